@@ -1,0 +1,1 @@
+"""The order of steps for each kind of filing, in-process or under Prefect."""

@@ -1,0 +1,1 @@
+"""Recurring property and casualty rate filings."""

@@ -1,0 +1,25 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from ratefiling.cli.console import warn
+from schemas.errors import RateFilingError, UsageError
+
+app = typer.Typer(
+    help="Turn data calls into rate filings that an actuary can sign and a regulator can check.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0 on success, 1 on bad data or a failed filing, and 2 on bad usage."""
+    try:
+        app(arguments, prog_name="ratefiling")
+    except RateFilingError as error:
+        warn(f"Error: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)

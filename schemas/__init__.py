@@ -1,0 +1,1 @@
+"""What the layers above agree on: data sets, the filing spec, worksheets and reports."""

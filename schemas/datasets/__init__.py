@@ -1,0 +1,59 @@
+"""The data sets that a project can ingest."""
+
+from schemas.datasets.calls import (
+    ACCIDENT_YEAR_CALL,
+    ANNUAL_STATEMENT,
+    LARGE_LOSS_CALL,
+    POLICY_YEAR_CALL,
+)
+from schemas.datasets.model import Column, Dataset, Kind
+from schemas.datasets.reference import (
+    ADJUSTMENT_EXPENSE,
+    BENEFIT_CHANGES,
+    EXCESS_RATIOS,
+    EXCESS_TAILS,
+    LEVEL_CHANGES,
+    PREMIUM_DISTRIBUTION,
+    PREMIUM_STATISTICS,
+    WAGE_DISTRIBUTION,
+    WAGE_INDEX,
+)
+
+DATASETS = {
+    dataset.name: dataset
+    for dataset in (
+        POLICY_YEAR_CALL,
+        ACCIDENT_YEAR_CALL,
+        LARGE_LOSS_CALL,
+        ANNUAL_STATEMENT,
+        WAGE_INDEX,
+        LEVEL_CHANGES,
+        BENEFIT_CHANGES,
+        PREMIUM_DISTRIBUTION,
+        PREMIUM_STATISTICS,
+        EXCESS_RATIOS,
+        EXCESS_TAILS,
+        ADJUSTMENT_EXPENSE,
+        WAGE_DISTRIBUTION,
+    )
+}
+
+__all__ = [
+    "ACCIDENT_YEAR_CALL",
+    "ADJUSTMENT_EXPENSE",
+    "ANNUAL_STATEMENT",
+    "BENEFIT_CHANGES",
+    "DATASETS",
+    "EXCESS_RATIOS",
+    "EXCESS_TAILS",
+    "LARGE_LOSS_CALL",
+    "LEVEL_CHANGES",
+    "POLICY_YEAR_CALL",
+    "PREMIUM_DISTRIBUTION",
+    "PREMIUM_STATISTICS",
+    "WAGE_DISTRIBUTION",
+    "WAGE_INDEX",
+    "Column",
+    "Dataset",
+    "Kind",
+]

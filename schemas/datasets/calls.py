@@ -1,0 +1,125 @@
+"""What carriers report: the aggregate financial calls and the large loss call."""
+
+from schemas.datasets.model import CARRIER, STATE, VALUATION, Column, Dataset, Kind
+
+_SUBMISSION = ("state", "carrier", "valuation")
+
+
+def _amount(name: str, description: str, *, required: bool = False) -> Column:
+    return Column(name, Kind.MONEY, description, required=required)
+
+
+def _count(name: str, description: str) -> Column:
+    return Column(name, Kind.INTEGER, description, required=False)
+
+
+_CALL_AMOUNTS = (
+    _amount("premium", "Standard earned premium at the bureau's level", required=True),
+    _amount("company_premium", "Standard earned premium at the carrier's level"),
+    _amount("net_premium", "Net earned premium"),
+    _amount("paid_indemnity", "Cumulative paid indemnity"),
+    _amount("paid_medical", "Cumulative paid medical"),
+    _amount("paid_total", "Cumulative paid losses"),
+    _amount("case_indemnity", "Indemnity case reserves"),
+    _amount("case_medical", "Medical case reserves"),
+    _amount("case_total", "Case reserves"),
+    _amount("ibnr_indemnity", "Indemnity bulk and IBNR reserves"),
+    _amount("ibnr_medical", "Medical bulk and IBNR reserves"),
+    _amount("ibnr_total", "Bulk and IBNR reserves"),
+    _amount("incurred_total", "Paid losses, case reserves and IBNR together"),
+    _count("claims", "Lost-time claims incurred"),
+    _count("closed_claims", "Lost-time claims closed"),
+    _count("open_claims", "Lost-time claims open"),
+    _amount("paid_dcce", "Cumulative paid defense and cost containment expense"),
+    _amount("case_dcce", "Case reserves for defense and cost containment expense"),
+)
+_SPLIT_OR_TOTAL = (
+    ("paid_indemnity", "paid_medical", "case_indemnity", "case_medical"),
+    ("paid_total", "case_total"),
+)
+
+
+def _call(year: str, title: str, description: str) -> Dataset:
+    year_column = Column(year, Kind.CALL_YEAR, "The year, or 'prior' for all earlier years")
+    return Dataset(
+        name=f"{year}_call",
+        title=title,
+        description=description,
+        columns=(STATE, CARRIER, VALUATION, year_column, *_CALL_AMOUNTS),
+        key=(*_SUBMISSION, year),
+        submission=_SUBMISSION,
+        alternatives=_SPLIT_OR_TOTAL,
+    )
+
+
+POLICY_YEAR_CALL = _call(
+    "policy_year",
+    "Policy year call",
+    "Cumulative premium, losses and claims by policy year, without large deductible business.",
+)
+ACCIDENT_YEAR_CALL = _call(
+    "accident_year",
+    "Calendar-accident year call",
+    "Calendar year premium with cumulative losses and claims by accident year, without large "
+    "deductible business.",
+)
+
+LARGE_LOSS_CALL = Dataset(
+    name="large_loss_call",
+    title="Large loss and catastrophe call",
+    description="Each claim above the reporting floor, and each catastrophe claim of any size.",
+    columns=(
+        STATE,
+        CARRIER,
+        VALUATION,
+        Column("claim_number", Kind.TEXT, "The carrier's claim number"),
+        Column("policy_number", Kind.TEXT, "The policy's number", required=False),
+        Column(
+            "catastrophe_number",
+            Kind.INTEGER,
+            "1-10 for an accident on one policy, 11-99 for an industry-wide event, else 0 or blank",
+            required=False,
+            minimum=0,
+            maximum=99,
+        ),
+        Column(
+            "market",
+            Kind.CODE,
+            "The market in which the policy was written",
+            required=False,
+            codes={"assigned_risk": ("0",), "large_deductible": ("2",), "voluntary": ("3",)},
+        ),
+        Column("policy_effective_date", Kind.DATE, "The day the policy began", required=False),
+        Column("accident_date", Kind.DATE, "The day of the injury"),
+        Column(
+            "status",
+            Kind.CODE,
+            "The claim's status",
+            required=False,
+            codes={"open": ("0",), "closed": ("1",), "reopened": ("2",)},
+        ),
+        _amount("paid_indemnity", "Cumulative paid indemnity", required=True),
+        _amount("paid_medical", "Cumulative paid medical", required=True),
+        _amount("case_indemnity", "Indemnity case reserve", required=True),
+        _amount("case_medical", "Medical case reserve", required=True),
+        _amount("paid_dcce", "Cumulative paid defense and cost containment expense"),
+        _amount("case_dcce", "Case reserve for defense and cost containment expense"),
+    ),
+    key=(*_SUBMISSION, "claim_number"),
+    submission=_SUBMISSION,
+)
+
+ANNUAL_STATEMENT = Dataset(
+    name="annual_statement",
+    title="Annual statement state page",
+    description="Calendar year totals on the calls' footing, against which the calls are checked.",
+    columns=(
+        STATE,
+        CARRIER,
+        VALUATION,
+        _amount("calendar_premium", "Net earned premium of the calendar year", required=True),
+        _amount("calendar_paid", "Losses paid in the calendar year", required=True),
+    ),
+    key=_SUBMISSION,
+    submission=_SUBMISSION,
+)

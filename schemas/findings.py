@@ -1,0 +1,78 @@
+"""What a data edit found."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+from schemas.errors import DataError
+
+_MOST_IN_MESSAGE = 10
+
+
+class Severity(StrEnum):
+    ERROR = "error"  # blocks the load or the filing
+    QUESTION = "question"  # needs an explanation or an exclusion
+    NOTE = "note"  # says what the reader did, such as skipping a total row
+
+
+class Dimension(StrEnum):
+    """The aspect of data quality that an edit tests."""
+
+    VALIDITY = "validity"
+    ACCURACY = "accuracy"
+    REASONABLENESS = "reasonableness"
+    COMPLETENESS = "completeness"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One fault or doubt. `message` says what is wrong and how to mend it.
+
+    `row` is the number that a spreadsheet or an editor shows for the row in the user's file.
+    `dollars` is the amount at stake, where one can be put on it.
+    """
+
+    edit: str
+    severity: Severity
+    dimension: Dimension
+    message: str
+    file: str = ""
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+    dollars: float | None = None
+    dataset: str | None = None
+    state: str | None = None
+    carrier: str | None = None
+    valuation: date | None = None
+    year: int | None = None
+    claim_number: str | None = None
+
+    @property
+    def place(self) -> str:
+        parts = (("sheet", self.sheet), ("row", self.row), ("column", self.column))
+        named = [f"{name} {value}" for name, value in parts if value is not None]
+        return ", ".join(filter(None, [self.file, *named]))
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    """Errors, then questions, then notes; within each, the most dollars at stake first."""
+    order = list(Severity)
+    return sorted(findings, key=lambda f: (order.index(f.severity), -abs(f.dollars or 0)))
+
+
+class FindingsError(DataError):
+    """Data was refused, for all the reasons in `findings`."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = ranked(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        errors = [str(finding) for finding in self.findings if finding.severity is Severity.ERROR]
+        hidden = len(errors) - _MOST_IN_MESSAGE
+        return "\n".join(errors[:_MOST_IN_MESSAGE] + [f"... and {hidden} more"] * (hidden > 0))

@@ -1,0 +1,88 @@
+"""The `[development]` table of a filing spec."""
+
+from enum import StrEnum
+from typing import Literal
+
+from schemas.spec.experience import Basis
+from schemas.spec.section import Count, Day, Reason, Section, Year
+
+
+class Average(StrEnum):
+    VOLUME = "volume"
+    SIMPLE = "simple"
+    GEOMETRIC = "geometric"
+
+
+class Curve(StrEnum):
+    EXPONENTIAL = "exponential"
+    INVERSE_POWER = "inverse_power"
+
+
+class Averaging(Section):
+    """How link ratios are averaged: exclusions first, then the latest, then high and low."""
+
+    average: Average = Average.VOLUME
+    """The kind of average."""
+    latest: Count | Literal["all"] = 5
+    """How many of the latest ratios are averaged at each age."""
+    drop_high_low: bool = False
+    """Leave out one highest and one lowest ratio, where there are three or more."""
+
+
+class PaidAveraging(Averaging):
+    latest: Count | Literal["all"] = 2
+    """How many of the latest ratios are averaged at each age."""
+
+
+class PremiumAveraging(Averaging):
+    latest: Count | Literal["all"] = 3
+    """How many of the latest ratios are averaged at each age."""
+    last_age_months: Count = 72
+    """The age at which policy year premium is final."""
+
+
+class RatioExclusion(Section):
+    """Link ratios to leave out of the averages: those that match every key given."""
+
+    reason: Reason
+    """Why. It is printed in the filing."""
+    basis: Basis | None = None
+    """The call."""
+    series: str | None = None
+    """The triangle, such as `paid_medical`."""
+    year: Year | None = None
+    """The policy or accident year."""
+    valuation: Day | None = None
+    """The later of the ratio's two valuations."""
+    age_months: Count | None = None
+    """The earlier of the ratio's two ages."""
+
+
+class Tail(Section):
+    """Development beyond the triangles."""
+
+    method: Literal["prior_years", "exponential", "inverse_power", "none"] = "prior_years"
+    """From the calls' prior-years row, from a curve through the link ratios, or 1.000."""
+    losses: Literal["paid_plus_case", "incurred"] = "paid_plus_case"
+    """What the prior-years method measures; incurred includes IBNR."""
+    latest: Count = 10
+    """How many of the latest prior-years observations are averaged."""
+    fit_from_months: Count = 36
+    """The first age whose link ratio a curve is fitted to."""
+    final_age_months: Count = 600
+    """The age at which a curve's development ends."""
+
+
+class Development(Section):
+    """How premium, losses and claims are developed to ultimate."""
+
+    losses: Literal["paid", "paid_plus_case", "mean"] = "mean"
+    """Which projection gives ultimate losses."""
+    last_age_months: Count | None = None
+    """The age at which link ratios end and the tail begins; as late as the calls allow if unset."""
+    premium: PremiumAveraging = PremiumAveraging()
+    paid: PaidAveraging = PaidAveraging()
+    paid_plus_case: Averaging = Averaging()
+    claims: Averaging = Averaging()
+    tail: Tail = Tail()
+    exclusions: tuple[RatioExclusion, ...] = ()

@@ -1,0 +1,34 @@
+"""The `[large_losses]` table of a filing spec."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.spec.section import Positive, Section, Share
+
+
+class FiledThresholds(Section):
+    """Thresholds of earlier filings, which keep their dollar amounts."""
+
+    accident_year: dict[int, Positive] = Field(default_factory=dict)
+    """Year to threshold. Later years and the base threshold are trended from the latest."""
+    policy_year: dict[int, Positive] = Field(default_factory=dict)
+    """Year to threshold."""
+
+
+class LargeLosses(Section):
+    """Removing catastrophes and limiting large claims."""
+
+    limit: bool = True
+    """Whether large claims are limited. Catastrophes are removed either way."""
+    catastrophe_threshold: Positive = 50_000_000
+    """An occurrence that costs more, over all states and carriers, is removed ground-up."""
+    catastrophe_numbers: tuple[Annotated[int, Field(ge=11, le=99)], ...] = ()
+    """Industry-wide events, numbered 11 to 99, to remove whatever their size."""
+    premium_share: Share = 0.01
+    """The base threshold as a share of the experience period's premium, net of expenses."""
+    prior_premium: Positive | None = None
+    """That premium in the last approved filing; this filing's own if unset."""
+    minimum_threshold: Positive = 500_000
+    """The floor of the large loss call, below which no threshold may fall."""
+    filed_thresholds: FiledThresholds = FiledThresholds()

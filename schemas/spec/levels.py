@@ -1,0 +1,97 @@
+"""The `[premium]`, `[benefits]` and `[expenses]` tables of a filing spec."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.spec.section import Change, Count, Day, Positive, Reason, Section, Share
+
+
+class ApprovedChange(Section):
+    """A level change that is not in the loaded history."""
+
+    effective_date: Day
+    """The day it took effect."""
+    change: Change
+    """The approved change."""
+    applies_to: Literal["new_policies", "in_force"] = "new_policies"
+    """New and renewal policies, or also the unexpired part of those in force."""
+
+
+class Premium(Section):
+    """Bringing premium to the current level."""
+
+    target_cost_ratio: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    """The share of premium that is for losses and loss-based expense; 1 for loss costs."""
+    assigned_risk_differential: Positive | None = None
+    """The assigned risk price level over the voluntary one, for the market share adjustment."""
+    approved_changes: tuple[ApprovedChange, ...] = ()
+
+
+class WeeklyBenefit(Section):
+    """A weekly indemnity benefit."""
+
+    rate: Annotated[float, Field(gt=0, le=1, strict=True)]
+    """The share of the wage that is replaced."""
+    minimum: Annotated[float, Field(ge=0, strict=True)] = 0
+    """The least weekly benefit."""
+    maximum: Positive
+    """The greatest weekly benefit."""
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if self.minimum > self.maximum:
+            raise ValueError("the minimum is above the maximum")
+        return self
+
+
+class WeeklyBenefitChange(Section):
+    """A change in weekly benefits, priced on the wage distribution."""
+
+    current: WeeklyBenefit
+    proposed: WeeklyBenefit
+    share_of_losses: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    """The share of indemnity (of all losses, if unsplit) that weekly benefits make up."""
+
+
+class ProposedBenefitChange(Section):
+    """A benefit change that this filing prices for the first time."""
+
+    effective_date: Day
+    """The day it takes effect."""
+    reason: Reason
+    """What changes, and where the estimate comes from."""
+    applies_to: Literal["new_injuries", "new_policies"] = "new_injuries"
+    """Injuries from that day on, or only policies written from that day on."""
+    indemnity: Change | None = None
+    """The effect on indemnity."""
+    medical: Change | None = None
+    """The effect on medical."""
+    total: Change | None = None
+    """The effect on all losses, for a filing with one component."""
+    weekly: WeeklyBenefitChange | None = None
+
+    @model_validator(mode="after")
+    def _has_one_effect(self) -> Self:
+        if self.weekly and (self.indemnity is not None or self.total is not None):
+            raise ValueError("give the effect or `weekly` to price it from, not both")
+        if (self.indemnity, self.medical, self.total, self.weekly) == (None,) * 4:
+            raise ValueError("give its effect: `indemnity`, `medical`, `total` or `weekly`")
+        return self
+
+
+class Benefits(Section):
+    """Benefit changes beyond the loaded history."""
+
+    proposed: tuple[ProposedBenefitChange, ...] = ()
+
+
+class Expenses(Section):
+    """Loss-based expense, as ratios to losses."""
+
+    current_lae: Share
+    """The loss adjustment expense provision in current loss costs; 0 if they hold none."""
+    current_assessments: Share = 0.0
+    """The provision for loss-based assessments in current loss costs."""
+    years: Count = 3
+    """How many of the latest years' adjustment expense ratios are averaged."""

@@ -1,0 +1,53 @@
+"""Inputs to a worksheet, and where each came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self, TypeAlias
+
+RowId: TypeAlias = int
+"""A row of a source file: its load's id times 2**32, plus its row number in the file."""
+
+
+def split_row_id(row_id: RowId) -> tuple[int, int]:
+    """The load's id and the row number."""
+    return divmod(row_id, 2**32)
+
+
+class Origin(StrEnum):
+    DATA = "data"
+    SPEC = "spec"
+    SELECTION = "selection"
+    METHOD = "method"  # a fit, a simulation or other work done outside the worksheet
+    ASSUMPTION = "assumption"
+
+
+@dataclass(frozen=True)
+class Source:
+    """`text` names the data set, spec key or method; for a selection it is the reason."""
+
+    origin: Origin
+    text: str
+    rows: tuple[RowId, ...] = ()
+
+
+@dataclass(frozen=True)
+class Input:
+    value: float
+    source: Source
+
+    @classmethod
+    def data(cls, value: float, text: str, rows: Iterable[RowId] = ()) -> Self:
+        return cls(float(value), Source(Origin.DATA, text, tuple(map(int, rows))))
+
+    @classmethod
+    def spec(cls, value: float, key: str) -> Self:
+        return cls(float(value), Source(Origin.SPEC, key))
+
+    @classmethod
+    def method(cls, value: float, text: str, rows: Iterable[RowId] = ()) -> Self:
+        return cls(float(value), Source(Origin.METHOD, text, tuple(map(int, rows))))
+
+    @classmethod
+    def assumed(cls, value: float, text: str) -> Self:
+        return cls(float(value), Source(Origin.ASSUMPTION, text))

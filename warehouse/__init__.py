@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: its files, migrations, loads and runs."""

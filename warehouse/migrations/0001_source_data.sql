@@ -1,0 +1,240 @@
+-- Source data. Rows are only ever added: `current.<data set>` shows those not superseded.
+
+CREATE TABLE loads (
+    load_id INTEGER PRIMARY KEY,
+    dataset VARCHAR NOT NULL,
+    file_name VARCHAR NOT NULL,
+    sheet VARCHAR,
+    sha256 VARCHAR NOT NULL,
+    row_count BIGINT NOT NULL,
+    loaded_at TIMESTAMP NOT NULL  -- UTC
+);
+
+-- What each load reports on. A column that is not part of the data set's submission is null.
+-- A submission may have no rows: that is a nil report.
+CREATE TABLE submissions (
+    load_id INTEGER NOT NULL,
+    dataset VARCHAR NOT NULL,
+    state VARCHAR,
+    carrier VARCHAR,
+    valuation DATE,
+    basis VARCHAR,
+    year INTEGER
+);
+
+CREATE SCHEMA current;
+
+CREATE VIEW current.submissions AS
+SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
+FROM main.submissions
+GROUP BY ALL;
+
+CREATE TABLE policy_year_call (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    carrier VARCHAR NOT NULL,
+    valuation DATE NOT NULL,
+    policy_year INTEGER,
+    premium DECIMAL(18, 4) NOT NULL,
+    company_premium DECIMAL(18, 4),
+    net_premium DECIMAL(18, 4),
+    paid_indemnity DECIMAL(18, 4),
+    paid_medical DECIMAL(18, 4),
+    paid_total DECIMAL(18, 4),
+    case_indemnity DECIMAL(18, 4),
+    case_medical DECIMAL(18, 4),
+    case_total DECIMAL(18, 4),
+    ibnr_indemnity DECIMAL(18, 4),
+    ibnr_medical DECIMAL(18, 4),
+    ibnr_total DECIMAL(18, 4),
+    incurred_total DECIMAL(18, 4),
+    claims BIGINT,
+    closed_claims BIGINT,
+    open_claims BIGINT,
+    paid_dcce DECIMAL(18, 4),
+    case_dcce DECIMAL(18, 4)
+);
+
+CREATE VIEW current.policy_year_call AS
+FROM main.policy_year_call SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+
+CREATE TABLE accident_year_call (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    carrier VARCHAR NOT NULL,
+    valuation DATE NOT NULL,
+    accident_year INTEGER,
+    premium DECIMAL(18, 4) NOT NULL,
+    company_premium DECIMAL(18, 4),
+    net_premium DECIMAL(18, 4),
+    paid_indemnity DECIMAL(18, 4),
+    paid_medical DECIMAL(18, 4),
+    paid_total DECIMAL(18, 4),
+    case_indemnity DECIMAL(18, 4),
+    case_medical DECIMAL(18, 4),
+    case_total DECIMAL(18, 4),
+    ibnr_indemnity DECIMAL(18, 4),
+    ibnr_medical DECIMAL(18, 4),
+    ibnr_total DECIMAL(18, 4),
+    incurred_total DECIMAL(18, 4),
+    claims BIGINT,
+    closed_claims BIGINT,
+    open_claims BIGINT,
+    paid_dcce DECIMAL(18, 4),
+    case_dcce DECIMAL(18, 4)
+);
+
+CREATE VIEW current.accident_year_call AS
+FROM main.accident_year_call SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+
+CREATE TABLE large_loss_call (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    carrier VARCHAR NOT NULL,
+    valuation DATE NOT NULL,
+    claim_number VARCHAR NOT NULL,
+    policy_number VARCHAR,
+    catastrophe_number BIGINT,
+    market VARCHAR,
+    policy_effective_date DATE,
+    accident_date DATE NOT NULL,
+    status VARCHAR,
+    paid_indemnity DECIMAL(18, 4) NOT NULL,
+    paid_medical DECIMAL(18, 4) NOT NULL,
+    case_indemnity DECIMAL(18, 4) NOT NULL,
+    case_medical DECIMAL(18, 4) NOT NULL,
+    paid_dcce DECIMAL(18, 4),
+    case_dcce DECIMAL(18, 4)
+);
+
+CREATE VIEW current.large_loss_call AS
+FROM main.large_loss_call SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+
+CREATE TABLE annual_statement (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    carrier VARCHAR NOT NULL,
+    valuation DATE NOT NULL,
+    calendar_premium DECIMAL(18, 4) NOT NULL,
+    calendar_paid DECIMAL(18, 4) NOT NULL
+);
+
+CREATE VIEW current.annual_statement AS
+FROM main.annual_statement SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+
+CREATE TABLE wage_index (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    year INTEGER NOT NULL,
+    wage DOUBLE NOT NULL
+);
+
+CREATE VIEW current.wage_index AS
+FROM main.wage_index SEMI JOIN current.submissions USING (load_id, state, year);
+
+CREATE TABLE level_changes (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    effective_date DATE NOT NULL,
+    rate_change DOUBLE NOT NULL,
+    applies_to VARCHAR
+);
+
+CREATE VIEW current.level_changes AS
+FROM main.level_changes SEMI JOIN current.submissions USING (load_id, state);
+
+CREATE TABLE benefit_changes (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    effective_date DATE NOT NULL,
+    indemnity_change DOUBLE,
+    medical_change DOUBLE,
+    total_change DOUBLE,
+    applies_to VARCHAR
+);
+
+CREATE VIEW current.benefit_changes AS
+FROM main.benefit_changes SEMI JOIN current.submissions USING (load_id, state);
+
+CREATE TABLE premium_distribution (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    month BIGINT NOT NULL,
+    share DOUBLE NOT NULL
+);
+
+CREATE VIEW current.premium_distribution AS
+FROM main.premium_distribution SEMI JOIN current.submissions USING (load_id, state);
+
+CREATE TABLE premium_statistics (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    basis VARCHAR NOT NULL,
+    year INTEGER NOT NULL,
+    average_mod DOUBLE,
+    policies BIGINT,
+    expense_constant DECIMAL(18, 4),
+    assigned_risk_share DOUBLE
+);
+
+CREATE VIEW current.premium_statistics AS
+FROM main.premium_statistics SEMI JOIN current.submissions USING (load_id, state, basis, year);
+
+CREATE TABLE excess_ratios (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    hazard_group VARCHAR NOT NULL,
+    threshold DECIMAL(18, 4) NOT NULL,
+    excess_ratio DOUBLE NOT NULL,
+    expected_losses DECIMAL(18, 4) NOT NULL
+);
+
+CREATE VIEW current.excess_ratios AS
+FROM main.excess_ratios SEMI JOIN current.submissions USING (load_id, state);
+
+CREATE TABLE excess_tails (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    threshold DECIMAL(18, 4) NOT NULL,
+    excess_ratio DOUBLE NOT NULL,
+    excess_tail DOUBLE NOT NULL,
+    uncapped_tail DOUBLE NOT NULL
+);
+
+CREATE VIEW current.excess_tails AS
+FROM main.excess_tails SEMI JOIN current.submissions USING (load_id);
+
+CREATE TABLE adjustment_expense (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    year INTEGER NOT NULL,
+    losses DECIMAL(18, 4) NOT NULL,
+    dcce DECIMAL(18, 4) NOT NULL,
+    aoe DECIMAL(18, 4) NOT NULL
+);
+
+CREATE VIEW current.adjustment_expense AS
+FROM main.adjustment_expense SEMI JOIN current.submissions USING (load_id, state, year);
+
+CREATE TABLE wage_distribution (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    band VARCHAR NOT NULL,
+    workers BIGINT NOT NULL,
+    weekly_wages DECIMAL(18, 4) NOT NULL
+);
+
+CREATE VIEW current.wage_distribution AS
+FROM main.wage_distribution SEMI JOIN current.submissions USING (load_id, state);
