@@ -7,7 +7,7 @@ from typing import Self
 
 from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
-from schemas.spec.parse import read_toml, resolve_filing, validate, what_if_layer
+from schemas.spec.parse import Table, read_toml, resolve_filing, validate, what_if_layer
 from schemas.spec.project import ProjectSettings
 from warehouse.store import Store
 
@@ -66,7 +66,7 @@ class Project:
             folder = next(iter(paths.values())).parent.relative_to(self.folder).as_posix()
             raise SpecError(f"There is no {folder}/{state}.toml. {suggestion(state, paths)}")
         where = paths[state].relative_to(self.folder).as_posix()
-        files = [self.settings.defaults, {"state": state}, read_toml(paths[state])]
+        files: list[Table] = [self.settings.defaults, {"state": state}, read_toml(paths[state])]
         others = [f"the defaults in {PROJECT_FILE}"] * bool(files[0]) + ["--set"] * bool(what_if)
         where += f" (with {' and '.join(others)})" if others else ""
         spec = resolve_filing([*files, what_if_layer(what_if or {})], where)
