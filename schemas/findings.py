@@ -1,7 +1,7 @@
 """What a data edit found."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from enum import StrEnum
 
@@ -25,12 +25,21 @@ class Dimension(StrEnum):
     COMPLETENESS = "completeness"
 
 
+class Status(StrEnum):
+    """Where a question stands."""
+
+    OPEN = "open"
+    EXPLAINED = "explained"
+    EXCLUDED = "excluded"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     """One fault or doubt. `message` says what is wrong and how to mend it.
 
     `row` is the number that a spreadsheet or an editor shows for the row in the user's file.
-    `dollars` is the amount at stake, where one can be put on it.
+    `dollars` is the amount at stake, where one can be put on it. A question on loaded data has an
+    `id` to answer it by, a `status`, and once resolved the user's words as its `resolution`.
     """
 
     edit: str
@@ -48,6 +57,17 @@ class Finding:
     valuation: date | None = None
     year: int | None = None
     claim_number: str | None = None
+    id: str | None = None
+    status: Status | None = None
+    resolution: str | None = None
+
+    @property
+    def is_resolved(self) -> bool:
+        return self.status in (Status.EXPLAINED, Status.EXCLUDED)
+
+    @property
+    def is_open_question(self) -> bool:
+        return self.severity is Severity.QUESTION and not self.is_resolved
 
     @property
     def place(self) -> str:
@@ -57,6 +77,10 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
+
+    def as_json(self) -> dict[str, object]:
+        """Every field by its name, with the valuation as an ISO date."""
+        return {**asdict(self), "valuation": self.valuation and self.valuation.isoformat()}
 
 
 def ranked(findings: Iterable[Finding]) -> list[Finding]:
