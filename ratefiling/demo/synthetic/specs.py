@@ -1,0 +1,99 @@
+"""The synthetic project's TOML files, as a user would write them."""
+
+from ratefiling.demo.synthetic.carriers import LAST_REPORT_OF_LEAVER, leaver
+from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBER
+from ratefiling.demo.synthetic.laws import HigherMaximum
+from ratefiling.demo.synthetic.truth import effective_date
+from ratefiling.demo.synthetic.world import FEATURED_STATES, State
+from schemas.states import STATES
+
+
+def project_text(*, states: int, carriers: int, seed: int) -> str:
+    return f"""\
+# A demonstration on synthetic data: seed {seed}, states {states}, carriers {carriers}.
+# Every filing starts from these defaults, and its own file in filings/ overrides them.
+
+[defaults]
+filer = "Synthetic Example Bureau (not a real organization)"
+synthetic = true
+"""
+
+
+def filing_text(
+    state: State, valuation_year: int, *, states: int, carriers: int, valuations: int
+) -> str:
+    effective = effective_date(valuation_year)
+    parts = [
+        f"""\
+# {STATES[state.code].name} loss costs, on synthetic data. What is not set here takes its default.
+effective_date = {effective}
+valuation = {valuation_year}-12-31
+
+[expenses]
+current_lae = {state.current_lae}  # the provision in current loss costs, as a ratio to losses
+"""
+    ]
+    if states == 1 and valuation_year >= CATASTROPHE_DATE.year:
+        parts.append(_LISTED_CATASTROPHE)
+    parts += [
+        _weekly_benefit(law.weekly, effective.isoformat())
+        for law in state.laws
+        if law.weekly and law.effective_date == effective
+    ]
+    if state.code == FEATURED_STATES[1]:
+        parts.append(_selections(state))
+        reported = range(valuation_year - valuations + 1, valuation_year)
+        if CATASTROPHE_DATE.year in reported:
+            parts.append(_RATIO_EXCLUSION)
+        if LAST_REPORT_OF_LEAVER in reported and (code := leaver(carriers)):
+            parts.append(_carrier_exclusion(code))
+    return "\n".join(parts)
+
+
+_LISTED_CATASTROPHE = f"""\
+# This event passes $50M only with other states' claims, which this project does not hold.
+[large_losses]
+catastrophe_numbers = [{CATASTROPHE_NUMBER}]
+"""
+
+_RATIO_EXCLUSION = f"""\
+[[development.exclusions]]
+basis = "accident_year"
+year = {CATASTROPHE_DATE.year}
+age_months = 12
+reason = "The ratio depends on how soon carriers coded claims to catastrophe {CATASTROPHE_NUMBER}."
+"""
+
+
+def _weekly_benefit(weekly: HigherMaximum, effective: str) -> str:
+    return f"""\
+# Priced on the wage distribution.
+[[benefits.proposed]]
+effective_date = {effective}
+reason = "The maximum weekly benefit rises from ${weekly.current:,} to ${weekly.proposed:,}."
+weekly.current = {{ rate = {weekly.rate}, maximum = {weekly.current} }}
+weekly.proposed = {{ rate = {weekly.rate}, maximum = {weekly.proposed} }}
+weekly.share_of_losses = {weekly.share_of_indemnity}
+"""
+
+
+def _selections(state: State) -> str:
+    medical_trend = (1 + state.frequency_trend) * (1 + state.medical_trend) - 1
+    return f"""\
+# A selection replaces a computed figure. The filing prints both, with the reason.
+[select.trend.medical]
+value = {round(medical_trend * 200) / 200}
+reason = "The long-term trend, to the nearest half point. A few large claims sway the shorter fits."
+
+[select.development.tail_volume]
+value = 0.85
+reason = "Payroll has grown, so each prior year is smaller than the oldest listed year."
+"""
+
+
+def _carrier_exclusion(code: str) -> str:
+    return f"""\
+[[experience.exclusions]]
+carrier = "{code}"
+reason = "It has sent no call since {LAST_REPORT_OF_LEAVER}, and cannot confirm its earlier ones."
+"""
