@@ -1,0 +1,46 @@
+"""What the PDF and the workbook share: the names of a report's parts, and a check on it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from schemas.report import Listing, Part, Report
+from schemas.worksheet import Cell, Formula, Input, Origin
+
+
+def exhibit_names(report: Report) -> list[str]:
+    """Each exhibit's name, such as Summary, Exhibit 1 or Appendix A."""
+    return [
+        "Summary" if exhibit.part is Part.SUMMARY else f"{exhibit.part.title()} {number}"
+        for exhibit, number in zip(report.exhibits, report.exhibit_numbers, strict=True)
+    ]
+
+
+def origin_of(cell: Cell) -> Origin | None:
+    """Where an input came from. A formula has no origin."""
+    return cell.content.source.origin if isinstance(cell.content, Input) else None
+
+
+def check_traceable(report: Report) -> None:
+    """Refuse a report in which a reference would lead nowhere, or to two places."""
+    names = Counter(sheet.name for sheet in report.worksheets())
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise ValueError(f"The report holds more than one worksheet named {', '.join(repeated)}.")
+    used = {cell.line.sheet for cell in _cells_used(report)}
+    if missing := sorted(sheet.name for sheet in used.difference(report.worksheets())):
+        raise ValueError(
+            f"The report uses figures from worksheets that it does not hold: {', '.join(missing)}. "
+            "Add them to an exhibit, with printed=False to keep them out of the PDF."
+        )
+
+
+def _cells_used(report: Report) -> Iterator[Cell]:
+    if report.headline is not None:
+        yield report.headline
+    for exhibit in report.exhibits:
+        for block in exhibit.blocks:
+            if isinstance(block, Listing):
+                yield from (item for row in block.rows for item in row if isinstance(item, Cell))
+    for sheet in report.worksheets():
+        for cell in sheet.cells():
+            if isinstance(cell.content, Formula):
+                yield from (leaf for leaf in cell.content.leaves() if isinstance(leaf, Cell))

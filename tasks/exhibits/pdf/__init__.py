@@ -1,0 +1,109 @@
+"""A report as a PDF. Python decides what fits where; `filing.typ` sets it."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+
+import typst
+
+from schemas.report import Block, Chart, Exhibit, Listing, Report, Text, Waterfall
+from schemas.worksheet import Worksheet
+from tasks.exhibits.outline import check_traceable, exhibit_names
+from tasks.exhibits.pdf import grid
+from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
+from tasks.exhibits.pdf.grid import break_long_words
+from tasks.exhibits.pdf.tables import Table, listing_table, worksheet_table
+from tasks.exhibits.references import list_keys, list_words
+
+_MOST_TITLES_NAMED = 4
+
+
+@dataclass(frozen=True)
+class _Prose:
+    title: str
+    paragraphs: Sequence[str]
+    bullets: bool
+    kind: str = "prose"
+
+
+@dataclass(frozen=True)
+class _Picture:
+    title: str
+    svg: str
+    kind: str = "picture"
+
+
+@dataclass(frozen=True)
+class _Section:
+    name: str
+    title: str
+    blocks: Sequence[Table | _Prose | _Picture]
+    elsewhere: str
+
+
+def render_pdf(report: Report) -> bytes:
+    """The same report always gives the same bytes."""
+    check_traceable(report)
+    headline = report.headline
+    document = {
+        "title": break_long_words(report.title, 19, bold=True),
+        "subtitle": break_long_words(report.subtitle, 30),
+        "facts": [[break_long_words(text, 18) for text in fact] for fact in report.facts],
+        "marks": [break_long_words(mark, 25) for mark in report.marks],
+        "headline": headline and [printable(headline.line.label), headline.text],
+        "cover": report.cover,
+        "sections": [
+            _section(report, name, exhibit)
+            for name, exhibit in zip(exhibit_names(report), report.exhibits, strict=True)
+        ],
+        "fonts": FAMILIES,
+        "width": grid.PAGE_WIDTH,
+        "size": grid.FONT_SIZE,
+        "small": grid.SMALL_SIZE,
+        "padding": grid.PADDING,
+    }
+    # Text goes in as data and never as source, so no markup in it can take effect.
+    return typst.compile(
+        files(__name__).joinpath("filing.typ").read_bytes(),
+        font_paths=typst_fonts(),
+        sys_inputs={"report": json.dumps(document, default=vars)},
+        pdf_tags=False,  # tags for every table cell would multiply the time and the size
+    )
+
+
+def _section(report: Report, name: str, exhibit: Exhibit) -> _Section:
+    blocks = [_block(report, block) for block in exhibit.blocks if _is_printed(block)]
+    elsewhere = " ".join(_left_to_workbook(report, exhibit))
+    return _Section(name, break_long_words(exhibit.title, 30), blocks, break_long_words(elsewhere))
+
+
+def _is_printed(block: Block) -> bool:
+    return block.printed if isinstance(block, Worksheet | Listing) else True
+
+
+def _block(report: Report, block: Block) -> Table | _Prose | _Picture:
+    match block:
+        case Worksheet():
+            return worksheet_table(block, report.sheet_numbers)
+        case Listing():
+            return listing_table(block)
+        case Text():
+            paragraphs = [break_long_words(paragraph) for paragraph in block.paragraphs]
+            return _Prose(break_long_words(block.heading), paragraphs, block.bullets)
+        case Chart() | Waterfall():
+            from tasks.exhibits.pdf.charts import chart_svg  # slow to import, and often not needed
+
+            return _Picture(break_long_words(block.title), chart_svg(block))
+
+
+def _left_to_workbook(report: Report, exhibit: Exhibit) -> Iterator[str]:
+    unprinted = [block for block in exhibit.blocks if not _is_printed(block)]
+    sheets = {report.sheet_numbers[b.name]: b.title for b in unprinted if isinstance(b, Worksheet)}
+    if len(sheets) > _MOST_TITLES_NAMED:
+        named = [f"worksheets {list_keys(list(sheets), set(sheets))}"]
+    else:
+        named = [f"{number} ({title})" for number, title in sheets.items()]
+    named += [f"“{block.title}”" for block in unprinted if isinstance(block, Listing)]
+    if named:
+        yield f"In the workbook, and not printed here: {list_words(named)}."

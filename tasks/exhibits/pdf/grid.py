@@ -1,0 +1,195 @@
+"""Fitting a table to the page: column widths, blocks of columns, and where it may break."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Literal, NamedTuple
+
+from tasks.exhibits.pdf.fonts import ems, printable
+
+# Lengths are in points. The template takes these from here.
+PAGE_WIDTH = 504.0
+FONT_SIZE = 9.0
+SMALL_SIZE = 8.0
+PADDING = 4.0
+_ROW_PADDING = 3.5
+_LINE_HEIGHT = 11.0
+_SHORT_TABLE = 470.0  # well under a page's 650, since heights are estimates
+_SLACK = 0.6  # for kerning, which the widths leave out
+
+
+class Entry(NamedTuple):
+    """One cell of a printed table. `mark` hangs to the right of a figure."""
+
+    text: str
+    bold: bool = False
+    struck: bool = False
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of figures never wraps. A column of text asks for `least` points before it does."""
+
+    heading: str
+    entries: Sequence[Entry]
+    kind: Literal["text", "note", "figure"] = "figure"
+    least: float = 0.0
+    shaded: bool = False
+
+    @property
+    def size(self) -> float:
+        return SMALL_SIZE if self.kind == "note" else FONT_SIZE
+
+    def widths(self) -> tuple[float, float]:
+        """The narrowest that reads well, and the widest that is of any use."""
+        body = self.size * max((ems(e.text, e.bold) for e in self.entries), default=0)
+        words = self.heading.split()
+        word = SMALL_SIZE * max((ems(word, True) for word in words), default=0)
+        heading = SMALL_SIZE * max(ems(line, True) for line in self.heading.split("\n"))
+        wraps = self.kind != "figure"
+        narrow = max(min(body, self.least) if wraps else body, min(word, 90), min(heading / 4, 90))
+        wide = max(narrow, body, min(heading, 90))
+        extra = 2 * PADDING + _SLACK
+        return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table that fits the page's width, as the template takes it."""
+
+    widths: Sequence[float]
+    kinds: Sequence[str]
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Entry | str]]
+    shaded_rows: Sequence[int]
+    shaded_columns: Sequence[int]
+    height: float
+    tallest_row: float
+
+
+def is_short(height: float) -> bool:
+    """Whether something of this height should move to the next page sooner than split."""
+    return height <= _SHORT_TABLE
+
+
+def text_height(text: str, width: float = PAGE_WIDTH, size: float = SMALL_SIZE) -> float:
+    """A generous estimate: wrapped lines are taken to be only five-sixths full."""
+    lengths = [ems(line) * size / width for line in text.split("\n")]
+    return _LINE_HEIGHT * sum(1 if length <= 1 else ceil(length * 1.2) for length in lengths)
+
+
+def fits(columns: Sequence[Column]) -> bool:
+    return sum(column.widths()[0] for column in columns) <= PAGE_WIDTH
+
+
+def grids(
+    stub: Sequence[Column], body: Sequence[Column], shaded_rows: Sequence[int] = ()
+) -> list[Grid]:
+    """The table in as few blocks of columns as fit the page. Each block repeats the stub."""
+    room = PAGE_WIDTH - sum(column.widths()[0] for column in stub)
+    blocks = _blocks([column.widths()[0] for column in body], room)
+    return [_grid([*stub, *body[block]], shaded_rows) for block in blocks]
+
+
+def _blocks(widths: Sequence[float], room: float) -> list[slice]:
+    """The fewest blocks, as even as they can be, so that no column is left by itself."""
+    fewest = len(_fill(widths, room, len(widths)))
+    evenest = ceil(len(widths) / fewest)
+    tries = (_fill(widths, room, most) for most in range(evenest, len(widths) + 1))
+    return next(blocks for blocks in tries if len(blocks) == fewest)
+
+
+def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
+    blocks, start = [], 0
+    for end in range(1, len(widths)):
+        if end - start == most or sum(widths[start : end + 1]) > room:
+            blocks.append(slice(start, end))
+            start = end
+    return [*blocks, slice(start, len(widths))]
+
+
+def _grid(columns: Sequence[Column], shaded_rows: Sequence[int]) -> Grid:
+    widths = _share_out(columns)
+    rooms = [width - 2 * PADDING for width in widths]
+    entries = [
+        [_set(entry, room / column.size) for entry in column.entries]
+        for column, room in zip(columns, rooms, strict=True)
+    ]
+    headings = [
+        break_long_words(column.heading, room / SMALL_SIZE, bold=True)
+        for column, room in zip(columns, rooms, strict=True)
+    ]
+    wrapping = [
+        [text_height(entry.text, room, column.size) for entry in column.entries]
+        for column, room in zip(columns, rooms, strict=True)
+        if column.kind != "figure"
+    ] or [[_LINE_HEIGHT] * len(columns[0].entries)]
+    heights = [max(row) + _ROW_PADDING for row in zip(*wrapping, strict=True)]
+    heights.append(max(map(text_height, headings, rooms)) + 2 * _ROW_PADDING)
+    return Grid(
+        widths=[round(width, 2) for width in widths],
+        kinds=[column.kind for column in columns],
+        headings=headings if any(headings) else [],
+        rows=list(zip(*entries, strict=True)),
+        shaded_rows=shaded_rows,
+        shaded_columns=[n for n, column in enumerate(columns) if column.shaded],
+        height=sum(heights),
+        tallest_row=max(heights),
+    )
+
+
+def _share_out(columns: Sequence[Column]) -> list[float]:
+    """Widths that fill the page. Spare room first saves wrapping, then spaces the columns."""
+    narrow, wide = zip(*(column.widths() for column in columns), strict=True)
+    spare = PAGE_WIDTH - sum(narrow)
+    wanted = [most - least for least, most in zip(narrow, wide, strict=True)]
+    widths = [least + extra for least, extra in zip(narrow, _ration(spare, wanted), strict=True)]
+    spare = PAGE_WIDTH - sum(widths)
+    figures = [n for n, column in enumerate(columns) if column.kind == "figure" and n]
+    prose = [n for n, column in enumerate(columns) if column.kind != "figure" and column.least]
+    for n in figures:
+        widths[n] += min(spare / len(figures), 14 if prose else 50)
+    spare = PAGE_WIDTH - sum(widths)
+    for n in prose:
+        widths[n] += spare / len(prose)
+    return widths
+
+
+def _ration(spare: float, wanted: Sequence[float]) -> list[float]:
+    """Meet small wants in full, and share what is left equally among the large."""
+    given = [0.0] * len(wanted)
+    for served, n in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
+        given[n] = min(wanted[n], spare / (len(wanted) - served))
+        spare -= given[n]
+    return given
+
+
+def _set(entry: Entry, room: float) -> Entry | str:
+    """A plain entry goes as a bare string, which Typst sets much faster."""
+    text = break_long_words(entry.text, room, entry.bold)
+    return entry._replace(text=text) if any(entry[1:]) else text
+
+
+def break_long_words(text: str, room: float = PAGE_WIDTH / 11, bold: bool = False) -> str:
+    """Printable text in which no word is over `room` ems wide, and so none can overflow."""
+    text = printable(text)
+    if ems(text, bold) <= room:
+        return text
+    return "\n".join(
+        " ".join(_break_word(word, room, bold) for word in line.split(" "))
+        for line in text.split("\n")
+    )
+
+
+def _break_word(word: str, room: float, bold: bool) -> str:
+    if ems(word, bold) <= room:
+        return word
+    pieces, used = [""], 0.0
+    for letter in word:
+        if used + ems(letter, bold) > room:
+            pieces.append("")
+            used = 0.0
+        pieces[-1] += letter
+        used += ems(letter, bold)
+    return "\n".join(pieces)

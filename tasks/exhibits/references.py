@@ -1,0 +1,124 @@
+"""The ways a printed formula can point at other figures.
+
+A reference often has several true wordings: "(4) at 2024" may also be "(4) of previous row". Each
+method here gives them all, plainest first, so that a line can use the one its cells share.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.worksheet import Cell, Line, Worksheet
+
+_MOST_STRETCHES = 4
+_NOT_STRUCK = ", omitting struck figures"
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """The cell whose formula is being printed."""
+
+    owner: Cell
+    sheet_numbers: Mapping[str, str]
+
+    def line(self, line: Line) -> str:
+        return f"{self.sheet(line.sheet)}({line.number})"
+
+    def sheet(self, sheet: Worksheet) -> str:
+        return "" if sheet is self._home else f"{self.sheet_numbers[sheet.name]} "
+
+    def cell(self, cell: Cell) -> list[str]:
+        name = self.line(cell.line)
+        if len(cell.line.cells) == 1:
+            return [name]
+        return [name + place for place in self._places(cell.line.sheet, cell.key)]
+
+    def along(self, cells: Sequence[Cell]) -> list[str]:
+        """Wordings for which keys of one line these cells are."""
+        line = cells[0].line
+        keys = {cell.key for cell in cells}
+        fixed = f"over {list_keys([cell.key for cell in line], keys)}"
+        wordings = [fixed]
+        kept = [cell.key for cell in line if not cell.left_out]
+        if len(kept) < len(line.cells) and keys <= set(kept):
+            wordings.append(f"over {list_keys(kept, keys)}{_NOT_STRUCK}")
+        if line.sheet.keys == self._home.keys:
+            here = self._home.keys.index(self.owner.key)
+            stretches = {
+                f"from this {self._step} on": self._home.keys[here:],
+                f"up to this {self._step}": self._home.keys[: here + 1],
+                f"after this {self._step}": self._home.keys[here + 1 :],
+                f"before this {self._step}": self._home.keys[:here],
+            }
+            wordings += [
+                words for words, span in stretches.items() if keys == line.cells.keys() & span
+            ]
+        return wordings
+
+    def down(self, cells: Sequence[Cell], span: range) -> list[str]:
+        """Wordings for cells under one key. `span` holds the lines that the owner's peers use."""
+        sheet, key = cells[0].line.sheet, cells[0].key
+        numbers = sorted(cell.line.number for cell in cells)
+        prefix = self.sheet(sheet)
+        lines = [prefix + list_lines(numbers)]
+        filled = [line[key] for line in sheet.lines.values() if line.number in span and key in line]
+        whole = prefix + list_lines(span)
+        for suffix, pool in (("", filled), (_NOT_STRUCK, [c for c in filled if not c.left_out])):
+            available = [cell.line.number for cell in pool]
+            if numbers == available:
+                lines.append(whole + "{}" + suffix)
+            # A column with fewer figures than the others take gives all that it has.
+            counts = range(len(numbers), len(span) if numbers == available else len(numbers) + 1)
+            for end, taken in (("last", available[::-1]), ("first", available)):
+                if numbers == sorted(taken[: len(numbers)]):
+                    lines += [f"the {end} {count} of {whole}{{}}{suffix}" for count in counts]
+        return [
+            words.replace("{}", place) if "{}" in words else words + place
+            for place in self._places(sheet, key)
+            for words in lines
+        ]
+
+    @property
+    def _home(self) -> Worksheet:
+        return self.owner.line.sheet
+
+    @property
+    def _step(self) -> str:
+        return "row" if self._home.lines_across else "column"
+
+    def _places(self, sheet: Worksheet, key: str) -> list[str]:
+        fixed = f" at {key}" if key else ""
+        if key == self.owner.key:
+            return ["", fixed]
+        if sheet is self._home:
+            offset = sheet.keys.index(key) - sheet.keys.index(self.owner.key)
+            if abs(offset) == 1:
+                return [fixed, f" of {'next' if offset > 0 else 'previous'} {self._step}"]
+        return [fixed]
+
+
+def list_lines(numbers: Sequence[int]) -> str:
+    """Ascending line numbers, such as "(1) to (3) and (7)"."""
+    every = range(numbers[0], numbers[-1] + 1)
+    return list_keys([f"({n})" for n in every], {f"({n})" for n in numbers})
+
+
+def list_keys(order: Sequence[str], chosen: set[str]) -> str:
+    """The chosen keys, with three or more in a row as "2019 to 2022"."""
+    stretches: list[list[str]] = [[]]
+    for key in order:
+        if key in chosen:
+            stretches[-1].append(key)
+        elif stretches[-1]:
+            stretches.append([])
+    parts = [
+        part
+        for stretch in stretches
+        for part in (stretch if len(stretch) < 3 else [f"{stretch[0]} to {stretch[-1]}"])
+    ]
+    if len(parts) > _MOST_STRETCHES + 1:
+        return f"{parts[0]}, {parts[1]}, …, {parts[-1]}"
+    return list_words(parts)
+
+
+def list_words(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]

@@ -1,0 +1,122 @@
+"""A report's worksheets, listings and prose, each written to its tab."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from schemas.report import Chart, Heading, Listing, Text, Waterfall
+from schemas.worksheet import Cell, Unit, Worksheet
+from schemas.worksheet.notation import exact_number
+from tasks.exhibits.derivation import derivation
+from tasks.exhibits.workbook import styles
+from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, place_in, runs_across
+from tasks.exhibits.workbook.styles import Style
+from tasks.exhibits.workbook.tab import Book, Tab
+
+
+def write_worksheet(book: Book, name: str, sheet: Worksheet) -> None:
+    numbers = book.report.sheet_numbers
+    lines = list(sheet.lines.values())
+    derivations = [derivation(line, numbers, every_source=True) for line in lines]
+    across = runs_across(sheet)
+    widths = (_widths_across if across else _widths_down)(sheet, derivations)
+    tab = Tab(book, name, f"{name}  {sheet.title}", widths)
+
+    def write(line_number: int, start: int, texts: Iterable[str], looks: Iterable[Style]) -> None:
+        for position, (text, look) in enumerate(zip(texts, looks, strict=True), start):
+            _, row, column = place_in(name, sheet, line_number, position)
+            tab.text(row, column, text, look)
+
+    corner = ["", sheet.key_label, ""] if across else ["Line", sheet.key_label, "Formula or source"]
+    write(0, 0, corner, [styles.HEADING] * CAPTIONS)
+    key_style = styles.BOLD if across else styles.FIGURE_HEADING
+    write(0, CAPTIONS, sheet.keys, [key_style] * len(sheet.keys))
+    for line, text in zip(lines, derivations, strict=True):
+        label = replace(styles.PROSE, bold=line.key_result)
+        down = (label, label, styles.NOTE)
+        heading = (styles.FIGURE_HEADING, styles.FIGURE_HEADING, styles.NOTE_HEADING)
+        write(line.number, 0, (f"({line.number})", line.label, text), heading if across else down)
+        for cell in line:
+            tab.figure(cell)
+    end = place_in(name, sheet, len(lines), CAPTIONS + len(sheet.keys) - 1)
+    tab.paragraphs(end.row + 2, sheet.notes)
+    if across:
+        tab.freeze(HEADING_ROW + CAPTIONS, 1)
+    else:
+        tab.freeze(HEADING_ROW + 1, 2)
+
+
+def write_listing(book: Book, name: str, listing: Listing) -> None:
+    widths = [
+        column_width([_shown(heading, row[n]) for row in listing.rows], _half(heading.label), 70)
+        for n, heading in enumerate(listing.headings)
+    ]
+    tab = Tab(book, name, listing.title, widths)
+    for column, heading in enumerate(listing.headings):
+        figures = heading.unit or any(isinstance(row[column], Cell) for row in listing.rows)
+        style = styles.FIGURE_HEADING if figures else styles.HEADING
+        tab.text(HEADING_ROW, column, heading.label, style)
+    for row, items in enumerate(listing.rows, HEADING_ROW + 1):
+        for column, (heading, item) in enumerate(zip(listing.headings, items, strict=True)):
+            if isinstance(item, Cell):
+                tab.reference(row, column, item)
+            elif isinstance(item, str) or item is None or heading.unit is None:
+                tab.text(row, column, _shown(heading, item), styles.PROSE)
+            else:
+                tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
+    tab.paragraphs(HEADING_ROW + len(listing.rows) + 2, listing.notes)
+    tab.freeze(HEADING_ROW + 1)
+
+
+def write_prose(book: Book, name: str, title: str, texts: Sequence[Text]) -> None:
+    tab = Tab(book, name, title, [100])
+    row = HEADING_ROW
+    for text in texts:
+        tab.text(row, 0, text.heading, styles.HEADING)
+        tab.paragraphs(row + 1, [f"• {p}" if text.bullets else p for p in text.paragraphs])
+        row += len(text.paragraphs) + 2
+    tab.freeze(HEADING_ROW)
+
+
+def chart_listing(chart: Chart | Waterfall) -> Listing:
+    """The figures that a chart draws."""
+    notes = ["These are the figures charted in the PDF. They do not follow changes made here."]
+    if isinstance(chart, Waterfall):
+        steps = [*chart.steps, (chart.total_label, sum(size for _, size in chart.steps))]
+        return Listing(chart.title, [Heading("Step"), Heading("Effect", chart.unit)], steps, notes)
+    points = [dict(zip(series.x, series.y, strict=True)) for series in chart.series]
+    xs = sorted({x for series in points for x in series})
+    whole = all(float(x).is_integer() for x in xs)
+    headings = [Heading(chart.x_label, Unit.YEARS, 0 if whole else None)]
+    headings += [Heading(series.label, chart.y_unit) for series in chart.series]
+    return Listing(chart.title, headings, [[x, *(ys.get(x) for ys in points)] for x in xs], notes)
+
+
+def column_width(texts: Iterable[str], least: float, most: float) -> float:
+    return min(max([least, *map(len, texts)]), most) + 2
+
+
+def _half(heading: str) -> float:
+    """Room for a heading on two lines."""
+    return max(8, len(heading) // 2 + 3, *map(len, heading.split()))
+
+
+def _widths_down(sheet: Worksheet, derivations: Sequence[str]) -> list[float]:
+    labels = [sheet.key_label, *(line.label for line in sheet.lines.values())]
+    figures = column_width([*sheet.keys, *(cell.text for cell in sheet.cells())], 7, 24)
+    captions = [8, column_width(labels, 16, 48), column_width(derivations, 18, 44)]
+    return captions + [figures] * len(sheet.keys)
+
+
+def _widths_across(sheet: Worksheet, derivations: Sequence[str]) -> list[float]:
+    return [column_width(sheet.keys, _half(sheet.key_label), 40)] + [
+        column_width((cell.text for cell in line), max(_half(line.label), len(text) // 3, 12), 36)
+        for line, text in zip(sheet.lines.values(), derivations, strict=True)
+    ]
+
+
+def _shown(heading: Heading, item: str | float | Cell | None) -> str:
+    if item is None or isinstance(item, str):
+        return item or ""
+    if isinstance(item, Cell):
+        return item.text
+    return heading.unit.show(item, heading.decimals) if heading.unit else exact_number(item)

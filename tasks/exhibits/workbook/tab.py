@@ -1,0 +1,136 @@
+"""One tab of the workbook. All writing goes through here, so that text is always text."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from io import BytesIO
+from math import ceil
+
+import xlsxwriter
+from xlsxwriter.format import Format
+
+from schemas.errors import DataError
+from schemas.report import Report
+from schemas.worksheet import Cell, Formula
+from tasks.exhibits.workbook import styles
+from tasks.exhibits.workbook.layout import Place, cell_places
+from tasks.exhibits.workbook.spreadsheet import Spreadsheet
+from tasks.exhibits.workbook.styles import Style
+
+CONTENTS = "Contents"
+_LONGEST_TEXT = 32_767
+_LONGEST_MARGIN_TEXT = 110  # a page's header holds 255 characters, and each & counts twice
+_PORTRAIT_WIDTH = 105  # in characters, as are all widths
+_LANDSCAPE_WIDTH = 190
+_US_LETTER = 1
+
+
+class Book:
+    """A workbook being written in memory."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.places: Mapping[Cell, Place] = cell_places(report)
+        self._buffer = BytesIO()
+        self._formats: dict[Style, Format] = {}
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        # The format needs a date, and the clock's would make every rendering differ.
+        self.workbook.set_properties({"created": datetime(2000, 1, 1)})
+
+    def format(self, style: Style) -> Format:
+        if style not in self._formats:
+            self._formats[style] = self.workbook.add_format(style.properties())
+        return self._formats[style]
+
+    def finish(self) -> bytes:
+        self.workbook.close()
+        return self._buffer.getvalue()
+
+
+class Tab:
+    """A tab under its title and the report's marks, set up to print."""
+
+    def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
+        self.name = name
+        self._book = book
+        self._widths = widths
+        self._notation = Spreadsheet(book.places, name)
+        self._sheet = book.workbook.add_worksheet(name)
+        for column, width in enumerate(widths):
+            self._sheet.set_column(column, column, width)
+        marks = " · ".join(book.report.marks)
+        self.text(0, 0, title, styles.TITLE)
+        self.text(1, 0, marks, styles.MARKS)
+        if name != CONTENTS:
+            self.link(2, 0, CONTENTS, Place(CONTENTS, 0, 0))
+        self._set_up_page(marks)
+
+    def text(self, row: int, column: int, text: str, style: Style = styles.PLAIN) -> None:
+        if len(text) > _LONGEST_TEXT:
+            raise DataError(
+                f"The text that begins '{text[:40]}' has {len(text):,} characters, and a "
+                f"spreadsheet cell holds {_LONGEST_TEXT:,}. Shorten it."
+            )
+        text = text.encode(errors="backslashreplace").decode()  # XML cannot hold half a surrogate
+        look = self._book.format(style)
+        if not text:
+            self._sheet.write_blank(row, column, None, look)
+        elif text.startswith("<r>") and text.endswith("</r>"):
+            # xlsxwriter would take this for its own XML. In pieces, it is escaped.
+            self._sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+        else:
+            self._sheet.write_string(row, column, text, look)
+
+    def number(self, row: int, column: int, value: float, style: Style) -> None:
+        self._sheet.write_number(row, column, value, self._book.format(style))
+
+    def figure(self, cell: Cell) -> None:
+        """A cell in its own place: a formula with its value cached, or an input."""
+        _, row, column = self._book.places[cell]
+        look = self._book.format(styles.figure_style(cell))
+        if isinstance(cell.content, Formula):
+            formula = self._notation.formula(cell, cell.content)
+            self._sheet.write_formula(row, column, formula, look, cell.value)
+        else:
+            self._sheet.write_number(row, column, cell.value, look)
+
+    def reference(self, row: int, column: int, cell: Cell, style: Style | None = None) -> None:
+        look = self._book.format(style or styles.reference_style(cell))
+        self._sheet.write_formula(row, column, f"={self._notation.cell(cell)}", look, cell.value)
+
+    def link(self, row: int, column: int, text: str, to: Place) -> None:
+        target = f"internal:'{to.tab}'!{to.a1}"
+        self._sheet.write_url(row, column, target, self._book.format(styles.LINK), text)
+
+    def paragraphs(self, row: int, texts: Sequence[str], style: Style = styles.PROSE) -> None:
+        """One to a row, each across the first columns."""
+        last = 0
+        while last + 1 < len(self._widths) and sum(self._widths[: last + 1]) < _PORTRAIT_WIDTH - 20:
+            last += 1
+        room = sum(self._widths[: last + 1])
+        for at, text in enumerate(texts, row):
+            if last:  # a merged row does not grow to fit its text
+                self._sheet.merge_range(at, 0, at, last, "", self._book.format(style))
+                lines = sum(ceil(len(line) / room) or 1 for line in text.split("\n"))
+                self._sheet.set_row(at, min(13.5 * lines + 1.5, 409))
+            self.text(at, 0, text, style)
+
+    def freeze(self, rows: int, columns: int = 0) -> None:
+        """Keep headings in view, on screen and on every printed page."""
+        self._sheet.freeze_panes(rows, columns)
+        self._sheet.repeat_rows(0, rows - 1)
+        if columns:
+            self._sheet.repeat_columns(0, columns - 1)
+
+    def _set_up_page(self, marks: str) -> None:
+        width = sum(self._widths)
+        self._sheet.hide_gridlines(1 if self.name != CONTENTS else 2)
+        self._sheet.set_paper(_US_LETTER)
+        self._sheet.set_margins(left=0.5, right=0.5)
+        if width > _PORTRAIT_WIDTH:
+            self._sheet.set_landscape()
+        self._sheet.fit_to_pages(ceil(width / _LANDSCAPE_WIDTH), 0)
+        shown = "".join(filter(str.isprintable, marks))
+        if len(shown) > _LONGEST_MARGIN_TEXT:
+            shown = f"{shown[:_LONGEST_MARGIN_TEXT]}…"
+        self._sheet.set_footer(f"&L{shown.replace('&', '&&')}&C&A&RPage &P of &N")
+        self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
