@@ -3,13 +3,24 @@
 Cells are found through the workbook's own Index tab, as a reviewer would find them.
 """
 
+from decimal import ROUND_HALF_UP, Decimal
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import formulas
 import openpyxl
+from formulas.functions import wrap_ufunc
 from openpyxl.utils import rows_from_range
+
+
+def _spreadsheet_round(value, decimals):
+    """Spreadsheets judge a half in decimal. The package's own ROUND takes 1.0035 down to 1.003."""
+    scaled = Decimal(f"{value:.14e}").scaleb(int(decimals))
+    return float(scaled.to_integral_value(ROUND_HALF_UP).scaleb(-int(decimals)))
+
+
+formulas.get_functions()["ROUND"] = wrap_ufunc(_spreadsheet_round)
 
 
 def locations(book):
