@@ -8,15 +8,18 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.carriers import Carriers
 from ratefiling.demo.synthetic.claims import Claims
 from ratefiling.demo.synthetic.days import FIRST_YEAR, YEAR_OF, Floats
 from ratefiling.demo.synthetic.loss_costs import LossCosts
-from schemas.datasets import ACCIDENT_YEAR_CALL, ANNUAL_STATEMENT, POLICY_YEAR_CALL, Dataset
+from schemas.datasets import ACCIDENT_YEAR_CALL, ANNUAL_STATEMENT, POLICY_YEAR_CALL
 
 Columns: TypeAlias = dict[str, Floats]
+Sheets: TypeAlias = dict[str, NDArray[np.int64 | np.str_]]
+"""A data set's columns, each by valuation, carrier and row."""
 
 REPORTS = 20
 """A year is listed until its twentieth report, and then joins the prior-years row."""
@@ -45,27 +48,18 @@ def aggregate_calls(
     losses = _losses(claims[~claims.large_deductible], carriers, kept)
     by_policy_year = _with_totals(premium.by_policy_year | losses.by_policy_year)
     by_accident_year = _with_totals(premium.by_accident_year | losses.by_accident_year)
-    calendar = {
-        name: np.diff(by_policy_year[source].sum(axis=2, keepdims=True), axis=0)
-        for name, source in (("calendar_premium", "net_premium"), ("calendar_paid", "paid_total"))
-    }
-
-    def rows(dataset: Dataset, columns: Columns, labels: pd.DataFrame) -> pd.DataFrame:
-        frame = _long(columns, labels, carriers, valuation_years)
-        return frame.assign(state=loss_costs.state.code)[dataset.column_names]
-
-    def call(dataset: Dataset, columns: Columns, listed: int) -> pd.DataFrame:
-        years = pd.DataFrame(
-            [["prior", *map(str, range(year - listed + 1, year + 1))] for year in valuation_years]
-        )
-        shown = {name: _listed(cells[1:], listed) for name, cells in columns.items()}
-        return rows(dataset, shown, years.rename_axis(columns=dataset.key[-1]))
-
+    # The policy year call also lists the valuation's own year, which is half earned.
+    tables = (
+        (POLICY_YEAR_CALL, _call("policy_year", by_policy_year, REPORTS + 1, valuation_years)),
+        (ACCIDENT_YEAR_CALL, _call("accident_year", by_accident_year, REPORTS, valuation_years)),
+        (ANNUAL_STATEMENT, _annual_statement(by_policy_year)),
+    )
+    code = loss_costs.state.code
     return {
-        # The policy year call also lists the valuation's own year, which is half earned.
-        POLICY_YEAR_CALL.name: call(POLICY_YEAR_CALL, by_policy_year, REPORTS + 1),
-        ACCIDENT_YEAR_CALL.name: call(ACCIDENT_YEAR_CALL, by_accident_year, REPORTS),
-        ANNUAL_STATEMENT.name: rows(ANNUAL_STATEMENT, calendar, pd.DataFrame()),
+        dataset.name: _rows(sheets, carriers, valuation_years).assign(state=code)[
+            dataset.column_names
+        ]
+        for dataset, sheets in tables
     }
 
 
@@ -156,29 +150,38 @@ def _with_totals(columns: Columns) -> Columns:
     }
 
 
-def _listed(cells: Floats, listed: int) -> Floats:
+def _call(year_column: str, books: Columns, listed: int, valuation_years: range) -> Sheets:
     """At each valuation, the sum of the prior years and then the years that are listed."""
-    valuations, _, years = cells.shape
-    return np.stack(
-        [
-            np.column_stack([each[:, : end - listed].sum(axis=1), each[:, end - listed : end]])
-            for end, each in enumerate(cells, start=years - valuations + 1)
-        ]
-    )
+
+    def sheet(cells: Floats, valuation_year: int) -> Floats:
+        end = valuation_year - FIRST_YEAR + 1
+        return np.column_stack([cells[:, : end - listed].sum(axis=1), cells[:, end - listed : end]])
+
+    labels = [["prior", *map(str, range(year - listed + 1, year + 1))] for year in valuation_years]
+    sheets: Sheets = {
+        name: np.array(list(map(sheet, cells[1:], valuation_years)), np.int64)
+        for name, cells in books.items()
+    }
+    return sheets | {
+        year_column: np.broadcast_to(np.array(labels)[:, None], sheets["premium"].shape)
+    }
 
 
-def _long(
-    columns: Columns, labels: pd.DataFrame, carriers: Carriers, valuation_years: range
-) -> pd.DataFrame:
-    """A row for each cell of a carrier that is still reporting."""
-    is_sent = np.zeros(next(iter(columns.values())).shape, np.bool_)
+def _annual_statement(books: Columns) -> Sheets:
+    return {
+        name: np.diff(books[source].sum(axis=2, keepdims=True), axis=0).astype(np.int64)
+        for name, source in (("calendar_premium", "net_premium"), ("calendar_paid", "paid_total"))
+    }
+
+
+def _rows(sheets: Sheets, carriers: Carriers, valuation_years: range) -> pd.DataFrame:
+    """The rows of the carriers that are still reporting."""
+    is_sent = np.zeros(next(iter(sheets.values())).shape, np.bool_)
     for index, year in enumerate(valuation_years):
         is_sent[index, carriers.reporting(year)] = True
-    valuation, carrier, row = np.nonzero(is_sent)
+    valuation, carrier, _ = np.nonzero(is_sent)
     year_ends = np.array([days.year_end(year) for year in valuation_years])
-    frame = pd.DataFrame({name: cells[is_sent].astype(np.int64) for name, cells in columns.items()})
-    frame["carrier"] = carriers.codes(carrier)
-    frame["valuation"] = days.as_dates(year_ends[valuation])
-    if not labels.empty:
-        frame[labels.columns.name] = labels.to_numpy()[valuation, row]
-    return frame
+    rows = pd.DataFrame({name: cells[is_sent] for name, cells in sheets.items()})
+    return rows.assign(
+        carrier=carriers.codes(carrier), valuation=days.as_dates(year_ends[valuation])
+    )

@@ -39,5 +39,5 @@ def days_of(year: int) -> Integers:
     return np.arange(year_end(year - 1) + 1, year_end(year) + 1)
 
 
-def as_dates(days: Integers) -> "pd.Series[date]":
+def as_dates(days: Integers) -> "pd.Series[pd.Timestamp]":
     return pd.Series(DATES[days]).astype("date32[pyarrow]")

@@ -75,7 +75,7 @@ COUNTRYWIDE_HAZARD_MIX = np.array([0.05, 0.12, 0.24, 0.12, 0.21, 0.19, 0.07])
 def claims_per_dollar(hazard_mix: Floats) -> Floats:
     """Expected claims for a base year dollar of losses, by hazard group (rows) and injury."""
     losses = hazard_mix[:, None] * np.array(list(HAZARD_GROUPS.values()))
-    return losses / np.array([injury.size.mean for injury in INJURIES])
+    return np.asarray(losses / [injury.size.mean for injury in INJURIES])
 
 
 def draw_report_lag_years(random: np.random.Generator, count: int) -> Floats:

@@ -50,7 +50,7 @@ def _report(carriers: Carriers, claims: Claims, year: int) -> pd.DataFrame:
             "policy_effective_date": days.as_dates(claims.policy_day),
             "accident_date": days.as_dates(claims.injury_day),
             "status": np.where(claims.closed_by(day), "closed", "open"),
-            **{name: pd.array(amount, "Int64") for name, amount in amounts.items()},
+            **{name: pd.Series(amount, dtype="Int64") for name, amount in amounts.items()},
         }
     )
     without_claims = carriers.codes(np.setdiff1d(reporting, carrier))
