@@ -148,3 +148,19 @@ def sample_report(premium_2024=491e6, rounded=True):
         marks=["Synthetic data"],
         headline=change,
     )
+
+
+def report_saying(words):
+    """A report with these words in every place that a user's text can reach."""
+    sheet = Worksheet("sheet", f"sheet {words}", [words], key_label=words)
+    sheet.figure("line", f"label {words}", Unit.FACTOR, Input.data(1, f"source {words}"))
+    sheet.notes.append(f"note {words}")
+    blocks = [
+        sheet,
+        Text(words, [words], bullets=True),
+        Listing(words, [Heading(words)], [[words], [f"item {words}"]]),
+        Chart(words, words, words, Unit.FACTOR, [Series(f"series {words}", [1, 2], [1, 2])]),
+        Waterfall(words, Unit.CHANGE, [(words, 0.1)], words),
+    ]
+    exhibits = [Exhibit(words, blocks)]
+    return Report(f"title {words}", words, exhibits, [(words, f"fact {words}")], [f"mark {words}"])

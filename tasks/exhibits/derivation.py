@@ -1,48 +1,51 @@
 """What is printed beside a line: its formula or its source, worked out from its cells."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Formula, Input, Line, Origin
-from tasks.exhibits.patterns import Pattern, lines_spanned, wordings
-from tasks.exhibits.references import Viewpoint, list_keys
+from schemas.worksheet import Formula, Input, Line, Origin, Source
+from tasks.exhibits.patterns import Down, Pattern, Slot, lines_spanned, wordings
+from tasks.exhibits.references import Viewpoint, list_keys, list_lines
 
 _MOST_CASES = 4
-_SHORT = 60  # characters: a formula this short is never summarised
+_LONG = 220  # characters
 
 
 @dataclass(frozen=True)
 class _Case:
-    """Words that are true of some of a line's cells."""
+    """Words that are true of some of a line's cells. A formula has no `origin`."""
 
     text: str
     keys: Sequence[str]
-    is_formula: bool = True
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True)
 class _Worded:
-    """A cell's key, and for each slot of its pattern the ways to print it."""
+    """A computed cell: the slots of its pattern, and for each the ways to print it."""
 
-    key: str
-    slots: Sequence[Sequence[str]]
+    view: Viewpoint
+    slots: Sequence[Slot]
+    choices: Sequence[Sequence[str]]
 
 
 def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bool = False) -> str:
-    """Such as "(3) = (1) × (2)", "(8) = (7); selected for 24-36" or "Policy year call".
+    """Such as "(3) = (1) × (2)", "(8) = (7); for 24-36, selected" or "Policy year call".
 
     Where a line has too many cases to print, the rarest are left to the workbook, which shows each
     cell's formula and asks for `every_source`.
     """
     sources = _sources(line)
-    groups = _worded_by_pattern(line, sheet_numbers)
-    exact = [case for text, cells in groups.items() for case in _exact_cases(text, cells)]
-    most = len(sources) + _MOST_CASES if every_source else _MOST_CASES
+    most = _MOST_CASES + (len(sources) if every_source else 0)
+    groups = dict(_by_pattern(line, sheet_numbers))
+    exact = [case for group in groups.items() for case in _exact_cases(*group)]
     text = _join(line, exact + sources, most)
-    if len(exact) > len(groups) and len(text) > _SHORT:
+    has_rule = any(len(case.keys) > 1 for case in exact)
+    too_many = len(exact) + len(sources) > most
+    if too_many or len(text) > _LONG or not has_rule:
         summary = _join(line, [_summary(*group) for group in groups.items()] + sources, most)
-        if len(exact) > _MOST_CASES or len(summary) < len(text):
+        if too_many or len(summary) < len(text):
             return summary
     return text
 
@@ -51,40 +54,37 @@ def _sources(line: Line) -> list[_Case]:
     keys = defaultdict(list)
     for cell in line:
         if isinstance(cell.content, Input):
-            keys[_source_text(cell, cell.content)].append(cell.key)
-    return [_Case(text, shared, is_formula=False) for text, shared in keys.items()]
+            source = cell.content.source
+            keys[_source_text(source, line.sheet.notes), source.origin].append(cell.key)
+    return [_Case(text, shared, origin) for (text, origin), shared in keys.items()]
 
 
-def _source_text(cell: Cell, given: Input) -> str:
-    text = given.source.text
-    match given.source.origin:
+def _source_text(source: Source, notes: Sequence[str]) -> str:
+    match source.origin:
+        case Origin.SELECTION if any(note.endswith(source.text) for note in notes):
+            return "selected"
         case Origin.SELECTION:
-            noted = any(text in note for note in cell.line.sheet.notes)
-            return "Selected" if noted else f"Selected: {text}"
+            return f"selected: {source.text}"
         case Origin.ASSUMPTION:
-            return f"Assumed: {text}"
+            return f"assumed: {source.text}"
         case Origin.SPEC:
-            return f"Setting: {text}"
-    return text
+            return f"setting: {source.text}"
+    return source.text
 
 
-def _worded_by_pattern(line: Line, sheet_numbers: Mapping[str, str]) -> dict[str, list[_Worded]]:
+def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_Worded]]]:
     groups = defaultdict(list)
     for cell in line:
         if isinstance(cell.content, Formula):
             pattern = Pattern(cell.content)
-            groups[pattern.text].append((Viewpoint(cell, sheet_numbers), pattern.slots))
-    worded = {}
+            groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
     for text, members in groups.items():
         spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]
-        worded[text] = [
-            _Worded(
-                view.owner.key,
-                [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)],
-            )
-            for view, slots in members
-        ]
-    return worded
+        worded = []
+        for view, slots in members:
+            choices = [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)]
+            worded.append(_Worded(view, slots, choices))
+        yield text, worded
 
 
 def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
@@ -93,11 +93,11 @@ def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
     while cells and len(cases) <= _MOST_CASES:
         fitting, words = cells, []
         for slot in range(len(cells[0].slots)):
-            words.append(_commonest([cell.slots[slot] for cell in fitting]))
-            fitting = [cell for cell in fitting if words[-1] in cell.slots[slot]]
-        keys = [cell.key for cell in fitting]
-        cases.append(_Case(pattern.format(*words), keys))
-        cells = [cell for cell in cells if cell.key not in keys]
+            words.append(_commonest([cell.choices[slot] for cell in fitting]))
+            fitting = [cell for cell in fitting if words[-1] in cell.choices[slot]]
+        cases.append(_Case(pattern.format(*words), _keys(fitting)))
+        done = set(cases[-1].keys)
+        cells = [cell for cell in cells if cell.view.owner.key not in done]
     return [*cases, _summary(pattern, cells)] if cells else cases
 
 
@@ -107,47 +107,64 @@ def _commonest(choices: Sequence[Sequence[str]]) -> str:
 
 
 def _summary(pattern: str, cells: Sequence[_Worded]) -> _Case:
-    """One case for all the cells, in which a slot that differs lists what it takes in turn."""
+    """One case for all the cells, in which a slot that differs says what it ranges over."""
     words = []
-    for choices in zip(*(cell.slots for cell in cells), strict=True):
+    for slot in range(len(cells[0].slots)):
+        choices = [cell.choices[slot] for cell in cells]
         shared = _commonest(choices)
-        if not all(shared in choice for choice in choices):
-            shared = _in_turn([choice[0] for choice in choices])
-            shared = shared if pattern == "{}" else f"[{shared}]"
-        words.append(shared)
-    return _Case(pattern.format(*words), [cell.key for cell in cells])
+        if all(shared in choice for choice in choices):
+            words.append(shared)
+        elif among := _among(cells, slot):
+            words.append(among)
+        else:
+            in_turn = _in_turn([choice[0] for choice in choices])
+            words.append(in_turn if pattern == "{}" else f"[{in_turn}]")
+    return _Case(pattern.format(*words), _keys(cells))
+
+
+def _among(cells: Sequence[_Worded], slot: int) -> str | None:
+    """Words for an average or sum that takes different lines of one sheet at each key."""
+    slots = [cell.slots[slot] for cell in cells]
+    firsts = [run.cells[0] for run in slots if isinstance(run, Down)]
+    sheets = {first.line.sheet for first in firsts}
+    if len(sheets) != 1 or [first.key for first in firsts] != _keys(cells):
+        return None
+    return f"those used from {cells[0].view.sheet(*sheets)}{list_lines(lines_spanned(slots))}"
 
 
 def _in_turn(words: Sequence[str]) -> str:
-    """Such as "B-2 (9) at 12-24, …, 48-60 in turn"."""
-    first = words[0]
-    line, at, _ = first.partition(" at ")
-    sheet = first.partition("(")[0] if "(" in first else ""
-    stems = (line + at if at else sheet, sheet, "")
-    stem = next(s for s in stems if all(word.startswith(s) and word != s for word in words))
+    """Such as "B-2 (9) at 12-24, …, 48-60 in turn", naming a shared line or sheet once."""
+    line, at, _ = words[0].partition(" at ")
+    sheet, bracket, _ = words[0].partition("(")
+    stems = (at and line + at, bracket and sheet)
+    stem = next((s for s in stems if s and all(word.startswith(s) for word in words)), "")
     shown = [word.removeprefix(stem) for word in words]
     if len(shown) > 3:
         shown = [shown[0], "…", shown[-1]]
     return f"{stem}{', '.join(shown)} in turn"
 
 
+def _keys(cells: Sequence[_Worded]) -> list[str]:
+    return [cell.view.owner.key for cell in cells]
+
+
 def _join(line: Line, cases: Sequence[_Case], most: int) -> str:
     if not cases:
         return ""
     cases = sorted(cases, key=lambda case: -len(case.keys))
-    shown = cases if len(cases) <= most else cases[: most - 2]
-    # The first case needs no keys when it is the rule and every exception is named.
-    has_rule = len(cases) == 1 or (shown is cases and len(cases[0].keys) > len(cases[1].keys))
+    complete = len(cases) <= most
     order = [cell.key for cell in line]
     parts = [
-        case.text
-        if has_rule and case is cases[0]
-        else f"for {list_keys(order, set(case.keys))}: {case.text}"
-        for case in shown
+        f"for {list_keys(order, set(case.keys))}, {case.text}"
+        for case in (cases if complete else cases[: most - 2])
     ]
-    if shown is not cases:
+    first = cases[0]
+    if not complete:
         parts.append("for the rest, see the workbook")
+    elif len(cases) == 1 or len(first.keys) > len(cases[1].keys):
+        # The rule needs no keys, since every exception to it is named.
+        parts[0] = first.text if first.origin else f"({line.number}) = {first.text}"
+        if first.origin in (Origin.DATA, Origin.METHOD):
+            return "; ".join(parts)  # a source's own words keep their case
     text = "; ".join(parts)
-    if not has_rule:
-        return f"F{text[1:]}"
-    return f"({line.number}) = {text}" if cases[0].is_formula else text
+    return text[0].upper() + text[1:]

@@ -1,10 +1,12 @@
-"""What the PDF and the workbook share: the names of a report's parts, and a check on it."""
+"""What the PDF and the workbook share: how a report's parts read, and a check on it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
-from schemas.report import Listing, Part, Report
-from schemas.worksheet import Cell, Formula, Input, Origin
+from schemas.report import Heading, Listing, Part, Report
+from schemas.worksheet import Cell, Formula, Input, Origin, Worksheet
+from schemas.worksheet.notation import exact_number
 
 
 def exhibit_names(report: Report) -> list[str]:
@@ -13,6 +15,22 @@ def exhibit_names(report: Report) -> list[str]:
         "Summary" if exhibit.part is Part.SUMMARY else f"{exhibit.part.title()} {number}"
         for exhibit, number in zip(report.exhibits, report.exhibit_numbers, strict=True)
     ]
+
+
+def runs_across(sheet: Worksheet) -> bool:
+    """Whether the sheet's lines are columns. Without keys there would be no rows."""
+    return sheet.lines_across and sheet.keys != ("",)
+
+
+def item_text(heading: Heading, item: str | float | Cell | None) -> str:
+    """An item of a listing as it reads."""
+    if item is None or isinstance(item, str):
+        return item or ""
+    if isinstance(item, Cell):
+        return item.text
+    if heading.unit is None or not math.isfinite(item):
+        return exact_number(item)
+    return heading.unit.show(item, heading.decimals)
 
 
 def origin_of(cell: Cell) -> Origin | None:

@@ -7,7 +7,8 @@ from typing import ClassVar, TypeAlias
 from schemas.worksheet import Call, Cell, Constant, Formula, Line
 from schemas.worksheet.formula import Function, Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling
-from tasks.exhibits.references import Viewpoint, list_words
+from tasks.exhibits.references import Viewpoint
+from tasks.wording import listed
 
 _MOST_TERMS = 4
 _FUNCTIONS: Mapping[Function, str] = {
@@ -69,8 +70,8 @@ class Pattern(Notation):
         name = _FUNCTIONS[call.function]
         if len(terms) == 2:
             name = _OF_TWO.get(call.function, name)
-        listed = self._down(terms) or self._along(terms) or self._each(terms)
-        return Spelling(f"{name} {listed}", Binding.LOOSE)
+        operands = self._down(terms) or self._along(terms) or self._each(terms)
+        return Spelling(f"{name} {operands}", Binding.LOOSE)
 
     def _slot(self, slot: Slot) -> str:
         self.slots.append(slot)
@@ -107,7 +108,7 @@ class Pattern(Notation):
 
     def _each(self, terms: Sequence[Formula]) -> str:
         if len(terms) <= _MOST_TERMS:
-            return list_words([self._term(term) for term in terms])
+            return listed([self._term(term) for term in terms])
         count = self._slot(float(len(terms)))
         return f"{count} terms, from {self._term(terms[0])} to {self._term(terms[-1])}"
 

@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Line, Worksheet
+from tasks.wording import listed
 
-_MOST_STRETCHES = 4
+_MOST_PARTS = 5
 _NOT_STRUCK = ", omitting struck figures"
 
 
@@ -28,16 +29,14 @@ class Viewpoint:
 
     def cell(self, cell: Cell) -> list[str]:
         name = self.line(cell.line)
-        if len(cell.line.cells) == 1:
-            return [name]
-        return [name + place for place in self._places(cell.line.sheet, cell.key)]
+        placed = [name + place for place in self._places(cell.line.sheet, cell.key)]
+        return [name, *placed] if len(cell.line.cells) == 1 else placed
 
     def along(self, cells: Sequence[Cell]) -> list[str]:
         """Wordings for which keys of one line these cells are."""
         line = cells[0].line
         keys = {cell.key for cell in cells}
-        fixed = f"over {list_keys([cell.key for cell in line], keys)}"
-        wordings = [fixed]
+        wordings = [f"over {list_keys([cell.key for cell in line], keys)}"]
         kept = [cell.key for cell in line if not cell.left_out]
         if len(kept) < len(line.cells) and keys <= set(kept):
             wordings.append(f"over {list_keys(kept, keys)}{_NOT_STRUCK}")
@@ -59,23 +58,15 @@ class Viewpoint:
         sheet, key = cells[0].line.sheet, cells[0].key
         numbers = sorted(cell.line.number for cell in cells)
         prefix = self.sheet(sheet)
-        lines = [prefix + list_lines(numbers)]
+        phrases = [(prefix + list_lines(numbers), "")]
         filled = [line[key] for line in sheet.lines.values() if line.number in span and key in line]
         whole = prefix + list_lines(span)
-        for suffix, pool in (("", filled), (_NOT_STRUCK, [c for c in filled if not c.left_out])):
+        for proviso, pool in (("", filled), (_NOT_STRUCK, [c for c in filled if not c.left_out])):
             available = [cell.line.number for cell in pool]
-            if numbers == available:
-                lines.append(whole + "{}" + suffix)
-            # A column with fewer figures than the others take gives all that it has.
-            counts = range(len(numbers), len(span) if numbers == available else len(numbers) + 1)
-            for end, taken in (("last", available[::-1]), ("first", available)):
-                if numbers == sorted(taken[: len(numbers)]):
-                    lines += [f"the {end} {count} of {whole}{{}}{suffix}" for count in counts]
-        return [
-            words.replace("{}", place) if "{}" in words else words + place
-            for place in self._places(sheet, key)
-            for words in lines
-        ]
+            portions = _portions(numbers, available, len(span))
+            phrases += [(portion + whole, proviso) for portion in portions]
+        places = self._places(sheet, key)
+        return [lines + place + proviso for place in places for lines, proviso in phrases]
 
     @property
     def _home(self) -> Worksheet:
@@ -94,6 +85,13 @@ class Viewpoint:
             if abs(offset) == 1:
                 return [fixed, f" of {'next' if offset > 0 else 'previous'} {self._step}"]
         return [fixed]
+
+
+def _portions(taken: Sequence[int], available: Sequence[int], most: int) -> list[str]:
+    """Words for which of a column's figures were taken. "The last 5" of three is all three."""
+    if taken == available:
+        return ["", *(f"the last {count} of " for count in range(len(taken), most))]
+    return [f"the last {len(taken)} of "] if taken == available[-len(taken) :] else []
 
 
 def list_lines(numbers: Sequence[int]) -> str:
@@ -115,10 +113,6 @@ def list_keys(order: Sequence[str], chosen: set[str]) -> str:
         for stretch in stretches
         for part in (stretch if len(stretch) < 3 else [f"{stretch[0]} to {stretch[-1]}"])
     ]
-    if len(parts) > _MOST_STRETCHES + 1:
+    if len(parts) > _MOST_PARTS:
         return f"{parts[0]}, {parts[1]}, …, {parts[-1]}"
-    return list_words(parts)
-
-
-def list_words(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
+    return listed(parts)

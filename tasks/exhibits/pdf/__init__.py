@@ -14,7 +14,8 @@ from tasks.exhibits.pdf import grid
 from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
 from tasks.exhibits.pdf.grid import break_long_words
 from tasks.exhibits.pdf.tables import Table, listing_table, worksheet_table
-from tasks.exhibits.references import list_keys, list_words
+from tasks.exhibits.references import list_keys
+from tasks.wording import listed
 
 _MOST_TITLES_NAMED = 4
 
@@ -106,4 +107,4 @@ def _left_to_workbook(report: Report, exhibit: Exhibit) -> Iterator[str]:
         named = [f"{number} ({title})" for number, title in sheets.items()]
     named += [f"“{block.title}”" for block in unprinted if isinstance(block, Listing)]
     if named:
-        yield f"In the workbook, and not printed here: {list_words(named)}."
+        yield f"In the workbook, and not printed here: {listed(named)}."

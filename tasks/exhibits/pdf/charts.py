@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
 from itertools import accumulate, cycle
 from math import floor, log10
 from threading import Lock
@@ -104,7 +103,7 @@ def _waterfall(chart: Waterfall) -> Figure:
     fills = ["0.65" if size >= 0 else "white" for size in steps] + ["0.15"]
     bars = axes.barh(rows, sizes, 0.6, [*starts, 0], color=fills, edgecolor="black", linewidth=0.6)
     axes.bar_label(bars, [chart.unit.show(size) for size in sizes], padding=3)
-    ends: Sequence[float] = [*starts[1:], total][: len(steps)]
+    ends = list(accumulate(steps))
     axes.vlines(ends, [n + 0.3 for n in rows[:-1]], [n + 0.7 for n in rows[:-1]], "black", lw=0.5)
     axes.axvline(0, color="black", linewidth=0.6)
     axes.use_sticky_edges = False

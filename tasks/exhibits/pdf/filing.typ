@@ -88,10 +88,20 @@
 #let figures(given, whole-rows) = {
   set text(size: size)
   set grid.cell(breakable: not whole-rows)
-  let top-rows = if given.headings == () { 0 } else { 1 }
+  let top-rows = if given.headings == () { 0 } else if given.spanner == "" { 1 } else { 2 }
   let side(x) = if given.kinds.at(x) == "figure" { right } else { left }
   let note = given.kinds.position(kind => kind == "note")
   let column-heading(words) = grid.cell(inset: (y: 3.5pt), text(size: small, strong(words)))
+  let spanner = if top-rows == 2 {
+    let spanned = given.widths.len() - given.stub
+    let side = if spanned == 1 { right } else { center }
+    (
+      grid.cell(colspan: given.stub)[],
+      grid.cell(colspan: spanned, align: side, inset: (top: 3.5pt, bottom: 0pt), {
+        text(size: small, emph(given.spanner))
+      }),
+    )
+  }
   let cells(row) = {
     let cells = row.map(entry)
     if note != none { cells.at(note) = pad(top: 0.7pt, text(small, fill: grey, cells.at(note))) }
@@ -104,12 +114,11 @@
     fill: (x, y) => if y >= top-rows and (
       y - top-rows in given.shaded_rows or x in given.shaded_columns
     ) { shade },
-    stroke: (x, y) => if y < top-rows { (top: rule, bottom: 0.4pt + black) } else {
-      (bottom: hairline)
-    },
-    ..if top-rows == 1 { (grid.header(..given.headings.map(column-heading)),) } else {
-      (grid.hline(stroke: rule),)
-    },
+    stroke: (x, y) => (
+      top: if y == 0 { rule },
+      bottom: if y == top-rows - 1 { 0.4pt + black } else if y >= top-rows { hairline },
+    ).pairs().filter(((_, line)) => line != none).to-dict(),
+    ..if top-rows > 0 { (grid.header(..spanner, ..given.headings.map(column-heading)),) },
     ..given.rows.map(cells).flatten(),
     grid.hline(stroke: rule),
   )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from math import ceil
 from typing import Literal, NamedTuple
 
@@ -60,6 +61,8 @@ class Grid:
 
     widths: Sequence[float]
     kinds: Sequence[str]
+    stub: int
+    spanner: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Entry | str]]
     shaded_rows: Sequence[int]
@@ -84,19 +87,24 @@ def fits(columns: Sequence[Column]) -> bool:
 
 
 def grids(
-    stub: Sequence[Column], body: Sequence[Column], shaded_rows: Sequence[int] = ()
+    stub: Sequence[Column],
+    body: Sequence[Column],
+    shaded_rows: Sequence[int] = (),
+    spanner: str = "",
 ) -> list[Grid]:
-    """The table in as few blocks of columns as fit the page. Each block repeats the stub."""
+    """The table in as few blocks of columns as fit the page.
+
+    Each block repeats the stub, and has the spanner as a heading over all its other columns.
+    """
     room = PAGE_WIDTH - sum(column.widths()[0] for column in stub)
     blocks = _blocks([column.widths()[0] for column in body], room)
-    return [_grid([*stub, *body[block]], shaded_rows) for block in blocks]
+    return [_grid([*stub, *body[block]], len(stub), shaded_rows, spanner) for block in blocks]
 
 
 def _blocks(widths: Sequence[float], room: float) -> list[slice]:
     """The fewest blocks, as even as they can be, so that no column is left by itself."""
     fewest = len(_fill(widths, room, len(widths)))
-    evenest = ceil(len(widths) / fewest)
-    tries = (_fill(widths, room, most) for most in range(evenest, len(widths) + 1))
+    tries = (_fill(widths, room, most) for most in count(ceil(len(widths) / fewest)))
     return next(blocks for blocks in tries if len(blocks) == fewest)
 
 
@@ -109,7 +117,7 @@ def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
     return [*blocks, slice(start, len(widths))]
 
 
-def _grid(columns: Sequence[Column], shaded_rows: Sequence[int]) -> Grid:
+def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], spanner: str) -> Grid:
     widths = _share_out(columns)
     rooms = [width - 2 * PADDING for width in widths]
     entries = [
@@ -130,11 +138,13 @@ def _grid(columns: Sequence[Column], shaded_rows: Sequence[int]) -> Grid:
     return Grid(
         widths=[round(width, 2) for width in widths],
         kinds=[column.kind for column in columns],
+        stub=stub,
+        spanner=break_long_words(spanner, sum(rooms[stub:]) / SMALL_SIZE, bold=True),
         headings=headings if any(headings) else [],
         rows=list(zip(*entries, strict=True)),
         shaded_rows=shaded_rows,
         shaded_columns=[n for n, column in enumerate(columns) if column.shaded],
-        height=sum(heights),
+        height=sum(heights) + _LINE_HEIGHT,
         tallest_row=max(heights),
     )
 

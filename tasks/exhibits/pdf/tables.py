@@ -6,9 +6,8 @@ from itertools import groupby
 
 from schemas.report import Heading, Listing
 from schemas.worksheet import Cell, Line, Origin, Worksheet
-from schemas.worksheet.notation import exact_number
 from tasks.exhibits.derivation import derivation
-from tasks.exhibits.outline import origin_of
+from tasks.exhibits.outline import item_text, origin_of, runs_across
 from tasks.exhibits.pdf.grid import (
     Column,
     Entry,
@@ -44,7 +43,7 @@ class Table:
 def worksheet_table(sheet: Worksheet, sheet_numbers: Mapping[str, str]) -> Table:
     lines = list(sheet.lines.values())
     derivations = [derivation(line, sheet_numbers) for line in lines]
-    if sheet.lines_across and sheet.keys != ("",):
+    if runs_across(sheet):
         blocks, beneath = _lines_across(sheet), True
     else:
         blocks, beneath = _lines_down(sheet, derivations)
@@ -68,7 +67,7 @@ def _lines_down(sheet: Worksheet, derivations: Sequence[str]) -> tuple[list[Grid
     lines = list(sheet.lines.values())
     stub = [
         Column("", [Entry(f"({line.number})", line.key_result) for line in lines]),
-        Column(sheet.key_label, [Entry(ln.label, ln.key_result) for ln in lines], "text", 150),
+        Column("", [Entry(line.label, line.key_result) for line in lines], "text", 150),
     ]
     figures = [
         Column(key, [_figure(line.cells.get(key), line.key_result) for line in lines])
@@ -78,8 +77,8 @@ def _lines_down(sheet: Worksheet, derivations: Sequence[str]) -> tuple[list[Grid
     beside = Column(heading, [Entry(text) for text in derivations], "note", 110)
     key_rows = [n for n, line in enumerate(lines) if line.key_result]
     if fits([*stub, beside, *figures]):
-        return grids([*stub, beside], figures, key_rows), False
-    return grids(stub, figures, key_rows), True
+        return grids([*stub, beside], figures, key_rows, sheet.key_label), False
+    return grids(stub, figures, key_rows, sheet.key_label), True
 
 
 def _lines_across(sheet: Worksheet) -> list[Grid]:
@@ -106,7 +105,10 @@ def _footnotes(lines: Sequence[Line], derivations: Sequence[str]) -> list[str]:
 
 
 def _listing_column(heading: Heading, items: Sequence[str | float | Cell | None]) -> Column:
-    entries = [_listing_entry(heading, item) for item in items]
+    entries = [
+        _figure(item) if isinstance(item, Cell) else Entry(item_text(heading, item))
+        for item in items
+    ]
     words = [item for item in items if isinstance(item, str) and item]
     figures = heading.unit is not None or any(isinstance(item, Cell) for item in items)
     if figures and all(len(word) <= 20 for word in words):
@@ -115,15 +117,7 @@ def _listing_column(heading: Heading, items: Sequence[str | float | Cell | None]
     return Column(heading.label, entries, "text", 140 if longest > 80 else 80)
 
 
-def _listing_entry(heading: Heading, item: str | float | Cell | None) -> Entry:
-    if item is None or isinstance(item, Cell):
-        return _figure(item, bold=False)
-    if isinstance(item, str):
-        return Entry(item)
-    return Entry(heading.unit.show(item, heading.decimals) if heading.unit else exact_number(item))
-
-
-def _figure(cell: Cell | None, bold: bool) -> Entry:
+def _figure(cell: Cell | None, bold: bool = False) -> Entry:
     if cell is None:
         return Entry("")
     return Entry(cell.text, bold, cell.left_out, _MARKS.get(origin_of(cell), ""))

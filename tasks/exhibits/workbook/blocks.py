@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from math import isfinite
 
 from schemas.report import Chart, Heading, Listing, Text, Waterfall
 from schemas.worksheet import Cell, Unit, Worksheet
-from schemas.worksheet.notation import exact_number
 from tasks.exhibits.derivation import derivation
+from tasks.exhibits.outline import item_text, runs_across
 from tasks.exhibits.workbook import styles
-from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, place_in, runs_across
+from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, place_in
 from tasks.exhibits.workbook.styles import Style
 from tasks.exhibits.workbook.tab import Book, Tab
 
@@ -26,8 +27,10 @@ def write_worksheet(book: Book, name: str, sheet: Worksheet) -> None:
             _, row, column = place_in(name, sheet, line_number, position)
             tab.text(row, column, text, look)
 
-    corner = ["", sheet.key_label, ""] if across else ["Line", sheet.key_label, "Formula or source"]
+    corner = ["", "", sheet.key_label] if across else ["Line", "Description", "Formula or source"]
     write(0, 0, corner, [styles.HEADING] * CAPTIONS)
+    if not across:
+        tab.text(HEADING_ROW - 1, CAPTIONS, sheet.key_label, styles.BOLD)
     key_style = styles.BOLD if across else styles.FIGURE_HEADING
     write(0, CAPTIONS, sheet.keys, [key_style] * len(sheet.keys))
     for line, text in zip(lines, derivations, strict=True):
@@ -47,7 +50,7 @@ def write_worksheet(book: Book, name: str, sheet: Worksheet) -> None:
 
 def write_listing(book: Book, name: str, listing: Listing) -> None:
     widths = [
-        column_width([_shown(heading, row[n]) for row in listing.rows], _half(heading.label), 70)
+        column_width([item_text(heading, row[n]) for row in listing.rows], _half(heading.label), 70)
         for n, heading in enumerate(listing.headings)
     ]
     tab = Tab(book, name, listing.title, widths)
@@ -59,8 +62,8 @@ def write_listing(book: Book, name: str, listing: Listing) -> None:
         for column, (heading, item) in enumerate(zip(listing.headings, items, strict=True)):
             if isinstance(item, Cell):
                 tab.reference(row, column, item)
-            elif isinstance(item, str) or item is None or heading.unit is None:
-                tab.text(row, column, _shown(heading, item), styles.PROSE)
+            elif isinstance(item, str) or item is None or not (heading.unit and isfinite(item)):
+                tab.text(row, column, item_text(heading, item), styles.PROSE)
             else:
                 tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
     tab.paragraphs(HEADING_ROW + len(listing.rows) + 2, listing.notes)
@@ -112,11 +115,3 @@ def _widths_across(sheet: Worksheet, derivations: Sequence[str]) -> list[float]:
         column_width((cell.text for cell in line), max(_half(line.label), len(text) // 3, 12), 36)
         for line, text in zip(sheet.lines.values(), derivations, strict=True)
     ]
-
-
-def _shown(heading: Heading, item: str | float | Cell | None) -> str:
-    if item is None or isinstance(item, str):
-        return item or ""
-    if isinstance(item, Cell):
-        return item.text
-    return heading.unit.show(item, heading.decimals) if heading.unit else exact_number(item)

@@ -6,6 +6,7 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from schemas.report import Report
 from schemas.worksheet import Cell, Worksheet
+from tasks.exhibits.outline import runs_across
 
 # Rows and columns count from zero. Above the heading row are the title, the marks and a gap.
 HEADING_ROW = 3
@@ -24,10 +25,6 @@ class Place(NamedTuple):
 
     def through(self, last: "Place") -> str:
         return str(xl_range(self.row, self.column, last.row, last.column))
-
-
-def runs_across(sheet: Worksheet) -> bool:
-    return sheet.lines_across and sheet.keys != ("",)
 
 
 def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> Place:
