@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
 from schemas.errors import RateFilingError, UsageError
 
@@ -14,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(check)
+app.command()(answer)
 
 
 def main(arguments: list[str] | None = None) -> None:

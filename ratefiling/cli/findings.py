@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ratefiling.cli.console import say
 from schemas.findings import Finding, Severity, ranked
-from schemas.wording import counted, dollars
+from tasks.edits.wording import dollars
+from tasks.wording import counted
 
 _MOST_SHOWN = 15
 _NARROWEST, _WIDEST = 60, 100
@@ -25,11 +26,11 @@ def print_findings(
 
     Pass `write=warn` for standard error, and as `see_all` the command's own way to the full list.
     """
-    listed = [finding for finding in ranked(findings) if show_all or not finding.is_resolved]
-    shown = listed if show_all else listed[:_MOST_SHOWN]
+    chosen = [finding for finding in ranked(findings) if show_all or not finding.is_resolved]
+    shown = chosen if show_all else chosen[:_MOST_SHOWN]
     for finding in shown:
         write(_entry(finding) + "\n")
-    if rest := listed[len(shown) :]:
+    if rest := chosen[len(shown) :]:
         write(f"... and {len(rest):,} more:")
         write(_counts_by_edit(rest))
         write(_wrapped(see_all, "") + "\n")
@@ -51,7 +52,7 @@ def _entry(finding: Finding) -> str:
     subject = (
         finding.state,
         finding.carrier and f"carrier {finding.carrier}",
-        finding.valuation and f"valued {finding.valuation}",
+        f"valued {finding.valuation}" if finding.valuation else None,
         finding.claim_number and f"claim {finding.claim_number}",
     )
     details = (

@@ -1,0 +1,152 @@
+"""Recording the answer to a question in its state's spec file."""
+
+import codecs
+import json
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+
+from flows.check import review_state
+from flows.project import Project
+from schemas.errors import SpecError, UsageError
+from schemas.findings import Finding
+from schemas.spec.edits import question_id
+from schemas.spec.filing import FilingSpec
+from tasks.edits.question import CallCell, Question
+
+
+class Scope(StrEnum):
+    """How much of the carrier's data an exclusion takes."""
+
+    CELL = "cell"  # what the question is about, and no more
+    YEAR = "year"  # that year of that call, at every valuation
+    CARRIER = "carrier"
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """The text added to a spec file, and the questions that it is the answer to."""
+
+    path: Path
+    text: str
+    questions: Sequence[Finding]
+
+
+def explain(
+    project: Project, ids: Sequence[str], explanation: str, year: int | None = None
+) -> Recorded:
+    """Append an explanation of these questions, all of one state, to that state's spec."""
+    _check_words(explanation)
+    spec, found = _look_up(project, ids, year)
+    keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
+    return _record(project.spec_paths(year)[spec.state], "edits.answers", [keys], found)
+
+
+def exclude(
+    project: Project,
+    ids: Sequence[str],
+    reason: str,
+    year: int | None = None,
+    scope: Scope = Scope.CELL,
+) -> Recorded:
+    """Append exclusions of the data that these questions are about."""
+    _check_words(reason)
+    spec, found = _look_up(project, ids, year)
+    cells = dict.fromkeys(
+        (question.carrier, cell)
+        for finding, question in found
+        for cell in _cells(finding, question, scope)
+    )
+    tables = [{"carrier": carrier, **asdict(cell), "reason": reason} for carrier, cell in cells]
+    return _record(project.spec_paths(year)[spec.state], "experience.exclusions", tables, found)
+
+
+def _cells(finding: Finding, question: Question, scope: Scope) -> Sequence[CallCell]:
+    if question.carrier and scope is Scope.CARRIER:
+        return [CallCell()]
+    if not question.cells:
+        raise UsageError(
+            f"{finding.id} is not about a cell of one carrier's aggregate calls, so there is none "
+            "to exclude. Give an explanation, or ingest a corrected file."
+        )
+    if scope is Scope.CELL:
+        return question.cells
+    if any(cell.year is None for cell in question.cells):
+        raise UsageError(f"{finding.id} is not about one year. Use the scope 'cell' or 'carrier'.")
+    return [replace(cell, valuation=None) for cell in question.cells]
+
+
+def _check_words(words: str) -> None:
+    if not words.strip():
+        raise UsageError("Say why, in words: the filing prints them.")
+    try:
+        words.encode()
+    except UnicodeEncodeError:
+        raise UsageError("The text holds bytes that are not characters. Type it again.") from None
+
+
+def _look_up(
+    project: Project, ids: Sequence[str], year: int | None
+) -> tuple[FilingSpec, list[tuple[Finding, Question]]]:
+    try:
+        wanted = list(dict.fromkeys(map(question_id, ids)))
+    except ValueError as error:
+        raise UsageError(f"{error}.") from None
+    if len(states := {key[:2] for key in wanted}) != 1:
+        raise UsageError("Give the ids of one state's questions: each state has its own spec.")
+    spec = project.spec(states.pop(), year)
+    reviewed = review_state(project, spec.state, spec, spec.valuation)
+    if unknown := [key for key in wanted if key not in reviewed.questions]:
+        raise UsageError(
+            f"The calls up to {spec.valuation} raise no question {', '.join(unknown)}. An id "
+            "changes when its figures do: `ratefiling check` shows today's."
+        )
+    findings = {finding.id: finding for finding in reviewed.findings}
+    return spec, [(findings[key], reviewed.questions[key]) for key in wanted]
+
+
+def _record(
+    path: Path,
+    name: str,
+    tables: Iterable[Mapping[str, object]],
+    found: Sequence[tuple[Finding, Question]],
+) -> Recorded:
+    text = "\n".join(_table(name, keys) for keys in tables)
+    _append(path, text)
+    return Recorded(path, text, [finding for finding, _ in found])
+
+
+def _table(name: str, keys: Mapping[str, object]) -> str:
+    lines = [f"{key} = {_toml(value)}\n" for key, value in keys.items() if value is not None]
+    return f"[[{name}]]\n" + "".join(lines)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    # JSON writes strings, whole numbers and lists as TOML does, but leaves DEL unescaped.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _append(path: Path, tables: str) -> None:
+    """Add to the end of the file in its own encoding and line ending, and change no other byte."""
+    marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+    try:
+        raw = path.read_bytes()
+        encoding = marks.get(raw[:2], "utf-8")
+        old = raw.decode(encoding).removeprefix("\ufeff")
+        added = ("\n" if old.endswith("\n") or not old else "\n\n") + tables
+        added = added.replace("\n", "\r\n") if "\r\n" in old else added
+        tomllib.loads(old + added)
+        with path.open("ab") as file:
+            file.write(added.encode(encoding))
+    except tomllib.TOMLDecodeError:
+        raise SpecError(
+            f"{path} writes this list inline, so a table cannot be added to it. Write each of its "
+            f"entries as a table, like this new one:\n{tables}"
+        ) from None
+    except OSError as error:
+        raise SpecError(f"{path}: cannot be written: {error.strerror}.") from None

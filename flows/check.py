@@ -1,0 +1,203 @@
+"""Everything that stands between a project and its filings, found in one pass."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from flows.project import PROJECT_FILE, Project
+from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
+from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
+from schemas.progress import Progress, silent
+from schemas.spec.edits import Edits
+from schemas.spec.experience import Experience
+from schemas.spec.filing import FilingSpec
+from schemas.spec.parse import validate
+from tasks.edits.question import Question
+from tasks.edits.review import Review, review
+from warehouse.state_data import read_state
+
+_LATEST_CALLS = """
+SELECT state, max(valuation) FROM submissions
+WHERE carrier IS NOT NULL AND valuation IS NOT NULL
+GROUP BY state ORDER BY state
+"""
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """The states checked, and all findings by rank, resolved questions among them."""
+
+    states: Sequence[str]
+    findings: Sequence[Finding]
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity is Severity.ERROR]
+
+    @property
+    def open_questions(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.is_open_question]
+
+
+def check(
+    project: Project,
+    state: str | None = None,
+    year: int | None = None,
+    *,
+    progress: Progress = silent,
+) -> CheckResult:
+    """Check the inbox, the loaded calls and the specs of a filing year. Nothing is written.
+
+    States with calls but no spec are checked too, with the project's default tolerances.
+    """
+    loaded, specified = _latest_valuations(project), _spec_files(project, year)
+    progress("Reading the inbox")
+    waiting = list(_inbox_findings(project))
+    states = sorted({*loaded, *specified})
+    if state is not None:
+        state = state.upper()
+        waiting = [finding for finding in waiting if finding.state in (None, state)]
+        if state not in states and not any(finding.state for finding in waiting):
+            raise UsageError(f"{state} has no calls and no spec. {suggestion(state, states)}")
+        states = [state]
+    findings = waiting
+    for code in states:
+        progress(f"Checking {code}")
+        findings += _check_state(project, code, year, specified.get(code), loaded.get(code))
+    return CheckResult(states, ranked(findings))
+
+
+def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -> list[Finding]:
+    """The unresolved questions that concern these states' calls at these valuations, by rank."""
+    valuations: dict[str, set[date]] = defaultdict(set)
+    for state, valuation in loaded:
+        if valuation is not None:
+            valuations[state].add(valuation)
+    findings: list[Finding] = []
+    specified = _spec_files(project, None)
+    for state, wanted in valuations.items():
+        spec, faults = _read_spec(project, state, None, specified.get(state), Severity.NOTE)
+        findings += faults
+        try:
+            # Read to the end, since a resubmission is also compared with the valuation after it.
+            reviewed = review_state(project, state, spec, date.max)
+        except SpecError as error:
+            findings += _spec_findings(str(error), state, PROJECT_FILE, Severity.NOTE)
+            continue
+        findings += (
+            finding
+            for finding in reviewed.findings
+            if finding.id
+            and not finding.is_resolved
+            and wanted & _valuations(reviewed.questions[finding.id])
+        )
+    return ranked(findings)
+
+
+def review_state(project: Project, state: str, spec: FilingSpec | None, through: date) -> Review:
+    """Run the edits on a state's calls up to a valuation, under its spec if it has one."""
+    with project.store.read() as connection:
+        data = read_state(connection, state, through)
+    if spec is None:
+        return review(data, _default_edits(project), Experience())
+    return review(data, spec.edits, spec.experience)
+
+
+def _default_edits(project: Project) -> Edits:
+    table = project.settings.defaults.get("edits", {})
+    if not isinstance(table, Mapping):
+        raise SpecError(f"{PROJECT_FILE}: defaults.edits must be a table.")
+    return validate(Edits, table, f"{PROJECT_FILE}, in [defaults.edits]")
+
+
+def _valuations(question: Question) -> set[date | None]:
+    cells = (*question.cells, *question.earlier_cells)
+    return {question.valuation, *(cell.valuation for cell in cells)}
+
+
+def _check_state(
+    project: Project, state: str, year: int | None, file: str | None, latest: date | None
+) -> list[Finding]:
+    spec, findings = _read_spec(project, state, year, file, Severity.ERROR)
+    if latest is not None:
+        try:
+            through = spec.valuation if spec else latest
+            findings += review_state(project, state, spec, through).findings
+        except SpecError as error:
+            findings += _spec_findings(str(error), state, PROJECT_FILE, Severity.ERROR)
+    if file is None:
+        message = "There is no spec for this state yet. Add one as filings/YEAR/STATE.toml."
+        findings += _spec_findings(message, state, "", Severity.NOTE)
+    elif spec is not None:
+        if latest is not None and latest > spec.valuation:
+            message = (
+                f"Calls valued after {spec.valuation}, up to {latest}, are loaded. This spec does "
+                "not read them, so they were not checked."
+            )
+            findings += _spec_findings(message, state, file, Severity.NOTE)
+        findings += [f for f in _calculate(project, spec, file) if f not in findings]
+    return findings
+
+
+def _read_spec(
+    project: Project, state: str, year: int | None, file: str | None, severity: Severity
+) -> tuple[FilingSpec | None, list[Finding]]:
+    if file is None:
+        return None, []
+    try:
+        return project.spec(state, year), []
+    except SpecError as error:
+        unread = "The edits ran without this spec's tolerances and answers, since it has a fault."
+        faults = _spec_findings(str(error), state, file, severity)
+        return None, faults + _spec_findings(unread, state, file, Severity.NOTE)
+
+
+def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
+    try:
+        pass  # CALCULATE
+    except FindingsError as error:
+        return error.findings
+    except RateFilingError as error:
+        return _spec_findings(str(error), spec.state, file, Severity.ERROR, "filing")
+    return []
+
+
+def _spec_findings(
+    message: str, state: str, file: str, severity: Severity, edit: str = "spec"
+) -> list[Finding]:
+    """A finding for each line of a message, since an error gives one line to each fault."""
+    return [
+        Finding(
+            edit=edit,
+            severity=severity,
+            dimension=Dimension.VALIDITY,
+            message=line,
+            file=file,
+            state=state,
+        )
+        for line in message.splitlines()
+    ]
+
+
+def _inbox_findings(project: Project) -> Iterator[Finding]:
+    yield from ()  # INBOX
+
+
+def _spec_files(project: Project, year: int | None) -> dict[str, str]:
+    """The year's spec files by state. A project need have none, unless a year is asked for."""
+    try:
+        paths = project.spec_paths(year)
+    except SpecError:
+        if year is not None:
+            raise
+        return {}
+    return {state: path.relative_to(project.folder).as_posix() for state, path in paths.items()}
+
+
+def _latest_valuations(project: Project) -> dict[str, date]:
+    store = project.store
+    if not (store.warehouse.exists() or store.snapshot.exists()):
+        return {}
+    with store.read() as connection:
+        return dict(connection.execute(_LATEST_CALLS).fetchall())

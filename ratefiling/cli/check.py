@@ -1,0 +1,106 @@
+"""The `check` and `answer` commands."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ratefiling.cli.console import (
+    HERE,
+    JsonOption,
+    ProjectOption,
+    YearOption,
+    print_json,
+    progress,
+    say,
+)
+from schemas.errors import UsageError
+
+
+def check(
+    project: ProjectOption = HERE,
+    state: Annotated[str | None, typer.Option(help="One state; all by default.")] = None,
+    year: YearOption = None,
+    workbook: Annotated[
+        Path | None, typer.Option("--findings", help="Write all findings to this .xlsx workbook.")
+    ] = None,
+    by_carrier: Annotated[
+        Path | None, typer.Option(help="Write a workbook for each carrier in this folder.")
+    ] = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="Print every finding, resolved ones too.")
+    ] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on open questions too.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Check the inbox, the loaded calls and the specs, without filing."""
+    from flows.check import check as check_project
+    from flows.project import Project
+    from ratefiling.cli.findings import print_findings, tally
+    from tasks.edits.workbook import write_carrier_findings, write_findings
+    from tasks.wording import counted
+
+    if workbook and workbook.suffix.lower() != ".xlsx":
+        raise UsageError(f"--findings names a workbook, so end it in .xlsx, not '{workbook.name}'.")
+    with progress() as report:
+        result = check_project(Project.open(project), state, year, progress=report)
+    if workbook:
+        write_findings(result.findings, workbook)
+    carriers = write_carrier_findings(result.findings, by_carrier) if by_carrier else {}
+    if as_json:
+        print_json(
+            {
+                "states": result.states,
+                "errors": len(result.errors),
+                "open_questions": len(result.open_questions),
+                "findings": [finding.as_json() for finding in result.findings],
+                "files": {"findings": workbook, "by_carrier": carriers},
+            }
+        )
+    else:
+        print_findings(result.findings, show_all=show_all)
+        say(f"Checked {counted(len(result.states), 'state')}: {tally(result.findings)}.")
+        if result.open_questions:
+            say("Ingest corrected files, or: ratefiling answer ID --explanation TEXT")
+        if workbook:
+            say(f"Wrote {workbook}")
+        if by_carrier:
+            say(f"Wrote {counted(len(carriers), 'workbook')} for carriers in {by_carrier}")
+    if result.errors or (strict and result.open_questions):
+        raise typer.Exit(1)
+
+
+def answer(
+    ids: Annotated[
+        list[str], typer.Argument(metavar="ID...", help="Questions of one state, from `check`.")
+    ],
+    explanation: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Keep the data, and say why it is right.")
+    ] = None,
+    exclude: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Leave the data out, and say why.")
+    ] = None,
+    scope: Annotated[
+        Literal["cell", "year", "carrier"] | None,
+        typer.Option(help="What --exclude leaves out; the question's own cells by default."),
+    ] = None,
+    project: ProjectOption = HERE,
+    year: YearOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Resolve data questions, by adding an explanation or an exclusion to the state's spec."""
+    from flows import answer as answering
+    from flows.project import Project
+
+    if explanation is not None and exclude is None and scope is None:
+        recorded = answering.explain(Project.open(project), ids, explanation, year)
+    elif exclude is not None and explanation is None:
+        breadth = answering.Scope(scope or "cell")
+        recorded = answering.exclude(Project.open(project), ids, exclude, year, breadth)
+    else:
+        raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
+    if as_json:
+        answered = [question.id for question in recorded.questions]
+        print_json({"ids": answered, "file": recorded.path, "added": recorded.text})
+    else:
+        say(f"Added to {recorded.path}:\n\n{recorded.text.rstrip()}")

@@ -1,0 +1,106 @@
+"""Every edit, in the order that keeps one fault from raising many questions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.datasets import ANNUAL_STATEMENT, LARGE_LOSS_CALL
+from schemas.findings import Dimension
+from schemas.spec.edits import Edit, Edits
+from schemas.spec.experience import Basis
+from tasks.edits import balances, breaks, large_claims, outliers
+from tasks.edits.aggregate_call import AggregateCall
+from tasks.edits.calendar_totals import reconcile
+from tasks.edits.history import Flags
+from tasks.edits.large_loss_call import LargeLossCall
+from tasks.edits.missing_submissions import missing_call, missing_carrier
+from tasks.edits.question import Outcome
+from tasks.edits.units import units
+from warehouse.state_data import StateData
+
+
+@dataclass(frozen=True)
+class Rule:
+    dimension: Dimension
+    title: str
+
+
+_VALIDITY, _ACCURACY, _REASONABLENESS, _COMPLETENESS = Dimension
+RULES = {
+    Edit.NEGATIVE_PREMIUM: Rule(_VALIDITY, "Negative premium"),
+    Edit.NEGATIVE_BALANCE: Rule(_VALIDITY, "Negative losses, reserves or counts"),
+    Edit.CALLS_DIFFER: Rule(_ACCURACY, "Calendar totals differ between the calls"),
+    Edit.STATEMENT_DIFFERS: Rule(_ACCURACY, "Calendar totals differ from the annual statement"),
+    Edit.PREMIUM_RESTATED: Rule(_ACCURACY, "Calendar year premium restated"),
+    Edit.UNITS: Rule(_ACCURACY, "Thousandfold change of units"),
+    Edit.CLAIMS_EXCEED_AGGREGATE: Rule(_ACCURACY, "Large claims exceed their aggregate"),
+    Edit.CLAIM_DATE_CHANGED: Rule(_ACCURACY, "Large claim's date changed"),
+    Edit.FALLING_PAID: Rule(_REASONABLENESS, "Cumulative paid falls"),
+    Edit.FALLING_PRIOR: Rule(_REASONABLENESS, "Prior years' paid falls"),
+    Edit.LOSSES_WITHOUT_PREMIUM: Rule(_REASONABLENESS, "Losses without premium"),
+    Edit.RESERVES_WITHOUT_OPEN_CLAIMS: Rule(_REASONABLENESS, "Reserves without open claims"),
+    Edit.OPEN_CLAIMS_WITHOUT_RESERVES: Rule(_REASONABLENESS, "Open claims without reserves"),
+    Edit.INDEMNITY_WITHOUT_CLAIMS: Rule(_REASONABLENESS, "Indemnity without claims"),
+    Edit.LINK_RATIO: Rule(_REASONABLENESS, "Outlying link ratio"),
+    Edit.SEVERITY: Rule(_REASONABLENESS, "Outlying severity"),
+    Edit.MISSING_CARRIER: Rule(_COMPLETENESS, "Carrier stops reporting"),
+    Edit.MISSING_CALL: Rule(_COMPLETENESS, "One call filed without another"),
+    Edit.MISSING_YEAR: Rule(_COMPLETENESS, "Year missing"),
+    Edit.MISSING_COLUMN: Rule(_COMPLETENESS, "Column missing"),
+    Edit.CLAIM_WITHOUT_AGGREGATE: Rule(_COMPLETENESS, "Large claim without an aggregate row"),
+    Edit.CLAIM_VANISHED: Rule(_COMPLETENESS, "Large claim vanishes"),
+}
+
+_ROW_EDITS = (
+    balances.negative_premium,
+    balances.negative_balance,
+    balances.losses_without_premium,
+    balances.reserves_without_open_claims,
+    balances.open_claims_without_reserves,
+    balances.indemnity_without_claims,
+    breaks.falling_paid,
+    breaks.falling_prior,
+    breaks.premium_restated,
+)
+_LAYOUT_EDITS = (breaks.missing_year, breaks.missing_new_year, breaks.missing_column)
+_CLAIM_EDITS = (
+    large_claims.negative_claim,
+    large_claims.claims_exceed_aggregate,
+    large_claims.claim_without_aggregate,
+    large_claims.claim_vanished,
+    large_claims.claim_date_changed,
+)
+
+
+def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
+    """Submissions in other units are set aside first, and outliers are sought last."""
+    tables = {basis: data.tables[f"{basis}_call"] for basis in Basis}
+    calls = [AggregateCall.of(basis, table) for basis, table in tables.items() if len(table)]
+    reports = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]
+    reported = list(zip(reports["carrier"], reports["valuation"].dt.date, strict=True))
+    claims = LargeLossCall.of(data[LARGE_LOSS_CALL], reported)
+
+    yield missing_carrier(calls, edits)
+    yield missing_call(calls, claims, edits)
+    for position, call in enumerate(calls):
+        outcome, in_other_units = units(call, call.basis)
+        calls[position] = call.without(in_other_units)
+        yield outcome
+    outcome, in_other_units = units(claims, None)
+    claims = claims.without(in_other_units)
+    yield outcome
+
+    yield from reconcile(calls, data[ANNUAL_STATEMENT], edits)
+    yield from (edit(claims, calls, edits) for edit in _CLAIM_EDITS)
+    for call in calls:
+        yield from (edit(call, edits) for edit in _LAYOUT_EDITS)
+        outcomes = [edit(call, edits) for edit in _ROW_EDITS]
+        large = claims.amounts_in(call)
+        outcomes.append(outliers.link_ratios(call, large, _questioned(call, outcomes), edits))
+        outcomes.append(outliers.severities(call, large, _questioned(call, outcomes), edits))
+        yield from outcomes
+
+
+def _questioned(call: AggregateCall, outcomes: Sequence[Outcome]) -> Flags:
+    return np.isin(call.row_id, [q.row_id for outcome in outcomes for q in outcome.questions])

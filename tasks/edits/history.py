@@ -1,0 +1,141 @@
+"""A call's rows as arrays, each beside what the carrier reported for it the time before."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from schemas.datasets import Dataset, Kind
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+ABSENT = -1
+"""The position of a row or a submission that does not exist."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """One carrier's rows at one valuation. `previous` is the position of its submission before."""
+
+    carrier: str
+    valuation: date
+    rows: range
+    previous: int
+
+
+@dataclass(frozen=True)
+class History:
+    """Rows in the order of carrier, valuation and key. An amount that is not known is NaN.
+
+    `submission` gives each row's position in `submissions`, and `later` the position of the row
+    that continues it in the carrier's next submission.
+    """
+
+    dataset: Dataset
+    submissions: Sequence[Submission]
+    submission: Ints
+    row_id: Ints
+    later: Ints
+    now: Mapping[str, Floats]
+    before: Mapping[str, Floats]
+
+    def submission_of(self, row: int) -> Submission:
+        return self.submissions[int(self.submission[row])]
+
+    def totals(self, values: Floats | Flags) -> Floats:
+        """The sum over each submission's rows."""
+        sums = np.bincount(self.submission, values, len(self.submissions))
+        return sums.astype(float)
+
+    def pairs(self) -> Iterator[tuple[int, Submission, Submission]]:
+        """Each submission that has one before it: its position, itself and that one."""
+        for position, submission in enumerate(self.submissions):
+            if submission.previous != ABSENT:
+                yield position, submission, self.submissions[submission.previous]
+
+    def without(self, positions: Collection[int]) -> Self:
+        """The same rows with these submissions' amounts unknown, so that no edit tests them."""
+        if not positions:
+            return self
+        following = [n for n, s in enumerate(self.submissions) if s.previous in positions]
+        hidden = np.isin(self.submission, list(positions))
+        hidden_before = np.isin(self.submission, following)
+        return replace(
+            self,
+            now={name: np.where(hidden, np.nan, v) for name, v in self.now.items()},
+            before={name: np.where(hidden_before, np.nan, v) for name, v in self.before.items()},
+        )
+
+
+def split_submissions(
+    table: pd.DataFrame, nil_reports: Collection[tuple[str, date]] = ()
+) -> tuple[list[Submission], Ints]:
+    """A table's submissions, with any nil reports in their places, and each row's submission."""
+    starts = np.flatnonzero(~table.duplicated(["carrier", "valuation"]))
+    first = table.iloc[starts]
+    keys = zip(first["carrier"], first["valuation"].dt.date, strict=True)
+    spans = map(range, starts.tolist(), [*starts[1:].tolist(), len(table)])
+    rows = dict.fromkeys(nil_reports, range(0)) | dict(zip(keys, spans, strict=True))
+    submissions: list[Submission] = []
+    row_submission = np.empty(len(table), np.int64)
+    for position, ((carrier, valuation), span) in enumerate(sorted(rows.items())):
+        follows = position > 0 and submissions[-1].carrier == carrier
+        submissions.append(
+            Submission(carrier, valuation, span, position - 1 if follows else ABSENT)
+        )
+        row_submission[span.start : span.stop] = position
+    return submissions, row_submission
+
+
+def next_submissions(submissions: Sequence[Submission]) -> Ints:
+    """The position of each submission's successor."""
+    following = np.full(len(submissions), ABSENT)
+    for position, submission in enumerate(submissions):
+        if submission.previous != ABSENT:
+            following[submission.previous] = position
+    return following
+
+
+def read_amounts(table: pd.DataFrame, dataset: Dataset) -> dict[str, Floats]:
+    """The money and claim count columns. Totals are added up from their parts where blank."""
+    amounts = {
+        column.name: table[column.name].to_numpy(float, na_value=np.nan)
+        for column in dataset.columns
+        if column.kind is Kind.MONEY or column.name.endswith("claims")
+    }
+    for kind in ("paid", "case", "ibnr"):
+        if f"{kind}_indemnity" in amounts:
+            parts = amounts[f"{kind}_indemnity"] + amounts[f"{kind}_medical"]
+            total = amounts.get(f"{kind}_total", parts)
+            amounts[f"{kind}_total"] = np.where(np.isnan(total), parts, total)
+    return amounts
+
+
+def carried_forward(values: Floats, later: Ints) -> Floats:
+    """For each row, the sum of the earlier rows that it continues; NaN if it continues none."""
+    continued = later != ABSENT
+    sums = np.bincount(later[continued], values[continued], len(later)).astype(float)
+    reached = np.zeros(len(later), bool)
+    reached[later[continued]] = True
+    return np.where(reached, sums, np.nan)
+
+
+def where(flags: Flags) -> list[int]:
+    """The positions that are flagged."""
+    return [int(position) for position in np.flatnonzero(flags)]
+
+
+def known(values: Floats) -> int:
+    """How many of the values are known, which is how many checks could be made of them."""
+    return int(np.count_nonzero(~np.isnan(values)))
+
+
+def month_number(day: date) -> int:
+    """Months from the start of year 0 to the end of the day's month."""
+    return day.year * 12 + day.month

@@ -1,0 +1,99 @@
+"""A question as an edit raises it, before it is given a file's name or an answer."""
+
+import hashlib
+from base64 import b32encode
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from schemas.spec.edits import Edit
+from schemas.spec.experience import Basis
+from schemas.worksheet import RowId, split_row_id
+from tasks.wording import listed
+
+_MOST_ROWS_NAMED = 40
+
+
+@dataclass(frozen=True)
+class CallCell:
+    """Part of a carrier's aggregate calls, in the terms of an exclusion. None stands for all."""
+
+    basis: Basis | None = None
+    year: int | None = None
+    valuation: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """The message never holds a claim or policy number, since the filing prints it."""
+
+    edit: Edit
+    dataset: str
+    carrier: str | None
+    valuation: date
+    year: int | None = None
+    claim_number: str | None = None
+    row_id: RowId
+    column: str
+    message: str
+    dollars: float
+    figures: tuple[float | str, ...]
+    """What the carrier reported that is in doubt. Nothing that other carriers' data can move."""
+    cells: tuple[CallCell, ...]
+    """Excluding all of these resolves the question."""
+    earlier_cells: tuple[CallCell, ...] = ()
+    """What `cells` were compared with. Excluding all of these resolves the question too."""
+    failures: int = 1
+    """How many failed checks the question stands for."""
+
+    def id(self, state: str) -> str:
+        """Made of the subject and its figures, so that it changes with them and nothing else."""
+        digest = hashlib.sha256(self.identity.encode()).digest()
+        return f"{state}-{b32encode(digest[:5]).decode()}"
+
+    @property
+    def identity(self) -> str:
+        # Users' specs hold ids made from this text: a change here would orphan their answers.
+        subject = (self.edit, self.dataset, self.carrier, self.valuation, self.year)
+        figures = (f if isinstance(f, str) else f"{round(f, 2) + 0.0:.2f}" for f in self.figures)
+        return "\x1f".join(map(str, (*subject, self.claim_number, *figures)))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How many checks an edit made, and what it asks."""
+
+    edit: Edit
+    checks: int
+    questions: Sequence[Question]
+
+
+def merge_crowds(questions: Iterable[Question], merge_above: int) -> list[Question]:
+    """Make one question of an edit's many on one submission, which are likely to share a cause."""
+    crowds = defaultdict(list)
+    for question in questions:
+        load_id, _ = split_row_id(question.row_id)
+        subject = (question.edit, question.dataset, question.carrier, question.valuation, load_id)
+        crowds[subject].append(question)
+    merged = []
+    for crowd in crowds.values():
+        merged += [_merged(crowd)] if len(crowd) > merge_above else crowd
+    return merged
+
+
+def _merged(crowd: Sequence[Question]) -> Question:
+    largest = max(crowd, key=lambda question: (question.dollars, question.identity))
+    rows = sorted({split_row_id(question.row_id)[1] for question in crowd})
+    named = listed(rows, _MOST_ROWS_NAMED)
+    compared = all(question.earlier_cells for question in crowd)
+    return replace(
+        largest,
+        year=None,
+        message=f"{largest.message} This is the largest of {len(crowd):,} such, on rows {named}.",
+        dollars=sum(question.dollars for question in crowd),
+        figures=tuple(sorted(question.identity for question in crowd)),
+        cells=tuple(dict.fromkeys(cell for q in crowd for cell in q.cells)),
+        earlier_cells=tuple(cell for q in crowd for cell in q.earlier_cells if compared),
+        failures=sum(question.failures for question in crowd),
+    )
