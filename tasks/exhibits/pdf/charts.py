@@ -42,7 +42,8 @@ _DASHES = (
     (0, (10, 3)),
     (0, (4, 1, 1, 1, 1, 1)),
 )
-_LEGEND_WIDTH = 130.0
+_STEPS = (1, 2, 5, 10)
+_LEGEND_WIDTH = 140.0
 _TALLEST = 560.0
 
 
@@ -63,7 +64,7 @@ def _frame(height: float, left: float, right: float, bottom: float) -> tuple[Fig
 
 
 def _plot(chart: Chart) -> Figure:
-    labels = [_wrap(series.label, 22) for series in chart.series]
+    labels = [_wrap(series.label, 25) for series in chart.series]
     legend_height = sum(11 * label.count("\n") + 16 for label in labels)
     highest = max((abs(y) for series in chart.series for y in series.y), default=0)
     y_label = _wrap(chart.y_label, 36)
@@ -80,7 +81,7 @@ def _plot(chart: Chart) -> Figure:
             line.set(linestyle=next(dashes))
         drawn.append(line)
     if all(float(x).is_integer() for series in chart.series for x in series.x):
-        axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(MaxNLocator(12, steps=_STEPS, integer=True, min_n_ticks=1))
     _label_ticks(axes.yaxis, chart.y_unit)
     axes.set(xlabel=_wrap(chart.x_label, 90), ylabel=y_label)
     axes.grid(axis="y")
@@ -119,7 +120,7 @@ def _waterfall(chart: Waterfall) -> Figure:
 def _label_ticks(axis: Axis, unit: Unit) -> None:
     """Round ticks in the unit's own form, with just the decimals that tell them apart."""
     low, high = axis.get_view_interval()
-    ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
+    ticks = MaxNLocator(6, steps=_STEPS).tick_values(low, high)
     decimals = max(0, -floor(log10(ticks[1] - ticks[0]) + 1e-9))
     shown = [float(tick) for tick in ticks if low <= tick <= high]
     axis.set_ticks(shown, [unit.show(tick, max(decimals, _fewest(unit))) for tick in shown])

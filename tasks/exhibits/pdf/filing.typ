@@ -26,34 +26,34 @@
 
 // Pages
 
-// A running line that is too long for its margin shrinks, and is never cut.
-#let one-line(body, width) = context {
-  let line = box(body)
-  let natural = measure(line).width
-  if natural <= width { line } else {
-    box(scale(width / natural * 100%, reflow: true, box(width: natural + 1pt, body)))
-  }
+// Words that would need more than three lines of a margin shrink, and are never cut.
+#let running(words, corner, ..look) = context {
+  let body = words.replace("\n", " ")
+  let lines = measure(text(size: small, body)).width / 420pt
+  let fitted = if lines > 2.5 { small * calc.sqrt(2.5 / lines) } else { small }
+  block(width: 100%, ..look, grid(
+    columns: (1fr, auto),
+    column-gutter: 12pt,
+    text(size: fitted, body),
+    text(size: small, corner),
+  ))
 }
 
-#let running-header(place) = {
-  set text(size: small)
-  let flat(words) = words.replace("\n", " ")
-  let names = (report.title, report.subtitle).filter(name => name != "").map(flat)
-  block(width: 100%, stroke: (bottom: 0.4pt + grey), inset: (bottom: 4pt), {
-    one-line(names.join("  ·  "), 430pt)
-    h(1fr)
-    strong(place)
-  })
-}
+#let running-header(place) = running(
+  (report.title, report.subtitle).filter(name => name != "").join("  ·  ", default: ""),
+  strong(place),
+  stroke: (bottom: 0.4pt + grey),
+  inset: (bottom: 4pt),
+)
 
-#let running-footer = {
-  set text(size: small)
-  block(width: 100%, stroke: (top: 0.4pt + grey), inset: (top: 4pt), {
-    one-line(strong(marks.replace("\n", " ")), 430pt)
-    h(1fr)
-    context [Page #counter(page).display() of #counter(page).final().first()]
-  })
-}
+#let running-footer = text(weight: "bold", running(
+  marks,
+  text(weight: "regular", context {
+    [Page #counter(page).display() of #counter(page).final().first()]
+  }),
+  stroke: (top: 0.4pt + grey),
+  inset: (top: 4pt),
+))
 
 #set page(
   paper: "us-letter",
@@ -85,23 +85,23 @@
   if mark != "" { box(width: 0pt, align(left, text(size: small, mark))) }
 }
 
-#let figures(given, whole-rows) = {
+#let figures(given, whole-rows, overleaf: none) = {
   set text(size: size)
   set grid.cell(breakable: not whole-rows)
   let top-rows = if given.headings == () { 0 } else if given.spanner == "" { 1 } else { 2 }
   let side(x) = if given.kinds.at(x) == "figure" { right } else { left }
   let note = given.kinds.position(kind => kind == "note")
-  let column-heading(words) = grid.cell(inset: (y: 3.5pt), text(size: small, strong(words)))
-  let spanner = if top-rows == 2 {
+  let headings = given.headings.map(words => text(size: small, strong(words)))
+  if top-rows == 2 {
     let spanned = given.widths.len() - given.stub
-    let side = if spanned == 1 { right } else { center }
-    (
-      grid.cell(colspan: given.stub)[],
-      grid.cell(colspan: spanned, align: side, inset: (top: 3.5pt, bottom: 0pt), {
-        text(size: small, emph(given.spanner))
-      }),
+    let spanner = text(size: small, emph(given.spanner))
+    let cell = grid.cell.with(inset: (top: 3.5pt, bottom: 0pt))
+    headings = (
+      cell(colspan: given.stub, overleaf),
+      cell(colspan: spanned, align: if spanned == 1 { right } else { center }, spanner),
+      ..headings,
     )
-  }
+  } else if top-rows == 1 { headings.first() = overleaf + headings.first() }
   let cells(row) = {
     let cells = row.map(entry)
     if note != none { cells.at(note) = pad(top: 0.7pt, text(small, fill: grey, cells.at(note))) }
@@ -109,7 +109,7 @@
   }
   grid(
     columns: given.widths.map(width => width * 1pt),
-    inset: (x: report.padding * 1pt, y: 2.6pt),
+    inset: (x, y) => (left: given.indents.at(x) * 1pt, right: report.padding * 1pt, y: 2.6pt),
     align: (x, y) => side(x) + if y < top-rows { bottom } else { top },
     fill: (x, y) => if y >= top-rows and (
       y - top-rows in given.shaded_rows or x in given.shaded_columns
@@ -118,7 +118,7 @@
       top: if y == 0 { rule },
       bottom: if y == top-rows - 1 { 0.4pt + black } else if y >= top-rows { hairline },
     ).pairs().filter(((_, line)) => line != none).to-dict(),
-    ..if top-rows > 0 { (grid.header(..spanner, ..given.headings.map(column-heading)),) },
+    ..if top-rows > 0 { (grid.header(..headings),) },
     ..given.rows.map(cells).flatten(),
     grid.hline(stroke: rule),
   )
@@ -135,14 +135,22 @@
 }
 
 #let exhibit-table(given) = block(above: 18pt, breakable: not given.whole, {
+  let name = if given.number == "" { given.title } else { given.number }
+  let continued = text(size: small, emph(name + ", continued"))
   subheading(given.number, given.title)
-  for (n, part) in given.grids.enumerate() {
-    block(above: 8pt, below: 5pt, breakable: not given.whole_grids.at(n), {
-      if n > 0 {
-        let name = if given.number == "" { given.title } else { given.number }
-        block(below: 3pt, sticky: true, text(size: small, emph(name + ", continued")))
+  for (n, (part, whole)) in given.grids.zip(given.whole_grids).enumerate() {
+    block(above: 8pt, below: 5pt, breakable: not whole, {
+      if n > 0 { block(below: 3pt, sticky: true, continued) }
+      if whole { figures(part, true) } else {
+        context {
+          // The header repeats on each page. After the first, it names its table just above.
+          let first-page = here().page()
+          let overleaf = place(top + left, dx: -4pt, dy: -13pt, context {
+            if here().page() > first-page { box(width: report.width * 1pt, continued) }
+          })
+          figures(part, given.whole_rows, overleaf: overleaf)
+        }
       }
-      figures(part, given.whole_rows)
     })
   }
   beneath(given)

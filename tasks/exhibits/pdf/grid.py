@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from math import ceil
 from typing import Literal, NamedTuple
@@ -37,11 +38,13 @@ class Column:
     kind: Literal["text", "note", "figure"] = "figure"
     least: float = 0.0
     shaded: bool = False
+    indent: float = PADDING
 
     @property
     def size(self) -> float:
         return SMALL_SIZE if self.kind == "note" else FONT_SIZE
 
+    @cached_property
     def widths(self) -> tuple[float, float]:
         """The narrowest that reads well, and the widest that is of any use."""
         body = self.size * max((ems(e.text, e.bold) for e in self.entries), default=0)
@@ -51,7 +54,7 @@ class Column:
         wraps = self.kind != "figure"
         narrow = max(min(body, self.least) if wraps else body, min(word, 90), min(heading / 4, 90))
         wide = max(narrow, body, min(heading, 90))
-        extra = 2 * PADDING + _SLACK
+        extra = self.indent + PADDING + _SLACK
         return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
 
 
@@ -60,6 +63,7 @@ class Grid:
     """A table that fits the page's width, as the template takes it."""
 
     widths: Sequence[float]
+    indents: Sequence[float]
     kinds: Sequence[str]
     stub: int
     spanner: str
@@ -83,7 +87,7 @@ def text_height(text: str, width: float = PAGE_WIDTH, size: float = SMALL_SIZE) 
 
 
 def fits(columns: Sequence[Column]) -> bool:
-    return sum(column.widths()[0] for column in columns) <= PAGE_WIDTH
+    return sum(column.widths[0] for column in columns) <= PAGE_WIDTH
 
 
 def grids(
@@ -96,8 +100,8 @@ def grids(
 
     Each block repeats the stub, and has the spanner as a heading over all its other columns.
     """
-    room = PAGE_WIDTH - sum(column.widths()[0] for column in stub)
-    blocks = _blocks([column.widths()[0] for column in body], room)
+    room = PAGE_WIDTH - sum(column.widths[0] for column in stub)
+    blocks = _blocks([column.widths[0] for column in body], room)
     return [_grid([*stub, *body[block]], len(stub), shaded_rows, spanner) for block in blocks]
 
 
@@ -119,7 +123,7 @@ def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
 
 def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], spanner: str) -> Grid:
     widths = _share_out(columns)
-    rooms = [width - 2 * PADDING for width in widths]
+    rooms = [width - c.indent - PADDING for c, width in zip(columns, widths, strict=True)]
     entries = [
         [_set(entry, room / column.size) for entry in column.entries]
         for column, room in zip(columns, rooms, strict=True)
@@ -137,6 +141,7 @@ def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], span
     heights.append(max(map(text_height, headings, rooms)) + 2 * _ROW_PADDING)
     return Grid(
         widths=[round(width, 2) for width in widths],
+        indents=[column.indent for column in columns],
         kinds=[column.kind for column in columns],
         stub=stub,
         spanner=break_long_words(spanner, sum(rooms[stub:]) / SMALL_SIZE, bold=True),
@@ -151,7 +156,7 @@ def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], span
 
 def _share_out(columns: Sequence[Column]) -> list[float]:
     """Widths that fill the page. Spare room first saves wrapping, then spaces the columns."""
-    narrow, wide = zip(*(column.widths() for column in columns), strict=True)
+    narrow, wide = zip(*(column.widths for column in columns), strict=True)
     spare = PAGE_WIDTH - sum(narrow)
     wanted = [most - least for least, most in zip(narrow, wide, strict=True)]
     widths = [least + extra for least, extra in zip(narrow, _ration(spare, wanted), strict=True)]

@@ -1,7 +1,7 @@
 """Worksheets and listings as printed tables, with what goes beneath them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from schemas.report import Heading, Listing
@@ -21,6 +21,7 @@ from tasks.exhibits.pdf.grid import (
 from tasks.exhibits.references import list_lines
 
 _MARKS: Mapping[Origin | None, str] = {Origin.SELECTION: "*", Origin.ASSUMPTION: "†"}
+_GAP_AFTER_FIGURES = 12.0
 _MEANINGS = {"*": "Selected by the actuary.", "†": "Assumed."}
 
 
@@ -57,6 +58,9 @@ def listing_table(listing: Listing) -> Table:
         return _table("", listing.title, [], [], [], ["None.", *listing.notes])
     by_column = zip(listing.headings, zip(*listing.rows, strict=True), strict=True)
     columns = [_listing_column(heading, items) for heading, items in by_column]
+    for n in range(1, len(columns)):
+        if columns[n - 1].kind == "figure" and columns[n].kind == "text":
+            columns[n] = replace(columns[n], indent=_GAP_AFTER_FIGURES)
     cells = [item for row in listing.rows for item in row if isinstance(item, Cell)]
     blocks = grids(columns[:1], columns[1:])
     return _table("", listing.title, blocks, [], cells, listing.notes)

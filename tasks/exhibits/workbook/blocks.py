@@ -55,19 +55,26 @@ def write_listing(book: Book, name: str, listing: Listing) -> None:
     ]
     tab = Tab(book, name, listing.title, widths)
     for column, heading in enumerate(listing.headings):
-        figures = heading.unit or any(isinstance(row[column], Cell) for row in listing.rows)
-        style = styles.FIGURE_HEADING if figures else styles.HEADING
-        tab.text(HEADING_ROW, column, heading.label, style)
-    for row, items in enumerate(listing.rows, HEADING_ROW + 1):
-        for column, (heading, item) in enumerate(zip(listing.headings, items, strict=True)):
-            if isinstance(item, Cell):
-                tab.reference(row, column, item)
-            elif isinstance(item, str) or item is None or not (heading.unit and isfinite(item)):
-                tab.text(row, column, item_text(heading, item), styles.PROSE)
-            else:
-                tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
+        _write_listed(tab, column, heading, [row[column] for row in listing.rows])
     tab.paragraphs(HEADING_ROW + len(listing.rows) + 2, listing.notes)
     tab.freeze(HEADING_ROW + 1)
+
+
+def _write_listed(
+    tab: Tab, column: int, heading: Heading, items: Sequence[str | float | Cell | None]
+) -> None:
+    if heading.unit or any(isinstance(item, Cell) for item in items):
+        top, words = styles.FIGURE_HEADING, replace(styles.PROSE, align="right")
+    else:  # indented, to stand clear of figures on the left
+        top, words = (replace(s, indent=min(column, 1)) for s in (styles.HEADING, styles.PROSE))
+    tab.text(HEADING_ROW, column, heading.label, top)
+    for row, item in enumerate(items, HEADING_ROW + 1):
+        if isinstance(item, Cell):
+            tab.reference(row, column, item)
+        elif isinstance(item, str) or item is None or not (heading.unit and isfinite(item)):
+            tab.text(row, column, item_text(heading, item), words)
+        else:
+            tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
 
 
 def write_prose(book: Book, name: str, title: str, texts: Sequence[Text]) -> None:
@@ -95,7 +102,7 @@ def chart_listing(chart: Chart | Waterfall) -> Listing:
 
 
 def column_width(texts: Iterable[str], least: float, most: float) -> float:
-    return min(max([least, *map(len, texts)]), most) + 2
+    return min(max([least, *map(len, texts)]), most) + 3
 
 
 def _half(heading: str) -> float:

@@ -15,11 +15,13 @@ class Style:
     italic: bool = False
     underline: bool = False
     font_strikeout: bool = False
+    font_name: str = "Arial"
     font_size: int = 10
     font_color: str = ""
     bg_color: str = ""
     align: str = ""
     valign: str = "top"
+    indent: int = 0
     text_wrap: bool = False
     num_format: str = ""
 
@@ -48,6 +50,7 @@ _BY_ORIGIN: Mapping[Origin | None, Style] = {
     Origin.SELECTION: replace(_GIVEN, bg_color="#FFF2A8"),
     Origin.ASSUMPTION: replace(_GIVEN, bg_color="#FBDDC5", italic=True),
 }
+_LISTED = replace(_FORMULA, font_color="#1E6B52")
 _KEY_RESULT = "#EDEDED"
 
 LEGEND = (
@@ -56,6 +59,7 @@ LEGEND = (
     (_BY_ORIGIN[Origin.METHOD], "An input worked out outside the workbook, such as a fit."),
     (_BY_ORIGIN[Origin.SELECTION], "Selected by the actuary, for the reason given on its tab."),
     (_BY_ORIGIN[Origin.ASSUMPTION], "Assumed."),
+    (_LISTED, "Listed for reference. No formula uses it."),
     (replace(_FORMULA, font_strikeout=True), "Left out of the average."),
     (replace(_FORMULA, bold=True, bg_color=_KEY_RESULT), "A key result."),
 )
@@ -82,7 +86,7 @@ def reference_style(cell: Cell) -> Style:
 
 def listed_style(unit: Unit, decimals: int | None) -> Style:
     shown = number_format(unit, unit.decimals if decimals is None else decimals)
-    return replace(_GIVEN, num_format=shown)
+    return replace(_LISTED, num_format=shown)
 
 
 def number_format(unit: Unit, decimals: int) -> str:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from io import BytesIO
+from itertools import accumulate
 from math import ceil
+from textwrap import wrap
 
 import xlsxwriter
 from xlsxwriter.format import Format
@@ -21,6 +23,8 @@ _LONGEST_TEXT = 32_767
 _LONGEST_MARGIN_TEXT = 110  # a page's header holds 255 characters, and each & counts twice
 _PORTRAIT_WIDTH = 105  # in characters, as are all widths
 _LANDSCAPE_WIDTH = 190
+_PROSE_WIDTH = 85
+_TALLEST_ROW = 409  # points
 _US_LETTER = 1
 
 
@@ -53,6 +57,7 @@ class Tab:
         self.name = name
         self._book = book
         self._widths = widths
+        self._lines: dict[int, int] = {}
         self._notation = Spreadsheet(book.places, name)
         self._sheet = book.workbook.add_worksheet(name)
         for column, width in enumerate(widths):
@@ -64,7 +69,10 @@ class Tab:
             self.link(2, 0, CONTENTS, Place(CONTENTS, 0, 0))
         self._set_up_page(marks)
 
-    def text(self, row: int, column: int, text: str, style: Style = styles.PLAIN) -> None:
+    def text(
+        self, row: int, column: int, text: str, style: Style = styles.PLAIN, across: int = 1
+    ) -> None:
+        """Text in one cell, or merged `across` several."""
         if len(text) > _LONGEST_TEXT:
             raise DataError(
                 f"The text that begins '{text[:40]}' has {len(text):,} characters, and a "
@@ -72,6 +80,10 @@ class Tab:
             )
         text = text.encode(errors="backslashreplace").decode()  # XML cannot hold half a surrogate
         look = self._book.format(style)
+        if across > 1:
+            self._sheet.merge_range(row, column, row, column + across - 1, "", look)
+        if style.text_wrap:
+            self._make_room(row, text, sum(self._widths[column : column + across]))
         if not text:
             self._sheet.write_blank(row, column, None, look)
         elif text.startswith("<r>") and text.endswith("</r>"):
@@ -101,18 +113,11 @@ class Tab:
         target = f"internal:'{to.tab}'!{to.a1}"
         self._sheet.write_url(row, column, target, self._book.format(styles.LINK), text)
 
-    def paragraphs(self, row: int, texts: Sequence[str], style: Style = styles.PROSE) -> None:
-        """One to a row, each across the first columns."""
-        last = 0
-        while last + 1 < len(self._widths) and sum(self._widths[: last + 1]) < _PORTRAIT_WIDTH - 20:
-            last += 1
-        room = sum(self._widths[: last + 1])
+    def paragraphs(self, row: int, texts: Sequence[str]) -> None:
+        """One to a row, each across as many columns as make a readable line."""
+        across = 1 + sum(edge < _PROSE_WIDTH for edge in accumulate(self._widths[:-1]))
         for at, text in enumerate(texts, row):
-            if last:  # a merged row does not grow to fit its text
-                self._sheet.merge_range(at, 0, at, last, "", self._book.format(style))
-                lines = sum(ceil(len(line) / room) or 1 for line in text.split("\n"))
-                self._sheet.set_row(at, min(13.5 * lines + 1.5, 409))
-            self.text(at, 0, text, style)
+            self.text(at, 0, text, styles.PROSE, across)
 
     def freeze(self, rows: int, columns: int = 0) -> None:
         """Keep headings in view, on screen and on every printed page."""
@@ -120,6 +125,16 @@ class Tab:
         self._sheet.repeat_rows(0, rows - 1)
         if columns:
             self._sheet.repeat_columns(0, columns - 1)
+
+    def _make_room(self, row: int, text: str, width: float) -> None:
+        """Set the row's height, which spreadsheets do not reliably fit to wrapped text."""
+        letters = int(width)
+        lines = sum(
+            len(wrap(line, letters)) if len(line) > letters else 1 for line in text.split("\n")
+        )
+        if lines > self._lines.get(row, 1):
+            self._lines[row] = lines
+            self._sheet.set_row(row, min(13 * lines + 2, _TALLEST_ROW))
 
     def _set_up_page(self, marks: str) -> None:
         width = sum(self._widths)

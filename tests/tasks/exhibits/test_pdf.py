@@ -88,6 +88,7 @@ def test_a_long_table_repeats_its_header():
     text = pages(alone(column_of("long", 120)))
     assert len(text) > 2
     assert all("Payroll" in page for page in text)
+    assert ["A-1, continued" in page for page in text] == [False] + [True] * (len(text) - 1)
     assert all(f"7,{row:03}" in " ".join(text) for row in range(120))
 
 
