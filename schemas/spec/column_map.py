@@ -1,7 +1,80 @@
 """The `[column_maps.NAME]` tables of a project file."""
 
-from schemas.spec.section import Section
+import io
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from schemas.spec.section import Count, Positive, Section
+
+
+class Combination(Section):
+    """The file's columns that, added and subtracted, make one of ours."""
+
+    add: Annotated[tuple[str, ...], Field(min_length=1)]
+    subtract: tuple[str, ...] = ()
+
+
+def _as_combination(value: object) -> object:
+    if isinstance(value, str):
+        return {"add": [value]}
+    return {"add": value} if isinstance(value, list | tuple) else value
+
+
+def _as_text(value: object) -> object:
+    is_plain = isinstance(value, int | float | date) and not isinstance(value, bool)
+    return str(value) if is_plain else value
+
+
+_Text = Annotated[str, BeforeValidator(_as_text)]
 
 
 class ColumnMap(Section):
     """How to read files that have their own layout, codes or units."""
+
+    files: str | None = None
+    """A pattern such as "acme_*.csv". Files whose names fit it are read with this map."""
+    dataset: str | None = None
+    """The data set that the files hold; otherwise it is recognised from their columns."""
+    columns: dict[str, Annotated[Combination, BeforeValidator(_as_combination)]] = Field(
+        default_factory=dict
+    )
+    """For a column of ours: the file's header, a list to add up, or `add` and `subtract` lists."""
+    constants: dict[str, _Text] = Field(default_factory=dict)
+    """For a column that the file lacks: its value in every row."""
+    codes: dict[str, dict[str, _Text]] = Field(default_factory=dict)
+    """For a column of ours: what the file writes, and what that stands for."""
+    units: Positive | dict[str, Positive] | None = None
+    """What one unit of money is worth, such as 1000; or a multiplier for each column named."""
+    sheet: str | None = None
+    """The one sheet of a workbook to read."""
+    header_row: Count | None = None
+    """The number of the row that holds the headers."""
+    encoding: str | None = None
+    """The encoding of a text file, such as "cp1252"."""
+    delimiter: Literal[",", ";", "\t", "|"] | None = None
+    """What separates the cells of a text file."""
+    decimal_mark: Literal[".", ","] | None = None
+    """Whether 1,234 is a thousand and more (".") or a little over one (",")."""
+    date_order: Literal["month-first", "day-first"] | None = None
+    """Whether 01/07/2024 is in January or in July."""
+    repeated_claims: Literal["refuse", "add", "separate", "last"] = "refuse"
+    """How to treat rows of a loss run that share a claim number at one valuation."""
+    large_loss_floor: Positive = 500_000
+    """Claims of a loss run with at least this much paid plus case go on its large loss list."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            io.TextIOWrapper(io.BytesIO(), encoding or "utf-8")
+        except LookupError:
+            raise ValueError(
+                f"'{encoding}' is not an encoding. Try utf-8, utf-16 or cp1252"
+            ) from None
+        return encoding
+
+    def fits(self, file_name: str) -> bool:
+        return self.files is not None and fnmatchcase(file_name.lower(), self.files.lower())

@@ -1,0 +1,142 @@
+"""Dates, years and periods as people write them. Each function raises ValueError with the cause."""
+
+import re
+from contextlib import suppress
+from datetime import date, timedelta
+
+PRIOR = 0
+"""Stands for a call's row of all earlier years, until it is stored as null."""
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+CENTURY_PIVOT = 50
+DATE_ORDERS = ("month-first", "day-first")
+
+_MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_EXCEL_EPOCH = date(1899, 12, 30)
+_TIME = re.compile(r"(?:t|,?\s+|:)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m|z|utc|[-+][\d:]+)?$")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
+_SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?")
+_EITHER_ORDER = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|(?<!-)\d\d)")
+_DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
+_NAMED, _GAP = r"(?P<month>[a-z]{3,9})", r"[-/., ]*"
+_ONE_ORDER = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        rf"{_DAY}{_GAP}{_NAMED}{_GAP}{_YEAR}",
+        rf"{_NAMED}{_GAP}{_DAY}[-/., ]+{_YEAR}",
+        rf"(?P<year>\d{{4}}){_GAP}{_NAMED}{_GAP}{_DAY}",
+    )
+]
+_MONTHS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>\d{4})[-/m]?(?P<month>\d\d)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        rf"{_NAMED}{_GAP}{_YEAR}",
+    )
+]
+_QUARTERS = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>\d{4})[-/:._ ]*q(?:tr)? ?(?P<quarter>[1-4])",
+        rf"q(?:tr)? ?(?P<quarter>[1-4])[-/,_' ]*{_YEAR}",
+        rf"(?P<quarter>[1-4])q[-/_' ]*{_YEAR}",
+    )
+]
+_PLAIN_YEAR = re.compile(r"(?:[apcu]y[- ]?)?(\d{4}|[12],\d{3}$)(?:[.,]0{1,2})?")
+_PRIOR = re.compile(
+    r"(?:all )?prior(?: years?)?(?: to \d{4})?|\d{4} ?(?:and|&|\+) ?(?:prior|earlier|before)"
+    r"|(?:before|pre|<=?)[- ]?\d{4}"
+)
+
+
+def parse_date(text: str, order: str) -> date:
+    body = _bare(text)
+    if serial := _SERIAL.fullmatch(body):
+        return _checked(_EXCEL_EPOCH + timedelta(int(serial[1])))
+    if parts := _EITHER_ORDER.fullmatch(body):
+        month, day = (parts[1], parts[3]) if order == "month-first" else (parts[3], parts[1])
+        return _date(parts[4], month, day, f" with the {order.replace('-', ' ')}")
+    for pattern in _ONE_ORDER:
+        if parts := pattern.fullmatch(body):
+            return _date(parts["year"], parts["month"], parts["day"])
+    raise ValueError("is not a date. Write it as 2024-12-31")
+
+
+def date_readings(text: str) -> dict[str, date]:
+    """The text's date under each order of day and month that can read it."""
+    dates = {}
+    for order in DATE_ORDERS:
+        with suppress(ValueError):
+            dates[order] = parse_date(text, order)
+    return dates
+
+
+def depends_on_order(text: str) -> bool:
+    parts = _EITHER_ORDER.fullmatch(_bare(text))
+    return parts is not None and int(parts[1]) != int(parts[3])
+
+
+def parse_year(text: str) -> int:
+    parts = _PLAIN_YEAR.fullmatch(text.lower())
+    if not parts or not FIRST_YEAR <= (year := int(parts[1].replace(",", ""))) <= LAST_YEAR:
+        raise ValueError("is not a year. Write it as 2024")
+    return year
+
+
+def parse_call_year(text: str) -> int:
+    if _PRIOR.fullmatch(" ".join(text.lower().split())):
+        return PRIOR
+    try:
+        return parse_year(text)
+    except ValueError:
+        raise ValueError("is not a year. Write it as 2024, or as prior") from None
+
+
+def parse_period(text: str) -> str:
+    for pattern in _QUARTERS:
+        if parts := pattern.fullmatch(text.lower()):
+            return f"{_date(parts['year'], '1', '1').year}Q{parts['quarter']}"
+    try:
+        return str(parse_year(text))
+    except ValueError:
+        raise ValueError("is not a year or a quarter. Write it as 2015 or 2015Q3") from None
+
+
+def parse_month(text: str) -> date:
+    """The first day of a month written as 2021-11, 11/2021 or Nov 2021."""
+    for pattern in _MONTHS:
+        if parts := pattern.fullmatch(text.lower()):
+            return _date(parts["year"], parts["month"], "1")
+    raise ValueError("is not a month. Write it as 2021-11")
+
+
+def month_number(name: str) -> int:
+    for number, month in enumerate(_MONTH_NAMES, 1):
+        if len(name) >= 3 and month.startswith(name.lower()):
+            return number
+    raise ValueError("is not a month")
+
+
+def _bare(text: str) -> str:
+    return _TIME.sub("", _WEEKDAY.sub("", " ".join(text.lower().split())))
+
+
+def _date(year: str, month: str, day: str, how: str = "") -> date:
+    century = 0 if len(year) > 2 else 2000 if int(year) < CENTURY_PIVOT else 1900
+    try:
+        number = int(month) if month.isdigit() else month_number(month)
+        parsed = date(century + int(year), number, int(day))
+    except ValueError:
+        raise ValueError(f"is not a day of the calendar{how}. Correct it") from None
+    return _checked(parsed)
+
+
+def _checked(day: date) -> date:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"is not between the years {FIRST_YEAR} and {LAST_YEAR}. Correct it")
+    return day

@@ -1,0 +1,173 @@
+"""Where a sheet's headers are, and which of them hold the columns wanted."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from schemas.datasets import Column, Kind
+from schemas.spec.column_map import ColumnMap
+from tasks.reader.cells import Cells, Sheet
+from tasks.reader.log import Log, quoted
+
+NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
+
+_SYMBOLS = str.maketrans({"#": "number", "%": "percent", "&": "and", "+": "plus"})
+_SCALED = re.compile(
+    r"\bin (?:\$ ?)?(?:thousands|millions)\b|\((?:\$ ?)?(?:thousands|millions)\)"
+    r"|(?:thousands|millions) of (?:us )?dollars|(?<![\d,.])\$?'?000(?:'?s\b| omitted|\))|\$ ?000\b",
+    re.IGNORECASE,
+)
+_MOST_HEADERS_LISTED = 60
+
+
+@lru_cache(maxsize=2**14)
+def folded(text: str) -> str:
+    """Text without its case, spacing and punctuation."""
+    plain = unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS)
+    return "".join(filter(str.isalnum, plain)) or plain.strip()
+
+
+def mentions_units(text: str) -> bool:
+    return _SCALED.search(text) is not None
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a wanted column is: a constant, or the sheet's columns, each with its sign."""
+
+    column: Column
+    terms: tuple[tuple[int, int], ...] = ()
+    constant: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    settings: ColumnMap
+    header_row: int
+    headers: Sequence[str]
+    placed: Sequence[Place]
+    missing: Sequence[str] = ()
+    """Headers that are needed and not there."""
+    rivals: Sequence[tuple[str, Sequence[int]]] = ()
+    """Wanted columns that several headers could be."""
+
+    @property
+    def names(self) -> set[str]:
+        return {place.column.name for place in self.placed}
+
+    @property
+    def used(self) -> set[int]:
+        return {index for place in self.placed for index, _ in place.terms}
+
+    @property
+    def unused(self) -> list[str]:
+        used = self.used
+        return [header for index, header in enumerate(self.headers) if header and index not in used]
+
+    @property
+    def titles(self) -> list[tuple[int, str]]:
+        above = [(row, record) for row, record in self.sheet.head if row < self.header_row]
+        return [(row, " ".join(filter(None, record))) for row, record in above]
+
+    def body(self) -> Iterator[Cells]:
+        for chunk in self.sheet.chunks():
+            if len((cells := chunk.after(self.header_row)).rows):
+                yield cells
+
+    def header(self, place: Place) -> str:
+        terms = [f"{'+' if sign > 0 else '-'} {self.headers[index]}" for index, sign in place.terms]
+        return " ".join(terms).removeprefix("+ ") or place.column.name
+
+    def unit(self, column: Column) -> float:
+        units = self.settings.units
+        if isinstance(units, dict):
+            return next((u for name, u in units.items() if folded(name) == folded(column.name)), 1)
+        return units if units and column.kind is Kind.MONEY else 1
+
+    def present(self) -> str:
+        headers = [quoted(header) for header in self.headers if header]
+        more = ", ..." * (len(headers) > _MOST_HEADERS_LISTED)
+        return f"The columns are: {', '.join(headers[:_MOST_HEADERS_LISTED]) or 'none'}{more}."
+
+    def report_faults(self, log: Log) -> None:
+        if self.missing:
+            log.error(
+                "missing_column",
+                f"There is no column {', '.join(map(quoted, self.missing))}. {self.present()} "
+                "Rename the header, or name it in a column map.",
+                row=self.header_row,
+            )
+        for name, indexes in self.rivals:
+            rivals = " and ".join(f"{quoted(self.headers[i])} (column {i + 1})" for i in indexes)
+            log.error(
+                "repeated_column",
+                f"{rivals} could each be {quoted(name)}. Rename or remove all but one.",
+                row=self.header_row,
+            )
+        for place in self.placed:
+            if len(place.terms) > 1 and place.column.kind not in NUMERIC:
+                message = f"The column map adds up {place.column.name}, which is not a number."
+                log.error("column_map", f"{message} Give it one header.")
+
+
+def header_rows(sheet: Sheet, settings: ColumnMap) -> list[tuple[int, list[str]]]:
+    """The rows that could be the headers."""
+    if settings.header_row is None:
+        return sheet.head or [(1, [])]
+    rows = [entry for entry in sheet.top(settings.header_row) if entry[0] == settings.header_row]
+    return rows or [(settings.header_row, [])]
+
+
+def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
+    """The layout under the first row that names the most of the columns."""
+    wanted = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
+    wanted |= {folded(name) for terms in settings.columns.values() for name in terms.add}
+    rows = header_rows(sheet, settings)
+    widest = max(sum(map(bool, record)) for _, record in rows)
+
+    def merit(entry: tuple[int, list[str]]) -> tuple[int, bool]:
+        filled = [cell for cell in entry[1] if cell]
+        return len(wanted.intersection(map(folded, filled))), 2 * len(filled) > widest
+
+    row, headers = max(rows, key=merit)
+    return lay_out(sheet, columns, settings, row, headers)
+
+
+def lay_out(
+    sheet: Sheet, columns: Sequence[Column], settings: ColumnMap, row: int, headers: Sequence[str]
+) -> Layout:
+    indexes = defaultdict(list)
+    for index, header in enumerate(headers):
+        indexes[folded(header)].append(index)
+    mapped = {folded(name): terms for name, terms in settings.columns.items()}
+    constants = {folded(name): text for name, text in settings.constants.items()}
+    taken = {folded(name) for terms in mapped.values() for name in (*terms.add, *terms.subtract)}
+    placed, missing, rivals = [], [], []
+
+    def locate(name: str, synonyms: Sequence[str] = ()) -> int | None:
+        found = indexes.get(folded(name), [])
+        found = [index for index in found if headers[index] == name] or found
+        others = dict.fromkeys(key for key in map(folded, synonyms) if key not in taken)
+        found = found or [index for key in others for index in indexes.get(key, [])]
+        if len(found) > 1:
+            rivals.append((name, found))
+        return found[0] if found else None
+
+    for column in columns:
+        key = folded(column.name)
+        if key in constants:
+            placed.append(Place(column, constant=constants[key]))
+        elif key in mapped:
+            signed = [(n, 1) for n in mapped[key].add] + [(n, -1) for n in mapped[key].subtract]
+            terms = [(at, sign) for name, sign in signed if (at := locate(name)) is not None]
+            missing += [name for name, _ in signed if folded(name) not in indexes]
+            placed.append(Place(column, tuple(terms)))
+        elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
+            placed.append(Place(column, ((at, 1),)))
+        elif column.required:
+            missing.append(column.name)
+    return Layout(sheet, settings, row, headers, placed, missing, rivals)

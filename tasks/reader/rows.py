@@ -1,0 +1,222 @@
+"""A sheet's rows of data, typed, and told apart from its blank, note and total rows."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from schemas.datasets import Column, Kind
+from schemas.findings import Finding
+from tasks.reader.cells import Cells, as_mask, is_filled
+from tasks.reader.conventions import Conventions
+from tasks.reader.layout import Layout, folded, mentions_units
+from tasks.reader.log import Log, Mask, Numbers, counted, quoted
+from tasks.reader.parsing import ARROW_TYPES, Parsed, Parser
+from tasks.reader.totals import TOTAL_LABEL, Footing, TotalRow, call_line, is_total_label
+
+_NOTE_START = re.compile(
+    r"[*†]|#\s|//|\(\w\)\s|(?:notes?|sources?|prepared|generated|printed|exported)\b", re.IGNORECASE
+)
+_PROSE = re.compile(r"[^\W\d]{2}|^[-=_*]{3,}$")
+
+
+class RowReader:
+    """Reads one sheet. Faults go to the log; a cell at fault is null and its row is kept."""
+
+    def __init__(
+        self, layout: Layout, columns: Sequence[Column], log: Log, *, total_is_a_name: bool = False
+    ) -> None:
+        """With `total_is_a_name`, several complete rows named Total are data like any other."""
+        log.headers = {place.column.name: layout.header(place) for place in layout.placed}
+        self.schema = pa.schema(
+            [(c.name, ARROW_TYPES[c.kind]) for c in columns] + [("source_row", pa.int64())]
+        )
+        self.units_mentioned = [
+            (row, text)
+            for row, text in [*layout.titles, *((layout.header_row, h) for h in layout.headers)]
+            if mentions_units(text)
+        ]
+        """Titles and notes that speak of thousands or millions, with their rows."""
+        self._layout = layout
+        self._columns = columns
+        self._log = log
+        self._total_is_a_name = total_is_a_name
+        conventions = Conventions(layout, log)
+        self._parsers = [Parser(place, layout, conventions) for place in layout.placed]
+        self._places = [place for place in layout.placed if place.terms]
+        self._footing = Footing(layout, log)
+        self._not_available: Counter[str] = Counter()
+
+    def chunks(self) -> Iterator[pa.Table]:
+        for row, title in self._layout.titles:
+            self._log.note("title_row", f"Skipped the title {quoted(title)}.", row=row)
+        for cells in self._layout.body():
+            yield self._read(cells)
+        self._footing.check()
+        for name, count in (+self._not_available).items():
+            message = f"Read {counted(count, 'cell')} such as N/A or NULL as blank."
+            self._log.note("not_available", message, column=name)
+
+    def _read(self, cells: Cells) -> pa.Table:
+        parsed = {parser.place.column.name: parser.parse(cells) for parser in self._parsers}
+        nulls = partial(pa.nulls, len(cells.rows))
+        arrays = [
+            parsed[c.name].values if c.name in parsed else nulls(ARROW_TYPES[c.kind])
+            for c in self._columns
+        ]
+        table = pa.table([*arrays, cells.rows], schema=self.schema)
+        is_data, totals = self._sort_rows(cells, parsed)
+        self._report_cells(cells, parsed, table, is_data)
+        table = table if is_data.all() else table.filter(is_data)
+        self._footing.follow(table, totals)
+        return table
+
+    def _sort_rows(self, cells: Cells, parsed: Mapping[str, Parsed]) -> tuple[Mask, list[TotalRow]]:
+        """Only rows that are incomplete or named Total need a closer look."""
+        incomplete = np.zeros(len(cells.rows), bool)
+        has_value = incomplete.copy()
+        for place in self._places:
+            result = parsed[place.column.name]
+            is_null = as_mask(result.values.is_null())
+            incomplete |= is_null if place.column.required else result.unreadable
+            if place.column.kind is not Kind.TEXT:
+                has_value |= ~is_null
+        named_total = self._named_totals(cells, incomplete)
+        is_data = np.ones(len(cells.rows), bool)
+        if not has_value.all():
+            is_data = np.any([is_filled(column) for column in cells.columns] or [~is_data], axis=0)
+        totals = []
+        doubtful = np.flatnonzero(is_data & (incomplete | named_total | ~has_value))
+        for position in self._with_words(cells, doubtful, has_value):
+            if total := self._as_total(cells, parsed, position, bool(named_total[position])):
+                totals.append(total)
+                is_data[position] = False
+            elif not has_value[position] and self._skips_as_note(cells, position):
+                is_data[position] = False
+        return is_data, totals
+
+    def _with_words(self, cells: Cells, positions: Numbers, has_value: Mask) -> list[int]:
+        """Those that might be totals or notes, so that a million bad rows are not each studied."""
+        if not len(positions):
+            return []
+        keep = ~has_value[positions]
+        for column in cells.columns:
+            pattern = r"(?i)total|^\W*(sum|all|combined|line|[xyz])\b"
+            keep |= as_mask(pc.match_substring_regex(column.take(positions), pattern))
+        return [int(position) for position in positions[keep]]
+
+    def _named_totals(self, cells: Cells, incomplete: Mask) -> Mask:
+        named = np.zeros(len(cells.rows), bool)
+        columns = {p.terms[0][0] for p in self._places if p.column.kind is Kind.TEXT}
+        for index in columns | {0} - self._layout.used:
+            texts = cells.column(index)
+            raw = (texts.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+            if not any(word in raw for word in (b"otal", b"OTAL", b"ears", b"EARS")):
+                continue
+            found = as_mask(pc.match_substring_regex(pc.utf8_trim_whitespace(texts), TOTAL_LABEL))
+            complete = found & ~incomplete
+            if complete.sum() > 1 and (self._total_is_a_name or index not in columns):
+                first = int(complete.argmax())
+                message = f"Rows named {quoted(texts[first].as_py())} are read as data."
+                self._log.note("total_row", message, row=int(cells.rows[first]))
+                found &= incomplete
+            named |= found
+        return named
+
+    def _as_total(
+        self, cells: Cells, parsed: Mapping[str, Parsed], position: int, is_named: bool
+    ) -> TotalRow | None:
+        record = cells.record(position)
+        values = {name: result.values[position].as_py() for name, result in parsed.items()}
+        label, line = "", None
+        for place in self._places:
+            name, index = place.column.name, place.terms[0][0]
+            text = record[index] if index < len(record) else ""
+            is_unreadable = parsed[name].unreadable[position]
+            if is_unreadable and place.column.kind is Kind.CALL_YEAR and call_line(text):
+                label, line = text, call_line(text)
+            elif (is_unreadable and is_total_label(text)) or re.match(TOTAL_LABEL, text):
+                label, values[name] = label or text, None
+        has_gap = any(values[p.column.name] is None for p in self._places if p.column.required)
+        if not label and (is_named or has_gap):
+            label = next((text for text in record if re.match(TOTAL_LABEL, text)), "")
+        return TotalRow(int(cells.rows[position]), label, line, values) if label else None
+
+    def _skips_as_note(self, cells: Cells, position: int) -> bool:
+        """For a row with no number, date or code in it."""
+        record, row = cells.record(position), int(cells.rows[position])
+        filled = [cell for cell in record if cell]
+        headers = [header for header in self._layout.headers if header]
+        if list(map(folded, filled)) == list(map(folded, headers)):
+            self._log.note("header_row", "Skipped a repeat of the headers.", row=row)
+            return True
+        text = " ".join(filled)
+        is_sparse = 2 * len(filled) <= len(headers) or (len(filled) == 1 and " " in text)
+        has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
+        if not (_NOTE_START.match(text) or (has_types and is_sparse and _PROSE.search(text))):
+            return False
+        self._log.note("note_row", f"Skipped the note {quoted(text)}.", row=row)
+        if mentions_units(text):
+            self.units_mentioned.append((row, text))
+        return True
+
+    def _report_cells(
+        self,
+        cells: Cells,
+        parsed: Mapping[str, Parsed],
+        table: pa.Table,
+        is_data: Mask,
+    ) -> None:
+        def unreadable(column: Column, position: int) -> Finding:
+            edit = "code" if column.kind in (Kind.CODE, Kind.STATE) else "unreadable"
+            message = parsed[column.name].fault(position)
+            finding = self._log.finding(edit, message, column=column.name)
+            return about_row(finding, table, position, self._columns)
+
+        for column in (place.column for place in self._layout.placed):
+            result = parsed[column.name]
+            self._not_available[column.name] += int((result.not_available & is_data).sum())
+            if (positions := np.flatnonzero(result.unreadable & is_data)).size:
+                self._log.mark_unreadable(column.name, cells.rows[positions])
+                self._log.add_each(positions, partial(unreadable, column))
+        width = max((i + 1 for i, header in enumerate(self._layout.headers) if header), default=0)
+        if beyond := [is_filled(column) for column in cells.columns[width:]]:
+            self._report_overflow(cells, np.any(beyond, axis=0) & is_data)
+
+    def _report_overflow(self, cells: Cells, overflows: Mask) -> None:
+        if self._layout.sheet.delimiter is None:
+            message = "Cells to the right of the headers are not read."
+            for row in cells.rows[overflows][:1]:
+                self._log.note("unused_column", message, row=row)
+            return
+        message = (
+            "The row has more cells than there are headers. Put quotation marks around a value "
+            f"that holds {self._layout.sheet.delimiter!r}, or give the last column a header."
+        )
+        self._log.add_each(
+            cells.rows[overflows], lambda row: self._log.finding("extra_cells", message, row=row)
+        )
+
+
+def about_row(
+    finding: Finding, table: pa.Table, position: int, columns: Sequence[Column]
+) -> Finding:
+    """The finding with the row's number and identity. By default its largest amount is at stake."""
+    [row] = table.slice(position, 1).to_pylist()
+    amounts = [abs(row[c.name] or 0) for c in columns if c.kind is Kind.MONEY]
+    years = [row[c.name] for c in columns if c.kind in (Kind.YEAR, Kind.CALL_YEAR)]
+    finding = replace(
+        finding,
+        row=row["source_row"],
+        dollars=(max(amounts, default=0) or None) if finding.dollars is None else finding.dollars,
+        year=(years[0] or None) if years else None,
+    )
+    if finding.dataset is None:  # the user named the columns, so their names prove nothing
+        return finding
+    identity = ("state", "carrier", "valuation", "claim_number")
+    return replace(finding, **{name: row.get(name) for name in identity})
