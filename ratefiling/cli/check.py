@@ -37,8 +37,8 @@ def check(
     from flows.check import check as check_project
     from flows.project import Project
     from ratefiling.cli.findings import print_findings, tally
+    from schemas.wording import counted
     from tasks.edits.workbook import write_carrier_findings, write_findings
-    from tasks.wording import counted
 
     if workbook and workbook.suffix.lower() != ".xlsx":
         raise UsageError(f"--findings names a workbook, so end it in .xlsx, not '{workbook.name}'.")

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ratefiling.cli.console import say
 from schemas.findings import Finding, Severity, ranked
-from tasks.edits.wording import dollars
-from tasks.wording import counted
+from schemas.wording import counted, dollars
 
 _MOST_SHOWN = 15
 _NARROWEST, _WIDEST = 60, 100

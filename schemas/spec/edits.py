@@ -94,7 +94,7 @@ class Edits(Section):
     severity_factor: Annotated[float, Field(gt=1, strict=True)] = 2
     """An outlying severity is also above or below its peers' median by this factor."""
     outlier_dollars: Dollars = 250_000
-    """An outlier also has more than this at stake, beyond what listed large claims explain."""
+    """An outlier also has more than this at stake."""
     minimum_peers: Annotated[int, Field(ge=3, strict=True)] = 5
     """The fewest cells of one age among which outliers are sought."""
     merge_above: Count = 5

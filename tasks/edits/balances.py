@@ -3,11 +3,10 @@
 import numpy as np
 
 from schemas.spec.edits import Edit, Edits
+from schemas.wording import counted, dollars
 from tasks.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.edits.history import Floats, known
-from tasks.edits.question import Outcome
-from tasks.edits.wording import amount_name, dollars
-from tasks.wording import counted
+from tasks.edits.question import Outcome, amount_name
 
 _PREMIUMS = ("premium", "company_premium", "net_premium")
 _COUNTS = ("claims", "closed_claims", "open_claims")

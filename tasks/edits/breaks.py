@@ -4,11 +4,10 @@ import numpy as np
 
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
+from schemas.wording import dollars, listed
 from tasks.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.edits.history import ABSENT, Flags, known, next_submissions, where
-from tasks.edits.question import CallCell, Outcome, Question
-from tasks.edits.wording import amount_name, dollars
-from tasks.wording import listed
+from tasks.edits.question import CallCell, Outcome, Question, amount_name
 
 
 def falling_paid(call: AggregateCall, edits: Edits) -> Outcome:

@@ -15,10 +15,10 @@ import pandas as pd
 from schemas.datasets import ANNUAL_STATEMENT
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
+from schemas.wording import dollars
 from tasks.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.edits.history import ABSENT, Floats, Submission, month_number
-from tasks.edits.question import CallCell, Outcome, Question
-from tasks.edits.wording import amount_name, dollars
+from tasks.edits.question import CallCell, Outcome, Question, amount_name
 
 _STATEMENT_COLUMNS = {"net_premium": "calendar_premium", "paid_total": "calendar_paid"}
 _PREMIUMS = ("premium", "net_premium", "company_premium")

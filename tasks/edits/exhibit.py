@@ -24,12 +24,11 @@ from schemas.findings import Dimension, Finding, Status
 from schemas.report import Block, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.filing import FilingSpec
+from schemas.wording import counted, dollars
 from schemas.worksheet import Unit
 from tasks.edits.battery import RULES
 from tasks.edits.profile import column_profile
 from tasks.edits.review import Review
-from tasks.edits.wording import dollars
-from tasks.wording import counted
 from warehouse.state_data import StateData
 
 _MOST_PRINTED = 15
@@ -131,7 +130,7 @@ def _by_edit(review: Review, questions: Sequence[Finding], edits: Edits) -> List
         f"An outlier lies over {edits.outlier_deviations:g} robust standard deviations from the "
         f"median of at least {edits.minimum_peers} cells of its age, and beyond a factor of "
         f"{edits.link_ratio_factor:g} (link ratios) or {edits.severity_factor:g} (severities), "
-        f"with over {dollars(edits.outlier_dollars)} at stake that large claims do not explain.",
+        f"with over {dollars(edits.outlier_dollars)} at stake, after allowing for large claims.",
     ]
     return Listing("Checks by edit", (Heading("Edit"), Heading("Dimension"), *_TALLY), rows, notes)
 

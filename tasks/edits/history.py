@@ -77,8 +77,10 @@ def split_submissions(
     table: pd.DataFrame, nil_reports: Collection[tuple[str, date]] = ()
 ) -> tuple[list[Submission], Ints]:
     """A table's submissions, with any nil reports in their places, and each row's submission."""
-    starts = np.flatnonzero(~table.duplicated(["carrier", "valuation"]))
-    first = table.iloc[starts]
+    carriers, valuations = pd.factorize(table["carrier"])[0], table["valuation"].to_numpy()
+    changes = (carriers[1:] != carriers[:-1]) | (valuations[1:] != valuations[:-1])
+    starts = np.flatnonzero(np.append(True, changes)[: len(table)])
+    first = table[["carrier", "valuation"]].iloc[starts]
     keys = zip(first["carrier"], first["valuation"].dt.date, strict=True)
     spans = map(range, starts.tolist(), [*starts[1:].tolist(), len(table)])
     rows = dict.fromkeys(nil_reports, range(0)) | dict(zip(keys, spans, strict=True))

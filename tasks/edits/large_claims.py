@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.spec.edits import Edit, Edits
+from schemas.wording import counted, dollars
 from tasks.edits.aggregate_call import AggregateCall
 from tasks.edits.history import ABSENT, Floats, Submission, known, next_submissions, where
 from tasks.edits.large_loss_call import DATE_COLUMNS, LOSS_COLUMNS, LargeLossCall
-from tasks.edits.question import CallCell, Outcome, Question
-from tasks.edits.wording import amount_name, dollars
-from tasks.wording import counted
+from tasks.edits.question import CallCell, Outcome, Question, amount_name
 
 
 def negative_claim(claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits) -> Outcome:

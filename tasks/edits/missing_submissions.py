@@ -10,12 +10,11 @@ from datetime import date
 from itertools import groupby
 
 from schemas.spec.edits import Edit, Edits
+from schemas.wording import counted, dollars
 from tasks.edits.aggregate_call import AggregateCall
 from tasks.edits.history import History, Submission, month_number
 from tasks.edits.large_loss_call import LargeLossCall
 from tasks.edits.question import CallCell, Outcome, Question
-from tasks.edits.wording import dollars
-from tasks.wording import counted
 
 # A carrier that should have this many large claims has none by chance once in 150 times.
 _LARGE_CLAIMS_EXPECTED = 5

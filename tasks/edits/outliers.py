@@ -1,7 +1,8 @@
 """Questions on link ratios and severities that lie far from their peers'.
 
 Peers are all the state's cells of the same age. The centre is their median and the spread their
-median absolute deviation, so that a few wrong cells cannot hide themselves or accuse the rest.
+median absolute deviation, so that a few wrong cells cannot hide themselves or accuse the rest. A
+cell is judged on what is left of its departure after the claims on the large loss call.
 """
 
 from collections.abc import Iterator
@@ -12,11 +13,10 @@ import pandas as pd
 
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
+from schemas.wording import counted, dollars
 from tasks.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.edits.history import Flags, Floats, carried_forward, known, where
-from tasks.edits.question import Outcome, Question
-from tasks.edits.wording import amount_name, dollars
-from tasks.wording import counted
+from tasks.edits.question import Outcome, Question, amount_name
 
 _NORMAL_MAD = 0.6745  # the median absolute deviation of a standard normal variable
 _MONTHS_BEYOND_ANY_AGE = 100_000
@@ -50,11 +50,13 @@ def link_ratios(
         ratio = measure.now / start
         usual = _peer_median(ratio, ages, edits)
         excess = measure.now - usual * start
-        large_change = measure.large - np.nan_to_num(carried_forward(measure.large, call.later))
+        large_before = np.nan_to_num(carried_forward(measure.large, call.later))
+        left = _unexplained(excess, measure.large - usual * large_before)
+        spread = _spread(excess / np.sqrt(start), ages, edits)
         failed = (
-            _stands_out(excess / np.sqrt(start), ages, edits)
-            & _beyond(ratio, usual, edits.link_ratio_factor)
-            & (_unexplained(excess, large_change) > edits.outlier_dollars)
+            (abs(left) / np.sqrt(start) > edits.outlier_deviations * spread)
+            & _beyond(usual + left / start, usual, edits.link_ratio_factor)
+            & (abs(left) > edits.outlier_dollars)
         )
         undoes = carried_forward(np.where(failed, excess, 0), call.later) * excess < 0
         checks += known(excess)
@@ -111,10 +113,13 @@ def severities(
     same_year = _peer_median(severity, call.year * _MONTHS_BEYOND_ANY_AGE + ages, edits)
     usual = np.where(np.isnan(same_year), _peer_median(severity, ages, edits), same_year)
     excess = losses - usual * claims
+    left = _unexplained(excess, large["paid_total"] + large["case_total"])
+    without_large = usual + left / claims
+    spread = _spread(np.log(severity / usual) * np.sqrt(claims), ages, edits)
     failed = (
-        _stands_out(np.log(severity / usual) * np.sqrt(claims), ages, edits)
-        & _beyond(severity, usual, edits.severity_factor)
-        & (_unexplained(excess, large["paid_total"] + large["case_total"]) > edits.outlier_dollars)
+        (abs(np.log(without_large / usual)) * np.sqrt(claims) > edits.outlier_deviations * spread)
+        & _beyond(without_large, usual, edits.severity_factor)
+        & (abs(left) > edits.outlier_dollars)
     )
     questions = []
     for run in call.runs(failed, claims):
@@ -146,9 +151,9 @@ def _peer_median(values: Floats, peer_group: Floats, edits: Edits) -> Floats:
     return medians
 
 
-def _stands_out(residual: Floats, peer_group: Floats, edits: Edits) -> Flags:
-    spread = _peer_median(abs(residual), peer_group, edits) / _NORMAL_MAD
-    return abs(residual) > edits.outlier_deviations * spread
+def _spread(residual: Floats, peer_group: Floats, edits: Edits) -> Floats:
+    """The robust standard deviation of residuals about zero."""
+    return _peer_median(abs(residual), peer_group, edits) / _NORMAL_MAD
 
 
 def _beyond(value: Floats, usual: Floats, factor: float) -> Flags:
@@ -157,4 +162,4 @@ def _beyond(value: Floats, usual: Floats, factor: float) -> Flags:
 
 def _unexplained(excess: Floats, large: Floats) -> Floats:
     """What is left of an excess or a shortfall after large claims that moved the same way."""
-    return abs(excess) - np.where(excess * large > 0, abs(large), 0)
+    return excess - np.clip(large, np.minimum(excess, 0), np.maximum(excess, 0))

@@ -9,10 +9,11 @@ from datetime import date
 
 from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
+from schemas.wording import listed
 from schemas.worksheet import RowId, split_row_id
-from tasks.wording import listed
 
 _MOST_ROWS_NAMED = 40
+_COLUMN_NAMES = {"paid_total": "paid loss", "case_total": "case reserve", "claims": "claim count"}
 
 
 @dataclass(frozen=True)
@@ -97,3 +98,9 @@ def _merged(crowd: Sequence[Question]) -> Question:
         earlier_cells=tuple(cell for q in crowd for cell in q.earlier_cells if compared),
         failures=sum(question.failures for question in crowd),
     )
+
+
+def amount_name(column: str) -> str:
+    """A column as a question's message names it."""
+    name = _COLUMN_NAMES.get(column, column).replace("_claims", " claim count")
+    return name.replace("_", " ").replace("dcce", "DCCE")

@@ -8,10 +8,9 @@ from schemas.report import Exhibit
 from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
 from schemas.spec.filing import FilingSpec
+from schemas.wording import counted, dollars
 from tasks.edits.exhibit import data_quality_exhibit
 from tasks.edits.review import review
-from tasks.edits.wording import dollars
-from tasks.wording import counted
 from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData
 

@@ -9,9 +9,9 @@ import numpy as np
 from schemas.datasets import Kind
 from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
+from schemas.wording import listed
 from tasks.edits.history import ABSENT, History, Ints, where
 from tasks.edits.question import CallCell, Outcome, Question
-from tasks.wording import listed
 
 # Wide enough for a year's development on top of the factor of 1,000.
 _LEAST_FACTOR, _GREATEST_FACTOR = 200, 5_000
