@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import DATASETS, Dataset, Kind
+from schemas.datasets import DATASETS, EARNED_PREMIUM, Dataset, Kind
 
 # Parameters: the last load to see, and the last valuation.
 _PIN_SUBMISSIONS = """
@@ -37,13 +37,62 @@ GROUP BY ALL
 ORDER BY ALL
 """
 
+_CALL_YEARS = {"policy_year_call": "policy_year", "accident_year_call": "accident_year"}
+
+# A call derived from loss runs gets its premium here. It also gets zeros for the years before its
+# first claim that a later run shows to have been covered: their claims were not yet reported.
+_COMPLETED_CALL = """
+WITH stored AS ({call}),
+earned AS (FROM ({premium}) WHERE basis = '{year}'),
+runs AS (
+    SELECT
+        load_id, state, carrier, valuation,
+        min({year}) AS first_year,
+        min(min({year})) OVER (PARTITION BY state, carrier ORDER BY valuation DESC) AS covered_from,
+        min(min({year})) OVER (PARTITION BY state, carrier ORDER BY valuation) AS claims_from,
+        0 AS paid_indemnity, 0 AS paid_medical, 0 AS case_indemnity, 0 AS case_medical, 0 AS claims,
+        0 * max(closed_claims) AS closed_claims, 0 * max(open_claims) AS open_claims,
+        0 * max(paid_dcce) AS paid_dcce, 0 * max(case_dcce) AS case_dcce
+    FROM stored
+    WHERE premium IS NULL
+    GROUP BY load_id, state, carrier, valuation
+),
+completed AS (
+    FROM stored
+    UNION ALL BY NAME
+    SELECT
+        * EXCLUDE (first_year, covered_from, claims_from),
+        unnest(range(covered_from, claims_from)) AS {year},
+        0 AS source_row
+    FROM runs
+    WHERE first_year = claims_from
+)
+SELECT
+    c.* REPLACE (coalesce(c.premium, dated.premium, undated.premium) AS premium),
+    coalesce(
+        if(c.premium IS NULL, NULL, (c.load_id::BIGINT << 32) + c.source_row),
+        (dated.load_id::BIGINT << 32) + dated.source_row,
+        (undated.load_id::BIGINT << 32) + undated.source_row,
+        (c.load_id::BIGINT << 32) + c.source_row
+    ) AS premium_row_id
+FROM completed AS c
+LEFT JOIN earned AS dated
+    ON dated.valuation = c.valuation
+    AND dated.state = c.state AND dated.carrier = c.carrier AND dated.year = c.{year}
+LEFT JOIN earned AS undated
+    ON undated.valuation IS NULL
+    AND undated.state = c.state AND undated.carrier = c.carrier AND undated.year = c.{year}
+"""
+
 
 @dataclass(frozen=True)
 class StateData:
     """One state's current rows. Nothing valued after the filing's valuation is here.
 
     Each table has its data set's columns and `row_id`, in the order of its key. Money is float,
-    dates are timestamps, and whole numbers are nullable integers.
+    dates are timestamps, and whole numbers are nullable integers. The two calls also have
+    `premium_row_id`. It differs from `row_id` in a call derived from loss runs, whose premium
+    comes from another file and is null until that is loaded.
     """
 
     through_load: int
@@ -78,10 +127,22 @@ def read_state(
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
     return StateData(
         through_load=through_load,
-        tables={name: _read(connection, dataset, state) for name, dataset in DATASETS.items()},
+        tables={
+            name: _read(connection, dataset, state)
+            for name, dataset in DATASETS.items()
+            if not dataset.claim_level
+        },
         submissions=connection.execute("FROM pinned ORDER BY ALL").df(),
         loads=connection.execute("FROM loads SEMI JOIN pinned USING (load_id) ORDER BY 1").df(),
         industry_events=industry_events,
+    )
+
+
+def _pinned_rows(dataset: Dataset) -> str:
+    same = [f"r.{name} IS NOT DISTINCT FROM p.{name}" for name in ("load_id", *dataset.submission)]
+    return (
+        f"FROM {dataset.name} AS r SEMI JOIN (FROM pinned WHERE dataset = '{dataset.name}') AS p "
+        f"ON {' AND '.join(same)}"
     )
 
 
@@ -90,11 +151,16 @@ def _read(connection: DuckDBPyConnection, dataset: Dataset, state: str) -> pd.Da
         f"{column.name}::DOUBLE AS {column.name}" if column.kind is Kind.MONEY else column.name
         for column in dataset.columns
     )
+    year = _CALL_YEARS.get(dataset.name)
+    rows = _pinned_rows(dataset)
+    if year:
+        rows = _COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
+        columns += ", premium_row_id"
     by_state = "state" in dataset.submission
     frame = connection.execute(
         f"""
         SELECT {columns}, (load_id::BIGINT << 32) + source_row AS row_id
-        FROM {dataset.name} SEMI JOIN pinned USING ({", ".join(("load_id", *dataset.submission))})
+        FROM ({rows})
         {"WHERE state = ?" if by_state else ""}
         ORDER BY {", ".join(f"{name} NULLS FIRST" for name in dataset.key)}
         """,

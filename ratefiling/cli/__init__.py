@@ -6,6 +6,7 @@ import typer
 
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
+from ratefiling.cli.ingest import ingest
 from schemas.errors import RateFilingError, UsageError
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(ingest)
 app.command()(check)
 app.command()(answer)
 

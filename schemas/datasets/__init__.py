@@ -6,6 +6,7 @@ from schemas.datasets.calls import (
     LARGE_LOSS_CALL,
     POLICY_YEAR_CALL,
 )
+from schemas.datasets.loss_runs import EARNED_PREMIUM, LOSS_RUNS
 from schemas.datasets.model import Column, Dataset, Kind
 from schemas.datasets.reference import (
     ADJUSTMENT_EXPENSE,
@@ -35,6 +36,8 @@ DATASETS = {
         EXCESS_TAILS,
         ADJUSTMENT_EXPENSE,
         WAGE_DISTRIBUTION,
+        LOSS_RUNS,
+        EARNED_PREMIUM,
     )
 }
 
@@ -44,10 +47,12 @@ __all__ = [
     "ANNUAL_STATEMENT",
     "BENEFIT_CHANGES",
     "DATASETS",
+    "EARNED_PREMIUM",
     "EXCESS_RATIOS",
     "EXCESS_TAILS",
     "LARGE_LOSS_CALL",
     "LEVEL_CHANGES",
+    "LOSS_RUNS",
     "POLICY_YEAR_CALL",
     "PREMIUM_DISTRIBUTION",
     "PREMIUM_STATISTICS",

@@ -4,13 +4,36 @@ from schemas.datasets.model import CARRIER, STATE, VALUATION, Column, Dataset, K
 
 _SUBMISSION = ("state", "carrier", "valuation")
 
+_SYNONYMS = {
+    "policy_year": ("py", "pol year", "policy yr", "year"),
+    "accident_year": ("ay", "acc year", "accident yr", "calendar accident year", "year"),
+    "premium": ("earned premium", "standard premium", "standard earned premium", "dsr premium"),
+    "company_premium": ("company standard premium", "company level premium"),
+    "net_premium": ("net earned premium",),
+    "paid_indemnity": ("indemnity paid", "paid ind", "ind paid"),
+    "paid_medical": ("medical paid", "paid med", "med paid"),
+    "paid_total": ("total paid", "paid", "paid loss", "paid losses"),
+    "case_indemnity": ("indemnity case", "indemnity reserve", "outstanding indemnity", "case ind"),
+    "case_medical": ("medical case", "medical reserve", "outstanding medical", "case med"),
+    "case_total": ("total case", "case", "case reserve", "case reserves", "case outstanding"),
+    "ibnr_indemnity": ("indemnity ibnr",),
+    "ibnr_medical": ("medical ibnr",),
+    "ibnr_total": ("total ibnr", "ibnr"),
+    "incurred_total": ("total incurred", "incurred", "incurred losses"),
+    "claims": ("claim count", "claim counts", "incurred claim count", "lost time claims"),
+    "closed_claims": ("closed claim count", "claims closed"),
+    "open_claims": ("open claim count", "claims open"),
+    "paid_dcce": ("dcce paid", "paid alae", "alae paid"),
+    "case_dcce": ("dcce case", "dcce reserve", "case alae", "alae reserve"),
+}
+
 
 def _amount(name: str, description: str, *, required: bool = False) -> Column:
-    return Column(name, Kind.MONEY, description, required=required)
+    return Column(name, Kind.MONEY, description, required, _SYNONYMS.get(name, ()))
 
 
 def _count(name: str, description: str) -> Column:
-    return Column(name, Kind.INTEGER, description, required=False)
+    return Column(name, Kind.INTEGER, description, required=False, synonyms=_SYNONYMS[name])
 
 
 _CALL_AMOUNTS = (
@@ -40,7 +63,9 @@ _SPLIT_OR_TOTAL = (
 
 
 def _call(year: str, title: str, description: str) -> Dataset:
-    year_column = Column(year, Kind.CALL_YEAR, "The year, or 'prior' for all earlier years")
+    year_column = Column(
+        year, Kind.CALL_YEAR, "The year, or 'prior' for all earlier years", synonyms=_SYNONYMS[year]
+    )
     return Dataset(
         name=f"{year}_call",
         title=title,
@@ -72,13 +97,25 @@ LARGE_LOSS_CALL = Dataset(
         STATE,
         CARRIER,
         VALUATION,
-        Column("claim_number", Kind.TEXT, "The carrier's claim number"),
-        Column("policy_number", Kind.TEXT, "The policy's number", required=False),
+        Column(
+            "claim_number",
+            Kind.TEXT,
+            "The carrier's claim number",
+            synonyms=("claim", "claim no", "claim num", "claim id"),
+        ),
+        Column(
+            "policy_number",
+            Kind.TEXT,
+            "The policy's number",
+            required=False,
+            synonyms=("policy", "policy no", "policy num", "policy id"),
+        ),
         Column(
             "catastrophe_number",
             Kind.INTEGER,
             "1-10 for an accident on one policy, 11-99 for an industry-wide event, else 0 or blank",
             required=False,
+            synonyms=("catastrophe", "catastrophe code", "cat number", "cat no", "cat code"),
             minimum=0,
             maximum=99,
         ),
@@ -87,16 +124,35 @@ LARGE_LOSS_CALL = Dataset(
             Kind.CODE,
             "The market in which the policy was written",
             required=False,
+            synonyms=("market type",),
             codes={"assigned_risk": ("0",), "large_deductible": ("2",), "voluntary": ("3",)},
         ),
-        Column("policy_effective_date", Kind.DATE, "The day the policy began", required=False),
-        Column("accident_date", Kind.DATE, "The day of the injury"),
+        Column(
+            "policy_effective_date",
+            Kind.DATE,
+            "The day the policy began",
+            required=False,
+            synonyms=("policy effective", "policy eff date", "effective date"),
+        ),
+        Column(
+            "accident_date",
+            Kind.DATE,
+            "The day of the injury",
+            synonyms=(
+                "date of accident",
+                "date of injury",
+                "date of loss",
+                "injury date",
+                "loss date",
+            ),
+        ),
         Column(
             "status",
             Kind.CODE,
             "The claim's status",
             required=False,
-            codes={"open": ("0",), "closed": ("1",), "reopened": ("2",)},
+            synonyms=("claim status",),
+            codes={"open": ("0", "o"), "closed": ("1", "c"), "reopened": ("2", "r", "reopen")},
         ),
         _amount("paid_indemnity", "Cumulative paid indemnity", required=True),
         _amount("paid_medical", "Cumulative paid medical", required=True),

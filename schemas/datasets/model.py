@@ -34,6 +34,20 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
 
+    @property
+    def blank_fault(self) -> str:
+        mends = {Kind.MONEY: "; write 0 for none", Kind.CALL_YEAR: ", with a year or prior"}
+        return f"The cell is blank. Fill it in{mends.get(self.kind, '')}."
+
+    def bounds_fault(self, value: float) -> str:
+        if self.minimum is not None and value < self.minimum:
+            cause = f"is below the least allowed, {self.minimum:,.15g}"
+        else:
+            cause = f"is above the most allowed, {self.maximum:,.15g}"
+        is_ratio = self.maximum is not None and self.maximum <= 1 <= abs(value)
+        mend = "Write a percentage as 5% or 0.05." if is_ratio else "Correct it."
+        return f"{value:,.15g} {cause}. {mend}"
+
 
 @dataclass(frozen=True)
 class Dataset:
@@ -41,7 +55,8 @@ class Dataset:
 
     No two rows of a load share a `key`. The rows that share values of the `submission` columns are
     one submission, which a later load replaces whole. Each row fills every column of at least one
-    of the `alternatives`, if there are any.
+    of the `alternatives`, if there are any. A `claim_level` data set is kept in files beside the
+    warehouse, not in a table.
     """
 
     name: str
@@ -51,12 +66,28 @@ class Dataset:
     key: tuple[str, ...]
     submission: tuple[str, ...]
     alternatives: tuple[tuple[str, ...], ...] = ()
+    claim_level: bool = False
 
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
 
-STATE = Column("state", Kind.STATE, "Postal code, name or NCCI number; US for countrywide")
-CARRIER = Column("carrier", Kind.TEXT, "The carrier's code or name")
-VALUATION = Column("valuation", Kind.DATE, "The date as of which amounts are stated")
+STATE = Column(
+    "state",
+    Kind.STATE,
+    "Postal code, name or NCCI number; US for countrywide",
+    synonyms=("st", "state code", "state name", "exposure state", "jurisdiction"),
+)
+CARRIER = Column(
+    "carrier",
+    Kind.TEXT,
+    "The carrier's code or name",
+    synonyms=("carrier code", "carrier id", "carrier name", "company", "company code", "insurer"),
+)
+VALUATION = Column(
+    "valuation",
+    Kind.DATE,
+    "The date as of which amounts are stated",
+    synonyms=("valuation date", "evaluation date", "eval date", "as of", "as of date", "valued"),
+)

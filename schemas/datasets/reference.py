@@ -2,24 +2,39 @@
 
 from schemas.datasets.model import STATE, Column, Dataset, Kind
 
-_YEAR = Column("year", Kind.YEAR, "The calendar year")
-_EFFECTIVE_DATE = Column("effective_date", Kind.DATE, "The day the change took effect")
+_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
+_EFFECTIVE_DATE = Column(
+    "effective_date",
+    Kind.DATE,
+    "The day the change took effect",
+    synonyms=("effective", "eff date", "date"),
+)
 
 
-def _change(name: str, description: str, *, required: bool = True) -> Column:
+def _change(name: str, description: str, *synonyms: str, required: bool = True) -> Column:
     # The upper bound catches 5 written for 5%.
-    return Column(name, Kind.NUMBER, description, required=required, minimum=-0.99, maximum=0.99)
+    return Column(name, Kind.NUMBER, description, required, synonyms, minimum=-0.99, maximum=0.99)
 
 
-def _share(name: str, description: str, *, required: bool = True) -> Column:
-    return Column(name, Kind.NUMBER, description, required=required, minimum=0, maximum=1)
+def _share(name: str, description: str, *synonyms: str, required: bool = True) -> Column:
+    return Column(name, Kind.NUMBER, description, required, synonyms, minimum=0, maximum=1)
 
 
 WAGE_INDEX = Dataset(
     name="wage_index",
     title="Wage index",
     description="The state's average wage by calendar year, actual and then projected.",
-    columns=(STATE, _YEAR, Column("wage", Kind.NUMBER, "Average wage, or an index", minimum=0.01)),
+    columns=(
+        STATE,
+        _YEAR,
+        Column(
+            "wage",
+            Kind.NUMBER,
+            "Average wage, or an index",
+            synonyms=("average wage", "average weekly wage", "aww", "saww", "wage index", "awi"),
+            minimum=0.01,
+        ),
+    ),
     key=("state", "year"),
     submission=("state", "year"),
 )
@@ -31,7 +46,13 @@ LEVEL_CHANGES = Dataset(
     columns=(
         STATE,
         _EFFECTIVE_DATE,
-        _change("rate_change", "The approved change, as 0.05 or 5%"),
+        _change(
+            "rate_change",
+            "The approved change, as 0.05 or 5%",
+            "level change",
+            "loss cost change",
+            "approved change",
+        ),
         Column(
             "applies_to",
             Kind.CODE,
@@ -74,7 +95,7 @@ PREMIUM_DISTRIBUTION = Dataset(
     columns=(
         STATE,
         Column("month", Kind.INTEGER, "1 for January to 12 for December", minimum=1, maximum=12),
-        _share("share", "The month's share; the twelve add up to 1"),
+        _share("share", "The month's share; the twelve add up to 1", "premium share", "weight"),
     ),
     key=("state", "month"),
     submission=("state",),
@@ -123,8 +144,8 @@ EXCESS_RATIOS = Dataset(
     description="Per-claim excess ratios by hazard group, at the cost level of the filing.",
     columns=(
         STATE,
-        Column("hazard_group", Kind.TEXT, "The hazard group"),
-        Column("threshold", Kind.MONEY, "The per-claim limit", minimum=1),
+        Column("hazard_group", Kind.TEXT, "The hazard group", synonyms=("hg",)),
+        Column("threshold", Kind.MONEY, "The per-claim limit", synonyms=("limit",), minimum=1),
         _share("excess_ratio", "Expected losses above the limit, over all expected losses"),
         Column("expected_losses", Kind.MONEY, "The group's weight, on each of its rows", minimum=0),
     ),
@@ -137,7 +158,7 @@ EXCESS_TAILS = Dataset(
     title="Excess tail factors",
     description="Countrywide paid plus case tails from the triangles' last age, by threshold.",
     columns=(
-        Column("threshold", Kind.MONEY, "The per-claim limit", minimum=1),
+        Column("threshold", Kind.MONEY, "The per-claim limit", synonyms=("limit",), minimum=1),
         _share("excess_ratio", "The countrywide excess ratio at the limit"),
         Column("excess_tail", Kind.NUMBER, "The tail of losses above the limit", minimum=0.1),
         Column("uncapped_tail", Kind.NUMBER, "The tail of unlimited losses", minimum=0.1),
@@ -153,9 +174,17 @@ ADJUSTMENT_EXPENSE = Dataset(
     columns=(
         STATE,
         _YEAR,
-        Column("losses", Kind.MONEY, "Ultimate losses", minimum=1),
-        Column("dcce", Kind.MONEY, "Ultimate defense and cost containment expense", minimum=0),
-        Column("aoe", Kind.MONEY, "Ultimate adjusting and other expense", minimum=0),
+        Column("losses", Kind.MONEY, "Ultimate losses", synonyms=("ultimate losses",), minimum=1),
+        Column(
+            "dcce",
+            Kind.MONEY,
+            "Ultimate defense and cost containment expense",
+            synonyms=("alae",),
+            minimum=0,
+        ),
+        Column(
+            "aoe", Kind.MONEY, "Ultimate adjusting and other expense", synonyms=("ulae",), minimum=0
+        ),
     ),
     key=("state", "year"),
     submission=("state", "year"),

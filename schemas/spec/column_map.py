@@ -1,12 +1,14 @@
 """The `[column_maps.NAME]` tables of a project file."""
 
 import io
+from collections.abc import Mapping
 from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from schemas.errors import UsageError, suggestion
 from schemas.spec.section import Count, Positive, Section
 
 
@@ -76,5 +78,22 @@ class ColumnMap(Section):
             ) from None
         return encoding
 
+    @property
+    def names(self) -> list[str]:
+        """The columns of ours that the map speaks of."""
+        units = self.units if isinstance(self.units, dict) else {}
+        return list({**self.columns, **self.constants, **self.codes, **units})
+
+    def overlaid(self, other: "ColumnMap") -> "ColumnMap":
+        """This map, with every setting that the other gives in place of its own."""
+        given = other.model_dump(exclude_defaults=True)
+        return self.model_copy(update={name: getattr(other, name) for name in given})
+
     def fits(self, file_name: str) -> bool:
         return self.files is not None and fnmatchcase(file_name.lower(), self.files.lower())
+
+
+def saved_map(saved: Mapping[str, ColumnMap], name: str) -> ColumnMap:
+    if name not in saved:
+        raise UsageError(f"There is no column map '{name}'. {suggestion(name, saved)}")
+    return saved[name]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,7 +17,8 @@ NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 _SYMBOLS = str.maketrans({"#": "number", "%": "percent", "&": "and", "+": "plus"})
 _SCALED = re.compile(
     r"\bin (?:\$ ?)?(?:thousands|millions)\b|\((?:\$ ?)?(?:thousands|millions)\)"
-    r"|(?:thousands|millions) of (?:us )?dollars|(?<![\d,.])\$?'?000(?:'?s\b| omitted|\))|\$ ?000\b",
+    r"|(?:thousands|millions) of (?:us )?dollars"
+    r"|(?<![\d,.])\$?'?000(?:'?s\b| omitted|\))|\$ ?000\b",
     re.IGNORECASE,
 )
 _MOST_HEADERS_LISTED = 60
@@ -60,6 +61,16 @@ class Layout:
         return {place.column.name for place in self.placed}
 
     @property
+    def constants(self) -> set[str]:
+        return {place.column.name for place in self.placed if place.constant is not None}
+
+    @property
+    def money_unit(self) -> float:
+        """What the sheet's coarsest money is rounded to."""
+        money = [place.column for place in self.placed if place.column.kind is Kind.MONEY]
+        return max(map(self.unit, money), default=1)
+
+    @property
     def used(self) -> set[int]:
         return {index for place in self.placed for index, _ in place.terms}
 
@@ -93,12 +104,12 @@ class Layout:
         more = ", ..." * (len(headers) > _MOST_HEADERS_LISTED)
         return f"The columns are: {', '.join(headers[:_MOST_HEADERS_LISTED]) or 'none'}{more}."
 
-    def report_faults(self, log: Log) -> None:
+    def report_faults(self, log: Log, purpose: str = "") -> None:
         if self.missing:
             log.error(
                 "missing_column",
-                f"There is no column {', '.join(map(quoted, self.missing))}. {self.present()} "
-                "Rename the header, or name it in a column map.",
+                f"There is no column {', '.join(map(quoted, self.missing))}{purpose}. "
+                f"{self.present()} Rename the header, or name it in a column map.",
                 row=self.header_row,
             )
         for name, indexes in self.rivals:
@@ -122,19 +133,22 @@ def header_rows(sheet: Sheet, settings: ColumnMap) -> list[tuple[int, list[str]]
     return rows or [(settings.header_row, [])]
 
 
-def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
-    """The layout under the first row that names the most of the columns."""
-    wanted = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
-    wanted |= {folded(name) for terms in settings.columns.values() for name in terms.add}
+def find_header(sheet: Sheet, names: Set[str], settings: ColumnMap) -> tuple[int, list[str]]:
+    """The first row that has the most of the folded names, and its number."""
+    wanted = names | {folded(name) for terms in settings.columns.values() for name in terms.add}
     rows = header_rows(sheet, settings)
     widest = max(sum(map(bool, record)) for _, record in rows)
 
     def merit(entry: tuple[int, list[str]]) -> tuple[int, bool]:
         filled = [cell for cell in entry[1] if cell]
-        return len(wanted.intersection(map(folded, filled))), 2 * len(filled) > widest
+        return len(set(map(folded, filled)) & wanted), 2 * len(filled) > widest
 
-    row, headers = max(rows, key=merit)
-    return lay_out(sheet, columns, settings, row, headers)
+    return max(rows, key=merit)
+
+
+def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
+    names = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
+    return lay_out(sheet, columns, settings, *find_header(sheet, names, settings))
 
 
 def lay_out(

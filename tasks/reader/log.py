@@ -1,7 +1,8 @@
 """The findings about one sheet, each with its place."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -95,6 +96,15 @@ class Log:
     ) -> FindingsError:
         """An error after which the sheet cannot be read any further."""
         return FindingsError([self.finding(edit, message, row=row, column=column)])
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Log a refusal, so that the other sheets and files are still read."""
+        try:
+            yield
+        except FindingsError as error:
+            for finding in error.findings:
+                self.add(finding)
 
     def mark_unreadable(self, column: str, rows: Numbers) -> None:
         self._unreadable[column].append(rows)

@@ -8,7 +8,7 @@ import numpy as np
 
 from tasks.reader.log import Amounts
 
-_DASHES = str.maketrans(dict.fromkeys("−–—‑‐", "-"))
+_DASHES = str.maketrans(dict.fromkeys("−–—\u2010\u2011", "-"))
 _CURRENCY = re.compile(r"US\$|USD|EUR|[$€£]")
 _SIGNED = re.compile(r"\(\s*(?P<bracketed>.+?)\s*\)|-\s*(?P<led>.+)|(?P<trailed>.+?)\s*-")
 _GAPS = " \xa0\u202f\u2009'’"

@@ -26,6 +26,7 @@ ARROW_TYPES = {
 }
 
 _NOT_AVAILABLE = frozenset({"na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>", "\\n", "."})
+_UNCALCULATED = "is a formula without a value. Recalculate the file and save it again"
 _STATE_CODES = {
     folded(form): state.code
     for state in STATES.values()
@@ -160,9 +161,8 @@ class Parser:
         except ValueError as error:
             if text.lower() in _NOT_AVAILABLE:
                 return _NOT_AVAILABLE
-            if text.startswith("="):
-                error = ValueError("is a formula without a value. Recalculate the file and save it")
-            return ValueError(f"{quoted(text)} {error}".removesuffix(".").replace("?.", "?") + ".")
+            cause = _UNCALCULATED if text.startswith("=") else error
+            return ValueError(f"{quoted(text)} {cause}.")
 
     def _number(self, text: str) -> float:
         if "%" in text and self._column.kind is Kind.INTEGER:

@@ -19,10 +19,18 @@ from tasks.reader.log import Log, Mask, Numbers, counted, quoted
 from tasks.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.reader.totals import TOTAL_LABEL, Footing, TotalRow, call_line, is_total_label
 
+NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
+"""What a report of no claims has in place of a claim number."""
+
 _NOTE_START = re.compile(
     r"[*†]|#\s|//|\(\w\)\s|(?:notes?|sources?|prepared|generated|printed|exported)\b", re.IGNORECASE
 )
 _PROSE = re.compile(r"[^\W\d]{2}|^[-=_*]{3,}$")
+
+
+def row_schema(columns: Sequence[Column]) -> pa.Schema:
+    fields = [(column.name, ARROW_TYPES[column.kind]) for column in columns]
+    return pa.schema([*fields, ("source_row", pa.int64())])
 
 
 class RowReader:
@@ -33,9 +41,7 @@ class RowReader:
     ) -> None:
         """With `total_is_a_name`, several complete rows named Total are data like any other."""
         log.headers = {place.column.name: layout.header(place) for place in layout.placed}
-        self.schema = pa.schema(
-            [(c.name, ARROW_TYPES[c.kind]) for c in columns] + [("source_row", pa.int64())]
-        )
+        self.schema = row_schema(columns)
         self.units_mentioned = [
             (row, text)
             for row, text in [*layout.titles, *((layout.header_row, h) for h in layout.headers)]
@@ -155,7 +161,8 @@ class RowReader:
         if list(map(folded, filled)) == list(map(folded, headers)):
             self._log.note("header_row", "Skipped a repeat of the headers.", row=row)
             return True
-        text = " ".join(filled)
+        if (text := " ".join(filled)).lower() in NIL_WORDS:
+            return False
         is_sparse = 2 * len(filled) <= len(headers) or (len(filled) == 1 and " " in text)
         has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
         if not (_NOTE_START.match(text) or (has_types and is_sparse and _PROSE.search(text))):

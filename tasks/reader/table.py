@@ -15,12 +15,10 @@ from schemas.spec.column_map import ColumnMap
 from tasks.reader.cells import Sheet, as_mask
 from tasks.reader.dates import PRIOR
 from tasks.reader.files import Source, open_sheets, source_name
-from tasks.reader.layout import NUMERIC, Layout, find_layout
-from tasks.reader.log import Log, figure, quoted
+from tasks.reader.layout import Layout, find_layout
+from tasks.reader.log import Log, quoted
 from tasks.reader.parsing import floats
 from tasks.reader.rows import RowReader, about_row
-
-BLANK = "The cell is blank. Fill it in; write 0 for none."
 
 
 @dataclass(frozen=True)
@@ -80,28 +78,18 @@ def read_rows(layout: Layout, columns: Sequence[Column], log: Log) -> pa.Table:
     return table
 
 
-def bounds_fault(column: Column, value: float) -> str:
-    if column.minimum is not None and value < column.minimum:
-        cause = f"is below the least allowed, {figure(column.minimum)}"
-    else:
-        cause = f"is above the most allowed, {figure(column.maximum or 0)}"
-    is_ratio = column.maximum is not None and column.maximum <= 1 <= abs(value)
-    mend = "Write a percentage as 5% or 0.05." if is_ratio else "Correct it."
-    return f"{figure(value)} {cause}. {mend}"
-
-
 def _check_column(table: pa.Table, column: Column, columns: Sequence[Column], log: Log) -> None:
     values = table[column.name]
 
     def blank(position: int) -> Finding:
-        message = BLANK if column.kind in NUMERIC else "The cell is blank. Fill it in."
+        message = column.blank_fault
         finding = log.finding(
             "blank", message, dimension=Dimension.COMPLETENESS, column=column.name
         )
         return about_row(finding, table, position, columns)
 
     def beyond(position: int) -> Finding:
-        message = bounds_fault(column, values[position].as_py())
+        message = column.bounds_fault(values[position].as_py())
         finding = log.finding("bounds", message, column=column.name)
         return about_row(finding, table, position, columns)
 

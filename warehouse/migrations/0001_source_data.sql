@@ -7,7 +7,8 @@ CREATE TABLE loads (
     sheet VARCHAR,
     sha256 VARCHAR NOT NULL,
     row_count BIGINT NOT NULL,
-    loaded_at TIMESTAMP NOT NULL  -- UTC
+    loaded_at TIMESTAMP NOT NULL,  -- UTC
+    reading VARCHAR NOT NULL DEFAULT '{}'  -- the column map it was read with, as JSON
 );
 
 -- What each load reports on. A column that is not part of the data set's submission is null.
@@ -29,6 +30,27 @@ SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
 FROM main.submissions
 GROUP BY ALL;
 
+-- A null valuation stands for every valuation that has no row of its own.
+CREATE TABLE earned_premium (
+    load_id INTEGER NOT NULL,
+    source_row INTEGER NOT NULL,
+    state VARCHAR NOT NULL,
+    carrier VARCHAR NOT NULL,
+    valuation DATE,
+    basis VARCHAR NOT NULL,
+    year INTEGER NOT NULL,
+    premium DECIMAL(18, 4) NOT NULL
+);
+
+CREATE VIEW current.earned_premium AS
+FROM main.earned_premium AS p
+SEMI JOIN current.submissions AS s
+    ON (p.load_id, p.state, p.carrier, p.basis, p.year)
+        = (s.load_id, s.state, s.carrier, s.basis, s.year)
+    AND p.valuation IS NOT DISTINCT FROM s.valuation;
+
+-- In both calls, premium is null in the rows derived from a loss run, and only there. The views
+-- take it from earned_premium, so that the two can be loaded and replaced in any order.
 CREATE TABLE policy_year_call (
     load_id INTEGER NOT NULL,
     source_row INTEGER NOT NULL,
@@ -36,7 +58,7 @@ CREATE TABLE policy_year_call (
     carrier VARCHAR NOT NULL,
     valuation DATE NOT NULL,
     policy_year INTEGER,
-    premium DECIMAL(18, 4) NOT NULL,
+    premium DECIMAL(18, 4),
     company_premium DECIMAL(18, 4),
     net_premium DECIMAL(18, 4),
     paid_indemnity DECIMAL(18, 4),
@@ -57,7 +79,15 @@ CREATE TABLE policy_year_call (
 );
 
 CREATE VIEW current.policy_year_call AS
-FROM main.policy_year_call SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+SELECT c.* REPLACE (coalesce(c.premium, dated.premium, undated.premium) AS premium)
+FROM main.policy_year_call AS c
+SEMI JOIN current.submissions USING (load_id, state, carrier, valuation)
+LEFT JOIN current.earned_premium AS dated
+    ON dated.basis = 'policy_year' AND dated.valuation = c.valuation
+    AND dated.state = c.state AND dated.carrier = c.carrier AND dated.year = c.policy_year
+LEFT JOIN current.earned_premium AS undated
+    ON undated.basis = 'policy_year' AND undated.valuation IS NULL
+    AND undated.state = c.state AND undated.carrier = c.carrier AND undated.year = c.policy_year;
 
 CREATE TABLE accident_year_call (
     load_id INTEGER NOT NULL,
@@ -66,7 +96,7 @@ CREATE TABLE accident_year_call (
     carrier VARCHAR NOT NULL,
     valuation DATE NOT NULL,
     accident_year INTEGER,
-    premium DECIMAL(18, 4) NOT NULL,
+    premium DECIMAL(18, 4),
     company_premium DECIMAL(18, 4),
     net_premium DECIMAL(18, 4),
     paid_indemnity DECIMAL(18, 4),
@@ -87,7 +117,15 @@ CREATE TABLE accident_year_call (
 );
 
 CREATE VIEW current.accident_year_call AS
-FROM main.accident_year_call SEMI JOIN current.submissions USING (load_id, state, carrier, valuation);
+SELECT c.* REPLACE (coalesce(c.premium, dated.premium, undated.premium) AS premium)
+FROM main.accident_year_call AS c
+SEMI JOIN current.submissions USING (load_id, state, carrier, valuation)
+LEFT JOIN current.earned_premium AS dated
+    ON dated.basis = 'accident_year' AND dated.valuation = c.valuation
+    AND dated.state = c.state AND dated.carrier = c.carrier AND dated.year = c.accident_year
+LEFT JOIN current.earned_premium AS undated
+    ON undated.basis = 'accident_year' AND undated.valuation IS NULL
+    AND undated.state = c.state AND undated.carrier = c.carrier AND undated.year = c.accident_year;
 
 CREATE TABLE large_loss_call (
     load_id INTEGER NOT NULL,

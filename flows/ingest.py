@@ -1,0 +1,48 @@
+"""Loading files into a project's warehouse."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from flows.project import Project
+from schemas.progress import Progress, silent
+from schemas.spec.column_map import ColumnMap
+from tasks.ingest.results import IngestResult, Load, LoadStatus
+from tasks.ingest.sources import MapChoice, gather
+from tasks.ingest.step import ingest_deliveries
+from tasks.reader.files import Source
+
+__all__ = ["IngestResult", "Load", "LoadStatus", "ingest"]
+
+
+def ingest(
+    sources: Source | Iterable[Source],
+    *,
+    project: str | Path = ".",
+    dataset: str | None = None,
+    column_map: str | ColumnMap | None = None,
+    overrides: ColumnMap | None = None,
+    reinstate: bool = False,
+    dry_run: bool = False,
+    progress: Progress = silent,
+) -> IngestResult:
+    """Validate files, folders or pandas frames, and load those that have no errors.
+
+    Bad data raises nothing: see the result's `ok` and `findings`. `column_map` is a map or the name
+    of a saved one; without it, a file gets the saved map whose pattern fits its name. The settings
+    given in `overrides` are laid over each file's map. `reinstate` loads a file even if it has been
+    loaded before. A `dry_run` reports the same and writes nothing.
+    """
+    opened = Project.open(project)
+    overrides = (overrides or ColumnMap()).overlaid(ColumnMap(dataset=dataset))
+    deliveries, notes = gather(
+        [sources] if isinstance(sources, str | Path | pd.DataFrame) else sources,
+        MapChoice(opened.settings.column_maps, column_map, overrides),
+        ignored=[opened.store.folder, opened.out],
+    )
+    result = ingest_deliveries(
+        deliveries, opened.store, reinstate=reinstate, dry_run=dry_run, progress=progress
+    )
+    return replace(result, findings=(*result.findings, *notes))

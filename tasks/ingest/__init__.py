@@ -1,0 +1,1 @@
+"""Recognising, validating and loading the files that users have."""

@@ -1,0 +1,31 @@
+"""Source files, kept under the hash of their content."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import IO
+
+from warehouse.store import Store
+
+_ENDING = re.compile(r"(\.[a-z]{3})?\.gz$|\.[a-z]{3,7}$")
+
+
+def archived_path(store: Store, sha256: str, file_name: str) -> Path:
+    """The name keeps a plain ending, so that the file still opens with a double click."""
+    ending = _ENDING.search(file_name.lower())
+    return store.archive / (sha256 + (ending[0] if ending else ""))
+
+
+def archive(store: Store, sha256: str, file_name: str, content: IO[bytes]) -> None:
+    """The copy appears whole or not at all. The caller holds the store's lock."""
+    path = archived_path(store, sha256, file_name)
+    if path.exists():
+        return
+    store.archive.mkdir(exist_ok=True)
+    draft = store.archive / "partial"
+    with draft.open("wb") as copy:
+        shutil.copyfileobj(content, copy, 2**22)
+        copy.flush()
+        os.fsync(copy.fileno())
+    draft.replace(path)
