@@ -42,11 +42,10 @@ class Project:
     def out(self) -> Path:
         return self.folder / "out"
 
-    def spec_paths(self, year: int | None = None) -> dict[str, Path]:
-        """The spec files of a filing year, by state. The default year is the latest."""
-        years: dict[int, dict[str, Path]] = {}
-        for path in sorted(self.folder.glob("filings/[0-9][0-9][0-9][0-9]/*.toml")):
-            years.setdefault(int(path.parent.name), {})[path.stem.upper()] = path
+    def filing_year(self, year: int | None = None) -> int:
+        """The year, if it has specs. The default is the latest that has."""
+        specs = self.folder.glob("filings/[0-9][0-9][0-9][0-9]/*.toml")
+        years = sorted({int(path.parent.name) for path in specs})
         if not years:
             raise SpecError(
                 f"{self.folder} has no filing specs. Add one as filings/YEAR/STATE.toml."
@@ -54,7 +53,15 @@ class Project:
         if year is not None and year not in years:
             known = ", ".join(map(str, years))
             raise SpecError(f"There are no specs in filings/{year}. The years are: {known}.")
-        return years[max(years) if year is None else year]
+        return years[-1] if year is None else year
+
+    def spec_path(self, state: str, year: int) -> Path:
+        return self.folder / "filings" / str(year) / f"{state}.toml"
+
+    def spec_paths(self, year: int | None = None) -> dict[str, Path]:
+        """The spec files of a filing year, by state."""
+        paths = sorted(self.folder.glob(f"filings/{self.filing_year(year)}/*.toml"))
+        return {path.stem.upper(): path for path in paths}
 
     def spec(
         self, state: str, year: int | None = None, what_if: Mapping[str, object] | None = None

@@ -20,6 +20,10 @@ class StoreError(RateFilingError):
     """The warehouse or an output folder cannot be read or written."""
 
 
+class StoreBusyError(StoreError):
+    """Another program holds the warehouse. Unlike other faults, this one can pass by itself."""
+
+
 class UsageError(RateFilingError):
     """A command or function was given arguments that make no sense."""
 

@@ -16,7 +16,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock, Timeout
 
-from schemas.errors import StoreError
+from schemas.errors import StoreBusyError, StoreError
 from warehouse.migrate import is_current, migrate
 
 _LOCK_TIMEOUT_SECONDS = 900
@@ -54,6 +54,10 @@ class Store:
         return self.folder / "archive"
 
     @property
+    def exists(self) -> bool:
+        return self.warehouse.exists() or self.snapshot.exists()
+
+    @property
     def _unpublished(self) -> Path:
         """Exists from before a write until its snapshot is out, so that a crash is noticed."""
         return self.folder / "unpublished"
@@ -66,7 +70,7 @@ class Store:
             with FileLock(self.folder.resolve() / "lock", is_singleton=True).acquire(timeout):
                 yield
         except Timeout:
-            raise StoreError(
+            raise StoreBusyError(
                 f"Another ratefiling command is still writing to {self.folder}. "
                 "Try again when it ends."
             ) from None
@@ -90,7 +94,7 @@ class Store:
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
         """A read-only connection to the snapshot. It never waits for a writer."""
-        if not self.warehouse.exists() and not self.snapshot.exists():
+        if not self.exists:
             raise StoreError(
                 f"There is no warehouse in {self.folder} yet. Load data with `ratefiling ingest`."
             )
@@ -150,7 +154,7 @@ class Store:
             else:
                 self._unpublished.unlink()
                 return
-        raise StoreError(
+        raise StoreBusyError(
             f"The write is saved, but another program holds {self.snapshot} open. Close it; the "
             "next command brings the snapshot up to date."
         )

@@ -4,9 +4,13 @@ import sys
 
 import typer
 
+from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
+from ratefiling.cli.filing import run, season
 from ratefiling.cli.ingest import ingest
+from ratefiling.cli.start import demo, init
+from ratefiling.cli.warehouse import sql
 from schemas.errors import RateFilingError, UsageError
 
 app = typer.Typer(
@@ -16,9 +20,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo)
+app.command()(init)
 app.command()(ingest)
 app.command()(check)
 app.command()(answer)
+app.command()(run)
+app.command()(season)
+app.command()(sql)
+app.add_typer(calc, name="calc")
 
 
 def main(arguments: list[str] | None = None) -> None:

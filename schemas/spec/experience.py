@@ -37,6 +37,10 @@ class Experience(Section):
 
     basis: Basis | None = None
     """The indication that is filed; if unset, policy year where that call is loaded."""
+    compare_bases: bool = True
+    """Whether the other basis is worked out and shown beside it."""
+    first_valuation: Day | None = None
+    """The earliest valuation to use; all of them if unset."""
     years: Count = 2
     """How many of the latest complete years are averaged."""
     policy_years: tuple[Year, ...] = ()

@@ -1,5 +1,6 @@
 """A filing spec: the actuary's judgment for one state and one effective date."""
 
+from datetime import date, timedelta
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -63,6 +64,13 @@ class FilingSpec(Section):
         if state not in STATES:
             raise ValueError(f"'{state}' is not a postal code. {suggestion(state.upper(), STATES)}")
         return state
+
+    @field_validator("valuation")
+    @classmethod
+    def _ends_a_month(cls, valuation: date) -> date:
+        if (valuation + timedelta(days=1)).day != 1:
+            raise ValueError(f"{valuation} is not the last day of a month")
+        return valuation
 
     @model_validator(mode="after")
     def _looks_forward(self) -> Self:

@@ -1,0 +1,50 @@
+"""What every `calc` result has: its exhibit, and notes on what was skipped or assumed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from schemas.errors import StoreError, UsageError
+from schemas.findings import Finding
+from schemas.report import Block, Exhibit, Part, Report, Text
+from tasks.reader.files import Source, source_name
+from tasks.workpapers import Workpapers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calculation:
+    report: Report
+    notes: Sequence[str]
+
+    def write(self, path: str | Path) -> None:
+        """Write the exhibit as a PDF or as a workbook, by the path's ending."""
+        write_report(self.report, Path(path))
+
+
+def write_report(report: Report, path: Path) -> None:
+    from tasks.exhibits.pdf import render_pdf
+    from tasks.exhibits.workbook import render_workbook
+
+    renderers = {".pdf": render_pdf, ".xlsx": render_workbook}
+    if path.suffix.lower() not in renderers:
+        raise UsageError(
+            f"An exhibit's name must end in .pdf or .xlsx, and '{path.name}' does not."
+        )
+    content = renderers[path.suffix.lower()](report)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+
+
+def notes_of(findings: Iterable[Finding], papers: Workpapers) -> list[str]:
+    return [*map(str, findings), *(each.text for each in papers.disclosures)]
+
+
+def one_exhibit(
+    title: str, source: Source, blocks: Sequence[Block], notes: Sequence[str]
+) -> Report:
+    remarks = [Text("Notes", notes, bullets=True)] if notes else []
+    exhibit = Exhibit(title, [*blocks, *remarks], Part.EXHIBIT)
+    return Report(title, source_name(source), [exhibit], cover=False)

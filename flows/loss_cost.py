@@ -1,0 +1,51 @@
+"""The order of steps in a workers' compensation loss cost filing."""
+
+from dataclasses import dataclass
+
+from flows.steps import StepRunner
+from tasks.benefits.step import on_level_benefits
+from tasks.context import Context
+from tasks.development.premium import develop_premium
+from tasks.development.step import develop_losses
+from tasks.expenses.step import change_expenses
+from tasks.experience.step import choose_experience
+from tasks.indication.step import Indication, Workings, indicate
+from tasks.large_loss.step import treat_large_losses
+from tasks.onlevel.average_dates import build_calendar
+from tasks.onlevel.step import on_level_premium
+from tasks.trend.step import fit_trends
+
+
+@dataclass(frozen=True)
+class LossCosts:
+    workings: Workings
+    indication: Indication
+
+
+def calculate_loss_costs(context: Context, step: StepRunner) -> LossCosts:
+    """Premium comes before large losses, since it sets their threshold."""
+    experience = step("choose experience", lambda: choose_experience(context))
+    calendar = build_calendar(context)
+    developed = step("develop premium", lambda: develop_premium(context, experience))
+    premium = step(
+        "on-level premium",
+        lambda: on_level_premium(context, experience, calendar, developed.ultimate),
+    )
+    available = premium.by_basis[experience.filed.basis].available
+    large_losses = step(
+        "limit large losses", lambda: treat_large_losses(context, experience, calendar, available)
+    )
+    development = step(
+        "develop losses", lambda: develop_losses(context, experience, large_losses, developed)
+    )
+    benefits = step("on-level benefits", lambda: on_level_benefits(context, experience, calendar))
+    trends = step(
+        "fit trends",
+        lambda: fit_trends(context, experience, calendar, premium, benefits, development),
+    )
+    expenses = step(
+        "change expenses",
+        lambda: change_expenses(context, premium.current_lae, premium.current_assessments),
+    )
+    workings = Workings(experience, premium, benefits, large_losses, development, trends, expenses)
+    return LossCosts(workings, step("indicate", lambda: indicate(context, workings)))

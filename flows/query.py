@@ -1,0 +1,27 @@
+"""Reading the warehouse with SQL."""
+
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from flows.project import Project
+from schemas.errors import UsageError
+from warehouse.loss_runs import expose_loss_runs
+
+
+def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
+    """Run a query on the read-only snapshot. Money comes back exact, as decimals."""
+    frame: pd.DataFrame = query_rows(query, project).to_pandas()
+    return frame
+
+
+def query_rows(query: str, project: str | Path) -> pa.Table:
+    store = Project.open(project).store
+    with store.read() as connection:
+        expose_loss_runs(connection, store)
+        try:
+            return connection.execute(query).to_arrow_table()
+        except duckdb.Error as error:
+            raise UsageError(f"The query failed. {error}") from None

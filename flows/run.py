@@ -1,0 +1,36 @@
+"""Filing one state."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from flows.orchestration.settings import configured_server
+from flows.project import Project
+from flows.runs import Run
+from flows.state_run import Request, commit, prepare
+from flows.steps import InProcess
+from schemas.progress import Progress, silent
+
+
+def run(
+    state: str,
+    *,
+    project: str | Path = ".",
+    year: int | None = None,
+    what_if: Mapping[str, object] | None = None,
+    prefect: bool | None = None,
+    progress: Progress = silent,
+) -> Run:
+    """File a state from its spec and the current data, and store the run.
+
+    `what_if` sets dotted spec keys for this run alone. The steps run under Prefect if `prefect` is
+    true, or if it is None and a server is configured. The same data, spec and code give the stored
+    run back.
+    """
+    opened = Project.open(project)
+    year = opened.filing_year(year)
+    request = Request(opened.store, year, opened.spec(state, year, what_if), what_if or {})
+    if configured_server() if prefect is None else prefect:
+        from flows.orchestration.states import run_under_prefect
+
+        return run_under_prefect(opened, request, progress)
+    return commit(opened, prepare(request, InProcess(progress)))

@@ -1,0 +1,94 @@
+"""One state's run, in two halves: a worker prepares it, and the coordinator commits it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from flows.filing import calculate
+from flows.project import Project
+from flows.runs import Run, stored_run
+from flows.steps import StepRunner
+from flows.version import code_hash, package_version
+from schemas.spec.filing import FilingSpec
+from tasks.exhibits.step import render
+from tasks.lineage.tables import run_tables
+from warehouse.outputs import commit_run, export, finish_export
+from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
+from warehouse.state_data import StateData, read_state
+from warehouse.store import Store
+
+_ID_DIGITS = 10
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a worker needs. It is small, and holds no data."""
+
+    store: Store
+    year: int
+    spec: FilingSpec
+    what_if: Mapping[str, object] = field(default_factory=dict)
+    through_load: int | None = None
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`record` is None where the same data, spec and code have been run before."""
+
+    inputs: RunInputs
+    record: RunRecord | None
+
+
+def prepare(request: Request, step: StepRunner) -> Prepared:
+    spec = request.spec
+
+    def read() -> tuple[RunInputs, StateData, bool]:
+        with request.store.read() as connection:
+            data = read_state(connection, spec.state, spec.valuation, request.through_load)
+            inputs = _identify(request, data)
+            return inputs, data, has_run(connection, inputs.run_id)
+
+    inputs, data, is_stored = step("read warehouse", read)
+    return Prepared(inputs, None if is_stored else record_run(inputs, data, step))
+
+
+def record_run(inputs: RunInputs, data: StateData, step: StepRunner) -> RunRecord:
+    """Calculate and render. The files depend on the inputs alone, never on the clock."""
+    filing = calculate(inputs.spec, data, step)
+    facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
+    facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
+    report = filing.stamped(facts, ["What-if, not for filing"] * bool(inputs.what_if), [])
+    summary = {"run_id": inputs.run_id, **filing.summary(), "what_if": inputs.what_if}
+    return RunRecord(
+        inputs,
+        filing.indication.indicated.value,
+        filing.indication.selected.value,
+        run_tables(report, filing.context.papers, filing.audit.findings, data.loads["load_id"]),
+        step("render exhibits", lambda: render(report, "filing", summary)),
+    )
+
+
+def commit(project: Project, prepared: Prepared) -> Run:
+    inputs, store = prepared.inputs, project.store
+    if prepared.record:
+        commit_run(store, prepared.record, project.out)
+        return stored_run(project, inputs.run_id)
+    finish_export(store, project.out)
+    export(store, inputs.run_id, project.out)
+    with store.read() as connection:
+        is_news = not inputs.what_if and not is_latest_attempt(connection, inputs.run_id)
+    if is_news:
+        with store.write() as connection:
+            insert_attempt(connection, inputs.spec.state, inputs.filing_year, inputs.run_id, None)
+    return stored_run(project, inputs.run_id)
+
+
+def _identify(request: Request, data: StateData) -> RunInputs:
+    """A run is named for its inputs, so the same inputs are the same run."""
+    spec, version, code = request.spec, package_version(), code_hash()
+    what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
+    parts = [spec.model_dump(mode="json"), what_if, data.digest(), version, code]
+    digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    run_id = f"{spec.state}-{request.year}-{digest[:_ID_DIGITS]}"
+    return RunInputs(run_id, request.year, spec, what_if, data.through_load, version, code)

@@ -1,0 +1,105 @@
+"""The commands that make filings: `run` and `season`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ratefiling.cli.console import (
+    HERE,
+    JsonOption,
+    ProjectOption,
+    YearOption,
+    print_json,
+    print_table,
+    progress,
+    say,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from flows.runs import Run
+    from flows.season_result import Season
+
+
+def run(
+    state: Annotated[str, typer.Option(metavar="XX", help="The state's postal code.")],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A what-if, such as select.trend.medical=0.02. The spec is not changed.",
+        ),
+    ] = None,
+    prefect: Annotated[
+        bool | None,
+        typer.Option(help="Run under Prefect; the default if a Prefect server is configured."),
+    ] = None,
+    project: ProjectOption = HERE,
+    year: YearOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """File one state."""
+    from flows.project import Project
+    from flows.run import run as file_state
+    from flows.runs import disclosures
+    from schemas.spec.parse import parse_setting
+
+    what_if = dict(map(parse_setting, settings or []))
+    with progress() as show:
+        result = file_state(
+            state, project=project, year=year, what_if=what_if, prefect=prefect, progress=show
+        )
+    for text in disclosures(Project.open(project), result.run_id):
+        warn(f"Disclosed: {text}")
+    if as_json:
+        print_json(result.as_json())
+        return
+    print_runs([result])
+    say(f"\nThe filing is in {result.folder}")
+
+
+def season(
+    project: ProjectOption = HERE, year: YearOption = None, as_json: JsonOption = False
+) -> None:
+    """File every state of the year under Prefect. States that have not changed are not redone."""
+    from flows.season import season as file_season
+
+    with progress() as show:
+        result = file_season(project=project, year=year, progress=show)
+    print_season(result, as_json=as_json)
+
+
+def print_season(result: "Season", *, as_json: bool) -> None:
+    """Print the outcome, and exit 1 if any state failed."""
+    if as_json:
+        print_json(result.as_json())
+    elif result.runs:
+        print_runs(result.runs)
+        if result.unchanged:
+            say(f"\nUnchanged, so not redone: {', '.join(result.unchanged)}")
+        say(f"\nThe filings and the season's summary are in {result.folder.parent}")
+    for failure in result.failures:
+        warn(f"Error: {failure.state} failed: {failure.error}")
+    if result.failures:
+        raise typer.Exit(1)
+
+
+def print_runs(runs: Sequence["Run"]) -> None:
+    from schemas.worksheet import Unit
+
+    def change(value: float | None) -> str:
+        return "" if value is None else Unit.CHANGE.show(value)
+
+    headings = ["Run", "Status", "Indicated", "Selected", "Approved", "Open questions"]
+    rows = [
+        [
+            each.run_id,
+            each.status,
+            *map(change, (each.indicated_change, each.selected_change, each.approved_change)),
+            str(each.open_questions),
+        ]
+        for each in runs
+    ]
+    print_table(headings, rows, right=headings[2:])

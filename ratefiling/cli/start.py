@@ -1,0 +1,65 @@
+"""The commands that start a project: `init` and `demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ratefiling.cli.console import JsonOption, print_json, progress, say
+from ratefiling.cli.filing import print_season
+
+FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to create.")]
+
+
+def init(
+    folder: FolderArgument,
+    state: Annotated[str, typer.Option(metavar="XX", help="The state of the first spec.")] = "IA",
+    year: Annotated[
+        int | None, typer.Option(min=1902, max=2200, help="The filing year; next year by default.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Start a project: a commented spec, and an input template for every data set."""
+    from flows.init import init as start_project
+
+    written = start_project(folder, state=state, year=year)
+    if as_json:
+        print_json({"files": written})
+        return
+    spec = next(path for path in written if "filings" in path.parts[-3:])
+    say(
+        f"Started a project in {folder}. Next, from that folder:\n"
+        "  1. Put your data in inbox/. The columns are in templates/.\n"
+        "  2. ratefiling ingest\n"
+        f"  3. Fill in {spec.relative_to(folder)}.\n"
+        f"  4. ratefiling run --state {spec.stem}"
+    )
+
+
+def demo(
+    folder: FolderArgument,
+    states: Annotated[
+        int | None, typer.Option(min=1, help="How many states; 3 by default.")
+    ] = None,
+    carriers: Annotated[int | None, typer.Option(min=1, help="How many carriers.")] = None,
+    valuations: Annotated[int | None, typer.Option(min=2, help="How many valuations.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="The simulation's seed.")] = None,
+    schedule_p: Annotated[
+        bool, typer.Option("--schedule-p", help="Use real CAS Schedule P data, not synthetic.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Build an example project, ingest its files and file it."""
+    from ratefiling.demo.build import build_demo
+
+    with progress() as show:
+        result = build_demo(
+            folder,
+            states=states,
+            carriers=carriers,
+            valuations=valuations,
+            seed=seed,
+            schedule_p=schedule_p,
+            progress=show,
+        )
+    print_season(result, as_json=as_json)

@@ -1,0 +1,36 @@
+"""The commands that read the warehouse itself."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from ratefiling.cli.console import HERE, JsonOption, ProjectOption, print_json, print_table
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="Such as: FROM reporting.runs")],
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Query the warehouse, read-only. With --json, print a list of rows."""
+    from flows.query import query_rows
+
+    table = query_rows(query, project)
+    if as_json:
+        rows = json.dumps(table.to_pylist(), default=_plain)
+        print_json(json.loads(rows, parse_constant=str))  # JSON has no NaN or infinity
+        return
+    rows_shown = zip(*(column.to_pylist() for column in table.columns), strict=True)
+    print_table(
+        table.column_names,
+        [["" if value is None else str(value) for value in row] for row in rows_shown],
+    )
+
+
+def _plain(value: object) -> object:
+    from decimal import Decimal
+
+    if isinstance(value, Decimal):
+        return int(value) if value == int(value) else float(value)
+    return str(value)

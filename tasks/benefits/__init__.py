@@ -1,0 +1,1 @@
+"""Benefit changes: past ones, which restate losses, and those that a filing prices."""

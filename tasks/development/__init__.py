@@ -1,0 +1,1 @@
+"""Developing premium, losses and claims to ultimate."""

@@ -1,0 +1,51 @@
+"""Which link ratios enter an average, and the average itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from schemas.spec.development import Average, Averaging
+from schemas.worksheet import Input
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """One body of business at two successive ages. `row` names its line in the exhibit."""
+
+    row: str
+    interval: str
+    earlier: Input
+    later: Input
+    excluded: bool = False
+
+    @property
+    def is_defined(self) -> bool:
+        return self.earlier.value != 0
+
+    @property
+    def ratio(self) -> float:
+        return self.later.value / self.earlier.value
+
+
+def window(links: Sequence[Link], averaging: Averaging) -> list[Link]:
+    """The latest links that are not excluded, from links in date order.
+
+    A link that starts from zero has no ratio of its own, but its growth is real, so it counts in
+    a volume-weighted average.
+    """
+    by_volume = averaging.average is Average.VOLUME
+    usable = [link for link in links if not link.excluded and (link.is_defined or by_volume)]
+    return usable if averaging.latest == "all" else usable[-averaging.latest :]
+
+
+def without_high_and_low(links: Sequence[Link]) -> list[Link]:
+    """Drop one highest and one lowest ratio, however many tie, if three or more are defined."""
+    ranked = sorted((link for link in links if link.is_defined), key=lambda link: link.ratio)
+    dropped = (ranked[0], ranked[-1]) if len(ranked) >= 3 else ()
+    return [link for link in links if link not in dropped]
+
+
+def describe(averaging: Averaging) -> str:
+    kind = "Volume-weighted" if averaging.average is Average.VOLUME else averaging.average.title()
+    span = "all" if averaging.latest == "all" else f"latest {averaging.latest}"
+    trimmed = ", without high and low" if averaging.drop_high_low else ""
+    return f"{kind} average, {span}{trimmed}"

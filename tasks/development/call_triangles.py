@@ -1,0 +1,94 @@
+"""A call's triangles, with the spec's named exclusions applied."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from schemas.errors import SpecError, suggestion
+from schemas.spec.development import Averaging, RatioExclusion
+from schemas.spec.experience import Basis
+from schemas.worksheet import Input, Origin, Source, Unit
+from tasks.development.averages import Link, window
+from tasks.development.chain_ladder import Triangle, interval
+from tasks.development.matched_carriers import MatchedTotals, matched_totals
+from tasks.experience.call import Call
+
+_LEAST_VALUATIONS_SHOWN = 5
+
+
+class CallTriangles:
+    """Builds a triangle for any of the named series of one call."""
+
+    def __init__(
+        self, call: Call, series: Sequence[str], exclusions: Sequence[RatioExclusion], source: str
+    ) -> None:
+        self.call = call
+        self.series = series
+        self.exclusions = exclusions
+        self.totals = matched_totals(call.rows, series)
+        self._source = f"{source}, carriers present at both valuations"
+
+    def triangle(
+        self, series: str, name: str, title: str, averaging: Averaging, last_age: int | None = None
+    ) -> Triangle:
+        """The latest valuations' links: as many as the average needs, and at least five."""
+        ages = [age for age in self.call.ages if last_age is None or age <= last_age]
+        ages = ages or [self.call.ages[0]]
+        links = [self._link(series, t) for t in self.totals if t.age_months in ages[:-1]]
+        by_interval = defaultdict(list)
+        for link in links:
+            by_interval[link.interval].append(link)
+        needed = [link.row for group in by_interval.values() for link in window(group, averaging)]
+        years = sorted({link.row for link in links})
+        first = min([*needed, *years[-_LEAST_VALUATIONS_SHOWN:]], default="")
+        month = f"{self.call.valuation:%b}"
+        return Triangle(
+            name,
+            title,
+            ages,
+            rows={y: f"{month} {int(y) - 1} to {month} {y}" for y in years if y >= first},
+            links=[link for link in links if link.row >= first],
+            unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
+        )
+
+    def _link(self, series: str, totals: MatchedTotals) -> Link:
+        basis, text = self.call.basis, self._source
+        return Link(
+            row=str(totals.valuation.year),
+            interval=interval(totals.age_months, totals.age_months + 12),
+            earlier=Input(totals.earlier[series], Source(Origin.DATA, text, totals.earlier_rows)),
+            later=Input(totals.later[series], Source(Origin.DATA, text, totals.later_rows)),
+            excluded=any(_matches(each, basis, series, totals) for each in self.exclusions),
+        )
+
+
+def check_exclusions(
+    exclusions: Sequence[RatioExclusion], triangles: Sequence[CallTriangles]
+) -> None:
+    """An exclusion that matches no link ratio is a slip that would leave the ratio in."""
+    known = {series for each in triangles for series in each.series}
+    bases = {each.call.basis for each in triangles}
+    for number, exclusion in enumerate(exclusions, 1):
+        where = f"development.exclusions[{number}]"
+        if exclusion.series is not None and exclusion.series not in known:
+            mend = suggestion(exclusion.series, known)
+            raise SpecError(f"{where}: there is no series '{exclusion.series}'. {mend}")
+        if exclusion.basis in (None, *bases) and not any(
+            _matches(exclusion, each.call.basis, series, totals)
+            for each in triangles
+            for series in each.series
+            for totals in each.totals
+        ):
+            raise SpecError(
+                f"{where} matches no link ratio. Check its year, its valuation (the later of the "
+                "two) and its age_months (the earlier of the two)."
+            )
+
+
+def _matches(exclusion: RatioExclusion, basis: Basis, series: str, totals: MatchedTotals) -> bool:
+    return (
+        exclusion.basis in (None, basis)
+        and exclusion.series in (None, series)
+        and exclusion.year in (None, totals.year)
+        and exclusion.valuation in (None, totals.valuation)
+        and exclusion.age_months in (None, totals.age_months)
+    )

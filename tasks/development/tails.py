@@ -1,0 +1,176 @@
+"""Closing a component's paid plus case and paid patterns with their tails."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from schemas.errors import DataError
+from schemas.spec.development import Curve, Tail
+from schemas.wording import listed, year_spans
+from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, mean
+from tasks.context import Context
+from tasks.development.chain_ladder import Pattern
+from tasks.development.prior_years import prior_years, tail_observation
+from tasks.development.tail_curve import fit_tail
+from tasks.experience.call import Call, Measure, source_rows
+from tasks.large_loss.capped_tail import paid_tail, state_capped_tail
+from tasks.workpapers import Workpapers
+
+TOPIC = "Development"
+
+
+@dataclass(frozen=True)
+class UnlimitedTail:
+    """A paid plus case tail from the prior-years row, which cannot be limited claim by claim."""
+
+    factor: Cell
+    sheets: Sequence[Worksheet]
+
+
+def choose_tail_volume(papers: Workpapers) -> Cell:
+    sheet = papers.sheet("development.tail_volume", "Size of the prior years")
+    same = Input.assumed(1, "No difference in size")
+    label = "Size of an older year, relative to the year at the last age"
+    indicated = sheet.figure("indicated_volume", label, Unit.FACTOR, same)
+    volume = papers.select("development.tail_volume", "Selected relative size", indicated)
+    if volume.content is indicated:
+        papers.disclose(
+            TOPIC,
+            "The prior years are taken to be each the size of the year at the triangles' last "
+            "age. If they were smaller, the tail is understated.",
+        )
+    return volume
+
+
+def prior_years_tail(context: Context, call: Call, component: str, volume: Cell) -> UnlimitedTail:
+    """`call` holds unlimited losses."""
+    papers, settings = context.papers, context.spec.development.tail
+    series = f"{settings.losses}_{component}"
+    observed = {
+        str(each.year): each for each in list(prior_years(call, series))[-settings.latest :]
+    }
+    name, age = f"development.{call.basis}.{component}_tail", call.ages[-1]
+    title = f"{call.basis.label} {component}"
+    sheet = papers.sheet(f"{name}.unlimited", f"{title}: unlimited tail")
+    sheets, indicated = [sheet], None
+    if observed:
+        table = papers.sheet(
+            f"{name}.prior_years",
+            f"{title}: {settings.losses.replace('_', ' ')} beyond {age} months",
+            observed,
+            key_label=call.basis.label,
+            lines_across=True,
+        )
+        sheets.insert(0, table)
+        labels = {
+            "earlier": f"At {age} months",
+            "later": f"At {age + 12} months",
+            "older_earlier": "Older years, then",
+            "older_later": "Older years, a year on",
+        }
+        amounts = [
+            table.line(
+                part, label, Unit.DOLLARS, {y: getattr(o, part) for y, o in observed.items()}
+            )
+            for part, label in labels.items()
+        ]
+        a, b, c, d = amounts
+        tails = table.line(
+            "tail", "Tail", Unit.FACTOR, lambda y: tail_observation(a[y], b[y], c[y], d[y], volume)
+        )
+        indicated = sheet.figure("average", "Average of the observations", Unit.FACTOR, mean(tails))
+        if settings.losses == "incurred":
+            with_ibnr = _ratio_at_last_age(sheet, call, settings, series, component, "incurred")
+            label = "Paid plus case tail"
+            indicated = sheet.figure("paid_plus_case", label, Unit.FACTOR, indicated * with_ibnr)
+    selected = sheet.line("selected", "Selected unlimited tail", Unit.FACTOR, key_result=True)
+    if indicated is None and name not in papers.selections:
+        raise DataError(
+            f"The {call.dataset.title.lower()} gives no tail for {series}: no carrier reports it "
+            f"for a year at both {age} and {age + 12} months, with a prior-years row. Set "
+            f"development.tail.method or development.tail.losses, or add [select.{name}]."
+        )
+    return UnlimitedTail(papers.choose(name, selected, "", indicated), sheets)
+
+
+def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
+    """Fit the curve to the pattern's selected link ratios."""
+    ages, curve = pattern.triangle.ages, Curve(settings.method)
+    ratios = {
+        age: cell.value
+        for age, cell in zip(ages[:-1], pattern.selected, strict=True)
+        if age >= settings.fit_from_months
+    }
+    step = ages[-1] - ages[-2] if len(ages) > 1 else 12
+    future = range(ages[-1], settings.final_age_months, step)
+    try:
+        if not future:
+            raise DataError(f"the triangle already reaches {settings.final_age_months} months")
+        fit = fit_tail(ratios, curve, future)
+    except DataError as error:
+        raise DataError(
+            f"{pattern.triangle.title}, from {settings.fit_from_months} months: {error}. Change "
+            "the ages that the curve covers, or the tail method."
+        ) from None
+    x = "ln(age)" if curve is Curve.INVERSE_POWER else "age"
+    method = f"Least squares of ln(ratio − 1) on {x}, {fit.ages_fitted[0]} to {ages[-1]} months"
+    sheet.figure(
+        "intercept", "Intercept", Unit.FACTOR, Input.method(fit.intercept, method), decimals=5
+    )
+    sheet.figure("slope", "Slope", Unit.FACTOR, Input.method(fit.slope, method), decimals=5)
+    if fit.ages_skipped:
+        sheet.notes.append(
+            f"The ratios from {listed(fit.ages_skipped)} months are 1 or less, and so are not in "
+            "the fit. Leaving them out raises the curve."
+        )
+    tail = Input.method(fit.factor, f"Product of the curve to {settings.final_age_months} months")
+    return sheet.figure("fitted", f"{curve.replace('_', ' ').capitalize()} tail", Unit.FACTOR, tail)
+
+
+def close_patterns(
+    context: Context,
+    sheet: Worksheet,
+    call: Call,
+    component: str,
+    patterns: dict[Measure, Pattern],
+    unlimited: UnlimitedTail | None,
+    adjustment: Cell | None,
+) -> None:
+    """Paid losses reach the same ultimate as paid plus case, so their tail follows from it."""
+    settings, reported = context.spec.development.tail, patterns[Measure.PAID_PLUS_CASE]
+    tail: Content
+    if unlimited:
+        tail = sheet.figure("unlimited", "Unlimited tail", Unit.FACTOR, unlimited.factor)
+        if adjustment:
+            share = sheet.figure("adjustment", adjustment.line.label, Unit.FACTOR, adjustment)
+            tail = sheet.figure(
+                "limited", "Limited tail", Unit.FACTOR, state_capped_tail(tail, share)
+            )
+    elif settings.method in set(Curve):
+        tail = curve_tail(sheet, reported, settings)
+    else:
+        tail = Input.assumed(1, "No development beyond the triangle")
+    reported.close(tail)
+
+    label = "Selected paid plus case tail"
+    selected = sheet.figure("paid_plus_case_tail", label, Unit.FACTOR, reported.tail)
+    share = _ratio_at_last_age(sheet, call, settings, Measure.PAID.of(component), component, "paid")
+    paid = sheet.figure("paid_tail", "Paid tail", Unit.FACTOR, paid_tail(selected, share))
+    patterns[Measure.PAID].close(paid)
+
+
+def _ratio_at_last_age(
+    sheet: Worksheet, call: Call, settings: Tail, series: str, component: str, measure: str
+) -> Cell:
+    """A series over paid plus case, for the latest years to have reached the last age."""
+    rows, age = call.rows, call.ages[-1]
+    rows = rows[(rows["age_months"] == age) & ~rows["excluded"] & rows[series].notna()]
+    rows = rows[rows["year"] > rows["year"].max() - settings.latest]
+
+    def amount(name: str, column: str) -> Cell:
+        label = f"{name.replace('_', ' ').capitalize()} at {age} months, {year_spans(rows['year'])}"
+        given = Input.data(rows[column].sum(), call.dataset.title, source_rows(rows))
+        return sheet.figure(f"{name}_at_last_age", label, Unit.DOLLARS, given)
+
+    ratio = amount(measure, series) / amount("paid_plus_case", Measure.PAID_PLUS_CASE.of(component))
+    label = f"Ratio of {measure} to paid plus case"
+    return sheet.figure(f"{measure}_ratio", label, Unit.FACTOR, ratio)

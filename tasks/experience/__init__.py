@@ -1,0 +1,1 @@
+"""Choosing the data that a filing rests on, and naming what is left out."""

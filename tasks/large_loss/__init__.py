@@ -1,0 +1,1 @@
+"""Catastrophes and large claims, after Daley (2007)."""

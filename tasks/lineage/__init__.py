@@ -1,0 +1,1 @@
+"""Storing where every figure came from, and following it back."""

@@ -1,0 +1,1 @@
+"""Bringing premium and benefits to the current level."""

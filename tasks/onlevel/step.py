@@ -1,0 +1,160 @@
+"""The premium on-level step: developed premium, restated as premium available for benefits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from schemas.datasets import LEVEL_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.report import Block, Exhibit
+from schemas.spec.experience import Basis
+from schemas.wording import listed
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
+from tasks.context import Context
+from tasks.experience.call import Call
+from tasks.experience.step import Experience
+from tasks.onlevel.adjustments import expense_removal
+from tasks.onlevel.average_dates import Calendar
+from tasks.onlevel.index import Change, History, index_history, on_level_factors, year_periods
+from tasks.onlevel.premium_statistics import adjustments, choose_targets
+
+_TOPIC = "On-level"
+LEVEL = "level"
+
+
+@dataclass(frozen=True)
+class OnLevelPremium:
+    developed: Line
+    factor: Line
+    available: Line
+
+
+@dataclass(frozen=True)
+class Premium:
+    by_basis: Mapping[Basis, OnLevelPremium]
+    current_lae: Cell
+    current_assessments: Cell
+    exhibit: Exhibit
+
+
+def level_change(effective_date: date, effect: Input, applies_to: object) -> Change:
+    in_force = applies_to == "in_force"
+    return Change(effective_date, not in_force, {LEVEL: effect}, "in force" if in_force else "")
+
+
+def on_level_premium(
+    context: Context, experience: Experience, calendar: Calendar, developed: Mapping[Basis, Line]
+) -> Premium:
+    history = _history(context, min(call.years[0] for call in experience.calls.values()))
+    common = context.papers.sheet("premium", "Expense removal and targets")
+    lae, assessments, removal = _expense_removal(context, common)
+    targets = choose_targets(context, common, list(experience.calls))
+    blocks: list[Block] = [*calendar.blocks, *([history.sheet] if history else []), common]
+    by_basis = {}
+    for basis, call in experience.calls.items():
+        factors: dict[str, Line] = {}
+        if history:
+            indexed = on_level_factors(
+                context.papers,
+                f"on_level.{basis}.index",
+                f"{basis.label} premium index",
+                history,
+                year_periods(call.years, by_policy=basis is Basis.POLICY_YEAR),
+                calendar.writings,
+                key_label="Policy year" if basis is Basis.POLICY_YEAR else "Calendar year",
+            )
+            blocks += indexed.sheets
+            factors["index_factor"] = indexed.factors[LEVEL]
+        sheets, adjusted = adjustments(context, call, developed[basis], targets)
+        premium = _available(context, call, developed[basis], {**factors, **adjusted}, removal)
+        by_basis[basis] = premium
+        blocks += [*sheets, premium.available.sheet]
+    return Premium(by_basis, lae, assessments, Exhibit("Premium on-level", blocks))
+
+
+def _history(context: Context, first_year: int) -> History | None:
+    spec, rows = context.spec, context.data[LEVEL_CHANGES]
+    changes = {}
+    for row in rows.to_dict("records"):
+        effect = Input.data(row["rate_change"], LEVEL_CHANGES.title, [row["row_id"]])
+        change = level_change(row["effective_date"].date(), effect, row["applies_to"])
+        if change.key in changes:
+            raise DataError(f"The level changes have two rows for {change.key}. Combine them.")
+        changes[change.key] = change
+    for approved in spec.premium.approved_changes:
+        effect = Input.spec(approved.change, "premium.approved_changes")
+        change = level_change(approved.effective_date, effect, approved.applies_to)
+        known = changes.setdefault(change.key, change).effects[LEVEL].value
+        if abs(known - approved.change) > 1e-9:
+            raise SpecError(
+                f"premium.approved_changes gives {approved.change:g} for {change.key}, and the "
+                f"history already has {known:g}. Correct one of them."
+            )
+    past = [change for change in changes.values() if change.effective_date < spec.effective_date]
+    if later := [key for key, change in changes.items() if change not in past]:
+        context.papers.disclose(
+            _TOPIC,
+            f"The level change of {listed(later)} is not used: the current level is the one in "
+            f"effect before {spec.effective_date}.",
+        )
+    if not past:
+        context.papers.disclose(
+            _TOPIC,
+            "No history of level changes is loaded, so premium is not brought to the current "
+            "level. Any price changes since it was earned are missing from the indication, and "
+            "earlier ones are absorbed by the trend.",
+        )
+        return None
+    if (first := min(change.effective_date for change in past)) > date(first_year, 1, 1):
+        context.papers.disclose(
+            _TOPIC,
+            f"The history of level changes starts at {first}, and premium is used from "
+            f"{first_year}. The level is taken as unchanged before that date.",
+        )
+    title = "Approved level changes"
+    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Level"})
+
+
+def _expense_removal(context: Context, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
+    def given(key: str, label: str, value: float) -> Cell:
+        return sheet.figure(key.partition(".")[2], label, Unit.PERCENT, Input.spec(value, key))
+
+    expenses, premium = context.spec.expenses, context.spec.premium
+    lae = given("expenses.current_lae", "Current loss adjustment expense", expenses.current_lae)
+    label = "Current loss-based assessments"
+    assessments = given("expenses.current_assessments", label, expenses.current_assessments)
+    target = given("premium.target_cost_ratio", "Target cost ratio", premium.target_cost_ratio)
+    removal = expense_removal(lae, assessments, target)
+    return (
+        lae,
+        assessments,
+        sheet.figure("expense_removal", "Expense removal", Unit.FACTOR, removal),
+    )
+
+
+def _available(
+    context: Context, call: Call, developed: Line, factors: Mapping[str, Line], removal: Cell
+) -> OnLevelPremium:
+    sheet = context.papers.sheet(
+        f"on_level.{call.basis}",
+        f"{call.basis.label} premium available for benefits",
+        call.years,
+        key_label=call.basis.label,
+        lines_across=True,
+    )
+    premium = sheet.line("developed", "Developed premium", Unit.DOLLARS, developed.cells)
+    parts = [
+        sheet.line(name, line.label, Unit.FACTOR, line.cells) for name, line in factors.items()
+    ]
+    parts.append(sheet.line("expense_removal", "Expense removal", Unit.FACTOR, lambda _: removal))
+    factor = sheet.line(
+        "factor", "Premium on-level factor", Unit.FACTOR, lambda y: product(p[y] for p in parts)
+    )
+    available = sheet.line(
+        "available",
+        "Premium available for benefits",
+        Unit.DOLLARS,
+        lambda year: premium[year] * factor[year],
+        key_result=True,
+    )
+    return OnLevelPremium(premium, factor, available)

@@ -1,0 +1,136 @@
+"""Stored runs: committing one, and finding it again."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import UsageError, suggestion
+from schemas.spec.filing import FilingSpec
+
+
+@dataclass(frozen=True)
+class RunInputs:
+    """All that it takes to replay a run."""
+
+    run_id: str
+    filing_year: int
+    spec: FilingSpec
+    what_if: Mapping[str, object]
+    through_load: int
+    version: str
+    code_hash: str
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """A finished run that is not yet stored. `tables` are rows of the `run_*` tables."""
+
+    inputs: RunInputs
+    indicated_change: float
+    selected_change: float
+    tables: Mapping[str, pa.Table]
+    files: Mapping[str, bytes]
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def has_run(connection: DuckDBPyConnection, run_id: str) -> bool:
+    return bool(connection.execute("FROM runs WHERE run_id = ?", [run_id]).fetchall())
+
+
+def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
+    inputs, spec = record.inputs, record.inputs.spec
+    row = {
+        "run_id": inputs.run_id,
+        "kind": spec.kind,
+        "state": spec.state,
+        "filing_year": inputs.filing_year,
+        "effective_date": spec.effective_date,
+        "valuation": spec.valuation,
+        "indicated_change": record.indicated_change,
+        "selected_change": record.selected_change,
+        "synthetic": spec.synthetic,
+        "what_if": json.dumps(inputs.what_if, default=str) if inputs.what_if else None,
+        "spec": spec.model_dump_json(),
+        "through_load": inputs.through_load,
+        "version": inputs.version,
+        "code_hash": inputs.code_hash,
+        "created_at": now(),
+    }
+    marks = ", ".join("?" * len(row))
+    connection.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({marks})", list(row.values()))
+    hashes = [hashlib.sha256(content).hexdigest() for content in record.files.values()]
+    files = pa.table({"file_name": list(record.files), "sha256": hashes})
+    for name, rows in {**record.tables, "run_files": files}.items():
+        if rows.num_rows:
+            connection.register("new_rows", rows)
+            connection.execute(
+                f"INSERT INTO {name} BY NAME SELECT ? AS run_id, * FROM new_rows", [inputs.run_id]
+            )
+
+
+def insert_attempt(
+    connection: DuckDBPyConnection, state: str, year: int, run_id: str | None, error: str | None
+) -> None:
+    connection.execute(
+        "INSERT INTO attempts SELECT coalesce(max(attempt_id), 0) + 1, ?, ?, ?, ?, ? FROM attempts",
+        [state, year, run_id, error, now()],
+    )
+
+
+def is_latest_attempt(connection: DuckDBPyConnection, run_id: str) -> bool:
+    return bool(connection.execute("FROM reporting.season WHERE run_id = ?", [run_id]).fetchall())
+
+
+def find_run(connection: DuckDBPyConnection, name: str) -> str:
+    """The id of a run named by its id, the start of its id, or as `IA` or `IA-2027`.
+
+    The last two mean the latest run that is not a what-if.
+    """
+    latest = connection.execute(
+        """
+        SELECT run_id FROM attempts
+        WHERE run_id IS NOT NULL AND upper($name) IN (state, state || '-' || filing_year)
+        ORDER BY filing_year DESC, attempt_id DESC LIMIT 1
+        """,
+        {"name": name},
+    ).fetchall()
+    known: list[str] = [row[0] for row in connection.execute("SELECT run_id FROM runs").fetchall()]
+    matches = [row[0] for row in latest] or [
+        run_id for run_id in known if run_id.lower().startswith(name.lower())
+    ]
+    if len(matches) == 1:
+        return str(matches[0])
+    if matches:
+        raise UsageError(f"'{name}' starts several runs: {', '.join(sorted(matches)[:10])}.")
+    raise UsageError(f"There is no run '{name}'. {suggestion(name, known)}")
+
+
+def run_inputs(connection: DuckDBPyConnection, run_id: str) -> RunInputs:
+    [(year, spec, what_if, through_load, version, code_hash)] = connection.execute(
+        "SELECT filing_year, spec, what_if, through_load, version, code_hash FROM runs "
+        "WHERE run_id = ?",
+        [run_id],
+    ).fetchall()
+    resolved = FilingSpec.model_validate(json.loads(spec))
+    return RunInputs(
+        run_id, year, resolved, json.loads(what_if or "{}"), through_load, version, code_hash
+    )
+
+
+def figures(connection: DuckDBPyConnection, run_id: str) -> dict[str, float]:
+    """Every figure of a run, by address."""
+    query = "SELECT address, value FROM run_figures WHERE run_id = ?"
+    return dict(connection.execute(query, [run_id]).fetchall())
+
+
+def file_hashes(connection: DuckDBPyConnection, run_id: str) -> dict[str, str]:
+    query = "SELECT file_name, sha256 FROM run_files WHERE run_id = ?"
+    return dict(connection.execute(query, [run_id]).fetchall())
