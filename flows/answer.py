@@ -14,7 +14,6 @@ from flows.project import Project
 from schemas.errors import SpecError, UsageError
 from schemas.findings import Finding
 from schemas.spec.edits import question_id
-from schemas.spec.filing import FilingSpec
 from tasks.edits.question import CallCell, Question
 
 
@@ -36,32 +35,33 @@ class Recorded:
 
 
 def explain(
-    project: Project, ids: Sequence[str], explanation: str, year: int | None = None
+    ids: Sequence[str], explanation: str, *, project: str | Path = ".", year: int | None = None
 ) -> Recorded:
     """Append an explanation of these questions, all of one state, to that state's spec."""
     _check_words(explanation)
-    spec, found = _look_up(project, ids, year)
+    path, found = _look_up(Project.open(project), ids, year)
     keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
-    return _record(project.spec_paths(year)[spec.state], "edits.answers", [keys], found)
+    return _record(path, "edits.answers", [keys], found)
 
 
 def exclude(
-    project: Project,
     ids: Sequence[str],
     reason: str,
-    year: int | None = None,
+    *,
     scope: Scope = Scope.CELL,
+    project: str | Path = ".",
+    year: int | None = None,
 ) -> Recorded:
     """Append exclusions of the data that these questions are about."""
     _check_words(reason)
-    spec, found = _look_up(project, ids, year)
+    path, found = _look_up(Project.open(project), ids, year)
     cells = dict.fromkeys(
         (question.carrier, cell)
         for finding, question in found
         for cell in _cells(finding, question, scope)
     )
     tables = [{"carrier": carrier, **asdict(cell), "reason": reason} for carrier, cell in cells]
-    return _record(project.spec_paths(year)[spec.state], "experience.exclusions", tables, found)
+    return _record(path, "experience.exclusions", tables, found)
 
 
 def _cells(finding: Finding, question: Question, scope: Scope) -> Sequence[CallCell]:
@@ -90,7 +90,7 @@ def _check_words(words: str) -> None:
 
 def _look_up(
     project: Project, ids: Sequence[str], year: int | None
-) -> tuple[FilingSpec, list[tuple[Finding, Question]]]:
+) -> tuple[Path, list[tuple[Finding, Question]]]:
     try:
         wanted = list(dict.fromkeys(map(question_id, ids)))
     except ValueError as error:
@@ -105,7 +105,8 @@ def _look_up(
             "changes when its figures do: `ratefiling check` shows today's."
         )
     findings = {finding.id: finding for finding in reviewed.findings}
-    return spec, [(findings[key], reviewed.questions[key]) for key in wanted]
+    path = project.spec_paths(year)[spec.state]
+    return path, [(findings[key], reviewed.questions[key]) for key in wanted]
 
 
 def _record(

@@ -1,10 +1,13 @@
 """Everything that stands between a project and its filings, found in one pass."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
+from flows.filing import calculate_filing
+from flows.ingest import LoadStatus, ingest
 from flows.project import PROJECT_FILE, Project
 from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
 from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
@@ -13,6 +16,7 @@ from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import validate
+from schemas.wording import counted
 from tasks.edits.question import Question
 from tasks.edits.review import Review, review
 from warehouse.state_data import read_state
@@ -41,19 +45,20 @@ class CheckResult:
 
 
 def check(
-    project: Project,
     state: str | None = None,
-    year: int | None = None,
     *,
+    project: str | Path = ".",
+    year: int | None = None,
     progress: Progress = silent,
 ) -> CheckResult:
     """Check the inbox, the loaded calls and the specs of a filing year. Nothing is written.
 
     States with calls but no spec are checked too, with the project's default tolerances.
     """
-    loaded, specified = _latest_valuations(project), _spec_files(project, year)
-    progress("Reading the inbox")
-    waiting = list(_inbox_findings(project))
+    opened = Project.open(project)
+    loaded, specified = _latest_valuations(opened), _spec_files(opened, year)
+    waiting = _inbox_findings(opened, progress)
+    has_files_waiting = bool(waiting)
     states = sorted({*loaded, *specified})
     if state is not None:
         state = state.upper()
@@ -64,7 +69,11 @@ def check(
     findings = waiting
     for code in states:
         progress(f"Checking {code}")
-        findings += _check_state(project, code, year, specified.get(code), loaded.get(code))
+        spec, found = _check_state(opened, code, year, specified.get(code), loaded.get(code))
+        findings += found
+        # A filing whose calls are still in the inbox would fail only for want of them.
+        if spec and (code in loaded or not has_files_waiting):
+            findings += _calculate(opened, spec, specified[code])
     return CheckResult(states, ranked(findings))
 
 
@@ -83,7 +92,7 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
             # Read to the end, since a resubmission is also compared with the valuation after it.
             reviewed = review_state(project, state, spec, date.max)
         except SpecError as error:
-            findings += _spec_findings(str(error), state, PROJECT_FILE, Severity.NOTE)
+            findings += _from_message(str(error), state, PROJECT_FILE, Severity.NOTE)
             continue
         findings += (
             finding
@@ -118,26 +127,25 @@ def _valuations(question: Question) -> set[date | None]:
 
 def _check_state(
     project: Project, state: str, year: int | None, file: str | None, latest: date | None
-) -> list[Finding]:
+) -> tuple[FilingSpec | None, list[Finding]]:
+    """The state's spec, if it can be read, and the findings on it and on the loaded calls."""
     spec, findings = _read_spec(project, state, year, file, Severity.ERROR)
     if latest is not None:
         try:
             through = spec.valuation if spec else latest
             findings += review_state(project, state, spec, through).findings
         except SpecError as error:
-            findings += _spec_findings(str(error), state, PROJECT_FILE, Severity.ERROR)
+            findings += _from_message(str(error), state, PROJECT_FILE, Severity.ERROR)
     if file is None:
         message = "There is no spec for this state yet. Add one as filings/YEAR/STATE.toml."
-        findings += _spec_findings(message, state, "", Severity.NOTE)
-    elif spec is not None:
-        if latest is not None and latest > spec.valuation:
-            message = (
-                f"Calls valued after {spec.valuation}, up to {latest}, are loaded. This spec does "
-                "not read them, so they were not checked."
-            )
-            findings += _spec_findings(message, state, file, Severity.NOTE)
-        findings += [f for f in _calculate(project, spec, file) if f not in findings]
-    return findings
+        findings += _from_message(message, state, "", Severity.NOTE)
+    elif spec and latest and latest > spec.valuation:
+        message = (
+            f"Calls valued after {spec.valuation}, up to {latest}, are loaded. This spec does not "
+            "read them, so they were not checked."
+        )
+        findings += _from_message(message, state, file, Severity.NOTE)
+    return spec, findings
 
 
 def _read_spec(
@@ -149,22 +157,22 @@ def _read_spec(
         return project.spec(state, year), []
     except SpecError as error:
         unread = "The edits ran without this spec's tolerances and answers, since it has a fault."
-        faults = _spec_findings(str(error), state, file, severity)
-        return None, faults + _spec_findings(unread, state, file, Severity.NOTE)
+        faults = _from_message(str(error), state, file, severity)
+        return None, faults + _from_message(unread, state, file, Severity.NOTE)
 
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
     try:
-        pass  # CALCULATE
-    except FindingsError as error:
-        return error.findings
+        calculate_filing(project, spec)
+    except FindingsError as error:  # those with an id are blocking questions, listed already
+        return [finding for finding in error.findings if finding.id is None]
     except RateFilingError as error:
-        return _spec_findings(str(error), spec.state, file, Severity.ERROR, "filing")
+        return _from_message(str(error), spec.state, file, Severity.ERROR, "filing")
     return []
 
 
-def _spec_findings(
-    message: str, state: str, file: str, severity: Severity, edit: str = "spec"
+def _from_message(
+    message: str, state: str | None, file: str, severity: Severity, edit: str = "spec"
 ) -> list[Finding]:
     """A finding for each line of a message, since an error gives one line to each fault."""
     return [
@@ -172,7 +180,7 @@ def _spec_findings(
             edit=edit,
             severity=severity,
             dimension=Dimension.VALIDITY,
-            message=line,
+            message=line.removeprefix(f"{file}: "),
             file=file,
             state=state,
         )
@@ -180,8 +188,22 @@ def _spec_findings(
     ]
 
 
-def _inbox_findings(project: Project) -> Iterator[Finding]:
-    yield from ()  # INBOX
+def _inbox_findings(project: Project, progress: Progress) -> list[Finding]:
+    """The errors of files that wait in the inbox, and a note of those that are ready to load."""
+    if not project.inbox.is_dir():
+        return []
+    try:
+        result = ingest(project.inbox, project=project.folder, dry_run=True, progress=progress)
+    except RateFilingError as error:
+        return _from_message(str(error), None, "inbox", Severity.ERROR, "inbox")
+    findings = [finding for finding in result.findings if finding.severity is Severity.ERROR]
+    if ready := {load.file for load in result.loads if load.status is LoadStatus.VALID}:
+        message = (
+            f"Not yet loaded, and so not yet questioned: {counted(len(ready), 'valid file')}. "
+            "Load them with `ratefiling ingest`."
+        )
+        findings += _from_message(message, None, "inbox", Severity.NOTE, "inbox")
+    return findings
 
 
 def _spec_files(project: Project, year: int | None) -> dict[str, str]:
@@ -196,8 +218,7 @@ def _spec_files(project: Project, year: int | None) -> dict[str, str]:
 
 
 def _latest_valuations(project: Project) -> dict[str, date]:
-    store = project.store
-    if not (store.warehouse.exists() or store.snapshot.exists()):
+    if not project.store.exists:
         return {}
-    with store.read() as connection:
+    with project.store.read() as connection:
         return dict(connection.execute(_LATEST_CALLS).fetchall())

@@ -109,7 +109,8 @@ def insert(connection, book):
         if table.empty:
             continue
         connection.register("new_rows", table.assign(load_id=load_id, source_row=table.index + 2))
-        connection.execute(f"INSERT INTO {name} BY NAME FROM new_rows")
+        not_nil = "WHERE claim_number <> 'none'" * (name == LARGE)
+        connection.execute(f"INSERT INTO {name} BY NAME FROM new_rows {not_nil}")
         connection.execute(
             "INSERT INTO submissions BY NAME "
             "SELECT DISTINCT load_id, ? AS dataset, state, carrier, valuation FROM new_rows",

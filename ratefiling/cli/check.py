@@ -35,7 +35,6 @@ def check(
 ) -> None:
     """Check the inbox, the loaded calls and the specs, without filing."""
     from flows.check import check as check_project
-    from flows.project import Project
     from ratefiling.cli.findings import print_findings, tally
     from schemas.wording import counted
     from tasks.edits.workbook import write_carrier_findings, write_findings
@@ -43,7 +42,7 @@ def check(
     if workbook and workbook.suffix.lower() != ".xlsx":
         raise UsageError(f"--findings names a workbook, so end it in .xlsx, not '{workbook.name}'.")
     with progress() as report:
-        result = check_project(Project.open(project), state, year, progress=report)
+        result = check_project(state, project=project, year=year, progress=report)
     if workbook:
         write_findings(result.findings, workbook)
     carriers = write_carrier_findings(result.findings, by_carrier) if by_carrier else {}
@@ -90,13 +89,12 @@ def answer(
 ) -> None:
     """Resolve data questions, by adding an explanation or an exclusion to the state's spec."""
     from flows import answer as answering
-    from flows.project import Project
 
     if explanation is not None and exclude is None and scope is None:
-        recorded = answering.explain(Project.open(project), ids, explanation, year)
+        recorded = answering.explain(ids, explanation, project=project, year=year)
     elif exclude is not None and explanation is None:
         breadth = answering.Scope(scope or "cell")
-        recorded = answering.exclude(Project.open(project), ids, exclude, year, breadth)
+        recorded = answering.exclude(ids, exclude, scope=breadth, project=project, year=year)
     else:
         raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
     if as_json:

@@ -20,7 +20,7 @@ class Edit(StrEnum):
     CALLS_DIFFER = "calls_differ"
     STATEMENT_DIFFERS = "statement_differs"
     PREMIUM_RESTATED = "premium_restated"
-    UNITS = "units"
+    UNITS_CHANGED = "units_changed"
     CLAIMS_EXCEED_AGGREGATE = "claims_exceed_aggregate"
     CLAIM_DATE_CHANGED = "claim_date_changed"
     FALLING_PAID = "falling_paid"
@@ -34,7 +34,7 @@ class Edit(StrEnum):
     MISSING_CARRIER = "missing_carrier"
     MISSING_CALL = "missing_call"
     MISSING_YEAR = "missing_year"
-    MISSING_COLUMN = "missing_column"
+    COLUMN_VANISHED = "column_vanished"
     CLAIM_WITHOUT_AGGREGATE = "claim_without_aggregate"
     CLAIM_VANISHED = "claim_vanished"
 

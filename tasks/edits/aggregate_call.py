@@ -1,6 +1,6 @@
 """A policy or accident year call, arranged for the edits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -63,6 +63,8 @@ class AggregateCall(History):
     year: Ints
     index: YearIndex
     gives_totals: dict[str, Flags]
+    premium_row_id: Ints
+    """In a call derived from loss runs, the premium is from a file of its own."""
 
     @classmethod
     def of(cls, basis: Basis, table: pd.DataFrame) -> Self:
@@ -79,9 +81,19 @@ class AggregateCall(History):
         for values in before.values():
             values[later[shrunk & (later != ABSENT)]] = np.nan
         totals = {name: table[name].notna().to_numpy() for name in now if name.endswith("_total")}
-        row_id = table["row_id"].to_numpy(np.int64)
         return cls(
-            dataset, submissions, submission, row_id, later, now, before, basis, year, index, totals
+            dataset=dataset,
+            submissions=submissions,
+            submission=submission,
+            row_id=table["row_id"].to_numpy(np.int64),
+            later=later,
+            now=now,
+            before=before,
+            basis=basis,
+            year=year,
+            index=index,
+            gives_totals=totals,
+            premium_row_id=table["premium_row_id"].to_numpy(np.int64),
         )
 
     @cached_property
@@ -153,6 +165,15 @@ class AggregateCall(History):
         year = int(self.year[row]) or None
         return CallCell(self.basis, year, valuation or self.submission_of(row).valuation)
 
+    def dollars_asked(self, questions: Iterable[Question]) -> Floats:
+        """For each row, the most at stake in any of these questions on it."""
+        asked = np.zeros(len(self.year))
+        for question in questions:
+            position = self.positions[str(question.carrier), question.valuation]
+            [row] = self.index.rows(np.array([position]), np.array([question.year or PRIOR]))
+            asked[row] = max(asked[row], question.dollars)
+        return asked
+
     def previous_valuation(self, row: int) -> date:
         return self.submissions[self.submission_of(row).previous].valuation
 
@@ -182,7 +203,7 @@ class AggregateCall(History):
             carrier=submission.carrier,
             valuation=submission.valuation,
             year=int(self.year[row]) or None,
-            row_id=int(self.row_id[row]),
+            row_id=int((self.premium_row_id if column == "premium" else self.row_id)[row]),
             column=self.file_column(row, column),
             message=message[0].upper() + message[1:],
             dollars=abs(float(dollars)),

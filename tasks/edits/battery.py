@@ -1,9 +1,7 @@
 """Every edit, in the order that keeps one fault from raising many questions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-
-import numpy as np
 
 from schemas.datasets import ANNUAL_STATEMENT, LARGE_LOSS_CALL
 from schemas.findings import Dimension
@@ -12,11 +10,10 @@ from schemas.spec.experience import Basis
 from tasks.edits import balances, breaks, large_claims, outliers
 from tasks.edits.aggregate_call import AggregateCall
 from tasks.edits.calendar_totals import reconcile
-from tasks.edits.history import Flags
 from tasks.edits.large_loss_call import LargeLossCall
 from tasks.edits.missing_submissions import missing_call, missing_carrier
 from tasks.edits.question import Outcome
-from tasks.edits.units import units
+from tasks.edits.units import units_changed
 from warehouse.state_data import StateData
 
 
@@ -33,7 +30,7 @@ RULES = {
     Edit.CALLS_DIFFER: Rule(_ACCURACY, "Calendar totals differ between the calls"),
     Edit.STATEMENT_DIFFERS: Rule(_ACCURACY, "Calendar totals differ from the annual statement"),
     Edit.PREMIUM_RESTATED: Rule(_ACCURACY, "Calendar year premium restated"),
-    Edit.UNITS: Rule(_ACCURACY, "Thousandfold change of units"),
+    Edit.UNITS_CHANGED: Rule(_ACCURACY, "Thousandfold change of units"),
     Edit.CLAIMS_EXCEED_AGGREGATE: Rule(_ACCURACY, "Large claims exceed their aggregate"),
     Edit.CLAIM_DATE_CHANGED: Rule(_ACCURACY, "Large claim's date changed"),
     Edit.FALLING_PAID: Rule(_REASONABLENESS, "Cumulative paid falls"),
@@ -47,7 +44,7 @@ RULES = {
     Edit.MISSING_CARRIER: Rule(_COMPLETENESS, "Carrier stops reporting"),
     Edit.MISSING_CALL: Rule(_COMPLETENESS, "One call filed without another"),
     Edit.MISSING_YEAR: Rule(_COMPLETENESS, "Year missing"),
-    Edit.MISSING_COLUMN: Rule(_COMPLETENESS, "Column missing"),
+    Edit.COLUMN_VANISHED: Rule(_COMPLETENESS, "Column vanishes"),
     Edit.CLAIM_WITHOUT_AGGREGATE: Rule(_COMPLETENESS, "Large claim without an aggregate row"),
     Edit.CLAIM_VANISHED: Rule(_COMPLETENESS, "Large claim vanishes"),
 }
@@ -63,7 +60,7 @@ _ROW_EDITS = (
     breaks.falling_prior,
     breaks.premium_restated,
 )
-_LAYOUT_EDITS = (breaks.missing_year, breaks.missing_new_year, breaks.missing_column)
+_LAYOUT_EDITS = (breaks.missing_year, breaks.missing_new_year, breaks.column_vanished)
 _CLAIM_EDITS = (
     large_claims.negative_claim,
     large_claims.claims_exceed_aggregate,
@@ -84,10 +81,10 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
     yield missing_carrier(calls, edits)
     yield missing_call(calls, claims, edits)
     for position, call in enumerate(calls):
-        outcome, in_other_units = units(call, call.basis)
+        outcome, in_other_units = units_changed(call, call.basis)
         calls[position] = call.without(in_other_units)
         yield outcome
-    outcome, in_other_units = units(claims, None)
+    outcome, in_other_units = units_changed(claims, None)
     claims = claims.without(in_other_units)
     yield outcome
 
@@ -97,10 +94,7 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
         yield from (edit(call, edits) for edit in _LAYOUT_EDITS)
         outcomes = [edit(call, edits) for edit in _ROW_EDITS]
         large = claims.amounts_in(call)
-        outcomes.append(outliers.link_ratios(call, large, _questioned(call, outcomes), edits))
-        outcomes.append(outliers.severities(call, large, _questioned(call, outcomes), edits))
+        for find_outliers in (outliers.link_ratios, outliers.severities):
+            asked = call.dollars_asked(q for outcome in outcomes for q in outcome.questions)
+            outcomes.append(find_outliers(call, large, asked, edits))
         yield from outcomes
-
-
-def _questioned(call: AggregateCall, outcomes: Sequence[Outcome]) -> Flags:
-    return np.isin(call.row_id, [q.row_id for outcome in outcomes for q in outcome.questions])

@@ -134,13 +134,13 @@ def missing_new_year(call: AggregateCall, edits: Edits) -> Outcome:
     return Outcome(Edit.MISSING_YEAR, checks, questions)
 
 
-def missing_column(call: AggregateCall, edits: Edits) -> Outcome:
+def column_vanished(call: AggregateCall, edits: Edits) -> Outcome:
     """A column that was filled and is now blank throughout. A total may give way to its parts."""
     columns = [name for name in call.now if name != "incurred_total"]
     filled = np.array([call.totals(~np.isnan(call.now[name])) > 0 for name in columns]).T
     was_used = np.array([call.totals(abs(call.now[name]) > 0) > 0 for name in columns]).T
     tested = np.array([(n, s.previous) for n, s, _ in call.pairs()], int).reshape(-1, 2)
-    tested = tested[filled[tested[:, 0], columns.index("premium")]]
+    tested = tested[filled[tested[:, 0], columns.index("paid_total")]]  # not set aside
     gone = was_used[tested[:, 1]] & ~filled[tested[:, 0]]
     questions = []
     for pair in where(gone.any(axis=1)):
@@ -149,7 +149,7 @@ def missing_column(call: AggregateCall, edits: Edits) -> Outcome:
         amounts = ["paid_total" if name.endswith("claims") else name for name in names]
         questions.append(
             Question(
-                edit=Edit.MISSING_COLUMN,
+                edit=Edit.COLUMN_VANISHED,
                 dataset=call.dataset.name,
                 carrier=submission.carrier,
                 valuation=submission.valuation,
@@ -161,4 +161,4 @@ def missing_column(call: AggregateCall, edits: Edits) -> Outcome:
                 cells=(CallCell(call.basis, None, submission.valuation),),
             )
         )
-    return Outcome(Edit.MISSING_COLUMN, int(was_used[tested[:, 1]].sum()), questions)
+    return Outcome(Edit.COLUMN_VANISHED, int(was_used[tested[:, 1]].sum()), questions)

@@ -16,7 +16,7 @@ from schemas.datasets import ANNUAL_STATEMENT
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
 from schemas.wording import dollars
-from tasks.edits.aggregate_call import PRIOR, AggregateCall
+from tasks.edits.aggregate_call import AggregateCall
 from tasks.edits.history import ABSENT, Floats, Submission, month_number
 from tasks.edits.question import CallCell, Outcome, Question, amount_name
 
@@ -38,6 +38,14 @@ class _Totals:
     amounts: Mapping[str, float]
 
 
+@dataclass(frozen=True)
+class _Stated:
+    """A row of the annual statement, with its amounts under the calls' column names."""
+
+    row_id: int
+    amounts: Mapping[str, float]
+
+
 def reconcile(
     calls: Sequence[AggregateCall], statement: pd.DataFrame, edits: Edits
 ) -> tuple[Outcome, Outcome]:
@@ -49,14 +57,6 @@ def reconcile(
             totals.setdefault(key, []).append(total)
     stated = _stated(statement)
     return _calls_differ(totals, stated, edits), _statement_differs(totals, stated, edits)
-
-
-@dataclass(frozen=True)
-class _Stated:
-    """A row of the annual statement, with its amounts under the calls' column names."""
-
-    row_id: int
-    amounts: Mapping[str, float]
 
 
 def _stated(statement: pd.DataFrame) -> dict[_Key, _Stated]:
@@ -82,14 +82,18 @@ def _calendar_totals(call: AggregateCall) -> Iterator[_Totals]:
 
 
 def _changes(call: AggregateCall, column: str) -> Floats:
-    values = call.now[column]
+    values, previous = call.now[column], [submission.previous for submission in call.submissions]
+    if column == "premium":  # one kept apart from the losses need not be as of their valuation
+        values = np.where(call.premium_row_id == call.row_id, values, np.nan)
     if call.basis is Basis.ACCIDENT_YEAR and column in _PREMIUMS:
         # Only years that had not ended earn premium. A change in any other is a restatement.
-        earning = (call.year != PRIOR) & ~(call.previous_age_months >= 12)
+        months = np.array([month_number(s.valuation) for s in call.submissions])
+        earning = months[previous][call.submission] - call.year * 12 < 12
         earned = np.where(np.isnan(call.previous_age_months), 0, call.before[column])
-        return call.totals(np.where(earning, values - earned, values * 0))
+        unreported = call.totals(~np.isnan(values)) == 0
+        return np.where(unreported, np.nan, call.totals(np.where(earning, values - earned, 0)))
     sums = call.totals(values)
-    return sums - sums[[submission.previous for submission in call.submissions]]
+    return sums - sums[previous]
 
 
 def _differ(one: float, other: float, share: float, edits: Edits) -> bool:

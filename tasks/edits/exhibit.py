@@ -189,6 +189,7 @@ def _sources(data: StateData) -> Iterator[Listing]:
         yield files
         return
     hashes = loads.groupby("dataset")["sha256"].agg(set)
+    rows = loads.groupby("dataset")["row_count"].sum()
     yield Listing(
         "Source files by data set",
         [
@@ -198,7 +199,7 @@ def _sources(data: StateData) -> Iterator[Listing]:
             Heading("SHA-256"),
         ],
         [
-            [dataset.title, len(hashes[name]), len(data[dataset]), _joint_hash(hashes[name])]
+            [dataset.title, len(hashes[name]), int(rows[name]), _joint_hash(hashes[name])]
             for name, dataset in DATASETS.items()
             if name in hashes
         ],

@@ -15,7 +15,7 @@ from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
 from schemas.wording import counted, dollars
 from tasks.edits.aggregate_call import PRIOR, AggregateCall
-from tasks.edits.history import Flags, Floats, carried_forward, known, where
+from tasks.edits.history import ABSENT, Flags, Floats, carried_forward, known, where
 from tasks.edits.question import Outcome, Question, amount_name
 
 _NORMAL_MAD = 0.6745  # the median absolute deviation of a standard normal variable
@@ -34,15 +34,15 @@ class _Measure:
 
 
 def link_ratios(
-    call: AggregateCall, large: dict[str, Floats], questioned: Flags, edits: Edits
+    call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
 ) -> Outcome:
-    """Ask once of a cell, and not of one that is `questioned` already or only undoes an outlier.
+    """Ask once of a cell, and not of one that only undoes an outlier.
 
     A ratio's variance is taken as inversely proportional to the amount that it starts from, as in
     Mack (1993), so a small carrier may stray further than a large one.
     """
     ages = call.previous_age_months * _MONTHS_BEYOND_ANY_AGE + call.age_months
-    doubted = questioned | (carried_forward(questioned.astype(float), call.later) > 0)
+    asked = np.fmax(asked, carried_forward(asked, call.later))
     questions: dict[int, Question] = {}
     checks = 0
     for measure in _measures(call, large):
@@ -60,7 +60,7 @@ def link_ratios(
         )
         undoes = carried_forward(np.where(failed, excess, 0), call.later) * excess < 0
         checks += known(excess)
-        for row in where(failed & ~doubted & ~undoes):
+        for row in where(failed & ~undoes & ~_is_covered(excess, asked)):
             questions.setdefault(row, _ask_link_ratio(call, measure, row, usual[row]))
     return Outcome(Edit.LINK_RATIO, checks, list(questions.values()))
 
@@ -103,7 +103,7 @@ def _ask_link_ratio(call: AggregateCall, measure: _Measure, row: int, usual: flo
 
 
 def severities(
-    call: AggregateCall, large: dict[str, Floats], questioned: Flags, edits: Edits
+    call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
 ) -> Outcome:
     """Paid plus case per lost-time claim, against the same year's where it has peers enough."""
     losses, claims, ages = call.losses, call.now["claims"], call.age_months.astype(float)
@@ -122,9 +122,12 @@ def severities(
         & (abs(left) > edits.outlier_dollars)
     )
     questions = []
+    covered = _is_covered(excess, asked)
     for run in call.runs(failed, claims):
-        row = run[0]
-        if not questioned[row]:
+        row, following = run[0], call.later[run[-1]]
+        if covered[row] and following != ABSENT:
+            covered[following] = True
+        if not covered[row]:
             message = (
                 f"{call.year_name(row)} has losses of {dollars(losses[row])} on "
                 f"{counted(int(claims[row]), 'claim')}, or {dollars(severity[row])} each, where "
@@ -154,6 +157,11 @@ def _peer_median(values: Floats, peer_group: Floats, edits: Edits) -> Floats:
 def _spread(residual: Floats, peer_group: Floats, edits: Edits) -> Floats:
     """The robust standard deviation of residuals about zero."""
     return _peer_median(abs(residual), peer_group, edits) / _NORMAL_MAD
+
+
+def _is_covered(excess: Floats, asked: Floats) -> Flags:
+    """Whether another question on the cell accounts for most of its departure."""
+    return asked > abs(excess) / 2
 
 
 def _beyond(value: Floats, usual: Floats, factor: float) -> Flags:

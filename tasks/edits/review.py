@@ -51,7 +51,7 @@ def review(data: StateData, edits: Edits, experience: Experience) -> Review:
                 message=question.message,
                 file=files[load_id][0],
                 sheet=files[load_id][1],
-                row=row,
+                row=row or None,  # a year without claims in a loss run has no row
                 column=question.column,
                 dollars=round(question.dollars, 2),
                 dataset=question.dataset,

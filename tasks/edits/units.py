@@ -19,7 +19,7 @@ _LEAST_FACTOR, _GREATEST_FACTOR = 200, 5_000
 _FEWEST_CELLS = 3
 
 
-def units(call: History, basis: Basis | None) -> tuple[Outcome, set[int]]:
+def units_changed(call: History, basis: Basis | None) -> tuple[Outcome, set[int]]:
     """The outcome, and the submissions in other units, which the other edits then pass over.
 
     A carrier's right units are taken to be those of most of its submissions, or else its first.
@@ -34,7 +34,7 @@ def units(call: History, basis: Basis | None) -> tuple[Outcome, set[int]]:
         moved = [columns[n] for n in where(steps[seen_at] != 0)]
         questions.append(_ask(call, basis, positions, moved, too_small))
         set_aside.update(positions)
-    return Outcome(Edit.UNITS, sum(1 for _ in call.pairs()), questions), set_aside
+    return Outcome(Edit.UNITS_CHANGED, sum(1 for _ in call.pairs()), questions), set_aside
 
 
 def _column_steps(call: History, columns: Sequence[str]) -> Ints:
@@ -74,7 +74,7 @@ def _ask(
     named = listed(columns, 3)
     span = f"from {run[0].valuation} through {run[-1].valuation} " * (len(run) > 1)
     return Question(
-        edit=Edit.UNITS,
+        edit=Edit.UNITS_CHANGED,
         dataset=call.dataset.name,
         carrier=run[0].carrier,
         valuation=run[0].valuation,
