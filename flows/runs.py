@@ -75,5 +75,11 @@ def _read(
         FROM reporting.runs WHERE {condition} ORDER BY created_at
         """,
         parameters,
-    ).fetchall()
-    return [Run(*row[:8], json.loads(row[8] or "{}"), project.out / row[0]) for row in rows]
+    ).to_arrow_table()
+    return [
+        Run(
+            **row | {"what_if": json.loads(row["what_if"] or "{}")},
+            folder=project.out / row["run_id"],
+        )
+        for row in rows.to_pylist()
+    ]

@@ -38,7 +38,8 @@ def tables(
     model: type[BaseModel], path: str = "", *, repeats: bool = False
 ) -> Iterator[TableOfKeys]:
     """The model's own table, then those inside it."""
-    keys, inner = [], []
+    keys = []
+    inner: list[TableOfKeys] = []
     for name, field in model.model_fields.items():
         models = [each for each in _members(field.annotation) if issubclass(each, BaseModel)]
         container = get_origin(field.annotation)

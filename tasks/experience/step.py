@@ -89,10 +89,10 @@ def _rows_in_use(context: Context, basis: Basis) -> pd.DataFrame:
     rows = rows[on_anniversary]
     year = rows[basis].fillna(PRIOR).astype("int64")
     age = (rows["valuation"].dt.year - year) * 12 + spec.valuation.month
-    rows = rows.assign(year=year, age_months=age, excluded=False)
+    dated: pd.DataFrame = rows.assign(year=year, age_months=age, excluded=False)
     for exclusion in spec.experience.exclusions:
-        rows["excluded"] |= is_excluded(rows, basis, exclusion)
-    return rows
+        dated["excluded"] |= is_excluded(dated, basis, exclusion)
+    return dated
 
 
 def _check_exclusions(context: Context) -> None:
@@ -149,7 +149,8 @@ def _call(context: Context, basis: Basis, rows: pd.DataFrame, components: Sequen
         reported = series[Measure.PAID_PLUS_CASE.of(component)] = paid + amount("case", component)
         series[f"incurred_{component}"] = reported + amount("ibnr", component)
     kept = ["carrier", "valuation", "year", "age_months", "row_id", "excluded", "premium"]
-    rows = rows[kept].assign(**series, adjusted_by=[()] * len(rows)).reset_index(drop=True)
+    no_claims = pd.Series([()] * len(rows), rows.index, dtype=object)
+    rows = rows[kept].assign(**series, adjusted_by=no_claims).reset_index(drop=True)
 
     spec, included = context.spec, rows[~rows["excluded"]]
     check_no_holes(included, basis, spec)
