@@ -3,8 +3,8 @@
 import os
 import re
 import shutil
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO
 
 from warehouse.store import Store
 
@@ -17,7 +17,7 @@ def archived_path(store: Store, sha256: str, file_name: str) -> Path:
     return store.archive / (sha256 + (ending[0] if ending else ""))
 
 
-def archive(store: Store, sha256: str, file_name: str, content: IO[bytes]) -> None:
+def archive(store: Store, sha256: str, file_name: str, content: BufferedIOBase) -> None:
     """The copy appears whole or not at all. The caller holds the store's lock."""
     path = archived_path(store, sha256, file_name)
     if path.exists():

@@ -87,6 +87,23 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
     return by_hash
 
 
+def current_carriers(connection: DuckDBPyConnection) -> list[str]:
+    query = "SELECT DISTINCT carrier FROM submissions WHERE carrier IS NOT NULL ORDER BY 1"
+    return [carrier for (carrier,) in connection.execute(query).fetchall()]
+
+
+def derived_submissions(
+    connection: DuckDBPyConnection, dataset: Dataset
+) -> set[tuple[object, ...]]:
+    """The data set's current submissions that came from a load of another data set."""
+    query = f"""
+        SELECT {", ".join(dataset.submission)}
+        FROM current.submissions AS s JOIN loads USING (load_id)
+        WHERE s.dataset = ? AND loads.dataset <> s.dataset
+    """
+    return set(connection.execute(query, [dataset.name]).fetchall())
+
+
 def superseded(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> dict[int, list[int]]:
     """For each new load's position, the current loads that it would replace in whole or part."""
     connection.register("new_submissions", _submissions(loads))

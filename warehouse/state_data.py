@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
@@ -106,10 +107,17 @@ class StateData:
         return self.tables[dataset.name]
 
     def digest(self) -> str:
-        """A hash that changes when, and only when, what the filing reads does."""
-        sources = self.loads.drop(columns="loaded_at")
-        parts = (sources, self.submissions, self.industry_events)
-        return hashlib.sha256("".join(part.to_csv() for part in parts).encode()).hexdigest()
+        """A hash of the values that the filing reads, whichever files they came in.
+
+        So a carrier's resubmitted file changes the hash only of the states whose figures moved.
+        """
+        frames = [frame.drop(columns="row_id") for frame in self.tables.values()]
+        frames += [self.submissions.drop(columns="load_id"), self.industry_events]
+        digest = hashlib.sha256()
+        for frame in frames:
+            rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
+            digest.update(len(rows).to_bytes(8) + rows.tobytes())
+        return digest.hexdigest()
 
 
 def latest_load(connection: DuckDBPyConnection) -> int:

@@ -2,6 +2,11 @@
 
 from schemas.datasets.model import STATE, Column, Dataset, Kind
 
+MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_MONTHS = {str(number): (name, name[:3], name[:4]) for number, name in enumerate(MONTH_NAMES, 1)}
 _YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
 _EFFECTIVE_DATE = Column(
     "effective_date",
@@ -94,7 +99,14 @@ PREMIUM_DISTRIBUTION = Dataset(
     description="The share of a year's premium written in each of the twelve months.",
     columns=(
         STATE,
-        Column("month", Kind.INTEGER, "1 for January to 12 for December", minimum=1, maximum=12),
+        Column(
+            "month",
+            Kind.INTEGER,
+            "1 to 12, or the month's name",
+            codes=_MONTHS,
+            minimum=1,
+            maximum=12,
+        ),
         _share("share", "The month's share; the twelve add up to 1", "premium share", "weight"),
     ),
     key=("state", "month"),

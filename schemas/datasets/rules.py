@@ -130,7 +130,7 @@ def _date_order(column: str, relation: str, other: str) -> Rule:
 
 def _year_has_begun(column: str) -> Rule:
     def is_broken(frame: pd.DataFrame) -> Flags:
-        return frame[column].astype(float) > frame["valuation"].dt.year
+        return frame[column].astype(float).gt(frame["valuation"].dt.year)
 
     def explain(frame: pd.DataFrame) -> Callable[[int], str]:
         return lambda at: (

@@ -1,6 +1,6 @@
 """A file that is read and validated, and is loaded whole or not at all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from uuid import uuid4
@@ -68,7 +68,9 @@ class Candidate:
         )
 
 
-def read_candidate(delivery: Delivery, scratch: Path, progress: Progress) -> Candidate:
+def read_candidate(
+    delivery: Delivery, scratch: Callable[[], Path], progress: Progress
+) -> Candidate:
     """Read every sheet. All but claim-level rows then wait for `validate_candidates`."""
     whole = Log(delivery.name)
     candidate = Candidate(delivery, [whole])
@@ -117,15 +119,16 @@ def validate_candidates(candidates: Sequence[Candidate]) -> None:
             validate(dataset, batch)
 
 
-def _read_part(part: Part, match: Match, scratch: Path, progress: Progress) -> None:
+def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: Progress) -> None:
     dataset = part.dataset
     if dataset.claim_level:
-        path = scratch / f"{uuid4().hex}.parquet"
+        path = scratch() / f"{uuid4().hex}.parquet"
         write_claims(part, path, progress)
         settle_repeats(part, path)
         if part.log.ok and (part.row_count or part.nil_reports):
             part.reports = derive_reports(part, path)
-            if not match.is_named and len(part.reports[1].rows) == part.row_count:
+            large: pa.Table = part.reports[1].rows
+            if not match.is_named and large.num_rows == part.row_count:
                 message = (
                     "The columns are a loss run's, but there is no small claim. Say which it is, "
                     "with --as loss_runs or --as large_loss_call."

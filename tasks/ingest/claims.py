@@ -14,8 +14,9 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import LOSS_RUNS, Kind
 from schemas.findings import Finding, Severity
 from schemas.progress import Progress
+from schemas.wording import counted
 from tasks.ingest.parts import Part, validate
-from tasks.reader.log import counted, quoted
+from tasks.reader.log import quoted
 from tasks.reader.parsing import floats
 from warehouse.loss_runs import parquet_scan
 from warehouse.store import connect, literal

@@ -1,4 +1,4 @@
-"""Sheets of one ingest that make the same submission. Neither is the later, so they must agree."""
+"""Sheets that are sound by themselves, and clash with others."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,12 +7,30 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from tasks.ingest.parts import Part, Submission
+from tasks.reader.log import quoted
+from tasks.reader.parsing import code_key
 from warehouse.loads import Report
 from warehouse.loss_runs import parquet_scan
 from warehouse.store import connect
 
 
+def refuse_respelt_carriers(parts: Sequence[Part], stored: Sequence[str]) -> None:
+    """Once a spreadsheet makes 123 of 00123, a resubmission would be added to what it replaces."""
+    spellings = {code_key(carrier): carrier for carrier in stored}
+    for part in (part for part in parts if "carrier" in part.dataset.submission):
+        at = part.dataset.submission.index("carrier")
+        for carrier in dict.fromkeys(str(values[at]) for values in part.reports[0].submissions):
+            if (known := spellings.setdefault(code_key(carrier), carrier)) != carrier:
+                part.log.error(
+                    "carrier",
+                    f"{quoted(carrier)} is written {quoted(known)} elsewhere, and would count as "
+                    "another carrier. Write them alike, or translate it with a column map's codes.",
+                    column="carrier",
+                )
+
+
 def refuse_conflicts(parts: Sequence[Part]) -> None:
+    """Of two sheets that make the same submission neither is the later, so they must agree."""
     makers: dict[tuple[str, Submission], list[tuple[Part, Report]]] = defaultdict(list)
     for part in parts:
         for report in part.reports:

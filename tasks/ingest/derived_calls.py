@@ -3,7 +3,7 @@
 A derived call's row carries the number of the first of its claims' rows, or 0 if it has none.
 """
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
 
 import pyarrow as pa
@@ -16,9 +16,9 @@ from schemas.datasets import (
     POLICY_YEAR_CALL,
     Dataset,
 )
+from schemas.wording import counted
 from tasks.ingest.claims import open_claims
 from tasks.ingest.parts import Part, Submission
-from tasks.reader.log import counted
 from tasks.reader.rows import row_schema
 from warehouse.loads import Report
 
@@ -105,6 +105,15 @@ def derive_reports(part: Part, path: Path) -> list[Report]:
         "calls take their premium from earned_premium.",
     )
     return reports
+
+
+def withdraw_stale_call(part: Part, derived: Set[Submission]) -> None:
+    """A run without policy dates must not leave standing the policy year call of the one before."""
+    if part.dataset is not LOSS_RUNS or part.reports[-1].dataset is POLICY_YEAR_CALL:
+        return
+    if stale := [submission for submission in part.reports[0].submissions if submission in derived]:
+        no_rows = row_schema(POLICY_YEAR_CALL.columns).empty_table()
+        part.reports = [*part.reports, Report(POLICY_YEAR_CALL, no_rows, stale)]
 
 
 def _call(

@@ -13,9 +13,10 @@ from schemas.datasets import Dataset, Kind
 from schemas.datasets.rules import Rule
 from schemas.datasets.validation import breaches
 from schemas.findings import Dimension, Finding, Severity
+from schemas.wording import counted
 from tasks.reader.cells import as_mask
 from tasks.reader.layout import Layout
-from tasks.reader.log import Amounts, Log, counted, quoted
+from tasks.reader.log import Amounts, Log, quoted
 from tasks.reader.parsing import floats
 from tasks.reader.rows import NIL_WORDS, RowReader, about_row
 from warehouse.loads import Report
@@ -139,7 +140,7 @@ def validate(dataset: Dataset, chunks: Sequence[tuple[Part, pa.Table]]) -> None:
     for breach in breaches(dataset, frame):
         rule = breach.rule
         explain = rule.explain(frame)
-        dollars = rule.dollars(frame).to_numpy() if rule.dollars else None
+        dollars = np.asarray(rule.dollars(frame), float) if rule.dollars else None
         for owner in np.unique(owners[breach.positions]):
             log = chunks[owner][0].log
             positions = breach.positions[owners[breach.positions] == owner]

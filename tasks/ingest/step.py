@@ -1,25 +1,38 @@
 """From files to loads: skip what is known, read and validate the rest, and commit it at once."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
+from schemas.datasets import POLICY_YEAR_CALL
 from schemas.errors import StoreError
-from schemas.findings import Dimension, Severity, ranked
+from schemas.findings import ranked
 from schemas.progress import Progress
+from schemas.wording import counted
 from tasks.ingest.candidates import Candidate, read_candidate, validate_candidates
-from tasks.ingest.conflicts import refuse_conflicts
-from tasks.ingest.repeats import earlier_loads, repeat_note
+from tasks.ingest.conflicts import refuse_conflicts, refuse_respelt_carriers
+from tasks.ingest.derived_calls import withdraw_stale_call
+from tasks.ingest.resubmissions import earlier_loads, note_dropped, note_other_readings, repeat_note
 from tasks.ingest.results import IngestResult, Load, LoadStatus
 from tasks.ingest.sources import Delivery
-from tasks.reader.log import Log, counted
+from tasks.reader.log import Log
 from warehouse.archive import archive
-from warehouse.loads import StoredLoad, dropped_keys, record_loads, stored_loads, superseded
+from warehouse.loads import (
+    StoredLoad,
+    current_carriers,
+    derived_submissions,
+    dropped_keys,
+    record_loads,
+    stored_loads,
+    superseded,
+)
 from warehouse.store import Store
 
 _PROGRESS_LINES = 20
@@ -47,14 +60,20 @@ def ingest_deliveries(
 
 
 @contextmanager
-def _scratch(parent: Path | None) -> Iterator[Path]:
-    """Claim rows wait in the store's own folder, from where a rename puts them in place."""
-    try:
+def _scratch(parent: Path | None) -> Iterator[Callable[[], Path]]:
+    """A folder, made on demand, where claim rows wait. In the store, a rename then keeps them."""
+    stack = ExitStack()
+
+    @cache
+    def folder() -> Path:
         if parent:
             parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix="reading-", dir=parent) as folder:
-            yield Path(folder)
-    except OSError as error:
+        return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reading-", dir=parent)))
+
+    try:
+        with stack:
+            yield folder
+    except (OSError, duckdb.IOException) as error:
         raise StoreError(f"Could not write to {parent or 'a temporary folder'}: {error}") from error
 
 
@@ -73,11 +92,13 @@ class _Run:
     def accepted(self) -> list[Candidate]:
         return [candidate for candidate in self._candidates.values() if candidate.ok]
 
-    def read(self, scratch: Path, progress: Progress) -> None:
+    def read(self, scratch: Callable[[], Path], progress: Progress) -> None:
         stored: Mapping[str, Sequence[StoredLoad]] = {}
-        if self.has_warehouse and not self._reinstate:
+        carriers: Sequence[str] = ()
+        if self.has_warehouse:
             with self._store.read() as connection:
-                stored = stored_loads(connection)
+                stored = {} if self._reinstate else stored_loads(connection)
+                carriers = current_carriers(connection)
         firsts: dict[tuple[str, str, str | None], int] = {}
         total = len(self._deliveries)
         for at, delivery in enumerate(self._deliveries):
@@ -94,30 +115,23 @@ class _Run:
             else:
                 self._candidates[at] = read_candidate(delivery, scratch, progress)
         validate_candidates(list(self._candidates.values()))
-        refuse_conflicts([part for candidate in self.accepted() for part in candidate.parts])
+        parts = [part for candidate in self.accepted() for part in candidate.parts]
+        refuse_respelt_carriers(parts, carriers)
+        refuse_conflicts(parts)
 
     def compare(self, connection: DuckDBPyConnection) -> None:
         """Find what the accepted files replace, and what they leave out of it."""
         parts = [(candidate, part) for candidate in self.accepted() for part in candidate.parts]
+        derived = derived_submissions(connection, POLICY_YEAR_CALL)
+        for _, part in parts:
+            withdraw_stale_call(part, derived)
         replaced = superseded(connection, [candidate.new_load(part) for candidate, part in parts])
         for position, load_ids in replaced.items():
             parts[position][1].superseded = tuple(load_ids)
         parts = [(candidate, part) for candidate, part in parts if part.superseded]
         loads = [candidate.new_load(part) for candidate, part in parts]
         for dropped in dropped_keys(connection, self._store, loads):
-            log = parts[dropped.position][1].log
-            more = ", ..." * (dropped.count > len(dropped.examples))
-            finding = log.finding(
-                "dropped_rows",
-                f"This replaces a whole submission of {dropped.dataset.name}, and lacks "
-                f"{counted(dropped.count, 'row')} that load {dropped.load_id} had: "
-                f"{', '.join(dropped.examples)}{more}. If that is not meant, ingest a file with "
-                "all the rows.",
-                severity=Severity.NOTE,
-                dimension=Dimension.COMPLETENESS,
-                dollars=dropped.dollars,
-            )
-            log.add(finding)
+            note_dropped(dropped, parts[dropped.position][1].log)
 
     def commit(self, connection: DuckDBPyConnection) -> None:
         # Another process may have loaded some of these files while this one was reading them.
@@ -136,6 +150,9 @@ class _Run:
         ids = record_loads(connection, self._store, [c.new_load(part) for c, part in parts])
         for (_, part), load_id in zip(parts, ids, strict=True):
             part.load_id = load_id
+        stored = stored_loads(connection)
+        for candidate, part in parts:
+            note_other_readings(part, stored[candidate.delivery.sha256])
 
     def result(self) -> IngestResult:
         loads = [load for at in range(len(self._deliveries)) for load in self._loads(at)]

@@ -60,6 +60,7 @@ class Sheet:
 
     def chunks(self) -> Iterator[Cells]:
         for cells in self.read():
+            check_height(cells.rows.max(initial=0), Log(self.file, self.name))
             self._check_lengths(cells)
             yield cells
 
@@ -102,6 +103,18 @@ def check_width(width: int, log: Log) -> None:
             f"There are {width:,} columns, and the limit is {limits.COLUMNS:,}. "
             "Remove those that are not needed.",
         )
+
+
+def check_height(height: int, log: Log) -> None:
+    if height > limits.ROWS:
+        raise log.refusal("limit", f"The limit is {limits.ROWS:,} rows. Split the file.")
+
+
+def run_together(texts: pa.Array) -> bytes:
+    """All of a column's text, in which to look for a character far faster than cell by cell."""
+    _, offsets, text = texts.buffers()
+    start, end = np.frombuffer(offsets, np.int32)[[texts.offset, texts.offset + len(texts)]]
+    return bytes(text[start:end]) if text else b""
 
 
 def as_mask(flags: pa.Array) -> Mask:

@@ -58,7 +58,8 @@ class Conventions:
             return ","
         if doubtful and delimiter == ";":
             self._ask_for_mark(doubtful)
-        elif cell := evidence.doubtful.get(","):
+        elif "," in evidence.doubtful:
+            cell = evidence.doubtful[","]
             if delimiter in (",", None):
                 self._note("decimal_mark", cell, "and its like are read with commas for thousands")
             else:
@@ -70,7 +71,7 @@ class Conventions:
         if self._layout.settings.date_order:
             return self._layout.settings.date_order
         pattern = r"^\D*\d\d?[-/.] ?\d\d?[-/.]"
-        evidence = self._gather((Kind.DATE,), pattern, lambda text, _: date_readings(text))
+        evidence = self._gather((Kind.DATE,), pattern, date_readings)
         for order, cell in evidence.only.items():
             if order == "day-first":
                 self._note("date_order", cell, "has the day first, so all dates are read so")
@@ -99,13 +100,13 @@ class Conventions:
         self,
         kinds: tuple[Kind, ...],
         pattern: str,
-        read: Callable[[str, Kind], Mapping[str, object]],
+        read: Callable[[str], Mapping[str, object]],
     ) -> _Evidence:
         """Read on until a chunk settles the matter, or the sheet ends."""
         evidence = _Evidence()
         for chunk in self._candidates(kinds, pattern):
-            for cell, kind in chunk:
-                values = read(cell.text, kind)
+            for cell in chunk:
+                values = read(cell.text)
                 if len(values) == 1:
                     evidence.only.setdefault(next(iter(values)), cell)
                 elif len(set(values.values())) > 1:
@@ -116,9 +117,7 @@ class Conventions:
                 break
         return evidence
 
-    def _candidates(
-        self, kinds: tuple[Kind, ...], pattern: str
-    ) -> Iterator[list[tuple[_Cell, Kind]]]:
+    def _candidates(self, kinds: tuple[Kind, ...], pattern: str) -> Iterator[list[_Cell]]:
         """For each chunk, the first cell with each distinct text that fits the pattern."""
         for cells in self._layout.body():
             found = []
@@ -129,7 +128,7 @@ class Conventions:
                     encoded = texts.filter(fits).dictionary_encode()
                     _, firsts = np.unique(encoded.indices.to_numpy(), return_index=True)
                     found += [
-                        (_Cell(text.strip(), int(row), place.column.name), place.column.kind)
+                        _Cell(text.strip(), int(row), place.column.name)
                         for text, row in zip(
                             encoded.dictionary.to_pylist(), cells.rows[fits][firsts], strict=True
                         )
@@ -145,7 +144,7 @@ def ask_for_order(text: str) -> str:
     )
 
 
-def _number_readings(text: str, kind: Kind) -> dict[str, float]:
+def _number_readings(text: str) -> dict[str, float]:
     values = readings(text)
     if len(values) == 2 and "$" in text and "," in text:
         del values[","]

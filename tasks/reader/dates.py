@@ -4,16 +4,14 @@ import re
 from contextlib import suppress
 from datetime import date, timedelta
 
+from schemas.datasets.reference import MONTH_NAMES
+
 PRIOR = 0
 """Stands for a call's row of all earlier years, until it is stored as null."""
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 CENTURY_PIVOT = 50
 DATE_ORDERS = ("month-first", "day-first")
 
-_MONTH_NAMES = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _EXCEL_EPOCH = date(1899, 12, 30)
 _TIME = re.compile(r"(?:t|,?\s+|:)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m|z|utc|[-+][\d:]+)?$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
@@ -115,8 +113,8 @@ def parse_month(text: str) -> date:
     raise ValueError("is not a month. Write it as 2021-11")
 
 
-def month_number(name: str) -> int:
-    for number, month in enumerate(_MONTH_NAMES, 1):
+def _month_number(name: str) -> int:
+    for number, month in enumerate(MONTH_NAMES, 1):
         if len(name) >= 3 and month.startswith(name.lower()):
             return number
     raise ValueError("is not a month")
@@ -129,7 +127,7 @@ def _bare(text: str) -> str:
 def _date(year: str, month: str, day: str, how: str = "") -> date:
     century = 0 if len(year) > 2 else 2000 if int(year) < CENTURY_PIVOT else 1900
     try:
-        number = int(month) if month.isdigit() else month_number(month)
+        number = int(month) if month.isdigit() else _month_number(month)
         parsed = date(century + int(year), number, int(day))
     except ValueError:
         raise ValueError(f"is not a day of the calendar{how}. Correct it") from None

@@ -35,6 +35,10 @@ _RECORDS = 20_000  # at a time, where Python reads them one by one
 class _Unpacked(gzip.GzipFile):
     """A gzip file that stops at the limit, since its header does not give its true size."""
 
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._most = min(max(limits.GZIP_RATIO * path.stat().st_size, 10**8), limits.FILE_BYTES)
+
     def read(self, size: int | None = -1) -> bytes:
         return self._checked(super().read(size))
 
@@ -42,7 +46,7 @@ class _Unpacked(gzip.GzipFile):
         return self._checked(super().read1(size))
 
     def _checked(self, block: bytes) -> bytes:
-        if self.tell() > limits.FILE_BYTES:
+        if self.tell() > self._most:
             raise OverflowError
         return block
 
@@ -82,7 +86,10 @@ def _refusing(log: Log, encoding: str) -> Iterator[None]:
         message = f"The file is not valid {encoding}. Save it as UTF-8, or give --encoding."
         raise log.refusal("encoding", message) from None
     except OverflowError:
-        message = f"Unpacked, the file is over the limit of {limits.FILE_BYTES:,} bytes. Split it."
+        message = (
+            f"Unpacked, the file is over the limit of {limits.GZIP_RATIO} times its size or "
+            f"{limits.FILE_BYTES:,} bytes. Check that it is a table, and unpack or split it."
+        )
         raise log.refusal("limit", message) from None
     except (OSError, EOFError, zlib.error) as error:
         message = f"The file is damaged or cut short ({error}). Get another copy."
@@ -172,7 +179,10 @@ class _TextFile:
         records: list[list[str]] = []
         while reader.line_num < len(lines):
             try:
-                records.append(next(reader))
+                start, record = reader.line_num, next(reader)
+                if start + 1 < reader.line_num <= len(lines):
+                    self._check_quotes(lines[start : reader.line_num])
+                records.append(record)
             except EOFError:
                 raise self.log.refusal(
                     "format",
@@ -189,6 +199,13 @@ class _TextFile:
             if len(records) == _RECORDS or reader.line_num >= len(lines):
                 yield Cells.from_records(first_row, records, self.log)
                 first_row, records = first_row + len(records), []
+
+    def _check_quotes(self, lines: list[str]) -> None:
+        """A stray quotation mark would swallow the rows down to the next one."""
+        try:
+            next(csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            raise EOFError from None
 
 
 def _past_the_end() -> Iterator[str]:

@@ -2,6 +2,9 @@
 
 FILE_BYTES = 20 * 10**9
 """A file on disk, and a gzip file once unpacked."""
+GZIP_RATIO = 200
+"""How many times its own size a gzip file may unpack to, once past 100 MB. Tables reach 5 to 30."""
+ROWS = 200_000_000
 WORKBOOK_BYTES = 10**9
 """A workbook once unpacked. Unlike other files, it is held in memory whole."""
 SHEET_CELLS = 50_000_000

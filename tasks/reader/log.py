@@ -29,10 +29,6 @@ def figure(value: float) -> str:
     return f"{value:,.15g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 class Log:
     def __init__(self, file: str, sheet: str | None = None) -> None:
         self.file = file

@@ -12,7 +12,7 @@ from schemas.datasets import Column, Kind
 from schemas.errors import suggestion
 from schemas.states import STATES
 from tasks.reader import dates
-from tasks.reader.cells import Cells, as_mask
+from tasks.reader.cells import Cells, run_together
 from tasks.reader.conventions import Conventions
 from tasks.reader.layout import NUMERIC, Layout, Place, folded
 from tasks.reader.log import Amounts, Mask, quoted
@@ -59,7 +59,7 @@ class Parser:
         self._conventions = conventions
         self._unit = layout.unit(place.column)
         self._translations = {
-            _code_key(theirs): ours
+            code_key(theirs): ours
             for name, codes in layout.settings.codes.items()
             if folded(name) == folded(place.column.name)
             for theirs, ours in codes.items()
@@ -115,7 +115,7 @@ class Parser:
         """Arrow reads the common forms. Python reads the rest, each distinct text once."""
         if self._translations:
             return self._each_distinct(texts, pa.float64(), self._number)
-        raw = (texts.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+        raw = run_together(texts)
         mark = self._conventions.decimal_mark if b"." in raw or b"," in raw else "."
         if mark == "." and (plain := _plain_numbers(texts)) is not None:
             return _faultless(plain)
@@ -151,7 +151,7 @@ class Parser:
     def _outcome(self, cell: str, read: Callable[[str], object]) -> object:
         text = cell.strip()
         if self._translations:
-            text = self._translations.get(_code_key(text), text)
+            text = self._translations.get(code_key(text), text)
         if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
             text = text[2:-1]
         if not text:
@@ -165,6 +165,8 @@ class Parser:
             return ValueError(f"{quoted(text)} {cause}.")
 
     def _number(self, text: str) -> float:
+        if self._column.codes and text.isalpha():
+            return float(_code(text, self._column))
         if "%" in text and self._column.kind is Kind.INTEGER:
             raise ValueError("is a percentage, not a whole number. Correct it")
         mark = self._conventions.decimal_mark if "." in text or "," in text else "."
@@ -214,7 +216,7 @@ def _null_if_empty(texts: pa.Array) -> pa.Array:
 
 def _text(texts: pa.Array) -> Parsed:
     values = _null_if_empty(pc.utf8_trim_whitespace(texts))
-    if as_mask(pc.starts_with(values, '="')).any():
+    if b'="' in run_together(texts):
         values = pc.replace_substring_regex(values, '^="(.+)"$', r"\1")
     return _faultless(values)
 
@@ -229,25 +231,25 @@ def _plain_numbers(texts: pa.Array) -> pa.Array | None:
     return values if pc.is_finite(values).false_count == 0 else None
 
 
-def _code_key(text: str) -> str:
+def code_key(text: str) -> str:
     """01, 1 and 1.0 are one code, since spreadsheets turn each into the others."""
     number = text.strip().removesuffix(".0")
     return (number.lstrip("0") or "0") if number.isdecimal() else folded(text)
 
 
 def _state(text: str) -> str:
-    if code := _STATE_CODES.get(_code_key(text)):
+    if code := _STATE_CODES.get(code_key(text)):
         return code
     raise ValueError("is not a state. Give its postal code, name or NCCI number (not FIPS)")
 
 
 def _code(text: str, column: Column) -> str:
     codes: Mapping[str, str] = {
-        _code_key(form): code for code, forms in column.codes.items() for form in (code, *forms)
+        code_key(form): code for code, forms in column.codes.items() for form in (code, *forms)
     }
     if not codes:
         return text
-    if code := codes.get(_code_key(text)):
+    if code := codes.get(code_key(text)):
         return code
     raise ValueError(
         f"is not a known code. {suggestion(text, column.codes)} A column map can translate codes"

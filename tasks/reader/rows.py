@@ -12,18 +12,20 @@ import pyarrow.compute as pc
 
 from schemas.datasets import Column, Kind
 from schemas.findings import Finding
-from tasks.reader.cells import Cells, as_mask, is_filled
+from schemas.wording import counted
+from tasks.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.reader.conventions import Conventions
 from tasks.reader.layout import Layout, folded, mentions_units
-from tasks.reader.log import Log, Mask, Numbers, counted, quoted
+from tasks.reader.log import Log, Mask, Numbers, quoted
 from tasks.reader.parsing import ARROW_TYPES, Parsed, Parser
+from tasks.reader.ragged import report_ragged_rows
 from tasks.reader.totals import TOTAL_LABEL, Footing, TotalRow, call_line, is_total_label
 
 NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
 """What a report of no claims has in place of a claim number."""
 
-_NOTE_START = re.compile(
-    r"[*†]|#\s|//|\(\w\)\s|(?:notes?|sources?|prepared|generated|printed|exported)\b", re.IGNORECASE
+_NOTE_START = (
+    r"(?i)^\s*(#\s|(notes?|sources?) ?\d*:|(prepared|generated|printed|exported) (by|on) )"
 )
 _PROSE = re.compile(r"[^\W\d]{2}|^[-=_*]{3,}$")
 
@@ -78,6 +80,7 @@ class RowReader:
         table = pa.table([*arrays, cells.rows], schema=self.schema)
         is_data, totals = self._sort_rows(cells, parsed)
         self._report_cells(cells, parsed, table, is_data)
+        report_ragged_rows(cells, is_data, self._layout, self._log)
         table = table if is_data.all() else table.filter(is_data)
         self._footing.follow(table, totals)
         return table
@@ -99,10 +102,11 @@ class RowReader:
         totals = []
         doubtful = np.flatnonzero(is_data & (incomplete | named_total | ~has_value))
         for position in self._with_words(cells, doubtful, has_value):
-            if total := self._as_total(cells, parsed, position, bool(named_total[position])):
+            total = self._as_total(cells, parsed, position, bool(named_total[position]))
+            if total and (has_value[position] or total.line):
                 totals.append(total)
                 is_data[position] = False
-            elif not has_value[position] and self._skips_as_note(cells, position):
+            elif self._skips_as_note(cells, position, bool(has_value[position])):
                 is_data[position] = False
         return is_data, totals
 
@@ -112,7 +116,7 @@ class RowReader:
             return []
         keep = ~has_value[positions]
         for column in cells.columns:
-            pattern = r"(?i)total|^\W*(sum|all|combined|line|[xyz])\b"
+            pattern = r"(?i)total|^\W*(sum|all|combined|line|[xyz])\b|" + _NOTE_START[4:]
             keep |= as_mask(pc.match_substring_regex(column.take(positions), pattern))
         return [int(position) for position in positions[keep]]
 
@@ -121,7 +125,7 @@ class RowReader:
         columns = {p.terms[0][0] for p in self._places if p.column.kind is Kind.TEXT}
         for index in columns | {0} - self._layout.used:
             texts = cells.column(index)
-            raw = (texts.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+            raw = run_together(texts)
             if not any(word in raw for word in (b"otal", b"OTAL", b"ears", b"EARS")):
                 continue
             found = as_mask(pc.match_substring_regex(pc.utf8_trim_whitespace(texts), TOTAL_LABEL))
@@ -153,8 +157,8 @@ class RowReader:
             label = next((text for text in record if re.match(TOTAL_LABEL, text)), "")
         return TotalRow(int(cells.rows[position]), label, line, values) if label else None
 
-    def _skips_as_note(self, cells: Cells, position: int) -> bool:
-        """For a row with no number, date or code in it."""
+    def _skips_as_note(self, cells: Cells, position: int, has_value: bool) -> bool:
+        """A note says that it is one, or is a few words with no number, date or code among them."""
         record, row = cells.record(position), int(cells.rows[position])
         filled = [cell for cell in record if cell]
         headers = [header for header in self._layout.headers if header]
@@ -165,7 +169,9 @@ class RowReader:
             return False
         is_sparse = 2 * len(filled) <= len(headers) or (len(filled) == 1 and " " in text)
         has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
-        if not (_NOTE_START.match(text) or (has_types and is_sparse and _PROSE.search(text))):
+        is_prose = _PROSE.search(filled[0]) and (len(filled) == 1 or " " in filled[0])
+        is_words = has_types and not has_value and is_sparse and is_prose
+        if not is_words and not re.match(_NOTE_START, text):
             return False
         self._log.note("note_row", f"Skipped the note {quoted(text)}.", row=row)
         if mentions_units(text):
@@ -191,23 +197,6 @@ class RowReader:
             if (positions := np.flatnonzero(result.unreadable & is_data)).size:
                 self._log.mark_unreadable(column.name, cells.rows[positions])
                 self._log.add_each(positions, partial(unreadable, column))
-        width = max((i + 1 for i, header in enumerate(self._layout.headers) if header), default=0)
-        if beyond := [is_filled(column) for column in cells.columns[width:]]:
-            self._report_overflow(cells, np.any(beyond, axis=0) & is_data)
-
-    def _report_overflow(self, cells: Cells, overflows: Mask) -> None:
-        if self._layout.sheet.delimiter is None:
-            message = "Cells to the right of the headers are not read."
-            for row in cells.rows[overflows][:1]:
-                self._log.note("unused_column", message, row=row)
-            return
-        message = (
-            "The row has more cells than there are headers. Put quotation marks around a value "
-            f"that holds {self._layout.sheet.delimiter!r}, or give the last column a header."
-        )
-        self._log.add_each(
-            cells.rows[overflows], lambda row: self._log.finding("extra_cells", message, row=row)
-        )
 
 
 def about_row(

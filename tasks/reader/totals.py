@@ -128,7 +128,7 @@ class Footing:
             finding = self._log.finding(
                 "footing",
                 f"The row {quoted(total.label)} gives {figure(stated[at])}, but {what} "
-                f"{figure(round(sums[best, at], 4))}. Correct the total or the rows.",
+                f"{figure(round(sums[best, at], 4))}. Correct the rows or the total.",
                 dimension=Dimension.ACCURACY,
                 row=total.row,
                 column=column.name,

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from schemas.findings import Dimension, Finding, Severity
-from tasks.reader.log import Log, counted, quoted
+from schemas.wording import counted
+from tasks.reader.log import Log, quoted
 from tasks.reader.numbers import without_noise
 
 _CELL = ["group", "start", "age_months"]
@@ -43,7 +44,7 @@ def without_future(
             f"Left out {counted(int(beyond.sum()), 'cell')} of zeros below the latest diagonal, "
             "as not yet valued.",
         )
-    return cells[~is_early & ~is_late]
+    return cells.loc[~is_early & ~is_late]
 
 
 def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> None:
@@ -58,7 +59,7 @@ def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> Non
             f"row {cell['first_row']}. Repeats are never added up: remove one, or if the file "
             "holds several triangles, name the column that tells them apart.",
             row=cell["source_row"],
-            dollars=float(cell[amounts].astype(float).fillna(0).abs().max()),
+            dollars=float(cell[list(amounts)].astype(float).fillna(0).abs().max()),
         )
 
     log.add_each(np.arange(len(repeats)), repeat)

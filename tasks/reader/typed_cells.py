@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from schemas.spec.column_map import ColumnMap
-from tasks.reader.cells import Cells, Sheet, check_width
+from tasks.reader.cells import Cells, Sheet, check_height, check_width
 from tasks.reader.log import Log
 
 _CHUNK_ROWS = 150_000
@@ -51,6 +51,7 @@ def open_parquet(path: Path, name: str, settings: ColumnMap) -> Sheet:
     def chunks() -> Iterator[Cells]:
         try:
             with pyarrow.parquet.ParquetFile(path) as file:
+                check_height(file.metadata.num_rows, log)
                 batches = file.iter_batches(_CHUNK_ROWS)
                 yield from _chunks(file.schema_arrow.names, batches, settings.decimal_mark, log)
         except (pa.ArrowException, OSError) as error:

@@ -1,5 +1,6 @@
 """Excel workbooks, old and new."""
 
+import io
 import posixpath
 import re
 import zipfile
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import TypeAlias
 from xml.etree import ElementTree
 
+import xlrd
+import xlrd.compdoc
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from schemas.errors import suggestion
@@ -25,7 +28,16 @@ XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _Faults: TypeAlias = dict[tuple[int, int], str]
 """Cells, by row and column from zero, that calamine would pass off as blank."""
 
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, OSError)
+_DAMAGE = (
+    CalamineError,
+    xlrd.XLRDError,
+    xlrd.compdoc.CompDocError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    KeyError,
+    OSError,
+)
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c\b(?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?>(#[^<]*)<', re.DOTALL
@@ -148,4 +160,11 @@ def _column_number(letters: bytes) -> int:
 
 
 def _xls_faults(path: Path, name: str) -> _Faults:
-    return {}
+    with xlrd.open_workbook(path, logfile=io.StringIO(), on_demand=True, ragged_rows=True) as book:
+        sheet = book.sheet_by_name(name)
+        return {
+            (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#ERROR")
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }

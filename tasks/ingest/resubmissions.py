@@ -1,11 +1,13 @@
-"""Files that have been loaded before."""
+"""What a file means for the loads that came before it."""
 
 from collections.abc import Mapping, Sequence
 
-from schemas.findings import Finding
+from schemas.findings import Dimension, Finding, Severity
+from schemas.wording import counted
+from tasks.ingest.parts import Part
 from tasks.ingest.sources import Delivery
 from tasks.reader.log import Log
-from warehouse.loads import StoredLoad
+from warehouse.loads import Dropped, StoredLoad
 
 _NO_SETTINGS = "{}"
 
@@ -45,3 +47,28 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
                 "the file without them, give --reinstate.",
             )
     return log.findings
+
+
+def note_other_readings(part: Part, same_content: Sequence[StoredLoad]) -> None:
+    """A corrected carrier or state makes a new submission, beside the one that was wrong."""
+    for load in same_content:
+        if load.sheet == part.log.sheet and load.load_id != part.load_id and not load.superseded_by:
+            part.log.note(
+                "read_before",
+                f"The same content, read another way, is load {load.load_id}. That reports on "
+                "other things, so it is not replaced and both count.",
+            )
+
+
+def note_dropped(dropped: Dropped, log: Log) -> None:
+    more = ", ..." * (dropped.count > len(dropped.examples))
+    finding = log.finding(
+        "dropped_rows",
+        f"This replaces a whole submission of {dropped.dataset.name}, and lacks "
+        f"{counted(dropped.count, 'row')} that load {dropped.load_id} had: "
+        f"{', '.join(dropped.examples)}{more}. If that is not meant, ingest a file with every row.",
+        severity=Severity.NOTE,
+        dimension=Dimension.COMPLETENESS,
+        dollars=dropped.dollars,
+    )
+    log.add(finding)
