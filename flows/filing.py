@@ -1,22 +1,24 @@
 """One filing, calculated and assembled into a report. Nothing here writes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from flows.loss_cost import calculate_loss_costs
+from flows.attribution.exhibit import attribution_exhibit
+from flows.attribution.side import Side, previous_side
+from flows.attribution.walk import attribute
+from flows.loss_cost import calculate_loss_costs, check_nothing_is_idle, new_context
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
-from schemas.report import Exhibit, Report
+from schemas.report import Report
 from schemas.spec.experience import Basis
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
-from schemas.worksheet import Cell, Precision
+from schemas.worksheet import Cell
 from tasks.context import Context
 from tasks.edits.step import Audit, audit
 from tasks.exhibits.summary import summary_exhibit
 from tasks.indication.sensitivity import sensitivity
 from tasks.indication.step import Indication, Workings
-from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData, read_state
 
 
@@ -70,35 +72,24 @@ class Filing:
             "disclosures": [*(each.text for each in papers.disclosures), *spec.notes],
         }
 
-    def stamped(
-        self, facts: Sequence[tuple[str, str]], marks: Sequence[str], exhibits: Sequence[Exhibit]
-    ) -> Report:
-        """The report with what only a run knows."""
-        report = self.report
-        return replace(
-            report,
-            facts=[*report.facts, *facts],
-            marks=[*report.marks, *marks],
-            exhibits=[*report.exhibits, *exhibits],
-        )
 
-
-def new_context(spec: FilingSpec, data: StateData) -> Context:
-    precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
-    return Context(spec, data, Workpapers(precision, spec.select))
-
-
-def calculate(spec: FilingSpec, data: StateData, step: StepRunner) -> Filing:
+def calculate(spec: FilingSpec, data: StateData, previous: Side | None, step: StepRunner) -> Filing:
+    """With a `previous` filing, the report also explains the change from it."""
     context = new_context(spec, data)
     audited = step("audit data", lambda: audit(data, spec, context.papers))
     result = calculate_loss_costs(context, step)
     workings, indication = result.workings, result.indication
     other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
-    context.papers.check_all_used()
+    check_nothing_is_idle(context, workings)
+    since = None
+    if previous:
+        current = Side("this filing", spec, data, indication.indicated.value)
+        since = step("compare filings", lambda: attribution_exhibit(attribute(previous, current)))
     exhibits = [
         summary_exhibit(context, workings, indication),
         *indication.exhibits,
         other_choices,
+        since,
         workings.experience.exhibit,
         workings.premium.exhibit,
         workings.large_losses.exhibit,
@@ -128,7 +119,8 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     """Calculate on the project's current data, without rendering or storing anything."""
     with project.store.read() as connection:
         data = read_state(connection, spec.state, spec.valuation)
-    return calculate(spec, data, InProcess())
+        previous = previous_side(connection, spec)
+    return calculate(spec, data, previous, InProcess())
 
 
 def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:

@@ -3,23 +3,40 @@
 from dataclasses import dataclass
 
 from flows.steps import StepRunner
+from schemas.spec.filing import FilingSpec
+from schemas.worksheet import Precision
 from tasks.benefits.step import on_level_benefits
 from tasks.context import Context
+from tasks.development.call_triangles import check_ratio_exclusions
 from tasks.development.premium import develop_premium
 from tasks.development.step import develop_losses
 from tasks.expenses.step import change_expenses
-from tasks.experience.step import choose_experience
+from tasks.experience.step import check_carrier_exclusions, choose_experience
 from tasks.indication.step import Indication, Workings, indicate
 from tasks.large_loss.step import treat_large_losses
 from tasks.onlevel.average_dates import build_calendar
 from tasks.onlevel.step import on_level_premium
 from tasks.trend.step import fit_trends
+from tasks.workpapers import Workpapers
+from warehouse.state_data import StateData
 
 
 @dataclass(frozen=True)
 class LossCosts:
     workings: Workings
     indication: Indication
+
+
+def new_context(spec: FilingSpec, data: StateData) -> Context:
+    precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
+    return Context(spec, data, Workpapers(precision, spec.select))
+
+
+def check_nothing_is_idle(context: Context, workings: Workings) -> None:
+    """Refuse exclusions, selections and rounding rules that name nothing in this filing."""
+    check_carrier_exclusions(context)
+    check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
+    context.papers.check_all_used()
 
 
 def calculate_loss_costs(context: Context, step: StepRunner) -> LossCosts:

@@ -68,18 +68,14 @@ def disclosures(project: Project, run_id: str) -> list[str]:
 def _read(
     connection: DuckDBPyConnection, project: Project, condition: str, parameters: list[object]
 ) -> list[Run]:
-    rows = connection.execute(
-        f"""
-        SELECT run_id, state, filing_year, status, indicated_change, selected_change,
-            approved_change, open_questions, what_if
-        FROM reporting.runs WHERE {condition} ORDER BY created_at
-        """,
-        parameters,
-    ).to_arrow_table()
-    return [
-        Run(
-            **row | {"what_if": json.loads(row["what_if"] or "{}")},
-            folder=project.out / row["run_id"],
-        )
-        for row in rows.to_pylist()
-    ]
+    fields = (
+        "run_id, state, filing_year, status, indicated_change, selected_change, approved_change, "
+        "open_questions, what_if"
+    )
+    query = f"SELECT {fields} FROM reporting.runs WHERE {condition} ORDER BY created_at"
+    runs = []
+    for values in connection.execute(query, parameters).fetchall():
+        row = dict(zip(fields.split(", "), values, strict=True))
+        row["what_if"] = json.loads(row["what_if"] or "{}")
+        runs.append(Run(**row, folder=project.out / row["run_id"]))
+    return runs

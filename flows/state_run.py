@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from flows.attribution.side import Side, previous_side
 from flows.filing import calculate
 from flows.project import Project
 from flows.runs import Run, stored_run
@@ -43,22 +44,25 @@ class Prepared:
 def prepare(request: Request, step: StepRunner) -> Prepared:
     spec = request.spec
 
-    def read() -> tuple[RunInputs, StateData, bool]:
+    def read() -> tuple[RunInputs, StateData, Side | None, bool]:
         with request.store.read() as connection:
             data = read_state(connection, spec.state, spec.valuation, request.through_load)
             inputs = _identify(request, data)
-            return inputs, data, has_run(connection, inputs.run_id)
+            return inputs, data, previous_side(connection, spec), has_run(connection, inputs.run_id)
 
-    inputs, data, is_stored = step("read warehouse", read)
-    return Prepared(inputs, None if is_stored else record_run(inputs, data, step))
+    inputs, data, previous, is_stored = step("read warehouse", read)
+    return Prepared(inputs, None if is_stored else record_run(inputs, data, previous, step))
 
 
-def record_run(inputs: RunInputs, data: StateData, step: StepRunner) -> RunRecord:
+def record_run(
+    inputs: RunInputs, data: StateData, previous: Side | None, step: StepRunner
+) -> RunRecord:
     """Calculate and render. The files depend on the inputs alone, never on the clock."""
-    filing = calculate(inputs.spec, data, step)
+    filing = calculate(inputs.spec, data, previous, step)
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
-    report = filing.stamped(facts, ["What-if, not for filing"] * bool(inputs.what_if), [])
+    marks = [*filing.report.marks, *["What-if, not for filing"] * bool(inputs.what_if)]
+    report = replace(filing.report, facts=[*filing.report.facts, *facts], marks=marks)
     summary = {"run_id": inputs.run_id, **filing.summary(), "what_if": inputs.what_if}
     return RunRecord(
         inputs,

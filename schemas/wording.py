@@ -20,11 +20,14 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def year_spans(years: Iterable[int]) -> str:
-    """'2015-2018 and 2020'."""
-    runs = groupby(enumerate(sorted(set(years))), key=lambda pair: pair[1] - pair[0])
-    spans = [[year for _, year in run] for _, run in runs]
-    return listed(f"{span[0]}-{span[-1]}" if len(span) > 1 else span[0] for span in spans)
+def spans(numbers: Iterable[int], most: int = 12) -> str:
+    """Years or rows: '2015-2018 and 2020'."""
+    groups = groupby(enumerate(sorted(set(numbers))), key=lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in group] for _, group in groups]
+    return listed((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), most)
+
+
+year_spans = spans
 
 
 def counted(number: int, noun: str) -> str:

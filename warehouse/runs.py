@@ -134,3 +134,9 @@ def figures(connection: DuckDBPyConnection, run_id: str) -> dict[str, float]:
 def file_hashes(connection: DuckDBPyConnection, run_id: str) -> dict[str, str]:
     query = "SELECT file_name, sha256 FROM run_files WHERE run_id = ?"
     return dict(connection.execute(query, [run_id]).fetchall())
+
+
+def indicated_change(connection: DuckDBPyConnection, run_id: str) -> float:
+    query = "SELECT indicated_change FROM runs WHERE run_id = ?"
+    [(change,)] = connection.execute(query, [run_id]).fetchall()
+    return float(change)

@@ -7,10 +7,12 @@ import typer
 from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
+from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run, season
+from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
 from ratefiling.cli.ingest import ingest
 from ratefiling.cli.start import demo, init
-from ratefiling.cli.warehouse import sql
+from ratefiling.cli.warehouse import export, sql
 from schemas.errors import RateFilingError, UsageError
 
 app = typer.Typer(
@@ -27,7 +29,14 @@ app.command()(check)
 app.command()(answer)
 app.command()(run)
 app.command()(season)
+app.command()(runs)
+app.command()(rerun)
+app.command()(explain)
+app.command()(diff)
+app.command()(file)
+app.command()(roll_forward)
 app.command()(sql)
+app.command()(export)
 app.add_typer(calc, name="calc")
 
 

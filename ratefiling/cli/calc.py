@@ -93,7 +93,7 @@ def develop(
             sheet=sheet,
         ),
     )
-    _finish(result, out)
+    finish(result, out)
     if as_json:
         _print_fields(result, "link_ratios", "tail", "latest", "ultimates", "reserve")
         return
@@ -144,7 +144,7 @@ def onlevel(
             sheet=sheet,
         ),
     )
-    _finish(result, out)
+    finish(result, out)
     if as_json:
         _print_fields(result, "factors")
         return
@@ -188,7 +188,7 @@ def trend(
             sheet=sheet,
         ),
     )
-    _finish(result, out)
+    finish(result, out)
     if as_json:
         series = {name: asdict(fit) for name, fit in result.series.items()}
         print_json({"series": series, "failures": result.failures, "notes": result.notes})
@@ -214,7 +214,7 @@ def _match(pattern: str, text: str, form: str) -> tuple[str, ...]:
     return match.groups()
 
 
-def _finish(result: "Calculation", out: Path | None) -> None:
+def finish(result: "Calculation", out: Path | None) -> None:
     for note in result.notes:
         warn(f"Note: {note}")
     if out:

@@ -24,6 +24,10 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on st
 YearOption = Annotated[
     int | None, typer.Option("--year", help="The filing year; the latest in filings/ by default.")
 ]
+RunArgument = Annotated[
+    str,
+    typer.Argument(metavar="RUN", help="A run's id or its start; IA or IA-2027 for the latest."),
+]
 HERE = Path()
 
 _UNLIMITED_WIDTH = 10_000

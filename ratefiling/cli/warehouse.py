@@ -1,11 +1,12 @@
 """The commands that read the warehouse itself."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ratefiling.cli.console import HERE, JsonOption, ProjectOption, print_json, print_table
+from ratefiling.cli.console import HERE, JsonOption, ProjectOption, print_json, print_table, say
 
 
 def sql(
@@ -34,3 +35,21 @@ def _plain(value: object) -> object:
     if isinstance(value, Decimal):
         return int(value) if value == int(value) else float(value)
     return str(value)
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
+    claims: Annotated[
+        bool, typer.Option("--claims", help="Also write claim-level data, with its claim numbers.")
+    ] = False,
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the reporting views and the current data as Parquet files."""
+    from flows.export import export as write_views
+
+    written = write_views(folder, project=project, claims=claims)
+    if as_json:
+        print_json({"files": written})
+    else:
+        say(f"Wrote {len(written)} Parquet files in {folder}")

@@ -44,6 +44,8 @@ class FilingSpec(Section):
     """The term of a policy."""
     rate_period_months: Count = 12
     """How long the proposed loss costs will be in effect."""
+    previous_run: str | None = None
+    """The id of the last filing's run. The filing then explains its change from that one."""
     notes: tuple[Reason, ...] = ()
     """Further disclosures, printed in the summary."""
     experience: Experience = Experience()

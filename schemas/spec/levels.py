@@ -16,6 +16,8 @@ class ApprovedChange(Section):
     """The approved change."""
     applies_to: Literal["new_policies", "in_force"] = "new_policies"
     """New and renewal policies, or also the unexpired part of those in force."""
+    assumed: bool = False
+    """Whether this is only the change proposed. That is disclosed, and a loaded one replaces it."""
 
 
 class Premium(Section):
@@ -69,6 +71,8 @@ class ProposedBenefitChange(Section):
     """The effect on medical."""
     total: Change | None = None
     """The effect on all losses, for a filing with one component."""
+    carried: bool = False
+    """Whether an earlier filing priced it. It then counts as enacted, until one is loaded."""
     weekly: WeeklyBenefitChange | None = None
 
     @model_validator(mode="after")

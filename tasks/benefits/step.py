@@ -38,16 +38,16 @@ class Benefits:
 
 
 def on_level_benefits(context: Context, experience: Experience, calendar: Calendar) -> Benefits:
-    """Loaded changes before the effective date restate losses. Later ones count as proposed."""
-    papers, spec = context.papers, context.spec
-    labels = {
-        name: "Benefit" if name == "total" else name.title() for name in experience.components
-    }
-    loaded = _loaded_changes(context, experience.components)
-    past = [change for change in loaded if change.effective_date < spec.effective_date]
-    proposed = [change for change in loaded if change not in past]
-    blocks: list[Block] = []
+    """Enacted changes before the effective date restate losses. All others count as proposed."""
+    papers, spec, components = context.papers, context.spec, experience.components
+    labels = {name: "Benefit" if name == "total" else name.title() for name in components}
+    enacted = _loaded_changes(context, components)
+    pricing: list[Block] = []
+    carried, proposed = _spec_changes(context, components, enacted, pricing)
+    past = [each for each in enacted + carried if each.effective_date < spec.effective_date]
+    proposed += [each for each in enacted + carried if each not in past]
 
+    blocks: list[Block] = []
     on_level: dict[Basis, Mapping[str, Line]] = {basis: {} for basis in experience.calls}
     if past:
         history = index_history(papers, "benefits.changes", "Past benefit changes", past, labels)
@@ -69,15 +69,7 @@ def on_level_benefits(context: Context, experience: Experience, calendar: Calend
             _TOPIC, "No past benefit changes are loaded, so losses stay at their own benefit level."
         )
 
-    for number, change in enumerate(spec.benefits.proposed, 1):
-        if any(change.effective_date == each.effective_date for each in loaded):
-            raise SpecError(
-                f"benefits.proposed[{number}]: the loaded benefit changes already have one on "
-                f"{change.effective_date}, so it would count twice. Remove one of them."
-            )
-        blocks.append(Text(f"Proposed change of {change.effective_date}", [change.reason]))
-        effects = _proposed_effects(context, number, change, experience.components, blocks)
-        proposed.append(_change(change.effective_date, change.applies_to, effects))
+    blocks += pricing
     factors = {}
     if proposed:
         title = "Proposed benefit changes"
@@ -94,6 +86,33 @@ def on_level_benefits(context: Context, experience: Experience, calendar: Calend
         blocks += [history.sheet, *averaged.sheets]
         factors = {component: line[_FUTURE] for component, line in averaged.factors.items()}
     return Benefits(on_level, factors, Exhibit("Benefit changes", blocks) if blocks else None)
+
+
+def _spec_changes(
+    context: Context, components: Sequence[str], loaded: Sequence[Change], blocks: list[Block]
+) -> tuple[list[Change], list[Change]]:
+    """The changes carried from earlier filings and not yet loaded, and those newly priced."""
+    carried: list[Change] = []
+    proposed: list[Change] = []
+    for number, given in enumerate(context.spec.benefits.proposed, 1):
+        day = given.effective_date
+        if any(day == each.effective_date for each in loaded):
+            if given.carried:
+                continue
+            raise SpecError(
+                f"benefits.proposed[{number}]: the loaded benefit changes already have one on "
+                f"{day}, so it would count twice. Remove one of them."
+            )
+        if given.carried:
+            context.papers.disclose(
+                _TOPIC,
+                f"The benefit change of {day}, priced in an earlier filing, is taken to have been "
+                "enacted as priced: the loaded benefit changes have none on that day.",
+            )
+        blocks.append(Text(f"Change of {day}", [given.reason]))
+        effects = _proposed_effects(context, number, given, components, blocks)
+        (carried if given.carried else proposed).append(_change(day, given.applies_to, effects))
+    return carried, proposed
 
 
 def _change(effective_date: date, applies_to: object, effects: Mapping[str, Content]) -> Change:

@@ -61,7 +61,7 @@ class CallTriangles:
         )
 
 
-def check_exclusions(
+def check_ratio_exclusions(
     exclusions: Sequence[RatioExclusion], triangles: Sequence[CallTriangles]
 ) -> None:
     """An exclusion that matches no link ratio is a slip that would leave the ratio in."""

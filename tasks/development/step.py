@@ -8,7 +8,7 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean
 from tasks.context import Context
-from tasks.development.call_triangles import CallTriangles, check_exclusions
+from tasks.development.call_triangles import CallTriangles
 from tasks.development.chain_ladder import Pattern
 from tasks.development.premium import DevelopedPremium
 from tasks.development.projection import project
@@ -44,13 +44,14 @@ class Development:
     filed: Mapping[Basis, Ultimates]
     unlimited: Mapping[Basis, Ultimates]
     claims: Line | None
+    triangles: Sequence[CallTriangles]
     exhibits: Sequence[Exhibit]
 
 
 def develop_losses(
     context: Context, experience: Experience, large: LargeLosses, premium: DevelopedPremium
 ) -> Development:
-    settings, components = context.spec.development, experience.components
+    components = experience.components
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
     volume = choose_tail_volume(context.papers) if has_rows else None
     filed, compared, exhibits, claims = {}, {}, [], None
@@ -83,8 +84,7 @@ def develop_losses(
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
         exhibits.append(Exhibit(f"{basis.label} development", blocks))
-    check_exclusions(settings.exclusions, all_triangles)
-    return Development(filed, compared, claims, exhibits)
+    return Development(filed, compared, claims, all_triangles, exhibits)
 
 
 def _uses_prior_row(context: Context, call: Call) -> bool:

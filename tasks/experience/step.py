@@ -35,7 +35,6 @@ class Experience:
 
 def choose_experience(context: Context) -> Experience:
     loaded = {basis: _rows_in_use(context, basis) for basis in _bases(context)}
-    _check_exclusions(context)
     components = _components(context, list(loaded.values()))
     calls = {basis: _call(context, basis, rows, components) for basis, rows in loaded.items()}
     blocks = [_calls_listing(list(calls.values()))]
@@ -95,7 +94,7 @@ def _rows_in_use(context: Context, basis: Basis) -> pd.DataFrame:
     return dated
 
 
-def _check_exclusions(context: Context) -> None:
+def check_carrier_exclusions(context: Context) -> None:
     """An exclusion that matches nothing is a slip that would leave the data in."""
     for exclusion in context.spec.experience.exclusions:
         calls = {basis: context.data[CALLS[basis]] for basis in Basis}

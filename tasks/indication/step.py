@@ -131,9 +131,7 @@ def _summary(
 
         return mean(total(of(name, year) for name in names) for year in years)
 
-    parts = context.papers.sheet(
-        "summary.levels", "Average cost ratio, step by step", printed=False
-    )
+    parts = context.papers.sheet("summary.levels", "Average cost ratio, step by step")
     untrended = parts.figure(
         "experience", "Before trend", Unit.FACTOR, averaged("ratio", "unlimited_factor")
     )

@@ -85,7 +85,13 @@ def _history(context: Context, first_year: int) -> History | None:
         effect = Input.spec(approved.change, "premium.approved_changes")
         change = level_change(approved.effective_date, effect, approved.applies_to)
         known = changes.setdefault(change.key, change).effects[LEVEL].value
-        if abs(known - approved.change) > 1e-9:
+        if approved.assumed and changes[change.key] is change:
+            context.papers.disclose(
+                _TOPIC,
+                f"The change of {Unit.CHANGE.show(approved.change)} proposed for {change.key} is "
+                "taken to have been approved as filed.",
+            )
+        elif not approved.assumed and abs(known - approved.change) > 1e-9:
             raise SpecError(
                 f"premium.approved_changes gives {approved.change:g} for {change.key}, and the "
                 f"history already has {known:g}. Correct one of them."
@@ -112,7 +118,7 @@ def _history(context: Context, first_year: int) -> History | None:
             f"{first_year}. The level is taken as unchanged before that date.",
         )
     title = "Approved level changes"
-    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Level"})
+    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
 
 
 def _expense_removal(context: Context, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:

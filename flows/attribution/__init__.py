@@ -1,0 +1,1 @@
+"""Why the indication moved between two runs."""

@@ -1,0 +1,70 @@
+"""Comparing two stored runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from flows.attribution.exhibit import attribution_exhibit
+from flows.attribution.side import stored_side
+from flows.attribution.walk import attribute
+from flows.calc.calculation import Calculation
+from flows.project import Project
+from schemas.errors import UsageError
+from schemas.report import Report
+from schemas.states import STATES
+from warehouse.runs import find_run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference(Calculation):
+    """`drivers` are in points of indicated change, as fractions, and add up to `total`."""
+
+    first: str
+    second: str
+    first_change: float
+    second_change: float
+    total: float
+    drivers: Mapping[str, float]
+
+
+def diff(first: str, second: str | None = None, *, project: str | Path = ".") -> Difference:
+    """Split the move from one run to another. Given one run, start from the last year's filing."""
+    with Project.open(project).store.read() as connection:
+        later = stored_side(connection, find_run(connection, second or first))
+        start = find_run(connection, first) if second else _last_filing(connection, later.name)
+        earlier = stored_side(connection, start)
+    if earlier.spec.state != later.spec.state:
+        raise UsageError(f"{earlier.name} and {later.name} are for different states.")
+    attribution = attribute(earlier, later)
+    marks = ["Synthetic data"] * (earlier.spec.synthetic or later.spec.synthetic)
+    subtitle = f"{STATES[later.spec.state].name}, {earlier.name} to {later.name}"
+    exhibits = [attribution_exhibit(attribution)]
+    return Difference(
+        first=earlier.name,
+        second=later.name,
+        first_change=earlier.indicated_change,
+        second_change=later.indicated_change,
+        total=attribution.total,
+        drivers={driver.name: effect for driver, effect in attribution.effects.items()},
+        report=Report("Comparison of two runs", subtitle, exhibits, marks=marks, cover=False),
+        notes=attribution.notes,
+    )
+
+
+def _last_filing(connection: DuckDBPyConnection, run_id: str) -> str:
+    found = connection.execute(
+        """
+        SELECT filed.run_id FROM reporting.filings AS filed JOIN runs USING (state)
+        WHERE runs.run_id = ? AND filed.filing_year < runs.filing_year
+        ORDER BY filed.filing_year DESC LIMIT 1
+        """,
+        [run_id],
+    ).fetchall()
+    if not found:
+        raise UsageError(
+            f"No earlier year's run is marked as filed for {run_id}'s state. Name two runs, or "
+            "mark one with `ratefiling file RUN`."
+        )
+    return str(found[0][0])

@@ -1,0 +1,42 @@
+"""Exporting the warehouse's views as Parquet."""
+
+from pathlib import Path
+
+import duckdb
+
+from flows.project import Project
+from schemas.errors import StoreError
+from warehouse.loss_runs import expose_loss_runs
+from warehouse.store import literal
+
+_VIEWS = """
+SELECT schema_name, view_name FROM duckdb_views()
+WHERE database_name = 'store' AND schema_name IN ('reporting', 'current')
+ORDER BY ALL
+"""
+
+
+def export(folder: str | Path, *, project: str | Path = ".", claims: bool = False) -> list[Path]:
+    """Write each view as `reporting/NAME.parquet` or `current/NAME.parquet`, from one snapshot.
+
+    Claim-level data, which holds claim and policy numbers, is written only if `claims` is true.
+    """
+    store, written = Project.open(project).store, []
+    with store.read() as connection:
+        views = {
+            Path(folder, schema, f"{view}.parquet"): f"{schema}.{view}"
+            for schema, view in connection.execute(_VIEWS).fetchall()
+            if claims or view != "large_loss_call"
+        }
+        if claims:
+            expose_loss_runs(connection, store)
+            views[Path(folder, "current", "loss_runs.parquet")] = "loss_runs"
+        for path, view in views.items():
+            draft = path.with_suffix(".partial")
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                connection.execute(f"COPY (FROM {view}) TO {literal(draft)} (FORMAT parquet)")
+                written.append(draft.replace(path))
+            except (OSError, duckdb.IOException) as error:
+                raise StoreError(f"Could not write {path}: {error}") from None
+    return written

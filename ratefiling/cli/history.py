@@ -1,0 +1,168 @@
+"""The commands on stored runs: `runs`, `rerun`, `diff`, `file` and `roll-forward`."""
+
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+from typing import Annotated
+
+import typer
+
+from ratefiling.cli.calc import OutOption, finish
+from ratefiling.cli.console import (
+    HERE,
+    JsonOption,
+    ProjectOption,
+    RunArgument,
+    print_json,
+    print_table,
+    progress,
+    say,
+    warn,
+)
+from ratefiling.cli.filing import print_runs
+from schemas.errors import UsageError
+
+_DIFFERENCES_SHOWN = 20
+
+StateFilter = Annotated[str | None, typer.Option(metavar="XX", help="Only this state.")]
+
+
+def runs(
+    state: StateFilter = None,
+    year: Annotated[int | None, typer.Option(help="Only this filing year.")] = None,
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """List the stored runs, oldest first."""
+    from flows.runs import list_runs
+
+    found = list_runs(project=project, state=state, year=year)
+    if as_json:
+        print_json({"runs": [each.as_json() for each in found]})
+    elif found:
+        print_runs(found)
+    else:
+        say("There are no such runs. Make one with `ratefiling run --state XX`.")
+
+
+def rerun(run: RunArgument, project: ProjectOption = HERE, as_json: JsonOption = False) -> None:
+    """Replay a run from its pinned loads and spec, and say whether every figure is identical."""
+    from flows.rerun import rerun as replay_run
+
+    with progress() as show:
+        replay = replay_run(run, project=project, progress=show)
+    if as_json:
+        names = ("identical", "files_identical", "same_code", "figures_compared", "differences")
+        print_json(replay.run.as_json() | {name: getattr(replay, name) for name in names})
+        return
+    count = f"{replay.figures_compared:,} figures of {replay.run.run_id}"
+    if replay.identical:
+        say(f"All {count} are identical.")
+    else:
+        say(f"{len(replay.differences):,} of the {count} differ. The first:")
+        rows = [[a, str(was), str(now)] for a, (was, now) in replay.differences.items()]
+        print_table(["Figure", "Stored", "Now"], rows[:_DIFFERENCES_SHOWN], right=["Stored", "Now"])
+    files = "are byte-identical" if replay.files_identical else "differ from the stored ones"
+    say(f"The files {files}, and are in {replay.run.folder}")
+    if not replay.same_code:
+        say("The program has changed since the run was made.")
+
+
+def diff(
+    first: RunArgument,
+    second: Annotated[
+        str | None,
+        typer.Argument(metavar="[RUN]", help="With one run, start from the last year's filing."),
+    ] = None,
+    out: OutOption = None,
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Split the move from one run to another into drivers that add up."""
+    from flows.diff import diff as compare
+
+    with progress() as show:
+        show("Recalculating, one driver at a time")
+        result = compare(first, second, project=project)
+    finish(result, out)
+    if as_json:
+        names = ("first", "second", "first_change", "second_change", "total", "drivers", "notes")
+        print_json({name: getattr(result, name) for name in names})
+        return
+    rows = [
+        (result.first, result.first_change),
+        *((f"  {name.replace('_', ' ')}", effect) for name, effect in result.drivers.items()),
+        (result.second, result.second_change),
+        ("Total move", result.total),
+    ]
+    print_table(["", "Change"], [[name, f"{x:+z.2%}"] for name, x in rows], right=["Change"])
+    say("\nEach driver's inputs are substituted in this order, and the filing is recalculated.")
+
+
+def file(
+    run: RunArgument,
+    approved: Annotated[
+        str | None, typer.Option(metavar="CHANGE", help="The approved change: -0.025 or -2.5%.")
+    ] = None,
+    approved_date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="When it takes effect, if not as proposed."),
+    ] = None,
+    tracking_number: Annotated[str | None, typer.Option(help="The regulator's number.")] = None,
+    amend: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Why it replaces a run already filed.")
+    ] = None,
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Mark a run as the one submitted; later, record the approved change."""
+    from flows.submission import file_run
+
+    result = file_run(
+        run,
+        project=project,
+        approved=None if approved is None else _fraction(approved),
+        approved_date=approved_date.date() if approved_date else None,
+        tracking_number=tracking_number,
+        amend=amend,
+    )
+    for warning in result.warnings:
+        warn(f"Warning: {warning}")
+    if as_json:
+        print_json(result.run.as_json() | {"warnings": result.warnings})
+    else:
+        print_runs([result.run])
+
+
+def roll_forward(
+    run: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="One filed run; all the year's if none.")
+    ] = None,
+    state: StateFilter = None,
+    year: Annotated[
+        int | None, typer.Option(help="The year that was filed; the latest by default.")
+    ] = None,
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Write next year's specs from the runs that were filed."""
+    from flows.roll_forward import roll_forward as roll
+
+    result = roll(run, project=project, year=year, state=state)
+    for note in result.notes:
+        warn(f"Note: {note}")
+    for code, why in result.skipped.items():
+        warn(f"Skipped {code}: {why}")
+    if as_json:
+        print_json(vars(result))
+    else:
+        for path in result.written.values():
+            say(f"Wrote {path}")
+    if not result.written:
+        raise typer.Exit(1)
+
+
+def _fraction(text: str) -> float:
+    try:
+        return float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except InvalidOperation:
+        raise UsageError(f"'{text}' is not a change. Write -0.025 or -2.5%.") from None
