@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.worksheet import Formula, Input, Line, Origin, Source
-from tasks.exhibits.patterns import Down, Pattern, Slot, lines_spanned, wordings
+from schemas.worksheet import Cell, Formula, Input, Line, Origin, Source
+from tasks.exhibits.patterns import Along, Down, Pattern, Slot, lines_spanned, wordings
 from tasks.exhibits.references import Viewpoint, list_keys, list_lines
 
 _MOST_CASES = 4
@@ -73,11 +73,13 @@ def _source_text(source: Source, notes: Sequence[str]) -> str:
 
 
 def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_Worded]]]:
+    formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
+    # Sums whose terms vary from key to key keep one pattern only if they are not written out.
+    alike = len({_lines_used(formula) for formula in formulas.values()}) == 1
     groups = defaultdict(list)
-    for cell in line:
-        if isinstance(cell.content, Formula):
-            pattern = Pattern(cell.content)
-            groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
+    for cell, formula in formulas.items():
+        pattern = Pattern(formula, write_out=alike)
+        groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
     for text, members in groups.items():
         spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]
         worded = []
@@ -85,6 +87,10 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
             choices = [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)]
             worded.append(_Worded(view, slots, choices))
         yield text, worded
+
+
+def _lines_used(formula: Formula) -> tuple[Line, ...]:
+    return tuple(leaf.line for leaf in formula.leaves() if isinstance(leaf, Cell))
 
 
 def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
@@ -118,7 +124,8 @@ def _summary(pattern: str, cells: Sequence[_Worded]) -> _Case:
             words.append(among)
         else:
             in_turn = _in_turn([choice[0] for choice in choices])
-            words.append(in_turn if pattern == "{}" else f"[{in_turn}]")
+            is_clear = pattern == "{}" or isinstance(cells[0].slots[slot], Along)
+            words.append(in_turn if is_clear else f"[{in_turn}]")
     return _Case(pattern.format(*words), _keys(cells))
 
 
@@ -136,10 +143,10 @@ def _in_turn(words: Sequence[str]) -> str:
     """Such as "B-2 (9) at 12-24, …, 48-60 in turn", naming a shared line or sheet once."""
     line, at, _ = words[0].partition(" at ")
     sheet, bracket, _ = words[0].partition("(")
-    stems = (at and line + at, bracket and sheet)
+    stems = (at and line + at, bracket and sheet, "over ")
     stem = next((s for s in stems if s and all(word.startswith(s) for word in words)), "")
     shown = [word.removeprefix(stem) for word in words]
-    if len(shown) > 3:
+    if len(shown) > _MOST_CASES:
         shown = [shown[0], "…", shown[-1]]
     return f"{stem}{', '.join(shown)} in turn"
 

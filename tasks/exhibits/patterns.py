@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import ClassVar, TypeAlias
 
+from schemas.wording import listed
 from schemas.worksheet import Call, Cell, Constant, Formula, Line
 from schemas.worksheet.formula import Function, Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling
 from tasks.exhibits.references import Viewpoint
-from tasks.wording import listed
 
 _MOST_TERMS = 4
 _FUNCTIONS: Mapping[Function, str] = {
@@ -20,6 +21,7 @@ _FUNCTIONS: Mapping[Function, str] = {
     "max": "greatest of",
     "growth": "exponential trend of",
 }
+_REPEATED = {"sum": Formula.__add__, "product": Formula.__mul__}
 _OF_TWO: Mapping[Function, str] = {"min": "lesser of", "max": "greater of"}
 
 
@@ -41,7 +43,10 @@ Slot: TypeAlias = Cell | Line | Along | Down | float
 
 
 class Pattern(Notation):
-    """`text` has a `{}` for each of `slots`. Round brackets are kept for line numbers."""
+    """`text` has a `{}` for each of `slots`. Round brackets are kept for line numbers.
+
+    With `write_out`, a short sum of lines reads (1) + (2), not "sum of (1) and (2)".
+    """
 
     symbols: ClassVar[Mapping[Operator, str]] = {
         "+": " + ",
@@ -52,7 +57,10 @@ class Pattern(Notation):
     }
     brackets = "[]"
 
-    def __init__(self, formula: Formula, at_least: Binding = Binding.LOOSE) -> None:
+    def __init__(
+        self, formula: Formula, at_least: Binding = Binding.LOOSE, *, write_out: bool = False
+    ) -> None:
+        self._write_out = write_out
         self.slots: list[Slot] = []
         self.text = self.spell(formula, at_least)
 
@@ -67,6 +75,8 @@ class Pattern(Notation):
         if call.function == "round":
             step = _number(10.0 ** -call.constants[0])
             return Spelling(f"{self._term(terms[0])} to the nearest {step}", Binding.LOOSE)
+        if self._write_out and call.function in _REPEATED and _are_few_lines(terms):
+            return self._walk(reduce(_REPEATED[call.function], terms))
         name = _FUNCTIONS[call.function]
         if len(terms) == 2:
             name = _OF_TWO.get(call.function, name)
@@ -131,6 +141,11 @@ def lines_spanned(slots: Sequence[Slot]) -> range:
     """From the first line to the last that these slots run down."""
     numbers = [cell.line.number for slot in slots if isinstance(slot, Down) for cell in slot.cells]
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)
+
+
+def _are_few_lines(terms: Sequence[Formula]) -> bool:
+    lines = {term.line for term in terms if isinstance(term, Cell)}
+    return len(lines) == len(terms) < _MOST_TERMS
 
 
 def _needs_key(slot: Slot) -> bool:

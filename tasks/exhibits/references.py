@@ -7,8 +7,8 @@ method here gives them all, plainest first, so that a line can use the one its c
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Worksheet
-from tasks.wording import listed
 
 _MOST_PARTS = 5
 _NOT_STRUCK = ", omitting struck figures"
@@ -30,6 +30,8 @@ class Viewpoint:
     def cell(self, cell: Cell) -> list[str]:
         name = self.line(cell.line)
         placed = [name + place for place in self._places(cell.line.sheet, cell.key)]
+        if self._are_matching([cell]):
+            placed.append(f"{name} at the matching {_step(cell.line.sheet)}")
         return [name, *placed] if len(cell.line.cells) == 1 else placed
 
     def along(self, cells: Sequence[Cell]) -> list[str]:
@@ -37,16 +39,21 @@ class Viewpoint:
         line = cells[0].line
         keys = {cell.key for cell in cells}
         wordings = [f"over {list_keys([cell.key for cell in line], keys)}"]
+        if keys == line.cells.keys():
+            wordings.append(f"over all {_step(line.sheet)}s")
+        if self._are_matching(cells):
+            wordings.append(f"over the matching {_step(line.sheet)}s")
         kept = [cell.key for cell in line if not cell.left_out]
         if len(kept) < len(line.cells) and keys <= set(kept):
             wordings.append(f"over {list_keys(kept, keys)}{_NOT_STRUCK}")
         if line.sheet.keys == self._home.keys:
             here = self._home.keys.index(self.owner.key)
+            step = _step(self._home)
             stretches = {
-                f"from this {self._step} on": self._home.keys[here:],
-                f"up to this {self._step}": self._home.keys[: here + 1],
-                f"after this {self._step}": self._home.keys[here + 1 :],
-                f"before this {self._step}": self._home.keys[:here],
+                f"from this {step} on": self._home.keys[here:],
+                f"up to this {step}": self._home.keys[: here + 1],
+                f"after this {step}": self._home.keys[here + 1 :],
+                f"before this {step}": self._home.keys[:here],
             }
             wordings += [
                 words for words, span in stretches.items() if keys == line.cells.keys() & span
@@ -72,19 +79,38 @@ class Viewpoint:
     def _home(self) -> Worksheet:
         return self.owner.line.sheet
 
-    @property
-    def _step(self) -> str:
-        return "row" if self._home.lines_across else "column"
+    def _are_matching(self, cells: Sequence[Cell]) -> bool:
+        """Whether these are just the cells of their line whose keys hold, or are held in, ours.
+
+        So the year 2023 matches "2023 at 2022-07-01", which in turn matches 2022-07-01.
+        """
+        ours = f" {self.owner.key} "
+
+        def matches(key: str) -> bool:
+            return key != self.owner.key and (f" {key} " in ours or ours in f" {key} ")
+
+        return matches(cells[0].key) and {cell.key for cell in cells} == set(
+            filter(matches, cells[0].line.cells)
+        )
 
     def _places(self, sheet: Worksheet, key: str) -> list[str]:
-        fixed = f" at {key}" if key else ""
+        fixed = f" at {_quoted(key)}" if key else ""
         if key == self.owner.key:
             return ["", fixed]
         if sheet is self._home:
             offset = sheet.keys.index(key) - sheet.keys.index(self.owner.key)
             if abs(offset) == 1:
-                return [fixed, f" of {'next' if offset > 0 else 'previous'} {self._step}"]
+                return [fixed, f" of {'next' if offset > 0 else 'previous'} {_step(sheet)}"]
         return [fixed]
+
+
+def _step(sheet: Worksheet) -> str:
+    return "row" if sheet.lines_across else "column"
+
+
+def _quoted(key: str) -> str:
+    """A key of several words is quoted, so that it does not run into the formula."""
+    return f"“{key}”" if " " in key else key
 
 
 def _portions(taken: Sequence[int], available: Sequence[int], most: int) -> list[str]:
@@ -105,7 +131,7 @@ def list_keys(order: Sequence[str], chosen: set[str]) -> str:
     stretches: list[list[str]] = [[]]
     for key in order:
         if key in chosen:
-            stretches[-1].append(key)
+            stretches[-1].append(_quoted(key))
         elif stretches[-1]:
             stretches.append([])
     parts = [

@@ -8,6 +8,7 @@ from importlib.resources import files
 import typst
 
 from schemas.report import Block, Chart, Exhibit, Listing, Report, Text, Waterfall
+from schemas.wording import listed
 from schemas.worksheet import Worksheet
 from tasks.exhibits.outline import check_traceable, exhibit_names
 from tasks.exhibits.pdf import grid
@@ -15,7 +16,6 @@ from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
 from tasks.exhibits.pdf.grid import break_long_words
 from tasks.exhibits.pdf.tables import Table, listing_table, worksheet_table
 from tasks.exhibits.references import list_keys
-from tasks.wording import listed
 
 _MOST_TITLES_NAMED = 4
 

@@ -4,7 +4,8 @@
 #let report = json(bytes(sys.inputs.report))
 #let size = report.size * 1pt
 #let small = report.small * 1pt
-#let grey = luma(70)
+#let padding = report.padding * 1pt
+#let grey = luma(50)
 #let shade = luma(234)
 #let rule = 0.7pt + black
 #let hairline = 0.25pt + luma(205)
@@ -85,49 +86,62 @@
   if mark != "" { box(width: 0pt, align(left, text(size: small, mark))) }
 }
 
-#let figures(given, whole-rows, overleaf: none) = {
+#let column-headings(given, overleaf) = {
+  let set-heading(words) = text(size: small, strong(words))
+  let headings = given.headings.map(set-heading)
+  let spanner = if given.spanner == "" { headings.first() = overleaf + headings.first() } else {
+    let spanned = given.widths.len() - given.stub
+    let cell = grid.cell.with(inset: (top: 3pt, bottom: 0pt))
+    let words = text(size: small, emph(given.spanner))
+    (
+      cell(colspan: given.stub, overleaf),
+      cell(colspan: spanned, align: if spanned == 1 { right } else { center }, words),
+    )
+  }
+  grid.header(
+    grid.hline(stroke: rule),
+    ..spanner,
+    ..headings.map(grid.cell.with(align: bottom, stroke: (bottom: 0.4pt + black))),
+  )
+}
+
+// Styles are given by column wherever they can be: a function would be called for every cell.
+#let figures(given, whole-rows, overleaf: none, notes: none) = {
   set text(size: size)
   set grid.cell(breakable: not whole-rows)
   let top-rows = if given.headings == () { 0 } else if given.spanner == "" { 1 } else { 2 }
-  let side(x) = if given.kinds.at(x) == "figure" { right } else { left }
   let note = given.kinds.position(kind => kind == "note")
-  let headings = given.headings.map(words => text(size: small, strong(words)))
-  if top-rows == 2 {
-    let spanned = given.widths.len() - given.stub
-    let spanner = text(size: small, emph(given.spanner))
-    let cell = grid.cell.with(inset: (top: 3.5pt, bottom: 0pt))
-    headings = (
-      cell(colspan: given.stub, overleaf),
-      cell(colspan: spanned, align: if spanned == 1 { right } else { center }, spanner),
-      ..headings,
-    )
-  } else if top-rows == 1 { headings.first() = overleaf + headings.first() }
   let cells(row) = {
     let cells = row.map(entry)
-    if note != none { cells.at(note) = pad(top: 0.7pt, text(small, fill: grey, cells.at(note))) }
+    if note != none { cells.at(note) = text(small, fill: grey, baseline: 0.7pt, cells.at(note)) }
     cells
   }
+  let (shaded_rows, shaded_columns) = given
   grid(
     columns: given.widths.map(width => width * 1pt),
-    inset: (x, y) => (left: given.indents.at(x) * 1pt, right: report.padding * 1pt, y: 2.6pt),
-    align: (x, y) => side(x) + if y < top-rows { bottom } else { top },
-    fill: (x, y) => if y >= top-rows and (
-      y - top-rows in given.shaded_rows or x in given.shaded_columns
-    ) { shade },
-    stroke: (x, y) => (
-      top: if y == 0 { rule },
-      bottom: if y == top-rows - 1 { 0.4pt + black } else if y >= top-rows { hairline },
-    ).pairs().filter(((_, line)) => line != none).to-dict(),
-    ..if top-rows > 0 { (grid.header(..headings),) },
-    ..given.rows.map(cells).flatten(),
+    inset: given.indents.map(indent => (left: indent * 1pt, right: padding, y: 2.3pt)),
+    align: given.kinds.map(kind => if kind == "figure" { right } else { left }),
+    fill: if shaded_rows + shaded_columns != () {
+      (x, y) => if y >= top-rows and (y - top-rows in shaded_rows or x in shaded_columns) { shade }
+    },
+    if top-rows > 0 { column-headings(given, overleaf) } else { grid.hline(stroke: rule) },
+    ..given.rows.map(cells).intersperse(grid.hline(stroke: hairline)).flatten(),
     grid.hline(stroke: rule),
+    ..if notes != none {
+      let body = block(width: report.width * 1pt, notes)
+      let cell = grid.cell(colspan: given.widths.len(), inset: (x: 0pt, top: 5pt), align: left, body)
+      (grid.footer(repeat: false, cell),)
+    },
   )
 }
 
 #let beneath(given) = {
   set text(size: small)
-  set par(hanging-indent: 14pt, spacing: 0.42em)
-  for words in given.derivations { par(text(fill: grey, words)) }
+  set par(spacing: 0.5em)
+  if given.derivations != () {
+    let note((words, width)) = box(width: width * 1pt - 0.01pt, par(hanging-indent: 14pt, words))
+    par(leading: 0.4em, text(fill: grey, given.derivations.map(note).join()))
+  }
   if given.legend != () {
     par(given.legend.map(((mark, meaning)) => (mark + " " + meaning).trim()).join("\u{2003}"))
   }
@@ -137,23 +151,28 @@
 #let exhibit-table(given) = block(above: 18pt, breakable: not given.whole, {
   let name = if given.number == "" { given.title } else { given.number }
   let continued = text(size: small, emph(name + ", continued"))
+  // Notes follow their table's last row, and never start a page: a whole grid sticks to them,
+  // and a grid that breaks takes them as its footer.
+  let tied = given.short_notes and given.whole_grids.last(default: true) == false
   subheading(given.number, given.title)
   for (n, (part, whole)) in given.grids.zip(given.whole_grids).enumerate() {
-    block(above: 8pt, below: 5pt, breakable: not whole, {
+    let sticky = whole and n + 1 == given.grids.len() and given.short_notes
+    block(above: 8pt, below: 5pt, breakable: not whole, sticky: sticky, {
       if n > 0 { block(below: 3pt, sticky: true, continued) }
       if whole { figures(part, true) } else {
         context {
           // The header repeats on each page. After the first, it names its table just above.
           let first-page = here().page()
-          let overleaf = place(top + left, dx: -4pt, dy: -13pt, context {
+          let overleaf = place(top + left, dx: -4pt, dy: -12.5pt, context {
             if here().page() > first-page { box(width: report.width * 1pt, continued) }
           })
-          figures(part, given.whole_rows, overleaf: overleaf)
+          let notes = if tied and n + 1 == given.grids.len() { beneath(given) }
+          figures(part, given.whole_rows, overleaf: overleaf, notes: notes)
         }
       }
     })
   }
-  beneath(given)
+  if not tied { beneath(given) }
 })
 
 // Prose and charts
@@ -170,6 +189,14 @@
   subheading("", given.title)
   image(bytes(given.svg), format: "svg", width: 100%, alt: given.title)
 })
+
+// One line takes no height, and so hangs into the margin sooner than start a page of its own.
+#let closing-note(words) = context {
+  let body = text(size: small, emph(words))
+  if measure(body).width > report.width * 1pt { block(above: 9pt, body) } else {
+    block(above: 0pt, width: 100%, height: 0pt, place(dy: 9pt, body))
+  }
+}
 
 // Front matter
 
@@ -240,6 +267,6 @@
     } else if section.title != report.title { heading(section.title) }
     let setters = (table: exhibit-table, prose: prose, picture: picture)
     for given in section.blocks { setters.at(given.kind)(given) }
-    if section.elsewhere != "" { block(above: 14pt, text(size: size, emph(section.elsewhere))) }
+    if section.elsewhere != "" { closing-note(section.elsewhere) }
   })
 }

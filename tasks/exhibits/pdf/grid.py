@@ -1,6 +1,6 @@
 """Fitting a table to the page: column widths, blocks of columns, and where it may break."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -14,9 +14,12 @@ PAGE_WIDTH = 504.0
 FONT_SIZE = 9.0
 SMALL_SIZE = 8.0
 PADDING = 4.0
-_ROW_PADDING = 3.5
-_LINE_HEIGHT = 11.0
+_ROW_PADDING = 2.2
+_LINE_HEIGHT = 10.8
 _SHORT_TABLE = 470.0  # well under a page's 650, since heights are estimates
+_LEAST_AIR = 8.0  # beside a figure, before any text is spared from wrapping
+_ROOMY_FIGURE = 92.0
+_ROOMY_BESIDE_TEXT = 66.0
 _SLACK = 0.6  # for kerning, which the widths leave out
 
 
@@ -53,7 +56,7 @@ class Column:
         heading = SMALL_SIZE * max(ems(line, True) for line in self.heading.split("\n"))
         wraps = self.kind != "figure"
         narrow = max(min(body, self.least) if wraps else body, min(word, 90), min(heading / 4, 90))
-        wide = max(narrow, body, min(heading, 90))
+        wide = max(narrow, body, min(heading, 90)) if wraps else narrow + _LEAST_AIR
         extra = self.indent + PADDING + _SLACK
         return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
 
@@ -84,6 +87,12 @@ def text_height(text: str, width: float = PAGE_WIDTH, size: float = SMALL_SIZE) 
     """A generous estimate: wrapped lines are taken to be only five-sixths full."""
     lengths = [ems(line) * size / width for line in text.split("\n")]
     return _LINE_HEIGHT * sum(1 if length <= 1 else ceil(length * 1.2) for length in lengths)
+
+
+def note_width(text: str) -> float:
+    """A quarter of the page or several, so that short notes sit side by side and in line."""
+    quarter = PAGE_WIDTH / 4
+    return quarter * min(ceil((ems(text) * SMALL_SIZE + 12) / quarter), 4)
 
 
 def fits(columns: Sequence[Column]) -> bool:
@@ -155,29 +164,25 @@ def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], span
 
 
 def _share_out(columns: Sequence[Column]) -> list[float]:
-    """Widths that fill the page. Spare room first saves wrapping, then spaces the columns."""
-    narrow, wide = zip(*(column.widths for column in columns), strict=True)
-    spare = PAGE_WIDTH - sum(narrow)
-    wanted = [most - least for least, most in zip(narrow, wide, strict=True)]
-    widths = [least + extra for least, extra in zip(narrow, _ration(spare, wanted), strict=True)]
-    spare = PAGE_WIDTH - sum(widths)
-    figures = [n for n, column in enumerate(columns) if column.kind == "figure" and n]
-    prose = [n for n, column in enumerate(columns) if column.kind != "figure" and column.least]
-    for n in figures:
-        widths[n] += min(spare / len(figures), 14 if prose else 50)
-    spare = PAGE_WIDTH - sum(widths)
-    for n in prose:
-        widths[n] += spare / len(prose)
+    """Spare room first saves wrapping, then evens out the columns of figures.
+
+    What is left goes to the prose, if there is any. A few figures by year stay close together,
+    so that the eye can follow a row.
+    """
+    widths = [column.widths[0] for column in columns]
+    _widen(widths, {n: column.widths[1] for n, column in enumerate(columns)})
+    figures = [n for n, column in enumerate(columns) if n and column.kind == "figure"]
+    prose = [n for n, column in enumerate(columns) if n and column.kind != "figure"]
+    _widen(widths, dict.fromkeys(figures, _ROOMY_BESIDE_TEXT if prose else _ROOMY_FIGURE))
+    _widen(widths, dict.fromkeys(prose, PAGE_WIDTH))
     return widths
 
 
-def _ration(spare: float, wanted: Sequence[float]) -> list[float]:
-    """Meet small wants in full, and share what is left equally among the large."""
-    given = [0.0] * len(wanted)
-    for served, n in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
-        given[n] = min(wanted[n], spare / (len(wanted) - served))
-        spare -= given[n]
-    return given
+def _widen(widths: list[float], toward: Mapping[int, float]) -> None:
+    """Of the page's spare width, meet small wants in full and share the rest among the large."""
+    wants = {n: max(target - widths[n], 0) for n, target in toward.items()}
+    for served, n in enumerate(sorted(wants, key=wants.__getitem__)):
+        widths[n] += min(wants[n], (PAGE_WIDTH - sum(widths)) / (len(wants) - served))
 
 
 def _set(entry: Entry, room: float) -> Entry | str:

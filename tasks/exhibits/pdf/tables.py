@@ -9,6 +9,7 @@ from schemas.worksheet import Cell, Line, Origin, Worksheet
 from tasks.exhibits.derivation import derivation
 from tasks.exhibits.outline import item_text, origin_of, runs_across
 from tasks.exhibits.pdf.grid import (
+    PAGE_WIDTH,
     Column,
     Entry,
     Grid,
@@ -16,6 +17,7 @@ from tasks.exhibits.pdf.grid import (
     fits,
     grids,
     is_short,
+    note_width,
     text_height,
 )
 from tasks.exhibits.references import list_lines
@@ -32,12 +34,13 @@ class Table:
     number: str
     title: str
     grids: Sequence[Grid]
-    derivations: Sequence[str]
+    derivations: Sequence[tuple[str, float]]
     legend: Sequence[tuple[str, str]]
     notes: Sequence[str]
     whole: bool
     whole_grids: Sequence[bool]
     whole_rows: bool
+    short_notes: bool
     kind: str = "table"
 
 
@@ -143,15 +146,20 @@ def _table(
     cells: Iterable[Cell],
     notes: Sequence[str],
 ) -> Table:
-    words = sum(map(text_height, [title, *derivations, *notes]))
+    words = sum(map(text_height, [title, *notes]))
+    words += sum(
+        text_height(text) * min(1.5 * note_width(text) / PAGE_WIDTH, 1) for text in derivations
+    )
+    legend = _legend(list(cells))
     return Table(
         number=number,
         title=break_long_words(title, bold=True),
         grids=blocks,
-        derivations=[break_long_words(text) for text in derivations],
-        legend=_legend(list(cells)),
+        derivations=[(break_long_words(text), note_width(text)) for text in derivations],
+        legend=legend,
         notes=[break_long_words(note) for note in notes],
         whole=is_short(words + sum(grid.height for grid in blocks)),
         whole_grids=[is_short(grid.height + text_height(title)) for grid in blocks],
+        short_notes=bool(derivations or legend or notes) and is_short(3 * words),
         whole_rows=all(is_short(2 * grid.tallest_row) for grid in blocks),
     )

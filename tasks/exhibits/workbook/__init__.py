@@ -1,7 +1,7 @@
 """A report as a workbook with live formulas: contents, a tab for each table, and an index."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from schemas.report import Chart, Exhibit, Listing, Report, Text, Waterfall
 from schemas.worksheet import Worksheet
@@ -82,8 +82,8 @@ def _write_contents(book: Book, plan: Sequence[Sequence[_Planned]]) -> None:
 def _write_facts(tab: Tab, report: Report, row: int) -> int:
     """Write from this row, and return the next free one."""
     if headline := report.headline:
-        tab.text(row, 0, headline.line.label, replace(styles.PROSE, bold=True))
-        style = replace(styles.reference_style(headline), bold=True, align="left")
+        tab.text(row, 0, headline.line.label, styles.PROSE._replace(bold=True))
+        style = styles.reference_style(headline)._replace(bold=True, align="left")
         tab.reference(row, 1, headline, style)
         row += 1
     for at, fact in enumerate(report.facts, row):
@@ -95,7 +95,7 @@ def _write_facts(tab: Tab, report: Report, row: int) -> int:
 def _write_legend(tab: Tab, row: int) -> int:
     _write_headings(tab, row, ["A figure shown as", "Is"])
     for at, (style, meaning) in enumerate(styles.LEGEND, row + 1):
-        tab.text(at, 0, "1.234", replace(style, align="left"))
+        tab.text(at, 0, "1.234", style._replace(align="left"))
         tab.text(at, 1, meaning)
     return row + 1 + len(styles.LEGEND)
 

@@ -1,7 +1,6 @@
 """A report's worksheets, listings and prose, each written to its tab."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from math import isfinite
 
 from schemas.report import Chart, Heading, Listing, Text, Waterfall
@@ -34,7 +33,7 @@ def write_worksheet(book: Book, name: str, sheet: Worksheet) -> None:
     key_style = styles.BOLD if across else styles.FIGURE_HEADING
     write(0, CAPTIONS, sheet.keys, [key_style] * len(sheet.keys))
     for line, text in zip(lines, derivations, strict=True):
-        label = replace(styles.PROSE, bold=line.key_result)
+        label = styles.PROSE._replace(bold=line.key_result)
         down = (label, label, styles.NOTE)
         heading = (styles.FIGURE_HEADING, styles.FIGURE_HEADING, styles.NOTE_HEADING)
         write(line.number, 0, (f"({line.number})", line.label, text), heading if across else down)
@@ -64,9 +63,9 @@ def _write_listed(
     tab: Tab, column: int, heading: Heading, items: Sequence[str | float | Cell | None]
 ) -> None:
     if heading.unit or any(isinstance(item, Cell) for item in items):
-        top, words = styles.FIGURE_HEADING, replace(styles.PROSE, align="right")
+        top, words = styles.FIGURE_HEADING, styles.PROSE._replace(align="right")
     else:  # indented, to stand clear of figures on the left
-        top, words = (replace(s, indent=min(column, 1)) for s in (styles.HEADING, styles.PROSE))
+        top, words = (s._replace(indent=min(column, 1)) for s in (styles.HEADING, styles.PROSE))
     tab.text(HEADING_ROW, column, heading.label, top)
     for row, item in enumerate(items, HEADING_ROW + 1):
         if isinstance(item, Cell):

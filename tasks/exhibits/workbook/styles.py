@@ -1,14 +1,13 @@
 """How the workbook's cells look. Colour says where a figure came from."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from typing import NamedTuple
 
 from schemas.worksheet import Cell, Origin, Unit
 from tasks.exhibits.outline import origin_of
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     """Fields are named as xlsxwriter names them."""
 
     bold: bool = False
@@ -26,7 +25,7 @@ class Style:
     num_format: str = ""
 
     def properties(self) -> dict[str, str | int]:
-        return {name: value for name, value in asdict(self).items() if value}
+        return {name: value for name, value in self._asdict().items() if value}
 
 
 PLAIN = Style()
@@ -37,20 +36,20 @@ PROSE = Style(text_wrap=True)
 NOTE = Style(text_wrap=True, font_size=9, font_color="#555555")
 LINK = Style(underline=True, font_color="#0B4F9E")
 HEADING = Style(bold=True, bg_color="#D9DEE6", text_wrap=True, valign="bottom")
-FIGURE_HEADING = replace(HEADING, align="right")
-NOTE_HEADING = replace(NOTE, bg_color=HEADING.bg_color, align="right")
+FIGURE_HEADING = HEADING._replace(align="right")
+NOTE_HEADING = NOTE._replace(bg_color=HEADING.bg_color, align="right")
 
 _FORMULA = Style(align="right")
-_GIVEN = replace(_FORMULA, font_color="#0000FF")
+_GIVEN = _FORMULA._replace(font_color="#0000FF")
 _BY_ORIGIN: Mapping[Origin | None, Style] = {
     None: _FORMULA,
     Origin.DATA: _GIVEN,
     Origin.SPEC: _GIVEN,
-    Origin.METHOD: replace(_FORMULA, font_color="#7030A0"),
-    Origin.SELECTION: replace(_GIVEN, bg_color="#FFF2A8"),
-    Origin.ASSUMPTION: replace(_GIVEN, bg_color="#FBDDC5", italic=True),
+    Origin.METHOD: _FORMULA._replace(font_color="#7030A0"),
+    Origin.SELECTION: _GIVEN._replace(bg_color="#FFF2A8"),
+    Origin.ASSUMPTION: _GIVEN._replace(bg_color="#FBDDC5", italic=True),
 }
-_LISTED = replace(_FORMULA, font_color="#1E6B52")
+_LISTED = _FORMULA._replace(font_color="#1E6B52")
 _KEY_RESULT = "#EDEDED"
 
 LEGEND = (
@@ -60,8 +59,8 @@ LEGEND = (
     (_BY_ORIGIN[Origin.SELECTION], "Selected by the actuary, for the reason given on its tab."),
     (_BY_ORIGIN[Origin.ASSUMPTION], "Assumed."),
     (_LISTED, "Listed for reference. No formula uses it."),
-    (replace(_FORMULA, font_strikeout=True), "Left out of the average."),
-    (replace(_FORMULA, bold=True, bg_color=_KEY_RESULT), "A key result."),
+    (_FORMULA._replace(font_strikeout=True), "Left out of the average."),
+    (_FORMULA._replace(bold=True, bg_color=_KEY_RESULT), "A key result."),
 )
 
 
@@ -69,8 +68,7 @@ def figure_style(cell: Cell) -> Style:
     """A cell on its own worksheet."""
     style = _BY_ORIGIN[origin_of(cell)]
     key = cell.line.key_result
-    return replace(
-        style,
+    return style._replace(
         bold=key,
         bg_color=style.bg_color or (_KEY_RESULT if key else ""),
         font_strikeout=cell.left_out,
@@ -81,12 +79,12 @@ def figure_style(cell: Cell) -> Style:
 def reference_style(cell: Cell) -> Style:
     """A cell quoted on another tab, where it is a formula whatever it is at home."""
     shown = number_format(cell.line.unit, cell.decimals_shown)
-    return replace(_FORMULA, font_strikeout=cell.left_out, num_format=shown)
+    return _FORMULA._replace(font_strikeout=cell.left_out, num_format=shown)
 
 
 def listed_style(unit: Unit, decimals: int | None) -> Style:
     shown = number_format(unit, unit.decimals if decimals is None else decimals)
-    return replace(_LISTED, num_format=shown)
+    return _LISTED._replace(num_format=shown)
 
 
 def number_format(unit: Unit, decimals: int) -> str:

@@ -37,6 +37,7 @@ def printed(sheet, contents, **options):
         (lambda a, b, y: (1 + a[y]) ** -2, "[1 + (1)] ^ [−2]"),
         (lambda a, b, y: a[y] / a[2024], "(1) ÷ (1) at 2024"),
         (lambda a, b, y: a[y] / total(a), "(1) ÷ [sum of (1) over 2019 to 2024]"),
+        (lambda a, b, y: total([a[y], b[y]]) * 2, "[(1) + (2)] × 2"),
         (lambda a, b, y: mean([a[y], b[y]]), "average of (1) and (2)"),
         (lambda a, b, y: larger(a[y] - b[y], 500_000), "greater of [(1) − (2)] and 500,000"),
         (lambda a, b, y: round_to(a[y], -3), "(1) to the nearest 1000"),
@@ -76,6 +77,16 @@ def test_a_different_line_for_each_key():
     _, *lines = filled("there", 6, keys=[""])
     contents = {year: line[""] for year, line in zip(YEARS, lines, strict=True)}
     assert printed(*filled("here", 0), contents) == "(1) = B-2 (1), …, (6) in turn"
+
+
+def test_rows_whose_keys_hold_the_year_are_called_matching():
+    _, areas = filled("there", 1, [f"{y} at {n}" for y in YEARS for n in "AB"], lines_across=True)
+    by_year = {y: total([areas[f"{y} at A"], areas[f"{y} at B"]]) for y in YEARS}
+    assert printed(*filled("here", 0), by_year) == "(1) = sum of B-2 (1) over the matching rows"
+    one_of_two = {year: areas[f"{year} at A"] for year in YEARS}
+    assert printed(*filled("here", 0), one_of_two) == (
+        "(1) = B-2 (1) at “2019 at A”, …, “2024 at A” in turn"
+    )
 
 
 def test_two_keys_that_differ_are_both_named():

@@ -93,9 +93,15 @@ def test_a_long_table_repeats_its_header():
 
 
 def test_a_short_table_moves_whole_with_its_heading():
-    first, second = pages(alone(column_of("one", 28), column_of("two", 20)))
+    first, second = pages(alone(column_of("one", 30), column_of("two", 20)))
     assert "Table two" not in first
     assert "Table two" in second and "7,000" in second and "7,019" in second
+
+
+def test_the_line_on_unprinted_sheets_never_has_a_page_to_itself():
+    unprinted = Worksheet("detail", "Detail", printed=False)
+    for rows in range(40, 48):
+        assert "Payroll" in pages(alone(column_of("long", rows), unprinted))[-1]
 
 
 def test_without_a_cover_there_are_no_contents():
