@@ -14,6 +14,7 @@ from flows.project import Project
 from schemas.errors import SpecError, UsageError
 from schemas.findings import Finding
 from schemas.spec.edits import question_id
+from schemas.wording import listed
 from tasks.edits.question import CallCell, Question
 
 
@@ -101,8 +102,9 @@ def _look_up(
     reviewed = review_state(project, spec.state, spec, spec.valuation)
     if unknown := [key for key in wanted if key not in reviewed.questions]:
         raise UsageError(
-            f"The calls up to {spec.valuation} raise no question {', '.join(unknown)}. An id "
-            "changes when its figures do: `ratefiling check` shows today's."
+            f"The calls up to the spec's valuation, {spec.valuation}, raise no question "
+            f"{listed(unknown)}. An id changes when its figures do: `ratefiling check` shows "
+            "today's."
         )
     findings = {finding.id: finding for finding in reviewed.findings}
     path = project.spec_paths(year)[spec.state]

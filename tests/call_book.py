@@ -2,6 +2,7 @@
 
 import hashlib
 from datetime import date
+from functools import cache
 
 import pandas as pd
 
@@ -118,9 +119,16 @@ def insert(connection, book):
         )
 
 
+@cache
+def _empty_warehouse():
+    connection = connect()
+    migrate(connection)
+    return connection
+
+
 def state_data(book, state="IA", valued=LAST_VALUATION):
-    with connect() as connection:
-        migrate(connection)
+    with _empty_warehouse().cursor() as connection:
+        connection.begin()  # and never committed
         insert(connection, book)
         return read_state(connection, state, year_end(valued))
 

@@ -12,7 +12,7 @@ from tasks.edits.aggregate_call import AggregateCall
 from tasks.edits.calendar_totals import reconcile
 from tasks.edits.large_loss_call import LargeLossCall
 from tasks.edits.missing_submissions import missing_call, missing_carrier
-from tasks.edits.question import Outcome
+from tasks.edits.question import Outcome, Question
 from tasks.edits.units import units_changed
 from warehouse.state_data import StateData
 
@@ -71,7 +71,7 @@ _CLAIM_EDITS = (
 
 
 def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
-    """Submissions in other units are set aside first, and outliers are sought last."""
+    """Submissions in other units are set aside first, and the plainest faults are sought next."""
     tables = {basis: data.tables[f"{basis}_call"] for basis in Basis}
     calls = [AggregateCall.of(basis, table) for basis, table in tables.items() if len(table)]
     reports = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]
@@ -88,13 +88,20 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
     claims = claims.without(in_other_units)
     yield outcome
 
-    yield from reconcile(calls, data[ANNUAL_STATEMENT], edits)
     yield from (edit(claims, calls, edits) for edit in _CLAIM_EDITS)
+    row_questions: list[Question] = []
     for call in calls:
         yield from (edit(call, edits) for edit in _LAYOUT_EDITS)
-        outcomes = [edit(call, edits) for edit in _ROW_EDITS]
-        large = claims.amounts_in(call)
-        for find_outliers in (outliers.link_ratios, outliers.severities):
-            asked = call.dollars_asked(q for outcome in outcomes for q in outcome.questions)
-            outcomes.append(find_outliers(call, large, asked, edits))
+        outcomes = _run_row_edits(call, claims, edits)
+        row_questions += (question for outcome in outcomes for question in outcome.questions)
         yield from outcomes
+    yield from reconcile(calls, data[ANNUAL_STATEMENT], row_questions, edits)
+
+
+def _run_row_edits(call: AggregateCall, claims: LargeLossCall, edits: Edits) -> list[Outcome]:
+    outcomes = [edit(call, edits) for edit in _ROW_EDITS]
+    large = claims.amounts_in(call)
+    for find_outliers in (outliers.link_ratios, outliers.severities):
+        asked = call.dollars_asked(q for outcome in outcomes for q in outcome.questions)
+        outcomes.append(find_outliers(call, large, asked, edits))
+    return outcomes

@@ -155,7 +155,10 @@ def column_vanished(call: AggregateCall, edits: Edits) -> Outcome:
                 valuation=submission.valuation,
                 row_id=int(call.row_id[submission.rows].min()),
                 column=names[0],
-                message=f"The call leaves out {listed(names)}, given at {previous.valuation}.",
+                message=(
+                    f"The {call.dataset.title.lower()} leaves out {listed(names)}, given at "
+                    f"{previous.valuation}."
+                ),
                 dollars=max(abs(float(np.nansum(call.now[n][previous.rows]))) for n in amounts),
                 figures=tuple(names),
                 cells=(CallCell(call.basis, None, submission.valuation),),

@@ -47,14 +47,22 @@ class _Stated:
 
 
 def reconcile(
-    calls: Sequence[AggregateCall], statement: pd.DataFrame, edits: Edits
+    calls: Sequence[AggregateCall],
+    statement: pd.DataFrame,
+    row_questions: Sequence[Question],
+    edits: Edits,
 ) -> tuple[Outcome, Outcome]:
-    """Each difference is asked once: of the call that the other two sources outvote, if any."""
+    """Each difference is asked once, of the source most likely to be wrong.
+
+    That is the one that the other two outvote, or else the call with `row_questions` on it.
+    """
+    doubted = {(q.dataset, q.carrier, q.valuation) for q in row_questions}
     totals: dict[_Key, list[_Totals]] = {}
     for call in calls:
         for total in _calendar_totals(call):
             key = (total.submission.carrier, total.submission.valuation)
-            totals.setdefault(key, []).append(total)
+            pair = totals.setdefault(key, [])
+            pair.insert(0 if (call.dataset.name, *key) in doubted else len(pair), total)
     stated = _stated(statement)
     return _calls_differ(totals, stated, edits), _statement_differs(totals, stated, edits)
 
@@ -112,20 +120,20 @@ def _calls_differ(
             checks += any(not isnan(one[name] - other[name]) for name in family)
             for column in family:
                 if _differ(one[column], other[column], edits.calls_share, edits):
-                    suspect, witness = _suspect_first(pair, family, stated.get(key))
+                    suspect, witness = _suspect_first(pair, family, stated.get(key), edits)
                     questions.append(_ask_calls_differ(suspect, witness, column))
                     break
     return Outcome(Edit.CALLS_DIFFER, checks, questions)
 
 
 def _suspect_first(
-    pair: Sequence[_Totals], family: Sequence[str], stated: _Stated | None
+    pair: Sequence[_Totals], family: Sequence[str], stated: _Stated | None, edits: Edits
 ) -> Sequence[_Totals]:
     """The call further from the annual statement, where that has the amount, then the other."""
     for column in family:
         if stated and column in stated.amounts:
             first, second = (abs(t.amounts[column] - stated.amounts[column]) for t in pair)
-            if second > first:
+            if second > first + edits.tolerance_dollars:
                 return pair[::-1]
     return pair
 
@@ -168,7 +176,8 @@ def _statement_differs(
             checks += bool(found)
             share = edits.statement_share
             if found and all(_differ(t.amounts[column], amount, share, edits) for t in found):
-                questions.append(_ask_statement_differs(found[-1], row, column))
+                witness = min(found, key=lambda total: total.call.basis)
+                questions.append(_ask_statement_differs(witness, row, column))
     return Outcome(Edit.STATEMENT_DIFFERS, checks, questions)
 
 

@@ -110,7 +110,7 @@ def _by_dimension(data: StateData, review: Review, questions: Sequence[Finding])
         "Validity: values are ones that the column allows. Accuracy: sources agree with each "
         "other. Reasonableness: figures are plausible beside others. Completeness: nothing is "
         "missing.",
-        f"These checks are beside those that all {counted(loaded, 'row')} passed on loading.",
+        f"Not counted here are the checks made on loading, which all {loaded:,} rows passed.",
         "One question can stand for many failed checks, and two can concern the same dollars.",
     ]
     return Listing("Checks by dimension", (Heading("Dimension"), *_TALLY), rows, notes)
@@ -158,7 +158,7 @@ def _questions(
 
 
 def _exclusions(spec: FilingSpec, withhold: Callable[[str], str]) -> Iterator[Listing]:
-    """Every exclusion is printed, whether or not a question led to it: each changes the result."""
+    """Every exclusion, whether or not a question led to it."""
     rows = [
         [
             exclusion.carrier,
@@ -171,7 +171,9 @@ def _exclusions(spec: FilingSpec, withhold: Callable[[str], str]) -> Iterator[Li
     ]
     if rows:
         headings = [*map(Heading, ("Carrier", "Call", "Year", "Valuation", "Reason"))]
-        yield Listing("Data excluded", headings, rows)
+        yield _cut(Listing("Data excluded", headings, rows), "first")
+        if len(rows) > _MOST_PRINTED:
+            yield Listing("Data excluded, in full", headings, rows, printed=False)
 
 
 def _sources(data: StateData) -> Iterator[Listing]:
@@ -220,7 +222,7 @@ def _joint_hash(hashes: set[str]) -> str:
 def _cut(listing: Listing, which: str) -> Listing:
     if len(listing.rows) <= _MOST_PRINTED:
         return listing
-    note = f"The {_MOST_PRINTED} {which} of {len(listing.rows):,}. The workbook lists them all."
+    note = f"The {which} {_MOST_PRINTED} of {len(listing.rows):,}. The workbook lists them all."
     return replace(listing, rows=listing.rows[:_MOST_PRINTED], notes=[note])
 
 

@@ -71,7 +71,7 @@ def _ask(
     run = [call.submissions[n] for n in positions]
     rows = [row for submission in run for row in submission.rows]
     total = max(float(np.nansum(abs(call.now[column][rows]))) for column in columns)
-    named = listed(columns, 3)
+    scale = "a thousandth of" if too_small else "a thousand times"
     span = f"from {run[0].valuation} through {run[-1].valuation} " * (len(run) > 1)
     return Question(
         edit=Edit.UNITS_CHANGED,
@@ -81,9 +81,9 @@ def _ask(
         row_id=int(call.row_id[run[0].rows].min()),
         column=columns[0],
         message=(
-            f"Amounts {span}are about {'a thousandth of' if too_small else 'a thousand times'} "
-            f"those in the carrier's other submissions, in {named}. Their units may differ, so "
-            "the other edits pass over them."
+            f"Amounts in the {call.dataset.title.lower()} {span}are about {scale} those in the "
+            f"carrier's other submissions, in {listed(columns, 3)}. The units may differ, so the "
+            "other edits pass over them."
         ),
         dollars=total * 999 if too_small else total * 0.999,
         figures=(total,),

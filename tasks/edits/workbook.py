@@ -28,16 +28,17 @@ class _Column:
     number_format: str = "@"
 
 
+_REPLY = _Column("Carrier's reply", 40, lambda f: None)
 _FINDING = (
-    _Column("Id", 15, lambda f: f.id),
+    _Column("Id", 16, lambda f: f.id),
     _Column("Kind", 9, lambda f: f.severity),
-    _Column("Dollars at stake", 14, lambda f: f.dollars and abs(f.dollars), "#,##0"),
+    _Column("Dollars at stake", 18, lambda f: f.dollars and abs(f.dollars), "#,##0"),
     _Column("State", 7, lambda f: f.state),
     _Column("Carrier", 14, lambda f: f.carrier),
     _Column("Valuation", 12, lambda f: f.valuation, "yyyy-mm-dd"),
     _Column("Year", 7, lambda f: f.year, "0"),
     _Column("Finding", 64, lambda f: f.message),
-    _Column("Carrier's reply", 40, lambda f: None),
+    _REPLY,
     _Column("File", 34, lambda f: f.file),
     _Column("Sheet", 10, lambda f: f.sheet),
     _Column("Row", 8, lambda f: f.row, "0"),
@@ -109,7 +110,7 @@ def _fill(
         sheet.set_column(position, position, column.width)
         sheet.write_string(_HEADING_ROW, position, column.heading, heading)
         look = {"num_format": column.number_format, "text_wrap": True, "valign": "top", "border": 7}
-        if column.heading == "Carrier's reply":
+        if column is _REPLY:
             look["bg_color"] = "#FFF9DB"
         style = book.add_format(look)
         for row, finding in enumerate(findings, _HEADING_ROW + 1):
@@ -123,6 +124,7 @@ def _fill(
     sheet.freeze_panes(_HEADING_ROW + 1, 1)
     sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + len(findings), len(columns) - 1)
     sheet.set_landscape()
+    sheet.set_margins(0.3, 0.3, 0.5, 0.5)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(_HEADING_ROW)
 

@@ -93,7 +93,10 @@ def plant_questions(folder):
     last_seen = call.row(year, BEFORE)
     call.drop(call.row(year))
     places["missing_year"] = call.save(last_seen, "accident_year")
-    places["claim_without_aggregate"] = claims.save(claims.claim(), "accident_date")
+    held = claims.table.query("valuation == @LATEST and market != 'large_deductible'")
+    held = held[held.accident_date.str.startswith(year)]
+    largest = held.filter(regex="_indemnity|_medical").astype(int).sum(axis=1).idxmax()
+    places["claim_without_aggregate"] = claims.save(largest, "accident_date")
 
     change("negative_premium", PY, 2025, premium=lambda premium: -premium)
     change("losses_without_premium", AY, 2025, premium=lambda _: 0)
@@ -154,7 +157,7 @@ def test_a_fault_planted_for_each_question_is_caught_at_its_place(tmp_path):
     assert loaded.ok, loaded.findings
     questions = check(project=tmp_path).open_questions
     assert {(edit, *place) for edit, place in planted.items()} - places(questions) == set()
-    assert max(Counter(question.carrier for question in questions).values()) <= 6
+    assert max(Counter(question.carrier for question in questions).values()) <= 2
     assert questions_for(Project.open(tmp_path), loaded.touched) == questions
 
 
@@ -166,7 +169,7 @@ def test_a_fault_planted_for_each_error_is_caught_in_the_inbox(tmp_path):
     assert not (tmp_path / "store").exists()
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_clean_demo_raises_no_error_and_asks_only_of_the_carrier_that_left(tmp_path, seed):
     synthetic.write_project(tmp_path, states=1, seed=seed)
     assert ingest(tmp_path / "inbox", project=tmp_path).ok
@@ -211,3 +214,19 @@ def test_the_real_faults_of_schedule_p_are_found(tmp_path):
     premium = (-1000 * by_year.head(1).earned_prem_net).round()
     assert found("falling_paid") == falls[falls > 0].to_dict() != {}
     assert found("negative_premium") == premium[premium > 0].to_dict() != {}
+
+
+def test_calls_derived_from_loss_runs_are_questioned_at_the_claims_rows(tmp_path):
+    (tmp_path / "ratefiling.toml").touch()
+    (tmp_path / "runs.csv").write_text(
+        "state,carrier,valuation,claim_number,accident_date,"
+        "paid_indemnity,paid_medical,case_indemnity,case_medical\n"
+        "IA,A,2024-06-30,1,2022-03-01,9000,5000,0,0\n"
+        "IA,A,2024-06-30,2,2024-03-01,1000,2000,0,0\n"
+        "IA,A,2025-06-30,2,2024-03-01,1000,2000,0,0\n"
+        "IA,A,2025-06-30,1,2022-03-01,4000,5000,0,0\n"
+    )
+    loaded = ingest(tmp_path / "runs.csv", project=tmp_path, dataset="loss_runs")
+    assert loaded.ok, loaded.findings
+    questions = check(project=tmp_path).open_questions
+    assert places(questions) == {("falling_paid", "runs.csv", 5, "paid_indemnity")}

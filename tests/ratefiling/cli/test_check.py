@@ -2,12 +2,15 @@
 
 import shutil
 import tomllib
+from datetime import date
 
 import openpyxl
 import pandas as pd
 import pytest
 
+from flows.check import review_state
 from flows.ingest import ingest
+from flows.project import Project
 from ratefiling.demo import synthetic
 
 
@@ -36,11 +39,12 @@ def spec(project):
     return project / "filings" / "2027" / "IA.toml"
 
 
-def fall(cli):
-    outcome = cli("check", "--state", "ia", "--json")
-    assert outcome.json["errors"] == 0
-    [finding] = [f for f in outcome.json["findings"] if f["edit"] == "falling_paid"]
-    return finding
+def fall():
+    """The planted question, found without the cost of calculating the filing."""
+    project = Project.open(".")
+    findings = review_state(project, "IA", project.spec("IA"), date.max).findings
+    [finding] = [finding for finding in findings if finding.edit == "falling_paid"]
+    return finding.as_json()
 
 
 def test_open_questions_fail_only_a_strict_check(cli, project):
@@ -89,8 +93,9 @@ def test_one_states_fault_hides_neither_anothers_nor_its_own_questions(cli, spec
 
 def test_a_state_without_a_spec_is_checked(cli, project):
     shutil.rmtree(project / "filings")
-    assert fall(cli)["status"] == "open"
-    assert "no spec for this state" in cli("check").out
+    out = cli("check").out
+    assert "falling_paid" in out
+    assert "no spec for this state" in out
 
 
 def test_a_blocking_question_is_one_error(cli, spec):
@@ -106,10 +111,10 @@ def test_an_explanation_is_appended_literally(cli, spec, encoding, newline):
     spec.write_text(spec.read_text().rstrip() + " # é", encoding, newline=newline)
     before = spec.read_bytes()
     words = "Said \"subrogation\"\n[select]\\n ''' $HOME \x7f 保険 😀"
-    assert cli("answer", fall(cli)["id"].lower(), "--explanation", words).status == 0
+    assert cli("answer", fall()["id"].lower(), "--explanation", words).status == 0
     assert spec.read_bytes().startswith(before)
     assert "\n" not in spec.read_bytes().decode(encoding).replace(newline, "")
-    finding = fall(cli)
+    finding = fall()
     assert (finding["status"], finding["resolution"]) == ("explained", words)
 
 
@@ -118,15 +123,17 @@ def test_an_explanation_is_appended_literally(cli, spec, encoding, newline):
     [("cell", {"basis", "year", "valuation"}), ("year", {"basis", "year"}), ("carrier", set())],
 )
 def test_an_exclusion_is_appended_and_the_filing_accepts_it(cli, spec, scope, keys):
-    outcome = cli("answer", fall(cli)["id"], "--exclude", "Miscoded.", "--scope", scope, "--json")
+    outcome = cli("answer", fall()["id"], "--exclude", "Miscoded.", "--scope", scope, "--json")
     [exclusion] = tomllib.loads(outcome.json["added"])["experience"]["exclusions"]
     assert set(exclusion) == {"carrier", "reason", *keys}
-    assert fall(cli)["status"] == "excluded"
+    checked = cli("check", "--state", "ia", "--json").json
+    assert checked["errors"] == 0
+    assert [f["status"] for f in checked["findings"] if f["edit"] == "falling_paid"] == ["excluded"]
 
 
 def test_a_list_written_inline_is_left_alone(cli, spec):
     spec.write_text(spec.read_text() + "\n[edits]\nanswers = []\n")
     before = spec.read_bytes()
-    outcome = cli("answer", fall(cli)["id"], "--explanation", "Why.")
+    outcome = cli("answer", fall()["id"], "--explanation", "Why.")
     assert (outcome.status, spec.read_bytes()) == (1, before)
     assert "[[edits.answers]]" in outcome.err

@@ -375,3 +375,16 @@ def test_many_questions_on_one_submission_become_one(book):
     assert len(separate) == 7
     assert (merged.row, merged.dollars) == (separate[0].row, sum(f.dollars for f in separate))
     assert all(str(finding.row) in merged.message for finding in separate)
+
+
+@pytest.mark.parametrize("name", [PY, AY])
+def test_with_no_statement_the_call_that_has_a_faulty_row_is_asked(book, name):
+    del book[STATEMENT]
+    put(book, name, "A", 2025, 2020, paid_medical=1)
+    assert [(f.edit, f.dataset) for f in asked(book, "calls_differ")] == [("calls_differ", name)]
+
+
+def test_a_small_question_on_a_row_does_not_hide_a_large_outlier_in_it(book):
+    before = book[PY].paid_indemnity[rows(book[PY], "A", 2024, 2018)[0]]
+    put(book, PY, "A", 2025, 2018, paid_indemnity=before - 500, case_medical=30_000_000)
+    assert {"falling_paid", "link_ratio"} <= {finding.edit for finding in asked(book)}
