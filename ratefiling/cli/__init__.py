@@ -8,9 +8,10 @@ from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
 from ratefiling.cli.explain import explain
-from ratefiling.cli.filing import run, season
+from ratefiling.cli.filing import run
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
 from ratefiling.cli.ingest import ingest
+from ratefiling.cli.season import season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.warehouse import export, sql
 from schemas.errors import RateFilingError, UsageError

@@ -1,4 +1,4 @@
-"""The commands that make filings: `run` and `season`."""
+"""The command that files one state: `run`."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
@@ -19,7 +19,6 @@ from ratefiling.cli.console import (
 
 if TYPE_CHECKING:
     from flows.runs import Run
-    from flows.season_result import Season
 
 
 def run(
@@ -58,32 +57,6 @@ def run(
         return
     print_runs([result])
     say(f"\nThe filing is in {result.folder}")
-
-
-def season(
-    project: ProjectOption = HERE, year: YearOption = None, as_json: JsonOption = False
-) -> None:
-    """File every state of the year under Prefect. States that have not changed are not redone."""
-    from flows.season import season as file_season
-
-    with progress() as show:
-        result = file_season(project=project, year=year, progress=show)
-    print_season(result, as_json=as_json)
-
-
-def print_season(result: "Season", *, as_json: bool) -> None:
-    """Print the outcome, and exit 1 if any state failed."""
-    if as_json:
-        print_json(result.as_json())
-    elif result.runs:
-        print_runs(result.runs)
-        if result.unchanged:
-            say(f"\nUnchanged, so not redone: {', '.join(result.unchanged)}")
-        say(f"\nThe filings and the season's summary are in {result.folder.parent}")
-    for failure in result.failures:
-        warn(f"Error: {failure.state} failed: {failure.error}")
-    if result.failures:
-        raise typer.Exit(1)
 
 
 def print_runs(runs: Sequence["Run"]) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ratefiling.cli.console import JsonOption, print_json, progress, say
-from ratefiling.cli.filing import print_season
+from ratefiling.cli.season import print_season
 
 FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to create.")]
 
