@@ -4,6 +4,7 @@ import hashlib
 from base64 import b32encode
 from datetime import date
 
+import numpy as np
 import pytest
 
 from schemas.errors import SpecError
@@ -192,3 +193,30 @@ def test_long_lists_are_cut_on_the_page_and_whole_in_the_workbook():
     whole = listing(result, "Open questions, with their sources")
     assert (len(printed.rows), len(whole.rows), whole.printed) == (15, len(call), False)
     assert printed.rows[0][3] == 1_000 + call.index[-1]
+
+
+def damaged(seed):
+    """The book with rows lost, and amounts zeroed, negated and rescaled, all at random."""
+    random, book = np.random.default_rng(seed), {}
+    for name, clean in CLEAN.items():
+        table = clean.sample(frac=random.choice([0.05, 0.5, 0.9, 1]), random_state=seed).copy()
+        submission = table.groupby(["carrier", "valuation"]).ngroup().to_numpy()
+        units = random.choice([1, 0.001, 1000], len(clean), p=[0.8, 0.1, 0.1])[submission]
+        for column in table.select_dtypes("number").columns.difference(
+            ["policy_year", "accident_year"]
+        ):
+            slips = random.choice([1, 0, -1, 30], len(table), p=[0.91, 0.03, 0.03, 0.03])
+            table[column] = (table[column] * slips * units).round()
+        book[name] = table
+    return book
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(5))
+def test_any_damage_gives_findings_that_can_be_shown(seed):
+    findings = audited(damaged(seed)).findings
+    assert findings
+    assert len({finding.id for finding in findings}) == len(findings)
+    for finding in findings:
+        assert 0 <= finding.dollars < float("inf")
+        assert "nan" not in finding.message.lower()
