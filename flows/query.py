@@ -22,6 +22,7 @@ def query_rows(query: str, project: str | Path) -> pa.Table:
     with store.read() as connection:
         expose_loss_runs(connection, store)
         try:
-            return connection.execute(query).to_arrow_table()
+            rows = connection.sql(query)
+            return pa.table({}) if rows is None else rows.to_arrow_table()
         except duckdb.Error as error:
             raise UsageError(f"The query failed. {error}") from None

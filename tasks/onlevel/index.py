@@ -11,7 +11,9 @@ from tasks.onlevel.timeline import Writings, time_of
 from tasks.workpapers import Workpapers
 
 _BASE = "Base"
-_INDEX_DECIMALS = 4
+# As in Werner and Modlin, only the two indices that make a factor are rounded to four places.
+_INDEX_DECIMALS = 6
+_RATIO_DECIMALS = 4
 
 
 @dataclass(frozen=True)
@@ -124,14 +126,14 @@ def average_indices(
             f"{label} weighted index",
             Unit.FACTOR,
             lambda row: weight[row] * index[row],
-            decimals=6,
+            decimals=_INDEX_DECIMALS,
         )
         return sheet.line(
             f"{indexed}_average_index",
             f"{label} average index",
             Unit.FACTOR,
             lambda key: total(weighted[row] for row in rows if rows[row][0] == key),
-            decimals=_INDEX_DECIMALS,
+            decimals=_RATIO_DECIMALS,
         )
 
     averages = {indexed: average(indexed, label) for indexed, label in history.labels.items()}
@@ -152,10 +154,21 @@ def on_level_factors(
     averaged = average_indices(papers, name, title, history, periods, writings, key_label=key_label)
 
     def factor(indexed: str, average: Line) -> Line:
-        current = history.index_at(indexed, tuple(range(len(history.changes))))
-        label = f"{history.labels[indexed]} on-level factor"
-        return average.sheet.line(
-            f"{indexed}_factor", label, Unit.FACTOR, lambda k: current / average[k], key_result=True
+        sheet, label = average.sheet, history.labels[indexed]
+        latest = history.index_at(indexed, tuple(range(len(history.changes))))
+        current = sheet.line(
+            f"{indexed}_current_index",
+            f"{label} current index",
+            Unit.FACTOR,
+            lambda _: latest,
+            decimals=_RATIO_DECIMALS,
+        )
+        return sheet.line(
+            f"{indexed}_factor",
+            f"{label} on-level factor",
+            Unit.FACTOR,
+            lambda key: current[key] / average[key],
+            key_result=True,
         )
 
     factors = {indexed: factor(indexed, line) for indexed, line in averaged.factors.items()}

@@ -1,0 +1,43 @@
+import re
+import tomllib
+
+import pytest
+
+import ratefiling
+from flows.project import Project
+from schemas.datasets import DATASETS
+from tests.toy import call
+
+
+def test_from_an_empty_folder_to_a_filing(cli, tmp_path):
+    folder = tmp_path / "new"
+    assert cli("init", folder, "--state", "ne", "--year", 2027).status == 0
+    assert {path.stem for path in folder.glob("templates/*.csv")} == set(DATASETS)
+    headers = (folder / "templates" / "policy_year_call.csv").read_text().strip().split(",")
+    filled = call("policy_year", state="NE").reindex(columns=headers)
+    filled.to_csv(folder / "inbox" / "call.csv", index=False)
+    assert cli("ingest", "--project", folder).status == 0
+
+    run = ["run", "--state", "NE", "--project", folder, "--json"]
+    assert "expenses.current_lae: this key is required" in cli(*run).err
+    spec = folder / "filings" / "2027" / "NE.toml"
+    spec.write_text(spec.read_text().replace("# current_lae =", "current_lae = 0.25"))
+    assert cli(*run).json["indicated_change"] == pytest.approx(0.9 * 1.25 / 1.2 - 1, abs=0.001)
+
+
+def test_the_commented_defaults_are_the_real_ones(tmp_path):
+    ratefiling.init(tmp_path, year=2027)
+    path = tmp_path / "filings" / "2027" / "IA.toml"
+    text = path.read_text().replace("# current_lae =", "current_lae = 0.2")
+    path.write_text(text)
+    plain = Project.open(tmp_path).spec("IA")
+    live_tables = [table for table in text.split("\n\n") if not re.search(r"^# \[", table, re.M)]
+    path.write_text(re.sub(r"^# (\w+ = .+)$", r"\1", "\n\n".join(live_tables), flags=re.M))
+    assert len(tomllib.loads(path.read_text())["development"]["tail"]) == 5
+    assert Project.open(tmp_path).spec("IA") == plain
+
+
+def test_nothing_is_overwritten(cli, tmp_path):
+    (tmp_path / "ratefiling.toml").write_text("# mine")
+    assert cli("init", tmp_path).status == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["ratefiling.toml"]

@@ -1,0 +1,51 @@
+"""A filing's workbook, recalculated from its formulas, gives what the pipeline gives."""
+
+import pandas as pd
+import pytest
+
+import ratefiling
+from ratefiling.demo import synthetic
+from tests.recalculate import recalculate
+
+# Thresholds are held, since limiting claims is done outside the worksheets.
+HELD = {"select.large_losses.base_threshold": 3e6, "experience.compare_bases": False}
+RATIO = "development.policy_year.paid_medical"
+UNLIMITED = (".unlimited.policy_year", "unlimited]", "unlimited losses]")
+
+
+def stored(folder, run):
+    query = f"SELECT address, value FROM reporting.figures WHERE run_id = '{run.run_id}'"
+    return dict(ratefiling.sql(query, project=folder).values.tolist())
+
+
+def test_changed_inputs_flow_through_every_sheet(tmp_path):
+    synthetic.write_project(tmp_path, states=1, carriers=3, valuations=4)
+    ratefiling.ingest(tmp_path / "inbox", project=tmp_path)
+    before = ratefiling.run("IA", project=tmp_path, what_if=HELD)
+
+    # Change a past level change, an expense and a link ratio: in the files, and in the workbook.
+    [changes_file] = tmp_path.glob("inbox/*level_changes.csv")
+    changes = pd.read_csv(changes_file)
+    changes.loc[changes["effective_date"] == "2022-01-01", "rate_change"] = 0.123
+    [expense_file] = tmp_path.glob("inbox/*adjustment_expense.csv")
+    expense = pd.read_csv(expense_file)
+    expense.loc[expense["year"] == 2024, "dcce"] = 30_000_000
+    assert ratefiling.ingest([changes, expense], project=tmp_path).ok
+    after = ratefiling.run("IA", project=tmp_path, what_if={**HELD, f"select.{RATIO}.36-48": 1.4})
+    typed = {
+        "on_level.changes.level_change[2022-01-01]": 0.123,
+        "expenses.history.dcce[2024]": 30_000_000,
+        f"{RATIO}.selected[36-48]": 1.4,
+    }
+    recalculated = recalculate(before.files["xlsx"].read_bytes(), typed)
+
+    assert abs(after.indicated_change - before.indicated_change) > 0.02
+    assert recalculated["summary.indicated_change"] == pytest.approx(after.indicated_change)
+    # R-squared is a value in the workbook, and the comparison copies only the spec's selections.
+    live = {
+        address: value
+        for address, value in stored(tmp_path, after).items()
+        if "r_squared" not in address and not any(word in address.lower() for word in UNLIMITED)
+    }
+    assert len(live) > 2000
+    assert {address: recalculated[address] for address in live} == pytest.approx(live, rel=1e-9)

@@ -1,0 +1,111 @@
+"""Daley (2007): capping, thresholds and tails."""
+
+import csv
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from schemas.spec.large_losses import FiledThresholds, LargeLosses
+from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
+from tasks.large_loss import capped_tail
+from tasks.large_loss.capping import limit_claims
+from tasks.large_loss.thresholds import de_trend, threshold_dates, threshold_from_premium
+from tasks.large_loss.wages import wage_changes
+from tasks.workpapers import Workpapers
+
+
+def table(name):
+    with (Path(__file__).parent / "data" / "daley" / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+PARAMETERS = {row["parameter"]: row["value"] for row in table("parameters")}
+
+
+def given(value):
+    return Input.data(float(value), "Daley")
+
+
+def illustrations():
+    claims = {}
+    for row in table("claims"):
+        claim = claims.setdefault(row["claim"], {"threshold": float(row["threshold_millions"])})
+        claim[f"paid_{row['benefit']}"] = float(row["paid_millions"])
+        claim[f"case_{row['benefit']}"] = float(row["case_millions"])
+    frame = pd.DataFrame(claims).T
+    for name, limited in limit_claims(frame, frame["threshold"]).iterrows():
+        both = ("indemnity", "medical")
+        for case, benefits in {"indemnity": both[:1], "medical": both[1:], "total": both}.items():
+            paid, reserve = (sum(limited[f"{k}_{b}"] for b in benefits) for k in ("paid", "case"))
+            yield (name, case, "limited_paid"), paid
+            yield (name, case, "limited_case"), reserve
+            yield (name, case, "limited_total"), paid + reserve
+
+
+def base_threshold(papers, *premiums):
+    sheet = papers.sheet("base", "Base threshold")
+    inputs = {str(number): given(premium) for number, premium in enumerate(premiums)}
+    threshold = threshold_from_premium(sheet, inputs, LargeLosses())
+    return sheet, sheet.figure("threshold", "Threshold", Unit.DOLLARS, threshold)
+
+
+def appendix_a():
+    papers = Workpapers(Precision())
+    sheet, base = base_threshold(papers, PARAMETERS["premium_py2001"], PARAMETERS["premium_ay2002"])
+    yield ("appendixA", "base", "total_premium"), sheet.lines["premium"][""].value
+    yield ("appendixA", "base", "one_percent"), sheet.lines["unrounded"][""].value
+    yield ("appendixA", "base", "base_threshold"), base.value
+
+    wages = {row["calendar_year"]: given(row["cps_wage"]) for row in table("wages")}
+    _, change = wage_changes(papers, wages, 1984, 2005, known_to=2003)
+    midpoint = given(date_serial(date.fromisoformat(PARAMETERS["base_midpoint"])))
+    dates = threshold_dates(papers, midpoint, given(PARAMETERS["py_weight_on_next_ay"]))
+    minimum = sheet.figure("minimum", "", Unit.DOLLARS, given(PARAMETERS["minimum_threshold"]))
+    trended = de_trend(papers, base, minimum, change, dates, FiledThresholds())
+    lines = {
+        "wage_change": change,
+        "ay_threshold": trended.accident_year,
+        "py_threshold": trended.policy_year,
+    }
+    for quantity, line in lines.items():
+        yield from ((("appendixA", cell.key, quantity), cell.value) for cell in line)
+
+
+def text_examples():
+    papers = Workpapers(Precision())
+    _, base = base_threshold(papers, 525_000_000)
+    yield ("section2.5.1", "premium=525000000", "base_threshold"), base.value
+    _, change = wage_changes(papers, {"2004": given(4.8), "2005": given(5.0)}, 2004, 2004, 2005)
+    yield ("section2.6", "5.0/4.8", "threshold_change"), change[2004].value
+
+
+def tails():
+    for row in table("tail_example"):
+        case = row.pop("case")
+        x = {name: Constant(float(value)) for name, value in row.items()}
+        uncapped = x["countrywide_uncapped_tail"]
+        capped = capped_tail.countrywide_capped_tail(uncapped, x["excess_ratio"], x["excess_tail"])
+        adjustment = capped_tail.adjustment_factor(capped, uncapped)
+        state = capped_tail.state_capped_tail(x["state_uncapped_tail"], adjustment)
+        paid = capped_tail.paid_tail(state, x["capped_paid_to_paid_plus_case"])
+        yield ("eq2.1", "countrywide", "capped_tail"), capped.value
+        yield ("eq2.2", "countrywide", "adjustment_factor"), adjustment.value
+        yield ("eq2.3", case, "state_capped_tail"), state.value
+        yield ("eq2.3", case, "state_capped_paid_tail"), paid.value
+
+
+@cache
+def computed():
+    return dict([*illustrations(), *appendix_a(), *text_examples(), *tails()])
+
+
+@pytest.mark.parametrize(
+    "row", table("expected"), ids=lambda row: f"{row['table']} {row['case']} {row['quantity']}"
+)
+def test_figure(row):
+    expected = float(row["printed"] or row["recomputed"])
+    actual = computed()[row["table"], row["case"], row["quantity"]]
+    assert actual == pytest.approx(expected, rel=0, abs=float(row["tolerance"]))

@@ -1,0 +1,31 @@
+import subprocess
+import sys
+
+import ratefiling
+
+
+def python(code, folder=None):
+    return subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True)
+
+
+def test_the_public_names():
+    """These must keep working in every later release. Add to the list; never take from it."""
+    names = """
+        ColumnMap DataError RateFilingError SpecError StoreError UsageError build_demo check
+        develop diff explain export file_run ingest init list_runs onlevel rerun roll_forward run
+        season sql trend
+    """
+    assert ratefiling.__all__ == names.split()
+    assert [getattr(ratefiling, name).__name__ for name in ratefiling.__all__] == names.split()
+
+
+def test_the_command_line_and_an_in_process_run_import_nothing_they_do_not_need():
+    loaded = "import sys; print(sorted({'pandas', 'prefect', 'pydantic'} & set(sys.modules)))"
+    assert python(f"import ratefiling.cli; {loaded}").stdout == "[]\n"
+    assert "prefect" not in python(f"import ratefiling; ratefiling.run; {loaded}").stdout
+
+
+def test_a_user_s_module_that_hides_ours_is_named(tmp_path):
+    (tmp_path / "tasks.py").touch()
+    outcome = python("import ratefiling; ratefiling.run", tmp_path)
+    assert "tasks.py hides ratefiling's own package 'tasks'" in outcome.stderr
