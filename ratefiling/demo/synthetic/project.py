@@ -31,6 +31,8 @@ def write_project(
     progress: Progress = silent,
 ) -> Truth:
     """Write a project that is ready to ingest, with filings for 1 January two years on."""
+    if valuations < 2:
+        raise UsageError(f"Link ratios need at least 2 valuations, not {valuations}.")
     _check(states, carriers, valuations, seed, valuation_year)
     settings = project_text(states=states, carriers=carriers, seed=seed)
     write_settings(Path(folder) / "ratefiling.toml", settings)

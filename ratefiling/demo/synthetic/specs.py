@@ -43,7 +43,8 @@ current_lae = {state.current_lae}  # the provision in current loss costs, as a r
     if state.code == FEATURED_STATES[1]:
         parts.append(_selections(state))
         reported = range(valuation_year - valuations + 1, valuation_year)
-        if CATASTROPHE_DATE.year in reported:
+        # The year before must be there too, or no ratio would be left at that age.
+        if CATASTROPHE_DATE.year in reported[1:]:
             parts.append(_RATIO_EXCLUSION)
         if LAST_REPORT_OF_LEAVER in reported and (code := leaver(carriers)):
             parts.append(_carrier_exclusion(code))

@@ -3,12 +3,25 @@
 import pandas as pd
 import pytest
 
+from flows.filing import calculate_filing
+from flows.ingest import ingest
 from flows.project import Project
 from ratefiling.demo.synthetic import write_inputs, write_project
 from schemas.datasets import DATASETS
 from schemas.errors import StoreError, UsageError
 
 CALLS = ["policy_year_call", "accident_year_call"]
+REFERENCE = [
+    "wage_index",
+    "level_changes",
+    "benefit_changes",
+    "premium_distribution",
+    "premium_statistics",
+    "excess_ratios",
+    "excess_tails",
+    "adjustment_expense",
+    "wage_distribution",
+]
 SUBMISSION = ["state", "carrier", "valuation"]
 LOSSES = ["paid_indemnity", "paid_medical", "case_indemnity", "case_medical"]
 
@@ -33,9 +46,9 @@ def demo(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("dataset", DATASETS.values(), ids=DATASETS)
-def test_every_data_set_is_written_without_a_repeated_key(demo, dataset):
-    rows = read(demo, dataset.name)
+@pytest.mark.parametrize("name", [*CALLS, "large_loss_call", "annual_statement", *REFERENCE])
+def test_each_data_set_is_written_without_a_repeated_key(demo, name):
+    dataset, rows = DATASETS[name], read(demo, name)
     required = {column.name for column in dataset.columns if column.required}
     assert required <= set(rows) <= set(dataset.column_names)
     assert not rows.duplicated([column for column in dataset.key if column in rows]).any()
@@ -157,8 +170,31 @@ def test_specs_are_valid_and_marked_synthetic(demo):
     assert specs["KS"].benefits.proposed
 
 
+def filings(folder):
+    assert not ingest(folder / "inbox", project=folder).findings
+    project = Project.open(folder)
+    return {state: calculate_filing(project, project.spec(state)) for state in project.spec_paths()}
+
+
+def test_the_only_question_is_about_the_carrier_that_left(demo):
+    for filing in filings(demo).values():
+        questions = filing.audit.open_questions
+        assert len(questions) <= 1
+        assert all("SYN006" in str(question) for question in questions)
+
+
+def test_two_valuations_are_enough_to_file_on(tmp_path):
+    truth = write_project(tmp_path, states=2, valuations=2)
+    assert filings(tmp_path).keys() == truth.states.keys()
+
+
+def test_one_valuation_is_too_few_to_file_on(tmp_path):
+    with pytest.raises(UsageError, match="at least 2 valuations"):
+        write_project(tmp_path, valuations=1)
+
+
 def test_a_lone_state_lists_the_catastrophe_that_it_cannot_add_up(tmp_path):
-    write_project(tmp_path, states=1, valuations=1)
+    write_project(tmp_path, states=1, valuations=2)
     assert Project.open(tmp_path).spec("IA").large_losses.catastrophe_numbers == (41,)
 
 
