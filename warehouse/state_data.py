@@ -10,6 +10,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, EARNED_PREMIUM, Dataset, Kind
+from schemas.errors import DataError
+from schemas.wording import listed, year_spans
 
 # Parameters: the last load to see, and the last valuation.
 _PIN_SUBMISSIONS = """
@@ -104,7 +106,14 @@ class StateData:
     """Industry-wide catastrophes, added up over every state and carrier."""
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
-        return self.tables[dataset.name]
+        """The rows to file on. `tables` also has derived calls that still wait for premium."""
+        rows = self.tables[dataset.name]
+        if dataset.name not in _CALL_YEARS or rows["premium"].notna().all():
+            return rows
+        _refuse_partial_premium(dataset, rows)
+        # Loss runs imply both calls, and premium for one alone shows which is wanted.
+        has_premium = {name: self.tables[name]["premium"].notna().any() for name in _CALL_YEARS}
+        return rows[:0] if any(has_premium.values()) and not has_premium[dataset.name] else rows
 
     def digest(self) -> str:
         """A hash of the values that the filing reads, whichever files they came in.
@@ -118,6 +127,18 @@ class StateData:
             rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
             digest.update(len(rows).to_bytes(8) + rows.tobytes())
         return digest.hexdigest()
+
+
+def _refuse_partial_premium(call: Dataset, rows: pd.DataFrame) -> None:
+    """Added up over carriers, a premium that is missing would pass for zero."""
+    basis = _CALL_YEARS[call.name]
+    is_missing = rows["premium"].isna()
+    if not (lacking := rows[is_missing & rows[basis].isin(rows.loc[~is_missing, basis])]).empty:
+        raise DataError(
+            f"The loss runs of carrier {listed(lacking['carrier'].unique())} have no premium for "
+            f"{basis.replace('_', ' ')} {year_spans(lacking[basis])}, at one valuation or more. "
+            f"Ingest it as earned_premium with basis {basis}; write 0 for a year with none."
+        )
 
 
 def latest_load(connection: DuckDBPyConnection) -> int:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from schemas.datasets.calls import LARGE_LOSS_CALL
 from schemas.datasets.model import CARRIER, STATE, VALUATION, Column, Dataset, Kind
+from schemas.datasets.reference import BASIS, BASIS_YEAR
 
 _LARGEST_CLAIM = 1e11  # below this, a float holds an amount to four decimals
 
@@ -61,13 +62,8 @@ EARNED_PREMIUM = Dataset(
             description="If blank, the row serves each valuation that has no row of its own",
             required=False,
         ),
-        Column(
-            "basis",
-            Kind.CODE,
-            "Policy year premium, or calendar year premium for the accident year call",
-            codes={"policy_year": ("py",), "accident_year": ("ay", "cy", "calendar_year")},
-        ),
-        Column("year", Kind.YEAR, "The policy or calendar year"),
+        BASIS,
+        BASIS_YEAR,
         Column(
             "premium",
             Kind.MONEY,

@@ -14,6 +14,13 @@ _EFFECTIVE_DATE = Column(
     "The day the change took effect",
     synonyms=("effective", "eff date", "date"),
 )
+BASIS = Column(
+    "basis",
+    Kind.CODE,
+    "The call whose premium the row describes",
+    codes={"policy_year": ("py",), "accident_year": ("ay", "cy", "calendar_year")},
+)
+BASIS_YEAR = Column("year", Kind.YEAR, "The policy or calendar year")
 
 
 def _change(name: str, description: str, *synonyms: str, required: bool = True) -> Column:
@@ -120,13 +127,8 @@ PREMIUM_STATISTICS = Dataset(
     "differential out of each year's premium.",
     columns=(
         STATE,
-        Column(
-            "basis",
-            Kind.CODE,
-            "The call whose premium the row describes",
-            codes={"policy_year": ("py",), "accident_year": ("ay", "cy", "calendar_year")},
-        ),
-        Column("year", Kind.YEAR, "The policy or calendar year"),
+        BASIS,
+        BASIS_YEAR,
         Column(
             "average_mod",
             Kind.NUMBER,

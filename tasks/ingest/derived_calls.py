@@ -100,9 +100,9 @@ def derive_reports(part: Part, path: Path) -> list[Report]:
         _report_gaps(connection, part)
     part.log.note(
         "derived",
-        f"Derived {', '.join(report.dataset.name for report in reports[1:])}. The large losses are "
-        f"the {counted(large.num_rows, 'row')} of catastrophes or of {floor:,.0f} and more. The "
-        "calls take their premium from earned_premium.",
+        f"Derived {', '.join(report.dataset.name for report in reports[1:])}. The large loss list "
+        f"(catastrophes, and claims of {floor:,.0f} or more) has {counted(large.num_rows, 'row')}. "
+        "The calls take their premium from earned_premium.",
     )
     return reports
 

@@ -45,7 +45,7 @@ _QUARTERS = [
         rf"(?P<quarter>[1-4])q[-/_' ]*{_YEAR}",
     )
 ]
-_PLAIN_YEAR = re.compile(r"(?:[apcu]y[- ]?)?(\d{4}|[12],\d{3}$)(?:[.,]0{1,2})?")
+_PLAIN_YEAR = re.compile(r"(?:[apcu]y[- ]?)?(\d{4}|[12][,. ]\d{3}$)(?:[.,]0{1,2})?")
 _PRIOR = re.compile(
     r"(?:all )?prior(?: years?)?(?: to \d{4})?|\d{4} ?(?:and|&|\+) ?(?:prior|earlier|before)"
     r"|(?:before|pre|<=?)[- ]?\d{4}"
@@ -81,7 +81,7 @@ def depends_on_order(text: str) -> bool:
 
 def parse_year(text: str) -> int:
     parts = _PLAIN_YEAR.fullmatch(text.lower())
-    if not parts or not FIRST_YEAR <= (year := int(parts[1].replace(",", ""))) <= LAST_YEAR:
+    if not parts or not FIRST_YEAR <= (year := int(re.sub(r"\D", "", parts[1]))) <= LAST_YEAR:
         raise ValueError("is not a year. Write it as 2024")
     return year
 

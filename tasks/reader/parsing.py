@@ -216,7 +216,10 @@ def _null_if_empty(texts: pa.Array) -> pa.Array:
 
 def _text(texts: pa.Array) -> Parsed:
     values = _null_if_empty(pc.utf8_trim_whitespace(texts))
-    if b'="' in run_together(texts):
+    raw = run_together(texts)
+    if "\xa0".encode() in raw:  # a no-break space, which nobody can tell from a space
+        values = pc.replace_substring(values, "\xa0", " ")
+    if b'="' in raw:
         values = pc.replace_substring_regex(values, '^="(.+)"$', r"\1")
     return _faultless(values)
 

@@ -26,7 +26,7 @@ def report_ragged_rows(cells: Cells, is_data: Mask, layout: Layout, log: Log) ->
         usual = int(np.bincount(lengths[is_data]).argmax())
         # An unquoted 1,234 pushes a blank last cell over the edge, where it is easily missed.
         is_odd = is_data & (lengths > max(width, usual)) & (delimiter == ",")
-        for position in np.flatnonzero(is_odd & ~is_long):
+        for position in np.flatnonzero(is_odd & ~is_long).tolist():
             is_long[position] = bool(_SPLIT_THOUSANDS.search(",".join(cells.record(position))))
         for row in cells.rows[is_data & (lengths < width) & (usual >= width)]:
             message = "The row has fewer cells than the others. The last are read as blank."

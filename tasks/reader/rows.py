@@ -19,7 +19,14 @@ from tasks.reader.layout import Layout, folded, mentions_units
 from tasks.reader.log import Log, Mask, Numbers, quoted
 from tasks.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.reader.ragged import report_ragged_rows
-from tasks.reader.totals import TOTAL_LABEL, Footing, TotalRow, call_line, is_total_label
+from tasks.reader.totals import (
+    TOTAL_LABEL,
+    Footing,
+    TotalRow,
+    call_line,
+    is_total_label,
+    named_totals,
+)
 
 NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
 """What a report of no claims has in place of a claim number."""
@@ -27,6 +34,7 @@ NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
 _NOTE_START = (
     r"(?i)^\s*(#\s|(notes?|sources?) ?\d*:|(prepared|generated|printed|exported) (by|on) )"
 )
+_UNIT = re.compile(r"[(\[].*[)\]]|[$#%]|usd|dollars|\$?'?000'?s|\$000", re.IGNORECASE)
 _PROSE = re.compile(r"[^\W\d]{2}|^[-=_*]{3,}$")
 
 
@@ -128,7 +136,7 @@ class RowReader:
             raw = run_together(texts)
             if not any(word in raw for word in (b"otal", b"OTAL", b"ears", b"EARS")):
                 continue
-            found = as_mask(pc.match_substring_regex(pc.utf8_trim_whitespace(texts), TOTAL_LABEL))
+            found = named_totals(texts)
             complete = found & ~incomplete
             if complete.sum() > 1 and (self._total_is_a_name or index not in columns):
                 first = int(complete.argmax())
@@ -150,11 +158,12 @@ class RowReader:
             is_unreadable = parsed[name].unreadable[position]
             if is_unreadable and place.column.kind is Kind.CALL_YEAR and call_line(text):
                 label, line = text, call_line(text)
-            elif (is_unreadable and is_total_label(text)) or re.match(TOTAL_LABEL, text):
+            elif (is_unreadable or is_named) and is_total_label(text, place.column.kind):
                 label, values[name] = label or text, None
         has_gap = any(values[p.column.name] is None for p in self._places if p.column.required)
         if not label and (is_named or has_gap):
             label = next((text for text in record if re.match(TOTAL_LABEL, text)), "")
+            label = label or (record[0] if is_named else "")
         return TotalRow(int(cells.rows[position]), label, line, values) if label else None
 
     def _skips_as_note(self, cells: Cells, position: int, has_value: bool) -> bool:
@@ -171,7 +180,9 @@ class RowReader:
         has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
         is_prose = _PROSE.search(filled[0]) and (len(filled) == 1 or " " in filled[0])
         is_words = has_types and not has_value and is_sparse and is_prose
-        if not is_words and not re.match(_NOTE_START, text):
+        is_units = not has_value and row == self._layout.header_row + 1
+        is_units = is_units and all(_UNIT.fullmatch(cell) for cell in filled)
+        if not is_words and not is_units and not re.match(_NOTE_START, text):
             return False
         self._log.note("note_row", f"Skipped the note {quoted(text)}.", row=row)
         if mentions_units(text):

@@ -12,22 +12,28 @@ from schemas.datasets import Column, Kind
 from schemas.findings import Dimension
 from tasks.reader.cells import as_mask
 from tasks.reader.layout import NUMERIC, Layout
-from tasks.reader.log import Amounts, Log, figure, quoted
+from tasks.reader.log import Amounts, Log, Mask, figure, quoted
 
-TOTAL_LABEL = (
-    r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
-    r"|^.+ (sub-?)?totals?$"
-)
+TOTAL_LABEL = r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
 """What marks a total in a column of names, where Total Insurance Company does not."""
 
+_SUBTOTAL = r"(?i)^(?P<name>.+) (?:sub-?)?totals?$"
 _LOOSE_LABEL = re.compile(r"\b(?:sub)?totals?\b|^(?:sum|all|all years|combined)\W*$", re.IGNORECASE)
 _CALL_LINE = re.compile(r"(?:line\s*)?\(?([xyz])\b", re.IGNORECASE)
 _MOST_ROWS_KEPT = 500_000
 
 
-def is_total_label(text: str) -> bool:
+def named_totals(names: pa.Array) -> Mask:
+    """Acme Total is a total where there is an Acme. Permanent Total is a kind of injury."""
+    names = pc.utf8_trim_whitespace(names)
+    of_whom = pc.struct_field(pc.extract_regex(names, _SUBTOTAL), "name")
+    is_subtotal = as_mask(pc.is_in(of_whom, names, skip_nulls=True))
+    return is_subtotal | as_mask(pc.match_substring_regex(names, TOTAL_LABEL))
+
+
+def is_total_label(text: str, kind: Kind) -> bool:
     """For a cell that cannot be read as what its column holds."""
-    return _LOOSE_LABEL.search(text) is not None
+    return bool(re.match(TOTAL_LABEL, text) if kind in NUMERIC else _LOOSE_LABEL.search(text))
 
 
 def call_line(text: str) -> str | None:

@@ -113,6 +113,12 @@ def _read_wide(
     )
     columns = [place.column for place in layout.placed]
     frame = as_frame(read_rows(layout, columns, log), columns)
+    lags = [place.terms[0][0] for place in layout.placed[len(keys) :]]
+    for index, header in enumerate(layout.headers):
+        is_among_lags = lags[0] < index < lags[-1] or header[:1].isdigit()
+        if header and is_among_lags and index not in layout.used:
+            message = f"The header {quoted(header)} is not an age or a valuation. Correct it."
+            log.error("unreadable", message, row=layout.header_row)
     if unused := layout.unused:
         log.note("unused_column", f"Not read, since not ages: {', '.join(map(quoted, unused))}.")
     names = [key.name for key in keys]

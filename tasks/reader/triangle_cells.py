@@ -44,7 +44,7 @@ def without_future(
             f"Left out {counted(int(beyond.sum()), 'cell')} of zeros below the latest diagonal, "
             "as not yet valued.",
         )
-    return cells.loc[~is_early & ~is_late]
+    return cells.drop(cells.index[is_early | is_late])
 
 
 def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> None:

@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -28,15 +29,11 @@ XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _Faults: TypeAlias = dict[tuple[int, int], str]
 """Cells, by row and column from zero, that calamine would pass off as blank."""
 
+# Given a damaged file, zipfile and xlrd raise built-in errors as readily as their own.
 _DAMAGE = (
-    CalamineError,
-    xlrd.XLRDError,
-    xlrd.compdoc.CompDocError,
-    zipfile.BadZipFile,
-    zlib.error,
-    ElementTree.ParseError,
-    KeyError,
-    OSError,
+    *(CalamineError, xlrd.XLRDError, xlrd.compdoc.CompDocError, ElementTree.ParseError),
+    *(zipfile.BadZipFile, zlib.error, struct.error),
+    *(AssertionError, EOFError, LookupError, OSError, RuntimeError, ValueError),
 )
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(

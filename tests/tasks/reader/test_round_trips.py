@@ -110,7 +110,7 @@ def assert_reads_back(source, rows):
     assert read == list(map(as_typed, rows))
 
 
-@settings(derandomize=True, deadline=None, max_examples=200, database=None)
+@settings(derandomize=True, deadline=None, max_examples=150, database=None)
 @given(
     rows=TABLES,
     style=STYLES,

@@ -66,6 +66,12 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(file):
     assert skipped == {("title_row", 1), ("header_row", 6), ("total_row", 8), ("note_row", 10)}
 
 
+def test_a_row_of_units_under_the_headers(file):
+    table = read(file(CLEAN.replace(HEADERS, HEADERS + ",(year),($000s)\n")))
+    assert rows(table) == ROWS
+    assert [note.edit for note in table.findings] == ["note_row", "units"]
+
+
 def test_a_missing_column_lists_those_present(file, errors):
     [error] = errors(read, file("name,AY,paid\nA,2020,1\n"))
     assert "'Accident Year'" in error.message
@@ -108,10 +114,11 @@ def test_a_total_that_does_not_foot(file, errors):
 
 
 def test_names_that_only_look_like_totals_or_notes_are_data(file, errors):
-    names = ["Total Insurance Co", "Source One", "X", "total", "total"]
+    names = ["Total Insurance Co", "Source One", "X", "Permanent Total"]
     table = read(file(HEADERS + "".join(f"{name},2020,1\n" for name in names)))
     assert table.frame["Name"].tolist() == names
-    assert len(errors(read, file(CLEAN + "Source One,20x0,1\nTotal Insurance Co,20x0,1\n"))) == 2
+    assert len(errors(read, file(HEADERS + "".join(f"{name},2020,x\n" for name in names)))) == 4
+    assert len(read(file(CLEAN + "total,2020,1\ntotal,2021,1\n")).frame) == 4
 
 
 def test_an_unquoted_thousand_is_not_read_as_two_cells(file, errors):
@@ -210,8 +217,17 @@ def test_a_column_map_gives_headers_sums_constants_and_codes(file, errors):
 
 @pytest.mark.parametrize(
     "content",
-    [b"", b"\n\n", HEADERS, b"%PDF-1.7\0\1\2", b"PK\3\4junk", b"PAR1junk", b"\xd0\xcf\x11\xe0junk"]
-    + [gzip.compress(CLEAN.encode())[:-9], CLEAN.encode() + CLEAN.encode("cp1252")],
+    [
+        b"",
+        b"\n\n",
+        HEADERS,
+        b"%PDF-1.7\0\1\2",
+        b"PK\3\4junk",
+        b"PAR1junk",
+        b"\xd0\xcf\x11\xe0junk",
+        gzip.compress(CLEAN.encode())[:-9],
+        CLEAN.encode() + CLEAN.encode("cp1252"),
+    ],
 )
 def test_what_is_not_a_table_is_refused_by_name(file, errors, content):
     assert errors(read, file(content))[0].file == "data.csv"

@@ -65,6 +65,12 @@ def test_wide_forms(file, text):
     assert cells(table) == TRIANGLE
 
 
+@pytest.mark.parametrize("headers", ["12,x 2x,36", "12,24,3b"])
+def test_a_misspelt_age_does_not_drop_its_column(file, errors, headers):
+    [error] = errors(read_triangle, file(f"AY,{headers}\n2020,10,15,16\n"), origin="AY")
+    assert (error.edit, error.row) == ("unreadable", 1)
+
+
 def test_the_unit_taken_is_said_or_asked_for(long, errors):
     assert "as years" in long((2020, 1, 5), (2020, 2, 6), (2021, 1, 5)).findings[0].message
     assert "as months" in long(*TRIANGLE).findings[0].message

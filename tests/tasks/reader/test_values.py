@@ -114,8 +114,8 @@ def test_states_take_ncci_numbers_and_not_fips(read):
 
 
 def test_text_stays_as_written(read):
-    table = read(Kind.TEXT, "0005", " 8810 ", "NA", "1e5", "=1+1")
-    assert values(table) == ["0005", "8810", "NA", "1e5", "=1+1"]
+    table = read(Kind.TEXT, "0005", " 8810 ", "NA", "1e5", "=1+1", "A\xa0B")
+    assert values(table) == ["0005", "8810", "NA", "1e5", "=1+1", "A B"]
 
 
 def test_blank_is_null_and_never_zero(read, errors):
