@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint lock
+.PHONY: install demo test lint docs lock
 
 install: $(INSTALLED)
 
@@ -24,6 +24,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/python -m schemas.spec.manual > docs/spec-keys.md
+	$(BIN)/python -m schemas.datasets.manual > docs/data-sets.md
 
 # Needs uv. The lock is a plain requirements file, so that pip alone can install it.
 lock:

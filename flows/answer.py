@@ -1,11 +1,9 @@
 """Recording the answer to a question in its state's spec file."""
 
 import codecs
-import json
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from datetime import date
 from enum import StrEnum
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from flows.project import Project
 from schemas.errors import SpecError, UsageError
 from schemas.findings import Finding
 from schemas.spec.edits import question_id
+from schemas.spec.toml_text import toml_value
 from schemas.wording import listed
 from tasks.edits.question import CallCell, Question
 
@@ -123,15 +122,8 @@ def _record(
 
 
 def _table(name: str, keys: Mapping[str, object]) -> str:
-    lines = [f"{key} = {_toml(value)}\n" for key, value in keys.items() if value is not None]
+    lines = [f"{key} = {toml_value(value)}\n" for key, value in keys.items() if value is not None]
     return f"[[{name}]]\n" + "".join(lines)
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, date):
-        return value.isoformat()
-    # JSON writes strings, whole numbers and lists as TOML does, but leaves DEL unescaped.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _append(path: Path, tables: str) -> None:

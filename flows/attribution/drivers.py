@@ -6,7 +6,7 @@ from schemas import datasets
 from schemas.datasets import Dataset
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Driver:
     """`settings` are keys of the spec. `selections` is how the names of its selections start."""
 

@@ -11,7 +11,7 @@ from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
 from ratefiling.cli.ingest import ingest
-from ratefiling.cli.season import season
+from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.warehouse import export, sql
 from schemas.errors import RateFilingError, UsageError
@@ -30,6 +30,7 @@ app.command()(check)
 app.command()(answer)
 app.command()(run)
 app.command()(season)
+app.command()(schedule)
 app.command()(runs)
 app.command()(rerun)
 app.command()(explain)

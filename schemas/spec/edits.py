@@ -99,6 +99,6 @@ class Edits(Section):
     """The fewest cells of one age among which outliers are sought."""
     merge_above: Count = 5
     """When one edit asks more than this many questions of one submission, they become one."""
-    blocking: tuple[Edit, ...] = ()
+    blocking: tuple[Edit, ...] = (Edit.UNITS_CHANGED,)
     """The edits whose open questions are errors, and so stop the filing."""
     answers: tuple[Answer, ...] = ()

@@ -11,9 +11,9 @@ from tasks.onlevel.timeline import Writings, time_of
 from tasks.workpapers import Workpapers
 
 _BASE = "Base"
-# As in Werner and Modlin, only the two indices that make a factor are rounded to four places.
-_INDEX_DECIMALS = 6
-_RATIO_DECIMALS = 4
+_INDEX_DECIMALS = 4
+_WORKING_DECIMALS = 6
+_CHAINS = {True: "policy", False: "accident"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,11 @@ class Change:
 
 @dataclass(frozen=True)
 class History:
-    """Changes in date order, with a line of changes and an index for each name in `labels`."""
+    """Changes in date order. `labels` names each thing that is indexed.
+
+    Changes that go by policy date and by accident date compound in separate chains, since an
+    exposure can have any number of the first kind with any number of the second.
+    """
 
     sheet: Worksheet
     changes: Sequence[Change]
@@ -44,10 +48,10 @@ class History:
 
     def index_at(self, name: str, level: tuple[int, ...]) -> Formula:
         """The index with the changes at those positions applied."""
-        unbroken = next((n for n, position in enumerate(level) if position != n), len(level))
-        index = self.sheet.lines[f"{name}_index"][self.sheet.keys[unbroken]]
-        effects = self.sheet.lines[f"{name}_change"]
-        return product([index, *(1 + effects[self.changes[n].key] for n in level[unbroken:])])
+        latest = {change.by_policy: _BASE for change in self.changes}
+        latest |= {self.changes[n].by_policy: self.changes[n].key for n in level}
+        lines = self.sheet.lines
+        return product(lines[f"{name}_{_CHAINS[kind]}_index"][key] for kind, key in latest.items())
 
     def describe(self, level: tuple[int, ...]) -> str:
         if not level:
@@ -72,15 +76,23 @@ def index_history(
     if repeated := sorted({key for key in keys if keys.count(key) > 1}):
         raise DataError(f"{title}: there are two changes on {repeated[0]}. Combine them into one.")
     sheet = papers.sheet(name, title, keys, key_label="Effective date", lines_across=True)
+    kinds = sorted({change.by_policy for change in changes}, reverse=True)
     for indexed, label in labels.items():
         effects = {change.key: change.effects[indexed] for change in changes}
         effect = sheet.line(f"{indexed}_change", f"{label} change", Unit.CHANGE, effects)
-        index = sheet.line(
-            f"{indexed}_index", f"{label} index", Unit.FACTOR, decimals=_INDEX_DECIMALS
-        )
-        level = index.put(_BASE, Input.method(1, "Base level"))
-        for change in changes:
-            level = index.put(change.key, level * (1 + effect[change.key]))
+        for kind in kinds:
+            chain = _CHAINS[kind]
+            dated = f", by {chain} date" if len(kinds) > 1 else ""
+            index = sheet.line(
+                f"{indexed}_{chain}_index",
+                f"{label} index{dated}",
+                Unit.FACTOR,
+                decimals=_INDEX_DECIMALS,
+            )
+            level = index.put(_BASE, Input.method(1, "Base level"))
+            for change in changes:
+                if change.by_policy is kind:
+                    level = index.put(change.key, level * (1 + effect[change.key]))
     return History(sheet, changes, labels)
 
 
@@ -119,21 +131,21 @@ def average_indices(
             f"{label} index",
             Unit.FACTOR,
             lambda row: history.index_at(indexed, rows[row][1]),
-            decimals=_INDEX_DECIMALS,
+            decimals=_WORKING_DECIMALS,
         )
         weighted = weights.line(
             f"{indexed}_weighted",
             f"{label} weighted index",
             Unit.FACTOR,
             lambda row: weight[row] * index[row],
-            decimals=_INDEX_DECIMALS,
+            decimals=_WORKING_DECIMALS,
         )
         return sheet.line(
             f"{indexed}_average_index",
             f"{label} average index",
             Unit.FACTOR,
             lambda key: total(weighted[row] for row in rows if rows[row][0] == key),
-            decimals=_RATIO_DECIMALS,
+            decimals=_INDEX_DECIMALS,
         )
 
     averages = {indexed: average(indexed, label) for indexed, label in history.labels.items()}
@@ -161,7 +173,7 @@ def on_level_factors(
             f"{label} current index",
             Unit.FACTOR,
             lambda _: latest,
-            decimals=_RATIO_DECIMALS,
+            decimals=_INDEX_DECIMALS,
         )
         return sheet.line(
             f"{indexed}_factor",

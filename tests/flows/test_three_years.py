@@ -15,7 +15,8 @@ EXAMPLES = {
 
 
 def figures(folder, run, line):
-    query = f"SELECT key, value FROM reporting.figures WHERE run_id = '{run.run_id}' AND line = '{line}'"
+    where = f"run_id = '{run.run_id}' AND line = '{line}'"
+    query = f"SELECT key, value FROM reporting.figures WHERE {where}"
     return dict(ratefiling.sql(query, project=folder).values.tolist())
 
 

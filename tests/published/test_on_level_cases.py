@@ -103,7 +103,13 @@ def test_indiana_staged_benefit_changes():
     effects = {1997: 0.056, 1998: 0.003, 1999: 0.027, 2000: 0.003}
     changes = [(f"{year}-07-01", effect, False) for year, effect in effects.items()]
     sheet = history(Workpapers(Precision(decimals={"*": 3})), changes).sheet
-    assert [cell.value for cell in sheet.lines["rate_index"]] == [1, 1.056, 1.059, 1.088, 1.091]
+    assert [cell.value for cell in sheet.lines["rate_accident_index"]] == [
+        1,
+        1.056,
+        1.059,
+        1.088,
+        1.091,
+    ]
 
 
 def test_indiana_rate_to_loss_cost():

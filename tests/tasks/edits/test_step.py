@@ -214,7 +214,7 @@ def damaged(seed):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(5))
 def test_any_damage_gives_findings_that_can_be_shown(seed):
-    findings = audited(damaged(seed)).findings
+    findings = audited(damaged(seed), edits={"blocking": []}).findings
     assert findings
     assert len({finding.id for finding in findings}) == len(findings)
     for finding in findings:
