@@ -3,15 +3,19 @@
 Cells are found through the workbook's own Index tab, as a reviewer would find them.
 """
 
+from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
 from io import BytesIO
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import formulas
+import numpy as np
 import openpyxl
 from formulas.functions import wrap_ufunc
+from openpyxl.formula.tokenizer import Token, Tokenizer
 from openpyxl.utils import rows_from_range
+from openpyxl.utils.datetime import to_excel
+from openpyxl.worksheet.cell_range import CellRange
 
 
 def _spreadsheet_round(value, decimals):
@@ -44,14 +48,45 @@ def recalculate(workbook_bytes, changes):
     for address, value in changes.items():
         tab, a1 = where[address]
         book[tab][a1] = value
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "book.xlsx")
-        book.save(path)  # openpyxl saves formulas without their cached values
-        solution = formulas.ExcelModel().loads(str(path)).finish().calculate()
-    return {
-        address: float(solution[f"'[book.xlsx]{tab.upper()}'!{a1}"].value[0, 0])
-        for address, (tab, a1) in where.items()
-    }
+
+    @cache
+    def value(tab, a1):
+        content = book[tab][a1].value
+        if isinstance(content, datetime):
+            return to_excel(content)
+        if not isinstance(content, str):
+            return content
+        shape, operands = _shape(content, tab)
+        function = _compiled(shape)
+        ranges = (operands[name] for name in function.inputs)
+        grids = [[[value(t, c) for c in row] for row in rows_from_range(r)] for t, r in ranges]
+        return float(np.ravel(function(*(np.array(grid, float) for grid in grids)))[0])
+
+    return {address: value(*place) for address, place in where.items()}
+
+
+def _shape(formula, tab):
+    """The formula with stand-ins for its references, and the tab and range behind each.
+
+    Thousands of formulas share a few shapes, and compiling is the package's slow part.
+    """
+    pieces, operands = ["="], {}
+    for token in Tokenizer(formula).items:
+        if token.subtype == Token.RANGE:
+            other, _, span = token.value.rpartition("!")
+            size = CellRange(span).size
+            top = 1 + sum(CellRange(name).size["rows"] for name in operands)
+            stand_in = CellRange(None, 1, top, size["columns"], top + size["rows"] - 1).coord
+            operands[stand_in] = (other.strip("'") or tab, span)
+            pieces.append(stand_in)
+        else:
+            pieces.append(token.value)
+    return "".join(pieces), operands
+
+
+@cache
+def _compiled(formula):
+    return formulas.Parser().ast(formula)[1].compile()
 
 
 def _cells(span):

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Formula, Input, Line, Origin, Source
-from tasks.exhibits.patterns import Along, Down, Pattern, Slot, lines_spanned, wordings
+from schemas.worksheet import Formula, Input, Line, Origin, Source
+from tasks.exhibits.patterns import Along, Down, Pattern, Slot, lines_spanned, lines_used, wordings
 from tasks.exhibits.references import Viewpoint, list_keys, list_lines
 
 _MOST_CASES = 4
@@ -75,7 +75,7 @@ def _source_text(source: Source, notes: Sequence[str]) -> str:
 def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_Worded]]]:
     formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
-    alike = len({_lines_used(formula) for formula in formulas.values()}) == 1
+    alike = len({lines_used(formula) for formula in formulas.values()}) == 1
     groups = defaultdict(list)
     for cell, formula in formulas.items():
         pattern = Pattern(formula, write_out=alike)
@@ -87,10 +87,6 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
             choices = [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)]
             worded.append(_Worded(view, slots, choices))
         yield text, worded
-
-
-def _lines_used(formula: Formula) -> tuple[Line, ...]:
-    return tuple(leaf.line for leaf in formula.leaves() if isinstance(leaf, Cell))
 
 
 def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:

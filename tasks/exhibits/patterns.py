@@ -97,7 +97,7 @@ class Pattern(Notation):
 
     def _along(self, terms: Sequence[Formula]) -> str | None:
         """One term worked out at each of several keys, as in a weighted total."""
-        patterns = [Pattern(term, Binding.ATOM) for term in terms]
+        patterns = [Pattern(term, Binding.ATOM, write_out=self._write_out) for term in terms]
         if len({pattern.text for pattern in patterns}) > 1:
             return None
         slots: list[Slot] = []
@@ -137,6 +137,10 @@ def wordings(slot: Slot, view: Viewpoint, span: range) -> list[str]:
     return [_number(slot)]
 
 
+def lines_used(formula: Formula) -> tuple[Line, ...]:
+    return tuple(leaf.line for leaf in formula.leaves() if isinstance(leaf, Cell))
+
+
 def lines_spanned(slots: Sequence[Slot]) -> range:
     """From the first line to the last that these slots run down."""
     numbers = [cell.line.number for slot in slots if isinstance(slot, Down) for cell in slot.cells]
@@ -144,8 +148,8 @@ def lines_spanned(slots: Sequence[Slot]) -> range:
 
 
 def _are_few_lines(terms: Sequence[Formula]) -> bool:
-    lines = {term.line for term in terms if isinstance(term, Cell)}
-    return len(lines) == len(terms) < _MOST_TERMS
+    """Whether the terms are few, and are not the same lines taken at several keys."""
+    return len({lines_used(term) for term in terms}) == len(terms) < _MOST_TERMS
 
 
 def _needs_key(slot: Slot) -> bool:

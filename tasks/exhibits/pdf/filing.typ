@@ -58,7 +58,7 @@
 
 #set page(
   paper: "us-letter",
-  margin: (x: (612 - report.width) / 2 * 1pt, top: 72pt, bottom: 66pt),
+  margin: (x: (612 - report.width) / 2 * 1pt, top: 64pt, bottom: 60pt),
   footer: running-footer,
 )
 
@@ -94,14 +94,29 @@
     let cell = grid.cell.with(inset: (top: 3pt, bottom: 0pt))
     let words = text(size: small, emph(given.spanner))
     (
-      cell(colspan: given.stub, overleaf),
+      cell(x: 0, y: 0, colspan: given.stub, overleaf),
       cell(colspan: spanned, align: if spanned == 1 { right } else { center }, words),
     )
   }
+  let row = if given.spanner == "" { 0 } else { 1 }
+  let under = grid.cell.with(y: row, align: bottom, stroke: (bottom: 0.4pt + black))
   grid.header(
     grid.hline(stroke: rule),
     ..spanner,
-    ..headings.map(grid.cell.with(align: bottom, stroke: (bottom: 0.4pt + black))),
+    ..headings.enumerate().map(((x, words)) => under(x: x, words)),
+  )
+}
+
+// Notes as a last row. An unbreakable cell in a column of no width ties it to the row above.
+// These cells are placed first, so that the figures flow around them.
+#let notes-row(given, top-rows, notes) = {
+  let (x, y) = (given.widths.len(), top-rows + given.rows.len())
+  let body = block(width: report.width * 1pt, notes)
+  let blank = grid.cell.with(x: x, inset: 0pt)
+  (
+    grid.cell(x: 0, y: y, colspan: x, inset: (x: 0pt, top: 5pt), align: left, fill: none, body),
+    blank(y: y - 1, rowspan: 2, breakable: false)[],
+    ..range(top-rows, y - 1).map(row => blank(y: row)[]),
   )
 }
 
@@ -118,20 +133,16 @@
   }
   let (shaded_rows, shaded_columns) = given
   grid(
-    columns: given.widths.map(width => width * 1pt),
-    inset: given.indents.map(indent => (left: indent * 1pt, right: padding, y: 2.3pt)),
+    columns: given.widths.map(width => width * 1pt) + if notes != none { (0pt,) },
+    inset: given.indents.map(indent => (left: indent * 1pt, right: padding, y: 2.15pt)),
     align: given.kinds.map(kind => if kind == "figure" { right } else { left }),
     fill: if shaded_rows + shaded_columns != () {
       (x, y) => if y >= top-rows and (y - top-rows in shaded_rows or x in shaded_columns) { shade }
     },
     if top-rows > 0 { column-headings(given, overleaf) } else { grid.hline(stroke: rule) },
+    ..if notes != none { notes-row(given, top-rows, notes) },
     ..given.rows.map(cells).intersperse(grid.hline(stroke: hairline)).flatten(),
     grid.hline(stroke: rule),
-    ..if notes != none {
-      let body = block(width: report.width * 1pt, notes)
-      let cell = grid.cell(colspan: given.widths.len(), inset: (x: 0pt, top: 5pt), align: left, body)
-      (grid.footer(repeat: false, cell),)
-    },
   )
 }
 
@@ -148,11 +159,11 @@
   for words in given.notes { par(words) }
 }
 
-#let exhibit-table(given) = block(above: 18pt, breakable: not given.whole, {
+#let exhibit-table(given) = block(above: 16pt, breakable: not given.whole, {
   let name = if given.number == "" { given.title } else { given.number }
   let continued = text(size: small, emph(name + ", continued"))
   // Notes follow their table's last row, and never start a page: a whole grid sticks to them,
-  // and a grid that breaks takes them as its footer.
+  // and a grid that breaks takes them as its last row.
   let tied = given.short_notes and given.whole_grids.last(default: true) == false
   subheading(given.number, given.title)
   for (n, (part, whole)) in given.grids.zip(given.whole_grids).enumerate() {
@@ -234,11 +245,17 @@
 }
 
 #let contents = {
-  show outline.entry.where(level: 1): set block(above: 9pt, sticky: true)
+  show outline.entry.where(level: 1): set block(above: 8pt, sticky: true)
   show outline.entry.where(level: 1): strong
   show outline.entry.where(level: 2): set text(size: size)
-  show outline.entry.where(level: 2): set block(above: 3pt)
+  show outline.entry.where(level: 2): set block(above: 2.5pt)
   set outline.entry(fill: text(fill: luma(130), repeat(gap: 3pt)[.]))
+  // The last few entries stay together, so that none has a page to itself.
+  show outline.entry.where(level: 2): it => context {
+    let later = query(heading.where(outlined: true).after(it.element.location())).len()
+    set block(sticky: 1 < later and later < 8)
+    it
+  }
   heading(outlined: false, bookmarked: true)[Contents]
   outline(title: none, indent: 14pt)
 }

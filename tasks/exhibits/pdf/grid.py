@@ -14,9 +14,10 @@ PAGE_WIDTH = 504.0
 FONT_SIZE = 9.0
 SMALL_SIZE = 8.0
 PADDING = 4.0
-_ROW_PADDING = 2.2
+_ROW_PADDING = 1.9
 _LINE_HEIGHT = 10.8
-_SHORT_TABLE = 470.0  # well under a page's 650, since heights are estimates
+_SHORT_TABLE = 470.0  # well under a page's 668, since heights are estimates
+_LONGEST_WORD = 90.0  # a longer one may be broken
 _LEAST_AIR = 8.0  # beside a figure, before any text is spared from wrapping
 _ROOMY_FIGURE = 92.0
 _ROOMY_BESIDE_TEXT = 66.0
@@ -51,12 +52,13 @@ class Column:
     def widths(self) -> tuple[float, float]:
         """The narrowest that reads well, and the widest that is of any use."""
         body = self.size * max((ems(e.text, e.bold) for e in self.entries), default=0)
-        words = self.heading.split()
-        word = SMALL_SIZE * max((ems(word, True) for word in words), default=0)
         heading = SMALL_SIZE * max(ems(line, True) for line in self.heading.split("\n"))
-        wraps = self.kind != "figure"
-        narrow = max(min(body, self.least) if wraps else body, min(word, 90), min(heading / 4, 90))
-        wide = max(narrow, body, min(heading, 90)) if wraps else narrow + _LEAST_AIR
+        words = [SMALL_SIZE * ems(word, True) for word in self.heading.split()]
+        if wraps := self.kind != "figure":
+            words += [self.size * ems(w, e.bold) for e in self.entries for w in e.text.split()]
+        unbroken = min(max([heading / 4, *words]), _LONGEST_WORD)
+        narrow = max(min(body, self.least) if wraps else body, unbroken)
+        wide = max(narrow, body, min(heading, _LONGEST_WORD)) if wraps else narrow + _LEAST_AIR
         extra = self.indent + PADDING + _SLACK
         return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
 
@@ -170,11 +172,17 @@ def _share_out(columns: Sequence[Column]) -> list[float]:
     so that the eye can follow a row.
     """
     widths = [column.widths[0] for column in columns]
-    _widen(widths, {n: column.widths[1] for n, column in enumerate(columns)})
+    leading = 1 if columns[0].kind == "figure" else 0  # line numbers need no air
+    wanted = {n: column.widths[1] for n, column in enumerate(columns) if n >= leading}
+    # Columns of sentences are served before columns of names, since they set the rows' heights.
+    sentences = [n for n in wanted if columns[n].kind == "text" and wanted[n] == PAGE_WIDTH]
+    _widen(widths, dict.fromkeys(sentences, 0.4 * PAGE_WIDTH))
+    _widen(widths, wanted)
     figures = [n for n, column in enumerate(columns) if n and column.kind == "figure"]
     prose = [n for n, column in enumerate(columns) if n and column.kind != "figure"]
     _widen(widths, dict.fromkeys(figures, _ROOMY_BESIDE_TEXT if prose else _ROOMY_FIGURE))
-    _widen(widths, dict.fromkeys(prose, PAGE_WIDTH))
+    nearly_full = sum(widths) > 0.7 * PAGE_WIDTH
+    _widen(widths, dict.fromkeys(prose or (figures if nearly_full else []), PAGE_WIDTH))
     return widths
 
 

@@ -121,7 +121,7 @@ def _listing_column(heading: Heading, items: Sequence[str | float | Cell | None]
     if figures and all(len(word) <= 20 for word in words):
         return Column(heading.label, entries)
     longest = max((len(entry.text) for entry in entries), default=0)
-    return Column(heading.label, entries, "text", 140 if longest > 80 else 80)
+    return Column(heading.label, entries, "text", 110 if longest > 60 else 70)
 
 
 def _figure(cell: Cell | None, bold: bool = False) -> Entry:

@@ -77,7 +77,7 @@ def _write_listed(
 
 
 def write_prose(book: Book, name: str, title: str, texts: Sequence[Text]) -> None:
-    tab = Tab(book, name, title, [100])
+    tab = Tab(book, name, title, [90])
     row = HEADING_ROW
     for text in texts:
         tab.text(row, 0, text.heading, styles.HEADING)
@@ -111,8 +111,9 @@ def _half(heading: str) -> float:
 
 def _widths_down(sheet: Worksheet, derivations: Sequence[str]) -> list[float]:
     labels = [sheet.key_label, *(line.label for line in sheet.lines.values())]
-    figures = column_width([*sheet.keys, *(cell.text for cell in sheet.cells())], 7, 24)
-    captions = [8, column_width(labels, 16, 48), column_width(derivations, 18, 44)]
+    heading = max(map(_half, sheet.keys), default=0)
+    figures = column_width((cell.text for cell in sheet.cells()), heading, 24)
+    captions = [8, column_width(labels, 16, 44), column_width(derivations, 18, 44)]
     return captions + [figures] * len(sheet.keys)
 
 

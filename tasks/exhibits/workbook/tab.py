@@ -21,7 +21,7 @@ from tasks.exhibits.workbook.styles import Style
 CONTENTS = "Contents"
 _LONGEST_TEXT = 32_767
 _LONGEST_MARGIN_TEXT = 110  # a page's header holds 255 characters, and each & counts twice
-_PORTRAIT_WIDTH = 105  # in characters, as are all widths
+_PORTRAIT_WIDTH = 105  # in digits, as are all widths
 _LANDSCAPE_WIDTH = 190
 _PROSE_WIDTH = 85
 _TALLEST_ROW = 409  # points
@@ -36,7 +36,8 @@ class Book:
         self.places: Mapping[Cell, Place] = cell_places(report)
         self._buffer = BytesIO()
         self._formats: dict[Style, Format] = {}
-        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        options = {"in_memory": True, "default_format_properties": styles.PLAIN.properties()}
+        self.workbook = xlsxwriter.Workbook(self._buffer, options)
         # The format needs a date, and the clock's would make every rendering differ.
         self.workbook.set_properties({"created": datetime(2000, 1, 1)})
 
@@ -83,7 +84,8 @@ class Tab:
         if across > 1:
             self._sheet.merge_range(row, column, row, column + across - 1, "", look)
         if style.text_wrap:
-            self._make_room(row, text, sum(self._widths[column : column + across]))
+            digits = sum(self._widths[column : column + across])
+            self._make_room(row, text, int(digits * (10 if style.bold else 11) / style.font_size))
         if not text:
             self._sheet.write_blank(row, column, None, look)
         elif text.startswith("<r>") and text.endswith("</r>"):
@@ -126,9 +128,8 @@ class Tab:
         if columns:
             self._sheet.repeat_columns(0, columns - 1)
 
-    def _make_room(self, row: int, text: str, width: float) -> None:
+    def _make_room(self, row: int, text: str, letters: int) -> None:
         """Set the row's height, which spreadsheets do not reliably fit to wrapped text."""
-        letters = int(width)
         lines = sum(
             len(wrap(line, letters)) if len(line) > letters else 1 for line in text.split("\n")
         )

@@ -38,6 +38,10 @@ def printed(sheet, contents, **options):
         (lambda a, b, y: a[y] / a[2024], "(1) ÷ (1) at 2024"),
         (lambda a, b, y: a[y] / total(a), "(1) ÷ [sum of (1) over 2019 to 2024]"),
         (lambda a, b, y: total([a[y], b[y]]) * 2, "[(1) + (2)] × 2"),
+        (
+            lambda a, b, y: mean(total([a[k] * 2, b[k]]) for k in YEARS),
+            "average of [(1) × 2 + (2)] over 2019 to 2024",
+        ),
         (lambda a, b, y: mean([a[y], b[y]]), "average of (1) and (2)"),
         (lambda a, b, y: larger(a[y] - b[y], 500_000), "greater of [(1) − (2)] and 500,000"),
         (lambda a, b, y: round_to(a[y], -3), "(1) to the nearest 1000"),

@@ -93,15 +93,15 @@ def test_a_long_table_repeats_its_header():
 
 
 def test_a_short_table_moves_whole_with_its_heading():
-    first, second = pages(alone(column_of("one", 30), column_of("two", 20)))
+    first, second = pages(alone(column_of("one", 32), column_of("two", 20)))
     assert "Table two" not in first
     assert "Table two" in second and "7,000" in second and "7,019" in second
 
 
-def test_the_line_on_unprinted_sheets_never_has_a_page_to_itself():
+def test_notes_never_start_a_page_without_their_table():
     unprinted = Worksheet("detail", "Detail", printed=False)
-    for rows in range(40, 48):
-        assert "Payroll" in pages(alone(column_of("long", rows), unprinted))[-1]
+    for rows in range(42, 52):
+        assert f"7,{rows - 1:03}" in pages(alone(column_of("long", rows), unprinted))[-1]
 
 
 def test_without_a_cover_there_are_no_contents():
