@@ -6,12 +6,13 @@ copies. A folder appears by a rename, so it is whole or absent.
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from schemas.errors import StoreError
 from warehouse.runs import RunRecord, has_run, insert_attempt, insert_run
-from warehouse.store import Store
+from warehouse.store import DISK_MEND, Store, sync_folder
 
 
 def originals(store: Store, run_id: str) -> Path:
@@ -23,28 +24,31 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
     inputs = record.inputs
     with store.lock():
         finish_export(store, out)
+        with _writing_to(out):
+            out.mkdir(exist_ok=True)  # so that a folder that cannot be made stops the commit
         with store.write() as connection:
+            _due(store).write_text(inputs.run_id)
             if not has_run(connection, inputs.run_id):
                 write_folder(store, originals(store, inputs.run_id), record.files)
                 insert_run(connection, record)
             if not inputs.what_if:
                 state, year = inputs.spec.state, inputs.filing_year
                 insert_attempt(connection, state, year, inputs.run_id, None)
-            out.mkdir(exist_ok=True)  # so that a folder that cannot be made stops the commit
-            _due(store).write_text(inputs.run_id)
         finish_export(store, out)
 
 
 def finish_export(store: Store, out: Path) -> None:
-    """Export the run that was last committed, if a crash or a failed write left that undone."""
+    """Finish what a crash or a failed write left: export the run if stored, else tidy it away."""
     if not _due(store).exists():
         return
     with store.lock():
-        run_id = _due(store).read_text() if _due(store).exists() else ""
-        with store.read() as connection:
-            is_committed = has_run(connection, run_id)
-        if is_committed:
-            export(store, run_id, out)
+        if run_id := _due(store).read_text() if _due(store).exists() else "":
+            with store.read() as connection:
+                is_committed = has_run(connection, run_id)
+            if is_committed:
+                export(store, run_id, out)
+            else:
+                shutil.rmtree(originals(store, run_id), ignore_errors=True)
         _due(store).unlink(missing_ok=True)
 
 
@@ -64,34 +68,60 @@ def export(store: Store, run_id: str, out: Path) -> None:
         if not folder.exists():
             write_folder(store, folder, files)
             return
-        for path in _stage(store, files).iterdir():
-            shutil.move(path, folder / path.name)
+        with _writing_to(folder), _staged(store, folder.parent, files) as staged:
+            for name in files:
+                (staged / name).rename(folder / name)
 
 
 def write_folder(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
     """Make the folder hold these files alone."""
-    with store.lock():
-        staged = _stage(store, files)
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        replaced = store.folder / "replaced"
-        shutil.rmtree(replaced, ignore_errors=True)
+    with store.lock(), _writing_to(folder), _staged(store, folder.parent, files) as staged:
         if folder.exists():
-            shutil.move(folder, replaced)
-        shutil.move(staged, folder)
-        shutil.rmtree(replaced, ignore_errors=True)
+            folder.rename(staged.with_name("replaced"))
+        staged.rename(folder)
+        sync_folder(folder.parent)
 
 
-def _stage(store: Store, files: Mapping[str, bytes]) -> Path:
-    staging = store.folder / "staging"
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir()
-    for name, content in files.items():
-        with (staging / name).open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-    return staging
+@contextmanager
+def _staged(store: Store, destination: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
+    """A folder of the files, from which a rename reaches the destination."""
+    destination.mkdir(parents=True, exist_ok=True)
+    is_near = _can_rename(store.folder, destination)
+    scratch = store.folder / "staging" if is_near else destination / ".staging"
+    shutil.rmtree(scratch, ignore_errors=True)
+    try:
+        (staged := scratch / "new").mkdir(parents=True)
+        for name, content in files.items():
+            with (staged / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        sync_folder(staged)
+        yield staged
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _can_rename(source: Path, destination: Path) -> bool:
+    """Tried, since two mounts of one disk look alike and still refuse a rename between them."""
+    probe = source / ".probe"
+    probe.touch()
+    try:
+        probe.replace(destination / probe.name).unlink()
+    except OSError:
+        probe.unlink(missing_ok=True)
+        return False
+    return True
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(f"Could not write to {folder}: {error}. {DISK_MEND}") from error
 
 
 def _due(store: Store) -> Path:
+    """Names the run being committed, from before its first file until its export."""
     return store.folder / "unexported"

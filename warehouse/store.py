@@ -8,7 +8,7 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +21,11 @@ from warehouse.migrate import is_current, migrate
 
 _LOCK_TIMEOUT_SECONDS = 900
 _SWAP_ATTEMPTS = 50
+# DuckDB reports a full disk as any of its three, depending on when it finds out.
+_DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
+_HELD_OPEN = ("Could not set lock", "used by another process", "already open in")
+
+DISK_MEND = "Check the free space and the permissions, then give the command again."
 
 
 def connect() -> DuckDBPyConnection:
@@ -35,6 +40,16 @@ def connect() -> DuckDBPyConnection:
 def literal(text: str | Path) -> str:
     """Text as an SQL string, for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the folder's new and renamed entries outlast a power cut, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @dataclass(frozen=True)
@@ -59,7 +74,7 @@ class Store:
 
     @property
     def _unpublished(self) -> Path:
-        """Exists from before a write until its snapshot is out, so that a crash is noticed."""
+        """Exists from before a commit until its snapshot is out, so that a crash is noticed."""
         return self.folder / "unpublished"
 
     @contextmanager
@@ -74,8 +89,8 @@ class Store:
                 f"Another ratefiling command is still writing to {self.folder}. "
                 "Try again when it ends."
             ) from None
-        except (OSError, duckdb.IOException) as error:
-            raise StoreError(f"Could not write to {self.folder}: {error}") from error
+        except _DISK_FAULTS as error:
+            raise StoreError(f"Could not write to {self.folder}: {error}. {DISK_MEND}") from error
 
     @contextmanager
     def write(self) -> Iterator[DuckDBPyConnection]:
@@ -83,13 +98,14 @@ class Store:
         with self.lock():
             if not self.warehouse.exists():
                 self._create()
-            self._unpublished.touch()
-            with connect() as connection:
-                connection.execute(f"ATTACH {literal(self.warehouse)} AS store; USE store; BEGIN")
+            with self._open_warehouse() as connection:
+                connection.execute("BEGIN")
                 migrate(connection)
                 yield connection
-                connection.execute("COMMIT; CHECKPOINT")
-            self._publish()
+                self._unpublished.touch()
+                sync_folder(self.folder)
+                connection.execute("COMMIT")
+                self._publish(connection)
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
@@ -99,9 +115,7 @@ class Store:
                 f"There is no warehouse in {self.folder} yet. Load data with `ratefiling ingest`."
             )
         if self._unpublished.exists():
-            # The lock is free only if the writer died, and then its commit may be unpublished.
-            with suppress(StoreError), self.lock(timeout=0):
-                self._republish()
+            self._finish_publishing()
         if not self.snapshot.exists():
             self._republish()
         with self._open_snapshot() as connection:
@@ -112,17 +126,43 @@ class Store:
         with self._open_snapshot() as connection:
             yield connection
 
-    def _open_snapshot(self) -> DuckDBPyConnection:
-        # Attached, since connecting by path would return a cached older file after a swap.
-        connection = connect()
+    def _open_warehouse(self) -> DuckDBPyConnection:
         try:
-            connection.execute(f"ATTACH {literal(self.snapshot)} AS store (READ_ONLY); USE store")
+            return _attach(self.warehouse)
         except duckdb.Error as error:
+            if any(words in str(error) for words in _HELD_OPEN):
+                raise StoreBusyError(
+                    f"Another program has {self.warehouse} open. Close it there, and open "
+                    f"{self.snapshot.name} instead, which has the same data."
+                ) from error
+            raise StoreError(
+                f"{self.warehouse} cannot be opened: {error}. If it is damaged, restore it from a "
+                f"backup, or copy {self.snapshot.name} to that name."
+            ) from error
+
+    def _open_snapshot(self) -> DuckDBPyConnection:
+        try:
+            return _attach(self.snapshot, "(READ_ONLY)")
+        except duckdb.Error as error:
+            if any(words in str(error) for words in _HELD_OPEN):
+                raise StoreBusyError(
+                    f"Another program has {self.snapshot} open for writing. Close it there, and "
+                    "open it read-only."
+                ) from error
             raise StoreError(
                 f"{self.snapshot} cannot be read: {error}. It is only a copy; delete it, and the "
                 "next command makes another."
             ) from error
-        return connection
+
+    def _finish_publishing(self) -> None:
+        """Publish the commit of a writer that died. If that fails, old data must not be read."""
+        with ExitStack() as held:
+            try:
+                held.enter_context(self.lock(timeout=0))
+            except StoreError:
+                return  # the writer is alive, or this user may only read
+            if self._unpublished.exists():
+                self._republish()
 
     def _republish(self) -> None:
         with self.write():
@@ -136,25 +176,57 @@ class Store:
             )
         draft = self.folder / "warehouse.partial"
         draft.unlink(missing_ok=True)
-        with connect() as connection:
-            # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
-            connection.execute(f"ATTACH {literal(draft)} AS store (STORAGE_VERSION 'v1.0.0')")
+        # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
+        _attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
         draft.replace(self.warehouse)
 
-    def _publish(self) -> None:
+    def _publish(self, committed: DuckDBPyConnection) -> None:
         draft = self.folder / "snapshot.partial"
-        shutil.copyfile(self.warehouse, draft)
-        with draft.open("rb+") as copy:
-            os.fsync(copy.fileno())
+        try:
+            committed.execute("CHECKPOINT")
+            committed.close()  # copying a file that this process has open would drop its lock
+            shutil.copyfile(self.warehouse, draft)
+            with draft.open("rb+") as copy:
+                os.fsync(copy.fileno())
+            self._swap_in(draft)
+        except _DISK_FAULTS as error:
+            raise StoreError(
+                f"The last write is saved, but {self.snapshot} could not be brought up to date: "
+                f"{error}. {DISK_MEND}"
+            ) from error
+        finally:
+            draft.unlink(missing_ok=True)
+        sync_folder(self.folder)
+        self._unpublished.unlink()
+
+    def _swap_in(self, draft: Path) -> None:
         for _ in range(_SWAP_ATTEMPTS):
             try:
                 draft.replace(self.snapshot)
             except PermissionError:  # Windows cannot replace a file that a reader has open.
                 time.sleep(0.1)
             else:
-                self._unpublished.unlink()
                 return
         raise StoreBusyError(
             f"The write is saved, but another program holds {self.snapshot} open. Close it; the "
             "next command brings the snapshot up to date."
         )
+
+
+class PublishedStore(Store):
+    """A store as a worker sees it: the snapshot as it stands, with no locking and no repairs."""
+
+    @contextmanager
+    def read(self) -> Iterator[DuckDBPyConnection]:
+        with self._open_snapshot() as connection:
+            yield connection
+
+
+def _attach(path: Path, options: str = "") -> DuckDBPyConnection:
+    """Attached, since connecting by path would return a cached older file after a swap."""
+    connection = connect()
+    try:
+        return connection.execute(f"ATTACH {literal(path)} AS store {options}; USE store")
+    except duckdb.Error:
+        connection.close()
+        raise
