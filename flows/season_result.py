@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 from flows.runs import Run
 from schemas.errors import RateFilingError
-from schemas.report import Exhibit, Heading, Listing, Part, Report
+from schemas.report import Exhibit, Heading, Listing, Part, Report, Text
+from schemas.wording import counted
 from schemas.worksheet import Unit
 
 
@@ -48,8 +49,13 @@ class Season:
     failures: Sequence[Failure]
     folder: Path
 
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
     def as_json(self) -> dict[str, object]:
         return {
+            "ok": self.ok,
             "filing_year": self.filing_year,
             "runs": [run.as_json() for run in self.runs],
             "unchanged": self.unchanged,
@@ -65,6 +71,24 @@ def describe_failure(error: Exception) -> str:
     return f"An unexpected fault, which is worth reporting:\n{details}"
 
 
+def failures_of(outcomes: Sequence[Outcome]) -> list[Failure]:
+    return [outcome for outcome in outcomes if isinstance(outcome, Failure)]
+
+
+def failure_messages(failures: Sequence[Failure]) -> list[str]:
+    """One message for each cause, naming the states that it stopped."""
+    states: dict[str, list[str]] = {}
+    for failure in failures:
+        states.setdefault(failure.error, []).append(failure.state)
+    return [f"Error: {', '.join(named)} failed: {error}" for error, named in states.items()]
+
+
+def headline(outcomes: Sequence[Outcome]) -> str:
+    failed = [failure.state for failure in failures_of(outcomes)]
+    done = f"{len(outcomes) - len(failed)} of {counted(len(outcomes), 'state')} done."
+    return f"{done} Failed: {', '.join(failed)}." if failed else done
+
+
 def season_listing(outcomes: Sequence[Outcome]) -> Listing:
     headings = [
         Heading("State"),
@@ -72,35 +96,43 @@ def season_listing(outcomes: Sequence[Outcome]) -> Listing:
         Heading("Indicated", Unit.CHANGE),
         Heading("Selected", Unit.CHANGE),
         Heading("Open questions", Unit.COUNT),
-        Heading("Run, or what failed"),
+        Heading("Run"),
     ]
     return Listing("Changes by state", headings, [_row(outcome) for outcome in outcomes])
 
 
 def season_report(year: int, outcomes: Sequence[Outcome], *, synthetic: bool) -> Report:
-    exhibit = Exhibit("The season", [season_listing(outcomes)], Part.SUMMARY)
-    marks = ["Synthetic data"] * synthetic
+    failures = failures_of(outcomes)
+    outline = Text("Outcome", [headline(outcomes), *failure_messages(failures)])
+    exhibit = Exhibit("The season", [outline, season_listing(outcomes)], Part.SUMMARY)
+    marks = ["Synthetic data"] * synthetic + ["Incomplete"] * bool(failures)
     return Report("Filing season", f"Filing year {year}", [exhibit], marks=marks, cover=False)
 
 
 def markdown(outcomes: Sequence[Outcome]) -> str:
-    """The listing as a table, with users' text kept literal."""
+    """The listing as a table, and then what failed."""
 
     def shown(value: object, heading: Heading) -> str:
         if heading.unit and isinstance(value, int | float):
             return heading.unit.show(value)
-        text = " ".join(str(value or "").split())
-        return "".join(f"\\{mark}" if mark in "\\`*_[]<>|!#" else mark for mark in text)
+        return _literal(str(value or ""))
 
     listing = season_listing(outcomes)
     rows = [[heading.label for heading in listing.headings], ["---"] * len(listing.headings)]
     rows += [list(map(shown, row, listing.headings)) for row in listing.rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return "\n\n".join([table, *map(_literal, failure_messages(failures_of(outcomes)))])
+
+
+def _literal(text: str) -> str:
+    """Users' text, on one line and never read as markup."""
+    marks = " ".join(text.split())
+    return "".join(f"\\{mark}" if mark in "\\`*_[]<>|!#" else mark for mark in marks)
 
 
 def _row(outcome: Outcome) -> list[str | float | None]:
     if isinstance(outcome, Failure):
-        return [outcome.state, "failed", None, None, None, outcome.error]
+        return [outcome.state, "failed", None, None, None, None]
     run = outcome.run
     changes = [run.indicated_change, run.selected_change]
     return [run.state, run.status, *changes, run.open_questions, run.run_id]

@@ -1,7 +1,7 @@
 """Prefect's settings, which must be in the environment before it is imported."""
 
 import os
-import tomllib
+import sys
 from pathlib import Path
 
 _SETTINGS = {
@@ -10,11 +10,6 @@ _SETTINGS = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
-    "PREFECT_SERVER_UI_ENABLED": "false",
-    # A cold start of the embedded server can take longer than the usual 20 s.
-    "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
-    # One write for each task's event overwhelms SQLite during a season.
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
     # Failures are reported as messages. Prefect's own log still reaches its server.
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
 }
@@ -26,17 +21,32 @@ def configure_prefect() -> None:
         os.environ.setdefault(name, value)
 
 
-def configured_server() -> str | None:
-    """The server that the environment or the active profile names.
+def prefect_home() -> Path:
+    return Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
 
-    This reads the profile itself because importing Prefect takes seconds.
-    """
+
+def configured_server() -> str | None:
+    """The API address that the user has given Prefect, in any of the ways it allows."""
     if "PREFECT_API_URL" in os.environ:
         return os.environ["PREFECT_API_URL"] or None
-    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
-    path = Path(os.environ.get("PREFECT_PROFILES_PATH", home / "profiles.toml"))
-    if not path.is_file():
+    # Importing Prefect takes seconds, so it is asked only if it could have an answer.
+    if "prefect" not in sys.modules and not _may_name_a_server():
         return None
-    saved = tomllib.loads(path.read_text(encoding="utf-8"))
-    profile = saved.get("profiles", {}).get(os.environ.get("PREFECT_PROFILE", saved.get("active")))
-    return profile.get("PREFECT_API_URL") if profile else None
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url or None
+
+
+def _may_name_a_server() -> bool:
+    signs = {
+        os.environ.get("PREFECT_PROFILES_PATH", prefect_home() / "profiles.toml"): b"api_url",
+        ".env": b"prefect_api_url",
+        "prefect.toml": b"url",
+        "pyproject.toml": b"tool.prefect",
+    }
+    return any(
+        os.access(path, os.R_OK)
+        and Path(path).is_file()
+        and sign in Path(path).read_bytes().lower()
+        for path, sign in signs.items()
+    )

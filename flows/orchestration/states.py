@@ -1,103 +1,126 @@
 """States as Prefect tasks, with their steps nested inside.
 
-A subflow for each state would be tidier, and is fifteen times slower. Tasks get closures and small
-requests with caching off, since Prefect would otherwise walk and hash every frame passed to them.
+A subflow for each state would be tidier, and is fifteen times slower.
 """
 
-from collections.abc import Callable, Sequence
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from queue import Empty, SimpleQueue
 
-from prefect import flow, task
+import httpx
 from prefect.artifacts import create_markdown_artifact
-from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.objects import State
-from prefect.futures import as_completed
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.futures import PrefectFuture
 
+from flows.orchestration.crew import Crew
+from flows.orchestration.flow import Verdict, run_flow
+from flows.orchestration.steps import AsTasks, retried_task
 from flows.project import Project
 from flows.runs import Run
-from flows.season_result import Done, Failure, Outcome, describe_failure, markdown
+from flows.season_result import Done, Failure, Outcome, describe_failure, headline, markdown
 from flows.state_run import Prepared, Request, commit, prepare
-from schemas.errors import StoreBusyError
 from schemas.progress import Progress
 
-T = TypeVar("T")
-_THREADS = 3
+_CHECK_CREW_SECONDS = 5
 
 
-def _is_passing(_task: object, _run: object, state: State[Any]) -> bool:
-    """Bad data or a bad spec would only fail again."""
-    return isinstance(state.result(raise_on_failure=False), StoreBusyError)
-
-
-@task(cache_policy=NO_CACHE, persist_result=False)
-def _step(work: Callable[[], T]) -> T:
-    return work()
-
-
-def _as_task(name: str, work: Callable[[], T]) -> T:
-    return _step.with_options(name=name, task_run_name=name)(work)
-
-
-@task(name="prepare state", cache_policy=NO_CACHE, persist_result=False)
-def _prepare(request: Request) -> Prepared:
-    return prepare(request, _as_task)
-
-
-@task(
-    name="commit run",
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retries=3,
-    retry_delay_seconds=[2, 10, 60],
-    retry_condition_fn=_is_passing,
-)
-def _commit(work: Callable[[], Run]) -> Run:
-    return work()
-
-
-def publish_artifact(key: str, outcomes: Sequence[Outcome]) -> None:
-    create_markdown_artifact(markdown(outcomes), key=key.lower(), description=key)
-
-
-def file_states(project: Project, requests: Sequence[Request], progress: Progress) -> list[Outcome]:
-    """Inside a flow: prepare the states on its task runner, and commit each as it finishes."""
-    pending = {
-        _prepare.with_options(task_run_name=request.spec.state).submit(request): request
-        for request in requests
-    }
-    outcomes: list[Outcome] = []
-    for future in as_completed(list(pending)):
-        request = pending.pop(future)
-        state = request.spec.state
+def file_states(project: Project, requests: Sequence[Request], crew: Crew) -> Iterator[Outcome]:
+    """Inside a flow: have the crew prepare the states, and commit each as it finishes."""
+    for state, result in _Dispatch(crew, requests).finished():
+        outcome: Outcome
         try:
-            prepared = future.result()
-            run = _commit(partial(commit, project, prepared))
-            outcomes.append(Done(run, is_new=prepared.record is not None))
+            outcome = _commit(project, result())
         except Exception as error:  # one state's failure must not stop the rest
-            outcomes.append(Failure(state, describe_failure(error)))
-        progress(f"{len(outcomes)} of {len(requests)}: {outcomes[-1]}")
-        publish_artifact(f"filing-{request.year}-{state}", outcomes[-1:])
-    return outcomes
+            outcome = Failure(state, describe_failure(crew.explain(error)))
+        yield outcome
 
 
-def run_flow(name: str, work: Callable[[], T], runner: TaskRunner[Any] | None = None) -> T:
-    @flow(name=name, task_runner=runner or ThreadPoolTaskRunner(_THREADS), persist_result=False)
-    def named() -> T:
-        return work()
-
-    return named()
+def file_state(project: Project, request: Request) -> Done:
+    """Inside a flow: one state, in this thread."""
+    state = request.spec.state
+    prepared = retried_task("prepare state", state)(partial(prepare, request, AsTasks(state)))
+    return _commit(project, prepared)
 
 
 def run_under_prefect(project: Project, request: Request, progress: Progress) -> Run:
-    def file_state() -> Run:
-        progress(f"Filing {request.spec.state}")
-        prepared = _prepare.with_options(task_run_name=request.spec.state)(request)
-        run = _commit(lambda: commit(project, prepared))
-        done = Done(run, is_new=prepared.record is not None)
-        publish_artifact(f"filing-{request.year}-{run.state}", [done])
-        return run
+    state, name = request.spec.state, f"{request.year}-{request.spec.state}"
+
+    def work() -> Verdict[Run]:
+        progress(f"Filing {state}")
+        # A what-if must not become the latest word on the state.
+        key = f"{'what-if' if request.what_if else 'filing'}-{name}"
+        try:
+            done = file_state(project, request)
+        except Exception as error:
+            publish_artifact(key, [Failure(state, describe_failure(error))], progress)
+            raise
+        publish_artifact(key, [done], progress)
+        return Verdict(done.run, str(done))
 
     progress("Starting Prefect")
-    return run_flow("filing", file_state)
+    return run_flow("filing", f"{state} {request.year}", work)
+
+
+def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) -> None:
+    key = re.sub("[^a-z0-9]+", "-", key.lower())  # a stray file in filings/ can have any name
+    try:
+        create_markdown_artifact(markdown(outcomes), key=key, description=headline(outcomes))
+    except httpx.HTTPError as error:  # the warehouse is the record, so the filings go on
+        progress(f"Prefect did not take the artifact {key}: {error}")
+
+
+def _commit(project: Project, prepared: Prepared) -> Done:
+    committing = retried_task("commit run", f"{prepared.inputs.spec.state}: commit run")
+    return Done(committing(partial(commit, project, prepared)), is_new=prepared.record is not None)
+
+
+class _Dispatch:
+    """Hands out no more states than the crew can work on at once.
+
+    So results never pile up in memory, and Dask cannot blame a state for a worker's death merely
+    for having been queued there.
+    """
+
+    def __init__(self, crew: Crew, requests: Sequence[Request]) -> None:
+        self._crew = crew
+        self._waiting = deque(requests)
+        self._running: dict[str, PrefectFuture[Prepared]] = {}
+        self._done: SimpleQueue[str] = SimpleQueue()
+        self._ended: deque[tuple[str, Callable[[], Prepared]]] = deque()
+
+    def finished(self) -> Iterator[tuple[str, Callable[[], Prepared]]]:
+        """Each state as it ends, with a call that gives its result or raises its error."""
+        while self._waiting or self._running:
+            if self._running:
+                with suppress(Empty):
+                    state = self._done.get(timeout=_CHECK_CREW_SECONDS)
+                    self._ended.append((state, self._running.pop(state).result))
+            try:
+                self._hand_out()  # first, so that nobody idles during the commit
+            except Exception as error:
+                self._give_up(error)
+            while self._ended:
+                yield self._ended.popleft()
+
+    def _hand_out(self) -> None:
+        if self._waiting or self._running:
+            capacity = self._crew.capacity()
+            while self._waiting and len(self._running) < capacity:
+                self._start(self._waiting[0])
+                self._waiting.popleft()
+
+    def _start(self, request: Request) -> None:
+        state = request.spec.state
+        self._running[state] = self._crew.submit(request)
+        self._running[state].add_done_callback(lambda _: self._done.put(state))
+
+    def _give_up(self, error: Exception) -> None:
+        def fail() -> Prepared:
+            raise error
+
+        states = [*self._running, *(request.spec.state for request in self._waiting)]
+        self._ended.extend((state, fail) for state in states)
+        self._running.clear()
+        self._waiting.clear()

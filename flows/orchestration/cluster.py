@@ -1,0 +1,116 @@
+"""A Dask cluster as a season's crew."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+
+import dask.config
+from dask.system import CPU_COUNT
+from distributed import KilledWorker, LocalCluster
+from prefect.futures import PrefectFuture
+from prefect.settings import get_current_settings
+from prefect_dask.task_runners import DaskTaskRunner
+
+from flows.orchestration.errors import ServiceError
+from flows.orchestration.server import flush_reports, require_server
+from flows.orchestration.steps import retried_task
+from flows.orchestration.worker import Terms, prepare_on_worker
+from flows.state_run import Prepared, Request
+from schemas.errors import RateFilingError
+from warehouse.store import Store
+
+WAIT_FOR_WORKERS_SECONDS = 120
+_CONNECT_SECONDS = 15
+
+
+@dataclass(frozen=True)
+class Cluster:
+    address: str
+    runner: DaskTaskRunner
+    terms: Terms
+
+    def capacity(self) -> int:
+        client = self.runner.client
+        try:
+            client.wait_for_workers(1, timeout=WAIT_FOR_WORKERS_SECONDS)
+            return max(1, sum(client.nthreads().values()))  # type: ignore[no-untyped-call]
+        except Exception as error:  # a lost scheduler shows as errors of many kinds
+            raise ServiceError(
+                f"The Dask cluster at {self.address} has no workers, or has gone: {error}. Start "
+                "it, and give the command again."
+            ) from error
+
+    def submit(self, request: Request) -> PrefectFuture[Prepared]:
+        work = partial(prepare_on_worker, self.terms, request)
+        return self.runner.submit(retried_task("prepare state", request.spec.state), {"work": work})
+
+    def explain(self, error: Exception) -> Exception:
+        if isinstance(error, KilledWorker):
+            return ServiceError(
+                "Each Dask worker that took this state died, often a sign of too little memory. "
+                "See the workers' logs, or file it alone with `ratefiling run`."
+            )
+        if isinstance(error, CancelledError):
+            return ServiceError(
+                f"The Dask cluster at {self.address} was lost before this state was done. Give "
+                "the command again when it is back."
+            )
+        return error
+
+    def check_workers(self) -> None:
+        """Refuse the cluster at the start, rather than state by state."""
+        self.capacity()
+        checks = (self.terms.check, partial(require_server, str(get_current_settings().api.url)))
+        for check in checks:
+            for worker, fault in self.runner.client.run(check, on_error="return").items():
+                if isinstance(fault, RateFilingError):
+                    raise ServiceError(f"Dask worker {worker} is refused. {fault}")
+                if fault:
+                    raise ServiceError(
+                        f"Dask worker {worker} is refused: {fault!r}. Install the coordinator's "
+                        "version of ratefiling there, and restart the worker."
+                    )
+
+
+@contextmanager
+def open_cluster(address: str, store: Store, through_load: int, states: int) -> Iterator[Cluster]:
+    with ExitStack() as stack:
+        if address == "local":
+            address = stack.enter_context(_local_cluster(min(CPU_COUNT, states)))
+        runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
+        stack.enter_context(runner)
+        try:
+            client = runner.client
+        except (OSError, ValueError) as error:
+            raise ServiceError(
+                f"No Dask scheduler answers at '{address}': {error}. Give --dask its address, such "
+                "as tcp://HOST:8786, or `local`."
+            ) from None
+        cluster = Cluster(address, runner, Terms.of(store, through_load))
+        cluster.check_workers()
+        yield cluster
+        with suppress(Exception):  # a cluster that has gone has nothing left to report
+            client.run(flush_reports, on_error="ignore")
+
+
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[str]:
+    """Processes, with every address given: otherwise Dask probes a public one to learn its own."""
+    settings = {"distributed.worker.profile.enabled": False}
+    with (
+        dask.config.set(settings),
+        LocalCluster(  # type: ignore[no-untyped-call]
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=True,
+            memory_limit=0,
+            host="127.0.0.1",
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+            preload=["flows.orchestration.worker"],
+        ) as cluster,
+    ):
+        yield cluster.scheduler_address

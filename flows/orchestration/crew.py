@@ -1,0 +1,69 @@
+"""Who prepares a season's states: threads of this process, or a Dask cluster."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from typing import Any, Protocol
+
+from prefect.futures import PrefectFuture
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from flows.orchestration.steps import AsTasks, retried_task
+from flows.state_run import Prepared, Request, prepare
+from schemas.errors import UsageError
+from warehouse.store import Store
+
+# DuckDB, Typst and the disk release the GIL for part of a state. More threads only add memory.
+_THREADS = 2
+
+
+class Crew(Protocol):
+    def capacity(self) -> int:
+        """How many states can be prepared at once. Raises if none ever will be."""
+
+    def submit(self, request: Request) -> PrefectFuture[Prepared]: ...
+
+    def explain(self, error: Exception) -> Exception:
+        """The error of a submitted state, in a user's words if it is the crew's own."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    runner: ThreadPoolTaskRunner[Any]
+
+    def capacity(self) -> int:
+        return _THREADS
+
+    def submit(self, request: Request) -> PrefectFuture[Prepared]:
+        state = request.spec.state
+        work = partial(prepare, request, AsTasks(state))
+        return self.runner.submit(retried_task("prepare state", state), {"work": work})
+
+    def explain(self, error: Exception) -> Exception:
+        return error
+
+
+def require_dask() -> None:
+    if not find_spec("prefect_dask"):
+        raise UsageError(
+            '--dask needs the dask extra. From the ratefiling folder: pip install ".[dask]"'
+        )
+
+
+def open_crew(
+    dask: str | None, store: Store, through_load: int, states: int
+) -> AbstractContextManager[Crew]:
+    """`dask` is a scheduler's address, or `local` for processes on this machine."""
+    if dask is None or not states:
+        return _threads()
+    from flows.orchestration.cluster import open_cluster
+
+    return open_cluster(dask, store, through_load, states)
+
+
+@contextmanager
+def _threads() -> Iterator[Crew]:
+    with ThreadPoolTaskRunner[Any](max_workers=_THREADS) as runner:
+        yield Threads(runner)

@@ -1,0 +1,130 @@
+"""Which Prefect server a flow reports to: the user's, or else one started on 127.0.0.1."""
+
+import atexit
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from typing import IO, Literal
+from urllib.request import getproxies_environment
+
+import httpx
+from prefect.client.orchestration import get_client
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
+from prefect.settings import PREFECT_API_URL, temporary_settings
+
+from flows.orchestration.errors import ServiceError
+from flows.orchestration.settings import configured_server, prefect_home
+
+_START_SECONDS = 300
+_STOP_SECONDS = 30
+
+
+@contextmanager
+def prefect_server(url: str | None = None) -> Iterator[None]:
+    """Point Prefect at this API, else the configured one, else this process's embedded server."""
+    url = url or configured_server() or embedded_server()
+    with temporary_settings({PREFECT_API_URL: url}):
+        require_server(url)
+        try:
+            yield
+        except httpx.HTTPError as error:
+            raise ServiceError(
+                f"The Prefect server at {_shown(url)} stopped answering: {_reason(error)}. Filings "
+                "that were finished are kept. Give the command again when it is back."
+            ) from error
+        finally:
+            flush_reports()
+
+
+def require_server(url: str) -> None:
+    try:
+        with temporary_settings({PREFECT_API_URL: url}), get_client(sync_client=True) as client:
+            client.api_version()
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        raise ServiceError(
+            f"No Prefect server answers at {_shown(url)}: {_reason(error)}. Start it, or correct "
+            "PREFECT_API_URL, which usually ends in /api. With that unset, ratefiling needs no "
+            "server."
+        ) from None
+
+
+def flush_reports() -> None:
+    """Prefect sends tasks' states and logs from threads, which stay tied to their first server."""
+    with ThreadPoolExecutor() as apart:  # under an event loop, as in a notebook, it would not wait
+        for sender in (EventsWorker, APILogWorker):
+            apart.submit(sender.drain_all, timeout=_STOP_SECONDS)
+
+
+@contextmanager
+def local_server(kind: Literal["embedded", "scheduling"], ports: Sequence[int]) -> Iterator[str]:
+    """Run a server on the first free port, where 0 is any, and give its API's address."""
+    _bypass_proxy()
+    command = [sys.executable, "-P", "-m", "flows.orchestration.server_process", kind]
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(
+            [*command, *map(str, ports)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,  # so that after Ctrl-C it can still record how the run ended
+        )
+        try:
+            yield f"http://127.0.0.1:{_await_port(process, log)}/api"
+        finally:
+            with suppress(subprocess.TimeoutExpired):
+                process.communicate(timeout=_STOP_SECONDS)  # closes its input, which stops it
+            process.kill()
+            process.wait()
+
+
+@cache
+def embedded_server() -> str:
+    """Kept until this process ends, since starting it is slower than filing a state."""
+    running = ExitStack()
+    atexit.register(running.close)
+    return running.enter_context(local_server("embedded", [0]))
+
+
+def _await_port(process: "subprocess.Popen[bytes]", log: IO[bytes]) -> int:
+    deadline = threading.Timer(_START_SECONDS, process.kill)
+    deadline.daemon = True
+    deadline.start()
+    try:
+        for line in process.stdout or ():
+            if line.strip().isdigit():
+                return int(line)
+    finally:
+        deadline.cancel()
+    log.seek(0)
+    lines = log.read().decode(errors="replace").strip().splitlines()
+    reasons = [line for line in lines if "Error" in line or "--port" in line] or ["it timed out"]
+    raise ServiceError(
+        f"The local Prefect server did not start: {reasons[-1].strip().rstrip('.')}. It keeps its "
+        f"files in {prefect_home()}; if they are at fault, set PREFECT_HOME to a new folder."
+    )
+
+
+def _bypass_proxy() -> None:
+    """An office proxy would otherwise be sent the requests meant for this machine."""
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if getproxies_environment() and not {"*", "127.0.0.1"} & set(exempt.split(",")):
+        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")
+
+
+def _shown(url: str) -> str:
+    """The address without any password in it."""
+    return re.sub(r"//[^/]*@", "//", url)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, httpx.HTTPStatusError):
+        return f"HTTP {error.response.status_code}, {error.response.reason_phrase}"
+    return str(error).rstrip(".") or type(error).__name__

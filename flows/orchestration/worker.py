@@ -1,0 +1,95 @@
+"""What a Dask worker does with a state. It proves itself first, and never writes the store.
+
+Workers and the scheduler preload this module, which turns Prefect's telemetry off.
+"""
+
+import socket
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.metadata import version
+from typing import Self
+
+from flows.orchestration.errors import ServiceError
+from flows.orchestration.steps import AsTasks
+from flows.season_result import describe_failure
+from flows.state_run import Prepared, Request, prepare
+from flows.version import code_hash
+from schemas.errors import RateFilingError, StoreBusyError
+from warehouse.store import PublishedStore, Store
+
+# Another release of any of these could move a figure, or a byte of a file.
+_PACKAGES = (
+    "ratefiling",
+    "duckdb",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "scipy",
+    "statsmodels",
+    "typst",
+    "xlsxwriter",
+)
+
+
+@cache
+def program() -> dict[str, str]:
+    """The code that this process runs."""
+    return {"the ratefiling source": code_hash()[:12]} | {name: version(name) for name in _PACKAGES}
+
+
+program()  # now, as the code is loaded: by the first season it may have been upgraded on disk
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a worker must share with the coordinator for its results to be trusted."""
+
+    program: Mapping[str, str]
+    store: PublishedStore
+    through_load: int
+    load_stamp: str
+
+    @classmethod
+    def of(cls, store: Store, through_load: int) -> Self:
+        published = PublishedStore(store.folder)
+        return cls(program(), published, through_load, _load_stamp(published, through_load))
+
+    def check(self) -> None:
+        worker, own = f"The worker on {socket.gethostname()}", program()
+        differences = [
+            f"{name} is {own.get(name)}, not {wanted}"
+            for name, wanted in self.program.items()
+            if own.get(name) != wanted
+        ]
+        if differences:
+            raise ServiceError(
+                f"{worker} runs different code: {'; '.join(differences)}. Install the "
+                "coordinator's versions there, and restart the worker."
+            )
+        if not self.store.snapshot.is_file():
+            raise ServiceError(
+                f"{worker} cannot see {self.store.snapshot}. Mount the project at that path."
+            )
+
+
+def prepare_on_worker(terms: Terms, request: Request) -> Prepared:
+    terms.check()  # each time, since a worker can join or restart during a season
+    if _load_stamp(terms.store, terms.through_load) != terms.load_stamp:
+        raise StoreBusyError(  # a file server's cache can be a minute behind
+            f"The worker on {socket.gethostname()} sees an older or a different "
+            f"{terms.store.snapshot}. Mount the project there; a copy will not do."
+        )
+    try:
+        return prepare(replace(request, store=terms.store), AsTasks(request.spec.state))
+    except StoreBusyError:
+        raise
+    except Exception as error:  # as text, since a traceback does not survive the journey back
+        raise RateFilingError(describe_failure(error)) from error
+
+
+def _load_stamp(store: PublishedStore, load_id: int) -> str:
+    with store.read() as connection:
+        query = "SELECT sha256, loaded_at::VARCHAR FROM loads WHERE load_id = ?"
+        return str(connection.execute(query, [load_id]).fetchall())
