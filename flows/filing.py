@@ -109,7 +109,7 @@ def calculate(spec: FilingSpec, data: StateData, previous: Side | None, step: St
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
         exhibits=[exhibit for exhibit in exhibits if exhibit],
         facts=[(name, fact) for name, fact in facts.items() if fact],
-        marks=["Synthetic data"] * spec.synthetic,
+        marks=[*["Synthetic data"] * spec.synthetic, *filter(None, [spec.page_mark])],
         headline=indication.selected,
     )
     return Filing(context, audited, workings, indication, report)

@@ -92,7 +92,7 @@ def _identify(request: Request, data: StateData) -> RunInputs:
     """A run is named for its inputs, so the same inputs are the same run."""
     spec, version, code = request.spec, package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
-    parts = [spec.model_dump(mode="json"), what_if, data.digest(), version, code]
+    parts = [spec.model_dump(mode="json"), what_if, data.digest, version, code]
     digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
     run_id = f"{spec.state}-{request.year}-{digest[:_ID_DIGITS]}"
     return RunInputs(run_id, request.year, spec, what_if, data.through_load, version, code)

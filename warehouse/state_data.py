@@ -4,14 +4,16 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import DATASETS, EARNED_PREMIUM, Dataset, Kind
-from schemas.errors import DataError
-from schemas.wording import listed, year_spans
+from schemas.datasets import DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
+from warehouse.completed_call import CALL_YEARS, COMPLETED_CALL
+
+_ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
 # Parameters: the last load to see, and the last valuation.
 _PIN_SUBMISSIONS = """
@@ -40,53 +42,6 @@ GROUP BY ALL
 ORDER BY ALL
 """
 
-_CALL_YEARS = {"policy_year_call": "policy_year", "accident_year_call": "accident_year"}
-
-# A call derived from loss runs gets its premium here. It also gets zeros for the years before its
-# first claim that a later run shows to have been covered: their claims were not yet reported.
-_COMPLETED_CALL = """
-WITH stored AS ({call}),
-earned AS (FROM ({premium}) WHERE basis = '{year}'),
-runs AS (
-    SELECT
-        load_id, state, carrier, valuation,
-        min({year}) AS first_year,
-        min(min({year})) OVER (PARTITION BY state, carrier ORDER BY valuation DESC) AS covered_from,
-        min(min({year})) OVER (PARTITION BY state, carrier ORDER BY valuation) AS claims_from,
-        0 AS paid_indemnity, 0 AS paid_medical, 0 AS case_indemnity, 0 AS case_medical, 0 AS claims,
-        0 * max(closed_claims) AS closed_claims, 0 * max(open_claims) AS open_claims,
-        0 * max(paid_dcce) AS paid_dcce, 0 * max(case_dcce) AS case_dcce
-    FROM stored
-    WHERE premium IS NULL
-    GROUP BY load_id, state, carrier, valuation
-),
-completed AS (
-    FROM stored
-    UNION ALL BY NAME
-    SELECT
-        * EXCLUDE (first_year, covered_from, claims_from),
-        unnest(range(covered_from, claims_from)) AS {year},
-        0 AS source_row
-    FROM runs
-    WHERE first_year = claims_from
-)
-SELECT
-    c.* REPLACE (coalesce(c.premium, dated.premium, undated.premium) AS premium),
-    coalesce(
-        if(c.premium IS NULL, NULL, (c.load_id::BIGINT << 32) + c.source_row),
-        (dated.load_id::BIGINT << 32) + dated.source_row,
-        (undated.load_id::BIGINT << 32) + undated.source_row,
-        (c.load_id::BIGINT << 32) + c.source_row
-    ) AS premium_row_id
-FROM completed AS c
-LEFT JOIN earned AS dated
-    ON dated.valuation = c.valuation
-    AND dated.state = c.state AND dated.carrier = c.carrier AND dated.year = c.{year}
-LEFT JOIN earned AS undated
-    ON undated.valuation IS NULL
-    AND undated.state = c.state AND undated.carrier = c.carrier AND undated.year = c.{year}
-"""
-
 
 @dataclass(frozen=True)
 class StateData:
@@ -106,39 +61,24 @@ class StateData:
     """Industry-wide catastrophes, added up over every state and carrier."""
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
-        """The rows to file on. `tables` also has derived calls that still wait for premium."""
-        rows = self.tables[dataset.name]
-        if dataset.name not in _CALL_YEARS or rows["premium"].notna().all():
-            return rows
-        _refuse_partial_premium(dataset, rows)
-        # Loss runs imply both calls, and premium for one alone shows which is wanted.
-        has_premium = {name: self.tables[name]["premium"].notna().any() for name in _CALL_YEARS}
-        return rows[:0] if any(has_premium.values()) and not has_premium[dataset.name] else rows
+        return self.tables[dataset.name]
 
+    @cached_property
     def digest(self) -> str:
         """A hash of the values that the filing reads, whichever files they came in.
 
         So a carrier's resubmitted file changes the hash only of the states whose figures moved.
         """
-        frames = [frame.drop(columns="row_id") for frame in self.tables.values()]
+        frames = [
+            frame.drop(columns=["row_id", "premium_row_id"], errors="ignore")
+            for frame in self.tables.values()
+        ]
         frames += [self.submissions.drop(columns="load_id"), self.industry_events]
         digest = hashlib.sha256()
         for frame in frames:
             rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
             digest.update(len(rows).to_bytes(8) + rows.tobytes())
         return digest.hexdigest()
-
-
-def _refuse_partial_premium(call: Dataset, rows: pd.DataFrame) -> None:
-    """Added up over carriers, a premium that is missing would pass for zero."""
-    basis = _CALL_YEARS[call.name]
-    is_missing = rows["premium"].isna()
-    if not (lacking := rows[is_missing & rows[basis].isin(rows.loc[~is_missing, basis])]).empty:
-        raise DataError(
-            f"The loss runs of carrier {listed(lacking['carrier'].unique())} have no premium for "
-            f"{basis.replace('_', ' ')} {year_spans(lacking[basis])}, at one valuation or more. "
-            f"Ingest it as earned_premium with basis {basis}; write 0 for a year with none."
-        )
 
 
 def latest_load(connection: DuckDBPyConnection) -> int:
@@ -154,14 +94,16 @@ def read_state(
     connection.execute(_PIN_SUBMISSIONS, [through_load, valuation])
     industry_events = connection.execute(_INDUSTRY_EVENTS).df()
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
+    submissions = connection.execute("FROM pinned ORDER BY ALL").df()
+    has_runs = LOSS_RUNS.name in set(submissions["dataset"])
     return StateData(
         through_load=through_load,
         tables={
-            name: _read(connection, dataset, state)
+            name: _read(connection, dataset, state, has_runs=has_runs)
             for name, dataset in DATASETS.items()
             if not dataset.claim_level
         },
-        submissions=connection.execute("FROM pinned ORDER BY ALL").df(),
+        submissions=submissions,
         loads=connection.execute("FROM loads SEMI JOIN pinned USING (load_id) ORDER BY 1").df(),
         industry_events=industry_events,
     )
@@ -170,32 +112,30 @@ def read_state(
 def _pinned_rows(dataset: Dataset) -> str:
     same = [f"r.{name} IS NOT DISTINCT FROM p.{name}" for name in ("load_id", *dataset.submission)]
     return (
-        f"FROM {dataset.name} AS r SEMI JOIN (FROM pinned WHERE dataset = '{dataset.name}') AS p "
-        f"ON {' AND '.join(same)}"
+        f"FROM (FROM {dataset.name} {'WHERE state = $state' * ('state' in dataset.key)}) AS r "
+        f"SEMI JOIN (FROM pinned WHERE dataset = '{dataset.name}') AS p ON {' AND '.join(same)}"
     )
 
 
-def _read(connection: DuckDBPyConnection, dataset: Dataset, state: str) -> pd.DataFrame:
-    columns = ", ".join(
+def _read(
+    connection: DuckDBPyConnection, dataset: Dataset, state: str, *, has_runs: bool
+) -> pd.DataFrame:
+    columns = [
         f"{column.name}::DOUBLE AS {column.name}" if column.kind is Kind.MONEY else column.name
         for column in dataset.columns
-    )
-    year = _CALL_YEARS.get(dataset.name)
+    ]
+    columns.append(f"{_ROW_ID} AS row_id")
     rows = _pinned_rows(dataset)
-    if year:
-        rows = _COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
-        columns += ", premium_row_id"
-    by_state = "state" in dataset.submission
+    if year := CALL_YEARS.get(dataset.name):
+        columns.append("premium_row_id" if has_runs else f"{_ROW_ID} AS premium_row_id")
+        if has_runs:
+            rows = COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
+    order = ", ".join(f"{name} NULLS FIRST" for name in dataset.key)
     frame = connection.execute(
-        f"""
-        SELECT {columns}, (load_id::BIGINT << 32) + source_row AS row_id
-        FROM ({rows})
-        {"WHERE state = ?" if by_state else ""}
-        ORDER BY {", ".join(f"{name} NULLS FIRST" for name in dataset.key)}
-        """,
-        [state] if by_state else [],
+        f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}",
+        {"state": state} if "state" in dataset.key else {},
     ).df()
-    whole = (Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER)
-    return frame.astype(
-        {column.name: "Int64" for column in dataset.columns if column.kind in whole}
-    )
+    for column in dataset.columns:
+        if column.kind in (Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER):
+            frame[column.name] = frame[column.name].astype("Int64")
+    return frame

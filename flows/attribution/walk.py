@@ -93,7 +93,7 @@ class _Walk:
         self.start = self._level = self._calculate()
 
     def turn(self, driver: Driver, spec: FilingSpec, data: StateData) -> None:
-        is_same = spec == self.spec and data.digest() == self.data.digest()
+        is_same = spec == self.spec and data.digest == self.data.digest
         self.spec, self.data = spec, data
         if self._is_stale or not is_same:
             try:
@@ -148,7 +148,8 @@ def _with_settings(spec: FilingSpec, other: FilingSpec, driver: Driver) -> Filin
 
 
 def _with_tables(data: StateData, other: StateData, datasets: Iterable[Dataset]) -> StateData:
-    return replace(data, tables={**data.tables, **{each.name: other[each] for each in datasets}})
+    tables = {each.name: other[each] for each in datasets}
+    return replace(data, tables={**data.tables, **tables}) if tables else data
 
 
 def _with_calls(data: StateData, other: StateData) -> StateData:

@@ -17,7 +17,7 @@ from schemas.spec.section import Selection
 from schemas.wording import listed
 from schemas.worksheet import Content, Input, Precision, Unit, Worksheet, total
 from tasks.development.averages import Link
-from tasks.development.chain_ladder import TAIL, NoRatioError, Pattern, Triangle, interval
+from tasks.development.chain_ladder import NoRatioError, Pattern, Triangle, interval
 from tasks.development.tails import curve_tail
 from tasks.reader import read_triangle
 from tasks.reader.files import Source, source_name
@@ -26,6 +26,7 @@ from tasks.workpapers import Workpapers
 
 _NAME = "triangle"
 _TOTAL = "Total"
+_GIVEN = "Given by the user."
 _UNROUNDED = Precision(rounded=False, decimals={f"development.{_NAME}.[irst]*": 4, "*.factor": 4})
 
 
@@ -75,7 +76,7 @@ def develop(
     column = value if value and (age or valuation) else WIDE_VALUE
     cells = _cells(table.frame, column, source_name(source))
     triangle = _triangle(cells, {(str(name), months) for name, months in exclude})
-    chosen = {**(select or {}), **({TAIL: tail} if isinstance(tail, int | float) else {})}
+    chosen = {**(select or {}), **({"tail": tail} if isinstance(tail, int | float) else {})}
     papers = Workpapers(_UNROUNDED, _selections(chosen, triangle))
     rule = {"average": average, "latest": "all" if latest is None else latest}
     try:
@@ -121,7 +122,9 @@ def _cells(frame: pd.DataFrame, column: str, file: str) -> dict[str, dict[int, I
 def _triangle(cells: Mapping[str, Mapping[int, Input]], excluded: set[tuple[str, int]]) -> Triangle:
     ages = sorted({months for row in cells.values() for months in row})
     starts = {
-        (name, a): Link(name, interval(a, b), row[a], row[b], (name, a) in excluded)
+        (name, a): Link(
+            name, interval(a, b), row[a], row[b], _GIVEN if (name, a) in excluded else None
+        )
         for name, row in cells.items()
         for a, b in pairwise(ages)
         if a in row and b in row
@@ -134,14 +137,14 @@ def _triangle(cells: Mapping[str, Mapping[int, Input]], excluded: set[tuple[str,
 
 
 def _selections(chosen: Mapping[str, float], triangle: Triangle) -> dict[str, Selection]:
-    keys = [*triangle.intervals, TAIL]
+    keys = [*triangle.intervals, "tail"]
     for key, factor in chosen.items():
         if key not in keys:
             raise UsageError(f"There is no link ratio '{key}' to select. {suggestion(key, keys)}")
         if not 0 < factor < float("inf"):
             raise UsageError(f"The factor selected for {key} must be above zero, not {factor:g}.")
     return {
-        f"development.{_NAME}.{key}": Selection(value=factor, reason="Given by the user.")
+        f"development.{_NAME}.{key}": Selection(value=factor, reason=_GIVEN)
         for key, factor in chosen.items()
     }
 

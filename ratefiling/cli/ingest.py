@@ -112,8 +112,10 @@ def ingest(
 ) -> None:
     """Validate files and load them. A file with an error is left out whole."""
     from flows import ingest as flow
+    from flows.check import questions_for
     from flows.project import Project
     from ratefiling.cli.findings import print_findings
+    from schemas.findings import ranked
 
     inbox = Project.open(project).inbox
     with progress() as show:
@@ -129,6 +131,8 @@ def ingest(
             dry_run=dry_run,
             progress=show,
         )
+        questions = [] if dry_run else questions_for(Project.open(project), result.touched)
+    findings = ranked([*result.findings, *questions])
     if not result.loads:
         warn(f"There are no files to load in {', '.join(map(str, files or [inbox]))}.")
     if as_json:
@@ -136,16 +140,16 @@ def ingest(
             {
                 "ok": result.ok,
                 "loads": [asdict(load) for load in result.loads],
-                "findings": [finding.as_json() for finding in result.findings],
+                "findings": [finding.as_json() for finding in findings],
             }
         )
     elif result.loads:
         _print_loads(result)
-    print_findings(result.findings, write=warn, see_all="`--findings FILE.xlsx` lists them all.")
+    print_findings(findings, write=warn, see_all="`--findings FILE.xlsx` lists them all.")
     if workbook:
         from tasks.edits.workbook import write_findings
 
-        write_findings(result.findings, workbook)
+        write_findings(findings, workbook)
     if not result.ok:
         raise typer.Exit(1)
 

@@ -98,6 +98,7 @@ def _filing_text(call: pd.DataFrame, valuation_year: int) -> str:
 # Workers' compensation, with the companies of the Schedule P database as one market.
 effective_date = {valuation_year + 2}-01-01
 valuation = {valuation_year}-12-31
+page_mark = "An illustration, not a real filing"
 notes = [
 {notes}]
 

@@ -40,6 +40,8 @@ class FilingSpec(Section):
     """The bureau or company, for the cover."""
     synthetic: bool = False
     """Whether the data is synthetic. Every page then says so."""
+    page_mark: Reason | None = None
+    """Words to print on every page, such as "Confidential"."""
     policy_term_months: Annotated[int, Field(ge=1, le=120, strict=True)] = 12
     """The term of a policy."""
     rate_period_months: Count = 12

@@ -15,7 +15,8 @@ class Link:
     interval: str
     earlier: Input
     later: Input
-    excluded: bool = False
+    excluded: str | None = None
+    """The reason, if it is."""
 
     @property
     def is_defined(self) -> bool:
@@ -45,7 +46,7 @@ def without_high_and_low(links: Sequence[Link]) -> list[Link]:
 
 
 def describe(averaging: Averaging) -> str:
-    kind = "Volume-weighted" if averaging.average is Average.VOLUME else averaging.average.title()
-    span = "all" if averaging.latest == "all" else f"latest {averaging.latest}"
+    kind = "volume-weighted" if averaging.average is Average.VOLUME else averaging.average
+    span = "all" if averaging.latest == "all" else f"the latest {averaging.latest}"
     trimmed = ", without high and low" if averaging.drop_high_low else ""
-    return f"{kind} average, {span}{trimmed}"
+    return f"the {kind} average of {span}{trimmed}"

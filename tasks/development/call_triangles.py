@@ -52,12 +52,13 @@ class CallTriangles:
 
     def _link(self, series: str, totals: MatchedTotals) -> Link:
         basis, text = self.call.basis, self._source
+        reasons = (each.reason for each in self.exclusions if _matches(each, basis, series, totals))
         return Link(
             row=str(totals.valuation.year),
             interval=interval(totals.age_months, totals.age_months + 12),
             earlier=Input(totals.earlier[series], Source(Origin.DATA, text, totals.earlier_rows)),
             later=Input(totals.later[series], Source(Origin.DATA, text, totals.later_rows)),
-            excluded=any(_matches(each, basis, series, totals) for each in self.exclusions),
+            excluded=next(reasons, None),
         )
 
 

@@ -22,7 +22,7 @@ from schemas.worksheet import (
 from tasks.development.averages import Link, describe, window, without_high_and_low
 from tasks.workpapers import Workpapers
 
-TAIL = "tail"
+TAIL = "Tail"
 
 
 class NoRatioError(DataError):
@@ -94,7 +94,11 @@ class Pattern:
             printed=follows is None,
         )
         self._add_ratios()
-        self.indicated = self.sheet.line("indicated", describe(averaging), Unit.FACTOR)
+        reasons = dict.fromkeys(link.excluded for link in triangle.links if link.excluded)
+        self.sheet.notes += [f"Excluded: {reason}" for reason in reasons]
+        self.indicated = self.sheet.line("indicated", "Indicated", Unit.FACTOR)
+        if triangle.intervals:
+            self.sheet.notes.insert(0, f"Indicated link ratios: {describe(averaging)}.")
         self.selected = self.sheet.line("selected", "Selected", Unit.FACTOR)
         for key in triangle.intervals:
             self._select(key, self._average(key, averaging))
@@ -175,10 +179,10 @@ class Pattern:
     def _select(self, key: str, computed: Content | None) -> None:
         indicated = None if computed is None else self.indicated.put(key, computed)
         if self.follows is None:
-            name = f"{self.sheet.name}.{key}"
+            name = f"{self.sheet.name}.{key.lower()}"
             if indicated is None and name not in self.papers.selections:
                 raise NoRatioError(self.triangle.title, key, name)
             self.papers.choose(name, self.selected, key, indicated)
             return
-        theirs = self.papers.choices[f"{self.follows.sheet.name}.{key}"]
+        theirs = self.papers.choices[f"{self.follows.sheet.name}.{key.lower()}"]
         self.selected.put(key, theirs.selected if theirs.selection or not indicated else indicated)

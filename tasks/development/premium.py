@@ -1,7 +1,7 @@
 """Developing premium. Audits move a policy year's premium; a calendar year's is final."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schemas.errors import DataError
 from schemas.spec.experience import Basis
@@ -25,7 +25,9 @@ class DevelopedPremium:
 def develop_premium(context: Context, experience: Experience) -> DevelopedPremium:
     papers, settings = context.papers, context.spec.development
     ultimate, sheets, built = {}, {}, []
-    for basis, call in experience.calls.items():
+    for basis, losses in experience.calls.items():
+        # With loss runs, premium comes from another file than the losses beside it.
+        call = replace(losses, rows=losses.rows.assign(row_id=losses.rows["premium_row_id"]))
         by_policy = basis is Basis.POLICY_YEAR
         year = "Policy year" if by_policy else "Calendar year"
         sheet = papers.sheet(

@@ -4,12 +4,13 @@ In one calendar year, each year older than the triangle moves by one step of the
 they move by the whole of it, if they were all the size of the year that has just left.
 """
 
-from collections.abc import Iterator
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import pandas as pd
-
-from schemas.worksheet import Formula, Input, Term
+from schemas.worksheet import Formula, Input, RowId, Term
 from tasks.experience.call import PRIOR, Call
 
 
@@ -22,6 +23,11 @@ class PriorYears:
     later: Input
     older_earlier: Input
     older_later: Input
+
+
+class _Amount(NamedTuple):
+    value: float  # NaN if it is excluded or not reported
+    sources: Sequence[RowId]
 
 
 def tail_observation(
@@ -37,45 +43,49 @@ def prior_years(call: Call, series: str) -> Iterator[PriorYears]:
     The older years are the prior row with any listed years before the one observed, which
     realigns the row when it has absorbed another year.
     """
-    last_age = call.ages[-1]
-    rows = call.rows.loc[
-        call.rows["age_months"] >= last_age,
-        ["carrier", "valuation", "year", "excluded", "row_id", series],
-    ]
-    by_valuation = dict(iter(rows.groupby(rows["valuation"].dt.year)))
-    for valued, after in by_valuation.items():
-        year = int(str(valued)) - 1 - (last_age - call.valuation.month) // 12
-        before = by_valuation.get(int(str(valued)) - 1)
-        if before is None:
-            continue
-        after = after[after["year"] <= year]
-        carriers = _comparable_carriers(before, after, year, series)
-        before, after = (each[each["carrier"].isin(carriers)] for each in (before, after))
-        totals = [
-            Input.data(part[series].sum(), call.dataset.title, part["row_id"])
-            for is_older in (False, True)
-            for part in (each[(each["year"] < year) == is_older] for each in (before, after))
+    submissions = _old_years(call, series)
+    for valued in sorted(submissions):
+        year = valued - 1 - (call.ages[-1] - call.valuation.month) // 12
+        pairs = [
+            (submissions[valued - 1][carrier], {y: cell for y, cell in now.items() if y <= year})
+            for carrier, now in submissions[valued].items()
+            if carrier in submissions.get(valued - 1, ())
         ]
-        if totals[0].value > 0 and (after["year"] == PRIOR).any():
+        pairs = [(then, now) for then, now in pairs if _is_comparable(then, now, year)]
+        totals = [
+            _total(call, [c for pair in pairs for y, c in pair[end].items() if (y < year) is older])
+            for older in (False, True)
+            for end in (0, 1)
+        ]
+        if totals[0].value > 0 and any(PRIOR in now for _, now in pairs):
             yield PriorYears(year, *totals)
 
 
-def _comparable_carriers(
-    before: pd.DataFrame, after: pd.DataFrame, year: int, series: str
-) -> list[str]:
-    """Carriers that list the year both times, and whose older years are whole both times."""
-    years: list[dict[str, set[int]]] = [{}, {}]
-    spoilt = set()
-    for listed, rows in zip(years, (before, after), strict=True):
-        spoilt |= set(rows.loc[rows["excluded"] | rows[series].isna(), "carrier"])
-        for carrier, listed_year in zip(
-            rows["carrier"].tolist(), rows["year"].tolist(), strict=True
-        ):
-            listed.setdefault(carrier, set()).add(listed_year)
-    then, now = years
-    return [
-        carrier
-        for carrier in (then.keys() & now.keys()) - spoilt
-        if year in then[carrier] & now[carrier]
-        and (PRIOR in now[carrier] or then[carrier] == now[carrier])
-    ]
+def _old_years(call: Call, series: str) -> dict[int, dict[str, dict[int, _Amount]]]:
+    """The cells at or past the last age, by valuation year, carrier and year."""
+    rows = call.rows[call.rows["age_months"] >= call.ages[-1]]
+    columns = (
+        rows["valuation"].dt.year,
+        rows["carrier"],
+        rows["year"],
+        rows[series].mask(rows["excluded"]),
+        rows["row_id"],
+        rows["adjusted_by"],
+    )
+    cells: dict[int, dict[str, dict[int, _Amount]]] = defaultdict(lambda: defaultdict(dict))
+    for valued, carrier, year, value, row, claims in zip(
+        *(c.tolist() for c in columns), strict=True
+    ):
+        cells[valued][carrier][year] = _Amount(value, (row, *claims))
+    return dict(cells)
+
+
+def _is_comparable(then: Mapping[int, _Amount], now: Mapping[int, _Amount], year: int) -> bool:
+    """Whether a carrier lists the year both times, and its older years are whole both times."""
+    is_whole = not any(math.isnan(cell.value) for cell in (*then.values(), *now.values()))
+    return is_whole and year in then and year in now and (PRIOR in now or then.keys() == now.keys())
+
+
+def _total(call: Call, cells: Sequence[_Amount]) -> Input:
+    sources = (row for cell in cells for row in cell.sources)
+    return Input.data(math.fsum(cell.value for cell in cells), call.dataset.title, sources)

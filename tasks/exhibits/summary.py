@@ -32,7 +32,7 @@ def _proposal(context: Context, workings: Workings, indication: Indication) -> I
     yield (
         f"This filing proposes a change of {indication.selected.text} in workers' compensation "
         f"loss costs ({STATES[spec.state].name}), for new and renewal policies effective on or "
-        f"after {spec.effective_date:%B} {spec.effective_date.day}, {spec.effective_date.year}."
+        f"after {spec.effective_date}."
         f"{indicated}"
     )
     years = call.basis.label.lower() + "s" * (len(call.experience_years) > 1)

@@ -8,7 +8,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
 from schemas.spec.filing import FilingSpec
 from schemas.wording import listed, year_spans
-from tasks.experience.call import CALLS, PRIOR, age_months
+from tasks.experience.call import CALLS, PRIOR, Call, age_months
 
 USUAL_TREND_POINTS = 8
 _LEAST_YEARS_DEVELOPED = 5
@@ -77,8 +77,9 @@ def choose_years(
 ) -> tuple[list[int], list[int]]:
     """The years to bring to ultimate, and among them the experience years."""
     newest = latest_complete_year(basis, spec)
-    listed_now = set(rows.loc[rows["valuation"] == pd.Timestamp(spec.valuation), "year"])
-    usable = [year for year in range(newest - len(ages) + 1, newest + 1) if year in listed_now]
+    priced = rows[(rows["valuation"] == pd.Timestamp(spec.valuation)) & rows["premium"].notna()]
+    oldest = min(set(priced["year"]) - {PRIOR}, default=newest + 1)
+    usable = list(range(max(oldest, newest - len(ages) + 1), newest + 1))
     settings = spec.experience
     named = settings.policy_years if basis is Basis.POLICY_YEAR else settings.accident_years
     experience = sorted(set(named)) or list(range(newest - settings.years + 1, newest + 1))
@@ -92,3 +93,19 @@ def choose_years(
     points = spec.trend.points or USUAL_TREND_POINTS
     span = max(points, *spec.trend.windows, _LEAST_YEARS_DEVELOPED, newest - experience[0] + 1)
     return usable[-span:], experience
+
+
+def check_premium(call: Call, spec: FilingSpec) -> None:
+    """A call derived from loss runs may lack premium, which in a sum would pass for zero."""
+    rows = call.rows[~call.rows["excluded"]]
+    is_needed = rows.index.isin(call.latest().index)
+    if call.basis is Basis.POLICY_YEAR:
+        is_needed |= rows["age_months"].between(
+            call.ages[0], spec.development.premium.last_age_months
+        )
+    if not (lacking := rows[is_needed & rows["premium"].isna()]).empty:
+        raise DataError(
+            f"The loss runs of carrier {listed(lacking['carrier'].unique())} have no premium for "
+            f"{call.basis.label.lower()} {year_spans(lacking['year'])}, at one valuation or more. "
+            f"Ingest it as earned_premium with basis {call.basis}; write 0 for a year with none."
+        )

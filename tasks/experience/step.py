@@ -12,8 +12,8 @@ from schemas.wording import counted, listed, year_spans
 from schemas.worksheet import Unit
 from tasks.context import Context
 from tasks.experience.call import CALLS, PRIOR, Call, Measure
-from tasks.experience.coverage import check_no_holes, choose_years, triangle_ages
-from tasks.experience.left_out import carriers_left_out, is_excluded
+from tasks.experience.coverage import check_no_holes, check_premium, choose_years, triangle_ages
+from tasks.experience.left_out import LeftOut, carriers_left_out, is_excluded
 
 SPLIT = ("indemnity", "medical")
 UNSPLIT = ("total",)
@@ -38,15 +38,27 @@ def choose_experience(context: Context) -> Experience:
     components = _components(context, list(loaded.values()))
     calls = {basis: _call(context, basis, rows, components) for basis, rows in loaded.items()}
     blocks = [_calls_listing(list(calls.values()))]
+    absent: set[str] = set()
     for call in calls.values():
-        blocks += _left_out_listing(context, call)
+        if left_out := carriers_left_out(call, context.spec.experience.exclusions):
+            blocks.append(_left_out_listing(call, left_out))
+            absent |= {gap.carrier for gap in left_out}
+    if absent:
+        context.papers.disclose(
+            _TOPIC,
+            f"Some or all data of {counted(len(absent), 'carrier')} is left out. The appendix on "
+            "experience and carriers gives the names and reasons.",
+        )
     return Experience(calls, components, Exhibit("Experience and carriers", blocks))
 
 
 def _bases(context: Context) -> list[Basis]:
     spec = context.spec
     valuations = {basis: context.data[CALLS[basis]]["valuation"] for basis in Basis}
-    loaded = [basis for basis in Basis if len(valuations[basis])]
+    # Loss runs imply both calls, and the premium that is loaded shows which are wanted.
+    loaded = [basis for basis in Basis if context.data[CALLS[basis]]["premium"].notna().any()]
+    if not loaded and any(map(len, valuations.values())):
+        raise DataError(f"The loss runs for {spec.state} have no premium. Ingest earned_premium.")
     if not loaded:
         raise DataError(
             f"No policy year or accident year call for {spec.state} is loaded at or before "
@@ -147,7 +159,16 @@ def _call(context: Context, basis: Basis, rows: pd.DataFrame, components: Sequen
         paid = series[Measure.PAID.of(component)] = amount("paid", component)
         reported = series[Measure.PAID_PLUS_CASE.of(component)] = paid + amount("case", component)
         series[f"incurred_{component}"] = reported + amount("ibnr", component)
-    kept = ["carrier", "valuation", "year", "age_months", "row_id", "excluded", "premium"]
+    kept = [
+        "carrier",
+        "valuation",
+        "year",
+        "age_months",
+        "row_id",
+        "premium_row_id",
+        "excluded",
+        "premium",
+    ]
     no_claims = pd.Series([()] * len(rows), rows.index, dtype=object)
     rows = rows[kept].assign(**series, adjusted_by=no_claims).reset_index(drop=True)
 
@@ -155,7 +176,9 @@ def _call(context: Context, basis: Basis, rows: pd.DataFrame, components: Sequen
     check_no_holes(included, basis, spec)
     ages = triangle_ages(included, basis, spec)
     years, experience_years = choose_years(included, ages, basis, spec)
-    return Call(basis, rows, spec.valuation, years, experience_years, ages)
+    call = Call(basis, rows, spec.valuation, years, experience_years, ages)
+    check_premium(call, spec)
+    return call
 
 
 def _calls_listing(calls: Sequence[Call]) -> Listing:
@@ -174,21 +197,12 @@ def _calls_listing(calls: Sequence[Call]) -> Listing:
     return Listing("Calls used", [*map(Heading, labels), Heading("Carriers", Unit.COUNT)], rows)
 
 
-def _left_out_listing(context: Context, call: Call) -> list[Listing]:
-    left_out = carriers_left_out(call, context.spec.experience.exclusions)
-    if not left_out:
-        return []
-    title = call.dataset.title.lower()
-    carriers = counted(len({gap.carrier for gap in left_out}), "carrier")
-    context.papers.disclose(
-        _TOPIC,
-        f"The {title} is used without some or all data of {carriers}, named with the reasons "
-        "under Experience and carriers.",
-    )
+def _left_out_listing(call: Call, left_out: Sequence[LeftOut]) -> Listing:
     headings = [*map(Heading, ("Carrier", "Data left out", "Why")), Heading("Share", Unit.PERCENT)]
     notes = [
         "Share is of all carriers' premium in the latest year for which the carrier reported any. "
         "A carrier's premium and losses are always left out together, and a link ratio uses only "
         "the carriers present at both of its valuations."
     ]
-    return [Listing(f"Carriers left out of the {title}", headings, left_out, notes)]
+    title = f"Carriers left out of the {call.dataset.title.lower()}"
+    return Listing(title, headings, left_out, notes)

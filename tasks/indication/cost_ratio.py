@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, total
 from tasks.trend.exponential import trend_factor
 
-_NONE = Input.assumed(1, "None")
+_NONE = Input.method(1, "Does not apply")
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ def find_catastrophes(
     for event, losses, states in zip(
         events["catastrophe_number"], events["losses"], events["states"], strict=True
     ):
-        why = over if losses > threshold else "Listed in the spec" if event in listed else None
+        why = over if losses > threshold else "Named by the actuary" if event in listed else None
         occurrences.append(Occurrence(f"Catastrophe {event}", losses, states, why))
         removed |= (number == event) & (why is not None)
 

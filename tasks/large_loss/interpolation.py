@@ -49,6 +49,7 @@ def interpolator(
                 f"{label} {side}",
                 unit,
                 {key: each.given(side, column) for key, each in brackets.items()},
+                decimals=None if unit is Unit.DOLLARS else 4,
             )
             for side in ("below", "above")
         ]

@@ -66,7 +66,12 @@ def build_calendar(context: Context) -> Calendar:
         "effective", f"Effective date, {spec.effective_date}", start, "effective_date"
     )
     delay = years("future_writing", "From then to the average writing date", future_delay)
-    half_term = years("half_term", "Half a policy term", writings.term / 2, "policy_term_months")
+    half_term = years(
+        "half_term",
+        "Half a policy term",
+        writings.term / 2,
+        f"{writings.term_months}-month policies",
+    )
     average_day = day_at(start + future_delay + writings.term / 2)
     label = f"Average accident date under the proposed loss costs, {average_day}"
     accident = sheet.figure("future_accident", label, Unit.YEARS, effective + delay + half_term)

@@ -89,7 +89,7 @@ def index_history(
                 Unit.FACTOR,
                 decimals=_INDEX_DECIMALS,
             )
-            level = index.put(_BASE, Input.method(1, "Base level"))
+            level = index.put(_BASE, Input.method(1, "1 by definition"))
             for change in changes:
                 if change.by_policy is kind:
                     level = index.put(change.key, level * (1 + effect[change.key]))

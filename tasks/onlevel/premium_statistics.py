@@ -66,10 +66,10 @@ def adjustments(
     def statistic(column: str, label: str, unit: Unit, purpose: str) -> Line | None:
         given = _column(context, call.basis, column)
         if not given:
+            on_other_basis = any(_column(context, basis, column) for basis in Basis)
+            whose = f"{call.basis.label} premium" if on_other_basis else "Premium"
             context.papers.disclose(
-                _TOPIC,
-                f"{call.basis.label} premium is not adjusted for {purpose}: the premium "
-                "statistics for it are not loaded.",
+                _TOPIC, f"{whose} is not adjusted for {purpose}: no data on that is loaded."
             )
             return None
         if missing := [year for year in call.years if str(year) not in given]:

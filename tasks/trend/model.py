@@ -83,8 +83,8 @@ class Fit:
     `high` bound each future observation with probability COVERAGE.
 
     `path` is what a filing trends along: the underlying level, free of season and noise, at the
-    last period and then at each future one, so it is one longer than `forecast`. `growth_covariance`
-    is the covariance of the errors in ln(path[h] / path[0]) for h from 1, where the model has one.
+    last period and then at each future one, so it is one longer than `forecast`.
+    `growth_covariance` is that of the errors in ln(path[h] / path[0]) for h from 1, if known.
 
     `notes` are whole sentences that a reader must see: a fallback, how the index was extended.
     `blocks` are any tables or charts peculiar to the model.

@@ -155,7 +155,8 @@ def test_a_fault_planted_for_each_question_is_caught_at_its_place(tmp_path):
     assert set(planted) == set(Edit)
     loaded = ingest(tmp_path / "inbox", project=tmp_path)
     assert loaded.ok, loaded.findings
-    questions = check(project=tmp_path).open_questions
+    questions = [finding for finding in check(project=tmp_path).findings if finding.id]
+    assert [f.edit for f in questions if not f.is_open_question] == ["units_changed"]
     assert {(edit, *place) for edit, place in planted.items()} - places(questions) == set()
     assert max(Counter(question.carrier for question in questions).values()) <= 2
     assert questions_for(Project.open(tmp_path), loaded.touched) == questions
@@ -228,5 +229,6 @@ def test_calls_derived_from_loss_runs_are_questioned_at_the_claims_rows(tmp_path
     )
     loaded = ingest(tmp_path / "runs.csv", project=tmp_path, dataset="loss_runs")
     assert loaded.ok, loaded.findings
-    questions = check(project=tmp_path).open_questions
+    questions = [finding for finding in check(project=tmp_path).findings if finding.id]
+    assert [f.edit for f in questions if not f.is_open_question] == ["units_changed"]
     assert places(questions) == {("falling_paid", "runs.csv", 5, "paid_indemnity")}

@@ -119,7 +119,17 @@ def test_one_run_needs_an_earlier_filing(base, cli):
 def test_every_setting_and_data_set_belongs_to_a_driver():
     """One that did not would be put down to a change in the program."""
     owners = [drivers.NEW_EXPERIENCE, *drivers.LATER_DRIVERS]
-    no_effect = {"kind", "state", "filer", "synthetic", "notes", "previous_run", "edits", "select"}
+    no_effect = {
+        "kind",
+        "state",
+        "filer",
+        "synthetic",
+        "notes",
+        "page_mark",
+        "previous_run",
+        "edits",
+        "select",
+    }
     assert {key for each in owners for key in each.settings} == set(
         FilingSpec.model_fields
     ) - no_effect

@@ -5,6 +5,8 @@ import math
 import pytest
 from pytest import approx
 
+from schemas.errors import DataError
+from schemas.worksheet import split_row_id
 from tests.toy import call, table
 
 
@@ -98,16 +100,16 @@ LONG_TAIL = (0.4, 0.8, 0.9, 0.92, 0.94, 0.95, 0.96, 0.975, 0.99)
 def test_the_prior_years_row_gives_the_whole_tail(toy, basis):
     toy.load(**{f"{basis}_call": call(basis, reported=LONG_TAIL)})
     figures = toy.calculate()
-    assert figures[f"development.{basis}.paid_plus_case_medical.selected[tail]"] == approx(1 / 0.95)
+    assert figures[f"development.{basis}.paid_plus_case_medical.selected[Tail]"] == approx(1 / 0.95)
     assert figures.change == approx(-0.1)
     smaller = toy.calculate('select.development.tail_volume = {value = 0.5, reason = "Growth."}')
-    tail = smaller[f"development.{basis}.paid_plus_case_medical.selected[tail]"]
+    tail = smaller[f"development.{basis}.paid_plus_case_medical.selected[Tail]"]
     assert tail == approx(1 + (0.01 + 0.04 / 0.5) / 0.95)
 
 
 def test_an_earlier_last_age_moves_development_into_the_tail(book):
     figures = book.calculate("development.last_age_months = 48")
-    assert figures["development.policy_year.paid_medical.selected[tail]"] == approx(1 / 0.9)
+    assert figures["development.policy_year.paid_medical.selected[Tail]"] == approx(1 / 0.9)
     assert figures.change == approx(-0.1)
 
 
@@ -127,7 +129,7 @@ def test_a_fitted_tail(toy):
     pattern = [1 / math.prod(ratios[k:]) for k in range(len(ratios))]
     toy.load(accident_year_call=call("accident_year", reported=pattern))
     figures = toy.calculate('development.tail.method = "exponential"')
-    tail = figures["development.accident_year.paid_plus_case_medical.selected[tail]"]
+    tail = figures["development.accident_year.paid_plus_case_medical.selected[Tail]"]
     assert tail == approx(1 / pattern[6], rel=1e-5)
 
 
@@ -242,3 +244,33 @@ def test_sensitivity_rows_equal_filings_with_that_choice(toy):
     for row, choice in choices.items():
         other = toy.calculate_with(**held | choice).change
         assert figures[f"sensitivity.change[{row}]"] == other != figures.change
+
+
+def loss_runs():
+    """One claim a carrier and year, of the whole year's losses."""
+    frame = call("accident_year").query("accident_year != 'prior' and accident_year >= '2019'")
+    return frame.drop(columns=["premium", "claims", "accident_year"]).assign(
+        claim_number=frame["accident_year"], accident_date=frame["accident_year"] + "-03-01"
+    )
+
+
+def test_a_filing_from_loss_runs_never_takes_missing_premium_for_zero(toy):
+    toy.load(loss_runs=loss_runs()).write_spec("large_losses.limit = false")
+    with pytest.raises(DataError, match="Ingest earned_premium"):
+        toy.calculate_with()
+    premium = table(basis="accident_year", year=range(2020, 2026), premium=90e6)
+    toy.load(earned_premium=premium.assign(carrier="A"))
+    with pytest.raises(DataError, match="carrier B have no premium for accident year 2020-2025"):
+        toy.calculate_with()
+    assert toy.calculate(
+        'experience.exclusions = [{carrier = "B", reason = "x"}]'
+    ).change == approx(-0.1)
+    figures = toy.load(earned_premium=premium.assign(carrier="B", premium=30e6)).calculate()
+    assert figures.change == approx(-0.1)
+    source = (
+        figures.filing.workings.premium.by_basis["accident_year"]
+        .developed[2025]
+        .content.content.source
+    )
+    loads = figures.filing.context.data.loads.set_index("load_id")["dataset"]
+    assert [loads[split_row_id(row)[0]] for row in source.rows] == ["earned_premium"] * 2

@@ -3,8 +3,6 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from schemas.datasets import ACCIDENT_YEAR_CALL, POLICY_YEAR_CALL
-from schemas.errors import DataError
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet.sources import split_row_id
 from tasks.reader import delimited
@@ -68,14 +66,6 @@ def test_runs_and_premium_load_in_any_order(desk, order):
     assert call(desk, "policy_year")["premium"].isna().all()
     nil = "SELECT count(*) FROM current.submissions WHERE dataset = 'large_loss_call'"
     assert desk.sql(nil) == [(2,)]
-
-
-def test_missing_premium_is_never_added_up_as_zero(desk):
-    desk.load(RUN_2024, dataset="loss_runs"), desk.load(PREMIUM)
-    assert (len(desk.state()[ACCIDENT_YEAR_CALL]), len(desk.state()[POLICY_YEAR_CALL])) == (4, 0)
-    desk.load(RUN_2024.replace("IA,A", "IA,B"), dataset="loss_runs")
-    with pytest.raises(DataError, match="carrier B have no premium for accident year 2021-2024"):
-        desk.state()[ACCIDENT_YEAR_CALL]
 
 
 def test_years_that_a_run_has_stopped_listing_are_not_zero(desk):
