@@ -63,7 +63,10 @@ def build_calendar(context: Context) -> Calendar:
         return sheet.figure(name, label, Unit.YEARS, Input.method(value, text, rows["row_id"]))
 
     effective = years(
-        "effective", f"Effective date, {spec.effective_date}", start, "effective_date"
+        "effective",
+        f"Effective date, {spec.effective_date}",
+        start,
+        "Months are twelfths of a year",
     )
     delay = years("future_writing", "From then to the average writing date", future_delay)
     half_term = years(

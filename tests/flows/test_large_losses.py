@@ -118,11 +118,11 @@ def test_the_tail_is_capped(toy):
     )
     tail = "development.accident_year.paid_plus_case_medical.selected[Tail]"
     without = toy.calculate()
-    assert without[Tail] == approx(1.12)
+    assert without[tail] == approx(1.12)
     assert "No excess tail factors" in without.disclosed
     tails = {"threshold": [1e6, 3e6], "excess_ratio": [0.05, 0.03], "excess_tail": [1.5, 1.7]}
     figures = toy.load(excess_tails=pd.DataFrame(tails).assign(uncapped_tail=1.08)).calculate()
-    assert figures[Tail] == approx(1.09835560123)  # as derived from Daley's equations 2.1 to 2.3
+    assert figures[tail] == approx(1.09835560123)  # as derived from Daley's equations 2.1 to 2.3
     assert figures[tail.replace("development", "development.unlimited")] == approx(1.12)
 
 
