@@ -40,6 +40,12 @@ def fit_exponential_trend(history: History, horizon: int) -> Fit:
     )
 
 
+def latest_values(history: History, count: int) -> History:
+    """The end of the history that holds its latest `count` values, not counting gaps."""
+    first = int(np.flatnonzero(np.isfinite(history.values))[-count:][0])
+    return History(history.start.after(first), history.values[first:], history.index)
+
+
 def four_quarter_averages(values: Vector, per_year: int = 4) -> Vector:
     """The mean of the year that ends at each period; NaN where part of that year is missing."""
     padded = np.concatenate([np.full(per_year - 1, np.nan), values])

@@ -46,7 +46,7 @@ class Equation:
     @property
     def previous(self) -> Vector:
         """ratio[t] x y[t-1], over the history."""
-        return self.ratio[: len(self.response)] * np.append(np.nan, self.response[:-1])
+        return np.asarray(self.ratio[: len(self.response)] * np.r_[np.nan, self.response[:-1]])
 
     def rows(self, lagged: bool) -> NDArray[np.intp]:
         """The periods that can be fitted: with a lag, those that follow a period with a value."""

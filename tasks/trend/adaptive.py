@@ -1,0 +1,38 @@
+"""A trend whose level and growth may move, as far as the series shows that they do."""
+
+import numpy as np
+
+from tasks.trend.curves import latest_values
+from tasks.trend.least_squares import margin
+from tasks.trend.logarithms import antilogarithms, logarithms
+from tasks.trend.mixture import forecast_by_family, mix
+from tasks.trend.model import Fit, History, Statistic
+
+_LEAST_POINTS = 3
+_MOST_POINTS = 60  # the work grows with the cube, and older values have little left to say
+
+
+def fit_adaptive_trend(history: History, horizon: int) -> Fit:
+    """The mean forecast of a steady trend, a shifting level and swinging growth, each weighted by
+    its probability given the series. The forecast is a median."""
+    recent = latest_values(history, _MOST_POINTS)
+    skipped = len(history.values) - len(recent.values)
+    logs = logarithms(recent, _LEAST_POINTS)
+    families = forecast_by_family(logs, history.per_year, horizon)
+    weights, forecasts = zip(*families.values(), strict=True)
+    blend = mix(forecasts, weights)
+    width = margin(np.diag(blend.covariance), int(np.isfinite(logs).sum()) - 2)
+    growth = np.column_stack([-np.ones(horizon), np.eye(horizon)])
+    return Fit(
+        description=f"Adaptive trend on {recent.start} to {recent.last}",
+        fitted=np.r_[np.full(skipped, np.nan), antilogarithms(blend.fitted)],
+        forecast=antilogarithms(blend.mean),
+        low=antilogarithms(blend.mean - width),
+        high=antilogarithms(blend.mean + width),
+        path=antilogarithms(blend.level),
+        growth_covariance=growth @ blend.level_covariance @ growth.T,
+        parameters=[
+            Statistic(f"Probability of {name.lower()}", weight)
+            for name, weight in zip(families, weights, strict=True)
+        ],
+    )
