@@ -1,18 +1,13 @@
 """From files to loads: skip what is known, read and validate the rest, and commit it at once."""
 
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cache
 from pathlib import Path
 
-import duckdb
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import POLICY_YEAR_CALL
-from schemas.errors import StoreError
 from schemas.findings import ranked
 from schemas.progress import Progress
 from schemas.wording import counted
@@ -21,6 +16,7 @@ from tasks.ingest.conflicts import refuse_conflicts, refuse_respelt_carriers
 from tasks.ingest.derived_calls import withdraw_stale_call
 from tasks.ingest.resubmissions import earlier_loads, note_dropped, note_other_readings, repeat_note
 from tasks.ingest.results import IngestResult, Load, LoadStatus
+from tasks.ingest.scratch import scratch_folder
 from tasks.ingest.sources import Delivery
 from tasks.reader.log import Log
 from warehouse.archive import archive
@@ -47,7 +43,7 @@ def ingest_deliveries(
     progress: Progress,
 ) -> IngestResult:
     run = _Run(store, deliveries, reinstate)
-    with _scratch(None if dry_run else store.folder) as scratch:
+    with scratch_folder(None if dry_run else store.folder) as scratch:
         run.read(scratch, progress)
         if run.accepted() and dry_run and run.has_warehouse:
             with store.read() as connection:
@@ -57,24 +53,6 @@ def ingest_deliveries(
             with store.write() as connection:
                 run.commit(connection)
     return run.result()
-
-
-@contextmanager
-def _scratch(parent: Path | None) -> Iterator[Callable[[], Path]]:
-    """A folder, made on demand, where claim rows wait. In the store, a rename then keeps them."""
-    stack = ExitStack()
-
-    @cache
-    def folder() -> Path:
-        if parent:
-            parent.mkdir(exist_ok=True)
-        return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="reading-", dir=parent)))
-
-    try:
-        with stack:
-            yield folder
-    except (OSError, duckdb.IOException) as error:
-        raise StoreError(f"Could not write to {parent or 'a temporary folder'}: {error}") from error
 
 
 class _Run:

@@ -87,7 +87,7 @@ def test_a_carrier_that_lost_its_zeros_is_not_counted_twice(desk):
 
 def test_one_pass_reports_every_file_and_publishes_once(desk, monkeypatch):
     published, publish = [], Store._publish
-    monkeypatch.setattr(Store, "_publish", lambda store: published.append(publish(store)))
+    monkeypatch.setattr(Store, "_publish", lambda *given: published.append(publish(*given)))
     for name, text in {"a": call("x"), "b": call(1, "B"), "c": "", "d": call(1, "D")}.items():
         desk.write(text, f"{name}.csv")
     desk.write("", "~$a.xlsx"), desk.write("", "letter.pdf")
