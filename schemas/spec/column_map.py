@@ -54,6 +54,8 @@ class ColumnMap(Section):
     """The one sheet of a workbook to read."""
     header_row: Count | None = None
     """The number of the row that holds the headers."""
+    last_row: Count | None = None
+    """The number of the table's last row, if something else stands below it."""
     encoding: str | None = None
     """The encoding of a text file, such as "cp1252"."""
     delimiter: Literal[",", ";", "\t", "|"] | None = None

@@ -19,7 +19,7 @@ from tasks.ingest.recognition import Match, recognise
 from tasks.ingest.results import Load, LoadStatus
 from tasks.ingest.sources import Delivery
 from tasks.reader.files import open_sheets
-from tasks.reader.layout import folded
+from tasks.reader.headers import folded
 from tasks.reader.log import Log
 from tasks.reader.parsing import floats
 from tasks.reader.table import prior_as_null

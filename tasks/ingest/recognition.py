@@ -8,7 +8,8 @@ from schemas.datasets.rules import alternatives_text
 from schemas.errors import UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
 from tasks.reader.cells import Sheet
-from tasks.reader.layout import Layout, find_header, folded, lay_out
+from tasks.reader.headers import folded
+from tasks.reader.layout import Layout, find_header, lay_out
 from tasks.reader.log import Log
 
 _EVERY_HEADER = frozenset(

@@ -4,8 +4,7 @@ import calendar
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,21 +12,15 @@ import pandas as pd
 from tasks.reader import dates
 from tasks.reader.conventions import ask_for_order
 from tasks.reader.log import Amounts, Log
+from tasks.reader.periods import Period, dated_periods, named_period
 
 AgeUnit: TypeAlias = Literal["months", "years"]
 
 _AGE = re.compile(
-    r"(?:x|d|m|dev(?:elopment)?|lag|age|dy|year|yr|month|report)?[-_ .]*(\d{1,4}(?:[.,]\d+)?)"
+    r"(?:@|x|d|m|dev(?:elopment)?|lag|age|dy|year|yr|month|report)?[-_ .]*(\d{1,4}(?:[.,]\d+)?)"
     r"(?:st|nd|rd|th)?[-_ ]*(m|mos?|mths?|months?|y|yrs?|years?|report)?\.?"
 )
 _SERIAL_ORIGIN = re.compile(r"\d{1,3}")
-
-
-class Origin(NamedTuple):
-    label: str
-    start: int
-    """Months since the start of year 0."""
-    months: int
 
 
 def date_order(texts: Iterable[str], setting: str | None, log: Log, column: str | None) -> str:
@@ -42,38 +35,25 @@ def date_order(texts: Iterable[str], setting: str | None, log: Log, column: str 
     return dates.DATE_ORDERS[0]
 
 
-def parse_origins(texts: Collection[str], order: str) -> dict[str, Origin]:
+def is_numbered(origins: Iterable[str]) -> bool:
+    return all(map(_SERIAL_ORIGIN.fullmatch, origins))
+
+
+def parse_origins(texts: Collection[str], order: str) -> dict[str, Period]:
     """Those that can be read: periods, the first or last days of periods, or 1, 2, 3."""
-    if all(_SERIAL_ORIGIN.fullmatch(text) for text in texts):
-        return {text: Origin(str(int(text)), 12 * int(text), 12) for text in texts}
-    periods: dict[str, str] = {}
-    days: dict[str, date] = {}
+    if is_numbered(texts):
+        return {text: Period(str(int(text)), 12 * int(text), 12) for text in texts}
+    origins = dated_periods(texts, order)
     for text in texts:
         with suppress(ValueError):
-            periods[text] = dates.parse_period(text)
-            continue
-        with suppress(ValueError):
-            days[text] = dates.parse_date(text, order)
-    month_days = {(day.month, day.day) for day in days.values()}
-    if month_days in ({(1, 1)}, {(12, 31)}):
-        periods |= {text: str(day.year) for text, day in days.items()}
-    elif len(month_days) > 1 and (
-        month_days <= {(1, 1), (4, 1), (7, 1), (10, 1)}
-        or month_days <= {(3, 31), (6, 30), (9, 30), (12, 31)}
-    ):
-        periods |= {text: f"{day.year}Q{(day.month + 2) // 3}" for text, day in days.items()}
-    return {text: _origin(period) for text, period in periods.items()}
-
-
-def _origin(period: str) -> Origin:
-    year, _, quarter = period.partition("Q")
-    return Origin(period, 12 * int(year) + 3 * (int(quarter or 1) - 1), 3 if quarter else 12)
+            origins[text] = named_period(text)
+    return origins
 
 
 def parse_valuation(text: str, order: str) -> tuple[int, bool]:
     """Months from the start of year 0 to the nearest month's end, and whether that is exact."""
     with suppress(ValueError):
-        period = _origin(dates.parse_period(text))
+        period = named_period(text)
         return period.start + period.months, True
     with suppress(ValueError):
         month = dates.parse_month(text)
@@ -96,19 +76,19 @@ def is_valuation(text: str) -> bool:
 
 
 def parse_age(text: str) -> float:
-    age = _AGE.fullmatch(text.lower())
+    age = _AGE.fullmatch(dates.in_digits(text))
     if not age:
         raise ValueError("is not an age. Write it as a number of months, such as 12")
     return float(age[1].replace(",", "."))
 
 
 def is_age(text: str) -> bool:
-    return _AGE.fullmatch(text.lower()) is not None
+    return _AGE.fullmatch(dates.in_digits(text)) is not None
 
 
 def written_unit(texts: Iterable[str]) -> AgeUnit | None:
     """The unit that ages such as '12 months' all state."""
-    units = {(age[2] or " ")[0] for text in texts if (age := _AGE.fullmatch(text.lower()))}
+    units = {(age[2] or " ")[0] for text in texts if (age := _AGE.fullmatch(dates.in_digits(text)))}
     return "months" if units == {"m"} else "years" if units == {"y"} else None
 
 

@@ -35,9 +35,9 @@ class Cells:
     def record(self, position: int) -> list[str]:
         return [(column[position].as_py() or "").strip() for column in self.columns]
 
-    def after(self, row: int) -> "Cells":
-        start = int(np.searchsorted(self.rows, row, side="right"))
-        return Cells(self.rows[start:], [column[start:] for column in self.columns])
+    def between(self, after: int, through: int | None) -> "Cells":
+        start, end = np.searchsorted(self.rows, [after, through or limits.ROWS], side="right")
+        return Cells(self.rows[start:end], [column[start:end] for column in self.columns])
 
 
 @dataclass(frozen=True)

@@ -37,15 +37,18 @@ _MONTHS = [
         rf"{_NAMED}{_GAP}{_YEAR}",
     )
 ]
+_Q, _NTH = r"q(?:tr|uarter)?\.? ?", r"(?P<quarter>[1-4])(?:st|nd|rd|th)? ?"
 _QUARTERS = [
     re.compile(pattern)
     for pattern in (
-        r"(?P<year>\d{4})[-/:._ ]*q(?:tr)? ?(?P<quarter>[1-4])",
-        rf"q(?:tr)? ?(?P<quarter>[1-4])[-/,_' ]*{_YEAR}",
-        rf"(?P<quarter>[1-4])q[-/_' ]*{_YEAR}",
+        rf"(?P<year>\d{{4}})[-/:._ ]*{_Q}(?P<quarter>[1-4])",
+        rf"{_Q}(?P<quarter>[1-4])[-/,_' ]*{_YEAR}",
+        rf"{_NTH}{_Q}[-/,_' ]*{_YEAR}",
+        rf"(?P<year>\d{{4}})[-/:._ ]*{_NTH}{_Q}",
     )
 ]
-_PLAIN_YEAR = re.compile(r"(?:[apcu]y[- ]?)?(\d{4}|[12][,. ]\d{3}$)(?:[.,]0{1,2})?")
+_PLAIN_YEAR = re.compile(r"(?:(?:[acfpu]y|ye)[- ]?)?(\d{4}|[12][,. ]\d{3}$)(?:[.,]0{1,2})?")
+_SCIENTIFIC = re.compile(r"\d(?:\.\d+)?e\+0?\d")
 _PRIOR = re.compile(
     r"(?:all )?prior(?: years?)?(?: to \d{4})?|\d{4} ?(?:and|&|\+) ?(?:prior|earlier|before)"
     r"|(?:before|pre|<=?)[- ]?\d{4}"
@@ -79,8 +82,13 @@ def depends_on_order(text: str) -> bool:
     return parts is not None and int(parts[1]) != int(parts[3])
 
 
+def in_digits(text: str) -> str:
+    """A label in lower case, with 2.015E+03 as 2015, since some programs write all numbers so."""
+    return f"{float(text):.15g}" if _SCIENTIFIC.fullmatch(text.lower()) else text.lower()
+
+
 def parse_year(text: str) -> int:
-    parts = _PLAIN_YEAR.fullmatch(text.lower())
+    parts = _PLAIN_YEAR.fullmatch(in_digits(text))
     if not parts or not FIRST_YEAR <= (year := int(re.sub(r"\D", "", parts[1]))) <= LAST_YEAR:
         raise ValueError("is not a year. Write it as 2024")
     return year

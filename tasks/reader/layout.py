@@ -1,38 +1,20 @@
 """Where a sheet's headers are, and which of them hold the columns wanted."""
 
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
+from itertools import pairwise
 
 from schemas.datasets import Column, Kind
 from schemas.spec.column_map import ColumnMap
 from tasks.reader.cells import Cells, Sheet
+from tasks.reader.headers import folded, is_legend, names_among, says_percent, stacked, without_unit
 from tasks.reader.log import Log, quoted
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 
-_SYMBOLS = str.maketrans({"#": "number", "%": "percent", "&": "and", "+": "plus"})
-_SCALED = re.compile(
-    r"\bin (?:\$ ?)?(?:thousands|millions)\b|\((?:\$ ?)?(?:thousands|millions)\)"
-    r"|(?:thousands|millions) of (?:us )?dollars"
-    r"|(?<![\d,.])\$?'?000(?:'?s\b| omitted|\))|\$ ?000\b",
-    re.IGNORECASE,
-)
 _MOST_HEADERS_LISTED = 60
-
-
-@lru_cache(maxsize=2**14)
-def folded(text: str) -> str:
-    """Text without its case, spacing and punctuation."""
-    plain = unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS)
-    return "".join(filter(str.isalnum, plain)) or plain.strip()
-
-
-def mentions_units(text: str) -> bool:
-    return _SCALED.search(text) is not None
 
 
 @dataclass(frozen=True)
@@ -55,6 +37,8 @@ class Layout:
     """Headers that are needed and not there."""
     rivals: Sequence[tuple[str, Sequence[int]]] = ()
     """Wanted columns that several headers could be."""
+    fault: str | None = None
+    """What else keeps the sheet from being the table wanted."""
 
     @property
     def names(self) -> set[str]:
@@ -84,10 +68,34 @@ class Layout:
         above = [(row, record) for row, record in self.sheet.head if row < self.header_row]
         return [(row, " ".join(filter(None, record))) for row, record in above]
 
+    @property
+    def is_stacked(self) -> bool:
+        """Whether the headers take words from the row above them."""
+        return dict(self.sheet.head).get(self.header_row, self.headers) != self.headers
+
+    @cached_property
+    def legend(self) -> Sequence[str]:
+        """The row under the headers, if it holds units or column numbers. Data has a label."""
+        record = dict(self.sheet.head).get(self.header_row + 1, [])
+        has_labels = any(p.terms and p.column.kind not in NUMERIC for p in self.placed)
+        filled = [cell for cell in record if cell]
+        return record if has_labels and len(self.used) > 1 and is_legend(filled) else []
+
     def body(self) -> Iterator[Cells]:
+        last = self.settings.last_row
         for chunk in self.sheet.chunks():
-            if len((cells := chunk.after(self.header_row)).rows):
+            cells = chunk.between(self.header_row + bool(self.legend), last)
+            if len(cells.rows):
                 yield cells
+
+    def is_in_percent(self, place: Place) -> bool:
+        """Whether the header or the unit of a ratio says that it is a percentage."""
+        column, units = place.column, self.settings.units
+        is_ratio = column.kind is Kind.NUMBER and column.maximum is not None and column.maximum <= 1
+        if not is_ratio or (isinstance(units, dict) and folded(column.name) in map(folded, units)):
+            return False
+        rows = (self.headers, self.legend)
+        return any(says_percent(row[at]) for at, _ in place.terms for row in rows if at < len(row))
 
     def header(self, place: Place) -> str:
         terms = [f"{'+' if sign > 0 else '-'} {self.headers[index]}" for index, sign in place.terms]
@@ -112,6 +120,8 @@ class Layout:
                 f"{self.present()} Rename the header, or name it in a column map.",
                 row=self.header_row,
             )
+        if self.fault:
+            log.error("missing_column", f"{self.fault} {self.present()}", row=self.header_row)
         for name, indexes in self.rivals:
             rivals = " and ".join(f"{quoted(self.headers[i])} (column {i + 1})" for i in indexes)
             log.error(
@@ -134,16 +144,26 @@ def header_rows(sheet: Sheet, settings: ColumnMap) -> list[tuple[int, list[str]]
 
 
 def find_header(sheet: Sheet, names: Set[str], settings: ColumnMap) -> tuple[int, list[str]]:
-    """The first row that has the most of the folded names, and its number."""
+    """The first row that has the most of the folded names, and its number.
+
+    Two rows are read as one if together they have more. The number is then the lower's.
+    """
     wanted = names | {folded(name) for terms in settings.columns.values() for name in terms.add}
     rows = header_rows(sheet, settings)
     widest = max(sum(map(bool, record)) for _, record in rows)
 
     def merit(entry: tuple[int, list[str]]) -> tuple[int, bool]:
         filled = [cell for cell in entry[1] if cell]
-        return len(set(map(folded, filled)) & wanted), 2 * len(filled) > widest
+        return len(names_among(filled, wanted)), 2 * len(filled) > widest
 
-    return max(rows, key=merit)
+    best = max(rows, key=merit)
+    found, _ = merit(best)
+    pairs = [
+        (row, stacked(upper, lower, wanted))
+        for (above, upper), (row, lower) in pairwise(rows)
+        if row == above + 1 and (best[0] in (above, row) or not found)
+    ]
+    return max([best, *(pair for pair in pairs if merit(pair)[0] > found)], key=merit)
 
 
 def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
@@ -154,9 +174,10 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) ->
 def lay_out(
     sheet: Sheet, columns: Sequence[Column], settings: ColumnMap, row: int, headers: Sequence[str]
 ) -> Layout:
-    indexes = defaultdict(list)
+    indexes, unitless = defaultdict(list), defaultdict(list)
     for index, header in enumerate(headers):
         indexes[folded(header)].append(index)
+        unitless[without_unit(header)].append(index)
     mapped = {folded(name): terms for name, terms in settings.columns.items()}
     constants = {folded(name): text for name, text in settings.constants.items()}
     taken = {folded(name) for terms in mapped.values() for name in (*terms.add, *terms.subtract)}
@@ -167,6 +188,12 @@ def lay_out(
         found = [index for index in found if headers[index] == name] or found
         others = dict.fromkeys(key for key in map(folded, synonyms) if key not in taken)
         found = found or [index for key in others for index in indexes.get(key, [])]
+        found = found or [
+            index
+            for key in dict.fromkeys([folded(name), *others])
+            for index in unitless.get(key, [])
+            if folded(headers[index]) not in taken
+        ]
         if len(found) > 1:
             rivals.append((name, found))
         return found[0] if found else None
@@ -177,8 +204,9 @@ def lay_out(
             placed.append(Place(column, constant=constants[key]))
         elif key in mapped:
             signed = [(n, 1) for n in mapped[key].add] + [(n, -1) for n in mapped[key].subtract]
-            terms = [(at, sign) for name, sign in signed if (at := locate(name)) is not None]
-            missing += [name for name, _ in signed if folded(name) not in indexes]
+            found = {name: locate(name) for name, _ in signed}
+            terms = [(at, sign) for name, sign in signed if (at := found[name]) is not None]
+            missing += [name for name, at in found.items() if at is None]
             placed.append(Place(column, tuple(terms)))
         elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
             placed.append(Place(column, ((at, 1),)))

@@ -1,6 +1,7 @@
 """From a column of text cells to typed values."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,9 +15,11 @@ from schemas.states import STATES
 from tasks.reader import dates
 from tasks.reader.cells import Cells, run_together
 from tasks.reader.conventions import Conventions
-from tasks.reader.layout import NUMERIC, Layout, Place, folded
+from tasks.reader.headers import folded
+from tasks.reader.layout import NUMERIC, Layout, Place
 from tasks.reader.log import Amounts, Mask, quoted
 from tasks.reader.numbers import parse_number, readings, without_noise
+from tasks.reader.periods import period_fault
 
 ARROW_TYPES = {
     **dict.fromkeys((Kind.TEXT, Kind.CODE, Kind.STATE, Kind.PERIOD), pa.string()),
@@ -58,6 +61,7 @@ class Parser:
         self._column = place.column
         self._conventions = conventions
         self._unit = layout.unit(place.column)
+        self._in_percent = layout.is_in_percent(place) and conventions.lacks_percent_signs(place)
         self._translations = {
             code_key(theirs): ours
             for name, codes in layout.settings.codes.items()
@@ -113,7 +117,7 @@ class Parser:
 
     def _numbers(self, texts: pa.Array) -> Parsed:
         """Arrow reads the common forms. Python reads the rest, each distinct text once."""
-        if self._translations:
+        if self._translations or self._in_percent:
             return self._each_distinct(texts, pa.float64(), self._number)
         raw = run_together(texts)
         mark = self._conventions.decimal_mark if b"." in raw or b"," in raw else "."
@@ -169,6 +173,10 @@ class Parser:
             return float(_code(text, self._column))
         if "%" in text and self._column.kind is Kind.INTEGER:
             raise ValueError("is a percentage, not a whole number. Correct it")
+        if "%" in text and self._unit != 1:
+            raise ValueError("has a percent sign, so the column map's units cannot apply to it")
+        if self._in_percent and "%" not in text and any(map(str.isdigit, text)):
+            text += "%"
         mark = self._conventions.decimal_mark if "." in text or "," in text else "."
         try:
             return parse_number(text, mark)
@@ -190,13 +198,20 @@ class Parser:
             case Kind.CALL_YEAR:
                 return dates.parse_call_year(text)
             case Kind.PERIOD:
-                return dates.parse_period(text)
+                return self._period(text)
             case Kind.STATE:
                 return _state(text)
             case Kind.CODE:
                 return _code(text, self._column)
             case _:
                 return text
+
+    def _period(self, text: str) -> str:
+        with suppress(ValueError):
+            return dates.parse_period(text)
+        if period := self._conventions.periods.get(text):
+            return period.label
+        raise ValueError(period_fault(text))
 
 
 def floats(values: pa.Array | pa.ChunkedArray) -> Amounts:

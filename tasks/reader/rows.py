@@ -15,17 +15,20 @@ from schemas.findings import Finding
 from schemas.wording import counted
 from tasks.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.reader.conventions import Conventions
-from tasks.reader.layout import Layout, folded, mentions_units
+from tasks.reader.headers import folded, mentions_units
+from tasks.reader.layout import NUMERIC, Layout
 from tasks.reader.log import Log, Mask, Numbers, quoted
 from tasks.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.reader.ragged import report_ragged_rows
 from tasks.reader.totals import (
+    SUMMARY_LABEL,
     TOTAL_LABEL,
     Footing,
     TotalRow,
     call_line,
     is_total_label,
     named_totals,
+    note_summary,
 )
 
 NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
@@ -34,8 +37,8 @@ NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
 _NOTE_START = (
     r"(?i)^\s*(#\s|(notes?|sources?) ?\d*:|(prepared|generated|printed|exported) (by|on) )"
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|[$#%]|usd|dollars|\$?'?000'?s|\$000", re.IGNORECASE)
-_PROSE = re.compile(r"[^\W\d]{2}|^[-=_*]{3,}$")
+_FOOTNOTE = re.compile(r"(?:[*†‡]+|\(\w\)|\[\d\]|\d\)) ?[^\W\d]+ \w")
+_PROSE = re.compile(r"[^\W\d]{2}|^[-=_*`]{3,}$")
 
 
 def row_schema(columns: Sequence[Column]) -> pa.Schema:
@@ -52,11 +55,12 @@ class RowReader:
         """With `total_is_a_name`, several complete rows named Total are data like any other."""
         log.headers = {place.column.name: layout.header(place) for place in layout.placed}
         self.schema = row_schema(columns)
-        self.units_mentioned = [
-            (row, text)
-            for row, text in [*layout.titles, *((layout.header_row, h) for h in layout.headers)]
-            if mentions_units(text)
+        headings = [
+            *layout.titles,
+            *((layout.header_row, header) for header in layout.headers),
+            *((layout.header_row + 1, unit) for unit in layout.legend),
         ]
+        self.units_mentioned = [(row, text) for row, text in headings if mentions_units(text)]
         """Titles and notes that speak of thousands or millions, with their rows."""
         self._layout = layout
         self._columns = columns
@@ -69,14 +73,24 @@ class RowReader:
         self._not_available: Counter[str] = Counter()
 
     def chunks(self) -> Iterator[pa.Table]:
-        for row, title in self._layout.titles:
-            self._log.note("title_row", f"Skipped the title {quoted(title)}.", row=row)
+        self._note_headings()
         for cells in self._layout.body():
             yield self._read(cells)
         self._footing.check()
         for name, count in (+self._not_available).items():
             message = f"Read {counted(count, 'cell')} such as N/A or NULL as blank."
             self._log.note("not_available", message, column=name)
+
+    def _note_headings(self) -> None:
+        layout = self._layout
+        for row, title in layout.titles:
+            if layout.is_stacked and row == layout.header_row - 1:
+                self._log.note("header_row", "Read this row and the next as the headers.", row=row)
+            else:
+                self._log.note("title_row", f"Skipped the title {quoted(title)}.", row=row)
+        if legend := " ".join(filter(None, layout.legend)):
+            message = f"Skipped the note {quoted(legend)}."
+            self._log.note("note_row", message, row=layout.header_row + 1)
 
     def _read(self, cells: Cells) -> pa.Table:
         parsed = {parser.place.column.name: parser.parse(cells) for parser in self._parsers}
@@ -114,7 +128,9 @@ class RowReader:
             if total and (has_value[position] or total.line):
                 totals.append(total)
                 is_data[position] = False
-            elif self._skips_as_note(cells, position, bool(has_value[position])):
+            elif self._skips_as_note(cells, position, bool(has_value[position])) or (
+                self._skips_as_summary(cells, parsed, position)
+            ):
                 is_data[position] = False
         return is_data, totals
 
@@ -124,7 +140,8 @@ class RowReader:
             return []
         keep = ~has_value[positions]
         for column in cells.columns:
-            pattern = r"(?i)total|^\W*(sum|all|combined|line|[xyz])\b|" + _NOTE_START[4:]
+            pattern = r"(?i)total|^\W*(sum|all|combined|line|[xyz])\b|"
+            pattern += f"{SUMMARY_LABEL[4:]}|{_NOTE_START[4:]}"
             keep |= as_mask(pc.match_substring_regex(column.take(positions), pattern))
         return [int(position) for position in positions[keep]]
 
@@ -180,14 +197,24 @@ class RowReader:
         has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
         is_prose = _PROSE.search(filled[0]) and (len(filled) == 1 or " " in filled[0])
         is_words = has_types and not has_value and is_sparse and is_prose
-        is_units = not has_value and row == self._layout.header_row + 1
-        is_units = is_units and all(_UNIT.fullmatch(cell) for cell in filled)
-        if not is_words and not is_units and not re.match(_NOTE_START, text):
+        is_footnote = has_types and not has_value and _FOOTNOTE.match(text)
+        if not is_words and not is_footnote and not re.match(_NOTE_START, text):
             return False
         self._log.note("note_row", f"Skipped the note {quoted(text)}.", row=row)
         if mentions_units(text):
             self.units_mentioned.append((row, text))
         return True
+
+    def _skips_as_summary(self, cells: Cells, parsed: Mapping[str, Parsed], position: int) -> bool:
+        """A row with a word such as Average where its year or date would be."""
+        for place in self._places:
+            is_label = place.column.kind not in (*NUMERIC, Kind.CODE)
+            if is_label and parsed[place.column.name].unreadable[position]:
+                label = cells.record(position)[place.terms[0][0]]
+                if re.search(SUMMARY_LABEL, label):
+                    note_summary(self._log, label, int(cells.rows[position]))
+                    return True
+        return False
 
     def _report_cells(
         self,

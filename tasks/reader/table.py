@@ -52,7 +52,7 @@ def choose_sheet(
     """The one sheet that has the columns."""
     sheets = [sheet for sheet in open_sheets(source, settings) if not sheet.is_hidden]
     layouts = [lay_out(sheet) for sheet in sheets]
-    complete = [layout for layout in layouts if not layout.missing]
+    complete = [layout for layout in layouts if not layout.missing and not layout.fault]
     if len(complete) > 1 or not layouts:
         names = ", ".join(quoted(layout.sheet.name or "") for layout in complete)
         cause = f"The sheets {names} all have these columns." if names else "No sheet is visible."

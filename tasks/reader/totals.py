@@ -17,6 +17,9 @@ from tasks.reader.log import Amounts, Log, Mask, figure, quoted
 TOTAL_LABEL = r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
 """What marks a total in a column of names, where Total Insurance Company does not."""
 
+SUMMARY_LABEL = r"(?i)\b(?:averages?|avg|mean|median|selected|cumulative)\b"
+"""What marks a row worked out from the others, where a year or a date would be."""
+
 _SUBTOTAL = r"(?i)^(?P<name>.+) (?:sub-?)?totals?$"
 _LOOSE_LABEL = re.compile(r"\b(?:sub)?totals?\b|^(?:sum|all|all years|combined)\W*$", re.IGNORECASE)
 _CALL_LINE = re.compile(r"(?:line\s*)?\(?([xyz])\b", re.IGNORECASE)
@@ -34,6 +37,10 @@ def named_totals(names: pa.Array) -> Mask:
 def is_total_label(text: str, kind: Kind) -> bool:
     """For a cell that cannot be read as what its column holds."""
     return bool(re.match(TOTAL_LABEL, text) if kind in NUMERIC else _LOOSE_LABEL.search(text))
+
+
+def note_summary(log: Log, label: str, row: int) -> None:
+    log.note("summary_row", f"Skipped the row {quoted(label)}, which sums up others.", row=row)
 
 
 def call_line(text: str) -> str | None:

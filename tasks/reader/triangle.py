@@ -17,7 +17,10 @@ from tasks.reader.cells import Sheet
 from tasks.reader.files import Source
 from tasks.reader.layout import Layout, Place, find_layout, header_rows, lay_out
 from tasks.reader.log import Log, quoted
+from tasks.reader.numbers import readings
+from tasks.reader.periods import Period, order_of_periods, period_fault
 from tasks.reader.table import Table, as_frame, choose_sheet, finish, read_rows, stop_on_errors
+from tasks.reader.totals import SUMMARY_LABEL, note_summary
 from tasks.reader.triangle_cells import accumulate, refuse_repeats, report_holes, without_future
 
 _Value = TypeVar("_Value")
@@ -58,7 +61,7 @@ def read_triangle(
     amounts = [f"amount_{index}" for index in range(len(values))]
     cells.columns = pd.Index([*(r for r in labels if r != "group" or by), *amounts, "source_row"])
     log.headers = {**log.headers, **dict(zip(amounts, values, strict=True))} if lag else log.headers
-    cells = cells.assign(group=cells.get("group", ""))
+    cells = _without_summaries(cells.assign(group=cells.get("group", "")), log)
     origin_months = _place_origins(cells, origin, settings, log)
     if valuation or all(map(ages.is_valuation, cells["lag"].unique())):
         _age_from_valuations(cells, lag, settings, log)
@@ -111,20 +114,35 @@ def _read_wide(
     layout, log = choose_sheet(
         source, settings, partial(_wide_layout, keys=keys, settings=settings)
     )
+    _check_lag_headers(layout, len(keys), log)
     columns = [place.column for place in layout.placed]
     frame = as_frame(read_rows(layout, columns, log), columns)
-    lags = [place.terms[0][0] for place in layout.placed[len(keys) :]]
-    for index, header in enumerate(layout.headers):
-        is_among_lags = lags[0] < index < lags[-1] or header[:1].isdigit()
-        if header and is_among_lags and index not in layout.used:
-            message = f"The header {quoted(header)} is not an age or a valuation. Correct it."
-            log.error("unreadable", message, row=layout.header_row)
     if unused := layout.unused:
         log.note("unused_column", f"Not read, since not ages: {', '.join(map(quoted, unused))}.")
     names = [key.name for key in keys]
     cells = frame.melt([*names, "source_row"], var_name="_lag", value_name="_amount")
     cells["_lag"] = cells["_lag"].map(log.headers)
     return cells[[*names, "_lag", "_amount", "source_row"]], log
+
+
+def _check_lag_headers(layout: Layout, keys: int, log: Log) -> None:
+    """An age whose header is spoilt or lost must not pass for some other column."""
+    indexes = [place.terms[0][0] for place in layout.placed]
+    lags = indexes[keys:]
+    for index, header in enumerate(layout.headers):
+        if index in layout.used:
+            continue
+        if header and (lags[0] < index < lags[-1] or header[0] in "#=0123456789"):
+            message = f"The header {quoted(header)} is not an age or a valuation. Correct it."
+            log.error("unreadable", message, row=layout.header_row)
+        elif not header and max(indexes[:keys]) < index < lags[-1] and _has_numbers(layout, index):
+            message = f"Column {index + 1} has amounts and no header. Give it its age or a name."
+            log.error("unreadable", message, row=layout.header_row)
+
+
+def _has_numbers(layout: Layout, index: int) -> bool:
+    texts = (text for cells in layout.body() for text in cells.column(index).to_pylist())
+    return any(readings(text.strip()) for text in texts if text)
 
 
 def _wide_layout(sheet: Sheet, keys: Sequence[Column], settings: ColumnMap) -> Layout:
@@ -146,8 +164,11 @@ def _wide_layout(sheet: Sheet, keys: Sequence[Column], settings: ColumnMap) -> L
         for index in lags(layout.headers)
         if index not in layout.used
     ]
-    missing = layout.missing if placed else [*layout.missing, "headed by an age or a valuation"]
-    return replace(layout, placed=[*layout.placed, *placed], missing=missing)
+    fault = (
+        "No header is an age or a valuation, as in a wide triangle. For a long one, name its "
+        "column of ages with --age, or of valuations with --valuation."
+    )
+    return replace(layout, placed=[*layout.placed, *placed], fault=None if placed else fault)
 
 
 def _translate(
@@ -171,17 +192,32 @@ def _translate(
     return known
 
 
+def _without_summaries(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
+    is_summary = cells["origin"].str.contains(SUMMARY_LABEL, na=False)
+    if is_summary.all():
+        return cells
+    for label, row in cells.loc[is_summary, ["origin", "source_row"]].drop_duplicates().to_numpy():
+        note_summary(log, label, row)
+    return cells.drop(cells.index[is_summary])
+
+
 def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: Log) -> int:
     """Add each cell's `start`, and return the length of an origin in months."""
     texts = cells["origin"].dropna().unique().tolist()
-    readable = ages.parse_origins(texts, ages.date_order(texts, settings.date_order, log, column))
+    order = ages.date_order(texts, settings.date_order or order_of_periods(texts), log, column)
+    readable = ages.parse_origins(texts, order)
 
-    def read(text: str) -> ages.Origin:
+    def read(text: str) -> Period:
         if text not in readable:
-            raise ValueError("is not a year or a quarter. Write it as 2015 or 2015Q3")
+            below = ". If the triangle ends above, give last_row in a column map" * bool(readable)
+            raise ValueError(period_fault(text) + below)
         return readable[text]
 
     origins = _translate(cells, "origin", read, column, log)
+    for text, origin in [each for each in origins.items() if each[1].start % each[1].months][:1]:
+        year, month = divmod(origin.start, 12)
+        message = f"Origins are fiscal years: {quoted(text)} is the one from {year}-{month + 1:02}."
+        log.note("origin", message, column=column)
     if len(lengths := {origin.months for origin in origins.values()}) > 1:
         message = "The origins mix years and quarters. Use one or the other."
         raise log.refusal("unreadable", message, column=column)
@@ -194,7 +230,14 @@ def _age_from_valuations(
     cells: pd.DataFrame, column: str | None, settings: ColumnMap, log: Log
 ) -> None:
     texts = cells["lag"].unique().tolist()
-    if cells["start"].max() < 12 * 1000 and all(map(ages.is_age, texts)) and len(texts[0]) < 4:
+    if ages.is_numbered(cells["origin"].unique()):
+        if dated := [text for text in texts if not ages.is_age(text) or ages.is_valuation(text)]:
+            raise log.refusal(
+                "unreadable",
+                f"The origin {quoted(cells['origin'].iloc[0])} has no age at the valuation "
+                f"{quoted(dated[0])}. Write origins in full, as 2015.",
+                column=column,
+            )
         ends = {text: 12 * (int(ages.parse_age(text)) + 1) for text in texts}  # years 1, 2, 3
     else:
         order = ages.date_order(texts, settings.date_order, log, column)

@@ -18,7 +18,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from schemas.errors import suggestion
 from schemas.spec.column_map import ColumnMap
-from tasks.reader import limits
+from tasks.reader import limits, number_formats
 from tasks.reader.cells import Cells, Sheet, check_width
 from tasks.reader.log import Log
 from tasks.reader.typed_cells import cell_text
@@ -29,12 +29,16 @@ XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _Faults: TypeAlias = dict[tuple[int, int], str]
 """Cells, by row and column from zero, that calamine would pass off as blank."""
 
+_Formats: TypeAlias = dict[tuple[int, int], str]
+"""The format of each cell that has one that matters. Calamine gives none."""
+
 # Given a damaged file, zipfile and xlrd raise built-in errors as readily as their own.
 _DAMAGE = (
     *(CalamineError, xlrd.XLRDError, xlrd.compdoc.CompDocError, ElementTree.ParseError),
     *(zipfile.BadZipFile, zlib.error, struct.error),
     *(AssertionError, EOFError, LookupError, OSError, RuntimeError, ValueError),
 )
+_STYLES = "xl/styles.xml"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c\b(?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?>(#[^<]*)<', re.DOTALL
@@ -61,10 +65,16 @@ def open_workbook(path: Path, name: str, settings: ColumnMap) -> list[Sheet]:
         log = Log(name, sheet)
         try:
             faults = _xlsx_faults(path, parts[sheet], log) if is_zip else _xls_faults(path, sheet)
+            formats = _xlsx_formats(path, parts[sheet]) if is_zip else _xls_formats(path, sheet)
             rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         except _DAMAGE as error:
             raise log.refusal("format", _damaged(error)) from None
         records = [[cell_text(value, settings.decimal_mark) for value in row] for row in rows]
+        for (row, column), code in formats.items():
+            value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+            if isinstance(value, int | float) and not isinstance(value, bool):
+                shown = number_formats.as_shown(value, code, settings.decimal_mark)
+                records[row][column] = shown or records[row][column]
         for (row, column), text in faults.items():
             records.extend([] for _ in range(row + 1 - len(records)))
             records[row].extend([""] * (column + 1 - len(records[row])))
@@ -141,6 +151,33 @@ def _xlsx_faults(path: Path, part: str, log: Log) -> _Faults:
     return faults
 
 
+def _xlsx_formats(path: Path, part: str) -> _Formats:
+    with zipfile.ZipFile(path) as package:
+        if _STYLES not in package.namelist():
+            return {}
+        styles = ElementTree.fromstring(package.read(_STYLES))
+    codes = number_formats.BUILT_IN | {
+        each.attrib["numFmtId"]: each.attrib["formatCode"]
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    by_style = {
+        str(index).encode(): code
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if number_formats.matters(code := codes.get(style.get("numFmtId", ""), ""))
+    }
+    if not by_style:
+        return {}
+    styled = re.compile(
+        rb'<(?:\w+:)?c\b(?=[^>]*\bs="(%b)")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>'
+        % b"|".join(by_style)
+    )
+    return {
+        (int(row) - 1, _column_number(letters) - 1): by_style[style]
+        for xml in _whole_rows(path, part)
+        for style, letters, row in styled.findall(xml)
+    }
+
+
 def _whole_rows(path: Path, part: str) -> Iterator[bytes]:
     with zipfile.ZipFile(path) as package, package.open(part) as stream:
         rest = b""
@@ -164,4 +201,19 @@ def _xls_faults(path: Path, name: str) -> _Faults:
             for row in range(sheet.nrows)
             for column, kind in enumerate(sheet.row_types(row))
             if kind == xlrd.XL_CELL_ERROR
+        }
+
+
+def _xls_formats(path: Path, name: str) -> _Formats:
+    with xlrd.open_workbook(
+        path, logfile=io.StringIO(), on_demand=True, ragged_rows=True, formatting_info=True
+    ) as book:
+        sheet = book.sheet_by_name(name)
+        codes = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
+        by_style = {at: code for at, code in enumerate(codes) if number_formats.matters(code)}
+        return {
+            (row, column): code
+            for row in range(sheet.nrows if by_style else 0)
+            for column in range(sheet.row_len(row))
+            if (code := by_style.get(sheet.cell_xf_index(row, column)))
         }

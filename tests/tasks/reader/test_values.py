@@ -128,3 +128,16 @@ def test_blank_is_null_and_never_zero(read, errors):
 def test_units_scale_exactly(read):
     assert values(read(Kind.MONEY, "1.005", "8.2", units=1000)) == [1005, 8200]
     assert values(read(Kind.NUMBER, "1.1", units={"x": 0.01})) == [0.011]
+
+
+def test_money_with_three_decimals_between_tabs_is_asked_about(read, errors):
+    assert errors(read, Kind.MONEY, "5.012", "106", delimiter="\t")[0].edit == "decimal_mark"
+    for table in (read(Kind.NUMBER, "5.012", delimiter="\t"), read(Kind.MONEY, "5.012")):
+        assert (values(table), table.findings[0].edit) == ([5.012], "decimal_mark")
+
+
+def test_columns_that_are_not_read_show_the_conventions_too(file, errors):
+    paid, day = [Column("x", Kind.MONEY, "")], [Column("x", Kind.DATE, "")]
+    assert values(read_table(file("x;y\n5.012;1,5\n"), paid)) == [5012]
+    assert errors(read_table, file('x,y\n"5,012","1,5"\n'), paid)[0].edit == "decimal_mark"
+    assert values(read_table(file("x,y\n01/07/2024,31/12/2024\n"), day))[0].month == 7
