@@ -151,6 +151,8 @@ def ingest(
 
         write_findings(findings, workbook)
     if not result.ok:
+        if files and not dry_run:
+            warn("A rejected file is not recorded. `check` repeats its errors only from inbox/.")
         raise typer.Exit(1)
 
 

@@ -12,7 +12,7 @@ _SYNONYMS = {
     "net_premium": ("net earned premium",),
     "paid_indemnity": ("indemnity paid", "paid ind", "ind paid", "paid losses indemnity"),
     "paid_medical": ("medical paid", "paid med", "med paid", "paid losses medical"),
-    "paid_total": ("total paid", "paid", "paid loss", "paid losses"),
+    "paid_total": ("total paid", "paid", "paid loss", "paid losses", "paid losses total"),
     "case_indemnity": (
         *("indemnity case", "indemnity reserve", "outstanding indemnity", "case ind"),
         *("indemnity reserves", "indemnity case reserves", "case reserves indemnity"),
@@ -21,7 +21,10 @@ _SYNONYMS = {
         *("medical case", "medical reserve", "outstanding medical", "case med"),
         *("medical reserves", "medical case reserves", "case reserves medical"),
     ),
-    "case_total": ("total case", "case", "case reserve", "case reserves", "case outstanding"),
+    "case_total": (
+        *("total case", "case", "case reserve", "case reserves", "case outstanding"),
+        *("total case reserves", "case reserves total"),
+    ),
     "ibnr_indemnity": ("indemnity ibnr",),
     "ibnr_medical": ("medical ibnr",),
     "ibnr_total": ("total ibnr", "ibnr"),

@@ -33,6 +33,8 @@ class Column:
     codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     minimum: float | None = None
     maximum: float | None = None
+    needs_header: bool = False
+    """Whether a column that is not required must still be there, with blanks allowed."""
 
     @property
     def blank_fault(self) -> str:

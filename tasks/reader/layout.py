@@ -11,6 +11,7 @@ from schemas.spec.column_map import ColumnMap
 from tasks.reader.cells import Cells, Sheet
 from tasks.reader.headers import folded, is_legend, names_among, says_percent, stacked, without_unit
 from tasks.reader.log import Log, quoted
+from tasks.reader.title_block import stated_above
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 
@@ -24,6 +25,7 @@ class Place:
     column: Column
     terms: tuple[tuple[int, int], ...] = ()
     constant: str | None = None
+    is_from_title: bool = False
 
 
 @dataclass(frozen=True)
@@ -181,6 +183,7 @@ def lay_out(
     mapped = {folded(name): terms for name, terms in settings.columns.items()}
     constants = {folded(name): text for name, text in settings.constants.items()}
     taken = {folded(name) for terms in mapped.values() for name in (*terms.add, *terms.subtract)}
+    titles = [record for number, record in sheet.head if number < row]
     placed, missing, rivals = [], [], []
 
     def locate(name: str, synonyms: Sequence[str] = ()) -> int | None:
@@ -210,6 +213,8 @@ def lay_out(
             placed.append(Place(column, tuple(terms)))
         elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
             placed.append(Place(column, ((at, 1),)))
-        elif column.required:
+        elif column.required and (text := stated_above(column, titles)):
+            placed.append(Place(column, constant=text, is_from_title=True))
+        elif column.required or column.needs_header:
             missing.append(column.name)
     return Layout(sheet, settings, row, headers, placed, missing, rivals)

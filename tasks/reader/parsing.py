@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -61,6 +62,7 @@ class Parser:
         self._column = place.column
         self._conventions = conventions
         self._unit = layout.unit(place.column)
+        self._order_given = layout.settings.date_order
         self._in_percent = layout.is_in_percent(place) and conventions.lacks_percent_signs(place)
         self._translations = {
             code_key(theirs): ours
@@ -191,8 +193,7 @@ class Parser:
     def _value(self, text: str) -> object:
         match self._column.kind:
             case Kind.DATE:
-                is_either = dates.depends_on_order(text)
-                return dates.parse_date(text, self._conventions.date_order if is_either else "")
+                return self._date(text)
             case Kind.YEAR:
                 return dates.parse_year(text)
             case Kind.CALL_YEAR:
@@ -205,6 +206,19 @@ class Parser:
                 return _code(text, self._column)
             case _:
                 return text
+
+    def _date(self, text: str) -> date:
+        if not dates.depends_on_order(text):
+            return dates.parse_date(text, "")
+        if self.place.constant is None:
+            return dates.parse_date(text, self._conventions.date_order)
+        # A constant is not among the cells that settle the sheet's order, nor bound by them.
+        orders = [self._order_given] if self._order_given else list(dates.date_readings(text))
+        if len(orders) > 1:
+            raise ValueError(
+                "may have its day or its month first. Write it as 2024-12-31, or give --date-order"
+            )
+        return dates.parse_date(text, orders[0] if orders else dates.DATE_ORDERS[0])
 
     def _period(self, text: str) -> str:
         with suppress(ValueError):

@@ -88,6 +88,9 @@ class RowReader:
                 self._log.note("header_row", "Read this row and the next as the headers.", row=row)
             else:
                 self._log.note("title_row", f"Skipped the title {quoted(title)}.", row=row)
+        for place in (place for place in layout.placed if place.is_from_title):
+            message = f"Took {quoted(place.constant or '')} from the title, for every row."
+            self._log.note("title_row", message, column=place.column.name)
         if legend := " ".join(filter(None, layout.legend)):
             message = f"Skipped the note {quoted(legend)}."
             self._log.note("note_row", message, row=layout.header_row + 1)
