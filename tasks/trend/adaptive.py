@@ -9,7 +9,7 @@ from tasks.trend.mixture import forecast_by_family, mix
 from tasks.trend.model import Fit, History, Statistic
 
 _LEAST_POINTS = 3
-_MOST_POINTS = 60  # the work grows with the cube, and older values have little left to say
+_MOST_POINTS = 40  # the work grows with the cube, and older values have little left to say
 
 
 def fit_adaptive_trend(history: History, horizon: int) -> Fit:

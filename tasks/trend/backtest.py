@@ -77,9 +77,9 @@ def backtest(
 ) -> Backtest:
     """Score the models on the same origins: the latest that leave a whole horizon to compare.
 
-    Of the origins at which any model applies, a model must apply at half or more. The origins are
-    then cut to those that all such models share. So that this never leaves fewer than half,
-    models are admitted in order of how many origins they apply at, and one that would is left out.
+    Models are admitted in order of how many origins they apply at, and the origins are cut to those
+    that the admitted models share. A model is left out if it would cut them to fewer than half of
+    those at which any model applies.
     """
     if horizon < 1 or most_origins < 1:
         raise UsageError("a backtest needs a horizon and a number of origins of at least 1")
@@ -112,7 +112,8 @@ def backtest(
             if name in admitted
         },
         left_out={
-            name: f"it applies at {len(trials[name])} of {counted(len(lengths), 'origin')}: "
+            name: f"it applies at {len(trials[name])} of {counted(len(lengths), 'origin')}"
+            f"{', and shares too few with the other models' if trials[name] else ''}; "
             f"{refusals[name]}"
             for name in models
             if name not in admitted

@@ -10,10 +10,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from schemas.report import Heading, Listing
+from schemas.spec.trend_regression import AutoregressionOptions
 from schemas.worksheet import Unit
 from tasks.trend.adaptive import fit_adaptive_trend
 from tasks.trend.curves import fit_exponential_trend, latest_values
-from tasks.trend.econometric.autoregression import fit_autoregressive
+from tasks.trend.econometric.autoregression import autoregression_on
+from tasks.trend.econometric.index_path import index_path
 from tasks.trend.logarithms import antilogarithms
 from tasks.trend.model import COVERAGE, Fit, History, NotApplicableError, Statistic, Vector
 
@@ -30,7 +32,7 @@ class _Member:
 
 
 def fit_combined(history: History, horizon: int) -> Fit:
-    """Adaptive trend, exponential trend and, given an index, the autoregression on it.
+    """Adaptive trend, exponential trend and, given an index, two autoregressions on it.
 
     In each future period, a member's weight is its share over the square of its interval's width
     relative to its forecast. So one that fits badly, or on few points, counts for little.
@@ -39,15 +41,8 @@ def fit_combined(history: History, horizon: int) -> Fit:
         _Member("Adaptive trend", 1 / 3, fit_adaptive_trend(history, horizon)),
         _Member("Exponential trend", 1 / 6, _fit_customary(history, horizon)),
     ]
-    notes: list[str] = []
-    if history.index is not None:
-        try:
-            regression = _fit_on_index(history, horizon)
-        except NotApplicableError as error:
-            notes.append(f"The regression on {history.index.name} is left out: {error}.")
-        else:
-            members.append(_Member(f"Regression on {history.index.name}", 1 / 2, regression))
-            notes += regression.notes
+    regressions, notes = _on_index(history, horizon)
+    members += regressions
 
     fits = [member.fit for member in members]
     forecasts = np.array([fit.forecast for fit in fits])
@@ -83,11 +78,26 @@ def _fit_customary(history: History, horizon: int) -> Fit:
     return replace(fit, fitted=np.r_[earlier, fit.fitted])
 
 
-def _fit_on_index(history: History, horizon: int) -> Fit:
-    fit = fit_autoregressive(history, horizon)
-    if (fit.forecast <= 0).any():
-        raise NotApplicableError("its forecast falls to zero or below")
-    return fit
+def _on_index(history: History, horizon: int) -> tuple[list[_Member], list[str]]:
+    """The autoregression with and without a constant, which a short series pins down poorly."""
+    if history.index is None:
+        return [], []
+    try:
+        index = index_path(history, horizon, AutoregressionOptions().index_years)
+    except NotApplicableError as error:
+        return [], [f"The regressions on {history.index.name} are left out: {error}."]
+    members, notes = [], []
+    for name, constant in (("Index with a constant", True), ("Index with no constant", False)):
+        try:
+            fit = autoregression_on(index, history, AutoregressionOptions(constant=constant))
+            if (fit.forecast <= 0).any():
+                raise NotApplicableError("its forecast falls to zero or below")
+        except NotApplicableError as error:
+            notes.append(f"The regression on the {name.lower()} is left out: {error}.")
+        else:
+            members.append(_Member(name, 1 / 4, fit))
+            notes += [f"{name}: {note}" for note in fit.notes if note not in index.notes]
+    return members, [*index.notes, *notes] if members else notes
 
 
 def _margin(weights: Vector, widths: Vector, apart: Vector) -> Vector:
@@ -135,6 +145,6 @@ def _listing(
         ],
         notes=[
             "A member's weight falls with the square of the width of its own interval.",
-            *(f"{member.fit.description}." for member in members),
+            *(f"{member.name}: {member.fit.description}." for member in members),
         ],
     )

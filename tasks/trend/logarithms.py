@@ -5,7 +5,7 @@ import numpy as np
 from schemas.wording import listed
 from tasks.trend.model import History, NotApplicableError, Vector
 
-_LARGEST = 700.0  # e to any higher power is near the end of floating point
+_LARGEST = 150.0  # ratios of such numbers can still be squared in floating point
 
 
 def logarithms(history: History, least: int) -> Vector:

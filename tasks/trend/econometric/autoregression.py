@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from schemas.spec.trend_regression import AutoregressionOptions
 from tasks.trend.econometric.diagnostics import durbin, goldfeld_quandt
 from tasks.trend.econometric.equation import LARGEST_RHO, Estimate, equation_of, estimate_with_rho
+from tasks.trend.econometric.index_path import IndexPath, index_path
 from tasks.trend.econometric.projection import project
 from tasks.trend.least_squares import r_squared
 from tasks.trend.model import Fit, History, Statistic
@@ -16,7 +17,11 @@ def fit_autoregressive(
     history: History, horizon: int, options: AutoregressionOptions = _DEFAULTS
 ) -> Fit:
     """y[t] = rho y[t-1] + a (1 - rho) + b (index[t] - rho index[t-1]) + the quarter's dummy."""
-    equation = equation_of(history, horizon, options, options.logarithms)
+    return autoregression_on(index_path(history, horizon, options.index_years), history, options)
+
+
+def autoregression_on(index: IndexPath, history: History, options: AutoregressionOptions) -> Fit:
+    equation = equation_of(history, index, options, options.logarithms)
     return autocorrelated_fit(estimate_with_rho(equation.autocorrelated()), "autocorrelation")
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.spec.trend_regression import RegressionOptions
-from tasks.trend.econometric.index_path import IndexPath, index_path
+from tasks.trend.econometric.index_path import IndexPath
 from tasks.trend.least_squares import LeastSquares, least_squares
 from tasks.trend.logarithms import logarithms
 from tasks.trend.model import History, NotApplicableError, Vector
@@ -80,9 +80,8 @@ class Estimate:
 
 
 def equation_of(
-    history: History, horizon: int, options: RegressionOptions, logarithmic: bool
+    history: History, index: IndexPath, options: RegressionOptions, logarithmic: bool
 ) -> Equation:
-    index = index_path(history, horizon, options.index_years)
     response, regressor = history.values, index.values
     if logarithmic:
         response = logarithms(history, 1)

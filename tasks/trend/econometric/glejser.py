@@ -14,6 +14,7 @@ from tasks.trend.econometric.equation import (
     estimate_static,
     estimate_with_rho,
 )
+from tasks.trend.econometric.index_path import index_path
 from tasks.trend.least_squares import least_squares, straight_line
 from tasks.trend.model import Fit, History, NotApplicableError, Vector
 
@@ -32,7 +33,8 @@ def fit_glejser_one(history: History, horizon: int, options: GlejserOptions = _D
 
     The autoregression is fitted again at the same rho, weighted by its residuals' fitted size.
     """
-    equation = equation_of(history, horizon, options, options.logarithms).autocorrelated()
+    index = index_path(history, horizon, options.index_years)
+    equation = equation_of(history, index, options, options.logarithms).autocorrelated()
     first = estimate_with_rho(equation)
     # The paper's Table 2 counts a residual for the first period, which has nothing carried into it.
     opening = equation.response[0] - equation.terms[0] @ first.coefficients
@@ -49,10 +51,11 @@ def fit_glejser_two(history: History, horizon: int, options: GlejserTwoOptions =
     The size comes from a plain regression's residuals, and rho is then fitted with the rest. Lagged
     terms are divided by the previous period's size, as in the paper's Table 5.
     """
-    equation = plain = equation_of(history, horizon, options, options.logarithms)
+    index = index_path(history, horizon, options.index_years)
+    equation = plain = equation_of(history, index, options, options.logarithms)
     if options.spread_seasons is not None:
         changed = options.model_copy(update={"seasons": options.spread_seasons})
-        plain = equation_of(history, horizon, changed, options.logarithms)
+        plain = equation_of(history, index, changed, options.logarithms)
     first = estimate_static(plain)
     residuals = np.full(len(equation.response), np.nan)
     residuals[first.rows] = first.regression.residuals

@@ -7,12 +7,13 @@ import numpy as np
 
 from schemas.wording import listed
 from tasks.trend.least_squares import least_squares, straight_line
+from tasks.trend.logarithms import antilogarithms
 from tasks.trend.mixture import forecast_by_family, mix
 from tasks.trend.model import EconomicIndex, History, NotApplicableError, Vector
 from tasks.trend.periods import Period
 
 _LEAST_POINTS = 3
-_MOST_PERIODS = 40  # of the index's past, in judging how far an extrapolation may miss
+_MOST_PERIODS = 24  # of the index's past, in judging how far an extrapolation may miss
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def _extrapolate(
     )
     model = mix(forecasts, weights)
     covariance = model.covariance + np.outer(ahead - model.mean, ahead - model.mean)
-    values = np.exp(ahead)
+    values = antilogarithms(ahead)
     return values, covariance * np.outer(values, values), float(np.expm1(slope * per_year))
 
 

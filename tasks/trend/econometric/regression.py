@@ -8,6 +8,7 @@ from tasks.trend.econometric.equation import (
     estimate_lagged,
     estimate_static,
 )
+from tasks.trend.econometric.index_path import index_path
 from tasks.trend.econometric.projection import project
 from tasks.trend.least_squares import r_squared
 from tasks.trend.model import Fit, History
@@ -17,17 +18,20 @@ _DEFAULTS = RegressionOptions()
 
 def fit_linear(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
     """value = a + b x index."""
-    return _fit_static(equation_of(history, horizon, options, logarithmic=False), "Linear")
+    index = index_path(history, horizon, options.index_years)
+    return _fit_static(equation_of(history, index, options, logarithmic=False), "Linear")
 
 
 def fit_log_linear(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
     """ln(value) = a + b x ln(index). The forecast is a median."""
-    return _fit_static(equation_of(history, horizon, options, logarithmic=True), "Log-linear")
+    index = index_path(history, horizon, options.index_years)
+    return _fit_static(equation_of(history, index, options, logarithmic=True), "Log-linear")
 
 
 def fit_lagged_cost(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
     """value = a + b x index + c x the previous value."""
-    equation = equation_of(history, horizon, options, logarithmic=False)
+    index = index_path(history, horizon, options.index_years)
+    equation = equation_of(history, index, options, logarithmic=False)
     estimate = estimate_lagged(equation)
     regression, notes = estimate.regression, []
     if abs(regression.coefficients[-1]) >= 1:
