@@ -47,18 +47,20 @@ class Cluster:
         work = partial(prepare_on_worker, self.terms, request)
         return self.runner.submit(retried_task("prepare state", request.spec.state), {"work": work})
 
-    def explain(self, error: Exception) -> Exception:
-        if isinstance(error, KilledWorker):
-            return ServiceError(
+    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
+        try:
+            # If its worker has died since, the state is prepared again, if anyone is left to.
+            return ended.result(timeout=5 * WAIT_FOR_WORKERS_SECONDS)
+        except KilledWorker:
+            raise ServiceError(
                 "Each Dask worker that took this state died, often a sign of too little memory. "
                 "See the workers' logs, or file it alone with `ratefiling run`."
-            )
-        if isinstance(error, CancelledError):
-            return ServiceError(
+            ) from None
+        except (CancelledError, OSError):
+            raise ServiceError(
                 f"The Dask cluster at {self.address} was lost before this state was done. Give "
                 "the command again when it is back."
-            )
-        return error
+            ) from None
 
     def check_workers(self) -> None:
         """Refuse the cluster at the start, rather than state by state."""

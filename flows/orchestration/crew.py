@@ -25,8 +25,8 @@ class Crew(Protocol):
 
     def submit(self, request: Request) -> PrefectFuture[Prepared]: ...
 
-    def explain(self, error: Exception) -> Exception:
-        """The error of a submitted state, in a user's words if it is the crew's own."""
+    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
+        """The state's result. Raises its error, or the crew's own in a user's words."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Threads:
         work = partial(prepare, request, AsTasks(state))
         return self.runner.submit(retried_task("prepare state", state), {"work": work})
 
-    def explain(self, error: Exception) -> Exception:
-        return error
+    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
+        return ended.result()
 
 
 def require_dask() -> None:

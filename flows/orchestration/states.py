@@ -33,7 +33,7 @@ def file_states(project: Project, requests: Sequence[Request], crew: Crew) -> It
         try:
             outcome = _commit(project, result())
         except Exception as error:  # one state's failure must not stop the rest
-            outcome = Failure(state, describe_failure(crew.explain(error)))
+            outcome = Failure(state, describe_failure(error))
         yield outcome
 
 
@@ -92,11 +92,12 @@ class _Dispatch:
 
     def finished(self) -> Iterator[tuple[str, Callable[[], Prepared]]]:
         """Each state as it ends, with a call that gives its result or raises its error."""
+        collect = self._crew.collect
         while self._waiting or self._running:
             if self._running:
                 with suppress(Empty):
                     state = self._done.get(timeout=_CHECK_CREW_SECONDS)
-                    self._ended.append((state, self._running.pop(state).result))
+                    self._ended.append((state, partial(collect, self._running.pop(state))))
             try:
                 self._hand_out()  # first, so that nobody idles during the commit
             except Exception as error:

@@ -1,0 +1,3 @@
+from tests.processes.harness import isolate_prefect
+
+isolate_prefect()
