@@ -152,7 +152,7 @@ def public(folder: Path) -> Iterator[Group]:
     starts = range(0, len(quarterly) - 47, 4)
     yield "Consumer prices, 40 quarters", [held_out(quarterly[n : n + 48], 4) for n in starts]
     wages = pd.read_csv(folder / "ssa_average_wage_index.csv", index_col="year")["awi"]
-    index = annual.set_axis(annual.index.year).loc[wages.index].to_numpy()
+    index = annual.set_axis(pd.DatetimeIndex(annual.index).year).loc[wages.index].to_numpy()
     ends = range(11, len(wages) + 1)
     yield "Average wage, on prices", [held_out(wages.to_numpy()[:n], 1, index[:n]) for n in ends]
 

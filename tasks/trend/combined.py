@@ -145,6 +145,6 @@ def _listing(
         ],
         notes=[
             "A member's weight falls with the square of the width of its own interval.",
-            *(f"{member.name}: {member.fit.description}." for member in members),
+            *dict.fromkeys(f"{member.fit.description}." for member in members),
         ],
     )
