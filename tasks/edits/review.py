@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from schemas.datasets import LOSS_RUNS
 from schemas.findings import Dimension, Finding, Severity, Status, ranked
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Experience
@@ -13,7 +14,10 @@ from schemas.worksheet import split_row_id
 from tasks.edits.answers import Resolver
 from tasks.edits.battery import RULES, run_edits
 from tasks.edits.question import Question, merge_crowds
+from warehouse.completed_call import CALL_YEARS
 from warehouse.state_data import StateData
+
+_DERIVED = " The call is added up from a loss run: a row named is only its year's first claim."
 
 UNUSED_ANSWER = "unused_answer"
 
@@ -38,17 +42,19 @@ def review(data: StateData, edits: Edits, experience: Experience) -> Review:
     questions = {q.id(state): q for q in merge_crowds(asked, edits.merge_above)}
     resolver = Resolver(state, edits.answers, experience)
     files = _files(data.loads)
+    loss_runs = set(data.loads.loc[data.loads["dataset"] == LOSS_RUNS.name, "load_id"])
     findings = []
     for question_id, question in sorted(questions.items()):
         status, resolution = resolver.resolve(question, question_id)
         blocks = status is Status.OPEN and question.edit in edits.blocking
         load_id, row = split_row_id(question.row_id)
+        is_derived = load_id in loss_runs and question.dataset in CALL_YEARS
         findings.append(
             Finding(
                 edit=question.edit.value,
                 severity=Severity.ERROR if blocks else Severity.QUESTION,
                 dimension=RULES[question.edit].dimension,
-                message=question.message,
+                message=question.message + _DERIVED * is_derived,
                 file=files[load_id][0],
                 sheet=files[load_id][1],
                 row=row or None,  # a year without claims in a loss run has no row

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
+from flows.check import check
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet.sources import split_row_id
 from tasks.reader import delimited
@@ -165,3 +166,11 @@ def test_the_lossdb_runs_load_through_a_column_map(desk, public_data):
     incurred = cells[["X1_Med_reserve", "X2_td_reserve", "X3_pd_reserve"]].sum().sum(axis=1)
     derived = desk.state().tables["accident_year_call"].filter(regex="(paid|case)_(ind|med)")
     assert derived.sum(axis=1).tolist() == pytest.approx(incurred.tolist(), abs=1e-4)
+
+
+def test_a_question_on_a_derived_year_does_not_blame_its_first_claim(desk):
+    desk.load(RUN_2023.replace(",100,", ",900000,"), "2023.csv", dataset="loss_runs")
+    desk.load(RUN_2024, "2024.csv", dataset="loss_runs")
+    falls = [f for f in check(project=desk.folder).findings if f.edit == "falling_paid"]
+    assert falls
+    assert all("only its year's first claim" in finding.message for finding in falls)
