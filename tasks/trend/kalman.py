@@ -1,4 +1,4 @@
-"""The Kalman filter for growth that drifts, and its likeliest variances (Evans and Schmid, 2).
+"""The Kalman filter for growth that drifts (Evans and Schmid, section 2).
 
     growth(t) = level(t) + coefficient(t) x regressor(t) + noise(t)
     level(t)  = level(t-1) + slope(t-1) + a shock
@@ -8,24 +8,25 @@ plus any season. Without gaps that is the same model; with one, the growth acros
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tasks.trend.model import NotApplicableError, Vector
 
-LARGEST_Q_RATIO = 1e6
-"""Stands for growth measured without noise."""
+if TYPE_CHECKING:
+    from statsmodels.tsa.statespace.kalman_filter import FilterResults
 
-_TOTAL, _NOISE, _LEVEL = range(3)  # the first states; _TOTAL is that of the periods before
+# The states, then any seasons. _TOTAL is of the periods before; _DRIFT is the coefficient's.
+_TOTAL, _NOISE, _DRIFT, _LEVEL, _SLOPE = range(5)
 _DIFFUSE = 1e-10  # statsmodels' own test of whether an observation went to fix a starting state
 _LEAST_VARIANCE = 1e-24  # keeps the likelihood finite for a series that the model fits exactly
 _ROUNDING = 1e-20
-_STEEPEST_AT_PEAK = 1e-2
+_LEAST_INFORMATION = 1e-8  # of a regressor whose values are about 1
 
 
 class Part(StrEnum):
@@ -36,17 +37,20 @@ class Part(StrEnum):
     COEFFICIENT = "coefficient"
 
 
+_PLACES = {Part.LEVEL: _LEVEL, Part.SLOPE: _SLOPE, Part.COEFFICIENT: _DRIFT}
+
+
 @dataclass(frozen=True)
 class Likelihood:
     """At its peak over the noise's variance. Observations that fix the start are not counted.
 
-    The start is prompt if those are the first ones. A gap or a flat regressor may prolong it.
+    The start is plain if those are the first ones, as gaps may prevent, and there is no regressor.
     """
 
     log: float
     noise_variance: float
     observations: int
-    prompt_start: bool
+    plain_start: bool
 
     @property
     def exact(self) -> bool:
@@ -81,8 +85,26 @@ class Filtered:
     season: Vector
 
 
+@dataclass(frozen=True)
+class _Errors:
+    """The one-step errors that count, net of the starting coefficient, which has `variance`."""
+
+    counted: NDArray[np.bool_]
+    standardized: Vector
+    log_determinant: float
+    coefficient: float = 0.0
+    variance: float = 0.0
+
+
 class GrowthFilter:
-    """`totals` are NaN in gaps, and in any periods to forecast. One thread uses one filter."""
+    """`totals` are NaN in gaps, and in any periods to forecast. One thread uses one filter.
+
+    A diffuse start loses all precision on a regressor whose first values are nearly equal, as a
+    wage index's changes often are. So the coefficient's starting value is found by generalized
+    least squares, from the errors of the totals and of the running regressor under one filter
+    (Durbin and Koopman's augmented filter). The filter is linear, so one run serves both: the
+    regressor rides as the imaginary part.
+    """
 
     def __init__(
         self,
@@ -96,52 +118,54 @@ class GrowthFilter:
         from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, KalmanSmoother
 
         length = len(totals)
-        parts = [Part.LEVEL, *[Part.SLOPE] * slope, *[Part.COEFFICIENT] * (regressor is not None)]
-        self._places = {part: place for place, part in enumerate(parts, _LEVEL)}
+        self._has_regressor = regressor is not None
+        self._parts = [Part.LEVEL, *[Part.SLOPE] * slope, *[Part.COEFFICIENT] * self._has_regressor]
         self._observed = ~np.isnan(totals)
         self._seasons = np.empty((length, 0)) if seasons is None else seasons
-        self._first_season = _LEVEL + len(parts)
+        self._first_season = _SLOPE + slope
         size = self._first_season + self._seasons.shape[1]
 
         self._growth_loadings = np.zeros((size, length))
         self._growth_loadings[[_NOISE, _LEVEL]] = 1
-        if regressor is not None:
-            self._growth_loadings[self._places[Part.COEFFICIENT]] = regressor
-        design = self._growth_loadings.copy()
-        design[_TOTAL] = 1
-        self._transition = np.repeat(np.eye(size)[:, :, None], length, axis=2)
-        self._transition[_TOTAL], self._transition[_NOISE] = design, 0
+        self._growth_loadings[_DRIFT] = 0 if regressor is None else regressor
+        self._running = self._growth_loadings[_DRIFT].cumsum()
+        self._transition = np.eye(size)
+        self._transition[_TOTAL, [_NOISE, _LEVEL]], self._transition[_NOISE] = 1, 0
         if slope:
-            self._transition[_LEVEL, self._places[Part.SLOPE]] = 1
-        design[self._first_season :] = self._seasons.T
+            self._transition[_LEVEL, _SLOPE] = 1
+        design = np.ones((size, length))
+        design[_SLOPE:], design[self._first_season :] = 0, self._seasons.T
+        # statsmodels' diffuse smoother is wrong where the transition varies, so the drift's share
+        # of the total is summed by parts: the drift times the running regressor, less each shock
+        # to it times what had run before.
+        selection = np.repeat(np.eye(size)[:, :, None], length, axis=2)
+        design[_DRIFT], selection[_TOTAL, _DRIFT] = self._running, -self._running
 
         start = Initialization(size)
-        start.set((0, _LEVEL), "known", constant=np.zeros(2), stationary_cov=np.diag([0.0, 1.0]))
+        start.set((0, _LEVEL), "known", constant=np.zeros(3), stationary_cov=np.diag([0, 1.0, 0]))
         start.set((_LEVEL, size), "diffuse")
         self._model = KalmanSmoother(1, size, tolerance=0, smoother_output=SMOOTHER_STATE)
-        self._model.bind(np.array(totals, dtype=float))
+        self._model.bind(totals + 1j * self._running if self._has_regressor else totals.copy())
         self._model["design"] = design[None]
         self._model["transition"] = self._transition
-        self._model["selection"] = np.eye(size)
+        self._model["selection"] = selection
         self._model.initialize(start)
-        self._unknowns = size - _LEVEL
 
     def likelihood(self, ratios: Mapping[Part, float]) -> Likelihood:
         """Equation 2.2.9, with the noise's variance concentrated out."""
         self._set(ratios)
         result = self._model.filter()
-        counted = self._counted(result)
-        errors, variances = result.forecasts_error[0, counted], result.forecasts_error_cov[0, 0]
-        count, variances = len(errors), variances[counted]
-        scale = max(float(errors**2 @ (1 / variances)) / count, _LEAST_VARIANCE)
-        log = -(count * (math.log(2 * math.pi * scale) + 1) + np.log(variances).sum()) / 2
-        prompt = not counted[: result.nobs_diffuse].any()
-        return Likelihood(float(log), scale, count, prompt)
+        errors = self._errors(result)
+        count = len(errors.standardized) - self._has_regressor
+        scale = max(float(errors.standardized @ errors.standardized) / count, _LEAST_VARIANCE)
+        log = -(count * (math.log(2 * math.pi * scale) + 1) + errors.log_determinant) / 2
+        plain = not (self._has_regressor or errors.counted[: result.nobs_diffuse].any())
+        return Likelihood(log, scale, count, plain)
 
     def quick_log_likelihood(self, ratios: Mapping[Part, float]) -> float:
         """statsmodels' own concentration, which builds no results and differs by a constant.
 
-        It miscounts the observations unless the start is prompt.
+        It is right only for a plain start.
         """
         self._set(ratios)
         self._model.filter_concentrated = True
@@ -153,47 +177,73 @@ class GrowthFilter:
     def run(self, ratios: Mapping[Part, float], noise_variance: float) -> Filtered:
         self._set(ratios)
         result = self._model.smooth()
-        counted = self._counted(result)
-        started = result.forecasts_error_diffuse_cov[0, 0] <= _DIFFUSE
-        variance = np.where(started, result.forecasts_error_cov[0, 0] * noise_variance, np.nan)
-        states = {
-            part: Track(
-                result.predicted_state_cov[place, place, :-1] * noise_variance,
-                result.filtered_state[place],
-                result.filtered_state_cov[place, place] * noise_variance,
-                result.smoothed_state[place],
+        errors, end = self._errors(result), int(np.flatnonzero(self._observed)[-1]) + 1
+
+        def whole(
+            filtered: NDArray[np.complex128], direct: Vector | float = 0
+        ) -> tuple[Vector, Vector]:
+            """An estimate with the starting coefficient's share, and its slope in that."""
+            slope = direct - filtered.imag
+            return filtered.real + errors.coefficient * slope, slope
+
+        states = {}
+        for part in self._parts:
+            place, direct = _PLACES[part], float(part is Part.COEFFICIENT)
+            filtered, slope = whole(result.filtered_state[place], direct)
+            variance = result.filtered_state_cov[place, place].real + errors.variance * slope**2
+            states[part] = Track(
+                result.predicted_state_cov[place, place, :-1].real * noise_variance,
+                filtered,
+                variance * noise_variance,
+                whole(result.smoothed_state[place], direct)[0],
             )
-            for part, place in self._places.items()
-        }
+        started = result.forecasts_error_diffuse_cov[0, 0].real <= _DIFFUSE
+        expected, slope = whole(result.forecasts[0], self._running)
+        variance = result.forecasts_error_cov[0, 0].real + errors.variance * slope**2
+        residuals = np.full(len(expected), np.nan)
+        residuals[errors.counted] = errors.standardized / math.sqrt(noise_variance)
+        growths = (self._growth_loadings * result.smoothed_state).sum(axis=0)
+        growth, slope = whole(growths, self._growth_loadings[_DRIFT])
+        covariance = self._growth_covariance(result.predicted_state_cov.real, end)
+        covariance += errors.variance * np.outer(slope[end:], slope[end:])
         return Filtered(
             states,
-            expected=np.where(started, result.forecasts[0], np.nan),
-            variance=variance,
-            residuals=np.where(counted, result.forecasts_error[0] / np.sqrt(variance), np.nan),
-            growth=(self._growth_loadings * result.smoothed_state).sum(axis=0),
-            growth_covariance=self._growth_covariance(result.predicted_state_cov) * noise_variance,
-            season=self._seasons @ result.filtered_state[self._first_season :, -1],
+            expected=np.where(started, expected, np.nan),
+            variance=np.where(started, variance * noise_variance, np.nan),
+            residuals=residuals,
+            growth=growth,
+            growth_covariance=covariance * noise_variance,
+            season=self._seasons @ whole(result.filtered_state[self._first_season :, -1])[0],
         )
 
     def _set(self, ratios: Mapping[Part, float]) -> None:
         variances = np.zeros(self._model.k_states)
         variances[_NOISE] = 1
         for part, ratio in ratios.items():
-            variances[self._places[part]] = ratio
+            variances[_PLACES[part]] = ratio
         self._model["state_cov"] = np.diag(variances)
 
-    def _counted(self, result: Any) -> Any:
-        """Which observations test the model, the others having fixed its starting states."""
-        starting = self._observed & (result.forecasts_error_diffuse_cov[0, 0] > _DIFFUSE)
-        if starting.sum() != self._unknowns:
-            raise NotApplicableError(
-                "its values cannot tell the trend from the season or the index: a quarter is "
-                "never seen, or the index moves too evenly"
-            )
-        return self._observed & ~starting
+    def _errors(self, result: "FilterResults") -> _Errors:
+        starting = self._observed & (result.forecasts_error_diffuse_cov[0, 0].real > _DIFFUSE)
+        if starting.sum() != self._model.k_states - _LEVEL:
+            raise NotApplicableError("it cannot tell the trend from the season, for the gaps")
+        counted = self._observed & ~starting
+        variances = result.forecasts_error_cov[0, 0, counted].real
+        errors = result.forecasts_error[0, counted] / np.sqrt(variances)
+        log_determinant = float(np.log(variances).sum())
+        if not self._has_regressor:
+            return _Errors(counted, errors, log_determinant)
+        information = float(errors.imag @ errors.imag)
+        if information * variances.max() < _LEAST_INFORMATION:
+            raise NotApplicableError("the index moves too evenly to be told from the trend")
+        coefficient = float(errors.real @ errors.imag) / information
+        left = errors.real - coefficient * errors.imag
+        return _Errors(
+            counted, left, log_determinant + math.log(information), coefficient, 1 / information
+        )
 
-    def _growth_covariance(self, state_covariances: Vector) -> Vector:
-        future = range(np.flatnonzero(self._observed)[-1] + 1, len(self._observed))
+    def _growth_covariance(self, state_covariances: Vector, end: int) -> Vector:
+        future = range(end, len(self._observed))
         covariance = np.zeros((len(future), len(future)))
         # Column i is the covariance of the current state with the growth of future period i.
         with_state = np.zeros((self._model.k_states, len(future)))
@@ -201,7 +251,7 @@ class GrowthFilter:
             loading = self._growth_loadings[:, period]
             with_state[:, step] = state_covariances[:, :, period] @ loading
             covariance[step] = loading @ with_state
-            with_state = self._transition[:, :, period] @ with_state
+            with_state = self._transition @ with_state
         return covariance + np.tril(covariance, -1).T
 
 
@@ -214,53 +264,3 @@ def steady_state_gain(q_ratio: float) -> float:
     """What `gain` tends to in a long series."""
     predicted = (q_ratio + math.sqrt(q_ratio**2 + 4 * q_ratio)) / 2
     return predicted / (predicted + 1)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    ratios: Mapping[Part, float]
-    converged: bool
-
-
-def estimate_ratios(
-    model: GrowthFilter, free: Sequence[Part], given: Mapping[Part, float], max_iterations: int
-) -> Estimate:
-    """The likeliest Q-ratios: the best point of a grid, then a climb from it.
-
-    The likelihood of a short series often has two peaks, one at zero, so the grid comes first. If
-    the climb does not converge, the grid's best point stands.
-    """
-    from scipy.optimize import minimize
-
-    steady = {**given, **dict.fromkeys(free, 0.0)}
-    at_rest = model.likelihood(steady)
-    if not free or at_rest.exact:
-        return Estimate(steady, converged=True)
-    # The search is over ln(1 + ratio / least), where `least` is about the smallest ratio that a
-    # series of this length can detect. So zero is reached exactly, and large ratios quickly.
-    length = at_rest.observations
-    least = np.array([10 / length**4 if part is Part.SLOPE else 2 / length**2 for part in free])
-    tops = np.log1p(LARGEST_Q_RATIO / least)
-
-    def ratios_at(point: Sequence[float] | Vector) -> dict[Part, float]:
-        ratios = np.minimum(least * np.expm1(point), LARGEST_Q_RATIO)
-        return {**given, **dict(zip(free, ratios.tolist(), strict=True))}
-
-    def misfit(point: Sequence[float] | Vector) -> float:
-        if at_rest.prompt_start:
-            return -model.quick_log_likelihood(ratios_at(point))
-        return -model.likelihood(ratios_at(point)).log
-
-    steps = {1: 8, 2: 5}.get(len(free), 4)
-    axes = [np.linspace(0, math.log1p(10 / each), steps) for each in least]
-    start = min(product(*axes), key=misfit)
-    climb = minimize(
-        misfit,
-        start,
-        method="L-BFGS-B",
-        bounds=[(0, top) for top in tops],
-        options={"maxiter": max_iterations, "eps": 1e-6, "gtol": 1e-4, "ftol": 1e-10},
-    )
-    uphill = np.clip(climb.x - climb.jac, 0, tops) - climb.x
-    converged = bool(np.abs(uphill).max() < _STEEPEST_AT_PEAK)
-    return Estimate(ratios_at(climb.x if converged else start), converged)

@@ -12,20 +12,11 @@ from schemas.wording import listed
 from schemas.worksheet import Unit
 from tasks.trend.econometric.index_path import index_path
 from tasks.trend.growth_factor import NORMAL_BOUND, widened
-from tasks.trend.kalman import (
-    LARGEST_Q_RATIO,
-    Estimate,
-    Filtered,
-    GrowthFilter,
-    Likelihood,
-    Part,
-    estimate_ratios,
-    gain,
-    steady_state_gain,
-)
+from tasks.trend.kalman import Filtered, GrowthFilter, Likelihood, Part, gain, steady_state_gain
 from tasks.trend.kalman_checks import holdout_listing, residual_diagnostics, tested
 from tasks.trend.logarithms import antilogarithms, logarithms
 from tasks.trend.model import Fit, History, NotApplicableError, Statistic, Vector
+from tasks.trend.q_ratios import LARGEST_Q_RATIO, Estimate, estimate_ratios
 from tasks.trend.seasons import season_terms
 
 _DEFAULTS = StateSpaceOptions()
