@@ -1,0 +1,108 @@
+"""One index of pure premiums from several deductibles or coverages."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.repeats import refuse_repeats
+from schemas.datasets import Column, Kind
+from schemas.errors import DataError, StoreError, UsageError, suggestion
+from schemas.report import Block, Chart, Series
+from schemas.spec.column_map import ColumnMap
+from schemas.worksheet import Input, Precision, Unit
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.trend.fisher_index import FisherIndex, Group, fisher_index
+from tasks.trend.periods import Period
+from tasks.workpapers import Workpapers
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceIndex(Calculation):
+    """By period. `average` is all losses over all exposure."""
+
+    base: str
+    index: Mapping[str, float]
+    average: Mapping[str, float]
+
+    def write_series(self, path: str | Path) -> None:
+        """Write the columns `period` and `index` as CSV, to be trended."""
+        path = Path(path)
+        if path.suffix.lower() != ".csv":
+            raise UsageError(f"The series' name must end in .csv, and '{path.name}' does not.")
+        rows = "".join(f"{period},{value:.10f}\n" for period, value in self.index.items())
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(f"period,index\n{rows}", encoding="utf-8")
+        except OSError as error:
+            raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+
+
+def price_index(
+    source: Source,
+    *,
+    period: str,
+    group: str,
+    exposure: str,
+    losses: str | None = None,
+    pure_premium: str | None = None,
+    base: str | None = None,
+    column_map: ColumnMap | None = None,
+) -> PriceIndex:
+    """Fisher's ideal index, unrounded. The base is the latest period unless one is named."""
+    if (amount := losses or pure_premium) is None or (losses and pure_premium):
+        raise UsageError("Name the column of losses or that of pure premiums, but not both.")
+    columns = [Column(period, Kind.PERIOD, ""), Column(group, Kind.TEXT, "")]
+    columns += [Column(name, Kind.NUMBER, "", minimum=0) for name in (exposure, amount)]
+    table, file = read_table(source, columns, column_map), source_name(source)
+    rows = table.frame
+    refuse_repeats(rows, [period, group], file)
+    periods = _periods(rows[period], file)
+    base = base or periods[-1]
+    if base not in periods:
+        raise UsageError(f"{file} has no period '{base}' for a base. {suggestion(base, periods)}")
+    if losses and len(stray := rows[(rows[exposure] == 0) & (rows[amount] > 0)]):
+        raise DataError(
+            f"{file}, row {stray['source_row'].iloc[0]}: there are losses and no exposure. "
+            "Correct one or the other."
+        )
+
+    def inputs(own: pd.DataFrame, column: str) -> dict[str, Input]:
+        return {key: Input.data(x, file) for key, x in zip(own[period], own[column], strict=True)}
+
+    groups = [
+        Group(str(name), inputs(own, exposure), inputs(own, amount))
+        for name, own in rows[rows[exposure] > 0].groupby(group, sort=False)
+    ]
+    papers = Workpapers(Precision(rounded=False))
+    result = fisher_index(papers, groups, periods, base, amounts_are_losses=bool(losses))
+    notes = notes_of(table.findings, papers)
+    summary, *details = result.sheets
+    blocks: list[Block] = [summary, _chart(result, base), *details]
+    return PriceIndex(
+        base=base,
+        index={cell.key: cell.value for cell in result.index},
+        average={cell.key: cell.value for cell in result.average},
+        report=one_exhibit("Fisher's ideal index", source, blocks, notes),
+        notes=notes,
+    )
+
+
+def _periods(texts: "pd.Series[str]", file: str) -> list[str]:
+    periods = sorted(set(map(Period.parse, texts)))
+    if len({each.per_year for each in periods}) > 1:
+        raise DataError(f"{file} mixes years and quarters. Keep one or the other.")
+    return [*map(str, periods)]
+
+
+def _chart(result: FisherIndex, base: str) -> Chart:
+    times = [Period.parse(cell.key).start for cell in result.index]
+    relative = [cell.value / result.average[base].value for cell in result.average]
+    lines = [
+        Series("Fisher's ideal index", times, [cell.value for cell in result.index]),
+        Series("Average pure premium", times, relative),
+    ]
+    return Chart("With and without the change in mix", "Period", f"{base} = 1", Unit.FACTOR, lines)

@@ -1,0 +1,66 @@
+"""The length of a projection, from weighted years of experience to the new rates."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.repeats import refuse_repeats
+from schemas.datasets import Column, Kind
+from schemas.errors import DataError, UsageError
+from schemas.spec.column_map import ColumnMap
+from schemas.worksheet import Input, Precision
+from tasks.onlevel.timeline import day_at
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.trend.midpoints import RatePeriod, effective_midpoints
+from tasks.workpapers import Workpapers
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendPeriod(Calculation):
+    experience_midpoint: date
+    future_midpoint: date
+    years: float
+
+
+def trend_period(
+    source: Source,
+    *,
+    year: str,
+    weight: str,
+    effective: date,
+    basis: Literal["accident", "policy"] = "accident",
+    term_months: int = 12,
+    rate_months: int = 12,
+    volume_growth: float = 0.0,
+    column_map: ColumnMap | None = None,
+) -> TrendPeriod:
+    """The new rates apply to policies written for `rate_months` from `effective`."""
+    if basis not in ("accident", "policy") or not 1900 <= effective.year <= 2200:
+        raise UsageError("The basis is accident or policy, and the effective year 1900 to 2200.")
+    if not (1 <= term_months <= 1200 and 1 <= rate_months <= 1200):
+        raise UsageError("The term and the rates' life are each from 1 to 1,200 months.")
+    if not -0.99 <= volume_growth <= 1:
+        raise UsageError("Write the growth in volume as a fraction from -0.99 to 1, such as 0.05.")
+    columns = [Column(year, Kind.YEAR, ""), Column(weight, Kind.NUMBER, "", minimum=0)]
+    table, file = read_table(source, columns, column_map), source_name(source)
+    refuse_repeats(table.frame, [year], file)
+    if not table.frame[weight].any():
+        raise DataError(f"{file}: every {weight} is zero. Give some year a weight.")
+    pairs = zip(table.frame[year], table.frame[weight], strict=True)
+    weights = {int(key): Input.data(value, file) for key, value in pairs}
+    papers = Workpapers(Precision(rounded=False))
+    papers.disclose("Trend period", "Policies are taken to be written with no seasonal pattern.")
+    rates = RatePeriod(effective, rate_months, term_months, volume_growth)
+    result = effective_midpoints(papers, weights, rates, by_policy=basis == "policy")
+    if result.years.value < 0:
+        papers.disclose("Trend period", "The new rates come before the experience.")
+    notes = notes_of(table.findings, papers)
+    return TrendPeriod(
+        experience_midpoint=day_at(result.experience.value),
+        future_midpoint=day_at(result.future.value),
+        years=result.years.value,
+        report=one_exhibit("Trend period", source, result.sheets, notes),
+        notes=notes,
+    )
