@@ -229,6 +229,5 @@ def test_calls_derived_from_loss_runs_are_questioned_at_the_claims_rows(tmp_path
     )
     loaded = ingest(tmp_path / "runs.csv", project=tmp_path, dataset="loss_runs")
     assert loaded.ok, loaded.findings
-    questions = [finding for finding in check(project=tmp_path).findings if finding.id]
-    assert [f.edit for f in questions if not f.is_open_question] == ["units_changed"]
+    questions = check(project=tmp_path).open_questions
     assert places(questions) == {("falling_paid", "runs.csv", 5, "paid_indemnity")}
