@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from flows.approvals import with_recorded_approvals
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.side import Side, previous_side
 from flows.attribution.walk import attribute
@@ -18,7 +19,8 @@ from tasks.context import Context
 from tasks.edits.step import Audit, audit
 from tasks.exhibits.summary import summary_exhibit
 from tasks.indication.sensitivity import sensitivity
-from tasks.indication.step import Indication, Workings
+from tasks.indication.step import PARTS, Indication, Workings
+from tasks.trend.step import trend_exhibit
 from warehouse.state_data import StateData, read_state
 
 
@@ -54,11 +56,11 @@ class Filing:
             "selected_change": indication.selected.value,
             "basis": call.basis,
             "experience_years": call.experience_years,
-            "parts": {name: parts[name][""].value for name in list(parts)[:4]},
+            "parts": {name: parts[name][""].value for name in PARTS},
             "by_basis": _values(indication.changes),
             "unlimited_by_basis": _values(indication.unlimited),
             "base_threshold": limits.base.value if limits else None,
-            "trends": _values(self.workings.trends.selected),
+            "trends": _values(self.workings.trends.selected.projected),
             "selections": {
                 name: {
                     "indicated": choice.indicated.value if choice.indicated else None,
@@ -81,6 +83,7 @@ def calculate(spec: FilingSpec, data: StateData, previous: Side | None, step: St
     workings, indication = result.workings, result.indication
     other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
     check_nothing_is_idle(context, workings)
+    trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
     since = None
     if previous:
         current = Side("this filing", spec, data, indication.indicated.value)
@@ -95,7 +98,7 @@ def calculate(spec: FilingSpec, data: StateData, previous: Side | None, step: St
         workings.large_losses.exhibit,
         *workings.development.exhibits,
         workings.benefits.exhibit,
-        workings.trends.exhibit,
+        trend,
         workings.expenses.exhibit,
         audited.exhibit,
     ]
@@ -120,6 +123,7 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     with project.store.read() as connection:
         data = read_state(connection, spec.state, spec.valuation)
         previous = previous_side(connection, spec)
+        spec = with_recorded_approvals(connection, spec)
     return calculate(spec, data, previous, InProcess())
 
 

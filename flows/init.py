@@ -41,6 +41,7 @@ _SELECTIONS_TEXT = """
 # reason = "The latest ratio reflects a change in settlement practice."
 """
 
+_OPTIONAL_TABLES = ("benefits.proposed", "trend.series", "trend.countrywide")
 _IGNORED = "store/\nout/\ninbox/\n"
 
 
@@ -76,10 +77,10 @@ def _spec_text(state: str, year: int) -> str:
         "# Check the two dates, and fill in current_lae under [expenses].",
     ]
     for table in tables(FilingSpec):
-        if table.path.startswith("select"):
+        if table.path.startswith(("select", "trend.options")):
             continue
         # A header that is live keeps a key in its own table when the key alone is uncommented.
-        is_live = not table.repeats and not table.path.startswith("benefits.proposed")
+        is_live = not table.repeats and not table.path.startswith(_OPTIONAL_TABLES)
         if table.path:
             lines += ["", *_comment(table.description), "# " * (not is_live) + table.header]
         for key in table.keys:

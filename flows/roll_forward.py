@@ -21,7 +21,8 @@ _NOT_CARRIED = ("change", "large_losses.base_threshold", "large_losses.base_date
 
 _HEADER = """\
 # Rolled forward from run {run_id}.
-# Review each selection marked `review = true`, then remove that line.
+# Review each selection marked `review = true`, then remove that line. Any notes and exclusions are
+# last year's too.
 """
 
 
@@ -49,7 +50,9 @@ def roll_forward(
     opened = Project.open(project)
     written, skipped, notes = {}, {}, []
     with opened.store.read() as connection:
-        year, filings = _filings(connection, run and find_run(connection, run), year, state)
+        year, filings = _filings(
+            connection, run and find_run(connection, run, filed=True), year, state
+        )
         for code, (run_id, approved) in filings.items():
             path = opened.spec_path(code, year + 1)
             if path.exists():
@@ -63,6 +66,9 @@ def roll_forward(
                 notes.append(
                     f"{code}: no approval is on record, so the proposed change is assumed."
                 )
+            kept = (spec.experience.exclusions, spec.development.exclusions, spec.trend.exclusions)
+            if spec.notes or any(kept):
+                notes.append(f"{code}: last year's notes and exclusions are carried. Review them.")
             if spec.select:
                 notes.append(f"{code}: selections to review: {', '.join(spec.select)}.")
     if not (run or state):
@@ -82,8 +88,9 @@ def next_spec(
         for key in ("policy_years", "accident_years")
     }
     thresholds = FiledThresholds(
-        accident_year=large.filed_thresholds.accident_year | _thresholds(figure, "accident_year"),
-        policy_year=large.filed_thresholds.policy_year | _thresholds(figure, "policy_year"),
+        accident_year=large.thresholds_in_force.accident_year
+        | _thresholds(figure, "accident_year"),
+        policy_year=large.thresholds_in_force.policy_year | _thresholds(figure, "policy_year"),
     )
     provisions = {
         "current_lae": figure["expenses.selected_lae"],
@@ -105,7 +112,7 @@ def next_spec(
             "previous_run": run_id,
             "experience": experience.model_copy(update=years),
             "large_losses": large.model_copy(
-                update={"filed_thresholds": thresholds, "prior_premium": None}
+                update={"filed_thresholds": thresholds, "prior_premium": None, "recalibrate": False}
             ),
             "premium": filed.premium.model_copy(update={"approved_changes": history}),
             "benefits": filed.benefits.model_copy(update={"proposed": benefits}),

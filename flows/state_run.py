@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from flows.approvals import with_recorded_approvals
 from flows.attribution.side import Side, previous_side
 from flows.filing import calculate
 from flows.project import Project
@@ -47,7 +48,8 @@ def prepare(request: Request, step: StepRunner) -> Prepared:
     def read() -> tuple[RunInputs, StateData, Side | None, bool]:
         with request.store.read() as connection:
             data = read_state(connection, spec.state, spec.valuation, request.through_load)
-            inputs = _identify(request, data)
+            approved = replace(request, spec=with_recorded_approvals(connection, spec))
+            inputs = _identify(approved, data)
             return inputs, data, previous_side(connection, spec), has_run(connection, inputs.run_id)
 
     inputs, data, previous, is_stored = step("read warehouse", read)

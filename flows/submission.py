@@ -13,9 +13,11 @@ from flows.project import Project
 from flows.runs import Run, stored_run
 from schemas.errors import StoreError, UsageError
 from schemas.wording import counted, listed
+from schemas.worksheet import Unit
 from warehouse.outputs import export, originals
 from warehouse.runs import file_hashes, find_run, is_latest_attempt, now, run_inputs
 
+_SURPRISING_GAP = 0.15
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -48,7 +50,7 @@ def file_run(
     opened = Project.open(project)
     store = opened.store
     with store.read() as connection:
-        run_id = find_run(connection, run)
+        run_id = find_run(connection, run, filed=approved is not None)
         hashes = file_hashes(connection, run_id)
         warnings = list(_doubts(connection, run_id))
     export(store, run_id, opened.out)
@@ -66,7 +68,13 @@ def file_run(
                 [run_id, approved, effective, now()],
             )
 
-    warnings = warnings if is_new else []
+    warnings, stored = warnings if is_new else [], stored_run(opened, run_id)
+    if approved is not None and abs(approved - stored.selected_change) > _SURPRISING_GAP:
+        given, proposed = map(Unit.CHANGE.show, (approved, stored.selected_change))
+        warnings.append(
+            f"{given} is recorded as approved, where {proposed} was proposed. If that is a slip, "
+            "record the right figure in the same way."
+        )
     if edited := _changed(opened.out / run_id, hashes):
         warnings.append(
             f"{listed(edited)} in {opened.out / run_id} has been edited. What is on record is in "
@@ -75,7 +83,7 @@ def file_run(
     for folder in (originals(store, run_id), opened.out / run_id):
         for name in hashes:
             (folder / name).chmod((folder / name).stat().st_mode & ~_WRITE_BITS)
-    return Filed(stored_run(opened, run_id), tuple(warnings))
+    return Filed(stored, tuple(warnings))
 
 
 def _mark(

@@ -44,7 +44,9 @@ class Series:
     label: str
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["points", "line"] = "line"
+    style: Literal["points", "line", "band"] = "line"
+    lower: Sequence[float] = ()
+    """A band's lower edge, under `y`."""
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ effective_date = 2027-01-01
 valuation = 2025-12-31
 expenses.current_lae = 0.2
 rounding.enabled = false
+trend.backtest = false
 """
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -89,19 +90,22 @@ def is_latest_attempt(connection: DuckDBPyConnection, run_id: str) -> bool:
     return bool(connection.execute("FROM reporting.season WHERE run_id = ?", [run_id]).fetchall())
 
 
-def find_run(connection: DuckDBPyConnection, name: str) -> str:
+def find_run(connection: DuckDBPyConnection, name: str, *, filed: bool = False) -> str:
     """The id of a run named by its id, the start of its id, or as `IA` or `IA-2027`.
 
-    The last two mean the latest run that is not a what-if.
+    The last two mean the latest run that is not a what-if, or the latest `filed` one.
     """
+    among = "AND run_id IN (SELECT run_id FROM reporting.filings)" if filed else ""
     latest = connection.execute(
-        """
+        f"""
         SELECT run_id FROM attempts
-        WHERE run_id IS NOT NULL AND upper($name) IN (state, state || '-' || filing_year)
+        WHERE run_id IS NOT NULL AND upper($name) IN (state, state || '-' || filing_year) {among}
         ORDER BY filing_year DESC, attempt_id DESC LIMIT 1
         """,
         {"name": name},
     ).fetchall()
+    if filed and not latest and re.fullmatch(r"[A-Za-z]{2}(-\d{4})?", name):
+        raise UsageError(f"No run of {name} is filed. First: ratefiling file {name}")
     known: list[str] = [row[0] for row in connection.execute("SELECT run_id FROM runs").fetchall()]
     matches = [row[0] for row in latest] or [
         run_id for run_id in known if run_id.lower().startswith(name.lower())

@@ -18,7 +18,7 @@ class Driver:
 
 
 CALLS = (datasets.POLICY_YEAR_CALL, datasets.ACCIDENT_YEAR_CALL, datasets.LARGE_LOSS_CALL)
-BY_YEAR = (datasets.WAGE_INDEX, datasets.PREMIUM_STATISTICS)
+BY_YEAR = (datasets.WAGE_INDEX, datasets.PREMIUM_STATISTICS, datasets.ECONOMIC_INDEX)
 """Data sets without whose newest rows a new year of experience cannot be used."""
 
 DATA_CORRECTIONS = Driver("data_corrections", "Data corrections")
@@ -36,7 +36,13 @@ LATER_DRIVERS = (
         (datasets.EXCESS_RATIOS, datasets.EXCESS_TAILS, datasets.WAGE_INDEX),
     ),
     Driver("development", "Development", ("development",), "development."),
-    Driver("trend", "Trend", ("trend", "effective_date", "rate_period_months"), "trend."),
+    Driver(
+        "trend",
+        "Trend",
+        ("trend", "effective_date", "rate_period_months"),
+        "trend.",
+        (datasets.ECONOMIC_INDEX,),
+    ),
     Driver(
         "benefits",
         "Benefits",

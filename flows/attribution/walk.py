@@ -112,8 +112,10 @@ class _Walk:
         self.figures_as_selections = {
             name: Selection(value=choice.selected.value, reason="Held for the comparison.")
             for name, choice in context.papers.choices.items()
-            if "." in name and choice.selected.line.unit is not Unit.DATE
+            if name != "change" and choice.selected.line.unit is not Unit.DATE
         }
+        if self.spec.large_losses.thresholds_in_force.accident_year:  # which already hold it
+            self.figures_as_selections.pop("large_losses.base_threshold", None)
         return indicated.value
 
 

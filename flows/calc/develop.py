@@ -86,7 +86,8 @@ def develop(
         raise DataError(
             f"There is no {error.interval} link ratio: no origin that is used has values at both "
             "ages, or they start from zero. Add the data, or select a factor with "
-            f"--select {error.interval}=FACTOR."
+            f"--select {error.interval}=FACTOR. If a valuation falls between the regular ones, "
+            "leave its rows out."
         ) from None
     except SpecError as error:
         raise UsageError(str(error)) from None

@@ -11,7 +11,7 @@ from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
 from schemas.worksheet import Input, Precision
 from tasks.onlevel.index import index_history, on_level_factors, year_periods
-from tasks.onlevel.step import LEVEL, level_change
+from tasks.onlevel.level_history import LEVEL, level_change
 from tasks.onlevel.timeline import Writings
 from tasks.reader import Table, read_table
 from tasks.reader.files import Source, source_name

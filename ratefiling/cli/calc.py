@@ -1,7 +1,7 @@
 """The `calc` commands: one method on one file."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -20,6 +20,7 @@ from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from flows.calc.calculation import Calculation
+    from flows.calc.trend import SeriesTrend
 
 calc = typer.Typer(help="Run one method on one file, with no project.", no_args_is_help=True)
 
@@ -157,8 +158,29 @@ def trend(
     file: FileArgument,
     period: Annotated[str, typer.Option(metavar="COL", help="Periods such as 2015 or 2015Q3.")],
     value: Annotated[str, typer.Option(metavar="COL", help="The column of values.")],
-    model: Annotated[str, typer.Option(metavar="NAME")] = "exponential",
-    points: Annotated[int | None, typer.Option(min=2, help="Fit the latest N periods.")] = None,
+    regressor: Annotated[
+        str | None,
+        typer.Option(metavar="COL", help="An economic index. Past the last value, its forecast."),
+    ] = None,
+    regressor_forecast: Annotated[
+        str | None, typer.Option(metavar="COL", help="A forecast of the index, to be rebased.")
+    ] = None,
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="Such as exponential, local_level or log_linear.")
+    ] = "combined",
+    options: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--option", metavar="KEY=VALUE", help="Such as polynomial.degree=2. Repeatable."
+        ),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="PERIOD", help="Leave a period out. Repeatable.")
+    ] = None,
+    backtest: Annotated[
+        bool, typer.Option("--backtest", help="Score every applicable model. --out implies it.")
+    ] = False,
+    points: Annotated[int | None, typer.Option(min=3, help="Fit the latest N periods.")] = None,
     horizon: Annotated[int, typer.Option(min=0, help="How many periods to forecast.")] = 1,
     by: Annotated[str | None, typer.Option(metavar="COL", help="Fit each series alone.")] = None,
     column_map: MapOption = None,
@@ -171,12 +193,18 @@ def trend(
 ) -> None:
     """The annual trend of a series, and its forecast."""
     from flows.calc.trend import trend as run
+    from schemas.spec.parse import parse_setting
 
     result = run(
         file,
         period=period,
         value=value,
+        regressor=regressor,
+        regressor_forecast=regressor_forecast,
         model=model,
+        options=dict(map(parse_setting, options or [])),
+        exclude=exclude or [],
+        backtest=backtest or out is not None,
         points=points,
         horizon=horizon,
         by=by,
@@ -193,19 +221,26 @@ def trend(
         series = {name: asdict(fit) for name, fit in result.series.items()}
         print_json({"series": series, "failures": result.failures, "notes": result.notes})
     else:
-        rows = [
-            [
-                name,
-                str(fit.points),
-                f"{fit.annual_trend:+z.2%}",
-                ", ".join(map("{}: {:,.6g}".format, fit.forecast_periods, fit.forecast)),
-            ]
-            for name, fit in result.series.items()
-        ]
-        headings = ["Series", "Points", "Annual trend", "Forecast"]
-        print_table(headings, rows, right=headings[1:3])
+        for name, fit in result.series.items():
+            _print_trend(name, fit)
     if result.failures:
         raise typer.Exit(1)
+
+
+def _print_trend(name: str, fit: "SeriesTrend") -> None:
+    say(f"Series {name}, {fit.model} model: {fit.annual_trend:+z.2%} a year")
+    headings = ["Period", "Forecast", "90% low", "90% high"]
+    figures = zip(fit.forecast_periods, fit.forecast, fit.low, fit.high, strict=True)
+    if rows := [[when, *(f"{x:,.4f}" for x in values)] for when, *values in figures]:
+        print_table(headings, rows, right=headings[1:])
+    headings = ["Model", "Annual trend", "Mean absolute TPCE", "MAPE", "RMSPE", "Inside interval"]
+    if rows := [
+        [model, *("" if x is None else f"{x:z.2%}" for x in astuple(score))]
+        for model, score in fit.backtest.items()
+    ]:
+        say("")
+        print_table(headings, rows, right=headings[1:])
+    say("")
 
 
 def _match(pattern: str, text: str, form: str) -> tuple[str, ...]:

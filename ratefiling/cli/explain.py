@@ -45,7 +45,10 @@ def explain(
     if found.selections:
         say("\nSelections that it rests on:")
         for figure in found.selections:
-            say(f"  {figure.address} = {figure.shown}: {figure.source}")
+            say(f"  {found.selection_names[figure.address]} = {figure.shown}: {figure.source}")
+    if found.exclusions:
+        say("\nThe filing's exclusions:")
+        say("\n".join(f"  {exclusion}" for exclusion in found.exclusions))
     if found.sources:
         say("\nSource rows that it rests on:")
         say("\n".join(_files(found.sources, "  ", show_all=show_all)))
@@ -59,7 +62,7 @@ def _tree(
     if address in seen:
         yield f"{heading}, as above"
         return
-    if figure.formula is not None and depth == 0:
+    if figure.operands and depth == 0:
         yield f"{heading} ..."
         return
     seen.add(address)
@@ -67,10 +70,10 @@ def _tree(
     if figure.formula is None:
         yield f"{indent}  {figure.origin}: {figure.source}"
         yield from _files(found.sources_of(figure), indent + "    ", show_all=depth is None)
-        return
+    else:
+        yield f"{indent}  = {figure.formula}"
     # A line that only repeats another is no step deeper.
     is_copy = figure.formula in found.figures
-    yield f"{indent}  = {figure.formula}"
     deeper = depth if depth is None or is_copy else depth - 1
     for operand in figure.operands:
         yield from _tree(found, operand, indent + "  ", deeper, seen)
@@ -101,6 +104,7 @@ def _as_json(found: "Explanation") -> dict[str, object]:
         "run_id": found.run_id,
         "roots": found.roots,
         "figures": {address: fields(figure) for address, figure in found.figures.items()},
-        "selections": [figure.address for figure in found.selections],
+        "selections": {found.selection_names[f.address]: f.address for f in found.selections},
+        "exclusions": found.exclusions,
         "sources": [asdict(source) for source in found.sources],
     }

@@ -11,6 +11,7 @@ from schemas.datasets.model import Column, Dataset, Kind
 from schemas.datasets.reference import (
     ADJUSTMENT_EXPENSE,
     BENEFIT_CHANGES,
+    ECONOMIC_INDEX,
     EXCESS_RATIOS,
     EXCESS_TAILS,
     LEVEL_CHANGES,
@@ -28,6 +29,7 @@ DATASETS = {
         LARGE_LOSS_CALL,
         ANNUAL_STATEMENT,
         WAGE_INDEX,
+        ECONOMIC_INDEX,
         LEVEL_CHANGES,
         BENEFIT_CHANGES,
         PREMIUM_DISTRIBUTION,
@@ -48,6 +50,7 @@ __all__ = [
     "BENEFIT_CHANGES",
     "DATASETS",
     "EARNED_PREMIUM",
+    "ECONOMIC_INDEX",
     "EXCESS_RATIOS",
     "EXCESS_TAILS",
     "LARGE_LOSS_CALL",

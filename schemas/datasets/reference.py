@@ -51,6 +51,27 @@ WAGE_INDEX = Dataset(
     submission=("state", "year"),
 )
 
+ECONOMIC_INDEX = Dataset(
+    name="economic_index",
+    title="Economic indices",
+    description="All of the state's regressors for trend, such as prices and unemployment.",
+    columns=(
+        STATE,
+        Column("name", Kind.TEXT, "The name that a spec gives as `trend.index`"),
+        _YEAR,
+        Column("actual", Kind.NUMBER, "The year's value", required=False),
+        Column(
+            "forecast",
+            Kind.NUMBER,
+            "Your forecast. Given for a year that has an actual value too, it is rebased to that",
+            required=False,
+        ),
+    ),
+    key=("state", "name", "year"),
+    submission=("state",),
+    alternatives=(("actual",), ("forecast",)),
+)
+
 LEVEL_CHANGES = Dataset(
     name="level_changes",
     title="Approved level changes",
@@ -176,6 +197,13 @@ EXCESS_TAILS = Dataset(
         _share("excess_ratio", "The countrywide excess ratio at the limit"),
         Column("excess_tail", Kind.NUMBER, "The tail of losses above the limit", minimum=0.1),
         Column("uncapped_tail", Kind.NUMBER, "The tail of unlimited losses", minimum=0.1),
+        Column(
+            "from_report",
+            Kind.INTEGER,
+            "The report at which the tails start, such as 19",
+            required=False,
+            minimum=1,
+        ),
     ),
     key=("threshold",),
     submission=(),

@@ -45,7 +45,13 @@ def tables(
         container = get_origin(field.annotation)
         if models:
             place = f"{path}.{name}".removeprefix(".") + ".NAME" * (container is dict)
-            inner += tables(models[0], place, repeats=container is tuple)
+            if ".NAME." in place:  # settings that one entry may repeat from the table above it
+                shared = (
+                    f"The same keys as `[{place.partition('.')[0]}.{name}]`, replacing them all."
+                )
+                inner.append(TableOfKeys(place, shared, repeats=False, keys=()))
+            else:
+                inner += tables(models[0], place, repeats=container is tuple)
             continue
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         description = " ".join((field.description or "").split())

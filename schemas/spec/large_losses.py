@@ -31,4 +31,10 @@ class LargeLosses(Section):
     """That premium in the last approved filing; this filing's own if unset."""
     minimum_threshold: Positive = 500_000
     """The floor of the large loss call, below which no threshold may fall."""
+    recalibrate: bool = False
+    """Set the filed thresholds aside, and de-trend every year's from a new base threshold."""
     filed_thresholds: FiledThresholds = FiledThresholds()
+
+    @property
+    def thresholds_in_force(self) -> FiledThresholds:
+        return FiledThresholds() if self.recalibrate else self.filed_thresholds

@@ -70,10 +70,17 @@ def parse_setting(setting: str) -> tuple[str, object]:
 
 def what_if_layer(settings: Mapping[str, object]) -> Table:
     """Dotted keys as a layer for `resolve_filing`. A bare selection gets the what-if reason."""
-    layer: Table = {}
+    keys = {}
     for key, value in settings.items():
         if key.startswith("select.") and not isinstance(value, Mapping):
             key, value = key.removesuffix(".value"), {"value": value, "reason": WHAT_IF_REASON}
+        keys[key] = value
+    return dotted_table(keys)
+
+
+def dotted_table(settings: Mapping[str, object]) -> Table:
+    layer: Table = {}
+    for key, value in settings.items():
         first, *rest = key.split(".", 2 if key.startswith("rounding.decimals.") else -1)
         for part in reversed(rest):
             value = {part: value}

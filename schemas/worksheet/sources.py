@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Self, TypeAlias
 
+from schemas.worksheet.formula import Formula
+
 RowId: TypeAlias = int
 """A row of a source file: its load's id times 2**32, plus its row number in the file."""
 
@@ -29,6 +31,8 @@ class Source:
     origin: Origin
     text: str
     rows: tuple[RowId, ...] = ()
+    cells: tuple[Formula, ...] = ()
+    """The worksheet figures that a method read."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,10 @@ class Input:
         return cls(float(value), Source(Origin.SPEC, key))
 
     @classmethod
-    def method(cls, value: float, text: str, rows: Iterable[RowId] = ()) -> Self:
-        return cls(float(value), Source(Origin.METHOD, text, tuple(map(int, rows))))
+    def method(
+        cls, value: float, text: str, rows: Iterable[RowId] = (), *, cells: Iterable[Formula] = ()
+    ) -> Self:
+        return cls(float(value), Source(Origin.METHOD, text, tuple(map(int, rows)), tuple(cells)))
 
     @classmethod
     def assumed(cls, value: float, text: str) -> Self:

@@ -19,6 +19,7 @@ from tasks.onlevel.average_dates import Calendar
 from tasks.onlevel.index import (
     Change,
     average_indices,
+    could_be_the_same,
     index_history,
     on_level_factors,
     year_periods,
@@ -52,6 +53,13 @@ def on_level_benefits(context: Context, experience: Experience, calendar: Calend
     if past:
         history = index_history(papers, "benefits.changes", "Past benefit changes", past, labels)
         blocks.append(history.sheet)
+        first, year = history.changes[0].effective_date, experience.filed.years[0]
+        if first > date(year, 1, 1):
+            papers.disclose(
+                _TOPIC,
+                f"The history of benefit changes starts at {first}, and losses are used from "
+                f"{year}. Benefits are taken as unchanged before that date.",
+            )
         for basis, call in experience.calls.items():
             indexed = on_level_factors(
                 papers,
@@ -104,6 +112,7 @@ def _spec_changes(
                 f"{day}, so it would count twice. Remove one of them."
             )
         if given.carried:
+            _refuse_a_twin(number, given, loaded)
             context.papers.disclose(
                 _TOPIC,
                 f"The benefit change of {day}, priced in an earlier filing, is taken to have been "
@@ -113,6 +122,17 @@ def _spec_changes(
         effects = _proposed_effects(context, number, given, components, blocks)
         (carried if given.carried else proposed).append(_change(day, given.applies_to, effects))
     return carried, proposed
+
+
+def _refuse_a_twin(number: int, given: ProposedBenefitChange, loaded: Sequence[Change]) -> None:
+    for other in loaded:
+        overlaps = any(getattr(given, name) and each.value for name, each in other.effects.items())
+        if overlaps and could_be_the_same(given.effective_date, other.effective_date):
+            raise SpecError(
+                f"benefits.proposed[{number}] is carried for {given.effective_date}, and the "
+                f"loaded change of {other.effective_date} could be the same. If it is, remove the "
+                "spec's. If not, load both as benefit changes."
+            )
 
 
 def _change(effective_date: date, applies_to: object, effects: Mapping[str, Content]) -> Change:

@@ -155,6 +155,15 @@ class Pattern:
             if link.is_defined and (link.excluded or (link in latest and link not in used)):
                 self._ratios(link)[key].left_out = True
 
+        if odd := [
+            k.row for k in used if k.earlier.value < 0 or k.later.value <= 0 < k.earlier.value
+        ]:
+            self.papers.disclose(
+                "Development",
+                f"{self.triangle.title}: the {key} average includes "
+                f"{listed(self.triangle.rows[row] for row in odd)}, which starts below zero or "
+                "falls to zero or less.",
+            )
         if averaging.average is Average.VOLUME:
             earlier = total(self._amount("earlier", link) for link in used)
             return (

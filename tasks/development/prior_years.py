@@ -23,6 +23,7 @@ class PriorYears:
     later: Input
     older_earlier: Input
     older_later: Input
+    carriers_left_out: Sequence[str]
 
 
 class _Amount(NamedTuple):
@@ -46,19 +47,21 @@ def prior_years(call: Call, series: str) -> Iterator[PriorYears]:
     submissions = _old_years(call, series)
     for valued in sorted(submissions):
         year = valued - 1 - (call.ages[-1] - call.valuation.month) // 12
-        pairs = [
-            (submissions[valued - 1][carrier], {y: cell for y, cell in now.items() if y <= year})
+        both = {
+            carrier: (submissions[valued - 1][carrier], {y: c for y, c in now.items() if y <= year})
             for carrier, now in submissions[valued].items()
             if carrier in submissions.get(valued - 1, ())
-        ]
-        pairs = [(then, now) for then, now in pairs if _is_comparable(then, now, year)]
+        }
+        left_out = [carrier for carrier, pair in both.items() if not _is_comparable(*pair, year)]
+        pairs = [pair for carrier, pair in both.items() if carrier not in left_out]
         totals = [
             _total(call, [c for pair in pairs for y, c in pair[end].items() if (y < year) is older])
             for older in (False, True)
             for end in (0, 1)
         ]
         if totals[0].value > 0 and any(PRIOR in now for _, now in pairs):
-            yield PriorYears(year, *totals)
+            earlier, later, older_earlier, older_later = totals
+            yield PriorYears(year, earlier, later, older_earlier, older_later, left_out)
 
 
 def _old_years(call: Call, series: str) -> dict[int, dict[str, dict[int, _Amount]]]:
@@ -83,7 +86,9 @@ def _old_years(call: Call, series: str) -> dict[int, dict[str, dict[int, _Amount
 def _is_comparable(then: Mapping[int, _Amount], now: Mapping[int, _Amount], year: int) -> bool:
     """Whether a carrier lists the year both times, and its older years are whole both times."""
     is_whole = not any(math.isnan(cell.value) for cell in (*then.values(), *now.values()))
-    return is_whole and year in then and year in now and (PRIOR in now or then.keys() == now.keys())
+    # A prior row that is new may hold history that was never reported, and is no development.
+    same_years = (PRIOR in then and PRIOR in now) or then.keys() == now.keys()
+    return is_whole and year in then and year in now and same_years
 
 
 def _total(call: Call, cells: Sequence[_Amount]) -> Input:

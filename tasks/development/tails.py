@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from schemas.errors import DataError
 from schemas.spec.development import Curve, Tail
@@ -16,6 +17,7 @@ from tasks.large_loss.capped_tail import paid_tail, state_capped_tail
 from tasks.workpapers import Workpapers
 
 TOPIC = "Development"
+_LARGE_TAIL = 1.25
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,9 @@ def prior_years_tail(context: Context, call: Call, component: str, volume: Cell)
     observed = {
         str(each.year): each for each in list(prior_years(call, series))[-settings.latest :]
     }
-    name, age = f"development.{call.basis}.{component}_tail", call.ages[-1]
+    name, age = f"development.{call.basis}.unlimited_{component}_tail", call.ages[-1]
     title = f"{call.basis.label} {component}"
-    sheet = papers.sheet(f"{name}.unlimited", f"{title}: unlimited tail")
+    sheet = papers.sheet(name, f"{title}: unlimited tail")
     sheets, indicated = [sheet], None
     if observed:
         table = papers.sheet(
@@ -61,6 +63,11 @@ def prior_years_tail(context: Context, call: Call, component: str, volume: Cell)
             lines_across=True,
         )
         sheets.insert(0, table)
+        if absent := sorted({c for each in observed.values() for c in each.carriers_left_out}):
+            table.notes.append(
+                f"Some or all observations are without carrier {listed(absent)}, whose older years "
+                "are excluded, or are not reported alike at both valuations."
+            )
         labels = {
             "earlier": f"At {age} months",
             "later": f"At {age + 12} months",
@@ -103,6 +110,8 @@ def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
     step = ages[-1] - ages[-2] if len(ages) > 1 else 12
     future = range(ages[-1], settings.final_age_months, step)
     try:
+        if len({later - earlier for earlier, later in pairwise(ages) if earlier in ratios}) > 1:
+            raise DataError("the ages are not evenly spaced, so their ratios are not comparable")
         if not future:
             raise DataError(f"the triangle already reaches {settings.final_age_months} months")
         fit = fit_tail(ratios, curve, future)
@@ -117,12 +126,22 @@ def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
         "intercept", "Intercept", Unit.FACTOR, Input.method(fit.intercept, method), decimals=5
     )
     sheet.figure("slope", "Slope", Unit.FACTOR, Input.method(fit.slope, method), decimals=5)
+    if fit.factor > _LARGE_TAIL:
+        pattern.papers.disclose(
+            TOPIC,
+            f"{pattern.triangle.title}: the fitted tail is {fit.factor:.3f}, so much of the "
+            "ultimate rests on a curve beyond the data.",
+        )
     if fit.ages_skipped:
         sheet.notes.append(
             f"The ratios from {listed(fit.ages_skipped)} months are 1 or less, and so are not in "
             "the fit. Leaving them out raises the curve."
         )
-    tail = Input.method(fit.factor, f"Product of the curve to {settings.final_age_months} months")
+    used = [
+        cell for age, cell in zip(ages, pattern.selected, strict=False) if age in fit.ages_fitted
+    ]
+    text = f"Product of the curve to {settings.final_age_months} months"
+    tail = Input.method(fit.factor, text, cells=used)
     return sheet.figure("fitted", f"{curve.replace('_', ' ').capitalize()} tail", Unit.FACTOR, tail)
 
 

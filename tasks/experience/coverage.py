@@ -1,6 +1,7 @@
 """Which valuations, ages and years a call covers. A hole in them is an error, never filled."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from tasks.experience.call import CALLS, PRIOR, Call, age_months
 
 USUAL_TREND_POINTS = 8
 _LEAST_YEARS_DEVELOPED = 5
+_MOST_SHARE_UNLISTED = 0.05
 
 
 def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> None:
@@ -72,6 +74,22 @@ def triangle_ages(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> list[in
     return [age for age in ages if last is None or age <= last]
 
 
+def first_common_year(rows: pd.DataFrame, valuation: date) -> int:
+    """The oldest year that nearly the whole market still lists at the valuation.
+
+    A carrier has stopped listing its older years if it has a prior-years row, or listed them once.
+    One that has neither simply began later.
+    """
+    latest = rows[rows["valuation"] == pd.Timestamp(valuation)]
+    listed_years = latest[latest["year"] != PRIOR].groupby("carrier")
+    first, size = listed_years["year"].min(), listed_years["premium"].max().clip(lower=0)
+    cut_short = first[rows.groupby("carrier")["year"].min()[first.index] < first].sort_values()
+    share_missing = size[cut_short.index][::-1].cumsum() / size.sum()
+    return int(
+        max(cut_short[share_missing.index[share_missing > _MOST_SHARE_UNLISTED]], default=PRIOR)
+    )
+
+
 def choose_years(
     rows: pd.DataFrame, ages: Sequence[int], basis: Basis, spec: FilingSpec
 ) -> tuple[list[int], list[int]]:
@@ -79,6 +97,7 @@ def choose_years(
     newest = latest_complete_year(basis, spec)
     priced = rows[(rows["valuation"] == pd.Timestamp(spec.valuation)) & rows["premium"].notna()]
     oldest = min(set(priced["year"]) - {PRIOR}, default=newest + 1)
+    oldest = max(oldest, first_common_year(rows, spec.valuation))
     usable = list(range(max(oldest, newest - len(ages) + 1), newest + 1))
     settings = spec.experience
     named = settings.policy_years if basis is Basis.POLICY_YEAR else settings.accident_years
@@ -90,8 +109,9 @@ def choose_years(
             f"{spec.valuation} the complete years within the triangles are "
             f"{year_spans(usable) or 'none'}. Ingest the missing data, or change {key}."
         )
-    points = spec.trend.points or USUAL_TREND_POINTS
-    span = max(points, *spec.trend.windows, _LEAST_YEARS_DEVELOPED, newest - experience[0] + 1)
+    trend = spec.trend
+    points = [trend.points or USUAL_TREND_POINTS, *(s.points or 0 for s in trend.series.values())]
+    span = max(*points, *trend.windows, _LEAST_YEARS_DEVELOPED, newest - experience[0] + 1)
     return usable[-span:], experience
 
 

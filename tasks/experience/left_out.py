@@ -47,7 +47,7 @@ def _unreported(call: Call) -> Iterator[tuple[str, str, str]]:
     """Calls missing after a carrier's first, and years missing from its latest."""
     rows = call.rows[call.rows["year"] != PRIOR]
     valued = rows["valuation"].dt.year.groupby(rows["carrier"]).unique()
-    first_years = rows.groupby("carrier")["year"].min()
+    first_years = call.rows.groupby("carrier")["year"].min()  # all, if it has a prior-years row
     latest = rows[rows["valuation"] == pd.Timestamp(call.valuation)]
     latest_years = latest.groupby("carrier")["year"].unique().to_dict()
     for carrier, valuations in zip(valued.index, valued, strict=True):

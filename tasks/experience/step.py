@@ -12,7 +12,13 @@ from schemas.wording import counted, listed, year_spans
 from schemas.worksheet import Unit
 from tasks.context import Context
 from tasks.experience.call import CALLS, PRIOR, Call, Measure
-from tasks.experience.coverage import check_no_holes, check_premium, choose_years, triangle_ages
+from tasks.experience.coverage import (
+    check_no_holes,
+    check_premium,
+    choose_years,
+    first_common_year,
+    triangle_ages,
+)
 from tasks.experience.left_out import LeftOut, carriers_left_out, is_excluded
 
 SPLIT = ("indemnity", "medical")
@@ -178,6 +184,14 @@ def _call(context: Context, basis: Basis, rows: pd.DataFrame, components: Sequen
     years, experience_years = choose_years(included, ages, basis, spec)
     call = Call(basis, rows, spec.valuation, years, experience_years, ages)
     check_premium(call, spec)
+    common = first_common_year(included, spec.valuation)
+    if common and (age := call.age_of(common)) < ages[-1]:
+        context.papers.disclose(
+            _TOPIC,
+            f"Not every carrier lists {basis.label.lower()}s before {common}. Those years are not "
+            f"in the trend, and link ratios beyond {age} months and the tail rest on the carriers "
+            "that do.",
+        )
     return call
 
 

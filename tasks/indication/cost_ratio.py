@@ -6,8 +6,9 @@ The lines follow the usual first exhibit of a bureau's filing.
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, total
-from tasks.trend.exponential import trend_factor
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
+from tasks.trend.exponential import trend_factor, two_step_factor
+from tasks.trend.lengths import Lengths
 
 _NONE = Input.method(1, "Does not apply")
 
@@ -20,6 +21,7 @@ class Component:
     ultimate: Line
     benefit_factor: Line | None
     annual_trend: Cell
+    historical_trend: Cell | None
     unlimited_factor: Cell | None
     proposed_benefits: Cell | None
 
@@ -28,7 +30,7 @@ def indicated_factors(
     sheet: Worksheet,
     developed_premium: Line,
     premium_factor: Line,
-    trend_length: Line,
+    trend_length: Lengths,
     components: Mapping[str, Component],
 ) -> Line:
     """Fill a sheet of years, and return each year's factor before any change in expense."""
@@ -55,7 +57,9 @@ def indicated_factors(
     )
 
 
-def _project(sheet: Worksheet, name: str, given: Component, available: Line, length: Line) -> Line:
+def _project(
+    sheet: Worksheet, name: str, given: Component, available: Line, length: Lengths
+) -> Line:
     def apply(
         base: Line, step: str, label: str, factors: Mapping[str, Content], result: str, to: str
     ) -> Line:
@@ -74,10 +78,17 @@ def _project(sheet: Worksheet, name: str, given: Component, available: Line, len
     label = f"{kind} cost ratio"
     ratio = sheet.line(f"{name}_ratio", label, Unit.FACTOR, lambda y: losses[y] / available[y])
 
-    trend = {year: trend_factor(given.annual_trend, length[year]) for year in sheet.keys}
+    trend = {year: _trend_factor(given, length, year) for year in sheet.keys}
     ratio = apply(ratio, "trend_factor", "Trend factor", trend, "trended", f"{label}, trended")
     excess, step = every_year(given.unlimited_factor), "Factor to an unlimited basis"
     ratio = apply(ratio, "unlimited_factor", step, excess, "unlimited", f"{label}, unlimited")
     proposed, step = every_year(given.proposed_benefits), "Proposed change in benefits"
     result = f"{label} at the proposed benefit level"
     return apply(ratio, "proposed_benefits", step, proposed, "projected", result)
+
+
+def _trend_factor(given: Component, length: Lengths, year: str) -> Formula:
+    if given.historical_trend and length.first_step:
+        first, whole = length.first_step[year], length.whole[year]
+        return two_step_factor(given.historical_trend, given.annual_trend, first, whole)
+    return trend_factor(given.annual_trend, length.whole[year])

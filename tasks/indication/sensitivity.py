@@ -29,7 +29,7 @@ def sensitivity(context: Context, workings: Workings, indication: Indication) ->
     factors = {each.label: _factors(context, workings, basis, each) for each in variants}
     changes: dict[str, Formula] = {"As filed": indication.indicated}
     for label, line in factors.items():
-        # Rounded as the summary's own average is, so that a row equals a run with that choice.
+        # Rounded as the summary's average is, to equal a run with that choice and these trends.
         average = line.sheet.figure("average", "Average of the years", Unit.FACTOR, mean(line))
         changes[label] = average * workings.expenses.factor - 1
     changes |= {
@@ -71,12 +71,12 @@ def _variants(context: Context, workings: Workings) -> Iterator[_Variant]:
             components = {c: replace(filed[c], ultimate=developed[c][measure]) for c in filed}
             yield _Variant(measure, f"{measure.label.capitalize()} development", years, components)
 
-    fitted = workings.trends.fitted
+    fitted = workings.trends.windows
     for window in next(iter(fitted.values())).sheet.keys:
         if all(window in fitted[c] for c in filed):
             components = {c: replace(filed[c], annual_trend=fitted[c][window]) for c in filed}
             name = f"trend_{window.replace(' ', '_')}"
-            yield _Variant(name, f"Trend fitted to {window}", years, components)
+            yield _Variant(name, f"Exponential trend over {window}", years, components)
 
 
 def _factors(context: Context, workings: Workings, basis: Basis, variant: _Variant) -> Line:

@@ -16,6 +16,9 @@ from tasks.large_loss.step import LargeLosses
 from tasks.onlevel.step import Premium
 from tasks.trend.step import Trends
 
+PARTS = ("experience", "trend", "benefits", "expenses")
+"""The lines of the summary that compound to the indicated change."""
+
 
 @dataclass(frozen=True)
 class Workings:
@@ -38,7 +41,8 @@ class Workings:
                 label=f"Limited {name}" if limits else name.title(),
                 ultimate=ultimates.losses[name],
                 benefit_factor=self.benefits.on_level[basis].get(name),
-                annual_trend=self.trends.selected[name],
+                annual_trend=self.trends.selected.projected[name],
+                historical_trend=self.trends.selected.historical.get(name),
                 unlimited_factor=limits.unlimited_factor if limits else None,
                 proposed_benefits=self.benefits.proposed.get(name),
             )
@@ -142,7 +146,7 @@ def _summary(
     sheet.figure("experience", "Experience and development", Unit.CHANGE, untrended - 1)
     sheet.figure("trend", "Trend", Unit.CHANGE, trended / untrended - 1)
     sheet.figure("benefits", "Proposed benefit changes", Unit.CHANGE, projected / trended - 1)
-    sheet.figure("expense", "Loss-based expense", Unit.CHANGE, workings.expenses.factor - 1)
+    sheet.figure("expenses", "Loss-based expense", Unit.CHANGE, workings.expenses.factor - 1)
     sheet.notes.append("Lines (1) to (4) compound to line (5), apart from rounding.")
     label = "Indicated change in loss cost level"
     indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)

@@ -17,6 +17,7 @@ class Removal:
 
     claims: pd.DataFrame
     amounts: pd.DataFrame
+    thresholds: Line | None = None
 
 
 @dataclass(frozen=True)
@@ -70,8 +71,14 @@ def _totals(call: Call, removal: Removal, series: str, text: str) -> dict[int, I
     counts = removal.claims["cell"].isin(call.latest().index).to_numpy()
     years, row_ids = (removal.claims[column].to_numpy()[counts] for column in ("year", "row_id"))
     amounts = removal.amounts[series].to_numpy()[counts]
+    limits = removal.thresholds
     return {
-        year: Input.method(amounts[years == year].sum(), text, row_ids[years == year])
+        year: Input.method(
+            amounts[years == year].sum(),
+            text,
+            row_ids[years == year],
+            cells=[limits[year]] if limits and year in limits else [],
+        )
         for year in call.years
     }
 

@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from schemas.datasets import EXCESS_RATIOS, EXCESS_TAILS, WAGE_INDEX
 from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
+from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, date_serial, larger
 from tasks.context import Context, column_inputs
 from tasks.experience.call import PRIOR, Call
@@ -60,7 +63,7 @@ def set_limits(
     )
     base, minimum = _base_threshold(context, experience.filed, premium, wage_change, dates)
     trended = de_trend(
-        papers, base, minimum, wage_change, dates, spec.large_losses.filed_thresholds
+        papers, base, minimum, wage_change, dates, spec.large_losses.thresholds_in_force
     )
     thresholds = {
         Basis.POLICY_YEAR: trended.policy_year,
@@ -78,7 +81,12 @@ def _base_threshold(
 ) -> tuple[Cell, Cell]:
     papers, settings = context.papers, context.spec.large_losses
     sheet = papers.sheet("large_losses.base", "Base threshold")
-    if filed := settings.filed_thresholds.accident_year:
+    sheet.notes.append(
+        "Claims are limited outside the worksheets, so a threshold typed into the workbook does "
+        "not limit them again."
+    )
+    _check_one_base(context)
+    if filed := settings.thresholds_in_force.accident_year:
         threshold = threshold_from_filed(sheet, filed, wage_change, dates)
     else:
         premiums: dict[str, Content]
@@ -105,6 +113,41 @@ def _base_threshold(
     return base, minimum
 
 
+def _check_one_base(context: Context) -> None:
+    """The excess ratio is read at the base threshold, so claims must be limited in step with it."""
+    settings = context.spec.large_losses
+    filed = settings.filed_thresholds
+    if not (filed.accident_year or filed.policy_year):
+        return
+    if settings.recalibrate:
+        text = "The thresholds of earlier filings are set aside, and all are worked out again."
+        context.papers.disclose(TOPIC, text)
+        return
+    if not filed.accident_year:
+        raise SpecError("large_losses.filed_thresholds has policy years alone. Add accident_year.")
+    resets = {
+        "select.large_losses.base_threshold": "large_losses.base_threshold" in context.spec.select,
+        "large_losses.prior_premium": settings.prior_premium is not None,
+    }
+    if given := [key for key, is_given in resets.items() if is_given]:
+        raise SpecError(
+            f"{given[0]} sets a new base threshold, and the filed thresholds would go on limiting "
+            "claims at the old one. Remove it, or set large_losses.recalibrate = true."
+        )
+
+
+def _check_report(context: Context, call: Call, table: pd.DataFrame) -> None:
+    """A policy year's first report is at 24 months, and an accident year's at 12."""
+    report = -(-call.ages[-1] // 12) - (call.basis is Basis.POLICY_YEAR)
+    stated = set(table["from_report"].dropna())
+    if stated != {report}:
+        start = f"start from report {listed(sorted(stated))}" if stated else "state no report"
+        context.papers.disclose(
+            TOPIC,
+            f"The excess tail factors {start}, and are applied to a tail from report {report}.",
+        )
+
+
 def _tail_adjustments(
     context: Context, calls: Sequence[Call], thresholds: Mapping[Basis, Line]
 ) -> dict[Basis, Cell]:
@@ -125,7 +168,7 @@ def _tail_adjustments(
         sheet = context.papers.sheet(
             f"large_losses.{call.basis}.tail", f"{call.basis.label} tail adjustment"
         )
-        sheet.notes.append(f"The countrywide tails are taken to start at {call.ages[-1]} months.")
+        _check_report(context, call, table)
         threshold = threshold_of(thresholds[call.basis], year)
         adjustments[call.basis] = tail_adjustment(sheet, table, threshold)
     return adjustments

@@ -9,7 +9,7 @@ from schemas.datasets import EXCESS_RATIOS, LARGE_LOSS_CALL, WAGE_INDEX
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
-from schemas.wording import counted, listed, year_spans
+from schemas.wording import counted, dollars, listed, year_spans
 from schemas.worksheet import Line, Unit
 from tasks.context import Context
 from tasks.experience.call import PRIOR, Call
@@ -106,7 +106,17 @@ def _check_submitted(context: Context, call: Call, submissions: pd.DataFrame) ->
             "there are no such claims), or set experience.first_valuation to a later date."
         )
     submitted = pd.MultiIndex.from_frame(submissions[["carrier", "valuation"]])
-    if silent := set(cells["carrier"][~pd.MultiIndex.from_frame(cells).isin(submitted)]):
+    unsent = cells[~pd.MultiIndex.from_frame(cells).isin(submitted)]
+    claims = context.data[LARGE_LOSS_CALL].query("market != 'large_deductible'")
+    first_claims = claims.groupby("carrier")["valuation"].min().reindex(unsent["carrier"])
+    if (lapsed := unsent[unsent["valuation"].to_numpy() > first_claims.to_numpy()]).size:
+        carrier, valuation = lapsed.iloc[0]
+        raise DataError(
+            f"Carrier {carrier} has no large loss call at {valuation.date()}, though an earlier "
+            "one lists claims, which would so go back into its losses. Ingest the call or a nil "
+            "report, or exclude the carrier at that valuation."
+        )
+    if silent := set(unsent["carrier"]):
         context.papers.disclose(
             TOPIC,
             f"There is no large loss call at some or all valuations from carrier "
@@ -139,7 +149,7 @@ def _excess(placed: pd.DataFrame, thresholds: Line, components: Sequence[str]) -
     by_year = {year: threshold_of(thresholds, year).value for year in sorted(set(claims["year"]))}
     excess = claims[AMOUNTS] - limit_claims(claims, claims["year"].map(by_year).astype("float64"))
     is_limited = (excess != 0).any(axis="columns")
-    return Removal(claims[is_limited], as_series(excess[is_limited], components))
+    return Removal(claims[is_limited], as_series(excess[is_limited], components), thresholds)
 
 
 def _occurrences(context: Context, catastrophes: Catastrophes) -> list[Listing]:
@@ -154,6 +164,13 @@ def _occurrences(context: Context, catastrophes: Catastrophes) -> list[Listing]:
             TOPIC,
             f"Removed ground-up from the experience: {listed(removed)}. The indication holds no "
             "provision for such events.",
+        )
+    if kept := [each for each in occurrences if not each.removed_because]:
+        sizes = (f"{o.name} ({dollars(o.losses)} in {counted(o.states, 'state')})" for o in kept)
+        context.papers.disclose(
+            TOPIC,
+            f"Kept in the experience: {listed(sizes)}. Sizes cover the loaded states alone; an "
+            "event that is larger in all is removed by large_losses.catastrophe_numbers.",
         )
     if not occurrences:
         return []

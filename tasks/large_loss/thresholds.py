@@ -58,6 +58,8 @@ def threshold_dates(papers: Workpapers, base_date: Content, next_year_weight: Co
     label = "Weight of the next accident year in a policy year"
     weight = sheet.figure("indicated_next_year_weight", label, Unit.FACTOR, next_year_weight)
     selected = papers.select("large_losses.next_year_weight", "Selected weight", weight)
+    if selected.value > max(weight.value, 1):
+        raise SpecError(f"select.large_losses.next_year_weight: {selected.text} is above 1.")
     return Dates(sheet, year, days, selected)
 
 

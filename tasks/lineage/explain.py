@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError, suggestion
+from schemas.spec.filing import FilingSpec
 from schemas.wording import listed
 from schemas.worksheet import Origin, split_row_id
+from tasks.experience.call import CALLS
+from warehouse.runs import run_inputs
 
 _FIGURES = """
 SELECT address, line, key, sheet_number || ' (' || line_number || ')', label, value, shown, formula,
@@ -57,6 +60,10 @@ class Explanation:
     figures: Mapping[str, Figure]
     sources: Sequence[SourceRows]
     row_sets: Mapping[int, Sequence[SourceRows]]
+    selection_names: Mapping[str, str]
+    """The name in the spec of each figure that can be selected, by its address."""
+    exclusions: Sequence[str]
+    """The filing's exclusions with their reasons, if the figure rests on the calls."""
 
     @property
     def selections(self) -> list[Figure]:
@@ -69,7 +76,8 @@ class Explanation:
 def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation:
     everything = {row[0]: Figure(*row) for row in connection.execute(_FIGURES, [run_id]).fetchall()}
     query = "SELECT name, address FROM run_selections WHERE run_id = ?"
-    roots = _find(name, everything, dict(connection.execute(query, [run_id]).fetchall()))
+    selections = dict(connection.execute(query, [run_id]).fetchall())
+    roots = _find(name, everything, selections)
     reached = {address: everything[address] for address in _reach(roots, everything)}
 
     wanted = {figure.row_set for figure in reached.values()}
@@ -87,7 +95,24 @@ def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation
         ]
 
     sources = by_file([row_id for ids in row_ids.values() for row_id in ids])
-    return Explanation(run_id, roots, reached, sources, {n: by_file(i) for n, i in row_ids.items()})
+    on_calls = {each.dataset for each in sources} & {"loss_runs", *(c.name for c in CALLS.values())}
+    return Explanation(
+        run_id,
+        roots,
+        reached,
+        sources,
+        row_sets={number: by_file(ids) for number, ids in row_ids.items()},
+        selection_names={address: selection for selection, address in selections.items()},
+        exclusions=list(_exclusions(run_inputs(connection, run_id).spec)) if on_calls else [],
+    )
+
+
+def _exclusions(spec: FilingSpec) -> Iterator[str]:
+    for table in ("experience", "development", "trend"):
+        for exclusion in getattr(spec, table).exclusions:
+            keys = exclusion.model_dump(mode="json", exclude={"reason"}, exclude_none=True)
+            what = ", ".join(f"{key} {value}" for key, value in keys.items())
+            yield f"{table}.exclusions, {what}: {exclusion.reason}"
 
 
 def _find(name: str, figures: Mapping[str, Figure], selections: Mapping[str, str]) -> list[str]:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from schemas.findings import Finding
 from schemas.report import Report
-from schemas.worksheet import Cell, Input, RowId, Worksheet
+from schemas.worksheet import Cell, Formula, Input, RowId, Worksheet
 from schemas.worksheet.notation import formula_text
 from tasks.workpapers import Workpapers
 
@@ -72,9 +72,13 @@ def _figure(cell: Cell, row_sets: dict[tuple[RowId, ...], int]) -> dict[str, obj
     if isinstance(cell.content, Input):
         source = cell.content.source
         row_set = row_sets.setdefault(source.rows, len(row_sets)) if source.rows else None
-        return row | {"origin": source.origin.value, "source": source.text, "row_set": row_set}
-    operands = (leaf.address for leaf in cell.content.leaves() if isinstance(leaf, Cell))
-    return row | {"formula": formula_text(cell), "operands": list(dict.fromkeys(operands))}
+        row |= {"origin": source.origin.value, "source": source.text, "row_set": row_set}
+        return row | {"operands": _addresses(source.cells)}
+    return row | {"formula": formula_text(cell), "operands": _addresses(cell.content.leaves())}
+
+
+def _addresses(terms: Iterable[Formula]) -> list[str]:
+    return list(dict.fromkeys(term.address for term in terms if isinstance(term, Cell)))
 
 
 def _question(finding: Finding) -> dict[str, object]:

@@ -2,24 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 
-from schemas.datasets import LEVEL_CHANGES
-from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
-from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
 from tasks.context import Context
 from tasks.experience.call import Call
 from tasks.experience.step import Experience
 from tasks.onlevel.adjustments import expense_removal
 from tasks.onlevel.average_dates import Calendar
-from tasks.onlevel.index import Change, History, index_history, on_level_factors, year_periods
+from tasks.onlevel.index import on_level_factors, year_periods
+from tasks.onlevel.level_history import LEVEL, level_history
 from tasks.onlevel.premium_statistics import adjustments, choose_targets
-
-_TOPIC = "On-level"
-LEVEL = "level"
 
 
 @dataclass(frozen=True)
@@ -37,15 +31,10 @@ class Premium:
     exhibit: Exhibit
 
 
-def level_change(effective_date: date, effect: Input, applies_to: object) -> Change:
-    in_force = applies_to == "in_force"
-    return Change(effective_date, not in_force, {LEVEL: effect}, "in force" if in_force else "")
-
-
 def on_level_premium(
     context: Context, experience: Experience, calendar: Calendar, developed: Mapping[Basis, Line]
 ) -> Premium:
-    history = _history(context, min(call.years[0] for call in experience.calls.values()))
+    history = level_history(context, min(call.years[0] for call in experience.calls.values()))
     common = context.papers.sheet("premium", "Expense removal and targets")
     lae, assessments, removal = _expense_removal(context, common)
     targets = choose_targets(context, common, list(experience.calls))
@@ -70,55 +59,6 @@ def on_level_premium(
         by_basis[basis] = premium
         blocks += [*sheets, premium.available.sheet]
     return Premium(by_basis, lae, assessments, Exhibit("Premium on-level", blocks))
-
-
-def _history(context: Context, first_year: int) -> History | None:
-    spec, rows = context.spec, context.data[LEVEL_CHANGES]
-    changes = {}
-    for row in rows.to_dict("records"):
-        effect = Input.data(row["rate_change"], LEVEL_CHANGES.title, [row["row_id"]])
-        change = level_change(row["effective_date"].date(), effect, row["applies_to"])
-        if change.key in changes:
-            raise DataError(f"The level changes have two rows for {change.key}. Combine them.")
-        changes[change.key] = change
-    for approved in spec.premium.approved_changes:
-        effect = Input.spec(approved.change, "premium.approved_changes")
-        change = level_change(approved.effective_date, effect, approved.applies_to)
-        known = changes.setdefault(change.key, change).effects[LEVEL].value
-        if approved.assumed and changes[change.key] is change:
-            context.papers.disclose(
-                _TOPIC,
-                f"The change of {Unit.CHANGE.show(approved.change)} proposed for {change.key} is "
-                "taken to have been approved as filed.",
-            )
-        elif not approved.assumed and abs(known - approved.change) > 1e-9:
-            raise SpecError(
-                f"premium.approved_changes gives {approved.change:g} for {change.key}, and the "
-                f"history already has {known:g}. Correct one of them."
-            )
-    past = [change for change in changes.values() if change.effective_date < spec.effective_date]
-    if later := [key for key, change in changes.items() if change not in past]:
-        context.papers.disclose(
-            _TOPIC,
-            f"The level change of {listed(later)} is not used: the current level is the one in "
-            f"effect before {spec.effective_date}.",
-        )
-    if not past:
-        context.papers.disclose(
-            _TOPIC,
-            "No history of level changes is loaded, so premium is not brought to the current "
-            "level. Any price changes since it was earned are missing from the indication, and "
-            "earlier ones are absorbed by the trend.",
-        )
-        return None
-    if (first := min(change.effective_date for change in past)) > date(first_year, 1, 1):
-        context.papers.disclose(
-            _TOPIC,
-            f"The history of level changes starts at {first}, and premium is used from "
-            f"{first_year}. The level is taken as unchanged before that date.",
-        )
-    title = "Approved level changes"
-    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
 
 
 def _expense_removal(context: Context, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:

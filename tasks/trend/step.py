@@ -1,35 +1,39 @@
-"""The trend step: fits over several windows, the selections, and each year's trend length."""
+"""The trend step: the series, their models, the selections and each year's trend length."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.errors import DataError
-from schemas.report import Block, Chart, Exhibit, Series
+from schemas.errors import DataError, SpecError
+from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
-from schemas.wording import counted, listed, year_spans
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, growth
+from schemas.wording import listed, year_spans
+from schemas.worksheet import Line, Worksheet
 from tasks.benefits.step import Benefits
 from tasks.context import Context
 from tasks.development.step import Development
 from tasks.experience.call import Call
-from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.experience.step import Experience
 from tasks.onlevel.average_dates import Calendar
 from tasks.onlevel.step import Premium
-from tasks.trend.exponential import ExponentialFit, fit_exponential
+from tasks.trend.lengths import Lengths, trend_lengths
+from tasks.trend.projection import Projection, project_series
+from tasks.trend.selection import SelectedTrends, select_trends
 from tasks.trend.series import TOPIC, trend_series
+from tasks.trend.study_exhibit import study_blocks
+from tasks.trend.windows import fit_windows
 
-_LEAST_POINTS = 3
+_LONG_TREND_YEARS = 5
 
 
 @dataclass(frozen=True)
 class Trends:
-    """`selected` and `fitted` are by component; `fitted` has a cell for each window."""
+    """`windows` has each component's exponential fits, with a cell for each number of years."""
 
-    selected: Mapping[str, Cell]
-    fitted: Mapping[str, Line]
-    lengths: Mapping[Basis, Line]
-    exhibit: Exhibit
+    selected: SelectedTrends
+    windows: Mapping[str, Line]
+    lengths: Mapping[Basis, Lengths]
+    projections: Sequence[Projection]
+    sheets: Sequence[Worksheet]
 
 
 def fit_trends(
@@ -41,7 +45,7 @@ def fit_trends(
     development: Development,
 ) -> Trends:
     """Trends come from the filed basis, and serve the other basis too."""
-    papers, call = context.papers, experience.filed
+    call = experience.filed
     series = trend_series(
         context,
         call,
@@ -50,98 +54,58 @@ def fit_trends(
         benefits.on_level[call.basis],
         development.claims,
     )
-    points, windows = _windows(context, call)
-    sheet = papers.sheet("trend.fits", "Exponential fits", map(_key, windows), key_label="Latest")
-    fitted = {c: _fit_line(context, sheet, line, windows) for c, line in series.loss_ratios.items()}
-    for line in series.others:
-        _fit_line(context, sheet, line, windows)
+    excluded = _excluded_years(context, call)
+    fits = fit_windows(context, [*series.loss_ratios.values(), *series.others], excluded)
 
-    chosen = papers.sheet("trend", "Selected annual trends", map(str.title, fitted))
-    label = f"Indicated loss ratio trend, latest {_key(points)}"
-    indicated = chosen.line("indicated", label, Unit.CHANGE)
-    line = chosen.line("selected", "Selected trend", Unit.CHANGE, key_result=True)
-    selected = {}
-    for component, fits in fitted.items():
-        key = component.title()
-        default = indicated.put(key, fits[_key(points)]) if _key(points) in fits else None
-        selected[component] = papers.choose(f"trend.{component}", line, key, default)
-    chosen.notes.append("Premium grows with payroll, so these trends are net of wage growth.")
+    lengths = {call.basis: trend_lengths(context, call, calendar, None)}
+    pivot = lengths[call.basis].accident_time[call.years[-1]]
+    for other in list(experience.calls.values())[1:]:
+        lengths[other.basis] = trend_lengths(context, other, calendar, pivot)
 
-    lengths = {basis: _lengths(context, each, calendar) for basis, each in experience.calls.items()}
-    charts = [_chart(call, ratios, points) for ratios in series.loss_ratios.values()]
-    blocks: list[Block] = [*series.sheets, *([sheet] if windows else []), chosen, *charts]
-    blocks += [line.sheet for line in lengths.values()]
-    return Trends(selected, fitted, lengths, Exhibit("Trend", blocks))
+    if (shortest := lengths[call.basis].whole[call.years[-1]]).value > _LONG_TREND_YEARS:
+        text = f"The latest year is trended for {shortest.text} years, which is unusually long."
+        context.papers.disclose(TOPIC, text)
 
-
-def _key(points: int) -> str:
-    return counted(points, "year")
-
-
-def _windows(context: Context, call: Call) -> tuple[int, list[int]]:
-    settings, available = context.spec.trend, len(call.years)
-    if settings.points and settings.points > available:
+    modelled = series.others if context.spec.trend.split else list(series.loss_ratios.values())
+    if not modelled:
         raise DataError(
-            f"trend.points asks for {settings.points} years, and the {call.dataset.title.lower()} "
-            f"has {available} that are complete and within its triangles: "
-            f"{year_spans(call.years)}. Ingest more years, or lower trend.points."
+            "trend.split needs frequency and severity, and so claim counts for every carrier and "
+            "year. Resubmit the calls with them, or turn trend.split off."
         )
-    points = settings.points or min(USUAL_TREND_POINTS, available)
-    wanted = sorted({points, *settings.windows})
-    if too_long := [window for window in wanted if window > available]:
-        context.papers.disclose(
-            TOPIC,
-            f"There is no fit over {listed(too_long)} years: the data has "
-            f"{counted(available, 'complete year')} within its triangles.",
+    models, projections = project_series(context, modelled, lengths[call.basis].whole, excluded)
+    selected = select_trends(context, series.loss_ratios, projections, development.claims, excluded)
+    sheets = [*series.sheets, *([fits] if fits.keys else []), models, *selected.sheets]
+    sheets += [each.whole.sheet for each in lengths.values()]
+    windows = {component: fits.lines[line.name] for component, line in series.loss_ratios.items()}
+    return Trends(selected, windows, lengths, list(projections.values()), sheets)
+
+
+def trend_exhibit(context: Context, trends: Trends) -> Exhibit:
+    """With the backtests, which inform the selection and do not enter the indication."""
+    blocks: list[Block] = [*trends.sheets]
+    for projection in trends.projections:
+        study = projection.study
+        is_compared = context.spec.trend.backtest and set(study.values) - study.excluded
+        blocks += study_blocks(study, projection.fit, study.compare() if is_compared else None)
+    if context.spec.trend.backtest:
+        trends.sheets[0].notes.append(
+            "The backtests use these ultimates as they are estimated today. At each origin the "
+            "latest years were less mature, so real forecasts would have been less accurate."
         )
-    return points, [window for window in wanted if _LEAST_POINTS <= window <= available]
+    return Exhibit("Trend", blocks)
 
 
-def _fit(cells: Sequence[Cell]) -> ExponentialFit | None:
-    if len(cells) < _LEAST_POINTS or min(cell.value for cell in cells) <= 0:
-        return None
-    return fit_exponential([int(cell.key) for cell in cells], [cell.value for cell in cells])
-
-
-def _fit_line(context: Context, sheet: Worksheet, series: Line, windows: Sequence[int]) -> Line:
-    trend = sheet.line(series.name, f"{series.label}: annual trend", Unit.CHANGE)
-    quality = sheet.line(f"{series.name}_r_squared", "R-squared", Unit.FACTOR, decimals=2)
-    for window in windows:
-        cells = list(series)[-window:]
-        if (fit := _fit(cells)) is None:
-            context.papers.disclose(
-                TOPIC,
-                f"{series.label} has no fit over {_key(window)}, since it is zero or less in "
-                f"{year_spans(int(cell.key) for cell in cells if cell.value <= 0)}.",
+def _excluded_years(context: Context, call: Call) -> set[int]:
+    """One that has aged out of the series does no harm. One that is not yet complete is a slip."""
+    years: set[int] = set()
+    for exclusion in context.spec.trend.exclusions:
+        if early := [year for year in exclusion.years if year > call.years[-1]]:
+            raise SpecError(
+                f"trend.exclusions: {listed(early)} is after the latest complete "
+                f"{call.basis.label.lower()}, {call.years[-1]}."
             )
-            continue
-        trend.put(_key(window), growth(cells, [int(cell.key) for cell in cells]))
-        if fit.r_squared is not None:
-            quality.put(_key(window), Input.method(fit.r_squared, "Of the logarithms"))
-    return trend
-
-
-def _chart(call: Call, ratios: Line, points: int) -> Chart:
-    series = [Series("Actual", call.years, [cell.value for cell in ratios], "points")]
-    if fit := _fit(list(ratios)[-points:]):
-        years = call.years[-points:]
-        series.append(Series(f"Fit, latest {_key(points)}", years, [fit.at(y) for y in years]))
-    return Chart(ratios.label, call.basis.label, "Loss ratio", Unit.FACTOR, series)
-
-
-def _lengths(context: Context, call: Call, calendar: Calendar) -> Line:
-    sheet = context.papers.sheet(
-        f"trend.{call.basis}.lengths",
-        f"{call.basis.label} trend lengths",
-        call.years,
-        key_label=call.basis.label,
-        lines_across=True,
-    )
-    delay = calendar.accident_delay(call.basis)
-    start = sheet.line(
-        "start", "Start of the year", Unit.YEARS, lambda y: Input.method(int(y), "1 January")
-    )
-    past = sheet.line("from", "Average accident date", Unit.YEARS, lambda y: start[y] + delay)
-    label = "Average accident date under the proposed loss costs"
-    future = sheet.line("to", label, Unit.YEARS, lambda _: calendar.future_accident_time)
-    return sheet.line("length", "Years of trend", Unit.YEARS, lambda y: future[y] - past[y])
+        if left_out := set(exclusion.years) & set(call.years):
+            text = f"{call.basis.label} {year_spans(left_out)} is left out of the fits."
+            context.papers.disclose(TOPIC, f"{text} {exclusion.reason}")
+        years |= left_out
+    return years

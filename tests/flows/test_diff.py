@@ -32,7 +32,7 @@ def select(name, value):
 
 SPEC_CHANGES = {
     select("development.policy_year.paid_medical.24-36", 1.7): "development",
-    select("development.policy_year.medical_tail", 1.05): "development",
+    select("development.policy_year.unlimited_medical_tail", 1.05): "development",
     select("trend.indemnity", -0.03): "trend",
     select("large_losses.base_threshold", 1e6): "large_losses",
     select("large_losses.excess_ratio", 0.1): "large_losses",

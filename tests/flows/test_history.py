@@ -61,7 +61,7 @@ def test_explain_reaches_the_rows_that_add_up_to_a_figure(toy, cli, tmp_path):
     assert "indication.policy_year.medical_trend_factor[2024]" in shown
     assert "selection: The fee schedule rises." in shown
     whole = cli("explain", "IA", "indicated_change", "--project", toy.folder, "--json").json
-    assert whole["selections"] == ["trend.selected[Medical]"]
+    assert whole["selections"] == {"trend.medical": "trend.selected[Medical]"}
     assert "call.csv" in {source["file"] for source in whole["sources"]}
     assert "Did you mean" in cli("explain", "IA", "summary.indicated", "--project", toy.folder).err
 
@@ -149,3 +149,48 @@ def test_outside_clients_read_the_views_and_the_export(book, tmp_path):
     assert season[["run_id", "indicated_change"]].values.tolist() == [
         [run.run_id, run.indicated_change]
     ]
+
+
+@pytest.fixture
+def next_year(book):
+    """A filing of -5%, with a benefit change, rolled forward before any approval."""
+    book.run('benefits.proposed = [{effective_date = 2027-01-01, medical = 0.1, reason = "Act."}]')
+    ratefiling.file_run("IA", project=book.folder)
+    ratefiling.roll_forward(project=book.folder)
+    return book.load(policy_year_call=call("policy_year", valuations=[2026]))
+
+
+def test_an_approval_recorded_later_reaches_the_next_filing_and_not_its_draft(next_year):
+    draft = ratefiling.run("IA", project=next_year.folder)
+    approved = ratefiling.file_run("IA", project=next_year.folder, approved=-0.24)
+    assert (approved.run.filing_year, len(approved.warnings)) == (2027, 1)
+    assert ratefiling.run("IA", project=next_year.folder).indicated_change == approx(0.25)
+    assert ratefiling.rerun(draft.run_id, project=next_year.folder).identical
+    with pytest.raises(ratefiling.UsageError, match="No run of IA-2028 is filed"):
+        ratefiling.file_run("IA-2028", project=next_year.folder, approved=0)
+
+
+@pytest.mark.parametrize(
+    "loaded",
+    [
+        {"level_changes": table(effective_date=["2027-02-01"], rate_change=-0.07)},
+        {
+            "benefit_changes": table(
+                effective_date=["2027-07-01"], indemnity_change=0, medical_change=0.08
+            )
+        },
+    ],
+    ids=["level", "benefit"],
+)
+def test_a_change_that_took_effect_late_does_not_count_twice(next_year, loaded):
+    with pytest.raises(ratefiling.SpecError, match="could be the same"):
+        next_year.load(**loaded).calculate_with()
+
+
+def test_explain_names_exclusions_and_reaches_the_threshold(toy):
+    toy.load_large_claims(claim("big", 2023, (1e6, 4e6)))
+    toy.run('experience.exclusions = [{carrier = "B", reason = "Insolvent."}]')
+    found = ratefiling.explain("IA", project=toy.folder)
+    assert found.exclusions == ["experience.exclusions, carrier B: Insolvent."]
+    assert "large_losses.thresholds.policy_year[2023]" in found.figures
+    assert "trend.loss_ratios.medical_loss_ratio[2020]" in found.figures

@@ -178,3 +178,28 @@ def test_a_claim_larger_than_its_aggregate_is_refused(toy):
     toy.load_large_claims(huge, in_aggregates=huge[:0])
     with pytest.raises(ratefiling.DataError, match="carrier A"):
         toy.calculate()
+
+
+def test_a_new_base_threshold_cannot_stand_beside_filed_ones(toy):
+    toy.load_large_claims(claim("c", 2023, (0, 5e6)))
+    spec = """
+        large_losses.filed_thresholds.accident_year = {2023 = 3e6}
+        select.large_losses.base_threshold = {value = 1e6, reason = "The state has shrunk."}
+    """
+    with pytest.raises(ratefiling.SpecError, match="recalibrate"):
+        toy.calculate(spec)
+    figures = toy.calculate(spec + "large_losses.recalibrate = true")
+    assert figures["losses.accident_year.medical.paid_excess[2023]"] == approx(4e6)
+
+
+def test_a_carrier_whose_large_loss_call_lapses_is_refused(book):
+    listed = with_nil_reports(claim("c", 2023, (0, 6e5)))
+    lapsed = (listed.carrier == "A") & (listed.valuation == "2025-12-31")
+    book.load(large_loss_call=listed[~lapsed], wage_index=wages(), excess_ratios=excess_ratios())
+    with pytest.raises(ratefiling.DataError, match="Carrier A has no large loss call at 2025"):
+        book.calculate()
+
+
+def test_an_event_that_is_kept_is_disclosed(toy):
+    disclosed = toy.load_large_claims(*event(elsewhere=1e6)).calculate().disclosed
+    assert "Kept in the experience: Catastrophe 48 ($21,002,000 in 2 states)" in disclosed

@@ -120,8 +120,8 @@ def test_a_tail_from_incurred_losses(toy):
         ultimate = call("policy_year", reported=())[known].sum(axis=1)
         frame[f"ibnr_{component}"] = ultimate - frame[known].sum(axis=1)
     figures = toy.load(policy_year_call=frame).calculate('development.tail.losses = "incurred"')
-    assert figures["development.policy_year.medical_tail.unlimited.average"] == approx(1)
-    assert figures["development.policy_year.medical_tail.unlimited.selected"] == approx(1 / 0.95)
+    assert figures["development.policy_year.unlimited_medical_tail.average"] == approx(1)
+    assert figures["development.policy_year.unlimited_medical_tail.selected"] == approx(1 / 0.95)
 
 
 def test_a_fitted_tail(toy):
@@ -190,7 +190,7 @@ def test_the_change_in_loss_based_expense(book):
     figures = book.load(adjustment_expense=expense).calculate()
     assert figures["expenses.selected_lae"] == approx(0.26)
     assert figures.change == approx(0.9 * 1.26 / 1.2 - 1)
-    parts = [figures[f"summary.{name}"] for name in ("experience", "trend", "benefits", "expense")]
+    parts = [figures[f"summary.{name}"] for name in ("experience", "trend", "benefits", "expenses")]
     assert math.prod(1 + part for part in parts) == approx(1 + figures.change)
 
 
@@ -237,7 +237,7 @@ def test_sensitivity_rows_equal_filings_with_that_choice(toy):
     choices = {
         "Policy year 2022-2024": {"experience.years": 3},
         "Paid development": {"development.losses": "paid"},
-        "Trend fitted to 5 years": {
+        "Exponential trend over 5 years": {
             "select.trend.medical": figures["trend.fits.medical_loss_ratio[5 years]"]
         },
     }
@@ -274,3 +274,38 @@ def test_a_filing_from_loss_runs_never_takes_missing_premium_for_zero(toy):
     )
     loads = figures.filing.context.data.loads.set_index("load_id")["dataset"]
     assert [loads[split_row_id(row)[0]] for row in source.rows] == ["earned_premium"] * 2
+
+
+def test_a_prior_row_that_first_appears_is_not_development(toy):
+    frame = call("policy_year", reported=LONG_TAIL)
+    late = (frame.carrier == "B") & (frame.policy_year == "prior") & (frame.valuation < "2023")
+    figures = toy.load(policy_year_call=frame[~late]).calculate()
+    assert figures.change == approx(-0.1)
+
+
+def test_years_that_much_of_the_market_no_longer_lists_are_not_trended(toy):
+    """Carrier A, whose loss ratio is a fifth above B's, lists five years and B seven."""
+    frame = call("accident_year")
+    losses = [column for column in frame if column.startswith(("paid", "case"))]
+    frame.loc[frame.carrier == "A", losses] = frame.loc[frame.carrier == "A", losses] * 6 // 5
+    age = frame.valuation.str[:4].astype(int) - frame.accident_year.replace("prior", "0").astype(
+        int
+    )
+    frame.loc[(frame.carrier == "A") & (age >= 5), "accident_year"] = "prior"
+    keys = ["state", "carrier", "valuation", "accident_year"]
+    figures = toy.load(accident_year_call=frame.groupby(keys, as_index=False).sum()).calculate()
+    assert figures.filing.workings.experience.filed.years == [2021, 2022, 2023, 2024, 2025]
+    assert figures["trend.selected[Medical]"] == approx(0, abs=1e-9)
+    assert "beyond 60 months and the tail rest on the carriers that do" in figures.disclosed
+
+
+def test_stale_histories_and_a_distant_effective_date_are_disclosed(book):
+    book.load(
+        level_changes=table(effective_date=["2010-01-01"], rate_change=0.1),
+        benefit_changes=table(
+            effective_date=["2024-07-01"], indemnity_change=0.1, medical_change=0
+        ),
+    )
+    disclosed = book.calculate_with(effective_date="2037-01-01").disclosed
+    for words in ("last level change is of 2010", "benefit changes starts at 2024", "13.000 years"):
+        assert words in disclosed

@@ -7,10 +7,23 @@ import ratefiling
 from ratefiling.demo import synthetic
 from tests.recalculate import recalculate
 
-# Thresholds are held, since limiting claims is done outside the worksheets.
-HELD = {"select.large_losses.base_threshold": 3e6, "experience.compare_bases": False}
+# Limiting claims, and every trend model but the exponential, are done outside the worksheets.
+HELD = {
+    "select.large_losses.base_threshold": 3e6,
+    "experience.compare_bases": False,
+    "trend.model": "exponential",
+}
 RATIO = "development.policy_year.paid_medical"
-UNLIMITED = (".unlimited.policy_year", "unlimited]", "unlimited losses]")
+# Fit statistics are values, and the unlimited comparison copies only the spec's selections.
+NOT_FOLLOWED = (
+    "r_squared",
+    "models.factor",
+    "models.low",
+    "models.high",
+    ".unlimited.policy_year",
+    "unlimited]",
+    "unlimited losses]",
+)
 
 
 def stored(folder, run):
@@ -41,11 +54,20 @@ def test_changed_inputs_flow_through_every_sheet(tmp_path):
 
     assert abs(after.indicated_change - before.indicated_change) > 0.02
     assert recalculated["summary.indicated_change"] == pytest.approx(after.indicated_change)
-    # R-squared is a value in the workbook, and the comparison copies only the spec's selections.
     live = {
         address: value
         for address, value in stored(tmp_path, after).items()
-        if "r_squared" not in address and not any(word in address.lower() for word in UNLIMITED)
+        if not any(word in address.lower() for word in NOT_FOLLOWED)
     }
     assert len(live) > 2000
     assert {address: recalculated[address] for address in live} == pytest.approx(live, rel=1e-9)
+
+
+def test_a_default_filing_follows_a_typed_selection(tmp_path):
+    synthetic.write_project(tmp_path, states=1, carriers=3, valuations=4)
+    ratefiling.ingest(tmp_path / "inbox", project=tmp_path)
+    before = ratefiling.run("IA", project=tmp_path)
+    after = ratefiling.run("IA", project=tmp_path, what_if={"select.trend.medical": 0.03})
+    recalculated = recalculate(before.files["xlsx"].read_bytes(), {"trend.selected[Medical]": 0.03})
+    assert after.indicated_change - before.indicated_change > 0.02
+    assert recalculated == pytest.approx(stored(tmp_path, after), rel=1e-9)

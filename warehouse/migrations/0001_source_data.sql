@@ -246,7 +246,8 @@ CREATE TABLE excess_tails (
     threshold DECIMAL(18, 4) NOT NULL,
     excess_ratio DOUBLE NOT NULL,
     excess_tail DOUBLE NOT NULL,
-    uncapped_tail DOUBLE NOT NULL
+    uncapped_tail DOUBLE NOT NULL,
+    from_report BIGINT
 );
 
 CREATE VIEW current.excess_tails AS

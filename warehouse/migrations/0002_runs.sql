@@ -41,7 +41,7 @@ CREATE TABLE run_lines (
     unit VARCHAR NOT NULL
 );
 
--- A figure has either a formula with its operands, or an origin with its source.
+-- A figure has a formula, or an origin with its source. Operands are what either one read.
 CREATE TABLE run_figures (
     run_id VARCHAR NOT NULL,
     address VARCHAR NOT NULL,

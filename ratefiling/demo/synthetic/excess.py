@@ -37,8 +37,9 @@ def excess_ratios(state: State, policy_year: int) -> pd.DataFrame:
 
 
 def excess_tails(valuation_year: int) -> pd.DataFrame:
-    """Countrywide, from the last report of the oldest listed accident year, in its dollars."""
-    level = (1 + WAGE_GROWTH) ** (valuation_year - REPORTS + 1 - days.BASE_YEAR)
+    """Countrywide, from the last report but one, where a tail starts, in that year's dollars."""
+    report = REPORTS - 1
+    level = (1 + WAGE_GROWTH) ** (valuation_year - report + 1 - days.BASE_YEAR)
     limits = _THRESHOLDS / level
     counts = claims_per_dollar(injuries.COUNTRYWIDE_HAZARD_MIX).sum(axis=0)
     # Sizes are integrated exactly, and the share reported over a fixed sample of claims' courses.
@@ -46,7 +47,7 @@ def excess_tails(valuation_year: int) -> pd.DataFrame:
     ultimate = reported = 0.0
     ultimate_excess, reported_excess = np.zeros((2, len(limits)))
     for count, injury in zip(counts, INJURIES, strict=True):
-        known = REPORTS - random.random(sample) - injuries.draw_report_lag_years(random, sample)
+        known = report - random.random(sample) - injuries.draw_report_lag_years(random, sample)
         paid = injuries.paid_share(known, injury.draw_years_open(random, sample))
         adequacy = injuries.reserve_adequacy(known) * injuries.draw_reserve_error(random, sample)
         share = (paid + (1 - paid) * adequacy)[:, None]
@@ -58,6 +59,7 @@ def excess_tails(valuation_year: int) -> pd.DataFrame:
         {
             "threshold": _THRESHOLDS.astype(np.int64),
             "excess_ratio": (ultimate_excess / ultimate).round(4),
+            "from_report": report,
             "excess_tail": (ultimate_excess / reported_excess).round(4),
             "uncapped_tail": round(ultimate / reported, 4),
         }

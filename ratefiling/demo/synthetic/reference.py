@@ -10,7 +10,7 @@ from ratefiling.demo.synthetic.excess import excess_ratios
 from ratefiling.demo.synthetic.laws import weekly_wages
 from ratefiling.demo.synthetic.loss_costs import LossCosts
 from ratefiling.demo.synthetic.truth import effective_date
-from ratefiling.demo.synthetic.world import WAGE_GROWTH, State
+from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, WAGE_GROWTH, State
 from schemas import datasets
 
 
@@ -20,6 +20,7 @@ def reference_tables(loss_costs: LossCosts, valuation_year: int) -> dict[str, pd
     state = loss_costs.state.as_enacted_by(effective)
     tables = {
         datasets.WAGE_INDEX.name: _wage_index(state, valuation_year),
+        datasets.ECONOMIC_INDEX.name: _medical_prices(state, valuation_year),
         datasets.LEVEL_CHANGES.name: _level_changes(loss_costs, valuation_year),
         datasets.BENEFIT_CHANGES.name: _benefit_changes(state, valuation_year),
         datasets.PREMIUM_DISTRIBUTION.name: pd.DataFrame(
@@ -40,6 +41,18 @@ def _wage_index(state: State, valuation_year: int) -> pd.DataFrame:
     years_ahead = np.arange(1, effective_date(valuation_year).year + 3 - valuation_year)
     wages = np.append(actual, (actual[-1] * (1 + WAGE_GROWTH) ** years_ahead).round(2))
     return pd.DataFrame({"year": days.YEARS[: len(wages)], "wage": wages})
+
+
+def _medical_prices(state: State, valuation_year: int) -> pd.DataFrame:
+    """Medical prices relative to wages: the true trend in medical severity, measured with error."""
+    years = range(FIRST_TREND_YEAR, valuation_year + 1)
+    prices = [
+        100
+        * (1 + state.medical_trend) ** (year - years[0])
+        * state.random("prices", year).normal(1, 0.002)
+        for year in years
+    ]
+    return pd.DataFrame({"name": "medical_prices", "year": years, "actual": np.round(prices, 2)})
 
 
 def _level_changes(loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:

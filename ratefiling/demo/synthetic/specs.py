@@ -40,8 +40,10 @@ current_lae = {state.current_lae}  # the provision in current loss costs, as a r
         for law in state.laws
         if law.weekly and law.effective_date == effective
     ]
+    if state.code == FEATURED_STATES[2]:
+        parts.append(_ECONOMETRIC_TREND)
     if state.code == FEATURED_STATES[1]:
-        parts.append(_selections(state))
+        parts += [_KALMAN_TREND, _selections(state)]
         reported = range(valuation_year - valuations + 1, valuation_year)
         # The year before must be there too, or no ratio would be left at that age.
         if CATASTROPHE_DATE.year in reported[1:]:
@@ -55,6 +57,22 @@ _LISTED_CATASTROPHE = f"""\
 # This event passes $50M only with other states' claims, which this project does not hold.
 [large_losses]
 catastrophe_numbers = [{CATASTROPHE_NUMBER}]
+"""
+
+_KALMAN_TREND = """\
+# A Kalman filter follows the yearly growth of each loss ratio.
+[trend]
+model = "local_level"
+"""
+
+_ECONOMETRIC_TREND = """\
+# Frequency and severity are fitted apart, and medical severity is regressed on medical prices.
+[trend]
+split = true
+
+[trend.series.medical_severity]
+model = "log_linear"
+index = "medical_prices"
 """
 
 _RATIO_EXCLUSION = f"""\

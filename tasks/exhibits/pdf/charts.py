@@ -7,6 +7,7 @@ from math import floor, log10
 from threading import Lock
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -71,8 +72,12 @@ def _plot(chart: Chart) -> Figure:
     left = 38 + 11 * y_label.count("\n") + FONT_SIZE * ems(chart.y_unit.show(highest))
     figure, axes = _frame(min(max(175, legend_height + 40), _TALLEST), left, _LEGEND_WIDTH, 32)
     markers, dashes = cycle(_MARKERS), cycle(_DASHES)
-    drawn = []
+    drawn: list[Artist] = []
     for series in chart.series:
+        if series.style == "band":
+            shade = axes.fill_between(series.x, series.lower, series.y, color="0.82", linewidth=2)
+            drawn.append(shade)
+            continue
         (line,) = axes.plot(series.x, series.y, color="black", linewidth=0.9)
         if series.style == "points":
             marker, face = next(markers)

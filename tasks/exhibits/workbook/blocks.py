@@ -92,11 +92,18 @@ def chart_listing(chart: Chart | Waterfall) -> Listing:
     if isinstance(chart, Waterfall):
         steps = [*chart.steps, (chart.total_label, sum(size for _, size in chart.steps))]
         return Listing(chart.title, [Heading("Step"), Heading("Effect", chart.unit)], steps, notes)
-    points = [dict(zip(series.x, series.y, strict=True)) for series in chart.series]
+    columns = [
+        (series.label + edge, dict(zip(series.x, ys, strict=True)))
+        for series in chart.series
+        for edge, ys in (
+            [(", low", series.lower), (", high", series.y)] if series.lower else [("", series.y)]
+        )
+    ]
+    points = [ys for _, ys in columns]
     xs = sorted({x for series in points for x in series})
     whole = all(float(x).is_integer() for x in xs)
     headings = [Heading(chart.x_label, Unit.YEARS, 0 if whole else None)]
-    headings += [Heading(series.label, chart.y_unit) for series in chart.series]
+    headings += [Heading(label, chart.y_unit) for label, _ in columns]
     return Listing(chart.title, headings, [[x, *(ys.get(x) for ys in points)] for x in xs], notes)
 
 

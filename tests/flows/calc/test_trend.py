@@ -2,15 +2,19 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from pypdf import PdfReader
 
 import ratefiling
+from schemas.spec.trend import ModelName
 from schemas.worksheet import Constant
 from tasks.trend.exponential import trend_factor
 
 
 def trend(periods, values, **options):
     frame = pd.DataFrame({"period": periods, "cost": values})
-    return ratefiling.trend(frame, period="period", value="cost", **options)
+    return ratefiling.trend(
+        frame, period="period", value="cost", **{"model": "exponential", **options}
+    )
 
 
 def test_direction_of_trend():
@@ -24,7 +28,7 @@ def test_agrees_with_statsmodels_on_the_latest_points():
     fit = sm.OLS(np.log(values[-8:]), sm.add_constant(years[-8:])).fit()
     result = trend(years[::-1], values[::-1], points=8, horizon=2).series["all"]
     assert result.annual_trend == pytest.approx(np.expm1(fit.params[1]))
-    assert result.r_squared == pytest.approx(fit.rsquared)
+    assert result.statistics["R-squared"] == pytest.approx(fit.rsquared)
     assert result.forecast == pytest.approx(np.exp(fit.predict([[1, 2022], [1, 2023]])))
 
 
@@ -42,18 +46,83 @@ def test_a_gap_keeps_its_place_in_time_and_is_named():
 
 
 def test_one_bad_series_does_not_hide_the_others(cli, tmp_path):
-    (tmp_path / "t.csv").write_text("st,year,cost\nA,2020,1\nA,2021,2\nB,2020,1\nB,2021,0\n")
+    rows = [("A", 2020 + n, 2**n) for n in range(6)] + [("B", 2020 + n, n) for n in range(6)]
+    pd.DataFrame(rows, columns=["st", "year", "cost"]).to_csv(tmp_path / "t.csv", index=False)
     columns = ["--period", "year", "--value", "cost", "--by", "st"]
     outcome = cli("calc", "trend", tmp_path / "t.csv", *columns, "--json")
     assert outcome.status == 1
-    assert outcome.json["series"]["A"]["annual_trend"] == pytest.approx(1)
-    assert "2021, in row 5, is 0" in outcome.json["failures"]["B"]
+    assert outcome.json["series"]["A"]["forecast"] == pytest.approx([64])
+    assert "zero or negative in 2020" in outcome.json["failures"]["B"]
+    assert "polynomial" in outcome.json["failures"]["B"].partition("These models apply")[2]
 
 
 @pytest.mark.parametrize(
     ("periods", "message"),
-    [(["2020", "2020"], "in rows 2 and 3"), (["2020", "2021Q1"], "mixes"), (["2020"], "needs 2")],
+    [(["2020", "2020"], "in rows 2 and 3"), (["2020", "2021Q1"], "mixes"), (["2020"], "needs 3")],
 )
 def test_bad_series(periods, message):
     with pytest.raises(ratefiling.DataError, match=message):
         trend(periods, [1, 2][: len(periods)])
+
+
+def test_a_misspelt_column_is_not_an_empty_one():
+    frame = pd.DataFrame({"period": [1990, 1991, 1992], "cost": [1, 2, 3]})
+    with pytest.raises(ratefiling.DataError, match="wages"):
+        ratefiling.trend(frame, period="period", value="cost", regressor="wages")
+
+
+def test_forecasts_follow_the_last_period_even_if_it_is_excluded():
+    result = trend(range(2016, 2021), [100, 110, 121, 133.1, 50], exclude=[2020]).series["all"]
+    assert (result.forecast_periods, result.forecast) == (["2021"], pytest.approx([161.051]))
+
+
+def test_a_regressor_beyond_the_last_value_is_its_forecast():
+    wages = [10, 11, 13, 14, 17, 18, 30, 40]
+    frame = pd.DataFrame({"year": range(2015, 2023), "wage": wages})
+    frame["cost"] = (5 + 2 * frame["wage"]).where(frame["year"] <= 2020)
+    options = {"period": "year", "value": "cost", "regressor": "wage", "horizon": 2}
+    result = ratefiling.trend(frame, model="linear", **options)
+    assert result.series["all"].forecast == pytest.approx([65, 85])
+    assert "follows the forecast given" in " ".join(result.notes)
+
+
+@pytest.fixture(scope="module")
+def quarterly(tmp_path_factory):
+    """Costs of 50 times wages, which grow 1% a quarter, with a season and a little noise."""
+    random, quarters = np.random.default_rng(5), np.arange(56)
+    wages = 10 * 1.01**quarters * random.lognormal(0, 0.002, 56)
+    season = np.array([1.02, 1, 0.98, 1])[quarters % 4]
+    frame = pd.DataFrame(
+        {
+            "quarter": [f"{2005 + n // 4}Q{n % 4 + 1}" for n in quarters],
+            "cost": 50 * wages * season * random.lognormal(0, 0.004, 56),
+            "wage": wages,
+        }
+    )
+    path = tmp_path_factory.mktemp("trend") / "quarterly.csv"
+    frame.to_csv(path, index=False)
+    return [path, "--period", "quarter", "--value", "cost", "--regressor", "wage", "--horizon", 8]
+
+
+@pytest.mark.parametrize("model", ModelName)
+def test_every_model_is_within_reach_and_near_the_truth(cli, quarterly, model):
+    curved = ["--option", "polynomial.degree=2"]  # a straight line cannot follow compound growth
+    fit = cli("calc", "trend", *quarterly, "--model", model, *curved, "--json").json["series"][
+        "all"
+    ]
+    assert fit["forecast"][-1] == pytest.approx(500 * 1.01**63, rel=0.06)
+    assert fit["annual_trend"] == pytest.approx(1.01**4 - 1, abs=0.015)
+    assert all(
+        a <= b <= c for a, b, c in zip(fit["low"], fit["forecast"], fit["high"], strict=True)
+    )
+
+
+def test_the_exhibit_has_the_backtest(cli, quarterly, tmp_path):
+    options = ["--model", "guide-lines", "--option", "polynomial.degree=2", "--json"]
+    fit = cli("calc", "trend", *quarterly, *options, "--out", tmp_path / "t.pdf").json["series"][
+        "all"
+    ]
+    assert set(fit["backtest"]) == set(ModelName)
+    text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
+    assert "Guide lines (used)" in text
+    assert cli("calc", "trend", *quarterly, "--option", "polynomial.degre=2").status == 2

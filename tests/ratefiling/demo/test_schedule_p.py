@@ -33,7 +33,8 @@ def project(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def filing(project):
-    return calculate_filing(project, project.spec("US", what_if={"rounding.enabled": False}))
+    plain = {"rounding.enabled": False, "trend.model": "exponential"}
+    return calculate_filing(project, project.spec("US", what_if=plain))
 
 
 @pytest.fixture(scope="module")

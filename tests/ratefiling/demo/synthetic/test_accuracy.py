@@ -8,6 +8,7 @@ from flows.ingest import ingest
 from flows.project import Project
 from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Development
+from schemas.spec.trend import Trend
 
 SEEDS = range(1, 21)
 
@@ -18,7 +19,8 @@ def errors_of(folder, seed):
     project = Project.open(folder)
     for state, required in truth.required_changes.items():
         # One state's selections draw on the truth, so every state is filed on the defaults.
-        spec = project.spec(state).model_copy(update={"select": {}, "development": Development()})
+        defaults = {"select": {}, "development": Development(), "trend": Trend(backtest=False)}
+        spec = project.spec(state).model_copy(update=defaults)
         indication = calculate_filing(project, spec).indication
         for basis, limited in indication.changes.items():
             yield str(basis), limited.value - required, indication.unlimited[basis].value - required

@@ -1,0 +1,101 @@
+"""A state's level changes, from the loaded history and the spec, each counted once."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from schemas.datasets import LEVEL_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.spec.levels import ApprovedChange
+from schemas.wording import listed
+from schemas.worksheet import Input, Unit
+from tasks.context import Context
+from tasks.onlevel.index import Change, History, could_be_the_same, index_history
+
+LEVEL = "level"
+_TOPIC = "On-level"
+_STALE_AFTER_DAYS = 400  # levels usually change each year
+
+
+def level_change(effective_date: date, effect: Input, applies_to: object) -> Change:
+    in_force = applies_to == "in_force"
+    return Change(effective_date, not in_force, {LEVEL: effect}, "in force" if in_force else "")
+
+
+def level_history(context: Context, first_year: int) -> History | None:
+    """The changes before the effective date. `first_year` is the oldest whose premium is used."""
+    papers, effective_date = context.papers, context.spec.effective_date
+    loaded = _loaded(context)
+    added = (_beyond(context, each, loaded) for each in context.spec.premium.approved_changes)
+    changes = [*loaded.values(), *filter(None, added)]
+    past = [change for change in changes if change.effective_date < effective_date]
+    if later := [change.key for change in changes if change not in past]:
+        papers.disclose(
+            _TOPIC,
+            f"The level change of {listed(later)} is not used: the current level is the one in "
+            f"effect before {effective_date}.",
+        )
+    if not past:
+        papers.disclose(
+            _TOPIC,
+            "No history of level changes is loaded, so premium is not brought to the current "
+            "level. Any price changes since it was earned are missing from the indication, and "
+            "earlier ones are absorbed by the trend.",
+        )
+        return None
+    dates = [change.effective_date for change in past]
+    if min(dates) > date(first_year, 1, 1):
+        papers.disclose(
+            _TOPIC,
+            f"The history of level changes starts at {min(dates)}, and premium is used from "
+            f"{first_year}. The level is taken as unchanged before that date.",
+        )
+    if (effective_date - max(dates)).days > _STALE_AFTER_DAYS:
+        papers.disclose(
+            _TOPIC, f"The last level change is of {max(dates)}. That level is taken as current."
+        )
+    title = "Approved level changes"
+    return index_history(papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
+
+
+def _loaded(context: Context) -> dict[str, Change]:
+    changes = {}
+    for row in context.data[LEVEL_CHANGES].to_dict("records"):
+        effect = Input.data(row["rate_change"], LEVEL_CHANGES.title, [row["row_id"]])
+        change = level_change(row["effective_date"].date(), effect, row["applies_to"])
+        if change.key in changes:
+            raise DataError(f"The level changes have two rows for {change.key}. Combine them.")
+        changes[change.key] = change
+    return changes
+
+
+def _beyond(context: Context, given: ApprovedChange, loaded: Mapping[str, Change]) -> Change | None:
+    """The spec's change, unless the loaded history has it already."""
+    effect = Input.spec(given.change, "premium.approved_changes")
+    change = level_change(given.effective_date, effect, given.applies_to)
+
+    def agrees(other: Change) -> bool:
+        return abs(other.effects[LEVEL].value - given.change) < 1e-9
+
+    if known := loaded.get(change.key):
+        if not given.assumed and not agrees(known):
+            raise SpecError(
+                f"The approved change for {change.key} is {given.change:g}, and the loaded history "
+                f"has {known.effects[LEVEL].value:g}. Correct the history, or the change under "
+                "premium.approved_changes or recorded by `ratefiling file --approved`."
+            )
+        return None
+    for other in loaded.values():
+        is_near = could_be_the_same(given.effective_date, other.effective_date)
+        if is_near and (given.assumed or (given.change and agrees(other))):
+            raise SpecError(
+                f"premium.approved_changes has a change for {change.key}, and the loaded one of "
+                f"{other.key} could be the same. If it is, remove the spec's. If not, load both in "
+                "the history."
+            )
+    if given.assumed:
+        context.papers.disclose(
+            _TOPIC,
+            f"The change of {Unit.CHANGE.show(given.change)} proposed for {change.key} is taken to "
+            "have been approved as filed.",
+        )
+    return change
