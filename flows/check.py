@@ -22,7 +22,7 @@ from tasks.edits.review import Review, review
 from warehouse.state_data import read_state
 
 _LATEST_CALLS = """
-SELECT state, max(valuation) FROM submissions
+SELECT state, max(valuation) FROM current.submissions
 WHERE carrier IS NOT NULL AND valuation IS NOT NULL
 GROUP BY state ORDER BY state
 """

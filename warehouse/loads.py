@@ -51,6 +51,7 @@ class StoredLoad:
     row_count: int
     superseded_by: Sequence[int]
     """The current loads that have replaced some or all of its submissions."""
+    is_withdrawn: bool
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,8 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
             GROUP BY ALL
         )
         SELECT sha256, load_id, dataset, file_name, sheet, reading, row_count,
-            coalesce(superseded_by, [])
-        FROM loads LEFT JOIN replaced USING (load_id)
+            coalesce(superseded_by, []), load_id IN (SELECT withdrawn_load FROM withdrawals)
+        FROM loads LEFT JOIN replaced USING (load_id) ANTI JOIN withdrawals USING (load_id)
         ORDER BY load_id
         """
     ).fetchall()
@@ -88,7 +89,7 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
 
 
 def current_carriers(connection: DuckDBPyConnection) -> list[str]:
-    query = "SELECT DISTINCT carrier FROM submissions WHERE carrier IS NOT NULL ORDER BY 1"
+    query = "SELECT DISTINCT carrier FROM current.submissions WHERE carrier IS NOT NULL ORDER BY 1"
     return [carrier for (carrier,) in connection.execute(query).fetchall()]
 
 

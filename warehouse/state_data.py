@@ -20,7 +20,8 @@ _PIN_SUBMISSIONS = """
 CREATE OR REPLACE TEMP TABLE pinned AS
 SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
 FROM submissions
-WHERE load_id <= ? AND (valuation IS NULL OR valuation <= ?)
+WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2)
+    AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE withdrawals.load_id <= $1)
 GROUP BY ALL
 """
 

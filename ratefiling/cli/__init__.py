@@ -11,7 +11,7 @@ from ratefiling.cli.console import warn
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
-from ratefiling.cli.ingest import ingest
+from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.warehouse import export, sql
@@ -27,6 +27,7 @@ app = typer.Typer(
 app.command()(demo)
 app.command()(init)
 app.command()(ingest)
+app.command()(withdraw)
 app.command()(check)
 app.command()(answer)
 app.command()(run)

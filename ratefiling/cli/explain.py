@@ -90,7 +90,13 @@ def _files(sources: Sequence["SourceRows"], indent: str, *, show_all: bool) -> I
     for source in sources if show_all else sources[:_FILES_SHOWN]:
         sheet = f", sheet {source.sheet}" if source.sheet else ""
         rows = spans(source.rows, most=len(source.rows) if show_all else 8)
-        yield f"{indent}{source.file}{sheet} (load {source.load_id}), row {rows}"
+        where = f"row {rows}"
+        if source.dataset == "loss_runs":
+            # A year's figure adds up many claims, and only its first is recorded (0 if none).
+            firsts = [row for row in source.rows if row]
+            among = spans(firsts, most=len(firsts) if show_all else 8) if firsts else "none"
+            where = f"all the claims of each year used; rows among them: {among}"
+        yield f"{indent}{source.file}{sheet} (load {source.load_id}), {where}"
     if not show_all and len(sources) > _FILES_SHOWN:
         yield f"{indent}and {len(sources) - _FILES_SHOWN:,} more files"
 

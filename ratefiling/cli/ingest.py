@@ -14,6 +14,7 @@ from ratefiling.cli.console import (
     print_json,
     print_table,
     progress,
+    say,
     warn,
 )
 from schemas.errors import SpecError, UsageError
@@ -154,6 +155,25 @@ def ingest(
         if files and not dry_run:
             warn("A rejected file is not recorded. `check` repeats its errors only from inbox/.")
         raise typer.Exit(1)
+
+
+def withdraw(
+    loads: Annotated[list[int], typer.Argument(metavar="LOAD...", help="The loads' numbers.")],
+    reason: Annotated[str, typer.Option(help="Why they should not have been loaded.")],
+    project: ProjectOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Take back loads, such as one made under the wrong carrier. Nothing is deleted."""
+    from flows import withdraw as flow
+    from schemas.wording import listed
+
+    withdrawals = flow.withdraw(loads, reason=reason, project=project)
+    if as_json:
+        print_json({"withdrawn": [asdict(each) for each in withdrawals]})
+        return
+    for each in withdrawals:
+        again = f" Counting again: load {listed(each.restored)}." if each.restored else ""
+        say(f"Withdrew load {each.load_id}, {each.file}.{again}")
 
 
 def _print_loads(result: "IngestResult") -> None:

@@ -23,6 +23,7 @@ SeriesName: TypeAlias = Literal[
 
 class ModelName(StrEnum):
     COMBINED = "combined"
+    ADAPTIVE = "adaptive"
     EXPONENTIAL = "exponential"
     FOUR_QUARTER = "four_quarter"
     LINEAR = "linear"

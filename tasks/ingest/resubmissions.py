@@ -33,7 +33,13 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
     log = Log(delivery.name)
     for load in earlier:
         log.sheet = load.sheet
-        if load.superseded_by:
+        if load.is_withdrawn:
+            log.note(
+                "withdrawn",
+                f"This is load {load.load_id}, which was withdrawn. Nothing was changed. To load "
+                "it again, give --reinstate.",
+            )
+        elif load.superseded_by:
             later = ", ".join(map(str, load.superseded_by))
             log.note(
                 "superseded",
@@ -52,11 +58,13 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
 def note_other_readings(part: Part, same_content: Sequence[StoredLoad]) -> None:
     """A corrected carrier or state makes a new submission, beside the one that was wrong."""
     for load in same_content:
-        if load.sheet == part.log.sheet and load.load_id != part.load_id and not load.superseded_by:
+        counts = not load.superseded_by and not load.is_withdrawn
+        if load.sheet == part.log.sheet and load.load_id != part.load_id and counts:
             part.log.note(
                 "read_before",
                 f"The same content, read another way, is load {load.load_id}. That reports on "
-                "other things, so it is not replaced and both count.",
+                "other things, so it is not replaced and both count. If it was a mistake: "
+                f"ratefiling withdraw {load.load_id} --reason TEXT",
             )
 
 

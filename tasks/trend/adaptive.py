@@ -21,7 +21,8 @@ def fit_adaptive_trend(history: History, horizon: int) -> Fit:
     families = forecast_by_family(logs, history.per_year, horizon)
     weights, forecasts = zip(*families.values(), strict=True)
     blend = mix(forecasts, weights)
-    width = margin(np.diag(blend.covariance), int(np.isfinite(logs).sum()) - 2)
+    freedom = int(np.isfinite(logs).sum()) - 2
+    width = margin(np.diag(blend.covariance), freedom)
     growth = np.column_stack([-np.ones(horizon), np.eye(horizon)])
     return Fit(
         description=f"Adaptive trend on {recent.start} to {recent.last}",
@@ -31,6 +32,7 @@ def fit_adaptive_trend(history: History, horizon: int) -> Fit:
         high=antilogarithms(blend.mean + width),
         path=antilogarithms(blend.level),
         growth_covariance=growth @ blend.level_covariance @ growth.T,
+        degrees_of_freedom=freedom,
         parameters=[
             Statistic(f"Probability of {name.lower()}", weight)
             for name, weight in zip(families, weights, strict=True)

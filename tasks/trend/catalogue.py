@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from schemas.spec.trend import ModelName, ModelOptions
+from tasks.trend.adaptive import fit_adaptive_trend
 from tasks.trend.combined import fit_combined
 from tasks.trend.curves import fit_exponential_trend, fit_four_quarter_trend
 from tasks.trend.econometric.autoregression import fit_autoregressive
@@ -32,6 +33,7 @@ def catalogue(options: ModelOptions) -> dict[ModelName, Model]:
     regression, state_space = options.regression, options.state_space
     return {
         ModelName.COMBINED: fit_combined,
+        ModelName.ADAPTIVE: fit_adaptive_trend,
         ModelName.EXPONENTIAL: fit_exponential_trend,
         ModelName.FOUR_QUARTER: partial(fit_four_quarter_trend, options=options.four_quarter),
         ModelName.LINEAR: partial(fit_linear, options=regression),

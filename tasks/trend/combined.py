@@ -61,6 +61,7 @@ def fit_combined(history: History, horizon: int) -> Fit:
         high=forecast * antilogarithms(margin),
         path=path,
         growth_covariance=growth_covariance,
+        degrees_of_freedom=fits[0].degrees_of_freedom,
         parameters=[
             Statistic(f"{member.name}: weight in {history.last.after(horizon)}", float(weight))
             for member, weight in zip(members, weights[:, -1], strict=True)

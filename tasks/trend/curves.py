@@ -32,6 +32,7 @@ def fit_exponential_trend(history: History, horizon: int) -> Fit:
         high=antilogarithms(curve[count:] + width),
         path=antilogarithms(curve[count - 1 :]),
         growth_covariance=line.covariance[1, 1] * np.outer(years[count:], years[count:]),
+        degrees_of_freedom=line.degrees_of_freedom,
         parameters=[
             line.parameter(0, f"Logarithm at {history.last}"),
             line.parameter(1, "Slope of the logarithm, a year"),
@@ -100,6 +101,7 @@ def fit_four_quarter_trend(
         high=antilogarithms(forecast + width),
         path=antilogarithms(curve[-1] + centring + growth),
         growth_covariance=covariance,
+        degrees_of_freedom=scatter.degrees_of_freedom,
         parameters=[line.parameter(0, "Constant"), line.parameter(1, "Slope, a quarter")],
         diagnostics=r_squared(line.response, line.residuals),
         notes=notes,

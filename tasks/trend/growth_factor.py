@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import stdtrit
 
 from schemas.errors import UsageError
 from tasks.trend.model import COVERAGE, Fit, Vector
@@ -32,7 +33,9 @@ def growth_factor(fit: Fit, periods: float) -> GrowthFactor:
     growth = float(weights[used] @ np.log(fit.path[used + 1] / fit.path[0]))
     if fit.growth_covariance is None:
         return GrowthFactor(math.exp(growth))
-    margin = NORMAL_BOUND * math.sqrt(max(weights @ fit.growth_covariance @ weights, 0))
+    freedom = fit.degrees_of_freedom
+    bound = float(stdtrit(freedom, (1 + COVERAGE) / 2)) if freedom else NORMAL_BOUND
+    margin = bound * math.sqrt(max(weights @ fit.growth_covariance @ weights, 0))
     return GrowthFactor(math.exp(growth), math.exp(growth - margin), math.exp(growth + margin))
 
 

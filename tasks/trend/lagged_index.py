@@ -89,6 +89,7 @@ def fit_lagged_index(
         high=antilogarithms(forecast + width),
         path=on_line[length - 1 :] * math.exp(latest.mean()),
         growth_covariance=variance * np.minimum.outer(ahead, ahead) / step + from_index,
+        degrees_of_freedom=freedom,
         parameters=line.parameters,
         diagnostics=[
             *line.diagnostics,

@@ -84,7 +84,8 @@ class Fit:
 
     `path` is what a filing trends along: the underlying level, free of season and noise, at the
     last period and then at each future one, so it is one longer than `forecast`.
-    `growth_covariance` is that of the errors in ln(path[h] / path[0]) for h from 1, if known.
+    `growth_covariance` is that of the errors in ln(path[h] / path[0]) for h from 1, if known. The
+    errors are normal, or follow Student's t if there are `degrees_of_freedom`.
 
     `notes` are whole sentences that a reader must see: a fallback, how the index was extended.
     `blocks` are any tables or charts peculiar to the model.
@@ -97,6 +98,7 @@ class Fit:
     high: Vector
     path: Vector
     growth_covariance: Vector | None = None
+    degrees_of_freedom: int | None = None
     parameters: Sequence[Statistic] = ()
     diagnostics: Sequence[Statistic] = ()
     notes: Sequence[str] = ()

@@ -47,7 +47,7 @@ def test_explain_reaches_the_rows_that_add_up_to_a_figure(toy, cli, tmp_path):
     run = toy.run(REASON)
 
     found = ratefiling.explain(
-        run.run_id, "policy_year.medical.limited_paid[2023]", project=toy.folder
+        run.run_id, "losses.policy_year.medical.paid[2023]", project=toy.folder
     )
     [rows] = [source.rows for source in found.sources if source.file == "call.csv"]
     in_file = pd.read_csv(path).iloc[[row - 2 for row in rows]]
@@ -55,7 +55,8 @@ def test_explain_reaches_the_rows_that_add_up_to_a_figure(toy, cli, tmp_path):
         in_file["paid_medical"].sum()
         == found.figures["losses.policy_year.medical.paid[2023]"].value
     )
-    assert {source.dataset for source in found.sources} == {"policy_year_call", "large_loss_call"}
+    limited = ratefiling.explain(run.run_id, "policy_year.medical.limited_paid", project=toy.folder)
+    assert {"large_loss_call", "wage_index"} < {source.dataset for source in limited.sources}
 
     shown = cli("explain", "IA", "1-1 (18)", "--project", toy.folder).out
     assert "indication.policy_year.medical_trend_factor[2024]" in shown
@@ -99,7 +100,9 @@ def test_rolling_forward_settles_what_was_filed(toy):
     filed = toy.calculate_with()
     with pytest.raises(ratefiling.UsageError, match="ratefiling file"):
         ratefiling.roll_forward(project=toy.folder)
-    ratefiling.file_run("IA", project=toy.folder, approved=0.005, approved_date=date(2027, 3, 1))
+    ratefiling.file_run(
+        run.run_id, project=toy.folder, approved=0.005, approved_date=date(2027, 3, 1)
+    )
     toy.write_spec("# Edits after the filing are not carried.")
 
     path = ratefiling.roll_forward(project=toy.folder).written["IA"]

@@ -64,6 +64,7 @@ def project(
         high=restore(forecast + width),
         path=restore(path),
         growth_covariance=growth_covariance,
+        degrees_of_freedom=regression.degrees_of_freedom,
         parameters=parameters,
         diagnostics=diagnostics,
         notes=[*equation.index.notes, *notes],

@@ -1,0 +1,41 @@
+"""Taking back a load. Its rows stay, and whatever it had replaced counts again."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import UsageError
+from warehouse.state_data import latest_load
+
+_WITHDRAWAL = "withdrawal"
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    load_id: int
+    file: str
+    restored: tuple[int, ...]
+    """The earlier loads that count again, in whole or in part."""
+
+
+def withdraw_load(connection: DuckDBPyConnection, load_id: int, reason: str) -> Withdrawal:
+    """Record the withdrawal inside the caller's transaction."""
+    query = "SELECT file_name FROM loads WHERE load_id = ? AND dataset <> ?"
+    if not (found := connection.execute(query, [load_id, _WITHDRAWAL]).fetchone()):
+        raise UsageError(f'There is no load {load_id}. `ratefiling sql "FROM loads"` lists them.')
+    if connection.execute("FROM withdrawals WHERE withdrawn_load = ?", [load_id]).fetchone():
+        raise UsageError(f"Load {load_id} is withdrawn already. Nothing was changed.")
+    before, number = _current(connection), latest_load(connection) + 1
+    connection.execute(
+        "INSERT INTO loads BY NAME SELECT ? AS load_id, ? AS dataset, ? AS loaded_at, "
+        "0 AS row_count, file_name, sheet, sha256 FROM loads WHERE load_id = ?",
+        [number, _WITHDRAWAL, datetime.now(UTC).replace(tzinfo=None), load_id],
+    )
+    connection.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", [number, load_id, reason])
+    restored = {submission[0] for submission in _current(connection) - before}
+    return Withdrawal(load_id, found[0], tuple(sorted(restored)))
+
+
+def _current(connection: DuckDBPyConnection) -> set[tuple[int, ...]]:
+    return set(connection.execute("FROM current.submissions").fetchall())
