@@ -45,7 +45,8 @@ def _excluded(call: Call, exclusions: Sequence[CarrierExclusion]) -> Iterator[tu
 
 def _unreported(call: Call) -> Iterator[tuple[str, str, str]]:
     """Calls missing after a carrier's first, and years missing from its latest."""
-    rows = call.rows[call.rows["year"] != PRIOR]
+    is_used = ~call.rows["excluded"].groupby(call.rows["carrier"]).transform("all")
+    rows = call.rows[is_used & (call.rows["year"] != PRIOR)]
     valued = rows["valuation"].dt.year.groupby(rows["carrier"]).unique()
     first_years = call.rows.groupby("carrier")["year"].min()  # all, if it has a prior-years row
     latest = rows[rows["valuation"] == pd.Timestamp(call.valuation)]

@@ -9,7 +9,8 @@ from schemas.states import STATES
 
 
 def project_text(*, states: int, carriers: int, seed: int) -> str:
-    return f"""\
+    code = leaver(carriers)
+    defaults = f"""\
 # A demonstration on synthetic data: seed {seed}, states {states}, carriers {carriers}.
 # Every filing starts from these defaults, and its own file in filings/ overrides them.
 
@@ -17,6 +18,14 @@ def project_text(*, states: int, carriers: int, seed: int) -> str:
 filer = "Synthetic Example Bureau (not a real organization)"
 synthetic = true
 """
+    answer = f"""
+# The answer to a data question, for every state. `ratefiling answer` adds one to a state's file.
+[[defaults.edits.answers]]
+edit = "missing_carrier"
+carrier = "{code}"
+explanation = "The carrier left the market after {LAST_REPORT_OF_LEAVER}."
+"""
+    return defaults + answer * bool(code)
 
 
 def filing_text(

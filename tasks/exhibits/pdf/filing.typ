@@ -165,7 +165,7 @@
   // Notes follow their table's last row, and never start a page: a whole grid sticks to them,
   // and a grid that breaks takes them as its last row.
   let tied = given.short_notes and given.whole_grids.last(default: true) == false
-  subheading(given.number, given.title)
+  subheading(given.number, given.title, outlined: given.number != "")
   for (n, (part, whole)) in given.grids.zip(given.whole_grids).enumerate() {
     let sticky = whole and n + 1 == given.grids.len() and given.short_notes
     block(above: 8pt, below: 5pt, breakable: not whole, sticky: sticky, {
@@ -197,7 +197,7 @@
 })
 
 #let picture(given) = block(above: 18pt, breakable: false, {
-  subheading("", given.title)
+  subheading("", given.title, outlined: false)
   image(bytes(given.svg), format: "svg", width: 100%, alt: given.title)
 })
 

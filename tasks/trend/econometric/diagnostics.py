@@ -7,6 +7,7 @@ from scipy.special import fdtrc
 from tasks.trend.least_squares import LeastSquares, least_squares
 from tasks.trend.model import NotApplicableError, Statistic
 
+_LEAST_FREEDOM = 3  # with fewer, the ratio of two variances has no finite mean
 _CENTRAL_ROWS = 6
 
 
@@ -49,7 +50,7 @@ def goldfeld_quandt(regression: LeastSquares) -> list[Statistic]:
     design, response = regression.design, regression.response
     half = (len(response) - _CENTRAL_ROWS) // 2
     freedom = half - design.shape[1]
-    if freedom < 1:
+    if freedom < _LEAST_FREEDOM:
         return []
     try:
         early = least_squares(design[:half], response[:half])
