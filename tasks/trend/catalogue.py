@@ -27,6 +27,13 @@ NEED_AN_INDEX = (
     ModelName.GLEJSER_TWO,
     ModelName.LAGGED_INDEX,
 )
+TAKE_NO_INDEX = (
+    ModelName.ADAPTIVE,
+    ModelName.EXPONENTIAL,
+    ModelName.FOUR_QUARTER,
+    ModelName.POLYNOMIAL,
+    ModelName.GUIDE_LINES,
+)
 
 
 def catalogue(options: ModelOptions) -> dict[ModelName, Model]:

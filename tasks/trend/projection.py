@@ -14,6 +14,7 @@ from tasks.context import Context
 from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.trend.model import COVERAGE, EconomicIndex, Fit, NotApplicableError
 from tasks.trend.periods import Period
+from tasks.trend.series import TOPIC
 from tasks.trend.study import Study, no_fit_message
 from tasks.trend.windows import exponential_trend
 
@@ -60,7 +61,15 @@ def project_series(
             projections[line.name] = Projection(study, refusal=no_fit_message(study, error))
             continue
         points, key = study.points.get(study.model, len(years)), line.label
-        cells = [cell for cell in list(line)[-points:] if int(cell.key) not in excluded]
+        cells = [line[str(period)] for period in study.periods_fitted()]
+        for note in fit.notes:
+            context.papers.disclose(TOPIC, f"{line.label}: {note}")
+        if study.model is ModelName.GUIDE_LINES:
+            context.papers.disclose(
+                TOPIC,
+                "Any cyclical adjustment is spread into the annual trend, so experience years "
+                "before the latest take somewhat more than the whole of it.",
+            )
         for target, value in ((factor, growth.factor), (low, growth.low), (high, growth.high)):
             if value is not None:
                 target.put(key, Input.method(value, fit.description, index_rows, cells=cells))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import DataError, SpecError
 from schemas.spec.trend import Countrywide
 from schemas.wording import year_spans
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product, total
+from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, product, total
 from tasks.context import Context
 from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.trend.exponential import credibility
@@ -39,7 +39,7 @@ def select_trends(
         _indicate(context, indicated, component, projections)
     sheets = [sheet]
     if settings.countrywide:
-        weight = _credibility(context, settings.countrywide, claims, excluded)
+        weight = _credibility(context, settings.countrywide, claims, projections)
         indicated = _weighted(indicated, settings.countrywide, weight)
         sheets.insert(0, weight.line.sheet)
 
@@ -52,12 +52,18 @@ def select_trends(
 
     projected, historical = choose("selected", "Selected trend", "trend", indicated), {}
     if settings.two_step:
-        points = settings.points or USUAL_TREND_POINTS
+        own = {str(name): each.points for name, each in settings.series.items()}
+
+        def past_trend(key: str) -> Formula | None:
+            series = loss_ratios[key.lower()]
+            points = own.get(series.name) or settings.points or USUAL_TREND_POINTS
+            return exponential_trend(series, points, excluded)
+
         fitted = sheet.line(
             "indicated_historical",
             "Exponential trend of the past",
             Unit.CHANGE,
-            lambda key: exponential_trend(loss_ratios[key.lower()], points, excluded),
+            past_trend,
         )
         historical = choose("historical", "Selected historical trend", "trend.historical", fitted)
     return SelectedTrends(projected, historical, sheets)
@@ -83,15 +89,18 @@ def _indicate(
 
 
 def _credibility(
-    context: Context, settings: Countrywide, claims: Line | None, excluded: Collection[int]
+    context: Context,
+    settings: Countrywide,
+    claims: Line | None,
+    projections: Mapping[str, Projection],
 ) -> Cell:
     """Without claim counts there is no default, and the credibility must be selected."""
     sheet = context.papers.sheet("trend.credibility", "Credibility of the state's trend")
     sheet.notes.append(settings.reason)
     indicated = None
     if claims:
-        latest = list(claims)[-(context.spec.trend.points or len(claims.cells)) :]
-        cells = [cell for cell in latest if int(cell.key) not in excluded]
+        windows = [set(map(str, each.study.periods_fitted())) for each in projections.values()]
+        cells = [cell for cell in claims if all(cell.key in window for window in windows)]
         label = f"Lost-time claims, {year_spans(int(cell.key) for cell in cells)}"
         count = sheet.figure("claims", label, Unit.COUNT, total(cells))
         given = Input.spec(settings.full_credibility_claims, "trend.countrywide")

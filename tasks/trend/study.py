@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from schemas.spec.trend import ModelName, ModelOptions
 from tasks.trend.backtest import Backtest, backtest
-from tasks.trend.catalogue import NEED_AN_INDEX, catalogue, on_latest
+from tasks.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue, on_latest
 from tasks.trend.growth_factor import GrowthFactor, growth_factor
 from tasks.trend.model import EconomicIndex, Fit, History, Model, NotApplicableError
-from tasks.trend.periods import Period
+from tasks.trend.periods import Period, latest_periods
 
 _BACKTEST_YEARS = 5
 _LEAST_KNOWN = 3
@@ -54,8 +54,21 @@ class Study:
         span = (first.after(n) for n in range(last.number - first.number + 1))
         return History(first, np.array([used.get(each, np.nan) for each in span]), self.index)
 
+    def periods_fitted(self) -> list[Period]:
+        return latest_periods(self.values, self.points.get(self.model), self.excluded)
+
     def fit(self) -> Fit:
-        return self._models(self.options)[self.model](self.history(), self.horizon)
+        history = self.history()
+        fit = self._models(self.options)[self.model](history, self.horizon)
+        notes = list(fit.notes)
+        if self.index and self.model in TAKE_NO_INDEX:
+            notes.append(f"The {self.model} model does not use the index, {self.index.name}.")
+        if history.per_year > 1 and self.model is ModelName.EXPONENTIAL:
+            notes.append(
+                "The exponential model makes no allowance for season, and reads any as trend. The "
+                "four_quarter and combined models allow for it."
+            )
+        return replace(fit, notes=notes)
 
     def growth(self, fit: Fit) -> GrowthFactor:
         """Over the study's reach."""

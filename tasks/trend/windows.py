@@ -6,6 +6,7 @@ from schemas.wording import counted, listed, year_spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, growth
 from tasks.context import Context
 from tasks.trend.exponential import r_squared
+from tasks.trend.periods import Period, latest_periods
 from tasks.trend.series import TOPIC
 
 _LEAST_POINTS = 3
@@ -50,4 +51,5 @@ def fit_windows(context: Context, series: Sequence[Line], excluded: Collection[i
 
 
 def _window(series: Line, points: int, excluded: Collection[int]) -> list[Cell]:
-    return [cell for cell in list(series)[-points:] if int(cell.key) not in excluded]
+    years, left_out = ([Period(int(y), 1) for y in each] for each in (series.cells, excluded))
+    return [series[str(year)] for year in latest_periods(years, points, left_out)]

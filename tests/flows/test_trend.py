@@ -1,5 +1,6 @@
 """Trend inside a filing. The toy book's medical losses can be given any exact trend."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -130,3 +131,29 @@ def test_the_exhibit_accounts_for_every_model(toy):
     text = " ".join([*(row[0] for row in compared.rows), *compared.notes]).lower()
     assert [name for name in ModelName if name.replace("_", " ") not in text] == []
     assert compared.rows[0][0] == "Combined (used)"
+
+
+def test_the_live_fit_and_the_exhibited_one_share_a_window(toy):
+    toy.load(policy_year_call=with_a_shock(2020))
+    figures = toy.calculate("""
+        trend.model = "exponential"
+        trend.points = 4
+        trend.exclusions = [{years = [2024], reason = "Immature."}]
+        trend.countrywide = {indemnity = 0, medical = 0, full_credibility_claims = 1, reason = "x"}
+    """)
+    slope = np.polyfit(range(4), np.log([1.3, 1.05, 1.05**2, 1.05**3]), 1)[0]
+    assert figures["trend.indicated[Medical]"] == approx(np.expm1(slope))
+    assert figures["trend.models.factor[Medical loss ratio]"] == approx(np.exp(4 * slope))
+
+
+def test_credibility_counts_the_claims_of_the_years_fitted(growing):
+    figures = growing.calculate("""
+        trend.series.medical_loss_ratio.points = 3
+        trend.countrywide = {indemnity = 0, medical = 0, full_credibility_claims = 1, reason = "x"}
+    """)
+    assert figures["trend.credibility.claims"] == approx(3 * 2000)
+
+
+def test_an_index_that_goes_unused_is_disclosed(growing):
+    figures = growing.calculate('trend.index = "prices"\ntrend.model = "exponential"')
+    assert "does not use the index, prices" in figures.disclosed

@@ -17,8 +17,7 @@ def project(
     diagnostics: Sequence[Statistic],
     notes: Sequence[str] = (),
 ) -> Fit:
-    """The path is the forecast less its seasons. It starts from the last fitted value plus the
-    part of the last residual that the equation carries forward."""
+    """The forecast, and the path of the level beneath it."""
     equation, regression = estimate.equation, estimate.regression
     count, carry = len(equation.response), estimate.carry or 0.0
     terms = equation.terms - carry * equation.lagged_terms if carry else equation.terms
@@ -38,9 +37,8 @@ def project(
     width = margin(np.diag(covariance), regression.degrees_of_freedom)
 
     lasting = float(np.clip(carry, 0, 1))
-    passing = 1 - lasting if np.isfinite(fitted[-1]) else 0.0
-    start = latest - passing * np.nan_to_num(latest - fitted[-1])
-    path = np.r_[start, forecast] - _seasons(estimate, len(forecast))
+    passing = 1 - lasting
+    path = _path(estimate, terms, forecast)
     if not equation.logarithmic and (path <= 0).any():
         raise NotApplicableError("its level is zero or negative, now or within the horizon")
 
@@ -69,6 +67,32 @@ def project(
         diagnostics=diagnostics,
         notes=[*equation.index.notes, *notes],
     )
+
+
+def _path(estimate: Estimate, terms: Vector, forecast: Vector) -> Vector:
+    """The forecast less its seasons, from the value expected in the last period plus the part of
+    the last residual that the equation carries forward.
+
+    A negative carry makes the forecast zigzag, which is no trend. The path is then the level at
+    which the equation would rest in each period.
+    """
+    equation, carry = estimate.equation, estimate.carry or 0.0
+    response, last = equation.response, len(equation.response) - 1
+    if carry < 0:
+        unseasoned = terms[last:].copy()
+        unseasoned[:, equation.index_column + 1 :] = 1 / 4
+        path = unseasoned @ estimate.coefficients / (1 - carry)
+    else:
+        drive = terms @ estimate.coefficients
+        seen = int(np.flatnonzero(np.isfinite(response[:last]))[-1]) if carry else last - 1
+        expected = response[seen] if carry else 0.0
+        for period in range(seen + 1, last + 1):  # across any gap before the last value
+            expected = drive[period] + carry * equation.ratio[period] * expected
+        start = expected + min(carry, 1) * (response[last] - expected)
+        path = np.r_[start, forecast] - _seasons(estimate, len(forecast))
+    if not np.isfinite(path).all():
+        raise NotApplicableError("it needs the index in the periods just before the last value")
+    return np.asarray(path)
 
 
 def _echo(carries: Vector) -> Vector:

@@ -126,3 +126,23 @@ def test_the_exhibit_has_the_backtest(cli, quarterly, tmp_path):
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "t.pdf").pages)
     assert "Guide lines (used)" in text
     assert cli("calc", "trend", *quarterly, "--option", "polynomial.degre=2").status == 2
+
+
+HIGH_LAST = [100, 105, 107.1, 113.6, 118.2, 120.4, 125.3, 131.6, 138.2, 142.3, 148, 161.6]
+ALTERNATING = [97.8, 104.4, 105.6, 106.8, 123, 117.4, 136, 134.3, 134.4, 144.8, 155.5, 145.7]
+
+
+@pytest.mark.parametrize("model", ["combined", "autoregressive", "lagged_cost"])
+@pytest.mark.parametrize(("costs", "exclude"), [(HIGH_LAST, [2023]), (ALTERNATING, [])])
+def test_noise_in_the_last_value_is_not_taken_for_trend(model, costs, exclude):
+    """Both series are 4% growth with noise, as is the index without it."""
+    wages = [round(100 * 1.04**n, 1) for n in range(12)]
+    frame = pd.DataFrame({"year": range(2013, 2025), "cost": costs, "wage": wages})
+    options = {"period": "year", "value": "cost", "regressor": "wage", "exclude": exclude}
+    for horizon in (1, 2, 3):
+        fit = ratefiling.trend(frame, model=model, horizon=horizon, **options).series["all"]
+        assert fit.annual_trend == pytest.approx(0.04, abs=0.01)
+
+
+def test_quarterly_exponential_trend_warns_of_season():
+    assert "no allowance for season" in trend(["2015Q3", "2015Q4", "2016Q1"], [1, 2, 3]).notes[0]
