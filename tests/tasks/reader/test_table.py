@@ -225,7 +225,7 @@ def test_a_column_map_gives_headers_sums_constants_and_codes(file, errors):
         b"PK\3\4junk",
         b"PAR1junk",
         b"\xd0\xcf\x11\xe0junk",
-        gzip.compress(CLEAN.encode())[:-9],
+        gzip.compress(CLEAN.encode(), mtime=0)[:-9],
         CLEAN.encode() + CLEAN.encode("cp1252"),
     ],
 )
