@@ -27,9 +27,6 @@ def spans(numbers: Iterable[int], most: int = 12) -> str:
     return listed((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), most)
 
 
-year_spans = spans
-
-
 def counted(number: int, noun: str) -> str:
     """'1 claim', '2 claims'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import sys
 
 import typer
@@ -47,6 +48,9 @@ app.add_typer(calc, name="calc")
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on bad data or a failed filing, and 2 on bad usage."""
+    # A filing makes a great many small, lasting objects. At Python's usual thresholds a sixth of
+    # its time goes on scanning them for cycles.
+    gc.set_threshold(200_000, 2, 2)
     try:
         app(arguments, prog_name="ratefiling")
     except RateFilingError as error:

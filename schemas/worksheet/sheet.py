@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias, TypeVar
 
 from schemas.errors import DataError
@@ -34,7 +35,7 @@ class Cell(Formula):
     def value(self) -> float:
         return self._value
 
-    @property
+    @cached_property
     def address(self) -> str:
         """Such as `policy_year.indication.premium[2024]`."""
         return f"{self.line.address}[{self.key}]" if self.key else self.line.address
@@ -45,7 +46,7 @@ class Cell(Formula):
         computed = isinstance(self.content, Formula) or self.content.source.origin is Origin.METHOD
         return computed and self.line.sheet.precision.rounded
 
-    @property
+    @cached_property
     def decimals_shown(self) -> int:
         """The line's decimals, or more where that would hide digits of a given factor."""
         usual = self.line.decimals
@@ -55,7 +56,7 @@ class Cell(Formula):
         exact = (n for n in range(usual, _MOST_DECIMALS_SHOWN) if self._has_decimals(n))
         return next(exact, max(usual, _MOST_DECIMALS_SHOWN))
 
-    @property
+    @cached_property
     def text(self) -> str:
         return self.line.unit.show(self.value, self.decimals_shown)
 

@@ -27,14 +27,14 @@ class Link:
         return self.later.value / self.earlier.value
 
 
-def window(links: Sequence[Link], averaging: Averaging) -> list[Link]:
-    """The latest links that are not excluded, from links in date order.
+def is_usable(link: Link, averaging: Averaging) -> bool:
+    """A link from zero has no ratio of its own, but its growth counts when weighted by volume."""
+    return not link.excluded and (link.is_defined or averaging.average is Average.VOLUME)
 
-    A link that starts from zero has no ratio of its own, but its growth is real, so it counts in
-    a volume-weighted average.
-    """
-    by_volume = averaging.average is Average.VOLUME
-    usable = [link for link in links if not link.excluded and (link.is_defined or by_volume)]
+
+def window(links: Sequence[Link], averaging: Averaging) -> list[Link]:
+    """The latest usable links, from links in date order."""
+    usable = [link for link in links if is_usable(link, averaging)]
     return usable if averaging.latest == "all" else usable[-averaging.latest :]
 
 

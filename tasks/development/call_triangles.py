@@ -1,13 +1,15 @@
 """A call's triangles, with the spec's named exclusions applied."""
 
-from collections import defaultdict
+import math
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 from schemas.errors import SpecError, suggestion
 from schemas.spec.development import Averaging, RatioExclusion
 from schemas.spec.experience import Basis
 from schemas.worksheet import Input, Origin, Source, Unit
-from tasks.development.averages import Link, window
+from tasks.development.averages import Link, is_usable
 from tasks.development.chain_ladder import Triangle, interval
 from tasks.development.matched_carriers import MatchedTotals, matched_totals
 from tasks.experience.call import Call
@@ -33,20 +35,25 @@ class CallTriangles:
         """The latest valuations' links: as many as the average needs, and at least five."""
         ages = [age for age in self.call.ages if last_age is None or age <= last_age]
         ages = ages or [self.call.ages[0]]
-        links = [self._link(series, t) for t in self.totals if t.age_months in ages[:-1]]
-        by_interval = defaultdict(list)
-        for link in links:
-            by_interval[link.interval].append(link)
-        needed = [link.row for group in by_interval.values() for link in window(group, averaging)]
+        by_valuation = groupby(reversed(self.totals), key=lambda totals: totals.valuation)
+        links: list[Link] = []
+        used: Counter[str] = Counter()
+        wanted = math.inf if averaging.latest == "all" else averaging.latest
+        for shown, (_, diagonal) in enumerate(by_valuation):
+            is_full = all(used[interval(*pair)] >= wanted for pair in pairwise(ages))
+            if is_full and shown >= _LEAST_VALUATIONS_SHOWN:
+                break
+            newest = [self._link(series, t) for t in diagonal if t.age_months in ages[:-1]]
+            links[:0] = newest
+            used.update(link.interval for link in newest if is_usable(link, averaging))
         years = sorted({link.row for link in links})
-        first = min([*needed, *years[-_LEAST_VALUATIONS_SHOWN:]], default="")
         month = f"{self.call.valuation:%b}"
         return Triangle(
             name,
             title,
             ages,
-            rows={y: f"{month} {int(y) - 1} to {month} {y}" for y in years if y >= first},
-            links=[link for link in links if link.row >= first],
+            rows={y: f"{month} {int(y) - 1} to {month} {y}" for y in years},
+            links=links,
             unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
         )
 
@@ -56,8 +63,10 @@ class CallTriangles:
         return Link(
             row=str(totals.valuation.year),
             interval=interval(totals.age_months, totals.age_months + 12),
-            earlier=Input(totals.earlier[series], Source(Origin.DATA, text, totals.earlier_rows)),
-            later=Input(totals.later[series], Source(Origin.DATA, text, totals.later_rows)),
+            earlier=Input(
+                totals.earlier.amounts[series], Source(Origin.DATA, text, totals.earlier.rows)
+            ),
+            later=Input(totals.later.amounts[series], Source(Origin.DATA, text, totals.later.rows)),
             excluded=next(reasons, None),
         )
 

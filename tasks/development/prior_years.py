@@ -39,13 +39,13 @@ def tail_observation(
 
 
 def prior_years(call: Call, series: str) -> Iterator[PriorYears]:
-    """One observation for each pair of valuations, oldest first.
+    """One observation for each pair of valuations, newest first.
 
     The older years are the prior row with any listed years before the one observed, which
     realigns the row when it has absorbed another year.
     """
     submissions = _old_years(call, series)
-    for valued in sorted(submissions):
+    for valued in sorted(submissions, reverse=True):
         year = valued - 1 - (call.ages[-1] - call.valuation.month) // 12
         both = {
             carrier: (submissions[valued - 1][carrier], {y: c for y, c in now.items() if y <= year})

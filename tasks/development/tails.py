@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from schemas.errors import DataError
 from schemas.spec.development import Curve, Tail
-from schemas.wording import listed, year_spans
+from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, mean
 from tasks.context import Context
 from tasks.development.chain_ladder import Pattern
@@ -47,9 +47,8 @@ def prior_years_tail(context: Context, call: Call, component: str, volume: Cell)
     """`call` holds unlimited losses."""
     papers, settings = context.papers, context.spec.development.tail
     series = f"{settings.losses}_{component}"
-    observed = {
-        str(each.year): each for each in list(prior_years(call, series))[-settings.latest :]
-    }
+    latest = list(islice(prior_years(call, series), settings.latest))
+    observed = {str(each.year): each for each in reversed(latest)}
     name, age = f"development.{call.basis}.unlimited_{component}_tail", call.ages[-1]
     title = f"{call.basis.label} {component}"
     sheet = papers.sheet(name, f"{title}: unlimited tail")
@@ -186,7 +185,7 @@ def _ratio_at_last_age(
     rows = rows[rows["year"] > rows["year"].max() - settings.latest]
 
     def amount(name: str, column: str) -> Cell:
-        label = f"{name.replace('_', ' ').capitalize()} at {age} months, {year_spans(rows['year'])}"
+        label = f"{name.replace('_', ' ').capitalize()} at {age} months, {spans(rows['year'])}"
         given = Input.data(rows[column].sum(), call.dataset.title, source_rows(rows))
         return sheet.figure(f"{name}_at_last_age", label, Unit.DOLLARS, given)
 

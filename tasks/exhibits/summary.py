@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.report import Block, Exhibit, Heading, Listing, Part, Text
 from schemas.states import STATES
-from schemas.wording import listed, year_spans
+from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.context import Context
 from tasks.indication.step import Indication, Workings
@@ -46,7 +46,7 @@ def _proposal(context: Context, workings: Workings, indication: Indication) -> I
     trends = workings.trends.selected.projected
     rates = listed(f"{trend.text} for {name} losses" for name, trend in trends.items())
     yield (
-        f"It rests on {years} {year_spans(call.experience_years)}, valued at {spec.valuation}. "
+        f"It rests on {years} {spans(call.experience_years)}, valued at {spec.valuation}. "
         f"Ultimate losses are developed from {_METHODS[spec.development.losses]}.{limiting} "
         f"The selected annual trend, relative to payroll, is {rates}."
     )

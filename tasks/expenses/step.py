@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from schemas.datasets import ADJUSTMENT_EXPENSE
 from schemas.errors import DataError
 from schemas.report import Exhibit
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Line, Unit, mean
 from tasks.context import Context, column_inputs
 
@@ -54,7 +54,7 @@ def _adjustment_expense_ratios(context: Context) -> Line | None:
     years = range(last - spec.expenses.years + 1, last + 1)
     if missing := set(years) - set(rows["year"]):
         raise DataError(
-            f"The loss adjustment expense data is missing {year_spans(missing)}. Ingest it, or "
+            f"The loss adjustment expense data is missing {spans(missing)}. Ingest it, or "
             "lower expenses.years."
         )
     if last < spec.valuation.year - 1:

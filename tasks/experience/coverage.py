@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
 from schemas.spec.filing import FilingSpec
-from schemas.wording import listed, year_spans
+from schemas.wording import listed, spans
 from tasks.experience.call import CALLS, PRIOR, Call, age_months
 
 USUAL_TREND_POINTS = 8
@@ -33,7 +33,7 @@ def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> None:
             years=spec.valuation.year - max(missing) - 1
         )
         raise DataError(
-            f"{call} is missing its valuation of {year_spans(missing)}. Ingest it, or set "
+            f"{call} is missing its valuation of {spans(missing)}. Ingest it, or set "
             f"experience.first_valuation = {restart.date()} to leave out the earlier calls."
         )
     for valuation_year, years in present.items():
@@ -41,7 +41,7 @@ def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> None:
         if missing := set(range(min(min(years), newest + 1), newest + 1)) - set(years):
             raise DataError(
                 f"{call} valued in {valuation_year} has no rows for {basis.label.lower()} "
-                f"{year_spans(missing)}, or all of them are excluded. Resubmit the calls with "
+                f"{spans(missing)}, or all of them are excluded. Resubmit the calls with "
                 "that year; write 0 where the amount is zero."
             )
 
@@ -107,7 +107,7 @@ def choose_years(
         raise DataError(
             f"{basis.label} {listed(missing)} cannot be used for {spec.state}: at "
             f"{spec.valuation} the complete years within the triangles are "
-            f"{year_spans(usable) or 'none'}. Ingest the missing data, or change {key}."
+            f"{spans(usable) or 'none'}. Ingest the missing data, or change {key}."
         )
     trend = spec.trend
     points = [trend.points or USUAL_TREND_POINTS, *(s.points or 0 for s in trend.series.values())]
@@ -126,6 +126,6 @@ def check_premium(call: Call, spec: FilingSpec) -> None:
     if not (lacking := rows[is_needed & rows["premium"].isna()]).empty:
         raise DataError(
             f"The loss runs of carrier {listed(lacking['carrier'].unique())} have no premium for "
-            f"{call.basis.label.lower()} {year_spans(lacking['year'])}, at one valuation or more. "
+            f"{call.basis.label.lower()} {spans(lacking['year'])}, at one valuation or more. "
             f"Ingest it as earned_premium with basis {call.basis}; write 0 for a year with none."
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from schemas.spec.experience import Basis, CarrierExclusion
-from schemas.wording import year_spans
+from schemas.wording import spans
 from tasks.experience.call import PRIOR, Call
 
 
@@ -53,11 +53,11 @@ def _unreported(call: Call) -> Iterator[tuple[str, str, str]]:
     latest_years = latest.groupby("carrier")["year"].unique().to_dict()
     for carrier, valuations in zip(valued.index, valued, strict=True):
         if missing := set(range(min(valuations), call.valuation.year + 1)) - set(valuations):
-            yield carrier, f"Valuations of {year_spans(missing)}", "It submitted no call."
+            yield carrier, f"Valuations of {spans(missing)}", "It submitted no call."
         if carrier in latest_years:
             expected = {year for year in call.years if year >= first_years[carrier]}
             if missing := expected - set(latest_years[carrier]):
-                data = f"{call.basis.label} {year_spans(missing)}"
+                data = f"{call.basis.label} {spans(missing)}"
                 yield carrier, data, f"Its call at {call.valuation} has no row for them."
 
 
@@ -65,4 +65,5 @@ def _premium_shares(rows: pd.DataFrame) -> dict[str, float]:
     written = rows[(rows["year"] != PRIOR) & (rows["premium"] > 0)]
     everyone = written.groupby(["valuation", "year"])["premium"].transform("sum")
     latest = written.assign(share=written["premium"] / everyone).sort_values(["year", "valuation"])
+    latest = latest.drop_duplicates("carrier", keep="last")
     return dict(zip(latest["carrier"], latest["share"], strict=True))

@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.report import Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
-from schemas.wording import counted, listed, year_spans
+from schemas.wording import counted, listed, spans
 from schemas.worksheet import Unit
 from tasks.context import Context
 from tasks.experience.call import CALLS, PRIOR, Call, Measure
@@ -200,9 +200,9 @@ def _calls_listing(calls: Sequence[Call]) -> Listing:
     rows: list[list[str | float]] = [
         [
             call.dataset.title,
-            year_spans(call.rows["valuation"].dt.year.unique()),
-            year_spans(call.experience_years),
-            year_spans(call.years),
+            spans(call.rows["valuation"].dt.year.unique()),
+            spans(call.experience_years),
+            spans(call.years),
             f"{call.ages[0]} to {call.ages[-1]}",
             call.latest()["carrier"].nunique(),
         ]

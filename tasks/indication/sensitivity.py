@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, mean
 from tasks.context import Context
 from tasks.experience.call import Measure
@@ -61,9 +61,7 @@ def _variants(context: Context, workings: Workings) -> Iterator[_Variant]:
     for count in _EXPERIENCE_PERIODS:
         latest = call.years[-count:]
         if len(latest) == count and latest != years:
-            yield _Variant(
-                f"years_{count}", f"{call.basis.label} {year_spans(latest)}", latest, filed
-            )
+            yield _Variant(f"years_{count}", f"{call.basis.label} {spans(latest)}", latest, filed)
 
     developed = workings.development.filed[call.basis].by_measure
     for measure in Measure:

@@ -9,7 +9,7 @@ from schemas.datasets import EXCESS_RATIOS, LARGE_LOSS_CALL, WAGE_INDEX
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
-from schemas.wording import counted, dollars, listed, year_spans
+from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Line, Unit
 from tasks.context import Context
 from tasks.experience.call import PRIOR, Call
@@ -102,7 +102,7 @@ def _check_submitted(context: Context, call: Call, submissions: pd.DataFrame) ->
     if missing := set(cells["valuation"]) - set(submissions["valuation"]):
         raise DataError(
             f"The large loss call for {context.spec.state} is missing its valuation of "
-            f"{year_spans(day.year for day in missing)}. Ingest it (a nil report will do where "
+            f"{spans(day.year for day in missing)}. Ingest it (a nil report will do where "
             "there are no such claims), or set experience.first_valuation to a later date."
         )
     submitted = pd.MultiIndex.from_frame(submissions[["carrier", "valuation"]])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from schemas.errors import DataError
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.workpapers import Workpapers
 
@@ -20,7 +20,7 @@ def wage_changes(
     loaded = sorted(map(int, wages))
     start = min(max(first_year, loaded[0]), known_to - 1)
     if missing := set(range(start, max(known_to, min(loaded[-1], last_year)) + 1)) - set(loaded):
-        raise DataError(f"The wage index is missing {year_spans(missing)}. Ingest those years.")
+        raise DataError(f"The wage index is missing {spans(missing)}. Ingest those years.")
     years = range(start, last_year + 2)
     sheet = papers.sheet("large_losses.wages", "Wages", years, key_label="Year", lines_across=True)
     given = {year: wages[str(year)] for year in years if str(year) in wages}
@@ -48,7 +48,7 @@ def _projected_growth(papers: Workpapers, wage: Line, projected: list[int]) -> C
     growth = papers.select("large_losses.wage_growth", "Selected yearly change", indicated)
     papers.disclose(
         "Large losses",
-        f"The wage index ends in {last}. Wages for {year_spans(projected)} are projected at "
+        f"The wage index ends in {last}. Wages for {spans(projected)} are projected at "
         f"{growth.text} a year.",
     )
     return growth

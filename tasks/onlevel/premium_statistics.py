@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.datasets import PREMIUM_STATISTICS
 from schemas.errors import DataError
 from schemas.spec.experience import Basis
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.context import Context, column_inputs
 from tasks.experience.call import Call
@@ -75,8 +75,8 @@ def adjustments(
         if missing := [year for year in call.years if str(year) not in given]:
             raise DataError(
                 f"The premium statistics have no {column} for {call.basis.label.lower()} "
-                f"{year_spans(missing)}. Ingest it for every year developed, which are "
-                f"{year_spans(call.years)}."
+                f"{spans(missing)}. Ingest it for every year developed, which are "
+                f"{spans(call.years)}."
             )
         return sheet.line(column, label, unit, given.get)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.datasets import ECONOMIC_INDEX
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.trend import ModelName, SeriesSettings
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet
 from tasks.context import Context
 from tasks.experience.coverage import USUAL_TREND_POINTS
@@ -92,7 +92,7 @@ def _study(
     if points and points > len(years):
         raise DataError(
             f"trend.points asks for {points} years, and {len(years)} are complete and within the "
-            f"triangles: {year_spans(years)}. Ingest more years, or lower trend.points."
+            f"triangles: {spans(years)}. Ingest more years, or lower trend.points."
         )
     usual = {ModelName.EXPONENTIAL: min(USUAL_TREND_POINTS, len(years))}
     index, rows = _index(context, own.index or shared.index)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from schemas.errors import DataError, SpecError
 from schemas.spec.trend import Countrywide
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, product, total
 from tasks.context import Context
 from tasks.experience.coverage import USUAL_TREND_POINTS
@@ -101,7 +101,7 @@ def _credibility(
     if claims:
         windows = [set(map(str, each.study.periods_fitted())) for each in projections.values()]
         cells = [cell for cell in claims if all(cell.key in window for window in windows)]
-        label = f"Lost-time claims, {year_spans(int(cell.key) for cell in cells)}"
+        label = f"Lost-time claims, {spans(int(cell.key) for cell in cells)}"
         count = sheet.figure("claims", label, Unit.COUNT, total(cells))
         given = Input.spec(settings.full_credibility_claims, "trend.countrywide")
         standard = sheet.figure("standard", "Claims for full credibility", Unit.COUNT, given)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from schemas.datasets import WAGE_INDEX
-from schemas.wording import year_spans
+from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, Worksheet
 from tasks.context import Context, column_inputs
 from tasks.experience.call import Call
@@ -60,7 +60,7 @@ def trend_series(
         return TrendSeries(ratios, [], [sheet])
     if empty := [year for year in call.years if claims[year].value <= 0]:
         context.papers.disclose(
-            TOPIC, f"Frequency and severity are left out: {year_spans(empty)} has no claims."
+            TOPIC, f"Frequency and severity are left out: {spans(empty)} has no claims."
         )
         return TrendSeries(ratios, [], [sheet])
     parts = new_sheet("trend.frequency_severity", "Lost-time frequency and severity")
@@ -79,7 +79,7 @@ def _frequency_and_severity(
         context.papers.disclose(
             TOPIC,
             "Frequency and severity are not adjusted for wages: the wage index does not cover "
-            f"{year_spans(missing)}.",
+            f"{spans(missing)}.",
         )
     else:
         wage = sheet.line("wage", "Average wage", Unit.FACTOR, wages.get, decimals=2)

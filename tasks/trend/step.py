@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
-from schemas.wording import listed, year_spans
+from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
 from tasks.benefits.step import Benefits
 from tasks.context import Context
@@ -105,7 +105,7 @@ def _excluded_years(context: Context, call: Call) -> set[int]:
                 f"{call.basis.label.lower()}, {call.years[-1]}."
             )
         if left_out := set(exclusion.years) & set(call.years):
-            text = f"{call.basis.label} {year_spans(left_out)} is left out of the fits."
+            text = f"{call.basis.label} {spans(left_out)} is left out of the fits."
             context.papers.disclose(TOPIC, f"{text} {exclusion.reason}")
         years |= left_out
     return years

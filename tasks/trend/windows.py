@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from schemas.wording import counted, listed, year_spans
+from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, growth
 from tasks.context import Context
 from tasks.trend.exponential import r_squared
@@ -39,7 +39,7 @@ def fit_windows(context: Context, series: Sequence[Line], excluded: Collection[i
         for key, window in windows.items():
             cells = _window(line, window, excluded)
             if (fit := exponential_trend(line, window, excluded)) is None:
-                empty = year_spans(int(cell.key) for cell in cells if cell.value <= 0)
+                empty = spans(int(cell.key) for cell in cells if cell.value <= 0)
                 why = f"it is zero or less in {empty}" if empty else "too few years are left"
                 sheet.notes.append(f"{line.label} has no fit over {key}: {why}.")
                 continue

@@ -5,7 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.processes.harness import STATES, Started, command, new_project, shared_server
+from tests.processes.harness import (
+    STATES,
+    Started,
+    command,
+    filed_bytes,
+    new_project,
+    shared_server,
+)
 
 pytestmark = pytest.mark.prefect
 
@@ -59,6 +66,25 @@ def test_a_script_has_telemetry_off_and_its_server_dies_with_it(tmp_path):
     assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
     started.process.kill()
     started.finish()  # which waits for every descendant, and refuses any stray socket
+
+
+def test_a_season_that_loses_its_server_files_every_state_and_ends(tmp_path):
+    project = new_project(tmp_path / "project", states=3)
+    script = (
+        "from flows.orchestration import server; server._STOP_SECONDS = 1\n"
+        "from ratefiling.cli import main; main()"
+    )
+    arguments = ["season", "--project", project.folder]
+    started = Started("-c", script, *arguments, PREFECT_CLIENT_MAX_RETRIES="0")
+    started.await_text("err", "1 of 3")
+    [server] = [each for each in started.descendants() if "embedded" in each.cmdline()]
+    server.kill()
+    outcome = started.finish()
+    assert outcome.status == 1
+    assert "stopped answering" in outcome.err
+    assert "Traceback" not in outcome.err
+    assert len(filed_bytes(project)) == 9
+    assert json.loads((project.out / "season-2027" / "summary.json").read_text())["ok"]
 
 
 def test_a_server_is_found_in_a_profile_and_otherwise_prefect_is_not_imported(tmp_path):

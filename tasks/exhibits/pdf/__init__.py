@@ -19,6 +19,8 @@ from tasks.exhibits.references import list_keys
 
 _MOST_TITLES_NAMED = 4
 
+_COMPILES_REMEMBERED = 10
+
 
 @dataclass(frozen=True)
 class _Prose:
@@ -65,12 +67,20 @@ def render_pdf(report: Report) -> bytes:
         "padding": grid.PADDING,
     }
     # Text goes in as data and never as source, so no markup in it can take effect.
-    return typst.compile(
+    pdf = typst.compile(
         files(__name__).joinpath("filing.typ").read_bytes(),
         font_paths=typst_fonts(),
         sys_inputs={"report": json.dumps(document, default=vars)},
         pdf_tags=False,  # tags for every table cell would multiply the time and the size
     )
+    _release_layout_cache()
+    return pdf
+
+
+def _release_layout_cache() -> None:
+    """Typst keeps a document's layout, 120 MB for a filing, until ten more have been compiled."""
+    for _ in range(_COMPILES_REMEMBERED + 1):
+        typst.compile(b" ", font_paths=typst_fonts(), format="svg")
 
 
 def _section(report: Report, name: str, exhibit: Exhibit) -> _Section:

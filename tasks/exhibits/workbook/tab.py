@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import lru_cache
 from io import BytesIO
 from itertools import accumulate
 from math import ceil
@@ -130,9 +131,7 @@ class Tab:
 
     def _make_room(self, row: int, text: str, letters: int) -> None:
         """Set the row's height, which spreadsheets do not reliably fit to wrapped text."""
-        lines = sum(
-            len(wrap(line, letters)) if len(line) > letters else 1 for line in text.split("\n")
-        )
+        lines = sum(_wrapped_lines(line, letters) for line in text.split("\n"))
         if lines > self._lines.get(row, 1):
             self._lines[row] = lines
             self._sheet.set_row(row, min(13 * lines + 2, _TALLEST_ROW))
@@ -150,3 +149,8 @@ class Tab:
             shown = f"{shown[:_LONGEST_MARGIN_TEXT]}…"
         self._sheet.set_footer(f"&L{shown.replace('&', '&&')}&C&A&RPage &P of &N")
         self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+
+@lru_cache(maxsize=4096)  # the same labels and formulas recur on many tabs
+def _wrapped_lines(text: str, letters: int) -> int:
+    return len(wrap(text, letters)) if len(text) > letters else 1
