@@ -34,7 +34,8 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
             if not inputs.what_if:
                 state, year = inputs.spec.state, inputs.filing_year
                 insert_attempt(connection, state, year, inputs.run_id, None)
-        finish_export(store, out)
+        export(store, inputs.run_id, out)
+        _due(store).unlink()
 
 
 def finish_export(store: Store, out: Path) -> None:

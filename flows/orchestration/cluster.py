@@ -15,9 +15,9 @@ from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
 from flows.orchestration.errors import ServiceError
-from flows.orchestration.server import flush_reports, require_server
+from flows.orchestration.server import flush_reports
 from flows.orchestration.steps import retried_task
-from flows.orchestration.worker import Terms, prepare_on_worker
+from flows.orchestration.worker import Terms, check_server, prepare_on_worker
 from flows.state_run import Prepared, Request
 from schemas.errors import RateFilingError
 from warehouse.store import Store
@@ -65,8 +65,7 @@ class Cluster:
     def check_workers(self) -> None:
         """Refuse the cluster at the start, rather than state by state."""
         self.capacity()
-        checks = (self.terms.check, partial(require_server, str(get_current_settings().api.url)))
-        for check in checks:
+        for check in (self.terms.check, partial(check_server, get_current_settings())):
             for worker, fault in self.runner.client.run(check, on_error="return").items():
                 if isinstance(fault, RateFilingError):
                     raise ServiceError(f"Dask worker {worker} is refused. {fault}")

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from queue import Empty
 from typing import IO, Literal
 from urllib.request import getproxies_environment
 
@@ -18,7 +19,7 @@ import httpx
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
 from flows.orchestration.errors import ServiceError
 from flows.orchestration.settings import configured_server, prefect_home
@@ -32,10 +33,15 @@ def prefect_server(url: str | None = None) -> Iterator[None]:
     """Point Prefect at this API, else the configured one, else this process's embedded server."""
     url = url or configured_server() or embedded_server()
     with temporary_settings({PREFECT_API_URL: url}):
-        require_server(url)
+        if fault := server_fault():
+            raise ServiceError(
+                f"{fault} Start it, or correct PREFECT_API_URL, which usually ends in /api. With "
+                "that unset, ratefiling needs no server."
+            )
         try:
             yield
         except httpx.HTTPError as error:
+            embedded_server.cache_clear()  # so that a notebook's next call starts another
             raise ServiceError(
                 f"The Prefect server at {_shown(url)} stopped answering: {_reason(error)}. Filings "
                 "that were finished are kept. Give the command again when it is back."
@@ -44,23 +50,32 @@ def prefect_server(url: str | None = None) -> Iterator[None]:
             flush_reports()
 
 
-def require_server(url: str) -> None:
+def server_fault() -> str | None:
+    """Why the server in Prefect's current settings cannot be used, if it cannot."""
     try:
-        with temporary_settings({PREFECT_API_URL: url}), get_client(sync_client=True) as client:
+        with get_client(sync_client=True) as client:
             client.api_version()
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-        raise ServiceError(
-            f"No Prefect server answers at {_shown(url)}: {_reason(error)}. Start it, or correct "
-            "PREFECT_API_URL, which usually ends in /api. With that unset, ratefiling needs no "
-            "server."
-        ) from None
+        url = _shown(str(get_current_settings().api.url))
+        return f"No Prefect server answers at {url}: {_reason(error)}."
+    return None
 
 
 def flush_reports() -> None:
-    """Prefect sends tasks' states and logs from threads, which stay tied to their first server."""
+    """Prefect sends tasks' states and logs from threads, which stay tied to their first server.
+
+    What is not sent in time is dropped. If the server has gone, Prefect would otherwise hold this
+    process open at its exit, for seven seconds an event, and it has no public way to give up.
+    """
+    senders = list(getattr(EventsWorker, "_instances", {}).values())
     with ThreadPoolExecutor() as apart:  # under an event loop, as in a notebook, it would not wait
-        for sender in (EventsWorker, APILogWorker):
-            apart.submit(sender.drain_all, timeout=_STOP_SECONDS)
+        for kind in (EventsWorker, APILogWorker):
+            apart.submit(kind.drain_all, timeout=_STOP_SECONDS)
+    for sender in senders:
+        with suppress(AttributeError, Empty):
+            while sender._queue.get_nowait() is not None:
+                pass
+            sender._queue.put_nowait(None)  # its signal to stop
 
 
 @contextmanager

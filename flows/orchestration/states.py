@@ -13,6 +13,7 @@ from queue import Empty, SimpleQueue
 import httpx
 from prefect.artifacts import create_markdown_artifact
 from prefect.futures import PrefectFuture
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.orchestration.crew import Crew
 from flows.orchestration.flow import Verdict, run_flow
@@ -66,7 +67,8 @@ def run_under_prefect(project: Project, request: Request, progress: Progress) ->
 def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) -> None:
     key = re.sub("[^a-z0-9]+", "-", key.lower())  # a stray file in filings/ can have any name
     try:
-        create_markdown_artifact(markdown(outcomes), key=key, description=headline(outcomes))
+        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):  # five would take a minute
+            create_markdown_artifact(markdown(outcomes), key=key, description=headline(outcomes))
     except httpx.HTTPError as error:  # the warehouse is the record, so the filings go on
         progress(f"Prefect did not take the artifact {key}: {error}")
 

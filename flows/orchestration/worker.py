@@ -10,7 +10,11 @@ from functools import cache
 from importlib.metadata import version
 from typing import Self
 
+from prefect.context import SettingsContext, get_settings_context
+from prefect.settings import Settings
+
 from flows.orchestration.errors import ServiceError
+from flows.orchestration.server import server_fault
 from flows.orchestration.steps import AsTasks
 from flows.season_result import describe_failure
 from flows.state_run import Prepared, Request, prepare
@@ -72,6 +76,16 @@ class Terms:
             raise ServiceError(
                 f"{worker} cannot see {self.store.snapshot}. Mount the project at that path."
             )
+
+
+def check_server(settings: Settings) -> None:
+    """With the coordinator's settings, as each task will have: its server and its key."""
+    with SettingsContext(profile=get_settings_context().profile, settings=settings):
+        fault = server_fault()
+    if fault:
+        raise ServiceError(
+            f"{fault} Set the coordinator's PREFECT_API_URL to a server that workers can reach."
+        )
 
 
 def prepare_on_worker(terms: Terms, request: Request) -> Prepared:

@@ -8,7 +8,7 @@ import pytest
 
 from flows.ingest import ingest
 from flows.orchestration.errors import ServiceError
-from flows.orchestration.worker import Terms, prepare_on_worker
+from flows.orchestration.worker import Terms, check_server, prepare_on_worker
 from flows.season import season
 from flows.state_run import Request
 from schemas.errors import StoreBusyError
@@ -152,6 +152,16 @@ def test_a_worker_that_joins_late_is_checked_with_each_state(tmp_path):
     ]:
         with pytest.raises(error, match=message):
             prepare_on_worker(replace(terms, **changes), request)
+
+
+def test_a_worker_that_cannot_reach_the_coordinators_server_says_so(cluster, dead_port):
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with (
+        temporary_settings({PREFECT_API_URL: f"http://127.0.0.1:{dead_port}/api"}) as settings,
+        pytest.raises(ServiceError, match=f":{dead_port}/api.*a server that workers can reach"),
+    ):
+        cluster.run(check_server, settings)
 
 
 def test_a_state_that_kills_its_workers_fails_alone(cluster, tmp_path):
