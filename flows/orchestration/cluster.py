@@ -100,7 +100,11 @@ def open_cluster(address: str, store: Store, through_load: int, states: int) -> 
 @contextmanager
 def _local_cluster(workers: int) -> Iterator[str]:
     """Processes, with every address given: otherwise Dask probes a public one to learn its own."""
-    settings = {"distributed.worker.profile.enabled": False}
+    settings = {
+        "distributed.worker.profile.enabled": False,
+        # A worker that died is given up after 15 s by default, and may need longer to restart.
+        "distributed.deploy.lost-worker-timeout": f"{WAIT_FOR_WORKERS_SECONDS}s",
+    }
     with (
         dask.config.set(settings),
         LocalCluster(  # type: ignore[no-untyped-call]

@@ -73,8 +73,11 @@ def shared_server():
 def ask(api_url, path, body=None):
     import httpx
 
-    response = httpx.post(f"{api_url}/{path}", json=body or {}, timeout=60, trust_env=False)
-    return response.raise_for_status().json()
+    def answer():  # 503 means that SQLite is busy, and Prefect's own client asks again too
+        response = httpx.post(f"{api_url}/{path}", json=body or {}, timeout=60, trust_env=False)
+        return response.status_code != 503 and response
+
+    return eventually(answer).raise_for_status().json()
 
 
 def latest_flow_run(api_url):

@@ -13,6 +13,7 @@ from flows.season import season
 from flows.state_run import Request
 from schemas.errors import StoreBusyError
 from tests.processes.harness import (
+    PATIENCE_SECONDS,
     command,
     eventually,
     filed_bytes,
@@ -25,6 +26,7 @@ from tests.processes.harness import (
 )
 from warehouse.store import PublishedStore
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.prefect
 
@@ -56,6 +58,7 @@ def cluster(tmp_path_factory):
     stray = tmp_path_factory.mktemp("cluster") / "stray"
     with (
         pytest.MonkeyPatch.context() as patch,
+        dask.config.set({"distributed.deploy.lost-worker-timeout": f"{PATIENCE_SECONDS}s"}),
         distributed.LocalCluster(
             n_workers=0,
             threads_per_worker=1,
@@ -74,7 +77,7 @@ def cluster(tmp_path_factory):
         for name, value in guarded_environment(stray).items():
             patch.setenv(name, value)
         cluster.scale(2)
-        client.wait_for_workers(2)
+        client.wait_for_workers(2, PATIENCE_SECONDS)
         yield client
     assert not stray.exists()
 
@@ -176,7 +179,7 @@ def test_a_state_that_kills_its_workers_fails_alone(cluster, tmp_path):
 
 def test_a_cluster_that_loses_every_worker_does_not_hang(cluster, tmp_path, monkeypatch):
     project = new_project(tmp_path / "project", states=3)
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, PATIENCE_SECONDS)
     cluster.cluster.scale(1)
     eventually(lambda: len(cluster.nthreads()) == 1)
 
