@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
 import gc
+import os
 import sys
 
 import typer
@@ -51,6 +52,8 @@ def main(arguments: list[str] | None = None) -> None:
     # A filing makes a great many small, lasting objects. At Python's usual thresholds a sixth of
     # its time goes on scanning them for cycles.
     gc.set_threshold(200_000, 2, 2)
+    # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(arguments, prog_name="ratefiling")
     except RateFilingError as error:
