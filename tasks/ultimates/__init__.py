@@ -1,0 +1,1 @@
+"""Estimates of ultimate losses and their uncertainty, on many triangles at once."""

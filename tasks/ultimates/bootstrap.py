@@ -1,0 +1,76 @@
+"""The over-dispersed Poisson bootstrap of the chain ladder, after England and Verrall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tasks.ultimates.chain_ladder import chain_ladder, completed, factors_to_ultimate
+from tasks.ultimates.triangles import Array, Mask, latest_position, quotient
+
+_CELLS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """`reserves` has the shape (simulations, ..., origins), and `scale` one figure a triangle.
+
+    `left_out` marks the cells that moved where the chain ladder expects no movement, and so have
+    no residual. A triangle with no more increments than parameters has NaN throughout.
+    """
+
+    reserves: Array
+    scale: Array
+    left_out: Mask
+
+
+def bootstrap(cumulative: Array, *, simulations: int, seed: int) -> Bootstrap:
+    """Simulate development to the last age, with parameter and process error.
+
+    Pearson residuals of the increments, centered and scaled up for the degrees of freedom, are
+    resampled to make new triangles. Each is developed, and its future increments are drawn from
+    gamma distributions. A negative increment has the variance of its absolute value.
+    """
+    fit = chain_ladder(cumulative)
+    to_ultimate = factors_to_ultimate(fit.link_ratios)[..., None, :]
+    fitted = _increments(quotient(fit.ultimate[..., None], to_ultimate))
+    actual = _increments(cumulative)
+    counts = ~np.isnan(actual + fitted) & (fitted != 0)
+    residuals = np.where(counts, quotient(actual - fitted, np.sqrt(np.abs(fitted))), 0)
+    size = counts.sum(axis=(-2, -1))
+    parameters = counts.any(axis=-1).sum(axis=-1) + counts.any(axis=-2).sum(axis=-1) - 1
+    freedom = np.where(size > np.maximum(parameters, 0), size - parameters, 0)
+    scale = quotient((residuals**2).sum(axis=(-2, -1)), freedom)
+
+    generator = np.random.default_rng(seed)
+    reserves = np.full((simulations, *cumulative.shape[:-1]), np.nan)
+    batch = max(_CELLS_AT_ONCE // (cumulative.shape[-2] * cumulative.shape[-1]), 1)
+    for each in np.ndindex(scale.shape):
+        if not freedom[each]:
+            continue
+        pool = residuals[each][counts[each]]
+        pool = (pool - pool.mean()) * np.sqrt(size[each] / freedom[each])
+        for start in range(0, simulations, batch):
+            draws = reserves[(slice(start, start + batch), *each)]
+            noise = generator.choice(pool, (len(draws), *fitted[each].shape))
+            future = _refitted_future(cumulative[each], fitted[each], noise)
+            draws[:] = _with_process_error(future, float(scale[each]), generator).sum(axis=-1)
+    return Bootstrap(reserves, scale, left_out=(fitted == 0) & (np.abs(actual) > 0))
+
+
+def _increments(cumulative: Array) -> Array:
+    return np.diff(cumulative, axis=-1, prepend=0)
+
+
+def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> Array:
+    """The expected future increments of each resampled triangle; zero in the past."""
+    resampled = (fitted + noise * np.sqrt(np.abs(fitted))).cumsum(axis=-1)
+    resampled[:, np.isnan(cumulative)] = np.nan
+    square = completed(resampled, chain_ladder(resampled).link_ratios)
+    is_future = np.arange(cumulative.shape[-1]) > latest_position(cumulative)[:, None]
+    return np.where(is_future, _increments(square), 0)
+
+
+def _with_process_error(expected: Array, scale: float, generator: np.random.Generator) -> Array:
+    if scale == 0:
+        return expected
+    return np.asarray(np.sign(expected) * generator.gamma(np.abs(expected) / scale, scale))
