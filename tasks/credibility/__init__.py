@@ -1,0 +1,1 @@
+"""Credibility: how much weight experience gets, and what gets the rest."""

@@ -1,0 +1,136 @@
+"""Proposed rate pages: current beside proposed, as a document and as a file for rating systems."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from schemas.report import Exhibit, Heading, Listing, Part, Report
+from schemas.worksheet import Cell, Unit, round_half_up
+
+_CSV_COLUMNS = ("table", "code", "description", "current", "proposed", "change", "status", "note")
+_CHANGE_DECIMALS = 3
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+
+@dataclass(frozen=True)
+class RateRow:
+    """A row without a current value is new; one without a proposed value is discontinued."""
+
+    code: str
+    current: Cell | float | None
+    proposed: Cell | float | None
+    description: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class RateTable:
+    """`code_label` heads the codes, as "Class"; `value_label` names the values, as "loss cost".
+
+    A cell prints with its own decimals, so that the page shows what the exhibits show; a plain
+    number prints with `decimals`. A table in which no row has a current value marks none as new.
+    """
+
+    title: str
+    code_label: str
+    value_label: str
+    rows: Sequence[RateRow]
+    decimals: int = 3
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class _Printed:
+    """A row's figures as they are published. The change is between those figures."""
+
+    row: RateRow
+    current: Decimal | None
+    proposed: Decimal | None
+    change: Decimal | None
+    status: str
+
+
+def rate_pages(title: str, subtitle: str, tables: Sequence[RateTable]) -> dict[str, Report | bytes]:
+    """Both forms by file name, as a filing attaches them."""
+    return {
+        "rate_pages.pdf": rate_pages_report(title, subtitle, tables),
+        "rate_pages.csv": rate_pages_csv(tables),
+    }
+
+
+def rate_pages_report(title: str, subtitle: str, tables: Sequence[RateTable]) -> Report:
+    """The pages stand alone: they hold figures, and no reference to a worksheet."""
+    exhibit = Exhibit(title, [_listing(table) for table in tables], Part.EXHIBIT)
+    return Report(title, subtitle, [exhibit], cover=False)
+
+
+def rate_pages_csv(tables: Sequence[RateTable]) -> bytes:
+    """UTF-8, with text in quotes, codes exactly as given and changes as fractions."""
+    lines = [",".join(_CSV_COLUMNS)]
+    for table in tables:
+        for each in _printed(table):
+            before = map(_csv_text, (table.title, each.row.code, each.row.description))
+            figures = (each.current, each.proposed, each.change)
+            numbers = ("" if figure is None else f"{figure:f}" for figure in figures)
+            after = map(_csv_text, (each.status, each.row.note))
+            lines.append(",".join([*before, *numbers, *after]))
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
+def _printed(table: RateTable) -> list[_Printed]:
+    has_current = any(row.current is not None for row in table.rows)
+    printed = []
+    for row in table.rows:
+        current, proposed = (_figure(v, table.decimals) for v in (row.current, row.proposed))
+        change, status = None, ""
+        if proposed is None:
+            status = "not rated" if current is None else "discontinued"
+        elif current is None:
+            status = "new" if has_current else ""
+        elif current:
+            change = _figure(float((proposed - current) / abs(current)), _CHANGE_DECIMALS)
+        printed.append(_Printed(row, current, proposed, change, status))
+    return printed
+
+
+def _figure(value: Cell | float | None, decimals: int) -> Decimal | None:
+    if value is None:
+        return None
+    if isinstance(value, Cell):
+        value, decimals = value.value, value.decimals_shown
+    return Decimal(f"{round_half_up(value, decimals):.{decimals}f}")
+
+
+def _listing(table: RateTable) -> Listing:
+    """Columns with nothing in them are left off."""
+    rows = _printed(table)
+
+    def shown(figure: Decimal | None) -> str:
+        return "" if figure is None else f"{figure:,f}"
+
+    def change(each: _Printed) -> str:
+        return "" if each.change is None else Unit.CHANGE.show(float(each.change))
+
+    def remark(each: _Printed) -> str:
+        return "; ".join(filter(None, [each.status.capitalize(), each.row.note]))
+
+    columns = [
+        (Heading(table.code_label), [each.row.code for each in rows]),
+        (Heading("Description"), [each.row.description for each in rows]),
+        (Heading(f"Current {table.value_label}", Unit.FACTOR), [shown(r.current) for r in rows]),
+        (Heading(f"Proposed {table.value_label}", Unit.FACTOR), [shown(r.proposed) for r in rows]),
+        (Heading("Change", Unit.CHANGE), [change(each) for each in rows]),
+        (Heading("Note"), [remark(each) for each in rows]),
+    ]
+    kept = columns[:1] + [(heading, items) for heading, items in columns[1:] if any(items)]
+    body = list(zip(*(items for _, items in kept), strict=True))
+    return Listing(table.title, [heading for heading, _ in kept], body, table.notes)
+
+
+def _csv_text(text: str) -> str:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if text else ""
