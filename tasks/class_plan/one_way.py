@@ -1,0 +1,97 @@
+"""One-way relativities with credibility (Werner and Modlin, Basic Ratemaking, appendix E).
+
+Each variable is taken alone, so the pure premium method counts twice whatever two variables share.
+The loss ratio method corrects for that as far as the current relativities are right.
+"""
+
+from schemas.worksheet import Cell, Line, Unit
+from tasks.class_plan.level_lines import RELATIVITY_DECIMALS, by_level, weighted_average
+from tasks.class_plan.rating import TOTAL
+from tasks.credibility.limited_fluctuation import credibility_weighted, partial_credibility
+
+
+def square_root_credibility(volume: Line, standard: Cell) -> Line:
+    """Z = min(1, √(volume / standard)), for each level."""
+    return volume.sheet.line(
+        "credibility",
+        "Credibility",
+        Unit.FACTOR,
+        lambda key: None if key == TOTAL else partial_credibility(volume[key], standard),
+        decimals=2,
+    )
+
+
+def pure_premium_method(
+    exposure: Line, losses: Line, current: Line, credibility: Line, base: str
+) -> Line:
+    """Each level's pure premium over the total's, blended with its current relativity."""
+    sheet = exposure.sheet
+    pure_premium = sheet.line(
+        "pure_premium",
+        "Pure premium",
+        Unit.DOLLARS,
+        lambda key: losses[key] / exposure[key] if exposure[key].value else None,
+        decimals=money_decimals(losses[TOTAL].value / exposure[TOTAL].value),
+    )
+    observed = by_level(
+        sheet,
+        "observed",
+        "Relative to total",
+        lambda key: pure_premium[key] / pure_premium[TOTAL] if key in pure_premium else None,
+    )
+    average = current.put(TOTAL, weighted_average(current, exposure))
+    complement = by_level(sheet, "complement", "Current, to total", lambda k: current[k] / average)
+    blended = by_level(
+        sheet,
+        "blended",
+        "Credibility weighted",
+        lambda key: (
+            credibility_weighted(credibility[key], observed[key], complement[key])
+            if key in observed
+            else complement[key]
+        ),
+    )
+    return _rebased(blended, base)
+
+
+def loss_ratio_method(
+    premium: Line, losses: Line, current: Line, credibility: Line, base: str
+) -> Line:
+    """The current relativity, moved by the credible part of the loss ratio's gap to the total."""
+    sheet = premium.sheet
+    ratio = sheet.line(
+        "loss_ratio",
+        "Loss ratio",
+        Unit.PERCENT,
+        lambda key: losses[key] / premium[key] if premium[key].value else None,
+        decimals=RELATIVITY_DECIMALS,
+    )
+    change = by_level(
+        sheet,
+        "change",
+        "Credible change",
+        lambda key: credibility[key] * (ratio[key] / ratio[TOTAL] - 1) if key in ratio else None,
+        Unit.CHANGE,
+    )
+    moved = by_level(
+        sheet,
+        "blended",
+        "Credibility weighted",
+        lambda key: current[key] * (1 + change[key]) if key in change else current[key],
+    )
+    return _rebased(moved, base)
+
+
+def money_decimals(amount: float) -> int:
+    """Cents, or as many more decimals as give a small rate four significant digits."""
+    return next((n for n in range(2, 8) if abs(amount) * 10**n >= 1000), 8)
+
+
+def _rebased(relativities: Line, base: str) -> Line:
+    return by_level(
+        relativities.sheet,
+        "indicated",
+        "Indicated relativity",
+        lambda key: relativities[key] / relativities[base],
+        key_result=True,
+    )
