@@ -1,0 +1,1 @@
+"""Who pays the overall change: models of risk, relativities and rates by class."""
