@@ -31,5 +31,5 @@ docs: $(INSTALLED)
 
 # Needs uv. The lock is a plain requirements file, so that pip alone can install it.
 lock:
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --extra dask --extra examples --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock

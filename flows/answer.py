@@ -8,13 +8,19 @@ from enum import StrEnum
 from pathlib import Path
 
 from flows.check import review_state
+from flows.filing import calculate_filing
 from flows.project import Project
 from schemas.errors import SpecError, UsageError
 from schemas.findings import Finding
 from schemas.spec.edits import question_id
+from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.toml_text import toml_value
 from schemas.wording import listed
 from tasks.edits.question import CallCell, Question
+
+Asked = tuple[Finding, Question | None]
+"""Only a question on the financial calls says which data could be excluded."""
 
 
 class Scope(StrEnum):
@@ -55,9 +61,15 @@ def exclude(
     """Append exclusions of the data that these questions are about."""
     _check_words(reason)
     path, found = _look_up(Project.open(project), ids, year)
+    on_calls = [(finding, question) for finding, question in found if question]
+    if not on_calls:
+        raise UsageError(
+            "Only the financial calls' data can be excluded. Explain these questions, or ingest "
+            "a corrected file."
+        )
     cells = dict.fromkeys(
         (question.carrier, cell)
-        for finding, question in found
+        for finding, question in on_calls
         for cell in _cells(finding, question, scope)
     )
     tables = [{"carrier": carrier, **asdict(cell), "reason": reason} for carrier, cell in cells]
@@ -88,33 +100,40 @@ def _check_words(words: str) -> None:
         raise UsageError("The text holds bytes that are not characters. Type it again.") from None
 
 
-def _look_up(
-    project: Project, ids: Sequence[str], year: int | None
-) -> tuple[Path, list[tuple[Finding, Question]]]:
+def _look_up(project: Project, ids: Sequence[str], year: int | None) -> tuple[Path, list[Asked]]:
     try:
         wanted = list(dict.fromkeys(map(question_id, ids)))
     except ValueError as error:
         raise UsageError(f"{error}.") from None
     if len(states := {key[:2] for key in wanted}) != 1:
         raise UsageError("Give the ids of one state's questions: each state has its own spec.")
-    spec = project.spec(states.pop(), year)
-    reviewed = review_state(project, spec.state, spec, spec.valuation)
-    if unknown := [key for key in wanted if key not in reviewed.questions]:
-        raise UsageError(
-            f"The calls up to the spec's valuation, {spec.valuation}, raise no question "
-            f"{listed(unknown)}. An id changes when its figures do: `ratefiling check` shows "
-            "today's."
-        )
-    findings = {finding.id: finding for finding in reviewed.findings}
-    path = project.spec_paths(year)[spec.state]
-    return path, [(findings[key], reviewed.questions[key]) for key in wanted]
+    state, unknown = states.pop(), wanted
+    names = [name for name in project.spec_paths(year) if name[:2] == state]
+    for spec in (project.spec(name, year) for name in names or [state]):
+        asked = _questions(project, spec)
+        if asked.keys() >= set(wanted):
+            return project.spec_paths(year)[spec.name], [asked[key] for key in wanted]
+        unknown = [key for key in unknown if key not in asked]
+    if not unknown:
+        raise UsageError("Give the ids of one filing's questions: each filing has its own spec.")
+    raise UsageError(
+        f"The data up to the spec's valuation, {spec.valuation}, raises no question "
+        f"{listed(unknown)}. An id changes when its figures do: `ratefiling check` shows today's."
+    )
+
+
+def _questions(project: Project, spec: FilingSpec) -> dict[str, Asked]:
+    if isinstance(spec, LossCostSpec):
+        reviewed = review_state(project, spec.state, spec, spec.valuation)
+        return {f.id: (f, reviewed.questions[f.id]) for f in reviewed.findings if f.id}
+    return {f.id: (f, None) for f in calculate_filing(project, spec).findings if f.id}
 
 
 def _record(
     path: Path,
     name: str,
     tables: Iterable[Mapping[str, object]],
-    found: Sequence[tuple[Finding, Question]],
+    found: Sequence[Asked],
 ) -> Recorded:
     text = "\n".join(_table(name, keys) for keys in tables)
     _append(path, text)

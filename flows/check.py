@@ -8,14 +8,16 @@ from pathlib import Path
 
 from flows.filing import calculate_filing
 from flows.ingest import LoadStatus, ingest
-from flows.project import PROJECT_FILE, Project
+from flows.project import PROJECT_FILE, Project, filing_name
 from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
 from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
 from schemas.progress import Progress, silent
 from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
 from schemas.spec.filing import FilingSpec
-from schemas.spec.parse import validate
+from schemas.spec.kinds import spec_class
+from schemas.spec.loss_cost import LossCostSpec
+from schemas.spec.parse import kind_of, read_toml, validate
 from schemas.wording import counted
 from tasks.edits.question import Question
 from tasks.edits.review import Review, review
@@ -59,22 +61,25 @@ def check(
     loaded, specified = _latest_valuations(opened), _spec_files(opened, year)
     waiting = _inbox_findings(opened, progress)
     has_files_waiting = bool(waiting)
-    states = sorted({*loaded, *specified})
+    on_calls = _filings_on_calls(opened, year)
+    names = sorted({*specified, *loaded.keys() - {name[:2] for name in on_calls}})
     if state is not None:
-        state = state.upper()
-        waiting = [finding for finding in waiting if finding.state in (None, state)]
-        if state not in states and not any(finding.state for finding in waiting):
-            raise UsageError(f"{state} has no calls and no spec. {suggestion(state, states)}")
-        states = [state]
+        state = filing_name(state)
+        waiting = [finding for finding in waiting if finding.state in (None, state[:2])]
+        wanted = [name for name in names if state in (name, name[:2])]
+        if not wanted and not any(finding.state for finding in waiting):
+            raise UsageError(f"{state} has no calls and no spec. {suggestion(state, names)}")
+        names = wanted or [state]
     findings = waiting
-    for code in states:
-        progress(f"Checking {code}")
-        spec, found = _check_state(opened, code, year, specified.get(code), loaded.get(code))
+    for name in names:
+        progress(f"Checking {name}")
+        latest = loaded.get(name[:2]) if name in on_calls or name not in specified else None
+        spec, found = _check_filing(opened, name, year, specified.get(name), latest)
+        # A filing whose data is still in the inbox would fail only for want of it.
+        if spec and (latest or not has_files_waiting):
+            found += _calculate(opened, spec, specified[name])
         findings += found
-        # A filing whose calls are still in the inbox would fail only for want of them.
-        if spec and (code in loaded or not has_files_waiting):
-            findings += _calculate(opened, spec, specified[code])
-    return CheckResult(states, ranked(findings))
+    return CheckResult(sorted({name[:2] for name in names}), ranked(dict.fromkeys(findings)))
 
 
 def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -> list[Finding]:
@@ -84,9 +89,10 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
         if valuation is not None:
             valuations[state].add(valuation)
     findings: list[Finding] = []
-    specified = _spec_files(project, None)
+    specified, on_calls = _spec_files(project, None), _filings_on_calls(project, None)
     for state, wanted in valuations.items():
-        spec, faults = _read_spec(project, state, None, specified.get(state), Severity.NOTE)
+        name = next((each for each in on_calls if each[:2] == state), "")
+        spec, faults = _read_spec(project, name, None, specified.get(name), Severity.NOTE)
         findings += faults
         try:
             # Read to the end, since a resubmission is also compared with the valuation after it.
@@ -108,7 +114,7 @@ def review_state(project: Project, state: str, spec: FilingSpec | None, through:
     """Run the edits on a state's calls up to a valuation, under its spec if it has one."""
     with project.store.read() as connection:
         data = read_state(connection, state, through)
-    if spec is None:
+    if not isinstance(spec, LossCostSpec):
         return review(data, _default_edits(project), Experience())
     return review(data, spec.edits, spec.experience)
 
@@ -125,11 +131,12 @@ def _valuations(question: Question) -> set[date | None]:
     return {question.valuation, *(cell.valuation for cell in cells)}
 
 
-def _check_state(
-    project: Project, state: str, year: int | None, file: str | None, latest: date | None
+def _check_filing(
+    project: Project, name: str, year: int | None, file: str | None, latest: date | None
 ) -> tuple[FilingSpec | None, list[Finding]]:
-    """The state's spec, if it can be read, and the findings on it and on the loaded calls."""
-    spec, findings = _read_spec(project, state, year, file, Severity.ERROR)
+    """The filing's spec, if it can be read, and the findings on it and on the loaded calls."""
+    state = name[:2]
+    spec, findings = _read_spec(project, name, year, file, Severity.ERROR)
     if latest is not None:
         try:
             through = spec.valuation if spec else latest
@@ -149,26 +156,26 @@ def _check_state(
 
 
 def _read_spec(
-    project: Project, state: str, year: int | None, file: str | None, severity: Severity
+    project: Project, name: str, year: int | None, file: str | None, severity: Severity
 ) -> tuple[FilingSpec | None, list[Finding]]:
     if file is None:
         return None, []
     try:
-        return project.spec(state, year), []
+        return project.spec(name, year), []
     except SpecError as error:
         unread = "The edits ran without this spec's tolerances and answers, since it has a fault."
-        faults = _from_message(str(error), state, file, severity)
-        return None, faults + _from_message(unread, state, file, Severity.NOTE)
+        faults = _from_message(str(error), name[:2], file, severity)
+        return None, faults + _from_message(unread, name[:2], file, Severity.NOTE)
 
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
     try:
-        calculate_filing(project, spec)
+        filing = calculate_filing(project, spec)
     except FindingsError as error:  # those with an id are blocking questions, listed already
         return [finding for finding in error.findings if finding.id is None]
     except RateFilingError as error:
         return _from_message(str(error), spec.state, file, Severity.ERROR, "filing")
-    return []
+    return filing.findings
 
 
 def _from_message(
@@ -207,7 +214,7 @@ def _inbox_findings(project: Project, progress: Progress) -> list[Finding]:
 
 
 def _spec_files(project: Project, year: int | None) -> dict[str, str]:
-    """The year's spec files by state. A project need have none, unless a year is asked for."""
+    """The year's spec files by filing. A project need have none, unless a year is asked for."""
     try:
         paths = project.spec_paths(year)
     except SpecError:
@@ -215,6 +222,19 @@ def _spec_files(project: Project, year: int | None) -> dict[str, str]:
             raise
         return {}
     return {state: path.relative_to(project.folder).as_posix() for state, path in paths.items()}
+
+
+def _filings_on_calls(project: Project, year: int | None) -> list[str]:
+    """The filings that rest on the financial calls. One whose kind is unreadable may."""
+
+    def is_on_calls(file: str) -> bool:
+        try:
+            kind = kind_of([project.settings.defaults, read_toml(project.folder / file)])
+            return issubclass(spec_class(kind), LossCostSpec)
+        except SpecError:
+            return True
+
+    return [name for name, file in _spec_files(project, year).items() if is_on_calls(file)]
 
 
 def _latest_valuations(project: Project) -> dict[str, date]:

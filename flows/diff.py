@@ -7,24 +7,26 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from flows.attribution.exhibit import attribution_exhibit
-from flows.attribution.side import stored_side
-from flows.attribution.walk import attribute
+from flows.attribution.substitution import attribute
 from flows.calc.calculation import Calculation
+from flows.materials import is_same_book, stored_side
 from flows.project import Project
 from schemas.errors import UsageError
 from schemas.report import Report
 from schemas.states import STATES
+from schemas.worksheet import Unit
 from warehouse.runs import find_run
 
 
 @dataclass(frozen=True, kw_only=True)
 class Difference(Calculation):
-    """`drivers` are in points of indicated change, as fractions, and add up to `total`."""
+    """`drivers` add up to `total`. The `measure` is the change, in fractions, or else the rate."""
 
     first: str
     second: str
-    first_change: float
-    second_change: float
+    measure: str
+    first_indicated: float
+    second_indicated: float
     total: float
     drivers: Mapping[str, float]
 
@@ -37,6 +39,10 @@ def diff(first: str, second: str | None = None, *, project: str | Path = ".") ->
         earlier = stored_side(connection, start)
     if earlier.spec.state != later.spec.state:
         raise UsageError(f"{earlier.name} and {later.name} are for different states.")
+    if not is_same_book(earlier.spec, later.spec):
+        raise UsageError(f"{earlier.name} and {later.name} are of different kinds or lines.")
+    if earlier.unit is not later.unit:
+        raise UsageError(f"Only one of {earlier.name} and {later.name} has a current rate.")
     attribution = attribute(earlier, later)
     marks = ["Synthetic data"] * (earlier.spec.synthetic or later.spec.synthetic)
     subtitle = f"{STATES[later.spec.state].name}, {earlier.name} to {later.name}"
@@ -44,8 +50,9 @@ def diff(first: str, second: str | None = None, *, project: str | Path = ".") ->
     return Difference(
         first=earlier.name,
         second=later.name,
-        first_change=earlier.indicated_change,
-        second_change=later.indicated_change,
+        measure="change" if later.unit is Unit.CHANGE else "rate",
+        first_indicated=earlier.indicated,
+        second_indicated=later.indicated,
         total=attribution.total,
         drivers={driver.name: effect for driver, effect in attribution.effects.items()},
         report=Report("Comparison of two runs", subtitle, exhibits, marks=marks, cover=False),
@@ -56,7 +63,7 @@ def diff(first: str, second: str | None = None, *, project: str | Path = ".") ->
 def _last_filing(connection: DuckDBPyConnection, run_id: str) -> str:
     found = connection.execute(
         """
-        SELECT filed.run_id FROM reporting.filings AS filed JOIN runs USING (state)
+        SELECT filed.run_id FROM reporting.filings AS filed JOIN runs USING (filing)
         WHERE runs.run_id = ? AND filed.filing_year < runs.filing_year
         ORDER BY filed.filing_year DESC LIMIT 1
         """,
@@ -64,7 +71,7 @@ def _last_filing(connection: DuckDBPyConnection, run_id: str) -> str:
     ).fetchall()
     if not found:
         raise UsageError(
-            f"No earlier year's run is marked as filed for {run_id}'s state. Name two runs, or "
+            f"No earlier year's run is marked as filed for {run_id}'s filing. Name two runs, or "
             "mark one with `ratefiling file RUN`."
         )
     return str(found[0][0])

@@ -4,14 +4,18 @@ from pathlib import Path
 
 from flows.project import Project
 from tasks.lineage.explain import Explanation, trace
-from warehouse.runs import find_run
+from warehouse.runs import find_run, headline
 
 
-def explain(run: str, line: str = "indicated_change", *, project: str | Path = ".") -> Explanation:
+def explain(run: str, line: str | None = None, *, project: str | Path = ".") -> Explanation:
     """A figure with every formula, selection and source row that it rests on.
 
     `line` is an address such as `indication.policy_year.premium[2024]`, the same without a key or
-    its first words, a selection's name, or a printed number such as `1-1 (4)`.
+    its first words, a selection's name, or a printed number such as `1-1 (4)`. The default is the
+    indicated change, or the indicated rate of a filing that has none.
     """
     with Project.open(project).store.read() as connection:
-        return trace(connection, find_run(connection, run), line)
+        run_id = find_run(connection, run)
+        has_change = headline(connection, run_id).indicated_change is not None
+        default = "indicated_change" if has_change else "indicated_rate"
+        return trace(connection, run_id, default if line is None else line)

@@ -6,7 +6,7 @@ import duckdb
 
 from flows.project import Project
 from schemas.errors import StoreError
-from warehouse.loss_runs import expose_loss_runs
+from warehouse.row_files import expose_row_files
 from warehouse.store import literal
 
 _VIEWS = """
@@ -28,9 +28,8 @@ def export(folder: str | Path, *, project: str | Path = ".", claims: bool = Fals
             for schema, view in connection.execute(_VIEWS).fetchall()
             if claims or view != "large_loss_call"
         }
-        if claims:
-            expose_loss_runs(connection, store)
-            views[Path(folder, "current", "loss_runs.parquet")] = "loss_runs"
+        for view in expose_row_files(connection) if claims else ():
+            views[Path(folder, "current", f"{view}.parquet")] = view
         for path, view in views.items():
             draft = path.with_suffix(".partial")
             try:

@@ -1,66 +1,62 @@
-"""One filing, calculated and assembled into a report. Nothing here writes."""
+"""One filing of any kind, calculated and assembled into a report. Nothing here writes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
-from flows.approvals import with_recorded_approvals
 from flows.attribution.exhibit import attribution_exhibit
-from flows.attribution.side import Side, previous_side
-from flows.attribution.walk import attribute
-from flows.loss_cost import calculate_loss_costs, check_nothing_is_idle, new_context
+from flows.attribution.side import Side
+from flows.attribution.substitution import attribute
+from flows.kinds import kind_for
+from flows.kinds.kind import Draft
+from flows.materials import Materials, gather, with_recorded_approvals
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
-from schemas.report import Report
-from schemas.spec.experience import Basis
+from schemas.findings import Finding
+from schemas.report import Exhibit, Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
-from schemas.worksheet import Cell
-from tasks.context import Context
-from tasks.edits.step import Audit, audit
-from tasks.exhibits.summary import summary_exhibit
-from tasks.indication.sensitivity import sensitivity
-from tasks.indication.step import PARTS, Indication, Workings
-from tasks.trend.step import trend_exhibit
-from warehouse.state_data import StateData, read_state
+from schemas.worksheet import Unit
+from tasks.context import Context, new_context
+from tasks.exhibits.summary_page import summary_exhibit
+from warehouse.runs import Headline
 
 
 @dataclass(frozen=True)
 class Filing:
-    context: Context
-    audit: Audit
-    workings: Workings
-    indication: Indication
+    context: Context[FilingSpec]
+    draft: Draft
     report: Report
 
     @property
-    def indicated_change(self) -> Cell:
-        return self.indication.indicated
+    def headline(self) -> Headline:
+        change, rate = self.draft.change, self.draft.rate
+        return Headline(
+            change.indicated.value if change else None,
+            change.selected.value if change else None,
+            rate.indicated.value if rate else None,
+            rate.selected.value if rate else None,
+        )
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return [finding for each in self.draft.contributions for finding in each.findings]
 
     @property
-    def unlimited_change(self) -> Cell | None:
-        """The comparison on the filed basis, if the filing itself is limited."""
-        return self.indication.unlimited.get(self.workings.experience.filed.basis)
+    def attachments(self) -> dict[str, Report | bytes]:
+        return {k: v for each in self.draft.contributions for k, v in each.attachments.items()}
 
     def summary(self) -> dict[str, object]:
         """The headline figures, for summary.json. Ratios are fractions."""
-        spec, papers, indication = self.context.spec, self.context.papers, self.indication
-        call, limits = self.workings.experience.filed, self.workings.large_losses.limits
-        parts = indication.indicated.line.sheet.lines
+        spec, papers = self.context.spec, self.context.papers
         return {
+            "filing": spec.name,
             "kind": spec.kind,
             "state": spec.state,
             "effective_date": spec.effective_date,
             "valuation": spec.valuation,
             "synthetic": spec.synthetic,
-            "indicated_change": indication.indicated.value,
-            "selected_change": indication.selected.value,
-            "basis": call.basis,
-            "experience_years": call.experience_years,
-            "parts": {name: parts[name][""].value for name in PARTS},
-            "by_basis": _values(indication.changes),
-            "unlimited_by_basis": _values(indication.unlimited),
-            "base_threshold": limits.base.value if limits else None,
-            "trends": _values(self.workings.trends.selected.projected),
+            **vars(self.headline),
+            **{k: v for each in self.draft.contributions for k, v in each.summary.items()},
             "selections": {
                 name: {
                     "indicated": choice.indicated.value if choice.indicated else None,
@@ -70,62 +66,54 @@ class Filing:
                 for name, choice in papers.choices.items()
                 if choice.selection
             },
-            "open_questions": len(self.audit.open_questions),
+            "open_questions": sum(finding.is_open_question for finding in self.findings),
             "disclosures": [*(each.text for each in papers.disclosures), *spec.notes],
         }
 
 
-def calculate(spec: FilingSpec, data: StateData, previous: Side | None, step: StepRunner) -> Filing:
-    """With a `previous` filing, the report also explains the change from it."""
-    context = new_context(spec, data)
-    audited = step("audit data", lambda: audit(data, spec, context.papers))
-    result = calculate_loss_costs(context, step)
-    workings, indication = result.workings, result.indication
-    other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
-    check_nothing_is_idle(context, workings)
-    trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
-    since = None
-    if previous:
-        current = Side("this filing", spec, data, indication.indicated.value)
-        since = step("compare filings", lambda: attribution_exhibit(attribute(previous, current)))
-    exhibits = [
-        summary_exhibit(context, workings, indication),
-        *indication.exhibits,
-        other_choices,
-        since,
-        workings.experience.exhibit,
-        workings.premium.exhibit,
-        workings.large_losses.exhibit,
-        *workings.development.exhibits,
-        workings.benefits.exhibit,
-        trend,
-        workings.expenses.exhibit,
-        audited.exhibit,
-    ]
+def calculate(materials: Materials, step: StepRunner) -> Filing:
+    spec, kind = materials.spec, kind_for(materials.spec)
+    context = new_context(spec, materials.data, materials.history)
+    draft = kind.draft(context, step)
+    context.papers.check_all_used()
+    exhibits = [exhibit for each in draft.contributions for exhibit in each.exhibits]
+    if previous := materials.previous:
+        exhibits += step("compare filings", lambda: _since(previous, context, draft))
+    proposal = [sentence for each in draft.contributions for sentence in each.sentences]
+    exhibits.append(summary_exhibit(context.papers, proposal, draft.summary, spec.notes))
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
         "Data valued at": str(spec.valuation),
     }
     report = Report(
-        title="Workers' compensation loss cost filing",
+        title=kind.title(spec),
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
-        exhibits=[exhibit for exhibit in exhibits if exhibit],
+        exhibits=sorted(exhibits, key=lambda exhibit: list(Part).index(exhibit.part)),
         facts=[(name, fact) for name, fact in facts.items() if fact],
         marks=[*["Synthetic data"] * spec.synthetic, *filter(None, [spec.page_mark])],
-        headline=indication.selected,
+        headline=draft.headline.selected,
     )
-    return Filing(context, audited, workings, indication, report)
+    return Filing(context, draft, report)
 
 
 def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     """Calculate on the project's current data, without rendering or storing anything."""
     with project.store.read() as connection:
-        data = read_state(connection, spec.state, spec.valuation)
-        previous = previous_side(connection, spec)
-        spec = with_recorded_approvals(connection, spec)
-    return calculate(spec, data, previous, InProcess())
+        materials = gather(connection, with_recorded_approvals(connection, spec))
+    return calculate(materials, InProcess())
 
 
-def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:
-    return {str(name): cell.value for name, cell in cells.items()}
+def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draft) -> list[Exhibit]:
+    """The exhibit that explains the move from the last filing."""
+    unit = Unit.CHANGE if draft.change else Unit.DOLLARS
+    if unit is not previous.unit:
+        context.papers.disclose(
+            "Last filing",
+            f"The move from run {previous.name} is not explained, since only one of the two "
+            "filings has a current rate.",
+        )
+        return []
+    indicated = draft.headline.indicated.value
+    current = Side("this filing", context.spec, context.data, indicated, unit)
+    return [attribution_exhibit(attribute(previous, current))]

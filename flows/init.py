@@ -8,8 +8,8 @@ from pathlib import Path
 from flows.project import PROJECT_FILE
 from schemas.datasets import DATASETS
 from schemas.errors import StoreError, UsageError, suggestion
-from schemas.spec.filing import FilingSpec
 from schemas.spec.keys import Key, tables
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.toml_text import toml_value
 from schemas.states import STATES
 from tasks.ingest.templates import template
@@ -76,7 +76,7 @@ def _spec_text(state: str, year: int) -> str:
         f"# {STATES[state].name}, filing year {year}. Commented keys show their defaults.",
         "# Check the two dates, and fill in current_lae under [expenses].",
     ]
-    for table in tables(FilingSpec):
+    for table in tables(LossCostSpec):
         if table.path.startswith(("select", "trend.options")):
             continue
         # A header that is live keeps a key in its own table when the key alone is uncommented.
@@ -84,7 +84,11 @@ def _spec_text(state: str, year: int) -> str:
         if table.path:
             lines += ["", *_comment(table.description), "# " * (not is_live) + table.header]
         for key in table.keys:
-            lines += _key_lines(key, given if not table.path else {}) if key.name != "state" else []
+            lines += (
+                _key_lines(key, given if not table.path else {})
+                if key.name not in ("state", "label")
+                else []
+            )
     return "\n".join(lines) + "\n" + _SELECTIONS_TEXT
 
 

@@ -7,8 +7,9 @@ from typing import Self
 
 from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
-from schemas.spec.parse import Table, read_toml, resolve_filing, validate, what_if_layer
+from schemas.spec.parse import Table, kind_of, read_toml, resolve_filing, validate, what_if_layer
 from schemas.spec.project import ProjectSettings
+from schemas.wording import listed
 from warehouse.store import Store
 
 PROJECT_FILE = "ratefiling.toml"
@@ -55,28 +56,48 @@ class Project:
             raise SpecError(f"There are no specs in filings/{year}. The years are: {known}.")
         return years[-1] if year is None else year
 
-    def spec_path(self, state: str, year: int) -> Path:
-        return self.folder / "filings" / str(year) / f"{state}.toml"
+    def spec_path(self, name: str, year: int) -> Path:
+        return self.folder / "filings" / str(year) / f"{name}.toml"
 
     def spec_paths(self, year: int | None = None) -> dict[str, Path]:
-        """The spec files of a filing year, by state."""
-        paths = sorted(self.folder.glob(f"filings/{self.filing_year(year)}/*.toml"))
-        return {path.stem.upper(): path for path in paths}
+        """The spec files of a filing year, by the filing's name."""
+        paths = self.folder.glob(f"filings/{self.filing_year(year)}/*.toml")
+        return dict(sorted((filing_name(path.stem), path) for path in paths))
+
+    def find_filing(self, name: str, year: int | None = None) -> str:
+        """The filing of this name. A state's code also names its only filing."""
+        paths, name = self.spec_paths(year), filing_name(name)
+        own = [each for each in paths if each.startswith(f"{name}-")]
+        if name in paths or len(own) == 1:
+            return name if name in paths else own[0]
+        if own:
+            raise UsageError(f"{name} has several filings: {listed(own)}. Name one.")
+        folder = next(iter(paths.values())).parent.relative_to(self.folder).as_posix()
+        raise SpecError(f"There is no {folder}/{name}.toml. {suggestion(name, paths)}")
 
     def spec(
-        self, state: str, year: int | None = None, what_if: Mapping[str, object] | None = None
+        self, name: str, year: int | None = None, what_if: Mapping[str, object] | None = None
     ) -> FilingSpec:
-        """A state's spec over the project's defaults, under any what-if settings."""
-        paths = self.spec_paths(year)
-        state = state.upper()
-        if state not in paths:
-            folder = next(iter(paths.values())).parent.relative_to(self.folder).as_posix()
-            raise SpecError(f"There is no {folder}/{state}.toml. {suggestion(state, paths)}")
-        where = paths[state].relative_to(self.folder).as_posix()
-        files: list[Table] = [self.settings.defaults, {"state": state}, read_toml(paths[state])]
-        others = [f"the defaults in {PROJECT_FILE}"] * bool(files[0]) + ["--set"] * bool(what_if)
+        """A filing's spec over the project's defaults, under any what-if settings."""
+        name = self.find_filing(name, year)
+        path = self.spec_paths(year)[name]
+        where = path.relative_to(self.folder).as_posix()
+        state, _, label = name.partition("-")
+        layers: list[Table] = [{"state": state, "label": label}, read_toml(path)]
+        layers.append(what_if_layer(what_if or {}))
+        defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
+        others = [f"the defaults in {PROJECT_FILE}"] * bool(defaults) + ["--set"] * bool(what_if)
         where += f" (with {' and '.join(others)})" if others else ""
-        spec = resolve_filing([*files, what_if_layer(what_if or {})], where)
-        if spec.state != state:
-            raise SpecError(f"{where}: state is '{spec.state}', but the file is named for {state}.")
+        spec = resolve_filing([defaults, *layers], where)
+        if spec.name != name:
+            key = "state" if spec.state != state else "label"
+            raise SpecError(
+                f"{where}: {key} is '{getattr(spec, key)}', but the file is named for {name}."
+            )
         return spec
+
+
+def filing_name(text: str) -> str:
+    """A state's code, and after a hyphen any label: `IA` or `IA-auto`."""
+    state, hyphen, label = text.partition("-")
+    return f"{state.upper()}{hyphen}{label.lower()}"

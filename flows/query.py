@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from flows.project import Project
 from schemas.errors import UsageError
-from warehouse.loss_runs import expose_loss_runs
+from warehouse.row_files import expose_row_files
 
 
 def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
@@ -20,7 +20,7 @@ def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
 def query_rows(query: str, project: str | Path) -> pa.Table:
     store = Project.open(project).store
     with store.read() as connection:
-        expose_loss_runs(connection, store)
+        expose_row_files(connection)
         try:
             rows = connection.sql(query)
             return pa.table({}) if rows is None else rows.to_arrow_table()

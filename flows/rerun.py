@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from flows.attribution.side import previous_side
+from flows.materials import gather
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.state_run import record_run
@@ -14,7 +14,6 @@ from flows.version import code_hash
 from schemas.progress import Progress, silent
 from warehouse.outputs import write_folder
 from warehouse.runs import figures, file_hashes, find_run, run_inputs
-from warehouse.state_data import read_state
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,9 @@ def rerun(run: str, *, project: str | Path = ".", progress: Progress = silent) -
     opened = Project.open(project)
     with opened.store.read() as connection:
         inputs = run_inputs(connection, find_run(connection, run))
-        spec, run_id = inputs.spec, inputs.run_id
-        data = read_state(connection, spec.state, spec.valuation, inputs.through_load)
-        previous = previous_side(connection, spec)
+        materials, run_id = gather(connection, inputs.spec, inputs.through_load), inputs.run_id
         stored, hashes = figures(connection, run_id), file_hashes(connection, run_id)
-    record = record_run(inputs, data, previous, InProcess(progress))
+    record = record_run(inputs, materials, InProcess(progress))
     folder = opened.out / "reruns" / run_id
     write_folder(opened.store, folder, record.files)
 
@@ -56,8 +53,7 @@ def rerun(run: str, *, project: str | Path = ".", progress: Progress = silent) -
         run=replace(
             stored_run(opened, run_id),
             folder=folder,
-            indicated_change=record.indicated_change,
-            selected_change=record.selected_change,
+            **vars(record.headline),
         ),
         figures_compared=len(stored),
         differences={

@@ -22,6 +22,8 @@ def run(
 ) -> Run:
     """File a state from its spec and the current data, and store the run.
 
+    `state` is a postal code, or the name of one of the state's filings, such as `IA-auto`.
+
     `what_if` sets dotted spec keys for this run alone. The steps run under Prefect if `prefect` is
     true, or if it is None and a server is configured. The same data, spec and code give the stored
     run back.

@@ -1,13 +1,14 @@
 """Stored runs, as users see them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from flows.project import Project
+from schemas.worksheet import Unit
 from warehouse.outputs import finish_export
 
 FILES = {"pdf": "filing.pdf", "xlsx": "filing.xlsx", "summary": "summary.json"}
@@ -18,23 +19,38 @@ class Run:
     """Changes are fractions. `status` is draft, what-if, filed, approved or amended."""
 
     run_id: str
+    filing: str
+    kind: str
     state: str
     filing_year: int
     status: str
-    indicated_change: float
-    selected_change: float
+    indicated_change: float | None
+    selected_change: float | None
     approved_change: float | None
+    indicated_rate: float | None
+    selected_rate: float | None
     open_questions: int
     what_if: Mapping[str, object]
     folder: Path
+    file_names: Sequence[str]
 
     @property
     def files(self) -> dict[str, Path]:
-        return {kind: self.folder / name for kind, name in FILES.items()}
+        """`pdf`, `xlsx`, `summary`, and any others by their names, such as `rate_pages_csv`."""
+        others = [name for name in self.file_names if name not in FILES.values()]
+        names = FILES | {name.replace(".", "_"): name for name in others}
+        return {key: self.folder / name for key, name in names.items()}
+
+    @property
+    def shown(self) -> tuple[str, str]:
+        """The indicated and the selected change, or the rates of a filing that has no change."""
+        if self.indicated_change is not None and self.selected_change is not None:
+            return Unit.CHANGE.show(self.indicated_change), Unit.CHANGE.show(self.selected_change)
+        return f"${self.indicated_rate:,.2f}", f"${self.selected_rate:,.2f}"
 
     def as_json(self) -> dict[str, object]:
         return {
-            **vars(self),
+            **{name: value for name, value in vars(self).items() if name != "file_names"},
             "folder": str(self.folder),
             "files": {kind: str(path) for kind, path in self.files.items()},
         }
@@ -49,7 +65,8 @@ def list_runs(
         return []
     finish_export(opened.store, opened.out)
     with opened.store.read() as connection:
-        condition = "coalesce(state = upper(?), true) AND coalesce(filing_year = ?, true)"
+        condition = "coalesce(upper(?) IN (state, upper(filing)), true)"
+        condition += " AND coalesce(filing_year = ?, true)"
         return _read(connection, opened, condition, [state, year])
 
 
@@ -69,10 +86,16 @@ def _read(
     connection: DuckDBPyConnection, project: Project, condition: str, parameters: list[object]
 ) -> list[Run]:
     fields = (
-        "run_id, state, filing_year, status, indicated_change, selected_change, approved_change, "
-        "open_questions, what_if"
+        "run_id, filing, kind, state, filing_year, status, indicated_change, selected_change, "
+        "approved_change, indicated_rate, selected_rate, open_questions, what_if, file_names"
     )
-    query = f"SELECT {fields} FROM reporting.runs WHERE {condition} ORDER BY created_at"
+    query = f"""
+        SELECT {fields} FROM reporting.runs JOIN (
+            SELECT run_id, list(file_name ORDER BY file_name) AS file_names
+            FROM run_files GROUP BY run_id
+        ) USING (run_id)
+        WHERE {condition} ORDER BY created_at
+    """
     runs = []
     for values in connection.execute(query, parameters).fetchall():
         row = dict(zip(fields.split(", "), values, strict=True))

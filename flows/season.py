@@ -71,9 +71,7 @@ def file_from_inbox(
     Nobody is watching, so a rejected file fails every state asked for. Which states it bears on
     cannot be known from a file that cannot be read, and catastrophes are added up across states.
     """
-    if state and state not in project.spec_paths(year):
-        project.spec(state, year)  # raises, naming the states that there are
-    states = [state] if state else list(project.spec_paths(year))
+    states = [project.find_filing(state, year)] if state else list(project.spec_paths(year))
     try:
         retried_task("ingest inbox", "ingest inbox")(partial(_ingest_inbox, project, progress))
         outcomes = _file(project, year, states, dask, progress)
@@ -121,13 +119,13 @@ def _file(
             outcomes.append(outcome)
             progress(f"{len(outcomes)} of {len(states)}: {outcome}")
             _publish(year, outcome, progress)
-    outcomes.sort(key=lambda outcome: outcome.state)
+    outcomes.sort(key=lambda outcome: outcome.filing)
     _record_failures(project, year, outcomes)
     return outcomes
 
 
 def _publish(year: int, outcome: Outcome, progress: Progress) -> None:
-    publish_artifact(f"filing-{year}-{outcome.state}", [outcome], progress)
+    publish_artifact(f"filing-{year}-{outcome.filing}", [outcome], progress)
 
 
 def _record_failures(project: Project, year: int, outcomes: Sequence[Outcome]) -> None:
@@ -136,7 +134,7 @@ def _record_failures(project: Project, year: int, outcomes: Sequence[Outcome]) -
     def record() -> None:
         with project.store.write() as connection:
             for failure in failures:
-                insert_attempt(connection, failure.state, year, None, failure.error)
+                insert_attempt(connection, failure.filing, year, None, failure.error)
 
     if failures := failures_of(outcomes):
         with _still_reporting(failures):
@@ -147,7 +145,7 @@ def _summarize(
     project: Project, year: int, outcomes: Sequence[Outcome], progress: Progress
 ) -> Season:
     done = [outcome for outcome in outcomes if isinstance(outcome, Done)]
-    unchanged = [outcome.state for outcome in done if not outcome.is_new]
+    unchanged = [outcome.filing for outcome in done if not outcome.is_new]
     runs, folder = [outcome.run for outcome in done], project.out / f"season-{year}"
     result = Season(year, runs, unchanged, failures_of(outcomes), folder)
 

@@ -1,4 +1,4 @@
-"""How each state of a season came out, and the summary across states."""
+"""How each filing of a season came out, and the summary of them all."""
 
 import traceback
 from collections.abc import Sequence
@@ -19,21 +19,21 @@ class Done:
     is_new: bool
 
     @property
-    def state(self) -> str:
-        return self.run.state
+    def filing(self) -> str:
+        return self.run.filing
 
     def __str__(self) -> str:
-        change = Unit.CHANGE.show(self.run.indicated_change)
-        return f"{self.state} indicates {change}" + ("" if self.is_new else ", unchanged")
+        indicated, _ = self.run.shown
+        return f"{self.filing} indicates {indicated}" + ("" if self.is_new else ", unchanged")
 
 
 @dataclass(frozen=True)
 class Failure:
-    state: str
+    filing: str
     error: str
 
     def __str__(self) -> str:
-        return f"{self.state} failed"
+        return f"{self.filing} failed"
 
 
 Outcome: TypeAlias = Done | Failure
@@ -41,7 +41,7 @@ Outcome: TypeAlias = Done | Failure
 
 @dataclass(frozen=True)
 class Season:
-    """`unchanged` names the states whose stored run still stands."""
+    """`unchanged` names the filings whose stored run still stands."""
 
     filing_year: int
     runs: Sequence[Run]
@@ -59,7 +59,9 @@ class Season:
             "filing_year": self.filing_year,
             "runs": [run.as_json() for run in self.runs],
             "unchanged": self.unchanged,
-            "failures": [vars(failure) for failure in self.failures],
+            "failures": [
+                {"state": failure.filing[:2], **vars(failure)} for failure in self.failures
+            ],
             "folder": str(self.folder),
         }
 
@@ -76,29 +78,30 @@ def failures_of(outcomes: Sequence[Outcome]) -> list[Failure]:
 
 
 def failure_messages(failures: Sequence[Failure]) -> list[str]:
-    """One message for each cause, naming the states that it stopped."""
+    """One message for each cause, naming the filings that it stopped."""
     states: dict[str, list[str]] = {}
     for failure in failures:
-        states.setdefault(failure.error, []).append(failure.state)
+        states.setdefault(failure.error, []).append(failure.filing)
     return [f"Error: {', '.join(named)} failed: {error}" for error, named in states.items()]
 
 
 def headline(outcomes: Sequence[Outcome]) -> str:
-    failed = [failure.state for failure in failures_of(outcomes)]
-    done = f"{len(outcomes) - len(failed)} of {counted(len(outcomes), 'state')} done."
+    failed = [failure.filing for failure in failures_of(outcomes)]
+    done = f"{len(outcomes) - len(failed)} of {counted(len(outcomes), 'filing')} done."
     return f"{done} Failed: {', '.join(failed)}." if failed else done
 
 
 def season_listing(outcomes: Sequence[Outcome]) -> Listing:
     headings = [
-        Heading("State"),
+        Heading("Filing"),
         Heading("Status"),
         Heading("Indicated", Unit.CHANGE),
         Heading("Selected", Unit.CHANGE),
+        Heading("Selected rate", Unit.DOLLARS, 2),
         Heading("Open questions", Unit.COUNT),
         Heading("Run"),
     ]
-    return Listing("Changes by state", headings, [_row(outcome) for outcome in outcomes])
+    return Listing("Changes by filing", headings, [_row(outcome) for outcome in outcomes])
 
 
 def season_report(year: int, outcomes: Sequence[Outcome], *, synthetic: bool) -> Report:
@@ -114,7 +117,7 @@ def markdown(outcomes: Sequence[Outcome]) -> str:
 
     def shown(value: object, heading: Heading) -> str:
         if heading.unit and isinstance(value, int | float):
-            return heading.unit.show(value)
+            return heading.unit.show(value, heading.decimals)
         return _literal(str(value or ""))
 
     listing = season_listing(outcomes)
@@ -132,7 +135,7 @@ def _literal(text: str) -> str:
 
 def _row(outcome: Outcome) -> list[str | float | None]:
     if isinstance(outcome, Failure):
-        return [outcome.state, "failed", None, None, None, None]
+        return [outcome.filing, "failed", None, None, None, None, None]
     run = outcome.run
-    changes = [run.indicated_change, run.selected_change]
-    return [run.state, run.status, *changes, run.open_questions, run.run_id]
+    changes = [run.indicated_change, run.selected_change, run.selected_rate]
+    return [run.filing, run.status, *changes, run.open_questions, run.run_id]

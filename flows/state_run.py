@@ -1,23 +1,22 @@
-"""One state's run, in two halves: a worker prepares it, and the coordinator commits it."""
+"""One filing's run, in two halves: a worker prepares it, and the coordinator commits it."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from flows.approvals import with_recorded_approvals
-from flows.attribution.side import Side, previous_side
 from flows.filing import calculate
+from flows.materials import Materials, gather, with_recorded_approvals
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.steps import StepRunner
 from flows.version import code_hash, package_version
 from schemas.spec.filing import FilingSpec
-from tasks.exhibits.step import render
+from tasks.exhibits.step import render, render_attachments
 from tasks.lineage.tables import run_tables
 from warehouse.outputs import commit_run, export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
-from warehouse.state_data import StateData, read_state
+from warehouse.state_data import StateData
 from warehouse.store import Store
 
 _ID_DIGITS = 10
@@ -43,36 +42,32 @@ class Prepared:
 
 
 def prepare(request: Request, step: StepRunner) -> Prepared:
-    spec = request.spec
-
-    def read() -> tuple[RunInputs, StateData, Side | None, bool]:
+    def read() -> tuple[RunInputs, Materials, bool]:
         with request.store.read() as connection:
-            data = read_state(connection, spec.state, spec.valuation, request.through_load)
-            approved = replace(request, spec=with_recorded_approvals(connection, spec))
-            inputs = _identify(approved, data)
-            return inputs, data, previous_side(connection, spec), has_run(connection, inputs.run_id)
+            spec = with_recorded_approvals(connection, request.spec)
+            materials = gather(connection, spec, request.through_load)
+            inputs = _identify(replace(request, spec=spec), materials.data)
+            return inputs, materials, has_run(connection, inputs.run_id)
 
-    inputs, data, previous, is_stored = step("read warehouse", read)
-    return Prepared(inputs, None if is_stored else record_run(inputs, data, previous, step))
+    inputs, materials, is_stored = step("read warehouse", read)
+    return Prepared(inputs, None if is_stored else record_run(inputs, materials, step))
 
 
-def record_run(
-    inputs: RunInputs, data: StateData, previous: Side | None, step: StepRunner
-) -> RunRecord:
+def record_run(inputs: RunInputs, materials: Materials, step: StepRunner) -> RunRecord:
     """Calculate and render. The files depend on the inputs alone, never on the clock."""
-    filing = calculate(inputs.spec, data, previous, step)
+    filing = calculate(materials, step)
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
     marks = [*filing.report.marks, *["What-if, not for filing"] * bool(inputs.what_if)]
     report = replace(filing.report, facts=[*filing.report.facts, *facts], marks=marks)
     summary = {"run_id": inputs.run_id, **filing.summary(), "what_if": inputs.what_if}
-    return RunRecord(
-        inputs,
-        filing.indication.indicated.value,
-        filing.indication.selected.value,
-        run_tables(report, filing.context.papers, filing.audit.findings, data.loads["load_id"]),
-        step("render exhibits", lambda: render(report, "filing", summary)),
+    load_ids = materials.data.loads["load_id"]
+    tables = run_tables(report, filing.context.papers, filing.findings, load_ids)
+    files = step(
+        "render exhibits",
+        lambda: render(report, "filing", summary) | render_attachments(filing.attachments, marks),
     )
+    return RunRecord(inputs, filing.headline, tables, files)
 
 
 def commit(project: Project, prepared: Prepared) -> Run:
@@ -86,7 +81,7 @@ def commit(project: Project, prepared: Prepared) -> Run:
         is_news = not inputs.what_if and not is_latest_attempt(connection, inputs.run_id)
     if is_news:
         with store.write() as connection:
-            insert_attempt(connection, inputs.spec.state, inputs.filing_year, inputs.run_id, None)
+            insert_attempt(connection, inputs.spec.name, inputs.filing_year, inputs.run_id, None)
     return stored_run(project, inputs.run_id)
 
 
@@ -96,5 +91,5 @@ def _identify(request: Request, data: StateData) -> RunInputs:
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
     parts = [spec.model_dump(mode="json"), what_if, data.digest, version, code]
     digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
-    run_id = f"{spec.state}-{request.year}-{digest[:_ID_DIGITS]}"
+    run_id = f"{spec.name}-{request.year}-{digest[:_ID_DIGITS]}"
     return RunInputs(run_id, request.year, spec, what_if, data.through_load, version, code)

@@ -69,8 +69,9 @@ def file_run(
             )
 
     warnings, stored = warnings if is_new else [], stored_run(opened, run_id)
-    if approved is not None and abs(approved - stored.selected_change) > _SURPRISING_GAP:
-        given, proposed = map(Unit.CHANGE.show, (approved, stored.selected_change))
+    selected = stored.selected_change
+    if approved is not None and selected is not None and abs(approved - selected) > _SURPRISING_GAP:
+        given, proposed = map(Unit.CHANGE.show, (approved, selected))
         warnings.append(
             f"{given} is recorded as approved, where {proposed} was proposed. If that is a slip, "
             "record the right figure in the same way."
@@ -97,8 +98,9 @@ def _mark(
             "reasons, and run that."
         )
     filed = connection.execute(
-        "SELECT run_id, tracking_number FROM reporting.filings WHERE state = ? AND filing_year = ?",
-        [inputs.spec.state, inputs.filing_year],
+        "SELECT run_id, tracking_number FROM reporting.filings "
+        "WHERE filing = ? AND filing_year = ?",
+        [inputs.spec.name, inputs.filing_year],
     ).fetchall()
     filed_id, filed_number = filed[0] if filed else (None, None)
     if filed_id not in (None, run_id) and not (amend or "").strip():

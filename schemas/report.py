@@ -44,7 +44,7 @@ class Series:
     label: str
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["points", "line", "band"] = "line"
+    style: Literal["points", "line", "band", "bars"] = "line"
     lower: Sequence[float] = ()
     """A band's lower edge, under `y`."""
 
@@ -56,6 +56,11 @@ class Chart:
     y_label: str
     y_unit: Unit
     series: Sequence[Series]
+    x_unit: Unit | None = None
+    """How the x axis is printed, if not as plain numbers."""
+    log_x: bool = False
+    categories: Sequence[str] = ()
+    """Names for the x values 0, 1, 2 and so on, such as a variable's levels."""
 
 
 @dataclass(frozen=True)

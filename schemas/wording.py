@@ -1,5 +1,6 @@
 """Figures, lists and spans as they read in a sentence."""
 
+import re
 from collections.abc import Iterable
 from itertools import groupby
 
@@ -30,3 +31,10 @@ def spans(numbers: Iterable[int], most: int = 12) -> str:
 def counted(number: int, noun: str) -> str:
     """'1 claim', '2 claims'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def as_name(text: str) -> str:
+    """'Personal Auto' as personal_auto, so that files and specs agree however they write it."""
+    if not (name := re.sub(r"[\W_]+", "_", text.casefold()).strip("_")):
+        raise ValueError("has no letter or digit. Write a name")
+    return name

@@ -1,21 +1,47 @@
 """What every step of a filing is given."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeAlias, TypeVar
 
 import pandas as pd
 
 from schemas.datasets import Dataset
-from schemas.spec.filing import FilingSpec
-from schemas.worksheet import Input
+from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.loss_cost import LossCostSpec
+from schemas.worksheet import Input, Precision
 from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData
 
+Spec_co = TypeVar("Spec_co", bound=FilingSpec, covariant=True)
+
 
 @dataclass(frozen=True)
-class Context:
-    spec: FilingSpec
+class PastFiling(Generic[Spec_co]):
+    """A stored run, with every figure by its address."""
+
+    run_id: str
+    spec: Spec_co
+    figures: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Context(Generic[Spec_co]):
+    spec: Spec_co
     data: StateData
     papers: Workpapers
+    history: Sequence[PastFiling[Spec_co]] = ()
+    """The chain of `previous_run`s, latest first. An indication must not depend on it."""
+
+
+LossCostContext: TypeAlias = Context[LossCostSpec]
+
+
+def new_context(
+    spec: Spec, data: StateData, history: Sequence[PastFiling[Spec]] = ()
+) -> Context[Spec]:
+    precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
+    return Context(spec, data, Workpapers(precision, spec.select), history)
 
 
 def column_inputs(dataset: Dataset, rows: pd.DataFrame, key: str, column: str) -> dict[str, Input]:

@@ -77,12 +77,23 @@ class Workpapers:
         if (disclosure := Disclosure(topic, text)) not in self.disclosures:
             self.disclosures.append(disclosure)
 
-    def choose(self, name: str, line: Line, key: Key, indicated: Cell | None) -> Cell:
-        """Fill a cell with the selection of this name if there is one, else with `indicated`."""
+    def choose(
+        self,
+        name: str,
+        line: Line,
+        key: Key,
+        indicated: Cell | None,
+        *,
+        within: tuple[float, float] | None = None,
+    ) -> Cell:
+        """Fill a cell with the selection of this name if there is one, else with `indicated`.
+
+        `within` gives a selection's least and greatest value, in place of those usual for its unit.
+        """
         selection = self.selections.get(name)
         if selection is not None:
             source = Source(Origin.SELECTION, selection.reason)
-            cell = line.put(key, Input(_checked(name, selection, line.unit), source))
+            cell = line.put(key, Input(_checked(name, selection, line.unit, within), source))
             where = f"({line.number}) {key}".strip()
             line.sheet.notes.append(f"{where} is selected: {selection.reason}")
         elif indicated is not None:
@@ -95,7 +106,15 @@ class Workpapers:
         self.choices[name] = Choice(name, indicated, cell, selection)
         return cell
 
-    def select(self, name: str, label: str, indicated: Cell, *, key_result: bool = False) -> Cell:
+    def select(
+        self,
+        name: str,
+        label: str,
+        indicated: Cell,
+        *,
+        key_result: bool = False,
+        within: tuple[float, float] | None = None,
+    ) -> Cell:
         """Add a selected line after the indicated figure, on the same sheet."""
         like = indicated.line
         line = like.sheet.line(
@@ -105,7 +124,7 @@ class Workpapers:
             decimals=like.decimals,
             key_result=key_result,
         )
-        return self.choose(name, line, indicated.key, indicated)
+        return self.choose(name, line, indicated.key, indicated, within=within)
 
     def check_all_used(self) -> None:
         """Refuse selections and rounding rules that name nothing, since they changed nothing."""
@@ -124,14 +143,22 @@ class Workpapers:
             raise SpecError("\n".join(faults))
 
 
-def _checked(name: str, selection: Selection, unit: Unit) -> float:
+def _checked(
+    name: str, selection: Selection, unit: Unit, within: tuple[float, float] | None
+) -> float:
     value = selection.value
     if isinstance(value, date) != (unit is Unit.DATE):
         wanted = "a date" if unit is Unit.DATE else "a number"
         raise SpecError(f"select.{name}: the value must be {wanted}, not {value}.")
     if isinstance(value, date):
         return date_serial(value)
-    if unit in (Unit.PERCENT, Unit.CHANGE):
+    if within:
+        if not within[0] <= value <= within[1]:
+            raise SpecError(
+                f"select.{name}: {value:g} is out of range. It must be from {within[0]:g} to "
+                f"{within[1]:g}; a percentage is written as a fraction."
+            )
+    elif unit in (Unit.PERCENT, Unit.CHANGE):
         if not (value > -1 if unit is Unit.CHANGE else value >= 0) or value >= 1:
             least = "above -1" if unit is Unit.CHANGE else "from 0"
             raise SpecError(

@@ -173,5 +173,5 @@ class Figures(dict):
         sheets = filing.report.worksheets()
         super().__init__({cell.address: cell.value for sheet in sheets for cell in sheet.cells()})
         self.filing = filing
-        self.change = filing.indicated_change.value
+        self.change = filing.headline.indicated_change
         self.disclosed = " ".join(each.text for each in filing.context.papers.disclosures)

@@ -10,11 +10,18 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, Dataset, Kind
-from warehouse.loss_runs import expose_loss_runs, keep_loss_run, parquet_scan
+from warehouse.row_files import expose_row_files, keep_row_file, parquet_scan
 from warehouse.state_data import latest_load
 from warehouse.store import Store
 
-_SUBMISSION = ("state", "carrier", "valuation", "basis", "year")
+_SUBMISSION = {
+    "state": pa.string(),
+    "carrier": pa.string(),
+    "valuation": pa.date32(),
+    "basis": pa.string(),
+    "year": pa.int32(),
+    **dict.fromkeys(("line", "coverage", "component", "peril", "name"), pa.string()),
+}
 _EXAMPLES = 3
 
 
@@ -24,7 +31,7 @@ class Report:
 
     dataset: Dataset
     rows: pa.Table | Path
-    """The columns and `source_row`. Claim-level rows are in a Parquet file."""
+    """The columns and `source_row`. Rows kept in files are in a Parquet file."""
     submissions: Sequence[tuple[object, ...]]
     """Each holds the values of the data set's `submission` columns."""
 
@@ -119,14 +126,12 @@ def superseded(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> dict
     return dict(found)
 
 
-def dropped_keys(
-    connection: DuckDBPyConnection, store: Store, loads: Sequence[NewLoad]
-) -> Iterator[Dropped]:
+def dropped_keys(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> Iterator[Dropped]:
     connection.register("new_submissions", _submissions(loads))
-    for dataset in _datasets(loads):
+    for dataset in (each for each in _datasets(loads) if each.key):
         _register_rows(connection, dataset, loads)
-        if dataset.claim_level:
-            expose_loss_runs(connection, store)
+        if dataset.in_files:
+            expose_row_files(connection)
         key = ", ' ', ".join(
             f"coalesce(old.{name}::VARCHAR, {_if_null(dataset, name)})" for name in dataset.key
         )
@@ -135,7 +140,7 @@ def dropped_keys(
             f"""
             SELECT n.position, old.load_id, count(*), min(trim(concat({key})), {_EXAMPLES}),
                 sum(greatest({", ".join(amounts) or "NULL"}))::DOUBLE
-            FROM {"" if dataset.claim_level else "current."}{dataset.name} AS old
+            FROM {"" if dataset.in_files else "current."}{dataset.name} AS old
             JOIN new_submissions AS n
                 ON n.dataset = '{dataset.name}' AND {_same(dataset.submission, "n", "old")}
             ANTI JOIN new_rows ON {_same(dataset.key, "new_rows", "old")}
@@ -164,12 +169,12 @@ def record_loads(connection: DuckDBPyConnection, store: Store, loads: Sequence[N
     numbered = f"BY NAME SELECT * EXCLUDE (position), position + {first} AS load_id FROM"
     connection.execute(f"INSERT INTO submissions {numbered} new_submissions")
     for dataset in _datasets(loads):
-        if not dataset.claim_level:
+        if not dataset.in_files:
             _register_rows(connection, dataset, loads)
             connection.execute(f"INSERT INTO {dataset.name} {numbered} new_rows")
     for load_id, load in zip(ids, loads, strict=True):
         if isinstance(draft := load.reports[0].rows, Path):
-            keep_loss_run(store, draft, load_id)
+            keep_row_file(store, load.reports[0].dataset, draft, load_id)
     return ids
 
 
@@ -188,7 +193,6 @@ def _datasets(loads: Sequence[NewLoad]) -> list[Dataset]:
 
 
 def _submissions(loads: Sequence[NewLoad]) -> pa.Table:
-    types = (pa.string(), pa.string(), pa.date32(), pa.string(), pa.int32())
     fields = [("position", pa.int32()), ("dataset", pa.string())]
     return pa.Table.from_pylist(
         [
@@ -198,7 +202,7 @@ def _submissions(loads: Sequence[NewLoad]) -> pa.Table:
             for report in load.reports
             for submission in report.submissions
         ],
-        pa.schema([*fields, *zip(_SUBMISSION, types, strict=True)]),
+        pa.schema([*fields, *_SUBMISSION.items()]),
     )
 
 
@@ -210,9 +214,9 @@ def _register_rows(
         (position, report.rows)
         for position, load in enumerate(loads)
         for report in load.reports
-        if report.dataset is dataset
+        if report.dataset.name == dataset.name
     ]
-    if dataset.claim_level:
+    if dataset.in_files:
         rows = f"FROM {parquet_scan([path for _, path in reports])}"
     else:
         tables = [

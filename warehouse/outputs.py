@@ -32,8 +32,8 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
                 write_folder(store, originals(store, inputs.run_id), record.files)
                 insert_run(connection, record)
             if not inputs.what_if:
-                state, year = inputs.spec.state, inputs.filing_year
-                insert_attempt(connection, state, year, inputs.run_id, None)
+                name, year = inputs.spec.name, inputs.filing_year
+                insert_attempt(connection, name, year, inputs.run_id, None)
         export(store, inputs.run_id, out)
         _due(store).unlink()
 

@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 
 import pyarrow as pa
@@ -12,6 +11,12 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError, suggestion
 from schemas.spec.filing import FilingSpec
+from schemas.spec.kinds import spec_class
+
+_NAMED = """
+SELECT run_id FROM attempts
+WHERE run_id IS NOT NULL AND upper($name) IN (upper(filing), upper(filing) || '-' || filing_year)
+"""
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,21 @@ class RunInputs:
 
 
 @dataclass(frozen=True)
+class Headline:
+    """A filing finds a change, as a fraction, or an average rate, or both."""
+
+    indicated_change: float | None
+    selected_change: float | None
+    indicated_rate: float | None
+    selected_rate: float | None
+
+
+@dataclass(frozen=True)
 class RunRecord:
     """A finished run that is not yet stored. `tables` are rows of the `run_*` tables."""
 
     inputs: RunInputs
-    indicated_change: float
-    selected_change: float
+    headline: Headline
     tables: Mapping[str, pa.Table]
     files: Mapping[str, bytes]
 
@@ -50,13 +64,13 @@ def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
     inputs, spec = record.inputs, record.inputs.spec
     row = {
         "run_id": inputs.run_id,
+        "filing": spec.name,
         "kind": spec.kind,
         "state": spec.state,
         "filing_year": inputs.filing_year,
         "effective_date": spec.effective_date,
         "valuation": spec.valuation,
-        "indicated_change": record.indicated_change,
-        "selected_change": record.selected_change,
+        **vars(record.headline),
         "synthetic": spec.synthetic,
         "what_if": json.dumps(inputs.what_if, default=str) if inputs.what_if else None,
         "spec": spec.model_dump_json(),
@@ -78,11 +92,11 @@ def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
 
 
 def insert_attempt(
-    connection: DuckDBPyConnection, state: str, year: int, run_id: str | None, error: str | None
+    connection: DuckDBPyConnection, filing: str, year: int, run_id: str | None, error: str | None
 ) -> None:
     connection.execute(
         "INSERT INTO attempts SELECT coalesce(max(attempt_id), 0) + 1, ?, ?, ?, ?, ? FROM attempts",
-        [state, year, run_id, error, now()],
+        [filing, year, run_id, error, now()],
     )
 
 
@@ -91,20 +105,16 @@ def is_latest_attempt(connection: DuckDBPyConnection, run_id: str) -> bool:
 
 
 def find_run(connection: DuckDBPyConnection, name: str, *, filed: bool = False) -> str:
-    """The id of a run named by its id, the start of its id, or as `IA` or `IA-2027`.
+    """The id of a run named by its id, the start of its id, or as `IA`, `IA-auto` or `IA-2027`.
 
-    The last two mean the latest run that is not a what-if, or the latest `filed` one.
+    Those mean the latest run that is not a what-if, or the latest `filed` one.
     """
     among = "AND run_id IN (SELECT run_id FROM reporting.filings)" if filed else ""
     latest = connection.execute(
-        f"""
-        SELECT run_id FROM attempts
-        WHERE run_id IS NOT NULL AND upper($name) IN (state, state || '-' || filing_year) {among}
-        ORDER BY filing_year DESC, attempt_id DESC LIMIT 1
-        """,
+        f"{_NAMED} {among} ORDER BY filing_year DESC, attempt_id DESC LIMIT 1",
         {"name": name},
     ).fetchall()
-    if filed and not latest and re.fullmatch(r"[A-Za-z]{2}(-\d{4})?", name):
+    if filed and not latest and connection.execute(_NAMED, {"name": name}).fetchall():
         raise UsageError(f"No run of {name} is filed. First: ratefiling file {name}")
     known: list[str] = [row[0] for row in connection.execute("SELECT run_id FROM runs").fetchall()]
     matches = [row[0] for row in latest] or [
@@ -123,7 +133,8 @@ def run_inputs(connection: DuckDBPyConnection, run_id: str) -> RunInputs:
         "WHERE run_id = ?",
         [run_id],
     ).fetchall()
-    resolved = FilingSpec.model_validate(json.loads(spec))
+    table = json.loads(spec)
+    resolved = spec_class(table["kind"]).model_validate(table)
     return RunInputs(
         run_id, year, resolved, json.loads(what_if or "{}"), through_load, version, code_hash
     )
@@ -140,7 +151,7 @@ def file_hashes(connection: DuckDBPyConnection, run_id: str) -> dict[str, str]:
     return dict(connection.execute(query, [run_id]).fetchall())
 
 
-def indicated_change(connection: DuckDBPyConnection, run_id: str) -> float:
-    query = "SELECT indicated_change FROM runs WHERE run_id = ?"
-    [(change,)] = connection.execute(query, [run_id]).fetchall()
-    return float(change)
+def headline(connection: DuckDBPyConnection, run_id: str) -> Headline:
+    columns = ", ".join(field.name for field in fields(Headline))
+    [row] = connection.execute(f"SELECT {columns} FROM runs WHERE run_id = ?", [run_id]).fetchall()
+    return Headline(*row)

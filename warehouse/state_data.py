@@ -1,7 +1,7 @@
 """Everything one filing reads from the warehouse, as it stood after a given load."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,17 +10,20 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
+from schemas.datasets import CALL_DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
+from schemas.errors import DataError
+from schemas.wording import listed
 from warehouse.completed_call import CALL_YEARS, COMPLETED_CALL
+from warehouse.row_files import rows_in_files
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
-# Parameters: the last load to see, and the last valuation.
+# Parameters: the last load to see, the last valuation, and the data sets.
 _PIN_SUBMISSIONS = """
 CREATE OR REPLACE TEMP TABLE pinned AS
-SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
+SELECT max(load_id) AS load_id, * EXCLUDE (load_id)
 FROM submissions
-WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2)
+WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2) AND dataset IN $3
     AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE withdrawals.load_id <= $1)
 GROUP BY ALL
 """
@@ -60,9 +63,28 @@ class StateData:
     loads: pd.DataFrame
     industry_events: pd.DataFrame
     """Industry-wide catastrophes, added up over every state and carrier."""
+    other_lines: Sequence[str] = ()
+    """The lines of business, other than the filing's, that the state has such data for."""
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
+
+    def require(self, dataset: Dataset) -> pd.DataFrame:
+        """The rows of a data set that the filing cannot do without."""
+        if self[dataset].empty:
+            lines = f" The other lines loaded are {listed(self.other_lines)}."
+            raise DataError(
+                f"No {dataset.name} data is loaded for this filing's state"
+                f"{', line' * ('line' in dataset.submission)} and valuation. Ingest it; the "
+                f"columns are in templates/{dataset.name}.csv.{lines * bool(self.other_lines)}"
+            )
+        return self[dataset]
+
+    def place(self, row_id: int) -> tuple[str, str | None, int]:
+        """A row's file, its sheet if it has one, and its number there."""
+        load_id, row = divmod(row_id, 2**32)
+        load = self.loads[self.loads["load_id"] == load_id].iloc[0]
+        return load["file_name"], load["sheet"] if isinstance(load["sheet"], str) else None, row
 
     @cached_property
     def digest(self) -> str:
@@ -78,7 +100,7 @@ class StateData:
         digest = hashlib.sha256()
         for frame in frames:
             rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
-            digest.update(len(rows).to_bytes(8) + rows.tobytes())
+            digest.update(repr(list(frame)).encode() + len(rows).to_bytes(8) + rows.tobytes())
         return digest.hexdigest()
 
 
@@ -88,25 +110,38 @@ def latest_load(connection: DuckDBPyConnection) -> int:
 
 
 def read_state(
-    connection: DuckDBPyConnection, state: str, valuation: date, through_load: int | None = None
+    connection: DuckDBPyConnection,
+    state: str,
+    valuation: date,
+    through_load: int | None = None,
+    *,
+    datasets: Sequence[Dataset] = CALL_DATASETS,
+    line: str | None = None,
 ) -> StateData:
     """Read a state's data as it stood after `through_load`, or as it stands now."""
     through_load = latest_load(connection) if through_load is None else through_load
-    connection.execute(_PIN_SUBMISSIONS, [through_load, valuation])
+    connection.execute(_PIN_SUBMISSIONS, [through_load, valuation, [d.name for d in datasets]])
     industry_events = connection.execute(_INDUSTRY_EVENTS).df()
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
+    is_other = "line IS DISTINCT FROM ? AND list_contains(?::VARCHAR[], dataset)"
+    by_line = [each.name for each in datasets if "line" in each.submission]
+    others = connection.execute(
+        f"DELETE FROM pinned WHERE {is_other} RETURNING line", [line, by_line]
+    )
+    other_lines = sorted({name for (name,) in others.fetchall() if name})
     submissions = connection.execute("FROM pinned ORDER BY ALL").df()
     has_runs = LOSS_RUNS.name in set(submissions["dataset"])
     return StateData(
         through_load=through_load,
         tables={
-            name: _read(connection, dataset, state, has_runs=has_runs)
-            for name, dataset in DATASETS.items()
-            if not dataset.claim_level
+            dataset.name: _read(connection, dataset, state, has_runs=has_runs)
+            for dataset in datasets
+            if dataset is not LOSS_RUNS  # a filing reads the calls derived from them
         },
         submissions=submissions,
         loads=connection.execute("FROM loads SEMI JOIN pinned USING (load_id) ORDER BY 1").df(),
         industry_events=industry_events,
+        other_lines=other_lines,
     )
 
 
@@ -125,16 +160,21 @@ def _read(
         f"{column.name}::DOUBLE AS {column.name}" if column.kind is Kind.MONEY else column.name
         for column in dataset.columns
     ]
+    if dataset.open_columns:
+        known = ", ".join(["load_id", "source_row", *dataset.column_names])
+        columns.append(f"* EXCLUDE ({known})")
     columns.append(f"{_ROW_ID} AS row_id")
-    rows = _pinned_rows(dataset)
+    rows = (
+        rows_in_files(connection, dataset, "pinned") if dataset.in_files else _pinned_rows(dataset)
+    )
     if year := CALL_YEARS.get(dataset.name):
         columns.append("premium_row_id" if has_runs else f"{_ROW_ID} AS premium_row_id")
         if has_runs:
             rows = COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
-    order = ", ".join(f"{name} NULLS FIRST" for name in dataset.key)
+    order = ", ".join([*(f"{name} NULLS FIRST" for name in dataset.key), "row_id"])
     frame = connection.execute(
         f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}",
-        {"state": state} if "state" in dataset.key else {},
+        {"state": state} if "state" in dataset.key and not dataset.in_files else {},
     ).df()
     for column in dataset.columns:
         if column.kind in (Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER):

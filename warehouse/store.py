@@ -42,6 +42,18 @@ def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def identifier(name: str) -> str:
+    """A column's name as SQL writes it, whatever characters it has."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def store_folder(connection: DuckDBPyConnection) -> Path:
+    """The folder of the store that the connection is to."""
+    query = "SELECT path FROM duckdb_databases() WHERE database_name = 'store'"
+    [(path,)] = connection.execute(query).fetchall()
+    return Path(path).parent
+
+
 def sync_folder(folder: Path) -> None:
     """Make the folder's new and renamed entries outlast a power cut, where the system can."""
     with suppress(OSError):

@@ -45,7 +45,7 @@ class Cluster:
 
     def submit(self, request: Request) -> PrefectFuture[Prepared]:
         work = partial(prepare_on_worker, self.terms, request)
-        return self.runner.submit(retried_task("prepare state", request.spec.state), {"work": work})
+        return self.runner.submit(retried_task("prepare state", request.spec.name), {"work": work})
 
     def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
         try:

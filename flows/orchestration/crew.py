@@ -37,7 +37,7 @@ class Threads:
         return _THREADS
 
     def submit(self, request: Request) -> PrefectFuture[Prepared]:
-        state = request.spec.state
+        state = request.spec.name
         work = partial(prepare, request, AsTasks(state))
         return self.runner.submit(retried_task("prepare state", state), {"work": work})
 

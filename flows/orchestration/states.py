@@ -40,13 +40,13 @@ def file_states(project: Project, requests: Sequence[Request], crew: Crew) -> It
 
 def file_state(project: Project, request: Request) -> Done:
     """Inside a flow: one state, in this thread."""
-    state = request.spec.state
+    state = request.spec.name
     prepared = retried_task("prepare state", state)(partial(prepare, request, AsTasks(state)))
     return _commit(project, prepared)
 
 
 def run_under_prefect(project: Project, request: Request, progress: Progress) -> Run:
-    state, name = request.spec.state, f"{request.year}-{request.spec.state}"
+    state, name = request.spec.name, f"{request.year}-{request.spec.name}"
 
     def work() -> Verdict[Run]:
         progress(f"Filing {state}")
@@ -74,7 +74,7 @@ def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) 
 
 
 def _commit(project: Project, prepared: Prepared) -> Done:
-    committing = retried_task("commit run", f"{prepared.inputs.spec.state}: commit run")
+    committing = retried_task("commit run", f"{prepared.inputs.spec.name}: commit run")
     return Done(committing(partial(commit, project, prepared)), is_new=prepared.record is not None)
 
 
@@ -115,7 +115,7 @@ class _Dispatch:
                 self._waiting.popleft()
 
     def _start(self, request: Request) -> None:
-        state = request.spec.state
+        state = request.spec.name
         self._running[state] = self._crew.submit(request)
         self._running[state].add_done_callback(lambda _: self._done.put(state))
 
@@ -123,7 +123,7 @@ class _Dispatch:
         def fail() -> Prepared:
             raise error
 
-        states = [*self._running, *(request.spec.state for request in self._waiting)]
+        states = [*self._running, *(request.spec.name for request in self._waiting)]
         self._ended.extend((state, fail) for state in states)
         self._running.clear()
         self._waiting.clear()

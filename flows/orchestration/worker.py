@@ -96,7 +96,7 @@ def prepare_on_worker(terms: Terms, request: Request) -> Prepared:
             f"{terms.store.snapshot}. Mount the project there; a copy will not do."
         )
     try:
-        return prepare(replace(request, store=terms.store), AsTasks(request.spec.state))
+        return prepare(replace(request, store=terms.store), AsTasks(request.spec.name))
     except StoreBusyError:
         raise
     except Exception as error:  # as text, since a traceback does not survive the journey back

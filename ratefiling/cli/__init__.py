@@ -7,7 +7,6 @@ import sys
 import typer
 
 from ratefiling.cli.calc import calc
-from ratefiling.cli.calc_trend_tools import trend_tools
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
 from ratefiling.cli.explain import explain
@@ -43,7 +42,6 @@ app.command()(file)
 app.command()(roll_forward)
 app.command()(sql)
 app.command()(export)
-calc.add_typer(trend_tools)
 app.add_typer(calc, name="calc")
 
 

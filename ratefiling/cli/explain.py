@@ -17,12 +17,12 @@ _FILES_SHOWN = 40
 def explain(
     run: RunArgument,
     line: Annotated[
-        str,
+        str | None,
         typer.Argument(
             help="A line's address or its last words, with any [KEY]; a selection's name; or a "
-            "printed number such as '1-1 (4)'."
+            "printed number such as '1-1 (4)'. The indication by default."
         ),
-    ] = "indicated_change",
+    ] = None,
     depth: Annotated[int, typer.Option(min=0, help="How many formulas deep to print.")] = 4,
     show_all: Annotated[
         bool, typer.Option("--all", help="Print every formula, file and row.")

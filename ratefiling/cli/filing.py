@@ -22,7 +22,15 @@ if TYPE_CHECKING:
 
 
 def run(
-    state: Annotated[str, typer.Option(metavar="XX", help="The state's postal code.")],
+    state: Annotated[
+        str,
+        typer.Option(
+            "--state",
+            "--filing",
+            metavar="XX",
+            help="The state's postal code, or the name of one of its filings, such as IA-auto.",
+        ),
+    ],
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,7 +47,7 @@ def run(
     year: YearOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """File one state."""
+    """Make one filing."""
     from flows.project import Project
     from flows.run import run as file_state
     from flows.runs import disclosures
@@ -62,15 +70,13 @@ def run(
 def print_runs(runs: Sequence["Run"]) -> None:
     from schemas.worksheet import Unit
 
-    def change(value: float | None) -> str:
-        return "" if value is None else Unit.CHANGE.show(value)
-
     headings = ["Run", "Status", "Indicated", "Selected", "Approved", "Open questions"]
     rows = [
         [
             each.run_id,
             each.status,
-            *map(change, (each.indicated_change, each.selected_change, each.approved_change)),
+            *each.shown,
+            "" if each.approved_change is None else Unit.CHANGE.show(each.approved_change),
             str(each.open_questions),
         ]
         for each in runs

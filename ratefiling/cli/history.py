@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ratefiling.cli.calc import OutOption, finish
+from ratefiling.cli.calc.options import OutOption, finish
 from ratefiling.cli.console import (
     HERE,
     JsonOption,
@@ -23,7 +23,9 @@ from schemas.errors import UsageError
 
 _DIFFERENCES_SHOWN = 20
 
-StateFilter = Annotated[str | None, typer.Option(metavar="XX", help="Only this state.")]
+StateFilter = Annotated[
+    str | None, typer.Option(metavar="XX", help="Only this state, or a filing such as IA-auto.")
+]
 
 
 def runs(
@@ -85,16 +87,24 @@ def diff(
         result = compare(first, second, project=project)
     finish(result, out)
     if as_json:
-        names = ("first", "second", "first_change", "second_change", "total", "drivers", "notes")
+        names: tuple[str, ...] = (
+            "first",
+            "second",
+            "measure",
+            "first_indicated",
+            "second_indicated",
+        )
+        names += ("total", "drivers", "notes")
         print_json({name: getattr(result, name) for name in names})
         return
     rows = [
-        (result.first, result.first_change),
+        (result.first, result.first_indicated),
         *((f"  {name.replace('_', ' ')}", effect) for name, effect in result.drivers.items()),
-        (result.second, result.second_change),
+        (result.second, result.second_indicated),
         ("Total move", result.total),
     ]
-    print_table(["", "Change"], [[name, f"{x:+z.2%}"] for name, x in rows], right=["Change"])
+    heading, form = result.measure.title(), "+z.2%" if result.measure == "change" else "z,.2f"
+    print_table(["", heading], [[name, f"{x:{form}}"] for name, x in rows], right=[heading])
     say("\nEach driver's inputs are substituted in this order, and the filing is recalculated.")
 
 

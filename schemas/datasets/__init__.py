@@ -1,5 +1,6 @@
 """The data sets that a project can ingest."""
 
+from schemas.datasets import catastrophe, classes, company, patterns, policies, risk
 from schemas.datasets.calls import (
     ACCIDENT_YEAR_CALL,
     ANNUAL_STATEMENT,
@@ -21,25 +22,36 @@ from schemas.datasets.reference import (
     WAGE_INDEX,
 )
 
+CALL_DATASETS = (
+    POLICY_YEAR_CALL,
+    ACCIDENT_YEAR_CALL,
+    LARGE_LOSS_CALL,
+    ANNUAL_STATEMENT,
+    WAGE_INDEX,
+    ECONOMIC_INDEX,
+    LEVEL_CHANGES,
+    BENEFIT_CHANGES,
+    PREMIUM_DISTRIBUTION,
+    PREMIUM_STATISTICS,
+    EXCESS_RATIOS,
+    EXCESS_TAILS,
+    ADJUSTMENT_EXPENSE,
+    WAGE_DISTRIBUTION,
+    LOSS_RUNS,
+    EARNED_PREMIUM,
+)
+"""The workers' compensation financial calls, and what an indication from them needs."""
+
 DATASETS = {
     dataset.name: dataset
     for dataset in (
-        POLICY_YEAR_CALL,
-        ACCIDENT_YEAR_CALL,
-        LARGE_LOSS_CALL,
-        ANNUAL_STATEMENT,
-        WAGE_INDEX,
-        ECONOMIC_INDEX,
-        LEVEL_CHANGES,
-        BENEFIT_CHANGES,
-        PREMIUM_DISTRIBUTION,
-        PREMIUM_STATISTICS,
-        EXCESS_RATIOS,
-        EXCESS_TAILS,
-        ADJUSTMENT_EXPENSE,
-        WAGE_DISTRIBUTION,
-        LOSS_RUNS,
-        EARNED_PREMIUM,
+        *CALL_DATASETS,
+        *classes.DATASETS,
+        *catastrophe.DATASETS,
+        *patterns.DATASETS,
+        *company.DATASETS,
+        *policies.DATASETS,
+        *risk.DATASETS,
     )
 }
 
@@ -48,6 +60,7 @@ __all__ = [
     "ADJUSTMENT_EXPENSE",
     "ANNUAL_STATEMENT",
     "BENEFIT_CHANGES",
+    "CALL_DATASETS",
     "DATASETS",
     "EARNED_PREMIUM",
     "ECONOMIC_INDEX",

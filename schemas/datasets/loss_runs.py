@@ -45,7 +45,7 @@ LOSS_RUNS = Dataset(
     ),
     key=LARGE_LOSS_CALL.key,
     submission=LARGE_LOSS_CALL.submission,
-    claim_level=True,
+    in_files=True,
 )
 
 _PREMIUM_KEY = ("state", "carrier", "valuation", "basis", "year")

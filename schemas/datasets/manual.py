@@ -23,11 +23,13 @@ def _section(dataset: Dataset) -> str:
     lines = [
         f"## {dataset.title}: `{dataset.name}`\n",
         f"{dataset.description}\n",
-        f"- Key: {_names(dataset.key)}.",
+        f"- Key: {_names(dataset.key) or 'none, so rows may repeat'}.",
         f"- Replaced by: {_names(dataset.submission) or 'the whole table'}.",
     ]
     if dataset.alternatives:
         lines.append(f"- Each row fills: {'; or '.join(map(_names, dataset.alternatives))}.")
+    if dataset.open_columns:
+        lines.append("- Every other column is kept too, as text under its own header.")
     lines += ["", "| Column | Holds | Meaning | Other headers |", "|---|---|---|---|"]
     for column in dataset.columns:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 class Kind(StrEnum):
     TEXT = "text"
+    NAME = "name"  # text stored in lower case with underscores, so that spellings agree
     CODE = "code"
     STATE = "state"
     DATE = "date"
@@ -57,8 +58,9 @@ class Dataset:
 
     No two rows of a load share a `key`. The rows that share values of the `submission` columns are
     one submission, which a later load replaces whole. Each row fills every column of at least one
-    of the `alternatives`, if there are any. A `claim_level` data set is kept in files beside the
-    warehouse, not in a table.
+    of the `alternatives`, if there are any. A data set of claims, policies or contracts is kept
+    `in_files` beside the warehouse, not in a table. With `open_columns` it also keeps every other
+    column of the user's file, as text under the file's own header.
     """
 
     name: str
@@ -68,7 +70,8 @@ class Dataset:
     key: tuple[str, ...]
     submission: tuple[str, ...]
     alternatives: tuple[tuple[str, ...], ...] = ()
-    claim_level: bool = False
+    in_files: bool = False
+    open_columns: bool = False
 
     @property
     def column_names(self) -> list[str]:
@@ -80,6 +83,12 @@ STATE = Column(
     Kind.STATE,
     "Postal code, name or NCCI number; US for countrywide",
     synonyms=("st", "state code", "state name", "exposure state", "jurisdiction"),
+)
+LINE = Column(
+    "line",
+    Kind.NAME,
+    "The line of business, as a spec's `line` names it",
+    synonyms=("line of business", "lob"),
 )
 CARRIER = Column(
     "carrier",

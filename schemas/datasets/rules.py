@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
+from schemas.datasets.loss_runs import LOSS_RUNS
 from schemas.datasets.model import Dataset, Kind
 from schemas.datasets.reference import PREMIUM_DISTRIBUTION
 from schemas.findings import Dimension
@@ -56,7 +57,8 @@ def rules(dataset: Dataset) -> Iterator[Rule]:
             yield _year_has_begun(year.name)
     if dataset is PREMIUM_DISTRIBUTION:
         yield from _monthly_shares()
-    if not dataset.claim_level:  # claims come a chunk at a time, so SQL finds their repeats
+    # Loss runs come a chunk at a time, so SQL finds their repeats.
+    if dataset.key and dataset is not LOSS_RUNS:
         yield _unique_key(dataset)
 
 

@@ -16,7 +16,7 @@ from schemas.findings import Dimension
 
 _LARGEST_AMOUNT = 10**14 - 1  # what DECIMAL(18, 4) holds
 _DTYPES = {
-    **dict.fromkeys((Kind.TEXT, Kind.CODE, Kind.STATE, Kind.PERIOD), "string[pyarrow]"),
+    **dict.fromkeys((Kind.TEXT, Kind.NAME, Kind.CODE, Kind.STATE, Kind.PERIOD), "string[pyarrow]"),
     **dict.fromkeys((Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER), "Int64"),
     **dict.fromkeys((Kind.MONEY, Kind.NUMBER), "float64"),
     Kind.DATE: "datetime64[ms]",

@@ -76,6 +76,21 @@ class Answer(Section):
         return self
 
 
+class Explanation(Section):
+    """Why the data that these questions are about is right as it stands."""
+
+    ids: Annotated[tuple[Annotated[str, AfterValidator(question_id)], ...], Field(min_length=1)]
+    """The questions, as `ratefiling check` shows them. An id changes when its figures do."""
+    explanation: Reason
+    """It is printed in the filing."""
+
+
+class Answers(Section):
+    """The answers to questions on the data."""
+
+    answers: tuple[Explanation, ...] = ()
+
+
 class Edits(Section):
     """Tolerances of the data edits, and the answers to their questions."""
 

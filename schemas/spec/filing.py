@@ -1,18 +1,13 @@
-"""A filing spec: the actuary's judgment for one state and one effective date."""
+"""What every kind of filing spec has. A spec is the judgment for one state and effective date."""
 
 from datetime import date, timedelta
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import suggestion
-from schemas.spec.development import Development
-from schemas.spec.edits import Edits
-from schemas.spec.experience import Experience
-from schemas.spec.large_losses import LargeLosses
-from schemas.spec.levels import Benefits, Expenses, Premium
-from schemas.spec.section import Count, Day, Reason, Section, Selection
-from schemas.spec.trend import Trend
+from schemas.spec.edits import Answers
+from schemas.spec.section import Count, Day, Name, Reason, Section, Selection
 from schemas.states import STATES
 
 
@@ -26,16 +21,18 @@ class Rounding(Section):
 
 
 class FilingSpec(Section):
-    """A workers' compensation loss cost filing."""
+    """The keys that every kind of filing has."""
 
-    kind: Literal["loss_cost"] = "loss_cost"
+    kind: str
     """The kind of filing."""
     state: str
     """The postal code; taken from the file's name."""
+    label: Annotated[str, Field(pattern="^([a-z][a-z0-9_-]*)?$")] = ""
+    """What tells a state's filings apart; taken from a file name such as `IA-auto.toml`."""
     effective_date: Day
-    """The day the proposed loss costs take effect."""
+    """The day the proposed rates or loss costs take effect."""
     valuation: Day
-    """The valuation of the latest calls. Nothing valued later is read."""
+    """The valuation of the latest data. Nothing valued later is read."""
     filer: str = ""
     """The bureau or company, for the cover."""
     synthetic: bool = False
@@ -45,22 +42,21 @@ class FilingSpec(Section):
     policy_term_months: Annotated[int, Field(ge=1, le=120, strict=True)] = 12
     """The term of a policy."""
     rate_period_months: Count = 12
-    """How long the proposed loss costs will be in effect."""
+    """How long the proposed rates or loss costs will be in effect."""
     previous_run: str | None = None
     """The id of the last filing's run. The filing then explains its change from that one."""
     notes: tuple[Reason, ...] = ()
     """Further disclosures, printed in the summary."""
-    experience: Experience = Experience()
-    edits: Edits = Edits()
-    large_losses: LargeLosses = LargeLosses()
-    development: Development = Development()
-    premium: Premium = Premium()
-    benefits: Benefits = Benefits()
-    trend: Trend = Trend()
-    expenses: Expenses
+    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    """The seed of every simulation and random split, so that a run can be replayed."""
     rounding: Rounding = Rounding()
     select: dict[str, Selection] = Field(default_factory=dict)
     """Selections by name, each with a `value` and a `reason`: `[select.trend.medical]`."""
+
+    @property
+    def name(self) -> str:
+        """The filing's name in its project, such as `IA` or `IA-auto`."""
+        return f"{self.state}-{self.label}" if self.label else self.state
 
     @field_validator("state")
     @classmethod
@@ -83,3 +79,14 @@ class FilingSpec(Section):
                 f"effective_date {self.effective_date} must come after valuation {self.valuation}"
             )
         return self
+
+
+class LineSpec(FilingSpec):
+    """The keys of every filing that reads the data of one line of business."""
+
+    line: Name
+    """The line of business, as the data's `line` column names it."""
+    edits: Answers = Answers()
+
+
+Spec = TypeVar("Spec", bound=FilingSpec)

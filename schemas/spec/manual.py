@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from schemas.spec.filing import FilingSpec
 from schemas.spec.keys import Key, tables
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.toml_text import toml_value
 
 _INTRODUCTION = """\
@@ -20,7 +20,7 @@ def manual() -> str:
 
 def _lines() -> Iterator[str]:
     yield _INTRODUCTION
-    for table in tables(FilingSpec):
+    for table in tables(LossCostSpec):
         yield f"\n## {f'`{table.header}`' if table.path else 'Top level'}\n\n{table.description}"
         if table.keys:
             yield "\n| Key | Default | Meaning |\n|---|---|---|"

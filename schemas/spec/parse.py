@@ -10,7 +10,8 @@ from pydantic_core import ErrorDetails
 
 from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
-from schemas.spec.section import Selection
+from schemas.spec.kinds import DEFAULT_KIND, spec_class
+from schemas.spec.section import Section, Selection
 
 Table: TypeAlias = Mapping[str, object]
 Model = TypeVar("Model", bound=BaseModel)
@@ -49,12 +50,24 @@ def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
     Tables merge key by key, lists of tables and `notes` add up, and other values are replaced. A
     selection is replaced whole, so that a value never appears with another value's reason.
     """
-    merged: Table = {"expenses": {}}
+    model = spec_class(kind_of(layers), where)
+    # With a required table there, a message can name the key that is missing from it.
+    merged: Table = {
+        name: {}
+        for name, field in model.model_fields.items()
+        if isinstance(field.annotation, type)
+        and issubclass(field.annotation, Section)
+        and field.is_required()
+    }
     selections: dict[str, object] = {}
     for layer in layers:
         merged = _merge(merged, {key: value for key, value in layer.items() if key != "select"})
         selections.update(_flatten_selections(layer.get("select", {}), "", where))
-    return validate(FilingSpec, {**merged, "select": selections}, where)
+    return validate(model, {**merged, "select": selections}, where)
+
+
+def kind_of(layers: Sequence[Table]) -> object:
+    return next((layer["kind"] for layer in reversed(layers) if "kind" in layer), DEFAULT_KIND)
 
 
 def parse_setting(setting: str) -> tuple[str, object]:

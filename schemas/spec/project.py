@@ -7,6 +7,9 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from schemas.spec.column_map import ColumnMap
+from schemas.spec.filing import FilingSpec
+from schemas.spec.kinds import spec_class
+from schemas.spec.parse import Table, kind_of
 from schemas.spec.section import Section
 
 _CRON_FORM = (
@@ -52,8 +55,16 @@ class ProjectSettings(Section):
     """What all of a project's filings share."""
 
     defaults: dict[str, object] = Field(default_factory=dict)
-    """Any keys of a filing spec. A state's own file overrides them."""
+    """Any keys of a filing spec. A filing's own file overrides them."""
     column_maps: dict[str, ColumnMap] = Field(default_factory=dict)
     """Saved column maps, by name."""
     schedule: Schedule | None = None
     """When the season is filed."""
+
+    def defaults_for(self, kind: object, where: str = "The spec") -> Table:
+        """The defaults are for one kind and those built on it. Others take only what all share."""
+        own, model = kind_of([self.defaults]), spec_class(kind, where)
+        if issubclass(model, spec_class(own, "[defaults]")):
+            return self.defaults
+        shared = {"kind", *FilingSpec.model_fields} - {"select", "rounding"}
+        return {key: value for key, value in self.defaults.items() if key in shared}

@@ -3,7 +3,16 @@
 from datetime import date
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
+
+from schemas.wording import as_name
 
 
 class Section(BaseModel):
@@ -22,6 +31,7 @@ def _refuse_number(value: object) -> object:
 
 Day = Annotated[date, BeforeValidator(_refuse_number)]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Name = Annotated[Reason, AfterValidator(as_name)]
 Share = Annotated[float, Field(ge=0, lt=1, strict=True)]
 Change = Annotated[float, Field(gt=-1, lt=1, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]

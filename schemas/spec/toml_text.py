@@ -8,7 +8,7 @@ from datetime import date
 from pydantic import BaseModel
 
 from schemas.spec.filing import FilingSpec
-from schemas.spec.parse import Table
+from schemas.spec.parse import Table, kind_of
 
 
 def toml_value(value: object) -> str:
@@ -28,8 +28,10 @@ def toml_value(value: object) -> str:
 def spec_text(spec: FilingSpec, defaults: Table) -> str:
     """A state's file that gives this spec when it is laid over the project's defaults."""
     table = _beyond(spec, defaults)
-    for key in ("state", "select"):
+    for key in ("state", "label", "kind", "select"):
         table.pop(key, None)
+    if spec.kind != kind_of([defaults]):
+        table = {"kind": spec.kind, **table}
     lines = list(_lines(table, ""))
     for name, selection in spec.select.items():
         path = ".".join(map(_key, ["select", *name.split(".")]))
@@ -43,8 +45,12 @@ def _beyond(model: BaseModel, defaults: Table) -> dict[str, object]:
     for name, field in type(model).model_fields.items():
         value, given = getattr(model, name), defaults.get(name)
         if isinstance(value, BaseModel):
-            if inner := _beyond(value, given if isinstance(given, Mapping) else {}):
+            inner = _beyond(value, given if isinstance(given, Mapping) else {})
+            if inner or (field.default is None and given is None):  # an empty table turns a step on
                 table[name] = inner
+        elif isinstance(value, Mapping) and any(isinstance(v, BaseModel) for v in value.values()):
+            under = given if isinstance(given, Mapping) else {}
+            table[name] = {key: _beyond(each, under.get(key, {})) for key, each in value.items()}
         elif (
             value
             and isinstance(value, tuple)

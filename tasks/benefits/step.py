@@ -13,7 +13,7 @@ from schemas.spec.experience import Basis
 from schemas.spec.levels import ProposedBenefitChange
 from schemas.worksheet import Cell, Content, Input, Line
 from tasks.benefits.weekly_benefit import price_weekly_benefit
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 from tasks.experience.step import Experience
 from tasks.onlevel.average_dates import Calendar
 from tasks.onlevel.index import (
@@ -38,7 +38,9 @@ class Benefits:
     exhibit: Exhibit | None
 
 
-def on_level_benefits(context: Context, experience: Experience, calendar: Calendar) -> Benefits:
+def on_level_benefits(
+    context: LossCostContext, experience: Experience, calendar: Calendar
+) -> Benefits:
     """Enacted changes before the effective date restate losses. All others count as proposed."""
     papers, spec, components = context.papers, context.spec, experience.components
     labels = {name: "Benefit" if name == "total" else name.title() for name in components}
@@ -97,7 +99,10 @@ def on_level_benefits(context: Context, experience: Experience, calendar: Calend
 
 
 def _spec_changes(
-    context: Context, components: Sequence[str], loaded: Sequence[Change], blocks: list[Block]
+    context: LossCostContext,
+    components: Sequence[str],
+    loaded: Sequence[Change],
+    blocks: list[Block],
 ) -> tuple[list[Change], list[Change]]:
     """The changes carried from earlier filings and not yet loaded, and those newly priced."""
     carried: list[Change] = []
@@ -140,7 +145,7 @@ def _change(effective_date: date, applies_to: object, effects: Mapping[str, Cont
     return Change(effective_date, by_policy, effects, "new policies" if by_policy else "")
 
 
-def _loaded_changes(context: Context, components: Sequence[str]) -> list[Change]:
+def _loaded_changes(context: LossCostContext, components: Sequence[str]) -> list[Change]:
     changes = []
     for row in context.data[BENEFIT_CHANGES].to_dict("records"):
         effective_date, effects = row["effective_date"].date(), {}
@@ -156,7 +161,7 @@ def _loaded_changes(context: Context, components: Sequence[str]) -> list[Change]
 
 
 def _proposed_effects(
-    context: Context,
+    context: LossCostContext,
     number: int,
     change: ProposedBenefitChange,
     components: Sequence[str],

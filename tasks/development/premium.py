@@ -7,7 +7,7 @@ from schemas.errors import DataError
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit, Worksheet
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.call_triangles import CallTriangles
 from tasks.development.chain_ladder import Pattern
 from tasks.development.projection import project
@@ -22,7 +22,7 @@ class DevelopedPremium:
     triangles: Sequence[CallTriangles]
 
 
-def develop_premium(context: Context, experience: Experience) -> DevelopedPremium:
+def develop_premium(context: LossCostContext, experience: Experience) -> DevelopedPremium:
     papers, settings = context.papers, context.spec.development
     ultimate, sheets, built = {}, {}, []
     for basis, losses in experience.calls.items():

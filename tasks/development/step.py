@@ -7,7 +7,7 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.call_triangles import CallTriangles
 from tasks.development.chain_ladder import Pattern
 from tasks.development.premium import DevelopedPremium
@@ -49,7 +49,7 @@ class Development:
 
 
 def develop_losses(
-    context: Context, experience: Experience, large: LargeLosses, premium: DevelopedPremium
+    context: LossCostContext, experience: Experience, large: LargeLosses, premium: DevelopedPremium
 ) -> Development:
     components = experience.components
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
@@ -87,7 +87,7 @@ def develop_losses(
     return Development(filed, compared, claims, all_triangles, exhibits)
 
 
-def _uses_prior_row(context: Context, call: Call) -> bool:
+def _uses_prior_row(context: LossCostContext, call: Call) -> bool:
     method = context.spec.development.tail.method
     if method == "none" or (method == "prior_years" and not call.has_prior_row):
         why = 'the tail method is "none"' if method == "none" else "it has no prior-years row"
@@ -99,7 +99,7 @@ def _uses_prior_row(context: Context, call: Call) -> bool:
     return method == "prior_years" and call.has_prior_row
 
 
-def _has_claims(context: Context, call: Call) -> bool:
+def _has_claims(context: LossCostContext, call: Call) -> bool:
     rows = call.rows[~call.rows["excluded"]]
     if not (uncounted := rows["claims"].isna()).any():
         return True
@@ -111,7 +111,7 @@ def _has_claims(context: Context, call: Call) -> bool:
     return False
 
 
-def _triangles(context: Context, losses: Losses, *, with_claims: bool) -> CallTriangles:
+def _triangles(context: LossCostContext, losses: Losses, *, with_claims: bool) -> CallTriangles:
     call = losses.call
     series = [*losses.latest, *(["claims"] if with_claims else [])]
     source = call.dataset.title + (" less removals" if any(call.rows["adjusted_by"]) else "")
@@ -119,7 +119,7 @@ def _triangles(context: Context, losses: Losses, *, with_claims: bool) -> CallTr
 
 
 def _develop(
-    context: Context,
+    context: LossCostContext,
     components: Sequence[str],
     losses: Losses,
     triangles: CallTriangles,
@@ -176,7 +176,9 @@ def _develop(
     return result
 
 
-def _develop_claims(context: Context, triangles: CallTriangles, blocks: list[Block]) -> Line:
+def _develop_claims(
+    context: LossCostContext, triangles: CallTriangles, blocks: list[Block]
+) -> Line:
     call, averaging = triangles.call, context.spec.development.claims
     title = f"{call.basis.label} lost-time claims"
     triangle = triangles.triangle("claims", f"{call.basis}.claims", title, averaging)
@@ -195,7 +197,7 @@ def _develop_claims(context: Context, triangles: CallTriangles, blocks: list[Blo
     )
 
 
-def _exclusions(context: Context, basis: Basis) -> list[Listing]:
+def _exclusions(context: LossCostContext, basis: Basis) -> list[Listing]:
     rows = [
         [str(part or "Any") for part in (each.series, each.year, each.valuation, each.age_months)]
         + [each.reason]

@@ -8,7 +8,7 @@ from schemas.errors import DataError
 from schemas.spec.development import Curve, Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, mean
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.chain_ladder import Pattern
 from tasks.development.prior_years import prior_years, tail_observation
 from tasks.development.tail_curve import fit_tail
@@ -43,7 +43,9 @@ def choose_tail_volume(papers: Workpapers) -> Cell:
     return volume
 
 
-def prior_years_tail(context: Context, call: Call, component: str, volume: Cell) -> UnlimitedTail:
+def prior_years_tail(
+    context: LossCostContext, call: Call, component: str, volume: Cell
+) -> UnlimitedTail:
     """`call` holds unlimited losses."""
     papers, settings = context.papers, context.spec.development.tail
     series = f"{settings.losses}_{component}"
@@ -145,7 +147,7 @@ def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
 
 
 def close_patterns(
-    context: Context,
+    context: LossCostContext,
     sheet: Worksheet,
     call: Call,
     component: str,

@@ -4,7 +4,6 @@ These are disclosures that ASOP 23 asks for. The four dimensions are those of th
 white paper on data quality, as the CAS Data Management Working Party (2007) reports them.
 """
 
-import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -16,19 +15,19 @@ import pandas as pd
 from schemas.datasets import (
     ACCIDENT_YEAR_CALL,
     ANNUAL_STATEMENT,
-    DATASETS,
     LARGE_LOSS_CALL,
     POLICY_YEAR_CALL,
 )
 from schemas.findings import Dimension, Finding, Status
 from schemas.report import Block, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Edit, Edits
-from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import counted, dollars
 from schemas.worksheet import Unit
 from tasks.edits.battery import RULES
 from tasks.edits.profile import column_profile
 from tasks.edits.review import Review
+from tasks.edits.sources import source_listings
 from warehouse.state_data import StateData
 
 _MOST_PRINTED = 15
@@ -37,7 +36,7 @@ _PROFILED = (POLICY_YEAR_CALL, ACCIDENT_YEAR_CALL, LARGE_LOSS_CALL, ANNUAL_STATE
 _SHORTEST_WITHHELD = 5
 
 
-def data_quality_exhibit(data: StateData, spec: FilingSpec, review: Review) -> Exhibit:
+def data_quality_exhibit(data: StateData, spec: LossCostSpec, review: Review) -> Exhibit:
     questions = [finding for finding in review.findings if finding.id]
     withhold = _withholder(data[LARGE_LOSS_CALL])
     blocks: list[Block] = [
@@ -48,7 +47,7 @@ def data_quality_exhibit(data: StateData, spec: FilingSpec, review: Review) -> E
         *_questions("Resolved questions", [q for q in questions if q.is_resolved], withhold),
         *_exclusions(spec, withhold),
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
-        *_sources(data),
+        *source_listings(data),
     ]
     return Exhibit("Data quality", blocks)
 
@@ -157,7 +156,7 @@ def _questions(
     )
 
 
-def _exclusions(spec: FilingSpec, withhold: Callable[[str], str]) -> Iterator[Listing]:
+def _exclusions(spec: LossCostSpec, withhold: Callable[[str], str]) -> Iterator[Listing]:
     """Every exclusion, whether or not a question led to it."""
     rows = [
         [
@@ -174,49 +173,6 @@ def _exclusions(spec: FilingSpec, withhold: Callable[[str], str]) -> Iterator[Li
         yield _cut(Listing("Data excluded", headings, rows), "first")
         if len(rows) > _MOST_PRINTED:
             yield Listing("Data excluded, in full", headings, rows, printed=False)
-
-
-def _sources(data: StateData) -> Iterator[Listing]:
-    loads = data.loads.sort_values(["dataset", "file_name", "load_id"])
-    columns = (loads[name].tolist() for name in ("dataset", "file_name", "sheet", "sha256"))
-    files = Listing(
-        "Source files",
-        [*map(Heading, ("Data set", "File", "SHA-256"))],
-        [
-            [DATASETS[name].title, f"{file}, sheet {sheet}" if pd.notna(sheet) else file, digest]
-            for name, file, sheet, digest in zip(*columns, strict=True)
-        ],
-    )
-    if len(files.rows) <= 2 * _MOST_PRINTED:
-        yield files
-        return
-    hashes = loads.groupby("dataset")["sha256"].agg(set)
-    rows = loads.groupby("dataset")["row_count"].sum()
-    yield Listing(
-        "Source files by data set",
-        [
-            Heading("Data set"),
-            Heading("Files", Unit.COUNT),
-            Heading("Rows", Unit.COUNT),
-            Heading("SHA-256"),
-        ],
-        [
-            [dataset.title, len(hashes[name]), int(rows[name]), _joint_hash(hashes[name])]
-            for name, dataset in DATASETS.items()
-            if name in hashes
-        ],
-        notes=[
-            "The workbook lists every file with its hash. For several files, the hash here is that "
-            "of their hashes, sorted and each on a line."
-        ],
-    )
-    yield replace(files, printed=False)
-
-
-def _joint_hash(hashes: set[str]) -> str:
-    if len(hashes) == 1:
-        return next(iter(hashes))
-    return hashlib.sha256("".join(f"{digest}\n" for digest in sorted(hashes)).encode()).hexdigest()
 
 
 def _cut(listing: Listing, which: str) -> Listing:

@@ -7,7 +7,7 @@ from schemas.findings import Finding, FindingsError, Severity
 from schemas.report import Exhibit
 from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
-from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import counted, dollars
 from tasks.edits.exhibit import data_quality_exhibit
 from tasks.edits.review import review
@@ -32,7 +32,7 @@ def find(data: StateData, edits: Edits) -> list[Finding]:
     return list(review(data, edits, Experience()).findings)
 
 
-def audit(data: StateData, spec: FilingSpec, papers: Workpapers) -> Audit:
+def audit(data: StateData, spec: LossCostSpec, papers: Workpapers) -> Audit:
     """Run the edits and disclose what is left open. An open question of a blocking edit raises."""
     reviewed = review(data, spec.edits, spec.experience)
     if errors := [finding for finding in reviewed.findings if finding.severity is Severity.ERROR]:

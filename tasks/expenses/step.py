@@ -7,7 +7,7 @@ from schemas.errors import DataError
 from schemas.report import Exhibit
 from schemas.wording import spans
 from schemas.worksheet import Cell, Line, Unit, mean
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 
 _TOPIC = "Expenses"
 
@@ -18,7 +18,9 @@ class Expenses:
     exhibit: Exhibit
 
 
-def change_expenses(context: Context, current_lae: Cell, current_assessments: Cell) -> Expenses:
+def change_expenses(
+    context: LossCostContext, current_lae: Cell, current_assessments: Cell
+) -> Expenses:
     papers = context.papers
     ratios = _adjustment_expense_ratios(context)
     sheet = papers.sheet("expenses", "Change in loss-based expense")
@@ -41,7 +43,7 @@ def change_expenses(context: Context, current_lae: Cell, current_assessments: Ce
     )
 
 
-def _adjustment_expense_ratios(context: Context) -> Line | None:
+def _adjustment_expense_ratios(context: LossCostContext) -> Line | None:
     spec, rows = context.spec, context.data[ADJUSTMENT_EXPENSE]
     rows = rows[rows["year"] <= spec.valuation.year]
     if rows.empty or spec.expenses.current_lae == 0:

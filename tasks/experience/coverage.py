@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
-from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import listed, spans
 from tasks.experience.call import CALLS, PRIOR, Call, age_months
 
@@ -16,7 +16,7 @@ _LEAST_YEARS_DEVELOPED = 5
 _MOST_SHARE_UNLISTED = 0.05
 
 
-def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> None:
+def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> None:
     """Every valuation from the first is there, and every year from each one's oldest."""
     call = f"The {CALLS[basis].title.lower()} for {spec.state}"
     years_by_valuation = rows[rows["year"] != PRIOR].groupby("valuation")["year"].unique()
@@ -46,13 +46,13 @@ def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> None:
             )
 
 
-def latest_complete_year(basis: Basis, spec: FilingSpec) -> int:
+def latest_complete_year(basis: Basis, spec: LossCostSpec) -> int:
     """A policy year is complete once its last policy has expired."""
     needed = 12 + (spec.policy_term_months if basis is Basis.POLICY_YEAR else 0)
     return spec.valuation.year - -(-(needed - spec.valuation.month) // 12)
 
 
-def triangle_ages(rows: pd.DataFrame, basis: Basis, spec: FilingSpec) -> list[int]:
+def triangle_ages(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> list[int]:
     """The ages from a year's first complete one to where the tail begins."""
     first = age_months(latest_complete_year(basis, spec), spec.valuation)
     years = rows[rows["year"] != PRIOR]
@@ -91,7 +91,7 @@ def first_common_year(rows: pd.DataFrame, valuation: date) -> int:
 
 
 def choose_years(
-    rows: pd.DataFrame, ages: Sequence[int], basis: Basis, spec: FilingSpec
+    rows: pd.DataFrame, ages: Sequence[int], basis: Basis, spec: LossCostSpec
 ) -> tuple[list[int], list[int]]:
     """The years to bring to ultimate, and among them the experience years."""
     newest = latest_complete_year(basis, spec)
@@ -115,7 +115,7 @@ def choose_years(
     return usable[-span:], experience
 
 
-def check_premium(call: Call, spec: FilingSpec) -> None:
+def check_premium(call: Call, spec: LossCostSpec) -> None:
     """A call derived from loss runs may lack premium, which in a sum would pass for zero."""
     rows = call.rows[~call.rows["excluded"]]
     is_needed = rows.index.isin(call.latest().index)

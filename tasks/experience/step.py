@@ -10,7 +10,7 @@ from schemas.report import Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Unit
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.call import CALLS, PRIOR, Call, Measure
 from tasks.experience.coverage import (
     check_no_holes,
@@ -39,7 +39,7 @@ class Experience:
         return next(iter(self.calls.values()))
 
 
-def choose_experience(context: Context) -> Experience:
+def choose_experience(context: LossCostContext) -> Experience:
     loaded = {basis: _rows_in_use(context, basis) for basis in _bases(context)}
     components = _components(context, list(loaded.values()))
     calls = {basis: _call(context, basis, rows, components) for basis, rows in loaded.items()}
@@ -58,7 +58,7 @@ def choose_experience(context: Context) -> Experience:
     return Experience(calls, components, Exhibit("Experience and carriers", blocks))
 
 
-def _bases(context: Context) -> list[Basis]:
+def _bases(context: LossCostContext) -> list[Basis]:
     spec = context.spec
     valuations = {basis: context.data[CALLS[basis]]["valuation"] for basis in Basis}
     # Loss runs imply both calls, and the premium that is loaded shows which are wanted.
@@ -90,7 +90,7 @@ def _bases(context: Context) -> list[Basis]:
     return [filed]
 
 
-def _rows_in_use(context: Context, basis: Basis) -> pd.DataFrame:
+def _rows_in_use(context: LossCostContext, basis: Basis) -> pd.DataFrame:
     spec = context.spec
     rows = context.data[CALLS[basis]]
     if spec.experience.first_valuation:
@@ -112,7 +112,7 @@ def _rows_in_use(context: Context, basis: Basis) -> pd.DataFrame:
     return dated
 
 
-def check_carrier_exclusions(context: Context) -> None:
+def check_carrier_exclusions(context: LossCostContext) -> None:
     """An exclusion that matches nothing is a slip that would leave the data in."""
     for exclusion in context.spec.experience.exclusions:
         calls = {basis: context.data[CALLS[basis]] for basis in Basis}
@@ -133,7 +133,7 @@ def check_carrier_exclusions(context: Context) -> None:
         )
 
 
-def _components(context: Context, calls: Sequence[pd.DataFrame]) -> Sequence[str]:
+def _components(context: LossCostContext, calls: Sequence[pd.DataFrame]) -> Sequence[str]:
     columns = [f"{kind}_{component}" for kind in ("paid", "case") for component in SPLIT]
     rows = pd.concat([call.loc[~call["excluded"], ["carrier", *columns]] for call in calls])
     is_split = rows[columns].notna().all(axis="columns")
@@ -153,7 +153,9 @@ def _components(context: Context, calls: Sequence[pd.DataFrame]) -> Sequence[str
     return UNSPLIT
 
 
-def _call(context: Context, basis: Basis, rows: pd.DataFrame, components: Sequence[str]) -> Call:
+def _call(
+    context: LossCostContext, basis: Basis, rows: pd.DataFrame, components: Sequence[str]
+) -> Call:
     def amount(kind: str, component: str) -> "pd.Series[float]":
         given = rows[f"{kind}_{component}"]
         if component in SPLIT:

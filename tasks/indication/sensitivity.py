@@ -7,7 +7,7 @@ from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, mean
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.call import Measure
 from tasks.indication.cost_ratio import Component, indicated_factors
 from tasks.indication.step import Indication, Workings
@@ -23,7 +23,7 @@ class _Variant:
     components: Mapping[str, Component]
 
 
-def sensitivity(context: Context, workings: Workings, indication: Indication) -> Exhibit:
+def sensitivity(context: LossCostContext, workings: Workings, indication: Indication) -> Exhibit:
     basis = workings.experience.filed.basis
     variants = list(_variants(context, workings))
     factors = {each.label: _factors(context, workings, basis, each) for each in variants}
@@ -55,7 +55,7 @@ def sensitivity(context: Context, workings: Workings, indication: Indication) ->
     return Exhibit("Sensitivity", [sheet, *(line.sheet for line in factors.values())], Part.EXHIBIT)
 
 
-def _variants(context: Context, workings: Workings) -> Iterator[_Variant]:
+def _variants(context: LossCostContext, workings: Workings) -> Iterator[_Variant]:
     call = workings.experience.filed
     filed, years = workings.components(call.basis), call.experience_years
     for count in _EXPERIENCE_PERIODS:
@@ -77,7 +77,7 @@ def _variants(context: Context, workings: Workings) -> Iterator[_Variant]:
             yield _Variant(name, f"Exponential trend over {window}", years, components)
 
 
-def _factors(context: Context, workings: Workings, basis: Basis, variant: _Variant) -> Line:
+def _factors(context: LossCostContext, workings: Workings, basis: Basis, variant: _Variant) -> Line:
     sheet = context.papers.sheet(
         f"sensitivity.{variant.name}",
         variant.label,

@@ -7,7 +7,7 @@ from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
 from tasks.benefits.step import Benefits
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.step import Development
 from tasks.expenses.step import Expenses
 from tasks.experience.step import Experience
@@ -62,7 +62,7 @@ class Indication:
     exhibits: Sequence[Exhibit]
 
 
-def indicate(context: Context, workings: Workings) -> Indication:
+def indicate(context: LossCostContext, workings: Workings) -> Indication:
     bases, is_limited = list(workings.experience.calls), workings.large_losses.limits is not None
     filed = {basis: _by_year(context, workings, basis, unlimited=False) for basis in bases}
     compared = {
@@ -94,7 +94,9 @@ def indicate(context: Context, workings: Workings) -> Indication:
     )
 
 
-def _by_year(context: Context, workings: Workings, basis: Basis, *, unlimited: bool) -> Line:
+def _by_year(
+    context: LossCostContext, workings: Workings, basis: Basis, *, unlimited: bool
+) -> Line:
     sheet = context.papers.sheet(
         f"indication.unlimited.{basis}" if unlimited else f"indication.{basis}",
         f"{basis.label} experience" + (", unlimited" * unlimited),
@@ -107,7 +109,9 @@ def _by_year(context: Context, workings: Workings, basis: Basis, *, unlimited: b
     return indicated_factors(sheet, premium.developed, premium.factor, length, components)
 
 
-def _side_by_side(context: Context, columns: Mapping[str, Line], expense_factor: Cell) -> Line:
+def _side_by_side(
+    context: LossCostContext, columns: Mapping[str, Line], expense_factor: Cell
+) -> Line:
     sheet = context.papers.sheet("summary.bases", "The indication on each basis", columns)
     label = "Indicated change factor, average of the years"
     average = sheet.line("average", label, Unit.FACTOR, lambda key: mean(columns[key]))
@@ -123,7 +127,7 @@ def _side_by_side(context: Context, columns: Mapping[str, Line], expense_factor:
 
 
 def _summary(
-    context: Context, workings: Workings, factors: Line, change: Cell
+    context: LossCostContext, workings: Workings, factors: Line, change: Cell
 ) -> tuple[Cell, Cell, Worksheet]:
     """Split the filed change into parts that compound to it."""
     lines, years = factors.sheet.lines, factors.sheet.keys

@@ -7,8 +7,9 @@ from uuid import uuid4
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet
 
-from schemas.datasets import DATASETS, LARGE_LOSS_CALL, Dataset
+from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
 from schemas.errors import suggestion
 from schemas.findings import Finding
 from schemas.progress import Progress
@@ -71,7 +72,7 @@ class Candidate:
 def read_candidate(
     delivery: Delivery, scratch: Callable[[], Path], progress: Progress
 ) -> Candidate:
-    """Read every sheet. All but claim-level rows then wait for `validate_candidates`."""
+    """Read every sheet. All but rows kept in files then wait for `validate_candidates`."""
     whole = Log(delivery.name)
     candidate = Candidate(delivery, [whole])
     sheets = []
@@ -121,7 +122,7 @@ def validate_candidates(candidates: Sequence[Candidate]) -> None:
 
 def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: Progress) -> None:
     dataset = part.dataset
-    if dataset.claim_level:
+    if dataset is LOSS_RUNS:
         path = scratch() / f"{uuid4().hex}.parquet"
         write_claims(part, path, progress)
         settle_repeats(part, path)
@@ -135,8 +136,14 @@ def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: 
                 )
                 part.log.error("unrecognised", message)
         return
-    part.rows = pa.concat_tables(part.chunks())
-    submissions = part.with_nil_reports(submissions_in(dataset, part.rows))
+    rows = pa.concat_tables(part.chunks())
+    submissions = part.with_nil_reports(submissions_in(dataset, rows))
+    if dataset.in_files:
+        validate(DATASETS[dataset.name], [(part, rows)])
+        pyarrow.parquet.write_table(rows, path := scratch() / f"{uuid4().hex}.parquet")
+        part.reports = [Report(dataset, path, submissions)]
+        return
+    part.rows = rows
     part.reports = [Report(dataset, prior_as_null(part.rows, dataset.columns), submissions)]
     if dataset is LARGE_LOSS_CALL and not match.is_named and _is_mostly_small(part.rows):
         message = (

@@ -18,7 +18,7 @@ from schemas.wording import counted
 from tasks.ingest.parts import Part, validate
 from tasks.reader.log import quoted
 from tasks.reader.parsing import floats
-from warehouse.loss_runs import parquet_scan
+from warehouse.row_files import parquet_scan
 from warehouse.store import connect, literal
 
 _MONEY = [column.name for column in LOSS_RUNS.columns if column.kind is Kind.MONEY]

@@ -10,8 +10,8 @@ from tasks.ingest.parts import Part, Submission
 from tasks.reader.log import quoted
 from tasks.reader.parsing import code_key
 from warehouse.loads import Report
-from warehouse.loss_runs import parquet_scan
-from warehouse.store import connect
+from warehouse.row_files import parquet_scan
+from warehouse.store import connect, identifier
 
 
 def refuse_respelt_carriers(parts: Sequence[Part], stored: Sequence[str]) -> None:
@@ -59,7 +59,7 @@ def _digests(connection: DuckDBPyConnection, report: Report) -> dict[Submission,
     else:
         connection.register(rows, report.rows)
     dataset = report.dataset
-    digest = f"sum(hash(row({', '.join(dataset.column_names)})::VARCHAR))"
+    digest = f"sum(hash(row({', '.join(map(identifier, dataset.column_names))})::VARCHAR))"
     found = connection.execute(
         f"SELECT {', '.join([digest, *dataset.submission])} FROM {rows} GROUP BY ALL"
     ).fetchall()

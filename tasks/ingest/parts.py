@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.datasets import Dataset, Kind
+from schemas.datasets import LARGE_LOSS_CALL, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.rules import Rule
 from schemas.datasets.validation import breaches
 from schemas.findings import Dimension, Finding, Severity
@@ -23,6 +23,7 @@ from warehouse.loads import Report
 
 Submission = tuple[object, ...]
 
+_NIL_REPORTED = (LARGE_LOSS_CALL, LOSS_RUNS)
 _PANDAS_TYPES = {pa.int64(): pd.Int64Dtype(), pa.string(): pd.StringDtype("pyarrow")}
 
 
@@ -35,7 +36,7 @@ class Part:
     nil_reports: dict[Submission, int] = field(default_factory=dict)
     """The row of each report of no claims."""
     rows: pa.Table | None = None
-    """All the rows, unless they are claim-level."""
+    """All the rows, unless they are kept in files."""
     reports: Sequence[Report] = ()
     superseded: tuple[int, ...] = ()
     load_id: int | None = None
@@ -46,7 +47,7 @@ class Part:
         reader = RowReader(self.layout, self.dataset.columns, self.log)
         yield reader.schema.empty_table()
         for table in reader.chunks():
-            rows = self._without_nil_reports(table) if "claim_number" in self.dataset.key else table
+            rows = self._without_nil_reports(table) if self.dataset in _NIL_REPORTED else table
             self.row_count += rows.num_rows
             self._watch_decimals(rows)
             yield rows
@@ -152,5 +153,5 @@ def validate(dataset: Dataset, chunks: Sequence[tuple[Part, pa.Table]]) -> None:
 def submissions_in(dataset: Dataset, table: pa.Table) -> list[Submission]:
     if not dataset.submission:
         return [()]
-    columns = [table[name].to_pylist() for name in dataset.submission]
-    return list(dict.fromkeys(zip(*columns, strict=True)))
+    distinct = table.group_by(list(dataset.submission), use_threads=False).aggregate([])
+    return list(zip(*(distinct[name].to_pylist() for name in dataset.submission), strict=True))

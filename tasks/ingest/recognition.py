@@ -1,9 +1,9 @@
 """Which data set a sheet holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
+from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Column, Dataset, Kind
 from schemas.datasets.rules import alternatives_text
 from schemas.errors import UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
@@ -12,6 +12,7 @@ from tasks.reader.headers import folded
 from tasks.reader.layout import Layout, find_header, lay_out
 from tasks.reader.log import Log
 
+_RESERVED = ("load_id", "source_row", "row_id", "filename")
 _EVERY_HEADER = frozenset(
     folded(name)
     for dataset in DATASETS.values()
@@ -94,7 +95,21 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
         if _merit(other) == _merit(best)
         and (best.dataset.name, other.dataset.name) != (LARGE_LOSS_CALL.name, LOSS_RUNS.name)
     ]
-    return Match(best.dataset, best.layout, best.is_named, equals)
+    if not best.dataset.open_columns:
+        return Match(best.dataset, best.layout, best.is_named, equals)
+    widened = _with_other_columns(best.dataset, best.layout)
+    layout = lay_out(sheet, widened.columns, settings, row, headers)
+    return Match(widened, layout, best.is_named, equals)
+
+
+def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
+    taken = set(map(folded, [*dataset.column_names, *_RESERVED]))
+    others = []
+    for header in layout.unused:
+        if folded(header) not in taken:
+            taken.add(folded(header))
+            others.append(Column(header, Kind.TEXT, "A column of the file", required=False))
+    return replace(dataset, columns=(*dataset.columns, *others))
 
 
 def _stem(dataset: Dataset) -> str:

@@ -108,7 +108,7 @@ class _Run:
             parts[position][1].superseded = tuple(load_ids)
         parts = [(candidate, part) for candidate, part in parts if part.superseded]
         loads = [candidate.new_load(part) for candidate, part in parts]
-        for dropped in dropped_keys(connection, self._store, loads):
+        for dropped in dropped_keys(connection, loads):
             note_dropped(dropped, parts[dropped.position][1].log)
 
     def commit(self, connection: DuckDBPyConnection) -> None:
@@ -146,7 +146,8 @@ class _Run:
             for candidate in self.accepted()
             for part in candidate.parts
             for submission in part.reports[0].submissions
-            if "valuation" in part.dataset.submission and isinstance(submission[2], date)
+            if part.dataset.submission[1:3] == ("carrier", "valuation")
+            and isinstance(submission[2], date)
         }
         return IngestResult(tuple(loads), tuple(ranked(findings)), tuple(sorted(touched)))
 

@@ -10,7 +10,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, date_serial, larger
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 from tasks.experience.call import PRIOR, Call
 from tasks.experience.step import Experience
 from tasks.large_loss.capped_tail import tail_adjustment
@@ -41,7 +41,7 @@ class Limits:
 
 
 def set_limits(
-    context: Context, experience: Experience, calendar: Calendar, premium: Line
+    context: LossCostContext, experience: Experience, calendar: Calendar, premium: Line
 ) -> Limits:
     """`premium` is the filed basis's premium available for benefits."""
     spec, papers = context.spec, context.papers
@@ -77,7 +77,7 @@ def set_limits(
 
 
 def _base_threshold(
-    context: Context, call: Call, premium: Line, wage_change: Line, dates: Dates
+    context: LossCostContext, call: Call, premium: Line, wage_change: Line, dates: Dates
 ) -> tuple[Cell, Cell]:
     papers, settings = context.papers, context.spec.large_losses
     sheet = papers.sheet("large_losses.base", "Base threshold")
@@ -113,7 +113,7 @@ def _base_threshold(
     return base, minimum
 
 
-def _check_one_base(context: Context) -> None:
+def _check_one_base(context: LossCostContext) -> None:
     """The excess ratio is read at the base threshold, so claims must be limited in step with it."""
     settings = context.spec.large_losses
     filed = settings.filed_thresholds
@@ -136,7 +136,7 @@ def _check_one_base(context: Context) -> None:
         )
 
 
-def _check_report(context: Context, call: Call, table: pd.DataFrame) -> None:
+def _check_report(context: LossCostContext, call: Call, table: pd.DataFrame) -> None:
     """A policy year's first report is at 24 months, and an accident year's at 12."""
     report = -(-call.ages[-1] // 12) - (call.basis is Basis.POLICY_YEAR)
     stated = set(table["from_report"].dropna())
@@ -149,7 +149,7 @@ def _check_report(context: Context, call: Call, table: pd.DataFrame) -> None:
 
 
 def _tail_adjustments(
-    context: Context, calls: Sequence[Call], thresholds: Mapping[Basis, Line]
+    context: LossCostContext, calls: Sequence[Call], thresholds: Mapping[Basis, Line]
 ) -> dict[Basis, Cell]:
     table = context.data[EXCESS_TAILS]
     if context.spec.development.tail.method != "prior_years":

@@ -11,7 +11,7 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Line, Unit
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.call import PRIOR, Call
 from tasks.experience.step import Experience
 from tasks.large_loss import excess_ratio
@@ -34,7 +34,7 @@ class LargeLosses:
 
 
 def treat_large_losses(
-    context: Context, experience: Experience, calendar: Calendar, premium: Line
+    context: LossCostContext, experience: Experience, calendar: Calendar, premium: Line
 ) -> LargeLosses:
     """`premium` is the filed basis's premium available for benefits."""
     settings, claims = context.spec.large_losses, context.data[LARGE_LOSS_CALL]
@@ -74,7 +74,7 @@ def treat_large_losses(
     return LargeLosses(unlimited, limited, limits, Exhibit(title, blocks))
 
 
-def _can_limit(context: Context, *, has_call: bool) -> bool:
+def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
     """Limiting without a provision for the excess, or without de-trending, would mislead."""
     spec, data = context.spec, context.data
     if not has_call:
@@ -96,7 +96,7 @@ def _can_limit(context: Context, *, has_call: bool) -> bool:
     return False
 
 
-def _check_submitted(context: Context, call: Call, submissions: pd.DataFrame) -> None:
+def _check_submitted(context: LossCostContext, call: Call, submissions: pd.DataFrame) -> None:
     """A valuation without its large claims would put unlimited losses in a limited triangle."""
     cells = call.rows.loc[~call.rows["excluded"], ["carrier", "valuation"]].drop_duplicates()
     if missing := set(cells["valuation"]) - set(submissions["valuation"]):
@@ -124,7 +124,7 @@ def _check_submitted(context: Context, call: Call, submissions: pd.DataFrame) ->
         )
 
 
-def _in_cells(context: Context, call: Call, placed: pd.DataFrame) -> pd.DataFrame:
+def _in_cells(context: LossCostContext, call: Call, placed: pd.DataFrame) -> pd.DataFrame:
     homeless = placed[(placed["cell"] < 0) & (placed["year"] != PRIOR)]
     if len(homeless):
         context.papers.disclose(
@@ -152,7 +152,7 @@ def _excess(placed: pd.DataFrame, thresholds: Line, components: Sequence[str]) -
     return Removal(claims[is_limited], as_series(excess[is_limited], components), thresholds)
 
 
-def _occurrences(context: Context, catastrophes: Catastrophes) -> list[Listing]:
+def _occurrences(context: LossCostContext, catastrophes: Catastrophes) -> list[Listing]:
     occurrences = catastrophes.occurrences
     present = set(context.data[LARGE_LOSS_CALL]["catastrophe_number"].dropna())
     if absent := [n for n in context.spec.large_losses.catastrophe_numbers if n not in present]:

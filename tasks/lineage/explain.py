@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError, suggestion
 from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import listed
 from schemas.worksheet import Origin, split_row_id
 from tasks.experience.call import CALLS
@@ -108,7 +109,7 @@ def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation
 
 
 def _exclusions(spec: FilingSpec) -> Iterator[str]:
-    for table in ("experience", "development", "trend"):
+    for table in ("experience", "development", "trend") if isinstance(spec, LossCostSpec) else ():
         for exclusion in getattr(spec, table).exclusions:
             keys = exclusion.model_dump(mode="json", exclude={"reason"}, exclude_none=True)
             what = ", ".join(f"{key} {value}" for key, value in keys.items())
@@ -125,6 +126,7 @@ def _find(name: str, figures: Mapping[str, Figure], selections: Mapping[str, str
     printed = re.sub(r"^(\w+-\d+)\W+(\d+)\W*$", r"\1 (\2)", line.upper())
     lines = {each.line: each.printed for each in figures.values()}
     found = [each for each, number in lines.items() if line == each or printed == number]
+    found = found or [each for each in lines if each == f"summary.{line}"]
     found = found or [each for each in lines if each.endswith(f".{line}")]
     if len(found) > 1:
         raise UsageError(f"Several lines end in '{line}': {listed(found)}. Name one.")

@@ -9,7 +9,7 @@ from schemas.errors import DataError
 from schemas.report import Block
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Input, Term, Unit
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 from tasks.onlevel.parallelogram import Period
 from tasks.onlevel.timeline import Writings, day_at, time_of
 
@@ -29,7 +29,7 @@ class Calendar:
         return self.policy_year_accident_delay if basis is Basis.POLICY_YEAR else 0.5
 
 
-def build_calendar(context: Context) -> Calendar:
+def build_calendar(context: LossCostContext) -> Calendar:
     spec, papers = context.spec, context.papers
     rows = context.data[PREMIUM_DISTRIBUTION]
     blocks: list[Block] = []

@@ -8,7 +8,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.levels import ApprovedChange
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.onlevel.index import Change, History, could_be_the_same, index_history
 
 LEVEL = "level"
@@ -21,7 +21,7 @@ def level_change(effective_date: date, effect: Input, applies_to: object) -> Cha
     return Change(effective_date, not in_force, {LEVEL: effect}, "in force" if in_force else "")
 
 
-def level_history(context: Context, first_year: int) -> History | None:
+def level_history(context: LossCostContext, first_year: int) -> History | None:
     """The changes before the effective date. `first_year` is the oldest whose premium is used."""
     papers, effective_date = context.papers, context.spec.effective_date
     loaded = _loaded(context)
@@ -57,7 +57,7 @@ def level_history(context: Context, first_year: int) -> History | None:
     return index_history(papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
 
 
-def _loaded(context: Context) -> dict[str, Change]:
+def _loaded(context: LossCostContext) -> dict[str, Change]:
     changes = {}
     for row in context.data[LEVEL_CHANGES].to_dict("records"):
         effect = Input.data(row["rate_change"], LEVEL_CHANGES.title, [row["row_id"]])
@@ -68,7 +68,9 @@ def _loaded(context: Context) -> dict[str, Change]:
     return changes
 
 
-def _beyond(context: Context, given: ApprovedChange, loaded: Mapping[str, Change]) -> Change | None:
+def _beyond(
+    context: LossCostContext, given: ApprovedChange, loaded: Mapping[str, Change]
+) -> Change | None:
     """The spec's change, unless the loaded history has it already."""
     effect = Input.spec(given.change, "premium.approved_changes")
     change = level_change(given.effective_date, effect, given.applies_to)

@@ -8,7 +8,7 @@ from schemas.errors import DataError
 from schemas.spec.experience import Basis
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 from tasks.experience.call import Call
 from tasks.onlevel.adjustments import expense_constant_removal, market_share_adjustment, off_balance
 
@@ -24,7 +24,7 @@ class Targets:
     differential: Cell | None
 
 
-def choose_targets(context: Context, sheet: Worksheet, bases: Sequence[Basis]) -> Targets:
+def choose_targets(context: LossCostContext, sheet: Worksheet, bases: Sequence[Basis]) -> Targets:
     """By default each target is the latest year's figure, on the filed basis if that has one."""
 
     def target(column: str, name: str, label: str, unit: Unit) -> Cell | None:
@@ -52,7 +52,7 @@ def choose_targets(context: Context, sheet: Worksheet, bases: Sequence[Basis]) -
 
 
 def adjustments(
-    context: Context, call: Call, premium: Line, targets: Targets
+    context: LossCostContext, call: Call, premium: Line, targets: Targets
 ) -> tuple[list[Worksheet], Mapping[str, Line]]:
     """The factors that the statistics allow, by name, on a sheet of their own."""
     sheet = context.papers.sheet(
@@ -109,7 +109,7 @@ def adjustments(
     return [sheet] if sheet.lines else [], factors
 
 
-def _column(context: Context, basis: Basis, column: str) -> dict[str, Input]:
+def _column(context: LossCostContext, basis: Basis, column: str) -> dict[str, Input]:
     rows = context.data[PREMIUM_STATISTICS]
     rows = rows[(rows["basis"] == basis) & (rows["year"] <= context.spec.valuation.year)]
     return column_inputs(PREMIUM_STATISTICS, rows, "year", column)

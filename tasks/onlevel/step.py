@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.call import Call
 from tasks.experience.step import Experience
 from tasks.onlevel.adjustments import expense_removal
@@ -32,7 +32,10 @@ class Premium:
 
 
 def on_level_premium(
-    context: Context, experience: Experience, calendar: Calendar, developed: Mapping[Basis, Line]
+    context: LossCostContext,
+    experience: Experience,
+    calendar: Calendar,
+    developed: Mapping[Basis, Line],
 ) -> Premium:
     history = level_history(context, min(call.years[0] for call in experience.calls.values()))
     common = context.papers.sheet("premium", "Expense removal and targets")
@@ -61,7 +64,7 @@ def on_level_premium(
     return Premium(by_basis, lae, assessments, Exhibit("Premium on-level", blocks))
 
 
-def _expense_removal(context: Context, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
+def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
     def given(key: str, label: str, value: float) -> Cell:
         return sheet.figure(key.partition(".")[2], label, Unit.PERCENT, Input.spec(value, key))
 
@@ -79,7 +82,11 @@ def _expense_removal(context: Context, sheet: Worksheet) -> tuple[Cell, Cell, Ce
 
 
 def _available(
-    context: Context, call: Call, developed: Line, factors: Mapping[str, Line], removal: Cell
+    context: LossCostContext,
+    call: Call,
+    developed: Line,
+    factors: Mapping[str, Line],
+    removal: Cell,
 ) -> OnLevelPremium:
     sheet = context.papers.sheet(
         f"on_level.{call.basis}",

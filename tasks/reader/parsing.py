@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from schemas.datasets import Column, Kind
 from schemas.errors import suggestion
 from schemas.states import STATES
+from schemas.wording import as_name
 from tasks.reader import dates
 from tasks.reader.cells import Cells, run_together
 from tasks.reader.conventions import Conventions
@@ -23,7 +24,7 @@ from tasks.reader.numbers import parse_number, readings, without_noise
 from tasks.reader.periods import period_fault
 
 ARROW_TYPES = {
-    **dict.fromkeys((Kind.TEXT, Kind.CODE, Kind.STATE, Kind.PERIOD), pa.string()),
+    **dict.fromkeys((Kind.TEXT, Kind.NAME, Kind.CODE, Kind.STATE, Kind.PERIOD), pa.string()),
     **dict.fromkeys((Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER), pa.int64()),
     **dict.fromkeys((Kind.MONEY, Kind.NUMBER), pa.float64()),
     Kind.DATE: pa.date32(),
@@ -204,6 +205,8 @@ class Parser:
                 return _state(text)
             case Kind.CODE:
                 return _code(text, self._column)
+            case Kind.NAME:
+                return as_name(text)
             case _:
                 return text
 

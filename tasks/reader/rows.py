@@ -34,6 +34,7 @@ from tasks.reader.totals import (
 NIL_WORDS = ("none", "nil", "nil report", "no claims", "n/a")
 """What a report of no claims has in place of a claim number."""
 
+_WORDS = (Kind.TEXT, Kind.NAME)
 _NOTE_START = (
     r"(?i)^\s*(#\s|(notes?|sources?) ?\d*:|(prepared|generated|printed|exported) (by|on) )"
 )
@@ -118,7 +119,7 @@ class RowReader:
             result = parsed[place.column.name]
             is_null = as_mask(result.values.is_null())
             incomplete |= is_null if place.column.required else result.unreadable
-            if place.column.kind is not Kind.TEXT:
+            if place.column.kind not in _WORDS:
                 has_value |= ~is_null
         named_total = self._named_totals(cells, incomplete)
         is_data = np.ones(len(cells.rows), bool)
@@ -150,7 +151,7 @@ class RowReader:
 
     def _named_totals(self, cells: Cells, incomplete: Mask) -> Mask:
         named = np.zeros(len(cells.rows), bool)
-        columns = {p.terms[0][0] for p in self._places if p.column.kind is Kind.TEXT}
+        columns = {p.terms[0][0] for p in self._places if p.column.kind in _WORDS}
         for index in columns | {0} - self._layout.used:
             texts = cells.column(index)
             raw = run_together(texts)
@@ -197,7 +198,7 @@ class RowReader:
         if (text := " ".join(filled)).lower() in NIL_WORDS:
             return False
         is_sparse = 2 * len(filled) <= len(headers) or (len(filled) == 1 and " " in text)
-        has_types = any(place.column.kind is not Kind.TEXT for place in self._places)
+        has_types = any(place.column.kind not in _WORDS for place in self._places)
         is_prose = _PROSE.search(filled[0]) and (len(filled) == 1 or " " in filled[0])
         is_words = has_types and not has_value and is_sparse and is_prose
         is_footnote = has_types and not has_value and _FOOTNOTE.match(text)

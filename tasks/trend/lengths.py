@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Input, Line, Unit, larger
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.call import Call
 from tasks.onlevel.average_dates import Calendar
 
@@ -17,7 +17,9 @@ class Lengths:
     first_step: Line | None
 
 
-def trend_lengths(context: Context, call: Call, calendar: Calendar, pivot: Cell | None) -> Lengths:
+def trend_lengths(
+    context: LossCostContext, call: Call, calendar: Calendar, pivot: Cell | None
+) -> Lengths:
     """The first of two steps ends at `pivot`, or at this call's own latest year if that is None."""
     sheet = context.papers.sheet(
         f"trend.{call.basis}.lengths",

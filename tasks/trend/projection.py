@@ -10,7 +10,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.trend import ModelName, SeriesSettings
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.trend.model import COVERAGE, EconomicIndex, Fit, NotApplicableError
 from tasks.trend.periods import Period
@@ -30,7 +30,7 @@ class Projection:
 
 
 def project_series(
-    context: Context, series: Sequence[Line], lengths: Line, excluded: Collection[int]
+    context: LossCostContext, series: Sequence[Line], lengths: Line, excluded: Collection[int]
 ) -> tuple[Worksheet, dict[str, Projection]]:
     """Fit each series, from its latest year that is not excluded to the proposed period."""
     names = [line.name for line in series]
@@ -81,7 +81,7 @@ def project_series(
 
 
 def _study(
-    context: Context, series: Line, reach: float, excluded: Collection[int]
+    context: LossCostContext, series: Line, reach: float, excluded: Collection[int]
 ) -> tuple[Study, Sequence[RowId]]:
     shared = context.spec.trend
     own = {str(name): each for name, each in shared.series.items()}.get(
@@ -109,7 +109,9 @@ def _study(
     return study, rows
 
 
-def _index(context: Context, name: str | None) -> tuple[EconomicIndex | None, Sequence[RowId]]:
+def _index(
+    context: LossCostContext, name: str | None
+) -> tuple[EconomicIndex | None, Sequence[RowId]]:
     if name is None:
         return None, []
     loaded = context.data[ECONOMIC_INDEX]

@@ -7,7 +7,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.trend import Countrywide
 from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, product, total
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.trend.exponential import credibility
 from tasks.trend.projection import Projection
@@ -25,7 +25,7 @@ class SelectedTrends:
 
 
 def select_trends(
-    context: Context,
+    context: LossCostContext,
     loss_ratios: Mapping[str, Line],
     projections: Mapping[str, Projection],
     claims: Line | None,
@@ -70,7 +70,7 @@ def select_trends(
 
 
 def _indicate(
-    context: Context, line: Line, component: str, projections: Mapping[str, Projection]
+    context: LossCostContext, line: Line, component: str, projections: Mapping[str, Projection]
 ) -> None:
     split = context.spec.trend.split
     names = ["frequency", f"{component}_severity"] if split else [f"{component}_loss_ratio"]
@@ -89,7 +89,7 @@ def _indicate(
 
 
 def _credibility(
-    context: Context,
+    context: LossCostContext,
     settings: Countrywide,
     claims: Line | None,
     projections: Mapping[str, Projection],

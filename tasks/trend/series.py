@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.datasets import WAGE_INDEX
 from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, Worksheet
-from tasks.context import Context, column_inputs
+from tasks.context import LossCostContext, column_inputs
 from tasks.experience.call import Call
 
 TOPIC = "Trend"
@@ -23,7 +23,7 @@ class TrendSeries:
 
 
 def trend_series(
-    context: Context,
+    context: LossCostContext,
     call: Call,
     available: Line,
     ultimates: Mapping[str, Line],
@@ -69,7 +69,11 @@ def trend_series(
 
 
 def _frequency_and_severity(
-    context: Context, sheet: Worksheet, premium: Line, losses: Mapping[str, Line], claims: Line
+    context: LossCostContext,
+    sheet: Worksheet,
+    premium: Line,
+    losses: Mapping[str, Line],
+    claims: Line,
 ) -> list[Line]:
     """Both are at the latest year's wage level, so that their product is the loss ratio."""
     count = sheet.line("claims", "Ultimate claims", Unit.COUNT, claims.cells)

@@ -9,7 +9,7 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
 from tasks.benefits.step import Benefits
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.step import Development
 from tasks.experience.call import Call
 from tasks.experience.step import Experience
@@ -37,7 +37,7 @@ class Trends:
 
 
 def fit_trends(
-    context: Context,
+    context: LossCostContext,
     experience: Experience,
     calendar: Calendar,
     premium: Premium,
@@ -80,7 +80,7 @@ def fit_trends(
     return Trends(selected, windows, lengths, list(projections.values()), sheets)
 
 
-def trend_exhibit(context: Context, trends: Trends) -> Exhibit:
+def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
     """With the backtests, which inform the selection and do not enter the indication."""
     blocks: list[Block] = [*trends.sheets]
     for projection in trends.projections:
@@ -95,7 +95,7 @@ def trend_exhibit(context: Context, trends: Trends) -> Exhibit:
     return Exhibit("Trend", blocks)
 
 
-def _excluded_years(context: Context, call: Call) -> set[int]:
+def _excluded_years(context: LossCostContext, call: Call) -> set[int]:
     """One that has aged out of the series does no harm. One that is not yet complete is a slip."""
     years: set[int] = set()
     for exclusion in context.spec.trend.exclusions:

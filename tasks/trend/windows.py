@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, growth
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.trend.exponential import r_squared
 from tasks.trend.periods import Period, latest_periods
 from tasks.trend.series import TOPIC
@@ -20,7 +20,9 @@ def exponential_trend(series: Line, points: int, excluded: Collection[int]) -> F
     return growth(cells, [int(cell.key) for cell in cells])
 
 
-def fit_windows(context: Context, series: Sequence[Line], excluded: Collection[int]) -> Worksheet:
+def fit_windows(
+    context: LossCostContext, series: Sequence[Line], excluded: Collection[int]
+) -> Worksheet:
     """A line of annual trends for each series, under the series' own name."""
     settings, available = context.spec.trend, len(series[0].sheet.keys)
     wanted = sorted({*settings.windows, *filter(None, [settings.points])})

@@ -33,7 +33,7 @@ def note(store, state):
 
 def noted(store):
     with store.read() as connection:
-        return [row[0] for row in connection.execute("SELECT state FROM attempts").fetchall()]
+        return [row[0] for row in connection.execute("SELECT filing FROM attempts").fetchall()]
 
 
 def files(folder):

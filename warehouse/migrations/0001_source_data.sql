@@ -20,13 +20,18 @@ CREATE TABLE submissions (
     carrier VARCHAR,
     valuation DATE,
     basis VARCHAR,
-    year INTEGER
+    year INTEGER,
+    line VARCHAR,
+    coverage VARCHAR,
+    component VARCHAR,
+    peril VARCHAR,
+    name VARCHAR
 );
 
 CREATE SCHEMA current;
 
 CREATE VIEW current.submissions AS
-SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
+SELECT max(load_id) AS load_id, * EXCLUDE (load_id)
 FROM main.submissions
 GROUP BY ALL;
 

@@ -2,13 +2,16 @@
 
 CREATE TABLE runs (
     run_id VARCHAR PRIMARY KEY,
+    filing VARCHAR NOT NULL,  -- the spec's name, such as IA or IA-auto
     kind VARCHAR NOT NULL,
     state VARCHAR NOT NULL,
     filing_year INTEGER NOT NULL,
     effective_date DATE NOT NULL,
     valuation DATE NOT NULL,
-    indicated_change DOUBLE NOT NULL,
-    selected_change DOUBLE NOT NULL,
+    indicated_change DOUBLE,  -- null where there is no current rate to change
+    selected_change DOUBLE,
+    indicated_rate DOUBLE,  -- null where the filing finds a change alone
+    selected_rate DOUBLE,
     synthetic BOOLEAN NOT NULL,
     what_if VARCHAR,  -- the settings, as JSON; null for an ordinary run
     spec VARCHAR NOT NULL,  -- the resolved spec, as JSON
@@ -94,17 +97,17 @@ CREATE TABLE run_questions (
     resolution VARCHAR
 );
 
--- Each time a state was asked for, other than as a what-if, and how it went.
+-- Each time a filing was asked for, other than as a what-if, and how it went.
 CREATE TABLE attempts (
     attempt_id INTEGER PRIMARY KEY,
-    state VARCHAR NOT NULL,
+    filing VARCHAR NOT NULL,
     filing_year INTEGER NOT NULL,
     run_id VARCHAR,  -- null if it failed
     error VARCHAR,
     attempted_at TIMESTAMP NOT NULL
 );
 
--- The run that was submitted. A later one for the same state and year amends the earlier.
+-- The run that was submitted. A later one for the same filing and year amends the earlier.
 CREATE TABLE filed_runs (
     filed_id INTEGER PRIMARY KEY,
     run_id VARCHAR NOT NULL,

@@ -4,10 +4,10 @@ CREATE SCHEMA reporting;
 
 CREATE VIEW reporting.filings AS
 WITH filed AS (
-    SELECT r.state, r.filing_year, f.run_id, f.tracking_number, f.filed_at, r.effective_date,
+    SELECT r.filing, r.state, r.filing_year, f.run_id, f.tracking_number, f.filed_at, r.effective_date,
         r.indicated_change, r.selected_change
     FROM main.filed_runs AS f JOIN main.runs AS r ON r.run_id = f.run_id
-    QUALIFY f.filed_id = max(f.filed_id) OVER (PARTITION BY r.state, r.filing_year)
+    QUALIFY f.filed_id = max(f.filed_id) OVER (PARTITION BY r.filing, r.filing_year)
 ), approved AS (
     SELECT run_id, approved_change, effective_date
     FROM main.approvals
@@ -16,11 +16,11 @@ WITH filed AS (
 SELECT filed.*, approved.approved_change, approved.effective_date AS approved_effective_date
 FROM filed LEFT JOIN approved ON approved.run_id = filed.run_id;
 COMMENT ON VIEW reporting.filings IS
-    'The run submitted for each state and year, and the change approved.';
+    'The run submitted for each filing and year, and the change approved.';
 
 CREATE VIEW reporting.runs AS
-SELECT r.run_id, r.kind, r.state, r.filing_year, r.effective_date, r.valuation,
-    r.indicated_change, r.selected_change, f.approved_change,
+SELECT r.run_id, r.filing, r.kind, r.state, r.filing_year, r.effective_date, r.valuation,
+    r.indicated_change, r.selected_change, f.approved_change, r.indicated_rate, r.selected_rate,
     CASE
         WHEN r.what_if IS NOT NULL THEN 'what-if'
         WHEN f.approved_change IS NOT NULL THEN 'approved'
@@ -42,15 +42,16 @@ COMMENT ON VIEW reporting.runs IS
     'Every run. Its status is draft, what-if, filed, approved, or amended by a later filing.';
 
 CREATE VIEW reporting.season AS
-SELECT a.filing_year, a.state, a.run_id, coalesce(r.status, 'failed') AS status,
+SELECT a.filing_year, a.filing, left(a.filing, 2) AS state, a.run_id,
+    coalesce(r.status, 'failed') AS status,
     r.indicated_change, r.selected_change, f.run_id AS filed_run_id, f.approved_change,
-    r.open_questions, a.error, a.attempted_at
+    r.indicated_rate, r.selected_rate, r.open_questions, a.error, a.attempted_at
 FROM main.attempts AS a
 LEFT JOIN reporting.runs AS r ON r.run_id = a.run_id
-LEFT JOIN reporting.filings AS f ON f.state = a.state AND f.filing_year = a.filing_year
-QUALIFY a.attempt_id = max(a.attempt_id) OVER (PARTITION BY a.state, a.filing_year);
+LEFT JOIN reporting.filings AS f ON f.filing = a.filing AND f.filing_year = a.filing_year
+QUALIFY a.attempt_id = max(a.attempt_id) OVER (PARTITION BY a.filing, a.filing_year);
 COMMENT ON VIEW reporting.season IS
-    'The latest outcome for each state and year, with the error if it failed.';
+    'The latest outcome for each filing and year, with the error if it failed.';
 
 CREATE VIEW reporting.figures AS
 SELECT f.run_id, f.address, l.exhibit, l.sheet, l.sheet_number, l.sheet_title, f.line,

@@ -6,7 +6,7 @@ CREATE TABLE withdrawals (
 );
 
 CREATE OR REPLACE VIEW current.submissions AS
-SELECT max(load_id) AS load_id, dataset, state, carrier, valuation, basis, year
+SELECT max(load_id) AS load_id, * EXCLUDE (load_id)
 FROM main.submissions
 WHERE load_id NOT IN (SELECT withdrawn_load FROM main.withdrawals)
 GROUP BY ALL;

@@ -2,7 +2,8 @@
 
 import io
 import textwrap
-from itertools import accumulate, cycle
+from collections.abc import Sequence
+from itertools import accumulate, cycle, pairwise
 from math import floor, log10
 from threading import Lock
 
@@ -11,9 +12,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from schemas.report import Chart, Waterfall
+from schemas.report import Chart, Series, Waterfall
 from schemas.worksheet import Unit
 from tasks.exhibits.pdf.fonts import FAMILIES, ems, printable
 from tasks.exhibits.pdf.grid import FONT_SIZE, PAGE_WIDTH
@@ -43,6 +45,8 @@ _DASHES = (
     (0, (10, 3)),
     (0, (4, 1, 1, 1, 1, 1)),
 )
+_FILLS = ("0.7", "white", "0.3")
+_MOST_NAMES = 32
 _STEPS = (1, 2, 5, 10)
 _LEGEND_WIDTH = 140.0
 _TALLEST = 560.0
@@ -70,13 +74,22 @@ def _plot(chart: Chart) -> Figure:
     highest = max((abs(y) for series in chart.series for y in series.y), default=0)
     y_label = _wrap(chart.y_label, 36)
     left = 38 + 11 * y_label.count("\n") + FONT_SIZE * ems(chart.y_unit.show(highest))
-    figure, axes = _frame(min(max(175, legend_height + 40), _TALLEST), left, _LEGEND_WIDTH, 32)
+    names = [textwrap.shorten(printable(name), 24, placeholder="...") for name in chart.categories]
+    widest = FONT_SIZE * max(map(ems, names), default=0)
+    is_crowded = (widest + 4) * len(names) > PAGE_WIDTH - left - _LEGEND_WIDTH
+    below = widest * is_crowded
+    height = min(max(175, legend_height + 40) + below, _TALLEST)
+    figure, axes = _frame(height, left, _LEGEND_WIDTH, 32 + below)
+    bars = [series for series in chart.series if series.style == "bars"]
     markers, dashes = cycle(_MARKERS), cycle(_DASHES)
     drawn: list[Artist] = []
     for series in chart.series:
         if series.style == "band":
             shade = axes.fill_between(series.x, series.lower, series.y, color="0.82", linewidth=2)
             drawn.append(shade)
+            continue
+        if series.style == "bars":
+            drawn.append(_bars(axes, bars, bars.index(series)))
             continue
         (line,) = axes.plot(series.x, series.y, color="black", linewidth=0.9)
         if series.style == "points":
@@ -85,7 +98,16 @@ def _plot(chart: Chart) -> Figure:
         else:
             line.set(linestyle=next(dashes))
         drawn.append(line)
-    if all(float(x).is_integer() for series in chart.series for x in series.x):
+    if names:
+        every = len(names) // _MOST_NAMES + 1
+        axes.set_xticks(range(0, len(names), every), names[::every], rotation=90 * is_crowded)
+    elif chart.log_x:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(lambda x, _: f"{x:,.15g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    elif chart.x_unit:
+        _label_ticks(axes.xaxis, chart.x_unit)
+    elif all(float(x).is_integer() for series in chart.series for x in series.x):
         axes.xaxis.set_major_locator(MaxNLocator(12, steps=_STEPS, integer=True, min_n_ticks=1))
     _label_ticks(axes.yaxis, chart.y_unit)
     axes.set(xlabel=_wrap(chart.x_label, 90), ylabel=y_label)
@@ -95,6 +117,16 @@ def _plot(chart: Chart) -> Figure:
             drawn, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, handlelength=2.6
         )
     return figure
+
+
+def _bars(axes: Axes, together: Sequence[Series], position: int) -> Artist:
+    """One of several series whose bars stand side by side."""
+    xs = sorted({x for series in together for x in series.x})
+    width = 0.85 * min((b - a for a, b in pairwise(xs)), default=1) / len(together)
+    series, shift = together[position], (position - (len(together) - 1) / 2) * width
+    fill = _FILLS[position % len(_FILLS)]
+    axes.bar([x + shift for x in series.x], series.y, width, fc=fill, ec="black", lw=0.5)
+    return Patch(facecolor=fill, edgecolor="black", linewidth=0.5)
 
 
 def _waterfall(chart: Waterfall) -> Figure:

@@ -102,9 +102,14 @@ def chart_listing(chart: Chart | Waterfall) -> Listing:
     points = [ys for _, ys in columns]
     xs = sorted({x for series in points for x in series})
     whole = all(float(x).is_integer() for x in xs)
-    headings = [Heading(chart.x_label, Unit.YEARS, 0 if whole else None)]
+    x_unit = None if chart.categories else chart.x_unit or Unit.YEARS
+    headings = [Heading(chart.x_label, x_unit, 0 if whole and x_unit is Unit.YEARS else None)]
     headings += [Heading(label, chart.y_unit) for label, _ in columns]
-    return Listing(chart.title, headings, [[x, *(ys.get(x) for ys in points)] for x in xs], notes)
+    rows: list[list[str | float | None]] = [
+        [chart.categories[int(x)] if chart.categories else x, *(ys.get(x) for ys in points)]
+        for x in xs
+    ]
+    return Listing(chart.title, headings, rows, notes)
 
 
 def column_width(texts: Iterable[str], least: float, most: float) -> float:

@@ -84,7 +84,7 @@ def test_the_indication_matches(filing, kept):
     trend = np.exp(np.polyfit(years, np.log([loss_ratio(year) for year in years]), 1)[0])
     # Policies written in 2009 have their average accident on 1 January 2010.
     projected = [loss_ratio(year) * trend ** (2010 - (year + 0.5)) for year in (2006, 2007)]
-    assert filing.indicated_change.value == pytest.approx(np.mean(projected) / 0.7 - 1, abs=1e-9)
+    assert filing.headline.indicated_change == pytest.approx(np.mean(projected) / 0.7 - 1, abs=1e-9)
 
 
 def test_every_company_is_loaded_as_published(project, published):
@@ -120,7 +120,7 @@ def test_nothing_valued_later_is_seen(published, tmp_path, monkeypatch, year):
 def test_later_calls_extend_a_project_and_leave_its_earlier_filing_alone(filing, tmp_path):
     def indicated(spec):
         assert ingest(tmp_path / "inbox", project=tmp_path).ok
-        return calculate_filing(Project.open(tmp_path), spec).indicated_change.value
+        return calculate_filing(Project.open(tmp_path), spec).headline.indicated_change
 
     schedule_p.write_project(tmp_path, valuation_year=2005)
     earlier = Project.open(tmp_path).spec("US", what_if={"rounding.enabled": False})
@@ -128,7 +128,7 @@ def test_later_calls_extend_a_project_and_leave_its_earlier_filing_alone(filing,
     for year in (2006, 2007):
         schedule_p.write_inputs(tmp_path, valuation_year=year)
     assert indicated(earlier) == first
-    assert indicated(filing.context.spec) == filing.indicated_change.value
+    assert indicated(filing.context.spec) == filing.headline.indicated_change
 
 
 def test_a_missing_package_names_the_extra(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 
 from flows.ingest import ingest
 from schemas.findings import Severity
-from warehouse.loss_runs import expose_loss_runs
+from warehouse.row_files import expose_row_files
 from warehouse.state_data import read_state
 from warehouse.store import Store
 
@@ -43,7 +43,7 @@ class Desk:
 
     def sql(self, query):
         with self.store.read() as connection:
-            expose_loss_runs(connection, self.store)
+            expose_row_files(connection)
             return connection.execute(query).fetchall()
 
     def state(self, through_load=None):

@@ -143,5 +143,5 @@ def test_a_filled_template_is_recognised_and_stored(desk, dataset):
     assert text.startswith(template(dataset))
     assert desk.errors(template(dataset))[0].edit == "no_rows"
     assert desk.load(text).loads[0].dataset == dataset.name
-    view = dataset.name if dataset.claim_level else f"current.{dataset.name}"
+    view = dataset.name if dataset.in_files else f"current.{dataset.name}"
     assert None not in desk.sql(f"SELECT {', '.join(row)} FROM {view}")[0]

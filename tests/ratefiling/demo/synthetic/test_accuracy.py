@@ -21,7 +21,7 @@ def errors_of(folder, seed):
         # One state's selections draw on the truth, so every state is filed on the defaults.
         defaults = {"select": {}, "development": Development(), "trend": Trend(backtest=False)}
         spec = project.spec(state).model_copy(update=defaults)
-        indication = calculate_filing(project, spec).indication
+        indication = calculate_filing(project, spec).draft.indication
         for basis, limited in indication.changes.items():
             yield str(basis), limited.value - required, indication.unlimited[basis].value - required
 

@@ -178,7 +178,7 @@ def filings(folder):
 
 def test_the_only_question_is_about_the_carrier_that_left(demo):
     for filing in filings(demo).values():
-        questions = filing.audit.open_questions
+        questions = [each for each in filing.findings if each.is_open_question]
         assert len(questions) <= 1
         assert all("SYN006" in str(question) for question in questions)
 

@@ -2,25 +2,27 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc import FileArgument, OutOption, finish
-from ratefiling.cli.console import JsonOption, print_json, print_table, warn
-from ratefiling.cli.ingest import (
-    DecimalMarkOption,
-    EncodingOption,
-    MapOption,
-    SheetOption,
-    reader_settings,
+from ratefiling.cli.calc.options import (
+    FileArgument,
+    OutOption,
+    finish,
+    reads_a_file,
 )
+from ratefiling.cli.console import JsonOption, print_json, print_table, warn
 from schemas.errors import UsageError
 
-trend_tools = typer.Typer()
+if TYPE_CHECKING:
+    from schemas.spec.column_map import ColumnMap
+
+commands = typer.Typer()
 
 
-@trend_tools.command()
+@commands.command()
+@reads_a_file
 def price_index(
     file: FileArgument,
     period: Annotated[str, typer.Option(metavar="COL", help="Periods such as 2015 or 2015Q3.")],
@@ -37,12 +39,10 @@ def price_index(
     series: Annotated[
         Path | None, typer.Option(help="Write the index to a .csv file that calc trend can read.")
     ] = None,
-    column_map: MapOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
 ) -> None:
     """Fisher's ideal index of pure premiums, free of shifts between deductibles."""
     from flows.calc.price_index import price_index as run
@@ -57,9 +57,7 @@ def price_index(
         losses=losses,
         pure_premium=pure_premium,
         base=base,
-        column_map=reader_settings(
-            column_map, decimal_mark=decimal_mark, encoding=encoding, sheet=sheet
-        ),
+        column_map=column_map,
     )
     finish(result, out)
     if series:
@@ -73,7 +71,8 @@ def price_index(
     print_table(headings, rows, right=headings[1:])
 
 
-@trend_tools.command()
+@commands.command()
+@reads_a_file
 def trend_period(
     file: FileArgument,
     year: Annotated[str, typer.Option(metavar="COL", help="The years of experience.")],
@@ -87,12 +86,10 @@ def trend_period(
     volume_growth: Annotated[
         float, typer.Option(help="The yearly growth in writings meanwhile, as a fraction.")
     ] = 0.0,
-    column_map: MapOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
 ) -> None:
     """The effective midpoints of weighted years and of new rates, and the time between."""
     from flows.calc.trend_period import trend_period as run
@@ -106,9 +103,7 @@ def trend_period(
         term_months=term_months,
         rate_months=rate_months,
         volume_growth=volume_growth,
-        column_map=reader_settings(
-            column_map, decimal_mark=decimal_mark, encoding=encoding, sheet=sheet
-        ),
+        column_map=column_map,
     )
     finish(result, out)
     if as_json:
@@ -119,7 +114,8 @@ def trend_period(
     print_table(["Experience", "New rates", "Years"], [row], right=["Years"])
 
 
-@trend_tools.command()
+@commands.command()
+@reads_a_file
 def pure_premium(
     file: FileArgument,
     year: Annotated[
@@ -143,12 +139,10 @@ def pure_premium(
     reported_frequency: Annotated[
         float | None, typer.Option(help="Divide the latest accident year's factor by this.")
     ] = None,
-    column_map: MapOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
 ) -> None:
     """Next year's pure premium, from columns year, severity, frequency and price_index."""
     from flows.calc.pure_premium import pure_premium as run
@@ -163,9 +157,7 @@ def pure_premium(
         next_policies=next_policies,
         reserve_growth=reserve_growth,
         reported_frequency=reported_frequency,
-        column_map=reader_settings(
-            column_map, decimal_mark=decimal_mark, encoding=encoding, sheet=sheet
-        ),
+        column_map=column_map,
     )
     finish(result, out)
     labels = {

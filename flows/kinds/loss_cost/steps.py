@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 from flows.steps import StepRunner
-from schemas.spec.filing import FilingSpec
-from schemas.worksheet import Precision
 from tasks.benefits.step import on_level_benefits
-from tasks.context import Context
+from tasks.context import LossCostContext
 from tasks.development.call_triangles import check_ratio_exclusions
 from tasks.development.premium import develop_premium
 from tasks.development.step import develop_losses
@@ -17,8 +15,6 @@ from tasks.large_loss.step import treat_large_losses
 from tasks.onlevel.average_dates import build_calendar
 from tasks.onlevel.step import on_level_premium
 from tasks.trend.step import fit_trends
-from tasks.workpapers import Workpapers
-from warehouse.state_data import StateData
 
 
 @dataclass(frozen=True)
@@ -27,19 +23,13 @@ class LossCosts:
     indication: Indication
 
 
-def new_context(spec: FilingSpec, data: StateData) -> Context:
-    precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
-    return Context(spec, data, Workpapers(precision, spec.select))
-
-
-def check_nothing_is_idle(context: Context, workings: Workings) -> None:
-    """Refuse exclusions, selections and rounding rules that name nothing in this filing."""
+def check_exclusions(context: LossCostContext, workings: Workings) -> None:
+    """Refuse exclusions that name nothing in this filing."""
     check_carrier_exclusions(context)
     check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
-    context.papers.check_all_used()
 
 
-def calculate_loss_costs(context: Context, step: StepRunner) -> LossCosts:
+def calculate_loss_costs(context: LossCostContext, step: StepRunner) -> LossCosts:
     """Premium comes before large losses, since it sets their threshold."""
     experience = step("choose experience", lambda: choose_experience(context))
     calendar = build_calendar(context)

@@ -1,0 +1,87 @@
+"""What a kind of filing must say for itself. Every operation on a project works from this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Generic
+
+from flows.attribution.drivers import DATA_CORRECTIONS, Driver
+from flows.attribution.side import Side
+from flows.attribution.walk import Walk
+from flows.steps import StepRunner
+from schemas.datasets import Dataset
+from schemas.report import Block
+from schemas.spec.filing import Spec
+from schemas.spec.levels import ApprovedChange
+from schemas.worksheet import Cell
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+
+
+@dataclass(frozen=True)
+class Proposal:
+    indicated: Cell
+    selected: Cell
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """A filing's figures and exhibits, before they are assembled. It has a change, a rate or both.
+
+    The change is the line `summary.indicated_change`, selected as `change`. The rate is an average
+    rate: `summary.indicated_rate`, selected as `rate` if there is no change to select.
+    """
+
+    change: Proposal | None = None
+    rate: Proposal | None = None
+    summary: Sequence[Block]
+    """The sheets of the summary page."""
+    contributions: Sequence[Contribution]
+    """In the order in which they are printed."""
+
+    @property
+    def headline(self) -> Proposal:
+        if (proposal := self.change or self.rate) is None:
+            raise ValueError("A filing must find a change or a rate.")
+        return proposal
+
+
+class FilingKind(ABC, Generic[Spec]):
+    datasets: Sequence[Dataset]
+    """Every data set that the filing may read."""
+    experience: Driver
+    """`NEW_EXPERIENCE`, with the settings and data sets that a new valuation changes."""
+    drivers: Sequence[Driver]
+    """What else moves the indication, in the order in which `diff` substitutes them."""
+    template: Mapping[str, object] = {}
+    """Dotted keys that `init` fills in, beside the dates."""
+
+    @abstractmethod
+    def title(self, spec: Spec) -> str:
+        """For the cover."""
+
+    @abstractmethod
+    def indicate(self, context: Context[Spec]) -> Cell:
+        """The draft's indicated headline and no more, since `diff` asks for it many times."""
+
+    @abstractmethod
+    def draft(self, context: Context[Spec], step: StepRunner) -> Draft:
+        """Run every step, each through `step`."""
+
+    def change_experience(self, walk: Walk[Spec], first: Side[Spec], second: Side[Spec]) -> None:
+        """The first turns of a comparison, before the `drivers`."""
+        driver = self.experience
+        if first.spec.valuation == second.spec.valuation:
+            walk.substitute(replace(DATA_CORRECTIONS, datasets=driver.datasets), second)
+        walk.substitute(driver, second)
+
+    def next_spec(
+        self, spec: Spec, filed: PastFiling[Spec], approved: ApprovedChange | None
+    ) -> Spec:
+        """Next year's spec, given the filed one with its dates and selections already moved on."""
+        return spec
+
+    def with_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
+        """The spec with what has since been approved, by the date that had been proposed."""
+        return spec

@@ -1,0 +1,118 @@
+"""The review of a line of business's data: its steps' doubts, as findings with their rows."""
+
+import hashlib
+from base64 import b32encode
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from schemas.datasets import Dataset
+from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
+from schemas.report import Block, Exhibit, Heading, Listing, Text
+from schemas.spec.filing import LineSpec
+from schemas.wording import counted, listed, spans
+from schemas.worksheet import RowId, Unit, split_row_id
+from tasks.context import Context
+from tasks.contribution import Contribution
+from tasks.edits.sources import source_listings
+from warehouse.state_data import StateData
+
+_MOST_PRINTED = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """One kind of fault, in one row or many.
+
+    The message says what is wrong, with its figures, and what the filing does about it. It never
+    holds a claim, policy or contract number, since the filing prints it.
+    """
+
+    edit: str
+    dimension: Dimension
+    dataset: Dataset
+    row_ids: Sequence[RowId]
+    message: str
+    column: str | None = None
+    dollars: float | None = None
+    severity: Severity = Severity.QUESTION
+    """An error stops the filing. A question is disclosed until it is answered."""
+
+
+def review_doubts(context: Context[LineSpec], doubts: Iterable[Doubt]) -> Contribution:
+    """Match the doubts with their answers, and disclose those left open. An error raises."""
+    spec = context.spec
+    answers = {key: each.explanation for each in spec.edits.answers for key in each.ids}
+    findings = ranked(_finding(doubt, spec, context.data, answers) for doubt in doubts)
+    if errors := [each for each in findings if each.severity is Severity.ERROR]:
+        raise FindingsError(errors)
+    if still_open := sum(each.is_open_question for each in findings):
+        context.papers.disclose(
+            "Data quality",
+            f"{counted(still_open, 'question')} on the data {'is' if still_open == 1 else 'are'} "
+            "unanswered. The data quality exhibit says how each was treated.",
+        )
+    blocks = [*_listings(findings), *source_listings(context.data)]
+    if unused := sorted(answers.keys() - {each.id for each in findings}):
+        message = f"No question has the id {listed(unused)} now. Its answer can be deleted."
+        findings.append(
+            Finding(
+                edit="unused_answer",
+                severity=Severity.NOTE,
+                dimension=Dimension.VALIDITY,
+                message=message,
+                state=spec.state,
+            )
+        )
+    return Contribution(exhibits=[Exhibit("Data quality", blocks)], findings=findings)
+
+
+def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, str]) -> Finding:
+    file, sheet, row, message = "", None, None, doubt.message
+    if row_ids := sorted(map(int, doubt.row_ids)):
+        file, sheet, row = data.place(row_ids[0])
+        first_load, _ = split_row_id(row_ids[0])
+        rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
+        if len(row_ids) > 1:
+            elsewhere = len(row_ids) - len(rows)
+            message += f" Rows {spans(rows)}"
+            message += f", and {counted(elsewhere, 'row')} of other files." if elsewhere else "."
+    key = status = None
+    if doubt.severity is Severity.QUESTION:
+        # Users' specs hold ids made from this text: a change here would orphan their answers.
+        identity = "\x1f".join([spec.line, doubt.edit, doubt.dataset.name, doubt.message])
+        key = f"{spec.state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
+        status = Status.EXPLAINED if key in answers else Status.OPEN
+    return Finding(
+        edit=doubt.edit,
+        severity=doubt.severity,
+        dimension=doubt.dimension,
+        message=message,
+        file=file,
+        sheet=sheet,
+        row=row,
+        column=doubt.column,
+        dollars=doubt.dollars,
+        dataset=doubt.dataset.name,
+        state=spec.state,
+        id=key,
+        status=status,
+        resolution=answers.get(key or ""),
+    )
+
+
+def _listings(findings: Sequence[Finding]) -> list[Block]:
+    if not findings:
+        return [Text("Review", ["The edits raised no question on the data."])]
+    headings = [*map(Heading, ("Source", "Finding")), Heading("At stake", Unit.DOLLARS)]
+    headings.append(Heading("Answer"))
+    rows: list[list[str | float | None]] = [
+        [each.place, each.message, each.dollars, each.resolution or "Open" * bool(each.id)]
+        for each in findings
+    ]
+    if len(rows) <= _MOST_PRINTED:
+        return [Listing("Findings on the data", headings, rows)]
+    note = f"The first {_MOST_PRINTED} of {len(rows):,}. The workbook lists them all."
+    return [
+        Listing("Findings on the data", headings, rows[:_MOST_PRINTED], [note]),
+        Listing("Findings on the data, in full", headings, rows, printed=False),
+    ]
