@@ -1,0 +1,49 @@
+"""A 90% interval for each group's total, as wide as such estimates have missed in hindsight.
+
+Mack's error takes the future to be like the past, and so falls short. A share of the unpaid losses
+is added to it for changes in inflation, claims handling and law, which no triangle foretells.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tasks.ultimates.mack import mack
+from tasks.ultimates.pooled import Pooled
+from tasks.ultimates.triangles import Array, Mask, latest_position, quotient
+
+_MACK_WEIGHT = 0.75
+_UNPAID_SHARE = 0.10
+_UNPAID_SHARE_ALONE = 0.16
+_SCALES_BELOW, _SCALES_ABOVE = 2.0, 2.4
+
+
+@dataclass(frozen=True)
+class Interval:
+    """By group. A sparse triangle has reported losses of zero or less, or gives no Mack's error."""
+
+    low: Array
+    high: Array
+    is_sparse: Mask
+
+
+def interval90(reported: Array, pooled: Pooled) -> Interval:
+    """A sparse triangle's few claims hide its risk, so its error is at least its peers'."""
+    ultimate = pooled.ultimate
+    total = np.nansum(ultimate, axis=1)
+    is_open = latest_position(reported) < reported.shape[-1] - 1
+    unpaid, unreported = (np.abs(ultimate - each.latest) for each in (pooled.paid, pooled.reported))
+    at_risk = np.nansum(np.where(is_open, np.fmax(unpaid, unreported), 0), axis=1)
+
+    error = mack(reported, link_ratios=pooled.reported.link_ratios).total_standard_error
+    is_sparse = np.isnan(error) | (reported <= 0).any(axis=(1, 2))
+    variance_per_dollar = pooled.peers.median(quotient(error**2, np.abs(total)))
+    error = np.where(is_sparse, np.fmax(error, np.sqrt(variance_per_dollar * np.abs(total))), error)
+    scale = np.where(
+        np.isnan(error),
+        _UNPAID_SHARE_ALONE * at_risk,
+        np.hypot(_MACK_WEIGHT * error, _UNPAID_SHARE * at_risk),
+    )
+    low = total - _SCALES_BELOW * scale
+    low = np.where(total >= 0, np.maximum(low, 0), low)
+    return Interval(low, total + _SCALES_ABOVE * scale, is_sparse)
