@@ -99,7 +99,7 @@ def _figure(value: Cell | float | None, decimals: int) -> Decimal | None:
     if value is None:
         return None
     if isinstance(value, Cell):
-        value, decimals = value.value, value.decimals_shown
+        return _figure(value.value, value.decimals_shown)
     return Decimal(f"{round_half_up(value, decimals):.{decimals}f}")
 
 

@@ -6,6 +6,7 @@ from ratefiling.demo.project_files import Inbox, write_settings
 from ratefiling.demo.synthetic.aggregate_calls import aggregate_calls
 from ratefiling.demo.synthetic.carriers import draw_carriers
 from ratefiling.demo.synthetic.claims import draw_claims
+from ratefiling.demo.synthetic.classes import class_tables, national_pure_premiums
 from ratefiling.demo.synthetic.excess import excess_tails
 from ratefiling.demo.synthetic.large_loss_call import large_loss_call
 from ratefiling.demo.synthetic.loss_costs import approve_loss_costs
@@ -14,6 +15,7 @@ from ratefiling.demo.synthetic.specs import filing_text, project_text
 from ratefiling.demo.synthetic.truth import Truth, effective_date, state_truth
 from ratefiling.demo.synthetic.world import STATE_CODES, draw_state
 from schemas.datasets import EXCESS_TAILS, LARGE_LOSS_CALL
+from schemas.datasets.classes import NATIONAL_PURE_PREMIUMS
 from schemas.errors import UsageError
 from schemas.progress import Progress, silent
 
@@ -82,10 +84,12 @@ def write_inputs(
         calls[LARGE_LOSS_CALL.name] = large_loss_call(code, market, claims, valuation_years)
         for name, rows in calls.items():
             inbox.add_by_carrier(name, rows)
-        for name, rows in reference_tables(loss_costs, valuation_year).items():
+        tables = reference_tables(loss_costs, valuation_year)
+        for name, rows in (tables | class_tables(loss_costs, claims, valuation_year)).items():
             inbox.add(name, rows)
         truths[code] = state_truth(loss_costs, valuation_year)
     inbox.add(EXCESS_TAILS.name, excess_tails(valuation_year))
+    inbox.add(NATIONAL_PURE_PREMIUMS.name, national_pure_premiums(valuation_year))
     return Truth(effective_date(valuation_year), truths)
 
 

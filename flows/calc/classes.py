@@ -1,0 +1,240 @@
+"""Class loss costs from one file of payroll and losses by class and year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, write_report
+from schemas.datasets import Column, Kind
+from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
+from schemas.datasets.rules import alternatives_text
+from schemas.errors import DataError, StoreError, UsageError
+from schemas.findings import Finding
+from schemas.spec.classes import Classes, CredibilityMethod
+from schemas.spec.column_map import ColumnMap
+from schemas.spec.section import Selection
+from schemas.wording import listed, spans
+from schemas.worksheet import Input, Precision, Unit
+from tasks.classes.book import SPLIT, TOPIC, ClassBook, RatingClass, build_book, named, rating_class
+from tasks.classes.pricing import ClassPrices, price_book
+from tasks.rate_pages import RateTable, rate_pages_csv, rate_pages_report
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.workpapers import Workpapers
+
+_CLASS_COLUMNS = ("industry_group", "current_loss_cost", "description")
+_WHOLE_NUMBER_YEAR = Column("policy_year", Kind.INTEGER, "", synonyms=("year", "yr", "py"))
+_OTHER_HEADERS = {"class_code": ("cl",), "payroll": ("pr",)}
+
+
+@dataclass(frozen=True)
+class ClassLossCost:
+    """Per $100 of payroll. `credibility` is by component, of the class's own experience."""
+
+    industry_group: str
+    payroll: float
+    pure_premium: float | None
+    credibility: Mapping[str, float]
+    current: float | None
+    loss_cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassLossCosts(Calculation):
+    """`achieved_change` is None where there are no current loss costs to change."""
+
+    method: CredibilityMethod
+    classes: Mapping[str, ClassLossCost]
+    achieved_change: float | None
+    rate_table: RateTable
+
+    def write_rate_pages(self, path: str | Path) -> None:
+        """Write them as CSV or as a PDF, by the path's ending."""
+        path, tables = Path(path), [self.rate_table]
+        if path.suffix.lower() == ".pdf":
+            write_report(
+                rate_pages_report("Proposed loss costs", self.report.subtitle, tables), path
+            )
+        elif path.suffix.lower() == ".csv":
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(rate_pages_csv(tables))
+            except OSError as error:
+                raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+        else:
+            raise UsageError(
+                f"Rate pages are written as .csv or .pdf, and '{path.name}' is neither."
+            )
+
+
+def class_loss_costs(
+    source: Source,
+    *,
+    columns: Mapping[str, str] | None = None,
+    national: Source | None = None,
+    change: float | None = None,
+    loading: float | None = None,
+    standard: float | None = None,
+    settings: Classes | None = None,
+    column_map: ColumnMap | None = None,
+) -> ClassLossCosts:
+    """The file has the class experience's columns, and may have the class list's beside them.
+
+    `columns` gives its header for any of those, such as `{"payroll": "PR"}`. Losses are taken as
+    already developed, trended and unlimited. Every year is used unless `settings.years` is set.
+    With current loss costs the classes balance to `change`; without, to their losses times
+    `loading`. `standard` is the expected losses that make a class fully credible.
+    """
+    settings = settings or Classes()
+    if settings.claim_limit or not settings.enabled:
+        raise UsageError("claim_limit and enabled apply only in a filing. Leave them unset.")
+    if (change is not None and not -1 < change < 1) or not all(
+        0 < given < float("inf") for given in (loading, standard) if given is not None
+    ):
+        raise UsageError(
+            "The change is a fraction between -1 and 1, such as 0.05 for 5%, and the loading and "
+            "the standard are above zero."
+        )
+    if standard and settings.credibility == "buhlmann_straub":
+        raise UsageError("Bühlmann-Straub credibility takes no standard. Drop one of the two.")
+    rows, findings = _read_experience(source, columns or {}, column_map)
+    if "years" in settings.model_fields_set:
+        rows = rows[rows["policy_year"].isin(sorted(set(rows["policy_year"]))[-settings.years :])]
+    countrywide, more_findings = _read_national(national, column_map)
+    papers = Workpapers(Precision(rounded=False))
+    book = build_book(papers, "loss cost", _listing(source, rows), rows, countrywide)
+    if standard:
+        papers.selections = _shared_out(book, standard)
+
+    level = papers.sheet("classes.level", "Overall change")
+    overall = level.figure("change", "Change", Unit.CHANGE, Input.spec(change or 0, "--change"))
+    _check_level(papers, book, change, loading)
+    prices = price_book(
+        papers,
+        book,
+        settings,
+        change=overall,
+        factors=lambda *_: Input.assumed(1, "losses are as given"),
+        excess_ratios=pd.DataFrame(),
+        loading=Input.spec(loading or 1, "--loading"),
+    )
+    papers.disclose(
+        TOPIC, "Losses are used as given, with no development, trend or benefit change."
+    )
+    notes = notes_of([*findings, *more_findings], papers)
+    blocks = [*[level] * bool(prices.targets), *prices.results, *prices.support]
+    return ClassLossCosts(
+        method=prices.method,
+        classes={code: _priced(prices, code) for code in book.classes},
+        achieved_change=prices.achieved_change.value if prices.achieved_change else None,
+        rate_table=prices.rate_table(settings.decimals),
+        report=one_exhibit("Class loss costs", source, blocks, notes),
+        notes=notes,
+    )
+
+
+def _read_experience(
+    source: Source, headers: Mapping[str, str], column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
+    known = {column.name: column for column in CLASS_EXPERIENCE.columns} | {
+        column.name: replace(column, required=False)
+        for column in CLASS_LIST.columns
+        if column.name in _CLASS_COLUMNS
+    }
+    del known["valuation"]
+    known |= {"policy_year": _WHOLE_NUMBER_YEAR, "state": Column("state", Kind.TEXT, "", False)}
+    if unknown := headers.keys() - known.keys():
+        raise UsageError(f"There is no column {listed(unknown)}. Choose from {listed(known)}.")
+    wanted = {
+        name: replace(column, name=headers[name], synonyms=(), needs_header=True)
+        if name in headers
+        else replace(column, synonyms=(*column.synonyms, *_OTHER_HEADERS.get(name, ())))
+        for name, column in known.items()
+    }
+    table = read_table(source, list(wanted.values()), column_map)
+    rows = table.frame.rename(columns={column.name: name for name, column in wanted.items()})
+    if len(states := rows["state"].dropna().unique()) > 1:
+        raise DataError(f"{source_name(source)} has rows for {listed(states)}. Keep one state's.")
+    _check_amounts(source, rows, "losses", alternatives_text(CLASS_EXPERIENCE))
+    return rows.assign(row_id=None), table.findings
+
+
+def _read_national(
+    source: Source | None, column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, tuple[Finding, ...]]:
+    if source is None:
+        return pd.DataFrame(columns=NATIONAL_PURE_PREMIUMS.column_names), ()
+    table = read_table(source, NATIONAL_PURE_PREMIUMS.columns, column_map)
+    _check_amounts(source, table.frame, "pure_premium", alternatives_text(NATIONAL_PURE_PREMIUMS))
+    return table.frame.assign(row_id=None), table.findings
+
+
+def _check_amounts(source: Source, rows: pd.DataFrame, ending: str, needed: str) -> None:
+    is_split = rows[[f"{name}_{ending}" for name in SPLIT]].notna().all(axis=1)
+    if len(blank := rows[~is_split & rows[f"total_{ending}"].isna()]):
+        raise DataError(
+            f"{source_name(source)}: row {spans(blank['source_row'])} needs {needed}. Name the "
+            "columns, and write 0 for none."
+        )
+
+
+def _listing(source: Source, rows: pd.DataFrame) -> list[RatingClass]:
+    by_class, name = rows.groupby("class_code")[list(_CLASS_COLUMNS)], source_name(source)
+    for column in ("industry_group", "current_loss_cost"):
+        if varying := [
+            str(code) for code, count in by_class.nunique()[column].items() if count > 1
+        ]:
+            raise DataError(
+                f"{name}: {column} differs between the rows of {named(varying)}. Give one."
+            )
+    classes = by_class.first()
+    if classes["industry_group"].notna().any() and len(
+        blank := classes[classes["industry_group"].isna()]
+    ):
+        raise DataError(
+            f"{name}: there is no industry_group for {named(list(blank.index))}. Give it."
+        )
+    return [
+        rating_class(row, "current_loss_cost", name)
+        for row in classes.reset_index().to_dict("records")
+    ]
+
+
+def _shared_out(book: ClassBook, standard: float) -> dict[str, Selection]:
+    """One standard for all losses, divided among the components as the losses are."""
+    losses = {name: book.experience[f"{name}_losses"].sum() for name in book.components}
+    return {
+        f"classes.standard.{name}": Selection(
+            value=float(standard * amount / sum(losses.values())), reason="Given as --standard."
+        )
+        for name, amount in losses.items()
+    }
+
+
+def _check_level(
+    papers: Workpapers, book: ClassBook, change: float | None, loading: float | None
+) -> None:
+    has_current = any(each.current for each in book.classes.values())
+    if has_current and loading is not None:
+        raise UsageError("With current loss costs the classes balance to --change. Drop --loading.")
+    if not has_current and change is not None:
+        raise UsageError("--change needs current loss costs. Name their column with --current.")
+    if has_current and change is None:
+        papers.disclose(TOPIC, "No overall change is given, so the classes balance to none.")
+    if not has_current and loading is None:
+        papers.disclose(TOPIC, "No loading is given, so the loss costs hold no adjustment expense.")
+
+
+def _priced(prices: ClassPrices, code: str) -> ClassLossCost:
+    each, payroll = prices.book.classes[code], prices.experience.payroll[code].value
+    losses = sum(line[code].value for line in prices.experience.losses.values())
+    return ClassLossCost(
+        industry_group=each.group,
+        payroll=payroll,
+        pure_premium=100 * losses / payroll if payroll else None,
+        credibility={name: line[code].value for name, line in prices.credibility.items()},
+        current=each.current.value if each.current else None,
+        loss_cost=prices.balanced.proposed[code].value,
+    )

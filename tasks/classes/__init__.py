@@ -1,0 +1,1 @@
+"""Workers' compensation class ratemaking: from an overall change to each class's loss cost."""

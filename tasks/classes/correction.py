@@ -1,0 +1,53 @@
+"""The test correction factor: what brings capped classes to a target premium."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Capped(NamedTuple):
+    """A class: its exposure, its value before correction, and the limits on the corrected value."""
+
+    exposure: float
+    value: float
+    lower: float = 0.0
+    upper: float = math.inf
+
+
+def premium_at(factor: float, classes: Sequence[Capped]) -> float:
+    return math.fsum(
+        each.exposure * min(max(each.value and each.value * factor, each.lower), each.upper)
+        for each in classes
+    )
+
+
+def premium_range(classes: Sequence[Capped]) -> tuple[float, float]:
+    """The least and the most premium that any factor gives."""
+    weighted = [each for each in classes if each.exposure]
+    return premium_at(0, weighted), premium_at(math.inf, weighted)
+
+
+def correction_factor(classes: Sequence[Capped], target: float) -> float | None:
+    """The factor whose premium is the target, or the nearest to it. None if no factor matters.
+
+    Bureaus cap, correct and repeat until the group balances. Premium is a rising broken line in the
+    factor, with a corner wherever a class meets a limit, so the end of that iteration is found
+    exactly by reading between two corners.
+    """
+    moving = [each for each in classes if each.exposure and each.value and each.lower < each.upper]
+    if not moving:
+        return None
+    limits = {limit / each.value for each in moving for limit in (each.lower, each.upper)}
+    corners = sorted(limits - {math.inf})
+    if math.inf in limits:
+        corners.append(corners[-1] + 1)  # the last stretch has no end; any point on it will do
+    after = bisect_left(corners, target, key=lambda factor: premium_at(factor, classes))
+    if after == 0:
+        return corners[0]
+    if after == len(corners) and math.inf not in limits:
+        return corners[-1]
+    after = min(after, len(corners) - 1)
+    low, high = corners[after - 1], corners[after]
+    start, end = premium_at(low, classes), premium_at(high, classes)
+    return low + (high - low) * (target - start) / (end - start)

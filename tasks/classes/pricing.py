@@ -1,0 +1,138 @@
+"""The order of the class calculation, for a filing and for one file alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.report import Block, Heading, Listing
+from schemas.spec.classes import Classes, CredibilityMethod
+from schemas.worksheet import Cell, Content, Line
+from tasks.classes.balancing import SELECTION, Balanced, balance_to_losses, balance_to_targets
+from tasks.classes.book import ALL_GROUPS, TOPIC, ClassBook, RatingClass
+from tasks.classes.constants import Constants
+from tasks.classes.conversion import Conversion, FactorSource, excess_factors, year_factors
+from tasks.classes.differentials import Targets, group_averages, group_differentials
+from tasks.classes.experience import ClassExperience, class_experience
+from tasks.classes.national import national_experience
+from tasks.classes.pure_premiums import Weighting, credibility_method
+from tasks.rate_pages import RateRow, RateTable
+from tasks.workpapers import Workpapers
+
+
+@dataclass(frozen=True)
+class ClassPrices:
+    """`results` are the blocks that a reader wants first, and `support` those behind them."""
+
+    book: ClassBook
+    method: CredibilityMethod
+    experience: ClassExperience
+    credibility: Mapping[str, Line]
+    targets: Targets | None
+    balanced: Balanced
+    results: Sequence[Block]
+    support: Sequence[Block]
+
+    @property
+    def achieved_change(self) -> Cell | None:
+        """Over all groups, on the latest year's payroll."""
+        return self.balanced.achieved[ALL_GROUPS] if self.balanced.achieved else None
+
+    def rate_table(self, decimals: int) -> RateTable:
+        """Every listed class, the discontinued ones too."""
+        proposed, noun = self.balanced.proposed, self.book.noun
+        given = self.experience.reported.lines.get("current")
+
+        def row(each: RatingClass) -> RateRow:
+            current = given.cells.get(each.code) if given else None
+            return RateRow(
+                each.code,
+                current or (each.current.value if each.current else None),
+                proposed.cells.get(each.code),
+                each.description,
+                f"see {each.successor}" if each.successor else "",
+            )
+
+        rows = [row(each) for each in self.book.listed.values()]
+        return RateTable(f"{noun.capitalize()}s per $100 of payroll", "Class", noun, rows, decimals)
+
+
+def price_book(
+    papers: Workpapers,
+    book: ClassBook,
+    settings: Classes,
+    *,
+    change: Cell,
+    factors: FactorSource,
+    excess_ratios: pd.DataFrame,
+    loading: Content | None,
+) -> ClassPrices:
+    """Classes balance to `change`, or with no current values to their losses times `loading`."""
+    constants = Constants(papers, settings)
+    by_year, excess = year_factors(papers, book, factors), None
+    if settings.claim_limit:
+        excess = excess_factors(papers, book, excess_ratios, constants["claim_limit"])
+    else:
+        papers.disclose(TOPIC, "Class losses are taken to be unlimited, and get no excess load.")
+    conversion = Conversion(by_year, excess)
+    experience = class_experience(papers, book, conversion, settings.decimals)
+    if experience.current:
+        present = group_differentials(
+            papers, book, experience, experience.current, constants, change
+        )
+    else:
+        present = group_averages(papers, book, experience)
+        papers.disclose(
+            TOPIC,
+            f"No class has a current {book.noun}. Each starts from its group's average pure "
+            "premium, none is limited, and together they balance to their own loaded losses, not "
+            "to a change.",
+        )
+    national = national_experience(papers, book) if settings.national_share else None
+    method = credibility_method(papers, book, settings.credibility)
+    weighting = Weighting(
+        papers, book, constants, method, conversion, experience, present, national
+    )
+    weighted = {name: weighting.formula_pure_premiums(name) for name in book.components}
+    formula = [each.pure_premium for each in weighted.values()]
+    if present.targets:
+        balanced = balance_to_targets(papers, book, constants, experience, formula, present.targets)
+    else:
+        balanced = balance_to_losses(papers, book, experience, formula, loading, settings.decimals)
+    constants.disclose_defaults(papers)
+
+    support: list[Block | None] = [
+        constants.sheet if constants.sheet.lines else None,
+        by_year[book.components[0]].sheet,
+        excess.sheet if excess else None,
+        _roster(papers, book, balanced),
+        experience.reported,
+        experience.payroll.sheet,
+        *present.sheets[1:],
+        national.claims.sheet if national else None,
+        *(sheet for each in weighted.values() for sheet in (each.basis, each.pure_premium.sheet)),
+    ]
+    return ClassPrices(
+        book,
+        method,
+        experience,
+        {name: each.credibility for name, each in weighted.items()},
+        present.targets,
+        balanced,
+        [present.sheets[0], balanced.balance, balanced.proposed.sheet],
+        [block for block in support if block],
+    )
+
+
+def _roster(papers: Workpapers, book: ClassBook, balanced: Balanced) -> Listing | None:
+    remarks = dict.fromkeys(balanced.at_lower_limit, "At the lower limit")
+    remarks |= dict.fromkeys(balanced.at_upper_limit, "At the upper limit")
+    remarks |= {c: "Selected" for c in book.classes if f"{SELECTION}.{c}" in papers.selections}
+    rows = [
+        [code, each.description, each.group, each.hazard_group, remarks.get(code, "")]
+        for code, each in book.classes.items()
+    ]
+    if len(book.groups) == 1 and not any(row[1] or row[3] or row[4] for row in rows):
+        return None
+    labels = ("Class", "Description", "Industry group", "Hazard group", "Note")
+    return Listing("Classes and their groups", [*map(Heading, labels)], rows)
