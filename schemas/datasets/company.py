@@ -1,5 +1,251 @@
-"""Data sets."""
+"""An insurer's own experience in one line of business."""
 
-from schemas.datasets.model import Dataset
+from dataclasses import replace
 
-DATASETS: tuple[Dataset, ...] = ()
+from schemas.datasets.model import LINE, STATE, VALUATION, Column, Dataset, Kind
+from schemas.datasets.reference import LEVEL_CHANGES
+
+COVERAGE = Column(
+    "coverage",
+    Kind.NAME,
+    "The coverage, if the line has several that are priced apart",
+    required=False,
+    synonyms=("cov", "coverage code", "form"),
+)
+COMPONENT = Column(
+    "component",
+    Kind.NAME,
+    "The kind of loss, such as medical or a peril, if several share the coverage's premium",
+    required=False,
+    synonyms=("loss type",),
+)
+_CALENDAR_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
+_YEAR = Column(
+    "year",
+    Kind.YEAR,
+    "The accident or policy year, as the filing's `experience.basis` says",
+    synonyms=("accident year", "ay", "policy year", "py", "calendar year", "cy", "origin"),
+)
+_AGE = Column(
+    "age_months",
+    Kind.INTEGER,
+    "Months since the year began",
+    synonyms=("age", "months", "maturity"),
+    minimum=1,
+    maximum=1200,
+)
+_PERIOD = Column(
+    "period",
+    Kind.PERIOD,
+    "The calendar quarter or year, as 2015Q3 or 2015",
+    synonyms=("quarter", "year ending quarter"),
+)
+
+
+def _money(name: str, description: str, *synonyms: str, least: float | None = None) -> Column:
+    return Column(name, Kind.MONEY, description, False, synonyms, minimum=least)
+
+
+def _number(name: str, description: str, *synonyms: str) -> Column:
+    return Column(name, Kind.NUMBER, description, False, synonyms, minimum=0)
+
+
+COMPANY_PREMIUM = Dataset(
+    name="company_premium",
+    title="Premium and exposure",
+    description="Earned premium and exposure by calendar year, or by policy year.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        _YEAR,
+        _money("earned_premium", "At the rates that were charged", "premium", "ep", least=0),
+        _money(
+            "current_level_premium",
+            "Earned premium at current rates, if you have restated it yourself",
+            "on level premium",
+            "premium at current level",
+            least=0,
+        ),
+        _number(
+            "earned_exposure", "Such as car years", "exposure", "exposures", "earned exposures"
+        ),
+    ),
+    key=("state", "line", "coverage", "year"),
+    submission=("state", "line", "coverage", "year"),
+    alternatives=(("earned_premium",), ("current_level_premium",), ("earned_exposure",)),
+)
+
+COMPANY_LOSSES = Dataset(
+    name="company_losses",
+    title="Loss triangles",
+    description="Cumulative losses, allocated expense and claims, a row for each year at each "
+    "valuation or age. Leave out catastrophes and excess losses that the filing loads for.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        COMPONENT,
+        _YEAR,
+        replace(VALUATION, required=False),
+        replace(_AGE, required=False),
+        _money("paid", "Paid losses", "paid loss", "paid losses"),
+        _money(
+            "reported",
+            "Paid losses plus case reserves",
+            *("reported loss", "reported losses", "case incurred", "paid plus case"),
+        ),
+        _money("paid_alae", "Paid allocated expense, unless it is in the losses", "paid dcce"),
+        _money("reported_alae", "The same with case reserves", "reported dcce"),
+        _number("claims", "Reported claims", "reported claims", "claim count", "claim counts"),
+    ),
+    key=("state", "line", "coverage", "component", "year", "valuation", "age_months"),
+    submission=("state", "line", "coverage", "component", "valuation"),
+    alternatives=(("valuation",), ("age_months",)),
+)
+
+LINK_RATIOS = Dataset(
+    name="link_ratios",
+    title="Link ratios",
+    description="Past link ratios, for a triangle of which only the latest amounts are loaded.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        COMPONENT,
+        Column(
+            "series",
+            Kind.CODE,
+            "What develops",
+            codes={"paid": (), "reported": (), "alae": ("dcce",), "claims": ()},
+        ),
+        _YEAR,
+        replace(_AGE, description="The earlier of the two ages", synonyms=("age", "age from")),
+        Column("link_ratio", Kind.NUMBER, "The ratio to twelve months later", minimum=0),
+    ),
+    key=("state", "line", "coverage", "component", "series", "year", "age_months"),
+    submission=("state", "line", "coverage", "component"),
+)
+
+RATE_CHANGES = Dataset(
+    name="rate_changes",
+    title="Rate changes",
+    description="The whole history of the line's average rate changes. A row without a coverage "
+    "is for every coverage.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        *(
+            replace(column, synonyms=("change",)) if column.name == "rate_change" else column
+            for column in LEVEL_CHANGES.columns
+            if column is not STATE
+        ),
+    ),
+    key=("state", "line", "coverage", "effective_date", "applies_to"),
+    submission=("state", "line", "coverage"),
+)
+
+PREMIUM_TREND_DATA = Dataset(
+    name="premium_trend_data",
+    title="Premium trend data",
+    description="Written premium at current rates, and written exposure, by quarter or year.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        _PERIOD,
+        Column("written_premium", Kind.MONEY, "At the current rate level", minimum=0),
+        Column("written_exposure", Kind.NUMBER, "Such as car years", minimum=0),
+    ),
+    key=("state", "line", "coverage", "period"),
+    submission=("state", "line", "coverage"),
+)
+
+LOSS_TREND_DATA = Dataset(
+    name="loss_trend_data",
+    title="Loss trend data",
+    description="Exposure, claims and losses by quarter or year: your own, or a wider group's.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        COMPONENT,
+        _PERIOD,
+        Column("exposure", Kind.NUMBER, "Earned", synonyms=("earned exposure",), minimum=0),
+        _number("claims", "Usually those closed in the period", "closed claims", "claim count"),
+        Column("losses", Kind.MONEY, "Usually those paid in the period", synonyms=("paid losses",)),
+    ),
+    key=("state", "line", "coverage", "component", "period"),
+    submission=("state", "line", "coverage", "component"),
+)
+
+UNDERWRITING_EXPENSES = Dataset(
+    name="underwriting_expenses",
+    title="Underwriting expenses",
+    description="Expense by category and year. Each row's premium and exposure are on the same "
+    "footing as its expense, whether that is the state or countrywide.",
+    columns=(
+        STATE,
+        LINE,
+        Column("category", Kind.NAME, "Such as commissions, other acquisition, general or taxes"),
+        _CALENDAR_YEAR,
+        Column("expense", Kind.MONEY, "The expense incurred", synonyms=("expenses",), minimum=0),
+        _money("written_premium", "Direct written premium", least=1),
+        _money("earned_premium", "Direct earned premium", least=1),
+        _number("exposure", "Exposures or policies, for fixed expense in dollars", "exposures"),
+    ),
+    key=("state", "line", "category", "year"),
+    submission=("state", "line"),
+    alternatives=(("written_premium",), ("earned_premium",)),
+)
+
+UNALLOCATED_EXPENSES = Dataset(
+    name="unallocated_expenses",
+    title="Unallocated adjustment expense",
+    description="Payments by calendar year. Rows without a coverage are for any that has none.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        _CALENDAR_YEAR,
+        Column(
+            "paid_losses",
+            Kind.MONEY,
+            "With allocated expense, unless the filing provides for that as a ratio",
+            synonyms=("paid loss", "paid loss and alae"),
+            minimum=1,
+        ),
+        Column("paid_ulae", Kind.MONEY, "Paid unallocated expense", minimum=0),
+    ),
+    key=("state", "line", "coverage", "year"),
+    submission=("state", "line", "coverage", "year"),
+)
+
+EXCESS_LOSSES = Dataset(
+    name="excess_losses",
+    title="Excess loss history",
+    description="A long history of losses, and of the part of each claim above a limit.",
+    columns=(
+        STATE,
+        LINE,
+        COVERAGE,
+        _YEAR,
+        Column("losses", Kind.MONEY, "Unlimited losses", synonyms=("reported losses",), minimum=0),
+        Column("excess_losses", Kind.MONEY, "The part above the limit", minimum=0),
+    ),
+    key=("state", "line", "coverage", "year"),
+    submission=("state", "line", "coverage"),
+)
+
+DATASETS = (
+    COMPANY_PREMIUM,
+    COMPANY_LOSSES,
+    LINK_RATIOS,
+    RATE_CHANGES,
+    PREMIUM_TREND_DATA,
+    LOSS_TREND_DATA,
+    UNDERWRITING_EXPENSES,
+    UNALLOCATED_EXPENSES,
+    EXCESS_LOSSES,
+)

@@ -162,6 +162,7 @@ def on_level_factors(
     writings: Writings,
     *,
     key_label: str,
+    decimals: int | None = None,
 ) -> OnLevel:
     """Divide the current index by each period's average."""
     averaged = average_indices(papers, name, title, history, periods, writings, key_label=key_label)
@@ -181,6 +182,7 @@ def on_level_factors(
             f"{label} on-level factor",
             Unit.FACTOR,
             lambda key: current[key] / average[key],
+            decimals=decimals,
             key_result=True,
         )
 

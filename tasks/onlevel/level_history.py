@@ -1,15 +1,20 @@
 """A state's level changes, from the loaded history and the spec, each counted once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from typing import TypeAlias
 
-from schemas.datasets import LEVEL_CHANGES
+import pandas as pd
+
+from schemas.datasets import LEVEL_CHANGES, Dataset
 from schemas.errors import DataError, SpecError
 from schemas.spec.levels import ApprovedChange
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit
 from tasks.context import LossCostContext
 from tasks.onlevel.index import Change, History, could_be_the_same, index_history
+
+Disclose: TypeAlias = Callable[[str, str], None]
 
 LEVEL = "level"
 _TOPIC = "On-level"
@@ -23,44 +28,66 @@ def level_change(effective_date: date, effect: Input, applies_to: object) -> Cha
 
 def level_history(context: LossCostContext, first_year: int) -> History | None:
     """The changes before the effective date. `first_year` is the oldest whose premium is used."""
-    papers, effective_date = context.papers, context.spec.effective_date
-    loaded = _loaded(context)
-    added = (_beyond(context, each, loaded) for each in context.spec.premium.approved_changes)
+    past = past_changes(
+        context.papers.disclose,
+        LEVEL_CHANGES,
+        context.data[LEVEL_CHANGES],
+        context.spec.premium.approved_changes,
+        premium_from=date(first_year, 1, 1),
+        effective_date=context.spec.effective_date,
+    )
+    if not past:
+        return None
+    title = "Approved level changes"
+    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
+
+
+def past_changes(
+    disclose: Disclose,
+    dataset: Dataset,
+    rows: pd.DataFrame,
+    approved: Iterable[ApprovedChange],
+    *,
+    premium_from: date,
+    effective_date: date,
+) -> list[Change]:
+    """The loaded and the approved changes before the effective date, with any gap disclosed."""
+    loaded = _loaded(dataset, rows)
+    added = (_beyond(disclose, each, loaded) for each in approved)
     changes = [*loaded.values(), *filter(None, added)]
     past = [change for change in changes if change.effective_date < effective_date]
     if later := [change.key for change in changes if change not in past]:
-        papers.disclose(
+        disclose(
             _TOPIC,
             f"The level change of {listed(later)} is not used: the current level is the one in "
             f"effect before {effective_date}.",
         )
     if not past:
-        papers.disclose(
+        disclose(
             _TOPIC,
             "No history of level changes is loaded, so premium is not brought to the current "
             "level. Any price changes since it was earned are missing from the indication, and "
             "earlier ones are absorbed by the trend.",
         )
-        return None
+        return past
     dates = [change.effective_date for change in past]
-    if min(dates) > date(first_year, 1, 1):
-        papers.disclose(
+    if min(dates) > premium_from:
+        disclose(
             _TOPIC,
             f"The history of level changes starts at {min(dates)}, and premium is used from "
-            f"{first_year}. The level is taken as unchanged before that date.",
+            f"{premium_from.year}. The level is taken as unchanged before that date.",
         )
     if (effective_date - max(dates)).days > _STALE_AFTER_DAYS:
-        papers.disclose(
+        disclose(
             _TOPIC, f"The last level change is of {max(dates)}. That level is taken as current."
         )
-    title = "Approved level changes"
-    return index_history(papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})
+    return past
 
 
-def _loaded(context: LossCostContext) -> dict[str, Change]:
+def _loaded(dataset: Dataset, rows: pd.DataFrame) -> dict[str, Change]:
     changes = {}
-    for row in context.data[LEVEL_CHANGES].to_dict("records"):
-        effect = Input.data(row["rate_change"], LEVEL_CHANGES.title, [row["row_id"]])
+    for row in rows.to_dict("records"):
+        effect = Input.data(row["rate_change"], dataset.title, [row["row_id"]])
         change = level_change(row["effective_date"].date(), effect, row["applies_to"])
         if change.key in changes:
             raise DataError(f"The level changes have two rows for {change.key}. Combine them.")
@@ -69,7 +96,7 @@ def _loaded(context: LossCostContext) -> dict[str, Change]:
 
 
 def _beyond(
-    context: LossCostContext, given: ApprovedChange, loaded: Mapping[str, Change]
+    disclose: Disclose, given: ApprovedChange, loaded: Mapping[str, Change]
 ) -> Change | None:
     """The spec's change, unless the loaded history has it already."""
     effect = Input.spec(given.change, "premium.approved_changes")
@@ -95,7 +122,7 @@ def _beyond(
                 "the history."
             )
     if given.assumed:
-        context.papers.disclose(
+        disclose(
             _TOPIC,
             f"The change of {Unit.CHANGE.show(given.change)} proposed for {change.key} is taken to "
             "have been approved as filed.",

@@ -1,0 +1,12 @@
+"""Users' own names, as an exhibit prints them."""
+
+from schemas.wording import as_name as identifier  # noqa: F401
+
+_ABBREVIATIONS = frozenset({"bi", "csl", "ho", "otc", "pd", "pip", "uim", "um"})
+
+
+def caption(name: str) -> str:
+    """`bodily_injury` as 'Bodily injury', and `um_pd` as 'UM PD'."""
+    words = name.replace("_", " ").split(" ")
+    text = " ".join(w.upper() if w.rstrip("0123456789") in _ABBREVIATIONS else w for w in words)
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,53 @@
+"""The `[underwriting]` table of a filing spec."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.spec.section import Count, Name, Reason, Section, Share, Year
+
+
+class ExpenseCategory(Section):
+    """One category of expense, such as `commissions`. NAME is yours, or the loaded history's."""
+
+    fixed_share: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    """The share of the category that does not vary with premium."""
+    measured_to: Literal["written_premium", "earned_premium"] | None = None
+    """The premium of the history's ratios. If unset, the only one loaded; with both, earned for
+    `general` and written for the rest."""
+    ratio: Share | None = None
+    """The provision as a ratio to premium, for a category that has no history."""
+    per_exposure: Annotated[float, Field(ge=0, strict=True)] | None = None
+    """The fixed provision in dollars an exposure, for a category that has no history."""
+    reason: Reason | None = None
+    """Where `ratio` or `per_exposure` comes from. It is printed in the filing."""
+
+    @property
+    def is_given(self) -> bool:
+        return self.ratio is not None or self.per_exposure is not None
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.is_given and not self.reason:
+            raise ValueError('a given provision needs a reason. Add reason = "..."')
+        if self.is_given and self.measured_to:
+            raise ValueError("measured_to is for a category with a history. Remove it")
+        if self.per_exposure is not None and self.fixed_share:
+            raise ValueError("per_exposure is the fixed part, so remove fixed_share")
+        return self
+
+
+class Underwriting(Section):
+    """Underwriting expense: commissions, other acquisition, general, and taxes and fees."""
+
+    years: Count = 3
+    """How many of the history's latest years are averaged."""
+    average: Literal["volume", "simple"] = "volume"
+    """Whether the years are weighted by their premium or exposure, or equally."""
+    fixed_per: Literal["premium", "exposure"] = "premium"
+    """Whether the history's fixed expense is a ratio to premium, or dollars an exposure. Dollars
+    are trended by `[select.underwriting.trend]`."""
+    cost_year: Year | None = None
+    """The year at whose middle dollars an exposure are stated. If unset, the history's last year,
+    or else the last that is complete at the valuation."""
+    categories: dict[Name, ExpenseCategory] = Field(default_factory=dict)
