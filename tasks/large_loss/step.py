@@ -162,8 +162,7 @@ def _occurrences(context: LossCostContext, catastrophes: Catastrophes) -> list[L
     if removed := [each.name for each in occurrences if each.removed_because]:
         context.papers.disclose(
             TOPIC,
-            f"Removed ground-up from the experience: {listed(removed)}. The indication holds no "
-            "provision for such events.",
+            f"Removed ground-up from the experience: {listed(removed)}.",
         )
     if kept := [each for each in occurrences if not each.removed_because]:
         sizes = (f"{o.name} ({dollars(o.losses)} in {counted(o.states, 'state')})" for o in kept)

@@ -1,5 +1,112 @@
-"""Commands."""
+"""`calc cat`."""
+
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
+from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+from schemas.errors import UsageError
+
+if TYPE_CHECKING:
+    from flows.calc.cat import CatastropheLosses
+    from schemas.spec.column_map import ColumnMap
+
 commands = typer.Typer()
+
+Rows = Annotated[str | None, typer.Option(help="Read only the rows that have this in that column.")]
+
+
+@commands.command()
+@reads_a_file
+def cat(
+    file: FileArgument,
+    threshold: Annotated[
+        float, typer.Option(help="Count only events above this, each with its whole loss.")
+    ] = 0,
+    payroll: Annotated[
+        float | None, typer.Option(help="Annual payroll in dollars, for a loss cost per $100.")
+    ] = None,
+    years: Annotated[
+        int | None, typer.Option(min=1, help="How many years a year loss table simulated.")
+    ] = None,
+    return_period: Annotated[
+        list[float] | None,
+        typer.Option(metavar="YEARS", help="In place of 5 to 1,000. Repeatable."),
+    ] = None,
+    state: Rows = None,
+    line: Rows = None,
+    coverage: Rows = None,
+    peril: Rows = None,
+    convert: Annotated[
+        Literal["events", "years", "occurrence", "aggregate"] | None,
+        typer.Option(help="Write the whole table as events, years or a curve, to --to."),
+    ] = None,
+    to: Annotated[Path | None, typer.Option(help="The .csv file for --convert.")] = None,
+    simulate: Annotated[
+        int | None, typer.Option(min=1, help="Years for --convert years; 100,000 by default.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="For those years; 0 by default.")] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
+) -> None:
+    """Expected loss and return periods, from columns loss and rate, exceedance_probability or year.
+
+    The exhibit has a chart.
+    """
+    from flows.calc.cat import cat as run
+    from flows.calc.cat import write_table
+    from tasks.catastrophe.return_periods import USUAL_PERIODS
+
+    if (convert is None) != (to is None):
+        raise UsageError("Give --convert and --to together.")
+    if to and to.exists() and file.exists() and to.samefile(file):
+        raise UsageError("--to names the file that is being read. Name another.")
+    result = run(
+        file,
+        threshold=threshold,
+        payroll=payroll,
+        years=years,
+        return_periods=sorted(set(return_period or USUAL_PERIODS)),
+        state=state,
+        line=line,
+        coverage=coverage,
+        peril=peril,
+        column_map=column_map,
+    )
+    if convert and to:
+        write_table(result.convert(convert, years=simulate, seed=seed), to)
+        warn(f"Wrote {to}")
+    elif (simulate, seed) != (None, None):
+        raise UsageError("--simulate and --seed go with --convert years.")
+    finish(result, out)
+    if not as_json:
+        _print(result, threshold)
+        return
+    periods = {name: list(map(asdict, each)) for name, each in result.return_periods.items()}
+    fields = {name: getattr(result, name) for name in ("expected_loss", "loss_cost", "by_peril")}
+    print_json({**fields, "return_periods": periods, "notes": result.notes})
+
+
+def _print(result: "CatastropheLosses", threshold: float) -> None:
+    from tasks.catastrophe.model_output import SENSES
+
+    headings = ["Return period", "Event", "Occurrence", "Aggregate"]
+    for peril in result.perils:
+        rows = [
+            [f"{years:,g}", *("" if loss is None else f"{loss:,.0f}" for loss in losses)]
+            for years, *losses in map(astuple, result.return_periods[peril.name])
+        ]
+        mean = f"expected loss {result.by_peril[peril.name]:,.0f}"
+        title = f"Peril {peril.name}, from the {peril.source}: {mean}"
+        print_table(headings, rows, title=title, right=headings)
+        say("")
+    say(f"{SENSES}\n")
+    above = f" from events above {threshold:,.0f}, ground-up" if threshold else ""
+    say(f"Expected annual loss{above}: {result.expected_loss:,.0f}")
+    if result.loss_cost is not None:
+        say(f"Loss cost per $100 of payroll, without expense: {result.loss_cost:.6f}")

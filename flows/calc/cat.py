@@ -1,0 +1,250 @@
+"""Expected loss, return periods and conversions from one catastrophe model table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from schemas.datasets import Column, Kind
+from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, LOSS, YEAR_LOSSES
+from schemas.errors import DataError, StoreError, UsageError, suggestion
+from schemas.spec.column_map import ColumnMap
+from schemas.wording import listed
+from schemas.worksheet import Input, Line, Precision, Unit, total
+from tasks.catastrophe.charges import TOTAL, per_100
+from tasks.catastrophe.conversions import Form, converted
+from tasks.catastrophe.model_output import model_output
+from tasks.catastrophe.peril import (
+    Peril,
+    from_curve_rows,
+    from_event_rows,
+    from_year_rows,
+    naming,
+)
+from tasks.catastrophe.return_periods import USUAL_PERIODS, ReturnPeriod
+from tasks.catastrophe.year_table import YearTable
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.reader.headers import folded
+from tasks.workpapers import Workpapers
+
+_UNNAMED = "all"
+_SIMULATED_YEARS = 100_000
+_SCOPE = ("state", "line", "coverage")
+_CURVE = ["exceedance_probability", "exceedance_frequency", "return_period"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CatastropheLosses(Calculation):
+    expected_loss: float
+    """A year's mean of the whole loss of events above the threshold, summed over perils."""
+    loss_cost: float | None
+    """That per $100 of payroll, without expense and unrounded."""
+    by_peril: Mapping[str, float]
+    return_periods: Mapping[str, Sequence[ReturnPeriod]]
+    perils: Sequence[Peril]
+    scope: Mapping[str, str]
+    """The state, line and coverage, where the file names them."""
+
+    def convert(
+        self, form: Form, *, years: int | None = None, seed: int | None = None
+    ) -> pd.DataFrame:
+        """Every event, whatever the threshold, as events, years or a curve.
+
+        `years` and `seed` are for a year table that has to be simulated.
+        """
+        has_years = all(isinstance(peril.table, YearTable) for peril in self.perils)
+        if (form != "years" or has_years) and (years, seed) != (None, None):
+            raise UsageError("Nothing is simulated here, so leave out --simulate and --seed.")
+        if form not in get_args(Form) or (seed or 0) < 0:
+            raise UsageError(
+                "The form is events, years, occurrence or aggregate, and the seed is 0 or more."
+            )
+        random, frames = np.random.default_rng(seed or 0), []
+        for peril in self.perils:
+            rows = converted(peril, form, years=years or _SIMULATED_YEARS, random=random)
+            labels = {**self.scope, **({} if peril.name == _UNNAMED else {"peril": peril.name})}
+            frames.append(rows.assign(**labels)[[*labels, *rows.columns]])
+        return pd.concat(frames, ignore_index=True)
+
+
+def cat(
+    source: Source,
+    *,
+    threshold: float = 0,
+    payroll: float | None = None,
+    years: int | None = None,
+    return_periods: Sequence[float] = USUAL_PERIODS,
+    state: str | None = None,
+    line: str | None = None,
+    coverage: str | None = None,
+    peril: str | None = None,
+    column_map: ColumnMap | None = None,
+) -> CatastropheLosses:
+    """The expected annual loss of events above `threshold`, ground-up (Daley 2007, appendix B).
+
+    `source` has `loss` and one of `rate`, `exceedance_probability` and `simulated_year`. `years`
+    is the number simulated. `state`, `line`, `coverage` and `peril` choose rows by those columns.
+    """
+    if not (isfinite(threshold) and threshold >= 0):
+        raise UsageError(f"The threshold must be zero or more, not {threshold:g}.")
+    if payroll is not None and not (isfinite(payroll) and payroll > 0):
+        raise UsageError(f"The payroll must be above zero, not {payroll:g}.")
+    table = read_table(source, _columns(), column_map)
+    try:
+        rows = _chosen(
+            table.frame, {"state": state, "line": line, "coverage": coverage, "peril": peril}
+        )
+        perils = list(_perils(rows, years))
+        papers = Workpapers(Precision(rounded=False))
+        expected = _expected_losses(papers, perils, threshold, payroll)
+        periods = {each.name: each.return_periods(return_periods) for each in perils}
+    except DataError as error:
+        raise DataError(f"{source_name(source)}: {error}") from None
+    notes = notes_of(table.findings, papers)
+    blocks = [expected.sheet, *model_output(perils, return_periods)]
+    return CatastropheLosses(
+        expected_loss=expected[TOTAL].value,
+        loss_cost=expected.sheet.lines["loss_cost"][TOTAL].value if payroll else None,
+        by_peril={each.name: expected[each.name].value for each in perils},
+        return_periods=periods,
+        perils=perils,
+        scope={name: rows[name].iloc[0] for name in _SCOPE if rows[name].notna().all()},
+        report=one_exhibit("Catastrophe losses", source, blocks, notes),
+        notes=notes,
+    )
+
+
+def write_table(rows: pd.DataFrame, path: Path) -> None:
+    if path.suffix.lower() != ".csv":
+        raise UsageError(f"A converted table's name must end in .csv, and '{path.name}' does not.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        rows.to_csv(path, index=False)
+    except OSError as error:
+        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+
+
+def _columns() -> list[Column]:
+    """Those of all three tables. Only the loss is required."""
+    every = (*EVENT_LOSSES.columns, *YEAR_LOSSES.columns, *EXCEEDANCE_CURVES.columns)
+    columns = {column.name: replace(column, required=False) for column in every}
+    state = replace(columns["state"], kind=Kind.TEXT)
+    return list({**columns, "state": state, "loss": LOSS}.values())
+
+
+def _chosen(rows: pd.DataFrame, wanted: Mapping[str, str | None]) -> pd.DataFrame:
+    for column, value in wanted.items():
+        names = rows[column]
+        if value is not None:
+            if not (is_wanted := names.map(folded, na_action="ignore") == folded(value)).any():
+                known = suggestion(value, rows[column].dropna().unique())
+                raise DataError(f"No row has the {column} '{value}'. {known}")
+            rows = rows[is_wanted]
+        elif column == "peril":
+            _check_filled(rows, [column] * bool(names.notna().any()))
+        elif names.nunique(dropna=False) > 1:
+            found = listed(rows[column].fillna("(blank)").unique())
+            raise DataError(f"There are rows for {found}. Choose one with --{column}.")
+    return rows
+
+
+def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
+    is_year_table = False
+    for name, own in rows.groupby(rows["peril"].fillna(_UNNAMED)):
+        has = own.notna().any()
+        is_year_table |= bool(has["simulated_year"] and not has[["rate", *_CURVE]].any())
+        if name == _UNNAMED:
+            yield _peril(_UNNAMED, own, years)
+        else:
+            with naming(str(name)):
+                found = _peril(str(name), own, years)
+            yield found
+    if years is not None and not is_year_table:
+        raise UsageError("--years is the length of a year loss table, and this file is not one.")
+
+
+def _peril(name: str, rows: pd.DataFrame, years: int | None) -> Peril:
+    """The columns that are filled tell which table it is."""
+    has = rows.notna().any()
+    if has["rate"] and not _rate_is_cumulative(rows):
+        _check_filled(rows, ["rate"])
+        _check_once(rows, ["event"])
+        return from_event_rows(name, rows)
+    if has[_CURVE].any():
+        _check_filled(rows, [column for column in _CURVE if has[column]])
+        return from_curve_rows(name, rows)
+    if not has["simulated_year"]:
+        raise DataError(
+            "Beside `loss` there must be a column `rate` (an event loss table), "
+            "`exceedance_probability` or `return_period` (a curve), or `year` (a year loss table)."
+        )
+    if years is not None:
+        if (rows["years_simulated"].dropna() != years).any():
+            raise DataError(f"Its years_simulated is not the {years:,} of --years. Keep one.")
+        rows = rows.assign(years_simulated=years)
+    elif not has["years_simulated"]:
+        raise DataError(
+            "A year loss table may leave out years with no loss, so it does not tell how many were "
+            "simulated. Give --years, or a column years_simulated."
+        )
+    _check_filled(rows, ["simulated_year"])
+    _check_once(rows, ["event", "simulated_year", "sequence"])
+    return from_year_rows(
+        name, rows.assign(years_simulated=rows["years_simulated"].ffill().bfill())
+    )
+
+
+def _rate_is_cumulative(rows: pd.DataFrame) -> bool:
+    """Beside a probability, a rate may be only the same curve over again."""
+    probability = rows["exceedance_probability"]
+    return bool(np.allclose(-np.expm1(-rows["rate"]), probability, rtol=0.01, atol=0))
+
+
+def _check_filled(rows: pd.DataFrame, columns: Sequence[str]) -> None:
+    """Each row must fill one of the columns, if any is named."""
+    if columns and len(blank := rows[rows[list(columns)].isna().all(axis="columns")]):
+        raise DataError(
+            f"Column {columns[0]} is blank in row {listed(blank['source_row'], 5)}. Fill it in."
+        )
+
+
+def _check_once(rows: pd.DataFrame, key: list[str]) -> None:
+    repeats = rows[rows["event"].notna() & rows.duplicated(key, keep=False)]
+    if len(repeats):
+        event = repeats["event"].iloc[0]
+        where = listed(repeats.loc[repeats["event"] == event, "source_row"], 5)
+        mend = "remove one" if len(key) == 1 else "remove one, or number them in a column sequence"
+        raise DataError(f"Event {event} is in rows {where}. Repeats are never added up: {mend}.")
+
+
+def _expected_losses(
+    papers: Workpapers, perils: Sequence[Peril], threshold: float, payroll: float | None
+) -> Line:
+    keys = [*(peril.name for peril in perils), TOTAL]
+    sheet = papers.sheet("catastrophe", "Expected annual loss", keys, key_label="Peril")
+    above = sheet.figure("threshold", "Threshold", Unit.DOLLARS, Input.spec(threshold, "threshold"))
+    means = {
+        peril.name: Input.method(
+            peril.expected_loss(threshold), f"Mean of the {peril.source}", cells=[above]
+        )
+        for peril in perils
+    }
+    label = "Expected annual loss from events above it, ground-up"
+    expected = sheet.line("expected_loss", label, Unit.DOLLARS, means, key_result=True)
+    expected.put(TOTAL, total(expected))
+    if payroll:
+        base = sheet.figure("payroll", "Payroll", Unit.DOLLARS, Input.spec(payroll, "payroll"))
+        label = "Loss cost per $100 of payroll, without expense"
+        sheet.line(
+            "loss_cost", label, Unit.FACTOR, lambda p: per_100(expected[p], base), decimals=6
+        )
+    for peril in perils:
+        for caution in peril.cautions(threshold):
+            papers.disclose("", caution if len(perils) == 1 else f"{peril.name}: {caution}")
+    return expected

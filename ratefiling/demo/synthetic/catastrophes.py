@@ -1,0 +1,90 @@
+"""Synthetic catastrophe model tables, one in each form, and the spec text that uses them.
+
+They come from made-up Pareto curves that are scaled to the state's payroll. They say nothing of
+any real hazard.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ratefiling.demo.synthetic.world import State
+from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, YEAR_LOSSES
+from tasks.catastrophe.event_table import EventTable
+from tasks.catastrophe.exceedance import OccurrenceCurve
+from tasks.catastrophe.year_table import YearTable
+
+_LOSS_COST_PER_100 = 1.0
+_SMALLEST, _LARGEST = 10e6, 5e9
+_POINTS = 60
+_YEARS = 2000
+
+
+def catastrophe_tables(state: State) -> dict[str, pd.DataFrame]:
+    """Each data set's rows, under its name: earthquake, industrial accident and terrorism."""
+    quakes = _events(state, "earthquake", loss_cost=0.008, shape=0.7)
+    accidents = _events(state, "industrial_accident", loss_cost=0.012, shape=1.3)
+    years = YearTable.simulated(accidents, _YEARS, state.random("industrial accident years"))
+    terror = OccurrenceCurve.from_events(_events(state, "terrorism", loss_cost=0.025, shape=0.6))
+    return {
+        EVENT_LOSSES.name: pd.DataFrame(
+            {
+                "state": state.code,
+                "peril": "earthquake",
+                "event": np.arange(1, _POINTS + 1),
+                "rate": quakes.rate.round(9),
+                "loss": quakes.loss.astype(np.int64),
+            }
+        ),
+        YEAR_LOSSES.name: pd.DataFrame(
+            {
+                "state": state.code,
+                "peril": "industrial_accident",
+                "simulated_year": years.year,
+                "event": np.arange(1, len(years.year) + 1),
+                "loss": years.loss.astype(np.int64),
+                "years_simulated": years.years,
+            }
+        ),
+        EXCEEDANCE_CURVES.name: pd.DataFrame(
+            {
+                "state": state.code,
+                "peril": "terrorism",
+                "curve": "occurrence",
+                "loss": terror.loss.astype(np.int64),
+                "exceedance_probability": terror.probability.round(9),
+            }
+        ),
+    }
+
+
+def catastrophe_text(state: State) -> str:
+    """TOML tables for the end of the state's filing spec."""
+    return f"""
+[catastrophe]
+payroll = {_payroll(state):_.0f}
+
+[catastrophe.terrorism]
+federal_share = 0.80
+deductible_share = 0.20
+subject_premium = {round(1.6 * state.base_year_losses, -6):_.0f}
+trigger = 200_000_000
+cap = 100_000_000_000
+
+[catastrophe.model]
+name = "Synthetic tables from Pareto curves, made for this demo."
+inputs = "The synthetic state's payroll."
+validation = "None: the tables describe no real hazard."
+reliance = "None."
+"""
+
+
+def _payroll(state: State) -> float:
+    return round(100 * state.base_year_losses / _LOSS_COST_PER_100, -8)
+
+
+def _events(state: State, peril: str, *, loss_cost: float, shape: float) -> EventTable:
+    """Pareto events whose expected loss is near `loss_cost` per $100 of payroll."""
+    loss = np.geomspace(_SMALLEST, _LARGEST, _POINTS).round(-3)
+    weight = loss**-shape
+    expected = loss_cost * state.random(peril).uniform(0.7, 1.3) * _payroll(state) / 100
+    return EventTable.of(loss, weight * expected / (weight @ loss))

@@ -1,0 +1,93 @@
+"""What a reader is shown of a model: its return periods, and what ASOP No. 38 asks for."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from schemas.report import Block, Chart, Heading, Listing, Series
+from schemas.spec.catastrophe import ModelUse
+from schemas.wording import listed
+from schemas.worksheet import Unit
+from tasks.catastrophe.peril import Peril
+from tasks.catastrophe.return_periods import USUAL_PERIODS, ReturnPeriod
+from tasks.workpapers import Workpapers
+
+TOPIC = "Catastrophes"
+SENSES = (
+    "Event: events at least this large come that many years apart, on average. Occurrence: one "
+    "year in that many has an event at least this large. Aggregate: one year in that many has at "
+    "least this total. A blank is beyond what the table tells."
+)
+_MODEL_TOPIC = "Catastrophe model (ASOP No. 38)"
+_CHART_PERIODS = (2, 3, 7, 15, 30, 40, 70, 150, 200, 350, 700)
+
+
+def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS) -> list[Block]:
+    charted = sorted({*years, *(n for n in _CHART_PERIODS if min(years) < n < max(years))})
+    periods = {peril.name: peril.return_periods(charted) for peril in perils}
+    headings = [
+        Heading("Peril"),
+        Heading("Return period, years"),
+        *(Heading(label, Unit.DOLLARS) for label in ("Event", "Occurrence", "Aggregate")),
+    ]
+    rows: list[list[str | float | None]] = [
+        [name, f"{each.years:,g}", each.event, each.occurrence, each.aggregate]
+        for name, found in periods.items()
+        for each in found
+        if each.years in years
+    ]
+    notes = [SENSES, "Losses are before any threshold, backstop or reinsurance."]
+    listing = Listing("Losses by return period", headings, rows, notes)
+    if not (series := _series(periods)):
+        return [listing]
+    title = "Losses by return period"
+    return [listing, Chart(title, "Return period, years", "Loss", Unit.DOLLARS, series, log_x=True)]
+
+
+def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:
+    """Both curves of a lone peril; of several, one each, so that the lines can be told apart."""
+    series = []
+    for name, found in periods.items():
+        years = np.array([each.years for each in found])
+        curves = {
+            "occurrence": np.array([each.occurrence for each in found], dtype=float),
+            "aggregate": np.array([each.aggregate for each in found], dtype=float),
+        }
+        drawn = [
+            Series(f"{name}, {sense}", years[known].tolist(), losses[known].tolist())
+            for sense, losses in curves.items()
+            if (known := ~np.isnan(losses)).sum() > 1
+        ]
+        series += drawn if len(periods) == 1 else drawn[:1]
+    return series
+
+
+def disclose_model(
+    papers: Workpapers, model: ModelUse, section: str, purpose: str, adjustments: str
+) -> None:
+    """The software knows the purpose and its own adjustments. The rest only the actuary can say."""
+    papers.disclose(_MODEL_TOPIC, f"Model output is used {purpose}. {adjustments}")
+    texts = {
+        "name": ("Model", model.name),
+        "inputs": ("Inputs", model.inputs),
+        "validation": ("Validation", model.validation),
+        "reliance": ("Reliance", model.reliance),
+    }
+    for label, text in texts.values():
+        if text:
+            papers.disclose(_MODEL_TOPIC, f"{label}: {text}")
+    if unsaid := [key for key, (_, text) in texts.items() if not text]:
+        papers.disclose(
+            _MODEL_TOPIC,
+            f"The filing does not state the model's {listed(unsaid)} ({section}.model).",
+        )
+
+
+def disclose_tables(
+    papers: Workpapers, perils: Sequence[Peril], loaded: Sequence[str], threshold: float
+) -> None:
+    for peril in perils:
+        words = [f"The peril {peril.name} is from the {peril.source}.", *peril.cautions(threshold)]
+        papers.disclose(TOPIC, " ".join(words))
+    if unused := [name for name in loaded if name not in {peril.name for peril in perils}]:
+        papers.disclose(TOPIC, f"A table is loaded for {listed(unused)}, and is not used.")
