@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from schemas.datasets import LARGE_LOSS_CALL
+from schemas.datasets import LARGE_LOSS_CALL, catastrophe
+from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit
 from schemas.spec.catastrophe import Catastrophe
@@ -21,6 +22,8 @@ from tasks.context import LossCostContext
 from tasks.contribution import Contribution
 from tasks.large_loss.catastrophes import find_catastrophes
 
+DATASETS = tuple(each for each in catastrophe.DATASETS if each is not CATASTROPHE_HISTORY)
+"""What the step may read, beside the large loss call."""
 _CHARGES = ("catastrophe", "terrorism")
 _TREATMENT = "Treatment of catastrophes (ASOP No. 39)"
 
