@@ -66,7 +66,7 @@ def class_experience(
         for component in book.components
     }
     current = None
-    if "current" in given:
+    if any(book.listed[code].current for each in classes.values() for code in each.members):
         current = sheet.line(
             "current",
             f"Current {book.noun}",
@@ -84,7 +84,7 @@ def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
     sheet = papers.sheet(
         "classes.reported",
         "Class experience as reported",
-        codes,
+        book.listed,
         key_label="Class",
         lines_across=True,
         printed=False,
@@ -112,7 +112,7 @@ def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
             for code, count in by_class["claims"].sum().items()
         }
         sheet.line("claims", "Lost-time claims", Unit.COUNT, counts)
-    if current := {code: value for code in codes if (value := book.listed[code].current)}:
+    if current := {code: each.current for code, each in book.listed.items() if each.current}:
         sheet.line("current", f"Current {book.noun}", Unit.FACTOR, current, decimals=decimals)
     return sheet
 

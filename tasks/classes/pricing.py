@@ -44,10 +44,9 @@ class ClassPrices:
         given = self.experience.reported.lines.get("current")
 
         def row(each: RatingClass) -> RateRow:
-            current = given.cells.get(each.code) if given else None
             return RateRow(
                 each.code,
-                current or (each.current.value if each.current else None),
+                given.cells.get(each.code) if given else None,
                 proposed.cells.get(each.code),
                 each.description,
                 f"see {each.successor}" if each.successor else "",

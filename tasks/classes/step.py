@@ -1,8 +1,9 @@
 """The class step: a workers' compensation filing's change, spread over its classes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
@@ -23,6 +24,8 @@ from tasks.experience.call import age_months
 from tasks.indication.step import Workings
 from tasks.rate_pages import RateRow, RateTable, rate_pages
 
+Noun: TypeAlias = Literal["loss cost", "rate"]
+
 ONE_FILING_SELECTIONS = tuple(
     f"classes.{name}." for name in ("proposed", "differential", "development", "benefits", "trend")
 )
@@ -38,18 +41,49 @@ class _NotPricedError(DataError):
 def price_classes(
     context: LossCostContext,
     change: Cell,
+    settings: Classes,
     workings: Workings,
     *,
-    noun: Literal["loss cost", "rate"] = "loss cost",
+    noun: Noun = "loss cost",
     loading: Content | None = None,
     charges: Mapping[str, Cell] | None = None,
 ) -> Contribution | None:
-    """Class values that balance to `change`, with their exhibits and rate pages.
+    """`class_prices` with rate pages, which also list the flat `charges` by their labels."""
+    priced = class_prices(context, change, settings, workings, noun=noun, loading=loading)
+    if priced is None:
+        return None
+    contribution, table = priced
+    tables = [table, charges_table(charges, noun)] if charges else [table]
+    subtitle = f"{STATES[context.spec.state].name}, effective {context.spec.effective_date}"
+    pages = rate_pages(f"Proposed workers' compensation {noun}s", subtitle, tables)
+    return replace(contribution, attachments=pages)
+
+
+def charges_table(charges: Mapping[str, Cell], noun: Noun) -> RateTable:
+    return RateTable(
+        "Miscellaneous values per $100 of payroll",
+        "Charge",
+        noun,
+        [RateRow(label, None, charge) for label, charge in charges.items()],
+        notes=[f"These are charged in addition to the class {noun}s."],
+    )
+
+
+def class_prices(
+    context: LossCostContext,
+    change: Cell,
+    settings: Classes,
+    workings: Workings,
+    *,
+    noun: Noun = "loss cost",
+    loading: Content | None = None,
+) -> tuple[Contribution, RateTable] | None:
+    """Class values that balance to `change`, with their exhibits. The table's rows hold cells.
 
     `loading` turns losses into loss costs or rates, and is used only where no class has a current
-    value. `charges` are flat amounts per $100 of payroll, by label, for the rate pages.
+    value. Where classes cannot be priced, the reason is disclosed.
     """
-    papers, settings = context.papers, context.spec.classes
+    papers = context.papers
     try:
         valuation, rows = _experience(context, settings)
         listing = _listing(context, noun)
@@ -75,22 +109,15 @@ def price_classes(
         "Unless selected, class losses take the statewide policy year factors for paid plus case "
         "development, benefits and trend, the same for every class.",
     )
-    tables = [prices.rate_table(settings.decimals)]
-    if charges:
-        flat = [RateRow(label, None, charge) for label, charge in charges.items()]
-        note = f"These are charged in addition to the class {noun}s."
-        title = "Miscellaneous values per $100 of payroll"
-        tables.append(RateTable(title, "Charge", noun, flat, notes=[note]))
-    subtitle = f"{STATES[context.spec.state].name}, effective {context.spec.effective_date}"
-    return Contribution(
+    contribution = Contribution(
         exhibits=[
             Exhibit(f"Class {noun}s", prices.results, Part.EXHIBIT),
             Exhibit("Class experience and pure premiums", prices.support),
         ],
         sentences=[_sentence(prices)],
         summary={"classes": _summary(prices)},
-        attachments=rate_pages(f"Proposed workers' compensation {noun}s", subtitle, tables),
     )
+    return contribution, prices.rate_table(settings.decimals)
 
 
 def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.DataFrame]:
