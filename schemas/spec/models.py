@@ -16,11 +16,12 @@ def _number_as_text(value: object) -> object:
     return f"{value:.15g}" if is_number else value
 
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
-Level = Annotated[Name, BeforeValidator(_number_as_text)]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Level = Annotated[Label, BeforeValidator(_number_as_text)]
 Number = Annotated[float, Field(strict=True)]
 Structure: TypeAlias = Literal["multiplicative", "additive"]
 Estimator: TypeAlias = Literal["likelihood", "moments"]
+Shape: TypeAlias = Literal["linear", "log-linear", "rising", "falling"]
 
 
 class Family(StrEnum):
@@ -42,17 +43,26 @@ class Family(StrEnum):
         return self.startswith(("negative-binomial", "generalized-poisson"))
 
 
+class SantMethod(StrEnum):
+    """The four ways of fitting a table of pure premiums that Sant (1979) compares."""
+
+    ONE_PASS = "one-pass"
+    MARGINAL_TOTALS = "marginal-totals"
+    LEAST_SQUARES = "least-squares"
+    ADDITIVE = "additive"
+
+
 class Term(Section):
     """A rating variable of a model. Each value is a level, unless a key here says otherwise."""
 
-    column: Name
+    column: Label
     """The column that holds the variable."""
-    name: Name | None = None
+    name: Label | None = None
     """What exhibits and interactions call the term; if unset, the column's name."""
     bands: tuple[Number, ...] = ()
     """Where each band after the first starts: [25, 65] gives "under 25", "25 to under 65" and
     "65 and over"."""
-    groups: dict[Name, tuple[Level, ...]] = {}
+    groups: dict[Label, tuple[Level, ...]] = Field(default_factory=dict)
     """Values that share a level, as { urban = ["E", "F"] }. Others stay levels of their own."""
     continuous: Literal["linear", "log"] | None = None
     """Fit one slope on the value, or on its logarithm, in place of levels."""
@@ -110,7 +120,7 @@ class Model(Section):
     """Whether the terms multiply the base rate or add to it."""
     terms: tuple[Term, ...] = ()
     """The rating variables. A column's name alone makes each of its values a level."""
-    interactions: tuple[tuple[Name, ...], ...] = ()
+    interactions: tuple[tuple[Label, ...], ...] = ()
     """Terms that act together, as [["age", "sex"]]."""
 
     @model_validator(mode="after")

@@ -1,5 +1,258 @@
-"""Commands."""
+"""`calc relativities`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, match, reads_a_file
+from ratefiling.cli.console import JsonOption, print_json, print_table, say
+from schemas.errors import SpecError, UsageError, suggestion
+
+if TYPE_CHECKING:
+    from flows.calc.relativities import Relativities
+    from schemas.report import Listing
+    from schemas.spec.column_map import ColumnMap
+    from schemas.spec.models import Term
+    from tasks.classification.glm import GlmFit, ModelTests
+    from tasks.classification.smoothing import Smoothing
+
 commands = typer.Typer()
+
+_METHODS = (
+    "poisson, quasi-poisson, gamma, tweedie, normal, negative-binomial-linear, "
+    "negative-binomial-quadratic, generalized-poisson-linear, generalized-poisson-cubic; or "
+    "one-pass, marginal-totals, least-squares, additive."
+)
+_STATISTICS = (
+    *("rows", "parameters", "degrees_of_freedom", "deviance", "null_deviance", "pearson"),
+    *("scale", "a", "log_likelihood", "aic", "bic"),
+)
+
+
+def _option(metavar: str | None, text: str, panel: str | None = None) -> object:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _flag(name: str, text: str, panel: str) -> object:
+    return typer.Option(name, help=text, rich_help_panel=panel)
+
+
+_TERMS, _MODEL, _ADJUST, _TESTS = "Terms (each repeatable)", "Model", "Adjustments", "Tests"
+
+
+@commands.command()
+@reads_a_file
+def relativities(
+    file: FileArgument,
+    factors: Annotated[str, _option("A,B", "The rating variables. Each value is a level.")],
+    exposure: Annotated[str, _option("COL", "The column of exposure.")],
+    claims: Annotated[str | None, _option("COL", "The column of claim counts.")] = None,
+    losses: Annotated[str | None, _option("COL", "The column of total losses.")] = None,
+    pure_premium: Annotated[str | None, _option("COL", "Or of losses per exposure.")] = None,
+    method: Annotated[str, _option("NAME", _METHODS)] = "poisson",
+    base: Annotated[
+        list[str] | None, _option("A=LEVEL", "A base level; else the most exposed.", _TERMS)
+    ] = None,
+    band: Annotated[list[str] | None, _option("A=25,65", "Where bands start.", _TERMS)] = None,
+    group: Annotated[list[str] | None, _option("A=NAME:X,Y", "Merge levels.", _TERMS)] = None,
+    continuous: Annotated[
+        list[str] | None, _option("A|A=log", "A slope on the value or its logarithm.", _TERMS)
+    ] = None,
+    interaction: Annotated[
+        list[str] | None, _option("A,B", "Factors that act together.", _TERMS)
+    ] = None,
+    structure: Annotated[
+        Literal["multiplicative", "additive"] | None,
+        _option(None, "How a family's terms combine; multiplicative by default.", _MODEL),
+    ] = None,
+    power: Annotated[float | None, _option("P", "The Tweedie power; else 1.5.", _MODEL)] = None,
+    dispersion: Annotated[
+        Literal["likelihood", "moments"] | None,
+        _option(None, "How a count family is fitted; likelihood by default.", _MODEL),
+    ] = None,
+    weight: Annotated[str | None, _option("COL", "Weights, besides exposure.", _MODEL)] = None,
+    offset: Annotated[str | None, _option("COL", "Each row's fixed relativity.", _MODEL)] = None,
+    cap: Annotated[
+        float | None, _option("X", "Cap claims here, and spread the excess back.", _ADJUST)
+    ] = None,
+    cap_share: Annotated[
+        float | None, _option("S", "Or cap this share of them, such as 0.01.", _ADJUST)
+    ] = None,
+    sum_insured: Annotated[
+        str | None, _option("COL", "Spread the excess by this, not by losses.", _ADJUST)
+    ] = None,
+    smooth: Annotated[
+        list[str] | None,
+        _option("A=SHAPE", "linear, log-linear, rising or falling; add :X,Y for knots.", _ADJUST),
+    ] = None,
+    center: Annotated[
+        bool, _flag("--center", "Make each factor's relativities average 1.", _ADJUST)
+    ] = False,
+    max_of: Annotated[
+        str | None, _option("A,B", "Charge only the largest of these factors.", _ADJUST)
+    ] = None,
+    tests: Annotated[
+        bool, _flag("--tests", "Analysis of deviance, type III and overdispersion tests.", _TESTS)
+    ] = False,
+    compare: Annotated[
+        bool, _flag("--compare", "Sant's four methods, and his test for interaction.", _TESTS)
+    ] = False,
+    within_variance: Annotated[
+        float | None, _option("V", "For that test, the variance of one exposure.", _TESTS)
+    ] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
+) -> None:
+    """Relativities of frequency (--claims), pure premium (--losses), or the two with severity."""
+    from flows.calc.relativities import relativities as run
+
+    result = run(
+        file,
+        factors=_terms(_names(factors), base or [], band or [], group or [], continuous or []),
+        exposure=exposure,
+        claims=claims,
+        losses=losses,
+        pure_premium=pure_premium,
+        method=method,
+        structure=structure,
+        power=power,
+        dispersion=dispersion,
+        interactions=[_names(text) for text in interaction or []],
+        weight=weight,
+        offset=offset,
+        cap=cap,
+        cap_share=cap_share,
+        sum_insured=sum_insured,
+        smooth=[_smoothing(text) for text in smooth or []],
+        center=center,
+        max_of=[] if max_of is None else _names(max_of),
+        tests=tests,
+        compare=compare,
+        within_variance=within_variance,
+        column_map=column_map,
+    )
+    finish(result, out)
+    if as_json:
+        print_json({"method": method, **_as_json(result)})
+    else:
+        _print_listings(result)
+
+
+def _names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    if not all(names):
+        raise UsageError(f"'{text}' is not a list of names with commas between them.")
+    return names
+
+
+def _terms(
+    factors: Sequence[str],
+    bases: Sequence[str],
+    bands: Sequence[str],
+    groups: Sequence[str],
+    slopes: Sequence[str],
+) -> list["Term"]:
+    from schemas.spec.models import Term
+    from schemas.spec.parse import validate
+
+    settings: dict[str, dict[str, object]] = {name: {} for name in factors}
+    grouped: dict[str, dict[str, list[str]]] = {}
+
+    def put(name: str, key: str, value: object) -> None:
+        if (name := name.strip()) not in settings:
+            raise UsageError(f"'{name}' is not one of --factors. {suggestion(name, factors)}")
+        if key in settings[name]:
+            raise UsageError(f"'{name}' is given its {key} twice.")
+        settings[name][key] = value
+
+    for name, level in (match(r"(.+?)=(.+)", text, "FACTOR=LEVEL") for text in bases):
+        put(name, "base", level)
+    for text in bands:
+        number = r"\s*-?\d*\.?\d+\s*"
+        name, starts = match(rf"(.+?)=({number}(?:,{number})*)", text, "FACTOR=25,65")
+        put(name, "bands", [float(start) for start in starts.split(",")])
+    for text in groups:
+        name, label, members = match(r"(.+?)=(.+?):(.+)", text, "FACTOR=NAME:LEVEL,LEVEL")
+        grouped.setdefault(name.strip(), {}).setdefault(label, []).extend(_names(members))
+    for name, own in grouped.items():
+        put(name, "groups", own)
+    for name, form in (match(r"([^=]+)(?:=(log|linear))?", t, "A or A=log") for t in slopes):
+        put(name, "continuous", form or "linear")
+    try:
+        return [validate(Term, {"column": n, **settings[n]}, "The options") for n in factors]
+    except SpecError as error:
+        raise UsageError(str(error)) from None
+
+
+def _smoothing(text: str) -> "Smoothing":
+    from schemas.spec.models import Shape
+    from tasks.classification.smoothing import Smoothing
+
+    form = "FACTOR=SHAPE, with a shape of linear, log-linear, rising or falling"
+    term, shape, knots = match(r"(.+?)=(linear|log-linear|rising|falling)(?::(.+))?", text, form)
+    return Smoothing(term.strip(), cast(Shape, shape), _names(knots) if knots else ())
+
+
+def _as_json(result: "Relativities") -> dict[str, object]:
+    names = ("measure", "structure", "base", "base_levels", "relativities", "deviance")
+    shown: dict[str, object] = {name: getattr(result, name) for name in names}
+    shown["models"] = {
+        name: _model_json(fit, result.tests.get(name)) for name, fit in result.models.items()
+    }
+    if result.comparison:
+        shown["comparison"] = {
+            fit.method: {
+                "base": fit.tariff.base,
+                "relativities": fit.tariff.relativities,
+                "sum_of_squares": fit.sum_of_squares,
+                "balance": fit.balance,
+                "interaction_test": asdict(test),
+            }
+            for fit, test in result.comparison
+        }
+    if result.max_rule_base is not None:
+        shown["max_rule_base"] = result.max_rule_base
+    return {**shown, "notes": result.notes}
+
+
+def _model_json(fit: "GlmFit", tests: "ModelTests | None") -> dict[str, object]:
+    return {
+        "family": fit.model.family,
+        **{name: getattr(fit, name) for name in _STATISTICS},
+        "estimates": [
+            {**asdict(each), "p_value": each.p_value, "interval95": each.interval()}
+            for each in fit.estimates
+        ],
+        **({"tests": asdict(tests)} if tests else {}),
+    }
+
+
+def _print_listings(result: "Relativities") -> None:
+    from schemas.report import Listing
+
+    blocks = result.report.exhibits[0].blocks
+    for number, listing in enumerate(block for block in blocks if isinstance(block, Listing)):
+        if number:
+            say("")
+        _print_listing(listing)
+
+
+def _print_listing(listing: "Listing") -> None:
+    rows = [
+        [
+            heading.unit.show(value, heading.decimals)
+            if heading.unit and isinstance(value, int | float)
+            else str(value or "")
+            for heading, value in zip(listing.headings, row, strict=True)
+        ]
+        for row in listing.rows
+    ]
+    labels = [heading.label for heading in listing.headings]
+    numeric = [heading.label for heading in listing.headings if heading.unit]
+    print_table(labels, rows, title=listing.title, right=numeric)
+    for note in listing.notes:
+        say(note)

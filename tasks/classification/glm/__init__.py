@@ -5,7 +5,9 @@ from tasks.classification.glm.irls import ConvergenceError
 from tasks.classification.glm.layout import Status
 from tasks.classification.glm.results import Estimate, GlmFit
 from tasks.classification.glm.significance import (
+    ModelTests,
     Significance,
+    all_tests,
     analysis_of_deviance,
     overdispersion_test,
     type_three_tests,
@@ -17,9 +19,11 @@ __all__ = [
     "ConvergenceError",
     "Estimate",
     "GlmFit",
+    "ModelTests",
     "Significance",
     "Status",
     "Tariff",
+    "all_tests",
     "analysis_of_deviance",
     "fit_glm",
     "levels_of",

@@ -1,7 +1,7 @@
 """The parameter a of the negative binomial and generalized Poisson families.
 
-Ismail and Jemain (2007) alternate between a and the coefficients. Here the coefficients are refitted
-at each trial a, which leaves one equation in one unknown, with the same root, that can be bracketed.
+Ismail and Jemain (2007) alternate between a and the coefficients. Here the coefficients are
+refitted at each trial a, which leaves one equation, with the same root, that can be bracketed.
 """
 
 from dataclasses import dataclass, field

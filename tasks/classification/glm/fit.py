@@ -24,7 +24,7 @@ from tasks.classification.glm.irls import (
     solve_positive,
 )
 from tasks.classification.glm.layout import Layout, Slot, Status, lay_out
-from tasks.classification.glm.notes import level_notes, overdispersion_notes
+from tasks.classification.glm.notes import level_notes, loss_ratio_notes, overdispersion_notes
 from tasks.classification.glm.observations import Observations, Roles, read_observations
 from tasks.classification.glm.results import Estimate, GlmFit, Workings
 from tasks.classification.glm.tariff import Tariff
@@ -80,7 +80,7 @@ def fit_cells(
     family, point = _maximize(model, layout, freedom)
     tables = [_table(effect, layout.slots, point.coefficients) for effect in effects]
     tariff = Tariff(model.structure, effects, tables, roles.offset)
-    deviance, pearson = _residual_sums(rows, tariff, family)
+    deviance, pearson = residual_sums(rows, tariff, family)
     dispersion = _dispersion(model, family, pearson, freedom)
     covariance = _covariance(model, layout.problem, family, point) * (dispersion.scale or 0)
     null = solve(lay_out(cells, effects[:1], tariff.multiplies).problem, family)
@@ -100,6 +100,7 @@ def fit_cells(
         scale_is_estimated=dispersion.is_estimated,
         a=dispersion.a,
         notes=[
+            *loss_ratio_notes(roles),
             *notes,
             *level_notes(layout.slots, tariff.multiplies),
             *_dispersion_notes(model, dispersion, pearson, freedom),
@@ -135,7 +136,7 @@ def _table(effect: Effect, slots: Sequence[Slot], coefficients: Floats) -> Float
     )
 
 
-def _residual_sums(rows: Observations, tariff: Tariff, family: Distribution) -> tuple[float, float]:
+def residual_sums(rows: Observations, tariff: Tariff, family: Distribution) -> tuple[float, float]:
     """The deviance and Pearson's statistic."""
     deviance = pearson = 0.0
     for batch in rows.batches():

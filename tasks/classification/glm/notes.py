@@ -1,5 +1,6 @@
-"""What the reader of a fit must be told about its levels and its dispersion."""
+"""What the reader of a fit must be told about its response, levels and dispersion."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -8,9 +9,34 @@ from scipy.special import chdtrc
 from schemas.wording import listed
 from tasks.classification.glm.effects import INTERCEPT
 from tasks.classification.glm.layout import Slot, Status
+from tasks.classification.glm.observations import Roles
+
+_PREMIUM = re.compile(r"prem(?!ise)|\b(ep|wp|gep|gwp|nep|nwp|dep|dwp|olep)\b")
+_LOSS_RATIO = re.compile(r"loss ?ratio|\b(lr|ulr|elr)\b")
 
 
-def level_notes(slots: Sequence[Slot], multiplies: bool) -> Iterator[str]:
+def loss_ratio_notes(roles: Roles) -> Iterator[str]:
+    """Werner and Guven's (2007) warning. Only the columns' names can give a loss ratio away."""
+
+    def words(column: str) -> str:
+        return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", column).lower()
+
+    if _PREMIUM.search(words(roles.exposure)):
+        sign = f"'{roles.exposure}' looks like premium"
+    elif _LOSS_RATIO.search(words(roles.amount)):
+        sign = f"'{roles.amount}' looks like a loss ratio"
+    else:
+        return
+    yield (
+        f"{sign}, so this is a model of loss ratios. Its relativities are changes to the current "
+        "ones, not relativities to charge; they hold only if every row's premium was rerated at "
+        "current rates, and lapse when rates change. Prefer frequency and severity per exposure."
+    )
+
+
+def level_notes(
+    slots: Sequence[Slot], multiplies: bool, holds_aliased: bool = True
+) -> Iterator[str]:
     for term, group in groupby(slots[1:], key=lambda slot: slot.effect.name):
         own = list(group)
         if empty := [slot for slot in own if slot.status is Status.EMPTY]:
@@ -24,10 +50,13 @@ def level_notes(slots: Sequence[Slot], multiplies: bool) -> Iterator[str]:
         if aliased := [slot for slot in own if slot.status is Status.ALIASED]:
             others = dict.fromkeys(name for slot in aliased for name in slot.aliased_with)
             causes = [name for name in others if name not in (INTERCEPT, term)] or ["the base rate"]
+            held = (
+                f" It is held at {int(multiplies)} there, and the whole effect goes to "
+                f"{listed(causes)}."
+            )
             yield (
                 f"{term} is aliased with {listed(causes)} at {_levels(aliased)}: the data cannot "
-                f"tell them apart. It is held at {1 if multiplies else 0} there, and the whole "
-                f"effect goes to {listed(causes)}. Drop a term, or group levels."
+                f"tell them apart.{held * holds_aliased} Drop a term, or group levels."
             )
 
 

@@ -36,6 +36,21 @@ class Significance:
 
 
 @dataclass(frozen=True)
+class ModelTests:
+    """`overdispersion` is None unless the family is a distribution of counts."""
+
+    in_order: Sequence[Significance]
+    type_three: Sequence[Significance]
+    overdispersion: Significance | None
+
+
+def all_tests(fit: GlmFit) -> ModelTests:
+    may_be_money = fit.model.family is Family.QUASI_POISSON
+    overdispersion = overdispersion_test(fit) if _is_of_counts(fit) and not may_be_money else None
+    return ModelTests(analysis_of_deviance(fit), type_three_tests(fit), overdispersion)
+
+
+@dataclass(frozen=True)
 class _Refit:
     loss: float
     parameters: int
@@ -80,7 +95,7 @@ def overdispersion_test(fit: GlmFit) -> Significance:
     The alternative is the fit's own family by likelihood, or for a Poisson or quasi-Poisson fit
     the quadratic negative binomial.
     """
-    if not is_of_counts(fit):
+    if not _is_of_counts(fit):
         raise UsageError("The test for overdispersion is for a model of whole counts of claims.")
     family = fit.model.family
     family = family if family.extends_poisson else Family.NEGATIVE_BINOMIAL_QUADRATIC
@@ -96,7 +111,7 @@ def overdispersion_test(fit: GlmFit) -> Significance:
     return likelihood_ratio(narrow, wide, family)
 
 
-def is_of_counts(fit: GlmFit) -> bool:
+def _is_of_counts(fit: GlmFit) -> bool:
     family = fit.model.family
     for_counts = family.extends_poisson or family in (Family.POISSON, Family.QUASI_POISSON)
     return for_counts and bool(is_whole(fit.workings.rows.amount).all())

@@ -1,6 +1,6 @@
 """A base rate and relativities, which can rate any row."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -63,18 +63,46 @@ class Tariff:
 
     def times(self, other: Self) -> Self:
         """Frequency times severity. A level without claims stays at zero."""
-        if not (self.multiplies and other.multiplies and self.effects == other.effects):
-            raise UsageError("Only multiplicative models with the same terms can be multiplied.")
+        ours, others = (
+            [[variable.definition for variable in effect.variables] for effect in tariff.effects]
+            for tariff in (self, other)
+        )
+        if not (self.multiplies and other.multiplies and ours == others):
+            raise UsageError(
+                "Only multiplicative models with the same terms and levels can be multiplied."
+            )
         tables = [
             np.where(np.isneginf(mine), mine, mine + theirs)
             for mine, theirs in zip(self.tables, other.tables, strict=True)
         ]
         return replace(self, tables=tables)
 
+    def with_relativities(self, term: str, relativities: Mapping[str, float]) -> Self:
+        """The same base rate, and these in place of a term's relativities."""
+        number = [effect.name for effect in self.effects].index(term)
+        table = np.array([relativities.get(each, np.nan) for each in self.effects[number].levels])
+        with np.errstate(divide="ignore"):
+            table = np.log(table) if self.multiplies else table
+        return replace(self, tables=[*self.tables[:number], table, *self.tables[number + 1 :]])
+
+    def with_base(self, base: float) -> Self:
+        intercept = np.log([base]) if self.multiplies else np.array([base])
+        return replace(self, tables=[intercept, *self.tables[1:]])
+
+    def without(self, terms: Collection[str]) -> Self:
+        kept = [n for n, effect in enumerate(self.effects) if effect.name not in terms]
+        effects, tables = [self.effects[n] for n in kept], [self.tables[n] for n in kept]
+        return replace(self, effects=effects, tables=tables)
+
+    def part(self, frame: pd.DataFrame, term: str) -> Floats:
+        """Each row's relativity for one term."""
+        others = [effect.name for effect in self.effects if effect.name != term]
+        return replace(self.without(others), offset=None).predict(frame)
+
     def predict(self, frame: pd.DataFrame) -> Floats:
         """Each row's rate per unit of exposure, with its offset. An unseen level is refused."""
-        variables = [effect.variables[0] for effect in self.effects if len(effect.variables) == 1]
-        values = {variable.name: variable.read(frame) for variable in variables}
+        variables = {each.name: each for effect in self.effects for each in effect.variables}
+        values = {name: variable.read(frame) for name, variable in variables.items()}
         for effect, table in zip(self.effects, self.tables, strict=True):
             if np.isnan(table).any():
                 _refuse_empty(frame, effect, table, effect.codes(values, len(frame)))

@@ -24,6 +24,12 @@ class Variable:
     def name(self) -> str:
         return self.term.label
 
+    @property
+    def definition(self) -> object:
+        """All that decides a row's level or number. Which level is the base does not."""
+        term = self.term if self.term.continuous else self.term.model_copy(update={"base": None})
+        return term, self.levels
+
     def read(self, frame: pd.DataFrame) -> Codes | Floats:
         """Each row's number, or its position among these levels. An unseen level is refused."""
         found, values = read_variable(frame, self.term)
@@ -105,10 +111,11 @@ def _values_as_text(frame: pd.DataFrame, name: str) -> tuple[list[str], Codes]:
 
 
 def _in_order(levels: Iterable[str]) -> tuple[str, ...]:
-    """Numbers by their value, then text with B2 before B10."""
+    """Those that start with a number by its value, then text with B2 before B10."""
 
     def key(level: str) -> tuple[float, list[str], str]:
-        value = float(level) if re.fullmatch(r"-?[0-9]*\.?[0-9]+", level) else np.inf
+        number = re.match(r"-?[0-9]*\.?[0-9]+", level)
+        value = float(number[0]) if number else np.inf
         parts = re.split(r"([0-9]+)", level.casefold())
         return value, [part.zfill(20) if part.isdigit() else part for part in parts], level
 

@@ -1,0 +1,101 @@
+"""The file behind `calc relativities`: its columns, and its losses with large claims capped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from schemas.datasets import Column, Kind
+from schemas.errors import UsageError
+from schemas.spec.column_map import ColumnMap
+from schemas.spec.models import Term
+from schemas.wording import counted
+from tasks.classification.glm.columns import refuse
+from tasks.classification.large_claims import cap_large_claims, threshold_for_share
+from tasks.reader import read_table
+from tasks.reader.files import Source
+
+
+@dataclass(frozen=True)
+class Measures:
+    """The columns that are not rating variables."""
+
+    exposure: str
+    claims: str | None = None
+    losses: str | None = None
+    pure_premium: str | None = None
+    weight: str | None = None
+    offset: str | None = None
+    sum_insured: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.losses and self.pure_premium:
+            raise UsageError("Give --losses or --pure-premium, not both.")
+        if not (self.claims or self.loss_column):
+            raise UsageError("Name what to model with --claims, --losses or --pure-premium.")
+        named = [self.exposure, *self.responses]
+        if repeated := [name for name in named if named.count(name) > 1]:
+            raise UsageError(f"The column '{repeated[0]}' is named for two purposes. Name another.")
+
+    @property
+    def responses(self) -> list[str]:
+        return [name for name in (self.claims, self.losses, self.pure_premium) if name]
+
+    @property
+    def loss_column(self) -> str | None:
+        """The frame's column of total losses."""
+        return f"{self.pure_premium} × {self.exposure}" if self.pure_premium else self.losses
+
+
+def read_experience(
+    source: Source, terms: Sequence[Term], measures: Measures, column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The rows and the reader's notes. A factor is read as text, however like numbers it looks."""
+    if own := [term.column for term in terms if term.column in measures.responses]:
+        raise UsageError(f"'{own[0]}' is what is modelled, so it cannot be a factor too.")
+    others = (measures.exposure, measures.weight, measures.offset, measures.sum_insured)
+    kinds = {term.column: Kind.TEXT for term in terms}
+    kinds |= {term.column: Kind.NUMBER for term in terms if term.bands or term.continuous}
+    kinds |= {name: Kind.NUMBER for name in (*others, *measures.responses) if name}
+    columns = [
+        Column(name, kind, "", required=name != measures.pure_premium, needs_header=True)
+        for name, kind in kinds.items()
+    ]
+    table = read_table(source, columns, column_map)
+    texts = [name for name, kind in kinds.items() if kind is Kind.TEXT]
+    frame = table.frame.astype(dict.fromkeys(texts, "category"))
+    if measures.pure_premium:
+        rate, exposure = frame[measures.pure_premium], frame[measures.exposure]
+        blank = (rate.isna() & (exposure != 0)).to_numpy()
+        refuse(frame, blank, measures.pure_premium, "is blank", "Write 0 for none.")
+        frame[measures.loss_column] = rate.fillna(0) * exposure
+    return frame, [str(finding) for finding in table.findings]
+
+
+def with_claims_capped(
+    frame: pd.DataFrame, measures: Measures, cap: float | None, cap_share: float | None
+) -> tuple[pd.DataFrame, str]:
+    """The rows with the excess spread back, and a note that says how."""
+    if cap is not None and cap_share is not None:
+        raise UsageError("Give --cap or --cap-share, not both.")
+    if not measures.loss_column:
+        raise UsageError("Capping claims needs --losses.")
+    losses, exposure = frame[measures.loss_column].to_numpy(), frame[measures.exposure].to_numpy()
+    claims = np.maximum(frame[measures.claims].to_numpy(), 1) if measures.claims else 1
+    threshold = cap if cap is not None else threshold_for_share(losses / claims, cap_share or 0)
+    basis, followed = None, "capped losses"
+    if column := measures.sum_insured:
+        basis, followed = exposure, f"'{column}'"
+        if column != measures.exposure:
+            refuse(frame, frame[column].to_numpy() < 0, column, "is negative", "Correct it.")
+            basis, followed = exposure * frame[column].to_numpy(), f"{followed} times exposure"
+    result = cap_large_claims(losses, threshold * claims, basis=basis)
+    taken = (
+        "A row's claims are taken as equal" if measures.claims else "A row is taken as one claim"
+    )
+    note = (
+        f"Claims are capped at {threshold:,.2f}, which cuts {counted(result.claims_capped, 'row')} "
+        f"by {result.excess:,.2f} in all. That is spread back in proportion to {followed}. {taken}."
+    )
+    return frame.assign(**{measures.loss_column: result.loaded}), note
