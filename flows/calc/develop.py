@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.reserve_error import SimulatedReserve, mack_error, simulate_reserve
 from schemas.errors import DataError, SpecError, UsageError, suggestion
 from schemas.report import Block, Heading, Listing
 from schemas.spec.column_map import ColumnMap
@@ -32,13 +33,19 @@ _UNROUNDED = Precision(rounded=False, decimals={f"development.{_NAME}.[irst]*": 
 
 @dataclass(frozen=True, kw_only=True)
 class Developed(Calculation):
-    """Link ratios are keyed by ages in months, as "12-24". The reserve is ultimate less latest."""
+    """Link ratios are keyed by ages in months, as "12-24". The reserve is ultimate less latest.
+
+    `mack_se` is the standard error of the whole reserve. The last three are None unless asked for.
+    """
 
     link_ratios: Mapping[str, float]
     tail: float
     latest: Mapping[str, float]
     ultimates: Mapping[str, float]
     reserve: float
+    mack_se: float | None = None
+    mack_se_by_origin: Mapping[str, float] | None = None
+    bootstrap: SimulatedReserve | None = None
 
 
 def develop(
@@ -54,6 +61,10 @@ def develop(
     exclude: Iterable[tuple[str | int, int]] = (),
     select: Mapping[str, float] | None = None,
     tail: float | str | None = None,
+    mack: bool = False,
+    bootstrap: bool = False,
+    simulations: int | None = None,
+    seed: int | None = None,
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
     column_map: ColumnMap | None = None,
@@ -62,7 +73,10 @@ def develop(
 
     `exclude` holds (origin, earlier age in months) pairs. `select` overrides link ratios by their
     keys. `tail` is a factor, "exponential" or "inverse_power". Nothing is rounded.
+    `simulations` and `seed` are the bootstrap's: 10,000 and 0 unless given.
     """
+    if not bootstrap and (simulations, seed) != (None, None):
+        raise UsageError("--simulations and --seed are for the bootstrap. Add --bootstrap.")
     table = read_triangle(
         source,
         origin=origin,
@@ -96,6 +110,11 @@ def develop(
     sheet = _ultimates(papers, cells, pattern)
     if empty := [name for name in table.frame["origin"].unique() if name not in cells]:
         papers.disclose("Data", f"Origin {listed(empty)} has no values, and so no ultimate.")
+    blocks.append(sheet)
+    errors = mack_error(papers, cells, pattern, sheet, blocks) if mack else None
+    simulated = None
+    if bootstrap:
+        simulated = simulate_reserve(papers, cells, pattern, blocks, simulations, seed)
     notes = notes_of(table.findings, papers)
     return Developed(
         link_ratios={key: pattern.selected[key].value for key in triangle.intervals},
@@ -103,7 +122,10 @@ def develop(
         latest={name: sheet.lines["latest"][name].value for name in cells},
         ultimates={name: sheet.lines["ultimate"][name].value for name in cells},
         reserve=sheet.lines["reserve"][_TOTAL].value,
-        report=one_exhibit("Development", source, [*blocks, sheet], notes),
+        mack_se=errors[_TOTAL].value if errors else None,
+        mack_se_by_origin={name: errors[name].value for name in cells} if errors else None,
+        bootstrap=simulated,
+        report=one_exhibit("Development", source, blocks, notes),
         notes=notes,
     )
 

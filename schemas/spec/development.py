@@ -1,10 +1,13 @@
 """The `[development]` table of a filing spec."""
 
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from schemas.spec.experience import Basis
-from schemas.spec.section import Count, Day, Reason, Section, Year
+from schemas.spec.section import Count, Day, Name, Positive, Reason, Section, Year
+from schemas.spec.ultimates import UltimateMethods
 
 
 class Average(StrEnum):
@@ -73,6 +76,21 @@ class Tail(Section):
     """The age at which a curve's development ends."""
 
 
+class PeerWeighting(Section):
+    """Credibility-weighting the link ratios of losses toward a benchmark pattern."""
+
+    benchmark: Name | None = None
+    """The benchmark's name in the benchmark patterns; no weighting if unset."""
+    half_credibility: Positive | None = None
+    """The losses behind an average that give it half the weight; estimated if unset."""
+
+    @model_validator(mode="after")
+    def _has_a_benchmark(self) -> Self:
+        if self.half_credibility and not self.benchmark:
+            raise ValueError("half_credibility needs a benchmark")
+        return self
+
+
 class Development(Section):
     """How premium, losses and claims are developed to ultimate."""
 
@@ -84,5 +102,7 @@ class Development(Section):
     paid: PaidAveraging = PaidAveraging()
     paid_plus_case: Averaging = Averaging()
     claims: Averaging = Averaging()
+    peers: PeerWeighting = PeerWeighting()
     tail: Tail = Tail()
+    ultimates: UltimateMethods = UltimateMethods()
     exclusions: tuple[RatioExclusion, ...] = ()

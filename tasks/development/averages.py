@@ -17,6 +17,8 @@ class Link:
     later: Input
     excluded: str | None = None
     """The reason, if it is."""
+    origin: str | None = None
+    """The policy or accident year, for methods that follow one year from age to age."""
 
     @property
     def is_defined(self) -> bool:
@@ -43,6 +45,12 @@ def without_high_and_low(links: Sequence[Link]) -> list[Link]:
     ranked = sorted((link for link in links if link.is_defined), key=lambda link: link.ratio)
     dropped = (ranked[0], ranked[-1]) if len(ranked) >= 3 else ()
     return [link for link in links if link not in dropped]
+
+
+def averaged(links: Sequence[Link], averaging: Averaging) -> list[Link]:
+    """Those of one interval's links, given in date order, that enter its average."""
+    latest = window(links, averaging)
+    return without_high_and_low(latest) if averaging.drop_high_low else latest
 
 
 def describe(averaging: Averaging) -> str:

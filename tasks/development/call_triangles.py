@@ -30,15 +30,22 @@ class CallTriangles:
         self._source = f"{source}, carriers present at both valuations"
 
     def triangle(
-        self, series: str, name: str, title: str, averaging: Averaging, last_age: int | None = None
+        self,
+        series: str,
+        name: str,
+        title: str,
+        averaging: Averaging,
+        last_age: int | None = None,
+        *,
+        spare: int = 0,
     ) -> Triangle:
-        """The latest valuations' links: as many as the average needs, and at least five."""
+        """The latest valuations' links: those the average needs and `spare` more; at least five."""
         ages = [age for age in self.call.ages if last_age is None or age <= last_age]
         ages = ages or [self.call.ages[0]]
         by_valuation = groupby(reversed(self.totals), key=lambda totals: totals.valuation)
         links: list[Link] = []
         used: Counter[str] = Counter()
-        wanted = math.inf if averaging.latest == "all" else averaging.latest
+        wanted = math.inf if averaging.latest == "all" else averaging.latest + spare
         for shown, (_, diagonal) in enumerate(by_valuation):
             is_full = all(used[interval(*pair)] >= wanted for pair in pairwise(ages))
             if is_full and shown >= _LEAST_VALUATIONS_SHOWN:
@@ -68,6 +75,7 @@ class CallTriangles:
             ),
             later=Input(totals.later.amounts[series], Source(Origin.DATA, text, totals.later.rows)),
             excluded=next(reasons, None),
+            origin=str(totals.year),
         )
 
 

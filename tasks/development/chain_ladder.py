@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 from schemas.errors import DataError
 from schemas.spec.development import Average, Averaging
@@ -19,7 +20,8 @@ from schemas.worksheet import (
     mean,
     total,
 )
-from tasks.development.averages import Link, describe, window, without_high_and_low
+from tasks.development.averages import Link, averaged, describe, window
+from tasks.development.peers import Peers, toward_peers
 from tasks.workpapers import Workpapers
 
 TAIL = "Tail"
@@ -66,6 +68,7 @@ class Pattern:
 
     The selections are named `development.<triangle>.<interval>`. A pattern that `follows` another
     is a comparison: it has no selections of its own, takes the other's, and is not printed.
+    With `peers`, the indicated link ratios are credibility-weighted toward theirs.
     """
 
     def __init__(
@@ -75,10 +78,13 @@ class Pattern:
         averaging: Averaging,
         *,
         follows: "Pattern | None" = None,
+        peers: Peers | None = None,
     ) -> None:
         self.papers = papers
         self.triangle = triangle
+        self.averaging = averaging
         self.follows = follows
+        self.peers = peers
         self.amounts = papers.sheet(
             f"development.{triangle.name}.amounts",
             f"{triangle.title}: amounts behind the link ratios",
@@ -96,12 +102,16 @@ class Pattern:
         self._add_ratios()
         reasons = dict.fromkeys(link.excluded for link in triangle.links if link.excluded)
         self.sheet.notes += [f"Excluded: {reason}" for reason in reasons]
+        averages = {key: found for key in triangle.intervals if (found := self._average(key))}
+        if peers:
+            averages = self._toward(peers, averages)
         self.indicated = self.sheet.line("indicated", "Indicated", Unit.FACTOR)
         if triangle.intervals:
-            self.sheet.notes.insert(0, f"Indicated link ratios: {describe(averaging)}.")
+            subject = "Own averages" if peers else "Indicated link ratios"
+            self.sheet.notes.insert(0, f"{subject}: {describe(averaging)}.")
         self.selected = self.sheet.line("selected", "Selected", Unit.FACTOR)
         for key in triangle.intervals:
-            self._select(key, self._average(key, averaging))
+            self._select(key, averages.get(key))
 
     @property
     def sheets(self) -> list[Worksheet]:
@@ -124,6 +134,13 @@ class Pattern:
         position = ages.index(min(age, ages[-1]))
         return self.sheet.lines["to_ultimate"][self.sheet.keys[position]]
 
+    def links(self, key: str) -> list[Link]:
+        """An interval's links, in date order."""
+        return [link for link in self.triangle.links if link.interval == key]
+
+    def amount(self, end: Literal["earlier", "later"], link: Link) -> Cell:
+        return self.amounts.lines[f"{end}_{link.row}"][link.interval]
+
     def _add_ratios(self) -> None:
         triangle = self.triangle
         by_row: dict[str, list[Link]] = {row: [] for row in triangle.rows}
@@ -135,22 +152,26 @@ class Pattern:
                 self.amounts.line(f"{end}_{row}", f"{label}, {when}", triangle.unit, amounts)
         for row, label in triangle.rows.items():
             ratios = {
-                link.interval: self._amount("later", link) / self._amount("earlier", link)
+                link.interval: self.amount("later", link) / self.amount("earlier", link)
                 for link in by_row[row]
                 if link.is_defined
             }
             self.sheet.line(f"ratio_{row}", label, Unit.FACTOR, ratios)
 
-    def _amount(self, end: str, link: Link) -> Cell:
-        return self.amounts.lines[f"{end}_{link.row}"][link.interval]
+    def _toward(self, peers: Peers, averages: Mapping[str, Formula]) -> dict[str, Formula]:
+        volumes = {
+            key: total(self.amount("earlier", k) for k in averaged(self.links(key), self.averaging))
+            for key in averages
+        }
+        theirs = self.follows.sheet.lines.get("credibility") if self.follows else None
+        return toward_peers(self.sheet, peers, averages, volumes, self.triangle.links, theirs)
 
     def _ratios(self, link: Link) -> Line:
         return self.sheet.lines[f"ratio_{link.row}"]
 
-    def _average(self, key: str, averaging: Averaging) -> Formula | None:
-        links = [link for link in self.triangle.links if link.interval == key]
-        latest = window(links, averaging)
-        used = without_high_and_low(latest) if averaging.drop_high_low else latest
+    def _average(self, key: str) -> Formula | None:
+        links, averaging = self.links(key), self.averaging
+        latest, used = window(links, averaging), averaged(links, averaging)
         for link in links:
             if link.is_defined and (link.excluded or (link in latest and link not in used)):
                 self._ratios(link)[key].left_out = True
@@ -165,10 +186,8 @@ class Pattern:
                 "falls to zero or less.",
             )
         if averaging.average is Average.VOLUME:
-            earlier = total(self._amount("earlier", link) for link in used)
-            return (
-                total(self._amount("later", k) for k in used) / earlier if earlier.value else None
-            )
+            earlier = total(self.amount("earlier", link) for link in used)
+            return total(self.amount("later", k) for k in used) / earlier if earlier.value else None
         if undefined := [self.triangle.rows[k.row] for k in links if not k.is_defined]:
             self.papers.disclose(
                 "Development",

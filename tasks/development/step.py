@@ -1,40 +1,30 @@
 """The loss development step: link ratios, tails and ultimates, for losses and claims."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import listed
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean
+from schemas.worksheet import Input, Line, Unit
+from tasks.benefits.step import Benefits
 from tasks.context import LossCostContext
+from tasks.development.benchmark import check_benchmark
 from tasks.development.call_triangles import CallTriangles
 from tasks.development.chain_ladder import Pattern
+from tasks.development.losses import CallDevelopment, Ultimates
 from tasks.development.premium import DevelopedPremium
 from tasks.development.projection import project
 from tasks.development.tails import (
     TOPIC,
-    UnlimitedTail,
     choose_tail_volume,
-    close_patterns,
     prior_years_tail,
 )
-from tasks.experience.call import Call, Measure
+from tasks.experience.call import Call
 from tasks.experience.step import Experience
 from tasks.large_loss.latest_losses import Losses
 from tasks.large_loss.step import LargeLosses
-
-_LABELS = {"paid": "paid", "paid_plus_case": "paid plus case", "mean": "mean of the two"}
-
-
-@dataclass
-class Ultimates:
-    """One call's losses at ultimate, by component: as chosen, and from each measure."""
-
-    losses: dict[str, Line] = field(default_factory=dict)
-    by_measure: dict[str, dict[Measure, Line]] = field(default_factory=dict)
-    patterns: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
-    sheets: list[Worksheet] = field(default_factory=list)
+from tasks.onlevel.step import Premium
 
 
 @dataclass(frozen=True)
@@ -49,9 +39,15 @@ class Development:
 
 
 def develop_losses(
-    context: LossCostContext, experience: Experience, large: LargeLosses, premium: DevelopedPremium
+    context: LossCostContext,
+    experience: Experience,
+    large: LargeLosses,
+    premium: DevelopedPremium,
+    on_level: Premium | None = None,
+    benefits: Benefits | None = None,
 ) -> Development:
     components = experience.components
+    check_benchmark(context, experience.filed, components)
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
     volume = choose_tail_volume(context.papers) if has_rows else None
     filed, compared, exhibits, claims = {}, {}, [], None
@@ -69,7 +65,14 @@ def develop_losses(
         all_triangles.append(triangles)
         adjustment = large.limits.tail_adjustment.get(basis) if large.limits else None
         word = "limited " if large.limits else ""
-        filed[basis] = _develop(context, components, losses, triangles, tails, adjustment, word)
+        work = CallDevelopment(
+            context,
+            components,
+            tails,
+            on_level.by_basis[basis].available if on_level else premium.ultimate[basis],
+            benefits.on_level[basis] if benefits else {},
+        )
+        filed[basis] = work.develop(losses, triangles, adjustment, word)
 
         blocks: list[Block] = [*premium.sheets[basis]]
         blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
@@ -78,9 +81,7 @@ def develop_losses(
             claims = _develop_claims(context, triangles, blocks)
         if large.limits:
             triangles = _triangles(context, unlimited, with_claims=False)
-            compared[basis] = _develop(
-                context, components, unlimited, triangles, tails, None, "unlimited ", filed[basis]
-            )
+            compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
         exhibits.append(Exhibit(f"{basis.label} development", blocks))
@@ -116,64 +117,6 @@ def _triangles(context: LossCostContext, losses: Losses, *, with_claims: bool) -
     series = [*losses.latest, *(["claims"] if with_claims else [])]
     source = call.dataset.title + (" less removals" if any(call.rows["adjusted_by"]) else "")
     return CallTriangles(call, series, context.spec.development.exclusions, source)
-
-
-def _develop(
-    context: LossCostContext,
-    components: Sequence[str],
-    losses: Losses,
-    triangles: CallTriangles,
-    tails: Mapping[str, UnlimitedTail],
-    adjustment: Cell | None,
-    word: str,
-    follows: Ultimates | None = None,
-) -> Ultimates:
-    """`word` is "limited ", "unlimited " or nothing. With `follows`, this is a comparison."""
-    papers, settings, call = context.papers, context.spec.development, losses.call
-    prefix = f"unlimited.{call.basis}" if follows else call.basis
-    averaging = {Measure.PAID: settings.paid, Measure.PAID_PLUS_CASE: settings.paid_plus_case}
-    result = Ultimates()
-    for component in components:
-        title = f"{call.basis.label} {word}{component}"
-        patterns = result.patterns[component] = {}
-        for measure in Measure:
-            series = measure.of(component)
-            triangle = triangles.triangle(
-                series, f"{prefix}.{series}", f"{title}, {measure.label}", averaging[measure]
-            )
-            leader = follows.patterns[component][measure] if follows else None
-            patterns[measure] = Pattern(papers, triangle, averaging[measure], follows=leader)
-            result.sheets += patterns[measure].sheets
-
-        tail, printed = tails.get(component), follows is None
-        tail_sheet = papers.sheet(
-            f"development.{prefix}.{component}_tail", f"{title}: tails", printed=printed
-        )
-        close_patterns(context, tail_sheet, call, component, patterns, tail, adjustment)
-        sheet = papers.sheet(
-            f"ultimate.{prefix}.{component}",
-            f"{title}: ultimate losses",
-            call.years,
-            key_label=call.basis.label,
-            lines_across=True,
-            printed=printed,
-        )
-        developed = result.by_measure[component] = {
-            m: project(
-                sheet, m, m.label, Unit.DOLLARS, losses.latest[m.of(component)].cells, call, p
-            )
-            for m, p in patterns.items()
-        }
-        used = [line for measure, line in developed.items() if settings.losses in (measure, "mean")]
-        result.losses[component] = sheet.line(
-            "ultimate",
-            f"Ultimate, {_LABELS[settings.losses]}",
-            Unit.DOLLARS,
-            {year: mean(line[year] for line in used) for year in call.years},
-            key_result=True,
-        )
-        result.sheets += [*(tail.sheets if tail and printed else ()), tail_sheet, sheet]
-    return result
 
 
 def _develop_claims(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tasks.ultimates.chain_ladder import Links, links_of
-from tasks.ultimates.peers import Peers, known_mean, known_median
+from tasks.ultimates.peers import PeerGroups, known_mean, known_median
 from tasks.ultimates.triangles import Array, Mask, quotient
 
 RECENCY = 0.65
@@ -32,7 +32,7 @@ class CrediblePattern:
         return self.peers + self.credibility * np.nan_to_num(self.own - self.peers)
 
 
-def credible_pattern(cumulative: Array, origin_years: Array, peers: Peers) -> CrediblePattern:
+def credible_pattern(cumulative: Array, origin_years: Array, peers: PeerGroups) -> CrediblePattern:
     """An average of n links has the credibility n / (n + k).
 
     k is in proportion to the scatter of the triangle's own ratios from origin to origin, over the
@@ -53,7 +53,7 @@ def credible_pattern(cumulative: Array, origin_years: Array, peers: Peers) -> Cr
     return CrediblePattern(own, np.where(assumed, 1, peers.median(own)), credibility, assumed)
 
 
-def scatter_between(values: Array, peers: Peers) -> Array:
+def scatter_between(values: Array, peers: PeerGroups) -> Array:
     """The peers' mean distance from their median, capped so that one wild peer cannot set it."""
     distance = np.abs(peers.of(values) - peers.median(values)[:, None])
     cap = _MOST_MEDIAN_DISTANCES * known_median(np.where(distance > 0, distance, np.nan))

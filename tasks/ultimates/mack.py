@@ -32,7 +32,8 @@ class Mack:
     @property
     def total_standard_error(self) -> Array:
         """The origins share their link ratios, so this is more than the root sum of squares."""
-        return np.sqrt(self.process_variance.sum(axis=-1) + self.total_parameter_variance)
+        variance = self.process_variance.sum(axis=-1) + self.total_parameter_variance
+        return np.asarray(np.sqrt(variance))
 
 
 def mack(

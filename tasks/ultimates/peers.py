@@ -16,7 +16,7 @@ _EARLY_SHARE_OF_AGES = 0.4
 
 
 @dataclass(frozen=True)
-class Peers:
+class PeerGroups:
     """`members` has a row of positions for each group: its own first, and -1 for an empty place."""
 
     members: NDArray[np.intp]
@@ -31,7 +31,7 @@ class Peers:
         return np.where(np.isnan(near), known_median(values[None]), near)
 
 
-def find_peers(paid: Array, reported: Array) -> Peers:
+def find_peers(paid: Array, reported: Array) -> PeerGroups:
     """The nearest groups by two shares at the early ages: of reported paid, and of the last paid.
 
     A group with too few losses to have either share is no one's peer, and is taken as typical.
@@ -41,14 +41,16 @@ def find_peers(paid: Array, reported: Array) -> Peers:
     emerged = quotient(1, factors_to_ultimate(links_of(paid).average))
     early = max(round(_EARLY_SHARE_OF_AGES * paid.shape[-1]), 1)
     shares = np.hstack([quotient(*sums)[:, :early], emerged[:, : early - 1]])
-    typical = np.where(np.isnan(shares).all(axis=1)[:, None], known_median(shares[None]), shares)
+    typical = np.where(
+        np.isnan(shares).all(axis=1, keepdims=True), known_median(shares[None]), shares
+    )
     members = np.full((len(paid), min(MOST_PEERS, len(paid))), -1)
     for group, own in enumerate(typical):
         distance = known_mean(np.abs(shares - own))
         distance[group] = -1
         nearest = np.argsort(distance, kind="stable")[:MOST_PEERS]
         members[group] = np.where(np.isnan(distance[nearest]), -1, nearest)
-    return Peers(members)
+    return PeerGroups(members)
 
 
 def known_median(values: Array) -> Array:

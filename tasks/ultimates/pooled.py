@@ -16,7 +16,7 @@ import numpy as np
 from tasks.ultimates.chain_ladder import ChainLadder, chain_ladder
 from tasks.ultimates.credible_pattern import CrediblePattern, credible_pattern, scatter_between
 from tasks.ultimates.expected_losses import bornhuetter_ferguson
-from tasks.ultimates.peers import Peers, find_peers, known_mean, known_median
+from tasks.ultimates.peers import PeerGroups, find_peers, known_mean, known_median
 from tasks.ultimates.triangles import Array, Mask, latest_position, quotient
 
 DECAY = 0.8
@@ -38,7 +38,7 @@ class Pooled:
     for a year with no usable premium, whose two estimates are then the chain ladder's.
     """
 
-    peers: Peers
+    peers: PeerGroups
     paid_pattern: CrediblePattern
     reported_pattern: CrediblePattern
     paid: ChainLadder
@@ -104,7 +104,7 @@ def is_usable_premium(premium: Array) -> Mask:
     return np.asarray((premium > 0) & ~is_dip & ~is_spike)
 
 
-def _to_reported(paid: ChainLadder, reported: ChainLadder, peers: Peers) -> ChainLadder:
+def _to_reported(paid: ChainLadder, reported: ChainLadder, peers: PeerGroups) -> ChainLadder:
     """Add the case reserves that remain at the oldest age, as the older half of the years show."""
     both = ~np.isnan(paid.ultimate + reported.ultimate)
     older = both & (2 * both.cumsum(axis=1) <= both.sum(axis=1, keepdims=True) + 1)
@@ -115,7 +115,7 @@ def _to_reported(paid: ChainLadder, reported: ChainLadder, peers: Peers) -> Chai
 
 
 def _expected_losses(
-    paid: ChainLadder, reported: ChainLadder, premium: Array, origin_years: Array, peers: Peers
+    paid: ChainLadder, reported: ChainLadder, premium: Array, origin_years: Array, peers: PeerGroups
 ) -> Array:
     developed = _blend(paid.ultimate, reported.ultimate, _PAID_WEIGHT_IN_EXPECTED)
     emerged = np.minimum(_blend(1 / paid.to_ultimate, 1 / reported.to_ultimate, 0.5), 1)
@@ -133,7 +133,7 @@ def _expected_losses(
     return base * (credibility * own + (1 - credibility) * peers.median(own))
 
 
-def _year_effects(developed: Array, premium: Array, peers: Peers) -> Array:
+def _year_effects(developed: Array, premium: Array, peers: PeerGroups) -> Array:
     """How each year's loss ratio stands to all years', at the median of the other peers."""
     counts = ~np.isnan(developed + premium)
     overall = quotient(*(np.where(counts, each, 0).sum(axis=1) for each in (developed, premium)))
@@ -141,7 +141,8 @@ def _year_effects(developed: Array, premium: Array, peers: Peers) -> Array:
     others = peers.of(np.where(relative > 0, relative, np.nan))
     others[:, 0] = np.nan
     count = (~np.isnan(others)).sum(axis=1)
-    return np.nan_to_num(known_median(others), nan=1) ** (count / (count + _HALF_CREDIBLE_PEERS))
+    credibility: Array = count / (count + _HALF_CREDIBLE_PEERS)
+    return np.power(np.nan_to_num(known_median(others), nan=1), credibility)
 
 
 def _blend(paid: Array, reported: Array, paid_weight: Array | float) -> Array:

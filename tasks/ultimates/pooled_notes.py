@@ -1,0 +1,100 @@
+"""What pooled ultimates did about faults and gaps in their data, in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from schemas.wording import listed
+from tasks.ultimates.pooled import is_usable_premium
+from tasks.ultimates.pooled_exhibit import Study
+from tasks.ultimates.triangles import latest_amounts, latest_position
+
+_MOST_NAMED = 6
+_FEW_GROUPS = 5
+
+
+def pooled_notes(study: Study) -> list[str]:
+    return [*_about_the_file(study), *_about_patterns(study), *_about_origins(study)]
+
+
+def _about_the_file(study: Study) -> Iterator[str]:
+    pooled, position = study.pooled, latest_position(study.triangles.amounts["reported"])
+    if (position[position >= 0] == len(study.triangles.ages) - 1).all():
+        yield (
+            "Every origin has reached the oldest age, so the ultimates are the reported losses. "
+            "To estimate them from what was known earlier, give --as-of YEAR."
+        )
+        return
+    if len(study.groups) < _FEW_GROUPS:
+        yield (
+            f"With fewer than {_FEW_GROUPS} groups there is little to borrow, and the interval "
+            "holds somewhat less than 90% of outcomes. Premium is not brought on level."
+        )
+    paid, reported = pooled.paid.latest, pooled.reported.latest
+    if (paid > reported).sum() > (paid < reported).sum():
+        yield "Paid losses mostly exceed reported losses. Check that the columns are not swapped."
+    if (is_sparse := study.interval.is_sparse & ~np.isnan(pooled.ultimate).all(axis=1)).any():
+        yield (
+            f"The interval is rough for {_groups(study, is_sparse)}: reported losses are too few "
+            "for Mack's error, or are zero or less in places."
+        )
+
+
+def _about_patterns(study: Study) -> Iterator[str]:
+    pooled = study.pooled
+    for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):
+        if assumed := np.array(study.intervals)[pattern.assumed].tolist():
+            yield f"No {name} link ratio at {listed(assumed)} is above zero, so 1 is assumed."
+        borrowed = np.isnan(pattern.own) & ~np.isnan(pattern.peers) & ~pattern.assumed
+        if borrowed.any():
+            yield (
+                f"Some {name} link ratios of {_groups(study, borrowed.any(axis=1))} are the "
+                "peers' alone, for want of losses above zero at both ages."
+            )
+
+
+def _about_origins(study: Study) -> Iterator[str]:
+    pooled, amounts = study.pooled, study.triangles.amounts
+    premium = latest_amounts(amounts["premium"])
+    has_losses = ~np.isnan(pooled.paid.latest) | ~np.isnan(pooled.reported.latest)
+    has_paid, has_reported = ~np.isnan(pooled.from_paid), ~np.isnan(pooled.from_reported)
+    position = np.maximum(latest_position(amounts["paid"]), latest_position(amounts["reported"]))
+    is_open = has_losses & (position < len(study.triangles.ages) - 1)
+    chain_ladder = "so the chain ladder takes the place of Bornhuetter-Ferguson"
+    cases = {
+        f"Premium is missing, zero or less, {chain_ladder}": has_losses & ~(premium > 0),
+        f"Premium is under half or over twice both its neighbors', {chain_ladder}": (
+            has_losses & (premium > 0) & ~is_usable_premium(premium)
+        ),
+        "Premium differs from age to age, and the latest is used": (
+            np.abs(amounts["premium"] - premium[..., None]) > 0
+        ).any(axis=-1),
+        "Paid losses are missing or cannot be developed, so only reported are used": (
+            is_open & has_reported & ~has_paid
+        ),
+        "Reported losses are missing or cannot be developed, so only paid are used": (
+            has_paid & ~has_reported
+        ),
+        "No factor is defined, so the ultimate is the more of expected and latest losses": (
+            has_losses & ~pooled.is_developed
+        ),
+        "There are no losses, and so no ultimate": ~has_losses & ~np.isnan(premium),
+        "Reported losses are below zero, and are used as they are": pooled.reported.latest < 0,
+    }
+    for text, marked in cases.items():
+        if marked.any():
+            yield f"{text}: {_origins(study, marked)}."
+
+
+def _groups(study: Study, marked: ArrayLike) -> str:
+    if len(study.groups) == 1:
+        return "the triangle"
+    return listed((f"'{study.groups[at]}'" for at in np.flatnonzero(marked)), _MOST_NAMED)
+
+
+def _origins(study: Study, marked: ArrayLike) -> str:
+    def name(group: int, origin: int) -> str:
+        return study.origins[origin] + f" of '{study.groups[group]}'" * (len(study.groups) > 1)
+
+    return listed((name(*cell) for cell in np.argwhere(marked)), _MOST_NAMED)
