@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Input, Line, Unit, larger
+from schemas.worksheet import Cell, Formula, Input, Key, Line, Unit, larger
 from tasks.context import LossCostContext
 from tasks.experience.call import Call
 from tasks.onlevel.average_dates import Calendar
+from tasks.trend.exponential import trend_factor, two_step_factor
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,12 @@ class Lengths:
     accident_time: Line
     whole: Line
     first_step: Line | None
+
+    def factor(self, year: Key, projected: Cell, historical: Cell | None) -> Formula:
+        """From the year to the proposed period, at these annual trends."""
+        if historical and self.first_step:
+            return two_step_factor(historical, projected, self.first_step[year], self.whole[year])
+        return trend_factor(projected, self.whole[year])
 
 
 def trend_lengths(

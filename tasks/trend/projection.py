@@ -7,10 +7,11 @@ import pandas as pd
 
 from schemas.datasets import ECONOMIC_INDEX
 from schemas.errors import DataError, SpecError, suggestion
+from schemas.spec.filing import FilingSpec
 from schemas.spec.trend import ModelName, SeriesSettings
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet
-from tasks.context import LossCostContext
+from tasks.context import Context, LossCostContext
 from tasks.experience.coverage import USUAL_TREND_POINTS
 from tasks.trend.model import COVERAGE, EconomicIndex, Fit, NotApplicableError
 from tasks.trend.periods import Period
@@ -23,6 +24,7 @@ from tasks.trend.windows import exponential_trend
 class Projection:
     """A series' model. Where that does not apply, `refusal` says why and there is no trend."""
 
+    series: Line
     study: Study
     fit: Fit | None = None
     annual_trend: Cell | None = None
@@ -58,7 +60,7 @@ def project_series(
             fit = study.fit()
             growth = study.growth(fit)
         except NotApplicableError as error:
-            projections[line.name] = Projection(study, refusal=no_fit_message(study, error))
+            projections[line.name] = Projection(line, study, refusal=no_fit_message(study, error))
             continue
         points, key = study.points.get(study.model, len(years)), line.label
         cells = [line[str(period)] for period in study.periods_fitted()]
@@ -76,7 +78,7 @@ def project_series(
         # An exponential fit is simple enough to stay live in the workbook.
         live = study.model is ModelName.EXPONENTIAL and exponential_trend(line, points, excluded)
         trend = annual.put(key, live or factor[key] ** (1 / length[key]) - 1)
-        projections[line.name] = Projection(study, fit, trend)
+        projections[line.name] = Projection(line, study, fit, trend)
     return sheet, projections
 
 
@@ -95,7 +97,7 @@ def _study(
             f"triangles: {spans(years)}. Ingest more years, or lower trend.points."
         )
     usual = {ModelName.EXPONENTIAL: min(USUAL_TREND_POINTS, len(years))}
-    index, rows = _index(context, own.index or shared.index)
+    index, rows = economic_index(context, own.index or shared.index)
     study = Study(
         title=series.label,
         values={Period(int(cell.key), 1): cell.value for cell in series},
@@ -109,8 +111,8 @@ def _study(
     return study, rows
 
 
-def _index(
-    context: LossCostContext, name: str | None
+def economic_index(
+    context: Context[FilingSpec], name: str | None
 ) -> tuple[EconomicIndex | None, Sequence[RowId]]:
     if name is None:
         return None, []

@@ -22,6 +22,8 @@ class SelectedTrends:
     projected: Mapping[str, Cell]
     historical: Mapping[str, Cell]
     sheets: Sequence[Worksheet]
+    complements: Mapping[Cell, Cell]
+    """Each countrywide trend, and the state's own that it is weighted with."""
 
 
 def select_trends(
@@ -37,10 +39,11 @@ def select_trends(
     indicated = sheet.line("indicated", "Indicated loss ratio trend", Unit.CHANGE)
     for component in loss_ratios:
         _indicate(context, indicated, component, projections)
-    sheets = [sheet]
+    sheets, complements = [sheet], {}
     if settings.countrywide:
         weight = _credibility(context, settings.countrywide, claims, projections)
-        indicated = _weighted(indicated, settings.countrywide, weight)
+        alone, indicated = indicated, _weighted(indicated, settings.countrywide, weight)
+        complements = {sheet.lines["countrywide"][cell.key]: cell for cell in alone}
         sheets.insert(0, weight.line.sheet)
 
     def choose(name: str, label: str, prefix: str, default: Line) -> dict[str, Cell]:
@@ -66,7 +69,7 @@ def select_trends(
             past_trend,
         )
         historical = choose("historical", "Selected historical trend", "trend.historical", fitted)
-    return SelectedTrends(projected, historical, sheets)
+    return SelectedTrends(projected, historical, sheets, complements)
 
 
 def _indicate(

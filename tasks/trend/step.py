@@ -30,6 +30,7 @@ class Trends:
     """`windows` has each component's exponential fits, with a cell for each number of years."""
 
     selected: SelectedTrends
+    loss_ratios: Mapping[str, Line]
     windows: Mapping[str, Line]
     lengths: Mapping[Basis, Lengths]
     projections: Sequence[Projection]
@@ -77,7 +78,9 @@ def fit_trends(
     sheets = [*series.sheets, *([fits] if fits.keys else []), models, *selected.sheets]
     sheets += [each.whole.sheet for each in lengths.values()]
     windows = {component: fits.lines[line.name] for component, line in series.loss_ratios.items()}
-    return Trends(selected, windows, lengths, list(projections.values()), sheets)
+    return Trends(
+        selected, series.loss_ratios, windows, lengths, list(projections.values()), sheets
+    )
 
 
 def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:

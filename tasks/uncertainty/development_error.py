@@ -14,7 +14,7 @@ import numpy as np
 
 from schemas.spec.development import Average, Averaging
 from schemas.worksheet import Cell
-from tasks.development.averages import Link, window, without_high_and_low
+from tasks.development.averages import Link, averaged
 from tasks.development.chain_ladder import Pattern
 from tasks.trend.model import Vector
 from tasks.uncertainty.lognormal import LEAST_FREEDOM
@@ -65,14 +65,14 @@ def measure_development(developed: Developed, tail_error: float) -> DevelopmentE
     freedom: dict[int, list[int]] = defaultdict(list)
     residuals: dict[tuple[int, str], float] = defaultdict(float)
     borrowed, ultimates = set(), np.abs([cell.value for cell in developed.ages])
-    for pattern, averaging in developed.patterns.items():
+    for pattern in developed.patterns:
         for age, (scatter, links) in _scatters(pattern, youngest).items():
             column, share = ages.index(age), 1 / len(developed.patterns)
             factor = abs(pattern.to_ultimate(age).value) or 1
             # A year with nothing in it has no error to scale, so any size will do for it.
             sizes = np.where(ultimates > 0, ultimates / factor / scatter.volume, 1)
             own[:, column] += share * np.sqrt(np.log1p(scatter.variance / sizes))
-            years = _years_averaged(links, averaging, scatter.volume)
+            years = _years_averaged(links, pattern.averaging, scatter.volume)
             average[column] += share * math.sqrt(math.log1p(scatter.variance / years))
             freedom[age].append(scatter.freedom)
             for row, residual in scatter.residuals.items():
@@ -118,7 +118,7 @@ def _scatters(pattern: Pattern, youngest: int) -> dict[int, tuple[_Scatter, list
     triangle, result = pattern.triangle, {}
     before = None
     for age, key in zip(triangle.ages, triangle.intervals, strict=False):
-        links = [link for link in triangle.links if link.interval == key and not link.excluded]
+        links = [link for link in pattern.links(key) if not link.excluded]
         scatter = _scatter(links)
         if scatter and len(links) >= LEAST_LINKS:
             before = scatter
@@ -157,8 +157,7 @@ def _scatter(links: Sequence[Link]) -> _Scatter | None:
 
 def _years_averaged(links: Sequence[Link], averaging: Averaging, volume: float) -> float:
     """How many years of this volume the average is worth. A selection with no data is worth one."""
-    used = window(links, averaging)
-    used = without_high_and_low(used) if averaging.drop_high_low else used
+    used = averaged(links, averaging)
     sizes = [link.earlier.value / volume for link in used if link.earlier.value > 0]
     if not sizes:
         return 1

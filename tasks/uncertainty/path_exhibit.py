@@ -1,9 +1,10 @@
 """The lognormal model and the estimates' paths, as worksheets and a fan chart."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
+from schemas.errors import DataError
 from schemas.report import Block, Chart, Series
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
@@ -13,7 +14,9 @@ from tasks.uncertainty.estimate_path import EstimatePaths, Method
 from tasks.uncertainty.lognormal import LinkRatio, fit_link_ratios
 from tasks.workpapers import Workpapers
 
-_NAME = "estimate_path"
+UNWRITTEN = "Not yet written"
+
+_NO_TAIL = Input.assumed(1, "No development beyond the triangle")
 
 
 @dataclass(frozen=True)
@@ -26,16 +29,19 @@ class Year:
 
 @dataclass(frozen=True)
 class PathData:
-    """One triangle. With two or more `first_ratios`, which are past years' ratios to premium at
-    the first age, the year not yet written is modelled too, under the name `unwritten`."""
+    """One triangle. `first_ratios` are past years' ratios to premium at the first age, from which
+    the year not yet written is modelled."""
 
     ages: Sequence[int]
     links: Sequence[Link]
     years: Mapping[str, Year]
     unit: Unit
     first_ratios: Sequence[float] = ()
-    unwritten: str = "Not yet written"
-    tail: Content = field(default=Input.assumed(1, "No development beyond the triangle"))
+    tail: Content = _NO_TAIL
+
+    @property
+    def has_unwritten_year(self) -> bool:
+        return len(self.first_ratios) > 1 and min(self.first_ratios) > 0
 
 
 @dataclass(frozen=True)
@@ -52,35 +58,69 @@ class PathExhibit:
 
     model: Worksheet
     estimates: Worksheet
-    chart: Chart
+    chart: Chart | None
+    cautions: Sequence[str]
 
     @property
     def blocks(self) -> list[Block]:
-        return [self.estimates, self.chart, self.model]
+        return [self.estimates, *([self.chart] if self.chart else []), self.model]
 
 
 def path_exhibit(
-    papers: Workpapers, data: PathData, settings: PathSettings, charted: str
+    papers: Workpapers,
+    name: str,
+    data: PathData,
+    settings: PathSettings,
+    charted: str | None = None,
 ) -> PathExhibit:
-    """Raises a DataError, whose message is a clause, if the model cannot be fitted."""
+    """The fan chart is of the `charted` year, or of the youngest that has begun.
+
+    Raises a DataError, whose message is a clause, if the model cannot be fitted.
+    """
+    if len(data.ages) < 2:
+        raise DataError("the triangle has no link ratio ahead of its years")
     years = dict(data.years)
     ages = list(data.ages)
     ratios = _ratios(data)
-    if len(data.first_ratios) > 1:
+    if data.has_unwritten_year:
         ratios = {interval(0, ages[0]): list(data.first_ratios), **ratios}
         ages.insert(0, 0)
-        years[data.unwritten] = Year(0, Input.assumed(1, "Its first factor is a ratio to premium"))
+        years[UNWRITTEN] = Year(0, Input.assumed(1, "Its first factor is a ratio to premium"))
     links = fit_link_ratios(ratios)
-    positions = {name: ages.index(year.age_months) for name, year in years.items()}
+    positions = {key: ages.index(year.age_months) for key, year in years.items()}
     paths = EstimatePaths(
         [*links.values()], [*positions.values()], settings.log_t, settings.draws, settings.seed
     )
-    model = _model_sheet(papers, links, data)
-    estimates = _estimates_sheet(papers, years, data.unit, model, positions)
+    model = _model_sheet(papers, name, links, data)
+    estimates = _estimates_sheet(papers, name, years, data.unit, model, positions)
     _add_bounds(estimates, model, paths, positions, settings)
-    estimate = estimates.lines["estimate"][charted]
-    chart = _fan(paths, positions[charted], ages, estimate, settings.coverage)
-    return PathExhibit(model, estimates, chart)
+    cautions = list(_cautions(data, links))
+    estimates.notes += cautions
+    charted = charted or min(reversed([*data.years]), key=lambda key: positions[key])
+    estimate, chart = estimates.lines["estimate"][charted], None
+    if estimate.value > 0 and positions[charted] < len(links):
+        chart = _fan(paths, positions[charted], ages, estimate, settings.coverage)
+    return PathExhibit(model, estimates, chart, cautions)
+
+
+def _cautions(data: PathData, links: Mapping[str, LinkRatio]) -> Iterator[str]:
+    if lone := [key for key, link in links.items() if link.count == 1]:
+        yield f"With one ratio, {listed(lone)} takes the standard deviation of the interval before."
+    if odd := [f"{k.interval} of {k.origin or k.row}" for k in data.links if not _has_logarithm(k)]:
+        yield (
+            f"The link ratio {listed(odd)} starts or ends at zero or less, so it has no logarithm "
+            "and is left out. The intervals are too narrow to allow for such movements."
+        )
+    if empty := [key for key, year in data.years.items() if year.to_date.value <= 0]:
+        yield (
+            f"{listed(empty)} stands at zero or less. A factor says nothing of how far that may "
+            "move, so it has no interval."
+        )
+    if data.first_ratios and not data.has_unwritten_year:
+        yield (
+            "The year not yet written is left out: it needs two or more past years at the first "
+            "age, all above zero."
+        )
 
 
 def _has_logarithm(link: Link) -> bool:
@@ -93,9 +133,11 @@ def _ratios(data: PathData) -> dict[str, list[float]]:
     return {key: [link.ratio for link in usable if link.interval == key] for key in keys}
 
 
-def _model_sheet(papers: Workpapers, links: Mapping[str, LinkRatio], data: PathData) -> Worksheet:
+def _model_sheet(
+    papers: Workpapers, prefix: str, links: Mapping[str, LinkRatio], data: PathData
+) -> Worksheet:
     sheet = papers.sheet(
-        f"{_NAME}.model",
+        f"{prefix}.model",
         "Lognormal link ratios",
         [*links, TAIL],
         key_label="Age in months",
@@ -116,39 +158,26 @@ def _model_sheet(papers: Workpapers, links: Mapping[str, LinkRatio], data: PathD
     for key in reversed(list(links)):
         factor = to_ultimate.put(key, means[key] * factor)
 
-    if len(data.first_ratios) > 1:
+    if data.has_unwritten_year:
         sheet.notes.append(f"The {sheet.keys[0]} factor is the ratio of losses to premium.")
-    if lone := [key for key, link in links.items() if link.count == 1]:
-        sheet.notes.append(
-            f"With one ratio, {listed(lone)} takes the standard deviation of the interval before."
-        )
-    if odd := [f"{k.interval} of {k.row}" for k in data.links if not _has_logarithm(k)]:
-        sheet.notes.append(
-            f"The link ratio {listed(odd)} starts or ends at zero or less, so it has no logarithm "
-            "and is left out. The intervals are too narrow to allow for such movements."
-        )
     return sheet
 
 
 def _estimates_sheet(
     papers: Workpapers,
+    prefix: str,
     years: Mapping[str, Year],
     unit: Unit,
     model: Worksheet,
     positions: Mapping[str, int],
 ) -> Worksheet:
     title = "Estimates of ultimate, and how far they may move"
-    sheet = papers.sheet(_NAME, title, years, key_label="Year", lines_across=True)
+    sheet = papers.sheet(prefix, title, years, key_label="Year", lines_across=True)
     begun = {name: year.to_date for name, year in years.items() if year.age_months}
     to_date = sheet.line("to_date", "To date", unit, begun)
     factors = {name: model.lines["to_ultimate"][model.keys[at]] for name, at in positions.items()}
     estimates = {name: to_date[name] * f if name in begun else f for name, f in factors.items()}
     sheet.line("estimate", "Estimate today", unit, estimates, key_result=True)
-    if empty := [cell.key for cell in to_date if cell.value <= 0]:
-        sheet.notes.append(
-            f"{listed(empty)} stands at zero or less. A factor says nothing of how far that may "
-            "move, so it has no interval."
-        )
     return sheet
 
 
@@ -180,9 +209,9 @@ def _add_bounds(
                 line.put(year, Input.method(bound, text, cells=read))
     allows = "allow for" if settings.log_t else "leave out"
     sheet.notes[:0] = [
-        f"Each interval is {distribution}, and holds {settings.coverage:.0%} of outcomes. They "
-        f"{allows} the error in the model's parameters, and leave out any in the tail beyond the "
-        "triangle.",
+        f"Each interval is {distribution}, and holds {settings.coverage * 100:g}% of outcomes. "
+        f"They {allows} the error in the model's parameters, and leave out any in the tail beyond "
+        "the triangle.",
         "B-F is Bornhuetter-Ferguson, with today's estimate as its expected losses. In the end the "
         "two methods agree.",
     ]
@@ -221,7 +250,7 @@ def _fan(
     low, high = bounds(Method.CHAIN_LADDER)
     steadier_low, steadier_high = bounds(Method.BORNHUETTER_FERGUSON)
     series = [
-        Series(f"Chain ladder, {coverage:.0%} interval", months, high, "band", low),
+        Series(f"Chain ladder, {coverage * 100:g}% interval", months, high, "band", low),
         Series("Estimate today", months, [estimate.value] * len(months)),
         Series("Bornhuetter-Ferguson, high", months, steadier_high),
         Series("Bornhuetter-Ferguson, low", months, steadier_low),

@@ -40,4 +40,4 @@ def variance_multiples(
 ) -> Vector:
     """True variances over their estimates, a row each. Their roots turn normal draws into t."""
     column = np.array(freedom, dtype="float64")[:, None]
-    return column / generator.chisquare(column, (len(column), draws))
+    return np.asarray(column / generator.chisquare(column, (len(column), draws)))

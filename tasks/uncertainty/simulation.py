@@ -35,12 +35,13 @@ class Simulation:
     """`indications` has the draws under each source of error alone, and then under TOGETHER.
 
     `errors` are those of the logarithm of each ultimate, from development, and of each year's
-    growth. `selections` moved with the figures they replaced. `unmoved` cells come from methods
-    that read an ultimate or a trend, and that were not run again.
+    growth; `chance` is drawn apart. `selections` moved with the figures they replaced. `unmoved`
+    cells come from methods that read an ultimate or a trend, and that were not run again.
     """
 
     indications: Mapping[str, Vector]
     errors: Mapping[Cell, Vector]
+    chance: Mapping[Cell, Vector]
     developments: Sequence[DevelopmentError]
     chances: Sequence[Chance]
     trends: Sequence[TrendError]
@@ -103,6 +104,7 @@ def simulate_indication(
     return Simulation(
         indications,
         errors,
+        chance,
         developments,
         chances,
         trends,
@@ -120,7 +122,8 @@ def _cells_behind(indicated: Cell, sources: Sources, replaced: Mapping[Cell, Cel
 
 
 def _factor(log: Drawn) -> Drawn:
-    return np.exp(np.clip(log, -_LARGEST_LOG, _LARGEST_LOG))
+    factor: Drawn = np.exp(np.clip(log, -_LARGEST_LOG, _LARGEST_LOG))
+    return factor
 
 
 def _moves(recalculate: Recalculation, cell: Cell) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from schemas.errors import DataError
-from schemas.spec.development import Averaging
 from schemas.worksheet import Cell
 from tasks.development.chain_ladder import Pattern
 from tasks.trend.model import Fit
@@ -20,12 +19,12 @@ class NoRangeError(DataError):
 class Developed:
     """One thing that is brought to ultimate, such as medical losses, premium or claims.
 
-    `patterns` are the closed patterns that estimate it, such as paid and reported, each with its
-    averaging. `ages` has each year's final ultimate, by whatever method, and its age in months.
+    `patterns` are the closed patterns that estimate it, such as paid and reported. `ages` has each
+    year's final ultimate, by whatever method, and its age in months.
     """
 
     title: str
-    patterns: Mapping[Pattern, Averaging]
+    patterns: Sequence[Pattern]
     ages: Mapping[Cell, int]
 
 

@@ -152,7 +152,7 @@ def _study_residuals(trended: Trended) -> dict[Period, float]:
 
 
 def _years(periods: Sequence[Period]) -> list[float]:
-    return [period.number / period.per_year for period in periods]
+    return [period.start for period in periods]
 
 
 def _residuals(times: Sequence[float], values: Sequence[float]) -> list[float]:

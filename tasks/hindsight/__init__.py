@@ -1,0 +1,1 @@
+"""Earlier estimates of ultimate losses, against what has emerged since."""
