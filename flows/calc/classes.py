@@ -127,7 +127,7 @@ def class_loss_costs(
     blocks = [*[level] * bool(prices.targets), *prices.results, *prices.support]
     return ClassLossCosts(
         method=prices.method,
-        classes={code: _priced(prices, code) for code in book.classes},
+        classes={code: _priced(prices, code) for code in book.listed},
         achieved_change=prices.achieved_change.value if prices.achieved_change else None,
         rate_table=prices.rate_table(settings.decimals),
         report=one_exhibit("Class loss costs", source, blocks, notes),

@@ -49,14 +49,14 @@ class Classes(Section):
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
-        if not self.limit_swings and self._differs("swing_limit"):
+        if not self.limit_swings and not self.is_default("swing_limit"):
             raise ValueError("swing_limit does nothing while limit_swings is false. Remove one")
-        if self.credibility == "buhlmann_straub" and self._differs("state_standard_claims"):
+        if self.credibility == "buhlmann_straub" and not self.is_default("state_standard_claims"):
             raise ValueError("Bühlmann-Straub credibility has no state_standard_claims. Remove it")
         floor, ceiling = self.smallest_change, self.largest_change
         if floor is not None and ceiling is not None and floor > ceiling:
             raise ValueError(f"smallest_change {floor:g} is above largest_change {ceiling:g}")
         return self
 
-    def _differs(self, key: str) -> bool:
-        return bool(getattr(self, key) != type(self).model_fields[key].default)
+    def is_default(self, key: str) -> bool:
+        return bool(getattr(self, key) == type(self).model_fields[key].default)

@@ -1,7 +1,7 @@
 """Proposed values by class: formula pure premiums, corrected, limited and balanced."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import SpecError
@@ -23,6 +23,7 @@ from tasks.classes.constants import Constants
 from tasks.classes.correction import Capped, correction_factor, premium_range
 from tasks.classes.differentials import Targets
 from tasks.classes.experience import PURE_PREMIUM_DECIMALS, ClassExperience
+from tasks.classes.sheets import by_group, class_sheet, group_sheet
 from tasks.classes.swing_limits import Limits, swing_limits
 from tasks.workpapers import Workpapers
 
@@ -35,6 +36,7 @@ class Balanced:
     """`achieved` is the change by group and for all groups, where there are current values."""
 
     proposed: Line
+    premium: Line
     balance: Worksheet
     achieved: Line | None = None
     at_lower_limit: Sequence[str] = ()
@@ -55,10 +57,7 @@ def balance_to_targets(
     make up the difference.
     """
     decimals, payroll = constants.settings.decimals, experience.latest_payroll
-    keys = [*book.groups, ALL_GROUPS]
-    groups = papers.sheet(
-        "classes.balance", "Balance by industry group", keys, key_label="Industry group"
-    )
+    groups = group_sheet(papers, book, "classes.balance", "Balance by industry group")
     target = _copy(groups, targets.change)
     premium = _copy(groups, targets.current_premium)
     formula = _formula(papers, book, pure_premiums)
@@ -70,23 +69,12 @@ def balance_to_targets(
     current = sheet.line("current", like.label, like.unit, starts, decimals=like.decimals)
     limits = swing_limits(papers, book, constants, target, groups, current)
 
-    factor = groups.line(
-        "correction", "Test correction factor", Unit.FACTOR, decimals=_FACTOR_DECIMALS
-    )
-    for group, codes in book.groups.items():
-        rated = [code for code in codes if code in current]
-        classes = [_capped(papers, code, payroll, formula, limits) for code in rated]
-        _check_reach(book, group, classes, premium[group], target[group], decimals)
-        solved = correction_factor(classes, premium[group].value * (1 + target[group].value))
-        read = [premium[group], target[group], *(formula[code] for code in rated)]
-        factor.put(
-            group,
-            (1 + target[ALL_GROUPS]) / targets.loss_ratio
-            if solved is None
-            else Input.method(
-                solved, "Solved so that the limited classes meet the target", cells=read
-            ),
-        )
+    solved = {
+        group: _solve(papers, book, group, payroll, formula, limits, targets, decimals)
+        for group in book.groups
+    }
+    label = "Test correction factor"
+    factor = groups.line("correction", label, Unit.FACTOR, solved, decimals=_FACTOR_DECIMALS)
     corrected = {code: formula[code] * factor[each.group] for code, each in book.classes.items()}
     before = sheet.line(
         "corrected", "After test correction", Unit.FACTOR, corrected, decimals=PURE_PREMIUM_DECIMALS
@@ -94,14 +82,8 @@ def balance_to_targets(
     proposed = _proposed(papers, book, before.cells, sheet, limits, decimals)
     sheet.line("change", "Change", Unit.CHANGE, {c.key: proposed[c.key] / c - 1 for c in current})
 
-    amounts = {
-        group: total(payroll[code] * proposed[code] for code in codes if code in current) / 100
-        for group, codes in book.groups.items()
-    }
-    after = groups.line(
-        "proposed_premium", f"The same at proposed {book.noun}s", Unit.DOLLARS, amounts
-    )
-    after.put(ALL_GROUPS, total(after))
+    amounts = _premium(papers, book, payroll, [proposed[cell.key] for cell in current])
+    after = by_group(groups, book, amounts)
     achieved = groups.line(
         "achieved_change",
         "Change achieved",
@@ -114,6 +96,7 @@ def balance_to_targets(
     free = [code for code in book.classes if f"{SELECTION}.{code}" not in papers.selections]
     return Balanced(
         proposed,
+        amounts,
         groups,
         achieved,
         [c for c in free if c in limits.lower and before[c].value < limits.lower[c].value],
@@ -156,10 +139,38 @@ def balance_to_losses(
     )
     corrected = {cell.key: cell * factor for cell in formula}
     proposed = _proposed(papers, book, corrected, formula.sheet, Limits({}, {}), decimals)
-    premium = total(payroll[cell.key] * cell for cell in proposed) / 100
+    amounts = _premium(papers, book, payroll, proposed)
+    sheet.figure(amounts.name, amounts.label, Unit.DOLLARS, total(amounts), key_result=True)
+    return Balanced(proposed, amounts, sheet)
+
+
+def _solve(
+    papers: Workpapers,
+    book: ClassBook,
+    group: str,
+    payroll: Line,
+    formula: Line,
+    limits: Limits,
+    targets: Targets,
+    decimals: int,
+) -> Content:
+    """A group in which no factor moves the premium takes the state's ratio of premium to losses."""
+    premium, change = targets.current_premium[group], targets.change[group]
+    rated = [code for code in book.groups[group] if code in targets.current]
+    classes = [_capped(papers, code, payroll, formula, limits) for code in rated]
+    _check_reach(book, group, classes, premium, change, decimals)
+    solved = correction_factor(classes, premium.value * (1 + change.value))
+    if solved is None:
+        return (1 + targets.change[ALL_GROUPS]) / targets.loss_ratio
+    read = [premium, change, *(formula[code] for code in rated)]
+    return Input.method(solved, "Solved so that the limited classes meet the target", cells=read)
+
+
+def _premium(papers: Workpapers, book: ClassBook, payroll: Line, proposed: Iterable[Cell]) -> Line:
     label = f"Premium at proposed {book.noun}s"
-    sheet.figure("proposed_premium", label, Unit.DOLLARS, premium, key_result=True)
-    return Balanced(proposed, sheet)
+    sheet = class_sheet(papers, book, "classes.proposed_premium", label, printed=False)
+    amounts = {cell.key: payroll[cell.key] * cell / 100 for cell in proposed}
+    return sheet.line("proposed_premium", label, Unit.DOLLARS, amounts)
 
 
 def _copy(sheet: Worksheet, line: Line) -> Line:
@@ -168,7 +179,7 @@ def _copy(sheet: Worksheet, line: Line) -> Line:
 
 def _formula(papers: Workpapers, book: ClassBook, pure_premiums: Sequence[Line]) -> Line:
     title = f"Proposed {book.noun}s per $100 of payroll"
-    sheet = papers.sheet("classes", title, book.classes, key_label="Class", lines_across=True)
+    sheet = class_sheet(papers, book, "classes", title)
     return sheet.line(
         "formula",
         "Formula pure premium",

@@ -52,15 +52,21 @@ class ClassBook:
 
     @cached_property
     def classes(self) -> dict[str, RatingClass]:
-        """Those that get a proposed value."""
-        return {code: each for code, each in self.listed.items() if not each.is_discontinued}
+        """Those that get a proposed value, group by group, with each group's new classes last."""
+        kept = [each for each in self.listed.values() if not each.is_discontinued]
+        kept.sort(key=lambda each: (each.group, not self.is_rated(each.code)))
+        return {each.code: each for each in kept}
+
+    def is_rated(self, code: str) -> bool:
+        """Whether a class has a current value, of its own or from a predecessor."""
+        return any(self.listed[member].current for member in self.listed[code].members)
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}
         for code, each in self.classes.items():
             groups.setdefault(each.group, []).append(code)
-        return dict(sorted(groups.items()))
+        return groups
 
     @cached_property
     def years(self) -> list[int]:

@@ -1,5 +1,6 @@
 """The settings that a class calculation used, as figures that its formulas can refer to."""
 
+from schemas.errors import SpecError
 from schemas.spec.classes import Classes
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Unit
@@ -18,6 +19,16 @@ _LINES = {
     "largest_change": ("Ceiling on a class's change", Unit.CHANGE),
     "smallest_change": ("Floor under a class's change", Unit.CHANGE),
 }
+_NEEDS = {
+    **dict.fromkeys(
+        ("group_standard_claims", "group_exponent"),
+        "claim counts, current values and more than one industry group",
+    ),
+    "state_standard_claims": "claim counts and limited fluctuation credibility",
+    "exponent": "limited fluctuation credibility or national pure premiums",
+    **dict.fromkeys(("national_standard_claims", "national_share"), "national pure premiums"),
+    **dict.fromkeys(("swing_limit", "largest_change", "smallest_change"), "current values"),
+}
 
 
 class Constants:
@@ -33,11 +44,21 @@ class Constants:
             self.sheet.figure(key, *_LINES[key], given)
         return self.sheet.lines[key][""]
 
+    def refuse_unused(self) -> None:
+        used = {*self.sheet.lines, *["national_share"] * (self.settings.national_share == 0)}
+        if idle := [key for key in _NEEDS if key not in used and not self.settings.is_default(key)]:
+            raise SpecError(
+                "\n".join(
+                    f"classes.{key} would change nothing, since it needs {_NEEDS[key]}. Remove it."
+                    for key in idle
+                )
+            )
+
     def disclose_defaults(self, papers: Workpapers) -> None:
         defaults = [
             f"{key} {line[''].text}"
             for key, line in self.sheet.lines.items()
-            if getattr(self.settings, key) == Classes.model_fields[key].default
+            if self.settings.is_default(key)
         ]
         if defaults:
             papers.disclose(

@@ -52,7 +52,7 @@ def year_factors(papers: Workpapers, book: ClassBook, source: FactorSource) -> d
                 indicated = source(adjustment, component, year)
                 if indicated is None and name not in papers.selections:
                     lacking.setdefault(adjustment, set()).add(year)
-                line.put(year, indicated or Input.assumed(1, "No factor is at hand"))
+                line.put(year, indicated or Input.assumed(1, "no factor is at hand"))
             parts.append(_selected(papers, line, f"classes.{adjustment}.{component}"))
         factors[component] = sheet.line(
             f"{component}_factor",

@@ -1,13 +1,14 @@
 """Industry group differentials, and the present pure premiums that follow from them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
 from tasks.classes.book import ALL_GROUPS, TOPIC, ClassBook, named, slug
 from tasks.classes.constants import Constants
 from tasks.classes.experience import PURE_PREMIUM_DECIMALS, ClassExperience, losses_label
+from tasks.classes.sheets import by_group, class_sheet, group_sheet
 from tasks.credibility.limited_fluctuation import credibility_weighted, partial_credibility
 from tasks.workpapers import Workpapers
 
@@ -31,8 +32,21 @@ class Present:
 
     pure_premium: Callable[[str, str], Formula]
     """Of a class and a component."""
-    sheets: list[Worksheet]
+    by_group: Worksheet
+    support: list[Worksheet]
     targets: Targets | None = None
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """By group, over the classes that have a current value."""
+
+    payroll: Line
+    premium: Line
+    latest_premium: Line
+    losses: Mapping[str, Line]
+    claims: Line | None
+    by_class: Worksheet
 
 
 def group_differentials(
@@ -47,77 +61,49 @@ def group_differentials(
 
     The differential before rebalancing can be selected, as `classes.differential.<group>`.
     """
-    sheet = _group_sheet(papers, book, "classes.groups", "Industry group differentials")
-
-    def added(name: str, label: str, unit: Unit, term: Callable[[str], Formula]) -> Line:
-        return _by_group(sheet, book, name, label, unit, current.cells, term)
-
-    payroll = added("payroll", "Payroll", Unit.DOLLARS, experience.payroll.__getitem__)
-    label = f"Premium at current {book.noun}s"
-    premium = added(
-        "premium", label, Unit.DOLLARS, lambda c: experience.payroll[c] * current[c] / 100
-    )
-    losses = {
-        name: added(f"{name}_losses", line.label, Unit.DOLLARS, line.__getitem__)
-        for name, line in experience.losses.items()
+    totals = _totals(papers, book, experience, current)
+    sheet = group_sheet(papers, book, "classes.groups", "Industry group differentials")
+    ratios = {
+        cell.key: total(line[cell.key] for line in totals.losses.values()) / cell
+        for cell in totals.premium
+        if cell.value
     }
-    ratio = sheet.line(
-        "loss_ratio",
-        "Losses over premium",
-        Unit.FACTOR,
-        {g.key: total(line[g.key] for line in losses.values()) / g for g in premium if g.value},
-        decimals=_DECIMALS,
-    )
-    latest = added(
-        "latest_premium",
-        f"Premium on the payroll of {book.years[-1]}",
-        Unit.DOLLARS,
-        lambda code: experience.latest_payroll[code] * current[code] / 100,
-    )
-    if not latest[ALL_GROUPS].value or not ratio[ALL_GROUPS].value:
+    ratio = _factors(sheet, "loss_ratio", "Losses over premium", ratios)
+    if not totals.latest_premium[ALL_GROUPS].value or not ratio[ALL_GROUPS].value:
         raise DataError(
             f"The classes with a current {book.noun} have no losses, or no payroll in "
             f"{book.years[-1]}, so nothing can be balanced. Complete the class list or experience."
         )
-    claims = experience.claims
-    counts = added("claims", claims.label, Unit.COUNT, claims.__getitem__) if claims else None
-    differential = _differential(papers, book, ratio, counts, latest, constants)
+    differential = _differential(papers, book, ratio, totals, constants)
+    changes = {group: (1 + change) * differential[group] - 1 for group in book.groups}
     target = sheet.line(
         "change",
         "Target change",
         Unit.CHANGE,
-        {group: (1 + change) * differential[group] - 1 for group in book.groups},
+        {**changes, ALL_GROUPS: change},
         decimals=_DECIMALS,
         key_result=True,
     )
-    target.put(ALL_GROUPS, change)
 
-    levels = _group_sheet(papers, book, "classes.present", "Present pure premium factors")
+    levels = group_sheet(
+        papers, book, "classes.present", "Expected losses for a dollar of current premium"
+    )
+    premium = totals.premium[ALL_GROUPS]
     factors = {
-        name: levels.line(
+        name: _factors(
+            levels,
             f"{name}_factor",
-            f"Expected {losses_label(name)} for a dollar of current premium",
-            Unit.FACTOR,
-            {g: line[ALL_GROUPS] / premium[ALL_GROUPS] * differential[g] for g in book.groups},
-            decimals=_DECIMALS,
+            losses_label(name).capitalize(),
+            {group: line[ALL_GROUPS] / premium * differential[group] for group in book.groups},
         )
-        for name, line in losses.items()
+        for name, line in totals.losses.items()
     }
-    start = {cell.key: cell for cell in current}
-    if new := [code for code in book.classes if code not in current]:
-        label = f"Average current {book.noun}, from which a new class starts"
-        averages = {g.key: 100 * premium[g.key] / g for g in payroll if g.value}
-        average = levels.line("average", label, Unit.FACTOR, averages, decimals=_DECIMALS)
-        start |= {c: average.cells.get(book.classes[c].group, average[ALL_GROUPS]) for c in new}
-        papers.disclose(
-            TOPIC,
-            f"There is no current {book.noun} for {named(new)}. The industry group's average "
-            "stands in for it, with no swing limit and no part in the balance.",
-        )
+    start = current.cells | _new_classes(papers, book, levels, totals, current)
     return Present(
         lambda code, component: start[code] * factors[component][book.classes[code].group],
-        [sheet, levels],
-        Targets(current, latest, target, ratio[ALL_GROUPS]),
+        sheet,
+        [totals.by_class, totals.payroll.sheet, levels],
+        Targets(current, totals.latest_premium, target, ratio[ALL_GROUPS]),
     )
 
 
@@ -126,20 +112,15 @@ def group_averages(papers: Workpapers, book: ClassBook, experience: ClassExperie
 
     A group that has no losses starts from the state's.
     """
-    sheet = _group_sheet(papers, book, "classes.groups", "Average pure premiums")
-
-    def added(line: Line) -> Line:
-        return _by_group(
-            sheet, book, line.name, line.label, line.unit, book.classes, line.__getitem__
-        )
-
-    payroll, averages = added(experience.payroll), {}
+    sheet = group_sheet(papers, book, "classes.groups", "Average pure premiums")
+    payroll, averages = by_group(sheet, book, experience.payroll), {}
     for name, line in experience.losses.items():
+        losses = by_group(sheet, book, line)
         averages[name] = sheet.line(
             f"{name}_pure_premium",
             f"{losses_label(name).capitalize()} per $100 of payroll",
             Unit.FACTOR,
-            {g.key: 100 * g / payroll[g.key] for g in added(line) if g.value},
+            {cell.key: 100 * cell / payroll[cell.key] for cell in losses if cell.value},
             decimals=PURE_PREMIUM_DECIMALS,
         )
 
@@ -147,65 +128,88 @@ def group_averages(papers: Workpapers, book: ClassBook, experience: ClassExperie
         line = averages[component]
         return line.cells.get(book.classes[code].group, line[ALL_GROUPS])
 
-    return Present(average, [sheet])
+    return Present(average, sheet, [])
+
+
+def _totals(
+    papers: Workpapers, book: ClassBook, experience: ClassExperience, current: Line
+) -> _Totals:
+    title = f"Premium at current {book.noun}s"
+    by_class = class_sheet(papers, book, "classes.current_premium", title, printed=False)
+    sheet = group_sheet(papers, book, "classes.totals", "Experience by industry group", across=True)
+    sheet.notes.append(f"These add up the classes that have a current {book.noun}.")
+
+    def added(line: Line) -> Line:
+        return by_group(sheet, book, line, current.cells)
+
+    def premium(name: str, label: str, payroll: Line) -> Line:
+        amounts = {cell.key: payroll[cell.key] * cell / 100 for cell in current}
+        return added(by_class.line(name, label, Unit.DOLLARS, amounts))
+
+    latest = f"Premium on the payroll of {book.years[-1]}"
+    return _Totals(
+        added(experience.payroll),
+        premium("premium", title, experience.payroll),
+        premium("latest_premium", latest, experience.latest_payroll),
+        {name: added(line) for name, line in experience.losses.items()},
+        added(experience.claims) if experience.claims else None,
+        by_class,
+    )
 
 
 def _differential(
-    papers: Workpapers,
-    book: ClassBook,
-    ratio: Line,
-    claims: Line | None,
-    premium: Line,
-    constants: Constants,
+    papers: Workpapers, book: ClassBook, ratio: Line, totals: _Totals, constants: Constants
 ) -> Line:
-    sheet, groups = ratio.sheet, book.groups
-
-    def factors(name: str, label: str, contents: Mapping[str, Formula | Input]) -> Line:
-        return sheet.line(name, label, Unit.FACTOR, contents, decimals=_DECIMALS)
-
-    unknown = Input.assumed(1, "The group has no premium")
+    sheet, groups, premium = ratio.sheet, book.groups, totals.latest_premium
+    unknown = Input.assumed(1, "the group has no premium")
     relative = {g: ratio[g] / ratio[ALL_GROUPS] if g in ratio else unknown for g in groups}
-    indicated = factors("indicated", "Indicated differential", relative)
-    weights: dict[str, Formula | Input] = dict.fromkeys(groups, Input.assumed(0, "No claim counts"))
-    if len(groups) == 1:
-        weights = dict.fromkeys(groups, Input.method(1, "The group is the whole state"))
-    elif claims:
-        standard, power = constants["group_standard_claims"], constants["group_exponent"]
-        weights = {group: partial_credibility(claims[group], standard, power) for group in groups}
-    else:
-        papers.disclose(
-            TOPIC,
-            "The class experience lacks claim counts, so industry groups get no credibility. Each "
-            "takes the overall change unless its differential is selected.",
-        )
-    z = sheet.line("credibility", "Credibility", Unit.FACTOR, weights)
+    indicated = _factors(sheet, "indicated", "Indicated differential", relative)
+    z = sheet.line(
+        "credibility", "Credibility", Unit.FACTOR, _credibility(papers, book, totals, constants)
+    )
     blend = {group: credibility_weighted(z[group], indicated[group], 1) for group in groups}
-    weighted = factors("weighted", "Weighted with 1", blend)
-    selected = factors("selected", "Selected", {})
+    weighted = _factors(sheet, "weighted", "Weighted with 1", blend)
+    selected = _factors(sheet, "selected", "Selected", {})
     for group in groups:
         papers.choose(f"classes.differential.{slug(group)}", selected, group, weighted[group])
     average = total(selected[group] * premium[group] for group in groups) / premium[ALL_GROUPS]
     whole = selected.put(ALL_GROUPS, average)
-    return factors(
-        "differential", "Differential, rebalanced", {g: selected[g] / whole for g in groups}
+    rebalanced = {group: selected[group] / whole for group in groups}
+    return _factors(sheet, "differential", "Differential, rebalanced", rebalanced)
+
+
+def _credibility(
+    papers: Workpapers, book: ClassBook, totals: _Totals, constants: Constants
+) -> Mapping[str, Content]:
+    if len(book.groups) == 1:
+        return dict.fromkeys(book.groups, Input.method(1, "The group is the whole state"))
+    if totals.claims:
+        standard, power = constants["group_standard_claims"], constants["group_exponent"]
+        return {g: partial_credibility(totals.claims[g], standard, power) for g in book.groups}
+    papers.disclose(
+        TOPIC,
+        "The class experience lacks claim counts, so industry groups get no credibility. Each "
+        "takes the overall change unless its differential is selected.",
     )
+    return dict.fromkeys(book.groups, Input.assumed(0, "there are no claim counts"))
 
 
-def _group_sheet(papers: Workpapers, book: ClassBook, name: str, title: str) -> Worksheet:
-    return papers.sheet(name, title, [*book.groups, ALL_GROUPS], key_label="Industry group")
+def _new_classes(
+    papers: Workpapers, book: ClassBook, sheet: Worksheet, totals: _Totals, rated: Container[str]
+) -> dict[str, Cell]:
+    """What stands in for the current value of each class that has none."""
+    new = [code for code in book.classes if code not in rated]
+    if not new:
+        return {}
+    papers.disclose(
+        TOPIC,
+        f"There is no current {book.noun} for {named(new)}. The industry group's average stands "
+        "in for it, with no swing limit and no part in the balance.",
+    )
+    averages = {g.key: 100 * totals.premium[g.key] / g for g in totals.payroll if g.value}
+    average = _factors(sheet, "average", f"Average current {book.noun}, for new classes", averages)
+    return {code: average.cells.get(book.classes[code].group, average[ALL_GROUPS]) for code in new}
 
 
-def _by_group(
-    sheet: Worksheet,
-    book: ClassBook,
-    name: str,
-    label: str,
-    unit: Unit,
-    among: Iterable[str],
-    term: Callable[[str], Formula],
-) -> Line:
-    counted = set(among)
-    sums = {g: total(term(c) for c in codes if c in counted) for g, codes in book.groups.items()}
-    line = sheet.line(name, label, unit, sums)
-    line.put(ALL_GROUPS, total(line))
-    return line
+def _factors(sheet: Worksheet, name: str, label: str, contents: Mapping[str, Content]) -> Line:
+    return sheet.line(name, label, Unit.FACTOR, contents, decimals=_DECIMALS)

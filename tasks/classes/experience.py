@@ -8,6 +8,7 @@ from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.classes.book import TOPIC, ClassBook, RatingClass, named
 from tasks.classes.conversion import Conversion
+from tasks.classes.sheets import class_sheet
 from tasks.workpapers import Workpapers
 
 PURE_PREMIUM_DECIMALS = 4
@@ -38,7 +39,7 @@ def class_experience(
     reported = _reported(papers, book, decimals)
     given, classes, years = reported.lines, book.classes, book.years
     title = f"Class experience, policy years {spans(years)}"
-    sheet = papers.sheet("classes.experience", title, classes, key_label="Class", lines_across=True)
+    sheet = class_sheet(papers, book, "classes.experience", title)
 
     def added(code: str, *names: str) -> Formula:
         return total(given[name][member] for member in classes[code].members for name in names)
@@ -66,7 +67,7 @@ def class_experience(
         for component in book.components
     }
     current = None
-    if any(book.listed[code].current for each in classes.values() for code in each.members):
+    if any(map(book.is_rated, classes)):
         current = sheet.line(
             "current",
             f"Current {book.noun}",
@@ -137,6 +138,11 @@ def _name_the_thin(papers: Workpapers, book: ClassBook, experience: ClassExperie
     if idle:
         papers.disclose(
             TOPIC, f"With no payroll, there is no weight on state experience for {named(idle)}."
+        )
+    lapsed = [c.key for c in experience.latest_payroll if not c.value and c.key not in idle]
+    if lapsed and experience.current:
+        papers.disclose(
+            TOPIC, f"With no payroll in {book.years[-1]}, the balance leaves out {named(lapsed)}."
         )
     clean = [
         code

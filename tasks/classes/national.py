@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from schemas.datasets.classes import NATIONAL_PURE_PREMIUMS
 from schemas.errors import DataError
-from schemas.worksheet import Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
 from tasks.classes.book import SPLIT, TOPIC, ClassBook, named
 from tasks.classes.experience import PURE_PREMIUM_DECIMALS, losses_label, row_ids
 from tasks.workpapers import Workpapers
@@ -23,13 +23,15 @@ class National:
     ) -> dict[str, Formula]:
         """Scaled so that on the state's payroll they give the state's losses, as Harwayne does."""
         given = self.pure_premiums[component]
+
+        def added(name: str, label: str, amounts: Mapping[str, Formula]) -> Cell:
+            line = given.sheet.line(f"{component}_{name}", label, Unit.DOLLARS, amounts)
+            return basis.figure(name, label, Unit.DOLLARS, total(line))
+
         label = f"State {losses_label(component)} of the classes with national experience"
-        actual = basis.figure(
-            "state_losses", label, Unit.DOLLARS, total(losses[c.key] for c in given)
-        )
-        at_national = total(payroll[cell.key] * cell for cell in given) / 100
-        label = "The same payroll at national pure premiums"
-        expected = basis.figure("national_losses", label, Unit.DOLLARS, at_national)
+        actual = added("state_losses", label, {cell.key: losses[cell.key] for cell in given})
+        at_national = {cell.key: payroll[cell.key] * cell / 100 for cell in given}
+        expected = added("national_losses", "The same at national pure premiums", at_national)
         if not actual.value or not expected.value:
             raise DataError(
                 "The national pure premiums cannot be restated to the state's level: the classes "
@@ -63,7 +65,7 @@ def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
     rows = rows.assign(total_pure_premium=split.fillna(rows["total_pure_premium"]))
     sheet = papers.sheet(
         "classes.national",
-        "National pure premiums as given",
+        "National experience",
         [code for code in book.classes if code in covered],
         key_label="Class",
         lines_across=True,

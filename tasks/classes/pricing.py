@@ -98,6 +98,7 @@ def price_book(
         balanced = balance_to_targets(papers, book, constants, experience, formula, present.targets)
     else:
         balanced = balance_to_losses(papers, book, experience, formula, loading, settings.decimals)
+    constants.refuse_unused()
     constants.disclose_defaults(papers)
 
     support: list[Block | None] = [
@@ -107,9 +108,10 @@ def price_book(
         _roster(papers, book, balanced),
         experience.reported,
         experience.payroll.sheet,
-        *present.sheets[1:],
+        *present.support,
         national.claims.sheet if national else None,
         *(sheet for each in weighted.values() for sheet in (each.basis, each.pure_premium.sheet)),
+        balanced.premium.sheet,
     ]
     return ClassPrices(
         book,
@@ -118,7 +120,7 @@ def price_book(
         {name: each.credibility for name, each in weighted.items()},
         present.targets,
         balanced,
-        [present.sheets[0], balanced.balance, balanced.proposed.sheet],
+        [present.by_group, balanced.balance, balanced.proposed.sheet],
         [block for block in support if block],
     )
 
@@ -129,7 +131,8 @@ def _roster(papers: Workpapers, book: ClassBook, balanced: Balanced) -> Listing 
     remarks |= {c: "Selected" for c in book.classes if f"{SELECTION}.{c}" in papers.selections}
     rows = [
         [code, each.description, each.group, each.hazard_group, remarks.get(code, "")]
-        for code, each in book.classes.items()
+        for code, each in book.listed.items()
+        if code in book.classes
     ]
     if len(book.groups) == 1 and not any(row[1] or row[3] or row[4] for row in rows):
         return None

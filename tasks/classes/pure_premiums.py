@@ -11,6 +11,7 @@ from tasks.classes.conversion import Conversion
 from tasks.classes.differentials import Present
 from tasks.classes.experience import PURE_PREMIUM_DECIMALS, ClassExperience, losses_label
 from tasks.classes.national import National
+from tasks.classes.sheets import class_sheet
 from tasks.credibility.buhlmann_straub import (
     Observation,
     buhlmann_credibility,
@@ -67,7 +68,7 @@ class Weighting:
         word = "" if component == "total" else f"{component} "
         basis = papers.sheet(f"{name}_credibility", f"Basis of {word}credibility")
         title = f"{word}pure premiums per $100 of payroll".capitalize()
-        sheet = papers.sheet(name, title, self.book.classes, key_label="Class", lines_across=True)
+        sheet = class_sheet(papers, self.book, name, title)
 
         def pure_premiums(line: str, label: str, contents: dict[str, Formula]) -> Line:
             return sheet.line(line, label, Unit.FACTOR, contents, decimals=PURE_PREMIUM_DECIMALS)

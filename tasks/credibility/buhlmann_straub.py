@@ -80,9 +80,17 @@ def collective_mean(means: Line, credibility: Line, weights: Line) -> Formula:
     """The groups' means averaged on credibility, so that the estimates add up to the experience.
 
     As credibility falls to nothing this tends to the average on `weights`, which is then used.
+    The products get a line beside the means, since a workbook's formula cannot hold hundreds.
     """
-    on = credibility if any(credibility[mean.key].value for mean in means) else weights
-    return total(mean * on[mean.key] for mean in means) / total(on[mean.key] for mean in means)
+    on = credibility if any(cell.value for cell in credibility) else weights
+    products = means.sheet.line(
+        "weighted_mean",
+        f"{means.label} times {on.label.lower()}",
+        means.unit,
+        {cell.key: means[cell.key] * cell if cell.key in means else cell * 0 for cell in on},
+        decimals=means.decimals + 2,
+    )
+    return total(products) / total(on)
 
 
 def _pooled(observations: Sequence[Observation]) -> Observation:

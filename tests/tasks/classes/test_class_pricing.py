@@ -6,8 +6,10 @@ import pandas as pd
 import pytest
 
 from schemas.errors import DataError, SpecError
-from schemas.worksheet import Input
+from schemas.worksheet import Formula, Input, Worksheet
 from tasks.classes.correction import Capped, correction_factor
+from tasks.exhibits.workbook.layout import Place
+from tasks.exhibits.workbook.spreadsheet import Spreadsheet
 
 
 def listed(code, current, group="G", **more):
@@ -34,7 +36,7 @@ FULL = {"state_standard_claims": 1}
 
 
 def test_three_way_weighting(price):
-    # The average claim is 10,000, so the standard is 32M against 1M expected: Zs = (1/32)^0.4 = 1/4.
+    # Claims average 10,000, so the standard is 32M against 1M expected: Zs = (1/32)^0.4 = 1/4.
     # National costs average 2 against the state's 1, so are halved. Zn is 1/4 for a, and for the
     # others is held to (1 - 1/4) / 2.
     national = [
@@ -218,3 +220,29 @@ def test_any_book_respects_its_limits_and_balances_within_rounding(price, seed):
     before, after = (sum(weights[c] * costs[c] for c in current) for costs in (current, new))
     assert abs(after / before - 1 - change) <= 0.0005 * sum(weights.values()) / before + 0.0002
     assert proposed(price(listing[::-1], experience[::-1], **arguments)[0]) == new
+
+
+def test_a_setting_that_would_change_nothing_is_refused(price):
+    with pytest.raises(SpecError, match="national_share would change nothing"):
+        price(THREE, SPREAD, national_share=0.3)
+
+
+@pytest.mark.parametrize("method", ["limited_fluctuation", "buhlmann_straub"])
+def test_no_formula_grows_with_the_number_of_classes(price, method):
+    """A workbook's formula is limited in length, so totals must be unbroken runs of one line."""
+    codes = range(90)
+    prices, _ = price(
+        [listed(str(n), 1.0 if n % 7 else None, "XYZ"[n % 3]) for n in codes],
+        [year(str(n), 1e4 * (n + y % 2), policy_year=y) for n in codes for y in (2023, 2024)],
+        national=[{"class_code": str(n), "total_pure_premium": 1, "claims": 9} for n in codes[::2]],
+        credibility=method,
+    )
+    sheets = [each for each in (*prices.results, *prices.support) if isinstance(each, Worksheet)]
+    places = {
+        cell: Place(sheet.name, sheet.keys.index(cell.key), cell.line.number)
+        for sheet in sheets
+        for cell in sheet.cells()
+    }
+    places[prices.targets.change["All groups"].content] = Place("summary", 1, 1)
+    computed = [c for sheet in sheets for c in sheet.cells() if isinstance(c.content, Formula)]
+    assert max(len(Spreadsheet(places, "").spell(cell.content)) for cell in computed) < 400
