@@ -20,11 +20,12 @@ class DevelopedPremium:
     ultimate: Mapping[Basis, Line]
     sheets: Mapping[Basis, Sequence[Worksheet]]
     triangles: Sequence[CallTriangles]
+    patterns: Mapping[Basis, Pattern]
 
 
 def develop_premium(context: LossCostContext, experience: Experience) -> DevelopedPremium:
     papers, settings = context.papers, context.spec.development
-    ultimate, sheets, built = {}, {}, []
+    ultimate, sheets, built, patterns = {}, {}, [], {}
     for basis, losses in experience.calls.items():
         # With loss runs, premium comes from another file than the losses beside it.
         call = replace(losses, rows=losses.rows.assign(row_id=losses.rows["premium_row_id"]))
@@ -51,12 +52,12 @@ def develop_premium(context: LossCostContext, experience: Experience) -> Develop
             averaging,
             averaging.last_age_months,
         )
-        pattern = Pattern(papers, triangle, averaging)
+        pattern = patterns[basis] = Pattern(papers, triangle, averaging)
         pattern.close(Input.assumed(1, f"Premium is final at {triangle.ages[-1]} months"))
         ultimate[basis] = project(sheet, "premium", "premium", Unit.DOLLARS, latest, call, pattern)
         sheets[basis] = [*pattern.sheets, sheet]
         built.append(triangles)
-    return DevelopedPremium(ultimate, sheets, built)
+    return DevelopedPremium(ultimate, sheets, built, patterns)
 
 
 def _latest_premium(call: Call) -> dict[str, Input]:

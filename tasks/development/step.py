@@ -36,6 +36,8 @@ class Development:
     claims: Line | None
     triangles: Sequence[CallTriangles]
     exhibits: Sequence[Exhibit]
+    premium_patterns: Mapping[Basis, Pattern]
+    claims_pattern: Pattern | None
 
 
 def develop_losses(
@@ -50,7 +52,8 @@ def develop_losses(
     check_benchmark(context, experience.filed, components)
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
     volume = choose_tail_volume(context.papers) if has_rows else None
-    filed, compared, exhibits, claims = {}, {}, [], None
+    filed, compared, exhibits = {}, {}, []
+    claims, claims_pattern = None, None
     all_triangles = list(premium.triangles)
     for basis in experience.calls:
         is_first, unlimited = basis is experience.filed.basis, large.unlimited[basis]
@@ -78,14 +81,16 @@ def develop_losses(
         blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
         blocks += filed[basis].sheets
         if with_claims:
-            claims = _develop_claims(context, triangles, blocks)
+            claims, claims_pattern = _develop_claims(context, triangles, blocks)
         if large.limits:
             triangles = _triangles(context, unlimited, with_claims=False)
             compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
         exhibits.append(Exhibit(f"{basis.label} development", blocks))
-    return Development(filed, compared, claims, all_triangles, exhibits)
+    return Development(
+        filed, compared, claims, all_triangles, exhibits, premium.patterns, claims_pattern
+    )
 
 
 def _uses_prior_row(context: LossCostContext, call: Call) -> bool:
@@ -121,7 +126,7 @@ def _triangles(context: LossCostContext, losses: Losses, *, with_claims: bool) -
 
 def _develop_claims(
     context: LossCostContext, triangles: CallTriangles, blocks: list[Block]
-) -> Line:
+) -> tuple[Line, Pattern]:
     call, averaging = triangles.call, context.spec.development.claims
     title = f"{call.basis.label} lost-time claims"
     triangle = triangles.triangle("claims", f"{call.basis}.claims", title, averaging)
@@ -135,9 +140,8 @@ def _develop_claims(
         lines_across=True,
     )
     blocks += [*pattern.sheets, sheet]
-    return project(
-        sheet, "claims", "claims", Unit.COUNT, call.latest_totals("claims"), call, pattern
-    )
+    latest = call.latest_totals("claims")
+    return project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern), pattern
 
 
 def _exclusions(context: LossCostContext, basis: Basis) -> list[Listing]:

@@ -15,7 +15,7 @@ from tasks.workpapers import Workpapers
 TOPIC = "Development"
 EXPECTED_YEARS = 5
 """How many years before the latest give its expected loss ratio."""
-_LEAST_TREND_YEARS = 4
+LEAST_TREND_YEARS = 4
 _MOST_EXPECTED_RATIO = 10
 
 
@@ -144,7 +144,7 @@ class Levels:
         sheet, label = self._selections, "Annual trend for expected losses"
         if self._follows:
             return sheet.figure("selected_trend", label, Unit.CHANGE, self._follows.trend)
-        can_fit = len(years.ages) >= _LEAST_TREND_YEARS and all(cell.value > 0 for cell in ratios)
+        can_fit = len(years.ages) >= LEAST_TREND_YEARS and all(cell.value > 0 for cell in ratios)
         indicated = _indicated_trend(sheet, ratios, years, can_fit=can_fit)
         trend = self._papers.select(f"development.{self._name}.trend", label, indicated)
         if trend.content is indicated and can_fit:
@@ -158,7 +158,7 @@ class Levels:
             self._papers.disclose(
                 TOPIC,
                 f"{self._title}: expected losses assume no trend in the on-level {years.ratio}, "
-                f"since a fit needs {_LEAST_TREND_YEARS} years, all with losses above zero.",
+                f"since a fit needs {LEAST_TREND_YEARS} years, all with losses above zero.",
             )
         return trend
 

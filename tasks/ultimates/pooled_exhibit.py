@@ -115,14 +115,19 @@ def _pattern(study: Study, at: int) -> Worksheet:
     pooled, keys, title = study.pooled, study.intervals, f"{study.groups[at]}: link ratios"
     sheet = _sheet(f"group_{at + 1}.pattern", title, keys, "Ages")
     for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):
-        for part, label, unit, figures in (
-            ("own", f"Own {name}", Unit.FACTOR, pattern.own),
-            ("peers", "Peers' median", Unit.FACTOR, pattern.peers),
-            ("credibility", "Credibility", Unit.PERCENT, pattern.credibility),
-            ("used", f"{name.capitalize()}, as used", Unit.FACTOR, pattern.link_ratios),
-        ):
-            inputs = _fitted(_known(keys, figures[at]), "Credibility toward the peers")
-            sheet.line(f"{name}_{part}", label, unit, inputs)
+        own, peers, credibility = (
+            sheet.line(f"{name}_{part}", label, unit, _fitted(_known(keys, figures[at]), source))
+            for part, label, unit, figures, source in (
+                ("own", f"Own {name}", Unit.FACTOR, pattern.own, "Weighted by volume and recency"),
+                ("peers", "Peers' median", Unit.FACTOR, pattern.peers, "The peers' own averages"),
+                ("credibility", "Credibility", Unit.PERCENT, pattern.credibility, "By scatter"),
+            )
+        )
+        used = {
+            key: peers[key] + credibility[key] * (own[key] - peers[key]) if key in own else cell
+            for key, cell in peers.cells.items()
+        }
+        sheet.line(f"{name}_used", f"{name.capitalize()}, as used", Unit.FACTOR, used)
     if others := [study.groups[peer] for peer in pooled.peers.members[at, 1:] if peer >= 0]:
         sheet.notes.append(f"Peers, nearest first: {listed(others, MOST_PEERS)}.")
     return sheet

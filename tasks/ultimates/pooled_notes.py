@@ -61,9 +61,12 @@ def _about_origins(study: Study) -> Iterator[str]:
     has_paid, has_reported = ~np.isnan(pooled.from_paid), ~np.isnan(pooled.from_reported)
     position = np.maximum(latest_position(amounts["paid"]), latest_position(amounts["reported"]))
     is_open = has_losses & (position < len(study.triangles.ages) - 1)
+    is_unwritten = (premium == 0) & (pooled.ultimate == 0)
     chain_ladder = "so the chain ladder takes the place of Bornhuetter-Ferguson"
     cases = {
-        f"Premium is missing, zero or less, {chain_ladder}": has_losses & ~(premium > 0),
+        f"Premium is missing, zero or less, {chain_ladder}": (
+            has_losses & ~(premium > 0) & ~is_unwritten
+        ),
         f"Premium is under half or over twice both its neighbors', {chain_ladder}": (
             has_losses & (premium > 0) & ~is_usable_premium(premium)
         ),
