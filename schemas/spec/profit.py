@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.spec.section import Change, Positive, Reason, Section, Share
+from schemas.spec.section import Change, Name, Positive, Reason, Section, Share
 
 _ROUNDING = 0.0005  # thirds written to four places pass, and to three places do not
 
@@ -141,7 +141,7 @@ class RiskLoad(Allocating):
     risk load is the profit.
     """
 
-    segment: Reason
+    segment: Name
     """The segment of the loss scenarios that this filing prices."""
     method: AllocationMethod
     """The method that is used. The others are shown beside it."""

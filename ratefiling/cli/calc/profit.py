@@ -1,5 +1,160 @@
-"""Commands."""
+"""`calc profit` and `calc allocate`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ratefiling.cli.calc.options import (
+    FileArgument,
+    OutOption,
+    finish,
+    match,
+    print_fields,
+    reads_a_file,
+)
+from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from flows.calc.profit import Profitability
+    from schemas.report import Listing
+    from schemas.spec.column_map import ColumnMap
+
 commands = typer.Typer()
+
+_MEASURES = ["IRR", "PVI/PVE", "Growth ROE"]
+_COMPARISONS = {
+    "butsic_rate": "Butsic's rate, ignoring tax",
+    "butsic_rate_with_tax": "Butsic's rate, allowing for tax",
+    "profit_provision": "Profit provision by discounted cash flow",
+}
+
+
+@commands.command()
+def profit(
+    file: Annotated[Path, typer.Argument(help="A TOML file of assumptions and patterns.")],
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Print the sensitivity tables too.")
+    ] = False,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """IRR, PVI/PVE and growth ROE of one policy, and the profit provision that earns a target."""
+    from dataclasses import fields
+
+    from flows.calc.profit import profit as run
+
+    result = run(file)
+    finish(result, out)
+    if as_json:
+        names = [field.name for field in fields(result) if field.name != "report"]
+        tables = {name: table.records for name, table in result.sensitivity.items()}
+        print_json({**{name: getattr(result, name) for name in names}, "sensitivity": tables})
+    else:
+        _print_returns(result)
+        for table in result.sensitivity.values() if sensitivity else ():
+            _print_listing(table.listing)
+    for failure in result.failures:
+        warn(f"Error: {failure}")
+    if result.failures:
+        raise typer.Exit(1)
+
+
+@commands.command()
+@reads_a_file
+def allocate(
+    file: FileArgument,
+    risk_load: Annotated[float, typer.Option(help="The total risk load, in the losses' money.")],
+    surplus: Annotated[
+        float | None, typer.Option(help="The surplus, for rmk_capital, myers_read and mango.")
+    ] = None,
+    tail_probability: Annotated[
+        float, typer.Option(help="The percentile at which the tail of xtvar_tail starts.")
+    ] = 0.99,
+    asset_volatility: Annotated[
+        float, typer.Option(help="The standard deviation of asset returns, for myers_read.")
+    ] = 0.0,
+    asset_correlation: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SEGMENT=R", help="A correlation with assets. Repeatable."),
+    ] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this method. Repeatable.")
+    ] = None,
+    segments: Annotated[
+        str, typer.Option(metavar="A,B", help="The segments; all other columns by default.")
+    ] = "",
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
+) -> None:
+    """Share a risk load among segments by every method, from a file of loss scenarios."""
+    from flows.calc.allocate import allocate as run
+
+    pairs = [match(r"(.+)=(-?\d*\.?\d+)", text, "SEGMENT=R") for text in asset_correlation or []]
+    result = run(
+        file,
+        risk_load=risk_load,
+        surplus=surplus,
+        tail_probability=tail_probability,
+        asset_volatility=asset_volatility,
+        asset_correlations={segment: float(correlation) for segment, correlation in pairs},
+        methods=method or (),
+        segments=[name.strip() for name in segments.split(",") if name.strip()],
+        column_map=column_map,
+    )
+    finish(result, out)
+    if as_json:
+        print_fields(
+            result, "risk_load", "expected_losses", "shares", "premiums", "parameters", "left_out"
+        )
+        return
+    _print_by_segment("Share of the risk load", result.shares, "z.1%")
+    say("")
+    _print_by_segment("Premium", {"no load": result.expected_losses, **result.premiums}, "z,.2f")
+
+
+def _print_returns(result: "Profitability") -> None:
+    returns = (result.irr, result.pvi_pve, result.growth_roe)
+    rows = [
+        [f"Return at a premium of {result.premium:,.2f}", *map(_percent, returns)],
+        [
+            "Premium that earns the target",
+            *(f"{p:,.2f}" if p else "none" for p in result.indicated_premium.values()),
+        ],
+        ["Profit provision", *map(_percent, result.profit_provision.values())],
+    ]
+    for n, scenario in enumerate(result.scenarios, 1):
+        loss, _, *figures = scenario.values()
+        rows.append([f"Return in scenario {n}, a loss of {loss:,.2f}", *map(_percent, figures)])
+    print_table(["", *_MEASURES], rows, right=_MEASURES)
+    say("")
+    for name, label in _COMPARISONS.items():
+        say(f"{label}: {_percent(result.discounted_cash_flow.get(name))}")
+
+
+def _print_listing(listing: "Listing") -> None:
+    headings = [heading.label for heading in listing.headings]
+    rows = [
+        [
+            heading.unit.show(value, heading.decimals)
+            if heading.unit and isinstance(value, float)
+            else ""
+            for heading, value in zip(listing.headings, row, strict=True)
+        ]
+        for row in listing.rows
+    ]
+    say("")
+    print_table(headings, rows, title=listing.title, right=headings)
+
+
+def _print_by_segment(title: str, rows: Mapping[str, Mapping[str, float]], form: str) -> None:
+    segments = list(next(iter(rows.values())))
+    figures = [[name, *(format(x, form) for x in row.values())] for name, row in rows.items()]
+    print_table(["Method", *segments], figures, title=title, right=segments)
+
+
+def _percent(figure: float | None) -> str:
+    return "none" if figure is None else f"{figure:z.2%}"
