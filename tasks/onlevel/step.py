@@ -28,6 +28,7 @@ class Premium:
     by_basis: Mapping[Basis, OnLevelPremium]
     current_lae: Cell
     current_assessments: Cell
+    target_cost_ratio: Cell
     exhibit: Exhibit
 
 
@@ -61,7 +62,8 @@ def on_level_premium(
         premium = _available(context, call, developed[basis], {**factors, **adjusted}, removal)
         by_basis[basis] = premium
         blocks += [*sheets, premium.available.sheet]
-    return Premium(by_basis, lae, assessments, Exhibit("Premium on-level", blocks))
+    target = common.lines["target_cost_ratio"][""]
+    return Premium(by_basis, lae, assessments, target, Exhibit("Premium on-level", blocks))
 
 
 def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
