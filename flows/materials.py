@@ -47,7 +47,7 @@ def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) ->
     rows = connection.execute(
         "SELECT effective_date, approved_effective_date, approved_change FROM reporting.filings "
         "WHERE filing = ? AND approved_change IS NOT NULL",
-        [spec.name],
+        [getattr(spec, "based_on", spec.name)],
     ).fetchall()
     approved = {
         proposed: ApprovedChange(effective_date=day, change=change)

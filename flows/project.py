@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from schemas.errors import SpecError, UsageError, suggestion
+from schemas.spec.based_on import inherited
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of, read_toml, resolve_filing, validate, what_if_layer
 from schemas.spec.project import ProjectSettings
@@ -83,7 +84,8 @@ class Project:
         path = self.spec_paths(year)[name]
         where = path.relative_to(self.folder).as_posix()
         state, _, label = name.partition("-")
-        layers: list[Table] = [{"state": state, "label": label}, read_toml(path)]
+        own = read_toml(path)
+        layers = [*self._base(own, name, year, where), {"state": state, "label": label}, own]
         layers.append(what_if_layer(what_if or {}))
         defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
         others = [f"the defaults in {PROJECT_FILE}"] * bool(defaults) + ["--set"] * bool(what_if)
@@ -95,6 +97,19 @@ class Project:
                 f"{where}: {key} is '{getattr(spec, key)}', but the file is named for {name}."
             )
         return spec
+
+    def _base(self, own: Table, name: str, year: int | None, where: str) -> list[Table]:
+        """The layer that a filing takes over from the one it is `based_on`."""
+        if "based_on" not in own:
+            return []
+        base, paths = str(own["based_on"]), self.spec_paths(year)
+        others = [each for each in paths if each != name and each[:2] == name[:2]]
+        if base not in others or "based_on" in (table := read_toml(paths[base])):
+            raise SpecError(
+                f"{where}: based_on: '{base}' is not a loss cost filing of this state and year. "
+                f"{suggestion(base, others)}"
+            )
+        return [inherited(table, self.spec(base, year), own, where)]
 
 
 def filing_name(text: str) -> str:

@@ -15,6 +15,7 @@ _SQL_TYPES = {
     Kind.DATE: "DATE",
     Kind.INTEGER: "BIGINT",
     Kind.YEAR: "BIGINT",
+    Kind.CALL_YEAR: "BIGINT",
     Kind.NUMBER: "DOUBLE",
     Kind.MONEY: "DECIMAL(18, 4)",
 }
@@ -40,8 +41,7 @@ def rows_in_files(connection: DuckDBPyConnection, dataset: Dataset, submissions:
     own = f"(FROM {submissions} WHERE dataset = '{dataset.name}')"
     loads = connection.execute(f"SELECT DISTINCT load_id FROM {own} ORDER BY 1").fetchall()
     if not loads:
-        nulls = [f"NULL::{_SQL_TYPES.get(c.kind, 'VARCHAR')} AS {c.name}" for c in dataset.columns]
-        return f"SELECT 0 AS load_id, {', '.join(nulls)}, 0::BIGINT AS source_row WHERE false"
+        return no_rows(dataset)
     paths = [_path(store_folder(connection), dataset, load_id) for (load_id,) in loads]
     if missing := [path for path in paths if not path.is_file()]:
         raise StoreError(f"{missing[0]} is missing. Restore it from a backup.")
@@ -52,6 +52,12 @@ def rows_in_files(connection: DuckDBPyConnection, dataset: Dataset, submissions:
         ) AS r
         SEMI JOIN {own} AS s ON {" AND ".join(same)}
     """
+
+
+def no_rows(dataset: Dataset) -> str:
+    """SQL for the data set's columns alone."""
+    nulls = [f"NULL::{_SQL_TYPES.get(c.kind, 'VARCHAR')} AS {c.name}" for c in dataset.columns]
+    return f"SELECT 0 AS load_id, {', '.join(nulls)}, 0::BIGINT AS source_row WHERE false"
 
 
 def expose_row_files(connection: DuckDBPyConnection) -> list[str]:

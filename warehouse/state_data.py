@@ -4,17 +4,20 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import CALL_DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
+from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
 from schemas.errors import DataError
 from schemas.wording import listed
 from warehouse.completed_call import CALL_YEARS, COMPLETED_CALL
-from warehouse.row_files import rows_in_files
+from warehouse.row_files import no_rows, rows_in_files
+from warehouse.store import connect
+
+WORKERS_COMPENSATION = "workers_compensation"
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
@@ -123,18 +126,15 @@ def read_state(
     connection.execute(_PIN_SUBMISSIONS, [through_load, valuation, [d.name for d in datasets]])
     industry_events = connection.execute(_INDUSTRY_EVENTS).df()
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
-    is_other = "line IS DISTINCT FROM ? AND list_contains(?::VARCHAR[], dataset)"
-    by_line = [each.name for each in datasets if "line" in each.submission]
-    others = connection.execute(
-        f"DELETE FROM pinned WHERE {is_other} RETURNING line", [line, by_line]
-    )
-    other_lines = sorted({name for (name,) in others.fetchall() if name})
+    other_lines = _keep_line(connection, datasets, line)
     submissions = connection.execute("FROM pinned ORDER BY ALL").df()
-    has_runs = LOSS_RUNS.name in set(submissions["dataset"])
+    loaded = set(submissions["dataset"])
     return StateData(
         through_load=through_load,
         tables={
-            dataset.name: _read(connection, dataset, state, has_runs=has_runs)
+            dataset.name: _read(connection, dataset, state, has_runs=LOSS_RUNS.name in loaded)
+            if dataset.name in loaded
+            else _empty(dataset.name).copy()
             for dataset in datasets
             if dataset is not LOSS_RUNS  # a filing reads the calls derived from them
         },
@@ -143,6 +143,28 @@ def read_state(
         industry_events=industry_events,
         other_lines=other_lines,
     )
+
+
+def _keep_line(
+    connection: DuckDBPyConnection, datasets: Sequence[Dataset], line: str | None
+) -> list[str]:
+    """Unpin the other lines of business, and return their names.
+
+    A filing with no line is workers' compensation. Its rows leave the line blank if they may.
+    """
+    own = {
+        dataset.name: line or (WORKERS_COMPENSATION if column.required else None)
+        for dataset in datasets
+        for column in dataset.columns
+        if column.name == "line"
+    }
+    others = connection.execute(
+        "DELETE FROM pinned WHERE list_contains($1::VARCHAR[], dataset) "
+        "AND line IS DISTINCT FROM ($2::VARCHAR[])[list_position($1::VARCHAR[], dataset)] "
+        "RETURNING line",
+        [list(own), list(own.values())],
+    ).fetchall()
+    return sorted({name for (name,) in others if name})
 
 
 def _pinned_rows(dataset: Dataset) -> str:
@@ -156,6 +178,29 @@ def _pinned_rows(dataset: Dataset) -> str:
 def _read(
     connection: DuckDBPyConnection, dataset: Dataset, state: str, *, has_runs: bool
 ) -> pd.DataFrame:
+    if dataset.in_files:
+        return _frame(connection, dataset, rows_in_files(connection, dataset, "pinned"), {})
+    rows, parameters = _pinned_rows(dataset), {"state": state} if "state" in dataset.key else {}
+    if has_runs and (year := CALL_YEARS.get(dataset.name)):
+        rows = COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
+        return _frame(connection, dataset, rows, parameters, "premium_row_id")
+    return _frame(connection, dataset, rows, parameters)
+
+
+@cache
+def _empty(name: str) -> pd.DataFrame:
+    """Most of a filing's data sets are not loaded, and each query would cost a season seconds."""
+    with connect() as connection:
+        return _frame(connection, DATASETS[name], no_rows(DATASETS[name]), {})
+
+
+def _frame(
+    connection: DuckDBPyConnection,
+    dataset: Dataset,
+    rows: str,
+    parameters: Mapping[str, str],
+    premium_row_id: str = _ROW_ID,
+) -> pd.DataFrame:
     columns = [
         f"{column.name}::DOUBLE AS {column.name}" if column.kind is Kind.MONEY else column.name
         for column in dataset.columns
@@ -164,18 +209,11 @@ def _read(
         known = ", ".join(["load_id", "source_row", *dataset.column_names])
         columns.append(f"* EXCLUDE ({known})")
     columns.append(f"{_ROW_ID} AS row_id")
-    rows = (
-        rows_in_files(connection, dataset, "pinned") if dataset.in_files else _pinned_rows(dataset)
-    )
-    if year := CALL_YEARS.get(dataset.name):
-        columns.append("premium_row_id" if has_runs else f"{_ROW_ID} AS premium_row_id")
-        if has_runs:
-            rows = COMPLETED_CALL.format(call=rows, premium=_pinned_rows(EARNED_PREMIUM), year=year)
+    if dataset.name in CALL_YEARS:
+        columns.append(f"{premium_row_id} AS premium_row_id")
     order = ", ".join([*(f"{name} NULLS FIRST" for name in dataset.key), "row_id"])
-    frame = connection.execute(
-        f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}",
-        {"state": state} if "state" in dataset.key and not dataset.in_files else {},
-    ).df()
+    query = f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}"
+    frame = connection.execute(query, parameters).df()
     for column in dataset.columns:
         if column.kind in (Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER):
             frame[column.name] = frame[column.name].astype("Int64")

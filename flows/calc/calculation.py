@@ -30,7 +30,10 @@ def write_report(report: Report, path: Path) -> None:
         raise UsageError(
             f"An exhibit's name must end in .pdf or .xlsx, and '{path.name}' does not."
         )
-    content = renderers[path.suffix.lower()](report)
+    write_file(path, renderers[path.suffix.lower()](report))
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

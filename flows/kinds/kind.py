@@ -12,8 +12,9 @@ from flows.attribution.walk import Walk
 from flows.steps import StepRunner
 from schemas.datasets import Dataset
 from schemas.report import Block
-from schemas.spec.filing import Spec
+from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange
+from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution
@@ -23,6 +24,19 @@ from tasks.contribution import Contribution
 class Proposal:
     indicated: Cell
     selected: Cell
+
+    def sentence(self, spec: FilingSpec, what: str) -> Contribution:
+        """The summary's opening for a change in `what`, such as "homeowners rates"."""
+        differs = self.selected.value != self.indicated.value
+        return Contribution(
+            sentences=[
+                f"This filing proposes a change of {self.selected.text} in {what} "
+                f"({STATES[spec.state].name}), for new and renewal policies effective on or after "
+                f"{spec.effective_date}."
+                + f" The indicated change is {self.indicated.text}."
+                * differs
+            ]
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,23 +13,34 @@ FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
 
 def init(
     folder: FolderArgument,
-    state: Annotated[str, typer.Option(metavar="XX", help="The state of the first spec.")] = "IA",
+    kind: Annotated[
+        str,
+        typer.Option(
+            help="loss_cost, rate, assigned_risk or multiplier for workers' compensation; company "
+            "or class_plan for any line; warranty; claims_made."
+        ),
+    ] = "loss_cost",
+    state: Annotated[str, typer.Option(metavar="XX", help="The filing's state.")] = "IA",
+    label: Annotated[
+        str, typer.Option(help="A word that tells this filing from the state's others.")
+    ] = "",
     year: Annotated[
         int | None, typer.Option(min=1902, max=2200, help="The filing year; next year by default.")
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Start a project: a commented spec, and an input template for every data set."""
+    """Start a project, or add a filing: a commented spec, and an input template for every data set."""
     from flows.init import init as start_project
 
-    written = start_project(folder, state=state, year=year)
+    written = start_project(folder, kind=kind, state=state, label=label, year=year)
     if as_json:
         print_json({"files": written})
         return
     spec = next(path for path in written if "filings" in path.parts[-3:])
+    guide = f"{kind.replace('-', '_')}.txt"
     say(
-        f"Started a project in {folder}. Next, from that folder:\n"
-        "  1. Put your data in inbox/. The columns are in templates/.\n"
+        f"Started a filing in {folder}. Next, from that folder:\n"
+        f"  1. Put your data in inbox/. The columns are in templates/{guide}.\n"
         "  2. ratefiling ingest\n"
         f"  3. Fill in {spec.relative_to(folder)}.\n"
         f"  4. ratefiling run --state {spec.stem}"

@@ -1,6 +1,6 @@
 """The data sets that a project can ingest."""
 
-from schemas.datasets import catastrophe, classes, company, patterns, policies, risk
+from schemas.datasets import advisory, catastrophe, classes, company, patterns, policies, risk
 from schemas.datasets.calls import (
     ACCIDENT_YEAR_CALL,
     ANNUAL_STATEMENT,
@@ -47,6 +47,7 @@ DATASETS = {
     for dataset in (
         *CALL_DATASETS,
         *classes.DATASETS,
+        *advisory.DATASETS,
         *catastrophe.DATASETS,
         *patterns.DATASETS,
         *company.DATASETS,

@@ -10,6 +10,8 @@ from schemas.spec.edits import Answers
 from schemas.spec.section import Count, Day, Name, Reason, Section, Selection
 from schemas.states import STATES
 
+LABEL = "[a-z][a-z0-9_-]*"
+
 
 class Rounding(Section):
     """Each line is rounded half up, and the rounded figure feeds the next."""
@@ -27,7 +29,7 @@ class FilingSpec(Section):
     """The kind of filing."""
     state: str
     """The postal code; taken from the file's name."""
-    label: Annotated[str, Field(pattern="^([a-z][a-z0-9_-]*)?$")] = ""
+    label: Annotated[str, Field(pattern=f"^({LABEL})?$")] = ""
     """What tells a state's filings apart; taken from a file name such as `IA-auto.toml`."""
     effective_date: Day
     """The day the proposed rates or loss costs take effect."""

@@ -1,8 +1,8 @@
 """The keys of a spec model, for the commented template and the manual."""
 
 import inspect
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Annotated, Literal, get_args, get_origin
 
@@ -16,7 +16,7 @@ class Key:
     name: str
     description: str
     required: bool
-    default: object
+    default: object = field(hash=False)
     choices: tuple[str, ...]
 
 
@@ -28,6 +28,8 @@ class TableOfKeys:
     description: str
     repeats: bool
     keys: tuple[Key, ...]
+    optional: bool = field(default=False, compare=False)
+    """Whether writing the header alone changes the spec."""
 
     @property
     def header(self) -> str:
@@ -35,31 +37,36 @@ class TableOfKeys:
 
 
 def tables(
-    model: type[BaseModel], path: str = "", *, repeats: bool = False
+    model: type[BaseModel], path: str = "", *, repeats: bool = False, optional: bool = False
 ) -> Iterator[TableOfKeys]:
     """The model's own table, then those inside it."""
     keys = []
     inner: list[TableOfKeys] = []
-    for name, field in model.model_fields.items():
-        models = [each for each in _members(field.annotation) if issubclass(each, BaseModel)]
-        container = get_origin(field.annotation)
+    for name, info in model.model_fields.items():
+        models = [each for each in _members(info.annotation) if issubclass(each, BaseModel)]
+        container = get_origin(info.annotation)
         if models:
             place = f"{path}.{name}".removeprefix(".") + ".NAME" * (container is dict)
-            if ".NAME." in place:  # settings that one entry may repeat from the table above it
-                shared = (
-                    f"The same keys as `[{place.partition('.')[0]}.{name}]`, replacing them all."
-                )
-                inner.append(TableOfKeys(place, shared, repeats=False, keys=()))
-            else:
-                inner += tables(models[0], place, repeats=container is tuple)
+            is_optional = optional or container in (dict, tuple) or info.default is None
+            inner += tables(models[0], place, repeats=container is tuple, optional=is_optional)
             continue
-        default = None if field.is_required() else field.get_default(call_default_factory=True)
-        description = " ".join((field.description or "").split())
-        choices = tuple(_choices(field.annotation))
-        keys.append(Key(name, description, field.is_required(), default, choices))
+        default = None if info.is_required() else info.get_default(call_default_factory=True)
+        description = " ".join((info.description or "").split())
+        choices = tuple(_choices(info.annotation))
+        keys.append(Key(name, description, info.is_required(), default, choices))
     summary = " ".join((inspect.getdoc(model) or "").partition("\n\n")[0].split())
-    yield TableOfKeys(path, summary, repeats, tuple(keys))
+    yield TableOfKeys(path, summary, repeats, tuple(keys), optional)
     yield from inner
+
+
+def distinct_tables(every: Iterable[TableOfKeys]) -> Iterator[TableOfKeys]:
+    """A table whose keys have been listed already points back to them."""
+    first: dict[tuple[Key, ...], TableOfKeys] = {}
+    for table in every:
+        if table.keys and (same := first.setdefault(table.keys, table)) is not table:
+            yield replace(table, description=f"The same keys as `{same.header}`.", keys=())
+        else:
+            yield table
 
 
 def _members(annotation: object) -> list[type]:

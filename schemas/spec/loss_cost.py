@@ -2,6 +2,8 @@
 
 from typing import TypeVar
 
+from schemas.spec.catastrophe import Catastrophe
+from schemas.spec.classes import Classes
 from schemas.spec.development import Development
 from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
@@ -9,6 +11,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.large_losses import LargeLosses
 from schemas.spec.levels import Benefits, Expenses, Premium
 from schemas.spec.trend import Trend
+from schemas.spec.uncertainty import Hindsight, Range
 
 
 class LossCostSpec(FilingSpec):
@@ -24,6 +27,10 @@ class LossCostSpec(FilingSpec):
     benefits: Benefits = Benefits()
     trend: Trend = Trend()
     expenses: Expenses
+    catastrophe: Catastrophe | None = None
+    classes: Classes = Classes()
+    range: Range = Range()
+    hindsight: Hindsight = Hindsight()
 
 
 SPEC = LossCostSpec

@@ -1,15 +1,16 @@
 """The manual's page on spec keys: `python -m schemas.spec.manual > docs/spec-keys.md`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from schemas.spec.keys import Key, tables
-from schemas.spec.loss_cost import LossCostSpec
+from schemas.spec.filing import FilingSpec
+from schemas.spec.keys import Key, TableOfKeys, distinct_tables, tables
+from schemas.spec.kinds import KINDS, spec_class
 from schemas.spec.toml_text import toml_value
 
 _INTRODUCTION = """\
 # Spec keys
 
-Every key of `filings/YEAR/STATE.toml`. Any of them can also go under `[defaults]` in
+Every key of a file in `filings/YEAR/`, by its `kind`. Any of them can also go under `[defaults]` in
 `ratefiling.toml`. [Specs and selections](specs.md) says how the two combine. This page is generated
 from the code."""
 
@@ -20,11 +21,33 @@ def manual() -> str:
 
 def _lines() -> Iterator[str]:
     yield _INTRODUCTION
-    for table in tables(LossCostSpec):
-        yield f"\n## {f'`{table.header}`' if table.path else 'Top level'}\n\n{table.description}"
-        if table.keys:
-            yield "\n| Key | Default | Meaning |\n|---|---|---|"
-            yield from map(_row, table.keys)
+    shown: list[TableOfKeys] = []
+    top_keys: set[Key] = set()
+    for title, model in {
+        "Every filing": FilingSpec,
+        **{f"`{k}`": spec_class(k) for k in KINDS},
+    }.items():
+        top, *inner = tables(model)
+        yield f"\n## {title}\n\n{top.description}"
+        names = [table.path.partition(".")[0] for table in inner if table in shown]
+        own = [table for table in inner if table not in shown]
+        if shared := [f"`[{name}]`" for name in dict.fromkeys(names)]:
+            yield f"\nAs above: {', '.join(shared)}."
+        keys = [
+            key for key in top.keys if key not in top_keys and (key.name != "kind" or not shown)
+        ]
+        yield from _table(keys)
+        top_keys.update(keys)
+        for table in list(distinct_tables([*shown, *own]))[len(shown) :]:
+            yield f"\n### `{table.header}`\n\n{table.description}"
+            yield from _table(table.keys)
+        shown += own
+
+
+def _table(keys: Sequence[Key]) -> Iterator[str]:
+    if keys:
+        yield "\n| Key | Default | Meaning |\n|---|---|---|"
+        yield from map(_row, keys)
 
 
 def _row(key: Key) -> str:

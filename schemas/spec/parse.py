@@ -62,7 +62,7 @@ def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
     selections: dict[str, object] = {}
     for layer in layers:
         merged = _merge(merged, {key: value for key, value in layer.items() if key != "select"})
-        selections.update(_flatten_selections(layer.get("select", {}), "", where))
+        selections.update(flatten_selections(layer.get("select", {}), "", where))
     return validate(model, {**merged, "select": selections}, where)
 
 
@@ -114,7 +114,7 @@ def _merge(under: Table, over: Table) -> Table:
     return merged
 
 
-def _flatten_selections(node: object, name: str, where: str) -> Iterator[tuple[str, object]]:
+def flatten_selections(node: object, name: str, where: str) -> Iterator[tuple[str, object]]:
     if not isinstance(node, Mapping):
         if not name:
             raise SpecError(f"{where}: select must be a table, such as [select.trend.medical].")
@@ -126,7 +126,7 @@ def _flatten_selections(node: object, name: str, where: str) -> Iterator[tuple[s
         yield name, node
         return
     for key, child in node.items():
-        yield from _flatten_selections(child, f"{name}.{key}" if name else key, where)
+        yield from flatten_selections(child, f"{name}.{key}" if name else key, where)
 
 
 def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[str, str]:

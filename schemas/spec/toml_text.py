@@ -7,6 +7,7 @@ from datetime import date
 
 from pydantic import BaseModel
 
+from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of
 
@@ -30,6 +31,8 @@ def spec_text(spec: FilingSpec, defaults: Table) -> str:
     table = _beyond(spec, defaults)
     for key in ("state", "label", "kind", "select"):
         table.pop(key, None)
+    if "based_on" in table:
+        table = {k: v for k, v in table.items() if k not in TAKEN_OVER}
     if spec.kind != kind_of([defaults]):
         table = {"kind": spec.kind, **table}
     lines = list(_lines(table, ""))

@@ -107,7 +107,7 @@ class Line:
     def put(self, key: Key, content: Content) -> Cell:
         """Fill one cell. A running product needs this, since it refers to its own line."""
         key = str(key)
-        if key not in self.sheet.keys or key in self.cells:
+        if key not in self.sheet.key_set or key in self.cells:
             raise KeyError(f"{self.address} has no empty cell '{key}'")
         cell = self.cells[key] = Cell(self, key, content)
         return cell
@@ -145,6 +145,7 @@ class Worksheet:
         self.name = name
         self.title = title
         self.keys = tuple(map(str, keys))
+        self.key_set = frozenset(self.keys)
         self.key_label = key_label
         self.lines_across = lines_across
         self.printed = printed

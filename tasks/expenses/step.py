@@ -14,7 +14,11 @@ _TOPIC = "Expenses"
 
 @dataclass(frozen=True)
 class Expenses:
+    """`lae` and `assessments` are the selected provisions."""
+
     factor: Cell
+    lae: Cell
+    assessments: Cell
     exhibit: Exhibit
 
 
@@ -38,9 +42,8 @@ def change_expenses(
         (1 + proposed_lae + proposed) / (1 + lae + assessments),
         key_result=True,
     )
-    return Expenses(
-        factor, Exhibit("Loss-based expense", [ratios.sheet, sheet] if ratios else [sheet])
-    )
+    exhibit = Exhibit("Loss-based expense", [ratios.sheet, sheet] if ratios else [sheet])
+    return Expenses(factor, proposed_lae, proposed, exhibit)
 
 
 def _adjustment_expense_ratios(context: LossCostContext) -> Line | None:

@@ -45,7 +45,9 @@ def sensitivity(context: LossCostContext, workings: Workings, indication: Indica
         key_label="Choice",
         lines_across=True,
     )
-    change = sheet.line("change", "Indicated change", Unit.CHANGE, changes, key_result=True)
+    change = sheet.line(
+        "change", "Indicated change in loss costs", Unit.CHANGE, changes, key_result=True
+    )
     filed = change["As filed"]
     sheet.line("difference", "Difference from the filing", Unit.CHANGE, lambda k: change[k] - filed)
     sheet.notes.append(

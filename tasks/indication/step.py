@@ -55,14 +55,14 @@ class Indication:
     """`changes` are on the filed footing, by basis; `unlimited` is empty if that is unlimited."""
 
     indicated: Cell
-    selected: Cell
     changes: Mapping[Basis, Cell]
     unlimited: Mapping[Basis, Cell]
     summary: Sequence[Worksheet]
     exhibits: Sequence[Exhibit]
 
 
-def indicate(context: LossCostContext, workings: Workings) -> Indication:
+def indicate(context: LossCostContext, workings: Workings, name: str = "summary") -> Indication:
+    """`name` is that of the sheet of the change and its parts."""
     bases, is_limited = list(workings.experience.calls), workings.large_losses.limits is not None
     filed = {basis: _by_year(context, workings, basis, unlimited=False) for basis in bases}
     compared = {
@@ -71,7 +71,7 @@ def indicate(context: LossCostContext, workings: Workings) -> Indication:
     columns = {basis.label + (", limited" * is_limited): line for basis, line in filed.items()}
     columns |= {f"{basis.label}, unlimited": line for basis, line in compared.items()}
     changes = list(_side_by_side(context, columns, workings.expenses.factor))
-    indicated, selected, levels = _summary(context, workings, filed[bases[0]], changes[0])
+    indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
 
     exhibits = [
         Exhibit(f"{basis.label} indication", [line.sheet], Part.EXHIBIT)
@@ -86,7 +86,6 @@ def indicate(context: LossCostContext, workings: Workings) -> Indication:
         exhibits.append(Exhibit("Unlimited indications, for comparison", sheets, Part.EXHIBIT))
     return Indication(
         indicated,
-        selected,
         dict(zip(filed, changes, strict=False)),
         dict(zip(compared, changes[len(filed) :], strict=True)),
         [indicated.line.sheet, changes[0].line.sheet, levels],
@@ -119,7 +118,7 @@ def _side_by_side(
     expense = sheet.line("expense", label, Unit.FACTOR, lambda _: expense_factor)
     return sheet.line(
         "change",
-        "Indicated change",
+        "Indicated change in loss costs",
         Unit.CHANGE,
         lambda key: average[key] * expense[key] - 1,
         key_result=True,
@@ -127,8 +126,8 @@ def _side_by_side(
 
 
 def _summary(
-    context: LossCostContext, workings: Workings, factors: Line, change: Cell
-) -> tuple[Cell, Cell, Worksheet]:
+    context: LossCostContext, workings: Workings, factors: Line, change: Cell, sheet_name: str
+) -> tuple[Cell, Worksheet]:
     """Split the filed change into parts that compound to it."""
     lines, years = factors.sheet.lines, factors.sheet.keys
     names = workings.experience.components
@@ -146,7 +145,7 @@ def _summary(
     trended = parts.figure("trended", "After trend", Unit.FACTOR, averaged("unlimited"))
     projected = parts.figure("projected", "After proposed benefits", Unit.FACTOR, mean(factors))
 
-    sheet = context.papers.sheet("summary", "The change and its parts")
+    sheet = context.papers.sheet(sheet_name, "The change in loss costs and its parts")
     sheet.figure("experience", "Experience and development", Unit.CHANGE, untrended - 1)
     sheet.figure("trend", "Trend", Unit.CHANGE, trended / untrended - 1)
     sheet.figure("benefits", "Proposed benefit changes", Unit.CHANGE, projected / trended - 1)
@@ -154,5 +153,4 @@ def _summary(
     sheet.notes.append("Lines (1) to (4) compound to line (5), apart from rounding.")
     label = "Indicated change in loss cost level"
     indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)
-    selected = context.papers.select("change", "Proposed change", indicated, key_result=True)
-    return indicated, selected, parts
+    return indicated, parts

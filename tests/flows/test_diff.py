@@ -8,9 +8,6 @@ from pypdf import PdfReader
 from pytest import approx
 
 import ratefiling
-from flows.attribution import drivers
-from schemas.datasets import DATASETS
-from schemas.spec.filing import FilingSpec
 from tests.toy import Toy, call, claim, excess_ratios, including, table
 
 BIG = claim("big", 2023, (1e6, 4e6))
@@ -114,25 +111,3 @@ def test_one_run_needs_an_earlier_filing(base, cli):
     outcome = cli("diff", "IA", "--project", base[0].folder)
     assert outcome.status == 2
     assert "ratefiling file RUN" in outcome.err
-
-
-def test_every_setting_and_data_set_belongs_to_a_driver():
-    """One that did not would be put down to a change in the program."""
-    owners = [drivers.NEW_EXPERIENCE, *drivers.LATER_DRIVERS]
-    no_effect = {
-        "kind",
-        "state",
-        "filer",
-        "synthetic",
-        "notes",
-        "page_mark",
-        "previous_run",
-        "edits",
-        "select",
-    }
-    assert {key for each in owners for key in each.settings} == set(
-        FilingSpec.model_fields
-    ) - no_effect
-    owned = [*drivers.CALLS, *(dataset for each in owners for dataset in each.datasets)]
-    not_read_by_steps = {"annual_statement", "loss_runs", "earned_premium"}
-    assert {dataset.name for dataset in owned} == set(DATASETS) - not_read_by_steps

@@ -8,6 +8,7 @@ from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
 from flows.attribution.side import Side
 from flows.attribution.walk import Walk, with_settings, with_tables
 from schemas import datasets
+from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.loss_cost import CallSpec
 from schemas.spec.section import Selection
 from schemas.worksheet import Unit
@@ -16,6 +17,8 @@ from warehouse.state_data import StateData
 CALLS = (datasets.POLICY_YEAR_CALL, datasets.ACCIDENT_YEAR_CALL, datasets.LARGE_LOSS_CALL)
 BY_YEAR = (datasets.WAGE_INDEX, datasets.PREMIUM_STATISTICS, datasets.ECONOMIC_INDEX)
 """Data sets without whose newest rows a new year of experience cannot be used."""
+
+_CONCLUSIONS = ("change", "loss_cost_change", "multiplier")
 
 EXPERIENCE = replace(NEW_EXPERIENCE, settings=("valuation", "experience"), datasets=CALLS)
 
@@ -28,7 +31,9 @@ DRIVERS = (
         ("large_losses.",),
         (datasets.EXCESS_RATIOS, datasets.EXCESS_TAILS, datasets.WAGE_INDEX),
     ),
-    Driver("development", "Development", ("development",), ("development.",)),
+    Driver(
+        "development", "Development", ("development",), ("development.",), (BENCHMARK_PATTERNS,)
+    ),
     Driver(
         "trend",
         "Trend",
@@ -69,7 +74,7 @@ def _held(walk: Walk[CallSpec]) -> dict[str, Selection]:
     held = {
         name: Selection(value=choice.selected.value, reason="Held for the comparison.")
         for name, choice in walk.choices.items()
-        if name != "change" and choice.selected.line.unit is not Unit.DATE
+        if name not in _CONCLUSIONS and choice.selected.line.unit is not Unit.DATE
     }
     if walk.spec.large_losses.thresholds_in_force.accident_year:  # which already hold it
         held.pop("large_losses.base_threshold", None)

@@ -6,6 +6,7 @@ from datetime import date
 from schemas.spec.large_losses import FiledThresholds
 from schemas.spec.levels import ApprovedChange, ProposedBenefitChange
 from schemas.spec.loss_cost import CallSpec
+from tasks.classes.step import ONE_FILING_SELECTIONS
 
 _REPLACED_BY_THRESHOLDS = ("large_losses.base_threshold", "large_losses.base_date")
 
@@ -47,7 +48,7 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
             "select": {
                 name: selection
                 for name, selection in filed.select.items()
-                if name not in _REPLACED_BY_THRESHOLDS
+                if not name.startswith((*_REPLACED_BY_THRESHOLDS, *ONE_FILING_SELECTIONS))
             },
         }
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from flows.steps import StepRunner
+from schemas.worksheet import Formula
 from tasks.benefits.step import on_level_benefits
 from tasks.context import LossCostContext
 from tasks.development.call_triangles import check_ratio_exclusions
@@ -22,6 +23,11 @@ class LossCosts:
     workings: Workings
     indication: Indication
 
+    @property
+    def expense_load(self) -> Formula:
+        """What turns losses into loss costs."""
+        return 1 + self.workings.expenses.lae + self.workings.expenses.assessments
+
 
 def check_exclusions(context: LossCostContext, workings: Workings) -> None:
     """Refuse exclusions that name nothing in this filing."""
@@ -29,8 +35,13 @@ def check_exclusions(context: LossCostContext, workings: Workings) -> None:
     check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
 
 
-def calculate_loss_costs(context: LossCostContext, step: StepRunner) -> LossCosts:
-    """Premium comes before large losses, since it sets their threshold."""
+def calculate_loss_costs(
+    context: LossCostContext, step: StepRunner, name: str = "summary"
+) -> LossCosts:
+    """Premium comes before large losses, since it sets their threshold.
+
+    `name` is that of the sheet that sums up the change.
+    """
     experience = step("choose experience", lambda: choose_experience(context))
     calendar = build_calendar(context)
     developed = step("develop premium", lambda: develop_premium(context, experience))
@@ -42,10 +53,11 @@ def calculate_loss_costs(context: LossCostContext, step: StepRunner) -> LossCost
     large_losses = step(
         "limit large losses", lambda: treat_large_losses(context, experience, calendar, available)
     )
-    development = step(
-        "develop losses", lambda: develop_losses(context, experience, large_losses, developed)
-    )
     benefits = step("on-level benefits", lambda: on_level_benefits(context, experience, calendar))
+    development = step(
+        "develop losses",
+        lambda: develop_losses(context, experience, large_losses, developed, premium, benefits),
+    )
     trends = step(
         "fit trends",
         lambda: fit_trends(context, experience, calendar, premium, benefits, development),
@@ -55,4 +67,4 @@ def calculate_loss_costs(context: LossCostContext, step: StepRunner) -> LossCost
         lambda: change_expenses(context, premium.current_lae, premium.current_assessments),
     )
     workings = Workings(experience, premium, benefits, large_losses, development, trends, expenses)
-    return LossCosts(workings, step("indicate", lambda: indicate(context, workings)))
+    return LossCosts(workings, step("indicate", lambda: indicate(context, workings, name)))

@@ -1,14 +1,14 @@
 """A loss cost filing in a few sentences, and in a few figures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from schemas.spec.experience import Basis
-from schemas.states import STATES
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.context import LossCostContext
 from tasks.contribution import Contribution
 from tasks.indication.step import PARTS, Indication, Workings
+from tasks.ultimates.estimates import describe
 
 _METHODS = {
     "paid": "paid losses",
@@ -21,7 +21,7 @@ def summarize(context: LossCostContext, workings: Workings, indication: Indicati
     call, limits = workings.experience.filed, workings.large_losses.limits
     parts = indication.indicated.line.sheet.lines
     return Contribution(
-        sentences=list(_proposal(context, workings, indication)),
+        sentences=[_footing(context, workings)],
         summary={
             "basis": call.basis,
             "experience_years": call.experience_years,
@@ -34,18 +34,8 @@ def summarize(context: LossCostContext, workings: Workings, indication: Indicati
     )
 
 
-def _proposal(
-    context: LossCostContext, workings: Workings, indication: Indication
-) -> Iterator[str]:
+def _footing(context: LossCostContext, workings: Workings) -> str:
     spec, call = context.spec, workings.experience.filed
-    differs = indication.selected.value != indication.indicated.value
-    indicated = f" The indicated change is {indication.indicated.text}." if differs else ""
-    yield (
-        f"This filing proposes a change of {indication.selected.text} in workers' compensation "
-        f"loss costs ({STATES[spec.state].name}), for new and renewal policies effective on or "
-        f"after {spec.effective_date}."
-        f"{indicated}"
-    )
     years = call.basis.label.lower() + "s" * (len(call.experience_years) > 1)
     limits = workings.large_losses.limits
     limiting = (
@@ -56,9 +46,10 @@ def _proposal(
     )
     trends = workings.trends.selected.projected
     rates = listed(f"{trend.text} for {name} losses" for name, trend in trends.items())
-    yield (
+    return (
         f"It rests on {years} {spans(call.experience_years)}, valued at {spec.valuation}. "
-        f"Ultimate losses are developed from {_METHODS[spec.development.losses]}.{limiting} "
+        f"Ultimate losses are developed from {_METHODS[spec.development.losses]}, by "
+        f"{describe(spec.development.ultimates)}.{limiting} "
         f"The selected annual trend, relative to payroll, is {rates}."
     )
 

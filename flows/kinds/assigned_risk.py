@@ -1,0 +1,103 @@
+"""The workers' compensation assigned risk filing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from flows.kinds import overhead
+from flows.kinds.kind import Proposal
+from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls, paid_development
+from flows.kinds.loss_cost.steps import LossCosts
+from schemas.errors import SpecError
+from schemas.report import Exhibit, Part
+from schemas.spec.assigned_risk import AssignedRiskSpec
+from schemas.spec.based_on import LOSS_COST_CHANGE, OWN_SELECTIONS
+from schemas.spec.levels import ApprovedChange
+from schemas.states import STATES
+from schemas.worksheet import Cell
+from tasks.classes.step import charges_table, class_prices
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+from tasks.rate_pages import rate_pages
+from tasks.rates.class_rates import ClassCost, class_rates, loss_cost_lines
+from tasks.rates.multiplier import find_multiplier, rate_changes
+from tasks.rates.overhead import DATASETS, provide_for_overhead
+
+
+class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
+    what = "workers' compensation assigned risk rates"
+    datasets = (*OnCalls.datasets, *DATASETS)
+    drivers = (*OnCalls.drivers, *overhead.DRIVERS, overhead.MULTIPLIER)
+    template = overhead.TEMPLATE
+
+    def title(self, spec: AssignedRiskSpec) -> str:
+        return "Workers' compensation assigned risk rate filing"
+
+    def conclude(
+        self, context: Context[AssignedRiskSpec], costs: LossCosts, *, support: bool
+    ) -> Conclusion:
+        papers, spec, indicated = context.papers, context.spec, costs.indication.indicated
+        if spec.premium.target_cost_ratio != 1:
+            raise SpecError(
+                f"based_on: the premium of {spec.based_on} is at full rates, so there are no loss "
+                "costs to multiply. File assigned risk rates as a filing of the kind `rate`."
+            )
+        proposed = papers.select(LOSS_COST_CHANGE, "Proposed change in loss costs", indicated)
+        paid = paid_development(costs.workings)
+        added = provide_for_overhead(context, None, paid, support=support)
+        multipliers = find_multiplier(papers, spec.multiplier, added, "Assigned risk differential")
+        change = Proposal(*rate_changes(papers, multipliers, indicated, proposed))
+        papers.disclose(
+            "Assigned risk",
+            f"The loss costs are those of the filing {spec.based_on}, recalculated here. They rest "
+            "on all the state's business; the assigned risk market's own experience enters only "
+            "through the differential, which is given.",
+        )
+        contributions = [multipliers.contribution(), *added.contributions]
+        sheets = [change.indicated.line.sheet]
+        return Conclusion(change, multipliers.selected, sheets, contributions, multipliers)
+
+    def price_classes(
+        self,
+        context: Context[AssignedRiskSpec],
+        costs: LossCosts,
+        conclusion: Conclusion,
+        charges: Mapping[str, Cell],
+    ) -> Contribution | None:
+        spec, change = context.spec, context.papers.choices[LOSS_COST_CHANGE].selected
+        priced = class_prices(
+            context, change, spec.classes, costs.workings, loading=costs.expense_load
+        )
+        if not priced or not conclusion.multipliers:
+            return None
+        contribution, table = priced
+        classes = [
+            ClassCost(row.code, row.description, _cell(row.current), _cell(row.proposed))
+            for row in table.rows
+        ]
+        lines = loss_cost_lines(context.papers, classes, spec.classes.decimals)
+        rates = class_rates(classes, lines, conclusion.multipliers)
+        tables = [rates.table, *([charges_table(charges, "rate")] if charges else [])]
+        subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
+        return replace(
+            contribution,
+            exhibits=[Exhibit("Class rates", [rates.sheet], Part.EXHIBIT), *contribution.exhibits],
+            attachments=rate_pages(f"Proposed {self.what}", subtitle, tables),
+        )
+
+    def next_spec(
+        self,
+        spec: AssignedRiskSpec,
+        filed: PastFiling[AssignedRiskSpec],
+        approved: ApprovedChange | None,
+    ) -> AssignedRiskSpec:
+        """All but the multiplier rolls forward with the filing that this one is based on."""
+        multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
+        own = {name: each for name, each in spec.select.items() if name.startswith(OWN_SELECTIONS)}
+        return spec.model_copy(update={"multiplier": multiplier, "select": own})
+
+
+def _cell(figure: Cell | float | None) -> Cell | None:
+    return figure if isinstance(figure, Cell) else None
+
+
+KIND = AssignedRiskKind()

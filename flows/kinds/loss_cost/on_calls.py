@@ -1,0 +1,155 @@
+"""What the filings that rest on the financial calls share."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from flows.attribution.drivers import Driver
+from flows.attribution.side import Side
+from flows.attribution.walk import Walk
+from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.loss_cost import next_year
+from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
+from flows.kinds.loss_cost.steps import LossCosts, calculate_loss_costs, check_exclusions
+from flows.kinds.loss_cost.summary import summarize
+from flows.steps import InProcess, StepRunner
+from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
+from schemas.report import Block
+from schemas.spec.levels import ApprovedChange
+from schemas.spec.loss_cost import CallSpec
+from schemas.worksheet import Cell
+from tasks.catastrophe import step as catastrophe
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+from tasks.edits.step import audit
+from tasks.experience.call import Measure
+from tasks.indication.sensitivity import sensitivity
+from tasks.indication.step import Indication, Workings
+from tasks.profit.payout import PaidDevelopment
+from tasks.rates.multiplier import Multipliers
+from tasks.trend.step import trend_exhibit
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """What a kind makes of the indicated loss costs. `loading` turns loss costs into its rates."""
+
+    change: Proposal
+    loading: Cell | None = None
+    summary: Sequence[Block] = ()
+    contributions: Sequence[Contribution] = ()
+    multipliers: Multipliers | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallDraft(Draft):
+    workings: Workings
+    indication: Indication
+
+
+class OnCalls(FilingKind[CallSpec]):
+    datasets: Sequence[Dataset] = (
+        *CALL_DATASETS,
+        *patterns.DATASETS,
+        *classes.DATASETS,
+        *catastrophe.DATASETS,
+    )
+    experience = EXPERIENCE
+    drivers: Sequence[Driver] = DRIVERS
+    what: str
+    """What the filing changes, in words."""
+    loss_cost_sheet = "summary.loss_costs"
+
+    @abstractmethod
+    def conclude(
+        self, context: Context[CallSpec], costs: LossCosts, *, support: bool
+    ) -> Conclusion:
+        """Without `support`, exhibits that cost time may be left out."""
+
+    @abstractmethod
+    def price_classes(
+        self,
+        context: Context[CallSpec],
+        costs: LossCosts,
+        conclusion: Conclusion,
+        charges: Mapping[str, Cell],
+    ) -> Contribution | None:
+        """`charges` are flat amounts for the rate pages."""
+
+    def indicate(self, context: Context[CallSpec]) -> Cell:
+        costs = calculate_loss_costs(context, InProcess(), self.loss_cost_sheet)
+        return self.conclude(context, costs, support=False).change.indicated
+
+    def draft(self, context: Context[CallSpec], step: StepRunner) -> CallDraft:
+        audited = step("audit data", lambda: audit(context.data, context.spec, context.papers))
+        costs = calculate_loss_costs(context, step, self.loss_cost_sheet)
+        workings, indication, expenses = costs.workings, costs.indication, costs.workings.expenses
+        check_exclusions(context, workings)
+        found = self.conclude(context, costs, support=True)
+        provision = step(
+            "provide for catastrophes",
+            lambda: catastrophe.provide_for_catastrophes(
+                context, expenses.lae, expenses.assessments, found.loading
+            ),
+        )
+        charges = {name.capitalize(): charge for name, charge in provision.charges.items()}
+        priced = step("price classes", lambda: self.price_classes(context, costs, found, charges))
+        other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
+        trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
+        exhibits = [
+            *indication.exhibits,
+            other_choices,
+            workings.experience.exhibit,
+            workings.premium.exhibit,
+            workings.large_losses.exhibit,
+            *workings.development.exhibits,
+            workings.benefits.exhibit,
+            trend,
+            expenses.exhibit,
+        ]
+        contributions = [
+            found.change.sentence(context.spec, self.what),
+            summarize(context, workings, indication),
+            Contribution(exhibits=[exhibit for exhibit in exhibits if exhibit]),
+            *found.contributions,
+            provision.contribution,
+            priced,
+            Contribution(exhibits=[audited.exhibit], findings=audited.findings),
+        ]
+        return CallDraft(
+            change=found.change,
+            summary=[*found.summary, *indication.summary],
+            contributions=[each for each in contributions if each],
+            workings=workings,
+            indication=indication,
+        )
+
+    def change_experience(
+        self, walk: Walk[CallSpec], first: Side[CallSpec], second: Side[CallSpec]
+    ) -> None:
+        change_experience(walk, first, second)
+
+    def next_spec(
+        self, spec: CallSpec, filed: PastFiling[CallSpec], approved: ApprovedChange | None
+    ) -> CallSpec:
+        return next_year.next_spec(spec, filed.figures, approved) if approved else spec
+
+    def with_approvals(self, spec: CallSpec, approved: Mapping[date, ApprovedChange]) -> CallSpec:
+        return next_year.with_approvals(spec, approved)
+
+
+def paid_development(workings: Workings) -> list[PaidDevelopment]:
+    """The filing's own paid patterns, each weighted by its component's latest ultimate."""
+    call = workings.experience.filed
+    ultimates = workings.development.filed[call.basis]
+    return [
+        PaidDevelopment(
+            name.capitalize(),
+            {age: pattern.to_ultimate(age) for age in pattern.triangle.ages},
+            "policy" if call.basis == "policy_year" else "accident",
+            ultimates.losses[name][call.experience_years[-1]],
+        )
+        for name, by_measure in ultimates.patterns.items()
+        for pattern in [by_measure[Measure.PAID]]
+    ]

@@ -1,0 +1,65 @@
+"""The workers' compensation filing of full rates."""
+
+from collections.abc import Mapping
+
+from flows.kinds import overhead
+from flows.kinds.kind import Proposal
+from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls, paid_development
+from flows.kinds.loss_cost.steps import LossCosts
+from schemas.spec.levels import ApprovedChange
+from schemas.spec.rate import RateSpec
+from schemas.worksheet import Cell
+from tasks.classes.step import price_classes
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+from tasks.rates.full_rate import change_rates, loss_ratio
+from tasks.rates.overhead import DATASETS, provide_for_overhead
+
+
+class RateKind(OnCalls[RateSpec]):
+    what = "workers' compensation rates"
+    datasets = (*OnCalls.datasets, *DATASETS)
+    drivers = (*OnCalls.drivers, *overhead.DRIVERS)
+    template = overhead.TEMPLATE
+
+    def title(self, spec: RateSpec) -> str:
+        return "Workers' compensation rate filing"
+
+    def conclude(
+        self, context: Context[RateSpec], costs: LossCosts, *, support: bool
+    ) -> Conclusion:
+        sheet = context.papers.sheet("summary", "The change in rates")
+        target = costs.workings.premium.target_cost_ratio
+        ratio = loss_ratio(sheet, costs.indication.indicated, target)
+        paid = paid_development(costs.workings)
+        added = provide_for_overhead(context, ratio, paid, support=support)
+        rate = change_rates(context.papers, ratio, added)
+        change = Proposal(rate.indicated, rate.selected)
+        return Conclusion(change, rate.loading, [sheet], added.contributions)
+
+    def price_classes(
+        self,
+        context: Context[RateSpec],
+        costs: LossCosts,
+        conclusion: Conclusion,
+        charges: Mapping[str, Cell],
+    ) -> Contribution | None:
+        return price_classes(
+            context,
+            conclusion.change.selected,
+            context.spec.classes,
+            costs.workings,
+            noun="rate",
+            loading=conclusion.loading and costs.expense_load * conclusion.loading,
+            charges=charges,
+        )
+
+    def next_spec(
+        self, spec: RateSpec, filed: PastFiling[RateSpec], approved: ApprovedChange | None
+    ) -> RateSpec:
+        spec = super().next_spec(spec, filed, approved)
+        target = {"target_cost_ratio": filed.figures["summary.target_cost_ratio"]}
+        return spec.model_copy(update={"premium": spec.premium.model_copy(update=target)})
+
+
+KIND = RateKind()

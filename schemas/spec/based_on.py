@@ -1,0 +1,38 @@
+"""A spec that takes over another filing's settings and selections."""
+
+from collections.abc import Mapping
+
+from schemas.errors import SpecError
+from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import LossCostSpec
+from schemas.spec.parse import Table, flatten_selections
+from schemas.wording import listed
+
+LOSS_COST_CHANGE = "loss_cost_change"
+"""The name here of the selection that is `change` in the other filing."""
+
+TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {
+    *("kind", "state", "label", "previous_run", "filer", "page_mark", "notes", "rounding", "select")
+}
+_NOT_INHERITED = ("kind", "previous_run", "notes")
+OWN_SELECTIONS = ("multiplier", "underwriting.", "profit.")
+
+
+def inherited(base: Table, base_spec: FilingSpec, own: Table, where: str) -> Table:
+    """The other filing's file, as a layer under `own`."""
+    name = base_spec.name
+    if type(base_spec) is not LossCostSpec:
+        raise SpecError(f"{where}: based_on: {name} is not a loss cost filing. Name one that is.")
+    selections = dict(flatten_selections(own.get("select", {}), "", where))
+    clashes = sorted(own.keys() & TAKEN_OVER)
+    clashes += [f"select.{each}" for each in selections if not each.startswith(OWN_SELECTIONS)]
+    if clashes:
+        raise SpecError(
+            f"{where}: {listed(clashes)} cannot be set here, since the loss costs are those of "
+            f"{name}. Make the change in that filing's spec."
+        )
+    chosen: Mapping[str, object] = dict(flatten_selections(base.get("select", {}), "", name))
+    kept = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
+    return kept | {
+        "select": {LOSS_COST_CHANGE if k == "change" else k: v for k, v in chosen.items()}
+    }

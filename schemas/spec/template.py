@@ -1,0 +1,74 @@
+"""A kind of filing's spec with every key in a comment, for a new project."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from schemas.spec.based_on import TAKEN_OVER
+from schemas.spec.keys import Key, TableOfKeys, distinct_tables, tables
+from schemas.spec.kinds import spec_class
+from schemas.spec.toml_text import toml_value
+
+_FROM_FILE_NAME = ("state", "label")
+_LEFT_TO_THE_MANUAL = ("select", "trend.options")
+
+_SELECTIONS = """
+# Any computed figure can be overridden, with a reason that the filing prints. After a run,
+#   ratefiling sql "SELECT name, indicated FROM reporting.selections"
+# lists their names. For example:
+# [select.{name}]
+# value = {value}
+# reason = "Why this figure differs from the indicated one."
+"""
+
+
+def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
+    """`given` has the dotted keys that are filled in."""
+    model = spec_class(kind)
+    hidden = {*_FROM_FILE_NAME, *(TAKEN_OVER if "based_on" in model.model_fields else ())}
+    lines = _comment(
+        f"{heading} Commented keys show their defaults. Check the keys that are filled in, which "
+        "are examples, and fill in those marked Required."
+    )
+    wanted = (
+        table
+        for table in tables(model)
+        if not table.path.startswith(_LEFT_TO_THE_MANUAL) and table.path.split(".")[0] not in hidden
+    )
+    for table in distinct_tables(each for table in wanted for each in _instances(table, given)):
+        if table.path:
+            lines += ["", *_comment(table.description), "# " * table.optional + table.header]
+        for key in table.keys:
+            if table.path or key.name not in hidden:
+                lines += _key_lines(key, given.get(f"{table.path}.{key.name}".removeprefix(".")))
+        lines += _unlisted(table, given)
+    name, value = ("multiplier", 1.4) if "multiplier" in model.model_fields else ("change", 0.05)
+    return "\n".join(lines) + "\n" + _SELECTIONS.format(name=name, value=value)
+
+
+def _instances(table: TableOfKeys, given: Mapping[str, object]) -> Iterator[TableOfKeys]:
+    """The table under each name that has keys filled in, or else as it is."""
+    pattern, depth = table.path.replace("NAME", "*"), table.path.count(".")
+    paths = dict.fromkeys(key.rpartition(".")[0] for key in given)
+    filled = [path for path in paths if fnmatchcase(path, pattern) and path.count(".") == depth]
+    yield from [replace(table, path=path, optional=False) for path in filled] or [table]
+
+
+def _unlisted(table: TableOfKeys, given: Mapping[str, object]) -> list[str]:
+    """The filled-in keys of a table that points to another for their meaning."""
+    own = {k.rpartition(".")[2]: v for k, v in given.items() if k.rpartition(".")[0] == table.path}
+    return [] if table.keys else [f"{key} = {toml_value(value)}" for key, value in own.items()]
+
+
+def _key_lines(key: Key, given: object) -> list[str]:
+    choices = f" Choices: {', '.join(key.choices)}." if len(key.choices) > 1 else ""
+    about = _comment(f"{key.description}{choices}{' Required.' * key.required}", "#   ")
+    if given is not None:
+        return [f"{key.name} = {toml_value(given)}", *about]
+    default = "" if key.default is None else toml_value(key.default)
+    return [f"# {key.name} = {default}".rstrip(), *about]
+
+
+def _comment(text: str, mark: str = "# ") -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent=mark, subsequent_indent=mark)

@@ -1,0 +1,1 @@
+"""From loss costs to rates: underwriting expense, profit and multipliers."""
