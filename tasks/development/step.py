@@ -45,8 +45,8 @@ def develop_losses(
     experience: Experience,
     large: LargeLosses,
     premium: DevelopedPremium,
-    on_level: Premium | None = None,
-    benefits: Benefits | None = None,
+    on_level: Premium,
+    benefits: Benefits,
 ) -> Development:
     components = experience.components
     check_benchmark(context, experience.filed, components)
@@ -72,8 +72,8 @@ def develop_losses(
             context,
             components,
             tails,
-            on_level.by_basis[basis].available if on_level else premium.ultimate[basis],
-            benefits.on_level[basis] if benefits else {},
+            on_level.by_basis[basis].available,
+            benefits.on_level[basis],
         )
         filed[basis] = work.develop(losses, triangles, adjustment, word)
 
