@@ -12,10 +12,8 @@ from schemas.spec.ultimates import Method
 from tasks.development.averages import Link, averaged
 from tasks.hindsight.emergence import Emerging, Estimated, Measured
 from tasks.ultimates.expected_losses import benktander, bornhuetter_ferguson, cape_cod
-from tasks.ultimates.levels import EXPECTED_YEARS
+from tasks.ultimates.levels import EXPECTED_YEARS, LEAST_TREND_YEARS
 from tasks.ultimates.triangles import Array
-
-_LEAST_TREND_YEARS = 4
 
 
 @dataclass(frozen=True)
@@ -114,7 +112,7 @@ def _to_ultimate(measured: Measured, ratios: Mapping[int, float | None]) -> dict
 def _at_each_years_level(losses: Emerging, years: Sequence[int], developed: Array) -> Array:
     """The exposure, trended as the chain ladder's loss ratios then showed."""
     exposure = np.array([losses.exposure[year] for year in years])
-    if len(years) < _LEAST_TREND_YEARS or (developed <= 0).any():
+    if len(years) < LEAST_TREND_YEARS or (developed <= 0).any():
         return exposure
     slope = linear_regression(years, np.log(developed / exposure).tolist()).slope
     return np.asarray(exposure * np.exp(slope * (np.array(years) - years[-1])))

@@ -209,7 +209,7 @@ def _add_bounds(
                 line.put(year, Input.method(bound, text, cells=read))
     allows = "allow for" if settings.log_t else "leave out"
     sheet.notes[:0] = [
-        f"Each interval is {distribution}, and holds {settings.coverage * 100:g}% of outcomes. "
+        f"Each interval is {distribution}, and holds {settings.coverage * 100:g}% of its draws. "
         f"They {allows} the error in the model's parameters, and leave out any in the tail beyond "
         "the triangle.",
         "B-F is Bornhuetter-Ferguson, with today's estimate as its expected losses. In the end the "
