@@ -67,11 +67,13 @@ class Effect:
         return reduce(np.multiply, numbers) if numbers else None
 
     def totals(self, cells: Observations) -> "Totals":
-        codes = self.codes(cells.values, len(cells)).astype(np.intp)
-        return Totals(
-            np.asarray(np.bincount(codes, cells.exposure, self.size), float),
-            np.asarray(np.bincount(codes, cells.amount, self.size), float),
-        )
+        codes = self.codes(cells.values, len(cells))
+        totals = Totals(np.zeros(self.size), np.zeros(self.size))
+        for rows in cells.batches():
+            levels = codes[rows].astype(np.intp)
+            np.add.at(totals.exposure, levels, cells.exposure[rows])
+            np.add.at(totals.amount, levels, cells.amount[rows])
+        return totals
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from schemas.errors import UsageError
+from tasks.classification.smoothing import smooth_levels
+
+
+def smooth(levels, values, shape, weights=None, knots=()):
+    weights = dict(zip(levels, weights or [1] * len(values), strict=True))
+    return list(
+        smooth_levels(dict(zip(levels, values, strict=True)), weights, shape, knots).values()
+    )
+
+
+def test_a_line_is_weighted_least_squares_on_the_levels_values():
+    values, weights = [1.0, 1.5, 1.2, 2.4], [5, 1, 3, 2]
+    line = np.polyfit([1, 2, 5, 10], values, 1, w=np.sqrt(weights))
+    expected = np.polyval(line, [1, 2, 5, 10])
+    assert smooth(["1", "2", "5", "10"], values, "linear", weights) == pytest.approx(expected)
+
+
+def test_a_shape_that_already_holds_is_kept():
+    assert smooth("abcd", [1, 2, 4, 8], "log-linear") == pytest.approx([1, 2, 4, 8])
+    assert smooth("abcde", [3, 2, 1, 4, 7], "linear", knots="c") == pytest.approx([3, 2, 1, 4, 7])
+
+
+def test_reversals_are_pooled_by_weight():
+    assert smooth("abc", [1, 3, 2], "rising", [1, 1, 3]) == pytest.approx([1, 2.25, 2.25])
+    assert smooth("abc", [1, 3, 1], "falling") == pytest.approx([2, 2, 1])
+
+
+@pytest.mark.parametrize("shape", ["linear", "log-linear", "rising", "falling"])
+def test_the_weighted_average_is_kept(shape):
+    values, weights = [1.0, 0.0, 1.7, 1.4], [5, 1, 3, 2]
+    assert np.dot(smooth("abcd", values, shape, weights), weights) == pytest.approx(12.9)
+
+
+def test_a_knot_is_an_inner_level():
+    with pytest.raises(UsageError, match="The knot 'c' is not a level between"):
+        smooth("abc", [1, 2, 3], "linear", knots="c")
