@@ -15,12 +15,13 @@ from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, LOSS, 
 from schemas.errors import DataError, StoreError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
-from schemas.worksheet import Input, Line, Precision, Unit, total
-from tasks.catastrophe.charges import TOTAL, per_100
+from schemas.worksheet import Input, Line, Precision, Unit
+from tasks.catastrophe.charges import per_100, peril_keys, peril_line
 from tasks.catastrophe.conversions import Form, converted
 from tasks.catastrophe.model_output import model_output
 from tasks.catastrophe.peril import (
     Peril,
+    check_separate,
     from_curve_rows,
     from_event_rows,
     from_year_rows,
@@ -107,10 +108,11 @@ def cat(
     except DataError as error:
         raise DataError(f"{source_name(source)}: {error}") from None
     notes = notes_of(table.findings, papers)
+    whole = expected.sheet.keys[-1]
     blocks = [expected.sheet, *model_output(perils, return_periods)]
     return CatastropheLosses(
-        expected_loss=expected[TOTAL].value,
-        loss_cost=expected.sheet.lines["loss_cost"][TOTAL].value if payroll else None,
+        expected_loss=expected[whole].value,
+        loss_cost=expected.sheet.lines["loss_cost"][whole].value if payroll else None,
         by_peril={each.name: expected[each.name].value for each in perils},
         return_periods=periods,
         perils=perils,
@@ -155,6 +157,7 @@ def _chosen(rows: pd.DataFrame, wanted: Mapping[str, str | None]) -> pd.DataFram
 
 
 def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
+    check_separate(set(rows["peril"].dropna()), "Remove its rows, or choose one with --peril.")
     is_year_table = False
     for name, own in rows.groupby(rows["peril"].fillna(_UNNAMED)):
         has = own.notna().any()
@@ -226,8 +229,9 @@ def _check_once(rows: pd.DataFrame, key: list[str]) -> None:
 def _expected_losses(
     papers: Workpapers, perils: Sequence[Peril], threshold: float, payroll: float | None
 ) -> Line:
-    keys = [*(peril.name for peril in perils), TOTAL]
-    sheet = papers.sheet("catastrophe", "Expected annual loss", keys, key_label="Peril")
+    sheet = papers.sheet(
+        "catastrophe", "Expected annual loss", peril_keys(perils), key_label="Peril"
+    )
     above = sheet.figure("threshold", "Threshold", Unit.DOLLARS, Input.spec(threshold, "threshold"))
     means = {
         peril.name: Input.method(
@@ -236,8 +240,7 @@ def _expected_losses(
         for peril in perils
     }
     label = "Expected annual loss from events above it, ground-up"
-    expected = sheet.line("expected_loss", label, Unit.DOLLARS, means, key_result=True)
-    expected.put(TOTAL, total(expected))
+    expected = peril_line(sheet, "expected_loss", label, Unit.DOLLARS, means)
     if payroll:
         base = sheet.figure("payroll", "Payroll", Unit.DOLLARS, Input.spec(payroll, "payroll"))
         label = "Loss cost per $100 of payroll, without expense"

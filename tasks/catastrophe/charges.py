@@ -9,6 +9,7 @@ from schemas.worksheet import (
     Content,
     Formula,
     Input,
+    Line,
     Unit,
     Worksheet,
     round_to,
@@ -18,7 +19,7 @@ from tasks.catastrophe.backstop import backstop_layers
 from tasks.catastrophe.peril import Peril
 from tasks.workpapers import Workpapers
 
-TOTAL = "Total"
+_TOTAL = "Total"
 _CHARGE_BOUNDS = (0, 100)
 _UNFILED_DECIMALS = 6  # so many that a charge is, in effect, rounded once
 
@@ -38,6 +39,11 @@ class ChargeBasis:
 def per_100(loss: Formula, payroll: Cell) -> Formula:
     """Daley's illustration 3."""
     return 100 * loss / payroll
+
+
+def peril_keys(perils: Sequence[Peril]) -> list[str]:
+    """The last key holds the whole: a total, or the only peril."""
+    return [peril.name for peril in perils] + [_TOTAL] * (len(perils) > 1)
 
 
 def charge_basis(
@@ -103,7 +109,7 @@ def terrorism_charge(
             p.name: Input.method(getattr(layers[p.name], name), text, p.rows, cells=used)
             for p in perils
         }
-        _totalled(sheet, name, label, Unit.DOLLARS, amounts)
+        peril_line(sheet, name, label, Unit.DOLLARS, amounts)
     gross, above_cap, shared = (sheet.lines[n] for n in ("above_threshold", "above_cap", "shared"))
     label = "Paid by the federal government"
     federal = sheet.line(
@@ -132,35 +138,36 @@ def _by_peril(
     papers: Workpapers, name: str, perils: Sequence[Peril], basis: ChargeBasis
 ) -> Worksheet:
     """A table enters as its sums, with the rows behind them, and not event by event."""
-    keys = [*(peril.name for peril in perils), TOTAL]
     title = f"{name.capitalize()} losses by peril"
-    sheet = papers.sheet(f"{name}.perils", title, keys, key_label="Peril")
+    sheet = papers.sheet(f"{name}.perils", title, peril_keys(perils), key_label="Peril")
     every, often, large = {}, {}, {}
     for peril in perils:
         events = peril.events()
         above, cells = events.above(basis.threshold.value), [basis.threshold]
-        text = f"Rate x loss, summed over the {peril.source}"
+        text = "Rate x loss, summed over the peril's events"
         every[peril.name] = Input.method(events.expected_loss, text, peril.rows)
         large[peril.name] = Input.method(above.expected_loss, text, peril.rows, cells=cells)
-        text = f"Rates, summed over the {peril.source}"
+        text = "Rates, summed over those events"
         often[peril.name] = Input.method(above.frequency, text, peril.rows, cells=cells)
-    _totalled(sheet, "expected_loss", "Expected annual loss from all events", Unit.DOLLARS, every)
-    _totalled(sheet, "frequency", "Events a year above the threshold", Unit.FACTOR, often, 5)
+    peril_line(sheet, "expected_loss", "Expected annual loss from all events", Unit.DOLLARS, every)
+    peril_line(sheet, "frequency", "Events a year above the threshold", Unit.FACTOR, often, 5)
     label = "Expected annual loss from those, ground-up"
-    _totalled(sheet, "above_threshold", label, Unit.DOLLARS, large)
+    peril_line(sheet, "above_threshold", label, Unit.DOLLARS, large)
     return sheet
 
 
-def _totalled(
+def peril_line(
     sheet: Worksheet,
     name: str,
     label: str,
     unit: Unit,
     by_peril: dict[str, Input],
     decimals: int | None = None,
-) -> None:
+) -> Line:
     line = sheet.line(name, label, unit, by_peril, decimals=decimals)
-    line.put(TOTAL, total(line))
+    if _TOTAL in sheet.keys:
+        line.put(_TOTAL, total(line))
+    return line
 
 
 def _charge(
@@ -179,7 +186,7 @@ def _charge(
     def figure(line: str, label: str, content: Formula, decimals: int = _UNFILED_DECIMALS) -> Cell:
         return sheet.figure(line, label, Unit.FACTOR, content, decimals=decimals)
 
-    amount = figure("pure_loss_cost", label, pure[TOTAL])
+    amount = figure("pure_loss_cost", label, pure[perils.keys[-1]])
     amount = figure("loss_cost", "Loss cost with loss-based expense", amount * basis.expense_factor)
     if basis.rate_load is not None:
         amount = figure("rate", "Rate with all expenses", amount * basis.rate_load)

@@ -14,7 +14,8 @@ from tasks.catastrophe.year_table import YearTable
 
 Form: TypeAlias = Literal["events", "years", "occurrence", "aggregate"]
 
-_AGGREGATE_PERIODS = np.geomspace(1.001, 100_000, 400)
+# Even steps for the common years, and ever finer ones into the tail.
+_PROBABILITIES = np.union1d(np.arange(1, 500) / 500, np.logspace(-6, 0, 600, endpoint=False))[::-1]
 
 
 def converted(peril: Peril, form: Form, *, years: int, random: np.random.Generator) -> pd.DataFrame:
@@ -59,7 +60,7 @@ def _aggregate(peril: Peril) -> AggregateCurve:
         return peril.table.aggregate_curve()
     if peril.totals:
         return peril.totals
-    points = return_periods(peril.events(), _AGGREGATE_PERIODS.tolist())
+    points = return_periods(peril.events(), (1 / _PROBABILITIES).tolist())
     # Neighbouring points come from different grids, which must not put them out of order.
     totals = np.maximum.accumulate([point.aggregate or 0 for point in points])
-    return AggregateCurve.of(totals, 1 / _AGGREGATE_PERIODS)
+    return AggregateCurve.of(totals, _PROBABILITIES)

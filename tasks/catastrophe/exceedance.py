@@ -79,7 +79,8 @@ class OccurrenceCurve(_Curve):
     def severity_distribution(self) -> Floats:
         """The share of events that are no larger."""
         frequency = self.frequency
-        return 1 - np.append(0, frequency[:-1]) / float(frequency[-1])
+        larger: Floats = np.append(0, frequency[:-1]) / frequency[-1]
+        return 1 - larger
 
     def events(self) -> EventTable:
         """One event at each point, whose rate is the step in frequency there."""

@@ -23,6 +23,7 @@ from tasks.catastrophe.casualty_curves import casualty_curves
 from tasks.catastrophe.event_table import EventTable
 from tasks.catastrophe.peril import (
     Peril,
+    check_separate,
     from_curve_rows,
     from_event_rows,
     from_year_rows,
@@ -59,6 +60,7 @@ def read_perils(
         raise SpecError(
             f"{section}.tables: '{idle[0]}' is not a peril in use. {suggestion(idle[0], names)}"
         )
+    check_separate(names, f"List the perils to use in {section}.perils.")
     perils = []
     for name in names:
         if name not in loaded:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from schemas.names import caption
 from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.spec.catastrophe import ModelUse
 from schemas.wording import listed
@@ -31,17 +32,20 @@ def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS
         *(Heading(label, Unit.DOLLARS) for label in ("Event", "Occurrence", "Aggregate")),
     ]
     rows: list[list[str | float | None]] = [
-        [name, f"{each.years:,g}", each.event, each.occurrence, each.aggregate]
+        [caption(name), f"{each.years:,g}", each.event, each.occurrence, each.aggregate]
         for name, found in periods.items()
         for each in found
-        if each.years in years
+        if each.years in years and (each.event or each.occurrence or each.aggregate)
     ]
-    notes = [SENSES, "Losses are before any threshold, backstop or reinsurance."]
+    notes = [
+        SENSES,
+        "Losses are before any threshold, backstop or reinsurance. A period with none is left out.",
+    ]
     listing = Listing("Losses by return period", headings, rows, notes)
     if not (series := _series(periods)):
         return [listing]
-    title = "Losses by return period"
-    return [listing, Chart(title, "Return period, years", "Loss", Unit.DOLLARS, series, log_x=True)]
+    title = "Exceedance curves"
+    return [Chart(title, "Return period, years", "Loss", Unit.DOLLARS, series, log_x=True), listing]
 
 
 def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:
@@ -54,7 +58,7 @@ def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:
             "aggregate": np.array([each.aggregate for each in found], dtype=float),
         }
         drawn = [
-            Series(f"{name}, {sense}", years[known].tolist(), losses[known].tolist())
+            Series(f"{caption(name)}, {sense}", years[known].tolist(), losses[known].tolist())
             for sense, losses in curves.items()
             if (known := ~np.isnan(losses)).sum() > 1
         ]
@@ -66,28 +70,21 @@ def disclose_model(
     papers: Workpapers, model: ModelUse, section: str, purpose: str, adjustments: str
 ) -> None:
     """The software knows the purpose and its own adjustments. The rest only the actuary can say."""
-    papers.disclose(_MODEL_TOPIC, f"Model output is used {purpose}. {adjustments}")
-    texts = {
-        "name": ("Model", model.name),
-        "inputs": ("Inputs", model.inputs),
-        "validation": ("Validation", model.validation),
-        "reliance": ("Reliance", model.reliance),
-    }
-    for label, text in texts.values():
-        if text:
-            papers.disclose(_MODEL_TOPIC, f"{label}: {text}")
-    if unsaid := [key for key, (_, text) in texts.items() if not text]:
-        papers.disclose(
-            _MODEL_TOPIC,
-            f"The filing does not state the model's {listed(unsaid)} ({section}.model).",
-        )
+    words = [f"Model output is used {purpose}.", adjustments]
+    words += [f"{key.capitalize()}: {text.rstrip('.')}." for key, text in model if text]
+    if unsaid := [key for key, text in model if not text]:
+        words.append(f"The filing does not state the model's {listed(unsaid)} ({section}.model).")
+    papers.disclose(_MODEL_TOPIC, " ".join(words))
 
 
 def disclose_tables(
     papers: Workpapers, perils: Sequence[Peril], loaded: Sequence[str], threshold: float
 ) -> None:
+    if perils:
+        sources = (f"{caption(peril.name)} is from the {peril.source}." for peril in perils)
+        papers.disclose(TOPIC, " ".join(sources))
     for peril in perils:
-        words = [f"The peril {peril.name} is from the {peril.source}.", *peril.cautions(threshold)]
-        papers.disclose(TOPIC, " ".join(words))
+        if cautions := peril.cautions(threshold):
+            papers.disclose(f"{TOPIC}, {caption(peril.name).lower()}", " ".join(cautions))
     if unused := [name for name in loaded if name not in {peril.name for peril in perils}]:
         papers.disclose(TOPIC, f"A table is loaded for {listed(unused)}, and is not used.")

@@ -18,6 +18,7 @@ from tasks.workpapers import Workpapers
 
 _LABEL = "Non-modelled catastrophe load"
 _LONG_TERM = 20
+_UNIT_JUMP = 100
 _BASES = {
     "amount_of_insurance": "Amount-of-insurance years",
     "non_catastrophe_losses": "Non-catastrophe losses",
@@ -102,6 +103,12 @@ def _period(
             f"The catastrophe history has no {settings.base} for {spans(missing)}. A year left out "
             "would bias the average: ingest it, with 0 losses if it had no catastrophe, or change "
             f"{key}.years or {key}.base."
+        )
+    bases = rows[settings.base]
+    if len(jumps := rows[~(bases / bases.shift()).fillna(1).between(1 / _UNIT_JUMP, _UNIT_JUMP)]):
+        raise DataError(
+            f"In the catastrophe history, {settings.base} changes over {_UNIT_JUMP}-fold in "
+            f"{spans(jumps['year'])}. Give every year in one unit, or start later with {key}.years."
         )
     short = f" That is fewer than the usual {_LONG_TERM} years." * (len(rows) < _LONG_TERM)
     papers.disclose(

@@ -1,6 +1,6 @@
 """One peril's losses, from the rows of whichever table its model gave."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError
-from schemas.wording import dollars, listed
+from schemas.wording import counted, dollars, listed
 from schemas.worksheet import RowId
 from tasks.catastrophe.event_table import EventTable
 from tasks.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
 from tasks.catastrophe.return_periods import LossTable, ReturnPeriod, return_periods
 from tasks.catastrophe.year_table import YearTable, YearTotals
+
+_COMBINED = {"all", "all_perils", "combined", "total"}
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,18 @@ def naming(peril: str) -> Iterator[None]:
         raise DataError(f"Peril '{peril}': {error}") from None
 
 
+def check_separate(names: Collection[str], mend: str) -> None:
+    """Vendors often put a table of all perils together beside those of each."""
+    if len(names) > 1 and (combined := _COMBINED.intersection(names)):
+        raise DataError(
+            f"The peril '{min(combined)}' seems to hold the others, which would be counted twice. "
+            f"{mend}"
+        )
+
+
 def from_event_rows(name: str, rows: pd.DataFrame) -> Peril:
     table = EventTable.of(rows["loss"], rows["rate"], _sizes(rows))
-    return Peril(name, f"event loss table of {len(rows):,} events", table)
+    return Peril(name, f"event loss table of {counted(len(rows), 'event')}", table)
 
 
 def from_year_rows(name: str, rows: pd.DataFrame) -> Peril:
@@ -94,7 +105,7 @@ def from_year_rows(name: str, rows: pd.DataFrame) -> Peril:
             "Give every row an event, or none."
         )
     table = YearTable.of(rows["simulated_year"], rows["loss"], int(counts[0]), _sizes(rows))
-    source = f"year loss table of {table.years:,} years"
+    source = f"year loss table of {counted(table.years, 'year')}"
     if rows["event"].notna().all():
         return Peril(name, source, table)
     if rows["simulated_year"].duplicated().any():
@@ -118,11 +129,15 @@ def from_curve_rows(name: str, rows: pd.DataFrame) -> Peril:
         notes.append("A return period in the table is read as one over the probability.")
     totals = AggregateCurve.of(rows["loss"][is_total], probability[is_total])
     if is_total.all():
-        return Peril(name, f"aggregate curve of {len(rows):,} points", totals, notes)
+        return Peril(name, f"aggregate curve of {counted(len(rows), 'point')}", totals, notes)
     curve = OccurrenceCurve.of(rows["loss"][~is_total], probability[~is_total])
     source = "occurrence and aggregate curves" if is_total.any() else "occurrence curve"
     return Peril(
-        name, f"{source} of {len(rows):,} points", curve, notes, totals if is_total.any() else None
+        name,
+        f"{source} of {counted(len(rows), 'point')}",
+        curve,
+        notes,
+        totals if is_total.any() else None,
     )
 
 

@@ -34,7 +34,7 @@ class ReturnPeriod:
 
 def return_periods(table: LossTable, years: Sequence[float] = USUAL_PERIODS) -> list[ReturnPeriod]:
     """The largest loss that is reached at least that often. Nothing is interpolated."""
-    if bad := [period for period in years if not 1 < period <= 1e6]:
+    if bad := [period for period in years if not 1 < period <= 1e6 * (1 + _ARITHMETIC)]:
         raise UsageError(f"A return period is above 1 year and up to a million, not {bad[0]:g}.")
     chances = [1 / period for period in years]
     untold: list[float | None] = [None] * len(years)

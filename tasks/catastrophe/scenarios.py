@@ -150,7 +150,8 @@ def _by_site(
     if len(lacking := construction[~taken.isin(list(curves))]):
         raise DataError(
             f"Casualty curve '{name}' has no rates for the construction '{lacking.iloc[0]}' of "
-            f"site {lacking.index[0]}. Add them, or rates with a blank construction for all others."
+            f"site {lacking.index[0]}. Add them, or rates with a blank construction for all "
+            "others."
         )
     return [(curve, (taken == kind).to_numpy(bool)) for kind, curve in curves.items()]
 
@@ -170,7 +171,7 @@ def _notes(shares: "pd.Series[float]", worked: set[str], severe: set[str]) -> li
         notes.append(f"None falls in {listed(spared)}.")
     if severe:
         notes.append(
-            f"For {counted(len(severe), 'event')}, a site is nearer or harder hit than the casualty "
-            "rates go, and takes the last rates given."
+            f"For {counted(len(severe), 'event')}, a site is nearer or harder hit than the "
+            "casualty rates go, and takes the last rates given."
         )
     return notes

@@ -124,8 +124,8 @@ def _peril_names(
     if not ordinary and not terror:
         raise DataError(
             f"The spec has [catastrophe], and no workers' compensation table is loaded for "
-            f"{state}. Ingest event_losses, year_losses, exceedance_curves or scenario_events, or "
-            "remove the table from the spec."
+            f"{state}. Ingest event_losses, year_losses, exceedance_curves or scenario_events, "
+            "with any `line` blank, or remove the table from the spec."
         )
     return ordinary, terror
 

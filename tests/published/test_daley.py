@@ -1,15 +1,21 @@
-"""Daley (2007): capping, thresholds and tails."""
+"""Daley (2007): capping, thresholds, tails and the catastrophe provision."""
 
 import csv
 from datetime import date
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from schemas.spec.catastrophe import Catastrophe
 from schemas.spec.large_losses import FiledThresholds, LargeLosses
 from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
+from tasks.catastrophe.charges import catastrophe_charge, charge_basis
+from tasks.catastrophe.event_table import EventTable
+from tasks.catastrophe.exceedance import OccurrenceCurve
+from tasks.catastrophe.peril import Peril
 from tasks.large_loss import capped_tail
 from tasks.large_loss.capping import limit_claims
 from tasks.large_loss.thresholds import de_trend, threshold_dates, threshold_from_premium
@@ -97,9 +103,47 @@ def tails():
         yield ("eq2.3", case, "state_capped_paid_tail"), paid.value
 
 
+def appendix_b():
+    points = pd.DataFrame(table("exceedance_curve")).astype(float)
+    curve = OccurrenceCurve.of(points["event_loss"], points["exceedance_probability"])
+    events, threshold = curve.events(), float(PARAMETERS["catastrophe_threshold"])
+    printed_rates = np.diff(points["exceedance_frequency"], prepend=0)
+    from_rates = OccurrenceCurve.from_events(EventTable.of(points["event_loss"], printed_rates))
+    excess = events.excess(threshold)
+    over = np.where(np.isin(events.loss, events.above(threshold).loss), events.loss, 0)
+    columns = {
+        ("tableB1", "exceedance_probability_from_frequency"): from_rates.probability,
+        ("tableB1", "exceedance_frequency"): curve.frequency,
+        ("tableB1", "incremental_frequency"): events.rate,
+        ("tableB1", "return_period"): curve.return_period,
+        ("tableB1", "severity_cdf"): curve.severity_distribution,
+        ("tableB1", "severity_density"): -np.diff(curve.severity_distribution, append=0),
+        ("tableB2", "excess_loss"): excess,
+        ("tableB2", "ground_up_loss_over_threshold"): over,
+        ("tableB2", "expected_ground_up"): events.rate * events.loss,
+        ("tableB2", "expected_excess"): events.rate * excess,
+        ("tableB2", "expected_ground_up_over_threshold"): events.rate * over,
+    }
+    for (name, quantity), values in columns.items():
+        for loss, value in zip(curve.loss, values, strict=True):
+            yield (name, f"loss={loss:.0f}", quantity), value
+    yield ("tableB2", "total", "expected_excess"), events.expected(excess)
+
+    papers = Workpapers(Precision())
+    settings = Catastrophe(**{key: float(PARAMETERS[key]) for key in ("workers", "annual_wage")})
+    basis = charge_basis(papers, settings, threshold, Constant(1), None)
+    _, (perils, _) = catastrophe_charge(papers, [Peril("one_peril", "curve", curve)], basis)
+    for key, line in {
+        ("tableB2", "total", "expected_ground_up"): "expected_loss",
+        ("tableB2", "total", "expected_ground_up_over_threshold"): "above_threshold",
+        ("illustration3", "one_peril", "loss_cost_per_100_payroll"): "pure_loss_cost",
+    }.items():
+        yield key, perils.lines[line]["one_peril"].value
+
+
 @cache
 def computed():
-    return dict([*illustrations(), *appendix_a(), *text_examples(), *tails()])
+    return dict([*illustrations(), *appendix_a(), *text_examples(), *tails(), *appendix_b()])
 
 
 @pytest.mark.parametrize(

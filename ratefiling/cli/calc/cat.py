@@ -92,21 +92,26 @@ def cat(
     print_json({**fields, "return_periods": periods, "notes": result.notes})
 
 
+def _amount(loss: float) -> str:
+    """A table may be in millions, where whole units would hide the figure."""
+    return f"{loss:,.0f}" if loss >= 10_000 else f"{loss:,.6g}"
+
+
 def _print(result: "CatastropheLosses", threshold: float) -> None:
     from tasks.catastrophe.model_output import SENSES
 
     headings = ["Return period", "Event", "Occurrence", "Aggregate"]
     for peril in result.perils:
         rows = [
-            [f"{years:,g}", *("" if loss is None else f"{loss:,.0f}" for loss in losses)]
+            [f"{years:,g}", *("" if loss is None else _amount(loss) for loss in losses)]
             for years, *losses in map(astuple, result.return_periods[peril.name])
         ]
-        mean = f"expected loss {result.by_peril[peril.name]:,.0f}"
+        mean = f"expected loss {_amount(result.by_peril[peril.name])}"
         title = f"Peril {peril.name}, from the {peril.source}: {mean}"
         print_table(headings, rows, title=title, right=headings)
         say("")
     say(f"{SENSES}\n")
-    above = f" from events above {threshold:,.0f}, ground-up" if threshold else ""
-    say(f"Expected annual loss{above}: {result.expected_loss:,.0f}")
+    above = f" from events above {threshold:,.15g}, ground-up" if threshold else ""
+    say(f"Expected annual loss{above}: {_amount(result.expected_loss)}")
     if result.loss_cost is not None:
         say(f"Loss cost per $100 of payroll, without expense: {result.loss_cost:.6f}")
