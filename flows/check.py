@@ -136,7 +136,9 @@ def _check_filing(
 ) -> tuple[FilingSpec | None, list[Finding]]:
     """The filing's spec, if it can be read, and the findings on it and on the loaded calls."""
     state = name[:2]
-    spec, findings = _read_spec(project, name, year, file, Severity.ERROR)
+    spec, findings = _read_spec(
+        project, name, year, file, Severity.ERROR, has_calls=latest is not None
+    )
     if latest is not None:
         try:
             through = spec.valuation if spec else latest
@@ -156,7 +158,13 @@ def _check_filing(
 
 
 def _read_spec(
-    project: Project, name: str, year: int | None, file: str | None, severity: Severity
+    project: Project,
+    name: str,
+    year: int | None,
+    file: str | None,
+    severity: Severity,
+    *,
+    has_calls: bool = True,
 ) -> tuple[FilingSpec | None, list[Finding]]:
     if file is None:
         return None, []
@@ -165,7 +173,7 @@ def _read_spec(
     except SpecError as error:
         unread = "The edits ran without this spec's tolerances and answers, since it has a fault."
         faults = _from_message(str(error), name[:2], file, severity)
-        return None, faults + _from_message(unread, name[:2], file, Severity.NOTE)
+        return None, faults + _from_message(unread, name[:2], file, Severity.NOTE) * has_calls
 
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.side import Side
 from flows.attribution.substitution import attribute
 from flows.kinds import kind_for
 from flows.kinds.kind import Draft
-from flows.materials import Materials, gather, with_recorded_approvals
+from flows.materials import Materials, gather, ready_store, with_recorded_approvals
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
 from schemas.findings import Finding
@@ -19,6 +21,7 @@ from schemas.worksheet import Unit
 from tasks.context import Context, new_context
 from tasks.exhibits.summary_page import summary_exhibit
 from warehouse.runs import Headline
+from warehouse.store import Store
 
 
 @dataclass(frozen=True)
@@ -99,8 +102,12 @@ def calculate(materials: Materials, step: StepRunner) -> Filing:
 
 def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     """Calculate on the project's current data, without rendering or storing anything."""
-    with project.store.read() as connection:
-        materials = gather(connection, with_recorded_approvals(connection, spec))
+    with TemporaryDirectory() as scratch:
+        store = project.store
+        if not store.exists and not kind_for(spec).needs_data:
+            store = ready_store(Store(Path(scratch)), spec)
+        with store.read() as connection:
+            materials = gather(connection, with_recorded_approvals(connection, spec))
     return calculate(materials, InProcess())
 
 

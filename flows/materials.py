@@ -14,6 +14,7 @@ from schemas.worksheet import Unit
 from tasks.context import PastFiling
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import StateData, read_state
+from warehouse.store import Store
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,14 @@ def gather(
     history = list(_history(connection, spec))
     previous = stored_side(connection, history[0].run_id) if history else None
     return Materials(spec, data, previous, history)
+
+
+def ready_store(store: Store, spec: FilingSpec) -> Store:
+    """A filing that needs no data may be a project's first, and then starts its warehouse."""
+    if not store.exists and not kind_for(spec).needs_data:
+        with store.write():
+            pass
+    return store
 
 
 def stored_side(connection: DuckDBPyConnection, run_id: str) -> Side[FilingSpec]:

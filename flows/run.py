@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from flows.materials import ready_store
 from flows.orchestration.settings import configured_server
 from flows.project import Project
 from flows.runs import Run
@@ -30,7 +31,8 @@ def run(
     """
     opened = Project.open(project)
     year = opened.filing_year(year)
-    request = Request(opened.store, year, opened.spec(state, year, what_if), what_if or {})
+    spec = opened.spec(state, year, what_if)
+    request = Request(ready_store(opened.store, spec), year, spec, what_if or {})
     if configured_server() if prefect is None else prefect:
         from flows.orchestration.states import run_under_prefect
 

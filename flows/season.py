@@ -1,12 +1,13 @@
 """Filing every state of a year."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from flows.ingest import LoadStatus, ingest
+from flows.materials import ready_store
 from flows.orchestration.crew import open_crew, require_dask
 from flows.orchestration.flow import Verdict, run_flow
 from flows.orchestration.states import file_states, publish_artifact
@@ -25,7 +26,7 @@ from flows.season_result import (
     season_report,
 )
 from flows.state_run import Request
-from schemas.errors import DataError, RateFilingError, StoreError
+from schemas.errors import DataError, RateFilingError, SpecError, StoreError
 from schemas.findings import FindingsError
 from schemas.progress import Progress, silent
 from schemas.wording import listed
@@ -52,6 +53,9 @@ def season(
     filing_year = opened.filing_year(year)
     if dask is not None:
         require_dask()
+    for name in () if opened.store.exists else opened.spec_paths(filing_year):
+        with suppress(SpecError):  # it is reported with the filing
+            ready_store(opened.store, opened.spec(name, filing_year))
     with opened.store.read():  # so that a missing warehouse is reported before Prefect starts
         progress("Starting Prefect")
 

@@ -108,10 +108,11 @@ class Report:
     @cached_property
     def exhibit_numbers(self) -> list[str]:
         """Each exhibit's short number: S for the summary, 1, 2 for exhibits, A, B for the rest."""
+        letters = ascii_uppercase.replace("S", "")
         numbers = {
             Part.SUMMARY: iter(["S"]),
             Part.EXHIBIT: map(str, range(1, len(self.exhibits) + 1)),
-            Part.APPENDIX: iter(ascii_uppercase.replace("S", "")),
+            Part.APPENDIX: iter([*letters, *(a + b for a in letters for b in letters)]),
         }
         return [next(numbers[exhibit.part]) for exhibit in self.exhibits]
 

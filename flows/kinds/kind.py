@@ -64,6 +64,8 @@ class Draft:
 class FilingKind(ABC, Generic[Spec]):
     datasets: Sequence[Dataset]
     """Every data set that the filing may read."""
+    needs_data = True
+    """Whether the filing is impossible until something has been ingested."""
     experience: Driver
     """`NEW_EXPERIENCE`, with the settings and data sets that a new valuation changes."""
     drivers: Sequence[Driver]

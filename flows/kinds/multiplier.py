@@ -34,6 +34,7 @@ class _Workings:
 
 class MultiplierKind(FilingKind[MultiplierSpec]):
     datasets = (ADOPTED_LOSS_COSTS, *DATASETS)
+    needs_data = False
     experience = replace(
         NEW_EXPERIENCE,
         name="loss_costs",

@@ -29,7 +29,7 @@ def init(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Start a project, or add a filing: a commented spec, and an input template for every data set."""
+    """Start a project, or add a filing to one: a commented spec, and the input templates."""
     from flows.init import init as start_project
 
     written = start_project(folder, kind=kind, state=state, label=label, year=year)

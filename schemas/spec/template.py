@@ -36,7 +36,7 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
         for table in tables(model)
         if not table.path.startswith(_LEFT_TO_THE_MANUAL) and table.path.split(".")[0] not in hidden
     )
-    for table in distinct_tables(each for table in wanted for each in _instances(table, given)):
+    for table in distinct_tables(one for each in wanted for one in _instances(each, given)):
         if table.path:
             lines += ["", *_comment(table.description), "# " * table.optional + table.header]
         for key in table.keys:

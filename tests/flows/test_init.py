@@ -1,11 +1,13 @@
 import re
 import tomllib
+from pathlib import Path
 
 import pytest
 
 import ratefiling
 from flows.project import Project
 from schemas.datasets import DATASETS
+from schemas.spec.kinds import KINDS
 from tests.toy import call
 
 
@@ -39,5 +41,22 @@ def test_the_commented_defaults_are_the_real_ones(tmp_path):
 
 def test_nothing_is_overwritten(cli, tmp_path):
     (tmp_path / "ratefiling.toml").write_text("# mine")
-    assert cli("init", tmp_path).status == 2
-    assert [path.name for path in tmp_path.iterdir()] == ["ratefiling.toml"]
+    assert cli("init", tmp_path, "--year", 2027).status == 0
+    (spec := tmp_path / "filings" / "2027" / "IA.toml").write_text("# mine too")
+    assert cli("init", tmp_path, "--year", 2027).status == 2
+    added = cli("init", tmp_path, "--year", 2027, "--kind", "rate", "--label", "rates", "--json")
+    assert [Path(name).name for name in added.json["files"]] == ["IA-rates.toml", "rate.txt"]
+    assert (tmp_path / "ratefiling.toml").read_text() + spec.read_text() == "# mine# mine too"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kinds_template_lacks_only_what_the_user_must_give(tmp_path, kind):
+    ratefiling.init(tmp_path, year=2027)
+    base = tmp_path / "filings" / "2027" / "IA.toml"
+    base.write_text(base.read_text().replace("# current_lae =", "current_lae = 0.2"))
+    ratefiling.init(tmp_path, kind=kind, label="new", year=2027)
+    try:
+        assert Project.open(tmp_path).spec("IA-new").kind == kind
+    except ratefiling.SpecError as error:
+        assert not re.search("unknown key|not valid TOML|should", str(error))
+        assert re.search("is required|is needed", str(error))

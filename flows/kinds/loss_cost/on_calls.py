@@ -11,6 +11,9 @@ from flows.attribution.walk import Walk
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.kinds.loss_cost import next_year
 from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
+from flows.kinds.loss_cost.estimate_path import estimate_path
+from flows.kinds.loss_cost.hindsight import hindsight
+from flows.kinds.loss_cost.range import indication_range
 from flows.kinds.loss_cost.steps import LossCosts, calculate_loss_costs, check_exclusions
 from flows.kinds.loss_cost.summary import summarize
 from flows.steps import InProcess, StepRunner
@@ -97,6 +100,11 @@ class OnCalls(FilingKind[CallSpec]):
         priced = step("price classes", lambda: self.price_classes(context, costs, found, charges))
         other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
         trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
+        spread = step(
+            "simulate range", lambda: indication_range(context, workings, found.change.indicated)
+        )
+        path = step("simulate estimates", lambda: estimate_path(context, workings))
+        looking_back = step("look back", lambda: hindsight(context, workings))
         exhibits = [
             *indication.exhibits,
             other_choices,
@@ -115,6 +123,9 @@ class OnCalls(FilingKind[CallSpec]):
             *found.contributions,
             provision.contribution,
             priced,
+            spread,
+            path,
+            looking_back,
             Contribution(exhibits=[audited.exhibit], findings=audited.findings),
         ]
         return CallDraft(

@@ -1,0 +1,187 @@
+"""Full-rate, assigned risk and multiplier filings. The toy book's losses and LAE are $108 million
+against $120 million of premium."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import ratefiling
+from flows.filing import calculate_filing
+from flows.project import Project
+from tests.toy import SPEC, Figures, Toy, call, table
+
+OVERHEAD = """
+underwriting.categories.commissions = { ratio = 0.15, reason = "The contracts." }
+underwriting.categories.general = { ratio = 0.08, fixed_share = 0.5, reason = "The budget." }
+profit = { provision = 0.05, reason = "As last year." }
+"""
+RATE = SPEC + 'kind = "rate"\npremium.target_cost_ratio = 0.75\n' + OVERHEAD
+ASSIGNED_RISK = f"""
+kind = "assigned_risk"
+based_on = "IA"
+multiplier = {{ current = 1.6, modification = 1.2, reason = "The market's experience." }}
+{OVERHEAD}"""
+# Werner and Modlin, Basic Ratemaking (CAS, 2016), appendix D.
+MULTIPLIER = """
+kind = "multiplier"
+effective_date = 2017-07-01
+valuation = 2016-12-31
+multiplier = { current = 1.4, modification = 0.95, reason = "Losses run 5% below the industry's." }
+underwriting.categories.all = { ratio = 0.275, reason = "The company's provisions." }
+profit = { provision = 0.025, reason = "The company's target." }
+"""
+ADVISORY_CHANGE = 'select.loss_cost_change = { value = 0.108, reason = "The bureau\'s filing." }'
+
+
+@pytest.fixture(scope="module")
+def state(tmp_path_factory):
+    classes = table(
+        valuation="2025-12-31",
+        class_code=["0005", "8810"],
+        policy_year=2024,
+        payroll=[1e9, 2e10],
+        total_losses=[4e7, 3e7],
+        claims=[900, 700],
+    )
+    listing = table(
+        effective_date="2026-01-01",
+        class_code=["0005", "8810"],
+        industry_group="All",
+        current_loss_cost=[6.0, 0.3],
+        current_rate=[8.0, 0.4],
+    )
+    return Toy(tmp_path_factory.mktemp("rates")).load(
+        policy_year_call=call("policy_year"), class_experience=classes, class_list=listing
+    )
+
+
+def calculate(toy, text, base=""):
+    toy.write_spec(base)
+    toy.spec_path.with_stem("IA-other").write_text(text)
+    project = Project.open(toy.folder)
+    return Figures(calculate_filing(project, project.spec("IA-other")))
+
+
+def test_full_rates_cover_losses_fixed_and_variable_expense_and_profit(state):
+    figures = calculate(state, RATE)
+    needed = (108e6 + 0.04 * 120e6) / (1 - 0.19 - 0.05)
+    assert figures.change == approx(needed / 120e6 - 1)
+    assert figures["summary.target_cost_ratio"] == approx(108e6 / needed)
+    rates = figures.filing.summary()["classes"]["proposed"]
+    assert 1e7 * rates["0005"] + 2e8 * rates["8810"] == approx(160e6 * needed / 120e6, rel=1e-3)
+
+
+def test_the_current_target_cost_ratio_changes_the_parts_and_not_the_whole(state):
+    other = calculate(state, RATE.replace("0.75", "0.6"))
+    assert other["summary.loss_cost_change"] == approx(0.5)
+    assert other.change == approx(calculate(state, RATE).change)
+
+
+def test_a_rate_filing_on_premium_at_loss_cost_level_is_refused(state):
+    with pytest.raises(ratefiling.SpecError, match="target_cost_ratio is 1"):
+        calculate(state, RATE.replace("0.75", "1.0"))
+
+
+def test_a_modelled_profit_takes_its_payout_from_the_filings_paid_development(state):
+    model = (
+        "profit.model = { target_return = 0.12, interest = 0.05, tax = 0.21, surplus_ratio = 0.3, "
+        'reason = "The plan." }'
+    )
+    text = RATE.replace('profit = { provision = 0.05, reason = "As last year." }', model)
+    quick = 'select.development.policy_year.paid_medical.36-48 = { value = 1.01, reason = "." }'
+    slow, fast = (calculate(state, text + more) for more in ("", quick))
+    assert slow["summary.profit"] < fast["summary.profit"]
+    assert slow.change == approx(0.94 / (0.81 - slow["summary.profit"]) - 1)
+
+
+def test_assigned_risk_rates_are_the_proposed_loss_costs_times_the_multiplier(state):
+    chosen = 'select.change = { value = -0.05, reason = "Tempered." }'
+    figures = calculate(state, ASSIGNED_RISK, chosen)
+    multiplier = 1.2 / (1 - 0.23 - 0.05)
+    assert figures.change == approx(0.9 * multiplier / 1.6 - 1)
+    assert figures["summary.selected_change"] == approx(0.95 * multiplier / 1.6 - 1)
+    loss_costs = state.calculate(chosen).filing.summary()["classes"]["proposed"]
+    for code, cost in loss_costs.items():
+        assert figures[f"rates.rate[{code}]"] == approx(cost * multiplier)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ASSIGNED_RISK + "experience.years = 3", "experience cannot be set here"),
+        (ASSIGNED_RISK + 'select.change = { value = 0, reason = "." }', "select.change cannot"),
+        (ASSIGNED_RISK.replace('"IA"', '"NE"'), "'NE' is not a loss cost filing"),
+    ],
+    ids=["setting", "selection", "base"],
+)
+def test_an_assigned_risk_filing_cannot_disagree_with_its_loss_costs(state, text, message):
+    with pytest.raises(ratefiling.SpecError, match=message):
+        calculate(state, text)
+
+
+def test_the_textbook_multiplier_filing_through_run_diff_and_roll_forward(toy, cli):
+    toy.spec_path.write_text(MULTIPLIER + ADVISORY_CHANGE)
+    run = cli("run", "--state", "IA", "--project", toy.folder, "--json").json
+    assert run["indicated_change"] == 0.075
+    assert ratefiling.explain("IA", "multiplier", project=toy.folder).roots == [
+        "multiplier.selected_multiplier"
+    ]
+
+    other = ratefiling.run("IA", project=toy.folder, what_if={"profit.provision": 0.05})
+    drivers = ratefiling.diff(run["run_id"], other.run_id, project=toy.folder).drivers
+    assert {name: x for name, x in drivers.items() if x} == {
+        "profit": approx(other.indicated_change - 0.075)
+    }
+
+    ratefiling.file_run("IA", project=toy.folder)
+    ratefiling.roll_forward(project=toy.folder)
+    spec = Project.open(toy.folder).spec("IA", 2028)
+    assert (spec.multiplier.current, spec.select) == (1.358, {})
+
+
+def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
+    costs = table(
+        line="Workers Compensation",
+        year=2017,
+        class_code=["0005", "8810", "9000", "9001"],
+        current_loss_cost=[4.0, 0.2, None, 1.0],
+        adopted_loss_cost=[5.0, 0.19, 2.0, None],
+        exposure=[1e6, 3e7, 0, 5e5],
+    )
+    figures = calculate(toy.load(adopted_loss_costs=costs), MULTIPLIER)
+    assert figures["adoption.selected_change"] == 0.07  # 10.7 over 10 million
+    assert (figures["rates.current_rate[0005]"], figures["rates.rate[0005]"]) == (5.6, 6.79)
+    assert "Class 9001 has exposure and is new or discontinued" in figures.disclosed
+    pages = figures.filing.attachments["rate_pages.csv"].decode()
+    assert "new" in pages.splitlines()[3] and "discontinued" in pages.splitlines()[4]
+
+
+def test_without_loss_costs_their_change_must_be_given(state):
+    with pytest.raises(ratefiling.SpecError, match=r"select\.loss_cost_change"):
+        calculate(state, MULTIPLIER)
+
+
+def test_a_states_filings_are_kept_apart_through_a_year(book):
+    book.write_spec("range.enabled = false\nhindsight.enabled = false")
+    book.spec_path.with_stem("IA-pool").write_text(ASSIGNED_RISK)
+    folder = book.folder
+    runs = [ratefiling.run(name, project=folder) for name in ("IA", "ia-pool")]
+    assert [run.filing for run in runs] == ["IA", "IA-pool"]
+    with pytest.raises(ratefiling.UsageError, match="different kinds"):
+        ratefiling.diff("IA", "IA-pool", project=folder)
+    for run in runs:
+        ratefiling.file_run(run.filing, project=folder)
+    assert list(ratefiling.roll_forward(project=folder).written) == ["IA", "IA-pool"]
+    ratefiling.file_run("IA", project=folder, approved=-0.12)
+
+    book.load(policy_year_call=call("policy_year", valuations=[2026]))
+    project = Project.open(folder)
+    figures = Figures(calculate_filing(project, project.spec("IA-pool")))
+    assert figures["multiplier.current"] == approx(1.2 / 0.72)
+    assert figures.change == approx(0.9 / 0.88 - 1)
+    season = ratefiling.sql(
+        "SELECT filing, status FROM reporting.season ORDER BY 1", project=folder
+    )
+    assert season.equals(
+        pd.DataFrame({"filing": ["IA", "IA-pool"], "status": ["approved", "filed"]})
+    )
