@@ -1,0 +1,5 @@
+"""Data sets."""
+
+from schemas.datasets.model import Dataset
+
+DATASETS: tuple[Dataset, ...] = ()
