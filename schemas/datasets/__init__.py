@@ -1,6 +1,17 @@
 """The data sets that a project can ingest."""
 
-from schemas.datasets import advisory, catastrophe, classes, company, patterns, policies, risk
+from schemas.datasets import (
+    advisory,
+    catastrophe,
+    claims_made,
+    classes,
+    company,
+    liability,
+    patterns,
+    policies,
+    risk,
+    warranty,
+)
 from schemas.datasets.calls import (
     ACCIDENT_YEAR_CALL,
     ANNUAL_STATEMENT,
@@ -53,6 +64,9 @@ DATASETS = {
         *company.DATASETS,
         *policies.DATASETS,
         *risk.DATASETS,
+        *warranty.DATASETS,
+        *liability.DATASETS,
+        *claims_made.DATASETS,
     )
 }
 

@@ -6,8 +6,7 @@ The lines follow the usual first exhibit of a bureau's filing.
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
-from tasks.trend.exponential import trend_factor, two_step_factor
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, total
 from tasks.trend.lengths import Lengths
 
 _NONE = Input.method(1, "Does not apply")
@@ -78,17 +77,12 @@ def _project(
     label = f"{kind} cost ratio"
     ratio = sheet.line(f"{name}_ratio", label, Unit.FACTOR, lambda y: losses[y] / available[y])
 
-    trend = {year: _trend_factor(given, length, year) for year in sheet.keys}
+    trend = {
+        year: length.factor(year, given.annual_trend, given.historical_trend) for year in sheet.keys
+    }
     ratio = apply(ratio, "trend_factor", "Trend factor", trend, "trended", f"{label}, trended")
     excess, step = every_year(given.unlimited_factor), "Factor to an unlimited basis"
     ratio = apply(ratio, "unlimited_factor", step, excess, "unlimited", f"{label}, unlimited")
     proposed, step = every_year(given.proposed_benefits), "Proposed change in benefits"
     result = f"{label} at the proposed benefit level"
     return apply(ratio, "proposed_benefits", step, proposed, "projected", result)
-
-
-def _trend_factor(given: Component, length: Lengths, year: str) -> Formula:
-    if given.historical_trend and length.first_step:
-        first, whole = length.first_step[year], length.whole[year]
-        return two_step_factor(given.historical_trend, given.annual_trend, first, whole)
-    return trend_factor(given.annual_trend, length.whole[year])

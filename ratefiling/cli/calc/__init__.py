@@ -4,15 +4,18 @@ import typer
 
 from ratefiling.cli.calc import (
     cat,
+    claims_made,
     classes,
     develop,
     estimate_path,
     onlevel,
     profit,
     relativities,
+    simulate,
     trend,
     trend_tools,
     ultimates,
+    warranty,
 )
 
 calc = typer.Typer(help="Run one method on one file, with no project.", no_args_is_help=True)
@@ -27,5 +30,8 @@ for module in (
     classes,
     cat,
     profit,
+    warranty,
+    claims_made,
+    simulate,
 ):
     calc.add_typer(module.commands)
