@@ -1,7 +1,233 @@
-"""The `[class_plan]` table of a filing spec."""
+"""The `[class_plan]` table of a filing spec, and the filing that holds a class plan alone."""
 
-from schemas.spec.section import Section
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.errors import suggestion
+from schemas.spec.filing import LineSpec
+from schemas.spec.models import Family, Term
+from schemas.spec.rating_variables import Component, Variable
+from schemas.spec.section import Change, Name, Positive, Reason, Section, Selection, Share, Year
+
+USUAL_FAMILIES = {"frequency": Family.POISSON, "severity": Family.GAMMA, "losses": Family.TWEEDIE}
+# A selection's own keys would be mistaken for the variable in [select.class_plan.NAME.LEVEL].
+_RESERVED = ("base_rate", *Selection.model_fields)
+
+
+class Method(StrEnum):
+    FREQUENCY_SEVERITY = "frequency-severity"
+    PURE_PREMIUM = "pure-premium"
+    LOSS_RATIO = "loss-ratio"
+    ONE_PASS = "one-pass"
+    MARGINAL_TOTALS = "marginal-totals"
+    LEAST_SQUARES = "least-squares"
+    ADDITIVE = "additive"
+    ONE_WAY_PURE_PREMIUM = "one-way-pure-premium"
+    ONE_WAY_LOSS_RATIO = "one-way-loss-ratio"
+
+    @property
+    def is_one_way(self) -> bool:
+        return self in (Method.ONE_WAY_PURE_PREMIUM, Method.ONE_WAY_LOSS_RATIO)
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The tables of the spec that set its models."""
+        if self is Method.FREQUENCY_SEVERITY:
+            return ("frequency", "severity")
+        return ("losses",) if self in (Method.PURE_PREMIUM, Method.LOSS_RATIO) else ()
+
+
+class Credibility(Section):
+    """For the one-way methods: credibility is the square root of a level's share of a standard."""
+
+    standard: Positive = 1082
+    """The volume that is fully credible."""
+    of: Literal["claims", "exposure"] = "claims"
+    """What the standard counts."""
+
+
+class LargeClaims(Section):
+    """Capping claims before relativities are estimated. The excess is spread back."""
+
+    cap: Positive | None = None
+    """The most that one claim counts for."""
+    share: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None
+    """In place of `cap`: the share of the claims to cap, such as 0.01 for the largest 1%."""
+    spread_by: Reason | None = None
+    """A column, such as the sum insured, which times exposure shares out the excess. If unset,
+    each peril's excess follows its capped claims."""
+
+    @model_validator(mode="after")
+    def _has_one_cap(self) -> Self:
+        if (self.cap is None) == (self.share is None):
+            raise ValueError("give either cap or share")
+        return self
+
+
+class Caps(Section):
+    """Limits on the change in premium. What they give up is respread over the rest."""
+
+    highest: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
+    """The highest change, overall change included, such as 0.20."""
+    lowest: Change | None = None
+    """The lowest change, such as -0.20."""
+    on: Literal["levels", "policies"] = "levels"
+    """Whether relativities are moved to hold each level's average change, or a rule on the rate
+    pages holds each policy's own."""
+    variables: tuple[Name, ...] = ()
+    """The variables whose levels are capped; if unset, all that get new relativities."""
+
+    @model_validator(mode="after")
+    def _caps_something(self) -> Self:
+        if self.highest is None and self.lowest is None:
+            raise ValueError("give highest, lowest or both")
+        if self.highest is not None and self.lowest is not None and self.lowest >= self.highest:
+            raise ValueError("lowest must be below highest. Write a decrease as -0.20")
+        if self.variables and self.on == "policies":
+            raise ValueError('variables are for caps with on = "levels"')
+        return self
 
 
 class ClassPlan(Section):
     """Rating variables and their relativities, from policy and claim files to rate pages."""
+
+    method: Method = Method.FREQUENCY_SEVERITY
+    """How relativities are indicated: by models of frequency and severity for each peril; by one
+    model of `losses` per exposure or per premium; by one of Sant's four methods; or a variable at
+    a time, with credibility."""
+    years: tuple[Year, ...] = ()
+    """The years of experience; if unset, all that are loaded, up to the valuation."""
+    claim_counts: Literal["claims", "policies"] = "claims"
+    """Which file frequency is counted from, where the two disagree."""
+    long_exposure: Literal["question", "cap", "expected"] = "question"
+    """For exposure above the policy term: question it and use it; cut it to the term; or expect
+    it, where a row holds several units."""
+    holdout: Annotated[float, Field(ge=0, le=0.5, strict=True)] = 0.2
+    """The share of policies on which a refit without them is tested; 0 for no test. The filed
+    relativities use all the policies."""
+    compare_methods: bool = False
+    """Whether Sant's four methods are also shown side by side, with his test for interaction."""
+    max_rule: tuple[Name, ...] = ()
+    """Correlated variables of which only the largest relativity is charged, not their product."""
+    current_max_rule: tuple[Name, ...] = ()
+    """The same, for the current rates."""
+    histogram_width: Annotated[float, Field(ge=0.001, le=0.5, strict=True)] = 0.05
+    """The width of a band in the histograms of dislocation and subsidy."""
+    variables: Annotated[dict[Name, Variable], Field(min_length=1)]
+    frequency: Component = Component()
+    severity: Component = Component()
+    losses: Component = Component()
+    credibility: Credibility = Credibility()
+    large_claims: LargeClaims | None = None
+    caps: Caps | None = None
+
+    @property
+    def charged(self) -> list[str]:
+        """The variables of the proposed plan."""
+        return [name for name, variable in self.variables.items() if variable.is_charged]
+
+    def used_as(self, *uses: str) -> list[str]:
+        return [name for name, variable in self.variables.items() if variable.use in uses]
+
+    def a_year_on(self) -> Self:
+        """Next year's plan, for which the proposed rates are the current ones."""
+        variables = {name: each for name, each in self.variables.items() if each.use != "drop"}
+        years = tuple(year + 1 for year in self.years)
+        return self.model_copy(
+            update={"variables": variables, "years": years, "current_max_rule": self.max_rule}
+        )
+
+    @model_validator(mode="after")
+    def _names_its_own_variables(self) -> Self:
+        if reserved := [name for name in self.variables if name in _RESERVED]:
+            raise ValueError(
+                f"a variable cannot be called '{reserved[0]}'. Rename it, and give its column"
+            )
+        if not self.charged:
+            raise ValueError('no variable is charged for. Give one use = "rate" or "keep"')
+        _check_among("max_rule", self.max_rule, self.charged, "charged for")
+        _check_among("current_max_rule", self.current_max_rule, self.variables, "here")
+        if self.caps:
+            _check_among("caps.variables", self.caps.variables, self.used_as("rate"), "rated anew")
+        if 1 in (len(set(self.max_rule)), len(set(self.current_max_rule))):
+            raise ValueError("the MAX rule needs two or more variables")
+        if self.caps and self.caps.on == "levels":
+            if self.max_rule or self.current_max_rule:
+                raise ValueError('under the MAX rule, caps must be on = "policies"')
+            if not self.used_as("rate"):
+                raise ValueError('caps on levels need a variable with use = "rate"')
+        return self
+
+    @model_validator(mode="after")
+    def _has_only_settings_of_its_method(self) -> Self:
+        terms: dict[str, Term] = {
+            name: self.variables[name].term(name) for name in self.used_as("rate", "keep", "model")
+        }
+        for name, usual in USUAL_FAMILIES.items():
+            component: Component = getattr(self, name)
+            if name not in self.method.components and component != Component():
+                raise ValueError(f"the {self.method} method has no {name} model. Remove that table")
+            try:
+                component.model(usual, terms)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+        if not self.method.is_one_way:
+            if self.credibility != Credibility():
+                raise ValueError(f"credibility is for the one-way methods, not {self.method}")
+        elif self.used_as("model") or not all(each.offset for each in self.variables.values()):
+            raise ValueError('a one-way method has no model for use = "model" or offset to act on')
+        if self.claim_counts == "policies" and not self._counts_claims:
+            raise ValueError(f"the {self.method} method does not count claims. Remove claim_counts")
+        return self
+
+    @property
+    def _counts_claims(self) -> bool:
+        by_claims = self.method.is_one_way and self.credibility.of == "claims"
+        return by_claims or self.method is Method.FREQUENCY_SEVERITY
+
+
+def _check_among(key: str, names: Iterable[str], known: Iterable[str], which: str) -> None:
+    if unknown := [name for name in names if name not in known]:
+        hint = suggestion(unknown[0], known)
+        raise ValueError(f"{key}: '{unknown[0]}' is not a variable that is {which}. {hint}")
+
+
+class Overall(Section):
+    """The overall rate level, which this kind of filing takes as given."""
+
+    change: Change | None = None
+    """The overall change from the current rates, such as 0.05, or 0 for none."""
+    expense_ratio: Share | None = None
+    """In place of `change`: variable expenses and profit as a share of premium. The average rate
+    is then (pure premium × loss_factor + fixed_expense) / (1 − expense_ratio)."""
+    loss_factor: Positive = 1
+    """With `expense_ratio`: development, trend and adjustment expense, as one factor."""
+    fixed_expense: Annotated[float, Field(ge=0, strict=True)] = 0
+    """With `expense_ratio`: fixed expense for a unit of exposure."""
+    reason: Reason
+    """Where these figures come from. It is printed in the filing."""
+    review: bool = False
+    """Whether they were carried over from last year and are still to be reviewed."""
+
+    @model_validator(mode="after")
+    def _is_a_change_or_a_loading(self) -> Self:
+        if (self.change is None) == (self.expense_ratio is None):
+            raise ValueError("give either change or expense_ratio")
+        if self.change is not None and (self.loss_factor != 1 or self.fixed_expense):
+            raise ValueError("loss_factor and fixed_expense go with expense_ratio, not change")
+        return self
+
+
+class ClassPlanSpec(LineSpec):
+    """A filing of rating relativities and a base rate, at an overall level that is given."""
+
+    kind: str = "class_plan"
+    """The kind of filing."""
+    overall: Overall
+    class_plan: ClassPlan
+
+
+SPEC = ClassPlanSpec

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tasks.class_plan.rating import Floats
+from tasks.classification.glm.columns import Floats
 
 
 def cramers_v(first: "pd.Series[str]", second: "pd.Series[str]", exposure: Floats) -> float | None:

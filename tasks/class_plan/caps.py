@@ -17,11 +17,12 @@ from schemas.worksheet import Cell, Content, Formula, Line, Unit, Worksheet, tot
 from tasks.class_plan.level_lines import (
     RELATIVITY_DECIMALS,
     by_level,
-    levels_of,
+    level_keys,
     totalled,
     weighted_average,
 )
-from tasks.class_plan.rating import TOTAL, Floats
+from tasks.class_plan.rating import TOTAL, sums_by_level
+from tasks.classification.glm.columns import Floats
 
 _HALVINGS = 60
 _WIDEST_LOG_SCALE = 30.0
@@ -67,28 +68,31 @@ class Limits:
 def joint_adjustments(
     levels: pd.DataFrame, premium: Floats, factors: Floats, limits: Limits
 ) -> dict[str, Floats]:
-    """For each column of `levels`, what each row's rate is multiplied by to meet all the caps.
+    """For each column of `levels`, what each level's rate is multiplied by to meet all the caps.
 
     Capping one variable moves the levels of every variable correlated with it, so each is capped
     in turn, given the others, until none moves. `factors` are the rows' changes before capping.
     """
     codes = {str(name): column.cat.codes.to_numpy() for name, column in levels.items()}
-    weights = {name: np.bincount(code, premium) for name, code in codes.items()}
+    weights = {
+        name: np.array(list(sums_by_level(levels[name], premium).values())) for name in codes
+    }
     adjustments = {name: np.ones(len(weight)) for name, weight in weights.items()}
     proposed = premium * factors
     for _ in range(_MOST_ROUNDS):
         moved = 0.0
         for name, code in codes.items():
             weight, before = weights[name], adjustments[name]
-            free = np.bincount(code, proposed) / before
+            free = np.bincount(code, proposed, len(weight)) / before
             change = np.divide(free, weight, out=np.ones_like(free), where=weight > 0)
-            capped = np.clip(limits.scale(weight, change) * change, *limits.factors)
-            adjustments[name] = np.where(weight > 0, capped / change, 1.0)
+            scale = limits.scale(weight, change)
+            capped = np.clip(scale * change, *limits.factors)
+            adjustments[name] = np.where(weight > 0, capped / change, scale)
             step = adjustments[name] / before
             proposed = proposed * step[code]
             moved = max(moved, float(np.abs(step - 1).max()))
         if moved < _SETTLED:
-            return {name: adjustments[name][code] for name, code in codes.items()}
+            return adjustments
     raise SpecError(
         f"class_plan.caps: no relativities hold every level of {listed(codes)} within the caps at "
         "once. Widen the caps, or name fewer variables in class_plan.caps.variables."
@@ -107,7 +111,7 @@ def uncapped_changes(
     weight = totalled(sheet, "premium", "Current premium", Unit.DOLLARS, premium)
     old = by_level(sheet, "current", "Current", current.get)
     new = by_level(sheet, "selected", "Selected", selected.get)
-    factor: dict[str, Formula] = {key: new[key] / old[key] for key in levels_of(sheet)}
+    factor: dict[str, Formula] = {key: new[key] / old[key] for key in level_keys(sheet)}
     if other_variables is not None:
         others = by_level(sheet, "others", "Effect of other variables", other_variables.get)
         factor = {key: own * others[key] for key, own in factor.items()}
@@ -125,11 +129,12 @@ def uncapped_changes(
     )
 
 
-def capped_relativities(sheet: Worksheet, change: Line, base: str, limits: Limits) -> Line:
-    """Hold levels to the caps, and respread. `change` comes from `uncapped_changes`."""
+def capped_relativities(sheet: Worksheet, change: Line, base: str, limits: Limits) -> Line | None:
+    """Hold levels to the caps and respread, if any needs it. `change` is `uncapped_changes`'."""
     premium, selected = change.sheet.lines["premium"], change.sheet.lines["selected"]
-    levels = levels_of(sheet)
-    held = _held(premium, change, limits)
+    levels = level_keys(sheet)
+    if not (held := _held(premium, change, limits)):
+        return None
     amounts = {key: premium[key] * (1 + change[key]) for key in levels}
     proposed = totalled(sheet, "premium", "Premium before caps", Unit.DOLLARS, amounts)
     cap = by_level(sheet, "cap", "Cap", held.get, Unit.CHANGE)
@@ -156,7 +161,7 @@ def capped_relativities(sheet: Worksheet, change: Line, base: str, limits: Limit
 
 def _held(premium: Line, change: Line, limits: Limits) -> dict[str, Cell]:
     """The levels that end at a cap, counting those which the respread itself pushes there."""
-    levels = levels_of(change.sheet)
+    levels = level_keys(change.sheet)
     factors = np.array([1 + change[key].value for key in levels])
     factors *= limits.scale(np.array([premium[key].value for key in levels]), factors)
     low, high = limits.factors

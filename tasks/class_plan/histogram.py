@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.class_plan.rating import Floats
+from tasks.classification.glm.columns import Floats
 
 _MOST_EACH_SIDE = 10
 
@@ -17,6 +17,10 @@ class Bands:
     labels: list[str]
     middles: list[float]
     of_row: NDArray[np.intp]
+    has_open_end: bool
+
+    def axis(self, label: str) -> str:
+        return label + " (an end bar includes all beyond it)" * self.has_open_end
 
     def sums(self, amounts: Floats) -> dict[str, float]:
         sums = np.bincount(self.of_row, amounts, minlength=len(self.labels))
@@ -37,7 +41,9 @@ def band_changes(changes: Floats, width: float, centre: float = 0.0) -> Bands:
         labels[0] = f"{_percent((shown[0] + 1) * width)} or less"
     if numbers.max() > shown[-1]:
         labels[-1] = f"Over {_percent(shown[-1] * width)}"
-    return Bands(labels, [(n + 0.5) * width for n in shown], kept - shown[0])
+    return Bands(
+        labels, [(n + 0.5) * width for n in shown], kept - shown[0], bool((kept != numbers).any())
+    )
 
 
 def _percent(fraction: float) -> str:

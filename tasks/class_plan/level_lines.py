@@ -2,13 +2,19 @@
 
 from collections.abc import Callable, Mapping
 
-from schemas.worksheet import Content, Formula, Line, Unit, Worksheet, total
-from tasks.class_plan.rating import TOTAL
+import pandas as pd
+
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
+from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet, total
+from tasks.class_plan.experience import Experience
+from tasks.class_plan.rating import TOTAL, sums_by_level
+from tasks.workpapers import Workpapers
 
 RELATIVITY_DECIMALS = 4
+_FINE_EXPOSURE = 10_000  # a smaller total is kept to hundredths
 
 
-def levels_of(sheet: Worksheet) -> list[str]:
+def level_keys(sheet: Worksheet) -> list[str]:
     return [key for key in sheet.keys if key != TOTAL]
 
 
@@ -47,5 +53,32 @@ def by_level(
 
 
 def weighted_average(values: Line, weights: Line) -> Formula:
-    levels = [key for key in levels_of(values.sheet) if key in values]
+    levels = [key for key in level_keys(values.sheet) if key in values]
     return total(weights[key] * values[key] for key in levels) / weights[TOTAL]
+
+
+def money_decimals(amount: float) -> int:
+    """Cents, or as many more decimals as give a small rate four significant digits."""
+    return next((n for n in range(2, 8) if abs(amount) * 10**n >= 1000), 8)
+
+
+def level_sheet(papers: Workpapers, name: str, title: str, levels: "pd.Series[str]") -> Worksheet:
+    keys = [*levels.cat.categories, TOTAL]
+    return papers.sheet(f"class_plan.{name}", title, keys, key_label="Level", lines_across=True)
+
+
+def summed(sheet: Worksheet, name: str, groups: "pd.Series[str]", experience: Experience) -> Line:
+    """The experience's `exposure`, `claims` or `losses`, for each category of `groups`.
+
+    The sources name no rows, since each figure may rest on hundreds of thousands.
+    """
+    counted_in = POLICY_CLAIMS if experience.own_counts is None else POLICIES
+    amounts, unit, dataset = {
+        "exposure": (experience.exposure, Unit.COUNT, POLICIES),
+        "claims": (experience.counts, Unit.COUNT, counted_in),
+        "losses": (experience.losses, Unit.DOLLARS, POLICY_CLAIMS),
+    }[name]
+    sums = sums_by_level(groups, amounts)
+    sources = {key: Input.data(value, f"{dataset.title}, summed") for key, value in sums.items()}
+    decimals = 2 if name == "exposure" and experience.exposure.sum() < _FINE_EXPOSURE else 0
+    return totalled(sheet, name, name.capitalize(), unit, sources, decimals)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tasks.class_plan.rating import Floats
+from tasks.classification.glm.columns import Floats
 
 
 def held_out(policies: "pd.Series[str]", share: float, seed: int) -> NDArray[np.bool_]:

@@ -5,7 +5,12 @@ The loss ratio method corrects for that as far as the current relativities are r
 """
 
 from schemas.worksheet import Cell, Line, Unit
-from tasks.class_plan.level_lines import RELATIVITY_DECIMALS, by_level, weighted_average
+from tasks.class_plan.level_lines import (
+    RELATIVITY_DECIMALS,
+    by_level,
+    money_decimals,
+    weighted_average,
+)
 from tasks.class_plan.rating import TOTAL
 from tasks.credibility.limited_fluctuation import credibility_weighted, partial_credibility
 
@@ -80,11 +85,6 @@ def loss_ratio_method(
         lambda key: current[key] * (1 + change[key]) if key in change else current[key],
     )
     return _rebased(moved, base)
-
-
-def money_decimals(amount: float) -> int:
-    """Cents, or as many more decimals as give a small rate four significant digits."""
-    return next((n for n in range(2, 8) if abs(amount) * 10**n >= 1000), 8)
 
 
 def _rebased(relativities: Line, base: str) -> Line:

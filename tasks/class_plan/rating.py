@@ -1,43 +1,56 @@
-"""A multiplicative rating plan, and rerating policies by it (extension of exposures)."""
+"""A plan's relativities, and rerating policies by them (extension of exposures)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Relativities: TypeAlias = Mapping[str, Mapping[str, float]]
-"""Variable to level to relativity."""
+from schemas.worksheet import Cell, Content, Line
+from tasks.classification.glm.columns import Floats
+from tasks.classification.max_rule import combine
+
+ByLevel: TypeAlias = Mapping[str, Mapping[str, Content]]
+"""Variable to level to figure."""
 
 TOTAL = "Total"
 """The key of a worksheet's total, beside the levels of a variable."""
 
 
 @dataclass(frozen=True)
-class RatingPlan:
-    """The rate of a unit of exposure is the base rate times a relativity for each variable."""
+class Relativities:
+    """A row's relativities multiply, except that of those in `max_rule` only the largest counts."""
 
-    base_rate: float
-    relativities: Relativities
+    tables: ByLevel
+    max_rule: Sequence[str] = ()
 
-    def rates(self, levels: pd.DataFrame) -> Floats:
-        return self.base_rate * combined_relativity(self.relativities, levels)
+    @classmethod
+    def on_lines(cls, lines: Mapping[str, Line], max_rule: Sequence[str] = ()) -> Self:
+        return cls({name: line.cells for name, line in lines.items()}, max_rule)
 
+    @property
+    def cells(self) -> list[Cell]:
+        figures = (figure for table in self.tables.values() for figure in table.values())
+        return [figure for figure in figures if isinstance(figure, Cell)]
 
-def combined_relativity(relativities: Relativities, levels: pd.DataFrame) -> Floats:
-    """Each row's product of relativities. `levels` has a categorical column for each variable."""
-    combined = np.ones(len(levels))
-    for variable, by_level in relativities.items():
-        column = levels[variable].cat
-        combined *= np.array([by_level[level] for level in column.categories])[column.codes]
-    return combined
+    def of(self, levels: pd.DataFrame) -> Floats:
+        """Each row's whole relativity. `levels` has a categorical column for each variable."""
+        whole = np.ones(len(levels))
+        for name in self.tables:
+            if name not in self.max_rule:
+                whole *= self.part(levels, name)
+        if self.max_rule:
+            whole *= combine(np.column_stack([self.part(levels, n) for n in self.max_rule]), "max")
+        return whole
+
+    def part(self, levels: pd.DataFrame, variable: str) -> Floats:
+        column, table = levels[variable].cat, self.tables[variable]
+        return np.array([table[level].value for level in column.categories], float)[column.codes]
 
 
 def sums_by_level(levels: "pd.Series[str]", amounts: Floats) -> dict[str, float]:
     """The total of each level of a categorical column, with zero for a level that has no rows."""
     names = levels.cat.categories
     sums = np.bincount(levels.cat.codes, amounts, minlength=len(names))
-    return dict(zip(names, sums.tolist(), strict=True))
+    return dict(zip(names, map(float, sums), strict=True))

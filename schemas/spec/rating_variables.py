@@ -1,0 +1,103 @@
+"""The rating variables of a class plan, and the models that are fitted on them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self, TypeVar
+
+from pydantic import BaseModel, Field, ValidationError, model_validator
+
+from schemas.errors import suggestion
+from schemas.spec.models import Estimator, Family, Level, Model, Number, Shape, Structure, Term
+from schemas.spec.section import Name, Reason, Section
+
+_Built = TypeVar("_Built", bound=BaseModel)
+_USUAL_POWER = 1.5
+
+
+class Variable(Section):
+    """A rating variable. Each value of its column is a level, unless it is banded or grouped."""
+
+    column: Reason | None = None
+    """The policies' column; if unset, the one of the variable's name."""
+    bands: tuple[Number, ...] = ()
+    """Where each band after the first starts: [25, 65] gives "under 25", "25 to under 65" and
+    "65 and over"."""
+    groups: dict[Reason, tuple[Level, ...]] = Field(default_factory=dict)
+    """Values that share a level, as { urban = ["E", "F"] }. Others stay levels of their own."""
+    base: Level | None = None
+    """The level whose relativity is 1; if unset, the current plan's, or else the largest."""
+    use: Literal["rate", "keep", "model", "drop"] = "rate"
+    """`rate` gives it new relativities and `keep` its current ones. `model` fits it but does not
+    charge for it. `drop` neither fits nor charges for it: it only rerates at current rates."""
+    offset: bool = True
+    """For `keep`: whether the other variables make up for its not moving. False keeps a subsidy
+    that is intended."""
+    smooth: Shape | None = None
+    """For `rate`: smooth the levels, in their order, to a line or to steps that go one way."""
+    knots: tuple[Level, ...] = ()
+    """Levels at which a smoothing line may change its slope."""
+    rationale: Reason | None = None
+    """Why the variable bears on risk. It is printed in the dictionary of variables."""
+
+    @property
+    def is_charged(self) -> bool:
+        return self.use in ("rate", "keep")
+
+    def term(self, name: str) -> Term:
+        column = self.column or name
+        return _built(Term, column=column, name=name, bands=self.bands, groups=self.groups)
+
+    @model_validator(mode="after")
+    def _has_only_settings_of_its_use(self) -> Self:
+        self.term("the variable")
+        if not self.offset and self.use != "keep":
+            raise ValueError('offset is for a variable with use = "keep"')
+        if self.smooth and self.use != "rate":
+            raise ValueError('smooth is for a variable with use = "rate"')
+        if self.knots and self.smooth not in ("linear", "log-linear"):
+            raise ValueError('knots are for smooth = "linear" or "log-linear"')
+        if self.base and self.use == "drop":
+            raise ValueError("a variable that is dropped has no base")
+        return self
+
+
+class Component(Section):
+    """A generalized linear model on every variable that is not dropped, and on the year."""
+
+    family: Family | None = None
+    """If unset: poisson for frequency, gamma for severity, and tweedie for losses."""
+    power: Annotated[float, Field(gt=1, lt=2, strict=True)] | None = None
+    """The Tweedie power; if unset, 1.5."""
+    dispersion: Estimator | None = None
+    """How a negative binomial or generalized Poisson is fitted; if unset, by likelihood."""
+    structure: Structure = "multiplicative"
+    """Whether the terms multiply the base rate or add to it."""
+    leave_out: tuple[Name, ...] = ()
+    """Variables that this model does without."""
+    terms: tuple[Term, ...] = ()
+    """Further terms on the policies' columns, such as a curve in place of a variable's bands."""
+    interactions: tuple[tuple[Reason, ...], ...] = ()
+    """Variables or terms that act together, as [["age", "sex"]]."""
+
+    def model(self, usual: Family, variables: Mapping[str, Term]) -> Model:
+        if unknown := [name for name in self.leave_out if name not in variables]:
+            hint = suggestion(unknown[0], variables)
+            raise ValueError(f"leave_out: '{unknown[0]}' is not a modelled variable. {hint}")
+        family = self.family or usual
+        kept = [term for name, term in variables.items() if name not in self.leave_out]
+        return _built(
+            Model,
+            family=family,
+            power=self.power or (_USUAL_POWER if family is Family.TWEEDIE else None),
+            dispersion=self.dispersion,
+            structure=self.structure,
+            terms=(*kept, *self.terms),
+            interactions=self.interactions,
+        )
+
+
+def _built(kind: type[_Built], **settings: object) -> _Built:
+    """Build a section from the settings of another, with its first fault as that other's own."""
+    try:
+        return kind(**settings)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
