@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -75,12 +76,11 @@ def allocate(
     chosen = [_method(name) for name in dict.fromkeys(methods)]
     where = source_name(source)
     rows, findings = _read(source, segments, column_map or ColumnMap())
-    result = side_by_side(
-        "allocation", scenarios_of(rows, where), terms, chosen or AllocationMethod, source=where
-    )
+    scenarios = scenarios_of(rows, where)
+    result = side_by_side("allocation", scenarios, terms, chosen or AllocationMethod, source=where)
     if chosen and result.faults:
         raise DataError("\n".join(result.faults.values()))
-    notes = [*map(str, findings), *result.notes]
+    notes = [*map(str, findings), *scenarios.notes]
     return Allocated(
         risk_load=terms.total,
         expected_losses=_by_segment(result.expected_losses),
@@ -89,7 +89,7 @@ def allocate(
         parameters={method.value: value for method, value in result.parameters.items()},
         left_out={method.value: why for method, why in result.faults.items()},
         report=one_exhibit("Allocation of a risk load", source, result.blocks, notes),
-        notes=[*notes, *result.faults.values()],
+        notes=[*notes, *chain(*result.cautions.values()), *result.faults.values()],
     )
 
 

@@ -54,7 +54,7 @@ def _earns_after_inception(shares: tuple[float, ...]) -> tuple[float, ...]:
 Number = Annotated[float, Field(strict=True)]
 Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 PositiveAmount = Annotated[float, Field(ge=1e-9, le=1e15, strict=True)]
-Rate = Annotated[float, Field(ge=-0.5, lt=1, strict=True)]
+Rate = Annotated[float, Field(ge=-0.2, lt=1, strict=True)]
 SurplusRatio = Annotated[float, Field(ge=0, le=20, strict=True)]
 Pattern = Annotated[
     tuple[Annotated[float, Field(ge=-100, le=100, strict=True)], ...],

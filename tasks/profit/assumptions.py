@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from schemas.spec.profit import Finances
 from schemas.worksheet import Cell, Content, Formula, Input, Term, Unit, Worksheet, as_formula
-from tasks.profit.ledger import CENTS, UNROUNDED, by_time
+from tasks.profit.ledger import CENTS, MOST_TIMES_PRINTED, UNROUNDED, by_time
 from tasks.profit.policy import PERIOD, Policy, length_in_use
 
 _PATTERNS = {
@@ -97,7 +97,19 @@ def state_assumptions(
         periods_a_year=periods_a_year,
         **{key: list(line) for key, line in shares.lines.items()},
     )
+    if not shares.printed:
+        sheet.notes += _short_patterns(shares, policy.period)
     return Assumptions(policy, sheet, shares)
+
+
+def _short_patterns(shares: Worksheet, period: str) -> list[str]:
+    """Those that fit in a note, for a reader who has no workbook."""
+    used = {line.label: list(line)[: length_in_use(list(line))] for line in shares.lines.values()}
+    return [
+        f"{label}, at inception and then by {period}: {', '.join(cell.text for cell in cells)}."
+        for label, cells in used.items()
+        if len(cells) <= MOST_TIMES_PRINTED
+    ]
 
 
 def _pattern_sheet(

@@ -84,7 +84,7 @@ def premium_without(shortfall: Shortfall, policy: Policy[float]) -> float:
     low, high = (
         shortfall(single_policy_company(replace(policy, premium=n * cost))) for n in (1, 2)
     )
-    if high >= low:
+    if not high < low:
         raise NoReturnError(
             "Each further dollar of premium costs more than it brings in. Check the variable "
             "expense, and when premium is collected."

@@ -11,6 +11,7 @@ from tasks.profit.irr import NoReturnError
 from tasks.profit.policy import Policy, length_in_use, to_length, years_to_payment
 from tasks.profit.returns import indicated_premium
 
+_LOWEST_RATE = -0.25
 _STEPS = range(-3, 4)
 _PREMIUMS = (0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1)
 _SPEEDS = (0.5, 0.75, 1.0, 1.25, 1.5)
@@ -43,7 +44,7 @@ def provision_variations(policy: Policy[float], given: Sensitivity) -> list[Vari
     by_target = [
         (target, replace(policy, target_return=target, pvi_pve_rate=target + spread))
         for target in targets
-        if target + spread > -1
+        if target + spread > _LOWEST_RATE
     ]
     payouts = [at_same_indicated_leverage(each, policy) for each in _payouts(policy, given)]
     return [
@@ -110,7 +111,7 @@ def _by_surplus_and_interest(policy: Policy[float], given: Sensitivity) -> list[
     by_yield = [
         (rate, replace(policy, interest=rate, surplus_rate=rate + spread))
         for rate in yields
-        if rate + spread > -1
+        if rate + spread > _LOWEST_RATE
     ]
     return [
         Variation("surplus_ratio", "Surplus ratio", Unit.PERCENT, by_ratio),

@@ -46,9 +46,7 @@ def indicate_provisions(name: str, assumptions: Assumptions) -> Indications:
     premiums = indicated_premiums(policy.in_numbers())
     sheet = _by_measure(f"{name}.indications", "Provision that earns the target return")
     solved = {
-        LABELS[measure]: Input.method(
-            premium, f"Single-policy company, solved for the {LABELS[measure]}", cells=inputs
-        )
+        LABELS[measure]: Input.method(premium, "Solved from the accounts", cells=inputs)
         for measure, premium in premiums.figures.items()
     }
     premium = sheet.line("premium", "Indicated premium", Unit.DOLLARS, solved, decimals=CENTS)
@@ -62,12 +60,12 @@ def indicate_provisions(name: str, assumptions: Assumptions) -> Indications:
     provisions = sheet.line(
         "provision",
         "Underwriting profit provision",
-        Unit.CHANGE,
+        Unit.PERCENT,
         {cell.key: 1 - cell for cell in combined},
         decimals=4,
         key_result=True,
     )
-    sheet.notes += [*premiums.faults.values(), "The model rounds no figure; it only shows them so."]
+    sheet.notes += [*premiums.faults.values(), "The model's figures are rounded for display only."]
     return Indications(premiums, provisions)
 
 
@@ -90,7 +88,7 @@ def compare_with_cash_flow(
     sheet = Worksheet(f"{name}.comparison", title, precision=UNROUNDED)
 
     def percent(key: str, label: str, content: Formula | Input) -> Formula:
-        return sheet.figure(key, label, Unit.CHANGE, content, decimals=4)
+        return sheet.figure(key, label, Unit.PERCENT, content, decimals=4)
 
     def butsic(*, taxed: bool) -> Input:
         return Input.method(butsic_rate(policy, taxed=taxed), "Butsic's rate", cells=inputs)

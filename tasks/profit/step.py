@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.errors import SpecError
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.profit import Profit, ProfitModel, Sensitivity
-from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from schemas.worksheet import Cell, Input, Term, Unit, Worksheet
 from tasks.contribution import Contribution
 from tasks.profit.assumptions import Assumptions
 from tasks.profit.irr import NoReturnError
@@ -18,7 +18,6 @@ from tasks.profit.policy import value_of
 from tasks.profit.returns import LABELS
 from tasks.profit.sensitivity_tables import sensitivity_of_provisions
 from tasks.profit.statements import (
-    Indications,
     compare_with_cash_flow,
     indicate_provisions,
     report_company,
@@ -29,6 +28,7 @@ from tasks.workpapers import Workpapers
 __all__ = ["Costs", "ProfitProvision", "provide_for_profit"]
 
 _TITLE = "Underwriting profit provision"
+_INDICATED = "indicated_provision"
 _WITHIN = (-0.999, 0.999)
 
 
@@ -36,6 +36,24 @@ _WITHIN = (-0.999, 0.999)
 class ProfitProvision:
     provision: Cell
     contribution: Contribution
+
+
+@dataclass(frozen=True)
+class _Found:
+    indicated: Cell
+    selected: Cell
+    blocks: Sequence[Block]
+    aim: str = ""
+    """What the indicated provision is to earn, if it is not simply given."""
+
+    @property
+    def sentence(self) -> str:
+        opening = f"The underwriting profit provision is {self.selected.text} of premium"
+        if not self.aim:
+            return f"{opening}."
+        if self.selected.value == self.indicated.value:
+            return f"{opening}, set to earn {self.aim}."
+        return f"{opening}. To earn {self.aim} it would be {self.indicated.text}."
 
 
 def provide_for_profit(
@@ -54,7 +72,6 @@ def provide_for_profit(
     Without `support` the provision is the same, and the accounts, the comparisons and the
     sensitivity tables are left out.
     """
-    sheet = papers.sheet(name, _TITLE)
     risk = spec.risk_load and allocate_risk(
         papers,
         f"{name}.risk_load",
@@ -63,75 +80,82 @@ def provide_for_profit(
         of_surplus=spec.model is not None,
         compare=support,
     )
-    allocation = [risk.exhibit] if risk else []
-    if model := spec.model:
+    sheet = papers.sheet(name, _TITLE)
+    if spec.model:
         surplus = risk.to_loss if risk else None
         assumptions, payout = assume_for_filing(
-            papers, name, model, costs, paid, policy_term_months, surplus
+            papers, name, spec.model, costs, paid, policy_term_months, surplus
         )
-        indications = indicate_provisions(name, assumptions)
-        provision = _select(papers, sheet, costs, _by_chosen_measure(model, indications))
-        blocks: list[Block] = [Text("Basis", [model.reason]), sheet, indications.provisions.sheet]
-        if support:
-            blocks += _support(name, model, assumptions, provision, payout)
-        else:
-            blocks += [assumptions.figures, *payout, assumptions.patterns]
-        target, measure = assumptions.figures.lines["target_return"][""], LABELS[model.measure]
-        why = f"earns the target {measure.replace('Growth', 'growth')} of {target.text} after tax"
+        found = _modelled(papers, sheet, spec.model, assumptions, payout, support=support)
     elif risk:
-        load = sheet.figure(
-            "risk_load", "Risk load to loss", Unit.PERCENT, risk.to_loss, decimals=5
-        )
-        margin = (1 - costs.variable_expense) * load / (1 + costs.fixed_to_loss() + load)
-        provision, blocks = _select(papers, sheet, costs, margin), [sheet]
-        why = "charges this filing's share of the company's risk load"
-        papers.disclose(TOPIC, "The profit provision takes no credit for investment income.")
+        found = _loaded(papers, sheet, costs, risk.to_loss)
     else:
-        assert spec.provision is not None and spec.reason
-        given = Input.spec(spec.provision, "profit.provision")
-        provision, why = _select(papers, sheet, costs, given, "Provision given"), ""
-        blocks = [Text("Basis", [spec.reason]), sheet]
-
-    indicated = sheet.lines["indicated_provision"][""]
-    sentence = f"The underwriting profit provision is {provision.text} of premium."
-    if why:
-        departs = provision.value != indicated.value
-        sentence += f" A provision of {indicated.text} {why}." if departs else f" It {why}."
-    figures = {"provision": provision.value, "indicated_provision": indicated.value}
+        found = _given(papers, sheet, costs, spec)
+    figures = {"provision": found.selected.value, "indicated_provision": found.indicated.value}
     contribution = Contribution(
-        exhibits=[Exhibit(_TITLE, blocks), *allocation],
-        sentences=[sentence],
+        exhibits=[Exhibit(_TITLE, found.blocks), *([risk.exhibit] if risk else [])],
+        sentences=[found.sentence],
         summary={name: figures},
     )
-    return ProfitProvision(provision, contribution)
+    return ProfitProvision(found.selected, contribution)
 
 
-def _select(
+def _given(papers: Workpapers, sheet: Worksheet, costs: Costs, spec: Profit) -> _Found:
+    assert spec.provision is not None and spec.reason
+    # The selected line is rounded like this one, and must not lose a digit that was given.
+    decimals = next((n for n in range(3, 12) if round(spec.provision, n) == spec.provision), 12)
+    given = Input.spec(spec.provision, "profit.provision")
+    indicated = sheet.figure(_INDICATED, "Provision given", Unit.PERCENT, given, decimals=decimals)
+    selected = _select(papers, indicated, costs.variable_expense)
+    return _Found(indicated, selected, [Text("Basis", [spec.reason]), sheet])
+
+
+def _loaded(papers: Workpapers, sheet: Worksheet, costs: Costs, load_to_loss: Cell) -> _Found:
+    load = sheet.figure("load", "Risk load to loss", Unit.PERCENT, load_to_loss, decimals=5)
+    margin = (1 - costs.variable_expense) * load / (1 + costs.fixed_to_loss() + load)
+    indicated = sheet.figure(_INDICATED, "Indicated provision", Unit.PERCENT, margin)
+    papers.disclose(TOPIC, "The profit provision takes no credit for investment income.")
+    selected = _select(papers, indicated, costs.variable_expense)
+    return _Found(indicated, selected, [sheet], "this filing's share of the company's risk load")
+
+
+def _modelled(
     papers: Workpapers,
     sheet: Worksheet,
-    costs: Costs,
-    content: Content,
-    label: str = "Indicated provision",
-) -> Cell:
-    indicated = sheet.figure("indicated_provision", label, Unit.PERCENT, content)
-    selected = papers.select(
-        f"{sheet.name}.provision", "Selected provision", indicated, key_result=True, within=_WITHIN
-    )
-    if (variable := value_of(costs.variable_expense)) + selected.value >= 1 - 1e-9:
-        raise SpecError(
-            f"Variable expense of {variable:.1%} and a profit provision of {selected.text} leave "
-            "nothing of the premium for losses. Lower one of them."
-        )
-    return selected
-
-
-def _by_chosen_measure(model: ProfitModel, indications: Indications) -> Cell:
+    model: ProfitModel,
+    assumptions: Assumptions,
+    payout: Sequence[Worksheet],
+    *,
+    support: bool,
+) -> _Found:
+    indications = indicate_provisions(sheet.name, assumptions)
     if fault := indications.premiums.faults.get(model.measure):
         raise NoReturnError(
             f"[profit.model] indicates no provision. {fault} Or change {TABLE}measure, or give "
             "profit.provision with a reason."
         )
-    return indications.provisions[LABELS[model.measure]]
+    measure = LABELS[model.measure]
+    chosen = indications.provisions[measure]
+    indicated = sheet.figure(_INDICATED, "Indicated provision", Unit.PERCENT, chosen)
+    selected = _select(papers, indicated, assumptions.policy.variable_expense)
+    blocks: list[Block] = [Text("Basis", [model.reason]), sheet, chosen.line.sheet]
+    if support:
+        blocks += _support(sheet.name, model, assumptions, selected, payout)
+    else:
+        blocks += [assumptions.figures, *payout, assumptions.patterns]
+    aim = f"a target {measure.replace('Growth', 'growth')} of {model.target_return * 100:g}%"
+    return _Found(indicated, selected, blocks, f"{aim} after tax")
+
+
+def _select(papers: Workpapers, indicated: Cell, variable_expense: Term) -> Cell:
+    name = f"{indicated.line.sheet.name}.provision"
+    selected = papers.select(name, "Selected provision", indicated, key_result=True, within=_WITHIN)
+    if (variable := value_of(variable_expense)) + selected.value >= 1 - 1e-9:
+        raise SpecError(
+            f"Variable expense of {variable:.1%} and a profit provision of {selected.text} leave "
+            "nothing of the premium for losses. Lower one of them."
+        )
+    return selected
 
 
 def _support(

@@ -17,6 +17,8 @@ class Allocation:
 
 
 def in_proportion(amounts: Array, parameter: float | None = None) -> Allocation:
+    if not amounts.sum() > 0:
+        raise NoAllocationError("it finds no risk in these scenarios")
     return Allocation(amounts / amounts.sum(), parameter)
 
 

@@ -1,8 +1,9 @@
 """The methods side by side: each segment's share of the risk load, and its premium."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from schemas.report import Block, Heading, Listing
 from schemas.spec.profit import Allocating, AllocationMethod
@@ -27,7 +28,7 @@ class Allocations:
     parameters: Mapping[AllocationMethod, float]
     faults: Mapping[AllocationMethod, str]
     blocks: Sequence[Block]
-    notes: Sequence[str]
+    cautions: Mapping[AllocationMethod, Sequence[str]]
 
 
 def side_by_side(
@@ -48,8 +49,12 @@ def side_by_side(
     expected, risk_load = losses.lines["expected"], totals.lines["total"][""]
     read = [*expected, *totals.cells()]
 
-    share_sheet = _by_segment(f"{name}.shares", "Share of the risk load", scenarios)
-    premium_sheet = _by_segment(f"{name}.premiums", "Expected loss plus risk load", scenarios)
+    share_sheet = Worksheet(
+        f"{name}.shares", "Share of the risk load", scenarios.segments, precision=_UNROUNDED
+    )
+    premium_sheet = Worksheet(
+        f"{name}.premiums", "Expected loss plus risk load", scenarios.segments, precision=_UNROUNDED
+    )
     shares, premiums = {}, {}
     for method, result in found.items():
         label = LABELS[method]
@@ -57,12 +62,12 @@ def side_by_side(
         line = shares[method] = share_sheet.line(
             method, label, Unit.PERCENT, dict(zip(scenarios.segments, inputs, strict=True))
         )
-        line.put(TOTAL, total(list(line)))
         charged = {cell.key: expected[cell.key] + cell * risk_load for cell in line}
         premiums[method] = premium_sheet.line(
             method, label, Unit.DOLLARS, charged, decimals=expected.decimals
         )
-    share_sheet.notes += faults.values()
+    cautions = {m: list(_cautions(scenarios, terms, m, result)) for m, result in found.items()}
+    share_sheet.notes += [*chain(*cautions.values()), *faults.values()]
     parameters = {m: float(a.parameter) for m, a in found.items() if a.parameter is not None}
     return Allocations(
         expected_losses=expected,
@@ -73,7 +78,7 @@ def side_by_side(
         parameters=parameters,
         faults=faults,
         blocks=[totals, losses, share_sheet, premium_sheet, *_parameters(parameters)],
-        notes=[*scenarios.notes, *_cautions(scenarios, terms, found)],
+        cautions=cautions,
     )
 
 
@@ -90,27 +95,29 @@ def _try_each(
 
 
 def _cautions(
-    scenarios: Scenarios, terms: Allocating, found: Mapping[AllocationMethod, Allocation]
-) -> Iterable[str]:
+    scenarios: Scenarios, terms: Allocating, method: AllocationMethod, result: Allocation
+) -> Iterator[str]:
     worst = scenarios.probabilities[scenarios.excess.argmax()]
-    if AllocationMethod.XTVAR_TAIL in found and worst >= 1 - terms.tail_probability - 1e-12:
+    if method is AllocationMethod.XTVAR_TAIL and worst >= 1 - terms.tail_probability - 1e-12:
         yield (
-            f"The tail beyond the {terms.tail_probability * 100:g}% point lies within one "
-            f"scenario, so {LABELS[AllocationMethod.XTVAR_TAIL]} rests on that one alone."
+            f"{LABELS[method]} rests on one scenario, which holds the whole tail beyond the "
+            f"{terms.tail_probability * 100:g}% point."
         )
-    if credited := [LABELS[method] for method, each in found.items() if each.shares.min() < 0]:
-        yield (
-            f"Under {listed(credited)} a segment has a negative share, because more of it would "
-            "lessen the risk of the whole."
-        )
-    if AllocationMethod.MYERS_READ in found and not terms.asset_volatility:
+    if method is AllocationMethod.MYERS_READ and not terms.asset_volatility:
         yield "Myers-Read takes the assets to be free of risk, since no volatility is given."
+    pairs = zip(scenarios.segments, result.shares, strict=True)
+    if credited := [segment for segment, share in pairs if share < -1e-9]:
+        yield (
+            f"{LABELS[method]} gives {listed(credited)} a negative share: more of that business "
+            "would lessen the risk of the whole."
+        )
 
 
 def _losses(
     name: str, scenarios: Scenarios, source: str, rows: Mapping[str, Sequence[RowId]]
 ) -> Worksheet:
-    sheet = _by_segment(name, f"Losses over {len(scenarios.losses):,} scenarios", scenarios)
+    title = f"Losses over {len(scenarios.losses):,} scenarios"
+    sheet = Worksheet(name, title, [*scenarios.segments, TOTAL], precision=_UNROUNDED)
     decimals = 0 if scenarios.means.sum() >= 100_000 else 2
     means = {
         segment: Input.method(mean, f"Mean of {source}", rows.get(segment, ()))
@@ -152,7 +159,3 @@ def _parameters(parameters: Mapping[AllocationMethod, float]) -> list[Listing]:
     headings = [Heading("Method"), Heading("Parameter"), Heading("Value")]
     rows = [[LABELS[m], PARAMETERS[m], f"{value:.5g}"] for m, value in parameters.items()]
     return [Listing("Parameters", headings, rows)] if rows else []
-
-
-def _by_segment(name: str, title: str, scenarios: Scenarios) -> Worksheet:
-    return Worksheet(name, title, [*scenarios.segments, TOTAL], precision=_UNROUNDED)

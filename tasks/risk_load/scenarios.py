@@ -82,7 +82,7 @@ def scenarios_of(rows: pd.DataFrame, where: str) -> Scenarios:
     scenarios = Scenarios(
         segments, losses.to_numpy(float)[weights > 0], weights[weights > 0], notes
     )
-    if not scenarios.excess.any():
+    if scenarios.excess.max() <= 0:
         raise DataError(
             f"{where}: total loss is the same in every scenario, so there is no risk to allocate. "
             "Give scenarios whose totals differ."

@@ -58,7 +58,7 @@ def allocate_risk(
     )
     if fault := allocations.faults.get(spec.method):
         raise SpecError(f"{fault} Change {_TABLE}method, {_TABLE}total or {_TABLE}surplus.")
-    for note in allocations.notes:
+    for note in (*scenarios.notes, *allocations.cautions[spec.method]):
         papers.disclose(_TOPIC, note)
 
     sheet = Worksheet(name, f"This filing's share: {segment}", precision=Precision(rounded=False))

@@ -59,6 +59,11 @@ def scenarios():
     return rows.assign(probability=np.nan, row_id=range(len(rows)))
 
 
+def test_a_given_provision_keeps_its_digits():
+    result, _, _ = run({"provision": 0.0525, "reason": "As filed."}, rounded=True)
+    assert (result.provision.value, result.provision.text) == (0.0525, "5.25%")
+
+
 def test_a_given_provision_may_be_negative():
     result, _, _ = run({"provision": -0.05, "reason": "Long tail."}, rounded=True)
     assert result.provision.value == -0.05
@@ -95,7 +100,7 @@ def test_a_selection_shows_the_return_that_it_earns():
     """Robbin's premium of 100 has a combined ratio of 102%."""
     result, lines, _ = run({"model": ROBBIN}, select={"profit.provision": -0.02}, rounded=True)
     assert [cell.text for cell in lines["profit.returns.return"]] == ["10.74%", "10.71%", "10.90%"]
-    assert "is -2.0% of premium. A provision of -0.9% earns" in result.contribution.sentences[0]
+    assert "a target IRR of 12% after tax it would be -0.9%." in result.contribution.sentences[0]
 
 
 @pytest.mark.parametrize("support", [True, False])
