@@ -1,7 +1,5 @@
 """The peers' link ratios for a call's triangle, from the benchmark that the spec names."""
 
-from collections.abc import Sequence
-
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.experience import Basis
@@ -10,31 +8,41 @@ from schemas.worksheet import Input
 from tasks.context import LossCostContext
 from tasks.development.chain_ladder import Triangle, interval
 from tasks.development.peers import Peers
-from tasks.experience.call import Call, Measure
+from tasks.experience.call import Measure
+from tasks.experience.step import Experience
 from tasks.ultimates.levels import TOPIC
 
 
-def check_benchmark(context: LossCostContext, call: Call, components: Sequence[str]) -> None:
-    """A benchmark with nothing for the filed call is a slip that would change nothing."""
+def check_benchmark(context: LossCostContext, experience: Experience) -> None:
+    """Say what the benchmark covers. One with nothing for the filed call is a slip."""
     if (name := context.spec.development.peers.benchmark) is None:
         return
     rows = context.data.require(BENCHMARK_PATTERNS)
     if name not in set(rows["name"]):
         mend = suggestion(name, set(rows["name"]))
         raise SpecError(f"development.peers.benchmark: there is no benchmark '{name}'. {mend}")
-    series = [measure.of(component) for component in components for measure in Measure]
-    rows = rows[(rows["name"] == name) & (rows["basis"] == call.basis)]
-    if not (rows["series"].isin(series) & rows["age_months"].isin(call.ages[:-1])).any():
-        raise DataError(
-            f"The benchmark '{name}' has no {call.basis} link ratio for {listed(series)} from "
-            f"{listed(call.ages[:-1])} months. Correct its basis, series or ages."
-        )
+    context.papers.disclose(
+        TOPIC,
+        f"Link ratios of losses are credibility-weighted toward the benchmark '{name}', which is "
+        "taken to treat large claims as this filing does. Tails are not weighted.",
+    )
+    series = [measure.of(component) for component in experience.components for measure in Measure]
+    for basis, call in experience.calls.items():
+        applies = (rows["name"] == name) & (rows["basis"] == basis)
+        given = set(rows.loc[applies & rows["age_months"].isin(call.ages[:-1]), "series"])
+        if call is experience.filed and given.isdisjoint(series):
+            raise DataError(
+                f"The benchmark '{name}' has no {basis} link ratio for {listed(series)} from "
+                f"{listed(call.ages[:-1])} months. Correct its basis, series or ages."
+            )
+        if lacking := [each for each in series if each not in given]:
+            _disclose_lack(context, basis, listed(lacking))
 
 
 def benchmark_peers(
     context: LossCostContext, basis: Basis, series: str, triangle: Triangle
 ) -> Peers | None:
-    settings, papers = context.spec.development.peers, context.papers
+    settings = context.spec.development.peers
     if (name := settings.benchmark) is None:
         return None
     rows = context.data[BENCHMARK_PATTERNS]
@@ -45,20 +53,19 @@ def benchmark_peers(
             rows["age_months"], rows["link_ratio"], rows["row_id"], strict=True
         )
     }
-    papers.disclose(
-        TOPIC,
-        f"Link ratios of losses are credibility-weighted toward the benchmark '{name}', which is "
-        "taken to treat large claims as this filing does. Tails are not.",
-    )
     lacking = [key for key in triangle.intervals if key not in ratios]
-    is_unused = lacking == triangle.intervals
+    if lacking == triangle.intervals:
+        return None
     if lacking:
-        ages = "" if is_unused else f" at {listed(lacking)} months"
-        papers.disclose(
-            TOPIC,
-            f"The benchmark has no {basis.label.lower()} link ratios for {series}{ages}, so the "
-            "state's own stand alone.",
-        )
+        _disclose_lack(context, basis, f"{series} at {listed(lacking)} months")
     half = settings.half_credibility
     given = Input.spec(half, "development.peers.half_credibility") if half else None
-    return None if is_unused else Peers("Benchmark", ratios, given)
+    return Peers("Benchmark", ratios, given)
+
+
+def _disclose_lack(context: LossCostContext, basis: Basis, subject: str) -> None:
+    context.papers.disclose(
+        TOPIC,
+        f"The benchmark has no {basis.label.lower()} link ratios for {subject}, so the state's own "
+        "stand alone.",
+    )

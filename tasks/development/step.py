@@ -49,7 +49,7 @@ def develop_losses(
     benefits: Benefits,
 ) -> Development:
     components = experience.components
-    check_benchmark(context, experience.filed, components)
+    check_benchmark(context, experience)
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
     volume = choose_tail_volume(context.papers) if has_rows else None
     filed, compared, exhibits = {}, {}, []

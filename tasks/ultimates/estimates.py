@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import SpecError
 from schemas.spec.ultimates import Method, UltimateMethods
 from schemas.wording import listed
-from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, total
+from schemas.worksheet import Cell, Constant, Formula, Line, Unit, Worksheet, mean, total
 from tasks.development.chain_ladder import Pattern
 from tasks.ultimates.expected_losses import benktander, bornhuetter_ferguson
 from tasks.ultimates.levels import TOPIC, Levels, Years
@@ -145,7 +145,7 @@ class _Workings:
             if decay == 1:
                 return total(line)
             away = {y: abs(age - years.ages[year]) / 12 for y, age in years.ages.items()}
-            return total(line[y] * decay ** away[y] for y in years.ages)
+            return total(line[y] * Constant(decay) ** away[y] for y in years.ages)
 
         if decay != 1:
             sheet.notes.append(f"A year n years away has the weight {decay:g} to the power n.")

@@ -52,7 +52,7 @@ def test_a_benchmark_takes_its_share_of_a_link_ratio(changing):
     figures = changing.calculate(spec.format("region") + "development.peers.half_credibility = 3e7")
     # The state's own ratio is 2.5, on $10 million.
     assert figures["development.accident_year.paid_medical.selected[12-24]"] == approx(3.25)
-    assert "no accident year link ratios for paid_indemnity, so" in figures.disclosed
+    assert "no accident year link ratios for paid_indemnity, paid_plus_case_" in figures.disclosed
     with pytest.raises(SpecError, match="Did you mean 'region'"):
         changing.calculate(spec.format("regoin"))
 

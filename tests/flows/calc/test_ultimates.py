@@ -54,6 +54,12 @@ def test_neither_the_future_nor_the_order_nor_the_unit_matters():
     assert figures(run(known(frame))) == approx([1000 * x for x in expected])
 
 
+@pytest.mark.parametrize("label", [lambda year: year - 2008, lambda year: f"{year}-07-01"])
+def test_numbered_and_fiscal_origins_keep_their_order(label):
+    frame = known(squares([FAST, SLOW], noise=0.05))
+    assert figures(run(frame.assign(origin=frame["origin"].map(label)))) == figures(run(frame))
+
+
 def test_a_full_square_is_its_own_answer_and_says_so():
     result = run(squares([SLOW]))
     assert result.groups["g0"].interval90 == approx((3500, 3500))
