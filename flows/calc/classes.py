@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit, write_report
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, write_file, write_report
 from schemas.datasets import Column, Kind
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
 from schemas.datasets.rules import alternatives_text
-from schemas.errors import DataError, StoreError, UsageError
+from schemas.errors import DataError, UsageError
 from schemas.findings import Finding
 from schemas.spec.classes import Classes, CredibilityMethod
 from schemas.spec.column_map import ColumnMap
@@ -58,11 +58,7 @@ class ClassLossCosts(Calculation):
                 rate_pages_report("Proposed loss costs", self.report.subtitle, tables), path
             )
         elif path.suffix.lower() == ".csv":
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(rate_pages_csv(tables))
-            except OSError as error:
-                raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+            write_file(path, rate_pages_csv(tables))
         else:
             raise UsageError(
                 f"Rate pages are written as .csv or .pdf, and '{path.name}' is neither."
@@ -105,6 +101,8 @@ def class_loss_costs(
     countrywide, more_findings = _read_national(national, column_map)
     papers = Workpapers(Precision(rounded=False))
     book = build_book(papers, "loss cost", _listing(source, rows), rows, countrywide)
+    if rows["industry_group"].isna().all():
+        papers.disclose(TOPIC, "No industry groups are given, so all classes form one.")
     if standard:
         papers.selections = _shared_out(book, standard)
 

@@ -251,6 +251,7 @@ def _proposed(
             "indicated", "Before selection", Unit.FACTOR, limited, decimals=decimals
         )
         line = sheet.line("proposed", label, Unit.FACTOR, decimals=decimals, key_result=True)
+        sheet.notes.append("The test correction already makes up for the selected classes.")
         for cell in indicated:
             papers.choose(f"{SELECTION}.{cell.key}", line, cell.key, cell)
     if beyond := [

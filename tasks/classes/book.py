@@ -88,7 +88,7 @@ def slug(name: str) -> str:
 
 def named(codes: Collection[str]) -> str:
     """'class 0005', or 'classes 0005 and 0008'."""
-    return f"{'class' if len(codes) == 1 else 'classes'} {listed(codes)}"
+    return f"{'class' if len(codes) == 1 else 'classes'} {listed(sorted(codes, key=code_order))}"
 
 
 def rating_class(row: Mapping[Hashable, Any], current: str, source: str) -> RatingClass:
@@ -118,7 +118,7 @@ def build_book(
     by_code = {each.code: each for each in sorted(listing, key=lambda each: code_order(each.code))}
     classes = _with_predecessors(_with_one_spelling(by_code))
     experience = _as_listed(papers, experience, classes, ["policy_year"], "class experience")
-    if unknown := sorted(set(experience["class_code"]) - classes.keys(), key=code_order):
+    if unknown := set(experience["class_code"]) - classes.keys():
         raise DataError(
             f"The class experience has {named(unknown)}, which the class list lacks. Add each to "
             "the list, with the status discontinued if it is not to be priced."
@@ -180,7 +180,7 @@ def _as_listed(
         papers.disclose(TOPIC, f"Codes in the {what} are read as the class list has them: {pairs}.")
     if len(repeats := rows[rows.duplicated(["class_code", *key])]):
         raise DataError(
-            f"There are repeated rows for {named(sorted(set(repeats['class_code'])))} in the "
+            f"There are repeated rows for {named(set(repeats['class_code']))} in the "
             f"{what}. Repeats are never added up: combine or remove them."
         )
     return rows

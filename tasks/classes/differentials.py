@@ -1,6 +1,6 @@
 """Industry group differentials, and the present pure premiums that follow from them."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from schemas.errors import DataError
@@ -98,7 +98,7 @@ def group_differentials(
         )
         for name, line in totals.losses.items()
     }
-    start = current.cells | _new_classes(papers, book, levels, totals, current)
+    start = current.cells | _new_classes(papers, book, levels, totals)
     return Present(
         lambda code, component: start[code] * factors[component][book.classes[code].group],
         sheet,
@@ -195,10 +195,10 @@ def _credibility(
 
 
 def _new_classes(
-    papers: Workpapers, book: ClassBook, sheet: Worksheet, totals: _Totals, rated: Container[str]
+    papers: Workpapers, book: ClassBook, sheet: Worksheet, totals: _Totals
 ) -> dict[str, Cell]:
     """What stands in for the current value of each class that has none."""
-    new = [code for code in book.classes if code not in rated]
+    new = [code for code in book.classes if not book.is_rated(code)]
     if not new:
         return {}
     papers.disclose(

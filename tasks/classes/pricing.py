@@ -14,7 +14,7 @@ from tasks.classes.constants import Constants
 from tasks.classes.conversion import Conversion, FactorSource, excess_factors, year_factors
 from tasks.classes.differentials import Targets, group_averages, group_differentials
 from tasks.classes.experience import ClassExperience, class_experience
-from tasks.classes.national import national_experience
+from tasks.classes.national import National, national_experience
 from tasks.classes.pure_premiums import Weighting, credibility_method
 from tasks.rate_pages import RateRow, RateTable
 from tasks.workpapers import Workpapers
@@ -105,7 +105,7 @@ def price_book(
         constants.sheet if constants.sheet.lines else None,
         by_year[book.components[0]].sheet,
         excess.sheet if excess else None,
-        _roster(papers, book, balanced),
+        _roster(papers, book, experience, national, balanced),
         experience.reported,
         experience.payroll.sheet,
         *present.support,
@@ -125,16 +125,36 @@ def price_book(
     )
 
 
-def _roster(papers: Workpapers, book: ClassBook, balanced: Balanced) -> Listing | None:
-    remarks = dict.fromkeys(balanced.at_lower_limit, "At the lower limit")
-    remarks |= dict.fromkeys(balanced.at_upper_limit, "At the upper limit")
-    remarks |= {c: "Selected" for c in book.classes if f"{SELECTION}.{c}" in papers.selections}
-    rows = [
-        [code, each.description, each.group, each.hazard_group, remarks.get(code, "")]
-        for code, each in book.listed.items()
-        if code in book.classes
-    ]
-    if len(book.groups) == 1 and not any(row[1] or row[3] or row[4] for row in rows):
-        return None
-    labels = ("Class", "Description", "Industry group", "Hazard group", "Note")
-    return Listing("Classes and their groups", [*map(Heading, labels)], rows)
+def _roster(
+    papers: Workpapers,
+    book: ClassBook,
+    experience: ClassExperience,
+    national: National | None,
+    balanced: Balanced,
+) -> Listing:
+    """Every class with what is special about it, since a disclosure names only the first few."""
+
+    def note(code: str) -> str:
+        has_payroll = experience.payroll[code].value > 0
+        remarks = {
+            "new": experience.current and book.classes[code].current is None,
+            "no payroll": not has_payroll,
+            "no losses": has_payroll and not any(x[code].value for x in experience.losses.values()),
+            "no national data": national and code not in national.claims,
+            "at the lower limit": code in balanced.at_lower_limit,
+            "at the upper limit": code in balanced.at_upper_limit,
+            "selected": f"{SELECTION}.{code}" in papers.selections,
+        }
+        return ", ".join(text for text, holds in remarks.items() if holds).capitalize()
+
+    classes = [each for each in book.listed.values() if not each.is_discontinued]
+    columns = {
+        "Class": [each.code for each in classes],
+        "Description": [each.description for each in classes],
+        "Industry group": [each.group for each in classes],
+        "Hazard group": [each.hazard_group for each in classes],
+        "Note": [note(each.code) for each in classes],
+    }
+    filled = {label: texts for label, texts in columns.items() if any(texts)}
+    rows = list(zip(*filled.values(), strict=True))
+    return Listing("Classes and their groups", [*map(Heading, filled)], rows)

@@ -189,7 +189,7 @@ def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -
             f"The class list is of {edition}, and the level changed on {max(later)}. Ingest a "
             f"class list with the {noun}s now in force."
         )
-    return rows[dates == pd.Timestamp(edition)]
+    return rows.loc[dates.eq(pd.Timestamp(edition))]
 
 
 def _sentence(prices: ClassPrices) -> str:

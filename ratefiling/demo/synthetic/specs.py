@@ -2,6 +2,7 @@
 
 from ratefiling.demo.synthetic.carriers import LAST_REPORT_OF_LEAVER, leaver
 from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBER
+from ratefiling.demo.synthetic.classes import CLAIM_LIMIT
 from ratefiling.demo.synthetic.laws import HigherMaximum
 from ratefiling.demo.synthetic.truth import effective_date
 from ratefiling.demo.synthetic.world import FEATURED_STATES, State
@@ -40,6 +41,9 @@ valuation = {valuation_year}-12-31
 
 [expenses]
 current_lae = {state.current_lae}  # the provision in current loss costs, as a ratio to losses
+
+[classes]
+claim_limit = {CLAIM_LIMIT}  # the class experience holds each claim to this
 """
     ]
     if states == 1 and valuation_year >= CATASTROPHE_DATE.year:

@@ -1,0 +1,73 @@
+"""Classes in a filing on the toy book, whose indication is -10% and whose trend is nil."""
+
+import csv
+import io
+
+import pandas as pd
+import pytest
+
+from schemas.errors import DataError
+from tests.toy import Toy, call, excess_ratios, table
+
+LIST = table(
+    effective_date="2026-01-01",
+    class_code=["0005", "0008"],
+    industry_group="Farms",
+    hazard_group=["A", "B"],
+    current_loss_cost=[1.0, 2.0],
+)
+SPEC = "large_losses.limit = false\nclasses.state_standard_claims = 1\n"
+
+
+def experience(valuation="2025-12-31"):
+    years = [
+        table(class_code=["0005", "0008"], policy_year=year, payroll=1e8, claims=50)
+        for year in (2023, 2024, 2025)
+    ]
+    return pd.concat(years).assign(
+        valuation=valuation, indemnity_losses=96_000, medical_losses=48_000
+    )
+
+
+@pytest.fixture(scope="module")
+def classes(tmp_path_factory):
+    return Toy(tmp_path_factory.mktemp("classes") / "project").load(
+        policy_year_call=call("policy_year"),
+        class_experience=experience(),
+        class_list=LIST,
+        excess_ratios=excess_ratios(),
+    )
+
+
+def test_class_losses_are_developed_and_loaded_and_balance_to_the_selected_change(classes):
+    more = 'classes.claim_limit = 500000\nselect.change = { value = -0.05, reason = "Phased" }'
+    figures = classes.calculate(SPEC + more)
+    # 96% is reported at 36 months and 80% at 24. Hazard group B has 10% above the limit.
+    assert figures["classes.experience.indemnity_losses[0008]"] == pytest.approx(220_000 / 0.9)
+    # The first class rises to its limit of +20%, and the second has the rest of 3.00 less 5%.
+    assert [figures[f"classes.proposed[{code}]"] for code in ("0005", "0008")] == [1.2, 1.65]
+    assert "experience of 2025 is incomplete" in figures.disclosed
+    [pages] = [each.attachments for each in figures.filing.draft.contributions if each.attachments]
+    rows = csv.DictReader(io.StringIO(pages["rate_pages.csv"].decode()))
+    assert [(row["code"], row["change"]) for row in rows] == [("0005", "0.200"), ("0008", "-0.175")]
+
+
+def test_a_class_list_that_a_later_change_overtook_gives_no_prices(classes):
+    later = "premium.approved_changes = [{ effective_date = 2026-07-01, change = 0.02 }]\n"
+    figures = classes.calculate(SPEC + later)
+    assert "classes.proposed[0005]" not in figures
+    assert "the level changed on 2026-07-01" in figures.disclosed
+    with pytest.raises(DataError, match="selections for classes, which are not priced"):
+        classes.calculate(
+            SPEC + later + 'select.classes.proposed.0005 = { value = 1, reason = "r" }'
+        )
+
+
+def test_unsplit_mid_year_experience_with_no_list_gives_its_own_losses_with_expense(toy):
+    rows = experience("2025-06-30").query("policy_year == 2023")
+    rows = rows.drop(columns=["indemnity_losses", "medical_losses"]).assign(total_losses=960_000)
+    toy.load(policy_year_call=call("policy_year"), class_experience=rows)
+    figures = toy.calculate(SPEC)
+    # At 30 months the factor is halfway between 1/0.8 and 1/0.96, and expense adds 20%.
+    assert figures["classes.proposed[0005]"] == pytest.approx(1.1 * 1.2)
+    assert "No class list is loaded" in figures.disclosed
