@@ -130,6 +130,8 @@ def statistics_listing(fit: GlmFit, title: str) -> Listing:
         "BIC": fit.bic,
     }
     notes = [f"Degrees of freedom: {fit.degrees_of_freedom:,}."]
+    if fit.balance is not None:
+        notes.append(f"The fitted total is {fit.balance:.2%} of the actual.")
     if fit.a is not None:
         notes.append(f"The dispersion parameter a is {fit.a:.6g}.")
     if fit.log_likelihood is None:

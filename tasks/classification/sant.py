@@ -16,7 +16,7 @@ from tasks.classification.glm import GlmFit, Tariff, fit_glm
 from tasks.classification.glm.columns import Floats
 from tasks.classification.glm.effects import Effect, base_level, effects_of
 from tasks.classification.glm.families import PowerVariance
-from tasks.classification.glm.fit import residual_sums
+from tasks.classification.glm.fit import row_sums
 from tasks.classification.glm.layout import lay_out
 from tasks.classification.glm.notes import level_notes, loss_ratio_notes
 from tasks.classification.glm.observations import Observations, Roles, read_observations
@@ -123,7 +123,7 @@ def _one_pass(frame: pd.DataFrame, model: Model, roles: Roles) -> SantFit:
         *notes,
         *level_notes(layout.slots, multiplies=True, holds_aliased=False),
     ]
-    deviance, _ = residual_sums(rows, tariff, PowerVariance(1))
+    deviance = row_sums(rows, tariff, PowerVariance(1)).deviance
     bases = dict(reversed(bases.items()))
     return SantFit(
         SantMethod.ONE_PASS, tariff, bases, layout.parameters, deviance, notes, None, rows

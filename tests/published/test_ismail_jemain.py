@@ -87,4 +87,4 @@ def test_the_ships_likelihood_fits_are_the_poissons():
     for name in ("NB-I-MLE", "GP-I-MLE"):
         result = fit(False, "multiplicative", name)
         assert (result.a, result.estimates) == (0, poisson.estimates)
-        assert "the fit is the Poisson's" in result.notes[-1]
+        assert "the fit is the Poisson's" in " ".join(result.notes)

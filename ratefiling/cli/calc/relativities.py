@@ -27,19 +27,12 @@ _METHODS = (
 )
 _STATISTICS = (
     *("rows", "parameters", "degrees_of_freedom", "deviance", "null_deviance", "pearson"),
-    *("scale", "a", "log_likelihood", "aic", "bic"),
+    *("balance", "scale", "a", "log_likelihood", "aic", "bic"),
 )
 
 
-def _option(metavar: str | None, text: str, panel: str | None = None) -> object:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
-def _flag(name: str, text: str, panel: str) -> object:
-    return typer.Option(name, help=text, rich_help_panel=panel)
-
-
-_TERMS, _MODEL, _ADJUST, _TESTS = "Terms (each repeatable)", "Model", "Adjustments", "Tests"
+def _option(metavar: str | None, text: str) -> object:
+    return typer.Option(metavar=metavar, help=text)
 
 
 @commands.command()
@@ -53,54 +46,55 @@ def relativities(
     pure_premium: Annotated[str | None, _option("COL", "Or of losses per exposure.")] = None,
     method: Annotated[str, _option("NAME", _METHODS)] = "poisson",
     base: Annotated[
-        list[str] | None, _option("A=LEVEL", "A base level; else the most exposed.", _TERMS)
+        list[str] | None, _option("A=LEVEL", "A base level; else the most exposed. Repeatable.")
     ] = None,
-    band: Annotated[list[str] | None, _option("A=25,65", "Where bands start.", _TERMS)] = None,
-    group: Annotated[list[str] | None, _option("A=NAME:X,Y", "Merge levels.", _TERMS)] = None,
+    band: Annotated[list[str] | None, _option("A=25,65", "Where bands start. Repeatable.")] = None,
+    group: Annotated[list[str] | None, _option("A=NAME:X,Y", "Merge levels. Repeatable.")] = None,
     continuous: Annotated[
-        list[str] | None, _option("A|A=log", "A slope on the value or its logarithm.", _TERMS)
+        list[str] | None, _option("A|A=log", "A slope on the value or its logarithm. Repeatable.")
     ] = None,
     interaction: Annotated[
-        list[str] | None, _option("A,B", "Factors that act together.", _TERMS)
+        list[str] | None, _option("A,B", "Factors that act together. Repeatable.")
     ] = None,
     structure: Annotated[
         Literal["multiplicative", "additive"] | None,
-        _option(None, "How a family's terms combine; multiplicative by default.", _MODEL),
+        _option(None, "How a family's terms combine; multiplicative by default."),
     ] = None,
-    power: Annotated[float | None, _option("P", "The Tweedie power; else 1.5.", _MODEL)] = None,
+    power: Annotated[float | None, _option("P", "The Tweedie power; else 1.5.")] = None,
     dispersion: Annotated[
         Literal["likelihood", "moments"] | None,
-        _option(None, "How a count family is fitted; likelihood by default.", _MODEL),
+        _option(None, "How a count family is fitted; likelihood by default."),
     ] = None,
-    weight: Annotated[str | None, _option("COL", "Weights, besides exposure.", _MODEL)] = None,
-    offset: Annotated[str | None, _option("COL", "Each row's fixed relativity.", _MODEL)] = None,
+    weight: Annotated[str | None, _option("COL", "Weights, besides exposure.")] = None,
+    offset: Annotated[str | None, _option("COL", "Each row's fixed relativity.")] = None,
     cap: Annotated[
-        float | None, _option("X", "Cap claims here, and spread the excess back.", _ADJUST)
+        float | None, _option("X", "Cap claims here, and spread the excess back.")
     ] = None,
     cap_share: Annotated[
-        float | None, _option("S", "Or cap this share of them, such as 0.01.", _ADJUST)
+        float | None, _option("S", "Or cap this share of them, such as 0.01.")
     ] = None,
     sum_insured: Annotated[
-        str | None, _option("COL", "Spread the excess by this, not by losses.", _ADJUST)
+        str | None, _option("COL", "Spread the excess by this, not by losses.")
     ] = None,
     smooth: Annotated[
         list[str] | None,
-        _option("A=SHAPE", "linear, log-linear, rising or falling; add :X,Y for knots.", _ADJUST),
+        _option("A=SHAPE", "linear, log-linear, rising or falling; add :X,Y for knots."),
     ] = None,
     center: Annotated[
-        bool, _flag("--center", "Make each factor's relativities average 1.", _ADJUST)
+        bool, typer.Option("--center", help="Make each factor's relativities average 1.")
     ] = False,
     max_of: Annotated[
-        str | None, _option("A,B", "Charge only the largest of these factors.", _ADJUST)
+        str | None, _option("A,B", "Charge only the largest of these factors.")
     ] = None,
     tests: Annotated[
-        bool, _flag("--tests", "Analysis of deviance, type III and overdispersion tests.", _TESTS)
+        bool,
+        typer.Option("--tests", help="Analysis of deviance, type III and overdispersion tests."),
     ] = False,
     compare: Annotated[
-        bool, _flag("--compare", "Sant's four methods, and his test for interaction.", _TESTS)
+        bool, typer.Option("--compare", help="Sant's four methods, and his test for interaction.")
     ] = False,
     within_variance: Annotated[
-        float | None, _option("V", "For that test, the variance of one exposure.", _TESTS)
+        float | None, _option("V", "For that test, the variance of one exposure.")
     ] = None,
     out: OutOption = None,
     as_json: JsonOption = False,

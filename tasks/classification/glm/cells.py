@@ -63,7 +63,7 @@ def _keys(rows: Observations, variables: Sequence[Variable]) -> list[Codes | Flo
         if combinations * len(variable.levels) >= 2**63:
             packed, combinations = [*packed, np.zeros(len(rows), np.int64)], 1
         packed[-1] *= len(variable.levels)
-        packed[-1] += rows.values[variable.name]
+        packed[-1] += rows.values[variable.name].astype(np.int64)
         combinations *= len(variable.levels)
     return [*packed, *numbers]
 

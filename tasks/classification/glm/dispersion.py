@@ -58,6 +58,7 @@ def fit_excess(
     """The excess and the fit with it. It is zero if the equation has no root in its range."""
     profile = _Profile(problem, kind, estimator, degrees_of_freedom, poisson)
     mu = problem.means(poisson.coefficients) * problem.cells.exposure
+    bracket: tuple[float, float] | None
     if profile(0.0) > 0:
         bracket = _bracket_above(profile, mu)
     else:

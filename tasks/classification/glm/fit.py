@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,12 +25,18 @@ from tasks.classification.glm.irls import (
     solve_positive,
 )
 from tasks.classification.glm.layout import Layout, Slot, Status, lay_out
-from tasks.classification.glm.notes import level_notes, loss_ratio_notes, overdispersion_notes
+from tasks.classification.glm.notes import (
+    balance_notes,
+    level_notes,
+    loss_ratio_notes,
+    overdispersion_notes,
+)
 from tasks.classification.glm.observations import Observations, Roles, read_observations
 from tasks.classification.glm.results import Estimate, GlmFit, Workings
 from tasks.classification.glm.tariff import Tariff
 
 _LINEAR = (Family.NEGATIVE_BINOMIAL_LINEAR, Family.GENERALIZED_POISSON_LINEAR)
+_LARGEST_LOGARITHM = 700
 _POWERS = {Family.NORMAL: 0.0, Family.GAMMA: 2.0}
 
 
@@ -78,9 +85,10 @@ def fit_cells(
             f"dispersion of the {model.family} family from. Drop a term, or use poisson."
         )
     family, point = _maximize(model, layout, freedom)
+    _check_range(layout.problem, point)
     tables = [_table(effect, layout.slots, point.coefficients) for effect in effects]
     tariff = Tariff(model.structure, effects, tables, roles.offset)
-    deviance, pearson = residual_sums(rows, tariff, family)
+    deviance, pearson, balance = row_sums(rows, tariff, family)
     dispersion = _dispersion(model, family, pearson, freedom)
     covariance = _covariance(model, layout.problem, family, point) * (dispersion.scale or 0)
     null = solve(lay_out(cells, effects[:1], tariff.multiplies).problem, family)
@@ -96,6 +104,7 @@ def fit_cells(
         deviance=deviance,
         null_deviance=max(deviance + 2 * (null.loss - point.loss), deviance),
         pearson=pearson,
+        balance=balance,
         scale=dispersion.scale,
         scale_is_estimated=dispersion.is_estimated,
         a=dispersion.a,
@@ -104,6 +113,7 @@ def fit_cells(
             *notes,
             *level_notes(layout.slots, tariff.multiplies),
             *_dispersion_notes(model, dispersion, pearson, freedom),
+            *balance_notes(balance),
             *_negative_rate_notes(layout.problem, point),
         ],
         workings=Workings(rows, cells, family, point.loss),
@@ -125,6 +135,15 @@ def _maximize(model: Model, layout: Layout, freedom: int) -> tuple[Distribution,
     return kind(excess) if excess else family, point
 
 
+def _check_range(problem: Problem, point: Point) -> None:
+    sizes = np.abs(point.coefficients)
+    if problem.multiplies and sizes.max() > _LARGEST_LOGARITHM:
+        raise DataError(
+            f"The estimate for {problem.names[int(sizes.argmax())]} is too large or small to write "
+            "as a rate. Give each continuous term a base among its values, and units near its size."
+        )
+
+
 def _table(effect: Effect, slots: Sequence[Slot], coefficients: Floats) -> Floats:
     fixed = {Status.EMPTY: np.nan, Status.NO_CLAIMS: 0.0 if effect.slopes else -np.inf}
     return np.array(
@@ -136,9 +155,14 @@ def _table(effect: Effect, slots: Sequence[Slot], coefficients: Floats) -> Float
     )
 
 
-def residual_sums(rows: Observations, tariff: Tariff, family: Distribution) -> tuple[float, float]:
-    """The deviance and Pearson's statistic."""
-    deviance = pearson = 0.0
+class RowSums(NamedTuple):
+    deviance: float
+    pearson: float
+    balance: float | None
+
+
+def row_sums(rows: Observations, tariff: Tariff, family: Distribution) -> RowSums:
+    deviance = pearson = fitted = 0.0
     for batch in rows.batches():
         some = rows[batch]
         mean = tariff.rates(some.values, len(some), some.offset)
@@ -146,7 +170,9 @@ def residual_sums(rows: Observations, tariff: Tariff, family: Distribution) -> t
             some, mean = some[mean > 0], mean[mean > 0]
         deviance += float(some.weight @ family.deviance(some, mean))
         pearson += float(some.weight @ ((some.rate - mean) ** 2 / family.variance(some, mean)))
-    return max(deviance, 0.0), pearson
+        fitted += float(some.weight @ mean)
+    actual = float(rows.weight @ rows.rate)
+    return RowSums(max(deviance, 0.0), pearson, fitted / actual if actual else None)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ _SETTLED = 1e-8
 """A step this small, as a share of a rate, is the last. Newton's next would be near its square."""
 _NEAR = 1e-5
 """A step this small changes the loss by less than rounding does, so the loss cannot judge it."""
+_LONGEST = 3.0
+"""No step moves a rate by more than e to this power, lest a thin level be thrown far off."""
 _SINGULAR = 1e-13
 
 
@@ -36,8 +38,17 @@ class Problem:
     names: Sequence[str]
 
     def means(self, coefficients: Floats) -> Floats:
-        predictor = self.design.batch(slice(None)).times(self.design.coding @ coefficients)
-        return self.mean_of(predictor, self.cells)
+        return self.mean_of(self._predictor(coefficients), self.cells)
+
+    def shortened(self, step: Floats) -> Floats:
+        if not self.multiplies or (np.abs(step) * self.design.reach).max() <= _LONGEST:
+            return step
+        return step * _LONGEST / max(float(np.abs(self._predictor(step)).max()), _LONGEST)
+
+    def _predictor(self, coefficients: Floats) -> Floats:
+        by_level = self.design.coding @ coefficients
+        batches = (self.design.batch(rows) for rows in self.cells.batches())
+        return np.concatenate([batch.times(by_level) for batch in batches])
 
     def mean_of(self, predictor: Floats, cells: Observations) -> Floats:
         shifted = predictor if cells.offset is None else predictor + cells.offset
@@ -94,11 +105,17 @@ def solve(problem: Problem, family: Distribution, start: Floats | None = None) -
             break
         point, last_size = better, size
     _check_off_zero(problem, family, point.coefficients)
-    moving = np.flatnonzero(moves >= moves.max() / 10)
-    raise ConvergenceError(
-        f"The model did not converge: the estimates for {listed(problem.names[n] for n in moving)} "
-        "do not settle. Most often some combination of levels has no claims. Group thin levels, "
-        "or drop a term."
+    raise _unsettled(problem, family, moves)
+
+
+def _unsettled(problem: Problem, family: Distribution, moves: Floats) -> ConvergenceError:
+    moving = [problem.names[n] for n in np.flatnonzero(moves >= moves.max() / 10).tolist()]
+    cause = "some combination of levels has no claims. Group thin levels, or drop a term"
+    if not _needs_positive(family):
+        cause = f"least squares is chasing a few large claims, which a cap would cure; or {cause}"
+    return ConvergenceError(
+        f"The model did not converge: the estimates for {listed(moving)} do not settle. Most "
+        f"often {cause}."
     )
 
 
@@ -152,11 +169,12 @@ def _descend(
     problem: Problem, family: Distribution, point: Point, step: Floats, *, trusted: bool
 ) -> Point | None:
     ceiling = np.inf if trusted else point.loss + 1e-13 * abs(point.loss)
-    trial = evaluate(problem, family, point.coefficients + step)
+    trial = evaluate(problem, family, point.coefficients + problem.shortened(step))
     if trial.loss < ceiling:
         return trial
     if (cautious := _cautious_step(problem, family, point)) is None:
         return None
+    cautious = problem.shortened(cautious)
     for halvings in range(_MOST_HALVINGS):
         trial = evaluate(problem, family, point.coefficients + cautious / 2**halvings)
         if trial.loss < ceiling:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -109,8 +108,11 @@ def _combined_from(factor: Floats, column: int) -> list[int]:
 
 def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:
     """The levels in which no factor is at its base."""
-    marks = (np.arange(len(factor.levels)) != bases[factor.name] for factor in effect.factors)
-    return [int(each) for each in np.flatnonzero(reduce(np.kron, marks, np.ones(1)))]
+    positions = [0]
+    for factor in effect.factors:
+        size, base = len(factor.levels), bases[factor.name]
+        positions = [each * size + n for each in positions for n in range(size) if n != base]
+    return positions
 
 
 def _claimless_cells(

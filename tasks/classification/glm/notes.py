@@ -75,3 +75,12 @@ def overdispersion_notes(pearson: float, degrees_of_freedom: int) -> Iterator[st
             "standard errors and p-values are likely too small. Consider quasi-poisson or a "
             "negative binomial."
         )
+
+
+def balance_notes(balance: float | None) -> Iterator[str]:
+    if balance is not None and abs(balance - 1) > 0.01:
+        yield (
+            f"The fitted total is {balance:.1%} of the actual, since this family does not balance "
+            "the two. Rebalance the base rate before use. If the gap is wide, a few large claims "
+            "may be steering the fit: cap them."
+        )

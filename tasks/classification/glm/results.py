@@ -79,6 +79,8 @@ class GlmFit:
     deviance: float
     null_deviance: float
     pearson: float
+    balance: float | None
+    """Fitted over actual in all, with the rows' weights."""
     scale: float | None
     scale_is_estimated: bool
     a: float | None

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -156,9 +155,10 @@ def _refit_on_averages(fit: GlmFit, effects: Sequence[Effect]) -> _Refit | None:
 
 
 def _summing_to_zero(effect: Effect) -> sparse.csr_array:
-    sizes = (len(factor.levels) for factor in effect.factors)
-    contrasts = (np.vstack([np.eye(size - 1), -np.ones(size - 1)]) for size in sizes)
-    return sparse.csr_array(reduce(np.kron, contrasts, np.ones((1, 1))))
+    coding = sparse.csr_array(np.ones((1, 1)))
+    for others in (len(factor.levels) - 1 for factor in effect.factors):
+        coding = sparse.kron(coding, np.vstack([np.eye(others), -np.ones(others)]), format="csr")
+    return coding
 
 
 def _solved(fit: GlmFit, problem: Problem, parameters: int) -> _Refit | None:

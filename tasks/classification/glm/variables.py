@@ -36,7 +36,8 @@ class Variable:
         if self.term.continuous:
             return values
         position = {level: number for number, level in enumerate(self.levels)}
-        codes: Codes = np.array([position.get(level, -1) for level in found.levels], int)[values]
+        renumbered = np.array([position.get(level, -1) for level in found.levels], int)
+        codes: Codes = renumbered[values.astype(np.intp)]
         if (codes < 0).any():
             unseen = values[np.argmax(codes < 0)]
             level = found.levels[unseen]
@@ -65,7 +66,7 @@ def read_variable(frame: pd.DataFrame, term: Term) -> tuple[Variable, Codes | Fl
     return Variable(term, levels), renumbered.take(positions)
 
 
-def levels_of(frame: pd.DataFrame, term: Term) -> pd.Categorical:
+def levels_of(frame: pd.DataFrame, term: Term) -> "pd.Categorical[str]":
     """Each row's level, after banding or grouping, with the levels in the model's order."""
     if term.continuous:
         raise DataError(f"'{term.label}' is continuous, so it has no levels. Give it bands.")

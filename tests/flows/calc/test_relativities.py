@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from schemas.spec.models import Family, SantMethod
 
-# Frequency is 0.1, doubled in zone 02 and tripled at age 20. Severity is 1,000, and 1,500 in zone 02.
+# Frequency is 0.1, doubled in zone 02 and tripled at age 20. Severity is 1,000, or 1,500 in 02.
 BOOK = """zone,age,cars,claims,losses,pure premium,value,premium
 01,40,1000,100,"$100,000",100,10,5
 01,20,100,30,"$30,000",300,10,5
@@ -38,7 +38,9 @@ def test_every_method_is_reachable(calc, method):
     if method == "additive":
         assert outcome.json["structure"] == "additive"
         assert outcome.json["relativities"]["zone"]["01"] == 0
-    elif method != "generalized-poisson-linear" and method != "negative-binomial-linear":
+    elif method == "generalized-poisson-linear":  # its fit is not one of weighted means
+        assert outcome.json["models"]["frequency"]["a"] > 1
+    else:
         assert figures(outcome) == pytest.approx((0.1, 2, 3))
     assert len(outcome.json["models"]["frequency"]["tests"]["type_three"]) == 2
 

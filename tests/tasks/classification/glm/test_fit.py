@@ -183,6 +183,21 @@ def test_an_additive_rate_at_or_below_zero_is_named():
     assert "as low as -7" in fit(data, "a", "b", family="normal", structure="additive").notes[-1]
 
 
+def test_a_fit_that_does_not_balance_says_so():
+    """Least squares gives the first singular pair of [[9, 1], [1, 1]], whose sum is known."""
+    result = fit(
+        {"a": list("xxyy"), "b": list("pqpq"), "claims": [9, 1, 1, 1]}, "a", "b", family="normal"
+    )
+    values, vectors = np.linalg.eigh([[9, 1], [1, 1]])
+    assert result.balance == pytest.approx(values[-1] * vectors[:, -1].sum() ** 2 / 12)
+    assert f"The fitted total is {result.balance:.1%} of the actual" in result.notes[-1]
+
+
+def test_a_base_rate_beyond_any_number_is_refused():
+    with pytest.raises(DataError, match="intercept is too large or small"):
+        fit({"year": [2020, 2021], "claims": [9, 3]}, Term(column="year", continuous="linear"))
+
+
 def test_an_exact_fit_has_no_scale_to_estimate():
     result = fit({"a": list("xy"), "claims": [1, 2]}, "a", family="gamma")
     assert (result.scale, result.aic, result.estimates[0].standard_error) == (None, None, None)
