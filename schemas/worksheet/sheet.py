@@ -41,17 +41,22 @@ class Cell(Formula):
         return f"{self.line.address}[{self.key}]" if self.key else self.line.address
 
     @property
+    def is_given(self) -> bool:
+        """Whether the figure is data, a setting or a selection, or a plain copy of one."""
+        if isinstance(self.content, Input):
+            return self.content.source.origin is not Origin.METHOD
+        return isinstance(self.content, Cell) and self.content.is_given
+
+    @property
     def is_rounded(self) -> bool:
-        """Computed figures are rounded; data, settings and selections stay as given."""
-        computed = isinstance(self.content, Formula) or self.content.source.origin is Origin.METHOD
-        return computed and self.line.sheet.precision.rounded
+        """Computed figures are rounded; given ones stay as they are."""
+        return self.line.sheet.precision.rounded and not self.is_given
 
     @cached_property
     def decimals_shown(self) -> int:
         """The line's decimals, or more where that would hide digits of a given factor."""
         usual = self.line.decimals
-        given = isinstance(self.content, Input) and self.content.source.origin is not Origin.METHOD
-        if not given or self.line.unit is Unit.DOLLARS:
+        if not self.is_given or self.line.unit is Unit.DOLLARS:
             return usual
         exact = (n for n in range(usual, _MOST_DECIMALS_SHOWN) if self._has_decimals(n))
         return next(exact, max(usual, _MOST_DECIMALS_SHOWN))

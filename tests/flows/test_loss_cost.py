@@ -309,3 +309,8 @@ def test_stale_histories_and_a_distant_effective_date_are_disclosed(book):
     disclosed = book.calculate_with(effective_date="2037-01-01").disclosed
     for words in ("last level change is of 2010", "benefit changes starts at 2024", "13.000 years"):
         assert words in disclosed
+
+
+def test_a_provision_with_more_decimals_than_its_line_is_not_taken_for_a_change(book):
+    figures = book.calculate_with(**{"rounding.enabled": True, "expenses.current_lae": 0.1925})
+    assert (figures["expenses.selected_lae"], figures["expenses.factor"]) == (0.1925, 1)

@@ -5,6 +5,7 @@ from pathlib import Path
 from ratefiling.demo.project_files import Inbox, write_settings
 from ratefiling.demo.synthetic.aggregate_calls import aggregate_calls
 from ratefiling.demo.synthetic.carriers import draw_carriers
+from ratefiling.demo.synthetic.catastrophes import catastrophe_tables
 from ratefiling.demo.synthetic.claims import draw_claims
 from ratefiling.demo.synthetic.classes import class_tables, national_pure_premiums
 from ratefiling.demo.synthetic.excess import excess_tails
@@ -13,7 +14,7 @@ from ratefiling.demo.synthetic.loss_costs import approve_loss_costs
 from ratefiling.demo.synthetic.reference import reference_tables
 from ratefiling.demo.synthetic.specs import filing_text, project_text
 from ratefiling.demo.synthetic.truth import Truth, effective_date, state_truth
-from ratefiling.demo.synthetic.world import STATE_CODES, draw_state
+from ratefiling.demo.synthetic.world import FEATURED_STATES, STATE_CODES, draw_state
 from schemas.datasets import EXCESS_TAILS, LARGE_LOSS_CALL
 from schemas.datasets.classes import NATIONAL_PURE_PREMIUMS
 from schemas.errors import UsageError
@@ -85,7 +86,9 @@ def write_inputs(
         for name, rows in calls.items():
             inbox.add_by_carrier(name, rows)
         tables = reference_tables(loss_costs, valuation_year)
-        for name, rows in (tables | class_tables(loss_costs, claims, valuation_year)).items():
+        tables |= class_tables(loss_costs, claims, valuation_year)
+        tables |= catastrophe_tables(state) if code == FEATURED_STATES[0] else {}
+        for name, rows in tables.items():
             inbox.add(name, rows)
         truths[code] = state_truth(loss_costs, valuation_year)
     inbox.add(EXCESS_TAILS.name, excess_tails(valuation_year))

@@ -1,6 +1,7 @@
 """The synthetic project's TOML files, as a user would write them."""
 
 from ratefiling.demo.synthetic.carriers import LAST_REPORT_OF_LEAVER, leaver
+from ratefiling.demo.synthetic.catastrophes import catastrophe_text
 from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBER
 from ratefiling.demo.synthetic.classes import CLAIM_LIMIT
 from ratefiling.demo.synthetic.laws import HigherMaximum
@@ -53,6 +54,8 @@ claim_limit = {CLAIM_LIMIT}  # the class experience holds each claim to this
         for law in state.laws
         if law.weekly and law.effective_date == effective
     ]
+    if state.code == FEATURED_STATES[0]:
+        parts.append(catastrophe_text(state).lstrip())
     if state.code == FEATURED_STATES[2]:
         parts.append(_ECONOMETRIC_TREND)
     if state.code == FEATURED_STATES[1]:
