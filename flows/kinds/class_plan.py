@@ -39,16 +39,18 @@ class _Level:
     book: Book
     experience: Worksheet
     sheet: Worksheet
-    change: Proposal | None
-    rate: Proposal | None
+    headline: Proposal
+    """The change if there are current rates, and otherwise the average rate."""
+    rate: Proposal | None = None
+
+    @property
+    def change(self) -> Proposal | None:
+        return self.headline if self.book.current else None
 
     @property
     def target(self) -> Cell | AverageRate:
-        return self.headline.selected if self.change else AverageRate(self.headline.selected, True)
-
-    @property
-    def headline(self) -> Proposal:
-        return Draft(change=self.change, rate=self.rate, summary=(), contributions=()).headline
+        selected = self.headline.selected
+        return selected if self.change else AverageRate(selected, of_experience=True)
 
 
 class ClassPlanKind(FilingKind[ClassPlanSpec]):
@@ -130,11 +132,11 @@ def _overall_level(context: Context[ClassPlanSpec]) -> _Level:
                 "state and line. Ingest it; or, for a new plan, give overall.expense_ratio instead."
             )
         given = Input.spec(spec.overall.change, "overall.change")
-        return _Level(book, experience, sheet, _change(context, sheet, given), None)
+        return _Level(book, experience, sheet, _change(context, sheet, given))
     rate = _loaded_rate(context, sheet, experience.lines["pure_premium"][TOTAL])
     if book.current is None:
         selected = papers.select("rate", "Proposed average rate", rate, key_result=True)
-        return _Level(book, experience, sheet, None, Proposal(rate, selected))
+        return _Level(book, experience, sheet, Proposal(rate, selected), Proposal(rate, selected))
     current = current_average_rate(sheet, book.experience, book.current)
     change = _change(context, sheet, rate / current - 1)
     label, proposed = "Proposed average rate", current * (1 + change.selected)

@@ -80,6 +80,11 @@ class Caps(Section):
     variables: tuple[Name, ...] = ()
     """The variables whose levels are capped; if unset, all that get new relativities."""
 
+    @property
+    def in_words(self) -> str:
+        bounds = (("no lower", self.lowest), ("no higher", self.highest))
+        return " and ".join(f"{k} than {100 * cap:+g}%" for k, cap in bounds if cap is not None)
+
     @model_validator(mode="after")
     def _caps_something(self) -> Self:
         if self.highest is None and self.lowest is None:
@@ -128,6 +133,13 @@ class ClassPlan(Section):
     def charged(self) -> list[str]:
         """The variables of the proposed plan."""
         return [name for name, variable in self.variables.items() if variable.is_charged]
+
+    @property
+    def capped(self) -> list[str]:
+        """The variables whose levels are capped."""
+        if self.caps is None or self.caps.on == "policies":
+            return []
+        return list(dict.fromkeys(self.caps.variables)) or self.used_as("rate")
 
     def used_as(self, *uses: str) -> list[str]:
         return [name for name, variable in self.variables.items() if variable.use in uses]

@@ -46,8 +46,7 @@ def cap_levels(
     limits: Limits,
 ) -> Capped:
     """Each variable's worksheet takes the other variables at their final, capped relativities."""
-    section, plan = subject.section, Relativities.on_lines(selected)
-    names = list(section.caps.variables if section.caps else ()) or section.used_as("rate")
+    names, plan = subject.section.capped, Relativities.on_lines(selected)
     premium = book.exposure * current.of(book.levels)
     factors = plan.of(book.levels) / current.relativities.of(book.levels)
     by_row = {}

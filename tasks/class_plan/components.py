@@ -23,6 +23,7 @@ from tasks.classification.glm.columns import Floats
 from tasks.classification.sant import fit_sant
 
 EXPOSURE, CLAIMS, LOSSES, PREMIUM = "Earned exposure", "Claims", "Losses", "Current premium"
+_CLAIMS_A_PARAMETER = 10  # a rule of thumb, below which a model is called weak
 _YEAR = Term(column="year", name="experience year")
 
 
@@ -114,6 +115,15 @@ class Modeller:
         except DataError as error:
             raise DataError(f"{title} (class_plan.{key}): {error}") from None
         self.fits[title] = fit
+        if (
+            per == CLAIMS
+            and (claims := int(frame[per].sum())) < _CLAIMS_A_PARAMETER * fit.parameters
+        ):
+            self.notes.append(
+                f"{title}: {counted(fit.parameters, 'parameter')} rest on only "
+                f"{counted(claims, 'claim')}, so the estimates are weak. Variables can be left out "
+                "of a model, and a column map can join perils."
+            )
         return self._predict(title, fit.tariff, frame)
 
     def _predict(self, title: str, tariff: Tariff, frame: pd.DataFrame) -> Floats:

@@ -11,7 +11,7 @@ from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.states import STATES
 from schemas.wording import listed
-from schemas.worksheet import Cell, Line, Unit
+from schemas.worksheet import Cell, Line
 from tasks.class_plan.indication import Subject
 from tasks.class_plan.level_lines import RELATIVITY_DECIMALS
 from tasks.rate_pages import RateRow, RateTable, rate_pages
@@ -54,9 +54,7 @@ def _rules(section: ClassPlan) -> Iterator[str]:
         names = listed(map(caption, section.max_rule))
         yield f"Of {names}, only the largest relativity applies."
     if (caps := section.caps) and caps.on == "policies":
-        bounds = (("no lower", caps.lowest), ("no higher", caps.highest))
-        rules = [f"{k} than {Unit.CHANGE.show(cap, 4)}" for k, cap in bounds if cap is not None]
-        yield f"At a policy's first renewal, the change that these rates make is {listed(rules)}."
+        yield f"At a policy's first renewal, the change that these rates make is {caps.in_words}."
 
 
 def _plan_csv(spec: LineSpec, base_rate: Cell, proposed: Mapping[str, Line]) -> bytes:

@@ -27,7 +27,10 @@ def select_relativities(
     default = by_level(sheet, "indicated", "Indicated", indication.of(name).get)
     if current and variable.use == "keep":
         sheet.notes.append("The current relativities are kept.")
-        return by_level(sheet, "selected", "Selected", current.__getitem__, key_result=True)
+        decimals = max(cell.decimals_shown for cell in current)
+        return sheet.line(
+            "selected", "Selected", Unit.FACTOR, current.cells, decimals=decimals, key_result=True
+        )
     if variable.smooth:
         default = _smoothed(default, subject, name)
     if current and current[base].value != 1:

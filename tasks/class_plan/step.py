@@ -120,6 +120,10 @@ def _sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str]:
         yield f"Relativities for {rated} are indicated by {support.METHOD_WORDS[section.method]}."
     if kept := names("keep"):
         yield f"Those for {kept} stay as they are."
+    if caps := section.caps:
+        which = listed(name.replace("_", " ") for name in section.capped)
+        held = f"The average change in a level of {which}" if which else "A policy's change"
+        yield f"{held} is {caps.in_words}."
     yield f"The proposed base rate is ${rates.base_rate.text}."
     if impact := rates.impact:
         least, most = (Unit.CHANGE.show(each.value) for each in (impact.smallest, impact.largest))

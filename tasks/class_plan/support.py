@@ -167,7 +167,7 @@ def _method(subject: Subject) -> list[str]:
     if section.method.is_one_way:
         return [
             f"{opening} Each variable is taken alone, so what two variables share can be counted "
-            "twice. The complement of credibility is the current relativity, or none at all for a "
+            "twice. The complement of credibility is the current relativity, which is 1 for a "
             "variable not now rated."
         ]
     by_year = (
