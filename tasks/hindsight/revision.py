@@ -70,9 +70,9 @@ def explain_revision(
     for line, label in {"then": "Ultimate then", **PARTS, "now": "Ultimate now"}.items():
         add_up(parts, line, label)
     parts.notes.append(
-        "Columns (1) to (5) add up to (6). Column (3) is actual less expected, developed by the "
-        "earlier factors; (4) is the change in those factors, which comes from older years' "
-        "development and from the tail."
+        f"Column (1) is from {earlier.source}, and (1) to (5) add up to (6). Column (3) is actual "
+        "less expected, developed by the earlier factors. Column (4) is the effect of the "
+        "change in those factors, the tail among them."
     )
     return Revision(emerged, parts, workings)
 

@@ -5,21 +5,18 @@ the latest estimate for the outcome.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.spec.ultimates import Method
-from schemas.wording import listed, spans
+from schemas.wording import as_name, listed, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, larger, mean, total
 from tasks.hindsight.emergence import Earlier, Emerging
 from tasks.hindsight.refit import Refit
 from tasks.workpapers import Workpapers
 
-MEAN = "Mean"
-ABSOLUTE = "Mean size"
-WHERE_FILED = "Mean size, where filed"
-FILED = "filed"
-ALL_METHODS = "mean"
+ALL_METHODS = "Mean of the methods"
+FILED = "As filed"
 
 
 @dataclass(frozen=True)
@@ -35,53 +32,46 @@ class Valuation:
 
 @dataclass(frozen=True)
 class Scores:
-    """`errors` has a line for each method."""
+    """`errors` has a row for each method. `filed` has the valuations whose filings are scored."""
 
     errors: Worksheet
     estimates: Worksheet
+    outcomes: Worksheet
+    filed: Sequence[str]
 
 
 def score(
     papers: Workpapers, name: str, losses: Sequence[Emerging], valuations: Sequence[Valuation]
 ) -> Scores:
-    by_label = {each.label: each for each in valuations}
-    sheet = papers.sheet(
-        f"{name}.estimates", "Ultimate losses, as estimated then", by_label, key_label="Valuation"
-    )
-    methods = [
-        _method_line(sheet, losses, by_label, method, measure)
+    methods = {
+        f"{losses[0].measures[measure].label.capitalize()} {method.label}": (method, measure)
         for method, measure in valuations[0].refits[losses[0].name].ultimates
-    ]
-    label = "Mean of the methods"
-    lines = [*methods]
-    lines.append(
-        sheet.line(ALL_METHODS, label, Unit.DOLLARS, lambda v: mean(m[v] for m in methods))
+    }
+    filed = {each.label: figure for each in valuations if (figure := _filed(losses, each))}
+    sheet = papers.sheet(
+        f"{name}.estimates",
+        "Ultimate losses, as estimated at each valuation",
+        [*methods, ALL_METHODS, *([FILED] if filed else [])],
+        key_label="Estimate",
+        lines_across=True,
     )
-    if filed := {v: figure for v, each in by_label.items() if (figure := _filed(losses, each))}:
-        lines.append(sheet.line(FILED, "As filed, restated", Unit.DOLLARS, filed))
-    outcome = _outcome(sheet, losses, by_label)
-    covered = listed(f"{spans(each.years)} at {label}" for label, each in by_label.items())
-    sheet.notes.append(f"The years scored are {covered}.")
-    return Scores(_errors(papers, name, lines, outcome), sheet)
+    for each in valuations:
+        estimates = {key: _estimate(losses, each, *method) for key, method in methods.items()}
+        line = sheet.line(f"at_{as_name(each.label)}", each.label, Unit.DOLLARS, estimates)
+        line.put(ALL_METHODS, mean(line))
+        if each.label in filed:
+            line.put(FILED, filed[each.label])
+    outcome = _outcome(papers, name, losses, valuations)
+    return Scores(_errors(papers, name, sheet, outcome), sheet, outcome.sheet, list(filed))
 
 
-def _method_line(
-    sheet: Worksheet,
-    losses: Sequence[Emerging],
-    valuations: Mapping[str, Valuation],
-    method: Method,
-    measure: str,
-) -> Line:
-    label = f"{losses[0].measures[measure].label.capitalize()} {method.label}"
-
-    def estimate(key: str) -> Input:
-        valuation = valuations[key]
-        by_year = [each.ultimates[method, measure] for each in valuation.refits.values()]
-        amount = math.fsum(each[year] for each in by_year for year in valuation.years)
-        read = [each.measures[measure].latest[y] for each in losses for y in valuation.years]
-        return Input.method(amount, f"{label}, refitted to the triangles at {key}", cells=read)
-
-    return sheet.line(f"{measure}_{method}", label, Unit.DOLLARS, estimate)
+def _estimate(
+    losses: Sequence[Emerging], valuation: Valuation, method: Method, measure: str
+) -> Input:
+    by_year = [each.ultimates[method, measure] for each in valuation.refits.values()]
+    amount = math.fsum(each[year] for each in by_year for year in valuation.years)
+    read = [each.measures[measure].latest[year] for each in losses for year in valuation.years]
+    return Input.method(amount, "Refitted to the triangles as they then stood", cells=read)
 
 
 def _filed(losses: Sequence[Emerging], valuation: Valuation) -> Input | None:
@@ -94,47 +84,58 @@ def _filed(losses: Sequence[Emerging], valuation: Valuation) -> Input | None:
             if (factor := then.restatement(each, year, filed.years_ago)) is None:
                 return None
             amount += then.ultimates[year] * factor
-    return Input.method(amount, f"The ultimates of {filed.source}, restated to today's data")
+    return Input.method(amount, f"The ultimates of {filed.source}, restated")
 
 
 def _outcome(
-    sheet: Worksheet, losses: Sequence[Emerging], valuations: Mapping[str, Valuation]
+    papers: Workpapers, name: str, losses: Sequence[Emerging], valuations: Sequence[Valuation]
 ) -> Line:
+    labels = [each.label for each in valuations]
+    sheet = papers.sheet(f"{name}.outcomes", "What has emerged", labels, key_label="Valuation")
+
     def added(cells: Sequence[Mapping[int, Cell]]) -> dict[str, Formula]:
-        return {
-            key: total(by_year[year] for by_year in cells for year in valuation.years)
-            for key, valuation in valuations.items()
-        }
+        return {v.label: total(each[y] for each in cells for y in v.years) for v in valuations}
 
     ultimates = added([each.ultimates for each in losses])
     label = "Outcome: this filing's ultimate"
     outcome = sheet.line("outcome", label, Unit.DOLLARS, ultimates, key_result=True)
     for measure, measured in losses[0].measures.items():
-        to_date = added([each.measures[measure].latest for each in losses])
-        shares = {key: amount / outcome[key] for key, amount in to_date.items()}
-        label = f"{measured.label.capitalize()} to date, as a share of the outcome"
-        sheet.line(f"{measure}_share", label, Unit.PERCENT, shares)
+        label = f"{measured.label.capitalize()} to date"
+        amounts = added([each.measures[measure].latest for each in losses])
+        to_date = sheet.line(measure, label, Unit.DOLLARS, amounts)
+        shares = {key: to_date[key] / outcome[key] for key in labels}
+        sheet.line(f"{measure}_share", "As a share of the outcome", Unit.PERCENT, shares)
+    covered = listed(f"{spans(each.years)} at {each.label}" for each in valuations)
+    sheet.notes.append(f"The years scored are {covered}.")
     return outcome
 
 
-def _errors(papers: Workpapers, name: str, estimates: Sequence[Line], outcome: Line) -> Worksheet:
-    keys, filed = outcome.sheet.keys, outcome.sheet.lines.get(FILED)
-    in_part = [cell.key for cell in filed] if filed and len(filed.cells) < len(keys) else []
+def _errors(papers: Workpapers, name: str, estimates: Worksheet, outcome: Line) -> Worksheet:
     sheet = papers.sheet(
         f"{name}.errors",
         "Each estimate's error, as a share of the outcome",
-        [*keys, MEAN, ABSOLUTE, *([WHERE_FILED] if in_part else [])],
-        key_label="Valuation",
+        estimates.keys,
+        key_label="Estimate",
+        lines_across=True,
     )
-    for each in estimates:
-        errors = {cell.key: cell / outcome[cell.key] - 1 for cell in each}
-        is_key = each.name in (ALL_METHODS, FILED)
-        line = sheet.line(each.name, each.label, Unit.CHANGE, errors, key_result=is_key)
-        sizes = {cell.key: larger(cell, 0 - cell) for cell in line}
-        if len(errors) == len(keys):
-            line.put(MEAN, mean(line[key] for key in keys))
-            line.put(ABSOLUTE, mean(sizes.values()))
-        if in_part:
-            line.put(WHERE_FILED, mean(sizes[key] for key in in_part))
+    errors = [
+        sheet.line(
+            each.name, each.label, Unit.CHANGE, {c.key: c / outcome[each.label] - 1 for c in each}
+        )
+        for each in estimates.lines.values()
+    ]
+    throughout = [key for key in sheet.keys if all(key in line for line in errors)]
+    means = {key: mean(line[key] for line in errors) for key in throughout}
+    sheet.line("mean", "Mean", Unit.CHANGE, means)
+    sizes = _mean_sizes(errors, throughout)
+    sheet.line("mean_absolute", "Mean size", Unit.PERCENT, sizes, key_result=True)
+    if FILED in sheet.keys and FILED not in throughout:
+        sizes = _mean_sizes([line for line in errors if FILED in line], sheet.keys)
+        label = "Mean size, where filed"
+        sheet.line("mean_absolute_where_filed", label, Unit.PERCENT, sizes, key_result=True)
     sheet.notes.append("An estimate that proved too high has a plus sign. Sizes ignore the sign.")
     return sheet
+
+
+def _mean_sizes(errors: Sequence[Line], keys: Iterable[str]) -> dict[str, Formula]:
+    return {key: mean(larger(line[key], 0 - line[key]) for line in errors) for key in keys}

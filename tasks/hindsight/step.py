@@ -5,15 +5,16 @@ from datetime import date
 
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.uncertainty import Hindsight
-from schemas.wording import dollars, listed, spans
+from schemas.wording import as_name, dollars, listed, spans
 from tasks.contribution import Contribution
 from tasks.hindsight.emergence import Earlier, Emerging
 from tasks.hindsight.refit import refit
 from tasks.hindsight.revision import PARTS, TOTAL, Revision, explain_revision
-from tasks.hindsight.scores import ABSOLUTE, FILED, WHERE_FILED, Scores, Valuation, score
+from tasks.hindsight.scores import Scores, Valuation, score
 from tasks.workpapers import Workpapers
 
 TOPIC = "Hindsight"
+_ROUNDING_DOLLARS = 100
 
 
 def look_back(
@@ -51,7 +52,7 @@ def look_back(
         return Contribution()
 
     blocks: list[Block] = [Text("Basis", [*_basis(valuations, scores), *notes], bullets=True)]
-    blocks += [scores.errors, scores.estimates] if scores else []
+    blocks += [scores.errors, scores.estimates, scores.outcomes] if scores else []
     blocks += [revision.actual_to_expected, revision.parts, *revision.workings] if revision else []
     return Contribution(
         exhibits=[Exhibit(title, blocks)],
@@ -111,26 +112,27 @@ def _basis(valuations: Sequence[Valuation], scores: Scores | None) -> Iterator[s
         "Each method sees only the link ratios that were then known, averaged by today's rules "
         "and without today's selections. It is given today's tail, exclusions and on-level "
         "premium, which an earlier filing did not have. Expected losses are those that a filing "
-        "takes when none are selected."
+        "takes when none are selected, from the years that are still in this one."
     )
     if short := [v.label for v in valuations[::-1] if any(r.borrowed for r in v.refits.values())]:
         yield f"At {listed(short)} some later ages had no link ratio yet, and take today's."
-    line = scores.estimates.lines.get(FILED)
-    if lost := [v.label for v in valuations if v.filed and not (line and v.label in line)]:
+    if lost := [v.label for v in valuations if v.filed and v.label not in scores.filed]:
         yield f"The filing valued at {listed(lost)} is not scored: its years cannot be restated."
-    elif not line:
-        yield "No filed selections are scored: previous_run leads to none of these valuations."
+    elif not scores.filed:
+        yield "No filed selections are scored: there is no earlier filing at these valuations."
 
 
 def _sentence(revision: Revision) -> str:
     amounts = {name: line[TOTAL].value for name, line in revision.parts.lines.items()}
     years = spans(int(key) for key in revision.parts.keys if key != TOTAL)
     moved = amounts["now"] - amounts["then"] - amounts["restatement"]
+    other = f" Method and selection moved them by {dollars(amounts['other'])}."
     return (
         f"Since the last filing, and like for like, the ultimate losses of {years} have "
         f"{'fallen' if moved < 0 else 'risen'} by {dollars(abs(moved))}. The years' own "
         f"development moved them by {dollars(amounts['own_development'])}, and revised factors "
         f"for later development by {dollars(amounts['tail'])}."
+        + (other if abs(amounts["other"]) > _ROUNDING_DOLLARS else "")
     )
 
 
@@ -139,10 +141,11 @@ def _summary(
 ) -> dict[str, object]:
     summary: dict[str, object] = {}
     if scores:
-        lines = scores.errors.lines
-        for key, column in (("error", ABSOLUTE), ("error_where_filed", WHERE_FILED)):
-            if sizes := {n: line[column].value for n, line in lines.items() if column in line}:
-                summary[f"mean_absolute_{key}"] = sizes
+        summary["errors"] = {
+            name: {as_name(cell.key): cell.value for cell in line}
+            for name, line in scores.errors.lines.items()
+            if name.startswith("mean")
+        }
     if revision and last:
         emerged, parts = revision.actual_to_expected.lines, revision.parts.lines
         summary["since"] = last.source

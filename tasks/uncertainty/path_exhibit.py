@@ -192,8 +192,8 @@ def _add_bounds(
     distribution = "log-t" if settings.log_t else "lognormal"
     text = f"Wacek's path of the estimate, {distribution}, seed {settings.seed}"
     columns = (
-        ("chain_ladder", "Next valuation, chain ladder", Method.CHAIN_LADDER, 1),
-        ("bornhuetter_ferguson", "Next valuation, B-F", Method.BORNHUETTER_FERGUSON, 1),
+        ("chain_ladder", "Next, chain ladder", Method.CHAIN_LADDER, 1),
+        ("bornhuetter_ferguson", "Next, BF", Method.BORNHUETTER_FERGUSON, 1),
         ("ultimate", "In the end", Method.CHAIN_LADDER, len(paths.links)),
     )
     for name, label, method, horizon in columns:
@@ -212,8 +212,8 @@ def _add_bounds(
         f"Each interval is {distribution}, and holds {settings.coverage * 100:g}% of its draws. "
         f"They {allows} the error in the model's parameters, and leave out any in the tail beyond "
         "the triangle.",
-        "B-F is Bornhuetter-Ferguson, with today's estimate as its expected losses. In the end the "
-        "two methods agree.",
+        "Next is the estimate at the next valuation. BF is Bornhuetter-Ferguson, with today's "
+        "estimate as its expected losses. In the end the two methods agree.",
     ]
 
 

@@ -110,11 +110,8 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
                 f"{each.developed.title}: there are fewer than {LEAST_LINKS} link ratios from "
                 f"{listed(each.borrowed, 4)} months, so an earlier age's variance stands in."
             )
-    for chance in simulation.chances:
-        yield (
-            f"{chance.observed.title}: chance is measured by the scatter of "
-            f"{spans(chance.residuals)} about an exponential trend."
-        )
+    if years := {year for chance in simulation.chances for year in chance.residuals}:
+        yield f"Chance is measured by the scatter of {spans(years)} about an exponential trend."
     if any(each.trended.series for each in simulation.trends):
         yield (
             "A fitted trend follows the errors in its series. Unless it is exponential, it does so "
@@ -146,7 +143,7 @@ def left_out(simulation: Simulation, sources: Sources) -> Iterator[str]:
     if untailed := [
         each.developed.title.lower() for each in simulation.developments if not each.tail
     ]:
-        yield f"any error in the tail of {listed(untailed)}"
+        yield f"any error in the tail factor of {listed(untailed)}"
     patterns = [p for each in simulation.developments for p in each.developed.patterns]
     if count := sum(bool(link.excluded) for p in patterns for link in p.triangle.links):
         yield f"movements like those of the {counted(count, 'link ratio')} that the filing excludes"
@@ -158,4 +155,4 @@ def left_out(simulation: Simulation, sources: Sources) -> Iterator[str]:
 
 def _ends(draws: Vector, settings: Range) -> Sequence[float]:
     shares = [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2]
-    return list(map(float, np.quantile(draws, shares)))
+    return list(map(float, np.nanquantile(draws, shares)))

@@ -49,67 +49,81 @@ class Simulation:
     unmoved: Sequence[Cell]
 
 
+@dataclass(frozen=True)
+class _Filing:
+    """The worksheets under given errors. `replaced` maps selections to what was indicated."""
+
+    sources: Sources
+    replaced: Mapping[Cell, Cell]
+    trends: Sequence[TrendError]
+
+    def under(self, errors: Mapping[Cell, Drawn], growths: Sequence[Drawn] = ()) -> Recalculation:
+        given: dict[Cell, Drawn] = {cell: cell.value for cell in self.sources.held}
+        given |= {cell: cell.value * _factor(error) for cell, error in errors.items()}
+        for each, growth in zip(self.trends, growths or [0.0] * len(self.trends), strict=True):
+            trend = each.trended.annual_trend
+            given[trend] = (1 + trend.value) * _factor(growth) - 1
+        return Recalculation(given, self.replaced, self.sources.complements)
+
+    def responses(self, errors: Mapping[Cell, Drawn]) -> list[Drawn]:
+        recalculation = self.under(errors)
+        return [response(each.trended, recalculation) for each in self.trends]
+
+
+@np.errstate(all="ignore")  # a draw that is not a number is dealt with in `_defined`
 def simulate_indication(
     indicated: Cell, sources: Sources, choices: Iterable[Choice], settings: Range, seed: int
 ) -> Simulation:
     """Raises NoRangeError where an error that reaches the indication cannot be measured."""
     replaced = {c.selected: c.indicated for c in choices if c.selection and c.indicated}
     behind = _cells_behind(indicated, sources, replaced)
-    used = set(behind)
-    developments = [
-        measure_development(each, settings.tail_error)
-        for each in sources.developed
-        if used & each.ages.keys()
-    ]
-    chances = [measure_chance(each) for each in sources.observed if used & {*each.losses.values()}]
-    trends = [measure_trend(each) for each in sources.trended if each.annual_trend in used]
-    if not (developments or chances or trends):
-        raise NoRangeError("it rests on no triangle and no fitted trend")
-
-    def under(errors: Mapping[Cell, Drawn], growths: Sequence[Drawn] = ()) -> Recalculation:
-        given: dict[Cell, Drawn] = {cell: cell.value for cell in sources.held}
-        given |= {cell: cell.value * _factor(error) for cell, error in errors.items()}
-        for each, growth in zip(trends, growths or [0.0] * len(trends), strict=True):
-            trend = each.trended.annual_trend
-            given[trend] = (1 + trend.value) * _factor(growth) - 1
-        return Recalculation(given, replaced, sources.complements)
-
-    def responses(errors: Mapping[Cell, Drawn]) -> list[Drawn]:
-        recalculation = under(errors)
-        return [response(each.trended, recalculation) for each in trends]
+    developments, chances, trends = _measure(sources, set(behind), settings)
+    filing = _Filing(sources, replaced, trends)
 
     streams, draws = np.random.default_rng(seed).spawn(3), settings.draws
-    with np.errstate(all="ignore"):  # a draw that is not a number is caught below
-        development = draw_development(developments, streams[0], draws)
-        chance = draw_chance(chances, streams[1], draws)
-        from_development = responses(development)
-        own = draw_trends(trends, responses(chance), streams[2], draws)
-        both = {c: development.get(c, 0) + chance.get(c, 0) for c in development | chance}
-        growths = [first + second for first, second in zip(from_development, own, strict=True)]
-        cases = {
-            "Development": developments and under(development, from_development),
-            "Chance in the experience": chances and under(chance),
-            "Trend": trends and under({}, own),
-            TOGETHER: under(both, growths),
-        }
-        indications = {
-            name: np.broadcast_to(case(indicated), draws)
-            for name, case in cases.items()
-            if isinstance(case, Recalculation)
-        }
-    if not all(np.isfinite(each).all() for each in indications.values()):
-        raise NoRangeError("its formulas have no value under some of the draws")
-    errors = development | {e.trended.annual_trend: g for e, g in zip(trends, growths, strict=True)}
-    moved = under(both, growths)
+    development = draw_development(developments, streams[0], draws)
+    chance = draw_chance(chances, streams[1], draws)
+    from_development = filing.responses(development)
+    own = draw_trends(trends, filing.responses(chance), streams[2], draws)
+    both = {cell: development.get(cell, 0) + chance.get(cell, 0) for cell in development | chance}
+    growths = [first + second for first, second in zip(from_development, own, strict=True)]
+
+    together = filing.under(both, growths)
+    cases = {
+        "Development": filing.under(development, from_development) if developments else None,
+        "Chance in the experience": filing.under(chance) if chances else None,
+        "Trend": filing.under({}, own) if trends else None,
+        TOGETHER: together,
+    }
     return Simulation(
-        indications,
-        errors,
-        chance,
-        developments,
-        chances,
-        trends,
-        selections=[cell for cell in behind if cell in replaced and _moves(moved, cell)],
-        unmoved=[cell for cell in behind if _is_stale(moved, cell) and cell not in sources.held],
+        indications={
+            name: _defined(np.broadcast_to(case(indicated), draws), settings.coverage)
+            for name, case in cases.items()
+            if case
+        },
+        errors=development
+        | {each.trended.annual_trend: drawn for each, drawn in zip(trends, growths, strict=True)},
+        chance=chance,
+        developments=developments,
+        chances=chances,
+        trends=trends,
+        selections=[cell for cell in behind if cell in replaced and _moves(together, cell)],
+        unmoved=[cell for cell in behind if _is_stale(together, cell) and cell not in sources.held],
+    )
+
+
+def _measure(
+    sources: Sources, used: set[Cell], settings: Range
+) -> tuple[list[DevelopmentError], list[Chance], list[TrendError]]:
+    developed = [each for each in sources.developed if not used.isdisjoint(each.ages)]
+    observed = [each for each in sources.observed if not used.isdisjoint(each.losses.values())]
+    trended = [each for each in sources.trended if each.annual_trend in used]
+    if not (developed or observed or trended):
+        raise NoRangeError("it rests on no triangle and no fitted trend")
+    return (
+        [measure_development(each, settings.tail_error) for each in developed],
+        [measure_chance(each) for each in observed],
+        [measure_trend(each) for each in trended],
     )
 
 
@@ -119,6 +133,14 @@ def _cells_behind(indicated: Cell, sources: Sources, replaced: Mapping[Cell, Cel
     further |= {cell: () for each in sources.developed for cell in each.ages}
     further |= {each.annual_trend: each.series.values() for each in sources.trended}
     return cells_behind(indicated, further | dict.fromkeys(sources.held, ()))
+
+
+def _defined(draws: Vector, coverage: float) -> Vector:
+    """A draw so wild that a formula has no value is counted as outside the range, at either end."""
+    defined = draws[np.isfinite(draws)]
+    if (lost := len(draws) - len(defined)) > len(draws) * (1 - coverage) / 2:
+        raise NoRangeError("the errors are so large that its formulas often have no value")
+    return np.concatenate([defined, np.resize([defined.min(), defined.max()], lost)])
 
 
 def _factor(log: Drawn) -> Drawn:

@@ -136,7 +136,7 @@ def draw_trends(
     scales = np.sqrt(variance_multiples(generator, [each.freedom for each in errors], draws))
     drawn = []
     for each, chance, shock in zip(errors, from_chance, normals * scales, strict=True):
-        explained = float(np.quantile(np.abs(chance), COVERAGE))
+        explained = float(np.nanquantile(np.abs(chance), COVERAGE))
         rest = math.sqrt(max(each.margin**2 - explained**2, 0))
         drawn.append(chance + rest / float(stdtrit(each.freedom, _UPPER)) * shock)
     return drawn

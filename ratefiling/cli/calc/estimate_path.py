@@ -78,6 +78,6 @@ def estimate_path(
     for name, each in result.origins.items():
         estimate, *intervals = astuple(each)
         rows.append([name, show(estimate), *(" to ".join(map(show, i or ())) for i in intervals)])
-    headings = ["Origin", "Estimate", "Next: chain ladder", "Next: B-F", "In the end"]
+    headings = ["Origin", "Estimate", "Next: chain ladder", "Next: BF", "In the end"]
     title = f"{coverage * 100:g}% {model} intervals, at the next valuation and in the end"
     print_table(headings, rows, title=title, right=headings[1:])

@@ -223,3 +223,14 @@ def test_the_seed_decides_the_draws():
 def test_a_setting_beside_enabled_false_is_refused():
     with pytest.raises(ValueError, match="coverage does nothing"):
         Range(enabled=False, coverage=0.8)
+
+
+def test_draws_that_a_formula_cannot_take_never_narrow_the_range():
+    """The root has no value below a floor: for under 1% of the draws, and then for a third."""
+    found = {}
+    for floor in (140, 149):
+        desk = Desk()
+        ultimate, developed = desk.developed(desk.pattern(RATIOS))
+        found[floor] = desk.range((ultimate - floor) ** 0.5, developed=[developed])
+    assert found[140]["high"] > math.sqrt(150 * math.exp(T4 * SCATTER) - 140)
+    assert "often have no value" in found[149]["why"]
