@@ -1,0 +1,1 @@
+"""Claim-level simulation of a liability line, after Sahasrabuddhe (2007)."""

@@ -1,0 +1,92 @@
+"""The distribution of a lag in days, and the calendar on which lags are measured."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from schemas.spec.simulation import LagFamily
+
+Array: TypeAlias = NDArray[np.float64]
+
+DAYS_A_YEAR = 365.25
+_EPOCH = date(1970, 1, 1)
+
+
+def start_of(day: date) -> float:
+    """The moment at which a day begins, in days from 1970."""
+    return float((day - _EPOCH).days)
+
+
+def end_of(day: date) -> float:
+    return start_of(day) + 1
+
+
+def starts_of(dates: "pd.Series[pd.Timestamp]") -> Array:
+    """The moment at which each day begins; NaN where it is blank."""
+    return ((dates - pd.Timestamp(_EPOCH)) / pd.Timedelta(days=1)).to_numpy(float)
+
+
+def middays(first: date, last: date) -> Array:
+    """The middle of every day of a period."""
+    return np.arange(start_of(first), end_of(last), dtype=float) + 0.5
+
+
+@dataclass(frozen=True)
+class Lag:
+    """`scale_days` and `shape` are as in `LagModel`. A family without a shape ignores it."""
+
+    family: LagFamily
+    scale_days: float
+    shape: float = 1.0
+
+    def cdf(self, days: ArrayLike) -> Array:
+        if self.family is LagFamily.LOGNORMAL:
+            return np.asarray(special.ndtr(self._normal_score(days)))
+        return -np.expm1(-self._hazard(days))
+
+    def survival(self, days: ArrayLike) -> Array:
+        if self.family is LagFamily.LOGNORMAL:
+            return np.asarray(special.ndtr(-self._normal_score(days)))
+        return np.exp(-self._hazard(days))
+
+    def density(self, days: Array) -> Array:
+        if self.family is LagFamily.LOGNORMAL:
+            height = np.exp(-(self._normal_score(days) ** 2) / 2) / math.sqrt(2 * math.pi)
+            return height / (self.shape * days)
+        return self._weibull[1] * self._hazard(days) / days * self.survival(days)
+
+    def exceeded_with(self, probability: ArrayLike) -> Array:
+        """The inverse of `survival`."""
+        probability = np.maximum(probability, np.finfo(float).tiny)
+        if self.family is LagFamily.LOGNORMAL:
+            return np.asarray(self.scale_days * np.exp(-self.shape * special.ndtri(probability)))
+        scale, shape = self._weibull
+        return np.asarray(scale * np.abs(np.log(probability)) ** (1 / shape))
+
+    @property
+    def mean_days(self) -> float:
+        if self.family is LagFamily.LOGNORMAL:
+            return self.scale_days * math.exp(self.shape**2 / 2)
+        scale, shape = self._weibull
+        return scale * math.gamma(1 + 1 / shape)
+
+    @property
+    def _weibull(self) -> tuple[float, float]:
+        """The exponential and the Rayleigh are Weibulls of shape 1 and 2."""
+        if self.family is LagFamily.RAYLEIGH:
+            return self.scale_days * math.sqrt(2), 2.0
+        return self.scale_days, self.shape if self.family.has_shape else 1.0
+
+    def _hazard(self, days: ArrayLike) -> Array:
+        scale, shape = self._weibull
+        return np.asarray((np.maximum(days, 0.0) / scale) ** shape)
+
+    def _normal_score(self, days: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(np.maximum(days, 0.0) / self.scale_days) / self.shape)
