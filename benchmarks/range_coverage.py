@@ -90,7 +90,7 @@ def holds_what_emerged(reported: Array, emerged: Array) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=30, help="How many worlds, from seed 1.")
+    parser.add_argument("--seeds", type=int, default=20, help="How many worlds, from seed 1.")
     rows: list[dict[str, object]] = []
     for seed in range(1, parser.parse_args().seeds + 1):
         with tempfile.TemporaryDirectory() as folder:

@@ -111,8 +111,12 @@ class Estimated:
 
 @dataclass(frozen=True)
 class Earlier:
-    """An earlier filing, such as "run IA-2026-...", with its estimates by the name of the loss."""
+    """An earlier filing's estimates, by the name of the loss. With no run, they are a refit's."""
 
-    source: str
+    run_id: str | None
     years_ago: int
     losses: Mapping[str, Estimated]
+
+    @property
+    def source(self) -> str:
+        return f"run {self.run_id}" if self.run_id else "the chain ladder as refitted then"

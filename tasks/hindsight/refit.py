@@ -45,22 +45,7 @@ def refit(losses: Emerging, years_ago: int) -> Refit | None:
     if not all((each > 0).all() for each in factors.values()):
         return None
     developed = {name: latest[name] * factors[name] for name in latest}
-    base = _at_each_years_level(losses, years, np.mean([*developed.values()], axis=0))
-    past = (np.mean([*developed.values()], axis=0) / base)[:-1][-EXPECTED_YEARS:]
-    expected, exposure = base * past.mean(), np.array([losses.exposure[year] for year in years])
-
-    ultimates: dict[tuple[Method, str], Array] = {}
-    for name, amounts in latest.items():
-        on_level = exposure / base
-        ultimates |= {
-            (Method.CHAIN_LADDER, name): developed[name],
-            (Method.BORNHUETTER_FERGUSON, name): bornhuetter_ferguson(
-                amounts, factors[name], expected
-            ),
-            (Method.BENKTANDER, name): benktander(amounts, factors[name], expected),
-            (Method.CAPE_COD, name): cape_cod(amounts * on_level, factors[name], exposure)
-            / on_level,
-        }
+    ultimates = _by_method(years, np.array([losses.exposure[y] for y in years]), latest, factors)
 
     def by_year(values: Array) -> dict[int, float]:
         return dict(zip(years, values.tolist(), strict=True))
@@ -109,10 +94,23 @@ def _to_ultimate(measured: Measured, ratios: Mapping[int, float | None]) -> dict
     return factors
 
 
-def _at_each_years_level(losses: Emerging, years: Sequence[int], developed: Array) -> Array:
-    """The exposure, trended as the chain ladder's loss ratios then showed."""
-    exposure = np.array([losses.exposure[year] for year in years])
-    if len(years) < LEAST_TREND_YEARS or (developed <= 0).any():
-        return exposure
-    slope = linear_regression(years, np.log(developed / exposure).tolist()).slope
-    return np.asarray(exposure * np.exp(slope * (np.array(years) - years[-1])))
+def _by_method(
+    years: Sequence[int], exposure: Array, latest: Mapping[str, Array], factors: Mapping[str, Array]
+) -> dict[tuple[Method, str], Array]:
+    """The measures share one trend and one a priori ratio, from their chain ladders' mean."""
+    ratios = np.mean([latest[name] * factors[name] for name in latest], axis=0) / exposure
+    level = np.ones(len(years))
+    if len(years) >= LEAST_TREND_YEARS and (ratios > 0).all():
+        slope = linear_regression(years, np.log(ratios).tolist()).slope
+        level = np.exp(slope * (np.array(years) - years[-1]))
+    expected = exposure * level * (ratios / level)[:-1][-EXPECTED_YEARS:].mean()
+    ultimates = {}
+    for name, amounts in latest.items():
+        factor = factors[name]
+        ultimates |= {
+            (Method.CHAIN_LADDER, name): amounts * factor,
+            (Method.BORNHUETTER_FERGUSON, name): bornhuetter_ferguson(amounts, factor, expected),
+            (Method.BENKTANDER, name): benktander(amounts, factor, expected),
+            (Method.CAPE_COD, name): level * cape_cod(amounts / level, factor, exposure),
+        }
+    return ultimates

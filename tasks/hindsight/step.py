@@ -37,7 +37,7 @@ def look_back(
     if not settings.enabled:
         return Contribution()
     valuations = list(_valuations(settings, losses, filings, valuation, experience_years))
-    last = filings[0] if filings else _a_year_ago(valuations, valuation)
+    last = filings[0] if filings else _a_year_ago(valuations)
     revision = None
     if last:
         since = _label(valuation, last.years_ago)
@@ -46,8 +46,8 @@ def look_back(
     if not (scores or revision):
         papers.disclose(
             TOPIC,
-            f"'{title}' is left out: the triangles do not yet reach back to a valuation at which "
-            "the methods could have been applied.",
+            f"'{title}' is left out: no earlier valuation had enough years and link ratios for "
+            "the methods to be applied.",
         )
         return Contribution()
 
@@ -88,12 +88,11 @@ def _valuations(
             yield Valuation(_label(valuation, years_ago), years_ago, years, refits, filed)
 
 
-def _a_year_ago(valuations: Sequence[Valuation], valuation: date) -> Earlier | None:
+def _a_year_ago(valuations: Sequence[Valuation]) -> Earlier | None:
     """With no earlier filing, the chain ladder stands in for one."""
     if not valuations or valuations[0].years_ago != 1:
         return None
-    source = f"the chain ladder, refitted at {_label(valuation, 1)}"
-    return Earlier(source, 1, {n: each.chain_ladder for n, each in valuations[0].refits.items()})
+    return Earlier(None, 1, {n: each.chain_ladder for n, each in valuations[0].refits.items()})
 
 
 def _basis(valuations: Sequence[Valuation], scores: Scores | None) -> Iterator[str]:
@@ -148,7 +147,7 @@ def _summary(
         }
     if revision and last:
         emerged, parts = revision.actual_to_expected.lines, revision.parts.lines
-        summary["since"] = last.source
+        summary["since"] = {"run_id": last.run_id, "years_ago": last.years_ago}
         summary["emergence"] = {name: line[TOTAL].value for name, line in emerged.items()}
         summary["revision"] = {name: parts[name][TOTAL].value for name in PARTS}
     return summary

@@ -81,12 +81,12 @@ def path_exhibit(
         raise DataError("the triangle has no link ratio ahead of its years")
     years = dict(data.years)
     ages = list(data.ages)
-    ratios = _ratios(data)
+    links = fit_link_ratios(_ratios(data))
     if data.has_unwritten_year:
-        ratios = {interval(0, ages[0]): list(data.first_ratios), **ratios}
+        # Fitted apart, since a link ratio must not borrow a loss ratio's variance.
+        links = fit_link_ratios({interval(0, ages[0]): data.first_ratios}) | links
         ages.insert(0, 0)
         years[UNWRITTEN] = Year(0, Input.assumed(1, "Its first factor is a ratio to premium"))
-    links = fit_link_ratios(ratios)
     positions = {key: ages.index(year.age_months) for key, year in years.items()}
     paths = EstimatePaths(
         [*links.values()], [*positions.values()], settings.log_t, settings.draws, settings.seed

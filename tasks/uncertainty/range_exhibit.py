@@ -11,7 +11,7 @@ from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.trend.model import Vector
 from tasks.uncertainty.development_error import LEAST_LINKS
-from tasks.uncertainty.simulation import TOGETHER, Simulation
+from tasks.uncertainty.simulation import TOGETHER, Simulation, factor_of
 from tasks.uncertainty.sources import Sources
 from tasks.uncertainty.trend_error import RESPONSIVE_YEARS
 from tasks.workpapers import Workpapers
@@ -71,15 +71,15 @@ def drawn_listing(simulation: Simulation, settings: Range) -> Listing:
     for each in simulation.developments:
         ages = each.developed.ages
         latest = min(ages, key=lambda cell: ages[cell])
-        ends = _ends(np.expm1(simulation.errors[latest]), settings)
+        ends = _shares(simulation.errors[latest], settings)
         rows.append([f"{each.developed.title} at ultimate, {latest.key}", latest, *ends])
     for chance in simulation.chances:
         latest = chance.observed.losses[max(chance.observed.losses)]
-        ends = _ends(np.expm1(simulation.chance[latest]), settings)
+        ends = _shares(simulation.chance[latest], settings)
         rows.append([f"{chance.observed.title}: chance in any one year", None, *ends])
     for trend in (error.trended for error in simulation.trends):
         cell = trend.annual_trend
-        ends = _ends((1 + cell.value) * np.expm1(simulation.errors[cell]), settings)
+        ends = [(1 + cell.value) * end for end in _shares(simulation.errors[cell], settings)]
         rows.append([f"{trend.study.title}: annual trend", cell, *ends])
     headings = [Heading("Figure"), Heading("As filed")]
     headings += [Heading(f"Error, {end}", Unit.CHANGE) for end in ("low", "high")]
@@ -151,6 +151,10 @@ def left_out(simulation: Simulation, sources: Sources) -> Iterator[str]:
         yield "shocks like those of the periods that are left out of the trend"
     if labels := dict.fromkeys(f"'{cell.line.label}'" for cell in simulation.unmoved):
         yield f"the effect of these errors on {listed(labels)}"
+
+
+def _shares(logs: Vector, settings: Range) -> list[float]:
+    return [float(factor_of(end)) - 1 for end in _ends(logs, settings)]
 
 
 def _ends(draws: Vector, settings: Range) -> Sequence[float]:

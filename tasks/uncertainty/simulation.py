@@ -59,10 +59,10 @@ class _Filing:
 
     def under(self, errors: Mapping[Cell, Drawn], growths: Sequence[Drawn] = ()) -> Recalculation:
         given: dict[Cell, Drawn] = {cell: cell.value for cell in self.sources.held}
-        given |= {cell: cell.value * _factor(error) for cell, error in errors.items()}
+        given |= {cell: cell.value * factor_of(error) for cell, error in errors.items()}
         for each, growth in zip(self.trends, growths or [0.0] * len(self.trends), strict=True):
             trend = each.trended.annual_trend
-            given[trend] = (1 + trend.value) * _factor(growth) - 1
+            given[trend] = (1 + trend.value) * factor_of(growth) - 1
         return Recalculation(given, self.replaced, self.sources.complements)
 
     def responses(self, errors: Mapping[Cell, Drawn]) -> list[Drawn]:
@@ -143,7 +143,7 @@ def _defined(draws: Vector, coverage: float) -> Vector:
     return np.concatenate([defined, np.resize([defined.min(), defined.max()], lost)])
 
 
-def _factor(log: Drawn) -> Drawn:
+def factor_of(log: Drawn) -> Drawn:
     factor: Drawn = np.exp(np.clip(log, -_LARGEST_LOG, _LARGEST_LOG))
     return factor
 

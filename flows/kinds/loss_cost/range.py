@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from flows.kinds.loss_cost.hindsight import by_year
 from schemas.worksheet import Cell, Line
 from tasks.context import LossCostContext
 from tasks.contribution import Contribution
 from tasks.development.chain_ladder import Pattern
+from tasks.hindsight.filed import by_year
 from tasks.indication.step import Workings
 from tasks.trend.periods import Period
 from tasks.uncertainty.sources import Developed, Observed, Sources, Trended

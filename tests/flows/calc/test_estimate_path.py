@@ -51,6 +51,7 @@ def test_zeros_are_named_and_get_no_interval():
     ("frame", "options", "error", "message"),
     [
         (small([1, 2], [1]), {}, DataError, "one 12-24 link ratio, and a variance needs two"),
+        (small([1, 2], [3]).assign(premium=5), {"premium": "premium"}, DataError, "needs two"),
         (small([0, 2], [0, 1]), {}, DataError, "no 12-24 link ratio above zero"),
         (small([1], [1]), {}, DataError, "two or more ages"),
         (wacek().assign(premium=0), {"premium": "premium"}, DataError, "no 'premium' above zero"),
