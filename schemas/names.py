@@ -1,7 +1,5 @@
 """Users' own names, as an exhibit prints them."""
 
-from schemas.wording import as_name as identifier  # noqa: F401
-
 _ABBREVIATIONS = frozenset({"bi", "csl", "ho", "otc", "pd", "pip", "uim", "um"})
 
 

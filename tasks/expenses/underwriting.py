@@ -262,13 +262,20 @@ def _split_ratios(
     }
     share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)
     parts = {key: selected[key] * share[key] for key in own}
-    fixed = sheet.line("fixed", "Fixed ratio", Unit.PERCENT, parts, key_result=True)
+    decimals = max(cell.decimals_shown for cell in ratios.values())  # so 13.75% stays 13.75%
+    fixed = sheet.line(
+        "fixed", "Fixed ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
+    )
     parts = {key: selected[key] - fixed[key] for key in own}
-    variable = sheet.line("variable", "Variable ratio", Unit.PERCENT, parts, key_result=True)
-    for line in (ratio, selected, fixed, variable):
+    variable = sheet.line(
+        "variable", "Variable ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
+    )
+    for line in (fixed, variable):
         line.put(_TOTAL, total(line))
-    if (whole := selected[_TOTAL]).value >= 1:
-        raise SpecError(f"The expense provisions add up to {whole.text} of premium. Correct them.")
+    if (whole := fixed[_TOTAL].value + variable[_TOTAL].value) >= 1:
+        raise SpecError(
+            f"The expense provisions add up to {Unit.PERCENT.show(whole)} of premium. Correct them."
+        )
     return ratios, fixed[_TOTAL], variable[_TOTAL]
 
 

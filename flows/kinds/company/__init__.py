@@ -1,0 +1,117 @@
+"""An insurer's own rate filing, for any line of business."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from flows.attribution.side import Side
+from flows.attribution.walk import Walk
+from flows.kinds import overhead
+from flows.kinds.company import drivers, next_year
+from flows.kinds.company.steps import CompanyRates, calculate_rates
+from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.steps import InProcess, StepRunner
+from schemas.names import caption
+from schemas.spec.company import CompanySpec
+from schemas.spec.levels import ApprovedChange
+from schemas.worksheet import Cell
+from tasks.company.combined import Combined, Figures
+from tasks.company.coverage import disclose_together
+from tasks.company.edits import doubts_on
+from tasks.company.exhibits import appendices, describe_indications
+from tasks.company.step import check_nothing_is_idle
+from tasks.company.uncertainty import estimate_paths, hindsight, sources_of_error
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+from tasks.edits.doubts import Doubt, review_doubts
+from tasks.uncertainty.step import range_on_indication
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompanyDraft(Draft):
+    rates: CompanyRates
+
+
+class CompanyKind(FilingKind[CompanySpec]):
+    experience = drivers.EXPERIENCE
+    datasets = tuple(each for driver in (experience, *drivers.DRIVERS) for each in driver.datasets)
+    drivers = drivers.DRIVERS
+    template: Mapping[str, object] = {"line": "auto", **overhead.TEMPLATE}
+
+    def title(self, spec: CompanySpec) -> str:
+        return f"{caption(spec.line)} rate filing"
+
+    def indicate(self, context: Context[CompanySpec]) -> Cell:
+        return calculate_rates(context, InProcess(), support=False).combined.headline.indicated
+
+    def draft(self, context: Context[CompanySpec], step: StepRunner) -> CompanyDraft:
+        spec, rates = context.spec, calculate_rates(context, step, support=True)
+        combined, workings = rates.combined, [each.costs.workings for each in rates.indications]
+        coverages = [each.coverage for each in workings]
+        check_nothing_is_idle(spec, coverages)
+        doubts = [d for each in workings for d in doubts_on(each.coverage, each.years.calendar)]
+        disclose_together(context.papers, coverages)
+        classes = step("plan classes", lambda: _plan_classes(context, combined, doubts))
+        quality = step("audit data", lambda: review_doubts(context, doubts))
+        sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
+        found = step(
+            "simulate the range",
+            lambda: range_on_indication(
+                context.papers, spec.range, indicated, sources, seed=spec.seed
+            ),
+        )
+        return CompanyDraft(
+            change=_proposal(combined.change),
+            rate=_proposal(combined.rate),
+            summary=combined.sheets,
+            contributions=[
+                describe_indications(spec, rates.indications, combined),
+                found,
+                appendices(spec, rates.indications, rates.future),
+                Contribution(exhibits=[rates.expenses.exhibit]),
+                rates.profit.contribution,
+                classes,
+                *step("look back", lambda: [hindsight(each) for each in workings]),
+                *(path for each in workings for path in estimate_paths(each)),
+                quality,
+            ],
+            rates=rates,
+        )
+
+    def change_experience(
+        self, walk: Walk[CompanySpec], first: Side[CompanySpec], second: Side[CompanySpec]
+    ) -> None:
+        drivers.change_experience(walk, first, second)
+
+    def next_spec(
+        self, spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
+    ) -> CompanySpec:
+        return next_year.next_spec(spec, filed, approved)
+
+    def with_approvals(
+        self, spec: CompanySpec, approved: Mapping[date, ApprovedChange]
+    ) -> CompanySpec:
+        return next_year.with_approvals(spec, approved)
+
+
+def _proposal(figures: Figures | None) -> Proposal | None:
+    return Proposal(figures.indicated, figures.selected) if figures else None
+
+
+def _plan_classes(
+    context: Context[CompanySpec], combined: Combined, doubts: list[Doubt]
+) -> Contribution:
+    """Adds its own doubts to the filing's, so that they are reviewed together."""
+    if (section := context.spec.class_plan) is None:
+        return Contribution()
+    from tasks.class_plan.base_rate import AverageRate  # slow to import
+    from tasks.class_plan.step import plan_classes
+
+    proposed = combined.headline.selected
+    target = proposed if combined.change else AverageRate(proposed)
+    result = plan_classes(context.papers, context.spec, section, context.data, target)
+    doubts += result.doubts
+    return result.contribution
+
+
+KIND = CompanyKind()

@@ -1,0 +1,79 @@
+"""What moves a company indication from one run to another."""
+
+from dataclasses import replace
+
+from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
+from flows.attribution.side import Side
+from flows.attribution.walk import Walk, with_settings
+from flows.kinds import overhead
+from schemas.datasets import ECONOMIC_INDEX, company, policies
+from schemas.datasets.patterns import BENCHMARK_PATTERNS
+from schemas.spec.company import CompanySpec
+from schemas.spec.section import Selection
+from tasks.catastrophe import property_loads
+
+EXPERIENCE = replace(
+    NEW_EXPERIENCE,
+    settings=("valuation", "experience", "coverages"),
+    datasets=(
+        company.COMPANY_PREMIUM,
+        company.COMPANY_LOSSES,
+        company.LINK_RATIOS,
+        policies.POLICIES,
+        policies.POLICY_CLAIMS,
+    ),
+)
+
+# Trend brings the new effective date, so it must come before the rate changes up to that date.
+DRIVERS = (
+    Driver(
+        "development", "Development", ("development",), ("development.",), (BENCHMARK_PATTERNS,)
+    ),
+    Driver("factors", "Named factors", ("factors",)),
+    Driver(
+        "trend",
+        "Loss trend",
+        ("loss_trend", "effective_date", "rate_period_months"),
+        ("loss_trend.",),
+        (company.LOSS_TREND_DATA, ECONOMIC_INDEX),
+    ),
+    # One driver, since a two-step trend takes the current rate level from its own data.
+    Driver(
+        "on_level",
+        "Rate level and premium trend",
+        ("premium", "premium_trend", "policy_term_months", "class_plan"),
+        ("premium_trend.", "class_plan."),
+        (company.RATE_CHANGES, company.PREMIUM_TREND_DATA, policies.RATING_PLAN),
+    ),
+    Driver("large_losses", "Excess losses", ("excess",), ("excess.",), (company.EXCESS_LOSSES,)),
+    Driver(
+        "catastrophe", "Catastrophes", ("catastrophe",), ("catastrophe.",), property_loads.DATASETS
+    ),
+    Driver(
+        "adjustment_expense",
+        "Adjustment expense",
+        ("adjustment_expense",),
+        ("adjustment_expense.",),
+        (company.UNALLOCATED_EXPENSES,),
+    ),
+    *overhead.DRIVERS,
+    Driver("credibility", "Credibility", ("credibility",), ("credibility.",)),
+    Driver("indication", "Method and final selections", ("indication",), ("indication.",)),
+)
+
+
+def change_experience(
+    walk: Walk[CompanySpec], first: Side[CompanySpec], second: Side[CompanySpec]
+) -> None:
+    """Under the first run's valuation, the second's data differs only by its corrections."""
+    walk.substitute(replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets), second)
+    spec = with_settings(walk.spec, second.spec, EXPERIENCE)
+    if first.spec.valuation != second.spec.valuation:
+        # Hold the old link ratios, so that what the new data does to them shows as development.
+        held = {
+            name: Selection(value=choice.selected.value, reason="Held for the comparison.")
+            for name, choice in walk.choices.items()
+            if name.startswith("development.") and choice.selected.value > 0
+        }
+        spec = spec.model_copy(update={"select": {**spec.select, **held}})
+    walk.turn(EXPERIENCE, spec, walk.data)

@@ -1,0 +1,112 @@
+"""What a company filing settles for the next one."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+
+from schemas.spec.company import CompanySpec
+from schemas.spec.company_experience import CompanyChange, CompanyExperience
+from schemas.spec.company_indication import Credibility
+from schemas.spec.levels import ApprovedChange
+from tasks.context import PastFiling
+
+_OF_ITS_OWN_YEAR = re.compile(
+    r"indication\.(\w+\.)?(change|current_rate|loss_ratio|pure_premium)"
+    r"|credibility\.(\w+\.)?volume"
+)
+_INDICATION = re.compile(r"indication\.(?:(\w+)\.)?indicated_change")
+_DECIMALS = 4
+
+
+def next_spec(
+    spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
+) -> CompanySpec:
+    """The filing's change joins the history, and it becomes the last review for credibility."""
+    select = {k: each for k, each in spec.select.items() if not _OF_ITS_OWN_YEAR.fullmatch(k)}
+    plan = spec.class_plan and spec.class_plan.a_year_on()
+    moved = {"select": select, "experience": _a_year_on(spec.experience), "class_plan": plan}
+    spec = spec.model_copy(update=moved)
+    if approved is None:
+        return spec
+    proposed, credibility = _proposed_changes(filed), spec.credibility
+    for change in proposed:
+        credibility = _reviewed(credibility, filed, change)
+    history = (*spec.premium.approved_changes, *proposed)
+    premium = spec.premium.model_copy(update={"approved_changes": history})
+    spec = spec.model_copy(update={"premium": premium, "credibility": credibility})
+    return spec if approved.assumed else with_approvals(spec, {filed.spec.effective_date: approved})
+
+
+def with_approvals(spec: CompanySpec, approved: Mapping[date, ApprovedChange]) -> CompanySpec:
+    """Replace each assumed change by the one since approved."""
+    changes, credibility = [], spec.credibility
+    for change in spec.premium.approved_changes:
+        if not change.assumed or (actual := approved.get(change.effective_date)) is None:
+            changes.append(change)
+            continue
+        taken, overall = actual.change, None
+        if change.overall is not None:
+            overall = actual.change
+            taken = round((1 + change.change) * (1 + overall) / (1 + change.overall) - 1, _DECIMALS)
+        update = {**dict(actual), "change": taken, "overall": overall}
+        changes.append(change.model_copy(update=update))
+        credibility = _with_taken(credibility, change, taken)
+    premium = spec.premium.model_copy(update={"approved_changes": tuple(changes)})
+    return spec.model_copy(update={"premium": premium, "credibility": credibility})
+
+
+def _a_year_on(experience: CompanyExperience) -> CompanyExperience:
+    for name in experience.coverages:
+        if "years" in experience.coverages[name]:
+            years = [year + 1 for year in experience.of(name).years]
+            experience = experience.changed(name, years=years)
+    return experience.changed(None, years=tuple(year + 1 for year in experience.years))
+
+
+def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
+    day, overall = filed.spec.effective_date, filed.figures["summary.selected_change"]
+    names = [found[1] for address in filed.figures if (found := _INDICATION.fullmatch(address))]
+    if len(names) == 1:
+        return [CompanyChange(effective_date=day, change=overall, assumed=True, coverage=names[0])]
+    return [
+        CompanyChange(
+            effective_date=day,
+            change=filed.figures[f"indication.{name}.proposed_change"],
+            assumed=True,
+            coverage=name,
+            overall=overall,
+        )
+        for name in sorted(names)
+    ]
+
+
+def _reviewed(
+    credibility: Credibility, filed: PastFiling[CompanySpec], change: CompanyChange
+) -> Credibility:
+    settings = credibility.of(change.coverage or "")
+    if settings.complement != "trended_present_rates":
+        return credibility
+    sheet = ".".join(filter(None, ["indication", change.coverage]))
+    indicated = filed.figures[f"{sheet}.indicated_change"]
+    keys: dict[str, object] = {
+        "prior_indicated": indicated,
+        "prior_taken": change.change,
+        "prior_effective_date": change.effective_date,
+    }
+    if settings.present_pure_premium:
+        needed = filed.figures[f"{sheet}.weighted_pure_premium"]
+        present = needed * (1 + change.change) / (1 + indicated)
+        keys["present_pure_premium"] = round(present, _DECIMALS)
+    return credibility.changed(change.coverage, **keys)
+
+
+def _with_taken(credibility: Credibility, proposed: CompanyChange, taken: float) -> Credibility:
+    settings = credibility.of(proposed.coverage or "")
+    if settings.prior_effective_date != proposed.effective_date:
+        return credibility
+    keys = {"prior_taken": taken}
+    if present := settings.present_pure_premium:
+        keys["present_pure_premium"] = round(
+            present * (1 + taken) / (1 + proposed.change), _DECIMALS
+        )
+    return credibility.changed(proposed.coverage, **keys)

@@ -1,0 +1,57 @@
+"""The order of steps in a company filing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flows.steps import StepRunner
+from schemas.spec.company import CompanySpec
+from tasks.company.combined import Combined, combine
+from tasks.company.costs import gather_costs
+from tasks.company.coverage import Coverage, find_coverages
+from tasks.company.development import develop
+from tasks.company.indication import CoverageIndication, indicate_coverage
+from tasks.company.loads import load_for_excess
+from tasks.company.loss_trend import trend_losses
+from tasks.company.premium import measure_volume
+from tasks.company.premium_trend import trend_premium
+from tasks.company.projection import Workings
+from tasks.company.step import line_expenses, line_profit
+from tasks.company.years import Future, choose_years, future_dates
+from tasks.context import Context
+from tasks.expenses.underwriting import ExpenseProvisions
+from tasks.profit.step import ProfitProvision
+
+
+@dataclass(frozen=True)
+class CompanyRates:
+    future: Future
+    expenses: ExpenseProvisions
+    profit: ProfitProvision
+    indications: Sequence[CoverageIndication]
+    combined: Combined
+
+
+def calculate_rates(
+    context: Context[CompanySpec], step: StepRunner, *, support: bool
+) -> CompanyRates:
+    """Profit comes last, since a model of it takes in every coverage's costs and payout."""
+    coverages, future = find_coverages(context), future_dates(context.papers, context.spec)
+    workings = [_work(coverage, future, step) for coverage in coverages]
+    expenses = step("provide for expenses", lambda: line_expenses(context, coverages, future))
+    costs = step("project costs", lambda: [gather_costs(w, future, expenses) for w in workings])
+    profit = step("provide for profit", lambda: line_profit(context, costs, support=support))
+    indications = step("indicate", lambda: [indicate_coverage(c, profit.provision) for c in costs])
+    return CompanyRates(future, expenses, profit, indications, combine(context.papers, indications))
+
+
+def _work(coverage: Coverage, future: Future, step: StepRunner) -> Workings:
+    of = "" if coverage.is_alone else f" ({coverage.name})"
+    years = choose_years(coverage, future)
+    volume = step(f"on-level premium{of}", lambda: measure_volume(coverage, years))
+    premium = step(f"trend premium{of}", lambda: trend_premium(coverage, years, volume, future))
+    development = step(f"develop losses{of}", lambda: develop(coverage, years, volume))
+    losses = step(
+        f"trend losses{of}", lambda: trend_losses(coverage, years, volume, development, future)
+    )
+    excess = load_for_excess(coverage, years)
+    return Workings(coverage, years, volume, premium, development, losses, excess)

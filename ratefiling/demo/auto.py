@@ -1,0 +1,126 @@
+"""A synthetic auto filing: four coverages by the loss ratio method, and a class plan."""
+
+from pathlib import Path
+
+from ratefiling.demo.insurer import EXPENSES, Cover, Insurer
+from ratefiling.demo.policies import write_auto_book
+
+LINE = "auto"
+_COVERS = (
+    Cover(
+        name="bodily_injury",
+        exposure=40_000,
+        premium=305,
+        premium_trend=0.005,
+        frequency=0.009,
+        frequency_trend=-0.015,
+        severity=24_000,
+        severity_trend=0.06,
+        reported=(0.68, 0.86, 0.94, 0.98, 0.995, 1),
+        paid=(0.22, 0.56, 0.78, 0.91, 0.97, 0.99, 1),
+    ),
+    Cover(
+        name="property_damage",
+        exposure=40_000,
+        premium=240,
+        premium_trend=0.005,
+        frequency=0.031,
+        frequency_trend=-0.01,
+        severity=5_400,
+        severity_trend=0.05,
+        reported=(0.9, 0.99, 1),
+        paid=(0.72, 0.97, 0.995, 1),
+    ),
+    Cover(
+        name="collision",
+        exposure=31_000,
+        premium=420,
+        premium_trend=0.03,
+        frequency=0.052,
+        frequency_trend=-0.005,
+        severity=5_200,
+        severity_trend=0.04,
+        reported=(0.97, 1),
+        paid=(0.91, 0.998, 1),
+    ),
+    Cover(
+        name="comprehensive",
+        exposure=32_000,
+        premium=175,
+        premium_trend=0.025,
+        frequency=0.06,
+        frequency_trend=0.005,
+        severity=2_050,
+        severity_trend=0.045,
+        reported=(0.96, 1),
+        paid=(0.9, 0.998, 1),
+    ),
+)
+_FIXED_SHARES = {"other_acquisition": 0.8, "general": 0.75}
+_PROFIT = 0.04
+_SPEC = """\
+coverages = {coverages}
+notes = ["The class plan rests on a separate synthetic sample of policies."]
+
+[indication]
+exposure_unit = "car year"
+
+[experience]
+latest = 3
+
+[experience.coverages.bodily_injury]
+latest = 5
+
+[premium_trend]
+method = "two_step"
+
+[development]
+last_age_months = 48
+
+[development.coverages.bodily_injury]
+losses = "mean"
+last_age_months = 84
+
+[loss_trend]
+split = true
+
+[credibility]
+complement = "trended_present_rates"
+standard = 3000
+prior_indicated = 0.0
+prior_taken = 0.0
+prior_effective_date = {last_review}-01-01
+reason = "The last review's indication was taken in full, so none of it is carried forward."
+
+{fixed_shares}
+[profit]
+provision = {profit}
+reason = "The synthetic company's target, after investment income."
+
+"""
+
+
+def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | None) -> float:
+    """Write the files and the spec, and return the change that is truly needed.
+
+    With no seed, the experience is at its expected values.
+    """
+    folder, insurer = Path(folder), Insurer(state, LINE, _COVERS, 12, filing_year, seed)
+    plan = write_auto_book(
+        folder / "inbox", state=state, line=LINE, years=insurer.years[-3:], seed=seed or 0
+    )
+    spec = _SPEC.format(
+        coverages=str([cover.name for cover in _COVERS]).replace("'", '"'),
+        last_review=filing_year - 1,
+        fixed_shares="".join(
+            f"[underwriting.categories.{name}]\nfixed_share = {share}\n\n"
+            for name, share in _FIXED_SHARES.items()
+        ).removesuffix("\n"),
+        profit=_PROFIT,
+    )
+    insurer.write(folder, LINE, spec + plan, {})
+
+    losses = sum(cover.exposure * insurer.future_pure_premium(cover) for cover in _COVERS)
+    premium = sum(cover.exposure * insurer.future_premium(cover) for cover in _COVERS)
+    fixed = sum(EXPENSES[name] * share for name, share in _FIXED_SHARES.items())
+    return (losses / premium + fixed) / (1 - (sum(EXPENSES.values()) - fixed) - _PROFIT) - 1

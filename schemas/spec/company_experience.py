@@ -1,0 +1,117 @@
+"""The `[experience]`, `[premium]` and `[[factors]]` tables of a company filing."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from schemas.spec.by_coverage import ByCoverage, GivenFactors, YearKey, refuse_set
+from schemas.spec.experience import Basis
+from schemas.spec.levels import ApprovedChange
+from schemas.spec.section import Change, Count, Name, Positive, Reason, Section, Year
+
+Weight = Annotated[float, Field(ge=0, le=1, strict=True)]
+Row: TypeAlias = YearKey | Literal["projected"]
+PROJECTED: Literal["projected"] = "projected"
+
+
+class CompanyExperience(ByCoverage):
+    """Which years the indication rests on, and how they are weighted."""
+
+    basis: Basis = Basis.ACCIDENT_YEAR
+    """What the data's years are. Accident year losses go with calendar year premium."""
+    year_end_month: Annotated[int, Field(ge=1, le=12, strict=True)] = 12
+    """The last month of a year of data: with 6, the year 2025 ends on 30 June 2025."""
+    latest: Count | None = None
+    """How many of the latest complete years are used; if unset, as many as there are up to 5."""
+    years: tuple[Year, ...] = ()
+    """The years to use, in place of the latest."""
+    average: Literal["volume", "simple"] = "volume"
+    """Whether the years are weighted by their premium or exposure, or equally."""
+    weights: tuple[Weight, ...] = ()
+    """Or each year's weight, oldest first. They add up to 1."""
+    reason: Reason | None = None
+    """Why these years and weights. It is printed in the filing, and `weights` needs it."""
+
+    def check(self) -> None:
+        if self.years:
+            refuse_set(self, ["latest"], "beside `years`")
+        if len(set(self.years)) < len(self.years):
+            raise ValueError("`years` has a year twice")
+        if self.weights:
+            refuse_set(self, ["average"], "beside `weights`")
+            if abs(sum(self.weights) - 1) > 1e-6:
+                raise ValueError(f"`weights` add up to {sum(self.weights):g}. Make it 1")
+            if not self.reason:
+                raise ValueError('`weights` need a reason. Add reason = "..."')
+
+
+class CompanyChange(ApprovedChange):
+    """A rate change that is not in the loaded history."""
+
+    coverage: Name | None = None
+    """The coverage; every one if unset."""
+    overall: Change | None = None
+    """The filing's overall change, of which this is one coverage's part. If another is recorded as
+    approved, this one is moved in proportion. A loaded change of the same date replaces it."""
+
+
+class CompanyPremium(ByCoverage):
+    """Bringing earned premium to the current rate level."""
+
+    on_level: Literal["parallelogram", "rerating", "given"] | None = None
+    """From `rate_changes`; by rerating each year's policies under `[class_plan]`; or as the data's
+    `current_level_premium` gives it. If unset, given where that is loaded, else parallelogram."""
+    on_level_factors: GivenFactors | None = None
+    approved_changes: tuple[CompanyChange, ...] = ()
+
+    def check(self) -> None:
+        if self.on_level_factors:
+            refuse_set(self, ["on_level"], "beside `on_level_factors`")
+
+
+class YearlyChanges(Section):
+    """One cause of change. Several compound, unless they have `shares` and so are averaged."""
+
+    label: Reason = "Change"
+    """What changes, for the exhibit."""
+    by_year: Annotated[dict[Row, Change], Field(min_length=1)]
+    """Year to its change from the year before, and `projected` to the whole change from the last
+    of them to the proposed rates: `{ 2025 = 0.03, projected = 0.06 }`."""
+    shares: dict[Row, Weight] = Field(default_factory=dict)
+    """The share of the amount that it affects, by year. One cause may leave this out, and then
+    affects the rest."""
+
+
+class NamedFactors(Section):
+    """An adjustment of your own, such as for wages, experience rating or benefit levels. It is
+    given by one of `by_year`, `levels` and `changes`."""
+
+    name: Name
+    """What it is, such as "Benefit level"."""
+    applies_to: Literal["premium", "exposure", "losses"]
+    """What it multiplies."""
+    reason: Reason
+    """Where it comes from. It is printed in the filing."""
+    coverage: Name | None = None
+    """The coverage; every one if unset."""
+    component: Name | None = None
+    """The component of losses; every one if unset."""
+    by_year: dict[YearKey, Positive] = Field(default_factory=dict)
+    """Year to factor."""
+    levels: dict[Row, Positive] = Field(default_factory=dict)
+    """Year to its level, and `projected` to that under the proposed rates, such as average mods."""
+    changes: tuple[YearlyChanges, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        if sum(map(bool, (self.by_year, self.levels, self.changes))) != 1:
+            raise ValueError("give one of `by_year`, `levels` and `changes`")
+        if self.applies_to != "losses":
+            refuse_set(self, ["component"], f"on {self.applies_to}")
+        tables = [self.levels] if self.levels else [each.by_year for each in self.changes]
+        if any(PROJECTED not in table for table in tables):
+            raise ValueError("add `projected` beside the years, for the proposed rates' period")
+        with_shares = sum(bool(each.shares) for each in self.changes)
+        if 0 < with_shares < len(self.changes) - 1:
+            raise ValueError("give `shares` to every cause of change, or to all but one")
+        return self

@@ -1,0 +1,122 @@
+"""The `[development]`, `[adjustment_expense]` and `[excess]` tables of a company filing."""
+
+from enum import StrEnum
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
+from schemas.spec.development import Averaging, PeerWeighting
+from schemas.spec.section import Count, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.ultimates import UltimateMethods
+
+Age = Annotated[int, Field(ge=1)]
+Amount = Annotated[float, Field(ge=0, strict=True)]
+
+
+class Series(StrEnum):
+    """What a triangle holds. `alae` is one only where it is not developed with the losses."""
+
+    PAID = "paid"
+    REPORTED = "reported"
+    ALAE = "alae"
+    CLAIMS = "claims"
+
+
+class _ForTriangles(Section):
+    reason: Reason
+    """Why. It is printed in the filing."""
+    coverage: Name | None = None
+    """The coverage; every one if unset."""
+    component: Name | None = None
+    """The component of losses; every one if unset."""
+
+
+class LinkExclusion(_ForTriangles):
+    """Link ratios to leave out of the averages: those that match every key given."""
+
+    series: Series | None = None
+    """The triangle."""
+    year: Year | None = None
+    """The accident or policy year."""
+    age_months: Count | None = None
+    """The earlier of the ratio's two ages."""
+
+
+class GivenDevelopment(_ForTriangles):
+    """One of `link_ratios`, `to_ultimate` and `ultimates`, given in place of a triangle's."""
+
+    series: Series | None = None
+    """What it is for; the losses if unset."""
+    link_ratios: dict[Age, Positive] = Field(default_factory=dict)
+    """Age in months to the ratio from there to the next age given. The last is to ultimate."""
+    to_ultimate: dict[YearKey, Positive] = Field(default_factory=dict)
+    """Year to the factor that takes its latest amount to ultimate."""
+    ultimates: dict[YearKey, Amount] = Field(default_factory=dict)
+    """Year to its ultimate amount."""
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        if sum(map(bool, (self.link_ratios, self.to_ultimate, self.ultimates))) != 1:
+            raise ValueError("give one of `link_ratios`, `to_ultimate` and `ultimates`")
+        if self.ultimates and self.series in (Series.PAID, Series.REPORTED):
+            raise ValueError("ultimate losses are neither paid nor reported. Remove `series`")
+        return self
+
+
+class CompanyDevelopment(Averaging, ByCoverage):
+    """How losses, allocated expense and claims are developed to ultimate."""
+
+    losses: Literal["paid", "reported", "mean"] | None = None
+    """Which projection gives ultimate losses; if unset, reported where that is loaded."""
+    last_age_months: Count | None = None
+    """The age at which link ratios end and the tail begins; as late as the data allows if unset."""
+    tail: Literal["none", "exponential", "inverse_power"] = "none"
+    """1.000, or a curve through the link ratios. A tail can also be selected."""
+    tail_from_months: Count = 24
+    """The first age whose link ratio a curve is fitted to."""
+    final_age_months: Count = 600
+    """The age at which a curve's development ends."""
+    ultimates: UltimateMethods = UltimateMethods()
+    peers: PeerWeighting = PeerWeighting()
+    exclusions: tuple[LinkExclusion, ...] = ()
+    given: tuple[GivenDevelopment, ...] = ()
+
+    def check(self) -> None:
+        if self.tail == "none":
+            refuse_set(self, ["tail_from_months", "final_age_months"], "without a tail curve")
+
+
+class AdjustmentExpense(ByCoverage):
+    """Loss adjustment expense. Unallocated is from `unallocated_expenses`, or given."""
+
+    allocated: Literal["with_losses", "ratio_to_ultimate", "ratio_to_projected"] = "with_losses"
+    """Whether allocated expense is developed with the losses, or apart and then taken as a ratio
+    to ultimate or to projected losses. Both ratios are then to losses alone, and add up."""
+    years: Count = 3
+    """How many of the latest years of unallocated expense are averaged."""
+    unallocated: Share | None = None
+    """The unallocated ratio, where there is no history of it."""
+    reason: Reason | None = None
+    """Where that ratio comes from. It is printed in the filing."""
+
+    def check(self) -> None:
+        if self.unallocated is None:
+            refuse_set(self, ["reason"], "without `unallocated`")
+        elif not self.reason:
+            raise ValueError('a given ratio needs a reason. Add reason = "..."')
+
+
+class Excess(ByCoverage):
+    """A long-term load for large losses, from `excess_losses` or selected."""
+
+    limit: Positive | None = None
+    """The amount at which each claim in the triangles is capped. There is no load if unset."""
+    years: Count | None = None
+    """How many of the history's latest years are averaged; all if unset."""
+    average: Literal["volume", "simple"] = "volume"
+    """The ratio of the years' totals, or the mean of their ratios."""
+
+    def check(self) -> None:
+        if self.limit is None:
+            refuse_set(self, ["years", "average"], "without a `limit`")

@@ -1,0 +1,88 @@
+"""The `[premium_trend]` and `[loss_trend]` tables of a company filing."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from schemas.spec.by_coverage import ByCoverage, GivenFactors, refuse_set
+from schemas.spec.section import Day, Reason, Section
+from schemas.spec.trend import ModelName, ModelOptions, Points
+
+PeriodName = Annotated[str, Field(pattern=r"^\d{4}(Q[1-4])?$", coerce_numbers_to_str=True)]
+
+
+class PeriodExclusion(Section):
+    """Periods to leave out of the fits, such as a shock."""
+
+    periods: Annotated[tuple[PeriodName, ...], Field(min_length=1)]
+    """The quarters or years, such as "2020Q2"."""
+    reason: Reason
+    """Why. It is printed in the filing."""
+
+
+class _Trend(ByCoverage):
+    method: Literal["one_step", "two_step", "none"] = "one_step"
+    """One trend all the way; one step to the latest data and another from there; or no trend."""
+    quarters: Literal["single", "year_ending"] = "single"
+    """Whether a quarter's row of trend data holds that quarter, or the year that ends with it."""
+    model: ModelName = ModelName.EXPONENTIAL
+    """The model that gives the projected trend. `exponential` is fitted to years ending each
+    quarter, which have no season."""
+    index: str | None = None
+    """The name of a loaded economic index, for the models that take one and yearly data."""
+    points: Points | None = None
+    """How many of the latest points the model sees; if unset, five years' for `exponential`, else
+    all."""
+    historical_points: Points | None = None
+    """How many of the latest points the first of two trends is fitted to; all if unset."""
+    pivot_date: Day | None = None
+    """Where the first of two steps ends; if unset, the middle of the latest point of the data."""
+    backtest: bool = False
+    """Whether the exhibit scores every applicable model on the series' own past."""
+    options: ModelOptions = ModelOptions()
+    exclusions: tuple[PeriodExclusion, ...] = ()
+    factors: GivenFactors | None = None
+
+    @property
+    def is_worked_out(self) -> bool:
+        return self.method != "none" and self.factors is None
+
+    def check(self) -> None:
+        others = [key for key in type(self).model_fields if key not in ("method", "factors")]
+        if self.factors:
+            refuse_set(self, ["method", *others], "beside `factors`")
+        elif self.method == "none":
+            refuse_set(self, others, 'with the method "none"')
+        elif self.method == "one_step":
+            refuse_set(self, ["historical_points", "pivot_date"], "in a one-step trend")
+
+
+class PremiumTrend(_Trend):
+    """The trend in average premium at current rates, from `premium_trend_data` or selected."""
+
+    first_step: Literal["latest_year", "latest_quarter", "trend"] = "latest_year"
+    """The first of two steps: the average written premium of the latest year or quarter over each
+    year's average earned premium, or a historical trend."""
+
+    def check(self) -> None:
+        super().check()
+        if self.method != "two_step":
+            refuse_set(self, ["first_step"], "in a one-step trend")
+        elif self.first_step != "trend":
+            refuse_set(self, ["historical_points"], 'unless first_step is "trend"')
+        if self.first_step == "latest_quarter" and self.quarters == "year_ending":
+            raise ValueError("year-ending data does not give the latest quarter by itself")
+
+
+class LossTrend(_Trend):
+    """The trend in losses per exposure, from `loss_trend_data`, from the experience or selected."""
+
+    source: Literal["trend_data", "experience"] = "trend_data"
+    """What is fitted: `loss_trend_data`, or the filing's own ultimate losses and exposure."""
+    split: bool = False
+    """Whether frequency and severity are fitted apart, and compounded."""
+
+    def check(self) -> None:
+        super().check()
+        if self.source == "experience":
+            refuse_set(self, ["quarters"], "on the experience")

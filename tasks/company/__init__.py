@@ -1,0 +1,1 @@
+"""An insurer's own rate indication for any line, coverage by coverage."""

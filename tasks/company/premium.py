@@ -1,0 +1,183 @@
+"""A coverage's premium at current rates, and its exposure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.wording import spans
+from schemas.worksheet import Content, Input, Line, Unit, Worksheet
+from tasks.company.coverage import Coverage, given_by_year, names_in
+from tasks.company.factors import apply_factors, named_factors
+from tasks.company.years import Years
+from tasks.context import column_inputs
+from tasks.onlevel.index import index_history, on_level_factors
+from tasks.onlevel.level_history import LEVEL, past_changes
+from tasks.onlevel.timeline import Writings, day_at
+
+TOPIC = "On-level"
+FACTOR_DECIMALS = 4
+_PREMIUMS = ["earned_premium", "current_level_premium"]
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """By year: as it is at current rates, and `adjusted` by any named factors."""
+
+    current: Line
+    factors: Line | None
+    adjusted: Line
+
+
+@dataclass(frozen=True)
+class Volume:
+    """A filing may have premium, exposure or both."""
+
+    premium: Amounts | None
+    exposure: Amounts | None
+    sheets: Sequence[Worksheet]
+
+
+def measure_volume(coverage: Coverage, years: Years) -> Volume:
+    rows = coverage.rows(COMPANY_PREMIUM)
+    rows = rows[rows["year"].isin(years.worked)]
+    settings = coverage.settings(coverage.spec.premium)
+    method = coverage.settings(coverage.spec.indication).method
+    is_asked = settings.on_level or settings.on_level_factors or settings.approved_changes
+    sheets: list[Worksheet] = []
+    premium = exposure = None
+    if method == "loss_ratio" or is_asked or rows[_PREMIUMS].notna().any(axis=None):
+        current = _on_level(coverage, years, rows, sheets)
+        premium = _adjusted(coverage, years, current, "premium", sheets)
+    if method == "pure_premium" or rows["earned_exposure"].notna().any():
+        title = coverage.title("earned exposure")
+        sheet = coverage.year_sheet(coverage.address("exposure"), title, years.worked)
+        earned = _column(coverage, rows, "earned_exposure")
+        decimals = 0 if all(each.value.is_integer() for each in earned.values()) else 2
+        line = sheet.line("earned", "Earned exposure", Unit.COUNT, earned, decimals=decimals)
+        exposure = _adjusted(coverage, years, line, "exposure", sheets)
+        sheet.printed = exposure.adjusted is not line
+    if premium and years.calendar.period(0).by_policy and premium.adjusted is premium.current:
+        coverage.disclose(TOPIC, "Policy year premium is taken as final, and is not developed.")
+    return Volume(premium, exposure, sheets)
+
+
+def _adjusted(
+    coverage: Coverage, years: Years, current: Line, noun: str, sheets: list[Worksheet]
+) -> Amounts:
+    factors = named_factors(coverage, years.worked, noun)
+    sheets += [*factors.sheets, current.sheet]
+    return Amounts(current, factors.combined, apply_factors(current, factors, f"Adjusted {noun}"))
+
+
+def _column(coverage: Coverage, rows: pd.DataFrame, name: str) -> dict[str, Input]:
+    if blank := rows.loc[~(rows[name] > 0), "year"].tolist():
+        raise DataError(
+            f"{coverage.title(COMPANY_PREMIUM.name)} has no {name} above zero for {spans(blank)}. "
+            "Fill it in, or change experience.years, premium.on_level or indication.method."
+        )
+    return column_inputs(COMPANY_PREMIUM, rows, "year", name)
+
+
+def _on_level(
+    coverage: Coverage, years: Years, rows: pd.DataFrame, sheets: list[Worksheet]
+) -> Line:
+    settings = coverage.settings(coverage.spec.premium)
+    is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
+    method = settings.on_level or ("given" if is_given else "parallelogram")
+    title = coverage.title("earned premium at current rates")
+    sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked)
+    if method == "parallelogram" or rows["earned_premium"].notna().all():
+        earned = _column(coverage, rows, "earned_premium")
+        sheet.line("earned", "Earned premium", Unit.DOLLARS, earned)
+
+    current: Mapping[str, Content]
+    if method == "parallelogram":
+        factors = _factors(coverage, years, sheet, sheets)
+        factor = sheet.line(
+            "factor", "On-level factor", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS
+        )
+        current = {cell.key: cell * factor[cell.key] for cell in sheet.lines["earned"]}
+    elif method == "rerating":
+        current = _rerated(coverage, years)
+        sheet.notes.append("Each year's policies are rerated on the current rating plan.")
+    else:
+        current = _column(coverage, rows, "current_level_premium")
+        coverage.disclose(TOPIC, "Premium at current rates is taken from the data as it is given.")
+    if method != "parallelogram" or settings.on_level_factors:
+        _disclose_unused_changes(coverage)
+    return sheet.line("current", "Premium at current rates", Unit.DOLLARS, current, key_result=True)
+
+
+def _disclose_unused_changes(coverage: Coverage) -> None:
+    """Roll-forward records each approved change, and the user must have restated for it."""
+    for change in coverage.settings(coverage.spec.premium).approved_changes:
+        if change.coverage in (None, coverage.name):
+            coverage.disclose(
+                TOPIC,
+                f"The change of {Unit.CHANGE.show(change.change)} on {change.effective_date} is "
+                "taken to be already in the current rates, premium or factors that are given.",
+            )
+
+
+def _factors(
+    coverage: Coverage, years: Years, sheet: Worksheet, sheets: list[Worksheet]
+) -> Mapping[str, Content]:
+    spec, papers, calendar = coverage.spec, coverage.papers, years.calendar
+    settings = coverage.settings(spec.premium)
+    if given := settings.on_level_factors:
+        sheet.notes.append(f"The on-level factors are given: {given.reason}")
+        return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
+    rows = coverage.context.data[RATE_CHANGES]
+    rows = rows[names_in(rows, "coverage").isin(["", coverage.name])]
+    loaded = {day.date() for day in rows["effective_date"]}
+    changes = past_changes(
+        coverage.disclose,
+        RATE_CHANGES,
+        rows,
+        [
+            change
+            for change in settings.approved_changes
+            if change.coverage in (None, coverage.name)
+            and (change.overall is None or change.effective_date not in loaded)
+        ],
+        premium_from=day_at(calendar.start(years.worked[0])),
+        effective_date=spec.effective_date,
+    )
+    if not changes:
+        return dict.fromkeys(sheet.keys, Input.assumed(1, "No rate changes are loaded"))
+    name, title = coverage.address("on_level"), coverage.title("rate changes")
+    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate"})
+    indexed = on_level_factors(
+        papers,
+        name,
+        coverage.title("parallelogram"),
+        history,
+        {str(year): calendar.period(year) for year in years.worked},
+        Writings(spec.policy_term_months),
+        key_label="Policy year" if calendar.period(0).by_policy else "Calendar year",
+        decimals=FACTOR_DECIMALS,
+    )
+    sheets += [history.sheet, *indexed.sheets]
+    return indexed.factors[LEVEL].cells
+
+
+def _rerated(coverage: Coverage, years: Years) -> dict[str, Input]:
+    from tasks.class_plan.current_rates import premium_at_current_rates  # slow to import
+
+    if not coverage.is_alone:
+        raise SpecError(
+            'premium.on_level = "rerating" gives one premium for a policy, and this filing has '
+            "several coverages. File each by itself, or load their current_level_premium."
+        )
+    rerated = premium_at_current_rates(
+        coverage.papers, coverage.spec.class_plan, coverage.context.data
+    )
+    if missing := set(years.worked) - set(rerated):
+        raise DataError(
+            f"There are no policies of {spans(missing)} to rerate. Ingest them, or change "
+            "experience.years or premium.on_level."
+        )
+    return {str(year): rerated[year] for year in years.worked}

@@ -1,0 +1,71 @@
+"""What a company filing refuses, and what it questions."""
+
+import pandas as pd
+import pytest
+
+from schemas.errors import RateFilingError
+from tests.flows.company.book import losses, premium, two_coverages
+
+WAGES = 'factors = [{ name = "Wages", reason = ".", '
+TWO = two_coverages()
+DIAGONAL = losses().drop_duplicates("year", keep="last")
+
+FAULTS = [
+    ('loss_trend.method = "one_step"', {}, r"add \[select.loss_trend.pure_premium\]"),
+    ("loss_trend.points = 8", {}, "`points` has no effect"),
+    ("experience.latest = 5", {}, "no row for 2021"),
+    ("valuation = 2026-03-31", {}, "are not loaded at the valuation"),
+    ('experience = { weights = [0.5, 0.4], reason = "." }', {}, "add up to 0.9"),
+    ("development.coverages.colision.latest = 2", TWO, "Did you mean 'collision'"),
+    ("development.coverages.collision.lattest = 2", TWO, "Did you mean 'latest'"),
+    ("catastrophe.modelled.loss_ratio = 0.1", TWO, "each of several coverages"),
+    ('underwriting.categories.x = { per_exposure = 5, reason = "." }', TWO, "must be shared"),
+    ("", {"company_losses": TWO["company_losses"]}, "told apart by `component`"),
+    ("", {"company_premium": TWO["company_premium"]}, "name no coverage"),
+    ("", {"company_losses": DIAGONAL}, "none for 12-24 months"),
+    ("", {"company_losses": pd.concat([losses(), DIAGONAL])}, "never added up"),
+    ("", {"company_losses": losses(valuation=pd.Timestamp("2025-12-31"))}, "48 months old"),
+    ("", {"company_premium": premium(earned_premium=[1, 0, 1, 1])}, "above zero for 2023"),
+    (WAGES + 'applies_to = "premium", by_year = { 2025 = 1.1 } }]', {}, "no factor for 2022-2024"),
+    (WAGES + 'applies_to = "premium", levels = { 2025 = 1.1 } }]', {}, "add `projected`"),
+    (
+        WAGES + 'applies_to = "losses", component = "medical", by_year = { 2025 = 1.1 } }]',
+        {},
+        "component medical matches nothing",
+    ),
+    ('development.exclusions = [{ year = 2019, reason = "." }]', {}, "2019 matches nothing"),
+    ('credibility = { complement = "change", value = 8, reason = "." }', {}, "as a fraction"),
+    ("profit.provision = 0.8", {}, "variable expense"),
+]
+
+
+@pytest.mark.parametrize(("text", "frames", "words"), FAULTS, ids=[each[2] for each in FAULTS])
+def test_a_fault_is_named(insurer, text, frames, words):
+    with pytest.raises(RateFilingError, match=f"(?i){words}"):
+        insurer(text, **frames)
+
+
+def test_doubtful_rows_are_questioned_with_their_places(insurer):
+    rows = losses()
+    rows.loc[2, "paid"] = 400  # 2022 at 36 months, from 480
+    rows.loc[7, "paid"] = 500  # 2024 at 12 months, above the 480 reported
+    rows.loc[5, ["paid", "reported", "claims"]] = [480, None, 25]
+    volume = premium(earned_premium=[0, 1000, 1000, 1000], earned_exposure=[0, 10, 10, 10])
+    found = insurer("experience.latest = 2", company_losses=rows, company_premium=volume)
+    assert {(each.edit, each.row, each.dollars) for each in found.filing.findings} == {
+        ("falling_paid", 4, 80 + 20),
+        ("negative_balance", 9, 20),
+        ("missing_cell", 6, None),
+        ("losses_without_premium", 5, 600),
+    }
+
+
+def test_losses_in_thousands_and_a_missing_year_are_questioned(insurer):
+    rows = losses((0.6,) * 4).query("year != 2023")
+    found = insurer("experience.latest = 2", company_losses=rows)
+    assert {each.edit for each in found.filing.findings} == {"missing_year", "units_differ"}
+
+
+def test_clean_rows_in_any_order_raise_no_question(insurer):
+    found = insurer(company_losses=losses().iloc[::-1])
+    assert (found.filing.findings, found.change) == ([], pytest.approx(0.6 / 0.7 - 1))

@@ -1,0 +1,62 @@
+"""From one company filing to the next."""
+
+import tomllib
+from datetime import date
+
+from pytest import approx
+
+import ratefiling
+from flows.kinds.company import KIND
+from ratefiling.demo import homeowners
+from schemas.spec.levels import ApprovedChange
+from schemas.spec.parse import resolve_filing
+from schemas.spec.toml_text import spec_text
+from tasks.context import PastFiling
+from tests.flows.company.book import selected, spec_of, two_coverages
+
+EFFECTIVE = date(2027, 1, 1)
+
+
+def test_each_coverage_carries_its_own_change_in_proportion_to_what_was_approved(insurer):
+    spec = spec_of(
+        selected("indication.liability.change", -0.1)
+        + selected("indication.collision.change", 0.1)
+        + "experience.coverages.collision.years = [2024, 2025]\n"
+        'credibility = { complement = "trended_present_rates", prior_indicated = 0.0, '
+        "prior_taken = 0.0, prior_effective_date = 2026-01-01 }"
+    )
+    filed = insurer(spec=spec, **two_coverages())
+    proposed = ApprovedChange(effective_date=EFFECTIVE, change=0.05, assumed=True)
+    rolled = KIND.next_spec(spec, PastFiling("run", spec, filed), proposed)
+    written = {"state": "IA", **tomllib.loads(spec_text(rolled, {}))}
+    approval = {EFFECTIVE: ApprovedChange(effective_date=EFFECTIVE, change=0.0)}
+    rolled = KIND.with_approvals(resolve_filing([written], "The spec"), approval)
+
+    changes = {each.coverage: each.change for each in rolled.premium.approved_changes}
+    assert changes == approx({"liability": 0.9 / 1.05 - 1, "collision": 1.1 / 1.05 - 1}, abs=5e-5)
+    review = rolled.credibility.of("collision")
+    assert review.prior_indicated == filed["indication.collision.indicated_change"]
+    assert (review.prior_taken, review.prior_effective_date) == (changes["collision"], EFFECTIVE)
+    assert rolled.experience.of("collision").years == (2025, 2026)
+    assert not rolled.select
+
+
+def test_a_filing_is_rolled_forward_and_compared(tmp_path):
+    project, later = tmp_path / "project", tmp_path / "later"
+    homeowners.write_filing(project, "IA", 2027, 1)
+    homeowners.write_filing(later, "IA", 2028, 1)
+    (project / "ratefiling.toml").write_text("")
+    assert ratefiling.ingest(sorted((project / "inbox").iterdir()), project=project).ok
+    first = ratefiling.run("IA-homeowners", project=project)
+    ratefiling.file_run(first.run_id, project=project)
+    ratefiling.roll_forward(project=project)
+    assert ratefiling.ingest(sorted((later / "inbox").iterdir()), project=project).ok
+    second = ratefiling.run("IA-homeowners", project=project)
+
+    difference = ratefiling.diff(first.run_id, second.run_id, project=project)
+    assert sum(difference.drivers.values()) == approx(
+        second.indicated_change - first.indicated_change
+    )
+    assert (difference.drivers["data_corrections"], difference.drivers["profit"]) == (0, 0)
+    assert difference.drivers["on_level"] < 0 < difference.drivers["trend"]
+    assert "other" not in difference.drivers
