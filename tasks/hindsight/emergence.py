@@ -27,6 +27,8 @@ class Measured:
     links: Sequence[Link]
     latest: Mapping[int, Cell]
     is_used: bool = True
+    stored_as: Sequence[str] = ()
+    """The lines in which a filing may hold `latest`, where that depends on its settings."""
 
     @cached_property
     def by_origin(self) -> dict[tuple[int, str], Link]:

@@ -6,7 +6,7 @@ from schemas.spec.filing import Spec
 from schemas.worksheet import Cell, Line
 from tasks.context import Context, PastFiling
 from tasks.development.chain_ladder import TAIL, Pattern
-from tasks.hindsight.emergence import Earlier, Emerging, Estimated
+from tasks.hindsight.emergence import Earlier, Emerging, Estimated, Measured
 
 
 def by_year(line: Line) -> dict[int, Cell]:
@@ -49,10 +49,17 @@ def stored_years(past: PastFiling[Spec], cells: Mapping[int, Cell]) -> dict[int,
 
 def _as_filed(past: PastFiling[Spec], losses: Emerging) -> Estimated | None:
     ultimates = stored_years(past, losses.ultimates)
-    latest = {name: stored_years(past, each.latest) for name, each in losses.measures.items()}
+    latest = {name: _latest(past, each) for name, each in losses.measures.items()}
     factors = {name: _factors(past, each.pattern) for name, each in losses.measures.items()}
     is_whole = ultimates and all(latest.values()) and all(factors.values())
     return Estimated(ultimates, latest, factors) if is_whole else None
+
+
+def _latest(past: PastFiling[Spec], measured: Measured) -> dict[int, float]:
+    addresses = [(y, f"{line}[{y}]") for line in measured.stored_as for y in measured.latest]
+    if not addresses:
+        return stored_years(past, measured.latest)
+    return {year: past.figures[address] for year, address in addresses if address in past.figures}
 
 
 def _factors(past: PastFiling[Spec], pattern: Pattern) -> dict[int, float]:

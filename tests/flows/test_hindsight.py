@@ -101,9 +101,9 @@ def test_each_refit_is_what_a_filing_then_would_have_found(tmp_path):
     noise[frame["paid_indemnity"].isin([30e6, 10e6]) | (frame["accident_year"] == "prior")] = 1
     toy = loaded(tmp_path, frame.assign(**(frame[LOSSES] * noise).round()))
     methods = ["chain_ladder", "bornhuetter_ferguson", "benktander", "cape_cod"]
-    now = filed(toy)
     same_years = "development.last_age_months = 72"
     then = filed(toy, 2024, f"development.ultimates.methods = {methods}\n{same_years}")
+    now = filed(toy, history=[then])
     refitted = {
         as_name(address.split("[")[1]): amount
         for address, amount in now.items()
@@ -117,6 +117,7 @@ def test_each_refit_is_what_a_filing_then_would_have_found(tmp_path):
                 for year in (2023, 2024)
             )
             assert refitted[f"{measure}_{method}"] == pytest.approx(expected, rel=1e-7)
+    assert refitted["as_filed"] == pytest.approx(refitted["mean_of_the_methods"], rel=1e-7)
 
 
 def test_two_valuations_are_too_few_to_look_back_on(regular):

@@ -60,8 +60,10 @@ def emerging_losses(
             series, series, series, pattern.averaging, spare=years_back
         ).links
         is_used = context.spec.development.losses in (measure, "mean")
-        to_date = filed.by_measure[component][measure].sheet.lines[measure]
-        return Measured(measure.label, pattern, links, by_year(to_date), is_used)
+        sheet = filed.losses[component].sheet.name
+        stored_as = f"{sheet}.{measure}", f"{sheet}.chain_ladder.{measure}"
+        to_date = by_year(latest.latest[series])
+        return Measured(measure.label, pattern, links, to_date, is_used, stored_as)
 
     def exposure(component: str, year: int) -> float:
         benefits = workings.benefits.on_level[call.basis].get(component)
