@@ -7,6 +7,7 @@ taken from the rows, nor for the negative binomial and generalized Poisson likel
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import duckdb
 import numpy as np
@@ -63,16 +64,22 @@ def _keys(rows: Observations, variables: Sequence[Variable]) -> list[Codes | Flo
         if combinations * len(variable.levels) >= 2**63:
             packed, combinations = [*packed, np.zeros(len(rows), np.int64)], 1
         packed[-1] *= len(variable.levels)
-        packed[-1] += rows.values[variable.name].astype(np.int64)
+        np.add(packed[-1], rows.values[variable.name], out=packed[-1])
         combinations *= len(variable.levels)
     return [*packed, *numbers]
+
+
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    """Empty, and kept because opening it takes a sixth of a fit. Each cursor has its own views."""
+    return duckdb.connect(config=_SETTINGS)
 
 
 def _group(rows: Observations, variables: Sequence[Variable]) -> Observations:
     keys = {f"key_{number}": key for number, key in enumerate(_keys(rows, variables))}
     sums = {name: getattr(rows, name) for name in ("amount", "exposure", "rate", "weight")}
     table = pa.table({**keys, **sums, "position": np.arange(len(rows))})
-    with duckdb.connect(config=_SETTINGS) as connection:
+    with _database().cursor() as connection:
         connection.register("observations", table)
         cells = connection.execute(
             f"""

@@ -25,15 +25,15 @@ class Effect:
 
     variables: tuple[Variable, ...] = ()
 
-    @property
+    @cached_property
     def name(self) -> str:
         return ":".join(variable.name for variable in self.variables) or INTERCEPT
 
-    @property
+    @cached_property
     def factors(self) -> list[Variable]:
         return [variable for variable in self.variables if not variable.term.continuous]
 
-    @property
+    @cached_property
     def slopes(self) -> list[Variable]:
         return [variable for variable in self.variables if variable.term.continuous]
 

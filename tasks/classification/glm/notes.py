@@ -1,6 +1,8 @@
 """What the reader of a fit must be told about its response, levels and dispersion."""
 
 import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -12,6 +14,7 @@ from tasks.classification.glm.layout import Slot, Status
 from tasks.classification.glm.observations import Roles
 
 _PREMIUM = re.compile(r"prem(?!ise)|\b(ep|wp|gep|gwp|nep|nwp|dep|dwp|olep)\b")
+_MISSING = re.compile(r"na|n/a|nan|null|#[a-z/0]+[!?]|#n/a")
 _LOSS_RATIO = re.compile(r"loss ?ratio|\b(lr|ulr|elr)\b")
 
 
@@ -39,6 +42,8 @@ def level_notes(
 ) -> Iterator[str]:
     for term, group in groupby(slots[1:], key=lambda slot: slot.effect.name):
         own = list(group)
+        if len(own[0].effect.variables) == 1:
+            yield from _spelling_notes(term, own)
         if empty := [slot for slot in own if slot.status is Status.EMPTY]:
             yield f"{term} has no exposure at {_levels(empty)}, and so no relativity there."
         if claimless := [slot for slot in own if slot.exposure and not slot.amount]:
@@ -58,6 +63,21 @@ def level_notes(
                 f"{term} is aliased with {listed(causes)} at {_levels(aliased)}: the data cannot "
                 f"tell them apart.{held * holds_aliased} Drop a term, or group levels."
             )
+
+
+def _spelling_notes(term: str, slots: Sequence[Slot]) -> Iterator[str]:
+    """Levels are taken as written, which can split one in two or make one of a missing value."""
+    alike: dict[str | float, list[Slot]] = defaultdict(list)
+    for slot in slots:
+        text = unicodedata.normalize("NFKC", slot.effect.levels[slot.position]).casefold()
+        is_number = re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)", text)
+        if slot.exposure:
+            alike[float(text) if is_number else " ".join(text.split())].append(slot)
+    for key, same in alike.items():
+        if len(same) > 1:
+            yield f"{term} has {_levels(same)} as separate levels. If they are one, group them."
+        if _MISSING.fullmatch(str(key)):
+            yield f"{term} has {_levels(same)} as a level, though it looks like a missing value."
 
 
 def _levels(slots: Sequence[Slot]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,8 @@ from schemas.spec.models import Structure
 from tasks.classification.glm.columns import Codes, Floats, rows_at
 from tasks.classification.glm.effects import Effect
 from tasks.classification.glm.observations import read_offset
+
+_LARGEST_TABLE = 4_096
 
 
 @dataclass(frozen=True)
@@ -112,11 +115,25 @@ class Tariff:
         self, values: Mapping[str, Codes | Floats], rows: int, offset: Floats | None
     ) -> Floats:
         predictor = np.zeros(rows) if offset is None else offset.copy()
-        for effect, table in zip(self.effects, self.tables, strict=True):
+        for effect, table in self._merged:
             coefficients = table.take(effect.codes(values, rows))
             multiplier = effect.multiplier(values)
             predictor += coefficients if multiplier is None else coefficients * multiplier
         return self._as_rates(predictor)
+
+    @cached_property
+    def _merged(self) -> list[tuple[Effect, Floats]]:
+        """Small tables added into larger ones, since each costs a look-up for every row."""
+        merged: list[tuple[Effect, Floats]] = []
+        for effect, table in zip(self.effects, self.tables, strict=True):
+            if merged and not (effect.slopes or merged[-1][0].slopes):
+                last, sums = merged[-1]
+                if last.size * effect.size <= _LARGEST_TABLE:
+                    both = Effect((*last.variables, *effect.variables))
+                    merged[-1] = both, np.add.outer(sums, table).ravel()
+                    continue
+            merged.append((effect, table))
+        return merged
 
     def _as_rates(self, coefficients: Floats) -> Floats:
         with np.errstate(over="ignore"):

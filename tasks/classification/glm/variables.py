@@ -61,9 +61,11 @@ def read_variable(frame: pd.DataFrame, term: Term) -> tuple[Variable, Codes | Fl
     group_of = {value: group for group, values in term.groups.items() for value in values}
     names = [group_of.get(name, name) for name in names]
     levels = _in_order({*names, *term.groups})
-    position = {level: number for number, level in enumerate(levels)}
-    renumbered = np.array([position[name] for name in names], np.min_scalar_type(len(levels)))
-    return Variable(term, levels), renumbered.take(positions)
+    compact = np.min_scalar_type(len(levels))
+    if tuple(names) != levels:
+        position = {level: number for number, level in enumerate(levels)}
+        positions = np.array([position[name] for name in names], compact).take(positions)
+    return Variable(term, levels), positions.astype(compact, copy=False)
 
 
 def levels_of(frame: pd.DataFrame, term: Term) -> "pd.Categorical[str]":
@@ -99,8 +101,8 @@ def _band_names(starts: tuple[float, ...]) -> tuple[str, ...]:
 
 def _values_as_text(frame: pd.DataFrame, name: str) -> tuple[list[str], Codes]:
     column = column_of(frame, name)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, values = column.cat.codes.to_numpy(), column.cat.categories
+    if isinstance(column.array, pd.Categorical):
+        codes, values = column.array.codes, column.array.categories
     else:
         codes, values = pd.factorize(column)
     names = [f"{v:.15g}" if isinstance(v, float) else str(v).strip() for v in values.tolist()]

@@ -1,6 +1,7 @@
 """Identities, small cases with known answers, and what a fit must name."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -126,6 +127,22 @@ def test_an_aliased_term_is_named_and_takes_no_share():
     assert statuses(result, "b")["q"] is Status.ALIASED and result.parameters == 2
     assert result.notes[0].startswith("b is aliased with a at 'q'")
     assert [test.degrees_of_freedom for test in type_three_tests(result)] == [0, 0]
+
+
+def test_levels_that_differ_only_in_spelling_are_named():
+    notes = fit({"a": ["1", "1.0", "Town", "town", "#N/A"], "claims": 1}, "a").notes
+    assert [note.partition(" as ")[0] for note in notes] == [
+        "a has '1' and '1.0'",
+        "a has '#N/A'",
+        "a has 'Town' and 'town'",
+    ]
+
+
+def test_fits_in_threads_do_not_share_their_rows(make_book):
+    books = [make_book(11_000, seed) for seed in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        bases = list(pool.map(lambda book: fit(book).base, books))
+    assert bases == pytest.approx([b["claims"].sum() / b["exposure"].sum() for b in books])
 
 
 def test_a_constant_is_aliased_with_the_base_rate():
