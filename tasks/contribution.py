@@ -1,17 +1,45 @@
 """What a step adds to a filing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 from schemas.findings import Finding
 from schemas.report import Exhibit, Report
+from schemas.worksheet import Cell, Formula, larger, smaller
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateImpact:
+    """What a step knows of SERFF's rate information. `basis` is a sentence on how it knows."""
+
+    basis: str
+    change: Formula | None = None
+    """The change that policyholders see, if it can differ from the proposed one."""
+    written_premium: Formula | None = None
+    premium_change: Formula | None = None
+    policyholders_affected: Formula | None = None
+    maximum_change: Formula | None = None
+    minimum_change: Formula | None = None
+
+    @classmethod
+    def of_classes(cls, changes: Iterable[Cell]) -> Self | None:
+        """From each class's change, where no policy is rerated."""
+        if not (cells := list(changes)):
+            return None
+        basis = "The maximum and minimum are those of a class, since no policy is rerated."
+        return cls(basis=basis, maximum_change=larger(*cells), minimum_change=smaller(*cells))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contribution:
     exhibits: Sequence[Exhibit] = ()
     sentences: Sequence[str] = ()
-    """Paragraphs for the summary page."""
+    """Paragraphs on what is proposed, for the summary and the memorandum."""
+    methods: Mapping[str, str] = field(default_factory=dict)
+    """How the step works, by topic. The memorandum follows it with that topic's disclosures."""
+    impact: RateImpact | None = None
+    """Where several steps give a figure, the last one's stands."""
     summary: Mapping[str, object] = field(default_factory=dict)
     """Keys of summary.json. Ratios are fractions."""
     attachments: Mapping[str, Report | bytes] = field(default_factory=dict)

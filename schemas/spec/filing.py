@@ -7,7 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import suggestion
 from schemas.spec.edits import Answers
+from schemas.spec.memorandum import Memorandum
 from schemas.spec.section import Count, Day, Name, Reason, Section, Selection
+from schemas.spec.serff import Serff
 from schemas.states import STATES
 
 LABEL = "[a-z][a-z0-9_-]*"
@@ -48,10 +50,12 @@ class FilingSpec(Section):
     previous_run: str | None = None
     """The id of the last filing's run. The filing then explains its change from that one."""
     notes: tuple[Reason, ...] = ()
-    """Further disclosures, printed in the summary."""
+    """Further disclosures, printed in the memorandum."""
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
     """The seed of every simulation and random split, so that a run can be replayed."""
     rounding: Rounding = Rounding()
+    memorandum: Memorandum = Memorandum()
+    serff: Serff = Serff()
     select: dict[str, Selection] = Field(default_factory=dict)
     """Selections by name, each with a `value` and a `reason`: `[select.trend.medical]`."""
 
