@@ -78,6 +78,7 @@ Block: TypeAlias = Worksheet | Listing | Chart | Waterfall | Text
 
 class Part(StrEnum):
     SUMMARY = "summary"
+    MEMORANDUM = "memorandum"
     EXHIBIT = "exhibit"
     APPENDIX = "appendix"
 
@@ -111,6 +112,7 @@ class Report:
         letters = ascii_uppercase.replace("S", "")
         numbers = {
             Part.SUMMARY: iter(["S"]),
+            Part.MEMORANDUM: iter(["Memo"]),
             Part.EXHIBIT: map(str, range(1, len(self.exhibits) + 1)),
             Part.APPENDIX: iter([*letters, *(a + b for a in letters for b in letters)]),
         }
