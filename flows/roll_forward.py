@@ -78,6 +78,8 @@ def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None) -> Spec
         "effective_date": _a_year_on(spec.effective_date),
         "valuation": _a_year_on(spec.valuation),
         "previous_run": filed.run_id,
+        "memorandum": spec.memorandum.a_year_on(),
+        "serff": spec.serff.a_year_on(),
         "select": {
             name: selection.model_copy(update={"review": True})
             for name, selection in spec.select.items()

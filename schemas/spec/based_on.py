@@ -11,10 +11,9 @@ from schemas.wording import listed
 LOSS_COST_CHANGE = "loss_cost_change"
 """The name here of the selection that is `change` in the other filing."""
 
-TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {
-    *("kind", "state", "label", "previous_run", "filer", "page_mark", "notes", "rounding", "select")
-}
-_NOT_INHERITED = ("kind", "previous_run", "notes")
+_NOT_INHERITED = ("kind", "state", "label", "previous_run", "notes", "memorandum", "serff")
+_MAY_DIFFER = ("filer", "page_mark", "rounding", "select")
+TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {*_NOT_INHERITED, *_MAY_DIFFER}
 OWN_SELECTIONS = ("multiplier", "underwriting.", "profit.")
 
 

@@ -10,6 +10,7 @@ from schemas.spec.kinds import KINDS, spec_class
 NO_EFFECT_ON_THE_INDICATION = {
     *("kind", "state", "label", "line", "based_on", "filer", "synthetic", "notes", "page_mark"),
     *("previous_run", "edits", "select", "rounding", "seed", "range", "hindsight", "classes"),
+    *("memorandum", "serff"),
 }
 
 
