@@ -104,7 +104,7 @@ def _by_method(
         slope = linear_regression(years, np.log(ratios).tolist()).slope
         level = np.exp(slope * (np.array(years) - years[-1]))
     expected = exposure * level * (ratios / level)[:-1][-EXPECTED_YEARS:].mean()
-    ultimates = {}
+    ultimates: dict[tuple[Method, str], Array] = {}
     for name, amounts in latest.items():
         factor = factors[name]
         ultimates |= {
