@@ -87,12 +87,10 @@ split = true
 [credibility]
 complement = "trended_present_rates"
 standard = 3000
-prior_indicated = 0.0
-prior_taken = 0.0
 prior_effective_date = {last_review}-01-01
 reason = "The last review's indication was taken in full, so none of it is carried forward."
 
-{fixed_shares}
+{reviews}{fixed_shares}
 [profit]
 provision = {profit}
 reason = "The synthetic company's target, after investment income."
@@ -112,6 +110,12 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
     spec = _SPEC.format(
         coverages=str([cover.name for cover in _COVERS]).replace("'", '"'),
         last_review=filing_year - 1,
+        reviews="".join(
+            f"[credibility.coverages.{cover.name}]\n"
+            f"prior_indicated = {cover.rate_change(filing_year - 1)}\n"
+            f"prior_taken = {cover.rate_change(filing_year - 1)}\n\n"
+            for cover in _COVERS
+        ),
         fixed_shares="".join(
             f"[underwriting.categories.{name}]\nfixed_share = {share}\n\n"
             for name, share in _FIXED_SHARES.items()

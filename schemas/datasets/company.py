@@ -38,7 +38,7 @@ _PERIOD = Column(
     "period",
     Kind.PERIOD,
     "The calendar quarter or year, as 2015Q3 or 2015",
-    synonyms=("quarter", "year ending quarter"),
+    synonyms=("quarter",),
 )
 
 

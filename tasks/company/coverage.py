@@ -12,6 +12,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.names import caption
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
+from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Input, Key, Line, Worksheet, total
 from tasks.context import Context
@@ -78,9 +79,12 @@ class Coverage:
         subject = ", ".join(filter(None, [self.label, component.replace("_", " ")]))
         return caption(f"{subject}: {text}" if subject else text)
 
-    def year_sheet(self, name: str, title: str, years: Iterable[Key]) -> Worksheet:
+    def year_sheet(
+        self, name: str, title: str, years: Iterable[Key], *, of_premium: bool = False
+    ) -> Worksheet:
         basis = self.settings(self.spec.experience).basis
-        return self.papers.sheet(name, title, years, key_label=basis.label, lines_across=True)
+        label = "Calendar year" if of_premium and basis is Basis.ACCIDENT_YEAR else basis.label
+        return self.papers.sheet(name, title, years, key_label=label, lines_across=True)
 
     def disclose(self, topic: str, text: str) -> None:
         """Kept until `disclose_together`, so that the coverages do not each say the same."""
@@ -125,6 +129,11 @@ def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
         raise DataError(
             f"Some rows of {COMPANY_PREMIUM.name} name a coverage and some do not. Name it on "
             "every row, and withdraw any load that has none."
+        )
+    if TOTAL.lower() in loaded:
+        raise DataError(
+            f"{COMPANY_PREMIUM.name} has a coverage named total, which would be counted beside its "
+            "parts. Withdraw the load, and ingest it without those rows."
         )
     _check_names(context, loaded)
     names = list(dict.fromkeys(context.spec.coverages)) or loaded

@@ -7,6 +7,7 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.errors import DataError, SpecError
+from schemas.report import Block
 from schemas.spec.company_losses import GivenDevelopment, Series
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
@@ -51,28 +52,32 @@ class Development:
     alae: Ultimate | None
     claims: Ultimate | None
     counts: Cumulative
-    sheets: Sequence[Worksheet]
+    blocks: Sequence[Block]
 
 
 def develop(coverage: Coverage, years: Years, volume: Volume) -> Development:
     spec, rows = coverage.spec, loss_rows(coverage, years.calendar)
     is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
-    sheets: list[Worksheet] = []
+    blocks: list[Block] = []
     losses = {
-        part: _losses(coverage, years, volume, rows[rows["part"] == part], part, sheets)
+        part: _losses(coverage, years, volume, rows[rows["part"] == part], part, blocks)
         for part in _components(coverage, rows, is_apart=is_apart)
     }
     alae = claims = None
-    if is_apart:
+    is_selected = coverage.address("adjustment_expense", "allocated") in spec.select
+    has_alae = rows[list(_ALAE)].notna().any(axis=None) or given_development(
+        coverage, "", [Series.ALAE]
+    )
+    if is_apart and (has_alae or not is_selected):
         columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
         column = next((each for each in columns if rows[each].notna().any()), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
-        alae = _alone(coverage, years, cumulative(rows, Series.ALAE, "", label, [column]), sheets)
+        alae = _alone(coverage, years, cumulative(rows, Series.ALAE, "", label, [column]), blocks)
     counts = cumulative(rows, Series.CLAIMS, "", "reported claims", ["claims"])
     trend, credibility = coverage.settings(spec.loss_trend), coverage.settings(spec.credibility)
     if credibility.volume == "ultimate_claims" or (trend.source == "experience" and trend.split):
-        claims = _alone(coverage, years, counts, sheets)
-    return Development(losses, alae, claims, counts, sheets)
+        claims = _alone(coverage, years, counts, blocks)
+    return Development(losses, alae, claims, counts, blocks)
 
 
 def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
@@ -100,7 +105,7 @@ def _losses(
     volume: Volume,
     rows: pd.DataFrame,
     part: str,
-    sheets: list[Worksheet],
+    blocks: list[Block],
 ) -> Losses:
     settings = coverage.settings(coverage.spec.development)
     factors = named_factors(coverage, years.worked, "losses", part)
@@ -117,7 +122,7 @@ def _losses(
                 "development.losses and development.ultimates have no effect on ultimates that are "
                 "given. Remove them, or set them for the other coverages alone."
             )
-        sheets.append(sheet)
+        blocks.append(sheet)
         return Losses(_given_ultimates(coverage, years, sheet, given, Unit.DOLLARS), factors)
     if given and len(used) > 1:
         raise SpecError(
@@ -144,8 +149,8 @@ def _losses(
     )
     blend = {year: mean(line[year] for line in estimates.blended.values()) for year in sheet.keys}
     ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
-    sheets += [each for pattern in patterns.values() for each in pattern.sheets]
-    sheets += [*estimates.sheets, sheet]
+    blocks += [each for pattern in patterns.values() for each in pattern.blocks]
+    blocks += [*estimates.sheets, sheet]
     if not rows[list(_ALAE)].notna().any(axis=None) and _is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
@@ -214,16 +219,14 @@ def _given_ultimates(
     return sheet.line("ultimate", "Ultimate", unit, inputs, key_result=True)
 
 
-def _alone(
-    coverage: Coverage, years: Years, amounts: Cumulative, sheets: list[Worksheet]
-) -> Ultimate:
+def _alone(coverage: Coverage, years: Years, amounts: Cumulative, blocks: list[Block]) -> Ultimate:
     """Allocated expense or claims, of all the components together."""
     noun = amounts.label.partition(" ")[2]
     name, title = coverage.address("ultimate", amounts.series), coverage.title(f"ultimate {noun}")
     sheet = coverage.year_sheet(name, title, years.worked)
     given = given_development(coverage, "", [amounts.series])
     if given and given.ultimates:
-        sheets.append(sheet)
+        blocks.append(sheet)
         return Ultimate(_given_ultimates(coverage, years, sheet, given, amounts.unit))
     if not amounts.amounts:
         raise DataError(
@@ -236,7 +239,7 @@ def _alone(
         if given
         else from_triangle(coverage, years, amounts)
     )
-    sheets += [*factors.sheets, sheet]
+    blocks += [*factors.blocks, sheet]
     amount = sheet.line(amounts.series, amounts.label.capitalize(), amounts.unit, latest)
     return Ultimate(_developed(amount, factors, amounts.label).developed, factors.pattern)
 

@@ -37,6 +37,7 @@ def doubts_on(coverage: Coverage, calendar: Calendar) -> Iterator[Doubt]:
         if coverage.rows(LINK_RATIOS).empty:
             yield from _missing_cells(subject, rows, calendar)
     yield from _against_premium(coverage, losses)
+    yield from _length_of_quarters(coverage)
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
         yield from _missing_periods(coverage, dataset)
 
@@ -155,6 +156,24 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt
         )
         rows = volume.loc[ratios.index]
         yield _doubt("units_differ", Dimension.ACCURACY, rows, message, dataset=COMPANY_PREMIUM)
+
+
+def _length_of_quarters(coverage: Coverage) -> Iterator[Doubt]:
+    """Years ending each quarter, read as single quarters or the reverse, would misdate a trend."""
+    settings = coverage.settings(coverage.spec.premium_trend)
+    rows = known_rows(coverage, coverage.rows(PREMIUM_TREND_DATA)).tail(4)
+    earned = coverage.rows(COMPANY_PREMIUM)["earned_exposure"].dropna().tail(2).max()
+    is_own = coverage.is_alone or rows["coverage"].notna().all()
+    if not (settings.is_worked_out and is_own and earned > 0 and "Q" in "".join(rows["period"])):
+        return
+    years = rows["written_exposure"].mean() / earned
+    if (years > 0.5) != (settings.quarters == "year_ending"):
+        message = (
+            f"{coverage.title('premium trend data')} has {years:.2f} of a year's earned exposure "
+            f'in a row, and premium_trend.quarters is "{settings.quarters}". It is read so.'
+        )
+        dimension = Dimension.REASONABLENESS
+        yield _doubt("length_of_period", dimension, rows, message, dataset=PREMIUM_TREND_DATA)
 
 
 def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[Doubt]:

@@ -37,20 +37,20 @@ def appendices(
 ) -> Contribution:
     """One for each step, which holds every coverage."""
     steps: dict[str, list[Block]] = {
-        "Premium and exposure": [],
+        "Dates, premium and exposure": [future.writing.line.sheet],
         "Premium trend": [],
         "Loss development": [],
         "Adjustments to losses": [],
-        "Loss trend": [future.writing.line.sheet],
+        "Loss trend": [],
         "Excess losses": [],
         "Loss adjustment expense": [],
     }
     for each in indications:
         workings, settings = each.costs.workings, each.coverage.settings
-        steps["Premium and exposure"] += workings.volume.sheets
+        steps["Dates, premium and exposure"] += workings.volume.sheets
         backtest = settings(spec.premium_trend).backtest
         steps["Premium trend"] += workings.premium_trend.blocks(backtest=backtest)
-        steps["Loss development"] += workings.development.sheets
+        steps["Loss development"] += workings.development.blocks
         for part, losses in workings.development.losses.items():
             steps["Adjustments to losses"] += losses.factors.sheets
             backtest = settings(spec.loss_trend).backtest
@@ -72,11 +72,13 @@ def _proposal(
 ) -> str:
     change, rate = combined.change, combined.rate
     unit = indications[0].coverage.settings(spec.indication).exposure_unit
-    parts = [f"a change of {change.selected.text}"] if change else []
-    parts += [f"an average of ${rate.selected.text} per {unit}"] if rate else []
+    rates = f"{spec.line.replace('_', ' ')} rates ({STATES[spec.state].name})"
+    average = f"an average of ${rate.selected.text} per {unit}" if rate else ""
+    what = f"{rates} at {average}"
+    if change:
+        what = f"a change of {change.selected.text} in {rates}" + f", to {average}" * bool(rate)
     text = (
-        f"This filing proposes {', to '.join(parts)} in {spec.line.replace('_', ' ')} rates "
-        f"({STATES[spec.state].name}), for new and renewal policies effective on or after "
+        f"This filing proposes {what}, for new and renewal policies effective on or after "
         f"{spec.effective_date}."
     )
     if change and change.selected.value != change.indicated.value:

@@ -84,12 +84,15 @@ def load_for_adjustment_expense(
     papers, name = coverage.papers, coverage.address("adjustment_expense")
     sheet = papers.sheet(name, coverage.title("loss adjustment expense"))
     sheets, ratios = [], []
-    if alae:
-        average = _allocated_ratio(coverage, f"{name}.allocated", alae, base)
-        sheets.append(average.line.sheet)
-        own = sheet.figure("indicated_allocated", "Allocated expense ratio", Unit.PERCENT, average)
-        label = "Selected allocated expense ratio"
-        ratios.append(papers.select(f"{name}.allocated", label, own, within=_RATIO_RANGE))
+    if coverage.settings(coverage.spec.adjustment_expense).allocated != "with_losses":
+        indicated = None
+        if alae:
+            average = _allocated_ratio(coverage, f"{name}.allocated", alae, base)
+            sheets.append(average.line.sheet)
+            label = "Allocated expense ratio"
+            indicated = sheet.figure("indicated_allocated", label, Unit.PERCENT, average)
+        line = sheet.line("selected_allocated", "Selected allocated expense ratio", Unit.PERCENT)
+        ratios.append(papers.choose(f"{name}.allocated", line, "", indicated, within=_RATIO_RANGE))
     source = _unallocated_ratio(coverage, years, sheet)
     if isinstance(source, Cell):
         sheets.append(source.line.sheet)

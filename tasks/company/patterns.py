@@ -7,6 +7,7 @@ from itertools import pairwise
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError
+from schemas.report import Block, Heading, Listing
 from schemas.spec.company_losses import GivenDevelopment, Series
 from schemas.spec.development import Tail
 from schemas.wording import listed, spans
@@ -29,7 +30,7 @@ class ToUltimate:
 
     by_year: Mapping[str, Cell]
     by_age: Mapping[int, Cell]
-    sheets: Sequence[Worksheet]
+    blocks: Sequence[Block]
     pattern: Pattern | None = None
 
 
@@ -138,9 +139,28 @@ def from_triangle(
     return ToUltimate(
         {str(year): pattern.to_ultimate(calendar.age(year)) for year in years.worked},
         {age: pattern.to_ultimate(age) for age in triangle.ages},
-        [*pattern.sheets, *([sheet] if sheet.lines else [])],
+        [
+            *_amounts_listing(coverage, years, amounts, triangle),
+            *pattern.sheets,
+            *([sheet] if sheet.lines else []),
+        ],
         pattern,
     )
+
+
+def _amounts_listing(
+    coverage: Coverage, years: Years, given: Cumulative, triangle: Triangle
+) -> list[Listing]:
+    """The triangle as a reviewer expects to see it, unless only its ratios are loaded."""
+    if triangle.unit is not given.unit:
+        return []
+    rows: list[list[str | float | None]] = []
+    for year in sorted({year for year, age in given.amounts if age in triangle.ages}):
+        amounts = (given.amounts.get((year, age)) for age in triangle.ages)
+        rows.append([str(year), *(each.value if each else None for each in amounts)])
+    headings = [Heading(f"{age} months", given.unit) for age in triangle.ages]
+    title = coverage.title(given.label, given.component)
+    return [Listing(title, [Heading(years.calendar.basis.label), *headings], rows)]
 
 
 def _peers(

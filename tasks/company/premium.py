@@ -53,7 +53,9 @@ def measure_volume(coverage: Coverage, years: Years) -> Volume:
         premium = _adjusted(coverage, years, current, "premium", sheets)
     if method == "pure_premium" or rows["earned_exposure"].notna().any():
         title = coverage.title("earned exposure")
-        sheet = coverage.year_sheet(coverage.address("exposure"), title, years.worked)
+        sheet = coverage.year_sheet(
+            coverage.address("exposure"), title, years.worked, of_premium=True
+        )
         earned = _column(coverage, rows, "earned_exposure")
         decimals = 0 if all(each.value.is_integer() for each in earned.values()) else 2
         line = sheet.line("earned", "Earned exposure", Unit.COUNT, earned, decimals=decimals)
@@ -88,7 +90,7 @@ def _on_level(
     is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
     method = settings.on_level or ("given" if is_given else "parallelogram")
     title = coverage.title("earned premium at current rates")
-    sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked)
+    sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked, of_premium=True)
     if method == "parallelogram" or rows["earned_premium"].notna().all():
         earned = _column(coverage, rows, "earned_premium")
         sheet.line("earned", "Earned premium", Unit.DOLLARS, earned)
@@ -149,7 +151,7 @@ def _factors(
     if not changes:
         return dict.fromkeys(sheet.keys, Input.assumed(1, "No rate changes are loaded"))
     name, title = coverage.address("on_level"), coverage.title("rate changes")
-    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate"})
+    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate level"})
     indexed = on_level_factors(
         papers,
         name,

@@ -37,7 +37,9 @@ def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Futu
     data, averages = _written_premium(coverage, settings, name, title)
     selector = Selector(coverage, settings, name, title, {_SERIES: averages})
     sheets = [*([data.sheet] if data else []), *selector.sheets]
-    sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", years.experience)
+    sheet = coverage.year_sheet(
+        f"{name}.factors", f"{title} factors", years.experience, of_premium=True
+    )
     first = None
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)

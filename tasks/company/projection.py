@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 
 from schemas.errors import SpecError
 from schemas.names import caption
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, product, total
+from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.company.coverage import TOTAL, Coverage, decimals_of, with_total
 from tasks.company.development import Development, Losses
 from tasks.company.loads import AdjustmentLoad, Load, load_for_adjustment_expense
@@ -130,7 +132,9 @@ class _Table:
     def product(self, name: str, label: str, lines: Sequence[Line]) -> Line:
         if len(lines) == 1:
             return lines[0]
-        amounts = {year: product(line[year] for line in lines) for year in self.years}
+        amounts: dict[str, Formula] = {
+            y: reduce(mul, (line[y] for line in lines)) for y in self.years
+        }
         return with_total(self.sheet.line(name, label, Unit.DOLLARS, amounts))
 
 

@@ -89,7 +89,9 @@ def _exposure(workings: Workings, losses: Losses) -> dict[int, float]:
 def _observed(workings: Workings) -> Iterator[Observed]:
     for part, losses in workings.development.losses.items():
         ultimates, exposure = by_year(losses.ultimate), _exposure(workings, losses)
-        ratios = {year: cell.value / exposure[year] for year, cell in ultimates.items()}
+        fitted = workings.loss_trends[part].fitted
+        shocks = {p.number for each in fitted for p in each.study.excluded if p.per_year == 1}
+        ratios = {y: cell.value / exposure[y] for y, cell in ultimates.items() if y not in shocks}
         yield Observed(_subject(workings, part, "losses"), ultimates, ratios)
 
 
@@ -126,7 +128,7 @@ def hindsight(workings: Workings) -> Contribution:
         return Contribution()
     losses = [_emerging(workings, part, each) for part, each in components.items()]
     filings, notes = earlier_filings(coverage.context, losses)
-    return look_back(
+    found = look_back(
         coverage.papers,
         spec.hindsight,
         losses,
@@ -137,6 +139,8 @@ def hindsight(workings: Workings) -> Contribution:
         name=coverage.address("hindsight"),
         title=coverage.title("hindsight"),
     )
+    subject = "" if coverage.is_alone else f"{coverage.label}: "
+    return replace(found, sentences=[subject + sentence for sentence in found.sentences])
 
 
 def _emerging(workings: Workings, part: str, losses: Losses) -> Emerging:

@@ -257,7 +257,7 @@ def _split_ratios(
         for name, key in zip(indicated, own, strict=True)
     }
     shares = {
-        _label(name): Input.spec(each.fixed_share, f"underwriting.categories.{name}.fixed_share")
+        _label(name): Input.spec(each.fixed_share, "underwriting.categories")
         for name, each in indicated.items()
     }
     share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)

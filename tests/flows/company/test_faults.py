@@ -66,6 +66,13 @@ def test_losses_in_thousands_and_a_missing_year_are_questioned(insurer):
     assert {each.edit for each in found.filing.findings} == {"missing_year", "units_differ"}
 
 
+def test_years_ending_each_quarter_are_not_taken_for_quarters_unquestioned(insurer):
+    periods = [f"{year}Q{n}" for year in (2024, 2025) for n in range(1, 5)]
+    data = {"period": periods, "written_premium": 1000, "written_exposure": 10}
+    found = insurer('premium_trend.method = "two_step"', premium_trend_data=data)
+    assert [each.edit for each in found.filing.findings] == ["length_of_period"]
+
+
 def test_clean_rows_in_any_order_raise_no_question(insurer):
     found = insurer(company_losses=losses().iloc[::-1])
     assert (found.filing.findings, found.change) == ([], pytest.approx(0.6 / 0.7 - 1))

@@ -7,6 +7,7 @@ from pytest import approx
 
 import ratefiling
 from flows.kinds.company import KIND
+from flows.project import Project
 from ratefiling.demo import homeowners
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.parse import resolve_filing
@@ -21,6 +22,7 @@ def test_each_coverage_carries_its_own_change_in_proportion_to_what_was_approved
     spec = spec_of(
         selected("indication.liability.change", -0.1)
         + selected("indication.collision.change", 0.1)
+        + "catastrophe.coverages.collision.modelled.loss_ratio = 0.04\n"
         + "experience.coverages.collision.years = [2024, 2025]\n"
         'credibility = { complement = "trended_present_rates", prior_indicated = 0.0, '
         "prior_taken = 0.0, prior_effective_date = 2026-01-01 }"
@@ -38,6 +40,7 @@ def test_each_coverage_carries_its_own_change_in_proportion_to_what_was_approved
     assert review.prior_indicated == filed["indication.collision.indicated_change"]
     assert (review.prior_taken, review.prior_effective_date) == (changes["collision"], EFFECTIVE)
     assert rolled.experience.of("collision").years == (2025, 2026)
+    assert rolled.catastrophe == spec.catastrophe
     assert not rolled.select
 
 
@@ -50,6 +53,9 @@ def test_a_filing_is_rolled_forward_and_compared(tmp_path):
     first = ratefiling.run("IA-homeowners", project=project)
     ratefiling.file_run(first.run_id, project=project)
     ratefiling.roll_forward(project=project)
+    opened = Project.open(project)
+    filed, rolled = (opened.spec("IA-homeowners", year) for year in (2027, 2028))
+    assert (rolled.catastrophe, rolled.underwriting) == (filed.catastrophe, filed.underwriting)
     assert ratefiling.ingest(sorted((later / "inbox").iterdir()), project=project).ok
     second = ratefiling.run("IA-homeowners", project=project)
 

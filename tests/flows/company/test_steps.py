@@ -137,6 +137,12 @@ def test_allocated_expense_with_losses_or_as_a_ratio(insurer):
     assert apart["indication.loss_ratio"] == approx(0.6 * 1.15)
 
 
+def test_an_allocated_ratio_can_be_selected_without_data(insurer):
+    ratio = selected("adjustment_expense.allocated", 0.12)
+    found = insurer(ratio + 'adjustment_expense.allocated = "ratio_to_ultimate"')
+    assert found["indication.loss_ratio"] == approx(0.6 * 1.12)
+
+
 def test_the_excess_load_is_over_capped_losses(insurer):
     history = {"year": [2024, 2025], "losses": [1000, 1400], "excess_losses": [0, 400]}
     found = insurer("excess.limit = 100", excess_losses=history)
