@@ -1,0 +1,160 @@
+"""An extended warranty book's reserve and loss cost, from its files and with no project."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from flows.calc.calculation import Calculation, notes_of
+from schemas.datasets import Column, Dataset, Kind
+from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.errors import DataError, UsageError
+from schemas.findings import Finding, FindingsError, Severity
+from schemas.report import Exhibit, Part, Report, Text
+from schemas.spec.column_map import ColumnMap
+from schemas.spec.models import Term
+from schemas.spec.section import Selection
+from schemas.spec.warranty import Driving, check_variables
+from schemas.wording import listed, spans
+from schemas.worksheet import Input, Precision
+from tasks.edits.doubts import Doubt
+from tasks.onlevel.timeline import time_of
+from tasks.reader import Table, read_table
+from tasks.reader.files import Source, source_name
+from tasks.reader.headers import folded
+from tasks.warranty.book import open_book
+from tasks.warranty.loss_cost import find_loss_cost
+from tasks.warranty.step import Figures, analyse
+from tasks.workpapers import Workpapers
+
+_SCOPE = WARRANTY_CONTRACTS.submission
+_NO_CLAIMS = {
+    "row_id": "int64",
+    "contract": "str",
+    "repair_date": "datetime64[us]",
+    "report_date": "datetime64[us]",
+    "odometer": "float64",
+    "amount": "float64",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class WarrantyResult(Calculation):
+    """`loss_cost` is that of a contract like those lately sold. `findings` are the edits'."""
+
+    valuation: date
+    figures: Figures
+    loss_cost: float
+    findings: Sequence[Finding]
+
+
+def warranty(
+    contracts: Source,
+    claims: Source | None = None,
+    *,
+    valuation: date | None = None,
+    variables: Sequence[Term | str] = ("condition",),
+    driving: Driving | None = None,
+    select: Mapping[str, float] | None = None,
+    sale_date: date | None = None,
+    column_map: ColumnMap | None = None,
+) -> WarrantyResult:
+    """The steps of a warranty filing as far as the loss cost, rounded as they are there.
+
+    The files have the columns of `warranty_contracts` and `warranty_claims`, and need no state or
+    line. `select` has a filing's selections by name. The loss cost is for a sale on `sale_date`,
+    or else at the valuation.
+    """
+    try:
+        terms = check_variables(tuple(map(Term.model_validate, variables)))
+        selections = {
+            name: Selection(value=float(value), reason="Given for this calculation.")
+            for name, value in (select or {}).items()
+        }
+    except ValueError as error:
+        raise UsageError(f"The variables or selections cannot be used: {error}") from None
+    tables = [_read(contracts, WARRANTY_CONTRACTS, [t.column for t in terms], column_map)]
+    tables += [] if claims is None else [_read(claims, WARRANTY_CLAIMS, [], column_map)]
+    valuation = _one_book(tables, valuation)
+    _refuse_repeats(tables[0].frame, contracts)
+    no_claims = pd.DataFrame(columns=list(_NO_CLAIMS)).astype(_NO_CLAIMS)
+    claim_rows = no_claims if claims is None else tables[1].frame
+    book = open_book(tables[0].frame, claim_rows, valuation, terms)
+    findings = [
+        _finding(doubt, claims if doubt.dataset is WARRANTY_CLAIMS else contracts)
+        for doubt in book.doubts
+    ]
+    if errors := [each for each in findings if each.severity is Severity.ERROR]:
+        raise FindingsError(errors)
+
+    papers = Workpapers(Precision(), selections)
+    analysis = analyse(papers, book, driving or Driving())
+    sold = round(time_of(sale_date or valuation + timedelta(days=1)), 3)
+    cost = find_loss_cost(papers, book, analysis, Input.spec(sold, "sale_date"))
+    papers.check_all_used()
+    notes = notes_of([*(each for table in tables for each in table.findings), *findings], papers)
+    exhibits = [
+        Exhibit("Loss cost", [*cost.sheets, analysis.plans], Part.EXHIBIT),
+        *analysis.exhibits,
+        Exhibit("Notes", [Text("Findings and assumptions", notes, bullets=True)]),
+    ]
+    subtitle = f"{source_name(contracts)}, valued at {valuation}"
+    return WarrantyResult(
+        valuation=valuation,
+        figures=analysis.figures,
+        loss_cost=cost.per_contract.value,
+        findings=findings,
+        report=Report("Extended warranty", subtitle, exhibits, cover=False),
+        notes=notes,
+    )
+
+
+def _read(
+    source: Source, dataset: Dataset, more: Sequence[str], column_map: ColumnMap | None
+) -> Table:
+    columns = [replace(c, required=False) if c.name in _SCOPE else c for c in dataset.columns]
+    own = set(map(folded, dataset.column_names))
+    columns += [Column(n, Kind.TEXT, "") for n in dict.fromkeys(more) if folded(n) not in own]
+    table = read_table(source, columns, column_map)
+    return replace(table, frame=table.frame.rename(columns={"source_row": "row_id"}))
+
+
+def _one_book(tables: Sequence[Table], valuation: date | None) -> date:
+    """The valuation, once the files are seen to be of one state, line and date."""
+    found = {name: {v for t in tables for v in t.frame[name].dropna().unique()} for name in _SCOPE}
+    found["valuation"] = {day.date() for day in found["valuation"]} | ({valuation} - {None})
+    for name, values in found.items():
+        if len(values) > 1:
+            raise DataError(
+                f"There is more than one {name}: {listed(sorted(values))}. Keep the rows of one, "
+                "or remove the column to take them together."
+            )
+    if not found["valuation"]:
+        raise UsageError("The files have no valuation column. Give the date with --valuation.")
+    day: date = found["valuation"].pop()
+    return day
+
+
+def _refuse_repeats(frame: pd.DataFrame, source: Source) -> None:
+    if not frame["contract"].is_unique:
+        rows = frame["row_id"][frame["contract"].duplicated(keep=False)]
+        raise DataError(
+            f"{source_name(source)}, rows {spans(rows)}, column contract: a contract is listed "
+            "more than once. Keep one row for each."
+        )
+
+
+def _finding(doubt: Doubt, source: Source | None) -> Finding:
+    rows = sorted(doubt.row_ids)
+    return Finding(
+        edit=doubt.edit,
+        severity=doubt.severity,
+        dimension=doubt.dimension,
+        message=doubt.message + f" Rows {spans(rows)}." * (len(rows) > 1),
+        file="" if source is None else source_name(source),
+        row=rows[0] if rows else None,
+        column=doubt.column,
+        dollars=doubt.dollars,
+        dataset=doubt.dataset.name,
+    )

@@ -1,0 +1,173 @@
+"""An extended warranty filing: rates and reserves, with miles as the exposure."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+
+import pandas as pd
+
+from flows.attribution.drivers import NEW_EXPERIENCE, Driver
+from flows.kinds import overhead
+from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.steps import InProcess, StepRunner
+from schemas.datasets import Dataset
+from schemas.datasets.warranty import DATASETS, WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.errors import DataError
+from schemas.findings import Severity
+from schemas.report import Exhibit, Part
+from schemas.spec.levels import ApprovedChange
+from schemas.spec.warranty import WarrantySpec
+from schemas.states import STATES
+from schemas.worksheet import Cell, Input
+from tasks.context import Context, PastFiling
+from tasks.contribution import Contribution
+from tasks.edits.doubts import review_doubts
+from tasks.onlevel.timeline import time_of
+from tasks.rate_pages import rate_pages
+from tasks.rates.overhead import DATASETS as OVERHEAD_DATASETS
+from tasks.warranty.book import TOTAL, Book, open_book
+from tasks.warranty.indication import Indication, indicate_rate, plan_rates, rate_tables
+from tasks.warranty.loss_cost import LossCost, find_loss_cost
+from tasks.warranty.step import Analysis, analyse
+
+_NO_RANGE = (
+    "it rests most on trends carried years beyond the experience and on driving habits, and the "
+    "data cannot measure the error in carrying them"
+)
+
+
+@dataclass(frozen=True)
+class _Workings:
+    analysis: Analysis
+    loss_cost: LossCost
+    indication: Indication
+
+
+class WarrantyKind(FilingKind[WarrantySpec]):
+    datasets = (*DATASETS, *OVERHEAD_DATASETS)
+    experience = replace(NEW_EXPERIENCE, selections=("lag_days",), datasets=DATASETS)
+    drivers = (
+        Driver("driving", "Driving habits", ("driving",)),
+        Driver("coverage", "Coverage factors", (), ("coverage.",)),
+        Driver("trend", "Trend", ("effective_date", "rate_period_months"), ("trend.",)),
+        Driver("cost_per_mile", "Cost per mile", ("variables",), ("cost_per_mile.",)),
+        Driver("cancellations", "Cancellations", (), ("cancellation.",)),
+        Driver("adjustment_expense", "Adjustment expense", (), ("adjustment_expense",)),
+        *overhead.DRIVERS,
+        Driver("current_rate", "Current rates", (), ("current_rate",)),
+    )
+    template: Mapping[str, object] = {"variables.column": "condition", **overhead.TEMPLATE}
+
+    def title(self, spec: WarrantySpec) -> str:
+        return "Extended warranty rate filing"
+
+    def indicate(self, context: Context[WarrantySpec]) -> Cell:
+        book = _book(context)
+        if errors := [each for each in book.doubts if each.severity is Severity.ERROR]:
+            review_doubts(context, errors)
+        return _work(context, book, InProcess(), support=False).indication.indicated_change
+
+    def draft(self, context: Context[WarrantySpec], step: StepRunner) -> Draft:
+        spec = context.spec
+        book = step("read contracts", lambda: _book(context))
+        review = review_doubts(context, book.doubts)
+        work = _work(context, book, step, support=True)
+        found = work.indication
+        change = Proposal(found.indicated_change, found.selected_change)
+        return Draft(
+            change=change,
+            rate=Proposal(found.indicated_rate, found.selected_rate),
+            summary=[found.indicated_change.line.sheet],
+            contributions=[
+                change.sentence(spec, "extended warranty rates"),
+                _rates(context, work),
+                _reserves(work),
+                *found.support,
+                Contribution(
+                    sentences=[f"No range is given on the indication: {_NO_RANGE}."],
+                    summary={"range": {"low": None, "high": None, "why": _NO_RANGE}},
+                ),
+                review,
+            ],
+        )
+
+    def next_spec(
+        self, spec: WarrantySpec, filed: PastFiling[WarrantySpec], approved: ApprovedChange | None
+    ) -> WarrantySpec:
+        """A current rate was for one year's sales, so it is not carried."""
+        select = {name: each for name, each in spec.select.items() if name != "current_rate"}
+        return spec.model_copy(update={"select": select})
+
+
+def _book(context: Context[WarrantySpec]) -> Book:
+    context.data.require(WARRANTY_CONTRACTS)
+    contracts, claims = (_at_valuation(context, dataset) for dataset in DATASETS)
+    if claims.empty:
+        text = f"No {WARRANTY_CLAIMS.name} are loaded, so every cost is selected."
+        context.papers.disclose("Claims", text)
+    return open_book(contracts, claims, context.spec.valuation, context.spec.variables)
+
+
+def _at_valuation(context: Context[WarrantySpec], dataset: Dataset) -> pd.DataFrame:
+    """An older list would set too few claims, or too few contracts, against the valuation."""
+    rows, valuation = context.data[dataset], context.spec.valuation
+    is_current = rows["valuation"] == pd.Timestamp(valuation)
+    if len(rows) and not is_current.any():
+        raise DataError(
+            f"The latest {dataset.name} are valued at {rows['valuation'].max():%Y-%m-%d}, and the "
+            f"filing at {valuation}. Ingest the list at that date, or change the valuation."
+        )
+    return rows if is_current.all() else rows[is_current]
+
+
+def _work(
+    context: Context[WarrantySpec], book: Book, step: StepRunner, *, support: bool
+) -> _Workings:
+    spec, papers = context.spec, context.papers
+    analysis = step("project miles and claims", lambda: analyse(papers, book, spec.driving))
+    time = round(time_of(spec.effective_date) + spec.rate_period_months / 24, 3)
+    sale_time = Input.spec(time, "effective_date and rate_period_months")
+    loss_cost = step("find loss cost", lambda: find_loss_cost(papers, book, analysis, sale_time))
+    indication = step(
+        "indicate rate",
+        lambda: indicate_rate(context, analysis, loss_cost.per_contract, time, support=support),
+    )
+    return _Workings(analysis, loss_cost, indication)
+
+
+def _rates(context: Context[WarrantySpec], work: _Workings) -> Contribution:
+    spec, analysis, rate = context.spec, work.analysis, work.indication.selected_rate
+    rates = plan_rates(context.papers, analysis, rate)
+    subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
+    return Contribution(
+        sentences=[
+            f"The proposed average rate is ${rate.text} a contract, on the mix sold "
+            f"{analysis.period}."
+        ],
+        exhibits=[
+            Exhibit("Loss cost", work.loss_cost.sheets, Part.EXHIBIT),
+            Exhibit("Rates by plan", [analysis.plans, rates], Part.EXHIBIT),
+        ],
+        attachments=rate_pages(
+            "Proposed extended warranty rates", subtitle, rate_tables(analysis, rates)
+        ),
+    )
+
+
+def _reserves(work: _Workings) -> Contribution:
+    analysis = work.analysis
+    unearned, pro_rata = (analysis.reserve.lines[name][TOTAL] for name in ("unearned", "pro_rata"))
+    claims, refunds = (analysis.adequacy.lines[f"future_{n}"][TOTAL] for n in ("claims", "refunds"))
+    return Contribution(
+        sentences=[
+            f"The unearned premium reserve is ${unearned.text}, where pro rata would give "
+            f"${pro_rata.text}. The contracts in force are expected to cost ${claims.text} more "
+            f"in claims and ${refunds.text} in refunds."
+        ],
+        exhibits=analysis.exhibits,
+        summary={
+            "warranty": asdict(analysis.figures) | {"loss_cost": work.loss_cost.per_contract.value}
+        },
+    )
+
+
+KIND = WarrantyKind()

@@ -1,0 +1,121 @@
+"""A book of contracts with its claims and rating variables, checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.findings import Dimension, Severity
+from schemas.spec.models import Term
+from schemas.wording import counted
+from schemas.worksheet import Input
+from tasks.classification.glm.columns import Floats
+from tasks.edits.doubts import Doubt
+from tasks.onlevel.timeline import time_of
+from tasks.reader.headers import folded
+from tasks.warranty.claims import Claims, read_claims, sound_cancel_miles
+from tasks.warranty.contracts import Contracts, read_contracts
+from tasks.warranty.exposure import Positions
+
+TOTAL = "Total"
+
+
+@dataclass(frozen=True)
+class Book:
+    """`rating` has the columns of the `variables`, a row a contract. `valuation` is in years."""
+
+    valuation: float
+    contracts: Contracts
+    claims: Claims
+    variables: Sequence[Term]
+    rating: pd.DataFrame
+    doubts: Sequence[Doubt]
+
+    @cached_property
+    def losses(self) -> Floats:
+        """Of each contract."""
+        losses = np.bincount(self.claims.contract, self.claims.amount, len(self.contracts))
+        return losses.astype(float)
+
+    @cached_property
+    def sale_year(self) -> Positions:
+        return self.contracts.sale.astype(np.intp)
+
+    @cached_property
+    def sale_years(self) -> list[int]:
+        return np.flatnonzero(np.bincount(self.sale_year)).tolist()
+
+    def by_sale_year(self, values: Floats) -> dict[str, float]:
+        sums = np.bincount(self.sale_year, values)
+        return {str(year): float(sums[year]) for year in self.sale_years}
+
+
+def open_book(
+    contract_rows: pd.DataFrame,
+    claim_rows: pd.DataFrame,
+    valuation: date,
+    variables: Sequence[Term],
+) -> Book:
+    """The frames have their data sets' columns and `row_id`, and no contract is in them twice.
+
+    Nothing may be calculated from a book that has an error among its doubts.
+    """
+    end = time_of(valuation + timedelta(days=1))
+    contracts, doubts = read_contracts(contract_rows, end)
+    if not len(contracts):
+        raise DataError(
+            f"No contract was sold by {valuation} and not cancelled before its sale. Check the "
+            "valuation and the dates. A new book lists the contracts that it expects to sell."
+        )
+    claims, claim_doubts = read_claims(claim_rows, contracts)
+    cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
+    doubts += [*claim_doubts, *cancel_doubts, *_claims_start_late(contracts, claims)]
+    contracts = replace(contracts, cancel_miles=cancel_miles)
+    return Book(end, contracts, claims, variables, _rating(contracts.frame, variables), doubts)
+
+
+def _claims_start_late(contracts: Contracts, claims: Claims) -> list[Doubt]:
+    """A file of recent claims alone would set a part of the losses against all of the miles."""
+    if not len(claims):
+        return []
+    first_claim = (contracts.sale[claims.contract] + claims.elapsed).min()
+    sale, end = contracts.sale, contracts.end
+    before = np.clip(first_claim - sale, 0, end).sum() / np.minimum(contracts.elapsed, end).sum()
+    if before < 0.05 or before * len(claims) < 20:
+        return []
+    return [
+        Doubt(
+            edit="claims_start_late",
+            dimension=Dimension.COMPLETENESS,
+            dataset=WARRANTY_CLAIMS,
+            row_ids=(),
+            message=f"{before:.0%} of the contracts' time to date comes before the first claim. It "
+            "counts as free of claims, so the cost and its trend are wrong if any are missing.",
+            severity=Severity.QUESTION,
+        )
+    ]
+
+
+def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
+    headers = {folded(str(name)): str(name) for name in frame if name != "row_id"}
+    columns = {"source_row": frame["row_id"] % 2**32}
+    for term in variables:
+        if (header := headers.get(folded(term.column))) is None:
+            hint = suggestion(term.column, headers.values())
+            raise SpecError(f"variables: the contracts have no column '{term.column}'. {hint}")
+        columns[term.column] = frame[header].astype("category")
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def from_contracts(value: float, which: str) -> Input:
+    """A sum over rows too many to list. `which` says how to find them."""
+    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}")
+
+
+def from_claims(value: float, count: int, which: str) -> Input:
+    return Input.data(value, f"{WARRANTY_CLAIMS.title}: {counted(count, 'claim')} {which}")

@@ -1,0 +1,94 @@
+"""The rates at which contracts are cancelled, and what has been refunded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.wording import counted
+from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.classification.glm.columns import Floats
+from tasks.warranty.book import Book, from_contracts
+from tasks.warranty.contracts import Contracts
+from tasks.warranty.habits import DrivingHabits
+from tasks.warranty.refunds import CancellationRates, mean_refund_share, refund_share
+from tasks.warranty.rows import A_DAY
+from tasks.workpapers import Workpapers
+
+_TOPIC = "Cancellations"
+_PERIODS = {"first_year": "First year", "later_years": "Later years"}
+_FEWEST_YEARS = 50
+"""Contract-years in force, below which a rate of cancellation means nothing."""
+
+
+@dataclass(frozen=True)
+class Cancellations:
+    """`refunds` has what each contract has been refunded."""
+
+    rates: CancellationRates
+    cells: Sequence[Cell]
+    refunds: Floats
+    sheet: Worksheet
+
+
+def find_cancellations(
+    papers: Workpapers, book: Book, driving: DrivingHabits, years_in_force: Sequence[float]
+) -> Cancellations:
+    """`years_in_force` are those of first contract years, and of later ones."""
+    contracts = book.contracts
+    at, term = contracts.cancelled_at, contracts.terms.contract.years
+    in_term = at <= term + A_DAY
+    is_first = (at < 1) | (term <= 1)
+    groups = dict(zip(_PERIODS.values(), (in_term & is_first, in_term & ~is_first), strict=True))
+    by_rule = _by_rule(contracts, driving)
+    refunds = np.where(np.isnan(contracts.refund), by_rule, contracts.refund)
+    if unknown := int((contracts.is_cancelled & np.isnan(contracts.refund)).sum()):
+        papers.disclose(
+            _TOPIC,
+            f"No refund is recorded for {counted(unknown, 'cancelled contract')}. Each is taken "
+            "to have had the smaller of its unused shares of time and miles.",
+        )
+    papers.disclose(
+        _TOPIC,
+        "A future cancellation ends the claims, and refunds the smaller of the unused shares of "
+        "time and miles, with no fee. It is as likely for one driver as for another.",
+    )
+
+    sheet = papers.sheet("cancellation", _TOPIC, groups, key_label="Contract year")
+
+    def summed(values: Floats, what: str) -> dict[str, Input]:
+        return {
+            key: from_contracts(values[where].sum(), f"{what}, {key.lower()}")
+            for key, where in groups.items()
+        }
+
+    count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(at)), "those cancelled"))
+    text = "Time to date with months and miles left, averaged over drivers"
+    exposure = [Input.method(each, text, cells=driving.cells) for each in years_in_force]
+    label = "Contract-years in force"
+    years = sheet.line("years", label, Unit.COUNT, dict(zip(groups, exposure, strict=True)))
+    ratios = {key: count[key] / years[key] for key in groups if years[key].value >= _FEWEST_YEARS}
+    label = "Cancellations for each year in force"
+    indicated = sheet.line("indicated", label, Unit.PERCENT, ratios, decimals=4)
+    selected = sheet.line("selected", "Selected rate", Unit.PERCENT, decimals=4, key_result=True)
+    cells = [
+        papers.choose(
+            f"cancellation.{name}", selected, key, indicated.cells.get(key), within=(0, 1)
+        )
+        for name, key in _PERIODS.items()
+        if name == "first_year" or term.max() > 1
+    ]
+    sheet.line("refunds", "Refunds", Unit.DOLLARS, summed(refunds, "refunds"))
+    sheet.line("by_rule", "Refunds by the rule", Unit.DOLLARS, summed(by_rule, "unused premium"))
+    sheet.notes.append("The rule refunds the smaller of the unused shares of time and miles.")
+    return Cancellations(CancellationRates(cells[0].value, cells[-1].value), cells, refunds, sheet)
+
+
+def _by_rule(contracts: Contracts, driving: DrivingHabits) -> Floats:
+    at = np.flatnonzero(contracts.is_cancelled)
+    limit, elapsed = contracts.terms.contract[at], contracts.cancelled_at[at]
+    share = refund_share(limit, elapsed, contracts.cancel_miles[at])
+    refunds = np.zeros(len(contracts))
+    unread = mean_refund_share(limit, driving.habits, elapsed)
+    refunds[at] = contracts.premium[at] * np.where(np.isnan(share), unread, share)
+    return refunds

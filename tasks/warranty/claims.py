@@ -1,0 +1,125 @@
+"""Claims as arrays, matched with their contracts, with the edits on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.findings import Dimension
+from schemas.spec.warranty import MOST_MILES
+from tasks.classification.glm.columns import Floats, Mask
+from tasks.edits.doubts import Doubt
+from tasks.warranty.contracts import Contracts
+from tasks.warranty.exposure import Positions
+from tasks.warranty.rows import A_DAY, Rows, times
+
+_LEFT_OUT = "It is left out."
+_UNREAD = "The cost counts, and the average rate of driving stands in for the reading."
+_LONG_TRIP = 3000  # miles, which a vehicle can cover in the first days of a contract
+
+
+@dataclass(frozen=True)
+class Claims:
+    """`contract` is a position among the contracts. `elapsed` and `driven` count from its sale.
+
+    `driven` is not a number without a sound reading, nor `lag_days` without a sound report date.
+    """
+
+    contract: Positions
+    elapsed: Floats
+    driven: Floats
+    amount: Floats
+    lag_days: Floats
+
+    def __len__(self) -> int:
+        return len(self.amount)
+
+
+def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list[Doubt]]:
+    """The claims that fall within a contract, by contract and date."""
+    rows = Rows(frame, WARRANTY_CLAIMS, "claim", "amount")
+    known, wanted = (pa.array(f["contract"], pa.large_string()) for f in (contracts.frame, frame))
+    at = pc.index_in(wanted, known).fill_null(-1).to_numpy().astype(np.intp)
+    fault = "The claim belongs to no contract that the filing uses"
+    rows.doubt("claim_without_contract", "contract", at < 0, fault, _LEFT_OUT)
+    elapsed = times(frame["repair_date"]) - contracts.sale[at]
+    driven = rows.numbers("odometer") - contracts.start_odometer[at]
+    is_inside = _inside(rows, contracts, at, elapsed, driven)
+
+    amount = rows.numbers("amount")
+    order = np.flatnonzero(is_inside)
+    order = order[np.lexsort([each[order] for each in (amount, driven, elapsed, at)])]
+    is_repeat = np.zeros(len(frame), bool)
+    alike = [np.diff(each[order]) == 0 for each in (at, elapsed, np.nan_to_num(driven), amount)]
+    is_repeat[order[1:]] = np.all(alike, axis=0)
+    fault = "The claim has the contract, date, reading and amount of another"
+    rows.doubt("repeated_claim", "amount", is_repeat & (amount > 0), fault, "Both count.")
+
+    driven = _sound_readings(rows, order, at, elapsed, driven)
+    lag = _lag_days(rows, is_inside)
+    return Claims(at[order], elapsed[order], driven[order], amount[order], lag[order]), rows.doubts
+
+
+def _inside(
+    rows: Rows, contracts: Contracts, at: Positions, elapsed: Floats, driven: Floats
+) -> Mask:
+    limit = contracts.terms.contract[at]
+    outside = {
+        "before_sale": ("comes before the contract's sale", elapsed < 0),
+        "after_valuation": ("comes after the valuation", elapsed >= contracts.elapsed[at]),
+        "after_cancellation": (
+            "comes after the cancellation",
+            elapsed > contracts.cancelled_at[at],
+        ),
+        "after_expiry": ("comes after the contract's months", elapsed > limit.years + A_DAY),
+        "beyond_miles": ("is beyond the contract's miles", driven > limit.miles),
+    }
+    is_inside = at >= 0
+    for edit, (fault, where) in outside.items():
+        column = "odometer" if edit == "beyond_miles" else "repair_date"
+        rows.doubt(f"claim_{edit}", column, is_inside & where, f"The repair {fault}", _LEFT_OUT)
+        is_inside &= ~where
+    return is_inside
+
+
+def _sound_readings(
+    rows: Rows, order: Positions, at: Positions, elapsed: Floats, driven: Floats
+) -> Floats:
+    is_inside = np.zeros(len(at), bool)
+    is_inside[order] = True
+    fault, where = "The claim has no odometer reading", is_inside & np.isnan(driven)
+    rows.doubt("no_odometer", "odometer", where, fault, _UNREAD, Dimension.COMPLETENESS)
+    is_far = is_inside & (driven > MOST_MILES * elapsed + _LONG_TRIP)
+    fault = f"The reading means over {MOST_MILES:,} miles a year since the sale"
+    rows.doubt("odometer_too_fast", "odometer", is_far, fault, _UNREAD, Dimension.REASONABLENESS)
+    is_backward = is_inside & (driven < 0)
+    read = order[(driven[order] >= 0) & ~is_far[order]]
+    is_backward[read[1:]] = (np.diff(at[read]) == 0) & (np.diff(driven[read]) < 0)
+    fault = "The odometer runs backward from the sale or from the claim before"
+    rows.doubt("odometer_backward", "odometer", is_backward, fault, _UNREAD)
+    return np.where(is_far | is_backward, np.nan, driven)
+
+
+def _lag_days(rows: Rows, is_inside: Mask) -> Floats:
+    lag = (rows.frame["report_date"] - rows.frame["repair_date"]).dt.days
+    days = lag.to_numpy(float, na_value=np.nan)
+    fault, treatment = (
+        "The report comes before the repair",
+        "The cost counts, and the lag does not.",
+    )
+    rows.doubt("report_before_repair", "report_date", is_inside & (days < 0), fault, treatment)
+    return np.where(days < 0, np.nan, days)
+
+
+def sound_cancel_miles(contracts: Contracts, claims: Claims) -> tuple[Floats, list[Doubt]]:
+    """The miles at each cancellation, less those that contradict an earlier reading."""
+    rows = Rows(contracts.frame, WARRANTY_CONTRACTS, "contract", "premium")
+    reached = np.zeros(len(contracts))
+    np.fmax.at(reached, claims.contract, claims.driven)
+    is_backward = contracts.cancel_miles < reached
+    fault = "The odometer at the cancellation runs backward from the sale or from a claim"
+    rows.doubt("odometer_backward", "cancel_odometer", is_backward, fault, "It is not used.")
+    return np.where(is_backward, np.nan, contracts.cancel_miles), rows.doubts

@@ -1,0 +1,170 @@
+"""From the loss cost to the indicated rate, and the rates of each plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from schemas.datasets.company import UNDERWRITING_EXPENSES
+from schemas.datasets.risk import LOSS_SCENARIOS
+from schemas.names import caption
+from schemas.report import Exhibit
+from schemas.spec.warranty import WarrantySpec
+from schemas.wording import as_name
+from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from tasks.context import Context
+from tasks.contribution import Contribution
+from tasks.expenses.underwriting import provide_for_expenses
+from tasks.profit.payout import PaidDevelopment
+from tasks.profit.step import Costs, ProfitProvision, provide_for_profit
+from tasks.rate_pages import RateRow, RateTable
+from tasks.warranty.book import TOTAL
+from tasks.warranty.plans import PLAN_NOTE
+from tasks.warranty.step import Analysis
+from tasks.workpapers import Workpapers
+
+_TOPIC = "Rates"
+_HALF_A_YEAR = 6  # months, by which a year's average sale follows its start
+
+
+@dataclass(frozen=True)
+class Indication:
+    indicated_rate: Cell
+    selected_rate: Cell
+    indicated_change: Cell
+    selected_change: Cell
+    support: Sequence[Contribution]
+
+
+def indicate_rate(
+    context: Context[WarrantySpec],
+    analysis: Analysis,
+    loss_cost: Cell,
+    sale_time: float,
+    *,
+    support: bool,
+) -> Indication:
+    """Rate = (loss + fixed expense) / ((1 - variable expense - profit) (1 - refunds))."""
+    spec, papers = context.spec, context.papers
+    sheet = papers.sheet("summary", "Indicated rate for the average contract")
+
+    def money(name: str, label: str, content: Content) -> Cell:
+        return sheet.figure(name, label, Unit.DOLLARS, content, decimals=2)
+
+    expenses = provide_for_expenses(
+        papers,
+        spec.underwriting,
+        context.data[UNDERWRITING_EXPENSES],
+        last_year=spec.valuation.year,
+        writing_time=sale_time,
+    )
+    current, adjustment = _given_terms(papers, analysis)
+    refunded = analysis.plans.lines["refund_share"][TOTAL]
+    claims = money("loss_cost", "Loss cost", loss_cost)
+    loss = money("loss", "With adjustment expense", claims * (1 + adjustment))
+    flat = expenses.fixed_ratio * current * (1 - refunded)
+    per_contract = expenses.fixed_per_exposure
+    fixed = money("fixed", "Fixed expense", flat + per_contract if per_contract else flat)
+    variable = sheet.figure("variable", "Variable expense", Unit.PERCENT, expenses.variable)
+    profit = _profit(context, analysis, Costs(loss, fixed, variable), support=support)
+    decimals = profit.provision.line.decimals
+    label = "Profit and contingencies"
+    margin = sheet.figure("profit", label, Unit.PERCENT, profit.provision, decimals=decimals)
+    net = money(
+        "net_rate", "Premium needed, net of refunds", (loss + fixed) / (1 - variable - margin)
+    )
+    refunds = sheet.figure("refund_share", "Premium refunded", Unit.PERCENT, refunded, decimals=4)
+    rate = money("indicated_rate", "Indicated average rate", net / (1 - refunds))
+    now = money("current_rate", "Current average rate", current)
+    label = "Indicated change"
+    change = sheet.figure("indicated_change", label, Unit.CHANGE, rate / now - 1, key_result=True)
+    selected = papers.select("change", "Proposed change", change, key_result=True)
+    is_as_indicated = "change" not in papers.selections
+    label = "Proposed average rate"
+    proposed = money("selected_rate", label, rate if is_as_indicated else now * (1 + selected))
+    papers.disclose(
+        _TOPIC,
+        "Expense and profit are shares of premium net of refunds. Fixed expense is spread over "
+        "the plans in proportion to their cost.",
+    )
+    given = Exhibit("Current rates and adjustment expense", [current.line.sheet])
+    more = [Contribution(exhibits=[given, expenses.exhibit]), profit.contribution]
+    return Indication(rate, proposed, change, selected, more)
+
+
+def _given_terms(papers: Workpapers, analysis: Analysis) -> tuple[Cell, Cell]:
+    """The current average rate, and adjustment expense as a ratio to claims."""
+    sheet = papers.sheet("level", "Current rates and adjustment expense")
+    average = analysis.plans.lines["premium"][TOTAL]
+    label = f"Average premium of the contracts sold {analysis.period}"
+    charged = sheet.figure("indicated_current_rate", label, Unit.DOLLARS, average, decimals=2)
+    current = papers.select("current_rate", "Their average at current rates", charged)
+    if "current_rate" not in papers.selections:
+        papers.disclose(
+            _TOPIC,
+            f"The premiums charged {analysis.period} are taken to be at current rates. If rates "
+            "changed in or after those months, current_rate must be selected.",
+        )
+    none = Input.assumed(0, "The data has no adjustment expense")
+    label = "Adjustment expense in the data, to claims"
+    indicated = sheet.figure("indicated_adjustment_expense", label, Unit.PERCENT, none)
+    adjustment = papers.select("adjustment_expense", "Selected adjustment expense", indicated)
+    if "adjustment_expense" not in papers.selections:
+        papers.disclose(_TOPIC, "No adjustment expense is added to the claims.")
+    return current, adjustment
+
+
+def _profit(
+    context: Context[WarrantySpec], analysis: Analysis, costs: Costs, *, support: bool
+) -> ProfitProvision:
+    """A profit model pays claims along the curve. It can only earn premium evenly."""
+    spec, papers = context.spec, context.papers
+    shares = [cell for cell in analysis.earning.incurred if cell.value > 0]
+    months = math.floor(min(12 * int(cell.key) / cell.value for cell in shares) + 1e-9)
+    to_ultimate = {12 * int(cell.key) + _HALF_A_YEAR: 1 / cell for cell in shares}
+    if spec.profit.model:
+        papers.disclose(
+            "Profit",
+            f"The profit model earns premium evenly over {months} months, the longest time that "
+            "keeps it ahead of the expected claims. It takes refunds off the premium at the sale.",
+        )
+    return provide_for_profit(
+        papers,
+        spec.profit,
+        costs,
+        paid=[PaidDevelopment("Expected claims of a year's sales", to_ultimate, "policy")],
+        policy_term_months=months,
+        scenarios=context.data[LOSS_SCENARIOS],
+        support=support,
+    )
+
+
+def plan_rates(papers: Workpapers, analysis: Analysis, average_rate: Cell) -> Worksheet:
+    """Base rates that give the proposed average on the mix of recent sales."""
+    plans = analysis.plans.lines
+    keys = analysis.plans.keys
+    sheet = papers.sheet("rates", "Rates by plan", keys, key_label="Plan", lines_across=True)
+    gross = plans["gross_miles"]
+    current = sheet.line(
+        "current", "Average charged", Unit.DOLLARS, plans["premium"].cells, decimals=2
+    )
+    shares = {key: average_rate * gross[key] / gross[TOTAL] for key in keys}
+    proposed = sheet.line("proposed", "Average proposed", Unit.DOLLARS, shares, decimals=2)
+    changes = {key: proposed[key] / current[key] - 1 for key in keys if current[key].value}
+    sheet.line("change", "Change", Unit.CHANGE, changes)
+    bases = {cell.key: proposed[cell.key] / cell for cell in plans["relativity"]}
+    sheet.line("base_rate", "Proposed base rate", Unit.DOLLARS, bases, decimals=2, key_result=True)
+    return sheet
+
+
+def rate_tables(analysis: Analysis, rates: Worksheet) -> list[RateTable]:
+    notes = [
+        "A contract's rate is its plan's base rate times the relativity of each of its levels.",
+        PLAN_NOTE,
+        f"The plans are those sold {analysis.period}, each at its average age and odometer.",
+    ]
+    rows = [RateRow(cell.key, None, cell) for cell in rates.lines["base_rate"]]
+    tables = [RateTable("Base rates", "Plan", "base rate", rows, 2, notes)]
+    for name, line in analysis.cost.selected.items():
+        rows = [RateRow(cell.key, None, cell) for cell in line]
+        tables.append(RateTable(caption(as_name(name)), "Level", "relativity", rows))
+    return tables
