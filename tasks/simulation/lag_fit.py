@@ -89,7 +89,7 @@ class DatedLags:
             """From the nearer tail, where the subtraction keeps its digits."""
             return np.where(below[low] < 0.5, below[high] - below[low], above[low] - above[high])
 
-        return between(0, 1) / np.maximum(between(2, 3), _TINY)
+        return np.asarray(between(0, 1) / np.maximum(between(2, 3), _TINY))
 
 
 def _bounds(dates: Dates, span: Span, valuation: date) -> tuple[Array, Array]:

@@ -1,0 +1,248 @@
+"""Open, unreported and coming claims of a liability line, simulated one by one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.errors import SpecError
+from schemas.report import Block, Exhibit, Text
+from schemas.spec.simulation import Frequency, Simulation
+from schemas.wording import counted, dollars, listed
+from schemas.worksheet import Cell, Worksheet
+from tasks.contribution import Contribution
+from tasks.edits.doubts import Doubt
+from tasks.simulation import results, workings
+from tasks.simulation.claim_counts import ClaimCounts, count_claims
+from tasks.simulation.cohorts import HORIZON_YEARS, Cohort, NewClaims, OpenClaims
+from tasks.simulation.cost_study import CostStudy, study_costs
+from tasks.simulation.cover import Cover
+from tasks.simulation.groups import Group
+from tasks.simulation.lag_study import LagStudy, study_closing_lag, study_report_lag
+from tasks.simulation.lags import Array
+from tasks.simulation.loss_run import LossRun
+from tasks.simulation.results import Figures
+from tasks.simulation.trials import Model, Trials, run_trials
+from tasks.workpapers import Workpapers
+
+OPEN, RESERVE = "open", "reserve"
+_TOPIC = "Claim simulation"
+_METHOD = (
+    "Each claim that is open or still to be asserted is given its dates, its outcome, its indemnity "
+    "and its defense cost at random, and is then put through the terms of its report year, after "
+    "Sahasrabuddhe (2007). The simulation shows how far the outcome may vary."
+)
+_FEWEST_BEYOND = 10
+_PAID_TO_DATE = {
+    "censor": "is raised to what has been paid, where it falls short. That leans high",
+    "truncate": "is drawn from above what has been paid. That leans high",
+    "ignore": "takes no account of what has been paid, and can fall short of it",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated:
+    contribution: Contribution
+    figures: Mapping[str, Mapping[str, Figures]]
+    """By group, then by measure."""
+    amounts: Mapping[str, Mapping[str, Array]]
+    """Each trial's amount, by group and measure."""
+    labels: Mapping[str, str]
+    measure: str
+    """The measure that is quoted: insured if there are terms, and gross if not."""
+    doubts: Sequence[Doubt]
+    """Those beyond the loss run's own."""
+
+
+def simulate_claims(
+    papers: Workpapers,
+    section: Simulation,
+    run: LossRun,
+    exposures: pd.DataFrame,
+    *,
+    seed: int,
+    trend: Cell | None = None,
+    report_lag: LagStudy | None = None,
+    costs: CostStudy | None = None,
+    groups: Sequence[Group] | None = None,
+) -> Simulated:
+    """A caller that passes its own `report_lag` or `costs` prints their blocks itself.
+
+    Without `groups`, unreported and next year's claims are counted from the `exposures`.
+    """
+    lag = report_lag or study_report_lag(
+        papers, section.report_lag, run, since=section.reported_since
+    )
+    counts = _counts(papers, section, run, exposures, lag, groups)
+    closing = study_closing_lag(papers, section.closing_lag, run)
+    study = costs or study_costs(papers, section, run, trend)
+    cover = Cover(section.terms, run.rows, run.valuation) if section.terms else None
+    claims = workings.claims_simulated(papers, section, run, counts.groups)
+    inputs = [claims, *([workings.terms_of_cover(papers, section)] if cover else [])]
+    uncertainty = claims.lines["uncertainty"]
+    new = {
+        group.name: NewClaims(
+            group.expected, uncertainty[group.label].value, run.valuation, lag.lag
+        )
+        for group in counts.groups
+    }
+    model = Model(
+        valuation=run.valuation,
+        closing_lag=closing.lag,
+        costs=study.costs,
+        interest=section.interest or 0.0,
+        paid_to_date=section.paid_to_date,
+        cover=cover,
+    )
+    cohorts: dict[str, Cohort] = {OPEN: OpenClaims(run.open, run.valuation, closing.lag), **new}
+    trials = run_trials(model, cohorts, trials=section.trials, seed=seed)
+
+    labels, amounts = _with_reserve(section, counts.groups, trials)
+    read = [*lag.cells, *closing.cells, *study.cells, *(c for s in inputs for c in s.cells())]
+    method = f"Simulation of {section.trials:,} trials, seed {seed}"
+    sheets, figures = _summaries(papers, section, labels, amounts, method, read)
+    measure = "insured" if cover else "gross"
+    blocks: list[Block] = [
+        _introduction(section, counts.groups, method),
+        *inputs,
+        *sheets,
+        results.histogram(
+            f"The reserve: {results.TITLES[measure].lower()}", amounts[RESERVE][measure]
+        ),
+        *([results.by_report_year(trials, labels, cover, run.valuation.year)] if cover else []),
+        workings.against_case_reserves(papers, run, cover, figures[OPEN][measure].mean),
+    ]
+    if checked := {labels[n]: c for n, c in new.items() if c.expected and _has_formula(study)}:
+        gross = {labels[name]: figures[name]["gross"] for name in new}
+        blocks.append(workings.against_formula(papers, study, claims, checked, gross))
+    support = [*(() if report_lag else lag.blocks), *counts.blocks, *closing.blocks]
+    exhibits = [Exhibit("Claim simulation", blocks), Exhibit("Claim lags and counts", support)]
+    exhibits += [] if costs else [Exhibit("Claim outcomes and costs", study.blocks)]
+    _disclose(papers, section, run, study, own_counts=groups is None)
+    summary = {g: {m: each.as_json() for m, each in by.items()} for g, by in figures.items()}
+    return Simulated(
+        contribution=Contribution(
+            exhibits=exhibits,
+            sentences=[_sentence(section, figures[RESERVE][measure])],
+            methods={_TOPIC: _METHOD},
+            summary={"simulation": summary},
+        ),
+        figures=figures,
+        amounts=amounts,
+        labels=labels,
+        measure=measure,
+        doubts=counts.doubts,
+    )
+
+
+def _counts(
+    papers: Workpapers,
+    section: Simulation,
+    run: LossRun,
+    exposures: pd.DataFrame,
+    lag: LagStudy,
+    groups: Sequence[Group] | None,
+) -> ClaimCounts:
+    if groups is None:
+        return count_claims(papers, section, run, exposures, lag)
+    if section.frequency != Frequency(uncertainty=section.frequency.uncertainty):
+        raise SpecError(
+            "simulation.frequency: years and share_reported do nothing here, since the filing "
+            "counts its own claims. Remove them."
+        )
+    return ClaimCounts(groups, [], [])
+
+
+def _has_formula(study: CostStudy) -> bool:
+    return study.costs.trend.by == "accident" or not study.costs.trend.annual
+
+
+def _with_reserve(
+    section: Simulation, groups: Sequence[Group], trials: Trials
+) -> tuple[dict[str, str], dict[str, dict[str, Array]]]:
+    """The groups' labels and amounts, with the reserve placed after its parts."""
+    parts = {OPEN: workings.OPEN_LABEL, **{g.name: g.label for g in groups if g.in_reserve}}
+    labels = {**parts, RESERVE: "Reserve", **{g.name: g.label for g in groups if not g.in_reserve}}
+    amounts = {name: results.measures_of(each, section) for name, each in trials.totals.items()}
+    amounts[RESERVE] = {
+        measure: sum((amounts[name][measure] for name in parts if name != OPEN), open_claims)
+        for measure, open_claims in amounts[OPEN].items()
+    }
+    return labels, {name: amounts[name] for name in labels}
+
+
+def _summaries(
+    papers: Workpapers,
+    section: Simulation,
+    labels: Mapping[str, str],
+    amounts: Mapping[str, Mapping[str, Array]],
+    method: str,
+    read: Sequence[Cell],
+) -> tuple[list[Worksheet], dict[str, dict[str, Figures]]]:
+    sheets = []
+    figures: dict[str, dict[str, Figures]] = {name: {} for name in labels}
+    for measure in amounts[OPEN]:
+        by_label = {label: amounts[name][measure] for name, label in labels.items()}
+        sheet, summed = results.summarize(
+            papers, measure, by_label, section.percentiles, method, read
+        )
+        sheets.append(sheet)
+        for name, label in labels.items():
+            figures[name][measure] = summed[label]
+    return sheets, figures
+
+
+def _introduction(section: Simulation, groups: Sequence[Group], method: str) -> Text:
+    parts = [workings.OPEN_LABEL, *(group.label for group in groups if group.in_reserve)]
+    text = (
+        f"{method}. Amounts are indemnity and defense not yet paid. The reserve is the sum, trial "
+        f"by trial, of the columns {listed(f'“{part}”' for part in parts)}, so its percentiles are "
+        "not the sums of theirs. A standard error measures only the noise of the simulation."
+    )
+    if section.terms:
+        text += " What is not insured is retained, whether below a retention or above a limit."
+    if section.interest is not None:
+        text += " Indemnity is paid at closing, and defense halfway through the time left until it."
+    return Text("Method", [text])
+
+
+def _sentence(section: Simulation, reserve: Figures) -> str:
+    text = (
+        f"Simulated claim by claim, the reserve {'within' if section.terms else 'before any'} "
+        f"limits has a mean of {dollars(reserve.mean.value)}, undiscounted"
+    )
+    if not section.percentiles:
+        return f"{text}."
+    highest = section.percentiles[-1]
+    amount = dollars(reserve.percentiles[highest].value)
+    return f"{text}, and is within {amount} in {100 * highest:g}% of {section.trials:,} trials."
+
+
+def _disclose(
+    papers: Workpapers, section: Simulation, run: LossRun, study: CostStudy, *, own_counts: bool
+) -> None:
+    notes = [
+        "A simulated claim's outcome and size do not depend on its lags or its case reserve. If "
+        "large claims close late, severities fitted to closed claims are too low."
+    ]
+    if run.open[["paid_indemnity", "paid_defense"]].to_numpy().any():
+        notes.append(f"An open claim's simulated cost {_PAID_TO_DATE[section.paid_to_date]}.")
+    if own_counts and (incidents := int((~run.incidents["is_closed"]).sum())):
+        notes.append(
+            f"The open claims leave out {counted(incidents, 'incident')} not yet asserted. "
+            "Those that will be asserted are among the unreported claims, in the report "
+            "year of their assertion; the cost of the rest is left out."
+        )
+    if not section.terms and run.claims["claim_limit"].notna().any():
+        notes.append("No simulation.terms are given, so no limit applies to a simulated claim.")
+    if section.terms and (run.open["report_date"].dt.year < min(section.terms)).any():
+        notes.append(f"Open claims reported before {min(section.terms)} have no cover.")
+    if not _has_formula(study):
+        notes.append(f"Trend stops {HORIZON_YEARS} years after the valuation.")
+    if thin := [p for p in section.percentiles if min(p, 1 - p) * section.trials < _FEWEST_BEYOND]:
+        notes.append(
+            f"Fewer than {_FEWEST_BEYOND} trials lie beyond "
+            f"{listed(f'{100 * p:g}%' for p in thin)}. Raise simulation.trials to rely on that."
+        )
+    for note in notes:
+        papers.disclose(_TOPIC, note)
