@@ -1,0 +1,1 @@
+"""Claims-made cover with incident reporting, after Pulis (2007)."""
