@@ -89,9 +89,7 @@ def _changes(
         figures = overall(changes[only])
         return figures, {indication.coverage.name: figures.selected}
 
-    weights = {
-        label: premium for label, each in indications.items() if (premium := each.latest_premium)
-    }
+    weights = {label: cell for label, each in indications.items() if (cell := each.latest_premium)}
     label = "Latest year's premium, projected at current rates"
     premium = with_total(table.line("premium", label, Unit.DOLLARS, weights))
 

@@ -73,7 +73,7 @@ def _credibility(workings: Workings, settings: Credibility, sheet: Worksheet) ->
         )
     if counted or f"{name}.volume" in papers.selections:
         label = f"{_VOLUMES[settings.volume]}, {spans(workings.years.experience)}"
-        own = counted and sheet.figure("indicated_volume", label, Unit.COUNT, counted)
+        own = sheet.figure("indicated_volume", label, Unit.COUNT, counted) if counted else None
         line = sheet.line("volume", "Selected volume" if own else label, Unit.COUNT)
         volume = papers.choose(f"{name}.volume", line, "", own, within=(0, math.inf))
         root = partial_credibility(volume, _standard(settings, sheet))
@@ -88,10 +88,10 @@ def _volume(workings: Workings, settings: Credibility) -> Content | None:
     years, development = workings.years, workings.development
     if settings.volume == "exposure":
         exposure = workings.volume.exposure
-        return exposure and total(exposure.current[year] for year in years.experience)
+        return total(exposure.current[year] for year in years.experience) if exposure else None
     if settings.volume == "ultimate_claims":
         claims = development.claims
-        return claims and total(claims.line[year] for year in years.experience)
+        return total(claims.line[year] for year in years.experience) if claims else None
     if not development.counts.amounts:
         return None
     latest = latest_amounts(workings.coverage, years.calendar, development.counts, years.experience)
@@ -189,6 +189,6 @@ def _loss_trend(workings: Workings, projection: Projection, sheet: Worksheet) ->
 
 def _chosen_trend(workings: Workings, sheet: Worksheet, noun: str, own: Content | None) -> Cell:
     label = f"Annual {noun} trend"
-    indicated = own and sheet.figure(f"indicated_{noun}_trend", label, Unit.CHANGE, own)
+    indicated = sheet.figure(f"indicated_{noun}_trend", label, Unit.CHANGE, own) if own else None
     line = sheet.line(f"{noun}_trend", f"Selected annual {noun} trend", Unit.CHANGE)
     return workings.coverage.papers.choose(f"{sheet.name}.{noun}_trend", line, "", indicated)

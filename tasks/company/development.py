@@ -214,6 +214,7 @@ def _given_ultimates(
     coverage: Coverage, years: Years, sheet: Worksheet, given: GivenDevelopment, unit: Unit
 ) -> Line:
     coverage.used.append(given)
+    coverage.disclose(TOPIC, f"Ultimates are given, not derived here: {given.reason}")
     sheet.notes.append(f"The ultimates are given: {given.reason}")
     inputs = given_by_year(given.ultimates, years.worked, "development.given", "ultimate")
     return sheet.line("ultimate", "Ultimate", unit, inputs, key_result=True)

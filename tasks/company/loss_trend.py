@@ -19,9 +19,9 @@ from tasks.company.trend_fits import (
     Selector,
     Trend,
     pivot_time,
+    to_the_future,
     trend_not_worked_out,
     trend_step,
-    whole_factor,
 )
 from tasks.company.years import Future, Years
 from tasks.trend.periods import Period
@@ -84,13 +84,7 @@ def _trend(
         first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
         start = pivot
     annual = selector.projected(future.accident)
-    end = sheet.line("to", "Future accident date", Unit.YEARS, lambda _: future.accident)
-    if first is None:
-        factors = trend_step(sheet, "factor", "Trend factor", annual, start, end)
-    else:
-        factors = whole_factor(
-            first, trend_step(sheet, "second", "Second step", annual, start, end)
-        )
+    factors = to_the_future(start, first, annual, future.accident, "Future accident date")
     sheets = [*(each.line.sheet for each in known[:1]), *selector.sheets, sheet]
     return Trend(factors, annual, sheets, selector.fitted)
 

@@ -72,6 +72,7 @@ def from_given(
     coverage: Coverage, years: Years, amounts: Cumulative, given: GivenDevelopment
 ) -> ToUltimate:
     coverage.used.append(given)
+    coverage.disclose(TOPIC, f"Development factors are given, not derived here: {given.reason}")
     name = coverage.address("development", amounts.component, amounts.series)
     title = coverage.title(f"{amounts.label}, given development", amounts.component)
     ages = {str(year): years.calendar.age(year) for year in years.worked}

@@ -130,7 +130,8 @@ def _factors(
     spec, papers, calendar = coverage.spec, coverage.papers, years.calendar
     settings = coverage.settings(spec.premium)
     if given := settings.on_level_factors:
-        sheet.notes.append(f"The on-level factors are given: {given.reason}")
+        sheet.notes.append(text := f"The on-level factors are given: {given.reason}")
+        coverage.disclose(TOPIC, text)
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
     rows = coverage.context.data[RATE_CHANGES]
     rows = rows[names_in(rows, "coverage").isin(["", coverage.name])]

@@ -15,9 +15,9 @@ from tasks.company.trend_fits import (
     Selector,
     Trend,
     pivot_time,
+    to_the_future,
     trend_not_worked_out,
     trend_step,
-    whole_factor,
 )
 from tasks.company.years import Future, Years
 
@@ -59,13 +59,7 @@ def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Futu
         first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
         start = pivot
     annual = selector.projected(future.writing)
-    end = sheet.line("to", "Future writing date", Unit.YEARS, lambda _: future.writing)
-    if first is None:
-        factors = trend_step(sheet, "factor", "Trend factor", annual, start, end)
-    else:
-        factors = whole_factor(
-            first, trend_step(sheet, "second", "Second step", annual, start, end)
-        )
+    factors = to_the_future(start, first, annual, future.writing, "Future writing date")
     return Trend(factors, annual, [*sheets, sheet], selector.fitted)
 
 

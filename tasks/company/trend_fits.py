@@ -86,13 +86,16 @@ class Selector:
 
     def historical(self) -> Cell:
         fits = {
-            name: each and _exponential(each, self.settings.historical_points)
+            name: _exponential(each, self.settings.historical_points) if each else None
             for name, each in self.series.items()
         }
         return self._choose("historical_", "historical trend", fits)
 
     def projected(self, future: Cell) -> Cell:
-        fits = {name: each and self._fit(name, each, future) for name, each in self.series.items()}
+        fits = {
+            name: self._fit(name, each, future) if each else None
+            for name, each in self.series.items()
+        }
         return self._choose("", "projected trend" if self.sheet.lines else "annual trend", fits)
 
     def _choose(self, prefix: str, noun: str, fits: Mapping[str, Content | None]) -> Cell:
@@ -213,9 +216,15 @@ def trend_step(
     return sheet.line(name, label, Unit.FACTOR, factors, decimals=FACTOR_DECIMALS)
 
 
-def whole_factor(first: Line, second: Line) -> Line:
+def to_the_future(start: Line, first: Line | None, annual: Cell, future: Cell, label: str) -> Line:
+    """Add the only step, or the second and the two together. `label` names the future date."""
+    sheet = start.sheet
+    end = sheet.line("to", label, Unit.YEARS, lambda _: future)
+    if first is None:
+        return trend_step(sheet, "factor", "Trend factor", annual, start, end)
+    second = trend_step(sheet, "second", "Second step", annual, start, end)
     factors = {cell.key: cell * second[cell.key] for cell in first}
-    return first.sheet.line(
+    return sheet.line(
         "factor", "Trend factor", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS, key_result=True
     )
 
@@ -228,12 +237,14 @@ def trend_not_worked_out(
     years: Sequence[int],
 ) -> Trend:
     """The given factors, or none at all."""
+    table = name.partition(".")[0]
+    step = caption(table)
     if settings.factors is None:
-        coverage.disclose(TOPIC, f"{caption(name.partition('.')[0])} is not applied.")
+        coverage.disclose(TOPIC, f"{step} is not applied.")
         return Trend(None)
     sheet = coverage.year_sheet(f"{name}.factors", f"{title}, given factors", years)
     sheet.notes.append(settings.factors.reason)
-    key = f"{name.partition('.')[0]}.factors"
-    given = given_by_year(settings.factors.by_year, years, key, "factor")
+    coverage.disclose(TOPIC, f"{step} factors are given: {settings.factors.reason}")
+    given = given_by_year(settings.factors.by_year, years, f"{table}.factors", "factor")
     line = sheet.line("factor", "Trend factor", Unit.FACTOR, given, decimals=FACTOR_DECIMALS)
     return Trend(line, sheets=[sheet])
