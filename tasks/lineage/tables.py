@@ -8,6 +8,7 @@ from schemas.findings import Finding
 from schemas.report import Report
 from schemas.worksheet import Cell, Formula, Input, RowId, Worksheet
 from schemas.worksheet.notation import formula_text
+from tasks.lineage.blocks import block_rows
 from tasks.workpapers import Workpapers
 
 
@@ -18,6 +19,7 @@ def run_tables(
     figures = [_figure(cell, row_sets) for sheet in report.worksheets() for cell in sheet.cells()]
     rows: dict[str, Sequence[dict[str, object]]] = {
         "run_loads": [{"load_id": load_id} for load_id in load_ids],
+        "run_blocks": block_rows(report),
         "run_lines": _lines(report),
         "run_figures": figures,
         "run_row_sets": [{"row_set": n, "row_ids": row_ids} for row_ids, n in row_sets.items()],
