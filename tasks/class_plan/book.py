@@ -22,7 +22,7 @@ from tasks.class_plan.current_rates import CurrentRates, current_rates
 from tasks.class_plan.doubts import refusal
 from tasks.class_plan.experience import Experience
 from tasks.class_plan.in_force import InForce, in_force, rows_in_force
-from tasks.class_plan.levels import model_columns, read_levels
+from tasks.class_plan.levels import lookalike_levels, model_columns, read_levels
 from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 from tasks.workpapers import Workpapers
@@ -63,6 +63,7 @@ def open_book(papers: Workpapers, spec: LineSpec, section: ClassPlan, data: Stat
     doubts = [
         disagreeing_counts(rows, listed_counts[in_years], section.claim_counts),
         *_exposure_doubts(rows, section, spec.policy_term_months),
+        *lookalike_levels(levels, policies["row_id"]),
         *claim_doubts(claims, policies["exposure"]),
     ]
     own_counts = _own_counts(policies, in_years) if section.claim_counts == "policies" else None

@@ -101,7 +101,10 @@ class Modeller:
         frequency = self._fit(f"Frequency{which}", "frequency", frame, CLAIMS, EXPOSURE)
         frame = self.frame(**{CLAIMS: own.listed_counts, LOSSES: own.losses})
         severity = self._fit(f"Severity{which}", "severity", frame, LOSSES, CLAIMS)
-        return own.exposure * frequency * severity
+        # Pricing levels without claims as the base adds losses, many times over for a rare peril.
+        # Balanced, each peril weighs in the relativities as much as it did in the experience.
+        expected = own.exposure * frequency * severity
+        return expected * float(own.losses.sum() / expected.sum())
 
     def _fit(self, title: str, key: str, frame: pd.DataFrame, amount: str, per: str) -> Floats:
         """Every row's rate, from the component that the spec has under `key`."""

@@ -27,6 +27,8 @@ class Experience:
     """The policies' claim counts, where they are trusted over the list of claims."""
     excess: Floats | None = None
     """Each row's share of the excess of large claims, where that does not follow the claims."""
+    is_capped: bool = False
+    """Whether large claims have been capped, and their excess spread back."""
 
     @cached_property
     def losses(self) -> Floats:
@@ -59,6 +61,7 @@ class Experience:
             claims,
             None if self.own_counts is None else self.own_counts[kept],
             None if self.excess is None else self.excess[kept],
+            self.is_capped,
         )
 
     def _by_row(self, amounts: Floats) -> Floats:

@@ -40,9 +40,9 @@ def with_claims_capped(
             amounts, cap.value, owners=owners, policies=len(basis), basis=basis
         ).spread
         capped = claims.assign(amount=np.minimum(amounts, cap.value))
-        return replace(experience, claims=capped, excess=spread), sheet
+        return replace(experience, claims=capped, excess=spread, is_capped=True), sheet
     sheet.notes.append("Each peril's excess is spread in proportion to its capped claims.")
     loaded = claims.groupby("peril", dropna=False)["amount"].transform(
         lambda own: cap_large_claims(own, cap.value).loaded
     )
-    return replace(experience, claims=claims.assign(amount=loaded)), sheet
+    return replace(experience, claims=claims.assign(amount=loaded), is_capped=True), sheet

@@ -11,7 +11,6 @@ from tasks.class_plan.rating import TOTAL, sums_by_level
 from tasks.workpapers import Workpapers
 
 RELATIVITY_DECIMALS = 4
-_FINE_EXPOSURE = 10_000  # a smaller total is kept to hundredths
 
 
 def level_keys(sheet: Worksheet) -> list[str]:
@@ -78,7 +77,10 @@ def summed(sheet: Worksheet, name: str, groups: "pd.Series[str]", experience: Ex
         "claims": (experience.counts, Unit.COUNT, counted_in),
         "losses": (experience.losses, Unit.DOLLARS, POLICY_CLAIMS),
     }[name]
-    sums = sums_by_level(groups, amounts)
-    sources = {key: Input.data(value, f"{dataset.title}, summed") for key, value in sums.items()}
-    decimals = 2 if name == "exposure" and experience.exposure.sum() < _FINE_EXPOSURE else 0
-    return totalled(sheet, name, name.capitalize(), unit, sources, decimals)
+    sums, text = sums_by_level(groups, amounts), f"{dataset.title}, summed"
+    if name == "losses" and experience.is_capped:
+        text += ", with large ones capped and their excess spread back"
+    # As the work of a method, a sum of fractions is rounded to the line's decimals.
+    source = Input.method if name == "exposure" else Input.data
+    sources = {key: source(value, text) for key, value in sums.items()}
+    return totalled(sheet, name, name.capitalize(), unit, sources, 2 if name == "exposure" else 0)

@@ -1,6 +1,7 @@
 """Each policy's level of each rating variable, checked against the current plan."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -61,6 +62,31 @@ def read_levels(
     if doubts:
         raise refusal(doubts, data)
     return levels
+
+
+def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterator[Doubt]:
+    """Levels that may be one level written two ways, as City and city, or 5 and 5.0."""
+    for name, column in levels.items():
+        spellings: dict[str | float, list[str]] = {}
+        for level, rows in column.value_counts().items():
+            if rows:
+                spellings.setdefault(_plain(str(level)), []).append(str(level))
+        if alike := [each for each in spellings.values() if len(each) > 1]:
+            rarer = [level for each in alike for level in each[1:]]
+            pairs = listed((" / ".join(map(repr, sorted(each))) for each in alike), most=6)
+            yield Doubt(
+                edit="levels_look_alike",
+                dimension=Dimension.VALIDITY,
+                dataset=POLICIES,
+                row_ids=row_ids[column.isin(rarer)].tolist(),
+                message=f"{name} has levels that differ only in how they are written: {pairs}. "
+                "They are rated apart. If they are one, join them with the variable's `groups`.",
+            )
+
+
+def _plain(level: str) -> str | float:
+    is_number = re.fullmatch(r"-?[0-9]*\.?[0-9]+", level)
+    return float(level) if is_number else " ".join(level.casefold().split())
 
 
 def _levels(columns: pd.DataFrame, term: Term, data: StateData) -> pd.Categorical:

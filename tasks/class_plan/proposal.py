@@ -82,6 +82,10 @@ def _revised(
         if section.caps.on == "policies":
             policy_caps = limits
         else:
+            sheets[-1].notes.append(
+                "Factors are rounded, so a capped level may end a few hundredths of a point to "
+                "either side of its cap. A single policy may change by more."
+            )
             capped = cap_levels(papers, subject, current, book, selected, limits)
     lines = {**selected, **capped.lines}
     plan = Relativities.on_lines(lines, section.max_rule)

@@ -26,6 +26,11 @@ def select_relativities(
         by_level(sheet, "without_offsets", "Without offsets", indication.free[name].get)
     default = by_level(sheet, "indicated", "Indicated", indication.of(name).get)
     if current and variable.use == "keep":
+        if chosen := [key for key in papers.selections if key.startswith(_key(name, ""))]:
+            raise SpecError(
+                f"select.{chosen[0]}: {name} keeps its current relativities. Remove the selection, "
+                'or give the variable use = "rate".'
+            )
         sheet.notes.append("The current relativities are kept.")
         decimals = max(cell.decimals_shown for cell in current)
         return sheet.line(

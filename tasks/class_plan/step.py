@@ -74,9 +74,10 @@ def plan_book(
     relativities: list[Block] = []
     for line in rates.relativities.values():
         relativities += [line.sheet, relativity_chart(line)]
+    impact = " and rate impact" if rates.impact else ""
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT),
-        Exhibit("Class plan: base rate and rate impact", rates.blocks, Part.EXHIBIT),
+        Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT),
         Exhibit("Class plan: caps", rates.cap_sheets),
         Exhibit("Class plan: data", [*data_sheets, *support.data_blocks(book, section)]),
         support.models_exhibit(subject, indication),

@@ -174,6 +174,8 @@ def _method(subject: Subject) -> list[str]:
         " The year is a term of every model, so that trend and immature losses do not pass for "
         "the effect of a variable."
     )
+    if section.method is Method.FREQUENCY_SEVERITY:
+        opening += " Their product is scaled, for each peril, to that peril's actual losses."
     paragraphs = [
         opening + by_year * (subject.experience.years is not None),
         "That gives each policy its expected losses. A rating model is then fitted to them, with "

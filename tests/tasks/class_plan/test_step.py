@@ -22,7 +22,7 @@ POLICIES = {
     "Area": ["town", "city", "town", "city"],
     "years_old": [50, 50, 20, 20],
     "sum_insured": [1, 1, 1, 6],
-    "unit": ["a", "b", "a", "a"],
+    "unit": ["a", "A", "a", "a"],
 }
 CLAIMS = {
     "policy": ["1"] * 12 + ["2"] * 3 + ["3"] * 4 + ["4"] * 12,
@@ -192,6 +192,21 @@ def test_the_excess_of_large_claims_follows_the_sum_insured_if_asked(book):
     assert proposed(filed(book, CHANGE, SPEC, "class_plan.large_claims.cap = 400")) == (2, 1.5)
 
 
+def test_a_rare_peril_weighs_no_more_than_its_own_losses(tmp_path):
+    claims = {
+        "policy": [*CLAIMS["policy"], "3"],
+        "amount": [*CLAIMS["amount"], 1000],
+        "peril": ["crash"] * 31 + ["hail"],
+    }
+    project = load(project_in(tmp_path), policies=POLICIES, policy_claims=claims)
+    one = '[class_plan]\nholdout = 0\nvariables.age = {}\nseverity.leave_out = ["age"]'
+    filing = filed(project, LOADING, one)
+    # The old have no hail claim, so they are priced as the young: 10 a unit, not 1000 / 30.
+    young = figures(filing, "relativities.age.indicated")["young"]
+    assert young == round((8000 / 30 + 10) / (7500 / 70 + 10), 4)
+    assert "Frequency, hail: age has no claims at 'old'" in disclosures(filing)
+
+
 def test_a_new_plan_is_loaded_from_its_pure_premium_and_says_that_it_is_new(new_book):
     filing = filed(new_book, LOADING, SPEC, "[overall]\nloss_factor = 1.2\nfixed_expense = 9")
     assert filing.headline.selected_rate == (155 * 1.2 + 9) / 0.75 == 260
@@ -229,6 +244,11 @@ def test_a_cap_below_the_overall_change_is_refused(book):
 def test_no_variable_leaves_the_plan_unremarked(book):
     with pytest.raises(SpecError, match="rates on area, which the spec does not name"):
         filed(book, CHANGE, "[class_plan.variables.age]")
+
+
+def test_levels_that_differ_only_in_spelling_are_questioned(new_book):
+    [finding] = filed(new_book, LOADING, SPEC, "class_plan.variables.unit = {}").findings
+    assert (finding.edit, finding.row) == ("levels_look_alike", 3)
 
 
 def test_text_in_a_banded_column_is_named_by_file_and_row(new_book):
