@@ -16,6 +16,7 @@ from schemas.report import Report
 from schemas.states import STATES
 from schemas.worksheet import Unit
 from warehouse.runs import find_run
+from warehouse.store import Store
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,11 @@ class Difference(Calculation):
 
 def diff(first: str, second: str | None = None, *, project: str | Path = ".") -> Difference:
     """Split the move from one run to another. Given one run, start from the last year's filing."""
-    with Project.open(project).store.read() as connection:
+    return compare(Project.open(project).store, first, second)
+
+
+def compare(store: Store, first: str, second: str | None = None) -> Difference:
+    with store.read() as connection:
         later = stored_side(connection, find_run(connection, second or first))
         start = find_run(connection, first) if second else _last_filing(connection, later.name)
         earlier = stored_side(connection, start)

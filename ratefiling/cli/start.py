@@ -49,8 +49,19 @@ def init(
 
 def demo(
     folder: FolderArgument,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--kind",
+            help="Only loss_cost, assigned_risk, multiplier, company, warranty or claims_made "
+            "filings. Repeatable.",
+        ),
+    ] = None,
     states: Annotated[
-        int | None, typer.Option(min=1, help="How many states; 3 by default.")
+        int | None,
+        typer.Option(
+            min=1, help="Loss cost filings for this many states, and no other kind unless named."
+        ),
     ] = None,
     carriers: Annotated[int | None, typer.Option(min=1, help="How many carriers.")] = None,
     valuations: Annotated[int | None, typer.Option(min=2, help="How many valuations.")] = None,
@@ -60,12 +71,13 @@ def demo(
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Build an example project, ingest its files and file it."""
+    """Build an example project with filings of several kinds, ingest its files and file it."""
     from ratefiling.demo.build import build_demo
 
     with progress() as show:
         result = build_demo(
             folder,
+            kinds=kinds or (),
             states=states,
             carriers=carriers,
             valuations=valuations,

@@ -36,6 +36,8 @@ class Column:
     maximum: float | None = None
     needs_header: bool = False
     """Whether a column that is not required must still be there, with blanks allowed."""
+    is_users_own: bool = False
+    """Whether this is one of a data set's open columns, whose text may well be numbers."""
 
     @property
     def blank_fault(self) -> str:

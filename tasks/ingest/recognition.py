@@ -108,7 +108,7 @@ def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
     for header in layout.unused:
         if folded(header) not in taken:
             taken.add(folded(header))
-            others.append(Column(header, Kind.TEXT, "A column of the file", required=False))
+            others.append(Column(header, Kind.TEXT, "", required=False, is_users_own=True))
     return replace(dataset, columns=(*dataset.columns, *others))
 
 

@@ -1,5 +1,6 @@
 """From a column of text cells to typed values."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -79,9 +80,15 @@ class Parser:
         if self._column.kind in NUMERIC:
             return self._amounts(cells)
         texts = cells.column(self.place.terms[0][0])
+        if self._column.is_users_own and self._has_decimal_commas(texts):
+            return self._each_distinct(texts, pa.string(), _with_decimal_point)
         if self._column.kind is Kind.TEXT and not self._translations:
             return _text(texts)
         return self._each_distinct(texts, ARROW_TYPES[self._column.kind], self._value)
+
+    def _has_decimal_commas(self, texts: pa.Array) -> bool:
+        has_marks = pc.any(pc.match_substring_regex(texts, r"^[-+]?\d+[.,][\d.,]+$")).as_py()
+        return bool(has_marks) and self._conventions.decimal_mark == ","
 
     def _constant(self, text: str, count: int) -> Parsed:
         # A constant is written in TOML, so the file's decimal mark and units do not apply to it.
@@ -289,3 +296,9 @@ def _code(text: str, column: Column) -> str:
     raise ValueError(
         f"is not a known code. {suggestion(text, column.codes)} A column map can translate codes"
     )
+
+
+def _with_decimal_point(text: str) -> str:
+    """1.250,5 as 1250.5, so that later steps need not know how the file wrote its numbers."""
+    is_number = re.fullmatch(r"[-+]?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?", text)
+    return text.replace(".", "").replace(",", ".") if is_number else text

@@ -21,6 +21,7 @@ from schemas.errors import UsageError
 from schemas.progress import Progress, silent
 
 DEFAULT_SEED = 2025
+VALUATION_YEAR = 2025
 
 
 def write_project(
@@ -30,7 +31,7 @@ def write_project(
     carriers: int = 6,
     valuations: int = 8,
     seed: int = DEFAULT_SEED,
-    valuation_year: int = 2025,
+    valuation_year: int = VALUATION_YEAR,
     progress: Progress = silent,
 ) -> Truth:
     """Write a project that is ready to ingest, with filings for 1 January two years on."""
