@@ -94,10 +94,11 @@ class NewClaims:
     def __init__(
         self, expected: Sequence[Expected], uncertainty: float, valuation: date, report_lag: Lag
     ) -> None:
+        expected = [each for each in expected if each.count.value > 0]
         self.expected = sum(each.count.value for each in expected)
         self._uncertainty, self._lag = uncertainty, report_lag
         self._horizon = horizon(valuation)
-        days = [_days(each, valuation, report_lag) for each in expected if each.count.value > 0]
+        days = [_days(each, valuation, report_lag) for each in expected]
         table = np.hstack(days) if days else np.ones((6, 1))
         self.accident, weights, self._opens, self._high, self._low, years = table
         self.weights: Array = weights / weights.sum()

@@ -10,7 +10,7 @@ import pandas as pd
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Chart, Series
 from schemas.spec.simulation import Defense, Severity, Simulation
-from schemas.wording import counted
+from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, total
 from tasks.simulation.costs import Costs, CostTrend
 from tasks.simulation.defense import SLOPES, DefenseCosts, fit_defense
@@ -67,6 +67,8 @@ def study_costs(
     cost_trend = CostTrend(annual.value, section.trend_by, end_of(level_date))
     closed = _at_level(papers, run.closed, cost_trend)
     paying = closed[closed["indemnity"] > 0]
+    if not section.indemnity.components:
+        _disclose_limits(papers, paying)
     indemnity = _size(papers, "indemnity", "Indemnity", section.indemnity, paying)
     defense, defense_blocks, mean_defense = _defense(papers, section.defense, paying, indemnity)
     per_claim = outcomes.indemnity * total(filter(None, [indemnity.mean, mean_defense]))
@@ -129,6 +131,22 @@ def _at_level(papers: Workpapers, closed: pd.DataFrame, trend: CostTrend) -> pd.
     )[dates.notna()]
 
 
+def _disclose_limits(papers: Workpapers, paying: pd.DataFrame) -> None:
+    if at_limit := int(paying["at_limit"].sum()):
+        papers.disclose(
+            _TOPIC,
+            f"The fit counts {counted(at_limit, 'claim')} paid at the limit as at least that "
+            "large. Simulated indemnity above the limits is an extrapolation.",
+        )
+    largest = paying["paid_indemnity"].max()
+    if (tied := int(((paying["paid_indemnity"] == largest) & ~paying["at_limit"]).sum())) > 1:
+        papers.disclose(
+            _TOPIC,
+            f"{tied:,} closed claims share the largest indemnity, {dollars(largest)}. If that is a "
+            "limit, give it as the loss run's claim_limit, or the fitted severity is too low.",
+        )
+
+
 def _size(
     papers: Workpapers, name: str, title: str, severity: Severity, claims: pd.DataFrame
 ) -> _Sized:
@@ -149,12 +167,6 @@ def _size(
         names = [f"Type {number}" for number in range(1, len(mixture.sizes) + 1)]
         source = Input.method(0, "Mixed lognormal, by likelihood", claims["row_id"]).source
         note = f"Fitted to {len(claims):,} closed claims, trended to the cost level date."
-        if at_limit.any():
-            papers.disclose(
-                _TOPIC,
-                f"The fit counts {counted(int(at_limit.sum()), 'claim')} paid at the limit as at "
-                "least that large. Simulated indemnity above the limits is an extrapolation.",
-            )
         blocks.append(_fit_chart(title, amounts, at_limit, mixture))
     if _ALL in names:
         raise SpecError(f"{key}.components: '{_ALL}' names the whole mixture. Choose another name.")

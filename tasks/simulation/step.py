@@ -28,9 +28,9 @@ from tasks.workpapers import Workpapers
 OPEN, RESERVE = "open", "reserve"
 _TOPIC = "Claim simulation"
 _METHOD = (
-    "Each claim that is open or still to be asserted is given its dates, its outcome, its indemnity "
-    "and its defense cost at random, and is then put through the terms of its report year, after "
-    "Sahasrabuddhe (2007). The simulation shows how far the outcome may vary."
+    "Each claim that is open or still to be asserted is given its dates, outcome, indemnity and "
+    "defense cost at random, and is then put through the terms of its report year, after "
+    "Sahasrabuddhe (2007). The trials show how far the total may vary."
 )
 _FEWEST_BEYOND = 10
 _PAID_TO_DATE = {
