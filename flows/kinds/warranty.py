@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
@@ -19,7 +20,7 @@ from schemas.spec.warranty import WarrantySpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Input
 from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
+from tasks.contribution import Contribution, RateImpact
 from tasks.edits.doubts import review_doubts
 from tasks.onlevel.timeline import time_of
 from tasks.rate_pages import rate_pages
@@ -27,6 +28,7 @@ from tasks.rates.overhead import DATASETS as OVERHEAD_DATASETS
 from tasks.warranty.book import TOTAL, Book, open_book
 from tasks.warranty.indication import Indication, indicate_rate, plan_rates, rate_tables
 from tasks.warranty.loss_cost import LossCost, find_loss_cost
+from tasks.warranty.memorandum import describe_methods
 from tasks.warranty.step import Analysis, analyse
 
 _NO_RANGE = (
@@ -81,6 +83,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
                 change.sentence(spec, "extended warranty rates"),
                 _rates(context, work),
                 _reserves(work),
+                Contribution(methods=describe_methods(spec), impact=_impact(book, work)),
                 *found.support,
                 Contribution(
                     sentences=[f"No range is given on the indication: {_NO_RANGE}."],
@@ -102,7 +105,7 @@ def _book(context: Context[WarrantySpec]) -> Book:
     context.data.require(WARRANTY_CONTRACTS)
     contracts, claims = (_at_valuation(context, dataset) for dataset in DATASETS)
     if claims.empty:
-        text = f"No {WARRANTY_CLAIMS.name} are loaded, so every cost is selected."
+        text = f"No {WARRANTY_CLAIMS.name} are loaded, so every cost is selected, past and future."
         context.papers.disclose("Claims", text)
     return open_book(contracts, claims, context.spec.valuation, context.spec.variables)
 
@@ -150,6 +153,19 @@ def _rates(context: Context[WarrantySpec], work: _Workings) -> Contribution:
         attachments=rate_pages(
             "Proposed extended warranty rates", subtitle, rate_tables(analysis, rates)
         ),
+    )
+
+
+def _impact(book: Book, work: _Workings) -> RateImpact | None:
+    """A book with no claims may be a list of expected sales, and a young one has no whole year."""
+    if not len(book.claims) or np.ptp(book.contracts.sale) < 1:
+        return None
+    analysis, found = work.analysis, work.indication
+    written = analysis.plans.lines["contracts"][TOTAL] * found.current_rate
+    return RateImpact(
+        basis=f"The written premium is that of the contracts sold {analysis.period}, before "
+        "refunds. A contract already sold keeps its price.",
+        written_premium=written,
     )
 
 

@@ -59,7 +59,10 @@ kind = "warranty"
 synthetic = true
 effective_date = {year}-01-01
 valuation = {valuation}
-variables = ["condition", {{ column = "make_group", base = "American" }}]
+variables = [
+    {{ column = "condition", base = "new" }},
+    {{ column = "make_group", base = "American" }},
+]
 
 [underwriting.categories.administration]
 ratio = 0.06
@@ -151,7 +154,7 @@ def _sell(random: np.random.Generator, count: int, valued: pd.Timestamp) -> pd.D
     age = np.where(is_used, random.uniform(1, 6, count), 0)
     odometer = age * random.lognormal(9.4, 0.25, count) + random.integers(5, 60, count)
     price_level = 1.03 ** (sale.dt.year - valued.year)
-    return pd.concat(
+    sold: pd.DataFrame = pd.concat(
         [
             pd.Series(np.arange(count) + 10**7 + 1, name="contract").astype(str).radd("W"),
             sale.rename("sale_date"),
@@ -163,6 +166,7 @@ def _sell(random: np.random.Generator, count: int, valued: pd.Timestamp) -> pd.D
         ],
         axis="columns",
     )
+    return sold
 
 
 def _claims(

@@ -65,18 +65,17 @@ def _of(group: str, lines: Iterable[Line]) -> list[Cell]:
 def check_on_trends(
     papers: Workpapers, book: Book, experience: Experience, factors: Factors, relativity: Floats
 ) -> list[Worksheet]:
-    """By year of sale, on miles weighted by coverage and by the rating variables."""
+    """By year of sale, on miles weighted so that a change in their mix does not show."""
     cells = experience.cells
     member = cells["contract"].to_numpy()
     coverage = np.array([cell.value for cell in factors.coverage])[cells["cover"]]
-    weighted = cells.assign(
-        sold=book.sale_year[member], miles=cells["miles"] * coverage * relativity[member] / 1000
-    )
+    weight = coverage * relativity[member] * (1 + factors.ageing.value) ** cells["sale_age"]
+    weighted = cells.assign(sold=book.sale_year[member], miles=cells["miles"] * weight / 1000)
     sums = weighted.groupby(["year", "sold"])[["miles", "losses"]].sum().reset_index()
     sums = sums[sums["miles"] >= 1]
     miles: dict[str, dict[str, Content]] = {}
     costs: dict[str, dict[str, Content]] = {}
-    text = "Miles weighted by the coverage factors and relativities"
+    text = "Miles weighted by coverage, relativities and the vehicle's age at the sale"
     for year, sold, thousands, losses in sums.itertuples(index=False):
         miles.setdefault(str(year + 1), {})[str(sold)] = Input.method(thousands, text)
         per_mile = Input.method(losses / thousands / 1000, f"Reported losses over: {text.lower()}")
@@ -87,7 +86,7 @@ def check_on_trends(
     sheets = changes_by_age(papers, groups, "Year of sale", miles, costs)
     both = (1 + factors.repair_cost.value) * (1 + factors.ageing.value) - 1
     sheets[-1].notes.append(
-        f"The selected trends together give {both:+.1%} a year. Miles are weighted by coverage and "
-        "relativities. A year of sale's last contract year is incomplete, and moves less."
+        f"The selected trends together give {both:+.1%} a year. A year of sale's latest "
+        "contract years are incomplete, and tend to move less."
     )
     return sheets

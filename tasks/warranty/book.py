@@ -1,6 +1,6 @@
 """A book of contracts with its claims and rating variables, checked."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,8 +12,7 @@ from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension, Severity
 from schemas.spec.models import Term
-from schemas.wording import counted
-from schemas.worksheet import Input
+from schemas.worksheet import Input, RowId
 from tasks.classification.glm.columns import Floats
 from tasks.edits.doubts import Doubt
 from tasks.onlevel.timeline import time_of
@@ -23,6 +22,7 @@ from tasks.warranty.contracts import Contracts, read_contracts
 from tasks.warranty.exposure import Positions
 
 TOTAL = "Total"
+_MOST_ROWS_TRACED = 50_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Book:
     variables: Sequence[Term]
     rating: pd.DataFrame
     doubts: Sequence[Doubt]
+    losses_left_out: float
 
     @cached_property
     def losses(self) -> Floats:
@@ -53,6 +54,19 @@ class Book:
     def by_sale_year(self, values: Floats) -> dict[str, float]:
         sums = np.bincount(self.sale_year, values)
         return {str(year): float(sums[year]) for year in self.sale_years}
+
+    def contract_rows(self, year: int) -> Iterable[RowId]:
+        """The rows of a year's sales, for lineage. Those of a large book are not listed."""
+        if len(self.contracts) > _MOST_ROWS_TRACED:
+            return ()
+        return self.contracts.frame["row_id"][self.sale_year == year]
+
+    def claim_rows(self, year: int | None = None) -> Iterable[RowId]:
+        """The same for the claims of a year's sales, or of all."""
+        rows = self.claims.row_id
+        if len(rows) > _MOST_ROWS_TRACED:
+            return ()
+        return list(rows if year is None else rows[self.sale_year[self.claims.contract] == year])
 
 
 def open_book(
@@ -76,7 +90,9 @@ def open_book(
     cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
     doubts += [*claim_doubts, *cancel_doubts, *_claims_start_late(contracts, claims)]
     contracts = replace(contracts, cancel_miles=cancel_miles)
-    return Book(end, contracts, claims, variables, _rating(contracts.frame, variables), doubts)
+    left_out = round(float(claim_rows["amount"].sum() - claims.amount.sum()), 2)
+    rating = _rating(contracts.frame, variables)
+    return Book(end, contracts, claims, variables, rating, doubts, left_out)
 
 
 def _claims_start_late(contracts: Contracts, claims: Claims) -> list[Doubt]:
@@ -112,10 +128,10 @@ def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True)
 
 
-def from_contracts(value: float, which: str) -> Input:
-    """A sum over rows too many to list. `which` says how to find them."""
-    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}")
+def from_contracts(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
+    """`which` says how to find the rows, since they may be too many to list."""
+    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}", rows)
 
 
-def from_claims(value: float, count: int, which: str) -> Input:
-    return Input.data(value, f"{WARRANTY_CLAIMS.title}: {counted(count, 'claim')} {which}")
+def from_claims(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
+    return Input.data(value, f"{WARRANTY_CLAIMS.title}: {which}", rows)

@@ -12,7 +12,6 @@ from tasks.warranty.book import Book, from_contracts
 from tasks.warranty.contracts import Contracts
 from tasks.warranty.habits import DrivingHabits
 from tasks.warranty.refunds import CancellationRates, mean_refund_share, refund_share
-from tasks.warranty.rows import A_DAY
 from tasks.workpapers import Workpapers
 
 _TOPIC = "Cancellations"
@@ -37,7 +36,7 @@ def find_cancellations(
     """`years_in_force` are those of first contract years, and of later ones."""
     contracts = book.contracts
     at, term = contracts.cancelled_at, contracts.terms.contract.years
-    in_term = at <= term + A_DAY
+    in_term = at <= term + 1e-9
     is_first = (at < 1) | (term <= 1)
     groups = dict(zip(_PERIODS.values(), (in_term & is_first, in_term & ~is_first), strict=True))
     by_rule = _by_rule(contracts, driving)
@@ -58,11 +57,13 @@ def find_cancellations(
 
     def summed(values: Floats, what: str) -> dict[str, Input]:
         return {
-            key: from_contracts(values[where].sum(), f"{what}, {key.lower()}")
+            key: from_contracts(
+                values[where].sum(), f"{what}, by the contract year of the cancellation"
+            )
             for key, where in groups.items()
         }
 
-    count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(at)), "those cancelled"))
+    count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(at)), "the number"))
     text = "Time to date with months and miles left, averaged over drivers"
     exposure = [Input.method(each, text, cells=driving.cells) for each in years_in_force]
     label = "Contract-years in force"

@@ -14,7 +14,7 @@ from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 from tasks.warranty.contracts import Contracts
 from tasks.warranty.exposure import Positions
-from tasks.warranty.rows import A_DAY, Rows, times
+from tasks.warranty.rows import Rows, day_numbers, times
 
 _LEFT_OUT = "It is left out."
 _UNREAD = "The cost counts, and the average rate of driving stands in for the reading."
@@ -33,6 +33,7 @@ class Claims:
     driven: Floats
     amount: Floats
     lag_days: Floats
+    row_id: Positions
 
     def __len__(self) -> int:
         return len(self.amount)
@@ -60,13 +61,15 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
 
     driven = _sound_readings(rows, order, at, elapsed, driven)
     lag = _lag_days(rows, is_inside)
-    return Claims(at[order], elapsed[order], driven[order], amount[order], lag[order]), rows.doubts
+    row_id = frame["row_id"].to_numpy()[order]
+    claims = Claims(at[order], elapsed[order], driven[order], amount[order], lag[order], row_id)
+    return claims, rows.doubts
 
 
 def _inside(
     rows: Rows, contracts: Contracts, at: Positions, elapsed: Floats, driven: Floats
 ) -> Mask:
-    limit = contracts.terms.contract[at]
+    is_expired = day_numbers(rows.frame["repair_date"]) > contracts.last_day[at]
     outside = {
         "before_sale": ("comes before the contract's sale", elapsed < 0),
         "after_valuation": ("comes after the valuation", elapsed >= contracts.elapsed[at]),
@@ -74,8 +77,11 @@ def _inside(
             "comes after the cancellation",
             elapsed > contracts.cancelled_at[at],
         ),
-        "after_expiry": ("comes after the contract's months", elapsed > limit.years + A_DAY),
-        "beyond_miles": ("is beyond the contract's miles", driven > limit.miles),
+        "after_expiry": ("comes after the contract's months", is_expired),
+        "beyond_miles": (
+            "is beyond the contract's miles",
+            driven > contracts.terms.contract.miles[at],
+        ),
     }
     is_inside = at >= 0
     for edit, (fault, where) in outside.items():

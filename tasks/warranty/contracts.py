@@ -10,7 +10,7 @@ from schemas.findings import Dimension
 from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 from tasks.warranty.exposure import NO_LIMIT, Limit, Terms
-from tasks.warranty.rows import A_DAY, Rows, times
+from tasks.warranty.rows import MONTH, Rows, day_numbers, times
 
 _MOST_MILES_WHEN_NEW = 10_000
 _LEFT_OUT = "It is left out, with any claims."
@@ -27,6 +27,8 @@ class Contracts:
     terms: Terms
     sale: Floats
     age: Floats
+    last_day: Floats
+    """As a `day_number`: the anniversary on which the months run out."""
     elapsed: Floats
     start_odometer: Floats
     premium: Floats
@@ -60,12 +62,14 @@ def read_contracts(frame: pd.DataFrame, valuation: float) -> tuple[Contracts, li
         _remaining(rows, "basic", age, odometer),
         _remaining(rows, "power_train", age, odometer),
     )
-    cancelled_at = _cancelled_at(rows, sale, terms.contract, valuation)
+    last_day = day_numbers(kept["sale_date"]) + MONTH * rows.numbers("term_months")
+    cancelled_at = _cancelled_at(rows, sale, last_day, valuation)
     contracts = Contracts(
         frame=kept,
         terms=terms,
         sale=sale,
         age=age,
+        last_day=last_day,
         elapsed=valuation - sale,
         start_odometer=odometer,
         premium=rows.numbers("premium"),
@@ -129,7 +133,7 @@ def _remaining(rows: Rows, warranty: str, age: Floats, odometer: Floats) -> Limi
     return Limit(np.where(is_left, years, 0), np.where(is_left, miles, 0))
 
 
-def _cancelled_at(rows: Rows, sale: Floats, contract: Limit, valuation: float) -> Floats:
+def _cancelled_at(rows: Rows, sale: Floats, last_day: Floats, valuation: float) -> Floats:
     day, refund = times(rows.frame["cancel_date"]), rows.numbers("refund")
     is_later = day >= valuation
     fault, treatment = "The cancellation comes after the valuation", "It counts as not cancelled."
@@ -137,7 +141,7 @@ def _cancelled_at(rows: Rows, sale: Floats, contract: Limit, valuation: float) -
     rows.doubt(
         "cancellation_after_expiry",
         "cancel_date",
-        ~is_later & (day - sale > contract.years + A_DAY),
+        ~is_later & (day_numbers(rows.frame["cancel_date"]) > last_day),
         "The cancellation comes after the contract's months had run out",
         "Any refund counts, and the rate of cancellation leaves it out.",
     )

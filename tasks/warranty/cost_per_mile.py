@@ -20,6 +20,7 @@ from tasks.workpapers import Workpapers
 
 _TITLE = "Cost per mile"
 _LOSSES, _MILES = "reported losses", "adjusted miles"
+_BASE = "cost_per_mile.base"
 _MOST_LEVELS = 500
 
 
@@ -84,12 +85,10 @@ def _select_levels(
     name = f"cost_per_mile.{as_name(term.label)}"
     label = caption(as_name(term.label))
     sheet = papers.sheet(name, f"Relativities: {label}", keys, key_label=label, lines_across=True)
-    counts = np.bincount(codes[book.claims.contract], minlength=len(keys))
     text = "Exposed miles, weighted by coverage and trend"
     driven = [Input.method(each, text, cells=behind) for each in np.bincount(codes, miles)]
     losses = [
-        from_claims(amount, count, f"of contracts with {term.label} '{key}'")
-        for key, amount, count in zip(keys, np.bincount(codes, book.losses), counts, strict=True)
+        from_claims(each, "by the contract's level") for each in np.bincount(codes, book.losses)
     ]
     sheet.line("miles", "Adjusted miles", Unit.COUNT, dict(zip(keys, driven, strict=True)))
     sheet.line("losses", "Reported losses", Unit.DOLLARS, dict(zip(keys, losses, strict=True)))
@@ -104,6 +103,8 @@ def _select_levels(
     selected = sheet.line("selected", "Selected relativity", Unit.FACTOR, key_result=True)
     names = {key: f"{name}.{_level_name(key)}" for key in keys}
     _check_known(papers, term, names, indicated)
+    if fit and term.base is None and len(keys) > 1:
+        _check_base_cannot_matter(papers, term, list(names.values()), fit.base_levels[term.label])
     values = [papers.choose(names[k], selected, k, indicated.cells.get(k)).value for k in keys]
     return selected, np.array(values)[codes]
 
@@ -127,9 +128,21 @@ def _check_known(papers: Workpapers, term: Term, names: Mapping[str, str], fitte
         )
 
 
+def _check_base_cannot_matter(
+    papers: Workpapers, term: Term, names: Sequence[str], base: str
+) -> None:
+    """An unnamed base level follows the miles, so new data could change what a selection means."""
+    is_selected = [name in papers.selections for name in names]
+    if (any(is_selected) or _BASE in papers.selections) and not all(is_selected):
+        raise SpecError(
+            f"A selected cost per mile or relativity is relative to the base levels. Name that of "
+            f"{term.label} in variables; it is now '{base}'."
+        )
+
+
 def _base(papers: Workpapers, book: Book, rated_miles: float, behind: Sequence[Cell]) -> Cell:
     sheet = papers.sheet("cost_per_mile", "Base cost per mile")
-    reported = from_claims(book.losses.sum(), len(book.claims), "within their contracts")
+    reported = from_claims(book.losses.sum(), "those within their contracts", book.claim_rows())
     losses = sheet.figure("losses", "Reported losses", Unit.DOLLARS, reported)
     rated = Input.method(rated_miles, "Adjusted miles times relativities", cells=behind)
     miles = sheet.figure("rated_miles", "Rated miles that they arose from", Unit.COUNT, rated)
@@ -143,4 +156,4 @@ def _base(papers: Workpapers, book: Book, rated_miles: float, behind: Sequence[C
     )
     label = "Selected cost per rated mile"
     line = sheet.line("selected", label, Unit.DOLLARS, decimals=6, key_result=True)
-    return papers.choose("cost_per_mile.base", line, "", indicated, within=(1e-6, 5))
+    return papers.choose(_BASE, line, "", indicated, within=(1e-6, 5))

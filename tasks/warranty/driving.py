@@ -24,7 +24,8 @@ class Buckets:
     def limited_mean(self, cap: Floats) -> Floats:
         """The mean of miles a year, with none counted above the cap."""
         corners = np.unique([0, *self.miles])
-        return np.interp(cap, corners, np.minimum.outer(corners, self.miles) @ self.weights)
+        means = np.minimum.outer(corners, self.miles) @ self.weights
+        return np.asarray(np.interp(cap, corners, means))
 
     def share_below(self, miles: Floats) -> Floats:
         order = np.argsort(self.miles)

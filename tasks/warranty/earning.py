@@ -103,7 +103,8 @@ def worked_contract(
     for line in (*miles, covered, adjusted):
         line.put(TOTAL, total(list(line)))
     if adjusted[TOTAL].value:
-        sheet.line("share", "Share earned", Unit.PERCENT, lambda y: adjusted[y] / adjusted[TOTAL])
+        shares = {year: adjusted[year] / adjusted[TOTAL] for year in sheet.keys}
+        sheet.line("share", "Share earned", Unit.PERCENT, shares, decimals=4)
     return sheet
 
 

@@ -21,7 +21,7 @@ class Experience:
     """`cells` has a row for each group of like contracts, contract year and cover.
 
     Its columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
-    `losses`, and the mean `time` from the valuation and vehicle `age` at which the miles fell.
+    `losses`, and the miles' mean `time` from the valuation, vehicle `age` and `sale_age`.
     `until` is each contract's time whose claims are reported. `miles` and `losses` are by cover.
     """
 
@@ -39,13 +39,14 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     group, members = _groups(book)
     years = math.ceil(np.minimum(contracts.elapsed, contracts.terms.contract.years).max())
     shape = (years, len(COVERS), len(members))
-    miles, time, age = np.zeros((3, *shape))
+    miles, time, age, sale_age = np.zeros((4, *shape))
     for span in contract_years(contracts.terms, habits, np.zeros(len(until)), until):
         own = group[span.at]
-        when, old = span.middle - contracts.elapsed[span.at], span.middle + contracts.age[span.at]
+        at_sale = contracts.age[span.at]
+        when, old = span.middle - contracts.elapsed[span.at], span.middle + at_sale
         for cover, driven in enumerate(span.miles):
-            for sums, weights in ((miles, driven), (time, driven * when), (age, driven * old)):
-                sums[span.year, cover] += np.bincount(own, weights, len(members))
+            for sums, weights in ((miles, 1), (time, when), (age, old), (sale_age, at_sale)):
+                sums[span.year, cover] += np.bincount(own, driven * weights, len(members))
     by_cover = miles.sum(axis=(0, 2))
 
     at, terms = claims.contract, contracts.terms[claims.contract]
@@ -62,6 +63,7 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     miles += _MILES_OF_A_CLAIM * summed(np.ones(len(at)))
     time += _MILES_OF_A_CLAIM * summed(elapsed - contracts.elapsed[at])
     age += _MILES_OF_A_CLAIM * summed(elapsed + contracts.age[at])
+    sale_age += _MILES_OF_A_CLAIM * summed(contracts.age[at])
     filled = np.nonzero(miles >= _MILES_OF_A_CLAIM)
     cells = pd.DataFrame(
         {
@@ -72,6 +74,7 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
             "losses": losses[filled],
             "time": time[filled] / miles[filled],
             "age": age[filled] / miles[filled],
+            "sale_age": sale_age[filled] / miles[filled],
         }
     )
     counts = np.bincount(covers[claims.amount > 0], minlength=len(COVERS))

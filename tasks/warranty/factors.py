@@ -77,8 +77,8 @@ def select_factors(
         for key, each in zip(_KEYS, experience.miles, strict=True)
     }
     losses = {
-        key: from_claims(amount, count, f"with the manufacturer's warranty as '{key}'")
-        for key, amount, count in zip(_KEYS, experience.losses, experience.claims, strict=True)
+        key: from_claims(amount, "by the date and odometer of the repair")
+        for key, amount in zip(_KEYS, experience.losses, strict=True)
     }
     sheet = one_way_factors(papers, miles, losses)
     coverage = _coverage(papers, sheet, fitted, needed, driving)

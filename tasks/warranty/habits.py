@@ -145,7 +145,7 @@ def _sample_sheet(
 ) -> Worksheet:
     sheet = papers.sheet("readings", "Odometer readings")
     at_claims = int(readings.is_claim.sum())
-    source = from_claims(at_claims, at_claims, "with a reading that is used")
+    source = from_claims(at_claims, "those with a reading that is used")
     sheet.figure("at_claims", "Readings at claims", Unit.COUNT, source)
     source = from_contracts(
         len(readings) - at_claims, "those cancelled with a reading that is used"

@@ -28,6 +28,7 @@ _HALF_A_YEAR = 6  # months, by which a year's average sale follows its start
 
 @dataclass(frozen=True)
 class Indication:
+    current_rate: Cell
     indicated_rate: Cell
     selected_rate: Cell
     indicated_change: Cell
@@ -88,7 +89,7 @@ def indicate_rate(
     )
     given = Exhibit("Current rates and adjustment expense", [current.line.sheet])
     more = [Contribution(exhibits=[given, expenses.exhibit]), profit.contribution]
-    return Indication(rate, proposed, change, selected, more)
+    return Indication(now, rate, proposed, change, selected, more)
 
 
 def _given_terms(papers: Workpapers, analysis: Analysis) -> tuple[Cell, Cell]:

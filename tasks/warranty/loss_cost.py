@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Input, Unit, Worksheet
+from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet
 from tasks.trend.exponential import trend_factor
 from tasks.warranty.book import TOTAL, Book, from_contracts
 from tasks.warranty.reserve import ByYear
@@ -53,14 +53,20 @@ def find_loss_cost(
 def _trended_years(papers: Workpapers, book: Book, analysis: Analysis, sold: Cell) -> Worksheet:
     years = ByYear.new(papers, book, "ultimate", "Ultimate claims, trended")
     claims, count = analysis.claims.lines, analysis.miles.lines["contracts"]
+
+    def to_date(year: str) -> Formula:
+        """With no claims loaded, what is missing is unknown and not nil."""
+        expected = claims["reported_miles"][year] * analysis.cost.base
+        return claims["reported"][year] if len(book.claims) else expected
+
     ultimate = years.formula(
         "ultimate",
-        "Reported, unreported and future claims",
+        "Claims to date and to come",
         Unit.DOLLARS,
-        lambda y: claims["reported"][y] + claims["unreported"][y] + claims["future"][y],
+        lambda y: to_date(y) + claims["unreported"][y] + claims["future"][y],
     )
     dates = {
-        year: from_contracts(round(whole / count[year].value, 3), f"those sold in {year}")
+        year: from_contracts(round(whole / count[year].value, 3), "by year of sale")
         for year, whole in book.by_sale_year(book.contracts.sale).items()
     }
     date = years.sheet.line("sale_time", "Average date of sale", Unit.YEARS, dates)

@@ -61,7 +61,7 @@ def recent_sales(
     rows = contracts.frame[_COLUMNS].iloc[at]
     for warranty in ("basic", "power_train"):
         rows[f"{warranty}_miles"] = rows[f"{warranty}_miles"].where(rows[f"{warranty}_months"] > 0)
-    plan = rows.groupby(_COLUMNS, dropna=False).ngroup().to_numpy()
+    plan = rows.groupby(_COLUMNS, dropna=False).ngroup().to_numpy(np.intp)
     _, firsts = np.unique(plan, return_index=True)
     if len(firsts) > _MOST_PLANS:
         raise DataError(
@@ -114,9 +114,7 @@ def plans_sheet(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]) 
         }
 
     def data(values: dict[str, float]) -> dict[str, Input]:
-        return {
-            p: from_contracts(v, f"those of {p} sold {sales.period}") for p, v in values.items()
-        }
+        return {p: from_contracts(v, "by plan") for p, v in values.items()}
 
     each = np.ones(len(sales.plan))
     sold = data(dict(zip(plans, np.bincount(sales.plan, each), strict=True)))

@@ -63,7 +63,7 @@ def readings_of(terms: Terms, elapsed: Floats, driven: Floats, is_claim: Mask) -
 def latest_of_each(contract: Positions, elapsed: Floats) -> Positions:
     """The position of each contract's latest reading."""
     order = np.lexsort((elapsed, contract))
-    return order[np.diff(contract[order], append=-1) != 0]
+    return np.asarray(order[np.diff(contract[order], append=-1) != 0])
 
 
 def fit_lognormal(readings: Readings) -> Lognormal:
@@ -130,7 +130,7 @@ def _shares_of_drivers(rates: Floats, counts: Positions, pools: Positions) -> Fl
     first, stop, is_claim, readings = pools.T
     chances = np.array([np.ones(len(rates)), rates])
     width = len(rates) + 1
-    shares: Floats = counts / counts.sum()
+    shares = counts / counts.sum()
     for _ in range(_MOST_ROUNDS):
         below = np.pad(np.cumsum(chances * shares, axis=1), ((0, 0), (1, 0)))
         pull = readings / (below[is_claim, stop] - below[is_claim, first])
@@ -141,7 +141,7 @@ def _shares_of_drivers(rates: Floats, counts: Positions, pools: Positions) -> Fl
         before, shares = shares, counts / (pulls * chances).sum(axis=0)
         shares /= shares.sum()
         if np.abs(shares - before).sum() < 1e-8:
-            return shares
+            return np.asarray(shares)
     raise DataError(f"The odometer readings do not settle on buckets. {_GIVE_THEM}")
 
 

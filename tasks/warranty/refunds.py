@@ -11,7 +11,8 @@ from tasks.warranty.exposure import Limit
 
 def refund_share(contract: Limit, elapsed: Floats, driven: Floats) -> Floats:
     """The smaller of the unused shares of time and of miles."""
-    return np.maximum(1 - np.maximum(elapsed / contract.years, driven / contract.miles), 0)
+    used: Floats = np.maximum(elapsed / contract.years, driven / contract.miles)
+    return 1 - used.clip(max=1)
 
 
 def mean_refund_share(contract: Limit, habits: Habits, elapsed: Floats) -> Floats:
@@ -19,7 +20,7 @@ def mean_refund_share(contract: Limit, habits: Habits, elapsed: Floats) -> Float
 
     With u and x the used shares of time and miles, the share is 1 - u + min(x, u) - min(x, 1).
     """
-    used = np.minimum(elapsed / contract.years, 1)
+    used: Floats = np.minimum(elapsed / contract.years, 1)
     at_pace = Limit(contract.years, contract.miles * used).driven(habits, elapsed)
     return 1 - used + (at_pace - contract.driven(habits, elapsed)) / contract.miles
 
@@ -34,4 +35,5 @@ class CancellationRates:
     def staying(self, since: Floats, until: Floats) -> Floats:
         """The share of contracts in force at one age that is not cancelled by another."""
         first = np.minimum(until, 1) - np.minimum(since, 1)
-        return np.exp(-self.first_year * first - self.later_years * (until - since - first))
+        later = until - since - first
+        return np.asarray(np.exp(-self.first_year * first - self.later_years * later))

@@ -44,7 +44,10 @@ class ByYear:
 
     def data(self, name: str, label: str, unit: Unit, values: Floats) -> Line:
         sums = self.book.by_sale_year(values)
-        cells = {year: from_contracts(each, f"those sold in {year}") for year, each in sums.items()}
+        cells = {
+            year: from_contracts(each, "by year of sale", self.book.contract_rows(int(year)))
+            for year, each in sums.items()
+        }
         return self.add(name, label, unit, cells)
 
     def method(
@@ -94,11 +97,8 @@ def claims_sheet(
     seen = rated("reported_miles", "reported", past.reported)
     unseen = rated("unreported_miles", "not yet reported", past.unreported)
     coming = rated("future_miles", "to come", future.net, ", less future cancellations")
-    counts = book.by_sale_year(
-        np.bincount(book.claims.contract, minlength=len(past.reported)) * 1.0
-    )
     losses = {
-        year: from_claims(amount, int(counts[year]), f"of contracts sold in {year}")
+        year: from_claims(amount, "by the year of the sale", book.claim_rows(int(year)))
         for year, amount in book.by_sale_year(book.losses).items()
     }
     reported = years.add("reported", "Reported losses", Unit.DOLLARS, losses)
@@ -106,7 +106,11 @@ def claims_sheet(
         "actual_to_expected",
         "Actual to expected",
         Unit.FACTOR,
-        lambda year: reported[year] / (seen[year] * cost.base) if seen[year].value else None,
+        lambda year: (
+            reported[year] / (seen[year] * cost.base)
+            if seen[year].value and len(book.claims)
+            else None
+        ),
     )
     years.formula("unreported", "Unreported claims", Unit.DOLLARS, lambda y: unseen[y] * cost.base)
     years.formula("future", "Future claims", Unit.DOLLARS, lambda y: coming[y] * cost.base)

@@ -12,8 +12,8 @@ from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 
 DAYS_A_YEAR = 365.25
-A_DAY = 1.1 / DAYS_A_YEAR
-"""A little over a day, since months of unequal length are all twelfths of a year."""
+MONTH = 32
+"""What a month adds to a `day_number`."""
 
 
 def times(days: pd.Series) -> Floats:
@@ -22,6 +22,13 @@ def times(days: pd.Series) -> Floats:
     day = pd.DatetimeIndex(distinct)
     years = day.year + (day.month - 1 + (day.day - 1) / day.days_in_month) / 12
     return np.append(years.to_numpy(float), np.nan)[codes]
+
+
+def day_numbers(days: pd.Series) -> Floats:
+    """Numbers in the order of the days, to which whole months can be added exactly."""
+    codes, distinct = pd.factorize(days)
+    day = pd.DatetimeIndex(distinct)
+    return np.append(((day.year * 12 + day.month) * MONTH + day.day).to_numpy(float), np.nan)[codes]
 
 
 @dataclass

@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.report import Exhibit, Part
 from schemas.spec.warranty import Driving
-from schemas.wording import counted
+from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.warranty.age_changes import check_on_trends
 from tasks.warranty.book import TOTAL, Book, from_claims
@@ -86,7 +86,15 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
     contracts = book.contracts
     check_levels(book)
     if unlimited := int((contracts.terms.contract.miles == NO_LIMIT).sum()):
-        papers.disclose("Contracts", f"{counted(unlimited, 'contract')}: no limit of miles.")
+        papers.disclose(
+            "Contracts", f"There is no limit of miles on {counted(unlimited, 'contract')}."
+        )
+    if book.losses_left_out:
+        papers.disclose(
+            "Claims",
+            f"Claims of {dollars(book.losses_left_out)} fall within no contract and are left out, "
+            f"beside {dollars(book.losses.sum())} that are used. No rate provides for them.",
+        )
     driving = find_habits(papers, settings, book)
     habits, lag = driving.habits, _reporting_lag(papers, book)
     experience = gather_experience(book, habits, lag.value / DAYS_A_YEAR)
@@ -145,7 +153,7 @@ def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
     is_known = ~np.isnan(claims.lag_days) & (claims.amount > 0)
     if is_known.any():
         days = np.average(claims.lag_days[is_known], weights=claims.amount[is_known])
-        source = from_claims(round(days, 1), int(is_known.sum()), "with a report date, by amount")
+        source = from_claims(round(days, 1), "those with a report date, weighted by amount")
     else:
         source = Input.assumed(0, "No claim has a report date")
         if len(claims) and "lag_days" not in papers.selections:
@@ -163,8 +171,8 @@ def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
 def _example(
     papers: Workpapers, sales: RecentSales, driving: DrivingHabits, factors: Factors
 ) -> Worksheet:
-    """The commonest plan's contract with the median miles left under the power train warranty."""
-    plan = int(np.bincount(sales.plan).argmax())
+    """A middling contract of the commonest plan for new vehicles, or else for used ones."""
+    plan = int(np.bincount(sales.plan[~sales.is_used | sales.is_used.all()]).argmax())
     members = np.flatnonzero(sales.plan == plan)
     left = sales.terms.power_train[members]
     middle = members[np.lexsort((left.years, left.miles))][[len(members) // 2]]

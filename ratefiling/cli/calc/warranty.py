@@ -14,6 +14,7 @@ from schemas.errors import UsageError
 if TYPE_CHECKING:
     from flows.calc.warranty import WarrantyResult
     from schemas.spec.column_map import ColumnMap
+    from schemas.spec.models import Term
     from schemas.spec.warranty import Driving
 
 commands = typer.Typer()
@@ -33,7 +34,7 @@ def warranty(
         datetime | None, typer.Option(formats=_DAY, help="If the files have no such column.")
     ] = None,
     factors: Annotated[
-        str, typer.Option(help="The columns by which the cost per mile varies, as A,B.")
+        str, typer.Option(help="The rating variables, as A,B; A=LEVEL names a base level.")
     ] = "condition",
     driving: Annotated[
         Literal["lognormal", "buckets"] | None,
@@ -71,7 +72,7 @@ def warranty(
         contracts,
         claims,
         valuation=valuation.date() if valuation else None,
-        variables=[name.strip() for name in factors.split(",") if name.strip()],
+        variables=[_variable(each) for each in factors.split(",") if each.strip()],
         driving=_driving(driving, correct_bias, miles, sigma),
         select={name: float(value) for name, value in pairs},
         sale_date=sale_date.date() if sale_date else None,
@@ -84,6 +85,13 @@ def warranty(
         print_json(figures | {"notes": result.notes})
     else:
         _print(result)
+
+
+def _variable(text: str) -> "Term":
+    from schemas.spec.models import Term
+
+    column, base = match(r"([^=]*[^=\s])(?:\s*=\s*(.+))?", text, "a column, or COLUMN=BASE")
+    return Term(column=column, base=base)
 
 
 def _driving(

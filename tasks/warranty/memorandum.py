@@ -1,0 +1,42 @@
+"""How the steps work, for the actuarial memorandum."""
+
+from schemas.spec.warranty import Driving, WarrantySpec
+from schemas.wording import listed
+
+
+def describe_methods(spec: WarrantySpec) -> dict[str, str]:
+    """By topic. Each step discloses its assumptions under the same ones."""
+    variables = listed(term.label for term in spec.variables)
+    return {
+        "Contracts": "The exposure is miles driven, after Kerper and Bowron (2007). Each "
+        "contract's miles are split among the basic, the power train and no manufacturer's "
+        "warranty. Each warranty ends at its time or its miles, whichever comes first.",
+        "Driving habits": _driving(spec.driving),
+        "Coverage and trend": "Miles are weighted by a factor for the manufacturer's warranty then "
+        "in force, by the trend in repair costs and by the vehicle's ageing. Those that are not "
+        "selected come from one log-linear model of the cost per mile.",
+        "Cost per mile": "Unless it is selected, the base cost per mile is the one at which the "
+        "miles to date give the reported losses."
+        + f" It varies by {variables}; relativities that are not selected come from a "
+        "quasi-Poisson model of each contract's losses." * bool(variables),
+        "Cancellations": "Contracts are cancelled at one annual rate in their first year, and at "
+        "another afterward.",
+        "Reserve": "Each contract's premium is earned as its claims are expected. Future claims "
+        "are its weighted miles to come, less cancellations, times its cost per mile.",
+        "Rates": "Claims to date and to come are trended from each year's sales to the proposed "
+        "period, divided by the contracts sold, and moved to the mix of recent sales. Expense, "
+        "profit and refunds are then added.",
+    }
+
+
+def _driving(settings: Driving) -> str:
+    is_lognormal = settings.mean or (not settings.miles and settings.model == "lognormal")
+    groups = len(settings.miles) or settings.buckets
+    form = "a lognormal distribution" if is_lognormal else f"{groups} groups of drivers"
+    source = ", estimated from odometer readings at claims and cancellations"
+    bias = " The estimate allows for claims coming mostly from those who drive most."
+    is_estimated = not settings.is_given
+    return (
+        f"Miles are averaged over {form}{source * is_estimated}."
+        f"{bias * (is_estimated and settings.correct_bias)}"
+    )
