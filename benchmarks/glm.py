@@ -20,7 +20,7 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -116,19 +116,40 @@ def fit_glum(frame, tolerance: float | None = None) -> Estimates:
     return dict(zip(["intercept", *model.feature_names_], values, strict=True))
 
 
+def timed(fit: Callable[..., Estimates], frame, fits: int = 1) -> Run:
+    """The average of so many fits in a row."""
+    start, start_cpu = time.perf_counter(), time.process_time()
+    for _ in range(fits):
+        estimates = fit(frame)
+    wall, cpu = time.perf_counter() - start, time.process_time() - start_cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return Run(wall / fits, cpu / fits, megabytes, estimates)
+
+
+def best(runs: Sequence[Run]) -> Run:
+    return runs[-1]._replace(
+        seconds=min(run.seconds for run in runs), cpu_seconds=min(run.cpu_seconds for run in runs)
+    )
+
+
 def measure(fit: Callable[..., Estimates], path: Path, repeats: int) -> Run:
     import pandas as pd
 
     frame = pd.read_pickle(path)
     fit(frame.iloc[:: max(len(frame) // 50_000, 1)])
-    times = []
-    for _ in range(repeats):
-        start, start_cpu = time.perf_counter(), time.process_time()
-        estimates = fit(frame)
-        times.append((time.perf_counter() - start, time.process_time() - start_cpu))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return Run(min(wall for wall, _ in times), min(cpu for _, cpu in times), megabytes, estimates)
+    return best([timed(fit, frame) for _ in range(repeats)])
+
+
+def measure_growth(path: Path, repeats: int) -> tuple[Run, Run]:
+    """A tenth of the rows ten times, then all of them, in turn: a busy machine slows both alike."""
+    import pandas as pd
+
+    whole = pd.read_pickle(path)
+    tenth = whole.iloc[: len(whole) // 10]
+    fit_ours(tenth)
+    pairs = [(timed(fit_ours, tenth, 10), timed(fit_ours, whole)) for _ in range(repeats)]
+    return best([small for small, _ in pairs]), best([large for _, large in pairs])
 
 
 def apart(function: Callable[..., Result], *arguments: object) -> Result:
@@ -141,7 +162,7 @@ def verdict(label: str, figure: str, target: str, met: bool) -> bool:
     return met
 
 
-def against_glum(title: str, path: Path, repeats: int, least: float) -> tuple[Run, bool]:
+def against_glum(title: str, path: Path, repeats: int, least: float) -> bool:
     ours, theirs = (apart(measure, fit, path, repeats) for fit in (fit_ours, fit_glum))
     exact = apart(measure, partial(fit_glum, tolerance=1e-9), path, 1).estimates
     if set(ours.estimates) != set(exact):
@@ -160,11 +181,11 @@ def against_glum(title: str, path: Path, repeats: int, least: float) -> tuple[Ru
         ),
     ]
     print(f"  {'Standard errors by':<24}{error:.0e}")
-    return ours, all(met)
+    return all(met)
 
 
-def ten_times_the_rows(path: Path, small: Run, repeats: int) -> bool:
-    large = apart(measure, fit_ours, path, repeats)
+def ten_times_the_rows(path: Path, repeats: int) -> bool:
+    small, large = apart(measure_growth, path, repeats)
     wall, cpu = large.seconds / small.seconds, large.cpu_seconds / small.cpu_seconds
     print(f"Ten times the rows\n  ratefiling {large}")
     return verdict("Times as long", f"{wall:.1f} ({cpu:.1f} by CPU)", "12 or less", wall <= 12)
@@ -182,13 +203,13 @@ def main() -> None:
         for cells, shape, least in ((_CELLS, f"in {_CELLS:,} cells", 10), (None, "distinct", 1.2)):
             apart(write_synthetic, path, options.rows, cells)
             title = f"{options.rows:,} rows {shape}"
-            ours, passed = against_glum(title, path, options.repeats, least)
+            met.append(against_glum(title, path, options.repeats, least))
             apart(write_synthetic, path, 10 * options.rows, cells)
-            met += [passed, ten_times_the_rows(path, ours, options.repeats)]
+            met.append(ten_times_the_rows(path, options.repeats))
         french = Path(os.environ.get("RATEFILING_PUBLIC_DATA", folder)) / "freMTPL2freq.csv.gz"
         if french.exists():
             apart(write_french, path, french)
-            met.append(against_glum("freMTPL2", path, options.repeats, 1.2)[1])
+            met.append(against_glum("freMTPL2", path, options.repeats, 1.2))
         else:
             print("freMTPL2 is skipped: RATEFILING_PUBLIC_DATA names no folder that holds it.")
     sys.exit(0 if all(met) else 1)
