@@ -1,6 +1,6 @@
 """One filing of any kind, calculated and assembled into a report. Nothing here writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,12 +14,17 @@ from flows.materials import Materials, gather, ready_store, with_recorded_approv
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
 from schemas.findings import Finding
-from schemas.report import Exhibit, Part, Report
+from schemas.report import Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.context import Context, new_context
+from tasks.contribution import Contribution
+from tasks.exhibits.serff_page import rate_information
 from tasks.exhibits.summary_page import summary_exhibit
+from tasks.memorandum.step import draft_memorandum
+from tasks.memorandum.subject import Move, Subject
+from tasks.memorandum.template import Template
 from warehouse.runs import Headline
 from warehouse.store import Store
 
@@ -76,14 +81,16 @@ class Filing:
 
 def calculate(materials: Materials, step: StepRunner) -> Filing:
     spec, kind = materials.spec, kind_for(materials.spec)
+    template = Template(spec.memorandum)  # first, so that a fault in it costs no wait
     context = new_context(spec, materials.data, materials.history)
     draft = kind.draft(context, step)
     context.papers.check_all_used()
-    exhibits = [exhibit for each in draft.contributions for exhibit in each.exhibits]
-    if previous := materials.previous:
-        exhibits += step("compare filings", lambda: _since(previous, context, draft))
-    proposal = [sentence for each in draft.contributions for sentence in each.sentences]
-    exhibits.append(summary_exhibit(context.papers, proposal, draft.summary, spec.notes))
+    draft = replace(draft, contributions=[*draft.contributions, _rate_information(spec, draft)])
+    exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
+    exhibits += [exhibit for each in draft.contributions for exhibit in each.exhibits]
+    previous = materials.previous
+    move = previous and step("compare filings", lambda: _since(previous, context, draft))
+    exhibits += [move.exhibit] if move else []
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
@@ -97,7 +104,13 @@ def calculate(materials: Materials, step: StepRunner) -> Filing:
         marks=[*["Synthetic data"] * spec.synthetic, *filter(None, [spec.page_mark])],
         headline=draft.headline.selected,
     )
-    return Filing(context, draft, report)
+    proposal = draft.headline
+    subject = Subject(
+        context, report, draft.contributions, proposal.indicated, proposal.selected, move
+    )
+    summary, *support = report.exhibits
+    exhibits = [summary, draft_memorandum(subject, template), *support]
+    return Filing(context, draft, replace(report, exhibits=exhibits))
 
 
 def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
@@ -111,8 +124,14 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     return calculate(materials, InProcess())
 
 
-def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draft) -> list[Exhibit]:
-    """The exhibit that explains the move from the last filing."""
+def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:
+    impacts = [each.impact for each in draft.contributions if each.impact]
+    if draft.change is None:
+        return rate_information(spec, None, None, impacts)
+    return rate_information(spec, draft.change.indicated, draft.change.selected, impacts)
+
+
+def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draft) -> Move | None:
     unit = Unit.CHANGE if draft.change else Unit.DOLLARS
     if unit is not previous.unit:
         context.papers.disclose(
@@ -120,7 +139,9 @@ def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draf
             f"The move from run {previous.name} is not explained, since only one of the two "
             "filings has a current rate.",
         )
-        return []
+        return None
     indicated = draft.headline.indicated.value
     current = Side("this filing", context.spec, context.data, indicated, unit)
-    return [attribution_exhibit(attribute(previous, current))]
+    attribution = attribute(previous, current)
+    effects = {driver.label: effect for driver, effect in attribution.effects.items()}
+    return Move(previous.indicated, effects, attribution_exhibit(attribution))

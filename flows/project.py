@@ -14,6 +14,7 @@ from schemas.wording import listed
 from warehouse.store import Store
 
 PROJECT_FILE = "ratefiling.toml"
+_TEMPLATE_MEND = "`ratefiling memorandum-template` writes one to start from."
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,26 @@ class Project:
             raise SpecError(
                 f"{where}: {key} is '{getattr(spec, key)}', but the file is named for {name}."
             )
-        return spec
+        return self._with_template(spec, where)
+
+    def _with_template(self, spec: FilingSpec, where: str) -> FilingSpec:
+        """The memorandum's template is read into the spec, so that a run pins its text."""
+        memorandum = spec.memorandum
+        if memorandum.template is None:
+            return spec
+        if memorandum.template_text:
+            raise SpecError(f"{where}: memorandum: give template or template_text, not both.")
+        fault = f"{where}: memorandum.template: {memorandum.template}"
+        try:
+            text = (self.folder / memorandum.template).read_text(encoding="utf-8-sig")
+        except OSError as error:
+            raise SpecError(f"{fault} cannot be read: {error.strerror}. {_TEMPLATE_MEND}") from None
+        except ValueError:
+            raise SpecError(f"{fault} is not UTF-8 text. Save it as plain text.") from None
+        if not text.strip():
+            raise SpecError(f"{fault} is empty. {_TEMPLATE_MEND}")
+        pinned = memorandum.model_copy(update={"template_text": text})
+        return spec.model_copy(update={"memorandum": pinned})
 
     def _base(self, own: Table, name: str, year: int | None, where: str) -> list[Table]:
         """The layer that a filing takes over from the one it is `based_on`."""

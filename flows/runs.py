@@ -9,14 +9,17 @@ from duckdb import DuckDBPyConnection
 
 from flows.project import Project
 from schemas.worksheet import Unit
-from warehouse.outputs import finish_export
+from warehouse.outputs import copies, finish_export
 
 FILES = {"pdf": "filing.pdf", "xlsx": "filing.xlsx", "summary": "summary.json"}
 
 
 @dataclass(frozen=True)
 class Run:
-    """Changes are fractions. `status` is draft, what-if, filed, approved or amended."""
+    """Changes are fractions. `status` is draft, what-if, filed, approved or amended.
+
+    `folder` holds the `final` copies once filing the run has made them, and till then the drafts.
+    """
 
     run_id: str
     filing: str
@@ -31,6 +34,7 @@ class Run:
     selected_rate: float | None
     open_questions: int
     what_if: Mapping[str, object]
+    final: bool
     folder: Path
     file_names: Sequence[str]
 
@@ -87,12 +91,14 @@ def _read(
 ) -> list[Run]:
     fields = (
         "run_id, filing, kind, state, filing_year, status, indicated_change, selected_change, "
-        "approved_change, indicated_rate, selected_rate, open_questions, what_if, file_names"
+        "approved_change, indicated_rate, selected_rate, open_questions, what_if, final, "
+        "file_names"
     )
     query = f"""
         SELECT {fields} FROM reporting.runs JOIN (
-            SELECT run_id, list(file_name ORDER BY file_name) AS file_names
-            FROM run_files GROUP BY run_id
+            SELECT run_id, final, list(file_name ORDER BY file_name) AS file_names
+            FROM run_files GROUP BY run_id, final
+            QUALIFY final = max(final) OVER (PARTITION BY run_id)
         ) USING (run_id)
         WHERE {condition} ORDER BY created_at
     """
@@ -100,5 +106,5 @@ def _read(
     for values in connection.execute(query, parameters).fetchall():
         row = dict(zip(fields.split(", "), values, strict=True))
         row["what_if"] = json.loads(row["what_if"] or "{}")
-        runs.append(Run(**row, folder=project.out / row["run_id"]))
+        runs.append(Run(**row, folder=copies(project.out, row["run_id"], final=row["final"])))
     return runs

@@ -12,7 +12,7 @@ from flows.runs import Run, stored_run
 from flows.steps import StepRunner
 from flows.version import code_hash, package_version
 from schemas.spec.filing import FilingSpec
-from tasks.exhibits.step import render, render_attachments
+from tasks.exhibits.step import render_filing
 from tasks.lineage.tables import run_tables
 from warehouse.outputs import commit_run, export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
@@ -53,19 +53,33 @@ def prepare(request: Request, step: StepRunner) -> Prepared:
     return Prepared(inputs, None if is_stored else record_run(inputs, materials, step))
 
 
-def record_run(inputs: RunInputs, materials: Materials, step: StepRunner) -> RunRecord:
-    """Calculate and render. The files depend on the inputs alone, never on the clock."""
+def record_run(
+    inputs: RunInputs, materials: Materials, step: StepRunner, *, final: bool = False
+) -> RunRecord:
+    """Calculate and render. The files depend on the inputs alone, never on the clock.
+
+    They are marked as a draft unless `final`.
+    """
     filing = calculate(materials, step)
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
-    marks = [*filing.report.marks, *["What-if, not for filing"] * bool(inputs.what_if)]
-    report = replace(filing.report, facts=[*filing.report.facts, *facts], marks=marks)
-    summary = {"run_id": inputs.run_id, **filing.summary(), "what_if": inputs.what_if}
+    marks = ["Draft"] * (not final) + ["What-if, not for filing"] * bool(inputs.what_if)
+    report = replace(
+        filing.report, facts=[*filing.report.facts, *facts], marks=[*marks, *filing.report.marks]
+    )
+    summary = {
+        "run_id": inputs.run_id,
+        "draft": not final,
+        **filing.summary(),
+        "what_if": inputs.what_if,
+    }
     load_ids = materials.data.loads["load_id"]
     tables = run_tables(report, filing.context.papers, filing.findings, load_ids)
+    specs = [inputs.spec, *(last.spec for last in materials.history[:1])]
+    written = [spec.model_dump() for spec in specs]
     files = step(
         "render exhibits",
-        lambda: render(report, "filing", summary) | render_attachments(filing.attachments, marks),
+        lambda: render_filing(report, summary, filing.attachments, materials.data, written),
     )
     return RunRecord(inputs, filing.headline, tables, files)
 

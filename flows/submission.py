@@ -1,6 +1,5 @@
-"""Marking the run that was submitted, and recording what was approved."""
+"""Marking the run that was submitted, making its final copies, and recording what was approved."""
 
-import hashlib
 import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,12 +9,17 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from flows.project import Project
+from flows.rerun import recalculate
 from flows.runs import Run, stored_run
-from schemas.errors import StoreError, UsageError
+from schemas.errors import DataError, SpecError, UsageError
+from schemas.progress import Progress, silent
+from schemas.spec.filing import FilingSpec
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit
-from warehouse.outputs import export, originals
+from tasks.memorandum.template import Template
+from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
 from warehouse.runs import file_hashes, find_run, is_latest_attempt, now, run_inputs
+from warehouse.store import Store
 
 _SURPRISING_GAP = 0.15
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -37,8 +41,9 @@ def file_run(
     approved_date: date | None = None,
     tracking_number: str | None = None,
     amend: str | None = None,
+    progress: Progress = silent,
 ) -> Filed:
-    """Mark a run as the one submitted, and make its files read-only.
+    """Mark a run as the one submitted, and make read-only final copies without the draft mark.
 
     Call it again with `approved` once the change is approved. To submit another run for the same
     state and year, give the reason as `amend`; the earlier one stays on record.
@@ -51,46 +56,84 @@ def file_run(
     store = opened.store
     with store.read() as connection:
         run_id = find_run(connection, run, filed=approved is not None)
-        hashes = file_hashes(connection, run_id)
-        warnings = list(_doubts(connection, run_id))
-    export(store, run_id, opened.out)
-    if damaged := _changed(originals(store, run_id), hashes):
-        raise StoreError(
-            f"{listed(damaged)} in {originals(store, run_id)} is not as the run wrote it. Restore "
-            "it from a backup."
-        )
-    with store.write() as connection:
-        is_new = _mark(connection, run_id, tracking_number, amend)
+        spec = run_inputs(connection, run_id).spec
+        is_new, _ = _standing(connection, run_id, amend)
+        warnings = [*_doubts(connection, run_id), *unsigned(spec)] if is_new else []
+        has_finals = bool(file_hashes(connection, run_id, final=True))
+    read_originals(store, run_id, final=has_finals)
+    finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
+    with committing_finals(store, run_id, finals, opened.out) as connection:
+        _mark(connection, run_id, tracking_number, amend)
         if approved is not None:
-            effective = approved_date or run_inputs(connection, run_id).spec.effective_date
             connection.execute(
                 "INSERT INTO approvals SELECT count(*) + 1, ?, ?, ?, ? FROM approvals",
-                [run_id, approved, effective, now()],
+                [run_id, approved, approved_date or spec.effective_date, now()],
             )
 
-    warnings, stored = warnings if is_new else [], stored_run(opened, run_id)
+    stored = stored_run(opened, run_id)
     selected = stored.selected_change
     if approved is not None and selected is not None and abs(approved - selected) > _SURPRISING_GAP:
         given, proposed = map(Unit.CHANGE.show, (approved, selected))
-        warnings.append(
+        remarks.append(
             f"{given} is recorded as approved, where {proposed} was proposed. If that is a slip, "
             "record the right figure in the same way."
         )
-    if edited := _changed(opened.out / run_id, hashes):
-        warnings.append(
-            f"{listed(edited)} in {opened.out / run_id} has been edited. What is on record is in "
-            f"{originals(store, run_id)}."
+    remarks += _protect(opened, run_id, final=False) + _protect(opened, run_id, final=True)
+    return Filed(stored, (*warnings, *remarks))
+
+
+def unsigned(spec: FilingSpec) -> Iterator[str]:
+    """A warning, if the memorandum has statements that are still blank."""
+    if blanks := Template(spec.memorandum).blanks:
+        yield (
+            f"The memorandum is blank for {listed(blanks)}. Give them under [memorandum] in the "
+            "spec, and run again."
         )
-    for folder in (originals(store, run_id), opened.out / run_id):
-        for name in hashes:
-            (folder / name).chmod((folder / name).stat().st_mode & ~_WRITE_BITS)
-    return Filed(stored, tuple(warnings))
 
 
-def _mark(
-    connection: DuckDBPyConnection, run_id: str, tracking_number: str | None, amend: str | None
-) -> bool:
-    """Record the submission, and say whether the run was not already the filed one."""
+def _final_copies(
+    store: Store, run_id: str, progress: Progress
+) -> tuple[Mapping[str, bytes], list[str]]:
+    """The files without the draft mark if the run replays exactly, and any warning."""
+    kept = (
+        "so there are no final copies, and its files keep the draft mark. For final copies, file "
+        "it again with the version that made it, or make a new run and file that with --amend."
+    )
+    try:
+        again = recalculate(store, run_id, progress, final=True)
+    except (DataError, SpecError) as error:
+        return {}, [f"The run can no longer be calculated, {kept} The cause: {error}"]
+    if differences := again.differences:
+        figures = f"{counted(len(differences), 'figure')}, such as {next(iter(differences))}"
+        return {}, [f"A replay of the run differs in {figures}, {kept}"]
+    changed_program = (
+        "The program has changed since the run was made. Every figure is the same, but the final "
+        "copies may be worded differently from the drafts. Read them."
+    )
+    return again.record.files, [changed_program] * (not again.same_code)
+
+
+def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:
+    """Make the files read-only, and warn of a copy that has been edited."""
+    with project.store.read() as connection:
+        hashes = file_hashes(connection, run_id, final=final)
+    kept = originals(project.store, run_id, final=final)
+    folder = copies(project.out, run_id, final=final)
+    for path in (each / name for each in (kept, folder) for name in hashes):
+        if path.exists():
+            path.chmod(path.stat().st_mode & ~_WRITE_BITS)
+    if edited := changed(folder, hashes):
+        return [f"{listed(edited)} in {folder} has been edited. What is on record is in {kept}."]
+    return []
+
+
+def _standing(
+    connection: DuckDBPyConnection, run_id: str, amend: str | None
+) -> tuple[bool, str | None]:
+    """Whether the run is not the filed one yet, and the tracking number on record.
+
+    A run that may not be filed is refused.
+    """
     inputs = run_inputs(connection, run_id)
     if inputs.what_if:
         raise UsageError(
@@ -108,12 +151,18 @@ def _mark(
             f"{filed_id} is already filed for that state and year. If {run_id} amends it, say why "
             "with --amend REASON."
         )
-    if filed_id != run_id or tracking_number not in (None, filed_number):
+    return filed_id != run_id, filed_number
+
+
+def _mark(
+    connection: DuckDBPyConnection, run_id: str, tracking_number: str | None, amend: str | None
+) -> None:
+    is_new, filed_number = _standing(connection, run_id, amend)
+    if is_new or tracking_number not in (None, filed_number):
         connection.execute(
             "INSERT INTO filed_runs SELECT count(*) + 1, ?, ?, ?, ? FROM filed_runs",
             [run_id, tracking_number, amend, now()],
         )
-    return bool(filed_id != run_id)
 
 
 def _doubts(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
@@ -126,12 +175,3 @@ def _doubts(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
         yield f"These selections are carried from last year and not reviewed: {listed(carried)}."
     if not is_latest_attempt(connection, run_id):
         yield "This is not the state's latest run."
-
-
-def _changed(folder: Path, hashes: Mapping[str, str]) -> list[str]:
-    return [
-        name
-        for name, digest in hashes.items()
-        if not (folder / name).is_file()
-        or hashlib.sha256((folder / name).read_bytes()).hexdigest() != digest
-    ]

@@ -1,22 +1,53 @@
 """A run's files. The store keeps the originals; `out/` gets copies that users may edit.
 
 The order of writes makes a crash harmless: the originals, then the warehouse's commit, then the
-copies. A folder appears by a rename, so it is whole or absent.
+copies. A folder appears by a rename, so it is whole or absent. A filed run's final copies go
+the same way, into a folder inside that of its drafts.
 """
 
+import hashlib
 import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from schemas.errors import StoreError
-from warehouse.runs import RunRecord, has_run, insert_attempt, insert_run
+from schemas.wording import listed
+from warehouse.runs import RunRecord, file_hashes, has_run, insert_attempt, insert_run
 from warehouse.store import DISK_MEND, Store, sync_folder
 
 
-def originals(store: Store, run_id: str) -> Path:
-    return store.folder / "runs" / run_id
+def originals(store: Store, run_id: str, *, final: bool = False) -> Path:
+    return copies(store.folder / "runs", run_id, final=final)
+
+
+def copies(out: Path, run_id: str, *, final: bool = False) -> Path:
+    return out / run_id / "final" if final else out / run_id
+
+
+def hashes_of(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+def changed(folder: Path, hashes: Mapping[str, str]) -> list[str]:
+    """The files that are missing from the folder, or are not what the hashes say."""
+    found = hashes_of({n: (folder / n).read_bytes() for n in hashes if (folder / n).is_file()})
+    return [name for name, digest in hashes.items() if found.get(name) != digest]
+
+
+def read_originals(store: Store, run_id: str, *, final: bool = False) -> dict[str, bytes]:
+    """A run's files, checked against the hashes on record."""
+    with store.read() as connection:
+        hashes = file_hashes(connection, run_id, final=final)
+    folder = originals(store, run_id, final=final)
+    if damaged := changed(folder, hashes):
+        raise StoreError(
+            f"{listed(damaged)} in {folder} is not as the run wrote it. Restore it from a backup."
+        )
+    return {name: (folder / name).read_bytes() for name in hashes}
 
 
 def commit_run(store: Store, record: RunRecord, out: Path) -> None:
@@ -38,6 +69,24 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
         _due(store).unlink()
 
 
+@contextmanager
+def committing_finals(
+    store: Store, run_id: str, files: Mapping[str, bytes], out: Path
+) -> Iterator[DuckDBPyConnection]:
+    """A transaction that ends by storing a run's final copies, unless it has them already."""
+    with store.lock():
+        finish_export(store, out)
+        with store.write() as connection:
+            yield connection
+            _due(store).write_text(run_id)
+            if files and not file_hashes(connection, run_id, final=True):
+                write_folder(store, originals(store, run_id, final=True), files)
+                rows = [(run_id, *each) for each in hashes_of(files).items()]
+                connection.executemany("INSERT INTO run_files VALUES (?, ?, ?, true)", rows)
+        export(store, run_id, out)
+        _due(store).unlink()
+
+
 def finish_export(store: Store, out: Path) -> None:
     """Finish what a crash or a failed write left: export the run if stored, else tidy it away."""
     if not _due(store).exists():
@@ -55,13 +104,19 @@ def finish_export(store: Store, out: Path) -> None:
 
 def export(store: Store, run_id: str, out: Path) -> None:
     """Copy whichever of a run's files are missing from `out`. One that is there is not touched."""
-    kept, folder = originals(store, run_id), out / run_id
-    if not kept.is_dir():
-        raise StoreError(
-            f"{kept} is missing. Restore it from a backup; `ratefiling rerun {run_id}` makes the "
-            "files again."
-        )
-    missing = [path for path in kept.iterdir() if not (folder / path.name).exists()]
+    with store.read() as connection:  # a crash may have left final copies that are not on record
+        has_finals = bool(file_hashes(connection, run_id, final=True))
+    for final in (False, True) if has_finals else (False,):
+        if not (kept := originals(store, run_id, final=final)).is_dir():
+            raise StoreError(
+                f"{kept} is missing. Restore it from a backup; `ratefiling rerun {run_id}` makes "
+                "the files again."
+            )
+        _copy_missing(store, kept, copies(out, run_id, final=final))
+
+
+def _copy_missing(store: Store, kept: Path, folder: Path) -> None:
+    missing = [p for p in kept.iterdir() if p.is_file() and not (folder / p.name).exists()]
     if not missing:
         return
     with store.lock():

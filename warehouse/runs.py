@@ -146,9 +146,11 @@ def figures(connection: DuckDBPyConnection, run_id: str) -> dict[str, float]:
     return dict(connection.execute(query, [run_id]).fetchall())
 
 
-def file_hashes(connection: DuckDBPyConnection, run_id: str) -> dict[str, str]:
-    query = "SELECT file_name, sha256 FROM run_files WHERE run_id = ?"
-    return dict(connection.execute(query, [run_id]).fetchall())
+def file_hashes(
+    connection: DuckDBPyConnection, run_id: str, *, final: bool = False
+) -> dict[str, str]:
+    query = "SELECT file_name, sha256 FROM run_files WHERE run_id = ? AND final = ?"
+    return dict(connection.execute(query, [run_id, final]).fetchall())
 
 
 def headline(connection: DuckDBPyConnection, run_id: str) -> Headline:

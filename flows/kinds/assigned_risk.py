@@ -81,6 +81,7 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
         return replace(
             contribution,
             exhibits=[Exhibit("Class rates", [rates.sheet], Part.EXHIBIT), *contribution.exhibits],
+            impact=rates.impact,
             attachments=rate_pages(f"Proposed {self.what}", subtitle, tables),
         )
 

@@ -94,6 +94,7 @@ def _rates(spec: MultiplierSpec, work: _Workings) -> Contribution:
     subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
     return Contribution(
         exhibits=[Exhibit("Class rates", [rates.sheet], Part.EXHIBIT)],
+        impact=rates.impact,
         attachments=rate_pages(f"Proposed {_line(spec)} rates", subtitle, [rates.table]),
     )
 

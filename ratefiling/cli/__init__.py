@@ -9,10 +9,12 @@ import typer
 from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import warn
+from ratefiling.cli.dashboard import dashboard
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
+from ratefiling.cli.package import memorandum_template, package
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.warehouse import export, sql
@@ -39,7 +41,10 @@ app.command()(rerun)
 app.command()(explain)
 app.command()(diff)
 app.command()(file)
+app.command()(package)
+app.command()(memorandum_template)
 app.command()(roll_forward)
+app.command()(dashboard)
 app.command()(sql)
 app.command()(export)
 app.add_typer(calc, name="calc")

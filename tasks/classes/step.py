@@ -19,7 +19,7 @@ from tasks.classes.book import TOPIC, RatingClass, build_book, rating_class
 from tasks.classes.pricing import ClassPrices, price_book
 from tasks.classes.statewide import StatewideFactors
 from tasks.context import LossCostContext
-from tasks.contribution import Contribution
+from tasks.contribution import Contribution, RateImpact
 from tasks.experience.call import age_months
 from tasks.indication.step import Workings
 from tasks.rate_pages import RateRow, RateTable, rate_pages
@@ -115,6 +115,8 @@ def class_prices(
             Exhibit("Class experience and pure premiums", prices.support),
         ],
         sentences=[_sentence(prices)],
+        methods={TOPIC: _method(prices)},
+        impact=RateImpact.of_classes(prices.balanced.proposed.sheet.lines.get("change", ())),
         summary={"classes": _summary(prices)},
     )
     return contribution, prices.rate_table(settings.decimals)
@@ -204,6 +206,21 @@ def _sentence(prices: ClassPrices) -> str:
         f"{changes[0].text} for class {changes[0].key} to {changes[-1].text} for class "
         f"{changes[-1].key}, with {limited or 'none'} held at a limit."
     )
+
+
+def _method(prices: ClassPrices) -> str:
+    credibility = "Bühlmann-Straub" if prices.method == "buhlmann_straub" else "limited fluctuation"
+    text = (
+        f"Class losses of policy years {spans(prices.book.years)} are brought to the proposed "
+        "level, as pure premiums per $100 of payroll. Each is weighted with the complements that "
+        f"the class exhibits show, by {credibility} credibility."
+    )
+    if prices.achieved_change:
+        text += (
+            " Each industry group is then balanced to its share of the proposed change, with its "
+            "classes held within their swing limits."
+        )
+    return text
 
 
 def _summary(prices: ClassPrices) -> dict[str, object]:

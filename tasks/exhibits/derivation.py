@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.worksheet import Formula, Input, Line, Origin, Source
+from schemas.report import Report
+from schemas.worksheet import Formula, Input, Line, Origin, Source, Worksheet
+from tasks.exhibits.outline import check_traceable
 from tasks.exhibits.patterns import Along, Down, Pattern, Slot, lines_spanned, lines_used, wordings
 from tasks.exhibits.references import Viewpoint, list_keys, list_lines
 
@@ -28,6 +30,25 @@ class _Worded:
     view: Viewpoint
     slots: Sequence[Slot]
     choices: Sequence[Sequence[str]]
+
+
+class Derivations:
+    """A report's derivations, each worked out once for the PDF and the workbook."""
+
+    def __init__(self, report: Report) -> None:
+        check_traceable(report)
+        self.sheet_numbers = report.sheet_numbers
+        self._texts: dict[tuple[Line, bool], str] = {}
+
+    def of(self, sheet: Worksheet, *, every_source: bool = False) -> list[str]:
+        """One for each line."""
+        texts = []
+        for line in sheet.lines.values():
+            key = line, every_source and any(isinstance(cell.content, Input) for cell in line)
+            if key not in self._texts:
+                self._texts[key] = derivation(line, self.sheet_numbers, every_source=every_source)
+            texts.append(self._texts[key])
+        return texts
 
 
 def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bool = False) -> str:

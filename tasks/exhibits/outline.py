@@ -4,15 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from schemas.report import Heading, Listing, Part, Report
+from schemas.report import Heading, Listing, Part, Report, Text
 from schemas.worksheet import Cell, Formula, Input, Origin, Worksheet
 from schemas.worksheet.notation import exact_number
+
+
+class Topic(Text):
+    """Prose under a lesser heading, within the section before it."""
 
 
 def exhibit_names(report: Report) -> list[str]:
     """Each exhibit's name, such as Summary, Exhibit 1 or Appendix A."""
     return [
-        "Summary" if exhibit.part is Part.SUMMARY else f"{exhibit.part.title()} {number}"
+        exhibit.part.title() + f" {number}" * (exhibit.part in (Part.EXHIBIT, Part.APPENDIX))
         for exhibit, number in zip(report.exhibits, report.exhibit_numbers, strict=True)
     ]
 

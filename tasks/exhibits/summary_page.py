@@ -1,35 +1,26 @@
-"""A filing's first pages: what is proposed, what was selected, and what was assumed."""
+"""A filing's first page: what is proposed, its key figures, and what a reader should look for."""
 
 from collections.abc import Sequence
 
-from schemas.report import Block, Exhibit, Heading, Listing, Part, Text
-from schemas.worksheet import Cell
+from schemas.report import Block, Exhibit, Part, Text
+from schemas.wording import counted
+from tasks.contribution import Contribution
 from tasks.workpapers import Workpapers
 
 
 def summary_exhibit(
-    papers: Workpapers, proposal: Sequence[str], sheets: Sequence[Block], notes: Sequence[str]
+    papers: Workpapers, contributions: Sequence[Contribution], sheets: Sequence[Block]
 ) -> Exhibit:
-    blocks: list[Block] = [Text("The proposal", proposal), *sheets, _selections(papers)]
-    disclosures = [f"{each.topic}: {each.text}" for each in papers.disclosures]
-    if disclosures := [*disclosures, *notes]:
-        blocks.append(Text("Assumptions and disclosures", disclosures, bullets=True))
-    return Exhibit("Summary", blocks, Part.SUMMARY)
+    opening = [sentence for each in contributions for sentence in each.sentences][:1]
+    selections = sum(bool(choice.selection) for choice in papers.choices.values())
+    questions = sum(f.is_open_question for each in contributions for f in each.findings)
+    guide = (
+        f"The filing has {_any(selections, 'selection')} in place of a computed figure, and "
+        f"{_any(questions, 'open question')} on the data. The memorandum that follows gives its "
+        "data, methods and assumptions."
+    )
+    return Exhibit("Summary", [Text("", [*opening, guide]), *sheets], Part.SUMMARY)
 
 
-def _selections(papers: Workpapers) -> Block:
-    rows: list[list[str | Cell | None]] = [
-        [
-            choice.name,
-            choice.indicated,
-            choice.selected,
-            selection.reason
-            + " (Carried from the last filing; not yet reviewed.)" * selection.review,
-        ]
-        for choice in papers.choices.values()
-        if (selection := choice.selection)
-    ]
-    if not rows:
-        return Text("Selections", ["No computed figure is overridden."])
-    headings = [*map(Heading, ("Figure", "Indicated", "Selected", "Reason"))]
-    return Listing("Selections that override a computed figure", headings, rows)
+def _any(number: int, noun: str) -> str:
+    return counted(number, noun) if number else f"no {noun}"

@@ -18,6 +18,7 @@ from schemas.spec.underwriting import ExpenseCategory, Underwriting
 from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Term, Unit, Worksheet, mean, total
 from tasks.context import column_inputs
+from tasks.contribution import Contribution
 from tasks.trend.exponential import trend_factor
 from tasks.workpapers import Workpapers
 
@@ -38,6 +39,17 @@ class ExpenseProvisions:
     ratios: Mapping[str, Cell]
     """Each category's fixed and variable ratio together."""
     exhibit: Exhibit
+
+    @property
+    def contribution(self) -> Contribution:
+        amount = self.fixed_per_exposure
+        per_exposure = f", with ${amount.text} an exposure" if amount else ""
+        method = (
+            "Each category is taken from its history where one is loaded, and is otherwise given, "
+            f"as the exhibit shows. In all, {self.variable.text} of premium varies with it, and "
+            f"{self.fixed_ratio.text} is fixed{per_exposure}."
+        )
+        return Contribution(exhibits=[self.exhibit], methods={TOPIC: method})
 
 
 @dataclass(frozen=True)

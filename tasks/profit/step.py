@@ -95,9 +95,22 @@ def provide_for_profit(
     contribution = Contribution(
         exhibits=[Exhibit(_TITLE, found.blocks), *([risk.exhibit] if risk else [])],
         sentences=[found.sentence],
+        methods={TOPIC: _method(spec)},
         summary={name: figures},
     )
     return ProfitProvision(found.selected, contribution)
+
+
+def _method(spec: Profit) -> str:
+    if spec.model:
+        return (
+            "The provision comes from a model of one policy's premium, losses, expense, taxes and "
+            "surplus over time, and so takes in investment income. The exhibit gives each "
+            "assumption."
+        )
+    if spec.risk_load:
+        return "The provision is a load for risk, allocated from the loss scenarios."
+    return f"The provision is given, and not modelled. Its basis: {spec.reason}"
 
 
 def _given(papers: Workpapers, sheet: Worksheet, costs: Costs, spec: Profit) -> _Found:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Content, Line, Unit, Worksheet
+from tasks.contribution import RateImpact
 from tasks.rate_pages import RateRow, RateTable
 from tasks.rates.multiplier import Multipliers
 from tasks.workpapers import Workpapers
@@ -21,6 +22,10 @@ class ClassCost:
 class ClassRates:
     sheet: Worksheet
     table: RateTable
+
+    @property
+    def impact(self) -> RateImpact | None:
+        return RateImpact.of_classes(self.sheet.lines["change"])
 
 
 def loss_cost_lines(

@@ -14,6 +14,12 @@ from tasks.contribution import Contribution
 from tasks.rates.overhead import Overhead
 from tasks.workpapers import Workpapers
 
+_METHOD = (
+    "Rates are loss costs times a multiplier. The formula multiplier is the modification and any "
+    "loadings, over the share of premium that is left after expense, profit and any premium "
+    "discount. The change in rates compounds the change in loss costs with that in the multiplier."
+)
+
 
 @dataclass(frozen=True)
 class Multipliers:
@@ -27,6 +33,7 @@ class Multipliers:
         return Contribution(
             exhibits=[Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT)],
             sentences=[f"The multiplier goes from {current.text} to {selected.text}.{differs}"],
+            methods={"Multiplier": _METHOD},
             summary={"multiplier": {name: cell.value for name, cell in vars(self).items()}},
         )
 

@@ -70,5 +70,5 @@ def provide_for_overhead(
         scenarios=context.data[LOSS_SCENARIOS],
         support=support,
     )
-    contributions = [Contribution(exhibits=[expenses.exhibit]), profit.contribution]
+    contributions = [expenses.contribution, profit.contribution]
     return Overhead(fixed, variable, profit.provision, contributions)

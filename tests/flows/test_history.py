@@ -71,9 +71,9 @@ def test_filing_approving_and_amending(book, cli):
     first, second = book.run(), book.run(REASON)
     options = ["--project", book.folder, "--json"]
     filed = cli("file", first.run_id, *options).json
-    assert (filed["status"], filed["warnings"]) == (
+    assert (filed["status"], filed["warnings"][0]) == (
         "filed",
-        ["This is not the state's latest run."],
+        "This is not the state's latest run.",
     )
     assert not first.files["pdf"].stat().st_mode & stat.S_IWUSR
 

@@ -26,10 +26,12 @@ CREATE TABLE run_loads (
     load_id INTEGER NOT NULL
 );
 
+-- A run writes drafts. Filing it adds final copies, which lack that mark.
 CREATE TABLE run_files (
     run_id VARCHAR NOT NULL,
     file_name VARCHAR NOT NULL,
-    sha256 VARCHAR NOT NULL
+    sha256 VARCHAR NOT NULL,
+    final BOOLEAN NOT NULL DEFAULT false
 );
 
 CREATE TABLE run_lines (

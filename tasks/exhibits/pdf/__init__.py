@@ -1,7 +1,7 @@
 """A report as a PDF. Python decides what fits where; `filing.typ` sets it."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -10,7 +10,8 @@ import typst
 from schemas.report import Block, Chart, Exhibit, Listing, Report, Text, Waterfall
 from schemas.wording import listed
 from schemas.worksheet import Worksheet
-from tasks.exhibits.outline import check_traceable, exhibit_names
+from tasks.exhibits.derivation import Derivations
+from tasks.exhibits.outline import exhibit_names
 from tasks.exhibits.pdf import grid
 from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
 from tasks.exhibits.pdf.grid import break_long_words
@@ -45,9 +46,9 @@ class _Section:
     elsewhere: str
 
 
-def render_pdf(report: Report) -> bytes:
+def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
     """The same report always gives the same bytes."""
-    check_traceable(report)
+    derivations = derivations or Derivations(report)
     headline = report.headline
     document = {
         "title": break_long_words(report.title, 19, bold=True),
@@ -57,7 +58,7 @@ def render_pdf(report: Report) -> bytes:
         "headline": headline and [printable(headline.line.label), headline.text],
         "cover": report.cover,
         "sections": [
-            _section(report, name, exhibit)
+            _section(derivations, name, exhibit)
             for name, exhibit in zip(exhibit_names(report), report.exhibits, strict=True)
         ],
         "fonts": FAMILIES,
@@ -83,9 +84,9 @@ def _release_layout_cache() -> None:
         typst.compile(b" ", font_paths=typst_fonts(), format="svg")
 
 
-def _section(report: Report, name: str, exhibit: Exhibit) -> _Section:
-    blocks = [_block(report, block) for block in exhibit.blocks if _is_printed(block)]
-    elsewhere = " ".join(_left_to_workbook(report, exhibit))
+def _section(derivations: Derivations, name: str, exhibit: Exhibit) -> _Section:
+    blocks = [_block(derivations, block) for block in exhibit.blocks if _is_printed(block)]
+    elsewhere = " ".join(_left_to_workbook(derivations.sheet_numbers, exhibit))
     return _Section(name, break_long_words(exhibit.title, 30), blocks, break_long_words(elsewhere))
 
 
@@ -93,10 +94,10 @@ def _is_printed(block: Block) -> bool:
     return block.printed if isinstance(block, Worksheet | Listing) else True
 
 
-def _block(report: Report, block: Block) -> Table | _Prose | _Picture:
+def _block(derivations: Derivations, block: Block) -> Table | _Prose | _Picture:
     match block:
         case Worksheet():
-            return worksheet_table(block, report.sheet_numbers)
+            return worksheet_table(block, derivations)
         case Listing():
             return listing_table(block)
         case Text():
@@ -108,9 +109,9 @@ def _block(report: Report, block: Block) -> Table | _Prose | _Picture:
             return _Picture(break_long_words(block.title), chart_svg(block))
 
 
-def _left_to_workbook(report: Report, exhibit: Exhibit) -> Iterator[str]:
+def _left_to_workbook(numbers: Mapping[str, str], exhibit: Exhibit) -> Iterator[str]:
     unprinted = [block for block in exhibit.blocks if not _is_printed(block)]
-    sheets = {report.sheet_numbers[b.name]: b.title for b in unprinted if isinstance(b, Worksheet)}
+    sheets = {numbers[b.name]: b.title for b in unprinted if isinstance(b, Worksheet)}
     if len(sheets) > _MOST_TITLES_NAMED:
         named = [f"worksheets {list_keys(list(sheets), set(sheets))}"]
     else:

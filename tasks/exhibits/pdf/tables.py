@@ -6,7 +6,7 @@ from itertools import groupby
 
 from schemas.report import Heading, Listing
 from schemas.worksheet import Cell, Line, Origin, Worksheet
-from tasks.exhibits.derivation import derivation
+from tasks.exhibits.derivation import Derivations
 from tasks.exhibits.outline import item_text, origin_of, runs_across
 from tasks.exhibits.pdf.grid import (
     PAGE_WIDTH,
@@ -44,15 +44,15 @@ class Table:
     kind: str = "table"
 
 
-def worksheet_table(sheet: Worksheet, sheet_numbers: Mapping[str, str]) -> Table:
+def worksheet_table(sheet: Worksheet, worked_out: Derivations) -> Table:
     lines = list(sheet.lines.values())
-    derivations = [derivation(line, sheet_numbers) for line in lines]
+    derivations = worked_out.of(sheet)
     if runs_across(sheet):
         blocks, beneath = _lines_across(sheet), True
     else:
         blocks, beneath = _lines_down(sheet, derivations)
     footnotes = _footnotes(lines, derivations) if beneath else []
-    number = sheet_numbers[sheet.name]
+    number = worked_out.sheet_numbers[sheet.name]
     return _table(number, sheet.title, blocks, footnotes, sheet.cells(), sheet.notes)
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from schemas.report import Chart, Exhibit, Listing, Report, Text, Waterfall
 from schemas.worksheet import Worksheet
-from tasks.exhibits.outline import check_traceable, exhibit_names
+from tasks.exhibits.derivation import Derivations
+from tasks.exhibits.outline import exhibit_names
 from tasks.exhibits.workbook import styles
 from tasks.exhibits.workbook.blocks import (
     chart_listing,
@@ -29,16 +30,17 @@ class _Planned:
     content: Worksheet | Listing | Sequence[Text]
 
 
-def render_workbook(report: Report) -> bytes:
+def render_workbook(report: Report, derivations: Derivations | None = None) -> bytes:
     """The same report always gives the same bytes."""
-    check_traceable(report)
+    derivations = derivations or Derivations(report)
     book = Book(report)
     numbered = zip(report.exhibits, report.exhibit_numbers, strict=True)
     plan = [list(_plan_tabs(report, exhibit, number)) for exhibit, number in numbered]
     _write_contents(book, plan)
     for tab in (tab for tabs in plan for tab in tabs):
         if isinstance(tab.content, Worksheet):
-            write_worksheet(book, tab.name, tab.content)
+            notes = derivations.of(tab.content, every_source=True)
+            write_worksheet(book, tab.name, tab.content, notes)
         elif isinstance(tab.content, Listing):
             write_listing(book, tab.name, tab.content)
         else:

@@ -5,7 +5,6 @@ from math import isfinite
 
 from schemas.report import Chart, Heading, Listing, Text, Waterfall
 from schemas.worksheet import Cell, Unit, Worksheet
-from tasks.exhibits.derivation import derivation
 from tasks.exhibits.outline import item_text, runs_across
 from tasks.exhibits.workbook import styles
 from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, place_in
@@ -13,10 +12,8 @@ from tasks.exhibits.workbook.styles import Style
 from tasks.exhibits.workbook.tab import Book, Tab
 
 
-def write_worksheet(book: Book, name: str, sheet: Worksheet) -> None:
-    numbers = book.report.sheet_numbers
+def write_worksheet(book: Book, name: str, sheet: Worksheet, derivations: Sequence[str]) -> None:
     lines = list(sheet.lines.values())
-    derivations = [derivation(line, numbers, every_source=True) for line in lines]
     across = runs_across(sheet)
     widths = (_widths_across if across else _widths_down)(sheet, derivations)
     tab = Tab(book, name, f"{name}  {sheet.title}", widths)

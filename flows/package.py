@@ -1,0 +1,176 @@
+"""A run's files as one zip, ready to submit."""
+
+import hashlib
+import io
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from html import unescape
+from pathlib import Path
+from zipfile import ZipFile, ZipInfo
+
+from duckdb import DuckDBPyConnection
+
+from flows.project import Project
+from flows.runs import FILES, Run, stored_run
+from flows.submission import unsigned
+from schemas.datasets import DATASETS
+from schemas.errors import DataError, StoreError, UsageError
+from schemas.wording import counted, listed
+from tasks.exhibits.numbers import SEPARATORS, holds_numbers, mentions
+from tasks.exhibits.withholding import WITHHELD_FILE
+from tasks.memorandum.template import starting_template
+from warehouse.outputs import read_originals
+from warehouse.row_files import expose_row_files
+from warehouse.runs import RunInputs, find_run, run_inputs
+
+_SUBMITTED = ("filing.", "rate_pages.")
+
+
+@dataclass(frozen=True)
+class Package:
+    """`files` has each file's SHA-256 by its name in the zip, and `sha256` is the zip's own."""
+
+    run: Run
+    path: Path
+    sha256: str
+    files: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+
+def package(
+    run: str,
+    *,
+    project: str | Path = ".",
+    out: str | Path | None = None,
+    include_numbers: bool = False,
+) -> Package:
+    """Zip a run's PDF, workbook, rate pages and SERFF data, with a manifest of their hashes.
+
+    The files come from the store: a filed run's final copies, or else the drafts. The same run
+    gives the same bytes. Claim, policy and contract numbers go only with `include_numbers`.
+    """
+    opened = Project.open(project)
+    if out is not None and Path(out).suffix.lower() != ".zip":
+        raise UsageError(f"A package's name must end in .zip, and '{Path(out).name}' does not.")
+    with opened.store.read() as connection:
+        inputs = run_inputs(connection, find_run(connection, run))
+    stored = stored_run(opened, inputs.run_id)
+    kept = read_originals(opened.store, inputs.run_id, final=stored.final)
+    files = {name: each for name, each in sorted(kept.items()) if name.startswith(_SUBMITTED)}
+    about = {"run_id": stored.run_id, "draft": not stored.final}
+    files["serff.json"] = _json(about | json.loads(kept[FILES["summary"]])["serff"])
+    if not include_numbers:
+        with opened.store.read() as connection:
+            _refuse_numbers(connection, files)
+    elif WITHHELD_FILE in kept:
+        files[WITHHELD_FILE] = kept[WITHHELD_FILE]
+    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    listing = [{"name": n, "bytes": len(files[n]), "sha256": hashes[n]} for n in files]
+    content = _zipped({**files, "manifest.json": _json(about | {"files": listing})})
+    suffix = "-draft" * (not stored.final) + "-confidential" * include_numbers
+    path = Path(out) if out else opened.out / "packages" / f"{stored.run_id}{suffix}.zip"
+    _write(path, content)
+    warnings = tuple(_warnings(stored, inputs, kept, files))
+    return Package(stored, path, hashlib.sha256(content).hexdigest(), hashes, warnings)
+
+
+def write_memorandum_template(path: str | Path) -> Path:
+    """Write the standard template, to be edited. A file that is there is never overwritten."""
+    if (path := Path(path)).exists():
+        raise UsageError(f"{path} already exists. Name another file, or move that one.")
+    _write(path, starting_template().encode())
+    return path
+
+
+def _warnings(
+    run: Run, inputs: RunInputs, kept: Mapping[str, bytes], files: Mapping[str, bytes]
+) -> Iterator[str]:
+    if run.status == "amended":
+        yield "A later run has been filed in place of this one."
+    elif not run.final:
+        how = f" `ratefiling file {run.run_id}` makes final copies." * (not run.what_if)
+        yield f"Every page is marked as a draft.{how}"
+    yield from unsigned(inputs.spec)
+    limit = inputs.spec.serff.pdf_limit_mb
+    for name, content in files.items():
+        if name.endswith(".pdf") and (size := len(content) / 1e6) > limit:
+            yield f"{name} is {size:.3g} MB, above the limit of {limit:g} MB (serff.pdf_limit_mb)."
+        copy = run.folder / name
+        if name in kept and copy.is_file() and copy.read_bytes() != content:
+            yield f"{copy} has been edited. The package holds the copy that is on record."
+    if WITHHELD_FILE in files:
+        yield f"{WITHHELD_FILE} holds claim, policy or contract numbers. Submit it as confidential."
+
+
+def _refuse_numbers(connection: DuckDBPyConnection, files: Mapping[str, bytes]) -> None:
+    """A run withholds the numbers of the data that it read. This looks for any in the warehouse."""
+    found = {
+        mention.key: (name, text[mention.start : mention.end])
+        for name, content in files.items()
+        for text in _words(name, content)
+        for mention in mentions(text)
+        if mention.is_distinctive
+    }
+    if exposed := sorted(found[key] for key in _numbers_among(connection, list(found))):
+        names = dict.fromkeys(name for name, _ in exposed)
+        raise DataError(
+            f"No package was made: {counted(len(exposed), 'claim, policy or contract number')} "
+            f"could not be withheld from {listed(names)} ({listed((n for _, n in exposed), 3)}). "
+            "Remove each from the spec or the data's labels and run again, or pass "
+            "--include-numbers."
+        )
+
+
+def _words(name: str, content: bytes) -> set[str]:
+    """A PDF has no words that its workbook or CSV file lacks."""
+    if name.endswith(".xlsx"):
+        strings = ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml").decode()
+        return {unescape(each) for each in re.findall(r"<t[^>]*>([^<]*)</t>", strings)}
+    return set() if name.endswith(".pdf") else set(re.findall(r'"([^"]*)"', content.decode()))
+
+
+def _numbers_among(connection: DuckDBPyConnection, keys: list[str]) -> set[str]:
+    expose_row_files(connection)
+    query = """
+        SELECT DISTINCT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS key
+        FROM (SELECT DISTINCT {column}::VARCHAR AS number FROM {table})
+        WHERE key IN (SELECT unnest($2::VARCHAR[]))
+    """
+    return {
+        key
+        for dataset in DATASETS.values()
+        for column in filter(holds_numbers, dataset.column_names)
+        for (key,) in connection.execute(
+            query.format(column=column, table=dataset.name), [SEPARATORS, keys]
+        ).fetchall()
+    }
+
+
+def _json(table: Mapping[str, object]) -> bytes:
+    return (json.dumps(table, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def _zipped(files: Mapping[str, bytes]) -> bytes:
+    """With nothing of this machine in it: no date, no owner, and no compressor's choices."""
+    buffer = io.BytesIO()
+    with ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            entry = ZipInfo(name)
+            entry.create_system, entry.external_attr = 3, 0o100644 << 16
+            archive.writestr(entry, content)
+    return buffer.getvalue()
+
+
+def _write(path: Path, content: bytes) -> None:
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise StoreError(f"Could not write {path}: {error.strerror}.") from None

@@ -1,0 +1,1 @@
+"""The actuarial memorandum, drafted from a run into a template."""

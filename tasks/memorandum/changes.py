@@ -1,0 +1,88 @@
+"""The memorandum on what has changed since the last filing."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from schemas.report import Heading, Listing
+from schemas.spec.filing import FilingSpec
+from schemas.spec.section import Selection
+from schemas.wording import listed
+from schemas.worksheet import Cell, Unit
+from tasks.memorandum.settings import in_words, settings_of
+from tasks.memorandum.subject import Move, Subject, shortened
+from tasks.memorandum.template import Passage
+
+# These bear on no figure, or are compared apart.
+_NOT_COMPARED = (
+    *("select.", "memorandum.", "serff.", "edits.answers"),
+    *("notes", "previous_run", "page_mark", "filer"),
+)
+_COLUMNS = (Heading("Last filing"), Heading("This filing"))
+
+
+def describe_changes(subject: Subject) -> Iterator[Passage]:
+    context = subject.context
+    if not context.history:
+        yield "The spec names no earlier run, so this filing is not compared with one."
+        return
+    last = context.history[0]
+    yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}."
+    if subject.move:
+        yield _attribution(subject, subject.move)
+    compared = {
+        "Setting": list(_settings(last.spec, context.spec)),
+        "Selection": list(_selections(subject, last.spec)),
+    }
+    for noun, rows in compared.items():
+        if rows:
+            yield from shortened(Listing(f"{noun}s changed", [Heading(noun), *_COLUMNS], rows))
+        else:
+            yield f"No {noun.lower()} has changed."
+
+
+def _attribution(subject: Subject, move: Move) -> str:
+    now = subject.indicated
+    is_change = now.line.unit is Unit.CHANGE
+
+    def level(value: float) -> str:
+        return "$" * (not is_change) + now.line.unit.show(value, now.line.decimals)
+
+    def effect(value: float) -> str:
+        return Unit.CHANGE.show(value) if is_change else f"{value:+z,.2f}"
+
+    by_size = sorted(move.effects.items(), key=lambda driver: -abs(driver[1]))
+    drivers = [f"{name.lower()} ({effect(x)})" for name, x in by_size if effect(x) != effect(0)]
+    where = listed(subject.exhibits_where(lambda exhibit: exhibit is move.exhibit))
+    return (
+        f"The indication was {level(move.start)} and is {level(now.value)}. "
+        + f"From the largest, the drivers are {listed(drivers, len(drivers))}. " * bool(drivers)
+        + f"{where} shows how each is measured."
+    )
+
+
+def _settings(last: FilingSpec, this: FilingSpec) -> Iterator[list[str]]:
+    before, after = dict(settings_of(last)), dict(settings_of(this))
+    for key in {**after, **before}:
+        old, new = before.get(key), after.get(key)
+        if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
+            yield [key, in_words(old), in_words(new)]
+
+
+def _selections(subject: Subject, last: FilingSpec) -> Iterator[list[str]]:
+    this, choices = subject.context.spec.select, subject.context.papers.choices
+    for name in {**this, **last.select}:
+        old, new = last.select.get(name), this.get(name)
+        if (old and old.value) != (new and new.value):
+            like = choices[name].selected if name in choices else None
+            yield [name, _selected(old, like), _selected(new, like)]
+
+
+def _selected(selection: Selection | None, like: Cell | None) -> str:
+    if selection is None:
+        return "not overridden"
+    value = selection.value
+    if like is None or isinstance(value, date):
+        return in_words(value)
+    usual = like.line.decimals
+    decimals = next((n for n in range(usual, 8) if round(value, n) == value), max(usual, 8))
+    return like.line.unit.show(value, decimals)
