@@ -1,0 +1,110 @@
+"""A liability loss run and its exposures, read from files of one's own with no project."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from schemas.datasets import Dataset, Kind
+from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
+from schemas.errors import DataError, UsageError
+from schemas.findings import Finding, FindingsError, Severity
+from schemas.spec.column_map import ColumnMap
+from schemas.wording import listed, spans
+from tasks.edits.doubts import Doubt
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.simulation.loss_run import AMOUNTS, LossRun, loss_run
+from tasks.workpapers import Workpapers
+
+_OPTIONAL = ("state", "line", "valuation", "claim_number", *AMOUNTS[1:])
+_STYLE = {"date_order", "decimal_mark", "encoding"}
+
+
+def read_loss_run(
+    papers: Workpapers, source: Source, valuation: date | None, column_map: ColumnMap | None
+) -> tuple[LossRun, list[Finding]]:
+    """The run at `valuation`, or at the file's latest. An error in the data raises."""
+    where = source_name(source)
+    rows, findings = _read(source, LIABILITY_CLAIMS, column_map)
+    rows = _valued(rows, valuation, where)
+    valuation = valuation or rows["valuation"].max().date()
+    if rows["valuation"].nunique() > 1:
+        papers.disclose("Data", f"{where} has several valuations. Only {valuation} is read.")
+    run = loss_run(_with_amounts(papers, rows, where), valuation)
+    return run, [*findings, *findings_of(run.doubts, where)]
+
+
+def read_exposures(
+    source: Source, column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """`column_map` is the loss run's. Only how dates and numbers are written carries over."""
+    style = column_map and ColumnMap(**column_map.model_dump(include=_STYLE))
+    return _read(source, LIABILITY_EXPOSURES, style)
+
+
+def _read(
+    source: Source, dataset: Dataset, column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """One state's and line's rows. A file of one's own need not name them."""
+    columns = [
+        replace(column, required=False) if column.name in _OPTIONAL else column
+        for column in dataset.columns
+    ]
+    if dataset is LIABILITY_EXPOSURES:
+        columns = [
+            replace(c, synonyms=(*c.synonyms, "year")) if c.kind is Kind.YEAR else c
+            for c in columns
+        ]
+    table = read_table(source, columns, column_map)
+    for name in ("state", "line"):
+        if len(named := table.frame[name].dropna().unique()) > 1:
+            raise DataError(
+                f"{source_name(source)} has rows for {listed(named)}. Keep one {name}'s."
+            )
+    return table.frame.assign(row_id=table.frame["source_row"]), list(table.findings)
+
+
+def _valued(rows: pd.DataFrame, valuation: date | None, where: str) -> pd.DataFrame:
+    if rows["valuation"].notna().any():
+        _refuse_blanks(rows, "valuation", where, "Fill it in.")
+        return rows
+    if valuation is None:
+        raise UsageError(f"{where} has no valuation column. Give the date with --valuation.")
+    return rows.assign(valuation=pd.Timestamp(valuation))
+
+
+def _with_amounts(papers: Workpapers, rows: pd.DataFrame, where: str) -> pd.DataFrame:
+    absent = [name for name in AMOUNTS if rows[name].isna().all()]
+    if absent:
+        papers.disclose("Data", f"{where} has no {listed(absent)}. Each is taken to be zero.")
+    rows = rows.assign(**dict.fromkeys(absent, 0.0))
+    for name in AMOUNTS:
+        _refuse_blanks(rows, name, where, "Fill it in; write 0 for none.")
+    return rows
+
+
+def _refuse_blanks(rows: pd.DataFrame, column: str, where: str, mend: str) -> None:
+    if len(blank := rows["source_row"][rows[column].isna()]):
+        raise DataError(f"{where}, row {spans(blank)}, column {column}: The cell is blank. {mend}")
+
+
+def findings_of(doubts: Iterable[Doubt], where: str) -> list[Finding]:
+    """Raises if any is an error."""
+    findings = [
+        Finding(
+            edit=doubt.edit,
+            severity=doubt.severity,
+            dimension=doubt.dimension,
+            message=doubt.message + f" Rows {spans(doubt.row_ids)}." * (len(doubt.row_ids) > 1),
+            file=where if doubt.row_ids else "",
+            row=min(doubt.row_ids, default=None),
+            column=doubt.column,
+            dollars=doubt.dollars,
+        )
+        for doubt in doubts
+    ]
+    if any(each.severity is Severity.ERROR for each in findings):
+        raise FindingsError(findings)
+    return findings
