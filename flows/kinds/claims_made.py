@@ -57,7 +57,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
         Driver(
             "reporting",
             "Lag and acceleration",
-            ("lag",),
+            ("lag", "incidents_reported"),
             ("acceleration", "development.assertions."),
         ),
         Driver("development", "Development", ("development",), ("development.basic.",)),

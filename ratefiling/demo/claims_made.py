@@ -32,6 +32,7 @@ kind = "claims_made"
 effective_date = {filing_year}-01-01
 valuation = {valuation}
 synthetic = true
+incidents_reported = "first_year"
 
 [experience]
 basic_limit = {basic_limit:_}
@@ -41,7 +42,7 @@ load = 0.05
 reason = "A synthetic provision for death, disability and retirement."
 
 [current]
-base_rate = {base_rate}
+base_rate = 6_700
 expense_constant = 400
 step_factors = [0.35, 0.6, 0.8, 0.92, 1.0]
 tail_factors = [0.7, 1.15, 1.35, 1.45, 1.5]
@@ -69,6 +70,18 @@ reason = "A synthetic budget for each insured."
 [select.underwriting.trend]
 value = 0.03
 reason = "A synthetic rate of inflation."
+
+[select.pure_premium.trend]
+value = 0.035
+reason = "A synthetic countrywide trend. A few large claims sway the state's own."
+
+[select.severity.basic.trend]
+value = 0.035
+reason = "As for the pure premium, since frequency is level."
+
+[select.severity.total.trend]
+value = 0.04
+reason = "A synthetic countrywide trend at total limits."
 
 [profit]
 provision = -0.02
@@ -100,7 +113,6 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int) ->
         filing_year=filing_year,
         valuation=valuations[-1],
         basic_limit=BASIC_LIMIT,
-        base_rate="7_600",
         last_review=filing_year - 1,
     )
     path = folder / "filings" / str(filing_year) / f"{state}-medical.toml"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -38,6 +38,7 @@ Cumulative = Annotated[
     Field(min_length=1),
     AfterValidator(rising_to_one),
 ]
+IncidentTiming: TypeAlias = Literal["any_year", "first_year"]
 Money = Annotated[float, Field(ge=0, strict=True)]
 
 
@@ -126,7 +127,7 @@ class ClaimsMadeFactors(Section):
     """The year of claims-made cover that first pays the mature rate. If unset, as in the current
     rates, or else 5."""
     tail_interest: Share = 0.0
-    """The annual rate at which a tail's claims are discounted, from when they attach to its sale."""
+    """The annual rate at which a tail's claims are discounted, from attachment to its sale."""
 
 
 class CarriedRates(Section):
@@ -198,6 +199,10 @@ class ClaimsMadeSpec(LineSpec):
     """The kind of filing."""
     line: Name = "medical_professional_liability"
     """The line of business, as the data's `line` column names it."""
+    incidents_reported: IncidentTiming = "any_year"
+    """any_year, as in Pulis: each year's incident reports replace those that are asserted.
+    first_year: they are made in the year of occurrence, and wait as long as other claims. It
+    changes only which hybrid years hold the claims that are reported but not asserted."""
     experience: ClaimsMadeExperience
     lag: AssertionLag = AssertionLag()
     development: AssertedDevelopment = AssertedDevelopment()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import fmean
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from schemas.errors import DataError
 from schemas.spec.development import Averaging
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.claims_made.book import counted_rows
-from tasks.claims_made.pattern import SHARE_DECIMALS
+from tasks.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 from tasks.development.averages import Link
 from tasks.development.chain_ladder import NoRatioError, Pattern, Triangle, interval
 from tasks.simulation.loss_run import LossRun
@@ -19,6 +20,8 @@ from tasks.workpapers import Workpapers
 NAME = "acceleration"
 TOPIC = "Acceleration"
 _MOSTLY_ASSERTED = 0.95
+_FEWEST_INCIDENTS = 40
+_PACE_GAP = 0.2  # over twice the standard error of a share of that many
 
 
 @dataclass(frozen=True)
@@ -74,9 +77,7 @@ def measure_acceleration(
                 "the cover to be pure claims-made.",
             )
         return accelerate(papers, asserted, Input.assumed(0, "There are no assertion dates"))
-    claims, last_year = run.claims, run.valuation.year
-    own = claims[claims["hybrid_year"] == claims["accident_year"]]
-    own = own[own["accident_year"] >= first_year]
+    own, last_year = _first_year_claims(run, first_year), run.valuation.year
     pattern = _develop(papers, own, range(first_year, last_year + 1))
     if pattern is None:
         if NAME not in papers.selections:
@@ -94,6 +95,37 @@ def measure_acceleration(
         )
     found = accelerate(papers, asserted, pattern.to_ultimate(12) - 1)
     return Acceleration(found.selected, [*pattern.sheets, *found.sheets])
+
+
+def check_timing(papers: Workpapers, pattern: HybridPattern, run: LossRun, first_year: int) -> None:
+    """Say so if first-year incidents were asserted at another pace than the pattern has them."""
+    at_first, at_second = pattern.rbna(1, 1), pattern.rbna(1, 2)
+    claims = _first_year_claims(run, first_year)
+    ages = run.valuation.year - claims["accident_year"] + 1
+    delays = (claims["assertion_year"] - claims["accident_year"])[ages > 2]
+    if not (at_first and at_second) or (count := int((delays > 0).sum())) < _FEWEST_INCIDENTS:
+        return
+    # A younger year has not yet shown its slowest assertions, so neither may the pattern.
+    left = [pattern.rbna(1, age) for age in ages[ages > 2][delays > 0]]
+    seen = [at_first.value - (cell.value if cell else 0) for cell in left]
+    if min(seen) <= 0:
+        return
+    expected = fmean((at_first.value - at_second.value) / each for each in seen)
+    actual = int((delays == 1).sum()) / count
+    if abs(actual - expected) > _PACE_GAP:
+        papers.disclose(
+            TOPIC,
+            f"Of the claims that came from first-year incident reports, {actual:.0%} were asserted "
+            f"in the next year, where the pattern has {expected:.0%}. So it gives the latest "
+            f"hybrid year too {'many' if actual < expected else 'few'} of the claims reported but "
+            "not asserted, which tilts the fitted trend. The other setting of incidents_reported "
+            "may suit the data better.",
+        )
+
+
+def _first_year_claims(run: LossRun, first_year: int) -> pd.DataFrame:
+    claims = run.claims[run.claims["accident_year"] >= first_year]
+    return claims[claims["hybrid_year"] == claims["accident_year"]]
 
 
 def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern | None:

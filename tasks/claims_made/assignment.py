@@ -57,9 +57,7 @@ def assign_claims(
         return pattern.hybrid.cells.get(str(hybrid - origin + 1))
 
     def rbna_share(origin: int, hybrid: int) -> Cell | None:
-        age = year - origin + 1
-        is_open = origin <= hybrid and age <= pattern.years
-        return pattern.rbna(hybrid - origin + 1, age) if is_open else None
+        return pattern.rbna(hybrid - origin + 1, year - origin + 1)
 
     def grid(name: str, title: str, hybrid_years: range) -> Worksheet:
         name, label = f"assignment.{name}", "Hybrid year"
@@ -92,7 +90,7 @@ def _by_occurrence(papers: Workpapers, pattern: HybridPattern, claims: Line) -> 
     past, next_year = years[:-1], years[-1]
     sheet = papers.sheet(
         "assignment",
-        "Expected claims of each occurrence year",
+        "Where each occurrence year's expected claims stand",
         [*years, TOTAL],
         key_label="Occurrence year",
         lines_across=True,

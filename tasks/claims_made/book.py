@@ -29,7 +29,7 @@ class Book:
     runs: Mapping[int, LossRun]
     exposure: Mapping[int, Input]
     first_year: int
-    experience: range
+    experience_years: int
     doubts: Sequence[Doubt]
 
     @property
@@ -45,6 +45,10 @@ class Book:
         """Those that have both their exposure and all their reports."""
         return range(max(self.first_year, min(self.exposure)), self.year + 1)
 
+    @property
+    def experience(self) -> range:
+        return self.years[-self.experience_years :]
+
     def exposed(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows whose occurrence year has its exposure loaded."""
         return rows[rows["accident_year"] >= min(self.exposure)]
@@ -58,14 +62,17 @@ def open_book(context: ClaimsMadeContext) -> Book:
         doubts += [doubt for doubt in earlier.doubts if doubt.severity is Severity.ERROR]
     if errors := [doubt for doubt in doubts if doubt.severity is Severity.ERROR]:
         review_doubts(context, errors)  # raises, before any lag below zero is fitted
-    book = Book(runs, _exposure(context), _first_year(spec, runs[year]), range(0), doubts)
+    exposure = exposure_by_year(
+        context.data.require(LIABILITY_EXPOSURES), year, LIABILITY_EXPOSURES.name
+    )
+    book = Book(runs, exposure, _first_year(spec, runs[year]), spec.experience.years, doubts)
     if len(book.years) < spec.experience.years:
         raise DataError(
             f"experience.years asks for {counted(spec.experience.years, 'year')}, and "
             f"{len(book.years)} have both exposure and every report: the exposure starts in "
             f"{min(book.exposure)}, and the reports in {book.first_year}. Ingest more, or lower it."
         )
-    return replace(book, experience=book.years[-spec.experience.years :])
+    return book
 
 
 def with_years(run: LossRun) -> LossRun:
@@ -73,6 +80,18 @@ def with_years(run: LossRun) -> LossRun:
     dates["assertion_year"] = "assertion_date"
     years = {name: run.rows[column].dt.year.astype("Int64") for name, column in dates.items()}
     return replace(run, rows=run.rows.assign(**years))
+
+
+def exposure_by_year(rows: pd.DataFrame, year: int, where: str) -> dict[int, Input]:
+    """Every year's to `year`, and the next one's if it is there."""
+    given = column_inputs(LIABILITY_EXPOSURES, rows, "accident_year", "exposure")
+    exposure = {int(key): each for key, each in given.items() if int(key) <= year + 1}
+    if missing := set(range(min([*exposure, year]), year + 1)) - set(exposure):
+        raise DataError(
+            f"{where} has no row for {spans(missing)}. Give every year to {year} in one file; "
+            "write 0 for a year with none."
+        )
+    return exposure
 
 
 def counted_rows(rows: pd.DataFrame) -> Input:
@@ -87,19 +106,6 @@ def _runs(context: ClaimsMadeContext) -> dict[int, LossRun]:
         text = f"Only year-end loss runs are used, and not those valued at {listed(others)}."
         context.papers.disclose(TOPIC, text)
     return {day.year: with_years(loss_run(rows, day)) for day in sorted({*year_ends, valuation})}
-
-
-def _exposure(context: ClaimsMadeContext) -> dict[int, Input]:
-    """To the valuation's year, and next year's if it is loaded."""
-    rows, year = context.data.require(LIABILITY_EXPOSURES), context.spec.valuation.year
-    loaded = column_inputs(LIABILITY_EXPOSURES, rows, "accident_year", "exposure")
-    exposure = {int(key): each for key, each in loaded.items() if int(key) <= year + 1}
-    if missing := set(range(min([*exposure, year]), year + 1)) - set(exposure):
-        raise DataError(
-            f"{LIABILITY_EXPOSURES.name} has no row for {spans(missing)}. Ingest the whole file "
-            "again with every year to the valuation; write 0 for a year with none."
-        )
-    return exposure
 
 
 def _first_year(spec: ClaimsMadeSpec, run: LossRun) -> int:

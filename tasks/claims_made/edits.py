@@ -97,7 +97,7 @@ def _changed_between_runs(book: Book) -> Iterator[Doubt]:
 
 
 def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
-    """A gap in the loss run or a slip in the exposure shows as a year far from its expected count."""
+    """A gap in the loss run, or a slip in the exposure, puts a year far from its expected count."""
     book, claims = counts.book, counts.book.run.claims
     odd = {}
     for year in book.years:
@@ -113,7 +113,7 @@ def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
             LIABILITY_EXPOSURES,
             [row for year in odd for row in book.exposure[year].source.rows],
             f"The asserted claims that occurred in {spans(odd)} are far from those that the "
-            f"exposure and the frequency give: {'; '.join(odd.values())}. They are used as they are.",
+            f"exposure and the frequency give: {'; '.join(odd.values())}. Both are used as given.",
             "exposure",
         )
 
@@ -127,7 +127,7 @@ def _too_few_incidents(counts: Counts) -> Iterator[Doubt]:
             LIABILITY_CLAIMS,
             (),
             f"{rbna.text} claims are expected to come from incidents already reported, and the "
-            f"loss run has {counted(incidents, 'unasserted incident')}. The expected count is used.",
+            f"loss run has {counted(incidents, 'unasserted incident')}. The former stands.",
         )
 
 
@@ -151,7 +151,7 @@ def _on_insureds(insureds: pd.DataFrame) -> Iterator[Doubt]:
 
 
 def _exposure_gap(book: Book, pricing: Pricing) -> Iterator[Doubt]:
-    """The pure premium is per exposure and the rate per base class insured: they must be one unit."""
+    """The pure premium is per exposure, and the rate per base class insured: one unit, or wrong."""
     equivalents, exposure = pricing.averages.equivalents, book.exposure[book.year]
     if equivalents and abs(exposure.value / equivalents.value - 1) > _EXPOSURE_GAP:
         yield _doubt(

@@ -14,7 +14,6 @@ from tasks.claims_made.workings import Counts, Pricing
 from tasks.contribution import Contribution
 from tasks.trend.study_exhibit import study_blocks
 
-
 _METHODS = {
     book.TOPIC: "A claim belongs to the year of its first report, as an incident or as a claim: "
     "its hybrid year (Pulis, 2007). Each occurrence year's exposure is assigned to hybrid years as "

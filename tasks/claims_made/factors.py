@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet
 from tasks.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 from tasks.workpapers import Workpapers
 
@@ -17,6 +17,7 @@ class Factors:
 
     steps: Line
     tails: Line
+    trend: Cell
     sheets: list[Worksheet]
 
     @property
@@ -31,14 +32,15 @@ class Factors:
 
 
 def step_and_tail_factors(
-    papers: Workpapers, pattern: HybridPattern, mature_year: int, trend: Cell, interest: Input
+    papers: Workpapers, pattern: HybridPattern, mature_year: int, trend: Content, interest: Input
 ) -> Factors:
     """A step is the share of an occurrence year that has attached (Pulis, note 5).
 
     A tail covers all that has not attached from each year insured. Those claims attach in later
     years, so they take the severity `trend` and are discounted at `interest`.
     """
-    level, trended, tail_sheets = _tails(papers, pattern, trend, interest)
+    annual, growth = _growth(papers, trend, interest)
+    level, trended = _tails(papers, pattern, growth)
     years, young = range(1, mature_year + 1), range(1, mature_year)
     sheet = papers.sheet(
         "factors", TOPIC, years, key_label="Year of claims-made cover", lines_across=True
@@ -70,21 +72,19 @@ def step_and_tail_factors(
             f"Year {mature_year} pays the mature rate, though only {share.value:.0%} of an "
             "occurrence year's claims have attached by then.",
         )
-    return Factors(steps, tails, [sheet, *tail_sheets])
+    return Factors(steps, tails, annual, [sheet, growth.line.sheet, level.sheet])
 
 
-def _tails(
-    papers: Workpapers, pattern: HybridPattern, trend: Cell, interest: Input
-) -> tuple[Line, Line, list[Worksheet]]:
-    """The tail after each number of years insured: at today's cost, and with trend and interest."""
-    basis = papers.sheet("factors.growth", "Growth in the cost of a tail's claims")
-    annual = basis.figure(
-        "trend", "Annual severity trend", Unit.CHANGE, trend, decimals=trend.decimals_shown
-    )
-    rate = basis.figure("interest", "Annual interest", Unit.PERCENT, interest)
+def _growth(papers: Workpapers, trend: Content, interest: Input) -> tuple[Cell, Cell]:
+    sheet = papers.sheet("factors.growth", "Growth in the cost of a tail's claims")
+    annual = sheet.figure("trend", "Annual severity trend", Unit.CHANGE, trend)
+    rate = sheet.figure("interest", "Annual interest", Unit.PERCENT, interest)
     label = "Factor for each year of delay"
-    growth = basis.figure("factor", label, Unit.FACTOR, (1 + annual) / (1 + rate), decimals=4)
+    return annual, sheet.figure("factor", label, Unit.FACTOR, (1 + annual) / (1 + rate), decimals=4)
 
+
+def _tails(papers: Workpapers, pattern: HybridPattern, growth: Cell) -> tuple[Line, Line]:
+    """The tail after each number of years insured: at today's cost, and with trend and interest."""
     years = range(1, pattern.years + 1)
     sheet = papers.sheet(
         "factors.tail", "Cost of a tail", years, key_label="Year", lines_across=True
@@ -107,4 +107,4 @@ def _tails(
     later: Formula = cost.put(years[-1], left[years[-1]])
     for year in reversed(years[:-1]):
         later = cost.put(year, growth * (pattern.hybrid[year + 1] + later))
-    return level, running_total("trended", "Tail, with trend and interest", cost), [basis, sheet]
+    return level, running_total("trended", "Tail, with trend and interest", cost)

@@ -1,7 +1,7 @@
 """Each occurrence year's expected claims: its exposure times a frequency."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError
@@ -9,7 +9,7 @@ from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.claims_made.book import Book, counted_rows
 from tasks.claims_made.pattern import SHARE_DECIMALS, HybridPattern
-from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, decimals_for, with_total
+from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, decimals_for, with_total, years_of
 from tasks.trend.exponential import trend_factor
 from tasks.workpapers import Workpapers
 
@@ -18,13 +18,13 @@ TOPIC = "Frequency"
 
 @dataclass(frozen=True)
 class Occurrences:
-    """By occurrence year, to next year. `frequency` is the valuation year's, and rests on
-    `claims_counted`."""
+    """By occurrence year, to next year. `frequency` is the valuation year's, and `uncertainty`
+    is its Poisson coefficient of variation: 0 for one that is given."""
 
     exposure: Line
     claims: Line
     frequency: Cell
-    claims_counted: Cell
+    uncertainty: float
     sheets: Sequence[Worksheet]
 
 
@@ -36,19 +36,10 @@ def expected_occurrences(papers: Workpapers, book: Book, pattern: HybridPattern)
     level = summary.figure("indicated_trend", "Annual trend assumed", Unit.CHANGE, no_trend)
     trend = papers.select("frequency.trend", "Selected annual trend", level)
     if not trend.value:
-        papers.disclose(
-            TOPIC, "Claim counts assume a level frequency. The rates' trend is fitted apart."
-        )
+        papers.disclose(TOPIC, "The expected claim counts assume no trend in frequency.")
 
-    years = range(min(book.exposure), book.year + 2)
-    sheet = papers.sheet(
-        "occurrences",
-        "Expected claims by occurrence year",
-        years,
-        key_label="Occurrence year",
-        lines_across=True,
-    )
-    exposure = _exposure(papers, sheet, book)
+    exposure = _exposure(papers, book.exposure, book.year)
+    sheet, years = exposure.sheet, years_of(exposure)
     factors = {year: trend_factor(trend, year - book.year) for year in years}
     relative = sheet.line("level", f"Frequency relative to {book.year}", Unit.FACTOR, factors)
 
@@ -59,19 +50,41 @@ def expected_occurrences(papers: Workpapers, book: Book, pattern: HybridPattern)
     counts = {year: exposure[year] * relative[year] * frequency for year in years}
     claims = sheet.line("claims", "Expected claims", Unit.COUNT, counts, decimals=CLAIM_DECIMALS)
     experience = measured.line.sheet
-    counted = experience.lines["asserted"][TOTAL]
-    return Occurrences(exposure, claims, frequency, counted, [experience, summary, sheet])
+    uncertainty = experience.lines["asserted"][TOTAL].value ** -0.5
+    return Occurrences(exposure, claims, frequency, uncertainty, [experience, summary, sheet])
 
 
-def _exposure(papers: Workpapers, sheet: Worksheet, book: Book) -> Line:
-    decimals = decimals_for(max(each.value for each in book.exposure.values()))
-    line = sheet.line("exposure", "Exposure", Unit.COUNT, book.exposure, decimals=decimals)
-    if (next_year := book.year + 1) not in line:
+def given_occurrences(
+    papers: Workpapers, exposures: Mapping[int, Input], year: int, frequency: Input
+) -> Occurrences:
+    summary, decimals = papers.sheet("frequency", "Frequency"), decimals_for(frequency.value)
+    given = summary.figure(
+        "level", "Claims per exposure", Unit.FACTOR, frequency, decimals=decimals
+    )
+    exposure = _exposure(papers, exposures, year)
+    counts = {cell.key: cell * given for cell in exposure}
+    claims = exposure.sheet.line(
+        "claims", "Expected claims", Unit.COUNT, counts, decimals=CLAIM_DECIMALS
+    )
+    return Occurrences(exposure, claims, given, 0.0, [summary, exposure.sheet])
+
+
+def _exposure(papers: Workpapers, exposures: Mapping[int, Input], year: int) -> Line:
+    """Start the sheet of occurrence years, which goes to the year after `year`."""
+    sheet = papers.sheet(
+        "occurrences",
+        "Expected claims by occurrence year",
+        range(min(exposures), year + 2),
+        key_label="Occurrence year",
+        lines_across=True,
+    )
+    decimals = decimals_for(max(each.value for each in exposures.values()))
+    line = sheet.line("exposure", "Exposure", Unit.COUNT, exposures, decimals=decimals)
+    if year + 1 not in line:
         name = "frequency.next_exposure"
-        papers.choose(name, line, next_year, line[book.year], within=(0, math.inf))
+        papers.choose(name, line, year + 1, line[year], within=(0, math.inf))
         if name not in papers.selections:
-            text = f"No exposure is loaded for {next_year}, so it is taken to be {book.year}'s."
-            papers.disclose(TOPIC, text)
+            papers.disclose(TOPIC, f"There is no exposure for {year + 1}, so {year}'s is used.")
     return line
 
 

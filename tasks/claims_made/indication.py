@@ -1,4 +1,4 @@
-"""The base rate, the expense constant and the change in average premium. Pulis (2007), section 2."""
+"""The base rate, the expense constant and the change in average premium, as in Pulis (2007)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -142,7 +142,7 @@ def indicate_premium(
     provision = add.share("profit", "Profit, net of investment income", profit.provision)
     divisor = add.factor("variable_factor", "Variable expense factor", 1 - variable - provision)
 
-    base = add("base_rate", "Base rate", losses / divisor)
+    base = add("base_rate", "Base rate for that pure premium", losses / divisor)
     factor = add.factor("factor", "Average rating factors", factors.proposed)
     constant = add("expense_constant", "Expense constant", fixed / divisor)
     premium = add("premium", "Average premium", base * factor + constant, key=True)

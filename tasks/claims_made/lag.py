@@ -35,7 +35,7 @@ class Assertions:
 def study_assertions(
     papers: Workpapers, settings: AssertionLag, run: LossRun, first_year: int
 ) -> Assertions:
-    """A fit sees the occurrences from `first_year` on, since earlier ones lack their first claims."""
+    """A fit sees occurrences from `first_year` on, since earlier years lack their first claims."""
     if settings.table:
         return _given(papers, settings.table)
     whole = replace(run, rows=run.rows[run.rows["accident_year"] >= first_year])

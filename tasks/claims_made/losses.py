@@ -11,7 +11,7 @@ from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
 from tasks.claims_made.assignment import Assignment
 from tasks.claims_made.book import Book, ClaimsMadeContext, counted_rows
 from tasks.claims_made.development import Development, Limits, develop, paid
-from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total
+from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
 from tasks.claims_made.trend import select_trend
 from tasks.trend.exponential import trend_factor
 from tasks.workpapers import Workpapers
@@ -50,9 +50,11 @@ def hybrid_losses(
     """Basic limits losses are for rates, so they leave out claims whose exposure is not loaded.
     Total limits losses are for the reserve, and hold every claim."""
     papers, rows = context.papers, book.run.rows
-    years = range(min(int(rows["hybrid_year"].min()), book.years[0]), book.year + 1)
     if limits.cap:
         rows, years = book.exposed(rows), book.years
+    else:
+        starts = int(rows["hybrid_year"].min()), book.years[0], years_of(assignment.rbna)[0]
+        years = range(min(starts), book.year + 1)
     is_asserted = rows["assertion_date"].notna()
     claims = rows[is_asserted & (rows["hybrid_year"] >= years[0])]
     development = develop(papers, context.spec.development, book, limits)

@@ -30,9 +30,9 @@ def claims_made_pages(spec: ClaimsMadeSpec, pricing: Pricing) -> dict[str, Repor
         ]
 
     limit = f"Mature, base class, {dollars(spec.experience.basic_limit)} a claim"
-    flat = current and current.expense_constant
+    base, flat = (current.base_rate, current.expense_constant) if current else (None, None)
     charges = [
-        RateRow("Base rate", current and current.base_rate, rates.base_rate, limit),
+        RateRow("Base rate", base, rates.base_rate, limit),
         RateRow("Expense constant", flat, rates.expense_constant, "For each insured"),
     ]
     formula = (

@@ -4,9 +4,10 @@ Pulis (2007), exhibits 1, 3 and 4. A claim attaches to the year in which it is f
 an incident or as a claim: its hybrid year. Years count from 1, the year of occurrence.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from schemas.spec.claims_made import IncidentTiming
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, mean
 from tasks.workpapers import Workpapers
 
@@ -31,6 +32,11 @@ class HybridPattern:
         return len(self.asserted.sheet.keys)
 
     @property
+    def probability(self) -> Line | None:
+        """That an attached claim is asserted in the year, where all hybrid years share one."""
+        return self.asserted.sheet.lines.get("probability")
+
+    @property
     def sheets(self) -> list[Worksheet]:
         return [self.asserted.sheet, self.unasserted[0].sheet]
 
@@ -40,8 +46,9 @@ class HybridPattern:
     def attached_by(self, year: int) -> Cell:
         return self.attached[min(year, self.years)]
 
-    def rbna(self, hybrid_year: int, year: int) -> Cell:
-        return self.unasserted[hybrid_year - 1][year]
+    def rbna(self, hybrid_year: int, year: int) -> Cell | None:
+        has_any = 1 <= hybrid_year <= len(self.unasserted)
+        return self.unasserted[hybrid_year - 1].cells.get(str(year)) if has_any else None
 
 
 def yearly_shares(papers: Workpapers, by_month: Sequence[Content]) -> list[Cell]:
@@ -87,46 +94,53 @@ def asserted_line(papers: Workpapers, shares: Sequence[Content]) -> Line:
     return sheet.line("asserted", label, Unit.FACTOR, by_year, decimals=SHARE_DECIMALS)
 
 
-def hybrid_pattern(papers: Workpapers, asserted: Line, acceleration: Cell) -> HybridPattern:
+def hybrid_pattern(
+    papers: Workpapers, asserted: Line, acceleration: Cell, timing: IncidentTiming = "any_year"
+) -> HybridPattern:
     """At each year's end, the share `acceleration` of the unasserted claims has been reported.
 
-    So 0 gives the claims-made pattern, and 1 the occurrence pattern. Each year's assertions come
-    out of all that has attached and is unasserted, that year's own attachments included.
+    So 0 gives the claims-made pattern, and 1 the occurrence pattern. The `timing` decides only
+    which hybrid years those claims belong to.
     """
-    sheet, years = asserted.sheet, range(1, len(asserted.cells) + 1)
-
-    def line(name: str, label: str, contents: dict[int, Content]) -> Line:
-        return sheet.line(name, label, Unit.FACTOR, contents, decimals=SHARE_DECIMALS)
-
-    def over_last_year(later: Line, earlier: Line) -> dict[int, Content]:
-        return {k: later[k] - earlier[k - 1] if k > 1 else later[k] for k in years}
-
-    new = line("new", "Asserted in the year", over_last_year(asserted, asserted))
-    shares: dict[int, Content] = {k: asserted[k] + acceleration * (1 - asserted[k]) for k in years}
-    attached = line("attached", "Attached by the year's end", shares)
-    hybrid = line("hybrid", "Attached to the hybrid year", over_last_year(attached, attached))
-    pool = line("pool", "Attached, and open to assertion", over_last_year(attached, asserted))
-    nothing = Input.assumed(1, "Nothing is left to be asserted in the year")
-    chances = {k: new[k] / pool[k] if pool[k].value else nothing for k in years}
-    probability = line("probability", "Probability of assertion", chances)
-    return HybridPattern(
-        acceleration, asserted, attached, hybrid, _unasserted(papers, hybrid, probability)
-    )
-
-
-def _unasserted(papers: Workpapers, hybrid: Line, probability: Line) -> list[Line]:
-    years = hybrid.sheet.keys
-    sheet = papers.sheet(
+    sheet = asserted.sheet
+    new = _line(sheet, "new", "Asserted in the year", _over_last_year(asserted, asserted))
+    shares = {cell.key: cell + acceleration * (1 - cell) for cell in asserted}
+    attached = _line(sheet, "attached", "Attached by the year's end", shares)
+    label = "Attached to the hybrid year"
+    hybrid = _line(sheet, "hybrid", label, _over_last_year(attached, attached))
+    waiting = papers.sheet(
         "pattern.rbna",
         "Share of the occurrence year that is reported but not asserted",
-        years,
+        sheet.keys,
         key_label="At the end of year",
-        printed=any(cell.value < 1 for cell in probability),
+        printed=acceleration.value > 0,
     )
+    if timing == "first_year":
+        shares = {cell.key: attached[cell.key] - cell for cell in asserted}
+        _line(waiting, "hybrid_1", "Hybrid year 1", shares)
+        waiting.notes.append("Incidents are reported only in the year in which they occur.")
+    else:
+        label = "Attached, and open to assertion"
+        pool = _line(sheet, "pool", label, _over_last_year(attached, asserted))
+        _assert_pro_rata(waiting, hybrid, new, pool)
+    return HybridPattern(acceleration, asserted, attached, hybrid, list(waiting.lines.values()))
+
+
+def _assert_pro_rata(waiting: Worksheet, hybrid: Line, new: Line, pool: Line) -> None:
+    """A year's assertions come out of all that is attached and unasserted, its own included."""
+    years, nothing = waiting.keys, Input.assumed(1, "Nothing is left to be asserted in the year")
+    chances = {year: new[year] / pool[year] if pool[year].value else nothing for year in years}
+    probability = _line(pool.sheet, "probability", "Probability of assertion", chances)
     for position, own in enumerate(years):
-        label = f"Hybrid year {own}"
-        line = sheet.line(f"hybrid_{own}", label, Unit.FACTOR, decimals=SHARE_DECIMALS)
-        opening = hybrid[own]
+        line, opening = _line(waiting, f"hybrid_{own}", f"Hybrid year {own}", {}), hybrid[own]
         for year in years[position:]:
             opening = line.put(year, opening * (1 - probability[year]))
-    return list(sheet.lines.values())
+
+
+def _line(sheet: Worksheet, name: str, label: str, shares: Mapping[str, Content]) -> Line:
+    return sheet.line(name, label, Unit.FACTOR, shares, decimals=SHARE_DECIMALS)
+
+
+def _over_last_year(later: Line, earlier: Line) -> dict[str, Content]:
+    first, *others = later
+    return {first.key: first} | {cell.key: cell - earlier[int(cell.key) - 1] for cell in others}

@@ -122,8 +122,9 @@ def _adjustment_expense(
     history = _unallocated_history(context)
     if history is None and _UNALLOCATED not in papers.selections:
         raise DataError(
-            f"There is no ratio of unallocated adjustment expense to losses and defense. Ingest "
-            f"{UNALLOCATED_EXPENSES.name}, or add [select.{_UNALLOCATED}] with a value and a reason."
+            "There is no ratio of unallocated adjustment expense to losses and defense. Ingest "
+            f"{UNALLOCATED_EXPENSES.name}, or add [select.{_UNALLOCATED}] with a value and a "
+            "reason."
         )
     label = "Unallocated expense, to losses and defense"
     indicated = history and sheet.figure("indicated_unallocated", label, Unit.PERCENT, history)

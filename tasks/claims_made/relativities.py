@@ -39,7 +39,7 @@ class AverageFactors:
 def average_factors(
     papers: Workpapers, insureds: pd.DataFrame, current: Sequence[float], factors: Factors
 ) -> AverageFactors:
-    """Only the step factors differ between the `current` rates, if there are any, and the proposed."""
+    """Only the steps are revised. `current` has those in force, if there are any."""
     keys = ["Current"] * bool(current) + ["Proposed"]
     sheet = papers.sheet("relativities", "Average rating factors", keys)
     if insureds.empty:
@@ -94,18 +94,18 @@ def _in_turn(papers: Workpapers, insureds: pd.DataFrame, last: int) -> list[Line
     sheet.notes.append(f"Year {last} includes all later years.")
     weights, decimals = insureds["insureds"], decimals_for(insureds["insureds"].sum()) + 2
 
-    def line(name: str, label: str) -> Line:
+    def line(name: str, label: str, source: Callable[[float, str, list[int]], Input]) -> Line:
         sums = {
-            str(year): Input.data(weights[rows.index].sum(), title, rows["row_id"].tolist())
+            str(year): source(weights[rows.index].sum(), title, rows["row_id"].tolist())
             for year, rows in insureds.groupby(years)
         }
         return with_total(sheet.line(name, label, Unit.COUNT, sums, decimals=decimals))
 
     title = CLAIMS_MADE_INSUREDS.title
-    lines = [line("insureds", "Insureds")]
+    lines = [line("insureds", "Insureds", Input.data)]
     for column, noun in FACTOR_COLUMNS.items():
         weights = weights * insureds[column].fillna(1)
-        lines.append(line(column.removesuffix("_factor"), f"With {noun}"))
+        lines.append(line(column.removesuffix("_factor"), f"With {noun}", Input.method))
     return lines
 
 

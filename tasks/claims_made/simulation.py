@@ -22,7 +22,7 @@ def simulate_answers(
     spec, assignment = context.spec, counts.assignment
     if spec.simulation is None:
         return Contribution()
-    year, uncertainty = assignment.year, counts.occurrences.claims_counted.value**-0.5
+    year, uncertainty = assignment.year, counts.occurrences.uncertainty
     rbna = [Expected(origin, count, hybrid) for origin, hybrid, count in _parts(assignment.rbna)]
     attaching = [
         Expected(origin, count, hybrid, date(hybrid - 1, 12, 31), date(hybrid, 12, 31))

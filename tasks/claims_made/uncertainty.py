@@ -35,7 +35,8 @@ def sources_of_error(book: Book, pricing: Pricing) -> Sources:
         left_out.append("any error in the given development factors")
     if indicated := pure_premium.trend.indicated:
         points = {Period(int(cell.key), 1): cell for cell in fitted}
-        trended.append(Trended(indicated, trend_study(pricing), series=points))
+        study = trend_study(pricing)
+        trended.append(Trended(indicated, study, study.fit(), points))
     else:
         left_out.append("any error in the selected trend")
     ratios = {year: cell.value for year, cell in series.items()}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.worksheet import Input
-from tasks.claims_made.acceleration import Acceleration, measure_acceleration
+from tasks.claims_made.acceleration import Acceleration, check_timing, measure_acceleration
 from tasks.claims_made.assignment import Assignment, assign_claims
 from tasks.claims_made.book import Book, ClaimsMadeContext
 from tasks.claims_made.credibility import Weighting, weigh
@@ -54,7 +54,9 @@ def count_claims(context: ClaimsMadeContext, book: Book) -> Counts:
     papers = context.papers
     assertions = study_assertions(papers, context.spec.lag, book.run, book.first_year)
     acceleration = measure_acceleration(papers, assertions.asserted, book.run, book.first_year)
-    pattern = hybrid_pattern(papers, assertions.asserted, acceleration.selected)
+    timing = context.spec.incidents_reported
+    pattern = hybrid_pattern(papers, assertions.asserted, acceleration.selected, timing)
+    check_timing(papers, pattern, book.run, book.first_year)
     occurrences = expected_occurrences(papers, book, pattern)
     assignment = assign_claims(papers, pattern, occurrences.exposure, occurrences.claims)
     return Counts(book, assertions, acceleration, pattern, occurrences, assignment)
@@ -73,7 +75,7 @@ def price(context: ClaimsMadeContext, counts: Counts, *, support: bool) -> Prici
     steps = spec.current.step_factors if spec.current else ()
     averages = average_factors(papers, context.data[CLAIMS_MADE_INSUREDS], steps, factors)
     current = current_premium(context, averages)
-    premium = current and current.average
+    premium = current.average if current else None
     weighting = weigh(context, losses.claims, book.experience, pure_premium, premium)
     indication = indicate_premium(
         context, pure_premium, averages, current, weighting, support=support

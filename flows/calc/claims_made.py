@@ -1,0 +1,265 @@
+"""Hybrid years, step and tail factors, and Pulis's three answers, from a lag or a loss run."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.lag_table import read_lag_table
+from flows.calc.liability_files import read_exposures, read_loss_run
+from schemas.errors import DataError, UsageError
+from schemas.report import Block
+from schemas.spec.claims_made import (
+    LONGEST_PATTERN_YEARS,
+    USUAL_MATURE_YEAR,
+    AssertionLag,
+    IncidentTiming,
+)
+from schemas.spec.column_map import ColumnMap
+from schemas.spec.section import Selection
+from schemas.spec.simulation import LagFamily
+from schemas.wording import spans
+from schemas.worksheet import Cell, Input, Precision, Unit
+from tasks.claims_made.acceleration import (
+    Acceleration,
+    accelerate,
+    check_timing,
+    measure_acceleration,
+)
+from tasks.claims_made.answers import Answers, cost_of_claims, state_answers
+from tasks.claims_made.assignment import Assignment, assign_claims
+from tasks.claims_made.book import Book, exposure_by_year, with_years
+from tasks.claims_made.exhibits import chart_of, values_of
+from tasks.claims_made.factors import step_and_tail_factors
+from tasks.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
+from tasks.claims_made.lag import Assertions, study_assertions
+from tasks.claims_made.losses import ClaimCost
+from tasks.claims_made.pattern import HybridPattern, hybrid_pattern
+from tasks.claims_made.sheets import years_of
+from tasks.reader.files import Source, source_name
+from tasks.simulation.loss_run import LossRun
+from tasks.workpapers import Workpapers
+
+_EXPERIENCE_YEARS = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClaimsMade(Calculation):
+    """The lists start with year 1. `rbna_shares` has one for each hybrid year, from that year on.
+
+    With exposures, `hybrid_claims` and `rbna_claims` are by hybrid year, and `claims` has the
+    totals `rbna`, `ibnk`, `funding` and `tail`. With a severity, `losses` has all but `ibnk`.
+    """
+
+    acceleration: float
+    asserted_shares: Sequence[float]
+    hybrid_shares: Sequence[float]
+    assertion_probabilities: Sequence[float]
+    rbna_shares: Sequence[Sequence[float]]
+    step_factors: Sequence[float]
+    tail_factors: Sequence[float]
+    year: int | None
+    frequency: float | None
+    hybrid_claims: Mapping[int, float]
+    rbna_claims: Mapping[int, float]
+    claims: Mapping[str, float]
+    losses: Mapping[str, float]
+
+
+def claims_made(
+    source: Source,
+    *,
+    valuation: date | None = None,
+    lag_family: LagFamily | None = None,
+    acceleration: float | None = None,
+    growth: float | None = None,
+    incidents_reported: IncidentTiming = "any_year",
+    exposures: Source | None = None,
+    year: int | None = None,
+    frequency: float | None = None,
+    severity: float | None = None,
+    trend: float = 0.0,
+    interest: float = 0.0,
+    mature_year: int = USUAL_MATURE_YEAR,
+    column_map: ColumnMap | None = None,
+) -> ClaimsMade:
+    """`source` has `cumulative_asserted_share` by `year` or `month`, or with a `valuation` is a
+    loss run. Nothing is rounded.
+
+    A loss run gives the acceleration and the frequency. Otherwise give the `acceleration`, or the
+    `growth` of the first year's asserted claims after 12 months. `year` is the one just ended, and
+    `severity` is an asserted claim's average cost in it.
+    """
+    _check_ranges(acceleration, growth, frequency, severity, trend, interest, mature_year)
+    _check_uses(valuation, lag_family, acceleration, growth, exposures, year, frequency, severity)
+    given = {} if acceleration is None else {"acceleration": acceleration}
+    selections = {
+        name: Selection(value=float(x), reason="It is given.") for name, x in given.items()
+    }
+    papers, run = Workpapers(Precision(rounded=False), selections), None
+    if valuation:
+        loaded, findings = read_loss_run(papers, source, valuation, column_map)
+        run, year = with_years(loaded), valuation.year
+        lag, speed = _from_loss_run(papers, run, lag_family)
+    else:
+        lag, findings = read_lag_table(papers, source, column_map)
+        rise = None if growth is None else Input.spec(growth, "growth")
+        speed = accelerate(papers, lag.asserted, rise)
+    pattern = hybrid_pattern(papers, lag.asserted, speed.selected, incidents_reported)
+    if run:
+        check_timing(papers, pattern, run, _first_year(run))
+    rates = Input.spec(trend, "trend"), Input.spec(interest, "interest")
+    factors = step_and_tail_factors(papers, pattern, mature_year, *rates)
+    blocks: list[Block] = [*lag.blocks, *speed.sheets, *pattern.sheets, chart_of(pattern)]
+    blocks += factors.sheets
+
+    occurrences = assignment = answers = None
+    if exposures is not None:
+        rows, notes = read_exposures(exposures, column_map)
+        findings += notes
+        occurrences = _occurrences(
+            papers, rows, source_name(exposures), pattern, run, year, frequency
+        )
+        assignment = assign_claims(papers, pattern, occurrences.exposure, occurrences.claims)
+        blocks += [*occurrences.sheets, *assignment.sheets]
+        if severity is not None:
+            answers = _answers(papers, assignment, severity, factors.trend)
+            blocks += answers.sheets
+
+    remarks = notes_of(findings, papers)
+    return ClaimsMade(
+        acceleration=speed.selected.value,
+        asserted_shares=values_of(pattern.asserted),
+        hybrid_shares=values_of(pattern.hybrid),
+        assertion_probabilities=values_of(pattern.probability) if pattern.probability else [],
+        rbna_shares=[values_of(line) for line in pattern.unasserted],
+        step_factors=values_of(factors.steps),
+        tail_factors=values_of(factors.tails),
+        year=assignment.year if assignment else None,
+        frequency=occurrences.frequency.value if occurrences else None,
+        hybrid_claims={int(c.key): c.value for c in assignment.claims} if assignment else {},
+        rbna_claims={int(c.key): c.value for c in assignment.rbna} if assignment else {},
+        claims=_claims(assignment) if assignment else {},
+        losses=_losses(answers) if answers else {},
+        report=one_exhibit("Claims-made cover with incident reporting", source, blocks, remarks),
+        notes=remarks,
+    )
+
+
+def _check_ranges(
+    acceleration: float | None,
+    growth: float | None,
+    frequency: float | None,
+    severity: float | None,
+    trend: float,
+    interest: float,
+    mature_year: int,
+) -> None:
+    fraction = " A percentage is written as a fraction, such as 0.05 for 5%."
+    if acceleration is not None and not 0 <= acceleration <= 1:
+        raise UsageError(f"The acceleration is from 0 to 1, not {acceleration:g}.{fraction}")
+    if not (-1 < trend < 1 and 0 <= interest < 1):
+        raise UsageError(f"The trend is between -1 and 1, and the interest from 0 to 1.{fraction}")
+    if growth is not None and not 0 <= growth < math.inf:
+        raise UsageError("The growth is 0 or more: 0.481 for a development factor of 1.481.")
+    for name, amount in (("frequency", frequency), ("severity", severity)):
+        if amount is not None and not 0 < amount < math.inf:
+            raise UsageError(f"The {name} must be above zero, not {amount:g}.")
+    if not 1 <= mature_year <= LONGEST_PATTERN_YEARS:
+        raise UsageError(f"The mature year is from 1 to {LONGEST_PATTERN_YEARS}.")
+
+
+def _check_uses(
+    valuation: date | None,
+    lag_family: LagFamily | None,
+    acceleration: float | None,
+    growth: float | None,
+    exposures: Source | None,
+    year: int | None,
+    frequency: float | None,
+    severity: float | None,
+) -> None:
+    if exposures is None and (year, frequency, severity) != (None, None, None):
+        raise UsageError("--year, --frequency and --severity need --exposures.")
+    if valuation:
+        if valuation != date(valuation.year, 12, 31):
+            raise UsageError("The valuation must be a 31 December, since years are whole.")
+        if (growth, year) != (None, None):
+            raise UsageError(
+                "A loss run gives its own growth and year. Remove --growth and --year."
+            )
+    elif lag_family:
+        raise UsageError("--lag-family is for a loss run, which needs --valuation.")
+    elif (acceleration is None) == (growth is None):
+        raise UsageError(
+            "With a table of lags, give either --acceleration or --growth. With a loss run, give "
+            "its --valuation."
+        )
+    elif exposures is not None and None in (year, frequency):
+        raise UsageError("--exposures needs the --year just ended, and a --frequency.")
+
+
+def _from_loss_run(
+    papers: Workpapers, run: LossRun, family: LagFamily | None
+) -> tuple[Assertions, Acceleration]:
+    settings = AssertionLag(family=family) if family else AssertionLag()
+    lag = study_assertions(papers, settings, run, _first_year(run))
+    return lag, measure_acceleration(papers, lag.asserted, run, _first_year(run))
+
+
+def _first_year(run: LossRun) -> int:
+    return int(run.rows["hybrid_year"].min())
+
+
+def _occurrences(
+    papers: Workpapers,
+    rows: pd.DataFrame,
+    where: str,
+    pattern: HybridPattern,
+    run: LossRun | None,
+    year: int | None,
+    frequency: float | None,
+) -> Occurrences:
+    assert year is not None
+    if repeated := rows["accident_year"][rows["accident_year"].duplicated()].tolist():
+        raise DataError(f"{where} has {spans(repeated)} more than once. Keep one row a year.")
+    exposure = exposure_by_year(rows, year, where)
+    if frequency is not None:
+        return given_occurrences(papers, exposure, year, Input.spec(frequency, "frequency"))
+    assert run
+    book = Book({year: run}, exposure, _first_year(run), _EXPERIENCE_YEARS, ())
+    return expected_occurrences(papers, book, pattern)
+
+
+def _answers(papers: Workpapers, assignment: Assignment, severity: float, trend: Cell) -> Answers:
+    year, sheet = assignment.year, papers.sheet("severity", "Severity")
+    label = f"Average cost of an asserted claim of hybrid year {year}"
+    level = sheet.figure("severity", label, Unit.DOLLARS, Input.spec(severity, "severity"))
+    cost, rbna, claims = ClaimCost(year, level, trend), assignment.rbna, assignment.claims
+    title = "Claims reported but not asserted"
+    reserve = cost_of_claims(papers, "reserve", title, rbna, years_of(rbna), cost)
+    later = range(year + 1, years_of(claims).stop)
+    future = cost_of_claims(papers, "funding", "Claims still to attach", claims, later, cost)
+    papers.disclose("Reserve", "The reserve on claims already asserted is not included.")
+    answers = state_answers(papers, assignment, "Reserve for unasserted claims", reserve, future)
+    return Answers(answers.reserve, answers.funding, answers.tail, [sheet, *answers.sheets])
+
+
+def _claims(assignment: Assignment) -> dict[str, float]:
+    return {
+        "rbna": assignment.unasserted.value,
+        "ibnk": assignment.not_known.value,
+        "funding": assignment.next_year.value,
+        "tail": assignment.tail.value,
+    }
+
+
+def _losses(answers: Answers) -> dict[str, float]:
+    return {
+        "rbna": answers.reserve.value,
+        "funding": answers.funding.value,
+        "tail": answers.tail.value,
+    }
