@@ -87,7 +87,8 @@ class DatedLags:
 
         def between(low: int, high: int) -> Array:
             """From the nearer tail, where the subtraction keeps its digits."""
-            return np.where(below[low] < 0.5, below[high] - below[low], above[low] - above[high])
+            gaps = below[high] - below[low], above[low] - above[high]
+            return np.asarray(np.where(below[low] < 0.5, *gaps))
 
         return np.asarray(between(0, 1) / np.maximum(between(2, 3), _TINY))
 

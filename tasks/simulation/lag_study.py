@@ -19,6 +19,7 @@ from tasks.simulation.loss_run import LossRun
 from tasks.workpapers import Workpapers
 
 _SHOWN_YEARS = (1, 2, 3, 5)
+_CLEAR_AIC_GAP = 10
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,10 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
     else:
         lags = _observed(papers, model, subject)
         fit = _fit(lags, model.family, subject)
-        lag, blocks = fit.lag, [_families(lags, fit), _by_lag_year(subject, fit.lag)]
+        lag, blocks = (
+            fit.lag,
+            [_families(papers, subject, lags, fit), _by_lag_year(subject, fit.lag)],
+        )
         method = f"{'Censored' if subject.censored else 'Truncated'} maximum likelihood"
         scale, shape = (
             Input.method(value, method, subject.rows["row_id"])
@@ -94,7 +98,7 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
     cells = [sheet.figure("scale_days", "Scale, in days", Unit.FACTOR, scale)]
     if lag.family.has_shape:
         cells.append(sheet.figure("shape", "Shape", Unit.FACTOR, shape))
-    mean = Input.method(lag.mean_days, f"Mean of the {lag.family}", cells=cells)
+    mean = Input.method(lag.mean_days, f"{lag.family.title()} mean", cells=cells)
     sheet.figure("mean_days", "Mean lag, in days", Unit.COUNT, mean)
     return LagStudy(lag, fit, cells, [sheet, *blocks])
 
@@ -138,12 +142,22 @@ def _fit(lags: ExactLags | DatedLags, family: LagFamily, subject: _Subject) -> L
         ) from None
 
 
-def _families(lags: ExactLags | DatedLags, chosen: LagFit) -> Listing:
-    def fits() -> Iterator[LagFit]:
+def _families(
+    papers: Workpapers, subject: _Subject, lags: ExactLags | DatedLags, chosen: LagFit
+) -> Listing:
+    def determined() -> Iterator[LagFit]:
         for family in LagFamily:
             with suppress(DataError):
                 yield chosen if family is chosen.lag.family else fit_lag(lags, family)
 
+    fits = list(determined())
+    best = min(fits, key=lambda fit: fit.aic)
+    if (gap := chosen.aic - best.aic) > _CLEAR_AIC_GAP:
+        papers.disclose(
+            "Lags",
+            f"{subject.title}: the {best.lag.family} family fits better than the "
+            f"{chosen.lag.family} that is used, by {gap:,.0f} in AIC. See {subject.name}.family.",
+        )
     headings = [Heading("Family"), Heading("AIC", Unit.COUNT, 1), Heading("Mean days", Unit.COUNT)]
     headings += [Heading(f"Within {counted(n, 'year')}", Unit.PERCENT) for n in _SHOWN_YEARS]
     rows: list[list[str | float]] = [
@@ -153,7 +167,7 @@ def _families(lags: ExactLags | DatedLags, chosen: LagFit) -> Listing:
             fit.lag.mean_days,
             *fit.lag.cdf(np.array(_SHOWN_YEARS) * DAYS_A_YEAR).tolist(),
         ]
-        for fit in fits()
+        for fit in fits
     ]
     note = "A lower AIC is a better fit. A family that the data does not determine is not shown."
     return Listing("Families compared", headings, rows, [note])

@@ -34,7 +34,7 @@ def starts_of(dates: "pd.Series[pd.Timestamp]") -> Array:
 
 def middays(first: date, last: date) -> Array:
     """The middle of every day of a period."""
-    return np.arange(start_of(first) + 0.5, end_of(last), dtype=np.float64)
+    return np.arange(start_of(first) + 0.5, end_of(last)).astype(np.float64)
 
 
 @dataclass(frozen=True)

@@ -225,6 +225,11 @@ def _disclose(
         "A simulated claim's outcome and size do not depend on its lags or its case reserve. If "
         "large claims close late, severities fitted to closed claims are too low."
     ]
+    if run.open.empty:
+        notes.append(
+            "The loss run has no open claims. If it lists closed claims alone, the lags, the "
+            "counts and the reserve are all too low."
+        )
     if run.open[["paid_indemnity", "paid_defense"]].to_numpy().any():
         notes.append(f"An open claim's simulated cost {_PAID_TO_DATE[section.paid_to_date]}.")
     if own_counts and (incidents := int((~run.incidents["is_closed"]).sum())):

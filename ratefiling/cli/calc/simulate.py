@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, match, reads_a_file
 from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -56,6 +56,8 @@ def simulate(
     from flows.calc.simulate import simulate as run
     from schemas.spec.parse import parse_setting
 
+    if valuation is not None:
+        [valuation] = match(r"(\d{4}-\d\d-\d\d)", valuation, "a date such as 2025-12-31")
     flags = {
         "valuation": valuation,
         "seed": seed,

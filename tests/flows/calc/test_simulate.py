@@ -128,6 +128,12 @@ def test_a_run_with_no_closed_claims_needs_everything_given():
 def test_a_run_with_no_open_claims():
     result = quick(RUN[RUN["closed_date"].notna()], {"simulation.terms.2030.claim_limit": 1e6})
     assert result.figures["open"]["insured"].mean.value == 0
+    assert "closed claims alone" in " ".join(result.notes)
+
+
+def test_a_lag_family_that_fits_badly_is_pointed_out():
+    notes = quick(settings={"simulation.report_lag": {"family": "rayleigh"}}).notes
+    assert "the weibull family fits better than the rayleigh" in " ".join(notes)
 
 
 def with_cell(column, value):
