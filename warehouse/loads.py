@@ -20,7 +20,7 @@ _SUBMISSION = {
     "valuation": pa.date32(),
     "basis": pa.string(),
     "year": pa.int32(),
-    **dict.fromkeys(("line", "coverage", "component", "peril", "name"), pa.string()),
+    **dict.fromkeys(("line", "coverage", "component", "series", "peril", "name"), pa.string()),
 }
 _EXAMPLES = 3
 

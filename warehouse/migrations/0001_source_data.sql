@@ -24,6 +24,7 @@ CREATE TABLE submissions (
     line VARCHAR,
     coverage VARCHAR,
     component VARCHAR,
+    series VARCHAR,
     peril VARCHAR,
     name VARCHAR
 );
