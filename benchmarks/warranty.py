@@ -55,6 +55,7 @@ def read_with_pandas(folder: Path) -> Cost:
 def calculate(folder: Path) -> tuple[Cost, float]:
     """The cost, and the estimated future claims."""
     import pandas as pd
+    import pyarrow as pa
 
     from schemas.spec.models import Term
     from schemas.spec.warranty import Driving
@@ -66,6 +67,7 @@ def calculate(folder: Path) -> tuple[Cost, float]:
 
     contracts, claims = (pd.read_parquet(folder / f"{name}.parquet") for name in NAMES)
     contracts["expiry_odometer"] = float("nan")
+    pa.default_memory_pool().release_unused()  # the buffers that the files were read through
     found = []
 
     def work() -> None:
@@ -81,10 +83,11 @@ def calculate(folder: Path) -> tuple[Cost, float]:
 def command(*arguments: object) -> Cost:
     start = time.perf_counter()
     line = [sys.executable, "-m", "ratefiling", *map(str, arguments)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    said = process.stderr.read() if process.stderr else ""
     _, status, used = os.wait4(process.pid, 0)
     if status:
-        raise RuntimeError(f"This failed: {' '.join(line)}")
+        raise RuntimeError(f"{' '.join(line)} failed: {said}")
     cpu = used.ru_utime + used.ru_stime
     return Cost(time.perf_counter() - start, cpu, used.ru_maxrss * _RSS_UNIT / 1e6)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import pandas as pd
+import pyarrow as pa
 
 from flows.calc.calculation import Calculation, notes_of
 from schemas.datasets import Column, Dataset, Kind
@@ -76,6 +77,7 @@ def warranty(
         raise UsageError(f"The variables or selections cannot be used: {error}") from None
     tables = [_read(contracts, WARRANTY_CONTRACTS, [t.column for t in terms], column_map)]
     tables += [] if claims is None else [_read(claims, WARRANTY_CLAIMS, [], column_map)]
+    pa.default_memory_pool().release_unused()  # a large book needs the room that reading took
     valuation = _one_book(tables, valuation)
     _refuse_repeats(tables[0].frame, contracts)
     no_claims = pd.DataFrame(columns=list(_NO_CLAIMS)).astype(_NO_CLAIMS)

@@ -87,6 +87,11 @@ def open_book(
             "valuation and the dates. A new book lists the contracts that it expects to sell."
         )
     claims, claim_doubts = read_claims(claim_rows, contracts)
+    if len(claim_rows) and not len(claims):
+        raise DataError(
+            f"No claim falls within a contract. {claim_doubts[0].message.partition('. ')[0]}. "
+            "Check that the two files write contract numbers and dates alike."
+        )
     cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
     doubts += [*claim_doubts, *cancel_doubts, *_claims_start_late(contracts, claims)]
     contracts = replace(contracts, cancel_miles=cancel_miles)

@@ -17,7 +17,8 @@ from tasks.warranty.exposure import Positions
 from tasks.warranty.rows import Rows, day_numbers, times
 
 _LEFT_OUT = "It is left out."
-_UNREAD = "The cost counts, and the average rate of driving stands in for the reading."
+_UNREAD = "The cost counts, and is shared among the warranties as other claims' costs are."
+_LONGER_THAN_ANY_TERM = 32  # years
 _LONG_TRIP = 3000  # miles, which a vehicle can cover in the first days of a contract
 
 
@@ -42,8 +43,7 @@ class Claims:
 def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list[Doubt]]:
     """The claims that fall within a contract, by contract and date."""
     rows = Rows(frame, WARRANTY_CLAIMS, "claim", "amount")
-    known, wanted = (pa.array(f["contract"], pa.large_string()) for f in (contracts.frame, frame))
-    at = pc.index_in(wanted, known).fill_null(-1).to_numpy().astype(np.intp)
+    at = _positions(frame["contract"], contracts.frame["contract"])
     fault = "The claim belongs to no contract that the filing uses"
     rows.doubt("claim_without_contract", "contract", at < 0, fault, _LEFT_OUT)
     elapsed = times(frame["repair_date"]) - contracts.sale[at]
@@ -51,8 +51,9 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
     is_inside = _inside(rows, contracts, at, elapsed, driven)
 
     amount = rows.numbers("amount")
-    order = np.flatnonzero(is_inside)
-    order = order[np.lexsort([each[order] for each in (amount, driven, elapsed, at)])]
+    order = _in_order(
+        np.flatnonzero(is_inside), at + elapsed / _LONGER_THAN_ANY_TERM, driven, amount
+    )
     is_repeat = np.zeros(len(frame), bool)
     alike = [np.diff(each[order]) == 0 for each in (at, elapsed, np.nan_to_num(driven), amount)]
     is_repeat[order[1:]] = np.all(alike, axis=0)
@@ -64,6 +65,23 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
     row_id = frame["row_id"].to_numpy()[order]
     claims = Claims(at[order], elapsed[order], driven[order], amount[order], lag[order], row_id)
     return claims, rows.doubts
+
+
+def _positions(wanted: pd.Series, known: pd.Series) -> Positions:
+    """-1 where there is none. Arrow's own pool would keep the hash table's memory."""
+    values, among = (pa.array(each, pa.large_string()) for each in (wanted, known))
+    found = pc.index_in(values, among, memory_pool=pa.system_memory_pool())
+    return np.array(found.fill_null(-1), np.intp)
+
+
+def _in_order(rows: Positions, when: Floats, driven: Floats, amount: Floats) -> Positions:
+    """Few claims share a contract and a day, so only those are sorted by reading and amount."""
+    order = rows[np.argsort(when[rows], kind="stable")]
+    is_tied = np.diff(when[order], prepend=-1) == 0
+    is_tied[:-1] |= is_tied[1:]
+    tied = order[is_tied]
+    order[is_tied] = tied[np.lexsort((amount[tied], driven[tied], when[tied]))]
+    return order
 
 
 def _inside(

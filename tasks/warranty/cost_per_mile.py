@@ -22,6 +22,7 @@ _TITLE = "Cost per mile"
 _LOSSES, _MILES = "reported losses", "adjusted miles"
 _BASE = "cost_per_mile.base"
 _MOST_LEVELS = 500
+_LOOSE = 0.2
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ def find_cost_per_mile(
     fit = _fit(book, miles)
     for note in fit.notes if fit else ():
         papers.disclose(_TITLE, note)
+    errors = {f"{e.term} '{e.level}'": e.standard_error for e in fit.estimates[1:]} if fit else {}
+    if loose := [f"{k} ({error:.0%})" for k, error in errors.items() if error and error > _LOOSE]:
+        papers.disclose(_TITLE, f"These relativities have wide standard errors: {listed(loose)}.")
     relativity, selected = np.ones(len(miles)), {}
     for term in book.variables:
         selected[term.label], each = _select_levels(papers, book, term, miles, fit, behind)

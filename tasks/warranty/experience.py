@@ -12,6 +12,8 @@ from tasks.warranty.book import Book
 from tasks.warranty.driving import Habits
 from tasks.warranty.exposure import COVERS, Positions, contract_years, cover_at
 
+_ROUNDS = 30
+_A_TRIFLE = 0.01  # dollars, so that a cover without claims divides nothing by zero
 _MILES_OF_A_CLAIM = 1e-3
 """Buckets can leave a cell with a claim and no miles. This gives it a date, and keeps its cost."""
 
@@ -22,7 +24,8 @@ class Experience:
 
     Its columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
     `losses`, and the miles' mean `time` from the valuation, vehicle `age` and `sale_age`.
-    `until` is each contract's time whose claims are reported. `miles` and `losses` are by cover.
+    `until` is each contract's time whose claims are reported. The rest are by cover, and `claims`
+    counts only those whose cover is known.
     """
 
     cells: pd.DataFrame
@@ -39,52 +42,73 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     group, members = _groups(book)
     years = math.ceil(np.minimum(contracts.elapsed, contracts.terms.contract.years).max())
     shape = (years, len(COVERS), len(members))
-    miles, time, age, sale_age = np.zeros((4, *shape))
+    sums = np.zeros((4, *shape))
+    miles = sums[0]
+
+    def add(
+        year: Positions | int,
+        cover: Positions | int,
+        at: Positions,
+        driven: Floats,
+        elapsed: Floats,
+    ) -> None:
+        age = contracts.age[at]
+        cell = (year * len(COVERS) + cover) * len(members) + group[at]
+        measures = (1, elapsed - contracts.elapsed[at], elapsed + age, age)
+        for whole, measure in zip(sums, measures, strict=True):
+            np.add.at(whole.reshape(-1), cell, driven * measure)
+
     for span in contract_years(contracts.terms, habits, np.zeros(len(until)), until):
-        own = group[span.at]
-        at_sale = contracts.age[span.at]
-        when, old = span.middle - contracts.elapsed[span.at], span.middle + at_sale
         for cover, driven in enumerate(span.miles):
-            for sums, weights in ((miles, 1), (time, when), (age, old), (sale_age, at_sale)):
-                sums[span.year, cover] += np.bincount(own, driven * weights, len(members))
+            add(span.year, cover, span.at, driven, span.middle)
     by_cover = miles.sum(axis=(0, 2))
 
-    at, terms = claims.contract, contracts.terms[claims.contract]
-    # A repair on the contract's last day or mile belongs with the days and miles before it.
-    elapsed = np.minimum(claims.elapsed, terms.contract.years - 1e-9)
-    driven = np.where(np.isnan(claims.driven), habits.mean * elapsed, claims.driven)
-    covers = cover_at(terms, elapsed, np.minimum(driven, terms.contract.miles - 1e-3))
-    cell = np.ravel_multi_index((elapsed.astype(np.intp), covers, group[at]), shape)
+    at, is_read = claims.contract, ~np.isnan(claims.driven)
+    elapsed, covers = _placed(book, habits)
+    year = elapsed.astype(np.intp)
+    add(year, covers, at, np.full(len(at), _MILES_OF_A_CLAIM), elapsed)
+    losses, unread = np.zeros(shape), np.zeros((years, 1, len(members)))
+    np.add.at(losses, (year, covers, group[at]), claims.amount * is_read)
+    np.add.at(unread, (year, 0, group[at]), claims.amount * ~is_read)
+    if unread.any():
+        losses += unread * _shares_of_cost(miles, losses)
 
-    def summed(weights: Floats) -> Floats:
-        return np.bincount(cell, weights, miles.size).reshape(shape).astype(float)
-
-    losses = summed(claims.amount)
-    miles += _MILES_OF_A_CLAIM * summed(np.ones(len(at)))
-    time += _MILES_OF_A_CLAIM * summed(elapsed - contracts.elapsed[at])
-    age += _MILES_OF_A_CLAIM * summed(elapsed + contracts.age[at])
-    sale_age += _MILES_OF_A_CLAIM * summed(contracts.age[at])
     filled = np.nonzero(miles >= _MILES_OF_A_CLAIM)
-    cells = pd.DataFrame(
-        {
-            "year": filled[0],
-            "cover": filled[1],
-            "contract": members[filled[2]],
-            "miles": miles[filled],
-            "losses": losses[filled],
-            "time": time[filled] / miles[filled],
-            "age": age[filled] / miles[filled],
-            "sale_age": sale_age[filled] / miles[filled],
-        }
-    )
-    counts = np.bincount(covers[claims.amount > 0], minlength=len(COVERS))
+    columns = {"year": filled[0], "cover": filled[1], "contract": members[filled[2]]}
+    cells = pd.DataFrame(columns).assign(miles=miles[filled], losses=losses[filled])
+    for name, whole in zip(("time", "age", "sale_age"), sums[1:], strict=True):
+        cells[name] = whole[filled] / miles[filled]
+    counts = np.bincount(covers[is_read & (claims.amount > 0)], minlength=len(COVERS))
     return Experience(cells, until, by_cover, losses.sum(axis=(0, 2)), counts)
 
 
+def _placed(book: Book, habits: Habits) -> tuple[Floats, Positions]:
+    """Each claim's time and cover. One on the last day or mile belongs with those before it."""
+    claims = book.claims
+    terms = book.contracts.terms[claims.contract]
+    elapsed = np.minimum(claims.elapsed, terms.contract.years - 1e-9)
+    driven = np.where(np.isnan(claims.driven), habits.mean * elapsed, claims.driven)
+    return elapsed, cover_at(terms, elapsed, np.minimum(driven, terms.contract.miles - 1e-3))
+
+
+def _shares_of_cost(miles: Floats, losses: Floats) -> Floats:
+    """How a group's cost in a year falls among the covers, to judge by the claims with readings.
+
+    The covers' weights are scaled until those claims, shared by them, keep each cover's total.
+    """
+    actual, read = losses.sum(axis=(0, 2)) + _A_TRIFLE, losses.sum(axis=1, keepdims=True)
+    cost = miles * (miles >= _MILES_OF_A_CLAIM)
+    for _ in range(_ROUNDS):
+        whole = cost.sum(axis=1, keepdims=True)
+        shares: Floats = np.divide(cost, whole, out=cost, where=whole > 0)
+        cost = shares * (actual / ((shares * read).sum(axis=(0, 2)) + _A_TRIFLE))[:, None]
+    return shares
+
+
 def _groups(book: Book) -> tuple[Positions, Positions]:
-    """Each contract's group by year of sale, vehicle age and levels, and a member of each group."""
+    """Each contract's group by month of sale, vehicle age and levels, and a member of each."""
     parts = [levels_of(book.rating, term).codes for term in book.variables]
-    group = book.sale_year
+    group = (book.contracts.sale * 12 + 1e-6).astype(np.intp)
     for part in (book.contracts.age.astype(np.intp), *parts):
         group, _ = pd.factorize(group * (int(part.max()) + 1) + part, sort=True)
     members = np.zeros(group.max() + 1, np.intp)

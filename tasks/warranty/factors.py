@@ -27,8 +27,8 @@ BASIS = Text(
         "The cost of a mile depends on the manufacturer's warranty then in force, on the date "
         "(repair cost), on the vehicle's age (ageing) and on the rating variables. One log-linear "
         "model estimates them together. Where one is selected, the others are fitted around it.",
-        "Standard errors allow for chance in the number and size of claims. They take the driving "
-        "habits and the model's form as known.",
+        "Standard errors allow for chance in the number and size of claims, and for one driver's "
+        "claims coming together. They take the driving habits and the model's form as known.",
     ],
 )
 
@@ -127,8 +127,9 @@ def _held(papers: Workpapers) -> dict[str, float]:
 def _check_all_known(needed: Sequence[str], known: set[str]) -> None:
     if unknown := [name for name in needed if name not in known]:
         raise SpecError(
-            f"The claims cannot measure {listed(unknown)}. A coverage factor needs claims under "
-            "that warranty and under none, and the trends need contracts sold over several years. "
+            f"The claims cannot measure {listed(unknown)}. A coverage factor needs many claims "
+            "with readings, under that warranty and under none. The trends need contracts sold "
+            "over several years. "
             f"Select what is known from elsewhere, as [select.{unknown[0]}] with a value and a "
             "reason; the rest are then fitted if they can be."
         )

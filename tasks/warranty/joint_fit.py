@@ -6,20 +6,22 @@ mix of vehicles. One log-linear model of the cost per mile keeps them apart.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from schemas.spec.models import Model, Term
-from tasks.classification.glm import ConvergenceError, fit_glm
+from tasks.classification.glm import ConvergenceError, GlmFit, fit_glm, levels_of
+from tasks.classification.glm.columns import Floats
 from tasks.warranty.book import Book
 from tasks.warranty.experience import Experience
 from tasks.warranty.exposure import BASIC, NONE, POWER_TRAIN
 
 FACTORS = {"coverage.basic": BASIC, "coverage.power_train": POWER_TRAIN}
 TRENDS = {"trend.repair_cost": "time", "trend.ageing": "age"}
-_WIDEST_TREND_ERROR = 0.1
+_WIDEST_ERROR = dict.fromkeys(FACTORS, 0.5) | dict.fromkeys(TRENDS, 0.1)
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,7 @@ class Fitted:
 
 
 def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -> dict[str, Fitted]:
-    """Those of `FACTORS` and `TRENDS` that the claims can measure, with the `held` multiples fixed.
-
-    The errors are those of Poisson counts of claims with the book's spread of sizes.
-    """
+    """Those of `FACTORS` and `TRENDS` that the claims can measure, with those `held` fixed."""
     cells = experience.cells
     columns = {name: (cells["cover"] == at).to_numpy(float) for name, at in FACTORS.items()}
     columns |= {name: cells[column].to_numpy() for name, column in TRENDS.items()}
@@ -46,11 +45,8 @@ def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -
     free = [name for name in columns if name not in (*held, *unclaimed)]
     if not (free and cells["losses"][is_used].any()):
         return {}
-    has_anchor = experience.claims[NONE] or any(
-        held.get(name) and experience.claims[at] for name, at in FACTORS.items()
-    )
-    if not has_anchor:
-        return {}
+    if not (experience.claims[NONE] or any(held.get(name) for name in FACTORS)):
+        return {}  # nothing ties the factors to their base
     frame = book.rating.iloc[cells["contract"]].assign(**columns)
     frame = frame.assign(_losses=cells["losses"].array, _miles=cells["miles"].array, _held=offset)
     variables = [term.model_copy(update={"base": None}) for term in book.variables]
@@ -59,13 +55,37 @@ def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -
         fit = fit_glm(frame[is_used], model, amount="_losses", exposure="_miles", offset="_held")
     except ConvergenceError:
         return {}  # the caller asks for selections in their place
-    amounts = book.claims.amount
-    scale = math.sqrt(amounts @ amounts / amounts.sum())
-    found = {
-        each.term: Fitted(math.exp(each.coefficient), each.standard_error * scale)
-        for each in fit.estimates
-        if each.term in free and each.coefficient is not None and each.standard_error
+    estimated = [each for each in fit.estimates if each.standard_error]
+    if [each.term for each in estimated[-len(free) :]] != free:
+        return {}  # one that is aliased leaves its effect in the others
+    errors = _standard_errors(book, fit, frame[is_used], cells["contract"][is_used], free)
+    # A claim without a reading says nothing of the covers, though its cost is shared among them.
+    read = book.claims.amount[~np.isnan(book.claims.driven)].sum() / book.claims.amount.sum()
+    errors /= [math.sqrt(read) if name in FACTORS else 1 for name in free]
+    return {
+        each.term: Fitted(math.exp(each.coefficient or 0), float(error))
+        for each, error in zip(estimated[-len(free) :], errors, strict=True)
+        if error <= _WIDEST_ERROR[each.term]
     }
-    # One that is aliased leaves its effect in the others, so none of them can be trusted.
-    is_vague = any(found[name].error > _WIDEST_TREND_ERROR for name in TRENDS if name in found)
-    return {} if is_vague or len(found) < len(free) else found
+
+
+def _standard_errors(
+    book: Book, fit: GlmFit, frame: pd.DataFrame, group: pd.Series, free: Sequence[str]
+) -> Floats:
+    """Sandwich errors over groups of contracts, since a heavy driver's claims come together.
+
+    With few groups these can be far too small, so they are at least those of independent claims.
+    """
+    estimated = [(each.term, each.level) for each in fit.estimates if each.standard_error]
+    covariance = fit.covariance[:, -len(free) :]
+    influence = covariance[0] + frame[list(free)].to_numpy() @ covariance[-len(free) :]
+    rows = dict(zip(estimated, covariance, strict=True))
+    for term in book.variables:
+        levels = levels_of(frame, term)
+        by_level = [rows.get((term.label, k), np.zeros(len(free))) for k in levels.categories]
+        influence += np.array(by_level)[levels.codes]
+    residual = frame["_losses"].to_numpy() - fit.predict(frame) * frame["_miles"].to_numpy()
+    scores = np.array([np.bincount(group, residual * each) for each in influence.T])
+    amounts = book.claims.amount
+    independent = covariance[-len(free) :].diagonal() * (amounts @ amounts / amounts.sum())
+    return np.asarray(np.sqrt(np.maximum((scores**2).sum(axis=1), independent)))

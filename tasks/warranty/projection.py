@@ -19,7 +19,7 @@ from tasks.warranty.refunds import CancellationRates, mean_refund_share
 
 @dataclass(frozen=True)
 class Past:
-    """By contract: `exposed` miles to the valuation under each cover, and adjusted miles."""
+    """Miles to the valuation: `exposed` by cover and year of sale, and adjusted by contract."""
 
     exposed: Floats
     reported: Floats
@@ -30,7 +30,7 @@ class Past:
 
 @dataclass(frozen=True)
 class Future:
-    """By contract. Only `net`, `waiting` and `refund_share` allow for cancellations."""
+    """The same from the valuation. `exposed` and `adjusted` allow for no more cancellations."""
 
     exposed: Floats
     adjusted: Floats
@@ -52,11 +52,11 @@ class Lifetime:
 def past_miles(contracts: Contracts, habits: Habits, factors: Factors, until: Floats) -> Past:
     """Claims are reported for each contract's time `until`, and unreported for the rest."""
     count, sale = len(contracts), -contracts.elapsed
-    exposed, adjusted, in_force = np.zeros((len(COVERS), count)), np.zeros((2, count)), [0.0, 0.0]
+    exposed, adjusted, in_force = _no_miles(contracts), np.zeros((2, count)), [0.0, 0.0]
     parts = (np.zeros(count), until), (until, np.minimum(contracts.elapsed, contracts.end))
     for miles, (start, end) in zip(adjusted, parts, strict=True):
         for span in contract_years(contracts.terms, habits, start, end):
-            exposed[:, span.at] += span.miles
+            _add_miles(exposed, span, contracts)
             miles[span.at] += factors.adjusted(span, sale, contracts.age)
             has_miles = habits.share_below(contracts.terms.contract.miles[span.at] / span.middle)
             in_force[span.year > 0] += float(has_miles @ (span.end - span.start))
@@ -67,13 +67,13 @@ def future_miles(
     contracts: Contracts, habits: Habits, factors: Factors, rates: CancellationRates
 ) -> Future:
     count, now, sale = len(contracts), contracts.elapsed, -contracts.elapsed
-    exposed = np.zeros((len(COVERS), count))
+    exposed = _no_miles(contracts)
     adjusted, net, waiting, refund_share = np.zeros((4, count))
     for span in contract_years(contracts.terms, habits, now, contracts.end):
         at, since = span.at, now[span.at]
         miles = factors.adjusted(span, sale, contracts.age)
         kept = miles * rates.staying(since, span.middle)
-        exposed[:, at] += span.miles
+        _add_miles(exposed, span, contracts)
         adjusted[at] += miles
         net[at] += kept
         waiting[at] += kept * (span.middle - since)
@@ -93,6 +93,15 @@ def lifetime_miles(
         net[span.year, span.at] = miles * rates.staying(since, span.middle)
         refund_share[span.at] += _refunded(span, since, terms.contract[span.at], habits, rates)
     return Lifetime(adjusted, net, refund_share)
+
+
+def _no_miles(contracts: Contracts) -> Floats:
+    return np.zeros((len(COVERS), int(contracts.sale.max()) + 1))
+
+
+def _add_miles(exposed: Floats, span: Span, contracts: Contracts) -> None:
+    sold = contracts.sale[span.at].astype(np.intp)
+    exposed += [np.bincount(sold, miles, exposed.shape[1]) for miles in span.miles]
 
 
 def _refunded(

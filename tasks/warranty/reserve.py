@@ -72,7 +72,10 @@ def miles_sheet(
     ):
         for (cover, label), each in zip(COVERS.items(), miles / 1000, strict=True):
             heading = f"{when}: {label.lower()}"
-            years.method(f"{part}_{cover}", heading, Unit.COUNT, each, text, driving.cells)
+            cells = {
+                str(y): Input.method(each[y], text, cells=driving.cells) for y in book.sale_years
+            }
+            years.add(f"{part}_{cover}", heading, Unit.COUNT, cells)
     years.sheet.notes.append("The miles to come are before any further cancellations.")
     return years.sheet
 
@@ -168,7 +171,10 @@ def reserve_sheets(
     refunds = test.method("future_refunds", "Future refunds", Unit.DOLLARS, expected, text, cells)
     test.formula("margin", "Margin", Unit.DOLLARS, lambda y: held[y] - claims[y] - refunds[y])
     text = "Premium, times the smaller unused share of time and miles, averaged over drivers"
-    today = kept * mean_refund_share(limit, driving.habits, contracts.elapsed)
+    today, live = np.zeros(len(kept)), np.flatnonzero(kept * by_time)
+    today[live] = kept[live] * mean_refund_share(
+        limit[live], driving.habits, contracts.elapsed[live]
+    )
     test.method(
         "refundable", "Refund if all cancelled now", Unit.DOLLARS, today, text, driving.cells
     )

@@ -88,5 +88,7 @@ def test_a_file_of_recent_claims_alone_is_questioned():
 def test_what_cannot_be_used_is_named():
     with pytest.raises(SpecError, match=r"no column 'conditon'\. Did you mean 'condition'"):
         small_book(variables=[Term(column="conditon")])
+    with pytest.raises(DataError, match="No claim falls within a contract"):
+        small_book(claims=[{"contract": "0A"}])
     with pytest.raises(DataError, match="No contract was sold by 2025-12-31"):
         small_book([{"sale_date": "2026-01-01"}])

@@ -153,6 +153,15 @@ def test_the_others_are_fitted_around_a_selection(small):
     assert lower.claims.lines["actual_to_expected"]["Total"].value == approx(1)
 
 
+def test_claims_without_readings_do_not_distort_the_factors(world, analysis):
+    claims = world.claims.assign(
+        odometer=world.claims["odometer"].mask(world.claims.index % 2 == 0)
+    )
+    found = analyse(papers(), synthetic_book(replace(world, claims=claims)), Driving()).figures
+    assert found.coverage_factors == approx(analysis.figures.coverage_factors, rel=0.04)
+    assert found.future_claims == approx(analysis.figures.future_claims, rel=0.01)
+
+
 def test_row_order_does_not_matter(small):
     shuffled = replace(
         small,
