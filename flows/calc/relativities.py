@@ -7,14 +7,23 @@ import pandas as pd
 
 from flows.calc.calculation import Calculation, one_exhibit
 from flows.calc.relativities_data import Measures, read_experience, with_claims_capped
-from flows.calc.relativities_fits import SEVERITY, Fitted, check_plain, fit_method, model_for
+from flows.calc.relativities_fits import (
+    SEVERITY,
+    Fitted,
+    check_plain,
+    fit_method,
+    method_named,
+    model_for,
+)
 from schemas.errors import DataError, UsageError
 from schemas.report import Block, Heading, Listing
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.models import Estimator, Model, Structure, Term
-from schemas.wording import listed
+from schemas.wording import as_name, listed
 from schemas.worksheet import Unit
 from tasks.classification.glm import GlmFit, ModelTests, Tariff, all_tests
+from tasks.classification.glm.notes import unnamed_premium_notes
+from tasks.classification.glm.observations import Roles
 from tasks.classification.max_rule import base_under_max
 from tasks.classification.model_exhibit import decimals_for, model_blocks
 from tasks.classification.sant import InteractionTest, SantFit, compare_methods, interaction_test
@@ -31,6 +40,7 @@ class Relativities(Calculation):
     weighted sum of squares. `max_rule_base` replaces `base` under the MAX rule.
     """
 
+    method: str
     measure: str
     structure: Structure
     base: float
@@ -79,6 +89,7 @@ def relativities(
     if within_variance is not None and not compare:
         raise UsageError("--within-variance is for the test of interaction. Give --compare too.")
     measures = Measures(exposure, claims, losses, pure_premium, weight, offset, sum_insured)
+    method = method_named(method)
     model, notes = model_for(method, factors, interactions, structure, power, dispersion)
     frame, read_notes = read_experience(source, model.terms, measures, column_map)
     notes = [*read_notes, *notes]
@@ -98,6 +109,9 @@ def relativities(
         raise UsageError("The one-pass method has no tests of its terms. Use --compare.")
     tested = {name: all_tests(fit) for name, fit in fitted.models.items() if tests}
     notes += [*fitted.notes, *adjustments]
+    if amount := measures.loss_column:
+        ratio = frame[amount].sum() / frame[exposure].sum()
+        notes += unnamed_premium_notes(Roles(amount, exposure), ratio)
     if max_base is not None:
         notes.append(
             f"Under the MAX rule only the largest relativity of {listed(max_of)} is charged. The "
@@ -105,14 +119,15 @@ def relativities(
         )
     blocks = _blocks(fitted, tariff, per, tested, comparison)
     return Relativities(
-        measure=fitted.measure,
+        method=method,
+        measure=as_name(fitted.measure),
         structure=tariff.structure,
         base=tariff.base,
         base_levels={} if center else fitted.base_levels,
         relativities=tariff.relativities,
         deviance=fitted.deviance,
-        models=fitted.models,
-        tests=tested,
+        models={as_name(name): fit for name, fit in fitted.models.items()},
+        tests={as_name(name): each for name, each in tested.items()},
         comparison=comparison,
         max_rule_base=max_base,
         report=one_exhibit("Relativities", source, blocks, notes),

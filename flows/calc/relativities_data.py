@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets import Column, Kind
-from schemas.errors import UsageError
+from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.models import Term
 from schemas.wording import counted
-from tasks.classification.glm.columns import refuse
+from tasks.classification.glm.columns import refuse, rows_at
 from tasks.classification.large_claims import cap_large_claims, threshold_for_share
 from tasks.reader import read_table
-from tasks.reader.files import Source
+from tasks.reader.files import Source, source_name
+
+_BLANK = "(blank)"
+_MOST_BLANK = 0.01
 
 
 @dataclass(frozen=True)
@@ -58,19 +61,44 @@ def read_experience(
     kinds = {term.column: Kind.TEXT for term in terms}
     kinds |= {term.column: Kind.NUMBER for term in terms if term.bands or term.continuous}
     kinds |= {name: Kind.NUMBER for name in (*others, *measures.responses) if name}
+    texts = [name for name, kind in kinds.items() if kind is Kind.TEXT]
+    may_be_blank = {*texts, measures.exposure, *measures.responses}
     columns = [
-        Column(name, kind, "", required=name != measures.pure_premium, needs_header=True)
+        Column(name, kind, "", required=name not in may_be_blank, needs_header=True)
         for name, kind in kinds.items()
     ]
     table = read_table(source, columns, column_map)
-    texts = [name for name, kind in kinds.items() if kind is Kind.TEXT]
-    frame = table.frame.astype(dict.fromkeys(texts, "category"))
+    frame, notes = table.frame, [str(finding) for finding in table.findings]
+    try:
+        frame = _with_empty_cells_as_zero(frame, measures)
+        notes += [_blank_level_note(frame, name) for name in texts if frame[name].hasnans]
+    except DataError as error:
+        raise DataError(f"{source_name(source)}: {error}") from None
+    frame = frame.fillna(dict.fromkeys(texts, _BLANK)).astype(dict.fromkeys(texts, "category"))
     if measures.pure_premium:
-        rate, exposure = frame[measures.pure_premium], frame[measures.exposure]
-        blank = (rate.isna() & (exposure != 0)).to_numpy()
-        refuse(frame, blank, measures.pure_premium, "is blank", "Write 0 for none.")
-        frame[measures.loss_column] = rate.fillna(0) * exposure
-    return frame, [str(finding) for finding in table.findings]
+        frame[measures.loss_column] = frame[measures.pure_premium] * frame[measures.exposure]
+    return frame, notes
+
+
+def _with_empty_cells_as_zero(frame: pd.DataFrame, measures: Measures) -> pd.DataFrame:
+    """A table often has a row with nothing in it for a cell that has no business."""
+    names = [measures.exposure, *measures.responses]
+    filled = frame.fillna(dict.fromkeys(names, 0))
+    is_empty = (filled[names] == 0).all(axis=1)
+    for name in names:
+        is_harmless = is_empty if name == measures.exposure else filled[measures.exposure] == 0
+        blank = (frame[name].isna() & ~is_harmless).to_numpy()
+        refuse(frame, blank, name, "is blank", "Fill it in, with 0 for none.")
+    return filled
+
+
+def _blank_level_note(frame: pd.DataFrame, column: str) -> str:
+    """A stray blank is an unknown level. More may be totals, or mean 'as in the row above'."""
+    blank = frame[column].isna().to_numpy()
+    if blank.mean() > _MOST_BLANK:
+        mend = "Fill it in, with a level such as 'unknown' if need be, and remove rows of totals."
+        refuse(frame, blank, column, "is blank", mend)
+    return f"'{column}' is blank in {rows_at(frame, blank)}, taken as the level '{_BLANK}'."
 
 
 def with_claims_capped(

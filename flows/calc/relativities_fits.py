@@ -1,6 +1,7 @@
 """Which model a method's name and the columns given call for, and fitting it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +11,7 @@ from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.models import Estimator, Family, Model, SantMethod, Structure, Term
 from schemas.spec.parse import validate
 from tasks.classification.glm import GlmFit, Tariff, fit_glm
+from tasks.classification.glm.columns import rows_at
 from tasks.classification.sant import equivalent_model, fit_sant
 
 FREQUENCY, SEVERITY, PURE_PREMIUM = "frequency", "severity", "pure premium"
@@ -28,6 +30,14 @@ class Fitted:
     notes: Sequence[str]
 
 
+def method_named(text: str) -> str:
+    for kind in (Family, SantMethod):
+        with suppress(ValueError):
+            return kind(text).value
+    names = [name.value for name in (*Family, *SantMethod)]
+    raise UsageError(f"'{text}' is not a method. {suggestion(text, names)}")
+
+
 def model_for(
     method: str,
     terms: Sequence[str | Term],
@@ -37,10 +47,7 @@ def model_for(
     dispersion: Estimator | None,
 ) -> tuple[Model, list[str]]:
     """The model, and a note if a power was assumed."""
-    names, notes = [*Family, *SantMethod], []
-    if method not in names:
-        raise UsageError(f"'{method}' is not a method. {suggestion(method, map(str, names))}")
-    family = method
+    family, notes = method, []
     if method in list(SantMethod):
         own = equivalent_model(SantMethod(method), ())
         if power is not None or dispersion or structure not in (None, own.structure):
@@ -125,19 +132,28 @@ def _frequency_times_severity(
     frequency = _fit(frame, model, claims, measures.exposure, measures)
     bases = frequency.base_levels
     terms = [t.model_copy(update={"base": bases.get(t.label, t.base)}) for t in model.terms]
+    claimed = frame[(frame[claims] != 0) | (frame[losses] != 0)]
+    costless = (claimed[losses] == 0).to_numpy()
+    family = Family.QUASI_POISSON if costless.any() else Family.GAMMA
     severity = fit_glm(
-        frame[(frame[claims] != 0) | (frame[losses] != 0)],
-        Model(family=Family.GAMMA, terms=tuple(terms), interactions=model.interactions),
+        claimed,
+        Model(family=family, terms=tuple(terms), interactions=model.interactions),
         amount=losses,
         exposure=claims,
         weight=measures.weight,
     )
     notes = [
-        f"The relativities are of pure premium: a {model.family} frequency times a gamma severity. "
-        f"The deviance{' and the offset are' if measures.offset else ' is'} the frequency's.",
+        f"The relativities are of pure premium: a {model.family} frequency times a {family} "
+        f"severity. The deviance{' and the offset are' if measures.offset else ' is'} the "
+        "frequency's.",
         *(f"Frequency: {note}" for note in frequency.notes),
         *(f"Severity: {note}" for note in severity.notes),
     ]
+    if costless.any():
+        notes.append(
+            f"A gamma severity cannot fit the claims without losses in {rows_at(claimed, costless)}"
+            ". They count as claims that cost nothing."
+        )
     tariff = frequency.tariff.times(severity.tariff)
     models = {FREQUENCY: frequency, SEVERITY: severity}
     return Fitted(PURE_PREMIUM, tariff, bases, frequency.deviance, models, notes)

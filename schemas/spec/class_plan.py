@@ -1,32 +1,33 @@
 """The `[class_plan]` table of a filing spec, and the filing that holds a class plan alone."""
 
 from collections.abc import Iterable
-from enum import StrEnum
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from schemas.errors import suggestion
+from schemas.spec.classes import CredibilityMethod
 from schemas.spec.filing import LineSpec
-from schemas.spec.models import Family, Term
+from schemas.spec.models import Family, MethodName, Term
 from schemas.spec.rating_variables import Component, Variable
 from schemas.spec.section import Change, Name, Positive, Reason, Section, Selection, Share, Year
 
 USUAL_FAMILIES = {"frequency": Family.POISSON, "severity": Family.GAMMA, "losses": Family.TWEEDIE}
 # A selection's own keys would be mistaken for the variable in [select.class_plan.NAME.LEVEL].
 _RESERVED = ("base_rate", *Selection.model_fields)
+_STANDARD = 1082
 
 
-class Method(StrEnum):
-    FREQUENCY_SEVERITY = "frequency-severity"
-    PURE_PREMIUM = "pure-premium"
-    LOSS_RATIO = "loss-ratio"
-    ONE_PASS = "one-pass"
-    MARGINAL_TOTALS = "marginal-totals"
-    LEAST_SQUARES = "least-squares"
+class Method(MethodName):
+    FREQUENCY_SEVERITY = "frequency_severity"
+    PURE_PREMIUM = "pure_premium"
+    LOSS_RATIO = "loss_ratio"
+    ONE_PASS = "one_pass"
+    MARGINAL_TOTALS = "marginal_totals"
+    LEAST_SQUARES = "least_squares"
     ADDITIVE = "additive"
-    ONE_WAY_PURE_PREMIUM = "one-way-pure-premium"
-    ONE_WAY_LOSS_RATIO = "one-way-loss-ratio"
+    ONE_WAY_PURE_PREMIUM = "one_way_pure_premium"
+    ONE_WAY_LOSS_RATIO = "one_way_loss_ratio"
 
     @property
     def is_one_way(self) -> bool:
@@ -41,12 +42,25 @@ class Method(StrEnum):
 
 
 class Credibility(Section):
-    """For the one-way methods: credibility is the square root of a level's share of a standard."""
+    """For the one-way methods: the weight of a level's experience against its current rate."""
 
-    standard: Positive = 1082
-    """The volume that is fully credible."""
+    method: CredibilityMethod = "limited_fluctuation"
+    """The square root of a level's share of `standard`; or Bühlmann-Straub, estimated from how
+    losses vary between levels and between the policy rows within them."""
+    standard: Positive = _STANDARD
+    """Under limited fluctuation, the volume that is fully credible."""
     of: Literal["claims", "exposure"] = "claims"
     """What the standard counts."""
+
+    @property
+    def counts_claims(self) -> bool:
+        return self.method == "limited_fluctuation" and self.of == "claims"
+
+    @model_validator(mode="after")
+    def _has_only_settings_of_its_method(self) -> Self:
+        if self.method == "buhlmann_straub" and (self.standard, self.of) != (_STANDARD, "claims"):
+            raise ValueError("Bühlmann-Straub credibility has no standard. Remove standard and of")
+        return self
 
 
 class LargeClaims(Section):
@@ -197,7 +211,7 @@ class ClassPlan(Section):
 
     @property
     def _counts_claims(self) -> bool:
-        by_claims = self.method.is_one_way and self.credibility.of == "claims"
+        by_claims = self.method.is_one_way and self.credibility.counts_claims
         return by_claims or self.method is Method.FREQUENCY_SEVERITY
 
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from schemas.errors import suggestion
 from schemas.spec.section import Section
+from schemas.wording import as_name
 
 
 def _number_as_text(value: object) -> object:
@@ -24,7 +25,16 @@ Estimator: TypeAlias = Literal["likelihood", "moments"]
 Shape: TypeAlias = Literal["linear", "log-linear", "rising", "falling"]
 
 
-class Family(StrEnum):
+class MethodName(StrEnum):
+    """Options use hyphens and specs mostly underscores, so a name is read with either."""
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self | None:
+        wanted = as_name(str(value))
+        return next((member for member in cls if as_name(member) == wanted), None)
+
+
+class Family(MethodName):
     """The count families are named by their variance, since authors number them both ways."""
 
     POISSON = "poisson"
@@ -43,7 +53,7 @@ class Family(StrEnum):
         return self.startswith(("negative-binomial", "generalized-poisson"))
 
 
-class SantMethod(StrEnum):
+class SantMethod(MethodName):
     """The four ways of fitting a table of pure premiums that Sant (1979) compares."""
 
     ONE_PASS = "one-pass"

@@ -19,12 +19,11 @@ from tasks.class_plan.claims import (
     policy_positions,
 )
 from tasks.class_plan.current_rates import CurrentRates, current_rates
-from tasks.class_plan.doubts import refusal
 from tasks.class_plan.experience import Experience
 from tasks.class_plan.in_force import InForce, in_force, rows_in_force
 from tasks.class_plan.levels import lookalike_levels, model_columns, read_levels
 from tasks.classification.glm.columns import Floats, Mask
-from tasks.edits.doubts import Doubt
+from tasks.edits.doubts import Doubt, refusal
 from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData
 

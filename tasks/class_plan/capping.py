@@ -1,14 +1,17 @@
 """The spec's caps, applied to the levels of every variable that they name."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from schemas.errors import SpecError
 from schemas.names import caption
 from schemas.spec.class_plan import Caps
-from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
+from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Worksheet
+from tasks.class_plan.base_rate import rebalanced_base_rate
 from tasks.class_plan.caps import Limits, capped_relativities, joint_adjustments, uncapped_changes
 from tasks.class_plan.current_rates import CurrentRates
 from tasks.class_plan.in_force import InForce
@@ -17,6 +20,11 @@ from tasks.class_plan.level_lines import by_level, level_sheet
 from tasks.class_plan.rating import Relativities, sums_by_level
 from tasks.classification.glm.columns import Floats
 from tasks.workpapers import Workpapers
+
+_CAP_DECIMALS = 4
+_MOST_TRIALS = 25
+_UNSEEN = 1e-7
+"""Unrounded, the levels settle this near their caps."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +35,74 @@ class Capped:
     sheets: list[Worksheet]
 
 
-def read_limits(sheet: Worksheet, caps: Caps, overall: Cell) -> Limits:
+def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 0) -> Limits:
+    """The spec's caps, each drawn in by the `allowance` for rounding."""
+    margin = None
+    if allowance:
+        source = Input.method(allowance, "Enough that no level is rounded past a cap")
+        label = "Allowance for rounding"
+        margin = sheet.figure("allowance", label, Unit.PERCENT, source, decimals=_CAP_DECIMALS)
+
     def cap(key: str, value: float | None) -> Cell | None:
         if value is None:
             return None
         label = f"{key.capitalize()} change allowed for {caps.on}"
-        return sheet.figure(key, label, Unit.CHANGE, Input.spec(value, f"class_plan.caps.{key}"))
+        given = sheet.figure(key, label, Unit.CHANGE, Input.spec(value, f"class_plan.caps.{key}"))
+        if margin is None:
+            return given
+        used = given + margin if key == "lowest" else given - margin
+        label = f"{key.capitalize()} change aimed at"
+        return sheet.figure(f"{key}_aim", label, Unit.CHANGE, used, decimals=_CAP_DECIMALS)
 
     return Limits(overall, cap("lowest", caps.lowest), cap("highest", caps.highest))
+
+
+def rounding_allowance(
+    precision: Precision,
+    subject: Subject,
+    current: CurrentRates,
+    book: InForce,
+    selected: Mapping[str, Line],
+    caps: Caps,
+    overall: Cell,
+) -> float:
+    """How far inside the caps to aim, so that the rounded rates keep every level within them.
+
+    Relativities, the off-balance and the base rate are each rounded, and each moves every level.
+    So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
+    """
+    old, allowance = book.exposure * current.of(book.levels), 0.0
+    for _ in range(_MOST_TRIALS):
+        scrap = Workpapers(precision)
+        limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
+        lines = {name: _copied(scrap, line) for name, line in selected.items()}
+        lines |= cap_levels(scrap, subject, current, book, lines, limits).lines
+        plan, sheet = Relativities.on_lines(lines), scrap.sheet("class_plan.base_rate", "")
+        base_rate = rebalanced_base_rate(sheet, book, current, plan, overall, None)
+        new = book.exposure * base_rate.value * plan.of(book.levels)
+        past = max(_past_caps(book.levels[n], old, new, caps) for n in subject.section.capped)
+        if past < _UNSEEN:
+            return allowance
+        steps = math.ceil(past * 10**_CAP_DECIMALS)
+        allowance = round(allowance + steps / 10**_CAP_DECIMALS, _CAP_DECIMALS)
+    raise SpecError(
+        "class_plan.caps: the rates are rounded too coarsely to hold every level within the caps. "
+        "Round them to more decimals, or widen the caps."
+    )
+
+
+def _copied(scrap: Workpapers, line: Line) -> Line:
+    sheet = scrap.sheet(line.sheet.name, line.sheet.title, line.sheet.keys)
+    return sheet.line(line.name, line.label, line.unit, line.cells, decimals=line.decimals)
+
+
+def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -> float:
+    """How far the worst level's change is past a cap."""
+    before, after = sums_by_level(levels, old), sums_by_level(levels, new)
+    changes = [after[level] / amount - 1 for level, amount in before.items() if amount]
+    above = 0 if caps.highest is None else max(changes) - caps.highest
+    below = 0 if caps.lowest is None else caps.lowest - min(changes)
+    return max(above, below)
 
 
 def cap_levels(

@@ -20,6 +20,7 @@ from tasks.class_plan.experience import Experience
 from tasks.class_plan.rating import sums_by_level
 from tasks.classification.glm import GlmFit, Tariff, fit_glm
 from tasks.classification.glm.columns import Floats
+from tasks.classification.glm.notes import is_adrift
 from tasks.classification.sant import fit_sant
 
 EXPOSURE, CLAIMS, LOSSES, PREMIUM = "Earned exposure", "Claims", "Losses", "Current premium"
@@ -69,7 +70,7 @@ class Modeller:
             return premium * self._fit("Loss ratio", "losses", frame, LOSSES, PREMIUM)
         fit = fit_sant(frame, self.sant_terms, SantMethod(method), amount=LOSSES, exposure=EXPOSURE)
         if fit.glm:
-            self.fits["Pure premium"] = fit.glm
+            self._keep("Pure premium", fit.glm)
         return experience.exposure * self._predict("Pure premium", fit.tariff, frame)
 
     @property
@@ -117,7 +118,7 @@ class Modeller:
             fit = fit_glm(frame[frame[per] > 0], model, amount=amount, exposure=per)
         except DataError as error:
             raise DataError(f"{title} (class_plan.{key}): {error}") from None
-        self.fits[title] = fit
+        self._keep(title, fit)
         if (
             per == CLAIMS
             and (claims := int(frame[per].sum())) < _CLAIMS_A_PARAMETER * fit.parameters
@@ -128,6 +129,15 @@ class Modeller:
                 "of a model, and a column map can join perils."
             )
         return self._predict(title, fit.tariff, frame)
+
+    def _keep(self, title: str, fit: GlmFit) -> None:
+        if is_adrift(fit.balance):
+            raise DataError(
+                f"{title}: the fitted total is {fit.balance:.1%} of the actual, so the model "
+                "follows a few large claims and all but ignores the rest. Cap them with "
+                "class_plan.large_claims, group thin levels, or use another method."
+            )
+        self.fits[title] = fit
 
     def _predict(self, title: str, tariff: Tariff, frame: pd.DataFrame) -> Floats:
         """A level without claims would be free of charge, so it is priced as the base level."""

@@ -11,11 +11,10 @@ from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import Input, RowId
-from tasks.class_plan.doubts import refusal
 from tasks.class_plan.levels import model_columns, read_levels
 from tasks.class_plan.rating import Relativities
 from tasks.classification.glm.columns import Floats
-from tasks.edits.doubts import Doubt
+from tasks.edits.doubts import Doubt, refusal
 from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData
 

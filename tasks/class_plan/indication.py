@@ -10,13 +10,18 @@ from schemas.names import caption
 from schemas.spec.class_plan import ClassPlan, Method
 from schemas.spec.models import Family, Model
 from schemas.wording import listed
-from schemas.worksheet import Content, Input, Line, Unit, Worksheet
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.class_plan.components import EXPOSURE, Modeller
 from tasks.class_plan.current_rates import CurrentRates
 from tasks.class_plan.experience import Experience
 from tasks.class_plan.in_force import TOPIC
+from tasks.class_plan.level_credibility import (
+    estimated_credibility,
+    level_variances,
+    square_root_credibility,
+)
 from tasks.class_plan.level_lines import by_level, level_sheet, summed, totalled
-from tasks.class_plan.one_way import loss_ratio_method, pure_premium_method, square_root_credibility
+from tasks.class_plan.one_way import loss_ratio_method, pure_premium_method
 from tasks.class_plan.rating import ByLevel, Relativities, sums_by_level
 from tasks.classification.glm import GlmFit, fit_glm
 from tasks.classification.glm.columns import Floats
@@ -89,37 +94,63 @@ def base_levels(
 def indicate_relativities(papers: Workpapers, subject: Subject) -> Indication:
     if not subject.section.method.is_one_way:
         return _by_models(papers, subject)
-    credibility = subject.section.credibility
-    sheet = papers.sheet("class_plan.credibility", "Standard for full credibility")
-    source = Input.spec(credibility.standard, "class_plan.credibility.standard")
-    sheet.figure("standard", f"Fully credible {credibility.of}", Unit.COUNT, source)
-    lines = {name: _one_way(papers, subject, name, sheet) for name in subject.section.charged}
-    tables = {name: line.cells for name, line in lines.items()}
-    return Indication(tables, sheets=[sheet, *(line.sheet for line in lines.values())])
+    credibility, standard = subject.section.credibility, None
+    sheets: list[Worksheet] = []
+    if credibility.method == "limited_fluctuation":
+        sheets.append(papers.sheet("class_plan.credibility", "Standard for full credibility"))
+        source = Input.spec(credibility.standard, "class_plan.credibility.standard")
+        label = f"Fully credible {credibility.of}"
+        standard = sheets[0].figure("standard", label, Unit.COUNT, source)
+    tables = {}
+    for name in subject.section.charged:
+        line, basis = _one_way(papers, subject, name, standard)
+        tables[name] = line.cells
+        sheets += [line.sheet, *basis]
+    return Indication(tables, sheets=sheets)
 
 
-def _one_way(papers: Workpapers, subject: Subject, name: str, standard: Worksheet) -> Line:
+def _one_way(
+    papers: Workpapers, subject: Subject, name: str, standard: Cell | None
+) -> tuple[Line, list[Worksheet]]:
+    """Without a `standard`, credibility is estimated, on a worksheet that is returned too."""
     section, experience, current = subject.section, subject.experience, subject.current
     levels = experience.levels[name]
     by_loss_ratio = section.method is Method.ONE_WAY_LOSS_RATIO
     title = f"{caption(name)}: {'loss ratio' if by_loss_ratio else 'pure premium'} method"
     sheet = level_sheet(papers, f"one_way.{name}", title, levels)
-    of_claims = section.credibility.of == "claims"
     lines = {
         key: summed(sheet, key, levels, experience)
         for key in ("exposure", "claims", "losses")
-        if key != "claims" or of_claims
+        if key != "claims" or section.credibility.counts_claims
     }
-    relativities = by_level(sheet, "current", "Current", subject.current_or_flat(name).get)
-    volume = lines[section.credibility.of]
-    credibility = square_root_credibility(volume, standard.lines["standard"][""])
+    table = subject.current_or_flat(name)
+    relativities = by_level(sheet, "current", "Current", table.get)
+    premium = None
+    if by_loss_ratio and current:
+        weights = experience.exposure * current.of(experience.levels)
+        sources = {k: current.rerated(v) for k, v in sums_by_level(levels, weights).items()}
+        premium = totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
+    else:
+        weights = experience.exposure * Relativities({name: table}).of(experience.levels)
+    basis = []
+    if standard:
+        credibility = square_root_credibility(lines[section.credibility.of], standard)
+    else:
+        title = f"{caption(name)}: Bühlmann-Straub credibility"
+        basis.append(papers.sheet(f"class_plan.credibility.{name}", title))
+        weight = premium or _at_current(lines["exposure"], relativities)
+        variances = level_variances(levels, experience.losses, weights)
+        credibility = estimated_credibility(basis[0], weight, variances)
     rest = (lines["losses"], relativities, credibility, subject.bases[name])
-    if not (by_loss_ratio and current):
-        return pure_premium_method(lines["exposure"], *rest)
-    amounts = sums_by_level(levels, experience.exposure * current.of(experience.levels))
-    sources = {level: current.rerated(amount) for level, amount in amounts.items()}
-    premium = totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
-    return loss_ratio_method(premium, *rest)
+    if premium:
+        return loss_ratio_method(premium, *rest), basis
+    return pure_premium_method(lines["exposure"], *rest), basis
+
+
+def _at_current(exposure: Line, current: Line) -> Line:
+    """Losses are measured against this, so that what the current plan explains is not variance."""
+    amounts = {cell.key: exposure[cell.key] * cell for cell in current}
+    return totalled(exposure.sheet, "weight", "Exposure times current", Unit.COUNT, amounts, 2)
 
 
 def _by_models(papers: Workpapers, subject: Subject) -> Indication:

@@ -10,10 +10,9 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
 from schemas.spec.models import Term
 from schemas.wording import counted, listed
-from tasks.class_plan.doubts import refusal
 from tasks.class_plan.rating import TOTAL, ByLevel
 from tasks.classification.glm import levels_of
-from tasks.edits.doubts import Doubt
+from tasks.edits.doubts import Doubt, refusal
 from warehouse.state_data import StateData
 
 _OWN = ("policy", "year", "row_id")

@@ -4,7 +4,7 @@ Each variable is taken alone, so the pure premium method counts twice whatever t
 The loss ratio method corrects for that as far as the current relativities are right.
 """
 
-from schemas.worksheet import Cell, Line, Unit
+from schemas.worksheet import Line, Unit
 from tasks.class_plan.level_lines import (
     RELATIVITY_DECIMALS,
     by_level,
@@ -12,18 +12,7 @@ from tasks.class_plan.level_lines import (
     weighted_average,
 )
 from tasks.class_plan.rating import TOTAL
-from tasks.credibility.limited_fluctuation import credibility_weighted, partial_credibility
-
-
-def square_root_credibility(volume: Line, standard: Cell) -> Line:
-    """Z = min(1, √(volume / standard)), for each level."""
-    return volume.sheet.line(
-        "credibility",
-        "Credibility",
-        Unit.FACTOR,
-        lambda key: None if key == TOTAL else partial_credibility(volume[key], standard),
-        decimals=2,
-    )
+from tasks.credibility.limited_fluctuation import credibility_weighted
 
 
 def pure_premium_method(

@@ -10,7 +10,7 @@ from schemas.errors import DataError
 from schemas.report import Block
 from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.class_plan.base_rate import AverageRate, change_to, new_base_rate, rebalanced_base_rate
-from tasks.class_plan.capping import Capped, cap_levels, read_limits
+from tasks.class_plan.capping import Capped, cap_levels, read_limits, rounding_allowance
 from tasks.class_plan.current_rates import CurrentRates
 from tasks.class_plan.dislocation import (
     Impact,
@@ -76,16 +76,18 @@ def _revised(
     sheets: list[Worksheet],
 ) -> ProposedRates:
     section, capped, policy_caps = subject.section, Capped({}, []), None
-    if section.caps:
+    if caps := section.caps:
         sheets = [*sheets, papers.sheet("class_plan.caps", "Caps")]
-        limits = read_limits(sheets[-1], section.caps, change)
-        if section.caps.on == "policies":
-            policy_caps = limits
+        if caps.on == "policies":
+            policy_caps = read_limits(sheets[-1], caps, change)
         else:
             sheets[-1].notes.append(
-                "Factors are rounded, so a capped level may end a few hundredths of a point to "
-                "either side of its cap. A single policy may change by more."
+                "The caps hold each level's average change. A single policy may change by more."
             )
+            allowance = rounding_allowance(
+                papers.precision, subject, current, book, selected, caps, change
+            )
+            limits = read_limits(sheets[-1], caps, change, allowance)
             capped = cap_levels(papers, subject, current, book, selected, limits)
     lines = {**selected, **capped.lines}
     plan = Relativities.on_lines(lines, section.max_rule)

@@ -12,13 +12,14 @@ from tasks.class_plan import pages, support
 from tasks.class_plan.base_rate import AverageRate
 from tasks.class_plan.book import Book, open_book
 from tasks.class_plan.dislocation import Impact
-from tasks.class_plan.doubts import ROWS_FILE, rows_csv
+from tasks.class_plan.doubtful_rows import ROWS_FILE, rows_csv
+from tasks.class_plan.in_force import TOPIC
 from tasks.class_plan.indication import Indication, Subject, base_levels, indicate_relativities
 from tasks.class_plan.large_claims import with_claims_capped
 from tasks.class_plan.proposal import ProposedRates, propose_rates
 from tasks.class_plan.selection import relativity_chart, select_relativities
 from tasks.class_plan.validation import Holdout, consistency, holdout_test, indicated_plan, subsidy
-from tasks.contribution import Contribution
+from tasks.contribution import Contribution, RateImpact
 from tasks.edits.doubts import Doubt
 from tasks.workpapers import Workpapers
 from warehouse.state_data import StateData
@@ -89,6 +90,8 @@ def plan_book(
     contribution = Contribution(
         exhibits=[exhibit for exhibit in exhibits if exhibit.blocks],
         sentences=[" ".join(_sentences(section, rates))],
+        methods={TOPIC: _method(section, rates)},
+        impact=_rate_impact(rates.impact) if rates.impact else None,
         summary={"class_plan": _summary(section, rates, holdout)},
         attachments=attachments,
     )
@@ -133,6 +136,35 @@ def _sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str]:
             f"{dollars(impact.current_premium.value)} of premium), changes run from {least} to "
             f"{most}."
         )
+
+
+def _method(section: ClassPlan, rates: ProposedRates) -> str:
+    text = "The relativities stay as they are."
+    if section.used_as("rate"):
+        text = f"Relativities are indicated by {support.METHOD_WORDS[section.method]}."
+        if not section.method.is_one_way:
+            text += " The variables charged for are then fitted to each policy's expected losses."
+    if section.large_claims:
+        text += " Large claims are capped first, and their excess is spread back."
+    if rates.impact is None:
+        return f"{text} The base rate is the proposed average rate over the average relativity."
+    return (
+        f"{text} Each policy in force is rerated, and the base rate is set so that together they "
+        f"take the overall change{', within the caps' if section.caps else ''}."
+    )
+
+
+def _rate_impact(impact: Impact) -> RateImpact:
+    return RateImpact(
+        basis="Premium and changes come from rerating each policy in force in the class plan's "
+        "data, at the current and the proposed rates.",
+        change=impact.change,
+        written_premium=impact.current_premium,
+        premium_change=impact.premium_change,
+        policyholders_affected=impact.affected,
+        maximum_change=impact.largest,
+        minimum_change=impact.smallest,
+    )
 
 
 def _summary(

@@ -165,6 +165,11 @@ def _method(subject: Subject) -> list[str]:
     section = subject.section
     opening = f"Relativities are indicated by {METHOD_WORDS[section.method]}."
     if section.method.is_one_way:
+        if section.credibility.method == "buhlmann_straub":
+            opening += (
+                " Credibility is Bühlmann-Straub's, with each policy row as one observation of its "
+                "level's losses against the current rates."
+            )
         return [
             f"{opening} Each variable is taken alone, so what two variables share can be counted "
             "twice. The complement of credibility is the current relativity, which is 1 for a "

@@ -104,10 +104,12 @@ def class_prices(
         excess_ratios=context.data[EXCESS_RATIOS],
         loading=loading,
     )
+    borne = "the weight of each year" if prices.targets else f"the level of the {noun}s"
     papers.disclose(
         TOPIC,
         "Unless selected, class losses take the statewide policy year factors for paid plus case "
-        "development, benefits and trend, the same for every class.",
+        "development, benefits and trend, the same for every class. That development is not "
+        f"adjusted to the class losses' own limit, or lack of one, which bears on {borne}.",
     )
     contribution = Contribution(
         exhibits=[

@@ -34,13 +34,19 @@ def estimate_variances(groups: Mapping[str, Sequence[Observation]]) -> Variances
             raise DataError(f"Group {name} has a negative weight. Correct it.")
     observed = [kept for group in groups.values() if (kept := [o for o in group if o.weight > 0])]
     freedom = sum(len(group) - 1 for group in observed)
-    if len(observed) < 2 or not freedom:
+    return variances_of_means(
+        [*map(_pooled, observed)], math.fsum(map(_squares, observed)), freedom
+    )
+
+
+def variances_of_means(means: Sequence[Observation], squares: float, freedom: int) -> Variances:
+    """From each group's mean and weight, and the weighted squares about those means."""
+    if len(means) < 2 or not freedom:
         raise DataError(
             "Bühlmann-Straub credibility needs two groups or more with exposure, and a group "
             "with two periods or more. Give more data, or use limited fluctuation credibility."
         )
-    means = [_pooled(group) for group in observed]
-    within = math.fsum(map(_squares, observed)) / freedom
+    within = squares / freedom
     weight = _pooled(means).weight
     spread = weight - math.fsum(mean.weight**2 for mean in means) / weight
     return Variances(within, (_squares(means) - (len(means) - 1) * within) / spread)

@@ -3,7 +3,7 @@
 import hashlib
 from base64 import b32encode
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schemas.datasets import Dataset
 from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
@@ -66,7 +66,23 @@ def review_doubts(context: Context[LineSpec], doubts: Iterable[Doubt]) -> Contri
     return Contribution(exhibits=[Exhibit("Data quality", blocks)], findings=findings)
 
 
+def refusal(doubts: Iterable[Doubt], data: StateData) -> FindingsError:
+    """For faults after which nothing can be calculated, so that they cannot wait for the review."""
+    return FindingsError([replace(_placed(d, data), severity=Severity.ERROR) for d in doubts])
+
+
 def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, str]) -> Finding:
+    finding = replace(_placed(doubt, data), state=spec.state)
+    if doubt.severity is not Severity.QUESTION:
+        return finding
+    # Users' specs hold ids made from this text: a change here would orphan their answers.
+    identity = "\x1f".join([spec.line, doubt.edit, doubt.dataset.name, doubt.message])
+    key = f"{spec.state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
+    status = Status.EXPLAINED if key in answers else Status.OPEN
+    return replace(finding, id=key, status=status, resolution=answers.get(key))
+
+
+def _placed(doubt: Doubt, data: StateData) -> Finding:
     file, sheet, row, message = "", None, None, doubt.message
     if row_ids := sorted(map(int, doubt.row_ids)):
         file, sheet, row = data.place(row_ids[0])
@@ -76,12 +92,6 @@ def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, s
             elsewhere = len(row_ids) - len(rows)
             message += f" Rows {spans(rows)}"
             message += f", and {counted(elsewhere, 'row')} of other files." if elsewhere else "."
-    key = status = None
-    if doubt.severity is Severity.QUESTION:
-        # Users' specs hold ids made from this text: a change here would orphan their answers.
-        identity = "\x1f".join([spec.line, doubt.edit, doubt.dataset.name, doubt.message])
-        key = f"{spec.state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
-        status = Status.EXPLAINED if key in answers else Status.OPEN
     return Finding(
         edit=doubt.edit,
         severity=doubt.severity,
@@ -93,10 +103,6 @@ def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, s
         column=doubt.column,
         dollars=doubt.dollars,
         dataset=doubt.dataset.name,
-        state=spec.state,
-        id=key,
-        status=status,
-        resolution=answers.get(key or ""),
     )
 
 

@@ -136,7 +136,7 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     project, spec = auto_book(tmp_path, 600)
     path = project.spec_path("IA", 2027)
     path.parent.mkdir(parents=True)
-    settings = '[class_plan]\nmethod = "pure-premium"\ncaps = { highest = 0.12 }\n'
+    settings = '[class_plan]\nmethod = "pure_premium"\ncaps = { highest = 0.12 }\n'
     path.write_text(HEAD + CHANGE + settings + spec)
 
     run = cli("run", "--state", "IA", "--project", tmp_path, "--json").json
@@ -159,7 +159,7 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     assert summary["impact"]["smallest"] == round(changes.min(), 5)
     for name in ("age", "territory", "vehicle"):
         sums = pd.DataFrame(rates).groupby(rows[name].to_numpy()).sum()
-        assert (sums[1] / sums[0]).max() < 1.12 + 3e-4  # factors are rounded to four decimals
+        assert (sums[1] / sums[0]).max() <= 1.12
 
     assert cli("file", run["run_id"], "--project", tmp_path).status == 0
     assert cli("roll-forward", "--project", tmp_path).status == 0

@@ -131,7 +131,7 @@ def relativities(
     )
     finish(result, out)
     if as_json:
-        print_json({"method": method, **_as_json(result)})
+        print_json(_as_json(result))
     else:
         _print_listings(result)
 
@@ -192,7 +192,7 @@ def _smoothing(text: str) -> "Smoothing":
 
 
 def _as_json(result: "Relativities") -> dict[str, object]:
-    names = ("measure", "structure", "base", "base_levels", "relativities", "deviance")
+    names = ("method", "measure", "structure", "base", "base_levels", "relativities", "deviance")
     shown: dict[str, object] = {name: getattr(result, name) for name in names}
     shown["models"] = {
         name: _model_json(fit, result.tests.get(name)) for name, fit in result.models.items()

@@ -14,19 +14,17 @@ from tasks.classification.glm.layout import Slot, Status
 from tasks.classification.glm.observations import Roles
 
 _PREMIUM = re.compile(r"prem(?!ise)|\b(ep|wp|gep|gwp|nep|nwp|dep|dwp|olep)\b")
+_EXPOSURE = re.compile(r"expos|payroll|year|month|hour|insured|unit|polic")
 _MISSING = re.compile(r"na|n/a|nan|null|#[a-z/0]+[!?]|#n/a")
 _LOSS_RATIO = re.compile(r"loss ?ratio|\b(lr|ulr|elr)\b")
+_ADRIFT = 2
 
 
 def loss_ratio_notes(roles: Roles) -> Iterator[str]:
-    """Werner and Guven's (2007) warning. Only the columns' names can give a loss ratio away."""
-
-    def words(column: str) -> str:
-        return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", column).lower()
-
-    if _PREMIUM.search(words(roles.exposure)):
+    """Werner and Guven's (2007) warning, where the columns' names give a loss ratio away."""
+    if _PREMIUM.search(_words(roles.exposure)):
         sign = f"'{roles.exposure}' looks like premium"
-    elif _LOSS_RATIO.search(words(roles.amount)):
+    elif _LOSS_RATIO.search(_words(roles.amount)):
         sign = f"'{roles.amount}' looks like a loss ratio"
     else:
         return
@@ -35,6 +33,21 @@ def loss_ratio_notes(roles: Roles) -> Iterator[str]:
         "ones, not relativities to charge; they hold only if every row's premium was rerated at "
         "current rates, and lapse when rates change. Prefer frequency and severity per exposure."
     )
+
+
+def unnamed_premium_notes(roles: Roles, ratio: float) -> Iterator[str]:
+    """Where the names say nothing, `ratio`, of all losses to all exposure, may look like one."""
+    is_named = _EXPOSURE.search(_words(roles.exposure)) or any(loss_ratio_notes(roles))
+    if not is_named and 0.3 <= ratio <= 1.5:
+        yield (
+            f"Losses are {ratio:.0%} of '{roles.exposure}', much as they would be of premium. If "
+            "it is premium, this is a model of loss ratios, whose relativities are changes to the "
+            "current ones and not relativities to charge."
+        )
+
+
+def _words(column: str) -> str:
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", column).lower()
 
 
 def level_notes(
@@ -97,8 +110,19 @@ def overdispersion_notes(pearson: float, degrees_of_freedom: int) -> Iterator[st
         )
 
 
+def is_adrift(balance: float | None) -> bool:
+    """Whether the fitted total is so far from the actual that the relativities mean nothing."""
+    return balance is not None and not 1 / _ADRIFT < balance < _ADRIFT
+
+
 def balance_notes(balance: float | None) -> Iterator[str]:
-    if balance is not None and abs(balance - 1) > 0.01:
+    if is_adrift(balance):
+        yield (
+            f"Do not use these relativities: the fitted total is {balance:.1%} of the actual, so "
+            "the fit follows a few large amounts and all but ignores the rest. Cap large claims, "
+            "group thin levels, or fit by marginal totals."
+        )
+    elif balance is not None and abs(balance - 1) > 0.01:
         yield (
             f"The fitted total is {balance:.1%} of the actual, since this family does not balance "
             "the two. Rebalance the base rate before use. If the gap is wide, a few large claims "

@@ -49,11 +49,11 @@ def test_every_method_is_reachable(calc, method):
     ("options", "measure", "expected"),
     [
         ("--claims claims", "frequency", (0.1, 2, 3)),
-        ("--losses losses", "pure premium", (100, 3, 3)),
-        ("--losses losses --method least-squares", "pure premium", (100, 3, 3)),
-        ("--claims claims --losses losses", "pure premium", (100, 3, 3)),
+        ("--losses losses", "pure_premium", (100, 3, 3)),
+        ("--losses losses --method least-squares", "pure_premium", (100, 3, 3)),
+        ("--claims claims --losses losses", "pure_premium", (100, 3, 3)),
         ("--claims claims --losses losses --method gamma", "severity", (1000, 1.5, 1)),
-        ("--claims claims --losses losses --method tweedie", "pure premium", (100, 3, 3)),
+        ("--claims claims --losses losses --method tweedie", "pure_premium", (100, 3, 3)),
         ("--claims claims --base zone=02", "frequency", (0.2, 1, 3)),
         ("--claims claims --center", "frequency", (0.3, 4 / 3, 1.5)),
     ],
@@ -69,9 +69,36 @@ def test_a_pure_premium_may_be_blank_without_exposure(calc):
     outcome = calc("--json --pure-premium", BOOK + "03,20,0,0,0,,1,1\n", "pure premium")
     assert figures(outcome) == pytest.approx((100, 3, 3))
     assert "zone has no exposure at '03'" in outcome.err
-    assert outcome.json["models"]["pure premium"]["family"] == "quasi-poisson"
+    assert outcome.json["models"]["pure_premium"]["family"] == "quasi-poisson"
     outcome = calc("--pure-premium", BOOK + "03,20,5,0,0,,1,1\n", "pure premium")
     assert outcome.status == 1 and "'pure premium' is blank in row 6" in outcome.err
+
+
+def test_an_empty_cell_may_be_left_blank_but_not_one_with_claims(calc):
+    outcome = calc("--claims claims --json", BOOK + "03,20,,,,,,\n03,40,0,,,,,\n")
+    assert figures(outcome) == pytest.approx((0.1, 2, 3))
+    outcome = calc("--claims claims", BOOK + "03,20,,4,,,,\n")
+    assert outcome.status == 1 and "book.csv: The column 'cars' is blank in row 6" in outcome.err
+
+
+def test_a_stray_blank_is_a_level_and_many_are_refused(calc):
+    outcome = calc("--claims claims --json", BOOK + "01,40,10,1,,,,\n" * 99 + ",40,10,5,,,,\n")
+    assert outcome.json["relativities"]["zone"]["(blank)"] == pytest.approx(5)
+    assert "'zone' is blank in row 105" in outcome.err
+    outcome = calc("--claims claims", BOOK + ",40,10,5,,,,\n")
+    assert outcome.status == 1 and "'zone' is blank in row 6" in outcome.err
+
+
+def test_claims_that_cost_nothing_lower_the_severity(calc):
+    head, *rows = BOOK.splitlines(keepends=True)
+    costless = [",".join([*row.split(",")[:4], "0,,,\n"]) for row in rows]
+    outcome = calc("--claims claims --losses losses --json", "".join([head, *rows, *costless]))
+    assert figures(outcome) == pytest.approx((50, 3, 3))
+    assert "claims without losses in rows 6-9" in outcome.err
+
+
+def test_a_method_is_read_however_it_is_spelt(calc):
+    assert calc("--claims claims --method Least_Squares --json").json["method"] == "least-squares"
 
 
 def test_a_level_without_claims_has_no_severity(calc):
@@ -102,7 +129,7 @@ def test_capping_spreads_the_excess_by_sum_insured(calc):
     """Zone 02 loses 500 on each of 70 claims. The 35,000 goes 11 to 6, as value times cars does."""
     options = "--claims claims --losses losses --method marginal-totals --cap 1000 --json"
     found = calc(f"{options} --sum-insured value").json
-    estimates = found["models"]["pure premium"]["estimates"]
+    estimates = found["models"]["pure_premium"]["estimates"]
     zones = [each["amount"] for each in estimates if each["term"] == "zone"]
     assert zones == pytest.approx([130_000 + 35_000 * 11 / 17, 70_000 + 35_000 * 6 / 17])
     assert figures(calc(options)) == pytest.approx((100 * 235 / 200, 2, 3))
@@ -131,6 +158,17 @@ def test_the_comparison_and_the_one_pass_method(calc):
 
 def test_loss_ratios_are_warned_of(calc):
     assert "model of loss ratios" in calc("--losses losses --exposure premium").err
+    unnamed = "zone,age,cars,losses\n01,40,1000,600\n02,40,1000,700\n"
+    assert "Losses are 65% of 'cars'" in calc("--losses losses", unnamed).err
+    assert "loss ratios" not in calc("--losses losses").err
+
+
+def test_a_fit_that_ignores_most_of_the_losses_is_marked_as_useless(calc):
+    """The losses lie on the diagonal, and a product can follow only the largest of them."""
+    rows = [f"{z},{a},1,{1000 * (z == a)}\n" for z in range(1, 6) for a in range(1, 6)]
+    rows = [row.replace(",0\n", ",10\n") for row in rows[1:]]
+    text = "".join(["zone,age,cars,losses\n1,1,1,2500\n", *rows])
+    assert "Do not use these" in calc("--losses losses --method least-squares", text).err
 
 
 def test_the_table_and_the_exhibit(calc, tmp_path):

@@ -1,5 +1,6 @@
 """Small books, whose answers can be worked by hand."""
 
+import numpy as np
 import pytest
 
 from schemas.errors import DataError, SpecError
@@ -62,17 +63,17 @@ def proposed(filing):
 
 @pytest.mark.parametrize(
     "method",
-    ["frequency-severity", "pure-premium", "loss-ratio", "marginal-totals", "least-squares"],
+    ["frequency_severity", "pure_premium", "loss_ratio", "marginal_totals", "least-squares"],
 )
 def test_every_multiplicative_model_finds_an_exact_table(book, method):
     filing = filed(book, CHANGE, SPEC, f'class_plan.method = "{method}"')
     assert proposed(filing) == (2, 1.5)
-    assert ("model of loss ratios" in disclosures(filing)) == (method == "loss-ratio")
+    assert ("model of loss ratios" in disclosures(filing)) == (method == "loss_ratio")
 
 
 def test_one_way_relativities_count_the_shared_risk_twice(book):
     young, city = (8000 / 30) / (7500 / 70), (7500 / 30) / (8000 / 70)
-    settings = 'method = "one-way-pure-premium"\ncredibility = { standard = 1 }'
+    settings = 'method = "one_way_pure_premium"\ncredibility = { standard = 1 }'
     filing = filed(book, CHANGE, SPEC, f"[class_plan]\n{settings}")
     assert proposed(filing) == pytest.approx((young, city), abs=3e-4)
     assert figures(filing, "relativities.age.one_way")["young"] == round(young, 4)
@@ -86,11 +87,24 @@ def test_one_pass_balances_age_against_the_one_way_relativities_of_area(book):
 
 
 def test_the_loss_ratio_method_moves_current_relativities_by_their_credibility(book):
-    settings = 'method = "one-way-loss-ratio"\ncredibility = { standard = 64 }'
+    settings = 'method = "one_way_loss_ratio"\ncredibility = { standard = 64 }'
     filing = filed(book, CHANGE, SPEC, f"[class_plan]\n{settings}", "rounding.enabled = false")
     overall = 15500 / 24600
     young = 1.5 * (1 + (16 / 64) ** 0.5 * (8000 / 10200 / overall - 1))
     old = 1 + (15 / 64) ** 0.5 * (7500 / 14400 / overall - 1)
+    assert proposed(filing)[0] == pytest.approx(young / old)
+
+
+def test_buhlmann_straub_weighs_levels_against_their_current_relativities(book):
+    settings = 'method = "one_way_pure_premium"\ncredibility.method = "buhlmann_straub"'
+    filing = filed(book, CHANGE, SPEC, f"[class_plan]\n{settings}", "rounding.enabled = false")
+    # At the current relativities the old have rows of weight 60 and 10, and the young 15 and 30.
+    within = (60 * 10 / 70 * (150 - 100) ** 2 + 15 * 30 / 45 * (200 - 400 / 3) ** 2) / 2
+    harmonic = 70 * 45 / 115
+    between = (harmonic * (8000 / 45 - 7500 / 70) ** 2 - within) / (2 * harmonic)
+    z_old, z_young = (weight / (weight + within / between) for weight in (70, 45))
+    old = z_old * 7500 / 70 / 155 + (1 - z_old) / 1.15
+    young = z_young * 8000 / 30 / 155 + (1 - z_young) * 1.5 / 1.15
     assert proposed(filing)[0] == pytest.approx(young / old)
 
 
@@ -102,6 +116,7 @@ def test_the_base_rate_is_off_balanced_and_each_policy_rerated(book):
     assert plan.impact.smallest.value == round(166.65 / 200 - 1, 5)
     assert plan.impact.largest.value == round(166.65 * 3 / 360 - 1, 5)
     assert (plan.impact.policyholders.value, plan.impact.affected.value) == (4, 4)
+    assert plan.contribution.impact.premium_change.value == round(166.65 * 155 - 24600)
 
 
 def test_subsidy_is_current_over_indicated_premium_at_one_level(book):
@@ -145,6 +160,18 @@ def test_caps_hold_the_levels_of_correlated_variables_at_once(book):
     age, area = (figures(filing, f"relativities.{v}.premium_change") for v in ("age", "area"))
     assert (age["young"], area["city"]) == pytest.approx((0.15, 0.15), abs=1e-7)
     assert filing.draft.plan.impact.change.value == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(("lowest", "highest"), [(-0.5, 0.15), (-0.5, 0.12), (0.02, 0.3)])
+def test_rounding_takes_no_level_past_its_cap(book, lowest, highest):
+    caps = f"class_plan.caps = {{ lowest = {lowest}, highest = {highest} }}"
+    filing = filed(book, CHANGE, SPEC, caps)
+    young, city = proposed(filing)
+    new = filing.draft.plan.base_rate.value * np.array([[60, 10 * city], [10, 20 * city]])
+    new[1] *= young
+    old = np.array([[12_000, 2400], [3000, 7200]])
+    changes = np.concatenate([new.sum(axis) / old.sum(axis) - 1 for axis in (0, 1)])
+    assert 0 <= min(changes.min() - lowest, highest - changes.max()) < 3e-4
 
 
 def test_a_floor_on_the_base_level_is_met_through_the_base_rate(book):
@@ -260,6 +287,7 @@ def test_text_in_a_banded_column_is_named_by_file_and_row(new_book):
     ("setting", "message"),
     [
         ("credibility.standard = 500", "credibility is for the one-way methods"),
+        ('credibility = { method = "buhlmann_straub", of = "exposure" }', "has no standard"),
         ('losses.family = "gamma"', "has no losses model"),
         ('severity.leave_out = ["aera"]', "Did you mean 'area'"),
         ('frequency.interactions = [["age", "sex"]]', "'sex' in the interaction"),
