@@ -19,6 +19,20 @@ COMPONENT = Column(
     required=False,
     synonyms=("loss type",),
 )
+SERIES = Column(
+    "series",
+    Kind.CODE,
+    "What a row holds, in a triangle with ages or valuations across the page",
+    required=False,
+    synonyms=("measure",),
+    codes={
+        "paid": ("paid loss", "paid losses"),
+        "reported": ("reported loss", "reported losses", "case incurred"),
+        "paid_alae": ("paid dcce",),
+        "reported_alae": ("reported dcce",),
+        "claims": ("claim count", "claim counts"),
+    },
+)
 _CALENDAR_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
 _YEAR = Column(
     "year",
@@ -80,12 +94,14 @@ COMPANY_LOSSES = Dataset(
     name="company_losses",
     title="Loss triangles",
     description="Cumulative losses, allocated expense and claims, a row for each year at each "
-    "valuation or age. Leave out catastrophes and excess losses that the filing loads for.",
+    "valuation or age, or with those across the page. Leave out catastrophes and excess losses "
+    "that the filing loads for.",
     columns=(
         STATE,
         LINE,
         COVERAGE,
         COMPONENT,
+        SERIES,
         _YEAR,
         replace(VALUATION, required=False),
         replace(_AGE, required=False),
@@ -99,8 +115,8 @@ COMPANY_LOSSES = Dataset(
         _money("reported_alae", "The same with case reserves", "reported dcce"),
         _number("claims", "Reported claims", "reported claims", "claim count", "claim counts"),
     ),
-    key=("state", "line", "coverage", "component", "year", "valuation", "age_months"),
-    submission=("state", "line", "coverage", "component", "valuation"),
+    key=("state", "line", "coverage", "component", "series", "year", "valuation", "age_months"),
+    submission=("state", "line", "coverage", "component", "series", "valuation"),
     alternatives=(("valuation",), ("age_months",)),
 )
 

@@ -43,11 +43,12 @@ class Credibility(ByCoverage):
     volume: Literal["claims", "ultimate_claims", "exposure"] = "claims"
     """What is counted over the experience years: reported or developed claims, or exposure."""
     standard: Positive | None = None
-    """The volume for full credibility; if unset, the claims that the next three keys give."""
+    """The volume for full credibility; if unset, the claims that `probability`, `tolerance` and
+    `severity_cv` give, which by default are 1,082."""
     probability: Probability = 0.9
     """The chance that fully credible experience is within `tolerance` of its mean."""
     tolerance: Probability = 0.05
-    """That tolerance. The defaults give 1,082 claims."""
+    """That tolerance, as a share of the mean."""
     severity_cv: Positive | None = None
     """The coefficient of variation of a claim's size, for a standard on the pure premium."""
     prior_indicated: Change | None = None

@@ -12,6 +12,8 @@ from schemas.spec.ultimates import UltimateMethods
 
 Age = Annotated[int, Field(ge=1)]
 Amount = Annotated[float, Field(ge=0, strict=True)]
+LossRatio = Annotated[float, Field(gt=0, le=5, strict=True)]
+_FIRST_YEAR = 1900
 
 
 class Series(StrEnum):
@@ -50,18 +52,32 @@ class GivenDevelopment(_ForTriangles):
     """What it is for; the losses if unset."""
     link_ratios: dict[Age, Positive] = Field(default_factory=dict)
     """Age in months to the ratio from there to the next age given. The last is to ultimate."""
-    to_ultimate: dict[YearKey, Positive] = Field(default_factory=dict)
-    """Year to the factor that takes its latest amount to ultimate."""
+    to_ultimate: dict[Age, Positive] = Field(default_factory=dict)
+    """Age in months, or year, to the factor that takes its amount to ultimate."""
     ultimates: dict[YearKey, Amount] = Field(default_factory=dict)
     """Year to its ultimate amount."""
+
+    @property
+    def is_by_year(self) -> bool:
+        """Whether the keys of `to_ultimate` are years, not ages."""
+        return any(key >= _FIRST_YEAR for key in self.to_ultimate)
 
     @model_validator(mode="after")
     def _is_given_once(self) -> Self:
         if sum(map(bool, (self.link_ratios, self.to_ultimate, self.ultimates))) != 1:
             raise ValueError("give one of `link_ratios`, `to_ultimate` and `ultimates`")
+        if self.is_by_year and min(self.to_ultimate) < _FIRST_YEAR:
+            raise ValueError("`to_ultimate` mixes ages and years. Use one or the other")
         if self.ultimates and self.series in (Series.PAID, Series.REPORTED):
             raise ValueError("ultimate losses are neither paid nor reported. Remove `series`")
         return self
+
+
+class ExpectedLosses(_ForTriangles):
+    """Bornhuetter-Ferguson's expected losses, in place of one on-level ratio for all the years."""
+
+    loss_ratios: Annotated[dict[YearKey, LossRatio], Field(min_length=1)]
+    """Year to its expected ratio of losses to premium as it was earned. Neither is trended."""
 
 
 class CompanyDevelopment(Averaging, ByCoverage):
@@ -81,6 +97,7 @@ class CompanyDevelopment(Averaging, ByCoverage):
     peers: PeerWeighting = PeerWeighting()
     exclusions: tuple[LinkExclusion, ...] = ()
     given: tuple[GivenDevelopment, ...] = ()
+    expected: tuple[ExpectedLosses, ...] = ()
 
     def check(self) -> None:
         if self.tail == "none":

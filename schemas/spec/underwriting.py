@@ -8,7 +8,8 @@ from schemas.spec.section import Count, Name, Reason, Section, Share, Year
 
 
 class ExpenseCategory(Section):
-    """One category of expense, such as `commissions`. NAME is yours, or the loaded history's."""
+    """One category of expense, such as `commissions`. Each has its own table, under your name for
+    it or the loaded history's."""
 
     fixed_share: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
     """The share of the category that does not vary with premium."""

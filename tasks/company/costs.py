@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from schemas.errors import SpecError
 from schemas.report import Exhibit
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
-from tasks.catastrophe.book import Book
-from tasks.catastrophe.property_loads import load_for_catastrophes
+from tasks.company.catastrophes import catastrophe_loads
 from tasks.company.credibility import Weighting, weigh
 from tasks.company.projection import Projection, Workings, project_experience
 from tasks.company.years import Future
@@ -61,7 +59,7 @@ def gather_costs(workings: Workings, future: Future, expenses: ExpenseProvisions
         other = figure("complement", "Complement of credibility", weighting.complement)
         weighted = credibility_weighted(weight, losses, other)
         losses = figure(f"weighted_{like.name}", f"Credibility-weighted {noun}", weighted)
-    loads, exhibit = _catastrophes(workings, projection, future, losses)
+    loads, exhibit = catastrophe_loads(workings, projection, future, losses)
     if loads:
         cells = [figure(name, label, load) for name, (label, load) in loads.items()]
         losses = figure("losses", "Losses and loads together", total([losses, *cells]))
@@ -76,43 +74,6 @@ def gather_costs(workings: Workings, future: Future, expenses: ExpenseProvisions
     return CoverageCosts(
         workings, projection, weighting, experience, losses, fixed, variable, exhibit
     )
-
-
-def _catastrophes(
-    workings: Workings, projection: Projection, future: Future, losses: Cell
-) -> tuple[dict[str, tuple[str, Cell]], Exhibit | None]:
-    coverage, exposure = workings.coverage, workings.volume.exposure
-    spec = coverage.spec
-    settings = coverage.settings(spec.catastrophe)
-    if spec.catastrophe.has_a_load and not coverage.is_alone:
-        raise SpecError(
-            "[catastrophe] would charge its loads to each of several coverages. Move them to "
-            "[catastrophe.coverages.NAME], such as [catastrophe.coverages.NAME.modelled]."
-        )
-    if not settings.has_a_load:
-        return {}, None
-    is_own = coverage.name in spec.catastrophe.coverages
-    book = Book(
-        as_ratios=losses.line.unit is Unit.PERCENT,
-        effective_date=spec.effective_date,
-        last_year=spec.last_whole_year,
-        future_accident_time=future.accident.value,
-        non_catastrophe=losses,
-        ulae_factor=1 + projection.adjustment.unallocated,
-        exposures={int(cell.key): cell for cell in exposure.current} if exposure else {},
-        average_premium=projection.average_premium,
-        coverage=coverage.name or None,
-        name=coverage.name,
-        title=coverage.label,
-        section=f"catastrophe.coverages.{coverage.name}" if is_own else "catastrophe",
-    )
-    found = load_for_catastrophes(coverage.papers, settings, coverage.context.data, book)
-    loads = {
-        "non_modelled": ("Non-modelled catastrophes", found.non_modelled),
-        "modelled": ("Modelled catastrophes", found.modelled),
-        "reinsurance": ("Net cost of reinsurance", found.reinsurance),
-    }
-    return {name: (label, load) for name, (label, load) in loads.items() if load}, found.exhibit
 
 
 def _fixed(

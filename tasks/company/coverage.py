@@ -114,11 +114,14 @@ def with_total(line: Line) -> Line:
 
 
 def given_by_year(
-    table: Mapping[int, float], years: Iterable[int], key: str, what: str = "figure"
+    table: Mapping[int, float], years: Sequence[int], key: str, what: str = "figure"
 ) -> dict[str, Input]:
     """A table of the spec as a line's inputs. Other years in it do no harm."""
     if missing := [year for year in years if year not in table]:
-        raise SpecError(f"{key} has no {what} for {spans(missing)}. Add it.")
+        raise SpecError(
+            f"{key} has no {what} for {spans(missing)}. Add it, and check that the other years' "
+            "are this filing's and not an earlier one's."
+        )
     return {str(year): Input.spec(table[year], key) for year in years}
 
 

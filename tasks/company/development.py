@@ -12,6 +12,7 @@ from schemas.spec.company_losses import GivenDevelopment, Series
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
 from tasks.company.coverage import Coverage, decimals_of, given_by_year
+from tasks.company.expected_losses import expected_losses, on_expected_losses
 from tasks.company.factors import Factors, named_factors
 from tasks.company.patterns import ToUltimate, from_given, from_triangle, given_development
 from tasks.company.premium import Volume
@@ -139,18 +140,24 @@ def _losses(
     for each in used:
         amount = sheet.line(each, amounts[each].label.capitalize(), Unit.DOLLARS, latest[each])
         measures[each] = _developed(amount, patterns[each], amounts[each].label)
-    estimates = estimate_ultimates(
-        coverage.papers,
-        settings.ultimates,
-        ".".join(filter(None, [coverage.name, part])) or "losses",
-        coverage.title("losses", part),
-        _level_years(years, volume, factors),
-        {str(each): measure for each, measure in measures.items()},
-    )
-    blend = {year: mean(line[year] for line in estimates.blended.values()) for year in sheet.keys}
-    ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
     blocks += [each for pattern in patterns.values() for each in pattern.blocks]
-    blocks += [*estimates.sheets, sheet]
+    by_name = {str(each): measure for each, measure in measures.items()}
+    if expected := expected_losses(coverage, part):
+        lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
+    else:
+        estimates = estimate_ultimates(
+            coverage.papers,
+            settings.ultimates,
+            ".".join(filter(None, [coverage.name, part])) or "losses",
+            coverage.title("losses", part),
+            _level_years(years, volume, factors),
+            by_name,
+        )
+        lines = list(estimates.blended.values())
+        blocks += estimates.sheets
+    blend = {year: mean(line[year] for line in lines) for year in sheet.keys}
+    ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
+    blocks.append(sheet)
     if not rows[list(_ALAE)].notna().any(axis=None) and _is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)

@@ -18,7 +18,7 @@ from schemas.worksheet import Unit
 from tasks.company.coverage import Coverage, names_in
 from tasks.company.trend_data import known_rows
 from tasks.company.triangles import STEP, loss_rows
-from tasks.company.years import Calendar
+from tasks.company.years import Calendar, Years
 from tasks.edits.doubts import Doubt
 from tasks.trend.periods import Period
 
@@ -27,7 +27,8 @@ _USED = "The amounts are used as they are."
 _UNITS_APART = 100  # thousands written for dollars move a figure ten times as far as this
 
 
-def doubts_on(coverage: Coverage, calendar: Calendar) -> Iterator[Doubt]:
+def doubts_on(coverage: Coverage, years: Years) -> Iterator[Doubt]:
+    calendar = years.calendar
     losses = loss_rows(coverage, calendar).sort_values(["part", "year", "age"])
     for part, rows in losses.groupby("part"):
         subject = coverage.title("losses", str(part))
@@ -38,6 +39,7 @@ def doubts_on(coverage: Coverage, calendar: Calendar) -> Iterator[Doubt]:
             yield from _missing_cells(subject, rows, calendar)
     yield from _against_premium(coverage, losses)
     yield from _length_of_quarters(coverage)
+    yield from _restated_apart(coverage, years)
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
         yield from _missing_periods(coverage, dataset)
 
@@ -51,11 +53,12 @@ def _doubt(
     at_stake: float | None = None,
     dataset: Dataset = COMPANY_LOSSES,
 ) -> Doubt:
+    own = f"{column}_row_id"
     return Doubt(
         edit=edit,
         dimension=dimension,
         dataset=dataset,
-        row_ids=rows["row_id"].tolist(),
+        row_ids=list(dict.fromkeys(rows[own if own in rows else "row_id"].tolist())),
         message=message,
         column=column,
         dollars=at_stake,
@@ -156,6 +159,22 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt
         )
         rows = volume.loc[ratios.index]
         yield _doubt("units_differ", Dimension.ACCURACY, rows, message, dataset=COMPANY_PREMIUM)
+
+
+def _restated_apart(coverage: Coverage, years: Years) -> Iterator[Doubt]:
+    """A load replaces only its own years, so the others may be left at last year's rates."""
+    settings, rows = coverage.settings(coverage.spec.premium), coverage.rows(COMPANY_PREMIUM)
+    rows = rows[rows["year"].isin(years.experience) & rows["current_level_premium"].notna()]
+    if rows.empty or settings.on_level not in (None, "given") or settings.on_level_factors:
+        return
+    loads = rows["row_id"] // 2**32
+    if len(older := rows[loads < loads.max()]):
+        message = (
+            f"{coverage.title('premium at current rates')} of {spans(older['year'])} was loaded "
+            f"before the other years', and may lack the rate changes since. {_USED}"
+        )
+        dimension, column = Dimension.ACCURACY, "current_level_premium"
+        yield _doubt("restated_apart", dimension, older, message, column, dataset=COMPANY_PREMIUM)
 
 
 def _length_of_quarters(coverage: Coverage) -> Iterator[Doubt]:

@@ -9,6 +9,7 @@ from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.company.combined import Combined
 from tasks.company.indication import CoverageIndication
+from tasks.company.methods import describe_methods
 from tasks.company.years import Future
 from tasks.contribution import Contribution
 
@@ -28,6 +29,7 @@ def describe_indications(
     return Contribution(
         exhibits=exhibits,
         sentences=[_proposal(spec, indications, combined), *_bases(spec, indications)],
+        methods=describe_methods([each.costs for each in indications]),
         summary={"line": spec.line, "coverages": figures},
     )
 

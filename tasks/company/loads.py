@@ -122,7 +122,7 @@ def _allocated_ratio(
 def _unallocated_ratio(coverage: Coverage, years: Years, summary: Worksheet) -> Content:
     settings = coverage.settings(coverage.spec.adjustment_expense)
     rows = coverage.rows(UNALLOCATED_EXPENSES)
-    rows = rows[rows["year"] <= coverage.spec.valuation.year]
+    rows = rows[rows["year"] <= coverage.spec.last_whole_year]
     name = coverage.address("adjustment_expense", "unallocated")
     if settings.unallocated is not None:
         if len(rows):

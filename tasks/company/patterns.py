@@ -13,9 +13,9 @@ from schemas.spec.development import Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
 from tasks.company.coverage import Coverage, decimals_of, given_by_year
-from tasks.company.triangles import STEP, TOPIC, Cumulative, triangle_of
+from tasks.company.triangles import TOPIC, Cumulative, triangle_of
 from tasks.company.years import Years
-from tasks.context import column_inputs
+from tasks.development.benchmark import peers_from
 from tasks.development.chain_ladder import TAIL, NoRatioError, Pattern, Triangle, interval
 from tasks.development.peers import Peers
 from tasks.development.tails import curve_tail
@@ -76,27 +76,31 @@ def from_given(
     name = coverage.address("development", amounts.component, amounts.series)
     title = coverage.title(f"{amounts.label}, given development", amounts.component)
     ages = {str(year): years.calendar.age(year) for year in years.worked}
-    if given.to_ultimate:
+    if given.is_by_year:
         sheet = coverage.year_sheet(name, title, years.worked)
         sheet.notes.append(given.reason)
         inputs = given_by_year(given.to_ultimate, years.worked, _KEY, "factor to ultimate")
         line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
         return ToUltimate(line.cells, {age: line[year] for year, age in ages.items()}, [sheet])
 
-    known = sorted(given.link_ratios)
+    table = given.link_ratios or given.to_ultimate
+    known = sorted(table)
     if missing := sorted(set(ages.values()) - set(known)):
         raise SpecError(
-            f"{_KEY}: link_ratios has none from {listed(missing)} months, which is the age of an "
+            f"{_KEY} has no factor from {listed(missing)} months, which is the age of an "
             "experience year. Add it; write 1.0 for no development."
         )
-    keys = [*(interval(*pair) for pair in pairwise(known)), f"{known[-1]}-ultimate"]
+    keys = [f"{age}-ultimate" for age in known]
+    if given.link_ratios:
+        keys[:-1] = [interval(*pair) for pair in pairwise(known)]
     sheet = coverage.papers.sheet(name, title, keys, key_label="Age in months")
     sheet.notes.append(given.reason)
-    inputs = {
-        key: Input.spec(given.link_ratios[age], _KEY) for key, age in zip(keys, known, strict=True)
-    }
-    ratio = sheet.line("selected", "Link ratio", Unit.FACTOR, inputs)
-    by_age = dict(zip(known, _to_ultimate(ratio), strict=True))
+    inputs = {key: Input.spec(table[age], _KEY) for key, age in zip(keys, known, strict=True)}
+    if given.link_ratios:
+        line = _to_ultimate(sheet.line("selected", "Link ratio", Unit.FACTOR, inputs))
+    else:
+        line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
+    by_age = dict(zip(known, line, strict=True))
     return ToUltimate({year: by_age[age] for year, age in ages.items()}, by_age, [sheet])
 
 
@@ -172,10 +176,8 @@ def _peers(
         return None
     rows, basis = coverage.context.data.require(BENCHMARK_PATTERNS), years.calendar.basis
     name, series = settings.benchmark, triangle.name.replace(".", "_")
-    rows = rows[(rows["name"] == name) & (rows["basis"] == basis) & (rows["series"] == series)]
-    by_age = column_inputs(BENCHMARK_PATTERNS, rows, "age_months", "link_ratio")
-    ratios = {interval(int(age), int(age) + STEP): ratio for age, ratio in by_age.items()}
-    lacking = [key for key in triangle.intervals if key not in ratios]
+    peers = peers_from(rows, settings, basis, series)
+    lacking = [key for key in triangle.intervals if key not in peers.link_ratios]
     if lacking == triangle.intervals:
         raise DataError(
             f"The benchmark '{name}' has no {basis} link ratio for the series {series} at this "
@@ -184,8 +186,7 @@ def _peers(
     gaps = f" It has none at {listed(lacking)} months." if lacking else ""
     text = f"Link ratios of {amounts.label} are weighted toward the benchmark '{name}'.{gaps}"
     coverage.disclose(TOPIC, text)
-    half = settings.half_credibility
-    return Peers("Benchmark", ratios, Input.spec(half, "development.peers") if half else None)
+    return peers
 
 
 def _paid_tail(

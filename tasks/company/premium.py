@@ -38,6 +38,13 @@ class Volume:
     premium: Amounts | None
     exposure: Amounts | None
     sheets: Sequence[Worksheet]
+    on_level: str | None
+    """How premium came to current rates: parallelogram, rerating or given."""
+
+    @property
+    def earned_premium(self) -> Line | None:
+        """At the rates that were charged."""
+        return self.premium.current.sheet.lines.get("earned") if self.premium else None
 
 
 def measure_volume(coverage: Coverage, years: Years) -> Volume:
@@ -47,9 +54,13 @@ def measure_volume(coverage: Coverage, years: Years) -> Volume:
     method = coverage.settings(coverage.spec.indication).method
     is_asked = settings.on_level or settings.on_level_factors or settings.approved_changes
     sheets: list[Worksheet] = []
-    premium = exposure = None
+    premium = exposure = on_level = None
     if method == "loss_ratio" or is_asked or rows[_PREMIUMS].notna().any(axis=None):
-        current = _on_level(coverage, years, rows, sheets)
+        is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
+        on_level = settings.on_level or ("given" if is_given else "parallelogram")
+        current = _on_level(coverage, years, rows, on_level, sheets)
+        if on_level == "parallelogram" and len(sheets) == 0:  # the factors are given, or all 1
+            on_level = "given"
         premium = _adjusted(coverage, years, current, "premium", sheets)
     if method == "pure_premium" or rows["earned_exposure"].notna().any():
         title = coverage.title("earned exposure")
@@ -63,7 +74,7 @@ def measure_volume(coverage: Coverage, years: Years) -> Volume:
         sheet.printed = exposure.adjusted is not line
     if premium and years.calendar.period(0).by_policy and premium.adjusted is premium.current:
         coverage.disclose(TOPIC, "Policy year premium is taken as final, and is not developed.")
-    return Volume(premium, exposure, sheets)
+    return Volume(premium, exposure, sheets, on_level)
 
 
 def _adjusted(
@@ -84,11 +95,9 @@ def _column(coverage: Coverage, rows: pd.DataFrame, name: str) -> dict[str, Inpu
 
 
 def _on_level(
-    coverage: Coverage, years: Years, rows: pd.DataFrame, sheets: list[Worksheet]
+    coverage: Coverage, years: Years, rows: pd.DataFrame, method: str, sheets: list[Worksheet]
 ) -> Line:
     settings = coverage.settings(coverage.spec.premium)
-    is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
-    method = settings.on_level or ("given" if is_given else "parallelogram")
     title = coverage.title("earned premium at current rates")
     sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked, of_premium=True)
     if method == "parallelogram" or rows["earned_premium"].notna().all():

@@ -114,3 +114,4 @@ def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple
     for settings in (coverage.settings(spec.development) for coverage in coverages):
         yield from (("development.exclusions", entry) for entry in settings.exclusions)
         yield from (("development.given", entry) for entry in settings.given)
+        yield from (("development.expected", entry) for entry in settings.expected)

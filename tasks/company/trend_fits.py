@@ -222,6 +222,11 @@ def to_the_future(start: Line, first: Line | None, annual: Cell, future: Cell, l
     end = sheet.line("to", label, Unit.YEARS, lambda _: future)
     if first is None:
         return trend_step(sheet, "factor", "Trend factor", annual, start, end)
+    if (pivot := next(iter(start))).value > future.value:
+        raise SpecError(
+            f"{sheet.title}: the first step ends at {pivot.text}, which is after the "
+            f"{label.lower()}, {future.text}. Correct pivot_date."
+        )
     second = trend_step(sheet, "second", "Second step", annual, start, end)
     factors = {cell.key: cell * second[cell.key] for cell in first}
     return sheet.line(

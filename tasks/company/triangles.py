@@ -19,10 +19,13 @@ from tasks.development.chain_ladder import Triangle, interval
 
 TOPIC = "Development"
 STEP = 12
+AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+_CELL = ["part", "year", "age"]
 
 
 def loss_rows(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
-    """With `age` and `part`, the component or empty text. Only ages that are whole years before
+    """One for each `part`, `year` and `age`, where `part` is the component or empty text. Each
+    amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years before
     the valuation are kept."""
     rows = coverage.rows(COMPANY_LOSSES)
     ages = []
@@ -45,14 +48,23 @@ def loss_rows(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
             f"Losses at {listed(sorted(set(rows.loc[between, 'age'])))} months are not used: link "
             "ratios run between anniversaries of the valuation.",
         )
-    rows = rows[(before >= 0) & ~between & (rows["age"] > 0)]
-    for row in rows[rows.duplicated(["part", "year", "age"])].to_dict("records"):
-        raise DataError(
-            f"{coverage.title(COMPANY_LOSSES.name, row['part'])} has {row['year']} at {row['age']} "
-            "months in two rows. Repeats are never added up: withdraw one load, or give the "
-            "valuation in both so that the later replaces the earlier."
-        )
-    return rows
+    return _side_by_side(coverage, rows[(before >= 0) & ~between & (rows["age"] > 0)])
+
+
+def _side_by_side(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+    """Triangles with ages across the page give each amount of a cell in a row of its own."""
+    for column in AMOUNTS:
+        filled = rows.dropna(subset=[column])
+        for row in filled[filled.duplicated(_CELL)].to_dict("records"):
+            raise DataError(
+                f"{coverage.title(COMPANY_LOSSES.name, row['part'])} has {column} for "
+                f"{row['year']} at {row['age']} months in two rows. Repeats are never added up: "
+                "withdraw one load, or lay both out alike so that the later replaces the earlier."
+            )
+    ids = rows["row_id"].astype("Int64")
+    sources = {f"{column}_row_id": ids.where(rows[column].notna()) for column in AMOUNTS}
+    cells = rows[[*_CELL, *AMOUNTS, "row_id"]].assign(**sources)
+    return cells.groupby(_CELL, as_index=False).first() if cells.duplicated(_CELL).any() else cells
 
 
 @dataclass(frozen=True)
@@ -75,13 +87,16 @@ def cumulative(
     """The sum of the columns, over all the components that report them."""
     rows = rows.dropna(subset=list(columns))
     cells = defaultdict(list)
-    for year, age, amount, row_id in zip(
-        rows["year"], rows["age"], rows[list(columns)].sum(axis=1), rows["row_id"], strict=True
+    ids = rows[[f"{column}_row_id" for column in columns]].to_numpy("int64").tolist()
+    for year, age, amount, row_ids in zip(
+        rows["year"], rows["age"], rows[list(columns)].sum(axis=1), ids, strict=True
     ):
-        cells[int(year), int(age)].append((amount, row_id))
+        cells[int(year), int(age)].append((amount, row_ids))
     source, parts = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}", rows["part"].nunique()
     amounts = {
-        cell: Input.data(sum(amount for amount, _ in each), source, [row for _, row in each])
+        cell: Input.data(
+            sum(amount for amount, _ in each), source, sorted({r for _, rs in each for r in rs})
+        )
         for cell, each in sorted(cells.items())
         if len(each) == parts
     }
@@ -91,12 +106,19 @@ def cumulative(
 def latest_amounts(
     coverage: Coverage, calendar: Calendar, given: Cumulative, years: Sequence[int]
 ) -> dict[str, Input]:
+    if given.series in AMOUNTS and coverage.rows(COMPANY_LOSSES)[str(given.series)].isna().all():
+        raise DataError(
+            f"{coverage.title(COMPANY_LOSSES.name, given.component)} has no {given.label}. Ingest "
+            "them under the data set's own headers, change development.losses, or give the "
+            "ultimates under [[development.given]]."
+        )
     if missing := [year for year in years if (year, calendar.age(year)) not in given.amounts]:
         ages = listed(calendar.age(year) for year in missing)
         raise DataError(
             f"{coverage.title(given.label, given.component)} of {spans(missing)} are not loaded at "
             f"the valuation, {calendar.valuation} ({ages} months). Ingest {COMPANY_LOSSES.name}, "
-            "correct the valuation, or give the ultimates under [[development.given]]."
+            "correct the valuation, change experience.latest, or give the ultimates under "
+            "[[development.given]]."
         )
     return {str(year): given.amounts[year, calendar.age(year)] for year in years}
 

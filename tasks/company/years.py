@@ -136,7 +136,8 @@ def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int
     """Earlier years steady Cape Cod, the range and hindsight. They are taken only where they are
     as complete as the latest, and nothing that they would need is given year by year."""
     spec, premium = coverage.spec, coverage.settings(coverage.spec.premium)
-    is_given = spec.factors or coverage.settings(spec.development).given or premium.on_level_factors
+    development = coverage.settings(spec.development)
+    is_given = spec.factors or development.given or development.expected or premium.on_level_factors
     if is_given or premium.on_level == "rerating" or len(years) <= years[-1] - years[0]:
         return years[0]
     volume, losses = coverage.rows(COMPANY_PREMIUM), coverage.rows(COMPANY_LOSSES)

@@ -129,8 +129,9 @@ def _categories(
     for name, category in named.items():
         if category.is_given and name in histories:
             raise SpecError(
-                f"underwriting.categories.{name} gives a provision, and its history is loaded. To "
-                f"override the history, use [select.underwriting.{name}.ratio] in its place."
+                f"underwriting.categories.{name} gives a provision, and its history is loaded. "
+                "Remove the provision and its reason. To override the history, use "
+                f"[select.underwriting.{name}.ratio]."
             )
         if not category.is_given and name not in histories:
             raise SpecError(

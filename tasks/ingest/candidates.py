@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
+from schemas.datasets.company import COMPANY_LOSSES
 from schemas.errors import suggestion
 from schemas.findings import Finding
 from schemas.progress import Progress
@@ -19,6 +20,7 @@ from tasks.ingest.parts import Part, submissions_in, validate
 from tasks.ingest.recognition import Match, recognise
 from tasks.ingest.results import Load, LoadStatus
 from tasks.ingest.sources import Delivery
+from tasks.ingest.wide_triangles import lengthen, recognise_wide
 from tasks.reader.files import open_sheets
 from tasks.reader.headers import folded
 from tasks.reader.log import Log
@@ -87,6 +89,8 @@ def read_candidate(
             continue
         with log.catching():
             match = recognise(sheet, delivery.settings)
+            wide = None if match.is_complete else recognise_wide(sheet, delivery.settings)
+            match = wide or match
             if len(sheets) > 1 and not match.looks_like_data:
                 if sheet.head:
                     log.note("skipped_sheet", "Skipped, since its columns fit no data set.")
@@ -94,7 +98,10 @@ def read_candidate(
             match.report_faults(log)
             if log.ok:
                 candidate.parts.append(part := Part(match.dataset, match.layout, log))
-                _read_part(part, match, scratch, progress)
+                if wide:
+                    _read_wide(part)
+                else:
+                    _read_part(part, match, scratch, progress)
                 if not part.row_count and not part.nil_reports:
                     candidate.parts.pop()
                     log.note("skipped_sheet", "There are no rows under the headers.")
@@ -151,6 +158,12 @@ def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: 
             "--as loss_runs."
         )
         part.log.note("recognised", message)
+
+
+def _read_wide(part: Part) -> None:
+    rows = lengthen(part, pa.concat_tables(part.chunks()))
+    part.dataset, part.rows, part.row_count = COMPANY_LOSSES, rows, rows.num_rows
+    part.reports = [Report(COMPANY_LOSSES, rows, submissions_in(COMPANY_LOSSES, rows))]
 
 
 def _is_mostly_small(claims: pa.Table) -> bool:

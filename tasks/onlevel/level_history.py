@@ -52,35 +52,34 @@ def past_changes(
     effective_date: date,
 ) -> list[Change]:
     """The loaded and the approved changes before the effective date, with any gap disclosed."""
-    loaded = _loaded(dataset, rows)
+    loaded, noun = _loaded(dataset, rows), dataset.name.replace("_", " ").removesuffix("s")
     added = (_beyond(disclose, each, loaded) for each in approved)
     changes = [*loaded.values(), *filter(None, added)]
     past = [change for change in changes if change.effective_date < effective_date]
     if later := [change.key for change in changes if change not in past]:
         disclose(
             _TOPIC,
-            f"The level change of {listed(later)} is not used: the current level is the one in "
+            f"The {noun} of {listed(later)} is not used: the current level is the one in "
             f"effect before {effective_date}.",
         )
     if not past:
+        # Only a trend in loss ratios takes in price changes, and a company's is in pure premiums.
+        earlier = ", and earlier ones are absorbed by the trend" * (dataset is LEVEL_CHANGES)
         disclose(
             _TOPIC,
-            "No history of level changes is loaded, so premium is not brought to the current "
-            "level. Any price changes since it was earned are missing from the indication, and "
-            "earlier ones are absorbed by the trend.",
+            f"No history of {noun}s is loaded, so premium is not brought to the current level. Any "
+            f"price changes since it was earned are missing from the indication{earlier}.",
         )
         return past
     dates = [change.effective_date for change in past]
     if min(dates) > premium_from:
         disclose(
             _TOPIC,
-            f"The history of level changes starts at {min(dates)}, and premium is used from "
+            f"The history of {noun}s starts at {min(dates)}, and premium is used from "
             f"{premium_from.year}. The level is taken as unchanged before that date.",
         )
     if (effective_date - max(dates)).days > _STALE_AFTER_DAYS:
-        disclose(
-            _TOPIC, f"The last level change is of {max(dates)}. That level is taken as current."
-        )
+        disclose(_TOPIC, f"The last {noun} is of {max(dates)}. That level is taken as current.")
     return past
 
 
@@ -90,7 +89,7 @@ def _loaded(dataset: Dataset, rows: pd.DataFrame) -> dict[str, Change]:
         effect = Input.data(row["rate_change"], dataset.title, [row["row_id"]])
         change = level_change(row["effective_date"].date(), effect, row["applies_to"])
         if change.key in changes:
-            raise DataError(f"The level changes have two rows for {change.key}. Combine them.")
+            raise DataError(f"{dataset.name} has two rows for {change.key}. Combine them.")
         changes[change.key] = change
     return changes
 

@@ -25,6 +25,7 @@ CREATE TABLE company_losses (
     line VARCHAR NOT NULL,
     coverage VARCHAR,
     component VARCHAR,
+    series VARCHAR,
     year INTEGER NOT NULL,
     valuation DATE,
     age_months INTEGER,
@@ -41,6 +42,7 @@ SEMI JOIN current.submissions AS s
     ON (r.load_id, r.state, r.line) = (s.load_id, s.state, s.line)
     AND r.coverage IS NOT DISTINCT FROM s.coverage
     AND r.component IS NOT DISTINCT FROM s.component
+    AND r.series IS NOT DISTINCT FROM s.series
     AND r.valuation IS NOT DISTINCT FROM s.valuation;
 
 CREATE TABLE link_ratios (

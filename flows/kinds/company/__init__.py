@@ -15,6 +15,7 @@ from schemas.names import caption
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
+from tasks.company.catastrophes import check_catastrophes
 from tasks.company.combined import Combined, Figures
 from tasks.company.coverage import disclose_together
 from tasks.company.edits import doubts_on
@@ -49,7 +50,8 @@ class CompanyKind(FilingKind[CompanySpec]):
         combined, workings = rates.combined, [each.costs.workings for each in rates.indications]
         coverages = [each.coverage for each in workings]
         check_nothing_is_idle(spec, coverages)
-        doubts = [d for each in workings for d in doubts_on(each.coverage, each.years.calendar)]
+        check_catastrophes(spec, coverages)
+        doubts = [d for each in workings for d in doubts_on(each.coverage, each.years)]
         disclose_together(context.papers, coverages)
         classes = step("plan classes", lambda: _plan_classes(context, combined, doubts))
         quality = step("audit data", lambda: review_doubts(context, doubts))
@@ -68,7 +70,7 @@ class CompanyKind(FilingKind[CompanySpec]):
                 describe_indications(spec, rates.indications, combined),
                 found,
                 appendices(spec, rates.indications, rates.future),
-                Contribution(exhibits=[rates.expenses.exhibit]),
+                rates.expenses.contribution,
                 rates.profit.contribution,
                 classes,
                 *step("look back", lambda: [hindsight(each) for each in workings]),

@@ -1,18 +1,25 @@
 """What a company filing settles for the next one."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
+from typing import TypeVar
 
 from schemas.spec.company import CompanySpec
-from schemas.spec.company_experience import CompanyChange, CompanyExperience
+from schemas.spec.company_experience import CompanyChange
 from schemas.spec.company_indication import Credibility
+from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
+from schemas.spec.underwriting import Underwriting
+from tasks.company.coverage import Settings
 from tasks.context import PastFiling
+from tasks.onlevel.timeline import day_at, time_of
+
+_Value = TypeVar("_Value")
 
 _OF_ITS_OWN_YEAR = re.compile(
     r"indication\.(\w+\.)?(change|current_rate|loss_ratio|pure_premium)"
-    r"|credibility\.(\w+\.)?volume"
+    r"|credibility\.(\w+\.)?volume|premium_trend\.(\w+\.)?latest_average"
 )
 _INDICATION = re.compile(r"indication\.(?:(\w+)\.)?indicated_change")
 _DECIMALS = 4
@@ -24,7 +31,15 @@ def next_spec(
     """The filing's change joins the history, and it becomes the last review for credibility."""
     select = {k: each for k, each in spec.select.items() if not _OF_ITS_OWN_YEAR.fullmatch(k)}
     plan = spec.class_plan and spec.class_plan.a_year_on()
-    moved = {"select": select, "experience": _a_year_on(spec.experience), "class_plan": plan}
+    moved = {
+        "select": select,
+        "class_plan": plan,
+        "experience": _moved(spec.experience, "years", lambda years: tuple(y + 1 for y in years)),
+        "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
+        "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
+        "development": _moved(spec.development, "given", _at_the_same_ages),
+        "underwriting": _with_cost_year(spec.underwriting, filed),
+    }
     spec = spec.model_copy(update=moved)
     if approved is None:
         return spec
@@ -55,12 +70,33 @@ def with_approvals(spec: CompanySpec, approved: Mapping[date, ApprovedChange]) -
     return spec.model_copy(update={"premium": premium, "credibility": credibility})
 
 
-def _a_year_on(experience: CompanyExperience) -> CompanyExperience:
-    for name in experience.coverages:
-        if "years" in experience.coverages[name]:
-            years = [year + 1 for year in experience.of(name).years]
-            experience = experience.changed(name, years=years)
-    return experience.changed(None, years=tuple(year + 1 for year in experience.years))
+def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Settings:
+    """Move a key on a year, in the shared table and for each coverage that has its own."""
+    for name in [name for name, own in section.coverages.items() if key in own]:
+        moved = section.model_copy(update={key: move(getattr(section.of(name), key))})
+        section = section.changed(name, **moved.model_dump(include={key}, exclude_none=True))
+    return section.changed(None, **{key: move(getattr(section, key))})
+
+
+def _a_year_later(day: date | None) -> date | None:
+    return day and day_at(time_of(day) + 1)
+
+
+def _at_the_same_ages(given: tuple[GivenDevelopment, ...]) -> tuple[GivenDevelopment, ...]:
+    """A year's factor to ultimate passes to the year that is now of that age."""
+    return tuple(
+        each.model_copy(update={"to_ultimate": {y + 1: f for y, f in each.to_ultimate.items()}})
+        if each.is_by_year
+        else each
+        for each in given
+    )
+
+
+def _with_cost_year(settings: Underwriting, filed: PastFiling[CompanySpec]) -> Underwriting:
+    """Given dollars stay at their own year's costs, or they would lose a year of trend."""
+    if all(each.per_exposure is None for each in settings.categories.values()):
+        return settings
+    return settings.model_copy(update={"cost_year": int(filed.figures["underwriting.fixed.from"])})
 
 
 def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:

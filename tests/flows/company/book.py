@@ -92,6 +92,6 @@ class Book:
     def _as_read(self, name, rows):
         like = self.materials.data[DATASETS[name]]
         rows = pd.DataFrame(rows).reset_index(drop=True).reindex(columns=like.columns)
-        rows["row_id"] = 2**32 + 2 + rows.index
+        rows["row_id"] = rows["row_id"].fillna(2**32 + 2 + rows.index.to_series())
         text = [column for column in like if like[column].dtype in ("object", "str")]
         return rows.astype({c: "str" if c in text else like[c].dtype for c in like})

@@ -35,6 +35,10 @@ FAULTS = [
     ),
     ('development.exclusions = [{ year = 2019, reason = "." }]', {}, "2019 matches nothing"),
     ('credibility = { complement = "change", value = 8, reason = "." }', {}, "as a fraction"),
+    ('catastrophe.definition = "Hail."', {}, "no load stands in"),
+    ('catastrophe.coverages.collision.definition = "Hail."', TWO, "collision.definition says"),
+    ("", {"company_losses": losses(paid=None, reported=None)}, "has no reported losses"),
+    ('development.expected = [{ loss_ratios = { 2025 = 0.6 }, reason = "." }]', {}, "it needs"),
     ("profit.provision = 0.8", {}, "variable expense"),
 ]
 
@@ -71,6 +75,18 @@ def test_years_ending_each_quarter_are_not_taken_for_quarters_unquestioned(insur
     data = {"period": periods, "written_premium": 1000, "written_exposure": 10}
     found = insurer('premium_trend.method = "two_step"', premium_trend_data=data)
     assert [each.edit for each in found.filing.findings] == ["length_of_period"]
+
+
+def test_catastrophe_data_without_a_load_is_disclosed(insurer):
+    found = insurer(catastrophe_history=[{"year": 2025, "catastrophe_losses": 50}])
+    assert "catastrophe_history is not used" in found.disclosed
+
+
+def test_premium_restated_in_two_loads_is_questioned(insurer):
+    rows = premium(current_level_premium=1100, row_id=[2**32 + 2, 2**32 + 3, 2**32 + 4, 2**33 + 2])
+    assert {each.edit for each in insurer(company_premium=rows).filing.findings} == {
+        "restated_apart"
+    }
 
 
 def test_clean_rows_in_any_order_raise_no_question(insurer):

@@ -13,7 +13,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.parse import resolve_filing
 from schemas.spec.toml_text import spec_text
 from tasks.context import PastFiling
-from tests.flows.company.book import selected, spec_of, two_coverages
+from tests.flows.company.book import losses, premium, selected, spec_of, two_coverages
 
 EFFECTIVE = date(2027, 1, 1)
 
@@ -42,6 +42,25 @@ def test_each_coverage_carries_its_own_change_in_proportion_to_what_was_approved
     assert rolled.experience.of("collision").years == (2025, 2026)
     assert rolled.catastrophe == spec.catastrophe
     assert not rolled.select
+
+
+def test_what_belongs_to_one_year_is_not_carried_as_it_is(insurer):
+    spec = spec_of(
+        selected("premium_trend.collision.latest_average", 100)
+        + selected("premium_trend.collision.average_premium", 0.01)
+        + 'premium_trend = { method = "two_step", pivot_date = 2025-07-01 }\n'
+        'underwriting.categories.general = { per_exposure = 7, reason = "." }\n'
+        "experience.latest = 2\n"
+        "[[development.coverages.collision.given]]\n"
+        'to_ultimate = { 2024 = 1.1, 2025 = 1.3 }\nreason = "."'
+    )
+    named = {"company_premium": premium(coverage="collision"), "company_losses": losses()}
+    rolled = KIND.next_spec(spec, PastFiling("run", spec, insurer(spec=spec, **named)), None)
+    rolled = resolve_filing([{"state": "IA", **tomllib.loads(spec_text(rolled, {}))}], "The spec")
+    assert set(rolled.select) == {"premium_trend.collision.average_premium"}
+    assert rolled.premium_trend.pivot_date == date(2026, 7, 1)
+    assert rolled.development.of("collision").given[0].to_ultimate == {2025: 1.1, 2026: 1.3}
+    assert rolled.underwriting.cost_year == 2025
 
 
 def test_a_filing_is_rolled_forward_and_compared(tmp_path):

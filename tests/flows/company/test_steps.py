@@ -107,6 +107,7 @@ def test_paid_losses_take_their_tail_from_the_reported(insurer):
     [
         "link_ratios = { 12 = 1.25, 24 = 1.0, 36 = 1.0, 48 = 1.1 }",
         "to_ultimate = { 2022 = 1.1, 2023 = 1.1, 2024 = 1.1, 2025 = 1.375 }",
+        "to_ultimate = { 48 = 1.1, 36 = 1.1, 24 = 1.1, 12 = 1.375 }",
         "ultimates = { 2022 = 660, 2023 = 660, 2024 = 633.6, 2025 = 660 }",
     ],
 )
