@@ -1,7 +1,7 @@
-"""A kind of filing's spec with every key in a comment, for a new project."""
+"""A kind of filing's spec with its keys in comments, for a new project."""
 
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
@@ -13,13 +13,44 @@ from schemas.spec.toml_text import toml_value
 _FROM_FILE_NAME = ("state", "label")
 _LEFT_TO_THE_MANUAL = ("select", "trend.options")
 
+# A kind with too many keys to read through shows these, by table, and those that are filled in.
+_ESSENTIALS = {
+    "company": {
+        "": ("filer", "policy_term_months", "rate_period_months"),
+        "indication": ("method",),
+        "experience": ("basis", "latest"),
+        "premium": ("on_level",),
+        "premium_trend": ("method",),
+        "development": ("average", "latest", "losses"),
+        "development.given": ("reason", "link_ratios", "to_ultimate"),
+        "loss_trend": ("method", "split"),
+        "adjustment_expense": ("unallocated", "reason"),
+        "credibility": ("complement", "value", "reason", "standard"),
+        "underwriting.categories.commissions": ("fixed_share", "per_exposure"),
+    }
+}
+_THE_REST = (
+    " These are the usual keys. The manual's company-filings.md has a worked example, and "
+    "spec-keys.md every key: for coverages, excess losses, catastrophes, class plans and more."
+)
+_EXAMPLES = {
+    "company": {
+        "premium_trend.average_premium": 0.02,
+        "loss_trend.pure_premium": 0.04,
+        "development.reported.tail": 1.01,
+        "change": 0.05,
+    },
+}
+
 _SELECTIONS = """
 # Any computed figure can be overridden, with a reason that the filing prints. After a run,
 #   ratefiling sql "SELECT name, indicated FROM reporting.selections"
 # lists their names. For example:
+"""
+_SELECTION = """\
 # [select.{name}]
 # value = {value}
-# reason = "Why this figure differs from the indicated one."
+# reason = "Why this figure is selected."
 """
 
 
@@ -27,16 +58,18 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
     """`given` has the dotted keys that are filled in."""
     model = spec_class(kind)
     hidden = {*_FROM_FILE_NAME, *(TAKEN_OVER if "based_on" in model.model_fields else ())}
+    essentials = _ESSENTIALS.get(kind)
     lines = _comment(
         f"{heading} Commented keys show their defaults. Check the keys that are filled in, which "
-        "are examples, and fill in those marked Required."
+        "are examples, and fill in those marked Required." + _THE_REST * bool(essentials)
     )
     wanted = (
         table
         for table in tables(model)
         if not table.path.startswith(_LEFT_TO_THE_MANUAL) and table.path.split(".")[0] not in hidden
     )
-    for table in distinct_tables(one for each in wanted for one in _instances(each, given)):
+    shown = (one for each in wanted for one in _instances(each, given))
+    for table in _essential(shown, essentials, given) if essentials else distinct_tables(shown):
         if table.path:
             lines += ["", *_comment(table.description), "# " * table.optional + table.header]
         for key in table.keys:
@@ -44,7 +77,23 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
                 lines += _key_lines(key, given.get(f"{table.path}.{key.name}".removeprefix(".")))
         lines += _unlisted(table, given)
     name, value = ("multiplier", 1.4) if "multiplier" in model.model_fields else ("change", 0.05)
-    return "\n".join(lines) + "\n" + _SELECTIONS.format(name=name, value=value)
+    examples = _EXAMPLES.get(kind, {name: value}).items()
+    selections = "#\n".join(_SELECTION.format(name=name, value=value) for name, value in examples)
+    return "\n".join(lines) + "\n" + _SELECTIONS + selections
+
+
+def _essential(
+    every: Iterable[TableOfKeys], names: Mapping[str, Sequence[str]], given: Mapping[str, object]
+) -> Iterator[TableOfKeys]:
+    for table in every:
+        keys = tuple(
+            key
+            for key in table.keys
+            if key.name in names.get(table.path, ())
+            or f"{table.path}.{key.name}".removeprefix(".") in given
+        )
+        if keys:
+            yield replace(table, keys=keys)
 
 
 def _instances(table: TableOfKeys, given: Mapping[str, object]) -> Iterator[TableOfKeys]:
