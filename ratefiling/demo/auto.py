@@ -6,51 +6,53 @@ from ratefiling.demo.insurer import EXPENSES, Cover, Insurer
 from ratefiling.demo.policies import write_auto_book
 
 LINE = "auto"
+# The coverages' exposure and premium are set to those that this many policies earn in a year.
+_POLICIES = 8_000
 _COVERS = (
     Cover(
         name="bodily_injury",
-        exposure=40_000,
-        premium=305,
+        exposure=7_430,
+        premium=239,
         premium_trend=0.005,
         frequency=0.009,
         frequency_trend=-0.015,
-        severity=24_000,
+        severity=18_800,
         severity_trend=0.06,
         reported=(0.68, 0.86, 0.94, 0.98, 0.995, 1),
         paid=(0.22, 0.56, 0.78, 0.91, 0.97, 0.99, 1),
     ),
     Cover(
         name="property_damage",
-        exposure=40_000,
-        premium=240,
+        exposure=7_430,
+        premium=188,
         premium_trend=0.005,
         frequency=0.031,
         frequency_trend=-0.01,
-        severity=5_400,
+        severity=4_230,
         severity_trend=0.05,
         reported=(0.9, 0.99, 1),
         paid=(0.72, 0.97, 0.995, 1),
     ),
     Cover(
         name="collision",
-        exposure=31_000,
-        premium=420,
+        exposure=5_760,
+        premium=329,
         premium_trend=0.03,
         frequency=0.052,
         frequency_trend=-0.005,
-        severity=5_200,
+        severity=4_070,
         severity_trend=0.04,
         reported=(0.97, 1),
         paid=(0.91, 0.998, 1),
     ),
     Cover(
         name="comprehensive",
-        exposure=32_000,
-        premium=175,
+        exposure=5_940,
+        premium=137,
         premium_trend=0.025,
         frequency=0.06,
         frequency_trend=0.005,
-        severity=2_050,
+        severity=1_600,
         severity_trend=0.045,
         reported=(0.96, 1),
         paid=(0.9, 0.998, 1),
@@ -60,7 +62,7 @@ _FIXED_SHARES = {"other_acquisition": 0.8, "general": 0.75}
 _PROFIT = 0.04
 _SPEC = """\
 coverages = {coverages}
-notes = ["The class plan rests on a separate synthetic sample of policies."]
+notes = ["The policies' claims are drawn apart from the triangles, and do not tie to them."]
 
 [indication]
 exposure_unit = "car year"
@@ -105,7 +107,12 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
     """
     folder, insurer = Path(folder), Insurer(state, LINE, _COVERS, 12, filing_year, seed)
     plan = write_auto_book(
-        folder / "inbox", state=state, line=LINE, years=insurer.years[-3:], seed=seed or 0
+        folder / "inbox",
+        state=state,
+        line=LINE,
+        years=insurer.years[-3:],
+        seed=seed or 0,
+        policies_a_year=_POLICIES,
     )
     spec = _SPEC.format(
         coverages=str([cover.name for cover in _COVERS]).replace("'", '"'),
