@@ -124,7 +124,7 @@ def _refuse_numbers(connection: DuckDBPyConnection, files: Mapping[str, bytes]) 
 
 
 def _words(name: str, content: bytes) -> set[str]:
-    """A PDF has no words that its workbook or CSV file lacks."""
+    """A PDF is not read: it is set from the same tables as its workbook or CSV file."""
     if name.endswith(".xlsx"):
         strings = ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml").decode()
         return {unescape(each) for each in re.findall(r"<t[^>]*>([^<]*)</t>", strings)}

@@ -88,6 +88,8 @@ class Exhibit:
     title: str
     blocks: Sequence[Block]
     part: Part = Part.APPENDIX
+    starts_page: bool = False
+    """Whether it begins a new page of the PDF. Otherwise it follows the exhibit before it."""
 
 
 @dataclass(frozen=True)

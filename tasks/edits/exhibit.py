@@ -4,13 +4,9 @@ These are disclosures that ASOP 23 asks for. The four dimensions are those of th
 white paper on data quality, as the CAS Data Management Working Party (2007) reports them.
 """
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
-
-import pandas as pd
 
 from schemas.datasets import (
     ACCIDENT_YEAR_CALL,
@@ -32,20 +28,17 @@ from warehouse.state_data import StateData
 
 _MOST_PRINTED = 15
 _PROFILED = (POLICY_YEAR_CALL, ACCIDENT_YEAR_CALL, LARGE_LOSS_CALL, ANNUAL_STATEMENT)
-# A shorter number is as likely to be a year or an amount in the user's sentence.
-_SHORTEST_WITHHELD = 5
 
 
 def data_quality_exhibit(data: StateData, spec: LossCostSpec, review: Review) -> Exhibit:
     questions = [finding for finding in review.findings if finding.id]
-    withhold = _withholder(data[LARGE_LOSS_CALL])
     blocks: list[Block] = [
         _summary(data, questions),
         _by_dimension(data, review, questions),
         _by_edit(review, questions, spec.edits),
-        *_questions("Open questions", [q for q in questions if not q.is_resolved], withhold),
-        *_questions("Resolved questions", [q for q in questions if q.is_resolved], withhold),
-        *_exclusions(spec, withhold),
+        *_questions("Open questions", [q for q in questions if not q.is_resolved]),
+        *_questions("Resolved questions", [q for q in questions if q.is_resolved]),
+        *_exclusions(spec),
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
         *source_listings(data),
     ]
@@ -134,9 +127,7 @@ def _by_edit(review: Review, questions: Sequence[Finding], edits: Edits) -> List
     return Listing("Checks by edit", (Heading("Edit"), Heading("Dimension"), *_TALLY), rows, notes)
 
 
-def _questions(
-    title: str, questions: Sequence[Finding], withhold: Callable[[str], str]
-) -> Iterator[Listing]:
+def _questions(title: str, questions: Sequence[Finding]) -> Iterator[Listing]:
     """The largest questions for the page, and all of them with their places for the workbook."""
     if not questions:
         return
@@ -144,7 +135,7 @@ def _questions(
     headings += [Heading("Question"), *[Heading("Resolution")] * questions[0].is_resolved]
     rows: list[list[str | float | None]] = [
         [q.id, q.carrier, str(q.valuation), q.dollars, q.message]
-        + [f"{str(q.status).capitalize()}: {withhold(q.resolution or '')}"] * q.is_resolved
+        + [f"{str(q.status).capitalize()}: {q.resolution or ''}"] * q.is_resolved
         for q in questions
     ]
     yield _cut(Listing(title, headings, rows), "largest")
@@ -156,7 +147,7 @@ def _questions(
     )
 
 
-def _exclusions(spec: LossCostSpec, withhold: Callable[[str], str]) -> Iterator[Listing]:
+def _exclusions(spec: LossCostSpec) -> Iterator[Listing]:
     """Every exclusion, whether or not a question led to it."""
     rows = [
         [
@@ -164,7 +155,7 @@ def _exclusions(spec: LossCostSpec, withhold: Callable[[str], str]) -> Iterator[
             exclusion.basis.label if exclusion.basis else "All",
             str(exclusion.year or "All"),
             str(exclusion.valuation or "All"),
-            withhold(exclusion.reason),
+            exclusion.reason,
         ]
         for exclusion in spec.experience.exclusions
     ]
@@ -180,21 +171,3 @@ def _cut(listing: Listing, which: str) -> Listing:
         return listing
     note = f"The {which} {_MOST_PRINTED} of {len(listing.rows):,}. The workbook lists them all."
     return replace(listing, rows=listing.rows[:_MOST_PRINTED], notes=[note])
-
-
-def _withholder(claims: pd.DataFrame) -> Callable[[str], str]:
-    """A function that takes claim and policy numbers out of users' text: a filing is public."""
-    numbers = {
-        number
-        for column in ("claim_number", "policy_number")
-        for number in claims[column].dropna().unique().tolist()
-        if len(number) >= _SHORTEST_WITHHELD
-    }
-
-    @cache
-    def withhold(text: str) -> str:
-        for number in sorted((n for n in numbers if n in text), key=lambda n: (-len(n), n)):
-            text = re.sub(rf"(?<![^\W_]){re.escape(number)}(?![^\W_])", "[number withheld]", text)
-        return text
-
-    return withhold

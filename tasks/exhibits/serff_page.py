@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from schemas.errors import SpecError
-from schemas.report import Exhibit, Heading, Listing
+from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.filing import FilingSpec
 from schemas.spec.serff import ALL_COMPANIES, CompanyFigures
 from schemas.states import STATES
@@ -105,7 +105,8 @@ def rate_information(
         "companies": [{"name": c or spec.filer or None, **table.row(c)} for c in companies],
         "total": table.row(sheet.keys[-1]),
     }
-    exhibit = Exhibit("SERFF rate information", [_header_listing(spec, header), sheet])
+    blocks: list[Block] = [_header_listing(spec, header), sheet]
+    exhibit = Exhibit("SERFF rate information", blocks, starts_page=True)
     return Contribution(exhibits=[exhibit], summary={"serff": data})
 
 

@@ -40,7 +40,7 @@ class Withholder:
         self._mentions = {text: list(mentions(text)) for text in own.union(*map(_texts, reports))}
         self._written = {each.key for text in own for each in self._mentions[text]}
         keys = {key for report in reports for sheet in report.worksheets() for key in sheet.keys}
-        self._codes = {m.key for k in keys for m in mentions(k) if m.end - m.start == len(k)}
+        self._codes = {each.key for key in keys for each in mentions(key)}
         self._known = _among(data, {m.key for found in self._mentions.values() for m in found})
 
     def text(self, text: str) -> str:

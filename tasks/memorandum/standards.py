@@ -44,7 +44,7 @@ _CATASTROPHE_MODELS = _Standard(
 )
 _STANDARDS = (
     _Standard(
-        13, "Trend", "The trend's purpose, and significant adjustments", _METHODS, r"(\b|_)trend"
+        13, "Trend", "The trend's purpose, and significant adjustments", _METHODS, "^[^.]*trend"
     ),
     _Standard(
         23,
@@ -65,7 +65,7 @@ _STANDARDS = (
         "Expenses",
         "The basis of the provisions, with any reinsurance and residual market costs",
         _METHODS,
-        "^[^.]*(expense|underwriting)",
+        "^[^.]*expense",
     ),
     _Standard(
         30, "Profit", "Profit, contingencies and investment income", _METHODS, "^[^.]*profit"
@@ -102,10 +102,10 @@ def describe_standards(subject: Subject) -> Iterator[Passage]:
         "where each one's disclosures are. It does not say that the standards are met: that is "
         "for the actuary."
     )
-    rows = []
+    rows, topics = [], {each.topic for each in subject.context.papers.disclosures}
     for standard in _STANDARDS:
         exhibits = _exhibits_under(standard, subject)
-        if exhibits or not standard.sign:
+        if exhibits or not standard.sign or standard.subject in topics:
             name = f"No. {standard.number}, {standard.subject}"
             rows.append([name, standard.asks, standard.sections, _named_together(exhibits)])
     headings = [*map(Heading, ("Standard", "Asks for", "In this memorandum", "Support"))]

@@ -150,7 +150,7 @@ class Template:
         for number, line in enumerate(lines, 1):
             for found in _BRACES.finditer(line):
                 place, name = f"{self._where}, line {number}", (found[1] or "").strip()
-                if found[0] in "{}":
+                if found[0] in ("{", "}"):
                     yield f"{place}: a brace has no partner. To print one, write {found[0] * 2}."
                 elif found[1] is not None and name not in known:
                     yield f"{place}: {found[0]} is not a placeholder. {suggestion(name, known)}"

@@ -7,11 +7,14 @@ import ratefiling
 from ratefiling.demo import synthetic
 from tests.recalculate import recalculate
 
+# Simulations and refits enter the workbook as values.
+NOT_SIMULATED = {"range.enabled": False, "hindsight.enabled": False}
 # Limiting claims, and every trend model but the exponential, are done outside the worksheets.
 HELD = {
     "select.large_losses.base_threshold": 3e6,
     "experience.compare_bases": False,
     "trend.model": "exponential",
+    **NOT_SIMULATED,
 }
 RATIO = "development.policy_year.paid_medical"
 # Fit statistics are values, and the unlimited comparison copies only the spec's selections.
@@ -66,8 +69,9 @@ def test_changed_inputs_flow_through_every_sheet(tmp_path):
 def test_a_default_filing_follows_a_typed_selection(tmp_path):
     synthetic.write_project(tmp_path, states=1, carriers=3, valuations=4)
     ratefiling.ingest(tmp_path / "inbox", project=tmp_path)
-    before = ratefiling.run("IA", project=tmp_path)
-    after = ratefiling.run("IA", project=tmp_path, what_if={"select.trend.medical": 0.03})
+    before = ratefiling.run("IA", project=tmp_path, what_if=NOT_SIMULATED)
+    selected = {**NOT_SIMULATED, "select.trend.medical": 0.03}
+    after = ratefiling.run("IA", project=tmp_path, what_if=selected)
     recalculated = recalculate(before.files["xlsx"].read_bytes(), {"trend.selected[Medical]": 0.03})
     assert after.indicated_change - before.indicated_change > 0.02
     assert recalculated == pytest.approx(stored(tmp_path, after), rel=1e-9)

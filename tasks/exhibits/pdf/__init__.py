@@ -7,19 +7,20 @@ from importlib.resources import files
 
 import typst
 
-from schemas.report import Block, Chart, Exhibit, Listing, Report, Text, Waterfall
+from schemas.report import Block, Chart, Exhibit, Listing, Part, Report, Text, Waterfall
 from schemas.wording import listed
 from schemas.worksheet import Worksheet
 from tasks.exhibits.derivation import Derivations
-from tasks.exhibits.outline import exhibit_names
+from tasks.exhibits.outline import Topic, exhibit_names
 from tasks.exhibits.pdf import grid
+from tasks.exhibits.pdf.charts import chart_svg
 from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
 from tasks.exhibits.pdf.grid import break_long_words
 from tasks.exhibits.pdf.tables import Table, listing_table, worksheet_table
 from tasks.exhibits.references import list_keys
 
 _MOST_TITLES_NAMED = 4
-
+_LINES_OF_CONTENTS = 42  # of a page's 55, leaving room for the memorandum's sections
 _COMPILES_REMEMBERED = 10
 
 
@@ -28,6 +29,7 @@ class _Prose:
     title: str
     paragraphs: Sequence[str]
     bullets: bool
+    lesser: bool
     kind: str = "prose"
 
 
@@ -42,6 +44,8 @@ class _Picture:
 class _Section:
     name: str
     title: str
+    part: Part
+    starts_page: bool
     blocks: Sequence[Table | _Prose | _Picture]
     elsewhere: str
 
@@ -57,6 +61,7 @@ def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
         "marks": [break_long_words(mark, 25) for mark in report.marks],
         "headline": headline and [printable(headline.line.label), headline.text],
         "cover": report.cover,
+        "lists_tables": _contents_fit(report),
         "sections": [
             _section(derivations, name, exhibit)
             for name, exhibit in zip(exhibit_names(report), report.exhibits, strict=True)
@@ -78,6 +83,12 @@ def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
     return pdf
 
 
+def _contents_fit(report: Report) -> bool:
+    """Whether the contents can name every table on one page. The bookmarks always do."""
+    tables = sum(sheet.printed for sheet in report.worksheets())
+    return 1.7 * len(report.exhibits) + tables <= _LINES_OF_CONTENTS
+
+
 def _release_layout_cache() -> None:
     """Typst keeps a document's layout, 120 MB for a filing, until ten more have been compiled."""
     for _ in range(_COMPILES_REMEMBERED + 1):
@@ -87,7 +98,14 @@ def _release_layout_cache() -> None:
 def _section(derivations: Derivations, name: str, exhibit: Exhibit) -> _Section:
     blocks = [_block(derivations, block) for block in exhibit.blocks if _is_printed(block)]
     elsewhere = " ".join(_left_to_workbook(derivations.sheet_numbers, exhibit))
-    return _Section(name, break_long_words(exhibit.title, 30), blocks, break_long_words(elsewhere))
+    return _Section(
+        name,
+        break_long_words(exhibit.title, 30),
+        exhibit.part,
+        exhibit.starts_page,
+        blocks,
+        break_long_words(elsewhere),
+    )
 
 
 def _is_printed(block: Block) -> bool:
@@ -102,10 +120,10 @@ def _block(derivations: Derivations, block: Block) -> Table | _Prose | _Picture:
             return listing_table(block)
         case Text():
             paragraphs = [break_long_words(paragraph) for paragraph in block.paragraphs]
-            return _Prose(break_long_words(block.heading), paragraphs, block.bullets)
+            return _Prose(
+                break_long_words(block.heading), paragraphs, block.bullets, isinstance(block, Topic)
+            )
         case Chart() | Waterfall():
-            from tasks.exhibits.pdf.charts import chart_svg  # slow to import, and often not needed
-
             return _Picture(break_long_words(block.title), chart_svg(block))
 
 

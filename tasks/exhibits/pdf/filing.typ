@@ -65,6 +65,11 @@
 // Headings
 
 #show heading.where(level: 1): it => block(below: 14pt, sticky: true, text(size: 15pt, it.body))
+#show heading.where(level: 3): it => block(
+  below: 5pt,
+  sticky: true,
+  text(size: 10pt, style: "italic", it.body),
+)
 #show heading.where(level: 2): it => block(below: 6pt, sticky: true, text(size: 10.5pt, it.body))
 
 #let numbered(number, title) = if number in ("", title) { title } else {
@@ -74,6 +79,8 @@
 #let subheading(number, title, outlined: true) = if number + title != "" {
   heading(level: 2, outlined: outlined, bookmarked: true, numbered(number, title))
 }
+
+#let lesser-heading(title) = heading(level: 3, outlined: false, bookmarked: true, title)
 
 // Tables
 
@@ -159,13 +166,15 @@
   for words in given.notes { par(words) }
 }
 
-#let exhibit-table(given) = block(above: 16pt, breakable: not given.whole, {
+#let exhibit-table(given, in-memorandum) = block(above: 16pt, breakable: not given.whole, {
   let name = if given.number == "" { given.title } else { given.number }
   let continued = text(size: small, emph(name + ", continued"))
   // Notes follow their table's last row, and never start a page: a whole grid sticks to them,
   // and a grid that breaks takes them as its last row.
   let tied = given.short_notes and given.whole_grids.last(default: true) == false
-  subheading(given.number, given.title, outlined: given.number != "")
+  if in-memorandum { lesser-heading(given.title) } else {
+    subheading(given.number, given.title, outlined: report.lists_tables and given.number != "")
+  }
   for (n, (part, whole)) in given.grids.zip(given.whole_grids).enumerate() {
     let sticky = whole and n + 1 == given.grids.len() and given.short_notes
     block(above: 8pt, below: 5pt, breakable: not whole, sticky: sticky, {
@@ -188,15 +197,23 @@
 
 // Prose and charts
 
-#let prose(given) = block(above: 16pt, width: 100%, {
-  subheading("", given.title, outlined: false)
-  set par(leading: 0.36em)
-  if given.bullets { list(spacing: 0.65em, indent: 2pt, ..given.paragraphs) } else {
-    for words in given.paragraphs { par(words) }
-  }
-})
+#let prose(given, in-memorandum) = {
+  let above = if given.lesser or given.title == "" { 11pt } else { 16pt }
+  block(above: above, width: 100%, sticky: given.paragraphs == (), {
+    if given.lesser { lesser-heading(given.title) } else {
+      show heading: it => block(below: 7pt, sticky: true, {
+        text(if in-memorandum { 12pt } else { 10.5pt }, it.body)
+      })
+      subheading("", given.title, outlined: in-memorandum)
+    }
+    set par(leading: 0.36em)
+    if given.bullets { list(spacing: 0.65em, indent: 2pt, ..given.paragraphs) } else {
+      for words in given.paragraphs { par(words) }
+    }
+  })
+}
 
-#let picture(given) = block(above: 18pt, breakable: false, {
+#let picture(given, _) = block(above: 18pt, breakable: false, {
   subheading("", given.title, outlined: false)
   image(bytes(given.svg), format: "svg", width: 100%, alt: given.title)
 })
@@ -245,17 +262,11 @@
 }
 
 #let contents = {
-  show outline.entry.where(level: 1): set block(above: 8pt, sticky: true)
+  show outline.entry.where(level: 1): set block(above: 7pt)
   show outline.entry.where(level: 1): strong
   show outline.entry.where(level: 2): set text(size: size)
   show outline.entry.where(level: 2): set block(above: 2.5pt)
   set outline.entry(fill: text(fill: luma(130), repeat(gap: 3pt)[.]))
-  // The last few entries stay together, so that none has a page to itself.
-  show outline.entry.where(level: 2): it => context {
-    let later = query(heading.where(outlined: true).after(it.element.location())).len()
-    set block(sticky: 1 < later and later < 8)
-    it
-  }
   heading(outlined: false, bookmarked: true)[Contents]
   outline(title: none, indent: 14pt)
 }
@@ -274,16 +285,32 @@
   page(header: running-header("Contents"), contents)
 } else if report.sections == () { title-block }
 
+// Each part starts a page. Within it the exhibits run on, so that a short one wastes no paper.
+#let alone = not report.cover and report.sections.len() == 1
+
+#let on-this-page = context if not alone {
+  let page = here().page()
+  let starts = query(<section>).filter(start => start.location().page() <= page)
+  let own = starts.filter(start => start.location().page() == page)
+  let is-fresh = own != () and own.first().location().position().y < 70pt
+  let shown = starts.slice(calc.max(starts.len() - own.len() - int(not is-fresh), 0))
+  let names = shown.map(start => start.value)
+  if names != () { (names.first(), names.last()).dedup().join(" to ") }
+}
+
+#set page(header: running-header(on-this-page))
+
 #for (n, section) in report.sections.enumerate() {
-  let alone = not report.cover and report.sections.len() == 1
-  page(header: running-header(if alone { "" } else { section.name }), {
-    if n == 0 and not report.cover { title-block }
-    if not alone {
-      let named = section.title.starts-with(section.name)
-      heading(if named { section.title } else { section.name + ":\u{2002}" + section.title })
-    } else if section.title != report.title { heading(section.title) }
-    let setters = (table: exhibit-table, prose: prose, picture: picture)
-    for given in section.blocks { setters.at(given.kind)(given) }
-    if section.elsewhere != "" { closing-note(section.elsewhere) }
-  })
+  if n == 0 and not report.cover { title-block }
+  if n > 0 and (section.starts_page or section.part != report.sections.at(n - 1).part) {
+    pagebreak(weak: true)
+  }
+  if not alone {
+    let named = section.title.starts-with(section.name) or section.part == "memorandum"
+    let title = if named { section.title } else { section.name + ":\u{2002}" + section.title }
+    block(above: 30pt, below: 12pt, sticky: true, [#metadata(section.name)<section>#heading(title)])
+  } else if section.title != report.title { heading(section.title) }
+  let setters = (table: exhibit-table, prose: prose, picture: picture)
+  for given in section.blocks { setters.at(given.kind)(given, section.part == "memorandum") }
+  if section.elsewhere != "" { closing-note(section.elsewhere) }
 }

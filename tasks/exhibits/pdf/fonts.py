@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 import matplotlib
@@ -39,8 +39,7 @@ def printable(text: str) -> str:
 @lru_cache(maxsize=50_000)
 def ems(text: str, bold: bool = False) -> float:
     """The width of one line of text, in units of the font's size."""
-    advances = _advances(bold)
-    return sum(advances.get(letter, _WIDEST) for letter in printable(text))
+    return sum(map(_bold_advance if bold else _regular_advance, printable(text)))
 
 
 def _shows(letter: str) -> bool:
@@ -59,10 +58,12 @@ def _covered() -> frozenset[str]:
     return frozenset(chr(code) for faces in families for code in set.intersection(*faces))
 
 
-@cache
-def _advances(bold: bool) -> dict[str, float]:
-    font = _open(_FACES[0][bold])
-    return {
-        chr(code): font.load_char(code, LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
-        for code in font.get_charmap()
-    }
+def _advance(face: str, letter: str) -> float:
+    font = _open(face)  # afresh, since threads may not share one
+    if not font.get_char_index(ord(letter)):
+        return _WIDEST
+    return font.load_char(ord(letter), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
+
+
+_regular_advance = cache(partial(_advance, _FACES[0][0]))
+_bold_advance = cache(partial(_advance, _FACES[0][1]))

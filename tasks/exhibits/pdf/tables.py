@@ -158,7 +158,7 @@ def _table(
         derivations=[(break_long_words(text), note_width(text)) for text in derivations],
         legend=legend,
         notes=[break_long_words(note) for note in notes],
-        whole=is_short(words + sum(grid.height for grid in blocks)),
+        whole=len(blocks) < 2 and is_short(words + sum(grid.height for grid in blocks)),
         whole_grids=[is_short(grid.height + text_height(title)) for grid in blocks],
         short_notes=bool(derivations or legend or notes) and is_short(3 * words),
         whole_rows=all(is_short(2 * grid.tallest_row) for grid in blocks),

@@ -9,6 +9,7 @@ from tasks.exhibits.derivation import Derivations
 from tasks.exhibits.outline import exhibit_names
 from tasks.exhibits.workbook import styles
 from tasks.exhibits.workbook.blocks import (
+    Pointer,
     chart_listing,
     column_width,
     write_listing,
@@ -27,7 +28,7 @@ _INDEX = "Index"
 class _Planned:
     name: str
     title: str
-    content: Worksheet | Listing | Sequence[Text]
+    content: Worksheet | Listing | Sequence[Text | Pointer]
 
 
 def render_workbook(report: Report, derivations: Derivations | None = None) -> bytes:
@@ -51,14 +52,20 @@ def render_workbook(report: Report, derivations: Derivations | None = None) -> b
 
 def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_Planned]:
     """An exhibit's prose, then its worksheets by number, then its listings and charts."""
-    if texts := [block for block in exhibit.blocks if isinstance(block, Text)]:
-        yield _Planned(f"{number} text", exhibit.title, texts)
+    listings = [block for block in exhibit.blocks if isinstance(block, Listing)]
+    lists = [_Planned(f"{number} list {n}", each.title, each) for n, each in enumerate(listings, 1)]
+    if any(isinstance(block, Text) for block in exhibit.blocks):
+        pointers = (Pointer(each.name, each.title) for each in lists)
+        prose = [
+            block if isinstance(block, Text) else next(pointers)
+            for block in exhibit.blocks
+            if isinstance(block, Text | Listing)
+        ]
+        yield _Planned(f"{number} text", exhibit.title, prose)
     sheets = [block for block in exhibit.blocks if isinstance(block, Worksheet)]
     for sheet in sorted(sheets, key=lambda sheet: not sheet.printed):
         yield _Planned(report.sheet_numbers[sheet.name], sheet.title, sheet)
-    listings = [block for block in exhibit.blocks if isinstance(block, Listing)]
-    for position, listing in enumerate(listings, 1):
-        yield _Planned(f"{number} list {position}", listing.title, listing)
+    yield from lists
     charts = [block for block in exhibit.blocks if isinstance(block, Chart | Waterfall)]
     for position, chart in enumerate(charts, 1):
         yield _Planned(f"{number} chart {position}", chart.title, chart_listing(chart))

@@ -2,14 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from math import isfinite
+from typing import NamedTuple
 
 from schemas.report import Chart, Heading, Listing, Text, Waterfall
 from schemas.worksheet import Cell, Unit, Worksheet
-from tasks.exhibits.outline import item_text, runs_across
+from tasks.exhibits.outline import Topic, item_text, runs_across
 from tasks.exhibits.workbook import styles
-from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, place_in
+from tasks.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, Place, place_in
 from tasks.exhibits.workbook.styles import Style
 from tasks.exhibits.workbook.tab import Book, Tab
+
+
+class Pointer(NamedTuple):
+    """Where a listing falls in an exhibit's prose. It has a tab of its own."""
+
+    tab: str
+    title: str
 
 
 def write_worksheet(book: Book, name: str, sheet: Worksheet, derivations: Sequence[str]) -> None:
@@ -30,7 +38,7 @@ def write_worksheet(book: Book, name: str, sheet: Worksheet, derivations: Sequen
     key_style = styles.BOLD if across else styles.FIGURE_HEADING
     write(0, CAPTIONS, sheet.keys, [key_style] * len(sheet.keys))
     for line, text in zip(lines, derivations, strict=True):
-        label = styles.PROSE._replace(bold=line.key_result)
+        label = styles.KEY_LABEL if line.key_result else styles.PROSE
         down = (label, label, styles.NOTE)
         heading = (styles.FIGURE_HEADING, styles.FIGURE_HEADING, styles.NOTE_HEADING)
         write(line.number, 0, (f"({line.number})", line.label, text), heading if across else down)
@@ -73,13 +81,21 @@ def _write_listed(
             tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
 
 
-def write_prose(book: Book, name: str, title: str, texts: Sequence[Text]) -> None:
+def write_prose(book: Book, name: str, title: str, texts: Sequence[Text | Pointer]) -> None:
     tab = Tab(book, name, title, [90])
     row = HEADING_ROW
     for text in texts:
-        tab.text(row, 0, text.heading, styles.HEADING)
-        tab.paragraphs(row + 1, [f"• {p}" if text.bullets else p for p in text.paragraphs])
-        row += len(text.paragraphs) + 2
+        if isinstance(text, Pointer):
+            tab.link(row, 0, f"{text.title}: see {text.tab}", Place(text.tab, 0, 0))
+            row += 2
+            continue
+        if text.heading:
+            tab.text(
+                row, 0, text.heading, styles.TOPIC if isinstance(text, Topic) else styles.HEADING
+            )
+            row += 1
+        tab.paragraphs(row, [f"• {p}" if text.bullets else p for p in text.paragraphs])
+        row += len(text.paragraphs) + 1
     tab.freeze(HEADING_ROW)
 
 

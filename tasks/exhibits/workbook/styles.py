@@ -1,6 +1,7 @@
 """How the workbook's cells look. Colour says where a figure came from."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 from schemas.worksheet import Cell, Origin, Unit
@@ -33,6 +34,8 @@ BOLD = Style(bold=True)
 TITLE = Style(bold=True, font_size=13)
 MARKS = Style(bold=True, font_color="#A61C00")
 PROSE = Style(text_wrap=True)
+KEY_LABEL = PROSE._replace(bold=True)
+TOPIC = Style(bold=True, italic=True, text_wrap=True)
 NOTE = Style(text_wrap=True, font_size=9, font_color="#555555")
 LINK = Style(underline=True, font_color="#0B4F9E")
 HEADING = Style(bold=True, bg_color="#D9DEE6", text_wrap=True, valign="bottom")
@@ -66,13 +69,18 @@ LEGEND = (
 
 def figure_style(cell: Cell) -> Style:
     """A cell on its own worksheet."""
-    style = _BY_ORIGIN[origin_of(cell)]
-    key = cell.line.key_result
+    shown = number_format(cell.line.unit, cell.decimals_shown)
+    return _figure_style(origin_of(cell), cell.line.key_result, cell.left_out, shown)
+
+
+@cache
+def _figure_style(origin: Origin | None, key: bool, left_out: bool, shown: str) -> Style:
+    style = _BY_ORIGIN[origin]
     return style._replace(
         bold=key,
         bg_color=style.bg_color or (_KEY_RESULT if key else ""),
-        font_strikeout=cell.left_out,
-        num_format=number_format(cell.line.unit, cell.decimals_shown),
+        font_strikeout=left_out,
+        num_format=shown,
     )
 
 
@@ -87,6 +95,7 @@ def listed_style(unit: Unit, decimals: int | None) -> Style:
     return _LISTED._replace(num_format=shown)
 
 
+@cache
 def number_format(unit: Unit, decimals: int) -> str:
     """The format that shows a figure as `Unit.show` prints it."""
     if unit is Unit.DATE:

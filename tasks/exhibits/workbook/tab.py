@@ -131,6 +131,8 @@ class Tab:
 
     def _make_room(self, row: int, text: str, letters: int) -> None:
         """Set the row's height, which spreadsheets do not reliably fit to wrapped text."""
+        if len(text) <= letters and "\n" not in text:
+            return
         lines = sum(_wrapped_lines(line, letters) for line in text.split("\n"))
         if lines > self._lines.get(row, 1):
             self._lines[row] = lines

@@ -104,6 +104,16 @@ def test_notes_never_start_a_page_without_their_table():
         assert f"7,{rows - 1:03}" in pages(alone(column_of("long", rows), unprinted))[-1]
 
 
+def test_short_exhibits_share_a_page_and_long_contents_name_exhibits_alone():
+    exhibits = [Exhibit(f"Topic {n}", [column_of(f"t{n}", 1)]) for n in range(20)]
+    _, contents, *body = pages(Report("Title", "", exhibits))
+    assert "Topic 19" in contents and "Table t" not in contents
+    assert len(body) <= 5
+    for page in body:
+        names = re.findall(r"(Appendix \w): Topic", page)
+        assert page.startswith(f"Title {names[0]} to {names[-1]}")
+
+
 def test_without_a_cover_there_are_no_contents():
     (page,) = pages(replace(alone(column_of("one", 3)), facts=[("File", "paid.csv")]))
     assert "Contents" not in page
@@ -144,6 +154,12 @@ def test_whole_years_get_whole_ticks():
     (page,) = pages(alone(Chart("Ratios", "Year", "Ratio", Unit.PERCENT, [series])))
     assert re.findall(r"202\d[.\d]*", page) == ["2022", "2023", "2024"]
     assert "62%" in page
+
+
+def test_a_logarithmic_axis_has_round_ticks_and_leaves_out_what_it_cannot_place():
+    series = Series("Loss", [0, 10, 100, 1000, 2000], [9e9, 0.1, 0.2, 0.3, float("nan")])
+    (page,) = pages(alone(Chart("Curve", "Years", "Share", Unit.PERCENT, [series], log_x=True)))
+    assert "10% 15% 20% 25% 30% 10 100 1,000" in page
 
 
 def test_a_waterfall_shows_its_steps_and_their_total():
