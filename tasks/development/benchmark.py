@@ -1,7 +1,10 @@
 """The peers' link ratios for a call's triangle, from the benchmark that the spec names."""
 
+import pandas as pd
+
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError, suggestion
+from schemas.spec.development import PeerWeighting
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Input
@@ -43,9 +46,20 @@ def benchmark_peers(
     context: LossCostContext, basis: Basis, series: str, triangle: Triangle
 ) -> Peers | None:
     settings = context.spec.development.peers
-    if (name := settings.benchmark) is None:
+    if settings.benchmark is None:
         return None
-    rows = context.data[BENCHMARK_PATTERNS]
+    peers = peers_from(context.data[BENCHMARK_PATTERNS], settings, basis, series)
+    lacking = [key for key in triangle.intervals if key not in peers.link_ratios]
+    if lacking == triangle.intervals:
+        return None
+    if lacking:
+        _disclose_lack(context, basis, f"{series} at {listed(lacking)} months")
+    return peers
+
+
+def peers_from(rows: pd.DataFrame, settings: PeerWeighting, basis: Basis, series: str) -> Peers:
+    """The named benchmark's link ratios among the rows, which may be none."""
+    name = settings.benchmark
     rows = rows[(rows["name"] == name) & (rows["basis"] == basis) & (rows["series"] == series)]
     ratios = {
         interval(age, age + 12): Input.data(ratio, BENCHMARK_PATTERNS.title, [row_id])
@@ -53,11 +67,6 @@ def benchmark_peers(
             rows["age_months"], rows["link_ratio"], rows["row_id"], strict=True
         )
     }
-    lacking = [key for key in triangle.intervals if key not in ratios]
-    if lacking == triangle.intervals:
-        return None
-    if lacking:
-        _disclose_lack(context, basis, f"{series} at {listed(lacking)} months")
     half = settings.half_credibility
     given = Input.spec(half, "development.peers.half_credibility") if half else None
     return Peers("Benchmark", ratios, given)
