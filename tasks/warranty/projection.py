@@ -38,6 +38,8 @@ class Future:
     waiting: Floats
     """`net` miles, each times the years until it is driven."""
     refund_share: Floats
+    refundable_share: Floats
+    """What would be refunded at the valuation."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def future_miles(
 ) -> Future:
     count, now, sale = len(contracts), contracts.elapsed, -contracts.elapsed
     exposed = _no_miles(contracts)
-    adjusted, net, waiting, refund_share = np.zeros((4, count))
+    adjusted, net, waiting, refund_share, refundable = np.zeros((5, count))
     for span in contract_years(contracts.terms, habits, now, contracts.end):
         at, since = span.at, now[span.at]
         miles = factors.adjusted(span, sale, contracts.age)
@@ -78,7 +80,9 @@ def future_miles(
         net[at] += kept
         waiting[at] += kept * (span.middle - since)
         refund_share[at] += _refunded(span, since, contracts.terms.contract[at], habits, rates)
-    return Future(exposed, adjusted, net, waiting, refund_share)
+        first = at[span.start == since]
+        refundable[first] = mean_refund_share(contracts.terms.contract[first], habits, now[first])
+    return Future(exposed, adjusted, net, waiting, refund_share, refundable)
 
 
 def lifetime_miles(

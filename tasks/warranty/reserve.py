@@ -14,7 +14,6 @@ from tasks.warranty.cost_per_mile import CostPerMile
 from tasks.warranty.exposure import COVERS
 from tasks.warranty.habits import DrivingHabits
 from tasks.warranty.projection import Future, Past
-from tasks.warranty.refunds import mean_refund_share
 from tasks.workpapers import Workpapers
 
 _TOPIC = "Reserve"
@@ -171,10 +170,7 @@ def reserve_sheets(
     refunds = test.method("future_refunds", "Future refunds", Unit.DOLLARS, expected, text, cells)
     test.formula("margin", "Margin", Unit.DOLLARS, lambda y: held[y] - claims[y] - refunds[y])
     text = "Premium, times the smaller unused share of time and miles, averaged over drivers"
-    today, live = np.zeros(len(kept)), np.flatnonzero(kept * by_time)
-    today[live] = kept[live] * mean_refund_share(
-        limit[live], driving.habits, contracts.elapsed[live]
-    )
+    today = kept * future.refundable_share
     test.method(
         "refundable", "Refund if all cancelled now", Unit.DOLLARS, today, text, driving.cells
     )

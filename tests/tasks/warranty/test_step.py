@@ -84,6 +84,11 @@ def test_cancelled_and_expired_contracts_have_no_reserve():
     assert (found.unearned_premium, found.future_claims, found.future_refunds) == (0, 0, 0)
 
 
+def test_the_refund_now_is_for_the_smaller_of_time_and_miles_left():
+    adequacy = analyse(papers(KNOWN), small_book([{"term_miles": 32_000}]), STEADY).adequacy
+    assert adequacy.lines["refundable"]["Total"].value == approx(1200 * 8_000 / 32_000)
+
+
 def test_a_new_book_is_told_what_to_give():
     with pytest.raises(DataError, match=r"give the habits: driving\.miles"):
         analyse(papers(), small_book(), Driving())
