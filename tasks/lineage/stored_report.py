@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -15,6 +15,7 @@ from schemas.report import Chart, Heading, Series, Text, Waterfall
 from schemas.worksheet import Unit
 from tasks.exhibits.outline import item_text
 
+_PROSE = ("paragraphs", "notes", "rows")
 _BLOCKS = """
 SELECT exhibit_number, exhibit, kind, title, content FROM run_blocks
 WHERE run_id = ? ORDER BY position
@@ -46,6 +47,11 @@ class StoredLine:
     label: str
     unit: Unit
     figures: Mapping[str, Entry]
+
+    def show_like(self, figure: Entry, value: float) -> str:
+        """A value with as many decimals as one of the line's figures shows."""
+        decimals = len(figure.shown.removesuffix("%").partition(".")[2])
+        return self.unit.show(value, decimals + 2 * figure.shown.endswith("%"))
 
 
 @dataclass(frozen=True)
@@ -95,12 +101,25 @@ class StoredReport:
     def sheets(self) -> dict[str, StoredSheet]:
         return {block.name: block for block in self.blocks() if isinstance(block, StoredSheet)}
 
+    def figure(self, address: str) -> tuple[StoredLine, Entry]:
+        """A figure, and the line that it is on."""
+        return self._figures[address]
 
-def stored_report(connection: DuckDBPyConnection, run_id: str) -> StoredReport:
+    @cached_property
+    def _figures(self) -> dict[str | None, tuple[StoredLine, Entry]]:
+        lines = (line for sheet in self.sheets.values() for line in sheet.lines.values())
+        return {entry.address: (line, entry) for line in lines for entry in line.figures.values()}
+
+
+def stored_report(
+    connection: DuckDBPyConnection, run_id: str, reword: Callable[[str], str] = str
+) -> StoredReport:
+    """The report's prose, notes and listed text are passed through `reword`."""
     lines, numbers = _lines(connection, run_id)
 
     def block(kind: str, title: str, text: str) -> StoredBlock:
-        content = json.loads(text)
+        title, content = reword(title), json.loads(text)
+        content |= {key: _reworded(content[key], reword) for key in _PROSE if key in content}
         if kind != "worksheet":
             return _READERS[kind](title, content)
         name = content["name"]
@@ -129,6 +148,12 @@ def _lines(
         name = address.removeprefix(f"{sheet}.")
         lines[sheet][name] = StoredLine(address, number, label, Unit(unit), figures[address])
     return lines, numbers
+
+
+def _reworded(content: object, reword: Callable[[str], str]) -> object:
+    if isinstance(content, list):
+        return [_reworded(each, reword) for each in content]
+    return reword(content) if isinstance(content, str) else content
 
 
 def _listing(title: str, content: Any) -> StoredListing:

@@ -1,0 +1,75 @@
+"""What a project's snapshot holds, at a glance."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from duckdb import DuckDBPyConnection
+
+from flows.browse.withheld import public_error
+from flows.project import Project
+from schemas.errors import StoreError
+from warehouse import reporting
+from warehouse.migrate import is_current
+from warehouse.reporting import RunRow, SeasonRow
+from warehouse.state_data import latest_load
+from warehouse.store import PublishedStore
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """`runs` are by id, the latest year first, then by filing, then the latest first."""
+
+    has_data: bool = False
+    runs: Mapping[str, RunRow] = field(default_factory=dict)
+    season: Sequence[SeasonRow] = ()
+
+    def standing(self, run: RunRow) -> RunRow | None:
+        """The run that the latest attempt at the same filing gave, unless that failed."""
+        for row in self.season:
+            if (row.filing, row.filing_year) == (run.filing, run.filing_year):
+                return self.runs.get(row.run_id or "")
+        return None
+
+
+def published(project: Project) -> PublishedStore:
+    return PublishedStore(project.store.folder)
+
+
+def snapshot_stamp(project: Project) -> tuple[int, ...]:
+    """Differs after each commit, and is found without opening the snapshot."""
+    try:
+        status = project.store.snapshot.stat()
+    except FileNotFoundError:
+        return ()
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+@contextmanager
+def read_snapshot(project: Project) -> Iterator[DuckDBPyConnection]:
+    with published(project).read() as connection:
+        if not is_current(connection):
+            raise StoreError(
+                "The warehouse has an older format. Give any command, such as `ratefiling runs`, "
+                "to bring it up to date."
+            )
+        yield connection
+
+
+def read_catalogue(project: Project) -> Catalogue:
+    if not project.store.snapshot.exists():
+        if project.store.exists:
+            raise StoreError(
+                f"{project.store.snapshot} is not there yet. If nothing is writing, give any "
+                "command, such as `ratefiling runs`, to make it."
+            )
+        return Catalogue()
+    with read_snapshot(project) as connection:
+        return Catalogue(
+            has_data=latest_load(connection) > 0,
+            runs={run.run_id: run for run in reporting.runs(connection)},
+            season=[
+                replace(row, error=row.error and public_error(row.error, row.filing))
+                for row in reporting.season(connection)
+            ],
+        )

@@ -1,0 +1,144 @@
+"""Charts of a stored worksheet's own figures, which the filing prints only as a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ratefiling.dashboard.charts import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Spec,
+    colours,
+    height_for,
+    layer,
+    layered,
+    names,
+    quantity,
+    tips,
+    zero_line,
+)
+from schemas.report import Chart, Series
+from schemas.worksheet import Unit
+from tasks.lineage.stored_report import Entry, StoredSheet
+
+_TOTALS = ("Total", "All", "All groups")
+_DIVERGING = ("#5b93cf", "#f7f7f4", "#e39a4f")
+_SEQUENTIAL = ("#f3f7fb", "#6ea3d8")
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A cell of a heat map. Its `heat` sets its colour, and one with none is grey."""
+
+    row: str
+    column: str
+    shown: str
+    heat: float | None
+    note: str = ""
+
+
+def sheet_chart(
+    sheet: StoredSheet,
+    styles: Mapping[str, Literal["points", "line", "bars"]],
+    y_label: str,
+    title: str = "",
+) -> Chart | None:
+    """Those of the named lines that the sheet has, across its keys other than a total."""
+    keys = [key for key in sheet.keys if key not in _TOTALS]
+    lines = {sheet.lines[name].label: name for name in styles if name in sheet.lines}
+    series = []
+    for label, name in lines.items():
+        figures = sheet.lines[name].figures
+        points = {n: figures[key].value for n, key in enumerate(keys) if key in figures}
+        series.append(Series(label, list(points), list(points.values()), styles[name]))
+    if not series or not any(keys):
+        return None
+    unit = sheet.lines[next(iter(lines.values()))].unit
+    return Chart(title or sheet.title, sheet.key_label, y_label, unit, series, categories=keys)
+
+
+def ranking_spec(figures: Mapping[str, Entry], unit: Unit, title: str, marked: str = "") -> Spec:
+    """A labelled bar for each name. The one that is `marked` stands out."""
+    rows = [
+        {"name": name, "value": entry.value, "edge": max(entry.value, 0), "figure": entry.shown}
+        | {"kind": "marked" if name == marked else "other"}
+        for name, entry in figures.items()
+    ]
+    ends = [0.0, *(entry.value for entry in figures.values())]
+    with_room_for_labels = [min(ends), max(ends) + 0.18 * ((max(ends) - min(ends)) or 1)]
+    x = quantity("value", title, unit, domain=with_room_for_labels, nice=False)
+    y = names("name", list(figures))
+    kinds = colours("kind", {"marked": ORANGE, "other": BLUE}, legend=False)
+    tooltip = tips(name="Name", figure=title)
+    label = {"type": "text", "align": "left", "dx": 5, "color": INK}
+    layers = [
+        zero_line("x"),
+        layer(rows, {"type": "bar", "height": 16}, y=y, x=x, color=kinds, tooltip=tooltip),
+        layer(rows, label, y=y, x=x | {"field": "edge"}, text={"field": "figure"}),
+    ]
+    return layered(layers, height_for(len(rows)))
+
+
+def range_spec(by_source: StoredSheet, indicated: Entry) -> Spec:
+    """Each source's interval, about the indication."""
+    lows, highs = by_source.lines["low"], by_source.lines["high"]
+    rows = [
+        {"name": key, "low": low.value, "high": high.value, "from": low.shown, "to": high.shown}
+        for key, low in lows.figures.items()
+        for high in [highs.figures[key]]
+    ]
+    y, x = names("name", by_source.keys), quantity("low", None, lows.unit, padding=50)
+    tooltip = tips(name="Source", **{"from": "Low", "to": "High"})
+    bar = {"type": "bar", "height": 16, "color": "#8db4de", "cornerRadius": 3}
+    centre = [{"low": indicated.value, "figure": indicated.shown}]
+    text = {"type": "text", "color": INK}
+    layers = [
+        layer(rows, bar, y=y, x=x, x2={"field": "high"}, tooltip=tooltip),
+        layer(rows, text | {"align": "right", "dx": -5}, y=y, x=x, text={"field": "from"}),
+        layer(
+            rows,
+            text | {"align": "left", "dx": 5},
+            y=y,
+            x=x | {"field": "high"},
+            text={"field": "to"},
+        ),
+        layer(centre, {"type": "rule", "size": 2}, x=x, tooltip=tips(figure="Indicated")),
+    ]
+    return layered(layers, height_for(len(rows)))
+
+
+def heat_map_spec(
+    tiles: Sequence[Tile],
+    rows: Sequence[str],
+    columns: Sequence[str],
+    column_label: str = "",
+    *,
+    diverging: bool = False,
+) -> Spec:
+    """In shades of blue, or if `diverging` blue below zero and orange above it."""
+    heats = [tile.heat for tile in tiles if tile.heat is not None]
+    most = max(map(abs, heats), default=0) or 1
+    if diverging:
+        scale = {"domain": [-most, 0, most], "range": _DIVERGING, "interpolate": "lab"}
+    else:
+        scale = {"domain": [0, most], "range": _SEQUENTIAL, "interpolate": "lab"}
+    place = {
+        "x": names("column", columns, column_label or None, orient="top", labelAngle=0),
+        "y": names("row", rows),
+        "tooltip": tips(row="Row", column=column_label or "Column", shown="Figure", note="Note"),
+    }
+    warm = [vars(tile) for tile in tiles if tile.heat is not None]
+    cold = [vars(tile) for tile in tiles if tile.heat is None]
+    heat = {"field": "heat", "type": "quantitative", "scale": scale, "legend": None}
+    box, text = {"type": "rect", "stroke": "white"}, {"type": "text", "fontSize": 11}
+    layers = [
+        layer(warm, box, color=heat, **place),
+        layer(cold, box | {"color": "#e4e7ea"}, **place),
+        layer(warm, text | {"color": INK}, text={"field": "shown"}, **place),
+        layer(
+            cold, text | {"color": GREY, "fontStyle": "italic"}, text={"field": "shown"}, **place
+        ),
+    ]
+    return layered(layers, height_for(len(rows)) - 30)

@@ -1,0 +1,135 @@
+"""What surrounds every page: the sidebar, the title, and the watch for new runs."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+
+import streamlit as st
+
+from flows.browse.catalogue import snapshot_stamp
+from flows.project import Project
+from ratefiling.dashboard.elements import notice, put
+from ratefiling.dashboard.markup import Content, Html, badge, link, tag
+from ratefiling.dashboard.server import PROJECT_VARIABLE
+from ratefiling.dashboard.subjects import Subject
+from ratefiling.dashboard.views import (
+    catastrophes,
+    compare,
+    data_quality,
+    exhibits,
+    figure,
+    filing,
+    hindsight,
+    large_losses,
+    profit,
+    relativities,
+    season,
+    trend,
+    triangles,
+)
+from ratefiling.dashboard.visit import Visit, catalogue_of, offer, run_label
+from schemas.errors import RateFilingError, UsageError, suggestion
+from schemas.states import STATES
+from warehouse.reporting import RunRow
+
+_WATCH_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    show: Callable[[Visit], None]
+    subject: Subject | None = None
+
+
+PAGES = {
+    "season": Page("The season", season.show),
+    "filing": Page("The filing", filing.show),
+    "figure": Page("Explain a figure", figure.show),
+    "triangles": Page("Triangles", triangles.show, triangles.SUBJECT),
+    "trend": Page("Trend", trend.show, trend.SUBJECT),
+    "large-losses": Page("Large losses", large_losses.show, large_losses.SUBJECT),
+    "relativities": Page("Relativities", relativities.show, relativities.SUBJECT),
+    "catastrophes": Page("Catastrophes", catastrophes.show, catastrophes.SUBJECT),
+    "profit": Page("Profit", profit.show, profit.SUBJECT),
+    "data-quality": Page("Data quality", data_quality.show),
+    "hindsight": Page("Hindsight", hindsight.show, hindsight.SUBJECT),
+    "compare": Page("Compare runs", compare.show),
+    "exhibits": Page("All exhibits", exhibits.show),
+}
+
+
+def show_dashboard() -> None:
+    st.set_page_config("ratefiling", layout="wide")
+    own = files("ratefiling.dashboard")
+    st.html(f"<style>{own.joinpath('style.css').read_text('utf-8')}</style>")
+    with st.sidebar:
+        script = own.joinpath("links.js").read_text("utf-8")
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    try:
+        project = Project.open(os.environ[PROJECT_VARIABLE])
+        with st.sidebar:
+            _watch(project, snapshot_stamp(project))
+        _show_page(Visit(project, catalogue_of(project)))
+    except RateFilingError as error:
+        notice(str(error), tag("p", link("Back to the season", "season")))
+
+
+@st.fragment(run_every=_WATCH_SECONDS)
+def _watch(project: Project, stamp: tuple[int, ...]) -> None:
+    if snapshot_stamp(project) != stamp:
+        st.rerun()
+
+
+def _show_page(visit: Visit) -> None:
+    if not visit.catalogue.runs:
+        put(tag("h1", visit.project.folder.name))
+        season.show_before_any_run(visit)
+        return
+    name = _page_asked_for()
+    page, run = PAGES[name], visit.run
+    with st.sidebar:
+        _sidebar(visit, name, run)
+    if name == "season":
+        put(tag("h1", page.title))
+    else:
+        # Pinned, so that a run that arrives later does not take this one's place unasked.
+        if "run" not in st.query_params:
+            st.query_params["run"] = run.run_id
+        put(tag("h1", page.title), _byline(visit, run, name))
+    if page.subject and not page.subject.exhibits(visit.report):
+        page.subject.explain_absence(visit, name)
+    else:
+        page.show(visit)
+
+
+def _page_asked_for() -> str:
+    asked = st.query_params
+    implied = "figure" if "figure" in asked else "filing" if "run" in asked else "season"
+    if (name := asked.get("page", implied)) not in PAGES:
+        raise UsageError(f"There is no page '{name}'. {suggestion(name, PAGES)}")
+    return name
+
+
+def _sidebar(visit: Visit, current: str, run: RunRow) -> None:
+    def entry(name: str, page: Page) -> Html:
+        is_empty = page.subject and not page.subject.exhibits(visit.report)
+        css = "current" if name == current else "empty" if is_empty else ""
+        return tag("li", link(page.title, name, run=run.run_id), css=css)
+
+    runs = visit.catalogue.runs
+    put(tag("div", "ratefiling", tag("span", visit.project.folder.name), css="brand"))
+    offer("Run", "run", list(runs), run.run_id, lambda run_id: run_label(runs[run_id]))
+    put(tag("ul", (entry(name, page) for name, page in PAGES.items()), css="pages"))
+
+
+def _byline(visit: Visit, run: RunRow, page: str) -> Html:
+    kind = run.kind.replace("_", " ")
+    facts = f"{STATES[run.state].name}, {kind} filing {run.filing}, effective {run.effective_date}"
+    parts: list[Content] = [f"{facts}, on data valued at {run.valuation} ", badge(run.status)]
+    parts += [badge("Synthetic data")] * run.synthetic
+    standing = visit.catalogue.standing(run)
+    if standing and standing.run_id != run.run_id:
+        parts.append([" The current run is ", link(standing.run_id, page, run=standing.run_id)])
+    return tag("p", parts, css="byline")

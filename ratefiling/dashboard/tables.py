@@ -1,0 +1,98 @@
+"""Worksheets, listings and prose as HTML. Every stored figure links to its explanation."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ratefiling.dashboard.markup import Content, Html, figure_link, joined, tag
+from schemas.report import Text
+from tasks.lineage.stored_report import Entry, StoredLine, StoredListing, StoredSheet
+
+MOST_ROWS = 150
+_SHORT_HEADING = 12
+
+
+def table(headings: Sequence[str], rows: Iterable[Iterable[Content]], figures: range) -> Html:
+    """A table whose columns in `figures` align right."""
+
+    def cells(name: str, row: Iterable[Content]) -> Html:
+        css = ("", "figure")
+        return tag("tr", (tag(name, item, css=css[n in figures]) for n, item in enumerate(row)))
+
+    return _framed(cells("th", headings), (cells("td", row) for row in rows))
+
+
+def row_count(block: StoredSheet | StoredListing) -> int:
+    if isinstance(block, StoredListing):
+        return len(block.rows)
+    return len(block.keys if _runs_across(block) else block.lines)
+
+
+def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
+    """As the filing lays it out, with only the rows whose names contain some text."""
+
+    def name(line: StoredLine) -> str:
+        return f"({line.number}) {line.label}"
+
+    def cell(line: StoredLine, key: str) -> Html:
+        if (entry := line.figures.get(key)) is None:
+            return tag("td")
+        marks = ["figure", entry.origin or "", "key" * (line.address in sheet.key_results)]
+        marks.append("left-out" * (entry.address in sheet.left_out))
+        figure = figure_link(entry.shown, run_id, entry.address)
+        return tag("td", figure, css=" ".join(filter(None, marks)))
+
+    lines = list(sheet.lines.values())
+    if _runs_across(sheet):
+        corner, columns = sheet.key_label, list(map(name, lines))
+        rows = [(key, [(line, key) for line in lines]) for key in sheet.keys]
+    else:
+        corner, columns = sheet.key_label, list(sheet.keys)
+        rows = [(name(line), [(line, key) for key in sheet.keys]) for line in lines]
+    rows = [row for row in rows if containing.casefold() in row[0].casefold()]
+    css = "figure short" if max(map(len, columns), default=0) <= _SHORT_HEADING else "figure"
+    head = tag("tr", tag("th", corner), (tag("th", each, css=css) for each in columns))
+    body = (
+        tag("tr", tag("td", label, css="stub"), (cell(*place) for place in places))
+        for label, places in rows[:MOST_ROWS]
+    )
+    return joined(_framed(head if any(columns) else None, body), _notes(sheet.notes, len(rows)))
+
+
+def listing_table(listing: StoredListing, run_id: str, containing: str = "") -> Html:
+    def cell(entry: Entry) -> Html:
+        css = "" if math.isnan(entry.value) else "figure"
+        return tag("td", figure_link(entry.shown, run_id, entry.address), css=css)
+
+    if not listing.rows:
+        return notes(["None.", *listing.notes])
+    wanted = containing.casefold()
+    rows = [row for row in listing.rows if any(wanted in each.shown.casefold() for each in row)]
+    head = (
+        tag("th", heading.label, css="figure" * any(not math.isnan(e.value) for e in column))
+        for heading, column in zip(listing.headings, zip(*listing.rows, strict=True), strict=True)
+    )
+    body = (tag("tr", map(cell, row)) for row in rows[:MOST_ROWS])
+    return joined(_framed(tag("tr", head), body), _notes(listing.notes, len(rows)))
+
+
+def prose(text: Text) -> Html:
+    if text.bullets:
+        return tag("ul", (tag("li", each) for each in text.paragraphs), css="prose")
+    return joined(tag("p", each, css="prose") for each in text.paragraphs)
+
+
+def notes(texts: Iterable[Content]) -> Html:
+    return joined(tag("p", each, css="note") for each in texts)
+
+
+def _notes(own: Sequence[str], rows: int) -> Html:
+    cut = f"The first {MOST_ROWS} of {rows:,} rows. Find the others by name, or in the workbook."
+    return notes([*[cut] * (rows > MOST_ROWS), *own])
+
+
+def _framed(head: Html | None, rows: Iterable[Html]) -> Html:
+    return tag("div", tag("table", tag("thead", head), tag("tbody", rows)), css="frame")
+
+
+def _runs_across(sheet: StoredSheet) -> bool:
+    return sheet.lines_across and any(sheet.keys)

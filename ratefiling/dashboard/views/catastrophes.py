@@ -1,0 +1,28 @@
+"""Catastrophe curves, and the loads and charges that come of them."""
+
+from ratefiling.dashboard.elements import heading, show_block, show_charts, show_one_of
+from ratefiling.dashboard.sheet_charts import sheet_chart
+from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.visit import Visit
+from tasks.lineage.stored_report import StoredListing
+
+SUBJECT = Subject(
+    r"^(catastrophe|terrorism)(\.|$)", "It makes no provision for catastrophes.", ("Catastrophe",)
+)
+
+
+def show(visit: Visit) -> None:
+    report, run_id = visit.report, visit.run.run_id
+    blocks, curves = SUBJECT.blocks(report), SUBJECT.charts(report)
+    if not curves:
+        heading("No curve is drawn", "The provision rests on no model's table of losses.")
+    history = [
+        sheet_chart(sheet, {"ratio": "bars"}, sheet.lines["ratio"].label)
+        for sheet in sheets_named(report, r"catastrophe\..*history")
+    ]
+    show_charts([*curves, *history])
+    for block in blocks:
+        if isinstance(block, StoredListing):
+            show_block(block, run_id)
+    sheets = [block for block in blocks if not isinstance(block, StoredListing)]
+    show_one_of("Tables on catastrophes", sheets, run_id)

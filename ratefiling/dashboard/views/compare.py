@@ -1,0 +1,107 @@
+"""Any two runs: their headlines and selections, and why the indication moved."""
+
+from collections.abc import Iterator, Mapping
+
+import streamlit as st
+
+from flows.browse.catalogue import published
+from flows.browse.dossier import Dossier
+from flows.diff import Difference, compare
+from flows.project import Project
+from ratefiling.dashboard.charts import waterfall_spec
+from ratefiling.dashboard.elements import heading, notice, plot, put
+from ratefiling.dashboard.headline import FIELDS, headline
+from ratefiling.dashboard.markup import Content, figure_link, link
+from ratefiling.dashboard.tables import MOST_ROWS, notes, table
+from ratefiling.dashboard.visit import BY_FOLDER, Visit, dossier_of, offer, run_label
+from schemas.errors import RateFilingError
+from schemas.report import Text, Waterfall
+from warehouse.reporting import RunRow
+
+
+def show(visit: Visit) -> None:
+    run = visit.run
+    others = {key: each for key, each in visit.catalogue.runs.items() if key != run.run_id}
+    if not others:
+        notice("This is the only run. Make a what-if with `ratefiling run --set KEY=VALUE`.")
+        return
+    asked = st.query_params.get("against")
+    start = visit.named(asked) if asked else run
+    start = others.get(start.run_id) or _nearest(run, others)
+    offer("Starting from", "against", list(others), start.run_id, lambda k: run_label(others[k]))
+    put(_headlines(start, run))
+    drivers = st.container()
+    _show_selections(start, dossier_of(visit.project, start), run, visit.dossier)
+    with drivers:  # last, since it alone is slow
+        _show_drivers(visit.project, start, run)
+
+
+def _nearest(run: RunRow, others: Mapping[str, RunRow]) -> RunRow:
+    """The same filing's last run before this one, or else the most alike."""
+    return max(
+        others.values(),
+        key=lambda each: (
+            each.filing == run.filing,
+            each.kind == run.kind,
+            each.what_if is None,
+            each.created_at < run.created_at,
+            each.created_at,
+        ),
+    )
+
+
+def _headlines(*runs: RunRow) -> Content:
+    figures = [headline(run) for run in runs]
+    rows: list[list[Content]] = [
+        ["Run", *(link(run.run_id, "filing", run=run.run_id) for run in runs)],
+        ["Status", *(run.status for run in runs)],
+        ["Effective date", *(str(run.effective_date) for run in runs)],
+        ["Data valued at", *(str(run.valuation) for run in runs)],
+    ]
+    rows += [[n, *(x.get(n) for x in figures)] for n in FIELDS if any(n in x for x in figures)]
+    return table(["", "From", "To"], rows, range(1, 3))
+
+
+def _show_drivers(project: Project, start: RunRow, run: RunRow) -> None:
+    title = "Why the indication moved"
+    try:
+        found = _difference(project, start.run_id, run.run_id)
+    except RateFilingError as error:
+        heading(title, f"The move cannot be split into drivers. {error}")
+        return
+    blocks = [block for exhibit in found.report.exhibits for block in exhibit.blocks]
+    [waterfall] = [block for block in blocks if isinstance(block, Waterfall)]
+    steps = Waterfall(title, waterfall.unit, waterfall.steps, run.run_id)
+    plot(title, waterfall_spec(steps, (start.run_id, found.first_indicated)))
+    method = [text for block in blocks if isinstance(block, Text) for text in block.paragraphs]
+    put(notes([*found.notes, *method]))
+
+
+@st.cache_resource(max_entries=16, show_spinner="Recalculating the filing", hash_funcs=BY_FOLDER)
+def _difference(project: Project, first: str, second: str) -> Difference:
+    return compare(published(project), first, second)
+
+
+def _show_selections(start: RunRow, before: Dossier, run: RunRow, after: Dossier) -> None:
+    rows = list(_differences(start, before, run, after))
+    heading("Selected figures that differ", "Overrides first, and then the computed defaults.")
+    if not rows:
+        put(notes(["None of those that both runs have."]))
+        return
+    put(table(["Figure", "From", "To", "Reasons"], rows[:MOST_ROWS], range(1, 3)))
+    put(notes([f"The first {MOST_ROWS} of {len(rows):,}."] * (len(rows) > MOST_ROWS)))
+
+
+def _differences(
+    start: RunRow, before: Dossier, run: RunRow, after: Dossier
+) -> Iterator[list[Content]]:
+    earlier = {each.name: each for each in before.selections}
+    pairs = [(earlier[each.name], each) for each in after.selections if each.name in earlier]
+    for old, new in sorted(pairs, key=lambda pair: not any(each.reason for each in pair)):
+        if (old.selected, old.reason) != (new.selected, new.reason):
+            figures = [
+                figure_link(dossier.report.figure(each.address)[1].shown, x.run_id, each.address)
+                for x, dossier, each in ((start, before, old), (run, after, new))
+            ]
+            reasons = (f"{n}: {x.reason}" for n, x in (("From", old), ("To", new)) if x.reason)
+            yield [new.name, *figures, notes(reasons)]

@@ -1,0 +1,89 @@
+"""The questions on a run's data, by carrier."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import streamlit as st
+
+from ratefiling.dashboard import charts
+from ratefiling.dashboard.elements import heading, plot, put, show_one_of
+from ratefiling.dashboard.markup import Content, badge, cards, tag
+from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec
+from ratefiling.dashboard.tables import MOST_ROWS, notes, table
+from ratefiling.dashboard.visit import Visit, choose
+from schemas.findings import Dimension, Status
+from schemas.wording import dollars
+from warehouse.reporting import QuestionRow
+
+_EVERY, _NO_CARRIER = "All carriers", "No one carrier"
+_COLOURS = {
+    Status.OPEN.value: charts.ORANGE,
+    Status.EXPLAINED.value: charts.BLUE,
+    Status.EXCLUDED.value: charts.GREY,
+}
+
+
+def show(visit: Visit) -> None:
+    dossier = visit.dossier
+    questions = dossier.questions
+    counts = Counter(each.status for each in questions)
+    put(cards((f"{status.capitalize()} questions", str(counts[status])) for status in Status))
+    carriers = list(dict.fromkeys([*dossier.carriers, *map(_carrier, questions)]))
+    if questions:
+        left, right = st.columns(2)
+        with left:
+            plot("Questions by carrier", _status_spec(questions, carriers))
+        with right:
+            plot("By the aspect of quality in doubt", _dimension_spec(questions, carriers))
+        carrier = choose("Carrier", "carrier", [_EVERY, *carriers]) if carriers[1:] else _EVERY
+        _show_questions([each for each in questions if carrier in (_EVERY, _carrier(each))])
+    else:
+        heading("The edits raised no question on this run's data")
+    blocks = [b for x in dossier.report.exhibits if x.title == "Data quality" for b in x.blocks]
+    show_one_of("Tables on data quality", blocks, visit.run.run_id)
+
+
+def _carrier(question: QuestionRow) -> str:
+    return question.carrier or _NO_CARRIER
+
+
+def _status_spec(questions: Sequence[QuestionRow], carriers: Sequence[str]) -> charts.Spec:
+    counts = Counter((_carrier(each), each.status) for each in questions)
+    rows = [{"carrier": c, "status": status, "count": n} for (c, status), n in counts.items()]
+    whole = {"axis": {"format": "d", "tickMinStep": 1}}
+    bars = charts.layer(
+        rows,
+        {"type": "bar", "height": 16},
+        y=charts.names("carrier", carriers),
+        x=charts.quantity("count", None, None, zero=True) | whole,
+        color=charts.colours("status", _COLOURS),
+        tooltip=charts.tips(carrier="Carrier", status="Status", count="Questions"),
+    )
+    return charts.layered([bars], charts.height_for(len(carriers)))
+
+
+def _dimension_spec(questions: Sequence[QuestionRow], carriers: Sequence[str]) -> charts.Spec:
+    counts = Counter((_carrier(each), each.dimension) for each in questions)
+    tiles = [
+        Tile(carrier, aspect.capitalize(), str(counts[carrier, aspect]), counts[carrier, aspect])
+        for carrier in carriers
+        for aspect in Dimension
+    ]
+    return heat_map_spec(tiles, carriers, [aspect.capitalize() for aspect in Dimension])
+
+
+def _show_questions(questions: Sequence[QuestionRow]) -> None:
+    def row(each: QuestionRow) -> list[Content]:
+        at_stake = "" if each.dollars is None else dollars(each.dollars)
+        asked = [each.message, notes([each.place])]
+        answer = [badge(each.status), each.resolution]
+        return [tag("code", each.question_id), each.carrier, at_stake, asked, answer]
+
+    if not questions:
+        put(notes(["There is no question on this carrier's data."]))
+        return
+    open_first = sorted(questions, key=lambda each: each.status != Status.OPEN)
+    headings = ["Id", "Carrier", "At stake", "Question", "Answer"]
+    put(table(headings, map(row, open_first[:MOST_ROWS]), range(2, 3)))
+    if len(questions) > MOST_ROWS:
+        put(notes([f"The first {MOST_ROWS} of {len(questions):,}. The workbook lists them all."]))

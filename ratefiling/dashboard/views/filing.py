@@ -1,0 +1,121 @@
+"""A filing: what it proposes, how sure that is, why it moved, and what was selected."""
+
+import json
+from collections.abc import Iterator
+from mimetypes import guess_type
+
+import streamlit as st
+
+from flows.browse.dossier import Dossier
+from flows.browse.withheld import withholder
+from ratefiling.dashboard.charts import Spec, waterfall_spec
+from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
+from ratefiling.dashboard.headline import FIELDS, headline
+from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag
+from ratefiling.dashboard.sheet_charts import range_spec, ranking_spec
+from ratefiling.dashboard.tables import notes, prose, table
+from ratefiling.dashboard.visit import Visit
+from schemas.report import Text, Waterfall
+from schemas.wording import listed
+from tasks.lineage.stored_report import StoredReport, StoredSheet
+from warehouse.outputs import changed
+from warehouse.reporting import RunRow
+
+
+def show(visit: Visit) -> None:
+    run, dossier = visit.run, visit.dossier
+    put(cards(_headline(run, dossier.report)))
+    if run.what_if:
+        settings = (f"{key} = {value}" for key, value in json.loads(run.what_if).items())
+        public = withholder(visit.project, run.run_id)
+        notice("A what-if, not for filing. It was run with:", public("; ".join(settings)))
+    summary = [b for each in dossier.report.exhibits if each.number == "S" for b in each.blocks]
+    put([prose(block) for block in summary if isinstance(block, Text)][:1])
+    _show_downloads(run, dossier)
+    sheets = [block for block in summary if isinstance(block, StoredSheet)]
+    left, right = st.columns(2)
+    with left:
+        _show_move(run, dossier)
+        if sheets and "attribution" not in dossier.report.sheets:  # there is room
+            show_block(sheets.pop(0), run.run_id)
+    with right:
+        _show_range(run, dossier.report)
+    _show_selections(run, dossier)
+    for each in sheets:
+        show_block(each, run.run_id)
+    if sheet := dossier.report.sheets.get("sensitivity"):
+        line = sheet.lines["change"]
+        plot(sheet.title, ranking_spec(line.figures, line.unit, line.label, marked=sheet.keys[0]))
+    heading("Assumptions and disclosures")
+    said = [[tag("b", topic), text] for topic, text in dossier.disclosures]
+    put(table(["Topic", "Disclosure"], said, range(0)) if said else notes(["None."]))
+
+
+def _headline(run: RunRow, report: StoredReport) -> Iterator[tuple[str, Content]]:
+    for label, text in headline(run).items():
+        address = f"summary.{FIELDS[label]}" if FIELDS[label] in run.printed else None
+        yield label, figure_link(text, run.run_id, address)
+    if sheet := report.sheets.get("range"):
+        sign = "$" * (run.indicated_change is None)
+        low, high = (sheet.lines[end].figures[""] for end in ("low", "high"))
+        ends = [figure_link(sign + end.shown, run.run_id, end.address) for end in (low, high)]
+        yield sheet.title, [ends[0], " to ", ends[1]]
+    yield "Open data questions", link(str(run.open_questions), "data-quality", run=run.run_id)
+
+
+def _show_downloads(run: RunRow, dossier: Dossier) -> None:
+    damaged = changed(dossier.folder, dossier.files)
+    with st.container(horizontal=True):
+        for name in (each for each in dossier.files if each not in damaged):
+            read, saved = (dossier.folder / name).read_bytes, f"{run.run_id}-{name}"
+            st.download_button(f"`{name}`", read, saved, guess_type(name)[0], on_click="ignore")
+    if damaged:
+        where = f"{listed(damaged)} in {dossier.folder}"
+        notice(f"{where} is not as the run wrote it, and is withdrawn. Restore it from a backup.")
+
+
+def _show_move(run: RunRow, dossier: Dossier) -> None:
+    title = "From the last filing"
+    if spec := _move_spec(dossier.report):
+        plot(title, spec, "The indication, with each driver replaced in turn.")
+        return
+    said = [text for topic, text in dossier.disclosures if topic == "Last filing"]
+    why = said or ["No earlier year's run was marked as filed when this one was made."]
+    heading(title, [*why, " ", link("Compare it with any run.", "compare", run=run.run_id)])
+
+
+def _move_spec(report: StoredReport) -> Spec | None:
+    if (sheet := report.sheets.get("attribution")) is None:
+        return None
+    level, effects = sheet.lines["level"], sheet.lines["effect"].figures
+    start, *drivers, _ = sheet.keys
+    steps = [(driver, effects[driver].value) for driver in drivers]
+    waterfall = Waterfall(sheet.title, level.unit, steps, "This filing")
+    return waterfall_spec(waterfall, ("Last filing", level.figures[start].value))
+
+
+def _show_range(run: RunRow, report: StoredReport) -> None:
+    title = "The range, by source of error"
+    whole, by_source = report.sheets.get("range"), report.sheets.get("range.sources")
+    if not (whole and by_source):
+        heading(title, "This filing gives no range on its indication.")
+        return
+    [number] = [each.number for each in report.exhibits if any(b is whole for b in each.blocks)]
+    more = link("What it leaves out.", "exhibits", run=run.run_id, exhibit=number)
+    spec = range_spec(by_source, whole.lines["indicated"].figures[""])
+    plot(title, spec, ["The line is the indication. ", more])
+
+
+def _show_selections(run: RunRow, dossier: Dossier) -> None:
+    rows: list[list[Content]] = []
+    for each in dossier.selections:
+        if each.reason is not None:
+            line, entry = dossier.report.figure(each.address)
+            indicated = "" if each.indicated is None else line.show_like(entry, each.indicated)
+            selected = figure_link(tag("b", entry.shown), run.run_id, each.address)
+            reason = [each.reason, " ", *[badge("not yet reviewed")] * each.review]
+            rows.append([each.name, indicated, selected, reason])
+    others = f"The computed figure stands at {len(dossier.selections) - len(rows):,} other points."
+    heading("Selections", others if rows else "No computed figure is overridden.")
+    if rows:
+        put(table(["Figure", "Indicated", "Selected", "Reason"], rows, range(1, 3)))

@@ -1,0 +1,100 @@
+"""Large claims against the thresholds that limit them."""
+
+import pandas as pd
+
+from flows.browse.large_claims import Treatment, read_large_claims
+from ratefiling.dashboard import charts
+from ratefiling.dashboard.elements import heading, plot, show_charts, show_figures, show_one_of
+from ratefiling.dashboard.sheet_charts import sheet_chart
+from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.visit import Visit, choose
+from schemas.spec.experience import Basis
+from schemas.worksheet import Unit
+from tasks.lineage.stored_report import StoredLine, StoredReport, StoredSheet
+
+SUBJECT = Subject(
+    r"^large_losses\.|^excess(\.|$)|^class_plan\.large_claims$",
+    "It neither limits large claims nor loads for their excess.",
+    ("Large losses", "Excess losses"),
+)
+_KEY_FIGURES = (
+    "large_losses.base.selected_threshold",
+    "large_losses.provision.excess_ratio",
+    "large_losses.provision.factor",
+)
+_COLOURS = {
+    "Threshold": charts.INK,
+    Treatment.LIMITED.value: charts.ORANGE,
+    Treatment.REMOVED.value: charts.RED,
+    Treatment.UNTOUCHED.value: charts.BLUE,
+    Treatment.DEDUCTIBLE.value: charts.GREY,
+}
+
+
+def show(visit: Visit) -> None:
+    report, run_id = visit.report, visit.run.run_id
+    if thresholds := report.sheets.get("large_losses.thresholds"):
+        show_figures(report, _KEY_FIGURES, run_id)
+        _show_claims(visit, thresholds)
+    show_charts(
+        sheet_chart(sheet, {"ratio": "bars"}, "Excess over capped losses")
+        for sheet in sheets_named(report, r"excess(\..*)?\.history")
+    )
+    loads = sheets_named(report, r"excess(\..*)?|class_plan\.large_claims")
+    show_one_of("Tables on large losses", loads or SUBJECT.blocks(report), run_id)
+
+
+def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
+    bases = [basis.value for basis in Basis if _losses(visit.report, basis)]
+    basis = Basis(choose("Basis", "basis", bases, shown=lambda name: Basis(name).label))
+    losses = _losses(visit.report, basis)
+    years = [int(key) for key in losses[0].keys]
+    claims = read_large_claims(visit.project, visit.run.run_id, basis)
+    drawn = claims[claims["date"].dt.year.isin(years) & (claims["amount"] > 0)]
+    title = f"Claims at {visit.run.valuation}, against each year's threshold"
+    if drawn.empty:
+        heading(title, "The large loss call lists no claim of these years.")
+    else:
+        note = f"{len(drawn):,} of the call's {len(claims):,} claims are of these years."
+        plot(title, _claims_spec(drawn, thresholds.lines[basis], years, basis), note)
+    removals = dict.fromkeys(("paid_plus_case_excess", "paid_plus_case_catastrophe"), "bars")
+    show_charts(
+        sheet_chart(sheet, removals, "Paid plus case", f"Taken out of {sheet.title.lower()}")
+        for sheet in losses
+    )
+
+
+def _losses(report: StoredReport, basis: Basis) -> list[StoredSheet]:
+    return sheets_named(report, rf"losses\.{basis}\.[^.]+")
+
+
+def _claims_spec(
+    claims: pd.DataFrame, thresholds: StoredLine, years: list[int], basis: Basis
+) -> charts.Spec:
+    points = [
+        {"x": day.year + (day.dayofyear - 1) / 366, "y": amount, "year": day.year}
+        | {"name": treatment, "carrier": carrier, "figure": charts.shown(amount, Unit.DOLLARS)}
+        for carrier, day, amount, treatment in claims.itertuples(index=False)
+    ]
+    steps = [
+        {"x": year, "end": year + 1, "y": entry.value, "year": year}
+        | {"name": "Threshold", "figure": f"${entry.shown}"}
+        for year in years
+        if (entry := thresholds.figures.get(str(year)))
+    ]
+    present = {"Threshold", *claims["treatment"]}
+    shared = {
+        "x": charts.quantity("x", basis.label, None, nice=False),
+        "y": charts.quantity(
+            "y", "Paid plus case, on a square root scale", Unit.DOLLARS, type="sqrt", zero=True
+        ),
+        "color": charts.colours("name", {k: v for k, v in _COLOURS.items() if k in present}),
+    }
+    about_claim = charts.tips(figure="Amount", year="Year", carrier="Carrier", name="Treatment")
+    about_step = charts.tips(year="Year", figure="Threshold")
+    rule = {"type": "rule", "size": 2.5}
+    layers = [
+        charts.layer(points, {"type": "circle", "size": 55}, tooltip=about_claim, **shared),
+        charts.layer(steps, rule, x2={"field": "end"}, tooltip=about_step, **shared),
+    ]
+    return charts.layered(layers, 440)

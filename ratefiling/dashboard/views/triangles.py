@@ -1,0 +1,79 @@
+"""Triangles as heat maps."""
+
+from collections.abc import Iterator, Sequence
+
+from ratefiling.dashboard.elements import plot, put, show_block, show_charts, show_one_of
+from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, sheet_chart
+from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.tables import notes
+from ratefiling.dashboard.visit import Visit, choose
+from tasks.lineage.stored_report import StoredLine, StoredSheet
+
+SUBJECT = Subject(
+    r"^development\..*\.amounts$|^by_age\.",
+    "It develops no losses of its own, or takes its factors as given.",
+    ("Development",),
+)
+
+
+def show(visit: Visit) -> None:
+    report, run_id = visit.report, visit.run.run_id
+    patterns = [s for name, s in report.sheets.items() if f"{name}.amounts" in report.sheets]
+    patterns.sort(key=lambda sheet: (not sheet.printed, sheet.name.endswith(".premium")))
+    sheets = {sheet.name: sheet for sheet in (*patterns, *sheets_named(report, r"by_age\..*"))}
+    sheet = sheets[choose("Triangle", "triangle", list(sheets), shown=lambda n: sheets[n].title)]
+    if amounts := report.sheets.get(f"{sheet.name}.amounts"):
+        _show_pattern(sheet, amounts)
+    else:
+        _show_by_age(sheet)
+    show_block(sheet, run_id)
+    show_one_of("Other tables on development", SUBJECT.blocks(report), run_id)
+
+
+def ratio_tiles(sheet: StoredSheet) -> Iterator[Tile]:
+    """Each link ratio's heat is its distance from the selection, against its age's widest."""
+    selected = sheet.lines["selected"].figures
+    for age in sheet.keys:
+        ratios = {row.label: row.figures[age] for row in _rows(sheet) if age in row.figures}
+        used = [each.value for each in ratios.values() if each.address not in sheet.left_out]
+        widest = max((abs(value - selected[age].value) for value in used), default=0) or 1
+        for row, ratio in ratios.items():
+            if ratio.address in sheet.left_out:
+                yield Tile(row, age, ratio.shown, None, "Left out of the average")
+            else:
+                heat = (ratio.value - selected[age].value) / widest
+                yield Tile(row, age, ratio.shown, heat, f"Selected: {selected[age].shown}")
+
+
+def _show_pattern(sheet: StoredSheet, amounts: StoredSheet) -> None:
+    feet = [sheet.lines[name] for name in ("selected", "to_ultimate")]
+    tiles = list(ratio_tiles(sheet))
+    tiles += [Tile(x.label, age, e.shown, 0) for x in feet for age, e in x.figures.items()]
+    rows = [line.label for line in (*_rows(sheet), *feet) if line.figures]
+    plot(
+        f"{sheet.title}: link ratios",
+        heat_map_spec(tiles, rows, sheet.keys, sheet.key_label, diverging=True),
+        "Orange is above the selected ratio and blue is below, deepest for the furthest of each "
+        "age. Grey ratios are left out of the average.",
+    )
+    show_charts(
+        [
+            sheet_chart(
+                sheet, {"indicated": "points", "selected": "line"}, "Factor", "Link ratios"
+            ),
+            sheet_chart(sheet, {"to_ultimate": "line"}, "Factor", "Factors to ultimate"),
+        ]
+    )
+    put(notes([f"The amounts behind the ratios are in worksheet {amounts.number}."]))
+
+
+def _show_by_age(sheet: StoredSheet) -> None:
+    lines: Sequence[StoredLine] = [x for name, x in sheet.lines.items() if name.startswith("year_")]
+    tiles = [Tile(key, x.label, e.shown, e.value) for x in lines for key, e in x.figures.items()]
+    is_signed = any((tile.heat or 0) < 0 for tile in tiles)
+    spec = heat_map_spec(tiles, sheet.keys, [x.label for x in lines], diverging=is_signed)
+    plot(sheet.title, spec, f"By {sheet.key_label.lower()}. Deeper colours are larger figures.")
+
+
+def _rows(sheet: StoredSheet) -> list[StoredLine]:
+    return [line for name, line in sheet.lines.items() if name.startswith("ratio_")]

@@ -1,0 +1,102 @@
+"""One view of a page: the project, the run in hand, and the choices held in the address.
+
+Whatever picks what is shown lives in the address, so that any view can be bookmarked or sent on.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+from flows.browse.catalogue import Catalogue, read_catalogue, read_snapshot, snapshot_stamp
+from flows.browse.dossier import Dossier, read_dossier
+from flows.project import Project
+from tasks.lineage.stored_report import StoredReport
+from warehouse.reporting import RunRow
+from warehouse.runs import find_run
+
+# A cache's key must be cheap to hash, and a project is known by its folder.
+BY_FOLDER: dict[str | type, Callable[[Project], Path]] = {Project: lambda project: project.folder}
+
+
+@dataclass(frozen=True)
+class Visit:
+    project: Project
+    catalogue: Catalogue
+
+    @property
+    def run(self) -> RunRow:
+        """The run that the address names, by any name that the commands take, or else the first."""
+        runs = self.catalogue.runs
+        if not (name := st.query_params.get("run")):
+            standing = (runs[row.run_id] for row in self.catalogue.season if row.run_id)
+            return next(standing, next(iter(runs.values())))
+        return self.named(name)
+
+    def named(self, name: str) -> RunRow:
+        if name not in self.catalogue.runs:
+            with read_snapshot(self.project) as connection:
+                name = find_run(connection, name)
+        return self.catalogue.runs.get(name) or catalogue_of(self.project).runs[name]
+
+    @property
+    def dossier(self) -> Dossier:
+        return dossier_of(self.project, self.run)
+
+    @property
+    def report(self) -> StoredReport:
+        return self.dossier.report
+
+
+def catalogue_of(project: Project) -> Catalogue:
+    return _catalogue(project, snapshot_stamp(project))
+
+
+@st.cache_resource(max_entries=2, show_spinner=False, hash_funcs=BY_FOLDER)
+def _catalogue(project: Project, stamp: tuple[int, ...]) -> Catalogue:
+    return read_catalogue(project)
+
+
+@st.cache_resource(max_entries=8, show_spinner=False, hash_funcs=BY_FOLDER)
+def dossier_of(project: Project, run: RunRow) -> Dossier:
+    """Read once for each status of the run, since only filing it adds to what is stored."""
+    return read_dossier(project, run.run_id)
+
+
+def choose(
+    label: str,
+    parameter: str,
+    options: Sequence[str],
+    *,
+    default: str | None = None,
+    shown: Callable[[str], str] = str,
+) -> str:
+    """A choice that is kept in the address. One that the options no longer hold is the default."""
+    asked = st.query_params.get(parameter)
+    chosen = asked if asked in options else default or options[0]
+    if len(options) > 1:
+        offer(label, parameter, options, str(chosen), shown)
+    return str(chosen)
+
+
+def offer(
+    label: str,
+    parameter: str,
+    options: Sequence[str],
+    chosen: str | None,
+    shown: Callable[[str], str] = str,
+    key: str = "",
+) -> None:
+    """A list, set to `chosen`, that writes the user's choice to the address."""
+    key = key or parameter
+
+    def write() -> None:
+        st.query_params[parameter] = st.session_state[key]
+
+    st.session_state[key] = chosen
+    st.selectbox(label, options, format_func=shown, key=key, on_change=write)
+
+
+def run_label(run: RunRow) -> str:
+    return f"{run.run_id} ({run.status})"

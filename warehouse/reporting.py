@@ -1,0 +1,144 @@
+"""Rows of the reporting views, for those who only read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import TypeVar
+
+from duckdb import DuckDBPyConnection
+
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True)
+class RunRow:
+    """Changes are fractions. `what_if` is the settings as JSON, and `created_at` is in UTC.
+
+    `printed` has the changes and rates as the filing prints them, by their fields' names.
+    """
+
+    run_id: str
+    filing: str
+    kind: str
+    state: str
+    filing_year: int
+    effective_date: date
+    valuation: date
+    indicated_change: float | None
+    selected_change: float | None
+    approved_change: float | None
+    indicated_rate: float | None
+    selected_rate: float | None
+    status: str
+    open_questions: int
+    synthetic: bool
+    what_if: str | None
+    created_at: datetime
+    printed: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class SeasonRow:
+    """A filing's latest attempt, which gave a run or an error, and the run that was filed."""
+
+    filing_year: int
+    filing: str
+    run_id: str | None
+    filed_run_id: str | None
+    error: str | None
+
+
+@dataclass(frozen=True)
+class SelectionRow:
+    """There is no reason where the computed default stood."""
+
+    name: str
+    address: str
+    indicated: float | None
+    selected: float
+    reason: str | None
+    review: bool
+
+
+@dataclass(frozen=True)
+class QuestionRow:
+    question_id: str
+    dimension: str
+    carrier: str | None
+    place: str
+    message: str
+    dollars: float | None
+    status: str
+    resolution: str | None
+
+
+def runs(connection: DuckDBPyConnection) -> list[RunRow]:
+    """The latest year first; within it by filing, and each filing's latest run first."""
+    query = """
+        reporting.runs JOIN (
+            SELECT run_id, map(list(split_part(address, '.', 2)), list(shown)) AS printed
+            FROM run_figures
+            WHERE address SIMILAR TO 'summary[.](indicated|selected)_(change|rate)'
+            GROUP BY run_id
+        ) USING (run_id)
+        ORDER BY filing_year DESC, filing, created_at DESC
+    """
+    return _rows(connection, RunRow, query)
+
+
+def season(connection: DuckDBPyConnection) -> list[SeasonRow]:
+    return _rows(connection, SeasonRow, "reporting.season ORDER BY filing_year DESC, filing")
+
+
+def selections(connection: DuckDBPyConnection, run_id: str) -> list[SelectionRow]:
+    return _rows(connection, SelectionRow, "reporting.selections WHERE run_id = ?", [run_id])
+
+
+def questions(connection: DuckDBPyConnection, run_id: str) -> list[QuestionRow]:
+    """Those with the most dollars at stake first. Notes on the data are not questions."""
+    query = """
+        reporting.questions WHERE run_id = ? AND question_id IS NOT NULL
+        ORDER BY abs(dollars) DESC NULLS LAST, question_id
+    """
+    return _rows(connection, QuestionRow, query, [run_id])
+
+
+def disclosures(connection: DuckDBPyConnection, run_id: str) -> list[tuple[str, str]]:
+    """Each one's topic and text."""
+    query = "SELECT topic, text FROM reporting.disclosures WHERE run_id = ? ORDER BY position"
+    return connection.execute(query, [run_id]).fetchall()
+
+
+def carriers(connection: DuckDBPyConnection, run_id: str) -> list[str]:
+    """The carriers whose submissions the run read."""
+    query = """
+        SELECT DISTINCT carrier
+        FROM submissions JOIN run_loads USING (load_id) JOIN runs USING (run_id, state)
+        WHERE run_id = ? AND carrier IS NOT NULL ORDER BY carrier
+    """
+    return [carrier for (carrier,) in connection.execute(query, [run_id]).fetchall()]
+
+
+def runs_with_sheets(connection: DuckDBPyConnection, pattern: str) -> set[str]:
+    """The runs that have a worksheet whose name matches a regular expression."""
+    query = "SELECT DISTINCT run_id FROM run_lines WHERE regexp_matches(sheet, ?)"
+    return {run_id for (run_id,) in connection.execute(query, [pattern]).fetchall()}
+
+
+def rows_behind(connection: DuckDBPyConnection, run_id: str, lines: str) -> set[int]:
+    """The ids of the source rows of the lines whose addresses match a regular expression."""
+    query = """
+        SELECT unnest(row_ids) FROM run_figures JOIN run_row_sets USING (run_id, row_set)
+        WHERE run_id = ? AND regexp_matches(line, ?)
+    """
+    return {row_id for (row_id,) in connection.execute(query, [run_id, lines]).fetchall()}
+
+
+def _rows(
+    connection: DuckDBPyConnection,
+    row_type: Callable[..., Row],
+    source: str,
+    parameters: Sequence[str] = (),
+) -> list[Row]:
+    query = f"SELECT {', '.join(row_type.__annotations__)} FROM {source}"
+    return [row_type(*row) for row in connection.execute(query, parameters).fetchall()]
