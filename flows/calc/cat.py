@@ -20,6 +20,7 @@ from tasks.catastrophe.charges import per_100, peril_keys, peril_line
 from tasks.catastrophe.conversions import Form, converted
 from tasks.catastrophe.model_output import model_output
 from tasks.catastrophe.peril import (
+    UNNAMED,
     Peril,
     check_separate,
     from_curve_rows,
@@ -34,7 +35,6 @@ from tasks.reader.files import Source, source_name
 from tasks.reader.headers import folded
 from tasks.workpapers import Workpapers
 
-_UNNAMED = "all"
 _SIMULATED_YEARS = 100_000
 _SCOPE = ("state", "line", "coverage")
 _CURVE = ["exceedance_probability", "exceedance_frequency", "return_period"]
@@ -69,7 +69,7 @@ class CatastropheLosses(Calculation):
         random, frames = np.random.default_rng(seed or 0), []
         for peril in self.perils:
             rows = converted(peril, form, years=years or _SIMULATED_YEARS, random=random)
-            labels = {**self.scope, **({} if peril.name == _UNNAMED else {"peril": peril.name})}
+            labels = {**self.scope, **({} if peril.name == UNNAMED else {"peril": peril.name})}
             frames.append(rows.assign(**labels)[[*labels, *rows.columns]])
         return pd.concat(frames, ignore_index=True)
 
@@ -159,15 +159,12 @@ def _chosen(rows: pd.DataFrame, wanted: Mapping[str, str | None]) -> pd.DataFram
 def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
     check_separate(set(rows["peril"].dropna()), "Remove its rows, or choose one with --peril.")
     is_year_table = False
-    for name, own in rows.groupby(rows["peril"].fillna(_UNNAMED)):
+    for name, own in rows.groupby(rows["peril"].fillna(UNNAMED)):
         has = own.notna().any()
         is_year_table |= bool(has["simulated_year"] and not has[["rate", *_CURVE]].any())
-        if name == _UNNAMED:
-            yield _peril(_UNNAMED, own, years)
-        else:
-            with naming(str(name)):
-                found = _peril(str(name), own, years)
-            yield found
+        with naming(str(name)):
+            found = _peril(str(name), own, years)
+        yield found
     if years is not None and not is_year_table:
         raise UsageError("--years is the length of a year loss table, and this file is not one.")
 

@@ -8,7 +8,6 @@ from flows.kinds.kind import Proposal
 from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls, paid_development
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.errors import SpecError
-from schemas.report import Exhibit, Part
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.based_on import LOSS_COST_CHANGE, OWN_SELECTIONS
 from schemas.spec.levels import ApprovedChange
@@ -18,7 +17,8 @@ from tasks.classes.step import charges_table, class_prices
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution
 from tasks.rate_pages import rate_pages
-from tasks.rates.class_rates import ClassCost, class_rates, loss_cost_lines
+from tasks.rates.assigned_risk import disclose_assigned_risk
+from tasks.rates.class_rates import class_costs, class_rates
 from tasks.rates.multiplier import find_multiplier, rate_changes
 from tasks.rates.overhead import DATASETS, provide_for_overhead
 
@@ -43,15 +43,13 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
             )
         proposed = papers.select(LOSS_COST_CHANGE, "Proposed change in loss costs", indicated)
         paid = paid_development(costs.workings)
-        added = provide_for_overhead(context, None, paid, support=support)
+        added = provide_for_overhead(
+            context, None, paid, support=support, size_discount=spec.multiplier.size_discount
+        )
         multipliers = find_multiplier(papers, spec.multiplier, added, "Assigned risk differential")
         change = Proposal(*rate_changes(papers, multipliers, indicated, proposed))
-        papers.disclose(
-            "Assigned risk",
-            f"The loss costs are those of the filing {spec.based_on}, recalculated here. They rest "
-            "on all the state's business; the assigned risk market's own experience enters only "
-            "through the differential, which is given.",
-        )
+        expenses = costs.workings.expenses
+        disclose_assigned_risk(context, expenses.lae, expenses.assessments)
         contributions = [multipliers.contribution(), *added.contributions]
         sheets = [change.indicated.line.sheet]
         return Conclusion(change, multipliers.selected, sheets, contributions, multipliers)
@@ -69,19 +67,22 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
         )
         if not priced or not conclusion.multipliers:
             return None
-        contribution, table = priced
-        classes = [
-            ClassCost(row.code, row.description, _cell(row.current), _cell(row.proposed))
-            for row in table.rows
-        ]
-        lines = loss_cost_lines(context.papers, classes, spec.classes.decimals)
-        rates = class_rates(classes, lines, conclusion.multipliers)
-        tables = [rates.table, *([charges_table(charges, "rate")] if charges else [])]
+        loss_costs, table = priced
+        classes = class_costs(
+            context.papers,
+            {row.code: row.description for row in table.rows},
+            {row.code: row.current for row in table.rows if isinstance(row.current, Cell)},
+            {row.code: row.proposed for row in table.rows if isinstance(row.proposed, Cell)},
+            decimals=(spec.classes.decimals, spec.classes.decimals),
+        )
+        rates, table = class_rates(classes, conclusion.multipliers)
+        tables = [table, *([charges_table(charges, "rate")] if charges else [])]
         subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
         return replace(
-            contribution,
-            exhibits=[Exhibit("Class rates", [rates.sheet], Part.EXHIBIT), *contribution.exhibits],
+            loss_costs,
+            exhibits=[*rates.exhibits, *loss_costs.exhibits],
             impact=rates.impact,
+            summary={**loss_costs.summary, **rates.summary},
             attachments=rate_pages(f"Proposed {self.what}", subtitle, tables),
         )
 
@@ -95,10 +96,6 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
         own = {name: each for name, each in spec.select.items() if name.startswith(OWN_SELECTIONS)}
         return spec.model_copy(update={"multiplier": multiplier, "select": own})
-
-
-def _cell(figure: Cell | float | None) -> Cell | None:
-    return figure if isinstance(figure, Cell) else None
 
 
 KIND = AssignedRiskKind()

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 from flows.attribution.drivers import NEW_EXPERIENCE
+from flows.attribution.side import Side
+from flows.attribution.walk import Walk
 from flows.kinds import overhead
 from flows.kinds.kind import Draft, FilingKind, Proposal
-from flows.steps import StepRunner
+from flows.steps import InProcess, StepRunner
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.names import caption
 from schemas.report import Exhibit, Part
@@ -13,13 +15,14 @@ from schemas.spec.based_on import LOSS_COST_CHANGE
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.states import STATES
-from schemas.worksheet import Cell
+from schemas.worksheet import Cell, Unit
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution
 from tasks.edits.doubts import review_doubts
 from tasks.rate_pages import rate_pages
-from tasks.rates.adoption import Adoption, adopt_loss_costs
+from tasks.rates.adoption import Adoption, Weighted, adopt_loss_costs
 from tasks.rates.class_rates import class_rates
+from tasks.rates.first_adoption import first_rate_level
 from tasks.rates.multiplier import Multipliers, find_multiplier, rate_changes
 from tasks.rates.overhead import DATASETS, Overhead, provide_for_overhead
 
@@ -29,7 +32,8 @@ class _Workings:
     adoption: Adoption
     overhead: Overhead
     multipliers: Multipliers
-    change: Proposal
+    headline: Proposal
+    """A change, or an average rate for a carrier that has no current rates."""
 
 
 class MultiplierKind(FilingKind[MultiplierSpec]):
@@ -50,23 +54,38 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         return f"{caption(_line(spec))} loss cost multiplier filing"
 
     def indicate(self, context: Context[MultiplierSpec]) -> Cell:
-        return _work(context, support=False).change.indicated
+        return _work(context, InProcess(), support=False).headline.indicated
 
     def draft(self, context: Context[MultiplierSpec], step: StepRunner) -> Draft:
-        work = step("find multiplier", lambda: _work(context, support=True))
-        multipliers = work.multipliers
+        spec, work = context.spec, _work(context, step, support=True)
+        headline = work.headline
+        is_change = headline.indicated.line.unit is Unit.CHANGE
         return Draft(
-            change=work.change,
-            summary=[work.change.indicated.line.sheet],
+            change=headline if is_change else None,
+            rate=None if is_change else headline,
+            summary=[headline.indicated.line.sheet],
             contributions=[
-                work.change.sentence(context.spec, f"{_line(context.spec)} rates"),
-                multipliers.contribution(),
+                headline.sentence(spec, f"{_line(spec)} rates")
+                if is_change
+                else _first_rates(spec, headline.selected),
+                work.multipliers.contribution(),
                 Contribution(exhibits=[Exhibit("Loss costs", work.adoption.sheets, Part.EXHIBIT)]),
-                _rates(context.spec, work),
+                step("price classes", lambda: _rates(spec, work)),
                 *work.overhead.contributions,
                 review_doubts(context, []),
             ],
         )
+
+    def change_experience(
+        self, walk: Walk[MultiplierSpec], first: Side[MultiplierSpec], second: Side[MultiplierSpec]
+    ) -> None:
+        """A first adoption's loss costs fit no other year's multiplier, so both move at once."""
+        if (first.spec.multiplier.current is None) == (second.spec.multiplier.current is None):
+            super().change_experience(walk, first, second)
+            return
+        settings = (*self.experience.settings, "multiplier")
+        label = "Loss costs and the multiplier's terms"
+        walk.substitute(replace(self.experience, label=label, settings=settings), second)
 
     def next_spec(
         self,
@@ -79,24 +98,42 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         return spec.model_copy(update={"multiplier": multiplier, "select": select})
 
 
-def _work(context: Context[MultiplierSpec], *, support: bool) -> _Workings:
-    papers, adoption = context.papers, adopt_loss_costs(context)
-    added = provide_for_overhead(context, None, (), support=support)
-    multipliers = find_multiplier(papers, context.spec.multiplier, added, "Loss cost modification")
-    change = Proposal(*rate_changes(papers, multipliers, adoption.change, adoption.change))
-    return _Workings(adoption, added, multipliers, change)
+def _work(context: Context[MultiplierSpec], step: StepRunner, *, support: bool) -> _Workings:
+    papers, settings = context.papers, context.spec.multiplier
+    adoption = step("adopt loss costs", lambda: adopt_loss_costs(context))
+    added = step(
+        "provide for expense and profit",
+        lambda: provide_for_overhead(
+            context, None, (), support=support, size_discount=settings.size_discount
+        ),
+    )
+    multipliers = step(
+        "find multiplier",
+        lambda: find_multiplier(papers, settings, added, "Loss cost modification"),
+    )
+    if isinstance(basis := adoption.basis, Weighted):
+        headline = first_rate_level(papers, multipliers, basis)
+    else:
+        headline = rate_changes(papers, multipliers, basis, basis)
+    return _Workings(adoption, added, multipliers, Proposal(*headline))
+
+
+def _first_rates(spec: MultiplierSpec, average: Cell) -> Contribution:
+    sentence = (
+        f"This filing proposes the carrier's first {_line(spec)} rates "
+        f"({STATES[spec.state].name}), for policies effective on or after {spec.effective_date}. "
+        f"They average ${average.text} on its expected exposure."
+    )
+    return Contribution(sentences=[sentence])
 
 
 def _rates(spec: MultiplierSpec, work: _Workings) -> Contribution:
-    if not work.adoption.costs:
+    if not work.adoption.classes:
         return Contribution()
-    rates = class_rates(work.adoption.classes, work.adoption.costs, work.multipliers)
+    contribution, table = class_rates(work.adoption.classes, work.multipliers)
     subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
-    return Contribution(
-        exhibits=[Exhibit("Class rates", [rates.sheet], Part.EXHIBIT)],
-        impact=rates.impact,
-        attachments=rate_pages(f"Proposed {_line(spec)} rates", subtitle, [rates.table]),
-    )
+    pages = rate_pages(f"Proposed {_line(spec)} rates", subtitle, [table])
+    return replace(contribution, attachments=pages)
 
 
 def _line(spec: MultiplierSpec) -> str:

@@ -35,7 +35,7 @@ class RateKind(OnCalls[RateSpec]):
         added = provide_for_overhead(context, ratio, paid, support=support)
         rate = change_rates(context.papers, ratio, added)
         change = Proposal(rate.indicated, rate.selected)
-        return Conclusion(change, rate.loading, [sheet], added.contributions)
+        return Conclusion(change, rate.loading, [sheet], [rate.contribution, *added.contributions])
 
     def price_classes(
         self,

@@ -2,7 +2,19 @@
 
 from pathlib import Path
 
-from ratefiling.demo.project_files import write_settings
+import pandas as pd
+
+from ratefiling.demo.project_files import Inbox, write_settings
+from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
+
+_CLASSES = (
+    ("1001", "Synthetic metal goods", 3.412, 3.287, 48_000_000),
+    ("2001", "Synthetic carpentry", 6.905, 6.771, 21_000_000),
+    ("2002", "Synthetic roofing", 11.274, 11.530, 4_500_000),
+    ("3001", "Synthetic clerical", 0.118, 0.109, 310_000_000),
+    ("4001", "Synthetic retail", 1.146, 1.098, 92_000_000),
+    ("4002", "Synthetic delivery", None, 4.215, 0),
+)
 
 
 def write_assigned_risk(folder: Path, state: str, filing_year: int) -> None:
@@ -46,13 +58,12 @@ reason = "The synthetic carrier's losses have run 5% below the state's."
 [profit]
 provision = 0.025
 reason = "The synthetic carrier's target, after investment income."
-
-# Or ingest adopted_loss_costs, to weight the change by your own payroll and to get rate pages.
-[select.loss_cost_change]
-value = -0.03
-reason = "The synthetic bureau's change, on the carrier's mix of classes."
 """
     write_settings(folder / "filings" / str(filing_year) / f"{state}-multiplier.toml", text)
+    columns = ["class_code", "description", "current_loss_cost", "adopted_loss_cost", "exposure"]
+    rows = pd.DataFrame(list(_CLASSES), columns=columns)
+    rows = rows.assign(state=state, line="workers_compensation", year=filing_year)
+    Inbox(folder, filing_year - 2).add(ADOPTED_LOSS_COSTS.name, rows)
 
 
 def _expenses(*, commissions: float, general: float) -> str:

@@ -15,10 +15,9 @@ ADOPTED_LOSS_COSTS = Dataset(
         Column(
             "current_loss_cost",
             Kind.NUMBER,
-            "The loss cost in current rates; blank for a new class",
+            "The loss cost in current rates; blank for a new class, or in a first adoption",
             required=False,
             minimum=0.0001,
-            needs_header=True,
         ),
         Column(
             "adopted_loss_cost",
@@ -37,10 +36,17 @@ ADOPTED_LOSS_COSTS = Dataset(
             synonyms=("payroll",),
             minimum=0,
         ),
+        Column(
+            "current_rate",
+            Kind.NUMBER,
+            "The carrier's own rate, if it adopts loss costs for the first time",
+            required=False,
+            minimum=0.0001,
+        ),
     ),
     key=("state", "line", "year", "class_code"),
     submission=("state", "line", "year"),
-    alternatives=(("current_loss_cost",), ("adopted_loss_cost",)),
+    alternatives=(("current_loss_cost",), ("adopted_loss_cost",), ("current_rate",)),
 )
 
 DATASETS = (ADOPTED_LOSS_COSTS,)

@@ -1,5 +1,9 @@
 """The spec of a workers' compensation assigned risk filing."""
 
+from typing import Self
+
+from pydantic import model_validator
+
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.multiplier import Multiplier
 from schemas.spec.profit import Profit
@@ -17,6 +21,12 @@ class AssignedRiskSpec(LossCostSpec):
     multiplier: Multiplier
     underwriting: Underwriting = Underwriting()
     profit: Profit
+
+    @model_validator(mode="after")
+    def _has_a_current_multiplier(self) -> Self:
+        if self.multiplier.current is None:
+            raise ValueError("multiplier.current is missing. Give the multiplier now in force")
+        return self
 
 
 SPEC = AssignedRiskSpec

@@ -14,7 +14,7 @@ LOSS_COST_CHANGE = "loss_cost_change"
 _NOT_INHERITED = ("kind", "state", "label", "previous_run", "notes", "memorandum", "serff")
 _MAY_DIFFER = ("filer", "page_mark", "rounding", "select")
 TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {*_NOT_INHERITED, *_MAY_DIFFER}
-OWN_SELECTIONS = ("multiplier", "underwriting.", "profit.")
+OWN_SELECTIONS = ("multiplier", "underwriting.", "profit.", "catastrophe.rate", "terrorism.rate")
 
 
 def inherited(base: Table, base_spec: FilingSpec, own: Table, where: str) -> Table:

@@ -15,8 +15,8 @@ _Factor = Annotated[float, Field(gt=0.1, lt=10, strict=True)]
 class Multiplier(Section):
     """What turns loss costs into rates, beside underwriting expense and profit."""
 
-    current: _Factor
-    """The multiplier now in force."""
+    current: _Factor | None = None
+    """The multiplier now in force. Only a carrier's first adoption of loss costs has none."""
     modification: _Factor = 1.0
     """Expected losses as a multiple of the loss costs': 0.95 for a 5% deviation downward. In an
     assigned risk filing, the differential."""

@@ -97,8 +97,8 @@ class ProfitModel(Finances):
     """Where the target return, the yield and the surplus come from. It is printed in the filing."""
     measure: Measure = Measure.IRR
     """The measure of return that sets the provision. The others are shown beside it."""
-    periods: Periods = "quarterly"
-    """The accounting period, which is also the step of every pattern here."""
+    periods: Periods | None = None
+    """The accounting period and the step of every pattern: needed with one, else quarterly."""
     surplus_ratio: SurplusRatio | None = None
     """Surplus as a ratio to discounted unpaid loss. Leave it out to use `[profit.risk_load]`."""
     premium_pattern: Pattern | None = None
@@ -109,6 +109,24 @@ class ProfitModel(Finances):
     """When statutory accounts charge underwriting expense; as it is paid by default."""
     loss_pattern: Pattern | None = None
     """When loss is paid, in place of the filing's own paid development."""
+    paid_to_ultimate: dict[Annotated[int, Field(ge=3, le=1200)], Positive] = Field(
+        default_factory=dict
+    )
+    """Or accident year paid factors to ultimate, by age in months: `{ 12 = 4.0, 24 = 2.0 }`."""
+
+    @model_validator(mode="after")
+    def _has_clear_patterns(self) -> Self:
+        if self.loss_pattern and self.paid_to_ultimate:
+            raise ValueError("give `loss_pattern` or `paid_to_ultimate`, not both")
+        if self.paid_to_ultimate and (
+            min(self.paid_to_ultimate.items())[1] < max(self.paid_to_ultimate.items())[1]
+        ):
+            raise ValueError("paid_to_ultimate rises with age. Give factors, not the shares paid")
+        if not self.periods and any(v for key, v in self if key.endswith("_pattern")):
+            raise ValueError(
+                'a pattern needs its step. Add periods = "annual" or periods = "quarterly"'
+            )
+        return self
 
 
 class Allocating(Section):

@@ -130,6 +130,18 @@ def selected_charge(papers: Workpapers, name: str) -> Cell:
     return papers.choose(f"{name}.charge", line, "", None, within=_CHARGE_BOUNDS)
 
 
+def multiplied_charge(papers: Workpapers, name: str, charge: Cell, multiplier: Cell) -> Cell:
+    """The rate for a charge that is filed as a loss cost. It keeps the charge's decimals."""
+    sheet, decimals = charge.line.sheet, charge.decimals_shown
+    factor = sheet.figure("multiplier", "Multiplier", Unit.FACTOR, multiplier)
+    rate = round_to(charge * factor, decimals)
+    indicated = sheet.figure(
+        "indicated_rate", "Indicated rate", Unit.FACTOR, rate, decimals=decimals
+    )
+    label = f"Selected {name} rate per $100 of payroll"
+    return papers.select(f"{name}.rate", label, indicated, key_result=True, within=_CHARGE_BOUNDS)
+
+
 def _selected_label(name: str) -> str:
     return f"Selected {name} charge per $100 of payroll"
 

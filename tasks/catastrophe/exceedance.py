@@ -62,11 +62,7 @@ class OccurrenceCurve(_Curve):
     def frequency(self) -> Floats:
         """Events a year that are at least as large: -ln(1 - probability)."""
         if (certain := self.loss[self.probability >= 1]).size:
-            raise DataError(
-                f"A loss of {certain[0]:,.15g} is exceeded with probability 1, which would take "
-                "infinitely many events a year. Give the probability more digits, or leave the "
-                "point out."
-            )
+            raise certainty_error(certain[0])
         return -np.log1p(-self.probability)
 
     @property
@@ -85,6 +81,13 @@ class OccurrenceCurve(_Curve):
     def events(self) -> EventTable:
         """One event at each point, whose rate is the step in frequency there."""
         return EventTable(self.loss, np.diff(self.frequency, prepend=0), self.loss)
+
+
+def certainty_error(loss: float) -> DataError:
+    return DataError(
+        f"A loss of {loss:,.15g} is exceeded with probability 1, which would take infinitely many "
+        "events a year. Give the probability more digits, or leave the point out."
+    )
 
 
 def exceedance_frequencies(events: EventTable) -> tuple[Floats, Floats]:

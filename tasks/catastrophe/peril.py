@@ -11,11 +11,13 @@ from schemas.errors import DataError
 from schemas.wording import counted, dollars, listed
 from schemas.worksheet import RowId
 from tasks.catastrophe.event_table import EventTable
-from tasks.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
+from tasks.catastrophe.exceedance import AggregateCurve, OccurrenceCurve, certainty_error
 from tasks.catastrophe.return_periods import LossTable, ReturnPeriod, return_periods
 from tasks.catastrophe.year_table import YearTable, YearTotals
 
-_COMBINED = {"all", "all_perils", "combined", "total"}
+UNNAMED = "all"
+"""The name of a file's one table, where it names no peril."""
+_COMBINED = {UNNAMED, "all_perils", "combined", "total"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Peril:
     totals: AggregateCurve | None = None
     """An aggregate curve that came beside an occurrence curve."""
     rows: Sequence[RowId] = ()
+    certain_loss: float = 0
+    """The largest loss that an occurrence curve gives probability 1. Its point is left out."""
 
     def events(self) -> EventTable:
         with naming(self.name):
@@ -45,6 +49,9 @@ class Peril:
         totals = self.table if isinstance(self.table, AggregateCurve) else self.totals
         if totals and not threshold:
             return totals.expected_loss
+        if self.certain_loss > threshold:
+            with naming(self.name):
+                raise certainty_error(self.certain_loss)
         return self.events().above(threshold).expected_loss
 
     def return_periods(self, years: Sequence[float]) -> list[ReturnPeriod]:
@@ -78,7 +85,7 @@ def naming(peril: str) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        raise DataError(f"Peril '{peril}': {error}") from None
+        raise DataError(f"Peril '{peril}': " * (peril != UNNAMED) + str(error)) from None
 
 
 def check_separate(names: Collection[str], mend: str) -> None:
@@ -131,13 +138,17 @@ def from_curve_rows(name: str, rows: pd.DataFrame) -> Peril:
     if is_total.all():
         return Peril(name, f"aggregate curve of {counted(len(rows), 'point')}", totals, notes)
     curve = OccurrenceCurve.of(rows["loss"][~is_total], probability[~is_total])
+    is_certain = curve.probability >= 1
+    if certain_loss := float(curve.loss[is_certain].max(initial=0)):
+        notes.append(f"Points of probability 1, up to {dollars(certain_loss)}, are left out.")
     source = "occurrence and aggregate curves" if is_total.any() else "occurrence curve"
     return Peril(
         name,
         f"{source} of {counted(len(rows), 'point')}",
-        curve,
+        OccurrenceCurve(curve.loss[~is_certain], curve.probability[~is_certain]),
         notes,
         totals if is_total.any() else None,
+        certain_loss=certain_loss,
     )
 
 

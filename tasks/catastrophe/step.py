@@ -7,12 +7,14 @@ from schemas.datasets import LARGE_LOSS_CALL, catastrophe
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit
+from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.catastrophe import Catastrophe
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Formula
 from tasks.catastrophe.charges import (
     catastrophe_charge,
     charge_basis,
+    multiplied_charge,
     selected_charge,
     terrorism_charge,
 )
@@ -26,6 +28,10 @@ DATASETS = tuple(each for each in catastrophe.DATASETS if each is not CATASTROPH
 """What the step may read, beside the large loss call."""
 _CHARGES = ("catastrophe", "terrorism")
 _TREATMENT = "Treatment of catastrophes (ASOP No. 39)"
+_METHOD = (
+    "Each modelled event above the threshold counts from its first dollar, at its yearly rate. The "
+    "expected loss is summed over perils, divided by payroll, loaded for expense and rounded."
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,10 @@ def provide_for_catastrophes(
     A filing with no `[catastrophe]` table comes here too, to say that it provides nothing.
     """
     spec, papers = context.spec, context.papers
+    # An assigned risk filing takes over the charges as they are filed, selections and all.
+    multiplier = None
+    if isinstance(spec, AssignedRiskSpec):
+        multiplier, rate_load = rate_load, None
     charges: dict[str, Cell] = {}
     blocks: list[Block] = []
     if spec.catastrophe:
@@ -53,6 +63,8 @@ def provide_for_catastrophes(
         if name not in charges and f"{name}.charge" in spec.select:
             charges[name] = selected_charge(papers, name)
             blocks.append(charges[name].line.sheet)
+    if multiplier:
+        charges = {n: multiplied_charge(papers, n, cell, multiplier) for n, cell in charges.items()}
     _disclose_treatment(context, charges)
     if not charges:
         return Provision(Contribution(), charges)
@@ -60,6 +72,7 @@ def provide_for_catastrophes(
     contribution = Contribution(
         exhibits=[Exhibit("Catastrophe provisions", blocks)],
         sentences=[f"Apart from the change, the charges per $100 of payroll are {shown}."],
+        methods={TOPIC: _METHOD if spec.catastrophe else "The charges are given, not modelled."},
         summary={"charges_per_100": {name: cell.value for name, cell in charges.items()}},
     )
     return Provision(contribution, charges)

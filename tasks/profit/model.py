@@ -48,7 +48,12 @@ def assume_for_filing(
 
     `allocated_surplus` is a ratio to undiscounted expected loss.
     """
-    periods_a_year = PERIODS_A_YEAR[model.periods]
+    periods_a_year = _periods_a_year(model)
+    if model.paid_to_ultimate:
+        key = f"{TABLE}paid_to_ultimate"
+        factors = {age: Input.spec(each, key) for age, each in model.paid_to_ultimate.items()}
+        paid = [PaidDevelopment("Losses", factors)]
+        papers.disclose(TOPIC, "The paid factors behind the payout of loss are given.")
     sheets: Sequence[Worksheet] = ()
     if model.loss_pattern:
         loss_pattern: Sequence[Content] = _given(papers, model.loss_pattern, "loss_pattern")
@@ -59,7 +64,8 @@ def assume_for_filing(
     else:
         raise SpecError(
             "The profit model needs a payout pattern, and this filing has no paid development. "
-            f"Add {TABLE}loss_pattern, or give profit.provision with a reason."
+            f"Add {TABLE}paid_to_ultimate or {TABLE}loss_pattern, or give profit.provision with a "
+            "reason."
         )
     papers.disclose(
         TOPIC,
@@ -82,6 +88,10 @@ def assume_for_filing(
         periods_a_year=periods_a_year,
     )
     return assumptions, sheets
+
+
+def _periods_a_year(model: ProfitModel) -> int:
+    return PERIODS_A_YEAR[model.periods or "quarterly"]
 
 
 def _premium_and_expense(papers: Workpapers, model: ProfitModel) -> dict[str, Sequence[Content]]:
@@ -123,7 +133,7 @@ def _surplus_ratio(
         return Input.spec(model.surplus_ratio, f"{TABLE}surplus_ratio")
     annual = model.interest if model.surplus_rate is None else model.surplus_rate
     later = [0.0, *(share.value for share in loss_pattern[1:])]
-    factor = present_value(later, per_period(annual, PERIODS_A_YEAR[model.periods]))
+    factor = present_value(later, per_period(annual, _periods_a_year(model)))
     if factor <= 0:
         raise SpecError(
             f"No loss is unpaid after inception, so the model can hold no allocated surplus. "

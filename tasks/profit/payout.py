@@ -11,6 +11,7 @@ from schemas.wording import as_name, listed
 from schemas.worksheet import (
     Cell,
     Formula,
+    Input,
     Line,
     Term,
     Unit,
@@ -38,7 +39,7 @@ class PaidDevelopment:
     """
 
     label: str
-    to_ultimate: Mapping[int, Term]
+    to_ultimate: Mapping[int, Term | Input]
     basis: Literal["accident", "policy"] = "accident"
     weight: Term = 1.0
 
@@ -120,7 +121,7 @@ def payout_of_one_policy(
     paid = _share_line(sheet, "paid", "Paid to date", {t: paid_by(t) for t in later})
     papers.disclose(
         TOPIC,
-        "The payout of loss comes from this filing's paid development. Payments run evenly "
+        "The payout of loss comes from paid factors to ultimate. Payments run evenly "
         f"between ages, fall at the nearest end of a {period}, and never run ahead of earned "
         "premium. Loss adjustment expense is paid as loss is.",
     )
@@ -136,8 +137,12 @@ def _curve(
 ) -> _Curve:
     # A year's average accident comes this much later after its start than one policy's does.
     lag = 6 if development.basis == "policy" else 6 - term_months / 2
-    factors = {age: f for age, f in sorted(development.to_ultimate.items()) if age > lag}
-    if not factors or min(map(value_of, factors.values())) <= 0:
+    factors: dict[int, Formula | Input] = {
+        age: factor if isinstance(factor, Input) else as_formula(factor)
+        for age, factor in sorted(development.to_ultimate.items())
+        if age > lag
+    }
+    if not factors or min(factor.value for factor in factors.values()) <= 0:
         raise DataError(
             f"{development.label}: the paid factors to ultimate give no payout pattern, since "
             "there are none or one is not above zero. Check them, or give "
@@ -155,7 +160,9 @@ def _curve(
     return _Curve([age - lag for age in factors], list(paid), tail_years)
 
 
-def _shares_paid(papers: Workpapers, name: str, label: str, factors: Mapping[int, Term]) -> Line:
+def _shares_paid(
+    papers: Workpapers, name: str, label: str, factors: Mapping[int, Formula | Input]
+) -> Line:
     sheet = Worksheet(
         name,
         f"{label}: share paid by age",
@@ -164,12 +171,7 @@ def _shares_paid(papers: Workpapers, name: str, label: str, factors: Mapping[int
         lines_across=True,
         precision=UNROUNDED,
     )
-    factor = sheet.line(
-        "factor",
-        "Paid factor to ultimate",
-        Unit.FACTOR,
-        {age: as_formula(each) for age, each in factors.items()},
-    )
+    factor = sheet.line("factor", "Paid factor to ultimate", Unit.FACTOR, factors)
     gross = _share_line(sheet, "gross", "Share paid", {age: 1 / factor[age] for age in factors})
     net = _share_line(sheet, "net", "Net of later recoveries", {})
     ceiling: Term = 1

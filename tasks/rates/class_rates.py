@@ -1,72 +1,74 @@
 """Class rates: each loss cost times the multiplier."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Content, Line, Unit, Worksheet
-from tasks.contribution import RateImpact
+from schemas.report import Exhibit, Part
+from schemas.worksheet import Cell, Content, Line, Unit
+from tasks.contribution import Contribution, RateImpact
 from tasks.rate_pages import RateRow, RateTable
 from tasks.rates.multiplier import Multipliers
 from tasks.workpapers import Workpapers
 
-
-@dataclass(frozen=True)
-class ClassCost:
-    code: str
-    description: str
-    current: Content | None
-    proposed: Content | None
+_TITLE = "Class rates"
 
 
 @dataclass(frozen=True)
-class ClassRates:
-    sheet: Worksheet
-    table: RateTable
+class ClassCosts:
+    """`proposed` are loss costs. So are `current`, but in a first adoption they are rates."""
 
-    @property
-    def impact(self) -> RateImpact | None:
-        return RateImpact.of_classes(self.sheet.lines["change"])
+    descriptions: Mapping[str, str]
+    current: Line
+    proposed: Line
 
 
-def loss_cost_lines(
-    papers: Workpapers, classes: Sequence[ClassCost], decimals: int
-) -> tuple[Line, Line]:
-    codes = [each.code for each in classes]
-    sheet = papers.sheet("rates", "Class rates", codes, key_label="Class", lines_across=True)
-    current = {each.code: each.current for each in classes}
-    proposed = {each.code: each.proposed for each in classes}
-    return (
-        sheet.line(
-            "current_cost", "Current loss cost", Unit.FACTOR, current.get, decimals=decimals
-        ),
-        sheet.line("cost", "Proposed loss cost", Unit.FACTOR, proposed.get, decimals=decimals),
+def class_costs(
+    papers: Workpapers,
+    descriptions: Mapping[str, str],
+    current: Mapping[str, Content],
+    proposed: Mapping[str, Content],
+    *,
+    decimals: tuple[int, int],
+    current_is_rate: bool = False,
+) -> ClassCosts:
+    """`decimals` are those of the current values and of the proposed."""
+    sheet = papers.sheet("rates", _TITLE, descriptions, key_label="Class", lines_across=True)
+    name, label = "current_loss_cost", "Current loss cost"
+    if current_is_rate:
+        name, label = "current_rate", "Current rate"
+    return ClassCosts(
+        descriptions,
+        sheet.line(name, label, Unit.FACTOR, current, decimals=decimals[0]),
+        sheet.line("loss_cost", "Proposed loss cost", Unit.FACTOR, proposed, decimals=decimals[1]),
     )
 
 
-def class_rates(
-    classes: Sequence[ClassCost], costs: tuple[Line, Line], multipliers: Multipliers
-) -> ClassRates:
-    """Rates have the decimals of the loss costs, and are added to their sheet."""
-    sheet = costs[0].sheet
+def class_rates(costs: ClassCosts, multipliers: Multipliers) -> tuple[Contribution, RateTable]:
+    """Rates have the decimals of their loss costs, and are added to their sheet."""
+    sheet = costs.proposed.sheet
 
     def rates(name: str, label: str, cost: Line, multiplier: Cell) -> Line:
         products = {cell.key: cell * multiplier for cell in cost}
         return sheet.line(name, label, Unit.FACTOR, products, decimals=cost.decimals)
 
-    current = rates("current_rate", "Current rate", costs[0], multipliers.current)
-    proposed = rates("rate", "Proposed rate", costs[1], multipliers.selected)
+    current = costs.current
+    note = f"Each proposed rate is its loss cost times {multipliers.selected.text}."
+    if multipliers.current:
+        current = rates("current_rate", "Current rate", current, multipliers.current)
+        note += f" The current multiplier is {multipliers.current.text}."
+    proposed = rates("rate", "Proposed rate", costs.proposed, multipliers.selected)
     changes = {
         cell.key: cell / current[cell.key] - 1
         for cell in proposed
         if cell.key in current and current[cell.key].value
     }
-    sheet.line("change", "Change", Unit.CHANGE, changes)
-    rows = [
-        RateRow(c.code, current.cells.get(c.code), proposed.cells.get(c.code), c.description)
-        for c in classes
-    ]
-    note = (
-        f"Each rate is its loss cost times the multiplier: {multipliers.current.text} now, and "
-        f"{multipliers.selected.text} as proposed."
+    contribution = Contribution(
+        exhibits=[Exhibit(_TITLE, [sheet], Part.EXHIBIT)],
+        impact=RateImpact.of_classes(sheet.line("change", "Change", Unit.CHANGE, changes)),
+        summary={"class_rates": {cell.key: cell.value for cell in proposed}},
     )
-    return ClassRates(sheet, RateTable("Class rates", "Class", "rate", rows, notes=[note]))
+    rows = [
+        RateRow(code, current.cells.get(code), proposed.cells.get(code), description)
+        for code, description in costs.descriptions.items()
+    ]
+    return contribution, RateTable(_TITLE, "Class", "rate", rows, notes=[note])

@@ -4,8 +4,15 @@ from dataclasses import dataclass
 
 from schemas.errors import SpecError
 from schemas.worksheet import Cell, Formula, Unit, Worksheet
+from tasks.contribution import Contribution
 from tasks.rates.overhead import Overhead
 from tasks.workpapers import Workpapers
+
+_METHOD = (
+    "The change in loss costs, applied to the current target cost ratio, gives the projected cost "
+    "ratio at current rates. That and fixed expense are divided by the share of premium that is "
+    "left after variable expense and profit."
+)
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,10 @@ class FullRate:
     indicated: Cell
     selected: Cell
     loading: Cell
+
+    @property
+    def contribution(self) -> Contribution:
+        return Contribution(methods={"Rates": _METHOD})
 
 
 def loss_ratio(sheet: Worksheet, loss_cost_change: Cell, current_target: Cell) -> Cell:

@@ -17,24 +17,28 @@ from tasks.workpapers import Workpapers
 _METHOD = (
     "Rates are loss costs times a multiplier. The formula multiplier is the modification and any "
     "loadings, over the share of premium that is left after expense, profit and any premium "
-    "discount. The change in rates compounds the change in loss costs with that in the multiplier."
+    "discount."
 )
+_CHANGE = " The change in rates compounds the change in loss costs with that in the multiplier."
 
 
 @dataclass(frozen=True)
 class Multipliers:
-    current: Cell
+    current: Cell | None
     formula: Cell
     selected: Cell
 
     def contribution(self) -> Contribution:
         current, formula, selected = self.current, self.formula, self.selected
         differs = f" The formula gives {formula.text}." * (formula.value != selected.value)
+        move = "is"
+        if current:
+            move = "stays at" if current.value == selected.value else f"goes from {current.text} to"
         return Contribution(
             exhibits=[Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT)],
-            sentences=[f"The multiplier goes from {current.text} to {selected.text}.{differs}"],
-            methods={"Multiplier": _METHOD},
-            summary={"multiplier": {name: cell.value for name, cell in vars(self).items()}},
+            sentences=[f"The multiplier {move} {selected.text}.{differs}"],
+            methods={"Multiplier": _METHOD + _CHANGE * bool(current)},
+            summary={"multiplier": {name: c and c.value for name, c in vars(self).items()}},
         )
 
 
@@ -76,7 +80,9 @@ def find_multiplier(
     formula = sheet.figure("indicated_multiplier", label, Unit.FACTOR, product(factors))
     selected = papers.select("multiplier", "Selected multiplier", formula, key_result=True)
     sheet.notes += filter(None, [settings.reason])
-    current = given("current", "Current multiplier", Unit.FACTOR, settings.current)
+    current = None
+    if settings.current:
+        current = given("current", "Current multiplier", Unit.FACTOR, settings.current)
     return Multipliers(current, formula, selected)
 
 
@@ -84,6 +90,7 @@ def rate_changes(
     papers: Workpapers, multipliers: Multipliers, indicated_costs: Cell, proposed_costs: Cell
 ) -> tuple[Cell, Cell]:
     """The indicated and the proposed change in rates, from those in loss costs."""
+    assert multipliers.current
     sheet = papers.sheet("summary", "The change in rates")
     current = sheet.figure("current", "Current multiplier", Unit.FACTOR, multipliers.current)
 

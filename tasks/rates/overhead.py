@@ -14,7 +14,7 @@ from tasks.context import Context
 from tasks.contribution import Contribution
 from tasks.expenses.underwriting import provide_for_expenses
 from tasks.onlevel.timeline import time_of
-from tasks.profit.payout import PaidDevelopment
+from tasks.profit.payout import TOPIC, PaidDevelopment
 from tasks.profit.step import Costs, provide_for_profit
 
 DATASETS = (UNDERWRITING_EXPENSES, LOSS_SCENARIOS)
@@ -36,6 +36,7 @@ def provide_for_overhead(
     paid: Sequence[PaidDevelopment],
     *,
     support: bool,
+    size_discount: float = 0,
 ) -> Overhead:
     """`loss_ratio` is to current rates. Without one, all expense is taken to vary with premium."""
     spec, papers = context.spec, context.papers
@@ -55,7 +56,12 @@ def provide_for_overhead(
     if loss_ratio is not None:
         costs = Costs(loss_ratio, fixed, variable)
     else:
-        costs = Costs(1.0, 0.0, variable + fixed)
+        spent = variable + fixed + size_discount if size_discount else variable + fixed
+        if size_discount and spec.profit.provision is None:
+            papers.disclose(
+                TOPIC, "In indicating the provision, the premium discount counts as an expense."
+            )
+        costs = Costs(1.0, 0.0, spent)
         if fixed.value:
             papers.disclose(
                 "Underwriting expense",

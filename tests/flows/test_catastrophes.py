@@ -3,7 +3,8 @@
 import pytest
 
 from schemas.errors import DataError, SpecError
-from tests.toy import Toy, call, claim, table
+from tests.flows.test_rates import RATE
+from tests.toy import SPEC, Toy, call, claim, table
 
 PAYROLL = "catastrophe.payroll = 10e9\n"
 BACKSTOP = "catastrophe.terrorism = {federal_share = 0.8, deductible = 100e6, trigger = 200e6}\n"
@@ -40,6 +41,12 @@ def test_the_charges_by_hand(toy):
     assert figures["terrorism.loss_cost"] == pytest.approx(net / 1e8 * 1.2)
     assert figures["terrorism.selected_charge"] == 0.04
     assert "does not state the model's name, inputs, validation and reliance" in figures.disclosed
+
+
+def test_a_full_rate_filing_loads_the_charge_before_rounding_it(toy):
+    figures = toy.calculate(QUAKE + "catastrophe.decimals = 3\n" + RATE.removeprefix(SPEC))
+    loading = 1 / figures["summary.target_cost_ratio"]
+    assert figures["catastrophe.selected_charge"] == round(0.028 * 1.2 * loading, 3) > 0.044
 
 
 def test_the_threshold_is_the_one_that_removes_events(toy):

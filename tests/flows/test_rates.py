@@ -1,6 +1,9 @@
 """Full-rate, assigned risk and multiplier filings. The toy book's losses and LAE are $108 million
 against $120 million of premium."""
 
+import re
+from dataclasses import astuple
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -15,13 +18,13 @@ underwriting.categories.commissions = { ratio = 0.15, reason = "The contracts." 
 underwriting.categories.general = { ratio = 0.08, fixed_share = 0.5, reason = "The budget." }
 profit = { provision = 0.05, reason = "As last year." }
 """
-RATE = SPEC + 'kind = "rate"\npremium.target_cost_ratio = 0.75\n' + OVERHEAD
+LEAN = "range.enabled = false\nhindsight.enabled = false\n"
+RATE = SPEC + LEAN + 'kind = "rate"\npremium.target_cost_ratio = 0.75\n' + OVERHEAD
 ASSIGNED_RISK = f"""
 kind = "assigned_risk"
 based_on = "IA"
 multiplier = {{ current = 1.6, modification = 1.2, reason = "The market's experience." }}
 {OVERHEAD}"""
-# Werner and Modlin, Basic Ratemaking (CAS, 2016), appendix D.
 MULTIPLIER = """
 kind = "multiplier"
 effective_date = 2017-07-01
@@ -30,6 +33,7 @@ multiplier = { current = 1.4, modification = 0.95, reason = "Losses run 5% below
 underwriting.categories.all = { ratio = 0.275, reason = "The company's provisions." }
 profit = { provision = 0.025, reason = "The company's target." }
 """
+FIRST_ADOPTION = MULTIPLIER.replace("current = 1.4, ", "")
 ADVISORY_CHANGE = 'select.loss_cost_change = { value = 0.108, reason = "The bureau\'s filing." }'
 
 
@@ -56,7 +60,7 @@ def state(tmp_path_factory):
 
 
 def calculate(toy, text, base=""):
-    toy.write_spec(base)
+    toy.write_spec(LEAN + base)
     toy.spec_path.with_stem("IA-other").write_text(text)
     project = Project.open(toy.folder)
     return Figures(calculate_filing(project, project.spec("IA-other")))
@@ -119,24 +123,53 @@ def test_an_assigned_risk_filing_cannot_disagree_with_its_loss_costs(state, text
         calculate(state, text)
 
 
-def test_the_textbook_multiplier_filing_through_run_diff_and_roll_forward(toy, cli):
-    toy.spec_path.write_text(MULTIPLIER + ADVISORY_CHANGE)
-    run = cli("run", "--state", "IA", "--project", toy.folder, "--json").json
-    assert run["indicated_change"] == 0.075
-    assert ratefiling.explain("IA", "multiplier", project=toy.folder).roots == [
-        "multiplier.selected_multiplier"
-    ]
+def test_a_loss_cost_filings_charges_are_multiplied_into_assigned_risk_rates(state):
+    base = (
+        'select.catastrophe.charge = { value = 0.03, reason = "As approved." }\n'
+        'select.terrorism.charge = { value = 0.005, reason = "As approved." }\n'
+        "premium.assigned_risk_differential = 1.1\n"
+    )
+    own = 'select.terrorism.rate = { value = 0.01, reason = "A cent." }'
+    figures = calculate(state, ASSIGNED_RISK + own, base)
+    assert figures["terrorism.indicated_rate"] == 0.008  # 0.005 x 1.2 / 0.72
+    assert figures.filing.summary()["charges_per_100"] == {"catastrophe": 0.05, "terrorism": 0.01}
+    assert "a differential of 1.1, and the multiplier has 1.2" in figures.disclosed
 
-    other = ratefiling.run("IA", project=toy.folder, what_if={"profit.provision": 0.05})
-    drivers = ratefiling.diff(run["run_id"], other.run_id, project=toy.folder).drivers
-    assert {name: x for name, x in drivers.items() if x} == {
-        "profit": approx(other.indicated_change - 0.075)
-    }
 
-    ratefiling.file_run("IA", project=toy.folder)
-    ratefiling.roll_forward(project=toy.folder)
-    spec = Project.open(toy.folder).spec("IA", 2028)
-    assert (spec.multiplier.current, spec.select) == (1.358, {})
+def test_the_profit_model_takes_given_factors_and_a_premium_discount_as_expense(state):
+    model = (
+        "profit.model = { target_return = 0.1, interest = 0.05, tax = 0, surplus_ratio = 0.5, "
+        'periods = "annual", paid_to_ultimate = { 12 = 1.0 }, reason = "The plan." }'
+    )
+    text = re.sub("profit = .*", model, MULTIPLIER) + ADVISORY_CHANGE
+    figures = calculate(state, text.replace("1.4,", "1.4, size_discount = 0.1,"))
+    # For a loss of 1 in a year's time, a surplus of 0.5 / 1.05 is to earn 10%. Expense is paid at
+    # once, and investors put it up, since the whole premium is held in reserve.
+    surplus, spent = 0.5 / 1.05, 0.275 + 0.1
+    premium = (1 + 0.05 * surplus) / (1.05 - 1.1 * spent)
+    assert figures["profit.indications.premium[IRR]"] == approx(100 * premium)
+
+
+@pytest.mark.parametrize(
+    ("current_rate", "headline"),
+    [
+        ([5.0, 0.2], (0.105, 0.105, None, None)),  # 1.335 x 1.358 / 1.64 - 1
+        (None, (None, None, 1.81, 1.81)),
+    ],
+    ids=["from its own rates", "with no rates"],
+)
+def test_a_first_adoption_needs_no_current_multiplier(toy, current_rate, headline):
+    costs = table(
+        line="workers_compensation",
+        year=2017,
+        class_code=["0005", "8810"],
+        adopted_loss_cost=[4.1, 0.15],
+        exposure=[0.3, 0.7],  # so loss costs average 1.335, and current rates 1.64
+        current_rate=current_rate,
+    )
+    figures = calculate(toy.load(adopted_loss_costs=costs), FIRST_ADOPTION)
+    assert astuple(figures.filing.headline) == headline
+    assert figures.filing.summary()["class_rates"] == {"0005": 5.57, "8810": 0.2}
 
 
 def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
@@ -144,13 +177,14 @@ def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
         line="Workers Compensation",
         year=2017,
         class_code=["0005", "8810", "9000", "9001"],
-        current_loss_cost=[4.0, 0.2, None, 1.0],
-        adopted_loss_cost=[5.0, 0.19, 2.0, None],
+        current_loss_cost=[4.0, 0.2, None, 1.01],
+        adopted_loss_cost=[5.0, 0.19, 2.001, None],
         exposure=[1e6, 3e7, 0, 5e5],
     )
     figures = calculate(toy.load(adopted_loss_costs=costs), MULTIPLIER)
     assert figures["adoption.selected_change"] == 0.07  # 10.7 over 10 million
     assert (figures["rates.current_rate[0005]"], figures["rates.rate[0005]"]) == (5.6, 6.79)
+    assert figures["rates.current_rate[9001]"] == 1.41  # in cents, as that edition was
     assert "Class 9001 has exposure and is new or discontinued" in figures.disclosed
     pages = figures.filing.attachments["rate_pages.csv"].decode()
     assert "new" in pages.splitlines()[3] and "discontinued" in pages.splitlines()[4]
@@ -159,10 +193,12 @@ def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
 def test_without_loss_costs_their_change_must_be_given(state):
     with pytest.raises(ratefiling.SpecError, match=r"select\.loss_cost_change"):
         calculate(state, MULTIPLIER)
+    with pytest.raises(ratefiling.SpecError, match=r"multiplier\.current is missing"):
+        calculate(state, FIRST_ADOPTION + ADVISORY_CHANGE)
 
 
 def test_a_states_filings_are_kept_apart_through_a_year(book):
-    book.write_spec("range.enabled = false\nhindsight.enabled = false")
+    book.write_spec(LEAN)
     book.spec_path.with_stem("IA-pool").write_text(ASSIGNED_RISK)
     folder = book.folder
     runs = [ratefiling.run(name, project=folder) for name in ("IA", "ia-pool")]

@@ -8,7 +8,8 @@ CREATE TABLE adopted_loss_costs (
     description VARCHAR,
     current_loss_cost DOUBLE,
     adopted_loss_cost DOUBLE,
-    exposure DOUBLE
+    exposure DOUBLE,
+    current_rate DOUBLE
 );
 
 CREATE VIEW current.adopted_loss_costs AS

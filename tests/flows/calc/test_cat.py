@@ -1,5 +1,10 @@
+import math
+
 import pandas as pd
 import pytest
+
+from flows.calc.cat import cat
+from schemas.errors import DataError
 
 EVENTS = "EventID,RATE,Loss\n1,0.002,1000000000\n2,0.008,100000000\n3,0.09,10000000\n4,0.1,1000000"
 
@@ -81,3 +86,10 @@ def test_bad_input_is_named(calc, text, options, status, message):
     outcome = calc(text, *options)
     assert (outcome.status, outcome.out) == (status, "")
     assert message in outcome.err
+
+
+def test_a_certain_loss_matters_only_above_the_threshold():
+    curve = pd.DataFrame({"loss": [1000, 1e8], "exceedance_probability": [1, 0.5]})
+    assert cat(curve, threshold=1000).expected_loss == pytest.approx(1e8 * math.log(2))
+    with pytest.raises(DataError, match="1,000 is exceeded with probability 1"):
+        cat(curve, threshold=999)

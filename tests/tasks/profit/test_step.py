@@ -188,6 +188,8 @@ def test_the_exhibit_renders_and_its_workbook_is_live():
         ({"model": {**RATES, "reason": "Why."}}, {}, "surplus in one way"),
         ({"model": MODEL, "risk_load": RISK}, {}, "surplus in one way"),
         ({"model": {**MODEL, "premium_pattern": [0.5, 1]}}, {}, "adds to 1.5"),
+        ({"model": {**MODEL, "loss_pattern": [0, 0.5, 0.5]}}, {}, "needs its step"),
+        ({"model": {**MODEL, "paid_to_ultimate": {12: 0.3, 24: 1}}}, {}, "not the shares"),
         ({"model": MODEL}, {"paid": ()}, "no paid development"),
         ({"model": MODEL}, {"paid": [PaidDevelopment("L", {12: -2})]}, "not above zero"),
         ({"model": MODEL}, {"costs": Costs(0, 1, 0.2)}, "expected loss is 0"),
