@@ -69,8 +69,9 @@ def open_book(context: ClaimsMadeContext) -> Book:
     if len(book.years) < spec.experience.years:
         raise DataError(
             f"experience.years asks for {counted(spec.experience.years, 'year')}, and "
-            f"{len(book.years)} have both exposure and every report: the exposure starts in "
-            f"{min(book.exposure)}, and the reports in {book.first_year}. Ingest more, or lower it."
+            f"only {spans(book.years)} can be used: the exposure starts in {min(book.exposure)}, "
+            f"and the reports in {book.first_year}. Ingest more, lower it, or set "
+            "experience.first_report_year if earlier years truly had no reports."
         )
     return book
 

@@ -41,9 +41,12 @@ def simulate_answers(
     context.papers.disclose(
         TOPIC,
         "The simulation takes this filing's claim counts and its own claim sizes, so its means "
-        "differ from the reserve, funding and tail above. It has no expense on unasserted "
+        "differ from the stated reserve, funding and tail. It has no expense on unasserted "
         "incidents, and a claim still to attach is asserted in its hybrid year.",
     )
+    if counts.assertions.study is None:
+        text = "The simulation dates its claims by simulation.report_lag, and not by the lag table."
+        context.papers.disclose(TOPIC, text)
     return simulate_claims(
         context.papers,
         spec.simulation,

@@ -261,7 +261,7 @@ def test_exposure_in_another_unit_than_the_insureds_is_questioned(file):
         ({"current.step_factors": [0.5, 0.9]}, "Go on until they reach 1"),
         ({"select.acceleration": 11.2}, "must be from 0 to 1"),
         ({"select.change": -0.99}, "leaves nothing of the average premium"),
-        ({"experience.years": 7}, "asks for 7 years, and 6 have both"),
+        ({"experience.years": 7}, "asks for 7 years, and only 2020-2025 can be used"),
     ],
 )
 def test_settings_that_cannot_work_are_refused(file, what_if, message):
