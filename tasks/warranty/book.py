@@ -59,7 +59,7 @@ class Book:
         """The rows of a year's sales, for lineage. Those of a large book are not listed."""
         if len(self.contracts) > _MOST_ROWS_TRACED:
             return ()
-        return self.contracts.frame["row_id"][self.sale_year == year]
+        return list(self.contracts.frame["row_id"][self.sale_year == year])
 
     def claim_rows(self, year: int | None = None) -> Iterable[RowId]:
         """The same for the claims of a year's sales, or of all."""

@@ -54,7 +54,7 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     ) -> None:
         age = contracts.age[at]
         cell = (year * len(COVERS) + cover) * len(members) + group[at]
-        measures = (1, elapsed - contracts.elapsed[at], elapsed + age, age)
+        measures: list[Floats | int] = [1, elapsed - contracts.elapsed[at], elapsed + age, age]
         for whole, measure in zip(sums, measures, strict=True):
             np.add.at(whole.reshape(-1), cell, driven * measure)
 
@@ -69,7 +69,7 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     add(year, covers, at, np.full(len(at), _MILES_OF_A_CLAIM), elapsed)
     losses, unread = np.zeros(shape), np.zeros((years, 1, len(members)))
     np.add.at(losses, (year, covers, group[at]), claims.amount * is_read)
-    np.add.at(unread, (year, 0, group[at]), claims.amount * ~is_read)
+    np.add.at(unread[:, 0], (year, group[at]), claims.amount * ~is_read)
     if unread.any():
         losses += unread * _shares_of_cost(miles, losses)
 

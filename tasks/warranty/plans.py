@@ -61,7 +61,7 @@ def recent_sales(
     rows = contracts.frame[_COLUMNS].iloc[at]
     for warranty in ("basic", "power_train"):
         rows[f"{warranty}_miles"] = rows[f"{warranty}_miles"].where(rows[f"{warranty}_months"] > 0)
-    plan = rows.groupby(_COLUMNS, dropna=False).ngroup().to_numpy(np.intp)
+    plan = np.asarray(rows.groupby(_COLUMNS, dropna=False).ngroup(), np.intp)
     _, firsts = np.unique(plan, return_index=True)
     if len(firsts) > _MOST_PLANS:
         raise DataError(

@@ -12,7 +12,7 @@ from tasks.warranty.exposure import Limit
 def refund_share(contract: Limit, elapsed: Floats, driven: Floats) -> Floats:
     """The smaller of the unused shares of time and of miles."""
     used: Floats = np.maximum(elapsed / contract.years, driven / contract.miles)
-    return 1 - used.clip(max=1)
+    return np.asarray(1 - used.clip(max=1))
 
 
 def mean_refund_share(contract: Limit, habits: Habits, elapsed: Floats) -> Floats:
