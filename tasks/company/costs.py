@@ -80,12 +80,15 @@ def _fixed(
     workings: Workings, projection: Projection, expenses: ExpenseProvisions, sheet: Worksheet
 ) -> Content:
     """A ratio and dollars an exposure, whichever there are, on the method's own basis."""
+    coverage = workings.coverage
     parts: list[Formula] = []
     if expenses.fixed_ratio.value:
-        parts.append(projection.on_own_basis(expenses.fixed_ratio, sheet, "fixed expense"))
+        parts.append(
+            projection.on_own_basis(coverage, expenses.fixed_ratio, sheet, "fixed expense")
+        )
     if dollars := expenses.fixed_per_exposure:
-        own = projection.on_own_basis(dollars, sheet, "fixed expense")
-        share = workings.coverage.settings(workings.coverage.spec.indication).fixed_expense_share
+        own = projection.on_own_basis(coverage, dollars, sheet, "fixed expense")
+        share = coverage.settings(coverage.spec.indication).fixed_expense_share
         if share is not None:
             given = Input.spec(share, "indication.fixed_expense_share")
             own *= sheet.figure("fixed_share", "Share of the fixed dollars", Unit.PERCENT, given)

@@ -140,7 +140,7 @@ def _cost(
         unit = Unit.PERCENT if settings.complement == "loss_ratio" else Unit.DOLLARS
         label = f"{settings.complement.replace('_', ' ').capitalize()} of the larger group"
         given = _given(sheet, settings, "value", label, unit)
-        return projection.on_own_basis(given, sheet, "credibility.value")
+        return projection.on_own_basis(workings.coverage, given, sheet, "credibility.value")
     if settings.present_pure_premium is None:
         raise SpecError(
             f"The complement {settings.complement} needs credibility.present_pure_premium in the "

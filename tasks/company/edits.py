@@ -151,7 +151,14 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt
             "premium or exposure. They enter only the link ratios."
         )
         yield _doubt("losses_without_premium", Dimension.COMPLETENESS, rows, message, None, amount)
-    ratios = (latest.groupby("year")["amount"].sum() / premium[premium > 0]).dropna()
+    by_year = latest.groupby("year")["amount"].sum(min_count=1)
+    if len(rows := latest[latest["year"].isin(written) & (latest["year"].map(by_year) == 0)]):
+        message = (
+            f"{coverage.title('losses')} of {spans(rows['year'])} are zero, though there is "
+            f"premium or exposure. A zero may stand for a missing figure. {_USED}"
+        )
+        yield _doubt("premium_without_losses", Dimension.COMPLETENESS, rows, message)
+    ratios = (by_year / premium[premium > 0]).dropna()
     if len(ratios) and not 1 / _UNITS_APART < (usual := ratios.median()) < _UNITS_APART / 10:
         message = (
             f"{coverage.title('losses')} are {Unit.PERCENT.show(usual)} of premium in the median "

@@ -124,6 +124,15 @@ def _on_level(
 
 def _disclose_unused_changes(coverage: Coverage) -> None:
     """Roll-forward records each approved change, and the user must have restated for it."""
+    rows = coverage.context.data[RATE_CHANGES]
+    if len(
+        days := rows.loc[names_in(rows, "coverage").isin(["", coverage.name]), "effective_date"]
+    ):
+        coverage.disclose(
+            TOPIC,
+            f"The loaded rate changes, of which the last is of {days.max().date()}, are not used: "
+            "those before the effective date are taken to be in the premium at current rates.",
+        )
     for change in coverage.settings(coverage.spec.premium).approved_changes:
         if change.coverage in (None, coverage.name):
             coverage.disclose(

@@ -8,6 +8,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.company_trend import PremiumTrend
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.company.coverage import Coverage
+from tasks.company.precision import check_average
 from tasks.company.premium import FACTOR_DECIMALS, Volume
 from tasks.company.trend_data import Averages, TrendData, known_rows
 from tasks.company.trend_fits import (
@@ -44,7 +45,7 @@ def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Futu
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)
         sheets.append(latest.line.sheet)
-        first = _to_latest_average(sheet, volume, latest)
+        first = _to_latest_average(sheet, volume, check_average(coverage, latest))
         start = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
     else:
         times = {

@@ -11,6 +11,7 @@ from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean,
 from tasks.company.coverage import TOTAL, Coverage, decimals_of, with_total
 from tasks.company.development import Development, Losses
 from tasks.company.loads import AdjustmentLoad, Load, load_for_adjustment_expense
+from tasks.company.precision import check_amounts, check_average
 from tasks.company.premium import Volume
 from tasks.company.trend_fits import Trend
 from tasks.company.years import Years
@@ -43,7 +44,9 @@ class Projection:
     average_premium: Cell | None
     adjustment: AdjustmentLoad
 
-    def on_own_basis(self, amount: Cell, sheet: Worksheet, what: str) -> Formula:
+    def on_own_basis(
+        self, coverage: Coverage, amount: Cell, sheet: Worksheet, what: str
+    ) -> Formula:
         """A ratio to premium, or dollars an exposure, as whichever of the two `cost` is."""
         is_ratio = amount.line.unit is Unit.PERCENT
         if amount.line.unit is self.cost.line.unit:
@@ -54,7 +57,8 @@ class Projection:
                 f"{sheet.title}: {what} is {has}, and this method needs it as {needs}. Give it "
                 "that way, or load both premium and exposure."
             )
-        return amount * self.average_premium if is_ratio else amount / self.average_premium
+        average = check_average(coverage, self.average_premium)
+        return amount * average if is_ratio else amount / average
 
 
 def project_experience(workings: Workings) -> Projection:
@@ -77,6 +81,8 @@ def project_experience(workings: Workings) -> Projection:
         part: _losses(table, part, each, workings.loss_trends[part], workings.excess)
         for part, each in workings.development.losses.items()
     }
+    for line in filter(None, [premium, *losses.values()]):
+        check_amounts(coverage, line)
     adjustment = _adjustment(workings, years, losses)
     factor = table.factor("lae_factor", "Adjustment expense factor", adjustment.factor)
     loaded = {year: total(each[year] for each in losses.values()) * factor[year] for year in years}
@@ -105,9 +111,13 @@ def project_experience(workings: Workings) -> Projection:
         averaged(f"{part}_{settings.method}", f"{caption(part)} {noun}", line, base)
     label = "Projected loss and adjustment expense ratio" if is_ratio else "Projected pure premium"
     cost, average_premium = averaged(settings.method, label, whole, base), None
+    if not is_ratio:
+        check_average(coverage, cost)
     if premium and exposure:
         label = "Projected average premium at current rates"
         average_premium = averaged("average_premium", label, premium, exposure)
+        if not is_ratio:
+            check_average(coverage, average_premium)
     return Projection(cost, losses, premium, exposure, average_premium, adjustment)
 
 

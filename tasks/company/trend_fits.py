@@ -11,6 +11,7 @@ from schemas.spec.trend import ModelName
 from schemas.wording import counted
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, growth, product
 from tasks.company.coverage import Coverage, given_by_year
+from tasks.company.precision import check_average
 from tasks.company.premium import FACTOR_DECIMALS
 from tasks.company.trend_data import Averages
 from tasks.onlevel.timeline import time_of
@@ -74,6 +75,9 @@ class Selector:
     ) -> None:
         self.coverage, self.settings, self.name, self.title = coverage, settings, name, title
         self.series = series
+        for each in filter(None, series.values()):
+            if each.used and each.line.unit is Unit.DOLLARS:
+                check_average(coverage, max(each.line, key=lambda cell: cell.content.value))
         self._fits: dict[str, tuple[Averages, Study, Fit]] = {}
         keys = [*map(caption, series), *["Combined"] * (len(series) > 1)]
         self.sheet = coverage.papers.sheet(name, f"{title}, selected", keys)

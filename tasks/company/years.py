@@ -123,6 +123,8 @@ def choose_years(coverage: Coverage, future: Future) -> Years:
         _earliest_usable(coverage, calendar, years),
     )
     if trend.source == "experience":
+        # Years older than the triangle's last age give link ratios, and have no latest amount.
+        first = max(first, min(_at_the_valuation(coverage, calendar)["year"], default=0))
         is_limited = trend.points and trend.method == "one_step"
         earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
     elif earliest == years[0]:
@@ -140,12 +142,7 @@ def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int
     is_given = spec.factors or development.given or development.expected or premium.on_level_factors
     if is_given or premium.on_level == "rerating" or len(years) <= years[-1] - years[0]:
         return years[0]
-    volume, losses = coverage.rows(COMPANY_PREMIUM), coverage.rows(COMPANY_LOSSES)
-    ages = [
-        age if pd.isna(day) else calendar.age(year, day.date())
-        for year, day, age in losses[["year", "valuation", "age_months"]].itertuples(index=False)
-    ]
-    latest = losses[losses["year"].map(calendar.age) == pd.Series(ages, losses.index, "int64")]
+    volume, latest = coverage.rows(COMPANY_PREMIUM), _at_the_valuation(coverage, calendar)
 
     def filled(year: int) -> list[int]:
         amounts = volume.loc[volume["year"] == year, _VOLUMES].gt(0)
@@ -157,6 +154,15 @@ def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int
     while earliest > floor and filled(earliest - 1) == complete:
         earliest -= 1
     return earliest
+
+
+def _at_the_valuation(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
+    losses = coverage.rows(COMPANY_LOSSES)
+    ages = [
+        age if pd.isna(day) else calendar.age(year, day.date())
+        for year, day, age in losses[["year", "valuation", "age_months"]].itertuples(index=False)
+    ]
+    return losses[losses["year"].map(calendar.age) == pd.Series(ages, losses.index, "int64")]
 
 
 def _check(coverage: Coverage, calendar: Calendar, years: Sequence[int], known: set[int]) -> None:

@@ -5,7 +5,7 @@ Basic Ratemaking (2016), chapter 7. The first is the second with no fixed share.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -237,8 +237,15 @@ def _from_history(
     fixed.put(_TOTAL, total(fixed))
     exposure = column("exposure", Unit.COUNT)
     each = {year: fixed[year] / exposure[year] for year in years}
-    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, each, decimals=2)
+    decimals = _decimals(each.values())
+    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, each, decimals=decimals)
     return _Indicated(ratio * (1 - share[_TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
+
+
+def _decimals(amounts: Iterable[Formula | Input]) -> int:
+    """Cents, or three digits where an exposure is as small as a dollar of payroll."""
+    largest = max((each.value for each in amounts), default=0)
+    return max(2, 2 - math.floor(math.log10(largest))) if largest > 0 else 2
 
 
 def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -295,8 +302,11 @@ def _split_ratios(
 def _fixed_dollars(
     papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
 ) -> Cell:
-    own = sheet.line("indicated_dollars", "Indicated fixed, an exposure", Unit.DOLLARS, decimals=2)
-    selected = sheet.line("dollars", "Selected fixed, an exposure", Unit.DOLLARS, decimals=2)
+    decimals = _decimals(filter(None, (each.per_exposure for each in indicated.values())))
+    own, selected = (
+        sheet.line(name, f"{label} fixed, an exposure", Unit.DOLLARS, decimals=decimals)
+        for name, label in (("indicated_dollars", "Indicated"), ("dollars", "Selected"))
+    )
     for name, each in indicated.items():
         if each.per_exposure is not None:
             cell = own.put(_label(name), each.per_exposure)
@@ -308,7 +318,7 @@ def _fixed_dollars(
 
 
 def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time: Term) -> Cell:
-    sheet = level.trend.line.sheet
+    sheet, decimals = level.trend.line.sheet, dollars.line.decimals
     middle = Input.method(level.year + 0.5, f"The middle of {level.year}")
     start = sheet.figure("from", "Date of the cost level", Unit.YEARS, middle)
     label = "Years to the average writing date under the proposed rates"
@@ -317,8 +327,8 @@ def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time:
     growth = trend_factor(level.trend, years)
     factor = sheet.figure("factor", "Trend factor", Unit.FACTOR, growth, decimals=4)
     label = f"Fixed expense an exposure, at {level.year} costs"
-    current = sheet.figure("current", label, Unit.DOLLARS, dollars, decimals=2)
+    current = sheet.figure("current", label, Unit.DOLLARS, dollars, decimals=decimals)
     label = "Projected fixed expense an exposure"
     return sheet.figure(
-        "projected", label, Unit.DOLLARS, current * factor, decimals=2, key_result=True
+        "projected", label, Unit.DOLLARS, current * factor, decimals=decimals, key_result=True
     )

@@ -7,6 +7,7 @@ from schemas.errors import RateFilingError
 from tests.flows.company.book import losses, premium, two_coverages
 
 WAGES = 'factors = [{ name = "Wages", reason = ".", '
+ROUNDED_RATE = 'rounding.enabled = true\nindication.method = "pure_premium"'
 TWO = two_coverages()
 DIAGONAL = losses().drop_duplicates("year", keep="last")
 
@@ -39,6 +40,12 @@ FAULTS = [
     ('catastrophe.coverages.collision.definition = "Hail."', TWO, "collision.definition says"),
     ("", {"company_losses": losses(paid=None, reported=None)}, "has no reported losses"),
     ('development.expected = [{ loss_ratios = { 2025 = 0.6 }, reason = "." }]', {}, "it needs"),
+    (
+        ROUNDED_RATE,
+        {"company_premium": premium(earned_exposure=40_000)},
+        "Raise indication.decimals",
+    ),
+    ("rounding.enabled = true", {"company_losses": losses((6.4,) * 4)}, "amounts in dollars"),
     ("profit.provision = 0.8", {}, "variable expense"),
 ]
 
@@ -87,6 +94,11 @@ def test_premium_restated_in_two_loads_is_questioned(insurer):
     assert {each.edit for each in insurer(company_premium=rows).filing.findings} == {
         "restated_apart"
     }
+
+
+def test_a_year_with_premium_and_no_losses_is_questioned(insurer):
+    found = insurer(company_losses=losses((600, 600, 600, 0)))
+    assert [each.edit for each in found.filing.findings] == ["premium_without_losses"]
 
 
 def test_clean_rows_in_any_order_raise_no_question(insurer):

@@ -97,6 +97,12 @@ def test_trend_from_the_experience(insurer, model):
     assert insurer(settings, company_losses=growing).change == approx(0.6 * 1.1**5.5 / 0.7 - 1)
 
 
+def test_a_trend_from_the_experience_passes_over_years_beyond_the_triangle(insurer):
+    growing = losses([600 * 1.1**n for n in range(4)]).query("age_months <= 36")
+    settings = f'{ONE_STEP}loss_trend.source = "experience"\nexperience.latest = 2'
+    assert insurer(settings, company_losses=growing).change == approx(0.6 * 1.1**5.5 / 0.7 - 1)
+
+
 def test_paid_losses_take_their_tail_from_the_reported(insurer):
     found = insurer('development.losses = "paid"')
     assert by_year(found, "ultimate.ultimate") == approx([600] * 4)
@@ -233,6 +239,15 @@ def test_given_figures_keep_their_digits_under_line_rounding(insurer):
         "profit.provision = 0.0425"
     )
     assert found["indication.permissible"] == approx(0.82)
+
+
+def test_a_fraction_of_a_cent_an_exposure_is_not_rounded_away(insurer):
+    found = insurer(
+        "rounding.enabled = true\nindication.decimals = 5\n"
+        'underwriting.categories.general = { per_exposure = 0.002, reason = "." }',
+        company_premium=premium(earned_exposure=40_000),
+    )
+    assert found["indication.fixed_expense"] == approx(0.002 * 40_000 / 1000)
 
 
 def test_the_range_and_the_paths_are_reached(insurer):
