@@ -88,8 +88,9 @@ def calculate(materials: Materials, step: StepRunner) -> Filing:
     draft = replace(draft, contributions=[*draft.contributions, _rate_information(spec, draft)])
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
     exhibits += [exhibit for each in draft.contributions for exhibit in each.exhibits]
-    previous = materials.previous
-    move = previous and step("compare filings", lambda: _since(previous, context, draft))
+    move = None
+    if previous := materials.previous:
+        move = step("compare filings", lambda: _since(previous, context, draft))
     exhibits += [move.exhibit] if move else []
     facts = {
         "Filer": spec.filer,

@@ -84,8 +84,9 @@ def rate_information(
     }
     table = _Table(sheet, lines)
     # The run's figures for policyholders are those of all the companies together.
-    known = {k: v for each in impacts for k, v in vars(each).items() if isinstance(v, Formula)}
-    known["rate_impact"] = known.pop("change", None) or proposed
+    known = _known(impacts, proposed)
+    if any(given.rate_impact is not None for given in companies.values()):
+        known["premium_change"] = None
     for name, given in companies.items():
         own = {"rate_impact": known["rate_impact"]} if several else known
         _add_company(table, name, given, own)
@@ -110,6 +111,14 @@ def rate_information(
     return Contribution(exhibits=[exhibit], summary={"serff": data})
 
 
+def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Formula | None]:
+    """The run's own figures, by field. The impact agrees with the premium and its change."""
+    known = {k: v for each in impacts for k, v in vars(each).items() if isinstance(v, Formula)}
+    amount, premium = known.get("premium_change"), known.get("written_premium")
+    implied = amount / premium if amount and premium and premium.value else None
+    return {**known, "rate_impact": known.get("change") or implied or proposed}
+
+
 def _add_company(
     table: _Table, company: str, given: CompanyFigures, known: Mapping[str, Formula | None]
 ) -> None:
@@ -121,8 +130,7 @@ def _add_company(
         content = known.get(field) if value is None else Input.spec(value, f"{place}.{field}")
         cells[field] = table.put(field, company, content)
     change, premium = cells["rate_impact"], cells["written_premium"]
-    is_the_runs = given.rate_impact is None and given.written_premium is None
-    amount = known.get("premium_change") if is_the_runs else None
+    amount = known.get("premium_change") if given.written_premium is None else None
     table.put("premium_change", company, amount or (premium and change and premium * change))
     most, least = cells["maximum_change"], cells["minimum_change"]
     if most and least and most.value < least.value:

@@ -1,6 +1,6 @@
 """The memorandum step: each part drafted from the run, and set into the template."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from schemas.report import Exhibit, Part
 from schemas.states import STATES
@@ -25,7 +25,7 @@ def draft_memorandum(subject: Subject, template: Template) -> Exhibit:
         "indicated": _headline(subject.indicated),
         "proposed": _headline(subject.selected),
     }
-    parts = {
+    parts: dict[str, Sequence[Passage]] = {
         "proposal": [sentence for each in subject.contributions for sentence in each.sentences],
         "drivers": list(describe_drivers(subject)),
         "data": list(describe_data(subject)),

@@ -57,6 +57,7 @@ def _plot(chart: Chart) -> Canvas:
     pitch = min((b - a for a, b in pairwise(places)), default=1)
     xs = [x for series in every for x in series.x]
     edges = [x + side * pitch / 2 for x in places for side in (-1, 1) if not chart.log_x]
+    edges += [-0.3, len(chart.categories) - 0.7] if chart.categories else []
     x_span = Span.around([*xs, *edges], 0.04, log=chart.log_x and bool(xs))
     ys = [y for series in every for y in (*series.y, *series.lower)]
     y_span = Span.around([*ys, *[0] * bool(bars)], 0.05)
@@ -108,7 +109,7 @@ def _x_ticks(chart: Chart, span: Span, xs: Sequence[float], room: float) -> list
         return [(x, name) for x, name in named if 0 <= span.share(x) <= 1]
     is_whole = chart.x_unit in (None, Unit.COUNT) and all(float(x).is_integer() for x in xs)
     widest = _widest(span.ticks(chart.x_unit, 6, whole=is_whole))
-    return span.ticks(chart.x_unit, max(min(int(room / (widest + 12)), 10), 3), whole=is_whole)
+    return span.ticks(chart.x_unit, max(min(int(room / (widest + 12)), 10), 5), whole=is_whole)
 
 
 def _draw(axes: _Axes, series: Series, turn: int, bar_width: float, bars: int) -> None:
