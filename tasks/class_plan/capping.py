@@ -10,11 +10,12 @@ import pandas as pd
 from schemas.errors import SpecError
 from schemas.names import caption
 from schemas.spec.class_plan import Caps
+from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Worksheet
 from tasks.class_plan.base_rate import rebalanced_base_rate
 from tasks.class_plan.caps import Limits, capped_relativities, joint_adjustments, uncapped_changes
 from tasks.class_plan.current_rates import CurrentRates
-from tasks.class_plan.in_force import InForce
+from tasks.class_plan.in_force import TOPIC, InForce
 from tasks.class_plan.indication import Subject
 from tasks.class_plan.level_lines import by_level, level_sheet
 from tasks.class_plan.rating import Relativities, sums_by_level
@@ -72,6 +73,7 @@ def rounding_allowance(
     So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
     """
     old, allowance = book.exposure * current.of(book.levels), 0.0
+    given = [cap for cap in (caps.lowest, caps.highest) if cap is not None]
     for _ in range(_MOST_TRIALS):
         scrap = Workpapers(precision)
         limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
@@ -85,6 +87,8 @@ def rounding_allowance(
             return allowance
         steps = math.ceil(past * 10**_CAP_DECIMALS)
         allowance = round(allowance + steps / 10**_CAP_DECIMALS, _CAP_DECIMALS)
+        if allowance >= min(abs(overall.value - cap) for cap in given):
+            break
     raise SpecError(
         "class_plan.caps: the rates are rounded too coarsely to hold every level within the caps. "
         "Round them to more decimals, or widen the caps."
@@ -150,6 +154,19 @@ def cap_levels(
         else:
             before.notes.append("No level reaches a cap.")
     return Capped(lines, sheets)
+
+
+def disclose_moved_selections(papers: Workpapers, capped: Capped) -> None:
+    """The filing lists a selection as the actuary gave it, which the rate pages would belie."""
+    moved = [
+        f"{caption(name)} '{cell.key}' from {chosen.text} to {cell.text}"
+        for name, line in capped.lines.items()
+        for cell in line
+        if f"class_plan.{name}.{cell.key}" in papers.selections
+        and (chosen := line.sheet.lines["selected"][cell.key]).value != cell.value
+    ]
+    if moved:
+        papers.disclose(TOPIC, f"The caps move selected relativities: {listed(moved)}.")
 
 
 def _effects(

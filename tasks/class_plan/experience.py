@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tasks.class_plan.rating import numbered_levels
 from tasks.classification.glm.columns import Floats
 
 
@@ -49,7 +50,7 @@ class Experience:
         year = self.policies["year"]
         if year.nunique() < 2:
             return None
-        return year.astype(int).astype("category").cat.rename_categories(str)
+        return numbered_levels(year.to_numpy(np.intp))
 
     def subset(self, kept: NDArray[np.bool_]) -> Self:
         position = self.claims["position"].to_numpy()

@@ -88,7 +88,7 @@ def _plain(level: str) -> str | float:
     return float(level) if is_number else " ".join(level.casefold().split())
 
 
-def _levels(columns: pd.DataFrame, term: Term, data: StateData) -> pd.Categorical:
+def _levels(columns: pd.DataFrame, term: Term, data: StateData) -> "pd.Categorical[str]":
     try:
         return levels_of(columns, term)
     except DataError:

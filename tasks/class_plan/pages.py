@@ -23,7 +23,7 @@ def attachments(
     spec: LineSpec, subject: Subject, base_rate: Cell, proposed: Mapping[str, Line]
 ) -> dict[str, Report | bytes]:
     current = base_rate.line.sheet.lines.get("current")
-    row = RateRow("Base rate", current and current[""], base_rate)
+    row = RateRow("Base rate", current[""] if current else None, base_rate)
     tables = [RateTable("Base rate", "", "rate", [row], notes=list(_rules(subject.section)))]
     for name, variable in subject.section.variables.items():
         if name in proposed or subject.current_of(name):

@@ -10,7 +10,13 @@ from schemas.errors import DataError
 from schemas.report import Block
 from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.class_plan.base_rate import AverageRate, change_to, new_base_rate, rebalanced_base_rate
-from tasks.class_plan.capping import Capped, cap_levels, read_limits, rounding_allowance
+from tasks.class_plan.capping import (
+    Capped,
+    cap_levels,
+    disclose_moved_selections,
+    read_limits,
+    rounding_allowance,
+)
 from tasks.class_plan.current_rates import CurrentRates
 from tasks.class_plan.dislocation import (
     Impact,
@@ -89,6 +95,7 @@ def _revised(
             )
             limits = read_limits(sheets[-1], caps, change, allowance)
             capped = cap_levels(papers, subject, current, book, selected, limits)
+            disclose_moved_selections(papers, capped)
     lines = {**selected, **capped.lines}
     plan = Relativities.on_lines(lines, section.max_rule)
     sheet = papers.sheet("class_plan.base_rate", "Off-balance and base rate")

@@ -6,6 +6,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from schemas.worksheet import Cell, Content, Line
 from tasks.classification.glm.columns import Floats
@@ -47,6 +48,12 @@ class Relativities:
     def part(self, levels: pd.DataFrame, variable: str) -> Floats:
         column, table = levels[variable].cat, self.tables[variable]
         return np.array([table[level].value for level in column.categories], float)[column.codes]
+
+
+def numbered_levels(numbers: NDArray[np.intp]) -> "pd.Series[str]":
+    """Whole numbers as a categorical column, whose levels are in the numbers' order."""
+    codes, distinct = pd.factorize(numbers, sort=True)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(map(str, distinct))))
 
 
 def sums_by_level(levels: "pd.Series[str]", amounts: Floats) -> dict[str, float]:

@@ -1,8 +1,7 @@
 """Tests of the indicated relativities: on policies held out, year by year, and against current."""
 
 from dataclasses import dataclass, replace
-
-import pandas as pd
+from typing import Literal
 
 from schemas.errors import DataError
 from schemas.names import caption
@@ -15,11 +14,12 @@ from tasks.class_plan.in_force import TOPIC, InForce
 from tasks.class_plan.indication import Indication, Subject, indicate_relativities
 from tasks.class_plan.level_lines import RELATIVITY_DECIMALS, money_decimals, summed, totalled
 from tasks.class_plan.lift import gini, held_out, quantiles
-from tasks.class_plan.rating import TOTAL, Relativities, sums_by_level
+from tasks.class_plan.rating import TOTAL, Relativities, numbered_levels, sums_by_level
 from tasks.classification.glm.columns import Floats
 from tasks.workpapers import Workpapers
 
 _BANDS = 10
+_STYLES: dict[str, Literal["points", "line"]] = {"actual": "points", "expected": "line"}
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,9 @@ def holdout_test(papers: Workpapers, subject: Subject, seed: int) -> Holdout | N
         return sheet.figure(name, label, Unit.FACTOR, source)
 
     indicated = index("indicated", "Indicated relativities", rates)
-    current = subject.current and index("current", "Current rates", subject.current.of(held.levels))
+    current = None
+    if subject.current:
+        current = index("current", "Current rates", subject.current.of(held.levels))
     return Holdout(indicated, current, [lift.sheet, chart, sheet])
 
 
@@ -93,8 +95,7 @@ def _refitted(subject: Subject, held: Experience) -> Relativities:
 
 
 def _lift(papers: Workpapers, held: Experience, rates: Floats) -> tuple[Line, Chart]:
-    groups = pd.Series(quantiles(rates, held.exposure, _BANDS) + 1, dtype="category")
-    groups = groups.cat.rename_categories(str)
+    groups = numbered_levels(quantiles(rates, held.exposure, _BANDS) + 1)
     bands = list(groups.cat.categories)
     title = "Actual against expected on the policies held out, from the lowest rates up"
     sheet = papers.sheet(
@@ -106,12 +107,12 @@ def _lift(papers: Workpapers, held: Experience, rates: Floats) -> tuple[Line, Ch
     expected = totalled(sheet, "expected", "Expected losses", Unit.DOLLARS, sources)
     decimals = money_decimals(actual[TOTAL].value / exposure[TOTAL].value)
     series = []
-    for name, line, style in (("actual", actual, "points"), ("expected", expected, "line")):
+    for name, line in (("actual", actual), ("expected", expected)):
         label = f"{name.capitalize()} pure premium"
         rate = {key: line[key] / exposure[key] for key in sheet.keys}
         drawn = sheet.line(f"{name}_rate", label, Unit.DOLLARS, rate, decimals=decimals)
         values = [drawn[band].value for band in bands]
-        series.append(Series(name.capitalize(), range(len(bands)), values, style))
+        series.append(Series(name.capitalize(), range(len(bands)), values, _STYLES[name]))
     ratios = {key: actual[key] / expected[key] for key in sheet.keys if expected[key].value}
     ratio = sheet.line("ratio", "Actual over expected", Unit.FACTOR, ratios)
     axis = "Band of about equal exposure"

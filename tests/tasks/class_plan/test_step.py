@@ -174,6 +174,12 @@ def test_rounding_takes_no_level_past_its_cap(book, lowest, highest):
     assert 0 <= min(changes.min() - lowest, highest - changes.max()) < 3e-4
 
 
+def test_a_selection_that_a_cap_moves_is_disclosed(book):
+    selection = '[select.class_plan.age.young]\nvalue = 3\nreason = "Judgment."'
+    filing = filed(book, CHANGE, SPEC, selection, "class_plan.caps.highest = 0.15")
+    assert "Age 'young' from 3.0000 to 1." in disclosures(filing)
+
+
 def test_a_floor_on_the_base_level_is_met_through_the_base_rate(book):
     caps = 'class_plan.caps = { lowest = -0.02, variables = ["age"] }'
     filing = filed(book, CHANGE, SPEC, caps, "rounding.enabled = false")
