@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ from tasks.reader.table import Table, as_frame, choose_sheet, finish, read_rows,
 from tasks.reader.totals import SUMMARY_LABEL, note_summary
 from tasks.reader.triangle_cells import accumulate, refuse_repeats, report_holes, without_future
 
+_HALF_A_CENTURY = 600  # months
 _Value = TypeVar("_Value")
 
 WIDE_VALUE = "value"
@@ -214,6 +216,10 @@ def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: L
         return readable[text]
 
     origins = _translate(cells, "origin", read, column, log)
+    starts = sorted(origin.start for origin in origins.values())
+    if ages.is_numbered(texts) and any(b - a > _HALF_A_CENTURY for a, b in pairwise(starts)):
+        message = "The origins look like years that cross a century. Write 1999 and 2000 in full."
+        raise log.refusal("unreadable", message, column=column)
     for text, origin in [each for each in origins.items() if each[1].start % each[1].months][:1]:
         year, month = divmod(origin.start, 12)
         message = f"Origins are fiscal years: {quoted(text)} is the one from {year}-{month + 1:02}."

@@ -89,7 +89,7 @@ class OnCalls(FilingKind[CallSpec]):
         costs = calculate_loss_costs(context, step, self.loss_cost_sheet)
         workings, indication, expenses = costs.workings, costs.indication, costs.workings.expenses
         check_exclusions(context, workings)
-        found = self.conclude(context, costs, support=True)
+        found = step("propose the change", lambda: self.conclude(context, costs, support=True))
         provision = step(
             "provide for catastrophes",
             lambda: catastrophe.provide_for_catastrophes(

@@ -160,3 +160,8 @@ def test_public_triangles(public_data):
     )
     assert table.frame["paid claims"].isna().sum() == pd.read_csv(path)["Paid Claims"].isna().sum()
     assert {finding.edit for finding in table.findings} == {"hole"}
+
+
+def test_two_digit_years_across_a_century_are_not_put_in_the_wrong_order(long, errors):
+    [error] = errors(long, ("99", 12, 5), ("99", 24, 6), ("00", 12, 5))
+    assert "cross a century" in error.message
