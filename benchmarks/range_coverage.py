@@ -1,8 +1,11 @@
 """How often the range holds the truth: `python -m benchmarks.range_coverage`.
 
-First the whole range, against the synthetic world's true change. Each seed is a world of three
-states, filed on the default selections on each basis. Then its development part alone, against
-what emerged in Schedule P: the latest three accident years' reported losses at 120 months.
+There are three tests, since no real data shows a true indication:
+- the whole range, against the synthetic world's true change. Each seed is a world of three states,
+  filed on the default selections on each basis;
+- chance and trend, on synthetic loss ratios whose level or growth may move;
+- development, against what emerged in Schedule P: the latest three accident years' reported losses
+  at 120 months.
 """
 
 import argparse
@@ -12,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 from benchmarks.ultimates import read_database, sample
 from flows.filing import calculate_filing
@@ -20,15 +24,27 @@ from flows.project import Project
 from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Averaging, Development
 from schemas.spec.experience import Basis
-from schemas.spec.trend import Trend
+from schemas.spec.trend import ModelName, Trend
 from schemas.spec.uncertainty import Hindsight, Range
-from schemas.worksheet import Input, Precision, Unit, total
+from schemas.worksheet import Cell, Input, Precision, Unit, mean, total
 from tasks.development.averages import Link
 from tasks.development.chain_ladder import Pattern, Triangle, interval
+from tasks.trend.periods import Period
+from tasks.trend.study import Study
 from tasks.ultimates.triangles import Array
 from tasks.uncertainty.simulation import TOGETHER, simulate_indication
-from tasks.uncertainty.sources import Developed, Sources
+from tasks.uncertainty.sources import Developed, Observed, Sources, Trended
 from tasks.workpapers import Workpapers
+
+YEARS, REACH, SERIES = 12, 3, 200
+WORLDS = {
+    "Steady trend": (0.03, 0, 0),
+    "Level shifts a little": (0.03, 0.015, 0),
+    "Level shifts a lot": (0.015, 0.03, 0),
+    "Growth swings": (0.02, 0, 0.012),
+}
+"""The yearly standard deviations of chance, of shifts in level, and of shocks to growth."""
+MODELS = (ModelName.COMBINED, ModelName.EXPONENTIAL, ModelName.LOCAL_LEVEL)
 
 
 def filings(folder: Path, seed: int) -> Iterator[dict[str, object]]:
@@ -63,6 +79,36 @@ def filings(folder: Path, seed: int) -> Iterator[dict[str, object]]:
             }
 
 
+def loss_ratios(generator: np.random.Generator, world: str) -> tuple[Array, float]:
+    """The years seen, and the expected ratio of the future year."""
+    chance, shifts, shocks = generator.normal(0, WORLDS[world], (YEARS + REACH, 3)).T
+    level = np.cumsum(shifts + lfilter([1], [1, -0.7], shocks))
+    return np.exp(level + chance)[:YEARS], float(np.exp(level[-1]))
+
+
+def holds_the_future_level(ratios: Array, truth: float, model: ModelName) -> bool:
+    """The indication is the mean of the latest two years, trended."""
+    sheet = Workpapers(Precision(rounded=False)).sheet("series", "")
+    values = dict(enumerate(ratios.tolist(), 2000))
+    cells = {
+        y: sheet.figure(f"y{y}", "", Unit.FACTOR, Input.data(x, "")) for y, x in values.items()
+    }
+    series = {Period(year, 1): cell for year, cell in cells.items()}
+    study = Study("", {p: c.value for p, c in series.items()}, model, REACH, points={MODELS[1]: 8})
+    fit = study.fit()
+    trend = sheet.figure("trend", "", Unit.CHANGE, Input.method(study.annual_trend(fit), ""))
+    trended = (cells[max(cells) - back] * (1 + trend) ** (REACH + back) for back in (0, 1))
+    estimate = sheet.figure("estimate", "", Unit.FACTOR, mean(trended))
+    sources = Sources([], [Observed("", cells, values)], [Trended(trend, study, fit, series)])
+    return holds(estimate, sources, truth)
+
+
+def holds(estimate: Cell, sources: Sources, truth: float) -> bool:
+    draws = simulate_indication(estimate, sources, [], Range(), seed=0).indications[TOGETHER]
+    low, high = np.quantile(draws, [0.05, 0.95])
+    return bool(low <= truth <= high)
+
+
 def holds_what_emerged(reported: Array, emerged: Array) -> bool:
     """The chain ladder on one triangle of reported losses, with the range's development error."""
     papers, ages = Workpapers(Precision(rounded=False)), list(range(12, 121, 12))
@@ -83,14 +129,12 @@ def holds_what_emerged(reported: Array, emerged: Array) -> bool:
     }
     estimate = sheet.figure("total", "", Unit.DOLLARS, total(ultimates))
     sources = Sources(developed=[Developed("Losses", [pattern], ultimates)])
-    draws = simulate_indication(estimate, sources, [], Range(), seed=0).indications[TOGETHER]
-    low, high = np.quantile(draws, [0.05, 0.95])
-    return bool(low <= emerged[-3:].sum() <= high)
+    return holds(estimate, sources, emerged[-3:].sum())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20, help="How many worlds, from seed 1.")
+    parser.add_argument("--seeds", type=int, default=10, help="How many worlds, from seed 1.")
     rows: list[dict[str, object]] = []
     for seed in range(1, parser.parse_args().seeds + 1):
         with tempfile.TemporaryDirectory() as folder:
@@ -100,6 +144,12 @@ def main() -> None:
     table["mean half-width"] = by_basis["half_width"].mean()
     table["90th percentile of the miss"] = by_basis["miss"].quantile(0.9)
     print(table.round(3).to_string(), flush=True)
+
+    generator = np.random.default_rng(1)
+    for world in WORLDS:
+        cases = [loss_ratios(generator, world) for _ in range(SERIES)]
+        shares = {m: np.mean([holds_the_future_level(*case, m) for case in cases]) for m in MODELS}
+        print(f"{world}:", ", ".join(f"{m} {x:.0%}" for m, x in shares.items()), flush=True)
 
     database = read_database()
     for valuation in (1997, 2007):

@@ -15,6 +15,8 @@ from tasks.reader import read_triangle
 from tasks.reader.ages import parse_origins
 from tasks.reader.dates import DATE_ORDERS
 from tasks.reader.files import Source, source_name
+from tasks.reader.log import Log
+from tasks.reader.triangle_cells import without_future
 from tasks.ultimates.chain_ladder import links_of
 from tasks.ultimates.interval import interval90
 from tasks.ultimates.pooled import pooled_ultimates
@@ -86,7 +88,8 @@ def ultimates(
     cells = table.frame.assign(**{role: table.frame[name] for role, name in columns.items()})
     # Premium is often on one row of an origin, so its blanks are no holes.
     notes = [str(f) for f in table.findings if (f.edit, f.column) != ("hole", premium)]
-    cells = _known(_placed(cells), as_of, source_name(source), notes)
+    cells = _valued(_placed(cells), source_name(source), notes)
+    cells = _known(cells, as_of, source_name(source), notes)
     triangles = stack_triangles(
         cells, origin="start", age="age_months", values=list(columns), by=["group"] if by else []
     )
@@ -116,16 +119,24 @@ def _placed(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.assign(start=cells["origin"].map({k: each.start for k, each in periods.items()}))
 
 
+def _valued(cells: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
+    """A square may repeat premium beside losses that are blank or zero, since not yet valued."""
+    if cells["reported"].isna().all():
+        raise DataError(f"{file} has no reported losses. Add them, or name another column.")
+    log = Log(file)
+    cells = without_future(cells, ["paid", "reported"], None, log)
+    notes += map(str, log.findings)
+    return cells
+
+
 def _known(cells: pd.DataFrame, as_of: int | None, file: str, notes: list[str]) -> pd.DataFrame:
     """The cells valued by the end of `as_of`, up to the oldest age with reported losses."""
     if as_of is not None:
         is_later = cells["start"] + cells["age_months"] > 12 * (as_of + 1)
-        if is_later.all():
+        if cells.loc[~is_later, "reported"].isna().all():
             raise DataError(f"{file} has nothing valued by the end of {as_of}. Correct --as-of.")
         notes.append(f"Left out {counted(int(is_later.sum()), 'row')} valued after {as_of}.")
         cells = cells[~is_later]
-    if cells["reported"].isna().all():
-        raise DataError(f"{file} has no reported losses. Add them, or name another column.")
     oldest = cells.loc[cells["reported"].notna(), "age_months"].max()
     if cells.loc[cells["age_months"] > oldest, "paid"].notna().any():
         notes.append(f"Paid losses beyond {oldest} months are not used: reported losses end there.")

@@ -32,6 +32,8 @@ class Range(_Optional):
     """The share of the simulated indications that the range holds."""
     draws: Draws = 10_000
     """How many indications are simulated."""
+    development_multiple: Annotated[float, Field(ge=1, le=5, strict=True)] = 1.3
+    """Multiplies the error that past link ratios show. Schedule P outcomes needed 1.3."""
     tail_error: Annotated[float, Field(ge=0, le=5, strict=True)] = 0.5
     """A tail's standard error, as a share of the development that the tail provides for."""
     estimate_path: bool = True

@@ -10,7 +10,8 @@ import numpy as np
 from schemas.spec.development import Average, Averaging
 from schemas.spec.ultimates import Method
 from tasks.development.averages import Link, averaged
-from tasks.hindsight.emergence import Emerging, Estimated, Measured
+from tasks.development.chain_ladder import interval
+from tasks.hindsight.emergence import YEAR, Emerging, Estimated, Measured
 from tasks.ultimates.expected_losses import benktander, bornhuetter_ferguson, cape_cod
 from tasks.ultimates.levels import EXPECTED_YEARS, LEAST_TREND_YEARS
 from tasks.ultimates.triangles import Array
@@ -45,7 +46,23 @@ def refit(losses: Emerging, years_ago: int) -> Refit | None:
     if not all((each > 0).all() for each in factors.values()):
         return None
     developed = {name: latest[name] * factors[name] for name in latest}
-    ultimates = _by_method(years, np.array([losses.exposure[y] for y in years]), latest, factors)
+    exposure = np.array([losses.exposure[year] for year in years])
+    loss_ratios = np.mean(list(developed.values()), axis=0) / exposure
+    level = _trend_from_latest(years, loss_ratios)
+    # The measures share one trend and one a priori ratio, from their chain ladders' mean.
+    expected = exposure * level * (loss_ratios / level)[:-1][-EXPECTED_YEARS:].mean()
+    ultimates: dict[tuple[Method, str], Array] = {}
+    for name, amounts in latest.items():
+        factor, base = factors[name], dict(zip(years, exposure * level, strict=True))
+        updated = _amounts_expected(losses, name, years_ago, base, amounts) * factor
+        by_method = {
+            Method.CHAIN_LADDER: developed[name],
+            Method.BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, expected),
+            Method.UPDATED_BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, updated),
+            Method.BENKTANDER: benktander(amounts, factor, expected),
+            Method.CAPE_COD: level * cape_cod(amounts / level, factor, exposure),
+        }
+        ultimates |= {(method, name): each for method, each in by_method.items()}
 
     def by_year(values: Array) -> dict[int, float]:
         return dict(zip(years, values.tolist(), strict=True))
@@ -94,23 +111,32 @@ def _to_ultimate(measured: Measured, ratios: Mapping[int, float | None]) -> dict
     return factors
 
 
-def _by_method(
-    years: Sequence[int], exposure: Array, latest: Mapping[str, Array], factors: Mapping[str, Array]
-) -> dict[tuple[Method, str], Array]:
-    """The measures share one trend and one a priori ratio, from their chain ladders' mean."""
-    ratios = np.mean([latest[name] * factors[name] for name in latest], axis=0) / exposure
-    level = np.ones(len(years))
-    if len(years) >= LEAST_TREND_YEARS and (ratios > 0).all():
-        slope = linear_regression(years, np.log(ratios).tolist()).slope
-        level = np.exp(slope * (np.array(years) - years[-1]))
-    expected = exposure * level * (ratios / level)[:-1][-EXPECTED_YEARS:].mean()
-    ultimates: dict[tuple[Method, str], Array] = {}
-    for name, amounts in latest.items():
-        factor = factors[name]
-        ultimates |= {
-            (Method.CHAIN_LADDER, name): amounts * factor,
-            (Method.BORNHUETTER_FERGUSON, name): bornhuetter_ferguson(amounts, factor, expected),
-            (Method.BENKTANDER, name): benktander(amounts, factor, expected),
-            (Method.CAPE_COD, name): level * cape_cod(amounts / level, factor, exposure),
-        }
-    return ultimates
+def _trend_from_latest(years: Sequence[int], loss_ratios: Array) -> Array:
+    if len(years) < LEAST_TREND_YEARS or (loss_ratios <= 0).any():
+        return np.ones(len(years))
+    slope = linear_regression(years, np.log(loss_ratios).tolist()).slope
+    return np.asarray(np.exp(slope * (np.array(years) - years[-1])))
+
+
+def _amounts_expected(
+    losses: Emerging, measure: str, years_ago: int, base: Mapping[int, float], actual: Array
+) -> Array:
+    """What each year's amount had been expected to be, a year before that valuation.
+
+    Developed by the pattern of the day, it is the updated Bornhuetter-Ferguson's expected losses.
+    A year with nothing to go by keeps its actual amount, which gives the chain ladder.
+    """
+    measured, (*older, newest) = losses.measures[measure], base
+    before, then = (_link_ratios(losses, measured, back) for back in (years_ago + 1, years_ago))
+    expected = dict(zip(base, actual.tolist(), strict=True))
+    for year in older:
+        age = losses.age(year, years_ago + 1)
+        if age in before and (amount := losses.restated(measure, year, years_ago + 1)) is not None:
+            today = measured.pattern.selected[interval(age, age + YEAR)].value
+            expected[year] = amount * next(
+                r for r in (before[age], then[age], today) if r is not None
+            )
+    firsts = {year: losses.restated(measure, year, years_ago + newest - year) for year in older}
+    if ratios := [amount / base[year] for year, amount in firsts.items() if amount is not None]:
+        expected[newest] = fmean(ratios[-EXPECTED_YEARS:]) * base[newest]
+    return np.array(list(expected.values()))

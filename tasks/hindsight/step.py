@@ -15,6 +15,10 @@ from tasks.workpapers import Workpapers
 
 TOPIC = "Hindsight"
 _ROUNDING_DOLLARS = 100
+_METHOD = (
+    "Estimates at earlier valuations, by each method and as filed, are compared with this "
+    "filing's ultimates, after restating them to today's data. That does not change the indication."
+)
 
 
 def look_back(
@@ -57,6 +61,7 @@ def look_back(
     return Contribution(
         exhibits=[Exhibit(title, blocks)],
         sentences=[_sentence(revision)] if revision and filings else [],
+        methods={TOPIC: _METHOD},
         summary={name: _summary(scores, revision, last)},
     )
 

@@ -32,7 +32,8 @@ def bootstrap(cumulative: Array, *, simulations: int, seed: int) -> Bootstrap:
     """
     fit = chain_ladder(cumulative)
     to_ultimate = factors_to_ultimate(fit.link_ratios)[..., None, :]
-    fitted = _increments(quotient(fit.ultimate[..., None], to_ultimate))
+    expected = quotient(fit.ultimate[..., None], to_ultimate)
+    fitted = _increments(np.where(np.isnan(cumulative), np.nan, expected))
     actual = _increments(cumulative)
     counts = ~np.isnan(actual + fitted) & (fitted != 0)
     residuals = np.where(counts, quotient(actual - fitted, np.sqrt(np.abs(fitted))), 0)
@@ -58,16 +59,22 @@ def bootstrap(cumulative: Array, *, simulations: int, seed: int) -> Bootstrap:
 
 
 def _increments(cumulative: Array) -> Array:
-    return np.diff(cumulative, axis=-1, prepend=0)
+    """Since the last amount known, so that a missing cell merges two increments into one."""
+    increments, before = np.empty_like(cumulative), np.zeros(cumulative.shape[:-1])
+    for age in range(cumulative.shape[-1]):
+        amounts = cumulative[..., age]
+        increments[..., age] = amounts - before
+        before = np.where(np.isnan(amounts), before, amounts)
+    return increments
 
 
 def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> Array:
     """The expected future increments of each resampled triangle; zero in the past."""
-    resampled = (fitted + noise * np.sqrt(np.abs(fitted))).cumsum(axis=-1)
+    resampled = np.nancumsum(fitted + noise * np.sqrt(np.abs(fitted)), axis=-1)
     resampled[:, np.isnan(cumulative)] = np.nan
     square = completed(resampled, chain_ladder(resampled).link_ratios)
     is_future = np.arange(cumulative.shape[-1]) > latest_position(cumulative)[:, None]
-    return np.where(is_future, _increments(square), 0)
+    return np.where(is_future, np.diff(square, axis=-1, prepend=0), 0)
 
 
 def _with_process_error(expected: Array, scale: float, generator: np.random.Generator) -> Array:

@@ -16,6 +16,9 @@ _MACK_WEIGHT = 0.75
 _UNPAID_SHARE = 0.10
 _UNPAID_SHARE_ALONE = 0.16
 _SCALES_BELOW, _SCALES_ABOVE = 2.0, 2.4
+_WIDENING_ALONE = 0.15
+_CLAIM_SHARE_OF_A_YEAR = 0.5
+_SCALES_ABOVE_WITH_ZEROS = 3.6
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,10 @@ class Interval:
 
 
 def interval90(reported: Array, pooled: Pooled) -> Interval:
-    """A sparse triangle's few claims hide its risk, so its error is at least its peers'."""
+    """A sparse triangle's few claims hide its risk, so its error is at least its peers'.
+
+    One with zeros can also be moved by a single late claim, and further up than down.
+    """
     ultimate = pooled.ultimate
     total = np.nansum(ultimate, axis=1)
     is_open = latest_position(reported) < reported.shape[-1] - 1
@@ -36,7 +42,8 @@ def interval90(reported: Array, pooled: Pooled) -> Interval:
     at_risk = np.nansum(np.where(is_open, np.fmax(unpaid, unreported), 0), axis=1)
 
     error = mack(reported, link_ratios=pooled.reported.link_ratios).total_standard_error
-    is_sparse = np.isnan(error) | (reported <= 0).any(axis=(1, 2))
+    has_zeros = (reported <= 0).any(axis=(1, 2))
+    is_sparse = np.isnan(error) | has_zeros
     variance_per_dollar = pooled.peers.median(quotient(error**2, np.abs(total)))
     error = np.where(is_sparse, np.fmax(error, np.sqrt(variance_per_dollar * np.abs(total))), error)
     scale = np.where(
@@ -44,6 +51,13 @@ def interval90(reported: Array, pooled: Pooled) -> Interval:
         _UNPAID_SHARE_ALONE * at_risk,
         np.hypot(_MACK_WEIGHT * error, _UNPAID_SHARE * at_risk),
     )
+    usual_year = quotient(
+        np.nansum(np.abs(ultimate), axis=1), (np.abs(ultimate) > 0).sum(axis=1), 0
+    )
+    can_move = (is_open & ~np.isnan(ultimate)).any(axis=1)
+    scale = np.hypot(scale, np.where(has_zeros & can_move, _CLAIM_SHARE_OF_A_YEAR * usual_year, 0))
+    scale *= 1 + _WIDENING_ALONE / (pooled.peers.members >= 0).sum(axis=1)
     low = total - _SCALES_BELOW * scale
     low = np.where(total >= 0, np.maximum(low, 0), low)
-    return Interval(low, total + _SCALES_ABOVE * scale, is_sparse)
+    above = np.where(has_zeros, _SCALES_ABOVE_WITH_ZEROS, _SCALES_ABOVE)
+    return Interval(low, total + above * scale, is_sparse)

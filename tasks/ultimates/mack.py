@@ -13,7 +13,7 @@ class Mack:
     """Variances of the ultimates: by origin, and for the total of each triangle.
 
     `sigma_squared` and `ratio_variance` are by interval. `extrapolated` marks the intervals with
-    too few links for a sigma of their own, and `left_out` the links that start from zero or less,
+    too few links for a sigma of their own, and `left_out` the links that move from zero or less,
     which count in the average but give no measure of spread.
     """
 
@@ -79,7 +79,7 @@ def mack(
         parameter,
         total,
         extrapolated=np.isnan(measured) & ~np.isnan(sigma_squared),
-        left_out=links.used & (links.earlier <= 0),
+        left_out=(links.earlier < 0) | ((links.earlier == 0) & (links.later != 0)),
     )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from schemas.wording import listed
 from tasks.ultimates.pooled import is_usable_premium
 from tasks.ultimates.pooled_exhibit import Study
-from tasks.ultimates.triangles import latest_amounts, latest_position
+from tasks.ultimates.triangles import Mask, latest_amounts, latest_position
 
 _MOST_NAMED = 6
 _FEW_GROUPS = 5
@@ -28,8 +28,13 @@ def _about_the_file(study: Study) -> Iterator[str]:
         return
     if len(study.groups) < _FEW_GROUPS:
         yield (
-            f"With fewer than {_FEW_GROUPS} groups there is little to borrow, and the interval "
-            "holds somewhat less than 90% of outcomes. Premium is not brought on level."
+            f"With fewer than {_FEW_GROUPS} groups there is little to borrow, so the estimates are "
+            "less accurate. Premium is not brought on level."
+        )
+    if (is_earlier := _is_valued_earlier(study)).any():
+        yield (
+            f"The losses of {_groups(study, is_earlier)} end at an earlier valuation than the "
+            "file's, so the peers bring later knowledge. To use none, give --as-of YEAR."
         )
     paid, reported = pooled.paid.latest, pooled.reported.latest
     if (paid > reported).sum() > (paid < reported).sum():
@@ -39,6 +44,17 @@ def _about_the_file(study: Study) -> Iterator[str]:
             f"The interval is rough for {_groups(study, is_sparse)}: reported losses are too few "
             "for Mack's error, or are zero or less in places."
         )
+
+
+def _is_valued_earlier(study: Study) -> Mask:
+    """Of the groups that are still developing."""
+    triangles = study.triangles
+    position = latest_position(triangles.amounts["reported"])
+    ends = np.where(
+        position < 0, 0, triangles.origins.to_numpy() + triangles.ages.to_numpy()[position]
+    )
+    is_open = ((position >= 0) & (position < len(triangles.ages) - 1)).any(axis=1)
+    return np.asarray(is_open & (ends.max(axis=1) < ends.max()))
 
 
 def _about_patterns(study: Study) -> Iterator[str]:

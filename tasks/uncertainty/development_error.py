@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.spec.development import Average, Averaging
+from schemas.spec.uncertainty import Range
 from schemas.worksheet import Cell
 from tasks.development.averages import Link, averaged
 from tasks.development.chain_ladder import Pattern
@@ -56,7 +57,7 @@ class DevelopmentError:
         return np.less_equal.outer(list(self.developed.ages.values()), self.ages).astype("float64")
 
 
-def measure_development(developed: Developed, tail_error: float) -> DevelopmentError:
+def measure_development(developed: Developed, settings: Range) -> DevelopmentError:
     """Paid and reported patterns aim at one ultimate, so their errors cannot offset each other:
     their standard deviations are averaged."""
     youngest = min(developed.ages.values())
@@ -65,9 +66,10 @@ def measure_development(developed: Developed, tail_error: float) -> DevelopmentE
     freedom: dict[int, list[int]] = defaultdict(list)
     residuals: dict[tuple[int, str], float] = defaultdict(float)
     borrowed, ultimates = set(), np.abs([cell.value for cell in developed.ages])
+    share = settings.development_multiple / len(developed.patterns)
     for pattern in developed.patterns:
         for age, (scatter, links) in _scatters(pattern, youngest).items():
-            column, share = ages.index(age), 1 / len(developed.patterns)
+            column = ages.index(age)
             factor = abs(pattern.to_ultimate(age).value) or 1
             # A year with nothing in it has no error to scale, so any size will do for it.
             sizes = np.where(ultimates > 0, ultimates / factor / scatter.volume, 1)
@@ -80,7 +82,7 @@ def measure_development(developed: Developed, tail_error: float) -> DevelopmentE
             if not scatter.residuals:
                 borrowed.add(age)
     own *= np.less_equal.outer(list(developed.ages.values()), ages)
-    tail = tail_error * min(_tails(developed), default=0)
+    tail = settings.tail_error * min(_tails(developed), default=0)
     least = [min(freedom[age]) for age in ages]
     return DevelopmentError(developed, ages, own, average, least, tail, residuals, sorted(borrowed))
 

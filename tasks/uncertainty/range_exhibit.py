@@ -99,6 +99,11 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
             "share the error in the average ratios. Paid and reported projections miss together, "
             "and other triangles as far as their past ratios moved together."
         )
+    if simulation.developments and settings.development_multiple != 1:
+        yield (
+            f"The link ratios' errors are multiplied by {settings.development_multiple:g}, since "
+            "development strays further than its own past shows."
+        )
     if any(each.tail for each in simulation.developments):
         yield (
             f"A tail's standard error is taken to be {settings.tail_error:.0%} of the development "
@@ -112,16 +117,17 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
             )
     if years := {year for chance in simulation.chances for year in chance.residuals}:
         yield f"Chance is measured by the scatter of {spans(years)} about an exponential trend."
+    if simulation.trends:
+        yield (
+            "A trend's error is that of the combined model on the same series, which allows for "
+            "shifts in level and in growth. Where another model is used, its distance from the "
+            "combined one is added. What chance explains of that error is counted once."
+        )
     if any(each.trended.series for each in simulation.trends):
         yield (
             "A fitted trend follows the errors in its series. Unless it is exponential, it does so "
-            f"as an exponential trend on the latest {RESPONSIVE_YEARS} years would. Its error is "
-            "never less than its model's own."
+            f"as an exponential trend on the latest {RESPONSIVE_YEARS} years would."
         )
-    if substitutes := [
-        each.trended.study.title for each in simulation.trends if each.is_substitute
-    ]:
-        yield f"{listed(substitutes)}: no model gives an error, so an exponential trend's is used."
     if sources.complements:
         yield (
             "A complement of credibility is taken to be as uncertain as the figure that it is "

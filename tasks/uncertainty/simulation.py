@@ -27,6 +27,7 @@ from tasks.uncertainty.trend_error import (
 from tasks.workpapers import Choice
 
 TOGETHER = "Together"
+_NUDGE = 0.001
 _LARGEST_LOG = 5.0  # far beyond any useful bound; it keeps a wild draw of t finite
 
 
@@ -69,6 +70,20 @@ class _Filing:
         recalculation = self.under(errors)
         return [response(each.trended, recalculation) for each in self.trends]
 
+    def trend_length(self, indicated: Cell, error: TrendError) -> float:
+        """The years for which a trend is applied, on average; 0 if it has no effect.
+
+        Whatever multiplies or is added to exp(growth x years), its second derivative over its
+        first is the years.
+        """
+        trend = error.trended.annual_trend
+        nudged = (1 + trend.value) * np.exp([-_NUDGE, 0, _NUDGE]) - 1
+        given: dict[Cell, Drawn] = {cell: cell.value for cell in self.sources.held}
+        given[trend] = nudged
+        low, middle, high = np.broadcast_to(Recalculation(given, self.replaced, {})(indicated), 3)
+        slope = (high - low) / 2
+        return float(abs((high - 2 * middle + low) / slope) / _NUDGE) if slope else 0
+
 
 @np.errstate(all="ignore")  # a draw that is not a number is dealt with in `_defined`
 def simulate_indication(
@@ -84,7 +99,8 @@ def simulate_indication(
     development = draw_development(developments, streams[0], draws)
     chance = draw_chance(chances, streams[1], draws)
     from_development = filing.responses(development)
-    own = draw_trends(trends, filing.responses(chance), streams[2], draws)
+    lengths = [filing.trend_length(indicated, each) for each in trends]
+    own = draw_trends(trends, filing.responses(chance), lengths, streams[2], draws)
     both = {cell: development.get(cell, 0) + chance.get(cell, 0) for cell in development | chance}
     growths = [first + second for first, second in zip(from_development, own, strict=True)]
 
@@ -121,7 +137,7 @@ def _measure(
     if not (developed or observed or trended):
         raise NoRangeError("it rests on no triangle and no fitted trend")
     return (
-        [measure_development(each, settings.tail_error) for each in developed],
+        [measure_development(each, settings) for each in developed],
         [measure_chance(each) for each in observed],
         [measure_trend(each) for each in trended],
     )

@@ -45,14 +45,18 @@ class Observed:
 class Trended:
     """An annual trend, as a change, and the study behind it.
 
-    Without a `fit`, the error is that of an exponential trend on the study's values. `series` has
-    the cells of those values, if they rest on ultimates.
+    There is no `fit` where the study's model does not apply. `series` has the cells of the
+    study's values, if they rest on ultimates.
     """
 
     annual_trend: Cell
     study: Study
     fit: Fit | None = None
     series: Mapping[Period, Cell] = field(default_factory=dict)
+
+    @property
+    def reach_years(self) -> float:
+        return self.study.reach / min(self.study.values).per_year
 
 
 @dataclass(frozen=True)

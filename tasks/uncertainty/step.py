@@ -65,7 +65,14 @@ def range_on_indication(
         "left_out": omissions,
     }
     exhibit = Exhibit(f"Range on {subject}", blocks, Part.EXHIBIT)
-    return Contribution(exhibits=[exhibit], sentences=[sentence], summary={name: summary})
+    method = (
+        f"The filing's formulas are worked again for {settings.draws:,} seeded draws of error. "
+        f"The range holds the middle {settings.coverage * 100:g}% of the results, and does not "
+        "change the indication."
+    )
+    return Contribution(
+        exhibits=[exhibit], sentences=[sentence], methods={TOPIC: method}, summary={name: summary}
+    )
 
 
 def path_of_estimates(

@@ -3,6 +3,10 @@
 The two are not independent: lucky recent years lower both the experience and the trend fitted to
 it. So chance is drawn first, the trend follows it, and only the rest of the trend model's error is
 drawn apart.
+
+That error is the combined model's, whichever model is filed, since it alone has a tested record.
+An exponential fit assumes that the trend never changes, and so claims too little error. The state
+space models take each year's chance for a lasting shift, and so would count it again.
 """
 
 import math
@@ -14,6 +18,7 @@ from scipy.special import stdtrit
 
 from schemas.spec.trend import ModelName
 from schemas.worksheet import Cell
+from tasks.trend.growth_factor import NORMAL_BOUND
 from tasks.trend.least_squares import least_squares, straight_line
 from tasks.trend.model import COVERAGE, NotApplicableError, Vector
 from tasks.trend.periods import Period
@@ -22,12 +27,12 @@ from tasks.uncertainty.shocks import correlated_normals, correlations, variance_
 from tasks.uncertainty.sources import NoRangeError, Observed, Trended
 
 LEAST_POINTS = 3
+YARDSTICK = ModelName.COMBINED
 RESPONSIVE_YEARS = 8
 """Refitting a model to each draw is too slow, so its trend moves as an exponential trend over
 these latest years would."""
 
 _UPPER = (1 + COVERAGE) / 2
-_AS_NORMAL = 1_000  # degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -48,13 +53,11 @@ class Chance:
 
 @dataclass(frozen=True)
 class TrendError:
-    """`margin` is half the model's own interval for the logarithm of a year's growth."""
+    """`margin` is half the interval for the logarithm of a year's growth."""
 
     trended: Trended
     margin: float
     freedom: int
-    is_substitute: bool
-    """Whether an exponential trend's interval stands in for the model's."""
 
 
 def measure_chance(observed: Observed) -> Chance:
@@ -89,23 +92,19 @@ def draw_chance(
 
 
 def measure_trend(trended: Trended) -> TrendError:
-    study, fit = trended.study, trended.fit
-    is_substitute = fit is None or fit.growth_covariance is None
+    """Another model's distance from the combined one adds to the error."""
+    filed, study = trended.study, replace(trended.study, model=YARDSTICK)
     try:
-        if fit is None or is_substitute:
-            points = RESPONSIVE_YEARS * min(study.values).per_year
-            model = ModelName.EXPONENTIAL
-            study = replace(study, model=model, points={model: points})
-            fit = study.fit()
+        fit = trended.fit if trended.fit and filed.model is YARDSTICK else study.fit()
         growth = study.growth(fit)
+        apart = math.log(filed.growth(trended.fit).factor / growth.factor) if trended.fit else 0
     except NotApplicableError as error:
         raise NoRangeError(
             f"the error in the trend of '{study.title}' cannot be measured, since {error}"
         ) from None
-    assert growth.low and growth.high
-    years = study.reach / min(study.values).per_year
-    margin = math.log(growth.high / growth.low) / 2 / years
-    return TrendError(trended, margin, fit.degrees_of_freedom or _AS_NORMAL, is_substitute)
+    assert growth.low and growth.high and fit.degrees_of_freedom
+    margin = math.hypot(math.log(growth.high / growth.low) / 2, NORMAL_BOUND * apart)
+    return TrendError(trended, margin / trended.reach_years, fit.degrees_of_freedom)
 
 
 def response(trended: Trended, recalculate: Recalculation) -> Drawn:
@@ -125,19 +124,27 @@ def response(trended: Trended, recalculate: Recalculation) -> Drawn:
 def draw_trends(
     errors: Sequence[TrendError],
     from_chance: Sequence[Drawn],
+    lengths: Sequence[float],
     generator: np.random.Generator,
     draws: int,
 ) -> list[Vector]:
-    """Each trend's error: what chance gives it, made up to the model's own if that is wider."""
+    """Each trend's error: what chance gives it, made up to its margin if that is wider.
+
+    The margin is for the years past the latest. `lengths` are the years for which the filing
+    applies each trend, which are more if it averages older experience. Shifts add up as the root
+    of time, so the rest of the error is not compounded in full over those further years.
+    """
     if not errors:
         return []
     together = correlations([_study_residuals(each.trended) for each in errors])
     normals = correlated_normals(generator, together, (draws,))
     scales = np.sqrt(variance_multiples(generator, [each.freedom for each in errors], draws))
     drawn = []
-    for each, chance, shock in zip(errors, from_chance, normals * scales, strict=True):
+    shocks = normals * scales
+    for each, chance, length, shock in zip(errors, from_chance, lengths, shocks, strict=True):
         explained = float(np.nanquantile(np.abs(chance), COVERAGE))
-        rest = math.sqrt(max(each.margin**2 - explained**2, 0))
+        reach = each.trended.reach_years
+        rest = math.sqrt(max(each.margin**2 - explained**2, 0) * reach / max(length, reach))
         drawn.append(chance + rest / float(stdtrit(each.freedom, _UPPER)) * shock)
     return drawn
 

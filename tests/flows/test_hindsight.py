@@ -9,6 +9,7 @@ from flows.filing import calculate
 from flows.materials import gather
 from flows.project import Project
 from flows.steps import InProcess
+from schemas.spec.ultimates import Method
 from schemas.wording import as_name
 from tasks.context import PastFiling
 from tests.toy import Figures, Toy, call, claim
@@ -100,7 +101,7 @@ def test_each_refit_is_what_a_filing_then_would_have_found(tmp_path):
     noise = np.random.default_rng(1).uniform(0.9, 1.1, frame[LOSSES].shape)
     noise[frame["paid_indemnity"].isin([30e6, 10e6]) | (frame["accident_year"] == "prior")] = 1
     toy = loaded(tmp_path, frame.assign(**(frame[LOSSES] * noise).round()))
-    methods = ["chain_ladder", "bornhuetter_ferguson", "benktander", "cape_cod"]
+    methods = [method.value for method in Method]
     same_years = "development.last_age_months = 72"
     then = filed(toy, 2024, f"development.ultimates.methods = {methods}\n{same_years}")
     now = filed(toy, history=[then])

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from schemas.spec.trend import ModelName
+from tasks.uncertainty import trend_error
 from tests.toy import Toy, call
 
 LOSSES = [f"{part}_{kind}" for part in ("paid", "case") for kind in ("indemnity", "medical")]
@@ -23,6 +25,12 @@ def lucky(tmp_path_factory):
     luck = frame["accident_year"].map({str(year): x for year, x in LUCK.items()}).fillna(1)
     frame = frame.assign(**frame[LOSSES].mul(luck, axis="index").round())
     return Toy(tmp_path_factory.mktemp("lucky") / "project").load(accident_year_call=frame)
+
+
+@pytest.fixture(autouse=True)
+def steady_trend(monkeypatch):
+    """With this as the measure of a trend's error, the range can be derived."""
+    monkeypatch.setattr(trend_error, "YARDSTICK", ModelName.EXPONENTIAL)
 
 
 def margin(figures):

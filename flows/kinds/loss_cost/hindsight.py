@@ -12,6 +12,7 @@ from tasks.hindsight.emergence import Emerging, Measured
 from tasks.hindsight.filed import by_year, earlier_filings, stored_years
 from tasks.hindsight.step import look_back
 from tasks.indication.step import Workings
+from tasks.ultimates.levels import EXPECTED_YEARS
 
 _THRESHOLDS = "large_losses.thresholds"
 
@@ -21,7 +22,8 @@ def hindsight(context: LossCostContext, workings: Workings) -> Contribution:
     spec, call = context.spec, workings.experience.filed
     if not spec.hindsight.enabled:
         return Contribution()
-    losses = emerging_losses(context, workings, spec.hindsight.valuations)
+    # The updated Bornhuetter-Ferguson reads earlier years' first amounts.
+    losses = emerging_losses(context, workings, spec.hindsight.valuations + EXPECTED_YEARS)
     limits = workings.large_losses.limits
     thresholds = by_year(limits.thresholds[call.basis]) if limits else {}
 

@@ -60,6 +60,24 @@ def test_numbered_and_fiscal_origins_keep_their_order(label):
     assert figures(run(frame.assign(origin=frame["origin"].map(label)))) == figures(run(frame))
 
 
+@pytest.mark.parametrize("padding", [0, np.nan])
+def test_a_square_padded_beside_its_premium_is_still_a_triangle(padding):
+    frame = squares([FAST, SLOW], noise=0.05)
+    padded = frame.copy()
+    padded.loc[frame.index.difference(known(frame).index), list(COLUMNS)[2:]] = (
+        padding,
+        padding,
+        900,
+    )
+    assert figures(run(padded)) == figures(run(known(frame)))
+
+
+def test_a_group_that_borrows_from_a_later_valuation_is_named():
+    frame = known(squares([SLOW] * 3))
+    frame = frame[(frame["company"] != "g1") | (frame["origin"] + frame["age"] // 12 <= 2020)]
+    assert any("'g1' end at an earlier valuation" in note for note in run(frame).notes)
+
+
 def test_a_full_square_is_its_own_answer_and_says_so():
     result = run(squares([SLOW]))
     assert result.groups["g0"].interval90 == approx((3500, 3500))

@@ -17,6 +17,7 @@ from tasks.development.averages import Link
 from tasks.development.chain_ladder import Pattern, Triangle
 from tasks.trend.periods import Period
 from tasks.trend.study import Study
+from tasks.uncertainty import trend_error
 from tasks.uncertainty.sources import Developed, Observed, Sources, Trended
 from tasks.uncertainty.step import range_on_indication
 from tasks.workpapers import Workpapers
@@ -63,7 +64,7 @@ class Desk:
 
     def range(self, indicated, seed=1, settings=None, **sources):
         self.indicated = self.cell(indicated)
-        settings = Range(draws=50_000, **(settings or {}))
+        settings = Range(**{"draws": 50_000, "development_multiple": 1, **(settings or {})})
         self.result = range_on_indication(
             self.papers, settings, self.indicated, Sources(**sources), seed=seed
         )
@@ -86,6 +87,13 @@ def test_one_link_ratio_gives_students_prediction_interval(latest, size):
     ultimate, developed = desk.developed(desk.pattern(RATIOS, latest=latest), size=size)
     expected = T4 * SCATTER * math.sqrt(100 / size + 1 / latest)
     assert desk.margin(ultimate, developed=[developed]) == near(expected)
+
+
+def test_the_multiple_widens_the_link_ratios_error():
+    desk = Desk()
+    ultimate, developed = desk.developed(desk.pattern(RATIOS))
+    margin = desk.margin(ultimate, developed=[developed], settings={"development_multiple": 2})
+    assert margin == near(2 * T4 * SCATTER * math.sqrt(1.2))
 
 
 def test_years_share_the_error_in_an_average_and_not_their_own_development():
@@ -140,7 +148,9 @@ def test_a_complement_is_as_uncertain_as_the_experience():
     assert margin == near(stats.norm.ppf(0.95) * 0.5 * math.log(1.02) * math.hypot(0.2, 0.8))
 
 
-def test_chance_and_an_exponential_trend_give_the_regressions_interval_for_its_line():
+def test_chance_and_an_exponential_trend_give_the_regressions_interval_for_its_line(monkeypatch):
+    """So the chance in the years, which is also the cause of the trend's error, counts once."""
+    monkeypatch.setattr(trend_error, "YARDSTICK", ModelName.EXPONENTIAL)
     desk = Desk()
     cells = {year: desk.cell(amount) for year, amount in LOSSES.items()}
     trend = desk.trended(cells)
@@ -150,12 +160,16 @@ def test_chance_and_an_exponential_trend_give_the_regressions_interval_for_its_l
     assert margin == near(stats.t.ppf(0.95, 6) * line.intercept_stderr)
 
 
-def test_a_trend_alone_has_its_models_own_interval():
+@pytest.mark.parametrize("model", ["combined", "exponential", "local_level"])
+@pytest.mark.parametrize("years", [3, 6])
+def test_any_trend_has_the_combined_models_error_which_grows_as_the_root_of_time(model, years):
     desk = Desk()
-    trend = desk.trended({y: desk.cell(x) for y, x in LOSSES.items()}, ModelName.COMBINED)
-    growth = trend.study.growth(trend.fit)
-    margin = desk.margin((1 + trend.annual_trend) ** 3, trended=[trend])
-    assert margin == near(math.log(growth.high / growth.low) / 2)
+    cells = {y: desk.cell(x) for y, x in LOSSES.items()}
+    trend, combined = (desk.trended(cells, ModelName(name)) for name in (model, "combined"))
+    own, growth = (each.study.growth(each.fit) for each in (trend, combined))
+    apart = stats.norm.ppf(0.95) * math.log(own.factor / growth.factor)
+    expected = math.hypot(math.log(growth.high / growth.factor), apart) * math.sqrt(years / 3)
+    assert desk.margin(0.7 * (1 + trend.annual_trend) ** years, trended=[trend]) == near(expected)
 
 
 def test_development_moves_the_fitted_trend():
