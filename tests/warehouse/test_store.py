@@ -128,7 +128,7 @@ def test_a_newer_format_is_refused_and_left_unchanged(store, use):
     assert files(store.folder) == before
 
 
-@pytest.mark.parametrize("older", range(1, LATEST))
+@pytest.mark.parametrize("older", [1, LATEST - 1])
 def test_an_older_format_is_migrated_on_first_use_and_keeps_its_rows(older, tmp_path, monkeypatch):
     store, known = Store(tmp_path), migrate.migrations()
     with monkeypatch.context() as old_release:

@@ -3,25 +3,32 @@
 import pandas as pd
 import pytest
 
-from flows.filing import calculate_filing
 from flows.ingest import ingest
+from flows.kinds.loss_cost.steps import calculate_loss_costs
+from flows.materials import gather
 from flows.project import Project
+from flows.steps import InProcess
 from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Development
 from schemas.spec.trend import Trend
+from tasks.context import new_context
 
 SEEDS = range(1, 21)
 
 
 def errors_of(folder, seed):
     truth = write_project(folder, seed=seed)
+    for path in folder.glob("inbox/*class*"):  # the indication does not read them
+        path.unlink()
     assert ingest(folder / "inbox", project=folder).ok
     project = Project.open(folder)
     for state, required in truth.required_changes.items():
         # One state's selections draw on the truth, so every state is filed on the defaults.
         defaults = {"select": {}, "development": Development(), "trend": Trend(backtest=False)}
         spec = project.spec(state).model_copy(update=defaults)
-        indication = calculate_filing(project, spec).draft.indication
+        with project.store.read() as connection:
+            context = new_context(spec, gather(connection, spec).data)
+        indication = calculate_loss_costs(context, InProcess()).indication
         for basis, limited in indication.changes.items():
             yield str(basis), limited.value - required, indication.unlimited[basis].value - required
 
