@@ -46,7 +46,7 @@ def small(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def large_filing(tmp_path_factory):
-    project, spec = auto_book(tmp_path_factory.mktemp("large"), 20_000)
+    project, spec = auto_book(tmp_path_factory.mktemp("large"), 50_000)
     return filed(project, CHANGE, spec)
 
 
@@ -69,7 +69,7 @@ def test_the_models_recover_the_true_relativities_and_one_ways_do_not(large_fili
 
 def test_policies_held_out_bear_out_the_lift(large_filing):
     ratios = figures(large_filing, "lift.ratio")
-    assert ratios["Total"] == pytest.approx(1, abs=0.12)  # three standard errors on 1,200 claims
+    assert ratios["Total"] == pytest.approx(1, abs=0.08)  # three standard errors on 3,000 claims
     actual = figures(large_filing, "lift.actual_rate")
     assert actual["10"] > 2.5 * actual["1"]
     assert figures(large_filing, "lift.exposure")["Total"] == pytest.approx(
