@@ -7,8 +7,8 @@ import ratefiling
 from ratefiling.demo import synthetic
 from tests.recalculate import recalculate
 
-# Simulations and refits enter the workbook as values.
-NOT_SIMULATED = {"range.enabled": False, "hindsight.enabled": False}
+# Simulations, refits and the solved test correction of classes enter the workbook as values.
+NOT_SIMULATED = {"range.enabled": False, "hindsight.enabled": False, "classes.enabled": False}
 # Limiting claims, and every trend model but the exponential, are done outside the worksheets.
 HELD = {
     "select.large_losses.base_threshold": 3e6,

@@ -70,7 +70,9 @@ def _write_listed(
     if heading.unit or any(isinstance(item, Cell) for item in items):
         top, words = styles.FIGURE_HEADING, styles.PROSE._replace(align="right")
     else:  # indented, to stand clear of figures on the left
-        top, words = (s._replace(indent=min(column, 1)) for s in (styles.HEADING, styles.PROSE))
+        top, words = (
+            s._replace(align="left", indent=min(column, 1)) for s in (styles.HEADING, styles.PROSE)
+        )
     tab.text(HEADING_ROW, column, heading.label, top)
     for row, item in enumerate(items, HEADING_ROW + 1):
         if isinstance(item, Cell):
