@@ -127,14 +127,16 @@ def file(
     """Mark a run as the one submitted; later, record the approved change."""
     from flows.submission import file_run
 
-    result = file_run(
-        run,
-        project=project,
-        approved=None if approved is None else _fraction(approved),
-        approved_date=approved_date.date() if approved_date else None,
-        tracking_number=tracking_number,
-        amend=amend,
-    )
+    with progress() as show:
+        result = file_run(
+            run,
+            project=project,
+            approved=None if approved is None else _fraction(approved),
+            approved_date=approved_date.date() if approved_date else None,
+            tracking_number=tracking_number,
+            amend=amend,
+            progress=show,
+        )
     for warning in result.warnings:
         warn(f"Warning: {warning}")
     if as_json:
