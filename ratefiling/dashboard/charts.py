@@ -24,9 +24,11 @@ BLUE, ORANGE, GREEN, RED, GREY, INK = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, RED, "#7a5aa6", "#8a6d3b", "#c2629b", GREY)
 LEGEND = {"orient": "bottom", "title": None, "labelLimit": 320}
+LABEL = {"type": "text", "align": "left", "dx": 5, "color": INK}
 
-_HEIGHT, _ROW_HEIGHT = 320, 28
+_HEIGHT, _ROW_HEIGHT = 360, 28
 _SHAPES = ("circle", "square", "diamond", "triangle-up", "cross")
+_DASHES = ((1, 0), (6, 5), (2, 3), (10, 4))
 _FORMATS = {Unit.PERCENT: ".2~%", Unit.CHANGE: "+.2~%", Unit.YEARS: ".2~f", None: ".2~f"}
 _SHORT_DOLLARS = "replace(format(datum.value, abs(datum.value) < 1e4 ? '$,.4~f' : '$~s'), 'G', 'B')"
 
@@ -34,6 +36,8 @@ _SHORT_DOLLARS = "replace(format(datum.value, abs(datum.value) < 1e4 ? '$,.4~f' 
 def quantity(field: str, title: str | None, unit: Unit | None, **scale: object) -> Spec:
     """A position along an axis that is labelled in its unit."""
     axis: Spec = {"format": _FORMATS.get(unit, ",.4~f"), "tickCount": 7}
+    if unit is Unit.COUNT:
+        axis["labelExpr"] = "datum.value % 1 ? '' : datum.label"
     if unit is Unit.DOLLARS:
         axis["labelExpr"] = _SHORT_DOLLARS
     scale = scale if scale.get("type") == "log" else {"zero": False, **scale}
@@ -42,7 +46,7 @@ def quantity(field: str, title: str | None, unit: Unit | None, **scale: object) 
 
 def names(field: str, order: Sequence[str], title: str | None = None, **axis: object) -> Spec:
     """A position among names, which keep their order."""
-    axis = {"labelLimit": 260, **axis}
+    axis = {"labelLimit": 260, "labelFlush": False, **axis}
     scale = {"domain": list(order)}
     return {"field": field, "type": "nominal", "title": title, "scale": scale, "axis": axis}
 
@@ -56,7 +60,7 @@ def tips(**titles: str) -> list[Spec]:
     return [{"field": field, "title": title} for field, title in titles.items()]
 
 
-def layer(rows: Sequence[Row], mark: Spec, **encoding: object) -> Spec:
+def layer(rows: Sequence[Row], mark: Mapping[str, object], **encoding: object) -> Spec:
     return {"data": {"values": list(rows)}, "mark": mark, "encoding": encoding}
 
 
@@ -89,7 +93,8 @@ def chart_spec(chart: Chart) -> Spec:
     else:
         scale = {"type": "log" if chart.log_x else "linear", "nice": False, "padding": 12}
         x = quantity("x", chart.x_label, chart.x_unit, **scale)
-    y = quantity("y", chart.y_label, chart.y_unit, zero=has_bars)
+    y_title = None if chart.y_label == chart.title else chart.y_label
+    y = quantity("y", y_title, chart.y_unit, zero=has_bars, padding=0 if has_bars else 8)
     by_name = {series.label: _colour(chart, n) for n, series in enumerate(chart.series)}
     colour = colours("series", by_name, legend=len(by_name) > 1)
     tooltip = tips(series="Series", at=chart.x_label or "At", figure=chart.y_label)
@@ -115,15 +120,14 @@ def waterfall_spec(waterfall: Waterfall, start: tuple[str, float] | None = None)
         | {"figure": _step(b - a, unit, is_level=kind == "level"), "level": shown(b, unit)}
         for name, a, b, kind in bars
     ]
-    y = names("name", [bar[0] for bar in bars])
+    y = names("name", [name for name, *_ in bars])
     kinds = colours("kind", {"level": BLUE, "up": ORANGE, "down": GREEN}, legend=False)
     tooltip = tips(name="Step", figure="Size", level="Level after it")
-    x, mark = quantity("from", None, unit, padding=45), {"type": "bar", "height": 16}
-    label = {"type": "text", "align": "left", "dx": 5, "color": INK}
+    x, bar = quantity("from", None, unit, padding=45), {"type": "bar", "height": 16}
     layers = [
         zero_line("x"),
-        layer(rows, mark, y=y, x=x, x2={"field": "to"}, color=kinds, tooltip=tooltip),
-        layer(rows, label, y=y, x=x | {"field": "edge"}, text={"field": "figure"}),
+        layer(rows, bar, y=y, x=x, x2={"field": "to"}, color=kinds, tooltip=tooltip),
+        layer(rows, LABEL, y=y, x=x | {"field": "edge"}, text={"field": "figure"}),
     ]
     return layered(layers, height_for(len(rows)))
 
@@ -148,7 +152,10 @@ def _mark(chart: Chart, series: Series, position: int) -> tuple[Spec, Spec]:
             shape = _SHAPES[position % len(_SHAPES)]
             return {"type": "point", "filled": True, "size": 70, "shape": shape}, {}
         case "line":
-            return {"type": "line", "point": {"size": 18}}, {}
+            # Later lines are dashed, so that one does not hide another that it lies on.
+            earlier = sum(each.style == "line" for each in chart.series[:position])
+            dashes = _DASHES[earlier % len(_DASHES)]
+            return {"type": "line", "point": {"size": 18}, "strokeDash": dashes}, {}
         case "band" if len(series.x) == 1:
             return {"type": "rule", "strokeWidth": 10}, {"y2": {"field": "lower"}}
         case "band":

@@ -68,7 +68,9 @@ def show_charts(charts: Iterable[Chart | None]) -> None:
     """Two to a row."""
     drawn = [chart for chart in charts if chart]
     for n in range(0, len(drawn), 2):
-        for column, chart in zip(st.columns(min(len(drawn), 2)), drawn[n : n + 2], strict=False):
+        for column, chart in zip(
+            st.columns(min(len(drawn), 2), gap="large"), drawn[n : n + 2], strict=False
+        ):
             with column:
                 plot(chart.title, chart_spec(chart))
 

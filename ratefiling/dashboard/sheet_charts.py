@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from ratefiling.dashboard.charts import (
     BLUE,
     GREY,
     INK,
+    LABEL,
     ORANGE,
     Spec,
     colours,
@@ -17,11 +18,15 @@ from ratefiling.dashboard.charts import (
     names,
     quantity,
     tips,
+    waterfall_spec,
     zero_line,
 )
-from schemas.report import Chart, Series
+from schemas.report import Chart, Series, Waterfall
 from schemas.worksheet import Unit
 from tasks.lineage.stored_report import Entry, StoredSheet
+
+Styles: TypeAlias = Mapping[str, Literal["points", "line", "bars"]]
+"""How to draw each line of a sheet, by its name."""
 
 _TOTALS = ("Total", "All", "All groups")
 _DIVERGING = ("#5b93cf", "#f7f7f4", "#e39a4f")
@@ -41,7 +46,7 @@ class Tile:
 
 def sheet_chart(
     sheet: StoredSheet,
-    styles: Mapping[str, Literal["points", "line", "bars"]],
+    styles: Styles,
     y_label: str,
     title: str = "",
 ) -> Chart | None:
@@ -72,11 +77,10 @@ def ranking_spec(figures: Mapping[str, Entry], unit: Unit, title: str, marked: s
     y = names("name", list(figures))
     kinds = colours("kind", {"marked": ORANGE, "other": BLUE}, legend=False)
     tooltip = tips(name="Name", figure=title)
-    label = {"type": "text", "align": "left", "dx": 5, "color": INK}
     layers = [
         zero_line("x"),
         layer(rows, {"type": "bar", "height": 16}, y=y, x=x, color=kinds, tooltip=tooltip),
-        layer(rows, label, y=y, x=x | {"field": "edge"}, text={"field": "figure"}),
+        layer(rows, LABEL, y=y, x=x | {"field": "edge"}, text={"field": "figure"}),
     ]
     return layered(layers, height_for(len(rows)))
 
@@ -107,6 +111,15 @@ def range_spec(by_source: StoredSheet, indicated: Entry) -> Spec:
         layer(centre, {"type": "rule", "size": 2}, x=x, tooltip=tips(figure="Indicated")),
     ]
     return layered(layers, height_for(len(rows)))
+
+
+def move_spec(attribution: StoredSheet, start_label: str, end_label: str) -> Spec:
+    """The waterfall from the last filing's indication to this one's."""
+    level, effects = attribution.lines["level"], attribution.lines["effect"].figures
+    start, *drivers, _ = attribution.keys
+    steps = [(driver, effects[driver].value) for driver in drivers]
+    waterfall = Waterfall(attribution.title, level.unit, steps, end_label)
+    return waterfall_spec(waterfall, (start_label, level.figures[start].value))
 
 
 def heat_map_spec(

@@ -31,6 +31,9 @@ class Subject:
     def blocks(self, report: StoredReport) -> list[StoredBlock]:
         return [block for exhibit in self.exhibits(report) for block in exhibit.blocks]
 
+    def own_first(self, report: StoredReport) -> list[StoredBlock]:
+        return sorted(self.blocks(report), key=lambda block: not self._is_own(block))
+
     def charts(self, report: StoredReport) -> list[Chart]:
         return [block for block in self.blocks(report) if isinstance(block, Chart)]
 

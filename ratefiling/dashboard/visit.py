@@ -5,6 +5,7 @@ Whatever picks what is shown lives in the address, so that any view can be bookm
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import streamlit as st
@@ -25,7 +26,7 @@ class Visit:
     project: Project
     catalogue: Catalogue
 
-    @property
+    @cached_property
     def run(self) -> RunRow:
         """The run that the address names, by any name that the commands take, or else the first."""
         runs = self.catalogue.runs
@@ -40,7 +41,7 @@ class Visit:
                 name = find_run(connection, name)
         return self.catalogue.runs.get(name) or catalogue_of(self.project).runs[name]
 
-    @property
+    @cached_property
     def dossier(self) -> Dossier:
         return dossier_of(self.project, self.run)
 

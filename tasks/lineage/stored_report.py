@@ -194,4 +194,9 @@ def _numbers(values: Sequence[float | None]) -> list[float]:
     return [math.nan if value is None else value for value in values]
 
 
-_READERS = {"listing": _listing, "chart": _chart, "waterfall": _waterfall, "text": _text}
+_READERS: Mapping[str, Callable[[str, Any], StoredBlock]] = {
+    "listing": _listing,
+    "chart": _chart,
+    "waterfall": _waterfall,
+    "text": _text,
+}

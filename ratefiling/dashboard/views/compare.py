@@ -12,6 +12,7 @@ from ratefiling.dashboard.charts import waterfall_spec
 from ratefiling.dashboard.elements import heading, notice, plot, put
 from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, figure_link, link
+from ratefiling.dashboard.sheet_charts import move_spec
 from ratefiling.dashboard.tables import MOST_ROWS, notes, table
 from ratefiling.dashboard.visit import BY_FOLDER, Visit, dossier_of, offer, run_label
 from schemas.errors import RateFilingError
@@ -33,7 +34,7 @@ def show(visit: Visit) -> None:
     drivers = st.container()
     _show_selections(start, dossier_of(visit.project, start), run, visit.dossier)
     with drivers:  # last, since it alone is slow
-        _show_drivers(visit.project, start, run)
+        _show_drivers(visit, start)
 
 
 def _nearest(run: RunRow, others: Mapping[str, RunRow]) -> RunRow:
@@ -62,10 +63,15 @@ def _headlines(*runs: RunRow) -> Content:
     return table(["", "From", "To"], rows, range(1, 3))
 
 
-def _show_drivers(project: Project, start: RunRow, run: RunRow) -> None:
-    title = "Why the indication moved"
+def _show_drivers(visit: Visit, start: RunRow) -> None:
+    title, run = "Why the indication moved", visit.run
+    stored = visit.report.sheets.get("attribution")
+    if stored and start.run_id in stored.keys[0]:
+        plot(title, move_spec(stored, start.run_id, run.run_id), "As the filing itself gives it.")
+        put(notes(stored.notes))
+        return
     try:
-        found = _difference(project, start.run_id, run.run_id)
+        found = _difference(visit.project, start.run_id, run.run_id)
     except RateFilingError as error:
         heading(title, f"The move cannot be split into drivers. {error}")
         return

@@ -13,6 +13,7 @@ from ratefiling.dashboard.tables import MOST_ROWS, notes, table
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.findings import Dimension, Status
 from schemas.wording import dollars
+from schemas.worksheet import Unit
 from warehouse.reporting import QuestionRow
 
 _EVERY, _NO_CARRIER = "All carriers", "No one carrier"
@@ -30,7 +31,7 @@ def show(visit: Visit) -> None:
     put(cards((f"{status.capitalize()} questions", str(counts[status])) for status in Status))
     carriers = list(dict.fromkeys([*dossier.carriers, *map(_carrier, questions)]))
     if questions:
-        left, right = st.columns(2)
+        left, right = st.columns(2, gap="large")
         with left:
             plot("Questions by carrier", _status_spec(questions, carriers))
         with right:
@@ -50,12 +51,11 @@ def _carrier(question: QuestionRow) -> str:
 def _status_spec(questions: Sequence[QuestionRow], carriers: Sequence[str]) -> charts.Spec:
     counts = Counter((_carrier(each), each.status) for each in questions)
     rows = [{"carrier": c, "status": status, "count": n} for (c, status), n in counts.items()]
-    whole = {"axis": {"format": "d", "tickMinStep": 1}}
     bars = charts.layer(
         rows,
         {"type": "bar", "height": 16},
         y=charts.names("carrier", carriers),
-        x=charts.quantity("count", None, None, zero=True) | whole,
+        x=charts.quantity("count", None, Unit.COUNT, zero=True),
         color=charts.colours("status", _COLOURS),
         tooltip=charts.tips(carrier="Carrier", status="Status", count="Questions"),
     )

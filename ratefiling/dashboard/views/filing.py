@@ -8,14 +8,13 @@ import streamlit as st
 
 from flows.browse.dossier import Dossier
 from flows.browse.withheld import withholder
-from ratefiling.dashboard.charts import Spec, waterfall_spec
 from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
 from ratefiling.dashboard.headline import FIELDS, headline
-from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag
-from ratefiling.dashboard.sheet_charts import range_spec, ranking_spec
+from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag, with_commands
+from ratefiling.dashboard.sheet_charts import move_spec, range_spec, ranking_spec
 from ratefiling.dashboard.tables import notes, prose, table
 from ratefiling.dashboard.visit import Visit
-from schemas.report import Text, Waterfall
+from schemas.report import Text
 from schemas.wording import listed
 from tasks.lineage.stored_report import StoredReport, StoredSheet
 from warehouse.outputs import changed
@@ -33,7 +32,7 @@ def show(visit: Visit) -> None:
     put([prose(block) for block in summary if isinstance(block, Text)][:1])
     _show_downloads(run, dossier)
     sheets = [block for block in summary if isinstance(block, StoredSheet)]
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="large")
     with left:
         _show_move(run, dossier)
         if sheets and "attribution" not in dossier.report.sheets:  # there is room
@@ -65,10 +64,11 @@ def _headline(run: RunRow, report: StoredReport) -> Iterator[tuple[str, Content]
 
 def _show_downloads(run: RunRow, dossier: Dossier) -> None:
     damaged = changed(dossier.folder, dossier.files)
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         for name in (each for each in dossier.files if each not in damaged):
             read, saved = (dossier.folder / name).read_bytes, f"{run.run_id}-{name}"
             st.download_button(f"`{name}`", read, saved, guess_type(name)[0], on_click="ignore")
+        put(link("Read the memorandum", "exhibits", run=run.run_id, exhibit="Memo"))
     if damaged:
         where = f"{listed(damaged)} in {dossier.folder}"
         notice(f"{where} is not as the run wrote it, and is withdrawn. Restore it from a backup.")
@@ -76,22 +76,13 @@ def _show_downloads(run: RunRow, dossier: Dossier) -> None:
 
 def _show_move(run: RunRow, dossier: Dossier) -> None:
     title = "From the last filing"
-    if spec := _move_spec(dossier.report):
+    if sheet := dossier.report.sheets.get("attribution"):
+        spec = move_spec(sheet, "Last filing", "This filing")
         plot(title, spec, "The indication, with each driver replaced in turn.")
         return
     said = [text for topic, text in dossier.disclosures if topic == "Last filing"]
-    why = said or ["No earlier year's run was marked as filed when this one was made."]
+    why = said or [with_commands("Its spec names no `previous_run`, as `roll-forward` would.")]
     heading(title, [*why, " ", link("Compare it with any run.", "compare", run=run.run_id)])
-
-
-def _move_spec(report: StoredReport) -> Spec | None:
-    if (sheet := report.sheets.get("attribution")) is None:
-        return None
-    level, effects = sheet.lines["level"], sheet.lines["effect"].figures
-    start, *drivers, _ = sheet.keys
-    steps = [(driver, effects[driver].value) for driver in drivers]
-    waterfall = Waterfall(sheet.title, level.unit, steps, "This filing")
-    return waterfall_spec(waterfall, ("Last filing", level.figures[start].value))
 
 
 def _show_range(run: RunRow, report: StoredReport) -> None:

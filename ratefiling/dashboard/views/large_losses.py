@@ -5,7 +5,7 @@ import pandas as pd
 from flows.browse.large_claims import Treatment, read_large_claims
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import heading, plot, show_charts, show_figures, show_one_of
-from ratefiling.dashboard.sheet_charts import sheet_chart
+from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.spec.experience import Basis
@@ -17,11 +17,7 @@ SUBJECT = Subject(
     "It neither limits large claims nor loads for their excess.",
     ("Large losses", "Excess losses"),
 )
-_KEY_FIGURES = (
-    "large_losses.base.selected_threshold",
-    "large_losses.provision.excess_ratio",
-    "large_losses.provision.factor",
-)
+_KEY_SELECTIONS = ("large_losses.base_threshold", "large_losses.excess_ratio")
 _COLOURS = {
     "Threshold": charts.INK,
     Treatment.LIMITED.value: charts.ORANGE,
@@ -34,7 +30,8 @@ _COLOURS = {
 def show(visit: Visit) -> None:
     report, run_id = visit.report, visit.run.run_id
     if thresholds := report.sheets.get("large_losses.thresholds"):
-        show_figures(report, _KEY_FIGURES, run_id)
+        chosen = [x.address for x in visit.dossier.selections if x.name in _KEY_SELECTIONS]
+        show_figures(report, [*chosen, "large_losses.provision.factor"], run_id)
         _show_claims(visit, thresholds)
     show_charts(
         sheet_chart(sheet, {"ratio": "bars"}, "Excess over capped losses")
@@ -57,7 +54,9 @@ def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
     else:
         note = f"{len(drawn):,} of the call's {len(claims):,} claims are of these years."
         plot(title, _claims_spec(drawn, thresholds.lines[basis], years, basis), note)
-    removals = dict.fromkeys(("paid_plus_case_excess", "paid_plus_case_catastrophe"), "bars")
+    removals: Styles = dict.fromkeys(
+        ("paid_plus_case_excess", "paid_plus_case_catastrophe"), "bars"
+    )
     show_charts(
         sheet_chart(sheet, removals, "Paid plus case", f"Taken out of {sheet.title.lower()}")
         for sheet in losses
@@ -72,7 +71,7 @@ def _claims_spec(
     claims: pd.DataFrame, thresholds: StoredLine, years: list[int], basis: Basis
 ) -> charts.Spec:
     points = [
-        {"x": day.year + (day.dayofyear - 1) / 366, "y": amount, "year": day.year}
+        {"x": day.year + (day.day_of_year - 1) / 366, "y": amount, "year": day.year}
         | {"name": treatment, "carrier": carrier, "figure": charts.shown(amount, Unit.DOLLARS)}
         for carrier, day, amount, treatment in claims.itertuples(index=False)
     ]

@@ -20,7 +20,7 @@ def show(visit: Visit) -> None:
     show_figures(report, (line.address for line in report.sheets["profit"].lines.values()), run_id)
     blocks = SUBJECT.blocks(report)
     show_charts(sensitivity_chart(each) for each in blocks if isinstance(each, StoredListing))
-    show_one_of("Tables on profit", blocks, run_id)
+    show_one_of("Tables on profit", SUBJECT.own_first(report), run_id)
 
 
 def sensitivity_chart(listing: StoredListing) -> Chart | None:

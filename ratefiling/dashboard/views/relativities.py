@@ -7,7 +7,7 @@ import streamlit as st
 
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
-from ratefiling.dashboard.sheet_charts import sheet_chart
+from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
@@ -29,8 +29,13 @@ def show(visit: Visit) -> None:
         current = sheet.lines.get("current") or sheet.lines.get("current_rate")
         if current and "change" in sheet.lines and len(current.figures) > 1:
             _show_changes(sheet, current, sheet.lines["change"])
-    compared = {"indicated": "points", "selected": "line"}
-    steps = {"indicated_step": "points", "step": "line", "indicated_tail": "points", "tail": "line"}
+    compared: Styles = {"indicated": "bars", "selected": "bars"}
+    steps: Styles = {
+        "indicated_step": "points",
+        "step": "line",
+        "indicated_tail": "points",
+        "tail": "line",
+    }
     show_charts(
         [
             *SUBJECT.charts(report),
@@ -43,7 +48,7 @@ def show(visit: Visit) -> None:
     )
     for sheet in sheets_named(report, r"class_plan\.impact"):
         show_block(sheet, run_id)
-    show_one_of("Tables on relativities", SUBJECT.blocks(report), run_id)
+    show_one_of("Tables on relativities", SUBJECT.own_first(report), run_id)
 
 
 def dislocation(sheet: StoredSheet, changes: StoredLine) -> Chart:
@@ -69,11 +74,11 @@ def _show_changes(sheet: StoredSheet, current: StoredLine, changes: StoredLine) 
     points = charts.layer(
         rows,
         {"type": "circle", "size": 70, "color": charts.BLUE},
-        x=charts.quantity("x", current.label, current.unit, padding=15),
+        x=charts.quantity("x", current.label, current.unit, zero=True),
         y=charts.quantity("y", changes.label, Unit.CHANGE, padding=15),
         tooltip=charts.tips(name=sheet.key_label, now=current.label, change=changes.label),
     )
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="large")
     with left:
         plot(
             f"Change by {sheet.key_label.lower()}", charts.layered([charts.zero_line("y"), points])

@@ -14,7 +14,7 @@ from schemas.errors import SpecError
 from schemas.worksheet import Unit
 from warehouse.reporting import RunRow
 
-_MARKS = {
+_MARKS: dict[str, tuple[str, charts.Spec]] = {
     "Indicated change": (charts.BLUE, {"filled": False, "size": 230}),
     "Selected change": (charts.ORANGE, {"filled": True, "size": 90}),
     "Approved change": (charts.GREEN, {"filled": True, "size": 110, "shape": "diamond"}),
@@ -43,7 +43,8 @@ class Standing:
 
 
 def show(visit: Visit) -> None:
-    years = {each.filing_year for each in (*visit.catalogue.runs.values(), *visit.catalogue.season)}
+    years = {row.filing_year for row in visit.catalogue.season}
+    years |= {run.filing_year for run in visit.catalogue.runs.values()}
     year = int(choose("Filing year", "year", [str(each) for each in sorted(years, reverse=True)]))
     standings = _standings(visit, year)
     runs = [each.run for each in standings if each.run]

@@ -7,19 +7,21 @@ import streamlit as st
 from ratefiling.dashboard.elements import (
     heading,
     plot,
+    put,
     show_block,
     show_charts,
     show_one_of,
 )
-from ratefiling.dashboard.sheet_charts import ranking_spec
+from ratefiling.dashboard.sheet_charts import Styles, ranking_spec, sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.tables import notes
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from schemas.worksheet import Unit
 from tasks.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
 
 SUBJECT = Subject(
-    r"^(trend|loss_trend|premium_trend|frequency|pure_premium)(\.|$)",
+    r"^(trend|loss_trend|premium_trend|frequency|severity|pure_premium)(\.|$)",
     "It projects no experience of its own.",
     ("Trend",),
 )
@@ -28,12 +30,13 @@ _BACKTEST_ERROR = "Mean absolute TPCE"
 
 def show(visit: Visit) -> None:
     blocks, run_id = SUBJECT.blocks(visit.report), visit.run.run_id
+    selected = sheets_named(visit.report, r"(loss_|premium_)?trend(\.[^.]+)?")
+    first = [sheet for sheet in selected if "selected" in sheet.lines]
     if studies := studies_in(blocks):
         _show_study(studies[choose("Series", "series", list(studies))], run_id)
     else:
-        heading("No curve is fitted", "This filing's trends are in the tables below.")
-    selected = sheets_named(visit.report, r"(loss_|premium_)?trend(\.[^.]+)?")
-    first = [sheet for sheet in selected if "selected" in sheet.lines]
+        compared: Styles = {"indicated": "bars", "selected": "bars"}
+        show_charts(sheet_chart(sheet, compared, "Annual trend") for sheet in first)
     rest = [block for block in blocks if not any(block is sheet for sheet in first)]
     show_one_of("Tables on trend", [*first, *rest], run_id)
 
@@ -55,20 +58,21 @@ def _show_study(study: Sequence[StoredBlock], run_id: str) -> None:
     fit, *rest = study
     listings = [block for block in rest if isinstance(block, StoredListing)]
     backtests = [x for x in listings if any(h.label == _BACKTEST_ERROR for h in x.headings)]
-    left, right = st.columns([4, 3])
-    with left:
+    if backtests:
+        left, right = st.columns([4, 3], gap="large")
+        with left:
+            show_block(fit, run_id)
+        with right:
+            _show_backtest(backtests[0])
+    else:
         show_block(fit, run_id)
-    with right:
-        _show_backtest(backtests[0] if backtests else None)
+        put(notes(["The filing has no backtest of this trend."]))
     for listing in (*backtests, *(each for each in listings[:1] if each not in backtests)):
         show_block(listing, run_id)
     show_charts(block for block in rest if isinstance(block, Chart))
 
 
-def _show_backtest(listing: StoredListing | None) -> None:
-    if listing is None:
-        heading("Backtest", "There is none, since `backtest` is off in this trend's settings.")
-        return
+def _show_backtest(listing: StoredListing) -> None:
     column = [each.label for each in listing.headings].index(_BACKTEST_ERROR)
     errors = {row[0].shown: row[column] for row in listing.rows if row[column].shown}
     if not errors:

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ratefiling.dashboard.elements import plot, put, show_block, show_charts, show_one_of
+from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
-from ratefiling.dashboard.tables import notes
 from ratefiling.dashboard.visit import Visit, choose
 from tasks.lineage.stored_report import StoredLine, StoredSheet
 
@@ -18,16 +17,19 @@ SUBJECT = Subject(
 
 def show(visit: Visit) -> None:
     report, run_id = visit.report, visit.run.run_id
-    patterns = [s for name, s in report.sheets.items() if f"{name}.amounts" in report.sheets]
+    developed = sheets_named(report, r"development\..*")
+    patterns = [each for each in developed if f"{each.name}.amounts" in report.sheets]
     patterns.sort(key=lambda sheet: (not sheet.printed, sheet.name.endswith(".premium")))
     sheets = {sheet.name: sheet for sheet in (*patterns, *sheets_named(report, r"by_age\..*"))}
     sheet = sheets[choose("Triangle", "triangle", list(sheets), shown=lambda n: sheets[n].title)]
     if amounts := report.sheets.get(f"{sheet.name}.amounts"):
-        _show_pattern(sheet, amounts)
+        _show_pattern(sheet)
     else:
         _show_by_age(sheet)
     show_block(sheet, run_id)
-    show_one_of("Other tables on development", SUBJECT.blocks(report), run_id)
+    others = [block for block in SUBJECT.blocks(report) if block is not sheet]
+    others.sort(key=lambda block: block is not amounts)
+    show_one_of("Other tables on development", others, run_id)
 
 
 def ratio_tiles(sheet: StoredSheet) -> Iterator[Tile]:
@@ -45,16 +47,16 @@ def ratio_tiles(sheet: StoredSheet) -> Iterator[Tile]:
                 yield Tile(row, age, ratio.shown, heat, f"Selected: {selected[age].shown}")
 
 
-def _show_pattern(sheet: StoredSheet, amounts: StoredSheet) -> None:
+def _show_pattern(sheet: StoredSheet) -> None:
     feet = [sheet.lines[name] for name in ("selected", "to_ultimate")]
     tiles = list(ratio_tiles(sheet))
     tiles += [Tile(x.label, age, e.shown, 0) for x in feet for age, e in x.figures.items()]
     rows = [line.label for line in (*_rows(sheet), *feet) if line.figures]
     plot(
-        f"{sheet.title}: link ratios",
+        sheet.title,
         heat_map_spec(tiles, rows, sheet.keys, sheet.key_label, diverging=True),
-        "Orange is above the selected ratio and blue is below, deepest for the furthest of each "
-        "age. Grey ratios are left out of the average.",
+        "Link ratios above the selected one are orange and those below are blue, deepest for the "
+        "furthest of each age. Grey ones are left out of the average.",
     )
     show_charts(
         [
@@ -64,7 +66,6 @@ def _show_pattern(sheet: StoredSheet, amounts: StoredSheet) -> None:
             sheet_chart(sheet, {"to_ultimate": "line"}, "Factor", "Factors to ultimate"),
         ]
     )
-    put(notes([f"The amounts behind the ratios are in worksheet {amounts.number}."]))
 
 
 def _show_by_age(sheet: StoredSheet) -> None:

@@ -1,0 +1,54 @@
+"""Viewing a page without a browser."""
+
+import json
+import os
+import re
+from html import unescape
+from unittest import mock
+
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.testing.v1 import AppTest
+
+from ratefiling.dashboard.server import PROJECT_VARIABLE, SCRIPT
+
+# An assigned risk filing holds all of a loss cost filing's exhibits, and an auto one a class plan.
+FILINGS = [
+    f"IA-{label}"
+    for label in ("assigned-risk", "auto", "homeowners", "medical", "multiplier", "warranty")
+]
+
+
+class View:
+    def __init__(self, folder, **parameters):
+        self._folder = folder
+        self.app = AppTest.from_file(str(SCRIPT), default_timeout=300)
+        self.app.query_params.update(parameters)
+        self.refresh()
+
+    def refresh(self):
+        # Streamlit would read every installed package's metadata, in search of add-ons.
+        no_search = mock.patch.object(BidiComponentManager, "discover_and_register_components")
+        with no_search, mock.patch.dict(os.environ, {PROJECT_VARIABLE: str(self._folder)}):
+            self.app.run()
+        assert not self.app.exception, self.app.exception[0].stack_trace
+        return self
+
+    def choose(self, label, option):
+        [box] = [each for each in self.app.selectbox if each.label == label]
+        box.set_value(option)
+        return self.refresh()
+
+    @property
+    def markup(self):
+        return "".join(each.proto.body for each in self.app.main.get("html"))
+
+    @property
+    def text(self):
+        body = re.sub("<style>.*?</style>", "", self.markup, flags=re.DOTALL)
+        return " ".join(unescape(re.sub("<[^>]*>", " ", body)).split())
+
+    @property
+    def charts(self):
+        """For each chart, the rows of each of its layers."""
+        specs = [json.loads(each.proto.spec) for each in self.app.get("vega_lite_chart")]
+        return [[layer["data"]["values"] for layer in spec["layer"]] for spec in specs]

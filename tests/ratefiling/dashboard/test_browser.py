@@ -1,0 +1,94 @@
+"""The real command, and a real browser."""
+
+import os
+import re
+import shutil
+import signal
+import socket
+from urllib.parse import urlsplit
+
+import httpx
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import ratefiling
+from ratefiling.dashboard.shell import PAGES
+from tests.processes.harness import command
+
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+PATIENCE_MS = 180_000
+
+
+@pytest.fixture
+def page():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if not found:
+        refuse = pytest.fail if os.environ.get("RATEFILING_REQUIRE_BROWSER") else pytest.skip
+        refuse("There is no chromium on PATH")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=found, args=OFFLINE)
+        opened = browser.new_page()
+        opened.set_default_timeout(PATIENCE_MS)
+        yield opened
+        browser.close()
+
+
+def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
+    folder = shutil.copytree(demo, tmp_path / "project", ignore=shutil.ignore_patterns("inbox"))
+    [run] = ratefiling.list_runs(project=folder, state="IA-assigned-risk")
+    asked, faults = [], []
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("websocket", lambda opened: asked.append(opened.url))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda said: "Content Security" in said.text and faults.append(said.text))
+
+    server = command("dashboard", "--project", folder, "--port", 0)
+    server.await_text("out", "Ctrl-C")
+    address = re.search(r"http://127\.0\.0\.1:\d+", server.text("out"))[0]
+    page.goto(f"{address}/?run={run.run_id}")
+    expect(page.locator(".cards strong").first).to_have_text(f"{run.indicated_change:+.1%}")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="filing.pdf").click()
+    assert download.value.path().read_bytes() == run.files["pdf"].read_bytes()
+
+    for name in [*list(PAGES)[2:], "season"]:
+        page.locator(".pages").get_by_text(PAGES[name].title).click()
+        expect(page.locator("h1")).to_have_text(PAGES[name].title)
+        expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+        expect(page.get_by_test_id("stException")).to_have_count(0)
+        if PAGES[name].subject:
+            expect(page.locator(".vega-embed .marks").first).to_be_visible()
+
+    spec = folder / "filings" / "2027" / "IA-multiplier.toml"
+    shutil.copyfile(spec, spec.with_stem("IA-arrival"))
+    ratefiling.run("IA-arrival", project=folder)
+    expect(page.get_by_role("link", name="IA-arrival")).to_be_visible()
+
+    assert not faults
+    assert {urlsplit(url.removeprefix("blob:")).hostname for url in asked} == {"127.0.0.1"}
+    listening = [c for c in server.process.net_connections() if c.status == psutil.CONN_LISTEN]
+    assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
+    another_page = {"Origin": "http://127.0.0.1:1"}
+    assert httpx.get(address, headers=another_page, trust_env=False).status_code == 403
+    server.process.send_signal(signal.SIGINT)
+    stopped = server.finish()  # which also finds any child left, or socket to another host
+    assert (stopped.status, stopped.err) == (0, "")
+
+
+def test_a_taken_port_and_a_missing_project_are_explained(cli, tmp_path):
+    assert "is not a project" in cli("dashboard", "--project", tmp_path).err
+    (tmp_path / "ratefiling.toml").touch()
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        outcome = cli("dashboard", "--project", tmp_path, "--port", port)
+    assert outcome.status == 2
+    assert f"Port {port} is in use. Choose another with --port." in outcome.err

@@ -1,0 +1,181 @@
+"""The pages on a book whose figures can be worked out by hand."""
+
+import math
+import shutil
+
+import pytest
+
+import ratefiling
+from flows.browse.withheld import public_error
+from flows.project import Project
+from ratefiling.dashboard.headline import headline_figures
+from tests import toy
+from tests.ratefiling.dashboard.browsing import View
+from warehouse import migrate
+from warehouse.runs import insert_attempt
+from warehouse.store import Store
+
+CLAIM = "WC-7741902"
+MARKUP = "<b>bold</b> **stars** ![x](picture.png) :red[red] $x$"
+SHORT = """
+experience = {basis = "accident_year", compare_bases = false}
+hindsight.enabled = false
+range.enabled = false
+select.large_losses.base_threshold = {value = 2_000_000, reason = "Round."}
+"""
+SELECTIONS = f"""
+notes = ["See claim {CLAIM}."]
+
+
+select.change.value = -0.0525
+select.change.reason = "{MARKUP}, for claim {CLAIM}"
+"""
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    """Last year's filing, approved, and this year's with a selection."""
+    book = toy.Toy(tmp_path_factory.mktemp("toy"))
+    book.load_large_claims(
+        toy.claim(CLAIM, 2023, (1_000_000, 1_500_000), (0, 500_000)),
+        toy.claim("WC-1200345", 2022, (400_000, 300_000), carrier="B"),
+    )
+    earlier = book.folder / "filings" / "2026" / "IA.toml"
+    earlier.parent.mkdir()
+    earlier.write_text(toy.SPEC.replace("2027", "2026").replace("2025", "2024") + SHORT)
+    last = ratefiling.run("IA", project=book.folder, year=2026)
+    ratefiling.file_run("IA", project=book.folder)
+    ratefiling.file_run("IA", project=book.folder, approved=-0.08)
+    book.run(f'previous_run = "{last.run_id}"{SHORT}{SELECTIONS}')
+    return book.folder
+
+
+def test_the_season_has_each_years_standing(book):
+    view = View(book)
+    assert "IA loss cost draft" in view.text
+    assert "-5.25%" in view.text
+    assert "Filed 1 Approved 1" in view.choose("Filing year", "2026").text
+    assert headline_figures("IA-2026", project=book)["Approved change"] == "-8.0%"
+
+
+def test_waterfalls_join_the_two_indications_and_take_no_lock(book, monkeypatch, request):
+    forward = ratefiling.list_runs(project=book)
+    back = forward[::-1]
+    monkeypatch.setattr(Store, "lock", lambda *_, **__: pytest.fail("The lock was taken."))
+    unpublished = book / "store" / "unpublished"
+    unpublished.touch()  # as a writer that died would leave it, for the next command to mend
+    request.addfinalizer(unpublished.unlink)
+    for view, (last, this) in [
+        (View(book, run="IA"), forward),
+        (View(book, page="compare", run="IA"), forward),
+        (View(book, page="compare", run="IA-2026", against="IA"), back),  # which is recalculated
+    ]:
+        start, *steps, end = view.charts[0][1]
+        assert start["to"] == pytest.approx(last.indicated_change)
+        assert end["to"] == pytest.approx(this.indicated_change)
+        moved = math.fsum(step["to"] - step["from"] for step in steps)
+        assert moved == pytest.approx(this.indicated_change - last.indicated_change)
+
+
+def test_the_heat_map_holds_the_link_ratios(book):
+    name = "development.unlimited.accident_year.paid_medical"
+    view = View(book, page="triangles", run="IA", triangle=name)
+    tiles = {(tile["row"], tile["column"]): tile["shown"] for tile in view.charts[0][0]}
+    assert tiles["Dec 2024 to Dec 2025", "12-24"] == "2.500"  # 0.5 / 0.2 of ultimate
+    assert tiles["Dec 2024 to Dec 2025", "24-36"] == "1.566"  # (40 + 1.5) / (25 + 1.5)
+
+
+def test_large_claims_stand_against_their_thresholds(book):
+    claims, thresholds = View(book, page="large-losses", run="IA").charts[0]
+    assert sorted((each["y"], each["name"], each["year"]) for each in claims) == [
+        (700_000, "Not limited", 2022),
+        (3_000_000, "Limited", 2023),
+    ]
+    assert {each["y"] for each in thresholds} == {2_000_000}
+
+
+def test_a_figure_is_explained_down_to_its_rows(book):
+    view = View(book, run="IA", figure="losses.accident_year.medical.paid_excess[2023]")
+    assert "Excess, 2023 300,000" in view.text  # 3/5 of the 500,000 paid above the threshold
+    assert "large_loss_call" in view.text
+    view.choose("Line", "losses.accident_year.medical.limited_paid")
+    assert "= 41,500,000 − 300,000" in view.text  # 80% of 50 million, and the claim
+
+
+def test_users_text_is_literal_and_names_no_claim(book):
+    views = [
+        View(book, run="IA"),
+        View(book, run="IA", figure="change"),
+        View(book, run="IA", page="compare"),
+        View(book, run="IA", page="exhibits", exhibit="Memo"),
+    ]
+    for view in views:
+        assert f"{MARKUP}, for claim [number withheld]" in view.text
+        assert "<b>bold" not in view.markup
+        assert CLAIM not in view.markup
+        assert not view.app.markdown
+    assert CLAIM not in str(View(book, run="IA", page="large-losses").charts)
+    assert "`withheld.csv`" not in [
+        each.proto.label for each in views[0].app.get("download_button")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("error", "is_shown"),
+    [
+        ("It has no policy_effective_date, such as claim 17 of A.", False),
+        ("Policy number: 'P-100' is listed twice.", False),
+        ("Policy year 2021 has no premium, and 3 claims have no date.", True),
+    ],
+)
+def test_a_failure_that_names_a_claim_is_held_back(error, is_shown):
+    assert (public_error(error, "IA") == error) == is_shown
+
+
+@pytest.mark.parametrize(
+    ("parameters", "said"),
+    [
+        ({"run": "NE"}, "There is no run 'NE'."),
+        ({"page": "trends"}, "There is no page 'trends'. Did you mean 'trend'?"),
+        ({"figure": "<i>nothing"}, "The run has no line '<i>nothing'."),
+    ],
+)
+def test_a_wrong_address_is_explained(book, parameters, said):
+    assert said in View(book, **parameters).text
+
+
+def test_a_changed_file_is_withdrawn(book, tmp_path):
+    folder = shutil.copytree(book, tmp_path / "copy")
+    [pdf] = folder.glob("store/runs/IA-2027-*/filing.pdf")
+    pdf.write_bytes(b"changed")
+    view = View(folder, run="IA")
+    offered = [each.proto.label for each in view.app.get("download_button")]
+    assert "`filing.xlsx`" in offered
+    assert "`filing.pdf`" not in offered
+    assert "is not as the run wrote it" in view.text
+
+
+def test_a_new_project_is_told_each_next_step(tmp_path):
+    book = toy.Toy(tmp_path)
+    view = View(tmp_path, page="trend")
+    assert "No data is loaded yet" in view.text
+    assert "ratefiling ingest inbox" in view.text
+    assert not (tmp_path / "store").exists()
+
+    book.load(wage_index=toy.wages())
+    assert "ratefiling season" in view.refresh().text
+    assert "ratefiling ingest" not in view.text
+
+    with Project.open(tmp_path).store.write() as connection:
+        insert_attempt(connection, "IA", 2027, None, "No call is loaded.")
+    assert "IA No call is loaded." in view.refresh().text
+
+
+def test_an_older_format_is_left_for_a_command_to_migrate(tmp_path, monkeypatch):
+    toy.Toy(tmp_path)
+    older = dict(list(migrate.migrations().items())[:-1])
+    with monkeypatch.context() as old_release:
+        old_release.setattr(migrate, "migrations", lambda: older)
+        with Store(tmp_path / "store").write():
+            pass
+    assert "The warehouse has an older format" in View(tmp_path).text
