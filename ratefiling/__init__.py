@@ -8,15 +8,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from flows.calc.allocate import allocate
+    from flows.calc.cat import cat
+    from flows.calc.claims_made import claims_made
+    from flows.calc.classes import class_loss_costs
+    from flows.calc.credibility import Standard, credibility_estimates
     from flows.calc.develop import develop
+    from flows.calc.estimate_path import estimate_path
     from flows.calc.onlevel import onlevel
+    from flows.calc.price_index import price_index
+    from flows.calc.profit import profit
+    from flows.calc.pure_premium import pure_premium
+    from flows.calc.relativities import relativities
+    from flows.calc.simulate import simulate
     from flows.calc.trend import trend
+    from flows.calc.trend_period import trend_period
+    from flows.calc.ultimates import ultimates
+    from flows.calc.warranty import warranty
     from flows.check import check
     from flows.diff import diff
     from flows.explain import explain
     from flows.export import export
     from flows.ingest import ingest
     from flows.init import init
+    from flows.package import package, write_memorandum_template
     from flows.query import sql
     from flows.rerun import rerun
     from flows.roll_forward import roll_forward
@@ -24,21 +39,37 @@ if TYPE_CHECKING:
     from flows.runs import list_runs
     from flows.season import season
     from flows.submission import file_run
+    from flows.withdraw import withdraw
     from ratefiling.demo.build import build_demo
     from schemas.errors import DataError, RateFilingError, SpecError, StoreError, UsageError
+    from schemas.spec.classes import Classes
     from schemas.spec.column_map import ColumnMap
+    from schemas.spec.models import Term
+    from schemas.spec.warranty import Driving
+    from tasks.classification.smoothing import Smoothing
 
 _HOMES = {
+    "Classes": "schemas.spec.classes",
     "ColumnMap": "schemas.spec.column_map",
     "DataError": "schemas.errors",
+    "Driving": "schemas.spec.warranty",
     "RateFilingError": "schemas.errors",
+    "Smoothing": "tasks.classification.smoothing",
     "SpecError": "schemas.errors",
+    "Standard": "flows.calc.credibility",
     "StoreError": "schemas.errors",
+    "Term": "schemas.spec.models",
     "UsageError": "schemas.errors",
+    "allocate": "flows.calc.allocate",
     "build_demo": "ratefiling.demo.build",
+    "cat": "flows.calc.cat",
     "check": "flows.check",
+    "claims_made": "flows.calc.claims_made",
+    "class_loss_costs": "flows.calc.classes",
+    "credibility_estimates": "flows.calc.credibility",
     "develop": "flows.calc.develop",
     "diff": "flows.diff",
+    "estimate_path": "flows.calc.estimate_path",
     "explain": "flows.explain",
     "export": "flows.export",
     "file_run": "flows.submission",
@@ -46,25 +77,47 @@ _HOMES = {
     "init": "flows.init",
     "list_runs": "flows.runs",
     "onlevel": "flows.calc.onlevel",
+    "package": "flows.package",
+    "price_index": "flows.calc.price_index",
+    "profit": "flows.calc.profit",
+    "pure_premium": "flows.calc.pure_premium",
+    "relativities": "flows.calc.relativities",
     "rerun": "flows.rerun",
     "roll_forward": "flows.roll_forward",
     "run": "flows.run",
     "season": "flows.season",
+    "simulate": "flows.calc.simulate",
     "sql": "flows.query",
     "trend": "flows.calc.trend",
+    "trend_period": "flows.calc.trend_period",
+    "ultimates": "flows.calc.ultimates",
+    "warranty": "flows.calc.warranty",
+    "withdraw": "flows.withdraw",
+    "write_memorandum_template": "flows.package",
 }
 
 __all__ = [
+    "Classes",
     "ColumnMap",
     "DataError",
+    "Driving",
     "RateFilingError",
+    "Smoothing",
     "SpecError",
+    "Standard",
     "StoreError",
+    "Term",
     "UsageError",
+    "allocate",
     "build_demo",
+    "cat",
     "check",
+    "claims_made",
+    "class_loss_costs",
+    "credibility_estimates",
     "develop",
     "diff",
+    "estimate_path",
     "explain",
     "export",
     "file_run",
@@ -72,12 +125,23 @@ __all__ = [
     "init",
     "list_runs",
     "onlevel",
+    "package",
+    "price_index",
+    "profit",
+    "pure_premium",
+    "relativities",
     "rerun",
     "roll_forward",
     "run",
     "season",
+    "simulate",
     "sql",
     "trend",
+    "trend_period",
+    "ultimates",
+    "warranty",
+    "withdraw",
+    "write_memorandum_template",
 ]
 
 

@@ -1,3 +1,4 @@
+import pkgutil
 import subprocess
 import sys
 
@@ -11,12 +12,21 @@ def python(code, folder=None):
 def test_the_public_names():
     """These must keep working in every later release. Add to the list; never take from it."""
     names = """
-        ColumnMap DataError RateFilingError SpecError StoreError UsageError build_demo check
-        develop diff explain export file_run ingest init list_runs onlevel rerun roll_forward run
-        season sql trend
+        Classes ColumnMap DataError Driving RateFilingError Smoothing SpecError Standard
+        StoreError Term UsageError allocate build_demo cat check claims_made class_loss_costs
+        credibility_estimates develop diff estimate_path explain export file_run ingest init
+        list_runs onlevel package price_index profit pure_premium relativities rerun roll_forward
+        run season simulate sql trend trend_period ultimates warranty withdraw
+        write_memorandum_template
     """
     assert ratefiling.__all__ == names.split()
     assert [getattr(ratefiling, name).__name__ for name in ratefiling.__all__] == names.split()
+
+
+def test_no_module_of_the_package_can_replace_a_public_name():
+    """Importing `ratefiling.NAME` would bind the module over the function."""
+    modules = {module.name for module in pkgutil.iter_modules(ratefiling.__path__)}
+    assert modules.isdisjoint(ratefiling.__all__)
 
 
 def test_the_command_line_and_an_in_process_run_import_nothing_they_do_not_need():
