@@ -12,7 +12,7 @@ from tasks.exhibits.withholding import WITHHELD, WITHHELD_FILE
 from warehouse.outputs import originals
 
 _NAMES_A_NUMBER = re.compile(
-    r"\b(claim|policy|policie|contract)s?([ _]numbers?)?:? (?!years?\b)\S*\d", re.IGNORECASE
+    r"\b(claims?|policy|policies|contracts?)([ _]numbers?)?:? (?!years?\b)\S*\d", re.IGNORECASE
 )
 
 

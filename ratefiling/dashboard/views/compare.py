@@ -6,6 +6,7 @@ import streamlit as st
 
 from flows.browse.catalogue import published
 from flows.browse.dossier import Dossier
+from flows.browse.withheld import public_error
 from flows.diff import Difference, compare
 from flows.project import Project
 from ratefiling.dashboard.charts import waterfall_spec
@@ -73,7 +74,8 @@ def _show_drivers(visit: Visit, start: RunRow) -> None:
     try:
         found = _difference(visit.project, start.run_id, run.run_id)
     except RateFilingError as error:
-        heading(title, f"The move cannot be split into drivers. {error}")
+        why = public_error(str(error), run.filing)
+        heading(title, f"The move cannot be split into drivers. {why}")
         return
     blocks = [block for exhibit in found.report.exhibits for block in exhibit.blocks]
     [waterfall] = [block for block in blocks if isinstance(block, Waterfall)]
