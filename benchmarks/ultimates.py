@@ -63,7 +63,8 @@ def read_database() -> pd.DataFrame:
     return rows.assign(reported=rows["incurred_loss"] - rows["bulk_loss"])
 
 
-def sample(database: pd.DataFrame, valuation: int) -> Sample:
+def sample(database: pd.DataFrame, valuation: int, *, small: bool = False) -> Sample:
+    """With `small`, the complete squares that are otherwise left out."""
     squares = stack_triangles(
         database[database["accident_year"].between(valuation - YEARS + 1, valuation)],
         origin="accident_year",
@@ -75,6 +76,8 @@ def sample(database: pd.DataFrame, valuation: int) -> Sample:
     known = np.add.outer(range(YEARS), range(YEARS)) < YEARS
     usable = ~np.isnan(paid + reported) & (((paid > 0) & (reported > 0)) | ~known)
     kept = usable.all(axis=(1, 2)) & (premium[..., 0] >= LEAST_PREMIUM_THOUSANDS).all(axis=1)
+    if small:
+        kept = ~kept & ~np.isnan(paid + reported).any(axis=(1, 2))
     return Sample(
         squares.groups.get_level_values(0).to_numpy()[kept],
         *(np.where(known, amounts[kept], np.nan) for amounts in (paid, reported, booked)),
@@ -96,15 +99,15 @@ def mean_of_four(data: Sample, toward_median: float = 0) -> Array:
     return np.mean(estimates, axis=0)
 
 
-def pooled_scores(data: Sample, pooling: str) -> tuple[float, float]:
-    """The error, and the percentage of totals inside the interval."""
+def pooled_results(data: Sample, pooling: str) -> tuple[Array, float]:
+    """The ultimates, and the percentage of totals inside the interval."""
     ultimates, (low, high) = np.zeros_like(data.premium), np.zeros((2, len(data.premium)))
     for at in data.files(pooling):
         years = np.arange(YEARS, dtype=float)
         pooled = pooled_ultimates(data.paid[at], data.reported[at], data.premium[at], years)
         interval = interval90(data.reported[at], pooled)
         ultimates[at], low[at], high[at] = pooled.ultimate, interval.low, interval.high
-    return data.error(ultimates), data.held(low, high)
+    return ultimates, data.held(low, high)
 
 
 def yardstick(data: Sample) -> dict[str, float]:
@@ -129,15 +132,16 @@ def main() -> None:
     for valuation in parser.parse_args().valuations:
         if not 1997 <= valuation <= 2007:
             parser.error(f"the database has no ten-year square that ends in {valuation}")
-        data = sample(database, valuation)
+        data, small = sample(database, valuation), sample(database, valuation, small=True)
         rows = columns[valuation] = yardstick(data)
         for pooling in POOLINGS:
-            error, held = pooled_scores(data, pooling)
-            rows[f"calc ultimates, {pooling}"] = error
+            ultimates, held = pooled_results(data, pooling)
+            error = rows[f"calc ultimates, {pooling}"] = data.error(ultimates)
             rows[f"  % better than the mean of four, {pooling}"] = 100 * (
                 1 - error / rows[MEAN_OF_FOUR]
             )
             rows[f"  % inside its 90% interval, {pooling}"] = held
+            rows[f"  % inside, small or sparse, {pooling}"] = pooled_results(small, pooling)[1]
     print(pd.DataFrame(columns).to_string(float_format="{:.2f}".format))
 
 

@@ -120,8 +120,9 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
     if simulation.trends:
         yield (
             "A trend's error is that of the combined model on the same series, which allows for "
-            "shifts in level and in growth. Where another model is used, its distance from the "
-            "combined one is added. What chance explains of that error is counted once."
+            "shifts in level and in growth. The range is too wide if there are none, and too "
+            "narrow if they are large. Where another model is used, its distance from the combined "
+            "one is added. What chance explains of that error is counted once."
         )
     if any(each.trended.series for each in simulation.trends):
         yield (

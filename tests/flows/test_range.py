@@ -15,6 +15,8 @@ LUCK = dict(zip(range(2019, 2026), [1.01, 0.98, 1.02, 1.0, 0.99, 1.015, 0.985], 
 EVERY_YEAR = """
 experience.years = 7
 development.tail.method = "none"
+range.estimate_path = false
+hindsight.enabled = false
 """
 
 
@@ -68,14 +70,27 @@ def test_a_trend_selected_because_no_model_applies_is_still_uncertain(lucky):
     assert margin(figures) == pytest.approx(regression_margin(), rel=0.04)
 
 
+def test_a_range_on_full_rates_leaves_fixed_expense_where_it_is(lucky):
+    """Fixed expense is 4% of premium, and variable expense and profit are 20%."""
+    costs = lucky.calculate(EVERY_YEAR)
+    rates = lucky.calculate(
+        f"""{EVERY_YEAR}kind = "rate"
+        premium.target_cost_ratio = 0.75
+        underwriting.categories.all = {{ ratio = 0.2, fixed_share = 0.2, reason = "Budget" }}
+        profit = {{ provision = 0.04, reason = "Target" }}"""
+    )
+    for end in ("range.low", "range.high"):
+        assert 1 + rates[end] == pytest.approx((1 + costs[end] + 0.04) / 0.8)
+
+
 def test_too_few_valuations_give_no_range_and_still_a_filing(lucky):
-    figures = lucky.calculate("experience.first_valuation = 2023-12-31")
+    figures = lucky.calculate(EVERY_YEAR + "experience.first_valuation = 2023-12-31")
     assert "range.low" not in figures
     assert "fewer than 3 link ratios" in figures.filing.summary()["range"]["why"]
 
 
 def test_the_paths_start_from_the_toy_books_ultimates(lucky):
-    figures = lucky.calculate()
+    figures = lucky.calculate("hindsight.enabled = false")
     assert figures["estimate_path.estimate[2024]"] == pytest.approx(0.9 * LUCK[2024])
     assert figures["estimate_path.ultimate_high[2024]"] == pytest.approx(0.9 * LUCK[2024])
     low, high = (
@@ -85,6 +100,6 @@ def test_the_paths_start_from_the_toy_books_ultimates(lucky):
 
 
 def test_turning_it_off_leaves_the_indication_alone(lucky):
-    without = lucky.calculate("range.enabled = false")
+    without = lucky.calculate("range.enabled = false\nhindsight.enabled = false")
     assert not any(address.startswith(("range", "estimate_path")) for address in without)
-    assert without.change == lucky.calculate().change
+    assert without.change == lucky.calculate("hindsight.enabled = false").change

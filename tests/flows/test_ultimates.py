@@ -8,7 +8,8 @@ from schemas.errors import SpecError
 from schemas.spec.ultimates import Method
 from tests.toy import Toy, call, claim, table
 
-EVERY_METHOD = f"development.ultimates.methods = {[str(method) for method in Method]}\n"
+LEAN = "range.enabled = false\nhindsight.enabled = false\n"
+EVERY_METHOD = f"{LEAN}development.ultimates.methods = {[str(method) for method in Method]}\n"
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +41,7 @@ def test_every_method_finds_the_truth_through_changes_in_rates_benefits_and_tren
 
 
 def test_a_selected_expected_ratio_moves_the_indication(changing):
-    spec = 'development.ultimates.methods = "bornhuetter_ferguson"\nexperience.years = 1\n'
+    spec = LEAN + 'development.ultimates.methods = "bornhuetter_ferguson"\nexperience.years = 1\n'
     name = "select.development.accident_year.indemnity.expected_ratio"
     selected = changing.calculate(spec + f'{name} = {{value = 0.4, reason = "Plan"}}')
     # Of the $50 million expected, 80% is unpaid and 60% unreported, against $44 million in truth.
@@ -48,7 +49,7 @@ def test_a_selected_expected_ratio_moves_the_indication(changing):
 
 
 def test_a_benchmark_takes_its_share_of_a_link_ratio(changing):
-    spec = 'development.paid.latest = 1\ndevelopment.peers.benchmark = "{}"\n'
+    spec = LEAN + 'development.paid.latest = 1\ndevelopment.peers.benchmark = "{}"\n'
     figures = changing.calculate(spec.format("region") + "development.peers.half_credibility = 3e7")
     # The state's own ratio is 2.5, on $10 million.
     assert figures["development.accident_year.paid_medical.selected[12-24]"] == approx(3.25)

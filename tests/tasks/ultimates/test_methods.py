@@ -73,6 +73,12 @@ def test_mack_agrees_with_chainladder():
     assert mack(FIVE, by_volume=False).total_standard_error == approx(37.07092485)
 
 
+def test_a_year_of_zeros_changes_nothing_in_macks_error():
+    fit = mack(np.vstack([np.zeros(5), FIVE]))
+    assert fit.total_standard_error == approx(36.9281596)
+    assert not fit.left_out.any()
+
+
 def test_the_bootstrap_agrees_with_the_glm_that_it_stands_for():
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM

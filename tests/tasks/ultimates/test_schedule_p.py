@@ -20,6 +20,11 @@ def test_pooled_ultimates_beat_the_mean_of_four_and_hold_their_interval(database
     yardstick = benchmark.yardstick(data)
     assert list(yardstick.values())[:5] == pytest.approx(BASELINES[valuation], abs=0.005)
     for pooling in benchmark.POOLINGS[:2]:
-        error, held = benchmark.pooled_scores(data, pooling)
-        assert error <= 0.85 * yardstick[benchmark.MEAN_OF_FOUR]
+        ultimates, held = benchmark.pooled_results(data, pooling)
+        assert data.error(ultimates) <= 0.85 * yardstick[benchmark.MEAN_OF_FOUR]
         assert 85 <= held <= 95
+
+
+def test_the_interval_holds_for_small_and_sparse_triangles_too(database):
+    small = benchmark.sample(database, 1997, small=True)
+    assert 85 <= benchmark.pooled_results(small, benchmark.POOLINGS[0])[1] <= 95
