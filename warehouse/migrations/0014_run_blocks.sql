@@ -13,6 +13,7 @@ CREATE TABLE run_blocks (
 );
 
 CREATE VIEW reporting.blocks AS
-SELECT run_id, position, exhibit_number, exhibit, kind, title, content FROM main.run_blocks;
+SELECT run_id, position, exhibit_number, exhibit, kind AS block_kind, title, content
+FROM main.run_blocks;
 COMMENT ON VIEW reporting.blocks IS
     'Each worksheet, listing, chart, waterfall and text of a report, with its content as JSON.';

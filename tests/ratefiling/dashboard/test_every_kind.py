@@ -48,7 +48,7 @@ def test_the_headline_is_the_summary_files_on_both_pages(demo):
 
 def test_any_exhibit_can_be_browsed_and_its_figures_lead_to_their_explanations(demo):
     view = View(demo, page="exhibits", run="IA-homeowners")
-    query = "FROM reporting.blocks WHERE run_id LIKE 'IA-homeowners%' AND kind = 'chart'"
+    query = "FROM reporting.blocks WHERE run_id LIKE 'IA-homeowners%' AND block_kind = 'chart'"
     charts = ratefiling.sql(query, project=demo)
     for number, own in charts.groupby("exhibit_number"):
         assert len(view.choose("Exhibit", number).charts) == len(own)
