@@ -52,7 +52,7 @@ def demo_materials(folder: Path) -> Materials:
     project = Project.open(folder)
     plain = dict.fromkeys(["current", "credibility", "simulation"])
     spec = project.spec("IA-medical").model_copy(
-        update={**plain, "select": {}, "range": Range(draws=2000)}
+        update={**plain, "select": {}, "range": Range(trials=2000)}
     )
     with project.store.read() as connection:
         return gather(connection, spec)

@@ -63,7 +63,7 @@ def develop(
     tail: float | str | None = None,
     mack: bool = False,
     bootstrap: bool = False,
-    simulations: int | None = None,
+    trials: int | None = None,
     seed: int | None = None,
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
@@ -73,10 +73,10 @@ def develop(
 
     `exclude` holds (origin, earlier age in months) pairs. `select` overrides link ratios by their
     keys. `tail` is a factor, "exponential" or "inverse_power". Nothing is rounded.
-    `simulations` and `seed` are the bootstrap's: 10,000 and 0 unless given.
+    `trials` and `seed` are the bootstrap's: 10,000 and 0 unless given.
     """
-    if not bootstrap and (simulations, seed) != (None, None):
-        raise UsageError("--simulations and --seed are for the bootstrap. Add --bootstrap.")
+    if not bootstrap and (trials, seed) != (None, None):
+        raise UsageError("--trials and --seed are for the bootstrap. Add --bootstrap.")
     table = read_triangle(
         source,
         origin=origin,
@@ -114,7 +114,7 @@ def develop(
     errors = mack_error(papers, cells, pattern, sheet, blocks) if mack else None
     simulated = None
     if bootstrap:
-        simulated = simulate_reserve(papers, cells, pattern, blocks, simulations, seed)
+        simulated = simulate_reserve(papers, cells, pattern, blocks, trials, seed)
     notes = notes_of(table.findings, papers)
     return Developed(
         link_ratios={key: pattern.selected[key].value for key in triangle.intervals},

@@ -60,8 +60,8 @@ def estimate_path(
     value: str | None = None,
     premium: str | None = None,
     model: Literal["log-t", "lognormal"] = "log-t",
-    coverage: float = 0.9,
-    draws: int = 10_000,
+    confidence: float = 0.9,
+    trials: int = 10_000,
     seed: int = 0,
     chart: str | None = None,
     incremental: bool = False,
@@ -73,7 +73,7 @@ def estimate_path(
     With `premium`, results are loss ratios, and include the year not yet written. `chart` names
     the origin of the fan chart, which is the youngest unless given. The last age is ultimate.
     """
-    settings = _settings(model, coverage, draws, seed)
+    settings = _settings(model, confidence, trials, seed)
     is_long = bool(age or valuation)
     if premium and not (is_long and value):
         raise UsageError("--premium needs a long triangle: name --value, and --age or --valuation.")
@@ -116,16 +116,16 @@ def estimate_path(
     )
 
 
-def _settings(model: str, coverage: float, draws: int, seed: int) -> PathSettings:
+def _settings(model: str, confidence: float, trials: int, seed: int) -> PathSettings:
     if model not in _MODELS:
         raise UsageError(f"There is no model '{model}'. {suggestion(model, _MODELS)}")
     if seed < 0:
         raise UsageError(f"The seed must be 0 or more, not {seed}.")
     try:
-        validate(Range, {"coverage": coverage, "draws": draws}, "The options")
+        validate(Range, {"confidence": confidence, "trials": trials}, "The options")
     except SpecError as error:
         raise UsageError(str(error)) from None
-    return PathSettings(model == "log-t", coverage, draws, seed)
+    return PathSettings(model == "log-t", confidence, trials, seed)
 
 
 def _path_data(

@@ -23,7 +23,7 @@ Cells: TypeAlias = Mapping[str, Mapping[int, Input]]
 """Cumulative amounts, by origin and then by age in months."""
 
 PERCENTILES = (5, 25, 50, 75, 95, 99)
-_SIMULATIONS, _LEAST_SIMULATIONS, _MOST_SIMULATIONS = 10_000, 100, 1_000_000
+_TRIALS, _LEAST_TRIALS, _MOST_TRIALS = 10_000, 100, 1_000_000
 _MACK = "Mack's model"
 _TOPIC = "Uncertainty"
 
@@ -32,7 +32,7 @@ _TOPIC = "Uncertainty"
 class SimulatedReserve:
     """The whole reserve's distribution. `percentiles` are keyed as 5, 50 and 95."""
 
-    simulations: int
+    trials: int
     seed: int
     mean: float
     standard_error: float
@@ -97,14 +97,13 @@ def simulate_reserve(
     cells: Cells,
     pattern: Pattern,
     blocks: list[Block],
-    simulations: int | None,
+    trials: int | None,
     seed: int | None,
 ) -> SimulatedReserve:
-    simulations, seed = _SIMULATIONS if simulations is None else simulations, seed or 0
-    if not _LEAST_SIMULATIONS <= simulations <= _MOST_SIMULATIONS or seed < 0:
+    trials, seed = _TRIALS if trials is None else trials, seed or 0
+    if not _LEAST_TRIALS <= trials <= _MOST_TRIALS or seed < 0:
         raise UsageError(
-            f"Give {_LEAST_SIMULATIONS} to {_MOST_SIMULATIONS:,} simulations, and a seed of 0 or "
-            "more."
+            f"Give {_LEAST_TRIALS} to {_MOST_TRIALS:,} trials, and a seed of 0 or more."
         )
     cumulative = _as_array(cells, pattern)
     selected = [cell.value for cell in pattern.selected]
@@ -113,7 +112,7 @@ def simulate_reserve(
             "The bootstrap is of the volume-weighted average of all link ratios, with no tail. "
             "Leave out the options that change the factors, or use --mack."
         )
-    fit = bootstrap(cumulative, simulations=simulations, seed=seed)
+    fit = bootstrap(cumulative, trials=trials, seed=seed)
     if np.isnan(fit.reserves).any():
         raise DataError(
             "The triangle is too small or sparse to bootstrap: it needs more increments than it "
@@ -129,7 +128,7 @@ def simulate_reserve(
     sheet = papers.sheet(
         "bootstrap", title, [*cells, "Total"], key_label="Origin", lines_across=True
     )
-    source = f"{simulations:,} simulations, with seed {seed}"
+    source = f"{trials:,} trials, with seed {seed}"
     sheet.notes.append(f"From {source}. The scale parameter is {float(fit.scale):,.2f}.")
 
     def whole(name: str, label: str, figures: Array) -> float:
@@ -138,7 +137,7 @@ def simulate_reserve(
 
     blocks.append(sheet)
     return SimulatedReserve(
-        simulations,
+        trials,
         seed,
         whole("mean", "Mean", draws.mean(axis=0)),
         whole("error", "Standard error", draws.std(axis=0, ddof=1)),

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from schemas.spec.section import Count, Section
 
-Coverage = Annotated[float, Field(ge=0.5, le=0.99, strict=True)]
-Draws = Annotated[int, Field(ge=1_000, le=1_000_000, strict=True)]
+Confidence = Annotated[float, Field(ge=0.5, le=0.99, strict=True)]
+Trials = Annotated[int, Field(ge=1_000, le=1_000_000, strict=True)]
 
 
 class _Optional(Section):
@@ -28,9 +28,9 @@ class _Optional(Section):
 class Range(_Optional):
     """The range on the indication. It never changes the indication itself."""
 
-    coverage: Coverage = 0.9
+    confidence: Confidence = 0.9
     """The share of the simulated indications that the range holds."""
-    draws: Draws = 10_000
+    trials: Trials = 10_000
     """How many indications are simulated."""
     development_multiple: Annotated[float, Field(ge=1, le=5, strict=True)] = 1.3
     """Multiplies the error that past link ratios show. Schedule P outcomes needed 1.3."""

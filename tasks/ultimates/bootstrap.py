@@ -12,7 +12,7 @@ _CELLS_AT_ONCE = 1_000_000
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """`reserves` has the shape (simulations, ..., origins), and `scale` one figure a triangle.
+    """`reserves` has the shape (trials, ..., origins), and `scale` one figure a triangle.
 
     `left_out` marks the cells that moved where the chain ladder expects no movement, and so have
     no residual. A triangle with no more increments than parameters has NaN throughout.
@@ -23,7 +23,7 @@ class Bootstrap:
     left_out: Mask
 
 
-def bootstrap(cumulative: Array, *, simulations: int, seed: int) -> Bootstrap:
+def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
     """Simulate development to the last age, with parameter and process error.
 
     Pearson residuals of the increments, centered and scaled up for the degrees of freedom, are
@@ -43,14 +43,14 @@ def bootstrap(cumulative: Array, *, simulations: int, seed: int) -> Bootstrap:
     scale = quotient((residuals**2).sum(axis=(-2, -1)), freedom)
 
     generator = np.random.default_rng(seed)
-    reserves = np.full((simulations, *cumulative.shape[:-1]), np.nan)
+    reserves = np.full((trials, *cumulative.shape[:-1]), np.nan)
     batch = max(_CELLS_AT_ONCE // (cumulative.shape[-2] * cumulative.shape[-1]), 1)
     for each in np.ndindex(scale.shape):
         if not freedom[each]:
             continue
         pool = residuals[each][counts[each]]
         pool = (pool - pool.mean()) * np.sqrt(size[each] / freedom[each])
-        for start in range(0, simulations, batch):
+        for start in range(0, trials, batch):
             draws = reserves[(slice(start, start + batch), *each)]
             noise = generator.choice(pool, (len(draws), *fitted[each].shape))
             future = _refitted_future(cumulative[each], fitted[each], noise)

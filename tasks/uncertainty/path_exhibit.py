@@ -47,8 +47,8 @@ class PathData:
 @dataclass(frozen=True)
 class PathSettings:
     log_t: bool
-    coverage: float
-    draws: int
+    confidence: float
+    trials: int
     seed: int
 
 
@@ -89,7 +89,7 @@ def path_exhibit(
         years[UNWRITTEN] = Year(0, Input.assumed(1, "Its first factor is a ratio to premium"))
     positions = {key: ages.index(year.age_months) for key, year in years.items()}
     paths = EstimatePaths(
-        [*links.values()], [*positions.values()], settings.log_t, settings.draws, settings.seed
+        [*links.values()], [*positions.values()], settings.log_t, settings.trials, settings.seed
     )
     model = _model_sheet(papers, name, links, data)
     estimates = _estimates_sheet(papers, name, years, data.unit, model, positions)
@@ -99,7 +99,7 @@ def path_exhibit(
     charted = charted or min(reversed([*data.years]), key=lambda key: positions[key])
     estimate, chart = estimates.lines["estimate"][charted], None
     if estimate.value > 0 and positions[charted] < len(links):
-        chart = _fan(paths, positions[charted], ages, estimate, settings.coverage)
+        chart = _fan(paths, positions[charted], ages, estimate, settings.confidence)
     return PathExhibit(model, estimates, chart, cautions)
 
 
@@ -188,7 +188,7 @@ def _add_bounds(
     positions: Mapping[str, int],
     settings: PathSettings,
 ) -> None:
-    estimates, ends = sheet.lines["estimate"], _ends(settings.coverage)
+    estimates, ends = sheet.lines["estimate"], _ends(settings.confidence)
     distribution = "log-t" if settings.log_t else "lognormal"
     text = f"Wacek's path of the estimate, {distribution}, seed {settings.seed}"
     columns = (
@@ -209,7 +209,7 @@ def _add_bounds(
                 line.put(year, Input.method(bound, text, cells=read))
     allows = "allow for" if settings.log_t else "leave out"
     sheet.notes[:0] = [
-        f"Each interval is {distribution}, and holds {settings.coverage * 100:g}% of its draws. "
+        f"Each interval is {distribution}, and holds {settings.confidence * 100:g}% of its draws. "
         f"They {allows} the error in the model's parameters, and leave out any in the tail beyond "
         "the triangle.",
         "Next is the estimate at the next valuation. BF is Bornhuetter-Ferguson, with today's "
@@ -217,8 +217,8 @@ def _add_bounds(
     ]
 
 
-def _ends(coverage: float) -> list[float]:
-    return [(1 - coverage) / 2, (1 + coverage) / 2]
+def _ends(confidence: float) -> list[float]:
+    return [(1 - confidence) / 2, (1 + confidence) / 2]
 
 
 def _quantiles(
@@ -234,10 +234,10 @@ def _quantiles(
 
 
 def _fan(
-    paths: EstimatePaths, position: int, ages: Sequence[int], estimate: Cell, coverage: float
+    paths: EstimatePaths, position: int, ages: Sequence[int], estimate: Cell, confidence: float
 ) -> Chart:
     """The chain ladder's interval as a band, and that of Bornhuetter-Ferguson as lines."""
-    months, ends = ages[position:], _ends(coverage)
+    months, ends = ages[position:], _ends(confidence)
 
     def bounds(method: Method) -> tuple[list[float], list[float]]:
         later = [
@@ -250,7 +250,7 @@ def _fan(
     low, high = bounds(Method.CHAIN_LADDER)
     steadier_low, steadier_high = bounds(Method.BORNHUETTER_FERGUSON)
     series = [
-        Series(f"Chain ladder, {coverage * 100:g}% interval", months, high, "band", low),
+        Series(f"Chain ladder, {confidence * 100:g}% interval", months, high, "band", low),
         Series("Estimate today", months, [estimate.value] * len(months)),
         Series("Bornhuetter-Ferguson, high", months, steadier_high),
         Series("Bornhuetter-Ferguson, low", months, steadier_low),

@@ -46,7 +46,7 @@ def bounds(
         "Development includes its effect on the fitted trend. The sources overlap, since chance in "
         "the latest years moves the fitted trend too, and their ranges do not add up."
     )
-    text = f"Percentile of {settings.draws:,} simulated indications, seed {seed}"
+    text = f"Percentile of {settings.trials:,} simulated indications, seed {seed}"
     ends = {key: _ends(draws, settings) for key, draws in simulation.indications.items()}
 
     def end(position: int, line: str) -> Line:
@@ -54,7 +54,7 @@ def bounds(
         return by_source.line(line, line.title(), unit, values, decimals=decimals)
 
     lows, highs = end(0, "low"), end(1, "high")
-    sheet = papers.sheet(name, f"The {settings.coverage * 100:g}% range")
+    sheet = papers.sheet(name, f"The {settings.confidence * 100:g}% range")
     low, _, high = (
         sheet.figure(line, label, unit, cell, decimals=decimals, key_result=line != "indicated")
         for line, label, cell in (
@@ -89,7 +89,7 @@ def drawn_listing(simulation: Simulation, settings: Range) -> Listing:
 
 def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -> Iterator[str]:
     yield (
-        f"The filing's own formulas are worked {settings.draws:,} times, each with errors drawn "
+        f"The filing's own formulas are worked {settings.trials:,} times, each with errors drawn "
         "for the figures above. The range is for the indication that expected future losses would "
         "call for, and takes the filed indication to be unbiased."
     )
@@ -165,5 +165,5 @@ def _shares(logs: Vector, settings: Range) -> list[float]:
 
 
 def _ends(draws: Vector, settings: Range) -> Sequence[float]:
-    shares = [(1 - settings.coverage) / 2, (1 + settings.coverage) / 2]
+    shares = [(1 - settings.confidence) / 2, (1 + settings.confidence) / 2]
     return list(map(float, np.nanquantile(draws, shares)))

@@ -95,7 +95,7 @@ def simulate_indication(
     developments, chances, trends = _measure(sources, set(behind), settings)
     filing = _Filing(sources, replaced, trends)
 
-    streams, draws = np.random.default_rng(seed).spawn(3), settings.draws
+    streams, draws = np.random.default_rng(seed).spawn(3), settings.trials
     development = draw_development(developments, streams[0], draws)
     chance = draw_chance(chances, streams[1], draws)
     from_development = filing.responses(development)
@@ -113,7 +113,7 @@ def simulate_indication(
     }
     return Simulation(
         indications={
-            name: _defined(np.broadcast_to(case(indicated), draws), settings.coverage)
+            name: _defined(np.broadcast_to(case(indicated), draws), settings.confidence)
             for name, case in cases.items()
             if case
         },
@@ -151,10 +151,10 @@ def _cells_behind(indicated: Cell, sources: Sources, replaced: Mapping[Cell, Cel
     return cells_behind(indicated, further | dict.fromkeys(sources.held, ()))
 
 
-def _defined(draws: Vector, coverage: float) -> Vector:
+def _defined(draws: Vector, confidence: float) -> Vector:
     """A draw so wild that a formula has no value is counted as outside the range, at either end."""
     defined = draws[np.isfinite(draws)]
-    if (lost := len(draws) - len(defined)) > len(draws) * (1 - coverage) / 2:
+    if (lost := len(draws) - len(defined)) > len(draws) * (1 - confidence) / 2:
         raise NoRangeError("the errors are so large that its formulas often have no value")
     return np.concatenate([defined, np.resize([defined.min(), defined.max()], lost)])
 

@@ -45,7 +45,7 @@ def range_on_indication(
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
     sentence = (
-        f"The {settings.coverage * 100:g}% range on {subject} is {found.low.text} to "
+        f"The {settings.confidence * 100:g}% range on {subject} is {found.low.text} to "
         f"{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves out other "
         "uncertainties, which its exhibit lists."
     )
@@ -60,14 +60,14 @@ def range_on_indication(
     summary = {
         "low": found.low.value,
         "high": found.high.value,
-        "coverage": settings.coverage,
+        "confidence": settings.confidence,
         "sources": {c.split()[0].lower(): {e: ends[e][c].value for e in ends} for c in causes},
         "left_out": omissions,
     }
     exhibit = Exhibit(f"Range on {subject}", blocks, Part.EXHIBIT)
     method = (
-        f"The filing's formulas are worked again for {settings.draws:,} seeded draws of error. "
-        f"The range holds the middle {settings.coverage * 100:g}% of the results, and does not "
+        f"The filing's formulas are worked again for {settings.trials:,} seeded draws of error. "
+        f"The range holds the middle {settings.confidence * 100:g}% of the results, and does not "
         "change the indication."
     )
     return Contribution(
@@ -88,7 +88,7 @@ def path_of_estimates(
     """An appendix, by the log-t model. `introduction` says what the losses and premium are."""
     if not (settings.enabled and settings.estimate_path):
         return Contribution()
-    model = PathSettings(True, settings.coverage, settings.draws, seed)
+    model = PathSettings(True, settings.confidence, settings.trials, seed)
     try:
         exhibit = path_exhibit(papers, name, data, model)
     except DataError as error:

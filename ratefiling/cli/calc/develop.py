@@ -52,8 +52,8 @@ def develop(
     bootstrap: Annotated[
         bool, typer.Option("--bootstrap", help="Add the over-dispersed Poisson bootstrap.")
     ] = False,
-    simulations: Annotated[
-        int | None, typer.Option(help="The bootstrap's simulations; 10,000 by default.")
+    trials: Annotated[
+        int | None, typer.Option(help="The bootstrap's trials; 10,000 by default.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="The bootstrap's seed; 0 by default.")] = None,
     incremental: Annotated[
@@ -86,7 +86,7 @@ def develop(
         tail=float(tail) if tail and re.fullmatch(r"-?\d*\.?\d+", tail) else tail,
         mack=mack,
         bootstrap=bootstrap,
-        simulations=simulations,
+        trials=trials,
         seed=seed,
         incremental=incremental,
         age_unit=age_unit,

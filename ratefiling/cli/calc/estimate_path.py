@@ -31,8 +31,8 @@ def estimate_path(
     model: Annotated[
         Literal["log-t", "lognormal"], typer.Option(help="log-t allows for parameter error.")
     ] = "log-t",
-    coverage: Annotated[float, typer.Option(help="The share that an interval holds.")] = 0.9,
-    draws: Annotated[int, typer.Option(help="How many outcomes are simulated.")] = 10_000,
+    confidence: Annotated[float, typer.Option(help="The share that an interval holds.")] = 0.9,
+    trials: Annotated[int, typer.Option(help="How many outcomes are simulated.")] = 10_000,
     seed: Annotated[int, typer.Option(help="The seed of the simulation.")] = 0,
     chart: Annotated[
         str | None, typer.Option(metavar="ORIGIN", help="The fan chart's; the youngest by default.")
@@ -61,8 +61,8 @@ def estimate_path(
         value=value,
         premium=premium,
         model=model,
-        coverage=coverage,
-        draws=draws,
+        confidence=confidence,
+        trials=trials,
         seed=seed,
         chart=chart,
         incremental=incremental,
@@ -79,5 +79,5 @@ def estimate_path(
         estimate, *intervals = astuple(each)
         rows.append([name, show(estimate), *(" to ".join(map(show, i or ())) for i in intervals)])
     headings = ["Origin", "Estimate", "Next: chain ladder", "Next: BF", "In the end"]
-    title = f"{coverage * 100:g}% {model} intervals, at the next valuation and in the end"
+    title = f"{confidence * 100:g}% {model} intervals, at the next valuation and in the end"
     print_table(headings, rows, title=title, right=headings[1:])

@@ -22,7 +22,7 @@ def small(*rows):
 def test_the_command_gives_waceks_exhibits_6_7_and_9(cli, tmp_path):
     wacek().to_csv(file := tmp_path / "paid.csv", index=False)
     options = [part for name, column in COLUMNS.items() for part in (f"--{name}", column)]
-    options += ["--premium", "premium", "--model", "lognormal", "--coverage", 0.95]
+    options += ["--premium", "premium", "--model", "lognormal", "--confidence", 0.95]
     out = tmp_path / "path.pdf"
     origins = cli("calc", "estimate-path", file, *options, "--json", "--out", out).json["origins"]
     assert origins["2004"]["estimate"] == pytest.approx(0.667, abs=0.0005)
@@ -55,7 +55,7 @@ def test_zeros_are_named_and_get_no_interval():
         (small([0, 2], [0, 1]), {}, DataError, "no 12-24 link ratio above zero"),
         (small([1], [1]), {}, DataError, "two or more ages"),
         (wacek().assign(premium=0), {"premium": "premium"}, DataError, "no 'premium' above zero"),
-        (wacek(), {"coverage": 95.0}, UsageError, "coverage"),
+        (wacek(), {"confidence": 95.0}, UsageError, "confidence"),
         (wacek(), {"chart": "2005"}, UsageError, "no origin '2005' to chart"),
     ],
 )

@@ -35,7 +35,7 @@ def test_mack_follows_the_average_and_the_tail():
 
 
 def test_a_zero_gives_a_finite_error_and_is_named():
-    result = run([0, 180, 220, 236, 240], *FIVE[1:], mack=True, bootstrap=True, simulations=200)
+    result = run([0, 180, 220, 236, 240], *FIVE[1:], mack=True, bootstrap=True, trials=200)
     assert result.mack_se > 0 and result.bootstrap.standard_error > 0
     assert any("leaves out origin 2020 at 12 months" in note for note in result.notes)
 
@@ -47,7 +47,7 @@ def test_a_zero_gives_a_finite_error_and_is_named():
         (([50, 100], [10]), {"bootstrap": True}, DataError, "too small"),
         (FIVE, {"mack": True, "average": "geometric"}, UsageError, "no geometric"),
         (FIVE, {"bootstrap": True, "latest": 2}, UsageError, "all link ratios"),
-        (FIVE, {"bootstrap": True, "simulations": 0}, UsageError, "100 to 1,000,000"),
+        (FIVE, {"bootstrap": True, "trials": 0}, UsageError, "100 to 1,000,000"),
         (FIVE, {"seed": 1}, UsageError, "Add --bootstrap"),
     ],
 )

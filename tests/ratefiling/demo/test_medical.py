@@ -22,7 +22,7 @@ def summary(tmp_path_factory):
     (folder / "ratefiling.toml").touch()
     assert ratefiling.ingest(folder / "inbox", project=folder).ok
     project = Project.open(folder)
-    spec = project.spec("IA-medical", what_if={"simulation.trials": 200, "range.draws": 1000})
+    spec = project.spec("IA-medical", what_if={"simulation.trials": 200, "range.trials": 1000})
     return calculate_filing(project, spec).summary()
 
 

@@ -91,7 +91,7 @@ def test_the_bootstrap_agrees_with_the_glm_that_it_stands_for():
     gradient = future @ design[~known]
     error = np.sqrt(glm.scale * future.sum() + gradient @ glm.cov_params() @ gradient)
 
-    fit = bootstrap(FIVE, simulations=20_000, seed=1)
+    fit = bootstrap(FIVE, trials=20_000, seed=1)
 
     assert fit.scale == approx(glm.scale)
     # The GLM's error is a first-order approximation, and the simulation's own is 0.5%.
@@ -101,15 +101,13 @@ def test_the_bootstrap_agrees_with_the_glm_that_it_stands_for():
 
 def test_the_bootstrap_is_seeded_and_takes_many_triangles():
     both = np.stack([FIVE, np.zeros_like(FIVE)])
-    first, again, other = (bootstrap(both, simulations=50, seed=s).reserves for s in (1, 1, 2))
+    first, again, other = (bootstrap(both, trials=50, seed=s).reserves for s in (1, 1, 2))
     assert (first[:, 0] == again[:, 0]).all() and (first[:, 0] != other[:, 0]).any()
     assert np.isnan(first[:, 1]).all()
 
 
 def test_the_bootstrap_merges_the_increments_on_either_side_of_a_missing_cell():
     """The ratios are 2 and 1.5, and seven increments less five parameters leave two degrees."""
-    fit = bootstrap(
-        triangle([np.nan, 210, 300], [100, 190, 300], [100, 210]), simulations=10, seed=0
-    )
+    fit = bootstrap(triangle([np.nan, 210, 300], [100, 190, 300], [100, 210]), trials=10, seed=0)
     actual, fitted = np.array([[210, 90, 100, 90, 110, 100, 110], [200, *[100] * 4, 105, 105]])
     assert fit.scale == approx(((actual - fitted) ** 2 / fitted).sum() / 2)

@@ -64,7 +64,7 @@ class Desk:
 
     def range(self, indicated, seed=1, settings=None, **sources):
         self.indicated = self.cell(indicated)
-        settings = Range(**{"draws": 50_000, "development_multiple": 1, **(settings or {})})
+        settings = Range(**{"trials": 50_000, "development_multiple": 1, **(settings or {})})
         self.result = range_on_indication(
             self.papers, settings, self.indicated, Sources(**sources), seed=seed
         )
@@ -235,8 +235,8 @@ def test_the_seed_decides_the_draws():
 
 
 def test_a_setting_beside_enabled_false_is_refused():
-    with pytest.raises(ValueError, match="coverage does nothing"):
-        Range(enabled=False, coverage=0.8)
+    with pytest.raises(ValueError, match="confidence does nothing"):
+        Range(enabled=False, confidence=0.8)
 
 
 def test_draws_that_a_formula_cannot_take_never_narrow_the_range():
