@@ -9,7 +9,8 @@ The file has a truncation of its own. It holds only claims settled for more than
 1993 to March 1999, so a late report is likely to be missing, and accidents before July 1993 have
 report dates bunched just after it. Those accidents are left out. Each forecast is then shown twice:
 as it is, and thinned by the chance of settling in time. That chance comes from a closing lag fitted
-to the whole file, and is the only use made of anything after the cut.
+to the whole file, and is the only use made of anything after the cut. The fits themselves are not
+thinned, so their lags lean short. The AIC of the last two rows is not comparable with the others.
 """
 
 import argparse
@@ -56,6 +57,10 @@ def score(claims: pd.DataFrame, cut: date, settles: np.ndarray) -> None:
     # With no claim pending, censoring is the plain likelihood.
     untruncated = DatedLags(*dates, spans=_BY_MONTH, censored=True)
     fits["lognormal, not truncated"] = fit_lag(untruncated, LagFamily.LOGNORMAL)
+    since = date(cut.year - 1, 1, 1)
+    recent = known[known["ReportDate"] >= pd.Timestamp(since)]
+    window = DatedLags(recent["AccDate"], recent["ReportDate"], cut, spans=_BY_MONTH, since=since)
+    fits["weibull, latest two years"] = fit_lag(window, LagFamily.WEIBULL)
     for name, fit in fits.items():
         whole = forecast(fit.lag, known, cut, np.ones(len(_MONTHS)))
         thinned = forecast(fit.lag, known, cut, settles)

@@ -1,7 +1,7 @@
 """Time the claim simulation, or score its percentiles on synthetic books.
 
     python benchmarks/simulation.py [--repeats 3]
-    python benchmarks/simulation.py --books 100
+    python benchmarks/simulation.py --books 200
 
 Timing: the whole of `calc simulate` after its imports, on a synthetic loss run of about 600 claims
 a trial (open, unreported and next year's), with fits, trend, discounting, a retention and both
@@ -26,6 +26,7 @@ from typing import NamedTuple
 
 _YEARS, _VALUATION = range(2016, 2026), date(2025, 12, 31)
 _EXPOSURE_FOR_600_CLAIMS = 1100
+_BOOKS_COMPARED = 10  # the same claims are drawn under each treatment, so few are needed
 _TERMS = {"retention": 100_000, "claim_limit": 900_000, "aggregate_limit": 5e6, "defense": "inside"}
 
 
@@ -102,32 +103,36 @@ def timings(repeats: int) -> bool:
     return all(targets.values())
 
 
+def reserves(seed: int, paid_to_date: str):
+    """A book's simulated reserves within a limit of 1,000,000, and what it went on to pay."""
+    from flows.calc.simulate import simulate
+
+    claims, run, exposures = book(seed, _EXPOSURE_FOR_600_CLAIMS)
+    cost = (claims["indemnity"].clip(upper=1e6) + claims["defense"]).sum()
+    section = {"trials": 400, "trend": 0.04, "paid_to_date": paid_to_date}
+    section["terms"] = {_YEARS[0]: {"claim_limit": 1e6}}
+    # With one seed for all, the trials' noise would lean every book the same way.
+    result = simulate(run, exposures=exposures, assumptions={"simulation": section, "seed": seed})
+    paid = run["paid_indemnity"].sum() + run["paid_defense"].sum()
+    return result.amounts["reserve_insured"], cost - paid
+
+
 def run_off(books: int) -> None:
     import numpy as np
 
-    from flows.calc.simulate import simulate
-
-    scores: dict[str, list[tuple[float, float, float]]] = {}
-    for seed in range(books):
-        claims, run, exposures = book(seed, _EXPOSURE_FOR_600_CLAIMS)
-        cost = (claims["indemnity"].clip(upper=1e6) + claims["defense"]).sum()
-        actual = cost - run["paid_indemnity"].sum() - run["paid_defense"].sum()
-        for paid_to_date in ("censor", "truncate", "ignore"):
-            section = {"trials": 400, "trend": 0.04, "paid_to_date": paid_to_date}
-            section["terms"] = {_YEARS[0]: {"claim_limit": 1e6}}
-            result = simulate(run, exposures=exposures, assumptions={"simulation": section})
-            reserves = result.amounts["reserve_insured"]
-            score = reserves.mean(), actual, (reserves < actual).mean()
-            scores.setdefault(paid_to_date, []).append(score)
-    print(f"The reserve within a limit of 1,000,000, on {books} synthetic books")
-    for paid_to_date, each in scores.items():
-        mean, actual, rank = np.array(each).T
-        error = (mean - actual) / actual.mean()
-        print(
-            f"  {paid_to_date:<9} mean against actual {error.mean():+.1%} (standard error "
-            f"{error.std(ddof=1) / books**0.5:.1%}); actual within 5% to 95% in "
-            f"{np.mean((rank >= 0.05) & (rank <= 0.95)):.0%}, above in {np.mean(rank > 0.95):.0%}"
-        )
+    results = (reserves(seed, "offset") for seed in range(books))
+    mean, actual, rank = np.array([(r.mean(), a, (r < a).mean()) for r, a in results]).T
+    error = (mean - actual) / actual.mean()
+    print(
+        f"On {books} synthetic books, the mean reserve against actual is {error.mean():+.1%} "
+        f"(standard error {error.std(ddof=1) / books**0.5:.1%}; one book's {error.std(ddof=1):.0%})"
+        f". Actual is below 5% in {np.mean(rank < 0.05):.0%}, above 95% in "
+        f"{np.mean(rank > 0.95):.0%}."
+    )
+    few = min(books, _BOOKS_COMPARED)
+    for paid_to_date in ("ignore", "censor", "truncate"):
+        other = np.mean([reserves(seed, paid_to_date)[0].mean() for seed in range(few)])
+        print(f"  {paid_to_date:<9}{other / mean[:few].mean() - 1:+.1%} on offset, in {few} books")
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ LogAmount = Annotated[float, Field(ge=-25, le=25, strict=True)]
 Sigma = Annotated[float, Field(gt=0, le=5, strict=True)]
 Uncertainty = Annotated[float, Field(ge=0, le=1, strict=True)]
 DatePrecision: TypeAlias = Literal["exact", "day", "month"]
-PaidToDate: TypeAlias = Literal["censor", "truncate", "ignore"]
+PaidToDate: TypeAlias = Literal["offset", "censor", "truncate", "ignore"]
 TrendDate: TypeAlias = Literal["accident", "report", "closing"]
 
 
@@ -204,8 +204,9 @@ class Simulation(Section):
     """The day from which the loss run holds every claim, if it lacks those reported earlier."""
     closing_years: Count | None = None
     """How many of the latest closing years give the outcomes; all closed claims by default."""
-    paid_to_date: PaidToDate = "censor"
-    """An open claim's cost is raised to its paid (censor), drawn above it (truncate), or ignore."""
+    paid_to_date: PaidToDate = "offset"
+    """An open claim's cost is raised to what it has paid (censor), drawn above that (truncate) or
+    left as drawn (ignore). offset censors, and takes the defense so added from the other claims."""
     report_lag: LagModel = LagModel()
     closing_lag: ClosingLagModel = ClosingLagModel()
     frequency: Frequency = Frequency()

@@ -10,12 +10,12 @@ import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.errors import DataError, SpecError
-from schemas.findings import Dimension
 from schemas.report import Block
 from schemas.spec.simulation import Simulation
-from schemas.wording import counted, spans
+from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Unit, Worksheet, mean, total
 from tasks.edits.doubts import Doubt
+from tasks.simulation.count_edits import odd_frequencies, without_exposure
 from tasks.simulation.groups import Expected, Group
 from tasks.simulation.lag_study import LagStudy
 from tasks.simulation.lags import Array, Lag, end_of, middays, start_of
@@ -91,7 +91,7 @@ def count_claims(
             f"{run.valuation} have not happened. That is more than a reserve at the valuation.",
         )
     sheet = _experience(papers, calendar, run, exposure, lag)
-    a_priori, mature, doubts = _a_priori(papers, section.frequency.years, sheet)
+    a_priori, mature = _a_priori(papers, section.frequency.years, sheet)
     unreported = _unreported(sheet, calendar, lag, a_priori)
     coming, next_year = _next_year(papers, calendar, exposure, a_priori)
     groups = [
@@ -101,7 +101,8 @@ def count_claims(
     if section.frequency.uncertainty is None:
         errors = _uncertainty(sheet, calendar, lag, mature)
         groups = [replace(g, uncertainty=e) for g, e in zip(groups, errors, strict=True)]
-    doubts += _without_exposure(run, {year for year in years if exposure[year].value > 0})
+    exposed = {year for year in years if exposure[year].value > 0}
+    doubts = [*without_exposure(run, exposed), *odd_frequencies(sheet, mature)]
     return ClaimCounts(groups, doubts, [sheet, a_priori.line.sheet, coming])
 
 
@@ -180,7 +181,7 @@ def _experience(
 
 def _a_priori(
     papers: Workpapers, chosen: tuple[int, int] | None, experience: Worksheet
-) -> tuple[Cell, list[int], list[Doubt]]:
+) -> tuple[Cell, list[int]]:
     frequency, seen = experience.lines["frequency"], experience.lines["share_reported"]
     years = [int(cell.key) for cell in frequency if seen[cell.key].value >= _MATURE]
     if chosen:
@@ -198,19 +199,7 @@ def _a_priori(
             "indicated", label, Unit.FACTOR, average, decimals=frequency.decimals
         )
     line = sheet.line("a_priori", "Selected", Unit.FACTOR, decimals=frequency.decimals)
-    doubts = []
-    if empty := [year for year in years if not frequency[year].value]:
-        doubts.append(
-            Doubt(
-                edit="exposure_without_claims",
-                dimension=Dimension.COMPLETENESS,
-                dataset=LIABILITY_EXPOSURES,
-                row_ids=[],
-                message=f"Accident year {spans(empty)} has exposure and no claims, which lowers "
-                "the mean frequency. If the loss run begins later, set reported_since.",
-            )
-        )
-    return papers.choose(sheet.name, line, "", indicated), years, doubts
+    return papers.choose(sheet.name, line, "", indicated), years
 
 
 def _unreported(
@@ -274,21 +263,3 @@ def _uncertainty(
     for below, above in lag.fit.neighbors() if lag.fit else ():
         variance += ((log_counts(above) - log_counts(below)) / 2) ** 2
     return [min(math.sqrt(each), 1.0) for each in variance]
-
-
-def _without_exposure(run: LossRun, years: set[int]) -> list[Doubt]:
-    strays = run.claims[~run.claims["accident_date"].dt.year.isin(years)]
-    if strays.empty:
-        return []
-    return [
-        Doubt(
-            edit="claim_without_exposure",
-            dimension=Dimension.COMPLETENESS,
-            dataset=LIABILITY_CLAIMS,
-            row_ids=strays["row_id"].tolist(),
-            column="accident_date",
-            message=f"Accident year {spans(strays['accident_date'].dt.year)} has "
-            f"{counted(len(strays), 'claim')} and no exposure. No unreported claims are provided "
-            "for it.",
-        )
-    ]

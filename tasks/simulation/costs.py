@@ -19,6 +19,10 @@ class CostTrend:
     level_at: float
     """The moment at whose cost level the severities are stated."""
 
+    @property
+    def depends_on_lags(self) -> bool:
+        return self.by != "accident" and bool(self.annual)
+
     def factors(self, moments: Array) -> Array:
         return np.exp((moments - self.level_at) * (math.log1p(self.annual) / DAYS_A_YEAR))
 
@@ -35,6 +39,13 @@ class Costs:
     trend: CostTrend
     uncertainty: float = 0.0
     """The coefficient of variation of a factor on every cost of a trial (Heckman and Meyers)."""
+
+    @property
+    def mean_defense(self) -> float:
+        """Of a claim, over all outcomes."""
+        with_indemnity = self.defense.mean(self.indemnity) if self.defense else 0.0
+        alone = self.expense_only.moment(1) if self.expense_only else 0.0
+        return self.indemnity_share * with_indemnity + self.expense_only_share * alone
 
     def draw(
         self,

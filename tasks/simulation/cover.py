@@ -29,6 +29,10 @@ class Cover:
     def position(self, report_years: Integers) -> Integers:
         return np.clip(report_years - self.years[0], 0, len(self.years) - 1)
 
+    def top(self, position: Integers) -> Array:
+        """The size of a claim, from the ground up, at which its cover ends."""
+        return self._retention[position] + self._limit[position]
+
     def defense_inside(self, position: Integers, defense: Array) -> Array:
         return defense * self._inside[position]
 

@@ -29,7 +29,7 @@ def end_of(day: date) -> float:
 
 def starts_of(dates: "pd.Series[pd.Timestamp]") -> Array:
     """The moment at which each day begins; NaN where it is blank."""
-    return ((dates - pd.Timestamp(_EPOCH)) / pd.Timedelta(days=1)).to_numpy(float)
+    return np.asarray((dates - pd.Timestamp(_EPOCH)) / pd.Timedelta(days=1), dtype=np.float64)
 
 
 def middays(first: date, last: date) -> Array:

@@ -75,8 +75,7 @@ def loss_run(rows: pd.DataFrame, valuation: date) -> LossRun:
     given = given.assign(is_closed=is_closed.astype(bool))
     if not has_incidents:
         given["assertion_date"] = given["report_date"]
-    doubts = [*_errors(given), *_questions(given)]
-    return LossRun(valuation, _treated(given), has_incidents, tuple(d for d in doubts if d.row_ids))
+    return LossRun(valuation, _treated(given), has_incidents, (*_errors(given), *_questions(given)))
 
 
 def _treated(given: pd.DataFrame) -> pd.DataFrame:
@@ -102,9 +101,11 @@ def _doubt(
     fault: str,
     dimension: Dimension = Dimension.VALIDITY,
     severity: Severity = Severity.QUESTION,
-) -> Doubt:
+) -> Iterator[Doubt]:
+    if not flags.any():
+        return
     flagged = rows[flags]
-    return Doubt(
+    yield Doubt(
         edit=edit,
         dimension=dimension,
         dataset=LIABILITY_CLAIMS,
@@ -122,18 +123,18 @@ def _errors(rows: pd.DataFrame) -> Iterator[Doubt]:
         if column == "assertion_date":  # the report date's own fault is not told twice
             flags &= rows[column] != rows["report_date"]
         fault = f"the {column} is {relation} the {other}. Correct one of them.".replace("_", " ")
-        yield _doubt(rows, flags, "impossible_date", column, fault, severity=Severity.ERROR)
+        yield from _doubt(rows, flags, "impossible_date", column, fault, severity=Severity.ERROR)
     repeated = rows["claim_number"].notna() & rows["claim_number"].duplicated(keep=False)
     fault = "the claim number is repeated. Repeats are never added up: keep one row a claim."
-    yield _doubt(rows, repeated, "duplicate", "claim_number", fault, severity=Severity.ERROR)
+    yield from _doubt(rows, repeated, "duplicate", "claim_number", fault, severity=Severity.ERROR)
 
 
 def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
     closed, asserted = rows["is_closed"], rows["assertion_date"]
     for column in AMOUNTS:
         fault = f"{column.replace('_', ' ')} is below zero. It is counted as zero."
-        yield _doubt(rows, rows[column] < 0, f"negative_{column}", column, fault)
-    yield _doubt(
+        yield from _doubt(rows, rows[column] < 0, f"negative_{column}", column, fault)
+    yield from _doubt(
         rows,
         closed & asserted.notna() & rows["closed_date"].isna(),
         "no_closed_date",
@@ -141,28 +142,28 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "a closed claim has no closed date. It counts as closed, but not in the closing lag.",
         Dimension.COMPLETENESS,
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         (rows["closed_date"] < asserted) & (rows["closed_date"] >= rows["report_date"]) & closed,
         "closed_before_assertion",
         "closed_date",
         "a claim closed before it was asserted. It counts as closed, but not in the closing lag.",
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         rows["status"].isin(["open"]) & rows["closed_date"].notna(),
         "open_with_closed_date",
         "status",
         "an open claim has a closed date. It counts as open.",
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         closed & (rows[["case_indemnity", "case_defense"]].max(axis=1) > 0),
         "closed_with_reserve",
         "status",
         "a closed claim has a case reserve. It counts as closed at what has been paid.",
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         (asserted < rows["report_date"]) & (asserted >= rows["accident_date"]),
         "asserted_before_report",
@@ -170,7 +171,7 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "a claim was asserted before it was reported. It counts as asserted when reported.",
         Dimension.REASONABLENESS,
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         _paid_unasserted(rows),
         "paid_without_assertion",
@@ -178,7 +179,7 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "indemnity is paid with no assertion date. The claim counts as asserted when reported.",
         Dimension.COMPLETENESS,
     )
-    yield _doubt(
+    yield from _doubt(
         rows,
         rows["paid_indemnity"] > rows["claim_limit"],
         "paid_above_limit",

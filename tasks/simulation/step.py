@@ -8,13 +8,14 @@ import pandas as pd
 from schemas.errors import SpecError
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.simulation import Frequency, Simulation
-from schemas.wording import counted, dollars, listed
+from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Worksheet
 from tasks.contribution import Contribution
 from tasks.edits.doubts import Doubt
 from tasks.simulation import results, workings
+from tasks.simulation.caveats import caveats
 from tasks.simulation.claim_counts import ClaimCounts, count_claims
-from tasks.simulation.cohorts import HORIZON_YEARS, Cohort, NewClaims, OpenClaims
+from tasks.simulation.cohorts import Cohort, NewClaims, OpenClaims
 from tasks.simulation.cost_study import CostStudy, study_costs
 from tasks.simulation.cover import Cover
 from tasks.simulation.groups import Group
@@ -32,12 +33,6 @@ _METHOD = (
     "defense cost at random, and is then put through the terms of its report year, after "
     "Sahasrabuddhe (2007). The trials show how far the total may vary."
 )
-_FEWEST_BEYOND = 10
-_PAID_TO_DATE = {
-    "censor": "is raised to what has been paid, where it falls short. That leans high",
-    "truncate": "is drawn from above what has been paid. That leans high",
-    "ignore": "takes no account of what has been paid, and can fall short of it",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,13 +107,15 @@ def simulate_claims(
         *([results.by_report_year(trials, labels, cover, run.valuation.year)] if cover else []),
         workings.against_case_reserves(papers, run, cover, figures[OPEN][measure].mean),
     ]
-    if checked := {labels[n]: c for n, c in new.items() if c.expected and _has_formula(study)}:
+    checked = {labels[name]: cohort for name, cohort in new.items() if cohort.expected}
+    if checked and not study.costs.trend.depends_on_lags:
         gross = {labels[name]: figures[name]["gross"] for name in new}
         blocks.append(workings.against_formula(papers, study, claims, checked, gross))
     support = [*(() if report_lag else lag.blocks), *counts.blocks, *closing.blocks]
     exhibits = [Exhibit("Claim simulation", blocks), Exhibit("Claim lags and counts", support)]
     exhibits += [] if costs else [Exhibit("Claim outcomes and costs", study.blocks)]
-    _disclose(papers, section, run, study, own_counts=groups is None)
+    for note in caveats(section, run, study.costs, cover, own_counts=groups is None):
+        papers.disclose(_TOPIC, note)
     summary = {g: {m: each.as_json() for m, each in by.items()} for g, by in figures.items()}
     return Simulated(
         contribution=Contribution(
@@ -151,10 +148,6 @@ def _counts(
             "counts its own claims. Remove them."
         )
     return ClaimCounts(groups, [], [])
-
-
-def _has_formula(study: CostStudy) -> bool:
-    return study.costs.trend.by == "accident" or not study.costs.trend.annual
 
 
 def _with_reserve(
@@ -216,38 +209,3 @@ def _sentence(section: Simulation, reserve: Figures) -> str:
     highest = section.percentiles[-1]
     amount = dollars(reserve.percentiles[highest].value)
     return f"{text}, and is within {amount} in {100 * highest:g}% of {section.trials:,} trials."
-
-
-def _disclose(
-    papers: Workpapers, section: Simulation, run: LossRun, study: CostStudy, *, own_counts: bool
-) -> None:
-    notes = [
-        "A simulated claim's outcome and size do not depend on its lags or its case reserve. If "
-        "large claims close late, severities fitted to closed claims are too low."
-    ]
-    if run.open.empty:
-        notes.append(
-            "The loss run has no open claims. If it lists closed claims alone, the lags, the "
-            "counts and the reserve are all too low."
-        )
-    if run.open[["paid_indemnity", "paid_defense"]].to_numpy().any():
-        notes.append(f"An open claim's simulated cost {_PAID_TO_DATE[section.paid_to_date]}.")
-    if own_counts and (incidents := int((~run.incidents["is_closed"]).sum())):
-        notes.append(
-            f"The open claims leave out {counted(incidents, 'incident')} not yet asserted. "
-            "Those that will be asserted are among the unreported claims, in the report "
-            "year of their assertion; the cost of the rest is left out."
-        )
-    if not section.terms and run.claims["claim_limit"].notna().any():
-        notes.append("No simulation.terms are given, so no limit applies to a simulated claim.")
-    if section.terms and (run.open["report_date"].dt.year < min(section.terms)).any():
-        notes.append(f"Open claims reported before {min(section.terms)} have no cover.")
-    if not _has_formula(study):
-        notes.append(f"Trend stops {HORIZON_YEARS} years after the valuation.")
-    if thin := [p for p in section.percentiles if min(p, 1 - p) * section.trials < _FEWEST_BEYOND]:
-        notes.append(
-            f"Fewer than {_FEWEST_BEYOND} trials lie beyond "
-            f"{listed(f'{100 * p:g}%' for p in thin)}. Raise simulation.trials to rely on that."
-        )
-    for note in notes:
-        papers.disclose(_TOPIC, note)

@@ -40,7 +40,7 @@ class Model:
     closing_lag: Lag
     costs: Costs
     interest: float = 0.0
-    paid_to_date: PaidToDate = "censor"
+    paid_to_date: PaidToDate = "offset"
     cover: Cover | None = None
 
 
@@ -147,15 +147,29 @@ def _settle(
         above = paid.indemnity / level, paid.defense / level
     indemnity, defense = (each * level for each in model.costs.draw(len(trial), stream, above))
     if paid and model.paid_to_date != "ignore":
-        indemnity, defense = (
-            np.maximum(indemnity, paid.indemnity),
-            np.maximum(defense, paid.defense),
-        )
+        # Indemnity is never offset: one large settlement says nothing of the other claims.
+        indemnity = np.maximum(indemnity, paid.indemnity)
+        if model.paid_to_date == "offset":
+            defense = _offset(defense, paid.defense, trial)
+        else:
+            defense = np.maximum(defense, paid.defense)
     # Indemnity is paid at closing, and defense halfway through the time left until then.
     force = -math.log1p(model.interest) / DAYS_A_YEAR
     halfway = (np.maximum(claims.report, now) + closing) / 2
     discounts = np.exp(force * (closing - now)), np.exp(force * (halfway - now))
     return _Settled(claims, trial, indemnity, defense, *discounts)
+
+
+def _offset(drawn: Array, paid: Array, trial: Integers) -> Array:
+    """Ultimate amounts that are at least those paid, and keep each trial's total if they can.
+
+    A draw is of a claim's whole cost, so the total is right on average as it stands, and raising
+    the draws that fall short overstates it. What is added comes out of the other unpaid amounts.
+    """
+    unpaid = np.maximum(drawn - paid, 0)
+    net, raised = np.bincount(trial, drawn - paid), np.bincount(trial, unpaid)
+    kept = np.divide(net, raised, out=np.zeros(len(net)), where=net > 0)
+    return np.asarray(paid + unpaid * kept[trial])
 
 
 def _add_gross(settled: _Settled, totals: Totals, chunk: slice) -> None:

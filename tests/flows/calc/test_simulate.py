@@ -131,6 +131,21 @@ def test_a_run_with_no_open_claims():
     assert "closed claims alone" in " ".join(result.notes)
 
 
+def test_data_at_odds_with_the_model_is_pointed_out():
+    is_open = RUN["status"] == "open"
+    run = RUN.assign(
+        paid_defense=RUN["paid_defense"].mask(is_open, 50_000), case_defense=is_open * 1
+    )
+    slipped = exposures(SMALL).replace({"exposure": {530: 5.3}})
+    terms = {"simulation.terms.2016": {"retention": 1, "claim_limit": 1e6}}
+    notes = " ".join(quick(run, terms, exposures=slipped).notes)
+    incidents = (is_open & RUN["assertion_date"].isna()).sum()
+    assert "of defense, where as many average claims" in notes
+    assert "The claims of accident year 2018 are far" in notes
+    assert f"{incidents} incidents not yet asserted, with case reserves of ${incidents}." in notes
+    assert f"simulation.terms on {is_open.sum() - incidents} open claims" in notes
+
+
 def test_a_lag_family_that_fits_badly_is_pointed_out():
     notes = quick(settings={"simulation.report_lag": {"family": "rayleigh"}}).notes
     assert "the weibull family fits better than the rayleigh" in " ".join(notes)

@@ -128,6 +128,23 @@ def test_paid_to_date(treatment, unpaid):
     assert_mean(result.gross, 10 * unpaid)
 
 
+def test_by_default_paid_defense_keeps_the_mean_and_no_claim_is_refunded():
+    """Raising each draw to its payments would leave 20 (100 + 100 / e), or 37% too much."""
+    paying = OPEN | {"paid_defense": 100, "accident_date": "2024-01-01"}
+    claims = [paying] * 20 + [OPEN] * 20
+    costs = {"indemnity_share": 0, "expense_only_share": 1, "expense_only": only(Exponential(100))}
+    covered = model(only(Point(1)), terms={2024: Terms()}, claims=claims, costs=costs)
+    result = totals(covered, known(*claims), 1000)
+    assert_mean(result.gross, 40 * 100 - 20 * 100)
+    assert result.insured_by_year[1] > 0.2 * result.gross.mean()
+    assert not totals(covered, known(OPEN | {"paid_defense": 1e6}, OPEN), 3).gross.any()
+
+
+def test_by_default_a_settlement_leaves_the_other_claims_alone():
+    claims = known(OPEN | {"paid_indemnity": 1000}, OPEN)
+    assert totals(model(only(Point(40))), claims, 3).gross == pytest.approx(40)
+
+
 def test_truncation_reweights_the_mixture_and_rules_out_outcomes():
     mixture = Mixture((0.5, 0.5), (Uniform(0, 100), Uniform(0, 200)))
     truncated = model(mixture, costs={"indemnity_share": 0.1}, paid_to_date="truncate")
