@@ -15,7 +15,7 @@ from schemas.wording import counted, listed, spans
 from schemas.worksheet import Input
 from tasks.context import Context, column_inputs
 from tasks.edits.doubts import Doubt, review_doubts
-from tasks.simulation.loss_run import LossRun, loss_run
+from tasks.simulation.loss_run import Flags, LossRun, loss_run
 
 ClaimsMadeContext: TypeAlias = Context[ClaimsMadeSpec]
 TOPIC = "Experience"
@@ -93,6 +93,11 @@ def exposure_by_year(rows: pd.DataFrame, year: int, where: str) -> dict[int, Inp
             "write 0 for a year with none."
         )
     return exposure
+
+
+def among(claims: pd.DataFrame, run: LossRun) -> Flags:
+    """Which claims are in that run. As objects, since a lookup among Arrow strings is slow."""
+    return claims["claim_number"].astype(object).isin(run.rows["claim_number"].to_numpy(object))
 
 
 def counted_rows(rows: pd.DataFrame) -> Input:

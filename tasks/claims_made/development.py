@@ -4,6 +4,7 @@ A year of assertion gains no new claims. So these factors leave out the claims t
 but not asserted, which are counted apart and must not be counted twice.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
 from schemas.spec.claims_made import AssertedDevelopment, GivenDevelopment
 from schemas.worksheet import Cell, Input, Unit, Worksheet
-from tasks.claims_made.book import Book
+from tasks.claims_made.book import Book, among
 from tasks.development.averages import Link
 from tasks.development.chain_ladder import NoRatioError, Pattern, Triangle, interval
 from tasks.workpapers import Workpapers
@@ -33,11 +34,17 @@ class Limits:
     def label(self) -> str:
         return f"{self.name} limits"
 
-    def reported(self, rows: pd.DataFrame) -> Input:
+    def reported(self, rows: pd.DataFrame, year: str) -> dict[int, Input]:
+        """The rows' reported losses, by the years in that column. A year with none has 0."""
         indemnity = (rows["paid_indemnity"] + rows["case_indemnity"]).clip(upper=self.cap)
-        amount = indemnity.sum() + rows["paid_defense"].sum() + rows["case_defense"].sum()
+        amounts = (indemnity + rows["paid_defense"] + rows["case_defense"]).to_numpy()
+        years, row_ids = rows[year].to_numpy(int), rows["row_id"].to_numpy()
         text = f"{LIABILITY_CLAIMS.title}, at {self.label}"
-        return Input.data(amount, text, rows["row_id"].tolist())
+        found = {
+            each: Input.data(amounts[years == each].sum(), text, row_ids[years == each].tolist())
+            for each in sorted(set(years.tolist()))
+        }
+        return defaultdict(lambda: Input.data(0, text, []), found)
 
 
 def paid(rows: pd.DataFrame) -> Input:
@@ -91,14 +98,12 @@ def _links(book: Book, limits: Limits, last_age_months: int) -> Iterator[Link]:
     for year, run in book.runs.items():
         if (following := book.runs.get(year + 1)) is None:
             continue
-        before = run.claims[run.claims["claim_number"].isin(following.rows["claim_number"])]
-        for origin in sorted(set(before["assertion_year"])):
+        kept = run.claims[among(run.claims, following)]
+        later = limits.reported(following.claims, "assertion_year")
+        for origin, earlier in limits.reported(kept, "assertion_year").items():
             if (age := 12 * (year - origin + 1)) < last_age_months:
-                earlier, later = (
-                    limits.reported(claims[claims["assertion_year"] == origin])
-                    for claims in (before, following.claims)
-                )
-                yield Link(str(origin), interval(age, age + 12), earlier, later, origin=str(origin))
+                name, ages = str(origin), interval(age, age + 12)
+                yield Link(name, ages, earlier, later[origin], origin=name)
 
 
 def _given(papers: Workpapers, given: GivenDevelopment, name: str, title: str) -> Development:

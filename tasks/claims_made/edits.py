@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-from scipy import special
 
 from schemas.datasets import Dataset
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
@@ -11,13 +10,13 @@ from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
 from schemas.worksheet import RowId
-from tasks.claims_made.book import Book
-from tasks.claims_made.development import Limits
+from tasks.claims_made.book import Book, among
 from tasks.claims_made.relativities import FACTOR_COLUMNS
 from tasks.claims_made.workings import Counts, Pricing
 from tasks.edits.doubts import Doubt
+from tasks.simulation.count_edits import is_unlikely
+from tasks.simulation.loss_run import AMOUNTS
 
-_UNLIKELY = 0.0005  # a Poisson tail: about one filing in a hundred, over ten years
 _EXPOSURE_GAP = 0.2
 
 
@@ -56,7 +55,7 @@ def _on_claims(edit: str, rows: pd.DataFrame, message: str, column: str) -> Iter
             row_ids=rows["row_id"].tolist(),
             message=f"In {counted(len(rows), 'row')}, {message}",
             column=column,
-            dollars=Limits("total").reported(rows).value,
+            dollars=float(rows[AMOUNTS].to_numpy().sum()),
         )
 
 
@@ -77,7 +76,7 @@ def _changed_between_runs(book: Book) -> Iterator[Doubt]:
         if (following := book.runs.get(year + 1)) is None:
             continue
         claims, later = run.claims, following.rows.set_index("claim_number")["assertion_year"]
-        is_there = claims["claim_number"].isin(later.index)
+        is_there = among(claims, following)
         yield from _on_claims(
             "claim_dropped",
             claims[~is_there],
@@ -104,8 +103,7 @@ def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
         share = counts.pattern.asserted_by(book.year - year + 1).value
         expected = counts.occurrences.claims[year].value * share
         actual = int((claims["accident_year"] == year).sum())
-        at_least = special.pdtrc(actual - 1, expected) if actual else 1
-        if min(special.pdtr(actual, expected), at_least) < _UNLIKELY:
+        if is_unlikely(actual, expected):
             odd[year] = f"{actual:,} against {expected:,.0f} in {year}"
     if odd:
         yield _doubt(

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from schemas.errors import DataError
-from schemas.wording import spans
+from schemas.wording import dollars, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
 from tasks.claims_made.assignment import Assignment
 from tasks.claims_made.book import Book, ClaimsMadeContext, counted_rows
-from tasks.claims_made.development import Development, Limits, develop, paid
+from tasks.claims_made.development import TOPIC, Development, Limits, develop, paid
 from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
 from tasks.claims_made.trend import select_trend
 from tasks.trend.exponential import trend_factor
@@ -64,13 +64,13 @@ def hybrid_losses(
     sheet = by_year(papers, f"losses.{limits.name}", title, [*years, TOTAL])
     sheet.notes.append("Losses are indemnity and defense costs.")
 
-    def dollars(name: str, label: str, contents: dict[int, Formula]) -> Line:
+    def amounts(name: str, label: str, contents: dict[int, Formula]) -> Line:
         return with_total(sheet.line(name, label, Unit.DOLLARS, contents))
 
     counts = {year: counted_rows(claims[claims["hybrid_year"] == year]) for year in years}
     asserted = with_total(sheet.line("claims", "Asserted claims", Unit.COUNT, counts))
-    reported = dollars("reported", "Reported losses", {y: grid.lines["reported"][y] for y in years})
-    developed = dollars("developed", "Developed", {y: grid.lines["developed"][y] for y in years})
+    reported = amounts("reported", "Reported losses", {y: grid.lines["reported"][y] for y in years})
+    developed = amounts("developed", "Developed", {y: grid.lines["developed"][y] for y in years})
     averages = {y: developed[y] / asserted[y] for y in book.years if asserted[y].value}
     severity = sheet.line("severity", "Severity", Unit.DOLLARS, averages)
     cost, cost_sheets = _claim_cost(context, book, limits, asserted, developed, severity)
@@ -78,9 +78,9 @@ def hybrid_losses(
     pending = {year: assignment.rbna[year] for year in years if year in assignment.rbna}
     label = "Claims reported but not asserted"
     count = with_total(sheet.line("pending", label, Unit.COUNT, pending, decimals=CLAIM_DECIMALS))
-    rbna = dollars("rbna", "Their cost", {y: count[y] * cost.in_year(y) for y in pending})
+    rbna = amounts("rbna", "Their cost", {y: count[y] * cost.in_year(y) for y in pending})
     whole = {y: developed[y] + rbna[y] if y in rbna else developed[y] for y in years}
-    ultimate = dollars("ultimate", "Ultimate losses", whole)
+    ultimate = amounts("ultimate", "Ultimate losses", whole)
     incidents = _incident_load(papers, limits, rows[~is_asserted], ultimate, book.experience)
     sheets = [sheet, *cost_sheets, incidents.line.sheet, grid]
     return HybridLosses(
@@ -104,9 +104,8 @@ def _by_assertion_year(
         line = sheet.line(f"in_{asserted}", f"Asserted in {asserted}", Unit.DOLLARS)
         factor = development.to_ultimate(12 * (years[-1] - asserted + 1))
         own = claims[claims["assertion_year"] == asserted]
-        for year in sorted(set(own["hybrid_year"])):
-            amount = line.put(year, limits.reported(own[own["hybrid_year"] == year]))
-            parts[year].append((amount, factor))
+        for year, amount in limits.reported(own, "hybrid_year").items():
+            parts[year].append((line.put(year, amount), factor))
     reported = {year: total(amount for amount, _ in each) for year, each in parts.items()}
     sheet.line("reported", "Reported losses", Unit.DOLLARS, reported)
     developed = {year: total(a * factor for a, factor in each) for year, each in parts.items()}
@@ -148,7 +147,13 @@ def _claim_cost(
 def _incident_load(
     papers: Workpapers, limits: Limits, incidents: pd.DataFrame, ultimate: Line, years: range
 ) -> Cell:
-    """Any reserve on an incident is left out: its claim, if it has one, is among the RBNA."""
+    reserved = incidents["case_indemnity"].sum() + incidents["case_defense"].sum()
+    if reserved and not limits.cap:
+        papers.disclose(
+            TOPIC,
+            f"Case reserves of {dollars(reserved)} on unasserted incidents are left out. The cost "
+            "of the claims reported but not asserted takes their place.",
+        )
     name = f"incidents.{limits.name}"
     sheet = papers.sheet(name, f"Expense on unasserted incidents, to losses at {limits.label}")
     spent: Input = paid(incidents[incidents["hybrid_year"] >= years[0]])

@@ -157,6 +157,7 @@ def test_an_incidents_expense_is_a_load_and_its_reserve_is_not_counted_twice(fil
     assert figures["rates.base_rate"] == close(1.02 * BASE_RATE)
     assert figures["answers.funding"] == close(1.02 * usual["answers.funding"])
     assert figures["reserve.case[Total]"] == close(usual["reserve.case[Total]"])
+    assert "Case reserves of $900,000 on unasserted incidents are left out" in figures.disclosed
 
 
 @pytest.mark.parametrize(
