@@ -24,7 +24,7 @@ from tasks.onlevel.timeline import time_of
 from tasks.reader import Table, read_table
 from tasks.reader.files import Source, source_name
 from tasks.reader.headers import folded
-from tasks.warranty.book import open_book
+from tasks.warranty.book import Book, open_book
 from tasks.warranty.loss_cost import find_loss_cost
 from tasks.warranty.step import Figures, analyse
 from tasks.workpapers import Workpapers
@@ -75,14 +75,8 @@ def warranty(
         }
     except ValueError as error:
         raise UsageError(f"The variables or selections cannot be used: {error}") from None
-    tables = [_read(contracts, WARRANTY_CONTRACTS, [t.column for t in terms], column_map)]
-    tables += [] if claims is None else [_read(claims, WARRANTY_CLAIMS, [], column_map)]
-    pa.default_memory_pool().release_unused()  # a large book needs the room that reading took
-    valuation = _one_book(tables, valuation)
-    _refuse_repeats(tables[0].frame, contracts)
-    no_claims = pd.DataFrame(columns=list(_NO_CLAIMS)).astype(_NO_CLAIMS)
-    claim_rows = no_claims if claims is None else tables[1].frame
-    book = open_book(tables[0].frame, claim_rows, valuation, terms)
+    book, valuation, of_reading = _open(contracts, claims, valuation, terms, column_map)
+    pa.default_memory_pool().release_unused()  # a large book needs the room that its claims took
     findings = [
         _finding(doubt, claims if doubt.dataset is WARRANTY_CLAIMS else contracts)
         for doubt in book.doubts
@@ -95,7 +89,7 @@ def warranty(
     sold = round(time_of(sale_date or valuation + timedelta(days=1)), 3)
     cost = find_loss_cost(papers, book, analysis, Input.spec(sold, "sale_date"))
     papers.check_all_used()
-    notes = notes_of([*(each for table in tables for each in table.findings), *findings], papers)
+    notes = notes_of([*of_reading, *findings], papers)
     exhibits = [
         Exhibit("Loss cost", [*cost.sheets, analysis.plans], Part.EXHIBIT),
         *analysis.exhibits,
@@ -110,6 +104,29 @@ def warranty(
         report=Report("Extended warranty", subtitle, exhibits, cover=False),
         notes=notes,
     )
+
+
+def _open(
+    contracts: Source,
+    claims: Source | None,
+    valuation: date | None,
+    terms: Sequence[Term],
+    column_map: ColumnMap | None,
+) -> tuple[Book, date, list[Finding]]:
+    """The book, its valuation and the reader's notes."""
+    variables = [term.column for term in terms]
+    tables = [_read(contracts, WARRANTY_CONTRACTS, variables, column_map)]
+    _refuse_repeats(tables[0].frame, contracts)
+    tables += [] if claims is None else [_read(claims, WARRANTY_CLAIMS, [], column_map)]
+    valuation = _one_book(tables, valuation)
+    for table in tables:
+        for name in set(_SCOPE) - set(map(folded, variables)):
+            del table.frame[name]
+    pa.default_memory_pool().release_unused()
+    no_claims = pd.DataFrame(columns=list(_NO_CLAIMS)).astype(_NO_CLAIMS)
+    claim_rows = no_claims if claims is None else tables[1].frame
+    book = open_book(tables[0].frame, claim_rows, valuation, terms)
+    return book, valuation, [each for table in tables for each in table.findings]
 
 
 def _read(

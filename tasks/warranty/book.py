@@ -23,6 +23,7 @@ from tasks.warranty.exposure import Positions
 
 TOTAL = "Total"
 _MOST_ROWS_TRACED = 50_000
+_FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be chance
 
 
 @dataclass(frozen=True)
@@ -93,32 +94,43 @@ def open_book(
             "Check that the two files write contract numbers and dates alike."
         )
     cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
-    doubts += [*claim_doubts, *cancel_doubts, *_claims_start_late(contracts, claims)]
+    doubts += [*claim_doubts, *cancel_doubts, *_missing_claims(contracts, claims)]
     contracts = replace(contracts, cancel_miles=cancel_miles)
     left_out = round(float(claim_rows["amount"].sum() - claims.amount.sum()), 2)
     rating = _rating(contracts.frame, variables)
     return Book(end, contracts, claims, variables, rating, doubts, left_out)
 
 
-def _claims_start_late(contracts: Contracts, claims: Claims) -> list[Doubt]:
-    """A file of recent claims alone would set a part of the losses against all of the miles."""
+def _missing_claims(contracts: Contracts, claims: Claims) -> list[Doubt]:
+    """A file of some years' claims would set a part of the losses against all of the miles.
+
+    A new vehicle has few claims at first, so more time must pass before the first than after the
+    last for it to be doubted.
+    """
     if not len(claims):
         return []
-    first_claim = (contracts.sale[claims.contract] + claims.elapsed).min()
-    sale, end = contracts.sale, contracts.end
-    before = np.clip(first_claim - sale, 0, end).sum() / np.minimum(contracts.elapsed, end).sum()
-    if before < 0.05 or before * len(claims) < 20:
-        return []
+    repairs = contracts.sale[claims.contract] + claims.elapsed
+    to_date = np.minimum(contracts.elapsed, contracts.end)
+
+    def share_before(time: float) -> float:
+        return float(np.clip(time - contracts.sale, 0, to_date).sum() / to_date.sum())
+
+    gaps = {
+        "claims_start_late": (share_before(repairs.min()), 0.05, "before the first"),
+        "claims_end_early": (1 - share_before(repairs.max()), 0.02, "after the last"),
+    }
     return [
         Doubt(
-            edit="claims_start_late",
+            edit=edit,
             dimension=Dimension.COMPLETENESS,
             dataset=WARRANTY_CLAIMS,
             row_ids=(),
-            message=f"{before:.0%} of the contracts' time to date comes before the first claim. It "
+            message=f"{share:.0%} of the contracts' time to the valuation comes {when} claim. It "
             "counts as free of claims, so the cost and its trend are wrong if any are missing.",
             severity=Severity.QUESTION,
         )
+        for edit, (share, least, when) in gaps.items()
+        if share >= least and share * len(claims) >= _FEWEST_MISSED
     ]
 
 

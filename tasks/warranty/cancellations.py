@@ -11,13 +11,12 @@ from tasks.classification.glm.columns import Floats
 from tasks.warranty.book import Book, from_contracts
 from tasks.warranty.contracts import Contracts
 from tasks.warranty.habits import DrivingHabits
+from tasks.warranty.in_force import InForce
 from tasks.warranty.refunds import CancellationRates, mean_refund_share, refund_share
 from tasks.workpapers import Workpapers
 
 _TOPIC = "Cancellations"
 _PERIODS = {"first_year": "First year", "later_years": "Later years"}
-_FEWEST_YEARS = 50
-"""Contract-years in force, below which a rate of cancellation means nothing."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,10 @@ class Cancellations:
 
 
 def find_cancellations(
-    papers: Workpapers, book: Book, driving: DrivingHabits, years_in_force: Sequence[float]
+    papers: Workpapers, book: Book, driving: DrivingHabits, in_force: InForce
 ) -> Cancellations:
-    """`years_in_force` are those of first contract years, and of later ones."""
     contracts = book.contracts
-    at, term = contracts.cancelled_at, contracts.terms.contract.years
-    in_term = at <= term + 1e-9
-    is_first = (at < 1) | (term <= 1)
-    groups = dict(zip(_PERIODS.values(), (in_term & is_first, in_term & ~is_first), strict=True))
+    groups = dict(zip(_PERIODS.values(), in_force.periods, strict=True))
     by_rule = _by_rule(contracts, driving)
     refunds = np.where(np.isnan(contracts.refund), by_rule, contracts.refund)
     if unknown := int((contracts.is_cancelled & np.isnan(contracts.refund)).sum()):
@@ -50,7 +45,8 @@ def find_cancellations(
     papers.disclose(
         _TOPIC,
         "A future cancellation ends the claims, and refunds the smaller of the unused shares of "
-        "time and miles, with no fee. It is as likely for one driver as for another.",
+        "time and miles, with no fee. It is as likely for one driver with miles left as for "
+        "another.",
     )
 
     sheet = papers.sheet("cancellation", _TOPIC, groups, key_label="Contract year")
@@ -58,17 +54,16 @@ def find_cancellations(
     def summed(values: Floats, what: str) -> dict[str, Input]:
         return {
             key: from_contracts(
-                values[where].sum(), f"{what}, by the contract year of the cancellation"
+                values[each.is_cancelled].sum(), f"{what}, by the contract year of the cancellation"
             )
-            for key, where in groups.items()
+            for key, each in groups.items()
         }
 
-    count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(at)), "the number"))
+    count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(contracts)), "the number"))
     text = "Time to date with months and miles left, averaged over drivers"
-    exposure = [Input.method(each, text, cells=driving.cells) for each in years_in_force]
-    label = "Contract-years in force"
-    years = sheet.line("years", label, Unit.COUNT, dict(zip(groups, exposure, strict=True)))
-    ratios = {key: count[key] / years[key] for key in groups if years[key].value >= _FEWEST_YEARS}
+    exposure = {k: Input.method(p.years, text, cells=driving.cells) for k, p in groups.items()}
+    years = sheet.line("years", "Contract-years in force", Unit.COUNT, exposure)
+    ratios = {key: count[key] / years[key] for key, each in groups.items() if each.rate is not None}
     label = "Cancellations for each year in force"
     indicated = sheet.line("indicated", label, Unit.PERCENT, ratios, decimals=4)
     selected = sheet.line("selected", "Selected rate", Unit.PERCENT, decimals=4, key_result=True)
@@ -77,7 +72,7 @@ def find_cancellations(
             f"cancellation.{name}", selected, key, indicated.cells.get(key), within=(0, 1)
         )
         for name, key in _PERIODS.items()
-        if name == "first_year" or term.max() > 1
+        if name == "first_year" or contracts.terms.contract.years.max() > 1
     ]
     sheet.line("refunds", "Refunds", Unit.DOLLARS, summed(refunds, "refunds"))
     sheet.line("by_rule", "Refunds by the rule", Unit.DOLLARS, summed(by_rule, "unused premium"))

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.findings import Dimension
-from schemas.spec.warranty import MOST_MILES
+from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
 from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 from tasks.warranty.contracts import Contracts
@@ -20,6 +20,7 @@ _LEFT_OUT = "It is left out."
 _UNREAD = "The cost counts, and is shared among the warranties as other claims' costs are."
 _LONGER_THAN_ANY_TERM = 32  # years
 _LONG_TRIP = 3000  # miles, which a vehicle can cover in the first days of a contract
+_LAID_UP = 0.25  # years, for which a vehicle may well stand still
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
     rows.doubt("claim_without_contract", "contract", at < 0, fault, _LEFT_OUT)
     elapsed = times(frame["repair_date"]) - contracts.sale[at]
     driven = rows.numbers("odometer") - contracts.start_odometer[at]
-    is_inside = _inside(rows, contracts, at, elapsed, driven)
+    is_far = driven > MOST_MILES * elapsed + _LONG_TRIP
+    # A reading that cannot be true does not show that the contract's miles had run out.
+    is_inside = _inside(rows, contracts, at, elapsed, np.where(is_far, np.nan, driven))
 
     amount = rows.numbers("amount")
     order = _in_order(
@@ -60,7 +63,7 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
     fault = "The claim has the contract, date, reading and amount of another"
     rows.doubt("repeated_claim", "amount", is_repeat & (amount > 0), fault, "Both count.")
 
-    driven = _sound_readings(rows, order, at, elapsed, driven)
+    driven = _sound_readings(rows, order, at, elapsed, driven, is_far & is_inside)
     lag = _lag_days(rows, is_inside)
     row_id = frame["row_id"].to_numpy()[order]
     claims = Claims(at[order], elapsed[order], driven[order], amount[order], lag[order], row_id)
@@ -76,11 +79,11 @@ def _positions(wanted: pd.Series, known: pd.Series) -> Positions:
 
 def _in_order(rows: Positions, when: Floats, driven: Floats, amount: Floats) -> Positions:
     """Few claims share a contract and a day, so only those are sorted by reading and amount."""
-    order = rows[np.argsort(when[rows], kind="stable")]
+    order = rows[np.argsort(when[rows])]
     is_tied = np.diff(when[order], prepend=-1) == 0
     is_tied[:-1] |= is_tied[1:]
     tied = order[is_tied]
-    order[is_tied] = tied[np.lexsort((amount[tied], driven[tied], when[tied]))]
+    order[is_tied] = tied[np.lexsort((tied, amount[tied], driven[tied], when[tied]))]
     return order
 
 
@@ -110,21 +113,24 @@ def _inside(
 
 
 def _sound_readings(
-    rows: Rows, order: Positions, at: Positions, elapsed: Floats, driven: Floats
+    rows: Rows, order: Positions, at: Positions, elapsed: Floats, driven: Floats, is_far: Mask
 ) -> Floats:
     is_inside = np.zeros(len(at), bool)
     is_inside[order] = True
     fault, where = "The claim has no odometer reading", is_inside & np.isnan(driven)
     rows.doubt("no_odometer", "odometer", where, fault, _UNREAD, Dimension.COMPLETENESS)
-    is_far = is_inside & (driven > MOST_MILES * elapsed + _LONG_TRIP)
     fault = f"The reading means over {MOST_MILES:,} miles a year since the sale"
     rows.doubt("odometer_too_fast", "odometer", is_far, fault, _UNREAD, Dimension.REASONABLENESS)
     is_backward = is_inside & (driven < 0)
-    read = order[(driven[order] >= 0) & ~is_far[order]]
+    # A zero, or the reading at the sale copied, would put the claim under the basic warranty.
+    is_still = is_inside & ~is_backward & (driven < FEWEST_MILES * (elapsed - _LAID_UP))
+    fault = f"The reading means under {FEWEST_MILES:,} miles a year since the sale"
+    rows.doubt("odometer_too_slow", "odometer", is_still, fault, _UNREAD, Dimension.REASONABLENESS)
+    read = order[((driven >= 0) & ~is_far & ~is_still)[order]]
     is_backward[read[1:]] = (np.diff(at[read]) == 0) & (np.diff(driven[read]) < 0)
     fault = "The odometer runs backward from the sale or from the claim before"
     rows.doubt("odometer_backward", "odometer", is_backward, fault, _UNREAD)
-    return np.where(is_far | is_backward, np.nan, driven)
+    return np.where(is_far | is_still | is_backward, np.nan, driven)
 
 
 def _lag_days(rows: Rows, is_inside: Mask) -> Floats:

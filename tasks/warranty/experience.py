@@ -11,6 +11,7 @@ from tasks.classification.glm.columns import Floats
 from tasks.warranty.book import Book
 from tasks.warranty.driving import Habits
 from tasks.warranty.exposure import COVERS, Positions, contract_years, cover_at
+from tasks.warranty.in_force import InForce
 
 _ROUNDS = 30
 _A_TRIFLE = 0.01  # dollars, so that a cover without claims divides nothing by zero
@@ -35,7 +36,9 @@ class Experience:
     claims: Positions
 
 
-def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experience:
+def gather_experience(
+    book: Book, habits: Habits, in_force: InForce, lag_years: float
+) -> Experience:
     """With a mean lag in reporting, the claims in hand are those of miles to that long ago."""
     contracts, claims = book.contracts, book.claims
     until = np.clip(contracts.elapsed - lag_years, 0, contracts.end)
@@ -46,27 +49,29 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
     miles = sums[0]
 
     def add(
-        year: Positions | int,
-        cover: Positions | int,
-        at: Positions,
-        driven: Floats,
-        elapsed: Floats,
+        year: Positions | int, cover: Positions, at: Positions, driven: Floats, mile_years: Floats
     ) -> None:
-        age = contracts.age[at]
-        cell = (year * len(COVERS) + cover) * len(members) + group[at]
-        measures: list[Floats | int] = [1, elapsed - contracts.elapsed[at], elapsed + age, age]
+        cell = ((year * len(COVERS) + cover) * len(members) + group[at]).ravel()
+        at_sale = driven * contracts.age[at]
+        measures = (
+            driven,
+            mile_years - driven * contracts.elapsed[at],
+            mile_years + at_sale,
+            at_sale,
+        )
         for whole, measure in zip(sums, measures, strict=True):
-            np.add.at(whole.reshape(-1), cell, driven * measure)
+            np.add.at(whole.reshape(-1), cell, measure.ravel())
 
+    every_cover = np.arange(len(COVERS))[:, None]
     for span in contract_years(contracts.terms, habits, np.zeros(len(until)), until):
-        for cover, driven in enumerate(span.miles):
-            add(span.year, cover, span.at, driven, span.middle)
+        weight = in_force.weight(span.at, span.middle)
+        add(span.year, every_cover, span.at, span.miles * weight, span.mile_years * weight)
     by_cover = miles.sum(axis=(0, 2))
 
     at, is_read = claims.contract, ~np.isnan(claims.driven)
     elapsed, covers = _placed(book, habits)
     year = elapsed.astype(np.intp)
-    add(year, covers, at, np.full(len(at), _MILES_OF_A_CLAIM), elapsed)
+    add(year, covers, at, np.full(len(at), _MILES_OF_A_CLAIM), _MILES_OF_A_CLAIM * elapsed)
     losses, unread = np.zeros(shape), np.zeros((years, 1, len(members)))
     np.add.at(losses, (year, covers, group[at]), claims.amount * is_read)
     np.add.at(unread[:, 0], (year, group[at]), claims.amount * ~is_read)
@@ -84,11 +89,12 @@ def gather_experience(book: Book, habits: Habits, lag_years: float) -> Experienc
 
 def _placed(book: Book, habits: Habits) -> tuple[Floats, Positions]:
     """Each claim's time and cover. One on the last day or mile belongs with those before it."""
-    claims = book.claims
-    terms = book.contracts.terms[claims.contract]
-    elapsed = np.minimum(claims.elapsed, terms.contract.years - 1e-9)
+    claims, terms, at = book.claims, book.contracts.terms, book.claims.contract
+    elapsed = np.minimum(claims.elapsed, terms.contract.years[at] - 1e-9)
     driven = np.where(np.isnan(claims.driven), habits.mean * elapsed, claims.driven)
-    return elapsed, cover_at(terms, elapsed, np.minimum(driven, terms.contract.miles - 1e-3))
+    return elapsed, cover_at(
+        terms, at, elapsed, np.minimum(driven, terms.contract.miles[at] - 1e-3)
+    )
 
 
 def _shares_of_cost(miles: Floats, losses: Floats) -> Floats:

@@ -8,6 +8,7 @@ mean over drivers is a limited mean. So no bucket or draw is ever laid out contr
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -24,7 +25,9 @@ BASIC, POWER_TRAIN, NONE = range(len(COVERS))
 NO_LIMIT = 1e12
 """Miles. It is finite, so that a share of zero times it is zero."""
 
-_BATCH = 100_000  # contracts at a time, which keeps the working arrays small
+_BY_COVER = np.array([[1.0, 0, 0, 0], [0, 1, -1, 0], [-1, -1, 1, 1]])
+"""From miles within the basic warranty, the power train one, both of them, and the contract."""
+_BATCH = 25_000  # contracts at a time, which keeps the working arrays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,14 @@ class Limit:
 
     def driven(self, habits: Habits, elapsed: Floats) -> Floats:
         """The mean miles driven inside the limit by so many years from the sale."""
-        years = np.minimum(elapsed, self.years)
-        at = np.flatnonzero((years > 0) & (self.miles > 0))
-        miles = np.zeros(len(years))
-        miles[at] = years[at] * habits.limited_mean(self.miles[at] / years[at])
-        return miles
+        return self.dated(habits, elapsed)[0]
+
+    def dated(self, habits: Habits, elapsed: Floats) -> tuple[Floats, Floats]:
+        """Those miles, and the sum of their times from the sale: A min(t, T, M / A)² / 2."""
+        years = np.minimum(elapsed, self.years) * (self.miles > 0)
+        cap = np.divide(self.miles, years, out=np.ones(len(years)), where=years > 0)
+        first, second = habits.limited_means(cap)
+        return years * first, years**2 / 2 * second
 
 
 @dataclass(frozen=True)
@@ -65,29 +71,32 @@ class Terms:
         return Terms(self.contract[at], self.basic[at], self.power_train[at])
 
 
+def _limits(terms: Terms) -> tuple[Limit, ...]:
+    """Those of which `_BY_COVER` makes the covers."""
+    return terms.basic, terms.power_train, terms.basic.within(terms.power_train), terms.contract
+
+
 def exposed_miles(terms: Terms, habits: Habits, elapsed: Floats) -> Floats:
     """Mean miles by so many years from the sale: a row for each of `COVERS`."""
-    basic, train = terms.basic, terms.power_train
-    under_basic = basic.driven(habits, elapsed)
-    under_either = train.driven(habits, elapsed)
-    # Where the basic warranty can outlast the other, add the miles that it alone covers.
-    at = np.flatnonzero((basic.years > train.years) | (basic.miles > train.miles))
-    under_either[at] += under_basic[at] - basic[at].within(train[at]).driven(habits, elapsed[at])
-    whole = terms.contract.driven(habits, elapsed)
-    return np.array([under_basic, under_either - under_basic, whole - under_either])
+    return np.asarray(_BY_COVER @ [limit.driven(habits, elapsed) for limit in _limits(terms)])
 
 
 @dataclass(frozen=True)
 class Span:
-    """Some contracts' time within one contract year, which counts from 0, and their miles in it."""
+    """Some contracts' time within one contract year, which counts from 0, and their miles in it.
+
+    `mile_years` has those miles, each times its years from the sale. A cover's miles bunch at one
+    end of a year, so dating them at its middle would flatten the trends.
+    """
 
     year: int
     at: Positions
     start: Floats
     end: Floats
     miles: Floats
+    mile_years: Floats
 
-    @property
+    @cached_property
     def middle(self) -> Floats:
         return (self.start + self.end) / 2
 
@@ -98,18 +107,41 @@ def contract_years(terms: Terms, habits: Habits, start: Floats, end: Floats) -> 
     exposed = np.flatnonzero(end > start)
     for first in range(0, len(exposed), _BATCH):
         batch = exposed[first : first + _BATCH]
-        own, since, until = terms[batch], start[batch], end[batch]
-        reached = exposed_miles(own, habits, since)
+        since, until = start[batch], end[batch]
+        odometers = _Odometers(terms[batch], habits, since)
         for year in range(int(since.min()), math.ceil(until.max())):
             at = np.flatnonzero((since < year + 1) & (until > year))
-            high = np.minimum(until[at], year + 1)
-            miles = exposed_miles(own[at], habits, high)
-            gained = np.maximum(miles - reached[:, at], 0)
-            reached[:, at] = miles
-            yield Span(year, batch[at], np.maximum(since[at], year), high, gained)
+            low, high = np.maximum(since[at], year), np.minimum(until[at], year + 1)
+            miles, mile_years = odometers.drive(at, low, high)
+            miles = np.maximum(miles, 0)
+            mile_years = np.minimum(np.maximum(mile_years, miles * low), miles * high)
+            yield Span(year, batch[at], low, high, miles, mile_years)
 
 
-def cover_at(terms: Terms, elapsed: Floats, driven: Floats) -> Positions:
-    """Which of `COVERS` a vehicle is under, so many years and miles after the sale."""
-    inside = [(elapsed < w.years) & (driven < w.miles) for w in (terms.basic, terms.power_train)]
+class _Odometers:
+    """The mean miles and mile-years that some contracts have reached inside each limit."""
+
+    def __init__(self, terms: Terms, habits: Habits, elapsed: Floats) -> None:
+        self._habits, self._limits = habits, _limits(terms)
+        self._reached = np.zeros((len(self._limits), 2, len(elapsed)))
+        if elapsed.any():
+            self.drive(np.arange(len(elapsed)), np.zeros(len(elapsed)), elapsed)
+
+    def drive(self, at: Positions, start: Floats, end: Floats) -> Floats:
+        """The miles and the mile-years that these contracts gain, by cover."""
+        gained = np.zeros((2, len(self._limits), len(at)))
+        for n, limit in enumerate(self._limits):
+            running = np.flatnonzero(limit.years[at] > start)
+            own = at[running]
+            dated = limit[own].dated(self._habits, end[running])
+            for gain, reached, now in zip(gained[:, n], self._reached[n], dated, strict=True):
+                gain[running] = now - reached[own]
+                reached[own] = now
+        return np.asarray(_BY_COVER @ gained)
+
+
+def cover_at(terms: Terms, at: Positions, elapsed: Floats, driven: Floats) -> Positions:
+    """Which of `COVERS` these contracts are under, so many years and miles after their sale."""
+    warranties = (terms.basic, terms.power_train)
+    inside = [(elapsed < each.years[at]) & (driven < each.miles[at]) for each in warranties]
     return np.select(inside, [BASIC, POWER_TRAIN], NONE)

@@ -45,16 +45,17 @@ class Factors:
     def cells(self) -> list[Cell]:
         return [*self.coverage, self.repair_cost, self.ageing]
 
-    def adjusted(self, span: Span, sale: Floats, age: Floats) -> Floats:
+    def adjusted(self, span: Span, sale: Floats, age: Floats) -> tuple[Floats, Floats]:
         """The span's miles as those of a new vehicle with no other warranty, at valuation prices.
 
-        `sale` is each contract's time from the valuation, and `age` its vehicle's at the sale.
+        Their mean time from the sale comes with them. `sale` is each contract's time from the
+        valuation, and `age` its vehicle's at the sale.
         """
+        coverage = [cell.value for cell in self.coverage]
+        miles = coverage @ span.miles
+        when = np.divide(coverage @ span.mile_years, miles, out=span.middle.copy(), where=miles > 0)
         prices, wear = np.log1p([self.repair_cost.value, self.ageing.value])
-        growth = np.exp(
-            (prices + wear) * span.middle + prices * sale[span.at] + wear * age[span.at]
-        )
-        return np.asarray([cell.value for cell in self.coverage] @ span.miles * growth)
+        return miles * np.exp(prices * (sale[span.at] + when) + wear * (age[span.at] + when)), when
 
 
 def select_factors(

@@ -115,7 +115,7 @@ def _readings(book: Book, settings: Driving) -> tuple[Readings, Floats]:
             f"{counted(len(latest), 'contract')}; {_FEWEST_CONTRACTS} are needed. Load the claims, "
             "or give the habits: driving.miles, or driving.mean and driving.sigma."
         )
-    readings = readings_of(contracts.terms[at], elapsed, driven, used < len(claims))
+    readings = readings_of(contracts.terms, at, elapsed, driven, used < len(claims))
     return readings, readings.rate[latest]
 
 

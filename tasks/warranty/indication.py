@@ -10,7 +10,7 @@ from schemas.names import caption
 from schemas.report import Exhibit
 from schemas.spec.warranty import WarrantySpec
 from schemas.wording import as_name
-from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, larger
 from tasks.context import Context
 from tasks.contribution import Contribution
 from tasks.expenses.underwriting import provide_for_expenses
@@ -24,6 +24,7 @@ from tasks.workpapers import Workpapers
 
 _TOPIC = "Rates"
 _HALF_A_YEAR = 6  # months, by which a year's average sale follows its start
+_LEAST_SHARE = 0.0001  # so that a year without claims has a factor, and nothing is paid in it
 
 
 @dataclass(frozen=True)
@@ -119,9 +120,9 @@ def _profit(
 ) -> ProfitProvision:
     """A profit model pays claims along the curve. It can only earn premium evenly."""
     spec, papers = context.spec, context.papers
-    shares = [cell for cell in analysis.earning.incurred if cell.value > 0]
-    months = math.floor(min(12 * int(cell.key) / cell.value for cell in shares) + 1e-9)
-    to_ultimate = {12 * int(cell.key) + _HALF_A_YEAR: 1 / cell for cell in shares}
+    shares = {12 * int(c.key): larger(c, _LEAST_SHARE) for c in analysis.earning.incurred}
+    months = math.floor(min(age / share.value for age, share in shares.items()) + 1e-9)
+    to_ultimate = {age + _HALF_A_YEAR: 1 / share for age, share in shares.items()}
     if spec.profit.model:
         papers.disclose(
             "Profit",

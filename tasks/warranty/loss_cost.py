@@ -47,6 +47,12 @@ def find_loss_cost(
     cost = sheet.figure(
         "indicated", label, Unit.DOLLARS, average * mix, decimals=2, key_result=True
     )
+    if len(book.claims) and "cost_per_mile.base" in papers.selections:
+        papers.disclose(
+            "Cost per mile",
+            "The selected base cost prices the unreported and future claims. Reported losses "
+            "stay in the loss cost as they are, so it moves by less than the selection does.",
+        )
     return LossCost(cost, [by_year, sheet])
 
 

@@ -20,7 +20,8 @@ def describe_methods(spec: WarrantySpec) -> dict[str, str]:
         + f" It varies by {variables}; relativities that are not selected come from a "
         "quasi-Poisson model of each contract's losses." * bool(variables),
         "Cancellations": "Contracts are cancelled at one annual rate in their first year, and at "
-        "another afterward.",
+        "another afterward. A driver whose miles have run out does not cancel, so the miles of the "
+        "uncancelled contracts are reduced for their larger share of such drivers.",
         "Reserve": "Each contract's premium is earned as its claims are expected. Future claims "
         "are its weighted miles to come, less cancellations, times its cost per mile.",
         "Rates": "Claims to date and to come are trended from each year's sales to the proposed "

@@ -1,7 +1,7 @@
 """Each contract's adjusted miles, past and future: formula 4.1 of Kerper and Bowron, less the cost.
 
 The paper's integrand has cumulative miles where its examples have miles a year; this follows the
-examples. Trends and cancellations are taken at the middle of a contract's time in each year.
+examples. Trends and cancellations are taken at the mean time of each contract year's miles.
 """
 
 import math
@@ -14,6 +14,7 @@ from tasks.warranty.contracts import Contracts
 from tasks.warranty.driving import Habits
 from tasks.warranty.exposure import COVERS, Limit, Positions, Span, contract_years
 from tasks.warranty.factors import Factors
+from tasks.warranty.in_force import InForce
 from tasks.warranty.refunds import CancellationRates, mean_refund_share
 
 
@@ -24,16 +25,16 @@ class Past:
     exposed: Floats
     reported: Floats
     unreported: Floats
-    years_in_force: tuple[float, float]
-    """Of all contracts: in their first year, and later."""
+    on_curve: Floats
+    """The adjusted miles of the earning curve, which takes no account of cancellations."""
 
 
 @dataclass(frozen=True)
 class Future:
-    """The same from the valuation. `exposed` and `adjusted` allow for no more cancellations."""
+    """The same from the valuation. `exposed` allows for no more cancellations, and `net` does."""
 
     exposed: Floats
-    adjusted: Floats
+    on_curve: Floats
     net: Floats
     waiting: Floats
     """`net` miles, each times the years until it is driven."""
@@ -51,38 +52,49 @@ class Lifetime:
     refund_share: Floats
 
 
-def past_miles(contracts: Contracts, habits: Habits, factors: Factors, until: Floats) -> Past:
+def past_miles(
+    contracts: Contracts, habits: Habits, in_force: InForce, factors: Factors, until: Floats
+) -> Past:
     """Claims are reported for each contract's time `until`, and unreported for the rest."""
     count, sale = len(contracts), -contracts.elapsed
-    exposed, adjusted, in_force = _no_miles(contracts), np.zeros((2, count)), [0.0, 0.0]
-    parts = (np.zeros(count), until), (until, np.minimum(contracts.elapsed, contracts.end))
-    for miles, (start, end) in zip(adjusted, parts, strict=True):
+    exposed = _no_miles(contracts)
+    reported, unreported, on_curve = np.zeros((3, count))
+    to_date = np.minimum(contracts.elapsed, contracts.end)
+    for part, start, end in ((reported, np.zeros(count), until), (unreported, until, to_date)):
         for span in contract_years(contracts.terms, habits, start, end):
-            _add_miles(exposed, span, contracts)
-            miles[span.at] += factors.adjusted(span, sale, contracts.age)
-            has_miles = habits.share_below(contracts.terms.contract.miles[span.at] / span.middle)
-            in_force[span.year > 0] += float(has_miles @ (span.end - span.start))
-    return Past(exposed, adjusted[0], adjusted[1], (in_force[0], in_force[1]))
+            weight = in_force.weight(span.at, span.middle)
+            miles, _ = factors.adjusted(span, sale, contracts.age)
+            _add_miles(exposed, span, weight, contracts)
+            on_curve[span.at] += miles
+            part[span.at] += miles * weight
+    return Past(exposed, reported, unreported, on_curve)
 
 
 def future_miles(
-    contracts: Contracts, habits: Habits, factors: Factors, rates: CancellationRates
+    contracts: Contracts,
+    habits: Habits,
+    in_force: InForce,
+    factors: Factors,
+    rates: CancellationRates,
 ) -> Future:
     count, now, sale = len(contracts), contracts.elapsed, -contracts.elapsed
     exposed = _no_miles(contracts)
-    adjusted, net, waiting, refund_share, refundable = np.zeros((5, count))
+    weight = in_force.weight(np.arange(count), np.minimum(now, contracts.end))
+    on_curve, net, waiting, refund_share, refundable = np.zeros((5, count))
     for span in contract_years(contracts.terms, habits, now, contracts.end):
         at, since = span.at, now[span.at]
-        miles = factors.adjusted(span, sale, contracts.age)
-        kept = miles * rates.staying(since, span.middle)
-        _add_miles(exposed, span, contracts)
-        adjusted[at] += miles
+        miles, when = factors.adjusted(span, sale, contracts.age)
+        kept = miles * rates.staying(since, when)
+        _add_miles(exposed, span, weight[at], contracts)
+        on_curve[at] += miles
         net[at] += kept
-        waiting[at] += kept * (span.middle - since)
+        waiting[at] += kept * (when - since)
         refund_share[at] += _refunded(span, since, contracts.terms.contract[at], habits, rates)
         first = at[span.start == since]
         refundable[first] = mean_refund_share(contracts.terms.contract[first], habits, now[first])
-    return Future(exposed, adjusted, net, waiting, refund_share, refundable)
+    for each in (net, waiting, refund_share, refundable):
+        each *= weight
+    return Future(exposed, on_curve, net, waiting, refund_share, refundable)
 
 
 def lifetime_miles(
@@ -93,8 +105,9 @@ def lifetime_miles(
     refund_share = np.zeros(len(at))
     for span in contract_years(terms, habits, start, terms.contract.years):
         since = start[span.at]
-        miles = adjusted[span.year, span.at] = factors.adjusted(span, start, age)
-        net[span.year, span.at] = miles * rates.staying(since, span.middle)
+        miles, when = factors.adjusted(span, start, age)
+        adjusted[span.year, span.at] = miles
+        net[span.year, span.at] = miles * rates.staying(since, when)
         refund_share[span.at] += _refunded(span, since, terms.contract[span.at], habits, rates)
     return Lifetime(adjusted, net, refund_share)
 
@@ -103,9 +116,9 @@ def _no_miles(contracts: Contracts) -> Floats:
     return np.zeros((len(COVERS), int(contracts.sale.max()) + 1))
 
 
-def _add_miles(exposed: Floats, span: Span, contracts: Contracts) -> None:
+def _add_miles(exposed: Floats, span: Span, weight: Floats, contracts: Contracts) -> None:
     sold = contracts.sale[span.at].astype(np.intp)
-    exposed += [np.bincount(sold, miles, exposed.shape[1]) for miles in span.miles]
+    exposed += [np.bincount(sold, miles, exposed.shape[1]) for miles in span.miles * weight]
 
 
 def _refunded(

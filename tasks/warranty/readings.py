@@ -20,9 +20,10 @@ from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
 from tasks.classification.glm.columns import Floats, Mask
 from tasks.warranty.driving import Buckets, Lognormal
-from tasks.warranty.exposure import NONE, POWER_TRAIN, Positions, Terms, cover_at
+from tasks.warranty.exposure import Positions, Terms
 
 _LOG_STEP = 0.005  # bounds this near are pooled, so that a fit's time does not grow with the book
+_LEAST_BOUND, _MOST_BOUND = 1e-9, 1e12  # which rule out no rate
 _SIGMAS = (0.01, 2.0)
 _MOST_BINS = 400
 _MOST_ROUNDS = 5000
@@ -44,26 +45,33 @@ class Readings:
     @classmethod
     def unbiased(cls, rate: Floats) -> "Readings":
         """Rates that are to be taken as a fair sample."""
-        least, most = np.full(len(rate), 1e-9), np.full(len(rate), 1e12)
+        least, most = np.full(len(rate), _LEAST_BOUND), np.full(len(rate), _MOST_BOUND)
         return cls(rate, least, most, np.zeros(len(rate), bool))
 
 
-def readings_of(terms: Terms, elapsed: Floats, driven: Floats, is_claim: Mask) -> Readings:
-    """`terms` has an entry for each reading. A cancellation is as likely at any rate."""
-    basic, train = (
-        np.where(elapsed < each.years, each.miles, 0) for each in (terms.basic, terms.power_train)
-    )
-    cover, whole = cover_at(terms, elapsed, driven), terms.contract.miles
-    least = np.select([cover == POWER_TRAIN, cover == NONE], [basic, np.maximum(basic, train)], 0)
-    most = np.where(is_claim, np.choose(cover, [basic, train, whole]), whole)
-    least, most = (np.clip(x / elapsed, FEWEST_MILES, MOST_MILES) for x in (least * is_claim, most))
+def readings_of(
+    terms: Terms, at: Positions, elapsed: Floats, driven: Floats, is_claim: Mask
+) -> Readings:
+    """`at` is each reading's contract. A cancellation is as likely at any rate."""
+    least, most = np.zeros(len(at)), terms.contract.miles[at]
+    is_past = is_claim.copy()  # of the warranties so far
+    for warranty in (terms.basic, terms.power_train):
+        miles = warranty.miles[at] * (elapsed < warranty.years[at])
+        np.copyto(most, miles, where=is_past & (driven < miles))
+        is_past &= driven >= miles
+        np.maximum(least, miles, out=least, where=is_past)
+    least, most = (np.clip(each / elapsed, FEWEST_MILES, MOST_MILES) for each in (least, most))
     return Readings(driven / elapsed, least, most, is_claim)
 
 
 def latest_of_each(contract: Positions, elapsed: Floats) -> Positions:
-    """The position of each contract's latest reading."""
-    order = np.lexsort((elapsed, contract))
-    return np.asarray(order[np.diff(contract[order], append=-1) != 0])
+    """The position of each contract's latest reading, and the last of any on one day."""
+    count = int(contract.max(initial=-1)) + 1
+    latest, position = np.zeros(count), np.full(count, -1)
+    np.maximum.at(latest, contract, elapsed)
+    at = np.flatnonzero(elapsed == latest[contract])
+    np.maximum.at(position, contract[at], at)
+    return position[position >= 0]
 
 
 def fit_lognormal(readings: Readings) -> Lognormal:
@@ -71,19 +79,7 @@ def fit_lognormal(readings: Readings) -> Lognormal:
     logs = np.log(readings.rate)
     if logs.std() < _SIGMAS[0]:
         return Lognormal(float(readings.rate.mean()), _SIGMAS[0])
-    frame = pd.DataFrame(
-        {
-            "least": np.rint(np.log(readings.least) / _LOG_STEP).astype(int),
-            "most": np.rint(np.log(readings.most) / _LOG_STEP).astype(int),
-            "is_claim": readings.is_claim,
-            "count": 1,
-            "sum": logs,
-            "squares": logs**2,
-        }
-    )
-    pools = frame.groupby(["least", "most", "is_claim"]).sum().reset_index()
-    pools = pools[pools["most"] > pools["least"]]
-    least, most, is_claim, count, sums, squares = pools.to_numpy(float).T
+    least, most, is_claim, count, sums, squares = _pooled(readings, logs)
 
     def loss(parameters: Floats) -> float:
         mu, sigma = parameters
@@ -104,6 +100,18 @@ def fit_lognormal(readings: Readings) -> Lognormal:
         raise DataError(f"The odometer readings do not settle on a lognormal. {_GIVE_THEM}")
     mu, sigma = map(float, found.x)
     return Lognormal(math.exp(mu + sigma**2 / 2), sigma)
+
+
+def _pooled(readings: Readings, logs: Floats) -> Floats:
+    """Rows for the pools' bounds in steps and kind, and their logs' count, sum and squares."""
+    first, last = (round(math.log(x) / _LOG_STEP) for x in (_LEAST_BOUND, _MOST_BOUND))
+    shape = (last - first + 1, last - first + 1, 2)
+    bounds = (readings.least, readings.most)
+    steps = (np.rint(np.log(each) / _LOG_STEP).astype(np.int32) - first for each in bounds)
+    pool, keys = pd.factorize(np.ravel_multi_index((*steps, readings.is_claim), shape), sort=True)
+    least, most, is_claim = np.unravel_index(keys, shape)
+    sums = (np.bincount(pool, weights) for weights in (None, logs, logs**2))
+    return np.array([least + first, most + first, is_claim, *sums])[:, most > least]
 
 
 def fit_buckets(readings: Readings, buckets: int) -> Buckets:

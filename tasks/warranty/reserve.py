@@ -75,7 +75,10 @@ def miles_sheet(
                 str(y): Input.method(each[y], text, cells=driving.cells) for y in book.sale_years
             }
             years.add(f"{part}_{cover}", heading, Unit.COUNT, cells)
-    years.sheet.notes.append("The miles to come are before any further cancellations.")
+    years.sheet.notes.append(
+        "The miles allow for drivers who have used up their miles staying among the uncancelled. "
+        "Those to come are before any further cancellations."
+    )
     return years.sheet
 
 
@@ -140,8 +143,8 @@ def reserve_sheets(
     limit, premium = contracts.terms.contract, contracts.premium
     kept = premium * ~contracts.is_cancelled
     by_time = np.maximum(1 - contracts.elapsed / limit.years, 0)
-    whole = past.reported + past.unreported + future.adjusted
-    by_cost = np.divide(future.adjusted, whole, out=by_time.copy(), where=whole > 0)
+    whole = past.on_curve + future.on_curve
+    by_cost = np.divide(future.on_curve, whole, out=by_time.copy(), where=whole > 0)
     if costless := int(((whole == 0) & (kept * by_time > 0)).sum()):
         text = (
             f"Premium is earned pro rata on {counted(costless, 'contract')} with no expected cost."

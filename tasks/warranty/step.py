@@ -18,6 +18,7 @@ from tasks.warranty.experience import gather_experience
 from tasks.warranty.exposure import COVERS, NO_LIMIT
 from tasks.warranty.factors import BASIS, Factors, select_factors
 from tasks.warranty.habits import DrivingHabits, find_habits
+from tasks.warranty.in_force import InForce
 from tasks.warranty.plans import RecentSales, plans_sheet, recent_positions, recent_sales
 from tasks.warranty.projection import future_miles, lifetime_miles, past_miles
 from tasks.warranty.reserve import claims_sheet, miles_sheet, reserve_sheets
@@ -97,14 +98,15 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
         )
     driving = find_habits(papers, settings, book)
     habits, lag = driving.habits, _reporting_lag(papers, book)
-    experience = gather_experience(book, habits, lag.value / DAYS_A_YEAR)
+    in_force = InForce(contracts, habits)
+    experience = gather_experience(book, habits, in_force, lag.value / DAYS_A_YEAR)
     factors = select_factors(papers, book, experience, [*driving.cells, lag])
     adjusting = [*driving.cells, *factors.cells]
 
-    past = past_miles(contracts, habits, factors, experience.until)
+    past = past_miles(contracts, habits, in_force, factors, experience.until)
     cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
-    cancellations = find_cancellations(papers, book, driving, past.years_in_force)
-    future = future_miles(contracts, habits, factors, cancellations.rates)
+    cancellations = find_cancellations(papers, book, driving, in_force)
+    future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
     everything = [*adjusting, *cost.cells, *cancellations.cells]
     miles = miles_sheet(papers, book, driving, past, future)
     claims = claims_sheet(papers, book, cost, past, future, [*everything, lag])

@@ -21,6 +21,8 @@ def found(book):
         ({"odometer": 49_999, "repair_date": "2024-06-01"}, "odometer_backward", True),
         ({"odometer": 61_999, "repair_date": "2025-02-01"}, "odometer_backward", True),
         ({"odometer": 90_000, "repair_date": "2024-01-05"}, "odometer_too_fast", True),
+        ({"odometer": 620_000}, "odometer_too_fast", True),
+        ({"odometer": 50_000, "repair_date": "2024-06-01"}, "odometer_too_slow", True),
         ({"odometer": np.nan}, "no_odometer", True),
         ({"report_date": "2024-12-31", "amount": 600}, "report_before_repair", True),
         ({}, "repeated_claim", True),
@@ -80,9 +82,13 @@ def test_a_used_vehicle_has_what_is_left_of_each_warranty():
     assert left == [(4, 35_000), (0, 0), (2.5, 20_000)]
 
 
-def test_a_file_of_recent_claims_alone_is_questioned():
+@pytest.mark.parametrize(
+    ("day", "edit"), [("2025-12-30", "claims_start_late"), ("2024-02-01", "claims_end_early")]
+)
+def test_a_file_of_some_years_claims_alone_is_questioned(day, edit):
     contracts = [{"contract": str(n)} for n in range(100)]
-    assert found(small_book(contracts, contracts)) == [("claims_start_late", [])]
+    claims = [each | {"repair_date": day, "odometer": 55_000} for each in contracts]
+    assert found(small_book(contracts, claims)) == [(edit, [])]
 
 
 def test_what_cannot_be_used_is_named():

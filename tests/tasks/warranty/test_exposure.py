@@ -39,6 +39,13 @@ def test_exposed_miles_are_the_mean_over_drivers(habits, rates, elapsed):
         assert miles == approx((np.diff(ends, axis=0) * rates).mean(axis=1), rel=1e-4, abs=0.5)
 
 
+@pytest.mark.parametrize(("habits", "rates"), DRIVERS)
+def test_mile_years_are_the_mean_over_drivers(habits, rates):
+    ends = np.minimum(np.minimum(CASES[:, :1], 3.5), CASES[:, 1:2] / rates)
+    _, found = TERMS.contract.dated(habits, np.full(len(CASES), 3.5))
+    assert found == approx((rates * ends**2 / 2).mean(axis=1), rel=1e-4)
+
+
 def test_contract_years_add_up_between_any_two_times():
     habits, start, end = DRIVERS[1][0], np.linspace(0, 3, 7), np.linspace(9, 2.7, 7)
     added = np.zeros((3, len(CASES)))

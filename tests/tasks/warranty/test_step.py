@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.models import Term
 from schemas.spec.warranty import Driving
 from schemas.worksheet import Input
+from tasks.warranty.habits import find_habits
 from tasks.warranty.loss_cost import find_loss_cost
 from tasks.warranty.readings import equal_groups
 from tasks.warranty.step import analyse
@@ -89,6 +91,46 @@ def test_the_refund_now_is_for_the_smaller_of_time_and_miles_left():
     assert adequacy.lines["refundable"]["Total"].value == approx(1200 * 8_000 / 32_000)
 
 
+def test_drivers_who_are_out_of_miles_do_not_cancel():
+    """Half use their miles in a year. All that can cancel do so at 20% a year, for two years."""
+    contracts = []
+    for rate, years in ((48_000, 1), (6_000, 2)):
+        for n in range(500):
+            age = -math.log(1 - (n + 0.5) / 500) / 0.2
+            day = pd.Timestamp("2024-01-01") + pd.Timedelta(days=int(age * 365.5))
+            contracts += [{"contract": f"{rate}-{n}", "cancel_date": day if age < years else None}]
+    found, _ = work(small_book(contracts), Driving(miles=(6_000, 48_000), reason="A test."))
+    assert found.future_claims == approx(500 * math.exp(-0.4) * 12_000 * 0.03, rel=0.002)
+
+
+def test_factors_and_trends_are_recovered_from_expected_claims():
+    """Each kind of driver buys each contract, and claims the expected cost every eighth day."""
+    rates, contracts, claims, future = (7_000, 11_000, 16_000, 29_000), [], [], 0
+    days = np.arange(4, 6 * 365, 8)
+    years = days / 365.25
+    for sold, age, rate in product(range(2018, 2025, 2), (0, 1, 2), rates):
+        sale, start = pd.Timestamp(sold, 1, 1), 11_000 * age
+        contract = {"contract": str(len(contracts)), "sale_date": sale, "start_odometer": start}
+        contract |= {"in_service_date": sale.replace(year=sold - age)}
+        contract |= {"term_months": 72, "term_miles": 90_000}
+        contract |= {"basic_months": 36, "basic_miles": 36_000}
+        contracts += [contract | {"power_train_months": 60, "power_train_miles": 60_000}]
+        odometer, ages = start + rate * years, age + years
+        inside = [(ages < 3) & (odometer < 36_000), (ages < 5) & (odometer < 60_000)]
+        cost = np.select(inside, [0.1, 0.6], 1) * 1.08**ages * 1.03 ** (sold + years - 2026)
+        columns = {"repair_date": sale + pd.to_timedelta(days, "D"), "odometer": odometer}
+        columns |= {"contract": contract["contract"], "amount": 0.04 * rate * 8 / 365.25 * cost}
+        rows = pd.DataFrame(columns)[rate * years < 90_000]
+        claims += rows[rows["repair_date"] < "2026"].to_dict("records")
+        future += rows["amount"][rows["repair_date"] >= "2026"].sum()
+    driving = Driving(miles=rates, reason="A test.")
+    none = {name: value for name, value in KNOWN.items() if name.startswith("cancellation")}
+    found = analyse(papers(none), small_book(contracts, claims), driving).figures
+    assert found.future_claims == approx(future, rel=0.002)
+    assert found.trends == approx({"repair_cost": 0.03, "ageing": 0.08}, abs=0.001)
+    assert found.coverage_factors == approx({"basic": 0.1, "power_train": 0.6, "none": 1}, rel=0.01)
+
+
 def test_a_new_book_is_told_what_to_give():
     with pytest.raises(DataError, match=r"give the habits: driving\.miles"):
         analyse(papers(), small_book(), Driving())
@@ -112,13 +154,14 @@ def analysis(book):
 
 
 def test_the_truth_is_recovered(world, book, analysis):
-    """The fits are held to three of their own standard errors."""
+    """The fits are held to three of their own standard errors, which take driving as known."""
     found = analysis.figures
     assert book.doubts == []
     assert found.miles_a_year == approx(truth.MEAN_MILES, rel=0.01)
     assert analysis.driving.habits.sigma == approx(truth.SIGMA, abs=0.01)
     true = [*list(truth.COVERAGE_FACTORS.values())[:2], *truth.TRENDS.values()]
-    factors = analysis.factors
+    known = Driving(mean=truth.MEAN_MILES, sigma=truth.SIGMA, reason="The truth.")
+    factors = analyse(papers(), book, known).factors
     for cell, value in zip([*factors.coverage[:2], *factors.cells[3:]], true, strict=True):
         assert cell.value == approx(value, abs=3 * cell.line.sheet.lines["error"][cell.key].value)
     for name, levels in truth.RELATIVITIES.items():
@@ -133,9 +176,9 @@ def test_buckets_are_corrected_too_and_the_latest_readings_run_high(book):
     sigma = truth.SIGMA
     rates = stats.lognorm(sigma, scale=truth.MEAN_MILES / math.exp(sigma**2 / 2))
     true = [5 * rates.expect(lb=rates.ppf(n / 5), ub=rates.ppf(n / 5 + 0.19999)) for n in range(5)]
-    corrected = analyse(papers(), book, Driving(model="buckets")).driving
+    corrected = find_habits(papers(), Driving(model="buckets"), book)
     assert corrected.habits.miles == approx(true, rel=0.015)
-    raw = analyse(papers(), book, Driving(model="buckets", correct_bias=False)).driving
+    raw = find_habits(papers(), Driving(model="buckets", correct_bias=False), book)
     assert raw.mean.value > 1.03 * truth.MEAN_MILES
 
 
