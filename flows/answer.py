@@ -1,4 +1,4 @@
-"""Recording the answer to a question in its state's spec file."""
+"""Recording the answer to a question in its filing's spec file."""
 
 import codecs
 import tomllib
@@ -40,25 +40,42 @@ class Recorded:
     questions: Sequence[Finding]
 
 
-def explain(
-    ids: Sequence[str], explanation: str, *, project: str | Path = ".", year: int | None = None
+def answer(
+    ids: str | Sequence[str],
+    *,
+    explanation: str | None = None,
+    exclude: str | None = None,
+    scope: str | None = None,
+    project: str | Path = ".",
+    year: int | None = None,
 ) -> Recorded:
-    """Append an explanation of these questions, all of one state, to that state's spec."""
+    """Resolve questions of one filing, by adding to its spec.
+
+    `explanation` keeps the data and says why it is right. `exclude` leaves it out and says why, and
+    `scope` is then how much goes: `cell` (the default), `year` or `carrier`.
+    """
+    ids = [ids] if isinstance(ids, str) else ids
+    if scope is not None and scope not in list(Scope):
+        raise UsageError(f"There is no scope '{scope}'. Choose from: {', '.join(Scope)}.")
+    if explanation is not None and exclude is None and scope is None:
+        return _explain(ids, explanation, project, year)
+    if exclude is not None and explanation is None:
+        return _exclude(ids, exclude, Scope(scope or Scope.CELL), project, year)
+    raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
+
+
+def _explain(
+    ids: Sequence[str], explanation: str, project: str | Path, year: int | None
+) -> Recorded:
     _check_words(explanation)
     path, found = _look_up(Project.open(project), ids, year)
     keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
     return _record(path, "edits.answers", [keys], found)
 
 
-def exclude(
-    ids: Sequence[str],
-    reason: str,
-    *,
-    scope: Scope = Scope.CELL,
-    project: str | Path = ".",
-    year: int | None = None,
+def _exclude(
+    ids: Sequence[str], reason: str, scope: Scope, project: str | Path, year: int | None
 ) -> Recorded:
-    """Append exclusions of the data that these questions are about."""
     _check_words(reason)
     path, found = _look_up(Project.open(project), ids, year)
     on_calls = [(finding, question) for finding, question in found if question]

@@ -16,19 +16,21 @@ ORDER BY ALL
 """
 
 
-def export(folder: str | Path, *, project: str | Path = ".", claims: bool = False) -> list[Path]:
+def export(
+    folder: str | Path, *, project: str | Path = ".", include_numbers: bool = False
+) -> list[Path]:
     """Write each view as `reporting/NAME.parquet` or `current/NAME.parquet`, from one snapshot.
 
-    Claim-level data, which holds claim and policy numbers, is written only if `claims` is true.
+    Claims, policies and contracts, with their numbers, are written only if `include_numbers`.
     """
     store, written = Project.open(project).store, []
     with store.read() as connection:
         views = {
             Path(folder, schema, f"{view}.parquet"): f"{schema}.{view}"
             for schema, view in connection.execute(_VIEWS).fetchall()
-            if claims or view != "large_loss_call"
+            if include_numbers or view != "large_loss_call"
         }
-        for view in expose_row_files(connection) if claims else ():
+        for view in expose_row_files(connection) if include_numbers else ():
             views[Path(folder, "current", f"{view}.parquet")] = view
         for path, view in views.items():
             draft = path.with_suffix(".partial")

@@ -1,4 +1,4 @@
-"""Filing one state."""
+"""Making one filing."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,7 +13,7 @@ from schemas.progress import Progress, silent
 
 
 def run(
-    state: str,
+    filing: str,
     *,
     project: str | Path = ".",
     year: int | None = None,
@@ -21,9 +21,9 @@ def run(
     prefect: bool | None = None,
     progress: Progress = silent,
 ) -> Run:
-    """File a state from its spec and the current data, and store the run.
+    """Make a filing from its spec and the current data, and store the run.
 
-    `state` is a postal code, or the name of one of the state's filings, such as `IA-auto`.
+    `filing` is a state's postal code, or the name of one of its filings, such as `IA-auto`.
 
     `what_if` sets dotted spec keys for this run alone. The steps run under Prefect if `prefect` is
     true, or if it is None and a server is configured. The same data, spec and code give the stored
@@ -31,7 +31,7 @@ def run(
     """
     opened = Project.open(project)
     year = opened.filing_year(year)
-    spec = opened.spec(state, year, what_if)
+    spec = opened.spec(filing, year, what_if)
     request = Request(ready_store(opened.store, spec), year, spec, what_if or {})
     if configured_server() if prefect is None else prefect:
         from flows.orchestration.states import run_under_prefect

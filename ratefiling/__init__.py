@@ -8,11 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from flows.answer import answer
     from flows.calc.allocate import allocate
     from flows.calc.cat import cat
     from flows.calc.claims_made import claims_made
-    from flows.calc.classes import class_loss_costs
-    from flows.calc.credibility import Standard, credibility_estimates
+    from flows.calc.classes import classes
+    from flows.calc.credibility import CredibilityStandard, credibility
     from flows.calc.develop import develop
     from flows.calc.estimate_path import estimate_path
     from flows.calc.onlevel import onlevel
@@ -51,22 +52,23 @@ if TYPE_CHECKING:
 _HOMES = {
     "Classes": "schemas.spec.classes",
     "ColumnMap": "schemas.spec.column_map",
+    "CredibilityStandard": "flows.calc.credibility",
     "DataError": "schemas.errors",
     "Driving": "schemas.spec.warranty",
     "RateFilingError": "schemas.errors",
     "Smoothing": "tasks.classification.smoothing",
     "SpecError": "schemas.errors",
-    "Standard": "flows.calc.credibility",
     "StoreError": "schemas.errors",
     "Term": "schemas.spec.models",
     "UsageError": "schemas.errors",
     "allocate": "flows.calc.allocate",
+    "answer": "flows.answer",
     "build_demo": "ratefiling.demo.build",
     "cat": "flows.calc.cat",
     "check": "flows.check",
     "claims_made": "flows.calc.claims_made",
-    "class_loss_costs": "flows.calc.classes",
-    "credibility_estimates": "flows.calc.credibility",
+    "classes": "flows.calc.classes",
+    "credibility": "flows.calc.credibility",
     "develop": "flows.calc.develop",
     "diff": "flows.diff",
     "estimate_path": "flows.calc.estimate_path",
@@ -99,22 +101,23 @@ _HOMES = {
 __all__ = [
     "Classes",
     "ColumnMap",
+    "CredibilityStandard",
     "DataError",
     "Driving",
     "RateFilingError",
     "Smoothing",
     "SpecError",
-    "Standard",
     "StoreError",
     "Term",
     "UsageError",
     "allocate",
+    "answer",
     "build_demo",
     "cat",
     "check",
     "claims_made",
-    "class_loss_costs",
-    "credibility_estimates",
+    "classes",
+    "credibility",
     "develop",
     "diff",
     "estimate_path",

@@ -50,7 +50,7 @@ def allocate(
     *,
     risk_load: float,
     surplus: float | None = None,
-    tail_probability: float = 0.99,
+    tail_percentile: float = 0.99,
     asset_volatility: float = 0.0,
     asset_correlations: Mapping[str, float] | None = None,
     methods: Sequence[str] = (),
@@ -65,7 +65,7 @@ def allocate(
     given = {
         "total": risk_load,
         "surplus": surplus,
-        "tail_probability": tail_probability,
+        "tail_percentile": tail_percentile,
         "asset_volatility": asset_volatility,
         "asset_correlations": asset_correlations or {},
     }

@@ -79,7 +79,7 @@ def cat(
     *,
     threshold: float = 0,
     payroll: float | None = None,
-    years: int | None = None,
+    years_simulated: int | None = None,
     return_periods: Sequence[float] = USUAL_PERIODS,
     state: str | None = None,
     line: str | None = None,
@@ -89,8 +89,9 @@ def cat(
 ) -> CatastropheLosses:
     """The expected annual loss of events above `threshold`, ground-up (Daley 2007, appendix B).
 
-    `source` has `loss` and one of `rate`, `exceedance_probability` and `simulated_year`. `years`
-    is the number simulated. `state`, `line`, `coverage` and `peril` choose rows by those columns.
+    `source` has `loss` and one of `rate`, `exceedance_probability` and `simulated_year`.
+    The last needs `years_simulated`, here or as a column. `state`, `line`, `coverage` and `peril`
+    choose rows by those columns.
     """
     if not (isfinite(threshold) and threshold >= 0):
         raise UsageError(f"The threshold must be zero or more, not {threshold:g}.")
@@ -101,7 +102,7 @@ def cat(
         rows = _chosen(
             table.frame, {"state": state, "line": line, "coverage": coverage, "peril": peril}
         )
-        perils = list(_perils(rows, years))
+        perils = list(_perils(rows, years_simulated))
         papers = Workpapers(Precision(rounded=False))
         expected = _expected_losses(papers, perils, threshold, payroll)
         periods = {each.name: each.return_periods(return_periods) for each in perils}
@@ -166,7 +167,9 @@ def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
             found = _peril(str(name), own, years)
         yield found
     if years is not None and not is_year_table:
-        raise UsageError("--years is the length of a year loss table, and this file is not one.")
+        raise UsageError(
+            "--years-simulated is the length of a year loss table, and this file is not one."
+        )
 
 
 def _peril(name: str, rows: pd.DataFrame, years: int | None) -> Peril:
@@ -186,12 +189,14 @@ def _peril(name: str, rows: pd.DataFrame, years: int | None) -> Peril:
         )
     if years is not None:
         if (rows["years_simulated"].dropna() != years).any():
-            raise DataError(f"Its years_simulated is not the {years:,} of --years. Keep one.")
+            raise DataError(
+                f"Its years_simulated is not the {years:,} of --years-simulated. Keep one."
+            )
         rows = rows.assign(years_simulated=years)
     elif not has["years_simulated"]:
         raise DataError(
             "A year loss table may leave out years with no loss, so it does not tell how many were "
-            "simulated. Give --years, or a column years_simulated."
+            "simulated. Give --years-simulated, or a column years_simulated."
         )
     _check_filled(rows, ["simulated_year"])
     _check_once(rows, ["event", "simulated_year", "sequence"])

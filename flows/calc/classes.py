@@ -65,7 +65,7 @@ class ClassLossCosts(Calculation):
             )
 
 
-def class_loss_costs(
+def classes(
     source: Source,
     *,
     columns: Mapping[str, str] | None = None,
@@ -187,16 +187,16 @@ def _listing(source: Source, rows: pd.DataFrame) -> list[RatingClass]:
             raise DataError(
                 f"{name}: {column} differs between the rows of {named(varying)}. Give one."
             )
-    classes = by_class.first()
-    if classes["industry_group"].notna().any() and len(
-        blank := classes[classes["industry_group"].isna()]
+    firsts = by_class.first()
+    if firsts["industry_group"].notna().any() and len(
+        blank := firsts[firsts["industry_group"].isna()]
     ):
         raise DataError(
             f"{name}: there is no industry_group for {named(list(blank.index))}. Give it."
         )
     return [
         rating_class(row, "current_loss_cost", name)
-        for row in classes.reset_index().to_dict("records")
+        for row in firsts.reset_index().to_dict("records")
     ]
 
 

@@ -34,7 +34,7 @@ _DECIMALS = 4
 
 
 @dataclass(frozen=True)
-class Standard:
+class CredibilityStandard:
     """Limited fluctuation's standard: `full`, or else from the other three (90% within 5%)."""
 
     full: float | None = None
@@ -63,7 +63,7 @@ class CredibilityEstimates(Calculation):
     groups: Mapping[str, GroupEstimate]
 
 
-def credibility_estimates(
+def credibility(
     source: Source,
     *,
     group: str,
@@ -73,7 +73,7 @@ def credibility_estimates(
     period: str | None = None,
     claims: str | None = None,
     method: CredibilityMethod = "buhlmann_straub",
-    standard: Standard | None = None,
+    standard: CredibilityStandard | None = None,
     complement: float | None = None,
     column_map: ColumnMap | None = None,
 ) -> CredibilityEstimates:
@@ -82,12 +82,12 @@ def credibility_estimates(
     Limited fluctuation rests on `claims`, or on `weight` without them. The complement is the mean
     of all groups unless one is given. With `period`, a repeated row is refused. Nothing is rounded.
     """
-    standard = standard or Standard()
+    standard = standard or CredibilityStandard()
     if method not in ("buhlmann_straub", "limited_fluctuation"):
         raise UsageError(f"The method is buhlmann_straub or limited_fluctuation, not '{method}'.")
     if (value is None) == (losses is None):
         raise UsageError("Name either the column of ratios (--value) or of losses (--losses).")
-    if method == "buhlmann_straub" and (claims or standard != Standard()):
+    if method == "buhlmann_straub" and (claims or standard != CredibilityStandard()):
         raise UsageError(
             "Bühlmann-Straub credibility takes no claim counts, standard or exponent. Drop them, "
             "or add --method limited-fluctuation."
@@ -201,7 +201,7 @@ def _buhlmann_straub(
     return weights.sheet.line("credibility", "Credibility", Unit.FACTOR, z, decimals=_DECIMALS)
 
 
-def _limited_fluctuation(basis: Worksheet, volume: Line, standard: Standard) -> Line:
+def _limited_fluctuation(basis: Worksheet, volume: Line, standard: CredibilityStandard) -> Line:
     def setting(given: float | None, option: str, default: float) -> Input:
         return (
             Input.assumed(default, "the usual value")

@@ -184,11 +184,11 @@ def _data_listing(cells: Mapping[str, Mapping[int, Input]], ages: Sequence[int])
 def _tail(papers: Workpapers, pattern: Pattern, tail: object, blocks: list[Block]) -> Content:
     if not isinstance(tail, str):
         return Input.assumed(1, "No development beyond the triangle")
-    if tail not in set(Curve):
+    if (curve := tail.replace("-", "_")) not in set(Curve):
         raise UsageError(f"'{tail}' is not a tail factor or a curve. {suggestion(tail, Curve)}")
     sheet = papers.sheet("tail", "Tail curve")
     blocks.append(sheet)
-    return curve_tail(sheet, pattern, Tail.model_validate({"method": tail}))
+    return curve_tail(sheet, pattern, Tail.model_validate({"method": curve}))
 
 
 def _ultimates(

@@ -73,7 +73,7 @@ def relativities(
     sum_insured: str | None = None,
     smooth: Sequence[Smoothing] = (),
     center: bool = False,
-    max_of: Sequence[str] = (),
+    max_rule: Sequence[str] = (),
     tests: bool = False,
     compare: bool = False,
     within_variance: float | None = None,
@@ -101,7 +101,7 @@ def relativities(
         per = str(claims) if fitted.measure == SEVERITY else exposure
         used = frame[(frame[per] > 0) & (frame[weight] > 0 if weight else True)]
         tariff, adjustments = _adjusted(fitted, used, per, smooth, center)
-        max_base = base_under_max(tariff, used, per, max_of) if max_of else None
+        max_base = base_under_max(tariff, used, per, max_rule) if max_rule else None
         comparison = _compared(frame, model, measures, per, within_variance) if compare else []
     except DataError as error:
         raise type(error)(f"{source_name(source)}: {error}") from None
@@ -114,7 +114,7 @@ def relativities(
         notes += unnamed_premium_notes(Roles(amount, exposure), ratio)
     if max_base is not None:
         notes.append(
-            f"Under the MAX rule only the largest relativity of {listed(max_of)} is charged. The "
+            f"Under the MAX rule only the largest relativity of {listed(max_rule)} is charged. The "
             f"base rate that then gives the same total is {max_base:,.6g}."
         )
     blocks = _blocks(fitted, tariff, per, tested, comparison)

@@ -29,17 +29,17 @@ def trend_period(
     *,
     year: str,
     weight: str,
-    effective: date,
+    effective_date: date,
     basis: Literal["accident", "policy"] = "accident",
     term_months: int = 12,
-    rate_months: int = 12,
+    rate_period_months: int = 12,
     volume_growth: float = 0.0,
     column_map: ColumnMap | None = None,
 ) -> TrendPeriod:
-    """The new rates apply to policies written for `rate_months` from `effective`."""
-    if basis not in ("accident", "policy") or not 1900 <= effective.year <= 2200:
+    """The new rates apply to policies written for `rate_period_months` from `effective_date`."""
+    if basis not in ("accident", "policy") or not 1900 <= effective_date.year <= 2200:
         raise UsageError("The basis is accident or policy, and the effective year 1900 to 2200.")
-    if not (1 <= term_months <= 1200 and 1 <= rate_months <= 1200):
+    if not (1 <= term_months <= 1200 and 1 <= rate_period_months <= 1200):
         raise UsageError("The term and the rates' life are each from 1 to 1,200 months.")
     if not -0.99 <= volume_growth <= 1:
         raise UsageError("Write the growth in volume as a fraction from -0.99 to 1, such as 0.05.")
@@ -52,7 +52,7 @@ def trend_period(
     weights = {int(key): Input.data(value, file) for key, value in pairs}
     papers = Workpapers(Precision(rounded=False))
     papers.disclose("Trend period", "Policies are taken to be written with no seasonal pattern.")
-    rates = RatePeriod(effective, rate_months, term_months, volume_growth)
+    rates = RatePeriod(effective_date, rate_period_months, term_months, volume_growth)
     result = effective_midpoints(papers, weights, rates, by_policy=basis == "policy")
     if result.years.value < 0:
         papers.disclose("Trend period", "The new rates come before the experience.")

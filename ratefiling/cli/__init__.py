@@ -26,6 +26,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    # So that a choice may be written as a spec has it: buhlmann_straub for buhlmann-straub.
+    context_settings={"token_normalize_func": lambda token: token.replace("_", "-")},
 )
 app.command()(demo)
 app.command()(init)

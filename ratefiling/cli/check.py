@@ -9,6 +9,7 @@ from ratefiling.cli.console import (
     HERE,
     JsonOption,
     ProjectOption,
+    StateFilter,
     YearOption,
     print_json,
     progress,
@@ -19,7 +20,7 @@ from schemas.errors import UsageError
 
 def check(
     project: ProjectOption = HERE,
-    state: Annotated[str | None, typer.Option(help="One state; all by default.")] = None,
+    state: StateFilter = None,
     year: YearOption = None,
     workbook: Annotated[
         Path | None, typer.Option("--findings", help="Write all findings to this .xlsx workbook.")
@@ -71,7 +72,7 @@ def check(
 
 def answer(
     ids: Annotated[
-        list[str], typer.Argument(metavar="ID...", help="Questions of one state, from `check`.")
+        list[str], typer.Argument(metavar="ID...", help="Questions of one filing, from `check`.")
     ],
     explanation: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Keep the data, and say why it is right.")
@@ -87,16 +88,12 @@ def answer(
     year: YearOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Resolve data questions, by adding an explanation or an exclusion to the state's spec."""
-    from flows import answer as answering
+    """Resolve data questions, by adding an explanation or an exclusion to the filing's spec."""
+    from flows.answer import answer as record
 
-    if explanation is not None and exclude is None and scope is None:
-        recorded = answering.explain(ids, explanation, project=project, year=year)
-    elif exclude is not None and explanation is None:
-        breadth = answering.Scope(scope or "cell")
-        recorded = answering.exclude(ids, exclude, scope=breadth, project=project, year=year)
-    else:
-        raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
+    recorded = record(
+        ids, explanation=explanation, exclude=exclude, scope=scope, project=project, year=year
+    )
     if as_json:
         answered = [question.id for question in recorded.questions]
         print_json({"ids": answered, "file": recorded.path, "added": recorded.text})

@@ -21,6 +21,12 @@ from schemas.progress import Progress
 
 ProjectOption = Annotated[Path, typer.Option("--project", help="The project folder.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+StateFilter = Annotated[
+    str | None,
+    typer.Option(
+        "--state", "--filing", metavar="XX", help="Only this state, or a filing such as IA-auto."
+    ),
+]
 YearOption = Annotated[
     int | None, typer.Option("--year", help="The filing year; the latest in filings/ by default.")
 ]

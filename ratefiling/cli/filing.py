@@ -1,4 +1,4 @@
-"""The command that files one state: `run`."""
+"""The command that makes one filing: `run`."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated

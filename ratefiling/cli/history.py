@@ -12,6 +12,7 @@ from ratefiling.cli.console import (
     JsonOption,
     ProjectOption,
     RunArgument,
+    StateFilter,
     print_json,
     print_table,
     progress,
@@ -22,10 +23,6 @@ from ratefiling.cli.filing import print_runs
 from schemas.errors import UsageError
 
 _DIFFERENCES_SHOWN = 20
-
-StateFilter = Annotated[
-    str | None, typer.Option(metavar="XX", help="Only this state, or a filing such as IA-auto.")
-]
 
 
 def runs(

@@ -1,4 +1,4 @@
-"""The commands that file every state: `season` now, and `schedule` at the project's times."""
+"""The commands that make every filing: `season` now, and `schedule` at the project's times."""
 
 import sys
 from typing import TYPE_CHECKING, Annotated
@@ -36,7 +36,7 @@ def season(
     year: YearOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """File every state of the year under Prefect. States that have not changed are not redone."""
+    """Make every filing of the year under Prefect. Those that have not changed are not redone."""
     from flows.season import season as file_season
 
     with progress() as show:
@@ -69,7 +69,7 @@ def schedule(
 
 
 def print_season(result: "Season", *, as_json: bool) -> None:
-    """Print the outcome, and exit 1 if any state failed."""
+    """Print the outcome, and exit 1 if any filing failed."""
     from flows.season_result import failure_messages
 
     if as_json:
@@ -92,7 +92,7 @@ def _print_serving(serving: "Serving") -> None:
     say(
         f"The next season starts {serving.next_run:%A %Y-%m-%d at %H:%M} "
         f"{serving.next_run.tzinfo}.\n"
-        f"To start one now, or to file one state, with PREFECT_API_URL={serving.api_url}:\n"
+        f"To start one now, or to make one filing, with PREFECT_API_URL={serving.api_url}:\n"
         f"  prefect deployment run {serving.season_deployment}\n"
         f"  prefect deployment run {serving.filing_deployment} --param state=XX\n"
         "Stop with Ctrl-C."

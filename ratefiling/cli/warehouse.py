@@ -39,8 +39,11 @@ def _plain(value: object) -> object:
 
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the files.")],
-    claims: Annotated[
-        bool, typer.Option("--claims", help="Also write claim-level data, with its claim numbers.")
+    include_numbers: Annotated[
+        bool,
+        typer.Option(
+            "--include-numbers", help="Also write claims, policies and contracts, with numbers."
+        ),
     ] = False,
     project: ProjectOption = HERE,
     as_json: JsonOption = False,
@@ -48,7 +51,7 @@ def export(
     """Write the reporting views and the current data as Parquet files."""
     from flows.export import export as write_views
 
-    written = write_views(folder, project=project, claims=claims)
+    written = write_views(folder, project=project, include_numbers=include_numbers)
     if as_json:
         print_json({"files": written})
     else:

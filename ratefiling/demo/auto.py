@@ -68,10 +68,10 @@ notes = ["The policies' claims are drawn apart from the triangles, and do not ti
 exposure_unit = "car year"
 
 [experience]
-latest = 3
+years = 3
 
 [experience.coverages.bodily_injury]
-latest = 5
+years = 5
 
 [premium_trend]
 method = "two_step"

@@ -84,9 +84,9 @@ class LargeClaims(Section):
 class Caps(Section):
     """Limits on the change in premium. What they give up is respread over the rest."""
 
-    highest: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
+    maximum: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
     """The highest change, overall change included, such as 0.20."""
-    lowest: Change | None = None
+    minimum: Change | None = None
     """The lowest change, such as -0.20."""
     on: Literal["levels", "policies"] = "levels"
     """Whether relativities are moved to hold each level's average change, or a rule on the rate
@@ -96,15 +96,15 @@ class Caps(Section):
 
     @property
     def in_words(self) -> str:
-        bounds = (("no lower", self.lowest), ("no higher", self.highest))
+        bounds = (("no lower", self.minimum), ("no higher", self.maximum))
         return " and ".join(f"{k} than {100 * cap:+g}%" for k, cap in bounds if cap is not None)
 
     @model_validator(mode="after")
     def _caps_something(self) -> Self:
-        if self.highest is None and self.lowest is None:
-            raise ValueError("give highest, lowest or both")
-        if self.highest is not None and self.lowest is not None and self.lowest >= self.highest:
-            raise ValueError("lowest must be below highest. Write a decrease as -0.20")
+        if self.maximum is None and self.minimum is None:
+            raise ValueError("give maximum, minimum or both")
+        if self.maximum is not None and self.minimum is not None and self.minimum >= self.maximum:
+            raise ValueError("minimum must be below maximum. Write a decrease as -0.20")
         if self.variables and self.on == "policies":
             raise ValueError('variables are for caps with on = "levels"')
         return self

@@ -40,9 +40,9 @@ class Classes(Section):
     """Whether each class is held within `swing_limit` of its industry group's change."""
     swing_limit: _Fraction = 0.25
     """How far a class's change may be from its group's: 0.25 is 25 points either way."""
-    largest_change: Annotated[float, Field(gt=-1, le=10, strict=True)] | None = None
+    maximum_change: Annotated[float, Field(gt=-1, le=10, strict=True)] | None = None
     """A ceiling on every class's change, whatever its group's, such as 0.3."""
-    smallest_change: Change | None = None
+    minimum_change: Change | None = None
     """A floor under every class's change, such as -0.3."""
     decimals: Annotated[int, Field(ge=0, le=6, strict=True)] = 3
     """The decimals of a published loss cost or rate. They apply even with rounding turned off."""
@@ -53,9 +53,9 @@ class Classes(Section):
             raise ValueError("swing_limit does nothing while limit_swings is false. Remove one")
         if self.credibility == "buhlmann_straub" and not self.is_default("state_standard_claims"):
             raise ValueError("Bühlmann-Straub credibility has no state_standard_claims. Remove it")
-        floor, ceiling = self.smallest_change, self.largest_change
+        floor, ceiling = self.minimum_change, self.maximum_change
         if floor is not None and ceiling is not None and floor > ceiling:
-            raise ValueError(f"smallest_change {floor:g} is above largest_change {ceiling:g}")
+            raise ValueError(f"minimum_change {floor:g} is above maximum_change {ceiling:g}")
         return self
 
     def is_default(self, key: str) -> bool:

@@ -21,10 +21,9 @@ class CompanyExperience(ByCoverage):
     """What the data's years are. Accident year losses go with calendar year premium."""
     year_end_month: Annotated[int, Field(ge=1, le=12, strict=True)] = 12
     """The last month of a year of data: with 6, the year 2025 ends on 30 June 2025."""
-    latest: Count | None = None
-    """How many of the latest complete years are used; if unset, as many as there are up to 5."""
-    years: tuple[Year, ...] = ()
-    """The years to use, in place of the latest."""
+    years: Count | tuple[Year, ...] = ()
+    """How many of the latest complete years are used, or a list of the years; if unset, as many of
+    the latest as there are, up to 5."""
     average: Literal["volume", "simple"] = "volume"
     """Whether the years are weighted by their premium or exposure, or equally."""
     weights: tuple[Weight, ...] = ()
@@ -33,9 +32,10 @@ class CompanyExperience(ByCoverage):
     """Why these years and weights. It is printed in the filing, and `weights` needs it."""
 
     def check(self) -> None:
-        if self.years:
-            refuse_set(self, ["latest"], "beside `years`")
-        if len(set(self.years)) < len(self.years):
+        if isinstance(self.years, int):
+            if self.years >= 1900:
+                raise ValueError(f"`years` is a count or a list. For one year write [{self.years}]")
+        elif len(set(self.years)) < len(self.years):
             raise ValueError("`years` has a year twice")
         if self.weights:
             refuse_set(self, ["average"], "beside `weights`")

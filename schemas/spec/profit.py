@@ -136,7 +136,7 @@ class Allocating(Section):
     """The risk load of all segments together, to which every method is calibrated."""
     surplus: PositiveAmount | None = None
     """The surplus that supports all segments. `rmk_capital`, `myers_read` and `mango` need it."""
-    tail_probability: Annotated[float, Field(gt=0, lt=1, strict=True)] = 0.99
+    tail_percentile: Annotated[float, Field(gt=0, lt=1, strict=True)] = 0.99
     """The percentile of total loss at which the tail of `xtvar_tail` starts."""
     asset_volatility: Share = 0.0
     """The standard deviation of the return on assets, for `myers_read`."""

@@ -1,7 +1,9 @@
 """What every part of a spec shares."""
 
+from collections.abc import Iterator
 from datetime import date
-from typing import Annotated
+from enum import StrEnum
+from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -10,6 +12,8 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    ValidationInfo,
+    field_validator,
 )
 
 from schemas.wording import as_name
@@ -21,6 +25,31 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _spell_as_the_choice(cls, value: object, info: ValidationInfo) -> object:
+        """In a choice such as `inverse_power`, a hyphen and an underscore are alike."""
+        return _respelled(value, cls.model_fields[str(info.field_name)].annotation)
+
+
+def _respelled(value: object, annotation: object) -> object:
+    if isinstance(value, list):
+        return [_respelled(each, annotation) for each in value]
+    if not isinstance(value, str):
+        return value
+    spellings = {choice.replace("-", "_"): choice for choice in _choices(annotation)}
+    return spellings.get(value.replace("-", "_"), value)
+
+
+def _choices(annotation: object) -> Iterator[str]:
+    if get_origin(annotation) is Literal:
+        yield from (each for each in get_args(annotation) if isinstance(each, str))
+    elif isinstance(annotation, type) and issubclass(annotation, StrEnum):
+        yield from annotation
+    else:
+        for part in get_args(annotation):
+            yield from _choices(part)
 
 
 def _refuse_number(value: object) -> object:

@@ -85,7 +85,7 @@ class Countrywide(Section):
 
     reason: Reason
     """Where the trends and the standard come from."""
-    full_credibility_claims: Positive
+    standard_claims: Positive
     """The lost-time claims, over the years fitted, at which the state's trend stands alone."""
     indemnity: Change | None = None
     """The annual trend of the indemnity loss ratio."""

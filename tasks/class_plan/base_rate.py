@@ -55,7 +55,7 @@ def rebalanced_base_rate(
         source = Input.method(
             policy_caps.scale(old, new / old * rate.value / base.value),
             "Solved so that the capped premiums give the overall change",
-            cells=[off_balance, change, *filter(None, [policy_caps.lowest, policy_caps.highest])],
+            cells=[off_balance, change, *filter(None, [policy_caps.minimum, policy_caps.maximum])],
         )
         label = "Respread for the caps on policies"
         rate *= sheet.figure("respread", label, Unit.FACTOR, source, decimals=_DECIMALS)

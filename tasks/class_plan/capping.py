@@ -51,11 +51,11 @@ def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 
         given = sheet.figure(key, label, Unit.CHANGE, Input.spec(value, f"class_plan.caps.{key}"))
         if margin is None:
             return given
-        used = given + margin if key == "lowest" else given - margin
+        used = given + margin if key == "minimum" else given - margin
         label = f"{key.capitalize()} change aimed at"
         return sheet.figure(f"{key}_aim", label, Unit.CHANGE, used, decimals=_CAP_DECIMALS)
 
-    return Limits(overall, cap("lowest", caps.lowest), cap("highest", caps.highest))
+    return Limits(overall, cap("minimum", caps.minimum), cap("maximum", caps.maximum))
 
 
 def rounding_allowance(
@@ -73,7 +73,7 @@ def rounding_allowance(
     So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
     """
     old, allowance = book.exposure * current.of(book.levels), 0.0
-    given = [cap for cap in (caps.lowest, caps.highest) if cap is not None]
+    given = [cap for cap in (caps.minimum, caps.maximum) if cap is not None]
     for _ in range(_MOST_TRIALS):
         scrap = Workpapers(precision)
         limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
@@ -104,8 +104,8 @@ def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -
     """How far the worst level's change is past a cap."""
     before, after = sums_by_level(levels, old), sums_by_level(levels, new)
     changes = [after[level] / amount - 1 for level, amount in before.items() if amount]
-    above = 0 if caps.highest is None else max(changes) - caps.highest
-    below = 0 if caps.lowest is None else caps.lowest - min(changes)
+    above = 0 if caps.maximum is None else max(changes) - caps.maximum
+    below = 0 if caps.minimum is None else caps.minimum - min(changes)
     return max(above, below)
 
 

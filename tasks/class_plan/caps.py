@@ -35,13 +35,13 @@ class Limits:
     """The overall change, and the least and most that a level or a policy may change by."""
 
     overall: Cell
-    lowest: Cell | None
-    highest: Cell | None
+    minimum: Cell | None
+    maximum: Cell | None
 
     def __post_init__(self) -> None:
         low, high = self.factors
         if not low < 1 + self.overall.value < high:
-            broken = self.highest if 1 + self.overall.value >= high else self.lowest
+            broken = self.maximum if 1 + self.overall.value >= high else self.minimum
             raise SpecError(
                 f"class_plan.caps: the overall change of {self.overall.text} cannot be reached "
                 f"within a cap of {broken and broken.text}. Widen the cap, or change less."
@@ -50,8 +50,8 @@ class Limits:
     @property
     def factors(self) -> tuple[float, float]:
         return (
-            0.0 if self.lowest is None else 1 + self.lowest.value,
-            np.inf if self.highest is None else 1 + self.highest.value,
+            0.0 if self.minimum is None else 1 + self.minimum.value,
+            np.inf if self.maximum is None else 1 + self.maximum.value,
         )
 
     def scale(self, premium: Floats, factors: Floats) -> float:
@@ -166,7 +166,7 @@ def _held(premium: Line, change: Line, limits: Limits) -> dict[str, Cell]:
     factors *= limits.scale(np.array([premium[key].value for key in levels]), factors)
     low, high = limits.factors
     caps = {
-        key: limits.highest if factor > high + _SETTLED else limits.lowest
+        key: limits.maximum if factor > high + _SETTLED else limits.minimum
         for key, factor in zip(levels, factors, strict=True)
         if not low - _SETTLED <= factor <= high + _SETTLED
     }

@@ -16,8 +16,8 @@ _LINES = {
     "exponent": ("Power in a class's credibility", Unit.FACTOR),
     "national_share": ("Most national weight, of what the state's leaves", Unit.PERCENT),
     "swing_limit": ("Swing limit around the group's change", Unit.PERCENT),
-    "largest_change": ("Ceiling on a class's change", Unit.CHANGE),
-    "smallest_change": ("Floor under a class's change", Unit.CHANGE),
+    "maximum_change": ("Ceiling on a class's change", Unit.CHANGE),
+    "minimum_change": ("Floor under a class's change", Unit.CHANGE),
 }
 _NEEDS = {
     **dict.fromkeys(
@@ -27,7 +27,7 @@ _NEEDS = {
     "state_standard_claims": "claim counts and limited fluctuation credibility",
     "exponent": "limited fluctuation credibility or national pure premiums",
     **dict.fromkeys(("national_standard_claims", "national_share"), "national pure premiums"),
-    **dict.fromkeys(("swing_limit", "largest_change", "smallest_change"), "current values"),
+    **dict.fromkeys(("swing_limit", "maximum_change", "minimum_change"), "current values"),
 }
 
 

@@ -78,10 +78,10 @@ def _group_limits(
         if settings.limit_swings:
             floors[group].append(target[group] - constants["swing_limit"])
             ceilings[group].append(target[group] + constants["swing_limit"])
-        if settings.smallest_change is not None:
-            floors[group].append(constants["smallest_change"])
-        if settings.largest_change is not None:
-            ceilings[group].append(constants["largest_change"])
+        if settings.minimum_change is not None:
+            floors[group].append(constants["minimum_change"])
+        if settings.maximum_change is not None:
+            ceilings[group].append(constants["maximum_change"])
 
     def line(name: str, label: str, limits: dict[str, Formula]) -> Line | None:
         return (
@@ -101,6 +101,6 @@ def _group_limits(
             raise SpecError(
                 f"{group} cannot balance: with its target of {target[group].text}, a class's "
                 f"change would have to be at least {floor[group].text} and at most "
-                f"{ceiling[group].text}. Widen classes.largest_change or classes.smallest_change."
+                f"{ceiling[group].text}. Widen classes.maximum_change or classes.minimum_change."
             )
     return floor, ceiling

@@ -117,7 +117,7 @@ def latest_amounts(
         raise DataError(
             f"{coverage.title(given.label, given.component)} of {spans(missing)} are not loaded at "
             f"the valuation, {calendar.valuation} ({ages} months). Ingest {COMPANY_LOSSES.name}, "
-            "correct the valuation, change experience.latest, or give the ultimates under "
+            "correct the valuation, change experience.years, or give the ultimates under "
             "[[development.given]]."
         )
     return {str(year): given.amounts[year, calendar.age(year)] for year in years}

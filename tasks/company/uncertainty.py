@@ -113,7 +113,21 @@ def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
     return costs.sheet.lines["complement"][""], own
 
 
-def hindsight(workings: Workings) -> Contribution:
+def hindsight(coverages: Sequence[Workings]) -> list[Contribution]:
+    """Where there are several coverages, summary.json has each by name under `hindsight`."""
+    found = [_look_back(each) for each in coverages]
+    if len(found) == 1:
+        return found
+    nested = {
+        each.coverage.name: own.summary[each.coverage.address("hindsight")]
+        for each, own in zip(coverages, found, strict=True)
+        if own.summary
+    }
+    together = Contribution(summary={"hindsight": nested} if nested else {})
+    return [*(replace(each, summary={}) for each in found), together]
+
+
+def _look_back(workings: Workings) -> Contribution:
     """Nothing, for a coverage whose development is given or whose years are not consecutive."""
     coverage, years = workings.coverage, workings.years
     spec, components = coverage.spec, workings.development.losses

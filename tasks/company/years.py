@@ -106,8 +106,9 @@ def choose_years(coverage: Coverage, future: Future) -> Years:
     with_premium = set(coverage.rows(COMPANY_PREMIUM)["year"])
     first = max(min(with_premium), min(coverage.rows(COMPANY_LOSSES)["year"], default=0))
     last = calendar.last_complete
-    count = settings.latest or len(settings.weights) or min(_USUAL_YEARS, last - first + 1)
-    years = sorted(settings.years) or list(range(last - max(count, 1) + 1, last + 1))
+    count, named = (settings.years, ()) if isinstance(settings.years, int) else (0, settings.years)
+    count = count or len(settings.weights) or min(_USUAL_YEARS, last - first + 1)
+    years = sorted(named) or list(range(last - max(count, 1) + 1, last + 1))
     _check(coverage, calendar, years, with_premium)
     if settings.weights and len(settings.weights) != len(years):
         raise SpecError(

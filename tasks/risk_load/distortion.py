@@ -52,7 +52,7 @@ def proportional_hazards(scenarios: Scenarios, risk_load: float) -> Allocation:
     return in_proportion(loads(aversion), math.exp(-aversion))
 
 
-def xtvar_tail(scenarios: Scenarios, tail_probability: float) -> Allocation:
+def xtvar_tail(scenarios: Scenarios, tail_percentile: float) -> Allocation:
     """By the mean excess beyond a percentile. A scenario that straddles it counts in part."""
-    tail = 1 - tail_probability
+    tail = 1 - tail_percentile
     return in_proportion(_Ranked(scenarios).loads(lambda survival: np.minimum(survival / tail, 1)))

@@ -98,10 +98,10 @@ def _cautions(
     scenarios: Scenarios, terms: Allocating, method: AllocationMethod, result: Allocation
 ) -> Iterator[str]:
     worst = scenarios.probabilities[scenarios.excess.argmax()]
-    if method is AllocationMethod.XTVAR_TAIL and worst >= 1 - terms.tail_probability - 1e-12:
+    if method is AllocationMethod.XTVAR_TAIL and worst >= 1 - terms.tail_percentile - 1e-12:
         yield (
             f"{LABELS[method]} rests on one scenario, which holds the whole tail beyond the "
-            f"{terms.tail_probability * 100:g}% point."
+            f"{terms.tail_percentile * 100:g}% point."
         )
     if method is AllocationMethod.MYERS_READ and not terms.asset_volatility:
         yield "Myers-Read takes the assets to be free of risk, since no volatility is given."
@@ -141,7 +141,7 @@ def _totals(name: str, terms: Allocating, table: str) -> Worksheet:
     for key, label, unit in (
         ("total", "Risk load", Unit.DOLLARS),
         ("surplus", "Surplus", Unit.DOLLARS),
-        ("tail_probability", "Percentile at which the tail starts", Unit.PERCENT),
+        ("tail_percentile", "Percentile at which the tail starts", Unit.PERCENT),
         ("asset_volatility", "Volatility of assets", Unit.PERCENT),
     ):
         if given := getattr(terms, key):

@@ -55,7 +55,7 @@ def allocation(scenarios: Scenarios, method: AllocationMethod, terms: Allocating
         case AllocationMethod.XTVAR_MEAN:
             return riskiness_leverage.xtvar_mean(scenarios)
         case AllocationMethod.XTVAR_TAIL:
-            return distortion.xtvar_tail(scenarios, terms.tail_probability)
+            return distortion.xtvar_tail(scenarios, terms.tail_percentile)
         case AllocationMethod.WANG:
             return distortion.wang(scenarios, terms.total)
         case AllocationMethod.PROPORTIONAL_HAZARDS:

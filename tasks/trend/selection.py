@@ -106,7 +106,7 @@ def _credibility(
         cells = [cell for cell in claims if all(cell.key in window for window in windows)]
         label = f"Lost-time claims, {spans(int(cell.key) for cell in cells)}"
         count = sheet.figure("claims", label, Unit.COUNT, total(cells))
-        given = Input.spec(settings.full_credibility_claims, "trend.countrywide")
+        given = Input.spec(settings.standard_claims, "trend.countrywide")
         standard = sheet.figure("standard", "Claims for full credibility", Unit.COUNT, given)
         label = "Indicated credibility"
         indicated = sheet.figure("indicated", label, Unit.FACTOR, credibility(count, standard))

@@ -72,7 +72,7 @@ def test_credibility_weights_the_state_with_countrywide(growing):
     figures = growing.calculate("""
         trend.countrywide.indemnity = -0.02
         trend.countrywide.medical = 0.01
-        trend.countrywide.full_credibility_claims = 40000
+        trend.countrywide.standard_claims = 40000
         trend.countrywide.reason = "Study."
     """)
     # Five years of 2,000 claims are a quarter of the standard, so the state gets half the weight.
@@ -107,7 +107,7 @@ def test_a_model_that_does_not_apply_says_why_and_names_those_that_do(growing):
         ("trend.exclusions = [{years = [2020]}]", "a reason is needed"),
         ('trend.exclusions = [{years = [2025], reason = "x"}]', "after the latest complete"),
         (
-            'trend.countrywide = {medical = 0, full_credibility_claims = 1, reason = "x"}',
+            'trend.countrywide = {medical = 0, standard_claims = 1, reason = "x"}',
             "indemnity",
         ),
     ],
@@ -139,7 +139,7 @@ def test_the_live_fit_and_the_exhibited_one_share_a_window(toy):
         trend.model = "exponential"
         trend.points = 4
         trend.exclusions = [{years = [2024], reason = "Immature."}]
-        trend.countrywide = {indemnity = 0, medical = 0, full_credibility_claims = 1, reason = "x"}
+        trend.countrywide = {indemnity = 0, medical = 0, standard_claims = 1, reason = "x"}
     """)
     slope = np.polyfit(range(4), np.log([1.3, 1.05, 1.05**2, 1.05**3]), 1)[0]
     assert figures["trend.indicated[Medical]"] == approx(np.expm1(slope))
@@ -149,7 +149,7 @@ def test_the_live_fit_and_the_exhibited_one_share_a_window(toy):
 def test_credibility_counts_the_claims_of_the_years_fitted(growing):
     figures = growing.calculate("""
         trend.series.medical_loss_ratio.points = 3
-        trend.countrywide = {indemnity = 0, medical = 0, full_credibility_claims = 1, reason = "x"}
+        trend.countrywide = {indemnity = 0, medical = 0, standard_claims = 1, reason = "x"}
     """)
     assert figures["trend.credibility.claims"] == approx(3 * 2000)
 

@@ -97,7 +97,7 @@ def test_the_predicted_point_of_figure_15_lies_on_the_lower_guide_line():
 def test_the_midpoints_of_the_text(settings, experience_midpoint, future_midpoint):
     frame = pd.DataFrame({"year": [1963], "weight": [1]})
     result = trend_period(
-        frame, year="year", weight="weight", effective=date(1965, 4, 1), **settings
+        frame, year="year", weight="weight", effective_date=date(1965, 4, 1), **settings
     )
     assert result.experience_midpoint == experience_midpoint
     assert result.future_midpoint == future_midpoint

@@ -27,6 +27,7 @@ def parameters(name):
 @cache
 def example(capped):
     terms = parameters("example_parameters") | ({} if capped else {"surplus": 1e7})
+    terms["tail_percentile"] = terms.pop("tail_probability")
     return allocate(Path(__file__).parent / "data/vaughn/example_scenarios.csv", **terms)
 
 

@@ -73,7 +73,7 @@ class CompanyKind(FilingKind[CompanySpec]):
                 rates.expenses.contribution,
                 rates.profit.contribution,
                 classes,
-                *step("look back", lambda: [hindsight(each) for each in workings]),
+                *step("look back", lambda: hindsight(workings)),
                 *(path for each in workings for path in estimate_paths(each)),
                 quality,
             ],

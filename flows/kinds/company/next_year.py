@@ -34,7 +34,7 @@ def next_spec(
     moved = {
         "select": select,
         "class_plan": plan,
-        "experience": _moved(spec.experience, "years", lambda years: tuple(y + 1 for y in years)),
+        "experience": _moved(spec.experience, "years", _the_next_years),
         "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
         "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
         "development": _moved(spec.development, "given", _at_the_same_ages),
@@ -76,6 +76,11 @@ def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Set
         moved = section.model_copy(update={key: move(getattr(section.of(name), key))})
         section = section.changed(name, **moved.model_dump(include={key}, exclude_none=True))
     return section.changed(None, **{key: move(getattr(section, key))})
+
+
+def _the_next_years(years: int | tuple[int, ...]) -> int | tuple[int, ...]:
+    """A count of the latest years moves on by itself."""
+    return years if isinstance(years, int) else tuple(year + 1 for year in years)
 
 
 def _a_year_later(day: date | None) -> date | None:

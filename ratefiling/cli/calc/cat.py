@@ -29,7 +29,7 @@ def cat(
     payroll: Annotated[
         float | None, typer.Option(help="Annual payroll in dollars, for a loss cost per $100.")
     ] = None,
-    years: Annotated[
+    years_simulated: Annotated[
         int | None, typer.Option(min=1, help="How many years a year loss table simulated.")
     ] = None,
     return_period: Annotated[
@@ -42,9 +42,9 @@ def cat(
     peril: Rows = None,
     convert: Annotated[
         Literal["events", "years", "occurrence", "aggregate"] | None,
-        typer.Option(help="Write the whole table as events, years or a curve, to --to."),
+        typer.Option(help="Write the whole table as events, years or a curve, to --table-out."),
     ] = None,
-    to: Annotated[Path | None, typer.Option(help="The .csv file for --convert.")] = None,
+    table_out: Annotated[Path | None, typer.Option(help="The .csv file for --convert.")] = None,
     simulate: Annotated[
         int | None, typer.Option(min=1, help="Years for --convert years; 100,000 by default.")
     ] = None,
@@ -62,15 +62,15 @@ def cat(
     from flows.calc.cat import write_table
     from tasks.catastrophe.return_periods import USUAL_PERIODS
 
-    if (convert is None) != (to is None):
-        raise UsageError("Give --convert and --to together.")
-    if to and to.exists() and file.exists() and to.samefile(file):
-        raise UsageError("--to names the file that is being read. Name another.")
+    if (convert is None) != (table_out is None):
+        raise UsageError("Give --convert and --table-out together.")
+    if table_out and table_out.exists() and file.exists() and table_out.samefile(file):
+        raise UsageError("--table-out names the file that is being read. Name another.")
     result = run(
         file,
         threshold=threshold,
         payroll=payroll,
-        years=years,
+        years_simulated=years_simulated,
         return_periods=sorted(set(return_period or USUAL_PERIODS)),
         state=state,
         line=line,
@@ -78,9 +78,9 @@ def cat(
         peril=peril,
         column_map=column_map,
     )
-    if convert and to:
-        write_table(result.convert(convert, years=simulate, seed=seed), to)
-        warn(f"Wrote {to}")
+    if convert and table_out:
+        write_table(result.convert(convert, years=simulate, seed=seed), table_out)
+        warn(f"Wrote {table_out}")
     elif (simulate, seed) != (None, None):
         raise UsageError("--simulate and --seed go with --convert years.")
     finish(result, out)

@@ -58,7 +58,7 @@ def classes(
     swing_limit: Annotated[
         float | None, typer.Option(help="Around the group's change; 0.25 by default.")
     ] = None,
-    years: Annotated[int | None, typer.Option(help="Use the latest N years, not all.")] = None,
+    latest: Annotated[int | None, typer.Option(help="Use the latest N years, not all.")] = None,
     decimals: Annotated[int | None, typer.Option(help="Of a loss cost; 3 by default.")] = None,
     rate_pages: Annotated[
         Path | None, typer.Option(help="Write the rate pages to a .csv or .pdf file.")
@@ -69,7 +69,7 @@ def classes(
     column_map: "ColumnMap",
 ) -> None:
     """Class loss costs from payroll and losses by class and year. Usual headers need no naming."""
-    from flows.calc.classes import class_loss_costs
+    from flows.calc.classes import classes as run
 
     headers = {
         "class_code": class_code,
@@ -82,7 +82,7 @@ def classes(
         "industry_group": group,
         "current_loss_cost": current,
     }
-    result = class_loss_costs(
+    result = run(
         file,
         columns={name: header for name, header in headers.items() if header},
         national=national,
@@ -93,7 +93,7 @@ def classes(
             credibility=credibility and _METHODS[credibility],
             exponent=exponent,
             swing_limit=swing_limit,
-            years=years,
+            years=latest,
             decimals=decimals,
         ),
         column_map=column_map,
@@ -143,9 +143,10 @@ def credibility(
     column_map: "ColumnMap",
 ) -> None:
     """Credibility-weighted estimates by group, from one row for each group and period."""
-    from flows.calc.credibility import Standard, credibility_estimates
+    from flows.calc.credibility import CredibilityStandard
+    from flows.calc.credibility import credibility as run
 
-    result = credibility_estimates(
+    result = run(
         file,
         group=group,
         weight=weight,
@@ -154,7 +155,7 @@ def credibility(
         period=period,
         claims=claims,
         method=_METHODS[method],
-        standard=Standard(standard, probability, tolerance, severity_cv, exponent),
+        standard=CredibilityStandard(standard, probability, tolerance, severity_cv, exponent),
         complement=complement,
         column_map=column_map,
     )
@@ -184,7 +185,8 @@ def _settings(**options: float | str | None) -> "Classes":
         return Classes.model_validate({k: v for k, v in options.items() if v is not None})
     except ValidationError as error:
         fault = error.errors()[0]
-        option = "".join(f"--{name}: ".replace("_", "-") for name in fault["loc"])
+        names = ["latest" if name == "years" else name for name in fault["loc"]]
+        option = "".join(f"--{name}: ".replace("_", "-") for name in names)
         raise UsageError(f"{option}{fault['msg']}.") from None
 
 

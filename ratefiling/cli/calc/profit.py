@@ -69,7 +69,7 @@ def allocate(
     surplus: Annotated[
         float | None, typer.Option(help="The surplus, for rmk_capital, myers_read and mango.")
     ] = None,
-    tail_probability: Annotated[
+    tail_percentile: Annotated[
         float, typer.Option(help="The percentile at which the tail of xtvar_tail starts.")
     ] = 0.99,
     asset_volatility: Annotated[
@@ -98,7 +98,7 @@ def allocate(
         file,
         risk_load=risk_load,
         surplus=surplus,
-        tail_probability=tail_probability,
+        tail_percentile=tail_percentile,
         asset_volatility=asset_volatility,
         asset_correlations={segment: float(correlation) for segment, correlation in pairs},
         methods=method or (),

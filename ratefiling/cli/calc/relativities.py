@@ -83,7 +83,7 @@ def relativities(
     center: Annotated[
         bool, typer.Option("--center", help="Make each factor's relativities average 1.")
     ] = False,
-    max_of: Annotated[
+    max_rule: Annotated[
         str | None, _option("A,B", "Charge only the largest of these factors.")
     ] = None,
     tests: Annotated[
@@ -123,7 +123,7 @@ def relativities(
         sum_insured=sum_insured,
         smooth=[_smoothing(text) for text in smooth or []],
         center=center,
-        max_of=[] if max_of is None else _names(max_of),
+        max_rule=[] if max_rule is None else _names(max_rule),
         tests=tests,
         compare=compare,
         within_variance=within_variance,
@@ -187,8 +187,10 @@ def _smoothing(text: str) -> "Smoothing":
     from tasks.classification.smoothing import Smoothing
 
     form = "FACTOR=SHAPE, with a shape of linear, log-linear, rising or falling"
-    term, shape, knots = match(r"(.+?)=(linear|log-linear|rising|falling)(?::(.+))?", text, form)
-    return Smoothing(term.strip(), cast(Shape, shape), _names(knots) if knots else ())
+    term, shape, knots = match(r"(.+?)=(linear|log[-_]linear|rising|falling)(?::(.+))?", text, form)
+    return Smoothing(
+        term.strip(), cast(Shape, shape.replace("_", "-")), _names(knots) if knots else ()
+    )
 
 
 def _as_json(result: "Relativities") -> dict[str, object]:

@@ -36,7 +36,7 @@ def price_index(
         str | None,
         typer.Option(metavar="PERIOD", help="Where the index is 1; the latest by default."),
     ] = None,
-    series: Annotated[
+    series_out: Annotated[
         Path | None, typer.Option(help="Write the index to a .csv file that calc trend can read.")
     ] = None,
     out: OutOption = None,
@@ -47,7 +47,7 @@ def price_index(
     """Fisher's ideal index of pure premiums, free of shifts between deductibles."""
     from flows.calc.price_index import price_index as run
 
-    if series and series.exists() and file.exists() and series.samefile(file):
+    if series_out and series_out.exists() and file.exists() and series_out.samefile(file):
         raise UsageError(f"The series would overwrite {file}. Give it another name.")
     result = run(
         file,
@@ -60,9 +60,9 @@ def price_index(
         column_map=column_map,
     )
     finish(result, out)
-    if series:
-        result.write_series(series)
-        warn(f"Wrote {series}")
+    if series_out:
+        result.write_series(series_out)
+        warn(f"Wrote {series_out}")
     if as_json:
         print_json({key: getattr(result, key) for key in ("base", "index", "average", "notes")})
         return
@@ -77,12 +77,12 @@ def trend_period(
     file: FileArgument,
     year: Annotated[str, typer.Option(metavar="COL", help="The years of experience.")],
     weight: Annotated[str, typer.Option(metavar="COL", help="Each year's weight or volume.")],
-    effective: Annotated[
+    effective_date: Annotated[
         datetime, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="When new rates start.")
     ],
     basis: Annotated[Literal["accident", "policy"], typer.Option()] = "accident",
     term_months: Annotated[int, typer.Option(min=1, help="The policy term.")] = 12,
-    rate_months: Annotated[int, typer.Option(min=1, help="How long the rates stand.")] = 12,
+    rate_period_months: Annotated[int, typer.Option(min=1, help="How long the rates stand.")] = 12,
     volume_growth: Annotated[
         float, typer.Option(help="The yearly growth in writings meanwhile, as a fraction.")
     ] = 0.0,
@@ -98,10 +98,10 @@ def trend_period(
         file,
         year=year,
         weight=weight,
-        effective=effective.date(),
+        effective_date=effective_date.date(),
         basis=basis,
         term_months=term_months,
-        rate_months=rate_months,
+        rate_period_months=rate_period_months,
         volume_growth=volume_growth,
         column_map=column_map,
     )

@@ -3,8 +3,8 @@ import csv
 import pandas as pd
 import pytest
 
-from flows.calc.classes import class_loss_costs
-from flows.calc.credibility import credibility_estimates
+from flows.calc.classes import classes
+from flows.calc.credibility import credibility
 
 BOOK = """\
 class,year,payroll,losses,claims,industry group,loss cost
@@ -73,13 +73,13 @@ def test_klugman_classes_get_textbook_buhlmann_straub_loss_costs(public_data):
     z = weight / (weight + within / between)
     expected = z * mean + (1 - z) * (z * mean).sum() / z.sum()
 
-    found = {int(code): each.loss_cost for code, each in class_loss_costs(path).classes.items()}
+    found = {int(code): each.loss_cost for code, each in classes(path).classes.items()}
     assert len(found) == 121
     assert found == pytest.approx(expected.to_dict(), abs=0.0005)
 
 
 def test_hachemeister_matches_actuar_and_gives_back_the_experience(public_data):
-    result = credibility_estimates(
+    result = credibility(
         public_data / "hachemeister.csv", group="state", weight="claim_count", value="avg_claim"
     )
     assert round(result.complement) == 1684
@@ -97,7 +97,7 @@ def test_buhlmann_straub_by_hand(cli, file):
 
 
 def test_limited_fluctuation_by_hand(cli, file, tmp_path):
-    options = ("--method", "limited-fluctuation", "--claims", "n", "--standard", 800)
+    options = ("--method", "limited_fluctuation", "--claims", "n", "--standard", 800)
     out = ("--complement", 10, "--out", tmp_path / "z.xlsx", "--json")
     groups = cli("calc", "credibility", file(GROUPS), *BY_GROUP, *options, *out).json["groups"]
     assert [each["estimate"] for each in groups.values()] == pytest.approx([6, 6, 10])

@@ -37,14 +37,22 @@ def test_the_public_hurricane_table(cli, public_data):
 )
 def test_a_converted_table_gives_the_same_provision(calc, cli, tmp_path, form, tolerance):
     # 100,000 years hold about 200 of the largest event, so a standard error is 5%.
-    assert calc(EVENTS, "--convert", form, "--to", tmp_path / "new.csv").status == 0
+    assert calc(EVENTS, "--convert", form, "--table-out", tmp_path / "new.csv").status == 0
     result = cli("calc", "cat", tmp_path / "new.csv", "--threshold", 5e7, "--json").json
     assert result["expected_loss"] == pytest.approx(2_800_000, rel=tolerance)
 
 
 def test_years_convert_to_an_aggregate_curve_that_takes_no_threshold(calc, cli, tmp_path):
     new = tmp_path / "new.csv"
-    calc("Year,Loss\n3,60\n3,50\n7,100", "--years", 10, "--convert", "aggregate", "--to", new)
+    calc(
+        "Year,Loss\n3,60\n3,50\n7,100",
+        "--years-simulated",
+        10,
+        "--convert",
+        "aggregate",
+        "--table-out",
+        new,
+    )
     assert pd.read_csv(new).to_numpy().tolist() == [
         ["aggregate", 110, 0.1],
         ["aggregate", 100, 0.2],
@@ -73,9 +81,9 @@ def test_a_rate_that_restates_the_curve_is_not_taken_for_events(calc):
         ("loss,rate\n5,-0.1", [], 1, "row 2, column rate"),
         ("event,loss,rate\na,5,0.1\na,5,0.1", [], 1, "rows 2 and 3"),
         ("peril,loss,rate\nfire,5,0.1\nAll perils,5,0.1", [], 1, "counted twice"),
-        ("year,loss\n1,5\n4,7", [], 1, "Give --years"),
+        ("year,loss\n1,5\n4,7", [], 1, "Give --years-simulated"),
         ("loss,exceedance_probability\n5,0.1\n7,0.2", [], 1, "must fall"),
-        (EVENTS, ["--years", 5], 2, "is not one"),
+        (EVENTS, ["--years-simulated", 5], 2, "is not one"),
         (EVENTS, ["--payroll", 0], 2, "above zero"),
         (EVENTS, ["--threshold", "nan"], 2, "zero or more"),
         (EVENTS, ["--return-period", 1], 2, "above 1 year"),

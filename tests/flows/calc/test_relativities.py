@@ -142,7 +142,7 @@ def test_smoothing_keeps_the_base_level_and_the_total(calc):
 
 
 def test_the_max_rule_raises_the_base_rate_to_keep_the_total(calc):
-    found = calc("--claims claims --max-of zone,age --json").json
+    found = calc("--claims claims --max-rule zone,age --json").json
     assert found["max_rule_base"] * (1000 + 3 * 100 + 2 * 200 + 3 * 50) == pytest.approx(200)
 
 
@@ -200,7 +200,7 @@ def test_the_table_and_the_exhibit(calc, tmp_path):
         ("--losses losses --sum-insured value", "Give --cap too"),
         ("--claims claims --within-variance 4", "Give --compare too"),
         ("--claims claims --smooth age=linear --continuous age", "cannot be smoothed"),
-        ("--claims claims --max-of zone", "two or more"),
+        ("--claims claims --max-rule zone", "two or more"),
     ],
 )
 def test_bad_usage(calc, options, message):

@@ -16,7 +16,7 @@ FILES = {
     "1954,170,3.2965,35%\n1953,60,3.0943,40%\n1952,22,2.7363,60%\n1951,25,2.5616,60%\n",
 }
 INDEX = "price-index mix --period year --group ded --exposure cars --losses losses"
-PERIOD = "trend-period weights --year year --weight weight --effective 2026-01-01"
+PERIOD = "trend-period weights --year year --weight weight --effective-date 2026-01-01"
 PAID = "pure-premium paid"
 INCURRED = f"{PAID} --slope 26.649 --intercept -1895 --open-claims open --policies 100000"
 
@@ -35,7 +35,7 @@ def calc(cli, tmp_path, monkeypatch):
 
 
 def test_the_index_is_free_of_a_shift_to_higher_deductibles_and_can_be_trended(calc):
-    result = calc(f"{INDEX} --series index.csv").json  # each deductible rises by a tenth a year
+    result = calc(f"{INDEX} --series-out index.csv").json  # each deductible rises by a tenth a year
     assert result["index"] == pytest.approx({"2020": 1 / 1.21, "2021": 1 / 1.1, "2022": 1})
     assert result["average"] == pytest.approx({"2020": 290, "2021": 264, "2022": 217.8})
     assert any("'1000' has no exposure in 2020" in note for note in result["notes"])
@@ -61,7 +61,7 @@ def test_weights_and_growing_volume_move_the_midpoints(calc):
     assert (steady["experience_midpoint"], steady["years"]) == ("2024-01-01", pytest.approx(3))
     times = (np.arange(2000) + 0.5) / 1000
     for growth in (0.3, -0.3):
-        result = calc(f"{PERIOD} --rate-months 24 --volume-growth {growth}").json
+        result = calc(f"{PERIOD} --rate-period-months 24 --volume-growth {growth}").json
         delay = np.average(times, weights=(1 + growth) ** times)
         assert result["years"] == pytest.approx(2.5 + delay)
 
@@ -137,7 +137,7 @@ def test_the_workbook_is_live(calc, tmp_path, command, cell, old, new, address, 
         (INDEX, "2020,1000", "2020Q1,1000", 1, "mixes years and quarters"),
         (f"{INDEX} --base 2019", "", "", 2, "no period '2019'"),
         (f"{INDEX} --pure-premium losses", "", "", 2, "not both"),
-        (f"{INDEX} --series mix", "", "", 2, "would overwrite"),
+        (f"{INDEX} --series-out mix", "", "", 2, "would overwrite"),
         (PERIOD, "1\n2024,3", "0", 1, "every weight is zero"),
         (f"{PERIOD} --volume-growth 5", "", "", 2, "as a fraction"),
         (PAID, ",103", ",", 1, "price_index for 1954 and 1955"),

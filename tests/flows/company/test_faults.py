@@ -14,7 +14,8 @@ DIAGONAL = losses().drop_duplicates("year", keep="last")
 FAULTS = [
     ('loss_trend.method = "one_step"', {}, r"add \[select.loss_trend.pure_premium\]"),
     ("loss_trend.points = 8", {}, "`points` has no effect"),
-    ("experience.latest = 5", {}, "no row for 2021"),
+    ("experience.years = 5", {}, "no row for 2021"),
+    ("experience.years = 2024", {}, "is a count or a list"),
     ("valuation = 2026-03-31", {}, "are not loaded at the valuation"),
     ('experience = { weights = [0.5, 0.4], reason = "." }', {}, "add up to 0.9"),
     ("development.coverages.colision.latest = 2", TWO, "Did you mean 'collision'"),
@@ -62,7 +63,7 @@ def test_doubtful_rows_are_questioned_with_their_places(insurer):
     rows.loc[7, "paid"] = 500  # 2024 at 12 months, above the 480 reported
     rows.loc[5, ["paid", "reported", "claims"]] = [480, None, 25]
     volume = premium(earned_premium=[0, 1000, 1000, 1000], earned_exposure=[0, 10, 10, 10])
-    found = insurer("experience.latest = 2", company_losses=rows, company_premium=volume)
+    found = insurer("experience.years = 2", company_losses=rows, company_premium=volume)
     assert {(each.edit, each.row, each.dollars) for each in found.filing.findings} == {
         ("falling_paid", 4, 80 + 20),
         ("negative_balance", 9, 20),
@@ -73,7 +74,7 @@ def test_doubtful_rows_are_questioned_with_their_places(insurer):
 
 def test_losses_in_thousands_and_a_missing_year_are_questioned(insurer):
     rows = losses((0.6,) * 4).query("year != 2023")
-    found = insurer("experience.latest = 2", company_losses=rows)
+    found = insurer("experience.years = 2", company_losses=rows)
     assert {each.edit for each in found.filing.findings} == {"missing_year", "units_differ"}
 
 

@@ -50,7 +50,7 @@ def test_what_belongs_to_one_year_is_not_carried_as_it_is(insurer):
         + selected("premium_trend.collision.average_premium", 0.01)
         + 'premium_trend = { method = "two_step", pivot_date = 2025-07-01 }\n'
         'underwriting.categories.general = { per_exposure = 7, reason = "." }\n'
-        "experience.latest = 2\n"
+        "experience.years = 2\n"
         "[[development.coverages.collision.given]]\n"
         'to_ultimate = { 2024 = 1.1, 2025 = 1.3 }\nreason = "."'
     )
@@ -61,6 +61,7 @@ def test_what_belongs_to_one_year_is_not_carried_as_it_is(insurer):
     assert rolled.premium_trend.pivot_date == date(2026, 7, 1)
     assert rolled.development.of("collision").given[0].to_ultimate == {2025: 1.1, 2026: 1.3}
     assert rolled.underwriting.cost_year == 2025
+    assert rolled.experience.years == 2
 
 
 def test_a_filing_is_rolled_forward_and_compared(tmp_path):

@@ -258,3 +258,9 @@ def test_the_range_and_the_paths_are_reached(insurer):
     assert found["range.low"] < found.change < found["range.high"]
     titles = [exhibit.title for exhibit in found.filing.report.exhibits]
     assert {"Hindsight", "Path of the estimates"} <= set(titles)
+
+
+def test_the_summary_has_each_coverage_under_hindsight(insurer):
+    summary = insurer("hindsight.enabled = true", **two_coverages()).filing.summary()
+    assert [key for key in summary if "." in key] == []
+    assert summary["hindsight"].keys() == {"collision", "liability"}

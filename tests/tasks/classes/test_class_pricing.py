@@ -86,8 +86,8 @@ def test_differentials_are_weighted_with_one_and_rebalanced(price):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"change": 0.2, "largest_change": 0.1}, r"target is \+20.00%.*at most \+10.00%"),
-        ({"change": 0.5, "largest_change": 0.1}, r"at least \+25.00% and at most \+10.00%"),
+        ({"change": 0.2, "maximum_change": 0.1}, r"target is \+20.00%.*at most \+10.00%"),
+        ({"change": 0.5, "maximum_change": 0.1}, r"at least \+25.00% and at most \+10.00%"),
         ({"select": {"classes.proposed.a": 3.0}}, r"at least \+50.00%"),
         ({"select": {f"classes.proposed.{code}": 0.9 for code in "abc"}}, "at most -10.00%"),
     ],

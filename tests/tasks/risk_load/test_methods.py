@@ -8,7 +8,7 @@ from schemas.spec.profit import Allocating, AllocationMethod
 from tasks.risk_load.methods import allocation
 from tasks.risk_load.scenarios import NoAllocationError, Scenarios
 
-TERMS = Allocating(total=40, surplus=300, tail_probability=0.9)
+TERMS = Allocating(total=40, surplus=300, tail_percentile=0.9)
 
 
 @pytest.fixture(scope="module")
