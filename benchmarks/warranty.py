@@ -1,33 +1,32 @@
 """Time a warranty book of up to a million contracts: `python -m benchmarks.warranty`.
 
-The calculation is everything from the two tables in memory to the loss cost: edits, driving habits,
-the models, the reserve, the earning curve and their worksheets. Its baseline is pandas reading the
-same two CSV files. The commands are timed whole, from those files, with their imports. Each is a
-process of its own, whose peak memory includes the tables. The books are synthetic.
+Each command is timed whole, in a process of its own, from two CSV files and with its imports. The
+baseline is pandas reading the same files. The books are synthetic, so their truth is known.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from multiprocessing import get_context
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import NamedTuple
 
 VALUATION = date(2025, 12, 31)
-NAMES = ("contracts", "claims")
+_READ = "import pandas, sys; [pandas.read_csv(each) for each in sys.argv[1:]]"
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
-class Cost(NamedTuple):
+class Timed(NamedTuple):
     seconds: float
     cpu_seconds: float
     megabytes: float
+    output: bytes
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.megabytes:,.0f} MB"
@@ -40,85 +39,48 @@ def write_book(folder: Path, count: int) -> tuple[int, float]:
     write_filing(folder, "IA", VALUATION.year + 2, seed=0)
     (folder / "ratefiling.toml").touch()
     world = simulate(count, VALUATION, seed=0)
-    for name, rows in zip(NAMES, (world.contracts, world.claims), strict=True):
-        rows.to_csv(_csv(folder, name), index=False)
-        rows.assign(row_id=rows.index + 2).to_parquet(folder / f"{name}.parquet")
-    return len(world.claims), world.future_claims
+    for path, rows in zip(_files(folder), (world.contracts, world.claims), strict=True):
+        rows.to_csv(path, index=False)
+    return len(world.claims), float(world.future_claims)
 
 
-def read_with_pandas(folder: Path) -> Cost:
-    import pandas as pd
-
-    return _measured(lambda: [pd.read_csv(_csv(folder, name)) for name in NAMES])
-
-
-def calculate(folder: Path) -> tuple[Cost, float]:
-    """The cost, and the estimated future claims."""
-    import pandas as pd
-    import pyarrow as pa
-
-    from schemas.spec.models import Term
-    from schemas.spec.warranty import Driving
-    from schemas.worksheet import Input, Precision
-    from tasks.warranty.book import open_book
-    from tasks.warranty.loss_cost import find_loss_cost
-    from tasks.warranty.step import analyse
-    from tasks.workpapers import Workpapers
-
-    contracts, claims = (pd.read_parquet(folder / f"{name}.parquet") for name in NAMES)
-    contracts["expiry_odometer"] = float("nan")
-    pa.default_memory_pool().release_unused()  # the buffers that the files were read through
-    found = []
-
-    def work() -> None:
-        papers, variables = Workpapers(Precision()), ("condition", "make_group")
-        book = open_book(contracts, claims, VALUATION, [Term(column=each) for each in variables])
-        analysis = analyse(papers, book, Driving())
-        find_loss_cost(papers, book, analysis, Input.spec(VALUATION.year + 2.5, "sale_date"))
-        found.append(analysis.figures.future_claims)
-
-    return _measured(work), found[0]
+def python(*arguments: object) -> Timed:
+    line, start = [sys.executable, *map(str, arguments)], time.perf_counter()
+    with TemporaryFile() as output, TemporaryFile() as errors:
+        process = subprocess.Popen(line, stdout=output, stderr=errors)
+        _, process.returncode, used = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            raise RuntimeError(f"{' '.join(line)} failed: {errors.read().decode()}")
+        cpu = used.ru_utime + used.ru_stime
+        return Timed(seconds, cpu, used.ru_maxrss * _RSS_UNIT / 1e6, output.read())
 
 
-def command(*arguments: object) -> Cost:
-    start = time.perf_counter()
-    line = [sys.executable, "-m", "ratefiling", *map(str, arguments)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    said = process.stderr.read() if process.stderr else ""
-    _, status, used = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{' '.join(line)} failed: {said}")
-    cpu = used.ru_utime + used.ru_stime
-    return Cost(time.perf_counter() - start, cpu, used.ru_maxrss * _RSS_UNIT / 1e6)
+def ratefiling(*arguments: object) -> Timed:
+    return python("-m", "ratefiling", *arguments)
 
 
-def _csv(folder: Path, name: str) -> Path:
-    return folder / "inbox" / f"IA_warranty_{name}_{VALUATION.year}.csv"
+def _files(folder: Path) -> list[Path]:
+    names = ("contracts", "claims")
+    return [folder / "inbox" / f"IA_warranty_{name}_{VALUATION.year}.csv" for name in names]
 
 
-def _measured(work: Callable[[], object]) -> Cost:
-    import resource
-
-    start, cpu_start = time.perf_counter(), time.process_time()
-    work()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RSS_UNIT / 1e6
-    return Cost(time.perf_counter() - start, time.process_time() - cpu_start, peak)
-
-
-def report(folder: Path, count: int, with_commands: bool) -> None:
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+def report(folder: Path, count: int, with_filing: bool) -> None:
+    # A child's peak memory starts at its parent's, so this process never holds a book.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         claims, true = pool.submit(write_book, folder, count).result()
-        baseline = pool.submit(read_with_pandas, folder).result()
-        cost, estimate = pool.submit(calculate, folder).result()
+    files = _files(folder)
     print(f"{count:,} contracts and {claims:,} claims")
-    print(f"  baseline: {baseline}")
-    print(f"  calculation: {cost}; {cost.cpu_seconds / baseline.cpu_seconds:.1f} x the baseline")
-    print(f"  future claims against the truth: {estimate / true - 1:+.2%}", flush=True)
-    if with_commands:
-        files, factors = [_csv(folder, name) for name in NAMES], "--factors=condition,make_group"
-        print(f"  calc warranty: {command('calc', 'warranty', *files, factors)}")
-        print(f"  ingest: {command('ingest', *files, '--project', folder)}")
-        print(f"  run: {command('run', '--state', 'IA-warranty', '--project', folder)}")
+    print(f"  baseline: {python('-c', _READ, *files)}")
+    calc = ratefiling("calc", "warranty", *files, "--factors=condition,make_group", "--json")
+    print(f"  calc warranty: {calc}")
+    error = json.loads(calc.output)["future_claims"] / true - 1
+    print(f"  future claims against the truth: {error:+.2%}", flush=True)
+    if with_filing:
+        print(f"  ingest: {ratefiling('ingest', *files, '--project', folder)}", flush=True)
+        print(f"  run: {ratefiling('run', '--state', 'IA-warranty', '--project', folder)}")
 
 
 def main() -> None:
@@ -127,7 +89,7 @@ def main() -> None:
     most = parser.parse_args().contracts
     for count in (most // 4, most // 2, most):
         with TemporaryDirectory() as scratch:
-            report(Path(scratch), count, with_commands=count == most)
+            report(Path(scratch), count, with_filing=count == most)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """An extended warranty book's reserve and loss cost, from its files and with no project."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -55,7 +56,7 @@ def warranty(
     claims: Source | None = None,
     *,
     valuation: date | None = None,
-    variables: Sequence[Term | str] = ("condition",),
+    factors: Sequence[Term | str] = ("condition",),
     driving: Driving | None = None,
     select: Mapping[str, float] | None = None,
     sale_date: date | None = None,
@@ -68,13 +69,13 @@ def warranty(
     or else at the valuation.
     """
     try:
-        terms = check_variables(tuple(map(Term.model_validate, variables)))
+        terms = check_variables(tuple(map(Term.model_validate, factors)))
         selections = {
             name: Selection(value=float(value), reason="Given for this calculation.")
             for name, value in (select or {}).items()
         }
     except ValueError as error:
-        raise UsageError(f"The variables or selections cannot be used: {error}") from None
+        raise UsageError(f"The factors or selections cannot be used: {error}") from None
     book, valuation, of_reading = _open(contracts, claims, valuation, terms, column_map)
     pa.default_memory_pool().release_unused()  # a large book needs the room that its claims took
     findings = [
@@ -115,9 +116,12 @@ def _open(
 ) -> tuple[Book, date, list[Finding]]:
     """The book, its valuation and the reader's notes."""
     variables = [term.column for term in terms]
-    tables = [_read(contracts, WARRANTY_CONTRACTS, variables, column_map)]
-    _refuse_repeats(tables[0].frame, contracts)
-    tables += [] if claims is None else [_read(claims, WARRANTY_CLAIMS, [], column_map)]
+    with ThreadPoolExecutor(1) as pool:  # large files each take a core
+        given = [] if claims is None else [claims]
+        reading = [pool.submit(_read, each, WARRANTY_CLAIMS, [], column_map) for each in given]
+        tables = [_read(contracts, WARRANTY_CONTRACTS, variables, column_map)]
+        _refuse_repeats(tables[0].frame, contracts)
+    tables += [each.result() for each in reading]
     valuation = _one_book(tables, valuation)
     for table in tables:
         for name in set(_SCOPE) - set(map(folded, variables)):

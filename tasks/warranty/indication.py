@@ -1,20 +1,24 @@
 """From the loss cost to the indicated rate, and the rates of each plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.names import caption
 from schemas.report import Exhibit
+from schemas.spec.profit import Profit
 from schemas.spec.warranty import WarrantySpec
 from schemas.wording import as_name
-from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, larger
+from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, larger
 from tasks.context import Context
 from tasks.contribution import Contribution
 from tasks.expenses.underwriting import provide_for_expenses
 from tasks.profit.payout import PaidDevelopment
+from tasks.profit.policy import PERIODS_A_YEAR
 from tasks.profit.step import Costs, ProfitProvision, provide_for_profit
 from tasks.rate_pages import RateRow, RateTable
 from tasks.warranty.book import TOTAL
@@ -89,7 +93,7 @@ def indicate_rate(
         "the plans in proportion to their cost.",
     )
     given = Exhibit("Current rates and adjustment expense", [current.line.sheet])
-    more = [Contribution(exhibits=[given, expenses.exhibit]), profit.contribution]
+    more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
     return Indication(now, rate, proposed, change, selected, more)
 
 
@@ -121,7 +125,7 @@ def _profit(
     """A profit model pays claims along the curve. It can only earn premium evenly."""
     spec, papers = context.spec, context.papers
     shares = {12 * int(c.key): larger(c, _LEAST_SHARE) for c in analysis.earning.incurred}
-    months = math.floor(min(age / share.value for age, share in shares.items()) + 1e-9)
+    months = _months_of_earning(shares, spec.profit)
     to_ultimate = {age + _HALF_A_YEAR: 1 / share for age, share in shares.items()}
     if spec.profit.model:
         papers.disclose(
@@ -138,6 +142,18 @@ def _profit(
         scenarios=context.data[LOSS_SCENARIOS],
         support=support,
     )
+
+
+def _months_of_earning(shares: Mapping[int, Formula], profit: Profit) -> int:
+    """The longest even earning that holds back no claim, since the model pays none ahead of it.
+
+    By the end of a period, it pays the claims up to the middle of the next.
+    """
+    periods = profit.model.periods if profit.model else None
+    step = 12 // PERIODS_A_YEAR[periods or "quarterly"]
+    ends = np.arange(step, max(shares) + 1, step)
+    paid = np.interp(ends + step / 2, [0, *shares], [0, *(each.value for each in shares.values())])
+    return math.floor((ends / paid).min() + 1e-9)
 
 
 def plan_rates(papers: Workpapers, analysis: Analysis, average_rate: Cell) -> Worksheet:

@@ -1,6 +1,7 @@
 """From a book of contracts to its cost per mile, earning curve, reserve and future claims."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -103,10 +104,12 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
     factors = select_factors(papers, book, experience, [*driving.cells, lag])
     adjusting = [*driving.cells, *factors.cells]
 
-    past = past_miles(contracts, habits, in_force, factors, experience.until)
-    cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
     cancellations = find_cancellations(papers, book, driving, in_force)
-    future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
+    with ThreadPoolExecutor(1) as pool:  # on a large book, each takes a core
+        to_date = pool.submit(past_miles, contracts, habits, in_force, factors, experience.until)
+        future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
+    past = to_date.result()
+    cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
     everything = [*adjusting, *cost.cells, *cancellations.cells]
     miles = miles_sheet(papers, book, driving, past, future)
     claims = claims_sheet(papers, book, cost, past, future, [*everything, lag])

@@ -95,7 +95,7 @@ def test_a_profit_model_credits_interest_until_the_claims_are_paid(folder):
     assert -0.12 < found["summary.profit"] < -0.02
     for year in range(1, 6):
         by_then, a_year_on = (found[f"earning.incurred[{year + n}]"] for n in (0, 1))
-        assert by_then <= found[f"profit.payout.paid[{year}]"] <= (by_then + a_year_on) / 2 + 1e-9
+        assert found[f"profit.payout.paid[{year}]"] == approx((by_then + a_year_on) / 2)
 
 
 def test_older_files_are_not_taken_for_a_later_valuation(folder):

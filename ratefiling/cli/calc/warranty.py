@@ -72,7 +72,7 @@ def warranty(
         contracts,
         claims,
         valuation=valuation.date() if valuation else None,
-        variables=[_variable(each) for each in factors.split(",") if each.strip()],
+        factors=[_variable(each) for each in factors.split(",") if each.strip()],
         driving=_driving(driving, correct_bias, miles, sigma),
         select={name: float(value) for name, value in pairs},
         sale_date=sale_date.date() if sale_date else None,
