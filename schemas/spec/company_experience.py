@@ -2,7 +2,13 @@
 
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from schemas.spec.by_coverage import ByCoverage, GivenFactors, YearKey, refuse_set
 from schemas.spec.experience import Basis
@@ -30,6 +36,14 @@ class CompanyExperience(ByCoverage):
     """Or each year's weight, oldest first. They add up to 1."""
     reason: Reason | None = None
     """Why these years and weights. It is printed in the filing, and `weights` needs it."""
+
+    @field_validator("years", mode="wrap")
+    @classmethod
+    def _name_both_forms(cls, value: object, read: ValidatorFunctionWrapHandler) -> object:
+        try:
+            return read(value)
+        except ValidationError:
+            raise ValueError("write a count, such as 5, or a list, such as [2024, 2025]") from None
 
     def check(self) -> None:
         if isinstance(self.years, int):

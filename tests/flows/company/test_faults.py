@@ -16,6 +16,7 @@ FAULTS = [
     ("loss_trend.points = 8", {}, "`points` has no effect"),
     ("experience.years = 5", {}, "no row for 2021"),
     ("experience.years = 2024", {}, "is a count or a list"),
+    ("experience.years = [20]", {}, "write a count, such as 5, or a list"),
     ("valuation = 2026-03-31", {}, "are not loaded at the valuation"),
     ('experience = { weights = [0.5, 0.4], reason = "." }', {}, "add up to 0.9"),
     ("development.coverages.colision.latest = 2", TWO, "Did you mean 'collision'"),

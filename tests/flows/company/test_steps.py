@@ -99,7 +99,7 @@ def test_trend_from_the_experience(insurer, model):
 
 def test_a_trend_from_the_experience_passes_over_years_beyond_the_triangle(insurer):
     growing = losses([600 * 1.1**n for n in range(4)]).query("age_months <= 36")
-    settings = f'{ONE_STEP}loss_trend.source = "experience"\nexperience.latest = 2'
+    settings = f'{ONE_STEP}loss_trend.source = "experience"\nexperience.years = 2'
     assert insurer(settings, company_losses=growing).change == approx(0.6 * 1.1**5.5 / 0.7 - 1)
 
 
