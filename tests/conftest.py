@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -6,6 +7,15 @@ from pathlib import Path
 import pytest
 
 from ratefiling.cli import main
+
+# As the command line does, for the reasons given there.
+gc.set_threshold(200_000, 2, 2)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no worker is left to finish one of them alone."""
+    items.sort(key=lambda item: item.get_closest_marker("prefect") is None)
 
 
 @dataclass
