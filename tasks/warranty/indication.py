@@ -153,7 +153,7 @@ def _months_of_earning(shares: Mapping[int, Formula], profit: Profit) -> int:
     step = 12 // PERIODS_A_YEAR[periods or "quarterly"]
     ends = np.arange(step, max(shares) + 1, step)
     paid = np.interp(ends + step / 2, [0, *shares], [0, *(each.value for each in shares.values())])
-    return math.floor((ends / paid).min() + 1e-9)
+    return math.floor(float((ends / paid).min()) + 1e-9)
 
 
 def plan_rates(papers: Workpapers, analysis: Analysis, average_rate: Cell) -> Worksheet:
