@@ -121,7 +121,8 @@ def _given(papers: Workpapers, shares: Sequence[float], key: str) -> list[Conten
 
 def _earned_evenly(term_months: int, step: int) -> list[Content]:
     months = [0, *(min(step, term_months - start) for start in range(0, term_months, step))]
-    return [Input.spec(each / term_months, "policy_term_months") for each in months]
+    source = f"Earned evenly over {term_months} months"
+    return [Input.assumed(each / term_months, source) for each in months]
 
 
 def _surplus_ratio(
