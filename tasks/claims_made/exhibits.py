@@ -4,7 +4,16 @@ from schemas.report import Block, Chart, Exhibit, Part, Series
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import dollars
 from schemas.worksheet import Line, Unit
-from tasks.claims_made import acceleration, book, development, factors, frequency, indication, lag
+from tasks.claims_made import (
+    acceleration,
+    book,
+    credibility,
+    development,
+    factors,
+    frequency,
+    indication,
+    lag,
+)
 from tasks.claims_made.answers import Answers
 from tasks.claims_made.losses import HybridLosses
 from tasks.claims_made.pages import claims_made_pages
@@ -29,12 +38,19 @@ _METHODS = {
     development.TOPIC: "Reported indemnity and defense are developed by year of assertion, which "
     "adds no new claims. Claims not yet asserted are costed at their hybrid year's average "
     "severity. The basic limit caps each claim's indemnity, and no aggregate limit is applied.",
+    "Trend": "Exponential trends are fitted by hybrid year to the pure premium and the severities. "
+    "The pure premium is trended from the middle of each hybrid year to the average date on which "
+    "claims will attach under the proposed rates.",
     factors.TOPIC: "A step factor is the share of an occurrence year that has attached. A tail "
     "factor adds up the shares not attached, with severity trend and any interest. Tail premium is "
     "not part of the overall change.",
     indication.TOPIC: "The trended base pure premium is loaded for free tails and for variable "
     "expense and profit, to give the base rate. Fixed expense is charged as an expense constant. "
     "The change is that of the average premium of the insureds in force.",
+}
+_WEIGHTING = {
+    credibility.TOPIC: "The experience's weight is the square root of its asserted claims over the "
+    "standard for full credibility, and 1 at most. The complement takes the rest."
 }
 
 
@@ -66,7 +82,7 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
             Exhibit("Step and tail factors", pricing.factors.sheets, Part.EXHIBIT),
         ],
         sentences=[sentence],
-        methods=_METHODS,
+        methods=_METHODS | _WEIGHTING if weighting else _METHODS,
         summary={"rates": figures},
         attachments=claims_made_pages(spec, pricing),
     )

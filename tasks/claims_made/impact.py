@@ -38,7 +38,7 @@ def rate_impact(context: ClaimsMadeContext, pricing: Pricing) -> Contribution:
 
     def figure(name: str, label: str, unit: Unit, value: float) -> Cell:
         source = Input.method(value, "Rerating", insureds["row_id"].tolist(), cells=read)
-        return sheet.figure(name, label, unit, source)
+        return sheet.figure(name, label, unit, source, decimals=5 if unit is Unit.CHANGE else None)
 
     changes, moved = after / before - 1, (after - before).abs() >= 0.005
     impact = RateImpact(
