@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from flows.calc.credibility import CredibilityStandard, credibility
     from flows.calc.develop import develop
     from flows.calc.estimate_path import estimate_path
+    from flows.calc.harwayne import harwayne
     from flows.calc.onlevel import onlevel
     from flows.calc.price_index import price_index
     from flows.calc.profit import profit
@@ -75,6 +76,7 @@ _HOMES = {
     "explain": "flows.explain",
     "export": "flows.export",
     "file_run": "flows.submission",
+    "harwayne": "flows.calc.harwayne",
     "ingest": "flows.ingest",
     "init": "flows.init",
     "list_runs": "flows.runs",
@@ -124,6 +126,7 @@ __all__ = [
     "explain",
     "export",
     "file_run",
+    "harwayne",
     "ingest",
     "init",
     "list_runs",

@@ -14,11 +14,6 @@ def larger_group(losses: Iterable[Term], exposures: Iterable[Term]) -> Formula:
     return total(losses) / total(exposures)
 
 
-def larger_group_change(current: Formula, group_indicated: Term, group_current: Term) -> Formula:
-    """The subject's current loss cost, moved as the larger group's is indicated to move."""
-    return current * group_indicated / group_current
-
-
 def trended_present_rate(
     rate: Formula, annual_trend: Formula, years: Term, prior_indicated: Term, prior_taken: Term
 ) -> Formula:

@@ -6,7 +6,6 @@ from schemas.worksheet import Constant, Precision
 from tasks.credibility.complements import (
     ClassVolume,
     harwayne,
-    larger_group_change,
     trended_present_rate,
 )
 from tasks.workpapers import Workpapers
@@ -16,10 +15,6 @@ EXPOSURE_AND_LOSSES = {
     "B": {"1": (190, 600), "2": (325, 1500)},
     "C": {"1": (180, 500), "2": (450, 1800)},
 }
-
-
-def test_rate_change_of_the_larger_group():
-    assert larger_group_change(Constant(200), 330, 300).value == 220
 
 
 def test_trended_present_rate():

@@ -176,6 +176,28 @@ def credibility(
         say(f"{name.replace('_', ' ').capitalize()}: {figure:,.10g}")
 
 
+@commands.command()
+@reads_a_file
+def harwayne(
+    file: FileArgument,
+    state: Annotated[str, typer.Option(help="The state that needs a complement.")],
+    out: OutOption = None,
+    as_json: JsonOption = False,
+    *,
+    column_map: "ColumnMap",
+) -> None:
+    """Harwayne's complement, from columns state, class, exposure and losses."""
+    from flows.calc.harwayne import harwayne as run
+
+    result = run(file, state=state, column_map=column_map)
+    finish(result, out)
+    if as_json:
+        print_json({"complements": result.complements, "notes": result.notes})
+        return
+    rows = [[code, _shown(figure, 4)] for code, figure in result.complements.items()]
+    print_table(["Class", "Complement"], rows, right=["Complement"])
+
+
 def _settings(**options: float | str | None) -> "Classes":
     from pydantic import ValidationError
 

@@ -1,0 +1,58 @@
+"""Harwayne's complement of credibility, from one file of several states' class experience."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from schemas.datasets import Column, Kind
+from schemas.errors import DataError, UsageError, suggestion
+from schemas.spec.column_map import ColumnMap
+from schemas.wording import listed, spans
+from schemas.worksheet import Input, Precision
+from tasks.credibility import complements
+from tasks.reader import read_table
+from tasks.reader.files import Source, source_name
+from tasks.workpapers import Workpapers
+
+_COLUMNS = (
+    Column("state", Kind.TEXT, ""),
+    Column("class", Kind.TEXT, "", synonyms=("class code",)),
+    Column("exposure", Kind.NUMBER, "", synonyms=("exposures",), minimum=0),
+    Column("losses", Kind.MONEY, "", synonyms=("loss",), minimum=0),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Complements(Calculation):
+    complements: Mapping[str, float]
+    """Pure premiums, by class."""
+
+
+def harwayne(source: Source, *, state: str, column_map: ColumnMap | None = None) -> Complements:
+    """The other states' class pure premiums at the level of `state`."""
+    table, name = read_table(source, _COLUMNS, column_map), source_name(source)
+    rows, papers = table.frame, Workpapers(Precision(rounded=False))
+    if len(repeats := rows[rows.duplicated(["state", "class"])]):
+        raise DataError(
+            f"{name}: a state and class are repeated in row {spans(repeats['source_row'])}. "
+            "Repeats are never added up: combine or remove them."
+        )
+    if len(unexposed := rows[(rows["exposure"] == 0) & (rows["losses"] > 0)]):
+        where = spans(unexposed["source_row"])
+        raise DataError(f"{name}: there are losses and no exposure in row {where}. Correct it.")
+    states: dict[str, dict[str, complements.ClassVolume]] = {}
+    for row in rows.to_dict("records"):
+        amounts = (Input.data(row[column], name) for column in ("exposure", "losses"))
+        states.setdefault(row["state"], {})[row["class"]] = complements.ClassVolume(*amounts)
+    if state not in states:
+        raise UsageError(f"{name} has no state '{state}'. {suggestion(state, states)}")
+    result = complements.harwayne(papers, "harwayne", state, states, decimals=4)
+    if alone := [code for code in states[state] if code not in result.complements]:
+        text = f"Class {listed(alone)} has no complement: no other state has exposure in it."
+        papers.disclose("Credibility", text)
+    notes = notes_of(table.findings, papers)
+    return Complements(
+        complements={cell.key: cell.value for cell in result.complements},
+        report=one_exhibit("Harwayne's complement", source, result.sheets, notes),
+        notes=notes,
+    )
