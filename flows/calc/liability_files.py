@@ -12,7 +12,7 @@ from schemas.errors import DataError, UsageError
 from schemas.findings import Finding, FindingsError, Severity
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
-from tasks.edits.doubts import Doubt
+from tasks.edits.doubts import Doubt, in_file
 from tasks.reader import read_table
 from tasks.reader.files import Source, source_name
 from tasks.simulation.loss_run import AMOUNTS, LossRun, loss_run
@@ -92,19 +92,7 @@ def _refuse_blanks(rows: pd.DataFrame, column: str, where: str, mend: str) -> No
 
 def findings_of(doubts: Iterable[Doubt], where: str) -> list[Finding]:
     """Raises if any is an error."""
-    findings = [
-        Finding(
-            edit=doubt.edit,
-            severity=doubt.severity,
-            dimension=doubt.dimension,
-            message=doubt.message + f" Rows {spans(doubt.row_ids)}." * (len(doubt.row_ids) > 1),
-            file=where if doubt.row_ids else "",
-            row=min(doubt.row_ids, default=None),
-            column=doubt.column,
-            dollars=doubt.dollars,
-        )
-        for doubt in doubts
-    ]
+    findings = [in_file(doubt, where) for doubt in doubts]
     if any(each.severity is Severity.ERROR for each in findings):
         raise FindingsError(findings)
     return findings

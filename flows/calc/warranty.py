@@ -20,7 +20,7 @@ from schemas.spec.section import Selection
 from schemas.spec.warranty import Driving, check_variables
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Precision
-from tasks.edits.doubts import Doubt
+from tasks.edits.doubts import in_file
 from tasks.onlevel.timeline import time_of
 from tasks.reader import Table, read_table
 from tasks.reader.files import Source, source_name
@@ -78,8 +78,9 @@ def warranty(
         raise UsageError(f"The factors or selections cannot be used: {error}") from None
     book, valuation, of_reading = _open(contracts, claims, valuation, terms, column_map)
     pa.default_memory_pool().release_unused()  # a large book needs the room that its claims took
+    claims_file = "" if claims is None else source_name(claims)
     findings = [
-        _finding(doubt, claims if doubt.dataset is WARRANTY_CLAIMS else contracts)
+        in_file(doubt, claims_file if doubt.dataset is WARRANTY_CLAIMS else source_name(contracts))
         for doubt in book.doubts
     ]
     if errors := [each for each in findings if each.severity is Severity.ERROR]:
@@ -166,18 +167,3 @@ def _refuse_repeats(frame: pd.DataFrame, source: Source) -> None:
             f"{source_name(source)}, rows {spans(rows)}, column contract: a contract is listed "
             "more than once. Keep one row for each."
         )
-
-
-def _finding(doubt: Doubt, source: Source | None) -> Finding:
-    rows = sorted(doubt.row_ids)
-    return Finding(
-        edit=doubt.edit,
-        severity=doubt.severity,
-        dimension=doubt.dimension,
-        message=doubt.message + f" Rows {spans(rows)}." * (len(rows) > 1),
-        file="" if source is None else source_name(source),
-        row=rows[0] if rows else None,
-        column=doubt.column,
-        dollars=doubt.dollars,
-        dataset=doubt.dataset.name,
-    )

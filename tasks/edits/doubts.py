@@ -82,28 +82,33 @@ def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, s
     return replace(finding, id=key, status=status, resolution=answers.get(key))
 
 
-def _placed(doubt: Doubt, data: StateData) -> Finding:
-    file, sheet, row, message = "", None, None, doubt.message
-    if row_ids := sorted(map(int, doubt.row_ids)):
-        file, sheet, row = data.place(row_ids[0])
-        first_load, _ = split_row_id(row_ids[0])
-        rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
-        if len(row_ids) > 1:
-            elsewhere = len(row_ids) - len(rows)
-            message += f" Rows {spans(rows)}"
-            message += f", and {counted(elsewhere, 'row')} of other files." if elsewhere else "."
+def in_file(doubt: Doubt, file: str) -> Finding:
+    """The doubt as a finding, where its `row_ids` are one file's own row numbers."""
+    rows = sorted(map(int, doubt.row_ids))
     return Finding(
         edit=doubt.edit,
         severity=doubt.severity,
         dimension=doubt.dimension,
-        message=message,
-        file=file,
-        sheet=sheet,
-        row=row,
+        message=doubt.message + (f" Rows {spans(rows)}." if len(rows) > 1 else ""),
+        file=file if rows else "",
+        row=rows[0] if rows else None,
         column=doubt.column,
         dollars=doubt.dollars,
         dataset=doubt.dataset.name,
     )
+
+
+def _placed(doubt: Doubt, data: StateData) -> Finding:
+    """It is placed in the first file that has any of its rows."""
+    if not (row_ids := sorted(map(int, doubt.row_ids))):
+        return in_file(doubt, "")
+    file, sheet, _ = data.place(row_ids[0])
+    first_load, _ = split_row_id(row_ids[0])
+    rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
+    finding = in_file(replace(doubt, row_ids=rows), file)
+    elsewhere = len(row_ids) - len(rows)
+    more = f" Other files have {counted(elsewhere, 'such row')}." * bool(elsewhere)
+    return replace(finding, sheet=sheet, message=finding.message + more)
 
 
 def _listings(findings: Sequence[Finding]) -> list[Block]:
