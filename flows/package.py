@@ -18,7 +18,7 @@ from flows.submission import unsigned
 from schemas.datasets import DATASETS
 from schemas.errors import DataError, StoreError, UsageError
 from schemas.wording import counted, listed
-from tasks.exhibits.numbers import SEPARATORS, holds_numbers, mentions
+from tasks.exhibits.numbers import LETTER, SEPARATORS, holds_numbers, mentions
 from tasks.exhibits.withholding import WITHHELD_FILE
 from tasks.memorandum.template import starting_template
 from warehouse.outputs import read_originals
@@ -134,16 +134,17 @@ def _words(name: str, content: bytes) -> set[str]:
 def _numbers_among(connection: DuckDBPyConnection, keys: list[str]) -> set[str]:
     expose_row_files(connection)
     query = """
-        SELECT DISTINCT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS key
+        SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,
+            if(regexp_matches(parts, $2), replace(parts, '-', ''), parts) AS key
         FROM (SELECT DISTINCT {column}::VARCHAR AS number FROM {table})
-        WHERE key IN (SELECT unnest($2::VARCHAR[]))
+        WHERE key IN (SELECT unnest($3::VARCHAR[]))
     """
     return {
         key
         for dataset in DATASETS.values()
         for column in filter(holds_numbers, dataset.column_names)
-        for (key,) in connection.execute(
-            query.format(column=column, table=dataset.name), [SEPARATORS, keys]
+        for _, key in connection.execute(
+            query.format(column=column, table=dataset.name), [SEPARATORS, LETTER, keys]
         ).fetchall()
     }
 

@@ -1,12 +1,12 @@
 """What a project's snapshot holds, at a glance."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from duckdb import DuckDBPyConnection
 
-from flows.browse.withheld import public_error
 from flows.project import Project
 from schemas.errors import StoreError
 from warehouse import reporting
@@ -14,6 +14,10 @@ from warehouse.migrate import is_current
 from warehouse.reporting import RunRow, SeasonRow
 from warehouse.state_data import latest_load
 from warehouse.store import PublishedStore
+
+_NAMES_A_NUMBER = re.compile(
+    r"\b(claims?|policy|policies|contracts?)([ _]numbers?)?:? (?!years?\b)\S*\d", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,14 @@ def read_snapshot(project: Project) -> Iterator[DuckDBPyConnection]:
                 "to bring it up to date."
             )
         yield connection
+
+
+def public_error(error: str, filing: str) -> str:
+    """A failed run withheld nothing, so a message that may name a claim is held back whole."""
+    if _NAMES_A_NUMBER.search(error):
+        command = f"`ratefiling run --state {filing}`"
+        return f"The message names a claim, policy or contract. {command} prints it."
+    return error
 
 
 def read_catalogue(project: Project) -> Catalogue:

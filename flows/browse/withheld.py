@@ -7,13 +7,12 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 
+from flows.browse.catalogue import read_snapshot
 from flows.project import Project
+from schemas.errors import StoreError
 from tasks.exhibits.withholding import WITHHELD, WITHHELD_FILE
-from warehouse.outputs import originals
-
-_NAMES_A_NUMBER = re.compile(
-    r"\b(claims?|policy|policies|contracts?)([ _]numbers?)?:? (?!years?\b)\S*\d", re.IGNORECASE
-)
+from warehouse.outputs import changed, originals
+from warehouse.runs import file_hashes
 
 
 def withholder(project: Project, run_id: str) -> Callable[[str], str]:
@@ -25,19 +24,19 @@ def withholder(project: Project, run_id: str) -> Callable[[str], str]:
     return lambda text: pattern.sub(WITHHELD, text)
 
 
-def public_error(error: str, filing: str) -> str:
-    """A failed run withheld nothing, so a message that may name a claim is held back whole."""
-    if _NAMES_A_NUMBER.search(error):
-        command = f"`ratefiling run --state {filing}`"
-        return f"The message names a claim, policy or contract. {command} prints it."
-    return error
-
-
 def _withheld_numbers(project: Project, run_id: str) -> Iterator[str]:
-    path = originals(project.store, run_id) / WITHHELD_FILE
-    if not path.is_file():
+    with read_snapshot(project) as connection:
+        digest = file_hashes(connection, run_id).get(WITHHELD_FILE)
+    if digest is None:
         return
-    with path.open(encoding="utf-8", newline="") as file:
+    folder = originals(project.store, run_id)
+    if changed(folder, {WITHHELD_FILE: digest}):
+        raise StoreError(
+            f"The run is not shown, since {WITHHELD_FILE} in {folder} is not as the run wrote it, "
+            "and it says which claim, policy and contract numbers to hide. Restore it from a "
+            "backup."
+        )
+    with (folder / WITHHELD_FILE).open(encoding="utf-8", newline="") as file:
         for passage in csv.DictReader(file):
             gaps = "(.+?)".join(map(re.escape, passage["printed"].split(WITHHELD)))
             if match := re.fullmatch(gaps, passage["written"], re.DOTALL):

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -29,7 +30,7 @@ from ratefiling.dashboard.views import (
     triangles,
 )
 from ratefiling.dashboard.visit import Visit, catalogue_of, offer, run_label
-from schemas.errors import RateFilingError, UsageError, suggestion
+from schemas.errors import RateFilingError, StoreError, UsageError, suggestion
 from schemas.states import STATES
 from warehouse.reporting import RunRow
 
@@ -114,11 +115,14 @@ def _page_asked_for() -> str:
 
 def _sidebar(visit: Visit, current: str, run: RunRow) -> None:
     def entry(name: str, page: Page) -> Html:
-        is_empty = page.subject and not page.subject.exhibits(visit.report)
+        is_empty = report and page.subject and not page.subject.exhibits(report)
         css = "current" if name == current else "empty" if is_empty else ""
         return tag("li", link(page.title, name, run=run.run_id), css=css)
 
-    runs = visit.catalogue.runs
+    runs, report = visit.catalogue.runs, None
+    # A run that cannot be read must not bar the way to the others. Its own pages say why.
+    with suppress(StoreError):
+        report = visit.report
     put(tag("div", "ratefiling", tag("span", visit.project.folder.name), css="brand"))
     offer("Run", "run", list(runs), run.run_id, lambda run_id: run_label(runs[run_id]))
     put(tag("ul", (entry(name, page) for name, page in PAGES.items()), css="pages"))

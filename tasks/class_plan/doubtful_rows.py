@@ -15,7 +15,7 @@ def rows_csv(doubts: Iterable[Doubt], data: StateData) -> bytes:
     """Every row of every doubt. A finding names only the first few."""
     places = {load: data.place(load << 32)[:2] for load in map(int, data.loads["load_id"])}
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)  # numbers are withheld from quoted text
     writer.writerow(["edit", "file", "sheet", "row"])
     for doubt in doubts:
         rows = sorted(map(split_row_id, doubt.row_ids))

@@ -8,20 +8,25 @@ from schemas.wording import as_name
 
 SEPARATORS = r"[^\pL\pN]+"
 """What joins a number's parts, as Arrow and DuckDB write it."""
+LETTER = "[a-z]"
 
 _COLUMN = re.compile(r"(claim|policy|contract)(_(number|num|no|id))?")
 _PART = re.compile(r"[^\W_]+")
 _JOINER = re.compile(r"[-_./ #:]{1,3}")
 _AMOUNT = re.compile(r"\$\d[\d,.]*|\b\d{1,3}(,\d{3})+\b")
 _CUE = re.compile(r"\b(claim|policy|contract)( (number|no\.?|id))?[ #:]+$", re.IGNORECASE)
-_YEARS_OR_DATE = re.compile(r"(19|20)\d\d-((19|20)\d\d|q[1-4]|\d\d(-\d\d)?)|(19|20)\d\dq[1-4]")
+_YEARS_OR_DATE = re.compile(r"(19|20)\d\d-((19|20)\d\d|\d\d(-\d\d)?)|(19|20)\d\dq[1-4]")
 _MOST_PARTS = 6
 _SHORTEST = 5
 _SHORTEST_OF_DIGITS = 8
 
 
 class Mention(NamedTuple):
-    """A stretch of text that could be a number. `key` is it in lower case, joined by hyphens."""
+    """A stretch of text that could be a number.
+
+    `key` is it in lower case. Its parts are run together if it has a letter, and are otherwise
+    joined by hyphens, so that a decimal or a date is not taken for a long number.
+    """
 
     start: int
     end: int
@@ -62,4 +67,5 @@ def mentions(text: str) -> Iterator[Mention]:
                 break
             key, end = f"{key}-{part[0].lower()}".removeprefix("-"), part.end()
             if has_digit := has_digit or not part[0].isalpha():
-                yield Mention(first.start(), end, key)
+                joined = key.replace("-", "") if re.search(LETTER, key) else key
+                yield Mention(first.start(), end, joined)

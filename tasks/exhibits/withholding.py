@@ -14,7 +14,7 @@ import pandas as pd
 
 from schemas.report import Block, Listing, Report, Text
 from schemas.worksheet import Input, Worksheet
-from tasks.exhibits.numbers import SEPARATORS, Mention, holds_numbers, mentions
+from tasks.exhibits.numbers import LETTER, SEPARATORS, Mention, holds_numbers, mentions
 from warehouse.state_data import StateData
 
 WITHHELD = "[number withheld]"
@@ -108,6 +108,7 @@ def _among(data: StateData, keys: set[str]) -> set[str]:
         for column in filter(holds_numbers, table.columns):
             numbers = pd.Series(table[column].dropna().unique(), dtype="string[pyarrow]")
             numbers = numbers.str.lower().str.replace(SEPARATORS, "-", regex=True).str.strip("-")
+            numbers = numbers.mask(numbers.str.contains(LETTER), numbers.str.replace("-", ""))
             found.update(numbers[numbers.isin(keys)])
     return found
 

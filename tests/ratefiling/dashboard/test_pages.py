@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import ratefiling
-from flows.browse.withheld import public_error
+from flows.browse.catalogue import public_error
 from flows.project import Project
 from ratefiling.dashboard.headline import headline_figures
 from tests import toy
@@ -153,6 +153,17 @@ def test_a_changed_file_is_withdrawn(book, tmp_path):
     assert "`filing.xlsx`" in offered
     assert "`filing.pdf`" not in offered
     assert "is not as the run wrote it" in view.text
+
+
+def test_a_run_is_not_shown_without_the_list_of_what_it_withholds(book, tmp_path):
+    folder = shutil.copytree(book, tmp_path / "copy")
+    [listing] = folder.glob("store/runs/IA-2027-*/withheld.csv")
+    listing.unlink()
+    for page in ("filing", "figure", "compare", "exhibits"):
+        view = View(folder, run="IA", page=page)
+        assert "The run is not shown" in view.text
+        assert CLAIM not in view.markup
+    assert "IA loss cost draft" in View(folder).text
 
 
 def test_a_new_project_is_told_each_next_step(tmp_path):

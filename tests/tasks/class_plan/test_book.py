@@ -46,7 +46,7 @@ def test_each_fault_is_a_finding_at_its_row(filing):
         "claim_without_cost": ("policy_claims.csv", 5, 0),
     }
     rows = filing.attachments["policy_findings.csv"].decode().splitlines()
-    assert rows[1] == "claim_counts_disagree,policies.csv,,4"
+    assert rows[1] == '"claim_counts_disagree","policies.csv","",4'
 
 
 def test_the_experience_leaves_out_what_is_unusable_or_after_the_valuation(filing):

@@ -26,6 +26,7 @@ def withheld(written="", printed=(), keys=("",)):
     ("written", "printed"),
     [
         ("See WC-21/0042, and wc 21 0042.", "See #, and #."),
+        ("See WC210042 and W-C2 10042.", "See # and #."),
         ("Both 900012345/50309 closed", "Both #/# closed"),
         ("Policy 77 of 77 lapsed", "Policy # of 77 lapsed"),
         ("Claim #X-5512 is new", "Claim ## is new"),
@@ -41,6 +42,7 @@ def test_numbers_go_however_they_are_written(written, printed):
         "Policy year 2024, or policy years 2020-2024",
         "A limit per claim $1500000, or 1,500,000",
         "Zone AB123 and WC-21/00421",
+        "A factor of 9.00012345",
         "Each policy 12-month term",
     ],
 )
