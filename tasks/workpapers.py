@@ -94,7 +94,7 @@ class Workpapers:
         if selection is not None:
             source = Source(Origin.SELECTION, selection.reason)
             cell = line.put(key, Input(_checked(name, selection, line.unit, within), source))
-            where = f"({line.number}) {key}".strip()
+            where = f"({line.number}) {key}".removesuffix("Selected").strip()
             line.sheet.notes.append(f"{where} is selected: {selection.reason}")
         elif indicated is not None:
             cell = line.put(key, indicated)

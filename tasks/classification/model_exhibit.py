@@ -46,9 +46,10 @@ def describe(fit: GlmFit) -> list[str]:
     weights = f"'{roles.exposure}'" + (f" times '{roles.weight}'" if roles.weight else "")
     offset = f"The offset is '{roles.offset}'." if roles.offset else "There is no offset."
     terms = [*map(_describe_term, model.terms), *map(":".join, model.interactions)]
+    family = model.family.replace("poisson", "Poisson").replace("tweedie", "Tweedie")
     return [
         f"The model is of '{roles.amount}' per unit of '{roles.exposure}'. It is "
-        f"{model.structure} ({link}), in the {model.family} family{estimator}, whose variance is "
+        f"{model.structure} ({link}), in the {family} family{estimator}, whose variance is "
         f"{variance}. Rows are weighted by {weights}. {offset}",
         f"It has {counted(fit.parameters, 'parameter')} and {counted(fit.rows, 'row')}. "
         f"Its terms are {listed(terms, most=len(terms)) or 'the base rate alone'}.",

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from schemas.report import Heading, Listing, Part, Report, Text
-from schemas.worksheet import Cell, Formula, Input, Origin, Worksheet
+from schemas.worksheet import Cell, Formula, Input, Origin, Unit, Worksheet
 from schemas.worksheet.notation import exact_number
 
 
@@ -24,6 +24,11 @@ def exhibit_names(report: Report) -> list[str]:
 def runs_across(sheet: Worksheet) -> bool:
     """Whether the sheet's lines are columns. Without keys there would be no rows."""
     return sheet.lines_across and sheet.keys != ("",)
+
+
+def headline_text(cell: Cell) -> str:
+    """A change or a rate as it reads outside a table, where dollars need their sign."""
+    return "$" * (cell.line.unit is Unit.DOLLARS) + cell.text
 
 
 def item_text(heading: Heading, item: str | float | Cell | None) -> str:

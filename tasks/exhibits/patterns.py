@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import reduce
 from typing import ClassVar, TypeAlias
 
 from schemas.wording import listed
 from schemas.worksheet import Call, Cell, Constant, Formula, Line
-from schemas.worksheet.formula import Function, Operator
+from schemas.worksheet.formula import Function, Operation, Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling
 from tasks.exhibits.references import Viewpoint
 
@@ -75,6 +76,8 @@ class Pattern(Notation):
         if call.function == "round":
             step = _number(10.0 ** -call.constants[0])
             return Spelling(f"{self._term(terms[0])} to the nearest {step}", Binding.LOOSE)
+        if _is_size(call):
+            return Spelling(f"size of {self._term(terms[0])}", Binding.LOOSE)
         if self._write_out and call.function in _REPEATED and _are_few_lines(terms):
             return self._walk(reduce(_REPEATED[call.function], terms))
         name = _FUNCTIONS[call.function]
@@ -119,8 +122,7 @@ class Pattern(Notation):
     def _each(self, terms: Sequence[Formula]) -> str:
         if len(terms) <= _MOST_TERMS:
             return listed([self._term(term) for term in terms])
-        count = self._slot(float(len(terms)))
-        return f"{count} terms, from {self._term(terms[0])} to {self._term(terms[-1])}"
+        return f"{len(terms)} terms, from {self._term(terms[0])} to {self._term(terms[-1])}"
 
 
 def wordings(slot: Slot, view: Viewpoint, span: range) -> list[str]:
@@ -147,6 +149,14 @@ def lines_spanned(slots: Sequence[Slot]) -> range:
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)
 
 
+def _is_size(call: Call) -> bool:
+    """Whether it is the greater of a term and its negative."""
+    match call:
+        case Call("max", (term, Operation("-", Constant(0), negated))):
+            return negated is term
+    return False
+
+
 def _are_few_lines(terms: Sequence[Formula]) -> bool:
     """Whether the terms are few, and are not the same lines taken at several keys."""
     return len({lines_used(term) for term in terms}) == len(terms) < _MOST_TERMS
@@ -159,4 +169,4 @@ def _needs_key(slot: Slot) -> bool:
 
 def _number(value: float) -> str:
     grouping = "," if abs(value) >= 10_000 else ""
-    return f"{value:{grouping}.12g}".replace("-", "−")
+    return f"{Decimal(f'{value:.12g}'):{grouping}f}".replace("-", "−")

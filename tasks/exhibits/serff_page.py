@@ -97,7 +97,7 @@ def rate_information(
         table.put("indicated_change", key, indicated)
     sheet.notes += dict.fromkeys(each.basis for each in impacts)
     sheet.notes.append(
-        "A blank field is not known to the run, and is not given in the spec's [serff] table. It "
+        "A blank field is neither worked out by the run nor given in the spec's [serff] table. It "
         "does not mean zero."
     )
     header = _header(spec)

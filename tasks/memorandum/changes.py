@@ -53,10 +53,11 @@ def _attribution(subject: Subject, move: Move) -> str:
     by_size = sorted(move.effects.items(), key=lambda driver: -abs(driver[1]))
     drivers = [f"{name.lower()} ({effect(x)})" for name, x in by_size if effect(x) != effect(0)]
     where = listed(subject.exhibits_where(lambda exhibit: exhibit is move.exhibit))
+    lead = "From the largest, the drivers are" if drivers[1:] else "The one driver is"
     return (
         f"The indication was {level(move.start)} and is {level(now.value)}. "
-        + f"From the largest, the drivers are {listed(drivers, len(drivers))}. " * bool(drivers)
-        + f"{where} shows how each is measured."
+        + f"{lead} {listed(drivers, len(drivers))}. " * bool(drivers)
+        + f"{where} shows how the move is measured."
     )
 
 

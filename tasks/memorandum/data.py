@@ -40,12 +40,10 @@ def _sources(subject: Subject) -> str:
             isinstance(block, Listing) and block.title == "Source files" for block in exhibit.blocks
         )
     )
-    return (
-        f"The data comes from {counted(loads['sha256'].nunique(), 'source file')}: "
-        f"{listed(titles, len(titles))}."
-        + f" {listed(where)} identifies the files by their hashes."
-        * bool(where)
-    )
+    files = counted(loads["sha256"].nunique(), "source file")
+    hashes = f" {listed(where)} gives each file's name and hash." if where else ""
+    # Some titles have an "and" of their own. A step may not need all that is loaded.
+    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}.{hashes}"
 
 
 def _review(subject: Subject) -> str:

@@ -44,7 +44,11 @@ _CATASTROPHE_MODELS = _Standard(
 )
 _STANDARDS = (
     _Standard(
-        13, "Trend", "The trend's purpose, and significant adjustments", _METHODS, "^[^.]*trend"
+        13,
+        "Trend",
+        "The trend's purpose, and significant adjustments",
+        _METHODS,
+        r"^[^.]*trend|\.trend\.",
     ),
     _Standard(
         23,

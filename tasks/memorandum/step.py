@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from schemas.report import Exhibit, Part
 from schemas.states import STATES
-from schemas.worksheet import Cell, Unit
-from tasks.exhibits.outline import Topic
+from tasks.exhibits.outline import Topic, headline_text
 from tasks.memorandum.changes import describe_changes
 from tasks.memorandum.data import describe_data
 from tasks.memorandum.judgment import describe_drivers, describe_methods, describe_selections
@@ -22,8 +21,8 @@ def draft_memorandum(subject: Subject, template: Template) -> Exhibit:
         "state": STATES[spec.state].name,
         "effective_date": str(spec.effective_date),
         "valuation": str(spec.valuation),
-        "indicated": _headline(subject.indicated),
-        "proposed": _headline(subject.selected),
+        "indicated": headline_text(subject.indicated),
+        "proposed": headline_text(subject.selected),
     }
     parts: dict[str, Sequence[Passage]] = {
         "proposal": [sentence for each in subject.contributions for sentence in each.sentences],
@@ -37,10 +36,6 @@ def draft_memorandum(subject: Subject, template: Template) -> Exhibit:
         "standards": list(describe_standards(subject)),
     }
     return Exhibit("Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM)
-
-
-def _headline(cell: Cell) -> str:
-    return cell.text if cell.line.unit is Unit.CHANGE else f"${cell.text}"
 
 
 def _own_sections(subject: Subject) -> Iterator[Passage]:

@@ -10,7 +10,8 @@ from schemas.worksheet import Formula, Term, smaller
 def r_squared(times: Sequence[float], values: Sequence[float]) -> float | None:
     """Of the least-squares line through the logarithms. A flat series has none."""
     logs = [math.log(value) for value in values]
-    return correlation(times, logs) ** 2 if len(set(logs)) > 1 else None
+    is_flat = math.isclose(min(values), max(values))  # but for the last bits
+    return None if is_flat else correlation(times, logs) ** 2
 
 
 def trend_factor(annual_trend: Formula, years: Term) -> Formula:

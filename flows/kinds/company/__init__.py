@@ -27,6 +27,11 @@ from tasks.contribution import Contribution
 from tasks.edits.doubts import Doubt, review_doubts
 from tasks.uncertainty.step import range_on_indication
 
+_ONE_BASE_RATE = (
+    "The rate pages have one base rate for all the coverages, which takes their combined change. "
+    "They do not give each coverage its own proposed change."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class CompanyDraft(Draft):
@@ -54,6 +59,8 @@ class CompanyKind(FilingKind[CompanySpec]):
         doubts = [d for each in workings for d in doubts_on(each.coverage, each.years)]
         disclose_together(context.papers, coverages)
         classes = step("plan classes", lambda: _plan_classes(context, combined, doubts))
+        if spec.class_plan and len(coverages) > 1:
+            context.papers.disclose("Class plan", _ONE_BASE_RATE)
         quality = step("audit data", lambda: review_doubts(context, doubts))
         sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
         found = step(

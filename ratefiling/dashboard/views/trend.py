@@ -36,7 +36,8 @@ def show(visit: Visit) -> None:
         _show_study(studies[choose("Series", "series", list(studies))], run_id)
     else:
         compared: Styles = {"indicated": "bars", "selected": "bars"}
-        show_charts(sheet_chart(sheet, compared, "Annual trend") for sheet in first)
+        several = [sheet for sheet in first if len(sheet.keys) > 1]  # a lone bar says nothing
+        show_charts(sheet_chart(sheet, compared, "Annual trend") for sheet in several)
     rest = [block for block in blocks if not any(block is sheet for sheet in first)]
     show_one_of("Tables on trend", [*first, *rest], run_id)
 

@@ -11,7 +11,7 @@ from schemas.report import Block, Chart, Exhibit, Listing, Part, Report, Text, W
 from schemas.wording import listed
 from schemas.worksheet import Worksheet
 from tasks.exhibits.derivation import Derivations
-from tasks.exhibits.outline import Topic, exhibit_names
+from tasks.exhibits.outline import Topic, exhibit_names, headline_text
 from tasks.exhibits.pdf import grid
 from tasks.exhibits.pdf.charts import chart_svg
 from tasks.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
@@ -59,7 +59,7 @@ def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
         "subtitle": break_long_words(report.subtitle, 30),
         "facts": [[break_long_words(text, 18) for text in fact] for fact in report.facts],
         "marks": [break_long_words(mark, 25) for mark in report.marks],
-        "headline": headline and [printable(headline.line.label), headline.text],
+        "headline": headline and [printable(headline.line.label), headline_text(headline)],
         "cover": report.cover,
         "lists_tables": _contents_fit(report),
         "sections": [
