@@ -11,12 +11,6 @@ from streamlit.testing.v1 import AppTest
 
 from ratefiling.dashboard.server import PROJECT_VARIABLE, SCRIPT
 
-# An assigned risk filing holds all of a loss cost filing's exhibits, and an auto one a class plan.
-FILINGS = [
-    f"IA-{label}"
-    for label in ("assigned-risk", "auto", "homeowners", "medical", "multiplier", "warranty")
-]
-
 
 class View:
     def __init__(self, folder, **parameters):

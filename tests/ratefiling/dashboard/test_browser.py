@@ -43,7 +43,7 @@ def page():
 
 
 def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
-    folder = shutil.copytree(demo, tmp_path / "project", ignore=shutil.ignore_patterns("inbox"))
+    folder = shutil.copytree(demo, tmp_path / "project")
     [run] = ratefiling.list_runs(project=folder, state="IA-assigned-risk")
     asked, faults = [], []
     page.on("request", lambda request: asked.append(request.url))
@@ -58,7 +58,8 @@ def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
     expect(page.locator(".cards strong").first).to_have_text(f"{run.indicated_change:+.1%}")
     with page.expect_download() as download:
         page.get_by_role("button", name="filing.pdf").click()
-    assert download.value.path().read_bytes() == run.files["pdf"].read_bytes()
+    kept = folder / "store" / "runs" / run.run_id / "filing.pdf"
+    assert download.value.path().read_bytes() == kept.read_bytes()
 
     for name in [*list(PAGES)[2:], "season"]:
         page.locator(".pages").get_by_text(PAGES[name].title).click()
@@ -68,9 +69,11 @@ def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
         if PAGES[name].subject:
             expect(page.locator(".vega-embed .marks").first).to_be_visible()
 
+    page.goto(f"{address}/?year=2027")
+    expect(page.get_by_role("link", name="IA-multiplier")).to_be_visible()
     spec = folder / "filings" / "2027" / "IA-multiplier.toml"
     shutil.copyfile(spec, spec.with_stem("IA-arrival"))
-    ratefiling.run("IA-arrival", project=folder)
+    ratefiling.run("IA-arrival", project=folder, year=2027)
     expect(page.get_by_role("link", name="IA-arrival")).to_be_visible()
 
     assert not faults

@@ -5,28 +5,35 @@ import json
 import pytest
 
 import ratefiling
+from ratefiling.dashboard import elements, tables
 from ratefiling.dashboard.headline import headline_figures
 from ratefiling.dashboard.shell import PAGES
-from tests.ratefiling.dashboard.browsing import FILINGS, View
+from tests.ratefiling.dashboard.browsing import View
 
+SUBJECTS = {name for name, page in PAGES.items() if page.subject}
 WITHOUT = {
+    "IA": {"profit"},
     "IA-assigned-risk": set(),
     "IA-auto": {"large-losses", "catastrophes", "profit"},
     "IA-homeowners": {"large-losses", "relativities", "profit"},
     "IA-medical": {"large-losses", "catastrophes", "profit", "hindsight"},
-    "IA-multiplier": {name for name, page in PAGES.items() if page.subject} - {"relativities"},
+    "IA-multiplier": SUBJECTS - {"relativities"},
+    "IA-plan": SUBJECTS - {"relativities"},
     "IA-warranty": {"large-losses", "catastrophes", "profit", "hindsight"},
+    "NE": {"large-losses", "relativities", "catastrophes", "profit"},
 }
 
 
-@pytest.mark.parametrize("filing", FILINGS)
+@pytest.mark.parametrize("filing", sorted(WITHOUT.keys() - {"IA"}))  # assigned risk covers it
 def test_each_page_shows_its_subject_or_names_the_runs_that_have_it(demo, filing):
+    view = View(demo, run=filing)
     for name in PAGES.keys() - {"season", "compare"}:
-        view = View(demo, page=name, run=filing)
+        view.app.query_params["page"] = name
+        view.refresh()
         assert view.text.startswith(PAGES[name].title)
         if name in WITHOUT[filing]:
             _, offered = view.text.split("Runs that have:")
-            having = [each for each in FILINGS if name not in WITHOUT[each]]
+            having = [each for each in WITHOUT if name not in WITHOUT[each]]
             assert sorted({run.rsplit("-", 2)[0] for run in offered.split()}) == having
         elif PAGES[name].subject:
             assert view.charts, name
@@ -34,16 +41,16 @@ def test_each_page_shows_its_subject_or_names_the_runs_that_have_it(demo, filing
 
 
 def test_the_headline_is_the_summary_files_on_both_pages(demo):
-    season = View(demo).text
-    for run in ratefiling.list_runs(project=demo)[: len(FILINGS)]:
-        summary = json.loads(run.files["summary"].read_text())
+    seasons = {year: View(demo, year=str(year)).text for year in (2027, 2028)}
+    for run in ratefiling.list_runs(project=demo):
+        summary = json.loads((demo / "store" / "runs" / run.run_id / "summary.json").read_text())
         shown, page = headline_figures(run.run_id, project=demo), View(demo, run=run.run_id).text
         assert shown["Indicated change"] == f"{summary['indicated_change']:+.1%}"
         if summary["selected_rate"] is not None:
             rate = float(shown["Selected rate"].removeprefix("$").replace(",", ""))
             assert rate == summary["selected_rate"]
         assert all(f"{label} {text}" in page for label, text in shown.items())
-        assert " ".join(shown.values()) in season
+        assert " ".join(shown.values()) in seasons[run.filing_year] or run.what_if
 
 
 def test_any_exhibit_can_be_browsed_and_its_figures_lead_to_their_explanations(demo):
@@ -56,6 +63,17 @@ def test_any_exhibit_can_be_browsed_and_its_figures_lead_to_their_explanations(d
     assert "figure=summary.indicated_rate" in view.choose("Exhibit", "S").markup
 
 
+def test_a_long_table_is_searched_by_row(demo, monkeypatch):
+    for module in (elements, tables):
+        monkeypatch.setattr(module, "MOST_ROWS", 30)
+    view = View(demo, page="exhibits", run="IA-assigned-risk", exhibit="6")
+    assert "The first 30 of 36 rows" in view.text
+    assert " 8100 " not in view.text
+    view.app.text_input[0].set_value("8100")
+    assert " 8100 " in view.refresh().text
+    assert " 0110 " not in view.text
+
+
 def test_only_triangles_are_offered_as_triangles(demo):
     view = View(demo, page="triangles", run="IA-homeowners")
     assert "Triangle" not in [box.label for box in view.app.selectbox]  # there is just one
@@ -64,6 +82,7 @@ def test_only_triangles_are_offered_as_triangles(demo):
 
 def test_runs_of_different_kinds_are_set_side_by_side_without_drivers(demo):
     view = View(demo, page="compare", run="IA-auto", against="IA-warranty")
-    changes = [headline_figures(n, project=demo)["Indicated change"] for n in FILINGS]
-    assert f"Indicated change {changes[5]} {changes[1]}" in view.text
+    names = ("IA-warranty", "IA-auto")
+    changes = [headline_figures(name, project=demo)["Indicated change"] for name in names]
+    assert f"Indicated change {changes[0]} {changes[1]}" in view.text
     assert "are of different kinds or lines" in view.text
