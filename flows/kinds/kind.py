@@ -25,16 +25,17 @@ class Proposal:
     indicated: Cell
     selected: Cell
 
-    def sentence(self, spec: FilingSpec, what: str) -> Contribution:
+    def sentence(
+        self, spec: FilingSpec, what: str, sold: str = "new and renewal policies"
+    ) -> Contribution:
         """The summary's opening for a change in `what`, such as "homeowners rates"."""
         differs = self.selected.value != self.indicated.value
+        indicated = f" The indicated change is {self.indicated.text}." * differs
         return Contribution(
             sentences=[
                 f"This filing proposes a change of {self.selected.text} in {what} "
-                f"({STATES[spec.state].name}), for new and renewal policies effective on or after "
-                f"{spec.effective_date}."
-                + f" The indicated change is {self.indicated.text}."
-                * differs
+                f"({STATES[spec.state].name}), for {sold} effective on or after "
+                f"{spec.effective_date}.{indicated}"
             ]
         )
 

@@ -80,7 +80,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
             rate=Proposal(found.indicated_rate, found.selected_rate),
             summary=[found.indicated_change.line.sheet],
             contributions=[
-                change.sentence(spec, "extended warranty rates"),
+                change.sentence(spec, "extended warranty rates", "contracts"),
                 _rates(context, work),
                 _reserves(work),
                 Contribution(methods=describe_methods(spec), impact=_impact(book, work)),

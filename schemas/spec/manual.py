@@ -23,10 +23,8 @@ def _lines() -> Iterator[str]:
     yield _INTRODUCTION
     shown: list[TableOfKeys] = []
     top_keys: set[Key] = set()
-    for title, model in {
-        "Every filing": FilingSpec,
-        **{f"`{k}`": spec_class(k) for k in KINDS},
-    }.items():
+    models: dict[str, type[FilingSpec]] = {f"`{kind}`": spec_class(kind) for kind in KINDS}
+    for title, model in ({"Every filing": FilingSpec} | models).items():
         top, *inner = tables(model)
         yield f"\n## {title}\n\n{top.description}"
         names = [table.path.partition(".")[0] for table in inner if table in shown]

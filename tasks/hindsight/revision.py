@@ -14,7 +14,7 @@ from tasks.workpapers import Workpapers
 
 TOTAL = "Total"
 PARTS = {
-    "restatement": "Carriers, limits and corrections",
+    "restatement": "Restated data",
     "own_development": "The year's own development",
     "tail": "Revised factors beyond its age",
     "other": "Method, selection and rounding",

@@ -102,8 +102,8 @@ def _a_year_ago(valuations: Sequence[Valuation]) -> Earlier | None:
 
 def _basis(valuations: Sequence[Valuation], scores: Scores | None) -> Iterator[str]:
     yield (
-        "Earlier amounts are restated to today's carriers, large loss limits and corrections, by "
-        "taking today's amounts back through each year's own link ratios."
+        "Earlier amounts are restated for any corrections, and any change in the business included "
+        "or in its limits, by taking today's amounts back through each year's own link ratios."
     )
     if not scores:
         return
@@ -131,9 +131,10 @@ def _sentence(revision: Revision) -> str:
     years = spans(int(key) for key in revision.parts.keys if key != TOTAL)
     moved = amounts["now"] - amounts["then"] - amounts["restatement"]
     other = f" Method and selection moved them by {dollars(amounts['other'])}."
+    way = f"{'fallen' if moved < 0 else 'risen'} by {dollars(abs(moved))}"
     return (
         f"Since the last filing, and like for like, the ultimate losses of {years} have "
-        f"{'fallen' if moved < 0 else 'risen'} by {dollars(abs(moved))}. The years' own "
+        f"{way if round(moved) else 'not moved'}. The years' own "
         f"development moved them by {dollars(amounts['own_development'])}, and revised factors "
         f"for later development by {dollars(amounts['tail'])}."
         + (other if abs(amounts["other"]) > _ROUNDING_DOLLARS else "")

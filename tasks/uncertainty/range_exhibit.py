@@ -42,10 +42,11 @@ def bounds(
         key_label="Source",
         lines_across=True,
     )
-    by_source.notes.append(
-        "Development includes its effect on the fitted trend. The sources overlap, since chance in "
-        "the latest years moves the fitted trend too, and their ranges do not add up."
-    )
+    if simulation.trends:
+        by_source.notes.append(
+            "The sources overlap, since errors in the latest years move the fitted trend too, and "
+            "their ranges do not add up."
+        )
     text = f"Percentile of {settings.trials:,} simulated indications, seed {seed}"
     ends = {key: _ends(draws, settings) for key, draws in simulation.indications.items()}
 
@@ -156,7 +157,9 @@ def left_out(simulation: Simulation, sources: Sources) -> Iterator[str]:
         yield f"movements like those of the {counted(count, 'link ratio')} that the filing excludes"
     if any(each.trended.study.excluded for each in simulation.trends):
         yield "shocks like those of the periods that are left out of the trend"
-    if labels := dict.fromkeys(f"'{cell.line.label}'" for cell in simulation.unmoved):
+    if labels := dict.fromkeys(
+        f"'{cell.line.label}' ({cell.line.sheet.title})" for cell in simulation.unmoved
+    ):
         yield f"the effect of these errors on {listed(labels)}"
 
 

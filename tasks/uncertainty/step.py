@@ -6,7 +6,7 @@ from schemas.errors import DataError
 from schemas.report import Block, Exhibit, Part, Text
 from schemas.spec.uncertainty import Range
 from schemas.wording import listed
-from schemas.worksheet import Cell
+from schemas.worksheet import Cell, Unit
 from tasks.contribution import Contribution
 from tasks.uncertainty.path_exhibit import PathData, PathSettings, path_exhibit
 from tasks.uncertainty.range_exhibit import bounds, drawn_listing, how_it_is_drawn, left_out
@@ -44,10 +44,11 @@ def range_on_indication(
     found = bounds(papers, name, indicated, simulation, settings, seed)
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
+    sign = "$" * (indicated.line.unit is Unit.DOLLARS)
     sentence = (
-        f"The {settings.confidence * 100:g}% range on {subject} is {found.low.text} to "
-        f"{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves out other "
-        "uncertainties, which its exhibit lists."
+        f"The {settings.confidence * 100:g}% range on {subject} is {sign}{found.low.text} to "
+        f"{sign}{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves out "
+        "other uncertainties, which its exhibit lists."
     )
     blocks: list[Block] = [
         found.low.line.sheet,

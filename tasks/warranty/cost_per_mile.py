@@ -10,7 +10,7 @@ from schemas.errors import DataError, SpecError
 from schemas.names import caption
 from schemas.report import Block, Exhibit
 from schemas.spec.models import Family, Model, Term
-from schemas.wording import as_name, listed
+from schemas.wording import as_name, dollars, listed
 from schemas.worksheet import Cell, Input, Line, Unit
 from tasks.classification.glm import GlmFit, fit_glm, levels_of
 from tasks.classification.glm.columns import Floats
@@ -46,6 +46,12 @@ def find_cost_per_mile(
     fit = _fit(book, miles)
     for note in fit.notes if fit else ():
         papers.disclose(_TITLE, note)
+    if fit and (idle := book.losses[miles <= 0]).any():
+        papers.disclose(
+            _TITLE,
+            f"Contracts with no exposed miles yet are left out of the model. Their claims, "
+            f"{dollars(idle.sum())}, are in the base cost.",
+        )
     errors = {f"{e.term} '{e.level}'": e.standard_error for e in fit.estimates[1:]} if fit else {}
     if loose := [f"{k} ({error:.0%})" for k, error in errors.items() if error and error > _LOOSE]:
         papers.disclose(_TITLE, f"These relativities have wide standard errors: {listed(loose)}.")

@@ -20,6 +20,13 @@ from tests.conftest import Outcome
 
 PATIENCE_SECONDS = 600
 STATES = ["IA", "KS", "NE"]
+# These tests are of how filings are run, so they leave out the exhibits that take longest.
+_SHORT_FILINGS = """
+experience.compare_bases = false
+trend.backtest = false
+range.enabled = false
+hindsight.enabled = false
+"""
 
 
 @cache
@@ -45,6 +52,8 @@ def _template(states, ingested):
         assert ingest(folder / "inbox", project=folder).ok
     else:
         write_project(folder, states=states, carriers=2, valuations=6)
+        with (folder / "ratefiling.toml").open("a") as settings:
+            settings.write(_SHORT_FILINGS)
     return folder
 
 

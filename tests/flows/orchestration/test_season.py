@@ -123,9 +123,9 @@ def test_states_that_fail_are_named_and_do_not_stop_the_rest(project, cli, monke
 
     flow_run = latest_flow_run(shared_server())
     assert flow_run["state"]["type"] == "FAILED"
-    assert flow_run["state"]["message"] == "1 of 5 states done. Failed: AL, IA, KS, NE (OLD)."
+    assert flow_run["state"]["message"] == "1 of 5 filings done. Failed: AL, IA, KS, NE (OLD)."
     assert len(of_flow_run(shared_server(), "artifacts", flow_run)) == 6
-    failed = rows(project, "SELECT state FROM reporting.season WHERE status = 'failed' ORDER BY 1")
+    failed = rows(project, "SELECT filing FROM reporting.season WHERE status = 'failed' ORDER BY 1")
     assert [state for (state,) in failed] == list(errors)
     summary = project.out / "season-2027"
     assert json.loads((summary / "summary.json").read_text()) == outcome.json
