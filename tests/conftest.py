@@ -49,3 +49,10 @@ def public_data():
     if not folder:
         pytest.skip("RATEFILING_PUBLIC_DATA does not name a folder of public data sets")
     return Path(folder)
+
+
+@pytest.fixture
+def without_documents(monkeypatch):
+    """Leave out the PDFs and workbooks, which take most of a run, where a test reads neither."""
+    monkeypatch.setattr("tasks.exhibits.step.render_pdf", lambda *_, **__: b"A PDF")
+    monkeypatch.setattr("tasks.exhibits.step.render_workbook", lambda *_, **__: b"A workbook")

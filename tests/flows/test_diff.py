@@ -10,6 +10,8 @@ from pytest import approx
 import ratefiling
 from tests.toy import Toy, call, claim, excess_ratios, including, table
 
+pytestmark = pytest.mark.usefixtures("without_documents")
+
 BIG = claim("big", 2023, (1e6, 4e6))
 DRIVERS = [
     "data_corrections",

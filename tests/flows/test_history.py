@@ -39,6 +39,7 @@ def test_a_replay_names_the_figures_that_differ(book):
     assert (replay.identical, replay.differences) == (False, {"expenses.factor": (7, 1)})
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_explain_reaches_the_rows_that_add_up_to_a_figure(toy, cli, tmp_path):
     big = claim("big", 2023, (1e6, 4e6))
     path = tmp_path / "call.csv"
@@ -86,6 +87,7 @@ def test_filing_approving_and_amending(book, cli):
     assert cli("file", second.run_id, "--approved", "5", *options).status == 2
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_rolling_forward_settles_what_was_filed(toy):
     toy.load_large_claims(claim("big", 2023, (1e6, 4e6))).load(wage_index=wages(0.04))
     run = toy.run(
@@ -125,6 +127,7 @@ def test_rolling_forward_settles_what_was_filed(toy):
     assert path.read_text() == "# mine"
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_a_change_not_yet_approved_is_assumed_and_disclosed(book):
     book.run('benefits.proposed = [{effective_date = 2027-01-01, medical = 0.1, reason = "Act."}]')
     ratefiling.file_run("IA", project=book.folder)
@@ -138,6 +141,7 @@ def test_a_change_not_yet_approved_is_assumed_and_disclosed(book):
     assert book.calculate_with().change == approx(-0.05)
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_outside_clients_read_the_views_and_the_export(book, tmp_path):
     run = book.run()
     written = ratefiling.export(tmp_path / "export", project=book.folder)
@@ -163,6 +167,7 @@ def next_year(book):
     return book.load(policy_year_call=call("policy_year", valuations=[2026]))
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_an_approval_recorded_later_reaches_the_next_filing_and_not_its_draft(next_year):
     draft = ratefiling.run("IA", project=next_year.folder)
     approved = ratefiling.file_run("IA", project=next_year.folder, approved=-0.24)
@@ -185,11 +190,13 @@ def test_an_approval_recorded_later_reaches_the_next_filing_and_not_its_draft(ne
     ],
     ids=["level", "benefit"],
 )
+@pytest.mark.usefixtures("without_documents")
 def test_a_change_that_took_effect_late_does_not_count_twice(next_year, loaded):
     with pytest.raises(ratefiling.SpecError, match="could be the same"):
         next_year.load(**loaded).calculate_with()
 
 
+@pytest.mark.usefixtures("without_documents")
 def test_explain_names_exclusions_and_reaches_the_threshold(toy):
     toy.load_large_claims(claim("big", 2023, (1e6, 4e6)))
     toy.run('experience.exclusions = [{carrier = "B", reason = "Insolvent."}]')

@@ -13,6 +13,8 @@ from flows.filing import calculate_filing
 from flows.project import Project
 from tests.toy import SPEC, Figures, Toy, call, table
 
+pytestmark = pytest.mark.usefixtures("without_documents")
+
 OVERHEAD = """
 underwriting.categories.commissions = { ratio = 0.15, reason = "The contracts." }
 underwriting.categories.general = { ratio = 0.08, fixed_share = 0.5, reason = "The budget." }

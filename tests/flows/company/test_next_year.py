@@ -3,6 +3,7 @@
 import tomllib
 from datetime import date
 
+import pytest
 from pytest import approx
 
 import ratefiling
@@ -14,6 +15,8 @@ from schemas.spec.parse import resolve_filing
 from schemas.spec.toml_text import spec_text
 from tasks.context import PastFiling
 from tests.flows.company.book import losses, premium, selected, spec_of, two_coverages
+
+pytestmark = pytest.mark.usefixtures("without_documents")
 
 EFFECTIVE = date(2027, 1, 1)
 
