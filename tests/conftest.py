@@ -15,7 +15,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no worker is left to finish one of them alone."""
-    items.sort(key=lambda item: item.get_closest_marker("prefect") is None)
+    items.sort(key=lambda item: not any(map(item.get_closest_marker, ("prefect", "slow"))))
 
 
 @dataclass

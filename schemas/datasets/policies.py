@@ -73,7 +73,6 @@ POLICIES = Dataset(
             Kind.CODE,
             "Whether the row is in force. If no row says, those of the latest year are taken to be",
             required=False,
-            synonyms=("inforce",),
             codes={"yes": ("y", "true", "1"), "no": ("n", "false", "0")},
         ),
     ),

@@ -12,6 +12,13 @@ NO_EFFECT_ON_THE_INDICATION = {
     *("previous_run", "edits", "select", "rounding", "seed", "range", "hindsight", "classes"),
     *("memorandum", "serff"),
 }
+NO_EFFECT_IN = {
+    "multiplier": {"policy_term_months", "rate_period_months"},
+    "company": set(),
+    "class_plan": {"effective_date", "rate_period_months"},
+    "warranty": {"policy_term_months"},
+    "claims_made": {"policy_term_months", "simulation"},
+}
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -21,7 +28,7 @@ def test_every_table_of_a_spec_belongs_to_a_driver(name):
     owned = {key for each in (kind.experience, *kind.drivers) for key in each.settings}
     assert owned <= fields
     unowned = fields - owned - NO_EFFECT_ON_THE_INDICATION
-    assert unowned <= {"catastrophe", "policy_term_months", "rate_period_months"}
+    assert unowned <= NO_EFFECT_IN.get(name, {"catastrophe"})
     for driver in (kind.experience, *kind.drivers):
         assert set(map(id, driver.datasets)) <= set(map(id, kind.datasets))
 

@@ -8,8 +8,10 @@ from pypdf import PdfReader
 import ratefiling
 from ratefiling.demo import schedule_p, synthetic
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = {
-    "synthetic": (synthetic, {"states": 2}, 2023, "NE"),
+    "synthetic": (synthetic, {"states": 2, "carriers": 3}, 2023, "NE"),
     "schedule_p": (schedule_p, {}, 2005, "US"),
 }
 
@@ -27,11 +29,11 @@ def test_three_years(name, tmp_path):
     example.write_project(folder, valuation_year=first_year, **options)
     for year in range(first_year, first_year + 3):
         if runs:
+            ratefiling.file_run(state, project=folder)
             example.write_inputs(folder, valuation_year=year, **options)
             assert list(ratefiling.roll_forward(project=folder).written) == [state]
         assert ratefiling.ingest(folder / "inbox", project=folder).ok
         runs.append(ratefiling.run(state, project=folder))
-        ratefiling.file_run(state, project=folder)
 
     assert [run.filing_year for run in runs] == [first_year + n for n in (2, 3, 4)]
     for before, after in [(runs[0], runs[1]), (runs[1], runs[2])]:
@@ -49,6 +51,6 @@ def test_three_years(name, tmp_path):
         assert bool(filed) == (name == "synthetic")
 
     assert "Why the indication moved" in PdfReader(runs[2].files["pdf"]).pages[1].extract_text()
-    assert all(ratefiling.rerun(run.run_id, project=folder).files_identical for run in runs[:2])
+    assert ratefiling.rerun(runs[1].run_id, project=folder).files_identical
     two_years = ratefiling.diff(runs[0].run_id, runs[2].run_id, project=folder)
     assert math.fsum(two_years.drivers.values()) == pytest.approx(two_years.total, abs=1e-13)

@@ -6,43 +6,44 @@ any real hazard.
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ratefiling.demo.synthetic.world import State
 from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, YEAR_LOSSES
-from tasks.catastrophe.event_table import EventTable
-from tasks.catastrophe.exceedance import OccurrenceCurve
-from tasks.catastrophe.year_table import YearTable
 
 _LOSS_COST_PER_100 = 1.0
 _SMALLEST, _LARGEST = 10e6, 5e9
 _POINTS = 60
 _YEARS = 2000
+_LOSSES = np.geomspace(_SMALLEST, _LARGEST, _POINTS).round(-3).astype(np.int64)
 
 
 def catastrophe_tables(state: State) -> dict[str, pd.DataFrame]:
     """Each data set's rows, under its name: earthquake, industrial accident and terrorism."""
-    quakes = _events(state, "earthquake", loss_cost=0.008, shape=0.7)
-    accidents = _events(state, "industrial_accident", loss_cost=0.012, shape=1.3)
-    years = YearTable.simulated(accidents, _YEARS, state.random("industrial accident years"))
-    terror = OccurrenceCurve.from_events(_events(state, "terrorism", loss_cost=0.025, shape=0.6))
+    quakes = _rates(state, "earthquake", loss_cost=0.008, shape=0.7)
+    accidents = _rates(state, "industrial_accident", loss_cost=0.012, shape=1.3)
+    counts = state.random("industrial accident years").poisson(accidents, (_YEARS, _POINTS))
+    year, size = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), _POINTS)
+    terror = _rates(state, "terrorism", loss_cost=0.025, shape=0.6)
+    at_least_one = -np.expm1(-terror[::-1].cumsum()[::-1])
     return {
         EVENT_LOSSES.name: pd.DataFrame(
             {
                 "state": state.code,
                 "peril": "earthquake",
                 "event": np.arange(1, _POINTS + 1),
-                "rate": quakes.rate.round(9),
-                "loss": quakes.loss.astype(np.int64),
+                "rate": quakes.round(9),
+                "loss": _LOSSES,
             }
         ),
         YEAR_LOSSES.name: pd.DataFrame(
             {
                 "state": state.code,
                 "peril": "industrial_accident",
-                "simulated_year": years.year,
-                "event": np.arange(1, len(years.year) + 1),
-                "loss": years.loss.astype(np.int64),
-                "years_simulated": years.years,
+                "simulated_year": year + 1,
+                "event": np.arange(1, len(year) + 1),
+                "loss": _LOSSES[size],
+                "years_simulated": _YEARS,
             }
         ),
         EXCEEDANCE_CURVES.name: pd.DataFrame(
@@ -50,8 +51,8 @@ def catastrophe_tables(state: State) -> dict[str, pd.DataFrame]:
                 "state": state.code,
                 "peril": "terrorism",
                 "curve": "occurrence",
-                "loss": terror.loss.astype(np.int64),
-                "exceedance_probability": terror.probability.round(9),
+                "loss": _LOSSES,
+                "exceedance_probability": at_least_one.round(9),
             }
         ),
     }
@@ -82,9 +83,8 @@ def _payroll(state: State) -> float:
     return round(100 * state.base_year_losses / _LOSS_COST_PER_100, -8)
 
 
-def _events(state: State, peril: str, *, loss_cost: float, shape: float) -> EventTable:
-    """Pareto events whose expected loss is near `loss_cost` per $100 of payroll."""
-    loss = np.geomspace(_SMALLEST, _LARGEST, _POINTS).round(-3)
-    weight = loss**-shape
+def _rates(state: State, peril: str, *, loss_cost: float, shape: float) -> NDArray[np.float64]:
+    """Yearly rates of Pareto events whose expected loss is near `loss_cost` per $100."""
+    weight = _LOSSES**-shape
     expected = loss_cost * state.random(peril).uniform(0.7, 1.3) * _payroll(state) / 100
-    return EventTable.of(loss, weight * expected / (weight @ loss))
+    return np.asarray(weight * expected / (weight @ _LOSSES))

@@ -133,15 +133,20 @@ def test_what_cannot_be_recognised(desk):
 @pytest.mark.parametrize("dataset", DATASETS.values(), ids=DATASETS)
 def test_a_filled_template_is_recognised_and_stored(desk, dataset):
     samples = {Kind.STATE: "IA", Kind.DATE: "2024-12-31", Kind.TEXT: "a", Kind.NUMBER: "0.5"}
-    samples |= {Kind.YEAR: "2024", Kind.CALL_YEAR: "2024"}
+    samples |= {Kind.YEAR: "2024", Kind.CALL_YEAR: "2024", Kind.PERIOD: "2024Q1"}
     row = {
         c.name: next(iter(c.codes), samples.get(c.kind, "1" if c.minimum else "0"))
         for c in dataset.columns
     }
+    row |= {
+        c.name: "1" for c in dataset.columns if c.kind is Kind.NUMBER and (c.minimum or 0) > 0.5
+    }
+    # Its columns are also those of company_premium, so the file's name must tell them apart.
+    name = "liability_exposures.csv" if dataset.name == "liability_exposures" else "data.csv"
     months = [{"month": month, "share": 1 / 12} for month in range(1, 13)]
     text = table(row, *(months if "month" in row else [{}]))
     assert text.startswith(template(dataset))
-    assert desk.errors(template(dataset))[0].edit == "no_rows"
-    assert desk.load(text).loads[0].dataset == dataset.name
+    assert desk.errors(template(dataset), name)[0].edit == "no_rows"
+    assert desk.load(text, name).loads[0].dataset == dataset.name
     view = dataset.name if dataset.in_files else f"current.{dataset.name}"
     assert None not in desk.sql(f"SELECT {', '.join(row)} FROM {view}")[0]

@@ -13,6 +13,8 @@ from schemas.spec.development import Development
 from schemas.spec.trend import Trend
 from tasks.context import new_context
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(1, 21)
 
 
