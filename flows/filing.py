@@ -129,7 +129,8 @@ def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:
     impacts = [each.impact for each in draft.contributions if each.impact]
     if draft.change is None:
         return rate_information(spec, None, None, impacts)
-    return rate_information(spec, draft.change.indicated, draft.change.selected, impacts)
+    indicated = None if draft.change.is_given else draft.change.indicated
+    return rate_information(spec, indicated, draft.change.selected, impacts)
 
 
 def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draft) -> Move | None:

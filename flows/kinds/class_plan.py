@@ -154,7 +154,7 @@ def _change(context: Context[ClassPlanSpec], sheet: Worksheet, change: Content) 
         "indicated_change", "Overall change", Unit.CHANGE, change, decimals=decimals
     )
     selected = context.papers.select("change", "Proposed change", indicated, key_result=True)
-    return Proposal(indicated, selected)
+    return Proposal(indicated, selected, is_given=isinstance(change, Input))
 
 
 def _loaded_rate(context: Context[ClassPlanSpec], sheet: Worksheet, pure_premium: Cell) -> Cell:

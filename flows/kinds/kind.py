@@ -24,6 +24,8 @@ from tasks.contribution import Contribution
 class Proposal:
     indicated: Cell
     selected: Cell
+    is_given: bool = False
+    """Whether the spec gives the figure, so that the filing's data does not indicate it."""
 
     def sentence(
         self, spec: FilingSpec, what: str, sold: str = "new and renewal policies"

@@ -30,6 +30,8 @@ class CompanyFigures(Section):
 class Serff(CompanyFigures):
     """SERFF's rate information. A field that neither you nor the run gives stays blank."""
 
+    indicated_change: Change | None = None
+    """The indication, where the filing finds none, as in a class plan at a given change."""
     type_of_insurance: Reason | None = None
     """As SERFF lists it; "16.0 Workers Compensation" for that line if unset."""
     sub_type: Reason | None = None

@@ -74,7 +74,7 @@ class _Table:
 def rate_information(
     spec: FilingSpec, indicated: Cell | None, proposed: Cell | None, impacts: Sequence[RateImpact]
 ) -> Contribution:
-    """`indicated` and `proposed` are the filing's changes, if it has current rates."""
+    """`indicated` and `proposed` are the filing's changes, if it finds them."""
     companies = spec.serff.companies or {"": spec.serff}
     several = len(companies) > 1
     sheet = Worksheet("serff", "Company rate information", [*companies, *[ALL_COMPANIES] * several])
@@ -94,7 +94,7 @@ def rate_information(
         _add_total(table, list(companies), known)
         sheet.notes.append("Unless its own is given, each company takes the filing's change.")
     for key in sheet.keys:
-        table.put("indicated_change", key, indicated)
+        table.put("indicated_change", key, _indication(spec, indicated))
     sheet.notes += dict.fromkeys(each.basis for each in impacts)
     sheet.notes.append(
         "A blank field is neither worked out by the run nor given in the spec's [serff] table. It "
@@ -109,6 +109,18 @@ def rate_information(
     blocks: list[Block] = [_header_listing(spec, header), sheet]
     exhibit = Exhibit("SERFF rate information", blocks, starts_page=True)
     return Contribution(exhibits=[exhibit], summary={"serff": data})
+
+
+def _indication(spec: FilingSpec, found: Cell | None) -> Content | None:
+    given = spec.serff.indicated_change
+    if given is None:
+        return found
+    if found is not None:
+        raise SpecError(
+            f"serff.indicated_change is for a filing that finds no indication, and this one finds "
+            f"{found.text}. Remove the key."
+        )
+    return Input.spec(given, "serff.indicated_change")
 
 
 def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Formula | None]:

@@ -12,6 +12,7 @@ from statsmodels.genmod import families
 from flows.filing import calculate_filing
 from flows.ingest import ingest
 from ratefiling.demo.policies import TRUE_RELATIVITIES, write_auto_book
+from schemas.errors import SpecError
 from schemas.spec.column_map import ColumnMap
 from tasks.class_plan.current_rates import premium_at_current_rates
 from tests.class_plan_book import (
@@ -23,6 +24,7 @@ from tests.class_plan_book import (
     filed,
     project_in,
 )
+from tests.headline import check_headline
 
 
 def auto_book(folder, policies_a_year):
@@ -132,6 +134,17 @@ def test_rerating_by_year_gives_the_premium_that_the_current_plan_charged(small)
     assert {year: each.value for year, each in rerated.items()} == pytest.approx(charged, abs=1)
 
 
+def test_a_given_change_is_not_reported_to_serff_as_an_indication(small):
+    project, spec = small
+    own = "serff.indicated_change = 0.08"
+    fields = filed(project, CHANGE, spec).summary()["serff"]["total"]
+    assert fields["indicated_change"] is None
+    assert fields["rate_impact"] == pytest.approx(0.05, abs=1e-3)
+    assert filed(project, CHANGE, spec, own).summary()["serff"]["total"]["indicated_change"] == 0.08
+    with pytest.raises(SpecError, match="this one finds"):
+        filed(project, LOADING, spec, own)
+
+
 def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, cli):
     project, spec = auto_book(tmp_path, 600)
     path = project.spec_path("IA", 2027)
@@ -143,6 +156,7 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     folder = Path(run["files"]["pdf"]).parent
     summary = json.loads((folder / "summary.json").read_text())["class_plan"]
     assert (folder / "rate_pages.pdf").read_bytes().startswith(b"%PDF")
+    check_headline(run, tmp_path)
 
     # Rerate from the published pages alone.
     pages = pd.read_csv(folder / "rate_pages.csv").set_index(["table", "code"])
