@@ -11,9 +11,8 @@ from pytest import approx
 import ratefiling
 from flows.filing import calculate_filing
 from flows.project import Project
+from tests.headline import check_headline
 from tests.toy import SPEC, Figures, Toy, call, table
-
-pytestmark = pytest.mark.usefixtures("without_documents")
 
 OVERHEAD = """
 underwriting.categories.commissions = { ratio = 0.15, reason = "The contracts." }
@@ -199,6 +198,14 @@ def test_without_loss_costs_their_change_must_be_given(state):
         calculate(state, FIRST_ADOPTION + ADVISORY_CHANGE)
 
 
+def test_a_rate_filings_headline_is_the_same_wherever_it_is_shown(book, cli):
+    book.spec_path.write_text(RATE)
+    check_headline(
+        cli("run", "--state", "IA", "--project", book.folder, "--json").json, book.folder
+    )
+
+
+@pytest.mark.usefixtures("without_documents")
 def test_a_states_filings_are_kept_apart_through_a_year(book):
     book.write_spec(LEAN)
     book.spec_path.with_stem("IA-pool").write_text(ASSIGNED_RISK)

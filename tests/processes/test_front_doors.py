@@ -4,12 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
-from pypdf import PdfReader
-from python_calamine import CalamineWorkbook
 
-import ratefiling
-from ratefiling.dashboard.headline import headline_figures
 from ratefiling.demo.build import DEMO_KINDS
+from tests.headline import check_headline
 from tests.processes.harness import (
     STATES,
     Started,
@@ -65,20 +62,8 @@ def test_the_demo_starts_a_server_and_stops_it(demo):
 
 def test_the_headline_is_the_same_wherever_it_is_shown(demo):
     folder, _, outcome = demo
-    stored = ratefiling.sql("FROM reporting.runs", project=folder).set_index("run_id")
     for run in outcome.json["runs"]:
-        files, run_id = run["files"], run["run_id"]
-        summary = json.loads(Path(files["summary"]).read_text())
-        pages = [page.extract_text() for page in PdfReader(files["pdf"]).pages[:4]]
-        book = CalamineWorkbook.from_path(files["xlsx"])
-        shown = headline_figures(run_id, project=folder)
-        for name in ("indicated_change", "selected_change"):
-            value, text = run[name], f"{run[name]:+.1%}"
-            assert value == summary[name] == stored.loc[run_id, name]
-            assert shown[name.replace("_", " ").capitalize()] == text
-            assert text in "".join(pages[2:])
-        assert text in pages[0]
-        assert any(value in row for row in book.get_sheet_by_index(0).to_python())
+        check_headline(run, folder)
 
 
 def test_the_demo_on_schedule_p(tmp_path):
