@@ -16,6 +16,7 @@ from scipy import optimize
 from schemas.errors import DataError
 from schemas.spec.simulation import LagFamily
 from schemas.wording import counted
+from tasks.optimum import curvature, settle
 from tasks.simulation.lags import Array, Lag, end_of, start_of, starts_of
 
 Dates: TypeAlias = "pd.Series[pd.Timestamp]"
@@ -24,7 +25,6 @@ Span: TypeAlias = Literal["day", "month"]
 FEWEST_LAGS = 10
 _LOG_BOUNDS = np.log([(0.01, 1e6), (0.05, 50.0)])  # of the scale in days, and of the shape
 _LARGEST_LOG_ERROR = 1.0  # a standard error of a factor of e: the data does not fix the lag
-_STEP = 1e-3
 _TINY = 1e-300
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -164,18 +164,9 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
             "initial_simplex": np.vstack([start, start + 0.3 * np.eye(size)]),
         },
     )
-    steps = _STEP * np.eye(size)
-    information = np.array(
-        [
-            [
-                loss(best.x + a + b) - loss(best.x + a - b) - loss(best.x - a + b)
-                + loss(best.x - a - b)
-                for a in steps
-            ]
-            for b in steps
-        ]
-    ) / (4 * _STEP**2)  # fmt: skip
-    at_a_bound = np.isclose(best.x[:, None], _LOG_BOUNDS[:size], atol=0.01).any()
+    logs = settle(loss, best.x)
+    information = curvature(loss, logs)
+    at_a_bound = np.isclose(logs[:, None], _LOG_BOUNDS[:size], atol=0.01).any()
     is_flat = np.linalg.eigvalsh(information).min() < _LARGEST_LOG_ERROR**-2
     if not best.success or at_a_bound or is_flat:
         raise DataError(
@@ -183,7 +174,7 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
             "alike or the loss run is too young to show them tailing off"
         )
     covariance = np.linalg.inv(information).astype(float)
-    return LagFit(_lag_at(family, best.x), lags.count, -float(best.fun), covariance)
+    return LagFit(_lag_at(family, logs), lags.count, -loss(logs), covariance)
 
 
 def _lag_at(family: LagFamily, logs: Array) -> Lag:

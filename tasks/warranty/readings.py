@@ -19,6 +19,7 @@ from scipy.special import ndtr
 from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
 from tasks.classification.glm.columns import Floats, Mask
+from tasks.optimum import settle
 from tasks.warranty.driving import Buckets, Lognormal
 from tasks.warranty.exposure import Positions, Terms
 
@@ -98,7 +99,7 @@ def fit_lognormal(readings: Readings) -> Lognormal:
     found = minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=options)
     if not found.success or np.isclose(found.x[:, None], bounds).any():
         raise DataError(f"The odometer readings do not settle on a lognormal. {_GIVE_THEM}")
-    mu, sigma = map(float, found.x)
+    mu, sigma = map(float, settle(loss, found.x))
     return Lognormal(math.exp(mu + sigma**2 / 2), sigma)
 
 
