@@ -147,7 +147,7 @@ def test_serff_figures_that_cannot_be_are_refused(small, more, fault):
 
 
 def test_serff_takes_a_class_plan_s_rerated_policies(tmp_path):
-    """Two policies pay $100 each, and the plan keeps its relativities."""
+    """Two policies pay $100 each, the plan keeps its relativities, and the change is given."""
     project = load(
         project_in(tmp_path),
         policies={"policy": ["a", "b"], "exposure": 1, "zone": ["x", "y"]},
@@ -156,5 +156,5 @@ def test_serff_takes_a_class_plan_s_rerated_policies(tmp_path):
     )
     plan = '[class_plan]\nmethod = "pure_premium"\nvariables.zone.use = "rate"'
     found = serff(filed(project, CHANGE, plan))
-    assert list(found["total"].values()) == [0.05, 0.05, 10, 2, 200, 0.05, 0.05]
+    assert list(found["total"].values()) == [None, 0.05, 10, 2, 200, 0.05, 0.05]
     assert found["type_of_insurance"] is None

@@ -99,7 +99,9 @@ def test_a_season_that_loses_its_server_files_every_state_and_ends(tmp_path):
     assert outcome.status == 1
     assert "stopped answering" in outcome.err
     assert "Traceback" not in outcome.err
-    assert len(filed_bytes(project)) == 9
+    assert (
+        sorted(name[:2] for name in filed_bytes(project) if name.endswith("/filing.pdf")) == STATES
+    )
     assert json.loads((project.out / "season-2027" / "summary.json").read_text())["ok"]
 
 

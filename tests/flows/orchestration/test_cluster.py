@@ -173,7 +173,7 @@ def test_a_state_that_kills_its_workers_fails_alone(cluster, tmp_path):
     result = season(project=project.folder, dask=cluster.scheduler.address)
     assert [run.state for run in result.runs] == ["KS", "NE"]
     [failure] = result.failures
-    assert failure.state == "IA"
+    assert failure.filing == "IA"
     assert failure.error.startswith("Each Dask worker that took this state died")
 
 
@@ -191,7 +191,7 @@ def test_a_cluster_that_loses_every_worker_does_not_hang(cluster, tmp_path, monk
     monkeypatch.setattr("flows.orchestration.cluster.WAIT_FOR_WORKERS_SECONDS", 1)
     result = season(project=project.folder, dask=cluster.scheduler.address, progress=lose_workers)
     assert result.runs[0].state == "IA"
-    assert result.failures[-1].state == "NE"
+    assert result.failures[-1].filing == "NE"
     assert "has no workers" in result.failures[-1].error
 
 

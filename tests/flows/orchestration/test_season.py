@@ -12,7 +12,7 @@ import pytest
 from pypdf import PdfReader
 
 from flows.ingest import ingest
-from flows.kinds import loss_cost
+from flows.kinds.loss_cost import on_calls
 from flows.orchestration import crew, states, steps
 from flows.orchestration.server import flush_reports
 from flows.project import Project
@@ -102,13 +102,13 @@ def test_states_that_fail_are_named_and_do_not_stop_the_rest(project, cli, monke
     shutil.copy(project.spec_path("NE", 2027), project.spec_path("AL", 2027))  # which has no data
     shutil.copy(project.spec_path("NE", 2027), project.spec_path("NE (old)", 2027))
     edit_spec(project, "NE", "current_lae = 0.1", "current_lae = 0.2")
-    audit, audited = loss_cost.audit, []
+    audit, audited = on_calls.audit, []
 
     def faulty(data, spec, papers):
         audited.append(spec.state)
         return 1 / 0 if spec.state == "KS" else audit(data, spec, papers)
 
-    monkeypatch.setattr(loss_cost, "audit", faulty)
+    monkeypatch.setattr(on_calls, "audit", faulty)
     outcome = cli("season", "--project", project.folder, "--json")
 
     assert outcome.status == 1

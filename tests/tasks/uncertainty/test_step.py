@@ -222,7 +222,7 @@ def test_a_method_that_is_not_run_again_is_named_as_left_out():
         "load", "Risk load", Unit.FACTOR, Input.method(9, "", cells=[ultimate])
     )
     found = desk.range(ultimate + load, developed=[developed])
-    assert found["left_out"][-1] == "the effect of these errors on 'Risk load'"
+    assert found["left_out"][-1] == "the effect of these errors on 'Risk load' (Work)"
 
 
 def test_the_seed_decides_the_draws():
