@@ -30,7 +30,8 @@ def settle(loss: Loss, near: Vector) -> Vector:
 
     slope = [(8 * across(s) - across(2 * s)) / (12 * _STEP) for s in _STEP * np.eye(len(near))]
     move = np.linalg.lstsq(curvature(loss, near), np.array(slope), rcond=None)[0]
-    return np.round(near - move if np.abs(move).max() < _STEP else near, _DECIMALS)
+    best: Vector = near - move if np.abs(move).max() < _STEP else near
+    return best.round(_DECIMALS)
 
 
 def curvature(loss: Loss, at: Vector) -> Vector:
