@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit, write_file, write_report
+from flows.calc.subtotals import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
 from schemas.datasets.rules import alternatives_text
@@ -25,7 +26,7 @@ from tasks.reader.files import Source, source_name
 from tasks.workpapers import Workpapers
 
 _CLASS_COLUMNS = ("industry_group", "current_loss_cost", "description")
-_WHOLE_NUMBER_YEAR = Column("policy_year", Kind.INTEGER, "", synonyms=("year", "yr", "py"))
+_WHOLE_NUMBER_YEAR = Column("policy_year", Kind.INTEGER, "", False, ("year", "yr", "py"))
 _OTHER_HEADERS = {"class_code": ("cl",), "payroll": ("pr",)}
 
 
@@ -79,7 +80,8 @@ def classes(
     """The file has the class experience's columns, and may have the class list's beside them.
 
     `columns` gives its header for any of those, such as `{"payroll": "PR"}`. Losses are taken as
-    already developed, trended and unlimited. Every year is used unless `settings.years` is set.
+    already developed, trended and unlimited. Every year is used unless `settings.years` is set,
+    and a file with one row a class needs none.
     With current loss costs the classes balance to `change`; without, to their losses times
     `loading`. `standard` is the expected losses that make a class fully credible.
     """
@@ -96,10 +98,11 @@ def classes(
     if standard and settings.credibility == "buhlmann_straub":
         raise UsageError("Bühlmann-Straub credibility takes no standard. Drop one of the two.")
     rows, findings = _read_experience(source, columns or {}, column_map)
+    papers = Workpapers(Precision(rounded=False))
+    rows = _with_years(papers, source, rows)
     if "years" in settings.model_fields_set:
         rows = rows[rows["policy_year"].isin(sorted(set(rows["policy_year"]))[-settings.years :])]
     countrywide, more_findings = _read_national(national, column_map)
-    papers = Workpapers(Precision(rounded=False))
     book = build_book(papers, "loss cost", _listing(source, rows), rows, countrywide)
     if rows["industry_group"].isna().all():
         papers.disclose(TOPIC, "No industry groups are given, so all classes form one.")
@@ -152,11 +155,29 @@ def _read_experience(
         for name, column in known.items()
     }
     table = read_table(source, list(wanted.values()), column_map)
+    code, payroll = wanted["class_code"].name, wanted["payroll"].name
+    table = without_subtotals(table, [code], payroll, source_name(source))
     rows = table.frame.rename(columns={column.name: name for name, column in wanted.items()})
     if len(states := rows["state"].dropna().unique()) > 1:
         raise DataError(f"{source_name(source)} has rows for {listed(states)}. Keep one state's.")
     _check_amounts(source, rows, "losses", alternatives_text(CLASS_EXPERIENCE))
     return rows.assign(row_id=None), table.findings
+
+
+def _with_years(papers: Workpapers, source: Source, rows: pd.DataFrame) -> pd.DataFrame:
+    name, is_blank = source_name(source), rows["policy_year"].isna()
+    if not is_blank.any():
+        return rows
+    if not is_blank.all():
+        where = spans(rows["source_row"][is_blank])
+        raise DataError(f"{name}: the year is blank in row {where}. Fill it in.")
+    if repeated := set(rows["class_code"][rows["class_code"].duplicated()]):
+        raise DataError(
+            f"{name} has no years, and several rows for {named(repeated)}. Name the column of "
+            "years with --year."
+        )
+    papers.disclose(TOPIC, "No years are given, so each class's experience is taken as year 1.")
+    return rows.assign(policy_year=1)
 
 
 def _read_national(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.subtotals import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError
 from schemas.spec.classes import CredibilityMethod
@@ -94,17 +95,19 @@ def credibility(
         )
     columns = {
         "group": Column(group, Kind.TEXT, ""),
-        "weight": Column(weight, Kind.NUMBER, "", minimum=0),
-        "amount": Column(value or losses or "", Kind.NUMBER, ""),
+        "weight": _figures(weight, minimum=0),
+        "amount": _figures(value or losses or ""),
     }
     if period:
         columns["period"] = Column(period, Kind.TEXT, "")
     if claims and claims != weight:
-        columns["claims"] = Column(claims, Kind.NUMBER, "", minimum=0)
-    table = read_table(source, list(columns.values()), column_map)
-    rows = pd.DataFrame({role: table.frame[column.name] for role, column in columns.items()})
+        columns["claims"] = _figures(claims, minimum=0)
     papers, name = Workpapers(Precision(rounded=False)), source_name(source)
-    rows = _checked(papers, name, rows.assign(source_row=table.frame["source_row"]), bool(value))
+    table = read_table(source, list(columns.values()), column_map)
+    table = without_subtotals(table, [group, period] if period else [group], weight, name)
+    rows = pd.DataFrame({role: table.frame[column.name] for role, column in columns.items()})
+    rows = _filled(name, rows.assign(source_row=table.frame["source_row"]), columns)
+    rows = _checked(papers, name, rows, bool(value))
 
     basis = papers.sheet("credibility.basis", "Basis of credibility")
     weights, amounts, means = _experience(papers, name, rows)
@@ -145,6 +148,24 @@ def credibility(
         report=one_exhibit("Credibility", source, [basis, sheet], notes),
         notes=notes,
     )
+
+
+def _figures(name: str, minimum: float | None = None) -> Column:
+    return Column(name, Kind.NUMBER, "", required=False, minimum=minimum, needs_header=True)
+
+
+def _filled(name: str, rows: pd.DataFrame, columns: Mapping[str, Column]) -> pd.DataFrame:
+    """A period without business has no ratio, so its row may be blank, but no other."""
+    roles = [role for role, column in columns.items() if column.kind is Kind.NUMBER]
+    filled = rows.fillna(dict.fromkeys(roles, 0))
+    for role in roles:
+        is_idle = (filled[roles if role == "weight" else ["weight"]] == 0).all(axis=1)
+        if len(blank := rows[rows[role].isna() & ~is_idle]):
+            raise DataError(
+                f"{name}: '{columns[role].name}' is blank in row {spans(blank['source_row'])}. "
+                "Fill it in, with 0 for none."
+            )
+    return filled
 
 
 def _checked(papers: Workpapers, name: str, rows: pd.DataFrame, is_ratio: bool) -> pd.DataFrame:

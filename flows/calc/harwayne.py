@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.subtotals import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
@@ -31,6 +32,7 @@ class Complements(Calculation):
 def harwayne(source: Source, *, state: str, column_map: ColumnMap | None = None) -> Complements:
     """The other states' class pure premiums at the level of `state`."""
     table, name = read_table(source, _COLUMNS, column_map), source_name(source)
+    table = without_subtotals(table, ["state", "class"], "exposure", name)
     rows, papers = table.frame, Workpapers(Precision(rounded=False))
     if len(repeats := rows[rows.duplicated(["state", "class"])]):
         raise DataError(

@@ -182,9 +182,10 @@ def _blocks(
 
 def _result_listing(fitted: Fitted, tariff: Tariff, per: str) -> Listing:
     """For a result that is not simply one model's estimates."""
-    columns = {name.capitalize(): fit.tariff for name, fit in fitted.models.items()}
-    if len(columns) < 2:
-        columns = {} if tariff is fitted.tariff else {"As fitted": fitted.tariff}
+    parts = fitted.models if len(fitted.models) > 1 else {}
+    columns = {name.capitalize(): fit.tariff for name, fit in parts.items()}
+    if tariff is not fitted.tariff:
+        columns["As fitted"] = fitted.tariff
     columns["Relativity" if tariff.multiplies else "Amount added"] = tariff
     tables = [each.relativities for each in columns.values()]
     rows: list[list[str | float | None]] = [["Base rate", "", *(t.base for t in columns.values())]]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from flows.calc.subtotals import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
@@ -68,6 +69,7 @@ def read_experience(
         for name, kind in kinds.items()
     ]
     table = read_table(source, columns, column_map)
+    table = without_subtotals(table, texts, measures.exposure, source_name(source))
     frame, notes = table.frame, [str(finding) for finding in table.findings]
     try:
         frame = _with_empty_cells_as_zero(frame, measures)

@@ -92,7 +92,11 @@ def balance_to_targets(
         decimals=target.decimals,
         key_result=True,
     )
-    groups.notes.append("The change achieved differs from the target by rounding alone.")
+    groups.notes += [
+        f"The test correction turns pure premiums into {book.noun}s. So it takes in the expense "
+        "that they hold and the ratio of manual to standard premium, as well as the limits.",
+        "The change achieved differs from the target by rounding alone.",
+    ]
     free = [code for code in book.classes if f"{SELECTION}.{code}" not in papers.selections]
     return Balanced(
         proposed,

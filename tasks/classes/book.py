@@ -16,6 +16,7 @@ TOPIC = "Classes"
 ALL_GROUPS = "All groups"
 SPLIT = ("indemnity", "medical")
 _ONE_GROUP = "All classes"
+_MOST_NUMBERED_YEARS = 999
 _FOOTING_SLACK = 1  # each part may have been rounded to a dollar by itself
 
 
@@ -71,6 +72,12 @@ class ClassBook:
     @cached_property
     def years(self) -> list[int]:
         return sorted(map(int, set(self.experience["policy_year"])))
+
+    @property
+    def latest_year(self) -> str:
+        """In words. One file may number its years from 1."""
+        year = self.years[-1]
+        return str(year) if year > _MOST_NUMBERED_YEARS else f"year {year}"
 
     @cached_property
     def has_claims(self) -> bool:

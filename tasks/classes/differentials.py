@@ -72,7 +72,8 @@ def group_differentials(
     if not totals.latest_premium[ALL_GROUPS].value or not ratio[ALL_GROUPS].value:
         raise DataError(
             f"The classes with a current {book.noun} have no losses, or no payroll in "
-            f"{book.years[-1]}, so nothing can be balanced. Complete the class list or experience."
+            f"{book.latest_year}, so nothing can be balanced. Complete the class list or "
+            "experience."
         )
     differential = _differential(papers, book, ratio, totals, constants)
     changes = {group: (1 + change) * differential[group] - 1 for group in book.groups}
@@ -146,7 +147,7 @@ def _totals(
         amounts = {cell.key: payroll[cell.key] * cell / 100 for cell in current}
         return added(by_class.line(name, label, Unit.DOLLARS, amounts))
 
-    latest = f"Premium on the payroll of {book.years[-1]}"
+    latest = f"Premium on the payroll of {book.latest_year}"
     return _Totals(
         added(experience.payroll),
         premium("premium", title, experience.payroll),

@@ -52,7 +52,7 @@ def class_experience(
 
     all_years = [f"payroll_{year}" for year in years]
     payroll = sheet.line("payroll", "Payroll", Unit.DOLLARS, lambda code: added(code, *all_years))
-    label = f"Payroll of {years[-1]}"
+    label = f"Payroll of {book.latest_year}"
     latest = sheet.line("latest_payroll", label, Unit.DOLLARS, lambda c: added(c, all_years[-1]))
     claims = None
     if book.has_claims:
@@ -142,7 +142,7 @@ def _name_the_thin(papers: Workpapers, book: ClassBook, experience: ClassExperie
     lapsed = [c.key for c in experience.latest_payroll if not c.value and c.key not in idle]
     if lapsed and experience.current:
         papers.disclose(
-            TOPIC, f"With no payroll in {book.years[-1]}, the balance leaves out {named(lapsed)}."
+            TOPIC, f"With no payroll in {book.latest_year}, the balance leaves out {named(lapsed)}."
         )
     clean = [
         code

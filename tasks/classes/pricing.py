@@ -131,8 +131,11 @@ def _roster(
     experience: ClassExperience,
     national: National | None,
     balanced: Balanced,
-) -> Listing:
-    """Every class with what is special about it, since a disclosure names only the first few."""
+) -> Listing | None:
+    """Every class with what is special about it, since a disclosure names only the first few.
+
+    Where nothing else tells the classes apart, only those with a note are listed.
+    """
 
     def note(code: str) -> str:
         has_payroll = experience.payroll[code].value > 0
@@ -148,6 +151,11 @@ def _roster(
         return ", ".join(text for text, holds in remarks.items() if holds).capitalize()
 
     classes = [each for each in book.listed.values() if not each.is_discontinued]
+    has_groups = len(book.groups) > 1
+    if not has_groups and not any(each.description or each.hazard_group for each in classes):
+        noted = [[each.code, text] for each in classes if (text := note(each.code))]
+        headings = [Heading("Class"), Heading("Note")]
+        return Listing("Classes with a note", headings, noted) if noted else None
     columns = {
         "Class": [each.code for each in classes],
         "Description": [each.description for each in classes],

@@ -81,8 +81,8 @@ def estimates_listing(fit: GlmFit, title: str) -> Listing:
     headings = [
         Heading("Term"),
         Heading("Level"),
-        Heading(fit.roles.exposure, Unit.COUNT),
-        Heading(fit.roles.amount, Unit.COUNT),
+        _totals_heading(fit.roles.exposure, [each.exposure for each in fit.estimates]),
+        _totals_heading(fit.roles.amount, [each.amount for each in fit.estimates]),
         *([Heading("Coefficient", Unit.FACTOR, decimals)] if multiplies else []),
         Heading("Standard error", Unit.FACTOR, decimals),
         Heading("p-value", Unit.FACTOR, 4),
@@ -95,6 +95,12 @@ def estimates_listing(fit: GlmFit, title: str) -> Listing:
         "and compare each level with its base."
     ]
     return Listing(title, headings, [_row(each, multiplies) for each in fit.estimates], notes)
+
+
+def _totals_heading(label: str, totals: Sequence[float]) -> Heading:
+    """In whole numbers, unless that would leave a total with fewer than three true digits."""
+    small = [total for total in totals if abs(total) < 100 and round(total, 8) % 1]
+    return Heading(label, Unit.COUNT, decimals_for(small, digits=3) if small else 0)
 
 
 def _row(estimate: Estimate, multiplies: bool) -> list[str | float | None]:
@@ -162,10 +168,11 @@ def significance_listings(fit: GlmFit, tests: ModelTests, title: str) -> list[Li
 
 def _tests_listing(title: str, tests: Sequence[Significance], statistic: str, note: str) -> Listing:
     is_ratio = statistic == "F"
+    decimals = decimals_for([max(test.change or 0 for test in tests)])
     headings = [
         Heading("Test of"),
         Heading("Degrees of freedom", Unit.COUNT),
-        *([Heading("Deviance", Unit.FACTOR, decimals_for([t.change for t in tests]))] * is_ratio),
+        *([Heading("Deviance", Unit.FACTOR, decimals)] * is_ratio),
         Heading(statistic, Unit.FACTOR, 2),
         Heading("p-value", Unit.FACTOR, 4),
     ]

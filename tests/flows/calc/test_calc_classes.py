@@ -36,6 +36,22 @@ def test_classes_balance_to_the_change_and_give_rate_pages(cli, file, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        BOOK.replace("year,", "").replace("2024,", ""),
+        BOOK
+        + "Total,2024,300000000,3000000,300,,\n"
+        + BOOK.partition("\n")[2].replace("2024", "2023")
+        + "Total,2023,300000000,3000000,300,,\n",
+    ],
+    ids=["no years", "subtotals by year"],
+)
+def test_other_layouts_give_the_same_loss_costs(cli, file, text):
+    result = cli("calc", "classes", file(text), "--change", 0.1, "--standard", 1000, "--json").json
+    assert result["loss_costs"] == {"0005": 0.85, "0008": 1.1, "0016": 1.35}
+
+
+@pytest.mark.parametrize(
     ("text", "options", "status", "message"),
     [
         (BOOK, ("--change", 5), 2, "a fraction"),
@@ -45,6 +61,8 @@ def test_classes_balance_to_the_change_and_give_rate_pages(cli, file, tmp_path):
         (BOOK.replace("loss cost", "x"), ("--change", 0.1), 2, "needs current loss costs"),
         (BOOK.replace("losses", "x"), (), 1, "needs indemnity_losses"),
         (BOOK + "0005,2023,1,1,1,Farms,2.000\n", (), 1, "differs between the rows of class 0005"),
+        (BOOK + "0005,,1,1,1,Farms,1.000\n", (), 1, "the year is blank in row 5"),
+        (BOOK.replace("year", "x") + "0005,1,1,1,1,Farms,1.000\n", (), 1, "--year"),
         (BOOK + "0005,2024,1,1,1,Farms,1.000\n", (), 1, "repeated rows for class 0005"),
     ],
 )
@@ -90,10 +108,19 @@ def test_hachemeister_matches_actuar_and_gives_back_the_experience(public_data):
     )
 
 
-def test_buhlmann_straub_by_hand(cli, file):
+@pytest.mark.parametrize(
+    "more", ["", "a,0,,\nb,,,\n", "Total,2,3,500\nTotal,2,5,500\n"], ids=["", "blanks", "subtotals"]
+)
+def test_buhlmann_straub_by_hand(cli, file, more):
     # Within 2 and between 7, so Z = 2 / (2 + 2/7) = 7/8 around a mean of 4.
-    groups = cli("calc", "credibility", file(GROUPS), *BY_GROUP, "--json").json["groups"]
+    groups = cli("calc", "credibility", file(GROUPS + more), *BY_GROUP, "--json").json["groups"]
     assert [each["estimate"] for each in groups.values()] == pytest.approx([2.25, 5.75, 4])
+
+
+@pytest.mark.parametrize(("row", "column"), [("a,1,,1", "x"), ("a,,2,1", "w")])
+def test_a_blank_is_refused_where_there_is_business(cli, file, row, column):
+    outcome = cli("calc", "credibility", file(f"{GROUPS}{row}\n"), *BY_GROUP)
+    assert f"'{column}' is blank in row 7" in outcome.err
 
 
 def test_limited_fluctuation_by_hand(cli, file, tmp_path):

@@ -27,6 +27,13 @@ def test_the_textbook_example_with_a_class_that_no_other_state_has(calc, tmp_pat
     assert "Class 3 has no complement" in found["notes"][0]
 
 
+def test_each_states_total_is_no_class(calc):
+    totals = "A,Total,225,750\nB,Total,515,2100\nC,Total,630,2300\n"
+    found = calc(ROWS + totals, "--state", "A").json["complements"]
+    assert list(found) == ["1", "2"]
+    assert found["1"] == pytest.approx(2.6655, abs=5e-5)
+
+
 @pytest.mark.parametrize(
     ("more", "state", "message"),
     [("", "D", "no state 'D'"), ("A,1,5,5\n", "A", "row 8"), ("B,3,0,5\n", "A", "no exposure")],

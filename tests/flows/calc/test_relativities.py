@@ -212,3 +212,31 @@ def test_bad_data_names_the_file_row_and_column(calc):
     outcome = calc("--claims claims", BOOK.replace("02,40,200", "02,40,0"))
     assert outcome.status == 1
     assert "book.csv: The column 'cars' is zero while 'claims' is not in row 4" in outcome.err
+
+
+CELLS = "zone,age,cars,claims\n01,40,1000,100\n01,20,100,30\n02,40,200,40\n02,20,50,30\n"
+SUBTOTALS = "01,Total,1100,130\n02,Total,250,70\n"
+
+
+@pytest.mark.parametrize(
+    "margins", [SUBTOTALS, SUBTOTALS + "All,40,1200,140\nAll,20,150,60\nAll,Total,1350,200\n"]
+)
+def test_subtotals_and_margins_are_not_levels(calc, margins):
+    outcome = calc("--claims claims --json", CELLS + margins)
+    assert figures(outcome) == pytest.approx((0.1, 2, 3))
+    assert [len(levels) for levels in outcome.json["relativities"].values()] == [2, 2]
+    assert "of totals over" in outcome.err
+    assert "read as data" not in outcome.err
+
+
+def test_a_level_named_total_that_sums_nothing_is_a_level(calc):
+    found = calc("--claims claims --json", CELLS + "01,Total,100,50\n02,Total,10,10\n").json
+    assert found["relativities"]["age"]["Total"] == pytest.approx(5)
+
+
+def test_small_exposures_are_not_printed_as_zero(calc):
+    assert " 0.350 " in calc("--claims claims", "zone,age,cars,claims\nx,1,0.4,1\ny,1,0.35,2\n").out
+
+
+def test_smoothed_relativities_are_shown_beside_frequency_times_severity(calc):
+    assert "As fitted" in calc("--claims claims --losses losses --smooth age=rising").out
