@@ -26,6 +26,14 @@ from tasks.classification.sant import fit_sant
 EXPOSURE, CLAIMS, LOSSES, PREMIUM = "Earned exposure", "Claims", "Losses", "Current premium"
 _CLAIMS_A_PARAMETER = 10  # a rule of thumb, below which a model is called weak
 _YEAR = Term(column="year", name="experience year")
+_APART = {name: f"{name} (as loaded)" for name in (EXPOSURE, CLAIMS, LOSSES, PREMIUM)}
+
+
+def _set_apart(term: Term) -> Term:
+    """A policies' column, such as one of prior Claims, may have the name of what is modelled."""
+    return term.model_copy(
+        update={"column": _APART.get(term.column, term.column), "name": term.label}
+    )
 
 
 @dataclass
@@ -49,11 +57,13 @@ class Modeller:
         for name in names:
             has_any = sums_by_level(self.experience.levels[name], amounts)[self.bases[name]] > 0
             base = self.bases[name] if has_any else None
-            terms[name] = self.section.variables[name].term(name).model_copy(update={"base": base})
+            term = _set_apart(self.section.variables[name].term(name))
+            terms[name] = term.model_copy(update={"base": base})
         return terms
 
     def frame(self, **amounts: Floats) -> pd.DataFrame:
-        return self.experience.policies.assign(**{EXPOSURE: self.experience.exposure}, **amounts)
+        policies = self.experience.policies.rename(columns=_APART)
+        return policies.assign(**{EXPOSURE: self.experience.exposure}, **amounts)
 
     def expected_losses(self, current: CurrentRates | None) -> Floats:
         method, experience = self.section.method, self.experience
@@ -111,7 +121,8 @@ class Modeller:
         """Every row's rate, from the component that the spec has under `key`."""
         component: Component = getattr(self.section, key)
         model = component.model(USUAL_FAMILIES[key], self._modelled(frame[amount].to_numpy()))
-        model = model.model_copy(update={"terms": (*self.controls, *model.terms)})
+        terms = (*self.controls, *map(_set_apart, model.terms))
+        model = model.model_copy(update={"terms": terms})
         # The year is made a category so that a year without claims is still a level of severity.
         frame = frame.assign(year=self.experience.years) if self.controls else frame
         try:

@@ -24,6 +24,8 @@ POLICIES = {
     "years_old": [50, 50, 20, 20],
     "sum_insured": [1, 1, 1, 6],
     "unit": ["a", "A", "a", "a"],
+    "Claims": [0, 0, 1, 1],
+    "Losses": ["none", "some", "none", "some"],
 }
 CLAIMS = {
     "policy": ["1"] * 12 + ["2"] * 3 + ["3"] * 4 + ["4"] * 12,
@@ -69,6 +71,15 @@ def test_every_multiplicative_model_finds_an_exact_table(book, method):
     filing = filed(book, CHANGE, SPEC, f'class_plan.method = "{method}"')
     assert proposed(filing) == (2, 1.5)
     assert ("model of loss ratios" in disclosures(filing)) == (method == "loss_ratio")
+
+
+def test_a_variable_may_have_the_name_of_what_is_modelled(new_book):
+    variables = 'variables = { age = { column = "Claims" }, area = { column = "Losses" } }'
+    filing = filed(new_book, LOADING, SPEC, f"[class_plan]\ncompare_methods = true\n{variables}")
+    assert filing.summary()["class_plan"]["relativities"] == {
+        "age": {"0": 1, "1": 2},
+        "area": {"none": 1, "some": 1.5},
+    }
 
 
 def test_one_way_relativities_count_the_shared_risk_twice(book):
