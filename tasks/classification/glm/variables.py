@@ -12,6 +12,13 @@ from schemas.errors import DataError, suggestion
 from schemas.spec.models import Term
 from tasks.classification.glm.columns import Codes, Floats, column_of, numbers_of, refuse, rows_at
 
+_INTERVAL = re.compile(r"[(\[] *(-inf|-?[0-9]*\.?[0-9]+) *[,;]", re.IGNORECASE)
+_AMOUNT = re.compile(
+    r"(?:(?P<below><=?|≤|under|below|less than|up to)|(?P<above>>=?|≥|over|above|more than))?"
+    r" *[$€£]?(?P<number>-?(?:[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])|[0-9]*\.?[0-9]+))",
+    re.IGNORECASE,
+)
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -114,12 +121,20 @@ def _values_as_text(frame: pd.DataFrame, name: str) -> tuple[list[str], Codes]:
 
 
 def _in_order(levels: Iterable[str]) -> tuple[str, ...]:
-    """Those that start with a number by its value, then text with B2 before B10."""
+    """Amounts and ranges by where they start, then text with B2 before B10."""
 
-    def key(level: str) -> tuple[float, list[str], str]:
-        number = re.match(r"-?[0-9]*\.?[0-9]+", level)
-        value = float(number[0]) if number else np.inf
+    def key(level: str) -> tuple[tuple[float, int], list[str], str]:
         parts = re.split(r"([0-9]+)", level.casefold())
-        return value, [part.zfill(20) if part.isdigit() else part for part in parts], level
+        return _start(level), [part.zfill(20) if part.isdigit() else part for part in parts], level
 
     return tuple(sorted(levels, key=key))
+
+
+def _start(level: str) -> tuple[float, int]:
+    """The number that a level starts with, and whether the level is below it, at it or above it."""
+    if interval := _INTERVAL.match(level):
+        return float(interval[1]), 0
+    if amount := _AMOUNT.match(level):
+        side = -1 if amount["below"] else 1 if amount["above"] else 0
+        return float(amount["number"].replace(",", "")), side
+    return np.inf, 0

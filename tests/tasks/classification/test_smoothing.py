@@ -1,7 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from schemas.errors import UsageError
+from schemas.spec.models import Term
+from tasks.classification.glm import levels_of
 from tasks.classification.smoothing import smooth_levels
 
 
@@ -38,3 +41,21 @@ def test_the_weighted_average_is_kept(shape):
 def test_a_knot_is_an_inner_level():
     with pytest.raises(UsageError, match="The knot 'c' is not a level between"):
         smooth("abc", [1, 2, 3], "linear", knots="c")
+
+
+@pytest.mark.parametrize(
+    "ordered",
+    [
+        ["<25", "25-39", "40+", "unknown"],
+        ["Under 25", "25 to 64", "Over 64"],
+        ["<=1", "2", ">2"],
+        ["250", "500", "1,000", "2,500"],
+        ["$500", "$1,000", "$10,000"],
+        ["(-inf, 100.0]", "(100.0, 200.0]", "(1000.0, inf]"],
+        ["[18,25]", "(25,100]", "(100,200]"],
+        ["-2", "-1", "0.5", "10", "B2", "B10", "Underwritten"],
+    ],
+)
+def test_levels_are_smoothed_in_the_order_of_their_amounts(ordered):
+    levels = levels_of(pd.DataFrame({"x": ordered[::-1]}), Term(column="x"))
+    assert list(levels.categories) == ordered
