@@ -72,7 +72,8 @@ def explain_revision(
     parts.notes.append(
         f"Column (1) is from {earlier.source}, and (1) to (5) add up to (6). Column (3) is actual "
         "less expected, developed by the earlier factors. Column (4) is the effect of the "
-        "change in those factors, the tail among them."
+        "change in those factors, the tail among them. Both are the chain ladder's: where another "
+        "method damps them, the difference is in (5)."
     )
     return Revision(emerged, parts, workings)
 

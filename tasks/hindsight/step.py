@@ -48,12 +48,8 @@ def look_back(
         revision = explain_revision(papers, name, losses, last, since)
     scores = score(papers, name, losses, valuations[::-1]) if valuations else None
     if not (scores or revision):
-        papers.disclose(
-            TOPIC,
-            f"'{title}' is left out: no earlier valuation had enough years and link ratios for "
-            "the methods to be applied.",
-        )
-        return Contribution()
+        why = "no earlier valuation had enough years and link ratios for the methods to be applied"
+        return no_hindsight(papers, why, title)
 
     blocks: list[Block] = [Text("Basis", [*_basis(valuations, scores), *notes], bullets=True)]
     blocks += [scores.errors, scores.estimates, scores.outcomes] if scores else []
@@ -64,6 +60,12 @@ def look_back(
         methods={TOPIC: _METHOD},
         summary={name: _summary(scores, revision, last)},
     )
+
+
+def no_hindsight(papers: Workpapers, clause: str, title: str = "Hindsight") -> Contribution:
+    """Discloses why there is none."""
+    papers.disclose(TOPIC, f"'{title}' is left out: {clause}.")
+    return Contribution()
 
 
 def _label(valuation: date, years_ago: int) -> str:

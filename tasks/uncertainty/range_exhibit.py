@@ -92,13 +92,15 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
     yield (
         f"The filing's own formulas are worked {settings.trials:,} times, each with errors drawn "
         "for the figures above. The range is for the indication that expected future losses would "
-        "call for, and takes the filed indication to be unbiased."
+        "call for. It takes the filed indication to be as likely too high as too low, so the "
+        "results are scaled to have it as their median."
     )
     if simulation.developments:
         yield (
             "Link ratios vary as their past ratios did, allowing for how few those are. Years "
             "share the error in the average ratios. Paid and reported projections miss together, "
-            "and other triangles as far as their past ratios moved together."
+            "and other triangles as far as their past ratios moved together. These are the chain "
+            "ladder's errors, whichever method gives the ultimates."
         )
     if simulation.developments and settings.development_multiple != 1:
         yield (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.spec.uncertainty import Range
-from schemas.worksheet import Cell, Input
+from schemas.worksheet import Cell, Input, Unit
 from tasks.trend.model import Vector
 from tasks.uncertainty.development_error import (
     DevelopmentError,
@@ -113,7 +113,9 @@ def simulate_indication(
     }
     return Simulation(
         indications={
-            name: _defined(np.broadcast_to(case(indicated), draws), settings.confidence)
+            name: _centered(
+                _defined(np.broadcast_to(case(indicated), draws), settings.confidence), indicated
+            )
             for name, case in cases.items()
             if case
         },
@@ -157,6 +159,19 @@ def _defined(draws: Vector, confidence: float) -> Vector:
     if (lost := len(draws) - len(defined)) > len(draws) * (1 - confidence) / 2:
         raise NoRangeError("the errors are so large that its formulas often have no value")
     return np.concatenate([defined, np.resize([defined.min(), defined.max()], lost)])
+
+
+def _centered(draws: Vector, indicated: Cell) -> Vector:
+    """Scaled so that the filed indication is their median.
+
+    An error that is even in logarithms raises a figure on average. Over many years or coverages
+    the scatter cancels and that rise does not, which would lift the whole range.
+    """
+    start = 1 if indicated.line.unit is Unit.CHANGE else 0
+    filed, median = start + indicated.value, start + float(np.median(draws))
+    if filed <= 0 or median <= 0:
+        return draws + (filed - median)
+    return (start + draws) * (filed / median) - start
 
 
 def factor_of(log: Drawn) -> Drawn:

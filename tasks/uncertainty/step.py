@@ -37,10 +37,7 @@ def range_on_indication(
             indicated, sources, papers.choices.values(), settings, seed
         )
     except NoRangeError as error:
-        why = f"No range is given on {subject}: {error}."
-        return Contribution(
-            sentences=[why], summary={name: {"low": None, "high": None, "why": why}}
-        )
+        return no_range(str(error), name, subject)
     found = bounds(papers, name, indicated, simulation, settings, seed)
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
@@ -74,6 +71,12 @@ def range_on_indication(
     return Contribution(
         exhibits=[exhibit], sentences=[sentence], methods={TOPIC: method}, summary={name: summary}
     )
+
+
+def no_range(clause: str, name: str = "range", subject: str = "the indication") -> Contribution:
+    """Says why there is none, in the memorandum and in summary.json."""
+    why = f"No range is given on {subject}: {clause}."
+    return Contribution(sentences=[why], summary={name: {"low": None, "high": None, "why": why}})
 
 
 def path_of_estimates(

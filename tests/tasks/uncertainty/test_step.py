@@ -172,6 +172,20 @@ def test_any_trend_has_the_combined_models_error_which_grows_as_the_root_of_time
     assert desk.margin(0.7 * (1 + trend.annual_trend) ** years, trended=[trend]) == near(expected)
 
 
+@pytest.mark.parametrize(("unit", "start"), [(Unit.FACTOR, 0), (Unit.CHANGE, 1)])
+def test_many_erratic_years_do_not_lift_the_range(unit, start):
+    """Their mean has Student's interval about it. Uncentered, the draws would be 5% higher."""
+    desk = Desk()
+    ratios = {2000 + n: math.exp(0.3 * (1, -1, -1, 1)[n % 4]) for n in range(40)}
+    cells = {year: desk.cell(1) for year in ratios}
+    indicated = desk.cell(mean(cells.values()) - start, unit)
+    sources = Sources(observed=[Observed("Losses", cells, ratios)])
+    found = range_on_indication(desk.papers, Range(), indicated, sources, seed=1).summary["range"]
+    margin = stats.t.ppf(0.95, 38) * 0.3 / math.sqrt(38)
+    ends = [math.log(start + found[end]) for end in ("low", "high")]
+    assert ends == pytest.approx([-margin, margin], abs=0.008)
+
+
 def test_development_moves_the_fitted_trend():
     """The last of three points has a weight of one half in the slope."""
     desk = Desk()
