@@ -19,6 +19,7 @@ from schemas.wording import listed
 from schemas.worksheet import Content, Input, Precision, Unit, Worksheet, total
 from tasks.development.averages import Link
 from tasks.development.chain_ladder import NoRatioError, Pattern, Triangle, interval
+from tasks.development.increments import increment_notes
 from tasks.development.tails import curve_tail
 from tasks.reader import read_triangle
 from tasks.reader.files import Source, source_name
@@ -116,6 +117,7 @@ def develop(
     if bootstrap:
         simulated = simulate_reserve(papers, cells, pattern, blocks, trials, seed)
     notes = notes_of(table.findings, papers)
+    notes += [] if incremental else increment_notes(table.frame, column, "give --incremental")
     return Developed(
         link_ratios={key: pattern.selected[key].value for key in triangle.intervals},
         tail=pattern.tail.value,

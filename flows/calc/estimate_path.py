@@ -16,6 +16,7 @@ from schemas.wording import listed
 from schemas.worksheet import Content, Input, Precision, Unit, Worksheet
 from tasks.development.averages import Link
 from tasks.development.chain_ladder import interval
+from tasks.development.increments import increment_notes
 from tasks.reader import read_triangle
 from tasks.reader.files import Source, source_name
 from tasks.reader.triangle import WIDE_VALUE
@@ -103,6 +104,7 @@ def estimate_path(
             "both ages of each link ratio."
         ) from None
     notes = notes_of(table.findings, papers)
+    notes += [] if incremental else increment_notes(table.frame, column, "give --incremental")
     model_lines = [exhibit.model.lines[name] for name in ("mu", "sigma", "count", "mean")]
     return EstimatePath(
         origins={name: _origin(exhibit.estimates, name) for name in known},

@@ -58,9 +58,11 @@ def mack_error(
     )
     if np.isnan(fit.total_standard_error):
         unknown = np.array(intervals)[np.isnan(fit.ratio_variance)]
+        zeros = _zero_cells(cells, pattern)
         raise DataError(
             f"Mack's standard error needs two link ratios that start above zero at "
-            f"{listed(unknown)} months, or at an earlier age. Add data, or average more ratios."
+            f"{listed(unknown)} months, or at an earlier age.{zeros} Add data, or average more "
+            "ratios."
         )
     _disclose_mack(papers, list(cells), pattern, fit)
 
@@ -115,13 +117,20 @@ def simulate_reserve(
     fit = bootstrap(cumulative, trials=trials, seed=seed)
     if np.isnan(fit.reserves).any():
         raise DataError(
-            "The triangle is too small or sparse to bootstrap: it needs more increments than it "
-            "has origins and ages together, and no link ratio of zero."
+            "The triangle is too small or sparse to bootstrap: it needs as many increments as it "
+            "has origins and ages together, leaving out any that stay at zero, and no link ratio "
+            f"of zero.{_zero_cells(cells, pattern)}"
         )
     if fit.left_out.any():
         names = _cell_names(list(cells), pattern, fit.left_out)
         text = f"The bootstrap has no residual for {names}: the fitted increment is zero."
         papers.disclose(_TOPIC, text)
+    if unstable := int(fit.is_unstable.sum()):
+        papers.disclose(
+            _TOPIC,
+            f"In {unstable:,} of the bootstrap's {trials:,} trials the losses behind a link ratio "
+            "change sign, so its mean and standard error are unreliable. Prefer its percentiles.",
+        )
 
     draws = np.column_stack([fit.reserves, fit.reserves.sum(axis=1)])
     title = "Reserves from the over-dispersed Poisson bootstrap"
@@ -143,6 +152,12 @@ def simulate_reserve(
         whole("error", "Standard error", draws.std(axis=0, ddof=1)),
         {p: whole(f"p{p}", f"{p}%", np.percentile(draws, p, axis=0)) for p in PERCENTILES},
     )
+
+
+def _zero_cells(cells: Cells, pattern: Pattern) -> str:
+    """A sentence to append, if there are any."""
+    names = _cell_names(list(cells), pattern, marked := _as_array(cells, pattern) <= 0)
+    return f" The value is zero or less for {names}." if marked.any() else ""
 
 
 def _as_array(cells: Cells, pattern: Pattern) -> Array:

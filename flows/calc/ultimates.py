@@ -11,6 +11,7 @@ from flows.calc.calculation import Calculation, one_exhibit
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted, listed
+from tasks.development.increments import increment_notes
 from tasks.reader import read_triangle
 from tasks.reader.ages import parse_origins
 from tasks.reader.dates import DATE_ORDERS
@@ -90,6 +91,7 @@ def ultimates(
     notes = [str(f) for f in table.findings if (f.edit, f.column) != ("hole", premium)]
     cells = _valued(_placed(cells), source_name(source), notes)
     cells = _known(cells, as_of, source_name(source), notes)
+    notes += increment_notes(cells, "paid", "make paid and reported losses cumulative")
     triangles = stack_triangles(
         cells, origin="start", age="age_months", values=list(columns), by=["group"] if by else []
     )

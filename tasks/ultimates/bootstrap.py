@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tasks.ultimates.chain_ladder import chain_ladder, completed, factors_to_ultimate
+from tasks.ultimates.chain_ladder import chain_ladder, completed, factors_to_ultimate, links_of
 from tasks.ultimates.triangles import Array, Mask, latest_position, quotient
 
 _CELLS_AT_ONCE = 1_000_000
@@ -16,11 +16,14 @@ class Bootstrap:
 
     `left_out` marks the cells that moved where the chain ladder expects no movement, and so have
     no residual. A triangle with no more increments than parameters has NaN throughout.
+    `is_unstable` marks the trials in which a link ratio's denominator changes sign. Where there are
+    any, others come near zero, and the reserve has no mean or variance for the trials to settle on.
     """
 
     reserves: Array
     scale: Array
     left_out: Mask
+    is_unstable: Mask
 
 
 def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
@@ -44,6 +47,7 @@ def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
 
     generator = np.random.default_rng(seed)
     reserves = np.full((trials, *cumulative.shape[:-1]), np.nan)
+    is_unstable = np.zeros((trials, *scale.shape), dtype=bool)
     batch = max(_CELLS_AT_ONCE // (cumulative.shape[-2] * cumulative.shape[-1]), 1)
     for each in np.ndindex(scale.shape):
         if not freedom[each]:
@@ -51,11 +55,12 @@ def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
         pool = residuals[each][counts[each]]
         pool = (pool - pool.mean()) * np.sqrt(size[each] / freedom[each])
         for start in range(0, trials, batch):
-            draws = reserves[(slice(start, start + batch), *each)]
+            at = (slice(start, start + batch), *each)
+            draws = reserves[at]
             noise = generator.choice(pool, (len(draws), *fitted[each].shape))
-            future = _refitted_future(cumulative[each], fitted[each], noise)
+            future, is_unstable[at] = _refitted_future(cumulative[each], fitted[each], noise)
             draws[:] = _with_process_error(future, float(scale[each]), generator).sum(axis=-1)
-    return Bootstrap(reserves, scale, left_out=(fitted == 0) & (np.abs(actual) > 0))
+    return Bootstrap(reserves, scale, (fitted == 0) & (np.abs(actual) > 0), is_unstable)
 
 
 def _increments(cumulative: Array) -> Array:
@@ -68,13 +73,15 @@ def _increments(cumulative: Array) -> Array:
     return increments
 
 
-def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> Array:
-    """The expected future increments of each resampled triangle; zero in the past."""
+def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> tuple[Array, Mask]:
+    """Each resampled triangle's expected increments, zero in the past, and if it is unstable."""
     resampled = np.nancumsum(fitted + noise * np.sqrt(np.abs(fitted)), axis=-1)
     resampled[:, np.isnan(cumulative)] = np.nan
-    square = completed(resampled, chain_ladder(resampled).link_ratios)
+    links = links_of(resampled)
+    square = completed(resampled, links.average)
     is_future = np.arange(cumulative.shape[-1]) > latest_position(cumulative)[:, None]
-    return np.where(is_future, np.diff(square, axis=-1, prepend=0), 0)
+    has_flipped = links.earlier.sum(axis=-2) * links_of(cumulative).earlier.sum(axis=-2) < 0
+    return np.where(is_future, np.diff(square, axis=-1, prepend=0), 0), has_flipped.any(axis=-1)
 
 
 def _with_process_error(expected: Array, scale: float, generator: np.random.Generator) -> Array:

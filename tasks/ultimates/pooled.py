@@ -9,7 +9,7 @@ The constants here and in the modules this one uses were fixed on accident years
 Schedule P. `benchmarks/ultimates.py` measures the result.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,8 +34,9 @@ _PREMIUM_JUMP = 2
 class Pooled:
     """Arrays have the shape (groups, origins), and are NaN where there is no such figure.
 
-    The paid factors develop paid losses to reported losses at the oldest age. `expected` is NaN
-    for a year with no usable premium, whose two estimates are then the chain ladder's.
+    The paid factors develop paid losses to reported losses at the oldest age, since they include
+    each group's `reported_over_paid`. `premium` and `expected` are NaN for a year with no usable
+    premium, whose two estimates are then the chain ladder's.
     """
 
     peers: PeerGroups
@@ -43,6 +44,8 @@ class Pooled:
     reported_pattern: CrediblePattern
     paid: ChainLadder
     reported: ChainLadder
+    reported_over_paid: Array
+    premium: Array
     expected: Array
     from_paid: Array
     from_reported: Array
@@ -67,7 +70,9 @@ def pooled_ultimates(paid: Array, reported: Array, premium: Array, origin_years:
     paid_pattern = credible_pattern(paid, origin_years, peers)
     reported_pattern = credible_pattern(reported, origin_years, peers)
     by_reported = chain_ladder(reported, reported_pattern.link_ratios)
-    by_paid = _to_reported(chain_ladder(paid, paid_pattern.link_ratios), by_reported, peers)
+    by_paid = chain_ladder(paid, paid_pattern.link_ratios)
+    reported_over_paid = _reported_over_paid(by_paid, by_reported, peers)
+    by_paid = replace(by_paid, to_ultimate=by_paid.to_ultimate * reported_over_paid[:, None])
     usable = np.where(is_usable_premium(premium), premium, np.nan)
     expected = _expected_losses(by_paid, by_reported, usable, origin_years, peers)
 
@@ -86,6 +91,8 @@ def pooled_ultimates(paid: Array, reported: Array, premium: Array, origin_years:
         reported_pattern,
         by_paid,
         by_reported,
+        reported_over_paid,
+        usable,
         expected,
         from_paid,
         from_reported,
@@ -104,14 +111,13 @@ def is_usable_premium(premium: Array) -> Mask:
     return np.asarray((premium > 0) & ~is_dip & ~is_spike)
 
 
-def _to_reported(paid: ChainLadder, reported: ChainLadder, peers: PeerGroups) -> ChainLadder:
-    """Add the case reserves that remain at the oldest age, as the older half of the years show."""
+def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGroups) -> Array:
+    """For the case reserves that remain at the oldest age, as the older half of the years show."""
     both = ~np.isnan(paid.ultimate + reported.ultimate)
     older = both & (2 * both.cumsum(axis=1) <= both.sum(axis=1, keepdims=True) + 1)
     above, below = (np.where(older, each.ultimate, 0).sum(axis=1) for each in (reported, paid))
     ratio = np.where((above > 0) & (below > 0), quotient(above, below), np.nan)
-    ratio = np.where(np.isnan(ratio), peers.median(ratio), ratio)
-    return ChainLadder(paid.link_ratios, paid.latest, paid.to_ultimate * ratio[:, None])
+    return np.where(np.isnan(ratio), peers.median(ratio), ratio)
 
 
 def _expected_losses(

@@ -80,25 +80,34 @@ def _estimates(study: Study, at: int, ultimates: dict[str, float], file: str) ->
     def fitted(name: str, label: str, unit: Unit, figures: Array, source: str) -> Line:
         return sheet.line(name, label, unit, _fitted(study.by_origin(figures[at]), source).get)
 
-    expected = fitted("expected", "Expected losses", Unit.DOLLARS, pooled.expected, "Cape Cod")
+    def given(name: str, figures: Array) -> Line:
+        amounts = {k: Input.data(v, file) for k, v in study.by_origin(figures[at]).items()}
+        return sheet.line(name, name.capitalize(), Unit.DOLLARS, amounts.get)
+
+    premium = given("premium", pooled.premium)
+    ratios = pooled.expected / pooled.premium
+    ratio = fitted("expected_ratio", "Expected loss ratio", Unit.FACTOR, ratios, "Cape Cod")
 
     def estimate(name: str, ladder: ChainLadder) -> Line:
-        amounts = {k: Input.data(v, file) for k, v in study.by_origin(ladder.latest[at]).items()}
-        latest = sheet.line(name, name.capitalize(), Unit.DOLLARS, amounts.get)
-        source = "The credibility-weighted link ratios"
+        latest, source = given(name, ladder.latest), "The product of the link ratios as used"
         factor = fitted(f"{name}_factor", "Factor", Unit.FACTOR, ladder.to_ultimate, source)
 
         def developed(origin: str) -> Formula | None:
             if origin not in latest or origin not in factor:
                 return None
             amount: Formula = latest[origin]
-            if origin not in expected:
+            if origin not in ratio:
                 return amount * factor[origin]
-            return bornhuetter_ferguson(amount, factor[origin], expected[origin])
+            return bornhuetter_ferguson(amount, factor[origin], premium[origin] * ratio[origin])
 
         return sheet.line(f"from_{name}", f"Estimate from {name}", Unit.DOLLARS, developed)
 
     paid, reported = estimate("paid", pooled.paid), estimate("reported", pooled.reported)
+    if not np.isnan(case_reserves := pooled.reported_over_paid[at]):
+        sheet.notes.append(
+            f"The paid factors include {case_reserves:.4f}, the ratio of reported to paid chain "
+            "ladder ultimates in the older half of the years, or else the peers' median ratio."
+        )
     weight = fitted("weight", "Weight on paid", Unit.PERCENT, pooled.paid_weight, "By maturity")
 
     def blend(origin: str) -> Formula | Input:

@@ -100,6 +100,9 @@ def _about_origins(study: Study) -> Iterator[str]:
         ),
         "There are no losses, and so no ultimate": ~has_losses & ~np.isnan(premium),
         "Reported losses are below zero, and are used as they are": pooled.reported.latest < 0,
+        "The ultimate is below zero, since other years' losses fall so far, and is no guide": (
+            (pooled.ultimate < 0) & (pooled.reported.latest >= 0)
+        ),
     }
     for text, marked in cases.items():
         if marked.any():

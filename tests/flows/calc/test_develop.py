@@ -38,6 +38,14 @@ def test_falling_to_zero():
     assert result.reserve == -20
 
 
+def test_increments_given_as_cumulative_are_questioned():
+    increments = triangle([100, 60, 20], [110, 50], [120])
+    assert any("give --incremental" in note for note in develop(increments).notes)
+    falling = triangle([100, 90, 85], [110, 95], [120])
+    for result in (develop(increments, incremental=True), develop(falling)):
+        assert not any("increments" in note for note in result.notes)
+
+
 def test_ties_lose_one_high_and_one_low():
     frame = triangle([100, 100], [100, 100], [100, 120], [100, 120])
     for average in ("simple", "volume"):

@@ -40,10 +40,20 @@ def test_a_zero_gives_a_finite_error_and_is_named():
     assert any("leaves out origin 2020 at 12 months" in note for note in result.notes)
 
 
+def test_a_bootstrap_whose_link_ratios_have_no_mean_says_so():
+    """The first column's sum of 50 is resampled with a standard deviation of about 50."""
+    wild, tame = (
+        run(*rows, bootstrap=True, trials=200) for rows in (([0, 100], [50, 100], [30]), FIVE)
+    )
+    assert any("change sign" in note for note in wild.notes)
+    assert not any("change sign" in note for note in tame.notes)
+
+
 @pytest.mark.parametrize(
     ("rows", "options", "error", "message"),
     [
-        (([0, 100], [50, 100], [10]), {"mack": True}, DataError, "above zero at 12-24"),
+        (([0, 100], [50, 100], [10]), {"mack": True}, DataError, "origin 2020 at 12 months"),
+        (([100, 0], [100, 150], [30]), {"bootstrap": True}, DataError, "2020 at 24 months"),
         (([50, 100], [10]), {"bootstrap": True}, DataError, "too small"),
         (FIVE, {"mack": True, "average": "geometric"}, UsageError, "no geometric"),
         (FIVE, {"bootstrap": True, "latest": 2}, UsageError, "all link ratios"),

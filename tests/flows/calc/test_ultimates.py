@@ -122,6 +122,26 @@ def test_sparse_and_negative_books_give_finite_figures_that_the_exhibit_repeats(
         assert totals[name].value == approx(group.total)
 
 
+def test_increments_are_questioned():
+    frame = known(squares([((0.5, 0.2, 0.1, 0.1, 0.05), (0.7, 0.1, 0.1, 0.05, 0.05))] * 2))
+    assert any("make paid and reported losses cumulative" in note for note in run(frame).notes)
+
+
+def test_an_ultimate_below_zero_from_losses_above_it_is_named():
+    frame = known(squares([((1, 0.1, 0.1, 0.1, 0.1),) * 2]))
+    frame.loc[frame["origin"] == 2020, ["paid", "reported"]] = 10
+    result = run(frame)
+    assert result.groups["g0"].ultimates["2020"] < 0
+    assert any("is no guide: 2020" in note for note in result.notes)
+
+
+def test_the_exhibit_shows_the_case_reserves_in_the_paid_factors():
+    sheet = list(run(known(squares([SLOW]))).report.worksheets())[1]
+    assert sheet.lines["expected_ratio"]["2020"].value == approx(0.7)
+    assert sheet.lines["paid_factor"]["2020"].value == approx(0.8 / 0.05 * 1.25)
+    assert "include 1.2500" in sheet.notes[0]
+
+
 def test_refusals():
     frame = known(squares([FAST, FAST]))
     with pytest.raises(DataError, match="nothing valued by the end of 1997"):
