@@ -16,7 +16,9 @@ $(INSTALLED): pyproject.toml requirements.lock
 demo: $(INSTALLED)
 	$(BIN)/ratefiling demo demo-project
 
+# Compiled first, since the tests start many processes that would each compile the source again.
 test: $(INSTALLED)
+	$(BIN)/python -m compileall -q ratefiling flows tasks warehouse schemas
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED)

@@ -14,6 +14,13 @@ EXAMPLES = {
     "synthetic": (synthetic, {"states": 2, "carriers": 3}, 2023, "NE"),
     "schedule_p": (schedule_p, {}, 2005, "US"),
 }
+# Each year is calculated a dozen times over, so what is only shown for comparison is left out.
+SHORTER = """
+[defaults.experience]
+compare_bases = false
+[defaults.trend]
+backtest = false
+"""
 
 
 def figures(folder, run, line):
@@ -27,6 +34,8 @@ def test_three_years(name, tmp_path):
     example, options, first_year, state = EXAMPLES[name]
     folder, runs = tmp_path / name, []
     example.write_project(folder, valuation_year=first_year, **options)
+    with (folder / "ratefiling.toml").open("a") as settings:
+        settings.write(SHORTER)
     for year in range(first_year, first_year + 3):
         if runs:
             ratefiling.file_run(state, project=folder)

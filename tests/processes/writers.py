@@ -6,13 +6,23 @@ import resource
 import sys
 from pathlib import Path
 
-import flows.ingest
-import flows.run  # noqa: F401
 from ratefiling.cli import main
 from warehouse.store import Store
 
 FORKS = multiprocessing.get_context("forkserver")
-FORKS.set_forkserver_preload([__name__])
+FORKS.set_forkserver_preload(
+    [
+        __name__,
+        "flows.ingest",
+        "flows.run",
+        # What those import only when they come to need it.
+        "flows.kinds.loss_cost",
+        "pandera.backends.pandas.builtin_checks",
+        "statsmodels.tsa.statespace.kalman_filter",
+        "tasks.exhibits.pdf",
+        "tasks.exhibits.workbook",
+    ]
+)
 
 
 class Writer:
