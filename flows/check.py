@@ -47,7 +47,7 @@ class CheckResult:
 
 
 def check(
-    state: str | None = None,
+    filing: str | None = None,
     *,
     project: str | Path = ".",
     year: int | None = None,
@@ -55,7 +55,8 @@ def check(
 ) -> CheckResult:
     """Check the inbox, the loaded calls and the specs of a filing year. Nothing is written.
 
-    States with calls but no spec are checked too, with the project's default tolerances.
+    `filing` keeps to one filing, or to a state's. States with calls but no spec are checked too,
+    with the project's default tolerances.
     """
     opened = Project.open(project)
     loaded, specified = _latest_valuations(opened), _spec_files(opened, year)
@@ -63,13 +64,13 @@ def check(
     has_files_waiting = bool(waiting)
     on_calls = _filings_on_calls(opened, year)
     names = sorted({*specified, *loaded.keys() - {name[:2] for name in on_calls}})
-    if state is not None:
-        state = filing_name(state)
-        waiting = [finding for finding in waiting if finding.state in (None, state[:2])]
-        wanted = [name for name in names if state in (name, name[:2])]
+    if filing is not None:
+        filing = filing_name(filing)
+        waiting = [finding for finding in waiting if finding.state in (None, filing[:2])]
+        wanted = [name for name in names if filing in (name, name[:2])]
         if not wanted and not any(finding.state for finding in waiting):
-            raise UsageError(f"{state} has no calls and no spec. {suggestion(state, names)}")
-        names = wanted or [state]
+            raise UsageError(f"{filing} has no calls and no spec. {suggestion(filing, names)}")
+        names = wanted or [filing]
     findings = waiting
     for name in names:
         progress(f"Checking {name}")

@@ -41,18 +41,18 @@ def roll_forward(
     *,
     project: str | Path = ".",
     year: int | None = None,
-    state: str | None = None,
+    filing: str | None = None,
 ) -> RolledForward:
     """Start the next year from one filed run, or from all those of a year, the latest by default.
 
-    An existing spec is never overwritten.
+    `filing` keeps to one filing, or to a state's. An existing spec is never overwritten.
     """
     opened = Project.open(project)
     written, skipped = {}, {}
     notes: list[str] = []
     with opened.store.read() as connection:
         year, filings = _filings(
-            connection, run and find_run(connection, run, filed=True), year, state
+            connection, run and find_run(connection, run, filed=True), year, filing
         )
         for code, (run_id, approved) in filings.items():
             path = opened.spec_path(code, year + 1)
@@ -65,7 +65,7 @@ def roll_forward(
             _write(path, _HEADER.format(run_id=run_id) + text)
             written[code] = path
             notes += (f"{code}: {note}" for note in _to_review(spec, approved))
-    if not (run or state):
+    if not (run or filing):
         specs = opened.folder.glob(f"filings/{year}/*.toml")
         unfiled = sorted({filing_name(path.stem) for path in specs} - set(filings))
         skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
@@ -99,7 +99,7 @@ def _to_review(spec: FilingSpec, approved: ApprovedChange | None) -> Iterator[st
 
 
 def _filings(
-    connection: DuckDBPyConnection, run_id: str | None, year: int | None, state: str | None
+    connection: DuckDBPyConnection, run_id: str | None, year: int | None, filing: str | None
 ) -> tuple[int, dict[str, tuple[str, ApprovedChange | None]]]:
     rows = connection.execute(
         """
@@ -111,7 +111,7 @@ def _filings(
         QUALIFY filing_year = max(filing_year) OVER ()
         ORDER BY filing
         """,
-        [run_id, year, state],
+        [run_id, year, filing],
     ).fetchall()
     if not rows:
         which = run_id or "No such run"

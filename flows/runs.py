@@ -61,9 +61,9 @@ class Run:
 
 
 def list_runs(
-    *, project: str | Path = ".", state: str | None = None, year: int | None = None
+    filing: str | None = None, *, project: str | Path = ".", year: int | None = None
 ) -> list[Run]:
-    """The project's runs, oldest first."""
+    """The project's runs, oldest first: all, or those of one filing or state."""
     opened = Project.open(project)
     if not opened.store.exists:
         return []
@@ -71,7 +71,7 @@ def list_runs(
     with opened.store.read() as connection:
         condition = "coalesce(upper(?) IN (state, upper(filing)), true)"
         condition += " AND coalesce(filing_year = ?, true)"
-        return _read(connection, opened, condition, [state, year])
+        return _read(connection, opened, condition, [filing, year])
 
 
 def stored_run(project: Project, run_id: str) -> Run:

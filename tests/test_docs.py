@@ -66,7 +66,8 @@ def test_the_commands_listed_are_the_program_s(options, rows):
 def test_each_command_has_the_options_listed(options, rows):
     unknown = {name: set(re.findall(OPTION, row)) - options[name] for name, row in rows.items()}
     assert {name: each for name, each in unknown.items() if each} == {}
-    assert set(re.findall(OPTION, page("commands.md"))) <= {"--help"}.union(*options.values())
+    known = {"--help", "--version"}.union(*options.values())
+    assert set(re.findall(OPTION, page("commands.md"))) <= known
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

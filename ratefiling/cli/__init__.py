@@ -3,12 +3,13 @@
 import gc
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
-from ratefiling.cli.console import warn
+from ratefiling.cli.console import say, warn
 from ratefiling.cli.dashboard import dashboard
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run
@@ -21,7 +22,6 @@ from ratefiling.cli.warehouse import export, sql
 from schemas.errors import RateFilingError, UsageError
 
 app = typer.Typer(
-    help="Turn data calls into rate filings that an actuary can sign and a regulator can check.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -29,6 +29,25 @@ app = typer.Typer(
     # So that a choice may be written as a spec has it: buhlmann_straub for buhlmann-straub.
     context_settings={"token_normalize_func": lambda token: token.replace("_", "-")},
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from flows.version import package_version
+
+        say(f"ratefiling {package_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Turn data calls into rate filings that an actuary can sign and a regulator can check."""
+
+
 app.command()(demo)
 app.command()(init)
 app.command()(ingest)

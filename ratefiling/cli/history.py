@@ -34,7 +34,7 @@ def runs(
     """List the stored runs, oldest first."""
     from flows.runs import list_runs
 
-    found = list_runs(project=project, state=state, year=year)
+    found = list_runs(state, project=project, year=year)
     if as_json:
         print_json({"runs": [each.as_json() for each in found]})
     elif found:
@@ -156,7 +156,7 @@ def roll_forward(
     """Write next year's specs from the runs that were filed."""
     from flows.roll_forward import roll_forward as roll
 
-    result = roll(run, project=project, year=year, state=state)
+    result = roll(run, project=project, year=year, filing=state)
     for note in result.notes:
         warn(f"Note: {note}")
     for code, why in result.skipped.items():

@@ -1,6 +1,8 @@
 import pkgutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import ratefiling
 
@@ -21,6 +23,12 @@ def test_the_public_names():
     """
     assert ratefiling.__all__ == names.split()
     assert [getattr(ratefiling, name).__name__ for name in ratefiling.__all__] == names.split()
+
+
+def test_the_version(cli):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    outcome = cli("--version")
+    assert (outcome.status, outcome.out) == (0, f"ratefiling {project['version']}\n")
 
 
 def test_no_module_of_the_package_can_replace_a_public_name():

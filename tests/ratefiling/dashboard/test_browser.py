@@ -44,7 +44,7 @@ def page():
 
 def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
     folder = shutil.copytree(demo, tmp_path / "project")
-    [run] = ratefiling.list_runs(project=folder, state="IA-assigned-risk")
+    [run] = ratefiling.list_runs("IA-assigned-risk", project=folder)
     asked, faults = [], []
     page.on("request", lambda request: asked.append(request.url))
     page.on("websocket", lambda opened: asked.append(opened.url))
