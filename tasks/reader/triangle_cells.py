@@ -4,6 +4,7 @@ The frames here have `group`, `origin`, `start`, `age_months`, `source_row` and 
 """
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -69,12 +70,10 @@ def report_holes(cells: pd.DataFrame, amounts: Sequence[str], incremental: bool,
     """A hole is an age, before an origin's latest, that it lacks. Increments cannot have any."""
     for group, triangle in cells.groupby("group", sort=False):
         ages = _expected_ages(triangle)
+        places = [triangle[name].tolist() for name in ("origin", "age_months", "source_row")]
         for amount in amounts:
-            known = triangle[triangle[amount].notna()]
             found: dict[str, dict[int, int]] = {}
-            for origin, age, row in (
-                known[["origin", "age_months", "source_row"]].to_numpy().tolist()
-            ):
+            for origin, age, row in compress(zip(*places, strict=True), triangle[amount].notna()):
                 found.setdefault(origin, {})[age] = row
             for origin, rows in found.items():
                 latest = max(rows)
