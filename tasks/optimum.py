@@ -41,4 +41,4 @@ def curvature(loss: Loss, at: Vector) -> Vector:
         return loss(at + a + b) - loss(at + a - b) - loss(at - a + b) + loss(at - a - b)
 
     steps = _STEP * np.eye(len(at))
-    return np.array([[mixed(a, b) for a in steps] for b in steps]) / (4 * _STEP**2)
+    return np.array([[mixed(a, b) / (4 * _STEP**2) for a in steps] for b in steps])
