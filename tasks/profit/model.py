@@ -77,7 +77,7 @@ def assume_for_filing(
         model,
         TABLE,
         loss=Input.assumed(_LOSS, "The model's scale, which does not affect the provision"),
-        fixed_expense=_LOSS * costs.fixed_to_loss(),
+        fixed_expense=_fixed_expense(costs),
         variable_expense=as_formula(costs.variable_expense),
         surplus_ratio=_surplus_ratio(model, allocated_surplus, loss_pattern),
         patterns={
@@ -88,6 +88,11 @@ def assume_for_filing(
         periods_a_year=periods_a_year,
     )
     return assumptions, sheets
+
+
+def _fixed_expense(costs: Costs) -> Content:
+    share = costs.fixed_to_loss()
+    return _LOSS * share if share.value else Input.method(0, "No expense is fixed")
 
 
 def _periods_a_year(model: ProfitModel) -> int:

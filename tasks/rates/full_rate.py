@@ -44,7 +44,7 @@ def change_rates(papers: Workpapers, cost_ratio: Cell, overhead: Overhead) -> Fu
     sheet = cost_ratio.line.sheet
 
     def share(name: str, label: str, content: Formula) -> Cell:
-        return sheet.figure(name, label, Unit.PERCENT, content)
+        return sheet.figure(name, label, Unit.PERCENT, content, decimals=overhead.decimals)
 
     fixed = share("fixed", "Fixed expense, at current rates", overhead.fixed)
     variable = share("variable", "Variable expense", overhead.variable)

@@ -52,14 +52,18 @@ def find_multiplier(
             key.replace(".", "_"), label, unit, Input.spec(value, f"multiplier.{key}")
         )
 
-    expense = overhead.variable + overhead.fixed
-    expense = sheet.figure("expense", "Underwriting expense", Unit.PERCENT, expense)
+    expense, decimals = overhead.variable + overhead.fixed, overhead.decimals
+    expense = sheet.figure(
+        "expense", "Underwriting expense", Unit.PERCENT, expense, decimals=decimals
+    )
     profit = sheet.figure("profit", "Profit and contingencies", Unit.PERCENT, overhead.profit)
     kept: Term = 1
     if settings.size_discount:
-        kept = 1 - given("size_discount", "Premium discount", Unit.PERCENT, settings.size_discount)
+        discount = given("size_discount", "Premium discount", Unit.PERCENT, settings.size_discount)
+        kept, decimals = 1 - discount, max(decimals, discount.decimals_shown)
     label = "Expected loss and adjustment expense ratio"
-    ratio = sheet.figure("loss_ratio", label, Unit.PERCENT, kept - expense - profit)
+    rest = kept - expense - profit
+    ratio = sheet.figure("loss_ratio", label, Unit.PERCENT, rest, decimals=decimals)
     if ratio.value <= 0:
         raise SpecError(
             f"Expense, profit and discount leave {ratio.text} of premium for losses. Correct them."

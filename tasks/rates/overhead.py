@@ -29,6 +29,11 @@ class Overhead:
     profit: Cell
     contributions: Sequence[Contribution]
 
+    @property
+    def decimals(self) -> int:
+        """Enough for a line that adds these to lose no digit of a provision such as 2.35%."""
+        return max(cell.decimals_shown for cell in (self.fixed, self.variable, self.profit))
+
 
 def provide_for_overhead(
     context: Context[RateSpec | AssignedRiskSpec | MultiplierSpec],

@@ -191,6 +191,13 @@ def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
     assert "new" in pages.splitlines()[3] and "discontinued" in pages.splitlines()[4]
 
 
+def test_provisions_to_a_hundredth_of_a_point_are_not_rounded_away(state):
+    finer = MULTIPLIER.replace("0.275", "0.2735").replace("0.025", "0.0225")
+    figures = calculate(state, finer + ADVISORY_CHANGE)
+    assert figures["multiplier.loss_ratio"] == 0.704
+    assert figures["multiplier.expense_multiplier"] == round(1 / 0.704, 3)
+
+
 def test_without_loss_costs_their_change_must_be_given(state):
     with pytest.raises(ratefiling.SpecError, match=r"select\.loss_cost_change"):
         calculate(state, MULTIPLIER)
