@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from schemas.errors import SpecError
-from schemas.worksheet import Cell, Formula, Unit, Worksheet
+from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,17 +41,21 @@ class Book:
     def titled(self, title: str) -> str:
         return f"{self.title}: {title[:1].lower()}{title[1:]}" if self.title else title
 
+    def load_line(self, sheet: Worksheet, label: str) -> Line:
+        """An empty line for the load, on the indication's basis."""
+        return _line(sheet, "load", label, is_ratio=self.as_ratios, key_result=True)
+
     def load(self, sheet: Worksheet, label: str, amount: Formula, *, is_ratio: bool) -> Cell:
         """Add the load's last lines: as it was worked out, and on the indication's basis."""
         if is_ratio == self.as_ratios:
-            return _figure(sheet, "load", label, amount, is_ratio=is_ratio, key_result=True)
+            return self.load_line(sheet, label).put("", amount)
         if self.average_premium is None:
             has, needs = _BASES[is_ratio], _BASES[self.as_ratios]
             raise SpecError(
                 f"{sheet.title}: the load is {has}, and the indication needs it {needs}. Load both "
                 "premium and exposures, or give the load on the indication's basis."
             )
-        first = _figure(sheet, "unconverted", label, amount, is_ratio=is_ratio)
+        first = _line(sheet, "unconverted", label, is_ratio=is_ratio).put("", amount)
         premium = sheet.figure(
             "average_premium",
             "Projected premium per exposure at current rates",
@@ -60,21 +64,15 @@ class Book:
             decimals=2,
         )
         converted = first * premium if is_ratio else first / premium
-        return _figure(sheet, "load", label, converted, is_ratio=self.as_ratios, key_result=True)
+        return self.load_line(sheet, label).put("", converted)
 
 
 _BASES = {True: "as a ratio to premium", False: "per exposure"}
 
 
-def _figure(
-    sheet: Worksheet,
-    name: str,
-    label: str,
-    amount: Formula,
-    *,
-    is_ratio: bool,
-    key_result: bool = False,
-) -> Cell:
+def _line(
+    sheet: Worksheet, name: str, label: str, *, is_ratio: bool, key_result: bool = False
+) -> Line:
     unit, decimals = (Unit.PERCENT, 3) if is_ratio else (Unit.DOLLARS, 2)
     label = f"{label}, {_BASES[is_ratio]}"
-    return sheet.figure(name, label, unit, amount, decimals=decimals, key_result=key_result)
+    return sheet.line(name, label, unit, decimals=decimals, key_result=key_result)

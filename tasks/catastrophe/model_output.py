@@ -9,6 +9,7 @@ from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.spec.catastrophe import ModelUse
 from schemas.wording import listed
 from schemas.worksheet import Unit
+from tasks.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
 from tasks.catastrophe.peril import Peril
 from tasks.catastrophe.return_periods import USUAL_PERIODS, ReturnPeriod
 from tasks.workpapers import Workpapers
@@ -21,10 +22,12 @@ SENSES = (
 )
 _MODEL_TOPIC = "Catastrophe model (ASOP No. 38)"
 _CHART_PERIODS = (2, 3, 7, 15, 30, 40, 70, 150, 200, 350, 700)
+_FEW_POINTS = 20
 
 
 def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS) -> list[Block]:
-    charted = sorted({*years, *(n for n in _CHART_PERIODS if min(years) < n < max(years))})
+    between = [*_CHART_PERIODS, *(n for peril in perils for n in _own_periods(peril))]
+    charted = sorted({*years, *(n for n in between if min(years) < n < max(years))})
     periods = {peril.name: peril.return_periods(charted) for peril in perils}
     headings = [
         Heading("Peril"),
@@ -46,6 +49,14 @@ def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS
         return [listing]
     title = "Exceedance curves"
     return [Chart(title, "Return period, years", "Loss", Unit.DOLLARS, series, log_x=True), listing]
+
+
+def _own_periods(peril: Peril) -> list[float]:
+    """Those of a curve with so few points that the chart's usual ones could miss its largest."""
+    curve = peril.table
+    if not isinstance(curve, OccurrenceCurve | AggregateCurve) or len(curve.loss) > _FEW_POINTS:
+        return []
+    return [1 / float(chance) for chance in curve.probability if chance]
 
 
 def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:

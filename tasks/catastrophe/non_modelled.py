@@ -19,6 +19,7 @@ from tasks.workpapers import Workpapers
 _LABEL = "Non-modelled catastrophe load"
 _LONG_TERM = 20
 _UNIT_JUMP = 100
+_RATIOS = (0, math.inf)
 _BASES = {
     "amount_of_insurance": "Amount-of-insurance years",
     "non_catastrophe_losses": "Non-catastrophe losses",
@@ -28,7 +29,57 @@ _BASES = {
 def non_modelled_load(
     papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book
 ) -> tuple[Cell, list[Worksheet]]:
-    """The average ratio of catastrophe losses to a base, times the base as projected."""
+    """The average ratio of catastrophe losses to a base, times the base as projected.
+
+    Without a history, the ratio is selected, or else the whole load.
+    """
+    history = history[history["year"] <= book.last_year]
+    check_one_coverage(CATASTROPHE_HISTORY, history)
+    name = book.address("non_modelled")
+    sheet = papers.sheet(name, book.titled(_LABEL))
+    amounts: Line | None = None
+    ratio: Cell | None
+    if len(history):
+        amounts, ratio = _from_history(papers, settings, history, book, sheet)
+    else:
+        ratio = _without_history(papers, settings, book, sheet)
+    sheets = [amounts.sheet] if amounts else []
+    if ratio is None:
+        return papers.choose(f"{name}.load", book.load_line(sheet, _LABEL), "", None), [sheet]
+
+    if settings.base == "non_catastrophe_losses":
+        like = book.non_catastrophe.line
+        label = "Projected non-catastrophe loss and adjustment expense"
+        other = sheet.figure(
+            "other", label, like.unit, book.non_catastrophe, decimals=like.decimals
+        )
+        load = book.load(sheet, _LABEL, ratio * other, is_ratio=book.as_ratios)
+    else:
+        if book.ulae_factor is not None:
+            label = "Unallocated adjustment expense factor"
+            ulae = sheet.figure("ulae_factor", label, Unit.FACTOR, book.ulae_factor)
+            label, decimals = "Ratio with adjustment expense", ratio.line.decimals
+            ratio = sheet.figure(
+                "loaded_ratio", label, Unit.FACTOR, ratio * ulae, decimals=decimals
+            )
+        indicated = None
+        if amounts:
+            fitted = _fitted_amounts(papers, amounts, book, settings.trend_years)
+            indicated = _projected(sheet, fitted, book.future_accident_time)
+            sheets.append(fitted.sheet)
+        label = "Selected amount of insurance per exposure"
+        line = sheet.line("selected_amount_per_exposure", label, Unit.DOLLARS, decimals=2)
+        projected = papers.choose(f"{name}.amount_per_exposure", line, "", indicated)
+        load = book.load(sheet, _LABEL, ratio * projected, is_ratio=False)
+    if f"{name}.load" in papers.selections:
+        load = papers.select(f"{name}.load", "Selected load", load, key_result=True)
+    return load, [*sheets, sheet]
+
+
+def _from_history(
+    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book, sheet: Worksheet
+) -> tuple[Line, Cell]:
+    """The base by year, and the selected ratio to it."""
     rows = _period(papers, settings, history, book)
     years = papers.sheet(
         book.address("non_modelled.history"),
@@ -50,8 +101,6 @@ def non_modelled_load(
     ratios = years.line(
         "ratio", "Ratio", Unit.FACTOR, lambda y: losses[y] / base[y], decimals=decimals
     )
-
-    sheet = papers.sheet(book.address("non_modelled"), book.titled(_LABEL))
     is_simple = settings.average == "simple"
     indicated = sheet.figure(
         "indicated_ratio",
@@ -60,41 +109,33 @@ def non_modelled_load(
         mean(ratios) if is_simple else total(losses) / total(base),
         decimals=decimals,
     )
-    ratio = papers.select(f"{sheet.name}.ratio", "Selected ratio", indicated, within=(0, math.inf))
-    if settings.base == "non_catastrophe_losses":
-        like = book.non_catastrophe.line
-        label = "Projected non-catastrophe loss and adjustment expense"
-        other = sheet.figure(
-            "other", label, like.unit, book.non_catastrophe, decimals=like.decimals
-        )
-        return book.load(sheet, _LABEL, ratio * other, is_ratio=book.as_ratios), [years, sheet]
+    return base, papers.select(f"{sheet.name}.ratio", "Selected ratio", indicated, within=_RATIOS)
 
-    if book.ulae_factor is not None:
-        label = "Unallocated adjustment expense factor"
-        ulae = sheet.figure("ulae_factor", label, Unit.FACTOR, book.ulae_factor)
-        label = "Ratio with adjustment expense"
-        ratio = sheet.figure("loaded_ratio", label, Unit.FACTOR, ratio * ulae, decimals=decimals)
-    fitted = _fitted_amounts(papers, base, book, settings.trend_years)
-    projected = papers.select(
-        f"{sheet.name}.amount_per_exposure",
-        "Selected amount of insurance per exposure",
-        _projected(sheet, fitted, book.future_accident_time),
-    )
-    load = book.load(sheet, _LABEL, ratio * projected, is_ratio=False)
-    return load, [years, fitted.sheet, sheet]
+
+def _without_history(
+    papers: Workpapers, settings: NonModelled, book: Book, sheet: Worksheet
+) -> Cell | None:
+    """The selected ratio, or None where the whole load is selected."""
+    name, selection = f"{sheet.name}.ratio", papers.selections.get(f"{sheet.name}.ratio")
+    if selection is None and f"{sheet.name}.load" not in papers.selections:
+        raise DataError(
+            f"[{book.section}.non_modelled] needs the data set {CATASTROPHE_HISTORY.name}, and "
+            "none of it is loaded for this state, line and coverage up to the valuation. Ingest "
+            f"it, or add [select.{name}] or [select.{sheet.name}.load] with a value and a reason."
+        )
+    papers.disclose(TOPIC, "The non-modelled load is selected, with no history behind it here.")
+    if selection is None:
+        return None
+    size = abs(selection.value) if isinstance(selection.value, float) else 0
+    label = f"Selected ratio to {_BASES[settings.base].lower()}"
+    line = sheet.line("selected_ratio", label, Unit.FACTOR, decimals=_decimals(size))
+    return papers.choose(name, line, "", None, within=_RATIOS)
 
 
 def _period(
     papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book
 ) -> pd.DataFrame:
     key = f"{book.section}.non_modelled"
-    history = history[history["year"] <= book.last_year]
-    check_one_coverage(CATASTROPHE_HISTORY, history)
-    if history.empty:
-        raise DataError(
-            f"[{key}] needs the data set {CATASTROPHE_HISTORY.name}, and none of it is loaded for "
-            "this state, line and coverage up to the valuation. Ingest it."
-        )
     last = int(history["year"].max())
     first = last - settings.years + 1 if settings.years else int(history["year"].min())
     rows = history[(history["year"] >= first) & history[settings.base].notna()]

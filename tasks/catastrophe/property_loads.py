@@ -24,6 +24,7 @@ from warehouse.state_data import StateData
 
 DATASETS = (EVENT_LOSSES, YEAR_LOSSES, EXCEEDANCE_CURVES, CATASTROPHE_HISTORY)
 """What the loads may read."""
+_SMALL_TREATY = 10_000
 
 
 @dataclass(frozen=True)
@@ -144,14 +145,18 @@ def _net_reinsurance(papers: Workpapers, settings: Reinsurance, book: Book) -> C
     label = "Net cost of reinsurance"
     key = f"{book.section}.reinsurance"
     sheet = papers.sheet(book.address("reinsurance"), book.titled(label))
+    # Small amounts are per exposure or in thousands, and whole dollars would move them.
+    decimals = 2 if settings.ceded_premium < _SMALL_TREATY else 0
     ceded, recovered = (
-        sheet.figure(name, text, Unit.DOLLARS, Input.spec(value, f"{key}.{name}"))
+        sheet.figure(
+            name, text, Unit.DOLLARS, Input.spec(value, f"{key}.{name}"), decimals=decimals
+        )
         for name, text, value in (
             ("ceded_premium", "Ceded premium", settings.ceded_premium),
             ("expected_recoveries", "Expected recoveries", settings.expected_recoveries),
         )
     )
-    net = sheet.figure("net_cost", "Net cost", Unit.DOLLARS, ceded - recovered)
+    net = sheet.figure("net_cost", "Net cost", Unit.DOLLARS, ceded - recovered, decimals=decimals)
     if net.value < 0:
         papers.disclose(
             TOPIC, "Expected recoveries exceed ceded premium, so reinsurance lowers the rate."

@@ -5,6 +5,7 @@ import pytest
 
 from flows.calc.cat import cat
 from schemas.errors import DataError
+from schemas.report import Chart
 
 EVENTS = "EventID,RATE,Loss\n1,0.002,1000000000\n2,0.008,100000000\n3,0.09,10000000\n4,0.1,1000000"
 
@@ -101,3 +102,10 @@ def test_a_certain_loss_matters_only_above_the_threshold():
     assert cat(curve, threshold=1000).expected_loss == pytest.approx(1e8 * math.log(2))
     with pytest.raises(DataError, match="1,000 is exceeded with probability 1"):
         cat(curve, threshold=999)
+
+
+def test_the_chart_reaches_a_short_curves_largest_point():
+    curve = pd.DataFrame({"loss": [1e9, 1e8], "exceedance_probability": [0.0019, 0.01]})
+    [exhibit] = cat(curve).report.exhibits
+    [chart] = [block for block in exhibit.blocks if isinstance(block, Chart)]
+    assert max(chart.series[0].y) == 1e9

@@ -111,3 +111,8 @@ def test_a_change_of_unit_is_refused(data):
     mixed = [*AMOUNTS[:-1], 1000 * AMOUNTS[-1]]
     with pytest.raises(DataError, match="100-fold in 2015"):
         loads(with_history(data, lambda rows: rows.assign(amount_of_insurance=mixed)), HOMEOWNERS)
+
+
+def test_a_treaty_stated_per_exposure_keeps_its_cents(data):
+    treaty = {"ceded_premium": 49.21, "expected_recoveries": 33.53, "exposures": 1}
+    assert loads(data, {"reinsurance": treaty}) == [15.68]
