@@ -111,7 +111,7 @@ class AdjustmentExpense(ByCoverage):
     """Whether allocated expense is developed with the losses, or apart and then taken as a ratio
     to ultimate or to projected losses. Both ratios are then to losses alone, and add up."""
     years: Count = 3
-    """How many of the latest years of unallocated expense are averaged."""
+    """How many of the latest years of unallocated expense are averaged, if it has that many."""
     unallocated: Share | None = None
     """The unallocated ratio, where there is no history of it."""
     reason: Reason | None = None

@@ -42,7 +42,7 @@ class Underwriting(Section):
     """Underwriting expense: commissions, other acquisition, general, and taxes and fees."""
 
     years: Count = 3
-    """How many of the history's latest years are averaged."""
+    """How many of the history's latest years are averaged, if it has that many."""
     average: Literal["volume", "simple"] = "volume"
     """Whether the years are weighted by their premium or exposure, or equally."""
     fixed_per: Literal["premium", "exposure"] = "premium"

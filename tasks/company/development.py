@@ -113,6 +113,7 @@ def _losses(
     sheet = coverage.year_sheet(
         coverage.address("ultimate", part), coverage.title("ultimate losses", part), years.worked
     )
+    sheet.notes += years.notes
     loaded = [each for each in _MEASURES if rows[str(each)].notna().any()]
     choice = settings.losses or (loaded or _MEASURES)[0]
     used = [each for each in _MEASURES if choice in (each, "mean")]

@@ -34,7 +34,13 @@ def load_for_excess(coverage: Coverage, years: Years) -> Load | None:
     settings = coverage.settings(coverage.spec.excess)
     rows = coverage.rows(EXCESS_LOSSES)
     rows = rows[rows["year"] <= years.calendar.last_complete]
+    name = coverage.address("excess")
     if settings.limit is None:
+        if f"{name}.ratio" in coverage.spec.select:
+            raise SpecError(
+                f"select.{name}.ratio needs excess.limit, the amount at which each claim is "
+                "capped. Set that, or give the load under [[factors]]."
+            )
         if len(rows):
             coverage.disclose(_EXCESS, "A history is loaded, and is not used: no limit is set.")
         return None
@@ -43,7 +49,7 @@ def load_for_excess(coverage: Coverage, years: Years) -> Load | None:
         f"Each claim in the experience is taken to be capped at {dollars(settings.limit)}, and a "
         "long-term load stands in for the rest.",
     )
-    name, sheets, indicated = coverage.address("excess"), [], None
+    sheets, indicated = [], None
     sheet = coverage.papers.sheet(name, coverage.title("excess loss load"))
     if len(rows):
         rows = _latest(coverage, EXCESS_LOSSES, rows, settings.years, "excess.years")
@@ -134,7 +140,11 @@ def _unallocated_ratio(coverage: Coverage, years: Years, summary: Worksheet) -> 
         return Input.spec(settings.unallocated, "adjustment_expense.unallocated")
     if rows.empty:
         return Input.assumed(0, "No unallocated expense is loaded or given")
-    rows = _latest(coverage, UNALLOCATED_EXPENSES, rows, settings.years, "adjustment_expense.years")
+    count = min(settings.years, int(rows["year"].max() - rows["year"].min()) + 1)
+    rows = _latest(coverage, UNALLOCATED_EXPENSES, rows, count, "adjustment_expense.years")
+    if count < settings.years:
+        text = f"The history of unallocated expense has only {spans(rows['year'])}."
+        coverage.disclose(_EXPENSE, text)
     if (last := rows["year"].max()) < years.experience[-1] - 1:
         coverage.disclose(_EXPENSE, f"The history of unallocated expense ends in {last}.")
     sheet = coverage.papers.sheet(

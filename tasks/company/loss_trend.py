@@ -14,7 +14,7 @@ from tasks.company.coverage import Coverage, names_in
 from tasks.company.development import Development
 from tasks.company.factors import apply_factors
 from tasks.company.premium import Volume
-from tasks.company.trend_data import Averages, TrendData, excluded_periods, known_rows
+from tasks.company.trend_data import Averages, TrendData, excluded_periods, rows_to_fit
 from tasks.company.trend_fits import (
     Selector,
     Trend,
@@ -62,6 +62,13 @@ def _trend(
     if not settings.is_worked_out:
         return trend_not_worked_out(coverage, settings, name, title, years.experience)
 
+    if not settings.split and (
+        apart := [s for s in _SPLIT if f"{name}.{s}" in coverage.spec.select]
+    ):
+        raise SpecError(
+            f"select.{name}.{apart[0]} needs loss_trend.split = true. Set that, or select "
+            f"{name}.pure_premium."
+        )
     series: Mapping[str, Averages | None]
     if settings.source == "experience":
         sheet = coverage.year_sheet(f"{name}.data", f"{title} data", years.worked)
@@ -101,7 +108,9 @@ def _from_data(
     ratios = _SPLIT if settings.split else _WHOLE
     rows = coverage.rows(LOSS_TREND_DATA)
     parts = names_in(rows, "component")
-    rows = known_rows(coverage, rows[parts == (part if part in set(parts) else "")])
+    rows = rows_to_fit(
+        coverage, LOSS_TREND_DATA, rows[parts == (part if part in set(parts) else "")]
+    )
     if rows.empty:
         return dict.fromkeys(ratios)
     data = TrendData(coverage, settings, LOSS_TREND_DATA, rows, f"{name}.data", f"{title} data")

@@ -113,7 +113,7 @@ def _trend(
 def _adjustment_expense(costs: CoverageCosts) -> Iterator[str]:
     coverage = costs.workings.coverage
     settings = coverage.settings(coverage.spec.adjustment_expense)
-    yield _ALLOCATED.get(settings.allocated, "Allocated expense is developed with the losses.")
+    yield _ALLOCATED.get(settings.allocated, "Allocated expense is included with the losses.")
     if costs.projection.adjustment.unallocated.value:
         base = "losses" if settings.allocated in _ALLOCATED else "losses and allocated expense"
         yield f"Unallocated expense is added as a ratio to {base}."

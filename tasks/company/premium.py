@@ -100,6 +100,7 @@ def _on_level(
     settings = coverage.settings(coverage.spec.premium)
     title = coverage.title("earned premium at current rates")
     sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked, of_premium=True)
+    sheet.notes += years.notes
     if method == "parallelogram" or rows["earned_premium"].notna().all():
         earned = _column(coverage, rows, "earned_premium")
         sheet.line("earned", "Earned premium", Unit.DOLLARS, earned)

@@ -10,7 +10,7 @@ from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.company.coverage import Coverage
 from tasks.company.precision import check_average
 from tasks.company.premium import FACTOR_DECIMALS, Volume
-from tasks.company.trend_data import Averages, TrendData, known_rows
+from tasks.company.trend_data import Averages, TrendData, rows_to_fit
 from tasks.company.trend_fits import (
     TOPIC,
     Selector,
@@ -67,7 +67,7 @@ def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Futu
 def _written_premium(
     coverage: Coverage, settings: PremiumTrend, name: str, title: str
 ) -> tuple[TrendData | None, Averages | None]:
-    rows = known_rows(coverage, coverage.rows(PREMIUM_TREND_DATA))
+    rows = rows_to_fit(coverage, PREMIUM_TREND_DATA, coverage.rows(PREMIUM_TREND_DATA))
     if rows.empty:
         return None, None
     data = TrendData(coverage, settings, PREMIUM_TREND_DATA, rows, f"{name}.data", f"{title} data")

@@ -106,6 +106,15 @@ def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[has_ended].sort_values("period")
 
 
+def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.DataFrame:
+    """The known rows. Trend data often runs later than the losses, so the rest are disclosed."""
+    known = known_rows(coverage, rows)
+    if len(later := rows["period"].drop(known.index)):
+        text = f"{dataset.title} from {later.min()} on is not used: it ends after the valuation."
+        coverage.disclose("Trend", text)
+    return known
+
+
 def excluded_periods(
     coverage: Coverage, settings: LossTrend | PremiumTrend, periods: Sequence[Period], title: str
 ) -> set[Period]:

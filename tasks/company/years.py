@@ -77,6 +77,16 @@ class Years:
     experience: Sequence[int]
     worked: Sequence[int]
 
+    @property
+    def notes(self) -> list[str]:
+        """For a sheet that shows the worked years."""
+        if not (others := set(self.worked) - set(self.experience)):
+            return []
+        return [
+            f"The experience period is {spans(self.experience)}. The figures of {spans(others)} "
+            "serve only any trend, expected losses, range or hindsight that draws on them."
+        ]
+
 
 def future_dates(papers: Workpapers, spec: CompanySpec) -> Future:
     sheet = papers.sheet("calendar", "Average dates under the proposed rates, in years")
@@ -114,6 +124,12 @@ def choose_years(coverage: Coverage, future: Future) -> Years:
         raise SpecError(
             f"experience.weights has {counted(len(settings.weights), 'weight')} for the years "
             f"{spans(years)}. Give one for each."
+        )
+    if not named and (begun := [y for y in with_premium if y > last and calendar.age(y) > 0]):
+        coverage.disclose(
+            TOPIC,
+            f"{calendar.basis.label} {spans(begun)} is loaded and is left out, since it is not "
+            "fully earned at the valuation.",
         )
     if (length := future.accident.value - calendar.accident_time(years[-1])) > _LONG_TREND_YEARS:
         text = f"The latest year is projected {length:.1f} years, which is unusually long."

@@ -195,6 +195,10 @@ def _from_history(
     level: _CostLevel | None,
 ) -> _Indicated:
     rows = _latest_years(name, rows, settings.years)
+    if len(rows) < settings.years:
+        papers.disclose(
+            TOPIC, f"The {caption(name).lower()} history has only {spans(rows['year'])}."
+        )
     years = [str(year) for year in rows["year"]]
     sheet = papers.sheet(
         f"underwriting.history.{name}",
@@ -250,7 +254,7 @@ def _decimals(amounts: Iterable[Formula | Input]) -> int:
 
 def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
     last = int(rows["year"].max())
-    years = range(last - count + 1, last + 1)
+    years = range(max(last - count + 1, int(rows["year"].min())), last + 1)
     if missing := set(years) - set(rows["year"]):
         raise DataError(
             f"The {name} expense history is missing {spans(missing)}. Ingest it, or lower "

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from schemas.errors import RateFilingError
-from tests.flows.company.book import losses, premium, two_coverages
+from tests.flows.company.book import losses, premium, selected, two_coverages
 
 WAGES = 'factors = [{ name = "Wages", reason = ".", '
 ROUNDED_RATE = 'rounding.enabled = true\nindication.method = "pure_premium"'
@@ -48,6 +48,13 @@ FAULTS = [
         "Raise indication.decimals",
     ),
     ("rounding.enabled = true", {"company_losses": losses((6.4,) * 4)}, "amounts in dollars"),
+    (
+        'loss_trend.method = "one_step"\n' + selected("loss_trend.severity", 0.04),
+        {},
+        "needs loss_trend.split",
+    ),
+    (selected("excess.ratio", 0.1), {}, "needs excess.limit"),
+    ("catastrophe.non_modelled = {}", {}, "or add .select.catastrophe.non_modelled.ratio"),
     ("profit.provision = 0.8", {}, "variable expense"),
 ]
 

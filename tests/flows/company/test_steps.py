@@ -264,3 +264,37 @@ def test_the_summary_has_each_coverage_under_hindsight(insurer):
     summary = insurer("hindsight.enabled = true", **two_coverages()).filing.summary()
     assert [key for key in summary if "." in key] == []
     assert summary["hindsight"].keys() == {"collision", "liability"}
+
+
+def test_short_expense_histories_are_averaged_as_they_are(insurer):
+    general = {"category": "general", "year": [2024, 2025], "expense": [40, 60]}
+    found = insurer(
+        underwriting_expenses={**general, "earned_premium": 1000},
+        unallocated_expenses={"year": [2025], "paid_losses": 500, "paid_ulae": 50},
+    )
+    assert found.change == approx(0.6 * 1.1 / 0.65 - 1)
+    assert "general history has only 2024-2025" in found.disclosed
+    assert "unallocated expense has only 2025" in found.disclosed
+
+
+def test_data_that_is_too_recent_to_use_is_disclosed(insurer):
+    data = {"period": ["2023", "2024", "2025", "2026"], "exposure": 1, "losses": [50, 50, 50, 99]}
+    found = insurer(f'{ONE_STEP}experience.basis = "policy_year"', loss_trend_data=data)
+    assert found.change == approx(0.6 / 0.7 - 1)
+    assert "Policy year 2025 is loaded and is left out" in found.disclosed
+    assert "Loss trend data from 2026 on is not used" in found.disclosed
+
+
+@pytest.mark.parametrize(
+    ("settings", "selections", "load"),
+    [
+        ('{ base = "non_catastrophe_losses" }', {"ratio": 0.15}, 9),
+        ("{}", {"ratio": 0.02, "amount_per_exposure": 250}, 5),
+        ("{}", {"load": 12.5}, 12.5),
+        ('{ base = "non_catastrophe_losses" }', {"ratio": 0.15, "load": 10}, 10),
+    ],
+)
+def test_a_non_modelled_load_without_its_history(insurer, settings, selections, load):
+    chosen = "".join(selected(f"catastrophe.non_modelled.{k}", v) for k, v in selections.items())
+    found = insurer(f"{PURE_PREMIUM}catastrophe.non_modelled = {settings}\n{chosen}")
+    assert found["summary.indicated_rate"] == approx((60 + load) / 0.7)

@@ -53,7 +53,7 @@ def test_fixed_dollars_are_trended_from_each_year_to_the_future_writing_date():
     ("history", "settings", "words"),
     [
         ([], {}, "no expense provisions"),
-        (HISTORY, {"years": 3}, "missing 2023"),
+        ([*HISTORY, ("general", 2022, 80, 1000, 800, 10)], {"years": 3}, "missing 2023"),
         (HISTORY, {"categories": {"genral": {"fixed_share": 0.5}}}, "Did you mean 'general'"),
         (HISTORY, {"categories": {"general": {"ratio": 0.1, "reason": "x"}}}, "history is loaded"),
         (HISTORY, {"categories": {"taxes": {"ratio": 0.9, "reason": "x"}}}, "add up to 117.5%"),
