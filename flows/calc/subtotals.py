@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.findings import Dimension, Finding, Severity
-from schemas.wording import counted, listed, spans
+from schemas.wording import listed, spans
 from tasks.reader.table import Table
 from tasks.reader.totals import TOTAL_LABEL
 
@@ -43,8 +43,8 @@ def without_subtotals(table: Table, labels: Sequence[str], volume: str, file: st
         severity=Severity.NOTE,
         dimension=Dimension.VALIDITY,
         file=file,
-        message=f"Skipped {counted(len(numbers), 'row')} of totals over "
-        f"{listed(map(repr, margins))}: {spans(numbers)}.",
+        message=f"Skipped the totals over {listed(map(repr, margins))}, which foot, in rows "
+        f"{spans(numbers)}.",
     )
     others = [f for f in table.findings if not (f.edit == _EDIT and f.row in numbers)]
     return Table(rows[~is_subtotal].reset_index(drop=True), (*others, note))

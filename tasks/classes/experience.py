@@ -38,7 +38,7 @@ def class_experience(
 ) -> ClassExperience:
     reported = _reported(papers, book, decimals)
     given, classes, years = reported.lines, book.classes, book.years
-    title = f"Class experience, policy years {spans(years)}"
+    title = f"Class experience, policy year{'s' * (len(years) > 1)} {spans(years)}"
     sheet = class_sheet(papers, book, "classes.experience", title)
 
     def added(code: str, *names: str) -> Formula:

@@ -214,12 +214,14 @@ def _settings(**options: float | str | None) -> "Classes":
 
 def _print_classes(result: "ClassLossCosts") -> None:
     priced, decimals = result.classes.values(), result.rate_table.decimals
+    current = [each.current for each in priced if each.current]
+    given = next((n for n in range(decimals, 6) if all(round(x, n) == x for x in current)), 6)
     columns = {
         "Class": list(result.classes),
         "Payroll": [f"{each.payroll:,.0f}" for each in priced],
         "Pure premium": [_shown(each.pure_premium, 3) for each in priced],
         "Credibility": [" / ".join(f"{z:.3f}" for z in e.credibility.values()) for e in priced],
-        "Current": [_shown(each.current, decimals) for each in priced],
+        "Current": [_shown(each.current, given) for each in priced],
         "Loss cost": [_shown(each.loss_cost, decimals) for each in priced],
         "Change": [f"{e.loss_cost / e.current - 1:+z.1%}" if e.current else "" for e in priced],
     }

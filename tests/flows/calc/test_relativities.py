@@ -225,7 +225,7 @@ def test_subtotals_and_margins_are_not_levels(calc, margins):
     outcome = calc("--claims claims --json", CELLS + margins)
     assert figures(outcome) == pytest.approx((0.1, 2, 3))
     assert [len(levels) for levels in outcome.json["relativities"].values()] == [2, 2]
-    assert "of totals over" in outcome.err
+    assert "Skipped the totals over" in outcome.err
     assert "read as data" not in outcome.err
 
 
