@@ -31,7 +31,7 @@ from tasks.claims_made.acceleration import (
 )
 from tasks.claims_made.answers import Answers, cost_of_claims, state_answers
 from tasks.claims_made.assignment import Assignment, assign_claims
-from tasks.claims_made.book import Book, exposure_by_year, with_years
+from tasks.claims_made.book import Book, exposure_by_year, first_whole_year, with_years
 from tasks.claims_made.exhibits import chart_of, values_of
 from tasks.claims_made.factors import step_and_tail_factors
 from tasks.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
@@ -101,7 +101,7 @@ def claims_made(
     }
     papers, run = Workpapers(Precision(rounded=False), selections), None
     if valuation:
-        loaded, findings = read_loss_run(papers, source, valuation, column_map)
+        loaded, findings = read_loss_run(papers, source, valuation, column_map, needs_amounts=False)
         run, year = with_years(loaded), valuation.year
         lag, speed = _from_loss_run(papers, run, lag_family)
     else:
@@ -110,7 +110,7 @@ def claims_made(
         speed = accelerate(papers, lag.asserted, rise)
     pattern = hybrid_pattern(papers, lag.asserted, speed.selected, incidents_reported)
     if run:
-        check_timing(papers, pattern, run, _first_year(run))
+        check_timing(papers, pattern, run, first_whole_year(papers, run))
     rates = Input.spec(trend, "trend"), Input.spec(interest, "interest")
     factors = step_and_tail_factors(papers, pattern, mature_year, *rates)
     blocks: list[Block] = [*lag.blocks, *speed.sheets, *pattern.sheets, chart_of(pattern)]
@@ -206,12 +206,9 @@ def _from_loss_run(
     papers: Workpapers, run: LossRun, family: LagFamily | None
 ) -> tuple[Assertions, Acceleration]:
     settings = AssertionLag(family=family) if family else AssertionLag()
-    lag = study_assertions(papers, settings, run, _first_year(run))
-    return lag, measure_acceleration(papers, lag.asserted, run, _first_year(run))
-
-
-def _first_year(run: LossRun) -> int:
-    return int(run.rows["hybrid_year"].min())
+    first_year = first_whole_year(papers, run)
+    lag = study_assertions(papers, settings, run, first_year)
+    return lag, measure_acceleration(papers, lag.asserted, run, first_year)
 
 
 def _occurrences(
@@ -230,7 +227,7 @@ def _occurrences(
     if frequency is not None:
         return given_occurrences(papers, exposure, year, Input.spec(frequency, "frequency"))
     assert run
-    book = Book({year: run}, exposure, _first_year(run), _EXPERIENCE_YEARS, ())
+    book = Book({year: run}, exposure, first_whole_year(papers, run), _EXPERIENCE_YEARS, ())
     return expected_occurrences(papers, book, pattern)
 
 

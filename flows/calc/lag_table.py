@@ -23,6 +23,7 @@ _SHARE = Column(
     maximum=1,
 )
 _PERIODS = {"year": LONGEST_PATTERN_YEARS, "month": 12 * LONGEST_PATTERN_YEARS}
+_AGES = " A year's shares at 12, 24, ... months go in a column `year`, as 1, 2, ..."
 
 
 def read_lag_table(
@@ -43,6 +44,7 @@ def read_lag_table(
         if pd.isna(row[period]) or row[period] != position:
             raise DataError(
                 f"{place} {period}: {period} {position} should come here. Give each once, from 1."
+                + _AGES * (period == "month")
             )
         if row[_SHARE.name] < last:
             raise DataError(

@@ -1,6 +1,6 @@
 """A liability loss run and its exposures, read from files of one's own with no project."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -18,21 +18,29 @@ from tasks.reader.files import Source, source_name
 from tasks.simulation.loss_run import AMOUNTS, LossRun, loss_run
 from tasks.workpapers import Workpapers
 
-_OPTIONAL = ("state", "line", "valuation", "claim_number", *AMOUNTS[1:])
+_OPTIONAL = ("state", "line", "valuation", "claim_number")
 _STYLE = {"date_order", "decimal_mark", "encoding"}
 
 
 def read_loss_run(
-    papers: Workpapers, source: Source, valuation: date | None, column_map: ColumnMap | None
+    papers: Workpapers,
+    source: Source,
+    valuation: date | None,
+    column_map: ColumnMap | None,
+    *,
+    needs_amounts: bool = True,
 ) -> tuple[LossRun, list[Finding]]:
     """The run at `valuation`, or at the file's latest. An error in the data raises."""
     where = source_name(source)
-    rows, findings = _read(source, LIABILITY_CLAIMS, column_map)
+    optional = (*_OPTIONAL, *(AMOUNTS[1:] if needs_amounts else AMOUNTS))
+    rows, findings = _read(source, LIABILITY_CLAIMS, optional, column_map)
     rows = _valued(rows, valuation, where)
     valuation = valuation or rows["valuation"].max().date()
     if rows["valuation"].nunique() > 1:
         papers.disclose("Data", f"{where} has several valuations. Only {valuation} is read.")
-    run = loss_run(_with_amounts(papers, rows, where), valuation)
+    zeros = dict.fromkeys(AMOUNTS, 0.0)
+    rows = _with_amounts(papers, rows, where) if needs_amounts else rows.fillna(zeros)
+    run = loss_run(rows, valuation)
     return run, [*findings, *findings_of(run.doubts, where)]
 
 
@@ -41,15 +49,15 @@ def read_exposures(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """`column_map` is the loss run's. Only how dates and numbers are written carries over."""
     style = column_map and ColumnMap(**column_map.model_dump(include=_STYLE))
-    return _read(source, LIABILITY_EXPOSURES, style)
+    return _read(source, LIABILITY_EXPOSURES, _OPTIONAL, style)
 
 
 def _read(
-    source: Source, dataset: Dataset, column_map: ColumnMap | None
+    source: Source, dataset: Dataset, optional: Sequence[str], column_map: ColumnMap | None
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """One state's and line's rows. A file of one's own need not name them."""
     columns = [
-        replace(column, required=False) if column.name in _OPTIONAL else column
+        replace(column, required=False) if column.name in optional else column
         for column in dataset.columns
     ]
     if dataset is LIABILITY_EXPOSURES:

@@ -84,7 +84,8 @@ class ClaimsMadeExperience(Section):
     """How many of the latest years the trends are fitted to, where the data has them."""
     first_report_year: Year | None = None
     """The first year from which the loss run holds every report. If unset, the first whole year
-    from `simulation.reported_since`, or else the year of the earliest report."""
+    from `simulation.reported_since`, or else that of the earliest report; the next, if the run
+    plainly starts partway through it."""
 
 
 class GivenDevelopment(Section):

@@ -201,7 +201,8 @@ class Simulation(Section):
     severity_uncertainty: Uncertainty | None = None
     """The mean severity's coefficient of variation; by default the fit's, or 0 if it is given."""
     reported_since: Day | None = None
-    """The day from which the loss run holds every claim, if it lacks those reported earlier."""
+    """The day from which the loss run holds every claim, if it lacks those reported earlier. If
+    unset, that of the first report, where the earlier accidents show that some are lacking."""
     closing_years: Count | None = None
     """How many of the latest closing years give the outcomes; all closed claims by default."""
     paid_to_date: PaidToDate = "offset"

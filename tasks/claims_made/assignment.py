@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
 from tasks.claims_made.pattern import HybridPattern
-from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, with_total, years_of
+from tasks.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
 from tasks.workpapers import Workpapers
 
 
@@ -21,6 +21,7 @@ class Assignment:
     claims: Line
     rbna: Line
     by_occurrence: Worksheet
+    by_hybrid_year: Worksheet
 
     @property
     def unasserted(self) -> Cell:
@@ -43,7 +44,8 @@ class Assignment:
 
     @property
     def sheets(self) -> list[Worksheet]:
-        return [self.by_occurrence, self.exposure.sheet, self.claims.sheet, self.rbna.sheet]
+        grids = [self.exposure.sheet, self.claims.sheet, self.rbna.sheet]
+        return [self.by_occurrence, self.by_hybrid_year, *grids]
 
 
 def assign_claims(
@@ -68,7 +70,8 @@ def assign_claims(
     expected = _spread(grid("claims", "Expected claims by hybrid year", attaching), claims, share)
     recent = past[-pattern.years :]
     rbna = _spread(grid("rbna", "Claims reported but not asserted", recent), claims, rbna_share)
-    return Assignment(year, assigned, expected, rbna, _by_occurrence(papers, pattern, claims))
+    totals = _by_occurrence(papers, pattern, claims), _by_hybrid(papers, assigned, expected, rbna)
+    return Assignment(year, assigned, expected, rbna, *totals)
 
 
 def _spread(sheet: Worksheet, amounts: Line, share: Callable[[int, int], Cell | None]) -> Line:
@@ -82,6 +85,19 @@ def _spread(sheet: Worksheet, amounts: Line, share: Callable[[int, int], Cell | 
     lines = list(sheet.lines.values())
     totals = {key: total(line[key] for line in lines if key in line) for key in sheet.keys}
     return sheet.line("total", "Total", Unit.COUNT, totals, decimals=decimals, key_result=True)
+
+
+def _by_hybrid(papers: Workpapers, exposure: Line, claims: Line, rbna: Line) -> Worksheet:
+    """The totals of the grids, which are too wide to print."""
+    title = "Exposure and expected claims by hybrid year"
+    sheet = by_year(papers, "assignment.hybrid", title, [*years_of(claims), TOTAL])
+    for name, label, line in (
+        ("exposure", "Assigned exposure", exposure),
+        ("claims", "Expected claims", claims),
+        ("rbna", "Reported but not asserted", rbna),
+    ):
+        with_total(sheet.line(name, label, Unit.COUNT, line.cells, decimals=line.decimals))
+    return sheet
 
 
 def _by_occurrence(papers: Workpapers, pattern: HybridPattern, claims: Line) -> Worksheet:

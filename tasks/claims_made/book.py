@@ -15,7 +15,9 @@ from schemas.wording import counted, listed, spans
 from schemas.worksheet import Input
 from tasks.context import Context, column_inputs
 from tasks.edits.doubts import Doubt, review_doubts
+from tasks.simulation.late_start import late_start
 from tasks.simulation.loss_run import Flags, LossRun, loss_run
+from tasks.workpapers import Workpapers
 
 ClaimsMadeContext: TypeAlias = Context[ClaimsMadeSpec]
 TOPIC = "Experience"
@@ -65,7 +67,8 @@ def open_book(context: ClaimsMadeContext) -> Book:
     exposure = exposure_by_year(
         context.data.require(LIABILITY_EXPOSURES), year, LIABILITY_EXPOSURES.name
     )
-    book = Book(runs, exposure, _first_year(spec, runs[year]), spec.experience.years, doubts)
+    first_year = _given_first_year(spec) or first_whole_year(context.papers, runs[year])
+    book = Book(runs, exposure, first_year, spec.experience.years, doubts)
     if len(book.years) < spec.experience.years:
         raise DataError(
             f"experience.years asks for {counted(spec.experience.years, 'year')}, and "
@@ -81,6 +84,19 @@ def with_years(run: LossRun) -> LossRun:
     dates["assertion_year"] = "assertion_date"
     years = {name: run.rows[column].dt.year.astype("Int64") for name, column in dates.items()}
     return replace(run, rows=run.rows.assign(**years))
+
+
+def first_whole_year(papers: Workpapers, run: LossRun) -> int:
+    """That of the first report, unless the run was cut partway through that year."""
+    first: date = run.rows["report_date"].min().date()
+    if first.month == 1 or first.year == run.valuation.year or late_start(run) is None:
+        return first.year
+    papers.disclose(
+        TOPIC,
+        f"The loss run has no report before {first}, and many claims that occurred well before. "
+        f"So {first.year} is taken to be incomplete, and the experience starts after it.",
+    )
+    return first.year + 1
 
 
 def exposure_by_year(rows: pd.DataFrame, year: int, where: str) -> dict[int, Input]:
@@ -114,11 +130,11 @@ def _runs(context: ClaimsMadeContext) -> dict[int, LossRun]:
     return {day.year: with_years(loss_run(rows, day)) for day in sorted({*year_ends, valuation})}
 
 
-def _first_year(spec: ClaimsMadeSpec, run: LossRun) -> int:
+def _given_first_year(spec: ClaimsMadeSpec) -> int | None:
     if given := spec.experience.first_report_year:
         if given > spec.valuation.year:
             raise SpecError(f"experience.first_report_year, {given}, is after the valuation.")
         return given
     if spec.simulation and (since := spec.simulation.reported_since):
         return (since - timedelta(days=1)).year + 1
-    return int(run.rows["hybrid_year"].min())
+    return None

@@ -21,6 +21,7 @@ from tasks.simulation.cover import Cover
 from tasks.simulation.groups import Group
 from tasks.simulation.lag_study import LagStudy, study_closing_lag, study_report_lag
 from tasks.simulation.lags import Array
+from tasks.simulation.late_start import late_start
 from tasks.simulation.loss_run import LossRun
 from tasks.simulation.results import Figures
 from tasks.simulation.trials import Model, Trials, run_trials
@@ -65,6 +66,8 @@ def simulate_claims(
 
     Without `groups`, unreported and next year's claims are counted from the `exposures`.
     """
+    if report_lag is None:
+        section = _with_start(papers, section, run)
     lag = report_lag or study_report_lag(
         papers, section.report_lag, run, since=section.reported_since
     )
@@ -130,6 +133,20 @@ def simulate_claims(
         measure=measure,
         doubts=counts.doubts,
     )
+
+
+def _with_start(papers: Workpapers, section: Simulation, run: LossRun) -> Simulation:
+    """Taken for a whole run, one that starts late has too long a lag and too low a frequency."""
+    is_settled = section.reported_since or section.report_lag.dates_known_to == "exact"
+    if is_settled or (since := late_start(run)) is None:
+        return section
+    papers.disclose(
+        "Lags",
+        f"The loss run has no claim reported before {since}, and many that occurred well before. "
+        "It is taken to lack the earlier reports, and the lag and the frequency allow for that. "
+        "Set simulation.reported_since if it starts on another day.",
+    )
+    return section.model_copy(update={"reported_since": since})
 
 
 def _counts(

@@ -277,6 +277,7 @@ def test_a_filing_is_rolled_forward_and_compared_with_the_next(tmp_path):
     ratefiling.file_run(first.run_id, project=tmp_path, approved=0.05)
     [path] = ratefiling.roll_forward(project=tmp_path).written.values()
     current = tomllib.loads(path.read_text())["current"]
+    assert tomllib.loads(path.read_text())["underwriting"]["cost_year"] == 2025
     assert current["step_factors"] == close([0.6, 0.84, 1])
     assert current["base_rate"] * FACTOR + current["expense_constant"] == approx(
         1.05 * PRESENT, abs=2

@@ -96,10 +96,24 @@ def test_a_loss_run_gives_its_own_lag_acceleration_and_frequency():
     years, valuation = range(2014, 2026), date(2025, 12, 31)
     exposures = pd.DataFrame({"year": years, "exposure": [TRUTH.exposure(n) for n in range(12)]})
     run = valued_at(ultimate_claims(years, 3), valuation)
-    result = claims_made(run, valuation=valuation, exposures=exposures)
+    dates = run[["accident_date", "report_date", "assertion_date"]]
+    result = claims_made(dates, valuation=valuation, exposures=exposures)
     assert result.acceleration == approx(TRUTH.acceleration, abs=0.03)  # three standard errors
     assert result.frequency == approx(TRUTH.frequency, abs=0.011)
     assert "too many of the claims reported but not asserted" in " ".join(result.notes)
+
+
+def test_a_loss_run_cut_partway_through_a_year_is_used_from_the_next():
+    from ratefiling.demo.liability_claims import ultimate_claims, valued_at
+
+    valuation = date(2025, 12, 31)
+    run = valued_at(ultimate_claims(range(2014, 2026), 3), valuation)
+    cut, whole = (
+        claims_made(run[run["report_date"] >= day], valuation=valuation)
+        for day in ("2018-07-01", "2019-01-01")
+    )
+    assert (cut.asserted_shares, cut.acceleration) == (whole.asserted_shares, whole.acceleration)
+    assert "2018 is taken to be incomplete" in " ".join(cut.notes)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +123,7 @@ def test_a_loss_run_gives_its_own_lag_acceleration_and_frequency():
         (lags(0.5, 0.9), "the last share is 0.9"),
         (lags(0.5, 0.8, 1).assign(year=[1, 2, 4]), "year 3 should come here"),
         (lags(0.5, 0.8, 1).assign(year=[1, 1, 2]), "year 2 should come here"),
+        (lags(0.5, 1, period="month").assign(month=[12, 24]), "go in a column `year`"),
         (lags(0.5, 1).assign(month=[12, 24]), "either year or month"),
         (lags(0.9, 1), "The acceleration would be 180.000%"),
     ],

@@ -113,6 +113,17 @@ def test_a_run_that_began_late_is_grossed_up_for_what_it_missed():
     assert result.parameters["frequency.a_priori"] == pytest.approx(0.1, rel=0.15)
 
 
+def test_a_late_start_is_seen_without_being_told():
+    late = RUN[RUN["assertion_date"] >= "2021-01-01"]
+    fitted, first = {"simulation.report_lag": {}}, late["assertion_date"].min().date()
+    found = quick(late, fitted, exposures=exposures(SMALL))
+    told = quick(late, fitted | {"simulation.reported_since": first}, exposures=exposures(SMALL))
+    assert found.parameters == told.parameters
+    assert found.parameters["frequency.a_priori"] == pytest.approx(0.1, rel=0.15)
+    assert f"no claim reported before {first}" in " ".join(found.notes)
+    assert "no claim reported before" not in " ".join(quick().notes)
+
+
 def test_a_run_with_no_closed_claims_needs_everything_given():
     point = {"reason": "A test.", "components": {"all": {"distribution": "point", "amount": 10}}}
     settings = {key: value for key, value in GIVEN.items() if "lognormals" not in key}
