@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,10 @@ from schemas.errors import DataError
 from schemas.findings import Severity
 from schemas.report import Exhibit, Part
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.warranty import WarrantySpec
+from schemas.spec.warranty import WarrantyPremium, WarrantySpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Input
+from tasks.claims_made.next_year import with_cost_year
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution, RateImpact
 from tasks.edits.doubts import review_doubts
@@ -55,7 +57,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
         Driver("cancellations", "Cancellations", (), ("cancellation.",)),
         Driver("adjustment_expense", "Adjustment expense", (), ("adjustment_expense",)),
         *overhead.DRIVERS,
-        Driver("current_rate", "Current rates", (), ("current_rate",)),
+        Driver("current_rate", "Current rates", ("premium",), ("current_rate",)),
     )
     template: Mapping[str, object] = {"variables.column": "condition", **overhead.TEMPLATE}
 
@@ -96,9 +98,26 @@ class WarrantyKind(FilingKind[WarrantySpec]):
     def next_spec(
         self, spec: WarrantySpec, filed: PastFiling[WarrantySpec], approved: ApprovedChange | None
     ) -> WarrantySpec:
-        """A current rate was for one year's sales, so it is not carried."""
+        """The filing's change joins the history. A current rate was for one year's sales."""
         select = {name: each for name, each in spec.select.items() if name != "current_rate"}
-        return spec.model_copy(update={"select": select})
+        changes = (*spec.premium.approved_changes, *filter(None, [approved]))
+        return spec.model_copy(
+            update={
+                "select": select,
+                "premium": WarrantyPremium(approved_changes=changes),
+                "underwriting": with_cost_year(spec.underwriting, filed.figures),
+            }
+        )
+
+    def with_approvals(
+        self, spec: WarrantySpec, approved: Mapping[date, ApprovedChange]
+    ) -> WarrantySpec:
+        changes = tuple(
+            approved.get(each.effective_date, each) if each.assumed else each
+            for each in spec.premium.approved_changes
+        )
+        premium = spec.premium.model_copy(update={"approved_changes": changes})
+        return spec.model_copy(update={"premium": premium})
 
 
 def _book(context: Context[WarrantySpec]) -> Book:
@@ -132,7 +151,9 @@ def _work(
     loss_cost = step("find loss cost", lambda: find_loss_cost(papers, book, analysis, sale_time))
     indication = step(
         "indicate rate",
-        lambda: indicate_rate(context, analysis, loss_cost.per_contract, time, support=support),
+        lambda: indicate_rate(
+            context, book, analysis, loss_cost.per_contract, time, support=support
+        ),
     )
     return _Workings(analysis, loss_cost, indication)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from schemas.spec.filing import LineSpec
+from schemas.spec.levels import ApprovedChange
 from schemas.spec.models import Term
 from schemas.spec.profit import Profit
 from schemas.spec.section import Name, Positive, Reason, Section
@@ -67,6 +68,21 @@ class Driving(Section):
         return self
 
 
+class WarrantyPremium(Section):
+    """Bringing the premium of recent sales to current rates."""
+
+    approved_changes: tuple[ApprovedChange, ...] = ()
+
+    @model_validator(mode="after")
+    def _are_for_new_contracts(self) -> Self:
+        days = [each.effective_date for each in self.approved_changes]
+        if repeated := [day for day in days if days.count(day) > 1]:
+            raise ValueError(f"there are two approved changes for {repeated[0]}. Keep one")
+        if any(each.applies_to == "in_force" for each in self.approved_changes):
+            raise ValueError("a contract already sold keeps its price. Remove applies_to")
+        return self
+
+
 def check_variables(variables: tuple[Term, ...]) -> tuple[Term, ...]:
     names = [as_name(term.label) for term in variables]
     if repeated := [name for name in names if names.count(name) > 1]:
@@ -86,6 +102,7 @@ class WarrantySpec(LineSpec):
     variables: tuple[Term, ...] = (Term(column="condition"),)
     """The columns of the contracts by which the cost per mile varies; `condition` if unset."""
     driving: Driving = Driving()
+    premium: WarrantyPremium = WarrantyPremium()
     underwriting: Underwriting = Underwriting()
     profit: Profit
 
@@ -100,6 +117,13 @@ class WarrantySpec(LineSpec):
         if months != cls.model_fields["policy_term_months"].default:
             raise ValueError("each contract has its own term_months. Remove this key")
         return months
+
+    @model_validator(mode="after")
+    def _has_changes_before_its_own(self) -> Self:
+        for day in (each.effective_date for each in self.premium.approved_changes):
+            if day > self.effective_date:
+                raise ValueError(f"premium.approved_changes: {day} is after this filing's date")
+        return self
 
 
 SPEC = WarrantySpec

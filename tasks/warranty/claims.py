@@ -91,9 +91,12 @@ def _inside(
     rows: Rows, contracts: Contracts, at: Positions, elapsed: Floats, driven: Floats
 ) -> Mask:
     is_expired = day_numbers(rows.frame["repair_date"]) > contracts.last_day[at]
+    # Such a claim is among the unreported ones that are provided for, and would count twice.
+    is_unreported = times(rows.frame["report_date"]) - contracts.sale[at] >= contracts.elapsed[at]
     outside = {
         "before_sale": ("comes before the contract's sale", elapsed < 0),
         "after_valuation": ("comes after the valuation", elapsed >= contracts.elapsed[at]),
+        "reported_after_valuation": ("is reported after the valuation", is_unreported),
         "after_cancellation": (
             "comes after the cancellation",
             elapsed > contracts.cancelled_at[at],
@@ -105,8 +108,9 @@ def _inside(
         ),
     }
     is_inside = at >= 0
+    columns = {"beyond_miles": "odometer", "reported_after_valuation": "report_date"}
     for edit, (fault, where) in outside.items():
-        column = "odometer" if edit == "beyond_miles" else "repair_date"
+        column = columns.get(edit, "repair_date")
         rows.doubt(f"claim_{edit}", column, is_inside & where, f"The repair {fault}", _LEFT_OUT)
         is_inside &= ~where
     return is_inside

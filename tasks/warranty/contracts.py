@@ -7,12 +7,20 @@ import pandas as pd
 
 from schemas.datasets.warranty import WARRANTY_CONTRACTS
 from schemas.findings import Dimension
+from schemas.spec.warranty import FEWEST_MILES
 from tasks.classification.glm.columns import Floats, Mask
 from tasks.edits.doubts import Doubt
 from tasks.warranty.exposure import NO_LIMIT, Limit, Terms
 from tasks.warranty.rows import MONTH, Rows, day_numbers, times
 
 _MOST_MILES_WHEN_NEW = 10_000
+_MOST_YEARS, _MILES_OF_YEARS = 10, 30_000
+_LIMITS = {
+    "term_miles": "term_months",
+    "expiry_odometer": "term_months",
+    "basic_miles": "basic_months",
+    "power_train_miles": "power_train_months",
+}
 _LEFT_OUT = "It is left out, with any claims."
 
 
@@ -57,6 +65,7 @@ def read_contracts(frame: pd.DataFrame, valuation: float) -> tuple[Contracts, li
     rows = Rows(kept, WARRANTY_CONTRACTS, "contract", "premium", whole.doubts)
     sale, odometer = times(kept["sale_date"]), rows.numbers("start_odometer")
     age = _age(rows, sale)
+    _check_units(rows)
     terms = Terms.of(
         _contract_limit(rows, odometer),
         _remaining(rows, "basic", age, odometer),
@@ -115,6 +124,24 @@ def _age(rows: Rows, sale: Floats) -> Floats:
         Dimension.REASONABLENESS,
     )
     return np.fmax(age, 0)
+
+
+def _check_units(rows: Rows) -> None:
+    """The trade writes 3 years or 36,000 miles as 3/36."""
+    for of_miles, of_months in _LIMITS.items():
+        months, miles = rows.numbers(of_months), rows.numbers(of_miles)
+        fault = f"The limit is under {FEWEST_MILES} miles, as if it were in thousands"
+        where = (months > 0) & (miles > 0) & (miles < FEWEST_MILES)
+        rows.refuse("miles_in_thousands", of_miles, where, fault, "Write it out in full.")
+        if of_miles != "expiry_odometer":
+            rows.doubt(
+                "term_in_years",
+                of_months,
+                (months > 0) & (months <= _MOST_YEARS) & (miles >= _MILES_OF_YEARS),
+                f"The term is {_MOST_YEARS} months or less, with {_MILES_OF_YEARS:,} miles or more",
+                "It is taken as months, and is wrong if it means years.",
+                Dimension.REASONABLENESS,
+            )
 
 
 def _contract_limit(rows: Rows, odometer: Floats) -> Limit:

@@ -70,11 +70,12 @@ def select_factors(
     basic, train = terms.basic, terms.power_train
     arises = [basic.years.any(), ((train.years > basic.years) | (train.miles > basic.miles)).any()]
     needed = [name for name, at in FACTORS.items() if arises[at]]
-    _check_all_known([*needed, *TRENDS], {*fitted, *held})
+    _check_all_known([*needed, *TRENDS], {*fitted, *held}, has_claims=bool(len(book.claims)))
     _disclose_loose(papers, {name: each for name, each in fitted.items() if name not in held})
 
+    text = "Miles to date, less those whose claims are not yet reported"
     miles = {
-        key: Input.method(each, "Each contract's miles, averaged over drivers", cells=driving)
+        key: Input.method(each, text, cells=driving)
         for key, each in zip(_KEYS, experience.miles, strict=True)
     }
     losses = {
@@ -125,8 +126,16 @@ def _held(papers: Workpapers) -> dict[str, float]:
     }
 
 
-def _check_all_known(needed: Sequence[str], known: set[str]) -> None:
-    if unknown := [name for name in needed if name not in known]:
+def _check_all_known(needed: Sequence[str], known: set[str], *, has_claims: bool) -> None:
+    unknown = [name for name in needed if name not in known]
+    if unknown and not has_claims:
+        raise SpecError(
+            f"With no claims, select {listed([*unknown, 'cost_per_mile.base'])}, each as "
+            "[select.NAME] with a value and a reason. A rating variable with several levels needs "
+            "cost_per_mile.VARIABLE.LEVEL for each, and contracts not yet in force need "
+            "cancellation.first_year and cancellation.later_years."
+        )
+    if unknown:
         raise SpecError(
             f"The claims cannot measure {listed(unknown)}. A coverage factor needs many claims "
             "with readings, under that warranty and under none. The trends need contracts sold "

@@ -59,14 +59,15 @@ def find_habits(papers: Workpapers, settings: Driving, book: Book) -> DrivingHab
     sample = readings if settings.correct_bias else Readings.unbiased(latest)
     how = "corrected for bias" if settings.correct_bias else "the latest of each contract"
     text = f"Fitted to {counted(len(sample), 'odometer reading')}, {how}"
+    rows = book.claim_rows()
     if settings.model == "buckets":
         fitted = fit_buckets(sample, settings.buckets)
-        miles = [Input.method(each, text) for each in fitted.miles]
+        miles = [Input.method(each, text, rows) for each in fitted.miles]
         shares = [Input.spec(each, "driving.buckets") for each in fitted.weights]
         habits, mean, cells = _buckets(papers, miles, shares)
     else:
         curve = fit_lognormal(sample)
-        figures = (Input.method(each, text) for each in (curve.mean, curve.sigma))
+        figures = (Input.method(each, text, rows) for each in (curve.mean, curve.sigma))
         habits, mean, cells = _lognormal(papers, *figures)
     if not settings.correct_bias:
         papers.disclose(_TOPIC, _UNCORRECTED)

@@ -21,7 +21,8 @@ from tasks.profit.payout import PaidDevelopment
 from tasks.profit.policy import PERIODS_A_YEAR
 from tasks.profit.step import Costs, ProfitProvision, provide_for_profit
 from tasks.rate_pages import RateRow, RateTable
-from tasks.warranty.book import TOTAL
+from tasks.warranty.book import TOTAL, Book
+from tasks.warranty.current_rate import find_current_rate
 from tasks.warranty.plans import PLAN_NOTE
 from tasks.warranty.step import Analysis
 from tasks.workpapers import Workpapers
@@ -43,6 +44,7 @@ class Indication:
 
 def indicate_rate(
     context: Context[WarrantySpec],
+    book: Book,
     analysis: Analysis,
     loss_cost: Cell,
     sale_time: float,
@@ -63,7 +65,8 @@ def indicate_rate(
         last_year=spec.valuation.year,
         writing_time=sale_time,
     )
-    current, adjustment = _given_terms(papers, analysis)
+    level = find_current_rate(papers, book, analysis.plans, spec.premium.approved_changes)
+    current, adjustment = level.selected, _adjustment_expense(papers, level.sheets[0])
     refunded = analysis.plans.lines["refund_share"][TOTAL]
     claims = money("loss_cost", "Loss cost", loss_cost)
     loss = money("loss", "With adjustment expense", claims * (1 + adjustment))
@@ -92,31 +95,20 @@ def indicate_rate(
         "Expense and profit are shares of premium net of refunds. Fixed expense is spread over "
         "the plans in proportion to their cost.",
     )
-    given = Exhibit("Current rates and adjustment expense", [current.line.sheet])
+    given = Exhibit("Current rates and adjustment expense", level.sheets)
     more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
     return Indication(now, rate, proposed, change, selected, more)
 
 
-def _given_terms(papers: Workpapers, analysis: Analysis) -> tuple[Cell, Cell]:
-    """The current average rate, and adjustment expense as a ratio to claims."""
-    sheet = papers.sheet("level", "Current rates and adjustment expense")
-    average = analysis.plans.lines["premium"][TOTAL]
-    label = f"Average premium of the contracts sold {analysis.period}"
-    charged = sheet.figure("indicated_current_rate", label, Unit.DOLLARS, average, decimals=2)
-    current = papers.select("current_rate", "Their average at current rates", charged)
-    if "current_rate" not in papers.selections:
-        papers.disclose(
-            _TOPIC,
-            f"The premiums charged {analysis.period} are taken to be at current rates. If rates "
-            "changed in or after those months, current_rate must be selected.",
-        )
+def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
+    """As a ratio to claims."""
     none = Input.assumed(0, "The data has no adjustment expense")
     label = "Adjustment expense in the data, to claims"
     indicated = sheet.figure("indicated_adjustment_expense", label, Unit.PERCENT, none)
     adjustment = papers.select("adjustment_expense", "Selected adjustment expense", indicated)
     if "adjustment_expense" not in papers.selections:
         papers.disclose(_TOPIC, "No adjustment expense is added to the claims.")
-    return current, adjustment
+    return adjustment
 
 
 def _profit(
@@ -168,7 +160,7 @@ def plan_rates(papers: Workpapers, analysis: Analysis, average_rate: Cell) -> Wo
     shares = {key: average_rate * gross[key] / gross[TOTAL] for key in keys}
     proposed = sheet.line("proposed", "Average proposed", Unit.DOLLARS, shares, decimals=2)
     changes = {key: proposed[key] / current[key] - 1 for key in keys if current[key].value}
-    sheet.line("change", "Change", Unit.CHANGE, changes)
+    sheet.line("change", "Change from that charged", Unit.CHANGE, changes)
     bases = {cell.key: proposed[cell.key] / cell for cell in plans["relativity"]}
     sheet.line("base_rate", "Proposed base rate", Unit.DOLLARS, bases, decimals=2, key_result=True)
     return sheet

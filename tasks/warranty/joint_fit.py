@@ -45,7 +45,8 @@ def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -
     free = [name for name in columns if name not in (*held, *unclaimed)]
     if not (free and cells["losses"][is_used].any()):
         return {}
-    if not (experience.claims[NONE] or any(held.get(name) for name in FACTORS)):
+    has_base = experience.claims[NONE] or (cells["cover"] == NONE).all()
+    if not (has_base or any(held.get(name) for name in FACTORS)):
         return {}  # nothing ties the factors to their base
     frame = book.rating.iloc[cells["contract"]].assign(**columns)
     frame = frame.assign(_losses=cells["losses"].array, _miles=cells["miles"].array, _held=offset)

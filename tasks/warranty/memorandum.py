@@ -6,7 +6,7 @@ from schemas.wording import listed
 
 def describe_methods(spec: WarrantySpec) -> dict[str, str]:
     """By topic. Each step discloses its assumptions under the same ones."""
-    variables = listed(term.label for term in spec.variables)
+    variables = listed(term.label.replace("_", " ") for term in spec.variables)
     return {
         "Contracts": "The exposure is miles driven, after Kerper and Bowron (2007). Each "
         "contract's miles are split among the basic, the power train and no manufacturer's "

@@ -53,7 +53,10 @@ class ByYear:
         self, name: str, label: str, unit: Unit, values: Floats, text: str, behind: Sequence[Cell]
     ) -> Line:
         sums = self.book.by_sale_year(values)
-        cells = {year: Input.method(each, text, cells=behind) for year, each in sums.items()}
+        cells = {
+            year: Input.method(each, text, self.book.contract_rows(int(year)), cells=behind)
+            for year, each in sums.items()
+        }
         return self.add(name, label, unit, cells)
 
 

@@ -94,8 +94,9 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
     if book.losses_left_out:
         papers.disclose(
             "Claims",
-            f"Claims of {dollars(book.losses_left_out)} fall within no contract and are left out, "
-            f"beside {dollars(book.losses.sum())} that are used. No rate provides for them.",
+            f"Claims of {dollars(book.losses_left_out)} are left out, beside "
+            f"{dollars(book.losses.sum())} that are used. They fall within no contract, and no "
+            "rate provides for them; or they come after the valuation, and are estimated instead.",
         )
     driving = find_habits(papers, settings, book)
     habits, lag = driving.habits, _reporting_lag(papers, book)
@@ -154,11 +155,16 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
 
 
 def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
+    """Recent repairs show only their short lags, so they are left out of the mean."""
     claims = book.claims
     is_known = ~np.isnan(claims.lag_days) & (claims.amount > 0)
     if is_known.any():
-        days = np.average(claims.lag_days[is_known], weights=claims.amount[is_known])
-        source = from_claims(round(days, 1), "those with a report date, weighted by amount")
+        years_ago = book.contracts.elapsed[claims.contract] - claims.elapsed
+        least = min(float(np.median(years_ago[is_known])), 1)
+        is_old = is_known & (years_ago >= least)
+        days = np.average(claims.lag_days[is_old], weights=claims.amount[is_old])
+        which = "those repaired a year or more ago" if least == 1 else "the older half"
+        source = from_claims(round(days, 1), f"{which}, weighted by amount", book.claim_rows())
     else:
         source = Input.assumed(0, "No claim has a report date")
         if len(claims) and "lag_days" not in papers.selections:

@@ -11,6 +11,7 @@ from pytest import approx
 
 import ratefiling
 from flows.filing import calculate_filing
+from flows.materials import with_recorded_approvals
 from flows.project import Project
 from ratefiling.demo.warranty import write_filing
 from schemas.errors import DataError, SpecError
@@ -89,6 +90,18 @@ def test_the_rate_pages_rerate_recent_sales_to_the_proposed_average(folder, file
     assert sum(premiums) == approx(1.1 * sold["premium"].sum(), rel=2e-4)
 
 
+def test_each_recent_sale_takes_the_rate_changes_that_came_after_it(folder, files):
+    changes = {"2026-04-01": -0.05, "2020-01-01": 0.3, "2025-07-01": 0.1}
+    tables = "".join(
+        f"[[premium.approved_changes]]\neffective_date = {day}\nchange = {change}\n"
+        for day, change in changes.items()
+    )
+    found = figures(calculate(folder, lambda text: f"{text}\n{tables}"))
+    sold = pd.read_csv(files[0]).query("sale_date >= '2025-01-01'")
+    rerated = 0.95 * sold["premium"].mask(sold["sale_date"] < "2025-07-01", 1.1 * sold["premium"])
+    assert found["summary.current_rate"] == approx(rerated.mean(), abs=0.01)
+
+
 def test_a_profit_model_credits_interest_until_the_claims_are_paid(folder):
     filing = calculate(folder, lambda text: text.partition("[profit]")[0] + MODEL)
     found = figures(filing)
@@ -111,6 +124,7 @@ def test_older_files_are_not_taken_for_a_later_valuation(folder):
         ('driving = { mean = 12000, reason = "A survey." }', "both mean and sigma"),
         ('driving = { miles = [9000], model = "buckets", reason = "A survey." }', "an estimate"),
         ('driving = { miles = [900, 9000], weights = [0.5, 0.6], reason = "Ours." }', "add to 1.1"),
+        ("premium.approved_changes = [{ effective_date = 2028-01-01, change = 0.1 }]", "is after"),
         ("driving.buckets = 10", "needs model"),
         ('select.trend.ageing = { value = 4, reason = "Percent." }', "out of range"),
     ],
@@ -138,6 +152,12 @@ def test_calc_names_the_row_of_a_finding(cli, files, tmp_path):
     )
 
 
+def test_calc_names_its_own_options_for_what_a_new_book_lacks(cli, files, tmp_path):
+    pd.read_csv(files[0], nrows=10).to_csv(few := tmp_path / "contracts.csv", index=False)
+    assert "set by --miles" in cli("calc", "warranty", few).err
+    assert "--select NAME=VALUE" in cli("calc", "warranty", few, "--miles=12000").err
+
+
 def test_a_run_replays_compares_explains_and_rolls_forward(cli, folder):
     def command(*arguments):
         outcome = cli(*arguments, "--project", folder, "--json")
@@ -153,9 +173,19 @@ def test_a_run_replays_compares_explains_and_rolls_forward(cli, folder):
     assert [name for name, effect in drivers.items() if effect] == ["driving"]
     explained = cli("explain", first["run_id"], "claims.reported[2025]", "--project", folder)
     assert "IA_warranty_claims_2025.csv" in explained.out
+    explained = cli("explain", first["run_id"], "reserve.unearned[2025]", "--project", folder)
+    assert "IA_warranty_contracts_2025.csv" in explained.out
     assert cli("file", first["run_id"], "--project", folder).status == 0
     ratefiling.roll_forward(project=folder)
     project = Project.open(folder)
     assert project.spec(FILING, 2028).variables == project.spec(FILING, 2027).variables
+    [assumed] = project.spec(FILING, 2028).premium.approved_changes
+    assert (assumed.change, assumed.assumed) == (first["selected_change"], True)
+    ratefiling.file_run(first["run_id"], project=folder, approved=0.01)
+    with project.store.read() as connection:
+        spec = with_recorded_approvals(connection, project.spec(FILING, 2028))
+    assert [(each.change, each.assumed) for each in spec.premium.approved_changes] == [
+        (0.01, False)
+    ]
     (folder / "filings" / "2028" / f"{FILING}.toml").unlink()
     (folder / "filings" / "2028").rmdir()

@@ -9,7 +9,7 @@ import typer
 
 from ratefiling.cli.calc.options import OutOption, finish, match, reads_a_file
 from ratefiling.cli.console import JsonOption, print_json, print_table, say
-from schemas.errors import UsageError
+from schemas.errors import DataError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from flows.calc.warranty import WarrantyResult
@@ -21,6 +21,12 @@ commands = typer.Typer()
 
 _DAY = ["%Y-%m-%d"]
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
+_AS_OPTIONS = {
+    "[select.": "Here, a selection is --select NAME=VALUE.",
+    "driving.": "Here, driving is set by --miles, --sigma and --no-correct-bias.",
+    "base levels": "Here, a base level is named as --factors COLUMN=LEVEL.",
+}
+"""The steps' errors name a spec's keys, and this command has no spec."""
 
 
 @commands.command()
@@ -68,16 +74,21 @@ def warranty(
 
     form = "a selection such as trend.ageing=0.04"
     pairs = [match(rf"(.+?)\s*=\s*({_NUMBER})", each, form) for each in select or ()]
-    result = run(
-        contracts,
-        claims,
-        valuation=valuation.date() if valuation else None,
-        factors=[_variable(each) for each in factors.split(",") if each.strip()],
-        driving=_driving(driving, correct_bias, miles, sigma),
-        select={name: float(value) for name, value in pairs},
-        sale_date=sale_date.date() if sale_date else None,
-        column_map=column_map,
-    )
+    try:
+        result = run(
+            contracts,
+            claims,
+            valuation=valuation.date() if valuation else None,
+            factors=[_variable(each) for each in factors.split(",") if each.strip()],
+            driving=_driving(driving, correct_bias, miles, sigma),
+            select={name: float(value) for name, value in pairs},
+            sale_date=sale_date.date() if sale_date else None,
+            column_map=column_map,
+        )
+    except (DataError, SpecError) as error:
+        if hints := [hint for words, hint in _AS_OPTIONS.items() if words in str(error)]:
+            error.args = (" ".join([str(error), *hints]),)
+        raise
     finish(result, out)
     if as_json:
         more = {"loss_cost": result.loss_cost, "findings": list(map(asdict, result.findings))}

@@ -17,6 +17,7 @@ def found(book):
         ({"contract": "Z"}, "claim_without_contract", False),
         ({"repair_date": "2023-12-31"}, "claim_before_sale", False),
         ({"repair_date": "2026-01-01"}, "claim_after_valuation", False),
+        ({"report_date": "2026-01-01"}, "claim_reported_after_valuation", False),
         ({"odometer": 98_001}, "claim_beyond_miles", False),
         ({"odometer": 49_999, "repair_date": "2024-06-01"}, "odometer_backward", True),
         ({"odometer": 61_999, "repair_date": "2025-02-01"}, "odometer_backward", True),
@@ -50,13 +51,16 @@ def test_a_faulty_claim_is_found_with_its_row(claim, edit, is_kept):
         ({"in_service_date": None, "basic_months": 36}, "no_in_service_date"),
         ({"expiry_odometer": 48_000}, "expired_at_sale"),
         ({"condition": "new"}, "new_with_miles"),
+        ({"term_miles": 48}, "miles_in_thousands"),
+        ({"basic_months": 36, "basic_miles": 36}, "miles_in_thousands"),
+        ({"power_train_months": 5, "power_train_miles": 60_000}, "term_in_years"),
     ],
 )
 def test_a_faulty_contract_is_found_with_its_row(contract, edit):
     book = small_book([{}, {"contract": "B", **contract}])
     assert found(book) == [(edit, [3])]
     is_error = book.doubts[0].severity is Severity.ERROR
-    assert is_error == (edit in ("no_in_service_date", "expired_at_sale"))
+    assert is_error == (edit in ("no_in_service_date", "expired_at_sale", "miles_in_thousands"))
 
 
 @pytest.mark.parametrize(

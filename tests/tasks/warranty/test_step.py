@@ -80,6 +80,34 @@ def test_the_last_days_claims_are_unreported():
     assert found.unreported_claims == approx(0.03 * 12_000 * 30 / 365.25)
 
 
+@pytest.mark.parametrize("first", ["2024-01-01", "2024-11-01"])
+def test_the_lag_is_not_shortened_by_the_claims_still_unreported(first):
+    """Each day has two repairs, reported at once and 120 days later: a mean of 60."""
+    claims = [
+        {"repair_date": day, "report_date": day + pd.Timedelta(days=lag), "odometer": np.nan}
+        for day in pd.date_range(first, VALUATION)
+        for lag in (0, 120)
+    ]
+    found, _ = work(small_book(claims=claims))
+    assert found.unreported_claims == approx(0.03 * 12_000 * 60 / 365.25)
+
+
+def test_trends_need_no_readings_where_there_is_no_other_warranty():
+    """A claim a month on each contract, at the expected cost."""
+    contracts, claims = [], []
+    for sold, age in product(range(2018, 2022), (0, 2, 4)):
+        sale, name = pd.Timestamp(sold, 1, 1), f"{sold}-{age}"
+        in_service = sale.replace(year=sold - age)
+        contracts += [{"contract": name, "sale_date": sale, "in_service_date": in_service}]
+        for month in range(48):
+            years, day = (month + 0.5) / 12, sale + pd.DateOffset(months=month, days=15)
+            amount = 30 * 1.03 ** (sold + years - 2026) * 1.08 ** (age + years)
+            claims += [{"contract": name, "repair_date": day, "odometer": np.nan, "amount": amount}]
+    none = {name: value for name, value in KNOWN.items() if name.startswith("cancellation")}
+    found = analyse(papers(none), small_book(contracts, claims), STEADY).figures
+    assert found.trends == approx({"repair_cost": 0.03, "ageing": 0.08}, abs=0.001)
+
+
 def test_cancelled_and_expired_contracts_have_no_reserve():
     gone = [{"cancel_date": "2024-01-01"}, {"contract": "B", "term_months": 24}]
     found, _ = work(small_book([*gone, {"contract": "C", "term_miles": 24_000}]))
@@ -134,8 +162,10 @@ def test_factors_and_trends_are_recovered_from_expected_claims():
 def test_a_new_book_is_told_what_to_give():
     with pytest.raises(DataError, match=r"give the habits: driving\.miles"):
         analyse(papers(), small_book(), Driving())
-    with pytest.raises(SpecError, match=r"cannot measure trend\.repair_cost and trend\.ageing"):
+    with pytest.raises(SpecError, match=r"trend\.ageing and cost_per_mile\.base.*first_year"):
         analyse(papers(), small_book(), STEADY)
+    with pytest.raises(SpecError, match=r"cannot measure trend\.repair_cost and trend\.ageing"):
+        analyse(papers(), small_book(claims=[{}]), STEADY)
 
 
 @pytest.fixture(scope="module")
