@@ -49,17 +49,18 @@ class Credibility(Section):
     losses vary between levels and between the policy rows within them."""
     standard: Positive = _STANDARD
     """Under limited fluctuation, the volume that is fully credible."""
-    of: Literal["claims", "exposure"] = "claims"
+    volume: Literal["claims", "exposure"] = "claims"
     """What the standard counts."""
 
     @property
     def counts_claims(self) -> bool:
-        return self.method == "limited_fluctuation" and self.of == "claims"
+        return self.method == "limited_fluctuation" and self.volume == "claims"
 
     @model_validator(mode="after")
     def _has_only_settings_of_its_method(self) -> Self:
-        if self.method == "buhlmann_straub" and (self.standard, self.of) != (_STANDARD, "claims"):
-            raise ValueError("Bühlmann-Straub credibility has no standard. Remove standard and of")
+        is_default = (self.standard, self.volume) == (_STANDARD, "claims")
+        if self.method == "buhlmann_straub" and not is_default:
+            raise ValueError("Bühlmann-Straub has no standard. Remove standard and volume")
         return self
 
 
@@ -84,9 +85,9 @@ class LargeClaims(Section):
 class Caps(Section):
     """Limits on the change in premium. What they give up is respread over the rest."""
 
-    maximum: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
+    maximum_change: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
     """The highest change, overall change included, such as 0.20."""
-    minimum: Change | None = None
+    minimum_change: Change | None = None
     """The lowest change, such as -0.20."""
     on: Literal["levels", "policies"] = "levels"
     """Whether relativities are moved to hold each level's average change, or a rule on the rate
@@ -96,15 +97,16 @@ class Caps(Section):
 
     @property
     def in_words(self) -> str:
-        bounds = (("no lower", self.minimum), ("no higher", self.maximum))
+        bounds = (("no lower", self.minimum_change), ("no higher", self.maximum_change))
         return " and ".join(f"{k} than {100 * cap:+g}%" for k, cap in bounds if cap is not None)
 
     @model_validator(mode="after")
     def _caps_something(self) -> Self:
-        if self.maximum is None and self.minimum is None:
-            raise ValueError("give maximum, minimum or both")
-        if self.maximum is not None and self.minimum is not None and self.minimum >= self.maximum:
-            raise ValueError("minimum must be below maximum. Write a decrease as -0.20")
+        low, high = self.minimum_change, self.maximum_change
+        if low is None and high is None:
+            raise ValueError("give maximum_change, minimum_change or both")
+        if low is not None and high is not None and low >= high:
+            raise ValueError("the minimum must be below the maximum. Write a decrease as -0.20")
         if self.variables and self.on == "policies":
             raise ValueError('variables are for caps with on = "levels"')
         return self

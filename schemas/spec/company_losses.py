@@ -80,6 +80,23 @@ class ExpectedLosses(_ForTriangles):
     """Year to its expected ratio of losses to premium as it was earned. Neither is trended."""
 
 
+class CurveTail(Section):
+    """Development beyond the triangles. A tail can also be selected."""
+
+    method: Literal["exponential", "inverse_power", "none"] = "none"
+    """A curve through the link ratios, or 1.000."""
+    fit_from_months: Count = 24
+    """The first age whose link ratio a curve is fitted to."""
+    final_age_months: Count = 600
+    """The age at which a curve's development ends."""
+
+    @model_validator(mode="after")
+    def _has_a_curve_for_its_ages(self) -> Self:
+        if self.method == "none":
+            refuse_set(self, ["fit_from_months", "final_age_months"], "without a tail curve")
+        return self
+
+
 class CompanyDevelopment(Averaging, ByCoverage):
     """How losses, allocated expense and claims are developed to ultimate."""
 
@@ -87,21 +104,12 @@ class CompanyDevelopment(Averaging, ByCoverage):
     """Which projection gives ultimate losses; if unset, reported where that is loaded."""
     last_age_months: Count | None = None
     """The age at which link ratios end and the tail begins; as late as the data allows if unset."""
-    tail: Literal["none", "exponential", "inverse_power"] = "none"
-    """1.000, or a curve through the link ratios. A tail can also be selected."""
-    tail_from_months: Count = 24
-    """The first age whose link ratio a curve is fitted to."""
-    final_age_months: Count = 600
-    """The age at which a curve's development ends."""
+    tail: CurveTail = CurveTail()
     ultimates: UltimateMethods = UltimateMethods()
     peers: PeerWeighting = PeerWeighting()
     exclusions: tuple[LinkExclusion, ...] = ()
     given: tuple[GivenDevelopment, ...] = ()
     expected: tuple[ExpectedLosses, ...] = ()
-
-    def check(self) -> None:
-        if self.tail == "none":
-            refuse_set(self, ["tail_from_months", "final_age_months"], "without a tail curve")
 
 
 class AdjustmentExpense(ByCoverage):

@@ -48,14 +48,15 @@ def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 
         if value is None:
             return None
         label = f"{key.capitalize()} change allowed for {caps.on}"
-        given = sheet.figure(key, label, Unit.CHANGE, Input.spec(value, f"class_plan.caps.{key}"))
+        source = Input.spec(value, f"class_plan.caps.{key}_change")
+        given = sheet.figure(key, label, Unit.CHANGE, source)
         if margin is None:
             return given
         used = given + margin if key == "minimum" else given - margin
         label = f"{key.capitalize()} change aimed at"
         return sheet.figure(f"{key}_aim", label, Unit.CHANGE, used, decimals=_CAP_DECIMALS)
 
-    return Limits(overall, cap("minimum", caps.minimum), cap("maximum", caps.maximum))
+    return Limits(overall, cap("minimum", caps.minimum_change), cap("maximum", caps.maximum_change))
 
 
 def rounding_allowance(
@@ -73,7 +74,7 @@ def rounding_allowance(
     So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
     """
     old, allowance = book.exposure * current.of(book.levels), 0.0
-    given = [cap for cap in (caps.minimum, caps.maximum) if cap is not None]
+    given = [cap for cap in (caps.minimum_change, caps.maximum_change) if cap is not None]
     for _ in range(_MOST_TRIALS):
         scrap = Workpapers(precision)
         limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
@@ -104,8 +105,8 @@ def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -
     """How far the worst level's change is past a cap."""
     before, after = sums_by_level(levels, old), sums_by_level(levels, new)
     changes = [after[level] / amount - 1 for level, amount in before.items() if amount]
-    above = 0 if caps.maximum is None else max(changes) - caps.maximum
-    below = 0 if caps.minimum is None else caps.minimum - min(changes)
+    above = 0 if caps.maximum_change is None else max(changes) - caps.maximum_change
+    below = 0 if caps.minimum_change is None else caps.minimum_change - min(changes)
     return max(above, below)
 
 

@@ -99,7 +99,7 @@ def indicate_relativities(papers: Workpapers, subject: Subject) -> Indication:
     if credibility.method == "limited_fluctuation":
         sheets.append(papers.sheet("class_plan.credibility", "Standard for full credibility"))
         source = Input.spec(credibility.standard, "class_plan.credibility.standard")
-        label = f"Fully credible {credibility.of}"
+        label = f"Fully credible {credibility.volume}"
         standard = sheets[0].figure("standard", label, Unit.COUNT, source)
     tables = {}
     for name in subject.section.charged:
@@ -134,7 +134,7 @@ def _one_way(
         weights = experience.exposure * Relativities({name: table}).of(experience.levels)
     basis = []
     if standard:
-        credibility = square_root_credibility(lines[section.credibility.of], standard)
+        credibility = square_root_credibility(lines[section.credibility.volume], standard)
     else:
         title = f"{caption(name)}: Bühlmann-Straub credibility"
         basis.append(papers.sheet(f"class_plan.credibility.{name}", title))

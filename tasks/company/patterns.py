@@ -130,13 +130,8 @@ def from_triangle(
     tail: Content | None = None
     if reported and reported[1].triangle.ages[-1] >= last:
         tail = _paid_tail(sheet, amounts, *reported, last)
-    if tail is None and settings.tail != "none" and amounts.series is not Series.CLAIMS:
-        curve = Tail(
-            method=settings.tail,
-            fit_from_months=settings.tail_from_months,
-            final_age_months=settings.final_age_months,
-        )
-        tail = curve_tail(sheet, pattern, curve)
+    if tail is None and settings.tail.method != "none" and amounts.series is not Series.CLAIMS:
+        tail = curve_tail(sheet, pattern, Tail(**settings.tail.model_dump()))
     pattern.close(tail or Input.assumed(1, "No development beyond the triangle"))
     if tail is None and pattern.tail.content is pattern.indicated[pattern.tail.key]:
         text = f"{amounts.label.capitalize()} are taken not to develop beyond {last} months."

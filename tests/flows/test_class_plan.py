@@ -149,7 +149,7 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     project, spec = auto_book(tmp_path, 600)
     path = project.spec_path("IA", 2027)
     path.parent.mkdir(parents=True)
-    settings = '[class_plan]\nmethod = "pure_premium"\ncaps = { maximum = 0.12 }\n'
+    settings = '[class_plan]\nmethod = "pure_premium"\ncaps = { maximum_change = 0.12 }\n'
     path.write_text(HEAD + CHANGE + settings + spec)
 
     run = cli("run", "--state", "IA", "--project", tmp_path, "--json").json

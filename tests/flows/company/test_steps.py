@@ -97,6 +97,14 @@ def test_trend_from_the_experience(insurer, model):
     assert insurer(settings, company_losses=growing).change == approx(0.6 * 1.1**5.5 / 0.7 - 1)
 
 
+def test_a_tail_curve_carries_on_the_halving_of_the_link_ratios(insurer):
+    ratios = {"12-24": 1.2, "24-36": 1.1, "36-48": 1.05}
+    settings = "".join(selected(f"development.reported.{k}", v) for k, v in ratios.items())
+    curve = 'method = "exponential", fit_from_months = 12, final_age_months = 72'
+    found = insurer(f"{settings}development.tail = {{ {curve} }}")
+    assert found["ultimate.ultimate[2022]"] == approx(600 * 1.025 * 1.0125)
+
+
 def test_a_trend_from_the_experience_passes_over_years_beyond_the_triangle(insurer):
     growing = losses([600 * 1.1**n for n in range(4)]).query("age_months <= 36")
     settings = f'{ONE_STEP}loss_trend.source = "experience"\nexperience.years = 2'

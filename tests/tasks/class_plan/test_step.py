@@ -167,7 +167,9 @@ def test_moving_the_base_level_changes_nobodys_premium(book):
 
 
 def test_caps_hold_the_levels_of_correlated_variables_at_once(book):
-    filing = filed(book, CHANGE, SPEC, "class_plan.caps.maximum = 0.15", "rounding.enabled = false")
+    filing = filed(
+        book, CHANGE, SPEC, "class_plan.caps.maximum_change = 0.15", "rounding.enabled = false"
+    )
     age, area = (figures(filing, f"relativities.{v}.premium_change") for v in ("age", "area"))
     assert (age["young"], area["city"]) == pytest.approx((0.15, 0.15), abs=1e-7)
     assert filing.draft.plan.impact.change.value == pytest.approx(0.05)
@@ -175,7 +177,7 @@ def test_caps_hold_the_levels_of_correlated_variables_at_once(book):
 
 @pytest.mark.parametrize(("minimum", "maximum"), [(-0.5, 0.15), (-0.5, 0.12), (0.02, 0.3)])
 def test_rounding_takes_no_level_past_its_cap(book, minimum, maximum):
-    caps = f"class_plan.caps = {{ minimum = {minimum}, maximum = {maximum} }}"
+    caps = f"class_plan.caps = {{ minimum_change = {minimum}, maximum_change = {maximum} }}"
     filing = filed(book, CHANGE, SPEC, caps)
     young, city = proposed(filing)
     new = filing.draft.plan.base_rate.value * np.array([[60, 10 * city], [10, 20 * city]])
@@ -187,12 +189,12 @@ def test_rounding_takes_no_level_past_its_cap(book, minimum, maximum):
 
 def test_a_selection_that_a_cap_moves_is_disclosed(book):
     selection = '[select.class_plan.age.young]\nvalue = 3\nreason = "Judgment."'
-    filing = filed(book, CHANGE, SPEC, selection, "class_plan.caps.maximum = 0.15")
+    filing = filed(book, CHANGE, SPEC, selection, "class_plan.caps.maximum_change = 0.15")
     assert "Age 'young' from 3.0000 to 1." in disclosures(filing)
 
 
 def test_a_floor_on_the_base_level_is_met_through_the_base_rate(book):
-    caps = 'class_plan.caps = { minimum = -0.02, variables = ["age"] }'
+    caps = 'class_plan.caps = { minimum_change = -0.02, variables = ["age"] }'
     filing = filed(book, CHANGE, SPEC, caps, "rounding.enabled = false")
     young = (1.05 * 24600 - 0.98 * 14400) / 10200 - 1
     changes = figures(filing, "relativities.age.premium_change")
@@ -200,7 +202,9 @@ def test_a_floor_on_the_base_level_is_met_through_the_base_rate(book):
 
 
 def test_caps_on_policies_are_made_up_in_the_base_rate(book):
-    filing = filed(book, CHANGE, SPEC, 'class_plan.caps = { maximum = 0.2, on = "policies" }')
+    filing = filed(
+        book, CHANGE, SPEC, 'class_plan.caps = { maximum_change = 0.2, on = "policies" }'
+    )
     # Policies 3 and 4 pay 1.2 times 3,000 and 7,200. The others have 75 units at the base rate.
     assert filing.draft.plan.base_rate.value == round((1.05 * 24600 - 1.2 * 10200) / 75, 2)
     assert filing.draft.plan.impact.largest.value == 0.2
@@ -267,7 +271,7 @@ def test_a_loading_with_current_rates_gives_a_change(book):
     ("texts", "message"),
     [
         ((CHANGE, SPEC), "give overall.expense_ratio"),
-        ((LOADING, SPEC, "class_plan.caps.maximum = 0.2"), "caps needs current rates"),
+        ((LOADING, SPEC, "class_plan.caps.maximum_change = 0.2"), "caps needs current rates"),
         ((LOADING, SPEC, 'class_plan.variables.age.use = "keep"'), "nothing to keep"),
         ((LOADING, SPEC, "class_plan.variables.areas = {}"), "no column 'areas'. Did you mean"),
         ((LOADING, SPEC, 'class_plan.variables.age.base = "Old"'), "Did you mean 'old'"),
@@ -282,7 +286,7 @@ def test_a_spec_that_the_data_cannot_serve_is_refused(new_book, texts, message):
 
 def test_a_cap_below_the_overall_change_is_refused(book):
     with pytest.raises(SpecError, match=r"\+5.0% cannot be reached within a cap of \+4.0%"):
-        filed(book, CHANGE, SPEC, "class_plan.caps.maximum = 0.04")
+        filed(book, CHANGE, SPEC, "class_plan.caps.maximum_change = 0.04")
 
 
 def test_no_variable_leaves_the_plan_unremarked(book):
@@ -304,14 +308,17 @@ def test_text_in_a_banded_column_is_named_by_file_and_row(new_book):
     ("setting", "message"),
     [
         ("credibility.standard = 500", "credibility is for the one-way methods"),
-        ('credibility = { method = "buhlmann_straub", of = "exposure" }', "has no standard"),
+        ('credibility = { method = "buhlmann_straub", volume = "exposure" }', "has no standard"),
         ('losses.family = "gamma"', "has no losses model"),
         ('severity.leave_out = ["aera"]', "Did you mean 'area'"),
         ('frequency.interactions = [["age", "sex"]]', "'sex' in the interaction"),
         ("variables.age.offset = false", 'use = "keep"'),
         ("variables.age.bands = [3, 2]", "must rise"),
         ("variables.value = {}", "cannot be called 'value'"),
-        ("caps = { maximum = 0.1, minimum = 0.2 }", "minimum must be below maximum"),
+        (
+            "caps = { maximum_change = 0.1, minimum_change = 0.2 }",
+            "minimum must be below the maximum",
+        ),
         ('max_rule = ["age"]', "two or more"),
         ("large_claims = {}", "either cap or share"),
     ],
