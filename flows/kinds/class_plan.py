@@ -23,6 +23,7 @@ from tasks.class_plan.support import experience_sheet
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution
 from tasks.edits.doubts import review_doubts
+from tasks.uncertainty.step import no_range
 
 _TOPIC = "Overall level"
 
@@ -103,6 +104,7 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
             contributions=[
                 Contribution(sentences=[_opening(spec, level)]),
                 plan.contribution,
+                no_range("the overall level is given, or rests on given factors"),
                 review,
             ],
             plan=plan,

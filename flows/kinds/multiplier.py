@@ -25,6 +25,7 @@ from tasks.rates.class_rates import class_rates
 from tasks.rates.first_adoption import first_rate_level
 from tasks.rates.multiplier import Multipliers, find_multiplier, rate_changes
 from tasks.rates.overhead import DATASETS, Overhead, provide_for_overhead
+from tasks.uncertainty.step import no_range
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
                 Contribution(exhibits=[Exhibit("Loss costs", work.adoption.sheets, Part.EXHIBIT)]),
                 step("price classes", lambda: _rates(spec, work)),
                 *work.overhead.contributions,
+                no_range("its uncertainty is in the loss costs, which another filing supports"),
                 review_doubts(context, []),
             ],
         )

@@ -14,7 +14,7 @@ from tasks.contribution import Contribution
 from tasks.development.chain_ladder import Pattern
 from tasks.hindsight.emergence import Emerging, Measured
 from tasks.hindsight.filed import by_year, earlier_filings
-from tasks.hindsight.step import look_back
+from tasks.hindsight.step import look_back, no_hindsight
 from tasks.uncertainty.path_exhibit import PathData, Year
 from tasks.uncertainty.sources import Developed, Observed, Sources, Trended
 from tasks.uncertainty.step import path_of_estimates
@@ -128,7 +128,6 @@ def hindsight(coverages: Sequence[Workings]) -> list[Contribution]:
 
 
 def _look_back(workings: Workings) -> Contribution:
-    """Nothing, for a coverage whose development is given or whose years are not consecutive."""
     coverage, years = workings.coverage, workings.years
     spec, components = coverage.spec, workings.development.losses
     patterns = [_patterns(each) for each in components.values()]
@@ -138,8 +137,11 @@ def _look_back(workings: Workings) -> Contribution:
     is_regular = len({tuple(each.measures) for each in components.values()}) == 1 and (
         len(years.worked) == years.worked[-1] - years.worked[0] + 1
     )
-    if not (spec.hindsight.enabled and has_triangles and is_regular):
+    if not spec.hindsight.enabled:
         return Contribution()
+    if not (has_triangles and is_regular):
+        why = "it needs loss triangles of the same measures, for consecutive years"
+        return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
     losses = [_emerging(workings, part, each) for part, each in components.items()]
     filings, notes = earlier_filings(coverage.context, losses)
     found = look_back(
