@@ -82,7 +82,7 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
             loss_costs,
             exhibits=[*rates.exhibits, *loss_costs.exhibits],
             impact=rates.impact,
-            summary={**loss_costs.summary, **rates.summary},
+            summary={"class_loss_costs": loss_costs.summary["classes"], **rates.summary},
             attachments=rate_pages(f"Proposed {self.what}", subtitle, tables),
         )
 

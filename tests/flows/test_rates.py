@@ -106,6 +106,7 @@ def test_assigned_risk_rates_are_the_proposed_loss_costs_times_the_multiplier(st
     assert figures.change == approx(0.9 * multiplier / 1.6 - 1)
     assert figures["summary.selected_change"] == approx(0.95 * multiplier / 1.6 - 1)
     loss_costs = state.calculate(chosen).filing.summary()["classes"]["proposed"]
+    assert figures.filing.summary()["class_loss_costs"]["proposed"] == loss_costs
     for code, cost in loss_costs.items():
         assert figures[f"rates.rate[{code}]"] == approx(cost * multiplier)
 
