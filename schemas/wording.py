@@ -22,10 +22,12 @@ def listed(items: Iterable[object], most: int = 12) -> str:
 
 
 def spans(numbers: Iterable[int], most: int = 12) -> str:
-    """Years or rows: '2015-2018 and 2020'."""
+    """Years or rows: '2015-2018 and 2020'. A long list ends with a count of the rest."""
     groups = groupby(enumerate(sorted(set(numbers))), key=lambda pair: pair[1] - pair[0])
     runs = [[number for _, number in group] for _, group in groups]
-    return listed((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), most)
+    words = [f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs[:most]]
+    rest = sum(map(len, runs[most:]))
+    return listed([*words, *[f"{rest:,} more"] * bool(rest)], most + 1)
 
 
 def counted(number: int, noun: str) -> str:

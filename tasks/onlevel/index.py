@@ -179,7 +179,7 @@ def on_level_factors(
         )
         return sheet.line(
             f"{indexed}_factor",
-            f"{label} on-level factor",
+            f"{label} on-level factor" if len(history.labels) > 1 else "On-level factor",
             Unit.FACTOR,
             lambda key: current[key] / average[key],
             decimals=decimals,
