@@ -161,8 +161,8 @@ def _base(papers: Workpapers, book: Book, rated_miles: float, behind: Sequence[C
         label = "Indicated cost per rated mile"
         indicated = sheet.figure("indicated", label, Unit.DOLLARS, losses / miles, decimals=6)
     sheet.notes.append(
-        "A rated mile is one of a new vehicle at the base levels, with no manufacturer's warranty, "
-        "at the valuation's prices. Other miles are weighted by their relative cost."
+        "A rated mile is one at the base levels, a vehicle age of zero and the valuation's prices, "
+        "with no manufacturer's warranty. Other miles are weighted by their relative cost."
     )
     label = "Selected cost per rated mile"
     line = sheet.line("selected", label, Unit.DOLLARS, decimals=6, key_result=True)

@@ -1,6 +1,7 @@
 """The miles that the reported claims arose from, and those claims, summed into cells."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from tasks.classification.glm import levels_of
 from tasks.classification.glm.columns import Floats
 from tasks.warranty.book import Book
+from tasks.warranty.contracts import Contracts
 from tasks.warranty.driving import Habits
 from tasks.warranty.exposure import COVERS, Positions, contract_years, cover_at
 from tasks.warranty.in_force import InForce
@@ -20,17 +22,26 @@ _MILES_OF_A_CLAIM = 1e-3
 
 
 @dataclass(frozen=True)
+class ReportedPeriod:
+    """Part of each contract's time, in years from its sale, and the share of its claims in hand."""
+
+    start: Floats
+    end: Floats
+    share: float
+
+
+@dataclass(frozen=True)
 class Experience:
     """`cells` has a row for each group of like contracts, contract year and cover.
 
     Its columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
     `losses`, and the miles' mean `time` from the valuation, vehicle `age` and `sale_age`.
-    `until` is each contract's time whose claims are reported. The rest are by cover, and `claims`
-    counts only those whose cover is known.
+    `periods` divide each contract's time to date. The rest are by cover, and `claims` counts only
+    those whose cover is known.
     """
 
     cells: pd.DataFrame
-    until: Floats
+    periods: Sequence[ReportedPeriod]
     miles: Floats
     losses: Floats
     claims: Positions
@@ -39,9 +50,8 @@ class Experience:
 def gather_experience(
     book: Book, habits: Habits, in_force: InForce, lag_years: float
 ) -> Experience:
-    """With a mean lag in reporting, the claims in hand are those of miles to that long ago."""
     contracts, claims = book.contracts, book.claims
-    until = np.clip(contracts.elapsed - lag_years, 0, contracts.end)
+    periods = _periods(contracts, lag_years)
     group, members = _groups(book)
     years = math.ceil(np.minimum(contracts.elapsed, contracts.terms.contract.years).max())
     shape = (years, len(COVERS), len(members))
@@ -63,9 +73,10 @@ def gather_experience(
             np.add.at(whole.reshape(-1), cell, measure.ravel())
 
     every_cover = np.arange(len(COVERS))[:, None]
-    for span in contract_years(contracts.terms, habits, np.zeros(len(until)), until):
-        weight = in_force.weight(span.at, span.middle)
-        add(span.year, every_cover, span.at, span.miles * weight, span.mile_years * weight)
+    for period in periods:
+        for span in contract_years(contracts.terms, habits, period.start, period.end):
+            weight = in_force.weight(span.at, span.middle) * period.share
+            add(span.year, every_cover, span.at, span.miles * weight, span.mile_years * weight)
     by_cover = miles.sum(axis=(0, 2))
 
     at, is_read = claims.contract, ~np.isnan(claims.driven)
@@ -84,7 +95,18 @@ def gather_experience(
     for name, whole in zip(("time", "age", "sale_age"), sums[1:], strict=True):
         cells[name] = whole[filled] / miles[filled]
     counts = np.bincount(covers[is_read & (claims.amount > 0)], minlength=len(COVERS))
-    return Experience(cells, until, by_cover, losses.sum(axis=(0, 2)), counts)
+    return Experience(cells, periods, by_cover, losses.sum(axis=(0, 2)), counts)
+
+
+def _periods(contracts: Contracts, lag_years: float) -> list[ReportedPeriod]:
+    """Half the claims of the last two mean lags are unreported, and all earlier ones are in hand.
+
+    That has the mean and the variance of an exponential lag. Taking the mean lag off every
+    contract would leave the latest claims without miles, which a young book's fit reads as trend.
+    """
+    to_date = np.minimum(contracts.elapsed, contracts.end)
+    recent = np.clip(contracts.elapsed - 2 * lag_years, 0, to_date)
+    return [ReportedPeriod(np.zeros(len(recent)), recent, 1), ReportedPeriod(recent, to_date, 0.5)]
 
 
 def _placed(book: Book, habits: Habits) -> tuple[Floats, Positions]:

@@ -5,6 +5,7 @@ examples. Trends and cancellations are taken at the mean time of each contract y
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from tasks.classification.glm.columns import Floats
 from tasks.warranty.contracts import Contracts
 from tasks.warranty.driving import Habits
+from tasks.warranty.experience import ReportedPeriod
 from tasks.warranty.exposure import COVERS, Limit, Positions, Span, contract_years
 from tasks.warranty.factors import Factors
 from tasks.warranty.in_force import InForce
@@ -53,20 +55,24 @@ class Lifetime:
 
 
 def past_miles(
-    contracts: Contracts, habits: Habits, in_force: InForce, factors: Factors, until: Floats
+    contracts: Contracts,
+    habits: Habits,
+    in_force: InForce,
+    factors: Factors,
+    periods: Sequence[ReportedPeriod],
 ) -> Past:
-    """Claims are reported for each contract's time `until`, and unreported for the rest."""
     count, sale = len(contracts), -contracts.elapsed
     exposed = _no_miles(contracts)
     reported, unreported, on_curve = np.zeros((3, count))
-    to_date = np.minimum(contracts.elapsed, contracts.end)
-    for part, start, end in ((reported, np.zeros(count), until), (unreported, until, to_date)):
-        for span in contract_years(contracts.terms, habits, start, end):
+    for period in periods:
+        for span in contract_years(contracts.terms, habits, period.start, period.end):
             weight = in_force.weight(span.at, span.middle)
             miles, _ = factors.adjusted(span, sale, contracts.age)
             _add_miles(exposed, span, weight, contracts)
             on_curve[span.at] += miles
-            part[span.at] += miles * weight
+            reported[span.at] += miles * weight * period.share
+            if period.share < 1:
+                unreported[span.at] += miles * weight * (1 - period.share)
     return Past(exposed, reported, unreported, on_curve)
 
 

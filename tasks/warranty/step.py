@@ -107,7 +107,7 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
 
     cancellations = find_cancellations(papers, book, driving, in_force)
     with ThreadPoolExecutor(1) as pool:  # on a large book, each takes a core
-        to_date = pool.submit(past_miles, contracts, habits, in_force, factors, experience.until)
+        to_date = pool.submit(past_miles, contracts, habits, in_force, factors, experience.periods)
         future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
     past = to_date.result()
     cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
@@ -171,8 +171,8 @@ def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
             papers.disclose("Claims", "No claim has a report date, so none is taken as unreported.")
     sheet = papers.sheet("lag", "Unreported claims")
     sheet.notes.append(
-        "Claims for the miles of so many days before the valuation are taken as not yet reported. "
-        "Reported amounts are taken as final."
+        "For the miles of twice so many days before the valuation, half the claims are taken as "
+        "not yet reported. Reported amounts are taken as final."
     )
     label = "Mean days from repair to report"
     indicated = sheet.figure("indicated_days", label, Unit.COUNT, source, decimals=1)

@@ -92,6 +92,15 @@ def test_the_lag_is_not_shortened_by_the_claims_still_unreported(first):
     assert found.unreported_claims == approx(0.03 * 12_000 * 60 / 365.25)
 
 
+def test_a_young_books_unreported_claims_are_those_of_an_exponential_lag():
+    """With a sale every day for a year, the newest contracts have less than a lag to report."""
+    days = pd.date_range("2025-01-01", VALUATION)
+    sold = [{"contract": str(day), "sale_date": day, "in_service_date": day} for day in days]
+    found, _ = work(small_book(sold), lag_days=36.525)
+    unseen, _ = quad(lambda ago: 365 * (1 - ago) * stats.expon(scale=0.1).sf(ago), 0, 1)
+    assert found.unreported_claims == approx(0.03 * 12_000 * unseen, rel=0.003)
+
+
 def test_trends_need_no_readings_where_there_is_no_other_warranty():
     """A claim a month on each contract, at the expected cost."""
     contracts, claims = [], []
