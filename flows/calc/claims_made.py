@@ -127,7 +127,7 @@ def claims_made(
         blocks += [*occurrences.sheets, *assignment.sheets]
         if severity is not None:
             answers = _answers(papers, assignment, severity, factors.trend)
-            blocks += answers.sheets
+            blocks = [*answers.sheets, *blocks]
 
     remarks = notes_of(findings, papers)
     return ClaimsMade(
@@ -242,7 +242,7 @@ def _answers(papers: Workpapers, assignment: Assignment, severity: float, trend:
     future = cost_of_claims(papers, "funding", "Claims still to attach", claims, later, cost)
     papers.disclose("Reserve", "The reserve on claims already asserted is not included.")
     answers = state_answers(papers, assignment, "Reserve for unasserted claims", reserve, future)
-    return Answers(answers.reserve, answers.funding, answers.tail, [sheet, *answers.sheets])
+    return Answers(answers.reserve, answers.funding, answers.tail, [*answers.sheets, sheet])
 
 
 def _claims(assignment: Assignment) -> dict[str, float]:

@@ -75,7 +75,8 @@ def simulate(
     remarks = notes_of([*findings, *findings_of(result.doubts, where)], papers)
     first, *others = (replace(each, part=Part.EXHIBIT) for each in result.contribution.exhibits)
     first = replace(first, blocks=[*first.blocks, Text("Notes", remarks, bullets=True)])
-    report = Report("Claim simulation", where, [first, *others], cover=False)
+    subtitle = f"{where}, valued at {run.valuation}"
+    report = Report("Claim simulation", subtitle, [first, *others], cover=False)
     sheets = {sheet.name.removeprefix("simulation."): sheet for sheet in report.worksheets()}
     claims = sheets["claims"].lines["claims"]
     return ClaimSimulation(

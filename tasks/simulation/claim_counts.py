@@ -192,6 +192,12 @@ def _a_priori(
                 f"frequency, which are {spans(int(cell.key) for cell in frequency) or 'none'}."
             )
     sheet = papers.sheet("simulation.frequency", "A priori frequency")
+    if not years and sheet.name not in papers.selections:
+        raise DataError(
+            "No accident year has half of its claims in the loss run, so none gives a frequency. "
+            f"Name the years to use as simulation.frequency.years, or add [select.{sheet.name}] "
+            "with a value and a reason."
+        )
     indicated = None
     if years:
         label, average = f"Mean of {spans(years)}", mean(frequency[year] for year in years)

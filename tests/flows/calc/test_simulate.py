@@ -178,6 +178,7 @@ def with_cell(column, value):
         ({"run": with_cell("paid_defense", None)}, "row 5, column paid_defense: The cell is blank"),
         ({"run": with_cell("claim_number", RUN["claim_number"][0])}, "repeated.*Rows 2 and 5"),
         ({"run": RUN.head(15)}, r"Under \[simulation.indemnity\], give components"),
+        ({"run": RUN[RUN["accident_date"] >= "2025"]}, "No accident year has half of its claims"),
         ({"exposures": exposures(SMALL).drop(3)}, "lack accident year 2019"),
         ({"settings": {"simulation.frequency.years": [2010, 2020]}}, "which are 2016-2025"),
         ({"settings": {"select.simulation.outcomes.indemnity": 0.9}}, "within 100%"),
