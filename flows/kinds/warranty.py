@@ -20,10 +20,10 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.warranty import WarrantyPremium, WarrantySpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Input
-from tasks.claims_made.next_year import with_cost_year
 from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution, RateImpact
 from tasks.edits.doubts import review_doubts
+from tasks.expenses.next_year import with_cost_year
 from tasks.onlevel.timeline import time_of
 from tasks.rate_pages import rate_pages
 from tasks.rates.overhead import DATASETS as OVERHEAD_DATASETS

@@ -5,9 +5,9 @@ from datetime import date
 
 from schemas.spec.claims_made import CarriedRates, ClaimsMadeSpec, CurrentRates
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.underwriting import Underwriting
 from tasks.claims_made.sheets import dollar_decimals
 from tasks.context import PastFiling
+from tasks.expenses.next_year import with_cost_year
 
 _OF_ITS_OWN_YEAR = (
     "frequency.next_exposure",
@@ -45,13 +45,6 @@ def next_spec(
     underwriting = with_cost_year(spec.underwriting, figures)
     spec = spec.model_copy(update={**update, "underwriting": underwriting})
     return with_approvals(spec, {day: approved}) if approved else spec
-
-
-def with_cost_year(settings: Underwriting, figures: Mapping[str, float]) -> Underwriting:
-    """Given dollars stay at their own year's costs, or they would lose a year of trend."""
-    if all(each.per_exposure is None for each in settings.categories.values()):
-        return settings
-    return settings.model_copy(update={"cost_year": int(figures["underwriting.fixed.from"])})
 
 
 def with_approvals(spec: ClaimsMadeSpec, approved: Mapping[date, ApprovedChange]) -> ClaimsMadeSpec:

@@ -10,9 +10,9 @@ from schemas.spec.company_experience import CompanyChange
 from schemas.spec.company_indication import Credibility
 from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.underwriting import Underwriting
 from tasks.company.coverage import Settings
 from tasks.context import PastFiling
+from tasks.expenses.next_year import with_cost_year
 from tasks.onlevel.timeline import day_at, time_of
 
 _Value = TypeVar("_Value")
@@ -38,7 +38,7 @@ def next_spec(
         "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
         "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
         "development": _moved(spec.development, "given", _at_the_same_ages),
-        "underwriting": _with_cost_year(spec.underwriting, filed),
+        "underwriting": with_cost_year(spec.underwriting, filed.figures),
     }
     spec = spec.model_copy(update=moved)
     if approved is None:
@@ -95,13 +95,6 @@ def _at_the_same_ages(given: tuple[GivenDevelopment, ...]) -> tuple[GivenDevelop
         else each
         for each in given
     )
-
-
-def _with_cost_year(settings: Underwriting, filed: PastFiling[CompanySpec]) -> Underwriting:
-    """Given dollars stay at their own year's costs, or they would lose a year of trend."""
-    if all(each.per_exposure is None for each in settings.categories.values()):
-        return settings
-    return settings.model_copy(update={"cost_year": int(filed.figures["underwriting.fixed.from"])})
 
 
 def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
