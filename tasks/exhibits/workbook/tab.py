@@ -24,6 +24,8 @@ _LONGEST_TEXT = 32_767
 _LONGEST_MARGIN_TEXT = 110  # a page's header holds 255 characters, and each & counts twice
 _PORTRAIT_WIDTH = 105  # in digits, as are all widths
 _LANDSCAPE_WIDTH = 190
+_PORTRAIT_LINES = 45  # at least, on a printed page
+_LANDSCAPE_LINES = 33
 _PROSE_WIDTH = 85
 _TALLEST_ROW = 409  # points
 _US_LETTER = 1
@@ -59,6 +61,8 @@ class Tab:
         self.name = name
         self._book = book
         self._widths = widths
+        self._is_landscape = sum(widths) > _PORTRAIT_WIDTH
+        self._pages_across = ceil(sum(widths) / _LANDSCAPE_WIDTH)
         self._lines: dict[int, int] = {}
         self._notation = Spreadsheet(book.places, name)
         self._sheet = book.workbook.add_worksheet(name)
@@ -123,10 +127,16 @@ class Tab:
             self.text(at, 0, text, styles.PROSE, across)
 
     def freeze(self, rows: int, columns: int = 0) -> None:
-        """Keep headings in view, on screen and on every printed page."""
+        """Keep a finished tab's headings in view, on screen and on every printed page.
+
+        They repeat only where there may be another page. LibreOffice is so slow to read each such
+        setting that one on every tab would keep a filing from opening for minutes.
+        """
         self._sheet.freeze_panes(rows, columns)
-        self._sheet.repeat_rows(0, rows - 1)
-        if columns:
+        lines = sum(self._lines.get(row, 1) for row in range(self._sheet.dim_rowmax + 1))
+        if lines > (_LANDSCAPE_LINES if self._is_landscape else _PORTRAIT_LINES):
+            self._sheet.repeat_rows(0, rows - 1)
+        if columns and self._pages_across > 1:
             self._sheet.repeat_columns(0, columns - 1)
 
     def _make_room(self, row: int, text: str, letters: int) -> None:
@@ -139,13 +149,12 @@ class Tab:
             self._sheet.set_row(row, min(13 * lines + 2, _TALLEST_ROW))
 
     def _set_up_page(self, marks: str) -> None:
-        width = sum(self._widths)
         self._sheet.hide_gridlines(1 if self.name != CONTENTS else 2)
         self._sheet.set_paper(_US_LETTER)
         self._sheet.set_margins(left=0.5, right=0.5)
-        if width > _PORTRAIT_WIDTH:
+        if self._is_landscape:
             self._sheet.set_landscape()
-        self._sheet.fit_to_pages(ceil(width / _LANDSCAPE_WIDTH), 0)
+        self._sheet.fit_to_pages(self._pages_across, 0)
         shown = "".join(filter(str.isprintable, marks))
         if len(shown) > _LONGEST_MARGIN_TEXT:
             shown = f"{shown[:_LONGEST_MARGIN_TEXT]}…"

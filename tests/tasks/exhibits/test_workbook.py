@@ -121,7 +121,19 @@ def test_every_tab_is_linked_marked_frozen_and_ready_to_print(book):
     assert links == [f"'{name}'!A1" for name in book.sheetnames[1:]]
     for tab in book:
         assert tab["A2"].value == tab.oddFooter.left.text == "Synthetic data"
-        assert tab.freeze_panes and tab.print_title_rows and tab.sheet_properties.pageSetUpPr
+        assert tab.freeze_panes and tab.sheet_properties.pageSetUpPr
+
+
+@pytest.mark.parametrize(
+    ("keys", "across", "repeated"),
+    [(3, True, (None, None)), (60, True, ("$1:$6", None)), (60, False, (None, "$A:$B"))],
+)
+def test_headings_repeat_where_a_tab_has_several_pages(keys, across, repeated):
+    sheet = Worksheet("long", "Long", range(keys), lines_across=across)
+    sheet.line("payroll", "Payroll", Unit.DOLLARS, lambda key: Input.data(int(key), "Audit"))
+    content = render_workbook(Report("Title", "", [Exhibit("Title", [sheet])]))
+    tab = openpyxl.load_workbook(BytesIO(content))["A-1"]
+    assert (tab.print_title_rows, tab.print_title_cols) == repeated
 
 
 def test_a_line_has_its_printed_formula_beside_it(book):
