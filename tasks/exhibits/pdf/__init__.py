@@ -22,6 +22,7 @@ from tasks.exhibits.references import list_keys
 _MOST_TITLES_NAMED = 4
 _LINES_OF_CONTENTS = 42  # of a page's 55, leaving room for the memorandum's sections
 _COMPILES_REMEMBERED = 10
+_PROSE_SIZE = 10.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class _Prose:
     paragraphs: Sequence[str]
     bullets: bool
     lesser: bool
+    short: bool
     kind: str = "prose"
 
 
@@ -120,9 +122,10 @@ def _block(derivations: Derivations, block: Block) -> Table | _Prose | _Picture:
             return listing_table(block)
         case Text():
             paragraphs = [break_long_words(paragraph) for paragraph in block.paragraphs]
-            return _Prose(
-                break_long_words(block.heading), paragraphs, block.bullets, isinstance(block, Topic)
-            )
+            heading = break_long_words(block.heading)
+            height = sum(grid.text_height(each, size=_PROSE_SIZE) + 8 for each in paragraphs)
+            is_lesser = isinstance(block, Topic)
+            return _Prose(heading, paragraphs, block.bullets, is_lesser, grid.is_short(height))
         case Chart() | Waterfall():
             return _Picture(break_long_words(block.title), chart_svg(block))
 

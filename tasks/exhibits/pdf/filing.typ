@@ -192,14 +192,18 @@
       }
     })
   }
-  if not tied { beneath(given) }
+  if not given.short_notes { beneath(given) } else if not tied {
+    block(above: 5pt, width: 100%, breakable: false, beneath(given))
+  }
 })
 
 // Prose and charts
 
 #let prose(given, in-memorandum) = {
   let above = if given.lesser or given.title == "" { 11pt } else { 16pt }
-  block(above: above, width: 100%, sticky: given.paragraphs == (), {
+  // A short section stays on one page, so that a signature is not parted from what it signs.
+  let whole = in-memorandum and given.short and not given.lesser
+  block(above: above, width: 100%, sticky: given.paragraphs == (), breakable: not whole, {
     if given.lesser { lesser-heading(given.title) } else {
       show heading: it => block(below: 7pt, sticky: true, {
         text(if in-memorandum { 12pt } else { 10.5pt }, it.body)

@@ -1,5 +1,6 @@
 """Fitting a table to the page: column widths, blocks of columns, and where it may break."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,7 @@ _LEAST_AIR = 8.0  # beside a figure, before any text is spared from wrapping
 _ROOMY_FIGURE = 92.0
 _ROOMY_BESIDE_TEXT = 66.0
 _SLACK = 0.6  # for kerning, which the widths leave out
+_AFTER_JOINER = re.compile(r"(?<=[_/])")
 
 
 class Entry(NamedTuple):
@@ -214,10 +216,11 @@ def _break_word(word: str, room: float, bold: bool) -> str:
     if ems(word, bold) <= room:
         return word
     pieces, used = [""], 0.0
-    for letter in word:
-        if used + ems(letter, bold) > room:
-            pieces.append("")
-            used = 0.0
-        pieces[-1] += letter
-        used += ems(letter, bold)
+    for part in _AFTER_JOINER.split(word):  # so that a file's name breaks between its words
+        for unit in [part] if ems(part, bold) <= room else part:
+            if used + ems(unit, bold) > room:
+                pieces.append("")
+                used = 0.0
+            pieces[-1] += unit
+            used += ems(unit, bold)
     return "\n".join(pieces)

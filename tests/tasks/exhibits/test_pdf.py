@@ -6,9 +6,10 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from schemas.report import Chart, Exhibit, Heading, Listing, Report, Series, Text, Waterfall
+from schemas.report import Chart, Exhibit, Heading, Listing, Part, Report, Series, Text, Waterfall
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.exhibits.pdf import render_pdf
+from tasks.exhibits.pdf.grid import break_long_words
 from tests.sample_report import AGES, report_saying, sample_report
 
 
@@ -181,3 +182,15 @@ def test_a_waterfall_shows_its_steps_and_their_total():
 )
 def test_a_block_with_nothing_in_it_still_prints(block):
     assert "Nothing" in pages(alone(block))[0]
+
+
+def test_a_signature_stays_with_the_opinion():
+    signed = Text("Statements", ["Opinion.", *["More."] * 12, "Signature."])
+    memorandum = Exhibit("Title", [Text("", ["Words."] * 28), signed], Part.MEMORANDUM)
+    first, second = pages(replace(alone(), exhibits=[memorandum]))
+    assert first.count("Words.") == 28
+    assert "Opinion." in second and "Signature." in second
+
+
+def test_a_long_file_name_breaks_between_its_words():
+    assert break_long_words("2025_homeowners_history.csv", 11) == "2025_homeowners_\nhistory.csv"
