@@ -16,8 +16,8 @@ def summary_exhibit(
     questions = sum(f.is_open_question for each in contributions for f in each.findings)
     guide = (
         f"The filing has {_any(selections, 'selection')} in place of a computed figure, and "
-        f"{_any(questions, 'open question')} on the data. The memorandum that follows gives its "
-        "data, methods and assumptions."
+        f"{_any(questions, 'open question')} on the data. The memorandum gives its data, "
+        "methods and assumptions."
     )
     return Exhibit("Summary", [Text("", [*opening, guide]), *sheets], Part.SUMMARY)
 

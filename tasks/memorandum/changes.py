@@ -1,6 +1,6 @@
 """The memorandum on what has changed since the last filing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 from schemas.report import Heading, Listing
@@ -17,16 +17,21 @@ _NOT_COMPARED = (
     *("select.", "memorandum.", "serff.", "edits.answers"),
     *("notes", "previous_run", "page_mark", "filer"),
 )
+_MOST_ENTRIES = 10
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
 
 
 def describe_changes(subject: Subject) -> Iterator[Passage]:
     context = subject.context
     if not context.history:
-        yield "The spec names no earlier run, so this filing is not compared with one."
+        yield "No earlier filing is named, so this one is not compared with any."
         return
     last = context.history[0]
-    yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}."
+    yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}." + (
+        f" It proposed a change of {_exactly(proposed, Unit.CHANGE, Unit.CHANGE.decimals)}."
+        if (proposed := last.figures.get("summary.selected_change")) is not None
+        else ""
+    )
     if subject.move:
         yield _attribution(subject, subject.move)
     compared = {
@@ -66,7 +71,18 @@ def _settings(last: FilingSpec, this: FilingSpec) -> Iterator[list[str]]:
     for key in {**after, **before}:
         old, new = before.get(key), after.get(key)
         if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
-            yield [key, in_words(old), in_words(new)]
+            yield [key, _apart_from(old, new), _apart_from(new, old)]
+
+
+def _apart_from(value: object, other: object) -> str:
+    """A setting in words. Of a table by year, only the entries that the other does not share."""
+    if not isinstance(value, Mapping):
+        return in_words(value)
+    shared = other if isinstance(other, Mapping) else {}
+    own = {key: each for key, each in value.items() if shared.get(key) != each}
+    if len(own) > _MOST_ENTRIES:
+        return f"{len(own)} entries, from {min(own)} to {max(own)}"
+    return in_words(own) if own else "no such entry"
 
 
 def _selections(subject: Subject, last: FilingSpec) -> Iterator[list[str]]:
@@ -84,6 +100,10 @@ def _selected(selection: Selection | None, like: Cell | None) -> str:
     value = selection.value
     if like is None or isinstance(value, date):
         return in_words(value)
-    usual = like.line.decimals
-    decimals = next((n for n in range(usual, 8) if round(value, n) == value), max(usual, 8))
-    return like.line.unit.show(value, decimals)
+    return _exactly(value, like.line.unit, like.line.decimals)
+
+
+def _exactly(value: float, unit: Unit, usual: int) -> str:
+    """With the further decimals that were typed. A figure that was never rounded has the usual."""
+    typed = (n for n in range(usual, 9) if round(value, n) == value)
+    return unit.show(value, next(typed, usual))

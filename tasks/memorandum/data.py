@@ -35,15 +35,16 @@ def _sources(subject: Subject) -> str:
     loads = subject.context.data.loads
     loaded = set(loads["dataset"])
     titles = [each.title.lower() for name, each in DATASETS.items() if name in loaded]
-    where = subject.exhibits_where(
+    printed = subject.exhibits_where(
         lambda exhibit: any(
-            isinstance(block, Listing) and block.title == "Source files" for block in exhibit.blocks
+            isinstance(block, Listing) and block.title == "Source files" and block.printed
+            for block in exhibit.blocks
         )
     )
     files = counted(loads["sha256"].nunique(), "source file")
-    hashes = f" {listed(where)} gives each file's name and hash." if where else ""
+    hashes = f"{listed(printed) if printed else 'The workbook'} gives each file's name and hash."
     # Some titles have an "and" of their own. A step may not need all that is loaded.
-    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}.{hashes}"
+    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {hashes}"
 
 
 def _review(subject: Subject) -> str:
@@ -56,7 +57,7 @@ def _review(subject: Subject) -> str:
     }
     outcome = listed(f"{count:,} {words}" for words, count in tally.items() if count)
     raised = f"{counted(len(questions), 'question')}: {outcome}" if questions else "no question"
-    return f"The data was reviewed by the program's edits, and not audited. They raised {raised}."
+    return f"The data was checked by the program, and not audited. The checks raised {raised}."
 
 
 def _exclusions(subject: Subject) -> Iterator[list[str]]:

@@ -25,6 +25,8 @@ def in_words(value: object) -> str:
             return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:.12g}"
         case BaseModel():
             return in_words(value.model_dump(exclude_defaults=True))
+        case Mapping() if not all(isinstance(key, str) for key in value):
+            return "; ".join(f"{key}: {in_words(each)}" for key, each in value.items())
         case Mapping():
             pairs = (f"{key} {in_words(each)}" for key, each in value.items())
             return ", ".join(pairs).replace("_", " ") or "none"

@@ -34,13 +34,14 @@ _MODELS = _Standard(
     "The model's purpose; inconsistent assumptions, unreasonable output and known weaknesses; "
     "reliance",
     f"Purpose; methods; {_STATEMENTS}",
+    r"^[^.]* models$",
 )
 _CATASTROPHE_MODELS = _Standard(
     38,
     "Catastrophe models",
     "The model, its purpose, validation and inputs; adjustments to its output; reliance",
     _METHODS,
-    "catastroph",
+    "^catastroph",
 )
 _STANDARDS = (
     _Standard(
@@ -109,7 +110,7 @@ def describe_standards(subject: Subject) -> Iterator[Passage]:
     rows, topics = [], {each.topic for each in subject.context.papers.disclosures}
     for standard in _STANDARDS:
         exhibits = _exhibits_under(standard, subject)
-        if exhibits or not standard.sign or standard.subject in topics:
+        if exhibits or not standard.sign or standard is _MODELS or standard.subject in topics:
             name = f"No. {standard.number}, {standard.subject}"
             rows.append([name, standard.asks, standard.sections, _named_together(exhibits)])
     headings = [*map(Heading, ("Standard", "Asks for", "In this memorandum", "Support"))]
@@ -117,15 +118,18 @@ def describe_standards(subject: Subject) -> Iterator[Passage]:
 
 
 def _exhibits_under(standard: _Standard, subject: Subject) -> list[str]:
-    if standard is _MODELS:
-        return subject.exhibits_where(_has_fitted_figures)
     topics = (each.topic for each in subject.context.papers.disclosures)
     if not standard.sign or (
         standard is _CATASTROPHE_MODELS and not any("ASOP No. 38" in each for each in topics)
     ):
         return []
     sign = re.compile(standard.sign)
-    return subject.exhibits_where(lambda exhibit: any(map(sign.search, _names_in(exhibit))))
+    return subject.exhibits_where(
+        lambda exhibit: (
+            any(map(sign.search, _names_in(exhibit)))
+            or (standard is _MODELS and _has_fitted_figures(exhibit))
+        )
+    )
 
 
 def _sheets(exhibit: Exhibit) -> Iterator[Worksheet]:

@@ -6,6 +6,7 @@ import pytest
 
 import ratefiling
 from schemas.errors import SpecError
+from tasks.memorandum.changes import _apart_from
 from tests.class_plan_book import CHANGE, filed, load, project_in
 from tests.small_filing import Small, exhibit_text
 from tests.toy import call
@@ -48,6 +49,7 @@ def test_what_only_the_actuary_can_say_is_blank_until_supplied(small):
     for label in ("Responsible actuary", "Qualification", "Opinion", "Signature", "Later events"):
         assert f"\n{label}: ____" in text
     assert "excessive" not in text
+    assert "\nCurrent multiplier | " in text  # which the indication uses through another line
     assert standards(text) == [23, 29, 30, 41, 53, 56]
 
     more = """
@@ -93,10 +95,17 @@ def test_next_year_says_what_changed_and_is_not_signed(book):
     book.load(policy_year_call=call("policy_year", valuations=[2026]))
     changes = {"experience.years": 3, "select.trend.medical": 0.0125}
     text = exhibit_text(book.calculate_with(**changes).filing, MEMORANDUM)
-    assert "The indication was -10.0% and is" in text
+    assert "It proposed a change of -10.0%.\nThe indication was -10.0% and is" in text
     assert "the drivers are on-level" in text and "trend (+" in text
     assert "\nexperience.years | 2 | 3\n" in text
     assert "\ntrend.medical | 0.0% | +1.25%\n" in text
+
+
+def test_a_table_by_year_is_compared_by_its_entries():
+    last, this = {2020: 1_000_000, 2021: 1_100_000}, {2020: 1_000_000, 2021: 1_200_000, 2022: 5}
+    assert _apart_from(last, this) == "2021: 1,100,000"
+    assert _apart_from(this, last) == "2021: 1,200,000; 2022: 5"
+    assert _apart_from(dict.fromkeys(range(1998, 2028), 1), None) == "30 entries, from 1998 to 2027"
 
 
 def serff(filing):
