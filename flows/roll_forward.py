@@ -9,9 +9,11 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from flows.kinds import kind_for
+from flows.kinds.dated import dated_settings
+from flows.kinds.overhead import is_as_proposed
 from flows.project import Project, filing_name
 from schemas.errors import StoreError, UsageError
-from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.toml_text import spec_text
 from tasks.context import PastFiling
@@ -59,12 +61,14 @@ def roll_forward(
             if path.exists():
                 skipped[code] = f"{path.relative_to(opened.folder).as_posix()} already exists."
                 continue
-            filed = run_inputs(connection, run_id).spec
-            spec = _next_spec(PastFiling(run_id, filed, figures(connection, run_id)), approved)
+            filed = PastFiling(
+                run_id, run_inputs(connection, run_id).spec, figures(connection, run_id)
+            )
+            spec = _next_spec(filed, approved)
             text = spec_text(spec, opened.settings.defaults_for(spec.kind))
             _write(path, _HEADER.format(run_id=run_id) + text)
             written[code] = path
-            notes += (f"{code}: {note}" for note in _to_review(spec, approved))
+            notes += (f"{code}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
         specs = opened.folder.glob(f"filings/{year}/*.toml")
         unfiled = sorted({filing_name(path.stem) for path in specs} - set(filings))
@@ -89,9 +93,20 @@ def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None) -> Spec
     return kind_for(spec).next_spec(spec.model_copy(update=a_year_on), filed, approved)
 
 
-def _to_review(spec: FilingSpec, approved: ApprovedChange | None) -> Iterator[str]:
+def _to_review(
+    spec: Spec, filed: PastFiling[Spec], approved: ApprovedChange | None
+) -> Iterator[str]:
     if approved and approved.assumed:
         yield "no approval is on record, so the proposed change is assumed."
+    elif approved and not is_as_proposed(approved, filed.figures["summary.selected_change"]):
+        yield (
+            "another change was approved than was proposed. Take current rates and multipliers "
+            "from the approval, not from the filed pages."
+        )
+    before, now = (dated_settings(each, kind_for(spec).dated) for each in (filed.spec, spec))
+    carried = [key for key, value in now.items() if before.get(key) == value]
+    if carried and not hasattr(spec, "based_on"):
+        yield f"last year's figures to bring up to date: {', '.join(carried)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):
         yield "last year's notes and exclusions are carried. Review them."
     if spec.select:

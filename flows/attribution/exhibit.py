@@ -4,6 +4,7 @@ from flows.attribution.substitution import Attribution
 from schemas.report import Block, Exhibit, Part, Text, Waterfall
 from schemas.spec.filing import Spec
 from schemas.spec.loss_cost import LossCostSpec
+from schemas.wording import listed
 from schemas.worksheet import Input, Precision, Unit, Worksheet, total
 
 _METHOD = (
@@ -40,6 +41,8 @@ def attribution_exhibit(attribution: Attribution[Spec]) -> Exhibit:
     effect = sheet.line("effect", "Effect", unit, moves, decimals=decimals, key_result=True)
     effect.put(end, total(effect))
     sheet.notes += attribution.notes
+    if same := attribution.unchanged_data:
+        sheet.notes.append(f"Both runs read the same rows of {listed(same, len(same))}.")
     steps = [(driver.label, move) for driver, move in attribution.effects.items()]
     chart = Waterfall(f"The move in the indicated {what}", unit, steps, end)
     method = [_METHOD, *[_ON_CALLS] * isinstance(first.spec, LossCostSpec)]

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic
 
+import numpy as np
+
 from flows.attribution.drivers import OTHER, PROGRAM, ROUNDING, Driver
 from flows.attribution.side import Side
 from flows.attribution.walk import Walk
@@ -30,6 +32,20 @@ class Attribution(Generic[Spec]):
     @property
     def total(self) -> float:
         return round(self.second.indicated - self.first.indicated, 14) + 0.0
+
+    @property
+    def unchanged_data(self) -> list[str]:
+        """Across valuations, the data sets of which nothing was loaded in between."""
+        first, second = self.first, self.second
+        if first.spec.valuation == second.spec.valuation:
+            return []
+        return [
+            name
+            for name, rows in second.data.tables.items()
+            if len(rows)
+            and name in first.data.tables
+            and np.array_equal(rows["row_id"], first.data.tables[name]["row_id"])
+        ]
 
     @property
     def effects(self) -> dict[Driver, float]:

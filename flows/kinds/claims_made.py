@@ -6,6 +6,7 @@ from datetime import date
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
 from flows.kinds import overhead
+from flows.kinds.dated import disclose_unchanged
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.steps import StepRunner
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
@@ -79,6 +80,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
         Driver("rates", "Current rates and step factors", ("current", "factors"), ("factors.",)),
         Driver("credibility", "Credibility", ("credibility",), ("credibility.",)),
     )
+    dated = ("credibility.value",)
     template: Mapping[str, object] = {
         "experience.basic_limit": 500_000,
         "free_tail.load": 0.05,
@@ -105,6 +107,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
         answers = three_answers(papers, counts.assignment, total, book.run.claims)
         simulated = step("simulate claims", lambda: simulate_answers(context, counts, total))
         doubts = doubts_on(counts, pricing, context.data[CLAIMS_MADE_INSUREDS])
+        disclose_unchanged(context, self.dated)
 
         rate = Proposal(*pricing.rates.premium)
         change = Proposal(*pricing.rates.change) if pricing.rates.change else None

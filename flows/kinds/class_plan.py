@@ -1,6 +1,5 @@
 """A class plan filed on its own, at an overall level that the spec gives."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -15,8 +14,8 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
 from tasks.class_plan.base_rate import AverageRate, current_average_rate
 from tasks.class_plan.book import Book, open_book
+from tasks.class_plan.last_filing import doubts_on_current_plan
 from tasks.class_plan.level_lines import money_decimals
-from tasks.class_plan.pages import PLAN_FILE
 from tasks.class_plan.rating import TOTAL
 from tasks.class_plan.step import ClassPlanResult, plan_book
 from tasks.class_plan.support import experience_sheet
@@ -26,6 +25,7 @@ from tasks.edits.doubts import review_doubts
 from tasks.uncertainty.step import no_range
 
 _TOPIC = "Overall level"
+_NO_CHANGE = "The relativities change, and the overall level does not."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +70,7 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
     template: Mapping[str, object] = {
         "line": "auto",
         "overall.change": 0.0,
-        "overall.reason": "The relativities change, and the overall level does not.",
+        "overall.reason": _NO_CHANGE,
         "class_plan.variables.territory.use": "rate",
     }
 
@@ -83,8 +83,9 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
     def draft(self, context: Context[ClassPlanSpec], step: StepRunner) -> ClassPlanDraft:
         spec, papers = context.spec, context.papers
         level = step("set overall level", lambda: _overall_level(context))
-        review = review_doubts(context, level.book.doubts)
-        _check_last_filing(context, level.book)
+        base_rate = level.book.current.base_rate.value if level.book.current else None
+        doubts = [*level.book.doubts, *doubts_on_current_plan(context, base_rate)]
+        review = review_doubts(context, doubts)
         plan = step(
             "plan classes",
             lambda: plan_book(
@@ -113,7 +114,10 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
     def next_spec(
         self, spec: ClassPlanSpec, filed: PastFiling[ClassPlanSpec], approved: ApprovedChange | None
     ) -> ClassPlanSpec:
+        """A given change is in next year's current rates, and must not be made a second time."""
         overall = spec.overall.model_copy(update={"review": True})
+        if overall.change:
+            overall = overall.model_copy(update={"change": 0.0, "reason": _NO_CHANGE})
         return spec.model_copy(
             update={"overall": overall, "class_plan": spec.class_plan.a_year_on()}
         )
@@ -182,20 +186,6 @@ def _loaded_rate(context: Context[ClassPlanSpec], sheet: Worksheet, pure_premium
     rate = (losses * factor + fixed) / (1 - variable)
     label = "Indicated average rate"
     return sheet.figure("indicated_rate", label, Unit.DOLLARS, rate, decimals=decimals)
-
-
-def _check_last_filing(context: Context[ClassPlanSpec], book: Book) -> None:
-    """Forgetting to load last year's rates would rebase this filing on those of the year before."""
-    if not context.history:
-        return
-    filed = context.history[0].figures.get("class_plan.base_rate.proposed")
-    loaded = book.current.base_rate.value if book.current else 0
-    if filed and not math.isclose(loaded, filed, rel_tol=1e-3):
-        context.papers.disclose(
-            _TOPIC,
-            f"The last filing proposed a base rate of {filed:,.2f}, which is not that of the "
-            f"current plan loaded. If its rates took effect, ingest its {PLAN_FILE}.",
-        )
 
 
 def _opening(spec: ClassPlanSpec, level: _Level) -> str:

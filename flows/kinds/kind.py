@@ -73,6 +73,9 @@ class FilingKind(ABC, Generic[Spec]):
     """`NEW_EXPERIENCE`, with the settings and data sets that a new valuation changes."""
     drivers: Sequence[Driver]
     """What else moves the indication, in the order in which `diff` substitutes them."""
+    dated: Sequence[str] = ()
+    """Patterns of the keys that hold one year's dollars or rates. `draft` discloses any that are
+    still the last filing's."""
     template: Mapping[str, object] = {}
     """Dotted keys that `init` fills in, beside the dates."""
 

@@ -1,6 +1,8 @@
 """A carrier's loss cost multiplier filing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 from flows.attribution.drivers import NEW_EXPERIENCE
 from flows.attribution.side import Side
@@ -20,7 +22,7 @@ from tasks.context import Context, PastFiling
 from tasks.contribution import Contribution
 from tasks.edits.doubts import review_doubts
 from tasks.rate_pages import rate_pages
-from tasks.rates.adoption import Adoption, Weighted, adopt_loss_costs
+from tasks.rates.adoption import Adoption, Weighted, adopt_loss_costs, doubts_on_current_costs
 from tasks.rates.class_rates import class_rates
 from tasks.rates.first_adoption import first_rate_level
 from tasks.rates.multiplier import Multipliers, find_multiplier, rate_changes
@@ -74,7 +76,7 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
                 step("price classes", lambda: _rates(spec, work)),
                 *work.overhead.contributions,
                 no_range("its uncertainty is in the loss costs, which another filing supports"),
-                review_doubts(context, []),
+                review_doubts(context, doubts_on_current_costs(context)),
             ],
         )
 
@@ -98,6 +100,12 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
         select = {name: each for name, each in spec.select.items() if name != LOSS_COST_CHANGE}
         return spec.model_copy(update={"multiplier": multiplier, "select": select})
+
+    def with_approvals(
+        self, spec: MultiplierSpec, approved: Mapping[date, ApprovedChange]
+    ) -> MultiplierSpec:
+        multiplier = overhead.with_approved_multiplier(spec.multiplier, approved)
+        return spec.model_copy(update={"multiplier": multiplier})
 
 
 def _work(context: Context[MultiplierSpec], step: StepRunner, *, support: bool) -> _Workings:

@@ -1,12 +1,15 @@
 """What the filings that add expense and profit to loss costs share."""
 
 from collections.abc import Mapping
+from datetime import date
 
 from flows.attribution.drivers import Driver
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
+from schemas.errors import SpecError
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.multiplier import Multiplier
+from schemas.spec.multiplier import CarriedMultiplier, Multiplier
+from schemas.worksheet import Unit
 
 DRIVERS = (
     Driver(
@@ -37,6 +40,29 @@ def next_multiplier(
     If another change was approved than the one proposed, only the order says what the multiplier
     is. It is then left out, and next year's filing asks for it.
     """
-    is_as_filed = not approved or abs(approved.change - figures["summary.selected_change"]) < 5e-4
+    is_as_filed = not approved or is_as_proposed(approved, figures["summary.selected_change"])
     current = figures["multiplier.selected_multiplier"] if is_as_filed else None
-    return settings.model_copy(update={"current": current})
+    carried = None
+    if approved and approved.assumed:
+        carried = CarriedMultiplier(effective_date=approved.effective_date, change=approved.change)
+    return settings.model_copy(update={"current": current, "carried": carried})
+
+
+def with_approved_multiplier(
+    settings: Multiplier, approved: Mapping[date, ApprovedChange]
+) -> Multiplier:
+    """An approval recorded after roll-forward either bears out the carried multiplier or not."""
+    if not (carried := settings.carried) or not (actual := approved.get(carried.effective_date)):
+        return settings
+    if not is_as_proposed(actual, carried.change):
+        raise SpecError(
+            f"multiplier.current was carried from a proposal of {Unit.CHANGE.show(carried.change)}"
+            f", and {Unit.CHANGE.show(actual.change)} was approved. Give the multiplier that was "
+            "approved, and remove [multiplier.carried]."
+        )
+    return settings.model_copy(update={"carried": None})
+
+
+def is_as_proposed(approved: ApprovedChange, proposed: float) -> bool:
+    """To the tenth of a point in which changes are printed."""
+    return abs(approved.change - proposed) < 5e-4

@@ -6,10 +6,20 @@ from pydantic import Field, model_validator
 
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
-from schemas.spec.section import Name, Reason, Section, Share
+from schemas.spec.section import Day, Name, Reason, Section, Share
 from schemas.spec.underwriting import Underwriting
 
 _Factor = Annotated[float, Field(gt=0.1, lt=10, strict=True)]
+
+
+class CarriedMultiplier(Section):
+    """Written by `roll-forward` when no approval is on record: the current multiplier is the one
+    last proposed. Check it against the approval, then remove this table."""
+
+    effective_date: Day
+    """The date that was proposed."""
+    change: Annotated[float, Field(gt=-1, strict=True)]
+    """The change in rates that was proposed."""
 
 
 class Multiplier(Section):
@@ -28,6 +38,7 @@ class Multiplier(Section):
     """The factor by which expense constants and minimum premiums raise premium."""
     reason: Reason | None = None
     """The support for the four keys above. It is needed if any is set, and is printed."""
+    carried: CarriedMultiplier | None = None
 
     @model_validator(mode="after")
     def _has_its_reason(self) -> Self:

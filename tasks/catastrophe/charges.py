@@ -1,8 +1,9 @@
 """Charges per $100 of payroll for events above the threshold (Daley 2007, appendix B)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from schemas.names import caption
 from schemas.spec.catastrophe import Catastrophe, Terrorism
 from schemas.worksheet import (
     Cell,
@@ -46,6 +47,11 @@ def peril_keys(perils: Sequence[Peril]) -> list[str]:
     return [peril.name for peril in perils] + [_TOTAL] * (len(perils) > 1)
 
 
+def captioned(perils: Sequence[Peril]) -> list[Peril]:
+    """With their names as headings print them. None may pass for the total."""
+    return [p if caption(p.name) == _TOTAL else replace(p, name=caption(p.name)) for p in perils]
+
+
 def charge_basis(
     papers: Workpapers,
     settings: Catastrophe,
@@ -80,7 +86,7 @@ def charge_basis(
 def catastrophe_charge(
     papers: Workpapers, perils: Sequence[Peril], basis: ChargeBasis
 ) -> tuple[Cell, list[Worksheet]]:
-    sheet = _by_peril(papers, "catastrophe", perils, basis)
+    sheet = _by_peril(papers, "catastrophe", captioned(perils), basis)
     charge = _charge(papers, "catastrophe", sheet, "above_threshold", basis)
     return charge, [sheet, charge.line.sheet]
 
@@ -88,7 +94,7 @@ def catastrophe_charge(
 def terrorism_charge(
     papers: Workpapers, perils: Sequence[Peril], basis: ChargeBasis, settings: Terrorism
 ) -> tuple[Cell, list[Worksheet]]:
-    terms = _backstop_terms(papers, settings)
+    terms, perils = _backstop_terms(papers, settings), captioned(perils)
     sheet = _by_peril(papers, "terrorism", perils, basis)
     layers = {
         peril.name: backstop_layers(

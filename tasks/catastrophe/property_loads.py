@@ -15,6 +15,7 @@ from schemas.spec.catastrophe import Modelled, PropertyCatastrophe, Reinsurance
 from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet, total
 from tasks.catastrophe.book import Book
+from tasks.catastrophe.charges import captioned
 from tasks.catastrophe.loaded import loaded_perils, of_coverage, read_perils
 from tasks.catastrophe.model_output import TOPIC, disclose_model, disclose_tables, model_output
 from tasks.catastrophe.non_modelled import non_modelled_load
@@ -94,6 +95,7 @@ def _modelled_load(
         given = Input.spec(settings.loss_ratio, f"{key}.loss_ratio")
         amount = sheet.figure("given", "Modelled loss ratio", Unit.PERCENT, given)
     else:
+        perils = captioned(perils)
         names = [peril.name for peril in perils]
         by_peril = papers.sheet(
             f"{sheet.name}.perils", book.titled("Modelled perils"), names, key_label="Peril"

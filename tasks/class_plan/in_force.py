@@ -31,6 +31,8 @@ def rows_in_force(papers: Workpapers, policies: pd.DataFrame, last_year: int) ->
     year, load = policies["year"], policies["row_id"].to_numpy(np.int64) >> 32
     is_known = ~(year > last_year).fillna(False).to_numpy(bool)
     latest = year[is_known].max()
+    if not pd.isna(latest) and latest < last_year:
+        papers.disclose(TOPIC, f"The latest policies are of {latest}, before the valuation's year.")
     is_latest = is_known if pd.isna(latest) else (year == latest).to_numpy(bool)
     is_current = is_known & np.isin(load, np.unique(load[is_latest]))
     if policies["in_force"][is_current].isna().all():

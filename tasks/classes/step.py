@@ -171,6 +171,7 @@ def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -
     """Values that a later approved change has overtaken would put every proposed one out."""
     dates, effective = rows["effective_date"], context.spec.effective_date
     if dates.isna().all():
+        _check_against_last_filing(context, rows, noun)
         context.papers.disclose(
             TOPIC, f"The class list has no effective date. Its {noun}s are taken to be current."
         )
@@ -183,17 +184,35 @@ def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -
         raise _NotPricedError(
             f"The class list has no edition from before {effective}. Ingest the one in force."
         )
-    edition, loaded = earlier.max().date(), context.data[LEVEL_CHANGES]
-    changes = [day.date() for day in loaded.loc[loaded["rate_change"] != 0, "effective_date"]]
-    changes += [
-        each.effective_date for each in context.spec.premium.approved_changes if each.change
-    ]
-    if later := [day for day in changes if edition < day < effective]:
+    edition = earlier.max().date()
+    if later := [day for day in _level_changes(context) if day > edition]:
         raise _NotPricedError(
             f"The class list is of {edition}, and the level changed on {max(later)}. Ingest a "
             f"class list with the {noun}s now in force."
         )
     return rows.loc[dates.eq(pd.Timestamp(edition))]
+
+
+def _check_against_last_filing(context: LossCostContext, rows: pd.DataFrame, noun: str) -> None:
+    """A list with no date shows its age by holding the last filing's current values."""
+    if not context.history:
+        return
+    last, given = context.history[0], rows.dropna(subset=(column := f"current_{as_name(noun)}"))
+    filed = [last.figures.get(f"classes.reported.current[{code}]") for code in given["class_code"]]
+    later = [day for day in _level_changes(context) if day >= last.spec.effective_date]
+    if later and filed and filed == given[column].tolist():
+        raise _NotPricedError(
+            f"The class list has the same {noun}s as at the last filing, and the level changed on "
+            f"{max(later)}. Ingest a class list with the {noun}s now in force."
+        )
+
+
+def _level_changes(context: LossCostContext) -> list[date]:
+    """Their dates, before this filing's."""
+    loaded, spec = context.data[LEVEL_CHANGES], context.spec
+    days = [day.date() for day in loaded.loc[loaded["rate_change"] != 0, "effective_date"]]
+    days += [each.effective_date for each in spec.premium.approved_changes if each.change]
+    return [day for day in days if day < spec.effective_date]
 
 
 def _sentence(prices: ClassPrices) -> str:

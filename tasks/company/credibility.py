@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_indication import Credibility
 from schemas.wording import spans
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
-from tasks.company.coverage import TOTAL
+from tasks.company.coverage import TOTAL, Coverage
+from tasks.company.premium import loaded_changes
 from tasks.company.projection import Projection, Workings
 from tasks.company.trend_fits import Trend
 from tasks.company.triangles import latest_amounts
@@ -158,7 +160,8 @@ def _cost(
 def _last_review(
     workings: Workings, settings: Credibility, sheet: Worksheet
 ) -> tuple[Cell, Cell, Cell]:
-    prior, effective = settings.prior_effective_date, workings.coverage.spec.effective_date
+    coverage = workings.coverage
+    prior, effective = settings.prior_effective_date, coverage.spec.effective_date
     if prior is None or prior > effective:
         raise SpecError(
             f"credibility.prior_effective_date, {prior}, is after this filing's. Correct it."
@@ -166,9 +169,24 @@ def _last_review(
     span = Input.method(time_of(effective) - time_of(prior), "Months are twelfths of a year")
     return (
         _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE),
-        _given(sheet, settings, "prior_taken", "Change then made", Unit.CHANGE),
+        sheet.figure("prior_taken", "Change then made", Unit.CHANGE, _taken(coverage, settings)),
         sheet.figure("years", f"Years from {prior} to {effective}", Unit.YEARS, span),
     )
+
+
+def _taken(coverage: Coverage, settings: Credibility) -> Input:
+    """A loaded change that replaces the one that roll-forward carried replaces it here too."""
+    prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
+    is_carried = any(
+        (each.effective_date, each.change) == (prior, settings.prior_taken)
+        and each.coverage in (None, coverage.name)
+        and (each.assumed or each.overall is not None)
+        for each in coverage.settings(coverage.spec.premium).approved_changes
+    )
+    for row in loaded.to_dict("records") if is_carried else ():
+        if row["effective_date"].date() == prior:
+            return Input.data(row["rate_change"], RATE_CHANGES.title, [row["row_id"]])
+    return Input.spec(settings.prior_taken or 0.0, "credibility.prior_taken")
 
 
 def _annual(trend: Trend) -> Content | None:

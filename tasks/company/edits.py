@@ -113,6 +113,10 @@ def _changes_of_unit(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
 
 def _missing_cells(subject: str, rows: pd.DataFrame, calendar: Calendar) -> Iterator[Doubt]:
     """A triangle may lack its oldest diagonals and its oldest ages, but nothing within."""
+    # Loading a fixed number of years each year leaves behind the first cell of each year dropped.
+    ages_given = rows.groupby("year")["age"].transform("nunique")
+    if (ages_given > 1).any():
+        rows = rows[rows["year"] >= rows.loc[ages_given > 1, "year"].min()]
     years, oldest = set(rows["year"]), rows["age"].max()
     if missing := set(range(min(years), max(years))) - years:
         message = f"{subject}: there are no rows for {spans(missing)}, which gives no link ratios."

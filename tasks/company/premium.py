@@ -77,6 +77,12 @@ def measure_volume(coverage: Coverage, years: Years) -> Volume:
     return Volume(premium, exposure, sheets, on_level)
 
 
+def loaded_changes(coverage: Coverage) -> pd.DataFrame:
+    """The coverage's own rate changes, and those of every coverage."""
+    rows = coverage.context.data[RATE_CHANGES]
+    return rows[names_in(rows, "coverage").isin(["", coverage.name])]
+
+
 def _adjusted(
     coverage: Coverage, years: Years, current: Line, noun: str, sheets: list[Worksheet]
 ) -> Amounts:
@@ -125,10 +131,7 @@ def _on_level(
 
 def _disclose_unused_changes(coverage: Coverage) -> None:
     """Roll-forward records each approved change, and the user must have restated for it."""
-    rows = coverage.context.data[RATE_CHANGES]
-    if len(
-        days := rows.loc[names_in(rows, "coverage").isin(["", coverage.name]), "effective_date"]
-    ):
+    if len(days := loaded_changes(coverage)["effective_date"]):
         coverage.disclose(
             TOPIC,
             f"The loaded rate changes, of which the last is of {days.max().date()}, are not used: "
@@ -152,8 +155,7 @@ def _factors(
         sheet.notes.append(text := f"The on-level factors are given: {given.reason}")
         coverage.disclose(TOPIC, text)
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
-    rows = coverage.context.data[RATE_CHANGES]
-    rows = rows[names_in(rows, "coverage").isin(["", coverage.name])]
+    rows = loaded_changes(coverage)
     loaded = {day.date() for day in rows["effective_date"]}
     changes = past_changes(
         coverage.disclose,

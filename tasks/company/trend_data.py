@@ -112,6 +112,11 @@ def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.
     if len(later := rows["period"].drop(known.index)):
         text = f"{dataset.title} from {later.min()} on is not used: it ends after the valuation."
         coverage.disclose("Trend", text)
+    if len(known):
+        last, valuation = Period.parse(known["period"].iloc[-1]), coverage.spec.valuation
+        if last.after(1).start + 1 <= valuation.year + valuation.month / 12:
+            text = f"{dataset.title} ends with {last}, a year or more before the valuation."
+            coverage.disclose("Trend", text)
     return known
 
 

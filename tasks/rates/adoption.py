@@ -1,17 +1,20 @@
 """The loss costs that a carrier adopts, weighted by its own business."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.errors import DataError, SpecError
+from schemas.findings import Dimension
 from schemas.spec.based_on import LOSS_COST_CHANGE
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.context import Context, column_inputs
+from tasks.edits.doubts import Doubt
 from tasks.rates.class_rates import ClassCosts, class_costs
 from tasks.workpapers import Workpapers
 
@@ -42,13 +45,17 @@ class Adoption:
 
 
 def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
-    papers, year = context.papers, context.spec.effective_date.year
-    rows = context.data[ADOPTED_LOSS_COSTS]
-    rows = rows[rows["year"] == year]
+    papers, year, rows = context.papers, context.spec.effective_date.year, _rows(context)
     if context.spec.multiplier.current is None:
         return _first_adoption(papers, rows, year)
     classes = weighted = None
     if rows.empty:
+        if LOSS_COST_CHANGE not in papers.selections:
+            raise SpecError(
+                f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so the change in loss costs "
+                f"is not known. Ingest them, or add [select.{LOSS_COST_CHANGE}] with a value and a "
+                "reason."
+            )
         text = f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so there are no rate pages."
         papers.disclose(_TOPIC, text)
     else:
@@ -63,6 +70,27 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
     line = sheet.line("selected_change", "Change in loss costs", Unit.CHANGE, key_result=True)
     change = papers.choose(LOSS_COST_CHANGE, line, "", indicated)
     return Adoption(change, classes, [sheet, *([weighted.adopted.line.sheet] if weighted else [])])
+
+
+def doubts_on_current_costs(context: Context[MultiplierSpec]) -> Iterator[Doubt]:
+    """Current loss costs left at an older edition would count the last filing's change again."""
+    filed, rows = context.history[0].figures if context.history else {}, _rows(context)
+    adopted = rows["class_code"].map(lambda code: filed.get(f"rates.loss_cost[{code}]", math.nan))
+    if len(rows := rows[(rows["current_loss_cost"] - adopted.astype(float)).abs() > 1e-9]):
+        yield Doubt(
+            edit="costs_not_as_filed",
+            dimension=Dimension.ACCURACY,
+            dataset=ADOPTED_LOSS_COSTS,
+            row_ids=rows["row_id"].tolist(),
+            column="current_loss_cost",
+            message=f"The current loss cost of class {listed(rows['class_code'], 10)} is not the "
+            "one that the last filing adopted. The change is measured from the one that is loaded.",
+        )
+
+
+def _rows(context: Context[MultiplierSpec]) -> pd.DataFrame:
+    rows = context.data[ADOPTED_LOSS_COSTS]
+    return rows[rows["year"] == context.spec.effective_date.year]
 
 
 def _first_adoption(papers: Workpapers, rows: pd.DataFrame, year: int) -> Adoption:

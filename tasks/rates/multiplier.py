@@ -87,6 +87,12 @@ def find_multiplier(
     current = None
     if settings.current:
         current = given("current", "Current multiplier", Unit.FACTOR, settings.current)
+    if settings.carried:
+        papers.disclose(
+            "Multiplier",
+            f"The current multiplier is the one proposed for {settings.carried.effective_date}, "
+            "and is still to be checked against the approval.",
+        )
     return Multipliers(current, formula, selected)
 
 

@@ -93,8 +93,8 @@ def test_own_events_pass_the_threshold_by_day_and_not_by_night(tmp_path):
         injury_costs=table(injury=["Death"], cost=500_000),
     )
     figures = toy.calculate(PAYROLL)
-    assert figures["catastrophe.perils.expected_loss[blast]"] == pytest.approx(1.3e6)
-    assert figures["catastrophe.perils.above_threshold[blast]"] == pytest.approx(1e6)
+    assert figures["catastrophe.perils.expected_loss[Blast]"] == pytest.approx(1.3e6)
+    assert figures["catastrophe.perils.above_threshold[Blast]"] == pytest.approx(1e6)
     assert "counted twice" in figures.disclosed
 
     toy.load(exceedance_curves=table(peril="blast", loss=[1e8], return_period=100))

@@ -178,11 +178,13 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     assert cli("file", run["run_id"], "--project", tmp_path).status == 0
     assert cli("roll-forward", "--project", tmp_path).status == 0
     stale = calculate_filing(project, project.spec("IA", 2028))
-    assert "ingest its proposed_rating_plan.csv" in disclosures(stale)
+    assert "plan_not_as_filed" in {each.edit for each in stale.findings}
+    assert "latest policies are of 2025" in disclosures(stale)
     assert "still to be reviewed" in disclosures(stale)
     ingest(folder / "proposed_rating_plan.csv", project=tmp_path)
     following = calculate_filing(project, project.spec("IA", 2028))
-    assert "proposed_rating_plan.csv" not in disclosures(following)
+    assert "plan_not_as_filed" not in {each.edit for each in following.findings}
+    assert following.headline.selected_change == 0  # the 5% is in the current rates
     assert following.draft.plan.impact.current_premium.value == round(rates[:, 1].sum())
 
 

@@ -6,8 +6,11 @@ import io
 import pandas as pd
 import pytest
 
+import ratefiling
+from flows.filing import calculate_filing
+from flows.project import Project
 from schemas.errors import DataError
-from tests.toy import Toy, call, excess_ratios, table
+from tests.toy import Figures, Toy, call, excess_ratios, table
 
 LIST = table(
     effective_date="2026-01-01",
@@ -61,6 +64,21 @@ def test_a_class_list_that_a_later_change_overtook_gives_no_prices(classes):
         classes.calculate(
             SPEC + later + 'select.classes.proposed.0005 = { value = 1, reason = "r" }'
         )
+
+
+@pytest.mark.usefixtures("without_documents")
+def test_last_years_undated_class_list_gives_no_prices(toy):
+    undated = LIST.drop(columns="effective_date")
+    toy.load(
+        policy_year_call=call("policy_year"), class_experience=experience(), class_list=undated
+    )
+    ratefiling.file_run(toy.run(SPEC).run_id, project=toy.folder)
+    ratefiling.roll_forward(project=toy.folder)
+    toy.load(policy_year_call=call("policy_year", valuations=[2026]))
+    project = Project.open(toy.folder)
+    figures = Figures(calculate_filing(project, project.spec("IA", 2028)))
+    assert "classes.proposed[0005]" not in figures
+    assert "the same loss costs as at the last filing" in figures.disclosed
 
 
 def test_unsplit_mid_year_experience_with_no_list_gives_its_own_losses_with_expense(toy):

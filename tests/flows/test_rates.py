@@ -214,6 +214,42 @@ def test_a_rate_filings_headline_is_the_same_wherever_it_is_shown(book, cli):
 
 
 @pytest.mark.usefixtures("without_documents")
+def test_a_multiplier_and_loss_costs_are_carried_only_as_they_were_approved(toy):
+    def load(year, current, adopted):
+        costs = table(line="workers_compensation", year=year, class_code=["0005"], exposure=1)
+        toy.load(
+            adopted_loss_costs=costs.assign(current_loss_cost=current, adopted_loss_cost=adopted)
+        )
+
+    def next_year():
+        project = Project.open(toy.folder)
+        return Figures(calculate_filing(project, project.spec("IA", 2018)))
+
+    load(2017, 4.0, 5.0)
+    path = Project.open(toy.folder).spec_path("IA", 2017)
+    path.parent.mkdir()
+    path.write_text(MULTIPLIER)
+    first = ratefiling.run("IA", project=toy.folder, year=2017)
+    ratefiling.file_run(first.run_id, project=toy.folder)
+    ratefiling.roll_forward(project=toy.folder)
+    with pytest.raises(ratefiling.SpecError, match="No adopted_loss_costs are loaded for 2018"):
+        next_year()
+    load(2018, 4.0, 5.5)
+    stale = next_year()
+    assert [each.edit for each in stale.filing.findings] == ["costs_not_as_filed"]
+    assert "still to be checked against the approval" in stale.disclosed
+
+    load(2018, 5.0, 5.5)
+    ratefiling.file_run(first.run_id, project=toy.folder, approved=first.selected_change)
+    figures = next_year()
+    assert (figures.change, figures.filing.findings) == (0.1, [])
+    assert "still to be checked" not in figures.disclosed
+    ratefiling.file_run(first.run_id, project=toy.folder, approved=0.1)
+    with pytest.raises(ratefiling.SpecError, match=r"and \+10\.0% was approved"):
+        next_year()
+
+
+@pytest.mark.usefixtures("without_documents")
 def test_a_states_filings_are_kept_apart_through_a_year(book):
     book.write_spec(LEAN)
     book.spec_path.with_stem("IA-pool").write_text(ASSIGNED_RISK)

@@ -138,7 +138,7 @@ def appendix_b():
         ("tableB2", "total", "expected_ground_up_over_threshold"): "above_threshold",
         ("illustration3", "one_peril", "loss_cost_per_100_payroll"): "pure_loss_cost",
     }.items():
-        yield key, perils.lines[line]["one_peril"].value
+        yield key, perils.lines[line]["One peril"].value
 
 
 @cache

@@ -9,6 +9,7 @@ from flows.attribution.walk import Walk
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
+from flows.kinds.dated import disclose_unchanged
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.steps import InProcess, StepRunner
 from schemas.names import caption
@@ -20,6 +21,7 @@ from tasks.company.combined import Combined, Figures
 from tasks.company.coverage import disclose_together
 from tasks.company.edits import doubts_on
 from tasks.company.exhibits import appendices, describe_indications
+from tasks.company.last_filing import check_premium_is_restated, last_overall_change
 from tasks.company.step import check_nothing_is_idle
 from tasks.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.context import Context, PastFiling
@@ -31,6 +33,7 @@ _ONE_BASE_RATE = (
     "The rate pages have one base rate for all the coverages, which takes their combined change. "
     "They do not give each coverage its own proposed change."
 )
+_OF_A_MODEL_RUN = ("pure_premium", "loss_ratio", "exposures", "premium", "trend_factor")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +45,12 @@ class CompanyKind(FilingKind[CompanySpec]):
     experience = drivers.EXPERIENCE
     datasets = tuple(each for driver in (experience, *drivers.DRIVERS) for each in driver.datasets)
     drivers = drivers.DRIVERS
+    dated = (
+        *(f"catastrophe.*modelled.{key}" for key in _OF_A_MODEL_RUN),
+        "catastrophe.*reinsurance.*",
+        "credibility.*value",
+        "credibility.*present_pure_premium",
+    )
     template: Mapping[str, object] = {"line": "auto", **overhead.TEMPLATE}
 
     def title(self, spec: CompanySpec) -> str:
@@ -56,6 +65,9 @@ class CompanyKind(FilingKind[CompanySpec]):
         coverages = [each.coverage for each in workings]
         check_nothing_is_idle(spec, coverages)
         check_catastrophes(spec, coverages)
+        for each in workings:
+            check_premium_is_restated(each)
+        disclose_unchanged(context, self.dated)
         doubts = [d for each in workings for d in doubts_on(each.coverage, each.years)]
         disclose_together(context.papers, coverages)
         classes = step("plan classes", lambda: _plan_classes(context, combined, doubts))
@@ -114,12 +126,16 @@ def _plan_classes(
     if (section := context.spec.class_plan) is None:
         return Contribution()
     from tasks.class_plan.base_rate import AverageRate  # slow to import
+    from tasks.class_plan.last_filing import doubts_on_current_plan
     from tasks.class_plan.step import plan_classes
 
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)
     result = plan_classes(context.papers, context.spec, section, context.data, target)
     doubts += result.doubts
+    current = result.base_rate.line.sheet.lines.get("current")
+    base_rate = current[""].value if current else None
+    doubts += doubts_on_current_plan(context, base_rate, last_overall_change(context))
     return result.contribution
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from flows.attribution.drivers import Driver
 from flows.attribution.side import Side
 from flows.attribution.walk import Walk
+from flows.kinds.dated import disclose_unchanged
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.kinds.loss_cost import next_year
 from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
@@ -60,6 +61,10 @@ class OnCalls(FilingKind[CallSpec]):
     )
     experience = EXPERIENCE
     drivers: Sequence[Driver] = DRIVERS
+    dated: Sequence[str] = (
+        *(f"catastrophe.{key}" for key in ("payroll", "workers", "annual_wage")),
+        *(f"catastrophe.terrorism.{key}" for key in ("deductible", "subject_premium")),
+    )
     what: str
     """What the filing changes, in words."""
     loss_cost_sheet = "summary.loss_costs"
@@ -89,6 +94,7 @@ class OnCalls(FilingKind[CallSpec]):
         costs = calculate_loss_costs(context, step, self.loss_cost_sheet)
         workings, indication, expenses = costs.workings, costs.indication, costs.workings.expenses
         check_exclusions(context, workings)
+        disclose_unchanged(context, self.dated)
         found = step("propose the change", lambda: self.conclude(context, costs, support=True))
         provision = step(
             "provide for catastrophes",

@@ -82,11 +82,11 @@ class Book:
         with Project.open(folder).store.read() as connection:
             self.materials = gather(connection, spec_of())
 
-    def __call__(self, text="", spec=None, **frames):
+    def __call__(self, text="", spec=None, history=(), **frames):
         data = self.materials.data
         tables = {name: self._as_read(name, rows) for name, rows in frames.items()}
         data = replace(data, tables={**data.tables, **tables})
-        materials = replace(self.materials, spec=spec or spec_of(text), data=data)
+        materials = replace(self.materials, spec=spec or spec_of(text), data=data, history=history)
         return Figures(calculate(materials, InProcess()))
 
     def _as_read(self, name, rows):

@@ -67,6 +67,59 @@ def test_what_belongs_to_one_year_is_not_carried_as_it_is(insurer):
     assert rolled.experience.years == 2
 
 
+def a_year_on(insurer, text, approved, **frames):
+    """The second filing, as a function of its data. It keeps the valuation, and so its losses."""
+    spec = spec_of(text)
+    filed = PastFiling("run", spec, insurer(spec=spec, **frames))
+    later = spec.model_copy(update={"effective_date": date(2028, 1, 1)})
+    rolled = KIND.next_spec(later, filed, approved)
+    return lambda **new: insurer(spec=rolled, history=[filed], **{**frames, **new})
+
+
+def written(average):
+    return {"period": ["2024", "2025"], "written_premium": 10 * average, "written_exposure": 10}
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "table"),
+    [
+        ("", "company_premium", lambda average: premium(current_level_premium=10 * average)),
+        (
+            'premium_trend.method = "two_step"\n' + selected("premium_trend.average_premium", 0),
+            "premium_trend_data",
+            written,
+        ),
+    ],
+)
+def test_premium_left_at_last_years_rates_is_refused(insurer, text, name, table):
+    approved = ApprovedChange(effective_date=EFFECTIVE, change=-0.1)
+    second = a_year_on(insurer, text, approved, **{name: table(100)})
+    with pytest.raises(ratefiling.DataError, match=r"lack the change of -10\.0% on 2027-01-01"):
+        second()
+    assert second(**{name: table(90)}).change == approx(600 / 900 / 0.7 - 1)
+    unchanged = {"effective_date": [EFFECTIVE], "rate_change": 0.0}
+    assumed = approved.model_copy(update={"assumed": True})
+    second = a_year_on(insurer, text, assumed, **{name: table(100)})
+    assert second(rate_changes=unchanged).change == approx(0.6 / 0.7 - 1)
+
+
+def test_a_loaded_change_replaces_the_assumed_one_in_trended_present_rates(insurer):
+    text = (
+        'credibility = { complement = "trended_present_rates", prior_indicated = 0.0, '
+        "prior_taken = 0.0, prior_effective_date = 2026-01-01, standard = 1 }"
+    )
+    assumed = ApprovedChange(effective_date=EFFECTIVE, change=0.6 / 0.7 - 1, assumed=True)
+    second = a_year_on(insurer, text, assumed)
+    assert second()["credibility.complement"] == approx(0)
+    figures = second(rate_changes={"effective_date": [EFFECTIVE], "rate_change": -0.05})
+    assert figures["credibility.complement"] == approx(0.6 / 0.7 / 0.95 - 1)
+
+
+def test_one_years_dollars_that_are_carried_as_they_are_are_disclosed(insurer):
+    text = "catastrophe.reinsurance = { ceded_premium = 50, expected_recoveries = 20 }"
+    assert "reinsurance.ceded_premium and" in a_year_on(insurer, text, None)().disclosed
+
+
 def test_a_filing_is_rolled_forward_and_compared(tmp_path):
     project, later = tmp_path / "project", tmp_path / "later"
     homeowners.write_filing(project, "IA", 2027, 1)
@@ -82,6 +135,7 @@ def test_a_filing_is_rolled_forward_and_compared(tmp_path):
     assert ratefiling.ingest(sorted((later / "inbox").iterdir()), project=project).ok
     second = ratefiling.run("IA-homeowners", project=project)
 
+    assert second.open_questions == 0  # though 2016 has dropped out of the new triangle
     difference = ratefiling.diff(first.run_id, second.run_id, project=project)
     assert sum(difference.drivers.values()) == approx(
         second.indicated_change - first.indicated_change
