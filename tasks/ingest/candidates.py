@@ -11,6 +11,7 @@ import pyarrow.parquet
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
 from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.reference import LEVEL_CHANGES
 from schemas.errors import suggestion
 from schemas.findings import Finding
 from schemas.progress import Progress
@@ -156,6 +157,12 @@ def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: 
         message = (
             "Read as a large loss call, though most claims are small. If it is a loss run, give "
             "--as loss_runs."
+        )
+        part.log.note("recognised", message)
+    if dataset is LEVEL_CHANGES and not match.is_named:
+        message = (
+            "Read as level_changes, which only workers' compensation filings on calls use. A "
+            "company filing's rate_changes need a column 'line'."
         )
         part.log.note("recognised", message)
 

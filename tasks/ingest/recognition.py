@@ -13,6 +13,7 @@ from tasks.reader.layout import Layout, find_header, lay_out
 from tasks.reader.log import Log
 
 _RESERVED = ("load_id", "source_row", "row_id", "filename")
+_YEAR_HEADERS = ("year", "calendar year", "cy")
 _EVERY_HEADER = frozenset(
     folded(name)
     for dataset in DATASETS.values()
@@ -80,10 +81,12 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
     candidates = [dataset_named(settings.dataset)] if settings.dataset else DATASETS.values()
     label = folded(f"{sheet.file} {sheet.name or ''}")
     matches = [
-        Match(
-            dataset,
-            lay_out(sheet, dataset.columns, settings, row, headers),
-            is_named=bool(settings.dataset) or _stem(dataset) in label,
+        _by_year(
+            Match(
+                dataset,
+                lay_out(sheet, dataset.columns, settings, row, headers),
+                is_named=bool(settings.dataset) or _stem(dataset) in label,
+            )
         )
         for dataset in candidates
     ]
@@ -102,6 +105,19 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
     return Match(widened, layout, best.is_named, equals)
 
 
+def _by_year(match: Match) -> Match:
+    """Periods headed `year`. So many data sets have a year that it takes a name or an exact fit."""
+    old = match.layout
+    if not any(c.kind is Kind.PERIOD and c.name in old.missing for c in match.dataset.columns):
+        return match
+    columns = [
+        replace(column, synonyms=_YEAR_HEADERS) if column.kind is Kind.PERIOD else column
+        for column in match.dataset.columns
+    ]
+    layout = lay_out(old.sheet, columns, old.settings, old.header_row, old.headers)
+    return replace(match, layout=layout) if match.is_named or not layout.unused else match
+
+
 def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
     taken = set(map(folded, [*dataset.column_names, *_RESERVED]))
     others = []
@@ -113,7 +129,7 @@ def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
 
 
 def _stem(dataset: Dataset) -> str:
-    return folded(dataset.name).removesuffix("call").removesuffix("s")
+    return folded(dataset.name).removesuffix("call").removesuffix("data").removesuffix("s")
 
 
 def _merit(match: Match) -> tuple[bool, bool, int, bool]:

@@ -11,11 +11,13 @@ from schemas.spec.column_map import ColumnMap
 from tasks.reader.cells import Cells, Sheet
 from tasks.reader.headers import folded, is_legend, names_among, says_percent, stacked, without_unit
 from tasks.reader.log import Log, quoted
+from tasks.reader.numbers import readings
 from tasks.reader.title_block import stated_above
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 
 _MOST_HEADERS_LISTED = 60
+_SCOPE = ("state", "line", "carrier", "valuation")
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,15 @@ class Layout:
 
     @cached_property
     def legend(self) -> Sequence[str]:
-        """The row under the headers, if it holds units or column numbers. Data has a label."""
+        """The row under the headers, if it holds units or column numbers.
+
+        Among numbers alone, `(1)` and a dash are data, so there it takes a word or a sign.
+        """
         record = dict(self.sheet.head).get(self.header_row + 1, [])
         has_labels = any(p.terms and p.column.kind not in NUMERIC for p in self.placed)
         filled = [cell for cell in record if cell]
-        return record if has_labels and len(self.used) > 1 and is_legend(filled) else []
+        is_told_apart = has_labels or not all(map(readings, filled))
+        return record if is_told_apart and len(self.used) > 1 and is_legend(filled) else []
 
     def body(self) -> Iterator[Cells]:
         last = self.settings.last_row
@@ -116,10 +122,17 @@ class Layout:
 
     def report_faults(self, log: Log, purpose: str = "") -> None:
         if self.missing:
+            mend = "Rename the header, or name it in a column map."
+            if purpose and (scope := [name for name in self.missing if name in _SCOPE]):
+                values = ", ".join(f'{name} = "..."' for name in scope)
+                mend += (
+                    " What is the same in every row can be added as a column, or given in a map "
+                    f"as constants = {{ {values} }}."
+                )
             log.error(
                 "missing_column",
                 f"There is no column {', '.join(map(quoted, self.missing))}{purpose}. "
-                f"{self.present()} Rename the header, or name it in a column map.",
+                f"{self.present()} {mend}",
                 row=self.header_row,
             )
         if self.fault:

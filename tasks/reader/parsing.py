@@ -1,6 +1,7 @@
 """From a column of text cells to typed values."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -163,7 +164,7 @@ class Parser:
         )
 
     def _outcome(self, cell: str, read: Callable[[str], object]) -> object:
-        text = cell.strip()
+        text = _composed(cell.strip())
         if self._translations:
             text = self._translations.get(code_key(text), text)
         if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
@@ -260,7 +261,14 @@ def _text(texts: pa.Array) -> Parsed:
         values = pc.replace_substring(values, "\xa0", " ")
     if b'="' in raw:
         values = pc.replace_substring_regex(values, '^="(.+)"$', r"\1")
+    if b"\xcc" in raw:  # the first byte of a combining accent
+        values = pa.array([text and _composed(text) for text in values.to_pylist()], values.type)
     return _faultless(values)
+
+
+def _composed(text: str) -> str:
+    """An accent may be a character of its own, as macOS writes it, and looks no different."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _plain_numbers(texts: pa.Array) -> pa.Array | None:

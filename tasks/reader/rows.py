@@ -150,16 +150,25 @@ class RowReader:
         return [int(position) for position in positions[keep]]
 
     def _named_totals(self, cells: Cells, incomplete: Mask) -> Mask:
+        """Total may also be a plan or a kind of loss. So in a complete row it is no label in a
+        rating variable, nor in an unread column unless the row starts with it."""
         named = np.zeros(len(cells.rows), bool)
-        columns = {p.terms[0][0] for p in self._places if p.column.kind in _WORDS}
-        for index in columns | {0} - self._layout.used:
+        words = {p.terms[0][0]: p.column for p in self._places if p.column.kind in _WORDS}
+        for index in words.keys() | set(range(len(cells.columns))) - self._layout.used:
             texts = cells.column(index)
             raw = run_together(texts)
             if not any(word in raw for word in (b"otal", b"OTAL", b"ears", b"EARS")):
                 continue
             found = named_totals(texts)
             complete = found & ~incomplete
-            if complete.sum() > 1 and (self._total_is_a_name or index not in columns):
+            if index in words:
+                is_name = words[index].is_users_own or (
+                    self._total_is_a_name and complete.sum() > 1
+                )
+            else:
+                before = (is_filled(column) for column in cells.columns[:index])
+                is_name = complete.sum() > 1 or any((each & complete).any() for each in before)
+            if is_name and complete.any():
                 first = int(complete.argmax())
                 message = f"Rows named {quoted(texts[first].as_py())} are read as data."
                 self._log.note("total_row", message, row=int(cells.rows[first]))
@@ -184,7 +193,7 @@ class RowReader:
         has_gap = any(values[p.column.name] is None for p in self._places if p.column.required)
         if not label and (is_named or has_gap):
             label = next((text for text in record if re.match(TOTAL_LABEL, text)), "")
-            label = label or (record[0] if is_named else "")
+            label = label or (next(filter(None, record)) if is_named else "")
         return TotalRow(int(cells.rows[position]), label, line, values) if label else None
 
     def _skips_as_note(self, cells: Cells, position: int, has_value: bool) -> bool:

@@ -45,3 +45,29 @@ def test_a_files_own_numbers_follow_its_decimal_mark(project):
     load(project, "a.csv", "state;line;policy_number;exposure;density;zone\n" + rows)
     policies = read(project, "auto")[POLICIES]
     assert policies[["density", "zone"]].to_numpy().tolist() == [["1250", "A.1"], ["2.5", "B,2"]]
+
+
+def test_a_level_named_total_is_no_total_row(project):
+    rows = "IA,auto,1,1,Gold\nIA,auto,2,1,Gold Total\nIA,auto,3,1,Total\n,,,3,Total\n"
+    load(project, "a.csv", "state,line,policy,exposure,plan\n" + rows)
+    assert read(project, "auto")[POLICIES]["plan"].tolist() == ["Gold", "Gold Total", "Total"]
+
+
+@pytest.mark.parametrize(
+    ("name", "headers", "dataset"),
+    [
+        ("a.csv", "year,exposure,claims,losses", "loss_trend_data"),
+        ("loss trend.csv", "Calendar Year,exposure,other,losses", "loss_trend_data"),
+        ("a.csv", "year,exposure,earned_premium,losses", "company_premium"),
+    ],
+)
+def test_trend_data_may_be_headed_year(desk, name, headers, dataset):
+    [loaded] = desk.load(f"state,line,{headers}\nIA,auto,2024,100,5,9000\n", name).loads
+    assert loaded.dataset == dataset
+
+
+def test_a_file_without_a_line_is_told_what_to_add(desk):
+    [error] = desk.errors("year,earned_premium\n2024,100\n", dataset="company_premium")
+    assert 'constants = { state = "...", line = "..." }' in error.message
+    changes = desk.load("state,effective_date,rate_change\nIA,2024-01-01,5%\n", "rate_changes.csv")
+    assert "rate_changes need a column 'line'" in changes.findings[0].message

@@ -270,3 +270,28 @@ def test_findings_past_the_limit_are_counted(file, errors):
     found = errors(read, file(HEADERS + "A,2020,x\n" * (limits.FINDINGS_LISTED + 7)))
     assert len(found) == limits.FINDINGS_LISTED + 1
     assert found[0].message.startswith("7 more")
+
+
+def test_a_total_may_be_labelled_in_any_column_that_is_not_read(file, errors):
+    paid = [Column("paid", Kind.MONEY, "")]
+    rows = "id,kind,paid\n1,Partial,10\n2,Partial,20\n"
+    assert read_table(file(rows + ",Total,30\n"), paid).frame["paid"].tolist() == [10, 20]
+    assert [f.edit for f in errors(read_table, file(rows + ",Total,99\n"), paid)] == ["footing"]
+    total_loss = read_table(file(rows + "3,Total,99\n"), paid)
+    assert total_loss.frame["paid"].tolist() == [10, 20, 99]
+    assert "'Total' are read as data" in total_loss.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("first", "losses"), [("($),(per year)", [5]), ("($1),(2)", [-1, 5]), ("-,-", [0, 5])]
+)
+def test_units_are_told_from_data_among_numbers_alone(file, first, losses):
+    columns = [Column("loss", Kind.MONEY, ""), Column("rate", Kind.NUMBER, "")]
+    table = read_table(file(f"loss,rate\n{first}\n5,0.1\n"), columns)
+    assert table.frame["loss"].tolist() == losses
+
+
+@pytest.mark.parametrize(("kind", "name"), [(Kind.TEXT, "Île"), (Kind.NAME, "île")])
+def test_a_separate_accent_makes_no_other_name(file, kind, name):
+    table = read_table(file("zone,x\n\u00cele,1\nI\u0302le,2\n"), [Column("zone", kind, "")])
+    assert table.frame["zone"].tolist() == [name, name]
