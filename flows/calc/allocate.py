@@ -134,7 +134,9 @@ def _read_wide(
 ) -> tuple[pd.DataFrame, Sequence[Finding | str]]:
     where = source_name(source)
     segments = list(dict.fromkeys(named)) or [
-        header for header in layout.unused if header.casefold() not in _TOTALS
+        header
+        for header in layout.unused
+        if header.casefold() not in _TOTALS and not _holds_words(layout, header)
     ]
     if not segments or len(set(segments)) < len(segments) or all(map(readings, layout.headers)):
         raise DataError(
@@ -154,6 +156,15 @@ def _read_wide(
     skipped = [header for header in layout.unused if header not in segments]
     note = f"{where}: not read as segments: {listed(skipped)}."
     return rows, [*table.findings, *[note] * bool(skipped)]
+
+
+def _holds_words(layout: Layout, header: str) -> bool:
+    """Remarks do. Losses that are missing, as #REF! or N/A, must still be refused."""
+    at = layout.headers.index(header)
+    below = (record for row, record in layout.sheet.head if row > layout.header_row)
+    cells = [record[at] for record in below if any(record[at : at + 1])]
+    has_words = any(cell[0].isalpha() and len(cell) > len("null") for cell in cells)
+    return has_words and not any(map(readings, cells))
 
 
 def _refuse_counters_and_totals(losses: pd.DataFrame, where: str) -> None:

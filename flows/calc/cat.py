@@ -37,6 +37,7 @@ from tasks.workpapers import Workpapers
 
 _SIMULATED_YEARS = 100_000
 _SCOPE = ("state", "line", "coverage")
+_SUMMARY = r"(?:grand |sub-?)?totals?|sum|all(?: events)?|mean|average|avg|aal"
 _CURVE = ["exceedance_probability", "exceedance_frequency", "return_period"]
 
 
@@ -159,6 +160,7 @@ def _chosen(rows: pd.DataFrame, wanted: Mapping[str, str | None]) -> pd.DataFram
 
 def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
     check_separate(set(rows["peril"].dropna()), "Remove its rows, or choose one with --peril.")
+    _check_no_summaries(rows)
     is_year_table = False
     for name, own in rows.groupby(rows["peril"].fillna(UNNAMED)):
         has = own.notna().any()
@@ -216,6 +218,15 @@ def _check_filled(rows: pd.DataFrame, columns: Sequence[str]) -> None:
     if columns and len(blank := rows[rows[list(columns)].isna().all(axis="columns")]):
         raise DataError(
             f"Column {columns[0]} is blank in row {listed(blank['source_row'], 5)}. Fill it in."
+        )
+
+
+def _check_no_summaries(rows: pd.DataFrame) -> None:
+    is_summary = rows["event"].astype("str").str.fullmatch(_SUMMARY, case=False, na=False)
+    if len(found := rows[is_summary]):
+        raise DataError(
+            f"'{found['event'].iloc[0]}' in row {listed(found['source_row'], 5)} looks like a "
+            "summary of the events, and would be counted as one. Remove the row, or rename it."
         )
 
 

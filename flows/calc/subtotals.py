@@ -11,6 +11,7 @@ from schemas.wording import listed, spans
 from tasks.reader.table import Table
 from tasks.reader.totals import TOTAL_LABEL
 
+_ALL = re.compile(r"(?i)all(?! others?$)( \w+)?|combined|overall|sum|statewide|countrywide")
 _ROUNDING = 0.001
 _EDIT = "total_row"
 
@@ -52,4 +53,4 @@ def without_subtotals(table: Table, labels: Sequence[str], volume: str, file: st
 
 def _is_named_total(column: "pd.Series[str]") -> "pd.Series[bool]":
     names = column.dropna().unique()
-    return column.isin([n for n in names if re.match(TOTAL_LABEL, n) or n.casefold() == "all"])
+    return column.isin([n for n in names if re.match(TOTAL_LABEL, n) or _ALL.fullmatch(n)])

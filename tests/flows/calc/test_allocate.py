@@ -77,3 +77,11 @@ def test_scenarios_are_ingested(tmp_path):
 def test_faults_are_explained(frame, options, message):
     with pytest.raises(RateFilingError, match=message):
         allocate(frame, **{"risk_load": 100, **options})
+
+
+def test_remarks_are_no_segment_but_missing_losses_are_refused():
+    losses = pd.DataFrame({"auto": [100, 300], "home": [50, 20]})
+    result = ratefiling.allocate(losses.assign(remarks=["", "checked"]), risk_load=10)
+    assert result.expected_losses == {"auto": 200, "home": 35}
+    with pytest.raises(ratefiling.DataError, match="#REF!"):
+        ratefiling.allocate(losses.assign(boat="#REF!"), risk_load=10)

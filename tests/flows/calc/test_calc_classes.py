@@ -144,3 +144,12 @@ def test_bad_credibility_input_is_explained(cli, file, options, status, message)
     outcome = cli("calc", "credibility", file(GROUPS), *BY_GROUP, *options)
     assert outcome.status == status
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("label", "count"), [("All classes", 2), ("Combined", 2), ("All other", 3)]
+)
+def test_a_row_of_all_classes_is_no_class(cli, tmp_path, label, count):
+    path = tmp_path / "classes.csv"
+    path.write_text(f"class,payroll,losses\n8810,1000,2\n5403,2000,90\n{label},3000,92\n")
+    assert len(cli("calc", "classes", path, "--standard", 100, "--json").json["classes"]) == count

@@ -109,3 +109,10 @@ def test_the_chart_reaches_a_short_curves_largest_point():
     [exhibit] = cat(curve).report.exhibits
     [chart] = [block for block in exhibit.blocks if isinstance(block, Chart)]
     assert max(chart.series[0].y) == 1e9
+
+
+@pytest.mark.parametrize("rows", ["Average,0.05,9", "AAL,1,9", "Total,0.1,9\nTotal,0.1,9"])
+def test_a_summary_is_not_counted_as_an_event(calc, rows):
+    result = calc(f"{EVENTS}\n{rows}")
+    assert result.status == 1
+    assert "looks like a summary of the events" in result.err
