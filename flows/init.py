@@ -10,7 +10,7 @@ from flows.project import PROJECT_FILE
 from schemas.datasets import DATASETS
 from schemas.errors import StoreError, UsageError, suggestion
 from schemas.spec.filing import LABEL
-from schemas.spec.kinds import DEFAULT_KIND, KINDS
+from schemas.spec.kinds import DEFAULT_KIND, KINDS, spec_class
 from schemas.spec.template import spec_template
 from schemas.states import STATES
 from tasks.ingest.templates import template
@@ -28,6 +28,20 @@ _PROJECT_TEXT = """\
 # cron = "0 6 1 8 *"
 # timezone = "America/Chicago"
 """
+
+_CALLS = "policy_year_call, accident_year_call or both, at each valuation"
+_START_WITH = {
+    "loss_cost": _CALLS,
+    "rate": f"{_CALLS}, with premium at rate level",
+    "assigned_risk": "the data of the loss cost filing that it is based on",
+    "multiplier": "adopted_loss_costs",
+    "company": "company_premium, company_losses, rate_changes, premium_trend_data and "
+    "loss_trend_data",
+    "class_plan": "policies, policy_claims and rating_plan",
+    "warranty": "warranty_contracts and warranty_claims",
+    "claims_made": "liability_claims at two or more successive year ends, liability_exposures and "
+    "claims_made_insureds",
+}
 
 _IGNORED = "store/\nout/\ninbox/\n"
 
@@ -83,18 +97,24 @@ def _spec_text(kind: str, state: str, year: int) -> str:
         "effective_date": date(year, 1, 1),
         "valuation": date(year - 2, 12, 31),
     }
+    if (line := spec_class(kind).model_fields.get("line")) and not line.is_required():
+        given["line"] = line.default  # rows of any other line are passed over, so it must be seen
     heading = f"{STATES[state].name}, filing year {year}."
     return spec_template(kind, heading, given | dict(kind_named(kind).template))
 
 
 def _column_guide(kind: str) -> Iterator[str]:
-    yield f"The data sets that a {kind} filing can read. It says if one that it needs is missing."
-    yield "Copy a template to inbox/ and fill it in. Columns marked * are required.\n"
+    yield f"The data sets that {kind} filings can read. A run says if one it needs is missing."
+    if kind in _START_WITH:
+        yield f"Start with {_START_WITH[kind]}."
+    yield "Copy a template to inbox/, keep its name in the copy's, and fill it in."
+    yield "Columns marked * are required. Those marked + must be there, but may have blanks.\n"
     for dataset in kind_named(kind).datasets:
         yield f"{dataset.name}.csv: {dataset.description}"
         for column in dataset.columns:
             codes = f" ({', '.join(column.codes)})" if column.codes else ""
-            yield f"  {'*' if column.required else ' '} {column.name}: {column.description}{codes}"
+            mark = "*" if column.required else "+" if column.needs_header else " "
+            yield f"  {mark} {column.name}: {column.description}{codes}"
         if dataset.alternatives:
             yield "  Each row needs " + "; or ".join(map(", ".join, dataset.alternatives)) + "."
         yield ""

@@ -33,6 +33,23 @@ _THE_REST = (
     " These are the usual keys. The manual's company-filings.md has a worked example, and "
     "spec-keys.md every key: for coverages, excess losses, catastrophes, class plans and more."
 )
+# What a key's own description cannot say, since other kinds share it.
+_ADVICE = {
+    "rate": {
+        "premium.target_cost_ratio": "The share of current rates that is for losses and loss-based "
+        "expense, such as 0.725. Required."
+    },
+    "assigned_risk": {"multiplier.current": "The multiplier now in force. Required."},
+}
+_HEADINGS = {
+    "assigned_risk": " It rests on the state's loss cost filing of the same year. If there is none "
+    "yet, `ratefiling init` with `--kind loss_cost` adds one."
+}
+_TABLE_NOTES = {
+    "underwriting.categories.commissions": " Only the categories given or loaded are provided for, "
+    "so add the rest, such as general and taxes. If `underwriting_expenses` has this one, remove "
+    "its `ratio` and `reason`."
+}
 _EXAMPLES = {
     "company": {
         "premium_trend.average_premium": 0.02,
@@ -61,7 +78,9 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
     essentials = _ESSENTIALS.get(kind)
     lines = _comment(
         f"{heading} Commented keys show their defaults. Check the keys that are filled in, which "
-        "are examples, and fill in those marked Required." + _THE_REST * bool(essentials)
+        "are examples, and fill in those marked Required."
+        + _HEADINGS.get(kind, "")
+        + _THE_REST * bool(essentials)
     )
     wanted = (
         table
@@ -71,10 +90,14 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
     shown = (one for each in wanted for one in _instances(each, given))
     for table in _essential(shown, essentials, given) if essentials else distinct_tables(shown):
         if table.path:
-            lines += ["", *_comment(table.description), "# " * table.optional + table.header]
+            about = _comment(table.description + _TABLE_NOTES.get(table.path, ""))
+            lines += ["", *about, "# " * table.optional + table.header]
         for key in table.keys:
-            if table.path or key.name not in hidden:
-                lines += _key_lines(key, given.get(f"{table.path}.{key.name}".removeprefix(".")))
+            path = f"{table.path}.{key.name}".removeprefix(".")
+            if advice := _ADVICE.get(kind, {}).get(path):
+                lines += [f"# {key.name} =", *_comment(advice, "#   ")]
+            elif table.path or key.name not in hidden:
+                lines += _key_lines(key, given.get(path))
         lines += _unlisted(table, given)
     name, value = ("multiplier", 1.4) if "multiplier" in model.model_fields else ("change", 0.05)
     examples = _EXAMPLES.get(kind, {name: value}).items()

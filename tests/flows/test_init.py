@@ -60,3 +60,20 @@ def test_each_kinds_template_lacks_only_what_the_user_must_give(tmp_path, kind):
     except ratefiling.SpecError as error:
         assert not re.search("unknown key|not valid TOML|should", str(error))
         assert re.search("is required|is needed", str(error))
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("rate", "# target_cost_ratio =\n"),
+        ("assigned_risk", "The multiplier now in force. Required."),
+        ("multiplier", '\nline = "workers_compensation"'),
+        ("claims_made", '\nline = "medical_professional_liability"'),
+    ],
+)
+def test_a_template_shows_what_its_kind_cannot_do_without(tmp_path, kind, text):
+    written = ratefiling.init(tmp_path, kind=kind)
+    assert text in next(path for path in written if "filings" in path.parts).read_text()
+    guide = (tmp_path / "templates" / f"{kind}.txt").read_text()
+    start = next(line for line in guide.splitlines() if line.startswith("Start with"))
+    assert all(f"{name}.csv" in guide for name in re.findall(r"\w+_\w+", start))
