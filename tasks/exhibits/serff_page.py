@@ -95,7 +95,7 @@ def rate_information(
         sheet.notes.append("Unless its own is given, each company takes the filing's change.")
     for key in sheet.keys:
         table.put("indicated_change", key, _indication(spec, indicated))
-    sheet.notes += dict.fromkeys(each.basis for each in impacts)
+    sheet.notes += _bases(impacts, list(companies.values()))
     sheet.notes.append(
         "A blank field is neither worked out by the run nor given in the spec's [serff] table. It "
         "does not mean zero."
@@ -129,6 +129,23 @@ def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Fo
     amount, premium = known.get("premium_change"), known.get("written_premium")
     implied = amount / premium if amount and premium and premium.value else None
     return {**known, "rate_impact": known.get("change") or implied or proposed}
+
+
+def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -> list[str]:
+    """How the run found its figures, unless the spec replaces them all."""
+    fields = CompanyFigures.model_fields
+    replaced = {f for f in fields if all(getattr(each, f) is not None for each in companies)}
+    follows = {"rate_impact": "change", "written_premium": "premium_change"}
+    replaced |= {follows[field] for field in replaced & follows.keys()}
+    found = {
+        each.basis: {name for name, value in vars(each).items() if isinstance(value, Formula)}
+        for each in impacts
+    }
+    return [
+        basis + " That is not so of a figure whose source is a setting." * bool(own & replaced)
+        for basis, own in found.items()
+        if not own or own - replaced
+    ]
 
 
 def _add_company(

@@ -58,7 +58,7 @@ def describe_methods(subject: Subject) -> Iterator[Passage]:
             topics[topic].append(lead + each.text)
     yield (
         "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
-        "formulas. A figure marked * is selected, and one marked † is assumed."
+        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
     )
     yield from (Topic(topic, topics[topic]) for topic in _in_order(list(topics)))
 

@@ -6,6 +6,10 @@ import pytest
 
 import ratefiling
 from schemas.errors import SpecError
+from schemas.spec.serff import CompanyFigures
+from schemas.worksheet import Constant
+from tasks.contribution import RateImpact
+from tasks.exhibits.serff_page import _bases
 from tasks.memorandum.changes import _apart_from
 from tests.class_plan_book import CHANGE, filed, load, project_in
 from tests.small_filing import Small, exhibit_text
@@ -167,3 +171,19 @@ def test_serff_takes_a_class_plan_s_rerated_policies(tmp_path):
     found = serff(filed(project, CHANGE, plan))
     assert list(found["total"].values()) == [None, 0.05, 10, 2, 200, 0.05, 0.05]
     assert found["type_of_insurance"] is None
+
+
+@pytest.mark.parametrize(
+    ("given", "note"),
+    [
+        ({}, ["By class."]),
+        (
+            {"maximum_change": 0.3},
+            ["By class. That is not so of a figure whose source is a setting."],
+        ),
+        ({"maximum_change": 0.3, "minimum_change": 0.0}, []),
+    ],
+)
+def test_serff_says_how_the_run_found_only_the_figures_that_stand(given, note):
+    impact = RateImpact(basis="By class.", maximum_change=Constant(0.1), minimum_change=Constant(0))
+    assert _bases([impact], [CompanyFigures(**given)]) == note
