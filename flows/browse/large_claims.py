@@ -18,6 +18,7 @@ class Treatment(StrEnum):
     LIMITED = "Limited"
     REMOVED = "Removed as a catastrophe"
     UNTOUCHED = "Not limited"
+    LEFT_OUT = "Left out with its carrier's data"
     DEDUCTIBLE = "Large deductible, outside the calls"
 
 

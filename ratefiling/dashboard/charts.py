@@ -38,6 +38,8 @@ def quantity(field: str, title: str | None, unit: Unit | None, **scale: object) 
     axis: Spec = {"format": _FORMATS.get(unit, ",.4~f"), "tickCount": 7}
     if unit is Unit.COUNT:
         axis["labelExpr"] = "datum.value % 1 ? '' : datum.label"
+    if unit is Unit.CHANGE:
+        axis["labelExpr"] = "abs(datum.value) < 1e-12 ? '0%' : datum.label"
     if unit is Unit.DOLLARS:
         axis["labelExpr"] = _SHORT_DOLLARS
     scale = scale if scale.get("type") == "log" else {"zero": False, **scale}
@@ -94,7 +96,9 @@ def chart_spec(chart: Chart) -> Spec:
         scale = {"type": "log" if chart.log_x else "linear", "nice": False, "padding": 12}
         x = quantity("x", chart.x_label, chart.x_unit, **scale)
     y_title = None if chart.y_label == chart.title else chart.y_label
-    y = quantity("y", y_title, chart.y_unit, zero=has_bars, padding=0 if has_bars else 8)
+    least = min((y for series in chart.series for y in (*series.y, *series.lower)), default=0)
+    from_zero = has_bars or least == 0  # padding would add a negative loss to the axis
+    y = quantity("y", y_title, chart.y_unit, zero=from_zero, padding=0 if from_zero else 8)
     by_name = {series.label: _colour(chart, n) for n, series in enumerate(chart.series)}
     colour = colours("series", by_name, legend=len(by_name) > 1)
     tooltip = tips(series="Series", at=chart.x_label or "At", figure=chart.y_label)

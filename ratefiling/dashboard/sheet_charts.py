@@ -29,6 +29,7 @@ Styles: TypeAlias = Mapping[str, Literal["points", "line", "bars"]]
 """How to draw each line of a sheet, by its name."""
 
 _TOTALS = ("Total", "All", "All groups")
+_MOST_COLUMNS_NAMED = 8  # of more, names are skipped where they would overlap
 _DIVERGING = ("#5b93cf", "#f7f7f4", "#e39a4f")
 _SEQUENTIAL = ("#f3f7fb", "#6ea3d8")
 
@@ -137,8 +138,16 @@ def heat_map_spec(
         scale = {"domain": [-most, 0, most], "range": _DIVERGING, "interpolate": "lab"}
     else:
         scale = {"domain": [0, most], "range": _SEQUENTIAL, "interpolate": "lab"}
+    thinned = len(columns) > _MOST_COLUMNS_NAMED
     place = {
-        "x": names("column", columns, column_label or None, orient="top", labelAngle=0),
+        "x": names(
+            "column",
+            columns,
+            column_label or None,
+            orient="top",
+            labelAngle=0,
+            labelOverlap=thinned,
+        ),
         "y": names("row", rows),
         "tooltip": tips(row="Row", column=column_label or "Column", shown="Figure", note="Note"),
     }

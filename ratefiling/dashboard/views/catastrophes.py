@@ -1,10 +1,16 @@
 """Catastrophe curves, and the loads and charges that come of them."""
 
-from ratefiling.dashboard.elements import heading, show_block, show_charts, show_one_of
+from ratefiling.dashboard.elements import (
+    heading,
+    show_block,
+    show_charts,
+    show_figures,
+    show_one_of,
+)
 from ratefiling.dashboard.sheet_charts import sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit
-from tasks.lineage.stored_report import StoredListing
+from tasks.lineage.stored_report import StoredListing, StoredSheet
 
 SUBJECT = Subject(
     r"^(catastrophe|terrorism)(\.|$)", "It makes no provision for catastrophes.", ("Catastrophe",)
@@ -14,6 +20,11 @@ SUBJECT = Subject(
 def show(visit: Visit) -> None:
     report, run_id = visit.report, visit.run.run_id
     blocks, curves = SUBJECT.blocks(report), SUBJECT.charts(report)
+    single = (b for b in blocks if isinstance(b, StoredSheet) and not any(b.keys))
+    loads = [address for sheet in single for address in sheet.key_results]
+    # Several coverages' loads share their labels, and are told apart only in their tables.
+    if len({report.figure(address)[0].label for address in loads}) == len(loads):
+        show_figures(report, loads, run_id)
     if not curves:
         heading("No curve is drawn", "The provision rests on no model's table of losses.")
     history = [

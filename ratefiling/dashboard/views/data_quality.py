@@ -17,6 +17,7 @@ from schemas.worksheet import Unit
 from warehouse.reporting import QuestionRow
 
 _EVERY, _NO_CARRIER = "All carriers", "No one carrier"
+_MOST_CHARTED = 15
 _COLOURS = {
     Status.OPEN.value: charts.ORANGE,
     Status.EXPLAINED.value: charts.BLUE,
@@ -31,17 +32,28 @@ def show(visit: Visit) -> None:
     put(cards((f"{status.capitalize()} questions", str(counts[status])) for status in Status))
     carriers = list(dict.fromkeys([*dossier.carriers, *map(_carrier, questions)]))
     if questions:
-        left, right = st.columns(2, gap="large")
-        with left:
-            plot("Questions by carrier", _status_spec(questions, carriers))
-        with right:
-            plot("By the aspect of quality in doubt", _dimension_spec(questions, carriers))
+        _show_counts(questions, carriers)
         carrier = choose("Carrier", "carrier", [_EVERY, *carriers]) if carriers[1:] else _EVERY
         _show_questions([each for each in questions if carrier in (_EVERY, _carrier(each))])
     else:
         heading("The edits raised no question on this run's data")
     blocks = [b for x in dossier.report.exhibits if x.title == "Data quality" for b in x.blocks]
     show_one_of("Tables on data quality", blocks, visit.run.run_id)
+
+
+def _show_counts(questions: Sequence[QuestionRow], carriers: Sequence[str]) -> None:
+    note = None
+    if len(carriers) > _MOST_CHARTED:
+        note = f"Of {len(carriers):,} carriers, the {_MOST_CHARTED} with the most open questions."
+        every = Counter(map(_carrier, questions))
+        still_open = Counter(_carrier(each) for each in questions if each.status == Status.OPEN)
+        carriers = sorted(carriers, key=lambda c: (-still_open[c], -every[c]))[:_MOST_CHARTED]
+        questions = [each for each in questions if _carrier(each) in carriers]
+    left, right = st.columns([5, 6], gap="large")
+    with left:
+        plot("Questions by carrier", _status_spec(questions, carriers), note)
+    with right:
+        plot("By the aspect of quality in doubt", _dimension_spec(questions, carriers), note)
 
 
 def _carrier(question: QuestionRow) -> str:

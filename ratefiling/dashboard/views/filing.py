@@ -81,7 +81,7 @@ def _show_move(run: RunRow, dossier: Dossier) -> None:
         plot(title, spec, "The indication, with each driver replaced in turn.")
         return
     said = [text for topic, text in dossier.disclosures if topic == "Last filing"]
-    why = said or [with_commands("Its spec names no `previous_run`, as `roll-forward` would.")]
+    why = said or [with_commands("Its spec has no `previous_run`, which `roll-forward` sets.")]
     heading(title, [*why, " ", link("Compare it with any run.", "compare", run=run.run_id)])
 
 

@@ -23,6 +23,7 @@ _COLOURS = {
     Treatment.LIMITED.value: charts.ORANGE,
     Treatment.REMOVED.value: charts.RED,
     Treatment.UNTOUCHED.value: charts.BLUE,
+    Treatment.LEFT_OUT.value: charts.GREEN,
     Treatment.DEDUCTIBLE.value: charts.GREY,
 }
 
@@ -53,7 +54,8 @@ def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
         heading(title, "The large loss call lists no claim of these years.")
     else:
         note = f"{len(drawn):,} of the call's {len(claims):,} claims are of these years."
-        plot(title, _claims_spec(drawn, thresholds.lines[basis], years, basis), note)
+        line = thresholds.lines[basis]
+        plot(title, _claims_spec(_with_left_out(drawn, line), line, years, basis), note)
     removals: Styles = dict.fromkeys(
         ("paid_plus_case_excess", "paid_plus_case_catastrophe"), "bars"
     )
@@ -61,6 +63,13 @@ def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
         sheet_chart(sheet, removals, "Paid plus case", f"Taken out of {sheet.title.lower()}")
         for sheet in losses
     )
+
+
+def _with_left_out(claims: pd.DataFrame, thresholds: StoredLine) -> pd.DataFrame:
+    """A claim above its threshold that gave no excess is not in the experience at all."""
+    limits = claims["date"].dt.year.map({int(y): e.value for y, e in thresholds.figures.items()})
+    is_left_out = (claims["treatment"] == Treatment.UNTOUCHED) & (claims["amount"] > limits)
+    return claims.assign(treatment=claims["treatment"].mask(is_left_out, Treatment.LEFT_OUT.value))
 
 
 def _losses(report: StoredReport, basis: Basis) -> list[StoredSheet]:

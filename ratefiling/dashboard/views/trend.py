@@ -81,5 +81,5 @@ def _show_backtest(listing: StoredListing) -> None:
         return
     ranked = dict(sorted(errors.items(), key=lambda pair: pair[1].value))
     used = next((name for name in ranked if name.endswith("(used)")), "")
-    spec = ranking_spec(ranked, Unit.PERCENT, "Mean error in the total predicted change", used)
+    spec = ranking_spec(ranked, Unit.PERCENT, "Mean absolute error in the total change", used)
     plot("Backtest", spec)

@@ -13,6 +13,7 @@ SUBJECT = Subject(
     "It develops no losses of its own, or takes its factors as given.",
     ("Development",),
 )
+_LEAST_SPREAD = 0.01  # or a difference in the last digit would look like an outlier
 
 
 def show(visit: Visit) -> None:
@@ -38,7 +39,7 @@ def ratio_tiles(sheet: StoredSheet) -> Iterator[Tile]:
     for age in sheet.keys:
         ratios = {row.label: row.figures[age] for row in _rows(sheet) if age in row.figures}
         used = [each.value for each in ratios.values() if each.address not in sheet.left_out]
-        widest = max((abs(value - selected[age].value) for value in used), default=0) or 1
+        widest = max([_LEAST_SPREAD, *(abs(value - selected[age].value) for value in used)])
         for row, ratio in ratios.items():
             if ratio.address in sheet.left_out:
                 yield Tile(row, age, ratio.shown, None, "Left out of the average")
@@ -56,7 +57,8 @@ def _show_pattern(sheet: StoredSheet) -> None:
         sheet.title,
         heat_map_spec(tiles, rows, sheet.keys, sheet.key_label, diverging=True),
         "Link ratios above the selected one are orange and those below are blue, deepest for the "
-        "furthest of each age. Grey ones are left out of the average.",
+        f"furthest of each age if it is {_LEAST_SPREAD} or more away. Grey ones are left out of "
+        "the average.",
     )
     show_charts(
         [

@@ -94,6 +94,14 @@ def test_large_claims_stand_against_their_thresholds(book):
     assert {each["y"] for each in thresholds} == {2_000_000}
 
 
+def test_an_excluded_carrier_s_large_claim_is_not_shown_as_kept_whole(tmp_path):
+    book = toy.Toy(tmp_path)
+    book.load_large_claims(toy.claim(CLAIM, 2023, (1_000_000, 1_500_000), carrier="B"))
+    book.run(SHORT.replace("false}", 'false, exclusions = [{carrier = "B", reason = "Late."}]}'))
+    [claim], _ = View(tmp_path, page="large-losses", run="IA").charts[0]
+    assert (claim["y"], claim["name"]) == (2_500_000, "Left out with its carrier's data")
+
+
 def test_a_figure_is_explained_down_to_its_rows(book):
     view = View(book, run="IA", figure="losses.accident_year.medical.paid_excess[2023]")
     assert "Excess, 2023 300,000" in view.text  # 3/5 of the 500,000 paid above the threshold
