@@ -23,8 +23,8 @@ _OF_ITS_OWN_YEAR = ("change", "rate")
 
 _HEADER = """\
 # Rolled forward from run {run_id}.
-# Review each selection marked `review = true`, then remove that line. Any notes and exclusions are
-# last year's too.
+# Review each selection marked `review = true`, then remove that line. Any notes, reasons and
+# exclusions are last year's too.
 """
 
 

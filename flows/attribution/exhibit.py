@@ -1,6 +1,7 @@
 """The attribution as an exhibit, with its waterfall."""
 
 from flows.attribution.substitution import Attribution
+from schemas.datasets import DATASETS
 from schemas.report import Block, Exhibit, Part, Text, Waterfall
 from schemas.spec.filing import Spec
 from schemas.spec.loss_cost import LossCostSpec
@@ -16,6 +17,10 @@ _ON_CALLS = (
     "Across valuations, new experience is measured with the earlier filing's link ratios, trends "
     "and provisions held. What the new calls do to those shows under their own drivers. Trend "
     "includes the later effective date, and on-level the level changes approved in between."
+)
+_REFITTED = (
+    "Whatever is fitted to the experience is fitted again with it, so that move is counted as new "
+    "experience. The later drivers hold changes in settings, selections, dates and other data."
 )
 
 
@@ -41,10 +46,13 @@ def attribution_exhibit(attribution: Attribution[Spec]) -> Exhibit:
     effect = sheet.line("effect", "Effect", unit, moves, decimals=decimals, key_result=True)
     effect.put(end, total(effect))
     sheet.notes += attribution.notes
-    if same := attribution.unchanged_data:
-        sheet.notes.append(f"Both runs read the same rows of {listed(same, len(same))}.")
+    if same := [DATASETS[name].title.lower() for name in attribution.unchanged_data]:
+        sheet.notes.append(
+            f"No new data was loaded between the runs for: {listed(same, len(same))}."
+        )
     steps = [(driver.label, move) for driver, move in attribution.effects.items()]
     chart = Waterfall(f"The move in the indicated {what}", unit, steps, end)
     method = [_METHOD, *[_ON_CALLS] * isinstance(first.spec, LossCostSpec)]
+    method += [_REFITTED] * (first.spec.kind in ("claims_made", "warranty"))
     blocks: list[Block] = [sheet, chart, Text("Method", method)]
     return Exhibit("Why the indication moved", blocks, Part.EXHIBIT)

@@ -156,17 +156,20 @@ def _factors(
         coverage.disclose(TOPIC, text)
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
     rows = loaded_changes(coverage)
-    loaded = {day.date() for day in rows["effective_date"]}
+    loaded = {row["effective_date"].date(): row["rate_change"] for row in rows.to_dict("records")}
+    own = [each for each in settings.approved_changes if each.coverage in (None, coverage.name)]
+    for change in (each for each in own if each.assumed or each.overall is not None):
+        if (actual := loaded.get(change.effective_date, change.change)) != change.change:
+            coverage.disclose(
+                TOPIC,
+                f"The loaded change of {Unit.CHANGE.show(actual)} on {change.effective_date} is "
+                f"used in place of the {Unit.CHANGE.show(change.change)} carried from its filing.",
+            )
     changes = past_changes(
         coverage.disclose,
         RATE_CHANGES,
         rows,
-        [
-            change
-            for change in settings.approved_changes
-            if change.coverage in (None, coverage.name)
-            and (change.overall is None or change.effective_date not in loaded)
-        ],
+        [each for each in own if each.overall is None or each.effective_date not in loaded],
         premium_from=day_at(calendar.start(years.worked[0])),
         effective_date=spec.effective_date,
     )

@@ -113,6 +113,7 @@ def test_a_loaded_change_replaces_the_assumed_one_in_trended_present_rates(insur
     assert second()["credibility.complement"] == approx(0)
     figures = second(rate_changes={"effective_date": [EFFECTIVE], "rate_change": -0.05})
     assert figures["credibility.complement"] == approx(0.6 / 0.7 / 0.95 - 1)
+    assert "-5.0% on 2027-01-01 is used in place of the -14.3%" in figures.disclosed
 
 
 def test_one_years_dollars_that_are_carried_as_they_are_are_disclosed(insurer):
