@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from duckdb import DuckDBPyConnection
 
@@ -53,16 +54,23 @@ def stored_side(connection: DuckDBPyConnection, run_id: str) -> Side[FilingSpec]
 
 def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:
     """Bring in approvals that were recorded after the spec was written. A run pins the result."""
+    kind = kind_for(spec)
+    if base := getattr(spec, "based_on", None):
+        spec = kind.with_base_approvals(spec, _approvals(connection, base))
+    return kind.with_approvals(spec, _approvals(connection, spec.name))
+
+
+def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:
+    """By the date that had been proposed."""
     rows = connection.execute(
         "SELECT effective_date, approved_effective_date, approved_change FROM reporting.filings "
         "WHERE filing = ? AND approved_change IS NOT NULL",
-        [getattr(spec, "based_on", spec.name)],
+        [filing],
     ).fetchall()
-    approved = {
+    return {
         proposed: ApprovedChange(effective_date=day, change=change)
         for proposed, day, change in rows
     }
-    return kind_for(spec).with_approvals(spec, approved)
 
 
 def is_same_book(spec: FilingSpec, other: FilingSpec) -> bool:

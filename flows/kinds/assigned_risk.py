@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 
 from flows.kinds import overhead
 from flows.kinds.kind import Proposal
@@ -96,6 +97,17 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
         own = {name: each for name, each in spec.select.items() if name.startswith(OWN_SELECTIONS)}
         return spec.model_copy(update={"multiplier": multiplier, "select": own})
+
+    def with_base_approvals(
+        self, spec: AssignedRiskSpec, approved: Mapping[date, ApprovedChange]
+    ) -> AssignedRiskSpec:
+        return super().with_approvals(spec, approved)
+
+    def with_approvals(
+        self, spec: AssignedRiskSpec, approved: Mapping[date, ApprovedChange]
+    ) -> AssignedRiskSpec:
+        multiplier = overhead.with_approved_multiplier(spec.multiplier, approved)
+        return spec.model_copy(update={"multiplier": multiplier})
 
 
 KIND = AssignedRiskKind()

@@ -107,3 +107,7 @@ class FilingKind(ABC, Generic[Spec]):
     def with_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
         """The spec with what has since been approved, by the date that had been proposed."""
         return spec
+
+    def with_base_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
+        """The same for what was approved of the filing that this one is `based_on`."""
+        return spec

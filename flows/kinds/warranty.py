@@ -16,7 +16,7 @@ from schemas.datasets.warranty import DATASETS, WARRANTY_CLAIMS, WARRANTY_CONTRA
 from schemas.errors import DataError
 from schemas.findings import Severity
 from schemas.report import Exhibit, Part
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, as_approved
 from schemas.spec.warranty import WarrantyPremium, WarrantySpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Input
@@ -112,10 +112,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
     def with_approvals(
         self, spec: WarrantySpec, approved: Mapping[date, ApprovedChange]
     ) -> WarrantySpec:
-        changes = tuple(
-            approved.get(each.effective_date, each) if each.assumed else each
-            for each in spec.premium.approved_changes
-        )
+        changes = as_approved(spec.premium.approved_changes, approved)
         premium = spec.premium.model_copy(update={"approved_changes": changes})
         return spec.model_copy(update={"premium": premium})
 

@@ -1,5 +1,7 @@
 """The `[premium]`, `[benefits]` and `[expenses]` tables of a filing spec."""
 
+from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -18,6 +20,15 @@ class ApprovedChange(Section):
     """New and renewal policies, or also the unexpired part of those in force."""
     assumed: bool = False
     """Whether this is only the change proposed. That is disclosed, and a loaded one replaces it."""
+
+
+def as_approved(
+    changes: Iterable[ApprovedChange], approved: Mapping[date, ApprovedChange]
+) -> tuple[ApprovedChange, ...]:
+    """Each assumed change replaced by the one since approved, by the date that was proposed."""
+    return tuple(
+        approved.get(each.effective_date, each) if each.assumed else each for each in changes
+    )
 
 
 class Premium(Section):

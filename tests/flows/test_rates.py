@@ -274,3 +274,7 @@ def test_a_states_filings_are_kept_apart_through_a_year(book):
     assert season.equals(
         pd.DataFrame({"filing": ["IA", "IA-pool"], "status": ["approved", "filed"]})
     )
+
+    ratefiling.file_run("IA-pool", project=folder, approved=0.3)
+    with pytest.raises(ratefiling.SpecError, match=r"\+30.0% was approved. Give the multiplier"):
+        calculate_filing(project, project.spec("IA-pool"))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from schemas.spec.large_losses import FiledThresholds
-from schemas.spec.levels import ApprovedChange, ProposedBenefitChange
+from schemas.spec.levels import ApprovedChange, ProposedBenefitChange, as_approved
 from schemas.spec.loss_cost import CallSpec
 from tasks.classes.step import ONE_FILING_SELECTIONS
 
@@ -55,11 +55,7 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
 
 
 def with_approvals(spec: CallSpec, approved: Mapping[date, ApprovedChange]) -> CallSpec:
-    """Replace each assumed change by the one since approved."""
-    changes = tuple(
-        approved.get(change.effective_date, change) if change.assumed else change
-        for change in spec.premium.approved_changes
-    )
+    changes = as_approved(spec.premium.approved_changes, approved)
     premium = spec.premium.model_copy(update={"approved_changes": changes})
     return spec.model_copy(update={"premium": premium})
 
