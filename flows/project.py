@@ -14,6 +14,7 @@ from schemas.wording import listed
 from warehouse.store import Store
 
 PROJECT_FILE = "ratefiling.toml"
+_BASE_MEND = "Add one with `ratefiling init . --kind loss_cost`."
 _TEMPLATE_MEND = "`ratefiling memorandum-template` writes one to start from."
 
 
@@ -125,9 +126,10 @@ class Project:
         base, paths = str(own["based_on"]), self.spec_paths(year)
         others = [each for each in paths if each != name and each[:2] == name[:2]]
         if base not in others or "based_on" in (table := read_toml(paths[base])):
+            mend = suggestion(base, others) if others else _BASE_MEND
             raise SpecError(
                 f"{where}: based_on: '{base}' is not a loss cost filing of this state and year. "
-                f"{suggestion(base, others)}"
+                f"{mend}"
             )
         return [inherited(table, self.spec(base, year), own, where)]
 

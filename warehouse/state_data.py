@@ -72,14 +72,19 @@ class StateData:
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
 
+    @property
+    def on_other_lines(self) -> str:
+        """To follow a message about missing data, which may be loaded under another line."""
+        lines = listed(self.other_lines)
+        return f" The other lines loaded are {lines}." if lines else ""
+
     def require(self, dataset: Dataset) -> pd.DataFrame:
         """The rows of a data set that the filing cannot do without."""
         if self[dataset].empty:
-            lines = f" The other lines loaded are {listed(self.other_lines)}."
             raise DataError(
                 f"No {dataset.name} data is loaded for this filing's state"
                 f"{', line' * ('line' in dataset.submission)} and valuation. Ingest it; the "
-                f"columns are in templates/{dataset.name}.csv.{lines * bool(self.other_lines)}"
+                f"columns are in templates/{dataset.name}.csv.{self.on_other_lines}"
             )
         return self[dataset]
 

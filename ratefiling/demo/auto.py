@@ -90,7 +90,7 @@ split = true
 complement = "trended_present_rates"
 standard = 3000
 prior_effective_date = {last_review}-01-01
-reason = "The last review's indication was taken in full, so none of it is carried forward."
+reason = "Any part of the last review's indication that was not taken is carried forward."
 
 {reviews}{fixed_shares}
 [profit]

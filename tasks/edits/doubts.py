@@ -113,7 +113,7 @@ def _placed(doubt: Doubt, data: StateData) -> Finding:
 
 def _listings(findings: Sequence[Finding]) -> list[Block]:
     if not findings:
-        return [Text("Review", ["The edits raised no question on the data."])]
+        return [Text("Review", ["No question was raised on the data."])]
     headings = [*map(Heading, ("Source", "Finding")), Heading("At stake", Unit.DOLLARS)]
     headings.append(Heading("Answer"))
     rows: list[list[str | float | None]] = [

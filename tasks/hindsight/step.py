@@ -16,8 +16,9 @@ from tasks.workpapers import Workpapers
 TOPIC = "Hindsight"
 _ROUNDING_DOLLARS = 100
 _METHOD = (
-    "Estimates at earlier valuations, by each method and as filed, are compared with this "
-    "filing's ultimates, after restating them to today's data. That does not change the indication."
+    "Estimates at earlier valuations, by each method and by any filing then made, are compared "
+    "with this filing's ultimates, after restating them to today's data. That does not change the "
+    "indication."
 )
 
 

@@ -54,10 +54,10 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
             raise SpecError(
                 f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so the change in loss costs "
                 f"is not known. Ingest them, or add [select.{LOSS_COST_CHANGE}] with a value and a "
-                "reason."
+                f"reason.{context.data.on_other_lines}"
             )
         text = f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so there are no rate pages."
-        papers.disclose(_TOPIC, text)
+        papers.disclose(_TOPIC, text + context.data.on_other_lines)
     else:
         _check_current_rates(papers, rows, context.spec.multiplier.current)
         classes = _classes(papers, rows, "current_loss_cost")
