@@ -1,6 +1,6 @@
 """Time the Poisson solver against glum, standard errors included.
 
-    python benchmarks/glm.py [--rows 1000000] [--repeats 3]
+    python benchmarks/glm.py [--rows 1000000] [--repeats 5]
 
 Needs the `benchmarks` extra. The synthetic books have ten factors and 150 parameters. freMTPL2 is
 run if RATEFILING_PUBLIC_DATA names a folder that holds freMTPL2freq.csv.gz.
@@ -194,7 +194,7 @@ def ten_times_the_rows(path: Path, repeats: int) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
     met = []

@@ -16,10 +16,10 @@ from tasks.classification.glm import GlmFit, Tariff, fit_glm
 from tasks.classification.glm.columns import Floats
 from tasks.classification.glm.effects import Effect, base_level, effects_of
 from tasks.classification.glm.families import PowerVariance
-from tasks.classification.glm.fit import row_sums
 from tasks.classification.glm.layout import lay_out
 from tasks.classification.glm.notes import level_notes, loss_ratio_notes
 from tasks.classification.glm.observations import Observations, Roles, read_observations
+from tasks.classification.glm.row_sums import row_sums
 
 _LEVEL = 0.05
 """Of the test for interaction, as in the paper."""

@@ -1,13 +1,14 @@
 """Summing rows that share every rating variable, which leaves the coefficients as they were.
 
 That holds when the variance is a power of the mean: the score equations then need only each cell's
-total weight and weighted mean rate. It does not hold for the deviance or the dispersion, which are
-taken from the rows, nor for the negative binomial and generalized Poisson likelihoods.
+total weight and weighted mean rate. It does not hold for the deviance or the dispersion, which need
+the rows, nor for the negative binomial and generalized Poisson likelihoods.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -24,6 +25,11 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+
+
+class _Key(NamedTuple):
+    codes: Codes | Floats
+    size: int
 
 
 def sum_to_cells(
@@ -56,17 +62,24 @@ def _repeats_enough(rows: Observations, variables: Sequence[Variable]) -> bool:
 def _keys(rows: Observations, variables: Sequence[Variable]) -> list[Codes | Floats]:
     """What sets a cell apart. Levels are packed into few integers, which group much faster."""
     numbers: list[Codes | Floats] = [] if rows.offset is None else [rows.offset]
-    packed, combinations = [np.zeros(len(rows), np.int64)], 1
-    for variable in variables:
-        if variable.term.continuous:
-            numbers.append(rows.values[variable.name])
+    numbers += [rows.values[each.name] for each in variables if each.term.continuous]
+    keys = [_Key(rows.values[v.name], len(v.levels)) for v in variables if not v.term.continuous]
+    for width in (np.uint16, np.uint64):  # narrow integers first, since they are far quicker
+        keys = _packed(keys, width)
+    return [*(key.codes for key in keys), *numbers] or [np.zeros(len(rows), np.uint8)]
+
+
+def _packed(keys: Sequence[_Key], width: type[np.unsignedinteger]) -> list[_Key]:
+    packed = list(keys[:1])
+    for key in keys[1:]:
+        if (size := packed[-1].size * key.size) > np.iinfo(width).max:
+            packed.append(key)
             continue
-        if combinations * len(variable.levels) >= 2**63:
-            packed, combinations = [*packed, np.zeros(len(rows), np.int64)], 1
-        packed[-1] *= len(variable.levels)
-        np.add(packed[-1], rows.values[variable.name], out=packed[-1])
-        combinations *= len(variable.levels)
-    return [*packed, *numbers]
+        codes = packed[-1].codes.astype(width)
+        codes *= width(key.size)
+        np.add(codes, key.codes, out=codes, dtype=width, casting="unsafe")
+        packed[-1] = _Key(codes, size)
+    return packed
 
 
 @cache
@@ -77,21 +90,20 @@ def _database() -> duckdb.DuckDBPyConnection:
 
 def _group(rows: Observations, variables: Sequence[Variable]) -> Observations:
     keys = {f"key_{number}": key for number, key in enumerate(_keys(rows, variables))}
-    sums = {name: getattr(rows, name) for name in ("amount", "exposure", "rate", "weight")}
-    table = pa.table({**keys, **sums, "position": np.arange(len(rows))})
+    sums = {"amount": rows.amount, "exposure": rows.exposure}
+    if rows.weight is not rows.exposure:
+        sums |= {"weighted": rows.weight * rows.rate, "weight": rows.weight}
+    table = pa.table({**keys, **sums, "position": np.arange(len(rows), dtype=np.uint32)})
     with _database().cursor() as connection:
         connection.register("observations", table)
         cells = connection.execute(
             f"""
-            SELECT min(position) AS position, sum(amount) AS amount, sum(exposure) AS exposure,
-                   sum(weight * rate) / sum(weight) AS rate, sum(weight) AS weight
+            SELECT min(position) AS position, {", ".join(f"sum({n}) AS {n}" for n in sums)}
             FROM observations GROUP BY {", ".join(keys)} ORDER BY position
             """
         ).fetchnumpy()
-    return replace(
-        rows[np.asarray(cells["position"])],
-        amount=np.asarray(cells["amount"]),
-        exposure=np.asarray(cells["exposure"]),
-        rate=np.asarray(cells["rate"]),
-        weight=np.asarray(cells["weight"]),
-    )
+    amount, exposure = np.asarray(cells["amount"]), np.asarray(cells["exposure"])
+    weight = np.asarray(cells.get("weight", exposure))
+    rate = np.asarray(cells.get("weighted", amount)) / weight
+    first = rows[np.asarray(cells["position"])]
+    return replace(first, amount=amount, exposure=exposure, rate=rate, weight=weight)

@@ -41,11 +41,15 @@ class _Block:
 
 @dataclass(frozen=True)
 class Design:
-    """`levels` holds each row's level in each block, numbered across the blocks as C's rows are."""
+    """`levels` holds each row's level in each block, numbered across the blocks as C's rows are.
+
+    The blocks without a multiplier come first, and have `plain_levels` in all.
+    """
 
     levels: Sequence[Codes]
     multipliers: Sequence[Floats | None]
     coding: sparse.csr_array
+    plain_levels: int
 
     @classmethod
     def of(
@@ -68,6 +72,7 @@ class Design:
             [block.codes + start for block, start in zip(blocks, starts, strict=True)],
             [block.multiplier for block in blocks],
             sparse.vstack([block.coding for block in blocks], format="csr"),
+            sum(block.size for block in blocks if block.multiplier is None),
         )
 
     @property
@@ -132,6 +137,10 @@ class Sums:
         self._size = design.coding.shape[0]
         self._by_level = np.zeros(self._size)
         self._by_pair = np.zeros(self._size**2)
+        # A plain block's own table is the margin of its table with another, and needs no pass.
+        plain = sum(each is None for each in design.multipliers)
+        self._by_margin = plain if plain > 1 else 0
+        self._plain = slice(design.plain_levels)
 
     def add_vector(self, batch: Batch, vector: Floats) -> None:
         for levels, multiplier in zip(batch.levels, batch.multipliers, strict=True):
@@ -141,7 +150,7 @@ class Sums:
         blocks = list(zip(batch.levels, batch.multipliers, strict=True))
         for number, (levels, multiplier) in enumerate(blocks):
             table_rows, scaled = levels * self._size, _scaled(weights, multiplier)
-            for other_levels, other in blocks[number:]:
+            for other_levels, other in blocks[number + (number < self._by_margin) :]:
                 np.add.at(self._by_pair, table_rows + other_levels, _scaled(scaled, other))
 
     @property
@@ -151,10 +160,15 @@ class Sums:
     @property
     def matrix(self) -> Floats:
         upper = self._by_pair.reshape(self._size, self._size)
-        diagonal = upper.diagonal().copy()
+        added = upper.diagonal().copy()
+        diagonal = added.copy()
+        if self._by_margin:
+            crossed = upper[self._plain, self._plain]
+            margins = crossed.sum(axis=0) + crossed.sum(axis=1)
+            diagonal[self._plain] = margins / (self._by_margin - 1)
         np.fill_diagonal(upper, diagonal / 2)  # adding the transpose counts it twice
         half = self._transposed @ (self._transposed @ upper).T
-        np.fill_diagonal(upper, diagonal)
+        np.fill_diagonal(upper, added)
         return np.asarray(half + half.T)
 
 

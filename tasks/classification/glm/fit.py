@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +32,7 @@ from tasks.classification.glm.notes import (
 )
 from tasks.classification.glm.observations import Observations, Roles, read_observations
 from tasks.classification.glm.results import Estimate, GlmFit, Workings
+from tasks.classification.glm.row_sums import row_sums
 from tasks.classification.glm.tariff import Tariff
 
 _LINEAR = (Family.NEGATIVE_BINOMIAL_LINEAR, Family.GENERALIZED_POISSON_LINEAR)
@@ -88,7 +88,7 @@ def fit_cells(
     _check_range(layout.problem, point)
     tables = [_table(effect, layout.slots, point.coefficients) for effect in effects]
     tariff = Tariff(model.structure, effects, tables, roles.offset)
-    deviance, pearson, balance = row_sums(rows, tariff, family)
+    deviance, pearson, balance = row_sums(rows, tariff, family, cells)
     dispersion = _dispersion(model, family, pearson, freedom)
     covariance = _covariance(model, layout.problem, family, point) * (dispersion.scale or 0)
     null = solve(lay_out(cells, effects[:1], tariff.multiplies).problem, family)
@@ -153,26 +153,6 @@ def _table(effect: Effect, slots: Sequence[Slot], coefficients: Floats) -> Float
             if slot.effect is effect
         ]
     )
-
-
-class RowSums(NamedTuple):
-    deviance: float
-    pearson: float
-    balance: float | None
-
-
-def row_sums(rows: Observations, tariff: Tariff, family: Distribution) -> RowSums:
-    deviance = pearson = fitted = 0.0
-    for batch in rows.batches():
-        some = rows[batch]
-        mean = tariff.rates(some.values, len(some), some.offset)
-        if tariff.multiplies and not mean.all():  # a level without claims fits exactly
-            some, mean = some[mean > 0], mean[mean > 0]
-        deviance += float(some.weight @ family.deviance(some, mean))
-        pearson += float(some.weight @ ((some.rate - mean) ** 2 / family.variance(some, mean)))
-        fitted += float(some.weight @ mean)
-    actual = float(rows.weight @ rows.rate)
-    return RowSums(max(deviance, 0.0), pearson, fitted / actual if actual else None)
 
 
 @dataclass(frozen=True)

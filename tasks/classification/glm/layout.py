@@ -86,9 +86,10 @@ def find_aliases(design: Design, cells: Observations) -> dict[int, list[int]]:
     sums = Sums(design)
     for rows in cells.batches():
         sums.add_weights(design.batch(rows), np.ones(len(cells.rate[rows])))
-    size = np.sqrt(sums.matrix.diagonal())
+    crossed = sums.matrix
+    size = np.sqrt(crossed.diagonal())
     size[size == 0] = 1
-    products = sums.matrix / np.outer(size, size)
+    products = crossed / np.outer(size, size)
     factor = np.zeros_like(products)
     aliases: dict[int, list[int]] = {}
     for column in range(design.columns):

@@ -12,7 +12,7 @@ from schemas.wording import counted, listed
 from tasks.classification.glm.columns import Codes, Floats, Mask, numbers_of, refuse, rows_at
 from tasks.classification.glm.variables import Variable, absent_members, read_variable
 
-_BATCH = 32_768
+_BATCH = 65_536
 """Rows worked on at once: few enough that the arithmetic on them stays in the cache."""
 
 
@@ -84,7 +84,7 @@ def read_observations(
         {variable.name: values for variable, values in read},
         amount,
         exposure,
-        np.divide(amount, exposure, out=np.zeros(len(frame)), where=used),
+        amount / (exposure if used.all() else np.where(used, exposure, np.inf)),
         weight,
         read_offset(frame, roles.offset, model.structure == "multiplicative"),
     )

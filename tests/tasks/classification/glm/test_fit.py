@@ -64,6 +64,32 @@ def test_summing_to_cells_changes_nothing(make_book, monkeypatch, settings):
     assert changes[0] == pytest.approx(changes[1])
 
 
+@pytest.mark.parametrize("weight", [None, "weight"])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"family": "tweedie", "power": 1.6},
+        {"family": "normal"},
+        {"family": "quasi-poisson", "structure": "additive"},
+    ],
+)
+def test_rare_claims_give_the_statistics_of_the_rows(make_book, monkeypatch, settings, weight):
+    book = make_book(30_000)
+    book.loc[book.index % 10 > 0, "claims"] = 0
+    if "structure" not in settings:
+        book.loc[(book["area"] == "C"), "claims"] = 0
+
+    def statistics():
+        found = fit(book, "area", "use", weight=weight, **settings)
+        figures = [found.base, found.deviance, found.null_deviance, found.pearson, found.balance]
+        return len(found.workings.cells), figures
+
+    count, summed = statistics()
+    monkeypatch.setattr(cells, "_SAMPLE", len(book))
+    assert (count, summed) == (6, pytest.approx(statistics()[1], rel=1e-10))
+
+
 def test_levels_too_many_to_pack_into_one_key():
     random = np.random.default_rng(1)
     distinct = pd.DataFrame(random.integers(10, size=(2_000, 20))).add_prefix("factor_")
