@@ -118,7 +118,8 @@ def _filings(
 ) -> tuple[int, dict[str, tuple[str, ApprovedChange | None]]]:
     rows = connection.execute(
         """
-        SELECT filing_year, filing, run_id, coalesce(approved_change, selected_change),
+        SELECT filing_year, filing, run_id,
+            if(selected_change IS NULL, NULL, coalesce(approved_change, selected_change)),
             coalesce(approved_effective_date, effective_date), approved_change IS NULL
         FROM reporting.filings
         WHERE coalesce(run_id = ?, true) AND coalesce(filing_year = ?, true)

@@ -18,7 +18,7 @@ from schemas.wording import counted, listed
 from schemas.worksheet import Unit
 from tasks.memorandum.template import Template
 from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
-from warehouse.runs import file_hashes, find_run, is_latest_attempt, now, run_inputs
+from warehouse.runs import file_hashes, find_run, headline, is_latest_attempt, now, run_inputs
 from warehouse.store import Store
 
 _SURPRISING_GAP = 0.15
@@ -56,6 +56,11 @@ def file_run(
     store = opened.store
     with store.read() as connection:
         run_id = find_run(connection, run, filed=approved is not None)
+        if approved and headline(connection, run_id).selected_change is None:
+            raise UsageError(
+                f"{run_id} proposes a rate and no change. Give --approved 0 if it was approved as "
+                "filed; otherwise file a run with the approved rate, using --amend."
+            )
         spec = run_inputs(connection, run_id).spec
         is_new, _ = _standing(connection, run_id, amend)
         warnings = [*_doubts(connection, run_id), *unsigned(spec)] if is_new else []

@@ -174,6 +174,22 @@ def test_a_first_adoption_needs_no_current_multiplier(toy, current_rate, headlin
     assert figures.filing.summary()["class_rates"] == {"0005": 5.57, "8810": 0.2}
 
 
+@pytest.mark.usefixtures("without_documents")
+def test_a_filing_of_a_rate_alone_is_approved_as_filed_and_rolls_forward(toy):
+    costs = table(line="workers_compensation", year=2017, class_code=["0005"], exposure=1)
+    toy.load(adopted_loss_costs=costs.assign(adopted_loss_cost=4.1))
+    path = Project.open(toy.folder).spec_path("IA", 2017)
+    path.parent.mkdir()
+    path.write_text(FIRST_ADOPTION)
+    run_id = ratefiling.run("IA", project=toy.folder, year=2017).run_id
+    ratefiling.file_run(run_id, project=toy.folder)
+    with pytest.raises(ratefiling.UsageError, match="proposes a rate and no change"):
+        ratefiling.file_run(run_id, project=toy.folder, approved=-0.05)
+    assert ratefiling.file_run(run_id, project=toy.folder, approved=0).run.status == "approved"
+    ratefiling.roll_forward(project=toy.folder)
+    assert Project.open(toy.folder).spec("IA", 2018).multiplier.current == 1.358
+
+
 def test_adopted_loss_costs_are_weighted_by_the_carriers_own_payroll(toy):
     costs = table(
         line="Workers Compensation",
