@@ -9,7 +9,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from flows.kinds import kind_for
-from flows.kinds.dated import dated_settings
+from flows.kinds.dated import unchanged_settings
 from flows.kinds.overhead import is_as_proposed
 from flows.project import Project, filing_name
 from schemas.errors import StoreError, UsageError
@@ -103,8 +103,7 @@ def _to_review(
             "another change was approved than was proposed. Take current rates and multipliers "
             "from the approval, not from the filed pages."
         )
-    before, now = (dated_settings(each, kind_for(spec).dated) for each in (filed.spec, spec))
-    carried = [key for key, value in now.items() if before.get(key) == value]
+    carried = unchanged_settings(filed.spec, spec, kind_for(spec).dated)
     if carried and not hasattr(spec, "based_on"):
         yield f"last year's figures to bring up to date: {', '.join(carried)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):

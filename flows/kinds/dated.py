@@ -8,23 +8,27 @@ from schemas.wording import listed
 from tasks.context import Context
 
 
-def dated_settings(spec: FilingSpec, patterns: Sequence[str]) -> dict[str, object]:
-    """Those that the spec sets, by their dotted keys. In a pattern, `*` stands for any text."""
-    settings = _flattened(spec.model_dump(exclude_defaults=True, exclude={"select"}), "")
-    return {key: value for key, value in settings if any(fnmatchcase(key, p) for p in patterns)}
+def unchanged_settings(last: FilingSpec, this: FilingSpec, patterns: Sequence[str]) -> list[str]:
+    """The dotted keys that both specs set alike. In a pattern, `*` stands for any text."""
+    before, now = _dated_settings(last, patterns), _dated_settings(this, patterns)
+    return [key for key, value in now.items() if before.get(key) == value]
 
 
 def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
     if not context.history:
         return
     last = context.history[0].spec
-    before, now = dated_settings(last, patterns), dated_settings(context.spec, patterns)
-    if same := [key for key, value in now.items() if before.get(key) == value]:
+    if same := unchanged_settings(last, context.spec, patterns):
         context.papers.disclose(
             "Last filing",
             f"These figures are the same as in the filing effective {last.effective_date}, and are "
             f"not brought to a later year's costs, exposure or rates: {listed(same, len(same))}.",
         )
+
+
+def _dated_settings(spec: FilingSpec, patterns: Sequence[str]) -> dict[str, object]:
+    settings = _flattened(spec.model_dump(exclude_defaults=True, exclude={"select"}), "")
+    return {key: value for key, value in settings if any(fnmatchcase(key, p) for p in patterns)}
 
 
 def _flattened(table: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
