@@ -13,6 +13,10 @@ gc.set_threshold(200_000, 2, 2)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--renew-golden", action="store_true", help="rewrite tests/stored/golden")
+
+
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no worker is left to finish one of them alone."""
     items.sort(key=lambda item: not any(map(item.get_closest_marker, ("prefect", "slow"))))

@@ -2,7 +2,6 @@
 
 import hashlib
 import tarfile
-from pathlib import Path
 
 import pytest
 
@@ -12,23 +11,38 @@ from flows.materials import gather
 from flows.project import Project
 from flows.steps import InProcess
 from schemas.spec.kinds import KINDS
-from tests.toy import Figures
+from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun, accepted_corrections, unaccepted
 from warehouse.migrate import migrations
 from warehouse.runs import figures, file_hashes, run_inputs
 
-ARCHIVES = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
+
+@pytest.fixture(scope="module", params=ARCHIVES)
+def archive(request):
+    return request.param
 
 
-@pytest.fixture(scope="module", params=ARCHIVES, ids=lambda path: path.name)
-def project(request, tmp_path_factory):
+@pytest.fixture(scope="module")
+def project(archive, tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
-    with tarfile.open(request.param) as archive:
-        archive.extractall(folder, filter="data")
+    with tarfile.open(ARCHIVES[archive]) as files:
+        files.extractall(folder, filter="data")
     return Project.open(folder)
 
 
+@pytest.fixture(scope="module")
+def replays(project):
+    """Every stored run, calculated again by today's program."""
+    found = []
+    for run in ratefiling.list_runs(project=project.folder):
+        with project.store.read() as connection:
+            inputs, stored = run_inputs(connection, run.run_id), figures(connection, run.run_id)
+            materials = gather(connection, inputs.spec, inputs.through_load)
+        found.append(ReplayedRun(run, stored, calculate(materials, InProcess())))
+    return found
+
+
 def test_todays_format_has_its_archive():
-    assert f"format-{max(migrations())}.tar.xz" in [path.name for path in ARCHIVES]
+    assert f"format-{max(migrations())}" in ARCHIVES
 
 
 def test_every_view_spec_and_file_opens(project):
@@ -52,16 +66,25 @@ def test_every_view_spec_and_file_opens(project):
     assert kinds == set(KINDS[:8])
 
 
-def test_every_run_replays_to_its_stored_figures(project):
-    runs = ratefiling.list_runs(project=project.folder)
-    assert {run.status for run in runs} == {"draft", "what-if", "approved"}
-    for run in runs:
-        with project.store.read() as connection:
-            inputs, stored = run_inputs(connection, run.run_id), figures(connection, run.run_id)
-            materials = gather(connection, inputs.spec, inputs.through_load)
-        now = Figures(calculate(materials, InProcess()))
-        # Unrounded fits can differ in their last bits from one processor to another.
-        assert {key: now[key] for key in stored} == pytest.approx(stored, rel=1e-9, abs=1e-9)
+def test_every_run_replays_to_its_stored_figures(archive, replays):
+    assert {replay.run.status for replay in replays} == {"draft", "what-if", "approved"}
+    listed = accepted_corrections((FOLDER / "corrections.toml").read_text(encoding="utf-8"))
+    assert {correction.archive for correction in listed} <= ARCHIVES.keys()
+    moved = {replay.run.run_id: replay.moved() for replay in replays}
+    assert unaccepted(moved, [entry for entry in listed if entry.archive == archive]) == []
+
+
+def test_every_filing_reads_as_its_golden_text(archive, replays, request):
+    """These only guard against change. `make golden` renews them, once a change is meant."""
+    folder = FOLDER / "golden" / archive
+    texts = {f"{replay.run.run_id}.txt": replay.golden_text() for replay in replays}
+    if request.config.getoption("--renew-golden"):
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+    assert {path.name for path in folder.iterdir()} == texts.keys(), "run `make golden`"
+    for name, text in texts.items():
+        assert text == (folder / name).read_text(encoding="utf-8"), f"{name}: run `make golden`"
 
 
 def test_the_commands_work_on_it(project):
