@@ -16,7 +16,7 @@ import pandas as pd
 
 import ratefiling
 from flows.filing import calculate
-from flows.materials import Materials, gather
+from flows.filing_inputs import Materials, gather
 from flows.project import Project
 from flows.steps import InProcess
 from ratefiling.demo import claims_made as demo

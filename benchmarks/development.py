@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.ultimates import read_database
-from tasks.ultimates.chain_ladder import chain_ladder
-from tasks.ultimates.triangles import Array, Triangles, stack_triangles
+from tasks.methods.development.array_chain_ladder import chain_ladder
+from tasks.methods.development.arrays import Array, Triangles, stack_triangles
 
 GROUP = ["line_of_business", "company_code"]
 PAID = "cum_paid_loss"

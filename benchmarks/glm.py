@@ -83,7 +83,7 @@ def write_french(path: Path, source: Path) -> None:
 
 def fit_ours(frame) -> Estimates:
     from schemas.spec.models import Model, Term
-    from tasks.classification.glm import fit_glm
+    from tasks.methods.glm import fit_glm
 
     factors = [name for name in frame.columns if name not in _MEASURES]
     terms = tuple(Term(column=name, base=frame[name].cat.categories[0]) for name in factors)

@@ -27,14 +27,14 @@ from schemas.spec.experience import Basis
 from schemas.spec.trend import ModelName, Trend
 from schemas.spec.uncertainty import Hindsight, Range
 from schemas.worksheet import Cell, Input, Precision, Unit, mean, total
-from tasks.development.averages import Link
-from tasks.development.chain_ladder import Pattern, Triangle, interval
-from tasks.trend.periods import Period
-from tasks.trend.study import Study
-from tasks.ultimates.triangles import Array
-from tasks.uncertainty.simulation import TOGETHER, simulate_indication
-from tasks.uncertainty.sources import Developed, Observed, Sources, Trended
-from tasks.workpapers import Workpapers
+from tasks.core.periods import Period
+from tasks.core.workpapers import Workpapers
+from tasks.methods.development.arrays import Array
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.chain_ladder import Pattern, Triangle
+from tasks.methods.trend.study import Study
+from tasks.methods.uncertainty.draws import TOGETHER, simulate_indication
+from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
 
 YEARS, REACH, SERIES = 12, 3, 200
 WORLDS = {

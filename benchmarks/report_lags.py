@@ -22,8 +22,8 @@ import numpy as np
 import pandas as pd
 
 from schemas.spec.simulation import LagFamily
-from tasks.simulation.lag_fit import DatedLags, fit_lag
-from tasks.simulation.lags import Lag, end_of, start_of
+from tasks.methods.claim_simulation.lag_fit import DatedLags, fit_lag
+from tasks.methods.claim_simulation.lags import Lag, end_of, start_of
 
 _BEGINS, _ENDS = date(1993, 7, 1), date(1999, 3, 31)
 _CUTS = (date(1994, 12, 31), date(1995, 12, 31), date(1996, 12, 31))

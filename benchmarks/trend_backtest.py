@@ -17,15 +17,15 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from tasks.trend.adaptive import fit_adaptive_trend
-from tasks.trend.backtest import Score, trial
-from tasks.trend.combined import fit_combined
-from tasks.trend.curves import fit_exponential_trend, fit_four_quarter_trend, latest_values
-from tasks.trend.econometric.autoregression import fit_autoregressive
-from tasks.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
-from tasks.trend.econometric.regression import fit_lagged_cost, fit_linear, fit_log_linear
-from tasks.trend.model import EconomicIndex, Fit, History, Model, Vector
-from tasks.trend.periods import Period
+from tasks.core.periods import Period
+from tasks.methods.trend.adaptive import fit_adaptive_trend
+from tasks.methods.trend.backtest import Score, trial
+from tasks.methods.trend.combined import fit_combined
+from tasks.methods.trend.curves import fit_exponential_trend, fit_four_quarter_trend, latest_values
+from tasks.methods.trend.econometric.autoregression import fit_autoregressive
+from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
+from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear, fit_log_linear
+from tasks.methods.trend.model import EconomicIndex, Fit, History, Model, Vector
 
 Case = tuple[History, int, int]
 """A series, how many of its periods are known, and the horizon."""

@@ -17,7 +17,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.toml_text import toml_value
 from schemas.wording import listed
-from tasks.edits.question import CallCell, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, Question
 
 Asked = tuple[Finding, Question | None]
 """Only a question on the financial calls says which data could be excluded."""

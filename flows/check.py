@@ -19,8 +19,8 @@ from schemas.spec.kinds import spec_class
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.parse import kind_of, read_toml, validate
 from schemas.wording import counted
-from tasks.edits.question import Question
-from tasks.edits.review import Review, review
+from tasks.kinds.workers_comp.edits.question import Question
+from tasks.kinds.workers_comp.edits.review import Review, review
 from warehouse.state_data import read_state
 
 _LATEST_CALLS = """

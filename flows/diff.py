@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.substitution import attribute
 from flows.calc.calculation import Calculation
-from flows.materials import is_same_book, stored_side
+from flows.filing_inputs import is_same_book, stored_side
 from flows.project import Project
 from schemas.errors import UsageError
 from schemas.report import Report

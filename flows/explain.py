@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from flows.project import Project
-from tasks.lineage.explain import Explanation, trace
+from tasks.publish.lineage.explain import Explanation, trace
 from warehouse.runs import find_run, headline
 
 

@@ -5,12 +5,12 @@ from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from flows.attribution.compared_run import Side
 from flows.attribution.exhibit import attribution_exhibit
-from flows.attribution.side import Side
 from flows.attribution.substitution import attribute
+from flows.filing_inputs import Materials, gather, ready_store, with_recorded_approvals
 from flows.kinds import kind_for
 from flows.kinds.kind import Draft
-from flows.materials import Materials, gather, ready_store, with_recorded_approvals
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
 from schemas.findings import Finding
@@ -18,13 +18,13 @@ from schemas.report import Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Unit
-from tasks.context import Context, new_context
-from tasks.contribution import Contribution
-from tasks.exhibits.serff_page import rate_information
-from tasks.exhibits.summary_page import summary_exhibit
-from tasks.memorandum.step import draft_memorandum
-from tasks.memorandum.subject import Move, Subject
-from tasks.memorandum.template import Template
+from tasks.core.context import Context, new_context
+from tasks.core.contribution import Contribution
+from tasks.publish.exhibits.serff_page import rate_information
+from tasks.publish.exhibits.summary_page import summary_exhibit
+from tasks.publish.memorandum.step import draft_memorandum
+from tasks.publish.memorandum.subject import Move, Subject
+from tasks.publish.memorandum.template import Template
 from warehouse.runs import Headline
 from warehouse.store import Store
 

@@ -9,10 +9,10 @@ import pandas as pd
 from flows.project import Project
 from schemas.progress import Progress, silent
 from schemas.spec.column_map import ColumnMap
-from tasks.ingest.results import IngestResult, Load, LoadStatus
-from tasks.ingest.sources import MapChoice, gather
-from tasks.ingest.step import ingest_deliveries
-from tasks.reader.files import Source
+from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
+from tasks.intake.ingest.sources import MapChoice, gather
+from tasks.intake.ingest.step import ingest_deliveries
+from tasks.intake.reader.files import Source
 
 __all__ = ["IngestResult", "Load", "LoadStatus", "ingest"]
 

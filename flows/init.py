@@ -13,7 +13,7 @@ from schemas.spec.filing import LABEL
 from schemas.spec.kinds import DEFAULT_KIND, KINDS, spec_class
 from schemas.spec.template import spec_template
 from schemas.states import STATES
-from tasks.ingest.templates import template
+from tasks.intake.ingest.templates import template
 
 _PROJECT_TEXT = """\
 # Any key of a filing spec can go under [defaults]. A filing's own file overrides it.

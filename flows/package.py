@@ -18,9 +18,9 @@ from flows.submission import unsigned
 from schemas.datasets import DATASETS
 from schemas.errors import DataError, StoreError, UsageError
 from schemas.wording import counted, listed
-from tasks.exhibits.numbers import LETTER, SEPARATORS, holds_numbers, mentions
-from tasks.exhibits.withholding import WITHHELD_FILE
-from tasks.memorandum.template import starting_template
+from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers, mentions
+from tasks.publish.exhibits.withholding import WITHHELD_FILE
+from tasks.publish.memorandum.template import starting_template
 from warehouse.outputs import read_originals
 from warehouse.row_files import expose_row_files
 from warehouse.runs import RunInputs, find_run, run_inputs

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from flows.materials import gather
+from flows.filing_inputs import gather
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.state_run import record_run

@@ -16,7 +16,7 @@ from schemas.errors import StoreError, UsageError
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.toml_text import spec_text
-from tasks.context import PastFiling
+from tasks.core.context import PastFiling
 from warehouse.runs import figures, find_run, run_inputs
 
 _OF_ITS_OWN_YEAR = ("change", "rate")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from flows.materials import ready_store
+from flows.filing_inputs import ready_store
 from flows.orchestration.settings import configured_server
 from flows.project import Project
 from flows.runs import Run

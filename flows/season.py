@@ -6,12 +6,12 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
+from flows.filing_inputs import ready_store
 from flows.ingest import LoadStatus, ingest
-from flows.materials import ready_store
-from flows.orchestration.crew import open_crew, require_dask
 from flows.orchestration.flow import Verdict, run_flow
 from flows.orchestration.states import file_states, publish_artifact
 from flows.orchestration.steps import retried_task
+from flows.orchestration.worker_pool import open_crew, require_dask
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import (
@@ -30,7 +30,7 @@ from schemas.errors import DataError, RateFilingError, SpecError, StoreError
 from schemas.findings import FindingsError
 from schemas.progress import Progress, silent
 from schemas.wording import listed
-from tasks.exhibits.step import render
+from tasks.publish.exhibits.step import render
 from warehouse.outputs import write_folder
 from warehouse.runs import insert_attempt, run_inputs
 from warehouse.state_data import latest_load

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from flows.filing import calculate
-from flows.materials import Materials, gather, with_recorded_approvals
+from flows.filing_inputs import Materials, gather, with_recorded_approvals
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.steps import StepRunner
 from flows.version import code_hash, package_version
 from schemas.spec.filing import FilingSpec
-from tasks.exhibits.step import render_filing
-from tasks.lineage.tables import run_tables
+from schemas.state_data import StateData
+from tasks.publish.exhibits.step import render_filing
+from tasks.publish.lineage.tables import run_tables
 from warehouse.outputs import commit_run, export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
-from warehouse.state_data import StateData
 from warehouse.store import Store
 
 _ID_DIGITS = 10

@@ -16,7 +16,7 @@ from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit
-from tasks.memorandum.template import Template
+from tasks.publish.memorandum.template import Template
 from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
 from warehouse.runs import file_hashes, find_run, headline, is_latest_attempt, now, run_inputs
 from warehouse.store import Store

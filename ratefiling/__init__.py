@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from schemas.spec.column_map import ColumnMap
     from schemas.spec.models import Term
     from schemas.spec.warranty import Driving
-    from tasks.classification.smoothing import Smoothing
+    from tasks.methods.relativities.smoothing import Smoothing
 
 _HOMES = {
     "Classes": "schemas.spec.classes",
@@ -57,7 +57,7 @@ _HOMES = {
     "DataError": "schemas.errors",
     "Driving": "schemas.spec.warranty",
     "RateFilingError": "schemas.errors",
-    "Smoothing": "tasks.classification.smoothing",
+    "Smoothing": "tasks.methods.relativities.smoothing",
     "SpecError": "schemas.errors",
     "StoreError": "schemas.errors",
     "Term": "schemas.spec.models",

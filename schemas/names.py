@@ -1,5 +1,10 @@
 """Users' own names, as an exhibit prints them."""
 
+import unicodedata
+from functools import lru_cache
+
+_SYMBOLS = str.maketrans({"#": "number", "%": "percent", "&": "and", "+": "plus"})
+
 _ABBREVIATIONS = frozenset({"bi", "csl", "ho", "otc", "pd", "pip", "uim", "um"})
 
 
@@ -8,3 +13,10 @@ def caption(name: str) -> str:
     words = name.replace("_", " ").split(" ")
     text = " ".join(w.upper() if w.rstrip("0123456789") in _ABBREVIATIONS else w for w in words)
     return text[:1].upper() + text[1:]
+
+
+@lru_cache(maxsize=2**14)
+def folded(text: str) -> str:
+    """Text without its case, spacing and punctuation."""
+    plain = unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS)
+    return "".join(filter(str.isalnum, plain)) or plain.strip()

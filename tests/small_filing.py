@@ -14,7 +14,7 @@ import ratefiling
 from flows.filing import calculate_filing
 from flows.project import Project
 from schemas.report import Listing, Text
-from tasks.exhibits.outline import item_text
+from tasks.publish.exhibits.outline import item_text
 
 SPEC = """
 kind = "multiplier"

@@ -1,7 +1,5 @@
 """The query that completes a call derived from loss runs."""
 
-CALL_YEARS = {"policy_year_call": "policy_year", "accident_year_call": "accident_year"}
-
 # A call derived from loss runs gets its premium here. It also gets zeros for the years before its
 # first claim that a later run shows to have been covered: their claims were not yet reported.
 COMPLETED_CALL = """

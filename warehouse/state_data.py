@@ -1,23 +1,18 @@
 """Everything one filing reads from the warehouse, as it stood after a given load."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property
+from functools import cache
 
-import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
-from schemas.errors import DataError
-from schemas.wording import listed
-from warehouse.completed_call import CALL_YEARS, COMPLETED_CALL
+from schemas.datasets.calls import CALL_YEARS, WORKERS_COMPENSATION
+from schemas.state_data import StateData
+from warehouse.completed_call import COMPLETED_CALL
 from warehouse.row_files import no_rows, rows_in_files
 from warehouse.store import connect
-
-WORKERS_COMPENSATION = "workers_compensation"
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
@@ -48,68 +43,6 @@ WHERE catastrophe_number > 10
 GROUP BY ALL
 ORDER BY ALL
 """
-
-
-@dataclass(frozen=True)
-class StateData:
-    """One state's current rows. Nothing valued after the filing's valuation is here.
-
-    Each table has its data set's columns and `row_id`, in the order of its key. Money is float,
-    dates are timestamps, and whole numbers are nullable integers. The two calls also have
-    `premium_row_id`. It differs from `row_id` in a call derived from loss runs, whose premium
-    comes from another file and is null until that is loaded.
-    """
-
-    through_load: int
-    tables: Mapping[str, pd.DataFrame]
-    submissions: pd.DataFrame
-    loads: pd.DataFrame
-    industry_events: pd.DataFrame
-    """Industry-wide catastrophes, added up over every state and carrier."""
-    other_lines: Sequence[str] = ()
-    """The lines of business, other than the filing's, that the state has such data for."""
-
-    def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
-        return self.tables[dataset.name]
-
-    @property
-    def on_other_lines(self) -> str:
-        """To follow a message about missing data, which may be loaded under another line."""
-        lines = listed(self.other_lines)
-        return f" The other lines loaded are {lines}." if lines else ""
-
-    def require(self, dataset: Dataset) -> pd.DataFrame:
-        """The rows of a data set that the filing cannot do without."""
-        if self[dataset].empty:
-            raise DataError(
-                f"No {dataset.name} data is loaded for this filing's state"
-                f"{', line' * ('line' in dataset.submission)} and valuation. Ingest it; the "
-                f"columns are in templates/{dataset.name}.csv.{self.on_other_lines}"
-            )
-        return self[dataset]
-
-    def place(self, row_id: int) -> tuple[str, str | None, int]:
-        """A row's file, its sheet if it has one, and its number there."""
-        load_id, row = divmod(row_id, 2**32)
-        load = self.loads[self.loads["load_id"] == load_id].iloc[0]
-        return load["file_name"], load["sheet"] if isinstance(load["sheet"], str) else None, row
-
-    @cached_property
-    def digest(self) -> str:
-        """A hash of the values that the filing reads, whichever files they came in.
-
-        So a carrier's resubmitted file changes the hash only of the states whose figures moved.
-        """
-        frames = [
-            frame.drop(columns=["row_id", "premium_row_id"], errors="ignore")
-            for frame in self.tables.values()
-        ]
-        frames += [self.submissions.drop(columns="load_id"), self.industry_events]
-        digest = hashlib.sha256()
-        for frame in frames:
-            rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
-            digest.update(repr(list(frame)).encode() + len(rows).to_bytes(8) + rows.tobytes())
-        return digest.hexdigest()
 
 
 def latest_load(connection: DuckDBPyConnection) -> int:

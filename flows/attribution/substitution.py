@@ -11,9 +11,9 @@ from typing import Generic
 
 import numpy as np
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import OTHER, PROGRAM, ROUNDING, Driver
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk
+from flows.attribution.mixed_run import Walk
 from flows.kinds import kind_for
 from schemas.spec.filing import Spec
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from flows.browse.catalogue import read_snapshot
 from flows.project import Project
 from schemas.errors import StoreError
-from tasks.exhibits.withholding import WITHHELD, WITHHELD_FILE
+from tasks.publish.exhibits.withholding import WITHHELD, WITHHELD_FILE
 from warehouse.outputs import changed, originals
 from warehouse.runs import file_hashes
 

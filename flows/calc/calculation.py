@@ -7,8 +7,8 @@ from pathlib import Path
 from schemas.errors import StoreError, UsageError
 from schemas.findings import Finding
 from schemas.report import Block, Exhibit, Part, Report, Text
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader.files import Source, source_name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +22,8 @@ class Calculation:
 
 
 def write_report(report: Report, path: Path) -> None:
-    from tasks.exhibits.pdf import render_pdf
-    from tasks.exhibits.workbook import render_workbook
+    from tasks.publish.exhibits.pdf import render_pdf
+    from tasks.publish.exhibits.workbook import render_workbook
 
     renderers = {".pdf": render_pdf, ".xlsx": render_workbook}
     if path.suffix.lower() not in renderers:

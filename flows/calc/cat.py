@@ -13,13 +13,17 @@ from flows.calc.calculation import Calculation, notes_of, one_exhibit
 from schemas.datasets import Column, Kind
 from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, LOSS, YEAR_LOSSES
 from schemas.errors import DataError, StoreError, UsageError, suggestion
+from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Precision, Unit
-from tasks.catastrophe.charges import per_100, peril_keys, peril_line
-from tasks.catastrophe.conversions import Form, converted
-from tasks.catastrophe.model_output import model_output
-from tasks.catastrophe.peril import (
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.catastrophe.charges import per_100, peril_keys, peril_line
+from tasks.methods.catastrophe.conversions import Form, converted
+from tasks.methods.catastrophe.model_output import model_output
+from tasks.methods.catastrophe.peril import (
     UNNAMED,
     Peril,
     check_separate,
@@ -28,12 +32,8 @@ from tasks.catastrophe.peril import (
     from_year_rows,
     naming,
 )
-from tasks.catastrophe.return_periods import USUAL_PERIODS, ReturnPeriod
-from tasks.catastrophe.year_table import YearTable
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.reader.headers import folded
-from tasks.workpapers import Workpapers
+from tasks.methods.catastrophe.return_periods import USUAL_PERIODS, ReturnPeriod
+from tasks.methods.catastrophe.year_table import YearTable
 
 _SIMULATED_YEARS = 100_000
 _SCOPE = ("state", "line", "coverage")

@@ -23,25 +23,25 @@ from schemas.spec.section import Selection
 from schemas.spec.simulation import LagFamily
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Precision, Unit
-from tasks.claims_made.acceleration import (
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader.files import Source, source_name
+from tasks.kinds.claims_made.acceleration import (
     Acceleration,
     accelerate,
     check_timing,
     measure_acceleration,
 )
-from tasks.claims_made.answers import Answers, cost_of_claims, state_answers
-from tasks.claims_made.assignment import Assignment, assign_claims
-from tasks.claims_made.book import Book, exposure_by_year, first_whole_year, with_years
-from tasks.claims_made.exhibits import chart_of, values_of
-from tasks.claims_made.factors import step_and_tail_factors
-from tasks.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
-from tasks.claims_made.lag import Assertions, study_assertions
-from tasks.claims_made.losses import ClaimCost
-from tasks.claims_made.pattern import HybridPattern, hybrid_pattern
-from tasks.claims_made.sheets import years_of
-from tasks.reader.files import Source, source_name
-from tasks.simulation.loss_run import LossRun
-from tasks.workpapers import Workpapers
+from tasks.kinds.claims_made.answers import Answers, cost_of_claims, state_answers
+from tasks.kinds.claims_made.assignment import Assignment, assign_claims
+from tasks.kinds.claims_made.book import Book, exposure_by_year, first_whole_year, with_years
+from tasks.kinds.claims_made.exhibits import chart_of, values_of
+from tasks.kinds.claims_made.factors import step_and_tail_factors
+from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
+from tasks.kinds.claims_made.lag import Assertions, study_assertions
+from tasks.kinds.claims_made.losses import ClaimCost
+from tasks.kinds.claims_made.pattern import HybridPattern, hybrid_pattern
+from tasks.kinds.claims_made.sheets import years_of
+from tasks.methods.claim_simulation.loss_run import LossRun
 
 _EXPERIENCE_YEARS = 5
 

@@ -18,12 +18,20 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.section import Selection
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Precision, Unit
-from tasks.classes.book import SPLIT, TOPIC, ClassBook, RatingClass, build_book, named, rating_class
-from tasks.classes.pricing import ClassPrices, price_book
-from tasks.rate_pages import RateTable, rate_pages_csv, rate_pages_report
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
+from tasks.core.rate_pages import RateTable, rate_pages_csv, rate_pages_report
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.kinds.workers_comp.classes.book import (
+    SPLIT,
+    TOPIC,
+    ClassBook,
+    RatingClass,
+    build_book,
+    named,
+    rating_class,
+)
+from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
 
 _CLASS_COLUMNS = ("industry_group", "current_loss_cost", "description")
 _WHOLE_NUMBER_YEAR = Column("policy_year", Kind.INTEGER, "", False, ("year", "yr", "py"))

@@ -13,22 +13,22 @@ from schemas.spec.classes import CredibilityMethod
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Input, Line, Precision, Unit, Worksheet
-from tasks.credibility.buhlmann_straub import (
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.credibility.buhlmann_straub import (
     Observation,
     buhlmann_credibility,
     collective_mean,
     credibility_constant,
     estimate_variances,
 )
-from tasks.credibility.complements import larger_group
-from tasks.credibility.limited_fluctuation import (
+from tasks.methods.credibility.complements import larger_group
+from tasks.methods.credibility.limited_fluctuation import (
     credibility_weighted,
     full_standard,
     partial_credibility,
 )
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
 
 _TOPIC = "Credibility"
 _DECIMALS = 4

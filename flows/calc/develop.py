@@ -17,14 +17,14 @@ from schemas.spec.parse import validate
 from schemas.spec.section import Selection
 from schemas.wording import listed
 from schemas.worksheet import Content, Input, Precision, Unit, Worksheet, total
-from tasks.development.averages import Link
-from tasks.development.chain_ladder import NoRatioError, Pattern, Triangle, interval
-from tasks.development.increments import increment_notes
-from tasks.development.tails import curve_tail
-from tasks.reader import read_triangle
-from tasks.reader.files import Source, source_name
-from tasks.reader.triangle import WIDE_VALUE
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_triangle
+from tasks.intake.reader.files import Source, source_name
+from tasks.intake.reader.triangle import WIDE_VALUE
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
+from tasks.methods.development.increments import increment_notes
+from tasks.methods.development.tail_curve import curve_tail
 
 _NAME = "triangle"
 _TOTAL = "Total"

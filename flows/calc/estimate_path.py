@@ -14,20 +14,19 @@ from schemas.spec.parse import validate
 from schemas.spec.uncertainty import Range
 from schemas.wording import listed
 from schemas.worksheet import Content, Input, Precision, Unit, Worksheet
-from tasks.development.averages import Link
-from tasks.development.chain_ladder import interval
-from tasks.development.increments import increment_notes
-from tasks.reader import read_triangle
-from tasks.reader.files import Source, source_name
-from tasks.reader.triangle import WIDE_VALUE
-from tasks.uncertainty.path_exhibit import (
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_triangle
+from tasks.intake.reader.files import Source, source_name
+from tasks.intake.reader.triangle import WIDE_VALUE
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.increments import increment_notes
+from tasks.methods.uncertainty.path_exhibit import (
     UNWRITTEN,
     PathData,
     PathSettings,
     Year,
     path_exhibit,
 )
-from tasks.workpapers import Workpapers
 
 _MODELS = ("log-t", "lognormal")
 

@@ -10,10 +10,10 @@ from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Precision
-from tasks.credibility import complements
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.credibility import complements
 
 _COLUMNS = (
     Column("state", Kind.TEXT, ""),

@@ -8,11 +8,11 @@ from schemas.findings import Finding
 from schemas.spec.claims_made import LONGEST_PATTERN_YEARS
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet import Input
-from tasks.claims_made.lag import Assertions, from_months
-from tasks.claims_made.pattern import asserted_line
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.kinds.claims_made.lag import Assertions, from_months
+from tasks.kinds.claims_made.pattern import asserted_line
 
 _SHARE = Column(
     "cumulative_asserted_share",

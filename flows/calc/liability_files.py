@@ -12,11 +12,11 @@ from schemas.errors import DataError, UsageError
 from schemas.findings import Finding, FindingsError, Severity
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
-from tasks.edits.doubts import Doubt, in_file
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.simulation.loss_run import AMOUNTS, LossRun, loss_run
-from tasks.workpapers import Workpapers
+from tasks.core.questions import Doubt, in_file
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.claim_simulation.loss_run import AMOUNTS, LossRun, loss_run
 
 _OPTIONAL = ("state", "line", "valuation", "claim_number")
 _STYLE = {"date_order", "decimal_mark", "encoding"}

@@ -10,12 +10,12 @@ from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
 from schemas.worksheet import Input, Precision
-from tasks.onlevel.index import index_history, on_level_factors, year_periods
-from tasks.onlevel.level_history import LEVEL, level_change
-from tasks.onlevel.timeline import Writings
-from tasks.reader import Table, read_table
-from tasks.reader.files import Source, source_name
-from tasks.workpapers import Workpapers
+from tasks.core.timeline import Writings
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import Table, read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.onlevel.index import index_history, on_level_factors, year_periods
+from tasks.methods.onlevel.level_history import LEVEL, level_change
 
 _SHARE_TOLERANCE = 0.006  # twelve shares, each rounded to a tenth of a point
 

@@ -13,11 +13,11 @@ from schemas.errors import DataError, StoreError, UsageError, suggestion
 from schemas.report import Block, Chart, Series
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet import Input, Precision, Unit
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.trend.fisher_index import FisherIndex, Group, fisher_index
-from tasks.trend.periods import Period
-from tasks.workpapers import Workpapers
+from tasks.core.periods import Period
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.trend.fisher_index import FisherIndex, Group, fisher_index
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,18 +10,27 @@ from schemas.spec.parse import Table, read_toml, validate
 from schemas.spec.profit import Measure, SinglePolicy
 from schemas.wording import listed
 from schemas.worksheet import Input
-from tasks.profit import listings
-from tasks.profit.accounts import single_policy_company
-from tasks.profit.assumptions import Assumptions, given_pattern, scaling_note, state_assumptions
-from tasks.profit.growth import premium_to_surplus
-from tasks.profit.policy import PERIODS_A_YEAR, Policy, combined_ratio
-from tasks.profit.returns import LABELS, returns
-from tasks.profit.sensitivity_tables import (
+from tasks.methods.profit import listings
+from tasks.methods.profit.accounts import single_policy_company
+from tasks.methods.profit.assumptions import (
+    Assumptions,
+    given_pattern,
+    scaling_note,
+    state_assumptions,
+)
+from tasks.methods.profit.growth import premium_to_surplus
+from tasks.methods.profit.policy import PERIODS_A_YEAR, Policy, combined_ratio
+from tasks.methods.profit.returns import LABELS, returns
+from tasks.methods.profit.sensitivity_tables import (
     SensitivityTable,
     sensitivity_of_provisions,
     sensitivity_of_returns,
 )
-from tasks.profit.statements import compare_with_cash_flow, indicate_provisions, report_company
+from tasks.methods.profit.statements import (
+    compare_with_cash_flow,
+    indicate_provisions,
+    report_company,
+)
 
 _GROUPS = ("assumptions", "patterns")
 _NAME = "profit"

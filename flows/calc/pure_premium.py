@@ -16,14 +16,14 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.trend_models import LaggedIndexOptions
 from schemas.wording import spans
 from schemas.worksheet import Input, Precision, Unit, Worksheet
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.trend.lagged_index import index_line
-from tasks.trend.model import History, NotApplicableError
-from tasks.trend.paid_pure_premium import paid_pure_premium, severity_forecasts
-from tasks.trend.periods import Period
-from tasks.trend.reserve_change import Book, OpenClaims, incurred_pure_premiums
-from tasks.workpapers import Workpapers
+from tasks.core.periods import Period
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.trend.lagged_index import index_line
+from tasks.methods.trend.model import History, NotApplicableError
+from tasks.methods.trend.paid_pure_premium import paid_pure_premium, severity_forecasts
+from tasks.methods.trend.reserve_change import Book, OpenClaims, incurred_pure_premiums
 
 _EXPERIENCE = (
     Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year",)),

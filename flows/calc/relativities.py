@@ -21,15 +21,20 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.models import Estimator, Model, Structure, Term
 from schemas.wording import as_name, listed
 from schemas.worksheet import Unit
-from tasks.classification.glm import GlmFit, ModelTests, Tariff, all_tests
-from tasks.classification.glm.notes import unnamed_premium_notes
-from tasks.classification.glm.observations import Roles
-from tasks.classification.max_rule import base_under_max
-from tasks.classification.model_exhibit import decimals_for, model_blocks
-from tasks.classification.sant import InteractionTest, SantFit, compare_methods, interaction_test
-from tasks.classification.sant_exhibit import comparison_listings
-from tasks.classification.smoothing import Smoothing, smooth_tariff
-from tasks.reader.files import Source, source_name
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.glm import GlmFit, ModelTests, Tariff, all_tests
+from tasks.methods.glm.exhibit import decimals_for, model_blocks
+from tasks.methods.glm.notes import unnamed_premium_notes
+from tasks.methods.glm.observations import Roles
+from tasks.methods.relativities.max_rule import base_under_max
+from tasks.methods.relativities.sant import (
+    InteractionTest,
+    SantFit,
+    compare_methods,
+    interaction_test,
+)
+from tasks.methods.relativities.sant_exhibit import comparison_listings
+from tasks.methods.relativities.smoothing import Smoothing, smooth_tariff
 
 
 @dataclass(frozen=True, kw_only=True)

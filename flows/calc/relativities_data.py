@@ -12,10 +12,10 @@ from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.models import Term
 from schemas.wording import counted
-from tasks.classification.glm.columns import refuse, rows_at
-from tasks.classification.large_claims import cap_large_claims, threshold_for_share
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.glm.columns import refuse, rows_at
+from tasks.methods.relativities.large_claims import cap_large_claims, threshold_for_share
 
 _BLANK = "(blank)"
 _MOST_BLANK = 0.01

@@ -10,9 +10,9 @@ from flows.calc.relativities_data import Measures
 from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.models import Estimator, Family, Model, SantMethod, Structure, Term
 from schemas.spec.parse import validate
-from tasks.classification.glm import GlmFit, Tariff, fit_glm
-from tasks.classification.glm.columns import rows_at
-from tasks.classification.sant import equivalent_model, fit_sant
+from tasks.methods.glm import GlmFit, Tariff, fit_glm
+from tasks.methods.glm.columns import rows_at
+from tasks.methods.relativities.sant import equivalent_model, fit_sant
 
 FREQUENCY, SEVERITY, PURE_PREMIUM = "frequency", "severity", "pure premium"
 _USUAL_POWER = 1.5

@@ -11,13 +11,13 @@ from schemas.report import Block
 from schemas.spec.development import Average
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit, Worksheet
-from tasks.development.averages import averaged
-from tasks.development.chain_ladder import Pattern
-from tasks.ultimates.bootstrap import bootstrap
-from tasks.ultimates.chain_ladder import links_of
-from tasks.ultimates.mack import Mack, mack
-from tasks.ultimates.triangles import Array, Mask
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.methods.development.array_chain_ladder import links_of
+from tasks.methods.development.arrays import Array, Mask
+from tasks.methods.development.averages import averaged
+from tasks.methods.development.bootstrap import bootstrap
+from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.mack import Mack, mack
 
 Cells: TypeAlias = Mapping[str, Mapping[int, Input]]
 """Cumulative amounts, by origin and then by age in months."""

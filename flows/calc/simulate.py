@@ -14,11 +14,11 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.parse import Table, flatten_selections, read_toml, validate, what_if_layer
 from schemas.spec.simulation import SimulationFile
 from schemas.worksheet import Precision
-from tasks.reader.files import Source, source_name
-from tasks.simulation.claim_counts import TOTAL
-from tasks.simulation.results import Figures
-from tasks.simulation.step import simulate_claims
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.claim_simulation.claim_counts import TOTAL
+from tasks.methods.claim_simulation.results import Figures
+from tasks.methods.claim_simulation.step import simulate_claims
 
 _PARAMETERS = (
     *("report_lag", "closing_lag", "frequency", "outcomes"),

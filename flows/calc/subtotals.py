@@ -8,8 +8,8 @@ import pandas as pd
 
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import listed, spans
-from tasks.reader.table import Table
-from tasks.reader.totals import TOTAL_LABEL
+from tasks.intake.reader.table import Table
+from tasks.intake.reader.totals import TOTAL_LABEL
 
 _ALL = re.compile(r"(?i)all(?! others?$)( \w+)?|combined|overall|sum|statewide|countrywide")
 _ROUNDING = 0.001

@@ -15,12 +15,12 @@ from schemas.spec.parse import dotted_table, validate
 from schemas.spec.trend import ModelName, ModelOptions
 from schemas.wording import listed
 from schemas.worksheet import Input, Precision, Unit, Worksheet
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.trend.model import EconomicIndex, Fit, NotApplicableError
-from tasks.trend.periods import Period
-from tasks.trend.study import Comparison, Study, no_fit_message
-from tasks.trend.study_exhibit import decimals_for, study_blocks
+from tasks.core.periods import Period
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.trend.model import EconomicIndex, Fit, NotApplicableError
+from tasks.methods.trend.study import Comparison, Study, no_fit_message
+from tasks.methods.trend.study_exhibit import decimals_for, study_blocks
 
 _ALL = "all"
 _LONGEST_HORIZON = 400

@@ -10,11 +10,11 @@ from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet import Input, Precision
-from tasks.onlevel.timeline import day_at
-from tasks.reader import read_table
-from tasks.reader.files import Source, source_name
-from tasks.trend.midpoints import RatePeriod, effective_midpoints
-from tasks.workpapers import Workpapers
+from tasks.core.timeline import day_at
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.methods.trend.midpoints import RatePeriod, effective_midpoints
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,24 +11,24 @@ from flows.calc.calculation import Calculation, one_exhibit
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted, listed
-from tasks.development.increments import increment_notes
-from tasks.reader import read_triangle
-from tasks.reader.ages import parse_origins
-from tasks.reader.dates import DATE_ORDERS
-from tasks.reader.files import Source, source_name
-from tasks.reader.log import Log
-from tasks.reader.triangle_cells import without_future
-from tasks.ultimates.chain_ladder import links_of
-from tasks.ultimates.interval import interval90
-from tasks.ultimates.pooled import pooled_ultimates
-from tasks.ultimates.pooled_exhibit import Study, pooled_blocks
-from tasks.ultimates.pooled_notes import pooled_notes
-from tasks.ultimates.triangles import (
+from tasks.intake.reader import read_triangle
+from tasks.intake.reader.ages import parse_origins
+from tasks.intake.reader.dates import DATE_ORDERS
+from tasks.intake.reader.files import Source, source_name
+from tasks.intake.reader.log import Log
+from tasks.intake.reader.triangle_cells import without_future
+from tasks.methods.development.array_chain_ladder import links_of
+from tasks.methods.development.arrays import (
     Triangles,
     latest_amounts,
     latest_position,
     stack_triangles,
 )
+from tasks.methods.development.increments import increment_notes
+from tasks.methods.development.pooled.estimate import pooled_ultimates
+from tasks.methods.development.pooled.exhibit import Study, pooled_blocks
+from tasks.methods.development.pooled.interval import interval90
+from tasks.methods.development.pooled.notes import pooled_notes
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from schemas.datasets import Column, Dataset, Kind
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.errors import DataError, UsageError
 from schemas.findings import Finding, FindingsError, Severity
+from schemas.names import folded
 from schemas.report import Exhibit, Part, Report, Text
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.models import Term
@@ -20,15 +21,14 @@ from schemas.spec.section import Selection
 from schemas.spec.warranty import Driving, check_variables
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Precision
-from tasks.edits.doubts import in_file
-from tasks.onlevel.timeline import time_of
-from tasks.reader import Table, read_table
-from tasks.reader.files import Source, source_name
-from tasks.reader.headers import folded
-from tasks.warranty.book import Book, open_book
-from tasks.warranty.loss_cost import find_loss_cost
-from tasks.warranty.step import Figures, analyse
-from tasks.workpapers import Workpapers
+from tasks.core.questions import in_file
+from tasks.core.timeline import time_of
+from tasks.core.workpapers import Workpapers
+from tasks.intake.reader import Table, read_table
+from tasks.intake.reader.files import Source, source_name
+from tasks.kinds.warranty.book import Book, open_book
+from tasks.kinds.warranty.loss_cost import find_loss_cost
+from tasks.kinds.warranty.step import Figures, analyse
 
 _SCOPE = WARRANTY_CONTRACTS.submission
 _NO_CLAIMS = {

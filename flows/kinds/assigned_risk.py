@@ -14,14 +14,14 @@ from schemas.spec.based_on import LOSS_COST_CHANGE, OWN_SELECTIONS
 from schemas.spec.levels import ApprovedChange
 from schemas.states import STATES
 from schemas.worksheet import Cell
-from tasks.classes.step import charges_table, class_prices
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.rate_pages import rate_pages
-from tasks.rates.assigned_risk import disclose_assigned_risk
-from tasks.rates.class_rates import class_costs, class_rates
-from tasks.rates.multiplier import find_multiplier, rate_changes
-from tasks.rates.overhead import DATASETS, provide_for_overhead
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.rate_pages import rate_pages
+from tasks.kinds.loss_cost_rates.assigned_risk import disclose_assigned_risk
+from tasks.kinds.loss_cost_rates.class_rates import class_costs, class_rates
+from tasks.kinds.loss_cost_rates.multiplier import find_multiplier, rate_changes
+from tasks.kinds.workers_comp.classes.step import charges_table, class_prices
+from tasks.methods.overhead import DATASETS, provide_for_overhead
 
 
 class AssignedRiskKind(OnCalls[AssignedRiskSpec]):

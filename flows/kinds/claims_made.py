@@ -18,25 +18,25 @@ from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.states import STATES
 from schemas.worksheet import Cell
-from tasks.claims_made import next_year
-from tasks.claims_made.answers import three_answers
-from tasks.claims_made.book import ClaimsMadeContext, open_book
-from tasks.claims_made.development import Limits
-from tasks.claims_made.edits import doubts_on
-from tasks.claims_made.exhibits import (
+from tasks.core.context import PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.questions import review_doubts
+from tasks.kinds.claims_made import next_year
+from tasks.kinds.claims_made.answers import three_answers
+from tasks.kinds.claims_made.book import ClaimsMadeContext, open_book
+from tasks.kinds.claims_made.development import Limits
+from tasks.kinds.claims_made.edits import doubts_on
+from tasks.kinds.claims_made.exhibits import (
     answers_contribution,
     rates_contribution,
     support_contribution,
 )
-from tasks.claims_made.impact import rate_impact
-from tasks.claims_made.losses import hybrid_losses
-from tasks.claims_made.simulation import simulate_answers
-from tasks.claims_made.uncertainty import sources_of_error
-from tasks.claims_made.workings import count_claims, price
-from tasks.context import PastFiling
-from tasks.contribution import Contribution
-from tasks.edits.doubts import review_doubts
-from tasks.uncertainty.step import range_on_indication
+from tasks.kinds.claims_made.impact import rate_impact
+from tasks.kinds.claims_made.losses import hybrid_losses
+from tasks.kinds.claims_made.simulation import simulate_answers
+from tasks.kinds.claims_made.uncertainty import sources_of_error
+from tasks.kinds.claims_made.workings import count_claims, price
+from tasks.methods.uncertainty.step import range_on_indication
 
 
 class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):

@@ -12,17 +12,17 @@ from schemas.names import caption
 from schemas.spec.class_plan import ClassPlanSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
-from tasks.class_plan.base_rate import AverageRate, current_average_rate
-from tasks.class_plan.book import Book, open_book
-from tasks.class_plan.last_filing import doubts_on_current_plan
-from tasks.class_plan.level_lines import money_decimals
-from tasks.class_plan.rating import TOTAL
-from tasks.class_plan.step import ClassPlanResult, plan_book
-from tasks.class_plan.support import experience_sheet
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.edits.doubts import review_doubts
-from tasks.uncertainty.step import no_range
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.questions import review_doubts
+from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
+from tasks.kinds.class_plan.book import Book, open_book
+from tasks.kinds.class_plan.last_filing import doubts_on_current_plan
+from tasks.kinds.class_plan.level_lines import money_decimals
+from tasks.kinds.class_plan.rating import TOTAL
+from tasks.kinds.class_plan.step import ClassPlanResult, plan_book
+from tasks.kinds.class_plan.support import experience_sheet
+from tasks.methods.uncertainty.step import no_range
 
 _TOPIC = "Overall level"
 _NO_CHANGE = "The relativities change, and the overall level does not."

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.wording import listed
-from tasks.context import Context
+from tasks.core.context import Context
 
 
 def unchanged_settings(last: FilingSpec, this: FilingSpec, patterns: Sequence[str]) -> list[str]:

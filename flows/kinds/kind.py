@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Generic
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import DATA_CORRECTIONS, Driver
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk
+from flows.attribution.mixed_run import Walk
 from flows.steps import StepRunner
 from schemas.datasets import Dataset
 from schemas.report import Block
@@ -16,8 +16,8 @@ from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange
 from schemas.states import STATES
 from schemas.worksheet import Cell
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
 
 
 @dataclass(frozen=True)

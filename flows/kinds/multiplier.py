@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import NEW_EXPERIENCE
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk
+from flows.attribution.mixed_run import Walk
 from flows.kinds import overhead
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.steps import InProcess, StepRunner
@@ -18,16 +18,21 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Unit
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.edits.doubts import review_doubts
-from tasks.rate_pages import rate_pages
-from tasks.rates.adoption import Adoption, Weighted, adopt_loss_costs, doubts_on_current_costs
-from tasks.rates.class_rates import class_rates
-from tasks.rates.first_adoption import first_rate_level
-from tasks.rates.multiplier import Multipliers, find_multiplier, rate_changes
-from tasks.rates.overhead import DATASETS, Overhead, provide_for_overhead
-from tasks.uncertainty.step import no_range
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.questions import review_doubts
+from tasks.core.rate_pages import rate_pages
+from tasks.kinds.loss_cost_rates.adoption import (
+    Adoption,
+    Weighted,
+    adopt_loss_costs,
+    doubts_on_current_costs,
+)
+from tasks.kinds.loss_cost_rates.class_rates import class_rates
+from tasks.kinds.loss_cost_rates.first_adoption import first_rate_level
+from tasks.kinds.loss_cost_rates.multiplier import Multipliers, find_multiplier, rate_changes
+from tasks.methods.overhead import DATASETS, Overhead, provide_for_overhead
+from tasks.methods.uncertainty.step import no_range
 
 
 @dataclass(frozen=True)

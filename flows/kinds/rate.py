@@ -9,11 +9,11 @@ from flows.kinds.loss_cost.steps import LossCosts
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.rate import RateSpec
 from schemas.worksheet import Cell
-from tasks.classes.step import price_classes
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.rates.full_rate import change_rates, loss_ratio
-from tasks.rates.overhead import DATASETS, provide_for_overhead
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.kinds.loss_cost_rates.full_rate import change_rates, loss_ratio
+from tasks.kinds.workers_comp.classes.step import price_classes
+from tasks.methods.overhead import DATASETS, provide_for_overhead
 
 
 class RateKind(OnCalls[RateSpec]):

@@ -20,18 +20,18 @@ from schemas.spec.levels import ApprovedChange, as_approved
 from schemas.spec.warranty import WarrantyPremium, WarrantySpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Input
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution, RateImpact
-from tasks.edits.doubts import review_doubts
-from tasks.expenses.next_year import with_cost_year
-from tasks.onlevel.timeline import time_of
-from tasks.rate_pages import rate_pages
-from tasks.rates.overhead import DATASETS as OVERHEAD_DATASETS
-from tasks.warranty.book import TOTAL, Book, open_book
-from tasks.warranty.indication import Indication, indicate_rate, plan_rates, rate_tables
-from tasks.warranty.loss_cost import LossCost, find_loss_cost
-from tasks.warranty.memorandum import describe_methods
-from tasks.warranty.step import Analysis, analyse
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution, RateImpact
+from tasks.core.questions import review_doubts
+from tasks.core.rate_pages import rate_pages
+from tasks.core.timeline import time_of
+from tasks.kinds.warranty.book import TOTAL, Book, open_book
+from tasks.kinds.warranty.indication import Indication, indicate_rate, plan_rates, rate_tables
+from tasks.kinds.warranty.loss_cost import LossCost, find_loss_cost
+from tasks.kinds.warranty.memorandum import describe_methods
+from tasks.kinds.warranty.step import Analysis, analyse
+from tasks.methods.expenses.next_year import with_cost_year
+from tasks.methods.overhead import DATASETS as OVERHEAD_DATASETS
 
 _NO_RANGE = (
     "it rests most on trends carried years beyond the experience and on driving habits, and the "

@@ -20,9 +20,9 @@ from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration import deployments
-from flows.orchestration.crew import require_dask
 from flows.orchestration.server import local_server, prefect_server
 from flows.orchestration.settings import configured_server
+from flows.orchestration.worker_pool import require_dask
 from flows.project import PROJECT_FILE, Project
 from schemas.errors import SpecError, StoreBusyError, UsageError
 from schemas.progress import Progress

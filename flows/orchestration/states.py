@@ -15,9 +15,9 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.futures import PrefectFuture
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-from flows.orchestration.crew import Crew
 from flows.orchestration.flow import Verdict, run_flow
 from flows.orchestration.steps import AsTasks, retried_task
+from flows.orchestration.worker_pool import Crew
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import Done, Failure, Outcome, describe_failure, headline, markdown

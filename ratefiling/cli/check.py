@@ -38,7 +38,7 @@ def check(
     from flows.check import check as check_project
     from ratefiling.cli.findings import print_findings, tally
     from schemas.wording import counted
-    from tasks.edits.workbook import write_carrier_findings, write_findings
+    from tasks.publish.findings_workbook import write_carrier_findings, write_findings
 
     if workbook and workbook.suffix.lower() != ".xlsx":
         raise UsageError(f"--findings names a workbook, so end it in .xlsx, not '{workbook.name}'.")

@@ -9,7 +9,7 @@ import typer
 from ratefiling.cli.console import HERE, JsonOption, ProjectOption, RunArgument, print_json, say
 
 if TYPE_CHECKING:
-    from tasks.lineage.explain import Explanation, Figure, SourceRows
+    from tasks.publish.lineage.explain import Explanation, Figure, SourceRows
 
 _FILES_SHOWN = 40
 

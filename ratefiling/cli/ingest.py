@@ -148,7 +148,7 @@ def ingest(
         _print_loads(result)
     print_findings(findings, write=warn, see_all="`--findings FILE.xlsx` lists them all.")
     if workbook:
-        from tasks.edits.workbook import write_findings
+        from tasks.publish.findings_workbook import write_findings
 
         write_findings(findings, workbook)
     if not result.ok:

@@ -17,7 +17,12 @@ from ratefiling.dashboard.tables import (
 from ratefiling.dashboard.visit import choose
 from schemas.report import Chart, Text, Waterfall
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import StoredBlock, StoredListing, StoredReport, StoredSheet
+from tasks.publish.lineage.stored_report import (
+    StoredBlock,
+    StoredListing,
+    StoredReport,
+    StoredSheet,
+)
 
 
 def put(*contents: Content) -> None:

@@ -23,7 +23,7 @@ from ratefiling.dashboard.charts import (
 )
 from schemas.report import Chart, Series, Waterfall
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import Entry, StoredSheet
+from tasks.publish.lineage.stored_report import Entry, StoredSheet
 
 Styles: TypeAlias = Mapping[str, Literal["points", "line", "bars"]]
 """How to draw each line of a sheet, by its name."""

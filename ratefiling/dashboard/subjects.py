@@ -8,7 +8,12 @@ from ratefiling.dashboard.elements import notice
 from ratefiling.dashboard.markup import link, tag
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart
-from tasks.lineage.stored_report import StoredBlock, StoredExhibit, StoredReport, StoredSheet
+from tasks.publish.lineage.stored_report import (
+    StoredBlock,
+    StoredExhibit,
+    StoredReport,
+    StoredSheet,
+)
 from warehouse.reporting import runs_with_sheets
 
 _MOST_OFFERED = 40

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ratefiling.dashboard.markup import Content, Html, figure_link, joined, tag
 from schemas.report import Text
-from tasks.lineage.stored_report import Entry, StoredLine, StoredListing, StoredSheet
+from tasks.publish.lineage.stored_report import Entry, StoredLine, StoredListing, StoredSheet
 
 MOST_ROWS = 150
 _SHORT_HEADING = 12

@@ -11,9 +11,9 @@ from pathlib import Path
 import streamlit as st
 
 from flows.browse.catalogue import Catalogue, read_catalogue, read_snapshot, snapshot_stamp
-from flows.browse.dossier import Dossier, read_dossier
+from flows.browse.run_details import Dossier, read_dossier
 from flows.project import Project
-from tasks.lineage.stored_report import StoredReport
+from tasks.publish.lineage.stored_report import StoredReport
 from warehouse.reporting import RunRow
 from warehouse.runs import find_run
 

@@ -2,6 +2,10 @@
 
 from schemas.datasets.model import CARRIER, STATE, VALUATION, Column, Dataset, Kind
 
+CALL_YEARS = {"policy_year_call": "policy_year", "accident_year_call": "accident_year"}
+
+WORKERS_COMPENSATION = "workers_compensation"
+
 _SUBMISSION = ("state", "carrier", "valuation")
 
 _SYNONYMS = {

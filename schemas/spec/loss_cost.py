@@ -2,16 +2,19 @@
 
 from typing import TypeVar
 
+from schemas.datasets import ACCIDENT_YEAR_CALL, POLICY_YEAR_CALL
 from schemas.spec.catastrophe import Catastrophe
 from schemas.spec.classes import Classes
 from schemas.spec.development import Development
 from schemas.spec.edits import Edits
-from schemas.spec.experience import Experience
+from schemas.spec.experience import Basis, Experience
 from schemas.spec.filing import FilingSpec
 from schemas.spec.large_losses import LargeLosses
 from schemas.spec.levels import Benefits, Expenses, Premium
 from schemas.spec.trend import Trend
 from schemas.spec.uncertainty import Hindsight, Range
+
+CALLS = {Basis.POLICY_YEAR: POLICY_YEAR_CALL, Basis.ACCIDENT_YEAR: ACCIDENT_YEAR_CALL}
 
 
 class LossCostSpec(FilingSpec):

@@ -8,9 +8,9 @@ import ratefiling
 from schemas.errors import SpecError
 from schemas.spec.serff import CompanyFigures
 from schemas.worksheet import Constant
-from tasks.contribution import RateImpact
-from tasks.exhibits.serff_page import _bases
-from tasks.memorandum.changes import _apart_from
+from tasks.core.contribution import RateImpact
+from tasks.publish.exhibits.serff_page import _bases
+from tasks.publish.memorandum.changes import _apart_from
 from tests.class_plan_book import CHANGE, filed, load, project_in
 from tests.small_filing import Small, exhibit_text
 from tests.toy import call

@@ -19,8 +19,8 @@ FORKS.set_forkserver_preload(
         "flows.kinds.loss_cost",
         "pandera.backends.pandas.builtin_checks",
         "statsmodels.tsa.statespace.kalman_filter",
-        "tasks.exhibits.pdf",
-        "tasks.exhibits.workbook",
+        "tasks.publish.exhibits.pdf",
+        "tasks.publish.exhibits.workbook",
     ]
 )
 

@@ -3,11 +3,11 @@
 import pytest
 
 from schemas.worksheet import Input, Precision, Unit
-from tasks.class_plan.caps import Limits, capped_relativities, uncapped_changes
-from tasks.class_plan.level_credibility import square_root_credibility
-from tasks.class_plan.level_lines import by_level, totalled
-from tasks.class_plan.one_way import pure_premium_method
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.caps import Limits, capped_relativities, uncapped_changes
+from tasks.kinds.class_plan.level_credibility import square_root_credibility
+from tasks.kinds.class_plan.level_lines import by_level, totalled
+from tasks.kinds.class_plan.one_way import pure_premium_method
 
 
 def given(levels, values):

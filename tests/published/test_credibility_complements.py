@@ -3,12 +3,8 @@
 import pytest
 
 from schemas.worksheet import Constant, Precision
-from tasks.credibility.complements import (
-    ClassVolume,
-    harwayne,
-    trended_present_rate,
-)
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.methods.credibility.complements import ClassVolume, harwayne, trended_present_rate
 
 EXPOSURE_AND_LOSSES = {
     "A": {"1": (100, 250), "2": (125, 500)},

@@ -14,15 +14,15 @@ from schemas.spec.trend_regression import (
     GlejserTwoOptions,
     RegressionOptions,
 )
-from tasks.trend.accuracy import mape, rmspe, shift_index
-from tasks.trend.backtest import Score, trial
-from tasks.trend.combined import fit_combined
-from tasks.trend.curves import fit_four_quarter_trend, four_quarter_averages
-from tasks.trend.econometric.autoregression import fit_autoregressive
-from tasks.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
-from tasks.trend.econometric.regression import fit_lagged_cost, fit_linear
-from tasks.trend.model import EconomicIndex, History
-from tasks.trend.periods import Period
+from tasks.core.periods import Period
+from tasks.methods.trend.accuracy import mape, rmspe, shift_index
+from tasks.methods.trend.backtest import Score, trial
+from tasks.methods.trend.combined import fit_combined
+from tasks.methods.trend.curves import fit_four_quarter_trend, four_quarter_averages
+from tasks.methods.trend.econometric.autoregression import fit_autoregressive
+from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
+from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear
+from tasks.methods.trend.model import EconomicIndex, History
 
 YEARS = range(1971, 1978)
 QUANTITIES = {

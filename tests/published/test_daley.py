@@ -12,15 +12,19 @@ import pytest
 from schemas.spec.catastrophe import Catastrophe
 from schemas.spec.large_losses import FiledThresholds, LargeLosses
 from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
-from tasks.catastrophe.charges import catastrophe_charge, charge_basis
-from tasks.catastrophe.event_table import EventTable
-from tasks.catastrophe.exceedance import OccurrenceCurve
-from tasks.catastrophe.peril import Peril
-from tasks.large_loss import capped_tail
-from tasks.large_loss.capping import limit_claims
-from tasks.large_loss.thresholds import de_trend, threshold_dates, threshold_from_premium
-from tasks.large_loss.wages import wage_changes
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.large_losses import capped_tail
+from tasks.kinds.workers_comp.large_losses.capping import limit_claims
+from tasks.kinds.workers_comp.large_losses.thresholds import (
+    de_trend,
+    threshold_dates,
+    threshold_from_premium,
+)
+from tasks.kinds.workers_comp.large_losses.wages import wage_changes
+from tasks.methods.catastrophe.charges import catastrophe_charge, charge_basis
+from tasks.methods.catastrophe.event_table import EventTable
+from tasks.methods.catastrophe.exceedance import OccurrenceCurve
+from tasks.methods.catastrophe.peril import Peril
 
 
 def table(name):

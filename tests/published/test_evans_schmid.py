@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from schemas.spec.trend_models import StateSpaceOptions
-from tasks.trend.growth_factor import growth_factor
-from tasks.trend.kalman import GrowthFilter, Part, gain, steady_state_gain
-from tasks.trend.kalman_checks import Accuracy, t_statistic
-from tasks.trend.model import History
-from tasks.trend.periods import Period
-from tasks.trend.q_ratios import LARGEST_Q_RATIO, estimate_ratios
-from tasks.trend.state_space import fit_local_level
+from tasks.core.periods import Period
+from tasks.methods.trend.growth_factor import growth_factor
+from tasks.methods.trend.kalman import GrowthFilter, Part, gain, steady_state_gain
+from tasks.methods.trend.kalman_checks import Accuracy, t_statistic
+from tasks.methods.trend.model import History
+from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, estimate_ratios
+from tasks.methods.trend.state_space import fit_local_level
 from tests.published.figures import each_figure, table
 
 FLOWS = np.array([float(row["flow"]) for row in table("evans_schmid", "nile")])

@@ -3,8 +3,8 @@
 from functools import cache
 
 from schemas.worksheet import Input, Precision
-from tasks.trend.paid_pure_premium import paid_pure_premium
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.methods.trend.paid_pure_premium import paid_pure_premium
 from tests.published.figures import each_figure, table
 
 LINES = {

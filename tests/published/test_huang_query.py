@@ -1,6 +1,6 @@
 """Huang and Query: two policyholders under the MAX, multiplicative and additive rules."""
 
-from tasks.classification.max_rule import combine
+from tasks.methods.relativities.max_rule import combine
 from tests.published.figures import each_figure, table
 
 

@@ -5,9 +5,9 @@ from functools import cache
 import pandas as pd
 
 from schemas.spec.models import Family, Model, Term
-from tasks.classification.glm import fit_glm, overdispersion_test
-from tasks.classification.glm.results import aic, bic
-from tasks.classification.glm.significance import likelihood_ratio
+from tasks.methods.glm import fit_glm, overdispersion_test
+from tasks.methods.glm.results import aic, bic
+from tasks.methods.glm.significance import likelihood_ratio
 from tests.published.figures import each_figure, table
 
 FAMILIES = {

@@ -6,14 +6,14 @@ from itertools import accumulate
 import numpy as np
 
 from schemas.worksheet import Input, Precision
-from tasks.warranty.age_changes import ALL, changes_by_age
-from tasks.warranty.book import TOTAL
-from tasks.warranty.driving import Buckets
-from tasks.warranty.earning import worked_contract
-from tasks.warranty.exposure import Limit, Terms
-from tasks.warranty.factors import adjust_miles, one_way_factors
-from tasks.warranty.refunds import refund_share
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.warranty.age_changes import ALL, changes_by_age
+from tasks.kinds.warranty.book import TOTAL
+from tasks.kinds.warranty.driving import Buckets
+from tasks.kinds.warranty.earning import worked_contract
+from tasks.kinds.warranty.exposure import Limit, Terms
+from tasks.kinds.warranty.factors import adjust_miles, one_way_factors
+from tasks.kinds.warranty.refunds import refund_share
 from tests.published.figures import each_figure, table
 
 PAPER = "kerper_bowron"

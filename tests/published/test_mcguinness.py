@@ -9,9 +9,9 @@ import pytest
 from flows.calc.price_index import price_index
 from flows.calc.trend_period import trend_period
 from schemas.worksheet import Constant
-from tasks.trend.fisher_index import ideal_index
-from tasks.trend.guide_lines import Cycle, Rule
-from tasks.trend.polynomial import Spread
+from tasks.methods.trend.fisher_index import ideal_index
+from tasks.methods.trend.guide_lines import Cycle, Rule
+from tasks.methods.trend.polynomial import Spread
 from tests.published.figures import each_figure, table
 
 STARTS = table("mcguinness", "table3_inputs")

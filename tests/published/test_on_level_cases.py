@@ -10,12 +10,12 @@ import pytest
 
 from schemas.spec.levels import WeeklyBenefit, WeeklyBenefitChange
 from schemas.worksheet import Constant, Input, Precision, round_half_up
-from tasks.benefits.weekly_benefit import price_weekly_benefit
-from tasks.onlevel import adjustments
-from tasks.onlevel.index import Change, index_history, on_level_factors
-from tasks.onlevel.parallelogram import Cut, Period, level_shares
-from tasks.onlevel.timeline import Writings
-from tasks.workpapers import Workpapers
+from tasks.core.timeline import Writings
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
+from tasks.kinds.workers_comp.onlevel import adjustments
+from tasks.methods.onlevel.index import Change, index_history, on_level_factors
+from tasks.methods.onlevel.parallelogram import Cut, Period, level_shares
 
 PAGE_74 = [("2010-07-01", 0.05, True), ("2011-01-01", 0.10, True), ("2012-04-01", -0.01, True)]
 LAW_CHANGE = ("2011-07-01", -0.05, False)

@@ -6,18 +6,18 @@ from functools import cache
 import pytest
 
 from flows.calc.profit import profit
-from tasks.profit import growth
-from tasks.profit.accounts import single_policy_company
-from tasks.profit.discounted_cash_flow import butsic_rate, fair_premium
-from tasks.profit.irr import irr, rates_of_return
-from tasks.profit.policy import Policy, combined_ratio, present_value
-from tasks.profit.returns import (
+from tasks.methods.profit import growth
+from tasks.methods.profit.accounts import single_policy_company
+from tasks.methods.profit.discounted_cash_flow import butsic_rate, fair_premium
+from tasks.methods.profit.irr import irr, rates_of_return
+from tasks.methods.profit.policy import Policy, combined_ratio, present_value
+from tasks.methods.profit.returns import (
     indicated_premium,
     present_income_and_equity,
     profit_provisions,
     returns,
 )
-from tasks.profit.sensitivity import indicated_leverage
+from tasks.methods.profit.sensitivity import indicated_leverage
 from tests.published.figures import each_figure, table
 
 ASSUMPTIONS = {row["parameter"]: float(row["value"]) for row in table("robbin", "assumptions")}

@@ -9,15 +9,15 @@ import pandas as pd
 
 from schemas.spec.simulation import Component, LagFamily, Simulation
 from schemas.worksheet import Precision
-from tasks.simulation.claim_counts import Calendar, count_claims
-from tasks.simulation.lag_fit import ExactLags, fit_lag
-from tasks.simulation.lag_study import study_report_lag
-from tasks.simulation.lags import Lag
-from tasks.simulation.outcomes import study_outcomes
-from tasks.simulation.severity import given_mixture
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.methods.claim_simulation.claim_counts import Calendar, count_claims
+from tasks.methods.claim_simulation.lag_fit import ExactLags, fit_lag
+from tasks.methods.claim_simulation.lag_study import study_report_lag
+from tasks.methods.claim_simulation.lags import Lag
+from tasks.methods.claim_simulation.outcomes import study_outcomes
+from tasks.methods.claim_simulation.severity import given_mixture
 from tests.published.figures import each_figure, table
-from tests.tasks.simulation.runs import run_of
+from tests.tasks.methods.claim_simulation.runs import run_of
 
 VALUATION = date(2002, 9, 30)
 RAYLEIGH_B = 437.29

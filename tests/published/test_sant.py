@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from schemas.spec.models import SantMethod, Term
-from tasks.classification.sant import fit_sant, interaction_test
+from tasks.methods.relativities.sant import fit_sant, interaction_test
 from tests.published.figures import each_figure, table
 
 METHODS = {

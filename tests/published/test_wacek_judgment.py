@@ -10,13 +10,13 @@ from schemas.spec.development import Averaging
 from schemas.spec.section import Selection
 from schemas.spec.ultimates import UltimateMethods
 from schemas.worksheet import Input, Precision, Unit
-from tasks.development.averages import Link
-from tasks.development.chain_ladder import Pattern, Triangle, interval
-from tasks.ultimates.chain_ladder import factors_to_ultimate
-from tasks.ultimates.estimates import Developing, estimate_ultimates
-from tasks.ultimates.expected_losses import bornhuetter_ferguson, updated_expectation
-from tasks.ultimates.levels import Years
-from tasks.workpapers import Workpapers
+from tasks.core.workpapers import Workpapers
+from tasks.methods.development.array_chain_ladder import factors_to_ultimate
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.chain_ladder import Pattern, Triangle
+from tasks.methods.development.estimates import Developing, estimate_ultimates
+from tasks.methods.development.expected_losses import bornhuetter_ferguson, updated_expectation
+from tasks.methods.development.levels import Years
 from tests.published.figures import each_figure, table
 
 PAPER = "wacek_judgment"

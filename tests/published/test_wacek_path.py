@@ -6,8 +6,8 @@ from statistics import fmean, stdev
 
 import pytest
 
-from tasks.uncertainty.estimate_path import EstimatePaths, Method, revised_estimate
-from tasks.uncertainty.lognormal import LinkRatio, Lognormal, compound, fit_link_ratios
+from tasks.methods.uncertainty.estimate_path import EstimatePaths, Method, revised_estimate
+from tasks.methods.uncertainty.lognormal import LinkRatio, Lognormal, compound, fit_link_ratios
 from tests.published.figures import each_figure, table
 
 PAPER = "wacek_path"

@@ -7,7 +7,7 @@ import pytest
 
 import ratefiling
 from flows.filing import calculate
-from flows.materials import gather
+from flows.filing_inputs import gather
 from flows.project import Project
 from flows.steps import InProcess
 from schemas.spec.kinds import KINDS

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk
+from flows.attribution.compared_run import Side
+from flows.attribution.mixed_run import Walk
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
@@ -16,18 +16,18 @@ from schemas.names import caption
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
-from tasks.company.catastrophes import check_catastrophes
-from tasks.company.combined import Combined, Figures
-from tasks.company.coverage import disclose_together
-from tasks.company.edits import doubts_on
-from tasks.company.exhibits import appendices, describe_indications
-from tasks.company.last_filing import check_premium_is_restated, last_overall_change
-from tasks.company.step import check_nothing_is_idle
-from tasks.company.uncertainty import estimate_paths, hindsight, sources_of_error
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.edits.doubts import Doubt, review_doubts
-from tasks.uncertainty.step import range_on_indication
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.questions import Doubt, review_doubts
+from tasks.kinds.company.catastrophes import check_catastrophes
+from tasks.kinds.company.combined import Combined, Figures
+from tasks.kinds.company.coverage import disclose_together
+from tasks.kinds.company.edits import doubts_on
+from tasks.kinds.company.exhibits import appendices, describe_indications
+from tasks.kinds.company.last_filing import check_premium_is_restated, last_overall_change
+from tasks.kinds.company.step import check_nothing_is_idle
+from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
+from tasks.methods.uncertainty.step import range_on_indication
 
 _ONE_BASE_RATE = (
     "The rate pages have one base rate for all the coverages, which takes their combined change. "
@@ -125,9 +125,9 @@ def _plan_classes(
     """Adds its own doubts to the filing's, so that they are reviewed together."""
     if (section := context.spec.class_plan) is None:
         return Contribution()
-    from tasks.class_plan.base_rate import AverageRate  # slow to import
-    from tasks.class_plan.last_filing import doubts_on_current_plan
-    from tasks.class_plan.step import plan_classes
+    from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
+    from tasks.kinds.class_plan.last_filing import doubts_on_current_plan
+    from tasks.kinds.class_plan.step import plan_classes
 
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk, with_settings
+from flows.attribution.mixed_run import Walk, with_settings
 from flows.kinds import overhead
 from schemas.datasets import ECONOMIC_INDEX, company, policies
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.company import CompanySpec
 from schemas.spec.section import Selection
-from tasks.catastrophe import property_loads
+from tasks.methods.catastrophe import property_loads
 
 EXPERIENCE = replace(
     NEW_EXPERIENCE,

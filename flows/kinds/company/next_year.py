@@ -10,10 +10,10 @@ from schemas.spec.company_experience import CompanyChange
 from schemas.spec.company_indication import Credibility
 from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
-from tasks.company.coverage import Settings
-from tasks.context import PastFiling
-from tasks.expenses.next_year import with_cost_year
-from tasks.onlevel.timeline import day_at, time_of
+from tasks.core.context import PastFiling
+from tasks.core.timeline import day_at, time_of
+from tasks.kinds.company.coverage import Settings
+from tasks.methods.expenses.next_year import with_cost_year
 
 _Value = TypeVar("_Value")
 

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 
 from flows.steps import StepRunner
 from schemas.spec.company import CompanySpec
-from tasks.company.combined import Combined, combine
-from tasks.company.costs import gather_costs
-from tasks.company.coverage import Coverage, find_coverages
-from tasks.company.development import develop
-from tasks.company.indication import CoverageIndication, indicate_coverage
-from tasks.company.loads import load_for_excess
-from tasks.company.loss_trend import trend_losses
-from tasks.company.premium import measure_volume
-from tasks.company.premium_trend import trend_premium
-from tasks.company.projection import Workings
-from tasks.company.step import line_expenses, line_profit
-from tasks.company.years import Future, choose_years, future_dates
-from tasks.context import Context
-from tasks.expenses.underwriting import ExpenseProvisions
-from tasks.profit.step import ProfitProvision
+from tasks.core.context import Context
+from tasks.kinds.company.combined import Combined, combine
+from tasks.kinds.company.costs import gather_costs
+from tasks.kinds.company.coverage import Coverage, find_coverages
+from tasks.kinds.company.development import develop
+from tasks.kinds.company.indication import CoverageIndication, indicate_coverage
+from tasks.kinds.company.loads import load_for_excess
+from tasks.kinds.company.loss_trend import trend_losses
+from tasks.kinds.company.premium import measure_volume
+from tasks.kinds.company.premium_trend import trend_premium
+from tasks.kinds.company.projection import Workings
+from tasks.kinds.company.step import line_expenses, line_profit
+from tasks.kinds.company.years import Future, choose_years, future_dates
+from tasks.methods.expenses.underwriting import ExpenseProvisions
+from tasks.methods.profit.step import ProfitProvision
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.worksheet import Cell
-from tasks.classes.step import price_classes
-from tasks.context import LossCostContext
-from tasks.contribution import Contribution
+from tasks.core.contribution import Contribution
+from tasks.kinds.workers_comp.classes.step import price_classes
+from tasks.kinds.workers_comp.context import LossCostContext
 
 
 class LossCostKind(OnCalls[LossCostSpec]):

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk, with_settings, with_tables
+from flows.attribution.mixed_run import Walk, with_settings, with_tables
 from schemas import datasets
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.loss_cost import CallSpec
 from schemas.spec.section import Selection
+from schemas.state_data import StateData
 from schemas.worksheet import Unit
-from warehouse.state_data import StateData
 
 CALLS = (datasets.POLICY_YEAR_CALL, datasets.ACCIDENT_YEAR_CALL, datasets.LARGE_LOSS_CALL)
 BY_YEAR = (datasets.WAGE_INDEX, datasets.PREMIUM_STATISTICS, datasets.ECONOMIC_INDEX)

@@ -6,7 +6,7 @@ from datetime import date
 from schemas.spec.large_losses import FiledThresholds
 from schemas.spec.levels import ApprovedChange, ProposedBenefitChange, as_approved
 from schemas.spec.loss_cost import CallSpec
-from tasks.classes.step import ONE_FILING_SELECTIONS
+from tasks.kinds.workers_comp.classes.step import ONE_FILING_SELECTIONS
 
 _REPLACED_BY_THRESHOLDS = ("large_losses.base_threshold", "large_losses.base_date")
 

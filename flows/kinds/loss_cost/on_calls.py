@@ -5,34 +5,34 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from flows.attribution.compared_run import Side
 from flows.attribution.drivers import Driver
-from flows.attribution.side import Side
-from flows.attribution.walk import Walk
+from flows.attribution.mixed_run import Walk
 from flows.kinds.dated import disclose_unchanged
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.kinds.loss_cost import next_year
 from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
-from flows.kinds.loss_cost.estimate_path import estimate_path
-from flows.kinds.loss_cost.hindsight import hindsight
-from flows.kinds.loss_cost.range import indication_range
 from flows.kinds.loss_cost.steps import LossCosts, calculate_loss_costs, check_exclusions
-from flows.kinds.loss_cost.summary import summarize
 from flows.steps import InProcess, StepRunner
 from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
 from schemas.report import Block
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.loss_cost import CallSpec
 from schemas.worksheet import Cell
-from tasks.catastrophe import step as catastrophe
-from tasks.context import Context, PastFiling
-from tasks.contribution import Contribution
-from tasks.edits.step import audit
-from tasks.experience.call import Measure
-from tasks.indication.sensitivity import sensitivity
-from tasks.indication.step import Indication, Workings
-from tasks.profit.payout import PaidDevelopment
-from tasks.rates.multiplier import Multipliers
-from tasks.trend.step import trend_exhibit
+from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
+from tasks.kinds.loss_cost_rates.multiplier import Multipliers
+from tasks.kinds.workers_comp import catastrophes as catastrophe
+from tasks.kinds.workers_comp.edits.step import audit
+from tasks.kinds.workers_comp.experience.call import Measure
+from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
+from tasks.kinds.workers_comp.indication.step import Indication, Workings
+from tasks.kinds.workers_comp.memorandum import summarize
+from tasks.kinds.workers_comp.trend.step import trend_exhibit
+from tasks.kinds.workers_comp.uncertainty.estimate_path import estimate_path
+from tasks.kinds.workers_comp.uncertainty.hindsight import hindsight
+from tasks.kinds.workers_comp.uncertainty.range import indication_range
+from tasks.methods.profit.payout import PaidDevelopment
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 from flows.steps import StepRunner
 from schemas.worksheet import Formula
-from tasks.benefits.step import on_level_benefits
-from tasks.context import LossCostContext
-from tasks.development.call_triangles import check_ratio_exclusions
-from tasks.development.premium import develop_premium
-from tasks.development.step import develop_losses
-from tasks.expenses.step import change_expenses
-from tasks.experience.step import check_carrier_exclusions, choose_experience
-from tasks.indication.step import Indication, Workings, indicate
-from tasks.large_loss.step import treat_large_losses
-from tasks.onlevel.average_dates import build_calendar
-from tasks.onlevel.step import on_level_premium
-from tasks.trend.step import fit_trends
+from tasks.kinds.workers_comp.benefits.step import on_level_benefits
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.development.call_triangles import check_ratio_exclusions
+from tasks.kinds.workers_comp.development.premium import develop_premium
+from tasks.kinds.workers_comp.development.step import develop_losses
+from tasks.kinds.workers_comp.expenses import change_expenses
+from tasks.kinds.workers_comp.experience.step import check_carrier_exclusions, choose_experience
+from tasks.kinds.workers_comp.indication.step import Indication, Workings, indicate
+from tasks.kinds.workers_comp.large_losses.step import treat_large_losses
+from tasks.kinds.workers_comp.onlevel.average_dates import build_calendar
+from tasks.kinds.workers_comp.onlevel.step import on_level_premium
+from tasks.kinds.workers_comp.trend.step import fit_trends
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def cat(
     """
     from flows.calc.cat import cat as run
     from flows.calc.cat import write_table
-    from tasks.catastrophe.return_periods import USUAL_PERIODS
+    from tasks.methods.catastrophe.return_periods import USUAL_PERIODS
 
     if (convert is None) != (table_out is None):
         raise UsageError("Give --convert and --table-out together.")
@@ -98,7 +98,7 @@ def _amount(loss: float) -> str:
 
 
 def _print(result: "CatastropheLosses", threshold: float) -> None:
-    from tasks.catastrophe.model_output import SENSES
+    from tasks.methods.catastrophe.model_output import SENSES
 
     headings = ["Return period", "Event", "Occurrence", "Aggregate"]
     for peril in result.perils:

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from schemas.report import Listing
     from schemas.spec.column_map import ColumnMap
     from schemas.spec.models import Term
-    from tasks.classification.glm import GlmFit, ModelTests
-    from tasks.classification.smoothing import Smoothing
+    from tasks.methods.glm import GlmFit, ModelTests
+    from tasks.methods.relativities.smoothing import Smoothing
 
 commands = typer.Typer()
 
@@ -184,7 +184,7 @@ def _terms(
 
 def _smoothing(text: str) -> "Smoothing":
     from schemas.spec.models import Shape
-    from tasks.classification.smoothing import Smoothing
+    from tasks.methods.relativities.smoothing import Smoothing
 
     form = "FACTOR=SHAPE, with a shape of linear, log-linear, rising or falling"
     term, shape, knots = match(r"(.+?)=(linear|log[-_]linear|rising|falling)(?::(.+))?", text, form)

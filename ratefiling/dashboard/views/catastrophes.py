@@ -10,7 +10,7 @@ from ratefiling.dashboard.elements import (
 from ratefiling.dashboard.sheet_charts import sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit
-from tasks.lineage.stored_report import StoredListing, StoredSheet
+from tasks.publish.lineage.stored_report import StoredListing, StoredSheet
 
 SUBJECT = Subject(
     r"^(catastrophe|terrorism)(\.|$)", "It makes no provision for catastrophes.", ("Catastrophe",)

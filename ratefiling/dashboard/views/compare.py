@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import streamlit as st
 
 from flows.browse.catalogue import public_error, published
-from flows.browse.dossier import Dossier
+from flows.browse.run_details import Dossier
 from flows.diff import Difference, compare
 from flows.project import Project
 from ratefiling.dashboard.charts import waterfall_spec

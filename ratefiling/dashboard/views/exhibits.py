@@ -3,7 +3,7 @@
 from ratefiling.dashboard.elements import put, show_block, show_one_of
 from ratefiling.dashboard.tables import notes
 from ratefiling.dashboard.visit import Visit, choose
-from tasks.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
+from tasks.publish.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
 
 _KEY = (
     "Click a figure to have it explained. Blue figures are given, shaded ones are selected, and "

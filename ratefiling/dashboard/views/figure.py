@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import streamlit as st
 
-from flows.browse.dossier import read_explanation
+from flows.browse.run_details import read_explanation
 from ratefiling.dashboard.elements import heading, notice, put, title_of
 from ratefiling.dashboard.markup import Content, Html, badge, cards, figure_link, joined, tag
 from ratefiling.dashboard.tables import notes, table
 from ratefiling.dashboard.visit import Visit, offer
 from schemas.errors import UsageError
 from schemas.wording import counted, spans
-from tasks.lineage.explain import Explanation, Figure, SourceRows
-from tasks.lineage.stored_report import StoredReport
+from tasks.publish.lineage.explain import Explanation, Figure, SourceRows
+from tasks.publish.lineage.stored_report import StoredReport
 
 _DEPTH, _OPEN_DEPTH = 5, 2
 _MOST_OPERANDS, _MOST_FILES = 24, 3

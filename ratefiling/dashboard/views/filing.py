@@ -6,7 +6,7 @@ from mimetypes import guess_type
 
 import streamlit as st
 
-from flows.browse.dossier import Dossier
+from flows.browse.run_details import Dossier
 from flows.browse.withheld import withholder
 from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
 from ratefiling.dashboard.headline import FIELDS, headline
@@ -16,7 +16,7 @@ from ratefiling.dashboard.tables import notes, prose, table
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Text
 from schemas.wording import listed
-from tasks.lineage.stored_report import StoredReport, StoredSheet
+from tasks.publish.lineage.stored_report import StoredReport, StoredSheet
 from warehouse.outputs import changed
 from warehouse.reporting import RunRow
 

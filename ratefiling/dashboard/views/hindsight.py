@@ -5,7 +5,7 @@ from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, ranking_spec,
 from ratefiling.dashboard.subjects import Subject
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
-from tasks.lineage.stored_report import StoredSheet
+from tasks.publish.lineage.stored_report import StoredSheet
 
 SUBJECT = Subject(
     r"^hindsight\.",

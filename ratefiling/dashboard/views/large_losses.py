@@ -10,7 +10,7 @@ from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.spec.experience import Basis
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import StoredLine, StoredReport, StoredSheet
+from tasks.publish.lineage.stored_report import StoredLine, StoredReport, StoredSheet
 
 SUBJECT = Subject(
     r"^large_losses\.|^excess(\.|$)|^class_plan\.large_claims$",

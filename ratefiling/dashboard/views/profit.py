@@ -5,8 +5,8 @@ from ratefiling.dashboard.subjects import Subject
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import StoredListing
-from tasks.profit.listings import MEASURES
+from tasks.methods.profit.listings import MEASURES
+from tasks.publish.lineage.stored_report import StoredListing
 
 SUBJECT = Subject(
     r"^profit\.indications$",

@@ -12,7 +12,7 @@ from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import StoredLine, StoredSheet
+from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
 
 SUBJECT = Subject(
     r"^class_plan\.(relativities|dislocation|impact|lift|subsidy)|^(classes|rates|factors)$"

@@ -18,7 +18,7 @@ from ratefiling.dashboard.tables import notes
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from schemas.worksheet import Unit
-from tasks.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
+from tasks.publish.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
 
 SUBJECT = Subject(
     r"^(trend|loss_trend|premium_trend|frequency|severity|pure_premium)(\.|$)",

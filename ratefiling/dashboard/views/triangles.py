@@ -6,7 +6,7 @@ from ratefiling.dashboard.elements import plot, show_block, show_charts, show_on
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, sheet_chart
 from ratefiling.dashboard.subjects import Subject, sheets_named
 from ratefiling.dashboard.visit import Visit, choose
-from tasks.lineage.stored_report import StoredLine, StoredSheet
+from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
 
 SUBJECT = Subject(
     r"^development\..*\.amounts$|^by_age\.",

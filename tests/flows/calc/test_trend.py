@@ -7,7 +7,7 @@ from pypdf import PdfReader
 import ratefiling
 from schemas.spec.trend import ModelName
 from schemas.worksheet import Constant
-from tasks.trend.exponential import trend_factor
+from tasks.methods.trend.exponential import trend_factor
 
 
 def trend(periods, values, **options):

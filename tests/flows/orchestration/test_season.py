@@ -13,7 +13,8 @@ from pypdf import PdfReader
 
 from flows.ingest import ingest
 from flows.kinds.loss_cost import on_calls
-from flows.orchestration import crew, states, steps
+from flows.orchestration import states, steps
+from flows.orchestration import worker_pool as crew
 from flows.orchestration.server import flush_reports
 from flows.project import Project
 from flows.run import run

@@ -8,8 +8,8 @@ from schemas.datasets import DATASETS
 from schemas.datasets.manual import manual
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.project import ProjectSettings
-from tasks.reader import limits
-from tasks.reader.layout import folded
+from tasks.intake.reader import limits
+from tasks.intake.reader.layout import folded
 
 DOCS = Path(__file__).parents[3] / "docs"
 FILES = (DOCS / "files.md").read_text(encoding="utf-8")

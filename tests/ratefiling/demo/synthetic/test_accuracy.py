@@ -3,15 +3,15 @@
 import pandas as pd
 import pytest
 
+from flows.filing_inputs import gather
 from flows.ingest import ingest
 from flows.kinds.loss_cost.steps import calculate_loss_costs
-from flows.materials import gather
 from flows.project import Project
 from flows.steps import InProcess
 from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Development
 from schemas.spec.trend import Trend
-from tasks.context import new_context
+from tasks.core.context import new_context
 
 pytestmark = pytest.mark.slow
 

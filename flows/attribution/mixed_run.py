@@ -1,0 +1,72 @@
+"""A mixture of two runs, moved from one to the other a driver at a time."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Generic
+
+import pandas as pd
+
+from flows.attribution.compared_run import Side
+from flows.attribution.drivers import Driver
+from schemas.datasets import Dataset
+from schemas.errors import RateFilingError, SpecError
+from schemas.spec.filing import Spec
+from schemas.state_data import StateData
+from schemas.worksheet import Cell, Unit
+from tasks.core.context import Context, new_context
+from tasks.core.workpapers import Choice
+
+
+class Walk(Generic[Spec]):
+    """`levels` holds the indication after each turn, and `choices` the latest selections."""
+
+    def __init__(self, side: Side[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
+        self.spec, self.data = side.spec, side.data
+        self.levels: list[tuple[Driver, float]] = []
+        self.notes: list[str] = []
+        self.choices: Mapping[str, Choice] = {}
+        self._indicate, self._is_change = indicate, side.unit is Unit.CHANGE
+        self._is_stale = False
+        self.start = self.level = self._calculate()
+
+    def substitute(self, driver: Driver, other: Side[Spec]) -> None:
+        """Take the driver's settings, selections and data from the other run."""
+        spec = with_settings(self.spec, other.spec, driver)
+        self.turn(driver, spec, with_tables(self.data, other.data, driver.datasets))
+
+    def turn(self, driver: Driver, spec: Spec, data: StateData) -> None:
+        is_same = spec == self.spec and data.digest == self.data.digest
+        self.spec, self.data = spec, data
+        if self._is_stale or not is_same:
+            try:
+                self.level, self._is_stale = self._calculate(), False
+            except RateFilingError as error:
+                self._is_stale = True
+                self.notes.append(
+                    f"{driver.label} cannot be measured alone, so any effect is counted with the "
+                    f"next driver that can. The mixture of the two runs fails: {error}"
+                )
+        self.levels.append((driver, self.level))
+
+    def _calculate(self) -> float:
+        context = new_context(self.spec, self.data)
+        indicated = self._indicate(context)
+        if (indicated.line.unit is Unit.CHANGE) != self._is_change:
+            raise SpecError("It finds a change where the runs find a rate, or the reverse.")
+        self.choices = context.papers.choices
+        return indicated.value
+
+
+def with_settings(spec: Spec, other: Spec, driver: Driver) -> Spec:
+    own = driver.selections
+    select = {name: each for name, each in spec.select.items() if not name.startswith(own)}
+    select |= {name: each for name, each in other.select.items() if name.startswith(own)}
+    settings = {key: getattr(other, key) for key in driver.settings}
+    return spec.model_copy(update={**settings, "select": select})
+
+
+def with_tables(data: StateData, other: StateData, datasets: Iterable[Dataset]) -> StateData:
+    if not (tables := {each.name: other[each] for each in datasets}):
+        return data
+    loads = pd.concat([data.loads, other.loads]).drop_duplicates("load_id")
+    return replace(data, tables={**data.tables, **tables}, loads=loads)

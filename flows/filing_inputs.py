@@ -1,0 +1,103 @@
+"""Reading from the warehouse all that a filing is calculated from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from flows.attribution.compared_run import Side
+from flows.kinds import kind_for
+from schemas.errors import SpecError
+from schemas.spec.filing import FilingSpec, LineSpec
+from schemas.spec.levels import ApprovedChange
+from schemas.state_data import StateData
+from schemas.worksheet import Unit
+from tasks.core.context import PastFiling
+from warehouse.runs import figures, has_run, headline, run_inputs
+from warehouse.state_data import read_state
+from warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Materials:
+    spec: FilingSpec
+    data: StateData
+    previous: Side[FilingSpec] | None
+    history: Sequence[PastFiling[FilingSpec]]
+
+
+def gather(
+    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None = None
+) -> Materials:
+    data = _read_data(connection, spec, through_load)
+    history = list(_history(connection, spec))
+    previous = stored_side(connection, history[0].run_id) if history else None
+    return Materials(spec, data, previous, history)
+
+
+def ready_store(store: Store, spec: FilingSpec) -> Store:
+    """A filing that needs no data may be a project's first, and then starts its warehouse."""
+    if not store.exists and not kind_for(spec).needs_data:
+        with store.write():
+            pass
+    return store
+
+
+def stored_side(connection: DuckDBPyConnection, run_id: str) -> Side[FilingSpec]:
+    """A stored run, with the data as it saw it."""
+    inputs, found = run_inputs(connection, run_id), headline(connection, run_id)
+    data = _read_data(connection, inputs.spec, inputs.through_load)
+    if found.indicated_change is not None:
+        return Side(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
+    return Side(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
+
+
+def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:
+    """Bring in approvals that were recorded after the spec was written. A run pins the result."""
+    kind = kind_for(spec)
+    if base := getattr(spec, "based_on", None):
+        spec = kind.with_base_approvals(spec, _approvals(connection, base))
+    return kind.with_approvals(spec, _approvals(connection, spec.name))
+
+
+def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:
+    """By the date that had been proposed."""
+    rows = connection.execute(
+        "SELECT effective_date, approved_effective_date, approved_change FROM reporting.filings "
+        "WHERE filing = ? AND approved_change IS NOT NULL",
+        [filing],
+    ).fetchall()
+    return {
+        proposed: ApprovedChange(effective_date=day, change=change)
+        for proposed, day, change in rows
+    }
+
+
+def is_same_book(spec: FilingSpec, other: FilingSpec) -> bool:
+    return (spec.state, spec.kind, _line(spec)) == (other.state, other.kind, _line(other))
+
+
+def _line(spec: FilingSpec) -> str | None:
+    return spec.line if isinstance(spec, LineSpec) else None
+
+
+def _read_data(
+    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
+) -> StateData:
+    datasets = kind_for(spec).datasets
+    return read_state(
+        connection, spec.state, spec.valuation, through_load, datasets=datasets, line=_line(spec)
+    )
+
+
+def _history(connection: DuckDBPyConnection, spec: FilingSpec) -> Iterator[PastFiling[FilingSpec]]:
+    while run_id := spec.previous_run:
+        earlier = run_inputs(connection, run_id).spec if has_run(connection, run_id) else None
+        if earlier is None or not is_same_book(spec, earlier):
+            raise SpecError(
+                f"previous_run: this warehouse has no run '{run_id}' for {spec.name}. "
+                "Give a whole id from `ratefiling runs`, or remove the key."
+            )
+        yield PastFiling(run_id, earlier, figures(connection, run_id))
+        spec = earlier

@@ -1,1 +1,0 @@
-"""Who pays the overall change: models of risk, relativities and rates by class."""

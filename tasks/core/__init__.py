@@ -1,0 +1,1 @@
+"""What every step shares: workpapers, the context, contributions, questions and periods."""

@@ -1,0 +1,49 @@
+"""What every step of a filing is given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import pandas as pd
+
+from schemas.datasets import Dataset
+from schemas.spec.filing import FilingSpec, Spec
+from schemas.state_data import StateData
+from schemas.worksheet import Input, Precision
+from tasks.core.workpapers import Workpapers
+
+Spec_co = TypeVar("Spec_co", bound=FilingSpec, covariant=True)
+
+
+@dataclass(frozen=True)
+class PastFiling(Generic[Spec_co]):
+    """A stored run, with every figure by its address."""
+
+    run_id: str
+    spec: Spec_co
+    figures: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Context(Generic[Spec_co]):
+    spec: Spec_co
+    data: StateData
+    papers: Workpapers
+    history: Sequence[PastFiling[Spec_co]] = ()
+    """The chain of `previous_run`s, latest first. An indication must not depend on it."""
+
+
+def new_context(
+    spec: Spec, data: StateData, history: Sequence[PastFiling[Spec]] = ()
+) -> Context[Spec]:
+    precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
+    return Context(spec, data, Workpapers(precision, spec.select), history)
+
+
+def column_inputs(dataset: Dataset, rows: pd.DataFrame, key: str, column: str) -> dict[str, Input]:
+    """A column of source rows as a line's inputs, by the `key` column. Blanks stay blank."""
+    return {
+        str(name): Input.data(value, dataset.title, [row_id])
+        for name, value, row_id in zip(rows[key], rows[column], rows["row_id"], strict=True)
+        if not pd.isna(value)
+    }

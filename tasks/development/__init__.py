@@ -1,1 +1,0 @@
-"""Developing premium, losses and claims to ultimate."""

@@ -1,0 +1,138 @@
+"""Which data set a sheet holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Column, Dataset, Kind
+from schemas.datasets.rules import alternatives_text
+from schemas.errors import UsageError, suggestion
+from schemas.names import folded
+from schemas.spec.column_map import ColumnMap
+from tasks.intake.reader.cells import Sheet
+from tasks.intake.reader.layout import Layout, find_header, lay_out
+from tasks.intake.reader.log import Log
+
+_RESERVED = ("load_id", "source_row", "row_id", "filename")
+_YEAR_HEADERS = ("year", "calendar year", "cy")
+_EVERY_HEADER = frozenset(
+    folded(name)
+    for dataset in DATASETS.values()
+    for column in dataset.columns
+    for name in (column.name, *column.synonyms)
+)
+
+
+def dataset_named(name: str) -> Dataset:
+    for dataset in DATASETS.values():
+        if folded(name) == folded(dataset.name):
+            return dataset
+    raise UsageError(f"There is no data set '{name}'. {suggestion(name, DATASETS)}")
+
+
+@dataclass(frozen=True)
+class Match:
+    """The data set that fits a sheet best. `equals` fit it as well."""
+
+    dataset: Dataset
+    layout: Layout
+    is_named: bool
+    """Whether the user, or the name of the file or sheet, says that it is this data set."""
+    equals: Sequence[Dataset] = ()
+
+    @property
+    def lacks_amounts(self) -> bool:
+        options = self.dataset.alternatives
+        return bool(options) and not any(self.layout.names.issuperset(names) for names in options)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.layout.missing and not self.lacks_amounts
+
+    @property
+    def looks_like_data(self) -> bool:
+        """A cover page does not; a sheet with a misspelt header does."""
+        return self.is_complete or len(self.layout.used) > max(len(self.layout.missing), 1)
+
+    def report_faults(self, log: Log) -> None:
+        layout = self.layout
+        if not self.looks_like_data and not self.is_named:
+            message = (
+                f"The columns fit no data set. {layout.present()} Name the data set with --as, and "
+                "give its headers in a column map."
+            )
+            log.error("unrecognised", message, row=layout.header_row)
+        elif self.equals and self.is_complete:
+            names = " and ".join(dataset.name for dataset in (self.dataset, *self.equals))
+            message = f"The columns fit {names} alike. Choose one with --as."
+            log.error("unrecognised", message, row=layout.header_row)
+        else:
+            log.dataset = self.dataset.name
+            layout.report_faults(log, f" for the data set {self.dataset.name}")
+            if self.lacks_amounts:
+                message = (
+                    f"The data set {self.dataset.name} needs {alternatives_text(self.dataset)}. "
+                    f"{layout.present()} Rename the headers, or name them in a column map."
+                )
+                log.error("missing_column", message, row=layout.header_row)
+
+
+def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
+    row, headers = find_header(sheet, _EVERY_HEADER, settings)
+    candidates = [dataset_named(settings.dataset)] if settings.dataset else DATASETS.values()
+    label = folded(f"{sheet.file} {sheet.name or ''}")
+    matches = [
+        _by_year(
+            Match(
+                dataset,
+                lay_out(sheet, dataset.columns, settings, row, headers),
+                is_named=bool(settings.dataset) or _stem(dataset) in label,
+            )
+        )
+        for dataset in candidates
+    ]
+    best, *others = sorted(matches, key=_merit, reverse=True)
+    # A loss run has every column of the large loss call, which is the safer to assume.
+    equals = [
+        other.dataset
+        for other in others
+        if _merit(other) == _merit(best)
+        and (best.dataset.name, other.dataset.name) != (LARGE_LOSS_CALL.name, LOSS_RUNS.name)
+    ]
+    if not best.dataset.open_columns:
+        return Match(best.dataset, best.layout, best.is_named, equals)
+    widened = _with_other_columns(best.dataset, best.layout)
+    layout = lay_out(sheet, widened.columns, settings, row, headers)
+    return Match(widened, layout, best.is_named, equals)
+
+
+def _by_year(match: Match) -> Match:
+    """Periods headed `year`. So many data sets have a year that it takes a name or an exact fit."""
+    old = match.layout
+    if not any(c.kind is Kind.PERIOD and c.name in old.missing for c in match.dataset.columns):
+        return match
+    columns = [
+        replace(column, synonyms=_YEAR_HEADERS) if column.kind is Kind.PERIOD else column
+        for column in match.dataset.columns
+    ]
+    layout = lay_out(old.sheet, columns, old.settings, old.header_row, old.headers)
+    return replace(match, layout=layout) if match.is_named or not layout.unused else match
+
+
+def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
+    taken = set(map(folded, [*dataset.column_names, *_RESERVED]))
+    others = []
+    for header in layout.unused:
+        if folded(header) not in taken:
+            taken.add(folded(header))
+            others.append(Column(header, Kind.TEXT, "", required=False, is_users_own=True))
+    return replace(dataset, columns=(*dataset.columns, *others))
+
+
+def _stem(dataset: Dataset) -> str:
+    return folded(dataset.name).removesuffix("call").removesuffix("data").removesuffix("s")
+
+
+def _merit(match: Match) -> tuple[bool, bool, int, bool]:
+    is_complete = match.is_complete
+    fit = len(match.layout.used) - len(match.layout.missing)
+    return is_complete, is_complete and match.is_named, fit, match.is_named

@@ -1,0 +1,82 @@
+"""What a file means for the loads that came before it."""
+
+from collections.abc import Mapping, Sequence
+
+from schemas.findings import Dimension, Finding, Severity
+from schemas.wording import counted
+from tasks.intake.ingest.parts import Part
+from tasks.intake.ingest.sources import Delivery
+from tasks.intake.reader.log import Log
+from warehouse.loads import Dropped, StoredLoad
+
+_NO_SETTINGS = "{}"
+
+
+def earlier_loads(
+    delivery: Delivery, stored: Mapping[str, Sequence[StoredLoad]]
+) -> list[StoredLoad]:
+    """The latest load of each of the file's sheets, if it has been read this way before.
+
+    A file left in the inbox after it was loaded with --map must not be read again without it, so
+    asking for no settings is satisfied by any.
+    """
+    loads = [
+        load
+        for load in stored.get(delivery.sha256, ())
+        if delivery.reading in (load.reading, _NO_SETTINGS)
+        and delivery.settings.dataset in (load.dataset, None)
+    ]
+    return list({load.sheet: load for load in loads}.values())
+
+
+def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Finding]:
+    log = Log(delivery.name)
+    for load in earlier:
+        log.sheet = load.sheet
+        if load.is_withdrawn:
+            log.note(
+                "withdrawn",
+                f"This is load {load.load_id}, which was withdrawn. Nothing was changed. To load "
+                "it again, give --reinstate.",
+            )
+        elif load.superseded_by:
+            later = ", ".join(map(str, load.superseded_by))
+            log.note(
+                "superseded",
+                f"This is load {load.load_id}, which has been replaced in whole or in part by load "
+                f"{later}. Nothing was changed. To make it current again, give --reinstate.",
+            )
+        elif load.reading != delivery.reading:
+            log.note(
+                "read_before",
+                f"This is load {load.load_id}, which was read with settings of its own. To read "
+                "the file without them, give --reinstate.",
+            )
+    return log.findings
+
+
+def note_other_readings(part: Part, same_content: Sequence[StoredLoad]) -> None:
+    """A corrected carrier or state makes a new submission, beside the one that was wrong."""
+    for load in same_content:
+        counts = not load.superseded_by and not load.is_withdrawn
+        if load.sheet == part.log.sheet and load.load_id != part.load_id and counts:
+            part.log.note(
+                "read_before",
+                f"The same content, read another way, is load {load.load_id}. That reports on "
+                "other things, so it is not replaced and both count. If it was a mistake: "
+                f"ratefiling withdraw {load.load_id} --reason TEXT",
+            )
+
+
+def note_dropped(dropped: Dropped, log: Log) -> None:
+    more = ", ..." * (dropped.count > len(dropped.examples))
+    finding = log.finding(
+        "dropped_rows",
+        f"This replaces a whole submission of {dropped.dataset.name}, and lacks "
+        f"{counted(dropped.count, 'row')} that load {dropped.load_id} had: "
+        f"{', '.join(dropped.examples)}{more}. If that is not meant, ingest a file with every row.",
+        severity=Severity.NOTE,
+        dimension=Dimension.COMPLETENESS,
+        dollars=dropped.dollars,
+    )
+    log.add(finding)

@@ -1,0 +1,148 @@
+"""What the user hands over: files, folders and frames, each with the way it is to be read."""
+
+import hashlib
+import io
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet
+
+from schemas.errors import DataError, UsageError
+from schemas.findings import Finding
+from schemas.spec.column_map import ColumnMap, saved_map
+from tasks.intake.ingest.recognition import dataset_named
+from tasks.intake.reader.files import FRAME_NAME, Source, signature
+from tasks.intake.reader.log import Log
+from tasks.intake.reader.typed_cells import frame_as_text
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".parquet")
+_SYSTEM_FILES = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One file or frame. `name` is how findings and the warehouse refer to it."""
+
+    source: Path | pd.DataFrame
+    name: str
+    settings: ColumnMap
+
+    @cached_property
+    def reading(self) -> str:
+        """What decides how the content is read, other than its data set."""
+        settings = self.settings.model_dump(exclude_defaults=True, exclude={"files", "dataset"})
+        return json.dumps(settings, sort_keys=True)
+
+    @cached_property
+    def sha256(self) -> str:
+        if isinstance(self.source, Path):
+            signature(self.source, self.name)
+        with self.open() as content:
+            return hashlib.file_digest(content, "sha256").hexdigest()
+
+    def open(self) -> io.BufferedIOBase:
+        """The content. A file that has changed since it was first opened is refused."""
+        if isinstance(self.source, pd.DataFrame):
+            return io.BytesIO(self._parquet)
+        if self._first_stamp != self._stamp():
+            raise DataError(
+                f"{self.name} changed while it was being read, so nothing was loaded. Try again "
+                "when it is complete."
+            )
+        return self.source.open("rb")
+
+    @property
+    def archive_name(self) -> str:
+        return self.name if isinstance(self.source, Path) else f"{self.name}.parquet"
+
+    @cached_property
+    def _first_stamp(self) -> tuple[int, int] | None:
+        return self._stamp()
+
+    def _stamp(self) -> tuple[int, int] | None:
+        if isinstance(self.source, Path) and self.source.exists():
+            status = self.source.stat()
+            return status.st_size, status.st_mtime_ns
+        return None
+
+    @cached_property
+    def _parquet(self) -> bytes:
+        assert isinstance(self.source, pd.DataFrame)
+        content = io.BytesIO()
+        pyarrow.parquet.write_table(frame_as_text(self.source, self.settings.decimal_mark), content)
+        return content.getvalue()
+
+
+@dataclass(frozen=True)
+class MapChoice:
+    """Each file's column map: the one given, or else the saved one whose pattern fits its name."""
+
+    saved: Mapping[str, ColumnMap]
+    given: str | ColumnMap | None
+    overrides: ColumnMap
+    """Single settings, such as the data set or the sheet, to lay over whichever map is chosen."""
+
+    def for_file(self, name: str) -> ColumnMap:
+        settings = self._chosen(name).overlaid(self.overrides)
+        if settings.dataset is None:
+            return settings
+        return settings.model_copy(update={"dataset": dataset_named(settings.dataset).name})
+
+    def _chosen(self, name: str) -> ColumnMap:
+        if isinstance(self.given, ColumnMap):
+            return self.given
+        if self.given is not None:
+            return saved_map(self.saved, self.given)
+        fitting = [key for key, m in self.saved.items() if m.fits(name) or m.fits(Path(name).name)]
+        if len(fitting) > 1:
+            raise UsageError(
+                f"{name} fits the column maps {' and '.join(fitting)}. Narrow their `files` "
+                "patterns, or choose one with --map."
+            )
+        return self.saved[fitting[0]] if fitting else ColumnMap()
+
+
+def gather(
+    sources: Iterable[Source], maps: MapChoice, ignored: Iterable[Path]
+) -> tuple[list[Delivery], list[Finding]]:
+    """Each file and frame, and notes on what was passed over in folders."""
+    found: list[tuple[Path | pd.DataFrame, str]] = []
+    notes, frames = Log(""), 0
+    for source in sources:
+        if isinstance(source, pd.DataFrame):
+            frames += 1
+            found.append((source, FRAME_NAME if frames == 1 else f"{FRAME_NAME} {frames}"))
+        elif not (path := Path(source)).is_dir():
+            found.append((path, path.name))
+        else:
+            for file in _files_in(path, set(ignored)):
+                name = file.relative_to(path).as_posix()
+                if file.suffix.lower() in _TABLE_ENDINGS:
+                    found.append((file, name))
+                else:
+                    notes.file = _storable(name)
+                    notes.note("skipped_file", "Skipped, since its ending is not a table's.")
+    return [Delivery(s, _storable(name), maps.for_file(name)) for s, name in found], notes.findings
+
+
+def _storable(name: str) -> str:
+    """A file's name may hold bytes that are not text."""
+    return name.encode(errors="replace").decode()
+
+
+def _files_in(folder: Path, ignored: set[Path]) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise DataError(f"{error.filename} cannot be read: {error.strerror}.")
+
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not name.startswith(_SYSTEM_FILES) and Path(parent, name).resolve() not in ignored
+        )
+        yield from (Path(parent, n) for n in sorted(files) if not n.startswith(_SYSTEM_FILES))

@@ -1,0 +1,179 @@
+"""From files to loads: skip what is known, read and validate the rest, and commit it at once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from schemas.datasets import POLICY_YEAR_CALL
+from schemas.findings import ranked
+from schemas.progress import Progress
+from schemas.wording import counted
+from tasks.intake.ingest.candidates import Candidate, read_candidate, validate_candidates
+from tasks.intake.ingest.conflicts import refuse_conflicts, refuse_respelt_carriers
+from tasks.intake.ingest.derived_calls import withdraw_stale_call
+from tasks.intake.ingest.resubmissions import (
+    earlier_loads,
+    note_dropped,
+    note_other_readings,
+    repeat_note,
+)
+from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
+from tasks.intake.ingest.scratch import scratch_folder
+from tasks.intake.ingest.sources import Delivery
+from tasks.intake.reader.log import Log
+from warehouse.archive import archive
+from warehouse.loads import (
+    StoredLoad,
+    current_carriers,
+    derived_submissions,
+    dropped_keys,
+    record_loads,
+    stored_loads,
+    superseded,
+)
+from warehouse.store import Store
+
+_PROGRESS_LINES = 20
+
+
+def ingest_deliveries(
+    deliveries: Sequence[Delivery],
+    store: Store,
+    *,
+    reinstate: bool,
+    dry_run: bool,
+    progress: Progress,
+) -> IngestResult:
+    run = _Run(store, deliveries, reinstate)
+    with scratch_folder(None if dry_run else store.folder) as scratch:
+        run.read(scratch, progress)
+        if run.accepted() and dry_run and run.has_warehouse:
+            with store.read() as connection:
+                run.compare(connection)
+        elif run.accepted() and not dry_run:
+            progress(f"Loading {counted(len(run.accepted()), 'file')}")
+            with store.write() as connection:
+                run.commit(connection)
+    return run.result()
+
+
+class _Run:
+    """Each delivery, by its position, ends up known, a copy of another, or a candidate."""
+
+    def __init__(self, store: Store, deliveries: Sequence[Delivery], reinstate: bool) -> None:
+        self.has_warehouse = store.warehouse.exists() or store.snapshot.exists()
+        self._store = store
+        self._deliveries = deliveries
+        self._reinstate = reinstate
+        self._known: dict[int, Sequence[StoredLoad]] = {}
+        self._copies: dict[int, int] = {}
+        self._candidates: dict[int, Candidate] = {}
+
+    def accepted(self) -> list[Candidate]:
+        return [candidate for candidate in self._candidates.values() if candidate.ok]
+
+    def read(self, scratch: Callable[[], Path], progress: Progress) -> None:
+        stored: Mapping[str, Sequence[StoredLoad]] = {}
+        carriers: Sequence[str] = ()
+        if self.has_warehouse:
+            with self._store.read() as connection:
+                stored = {} if self._reinstate else stored_loads(connection)
+                carriers = current_carriers(connection)
+        firsts: dict[tuple[str, str, str | None], int] = {}
+        total = len(self._deliveries)
+        for at, delivery in enumerate(self._deliveries):
+            if at % (total // _PROGRESS_LINES + 1) == 0:
+                progress(f"Reading {delivery.name} ({at + 1:,} of {total:,})")
+            with (log := Log(delivery.name)).catching():
+                identity = (delivery.sha256, delivery.reading, delivery.settings.dataset)
+            if not log.ok:
+                self._candidates[at] = Candidate(delivery, [log])
+            elif earlier := earlier_loads(delivery, stored):
+                self._known[at] = earlier
+            elif firsts.setdefault(identity, at) != at:
+                self._copies[at] = firsts[identity]
+            else:
+                self._candidates[at] = read_candidate(delivery, scratch, progress)
+        validate_candidates(list(self._candidates.values()))
+        parts = [part for candidate in self.accepted() for part in candidate.parts]
+        refuse_respelt_carriers(parts, carriers)
+        refuse_conflicts(parts)
+
+    def compare(self, connection: DuckDBPyConnection) -> None:
+        """Find what the accepted files replace, and what they leave out of it."""
+        parts = [(candidate, part) for candidate in self.accepted() for part in candidate.parts]
+        derived = derived_submissions(connection, POLICY_YEAR_CALL)
+        for _, part in parts:
+            withdraw_stale_call(part, derived)
+        replaced = superseded(connection, [candidate.new_load(part) for candidate, part in parts])
+        for position, load_ids in replaced.items():
+            parts[position][1].superseded = tuple(load_ids)
+        parts = [(candidate, part) for candidate, part in parts if part.superseded]
+        loads = [candidate.new_load(part) for candidate, part in parts]
+        for dropped in dropped_keys(connection, loads):
+            note_dropped(dropped, parts[dropped.position][1].log)
+
+    def commit(self, connection: DuckDBPyConnection) -> None:
+        # Another process may have loaded some of these files while this one was reading them.
+        stored = {} if self._reinstate else stored_loads(connection)
+        for at, candidate in list(self._candidates.items()):
+            if candidate.ok and (earlier := earlier_loads(candidate.delivery, stored)):
+                self._known[at] = earlier
+                del self._candidates[at]
+        if not (accepted := self.accepted()):
+            return
+        for delivery in (candidate.delivery for candidate in accepted):
+            with delivery.open() as content:
+                archive(self._store, delivery.sha256, delivery.archive_name, content)
+        self.compare(connection)
+        parts = [(candidate, part) for candidate in accepted for part in candidate.parts]
+        ids = record_loads(connection, self._store, [c.new_load(part) for c, part in parts])
+        for (_, part), load_id in zip(parts, ids, strict=True):
+            part.load_id = load_id
+        stored = stored_loads(connection)
+        for candidate, part in parts:
+            note_other_readings(part, stored[candidate.delivery.sha256])
+
+    def result(self) -> IngestResult:
+        loads = [load for at in range(len(self._deliveries)) for load in self._loads(at)]
+        findings = [finding for c in self._candidates.values() for finding in c.findings]
+        for at, earlier in self._known.items():
+            findings += repeat_note(self._deliveries[at], earlier)
+        for at, first in self._copies.items():
+            log = Log(self._deliveries[at].name)
+            log.note("same_file", f"Has the same content as {self._deliveries[first].name}.")
+            findings += log.findings
+        touched = {
+            (str(submission[0]), submission[2])
+            for candidate in self.accepted()
+            for part in candidate.parts
+            for submission in part.reports[0].submissions
+            if part.dataset.submission[1:3] == ("carrier", "valuation")
+            and isinstance(submission[2], date)
+        }
+        return IngestResult(tuple(loads), tuple(ranked(findings)), tuple(sorted(touched)))
+
+    def _loads(self, at: int) -> list[Load]:
+        name = self._deliveries[at].name
+        if at in self._copies:
+            again = {LoadStatus.LOADED: LoadStatus.ALREADY_LOADED}
+            return [
+                replace(load, file=name, status=again.get(load.status, load.status), superseded=())
+                for load in self._loads(self._copies[at])
+            ]
+        if at in self._known:
+            return [
+                Load(
+                    file=name,
+                    sheet=load.sheet,
+                    dataset=load.dataset,
+                    status=LoadStatus.ALREADY_LOADED,
+                    load_id=load.load_id,
+                    rows=load.row_count,
+                )
+                for load in self._known[at]
+            ]
+        return self._candidates[at].outcomes()

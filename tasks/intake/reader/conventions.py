@@ -1,0 +1,218 @@
+"""A sheet's decimal mark and its order of day and month.
+
+Each is settled once for the whole sheet, and only when a cell depends on it: by the user's setting,
+or by cells that can be read in one way alone. Otherwise the user is asked.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow.compute as pc
+
+from schemas.datasets import Kind
+from tasks.intake.reader.cells import as_mask
+from tasks.intake.reader.dates import date_readings
+from tasks.intake.reader.layout import NUMERIC, Layout, Place
+from tasks.intake.reader.log import Log, quoted
+from tasks.intake.reader.numbers import readings
+from tasks.intake.reader.periods import Period, dated_periods, order_of_periods
+
+
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    row: int
+    column: str
+
+
+@dataclass
+class _Evidence:
+    only: dict[str, _Cell] = field(default_factory=dict)
+    """For each convention, the first cell that no other can read."""
+    doubtful: dict[str, _Cell] = field(default_factory=dict)
+    """For each separator, the first cell that the conventions read differently."""
+
+
+class Conventions:
+    def __init__(self, layout: Layout, log: Log) -> None:
+        self._layout = layout
+        self._log = log
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        if self._layout.settings.decimal_mark:
+            return self._layout.settings.decimal_mark
+        evidence = self._evidence(NUMERIC, "[.,]", _number_readings)
+        delimiter = self._layout.sheet.delimiter
+        if "." in evidence.only:
+            return "."
+        doubtful = next(iter(evidence.doubtful.values()), None)
+        if "," in evidence.only:
+            # Decimal commas are rare here, and one slip such as 1,23 must not shrink all the rest.
+            if doubtful and delimiter in (",", None):
+                self._ask_for_mark(doubtful)
+            elif delimiter != ";" or doubtful:
+                cell = evidence.only[","]
+                self._note("decimal_mark", cell, "has a decimal comma, so all numbers are read so")
+            return ","
+        if doubtful and delimiter == ";":
+            self._ask_for_mark(doubtful)
+        elif "," in evidence.doubtful:
+            cell = evidence.doubtful[","]
+            if delimiter in (",", None):
+                self._note("decimal_mark", cell, "and its like are read with commas for thousands")
+            else:
+                self._ask_for_mark(cell)
+        elif doubtful and delimiter:
+            # Three decimals are usual in a ratio. In money, a point may as well mark thousands.
+            is_money = any(
+                place.column.name == doubtful.column and place.column.kind is Kind.MONEY
+                for place in self._layout.placed
+            )
+            if is_money and delimiter != ",":
+                self._ask_for_mark(doubtful)
+            elif is_money or delimiter != ",":
+                self._note("decimal_mark", doubtful, "and its like are read with a decimal point")
+        return "."
+
+    @cached_property
+    def date_order(self) -> str:
+        if self._layout.settings.date_order:
+            return self._layout.settings.date_order
+        pattern = r"^\D*\d\d?[-/.] ?\d\d?[-/.]"
+        evidence = self._evidence((Kind.DATE, Kind.PERIOD), pattern, date_readings)
+        for order, cell in evidence.only.items():
+            if order == "day-first":
+                self._note("date_order", cell, "has the day first, so all dates are read so")
+            return order
+        for cell in list(evidence.doubtful.values())[:1]:
+            message = ask_for_order(cell.text)
+            self._log.error("date_order", message, row=cell.row, column=cell.column)
+        return "month-first"
+
+    @cached_property
+    def periods(self) -> Mapping[str, Period]:
+        """The years or quarters that are written as dates."""
+        columns = self._columns((Kind.PERIOD,))
+        cells = {cell.text: cell for chunk in self._candidates(columns, r"\d") for cell in chunk}
+        order = self._layout.settings.date_order or order_of_periods(cells) or self.date_order
+        periods = dated_periods(cells, order)
+        for text, period in list(periods.items())[:1]:
+            message = f"Dates are read as periods: {quoted(text)} is {period.label}."
+            self._log.note("period", message, row=cells[text].row, column=cells[text].column)
+        return periods
+
+    def lacks_percent_signs(self, place: Place) -> bool:
+        """Whether 5 stands for 5%, in a column that is said to be in percent."""
+        name = place.column.name
+        columns = [(index, name) for index, _ in place.terms]
+        bare = [
+            (abs(value), cell)
+            for chunk in self._candidates(columns, "^[^%]*[1-9][^%]*$")
+            for cell in chunk
+            if (value := readings(cell.text).get(self.decimal_mark))
+        ]
+        if not bare:
+            return False
+        largest, cell = max(bare, key=lambda each: each[0])
+        if largest > 1:
+            message = f"{quoted(cell.text)} and its like are read as percentages, as is stated."
+            self._log.note("units", message, row=cell.row, column=name)
+            return True
+        self._log.error(
+            "units",
+            f"The column is said to be in percent, so {quoted(cell.text)} may be {largest:.15g}% "
+            f"or {100 * largest:.15g}%. Write each with its % sign, or give a column map with "
+            f"units = {{ {name} = 0.01 }} for the first, or 1 for the second.",
+            row=cell.row,
+            column=name,
+        )
+        return False
+
+    def _ask_for_mark(self, cell: _Cell) -> None:
+        values = readings(cell.text)
+        self._log.error(
+            "decimal_mark",
+            f"{quoted(cell.text)} is {values['.']:.15g} with a decimal point and "
+            f"{values[',']:.15g} with a decimal comma, and the file does not show which it uses. "
+            "Give --decimal-mark, or decimal_mark in a column map.",
+            row=cell.row,
+            column=cell.column,
+        )
+
+    def _note(self, edit: str, cell: _Cell, what: str) -> None:
+        message = f"{quoted(cell.text)} {what}. If not, give --{edit.replace('_', '-')}."
+        self._log.note(edit, message, row=cell.row, column=cell.column)
+
+    def _columns(self, kinds: tuple[Kind, ...]) -> list[tuple[int, str]]:
+        places = [place for place in self._layout.placed if place.column.kind in kinds]
+        return [(index, place.column.name) for place in places for index, _ in place.terms]
+
+    def _evidence(
+        self, kinds: tuple[Kind, ...], pattern: str, read: Callable[[str], Mapping[str, object]]
+    ) -> _Evidence:
+        """Where the columns wanted leave it in doubt, the others count if they all agree."""
+        evidence = self._gather(self._columns(kinds), pattern, read)
+        if evidence.doubtful and not evidence.only:
+            used = self._layout.used
+            others = [each for each in enumerate(self._layout.headers) if each[0] not in used]
+            if len(only := self._gather(others, pattern, read).only) == 1:
+                evidence.only = only
+        return evidence
+
+    def _gather(
+        self,
+        columns: Sequence[tuple[int, str]],
+        pattern: str,
+        read: Callable[[str], Mapping[str, object]],
+    ) -> _Evidence:
+        """Read on until a chunk settles the matter, or the sheet ends."""
+        evidence = _Evidence()
+        for chunk in self._candidates(columns, pattern):
+            for cell in chunk:
+                values = read(cell.text)
+                if len(values) == 1:
+                    evidence.only.setdefault(next(iter(values)), cell)
+                elif len(set(values.values())) > 1:
+                    evidence.doubtful.setdefault("," if "," in cell.text else ".", cell)
+                if "." in evidence.only:
+                    break
+            if evidence.only and (self._layout.sheet.delimiter == ";" or "," not in evidence.only):
+                break
+        return evidence
+
+    def _candidates(
+        self, columns: Sequence[tuple[int, str]], pattern: str
+    ) -> Iterator[list[_Cell]]:
+        """For each chunk, the first cell with each distinct text that fits the pattern."""
+        for cells in self._layout.body() if columns else ():
+            found = []
+            for index, name in columns:
+                texts = cells.column(index)
+                fits = as_mask(pc.match_substring_regex(texts, pattern))
+                encoded = texts.filter(fits).dictionary_encode()
+                _, firsts = np.unique(encoded.indices.to_numpy(), return_index=True)
+                found += [
+                    _Cell(text.strip(), int(row), name)
+                    for text, row in zip(
+                        encoded.dictionary.to_pylist(), cells.rows[fits][firsts], strict=True
+                    )
+                ]
+            yield found
+
+
+def ask_for_order(text: str) -> str:
+    dates = " or ".join(f"{day.day} {day:%B %Y}" for day in date_readings(text).values())
+    return (
+        f"{quoted(text)} may be {dates}, and no date in the file shows which comes first. Give "
+        "--date-order month-first or day-first, or date_order in a column map."
+    )
+
+
+def _number_readings(text: str) -> dict[str, float]:
+    values = readings(text)
+    if len(values) == 2 and "$" in text and "," in text:
+        del values[","]
+    return values

@@ -1,0 +1,234 @@
+"""Where a sheet's headers are, and which of them hold the columns wanted."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from schemas.datasets import Column, Kind
+from schemas.names import folded
+from schemas.spec.column_map import ColumnMap
+from tasks.intake.reader.cells import Cells, Sheet
+from tasks.intake.reader.headers import is_legend, names_among, says_percent, stacked, without_unit
+from tasks.intake.reader.log import Log, quoted
+from tasks.intake.reader.numbers import readings
+from tasks.intake.reader.title_block import stated_above
+
+NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
+
+_MOST_HEADERS_LISTED = 60
+_SCOPE = ("state", "line", "carrier", "valuation")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a wanted column is: a constant, or the sheet's columns, each with its sign."""
+
+    column: Column
+    terms: tuple[tuple[int, int], ...] = ()
+    constant: str | None = None
+    is_from_title: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    settings: ColumnMap
+    header_row: int
+    headers: Sequence[str]
+    placed: Sequence[Place]
+    missing: Sequence[str] = ()
+    """Headers that are needed and not there."""
+    rivals: Sequence[tuple[str, Sequence[int]]] = ()
+    """Wanted columns that several headers could be."""
+    fault: str | None = None
+    """What else keeps the sheet from being the table wanted."""
+
+    @property
+    def names(self) -> set[str]:
+        return {place.column.name for place in self.placed}
+
+    @property
+    def constants(self) -> set[str]:
+        return {place.column.name for place in self.placed if place.constant is not None}
+
+    @property
+    def money_unit(self) -> float:
+        """What the sheet's coarsest money is rounded to."""
+        money = [place.column for place in self.placed if place.column.kind is Kind.MONEY]
+        return max(map(self.unit, money), default=1)
+
+    @property
+    def used(self) -> set[int]:
+        return {index for place in self.placed for index, _ in place.terms}
+
+    @property
+    def unused(self) -> list[str]:
+        used = self.used
+        return [header for index, header in enumerate(self.headers) if header and index not in used]
+
+    @property
+    def titles(self) -> list[tuple[int, str]]:
+        above = [(row, record) for row, record in self.sheet.head if row < self.header_row]
+        return [(row, " ".join(filter(None, record))) for row, record in above]
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether the headers take words from the row above them."""
+        return dict(self.sheet.head).get(self.header_row, self.headers) != self.headers
+
+    @cached_property
+    def legend(self) -> Sequence[str]:
+        """The row under the headers, if it holds units or column numbers.
+
+        Among numbers alone, `(1)` and a dash are data, so there it takes a word or a sign.
+        """
+        record = dict(self.sheet.head).get(self.header_row + 1, [])
+        has_labels = any(p.terms and p.column.kind not in NUMERIC for p in self.placed)
+        filled = [cell for cell in record if cell]
+        is_told_apart = has_labels or not all(map(readings, filled))
+        return record if is_told_apart and len(self.used) > 1 and is_legend(filled) else []
+
+    def body(self) -> Iterator[Cells]:
+        last = self.settings.last_row
+        for chunk in self.sheet.chunks():
+            cells = chunk.between(self.header_row + bool(self.legend), last)
+            if len(cells.rows):
+                yield cells
+
+    def is_in_percent(self, place: Place) -> bool:
+        """Whether the header or the unit of a ratio says that it is a percentage."""
+        column, units = place.column, self.settings.units
+        is_ratio = column.kind is Kind.NUMBER and column.maximum is not None and column.maximum <= 1
+        if not is_ratio or (isinstance(units, dict) and folded(column.name) in map(folded, units)):
+            return False
+        rows = (self.headers, self.legend)
+        return any(says_percent(row[at]) for at, _ in place.terms for row in rows if at < len(row))
+
+    def header(self, place: Place) -> str:
+        terms = [f"{'+' if sign > 0 else '-'} {self.headers[index]}" for index, sign in place.terms]
+        return " ".join(terms).removeprefix("+ ") or place.column.name
+
+    def unit(self, column: Column) -> float:
+        units = self.settings.units
+        if isinstance(units, dict):
+            return next((u for name, u in units.items() if folded(name) == folded(column.name)), 1)
+        return units if units and column.kind is Kind.MONEY else 1
+
+    def present(self) -> str:
+        headers = [quoted(header) for header in self.headers if header]
+        more = ", ..." * (len(headers) > _MOST_HEADERS_LISTED)
+        return f"The columns are: {', '.join(headers[:_MOST_HEADERS_LISTED]) or 'none'}{more}."
+
+    def report_faults(self, log: Log, purpose: str = "") -> None:
+        if self.missing:
+            mend = "Rename the header, or name it in a column map."
+            if purpose and (scope := [name for name in self.missing if name in _SCOPE]):
+                values = ", ".join(f'{name} = "..."' for name in scope)
+                mend += (
+                    " What is the same in every row can be added as a column, or given in a map "
+                    f"as constants = {{ {values} }}."
+                )
+            log.error(
+                "missing_column",
+                f"There is no column {', '.join(map(quoted, self.missing))}{purpose}. "
+                f"{self.present()} {mend}",
+                row=self.header_row,
+            )
+        if self.fault:
+            log.error("missing_column", f"{self.fault} {self.present()}", row=self.header_row)
+        for name, indexes in self.rivals:
+            rivals = " and ".join(f"{quoted(self.headers[i])} (column {i + 1})" for i in indexes)
+            log.error(
+                "repeated_column",
+                f"{rivals} could each be {quoted(name)}. Rename or remove all but one.",
+                row=self.header_row,
+            )
+        for place in self.placed:
+            if len(place.terms) > 1 and place.column.kind not in NUMERIC:
+                message = f"The column map adds up {place.column.name}, which is not a number."
+                log.error("column_map", f"{message} Give it one header.")
+
+
+def header_rows(sheet: Sheet, settings: ColumnMap) -> list[tuple[int, list[str]]]:
+    """The rows that could be the headers."""
+    if settings.header_row is None:
+        return sheet.head or [(1, [])]
+    rows = [entry for entry in sheet.top(settings.header_row) if entry[0] == settings.header_row]
+    return rows or [(settings.header_row, [])]
+
+
+def find_header(sheet: Sheet, names: Set[str], settings: ColumnMap) -> tuple[int, list[str]]:
+    """The first row that has the most of the folded names, and its number.
+
+    Two rows are read as one if together they have more. The number is then the lower's.
+    """
+    wanted = names | {folded(name) for terms in settings.columns.values() for name in terms.add}
+    rows = header_rows(sheet, settings)
+    widest = max(sum(map(bool, record)) for _, record in rows)
+
+    def merit(entry: tuple[int, list[str]]) -> tuple[int, bool]:
+        filled = [cell for cell in entry[1] if cell]
+        return len(names_among(filled, wanted)), 2 * len(filled) > widest
+
+    best = max(rows, key=merit)
+    found, _ = merit(best)
+    pairs = [
+        (row, stacked(upper, lower, wanted))
+        for (above, upper), (row, lower) in pairwise(rows)
+        if row == above + 1 and (best[0] in (above, row) or not found)
+    ]
+    return max([best, *(pair for pair in pairs if merit(pair)[0] > found)], key=merit)
+
+
+def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
+    names = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
+    return lay_out(sheet, columns, settings, *find_header(sheet, names, settings))
+
+
+def lay_out(
+    sheet: Sheet, columns: Sequence[Column], settings: ColumnMap, row: int, headers: Sequence[str]
+) -> Layout:
+    indexes, unitless = defaultdict(list), defaultdict(list)
+    for index, header in enumerate(headers):
+        indexes[folded(header)].append(index)
+        unitless[without_unit(header)].append(index)
+    mapped = {folded(name): terms for name, terms in settings.columns.items()}
+    constants = {folded(name): text for name, text in settings.constants.items()}
+    taken = {folded(name) for terms in mapped.values() for name in (*terms.add, *terms.subtract)}
+    titles = [record for number, record in sheet.head if number < row]
+    placed, missing, rivals = [], [], []
+
+    def locate(name: str, synonyms: Sequence[str] = ()) -> int | None:
+        found = indexes.get(folded(name), [])
+        found = [index for index in found if headers[index] == name] or found
+        others = dict.fromkeys(key for key in map(folded, synonyms) if key not in taken)
+        found = found or [index for key in others for index in indexes.get(key, [])]
+        found = found or [
+            index
+            for key in dict.fromkeys([folded(name), *others])
+            for index in unitless.get(key, [])
+            if folded(headers[index]) not in taken
+        ]
+        if len(found) > 1:
+            rivals.append((name, found))
+        return found[0] if found else None
+
+    for column in columns:
+        key = folded(column.name)
+        if key in constants:
+            placed.append(Place(column, constant=constants[key]))
+        elif key in mapped:
+            signed = [(n, 1) for n in mapped[key].add] + [(n, -1) for n in mapped[key].subtract]
+            found = {name: locate(name) for name, _ in signed}
+            terms = [(at, sign) for name, sign in signed if (at := found[name]) is not None]
+            missing += [name for name, at in found.items() if at is None]
+            placed.append(Place(column, tuple(terms)))
+        elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
+            placed.append(Place(column, ((at, 1),)))
+        elif column.required and (text := stated_above(column, titles)):
+            placed.append(Place(column, constant=text, is_from_title=True))
+        elif column.required or column.needs_header:
+            missing.append(column.name)
+    return Layout(sheet, settings, row, headers, placed, missing, rivals)

@@ -1,0 +1,1 @@
+"""The worksheets of each kind of filing, built from the methods."""

@@ -1,0 +1,118 @@
+"""Losses on asserted claims, developed by year of assertion.
+
+A year of assertion gains no new claims. So these factors leave out the claims that are reported
+but not asserted, which are counted apart and must not be counted twice.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.liability import LIABILITY_CLAIMS
+from schemas.errors import DataError
+from schemas.spec.claims_made import AssertedDevelopment, GivenDevelopment
+from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.claims_made.book import Book, among
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
+
+TOPIC = "Development"
+PAID = ["paid_indemnity", "paid_defense"]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Losses are indemnity and defense. `cap` limits each claim's indemnity."""
+
+    name: str
+    cap: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} limits"
+
+    def reported(self, rows: pd.DataFrame, year: str) -> dict[int, Input]:
+        """The rows' reported losses, by the years in that column. A year with none has 0."""
+        indemnity = (rows["paid_indemnity"] + rows["case_indemnity"]).clip(upper=self.cap)
+        amounts = (indemnity + rows["paid_defense"] + rows["case_defense"]).to_numpy()
+        years, row_ids = rows[year].to_numpy(int), rows["row_id"].to_numpy()
+        text = f"{LIABILITY_CLAIMS.title}, at {self.label}"
+        found = {
+            each: Input.data(amounts[years == each].sum(), text, row_ids[years == each].tolist())
+            for each in sorted(set(years.tolist()))
+        }
+        return defaultdict(lambda: Input.data(0, text, []), found)
+
+
+def paid(rows: pd.DataFrame) -> Input:
+    return Input.data(rows[PAID].to_numpy().sum(), LIABILITY_CLAIMS.title, rows["row_id"].tolist())
+
+
+@dataclass(frozen=True)
+class Development:
+    """`factors` are by age in months. There is no `pattern` if they were given."""
+
+    factors: Mapping[int, Cell]
+    pattern: Pattern | None
+    sheets: Sequence[Worksheet]
+
+    def to_ultimate(self, age_months: int) -> Cell:
+        return self.factors[min(age_months, max(self.factors))]
+
+
+def develop(
+    papers: Workpapers, settings: AssertedDevelopment, book: Book, limits: Limits
+) -> Development:
+    title = f"Reported losses at {limits.label}, by year of assertion"
+    if settings.given:
+        return _given(papers, settings.given, limits.name, title)
+    links = list(_links(book, limits, settings.last_age_months))
+    if not links:
+        raise DataError(
+            "The losses cannot be developed, since no two loss runs are valued at successive year "
+            "ends. Ingest earlier valuations, or give the factors under [development.given]."
+        )
+    last_age = max(int(link.interval.partition("-")[2]) for link in links)
+    ages, rows = range(12, last_age + 1, 12), {link.row: link.row for link in links}
+    triangle = Triangle(limits.name, title, ages, dict(sorted(rows.items())), links)
+    try:
+        pattern = Pattern(papers, triangle, settings)
+    except NoRatioError as error:
+        raise DataError(
+            f"{title}: there is no {error.interval} link ratio, since no year has losses at the "
+            "earlier age. Ingest more valuations, lower development.last_age_months, or add "
+            f"[select.development.{limits.name}.{error.interval}] with a value and a reason."
+        ) from None
+    pattern.close(Input.assumed(1, "No development is assumed beyond the triangle"))
+    if pattern.tail.value == 1:
+        text = f"No development on asserted claims is assumed after {last_age} months."
+        papers.disclose(TOPIC, text)
+    return Development({age: pattern.to_ultimate(age) for age in ages}, pattern, pattern.sheets)
+
+
+def _links(book: Book, limits: Limits, last_age_months: int) -> Iterator[Link]:
+    """In date order. A claim that is gone from the later run is left out of the earlier too."""
+    for year, run in book.runs.items():
+        if (following := book.runs.get(year + 1)) is None:
+            continue
+        kept = run.claims[among(run.claims, following)]
+        later = limits.reported(following.claims, "assertion_year")
+        for origin, earlier in limits.reported(kept, "assertion_year").items():
+            if (age := 12 * (year - origin + 1)) < last_age_months:
+                name, ages = str(origin), interval(age, age + 12)
+                yield Link(name, ages, earlier, later[origin], origin=name)
+
+
+def _given(papers: Workpapers, given: GivenDevelopment, name: str, title: str) -> Development:
+    factors = {
+        12 * years: Input.spec(factor, "development.given.to_ultimate")
+        for years, factor in enumerate(given.to_ultimate, 1)
+    }
+    sheet = papers.sheet(f"development.{name}", title, factors, key_label="Age in months")
+    sheet.notes.append(f"The factors are given: {given.reason}")
+    papers.disclose(TOPIC, "The given development factors serve both basic and total limits.")
+    line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, factors)
+    return Development({age: line[age] for age in factors}, None, [sheet])

@@ -1,0 +1,147 @@
+"""What a claims-made filing prints, and puts in summary.json."""
+
+from schemas.report import Block, Chart, Exhibit, Part, Series
+from schemas.spec.claims_made import ClaimsMadeSpec
+from schemas.wording import dollars
+from schemas.worksheet import Line, Unit
+from tasks.core.contribution import Contribution
+from tasks.kinds.claims_made import (
+    acceleration,
+    book,
+    credibility,
+    development,
+    factors,
+    frequency,
+    indication,
+    lag,
+)
+from tasks.kinds.claims_made.answers import Answers
+from tasks.kinds.claims_made.losses import HybridLosses
+from tasks.kinds.claims_made.pages import claims_made_pages
+from tasks.kinds.claims_made.pattern import HybridPattern
+from tasks.kinds.claims_made.uncertainty import trend_study
+from tasks.kinds.claims_made.workings import Counts, Pricing
+from tasks.methods.trend.study_exhibit import study_blocks
+
+_METHODS = {
+    book.TOPIC: "A claim belongs to the year of its first report, as an incident or as a claim: "
+    "its hybrid year (Pulis, 2007). Each occurrence year's exposure is assigned to hybrid years as "
+    "its claims are expected to be. Every year's exposure is taken to stay insured, by renewal or "
+    "by a tail whose claims are in the loss run.",
+    lag.TOPIC: "The lag from occurrence to assertion gives the share of an occurrence year that is "
+    "asserted by each year's end, with claims occurring evenly through the year.",
+    acceleration.TOPIC: "Of the claims not asserted at a year's end, one share is taken to have "
+    "been reported as incidents at every age. It is measured from the growth in asserted claims "
+    "that occurred and were reported in the same year.",
+    frequency.TOPIC: "Asserted claims, paid or not, are divided by the exposure that should have "
+    "been asserted by now. That frequency gives each occurrence year's expected claims.",
+    development.TOPIC: "Reported indemnity and defense are developed by year of assertion, which "
+    "adds no new claims. Claims not yet asserted are costed at their hybrid year's average "
+    "severity. The basic limit caps each claim's indemnity, and no aggregate limit is applied.",
+    "Trend": "Exponential trends are fitted by hybrid year to the pure premium and the severities. "
+    "The pure premium is trended from the middle of each hybrid year to the average date on which "
+    "claims will attach under the proposed rates.",
+    factors.TOPIC: "A step factor is the share of an occurrence year that has attached. A tail "
+    "factor adds up the shares not attached, with severity trend and any interest. Tail premium is "
+    "not part of the overall change.",
+    indication.TOPIC: "The trended base pure premium is loaded for free tails and for variable "
+    "expense and profit, to give the base rate. Fixed expense is charged as an expense constant. "
+    "The change is that of the average premium of the insureds in force.",
+}
+_WEIGHTING = {
+    credibility.TOPIC: "The experience's weight is the square root of its asserted claims over the "
+    "standard for full credibility, and 1 at most. The complement takes the rest."
+}
+
+
+def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
+    rates, current, weighting = pricing.rates, pricing.current, pricing.weighting
+    blocks: list[Block] = [pricing.indication.premium.line.sheet, rates.base_rate.line.sheet]
+    blocks += [current.average.line.sheet] if current else []
+    blocks += [weighting.complement.line.sheet] if weighting else []
+    pure_premium: list[Block] = [*pricing.pure_premium.sheets]
+    if pricing.pure_premium.trend.fitted:
+        study = trend_study(pricing)
+        pure_premium += study_blocks(study, study.fit(), None)[:1]
+    sentence = (
+        f"The proposed mature base rate is ${rates.base_rate.text} at a limit of "
+        f"{dollars(spec.experience.basic_limit)} a claim, with an expense constant of "
+        f"${rates.expense_constant.text}."
+    )
+    figures = {
+        "base_rate": rates.base_rate.value,
+        "expense_constant": rates.expense_constant.value,
+        "pure_premium": pricing.pure_premium.selected.value,
+        "step_factors": values_of(pricing.factors.steps),
+        "tail_factors": values_of(pricing.factors.tails),
+    }
+    return Contribution(
+        exhibits=[
+            Exhibit("Rate indication", blocks, Part.EXHIBIT),
+            Exhibit("Pure premium", pure_premium, Part.EXHIBIT),
+            Exhibit("Step and tail factors", pricing.factors.sheets, Part.EXHIBIT),
+        ],
+        sentences=[sentence],
+        methods=_METHODS | _WEIGHTING if weighting else _METHODS,
+        summary={"rates": figures},
+        attachments=claims_made_pages(spec, pricing),
+    )
+
+
+def answers_contribution(counts: Counts, answers: Answers) -> Contribution:
+    assignment, year = counts.assignment, counts.book.year
+    sentence = (
+        f"Incident reports bring forward {counts.acceleration.selected.value:.1%} of the claims "
+        f"not yet asserted. At the end of {year} the reserve is ${answers.reserve.text}, with "
+        f"{assignment.unasserted.value:,.0f} claims reported but not asserted. Hybrid year "
+        f"{year + 1} needs ${answers.funding.text} for {assignment.next_year.value:,.0f} claims, "
+        f"and leaves a tail of ${answers.tail.text} for {assignment.tail.value:,.0f} claims. These "
+        "are at total limits, undiscounted and without unallocated expense."
+    )
+    figures = {
+        "acceleration": counts.acceleration.selected.value,
+        "frequency": counts.occurrences.frequency.value,
+        "rbna_claims": assignment.unasserted.value,
+        "ibnk_claims": assignment.not_known.value,
+        "funding_claims": assignment.next_year.value,
+        "tail_claims": assignment.tail.value,
+        "reserve": answers.reserve.value,
+        "funding": answers.funding.value,
+        "tail": answers.tail.value,
+    }
+    return Contribution(
+        exhibits=[Exhibit("Reserve, funding and tail", answers.sheets, Part.EXHIBIT)],
+        sentences=[sentence],
+        summary={"claims_made": figures},
+    )
+
+
+def support_contribution(counts: Counts, pricing: Pricing, total: HybridLosses) -> Contribution:
+    pattern, basic = counts.pattern, pricing.losses
+    attachment: list[Block] = [*counts.acceleration.sheets, *pattern.sheets, chart_of(pattern)]
+    claims = [*counts.occurrences.sheets, *counts.assignment.sheets]
+    exhibits = [
+        Exhibit("Lag to assertion", counts.assertions.blocks),
+        Exhibit("Acceleration and attachment", attachment),
+        Exhibit("Claims by occurrence and hybrid year", claims),
+        Exhibit("Losses at basic limits", [*basic.sheets, *basic.development.sheets]),
+        Exhibit("Losses at total limits", [*total.sheets, *total.development.sheets]),
+        Exhibit("Average rating factors", pricing.averages.sheets),
+        Exhibit("Adjustment expense", pricing.pure_premium.expense_sheets),
+        pricing.indication.expenses.exhibit,
+    ]
+    return Contribution(exhibits=[each for each in exhibits if each.blocks])
+
+
+def chart_of(pattern: HybridPattern) -> Chart:
+    years = range(pattern.years + 1)
+    series = [
+        Series("Asserted", years, [0, *values_of(pattern.asserted)]),
+        Series("Attached, with incident reports", years, [0, *values_of(pattern.attached)]),
+    ]
+    title = "An occurrence year's claims"
+    return Chart(title, "Years from its start", "Share of its claims", Unit.PERCENT, series)
+
+
+def values_of(line: Line) -> list[float]:
+    return [cell.value for cell in line]

@@ -1,0 +1,165 @@
+"""Each hybrid year's ultimate losses: asserted claims developed, and unasserted ones at average."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.errors import DataError
+from schemas.wording import dollars, spans
+from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.claims_made.assignment import Assignment
+from tasks.kinds.claims_made.book import Book, ClaimsMadeContext, counted_rows
+from tasks.kinds.claims_made.development import TOPIC, Development, Limits, develop, paid
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
+from tasks.kinds.claims_made.trend import select_trend
+from tasks.methods.trend.exponential import trend_factor
+
+
+@dataclass(frozen=True)
+class ClaimCost:
+    """An asserted claim's average cost in hybrid `year`, and its annual trend."""
+
+    year: int
+    severity: Cell
+    trend: Cell
+
+    def in_year(self, year: int) -> Formula:
+        return self.severity * trend_factor(self.trend, year - self.year)
+
+
+@dataclass(frozen=True)
+class HybridLosses:
+    """Lines by hybrid year. `incidents` is what unasserted incidents cost, as a ratio to losses."""
+
+    claims: Line
+    reported: Line
+    developed: Line
+    rbna: Line
+    ultimate: Line
+    cost: ClaimCost
+    incidents: Cell
+    development: Development
+    sheets: Sequence[Worksheet]
+
+
+def hybrid_losses(
+    context: ClaimsMadeContext, book: Book, assignment: Assignment, limits: Limits
+) -> HybridLosses:
+    """Basic limits losses are for rates, so they leave out claims whose exposure is not loaded.
+    Total limits losses are for the reserve, and hold every claim."""
+    papers, rows = context.papers, book.run.rows
+    if limits.cap:
+        rows, years = book.exposed(rows), book.years
+    else:
+        starts = int(rows["hybrid_year"].min()), book.years[0], years_of(assignment.rbna)[0]
+        years = range(min(starts), book.year + 1)
+    is_asserted = rows["assertion_date"].notna()
+    claims = rows[is_asserted & (rows["hybrid_year"] >= years[0])]
+    development = develop(papers, context.spec.development, book, limits)
+    grid = _by_assertion_year(papers, limits, claims, years, development)
+
+    title = f"Ultimate losses at {limits.label}"
+    sheet = by_year(papers, f"losses.{limits.name}", title, [*years, TOTAL])
+    sheet.notes.append("Losses are indemnity and defense costs.")
+
+    def amounts(name: str, label: str, contents: dict[int, Formula]) -> Line:
+        return with_total(sheet.line(name, label, Unit.DOLLARS, contents))
+
+    counts = {year: counted_rows(claims[claims["hybrid_year"] == year]) for year in years}
+    asserted = with_total(sheet.line("claims", "Asserted claims", Unit.COUNT, counts))
+    reported = amounts("reported", "Reported losses", {y: grid.lines["reported"][y] for y in years})
+    developed = amounts("developed", "Developed", {y: grid.lines["developed"][y] for y in years})
+    averages = {y: developed[y] / asserted[y] for y in book.years if asserted[y].value}
+    severity = sheet.line("severity", "Severity", Unit.DOLLARS, averages)
+    cost, cost_sheets = _claim_cost(context, book, limits, asserted, developed, severity)
+
+    pending = {year: assignment.rbna[year] for year in years if year in assignment.rbna}
+    label = "Claims reported but not asserted"
+    count = with_total(sheet.line("pending", label, Unit.COUNT, pending, decimals=CLAIM_DECIMALS))
+    rbna = amounts("rbna", "Their cost", {y: count[y] * cost.in_year(y) for y in pending})
+    whole = {y: developed[y] + rbna[y] if y in rbna else developed[y] for y in years}
+    ultimate = amounts("ultimate", "Ultimate losses", whole)
+    incidents = _incident_load(papers, limits, rows[~is_asserted], ultimate, book.experience)
+    sheets = [sheet, *cost_sheets, incidents.line.sheet, grid]
+    return HybridLosses(
+        asserted, reported, developed, rbna, ultimate, cost, incidents, development, sheets
+    )
+
+
+def _by_assertion_year(
+    papers: Workpapers, limits: Limits, claims: pd.DataFrame, years: range, development: Development
+) -> Worksheet:
+    """A hybrid year's claims are asserted in several years, and each takes its own age's factor."""
+    sheet = papers.sheet(
+        f"losses.{limits.name}.asserted",
+        f"Reported losses at {limits.label}, by hybrid year and year of assertion",
+        years,
+        key_label="Hybrid year",
+        printed=False,
+    )
+    parts: dict[int, list[tuple[Cell, Cell]]] = {year: [] for year in years}
+    for asserted in sorted(set(claims["assertion_year"])):
+        line = sheet.line(f"in_{asserted}", f"Asserted in {asserted}", Unit.DOLLARS)
+        factor = development.to_ultimate(12 * (years[-1] - asserted + 1))
+        own = claims[claims["assertion_year"] == asserted]
+        for year, amount in limits.reported(own, "hybrid_year").items():
+            parts[year].append((line.put(year, amount), factor))
+    reported = {year: total(amount for amount, _ in each) for year, each in parts.items()}
+    sheet.line("reported", "Reported losses", Unit.DOLLARS, reported)
+    developed = {year: total(a * factor for a, factor in each) for year, each in parts.items()}
+    sheet.line("developed", "Developed to ultimate", Unit.DOLLARS, developed)
+    return sheet
+
+
+def _claim_cost(
+    context: ClaimsMadeContext,
+    book: Book,
+    limits: Limits,
+    claims: Line,
+    developed: Line,
+    severity: Line,
+) -> tuple[ClaimCost, list[Worksheet]]:
+    """As in the paper, a claim's size does not depend on how long it takes to be asserted."""
+    papers, years, name = context.papers, book.experience, f"severity.{limits.name}"
+    if not any(developed[year].value for year in years):
+        raise DataError(
+            f"The hybrid years {spans(years)} have no losses on asserted claims, so they give no "
+            "severity. Check the loss run, or raise experience.years."
+        )
+    title, points = f"Severity at {limits.label}", context.spec.experience.trend_years
+    trend = select_trend(papers, f"{name}.trend", f"{title}: annual trend", severity, points)
+    sheet = by_year(papers, name, title, [*years, TOTAL])
+    counts = with_total(
+        sheet.line("claims", "Asserted claims", Unit.COUNT, {y: claims[y] for y in years})
+    )
+    factors = {year: trend_factor(trend.selected, book.year - year) for year in years}
+    factor = sheet.line("factor", f"Trend to {book.year}", Unit.FACTOR, factors)
+    amounts = {year: developed[year] * factor[year] for year in years}
+    trended = with_total(sheet.line("trended", "Trended losses", Unit.DOLLARS, amounts))
+    averages = {cell.key: trended[cell.key] / cell for cell in counts if cell.value}
+    indicated = sheet.line("indicated_severity", "Severity", Unit.DOLLARS, averages)[TOTAL]
+    selected = papers.select(f"{name}.level", "Selected severity", indicated, key_result=True)
+    return ClaimCost(book.year, selected, trend.selected), [trend.sheet, sheet]
+
+
+def _incident_load(
+    papers: Workpapers, limits: Limits, incidents: pd.DataFrame, ultimate: Line, years: range
+) -> Cell:
+    reserved = incidents["case_indemnity"].sum() + incidents["case_defense"].sum()
+    if reserved and not limits.cap:
+        papers.disclose(
+            TOPIC,
+            f"Case reserves of {dollars(reserved)} on unasserted incidents are left out. The cost "
+            "of the claims reported but not asserted takes their place.",
+        )
+    name = f"incidents.{limits.name}"
+    sheet = papers.sheet(name, f"Expense on unasserted incidents, to losses at {limits.label}")
+    spent: Input = paid(incidents[incidents["hybrid_year"] >= years[0]])
+    expense = sheet.figure("paid", f"Paid on the incidents of {spans(years)}", Unit.DOLLARS, spent)
+    losses = sheet.figure(
+        "losses", "Ultimate losses", Unit.DOLLARS, total(ultimate[year] for year in years)
+    )
+    indicated = sheet.figure("indicated_load", "Indicated load", Unit.PERCENT, expense / losses)
+    return papers.select(name, "Selected load", indicated, key_result=True)

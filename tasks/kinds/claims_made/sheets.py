@@ -1,0 +1,38 @@
+"""What the worksheets of a claims-made filing have in common."""
+
+import math
+from collections.abc import Iterable
+
+from schemas.worksheet import Key, Line, Worksheet, total
+from tasks.core.workpapers import Workpapers
+
+TOTAL = "Total"
+CLAIM_DECIMALS = 2
+_SIGNIFICANT = 4
+
+
+def by_year(papers: Workpapers, name: str, title: str, keys: Iterable[Key]) -> Worksheet:
+    """A sheet with a row for each hybrid year."""
+    return papers.sheet(name, title, keys, key_label="Hybrid year", lines_across=True)
+
+
+def years_of(line: Line) -> range:
+    """From the first year that the line has a figure for to the last."""
+    years = [int(key) for key in line.cells if key != TOTAL]
+    return range(min(years), max(years) + 1)
+
+
+def with_total(line: Line) -> Line:
+    line.put(TOTAL, total(line))
+    return line
+
+
+def decimals_for(size: float) -> int:
+    """Enough for four significant digits, since an exposure may be a physician or a bed-day."""
+    return max(_SIGNIFICANT - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
+
+
+def dollar_decimals(size: float) -> int:
+    """Whole dollars, cents, or more where that would leave under four digits."""
+    needed = decimals_for(size)
+    return needed and max(needed, 2)

@@ -1,0 +1,204 @@
+"""A book of policies with its claims, checked, and split into experience and policies in force."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
+from schemas.errors import DataError, SpecError
+from schemas.findings import Dimension
+from schemas.spec.class_plan import ClassPlan, Method
+from schemas.spec.filing import LineSpec
+from schemas.state_data import StateData
+from schemas.wording import counted, listed, spans
+from tasks.core.questions import Doubt, refusal
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.claims import (
+    ambiguous_claims,
+    claim_doubts,
+    disagreeing_counts,
+    policy_positions,
+)
+from tasks.kinds.class_plan.current_rates import CurrentRates, current_rates
+from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.in_force import InForce, in_force, rows_in_force
+from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_levels
+from tasks.methods.glm.columns import Floats, Mask
+
+_LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
+
+
+@dataclass(frozen=True)
+class Book:
+    """`policies` and `claims` are the rows of the experience years, as they were loaded."""
+
+    policies: pd.DataFrame
+    claims: pd.DataFrame
+    experience: Experience
+    in_force: InForce
+    current: CurrentRates | None
+    doubts: list[Doubt]
+
+
+def open_book(papers: Workpapers, spec: LineSpec, section: ClassPlan, data: StateData) -> Book:
+    loaded, current = data.require(POLICIES), current_rates(data, section)
+    _check_against(current, section)
+    in_years = _in_years(loaded, section.years, spec.valuation.year)
+    is_in_force = rows_in_force(papers, loaded, spec.valuation.year)
+    is_read = in_years | is_in_force
+    claims = _claims(data, loaded, in_years, is_read)
+    policies = loaded[is_read].reset_index(drop=True)
+    in_years, is_in_force = in_years[is_read], is_in_force[is_read]
+
+    columns = model_columns(policies, _columns_read(section))
+    terms = [variable.term(name) for name, variable in section.variables.items()]
+    levels = read_levels(columns, terms, current.relativities.tables if current else {}, data)
+    exposure = _exposure(policies, section, spec.policy_term_months)
+    matched = claims[claims["position"] >= 0]
+    listed_counts = pd.Series(np.bincount(matched["position"], minlength=len(policies)))
+    rows = policies[in_years]
+    doubts = [
+        disagreeing_counts(rows, listed_counts[in_years], section.claim_counts),
+        *_exposure_doubts(rows, section, spec.policy_term_months),
+        *lookalike_levels(levels, policies["row_id"]),
+        *claim_doubts(claims, policies["exposure"]),
+    ]
+    own_counts = _own_counts(policies, in_years) if section.claim_counts == "policies" else None
+    whole = Experience(columns, levels, exposure, matched[matched["amount"] > 0], own_counts)
+    experience = whole.subset(in_years & (exposure > 0))
+    if experience.claims.empty:
+        raise DataError(
+            "No claim with a cost belongs to a policy with exposure in the experience. Check that "
+            "the two files write policy numbers and years alike, and check class_plan.years."
+        )
+    doubts += _years_without_claims(experience)
+    renewing = in_force(papers, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
+    return Book(rows, claims, experience, renewing, current, [each for each in doubts if each])
+
+
+def _check_against(current: CurrentRates | None, section: ClassPlan) -> None:
+    """No variable may leave the plan unremarked, and nothing may rest on rates that are missing."""
+    rated = current.relativities.tables if current else {}
+    if unnamed := [name for name in rated if name not in section.variables]:
+        raise SpecError(
+            f"The current plan rates on {listed(unnamed)}, which the spec does not name. Add "
+            f'[class_plan.variables.{unnamed[0]}], with use = "rate", "keep" or "drop".'
+        )
+    if missing := [name for name in section.used_as("keep", "drop") if name not in rated]:
+        raise SpecError(
+            f"class_plan.variables.{missing[0]}: no current plan rates on it, so there is nothing "
+            f"to {section.variables[missing[0]].use}. Ingest the {RATING_PLAN.name}, or change use."
+        )
+    by_loss_ratio = section.method in (Method.LOSS_RATIO, Method.ONE_WAY_LOSS_RATIO)
+    needs = {"method": by_loss_ratio, "caps": section.caps is not None}
+    if current is None and (keys := [key for key, needed in needs.items() if needed]):
+        raise SpecError(
+            f"class_plan.{keys[0]} needs current rates, and no {RATING_PLAN.name} is loaded for "
+            "this state and line. Ingest it, or change that setting."
+        )
+
+
+def _in_years(policies: pd.DataFrame, years: tuple[int, ...], last_year: int) -> Mask:
+    year = policies["year"]
+    if year.isna().all():
+        if years:
+            raise SpecError("class_plan.years: the policies have no year to choose by. Remove it.")
+        return np.ones(len(year), bool)
+    if year.isna().any():
+        raise DataError(
+            "Some policies have a year and some have none, so the same ones may be there twice. "
+            "Give every row a year, and withdraw the load that has none."
+        )
+    known = {int(each) for each in year.unique() if each <= last_year}
+    if not known:
+        raise DataError(f"Every policy is of a year after the valuation, {last_year}. Correct it.")
+    if missing := set(years) - known:
+        raise SpecError(
+            f"class_plan.years: there are no policies of {spans(missing)}. Up to the valuation, "
+            f"those loaded are of {spans(known)}."
+        )
+    return year.isin(years or known).to_numpy(bool)
+
+
+def _claims(data: StateData, policies: pd.DataFrame, in_years: Mask, is_read: Mask) -> pd.DataFrame:
+    """The claims of the experience years, each with its policy's position among the rows read."""
+    claims = data.require(POLICY_CLAIMS)
+    if claims["year"].isna().any() and claims["year"].notna().any():
+        loads = claims.groupby(claims["row_id"] // 2**32)["year"].count()
+        if (loads == 0).any():
+            raise DataError(
+                "One file of claims has years and another has none, so the same claims may be "
+                "there twice. Give every row a year, and withdraw the load that has none."
+            )
+    position = policy_positions(policies, claims)
+    is_matched, place = position >= 0, position.clip(lower=0)
+    years = policies["year"][in_years].dropna().unique()
+    may_be_in_years = claims["year"].isna() | claims["year"].isin(years) | (not len(years))
+    renumbered = position.mask(is_matched, (is_read.cumsum() - 1)[place])
+    claims = claims.assign(position=renumbered)[
+        np.where(is_matched, in_years[place], may_be_in_years)
+    ]
+    if doubt := ambiguous_claims(claims):
+        raise refusal([doubt], data)
+    return claims
+
+
+def _columns_read(section: ClassPlan) -> Iterator[str]:
+    yield from (variable.column or name for name, variable in section.variables.items())
+    for component in (section.frequency, section.severity, section.losses):
+        yield from (term.column for term in component.terms)
+    if section.large_claims and section.large_claims.spread_by:
+        yield section.large_claims.spread_by
+
+
+def _exposure(policies: pd.DataFrame, section: ClassPlan, term_months: int) -> Floats:
+    exposure, term = policies["exposure"].to_numpy(float), term_months / 12
+    is_cut = (exposure > term * _LEAP_YEAR) & (section.long_exposure == "cap")
+    return np.where(is_cut, term, exposure)
+
+
+def _exposure_doubts(rows: pd.DataFrame, section: ClassPlan, term_months: int) -> Iterator[Doubt]:
+    exposure = rows["exposure"]
+    treatment = "cut to the term" if section.long_exposure == "cap" else "used as given"
+    cases = {
+        "zero_exposure": (exposure == 0, "Left out of the experience: {} with no exposure."),
+        "exposure_above_term": (
+            (exposure > term_months / 12 * _LEAP_YEAR) & (section.long_exposure != "expected"),
+            f"Exposure is longer than the term of {counted(term_months, 'month')} on {{}}. It is "
+            f"{treatment} (class_plan.long_exposure).",
+        ),
+    }
+    for edit, (is_case, message) in cases.items():
+        if count := int(is_case.sum()):
+            yield Doubt(
+                edit=edit,
+                dimension=Dimension.REASONABLENESS,
+                dataset=POLICIES,
+                row_ids=rows["row_id"][is_case].tolist(),
+                column="exposure",
+                message=message.format(counted(count, "policy row")),
+            )
+
+
+def _years_without_claims(experience: Experience) -> Iterator[Doubt]:
+    years = experience.policies["year"]
+    if bare := set(years.dropna().unique()) - set(years[experience.losses > 0].dropna().unique()):
+        yield Doubt(
+            edit="year_without_claims",
+            dimension=Dimension.COMPLETENESS,
+            dataset=POLICY_CLAIMS,
+            row_ids=[],
+            message=f"The policies of {spans(bare)} have no claims, yet count as experience. "
+            "Ingest their claims, or leave them out with class_plan.years.",
+        )
+
+
+def _own_counts(policies: pd.DataFrame, in_years: Mask) -> Floats:
+    if blank := int(policies["claim_count"][in_years].isna().sum()):
+        raise SpecError(
+            f'class_plan.claim_counts is "policies", but the count is blank on '
+            f'{counted(blank, "policy row")}. Fill it in, or set "claims".'
+        )
+    return policies["claim_count"].to_numpy(float, na_value=0)

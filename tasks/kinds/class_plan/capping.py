@@ -1,0 +1,188 @@
+"""The spec's caps, applied to the levels of every variable that they name."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from schemas.errors import SpecError
+from schemas.names import caption
+from schemas.spec.class_plan import Caps
+from schemas.wording import listed
+from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Worksheet
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.base_rate import rebalanced_base_rate
+from tasks.kinds.class_plan.caps import (
+    Limits,
+    capped_relativities,
+    joint_adjustments,
+    uncapped_changes,
+)
+from tasks.kinds.class_plan.current_rates import CurrentRates
+from tasks.kinds.class_plan.in_force import TOPIC, InForce
+from tasks.kinds.class_plan.indication import Subject
+from tasks.kinds.class_plan.level_lines import by_level, level_sheet
+from tasks.kinds.class_plan.rating import Relativities, sums_by_level
+from tasks.methods.glm.columns import Floats
+
+_CAP_DECIMALS = 4
+_MOST_TRIALS = 25
+_UNSEEN = 1e-7
+"""Unrounded, the levels settle this near their caps."""
+
+
+@dataclass(frozen=True)
+class Capped:
+    """`lines` has the new relativities of the variables that reached a cap."""
+
+    lines: Mapping[str, Line]
+    sheets: list[Worksheet]
+
+
+def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 0) -> Limits:
+    """The spec's caps, each drawn in by the `allowance` for rounding."""
+    margin = None
+    if allowance:
+        source = Input.method(allowance, "Enough that no level is rounded past a cap")
+        label = "Allowance for rounding"
+        margin = sheet.figure("allowance", label, Unit.PERCENT, source, decimals=_CAP_DECIMALS)
+
+    def cap(key: str, value: float | None) -> Cell | None:
+        if value is None:
+            return None
+        label = f"{key.capitalize()} change allowed for {caps.on}"
+        source = Input.spec(value, f"class_plan.caps.{key}_change")
+        given = sheet.figure(key, label, Unit.CHANGE, source)
+        if margin is None:
+            return given
+        used = given + margin if key == "minimum" else given - margin
+        label = f"{key.capitalize()} change aimed at"
+        return sheet.figure(f"{key}_aim", label, Unit.CHANGE, used, decimals=_CAP_DECIMALS)
+
+    return Limits(overall, cap("minimum", caps.minimum_change), cap("maximum", caps.maximum_change))
+
+
+def rounding_allowance(
+    precision: Precision,
+    subject: Subject,
+    current: CurrentRates,
+    book: InForce,
+    selected: Mapping[str, Line],
+    caps: Caps,
+    overall: Cell,
+) -> float:
+    """How far inside the caps to aim, so that the rounded rates keep every level within them.
+
+    Relativities, the off-balance and the base rate are each rounded, and each moves every level.
+    So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
+    """
+    old, allowance = book.exposure * current.of(book.levels), 0.0
+    given = [cap for cap in (caps.minimum_change, caps.maximum_change) if cap is not None]
+    for _ in range(_MOST_TRIALS):
+        scrap = Workpapers(precision)
+        limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
+        lines = {name: _copied(scrap, line) for name, line in selected.items()}
+        lines |= cap_levels(scrap, subject, current, book, lines, limits).lines
+        plan, sheet = Relativities.on_lines(lines), scrap.sheet("class_plan.base_rate", "")
+        base_rate = rebalanced_base_rate(sheet, book, current, plan, overall, None)
+        new = book.exposure * base_rate.value * plan.of(book.levels)
+        past = max(_past_caps(book.levels[n], old, new, caps) for n in subject.section.capped)
+        if past < _UNSEEN:
+            return allowance
+        steps = math.ceil(past * 10**_CAP_DECIMALS)
+        allowance = round(allowance + steps / 10**_CAP_DECIMALS, _CAP_DECIMALS)
+        if allowance >= min(abs(overall.value - cap) for cap in given):
+            break
+    raise SpecError(
+        "class_plan.caps: the rates are rounded too coarsely to hold every level within the caps. "
+        "Round them to more decimals, or widen the caps."
+    )
+
+
+def _copied(scrap: Workpapers, line: Line) -> Line:
+    sheet = scrap.sheet(line.sheet.name, line.sheet.title, line.sheet.keys)
+    return sheet.line(line.name, line.label, line.unit, line.cells, decimals=line.decimals)
+
+
+def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -> float:
+    """How far the worst level's change is past a cap."""
+    before, after = sums_by_level(levels, old), sums_by_level(levels, new)
+    changes = [after[level] / amount - 1 for level, amount in before.items() if amount]
+    above = 0 if caps.maximum_change is None else max(changes) - caps.maximum_change
+    below = 0 if caps.minimum_change is None else caps.minimum_change - min(changes)
+    return max(above, below)
+
+
+def cap_levels(
+    papers: Workpapers,
+    subject: Subject,
+    current: CurrentRates,
+    book: InForce,
+    selected: Mapping[str, Line],
+    limits: Limits,
+) -> Capped:
+    """Each variable's worksheet takes the other variables at their final, capped relativities."""
+    names, plan = subject.section.capped, Relativities.on_lines(selected)
+    premium = book.exposure * current.of(book.levels)
+    factors = plan.of(book.levels) / current.relativities.of(book.levels)
+    by_row = {}
+    for name, adjustment in joint_adjustments(book.levels[names], premium, factors, limits).items():
+        column = book.levels[name].cat
+        base = list(column.categories).index(subject.bases[name])
+        by_row[name] = adjustment[column.codes] / adjustment[base]
+    final = factors * np.prod(list(by_row.values()), axis=0)
+    is_alone = len({*selected, *current.relativities.tables}) == 1
+
+    lines, sheets = {}, []
+    for name in names:
+        levels, old = book.levels[name], subject.current_or_flat(name)
+        own = (
+            plan.part(book.levels, name) / Relativities({name: old}).of(book.levels) * by_row[name]
+        )
+        others = Relativities.on_lines({n: line for n, line in selected.items() if n != name})
+        effects = None if is_alone else _effects(levels, premium, final / own, others.cells)
+        title = caption(name)
+        before = level_sheet(papers, f"changes.{name}", f"{title}: changes before caps", levels)
+        after = level_sheet(papers, f"caps.{name}", f"{title}: caps", levels)
+        amounts = {k: current.rerated(v) for k, v in sums_by_level(levels, premium).items()}
+        change = uncapped_changes(
+            before, amounts, old, selected[name].cells, limits.overall, effects
+        )
+        sheets.append(before)
+        if capped := capped_relativities(after, change, subject.bases[name], limits):
+            sheets.append(after)
+            sheet = selected[name].sheet
+            lines[name] = by_level(
+                sheet, "capped", "After caps", capped.__getitem__, key_result=True
+            )
+        else:
+            before.notes.append("No level reaches a cap.")
+    return Capped(lines, sheets)
+
+
+def disclose_moved_selections(papers: Workpapers, capped: Capped) -> None:
+    """The filing lists a selection as the actuary gave it, which the rate pages would belie."""
+    moved = [
+        f"{caption(name)} '{cell.key}' from {chosen.text} to {cell.text}"
+        for name, line in capped.lines.items()
+        for cell in line
+        if f"class_plan.{name}.{cell.key}" in papers.selections
+        and (chosen := line.sheet.lines["selected"][cell.key]).value != cell.value
+    ]
+    if moved:
+        papers.disclose(TOPIC, f"The caps move selected relativities: {listed(moved)}.")
+
+
+def _effects(
+    levels: "pd.Series[str]", premium: Floats, factors: Floats, read: list[Cell]
+) -> dict[str, Content]:
+    """The average of `factors` in each level; for a level with no policy in force, over all."""
+    before, after = sums_by_level(levels, premium), sums_by_level(levels, premium * factors)
+    overall = sum(after.values()) / sum(before.values())
+    text = "Policies in force, rerated with the other variables as proposed"
+    return {
+        level: Input.method(after[level] / amount if amount else overall, text, cells=read)
+        for level, amount in before.items()
+    }

@@ -1,0 +1,70 @@
+"""The policies and claims that relativities are estimated from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tasks.kinds.class_plan.rating import numbered_levels
+from tasks.methods.glm.columns import Floats
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Rows of policies, each with its level of every variable, and their claims.
+
+    `policies` has each row's `policy` and `year`, and the columns that models read. A claim has
+    an `amount`, a `peril` that may be blank, and the `position` of its row.
+    """
+
+    policies: pd.DataFrame
+    levels: pd.DataFrame
+    exposure: Floats
+    claims: pd.DataFrame
+    own_counts: Floats | None = None
+    """The policies' claim counts, where they are trusted over the list of claims."""
+    excess: Floats | None = None
+    """Each row's share of the excess of large claims, where that does not follow the claims."""
+    is_capped: bool = False
+    """Whether large claims have been capped, and their excess spread back."""
+
+    @cached_property
+    def losses(self) -> Floats:
+        losses = self._by_row(self.claims["amount"].to_numpy(float))
+        return losses if self.excess is None else losses + self.excess
+
+    @cached_property
+    def listed_counts(self) -> Floats:
+        return self._by_row(np.ones(len(self.claims)))
+
+    @property
+    def counts(self) -> Floats:
+        return self.listed_counts if self.own_counts is None else self.own_counts
+
+    @cached_property
+    def years(self) -> "pd.Series[str] | None":
+        """Each row's year as a category, if there is more than one."""
+        year = self.policies["year"]
+        if year.nunique() < 2:
+            return None
+        return numbered_levels(year.to_numpy(np.intp))
+
+    def subset(self, kept: NDArray[np.bool_]) -> Self:
+        position = self.claims["position"].to_numpy()
+        claims = self.claims.assign(position=(kept.cumsum() - 1)[position])[kept[position]]
+        return type(self)(
+            self.policies[kept].reset_index(drop=True),
+            self.levels[kept].reset_index(drop=True),
+            self.exposure[kept],
+            claims,
+            None if self.own_counts is None else self.own_counts[kept],
+            None if self.excess is None else self.excess[kept],
+            self.is_capped,
+        )
+
+    def _by_row(self, amounts: Floats) -> Floats:
+        sums = np.bincount(self.claims["position"], amounts, minlength=len(self.exposure))
+        return sums.astype(np.float64)

@@ -1,0 +1,50 @@
+"""Sorting changes into bands, for the histograms of dislocation and of subsidy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tasks.methods.glm.columns import Floats
+
+_MOST_EACH_SIDE = 10
+
+
+@dataclass(frozen=True)
+class Bands:
+    """`middles` places each band on an axis. `of_row` is the position of each row's band."""
+
+    labels: list[str]
+    middles: list[float]
+    of_row: NDArray[np.intp]
+    has_open_end: bool
+
+    def axis(self, label: str) -> str:
+        return label + " (an end bar includes all beyond it)" * self.has_open_end
+
+    def sums(self, amounts: Floats) -> dict[str, float]:
+        sums = np.bincount(self.of_row, amounts, minlength=len(self.labels))
+        return dict(zip(self.labels, sums.tolist(), strict=True))
+
+
+def band_changes(changes: Floats, width: float, centre: float = 0.0) -> Bands:
+    """Bands of one width, each holding its upper end. Far from `centre`, the last ones are open.
+
+    So a change capped at +20% counts in +15% to +20%.
+    """
+    numbers = np.ceil((changes / width).round(9)).astype(np.intp) - 1
+    middle = round(centre / width)
+    kept = numbers.clip(middle - _MOST_EACH_SIDE - 1, middle + _MOST_EACH_SIDE)
+    shown = range(int(kept.min()), int(kept.max()) + 1)
+    labels = [f"{_percent(n * width)} to {_percent((n + 1) * width)}" for n in shown]
+    if numbers.min() < shown[0]:
+        labels[0] = f"{_percent((shown[0] + 1) * width)} or less"
+    if numbers.max() > shown[-1]:
+        labels[-1] = f"Over {_percent(shown[-1] * width)}"
+    return Bands(
+        labels, [(n + 0.5) * width for n in shown], kept - shown[0], bool((kept != numbers).any())
+    )
+
+
+def _percent(fraction: float) -> str:
+    return f"{round(100 * fraction, 6):+g}%" if fraction else "0%"

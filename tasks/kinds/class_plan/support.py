@@ -1,0 +1,197 @@
+"""What a reviewer of a class plan asks for: its data, its variables and its models."""
+
+import pandas as pd
+
+from schemas.names import caption
+from schemas.report import Block, Exhibit, Heading, Listing, Text
+from schemas.spec.class_plan import ClassPlan, Method
+from schemas.spec.rating_variables import Variable
+from schemas.wording import listed
+from schemas.worksheet import Input, Unit, Worksheet
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.association import cramers_v
+from tasks.kinds.class_plan.book import Book
+from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
+from tasks.kinds.class_plan.indication import Indication, Subject
+from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
+from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.methods.glm import all_tests
+from tasks.methods.glm.exhibit import model_blocks
+from tasks.methods.relativities.sant import compare_methods, interaction_test
+from tasks.methods.relativities.sant_exhibit import comparison_listings
+
+METHOD_WORDS = {
+    Method.FREQUENCY_SEVERITY: "generalized linear models of frequency and severity",
+    Method.PURE_PREMIUM: "a generalized linear model of pure premium",
+    Method.LOSS_RATIO: "a generalized linear model of loss ratios at current rates",
+    Method.ONE_PASS: "the one-pass method",
+    Method.MARGINAL_TOTALS: "the method of marginal totals",
+    Method.LEAST_SQUARES: "a multiplicative least-squares fit",
+    Method.ADDITIVE: "an additive least-squares fit",
+    Method.ONE_WAY_PURE_PREMIUM: "one-way pure premiums, weighted by credibility",
+    Method.ONE_WAY_LOSS_RATIO: "one-way loss ratios at current rates, weighted by credibility",
+}
+_USES = {
+    "rate": "Rated",
+    "keep": "Rated as now",
+    "model": "Modelled, not rated",
+    "drop": "No longer rated",
+}
+
+
+def experience_sheet(papers: Workpapers, book: Book) -> Worksheet:
+    """The experience by year, before any claim is capped."""
+    experience = book.experience
+    years = experience.years
+    if years is None:
+        year = experience.policies["year"].iloc[0]
+        name = "All policies" if pd.isna(year) else str(year)
+        years = pd.Series(
+            pd.Categorical.from_codes([0] * len(experience.exposure), pd.Index([name]))
+        )
+    keys = [*years.cat.categories, TOTAL]
+    sheet = papers.sheet(
+        "class_plan.experience", "Experience", keys, key_label="Year", lines_across=True
+    )
+    exposure, claims, losses = (
+        summed(sheet, name, years, experience) for name in ("exposure", "claims", "losses")
+    )
+    sheet.line("frequency", "Frequency", Unit.FACTOR, lambda k: claims[k] / exposure[k], decimals=4)
+    decimals = money_decimals(losses[TOTAL].value / exposure[TOTAL].value)
+    rates = {key: losses[key] / exposure[key] for key in keys}
+    sheet.line("pure_premium", "Pure premium", Unit.DOLLARS, rates, decimals=decimals)
+    if current := book.current:
+        sums = sums_by_level(years, experience.exposure * current.of(experience.levels))
+        sources = {year: current.rerated(amount) for year, amount in sums.items()}
+        totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
+    charged = book.policies["premium"][book.policies["exposure"] > 0]
+    if charged.notna().all():
+        sums = sums_by_level(years, charged.to_numpy(float))
+        sources = {year: Input.data(amount, "Policies, summed") for year, amount in sums.items()}
+        totalled(sheet, "charged", "Premium as charged", Unit.DOLLARS, sources)
+    elif charged.notna().any():
+        sheet.notes.append("Premium as charged is not shown, since some policies do not give it.")
+    sheet.notes.append("Losses are as the claims give them, with no development or trend.")
+    return sheet
+
+
+def data_blocks(book: Book, section: ClassPlan) -> list[Block]:
+    return [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
+
+
+def _reconciliation(book: Book) -> Listing:
+    used = book.experience
+    loaded = [
+        len(book.policies),
+        book.policies["exposure"].sum(),
+        len(book.claims),
+        book.claims["amount"].sum(),
+    ]
+    kept = [len(used.exposure), used.exposure.sum(), len(used.claims), used.losses.sum()]
+    rows: list[list[str | float]] = [
+        ["Loaded for the experience years", *map(float, loaded)],
+        ["Left out or cut", *(float(a - b) for a, b in zip(loaded, kept, strict=True))],
+        ["Used", *map(float, kept)],
+    ]
+    headings = [
+        Heading(""),
+        *(Heading(k, Unit.COUNT) for k in ("Policy rows", "Exposure", "Claims listed")),
+    ]
+    headings.append(Heading("Losses", Unit.DOLLARS))
+    note = "The data quality exhibit gives the reasons for what is left out."
+    return Listing("From the files to the experience", headings, rows, [note] * bool(book.doubts))
+
+
+def _dictionary(book: Book, section: ClassPlan) -> Listing:
+    rows: list[list[str | float]] = [
+        [
+            caption(name),
+            _definition(name, variable),
+            len(book.experience.levels[name].cat.categories),
+            _USES[variable.use],
+            variable.rationale or "None is given.",
+        ]
+        for name, variable in section.variables.items()
+    ]
+    headings = [Heading("Variable"), Heading("Definition"), Heading("Levels", Unit.COUNT)]
+    return Listing("Variables", [*headings, Heading("Use"), Heading("Rationale")], rows)
+
+
+def _definition(name: str, variable: Variable) -> str:
+    column = f"Column '{variable.column or name}'"
+    if variable.groups:
+        groups = (f"{group} is {listed(of, len(of))}" for group, of in variable.groups.items())
+        return f"{column}, where {'; '.join(groups)}"
+    return column + ", in bands" * bool(variable.bands)
+
+
+def _association(book: Book, section: ClassPlan) -> list[Listing]:
+    names, experience = section.used_as("rate", "keep", "model"), book.experience
+    if len(names) < 2:
+        return []
+    rows: list[list[str | float | None]] = [
+        [
+            caption(name),
+            *(
+                cramers_v(experience.levels[name], experience.levels[other], experience.exposure)
+                if column < row
+                else None
+                for column, other in enumerate(names[:-1])
+            ),
+        ]
+        for row, name in enumerate(names[1:], 1)
+    ]
+    headings = [Heading(""), *(Heading(caption(name), Unit.FACTOR) for name in names[:-1])]
+    note = (
+        "On exposure: 0 if two variables are independent, and 1 if one gives the other. The higher "
+        "it is, the more their one-way relativities count the same risk twice."
+    )
+    return [Listing("Cramér's V between the variables", headings, rows, [note])]
+
+
+def models_exhibit(subject: Subject, indication: Indication) -> Exhibit:
+    blocks: list[Block] = [Text("Method", _method(subject)), *indication.sheets]
+    for title, fit in indication.fits.items():
+        blocks += model_blocks(fit, title, all_tests(fit))
+    if subject.section.compare_methods:
+        modeller = Modeller(subject.section, subject.experience, subject.bases)
+        frame = modeller.frame(**{LOSSES: subject.experience.losses})
+        fits = compare_methods(frame, modeller.sant_terms, amount=LOSSES, exposure=EXPOSURE)
+        blocks += comparison_listings(fits, [interaction_test(fit) for fit in fits])
+    return Exhibit("Class plan: models", blocks)
+
+
+def _method(subject: Subject) -> list[str]:
+    section = subject.section
+    opening = f"Relativities are indicated by {METHOD_WORDS[section.method]}."
+    if section.method.is_one_way:
+        if section.credibility.method == "buhlmann_straub":
+            opening += (
+                " Credibility is Bühlmann-Straub's, with each policy row as one observation of its "
+                "level's losses against the current rates."
+            )
+        return [
+            f"{opening} Each variable is taken alone, so what two variables share can be counted "
+            "twice. The complement of credibility is the current relativity, which is 1 for a "
+            "variable not now rated."
+        ]
+    by_year = (
+        " The year is a term of every model, so that trend and immature losses do not pass for "
+        "the effect of a variable."
+    )
+    if section.method is Method.FREQUENCY_SEVERITY:
+        opening += " Their product is scaled, for each peril, to that peril's actual losses."
+    paragraphs = [
+        opening + by_year * (subject.experience.years is not None),
+        "That gives each policy its expected losses. A rating model is then fitted to them, with "
+        "only the variables that are charged for. It is multiplicative and quasi-Poisson, weighted "
+        "by exposure, so each level's expected losses are met in total. It is fitted to estimates "
+        "and so has no standard errors of its own; those below are of the models of the data.",
+    ]
+    if held := [name for name in section.used_as("keep") if section.variables[name].offset]:
+        paragraphs.append(
+            f"The rating model takes the current relativities of {listed(held)} as an offset, so "
+            "the other variables make up for them as far as they can. Relativities are shown with "
+            "and without it."
+        )
+    return paragraphs

@@ -1,0 +1,78 @@
+"""A coverage's loads for catastrophes and reinsurance."""
+
+from collections.abc import Sequence
+
+from schemas.errors import SpecError
+from schemas.report import Exhibit
+from schemas.spec.company import CompanySpec
+from schemas.wording import listed
+from schemas.worksheet import Cell, Unit
+from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.projection import Projection, Workings
+from tasks.kinds.company.years import Future
+from tasks.methods.catastrophe.book import Book
+from tasks.methods.catastrophe.model_output import TOPIC
+from tasks.methods.catastrophe.property_loads import DATASETS, load_for_catastrophes
+
+
+def catastrophe_loads(
+    workings: Workings, projection: Projection, future: Future, losses: Cell
+) -> tuple[dict[str, tuple[str, Cell]], Exhibit | None]:
+    """Each load that the coverage has, with its label, and their exhibit."""
+    coverage, exposure = workings.coverage, workings.volume.exposure
+    spec = coverage.spec
+    settings = coverage.settings(spec.catastrophe)
+    if spec.catastrophe.has_a_load and not coverage.is_alone:
+        raise SpecError(
+            "[catastrophe] would charge its loads to each of several coverages. Move them to "
+            "[catastrophe.coverages.NAME], such as [catastrophe.coverages.NAME.modelled]."
+        )
+    if not settings.has_a_load:
+        return {}, None
+    is_own = coverage.name in spec.catastrophe.coverages
+    book = Book(
+        as_ratios=losses.line.unit is Unit.PERCENT,
+        effective_date=spec.effective_date,
+        last_year=spec.last_whole_year,
+        future_accident_time=future.accident.value,
+        non_catastrophe=losses,
+        ulae_factor=1 + projection.adjustment.unallocated,
+        exposures={int(cell.key): cell for cell in exposure.current} if exposure else {},
+        average_premium=projection.average_premium,
+        coverage=coverage.name or None,
+        name=coverage.name,
+        title=coverage.label,
+        section=f"catastrophe.coverages.{coverage.name}" if is_own else "catastrophe",
+    )
+    found = load_for_catastrophes(coverage.papers, settings, coverage.context.data, book)
+    loads = {
+        "non_modelled": ("Non-modelled catastrophes", found.non_modelled),
+        "modelled": ("Modelled catastrophes", found.modelled),
+        "reinsurance": ("Net cost of reinsurance", found.reinsurance),
+    }
+    return {name: (label, load) for name, (label, load) in loads.items() if load}, found.exhibit
+
+
+def check_catastrophes(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
+    """Losses that are left out of the experience, with no load in their place, go uncharged."""
+    section = spec.catastrophe
+    unloaded = [each for each in coverages if not each.settings(section).has_a_load]
+    is_anywhere = any(section.of(name).has_a_load for name in ("", *section.coverages))
+    idle = [f"coverages.{each.name}." for each in unloaded if section.coverages.get(each.name)]
+    for key in idle or [""] * bool(section.definition and not is_anywhere):
+        raise SpecError(
+            f"catastrophe.{key}definition says what is left out of the experience, and no load "
+            "stands in for it. Add `non_modelled` or `modelled`, or remove the definition."
+        )
+    for coverage in unloaded:
+        names = {coverage.name, *[""] * (len(unloaded) == len(coverages))}
+        if loaded := [
+            each.name
+            for each in DATASETS
+            if names & set(names_in(coverage.context.data[each], "coverage"))
+        ]:
+            coverage.disclose(
+                TOPIC,
+                f"No load is set under [catastrophe], so the data in {listed(loaded)} is not used "
+                "and the experience is taken to include catastrophes.",
+            )

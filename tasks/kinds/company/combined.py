@@ -1,0 +1,166 @@
+"""The coverages together: the filing's indicated and proposed change and rate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.errors import DataError
+from schemas.wording import listed
+from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.company.coverage import TOTAL, with_total
+from tasks.kinds.company.indication import CoverageIndication
+
+
+@dataclass(frozen=True)
+class Figures:
+    indicated: Cell
+    selected: Cell
+
+
+@dataclass(frozen=True)
+class Combined:
+    """`proposed` is each coverage's proposed change, by its name."""
+
+    change: Figures | None
+    rate: Figures | None
+    proposed: Mapping[str, Cell]
+    sheets: Sequence[Worksheet]
+
+    @property
+    def headline(self) -> Figures:
+        figures = self.change or self.rate
+        assert figures is not None
+        return figures
+
+
+def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Combined:
+    has_change = all(each.change for each in indications)
+    has_rate = all(each.rate for each in indications)
+    if not has_change and not has_rate:
+        raise DataError(
+            f"{listed(each.coverage.label for each in indications if not each.change)} has no "
+            "premium, and so cannot be combined with coverages that give only a change. Ingest its "
+            "premium, select its current rate, or use the pure premium method for all."
+        )
+    summary = papers.sheet("summary", "The indication")
+    by_label = {each.coverage.label: each for each in indications}
+    table = None
+    if len(indications) > 1:
+        table = papers.sheet(
+            "summary.coverages",
+            "The indication by coverage",
+            [*by_label, TOTAL],
+            key_label="Coverage",
+            lines_across=True,
+        )
+    change, rate = None, None
+    proposed: dict[str, Cell] = {}
+    if has_change:
+        change, proposed = _changes(papers, summary, table, by_label)
+    if has_rate:
+        rate = _rates(papers, summary, table, by_label, proposed)
+    return Combined(change, rate, proposed, [summary, *filter(None, [table])])
+
+
+def _select_change(papers: Workpapers, name: str, line: Line, indicated: Cell) -> Cell:
+    """A change of 100% or more is taken for a slip, unless about that much is indicated."""
+    within = (-0.99, 2 * indicated.value) if indicated.value > 0.5 else None
+    return papers.choose(
+        name, line, indicated.key if line.sheet.key_label else "", indicated, within=within
+    )
+
+
+def _changes(
+    papers: Workpapers,
+    summary: Worksheet,
+    table: Worksheet | None,
+    indications: Mapping[str, CoverageIndication],
+) -> tuple[Figures, dict[str, Cell]]:
+    changes = {label: each.change for label, each in indications.items() if each.change}
+
+    def overall(indicated: Cell, default: Cell | None = None) -> Figures:
+        label = "Indicated change in rate level"
+        own = summary.figure("indicated_change", label, Unit.CHANGE, indicated, key_result=True)
+        line = summary.line("selected_change", "Proposed change", Unit.CHANGE, key_result=True)
+        return Figures(own, _select_change(papers, "change", line, default or own))
+
+    if table is None:
+        [(only, indication)] = indications.items()
+        figures = overall(changes[only])
+        return figures, {indication.coverage.name: figures.selected}
+
+    weights = {label: cell for label, each in indications.items() if (cell := each.latest_premium)}
+    label = "Latest year's premium, projected at current rates"
+    premium = with_total(table.line("premium", label, Unit.DOLLARS, weights))
+
+    def weighted(line: Line) -> Cell:
+        return line.put(TOTAL, total(c * premium[c.key] for c in line) / premium[TOTAL])
+
+    indicated = table.line("indicated_change", "Indicated change", Unit.CHANGE, changes)
+    is_spread = "change" in papers.selections
+    label = "Selected change" if is_spread else "Proposed change"
+    selected = table.line("selected_change", label, Unit.CHANGE, key_result=not is_spread)
+    for label, each in indications.items():
+        _select_change(
+            papers, each.coverage.address("indication", "change"), selected, indicated[label]
+        )
+    figures = overall(weighted(indicated), weighted(selected))
+    if is_spread:
+        table.notes.append("The proposed overall change is spread by moving each in proportion.")
+        scale = (1 + figures.selected) / (1 + selected[TOTAL])
+        spread = {label: (1 + selected[label]) * scale - 1 for label in indications}
+        selected = table.line(
+            "proposed_change", "Proposed change", Unit.CHANGE, spread, key_result=True
+        )
+        selected.put(TOTAL, figures.selected)
+    return figures, {
+        each.coverage.name: each.costs.sheet.figure(
+            "proposed_change", "Proposed change", Unit.CHANGE, selected[label], key_result=True
+        )
+        for label, each in indications.items()
+    }
+
+
+def _rates(
+    papers: Workpapers,
+    summary: Worksheet,
+    table: Worksheet | None,
+    indications: Mapping[str, CoverageIndication],
+    proposed: Mapping[str, Cell],
+) -> Figures:
+    """With several coverages the rate is their sum: that of a risk that has them all."""
+    rates = {label: each.rate for label, each in indications.items() if each.rate}
+    decimals = max(rate.line.decimals for rate in rates.values())
+
+    def proposed_rate(label: str) -> Formula:
+        each = indications[label]
+        change = proposed.get(each.coverage.name)
+        if change and each.change and each.current_rate and change.value != each.change.value:
+            return each.current_rate * (1 + change)
+        return rates[label]
+
+    indicated: Formula = total(rates.values())
+    selected: Formula = total(map(proposed_rate, rates))
+    if table:
+        table.notes.append("The total rate is that of a risk with every coverage.")
+        line = table.line(
+            "indicated_rate", "Indicated rate", Unit.DOLLARS, rates, decimals=decimals
+        )
+        indicated = with_total(line)[TOTAL]
+        if proposed:
+            each = {label: proposed_rate(label) for label in rates}
+            line = table.line(
+                "selected_rate", "Proposed rate", Unit.DOLLARS, each, decimals=decimals
+            )
+            selected = with_total(line)[TOTAL]
+
+    def figure(name: str, label: str, content: Formula) -> Cell:
+        return summary.figure(
+            name, label, Unit.DOLLARS, content, decimals=decimals, key_result=True
+        )
+
+    own = figure("indicated_rate", "Indicated average rate", indicated)
+    label = "Proposed average rate"
+    if proposed:
+        return Figures(own, figure("selected_rate", label, selected))
+    return Figures(own, papers.select("rate", label, own, key_result=True))

@@ -1,0 +1,168 @@
+"""One coverage of a line: its rows, its names and its part of the spec."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar, cast
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, COVERAGE, DATASETS
+from schemas.datasets.model import Dataset
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.names import caption
+from schemas.spec.by_coverage import ByCoverage
+from schemas.spec.company import CompanySpec
+from schemas.spec.experience import Basis
+from schemas.wording import listed, spans
+from schemas.worksheet import Cell, Input, Key, Line, Worksheet, total
+from tasks.core.context import Context
+from tasks.core.workpapers import Disclosure, Workpapers
+
+TOTAL = "Total"
+Settings = TypeVar("Settings", bound=ByCoverage)
+
+
+class Scoped(Protocol):
+    """An entry of the spec that may be for one coverage or one component."""
+
+    @property
+    def coverage(self) -> str | None: ...
+
+    @property
+    def component(self) -> str | None: ...
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`name` is empty where the data names no coverage."""
+
+    context: Context[CompanySpec]
+    name: str
+    is_alone: bool
+    used: list[Scoped] = field(default_factory=list)
+    """The spec's entries that have had an effect on this coverage."""
+    disclosures: list[Disclosure] = field(default_factory=list)
+    _settings: dict[type, ByCoverage] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return caption(self.name)
+
+    @property
+    def spec(self) -> CompanySpec:
+        return self.context.spec
+
+    @property
+    def papers(self) -> Workpapers:
+        return self.context.papers
+
+    def settings(self, section: Settings) -> Settings:
+        if type(section) not in self._settings:
+            self._settings[type(section)] = section.of(self.name)
+        return cast(Settings, self._settings[type(section)])
+
+    def rows(self, dataset: Dataset) -> pd.DataFrame:
+        """The coverage's own rows, or else those that name no coverage."""
+        rows = self.context.data[dataset]
+        names = names_in(rows, "coverage")
+        return rows[names == (self.name if self.name in set(names) else "")]
+
+    def covers(self, entry: Scoped, component: str = "") -> bool:
+        return entry.coverage in (None, self.name) and entry.component in (None, component)
+
+    def address(self, step: str, *parts: str) -> str:
+        """Such as `loss_trend.collision.frequency`, for a sheet or a selection."""
+        return ".".join(filter(None, [step, self.name, *parts]))
+
+    def title(self, text: str, component: str = "") -> str:
+        """Such as 'Collision: loss trend', from 'loss trend'."""
+        subject = ", ".join(filter(None, [self.label, component.replace("_", " ")]))
+        return caption(f"{subject}: {text}" if subject else text)
+
+    def year_sheet(
+        self, name: str, title: str, years: Iterable[Key], *, of_premium: bool = False
+    ) -> Worksheet:
+        basis = self.settings(self.spec.experience).basis
+        label = "Calendar year" if of_premium and basis is Basis.ACCIDENT_YEAR else basis.label
+        return self.papers.sheet(name, title, years, key_label=label, lines_across=True)
+
+    def disclose(self, topic: str, text: str) -> None:
+        """Kept until `disclose_together`, so that the coverages do not each say the same."""
+        self.disclosures.append(Disclosure(topic, text))
+
+
+def disclose_together(papers: Workpapers, coverages: Sequence[Coverage]) -> None:
+    for said in dict.fromkeys(each for coverage in coverages for each in coverage.disclosures):
+        labels = [coverage.label for coverage in coverages if said in coverage.disclosures]
+        which = f" This applies to {listed(labels)}." * (len(labels) < len(coverages))
+        papers.disclose(said.topic, said.text + which)
+
+
+def names_in(rows: pd.DataFrame, column: str) -> "pd.Series[str]":
+    """A column of coverages or components, with blanks as empty text."""
+    return rows[column].astype(object).fillna("").astype(str)
+
+
+def decimals_of(cells: Iterable[Cell]) -> int:
+    """Enough for a line that copies or adds these to lose none of a given figure's digits."""
+    return max(cell.decimals_shown for cell in cells)
+
+
+def with_total(line: Line) -> Line:
+    line.put(TOTAL, total(line))
+    return line
+
+
+def given_by_year(
+    table: Mapping[int, float], years: Sequence[int], key: str, what: str = "figure"
+) -> dict[str, Input]:
+    """A table of the spec as a line's inputs. Other years in it do no harm."""
+    if missing := [year for year in years if year not in table]:
+        raise SpecError(
+            f"{key} has no {what} for {spans(missing)}. Add it, and check that the other years' "
+            "are this filing's and not an earlier one's."
+        )
+    return {str(year): Input.spec(table[year], key) for year in years}
+
+
+def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
+    """Those that have premium or exposure, in the spec's order or else in that of their names."""
+    loaded = sorted(set(names_in(context.data.require(COMPANY_PREMIUM), "coverage")))
+    if "" in loaded and len(loaded) > 1:
+        raise DataError(
+            f"Some rows of {COMPANY_PREMIUM.name} name a coverage and some do not. Name it on "
+            "every row, and withdraw any load that has none."
+        )
+    if TOTAL.lower() in loaded:
+        raise DataError(
+            f"{COMPANY_PREMIUM.name} has a coverage named total, which would be counted beside its "
+            "parts. Withdraw the load, and ingest it without those rows."
+        )
+    _check_names(context, loaded)
+    names = list(dict.fromkeys(context.spec.coverages)) or loaded
+    if left_out := [caption(name) for name in loaded if name not in names]:
+        context.papers.disclose("Experience", f"This filing leaves out {listed(left_out)}.")
+    return [Coverage(context, name, len(names) == 1) for name in names]
+
+
+def _check_names(context: Context[CompanySpec], loaded: list[str]) -> None:
+    """A misspelt coverage would leave its losses, rate changes or settings unused."""
+    known = [name for name in loaded if name]
+    for dataset in (each for each in DATASETS if COVERAGE in each.columns):
+        names = set(names_in(context.data[dataset], "coverage"))
+        if strays := sorted(names - {"", *loaded}):
+            hint = "Losses that share one premium are told apart by `component`."
+            raise DataError(
+                f"{dataset.name} has the coverage '{strays[0]}', which has no rows in "
+                f"{COMPANY_PREMIUM.name}. {suggestion(strays[0], known) if known else hint}"
+            )
+        if dataset is COMPANY_LOSSES and "" in names and (len(known) > 1 or len(names) > 1):
+            raise DataError(
+                f"Some rows of {dataset.name} name no coverage, and the premium is for "
+                f"{listed(known)}. Name it on every row, and withdraw any load that has none."
+            )
+    for key, name in context.spec.coverages_named():
+        if name not in known:
+            raise SpecError(
+                f"{key}: {COMPANY_PREMIUM.name} has no coverage '{name}'. {suggestion(name, known)}"
+            )

@@ -1,0 +1,212 @@
+"""The credibility of a coverage's experience, and its complement."""
+
+import math
+from dataclasses import dataclass
+
+from schemas.datasets.company import RATE_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.spec.company_indication import Credibility
+from schemas.wording import spans
+from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
+from tasks.core.timeline import time_of
+from tasks.kinds.company.coverage import TOTAL, Coverage
+from tasks.kinds.company.premium import loaded_changes
+from tasks.kinds.company.projection import Projection, Workings
+from tasks.kinds.company.trend_fits import Trend
+from tasks.kinds.company.triangles import latest_amounts
+from tasks.methods.credibility.complements import trended_present_change, trended_present_rate
+from tasks.methods.credibility.limited_fluctuation import full_standard, partial_credibility
+from tasks.methods.trend.exponential import trend_factor
+
+TOPIC = "Credibility"
+_VOLUMES = {
+    "claims": "Reported claims",
+    "ultimate_claims": "Ultimate claims",
+    "exposure": "Exposure",
+}
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """The complement is of the rate change if `of_change`, and else of the projected cost."""
+
+    credibility: Cell
+    complement: Cell
+    of_change: bool
+
+
+def weigh(workings: Workings, projection: Projection) -> Weighting | None:
+    coverage = workings.coverage
+    settings, papers = coverage.settings(coverage.spec.credibility), coverage.papers
+    if settings.complement is None:
+        coverage.disclose(TOPIC, "The experience is given full credibility: no complement is set.")
+        return None
+    name = coverage.address("credibility")
+    sheet = papers.sheet(name, coverage.title("credibility and its complement"))
+    sheet.notes += filter(None, [settings.reason])
+    credibility = _credibility(workings, settings, sheet)
+    is_ratio = projection.cost.line.unit is Unit.PERCENT
+    of_change = is_ratio and settings.complement in ("change", "trended_present_rates")
+    if is_ratio and settings.present_pure_premium:
+        raise SpecError(
+            "credibility.present_pure_premium has no effect in the loss ratio method. Remove it."
+        )
+    if of_change:
+        unit, decimals, found = Unit.CHANGE, None, _change(workings, projection, settings, sheet)
+    else:
+        like = projection.cost.line
+        unit, decimals, found = (
+            like.unit,
+            like.decimals,
+            _cost(workings, projection, settings, sheet),
+        )
+    label = "Complement of credibility"
+    complement = sheet.figure("complement", label, unit, found, decimals=decimals, key_result=True)
+    return Weighting(credibility, complement, of_change)
+
+
+def _credibility(workings: Workings, settings: Credibility, sheet: Worksheet) -> Cell:
+    papers, name, indicated = workings.coverage.papers, sheet.name, None
+    counted = _volume(workings, settings)
+    if counted is None and not papers.selections.keys() & {f"{name}.volume", f"{name}.factor"}:
+        raise DataError(
+            f"{sheet.title}: the data gives no {settings.volume}. Ingest them, change "
+            f"credibility.volume, or add [select.{name}.volume] with a value and a reason."
+        )
+    if counted or f"{name}.volume" in papers.selections:
+        label = f"{_VOLUMES[settings.volume]}, {spans(workings.years.experience)}"
+        own = sheet.figure("indicated_volume", label, Unit.COUNT, counted) if counted else None
+        line = sheet.line("volume", "Selected volume" if own else label, Unit.COUNT)
+        volume = papers.choose(f"{name}.volume", line, "", own, within=(0, math.inf))
+        root = partial_credibility(volume, _standard(settings, sheet))
+        indicated = sheet.figure(
+            "indicated", "Credibility by the square root rule", Unit.FACTOR, root
+        )
+    line = sheet.line("selected", "Selected credibility", Unit.FACTOR, key_result=True)
+    return papers.choose(f"{name}.factor", line, "", indicated, within=(0, 1))
+
+
+def _volume(workings: Workings, settings: Credibility) -> Content | None:
+    years, development = workings.years, workings.development
+    if settings.volume == "exposure":
+        exposure = workings.volume.exposure
+        return total(exposure.current[year] for year in years.experience) if exposure else None
+    if settings.volume == "ultimate_claims":
+        claims = development.claims
+        return total(claims.line[year] for year in years.experience) if claims else None
+    if not development.counts.amounts:
+        return None
+    latest = latest_amounts(workings.coverage, years.calendar, development.counts, years.experience)
+    sources = [each.source for each in latest.values()]
+    rows = [row for source in sources for row in source.rows]
+    return Input.data(sum(each.value for each in latest.values()), sources[0].text, rows)
+
+
+def _standard(settings: Credibility, sheet: Worksheet) -> Cell:
+    if settings.standard:
+        return _given(sheet, settings, "standard", "Volume for full credibility", Unit.COUNT)
+    spread = settings.severity_cv
+    return full_standard(
+        sheet,
+        Input.spec(settings.probability, "credibility.probability"),
+        Input.spec(settings.tolerance, "credibility.tolerance"),
+        Input.spec(spread, "credibility.severity_cv") if spread else None,
+    )
+
+
+def _given(sheet: Worksheet, settings: Credibility, key: str, label: str, unit: Unit) -> Cell:
+    given = Input.spec(getattr(settings, key), f"credibility.{key}")
+    return sheet.figure(key, label, unit, given, decimals=2 if unit is Unit.DOLLARS else None)
+
+
+def _change(
+    workings: Workings, projection: Projection, settings: Credibility, sheet: Worksheet
+) -> Formula:
+    if settings.complement == "change":
+        return _given(sheet, settings, "value", "Change of the larger group", Unit.CHANGE)
+    indicated, taken, years = _last_review(workings, settings, sheet)
+    losses = _loss_trend(workings, projection, sheet)
+    premium = _chosen_trend(workings, sheet, "premium", _annual(workings.premium_trend))
+    net = sheet.figure(
+        "net_trend", "Annual net trend", Unit.CHANGE, (1 + losses) / (1 + premium) - 1
+    )
+    growth = trend_factor(net, years)
+    factor = sheet.figure("trend_factor", "Net trend factor", Unit.FACTOR, growth, decimals=4)
+    return trended_present_change(factor, indicated, taken)
+
+
+def _cost(
+    workings: Workings, projection: Projection, settings: Credibility, sheet: Worksheet
+) -> Formula:
+    if settings.complement in ("loss_ratio", "pure_premium"):
+        unit = Unit.PERCENT if settings.complement == "loss_ratio" else Unit.DOLLARS
+        label = f"{settings.complement.replace('_', ' ').capitalize()} of the larger group"
+        given = _given(sheet, settings, "value", label, unit)
+        return projection.on_own_basis(workings.coverage, given, sheet, "credibility.value")
+    if settings.present_pure_premium is None:
+        raise SpecError(
+            f"The complement {settings.complement} needs credibility.present_pure_premium in the "
+            "pure premium method. Add it."
+        )
+    label = "Pure premium in the present rates"
+    present = _given(sheet, settings, "present_pure_premium", label, Unit.DOLLARS)
+    if settings.complement == "change":
+        return present * (1 + _change(workings, projection, settings, sheet))
+    indicated, taken, years = _last_review(workings, settings, sheet)
+    trend = _loss_trend(workings, projection, sheet)
+    return trended_present_rate(present, trend, years, indicated, taken)
+
+
+def _last_review(
+    workings: Workings, settings: Credibility, sheet: Worksheet
+) -> tuple[Cell, Cell, Cell]:
+    coverage = workings.coverage
+    prior, effective = settings.prior_effective_date, coverage.spec.effective_date
+    if prior is None or prior > effective:
+        raise SpecError(
+            f"credibility.prior_effective_date, {prior}, is after this filing's. Correct it."
+        )
+    span = Input.method(time_of(effective) - time_of(prior), "Months are twelfths of a year")
+    return (
+        _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE),
+        sheet.figure("prior_taken", "Change then made", Unit.CHANGE, _taken(coverage, settings)),
+        sheet.figure("years", f"Years from {prior} to {effective}", Unit.YEARS, span),
+    )
+
+
+def _taken(coverage: Coverage, settings: Credibility) -> Input:
+    """A loaded change that replaces the one that roll-forward carried replaces it here too."""
+    prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
+    is_carried = any(
+        (each.effective_date, each.change) == (prior, settings.prior_taken)
+        and each.coverage in (None, coverage.name)
+        and (each.assumed or each.overall is not None)
+        for each in coverage.settings(coverage.spec.premium).approved_changes
+    )
+    for row in loaded.to_dict("records") if is_carried else ():
+        if row["effective_date"].date() == prior:
+            return Input.data(row["rate_change"], RATE_CHANGES.title, [row["row_id"]])
+    return Input.spec(settings.prior_taken or 0.0, "credibility.prior_taken")
+
+
+def _annual(trend: Trend) -> Content | None:
+    """Factors that are given have no annual rate."""
+    return trend.annual if trend.factors else Input.assumed(0, "No trend is applied")
+
+
+def _loss_trend(workings: Workings, projection: Projection, sheet: Worksheet) -> Cell:
+    """The components' trends are weighted by their projected losses."""
+    trends = workings.loss_trends
+    average = _annual(next(iter(trends.values())))
+    if len(trends) > 1 and all(each.annual for each in trends.values()):
+        weights = {part: line[TOTAL] for part, line in projection.losses.items()}
+        weighted = total(weights[part] * (each.annual or 0) for part, each in trends.items())
+        average = weighted / total(weights.values())
+    return _chosen_trend(workings, sheet, "loss", average)
+
+
+def _chosen_trend(workings: Workings, sheet: Worksheet, noun: str, own: Content | None) -> Cell:
+    label = f"Annual {noun} trend"
+    indicated = sheet.figure(f"indicated_{noun}_trend", label, Unit.CHANGE, own) if own else None
+    line = sheet.line(f"{noun}_trend", f"Selected annual {noun} trend", Unit.CHANGE)
+    return workings.coverage.papers.choose(f"{sheet.name}.{noun}_trend", line, "", indicated)

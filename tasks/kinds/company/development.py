@@ -1,0 +1,265 @@
+"""A coverage's losses, allocated expense and claims at ultimate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_LOSSES
+from schemas.errors import DataError, SpecError
+from schemas.report import Block
+from schemas.spec.company_losses import GivenDevelopment, Series
+from schemas.wording import listed
+from schemas.worksheet import Line, Unit, Worksheet, mean
+from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
+from tasks.kinds.company.expected_losses import expected_losses, on_expected_losses
+from tasks.kinds.company.factors import Factors, named_factors
+from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
+from tasks.kinds.company.premium import Volume
+from tasks.kinds.company.triangles import TOPIC, Cumulative, cumulative, latest_amounts, loss_rows
+from tasks.kinds.company.years import Years
+from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.estimates import Developing, estimate_ultimates
+from tasks.methods.development.levels import Years as LevelYears
+
+_MEASURES = (Series.REPORTED, Series.PAID)
+_ALAE = ("reported_alae", "paid_alae")
+
+
+@dataclass(frozen=True)
+class Losses:
+    """One component. `measures` are those behind `ultimate`, and none if that was given."""
+
+    ultimate: Line
+    factors: Factors
+    measures: Mapping[Series, Developing] = field(default_factory=dict)
+    paid: ToUltimate | None = None
+
+
+@dataclass(frozen=True)
+class Ultimate:
+    """Allocated expense or claims. There is no `pattern` if the development was given."""
+
+    line: Line
+    pattern: Pattern | None = None
+
+
+@dataclass(frozen=True)
+class Development:
+    """`losses` are by component, whose name is empty if there is only one. `alae` and
+    `claims` are developed only where the filing needs them."""
+
+    losses: Mapping[str, Losses]
+    alae: Ultimate | None
+    claims: Ultimate | None
+    counts: Cumulative
+    blocks: Sequence[Block]
+
+
+def develop(coverage: Coverage, years: Years, volume: Volume) -> Development:
+    spec, rows = coverage.spec, loss_rows(coverage, years.calendar)
+    is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
+    blocks: list[Block] = []
+    losses = {
+        part: _losses(coverage, years, volume, rows[rows["part"] == part], part, blocks)
+        for part in _components(coverage, rows, is_apart=is_apart)
+    }
+    alae = claims = None
+    is_selected = coverage.address("adjustment_expense", "allocated") in spec.select
+    has_alae = rows[list(_ALAE)].notna().any(axis=None) or given_development(
+        coverage, "", [Series.ALAE]
+    )
+    if is_apart and (has_alae or not is_selected):
+        columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
+        column = next((each for each in columns if rows[each].notna().any()), "paid_alae")
+        label = f"{column.removesuffix('_alae')} allocated expenses"
+        alae = _alone(coverage, years, cumulative(rows, Series.ALAE, "", label, [column]), blocks)
+    counts = cumulative(rows, Series.CLAIMS, "", "reported claims", ["claims"])
+    trend, credibility = coverage.settings(spec.loss_trend), coverage.settings(spec.credibility)
+    if credibility.volume == "ultimate_claims" or (trend.source == "experience" and trend.split):
+        claims = _alone(coverage, years, counts, blocks)
+    return Development(losses, alae, claims, counts, blocks)
+
+
+def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
+    parts = set(rows.loc[rows[[*map(str, _MEASURES)]].notna().any(axis=1), "part"])
+    if not parts:
+        given = coverage.settings(coverage.spec.development).given
+        own = [each for each in given if coverage.covers(each, each.component or "")]
+        parts = {each.component or "" for each in own if each.series is None} or {""}
+    if "" in parts and len(parts) > 1:
+        raise DataError(
+            f"{coverage.title('some losses')} name a component ({listed(sorted(parts - {''}))}) "
+            "and some do not. Name it on every row of losses, so that none is counted twice."
+        )
+    if not is_apart and rows.loc[~rows["part"].isin(parts), list(_ALAE)].notna().any(axis=None):
+        raise DataError(
+            f"{coverage.title('allocated expense')} is on rows without losses, so it cannot be "
+            "developed with them. Move it, or set adjustment_expense.allocated to a ratio."
+        )
+    return sorted(parts)
+
+
+def _losses(
+    coverage: Coverage,
+    years: Years,
+    volume: Volume,
+    rows: pd.DataFrame,
+    part: str,
+    blocks: list[Block],
+) -> Losses:
+    settings = coverage.settings(coverage.spec.development)
+    factors = named_factors(coverage, years.worked, "losses", part)
+    sheet = coverage.year_sheet(
+        coverage.address("ultimate", part), coverage.title("ultimate losses", part), years.worked
+    )
+    sheet.notes += years.notes
+    loaded = [each for each in _MEASURES if rows[str(each)].notna().any()]
+    choice = settings.losses or (loaded or _MEASURES)[0]
+    used = [each for each in _MEASURES if choice in (each, "mean")]
+    given = given_development(coverage, part, [None])
+    if given and given.ultimates:
+        if settings.losses or not settings.ultimates.is_chain_ladder:
+            raise SpecError(
+                "development.losses and development.ultimates have no effect on ultimates that are "
+                "given. Remove them, or set them for the other coverages alone."
+            )
+        blocks.append(sheet)
+        return Losses(_given_ultimates(coverage, years, sheet, given, Unit.DOLLARS), factors)
+    if given and len(used) > 1:
+        raise SpecError(
+            "development.given: paid and reported losses are both developed, so say which the "
+            'factors are for. Add series = "paid" or "reported".'
+        )
+
+    amounts = {each: _amounts(coverage, rows, each, part) for each in _MEASURES}
+    latest = {m: latest_amounts(coverage, years.calendar, amounts[m], years.worked) for m in used}
+    has_payout = Series.PAID in loaded or given_development(coverage, part, [Series.PAID])
+    needed = {*used, *([Series.PAID] if coverage.spec.profit.model and has_payout else [])}
+    patterns = _patterns(coverage, years, amounts, used, needed)
+    measures = {}
+    for each in used:
+        amount = sheet.line(each, amounts[each].label.capitalize(), Unit.DOLLARS, latest[each])
+        measures[each] = _developed(amount, patterns[each], amounts[each].label)
+    blocks += [each for pattern in patterns.values() for each in pattern.blocks]
+    by_name = {str(each): measure for each, measure in measures.items()}
+    if expected := expected_losses(coverage, part):
+        lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
+    else:
+        estimates = estimate_ultimates(
+            coverage.papers,
+            settings.ultimates,
+            ".".join(filter(None, [coverage.name, part])) or "losses",
+            coverage.title("losses", part),
+            _level_years(years, volume, factors),
+            by_name,
+        )
+        lines = list(estimates.blended.values())
+        blocks += estimates.sheets
+    blend = {year: mean(line[year] for line in lines) for year in sheet.keys}
+    ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
+    blocks.append(sheet)
+    if not rows[list(_ALAE)].notna().any(axis=None) and _is_with_losses(coverage):
+        text = "No allocated expense is loaded apart, so the losses are taken to include it."
+        coverage.disclose(TOPIC, text)
+    return Losses(ultimate, factors, measures, patterns.get(Series.PAID))
+
+
+def _is_with_losses(coverage: Coverage) -> bool:
+    return coverage.settings(coverage.spec.adjustment_expense).allocated == "with_losses"
+
+
+def _amounts(coverage: Coverage, rows: pd.DataFrame, measure: Series, part: str) -> Cumulative:
+    """Paid expense goes with either measure, since many insurers set no case reserves for it."""
+    loaded = [each for each in _ALAE if rows[each].notna().any()]
+    if not loaded or not _is_with_losses(coverage):
+        return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
+    column = loaded[0] if measure is Series.REPORTED else "paid_alae"
+    label = f"{measure} losses and {column.removesuffix('_alae')} allocated expense"
+    return cumulative(rows, measure, part, label, [str(measure), column])
+
+
+def _patterns(
+    coverage: Coverage,
+    years: Years,
+    amounts: Mapping[Series, Cumulative],
+    used: Sequence[Series],
+    needed: set[Series],
+) -> dict[Series, ToUltimate]:
+    """A reported triangle is also worked for the sake of a paid one's tail."""
+    given = {
+        m: given_development(coverage, amounts[m].component, [m, None] if m in used else [m])
+        for m in _MEASURES
+    }
+    reported = amounts[Series.REPORTED]
+    has_history = len(reported.amounts) > len({year for year, _ in reported.amounts})
+    if Series.PAID in needed and not any(given.values()) and has_history:
+        needed = {*needed, Series.REPORTED}
+    patterns: dict[Series, ToUltimate] = {}
+    for measure in (each for each in _MEASURES if each in needed):
+        if entry := given[measure]:
+            patterns[measure] = from_given(coverage, years, amounts[measure], entry)
+            continue
+        leader = patterns[Series.REPORTED].pattern if patterns else None
+        tied = (reported, leader) if leader else None
+        patterns[measure] = from_triangle(coverage, years, amounts[measure], tied)
+    return patterns
+
+
+def _developed(amount: Line, factors: ToUltimate, label: str) -> Developing:
+    sheet, name = amount.sheet, amount.name
+    cells, decimals = factors.by_year, decimals_of(factors.by_year.values())
+    factor = sheet.line(
+        f"{name}_factor", "Factor to ultimate", Unit.FACTOR, cells, decimals=decimals
+    )
+    developed = sheet.line(
+        f"developed_{name}", "Developed", amount.unit, lambda year: amount[year] * factor[year]
+    )
+    return Developing(label, amount, factor, developed, factors.pattern)
+
+
+def _given_ultimates(
+    coverage: Coverage, years: Years, sheet: Worksheet, given: GivenDevelopment, unit: Unit
+) -> Line:
+    coverage.used.append(given)
+    coverage.disclose(TOPIC, f"Ultimates are given, not derived here: {given.reason}")
+    sheet.notes.append(f"The ultimates are given: {given.reason}")
+    inputs = given_by_year(given.ultimates, years.worked, "development.given", "ultimate")
+    return sheet.line("ultimate", "Ultimate", unit, inputs, key_result=True)
+
+
+def _alone(coverage: Coverage, years: Years, amounts: Cumulative, blocks: list[Block]) -> Ultimate:
+    """Allocated expense or claims, of all the components together."""
+    noun = amounts.label.partition(" ")[2]
+    name, title = coverage.address("ultimate", amounts.series), coverage.title(f"ultimate {noun}")
+    sheet = coverage.year_sheet(name, title, years.worked)
+    given = given_development(coverage, "", [amounts.series])
+    if given and given.ultimates:
+        blocks.append(sheet)
+        return Ultimate(_given_ultimates(coverage, years, sheet, given, amounts.unit))
+    if not amounts.amounts:
+        raise DataError(
+            f"{coverage.title(COMPANY_LOSSES.name)} has no {noun}, which this filing's settings "
+            "need. Ingest them, or give their ultimates under [[development.given]]."
+        )
+    latest = latest_amounts(coverage, years.calendar, amounts, years.worked)
+    factors = (
+        from_given(coverage, years, amounts, given)
+        if given
+        else from_triangle(coverage, years, amounts)
+    )
+    blocks += [*factors.blocks, sheet]
+    amount = sheet.line(amounts.series, amounts.label.capitalize(), amounts.unit, latest)
+    return Ultimate(_developed(amount, factors, amounts.label).developed, factors.pattern)
+
+
+def _level_years(years: Years, volume: Volume, factors: Factors) -> LevelYears:
+    base = volume.premium or volume.exposure
+    assert base is not None
+    return LevelYears(
+        label=years.calendar.basis.label,
+        ages={str(year): years.calendar.age(year) for year in years.worked},
+        premium=base.adjusted.cells,
+        loss_level=factors.combined.cells if factors.combined else None,
+        per_exposure=volume.premium is None,
+    )

@@ -1,0 +1,128 @@
+"""A company filing's exhibits in their order, and its summary."""
+
+from collections.abc import Iterator, Sequence
+
+from schemas.report import Block, Exhibit, Part
+from schemas.spec.company import CompanySpec
+from schemas.states import STATES
+from schemas.wording import listed, spans
+from schemas.worksheet import Cell
+from tasks.core.contribution import Contribution
+from tasks.kinds.company.combined import Combined
+from tasks.kinds.company.indication import CoverageIndication
+from tasks.kinds.company.memorandum import describe_methods
+from tasks.kinds.company.years import Future
+
+
+def describe_indications(
+    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: Combined
+) -> Contribution:
+    exhibits = [
+        Exhibit(
+            each.coverage.title("indication"),
+            [each.costs.sheet, each.costs.projection.cost.line.sheet, *_credibility(each)],
+            Part.EXHIBIT,
+        )
+        for each in indications
+    ]
+    figures = {each.coverage.name or spec.line: _figures(each, combined) for each in indications}
+    return Contribution(
+        exhibits=exhibits,
+        sentences=[_proposal(spec, indications, combined), *_bases(spec, indications)],
+        methods=describe_methods([each.costs for each in indications]),
+        summary={"line": spec.line, "coverages": figures},
+    )
+
+
+def appendices(
+    spec: CompanySpec, indications: Sequence[CoverageIndication], future: Future
+) -> Contribution:
+    """One for each step, which holds every coverage."""
+    steps: dict[str, list[Block]] = {
+        "Dates, premium and exposure": [future.writing.line.sheet],
+        "Premium trend": [],
+        "Loss development": [],
+        "Adjustments to losses": [],
+        "Loss trend": [],
+        "Excess losses": [],
+        "Loss adjustment expense": [],
+    }
+    for each in indications:
+        workings, settings = each.costs.workings, each.coverage.settings
+        steps["Dates, premium and exposure"] += workings.volume.sheets
+        backtest = settings(spec.premium_trend).backtest
+        steps["Premium trend"] += workings.premium_trend.blocks(backtest=backtest)
+        steps["Loss development"] += workings.development.blocks
+        for part, losses in workings.development.losses.items():
+            steps["Adjustments to losses"] += losses.factors.sheets
+            backtest = settings(spec.loss_trend).backtest
+            steps["Loss trend"] += workings.loss_trends[part].blocks(backtest=backtest)
+        steps["Excess losses"] += workings.excess.sheets if workings.excess else []
+        steps["Loss adjustment expense"] += each.costs.projection.adjustment.sheets
+    exhibits = [Exhibit(title, blocks) for title, blocks in steps.items() if blocks]
+    exhibits += filter(None, (each.costs.catastrophes for each in indications))
+    return Contribution(exhibits=exhibits)
+
+
+def _credibility(indication: CoverageIndication) -> list[Block]:
+    weighting = indication.costs.weighting
+    return [weighting.credibility.line.sheet] if weighting else []
+
+
+def _proposal(
+    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: Combined
+) -> str:
+    change, rate = combined.change, combined.rate
+    unit = indications[0].coverage.settings(spec.indication).exposure_unit
+    rates = f"{spec.line.replace('_', ' ')} rates ({STATES[spec.state].name})"
+    average = f"an average of ${rate.selected.text} per {unit}" if rate else ""
+    what = f"{rates} at {average}"
+    if change:
+        what = f"a change of {change.selected.text} in {rates}" + f", to {average}" * bool(rate)
+    text = (
+        f"This filing proposes {what}, for new and renewal policies effective on or after "
+        f"{spec.effective_date}."
+    )
+    if change and change.selected.value != change.indicated.value:
+        text += f" The indicated change is {change.indicated.text}."
+    if rate and rate.selected.value != rate.indicated.value:
+        text += f" The indicated rate is ${rate.indicated.text}."
+    return text if change else f"{text} No premium is loaded, so no change is given."
+
+
+def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iterator[str]:
+    """Coverages that are worked alike share a sentence."""
+    groups: dict[str, list[str]] = {}
+    for each in indications:
+        years, method = each.costs.workings.years, each.coverage.settings(spec.indication).method
+        basis = years.calendar.basis.label.lower() + "s" * (len(years.experience) > 1)
+        text = (
+            f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)} "
+            f"valued at {spec.valuation}."
+        )
+        groups.setdefault(text, []).append(each.coverage.label)
+    for text, labels in groups.items():
+        yield f"The indication{f' for {listed(labels)}' * (len(groups) > 1)} is {text}"
+
+
+def _figures(indication: CoverageIndication, combined: Combined) -> dict[str, object]:
+    costs, coverage = indication.costs, indication.coverage
+    workings, method = costs.workings, coverage.settings(coverage.spec.indication).method
+
+    def value(cell: Cell | None) -> float | None:
+        return cell.value if cell else None
+
+    return {
+        "method": method,
+        "experience_years": list(workings.years.experience),
+        "indicated_change": value(indication.change),
+        "selected_change": value(combined.proposed.get(coverage.name)),
+        "indicated_rate": value(indication.rate),
+        "current_rate": value(indication.current_rate),
+        method: costs.experience.value,
+        "credibility": costs.weighting.credibility.value if costs.weighting else 1.0,
+        "premium_trend": value(workings.premium_trend.annual),
+        "loss_trends": {
+            part or "losses": value(trend.annual) for part, trend in workings.loss_trends.items()
+        },
+    }

@@ -1,0 +1,88 @@
+"""A coverage's indicated change or rate. Werner and Modlin, Basic Ratemaking, chapter 8.
+
+Loss ratio method:   change = (loss ratio + fixed ratio) / (1 - variable - profit) - 1
+Pure premium method: rate = (pure premium + fixed expense) / (1 - variable - profit)
+"""
+
+from dataclasses import dataclass
+
+from schemas.errors import SpecError
+from schemas.worksheet import Cell, Formula, Unit
+from tasks.kinds.company.costs import CoverageCosts
+from tasks.kinds.company.coverage import Coverage, decimals_of
+from tasks.methods.credibility.limited_fluctuation import credibility_weighted
+
+
+@dataclass(frozen=True)
+class CoverageIndication:
+    """The loss ratio method gives a change. The pure premium method gives a rate, and also a
+    change where there is a `current_rate`."""
+
+    costs: CoverageCosts
+    change: Cell | None
+    rate: Cell | None = None
+    current_rate: Cell | None = None
+
+    @property
+    def coverage(self) -> Coverage:
+        return self.costs.workings.coverage
+
+    @property
+    def latest_premium(self) -> Formula | None:
+        """The latest year's, projected at current rates. It weights the coverages together."""
+        projection, year = self.costs.projection, self.costs.workings.years.experience[-1]
+        if self.current_rate and projection.exposure:
+            return self.current_rate * projection.exposure[year]
+        return projection.premium[year] if projection.premium else None
+
+
+def indicate_coverage(costs: CoverageCosts, profit: Cell) -> CoverageIndication:
+    sheet, papers = costs.sheet, costs.workings.coverage.papers
+    line = sheet.line("profit", "Profit and contingencies", Unit.PERCENT)
+    profit = papers.choose(line.address, line, "", profit, within=(-0.99, 0.99))
+    label = "Variable permissible loss ratio"
+    rest, decimals = 1 - costs.variable - profit, decimals_of([costs.variable, profit])
+    permissible = sheet.figure("permissible", label, Unit.PERCENT, rest, decimals=decimals)
+    if permissible.value <= 0:
+        raise SpecError(
+            f"{sheet.title}: variable expense of {costs.variable.text} and profit of "
+            f"{profit.text} leave nothing for losses. Correct them."
+        )
+    needed = (costs.losses + costs.fixed) / permissible
+    return _change(costs, needed - 1) if costs.is_ratio else _rate(costs, needed)
+
+
+def _change(costs: CoverageCosts, change: Formula) -> CoverageIndication:
+    sheet, weighting, label = costs.sheet, costs.weighting, "Indicated change"
+    if weighting and weighting.of_change:
+        own = sheet.figure("own_change", "Change indicated by the experience", Unit.CHANGE, change)
+        weight = sheet.figure("credibility", "Credibility", Unit.FACTOR, weighting.credibility)
+        complement = weighting.complement
+        other = sheet.figure("complement", complement.line.label, Unit.CHANGE, complement)
+        change, label = credibility_weighted(weight, own, other), f"{label}, credibility-weighted"
+    indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)
+    return CoverageIndication(costs, indicated)
+
+
+def _rate(costs: CoverageCosts, rate: Formula) -> CoverageIndication:
+    sheet, coverage, decimals = costs.sheet, costs.workings.coverage, costs.losses.line.decimals
+    label = (
+        f"Indicated average rate per {coverage.settings(coverage.spec.indication).exposure_unit}"
+    )
+    indicated = sheet.figure(
+        "indicated_rate", label, Unit.DOLLARS, rate, decimals=decimals, key_result=True
+    )
+    name, average = f"{sheet.name}.current_rate", costs.projection.average_premium
+    if average is None and name not in coverage.papers.selections:
+        return CoverageIndication(costs, None, indicated)
+    label = "Projected average premium at current rates"
+    line = sheet.line("current_rate", label, Unit.DOLLARS, decimals=decimals)
+    current = coverage.papers.choose(name, line, "", average)
+    change = sheet.figure(
+        "indicated_change",
+        "Indicated change",
+        Unit.CHANGE,
+        indicated / current - 1,
+        key_result=True,
+    )
+    return CoverageIndication(costs, change, indicated, current)

@@ -1,0 +1,177 @@
+"""What is added to losses in proportion: adjustment expense, and a load for excess losses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.company import EXCESS_LOSSES, UNALLOCATED_EXPENSES
+from schemas.datasets.model import Dataset
+from schemas.errors import DataError, SpecError
+from schemas.wording import dollars, spans
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, mean, total
+from tasks.core.context import column_inputs
+from tasks.kinds.company.coverage import TOTAL, Coverage, decimals_of, with_total
+from tasks.kinds.company.years import Years
+
+_EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"
+_RATIO_RANGE = (0, 3)
+
+
+@dataclass(frozen=True)
+class Load:
+    factor: Cell
+    sheets: Sequence[Worksheet]
+
+
+@dataclass(frozen=True)
+class AdjustmentLoad(Load):
+    unallocated: Cell
+
+
+def load_for_excess(coverage: Coverage, years: Years) -> Load | None:
+    """Excess over non-excess losses, as in Werner and Modlin, Basic Ratemaking, chapter 6."""
+    settings = coverage.settings(coverage.spec.excess)
+    rows = coverage.rows(EXCESS_LOSSES)
+    rows = rows[rows["year"] <= years.calendar.last_complete]
+    name = coverage.address("excess")
+    if settings.limit is None:
+        if f"{name}.ratio" in coverage.spec.select:
+            raise SpecError(
+                f"select.{name}.ratio needs excess.limit, the amount at which each claim is "
+                "capped. Set that, or give the load under [[factors]]."
+            )
+        if len(rows):
+            coverage.disclose(_EXCESS, "A history is loaded, and is not used: no limit is set.")
+        return None
+    coverage.disclose(
+        _EXCESS,
+        f"Each claim in the experience is taken to be capped at {dollars(settings.limit)}, and a "
+        "long-term load stands in for the rest.",
+    )
+    sheets, indicated = [], None
+    sheet = coverage.papers.sheet(name, coverage.title("excess loss load"))
+    if len(rows):
+        rows = _latest(coverage, EXCESS_LOSSES, rows, settings.years, "excess.years")
+        average = _excess_history(coverage, f"{name}.history", rows)
+        sheets.append(average.line.sheet)
+        indicated = sheet.figure("indicated", "Indicated excess ratio", Unit.PERCENT, average)
+    line = sheet.line("selected", "Selected ratio of excess to capped losses", Unit.PERCENT)
+    ratio = coverage.papers.choose(f"{name}.ratio", line, "", indicated, within=_RATIO_RANGE)
+    return Load(_factor(sheet, "Excess loss factor", [ratio]), [*sheets, sheet])
+
+
+def _factor(sheet: Worksheet, label: str, ratios: Sequence[Cell]) -> Cell:
+    factor, decimals = 1 + total(ratios), decimals_of(ratios)
+    return sheet.figure("factor", label, Unit.FACTOR, factor, decimals=decimals, key_result=True)
+
+
+def _excess_history(coverage: Coverage, name: str, rows: pd.DataFrame) -> Cell:
+    if odd := rows.loc[rows["excess_losses"] >= rows["losses"], "year"].tolist():
+        raise DataError(
+            f"{coverage.title(EXCESS_LOSSES.name)}: the losses of {spans(odd)} are no more than "
+            "their excess part. `losses` are unlimited, and include it. Correct the rows."
+        )
+    years = [str(year) for year in rows["year"]]
+    sheet = coverage.year_sheet(name, coverage.title("excess loss history"), [*years, TOTAL])
+    losses = _column(sheet, EXCESS_LOSSES, rows, "losses", "Unlimited losses")
+    excess = _column(sheet, EXCESS_LOSSES, rows, "excess_losses", "Excess losses")
+    capped = sheet.line("capped", "Capped losses", Unit.DOLLARS, lambda y: losses[y] - excess[y])
+    ratios = {year: excess[year] / capped[year] for year in years}
+    ratio = sheet.line("ratio", "Excess ratio", Unit.PERCENT, ratios)
+    by_volume = coverage.settings(coverage.spec.excess).average == "volume"
+    return ratio.put(TOTAL, excess[TOTAL] / capped[TOTAL] if by_volume else mean(ratio))
+
+
+def load_for_adjustment_expense(
+    coverage: Coverage, years: Years, alae: Line | None, base: Mapping[str, Formula]
+) -> AdjustmentLoad:
+    """`base` holds the losses by year to which `alae` is a ratio, where it is developed apart."""
+    papers, name = coverage.papers, coverage.address("adjustment_expense")
+    sheet = papers.sheet(name, coverage.title("loss adjustment expense"))
+    sheets, ratios = [], []
+    if coverage.settings(coverage.spec.adjustment_expense).allocated != "with_losses":
+        indicated = None
+        if alae:
+            average = _allocated_ratio(coverage, f"{name}.allocated", alae, base)
+            sheets.append(average.line.sheet)
+            label = "Allocated expense ratio"
+            indicated = sheet.figure("indicated_allocated", label, Unit.PERCENT, average)
+        line = sheet.line("selected_allocated", "Selected allocated expense ratio", Unit.PERCENT)
+        ratios.append(papers.choose(f"{name}.allocated", line, "", indicated, within=_RATIO_RANGE))
+    source = _unallocated_ratio(coverage, years, sheet)
+    if isinstance(source, Cell):
+        sheets.append(source.line.sheet)
+    own = sheet.figure("indicated_unallocated", "Unallocated expense ratio", Unit.PERCENT, source)
+    ratios.append(papers.select(f"{name}.unallocated", "Selected unallocated expense ratio", own))
+    if not ratios[-1].value:
+        coverage.disclose(_EXPENSE, "No unallocated expense is added to the losses as given.")
+    return AdjustmentLoad(
+        _factor(sheet, "Adjustment expense factor", ratios), [*sheets, sheet], ratios[-1]
+    )
+
+
+def _allocated_ratio(
+    coverage: Coverage, name: str, alae: Line, base: Mapping[str, Formula]
+) -> Cell:
+    kind = coverage.settings(coverage.spec.adjustment_expense).allocated.removeprefix("ratio_to_")
+    sheet = coverage.year_sheet(name, coverage.title("allocated expense"), [*base, TOTAL])
+    losses = with_total(sheet.line("losses", f"{kind.capitalize()} losses", Unit.DOLLARS, base))
+    cells = {year: alae[year] for year in base}
+    expense = with_total(sheet.line("expense", "Ultimate allocated expense", Unit.DOLLARS, cells))
+    ratios = {
+        cell.key: expense[cell.key] / cell for cell in losses if cell.value or cell.key == TOTAL
+    }
+    return sheet.line("ratio", "Ratio", Unit.PERCENT, ratios)[TOTAL]
+
+
+def _unallocated_ratio(coverage: Coverage, years: Years, summary: Worksheet) -> Content:
+    settings = coverage.settings(coverage.spec.adjustment_expense)
+    rows = coverage.rows(UNALLOCATED_EXPENSES)
+    rows = rows[rows["year"] <= coverage.spec.last_whole_year]
+    name = coverage.address("adjustment_expense", "unallocated")
+    if settings.unallocated is not None:
+        if len(rows):
+            raise SpecError(
+                f"adjustment_expense.unallocated is given, and {UNALLOCATED_EXPENSES.name} is "
+                f"loaded. To override the history, use [select.{name}] in its place."
+            )
+        summary.notes.append(f"The unallocated ratio is given: {settings.reason}")
+        return Input.spec(settings.unallocated, "adjustment_expense.unallocated")
+    if rows.empty:
+        return Input.assumed(0, "No unallocated expense is loaded or given")
+    count = min(settings.years, int(rows["year"].max() - rows["year"].min()) + 1)
+    rows = _latest(coverage, UNALLOCATED_EXPENSES, rows, count, "adjustment_expense.years")
+    if count < settings.years:
+        text = f"The history of unallocated expense has only {spans(rows['year'])}."
+        coverage.disclose(_EXPENSE, text)
+    if (last := rows["year"].max()) < years.experience[-1] - 1:
+        coverage.disclose(_EXPENSE, f"The history of unallocated expense ends in {last}.")
+    sheet = coverage.papers.sheet(
+        name,
+        coverage.title("unallocated expense"),
+        [*rows["year"], TOTAL],
+        key_label="Calendar year",
+        lines_across=True,
+    )
+    losses = _column(sheet, UNALLOCATED_EXPENSES, rows, "paid_losses", "Paid losses")
+    expense = _column(sheet, UNALLOCATED_EXPENSES, rows, "paid_ulae", "Paid unallocated expense")
+    return sheet.line("ratio", "Ratio", Unit.PERCENT, lambda y: expense[y] / losses[y])[TOTAL]
+
+
+def _latest(
+    coverage: Coverage, dataset: Dataset, rows: pd.DataFrame, count: int | None, key: str
+) -> pd.DataFrame:
+    last = int(rows["year"].max())
+    first = last - count + 1 if count else int(rows["year"].min())
+    if missing := set(range(first, last + 1)) - set(rows["year"]):
+        raise DataError(
+            f"{coverage.title(dataset.name)} is missing {spans(missing)}. Ingest it, or "
+            f"lower {key}."
+        )
+    return rows[rows["year"] >= first]
+
+
+def _column(sheet: Worksheet, dataset: Dataset, rows: pd.DataFrame, name: str, label: str) -> Line:
+    inputs = column_inputs(dataset, rows, "year", name)
+    return with_total(sheet.line(name, label, Unit.DOLLARS, inputs))

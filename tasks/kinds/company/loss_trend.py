@@ -1,0 +1,171 @@
+"""Loss trend, in one step or two. Werner and Modlin, Basic Ratemaking (2016), chapter 6.
+
+It runs between average accident dates.
+"""
+
+from collections.abc import Mapping
+
+from schemas.datasets.company import LOSS_TREND_DATA
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.names import caption
+from schemas.spec.company_trend import LossTrend
+from schemas.worksheet import Input, Line, Unit, Worksheet
+from tasks.core.periods import Period
+from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.development import Development
+from tasks.kinds.company.factors import apply_factors
+from tasks.kinds.company.premium import Volume
+from tasks.kinds.company.trend_data import Averages, TrendData, excluded_periods, rows_to_fit
+from tasks.kinds.company.trend_fits import (
+    Selector,
+    Trend,
+    pivot_time,
+    to_the_future,
+    trend_not_worked_out,
+    trend_step,
+)
+from tasks.kinds.company.years import Future, Years
+
+_FREQUENCY_DECIMALS = 6
+# The columns of which each series is the ratio.
+_SPLIT = {"frequency": ("claims", "exposure"), "severity": ("losses", "claims")}
+_WHOLE = {"pure_premium": ("losses", "exposure")}
+_UNITS = {"exposure": Unit.COUNT, "claims": Unit.COUNT, "losses": Unit.DOLLARS}
+
+
+def trend_losses(
+    coverage: Coverage, years: Years, volume: Volume, development: Development, future: Future
+) -> dict[str, Trend]:
+    """By component."""
+    parts = set(names_in(coverage.rows(LOSS_TREND_DATA), "component"))
+    if strays := sorted(parts - {"", *development.losses}):
+        raise DataError(
+            f"{coverage.title(LOSS_TREND_DATA.name)} has the component '{strays[0]}', and the "
+            f"losses do not. {suggestion(strays[0], filter(None, development.losses))}"
+        )
+    return {
+        part: _trend(coverage, years, volume, development, future, part)
+        for part in development.losses
+    }
+
+
+def _trend(
+    coverage: Coverage,
+    years: Years,
+    volume: Volume,
+    development: Development,
+    future: Future,
+    part: str,
+) -> Trend:
+    settings = coverage.settings(coverage.spec.loss_trend)
+    name, title = coverage.address("loss_trend", part), coverage.title("loss trend", part)
+    if not settings.is_worked_out:
+        return trend_not_worked_out(coverage, settings, name, title, years.experience)
+
+    if not settings.split and (
+        apart := [s for s in _SPLIT if f"{name}.{s}" in coverage.spec.select]
+    ):
+        raise SpecError(
+            f"select.{name}.{apart[0]} needs loss_trend.split = true. Set that, or select "
+            f"{name}.pure_premium."
+        )
+    series: Mapping[str, Averages | None]
+    if settings.source == "experience":
+        sheet = coverage.year_sheet(f"{name}.data", f"{title} data", years.worked)
+        series = _from_experience(coverage, settings, years, sheet, volume, development, part)
+    else:
+        series = _from_data(coverage, settings, name, title, part)
+    known = [each for each in series.values() if each]
+    selector = Selector(coverage, settings, name, title, series)
+
+    sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", years.experience)
+    times = {
+        year: Input.method(years.calendar.accident_time(year), "Even writing")
+        for year in years.experience
+    }
+    start, first = sheet.line("from", "Average accident date", Unit.YEARS, times), None
+    if settings.method == "two_step":
+        latest = max((each.time_of(p) for each in known for p in each.used), default=None)
+        time = pivot_time(settings, latest) or times[years.experience[-1]]
+        pivot = sheet.line("pivot", "End of the first step", Unit.YEARS, lambda _: time)
+        first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
+        start = pivot
+    annual = selector.projected(future.accident)
+    factors = to_the_future(start, first, annual, future.accident, "Future accident date")
+    sheets = [*(each.line.sheet for each in known[:1]), *selector.sheets, sheet]
+    return Trend(factors, annual, sheets, selector.fitted)
+
+
+def _decimals(coverage: Coverage, series: str) -> int:
+    usual = coverage.settings(coverage.spec.indication).decimals
+    return {"frequency": _FREQUENCY_DECIMALS, "severity": 2}.get(series, usual)
+
+
+def _from_data(
+    coverage: Coverage, settings: LossTrend, name: str, title: str, part: str
+) -> Mapping[str, Averages | None]:
+    """From the component's own rows, or else from those that name none."""
+    ratios = _SPLIT if settings.split else _WHOLE
+    rows = coverage.rows(LOSS_TREND_DATA)
+    parts = names_in(rows, "component")
+    rows = rows_to_fit(
+        coverage, LOSS_TREND_DATA, rows[parts == (part if part in set(parts) else "")]
+    )
+    if rows.empty:
+        return dict.fromkeys(ratios)
+    data = TrendData(coverage, settings, LOSS_TREND_DATA, rows, f"{name}.data", f"{title} data")
+    columns = {
+        column: data.column(column, caption(column), unit)
+        for column, unit in _UNITS.items()
+        if settings.split or column != "claims"
+    }
+    return {
+        series: data.averages(
+            series, caption(series), columns[amount], columns[base], _decimals(coverage, series)
+        )
+        for series, (amount, base) in ratios.items()
+    }
+
+
+def _from_experience(
+    coverage: Coverage,
+    settings: LossTrend,
+    years: Years,
+    sheet: Worksheet,
+    volume: Volume,
+    development: Development,
+    part: str,
+) -> dict[str, Averages]:
+    """Losses are at one level of benefits, so that no change is counted again as trend."""
+    if volume.exposure is None:
+        raise SpecError(
+            f"{sheet.title}: a trend from the experience needs earned_exposure. Ingest it, or "
+            "change loss_trend.source."
+        )
+    losses = development.losses[part]
+    columns: dict[str, Line] = {
+        "exposure": sheet.line(
+            "exposure",
+            "Exposure",
+            Unit.COUNT,
+            volume.exposure.adjusted.cells,
+            decimals=volume.exposure.adjusted.decimals,
+        )
+    }
+    if settings.split and development.claims:
+        claims = development.claims.line.cells
+        columns["claims"] = sheet.line("claims", "Ultimate claims", Unit.COUNT, claims)
+    ultimate = sheet.line("losses", "Ultimate losses", Unit.DOLLARS, losses.ultimate.cells)
+    columns["losses"] = apply_factors(ultimate, losses.factors, "Adjusted losses")
+    periods = [Period(year, 1) for year in years.worked]
+    excluded = frozenset(excluded_periods(coverage, settings, periods, sheet.title))
+    lag = years.worked[-1] + 1 - years.calendar.accident_time(years.worked[-1])
+    averages = {}
+    for series, (amount, base) in (_SPLIT if settings.split else _WHOLE).items():
+        ratios = {c.key: columns[amount][c.key] / c for c in columns[base] if c.value}
+        unit = Unit.FACTOR if series == "frequency" else Unit.DOLLARS
+        line = sheet.line(
+            series, caption(series), unit, ratios, decimals=_decimals(coverage, series)
+        )
+        averages[series] = Averages(line, lag, excluded)
+    return averages

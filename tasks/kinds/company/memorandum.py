@@ -1,0 +1,142 @@
+"""How each step of a company filing was worked, in words for the memorandum."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from schemas.spec.company_losses import Series
+from schemas.spec.company_trend import LossTrend, PremiumTrend
+from schemas.wording import listed
+from tasks.kinds.company.costs import CoverageCosts
+from tasks.kinds.company.trend_fits import Trend
+
+_ON_LEVEL = {
+    "parallelogram": "Earned premium is brought to current rates by the parallelogram method.",
+    "rerating": "Premium at current rates is found by rerating each policy on the current plan.",
+}
+_ALLOCATED = {
+    "ratio_to_ultimate": "Allocated expense is provided for as a ratio to ultimate losses.",
+    "ratio_to_projected": "Allocated expense is provided for as a ratio to projected losses.",
+}
+_COMPLEMENTS = {
+    "trended_present_rates": "the present rates, trended, with any change that was indicated and "
+    "not taken",
+    "change": "a larger group's change",
+    "loss_ratio": "a larger group's loss ratio",
+    "pure_premium": "a larger group's pure premium",
+}
+
+
+def describe_methods(costs: Sequence[CoverageCosts]) -> dict[str, str]:
+    """By topic. What a step takes as given is left to its disclosure."""
+    topics: dict[str, Callable[[CoverageCosts], Iterator[str]]] = {
+        "On-level": _on_level,
+        "Development": _development,
+        "Trend": _trends,
+        "Adjustment expense": _adjustment_expense,
+        "Credibility": _credibility,
+        "Indication": _indication,
+    }
+    paragraphs = {topic: _paragraph(costs, sentences) for topic, sentences in topics.items()}
+    if len(costs) > 1 and all(each.projection.premium for each in costs):
+        paragraphs["Indication"] += (
+            " The coverages' changes are weighted by the latest year's premium, projected at "
+            "current rates."
+        )
+    return {topic: text for topic, text in paragraphs.items() if text}
+
+
+def _paragraph(
+    costs: Sequence[CoverageCosts], sentences: Callable[[CoverageCosts], Iterator[str]]
+) -> str:
+    """A sentence names its coverages, unless it is true of all."""
+    labels: dict[str, list[str]] = {}
+    for each in costs:
+        for sentence in dict.fromkeys(sentences(each)):
+            labels.setdefault(sentence, []).append(each.workings.coverage.label)
+    return " ".join(
+        text if len(named) == len(costs) else f"For {listed(named)}, {text[0].lower()}{text[1:]}"
+        for text, named in labels.items()
+    )
+
+
+def _on_level(costs: CoverageCosts) -> Iterator[str]:
+    if text := _ON_LEVEL.get(costs.workings.volume.on_level or ""):
+        yield text
+
+
+def _development(costs: CoverageCosts) -> Iterator[str]:
+    coverage = costs.workings.coverage
+    settings = coverage.settings(coverage.spec.development)
+    for losses in costs.workings.development.losses.values():
+        if measures := [str(name) for name, each in losses.measures.items() if each.pattern]:
+            years = (
+                "all years" if settings.latest == "all" else f"up to the latest {settings.latest}"
+            )
+            yield (
+                f"Link ratios of {listed(measures)} losses are the {settings.average} average of "
+                f"{years}{', without the highest and lowest' * settings.drop_high_low}, unless "
+                "they are selected."
+            )
+        if losses.measures and settings.ultimates.is_chain_ladder:
+            yield "Ultimate losses are the latest amounts times their factors to ultimate."
+        if set(losses.measures) == {Series.PAID, Series.REPORTED}:
+            yield "The paid and the reported estimates are averaged."
+
+
+def _trends(costs: CoverageCosts) -> Iterator[str]:
+    workings, coverage = costs.workings, costs.workings.coverage
+    settings = coverage.settings(coverage.spec.premium_trend)
+    yield from _trend("Premium is", "writing", settings, workings.premium_trend)
+    for trend in workings.loss_trends.values():
+        yield from _trend(
+            "Losses are", "accident", coverage.settings(coverage.spec.loss_trend), trend
+        )
+
+
+def _trend(
+    subject: str, dates: str, settings: LossTrend | PremiumTrend, trend: Trend
+) -> Iterator[str]:
+    if trend.annual is None:
+        return
+    steps = "two steps" if settings.method == "two_step" else "one step"
+    series = listed(each.averages.line.label.lower() for each in trend.fitted)
+    source = (
+        f"is from the {settings.model.replace('_', ' ')} model of {series}, unless it is selected"
+        if trend.fitted
+        else "is selected"
+    )
+    yield (
+        f"{subject} trended in {steps}, from each year's average {dates} date to that under the "
+        f"proposed rates. The projected trend {source}."
+    )
+
+
+def _adjustment_expense(costs: CoverageCosts) -> Iterator[str]:
+    coverage = costs.workings.coverage
+    settings = coverage.settings(coverage.spec.adjustment_expense)
+    yield _ALLOCATED.get(settings.allocated, "Allocated expense is included with the losses.")
+    if costs.projection.adjustment.unallocated.value:
+        base = "losses" if settings.allocated in _ALLOCATED else "losses and allocated expense"
+        yield f"Unallocated expense is added as a ratio to {base}."
+
+
+def _credibility(costs: CoverageCosts) -> Iterator[str]:
+    coverage = costs.workings.coverage
+    settings = coverage.settings(coverage.spec.credibility)
+    if settings.complement:
+        yield (
+            f"Credibility is by the square root rule on {settings.volume.replace('_', ' ')}, "
+            f"unless it is selected. Its complement is {_COMPLEMENTS[settings.complement]}."
+        )
+
+
+def _indication(costs: CoverageCosts) -> Iterator[str]:
+    if costs.is_ratio:
+        yield (
+            "The change is the projected loss ratio with its loads and the fixed expense ratio, "
+            "over one less variable expense and profit, less one."
+        )
+    else:
+        yield (
+            "The rate is the projected pure premium with its loads and fixed expense, over one "
+            "less variable expense and profit."
+        )

@@ -1,0 +1,205 @@
+"""Each series' factors to ultimate: from its triangle and tail, or as given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.patterns import BENCHMARK_PATTERNS
+from schemas.errors import DataError, SpecError
+from schemas.report import Block, Heading, Listing
+from schemas.spec.company_losses import GivenDevelopment, Series
+from schemas.spec.development import Tail
+from schemas.wording import listed, spans
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
+from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
+from tasks.kinds.company.triangles import TOPIC, Cumulative, triangle_of
+from tasks.kinds.company.years import Years
+from tasks.methods.development.averages import interval
+from tasks.methods.development.chain_ladder import TAIL, NoRatioError, Pattern, Triangle
+from tasks.methods.development.peers import Peers, peers_from
+from tasks.methods.development.tail_curve import curve_tail
+
+_KEY = "development.given"
+_RATIO_YEARS = 5
+
+
+@dataclass(frozen=True)
+class ToUltimate:
+    """`by_age` is the whole pattern, so far as it is known. `pattern` is None if it was given."""
+
+    by_year: Mapping[str, Cell]
+    by_age: Mapping[int, Cell]
+    blocks: Sequence[Block]
+    pattern: Pattern | None = None
+
+
+class _Pattern(Pattern):
+    """Each factor to ultimate is a product that is rounded once, as insurers' exhibits have it."""
+
+    def close(self, tail: Content) -> None:
+        self._select(TAIL, tail)
+        _to_ultimate(self.selected)
+
+
+def _to_ultimate(ratios: Line) -> Line:
+    cells, decimals = list(ratios), decimals_of(ratios)
+    factors = {cell.key: product(cells[n:]) for n, cell in enumerate(cells)}
+    label = "Factor to ultimate"
+    return ratios.sheet.line(
+        "to_ultimate", label, Unit.FACTOR, factors, decimals=decimals, key_result=True
+    )
+
+
+def given_development(
+    coverage: Coverage, component: str, series: Sequence[Series | None]
+) -> GivenDevelopment | None:
+    """The spec's entry for any of these series, where None stands for the losses."""
+    entries = [
+        entry
+        for entry in coverage.settings(coverage.spec.development).given
+        if coverage.covers(entry, component) and entry.series in series
+    ]
+    if len(entries) > 1:
+        raise SpecError(
+            f"{coverage.title(_KEY, component)}: {len(entries)} entries are for the same series. "
+            "Keep one, or tell them apart by coverage, component or series."
+        )
+    return entries[0] if entries else None
+
+
+def from_given(
+    coverage: Coverage, years: Years, amounts: Cumulative, given: GivenDevelopment
+) -> ToUltimate:
+    coverage.used.append(given)
+    coverage.disclose(TOPIC, f"Development factors are given, not derived here: {given.reason}")
+    name = coverage.address("development", amounts.component, amounts.series)
+    title = coverage.title(f"{amounts.label}, given development", amounts.component)
+    ages = {str(year): years.calendar.age(year) for year in years.worked}
+    if given.is_by_year:
+        sheet = coverage.year_sheet(name, title, years.worked)
+        sheet.notes.append(given.reason)
+        inputs = given_by_year(given.to_ultimate, years.worked, _KEY, "factor to ultimate")
+        line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
+        return ToUltimate(line.cells, {age: line[year] for year, age in ages.items()}, [sheet])
+
+    table = given.link_ratios or given.to_ultimate
+    known = sorted(table)
+    if missing := sorted(set(ages.values()) - set(known)):
+        raise SpecError(
+            f"{_KEY} has no factor from {listed(missing)} months, which is the age of an "
+            "experience year. Add it; write 1.0 for no development."
+        )
+    keys = [f"{age}-ultimate" for age in known]
+    if given.link_ratios:
+        keys[:-1] = [interval(*pair) for pair in pairwise(known)]
+    sheet = coverage.papers.sheet(name, title, keys, key_label="Age in months")
+    sheet.notes.append(given.reason)
+    inputs = {key: Input.spec(table[age], _KEY) for key, age in zip(keys, known, strict=True)}
+    if given.link_ratios:
+        line = _to_ultimate(sheet.line("selected", "Link ratio", Unit.FACTOR, inputs))
+    else:
+        line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
+    by_age = dict(zip(known, line, strict=True))
+    return ToUltimate({year: by_age[age] for year, age in ages.items()}, by_age, [sheet])
+
+
+def from_triangle(
+    coverage: Coverage,
+    years: Years,
+    amounts: Cumulative,
+    reported: tuple[Cumulative, Pattern] | None = None,
+) -> ToUltimate:
+    """Paid losses reach the same ultimate as `reported` ones, so their tail follows from those."""
+    settings, calendar = coverage.settings(coverage.spec.development), years.calendar
+    triangle = triangle_of(coverage, calendar, amounts, calendar.age(years.worked[-1]))
+    try:
+        pattern = _Pattern(
+            coverage.papers, triangle, settings, peers=_peers(coverage, years, amounts, triangle)
+        )
+    except NoRatioError as error:
+        raise DataError(
+            f"{triangle.title}: there is none for {error.interval} months. No year has both ages, "
+            "or the ratios are excluded or start from zero. Ingest the earlier valuations, lower "
+            f"development.last_age_months, add [select.development.{triangle.name}."
+            f"{error.interval}], or give the factors under [[{_KEY}]]."
+        ) from None
+    last = triangle.ages[-1]
+    title = coverage.title(f"{amounts.label}, tail", amounts.component)
+    sheet = coverage.papers.sheet(f"{pattern.sheet.name}.tail_basis", title)
+    tail: Content | None = None
+    if reported and reported[1].triangle.ages[-1] >= last:
+        tail = _paid_tail(sheet, amounts, *reported, last)
+    if tail is None and settings.tail.method != "none" and amounts.series is not Series.CLAIMS:
+        tail = curve_tail(sheet, pattern, Tail(**settings.tail.model_dump()))
+    pattern.close(tail or Input.assumed(1, "No development beyond the triangle"))
+    if tail is None and pattern.tail.content is pattern.indicated[pattern.tail.key]:
+        text = f"{amounts.label.capitalize()} are taken not to develop beyond {last} months."
+        coverage.disclose(TOPIC, text)
+    return ToUltimate(
+        {str(year): pattern.to_ultimate(calendar.age(year)) for year in years.worked},
+        {age: pattern.to_ultimate(age) for age in triangle.ages},
+        [
+            *_amounts_listing(coverage, years, amounts, triangle),
+            *pattern.sheets,
+            *([sheet] if sheet.lines else []),
+        ],
+        pattern,
+    )
+
+
+def _amounts_listing(
+    coverage: Coverage, years: Years, given: Cumulative, triangle: Triangle
+) -> list[Listing]:
+    """The triangle as a reviewer expects to see it, unless only its ratios are loaded."""
+    if triangle.unit is not given.unit:
+        return []
+    rows: list[list[str | float | None]] = []
+    for year in sorted({year for year, age in given.amounts if age in triangle.ages}):
+        amounts = (given.amounts.get((year, age)) for age in triangle.ages)
+        rows.append([str(year), *(each.value if each else None for each in amounts)])
+    headings = [Heading(f"{age} months", given.unit) for age in triangle.ages]
+    title = coverage.title(given.label, given.component)
+    return [Listing(title, [Heading(years.calendar.basis.label), *headings], rows)]
+
+
+def _peers(
+    coverage: Coverage, years: Years, amounts: Cumulative, triangle: Triangle
+) -> Peers | None:
+    settings = coverage.settings(coverage.spec.development).peers
+    if settings.benchmark is None or amounts.series not in (Series.PAID, Series.REPORTED):
+        return None
+    rows, basis = coverage.context.data.require(BENCHMARK_PATTERNS), years.calendar.basis
+    name, series = settings.benchmark, triangle.name.replace(".", "_")
+    peers = peers_from(rows, settings, basis, series)
+    lacking = [key for key in triangle.intervals if key not in peers.link_ratios]
+    if lacking == triangle.intervals:
+        raise DataError(
+            f"The benchmark '{name}' has no {basis} link ratio for the series {series} at this "
+            "triangle's ages. Correct its name, basis, series or ages."
+        )
+    gaps = f" It has none at {listed(lacking)} months." if lacking else ""
+    text = f"Link ratios of {amounts.label} are weighted toward the benchmark '{name}'.{gaps}"
+    coverage.disclose(TOPIC, text)
+    return peers
+
+
+def _paid_tail(
+    sheet: Worksheet, paid: Cumulative, reported: Cumulative, pattern: Pattern, age: int
+) -> Cell | None:
+    both = sorted(cell for cell in paid.amounts if cell[1] == age and cell in reported.amounts)
+    both = both[-_RATIO_YEARS:]
+    if sum(paid.amounts[cell].value for cell in both) <= 0:
+        return None
+
+    def amount(given: Cumulative) -> Cell:
+        inputs = [given.amounts[cell] for cell in both]
+        rows = [row for each in inputs for row in each.source.rows]
+        whole = Input.data(sum(each.value for each in inputs), COMPANY_LOSSES.title, rows)
+        label = f"{given.series.capitalize()} at {age} months, {spans(year for year, _ in both)}"
+        return sheet.figure(given.series, label, Unit.DOLLARS, whole)
+
+    ratio = amount(reported) / amount(paid)
+    label = f"Reported factor to ultimate from {age} months"
+    factor = sheet.figure("reported_factor", label, Unit.FACTOR, pattern.to_ultimate(age))
+    return sheet.figure("tail", "Paid tail", Unit.FACTOR, ratio * factor)

@@ -1,0 +1,210 @@
+"""A coverage's premium at current rates, and its exposure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.wording import spans
+from schemas.worksheet import Content, Input, Line, Unit, Worksheet
+from tasks.core.context import column_inputs
+from tasks.core.timeline import Writings, day_at
+from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
+from tasks.kinds.company.factors import apply_factors, named_factors
+from tasks.kinds.company.years import Years
+from tasks.methods.onlevel.index import index_history, on_level_factors
+from tasks.methods.onlevel.level_history import LEVEL, past_changes
+
+TOPIC = "On-level"
+FACTOR_DECIMALS = 4
+_PREMIUMS = ["earned_premium", "current_level_premium"]
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """By year: as it is at current rates, and `adjusted` by any named factors."""
+
+    current: Line
+    factors: Line | None
+    adjusted: Line
+
+
+@dataclass(frozen=True)
+class Volume:
+    """A filing may have premium, exposure or both."""
+
+    premium: Amounts | None
+    exposure: Amounts | None
+    sheets: Sequence[Worksheet]
+    on_level: str | None
+    """How premium came to current rates: parallelogram, rerating or given."""
+
+    @property
+    def earned_premium(self) -> Line | None:
+        """At the rates that were charged."""
+        return self.premium.current.sheet.lines.get("earned") if self.premium else None
+
+
+def measure_volume(coverage: Coverage, years: Years) -> Volume:
+    rows = coverage.rows(COMPANY_PREMIUM)
+    rows = rows[rows["year"].isin(years.worked)]
+    settings = coverage.settings(coverage.spec.premium)
+    method = coverage.settings(coverage.spec.indication).method
+    is_asked = settings.on_level or settings.on_level_factors or settings.approved_changes
+    sheets: list[Worksheet] = []
+    premium = exposure = on_level = None
+    if method == "loss_ratio" or is_asked or rows[_PREMIUMS].notna().any(axis=None):
+        is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
+        on_level = settings.on_level or ("given" if is_given else "parallelogram")
+        current = _on_level(coverage, years, rows, on_level, sheets)
+        if on_level == "parallelogram" and len(sheets) == 0:  # the factors are given, or all 1
+            on_level = "given"
+        premium = _adjusted(coverage, years, current, "premium", sheets)
+    if method == "pure_premium" or rows["earned_exposure"].notna().any():
+        title = coverage.title("earned exposure")
+        sheet = coverage.year_sheet(
+            coverage.address("exposure"), title, years.worked, of_premium=True
+        )
+        earned = _column(coverage, rows, "earned_exposure")
+        decimals = 0 if all(each.value.is_integer() for each in earned.values()) else 2
+        line = sheet.line("earned", "Earned exposure", Unit.COUNT, earned, decimals=decimals)
+        exposure = _adjusted(coverage, years, line, "exposure", sheets)
+        sheet.printed = exposure.adjusted is not line
+    if premium and years.calendar.period(0).by_policy and premium.adjusted is premium.current:
+        coverage.disclose(TOPIC, "Policy year premium is taken as final, and is not developed.")
+    return Volume(premium, exposure, sheets, on_level)
+
+
+def loaded_changes(coverage: Coverage) -> pd.DataFrame:
+    """The coverage's own rate changes, and those of every coverage."""
+    rows = coverage.context.data[RATE_CHANGES]
+    return rows[names_in(rows, "coverage").isin(["", coverage.name])]
+
+
+def _adjusted(
+    coverage: Coverage, years: Years, current: Line, noun: str, sheets: list[Worksheet]
+) -> Amounts:
+    factors = named_factors(coverage, years.worked, noun)
+    sheets += [*factors.sheets, current.sheet]
+    return Amounts(current, factors.combined, apply_factors(current, factors, f"Adjusted {noun}"))
+
+
+def _column(coverage: Coverage, rows: pd.DataFrame, name: str) -> dict[str, Input]:
+    if blank := rows.loc[~(rows[name] > 0), "year"].tolist():
+        raise DataError(
+            f"{coverage.title(COMPANY_PREMIUM.name)} has no {name} above zero for {spans(blank)}. "
+            "Fill it in, or change experience.years, premium.on_level or indication.method."
+        )
+    return column_inputs(COMPANY_PREMIUM, rows, "year", name)
+
+
+def _on_level(
+    coverage: Coverage, years: Years, rows: pd.DataFrame, method: str, sheets: list[Worksheet]
+) -> Line:
+    settings = coverage.settings(coverage.spec.premium)
+    title = coverage.title("earned premium at current rates")
+    sheet = coverage.year_sheet(coverage.address("premium"), title, years.worked, of_premium=True)
+    sheet.notes += years.notes
+    if method == "parallelogram" or rows["earned_premium"].notna().all():
+        earned = _column(coverage, rows, "earned_premium")
+        sheet.line("earned", "Earned premium", Unit.DOLLARS, earned)
+
+    current: Mapping[str, Content]
+    if method == "parallelogram":
+        factors = _factors(coverage, years, sheet, sheets)
+        factor = sheet.line(
+            "factor", "On-level factor", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS
+        )
+        current = {cell.key: cell * factor[cell.key] for cell in sheet.lines["earned"]}
+    elif method == "rerating":
+        current = _rerated(coverage, years)
+        sheet.notes.append("Each year's policies are rerated on the current rating plan.")
+    else:
+        current = _column(coverage, rows, "current_level_premium")
+        coverage.disclose(TOPIC, "Premium at current rates is taken from the data as it is given.")
+    if method != "parallelogram" or settings.on_level_factors:
+        _disclose_unused_changes(coverage)
+    return sheet.line("current", "Premium at current rates", Unit.DOLLARS, current, key_result=True)
+
+
+def _disclose_unused_changes(coverage: Coverage) -> None:
+    """Roll-forward records each approved change, and the user must have restated for it."""
+    if len(days := loaded_changes(coverage)["effective_date"]):
+        coverage.disclose(
+            TOPIC,
+            f"The loaded rate changes, of which the last is of {days.max().date()}, are not used: "
+            "those before the effective date are taken to be in the premium at current rates.",
+        )
+    for change in coverage.settings(coverage.spec.premium).approved_changes:
+        if change.coverage in (None, coverage.name):
+            coverage.disclose(
+                TOPIC,
+                f"The change of {Unit.CHANGE.show(change.change)} on {change.effective_date} is "
+                "taken to be already in the current rates, premium or factors that are given.",
+            )
+
+
+def _factors(
+    coverage: Coverage, years: Years, sheet: Worksheet, sheets: list[Worksheet]
+) -> Mapping[str, Content]:
+    spec, papers, calendar = coverage.spec, coverage.papers, years.calendar
+    settings = coverage.settings(spec.premium)
+    if given := settings.on_level_factors:
+        sheet.notes.append(text := f"The on-level factors are given: {given.reason}")
+        coverage.disclose(TOPIC, text)
+        return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
+    rows = loaded_changes(coverage)
+    loaded = {row["effective_date"].date(): row["rate_change"] for row in rows.to_dict("records")}
+    own = [each for each in settings.approved_changes if each.coverage in (None, coverage.name)]
+    for change in (each for each in own if each.assumed or each.overall is not None):
+        if (actual := loaded.get(change.effective_date, change.change)) != change.change:
+            coverage.disclose(
+                TOPIC,
+                f"The loaded change of {Unit.CHANGE.show(actual)} on {change.effective_date} is "
+                f"used in place of the {Unit.CHANGE.show(change.change)} carried from its filing.",
+            )
+    changes = past_changes(
+        coverage.disclose,
+        RATE_CHANGES,
+        rows,
+        [each for each in own if each.overall is None or each.effective_date not in loaded],
+        premium_from=day_at(calendar.start(years.worked[0])),
+        effective_date=spec.effective_date,
+    )
+    if not changes:
+        return dict.fromkeys(sheet.keys, Input.assumed(1, "No rate changes are loaded"))
+    name, title = coverage.address("on_level"), coverage.title("rate changes")
+    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate level"})
+    indexed = on_level_factors(
+        papers,
+        name,
+        coverage.title("parallelogram"),
+        history,
+        {str(year): calendar.period(year) for year in years.worked},
+        Writings(spec.policy_term_months),
+        key_label="Policy year" if calendar.period(0).by_policy else "Calendar year",
+        decimals=FACTOR_DECIMALS,
+    )
+    sheets += [history.sheet, *indexed.sheets]
+    return indexed.factors[LEVEL].cells
+
+
+def _rerated(coverage: Coverage, years: Years) -> dict[str, Input]:
+    from tasks.kinds.class_plan.current_rates import premium_at_current_rates  # slow to import
+
+    if not coverage.is_alone:
+        raise SpecError(
+            'premium.on_level = "rerating" gives one premium for a policy, and this filing has '
+            "several coverages. File each by itself, or load their current_level_premium."
+        )
+    rerated = premium_at_current_rates(
+        coverage.papers, coverage.spec.class_plan, coverage.context.data
+    )
+    if missing := set(years.worked) - set(rerated):
+        raise DataError(
+            f"There are no policies of {spans(missing)} to rerate. Ingest them, or change "
+            "experience.years or premium.on_level."
+        )
+    return {str(year): rerated[year] for year in years.worked}

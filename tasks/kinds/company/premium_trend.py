@@ -1,0 +1,142 @@
+"""Premium trend, in one step or two. Werner and Modlin, Basic Ratemaking (2016), chapter 5.
+
+It runs between average writing dates, since a policy's premium is fixed when it is written.
+"""
+
+from schemas.datasets.company import PREMIUM_TREND_DATA
+from schemas.errors import DataError, SpecError
+from schemas.spec.company_trend import PremiumTrend
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
+from tasks.kinds.company.coverage import Coverage
+from tasks.kinds.company.precision import check_average
+from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
+from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
+from tasks.kinds.company.trend_fits import (
+    TOPIC,
+    Selector,
+    Trend,
+    pivot_time,
+    to_the_future,
+    trend_not_worked_out,
+    trend_step,
+)
+from tasks.kinds.company.years import Future, Years
+
+_SERIES = "average_premium"
+
+
+def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Future) -> Trend:
+    settings = coverage.settings(coverage.spec.premium_trend)
+    name, title = coverage.address("premium_trend"), coverage.title("premium trend")
+    if volume.premium is None:
+        if settings not in (PremiumTrend(), PremiumTrend(method="none")):
+            raise SpecError(f"{title}: there is no premium to trend. Remove [premium_trend].")
+        return Trend(None)
+    if not settings.is_worked_out:
+        return trend_not_worked_out(coverage, settings, name, title, years.experience)
+
+    data, averages = _written_premium(coverage, settings, name, title)
+    selector = Selector(coverage, settings, name, title, {_SERIES: averages})
+    sheets = [*([data.sheet] if data else []), *selector.sheets]
+    sheet = coverage.year_sheet(
+        f"{name}.factors", f"{title} factors", years.experience, of_premium=True
+    )
+    first = None
+    if settings.method == "two_step" and settings.first_step != "trend":
+        latest, time = _latest_average(coverage, settings, name, data)
+        sheets.append(latest.line.sheet)
+        first = _to_latest_average(sheet, volume, check_average(coverage, latest))
+        start = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
+    else:
+        times = {
+            y: Input.method(years.calendar.writing_time(y), "Even writing")
+            for y in years.experience
+        }
+        start = sheet.line("from", "Average writing date", Unit.YEARS, times)
+    if settings.method == "two_step" and first is None:
+        last = averages.time_of(averages.used[-1]) if averages and averages.used else None
+        time = pivot_time(settings, last) or times[years.experience[-1]]
+        pivot = sheet.line("pivot", "End of the first step", Unit.YEARS, lambda _: time)
+        first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
+        start = pivot
+    annual = selector.projected(future.writing)
+    factors = to_the_future(start, first, annual, future.writing, "Future writing date")
+    return Trend(factors, annual, [*sheets, sheet], selector.fitted)
+
+
+def _written_premium(
+    coverage: Coverage, settings: PremiumTrend, name: str, title: str
+) -> tuple[TrendData | None, Averages | None]:
+    rows = rows_to_fit(coverage, PREMIUM_TREND_DATA, coverage.rows(PREMIUM_TREND_DATA))
+    if rows.empty:
+        return None, None
+    data = TrendData(coverage, settings, PREMIUM_TREND_DATA, rows, f"{name}.data", f"{title} data")
+    premium = data.column("written_premium", "Written premium at current rates", Unit.DOLLARS)
+    exposure = data.column("written_exposure", "Written exposure", Unit.COUNT)
+    decimals = coverage.settings(coverage.spec.indication).decimals
+    return data, data.averages(_SERIES, "Average written premium", premium, exposure, decimals)
+
+
+def _latest_average(
+    coverage: Coverage, settings: PremiumTrend, name: str, data: TrendData | None
+) -> tuple[Cell, Input]:
+    """The latest average written premium, and its average date."""
+    sheet = coverage.papers.sheet(f"{name}.latest", coverage.title("latest average premium"))
+    decimals = coverage.settings(coverage.spec.indication).decimals
+    indicated = middle = None
+    if data:
+        if not coverage.is_alone and data.rows["coverage"].isna().all():
+            raise DataError(
+                f"{sheet.title}: {PREMIUM_TREND_DATA.name} names no coverage, so its average is "
+                'not this one\'s. Load it by coverage, or set premium_trend.first_step = "trend".'
+            )
+        is_quarter, last = settings.first_step == "latest_quarter", data.periods[-1]
+        keys = data.span(last, 4 if data.is_single and not is_quarter else 1)
+        if not keys or (is_quarter and not data.is_single):
+            raise DataError(
+                f"{sheet.title}: {PREMIUM_TREND_DATA.name} does not give the "
+                f"{settings.first_step.replace('_', ' ')} to {last}. Ingest it, or change "
+                "premium_trend.first_step or premium_trend.quarters."
+            )
+        premium, exposure = (data.sheet.lines[f"written_{x}"] for x in ("premium", "exposure"))
+        average = total(premium[key] for key in keys) / total(exposure[key] for key in keys)
+        label = f"Average written premium, {'quarter' if is_quarter else 'year'} to {last}"
+        indicated = sheet.figure("indicated", label, Unit.DOLLARS, average, decimals=decimals)
+        middle = last.middle if is_quarter else last.after(1).start - 0.5
+    coverage.disclose(
+        TOPIC,
+        "The latest average written premium is taken to be at current rates, with every rate "
+        "change to date. In a two-step trend it sets the level of projected premium.",
+    )
+    line = sheet.line("selected", "Selected", Unit.DOLLARS, decimals=decimals, key_result=True)
+    latest = coverage.papers.choose(f"{name}.latest_average", line, "", indicated)
+    if (time := pivot_time(settings, middle)) is None:
+        raise SpecError(
+            "premium_trend.pivot_date is needed: give the average date on which the selected "
+            "latest average premium was written."
+        )
+    return latest, time
+
+
+def _to_latest_average(sheet: Worksheet, volume: Volume, latest: Cell) -> Line:
+    if volume.premium is None or volume.exposure is None:
+        raise DataError(
+            f"{sheet.title}: the first step needs each year's earned_exposure. Ingest it, or set "
+            'premium_trend.first_step = "trend".'
+        )
+    premium, exposure, decimals = (
+        volume.premium.current,
+        volume.exposure.current,
+        latest.line.decimals,
+    )
+    earned = sheet.line(
+        "earned",
+        "Average earned premium at current rates",
+        Unit.DOLLARS,
+        lambda year: premium[year] / exposure[year],
+        decimals=decimals,
+    )
+    label = "Latest average written premium"
+    written = sheet.line("written", label, Unit.DOLLARS, lambda _: latest, decimals=decimals)
+    factors = {year: written[year] / earned[year] for year in sheet.keys}
+    return sheet.line("first", "First step", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS)

@@ -1,0 +1,117 @@
+"""The steps of a company filing that take in every coverage."""
+
+from collections.abc import Iterator, Sequence
+
+from schemas.datasets.company import UNDERWRITING_EXPENSES
+from schemas.datasets.risk import LOSS_SCENARIOS
+from schemas.errors import SpecError
+from schemas.spec.company import CompanySpec
+from schemas.spec.experience import Basis
+from schemas.wording import listed
+from schemas.worksheet import Formula, total
+from tasks.core.context import Context
+from tasks.kinds.company.costs import CoverageCosts
+from tasks.kinds.company.coverage import TOTAL, Coverage, Scoped
+from tasks.kinds.company.years import Future
+from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
+from tasks.methods.profit.payout import PaidDevelopment
+from tasks.methods.profit.step import Costs, ProfitProvision, provide_for_profit
+
+_NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
+
+
+def line_expenses(
+    context: Context[CompanySpec], coverages: Sequence[Coverage], future: Future
+) -> ExpenseProvisions:
+    spec = context.spec
+    expenses = provide_for_expenses(
+        context.papers,
+        spec.underwriting,
+        context.data[UNDERWRITING_EXPENSES],
+        last_year=spec.last_whole_year,
+        writing_time=future.writing,
+    )
+    shares = [each.settings(spec.indication).fixed_expense_share for each in coverages]
+    if expenses.fixed_per_exposure is None and set(shares) != {None}:
+        raise SpecError(
+            "indication.fixed_expense_share has no effect, since no fixed expense is in dollars an "
+            "exposure. Remove it."
+        )
+    is_shared = abs(sum(share or 0 for share in shares) - 1) < 1e-6 and None not in shares
+    if expenses.fixed_per_exposure and len(coverages) > 1 and not is_shared:
+        raise SpecError(
+            "Fixed expense in dollars an exposure must be shared among the coverages, or each "
+            "would be charged all of it. Give each a fixed_expense_share under "
+            "[indication.coverages.NAME]; they add up to 1."
+        )
+    return expenses
+
+
+def line_profit(
+    context: Context[CompanySpec], costs: Sequence[CoverageCosts], *, support: bool
+) -> ProfitProvision:
+    """One provision for the line, on the costs of the latest year's volume."""
+    spec = context.spec
+    losses = [each.losses * _latest_volume(each) for each in costs]
+    fixed = [each.fixed * _latest_volume(each) for each in costs]
+    variable: Formula = costs[0].variable
+    if len({each.variable.value for each in costs}) > 1:
+        weighted = (each.variable * loss for each, loss in zip(costs, losses, strict=True))
+        variable = total(weighted) / total(losses)
+    return provide_for_profit(
+        context.papers,
+        spec.profit,
+        Costs(total(losses), total(fixed), variable),
+        paid=_payouts(costs, losses) if spec.profit.model else (),
+        policy_term_months=spec.policy_term_months,
+        scenarios=context.data[LOSS_SCENARIOS],
+        support=support,
+    )
+
+
+def _latest_volume(costs: CoverageCosts) -> Formula:
+    line = costs.projection.premium if costs.is_ratio else costs.projection.exposure
+    assert line is not None
+    return line[costs.workings.years.experience[-1]]
+
+
+def _payouts(costs: Sequence[CoverageCosts], losses: Sequence[Formula]) -> list[PaidDevelopment]:
+    """None at all if any losses lack a paid pattern, since the others' would misstate theirs."""
+    payouts = []
+    for each, amount in zip(costs, losses, strict=True):
+        workings, projected = each.workings, each.projection.losses
+        by_policy = workings.years.calendar.basis is Basis.POLICY_YEAR
+        for part, component in workings.development.losses.items():
+            if component.paid is None:
+                return []
+            weight = amount
+            if len(projected) > 1:
+                weight *= projected[part][TOTAL] / total(line[TOTAL] for line in projected.values())
+            label = workings.coverage.title("losses", part)
+            factors = component.paid.by_age
+            payouts.append(
+                PaidDevelopment(label, factors, "policy" if by_policy else "accident", weight)
+            )
+    return payouts
+
+
+def check_nothing_is_idle(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
+    """Refuse factors, exclusions and given development that changed nothing."""
+    used = [entry for coverage in coverages for entry in coverage.used]
+    names = [coverage.name for coverage in coverages]
+    for key, entry in _entries(spec, coverages):
+        is_left_out = bool(spec.coverages) and entry.coverage not in (None, *names)
+        if entry not in used and not is_left_out:
+            named = (f"{k} {v}" for k, v in vars(entry).items() if v and k in _NAMING_KEYS)
+            raise SpecError(
+                f"{key}: the entry for {listed(named) or 'the losses'} matches nothing that this "
+                "filing works out. Correct it, or remove it."
+            )
+
+
+def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple[str, Scoped]]:
+    yield from (("factors", entry) for entry in spec.factors)
+    for settings in (coverage.settings(spec.development) for coverage in coverages):
+        yield from (("development.exclusions", entry) for entry in settings.exclusions)
+        yield from (("development.given", entry) for entry in settings.given)
+        yield from (("development.expected", entry) for entry in settings.expected)

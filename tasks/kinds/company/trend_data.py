@@ -1,0 +1,147 @@
+"""Trend data as series of averages, such as frequency or average written premium."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.model import Dataset
+from schemas.errors import DataError, SpecError
+from schemas.spec.company_trend import LossTrend, PremiumTrend
+from schemas.spec.trend import ModelName
+from schemas.wording import listed
+from schemas.worksheet import Cell, Line, Unit, Worksheet, total
+from tasks.core.context import column_inputs
+from tasks.core.periods import Period
+from tasks.kinds.company.coverage import Coverage
+
+_QUARTERS = 4
+
+
+@dataclass(frozen=True)
+class Averages:
+    """A series to fit. A point's average date is `lag` years before the end of its period."""
+
+    line: Line
+    lag: float
+    excluded: frozenset[Period]
+
+    @property
+    def points(self) -> dict[Period, Cell]:
+        return {Period.parse(cell.key): cell for cell in self.line}
+
+    @property
+    def used(self) -> list[Period]:
+        return [period for period in self.points if period not in self.excluded]
+
+    def time_of(self, period: Period) -> float:
+        return period.after(1).start - self.lag
+
+
+class TrendData:
+    """A data set's rows up to the valuation. Single quarters are summed to years for a fit that
+    would read their season as trend."""
+
+    def __init__(
+        self,
+        coverage: Coverage,
+        settings: LossTrend | PremiumTrend,
+        dataset: Dataset,
+        rows: pd.DataFrame,
+        name: str,
+        title: str,
+    ) -> None:
+        self.dataset, self.rows = dataset, rows
+        self.periods = _periods(rows, title)
+        self.is_single = self.periods[0].per_year == _QUARTERS and settings.quarters == "single"
+        self.is_summed = self.is_single and settings.model is ModelName.EXPONENTIAL
+        self.excluded = excluded_periods(coverage, settings, self.periods, title)
+        label = "Year" if self.periods[0].per_year == 1 else "Quarter"
+        if label == "Year" and settings.quarters != "single":
+            raise SpecError(f"{title}: the data is by year, so remove the key `quarters`.")
+        label = "Year ending" if settings.quarters == "year_ending" else label
+        self.sheet: Worksheet = coverage.papers.sheet(
+            name, title, map(str, self.periods), key_label=label, lines_across=True
+        )
+        if self.is_summed:
+            self.sheet.notes.append("Averages are of the four quarters that end with each row.")
+
+    def column(self, name: str, label: str, unit: Unit) -> Line:
+        if blank := self.rows.loc[self.rows[name].isna(), "period"].tolist():
+            raise DataError(
+                f"{self.sheet.title}: there are no {name} for {listed(blank)}. Fill them in, or "
+                "turn loss_trend.split off."
+            )
+        inputs = column_inputs(self.dataset, self.rows, "period", name)
+        return self.sheet.line(name, label, unit, inputs)
+
+    def averages(self, name: str, label: str, amount: Line, base: Line, decimals: int) -> Averages:
+        count = _QUARTERS if self.is_summed else 1
+        spans = {last: self.span(last, count) for last in self.periods}
+        whole = {last: span for last, span in spans.items() if span}
+        ratios = {
+            str(last): total(amount[key] for key in span) / divisor
+            for last, span in whole.items()
+            if (divisor := total(base[key] for key in span)).value
+        }
+        unit = Unit.FACTOR if base.name == "exposure" and amount.unit is Unit.COUNT else amount.unit
+        line = self.sheet.line(name, label, unit, ratios, decimals=decimals)
+        excluded = {last for last in whole if self.excluded & set(map(Period.parse, whole[last]))}
+        for cell in line:
+            cell.left_out = Period.parse(cell.key) in excluded
+        lag = 0.5 / _QUARTERS if self.is_single and not self.is_summed else 0.5
+        return Averages(line, lag, frozenset(excluded))
+
+    def span(self, last: Period, count: int) -> list[str]:
+        """The keys of the periods that end with `last`, or none if any is not loaded."""
+        keys = [str(last.after(-n)) for n in reversed(range(count))]
+        return keys if set(keys) <= set(self.sheet.keys) else []
+
+
+def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+    """Those whose period has ended by the valuation, in order."""
+    valuation = coverage.spec.valuation
+    end = valuation.year + valuation.month / 12
+    has_ended = [Period.parse(text).after(1).start <= end + 1e-9 for text in rows["period"]]
+    return rows.loc[has_ended].sort_values("period")
+
+
+def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.DataFrame:
+    """The known rows. Trend data often runs later than the losses, so the rest are disclosed."""
+    known = known_rows(coverage, rows)
+    if len(later := rows["period"].drop(known.index)):
+        text = f"{dataset.title} from {later.min()} on is not used: it ends after the valuation."
+        coverage.disclose("Trend", text)
+    if len(known):
+        last, valuation = Period.parse(known["period"].iloc[-1]), coverage.spec.valuation
+        if last.after(1).start + 1 <= valuation.year + valuation.month / 12:
+            text = f"{dataset.title} ends with {last}, a year or more before the valuation."
+            coverage.disclose("Trend", text)
+    return known
+
+
+def excluded_periods(
+    coverage: Coverage, settings: LossTrend | PremiumTrend, periods: Sequence[Period], title: str
+) -> set[Period]:
+    """One that has aged out of the data does no harm. Any other that is not in it is a slip."""
+    excluded: set[Period] = set()
+    for exclusion in settings.exclusions:
+        named = {text: Period.parse(text) for text in exclusion.periods}
+        last = periods[-1]
+        if odd := [t for t, p in named.items() if p.per_year != last.per_year or p > last]:
+            raise SpecError(
+                f"{title}: the exclusion of {listed(odd)} matches nothing. The periods run from "
+                f"{periods[0]} to {last}."
+            )
+        if inside := sorted(set(named.values()) & set(periods)):
+            text = f"{title}: {listed(inside)} is left out of the fits. {exclusion.reason}"
+            coverage.papers.disclose("Trend", text)
+        excluded.update(inside)
+    return excluded
+
+
+def _periods(rows: pd.DataFrame, title: str) -> list[Period]:
+    periods = [Period.parse(text) for text in rows["period"]]
+    if len({period.per_year for period in periods}) > 1:
+        raise DataError(f"{title}: the rows mix years and quarters. Load one or the other.")
+    return periods

@@ -1,0 +1,196 @@
+"""A coverage's rows of losses, as triangles of amounts and of link ratios."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
+from schemas.errors import DataError, SpecError
+from schemas.spec.company_losses import Series
+from schemas.spec.development import Average
+from schemas.wording import listed, spans
+from schemas.worksheet import Input, Unit
+from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.years import Calendar
+from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.chain_ladder import Triangle
+
+TOPIC = "Development"
+STEP = 12
+AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+_CELL = ["part", "year", "age"]
+
+
+def loss_rows(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
+    """One for each `part`, `year` and `age`, where `part` is the component or empty text. Each
+    amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years before
+    the valuation are kept."""
+    rows = coverage.rows(COMPANY_LOSSES)
+    ages = []
+    for year, valuation, stated in zip(
+        rows["year"], rows["valuation"], rows["age_months"], strict=True
+    ):
+        age = stated if pd.isna(valuation) else calendar.age(year, valuation.date())
+        if pd.notna(stated) and stated != age:
+            raise DataError(
+                f"{coverage.title(COMPANY_LOSSES.name)} gives {year} the age {stated} at "
+                f"{valuation.date()}, when it is {age} months old. Correct the row, or "
+                "experience.year_end_month."
+            )
+        ages.append(age)
+    rows = rows.assign(age=pd.array(ages, dtype="int64"), part=names_in(rows, "component"))
+    before = rows["year"].map(calendar.age).astype("int64") - rows["age"]
+    if (between := (before > 0) & (before % STEP != 0)).any():
+        coverage.disclose(
+            TOPIC,
+            f"Losses at {listed(sorted(set(rows.loc[between, 'age'])))} months are not used: link "
+            "ratios run between anniversaries of the valuation.",
+        )
+    return _side_by_side(coverage, rows[(before >= 0) & ~between & (rows["age"] > 0)])
+
+
+def _side_by_side(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+    """Triangles with ages across the page give each amount of a cell in a row of its own."""
+    for column in AMOUNTS:
+        filled = rows.dropna(subset=[column])
+        for row in filled[filled.duplicated(_CELL)].to_dict("records"):
+            raise DataError(
+                f"{coverage.title(COMPANY_LOSSES.name, row['part'])} has {column} for "
+                f"{row['year']} at {row['age']} months in two rows. Repeats are never added up: "
+                "withdraw one load, or lay both out alike so that the later replaces the earlier."
+            )
+    ids = rows["row_id"].astype("Int64")
+    sources = {f"{column}_row_id": ids.where(rows[column].notna()) for column in AMOUNTS}
+    cells = rows[[*_CELL, *AMOUNTS, "row_id"]].assign(**sources)
+    return cells.groupby(_CELL, as_index=False).first() if cells.duplicated(_CELL).any() else cells
+
+
+@dataclass(frozen=True)
+class Cumulative:
+    """One series' amounts, by year and age. A hole is absent, and is never filled."""
+
+    series: Series
+    component: str
+    label: str
+    amounts: Mapping[tuple[int, int], Input]
+
+    @property
+    def unit(self) -> Unit:
+        return Unit.COUNT if self.series is Series.CLAIMS else Unit.DOLLARS
+
+
+def cumulative(
+    rows: pd.DataFrame, series: Series, component: str, label: str, columns: Sequence[str]
+) -> Cumulative:
+    """The sum of the columns, over all the components that report them."""
+    rows = rows.dropna(subset=list(columns))
+    cells = defaultdict(list)
+    ids = rows[[f"{column}_row_id" for column in columns]].to_numpy("int64").tolist()
+    for year, age, amount, row_ids in zip(
+        rows["year"], rows["age"], rows[list(columns)].sum(axis=1), ids, strict=True
+    ):
+        cells[int(year), int(age)].append((amount, row_ids))
+    source, parts = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}", rows["part"].nunique()
+    amounts = {
+        cell: Input.data(
+            sum(amount for amount, _ in each), source, sorted({r for _, rs in each for r in rs})
+        )
+        for cell, each in sorted(cells.items())
+        if len(each) == parts
+    }
+    return Cumulative(series, component, label, amounts)
+
+
+def latest_amounts(
+    coverage: Coverage, calendar: Calendar, given: Cumulative, years: Sequence[int]
+) -> dict[str, Input]:
+    if given.series in AMOUNTS and coverage.rows(COMPANY_LOSSES)[str(given.series)].isna().all():
+        raise DataError(
+            f"{coverage.title(COMPANY_LOSSES.name, given.component)} has no {given.label}. Ingest "
+            "them under the data set's own headers, change development.losses, or give the "
+            "ultimates under [[development.given]]."
+        )
+    if missing := [year for year in years if (year, calendar.age(year)) not in given.amounts]:
+        ages = listed(calendar.age(year) for year in missing)
+        raise DataError(
+            f"{coverage.title(given.label, given.component)} of {spans(missing)} are not loaded at "
+            f"the valuation, {calendar.valuation} ({ages} months). Ingest {COMPANY_LOSSES.name}, "
+            "correct the valuation, change experience.years, or give the ultimates under "
+            "[[development.given]]."
+        )
+    return {str(year): given.amounts[year, calendar.age(year)] for year in years}
+
+
+def triangle_of(coverage: Coverage, calendar: Calendar, given: Cumulative, first: int) -> Triangle:
+    """From the age `first`. It runs to the oldest age loaded, so that a gap is never passed."""
+    settings = coverage.settings(coverage.spec.development)
+    pairs = {
+        (year, age): (amount, given.amounts[year, age + STEP])
+        for (year, age), amount in given.amounts.items()
+        if (year, age + STEP) in given.amounts
+    }
+    unit = given.unit
+    if ratios := _loaded_ratios(coverage, calendar, given):
+        if pairs or settings.average is Average.VOLUME:
+            raise DataError(
+                f"{coverage.title(given.label, given.component)} have {LINK_RATIOS.name} loaded. "
+                'Those need development.average = "simple" or "geometric", and only the latest '
+                f"amounts in {COMPANY_LOSSES.name}."
+            )
+        pairs, unit = ratios, Unit.FACTOR
+    oldest = max([first, *(age for _, age in given.amounts), *(age + STEP for _, age in pairs)])
+    if settings.last_age_months and not first <= settings.last_age_months <= oldest:
+        raise SpecError(
+            f"development.last_age_months is {settings.last_age_months}, and the ages in use run "
+            f"from {first} to {oldest} months. Choose one of them."
+        )
+    ages = range(first, (settings.last_age_months or oldest) + 1, STEP)
+    links = [
+        Link(
+            str(year),
+            interval(age, age + STEP),
+            earlier,
+            later,
+            excluded=_reason_excluded(coverage, given, year, age),
+            origin=str(year),
+        )
+        for (year, age), (earlier, later) in sorted(pairs.items())
+        if age in ages[:-1]
+    ]
+    name = ".".join(filter(None, [coverage.name, given.component, given.series]))
+    title = coverage.title(f"{given.label}, link ratios", given.component)
+    return Triangle(name, title, ages, {link.row: link.row for link in links}, links, unit)
+
+
+def _loaded_ratios(
+    coverage: Coverage, calendar: Calendar, given: Cumulative
+) -> dict[tuple[int, int], tuple[Input, Input]]:
+    rows = coverage.rows(LINK_RATIOS)
+    if rows.empty:
+        return {}
+    rows = rows[rows["series"] == given.series]
+    rows = rows[names_in(rows, "component") == given.component]
+    one = Input.method(1, "Only the ratio is loaded")
+    return {
+        (row["year"], row["age_months"]): (
+            one,
+            Input.data(row["link_ratio"], LINK_RATIOS.title, [row["row_id"]]),
+        )
+        for row in rows.to_dict("records")
+        if row["age_months"] + STEP <= calendar.age(row["year"])
+    }
+
+
+def _reason_excluded(coverage: Coverage, given: Cumulative, year: int, age: int) -> str | None:
+    matches = [
+        each
+        for each in coverage.settings(coverage.spec.development).exclusions
+        if coverage.covers(each, given.component)
+        and each.series in (None, given.series)
+        and each.year in (None, year)
+        and each.age_months in (None, age)
+    ]
+    coverage.used.extend(matches)
+    return matches[0].reason if matches else None

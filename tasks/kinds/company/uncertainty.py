@@ -1,0 +1,206 @@
+"""What is uncertain in a company filing, as the range and hindsight steps take it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from schemas.names import caption
+from schemas.spec.company_losses import Series
+from schemas.wording import listed
+from schemas.worksheet import Cell, Line, Unit
+from tasks.core.contribution import Contribution
+from tasks.kinds.company.development import Losses
+from tasks.kinds.company.indication import CoverageIndication
+from tasks.kinds.company.projection import Workings
+from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.hindsight.emergence import Emerging, Measured
+from tasks.methods.hindsight.filed import by_year, earlier_filings
+from tasks.methods.hindsight.step import look_back, no_hindsight
+from tasks.methods.uncertainty.path_exhibit import PathData, Year
+from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.uncertainty.step import path_of_estimates
+
+
+def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
+    workings = [each.costs.workings for each in indications]
+    unmeasured = [phrase for each in workings for phrase in _unmeasured(each)]
+    loads = "on-level and named factors, the first of two trend steps, any loads"
+    return Sources(
+        developed=[found for each in workings for found in _developed(each)],
+        observed=[found for each in workings for found in _observed(each)],
+        trended=[found for each in workings for found in _trended(each)],
+        complements=dict(filter(None, map(_complement, indications))),
+        left_out=[
+            f"any error in {loads}, expenses and profit",
+            *([f"any error in {listed(unmeasured)}, for want of data"] if unmeasured else []),
+        ],
+    )
+
+
+def _patterns(losses: Losses) -> list[Pattern]:
+    """None, unless every measure in use has a triangle."""
+    patterns = [each.pattern for each in losses.measures.values() if each.pattern]
+    return patterns if len(patterns) == len(losses.measures) else []
+
+
+def _ultimates(workings: Workings) -> Iterator[tuple[str, Line, list[Pattern]]]:
+    development = workings.development
+    for part, losses in development.losses.items():
+        yield _subject(workings, part, "losses"), losses.ultimate, _patterns(losses)
+    for noun, each in (("allocated expense", development.alae), ("claims", development.claims)):
+        if each:
+            yield _subject(workings, "", noun), each.line, [each.pattern] if each.pattern else []
+
+
+def _developed(workings: Workings) -> Iterator[Developed]:
+    age = workings.years.calendar.age
+    for title, line, patterns in _ultimates(workings):
+        if patterns and all(each.triangle.unit is not Unit.FACTOR for each in patterns):
+            yield Developed(title, patterns, {cell: age(int(cell.key)) for cell in line})
+
+
+def _unmeasured(workings: Workings) -> Iterator[str]:
+    measured = {each.title for each in _developed(workings)}
+    for title, _, _ in _ultimates(workings):
+        if title not in measured:
+            yield f"the development of {title.lower()}"
+    trends = {_subject(workings, part, "losses"): t for part, t in workings.loss_trends.items()}
+    for title, trend in {
+        **trends,
+        _subject(workings, "", "premium"): workings.premium_trend,
+    }.items():
+        if trend.factors and not trend.fitted:
+            yield f"the trend in {title.lower()}"
+
+
+def _subject(workings: Workings, part: str, noun: str) -> str:
+    return caption(" ".join(filter(None, [workings.coverage.name, part, noun])))
+
+
+def _exposure(workings: Workings, losses: Losses) -> dict[int, float]:
+    """Premium at current rates, or else exposure, at each year's own level of benefits."""
+    base, factors = workings.volume.premium or workings.volume.exposure, losses.factors.combined
+    assert base is not None
+    return {
+        year: base.adjusted[year].value / (factors[year].value if factors else 1)
+        for year in workings.years.worked
+    }
+
+
+def _observed(workings: Workings) -> Iterator[Observed]:
+    for part, losses in workings.development.losses.items():
+        ultimates, exposure = by_year(losses.ultimate), _exposure(workings, losses)
+        fitted = workings.loss_trends[part].fitted
+        shocks = {p.number for each in fitted for p in each.study.excluded if p.per_year == 1}
+        ratios = {y: cell.value / exposure[y] for y, cell in ultimates.items() if y not in shocks}
+        yield Observed(_subject(workings, part, "losses"), ultimates, ratios)
+
+
+def _trended(workings: Workings) -> Iterator[Trended]:
+    """Only a series from the experience rests on the ultimates."""
+    coverage = workings.coverage
+    is_own = coverage.settings(coverage.spec.loss_trend).source == "experience"
+    for trend in (workings.premium_trend, *workings.loss_trends.values()):
+        for each in trend.fitted:
+            series = each.averages.points if is_own and trend is not workings.premium_trend else {}
+            yield Trended(each.selected, each.study, each.fit, series)
+
+
+def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
+    costs = indication.costs
+    if (weighting := costs.weighting) is None:
+        return None
+    own = costs.sheet.lines["own_change"][""] if weighting.of_change else costs.experience
+    return costs.sheet.lines["complement"][""], own
+
+
+def hindsight(coverages: Sequence[Workings]) -> list[Contribution]:
+    """Where there are several coverages, summary.json has each by name under `hindsight`."""
+    found = [_look_back(each) for each in coverages]
+    if len(found) == 1:
+        return found
+    nested = {
+        each.coverage.name: own.summary[each.coverage.address("hindsight")]
+        for each, own in zip(coverages, found, strict=True)
+        if own.summary
+    }
+    together = Contribution(summary={"hindsight": nested} if nested else {})
+    return [*(replace(each, summary={}) for each in found), together]
+
+
+def _look_back(workings: Workings) -> Contribution:
+    coverage, years = workings.coverage, workings.years
+    spec, components = coverage.spec, workings.development.losses
+    patterns = [_patterns(each) for each in components.values()]
+    has_triangles = all(
+        each and all(pattern.triangle.unit is Unit.DOLLARS for pattern in each) for each in patterns
+    )
+    is_regular = len({tuple(each.measures) for each in components.values()}) == 1 and (
+        len(years.worked) == years.worked[-1] - years.worked[0] + 1
+    )
+    if not spec.hindsight.enabled:
+        return Contribution()
+    if not (has_triangles and is_regular):
+        why = "it needs loss triangles of the same measures, for consecutive years"
+        return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
+    losses = [_emerging(workings, part, each) for part, each in components.items()]
+    filings, notes = earlier_filings(coverage.context, losses)
+    found = look_back(
+        coverage.papers,
+        spec.hindsight,
+        losses,
+        filings,
+        valuation=spec.valuation,
+        experience_years=len(years.experience),
+        notes=notes,
+        name=coverage.address("hindsight"),
+        title=coverage.title("hindsight"),
+    )
+    subject = "" if coverage.is_alone else f"{coverage.label}: "
+    return replace(found, sentences=[subject + sentence for sentence in found.sentences])
+
+
+def _emerging(workings: Workings, part: str, losses: Losses) -> Emerging:
+    years = workings.years
+    return Emerging(
+        name=part or "losses",
+        title=_subject(workings, part, "losses"),
+        ages={year: years.calendar.age(year) for year in years.worked},
+        measures={
+            str(series): Measured(
+                str(series), each.pattern, each.pattern.triangle.links, by_year(each.latest)
+            )
+            for series, each in losses.measures.items()
+            if each.pattern
+        },
+        ultimates=by_year(losses.ultimate),
+        exposure=_exposure(workings, losses),
+    )
+
+
+def estimate_paths(workings: Workings) -> Iterator[Contribution]:
+    """On paid losses where those are used, since their link ratios are more nearly independent."""
+    coverage, spec = workings.coverage, workings.coverage.spec
+    if not (spec.range.enabled and spec.range.estimate_path):
+        return
+    for part, losses in workings.development.losses.items():
+        measure = losses.measures.get(Series.PAID) or losses.measures.get(Series.REPORTED)
+        title = coverage.title("path of the estimates", part)
+        if measure is None or measure.pattern is None:
+            coverage.papers.disclose("Range", f"'{title}' is left out: there is no triangle.")
+            continue
+        triangle, age = measure.pattern.triangle, workings.years.calendar.age
+        years = {c.key: Year(min(age(int(c.key)), triangle.ages[-1]), c) for c in measure.latest}
+        data = PathData(triangle.ages, triangle.links, years, Unit.DOLLARS)
+        yield path_of_estimates(
+            coverage.papers,
+            spec.range,
+            replace(data, tail=measure.pattern.tail),
+            seed=spec.seed,
+            introduction=[
+                f"The figures are {measure.label}. The estimates are the lognormal model's own, "
+                "from unweighted link ratios and the selected tail. They do not enter the "
+                "indication."
+            ],
+            name=coverage.address("estimate_path", part),
+            title=title,
+        )

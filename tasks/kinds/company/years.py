@@ -1,0 +1,201 @@
+"""The years of a coverage's experience, and their average dates.
+
+Times are in years, with every month a twelfth: 1 July 2025 is 2025.5. Policies are written evenly.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, RATE_CHANGES
+from schemas.errors import DataError, SpecError
+from schemas.spec.company import CompanySpec
+from schemas.spec.experience import Basis
+from schemas.wording import counted, spans
+from schemas.worksheet import Cell, Input, Unit
+from tasks.core.timeline import day_at, time_of
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.company.coverage import Coverage
+from tasks.methods.onlevel.parallelogram import Period
+
+TOPIC = "Experience"
+_USUAL_YEARS = 5
+_MOST_YEARS = 10
+_VOLUMES = ["earned_premium", "current_level_premium", "earned_exposure"]
+_LOSSES = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+_LONG_TREND_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Future:
+    """The average dates of the policies to which the proposed rates will apply."""
+
+    writing: Cell
+    accident: Cell
+
+
+@dataclass(frozen=True)
+class Calendar:
+    basis: Basis
+    year_end_month: int
+    term_months: int
+    valuation: date
+
+    def start(self, year: int) -> float:
+        return year - 1 + self.year_end_month / 12
+
+    def period(self, year: int) -> Period:
+        return Period(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
+
+    def accident_time(self, year: int) -> float:
+        delay = self.term_months / 24 if self.basis is Basis.POLICY_YEAR else 0
+        return self.start(year) + 0.5 + delay
+
+    def writing_time(self, year: int) -> float:
+        return self.accident_time(year) - self.term_months / 24
+
+    def age(self, year: int, valuation: date | None = None) -> int:
+        """Months from the start of the year to a valuation, which is the filing's by default."""
+        end = time_of((valuation or self.valuation) + timedelta(days=1))
+        return round((end - self.start(year)) * 12)
+
+    def is_complete(self, year: int) -> bool:
+        return self.age(year) >= 12 + (self.term_months if self.basis is Basis.POLICY_YEAR else 0)
+
+    @property
+    def last_complete(self) -> int:
+        return next(year for year in range(self.valuation.year, 0, -1) if self.is_complete(year))
+
+
+@dataclass(frozen=True)
+class Years:
+    """`worked` is `experience` with any earlier years that a trend or a method draws on."""
+
+    calendar: Calendar
+    experience: Sequence[int]
+    worked: Sequence[int]
+
+    @property
+    def notes(self) -> list[str]:
+        """For a sheet that shows the worked years."""
+        if not (others := set(self.worked) - set(self.experience)):
+            return []
+        return [
+            f"The experience period is {spans(self.experience)}. The figures of {spans(others)} "
+            "serve only any trend, expected losses, range or hindsight that draws on them."
+        ]
+
+
+def future_dates(papers: Workpapers, spec: CompanySpec) -> Future:
+    sheet = papers.sheet("calendar", "Average dates under the proposed rates, in years")
+    sheet.notes.append("2025.500 is 1 July 2025. Policies are taken to be written evenly.")
+
+    def given(name: str, label: str, months: int, key: str) -> Cell:
+        return sheet.figure(name, label, Unit.COUNT, Input.spec(months, key))
+
+    start = Input.method(time_of(spec.effective_date), "Months are twelfths of a year")
+    start_cell = sheet.figure("effective", f"Effective, {spec.effective_date}", Unit.YEARS, start)
+    label = "Months that the rates will be in effect"
+    months = given("rate_period", label, spec.rate_period_months, "rate_period_months")
+    term = given("term", "Months in a policy's term", spec.policy_term_months, "policy_term_months")
+    writing = start_cell + months / 24
+    label = f"Average writing date, {day_at(writing.value)}"
+    written = sheet.figure("writing", label, Unit.YEARS, writing)
+    label = f"Average accident date, {day_at(writing.value + term.value / 24)}"
+    return Future(written, sheet.figure("accident", label, Unit.YEARS, written + term / 24))
+
+
+def choose_years(coverage: Coverage, future: Future) -> Years:
+    spec = coverage.spec
+    settings = coverage.settings(spec.experience)
+    calendar = Calendar(
+        settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
+    )
+    with_premium = set(coverage.rows(COMPANY_PREMIUM)["year"])
+    first = max(min(with_premium), min(coverage.rows(COMPANY_LOSSES)["year"], default=0))
+    last = calendar.last_complete
+    count, named = (settings.years, ()) if isinstance(settings.years, int) else (0, settings.years)
+    count = count or len(settings.weights) or min(_USUAL_YEARS, last - first + 1)
+    years = sorted(named) or list(range(last - max(count, 1) + 1, last + 1))
+    _check(coverage, calendar, years, with_premium)
+    if settings.weights and len(settings.weights) != len(years):
+        raise SpecError(
+            f"experience.weights has {counted(len(settings.weights), 'weight')} for the years "
+            f"{spans(years)}. Give one for each."
+        )
+    if not named and (begun := [y for y in with_premium if y > last and calendar.age(y) > 0]):
+        coverage.disclose(
+            TOPIC,
+            f"{calendar.basis.label} {spans(begun)} is loaded and is left out, since it is not "
+            "fully earned at the valuation.",
+        )
+    if (length := future.accident.value - calendar.accident_time(years[-1])) > _LONG_TREND_YEARS:
+        text = f"The latest year is projected {length:.1f} years, which is unusually long."
+        coverage.disclose(TOPIC, text)
+
+    trend, earliest = (
+        coverage.settings(spec.loss_trend),
+        _earliest_usable(coverage, calendar, years),
+    )
+    if trend.source == "experience":
+        # Years older than the triangle's last age give link ratios, and have no latest amount.
+        first = max(first, min(_at_the_valuation(coverage, calendar)["year"], default=0))
+        is_limited = trend.points and trend.method == "one_step"
+        earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
+    elif earliest == years[0]:
+        return Years(calendar, years, years)
+    worked = range(min(earliest, years[0]), years[-1] + 1)
+    _check(coverage, calendar, worked, with_premium)
+    return Years(calendar, years, worked)
+
+
+def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int]) -> int:
+    """Earlier years steady Cape Cod, the range and hindsight. They are taken only where they are
+    as complete as the latest, and nothing that they would need is given year by year."""
+    spec, premium = coverage.spec, coverage.settings(coverage.spec.premium)
+    development = coverage.settings(spec.development)
+    is_given = spec.factors or development.given or development.expected or premium.on_level_factors
+    if is_given or premium.on_level == "rerating" or len(years) <= years[-1] - years[0]:
+        return years[0]
+    volume, latest = coverage.rows(COMPANY_PREMIUM), _at_the_valuation(coverage, calendar)
+
+    def filled(year: int) -> list[int]:
+        amounts = volume.loc[volume["year"] == year, _VOLUMES].gt(0)
+        return [*amounts.sum(), *latest.loc[latest["year"] == year, _LOSSES].count()]
+
+    changes = coverage.context.data[RATE_CHANGES]["effective_date"]
+    floor = max(years[-1] - _MOST_YEARS + 1, changes.min().year + 1 if len(changes) else 0)
+    earliest, complete = years[0], filled(years[-1])
+    while earliest > floor and filled(earliest - 1) == complete:
+        earliest -= 1
+    return earliest
+
+
+def _at_the_valuation(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
+    losses = coverage.rows(COMPANY_LOSSES)
+    ages = [
+        age if pd.isna(day) else calendar.age(year, day.date())
+        for year, day, age in losses[["year", "valuation", "age_months"]].itertuples(index=False)
+    ]
+    return losses[losses["year"].map(calendar.age) == pd.Series(ages, losses.index, "int64")]
+
+
+def _check(coverage: Coverage, calendar: Calendar, years: Sequence[int], known: set[int]) -> None:
+    if early := [year for year in years if not calendar.is_complete(year)]:
+        if calendar.age(early[-1]) < 12:
+            raise SpecError(
+                f"experience.years: {early[-1]} has not ended by the valuation, "
+                f"{calendar.valuation}. Remove it, or correct the valuation."
+            )
+        coverage.disclose(
+            TOPIC,
+            f"Policy year {spans(early)} is not fully earned at the valuation. Its losses are "
+            "developed to the whole year's, so its premium and exposure must be the whole year's.",
+        )
+    if missing := set(years) - known:
+        raise DataError(
+            f"{coverage.title(COMPANY_PREMIUM.name)} has no row for {spans(missing)}; it has "
+            f"{spans(known)}. Ingest it, or set experience.years or the valuation."
+        )

@@ -1,0 +1,119 @@
+"""The loss cost multiplier, and the change in rates that it makes with new loss costs.
+
+The formula is that of the states' adoption forms, such as North Carolina's (11 NCAC 10 .1110).
+"""
+
+from dataclasses import dataclass
+
+from schemas.errors import SpecError
+from schemas.names import caption
+from schemas.report import Exhibit, Part
+from schemas.spec.multiplier import Multiplier
+from schemas.worksheet import Cell, Input, Term, Unit, product
+from tasks.core.contribution import Contribution
+from tasks.core.workpapers import Workpapers
+from tasks.methods.overhead import Overhead
+
+_METHOD = (
+    "Rates are loss costs times a multiplier. The formula multiplier is the modification and any "
+    "loadings, over the share of premium that is left after expense, profit and any premium "
+    "discount."
+)
+_CHANGE = " The change in rates compounds the change in loss costs with that in the multiplier."
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    current: Cell | None
+    formula: Cell
+    selected: Cell
+
+    def contribution(self) -> Contribution:
+        current, formula, selected = self.current, self.formula, self.selected
+        differs = f" The formula gives {formula.text}." * (formula.value != selected.value)
+        move = "is"
+        if current:
+            move = "stays at" if current.value == selected.value else f"goes from {current.text} to"
+        return Contribution(
+            exhibits=[Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT)],
+            sentences=[f"The multiplier {move} {selected.text}.{differs}"],
+            methods={"Multiplier": _METHOD + _CHANGE * bool(current)},
+            summary={"multiplier": {name: c and c.value for name, c in vars(self).items()}},
+        )
+
+
+def find_multiplier(
+    papers: Workpapers, settings: Multiplier, overhead: Overhead, modification_label: str
+) -> Multipliers:
+    sheet = papers.sheet("multiplier", "Loss cost multiplier")
+
+    def given(key: str, label: str, unit: Unit, value: float) -> Cell:
+        return sheet.figure(
+            key.replace(".", "_"), label, unit, Input.spec(value, f"multiplier.{key}")
+        )
+
+    expense, decimals = overhead.variable + overhead.fixed, overhead.decimals
+    expense = sheet.figure(
+        "expense", "Underwriting expense", Unit.PERCENT, expense, decimals=decimals
+    )
+    profit = sheet.figure("profit", "Profit and contingencies", Unit.PERCENT, overhead.profit)
+    kept: Term = 1
+    if settings.size_discount:
+        discount = given("size_discount", "Premium discount", Unit.PERCENT, settings.size_discount)
+        kept, decimals = 1 - discount, max(decimals, discount.decimals_shown)
+    label = "Expected loss and adjustment expense ratio"
+    rest = kept - expense - profit
+    ratio = sheet.figure("loss_ratio", label, Unit.PERCENT, rest, decimals=decimals)
+    if ratio.value <= 0:
+        raise SpecError(
+            f"Expense, profit and discount leave {ratio.text} of premium for losses. Correct them."
+        )
+    load = 1 / ratio
+    if (effect := settings.expense_constant_effect) != 1:
+        label = "Effect of expense constants and minimum premiums"
+        load = 1 / (ratio * given("expense_constant_effect", label, Unit.FACTOR, effect))
+    factors = [
+        sheet.figure("expense_multiplier", "Expense and profit multiplier", Unit.FACTOR, load),
+        given("modification", modification_label, Unit.FACTOR, settings.modification),
+        *(
+            given(f"loadings.{name}", f"{caption(name)} loading", Unit.FACTOR, factor)
+            for name, factor in settings.loadings.items()
+        ),
+    ]
+    label = "Formula multiplier"
+    formula = sheet.figure("indicated_multiplier", label, Unit.FACTOR, product(factors))
+    selected = papers.select("multiplier", "Selected multiplier", formula, key_result=True)
+    sheet.notes += filter(None, [settings.reason])
+    current = None
+    if settings.current:
+        current = given("current", "Current multiplier", Unit.FACTOR, settings.current)
+    if settings.carried:
+        papers.disclose(
+            "Multiplier",
+            f"The current multiplier is the one proposed for {settings.carried.effective_date}, "
+            "and is still to be checked against the approval.",
+        )
+    return Multipliers(current, formula, selected)
+
+
+def rate_changes(
+    papers: Workpapers, multipliers: Multipliers, indicated_costs: Cell, proposed_costs: Cell
+) -> tuple[Cell, Cell]:
+    """The indicated and the proposed change in rates, from those in loss costs."""
+    assert multipliers.current
+    sheet = papers.sheet("summary", "The change in rates")
+    current = sheet.figure("current", "Current multiplier", Unit.FACTOR, multipliers.current)
+
+    def change(name: str, word: str, loss_costs: Cell, multiplier: Cell) -> Cell:
+        costs = sheet.figure(
+            f"{name}_costs", f"{word} change in loss costs", Unit.CHANGE, loss_costs
+        )
+        new = sheet.figure(f"{name}_multiplier", f"{word} multiplier", Unit.FACTOR, multiplier)
+        ratio = sheet.figure(f"{name}_ratio", f"{word} over current", Unit.FACTOR, new / current)
+        label, both = f"{word} change in rate level", (1 + costs) * ratio - 1
+        return sheet.figure(f"{name}_change", label, Unit.CHANGE, both, key_result=True)
+
+    return (
+        change("indicated", "Indicated", indicated_costs, multipliers.formula),
+        change("selected", "Proposed", proposed_costs, multipliers.selected),
+    )

@@ -1,0 +1,154 @@
+"""A book of contracts with its claims and rating variables, checked."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.findings import Dimension, Severity
+from schemas.names import folded
+from schemas.spec.models import Term
+from schemas.worksheet import Input, RowId
+from tasks.core.questions import Doubt
+from tasks.core.timeline import time_of
+from tasks.kinds.warranty.claims import Claims, read_claims, sound_cancel_miles
+from tasks.kinds.warranty.contracts import Contracts, read_contracts
+from tasks.kinds.warranty.exposure import Positions
+from tasks.methods.glm.columns import Floats
+
+TOTAL = "Total"
+_MOST_ROWS_TRACED = 50_000
+_FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be chance
+
+
+@dataclass(frozen=True)
+class Book:
+    """`rating` has the columns of the `variables`, a row a contract. `valuation` is in years."""
+
+    valuation: float
+    contracts: Contracts
+    claims: Claims
+    variables: Sequence[Term]
+    rating: pd.DataFrame
+    doubts: Sequence[Doubt]
+    losses_left_out: float
+
+    @cached_property
+    def losses(self) -> Floats:
+        """Of each contract."""
+        losses = np.bincount(self.claims.contract, self.claims.amount, len(self.contracts))
+        return losses.astype(float)
+
+    @cached_property
+    def sale_year(self) -> Positions:
+        return self.contracts.sale.astype(np.intp)
+
+    @cached_property
+    def sale_years(self) -> list[int]:
+        return np.flatnonzero(np.bincount(self.sale_year)).tolist()
+
+    def by_sale_year(self, values: Floats) -> dict[str, float]:
+        sums = np.bincount(self.sale_year, values)
+        return {str(year): float(sums[year]) for year in self.sale_years}
+
+    def contract_rows(self, year: int) -> Iterable[RowId]:
+        """The rows of a year's sales, for lineage. Those of a large book are not listed."""
+        if len(self.contracts) > _MOST_ROWS_TRACED:
+            return ()
+        return list(self.contracts.frame["row_id"][self.sale_year == year])
+
+    def claim_rows(self, year: int | None = None) -> Iterable[RowId]:
+        """The same for the claims of a year's sales, or of all."""
+        rows = self.claims.row_id
+        if len(rows) > _MOST_ROWS_TRACED:
+            return ()
+        return list(rows if year is None else rows[self.sale_year[self.claims.contract] == year])
+
+
+def open_book(
+    contract_rows: pd.DataFrame,
+    claim_rows: pd.DataFrame,
+    valuation: date,
+    variables: Sequence[Term],
+) -> Book:
+    """The frames have their data sets' columns and `row_id`, and no contract is in them twice.
+
+    Nothing may be calculated from a book that has an error among its doubts.
+    """
+    end = time_of(valuation + timedelta(days=1))
+    contracts, doubts = read_contracts(contract_rows, end)
+    if not len(contracts):
+        raise DataError(
+            f"No contract was sold by {valuation} and not cancelled before its sale. Check the "
+            "valuation and the dates. A new book lists the contracts that it expects to sell."
+        )
+    claims, claim_doubts = read_claims(claim_rows, contracts)
+    if len(claim_rows) and not len(claims):
+        raise DataError(
+            f"No claim falls within a contract. {claim_doubts[0].message.partition('. ')[0]}. "
+            "Check that the two files write contract numbers and dates alike."
+        )
+    cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
+    doubts += [*claim_doubts, *cancel_doubts, *_missing_claims(contracts, claims)]
+    contracts = replace(contracts, cancel_miles=cancel_miles)
+    left_out = round(float(claim_rows["amount"].sum() - claims.amount.sum()), 2)
+    rating = _rating(contracts.frame, variables)
+    return Book(end, contracts, claims, variables, rating, doubts, left_out)
+
+
+def _missing_claims(contracts: Contracts, claims: Claims) -> list[Doubt]:
+    """A file of some years' claims would set a part of the losses against all of the miles.
+
+    A new vehicle has few claims at first, so more time must pass before the first than after the
+    last for it to be doubted.
+    """
+    if not len(claims):
+        return []
+    repairs = contracts.sale[claims.contract] + claims.elapsed
+    to_date = np.minimum(contracts.elapsed, contracts.end)
+
+    def share_before(time: float) -> float:
+        return float(np.clip(time - contracts.sale, 0, to_date).sum() / to_date.sum())
+
+    gaps = {
+        "claims_start_late": (share_before(repairs.min()), 0.05, "before the first"),
+        "claims_end_early": (1 - share_before(repairs.max()), 0.02, "after the last"),
+    }
+    return [
+        Doubt(
+            edit=edit,
+            dimension=Dimension.COMPLETENESS,
+            dataset=WARRANTY_CLAIMS,
+            row_ids=(),
+            message=f"{share:.0%} of the contracts' time to the valuation comes {when} claim. It "
+            "counts as free of claims, so the cost and its trend are wrong if any are missing.",
+            severity=Severity.QUESTION,
+        )
+        for edit, (share, least, when) in gaps.items()
+        if share >= least and share * len(claims) >= _FEWEST_MISSED
+    ]
+
+
+def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
+    headers = {folded(str(name)): str(name) for name in frame if name != "row_id"}
+    columns = {"source_row": frame["row_id"] % 2**32}
+    for term in variables:
+        if (header := headers.get(folded(term.column))) is None:
+            hint = suggestion(term.column, headers.values())
+            raise SpecError(f"variables: the contracts have no column '{term.column}'. {hint}")
+        columns[term.column] = frame[header].astype("category")
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def from_contracts(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
+    """`which` says how to find the rows, since they may be too many to list."""
+    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}", rows)
+
+
+def from_claims(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
+    return Input.data(value, f"{WARRANTY_CLAIMS.title}: {which}", rows)

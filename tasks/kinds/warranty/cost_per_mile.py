@@ -1,0 +1,169 @@
+"""The cost of an adjusted mile, by rating variable (Kerper and Bowron, section 10)."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.errors import DataError, SpecError
+from schemas.names import caption
+from schemas.report import Block, Exhibit
+from schemas.spec.models import Family, Model, Term
+from schemas.wording import as_name, dollars, listed
+from schemas.worksheet import Cell, Input, Line, Unit
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.warranty.book import Book, from_claims
+from tasks.methods.glm import GlmFit, fit_glm, levels_of
+from tasks.methods.glm.columns import Floats
+from tasks.methods.glm.exhibit import model_blocks
+
+_TITLE = "Cost per mile"
+_LOSSES, _MILES = "reported losses", "adjusted miles"
+_BASE = "cost_per_mile.base"
+_MOST_LEVELS = 500
+_LOOSE = 0.2
+
+
+@dataclass(frozen=True)
+class CostPerMile:
+    """`relativity` is each contract's: the product of its levels' `selected` ones."""
+
+    base: Cell
+    selected: Mapping[str, Line]
+    relativity: Floats
+    exhibit: Exhibit
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for line in self.selected.values() for cell in line]
+
+
+def find_cost_per_mile(
+    papers: Workpapers, book: Book, miles: Floats, behind: Sequence[Cell]
+) -> CostPerMile:
+    """`miles` are each contract's adjusted miles to date, which rest on the cells `behind`."""
+    fit = _fit(book, miles)
+    for note in fit.notes if fit else ():
+        papers.disclose(_TITLE, note)
+    if fit and (idle := book.losses[miles <= 0]).any():
+        papers.disclose(
+            _TITLE,
+            f"Contracts with no exposed miles yet are left out of the model. Their claims, "
+            f"{dollars(idle.sum())}, are in the base cost.",
+        )
+    errors = {f"{e.term} '{e.level}'": e.standard_error for e in fit.estimates[1:]} if fit else {}
+    if loose := [f"{k} ({error:.0%})" for k, error in errors.items() if error and error > _LOOSE]:
+        papers.disclose(_TITLE, f"These relativities have wide standard errors: {listed(loose)}.")
+    relativity, selected = np.ones(len(miles)), {}
+    for term in book.variables:
+        selected[term.label], each = _select_levels(papers, book, term, miles, fit, behind)
+        relativity *= each
+    cells = [cell for line in selected.values() for cell in line]
+    base = _base(papers, book, float(miles @ relativity), [*behind, *cells])
+    blocks: list[Block] = [base.line.sheet, *(line.sheet for line in selected.values())]
+    blocks += model_blocks(fit, _TITLE, with_notes=False) if fit else []
+    return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks))
+
+
+def check_levels(book: Book) -> None:
+    for term in book.variables:
+        if (count := len(levels_of(book.rating, term).categories)) > _MOST_LEVELS:
+            raise SpecError(f"variables: '{term.label}' has {count:,} levels. Band or group it.")
+
+
+def _fit(book: Book, miles: Floats) -> GlmFit | None:
+    """A contract without miles says nothing of relativities. Any cost of it is in the base."""
+    is_used = miles > 0
+    if not (book.variables and book.losses[is_used].any()):
+        return None
+    frame = book.rating.assign(**{_LOSSES: book.losses, _MILES: miles})[is_used]
+    model = Model(family=Family.QUASI_POISSON, terms=tuple(book.variables))
+    return fit_glm(frame, model, amount=_LOSSES, exposure=_MILES)
+
+
+def _select_levels(
+    papers: Workpapers,
+    book: Book,
+    term: Term,
+    miles: Floats,
+    fit: GlmFit | None,
+    behind: Sequence[Cell],
+) -> tuple[Line, Floats]:
+    levels = levels_of(book.rating, term).remove_unused_categories()
+    keys, codes = list(levels.categories), levels.codes
+    name = f"cost_per_mile.{as_name(term.label)}"
+    label = caption(as_name(term.label))
+    sheet = papers.sheet(name, f"Relativities: {label}", keys, key_label=label, lines_across=True)
+    text = "Exposed miles, weighted by coverage and trend"
+    driven = [Input.method(each, text, cells=behind) for each in np.bincount(codes, miles)]
+    losses = [
+        from_claims(each, "by the contract's level") for each in np.bincount(codes, book.losses)
+    ]
+    sheet.line("miles", "Adjusted miles", Unit.COUNT, dict(zip(keys, driven, strict=True)))
+    sheet.line("losses", "Reported losses", Unit.DOLLARS, dict(zip(keys, losses, strict=True)))
+    fitted = {
+        key: Input.method(value, "A quasi-Poisson model of the cost per mile", cells=behind)
+        for key, value in (fit.relativities[term.label] if fit else {}).items()
+        if value > 0
+    }
+    if not fitted and (base := term.base or (len(keys) == 1 and keys[0])) in keys:
+        fitted[str(base)] = Input.assumed(1, "The base level")
+    indicated = sheet.line("indicated", "Fitted relativity", Unit.FACTOR, fitted)
+    selected = sheet.line("selected", "Selected relativity", Unit.FACTOR, key_result=True)
+    names = {key: f"{name}.{_level_name(key)}" for key in keys}
+    _check_known(papers, term, names, indicated)
+    if fit and term.base is None and len(keys) > 1:
+        _check_base_cannot_matter(papers, term, list(names.values()), fit.base_levels[term.label])
+    values = [papers.choose(names[k], selected, k, indicated.cells.get(k)).value for k in keys]
+    return selected, np.array(values)[codes]
+
+
+def _level_name(level: str) -> str:
+    return as_name(level) if re.search(r"[^\W_]", level) else level
+
+
+def _check_known(papers: Workpapers, term: Term, names: Mapping[str, str], fitted: Line) -> None:
+    taken = list(names.values())
+    if alike := [f"'{level}'" for level, name in names.items() if taken.count(name) > 1]:
+        raise DataError(
+            f"The levels {listed(alike)} of {term.label} differ only in case or punctuation. Spell "
+            "each one way, or put them in the variable's `groups`."
+        )
+    lacking = [k for k, name in names.items() if k not in fitted and name not in papers.selections]
+    if lacking:
+        raise SpecError(
+            f"{term.label}: no claim gives a relativity for {listed(lacking)}. Group the level "
+            f"with another, or add [select.{names[lacking[0]]}] with a value and a reason."
+        )
+
+
+def _check_base_cannot_matter(
+    papers: Workpapers, term: Term, names: Sequence[str], base: str
+) -> None:
+    """An unnamed base level follows the miles, so new data could change what a selection means."""
+    is_selected = [name in papers.selections for name in names]
+    if (any(is_selected) or _BASE in papers.selections) and not all(is_selected):
+        raise SpecError(
+            f"A selected cost per mile or relativity is relative to the base levels. Name that of "
+            f"{term.label} in variables; it is now '{base}'."
+        )
+
+
+def _base(papers: Workpapers, book: Book, rated_miles: float, behind: Sequence[Cell]) -> Cell:
+    sheet = papers.sheet("cost_per_mile", "Base cost per mile")
+    reported = from_claims(book.losses.sum(), "those within their contracts", book.claim_rows())
+    losses = sheet.figure("losses", "Reported losses", Unit.DOLLARS, reported)
+    rated = Input.method(rated_miles, "Adjusted miles times relativities", cells=behind)
+    miles = sheet.figure("rated_miles", "Rated miles that they arose from", Unit.COUNT, rated)
+    indicated = None
+    if losses.value and miles.value:
+        label = "Indicated cost per rated mile"
+        indicated = sheet.figure("indicated", label, Unit.DOLLARS, losses / miles, decimals=6)
+    sheet.notes.append(
+        "A rated mile is one at the base levels, a vehicle age of zero and the valuation's prices, "
+        "with no manufacturer's warranty. Other miles are weighted by their relative cost."
+    )
+    label = "Selected cost per rated mile"
+    line = sheet.line("selected", label, Unit.DOLLARS, decimals=6, key_result=True)
+    return papers.choose(_BASE, line, "", indicated, within=(1e-6, 5))

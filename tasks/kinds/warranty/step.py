@@ -1,0 +1,198 @@
+"""From a book of contracts to its cost per mile, earning curve, reserve and future claims."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from schemas.report import Exhibit, Part
+from schemas.spec.warranty import Driving
+from schemas.wording import counted, dollars
+from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.warranty.age_changes import check_on_trends
+from tasks.kinds.warranty.book import TOTAL, Book, from_claims
+from tasks.kinds.warranty.cancellations import Cancellations, find_cancellations
+from tasks.kinds.warranty.cost_per_mile import CostPerMile, check_levels, find_cost_per_mile
+from tasks.kinds.warranty.earning import EarningCurve, earning_curve, worked_contract
+from tasks.kinds.warranty.experience import gather_experience
+from tasks.kinds.warranty.exposure import COVERS, NO_LIMIT
+from tasks.kinds.warranty.factors import BASIS, Factors, select_factors
+from tasks.kinds.warranty.habits import DrivingHabits, find_habits
+from tasks.kinds.warranty.in_force import InForce
+from tasks.kinds.warranty.plans import RecentSales, plans_sheet, recent_positions, recent_sales
+from tasks.kinds.warranty.projection import future_miles, lifetime_miles, past_miles
+from tasks.kinds.warranty.reserve import claims_sheet, miles_sheet, reserve_sheets
+from tasks.kinds.warranty.rows import DAYS_A_YEAR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """The main results. `earning_curve` has the share earned by the end of each contract year."""
+
+    miles_a_year: float
+    coverage_factors: Mapping[str, float]
+    trends: Mapping[str, float]
+    cost_per_mile: float
+    relativities: Mapping[str, Mapping[str, float]]
+    cancellation_rates: Mapping[str, float]
+    earning_curve: Mapping[str, float]
+    unearned_premium: float
+    pro_rata_unearned_premium: float
+    unreported_claims: float
+    future_claims: float
+    future_refunds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """`period` says when the contracts of `plans` and `earning` were sold."""
+
+    driving: DrivingHabits
+    factors: Factors
+    cost: CostPerMile
+    cancellations: Cancellations
+    earning: EarningCurve
+    period: str
+    miles: Worksheet
+    claims: Worksheet
+    reserve: Worksheet
+    adequacy: Worksheet
+    plans: Worksheet
+    exhibits: Sequence[Exhibit]
+
+    @property
+    def figures(self) -> Figures:
+        factors = self.factors
+        return Figures(
+            miles_a_year=self.driving.mean.value,
+            coverage_factors={n: c.value for n, c in zip(COVERS, factors.coverage, strict=True)},
+            trends={"repair_cost": factors.repair_cost.value, "ageing": factors.ageing.value},
+            cost_per_mile=self.cost.base.value,
+            relativities={
+                name: {cell.key: cell.value for cell in line}
+                for name, line in self.cost.selected.items()
+            },
+            cancellation_rates=asdict(self.cancellations.rates),
+            earning_curve={cell.key: cell.value for cell in self.earning.earned},
+            unearned_premium=self.reserve.lines["unearned"][TOTAL].value,
+            pro_rata_unearned_premium=self.reserve.lines["pro_rata"][TOTAL].value,
+            unreported_claims=self.claims.lines["unreported"][TOTAL].value,
+            future_claims=self.claims.lines["future"][TOTAL].value,
+            future_refunds=self.adequacy.lines["future_refunds"][TOTAL].value,
+        )
+
+
+def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
+    contracts = book.contracts
+    check_levels(book)
+    if unlimited := int((contracts.terms.contract.miles == NO_LIMIT).sum()):
+        papers.disclose(
+            "Contracts", f"There is no limit of miles on {counted(unlimited, 'contract')}."
+        )
+    if book.losses_left_out:
+        papers.disclose(
+            "Claims",
+            f"Claims of {dollars(book.losses_left_out)} are left out, beside "
+            f"{dollars(book.losses.sum())} that are used. They fall within no contract, and no "
+            "rate provides for them; or they come after the valuation, and are estimated instead.",
+        )
+    driving = find_habits(papers, settings, book)
+    habits, lag = driving.habits, _reporting_lag(papers, book)
+    in_force = InForce(contracts, habits)
+    experience = gather_experience(book, habits, in_force, lag.value / DAYS_A_YEAR)
+    factors = select_factors(papers, book, experience, [*driving.cells, lag])
+    adjusting = [*driving.cells, *factors.cells]
+
+    cancellations = find_cancellations(papers, book, driving, in_force)
+    with ThreadPoolExecutor(1) as pool:  # on a large book, each takes a core
+        to_date = pool.submit(past_miles, contracts, habits, in_force, factors, experience.periods)
+        future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
+    past = to_date.result()
+    cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
+    everything = [*adjusting, *cost.cells, *cancellations.cells]
+    miles = miles_sheet(papers, book, driving, past, future)
+    claims = claims_sheet(papers, book, cost, past, future, [*everything, lag])
+    reserve, adequacy = reserve_sheets(
+        papers, book, driving, cancellations, (past, future), claims.lines["future"], adjusting
+    )
+
+    recent, period = recent_positions(book)
+    lifetime = lifetime_miles(contracts, recent, habits, factors, cancellations.rates)
+    sales = recent_sales(book, recent, period, cost.relativity, lifetime)
+    earning = earning_curve(papers, sales, everything)
+    example = _example(papers, sales, driving, factors)
+    fitted = [factors.coverage[0].line.sheet, factors.repair_cost.line.sheet]
+    checks = check_on_trends(papers, book, experience, factors, cost.relativity)
+    return Analysis(
+        driving=driving,
+        factors=factors,
+        cost=cost,
+        cancellations=cancellations,
+        earning=earning,
+        period=period,
+        miles=miles,
+        claims=claims,
+        reserve=reserve,
+        adequacy=adequacy,
+        plans=plans_sheet(papers, sales, everything),
+        exhibits=[
+            Exhibit(
+                "Unearned premium and future claims", [reserve, adequacy, claims], Part.EXHIBIT
+            ),
+            Exhibit(
+                "Earning curve", [earning.earned.sheet, *earning.charts, example], Part.EXHIBIT
+            ),
+            driving.exhibit,
+            Exhibit(
+                "Exposed miles and cancellations", [miles, lag.line.sheet, cancellations.sheet]
+            ),
+            Exhibit("Coverage factors and trends", [BASIS, *fitted, *checks]),
+            cost.exhibit,
+        ],
+    )
+
+
+def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
+    """Recent repairs show only their short lags, so they are left out of the mean."""
+    claims = book.claims
+    is_known = ~np.isnan(claims.lag_days) & (claims.amount > 0)
+    if is_known.any():
+        years_ago = book.contracts.elapsed[claims.contract] - claims.elapsed
+        least = min(float(np.median(years_ago[is_known])), 1)
+        is_old = is_known & (years_ago >= least)
+        days = np.average(claims.lag_days[is_old], weights=claims.amount[is_old])
+        which = "those repaired a year or more ago" if least == 1 else "the older half"
+        source = from_claims(round(days, 1), f"{which}, weighted by amount", book.claim_rows())
+    else:
+        source = Input.assumed(0, "No claim has a report date")
+        if len(claims) and "lag_days" not in papers.selections:
+            papers.disclose("Claims", "No claim has a report date, so none is taken as unreported.")
+    sheet = papers.sheet("lag", "Unreported claims")
+    sheet.notes.append(
+        "For the miles of twice so many days before the valuation, half the claims are taken as "
+        "not yet reported. Reported amounts are taken as final."
+    )
+    label = "Mean days from repair to report"
+    indicated = sheet.figure("indicated_days", label, Unit.COUNT, source, decimals=1)
+    return papers.select("lag_days", "Selected days", indicated, within=(0, 365))
+
+
+def _example(
+    papers: Workpapers, sales: RecentSales, driving: DrivingHabits, factors: Factors
+) -> Worksheet:
+    """A middling contract of the commonest plan for new vehicles, or else for used ones."""
+    plan = int(np.bincount(sales.plan[~sales.is_used | sales.is_used.all()]).argmax())
+    members = np.flatnonzero(sales.plan == plan)
+    left = sales.terms.power_train[members]
+    middle = members[np.lexsort((left.years, left.miles))][[len(members) // 2]]
+    return worked_contract(
+        papers,
+        f"One contract, worked through: {sales.plans[plan]}",
+        sales.terms[middle],
+        driving.habits,
+        factors.coverage,
+        (factors.repair_cost, factors.ageing),
+        driving.cells,
+    )

@@ -1,0 +1,1 @@
+"""A bureau's workers' compensation loss costs, from the carriers' financial calls."""

@@ -1,0 +1,194 @@
+"""The benefits step: on-level factors for past changes, and the effect of proposed ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from schemas.datasets import BENEFIT_CHANGES, WAGE_DISTRIBUTION
+from schemas.errors import DataError, SpecError
+from schemas.report import Block, Exhibit, Text
+from schemas.spec.experience import Basis
+from schemas.spec.levels import ProposedBenefitChange
+from schemas.worksheet import Cell, Content, Input, Line
+from tasks.core.context import column_inputs
+from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.methods.onlevel.index import (
+    Change,
+    average_indices,
+    could_be_the_same,
+    index_history,
+    on_level_factors,
+    year_periods,
+)
+
+_TOPIC = "Benefits"
+_FUTURE = "Proposed"
+
+
+@dataclass(frozen=True)
+class Benefits:
+    """Factors by component. They are empty where there is no change to apply."""
+
+    on_level: Mapping[Basis, Mapping[str, Line]]
+    proposed: Mapping[str, Cell]
+    exhibit: Exhibit | None
+
+
+def on_level_benefits(
+    context: LossCostContext, experience: Experience, calendar: Calendar
+) -> Benefits:
+    """Enacted changes before the effective date restate losses. All others count as proposed."""
+    papers, spec, components = context.papers, context.spec, experience.components
+    labels = {name: "Benefit" if name == "total" else name.title() for name in components}
+    enacted = _loaded_changes(context, components)
+    pricing: list[Block] = []
+    carried, proposed = _spec_changes(context, components, enacted, pricing)
+    past = [each for each in enacted + carried if each.effective_date < spec.effective_date]
+    proposed += [each for each in enacted + carried if each not in past]
+
+    blocks: list[Block] = []
+    on_level: dict[Basis, Mapping[str, Line]] = {basis: {} for basis in experience.calls}
+    if past:
+        history = index_history(papers, "benefits.changes", "Past benefit changes", past, labels)
+        blocks.append(history.sheet)
+        first, year = history.changes[0].effective_date, experience.filed.years[0]
+        if first > date(year, 1, 1):
+            papers.disclose(
+                _TOPIC,
+                f"The history of benefit changes starts at {first}, and losses are used from "
+                f"{year}. Benefits are taken as unchanged before that date.",
+            )
+        for basis, call in experience.calls.items():
+            indexed = on_level_factors(
+                papers,
+                f"benefits.{basis}",
+                f"{basis.label} benefit index",
+                history,
+                year_periods(call.years, by_policy=basis is Basis.POLICY_YEAR),
+                calendar.writings,
+                key_label=basis.label,
+            )
+            blocks += indexed.sheets
+            on_level[basis] = indexed.factors
+    else:
+        papers.disclose(
+            _TOPIC, "No past benefit changes are loaded, so losses stay at their own benefit level."
+        )
+
+    blocks += pricing
+    factors = {}
+    if proposed:
+        title = "Proposed benefit changes"
+        history = index_history(papers, "benefits.proposed_changes", title, proposed, labels)
+        averaged = average_indices(
+            papers,
+            "benefits.proposed",
+            "Benefit level under the proposed loss costs",
+            history,
+            {_FUTURE: calendar.future},
+            calendar.writings,
+            key_label="Policies",
+        )
+        blocks += [history.sheet, *averaged.sheets]
+        factors = {component: line[_FUTURE] for component, line in averaged.factors.items()}
+    return Benefits(on_level, factors, Exhibit("Benefit changes", blocks) if blocks else None)
+
+
+def _spec_changes(
+    context: LossCostContext,
+    components: Sequence[str],
+    loaded: Sequence[Change],
+    blocks: list[Block],
+) -> tuple[list[Change], list[Change]]:
+    """The changes carried from earlier filings and not yet loaded, and those newly priced."""
+    carried: list[Change] = []
+    proposed: list[Change] = []
+    for number, given in enumerate(context.spec.benefits.proposed, 1):
+        day = given.effective_date
+        if any(day == each.effective_date for each in loaded):
+            if given.carried:
+                continue
+            raise SpecError(
+                f"benefits.proposed[{number}]: the loaded benefit changes already have one on "
+                f"{day}, so it would count twice. Remove one of them."
+            )
+        if given.carried:
+            _refuse_a_twin(number, given, loaded)
+            context.papers.disclose(
+                _TOPIC,
+                f"The benefit change of {day}, priced in an earlier filing, is taken to have been "
+                "enacted as priced: the loaded benefit changes have none on that day.",
+            )
+        blocks.append(Text(f"Change of {day}", [given.reason]))
+        effects = _proposed_effects(context, number, given, components, blocks)
+        (carried if given.carried else proposed).append(_change(day, given.applies_to, effects))
+    return carried, proposed
+
+
+def _refuse_a_twin(number: int, given: ProposedBenefitChange, loaded: Sequence[Change]) -> None:
+    for other in loaded:
+        overlaps = any(getattr(given, name) and each.value for name, each in other.effects.items())
+        if overlaps and could_be_the_same(given.effective_date, other.effective_date):
+            raise SpecError(
+                f"benefits.proposed[{number}] is carried for {given.effective_date}, and the "
+                f"loaded change of {other.effective_date} could be the same. If it is, remove the "
+                "spec's. If not, load both as benefit changes."
+            )
+
+
+def _change(effective_date: date, applies_to: object, effects: Mapping[str, Content]) -> Change:
+    by_policy = applies_to == "new_policies"
+    return Change(effective_date, by_policy, effects, "new policies" if by_policy else "")
+
+
+def _loaded_changes(context: LossCostContext, components: Sequence[str]) -> list[Change]:
+    changes = []
+    for row in context.data[BENEFIT_CHANGES].to_dict("records"):
+        effective_date, effects = row["effective_date"].date(), {}
+        for component in components:
+            if pd.isna(effect := row[f"{component}_change"]):
+                raise DataError(
+                    f"The benefit change of {effective_date} has no {component}_change, which this "
+                    "filing's loss components need. Resubmit the benefit changes with it."
+                )
+            effects[component] = Input.data(effect, BENEFIT_CHANGES.title, [row["row_id"]])
+        changes.append(_change(effective_date, row["applies_to"], effects))
+    return changes
+
+
+def _proposed_effects(
+    context: LossCostContext,
+    number: int,
+    change: ProposedBenefitChange,
+    components: Sequence[str],
+    blocks: list[Block],
+) -> dict[str, Content]:
+    key = f"benefits.proposed[{number}]"
+    given = {"indemnity": change.indemnity, "medical": change.medical, "total": change.total}
+    if stray := [name for name in given if given[name] is not None and name not in components]:
+        raise SpecError(
+            f"{key}: this filing has no {stray[0]} component. Give the effect on "
+            f"{' and '.join(components)}."
+        )
+    effects: dict[str, Content] = {name: Input.spec(given[name] or 0, key) for name in components}
+    if change.weekly:
+        bands = context.data[WAGE_DISTRIBUTION]
+        if bands.empty:
+            raise DataError(f"{key}.weekly needs a wage distribution. Ingest one.")
+        bands = bands.loc[
+            (bands["weekly_wages"] / bands["workers"]).sort_values(kind="stable").index
+        ]
+        sheets, effects[components[0]] = price_weekly_benefit(
+            context.papers,
+            f"benefits.weekly_{number}",
+            change.weekly,
+            column_inputs(WAGE_DISTRIBUTION, bands, "band", "workers"),
+            column_inputs(WAGE_DISTRIBUTION, bands, "band", "weekly_wages"),
+        )
+        blocks += sheets
+    return effects

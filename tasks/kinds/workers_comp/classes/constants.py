@@ -1,0 +1,68 @@
+"""The settings that a class calculation used, as figures that its formulas can refer to."""
+
+from schemas.errors import SpecError
+from schemas.spec.classes import Classes
+from schemas.wording import listed
+from schemas.worksheet import Cell, Input, Unit
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.classes.book import TOPIC
+
+_LINES = {
+    "claim_limit": ("Limit on each claim", Unit.DOLLARS),
+    "group_standard_claims": ("Claims for full credibility of an industry group", Unit.COUNT),
+    "group_exponent": ("Power in an industry group's credibility", Unit.FACTOR),
+    "state_standard_claims": ("Claims for full state credibility", Unit.COUNT),
+    "national_standard_claims": ("Claims for full national credibility", Unit.COUNT),
+    "exponent": ("Power in a class's credibility", Unit.FACTOR),
+    "national_share": ("Most national weight, of what the state's leaves", Unit.PERCENT),
+    "swing_limit": ("Swing limit around the group's change", Unit.PERCENT),
+    "maximum_change": ("Ceiling on a class's change", Unit.CHANGE),
+    "minimum_change": ("Floor under a class's change", Unit.CHANGE),
+}
+_NEEDS = {
+    **dict.fromkeys(
+        ("group_standard_claims", "group_exponent"),
+        "claim counts, current values and more than one industry group",
+    ),
+    "state_standard_claims": "claim counts and limited fluctuation credibility",
+    "exponent": "limited fluctuation credibility or national pure premiums",
+    **dict.fromkeys(("national_standard_claims", "national_share"), "national pure premiums"),
+    **dict.fromkeys(("swing_limit", "maximum_change", "minimum_change"), "current values"),
+}
+
+
+class Constants:
+    """A setting gets its line when it is first used, so the exhibit shows none that did nothing."""
+
+    def __init__(self, papers: Workpapers, settings: Classes) -> None:
+        self.settings = settings
+        self.sheet = papers.sheet("classes.settings", "Settings of the class calculation")
+
+    def __getitem__(self, key: str) -> Cell:
+        if key not in self.sheet.lines:
+            given = Input.spec(getattr(self.settings, key), f"classes.{key}")
+            self.sheet.figure(key, *_LINES[key], given)
+        return self.sheet.lines[key][""]
+
+    def refuse_unused(self) -> None:
+        used = {*self.sheet.lines, *["national_share"] * (self.settings.national_share == 0)}
+        if idle := [key for key in _NEEDS if key not in used and not self.settings.is_default(key)]:
+            raise SpecError(
+                "\n".join(
+                    f"classes.{key} would change nothing, since it needs {_NEEDS[key]}. Remove it."
+                    for key in idle
+                )
+            )
+
+    def disclose_defaults(self, papers: Workpapers) -> None:
+        defaults = [
+            f"{key} {line[''].text}"
+            for key, line in self.sheet.lines.items()
+            if self.settings.is_default(key)
+        ]
+        if defaults:
+            papers.disclose(
+                TOPIC,
+                "These class settings stand at defaults that follow general practice, not any "
+                f"bureau's filed values: {listed(defaults)}.",
+            )

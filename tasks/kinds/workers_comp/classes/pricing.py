@@ -1,0 +1,182 @@
+"""The order of the class calculation, for a filing and for one file alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.report import Block, Heading, Listing
+from schemas.spec.classes import Classes, CredibilityMethod
+from schemas.worksheet import Cell, Content, Line
+from tasks.core.rate_pages import RateRow, RateTable
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.classes.balancing import (
+    SELECTION,
+    Balanced,
+    balance_to_losses,
+    balance_to_targets,
+)
+from tasks.kinds.workers_comp.classes.book import ALL_GROUPS, TOPIC, ClassBook, RatingClass
+from tasks.kinds.workers_comp.classes.constants import Constants
+from tasks.kinds.workers_comp.classes.conversion import (
+    Conversion,
+    FactorSource,
+    excess_factors,
+    year_factors,
+)
+from tasks.kinds.workers_comp.classes.differentials import (
+    Targets,
+    group_averages,
+    group_differentials,
+)
+from tasks.kinds.workers_comp.classes.experience import ClassExperience, class_experience
+from tasks.kinds.workers_comp.classes.national import National, national_experience
+from tasks.kinds.workers_comp.classes.pure_premiums import Weighting, credibility_method
+
+
+@dataclass(frozen=True)
+class ClassPrices:
+    """`results` are the blocks that a reader wants first, and `support` those behind them."""
+
+    book: ClassBook
+    method: CredibilityMethod
+    experience: ClassExperience
+    credibility: Mapping[str, Line]
+    targets: Targets | None
+    balanced: Balanced
+    results: Sequence[Block]
+    support: Sequence[Block]
+
+    @property
+    def achieved_change(self) -> Cell | None:
+        """Over all groups, on the latest year's payroll."""
+        return self.balanced.achieved[ALL_GROUPS] if self.balanced.achieved else None
+
+    def rate_table(self, decimals: int) -> RateTable:
+        """Every listed class, the discontinued ones too."""
+        proposed, noun = self.balanced.proposed, self.book.noun
+        given = self.experience.reported.lines.get("current")
+
+        def row(each: RatingClass) -> RateRow:
+            return RateRow(
+                each.code,
+                given.cells.get(each.code) if given else None,
+                proposed.cells.get(each.code),
+                each.description,
+                f"see {each.successor}" if each.successor else "",
+            )
+
+        rows = [row(each) for each in self.book.listed.values()]
+        return RateTable(f"{noun.capitalize()}s per $100 of payroll", "Class", noun, rows, decimals)
+
+
+def price_book(
+    papers: Workpapers,
+    book: ClassBook,
+    settings: Classes,
+    *,
+    change: Cell,
+    factors: FactorSource,
+    excess_ratios: pd.DataFrame,
+    loading: Content | None,
+) -> ClassPrices:
+    """Classes balance to `change`, or with no current values to their losses times `loading`."""
+    constants = Constants(papers, settings)
+    by_year, excess = year_factors(papers, book, factors), None
+    if settings.claim_limit:
+        excess = excess_factors(papers, book, excess_ratios, constants["claim_limit"])
+    else:
+        papers.disclose(TOPIC, "Class losses are taken to be unlimited, and get no excess load.")
+    conversion = Conversion(by_year, excess)
+    experience = class_experience(papers, book, conversion, settings.decimals)
+    if experience.current:
+        present = group_differentials(
+            papers, book, experience, experience.current, constants, change
+        )
+    else:
+        present = group_averages(papers, book, experience)
+        papers.disclose(
+            TOPIC,
+            f"No class has a current {book.noun}. Each starts from its group's average pure "
+            "premium, none is limited, and together they balance to their own loaded losses, not "
+            "to a change.",
+        )
+    national = national_experience(papers, book) if settings.national_share else None
+    method = credibility_method(papers, book, settings.credibility)
+    weighting = Weighting(
+        papers, book, constants, method, conversion, experience, present, national
+    )
+    weighted = {name: weighting.formula_pure_premiums(name) for name in book.components}
+    formula = [each.pure_premium for each in weighted.values()]
+    if present.targets:
+        balanced = balance_to_targets(papers, book, constants, experience, formula, present.targets)
+    else:
+        balanced = balance_to_losses(papers, book, experience, formula, loading, settings.decimals)
+    constants.refuse_unused()
+    constants.disclose_defaults(papers)
+
+    support: list[Block | None] = [
+        constants.sheet if constants.sheet.lines else None,
+        by_year[book.components[0]].sheet,
+        excess.sheet if excess else None,
+        _roster(papers, book, experience, national, balanced),
+        experience.reported,
+        experience.payroll.sheet,
+        *present.support,
+        national.claims.sheet if national else None,
+        *(sheet for each in weighted.values() for sheet in (each.basis, each.pure_premium.sheet)),
+        balanced.premium.sheet,
+    ]
+    return ClassPrices(
+        book,
+        method,
+        experience,
+        {name: each.credibility for name, each in weighted.items()},
+        present.targets,
+        balanced,
+        [present.by_group, balanced.balance, balanced.proposed.sheet],
+        [block for block in support if block],
+    )
+
+
+def _roster(
+    papers: Workpapers,
+    book: ClassBook,
+    experience: ClassExperience,
+    national: National | None,
+    balanced: Balanced,
+) -> Listing | None:
+    """Every class with what is special about it, since a disclosure names only the first few.
+
+    Where nothing else tells the classes apart, only those with a note are listed.
+    """
+
+    def note(code: str) -> str:
+        has_payroll = experience.payroll[code].value > 0
+        remarks = {
+            "new": experience.current and book.classes[code].current is None,
+            "no payroll": not has_payroll,
+            "no losses": has_payroll and not any(x[code].value for x in experience.losses.values()),
+            "no national data": national and code not in national.claims,
+            "at the lower limit": code in balanced.at_lower_limit,
+            "at the upper limit": code in balanced.at_upper_limit,
+            "selected": f"{SELECTION}.{code}" in papers.selections,
+        }
+        return ", ".join(text for text, holds in remarks.items() if holds).capitalize()
+
+    classes = [each for each in book.listed.values() if not each.is_discontinued]
+    has_groups = len(book.groups) > 1
+    if not has_groups and not any(each.description or each.hazard_group for each in classes):
+        noted = [[each.code, text] for each in classes if (text := note(each.code))]
+        headings = [Heading("Class"), Heading("Note")]
+        return Listing("Classes with a note", headings, noted) if noted else None
+    columns = {
+        "Class": [each.code for each in classes],
+        "Description": [each.description for each in classes],
+        "Industry group": [each.group for each in classes],
+        "Hazard group": [each.hazard_group for each in classes],
+        "Note": [note(each.code) for each in classes],
+    }
+    filled = {label: texts for label, texts in columns.items() if any(texts)}
+    rows = list(zip(*filled.values(), strict=True))
+    return Listing("Classes and their groups", [*map(Heading, filled)], rows)

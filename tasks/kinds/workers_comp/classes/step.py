@@ -1,0 +1,265 @@
+"""The class step: a workers' compensation filing's change, spread over its classes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Literal, TypeAlias
+
+import pandas as pd
+
+from schemas.datasets import EXCESS_RATIOS, LEVEL_CHANGES
+from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
+from schemas.errors import DataError
+from schemas.report import Exhibit, Part
+from schemas.spec.classes import Classes
+from schemas.states import STATES
+from schemas.wording import as_name, counted, spans
+from schemas.worksheet import Cell, Content
+from tasks.core.contribution import Contribution, RateImpact
+from tasks.core.rate_pages import RateRow, RateTable, rate_pages
+from tasks.kinds.workers_comp.classes.book import TOPIC, RatingClass, build_book, rating_class
+from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
+from tasks.kinds.workers_comp.classes.statewide import StatewideFactors
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.experience.call import age_months
+from tasks.kinds.workers_comp.indication.step import Workings
+
+Noun: TypeAlias = Literal["loss cost", "rate"]
+
+ONE_FILING_SELECTIONS = tuple(
+    f"classes.{name}." for name in ("proposed", "differential", "development", "benefits", "trend")
+)
+"""How the names start of the selections that mean nothing in the next year's filing."""
+
+_COMPLETE_AT_MONTHS = 24
+
+
+class _NotPricedError(DataError):
+    """Why there can be no class prices. The overall change stands without them."""
+
+
+def price_classes(
+    context: LossCostContext,
+    change: Cell,
+    settings: Classes,
+    workings: Workings,
+    *,
+    noun: Noun = "loss cost",
+    loading: Content | None = None,
+    charges: Mapping[str, Cell] | None = None,
+) -> Contribution | None:
+    """`class_prices` with rate pages, which also list the flat `charges` by their labels."""
+    priced = class_prices(context, change, settings, workings, noun=noun, loading=loading)
+    if priced is None:
+        return None
+    contribution, table = priced
+    tables = [table, charges_table(charges, noun)] if charges else [table]
+    subtitle = f"{STATES[context.spec.state].name}, effective {context.spec.effective_date}"
+    pages = rate_pages(f"Proposed workers' compensation {noun}s", subtitle, tables)
+    return replace(contribution, attachments=pages)
+
+
+def charges_table(charges: Mapping[str, Cell], noun: Noun) -> RateTable:
+    return RateTable(
+        "Miscellaneous values per $100 of payroll",
+        "Charge",
+        noun,
+        [RateRow(label, None, charge) for label, charge in charges.items()],
+        notes=[f"These are charged in addition to the class {noun}s."],
+    )
+
+
+def class_prices(
+    context: LossCostContext,
+    change: Cell,
+    settings: Classes,
+    workings: Workings,
+    *,
+    noun: Noun = "loss cost",
+    loading: Content | None = None,
+) -> tuple[Contribution, RateTable] | None:
+    """Class values that balance to `change`, with their exhibits. The table's rows hold cells.
+
+    `loading` turns losses into loss costs or rates, and is used only where no class has a current
+    value. Where classes cannot be priced, the reason is disclosed.
+    """
+    papers = context.papers
+    try:
+        valuation, rows = _experience(context, settings)
+        listing = _listing(context, noun)
+    except _NotPricedError as reason:
+        if any(name.startswith("classes.") for name in papers.selections):
+            raise DataError(
+                f"The spec has selections for classes, which are not priced. {reason}"
+            ) from None
+        papers.disclose(TOPIC, f"There are no class {noun}s or rate pages. {reason}")
+        return None
+    book = build_book(papers, noun, listing, rows, context.data[NATIONAL_PURE_PREMIUMS])
+    prices = price_book(
+        papers,
+        book,
+        settings,
+        change=change,
+        factors=StatewideFactors(workings, valuation),
+        excess_ratios=context.data[EXCESS_RATIOS],
+        loading=loading,
+    )
+    borne = "the weight of each year" if prices.targets else f"the level of the {noun}s"
+    papers.disclose(
+        TOPIC,
+        "Unless selected, class losses take the statewide policy year factors for paid plus case "
+        "development, benefits and trend, the same for every class. That development is not "
+        f"adjusted to the class losses' own limit, or lack of one, which bears on {borne}.",
+    )
+    contribution = Contribution(
+        exhibits=[
+            Exhibit(f"Class {noun}s", prices.results, Part.EXHIBIT),
+            Exhibit("Class experience and pure premiums", prices.support),
+        ],
+        sentences=[_sentence(prices)],
+        methods={TOPIC: _method(prices)},
+        impact=RateImpact.of_classes(prices.balanced.proposed.sheet.lines.get("change", ())),
+        summary={"classes": _summary(prices)},
+    )
+    return contribution, prices.rate_table(settings.decimals)
+
+
+def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.DataFrame]:
+    """The latest valuation's rows, for its latest complete policy years."""
+    rows, papers = context.data[CLASS_EXPERIENCE], context.papers
+    if not settings.enabled:
+        raise _NotPricedError("classes.enabled is false.")
+    if rows.empty:
+        raise _NotPricedError("No class experience is loaded.")
+    rows = rows[rows["valuation"] == rows["valuation"].max()]
+    valuation = rows["valuation"].iloc[0].date()
+    if valuation < context.spec.valuation:
+        papers.disclose(TOPIC, f"The class experience is valued at {valuation}, before the calls.")
+    given = sorted(map(int, set(rows["policy_year"])))
+    complete = [year for year in given if age_months(year, valuation) >= _COMPLETE_AT_MONTHS]
+    if not complete:
+        raise DataError(
+            f"The class experience valued at {valuation} has no policy year whose policies had "
+            "all expired by then. Give earlier years, or correct the valuation."
+        )
+    if young := given[len(complete) :]:
+        papers.disclose(TOPIC, f"Class experience of {spans(young)} is incomplete and left out.")
+    years = [year for year in complete if year > complete[-1] - settings.years]
+    if len(years) < settings.years:
+        papers.disclose(
+            TOPIC,
+            f"The class experience has {counted(len(years), 'policy year')} of the "
+            f"{settings.years} wanted: {spans(years)}.",
+        )
+    return valuation, rows[rows["policy_year"].isin(years)]
+
+
+def _listing(context: LossCostContext, noun: str) -> list[RatingClass]:
+    rows, column = context.data[CLASS_LIST], f"current_{as_name(noun)}"
+    if rows.empty:
+        context.papers.disclose(TOPIC, "No class list is loaded, so all classes form one group.")
+        return []
+    rows = _edition_in_force(context, rows, noun)
+    if rows[column].isna().all() and rows[["current_loss_cost", "current_rate"]].notna().any(
+        axis=None
+    ):
+        raise _NotPricedError(f"The class list has no {column}. Ingest it with that column.")
+    return [rating_class(row, column, CLASS_LIST.title) for row in rows.to_dict("records")]
+
+
+def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
+    """Values that a later approved change has overtaken would put every proposed one out."""
+    dates, effective = rows["effective_date"], context.spec.effective_date
+    if dates.isna().all():
+        _check_against_last_filing(context, rows, noun)
+        context.papers.disclose(
+            TOPIC, f"The class list has no effective date. Its {noun}s are taken to be current."
+        )
+        return rows
+    if dates.isna().any():
+        place = context.data.place(rows.loc[dates.isna(), "row_id"].iloc[0])
+        raise DataError(f"{place}: the effective_date is blank. Give it on every row or on none.")
+    earlier = dates[dates < pd.Timestamp(effective)]
+    if earlier.empty:
+        raise _NotPricedError(
+            f"The class list has no edition from before {effective}. Ingest the one in force."
+        )
+    edition = earlier.max().date()
+    if later := [day for day in _level_changes(context) if day > edition]:
+        raise _NotPricedError(
+            f"The class list is of {edition}, and the level changed on {max(later)}. Ingest a "
+            f"class list with the {noun}s now in force."
+        )
+    return rows.loc[dates.eq(pd.Timestamp(edition))]
+
+
+def _check_against_last_filing(context: LossCostContext, rows: pd.DataFrame, noun: str) -> None:
+    """A list with no date shows its age by holding the last filing's current values."""
+    if not context.history:
+        return
+    last, given = context.history[0], rows.dropna(subset=(column := f"current_{as_name(noun)}"))
+    filed = [last.figures.get(f"classes.reported.current[{code}]") for code in given["class_code"]]
+    later = [day for day in _level_changes(context) if day >= last.spec.effective_date]
+    if later and filed and filed == given[column].tolist():
+        raise _NotPricedError(
+            f"The class list has the same {noun}s as at the last filing, and the level changed on "
+            f"{max(later)}. Ingest a class list with the {noun}s now in force."
+        )
+
+
+def _level_changes(context: LossCostContext) -> list[date]:
+    """Their dates, before this filing's."""
+    loaded, spec = context.data[LEVEL_CHANGES], context.spec
+    days = [day.date() for day in loaded.loc[loaded["rate_change"] != 0, "effective_date"]]
+    days += [each.effective_date for each in spec.premium.approved_changes if each.change]
+    return [day for day in days if day < spec.effective_date]
+
+
+def _sentence(prices: ClassPrices) -> str:
+    balanced, noun, count = prices.balanced, prices.book.noun, len(prices.book.classes)
+    classes = f"{count:,} {'class' if count == 1 else 'classes'}"
+    if not prices.achieved_change:
+        return f"The rate pages give a {noun} for {classes}, with no current ones to compare."
+    changes = sorted(balanced.proposed.sheet.lines["change"], key=lambda cell: cell.value)
+    limited = len(balanced.at_lower_limit) + len(balanced.at_upper_limit)
+    return (
+        f"The {noun}s of {classes} change by {prices.achieved_change.text} in all, from "
+        f"{changes[0].text} for class {changes[0].key} to {changes[-1].text} for class "
+        f"{changes[-1].key}, with {limited or 'none'} held at a limit."
+    )
+
+
+def _method(prices: ClassPrices) -> str:
+    credibility = "Bühlmann-Straub" if prices.method == "buhlmann_straub" else "limited fluctuation"
+    text = (
+        f"Class losses of policy years {spans(prices.book.years)} are brought to the proposed "
+        "level, as pure premiums per $100 of payroll. Each is weighted with the complements that "
+        f"the class exhibits show, by {credibility} credibility."
+    )
+    if prices.achieved_change:
+        text += (
+            " Each industry group is then balanced to its share of the proposed change, with its "
+            "classes held within their swing limits."
+        )
+    return text
+
+
+def _summary(prices: ClassPrices) -> dict[str, object]:
+    balanced, targets, achieved = prices.balanced, prices.targets, prices.achieved_change
+    groups = {
+        group: {
+            "target_change": targets.change[group].value,
+            "achieved_change": balanced.achieved[group].value,
+        }
+        for group in prices.book.groups
+        if targets and balanced.achieved and group in balanced.achieved
+    }
+    return {
+        "credibility": prices.method,
+        "policy_years": prices.book.years,
+        "achieved_change": achieved.value if achieved else None,
+        "industry_groups": groups,
+        "at_lower_limit": balanced.at_lower_limit,
+        "at_upper_limit": balanced.at_upper_limit,
+        "proposed": {cell.key: cell.value for cell in balanced.proposed},
+    }

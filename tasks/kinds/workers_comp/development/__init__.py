@@ -1,0 +1,1 @@
+"""Developing the calls' premium, losses and claims to ultimate."""

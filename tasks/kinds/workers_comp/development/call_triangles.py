@@ -1,0 +1,112 @@
+"""A call's triangles, with the spec's named exclusions applied."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from schemas.errors import SpecError, suggestion
+from schemas.spec.development import Averaging, RatioExclusion
+from schemas.spec.experience import Basis
+from schemas.worksheet import Input, Origin, Source, Unit
+from tasks.kinds.workers_comp.development.matched_carriers import MatchedTotals, matched_totals
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.methods.development.averages import Link, interval, is_usable
+from tasks.methods.development.chain_ladder import Triangle
+
+_LEAST_VALUATIONS_SHOWN = 5
+
+
+class CallTriangles:
+    """Builds a triangle for any of the named series of one call."""
+
+    def __init__(
+        self, call: Call, series: Sequence[str], exclusions: Sequence[RatioExclusion], source: str
+    ) -> None:
+        self.call = call
+        self.series = series
+        self.exclusions = exclusions
+        self.totals = matched_totals(call.rows, series)
+        self._source = f"{source}, carriers present at both valuations"
+
+    def triangle(
+        self,
+        series: str,
+        name: str,
+        title: str,
+        averaging: Averaging,
+        last_age: int | None = None,
+        *,
+        spare: int = 0,
+    ) -> Triangle:
+        """The latest valuations' links: those the average needs and `spare` more; at least five."""
+        ages = [age for age in self.call.ages if last_age is None or age <= last_age]
+        ages = ages or [self.call.ages[0]]
+        by_valuation = groupby(reversed(self.totals), key=lambda totals: totals.valuation)
+        links: list[Link] = []
+        used: Counter[str] = Counter()
+        wanted = math.inf if averaging.latest == "all" else averaging.latest + spare
+        for shown, (_, diagonal) in enumerate(by_valuation):
+            is_full = all(used[interval(*pair)] >= wanted for pair in pairwise(ages))
+            if is_full and shown >= _LEAST_VALUATIONS_SHOWN:
+                break
+            newest = [self._link(series, t) for t in diagonal if t.age_months in ages[:-1]]
+            links[:0] = newest
+            used.update(link.interval for link in newest if is_usable(link, averaging))
+        years = sorted({link.row for link in links})
+        month = f"{self.call.valuation:%b}"
+        return Triangle(
+            name,
+            title,
+            ages,
+            rows={y: f"{month} {int(y) - 1} to {month} {y}" for y in years},
+            links=links,
+            unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
+        )
+
+    def _link(self, series: str, totals: MatchedTotals) -> Link:
+        basis, text = self.call.basis, self._source
+        reasons = (each.reason for each in self.exclusions if _matches(each, basis, series, totals))
+        return Link(
+            row=str(totals.valuation.year),
+            interval=interval(totals.age_months, totals.age_months + 12),
+            earlier=Input(
+                totals.earlier.amounts[series], Source(Origin.DATA, text, totals.earlier.rows)
+            ),
+            later=Input(totals.later.amounts[series], Source(Origin.DATA, text, totals.later.rows)),
+            excluded=next(reasons, None),
+            origin=str(totals.year),
+        )
+
+
+def check_ratio_exclusions(
+    exclusions: Sequence[RatioExclusion], triangles: Sequence[CallTriangles]
+) -> None:
+    """An exclusion that matches no link ratio is a slip that would leave the ratio in."""
+    known = {series for each in triangles for series in each.series}
+    bases = {each.call.basis for each in triangles}
+    for number, exclusion in enumerate(exclusions, 1):
+        where = f"development.exclusions[{number}]"
+        if exclusion.series is not None and exclusion.series not in known:
+            mend = suggestion(exclusion.series, known)
+            raise SpecError(f"{where}: there is no series '{exclusion.series}'. {mend}")
+        if exclusion.basis in (None, *bases) and not any(
+            _matches(exclusion, each.call.basis, series, totals)
+            for each in triangles
+            for series in each.series
+            for totals in each.totals
+        ):
+            raise SpecError(
+                f"{where} matches no link ratio. Check its year, its valuation (the later of the "
+                "two) and its age_months (the earlier of the two)."
+            )
+
+
+def _matches(exclusion: RatioExclusion, basis: Basis, series: str, totals: MatchedTotals) -> bool:
+    return (
+        exclusion.basis in (None, basis)
+        and exclusion.series in (None, series)
+        and exclusion.year in (None, totals.year)
+        and exclusion.valuation in (None, totals.valuation)
+        and exclusion.age_months in (None, totals.age_months)
+    )

@@ -1,0 +1,151 @@
+"""The loss development step: link ratios, tails and ultimates, for losses and claims."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.report import Block, Exhibit, Heading, Listing
+from schemas.spec.experience import Basis
+from schemas.wording import listed
+from schemas.worksheet import Input, Line, Unit
+from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.development.benchmark import check_benchmark
+from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
+from tasks.kinds.workers_comp.development.losses import CallDevelopment, Ultimates
+from tasks.kinds.workers_comp.development.premium import DevelopedPremium
+from tasks.kinds.workers_comp.development.projection import project
+from tasks.kinds.workers_comp.development.tails import TOPIC, choose_tail_volume, prior_years_tail
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.large_losses.latest_losses import Losses
+from tasks.kinds.workers_comp.large_losses.step import LargeLosses
+from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.methods.development.chain_ladder import Pattern
+
+
+@dataclass(frozen=True)
+class Development:
+    """`filed` is limited where claims are, and `unlimited` is then the comparison."""
+
+    filed: Mapping[Basis, Ultimates]
+    unlimited: Mapping[Basis, Ultimates]
+    claims: Line | None
+    triangles: Sequence[CallTriangles]
+    exhibits: Sequence[Exhibit]
+    premium_patterns: Mapping[Basis, Pattern]
+    claims_pattern: Pattern | None
+
+
+def develop_losses(
+    context: LossCostContext,
+    experience: Experience,
+    large: LargeLosses,
+    premium: DevelopedPremium,
+    on_level: Premium,
+    benefits: Benefits,
+) -> Development:
+    components = experience.components
+    check_benchmark(context, experience)
+    has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
+    volume = choose_tail_volume(context.papers) if has_rows else None
+    filed, compared, exhibits = {}, {}, []
+    claims, claims_pattern = None, None
+    all_triangles = list(premium.triangles)
+    for basis in experience.calls:
+        is_first, unlimited = basis is experience.filed.basis, large.unlimited[basis]
+        tails = {
+            component: prior_years_tail(context, unlimited.call, component, volume)
+            for component in components
+            if volume and basis in has_rows
+        }
+        losses = large.limited.get(basis, unlimited)
+        with_claims = is_first and _has_claims(context, losses.call)
+        triangles = _triangles(context, losses, with_claims=with_claims)
+        all_triangles.append(triangles)
+        adjustment = large.limits.tail_adjustment.get(basis) if large.limits else None
+        word = "limited " if large.limits else ""
+        work = CallDevelopment(
+            context,
+            components,
+            tails,
+            on_level.by_basis[basis].available,
+            benefits.on_level[basis],
+        )
+        filed[basis] = work.develop(losses, triangles, adjustment, word)
+
+        blocks: list[Block] = [*premium.sheets[basis]]
+        blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
+        blocks += filed[basis].sheets
+        if with_claims:
+            claims, claims_pattern = _develop_claims(context, triangles, blocks)
+        if large.limits:
+            triangles = _triangles(context, unlimited, with_claims=False)
+            compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
+            blocks += compared[basis].sheets
+        blocks += _exclusions(context, basis)
+        exhibits.append(Exhibit(f"{basis.label} development", blocks))
+    return Development(
+        filed, compared, claims, all_triangles, exhibits, premium.patterns, claims_pattern
+    )
+
+
+def _uses_prior_row(context: LossCostContext, call: Call) -> bool:
+    method = context.spec.development.tail.method
+    if method == "none" or (method == "prior_years" and not call.has_prior_row):
+        why = 'the tail method is "none"' if method == "none" else "it has no prior-years row"
+        context.papers.disclose(
+            TOPIC,
+            f"The {call.dataset.title.lower()} indicates no paid plus case development beyond "
+            f"{call.ages[-1]} months, since {why}.",
+        )
+    return method == "prior_years" and call.has_prior_row
+
+
+def _has_claims(context: LossCostContext, call: Call) -> bool:
+    rows = call.rows[~call.rows["excluded"]]
+    if not (uncounted := rows["claims"].isna()).any():
+        return True
+    carriers = listed(sorted(set(rows.loc[uncounted, "carrier"])))
+    whose = "the calls have" if uncounted.all() else f"some calls of carrier {carriers} have"
+    context.papers.disclose(
+        TOPIC, f"Claims, frequency and severity are left out: {whose} no claim counts."
+    )
+    return False
+
+
+def _triangles(context: LossCostContext, losses: Losses, *, with_claims: bool) -> CallTriangles:
+    call = losses.call
+    series = [*losses.latest, *(["claims"] if with_claims else [])]
+    source = call.dataset.title + (" less removals" if any(call.rows["adjusted_by"]) else "")
+    return CallTriangles(call, series, context.spec.development.exclusions, source)
+
+
+def _develop_claims(
+    context: LossCostContext, triangles: CallTriangles, blocks: list[Block]
+) -> tuple[Line, Pattern]:
+    call, averaging = triangles.call, context.spec.development.claims
+    title = f"{call.basis.label} lost-time claims"
+    triangle = triangles.triangle("claims", f"{call.basis}.claims", title, averaging)
+    pattern = Pattern(context.papers, triangle, averaging)
+    pattern.close(Input.assumed(1, f"All claims are reported by {call.ages[-1]} months"))
+    sheet = context.papers.sheet(
+        f"ultimate.{call.basis}.claims",
+        f"{title}: ultimate number, without catastrophes",
+        call.years,
+        key_label=call.basis.label,
+        lines_across=True,
+    )
+    blocks += [*pattern.sheets, sheet]
+    latest = call.latest_totals("claims")
+    return project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern), pattern
+
+
+def _exclusions(context: LossCostContext, basis: Basis) -> list[Listing]:
+    rows = [
+        [str(part or "Any") for part in (each.series, each.year, each.valuation, each.age_months)]
+        + [each.reason]
+        for each in context.spec.development.exclusions
+        if each.basis in (None, basis)
+    ]
+    labels = ("Series", basis.label, "Later valuation", "From age", "Reason")
+    return [Listing("Link ratios excluded", [*map(Heading, labels)], rows)] if rows else []

@@ -1,0 +1,225 @@
+"""The experience step: the calls, years, carriers and loss components of a filing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.report import Exhibit, Heading, Listing
+from schemas.spec.experience import Basis
+from schemas.spec.loss_cost import CALLS
+from schemas.wording import counted, listed, spans
+from schemas.worksheet import Unit
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.experience.call import PRIOR, Call, Measure
+from tasks.kinds.workers_comp.experience.coverage import (
+    check_no_holes,
+    check_premium,
+    choose_years,
+    first_common_year,
+    triangle_ages,
+)
+from tasks.kinds.workers_comp.experience.left_out import LeftOut, carriers_left_out, is_excluded
+
+SPLIT = ("indemnity", "medical")
+UNSPLIT = ("total",)
+_TOPIC = "Data"
+
+
+@dataclass(frozen=True)
+class Experience:
+    """`calls` starts with the basis that is filed."""
+
+    calls: Mapping[Basis, Call]
+    components: Sequence[str]
+    exhibit: Exhibit
+
+    @property
+    def filed(self) -> Call:
+        return next(iter(self.calls.values()))
+
+
+def choose_experience(context: LossCostContext) -> Experience:
+    loaded = {basis: _rows_in_use(context, basis) for basis in _bases(context)}
+    components = _components(context, list(loaded.values()))
+    calls = {basis: _call(context, basis, rows, components) for basis, rows in loaded.items()}
+    blocks = [_calls_listing(list(calls.values()))]
+    absent: set[str] = set()
+    for call in calls.values():
+        if left_out := carriers_left_out(call, context.spec.experience.exclusions):
+            blocks.append(_left_out_listing(call, left_out))
+            absent |= {gap.carrier for gap in left_out}
+    if absent:
+        context.papers.disclose(
+            _TOPIC,
+            f"Some or all data of {counted(len(absent), 'carrier')} is left out. The appendix on "
+            "experience and carriers gives the names and reasons.",
+        )
+    return Experience(calls, components, Exhibit("Experience and carriers", blocks))
+
+
+def _bases(context: LossCostContext) -> list[Basis]:
+    spec = context.spec
+    valuations = {basis: context.data[CALLS[basis]]["valuation"] for basis in Basis}
+    # Loss runs imply both calls, and the premium that is loaded shows which are wanted.
+    loaded = [basis for basis in Basis if context.data[CALLS[basis]]["premium"].notna().any()]
+    if not loaded and any(map(len, valuations.values())):
+        raise DataError(f"The loss runs for {spec.state} have no premium. Ingest earned_premium.")
+    if not loaded:
+        raise DataError(
+            f"No policy year or accident year call for {spec.state} is loaded at or before "
+            f"{spec.valuation}. Ingest the calls, or correct `valuation` in the spec."
+        )
+    filed = spec.experience.basis or loaded[0]
+    current = [basis for basis in loaded if valuations[basis].max().date() == spec.valuation]
+    if filed not in current:
+        latest = f"the latest is {valuations[filed].max().date()}" if filed in loaded else "none is"
+        raise DataError(
+            f"The {CALLS[filed].title.lower()} for {spec.state} is not loaded at {spec.valuation}; "
+            f"{latest}. Ingest it, or correct `valuation` or experience.basis in the spec."
+        )
+    [other] = [basis for basis in Basis if basis is not filed]
+    if other in current and spec.experience.compare_bases:
+        return [filed, other]
+    why = (
+        "experience.compare_bases is off"
+        if other in current
+        else f"no {CALLS[other].title.lower()} is loaded at {spec.valuation}"
+    )
+    context.papers.disclose(_TOPIC, f"There is no {other.label.lower()} indication: {why}.")
+    return [filed]
+
+
+def _rows_in_use(context: LossCostContext, basis: Basis) -> pd.DataFrame:
+    spec = context.spec
+    rows = context.data[CALLS[basis]]
+    if spec.experience.first_valuation:
+        rows = rows[rows["valuation"] >= pd.Timestamp(spec.experience.first_valuation)]
+    valued = rows["valuation"].dt
+    on_anniversary = (valued.month == spec.valuation.month) & (valued.day >= 28)
+    if not on_anniversary.all():
+        others = listed(sorted(set(valued.date[~on_anniversary])))
+        context.papers.disclose(
+            _TOPIC,
+            f"Calls valued at {others} are not used: they fall between year-apart valuations.",
+        )
+    rows = rows[on_anniversary]
+    year = rows[basis].fillna(PRIOR).astype("int64")
+    age = (rows["valuation"].dt.year - year) * 12 + spec.valuation.month
+    dated: pd.DataFrame = rows.assign(year=year, age_months=age, excluded=False)
+    for exclusion in spec.experience.exclusions:
+        dated["excluded"] |= is_excluded(dated, basis, exclusion)
+    return dated
+
+
+def check_carrier_exclusions(context: LossCostContext) -> None:
+    """An exclusion that matches nothing is a slip that would leave the data in."""
+    for exclusion in context.spec.experience.exclusions:
+        calls = {basis: context.data[CALLS[basis]] for basis in Basis}
+        if any(
+            is_excluded(rows.assign(year=rows[basis].fillna(PRIOR)), basis, exclusion).any()
+            for basis, rows in calls.items()
+        ):
+            continue
+        carriers = {carrier for rows in calls.values() for carrier in rows["carrier"].unique()}
+        mend = (
+            "Check its basis, year and valuation."
+            if exclusion.carrier in carriers
+            else suggestion(exclusion.carrier, carriers)
+        )
+        raise SpecError(
+            f"experience.exclusions: the one for carrier '{exclusion.carrier}' matches no row of "
+            f"the calls for {context.spec.state}. {mend}"
+        )
+
+
+def _components(context: LossCostContext, calls: Sequence[pd.DataFrame]) -> Sequence[str]:
+    columns = [f"{kind}_{component}" for kind in ("paid", "case") for component in SPLIT]
+    rows = pd.concat([call.loc[~call["excluded"], ["carrier", *columns]] for call in calls])
+    is_split = rows[columns].notna().all(axis="columns")
+    if context.spec.experience.combine_components:
+        why = "experience.combine_components is on"
+    elif is_split.all():
+        return SPLIT
+    elif is_split.any():
+        raise DataError(
+            f"Some calls split indemnity from medical, and those of carrier "
+            f"{listed(sorted(set(rows.loc[~is_split, 'carrier'])))} do not. Resubmit or exclude "
+            "them, or set experience.combine_components = true."
+        )
+    else:
+        why = "the calls do not split indemnity from medical"
+    context.papers.disclose(_TOPIC, f"Losses are developed and trended as one component: {why}.")
+    return UNSPLIT
+
+
+def _call(
+    context: LossCostContext, basis: Basis, rows: pd.DataFrame, components: Sequence[str]
+) -> Call:
+    def amount(kind: str, component: str) -> "pd.Series[float]":
+        given = rows[f"{kind}_{component}"]
+        if component in SPLIT:
+            return given
+        return given.fillna(rows[f"{kind}_indemnity"] + rows[f"{kind}_medical"])
+
+    series = {"claims": rows["claims"].astype("float64")}
+    for component in components:
+        paid = series[Measure.PAID.of(component)] = amount("paid", component)
+        reported = series[Measure.PAID_PLUS_CASE.of(component)] = paid + amount("case", component)
+        series[f"incurred_{component}"] = reported + amount("ibnr", component)
+    kept = [
+        "carrier",
+        "valuation",
+        "year",
+        "age_months",
+        "row_id",
+        "premium_row_id",
+        "excluded",
+        "premium",
+    ]
+    no_claims = pd.Series([()] * len(rows), rows.index, dtype=object)
+    rows = rows[kept].assign(**series, adjusted_by=no_claims).reset_index(drop=True)
+
+    spec, included = context.spec, rows[~rows["excluded"]]
+    check_no_holes(included, basis, spec)
+    ages = triangle_ages(included, basis, spec)
+    years, experience_years = choose_years(included, ages, basis, spec)
+    call = Call(basis, rows, spec.valuation, years, experience_years, ages)
+    check_premium(call, spec)
+    common = first_common_year(included, spec.valuation)
+    if common and (age := call.age_of(common)) < ages[-1]:
+        context.papers.disclose(
+            _TOPIC,
+            f"Not every carrier lists {basis.label.lower()}s before {common}. Those years are not "
+            f"in the trend, and link ratios beyond {age} months and the tail rest on the carriers "
+            "that do.",
+        )
+    return call
+
+
+def _calls_listing(calls: Sequence[Call]) -> Listing:
+    labels = ("Call", "Valuations", "Experience years", "Years developed", "Ages in months")
+    rows: list[list[str | float]] = [
+        [
+            call.dataset.title,
+            spans(call.rows["valuation"].dt.year.unique()),
+            spans(call.experience_years),
+            spans(call.years),
+            f"{call.ages[0]} to {call.ages[-1]}",
+            call.latest()["carrier"].nunique(),
+        ]
+        for call in calls
+    ]
+    return Listing("Calls used", [*map(Heading, labels), Heading("Carriers", Unit.COUNT)], rows)
+
+
+def _left_out_listing(call: Call, left_out: Sequence[LeftOut]) -> Listing:
+    headings = [*map(Heading, ("Carrier", "Data left out", "Why")), Heading("Share", Unit.PERCENT)]
+    notes = [
+        "Share is of all carriers' premium in the latest year for which the carrier reported any. "
+        "A carrier's premium and losses are always left out together, and a link ratio uses only "
+        "the carriers present at both of its valuations."
+    ]
+    title = f"Carriers left out of the {call.dataset.title.lower()}"
+    return Listing(title, headings, left_out, notes)

@@ -1,0 +1,156 @@
+"""The indication step: the change by policy year and by accident year, limited and unlimited."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.report import Exhibit, Part
+from schemas.spec.experience import Basis
+from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
+from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.development.step import Development
+from tasks.kinds.workers_comp.expenses import Expenses
+from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.indication.cost_ratio import Component, indicated_factors
+from tasks.kinds.workers_comp.large_losses.step import LargeLosses
+from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.kinds.workers_comp.trend.step import Trends
+
+PARTS = ("experience", "trend", "benefits", "expenses")
+"""The lines of the summary that compound to the indicated change."""
+
+
+@dataclass(frozen=True)
+class Workings:
+    """The results of the steps before the indication."""
+
+    experience: Experience
+    premium: Premium
+    benefits: Benefits
+    large_losses: LargeLosses
+    development: Development
+    trends: Trends
+    expenses: Expenses
+
+    def components(self, basis: Basis, *, unlimited: bool = False) -> dict[str, Component]:
+        """What projects each component: as filed, or as the unlimited comparison."""
+        limits = None if unlimited else self.large_losses.limits
+        ultimates = (self.development.unlimited if unlimited else self.development.filed)[basis]
+        return {
+            name: Component(
+                label=f"Limited {name}" if limits else name.title(),
+                ultimate=ultimates.losses[name],
+                benefit_factor=self.benefits.on_level[basis].get(name),
+                annual_trend=self.trends.selected.projected[name],
+                historical_trend=self.trends.selected.historical.get(name),
+                unlimited_factor=limits.unlimited_factor if limits else None,
+                proposed_benefits=self.benefits.proposed.get(name),
+            )
+            for name in self.experience.components
+        }
+
+
+@dataclass(frozen=True)
+class Indication:
+    """`changes` are on the filed footing, by basis; `unlimited` is empty if that is unlimited."""
+
+    indicated: Cell
+    changes: Mapping[Basis, Cell]
+    unlimited: Mapping[Basis, Cell]
+    summary: Sequence[Worksheet]
+    exhibits: Sequence[Exhibit]
+
+
+def indicate(context: LossCostContext, workings: Workings, name: str = "summary") -> Indication:
+    """`name` is that of the sheet of the change and its parts."""
+    bases, is_limited = list(workings.experience.calls), workings.large_losses.limits is not None
+    filed = {basis: _by_year(context, workings, basis, unlimited=False) for basis in bases}
+    compared = {
+        basis: _by_year(context, workings, basis, unlimited=True) for basis in bases if is_limited
+    }
+    columns = {basis.label + (", limited" * is_limited): line for basis, line in filed.items()}
+    columns |= {f"{basis.label}, unlimited": line for basis, line in compared.items()}
+    changes = list(_side_by_side(context, columns, workings.expenses.factor))
+    indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
+
+    exhibits = [
+        Exhibit(f"{basis.label} indication", [line.sheet], Part.EXHIBIT)
+        for basis, line in filed.items()
+    ]
+    if compared:
+        changes[0].line.sheet.notes.append(
+            "The unlimited indications leave large claims whole and take no excess provision. They "
+            "share the limited ones' trends, selections and removal of catastrophes."
+        )
+        sheets = [line.sheet for line in compared.values()]
+        exhibits.append(Exhibit("Unlimited indications, for comparison", sheets, Part.EXHIBIT))
+    return Indication(
+        indicated,
+        dict(zip(filed, changes, strict=False)),
+        dict(zip(compared, changes[len(filed) :], strict=True)),
+        [indicated.line.sheet, changes[0].line.sheet, levels],
+        exhibits,
+    )
+
+
+def _by_year(
+    context: LossCostContext, workings: Workings, basis: Basis, *, unlimited: bool
+) -> Line:
+    sheet = context.papers.sheet(
+        f"indication.unlimited.{basis}" if unlimited else f"indication.{basis}",
+        f"{basis.label} experience" + (", unlimited" * unlimited),
+        workings.experience.calls[basis].experience_years,
+        key_label=basis.label,
+    )
+    premium = workings.premium.by_basis[basis]
+    components = workings.components(basis, unlimited=unlimited)
+    length = workings.trends.lengths[basis]
+    return indicated_factors(sheet, premium.developed, premium.factor, length, components)
+
+
+def _side_by_side(
+    context: LossCostContext, columns: Mapping[str, Line], expense_factor: Cell
+) -> Line:
+    sheet = context.papers.sheet("summary.bases", "The indication on each basis", columns)
+    label = "Indicated change factor, average of the years"
+    average = sheet.line("average", label, Unit.FACTOR, lambda key: mean(columns[key]))
+    label = "Effect of the change in loss-based expense"
+    expense = sheet.line("expense", label, Unit.FACTOR, lambda _: expense_factor)
+    return sheet.line(
+        "change",
+        "Indicated change in loss costs",
+        Unit.CHANGE,
+        lambda key: average[key] * expense[key] - 1,
+        key_result=True,
+    )
+
+
+def _summary(
+    context: LossCostContext, workings: Workings, factors: Line, change: Cell, sheet_name: str
+) -> tuple[Cell, Worksheet]:
+    """Split the filed change into parts that compound to it."""
+    lines, years = factors.sheet.lines, factors.sheet.keys
+    names = workings.experience.components
+
+    def averaged(*steps: str) -> Formula:
+        def of(name: str, year: str) -> Formula:
+            return product(lines[f"{name}_{step}"][year] for step in steps)
+
+        return mean(total(of(name, year) for name in names) for year in years)
+
+    parts = context.papers.sheet("summary.levels", "Average cost ratio, step by step")
+    untrended = parts.figure(
+        "experience", "Before trend", Unit.FACTOR, averaged("ratio", "unlimited_factor")
+    )
+    trended = parts.figure("trended", "After trend", Unit.FACTOR, averaged("unlimited"))
+    projected = parts.figure("projected", "After proposed benefits", Unit.FACTOR, mean(factors))
+
+    sheet = context.papers.sheet(sheet_name, "The change in loss costs and its parts")
+    sheet.figure("experience", "Experience and development", Unit.CHANGE, untrended - 1)
+    sheet.figure("trend", "Trend", Unit.CHANGE, trended / untrended - 1)
+    sheet.figure("benefits", "Proposed benefit changes", Unit.CHANGE, projected / trended - 1)
+    sheet.figure("expenses", "Loss-based expense", Unit.CHANGE, workings.expenses.factor - 1)
+    sheet.notes.append("Lines (1) to (4) compound to line (5), apart from rounding.")
+    label = "Indicated change in loss cost level"
+    indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)
+    return indicated, parts

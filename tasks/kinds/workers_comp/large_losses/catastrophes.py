@@ -1,0 +1,65 @@
+"""Which claims belong to a catastrophe, and so leave the experience (Daley 2007, section 2.4)."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS
+
+_LAST_POLICY_NUMBER = 10
+_CLAIM = ["carrier", "claim_number"]
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    name: str
+    losses: float
+    """Paid plus case, over every state and carrier."""
+    states: int
+    removed_because: str | None
+
+
+@dataclass(frozen=True)
+class Catastrophes:
+    occurrences: list[Occurrence]
+    is_removed: "pd.Series[bool]"
+    """For each row of the claims, at every valuation."""
+
+
+def find_catastrophes(
+    claims: pd.DataFrame, industry_events: pd.DataFrame, threshold: float, listed: Collection[int]
+) -> Catastrophes:
+    """Judge each occurrence on its latest values, and remove its claims at every valuation.
+
+    Numbers 11 to 99 are industry-wide, and `industry_events` has their totals. Numbers 1 to 10
+    start again on each policy, so they are never added up across policies. A single claim is not
+    an occurrence in this sense, however large: it is limited instead.
+    """
+    latest = claims.sort_values("valuation", kind="stable").drop_duplicates(_CLAIM, keep="last")
+    number = latest["catastrophe_number"].fillna(0).astype("int64")
+    occurrences, removed = [], pd.Series(False, index=latest.index)
+    over = f"Over ${threshold:,.0f}"
+
+    events = industry_events[industry_events["catastrophe_number"].isin(number)]
+    for event, losses, states in zip(
+        events["catastrophe_number"], events["losses"], events["states"], strict=True
+    ):
+        why = over if losses > threshold else "Named by the actuary" if event in listed else None
+        occurrences.append(Occurrence(f"Catastrophe {event}", losses, states, why))
+        removed |= (number == event) & (why is not None)
+
+    on_one_policy = latest[number.between(1, _LAST_POLICY_NUMBER)]
+    # The accident date keeps apart two accidents whose policies are not named.
+    accident = ["carrier", "policy_number", "catastrophe_number", "accident_date"]
+    totals = on_one_policy[AMOUNTS].sum(axis="columns")
+    grouped = on_one_policy.assign(losses=totals).groupby(accident, dropna=False)["losses"]
+    large = on_one_policy.assign(losses=grouped.transform("sum")).query("losses > @threshold")
+    for _, row in large.drop_duplicates(accident).iterrows():
+        name = f"Accident of {row['accident_date'].date()} on one policy of {row['carrier']}"
+        occurrences.append(Occurrence(name, row["losses"], 1, over))
+    removed[large.index] = True
+
+    removed_claims = pd.MultiIndex.from_frame(latest.loc[removed, _CLAIM])
+    is_removed = pd.MultiIndex.from_frame(claims[_CLAIM]).isin(removed_claims)
+    return Catastrophes(occurrences, pd.Series(is_removed, index=claims.index))

@@ -1,0 +1,63 @@
+"""The provision for losses above the threshold (Daley 2007, section 2.6)."""
+
+import pandas as pd
+
+from schemas.datasets import EXCESS_RATIOS
+from schemas.errors import DataError
+from schemas.worksheet import Cell, Unit, Worksheet, total
+from tasks.core.context import column_inputs
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.large_losses.interpolation import bracket, interpolator
+
+SELECTION = "large_losses.excess_ratio"
+_ALL = "All groups"
+
+
+def unlimited_factor(
+    papers: Workpapers, ratios: pd.DataFrame, threshold: Cell
+) -> tuple[list[Worksheet], Cell]:
+    """1 / (1 - excess ratio), with hazard groups weighted by their expected losses.
+
+    With no table of ratios, the excess ratio must be selected.
+    """
+    sheet = papers.sheet("large_losses.provision", "Provision for excess losses")
+    sheets, indicated = [sheet], None
+    if len(ratios):
+        weighted = _weighted_ratio(papers, ratios, threshold)
+        sheets.insert(0, weighted.line.sheet)
+        label = "Excess ratio at the base threshold"
+        indicated = sheet.figure("indicated_excess_ratio", label, Unit.PERCENT, weighted)
+    line = sheet.line("excess_ratio", "Selected excess ratio", Unit.PERCENT)
+    ratio = papers.choose(SELECTION, line, "", indicated)
+    label = "Factor to an unlimited basis"
+    return sheets, sheet.figure("factor", label, Unit.FACTOR, 1 / (1 - ratio), key_result=True)
+
+
+def _weighted_ratio(papers: Workpapers, ratios: pd.DataFrame, threshold: Cell) -> Cell:
+    brackets = {}
+    for group, rows in ratios.sort_values("threshold").groupby("hazard_group"):
+        what = f"The excess ratios of hazard group {group}"
+        if not rows["excess_ratio"].is_monotonic_decreasing:
+            raise DataError(f"{what} rise with the threshold. Correct and resubmit them.")
+        if rows["expected_losses"].nunique() > 1:
+            raise DataError(f"{what} have differing expected_losses. Give each row the group's.")
+        brackets[str(group)] = bracket(EXCESS_RATIOS, rows, threshold.value, what)
+    sheet = papers.sheet(
+        "large_losses.hazard_groups",
+        "Excess ratios by hazard group",
+        [*brackets, _ALL],
+        key_label="Hazard group",
+        lines_across=True,
+    )
+    ratio = interpolator(sheet, brackets, threshold)("excess_ratio", "Excess ratio", Unit.PERCENT)
+    weights = column_inputs(EXCESS_RATIOS, ratios, "hazard_group", "expected_losses")
+    expected = sheet.line("expected_losses", "Expected losses", Unit.DOLLARS, weights)
+    excess = sheet.line(
+        "excess_losses",
+        "Expected excess losses",
+        Unit.DOLLARS,
+        {group: ratio[group] * expected[group] for group in brackets},
+        # Weights given as shares would otherwise round to nothing.
+        decimals=0 if ratios["expected_losses"].max() >= 1e6 else 6,
+    )
+    return ratio.put(_ALL, excess.put(_ALL, total(excess)) / expected.put(_ALL, total(expected)))

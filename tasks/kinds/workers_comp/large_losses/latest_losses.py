@@ -1,0 +1,95 @@
+"""Losses at the filing's valuation: as reported, less catastrophes, less the excess."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.worksheet import Input, Line, Unit, Worksheet
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.experience.call import Call, Measure
+from tasks.kinds.workers_comp.large_losses.subtraction import subtract
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Placed claims, and what comes out of each series for each."""
+
+    claims: pd.DataFrame
+    amounts: pd.DataFrame
+    thresholds: Line | None = None
+
+
+@dataclass(frozen=True)
+class Losses:
+    """A call after removals, and each series' line at the filing's valuation."""
+
+    call: Call
+    latest: Mapping[str, Line]
+
+
+def latest_losses(
+    papers: Workpapers,
+    call: Call,
+    components: Sequence[str],
+    catastrophes: Removal | None,
+    excess: Removal | None,
+) -> tuple[list[Worksheet], Losses, Losses | None]:
+    """The sheets, the unlimited losses, and the limited ones if there is an `excess`."""
+    sheets, unlimited, limited = [], {}, {}
+    for component in components:
+        sheet = papers.sheet(
+            f"losses.{call.basis}.{component}",
+            f"{call.basis.label} {component} losses at {call.valuation}",
+            call.years,
+            key_label=call.basis.label,
+            lines_across=True,
+        )
+        sheets.append(sheet)
+        for measure in Measure:
+            series, label = measure.of(component), measure.label
+            line = sheet.line(measure, label.capitalize(), Unit.DOLLARS, call.latest_totals(series))
+            if catastrophes:
+                removed = _totals(call, catastrophes, series, "Catastrophe claims")
+                line = _less(
+                    line, removed, f"{measure}_catastrophe", "Catastrophes", measure, "unlimited"
+                )
+            unlimited[series] = line
+            if excess:
+                removed = _totals(call, excess, series, "Large claims, above their thresholds")
+                limited[series] = _less(
+                    line, removed, f"{measure}_excess", "Excess", measure, "limited"
+                )
+
+    if catastrophes:
+        call = subtract(call, catastrophes.claims, catastrophes.amounts)
+    capped = Losses(subtract(call, excess.claims, excess.amounts), limited) if excess else None
+    return sheets, Losses(call, unlimited), capped
+
+
+def _totals(call: Call, removal: Removal, series: str, text: str) -> dict[int, Input]:
+    counts = removal.claims["cell"].isin(call.latest().index).to_numpy()
+    years, row_ids = (removal.claims[column].to_numpy()[counts] for column in ("year", "row_id"))
+    amounts = removal.amounts[series].to_numpy()[counts]
+    limits = removal.thresholds
+    return {
+        year: Input.method(
+            amounts[years == year].sum(),
+            text,
+            row_ids[years == year],
+            cells=[limits[year]] if limits and year in limits else [],
+        )
+        for year in call.years
+    }
+
+
+def _less(
+    line: Line, amounts: Mapping[int, Input], name: str, label: str, measure: Measure, result: str
+) -> Line:
+    removed = line.sheet.line(name, label, Unit.DOLLARS, amounts)
+    return line.sheet.line(
+        f"{result}_{measure}",
+        f"{result.capitalize()} {measure.label}",
+        Unit.DOLLARS,
+        lambda year: line[year] - removed[year],
+    )

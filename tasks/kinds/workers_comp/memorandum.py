@@ -1,0 +1,125 @@
+"""A loss cost filing in a few sentences and a few figures, and its methods in words."""
+
+from collections.abc import Iterator, Mapping
+
+from schemas.spec.development import Averaging, Development
+from schemas.spec.experience import Basis
+from schemas.spec.trend import Trend
+from schemas.wording import listed, spans
+from schemas.worksheet import Cell
+from tasks.core.contribution import Contribution
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.indication.step import PARTS, Indication, Workings
+from tasks.methods.development.estimates import describe
+
+_PROJECTIONS = {
+    "paid": "paid losses",
+    "paid_plus_case": "paid plus case losses",
+    "mean": "the mean of paid and paid plus case projections",
+}
+_TAILS = {
+    "prior_years": "is measured from the calls' prior-years row, where they have one",
+    "exponential": "is an exponential curve through the link ratios",
+    "inverse_power": "is an inverse power curve through the link ratios",
+    "none": "is 1.000",
+}
+_INDICATION = (
+    "For each year of experience, ultimate losses are divided by the on-level premium that is "
+    "available for benefits. That cost ratio is trended to the period of the proposal and adjusted "
+    "for any proposed benefit changes. The years are averaged equally, and the change in "
+    "loss-based expense is then applied."
+)
+_ON_LEVEL = (
+    "Premium is brought to the current level by the parallelogram method, and the provisions for "
+    "expense are taken out of it."
+)
+_BENEFITS = (
+    "Past losses are restated at the current benefit level by the parallelogram method. A proposed "
+    "change is weighted by the share of future losses that it reaches."
+)
+
+
+def summarize(context: LossCostContext, workings: Workings, indication: Indication) -> Contribution:
+    call, limits = workings.experience.filed, workings.large_losses.limits
+    sheet = indication.indicated.line.sheet
+    parts = {name: sheet.lines[name][""] for name in PARTS}
+    years = call.basis.label.lower() + "s" * (len(call.experience_years) > 1)
+    effects = listed(f"{cell.text} for {cell.line.label.lower()}" for cell in parts.values())
+    return Contribution(
+        sentences=[
+            f"It rests on {years} {spans(call.experience_years)}, valued at "
+            f"{context.spec.valuation}. The indicated change in loss costs, "
+            f"{indication.indicated.text}, compounds {effects}."
+        ],
+        methods=dict(_methods(context, workings)),
+        summary={
+            "basis": call.basis,
+            "experience_years": call.experience_years,
+            "parts": _values(parts),
+            "by_basis": _values(indication.changes),
+            "unlimited_by_basis": _values(indication.unlimited),
+            "base_threshold": limits.base.value if limits else None,
+            "trends": _values(workings.trends.selected.projected),
+        },
+    )
+
+
+def _methods(context: LossCostContext, workings: Workings) -> Iterator[tuple[str, str]]:
+    spec, expenses = context.spec, workings.expenses
+    yield "Indication", _INDICATION
+    yield "On-level", _ON_LEVEL
+    if limits := workings.large_losses.limits:
+        limiting = (
+            f"Large claims are limited at ${limits.base.text}, de-trended to each year by wages, "
+            f"and a factor of {limits.unlimited_factor.text} provides for the excess."
+        )
+        yield "Large losses", limiting
+    yield "Development", _development(spec.development)
+    if workings.benefits.exhibit:
+        yield "Benefits", _BENEFITS
+    yield "Trend", _trend(spec.trend, workings.trends.selected.projected)
+    provisions = (
+        f"The provisions are {expenses.lae.text} of losses for adjustment expense and "
+        f"{expenses.assessments.text} for assessments."
+    )
+    yield "Expenses", provisions
+
+
+def _development(settings: Development) -> str:
+    averages = {"paid": settings.paid, "paid_plus_case": settings.paid_plus_case}
+    used = [
+        f"{_average(averaging)} for {_PROJECTIONS[measure]}"
+        for measure, averaging in averages.items()
+        if settings.losses in (measure, "mean")
+    ]
+    peers = settings.peers.benchmark
+    return (
+        f"Ultimate losses are developed from {_PROJECTIONS[settings.losses]}, by "
+        f"{describe(settings.ultimates)}. Link ratios are {listed(used)}. "
+        + f"They are weighted by credibility with the benchmark {peers}. " * bool(peers)
+        + f"Unless it is selected, the tail {_TAILS[settings.tail.method]}."
+    )
+
+
+def _average(averaging: Averaging) -> str:
+    kind = "volume-weighted" if averaging.average == "volume" else averaging.average
+    which = "all years" if averaging.latest == "all" else f"the latest {averaging.latest}"
+    return f"the {kind} average of {which}" + " without high and low" * averaging.drop_high_low
+
+
+def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
+    fitted = "frequency and severity" if settings.split else "on-level ultimate loss ratios"
+    rates = listed(f"{trend.text} for {name} losses" for name, trend in trends.items())
+    return (
+        "Trend carries each year's cost ratio from its average accident date to that of the "
+        f"proposal. It is fitted to {fitted} by the {settings.model.replace('_', ' ')} model"
+        + ", unless a series names its own" * any(s.model for s in settings.series.values())
+        + ", and weighted by credibility with a countrywide trend" * bool(settings.countrywide)
+        + ". "
+        + "A historical trend first brings each year to the latest. " * settings.two_step
+        + f"The selected annual trend, relative to payroll, is {rates}."
+    )
+
+
+def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:
+    return {str(name): cell.value for name, cell in cells.items()}

@@ -1,0 +1,1 @@
+"""Restating the calls' premium at current loss costs."""

@@ -1,0 +1,133 @@
+"""The premium on-level step: developed premium, restated as premium available for benefits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from schemas.datasets import LEVEL_CHANGES
+from schemas.report import Block, Exhibit
+from schemas.spec.experience import Basis
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.onlevel.adjustments import expense_removal
+from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.premium_statistics import adjustments, choose_targets
+from tasks.methods.onlevel.index import History, index_history, on_level_factors, year_periods
+from tasks.methods.onlevel.level_history import LEVEL, past_changes
+
+
+@dataclass(frozen=True)
+class OnLevelPremium:
+    developed: Line
+    factor: Line
+    available: Line
+
+
+@dataclass(frozen=True)
+class Premium:
+    by_basis: Mapping[Basis, OnLevelPremium]
+    current_lae: Cell
+    current_assessments: Cell
+    target_cost_ratio: Cell
+    exhibit: Exhibit
+
+
+def on_level_premium(
+    context: LossCostContext,
+    experience: Experience,
+    calendar: Calendar,
+    developed: Mapping[Basis, Line],
+) -> Premium:
+    history = level_history(context, min(call.years[0] for call in experience.calls.values()))
+    common = context.papers.sheet("premium", "Expense removal and targets")
+    lae, assessments, removal = _expense_removal(context, common)
+    targets = choose_targets(context, common, list(experience.calls))
+    blocks: list[Block] = [*calendar.blocks, *([history.sheet] if history else []), common]
+    by_basis = {}
+    for basis, call in experience.calls.items():
+        factors: dict[str, Line] = {}
+        if history:
+            indexed = on_level_factors(
+                context.papers,
+                f"on_level.{basis}.index",
+                f"{basis.label} premium index",
+                history,
+                year_periods(call.years, by_policy=basis is Basis.POLICY_YEAR),
+                calendar.writings,
+                key_label="Policy year" if basis is Basis.POLICY_YEAR else "Calendar year",
+            )
+            blocks += indexed.sheets
+            factors["index_factor"] = indexed.factors[LEVEL]
+        sheets, adjusted = adjustments(context, call, developed[basis], targets)
+        premium = _available(context, call, developed[basis], {**factors, **adjusted}, removal)
+        by_basis[basis] = premium
+        blocks += [*sheets, premium.available.sheet]
+    target = common.lines["target_cost_ratio"][""]
+    return Premium(by_basis, lae, assessments, target, Exhibit("Premium on-level", blocks))
+
+
+def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
+    def given(key: str, label: str, value: float) -> Cell:
+        return sheet.figure(key.partition(".")[2], label, Unit.PERCENT, Input.spec(value, key))
+
+    expenses, premium = context.spec.expenses, context.spec.premium
+    lae = given("expenses.current_lae", "Current loss adjustment expense", expenses.current_lae)
+    label = "Current loss-based assessments"
+    assessments = given("expenses.current_assessments", label, expenses.current_assessments)
+    target = given("premium.target_cost_ratio", "Target cost ratio", premium.target_cost_ratio)
+    removal = expense_removal(lae, assessments, target)
+    return (
+        lae,
+        assessments,
+        sheet.figure("expense_removal", "Expense removal", Unit.FACTOR, removal),
+    )
+
+
+def _available(
+    context: LossCostContext,
+    call: Call,
+    developed: Line,
+    factors: Mapping[str, Line],
+    removal: Cell,
+) -> OnLevelPremium:
+    sheet = context.papers.sheet(
+        f"on_level.{call.basis}",
+        f"{call.basis.label} premium available for benefits",
+        call.years,
+        key_label=call.basis.label,
+        lines_across=True,
+    )
+    premium = sheet.line("developed", "Developed premium", Unit.DOLLARS, developed.cells)
+    parts = [
+        sheet.line(name, line.label, Unit.FACTOR, line.cells) for name, line in factors.items()
+    ]
+    parts.append(sheet.line("expense_removal", "Expense removal", Unit.FACTOR, lambda _: removal))
+    factor = sheet.line(
+        "factor", "Premium on-level factor", Unit.FACTOR, lambda y: product(p[y] for p in parts)
+    )
+    available = sheet.line(
+        "available",
+        "Premium available for benefits",
+        Unit.DOLLARS,
+        lambda year: premium[year] * factor[year],
+        key_result=True,
+    )
+    return OnLevelPremium(premium, factor, available)
+
+
+def level_history(context: LossCostContext, first_year: int) -> History | None:
+    """The changes before the effective date. `first_year` is the oldest whose premium is used."""
+    past = past_changes(
+        context.papers.disclose,
+        LEVEL_CHANGES,
+        context.data[LEVEL_CHANGES],
+        context.spec.premium.approved_changes,
+        premium_from=date(first_year, 1, 1),
+        effective_date=context.spec.effective_date,
+    )
+    if not past:
+        return None
+    title = "Approved level changes"
+    return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})

@@ -1,0 +1,1 @@
+"""Fitting and selecting the trends in the calls' loss ratios."""

@@ -1,0 +1,114 @@
+"""The trend step: the series, their models, the selections and each year's trend length."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.errors import DataError, SpecError
+from schemas.report import Block, Exhibit
+from schemas.spec.experience import Basis
+from schemas.wording import listed, spans
+from schemas.worksheet import Line, Worksheet
+from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.development.step import Development
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.kinds.workers_comp.trend.lengths import Lengths, trend_lengths
+from tasks.kinds.workers_comp.trend.projection import Projection, project_series
+from tasks.kinds.workers_comp.trend.selection import SelectedTrends, select_trends
+from tasks.kinds.workers_comp.trend.series import TOPIC, trend_series
+from tasks.kinds.workers_comp.trend.windows import fit_windows
+from tasks.methods.trend.study_exhibit import study_blocks
+
+_LONG_TREND_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Trends:
+    """`windows` has each component's exponential fits, with a cell for each number of years."""
+
+    selected: SelectedTrends
+    loss_ratios: Mapping[str, Line]
+    windows: Mapping[str, Line]
+    lengths: Mapping[Basis, Lengths]
+    projections: Sequence[Projection]
+    sheets: Sequence[Worksheet]
+
+
+def fit_trends(
+    context: LossCostContext,
+    experience: Experience,
+    calendar: Calendar,
+    premium: Premium,
+    benefits: Benefits,
+    development: Development,
+) -> Trends:
+    """Trends come from the filed basis, and serve the other basis too."""
+    call = experience.filed
+    series = trend_series(
+        context,
+        call,
+        premium.by_basis[call.basis].available,
+        development.filed[call.basis].losses,
+        benefits.on_level[call.basis],
+        development.claims,
+    )
+    excluded = _excluded_years(context, call)
+    fits = fit_windows(context, [*series.loss_ratios.values(), *series.others], excluded)
+
+    lengths = {call.basis: trend_lengths(context, call, calendar, None)}
+    pivot = lengths[call.basis].accident_time[call.years[-1]]
+    for other in list(experience.calls.values())[1:]:
+        lengths[other.basis] = trend_lengths(context, other, calendar, pivot)
+
+    if (shortest := lengths[call.basis].whole[call.years[-1]]).value > _LONG_TREND_YEARS:
+        text = f"The latest year is trended for {shortest.text} years, which is unusually long."
+        context.papers.disclose(TOPIC, text)
+
+    modelled = series.others if context.spec.trend.split else list(series.loss_ratios.values())
+    if not modelled:
+        raise DataError(
+            "trend.split needs frequency and severity, and so claim counts for every carrier and "
+            "year. Resubmit the calls with them, or turn trend.split off."
+        )
+    models, projections = project_series(context, modelled, lengths[call.basis].whole, excluded)
+    selected = select_trends(context, series.loss_ratios, projections, development.claims, excluded)
+    sheets = [*series.sheets, *([fits] if fits.keys else []), models, *selected.sheets]
+    sheets += [each.whole.sheet for each in lengths.values()]
+    windows = {component: fits.lines[line.name] for component, line in series.loss_ratios.items()}
+    return Trends(
+        selected, series.loss_ratios, windows, lengths, list(projections.values()), sheets
+    )
+
+
+def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
+    """With the backtests, which inform the selection and do not enter the indication."""
+    blocks: list[Block] = [*trends.sheets]
+    for projection in trends.projections:
+        study = projection.study
+        is_compared = context.spec.trend.backtest and set(study.values) - study.excluded
+        blocks += study_blocks(study, projection.fit, study.compare() if is_compared else None)
+    if context.spec.trend.backtest:
+        trends.sheets[0].notes.append(
+            "The backtests use these ultimates as they are estimated today. At each origin the "
+            "latest years were less mature, so real forecasts would have been less accurate."
+        )
+    return Exhibit("Trend", blocks)
+
+
+def _excluded_years(context: LossCostContext, call: Call) -> set[int]:
+    """One that has aged out of the series does no harm. One that is not yet complete is a slip."""
+    years: set[int] = set()
+    for exclusion in context.spec.trend.exclusions:
+        if early := [year for year in exclusion.years if year > call.years[-1]]:
+            raise SpecError(
+                f"trend.exclusions: {listed(early)} is after the latest complete "
+                f"{call.basis.label.lower()}, {call.years[-1]}."
+            )
+        if left_out := set(exclusion.years) & set(call.years):
+            text = f"{call.basis.label} {spans(left_out)} is left out of the fits."
+            context.papers.disclose(TOPIC, f"{text} {exclusion.reason}")
+        years |= left_out
+    return years

@@ -1,0 +1,1 @@
+"""Actuarial methods. None knows a kind of filing."""

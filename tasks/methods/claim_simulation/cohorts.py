@@ -1,0 +1,140 @@
+"""The claims of each trial, with their dates: the open ones, and those still to be asserted."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from tasks.methods.claim_simulation.groups import Expected
+from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array, Lag, end_of, middays, starts_of
+
+Integers: TypeAlias = NDArray[np.int64]
+Stream: TypeAlias = Callable[[str], np.random.Generator]
+"""The generator kept for one purpose."""
+
+HORIZON_YEARS = 50
+"""Later reports and closings are brought in to this. A heavy tail under trend has no mean."""
+
+
+def horizon(valuation: date) -> float:
+    return end_of(valuation) + HORIZON_YEARS * DAYS_A_YEAR
+
+
+def gamma_factors(uniforms: Array, uncertainty: float) -> Array:
+    """Factors with a mean of 1 and this coefficient of variation."""
+    if uncertainty < 1e-6:
+        return np.ones(len(uniforms))
+    return np.asarray(special.gammaincinv(uncertainty**-2, uniforms) * uncertainty**2)
+
+
+@dataclass(frozen=True)
+class Paid:
+    """What is known of claims. `limit` is the most indemnity that each one's policy can show."""
+
+    indemnity: Array
+    defense: Array
+    limit: Array
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Paid":
+        indemnity = rows["paid_indemnity"].to_numpy(float)
+        limit = np.maximum(rows["claim_limit"].fillna(np.inf).to_numpy(float), indemnity)
+        return cls(indemnity, rows["paid_defense"].to_numpy(float), limit)
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The claims of some trials, trial after trial. Dates are moments, as in `lags`."""
+
+    accident: Array
+    report: Array
+    report_year: Integers
+    still_open: Array | float = 1.0
+    """The closing lag's survival at the valuation."""
+    paid: Paid | None = None
+
+
+class OpenClaims:
+    def __init__(self, rows: pd.DataFrame, valuation: date, closing_lag: Lag) -> None:
+        # In an order of their own, so that the order of a file's rows changes nothing.
+        dates = ["accident_date", "report_date", "assertion_date"]
+        rows = rows.sort_values([*dates, "paid_indemnity", "paid_defense", "claim_limit"])
+        self.expected = float(len(rows))
+        self._accident = starts_of(rows["accident_date"]) + 0.5
+        self._report = starts_of(rows["assertion_date"]) + 0.5
+        self._report_year = rows["report_date"].dt.year.to_numpy(np.int64)
+        self._still_open = closing_lag.survival(end_of(valuation) - self._report)
+        self._paid = Paid.of(rows)
+
+    def counts(self, common: Array, stream: Stream) -> Integers:
+        return np.full(len(common), len(self._accident))
+
+    def draw(self, counts: Integers, stream: Stream) -> Claims:
+        each, paid = np.tile(np.arange(len(self._accident)), len(counts)), self._paid
+        return Claims(
+            self._accident[each],
+            self._report[each],
+            self._report_year[each],
+            self._still_open[each],
+            Paid(paid.indemnity[each], paid.defense[each], paid.limit[each]),
+        )
+
+
+class NewClaims:
+    """Within an accident year, each day is as likely as its claims are to be still unreported.
+
+    The paper draws the day evenly, and notes that unreported claims in fact lean to later days.
+    """
+
+    def __init__(
+        self, expected: Sequence[Expected], uncertainty: float, valuation: date, report_lag: Lag
+    ) -> None:
+        expected = [each for each in expected if each.count.value > 0]
+        self.expected = sum(each.count.value for each in expected)
+        self._uncertainty, self._lag = uncertainty, report_lag
+        self._horizon = horizon(valuation)
+        days = [_days(each, valuation, report_lag) for each in expected]
+        table = np.hstack(days) if days else np.ones((6, 1))
+        self.accident, weights, self._opens, self._high, self._low, years = table
+        self.weights: Array = weights / weights.sum()
+        self._bounds = np.cumsum(self.weights)[:-1]
+        self._report_year = years.astype(np.int64)
+        self._first_day = int(end_of(valuation))
+        every_day = np.arange(self._first_day, int(self._horizon) + 1).astype("datetime64[D]")
+        self._year_of_day = every_day.astype("datetime64[Y]").astype(np.int64) + 1970
+
+    def counts(self, common: Array, stream: Stream) -> Integers:
+        """Poisson about a gamma mean, which makes them negative binomial."""
+        means = self.expected * gamma_factors(common, self._uncertainty)
+        return np.asarray(stream("count").poisson(means))
+
+    def draw(self, counts: Integers, stream: Stream) -> Claims:
+        claims = int(counts.sum())
+        day = np.searchsorted(self._bounds, stream("accident").random(claims), side="right")
+        accident, high = self.accident[day], self._high[day]
+        survival = high - stream("report").random(claims) * (high - self._low[day])
+        report = np.maximum(accident + self._lag.exceeded_with(survival), self._opens[day])
+        report = np.minimum(report, self._horizon)
+        given = self._report_year[day]
+        own_year = self._year_of_day[report.astype(np.int64) - self._first_day]
+        return Claims(accident, report, np.where(given > 0, given, own_year))
+
+
+Cohort: TypeAlias = OpenClaims | NewClaims
+
+
+def _days(expected: Expected, valuation: date, lag: Lag) -> Array:
+    accident = middays(*expected.accident_days)
+    opens = end_of(max(valuation, expected.asserted_after or valuation))
+    shuts = end_of(expected.asserted_by) if expected.asserted_by else np.inf
+    high, low = lag.survival(opens - accident), lag.survival(shuts - accident)
+    chance = np.maximum(high - low, np.finfo(float).tiny)
+    weights = expected.count.value * (chance / chance.sum())
+    return np.array(
+        np.broadcast_arrays(accident, weights, opens, high, low, expected.report_year or 0)
+    )

@@ -1,0 +1,75 @@
+"""What a claim costs: its outcome, its indemnity and its defense, at a cost level."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.spec.simulation import TrendDate
+from tasks.methods.claim_simulation.defense import DefenseCosts
+from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array
+from tasks.methods.claim_simulation.severity import Mixture
+
+
+@dataclass(frozen=True)
+class CostTrend:
+    annual: float
+    by: TrendDate
+    level_at: float
+    """The moment at whose cost level the severities are stated."""
+
+    @property
+    def depends_on_lags(self) -> bool:
+        return self.by != "accident" and bool(self.annual)
+
+    def factors(self, moments: Array) -> Array:
+        return np.exp((moments - self.level_at) * (math.log1p(self.annual) / DAYS_A_YEAR))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """The shares are of all claims, and the rest close without payment."""
+
+    indemnity_share: float
+    expense_only_share: float
+    indemnity: Mixture
+    expense_only: Mixture | None
+    defense: DefenseCosts | None
+    trend: CostTrend
+    uncertainty: float = 0.0
+    """The coefficient of variation of a factor on every cost of a trial (Heckman and Meyers)."""
+
+    @property
+    def mean_defense(self) -> float:
+        """Of a claim, over all outcomes."""
+        with_indemnity = self.defense.mean(self.indemnity) if self.defense else 0.0
+        alone = self.expense_only.moment(1) if self.expense_only else 0.0
+        return self.indemnity_share * with_indemnity + self.expense_only_share * alone
+
+    def draw(
+        self,
+        claims: int,
+        stream: Callable[[str], np.random.Generator],
+        above: tuple[Array, Array] | None = None,
+    ) -> tuple[Array, Array]:
+        """Each claim's indemnity and defense, conditional on exceeding those in `above`."""
+        outcome = stream("outcome").random(claims)
+        with_cost = self.indemnity_share + self.expense_only_share
+        if above is not None:
+            outcome *= np.where(above[0] > 0, self.indemnity_share, 1)
+            outcome *= np.where((above[0] == 0) & (above[1] > 0), with_cost, 1)
+        pays = np.flatnonzero(outcome < self.indemnity_share)
+        defends = np.flatnonzero((outcome >= self.indemnity_share) & (outcome < with_cost))
+        indemnity, defense = np.zeros(claims), np.zeros(claims)
+        uniforms = stream("indemnity").random((len(pays), 2))
+        indemnity[pays] = self.indemnity.draw(uniforms, above[0][pays] if above else None)
+        if self.defense:
+            uniforms = stream("defense").random((len(pays), 2))
+            floors = above[1][pays] if above else None
+            defense[pays] = self.defense.draw(indemnity[pays], uniforms, floors)
+        if self.expense_only:
+            uniforms = stream("expense only").random((len(defends), 2))
+            floors = above[1][defends] if above else None
+            defense[defends] = self.expense_only.draw(uniforms, floors)
+        return indemnity, defense

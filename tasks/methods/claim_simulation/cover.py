@@ -1,0 +1,56 @@
+"""Retentions, per-claim limits and aggregate limits, by report year."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from schemas.spec.simulation import Terms
+from tasks.methods.claim_simulation.cohorts import HORIZON_YEARS, Integers, Paid
+from tasks.methods.claim_simulation.lags import Array
+
+
+class Cover:
+    """Arrays run over `years`, whose first stands for all those before the cover began."""
+
+    def __init__(self, terms: Mapping[int, Terms], rows: pd.DataFrame, valuation: date) -> None:
+        last = max(*terms, valuation.year + HORIZON_YEARS + 1)
+        self.years = range(min(terms) - 1, last + 1)
+        each = [terms[max(start for start in terms if start <= year)] for year in self.years[1:]]
+        self._retention: Array = np.array([0.0, *(t.retention for t in each)])
+        self._limit: Array = np.array([0.0, *(t.claim_limit or np.inf for t in each)])
+        self.aggregate = np.array([np.inf, *(t.aggregate_limit or np.inf for t in each)])
+        self._inside: Array = np.array([0.0, *(t.defense == "inside" for t in each)])
+        self._outside: Array = np.array([0.0, *(t.defense == "outside" for t in each)])
+        self.used, _ = self._by_year(rows)
+        """What has been paid toward each year's aggregate limit, before that limit."""
+
+    def position(self, report_years: Integers) -> Integers:
+        return np.clip(report_years - self.years[0], 0, len(self.years) - 1)
+
+    def top(self, position: Integers) -> Array:
+        """The size of a claim, from the ground up, at which its cover ends."""
+        return self._retention[position] + self._limit[position]
+
+    def defense_inside(self, position: Integers, defense: Array) -> Array:
+        return defense * self._inside[position]
+
+    def defense_outside(self, position: Integers, defense: Array) -> Array:
+        return defense * self._outside[position]
+
+    def in_layer(self, position: Integers, indemnity: Array, defense: Array) -> Array:
+        """Each claim's part above the retention and within the claim limit."""
+        subject = indemnity + self.defense_inside(position, defense)
+        return np.clip(subject - self._retention[position], 0, self._limit[position])
+
+    def insured(self, rows: pd.DataFrame) -> float:
+        """The insured part of the rows' paid amounts."""
+        in_layer, outside = self._by_year(rows)
+        return float(np.minimum(in_layer, self.aggregate).sum() + outside)
+
+    def _by_year(self, rows: pd.DataFrame) -> tuple[Array, float]:
+        paid, position = Paid.of(rows), self.position(rows["report_date"].dt.year.to_numpy(int))
+        in_layer = self.in_layer(position, paid.indemnity, paid.defense)
+        by_year = np.bincount(position, in_layer, len(self.years)).astype(float)
+        return by_year, float(self.defense_outside(position, paid.defense).sum())

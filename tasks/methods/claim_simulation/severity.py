@@ -1,0 +1,165 @@
+"""The size of a claim: a mixture with a component for each type of claim.
+
+Each component gives `survival` and its inverse, by which it is drawn whole or above an amount
+already paid (Sahasrabuddhe 2007, section VI), and its moments, by which the draws are checked.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+
+from schemas.spec.simulation import Component
+from tasks.methods.claim_simulation.lags import Array
+
+_TINY = np.finfo(float).tiny
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """With a `maximum`, it is conditional on not exceeding that: truncated, not capped."""
+
+    mu: float
+    sigma: float
+    maximum: float = math.inf
+
+    def survival(self, amounts: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            beyond = special.ndtr((self.mu - np.log(amounts)) / self.sigma)
+        return np.asarray(np.maximum(beyond - self._cut_off, 0) / (1 - self._cut_off))
+
+    def exceeded_with(self, probability: Array) -> Array:
+        beyond = np.maximum(self._cut_off + probability * (1 - self._cut_off), _TINY)
+        return np.asarray(np.exp(self.mu - self.sigma * special.ndtri(beyond)))
+
+    def moment(self, power: float) -> float:
+        return self._partial_moment(power, self.maximum)
+
+    def limited_mean(self, limit: float) -> float:
+        if limit >= self.maximum:
+            return self.moment(1)
+        return self._partial_moment(1, limit) + limit * float(self.survival(np.array(limit)))
+
+    def _partial_moment(self, power: float, up_to: float) -> float:
+        whole = math.exp(power * self.mu + (power * self.sigma) ** 2 / 2)
+        share = special.ndtr((math.log(up_to) - self.mu) / self.sigma - power * self.sigma)
+        return whole * float(share) / (1 - self._cut_off)
+
+    @property
+    def _cut_off(self) -> float:
+        return float(special.ndtr((self.mu - math.log(self.maximum)) / self.sigma))
+
+
+@dataclass(frozen=True)
+class Exponential:
+    mean: float
+
+    def survival(self, amounts: Array) -> Array:
+        return np.exp(-amounts / self.mean)
+
+    def exceeded_with(self, probability: Array) -> Array:
+        return -self.mean * np.log(np.maximum(probability, _TINY))
+
+    def moment(self, power: float) -> float:
+        return math.pow(self.mean, power) * math.gamma(1 + power)
+
+    def limited_mean(self, limit: float) -> float:
+        return -self.mean * math.expm1(-limit / self.mean)
+
+
+@dataclass(frozen=True)
+class Uniform:
+    minimum: float
+    maximum: float
+
+    def survival(self, amounts: Array) -> Array:
+        return np.clip((self.maximum - amounts) / self._width, 0, 1)
+
+    def exceeded_with(self, probability: Array) -> Array:
+        return self.maximum - probability * self._width
+
+    def moment(self, power: float) -> float:
+        rise = math.pow(self.maximum, power + 1) - math.pow(self.minimum, power + 1)
+        return rise / (power + 1) / self._width
+
+    def limited_mean(self, limit: float) -> float:
+        if limit <= self.minimum:
+            return limit
+        return self.moment(1) - max(self.maximum - limit, 0) ** 2 / (2 * self._width)
+
+    @property
+    def _width(self) -> float:
+        return self.maximum - self.minimum
+
+
+@dataclass(frozen=True)
+class Point:
+    amount: float
+
+    def survival(self, amounts: Array) -> Array:
+        return (amounts <= self.amount).astype(float)
+
+    def exceeded_with(self, probability: Array) -> Array:
+        return np.full_like(probability, self.amount)
+
+    def moment(self, power: float) -> float:
+        return math.pow(self.amount, power)
+
+    def limited_mean(self, limit: float) -> float:
+        return min(self.amount, limit)
+
+
+Size: TypeAlias = Lognormal | Exponential | Uniform | Point
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The weights add up to 1."""
+
+    weights: tuple[float, ...]
+    sizes: tuple[Size, ...]
+
+    def moment(self, power: float) -> float:
+        return float(np.dot(self.weights, [size.moment(power) for size in self.sizes]))
+
+    def limited_mean(self, limit: float) -> float:
+        return float(np.dot(self.weights, [size.limited_mean(limit) for size in self.sizes]))
+
+    def survival(self, amounts: Array) -> Array:
+        return np.asarray(np.dot(self.weights, [size.survival(amounts) for size in self.sizes]))
+
+    def draw(self, uniforms: Array, above: Array | None = None) -> Array:
+        """A claim for each pair of uniforms: the first picks its type, the second its size.
+
+        A claim whose floor, in `above`, is beyond every component settles at that floor.
+        """
+        floors = np.zeros(1) if above is None else above
+        beyond = np.array([size.survival(floors) for size in self.sizes])
+        bounds = np.cumsum(np.array(self.weights)[:, None] * beyond, axis=0)
+        types = (uniforms[:, 0] * bounds[-1] >= bounds[:-1]).sum(axis=0)
+        beyond = np.broadcast_to(beyond, (len(self.sizes), len(uniforms)))
+        amounts = np.empty(len(uniforms))
+        for number, size in enumerate(self.sizes):
+            own = np.flatnonzero(types == number)
+            amounts[own] = size.exceeded_with((1 - uniforms[own, 1]) * beyond[number, own])
+        return np.where(bounds[-1] > 0, amounts, floors)
+
+
+def given_mixture(components: Mapping[str, Component]) -> Mixture:
+    total = sum(each.weight for each in components.values())
+    weights = tuple(each.weight / total for each in components.values())
+    return Mixture(weights, tuple(map(_size, components.values())))
+
+
+def _size(component: Component) -> Size:
+    parameters = component.model_dump(exclude={"distribution", "weight"}, exclude_none=True)
+    kinds: dict[str, type[Size]] = {
+        "lognormal": Lognormal,
+        "exponential": Exponential,
+        "uniform": Uniform,
+        "point": Point,
+    }
+    return kinds[component.distribution](**parameters)

@@ -1,0 +1,1 @@
+"""Developing losses to ultimate: the chain ladder, tails, expected losses and their errors."""

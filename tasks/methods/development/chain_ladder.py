@@ -1,0 +1,212 @@
+"""The chain ladder as worksheets: link ratios, averages, selections, factors to ultimate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from schemas.errors import DataError
+from schemas.spec.development import Average, Averaging
+from schemas.wording import listed
+from schemas.worksheet import (
+    Cell,
+    Content,
+    Formula,
+    Input,
+    Line,
+    Unit,
+    Worksheet,
+    geometric_mean,
+    mean,
+    total,
+)
+from tasks.core.workpapers import Workpapers
+from tasks.methods.development.averages import Link, averaged, describe, interval, window
+from tasks.methods.development.peers import Peers, toward_peers
+
+TAIL = "Tail"
+
+
+class NoRatioError(DataError):
+    """An interval has no link ratio to average, and none is selected."""
+
+    def __init__(self, title: str, interval: str, selection: str) -> None:
+        super().__init__(title, interval, selection)
+        self.interval = interval
+
+    def __str__(self) -> str:
+        title, interval, selection = self.args
+        return (
+            f"{title}: there is no {interval} link ratio. No carrier reports both ages, or the "
+            "ratios are excluded or start from zero. Ingest the missing calls, lower "
+            f"development.last_age_months, or add [select.{selection}] with a value and a reason."
+        )
+
+
+@dataclass(frozen=True)
+class Triangle:
+    """A series' links. `rows` maps each link's row to its label, in date order."""
+
+    name: str
+    title: str
+    ages: Sequence[int]
+    rows: Mapping[str, str]
+    links: Sequence[Link]
+    unit: Unit = Unit.DOLLARS
+
+    @property
+    def intervals(self) -> list[str]:
+        return [interval(earlier, later) for earlier, later in pairwise(self.ages)]
+
+
+class Pattern:
+    """A triangle's selected link ratios. `close` adds the tail and the factors to ultimate.
+
+    The selections are named `development.<triangle>.<interval>`. A pattern that `follows` another
+    is a comparison: it has no selections of its own, takes the other's, and is not printed.
+    With `peers`, the indicated link ratios are credibility-weighted toward theirs.
+    """
+
+    def __init__(
+        self,
+        papers: Workpapers,
+        triangle: Triangle,
+        averaging: Averaging,
+        *,
+        follows: "Pattern | None" = None,
+        peers: Peers | None = None,
+    ) -> None:
+        self.papers = papers
+        self.triangle = triangle
+        self.averaging = averaging
+        self.follows = follows
+        self.peers = peers
+        self.amounts = papers.sheet(
+            f"development.{triangle.name}.amounts",
+            f"{triangle.title}: amounts behind the link ratios",
+            triangle.intervals,
+            key_label="Age in months",
+            printed=False,
+        )
+        self.sheet = papers.sheet(
+            f"development.{triangle.name}",
+            triangle.title,
+            [*triangle.intervals, TAIL],
+            key_label="Age in months",
+            printed=follows is None,
+        )
+        self._add_ratios()
+        reasons = dict.fromkeys(link.excluded for link in triangle.links if link.excluded)
+        self.sheet.notes += [f"Excluded: {reason}" for reason in reasons]
+        averages = {key: found for key in triangle.intervals if (found := self._average(key))}
+        if peers:
+            averages = self._toward(peers, averages)
+        self.indicated = self.sheet.line("indicated", "Indicated", Unit.FACTOR)
+        if triangle.intervals:
+            subject = "Own averages" if peers else "Indicated link ratios"
+            self.sheet.notes.insert(0, f"{subject}: {describe(averaging)}.")
+        self.selected = self.sheet.line("selected", "Selected", Unit.FACTOR)
+        for key in triangle.intervals:
+            self._select(key, averages.get(key))
+
+    @property
+    def sheets(self) -> list[Worksheet]:
+        return [self.amounts, self.sheet] if self.triangle.intervals else [self.sheet]
+
+    @property
+    def tail(self) -> Cell:
+        return self.selected[TAIL]
+
+    def close(self, tail: Content) -> None:
+        self._select(TAIL, tail)
+        line = self.sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, key_result=True)
+        factor = line.put(TAIL, self.tail)
+        for key in reversed(self.triangle.intervals):
+            factor = line.put(key, self.selected[key] * factor)
+
+    def to_ultimate(self, age: int) -> Cell:
+        """The factor from an age. One at or past the triangle's last takes the tail alone."""
+        ages = self.triangle.ages
+        position = ages.index(min(age, ages[-1]))
+        return self.sheet.lines["to_ultimate"][self.sheet.keys[position]]
+
+    def links(self, key: str) -> list[Link]:
+        """An interval's links, in date order."""
+        return [link for link in self.triangle.links if link.interval == key]
+
+    def amount(self, end: Literal["earlier", "later"], link: Link) -> Cell:
+        return self.amounts.lines[f"{end}_{link.row}"][link.interval]
+
+    def _add_ratios(self) -> None:
+        triangle = self.triangle
+        by_row: dict[str, list[Link]] = {row: [] for row in triangle.rows}
+        for link in triangle.links:
+            by_row[link.row].append(link)
+        for end, when in (("earlier", "at the earlier age"), ("later", "at the later age")):
+            for row, label in triangle.rows.items():
+                amounts: dict[str, Input] = {k.interval: getattr(k, end) for k in by_row[row]}
+                self.amounts.line(f"{end}_{row}", f"{label}, {when}", triangle.unit, amounts)
+        for row, label in triangle.rows.items():
+            ratios = {
+                link.interval: self.amount("later", link) / self.amount("earlier", link)
+                for link in by_row[row]
+                if link.is_defined
+            }
+            self.sheet.line(f"ratio_{row}", label, Unit.FACTOR, ratios)
+
+    def _toward(self, peers: Peers, averages: Mapping[str, Formula]) -> dict[str, Formula]:
+        volumes = {
+            key: total(self.amount("earlier", k) for k in averaged(self.links(key), self.averaging))
+            for key in averages
+        }
+        theirs = self.follows.sheet.lines.get("credibility") if self.follows else None
+        return toward_peers(self.sheet, peers, averages, volumes, self.triangle.links, theirs)
+
+    def _ratios(self, link: Link) -> Line:
+        return self.sheet.lines[f"ratio_{link.row}"]
+
+    def _average(self, key: str) -> Formula | None:
+        links, averaging = self.links(key), self.averaging
+        latest, used = window(links, averaging), averaged(links, averaging)
+        for link in links:
+            if link.is_defined and (link.excluded or (link in latest and link not in used)):
+                self._ratios(link)[key].left_out = True
+
+        if odd := [
+            k.row for k in used if k.earlier.value < 0 or k.later.value <= 0 < k.earlier.value
+        ]:
+            self.papers.disclose(
+                "Development",
+                f"{self.triangle.title}: the {key} average includes "
+                f"{listed(self.triangle.rows[row] for row in odd)}, which starts below zero or "
+                "falls to zero or less.",
+            )
+        if averaging.average is Average.VOLUME:
+            earlier = total(self.amount("earlier", link) for link in used)
+            return total(self.amount("later", k) for k in used) / earlier if earlier.value else None
+        if undefined := [self.triangle.rows[k.row] for k in links if not k.is_defined]:
+            self.papers.disclose(
+                "Development",
+                f"{self.triangle.title}: the {key} ratio of {listed(undefined)} starts from zero, "
+                f"so it is undefined and is left out of the {averaging.average} average.",
+            )
+        ratios = [self._ratios(link)[key] for link in used]
+        if averaging.average is Average.SIMPLE:
+            return mean(ratios) if ratios else None
+        if negative := [ratio.line.label for ratio in ratios if ratio.value < 0]:
+            raise DataError(
+                f"{self.triangle.title}: the {key} ratio of {listed(negative)} is negative, so it "
+                "has no geometric average. Exclude it, or use another average."
+            )
+        return geometric_mean(ratios) if ratios else None
+
+    def _select(self, key: str, computed: Content | None) -> None:
+        indicated = None if computed is None else self.indicated.put(key, computed)
+        if self.follows is None:
+            name = f"{self.sheet.name}.{key.lower()}"
+            if indicated is None and name not in self.papers.selections:
+                raise NoRatioError(self.triangle.title, key, name)
+            self.papers.choose(name, self.selected, key, indicated)
+            return
+        theirs = self.papers.choices[f"{self.follows.sheet.name}.{key.lower()}"]
+        self.selected.put(key, theirs.selected if theirs.selection or not indicated else indicated)

@@ -1,0 +1,208 @@
+"""A filing's ultimates by each chosen method, and their blend, as worksheets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.errors import SpecError
+from schemas.spec.ultimates import Method, UltimateMethods
+from schemas.wording import listed
+from schemas.worksheet import Cell, Constant, Formula, Line, Unit, Worksheet, mean, total
+from tasks.core.workpapers import Workpapers
+from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson
+from tasks.methods.development.levels import TOPIC, Levels, Years
+from tasks.methods.development.updated_expectation import updated_expected_losses
+
+_A_PRIORI = {Method.BORNHUETTER_FERGUSON, Method.BENKTANDER}
+
+
+@dataclass(frozen=True)
+class Developing:
+    """One measure of losses, such as paid: its lines by year, and any pattern behind them."""
+
+    label: str
+    latest: Line
+    to_ultimate: Line
+    developed: Line
+    pattern: Pattern | None
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Ultimates by measure: `blended` as the spec asks, and `by_method` with the chain ladder's."""
+
+    blended: Mapping[str, Line]
+    by_method: Mapping[str, Mapping[Method, Line]]
+    sheets: Sequence[Worksheet] = ()
+    levels: Levels | None = None
+
+
+def estimate_ultimates(
+    papers: Workpapers,
+    settings: UltimateMethods,
+    name: str,
+    title: str,
+    years: Years,
+    measures: Mapping[str, Developing],
+    *,
+    follows: Estimates | None = None,
+) -> Estimates:
+    """Apply the methods to each measure. With the chain ladder alone, nothing is added.
+
+    The measures share one trend and one a priori loss ratio: see `Levels`. Estimates that follow
+    others are a comparison, which is not printed.
+    """
+    by_method = {key: {Method.CHAIN_LADDER: each.developed} for key, each in measures.items()}
+    if settings.is_chain_ladder:
+        return Estimates({key: each.developed for key, each in measures.items()}, by_method)
+
+    papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
+    developed = [each.developed for each in measures.values()]
+    levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
+    ratio = levels.choose_expected_ratio() if _A_PRIORI & set(settings.methods) else None
+    sheets, blended = list(levels.sheets), {}
+    for key, measure in measures.items():
+        work = _Workings(
+            papers, f"ultimate.{name}.{key}", title, years, measure, levels, not follows
+        )
+        if ratio:
+            by_method[key] |= work.a_priori(ratio, settings.methods)
+        if Method.UPDATED_BORNHUETTER_FERGUSON in settings.methods:
+            by_method[key][Method.UPDATED_BORNHUETTER_FERGUSON] = work.updated()
+        if Method.CAPE_COD in settings.methods:
+            by_method[key][Method.CAPE_COD] = work.cape_cod(settings.decay)
+        blended[key] = work.blend(by_method[key], settings)
+        sheets += work.sheets
+    return Estimates(blended, by_method, sheets, levels)
+
+
+def describe(settings: UltimateMethods) -> str:
+    """Such as 'the mean of the chain ladder and Cape Cod methods'."""
+    labels = listed(method.label for method in settings.methods)
+    text = f"the mean of the {labels} methods" if settings.methods[1:] else f"the {labels} method"
+    if settings.weights:
+        text += f", weighted {' to '.join(f'{weight:g}' for weight in settings.weights)}"
+    if age := settings.chain_ladder_from_months:
+        text += f", and by the chain ladder alone from {age} months"
+    return text
+
+
+class _Workings:
+    """The sheets of one measure."""
+
+    def __init__(
+        self,
+        papers: Workpapers,
+        name: str,
+        title: str,
+        years: Years,
+        measure: Developing,
+        levels: Levels,
+        printed: bool,
+    ) -> None:
+        self.papers, self.years, self.measure = papers, years, measure
+        self.premium, self.base = levels.premium, levels.base
+        self.name, self.title, self.printed = name, f"{title}, {measure.label}", printed
+        self.sheets: list[Worksheet] = []
+
+    def a_priori(self, ratio: Cell, methods: Sequence[Method]) -> dict[Method, Line]:
+        chosen = [method for method in methods if method in _A_PRIORI]
+        sheet = self._method_sheet("a_priori", listed(method.label for method in chosen))
+        expected = sheet.line(
+            "expected", "Expected losses", Unit.DOLLARS, lambda year: ratio * self.base[year]
+        )
+        return {method: _ultimate(sheet, method, expected) for method in chosen}
+
+    def updated(self) -> Line:
+        method, measure = Method.UPDATED_BORNHUETTER_FERGUSON, self.measure
+        if measure.pattern is None:
+            raise SpecError(
+                f"{self.title}: the {method.label} method needs a triangle, and the factors to "
+                "ultimate are given. Use another method."
+            )
+        workings = self._sheet("year_ago", "expected losses, from a year ago")
+        updated, pattern = updated_expected_losses(
+            self.papers, workings, self.years, measure.latest, self.base, measure.pattern
+        )
+        self.sheets += pattern
+        sheet = self._method_sheet(method, method.label)
+        expected = sheet.line("expected", "Expected losses", Unit.DOLLARS, updated.cells)
+        return _ultimate(sheet, method, expected)
+
+    def cape_cod(self, decay: float) -> Line:
+        """The weights are used-up on-level premium, so trend goes on the losses."""
+        sheet = self._method_sheet(Method.CAPE_COD, Method.CAPE_COD.label)
+        latest, factor, years = sheet.lines["latest"], sheet.lines["factor"], self.years
+        premium, base = self.premium, self.base
+        losses = sheet.line(
+            "losses", "Losses on level", Unit.DOLLARS, lambda y: latest[y] * premium[y] / base[y]
+        )
+        used_up = sheet.line(
+            "used_up", f"Used-up {years.base}", years.base_unit, lambda y: premium[y] / factor[y]
+        )
+
+        def pooled(line: Line, year: str) -> Formula:
+            if decay == 1:
+                return total(line)
+            away = {y: abs(age - years.ages[year]) / 12 for y, age in years.ages.items()}
+            return total(line[y] * Constant(decay) ** away[y] for y in years.ages)
+
+        if decay != 1:
+            sheet.notes.append(f"A year n years away has the weight {decay:g} to the power n.")
+        label = f"Expected {years.ratio}"
+        ratio = sheet.line(
+            "ratio", label, Unit.FACTOR, lambda y: pooled(losses, y) / pooled(used_up, y)
+        )
+        expected = sheet.line(
+            "expected", "Expected losses", Unit.DOLLARS, lambda y: ratio[y] * base[y]
+        )
+        return _ultimate(sheet, Method.CAPE_COD, expected)
+
+    def blend(self, ultimates: Mapping[Method, Line], settings: UltimateMethods) -> Line:
+        sheet = self._sheet("methods", "the methods side by side")
+        lines = {
+            method: sheet.line(method, _heading(method), Unit.DOLLARS, line.cells)
+            for method, line in ultimates.items()
+        }
+        chosen, mature = [lines[m] for m in settings.methods], settings.chain_ladder_from_months
+
+        def blended(year: str) -> Formula:
+            if mature and self.years.ages[year] >= mature:
+                return lines[Method.CHAIN_LADDER][year]
+            if not settings.weights:
+                return mean(line[year] for line in chosen)
+            pairs = zip(chosen, settings.weights, strict=True)
+            return total(line[year] * weight for line, weight in pairs) / sum(settings.weights)
+
+        return sheet.line("ultimate", "Ultimate", Unit.DOLLARS, blended, key_result=True)
+
+    def _method_sheet(self, name: str, subject: str) -> Worksheet:
+        sheet, measure = self._sheet(name, subject), self.measure
+        sheet.line("latest", measure.label.capitalize(), Unit.DOLLARS, measure.latest.cells.get)
+        sheet.line("factor", "Factor to ultimate", Unit.FACTOR, measure.to_ultimate.cells.get)
+        return sheet
+
+    def _sheet(self, name: str, subject: str) -> Worksheet:
+        sheet = self.papers.sheet(
+            f"{self.name}.{name}",
+            f"{self.title}: {subject}",
+            self.years.ages,
+            key_label=self.years.label,
+            lines_across=True,
+            printed=self.printed,
+        )
+        self.sheets.append(sheet)
+        return sheet
+
+
+def _ultimate(sheet: Worksheet, method: Method, expected: Line) -> Line:
+    def ultimate(year: str) -> Formula:
+        latest: Formula = sheet.lines["latest"][year]
+        formula = benktander if method is Method.BENKTANDER else bornhuetter_ferguson
+        return formula(latest, sheet.lines["factor"][year], expected[year])
+
+    return sheet.line(method, _heading(method), Unit.DOLLARS, ultimate, key_result=True)
+
+
+def _heading(method: Method) -> str:
+    return method.label[0].upper() + method.label[1:]

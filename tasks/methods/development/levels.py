@@ -1,0 +1,170 @@
+"""Loss ratios at one level across the years, from which expected losses come.
+
+The level is the latest year's costs, with current rates and benefits.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.errors import DataError
+from schemas.wording import listed
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, growth, mean
+from tasks.core.workpapers import Workpapers
+
+TOPIC = "Development"
+EXPECTED_YEARS = 5
+"""How many years before the latest give its expected loss ratio."""
+LEAST_TREND_YEARS = 4
+_MOST_EXPECTED_RATIO = 10
+
+
+@dataclass(frozen=True)
+class Years:
+    """The years to estimate, oldest first: each one's age in months, and its on-level premium.
+
+    `loss_level` restates a year's losses for changes in benefits or coverage. It holds no trend.
+    With `per_exposure`, `premium` holds exposures, and the loss ratios are pure premiums.
+    """
+
+    label: str
+    ages: Mapping[str, int]
+    premium: Mapping[str, Cell]
+    loss_level: Mapping[str, Cell] | None = None
+    per_exposure: bool = False
+
+    @property
+    def base(self) -> str:
+        return "exposure" if self.per_exposure else "premium"
+
+    @property
+    def base_unit(self) -> Unit:
+        return Unit.COUNT if self.per_exposure else Unit.DOLLARS
+
+    @property
+    def ratio(self) -> str:
+        return "pure premium" if self.per_exposure else "loss ratio"
+
+    def before_latest(self, year: str) -> float:
+        return (self.ages[year] - min(self.ages.values())) / 12
+
+
+class Levels:
+    """`base` is the premium that an on-level loss ratio turns into the year's own losses.
+
+    The selections are `development.<name>.trend` and `development.<name>.expected_ratio`. Levels
+    that follow others have none: they take the others' trend, and their expected ratio departs
+    from its indication in the same proportion.
+    """
+
+    def __init__(
+        self,
+        papers: Workpapers,
+        name: str,
+        title: str,
+        years: Years,
+        developed: Sequence[Line],
+        follows: "Levels | None" = None,
+    ) -> None:
+        if empty := [year for year in years.ages if years.premium[year].value <= 0]:
+            raise DataError(
+                f"{title}: {listed(empty)} has no {years.base} above zero, and so no expected "
+                "losses. Correct it, or use the chain ladder."
+            )
+        self._papers, self._name, self._title, self._follows = papers, name, title, follows
+        self._years = years
+        by_year = papers.sheet(
+            f"development.{name}.levels",
+            f"{title}: {years.ratio}s at the latest year's level",
+            years.ages,
+            key_label=years.label,
+            lines_across=True,
+            printed=follows is None,
+        )
+        self._selections = papers.sheet(
+            f"development.{name}", f"{title}: basis of expected losses", printed=follows is None
+        )
+        self.sheets = [by_year, self._selections]
+
+        label = "Exposure" if years.per_exposure else "On-level premium"
+        premium = self.premium = by_year.line("premium", label, years.base_unit, years.premium.get)
+        base: dict[str, Formula] = dict(premium.cells)
+        if years.loss_level:
+            level = by_year.line("level", "Loss on-level factor", Unit.FACTOR, years.loss_level.get)
+            base = {year: premium[year] / level[year] for year in years.ages}
+        ultimate = by_year.line(
+            "developed",
+            "Chain ladder ultimate",
+            Unit.DOLLARS,
+            lambda year: mean(line[year] for line in developed),
+        )
+        untrended = by_year.line(
+            "untrended", f"On-level {years.ratio}", Unit.FACTOR, lambda y: ultimate[y] / base[y]
+        )
+        self.trend = self._choose_trend(untrended, years)
+        trend = by_year.line(
+            "trend_factor",
+            "Trend to the latest year",
+            Unit.FACTOR,
+            lambda year: (1 + self.trend) ** years.before_latest(year),
+        )
+        self.ratios = by_year.line(
+            "ratio", f"Trended {years.ratio}", Unit.FACTOR, lambda y: untrended[y] * trend[y]
+        )
+        label = f"{years.base.capitalize()} at the year's loss level"
+        self.base = by_year.line("base", label, years.base_unit, lambda y: base[y] / trend[y])
+
+    def choose_expected_ratio(self) -> Cell:
+        """The a priori ratio. Its default leaves out the latest year, which it is to inform."""
+        sheet, earlier = self._selections, list(self.ratios)[:-1][-EXPECTED_YEARS:]
+        noun = self._years.ratio
+        name, indicated = f"development.{self._name}.expected_ratio", None
+        if earlier:
+            span = " to ".join(dict.fromkeys([earlier[0].key, earlier[-1].key]))
+            label = f"Average trended {noun}, {span}"
+            indicated = sheet.figure("indicated_expected_ratio", label, Unit.FACTOR, mean(earlier))
+        line = sheet.line("expected_ratio", f"Expected {noun}", Unit.FACTOR, key_result=True)
+        if self._follows:
+            theirs = self._papers.choices[f"development.{self._follows._name}.expected_ratio"]
+            if indicated and theirs.indicated and theirs.indicated.value:
+                return line.put("", indicated * (theirs.selected / theirs.indicated))
+            return line.put("", theirs.selected)
+        most = math.inf if self._years.per_exposure else _MOST_EXPECTED_RATIO
+        ratio = self._papers.choose(name, line, "", indicated, within=(0, most))
+        if ratio.content is indicated:
+            self._papers.disclose(
+                TOPIC,
+                f"Where no expected {noun} is selected, it is the average by the chain ladder of "
+                f"up to {EXPECTED_YEARS} years before the latest, and so is not independent of "
+                "the experience.",
+            )
+        return ratio
+
+    def _choose_trend(self, ratios: Line, years: Years) -> Cell:
+        sheet, label = self._selections, "Annual trend for expected losses"
+        if self._follows:
+            return sheet.figure("selected_trend", label, Unit.CHANGE, self._follows.trend)
+        can_fit = len(years.ages) >= LEAST_TREND_YEARS and all(cell.value > 0 for cell in ratios)
+        indicated = _indicated_trend(sheet, ratios, years, can_fit=can_fit)
+        trend = self._papers.select(f"development.{self._name}.trend", label, indicated)
+        if trend.content is indicated and can_fit:
+            self._papers.disclose(
+                TOPIC,
+                "Where no trend for expected losses is selected, one is fitted to all the years' "
+                f"on-level {years.ratio}s by the chain ladder. It is not the trend that projects "
+                "the experience.",
+            )
+        elif trend.content is indicated:
+            self._papers.disclose(
+                TOPIC,
+                f"{self._title}: expected losses assume no trend in the on-level {years.ratio}, "
+                f"since a fit needs {LEAST_TREND_YEARS} years, all with losses above zero.",
+            )
+        return trend
+
+
+def _indicated_trend(sheet: Worksheet, ratios: Line, years: Years, *, can_fit: bool) -> Cell:
+    trend: Content = Input.assumed(0, "No trend can be fitted")
+    if can_fit:
+        trend = growth(ratios, [-years.before_latest(year) for year in years.ages])
+    return sheet.figure("indicated_trend", f"Trend in the {years.ratio}s", Unit.CHANGE, trend)

@@ -1,0 +1,1 @@
+"""Ultimates for many triangles at once, each borrowing strength from its peers."""

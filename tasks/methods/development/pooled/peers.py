@@ -1,0 +1,65 @@
+"""Each triangle's peers: those that pay and reserve most like it.
+
+So several lines of business can share a file without being told apart.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tasks.methods.development.array_chain_ladder import factors_to_ultimate, links_of
+from tasks.methods.development.arrays import Array, quotient
+
+MOST_PEERS = 30
+_EARLY_SHARE_OF_AGES = 0.4
+
+
+@dataclass(frozen=True)
+class PeerGroups:
+    """`members` has a row of positions for each group: its own first, and -1 for an empty place."""
+
+    members: NDArray[np.intp]
+
+    def of(self, values: Array) -> Array:
+        """From (groups, ...) to (groups, peers, ...), with NaN in the empty places."""
+        return np.concatenate([values, np.full_like(values[:1], np.nan)])[self.members]
+
+    def median(self, values: Array) -> Array:
+        """The median among each group's peers and itself; where none has a value, among all."""
+        near = known_median(self.of(values))
+        return np.where(np.isnan(near), known_median(values[None]), near)
+
+
+def find_peers(paid: Array, reported: Array) -> PeerGroups:
+    """The nearest groups by two shares at the early ages: of reported paid, and of the last paid.
+
+    A group with too few losses to have either share is no one's peer, and is taken as typical.
+    """
+    both = ~np.isnan(paid + reported)
+    sums = [np.where(both, amounts, 0).sum(axis=1) for amounts in (paid, reported)]
+    emerged = quotient(1, factors_to_ultimate(links_of(paid).average))
+    early = max(round(_EARLY_SHARE_OF_AGES * paid.shape[-1]), 1)
+    shares = np.hstack([quotient(*sums)[:, :early], emerged[:, : early - 1]])
+    typical = np.where(
+        np.isnan(shares).all(axis=1, keepdims=True), known_median(shares[None]), shares
+    )
+    members = np.full((len(paid), min(MOST_PEERS, len(paid))), -1)
+    for group, own in enumerate(typical):
+        distance = known_mean(np.abs(shares - own))
+        distance[group] = -1
+        nearest = np.argsort(distance, kind="stable")[:MOST_PEERS]
+        members[group] = np.where(np.isnan(distance[nearest]), -1, nearest)
+    return PeerGroups(members)
+
+
+def known_median(values: Array) -> Array:
+    """The median along the second axis of the values that are not NaN; NaN if there are none."""
+    ordered, count = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, at, axis=1) for at in ((count - 1) // 2, count // 2))
+    return np.asarray((low + high)[:, 0] / 2)
+
+
+def known_mean(values: Array) -> Array:
+    """The mean along the second axis of the values that are not NaN; NaN if there are none."""
+    return quotient(np.nansum(values, axis=1), (~np.isnan(values)).sum(axis=1))

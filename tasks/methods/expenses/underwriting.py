@@ -1,0 +1,338 @@
+"""Fixed and variable underwriting expense provisions, by category.
+
+These are the all-variable, premium-based and exposure-based projections of Werner and Modlin,
+Basic Ratemaking (2016), chapter 7. The first is the second with no fixed share.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from schemas.datasets.company import UNDERWRITING_EXPENSES
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.names import caption
+from schemas.report import Exhibit
+from schemas.spec.underwriting import ExpenseCategory, Underwriting
+from schemas.wording import spans
+from schemas.worksheet import Cell, Formula, Input, Line, Term, Unit, Worksheet, mean, total
+from tasks.core.context import column_inputs
+from tasks.core.contribution import Contribution
+from tasks.core.workpapers import Workpapers
+from tasks.methods.trend.exponential import trend_factor
+
+TOPIC = "Underwriting expense"
+NOT_NEGATIVE = (0, math.inf)
+_TOTAL = "Total"
+_PREMIUMS = ("written_premium", "earned_premium")
+
+
+@dataclass(frozen=True)
+class ExpenseProvisions:
+    """`variable` and `fixed_ratio` are ratios to premium, and with `fixed_per_exposure` they
+    make up the whole. That is in dollars at the proposed rates' cost level, or None."""
+
+    variable: Cell
+    fixed_ratio: Cell
+    fixed_per_exposure: Cell | None
+    ratios: Mapping[str, Cell]
+    """Each category's fixed and variable ratio together."""
+    exhibit: Exhibit
+
+    @property
+    def contribution(self) -> Contribution:
+        amount = self.fixed_per_exposure
+        per_exposure = f", with ${amount.text} an exposure" if amount else ""
+        method = (
+            "Each category is taken from its history where one is loaded, and is otherwise given, "
+            f"as the exhibit shows. In all, {self.variable.text} of premium varies with it, and "
+            f"{self.fixed_ratio.text} is fixed{per_exposure}."
+        )
+        return Contribution(exhibits=[self.exhibit], methods={TOPIC: method})
+
+
+@dataclass(frozen=True)
+class _Indicated:
+    """A category before selection. With `per_exposure`, `ratio` is its variable part alone."""
+
+    ratio: Formula | Input
+    fixed_share: float
+    per_exposure: Formula | Input | None = None
+    sheet: Worksheet | None = None
+
+
+@dataclass(frozen=True)
+class _CostLevel:
+    year: int
+    trend: Cell
+
+
+def provide_for_expenses(
+    papers: Workpapers,
+    settings: Underwriting,
+    rows: pd.DataFrame,
+    *,
+    last_year: int,
+    writing_time: Term,
+) -> ExpenseProvisions:
+    """`rows` are one line's `UNDERWRITING_EXPENSES`, of which none after `last_year` are used.
+
+    `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
+    """
+    rows = rows[rows["year"] <= last_year]
+    histories = {str(name): each for name, each in rows.groupby("category")}
+    categories = _categories(settings, histories)
+    level = _cost_level(
+        papers, settings, categories, int(rows["year"].max()) if histories else last_year
+    )
+    if histories and rows["year"].max() < last_year - 1:
+        papers.disclose(TOPIC, f"The expense history ends in {rows['year'].max()}.")
+    indicated = {
+        name: _from_history(papers, settings, name, category, histories[name], level)
+        if name in histories
+        else _given(name, category)
+        for name, category in categories.items()
+    }
+
+    labels = {name: _label(name) for name in indicated}
+    sheet = papers.sheet(
+        "underwriting",
+        "Expense provisions",
+        [*labels.values(), _TOTAL],
+        key_label="Category",
+        lines_across=True,
+    )
+    sheet.notes += [f"{labels[n]}: {each.reason}" for n, each in categories.items() if each.reason]
+    ratios, fixed, variable = _split_ratios(papers, sheet, indicated)
+    sheets = [*filter(None, (each.sheet for each in indicated.values())), sheet]
+    per_exposure = None
+    if level:
+        dollars = _fixed_dollars(papers, sheet, indicated)
+        per_exposure = _trended(papers, level, dollars, writing_time)
+        sheets.append(per_exposure.line.sheet)
+    elif not fixed.value:
+        papers.disclose(TOPIC, "All underwriting expense is taken to vary with premium.")
+    exhibit = Exhibit("Underwriting expense", sheets)
+    return ExpenseProvisions(variable, fixed, per_exposure, ratios, exhibit)
+
+
+def _label(name: str) -> str:
+    label = caption(name)
+    return "All categories" if label == _TOTAL else label
+
+
+def _categories(
+    settings: Underwriting, histories: Mapping[str, pd.DataFrame]
+) -> dict[str, ExpenseCategory]:
+    named = settings.categories
+    for name, category in named.items():
+        if category.is_given and name in histories:
+            raise SpecError(
+                f"underwriting.categories.{name} gives a provision, and its history is loaded. "
+                "Remove the provision and its reason. To override the history, use "
+                f"[select.underwriting.{name}.ratio]."
+            )
+        if not category.is_given and name not in histories:
+            raise SpecError(
+                f"underwriting.categories.{name} has no history loaded. Give its `ratio` or "
+                f"`per_exposure` with a reason, or name a loaded one. {suggestion(name, histories)}"
+            )
+    if not named and not histories:
+        raise SpecError(
+            f"There are no expense provisions. Ingest {UNDERWRITING_EXPENSES.name}, or add "
+            "[underwriting.categories.NAME] with a ratio and a reason. For premium that holds no "
+            "expense, such as loss costs, give a ratio of 0."
+        )
+    if not histories and settings.fixed_per == "exposure":
+        raise SpecError(
+            f"underwriting.fixed_per is for a history, and no {UNDERWRITING_EXPENSES.name} is "
+            "loaded. Ingest it, or give each category's `per_exposure`."
+        )
+    return named | {name: ExpenseCategory() for name in histories if name not in named}
+
+
+def _cost_level(
+    papers: Workpapers, settings: Underwriting, categories: Mapping[str, ExpenseCategory], year: int
+) -> _CostLevel | None:
+    """The year and trend of fixed dollars, if any category has them."""
+    if not any(
+        each.per_exposure is not None
+        or (settings.fixed_per == "exposure" and each.fixed_share and not each.is_given)
+        for each in categories.values()
+    ):
+        if settings.cost_year or settings.fixed_per == "exposure":
+            key = "cost_year" if settings.cost_year else "fixed_per"
+            raise SpecError(
+                f"underwriting.{key} has no effect, since no fixed expense is in dollars an "
+                "exposure. Remove it, or give a category a fixed_share or per_exposure."
+            )
+        return None
+    sheet = papers.sheet("underwriting.fixed", "Projected fixed expense an exposure")
+    none = Input.assumed(0, "No trend")
+    assumed = sheet.figure("indicated_trend", "Annual trend, unless selected", Unit.CHANGE, none)
+    trend = papers.select("underwriting.trend", "Selected annual trend", assumed)
+    if trend.content is assumed:
+        papers.disclose(TOPIC, "Fixed expense an exposure is not trended: no trend is selected.")
+    return _CostLevel(settings.cost_year or year, trend)
+
+
+def _given(name: str, category: ExpenseCategory) -> _Indicated:
+    key, dollars = f"underwriting.categories.{name}", category.per_exposure
+    return _Indicated(
+        Input.spec(category.ratio or 0, f"{key}.ratio"),
+        category.fixed_share,
+        None if dollars is None else Input.spec(dollars, f"{key}.per_exposure"),
+    )
+
+
+def _from_history(
+    papers: Workpapers,
+    settings: Underwriting,
+    name: str,
+    category: ExpenseCategory,
+    rows: pd.DataFrame,
+    level: _CostLevel | None,
+) -> _Indicated:
+    rows = _latest_years(name, rows, settings.years)
+    if len(rows) < settings.years:
+        papers.disclose(
+            TOPIC, f"The {caption(name).lower()} history has only {spans(rows['year'])}."
+        )
+    years = [str(year) for year in rows["year"]]
+    sheet = papers.sheet(
+        f"underwriting.history.{name}",
+        f"{_label(name)}: expense history",
+        [*years, _TOTAL],
+        key_label="Calendar year",
+        lines_across=True,
+    )
+
+    def column(header: str, unit: Unit) -> Line:
+        if blank := rows.loc[rows[header].isna(), "year"].tolist():
+            raise DataError(
+                f"The {name} expense history has no {header} for {spans(blank)}. Fill it in, or "
+                "change underwriting.years, underwriting.fixed_per or the category's measured_to."
+            )
+        inputs = column_inputs(UNDERWRITING_EXPENSES, rows, "year", header)
+        line = sheet.line(header, _label(header), unit, inputs)
+        line.put(_TOTAL, total(line))
+        return line
+
+    def averaged(line: Line, amount: Line, base: Line) -> Cell:
+        by_volume = settings.average == "volume"
+        return line.put(_TOTAL, amount[_TOTAL] / base[_TOTAL] if by_volume else mean(line))
+
+    expense = column("expense", Unit.DOLLARS)
+    premium = column(category.measured_to or _usual_premium(name, rows), Unit.DOLLARS)
+    ratios = {year: expense[year] / premium[year] for year in years}
+    ratio = averaged(sheet.line("ratio", "Ratio", Unit.PERCENT, ratios), expense, premium)
+    sheet.notes.append(f"Ratios in the total row are the {settings.average} average of the years.")
+    if level is None or settings.fixed_per == "premium" or not category.fixed_share:
+        return _Indicated(ratio, category.fixed_share, sheet=sheet)
+
+    given = Input.spec(category.fixed_share, f"underwriting.categories.{name}.fixed_share")
+    share = sheet.line("fixed_share", "Fixed share", Unit.PERCENT, lambda _: given)
+    at_level = {
+        year: expense[year] * share[year] * trend_factor(level.trend, level.year - int(year))
+        for year in years
+    }
+    fixed = sheet.line("fixed", f"Fixed expense at {level.year} costs", Unit.DOLLARS, at_level)
+    fixed.put(_TOTAL, total(fixed))
+    exposure = column("exposure", Unit.COUNT)
+    each = {year: fixed[year] / exposure[year] for year in years}
+    decimals = _decimals(each.values())
+    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, each, decimals=decimals)
+    return _Indicated(ratio * (1 - share[_TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
+
+
+def _decimals(amounts: Iterable[Formula | Input]) -> int:
+    """Cents, or three digits where an exposure is as small as a dollar of payroll."""
+    largest = max((each.value for each in amounts), default=0)
+    return max(2, 2 - math.floor(math.log10(largest))) if largest > 0 else 2
+
+
+def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
+    last = int(rows["year"].max())
+    years = range(max(last - count + 1, int(rows["year"].min())), last + 1)
+    if missing := set(years) - set(rows["year"]):
+        raise DataError(
+            f"The {name} expense history is missing {spans(missing)}. Ingest it, or lower "
+            "underwriting.years."
+        )
+    return rows[rows["year"] >= years[0]].sort_values("year")
+
+
+def _usual_premium(name: str, rows: pd.DataFrame) -> str:
+    """General expense is incurred as a policy runs, and the rest when it is written."""
+    preferred = _PREMIUMS[::-1] if name.startswith("general") else _PREMIUMS
+    return next((each for each in preferred if rows[each].notna().all()), preferred[0])
+
+
+def _split_ratios(
+    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
+) -> tuple[dict[str, Cell], Cell, Cell]:
+    """The selected ratios by category, and their fixed and variable totals."""
+    own = {_label(name): each.ratio for name, each in indicated.items()}
+    ratio = sheet.line("indicated", "Indicated ratio to premium", Unit.PERCENT, own)
+    selected = sheet.line("selected", "Selected ratio", Unit.PERCENT)
+    ratios = {
+        name: papers.choose(f"underwriting.{name}.ratio", selected, key, ratio[key])
+        for name, key in zip(indicated, own, strict=True)
+    }
+    shares = {
+        _label(name): Input.spec(each.fixed_share, "underwriting.categories")
+        for name, each in indicated.items()
+    }
+    share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)
+    parts = {key: selected[key] * share[key] for key in own}
+    decimals = max(cell.decimals_shown for cell in ratios.values())  # so 13.75% stays 13.75%
+    fixed = sheet.line(
+        "fixed", "Fixed ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
+    )
+    parts = {key: selected[key] - fixed[key] for key in own}
+    variable = sheet.line(
+        "variable", "Variable ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
+    )
+    for line in (fixed, variable):
+        line.put(_TOTAL, total(line))
+    if (whole := fixed[_TOTAL].value + variable[_TOTAL].value) >= 1:
+        raise SpecError(
+            f"The expense provisions add up to {Unit.PERCENT.show(whole)} of premium. Correct them."
+        )
+    return ratios, fixed[_TOTAL], variable[_TOTAL]
+
+
+def _fixed_dollars(
+    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
+) -> Cell:
+    decimals = _decimals(filter(None, (each.per_exposure for each in indicated.values())))
+    own, selected = (
+        sheet.line(name, f"{label} fixed, an exposure", Unit.DOLLARS, decimals=decimals)
+        for name, label in (("indicated_dollars", "Indicated"), ("dollars", "Selected"))
+    )
+    for name, each in indicated.items():
+        if each.per_exposure is not None:
+            cell = own.put(_label(name), each.per_exposure)
+            papers.choose(
+                f"underwriting.{name}.per_exposure", selected, cell.key, cell, within=NOT_NEGATIVE
+            )
+    sheet.notes.append("Where fixed expense is in dollars, the ratio is the variable part alone.")
+    return selected.put(_TOTAL, total(selected))
+
+
+def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time: Term) -> Cell:
+    sheet, decimals = level.trend.line.sheet, dollars.line.decimals
+    middle = Input.method(level.year + 0.5, f"The middle of {level.year}")
+    start = sheet.figure("from", "Date of the cost level", Unit.YEARS, middle)
+    label = "Years to the average writing date under the proposed rates"
+    years = sheet.figure("indicated_years", label, Unit.YEARS, writing_time - start)
+    years = papers.select("underwriting.trend_years", "Selected years of trend", years)
+    growth = trend_factor(level.trend, years)
+    factor = sheet.figure("factor", "Trend factor", Unit.FACTOR, growth, decimals=4)
+    label = f"Fixed expense an exposure, at {level.year} costs"
+    current = sheet.figure("current", label, Unit.DOLLARS, dollars, decimals=decimals)
+    label = "Projected fixed expense an exposure"
+    return sheet.figure(
+        "projected", label, Unit.DOLLARS, current * factor, decimals=decimals, key_result=True
+    )

@@ -1,0 +1,32 @@
+"""Generalized linear models of claims or losses per unit of exposure."""
+
+from tasks.methods.glm.fit import fit_glm
+from tasks.methods.glm.irls import ConvergenceError
+from tasks.methods.glm.layout import Status
+from tasks.methods.glm.results import Estimate, GlmFit
+from tasks.methods.glm.significance import (
+    ModelTests,
+    Significance,
+    all_tests,
+    analysis_of_deviance,
+    overdispersion_test,
+    type_three_tests,
+)
+from tasks.methods.glm.tariff import Tariff
+from tasks.methods.glm.variables import levels_of
+
+__all__ = [
+    "ConvergenceError",
+    "Estimate",
+    "GlmFit",
+    "ModelTests",
+    "Significance",
+    "Status",
+    "Tariff",
+    "all_tests",
+    "analysis_of_deviance",
+    "fit_glm",
+    "levels_of",
+    "overdispersion_test",
+    "type_three_tests",
+]

@@ -1,0 +1,156 @@
+"""Which levels get a coefficient: not the base, nor those empty, without claims, or aliased."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import solve_triangular
+
+from tasks.methods.glm.columns import Floats, Mask
+from tasks.methods.glm.design import Design, Sums
+from tasks.methods.glm.effects import Effect, Totals, base_level
+from tasks.methods.glm.irls import Problem
+from tasks.methods.glm.observations import Observations
+
+_ALIASED = 1e-10
+"""A column is aliased if earlier columns explain all but this share of its sum of squares."""
+
+
+class Status(StrEnum):
+    ESTIMATED = "estimated"
+    BASE = "base"
+    ALIASED = "aliased"
+    NO_CLAIMS = "no claims"
+    EMPTY = "no exposure"
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A level of an effect. `column` is its coefficient's position, if it has one."""
+
+    effect: Effect
+    position: int
+    status: Status
+    exposure: float
+    amount: float
+    column: int | None
+    aliased_with: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`parameters` counts a level without claims too: its relativity of zero is an estimate."""
+
+    problem: Problem
+    slots: Sequence[Slot]
+    parameters: int
+
+
+def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) -> Layout:
+    """Code each factor against its base, and find the columns that the data can support.
+
+    In a multiplicative model the likelihood of a level without claims is greatest at a relativity
+    of zero, which no iteration reaches. Its cells then fit exactly, and are set aside.
+    """
+    totals = {effect.name: effect.totals(cells) for effect in effects}
+    bases = {
+        factor.name: base_level(factor, totals[factor.name])
+        for effect in effects
+        for factor in effect.factors
+    }
+    free = {effect.name: _off_base(effect, bases) for effect in effects}
+    codings = [sparse.eye_array(e.size, format="csr")[:, free[e.name]] for e in effects]
+    owners = [(effect, position) for effect in effects for position in free[effect.name]]
+    design = Design.of(cells, effects, codings)
+    aliases = find_aliases(design, cells)
+    parameters = design.columns - len(aliases)
+    if multiplies and (claimless := _claimless_cells(cells, effects, totals)).any():
+        cells = cells[~claimless]
+        design = Design.of(cells, effects, codings)
+        aliases = find_aliases(design, cells)
+    kept = [column not in aliases for column in range(len(owners))]
+    names = [f"{effect.name} {effect.levels[position]}".strip() for effect, position in owners]
+    problem = Problem(
+        cells,
+        design.keeping(np.array(kept)),
+        multiplies,
+        [name for name, keep in zip(names, kept, strict=True) if keep],
+    )
+    return Layout(problem, _slots(effects, totals, owners, aliases, multiplies), parameters)
+
+
+def find_aliases(design: Design, cells: Observations) -> dict[int, list[int]]:
+    """Each column that is a combination of earlier ones, with those: Cholesky's method in order."""
+    sums = Sums(design)
+    for rows in cells.batches():
+        sums.add_weights(design.batch(rows), np.ones(len(cells.rate[rows])))
+    crossed = sums.matrix
+    size = np.sqrt(crossed.diagonal())
+    size[size == 0] = 1
+    products = crossed / np.outer(size, size)
+    factor = np.zeros_like(products)
+    aliases: dict[int, list[int]] = {}
+    for column in range(design.columns):
+        rest = products[column:, column] - factor[column:, :column] @ factor[column, :column]
+        if rest[0] > _ALIASED:
+            factor[column:, column] = rest / np.sqrt(rest[0])
+        else:
+            aliases[column] = _combined_from(factor, column) if products[column, column] else []
+    return aliases
+
+
+def _combined_from(factor: Floats, column: int) -> list[int]:
+    kept = np.flatnonzero(factor.diagonal()[:column])
+    shares = solve_triangular(factor[np.ix_(kept, kept)].T, factor[column, kept])
+    return [int(each) for each in kept[np.abs(shares) > 1e-6]]
+
+
+def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:
+    """The levels in which no factor is at its base."""
+    positions = [0]
+    for factor in effect.factors:
+        size, base = len(factor.levels), bases[factor.name]
+        positions = [each * size + n for each in positions for n in range(size) if n != base]
+    return positions
+
+
+def _claimless_cells(
+    cells: Observations, effects: Sequence[Effect], totals: Mapping[str, Totals]
+) -> Mask:
+    claimless = np.zeros(len(cells), bool)
+    for effect in effects:
+        levels = (totals[effect.name].amount == 0) & (totals[effect.name].exposure > 0)
+        if effect.factors and levels.any():
+            claimless |= levels[effect.codes(cells.values, len(cells))]
+    return claimless
+
+
+def _slots(
+    effects: Sequence[Effect],
+    totals: Mapping[str, Totals],
+    owners: Sequence[tuple[Effect, int]],
+    aliases: Mapping[int, Sequence[int]],
+    multiplies: bool,
+) -> list[Slot]:
+    original = {(effect.name, position): n for n, (effect, position) in enumerate(owners)}
+    renumbered = {n: new for new, n in enumerate(n for n in original.values() if n not in aliases)}
+    slots = []
+    for effect in effects:
+        for position in range(effect.size):
+            exposure = float(totals[effect.name].exposure[position])
+            amount = float(totals[effect.name].amount[position])
+            number = original.get((effect.name, position), -1)
+            if exposure == 0:
+                status = Status.EMPTY
+            elif amount == 0 and multiplies and effect.factors:
+                status = Status.NO_CLAIMS
+            elif number in aliases:
+                status = Status.ALIASED
+            else:
+                status = Status.ESTIMATED if number in renumbered else Status.BASE
+            others = tuple(dict.fromkeys(owners[n][0].name for n in aliases.get(number, ())))
+            column = renumbered.get(number)
+            slots.append(Slot(effect, position, status, exposure, amount, column, others))
+    return slots

@@ -1,0 +1,141 @@
+"""Each method's ultimates, from the triangles as they stood at an earlier valuation."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean, geometric_mean, linear_regression
+
+import numpy as np
+
+from schemas.spec.development import Average, Averaging
+from schemas.spec.ultimates import Method
+from tasks.methods.development.arrays import Array
+from tasks.methods.development.averages import Link, averaged, interval
+from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson, cape_cod
+from tasks.methods.development.levels import EXPECTED_YEARS, LEAST_TREND_YEARS
+from tasks.methods.hindsight.emergence import YEAR, Emerging, Estimated, Measured
+
+
+@dataclass(frozen=True)
+class Refit:
+    """`ultimates` are by method and measure, and then by year. `borrowed` says whether a link
+    ratio was taken from today's filing, since none had yet been seen at that age."""
+
+    chain_ladder: Estimated
+    ultimates: Mapping[tuple[Method, str], Mapping[int, float]]
+    borrowed: bool
+
+
+def refit(losses: Emerging, years_ago: int) -> Refit | None:
+    """With today's rules for averaging, and today's tail. None if too little was then known.
+
+    Expected losses are set as a filing sets them when nothing is selected.
+    """
+    years = [year for year in losses.years_known(years_ago) if losses.exposure[year] > 0]
+    ratios = {name: _link_ratios(losses, m, years_ago) for name, m in losses.measures.items()}
+    youngest = min(losses.ages.values())
+    if len(years) < 2 or any(each.get(youngest) is None for each in ratios.values()):
+        return None
+    by_age = {name: _to_ultimate(m, ratios[name]) for name, m in losses.measures.items()}
+    latest = {n: np.array([losses.restated(n, year, years_ago) for year in years]) for n in by_age}
+    factors = {
+        name: np.array([each[min(losses.age(year, years_ago), max(each))] for year in years])
+        for name, each in by_age.items()
+    }
+    if not all((each > 0).all() for each in factors.values()):
+        return None
+    developed = {name: latest[name] * factors[name] for name in latest}
+    exposure = np.array([losses.exposure[year] for year in years])
+    loss_ratios = np.mean(list(developed.values()), axis=0) / exposure
+    level = _trend_from_latest(years, loss_ratios)
+    # The measures share one trend and one a priori ratio, from their chain ladders' mean.
+    expected = exposure * level * (loss_ratios / level)[:-1][-EXPECTED_YEARS:].mean()
+    ultimates: dict[tuple[Method, str], Array] = {}
+    for name, amounts in latest.items():
+        factor, base = factors[name], dict(zip(years, exposure * level, strict=True))
+        updated = _amounts_expected(losses, name, years_ago, base, amounts) * factor
+        by_method = {
+            Method.CHAIN_LADDER: developed[name],
+            Method.BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, expected),
+            Method.UPDATED_BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, updated),
+            Method.BENKTANDER: benktander(amounts, factor, expected),
+            Method.CAPE_COD: level * cape_cod(amounts / level, factor, exposure),
+        }
+        ultimates |= {(method, name): each for method, each in by_method.items()}
+
+    def by_year(values: Array) -> dict[int, float]:
+        return dict(zip(years, values.tolist(), strict=True))
+
+    used = np.mean([developed[n] for n, m in losses.measures.items() if m.is_used], axis=0)
+    return Refit(
+        Estimated(by_year(used), {n: by_year(each) for n, each in latest.items()}, by_age),
+        {key: by_year(each) for key, each in ultimates.items()},
+        any(r is None for each in ratios.values() for age, r in each.items() if age >= youngest),
+    )
+
+
+def _link_ratios(losses: Emerging, measured: Measured, years_ago: int) -> dict[int, float | None]:
+    """By the earlier age."""
+    triangle = measured.pattern.triangle
+    known: dict[str, list[Link]] = {key: [] for key in triangle.intervals}
+    ends = dict(zip(triangle.intervals, triangle.ages[1:], strict=True))
+    for (year, key), link in measured.by_origin.items():
+        if key in ends and ends[key] <= losses.age(year, years_ago):
+            known[key].append(link)
+    return {
+        age: _average(links, measured.pattern.averaging)
+        for age, links in zip(triangle.ages, known.values(), strict=False)
+    }
+
+
+def _average(links: Sequence[Link], averaging: Averaging) -> float | None:
+    used = averaged(links, averaging)
+    if averaging.average is Average.VOLUME:
+        earlier = math.fsum(link.earlier.value for link in used)
+        return math.fsum(link.later.value for link in used) / earlier if earlier else None
+    ratios = [link.ratio for link in used]
+    if averaging.average is Average.SIMPLE:
+        return fmean(ratios) if ratios else None
+    return geometric_mean(ratios) if ratios and min(ratios) > 0 else None
+
+
+def _to_ultimate(measured: Measured, ratios: Mapping[int, float | None]) -> dict[int, float]:
+    pattern = measured.pattern
+    ages, factor = pattern.triangle.ages, pattern.tail.value
+    factors = {ages[-1]: factor}
+    for age, key in reversed(list(zip(ages, pattern.triangle.intervals, strict=False))):
+        ratio = ratios[age]
+        factor *= pattern.selected[key].value if ratio is None else ratio
+        factors[age] = factor
+    return factors
+
+
+def _trend_from_latest(years: Sequence[int], loss_ratios: Array) -> Array:
+    if len(years) < LEAST_TREND_YEARS or (loss_ratios <= 0).any():
+        return np.ones(len(years))
+    slope = linear_regression(years, np.log(loss_ratios).tolist()).slope
+    return np.asarray(np.exp(slope * (np.array(years) - years[-1])))
+
+
+def _amounts_expected(
+    losses: Emerging, measure: str, years_ago: int, base: Mapping[int, float], actual: Array
+) -> Array:
+    """What each year's amount had been expected to be, a year before that valuation.
+
+    Developed by the pattern of the day, it is the updated Bornhuetter-Ferguson's expected losses.
+    A year with nothing to go by keeps its actual amount, which gives the chain ladder.
+    """
+    measured, (*older, newest) = losses.measures[measure], base
+    before, then = (_link_ratios(losses, measured, back) for back in (years_ago + 1, years_ago))
+    expected = dict(zip(base, actual.tolist(), strict=True))
+    for year in older:
+        age = losses.age(year, years_ago + 1)
+        if age in before and (amount := losses.restated(measure, year, years_ago + 1)) is not None:
+            today = measured.pattern.selected[interval(age, age + YEAR)].value
+            expected[year] = amount * next(
+                r for r in (before[age], then[age], today) if r is not None
+            )
+    firsts = {year: losses.restated(measure, year, years_ago + newest - year) for year in older}
+    if ratios := [amount / base[year] for year, amount in firsts.items() if amount is not None]:
+        expected[newest] = fmean(ratios[-EXPECTED_YEARS:]) * base[newest]
+    return np.array(list(expected.values()))

@@ -1,0 +1,199 @@
+"""On-level factors: the current cumulative index over a period's average index."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from schemas.errors import DataError
+from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet, product, total
+from tasks.core.timeline import Writings, time_of
+from tasks.core.workpapers import Workpapers
+from tasks.methods.onlevel.parallelogram import Cut, Period, level_shares
+
+_BASE = "Base"
+_INDEX_DECIMALS = 4
+_WORKING_DECIMALS = 6
+_DAYS_EARLY, _DAYS_LATE = 90, 365
+_CHAINS = {True: "policy", False: "accident"}
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change in level, with its effect on each thing that is being indexed."""
+
+    effective_date: date
+    by_policy: bool
+    effects: Mapping[str, Content]
+    qualifier: str = ""
+
+    @property
+    def key(self) -> str:
+        return f"{self.effective_date} {self.qualifier}".strip()
+
+    @property
+    def cut(self) -> Cut:
+        return Cut(time_of(self.effective_date), self.by_policy)
+
+
+@dataclass(frozen=True)
+class History:
+    """Changes in date order. `labels` names each thing that is indexed.
+
+    Changes that go by policy date and by accident date compound in separate chains, since an
+    exposure can have any number of the first kind with any number of the second.
+    """
+
+    sheet: Worksheet
+    changes: Sequence[Change]
+    labels: Mapping[str, str]
+
+    def index_at(self, name: str, level: tuple[int, ...]) -> Formula:
+        """The index with the changes at those positions applied."""
+        latest = {change.by_policy: _BASE for change in self.changes}
+        latest |= {self.changes[n].by_policy: self.changes[n].key for n in level}
+        lines = self.sheet.lines
+        return product(lines[f"{name}_{_CHAINS[kind]}_index"][key] for kind, key in latest.items())
+
+    def describe(self, level: tuple[int, ...]) -> str:
+        if not level:
+            return "base level"
+        skipped = [str(self.changes[n].effective_date) for n in range(level[-1]) if n not in level]
+        without = f" without {', '.join(skipped)}" if skipped else ""
+        return f"{self.changes[level[-1]].key}{without}"
+
+
+@dataclass(frozen=True)
+class OnLevel:
+    sheets: Sequence[Worksheet]
+    factors: Mapping[str, Line]
+
+
+def index_history(
+    papers: Workpapers, name: str, title: str, changes: Sequence[Change], labels: Mapping[str, str]
+) -> History:
+    """Compound the changes into a cumulative index."""
+    changes = sorted(changes, key=lambda change: (change.effective_date, change.by_policy))
+    keys = [_BASE, *(change.key for change in changes)]
+    if repeated := sorted({key for key in keys if keys.count(key) > 1}):
+        raise DataError(f"{title}: there are two changes on {repeated[0]}. Combine them into one.")
+    sheet = papers.sheet(name, title, keys, key_label="Effective date", lines_across=True)
+    kinds = sorted({change.by_policy for change in changes}, reverse=True)
+    for indexed, label in labels.items():
+        effects = {change.key: change.effects[indexed] for change in changes}
+        effect = sheet.line(f"{indexed}_change", f"{label} change", Unit.CHANGE, effects)
+        for kind in kinds:
+            chain = _CHAINS[kind]
+            dated = f", by {chain} date" if len(kinds) > 1 else ""
+            index = sheet.line(
+                f"{indexed}_{chain}_index",
+                f"{label} index{dated}",
+                Unit.FACTOR,
+                decimals=_INDEX_DECIMALS,
+            )
+            level = index.put(_BASE, Input.method(1, "1 by definition"))
+            for change in changes:
+                if change.by_policy is kind:
+                    level = index.put(change.key, level * (1 + effect[change.key]))
+    return History(sheet, changes, labels)
+
+
+def average_indices(
+    papers: Workpapers,
+    name: str,
+    title: str,
+    history: History,
+    periods: Mapping[str, Period],
+    writings: Writings,
+    *,
+    key_label: str,
+) -> OnLevel:
+    """Weight each level by its share of each period's exposure."""
+    cuts = [change.cut for change in history.changes]
+    rows = {
+        f"{key} at {history.describe(level)}": (key, level, share)
+        for key, period in periods.items()
+        for level, share in level_shares(cuts, period, writings).items()
+    }
+    weights = papers.sheet(
+        f"{name}_weights",
+        f"{title}: exposure at each level",
+        rows,
+        key_label=f"{key_label} and level",
+        lines_across=True,
+    )
+    method = f"Parallelogram area, {writings.term_months}-month policies"
+    shares = {row: Input.method(share, method) for row, (_, _, share) in rows.items()}
+    weight = weights.line("weight", "Share of exposure", Unit.FACTOR, shares, decimals=5)
+    sheet = papers.sheet(name, title, periods, key_label=key_label, lines_across=True)
+
+    def average(indexed: str, label: str) -> Line:
+        index = weights.line(
+            f"{indexed}_index",
+            f"{label} index",
+            Unit.FACTOR,
+            lambda row: history.index_at(indexed, rows[row][1]),
+            decimals=_WORKING_DECIMALS,
+        )
+        weighted = weights.line(
+            f"{indexed}_weighted",
+            f"{label} weighted index",
+            Unit.FACTOR,
+            lambda row: weight[row] * index[row],
+            decimals=_WORKING_DECIMALS,
+        )
+        return sheet.line(
+            f"{indexed}_average_index",
+            f"{label} average index",
+            Unit.FACTOR,
+            lambda key: total(weighted[row] for row in rows if rows[row][0] == key),
+            decimals=_INDEX_DECIMALS,
+        )
+
+    averages = {indexed: average(indexed, label) for indexed, label in history.labels.items()}
+    return OnLevel([weights, sheet], averages)
+
+
+def on_level_factors(
+    papers: Workpapers,
+    name: str,
+    title: str,
+    history: History,
+    periods: Mapping[str, Period],
+    writings: Writings,
+    *,
+    key_label: str,
+    decimals: int | None = None,
+) -> OnLevel:
+    """Divide the current index by each period's average."""
+    averaged = average_indices(papers, name, title, history, periods, writings, key_label=key_label)
+
+    def factor(indexed: str, average: Line) -> Line:
+        sheet, label = average.sheet, history.labels[indexed]
+        latest = history.index_at(indexed, tuple(range(len(history.changes))))
+        current = sheet.line(
+            f"{indexed}_current_index",
+            f"{label} current index",
+            Unit.FACTOR,
+            lambda _: latest,
+            decimals=_INDEX_DECIMALS,
+        )
+        return sheet.line(
+            f"{indexed}_factor",
+            f"{label} on-level factor" if len(history.labels) > 1 else "On-level factor",
+            Unit.FACTOR,
+            lambda key: current[key] / average[key],
+            decimals=decimals,
+            key_result=True,
+        )
+
+    factors = {indexed: factor(indexed, line) for indexed, line in averaged.factors.items()}
+    return OnLevel(averaged.sheets, factors)
+
+
+def year_periods(years: Sequence[int], *, by_policy: bool) -> dict[str, Period]:
+    return {str(year): Period(year, year + 1, by_policy) for year in years}
+
+
+def could_be_the_same(expected: date, loaded: date) -> bool:
+    """Whether a loaded change could be an expected one that took effect early or late."""
+    return loaded != expected and -_DAYS_EARLY < (loaded - expected).days < _DAYS_LATE

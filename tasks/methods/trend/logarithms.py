@@ -1,0 +1,27 @@
+"""Taking a series to logarithms and back, for the models that can refuse it on the way."""
+
+import numpy as np
+
+from schemas.wording import listed
+from tasks.methods.trend.model import History, NotApplicableError, Vector
+
+_LARGEST = 150.0  # ratios of such numbers can still be squared in floating point
+
+
+def logarithms(history: History, least: int) -> Vector:
+    """NaN at the gaps. The history must have `least` values, all above zero."""
+    count = int(np.isfinite(history.values).sum())
+    if count < least:
+        raise NotApplicableError(f"it needs {least} periods with values, and has {count}")
+    if len(below := np.flatnonzero(history.values <= 0)):
+        periods = listed((history.start.after(int(n)) for n in below), most=4)
+        raise NotApplicableError(
+            f"it needs values above zero, and the series is zero or negative in {periods}"
+        )
+    return np.log(history.values)
+
+
+def antilogarithms(logs: Vector) -> Vector:
+    if (np.abs(logs) > _LARGEST).any():
+        raise NotApplicableError("its forecast or its interval grows beyond any meaningful number")
+    return np.exp(logs)

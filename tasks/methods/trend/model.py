@@ -1,0 +1,109 @@
+"""What every trend model takes and gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schemas.errors import DataError
+from schemas.report import Block
+from tasks.core.periods import Period
+
+Vector: TypeAlias = NDArray[np.float64]
+
+COVERAGE = 0.9
+"""The probability that a model gives its intervals."""
+
+
+class NotApplicableError(DataError):
+    """A model cannot be fitted to this series. The message is a clause: "it needs 8 periods"."""
+
+
+@dataclass(frozen=True)
+class EconomicIndex:
+    """A regressor: what is known of it, and any forecast of it by the user."""
+
+    name: str
+    actual: Mapping[Period, float]
+    forecast: Mapping[Period, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class History:
+    """Values of consecutive periods from `start`. A gap or an excluded period is NaN.
+
+    The first and last values are never NaN.
+    """
+
+    start: Period
+    values: Vector
+    index: EconomicIndex | None = None
+
+    @property
+    def periods(self) -> list[Period]:
+        return [self.start.after(n) for n in range(len(self.values))]
+
+    @property
+    def last(self) -> Period:
+        return self.start.after(len(self.values) - 1)
+
+    @property
+    def per_year(self) -> int:
+        return self.start.per_year
+
+    def future(self, horizon: int) -> list[Period]:
+        return [self.last.after(n) for n in range(1, horizon + 1)]
+
+    def known_at(self, length: int) -> Self:
+        """The first `length` periods, with nothing of the index that came later."""
+        last, index = self.start.after(length - 1), self.index
+        if index is not None:
+            known = {period: value for period, value in index.actual.items() if period <= last}
+            index = EconomicIndex(index.name, known)
+        return replace(self, values=self.values[:length], index=index)
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A parameter or a diagnostic, as an exhibit lists it."""
+
+    label: str
+    value: float
+    standard_error: float | None = None
+    p_value: float | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model's account of a history, and its forecast of the periods that follow.
+
+    `fitted` has a value for each period of the history, NaN where the model gives none. `low` and
+    `high` bound each future observation with probability COVERAGE.
+
+    `path` is what a filing trends along: the underlying level, free of season and noise, at the
+    last period and then at each future one, so it is one longer than `forecast`.
+    `growth_covariance` is that of the errors in ln(path[h] / path[0]) for h from 1, if known. The
+    errors are normal, or follow Student's t if there are `degrees_of_freedom`.
+
+    `notes` are whole sentences that a reader must see: a fallback, how the index was extended.
+    `blocks` are any tables or charts peculiar to the model.
+    """
+
+    description: str
+    fitted: Vector
+    forecast: Vector
+    low: Vector
+    high: Vector
+    path: Vector
+    growth_covariance: Vector | None = None
+    degrees_of_freedom: int | None = None
+    parameters: Sequence[Statistic] = ()
+    diagnostics: Sequence[Statistic] = ()
+    notes: Sequence[str] = ()
+    blocks: Sequence[Block] = ()
+
+
+Model: TypeAlias = Callable[[History, int], Fit]
+"""Fits a history and forecasts a horizon of at least one period, or raises NotApplicableError."""

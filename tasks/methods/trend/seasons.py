@@ -1,0 +1,12 @@
+"""Terms for the quarters of the year, which leave a model's trend free of season."""
+
+import numpy as np
+
+from tasks.methods.trend.model import History, Vector
+
+
+def season_terms(history: History, horizon: int) -> Vector:
+    """A row a period, whose effects add to zero over a year. An annual series has no columns."""
+    quarters = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
+    dummies = np.eye(history.per_year)[quarters]
+    return dummies[:, :-1] - dummies[:, -1:]

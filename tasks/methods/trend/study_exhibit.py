@@ -1,0 +1,115 @@
+"""A trend study as an exhibit: the chart, the forecast, the model's figures and the backtest."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from schemas.report import Block, Chart, Heading, Listing, Series
+from schemas.wording import counted, listed
+from schemas.worksheet import Unit
+from tasks.core.periods import Period
+from tasks.methods.trend.model import COVERAGE, Fit, Statistic
+from tasks.methods.trend.study import Comparison, Study
+
+_INTERVAL = f"{COVERAGE:.0%} interval"
+
+
+def study_blocks(study: Study, fit: Fit | None, comparison: Comparison | None) -> list[Block]:
+    blocks: list[Block] = []
+    if fit:
+        blocks += [_chart(study, fit), _forecast(study, fit)]
+        if statistics := [*fit.parameters, *fit.diagnostics]:
+            blocks.append(_statistics(f"{study.title}: parameters and tests", statistics))
+        blocks += fit.blocks
+    return [*blocks, _backtest(study, comparison)] if comparison else blocks
+
+
+def decimals_for(study: Study) -> int:
+    return 0 if max(map(abs, study.values.values())) >= 10_000 else 4
+
+
+def _chart(study: Study, fit: Fit) -> Chart:
+    history = study.history()
+    future = history.future(len(fit.forecast))
+
+    def points(label: str, periods: Sequence[Period]) -> Series:
+        return Series(
+            label, [p.start for p in periods], [study.values[p] for p in periods], "points"
+        )
+
+    known = sorted(study.values)
+    series = [points("Actual", [period for period in known if period not in study.excluded])]
+    if excluded := [period for period in known if period in study.excluded]:
+        series.append(points("Excluded", excluded))
+    times = np.array([period.start for period in (*history.periods, *future)])
+    line = np.concatenate([fit.fitted, fit.forecast])
+    drawn, ahead = np.isfinite(line), [period.start for period in future]
+    series.append(Series("Fit and forecast", times[drawn].tolist(), line[drawn].tolist()))
+    series.append(Series(_INTERVAL, ahead, fit.high.tolist(), "band", fit.low.tolist()))
+    unit = Unit.FACTOR if decimals_for(study) else Unit.COUNT
+    return Chart(study.title, "Year", study.title, unit, series)
+
+
+def _forecast(study: Study, fit: Fit) -> Listing:
+    labels = ("Forecast", f"{_INTERVAL}, low", f"{_INTERVAL}, high")
+    headings = [Heading("Period"), *(Heading(x, Unit.FACTOR, decimals_for(study)) for x in labels)]
+    periods = map(str, study.history().future(len(fit.forecast)))
+    columns = (fit.forecast.tolist(), fit.low.tolist(), fit.high.tolist())
+    rows = list(zip(periods, *columns, strict=True))
+    return Listing(f"{study.title}: forecast", headings, rows, [f"{fit.description}.", *fit.notes])
+
+
+def _statistics(title: str, statistics: Sequence[Statistic]) -> Listing:
+    columns: dict[str, list[float | None]] = {
+        "Value": [each.value for each in statistics],
+        "Standard error": [each.standard_error for each in statistics],
+        "p-value": [each.p_value for each in statistics],
+    }
+    filled = {label: cells for label, cells in columns.items() if set(cells) != {None}}
+    headings = [Heading("Figure"), *(Heading(label, Unit.FACTOR, 4) for label in filled)]
+    shown = [[x if x is not None and np.isfinite(x) else None for x in c] for c in filled.values()]
+    return Listing(title, headings, list(zip((s.label for s in statistics), *shown, strict=True)))
+
+
+def _backtest(study: Study, comparison: Comparison) -> Listing:
+    tested = comparison.backtest
+    headings = [
+        Heading("Model"),
+        Heading("Annual trend", Unit.CHANGE),
+        Heading("Mean absolute TPCE", Unit.PERCENT),
+        Heading("Mean TPCE", Unit.CHANGE),
+        Heading("MAPE", Unit.PERCENT),
+        Heading("RMSPE", Unit.PERCENT),
+        Heading(f"Inside the {_INTERVAL}", Unit.PERCENT, 2),
+    ]
+    rows: list[list[str | float | None]] = []
+    for name, trend in comparison.annual_trends.items():
+        label = name.replace("_", " ").capitalize()
+        label += f", latest {study.points[name]}" if name in study.points else ""
+        label += " (used)" if name is study.model else ""
+        scores: list[float | None] = [None] * 5
+        if s := tested.scores.get(name):
+            scores = [s.mean_absolute_tpce, s.bias, s.mape, s.rmspe, s.coverage]
+        rows.append([label, trend, *scores])
+
+    notes = []
+    if origins := tested.origins:
+        notes.append(
+            f"Each model is refitted at {counted(len(origins), 'origin')}, {origins[0]} to "
+            f"{origins[-1]}, on the periods up to it, and forecasts {tested.horizon} ahead. "
+            "TPCE is the error in the total predicted change; MAPE and RMSPE are the mean "
+            "absolute and root mean square percentage errors. The forecasts overlap, so small "
+            "differences mean little."
+        )
+    if shifts := [shift for shift in tested.shift_indexes if shift is not None]:
+        notes.append(
+            f"The shift index, growth after an origin over growth before it, runs from "
+            f"{min(shifts):.2f} to {max(shifts):.2f}."
+        )
+    reasons: dict[str, list[str]] = {}
+    for model, why in (*comparison.refusals.items(), *tested.left_out.items()):
+        reasons.setdefault(why, []).append(model.replace("_", " "))
+    notes += [f"No score for {listed(models)}: {why}." for why, models in reasons.items()]
+    if study.index is None:
+        notes.append("The models that need an economic index are left out, since none is given.")
+    return Listing(f"{study.title}: models compared", headings, rows, notes)

@@ -1,0 +1,1 @@
+"""From a calculated filing to its documents and its stored lineage."""

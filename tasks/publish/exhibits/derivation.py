@@ -1,0 +1,202 @@
+"""What is printed beside a line: its formula or its source, worked out from its cells."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.report import Report
+from schemas.worksheet import Formula, Input, Line, Origin, Source, Worksheet
+from tasks.publish.exhibits.outline import check_traceable
+from tasks.publish.exhibits.patterns import (
+    Along,
+    Down,
+    Pattern,
+    Slot,
+    lines_spanned,
+    lines_used,
+    wordings,
+)
+from tasks.publish.exhibits.references import Viewpoint, list_keys, list_lines
+
+_MOST_CASES = 4
+_LONG = 220  # characters
+
+
+@dataclass(frozen=True)
+class _Case:
+    """Words that are true of some of a line's cells. A formula has no `origin`."""
+
+    text: str
+    keys: Sequence[str]
+    origin: Origin | None = None
+
+
+@dataclass(frozen=True)
+class _Worded:
+    """A computed cell: the slots of its pattern, and for each the ways to print it."""
+
+    view: Viewpoint
+    slots: Sequence[Slot]
+    choices: Sequence[Sequence[str]]
+
+
+class Derivations:
+    """A report's derivations, each worked out once for the PDF and the workbook."""
+
+    def __init__(self, report: Report) -> None:
+        check_traceable(report)
+        self.sheet_numbers = report.sheet_numbers
+        self._texts: dict[tuple[Line, bool], str] = {}
+
+    def of(self, sheet: Worksheet, *, every_source: bool = False) -> list[str]:
+        """One for each line."""
+        texts = []
+        for line in sheet.lines.values():
+            key = line, every_source and any(isinstance(cell.content, Input) for cell in line)
+            if key not in self._texts:
+                self._texts[key] = derivation(line, self.sheet_numbers, every_source=every_source)
+            texts.append(self._texts[key])
+        return texts
+
+
+def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bool = False) -> str:
+    """Such as "(3) = (1) × (2)", "(8) = (7); for 24-36, selected" or "Policy year call".
+
+    Where a line has too many cases to print, the rarest are left to the workbook, which shows each
+    cell's formula and asks for `every_source`.
+    """
+    sources = _sources(line)
+    most = _MOST_CASES + (len(sources) if every_source else 0)
+    groups = dict(_by_pattern(line, sheet_numbers))
+    exact = [case for group in groups.items() for case in _exact_cases(*group)]
+    text = _join(line, exact + sources, most)
+    has_rule = any(len(case.keys) > 1 for case in exact)
+    too_many = len(exact) + len(sources) > most
+    if too_many or len(text) > _LONG or not has_rule:
+        summary = _join(line, [_summary(*group) for group in groups.items()] + sources, most)
+        if too_many or len(summary) < len(text):
+            return summary
+    return text
+
+
+def _sources(line: Line) -> list[_Case]:
+    keys = defaultdict(list)
+    for cell in line:
+        if isinstance(cell.content, Input):
+            source = cell.content.source
+            keys[_source_text(source, line.sheet.notes), source.origin].append(cell.key)
+    return [_Case(text, shared, origin) for (text, origin), shared in keys.items()]
+
+
+def _source_text(source: Source, notes: Sequence[str]) -> str:
+    match source.origin:
+        case Origin.SELECTION if any(note.endswith(source.text) for note in notes):
+            return "selected"
+        case Origin.SELECTION:
+            return f"selected: {source.text}"
+        case Origin.ASSUMPTION:
+            return f"assumed: {source.text}"
+        case Origin.SPEC:
+            return f"setting: {source.text}"
+    return source.text
+
+
+def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_Worded]]]:
+    formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
+    # Sums whose terms vary from key to key keep one pattern only if they are not written out.
+    alike = len({lines_used(formula) for formula in formulas.values()}) == 1
+    groups = defaultdict(list)
+    for cell, formula in formulas.items():
+        pattern = Pattern(formula, write_out=alike)
+        groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
+    for text, members in groups.items():
+        spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]
+        worded = []
+        for view, slots in members:
+            choices = [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)]
+            worded.append(_Worded(view, slots, choices))
+        yield text, worded
+
+
+def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
+    """The wording that fits most cells, then the one that fits most of the rest, and so on."""
+    cases: list[_Case] = []
+    while cells and len(cases) <= _MOST_CASES:
+        fitting, words = cells, []
+        for slot in range(len(cells[0].slots)):
+            words.append(_commonest([cell.choices[slot] for cell in fitting]))
+            fitting = [cell for cell in fitting if words[-1] in cell.choices[slot]]
+        cases.append(_Case(pattern.format(*words), _keys(fitting)))
+        done = set(cases[-1].keys)
+        cells = [cell for cell in cells if cell.view.owner.key not in done]
+    return [*cases, _summary(pattern, cells)] if cells else cases
+
+
+def _commonest(choices: Sequence[Sequence[str]]) -> str:
+    counts = Counter(words for choice in choices for words in dict.fromkeys(choice))
+    return counts.most_common(1)[0][0]
+
+
+def _summary(pattern: str, cells: Sequence[_Worded]) -> _Case:
+    """One case for all the cells, in which a slot that differs says what it ranges over."""
+    words = []
+    for slot in range(len(cells[0].slots)):
+        choices = [cell.choices[slot] for cell in cells]
+        shared = _commonest(choices)
+        if all(shared in choice for choice in choices):
+            words.append(shared)
+        elif among := _among(cells, slot):
+            words.append(among)
+        else:
+            in_turn = _in_turn([choice[0] for choice in choices])
+            is_clear = pattern == "{}" or isinstance(cells[0].slots[slot], Along)
+            words.append(in_turn if is_clear else f"[{in_turn}]")
+    return _Case(pattern.format(*words), _keys(cells))
+
+
+def _among(cells: Sequence[_Worded], slot: int) -> str | None:
+    """Words for an average or sum that takes different lines of one sheet at each key."""
+    slots = [cell.slots[slot] for cell in cells]
+    firsts = [run.cells[0] for run in slots if isinstance(run, Down)]
+    sheets = {first.line.sheet for first in firsts}
+    if len(sheets) != 1 or [first.key for first in firsts] != _keys(cells):
+        return None
+    return f"those used from {cells[0].view.sheet(*sheets)}{list_lines(lines_spanned(slots))}"
+
+
+def _in_turn(words: Sequence[str]) -> str:
+    """Such as "B-2 (9) at 12-24, …, 48-60 in turn", naming a shared line or sheet once."""
+    line, at, _ = words[0].partition(" at ")
+    sheet, bracket, _ = words[0].partition("(")
+    stems = (at and line + at, bracket and sheet, "over ")
+    stem = next((s for s in stems if s and all(word.startswith(s) for word in words)), "")
+    shown = [word.removeprefix(stem) for word in words]
+    if len(shown) > _MOST_CASES:
+        shown = [shown[0], "…", shown[-1]]
+    return f"{stem}{', '.join(shown)} in turn"
+
+
+def _keys(cells: Sequence[_Worded]) -> list[str]:
+    return [cell.view.owner.key for cell in cells]
+
+
+def _join(line: Line, cases: Sequence[_Case], most: int) -> str:
+    if not cases:
+        return ""
+    cases = sorted(cases, key=lambda case: -len(case.keys))
+    complete = len(cases) <= most
+    order = [cell.key for cell in line]
+    parts = [
+        f"for {list_keys(order, set(case.keys))}, {case.text}"
+        for case in (cases if complete else cases[: most - 2])
+    ]
+    first = cases[0]
+    if not complete:
+        parts.append("for the rest, see the workbook")
+    elif len(cases) == 1 or len(first.keys) > len(cases[1].keys):
+        # The rule needs no keys, since every exception to it is named.
+        parts[0] = first.text if first.origin else f"({line.number}) = {first.text}"
+        if first.origin in (Origin.DATA, Origin.METHOD):
+            return "; ".join(parts)  # a source's own words keep their case
+    text = "; ".join(parts)
+    return text[0].upper() + text[1:]

@@ -1,0 +1,226 @@
+"""Fitting a table to the page: column widths, blocks of columns, and where it may break."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from math import ceil
+from typing import Literal, NamedTuple
+
+from tasks.publish.exhibits.pdf.fonts import ems, printable
+
+# Lengths are in points. The template takes these from here.
+PAGE_WIDTH = 504.0
+FONT_SIZE = 9.0
+SMALL_SIZE = 8.0
+PADDING = 4.0
+_ROW_PADDING = 1.9
+_LINE_HEIGHT = 10.8
+_SHORT_TABLE = 380.0  # of a page's 668; moving a taller one whole would leave too much blank
+_LONGEST_WORD = 90.0  # a longer one may be broken
+_LEAST_AIR = 8.0  # beside a figure, before any text is spared from wrapping
+_ROOMY_FIGURE = 92.0
+_ROOMY_BESIDE_TEXT = 66.0
+_SLACK = 0.6  # for kerning, which the widths leave out
+_AFTER_JOINER = re.compile(r"(?<=[_/])")
+
+
+class Entry(NamedTuple):
+    """One cell of a printed table. `mark` hangs to the right of a figure."""
+
+    text: str
+    bold: bool = False
+    struck: bool = False
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of figures never wraps. A column of text asks for `least` points before it does."""
+
+    heading: str
+    entries: Sequence[Entry]
+    kind: Literal["text", "note", "figure"] = "figure"
+    least: float = 0.0
+    shaded: bool = False
+    indent: float = PADDING
+
+    @property
+    def size(self) -> float:
+        return SMALL_SIZE if self.kind == "note" else FONT_SIZE
+
+    @cached_property
+    def widths(self) -> tuple[float, float]:
+        """The narrowest that reads well, and the widest that is of any use."""
+        body = self.size * max((ems(e.text, e.bold) for e in self.entries), default=0)
+        heading = SMALL_SIZE * max(ems(line, True) for line in self.heading.split("\n"))
+        words = [SMALL_SIZE * ems(word, True) for word in self.heading.split()]
+        if wraps := self.kind != "figure":
+            words += [self.size * ems(w, e.bold) for e in self.entries for w in e.text.split()]
+        unbroken = min(max([heading / 4, *words]), _LONGEST_WORD)
+        narrow = max(min(body, self.least) if wraps else body, unbroken)
+        wide = max(narrow, body, min(heading, _LONGEST_WORD)) if wraps else narrow + _LEAST_AIR
+        extra = self.indent + PADDING + _SLACK
+        return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table that fits the page's width, as the template takes it."""
+
+    widths: Sequence[float]
+    indents: Sequence[float]
+    kinds: Sequence[str]
+    stub: int
+    spanner: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Entry | str]]
+    shaded_rows: Sequence[int]
+    shaded_columns: Sequence[int]
+    height: float
+    tallest_row: float
+
+
+def is_short(height: float) -> bool:
+    """Whether something of this height should move to the next page sooner than split."""
+    return height <= _SHORT_TABLE
+
+
+def text_height(text: str, width: float = PAGE_WIDTH, size: float = SMALL_SIZE) -> float:
+    """A generous estimate: wrapped lines are taken to be only five-sixths full."""
+    lengths = [ems(line) * size / width for line in text.split("\n")]
+    return _LINE_HEIGHT * sum(1 if length <= 1 else ceil(length * 1.2) for length in lengths)
+
+
+def note_width(text: str) -> float:
+    """A quarter of the page or several, so that short notes sit side by side and in line."""
+    quarter = PAGE_WIDTH / 4
+    return quarter * min(ceil((ems(text) * SMALL_SIZE + 12) / quarter), 4)
+
+
+def fits(columns: Sequence[Column]) -> bool:
+    return sum(column.widths[0] for column in columns) <= PAGE_WIDTH
+
+
+def grids(
+    stub: Sequence[Column],
+    body: Sequence[Column],
+    shaded_rows: Sequence[int] = (),
+    spanner: str = "",
+) -> list[Grid]:
+    """The table in as few blocks of columns as fit the page.
+
+    Each block repeats the stub, and has the spanner as a heading over all its other columns.
+    """
+    room = PAGE_WIDTH - sum(column.widths[0] for column in stub)
+    blocks = _blocks([column.widths[0] for column in body], room)
+    return [_grid([*stub, *body[block]], len(stub), shaded_rows, spanner) for block in blocks]
+
+
+def _blocks(widths: Sequence[float], room: float) -> list[slice]:
+    """The fewest blocks, as even as they can be, so that no column is left by itself."""
+    fewest = len(_fill(widths, room, len(widths)))
+    tries = (_fill(widths, room, most) for most in count(ceil(len(widths) / fewest)))
+    return next(blocks for blocks in tries if len(blocks) == fewest)
+
+
+def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
+    blocks, start = [], 0
+    for end in range(1, len(widths)):
+        if end - start == most or sum(widths[start : end + 1]) > room:
+            blocks.append(slice(start, end))
+            start = end
+    return [*blocks, slice(start, len(widths))]
+
+
+def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], spanner: str) -> Grid:
+    widths = _share_out(columns)
+    rooms = [width - c.indent - PADDING for c, width in zip(columns, widths, strict=True)]
+    entries = [
+        [_set(entry, room / column.size) for entry in column.entries]
+        for column, room in zip(columns, rooms, strict=True)
+    ]
+    headings = [
+        break_long_words(column.heading, room / SMALL_SIZE, bold=True)
+        for column, room in zip(columns, rooms, strict=True)
+    ]
+    wrapping = [
+        [text_height(entry.text, room, column.size) for entry in column.entries]
+        for column, room in zip(columns, rooms, strict=True)
+        if column.kind != "figure"
+    ] or [[_LINE_HEIGHT] * len(columns[0].entries)]
+    heights = [max(row) + _ROW_PADDING for row in zip(*wrapping, strict=True)]
+    heights.append(max(map(text_height, headings, rooms)) + 2 * _ROW_PADDING)
+    return Grid(
+        widths=[round(width, 2) for width in widths],
+        indents=[column.indent for column in columns],
+        kinds=[column.kind for column in columns],
+        stub=stub,
+        spanner=break_long_words(spanner, sum(rooms[stub:]) / SMALL_SIZE, bold=True),
+        headings=headings if any(headings) else [],
+        rows=list(zip(*entries, strict=True)),
+        shaded_rows=shaded_rows,
+        shaded_columns=[n for n, column in enumerate(columns) if column.shaded],
+        height=sum(heights) + _LINE_HEIGHT,
+        tallest_row=max(heights),
+    )
+
+
+def _share_out(columns: Sequence[Column]) -> list[float]:
+    """Spare room first saves wrapping, then evens out the columns of figures.
+
+    What is left goes to the prose, if there is any. A few figures by year stay close together,
+    so that the eye can follow a row.
+    """
+    widths = [column.widths[0] for column in columns]
+    leading = 1 if columns[0].kind == "figure" else 0  # line numbers need no air
+    wanted = {n: column.widths[1] for n, column in enumerate(columns) if n >= leading}
+    # Columns of sentences are served before columns of names, since they set the rows' heights.
+    sentences = [n for n in wanted if columns[n].kind == "text" and wanted[n] == PAGE_WIDTH]
+    _widen(widths, dict.fromkeys(sentences, 0.4 * PAGE_WIDTH))
+    _widen(widths, wanted)
+    figures = [n for n, column in enumerate(columns) if n and column.kind == "figure"]
+    prose = [n for n, column in enumerate(columns) if n and column.kind != "figure"]
+    _widen(widths, dict.fromkeys(figures, _ROOMY_BESIDE_TEXT if prose else _ROOMY_FIGURE))
+    nearly_full = sum(widths) > 0.7 * PAGE_WIDTH
+    _widen(widths, dict.fromkeys(prose or (figures if nearly_full else []), PAGE_WIDTH))
+    return widths
+
+
+def _widen(widths: list[float], toward: Mapping[int, float]) -> None:
+    """Of the page's spare width, meet small wants in full and share the rest among the large."""
+    wants = {n: max(target - widths[n], 0) for n, target in toward.items()}
+    for served, n in enumerate(sorted(wants, key=wants.__getitem__)):
+        widths[n] += min(wants[n], (PAGE_WIDTH - sum(widths)) / (len(wants) - served))
+
+
+def _set(entry: Entry, room: float) -> Entry | str:
+    """A plain entry goes as a bare string, which Typst sets much faster."""
+    text = break_long_words(entry.text, room, entry.bold)
+    return entry._replace(text=text) if any(entry[1:]) else text
+
+
+def break_long_words(text: str, room: float = PAGE_WIDTH / 11, bold: bool = False) -> str:
+    """Printable text in which no word is over `room` ems wide, and so none can overflow."""
+    text = printable(text)
+    if ems(text, bold) <= room:
+        return text
+    return "\n".join(
+        " ".join(_break_word(word, room, bold) for word in line.split(" "))
+        for line in text.split("\n")
+    )
+
+
+def _break_word(word: str, room: float, bold: bool) -> str:
+    if ems(word, bold) <= room:
+        return word
+    pieces, used = [""], 0.0
+    for part in _AFTER_JOINER.split(word):  # so that a file's name breaks between its words
+        for unit in [part] if ems(part, bold) <= room else part:
+            if used + ems(unit, bold) > room:
+                pieces.append("")
+                used = 0.0
+            pieces[-1] += unit
+            used += ems(unit, bold)
+    return "\n".join(pieces)

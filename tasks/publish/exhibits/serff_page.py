@@ -1,0 +1,211 @@
+"""SERFF's rate information, as a page and as data. What is not known is blank, and never zero."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from schemas.datasets.calls import WORKERS_COMPENSATION
+from schemas.errors import SpecError
+from schemas.report import Block, Exhibit, Heading, Listing
+from schemas.spec.filing import FilingSpec
+from schemas.spec.serff import ALL_COMPANIES, CompanyFigures
+from schemas.states import STATES
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
+from schemas.worksheet.formula import Formula, round_to
+from tasks.core.contribution import Contribution, RateImpact
+
+_DECIMALS = 5  # a percentage with three
+# By key in the data, in SERFF's order: the line's name, which `explain` must not take for the
+# filing's own, and its label and unit.
+_FIELDS = {
+    "indicated_change": ("indication", "Overall % indicated change", Unit.CHANGE),
+    "rate_impact": ("rate_impact", "Overall % rate impact", Unit.CHANGE),
+    "premium_change": ("written_premium_change", "Written premium change", Unit.DOLLARS),
+    "policyholders_affected": ("policyholders_affected", "Policyholders affected", Unit.COUNT),
+    "written_premium": ("written_premium", "Written premium", Unit.DOLLARS),
+    "maximum_change": ("maximum_change", "Maximum % change", Unit.CHANGE),
+    "minimum_change": ("minimum_change", "Minimum % change", Unit.CHANGE),
+}
+_HEADER = {
+    "state": "State",
+    "filer": "Filer",
+    "type_of_insurance": "Type of insurance",
+    "sub_type": "Sub-type of insurance",
+    "filing_type": "Filing type",
+    "company_tracking_number": "Company tracking number",
+    "serff_tracking_number": "SERFF tracking number",
+    "new_effective_date": "Effective date, new business",
+    "renewal_effective_date": "Effective date, renewals",
+    "last_revision_change": "Overall % of the last rate revision",
+    "last_revision_date": "Effective date of the last rate revision",
+}
+_OVER_COMPANIES: Mapping[str, Callable[[Sequence[Cell]], Formula]] = {
+    "premium_change": total,
+    "policyholders_affected": total,
+    "written_premium": total,
+    "maximum_change": lambda cells: larger(*cells),
+    "minimum_change": lambda cells: smaller(*cells),
+}
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A column for each company, with SERFF's fields as lines."""
+
+    sheet: Worksheet
+    lines: Mapping[str, Line]
+
+    def put(self, field: str, company: str, content: Content | None) -> Cell | None:
+        if content is None:
+            return None
+        line = self.lines[field]
+        if isinstance(content, Cell) and round(content.value, line.decimals) != content.value:
+            content = round_to(content, line.decimals)  # a plain copy would keep every digit
+        elif isinstance(content, Input):
+            content = replace(content, value=round_to(content.value, line.decimals).value)
+        return line.put(company, content)
+
+    def row(self, company: str) -> dict[str, float | None]:
+        return {
+            f: line[company].value if company in line else None for f, line in self.lines.items()
+        }
+
+
+def rate_information(
+    spec: FilingSpec, indicated: Cell | None, proposed: Cell | None, impacts: Sequence[RateImpact]
+) -> Contribution:
+    """`indicated` and `proposed` are the filing's changes, if it finds them."""
+    companies = spec.serff.companies or {"": spec.serff}
+    several = len(companies) > 1
+    sheet = Worksheet("serff", "Company rate information", [*companies, *[ALL_COMPANIES] * several])
+    lines = {
+        field: sheet.line(name, label, unit, decimals=_DECIMALS if unit is Unit.CHANGE else 0)
+        for field, (name, label, unit) in _FIELDS.items()
+    }
+    table = _Table(sheet, lines)
+    # The run's figures for policyholders are those of all the companies together.
+    known = _known(impacts, proposed)
+    if any(given.rate_impact is not None for given in companies.values()):
+        known["premium_change"] = None
+    for name, given in companies.items():
+        own = {"rate_impact": known["rate_impact"]} if several else known
+        _add_company(table, name, given, own)
+    if several:
+        _add_total(table, list(companies), known)
+        sheet.notes.append("Unless its own is given, each company takes the filing's change.")
+    for key in sheet.keys:
+        table.put("indicated_change", key, _indication(spec, indicated))
+    sheet.notes += _bases(impacts, list(companies.values()))
+    sheet.notes.append(
+        "A blank field is neither worked out by the run nor given in the spec's [serff] table. It "
+        "does not mean zero."
+    )
+    header = _header(spec)
+    data = {
+        **header,
+        "companies": [{"name": c or spec.filer or None, **table.row(c)} for c in companies],
+        "total": table.row(sheet.keys[-1]),
+    }
+    blocks: list[Block] = [_header_listing(spec, header), sheet]
+    exhibit = Exhibit("SERFF rate information", blocks, starts_page=True)
+    return Contribution(exhibits=[exhibit], summary={"serff": data})
+
+
+def _indication(spec: FilingSpec, found: Cell | None) -> Content | None:
+    given = spec.serff.indicated_change
+    if given is None:
+        return found
+    if found is not None:
+        raise SpecError(
+            f"serff.indicated_change is for a filing that finds no indication, and this one finds "
+            f"{found.text}. Remove the key."
+        )
+    return Input.spec(given, "serff.indicated_change")
+
+
+def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Formula | None]:
+    """The run's own figures, by field. The impact agrees with the premium and its change."""
+    known = {k: v for each in impacts for k, v in vars(each).items() if isinstance(v, Formula)}
+    amount, premium = known.get("premium_change"), known.get("written_premium")
+    implied = amount / premium if amount and premium and premium.value else None
+    return {**known, "rate_impact": known.get("change") or implied or proposed}
+
+
+def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -> list[str]:
+    """How the run found its figures, unless the spec replaces them all."""
+    fields = CompanyFigures.model_fields
+    replaced = {f for f in fields if all(getattr(each, f) is not None for each in companies)}
+    follows = {"rate_impact": "change", "written_premium": "premium_change"}
+    replaced |= {follows[field] for field in replaced & follows.keys()}
+    found = {
+        each.basis: {name for name, value in vars(each).items() if isinstance(value, Formula)}
+        for each in impacts
+    }
+    return [
+        basis + " That is not so of a figure whose source is a setting." * bool(own & replaced)
+        for basis, own in found.items()
+        if not own or own - replaced
+    ]
+
+
+def _add_company(
+    table: _Table, company: str, given: CompanyFigures, known: Mapping[str, Formula | None]
+) -> None:
+    """A figure in the spec stands in place of the run's."""
+    place = f"serff.companies.{company}" if company else "serff"
+    cells = {}
+    for field in CompanyFigures.model_fields:
+        value = getattr(given, field)
+        content = known.get(field) if value is None else Input.spec(value, f"{place}.{field}")
+        cells[field] = table.put(field, company, content)
+    change, premium = cells["rate_impact"], cells["written_premium"]
+    amount = known.get("premium_change") if given.written_premium is None else None
+    table.put("premium_change", company, amount or (premium and change and premium * change))
+    most, least = cells["maximum_change"], cells["minimum_change"]
+    if most and least and most.value < least.value:
+        raise SpecError(
+            f"{place}: the maximum change, {most.text}, is below the minimum, {least.text}. "
+            "Correct them; a decrease is negative."
+        )
+
+
+def _add_total(
+    table: _Table, companies: Sequence[str], known: Mapping[str, Formula | None]
+) -> None:
+    """A total needs every company's figure. Without them it is the run's, or blank."""
+    cells = {}
+    for field, combine in _OVER_COMPANIES.items():
+        each = [table.lines[field][name] for name in companies if name in table.lines[field]]
+        whole = combine(each) if len(each) == len(companies) else known.get(field)
+        cells[field] = table.put(field, ALL_COMPANIES, whole)
+    impacts = table.lines["rate_impact"].cells
+    is_uniform = len(impacts) == len(companies) and len({c.value for c in impacts.values()}) == 1
+    amount, premium = cells["premium_change"], cells["written_premium"]
+    if is_uniform:
+        table.put("rate_impact", ALL_COMPANIES, impacts[companies[0]])
+    elif amount and premium and premium.value:
+        table.put("rate_impact", ALL_COMPANIES, amount / premium)
+
+
+def _header(spec: FilingSpec) -> dict[str, str | float | date | None]:
+    header = {name: getattr(spec.serff, name, None) for name in _HEADER}
+    usual = {
+        "state": STATES[spec.state].name,
+        "filer": spec.filer or None,
+        "new_effective_date": spec.effective_date,
+        "renewal_effective_date": spec.effective_date,
+    }
+    if getattr(spec, "line", WORKERS_COMPENSATION) == WORKERS_COMPENSATION:
+        usual["type_of_insurance"] = "16.0 Workers Compensation"
+        usual["sub_type"] = None if spec.serff.type_of_insurance else "16.0004 Standard WC"
+    return {name: usual.get(name) if value is None else value for name, value in header.items()}
+
+
+def _header_listing(spec: FilingSpec, header: Mapping[str, str | float | date | None]) -> Listing:
+    rows = [
+        [_HEADER[name], Unit.CHANGE.show(x, _DECIMALS) if isinstance(x, float) else str(x or "")]
+        for name, x in header.items()
+    ]
+    differs = header["renewal_effective_date"] != spec.effective_date
+    notes = [f"The calculation takes {spec.effective_date} for renewals too."] * differs
+    return Listing("The filing", [Heading("Field"), Heading("Entry")], rows, notes)

@@ -1,0 +1,49 @@
+"""Where each worksheet and figure sits. A worksheet's tab is named by its number, such as B-2."""
+
+from typing import NamedTuple
+
+from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
+
+from schemas.report import Report
+from schemas.worksheet import Cell, Worksheet
+from tasks.publish.exhibits.outline import runs_across
+
+# Rows and columns count from zero. Above the heading row are the title, the marks and a gap.
+HEADING_ROW = 3
+CAPTIONS = 3
+"""A line's number, label and derivation come before its figures, whichever way it runs."""
+
+
+class Place(NamedTuple):
+    tab: str
+    row: int
+    column: int
+
+    @property
+    def a1(self) -> str:
+        return str(xl_rowcol_to_cell(self.row, self.column))
+
+    def through(self, last: "Place") -> str:
+        return str(xl_range(self.row, self.column, last.row, last.column))
+
+
+def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> Place:
+    """Line 0 holds the keys. Positions count along a line: its captions, then its figures."""
+    if runs_across(sheet):
+        return Place(tab, HEADING_ROW + position, line_number)
+    return Place(tab, HEADING_ROW + line_number, position)
+
+
+def cell_places(report: Report) -> dict[Cell, Place]:
+    places = {}
+    for sheet in report.worksheets():
+        tab = report.sheet_numbers[sheet.name]
+        positions = {key: position for position, key in enumerate(sheet.keys, CAPTIONS)}
+        for cell in sheet.cells():
+            places[cell] = place_in(tab, sheet, cell.line.number, positions[cell.key])
+    return places
+
+
+def cell_locations(report: Report) -> dict[str, tuple[str, str]]:
+    """Each cell's tab and A1 reference, by its address."""
+    return {cell.address: (place.tab, place.a1) for cell, place in cell_places(report).items()}

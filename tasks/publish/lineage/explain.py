@@ -1,0 +1,146 @@
+"""Following a stored figure back through its formulas to selections and source rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import UsageError, suggestion
+from schemas.spec.filing import FilingSpec
+from schemas.spec.loss_cost import CALLS, LossCostSpec
+from schemas.wording import listed
+from schemas.worksheet import Origin, split_row_id
+from warehouse.runs import run_inputs
+
+_FIGURES = """
+SELECT address, line, key, sheet_number || ' (' || line_number || ')', label, value, shown, formula,
+    coalesce(operands, []), origin, source, row_set
+FROM run_figures AS f JOIN run_lines USING (run_id, line)
+WHERE run_id = ?
+ORDER BY f.rowid
+"""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`printed` is where the PDF has it, such as "1-1 (4)"."""
+
+    address: str
+    line: str
+    key: str
+    printed: str
+    label: str
+    value: float
+    shown: str
+    formula: str | None
+    operands: Sequence[str]
+    origin: str | None
+    source: str | None
+    row_set: int | None
+
+
+@dataclass(frozen=True)
+class SourceRows:
+    load_id: int
+    dataset: str
+    file: str
+    sheet: str | None
+    sha256: str
+    rows: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`figures` holds the figures asked for, which are `roots`, and all that they rest on."""
+
+    run_id: str
+    roots: Sequence[str]
+    figures: Mapping[str, Figure]
+    sources: Sequence[SourceRows]
+    row_sets: Mapping[int, Sequence[SourceRows]]
+    selection_names: Mapping[str, str]
+    """The name in the spec of each figure that can be selected, by its address."""
+    exclusions: Sequence[str]
+    """The filing's exclusions with their reasons, if the figure rests on the calls."""
+
+    @property
+    def selections(self) -> list[Figure]:
+        return [each for each in self.figures.values() if each.origin == Origin.SELECTION]
+
+    def sources_of(self, figure: Figure) -> Sequence[SourceRows]:
+        return () if figure.row_set is None else self.row_sets[figure.row_set]
+
+
+def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation:
+    everything = {row[0]: Figure(*row) for row in connection.execute(_FIGURES, [run_id]).fetchall()}
+    query = "SELECT name, address FROM run_selections WHERE run_id = ?"
+    selections = dict(connection.execute(query, [run_id]).fetchall())
+    roots = _find(name, everything, selections)
+    reached = {address: everything[address] for address in _reach(roots, everything)}
+
+    wanted = {figure.row_set for figure in reached.values()}
+    query = "SELECT row_set, row_ids FROM run_row_sets WHERE run_id = ?"
+    row_ids = {n: ids for n, ids in connection.execute(query, [run_id]).fetchall() if n in wanted}
+    query = "SELECT load_id, dataset, file_name, sheet, sha256 FROM loads"
+    loads = {row[0]: row for row in connection.execute(query).fetchall()}
+
+    def by_file(ids: Sequence[int]) -> list[SourceRows]:
+        rows = defaultdict(list)
+        for load_id, row in map(split_row_id, sorted(set(ids))):
+            rows[load_id].append(row)
+        return [
+            SourceRows(n, loads[n][1], loads[n][2], loads[n][3], loads[n][4], rows[n]) for n in rows
+        ]
+
+    sources = by_file([row_id for ids in row_ids.values() for row_id in ids])
+    on_calls = {each.dataset for each in sources} & {"loss_runs", *(c.name for c in CALLS.values())}
+    return Explanation(
+        run_id,
+        roots,
+        reached,
+        sources,
+        row_sets={number: by_file(ids) for number, ids in row_ids.items()},
+        selection_names={address: selection for selection, address in selections.items()},
+        exclusions=list(_exclusions(run_inputs(connection, run_id).spec)) if on_calls else [],
+    )
+
+
+def _exclusions(spec: FilingSpec) -> Iterator[str]:
+    for table in ("experience", "development", "trend") if isinstance(spec, LossCostSpec) else ():
+        for exclusion in getattr(spec, table).exclusions:
+            keys = exclusion.model_dump(mode="json", exclude={"reason"}, exclude_none=True)
+            what = ", ".join(f"{key} {value}" for key, value in keys.items())
+            yield f"{table}.exclusions, {what}: {exclusion.reason}"
+
+
+def _find(name: str, figures: Mapping[str, Figure], selections: Mapping[str, str]) -> list[str]:
+    """By address, selection, line, printed number such as `1-1 (4)`, or a line's last words."""
+    name = name.strip()
+    if address := selections.get(name.removeprefix("select."), name if name in figures else None):
+        return [address]
+    match = re.fullmatch(r"(.*?)(?:\[(.*)\])?", name, re.DOTALL)
+    line, key = match.groups() if match else (name, None)
+    printed = re.sub(r"^(\w+-\d+)\W+(\d+)\W*$", r"\1 (\2)", line.upper())
+    lines = {each.line: each.printed for each in figures.values()}
+    found = [each for each, number in lines.items() if line == each or printed == number]
+    found = found or [each for each in lines if each == f"summary.{line}"]
+    found = found or [each for each in lines if each.endswith(f".{line}")]
+    if len(found) > 1:
+        raise UsageError(f"Several lines end in '{line}': {listed(found)}. Name one.")
+    if not found:
+        raise UsageError(f"The run has no line '{line}'. {suggestion(line, [*lines, *selections])}")
+    cells = {each.key: each.address for each in figures.values() if each.line == found[0]}
+    if key is not None and key not in cells:
+        raise UsageError(f"{found[0]} has no figure for '{key}'. {suggestion(key, cells)}")
+    return list(cells.values()) if key is None else [cells[key]]
+
+
+def _reach(roots: Sequence[str], figures: Mapping[str, Figure]) -> Iterator[str]:
+    seen, waiting = set(), list(reversed(roots))
+    while waiting:
+        if (address := waiting.pop()) not in seen:
+            seen.add(address)
+            yield address
+            waiting += reversed(figures[address].operands)

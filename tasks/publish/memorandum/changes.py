@@ -1,0 +1,109 @@
+"""The memorandum on what has changed since the last filing."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from schemas.report import Heading, Listing
+from schemas.spec.filing import FilingSpec
+from schemas.spec.section import Selection
+from schemas.wording import listed
+from schemas.worksheet import Cell, Unit
+from tasks.publish.memorandum.settings import in_words, settings_of
+from tasks.publish.memorandum.subject import Move, Subject, shortened
+from tasks.publish.memorandum.template import Passage
+
+# These bear on no figure, or are compared apart.
+_NOT_COMPARED = (
+    *("select.", "memorandum.", "serff.", "edits.answers"),
+    *("notes", "previous_run", "page_mark", "filer"),
+)
+_MOST_ENTRIES = 10
+_COLUMNS = (Heading("Last filing"), Heading("This filing"))
+
+
+def describe_changes(subject: Subject) -> Iterator[Passage]:
+    context = subject.context
+    if not context.history:
+        yield "No earlier filing is named, so this one is not compared with any."
+        return
+    last = context.history[0]
+    yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}." + (
+        f" It proposed a change of {_exactly(proposed, Unit.CHANGE, Unit.CHANGE.decimals)}."
+        if (proposed := last.figures.get("summary.selected_change")) is not None
+        else ""
+    )
+    if subject.move:
+        yield _attribution(subject, subject.move)
+    compared = {
+        "Setting": list(_settings(last.spec, context.spec)),
+        "Selection": list(_selections(subject, last.spec)),
+    }
+    for noun, rows in compared.items():
+        if rows:
+            yield from shortened(Listing(f"{noun}s changed", [Heading(noun), *_COLUMNS], rows))
+        else:
+            yield f"No {noun.lower()} has changed."
+
+
+def _attribution(subject: Subject, move: Move) -> str:
+    now = subject.indicated
+    is_change = now.line.unit is Unit.CHANGE
+
+    def level(value: float) -> str:
+        return "$" * (not is_change) + now.line.unit.show(value, now.line.decimals)
+
+    def effect(value: float) -> str:
+        return Unit.CHANGE.show(value) if is_change else f"{value:+z,.2f}"
+
+    by_size = sorted(move.effects.items(), key=lambda driver: -abs(driver[1]))
+    drivers = [f"{name.lower()} ({effect(x)})" for name, x in by_size if effect(x) != effect(0)]
+    where = listed(subject.exhibits_where(lambda exhibit: exhibit is move.exhibit))
+    lead = "From the largest, the drivers are" if drivers[1:] else "The one driver is"
+    return (
+        f"The indication was {level(move.start)} and is {level(now.value)}. "
+        + f"{lead} {listed(drivers, len(drivers))}. " * bool(drivers)
+        + f"{where} shows how the move is measured."
+    )
+
+
+def _settings(last: FilingSpec, this: FilingSpec) -> Iterator[list[str]]:
+    before, after = dict(settings_of(last)), dict(settings_of(this))
+    for key in {**after, **before}:
+        old, new = before.get(key), after.get(key)
+        if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
+            yield [key, _apart_from(old, new), _apart_from(new, old)]
+
+
+def _apart_from(value: object, other: object) -> str:
+    """A setting in words. Of a table by year, only the entries that the other does not share."""
+    if not isinstance(value, Mapping):
+        return in_words(value)
+    shared = other if isinstance(other, Mapping) else {}
+    own = {key: each for key, each in value.items() if shared.get(key) != each}
+    if len(own) > _MOST_ENTRIES:
+        return f"{len(own)} entries, from {min(own)} to {max(own)}"
+    return in_words(own) if own else "no such entry"
+
+
+def _selections(subject: Subject, last: FilingSpec) -> Iterator[list[str]]:
+    this, choices = subject.context.spec.select, subject.context.papers.choices
+    for name in {**this, **last.select}:
+        old, new = last.select.get(name), this.get(name)
+        if (old and old.value) != (new and new.value):
+            like = choices[name].selected if name in choices else None
+            yield [name, _selected(old, like), _selected(new, like)]
+
+
+def _selected(selection: Selection | None, like: Cell | None) -> str:
+    if selection is None:
+        return "not overridden"
+    value = selection.value
+    if like is None or isinstance(value, date):
+        return in_words(value)
+    return _exactly(value, like.line.unit, like.line.decimals)
+
+
+def _exactly(value: float, unit: Unit, usual: int) -> str:
+    """With the further decimals that were typed. A figure that was never rounded has the usual."""
+    typed = (n for n in range(usual, 9) if round(value, n) == value)
+    return unit.show(value, next(typed, usual))

@@ -1,0 +1,72 @@
+"""The memorandum on the data: what was read, how it was reviewed, and what was left out."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from schemas.datasets import DATASETS
+from schemas.findings import Status
+from schemas.report import Heading, Listing
+from schemas.wording import counted, listed
+from tasks.publish.memorandum.settings import in_words, settings_of
+from tasks.publish.memorandum.subject import Subject, shortened
+from tasks.publish.memorandum.template import Passage
+
+DATA_TOPICS = ("Data", "Data quality")
+
+
+def describe_data(subject: Subject) -> Iterator[Passage]:
+    context = subject.context
+    if context.data.loads.empty:
+        yield "The filing reads no data file. Its inputs are settings, as each exhibit shows."
+    else:
+        yield _sources(subject)
+        yield _review(subject)
+    if context.spec.synthetic:
+        yield "The data is synthetic, and describes no real business."
+    yield from (each.text for each in context.papers.disclosures if each.topic in DATA_TOPICS)
+    if rows := list(_exclusions(subject)):
+        headings = [*map(Heading, ("Left out of", "What", "Reason"))]
+        yield from shortened(Listing("Exclusions", headings, rows))
+
+
+def _sources(subject: Subject) -> str:
+    loads = subject.context.data.loads
+    loaded = set(loads["dataset"])
+    titles = [each.title.lower() for name, each in DATASETS.items() if name in loaded]
+    printed = subject.exhibits_where(
+        lambda exhibit: any(
+            isinstance(block, Listing) and block.title == "Source files" and block.printed
+            for block in exhibit.blocks
+        )
+    )
+    files = counted(loads["sha256"].nunique(), "source file")
+    hashes = f"{listed(printed) if printed else 'The workbook'} gives each file's name and hash."
+    # Some titles have an "and" of their own. A step may not need all that is loaded.
+    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {hashes}"
+
+
+def _review(subject: Subject) -> str:
+    questions = [f for each in subject.contributions for f in each.findings if f.id]
+    status = Counter(question.status for question in questions)
+    tally = {
+        "explained": status[Status.EXPLAINED],
+        "resolved by leaving the data out": status[Status.EXCLUDED],
+        "still open": status[Status.OPEN],
+    }
+    outcome = listed(f"{count:,} {words}" for words, count in tally.items() if count)
+    raised = f"{counted(len(questions), 'question')}: {outcome}" if questions else "no question"
+    return f"The data was checked by the program, and not audited. The checks raised {raised}."
+
+
+def _exclusions(subject: Subject) -> Iterator[list[str]]:
+    for key, entries in settings_of(subject.context.spec):
+        table, _, name = key.rpartition(".")
+        if name == "exclusions" and isinstance(entries, tuple):
+            for entry in entries:
+                assert isinstance(entry, BaseModel)
+                what = entry.model_dump(exclude_defaults=True)
+                reason = what.pop("reason", "")
+                step = table.replace("_", " ").replace(".", ", ").capitalize()
+                yield [step, in_words(what) if what else "all", reason]

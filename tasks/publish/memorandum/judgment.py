@@ -1,0 +1,95 @@
+"""The memorandum on what drives the indication, and on each method and selection."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from schemas.report import Heading, Listing
+from schemas.worksheet import Cell, Formula
+from tasks.publish.exhibits.outline import Topic
+from tasks.publish.memorandum.data import DATA_TOPICS
+from tasks.publish.memorandum.subject import Subject, shortened
+from tasks.publish.memorandum.template import Passage
+
+_UNREVIEWED = " (Carried from the last filing; not yet reviewed.)"
+_AFTERWARD = ("Range", "Hindsight")
+
+
+def describe_drivers(subject: Subject) -> Iterator[Passage]:
+    """The figures that lead to the indication on its own worksheet, in that sheet's order."""
+    cell = subject.indicated
+    while isinstance(cell.content, Cell):
+        cell = cell.content
+    if used := _leading_to(cell):
+        rows: list[list[str | Cell]] = [
+            [", ".join(filter(None, [each.line.label, each.key])), each, subject.place(each)]
+            for each in used
+        ]
+        title = f"What the indication in {subject.place(cell)} is worked out from"
+        yield from shortened(Listing(title, [*map(Heading, ("Figure", "Value", "Line"))], rows))
+
+
+def _leading_to(indication: Cell) -> list[Cell]:
+    """Its operands, and theirs for as long as they are on its sheet."""
+    sheet, found = indication.line.sheet, dict.fromkeys(_operands(indication))
+    waiting = [cell for cell in found if cell.line.sheet is sheet]
+    while waiting:
+        more = [c for c in _operands(waiting.pop()) if c.line.sheet is sheet and c not in found]
+        found |= dict.fromkeys(more)
+        waiting += more
+    elsewhere = [cell for cell in found if cell.line.sheet is not sheet]
+    return [*elsewhere, *(cell for cell in sheet.cells() if cell in found)]
+
+
+def _operands(cell: Cell) -> list[Cell]:
+    terms = cell.content.leaves() if isinstance(cell.content, Formula) else ()
+    return [term for term in terms if isinstance(term, Cell)]
+
+
+def describe_methods(subject: Subject) -> Iterator[Passage]:
+    """By topic: the method, and then what was assumed. "Trend, medical" comes under "Trend"."""
+    topics: dict[str, list[str]] = defaultdict(list)
+    for contribution in subject.contributions:
+        for topic, text in contribution.methods.items():
+            topics[topic] += [text] * (text not in topics[topic])
+    for each in subject.context.papers.disclosures:
+        if each.topic not in DATA_TOPICS:
+            topic, _, detail = each.topic.partition(", ")
+            lead = f"{detail[:1].upper()}{detail[1:]}: " if detail else ""
+            topics[topic].append(lead + each.text)
+    yield (
+        "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
+        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
+    )
+    yield from (Topic(topic, topics[topic]) for topic in _in_order(list(topics)))
+
+
+def _in_order(topics: list[str]) -> list[str]:
+    """As the steps gave them, with those on catastrophes together and the look back last."""
+    places = {topic: n for n, topic in enumerate(topics)}
+    if together := [topic for topic in topics if "catastroph" in topic.lower()]:
+        places |= dict.fromkeys(together, places[together[0]])
+    return sorted(topics, key=lambda topic: (topic in _AFTERWARD, places[topic]))
+
+
+def describe_selections(subject: Subject) -> Iterator[Passage]:
+    choices = subject.context.papers.choices.values()
+    rows: list[list[str | Cell | None]] = [
+        [
+            choice.name,
+            subject.place(choice.selected),
+            choice.indicated,
+            choice.selected,
+            selection.reason + _UNREVIEWED * selection.review,
+        ]
+        for choice in choices
+        if (selection := choice.selection)
+    ]
+    if not rows:
+        yield "No computed figure is overridden."
+        return
+    yield "These figures are selected by the actuary. Every other stands as it was computed."
+    yield Listing(
+        "Figures selected",
+        [*map(Heading, ("Figure", "Line", "Indicated", "Selected", "Reason"))],
+        rows,
+    )

@@ -1,0 +1,52 @@
+"""The filing that a memorandum is about."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from schemas.report import Exhibit, Listing, Part, Report
+from schemas.spec.filing import FilingSpec
+from schemas.worksheet import Cell
+from tasks.core.context import Context
+from tasks.core.contribution import Contribution
+from tasks.publish.exhibits.outline import exhibit_names
+
+_MOST_PRINTED = 25
+
+
+@dataclass(frozen=True)
+class Move:
+    """From the last filing's indication to this one's. `effects` are by driver, and add up."""
+
+    start: float
+    effects: Mapping[str, float]
+    exhibit: Exhibit
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`report` has every exhibit but the memorandum, and so has their final numbers."""
+
+    context: Context[FilingSpec]
+    report: Report
+    contributions: Sequence[Contribution]
+    indicated: Cell
+    selected: Cell
+    move: Move | None
+
+    def place(self, cell: Cell) -> str:
+        """Such as "D-4 (9)"."""
+        return f"{self.report.sheet_numbers[cell.line.sheet.name]} ({cell.line.number})"
+
+    def exhibits_where(self, test: Callable[[Exhibit], bool]) -> list[str]:
+        named = zip(exhibit_names(self.report), self.report.exhibits, strict=True)
+        return [name for name, each in named if each.part is not Part.SUMMARY and test(each)]
+
+
+def shortened(listing: Listing) -> Iterator[Listing]:
+    """A long listing's first rows for the page, and all of it for the workbook."""
+    if len(listing.rows) <= _MOST_PRINTED:
+        yield listing
+        return
+    note = f"The first {_MOST_PRINTED} of {len(listing.rows):,}. The workbook lists them all."
+    yield replace(listing, rows=listing.rows[:_MOST_PRINTED], notes=[*listing.notes, note])
+    yield replace(listing, title=f"{listing.title}, in full", printed=False)

@@ -1,1 +1,0 @@
-"""From loss costs to rates: underwriting expense, profit and multipliers."""

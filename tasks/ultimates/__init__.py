@@ -1,1 +1,0 @@
-"""Estimates of ultimate losses and their uncertainty, on many triangles at once."""

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.flows.company.book import Book
-
-
-@pytest.fixture(scope="session")
-def insurer(tmp_path_factory):
-    return Book(tmp_path_factory.mktemp("insurer"))

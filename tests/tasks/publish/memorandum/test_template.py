@@ -1,0 +1,65 @@
+import pytest
+
+from schemas.errors import SpecError
+from schemas.report import Text
+from schemas.spec.memorandum import Memorandum
+from tasks.publish.memorandum.template import PARTS, STATEMENTS, Template, starting_template
+
+
+def filled(text, parts=(), **statements):
+    template = Template(Memorandum(template_text=text, **statements))
+    return template.fill({"state": "Iowa"}, dict.fromkeys(PARTS, ()) | dict(parts))
+
+
+def test_headings_are_numbered_and_lines_join_into_paragraphs():
+    text = (
+        "% {a comment}\n# For {state}\nOne\nline, {{braced}}.\n\nA list:\n- a\n- b\n#Next\n{data}"
+    )
+    assert filled(text, {"data": ["Two files."]}) == [
+        Text("1. For Iowa", ["One line, {braced}.", "A list:", "- a", "- b"]),
+        Text("2. Next", ["Two files."]),
+    ]
+
+
+def test_a_statement_is_literal_and_keeps_its_paragraphs():
+    [block] = filled("Opinion: {opinion}", opinion="# {state}\n\nSecond.")
+    assert block.paragraphs == ["Opinion: # {state}", "Second."]
+
+
+def test_what_is_printed_nowhere_else_is_added():
+    parts = {"selections": ["Trend is selected."], "standards": ["No. 41."]}
+    assert filled("Hello.", parts) == [
+        Text("", ["Hello."]),
+        Text("1. Further disclosures", ["Trend is selected."]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("a\n{stat}", "line 2: {stat} is not a placeholder. Did you mean 'state'"),
+        ("{}", "line 1: {} is not a placeholder"),
+        ("{state.__class__}", "is not a placeholder"),
+        ("a { b", "To print one, write {{"),
+        ("a } b", "To print one, write }}"),
+        ("See {methods}.", "Give it a line of its own"),
+        ("# {data}", "Give it a line of its own"),
+    ],
+)
+def test_a_bad_placeholder_is_named_with_its_line(text, fault):
+    with pytest.raises(SpecError) as error:
+        filled(text)
+    assert fault in str(error.value)
+
+
+def test_a_statement_that_the_template_would_drop_is_refused():
+    with pytest.raises(SpecError, match=r"memorandum\.opinion is given"):
+        filled("Hello.", opinion="Adequate.")
+
+
+def test_the_template_written_out_is_the_standard_one():
+    own, standard = Template(Memorandum(template_text=starting_template())), Template(Memorandum())
+    facts = dict.fromkeys(("state", "effective_date", "valuation"), "x")
+    parts = {name: [name] for name in PARTS}
+    assert own.fill(facts, parts) == standard.fill(facts, parts)
+    assert standard.blanks == list(STATEMENTS)
