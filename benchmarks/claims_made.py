@@ -16,7 +16,7 @@ import pandas as pd
 
 import ratefiling
 from flows.filing import calculate
-from flows.filing_inputs import Materials, gather
+from flows.filing_inputs import FilingInputs, gather
 from flows.project import Project
 from flows.steps import InProcess
 from ratefiling.demo import claims_made as demo
@@ -44,7 +44,7 @@ def expected_costs() -> dict[str, float]:
     }
 
 
-def demo_materials(folder: Path) -> Materials:
+def demo_inputs(folder: Path) -> FilingInputs:
     """The demo, with nothing between its own experience and its rate."""
     demo.write_filing(folder, "IA", 2027, 0)
     (folder / "ratefiling.toml").touch()
@@ -58,18 +58,22 @@ def demo_materials(folder: Path) -> Materials:
         return gather(connection, spec)
 
 
-def score(materials: Materials, seed: int, truth: dict[str, float]) -> list[dict[str, object]]:
+def score(
+    filing_inputs: FilingInputs, seed: int, truth: dict[str, float]
+) -> list[dict[str, object]]:
     claims = ultimate_claims(YEARS, seed, demo.TRUTH)
     runs = [valued_at(claims, date(year, 12, 31), demo.TRUTH) for year in YEARS[-demo.VALUATIONS :]]
     paid = runs[-1]["paid_indemnity"].sum() + runs[-1]["paid_defense"].sum()
     unpaid = cost(claims.loc[runs[-1].index], demo.TRUTH.claim_limit).sum() - paid
-    any_row = materials.data.tables["liability_claims"]["row_id"].iloc[0]
+    any_row = filing_inputs.data.tables["liability_claims"]["row_id"].iloc[0]
     rows = pd.concat(runs, ignore_index=True).assign(row_id=any_row)
-    data = replace(materials.data, tables={**materials.data.tables, "liability_claims": rows})
+    data = replace(
+        filing_inputs.data, tables={**filing_inputs.data.tables, "liability_claims": rows}
+    )
     scores = []
     for timing in ("first_year", "any_year"):
-        spec = materials.spec.model_copy(update={"incidents_reported": timing})
-        filing = calculate(replace(materials, spec=spec, data=data), InProcess())
+        spec = filing_inputs.spec.model_copy(update={"incidents_reported": timing})
+        filing = calculate(replace(filing_inputs, spec=spec, data=data), InProcess())
         at = {c.address: c.value for sheet in filing.report.worksheets() for c in sheet.cells()}
         ratio = at["indication.pure_premium"] / truth["pure_premium"]
         constant = at["indication.expense_constant"]
@@ -91,8 +95,8 @@ def score(materials: Materials, seed: int, truth: dict[str, float]) -> list[dict
 def main(books: int) -> None:
     truth = expected_costs()
     with TemporaryDirectory() as folder:
-        materials = demo_materials(Path(folder))
-    scores = pd.DataFrame(row for seed in range(books) for row in score(materials, seed, truth))
+        filing_inputs = demo_inputs(Path(folder))
+    scores = pd.DataFrame(row for seed in range(books) for row in score(filing_inputs, seed, truth))
     print(f"{books} books. Amounts are the estimate over the truth.")
     print(scores.groupby("timing").agg(["mean", "std"]).T.round(3))
 

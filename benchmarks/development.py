@@ -15,14 +15,14 @@ import pandas as pd
 
 from benchmarks.ultimates import read_database
 from tasks.methods.development.array_chain_ladder import chain_ladder
-from tasks.methods.development.arrays import Array, Triangles, stack_triangles
+from tasks.methods.development.arrays import Array, TriangleArrays, stack_triangles
 
 GROUP = ["line_of_business", "company_code"]
 PAID = "cum_paid_loss"
 REPEATS = 7
 
 
-def stack(frame: pd.DataFrame) -> Triangles:
+def stack(frame: pd.DataFrame) -> TriangleArrays:
     return stack_triangles(
         frame, origin="accident_year", age="development_age", values=[PAID], by=GROUP
     )

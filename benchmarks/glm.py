@@ -157,7 +157,7 @@ def apart(function: Callable[..., Result], *arguments: object) -> Result:
         return pool.submit(function, *arguments).result()
 
 
-def verdict(label: str, figure: str, target: str, met: bool) -> bool:
+def flow_result(label: str, figure: str, target: str, met: bool) -> bool:
     print(f"  {label:<24}{figure:<26}{target}: {'met' if met else 'MISSED'}", flush=True)
     return met
 
@@ -174,9 +174,9 @@ def against_glum(title: str, path: Path, repeats: int, least: float) -> bool:
     print(f"{title}, {len(ours.estimates)} parameters\n  ratefiling {ours}\n  glum       {theirs}")
     speed, peak = f"{wall:.1f} ({cpu:.1f} by CPU)", ours.peak_megabytes
     met = [
-        verdict("Times glum's speed", speed, f"{least:g} or more", wall >= least),
-        verdict("Peak memory", f"{peak:.0f} MB", "under 600", peak < 600),
-        verdict(
+        flow_result("Times glum's speed", speed, f"{least:g} or more", wall >= least),
+        flow_result("Peak memory", f"{peak:.0f} MB", "under 600", peak < 600),
+        flow_result(
             "Coefficients differ by", f"{coefficient:.0e}", "1e-6 or less", coefficient <= 1e-6
         ),
     ]
@@ -188,7 +188,7 @@ def ten_times_the_rows(path: Path, repeats: int) -> bool:
     small, large = apart(measure_growth, path, repeats)
     wall, cpu = large.seconds / small.seconds, large.cpu_seconds / small.cpu_seconds
     print(f"Ten times the rows\n  ratefiling {large}")
-    return verdict("Times as long", f"{wall:.1f} ({cpu:.1f} by CPU)", "12 or less", wall <= 12)
+    return flow_result("Times as long", f"{wall:.1f} ({cpu:.1f} by CPU)", "12 or less", wall <= 12)
 
 
 def main() -> None:

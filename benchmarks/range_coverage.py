@@ -32,9 +32,9 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.development.arrays import Array
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle
-from tasks.methods.trend.study import Study
+from tasks.methods.trend.study import TrendStudy
 from tasks.methods.uncertainty.draws import TOGETHER, simulate_indication
-from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 
 YEARS, REACH, SERIES = 12, 3, 200
 WORLDS = {
@@ -94,12 +94,16 @@ def holds_the_future_level(ratios: Array, truth: float, model: ModelName) -> boo
         y: sheet.figure(f"y{y}", "", Unit.FACTOR, Input.data(x, "")) for y, x in values.items()
     }
     series = {Period(year, 1): cell for year, cell in cells.items()}
-    study = Study("", {p: c.value for p, c in series.items()}, model, REACH, points={MODELS[1]: 8})
+    study = TrendStudy(
+        "", {p: c.value for p, c in series.items()}, model, REACH, points={MODELS[1]: 8}
+    )
     fit = study.fit()
     trend = sheet.figure("trend", "", Unit.CHANGE, Input.method(study.annual_trend(fit), ""))
     trended = (cells[max(cells) - back] * (1 + trend) ** (REACH + back) for back in (0, 1))
     estimate = sheet.figure("estimate", "", Unit.FACTOR, mean(trended))
-    sources = Sources([], [Observed("", cells, values)], [Trended(trend, study, fit, series)])
+    sources = Sources(
+        [], [ObservedYears("", cells, values)], [TrendSource(trend, study, fit, series)]
+    )
     return holds(estimate, sources, truth)
 
 
@@ -128,7 +132,7 @@ def holds_what_emerged(reported: Array, emerged: Array) -> bool:
         for n, age in enumerate(ages[:3])
     }
     estimate = sheet.figure("total", "", Unit.DOLLARS, total(ultimates))
-    sources = Sources(developed=[Developed("Losses", [pattern], ultimates)])
+    sources = Sources(developed=[DevelopedSeries("Losses", [pattern], ultimates)])
     return holds(estimate, sources, emerged[-3:].sum())
 
 

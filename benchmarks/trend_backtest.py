@@ -25,9 +25,9 @@ from tasks.methods.trend.curves import fit_exponential_trend, fit_four_quarter_t
 from tasks.methods.trend.econometric.autoregression import fit_autoregressive
 from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
 from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear, fit_log_linear
-from tasks.methods.trend.model import EconomicIndex, Fit, History, Model, Vector
+from tasks.methods.trend.model import EconomicIndex, Fit, Model, TrendHistory, Vector
 
-Case = tuple[History, int, int]
+Case = tuple[TrendHistory, int, int]
 """A series, how many of its periods are known, and the horizon."""
 Group = tuple[str, Sequence[Case]]
 
@@ -42,22 +42,22 @@ REGRESSIONS: dict[str, Model] = {
 }
 
 
-def customary(history: History, horizon: int) -> Fit:
+def customary(history: TrendHistory, horizon: int) -> Fit:
     """Exponential trend: on 8 years, or on 12 four-quarter averages."""
     if history.per_year == 4:
         return fit_four_quarter_trend(history, horizon)
     return fit_exponential_trend(latest_values(history, 8), horizon)
 
 
-def default_without_index(history: History, horizon: int) -> Fit:
+def default_without_index(history: TrendHistory, horizon: int) -> Fit:
     return fit_combined(replace(history, index=None), horizon)
 
 
-def series(values: Vector, start: Period, index: Vector | None = None) -> History:
+def series(values: Vector, start: Period, index: Vector | None = None) -> TrendHistory:
     if index is None:
-        return History(start, values)
+        return TrendHistory(start, values)
     actual = {start.after(n): float(value) for n, value in enumerate(index)}
-    return History(start, values, EconomicIndex("index", actual))
+    return TrendHistory(start, values, EconomicIndex("index", actual))
 
 
 def held_out(values: Vector, per_year: int, index: Vector | None = None) -> Case:
@@ -174,7 +174,7 @@ def compare(groups: Sequence[Group]) -> None:
         )
 
 
-def milliseconds(model: Model, history: History, horizon: int) -> float:
+def milliseconds(model: Model, history: TrendHistory, horizon: int) -> float:
     times = []
     for _ in range(51):
         start = time.process_time()
@@ -212,7 +212,7 @@ def main() -> None:
     for name, model in models.items():
         errors = [f"{100 * score(model, cases).mean_absolute_tpce:.2f}" for _, cases in chosen]
         print(f"| {name} |", " | ".join(errors), f"| {milliseconds(model, longest, 8):.1f} |")
-    annual = History(Period(2000, 1), longest.values[::8])
+    annual = TrendHistory(Period(2000, 1), longest.values[::8])
     print(f"\nThe default on 13 years: {milliseconds(fit_combined, annual, 3):.1f} ms")
 
 

@@ -17,9 +17,9 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.toml_text import toml_value
 from schemas.wording import listed
-from tasks.kinds.workers_comp.edits.question import CallCell, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
-Asked = tuple[Finding, Question | None]
+Asked = tuple[Finding, CallQuestion | None]
 """Only a question on the financial calls says which data could be excluded."""
 
 
@@ -93,7 +93,7 @@ def _exclude(
     return _record(path, "experience.exclusions", tables, found)
 
 
-def _cells(finding: Finding, question: Question, scope: Scope) -> Sequence[CallCell]:
+def _cells(finding: Finding, question: CallQuestion, scope: Scope) -> Sequence[CallCell]:
     if question.carrier and scope is Scope.CARRIER:
         return [CallCell()]
     if not question.cells:

@@ -19,7 +19,7 @@ from schemas.spec.kinds import spec_class
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.parse import kind_of, read_toml, validate
 from schemas.wording import counted
-from tasks.kinds.workers_comp.edits.question import Question
+from tasks.kinds.workers_comp.edits.question import CallQuestion
 from tasks.kinds.workers_comp.edits.review import Review, review
 from warehouse.state_data import read_state
 
@@ -127,7 +127,7 @@ def _default_edits(project: Project) -> Edits:
     return validate(Edits, table, f"{PROJECT_FILE}, in [defaults.edits]")
 
 
-def _valuations(question: Question) -> set[date | None]:
+def _valuations(question: CallQuestion) -> set[date | None]:
     cells = (*question.cells, *question.earlier_cells)
     return {question.valuation, *(cell.valuation for cell in cells)}
 

@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.substitution import attribute
 from flows.calc.calculation import Calculation
-from flows.filing_inputs import is_same_book, stored_side
+from flows.filing_inputs import is_same_book, stored_for_comparison
+from flows.kinds import kind_for
 from flows.project import Project
 from schemas.errors import UsageError
 from schemas.report import Report
@@ -39,16 +40,16 @@ def diff(first: str, second: str | None = None, *, project: str | Path = ".") ->
 
 def compare(store: Store, first: str, second: str | None = None) -> Difference:
     with store.read() as connection:
-        later = stored_side(connection, find_run(connection, second or first))
+        later = stored_for_comparison(connection, find_run(connection, second or first))
         start = find_run(connection, first) if second else _last_filing(connection, later.name)
-        earlier = stored_side(connection, start)
+        earlier = stored_for_comparison(connection, start)
     if earlier.spec.state != later.spec.state:
         raise UsageError(f"{earlier.name} and {later.name} are for different states.")
     if not is_same_book(earlier.spec, later.spec):
         raise UsageError(f"{earlier.name} and {later.name} are of different kinds or lines.")
     if earlier.unit is not later.unit:
         raise UsageError(f"Only one of {earlier.name} and {later.name} has a current rate.")
-    attribution = attribute(earlier, later)
+    attribution = attribute(kind_for(earlier.spec), earlier, later)
     marks = ["Synthetic data"] * (earlier.spec.synthetic or later.spec.synthetic)
     subtitle = f"{STATES[later.spec.state].name}, {earlier.name} to {later.name}"
     exhibits = [attribution_exhibit(attribution)]

@@ -5,10 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.substitution import attribute
-from flows.filing_inputs import Materials, gather, ready_store, with_recorded_approvals
+from flows.filing_inputs import FilingInputs, gather, ready_store, with_recorded_approvals
 from flows.kinds import kind_for
 from flows.kinds.kind import Draft
 from flows.project import Project
@@ -23,7 +23,7 @@ from tasks.core.contribution import Contribution
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
 from tasks.publish.memorandum.step import draft_memorandum
-from tasks.publish.memorandum.subject import Move, Subject
+from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs
 from tasks.publish.memorandum.template import Template
 from warehouse.runs import Headline
 from warehouse.store import Store
@@ -79,17 +79,17 @@ class Filing:
         }
 
 
-def calculate(materials: Materials, step: StepRunner) -> Filing:
-    spec, kind = materials.spec, kind_for(materials.spec)
+def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
+    spec, kind = filing_inputs.spec, kind_for(filing_inputs.spec)
     template = Template(spec.memorandum)  # first, so that a fault in it costs no wait
-    context = new_context(spec, materials.data, materials.history)
+    context = new_context(spec, filing_inputs.data, filing_inputs.history)
     draft = kind.draft(context, step)
     context.papers.check_all_used()
     draft = replace(draft, contributions=[*draft.contributions, _rate_information(spec, draft)])
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
     exhibits += [exhibit for each in draft.contributions for exhibit in each.exhibits]
     move = None
-    if previous := materials.previous:
+    if previous := filing_inputs.previous:
         move = step("compare filings", lambda: _since(previous, context, draft))
     exhibits += [move.exhibit] if move else []
     facts = {
@@ -106,7 +106,7 @@ def calculate(materials: Materials, step: StepRunner) -> Filing:
         headline=draft.headline.selected,
     )
     proposal = draft.headline
-    subject = Subject(
+    subject = MemorandumInputs(
         context, report, draft.contributions, proposal.indicated, proposal.selected, move
     )
     summary, *support = report.exhibits
@@ -121,8 +121,8 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
         if not store.exists and not kind_for(spec).needs_data:
             store = ready_store(Store(Path(scratch)), spec)
         with store.read() as connection:
-            materials = gather(connection, with_recorded_approvals(connection, spec))
-    return calculate(materials, InProcess())
+            filing_inputs = gather(connection, with_recorded_approvals(connection, spec))
+    return calculate(filing_inputs, InProcess())
 
 
 def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:
@@ -133,7 +133,9 @@ def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:
     return rate_information(spec, indicated, draft.change.selected, impacts)
 
 
-def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draft) -> Move | None:
+def _since(
+    previous: ComparedRun[FilingSpec], context: Context[FilingSpec], draft: Draft
+) -> IndicationMove | None:
     unit = Unit.CHANGE if draft.change else Unit.DOLLARS
     if unit is not previous.unit:
         context.papers.disclose(
@@ -143,7 +145,7 @@ def _since(previous: Side[FilingSpec], context: Context[FilingSpec], draft: Draf
         )
         return None
     indicated = draft.headline.indicated.value
-    current = Side("this filing", context.spec, context.data, indicated, unit)
-    attribution = attribute(previous, current)
+    current = ComparedRun("this filing", context.spec, context.data, indicated, unit)
+    attribution = attribute(kind_for(previous.spec), previous, current)
     effects = {driver.label: effect for driver, effect in attribution.effects.items()}
-    return Move(previous.indicated, effects, attribution_exhibit(attribution))
+    return IndicationMove(previous.indicated, effects, attribution_exhibit(attribution))

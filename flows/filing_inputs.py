@@ -6,7 +6,7 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.kinds import kind_for
 from schemas.errors import SpecError
 from schemas.spec.filing import FilingSpec, LineSpec
@@ -20,20 +20,20 @@ from warehouse.store import Store
 
 
 @dataclass(frozen=True)
-class Materials:
+class FilingInputs:
     spec: FilingSpec
     data: StateData
-    previous: Side[FilingSpec] | None
+    previous: ComparedRun[FilingSpec] | None
     history: Sequence[PastFiling[FilingSpec]]
 
 
 def gather(
     connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None = None
-) -> Materials:
+) -> FilingInputs:
     data = _read_data(connection, spec, through_load)
     history = list(_history(connection, spec))
-    previous = stored_side(connection, history[0].run_id) if history else None
-    return Materials(spec, data, previous, history)
+    previous = stored_for_comparison(connection, history[0].run_id) if history else None
+    return FilingInputs(spec, data, previous, history)
 
 
 def ready_store(store: Store, spec: FilingSpec) -> Store:
@@ -44,13 +44,13 @@ def ready_store(store: Store, spec: FilingSpec) -> Store:
     return store
 
 
-def stored_side(connection: DuckDBPyConnection, run_id: str) -> Side[FilingSpec]:
+def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> ComparedRun[FilingSpec]:
     """A stored run, with the data as it saw it."""
     inputs, found = run_inputs(connection, run_id), headline(connection, run_id)
     data = _read_data(connection, inputs.spec, inputs.through_load)
     if found.indicated_change is not None:
-        return Side(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
-    return Side(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
+        return ComparedRun(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
+    return ComparedRun(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
 
 
 def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:

@@ -36,7 +36,7 @@ class Replay:
 
 
 @dataclass(frozen=True)
-class Recalculation:
+class RemadeRun:
     """A stored run made again by today's program, beside its `stored` figures."""
 
     record: RunRecord
@@ -84,9 +84,9 @@ def rerun(run: str, *, project: str | Path = ".", progress: Progress = silent) -
     )
 
 
-def recalculate(store: Store, run_id: str, progress: Progress, *, final: bool) -> Recalculation:
+def recalculate(store: Store, run_id: str, progress: Progress, *, final: bool) -> RemadeRun:
     with store.read() as connection:
         inputs = run_inputs(connection, run_id)
-        materials = gather(connection, inputs.spec, inputs.through_load)
+        filing_inputs = gather(connection, inputs.spec, inputs.through_load)
         stored = figures(connection, run_id)
-    return Recalculation(record_run(inputs, materials, InProcess(progress), final=final), stored)
+    return RemadeRun(record_run(inputs, filing_inputs, InProcess(progress), final=final), stored)

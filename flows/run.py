@@ -7,7 +7,7 @@ from flows.filing_inputs import ready_store
 from flows.orchestration.settings import configured_server
 from flows.project import Project
 from flows.runs import Run
-from flows.state_run import Request, commit, prepare
+from flows.state_run import RunRequest, commit, prepare
 from flows.steps import InProcess
 from schemas.progress import Progress, silent
 
@@ -32,7 +32,7 @@ def run(
     opened = Project.open(project)
     year = opened.filing_year(year)
     spec = opened.spec(filing, year, what_if)
-    request = Request(ready_store(opened.store, spec), year, spec, what_if or {})
+    request = RunRequest(ready_store(opened.store, spec), year, spec, what_if or {})
     if configured_server() if prefect is None else prefect:
         from flows.orchestration.states import run_under_prefect
 

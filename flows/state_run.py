@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from flows.filing import calculate
-from flows.filing_inputs import Materials, gather, with_recorded_approvals
+from flows.filing_inputs import FilingInputs, gather, with_recorded_approvals
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.steps import StepRunner
@@ -23,7 +23,7 @@ _ID_DIGITS = 10
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     """What a worker needs. It is small, and holds no data."""
 
     store: Store
@@ -34,33 +34,33 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedRun:
     """`record` is None where the same data, spec and code have been run before."""
 
     inputs: RunInputs
     record: RunRecord | None
 
 
-def prepare(request: Request, step: StepRunner) -> Prepared:
-    def read() -> tuple[RunInputs, Materials, bool]:
+def prepare(request: RunRequest, step: StepRunner) -> PreparedRun:
+    def read() -> tuple[RunInputs, FilingInputs, bool]:
         with request.store.read() as connection:
             spec = with_recorded_approvals(connection, request.spec)
-            materials = gather(connection, spec, request.through_load)
-            inputs = _identify(replace(request, spec=spec), materials.data)
-            return inputs, materials, has_run(connection, inputs.run_id)
+            filing_inputs = gather(connection, spec, request.through_load)
+            inputs = _identify(replace(request, spec=spec), filing_inputs.data)
+            return inputs, filing_inputs, has_run(connection, inputs.run_id)
 
-    inputs, materials, is_stored = step("read warehouse", read)
-    return Prepared(inputs, None if is_stored else record_run(inputs, materials, step))
+    inputs, filing_inputs, is_stored = step("read warehouse", read)
+    return PreparedRun(inputs, None if is_stored else record_run(inputs, filing_inputs, step))
 
 
 def record_run(
-    inputs: RunInputs, materials: Materials, step: StepRunner, *, final: bool = False
+    inputs: RunInputs, filing_inputs: FilingInputs, step: StepRunner, *, final: bool = False
 ) -> RunRecord:
     """Calculate and render. The files depend on the inputs alone, never on the clock.
 
     They are marked as a draft unless `final`.
     """
-    filing = calculate(materials, step)
+    filing = calculate(filing_inputs, step)
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
     marks = ["Draft"] * (not final) + ["What-if, not for filing"] * bool(inputs.what_if)
@@ -73,18 +73,18 @@ def record_run(
         **filing.summary(),
         "what_if": inputs.what_if,
     }
-    load_ids = materials.data.loads["load_id"]
+    load_ids = filing_inputs.data.loads["load_id"]
     tables = run_tables(report, filing.context.papers, filing.findings, load_ids)
-    specs = [inputs.spec, *(last.spec for last in materials.history[:1])]
+    specs = [inputs.spec, *(last.spec for last in filing_inputs.history[:1])]
     written = [spec.model_dump() for spec in specs]
     files = step(
         "render exhibits",
-        lambda: render_filing(report, summary, filing.attachments, materials.data, written),
+        lambda: render_filing(report, summary, filing.attachments, filing_inputs.data, written),
     )
     return RunRecord(inputs, filing.headline, tables, files)
 
 
-def commit(project: Project, prepared: Prepared) -> Run:
+def commit(project: Project, prepared: PreparedRun) -> Run:
     inputs, store = prepared.inputs, project.store
     if prepared.record:
         commit_run(store, prepared.record, project.out)
@@ -99,7 +99,7 @@ def commit(project: Project, prepared: Prepared) -> Run:
     return stored_run(project, inputs.run_id)
 
 
-def _identify(request: Request, data: StateData) -> RunInputs:
+def _identify(request: RunRequest, data: StateData) -> RunInputs:
     """A run is named for its inputs, so the same inputs are the same run."""
     spec, version, code = request.spec, package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back

@@ -63,7 +63,7 @@ def file_run(
             )
         spec = run_inputs(connection, run_id).spec
         is_new, _ = _standing(connection, run_id, amend)
-        warnings = [*_doubts(connection, run_id), *unsigned(spec)] if is_new else []
+        warnings = [*_questions(connection, run_id), *unsigned(spec)] if is_new else []
         has_finals = bool(file_hashes(connection, run_id, final=True))
     read_originals(store, run_id, final=has_finals)
     finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
@@ -170,7 +170,7 @@ def _mark(
         )
 
 
-def _doubts(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
+def _questions(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
     query = "SELECT open_questions FROM reporting.runs WHERE run_id = ?"
     [(questions,)] = connection.execute(query, [run_id]).fetchall()
     if questions:

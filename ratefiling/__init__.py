@@ -33,13 +33,13 @@ if TYPE_CHECKING:
     from flows.export import export
     from flows.ingest import ingest
     from flows.init import init
+    from flows.orchestration.season import season
     from flows.package import package, write_memorandum_template
     from flows.query import sql
     from flows.rerun import rerun
     from flows.roll_forward import roll_forward
     from flows.run import run
     from flows.runs import list_runs
-    from flows.season import season
     from flows.submission import file_run
     from flows.withdraw import withdraw
     from ratefiling.demo.build import build_demo
@@ -89,7 +89,7 @@ _HOMES = {
     "rerun": "flows.rerun",
     "roll_forward": "flows.roll_forward",
     "run": "flows.run",
-    "season": "flows.season",
+    "season": "flows.orchestration.season",
     "simulate": "flows.calc.simulate",
     "sql": "flows.query",
     "trend": "flows.calc.trend",

@@ -1,1 +1,1 @@
-"""The steps of a filing, one package each."""
+"""The steps of a filing, by role: core, intake, methods, kinds and publish."""

@@ -26,7 +26,7 @@ _EXAMPLES = 3
 
 
 @dataclass(frozen=True)
-class Report:
+class ReportedRows:
     """Rows for one data set, and the submissions they make. A submission may have no rows."""
 
     dataset: Dataset
@@ -45,7 +45,7 @@ class NewLoad:
     sha256: str
     reading: str
     row_count: int
-    reports: Sequence[Report]
+    reports: Sequence[ReportedRows]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from schemas.worksheet import Unit
 
 
 @dataclass(frozen=True)
-class Side(Generic[Spec]):
+class ComparedRun(Generic[Spec]):
     """`indicated` is the change, or the rate of a filing that has none; `unit` says which."""
 
     name: str

@@ -6,7 +6,7 @@ from typing import Generic
 
 import pandas as pd
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import Driver
 from schemas.datasets import Dataset
 from schemas.errors import RateFilingError, SpecError
@@ -17,10 +17,10 @@ from tasks.core.context import Context, new_context
 from tasks.core.workpapers import Choice
 
 
-class Walk(Generic[Spec]):
+class MixedRun(Generic[Spec]):
     """`levels` holds the indication after each turn, and `choices` the latest selections."""
 
-    def __init__(self, side: Side[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
+    def __init__(self, side: ComparedRun[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
         self.spec, self.data = side.spec, side.data
         self.levels: list[tuple[Driver, float]] = []
         self.notes: list[str] = []
@@ -29,7 +29,7 @@ class Walk(Generic[Spec]):
         self._is_stale = False
         self.start = self.level = self._calculate()
 
-    def substitute(self, driver: Driver, other: Side[Spec]) -> None:
+    def substitute(self, driver: Driver, other: ComparedRun[Spec]) -> None:
         """Take the driver's settings, selections and data from the other run."""
         spec = with_settings(self.spec, other.spec, driver)
         self.turn(driver, spec, with_tables(self.data, other.data, driver.datasets))

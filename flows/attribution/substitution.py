@@ -7,25 +7,38 @@ the effects add up to the total and each carries its knock-on effects with it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, Protocol
 
 import numpy as np
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import OTHER, PROGRAM, ROUNDING, Driver
-from flows.attribution.mixed_run import Walk
-from flows.kinds import kind_for
+from flows.attribution.mixed_run import MixedRun
 from schemas.spec.filing import Spec
+from schemas.worksheet import Cell
+from tasks.core.context import Context
 
 _NEGLIGIBLE = 1e-12
+
+
+class Attributable(Protocol[Spec]):
+    """What a comparison needs of a `FilingKind`."""
+
+    drivers: Sequence[Driver]
+
+    def indicate(self, context: Context[Spec]) -> Cell: ...
+
+    def change_experience(
+        self, mixed: MixedRun[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]
+    ) -> None: ...
 
 
 @dataclass(frozen=True)
 class Attribution(Generic[Spec]):
     """`levels` holds the indication once each driver has had its turn."""
 
-    first: Side[Spec]
-    second: Side[Spec]
+    first: ComparedRun[Spec]
+    second: ComparedRun[Spec]
     levels: Sequence[tuple[Driver, float]]
     notes: Sequence[str]
 
@@ -56,24 +69,26 @@ class Attribution(Generic[Spec]):
         }
 
 
-def attribute(first: Side[Spec], second: Side[Spec]) -> Attribution[Spec]:
+def attribute(
+    kind: Attributable[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]
+) -> Attribution[Spec]:
+    """Split the move from one run's indication to another's among their kind's drivers."""
     if first.spec.valuation > second.spec.valuation:
-        return _reversed(attribute(second, first))
-    kind = kind_for(first.spec)
-    walk = Walk(first, kind.indicate)
-    kind.change_experience(walk, first, second)
+        return _reversed(attribute(kind, second, first))
+    mixed = MixedRun(first, kind.indicate)
+    kind.change_experience(mixed, first, second)
     for driver in (*kind.drivers, ROUNDING):
-        walk.substitute(driver, second)
-    if abs(walk.level - second.indicated) > _NEGLIGIBLE:
-        walk.turn(OTHER, second.spec, second.data)
+        mixed.substitute(driver, second)
+    if abs(mixed.level - second.indicated) > _NEGLIGIBLE:
+        mixed.turn(OTHER, second.spec, second.data)
 
     # An earlier version of the program may have reached other figures from the same inputs.
-    offset = first.indicated - walk.start
+    offset = first.indicated - mixed.start
     levels: list[tuple[Driver, float]] = []
-    for driver, level in [*((d, x + offset) for d, x in walk.levels), (PROGRAM, second.indicated)]:
+    for driver, level in [*((d, x + offset) for d, x in mixed.levels), (PROGRAM, second.indicated)]:
         if driver not in (ROUNDING, OTHER, PROGRAM) or abs(level - levels[-1][1]) > _NEGLIGIBLE:
             levels.append((driver, level))
-    return Attribution(first, second, levels, walk.notes)
+    return Attribution(first, second, levels, mixed.notes)
 
 
 def _reversed(forward: Attribution[Spec]) -> Attribution[Spec]:

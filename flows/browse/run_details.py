@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flows.browse.catalogue import read_snapshot
-from flows.browse.withheld import withholder
+from flows.browse.withheld import redactor
 from flows.project import Project
 from tasks.publish.exhibits.withholding import WITHHELD_FILE
 from tasks.publish.lineage.explain import Explanation, SourceRows, trace
@@ -17,7 +17,7 @@ from warehouse.runs import file_hashes
 
 
 @dataclass(frozen=True)
-class Dossier:
+class RunDetails:
     """`disclosures` are topics with their texts.
 
     `files` are the hashes, by name, of those in `folder`: the final copies, or else the drafts.
@@ -32,12 +32,12 @@ class Dossier:
     files: Mapping[str, str]
 
 
-def read_dossier(project: Project, run_id: str) -> Dossier:
-    public = withholder(project, run_id)
+def read_details(project: Project, run_id: str) -> RunDetails:
+    public = redactor(project, run_id)
     with read_snapshot(project) as connection:
         finals = file_hashes(connection, run_id, final=True)
         files = finals or file_hashes(connection, run_id)
-        return Dossier(
+        return RunDetails(
             report=stored_report(connection, run_id, public),
             selections=[
                 replace(each, reason=each.reason and public(each.reason))
@@ -62,7 +62,7 @@ def read_dossier(project: Project, run_id: str) -> Dossier:
 
 
 def read_explanation(project: Project, run_id: str, figure: str) -> Explanation:
-    public = withholder(project, run_id)
+    public = redactor(project, run_id)
     with read_snapshot(project) as connection:
         found = trace(connection, run_id, figure)
 

@@ -15,7 +15,7 @@ from warehouse.outputs import changed, originals
 from warehouse.runs import file_hashes
 
 
-def withholder(project: Project, run_id: str) -> Callable[[str], str]:
+def redactor(project: Project, run_id: str) -> Callable[[str], str]:
     """A function that takes out of any text the numbers that the run's filing withholds."""
     numbers = sorted(set(_withheld_numbers(project, run_id)), key=len, reverse=True)
     if not numbers:

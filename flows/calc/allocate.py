@@ -20,7 +20,7 @@ from schemas.worksheet import Line
 from tasks.intake.reader import read_table
 from tasks.intake.reader.cells import Sheet
 from tasks.intake.reader.files import Source, source_name
-from tasks.intake.reader.layout import Layout, find_layout
+from tasks.intake.reader.layout import SheetLayout, find_layout
 from tasks.intake.reader.numbers import readings
 from tasks.intake.reader.table import choose_sheet
 from tasks.methods.profit.risk_load.exhibit import side_by_side
@@ -111,7 +111,7 @@ def _read(
 ) -> tuple[pd.DataFrame, Sequence[Finding | str]]:
     """Rows of scenario, segment, loss and probability, whichever way the file is laid out."""
 
-    def lay_out(sheet: Sheet) -> Layout:
+    def lay_out(sheet: Sheet) -> SheetLayout:
         long = find_layout(sheet, _LONG, settings)
         if {SEGMENT.name, LOSS.name} <= long.names:
             return long
@@ -130,7 +130,7 @@ def _read(
 
 
 def _read_wide(
-    source: Source, named: Sequence[str], layout: Layout
+    source: Source, named: Sequence[str], layout: SheetLayout
 ) -> tuple[pd.DataFrame, Sequence[Finding | str]]:
     where = source_name(source)
     segments = list(dict.fromkeys(named)) or [
@@ -158,7 +158,7 @@ def _read_wide(
     return rows, [*table.findings, *[note] * bool(skipped)]
 
 
-def _holds_words(layout: Layout, header: str) -> bool:
+def _holds_words(layout: SheetLayout, header: str) -> bool:
     """Remarks do. Losses that are missing, as #REF! or N/A, must still be refused."""
     at = layout.headers.index(header)
     below = (record for row, record in layout.sheet.head if row > layout.header_row)

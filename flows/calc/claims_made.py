@@ -31,9 +31,14 @@ from tasks.kinds.claims_made.acceleration import (
     check_timing,
     measure_acceleration,
 )
-from tasks.kinds.claims_made.answers import Answers, cost_of_claims, state_answers
+from tasks.kinds.claims_made.answers import ReserveAndFunding, cost_of_claims, state_answers
 from tasks.kinds.claims_made.assignment import Assignment, assign_claims
-from tasks.kinds.claims_made.book import Book, exposure_by_year, first_whole_year, with_years
+from tasks.kinds.claims_made.book import (
+    ClaimsMadeBook,
+    exposure_by_year,
+    first_whole_year,
+    with_years,
+)
 from tasks.kinds.claims_made.exhibits import chart_of, values_of
 from tasks.kinds.claims_made.factors import step_and_tail_factors
 from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
@@ -227,11 +232,15 @@ def _occurrences(
     if frequency is not None:
         return given_occurrences(papers, exposure, year, Input.spec(frequency, "frequency"))
     assert run
-    book = Book({year: run}, exposure, first_whole_year(papers, run), _EXPERIENCE_YEARS, ())
+    book = ClaimsMadeBook(
+        {year: run}, exposure, first_whole_year(papers, run), _EXPERIENCE_YEARS, ()
+    )
     return expected_occurrences(papers, book, pattern)
 
 
-def _answers(papers: Workpapers, assignment: Assignment, severity: float, trend: Cell) -> Answers:
+def _answers(
+    papers: Workpapers, assignment: Assignment, severity: float, trend: Cell
+) -> ReserveAndFunding:
     year, sheet = assignment.year, papers.sheet("severity", "Severity")
     label = f"Average cost of an asserted claim of hybrid year {year}"
     level = sheet.figure("severity", label, Unit.DOLLARS, Input.spec(severity, "severity"))
@@ -242,7 +251,9 @@ def _answers(papers: Workpapers, assignment: Assignment, severity: float, trend:
     future = cost_of_claims(papers, "funding", "Claims still to attach", claims, later, cost)
     papers.disclose("Reserve", "The reserve on claims already asserted is not included.")
     answers = state_answers(papers, assignment, "Reserve for unasserted claims", reserve, future)
-    return Answers(answers.reserve, answers.funding, answers.tail, [*answers.sheets, sheet])
+    return ReserveAndFunding(
+        answers.reserve, answers.funding, answers.tail, [*answers.sheets, sheet]
+    )
 
 
 def _claims(assignment: Assignment) -> dict[str, float]:
@@ -254,7 +265,7 @@ def _claims(assignment: Assignment) -> dict[str, float]:
     }
 
 
-def _losses(answers: Answers) -> dict[str, float]:
+def _losses(answers: ReserveAndFunding) -> dict[str, float]:
     return {
         "rbna": answers.reserve.value,
         "funding": answers.funding.value,

@@ -12,7 +12,7 @@ from schemas.errors import DataError, UsageError
 from schemas.findings import Finding, FindingsError, Severity
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
-from tasks.core.questions import Doubt, in_file
+from tasks.core.questions import DataQuestion, in_file
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
@@ -41,7 +41,7 @@ def read_loss_run(
     zeros = dict.fromkeys(AMOUNTS, 0.0)
     rows = _with_amounts(papers, rows, where) if needs_amounts else rows.fillna(zeros)
     run = loss_run(rows, valuation)
-    return run, [*findings, *findings_of(run.doubts, where)]
+    return run, [*findings, *findings_of(run.questions, where)]
 
 
 def read_exposures(
@@ -98,9 +98,9 @@ def _refuse_blanks(rows: pd.DataFrame, column: str, where: str, mend: str) -> No
         raise DataError(f"{where}, row {spans(blank)}, column {column}: The cell is blank. {mend}")
 
 
-def findings_of(doubts: Iterable[Doubt], where: str) -> list[Finding]:
+def findings_of(questions: Iterable[DataQuestion], where: str) -> list[Finding]:
     """Raises if any is an error."""
-    findings = [in_file(doubt, where) for doubt in doubts]
+    findings = [in_file(question, where) for question in questions]
     if any(each.severity is Severity.ERROR for each in findings):
         raise FindingsError(findings)
     return findings

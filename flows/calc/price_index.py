@@ -17,7 +17,7 @@ from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.fisher_index import FisherIndex, Group, fisher_index
+from tasks.methods.trend.fisher_index import FisherIndex, IndexGroup, fisher_index
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,7 @@ def price_index(
         return {key: Input.data(x, file) for key, x in zip(own[period], own[column], strict=True)}
 
     groups = [
-        Group(str(name), inputs(own, exposure), inputs(own, amount))
+        IndexGroup(str(name), inputs(own, exposure), inputs(own, amount))
         for name, own in rows[rows[exposure] > 0].groupby(group, sort=False)
     ]
     papers = Workpapers(Precision(rounded=False))

@@ -7,7 +7,7 @@ from pathlib import Path
 from flows.calc.calculation import Calculation, one_exhibit
 from schemas.errors import SpecError
 from schemas.spec.parse import Table, read_toml, validate
-from schemas.spec.profit import Measure, SinglePolicy
+from schemas.spec.profit import ReturnMeasure, SinglePolicy
 from schemas.wording import listed
 from schemas.worksheet import Input
 from tasks.methods.profit import listings
@@ -76,9 +76,9 @@ def profit(source: str | Path | Table) -> Profitability:
         None if given_rate is None else Input.spec(given_rate, "risk_adjusted_rate"),
     )
     if spec.premium is None:
-        if fault := indications.premiums.faults.get(Measure.IRR):
+        if fault := indications.premiums.faults.get(ReturnMeasure.IRR):
             raise SpecError(f"{where}: no premium is given, and none can be found. {fault}")
-        premium = indications.provisions.sheet.lines["premium"][LABELS[Measure.IRR]]
+        premium = indications.provisions.sheet.lines["premium"][LABELS[ReturnMeasure.IRR]]
         assumptions = assumptions.at_premium("Premium", premium)
     else:
         assumptions = assumptions.at_premium("Premium", Input.spec(spec.premium, "premium"))

@@ -21,9 +21,9 @@ from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
 from tasks.methods.trend.lagged_index import index_line
-from tasks.methods.trend.model import History, NotApplicableError
+from tasks.methods.trend.model import NotApplicableError, TrendHistory
 from tasks.methods.trend.paid_pure_premium import paid_pure_premium, severity_forecasts
-from tasks.methods.trend.reserve_change import Book, OpenClaims, incurred_pure_premiums
+from tasks.methods.trend.reserve_change import OpenClaims, ReserveOutlook, incurred_pure_premiums
 
 _EXPERIENCE = (
     Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year",)),
@@ -164,7 +164,7 @@ def _line(
     values = np.array([severity[y].value if y in severity else np.nan for y in years])
     lagged = np.array([index[y - 1].value if y - 1 in index else np.nan for y in years])
     try:
-        line = index_line(History(Period(years[0], 1), values), lagged, options)
+        line = index_line(TrendHistory(Period(years[0], 1), values), lagged, options)
     except NotApplicableError as error:
         raise DataError(
             f"{file}: severity has no line on the price index, since {error}. Add years, or give "
@@ -210,7 +210,7 @@ def _book(
     next_policies: float | None,
     reserve_growth: float | None,
     reported_frequency: float | None,
-) -> Book:
+) -> ReserveOutlook:
     if policies is None:
         raise UsageError("A change in reserves is spread over policies. Give their number.")
     given = [each for each in (policies, next_policies, reported_frequency) if each is not None]
@@ -227,7 +227,7 @@ def _book(
 
     steady = "The number of policies is taken to stay the same."
     in_step = "A new accident year's reserve is taken to grow with severity and policies alone."
-    return Book(
+    return ReserveOutlook(
         Input.spec(policies, "policies"),
         setting(next_policies, "next_policies", policies, steady),
         setting(reserve_growth, "reserve_growth", 0, in_step),

@@ -9,7 +9,7 @@ from flows.calc.calculation import Calculation, one_exhibit
 from flows.calc.relativities_data import Measures, read_experience, with_claims_capped
 from flows.calc.relativities_fits import (
     SEVERITY,
-    Fitted,
+    FittedTariff,
     check_plain,
     fit_method,
     method_named,
@@ -141,7 +141,7 @@ def relativities(
 
 
 def _adjusted(
-    fitted: Fitted, rows: pd.DataFrame, per: str, smooth: Sequence[Smoothing], center: bool
+    fitted: FittedTariff, rows: pd.DataFrame, per: str, smooth: Sequence[Smoothing], center: bool
 ) -> tuple[Tariff, list[str]]:
     tariff, notes = fitted.tariff, []
     for each in smooth:
@@ -169,7 +169,7 @@ def _compared(
 
 
 def _blocks(
-    fitted: Fitted,
+    fitted: FittedTariff,
     tariff: Tariff,
     per: str,
     tests: Mapping[str, ModelTests],
@@ -185,7 +185,7 @@ def _blocks(
     return blocks
 
 
-def _result_listing(fitted: Fitted, tariff: Tariff, per: str) -> Listing:
+def _result_listing(fitted: FittedTariff, tariff: Tariff, per: str) -> Listing:
     """For a result that is not simply one model's estimates."""
     parts = fitted.models if len(fitted.models) > 1 else {}
     columns = {name.capitalize(): fit.tariff for name, fit in parts.items()}

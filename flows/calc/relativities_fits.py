@@ -19,7 +19,7 @@ _USUAL_POWER = 1.5
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedTariff:
     """`tariff` gives `measure`. The first of `models` is the one that the method names."""
 
     measure: str
@@ -71,7 +71,7 @@ def model_for(
         raise UsageError(str(error)) from None
 
 
-def fit_method(frame: pd.DataFrame, method: str, model: Model, measures: Measures) -> Fitted:
+def fit_method(frame: pd.DataFrame, method: str, model: Model, measures: Measures) -> FittedTariff:
     """Claims alone give frequency, and losses alone pure premium. With both, a family for counts
     gives frequency times a gamma severity, gamma gives severity, and the rest pure premium."""
     claims, losses, notes = measures.claims, measures.loss_column, []
@@ -101,7 +101,9 @@ def fit_method(frame: pd.DataFrame, method: str, model: Model, measures: Measure
         fit = fit_sant(
             frame, model.terms, SantMethod.ONE_PASS, amount=amount, exposure=measures.exposure
         )
-        return Fitted(measure, fit.tariff, fit.base_levels, fit.deviance, {}, [*notes, *fit.notes])
+        return FittedTariff(
+            measure, fit.tariff, fit.base_levels, fit.deviance, {}, [*notes, *fit.notes]
+        )
     return _alone(measure, _fit(frame, model, amount, measures.exposure, measures), notes)
 
 
@@ -116,14 +118,16 @@ def _fit(frame: pd.DataFrame, model: Model, amount: str, per: str, measures: Mea
     )
 
 
-def _alone(measure: str, fit: GlmFit, notes: Sequence[str] = ()) -> Fitted:
+def _alone(measure: str, fit: GlmFit, notes: Sequence[str] = ()) -> FittedTariff:
     models = {measure: fit}
-    return Fitted(measure, fit.tariff, fit.base_levels, fit.deviance, models, [*notes, *fit.notes])
+    return FittedTariff(
+        measure, fit.tariff, fit.base_levels, fit.deviance, models, [*notes, *fit.notes]
+    )
 
 
 def _frequency_times_severity(
     frame: pd.DataFrame, model: Model, claims: str, losses: str, measures: Measures
-) -> Fitted:
+) -> FittedTariff:
     if model.structure == "additive":
         raise UsageError(
             "Additive models of frequency and severity do not combine into one. Give --claims or "
@@ -156,4 +160,4 @@ def _frequency_times_severity(
         )
     tariff = frequency.tariff.times(severity.tariff)
     models = {FREQUENCY: frequency, SEVERITY: severity}
-    return Fitted(PURE_PREMIUM, tariff, bases, frequency.deviance, models, notes)
+    return FittedTariff(PURE_PREMIUM, tariff, bases, frequency.deviance, models, notes)

@@ -17,7 +17,7 @@ from schemas.worksheet import Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader.files import Source, source_name
 from tasks.methods.claim_simulation.claim_counts import TOTAL
-from tasks.methods.claim_simulation.results import Figures
+from tasks.methods.claim_simulation.results import UnpaidStatistics
 from tasks.methods.claim_simulation.step import simulate_claims
 
 _PARAMETERS = (
@@ -37,7 +37,7 @@ class ClaimSimulation(Calculation):
     valuation: date
     trials: int
     seed: int
-    figures: Mapping[str, Mapping[str, Figures]]
+    figures: Mapping[str, Mapping[str, UnpaidStatistics]]
     labels: Mapping[str, str]
     expected_claims: Mapping[str, float]
     unreported_claims: Mapping[int, float]
@@ -72,7 +72,7 @@ def simulate(
         findings += notes
     result = simulate_claims(papers, spec.simulation, run, exposure, seed=spec.seed)
     papers.check_all_used()
-    remarks = notes_of([*findings, *findings_of(result.doubts, where)], papers)
+    remarks = notes_of([*findings, *findings_of(result.questions, where)], papers)
     first, *others = (replace(each, part=Part.EXHIBIT) for each in result.contribution.exhibits)
     first = replace(first, blocks=[*first.blocks, Text("Notes", remarks, bullets=True)])
     subtitle = f"{where}, valued at {run.valuation}"

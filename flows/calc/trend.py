@@ -19,7 +19,7 @@ from tasks.core.periods import Period
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
 from tasks.methods.trend.model import EconomicIndex, Fit, NotApplicableError
-from tasks.methods.trend.study import Comparison, Study, no_fit_message
+from tasks.methods.trend.study import ModelComparison, TrendStudy, no_fit_message
 from tasks.methods.trend.study_exhibit import decimals_for, study_blocks
 
 _ALL = "all"
@@ -110,7 +110,7 @@ def trend(
             values = _by_period(rows, period, value, title, points)
             last = max(values.keys() - left_out, default=max(values))
             skipped = max(values).number - last.number  # forecasts follow the last value given
-            study = Study(
+            study = TrendStudy(
                 title,
                 values,
                 name,
@@ -191,7 +191,7 @@ def _index(
     return EconomicIndex(regressor, actual, {each: x for each, x in given.items() if each > last})
 
 
-def _fit(study: Study) -> Fit:
+def _fit(study: TrendStudy) -> Fit:
     try:
         fit = study.fit()
         study.growth(fit)
@@ -200,7 +200,7 @@ def _fit(study: Study) -> Fit:
     return fit
 
 
-def _omissions(study: Study) -> list[str]:
+def _omissions(study: TrendStudy) -> list[str]:
     gaps = [period for period in study.history().periods if period not in study.values]
     excluded = sorted(study.excluded & study.values.keys())
     return [
@@ -209,7 +209,9 @@ def _omissions(study: Study) -> list[str]:
     ]
 
 
-def _result(study: Study, fit: Fit, wanted: slice, comparison: Comparison | None) -> SeriesTrend:
+def _result(
+    study: TrendStudy, fit: Fit, wanted: slice, comparison: ModelComparison | None
+) -> SeriesTrend:
     scores = {}
     for name, annual in comparison.annual_trends.items() if comparison else ():
         s = comparison.backtest.scores.get(name) if comparison else None
@@ -228,7 +230,7 @@ def _result(study: Study, fit: Fit, wanted: slice, comparison: Comparison | None
     )
 
 
-def _sheets(study: Study, fit: Fit, number: int, file: str) -> list[Worksheet]:
+def _sheets(study: TrendStudy, fit: Fit, number: int, file: str) -> list[Worksheet]:
     exact, decimals = Precision(rounded=False), decimals_for(study)
     result = Worksheet(f"series_{number}.trend", f"{study.title}: trend", precision=exact)
     annual = Input.method(study.annual_trend(fit), fit.description)

@@ -19,14 +19,14 @@ from tasks.intake.reader.log import Log
 from tasks.intake.reader.triangle_cells import without_future
 from tasks.methods.development.array_chain_ladder import links_of
 from tasks.methods.development.arrays import (
-    Triangles,
+    TriangleArrays,
     latest_amounts,
     latest_position,
     stack_triangles,
 )
 from tasks.methods.development.increments import increment_notes
 from tasks.methods.development.pooled.estimate import pooled_ultimates
-from tasks.methods.development.pooled.exhibit import Study, pooled_blocks
+from tasks.methods.development.pooled.exhibit import PooledStudy, pooled_blocks
 from tasks.methods.development.pooled.interval import interval90
 from tasks.methods.development.pooled.notes import pooled_notes
 
@@ -105,7 +105,7 @@ def ultimates(
         triangles.origins.to_numpy() / 12,
     )
     origins = [labels[start] for start in triangles.origins]
-    study = Study(triangles, origins, pooled, interval90(amounts["reported"], pooled))
+    study = PooledStudy(triangles, origins, pooled, interval90(amounts["reported"], pooled))
     notes += pooled_notes(study)
     return Ultimates(
         groups=_groups(study),
@@ -146,7 +146,7 @@ def _known(cells: pd.DataFrame, as_of: int | None, file: str, notes: list[str]) 
     return kept
 
 
-def _check_linked(triangles: Triangles, file: str) -> None:
+def _check_linked(triangles: TriangleArrays, file: str) -> None:
     losses = np.concatenate([triangles.amounts["paid"], triangles.amounts["reported"]])
     positions, ages = latest_position(losses), triangles.ages
     is_linked = links_of(losses).used.sum(axis=(0, 1)) > 0
@@ -158,7 +158,7 @@ def _check_linked(triangles: Triangles, file: str) -> None:
         )
 
 
-def _groups(study: Study) -> dict[str, GroupUltimates]:
+def _groups(study: PooledStudy) -> dict[str, GroupUltimates]:
     ultimate, interval = study.pooled.ultimate, study.interval
     return {
         name: GroupUltimates(

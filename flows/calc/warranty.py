@@ -26,9 +26,9 @@ from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import Table, read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.kinds.warranty.book import Book, open_book
+from tasks.kinds.warranty.book import WarrantyBook, open_book
 from tasks.kinds.warranty.loss_cost import find_loss_cost
-from tasks.kinds.warranty.step import Figures, analyse
+from tasks.kinds.warranty.step import WarrantyFigures, analyse
 
 _SCOPE = WARRANTY_CONTRACTS.submission
 _NO_CLAIMS = {
@@ -46,7 +46,7 @@ class WarrantyResult(Calculation):
     """`loss_cost` is that of a contract like those lately sold. `findings` are the edits'."""
 
     valuation: date
-    figures: Figures
+    figures: WarrantyFigures
     loss_cost: float
     findings: Sequence[Finding]
 
@@ -80,8 +80,10 @@ def warranty(
     pa.default_memory_pool().release_unused()  # a large book needs the room that its claims took
     claims_file = "" if claims is None else source_name(claims)
     findings = [
-        in_file(doubt, claims_file if doubt.dataset is WARRANTY_CLAIMS else source_name(contracts))
-        for doubt in book.doubts
+        in_file(
+            question, claims_file if question.dataset is WARRANTY_CLAIMS else source_name(contracts)
+        )
+        for question in book.questions
     ]
     if errors := [each for each in findings if each.severity is Severity.ERROR]:
         raise FindingsError(errors)
@@ -114,7 +116,7 @@ def _open(
     valuation: date | None,
     terms: Sequence[Term],
     column_map: ColumnMap | None,
-) -> tuple[Book, date, list[Finding]]:
+) -> tuple[WarrantyBook, date, list[Finding]]:
     """The book, its valuation and the reader's notes."""
     variables = [term.column for term in terms]
     with ThreadPoolExecutor(1) as pool:  # large files each take a core

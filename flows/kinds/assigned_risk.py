@@ -6,7 +6,7 @@ from datetime import date
 
 from flows.kinds import overhead
 from flows.kinds.kind import Proposal
-from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls, paid_development
+from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.errors import SpecError
 from schemas.spec.assigned_risk import AssignedRiskSpec
@@ -20,21 +20,21 @@ from tasks.core.rate_pages import rate_pages
 from tasks.kinds.loss_cost_rates.assigned_risk import disclose_assigned_risk
 from tasks.kinds.loss_cost_rates.class_rates import class_costs, class_rates
 from tasks.kinds.loss_cost_rates.multiplier import find_multiplier, rate_changes
+from tasks.kinds.loss_cost_rates.overhead import DATASETS, provide_for_overhead
 from tasks.kinds.workers_comp.classes.step import charges_table, class_prices
-from tasks.methods.overhead import DATASETS, provide_for_overhead
 
 
-class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
+class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
     what = "workers' compensation assigned risk rates"
-    datasets = (*OnCalls.datasets, *DATASETS)
-    drivers = (*OnCalls.drivers, *overhead.DRIVERS, overhead.MULTIPLIER)
+    datasets = (*CallBasedKind.datasets, *DATASETS)
+    drivers = (*CallBasedKind.drivers, *overhead.DRIVERS, overhead.MULTIPLIER)
     template = overhead.TEMPLATE
 
     def title(self, spec: AssignedRiskSpec) -> str:
         return "Workers' compensation assigned risk rate filing"
 
     def conclude(
-        self, context: Context[AssignedRiskSpec], costs: LossCosts, *, support: bool
+        self, context: Context[AssignedRiskSpec], costs: LossCosts, *, with_exhibits: bool
     ) -> Conclusion:
         papers, spec, indicated = context.papers, context.spec, costs.indication.indicated
         if spec.premium.target_cost_ratio != 1:
@@ -45,7 +45,11 @@ class AssignedRiskKind(OnCalls[AssignedRiskSpec]):
         proposed = papers.select(LOSS_COST_CHANGE, "Proposed change in loss costs", indicated)
         paid = paid_development(costs.workings)
         added = provide_for_overhead(
-            context, None, paid, support=support, size_discount=spec.multiplier.size_discount
+            context,
+            None,
+            paid,
+            with_exhibits=with_exhibits,
+            size_discount=spec.multiplier.size_discount,
         )
         multipliers = find_multiplier(papers, spec.multiplier, added, "Assigned risk differential")
         change = Proposal(*rate_changes(papers, multipliers, indicated, proposed))

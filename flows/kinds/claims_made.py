@@ -20,12 +20,12 @@ from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.core.context import PastFiling
 from tasks.core.contribution import Contribution
-from tasks.core.questions import review_doubts
+from tasks.core.questions import review_questions
 from tasks.kinds.claims_made import next_year
 from tasks.kinds.claims_made.answers import three_answers
 from tasks.kinds.claims_made.book import ClaimsMadeContext, open_book
-from tasks.kinds.claims_made.development import Limits
-from tasks.kinds.claims_made.edits import doubts_on
+from tasks.kinds.claims_made.development import LossLayer
+from tasks.kinds.claims_made.edits import questions_on
 from tasks.kinds.claims_made.exhibits import (
     answers_contribution,
     rates_contribution,
@@ -92,21 +92,21 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
         return f"{caption(spec.line)} claims-made rate filing"
 
     def indicate(self, context: ClaimsMadeContext) -> Cell:
-        rates = price(context, count_claims(context, open_book(context)), support=False).rates
+        rates = price(context, count_claims(context, open_book(context)), with_exhibits=False).rates
         return (rates.change or rates.premium)[0]
 
     def draft(self, context: ClaimsMadeContext, step: StepRunner) -> Draft:
         spec, papers = context.spec, context.papers
         book = step("open loss runs", lambda: open_book(context))
         counts = step("assign claims", lambda: count_claims(context, book))
-        pricing = step("indicate rates", lambda: price(context, counts, support=True))
+        pricing = step("indicate rates", lambda: price(context, counts, with_exhibits=True))
         total = step(
             "develop total limits",
-            lambda: hybrid_losses(context, book, counts.assignment, Limits("total")),
+            lambda: hybrid_losses(context, book, counts.assignment, LossLayer("total")),
         )
         answers = three_answers(papers, counts.assignment, total, book.run.claims)
         simulated = step("simulate claims", lambda: simulate_answers(context, counts, total))
-        doubts = doubts_on(counts, pricing, context.data[CLAIMS_MADE_INSUREDS])
+        questions = questions_on(counts, pricing, context.data[CLAIMS_MADE_INSUREDS])
         disclose_unchanged(context, self.dated)
 
         rate = Proposal(*pricing.rates.premium)
@@ -129,7 +129,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
                 pricing.indication.profit.contribution,
                 rate_impact(context, pricing),
                 simulated,
-                review_doubts(context, doubts),
+                review_questions(context, questions),
             ],
         )
 

@@ -14,10 +14,10 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
-from tasks.core.questions import review_doubts
+from tasks.core.questions import review_questions
 from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
-from tasks.kinds.class_plan.book import Book, open_book
-from tasks.kinds.class_plan.last_filing import doubts_on_current_plan
+from tasks.kinds.class_plan.book import PolicyBook, open_book
+from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.level_lines import money_decimals
 from tasks.kinds.class_plan.rating import TOTAL
 from tasks.kinds.class_plan.step import ClassPlanResult, plan_book
@@ -37,7 +37,7 @@ class ClassPlanDraft(Draft):
 class _Level:
     """The overall level, and the book that it was found on."""
 
-    book: Book
+    book: PolicyBook
     experience: Worksheet
     sheet: Worksheet
     headline: Proposal
@@ -84,8 +84,8 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
         spec, papers = context.spec, context.papers
         level = step("set overall level", lambda: _overall_level(context))
         base_rate = level.book.current.base_rate.value if level.book.current else None
-        doubts = [*level.book.doubts, *doubts_on_current_plan(context, base_rate)]
-        review = review_doubts(context, doubts)
+        questions = [*level.book.questions, *questions_on_current_plan(context, base_rate)]
+        review = review_questions(context, questions)
         plan = step(
             "plan classes",
             lambda: plan_book(

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Generic
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, Driver
-from flows.attribution.mixed_run import Walk
+from flows.attribution.mixed_run import MixedRun
 from flows.steps import StepRunner
 from schemas.datasets import Dataset
 from schemas.report import Block
@@ -91,12 +91,14 @@ class FilingKind(ABC, Generic[Spec]):
     def draft(self, context: Context[Spec], step: StepRunner) -> Draft:
         """Run every step, each through `step`."""
 
-    def change_experience(self, walk: Walk[Spec], first: Side[Spec], second: Side[Spec]) -> None:
+    def change_experience(
+        self, mixed: MixedRun[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]
+    ) -> None:
         """The first turns of a comparison, before the `drivers`."""
         driver = self.experience
         if first.spec.valuation == second.spec.valuation:
-            walk.substitute(replace(DATA_CORRECTIONS, datasets=driver.datasets), second)
-        walk.substitute(driver, second)
+            mixed.substitute(replace(DATA_CORRECTIONS, datasets=driver.datasets), second)
+        mixed.substitute(driver, second)
 
     def next_spec(
         self, spec: Spec, filed: PastFiling[Spec], approved: ApprovedChange | None

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import NEW_EXPERIENCE
-from flows.attribution.mixed_run import Walk
+from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.steps import InProcess, StepRunner
@@ -20,18 +20,18 @@ from schemas.states import STATES
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
-from tasks.core.questions import review_doubts
+from tasks.core.questions import review_questions
 from tasks.core.rate_pages import rate_pages
 from tasks.kinds.loss_cost_rates.adoption import (
     Adoption,
-    Weighted,
+    WeightedLossCosts,
     adopt_loss_costs,
-    doubts_on_current_costs,
+    questions_on_current_costs,
 )
 from tasks.kinds.loss_cost_rates.class_rates import class_rates
 from tasks.kinds.loss_cost_rates.first_adoption import first_rate_level
 from tasks.kinds.loss_cost_rates.multiplier import Multipliers, find_multiplier, rate_changes
-from tasks.methods.overhead import DATASETS, Overhead, provide_for_overhead
+from tasks.kinds.loss_cost_rates.overhead import DATASETS, Overhead, provide_for_overhead
 from tasks.methods.uncertainty.step import no_range
 
 
@@ -62,10 +62,10 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         return f"{caption(_line(spec))} loss cost multiplier filing"
 
     def indicate(self, context: Context[MultiplierSpec]) -> Cell:
-        return _work(context, InProcess(), support=False).headline.indicated
+        return _work(context, InProcess(), with_exhibits=False).headline.indicated
 
     def draft(self, context: Context[MultiplierSpec], step: StepRunner) -> Draft:
-        spec, work = context.spec, _work(context, step, support=True)
+        spec, work = context.spec, _work(context, step, with_exhibits=True)
         headline = work.headline
         is_change = headline.indicated.line.unit is Unit.CHANGE
         return Draft(
@@ -81,20 +81,23 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
                 step("price classes", lambda: _rates(spec, work)),
                 *work.overhead.contributions,
                 no_range("its uncertainty is in the loss costs, which another filing supports"),
-                review_doubts(context, doubts_on_current_costs(context)),
+                review_questions(context, questions_on_current_costs(context)),
             ],
         )
 
     def change_experience(
-        self, walk: Walk[MultiplierSpec], first: Side[MultiplierSpec], second: Side[MultiplierSpec]
+        self,
+        mixed: MixedRun[MultiplierSpec],
+        first: ComparedRun[MultiplierSpec],
+        second: ComparedRun[MultiplierSpec],
     ) -> None:
         """A first adoption's loss costs fit no other year's multiplier, so both move at once."""
         if (first.spec.multiplier.current is None) == (second.spec.multiplier.current is None):
-            super().change_experience(walk, first, second)
+            super().change_experience(mixed, first, second)
             return
         settings = (*self.experience.settings, "multiplier")
         label = "Loss costs and the multiplier's terms"
-        walk.substitute(replace(self.experience, label=label, settings=settings), second)
+        mixed.substitute(replace(self.experience, label=label, settings=settings), second)
 
     def next_spec(
         self,
@@ -113,20 +116,20 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         return spec.model_copy(update={"multiplier": multiplier})
 
 
-def _work(context: Context[MultiplierSpec], step: StepRunner, *, support: bool) -> _Workings:
+def _work(context: Context[MultiplierSpec], step: StepRunner, *, with_exhibits: bool) -> _Workings:
     papers, settings = context.papers, context.spec.multiplier
     adoption = step("adopt loss costs", lambda: adopt_loss_costs(context))
     added = step(
         "provide for expense and profit",
         lambda: provide_for_overhead(
-            context, None, (), support=support, size_discount=settings.size_discount
+            context, None, (), with_exhibits=with_exhibits, size_discount=settings.size_discount
         ),
     )
     multipliers = step(
         "find multiplier",
         lambda: find_multiplier(papers, settings, added, "Loss cost modification"),
     )
-    if isinstance(basis := adoption.basis, Weighted):
+    if isinstance(basis := adoption.basis, WeightedLossCosts):
         headline = first_rate_level(papers, multipliers, basis)
     else:
         headline = rate_changes(papers, multipliers, basis, basis)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from flows.kinds import overhead
 from flows.kinds.kind import Proposal
-from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls, paid_development
+from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.rate import RateSpec
@@ -12,27 +12,27 @@ from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.kinds.loss_cost_rates.full_rate import change_rates, loss_ratio
+from tasks.kinds.loss_cost_rates.overhead import DATASETS, provide_for_overhead
 from tasks.kinds.workers_comp.classes.step import price_classes
-from tasks.methods.overhead import DATASETS, provide_for_overhead
 
 
-class RateKind(OnCalls[RateSpec]):
+class RateKind(CallBasedKind[RateSpec]):
     what = "workers' compensation rates"
-    datasets = (*OnCalls.datasets, *DATASETS)
-    drivers = (*OnCalls.drivers, *overhead.DRIVERS)
+    datasets = (*CallBasedKind.datasets, *DATASETS)
+    drivers = (*CallBasedKind.drivers, *overhead.DRIVERS)
     template = overhead.TEMPLATE
 
     def title(self, spec: RateSpec) -> str:
         return "Workers' compensation rate filing"
 
     def conclude(
-        self, context: Context[RateSpec], costs: LossCosts, *, support: bool
+        self, context: Context[RateSpec], costs: LossCosts, *, with_exhibits: bool
     ) -> Conclusion:
         sheet = context.papers.sheet("summary", "The change in rates")
         target = costs.workings.premium.target_cost_ratio
         ratio = loss_ratio(sheet, costs.indication.indicated, target)
         paid = paid_development(costs.workings)
-        added = provide_for_overhead(context, ratio, paid, support=support)
+        added = provide_for_overhead(context, ratio, paid, with_exhibits=with_exhibits)
         rate = change_rates(context.papers, ratio, added)
         change = Proposal(rate.indicated, rate.selected)
         return Conclusion(change, rate.loading, [sheet], [rate.contribution, *added.contributions])

@@ -22,16 +22,21 @@ from schemas.states import STATES
 from schemas.worksheet import Cell, Input
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution, RateImpact
-from tasks.core.questions import review_doubts
+from tasks.core.questions import review_questions
 from tasks.core.rate_pages import rate_pages
 from tasks.core.timeline import time_of
-from tasks.kinds.warranty.book import TOTAL, Book, open_book
-from tasks.kinds.warranty.indication import Indication, indicate_rate, plan_rates, rate_tables
+from tasks.kinds.loss_cost_rates.overhead import DATASETS as OVERHEAD_DATASETS
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, open_book
+from tasks.kinds.warranty.indication import (
+    WarrantyIndication,
+    indicate_rate,
+    plan_rates,
+    rate_tables,
+)
 from tasks.kinds.warranty.loss_cost import LossCost, find_loss_cost
 from tasks.kinds.warranty.memorandum import describe_methods
 from tasks.kinds.warranty.step import Analysis, analyse
 from tasks.methods.expenses.next_year import with_cost_year
-from tasks.methods.overhead import DATASETS as OVERHEAD_DATASETS
 
 _NO_RANGE = (
     "it rests most on trends carried years beyond the experience and on driving habits, and the "
@@ -43,7 +48,7 @@ _NO_RANGE = (
 class _Workings:
     analysis: Analysis
     loss_cost: LossCost
-    indication: Indication
+    indication: WarrantyIndication
 
 
 class WarrantyKind(FilingKind[WarrantySpec]):
@@ -66,15 +71,15 @@ class WarrantyKind(FilingKind[WarrantySpec]):
 
     def indicate(self, context: Context[WarrantySpec]) -> Cell:
         book = _book(context)
-        if errors := [each for each in book.doubts if each.severity is Severity.ERROR]:
-            review_doubts(context, errors)
-        return _work(context, book, InProcess(), support=False).indication.indicated_change
+        if errors := [each for each in book.questions if each.severity is Severity.ERROR]:
+            review_questions(context, errors)
+        return _work(context, book, InProcess(), with_exhibits=False).indication.indicated_change
 
     def draft(self, context: Context[WarrantySpec], step: StepRunner) -> Draft:
         spec = context.spec
         book = step("read contracts", lambda: _book(context))
-        review = review_doubts(context, book.doubts)
-        work = _work(context, book, step, support=True)
+        review = review_questions(context, book.questions)
+        work = _work(context, book, step, with_exhibits=True)
         found = work.indication
         change = Proposal(found.indicated_change, found.selected_change)
         return Draft(
@@ -117,7 +122,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
         return spec.model_copy(update={"premium": premium})
 
 
-def _book(context: Context[WarrantySpec]) -> Book:
+def _book(context: Context[WarrantySpec]) -> WarrantyBook:
     context.data.require(WARRANTY_CONTRACTS)
     contracts, claims = (_at_valuation(context, dataset) for dataset in DATASETS)
     if claims.empty:
@@ -139,7 +144,7 @@ def _at_valuation(context: Context[WarrantySpec], dataset: Dataset) -> pd.DataFr
 
 
 def _work(
-    context: Context[WarrantySpec], book: Book, step: StepRunner, *, support: bool
+    context: Context[WarrantySpec], book: WarrantyBook, step: StepRunner, *, with_exhibits: bool
 ) -> _Workings:
     spec, papers = context.spec, context.papers
     analysis = step("project miles and claims", lambda: analyse(papers, book, spec.driving))
@@ -149,7 +154,7 @@ def _work(
     indication = step(
         "indicate rate",
         lambda: indicate_rate(
-            context, book, analysis, loss_cost.per_contract, time, support=support
+            context, book, analysis, loss_cost.per_contract, time, with_exhibits=with_exhibits
         ),
     )
     return _Workings(analysis, loss_cost, indication)
@@ -174,7 +179,7 @@ def _rates(context: Context[WarrantySpec], work: _Workings) -> Contribution:
     )
 
 
-def _impact(book: Book, work: _Workings) -> RateImpact | None:
+def _impact(book: WarrantyBook, work: _Workings) -> RateImpact | None:
     """A book with no claims may be a list of expected sales, and a young one has no whole year."""
     if not len(book.claims) or np.ptp(book.contracts.sale) < 1:
         return None

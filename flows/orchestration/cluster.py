@@ -1,4 +1,4 @@
-"""A Dask cluster as a season's crew."""
+"""A Dask cluster as a season's worker pool."""
 
 import logging
 from collections.abc import Iterator
@@ -17,8 +17,8 @@ from prefect_dask.task_runners import DaskTaskRunner
 from flows.orchestration.errors import ServiceError
 from flows.orchestration.server import flush_reports
 from flows.orchestration.steps import retried_task
-from flows.orchestration.worker import Terms, check_server, prepare_on_worker
-from flows.state_run import Prepared, Request
+from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
+from flows.state_run import PreparedRun, RunRequest
 from schemas.errors import RateFilingError
 from warehouse.store import Store
 
@@ -30,7 +30,7 @@ _CONNECT_SECONDS = 15
 class Cluster:
     address: str
     runner: DaskTaskRunner
-    terms: Terms
+    terms: WorkerRequirements
 
     def capacity(self) -> int:
         client = self.runner.client
@@ -43,11 +43,11 @@ class Cluster:
                 "it, and give the command again."
             ) from error
 
-    def submit(self, request: Request) -> PrefectFuture[Prepared]:
+    def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
         work = partial(prepare_on_worker, self.terms, request)
         return self.runner.submit(retried_task("prepare state", request.spec.name), {"work": work})
 
-    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
+    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
         try:
             # If its worker has died since, the state is prepared again, if anyone is left to.
             return ended.result(timeout=5 * WAIT_FOR_WORKERS_SECONDS)
@@ -90,7 +90,7 @@ def open_cluster(address: str, store: Store, through_load: int, states: int) -> 
                 f"No Dask scheduler answers at '{address}': {error}. Give --dask its address, such "
                 "as tcp://HOST:8786, or `local`."
             ) from None
-        cluster = Cluster(address, runner, Terms.of(store, through_load))
+        cluster = Cluster(address, runner, WorkerRequirements.of(store, through_load))
         cluster.check_workers()
         yield cluster
         with suppress(Exception):  # a cluster that has gone has nothing left to report

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Verdict(Generic[T]):
+class FlowResult(Generic[T]):
     """A result that is returned even if the flow run is marked as failed."""
 
     result: T
@@ -31,19 +31,19 @@ class Verdict(Generic[T]):
 class _Work(Generic[T]):
     """Dask sends the flow to its workers. They never call it, so this part stays behind."""
 
-    def __init__(self, work: Callable[[], Verdict[T]]) -> None:
+    def __init__(self, work: Callable[[], FlowResult[T]]) -> None:
         self._work = work
-        self.verdict: Verdict[T] | None = None
+        self.flow_result: FlowResult[T] | None = None
 
     def perform(self) -> State[Any]:
-        self.verdict = self._work()
-        return self.verdict.state()
+        self.flow_result = self._work()
+        return self.flow_result.state()
 
     def __getstate__(self) -> None:
         return None
 
 
-def run_flow(name: str, run_name: str, work: Callable[[], Verdict[T]]) -> T:
+def run_flow(name: str, run_name: str, work: Callable[[], FlowResult[T]]) -> T:
     held = _Work(work)
 
     @flow(name=name, flow_run_name=run_name, persist_result=False)
@@ -52,6 +52,6 @@ def run_flow(name: str, run_name: str, work: Callable[[], Verdict[T]]) -> T:
 
     with prefect_server(), suppress(FailedRun):
         named()
-    if held.verdict is None:
+    if held.flow_result is None:
         raise ServiceError(f"The Prefect server did not let '{run_name}' run. See its log there.")
-    return held.verdict.result
+    return held.flow_result.result

@@ -15,21 +15,23 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.futures import PrefectFuture
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-from flows.orchestration.flow import Verdict, run_flow
+from flows.orchestration.flow import FlowResult, run_flow
 from flows.orchestration.steps import AsTasks, retried_task
-from flows.orchestration.worker_pool import Crew
+from flows.orchestration.worker_pool import WorkerPool
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import Done, Failure, Outcome, describe_failure, headline, markdown
-from flows.state_run import Prepared, Request, commit, prepare
+from flows.state_run import PreparedRun, RunRequest, commit, prepare
 from schemas.progress import Progress
 
 _CHECK_CREW_SECONDS = 5
 
 
-def file_states(project: Project, requests: Sequence[Request], crew: Crew) -> Iterator[Outcome]:
-    """Inside a flow: have the crew prepare the states, and commit each as it finishes."""
-    for state, result in _Dispatch(crew, requests).finished():
+def file_states(
+    project: Project, requests: Sequence[RunRequest], pool: WorkerPool
+) -> Iterator[Outcome]:
+    """Inside a flow: have the worker pool prepare the states, and commit each as it finishes."""
+    for state, result in _Dispatch(pool, requests).finished():
         outcome: Outcome
         try:
             outcome = _commit(project, result())
@@ -38,17 +40,17 @@ def file_states(project: Project, requests: Sequence[Request], crew: Crew) -> It
         yield outcome
 
 
-def file_state(project: Project, request: Request) -> Done:
+def file_state(project: Project, request: RunRequest) -> Done:
     """Inside a flow: one state, in this thread."""
     state = request.spec.name
     prepared = retried_task("prepare state", state)(partial(prepare, request, AsTasks(state)))
     return _commit(project, prepared)
 
 
-def run_under_prefect(project: Project, request: Request, progress: Progress) -> Run:
+def run_under_prefect(project: Project, request: RunRequest, progress: Progress) -> Run:
     state, name = request.spec.name, f"{request.year}-{request.spec.name}"
 
-    def work() -> Verdict[Run]:
+    def work() -> FlowResult[Run]:
         progress(f"Filing {state}")
         # A what-if must not become the latest word on the state.
         key = f"{'what-if' if request.what_if else 'filing'}-{name}"
@@ -58,7 +60,7 @@ def run_under_prefect(project: Project, request: Request, progress: Progress) ->
             publish_artifact(key, [Failure(state, describe_failure(error))], progress)
             raise
         publish_artifact(key, [done], progress)
-        return Verdict(done.run, str(done))
+        return FlowResult(done.run, str(done))
 
     progress("Starting Prefect")
     return run_flow("filing", f"{state} {request.year}", work)
@@ -73,26 +75,26 @@ def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) 
         progress(f"Prefect did not take the artifact {key}: {error}")
 
 
-def _commit(project: Project, prepared: Prepared) -> Done:
+def _commit(project: Project, prepared: PreparedRun) -> Done:
     committing = retried_task("commit run", f"{prepared.inputs.spec.name}: commit run")
     return Done(committing(partial(commit, project, prepared)), is_new=prepared.record is not None)
 
 
 class _Dispatch:
-    """Hands out no more states than the crew can work on at once.
+    """Hands out no more states than the worker pool can work on at once.
 
     So results never pile up in memory, and Dask cannot blame a state for a worker's death merely
     for having been queued there.
     """
 
-    def __init__(self, crew: Crew, requests: Sequence[Request]) -> None:
-        self._crew = crew
+    def __init__(self, pool: WorkerPool, requests: Sequence[RunRequest]) -> None:
+        self._crew = pool
         self._waiting = deque(requests)
-        self._running: dict[str, PrefectFuture[Prepared]] = {}
+        self._running: dict[str, PrefectFuture[PreparedRun]] = {}
         self._done: SimpleQueue[str] = SimpleQueue()
-        self._ended: deque[tuple[str, Callable[[], Prepared]]] = deque()
+        self._ended: deque[tuple[str, Callable[[], PreparedRun]]] = deque()
 
-    def finished(self) -> Iterator[tuple[str, Callable[[], Prepared]]]:
+    def finished(self) -> Iterator[tuple[str, Callable[[], PreparedRun]]]:
         """Each state as it ends, with a call that gives its result or raises its error."""
         collect = self._crew.collect
         while self._waiting or self._running:
@@ -114,13 +116,13 @@ class _Dispatch:
                 self._start(self._waiting[0])
                 self._waiting.popleft()
 
-    def _start(self, request: Request) -> None:
+    def _start(self, request: RunRequest) -> None:
         state = request.spec.name
         self._running[state] = self._crew.submit(request)
         self._running[state].add_done_callback(lambda _: self._done.put(state))
 
     def _give_up(self, error: Exception) -> None:
-        def fail() -> Prepared:
+        def fail() -> PreparedRun:
             raise error
 
         states = [*self._running, *(request.spec.name for request in self._waiting)]

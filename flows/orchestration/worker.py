@@ -17,7 +17,7 @@ from flows.orchestration.errors import ServiceError
 from flows.orchestration.server import server_fault
 from flows.orchestration.steps import AsTasks
 from flows.season_result import describe_failure
-from flows.state_run import Prepared, Request, prepare
+from flows.state_run import PreparedRun, RunRequest, prepare
 from flows.version import code_hash
 from schemas.errors import RateFilingError, StoreBusyError
 from warehouse.store import PublishedStore, Store
@@ -47,7 +47,7 @@ program()  # now, as the code is loaded: by the first season it may have been up
 
 
 @dataclass(frozen=True)
-class Terms:
+class WorkerRequirements:
     """What a worker must share with the coordinator for its results to be trusted."""
 
     program: Mapping[str, str]
@@ -88,7 +88,7 @@ def check_server(settings: Settings) -> None:
         )
 
 
-def prepare_on_worker(terms: Terms, request: Request) -> Prepared:
+def prepare_on_worker(terms: WorkerRequirements, request: RunRequest) -> PreparedRun:
     terms.check()  # each time, since a worker can join or restart during a season
     if _load_stamp(terms.store, terms.through_load) != terms.load_stamp:
         raise StoreBusyError(  # a file server's cache can be a minute behind

@@ -11,7 +11,7 @@ from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows.orchestration.steps import AsTasks, retried_task
-from flows.state_run import Prepared, Request, prepare
+from flows.state_run import PreparedRun, RunRequest, prepare
 from schemas.errors import UsageError
 from warehouse.store import Store
 
@@ -19,14 +19,14 @@ from warehouse.store import Store
 _THREADS = 2
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     def capacity(self) -> int:
         """How many states can be prepared at once. Raises if none ever will be."""
 
-    def submit(self, request: Request) -> PrefectFuture[Prepared]: ...
+    def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]: ...
 
-    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
-        """The state's result. Raises its error, or the crew's own in a user's words."""
+    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
+        """The state's result. Raises its error, or the worker pool's own in a user's words."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ class Threads:
     def capacity(self) -> int:
         return _THREADS
 
-    def submit(self, request: Request) -> PrefectFuture[Prepared]:
+    def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
         state = request.spec.name
         work = partial(prepare, request, AsTasks(state))
         return self.runner.submit(retried_task("prepare state", state), {"work": work})
 
-    def collect(self, ended: PrefectFuture[Prepared]) -> Prepared:
+    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
         return ended.result()
 
 
@@ -52,9 +52,9 @@ def require_dask() -> None:
         )
 
 
-def open_crew(
+def open_pool(
     dask: str | None, store: Store, through_load: int, states: int
-) -> AbstractContextManager[Crew]:
+) -> AbstractContextManager[WorkerPool]:
     """`dask` is a scheduler's address, or `local` for processes on this machine."""
     if dask is None or not states:
         return _threads()
@@ -64,6 +64,6 @@ def open_crew(
 
 
 @contextmanager
-def _threads() -> Iterator[Crew]:
+def _threads() -> Iterator[WorkerPool]:
     with ThreadPoolTaskRunner[Any](max_workers=_THREADS) as runner:
         yield Threads(runner)

@@ -37,7 +37,7 @@ def season(
     as_json: JsonOption = False,
 ) -> None:
     """Make every filing of the year under Prefect. Those that have not changed are not redone."""
-    from flows.season import season as file_season
+    from flows.orchestration.season import season as file_season
 
     with progress() as show:
         result = file_season(project=project, year=year, dask=dask, progress=show)

@@ -23,7 +23,7 @@ from ratefiling.dashboard.charts import (
 )
 from schemas.report import Chart, Series, Waterfall
 from schemas.worksheet import Unit
-from tasks.publish.lineage.stored_report import Entry, StoredSheet
+from tasks.publish.lineage.stored_report import StoredEntry, StoredSheet
 
 Styles: TypeAlias = Mapping[str, Literal["points", "line", "bars"]]
 """How to draw each line of a sheet, by its name."""
@@ -65,7 +65,9 @@ def sheet_chart(
     return Chart(title or sheet.title, sheet.key_label, y_label, unit, series, categories=keys)
 
 
-def ranking_spec(figures: Mapping[str, Entry], unit: Unit, title: str, marked: str = "") -> Spec:
+def ranking_spec(
+    figures: Mapping[str, StoredEntry], unit: Unit, title: str, marked: str = ""
+) -> Spec:
     """A labelled bar for each name. The one that is `marked` stands out."""
     rows = [
         {"name": name, "value": entry.value, "edge": max(entry.value, 0), "figure": entry.shown}
@@ -86,7 +88,7 @@ def ranking_spec(figures: Mapping[str, Entry], unit: Unit, title: str, marked: s
     return layered(layers, height_for(len(rows)))
 
 
-def range_spec(by_source: StoredSheet, indicated: Entry) -> Spec:
+def range_spec(by_source: StoredSheet, indicated: StoredEntry) -> Spec:
     """Each source's interval, about the indication."""
     lows, highs = by_source.lines["low"], by_source.lines["high"]
     rows = [

@@ -13,7 +13,7 @@ from flows.project import Project
 from ratefiling.dashboard.elements import notice, put
 from ratefiling.dashboard.markup import Content, Html, badge, link, tag
 from ratefiling.dashboard.server import PROJECT_VARIABLE
-from ratefiling.dashboard.subjects import Subject
+from ratefiling.dashboard.subjects import PageSubject
 from ratefiling.dashboard.views import (
     catastrophes,
     compare,
@@ -41,7 +41,7 @@ _WATCH_SECONDS = 2
 class Page:
     title: str
     show: Callable[[Visit], None]
-    subject: Subject | None = None
+    subject: PageSubject | None = None
 
 
 PAGES = {

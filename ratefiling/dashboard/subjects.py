@@ -20,7 +20,7 @@ _MOST_OFFERED = 40
 
 
 @dataclass(frozen=True)
-class Subject:
+class PageSubject:
     """Known by the names of its worksheets, which last, as titles may not.
 
     `sheets` is a regular expression. `topics` start those of the disclosures that bear on it.
@@ -44,7 +44,7 @@ class Subject:
 
     def explain_absence(self, visit: Visit, page: str) -> None:
         """Say why the run has nothing for the page, and which runs have."""
-        said = [text for topic, text in visit.dossier.disclosures if topic.startswith(self.topics)]
+        said = [text for topic, text in visit.details.disclosures if topic.startswith(self.topics)]
         with read_snapshot(visit.project) as connection:
             having = runs_with_sheets(connection, self.sheets)
         others = [run_id for run_id in visit.catalogue.runs if run_id in having]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ratefiling.dashboard.markup import Content, Html, figure_link, joined, tag
 from schemas.report import Text
-from tasks.publish.lineage.stored_report import Entry, StoredLine, StoredListing, StoredSheet
+from tasks.publish.lineage.stored_report import StoredEntry, StoredLine, StoredListing, StoredSheet
 
 MOST_ROWS = 150
 _SHORT_HEADING = 12
@@ -59,7 +59,7 @@ def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
 
 
 def listing_table(listing: StoredListing, run_id: str, containing: str = "") -> Html:
-    def cell(entry: Entry) -> Html:
+    def cell(entry: StoredEntry) -> Html:
         css = "" if math.isnan(entry.value) else "figure"
         return tag("td", figure_link(entry.shown, run_id, entry.address), css=css)
 

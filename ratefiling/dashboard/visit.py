@@ -11,7 +11,7 @@ from pathlib import Path
 import streamlit as st
 
 from flows.browse.catalogue import Catalogue, read_catalogue, read_snapshot, snapshot_stamp
-from flows.browse.run_details import Dossier, read_dossier
+from flows.browse.run_details import RunDetails, read_details
 from flows.project import Project
 from tasks.publish.lineage.stored_report import StoredReport
 from warehouse.reporting import RunRow
@@ -42,12 +42,12 @@ class Visit:
         return self.catalogue.runs.get(name) or catalogue_of(self.project).runs[name]
 
     @cached_property
-    def dossier(self) -> Dossier:
-        return dossier_of(self.project, self.run)
+    def details(self) -> RunDetails:
+        return details_of(self.project, self.run)
 
     @property
     def report(self) -> StoredReport:
-        return self.dossier.report
+        return self.details.report
 
 
 def catalogue_of(project: Project) -> Catalogue:
@@ -60,9 +60,9 @@ def _catalogue(project: Project, stamp: tuple[int, ...]) -> Catalogue:
 
 
 @st.cache_resource(max_entries=8, show_spinner=False, hash_funcs=BY_FOLDER)
-def dossier_of(project: Project, run: RunRow) -> Dossier:
+def details_of(project: Project, run: RunRow) -> RunDetails:
     """Read once for each status of the run, since only filing it adds to what is stored."""
-    return read_dossier(project, run.run_id)
+    return read_details(project, run.run_id)
 
 
 def choose(

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from ratefiling.demo.insurer import EXPENSES, Cover, Insurer
+from ratefiling.demo.insurer import EXPENSES, DemoCoverage, Insurer
 from ratefiling.demo.policies import write_auto_book
 
 LINE = "auto"
 # The coverages' exposure and premium are set to those that this many policies earn in a year.
 _POLICIES = 8_000
 _COVERS = (
-    Cover(
+    DemoCoverage(
         name="bodily_injury",
         exposure=7_430,
         premium=239,
@@ -21,7 +21,7 @@ _COVERS = (
         reported=(0.68, 0.86, 0.94, 0.98, 0.995, 1),
         paid=(0.22, 0.56, 0.78, 0.91, 0.97, 0.99, 1),
     ),
-    Cover(
+    DemoCoverage(
         name="property_damage",
         exposure=7_430,
         premium=188,
@@ -33,7 +33,7 @@ _COVERS = (
         reported=(0.9, 0.99, 1),
         paid=(0.72, 0.97, 0.995, 1),
     ),
-    Cover(
+    DemoCoverage(
         name="collision",
         exposure=5_760,
         premium=329,
@@ -45,7 +45,7 @@ _COVERS = (
         reported=(0.97, 1),
         paid=(0.91, 0.998, 1),
     ),
-    Cover(
+    DemoCoverage(
         name="comprehensive",
         exposure=5_940,
         premium=137,

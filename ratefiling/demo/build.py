@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from flows.ingest import ingest
+from flows.orchestration.season import season
 from flows.project import PROJECT_FILE
-from flows.season import season
 from flows.season_result import Season
 from ratefiling.demo import auto, claims_made, homeowners, rates, synthetic, warranty
 from ratefiling.demo import schedule_p as real_data

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ratefiling.demo.insurer import EXPENSES, ULAE, Cover, Insurer, Row
+from ratefiling.demo.insurer import EXPENSES, ULAE, DemoCoverage, Insurer, Row
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY, EVENT_LOSSES
 
 LINE = "homeowners"
-_COVER = Cover(
+_COVER = DemoCoverage(
     name="",
     exposure=30_000,
     premium=1_420,

@@ -30,7 +30,7 @@ _SLICES = 96
 
 
 @dataclass(frozen=True)
-class Cover:
+class DemoCoverage:
     """Levels are those at the start of 2025. Patterns are shares of ultimate, year by year."""
 
     name: str
@@ -69,7 +69,7 @@ class Insurer:
 
     state: str
     line: str
-    covers: Sequence[Cover]
+    covers: Sequence[DemoCoverage]
     term_months: int
     filing_year: int
     seed: int | None
@@ -82,7 +82,7 @@ class Insurer:
     def years(self) -> range:
         return range(self.last_year - _YEARS + 1, self.last_year + 1)
 
-    def future_pure_premium(self, cover: Cover) -> float:
+    def future_pure_premium(self, cover: DemoCoverage) -> float:
         """With all adjustment expense, over the policies written in the filing year."""
         delays = _slices(0, self.term_months / 12)
         times = np.add.outer(_slices(self.filing_year, self.filing_year + 1), delays).ravel()
@@ -90,7 +90,7 @@ class Insurer:
             1 + ULAE
         )
 
-    def future_premium(self, cover: Cover) -> float:
+    def future_premium(self, cover: DemoCoverage) -> float:
         """At current rates, over the same policies."""
         times = _slices(self.filing_year, self.filing_year + 1)
         return float(np.mean([cover.premium_at(t, self.filing_year - 1) for t in times]))
@@ -130,23 +130,23 @@ class Insurer:
         key = zlib.crc32(f"{self.state} {self.line} {subject}".encode())
         return None if self.seed is None else np.random.default_rng([self.seed, key, year])
 
-    def _earned(self, cover: Cover, year: int) -> float:
+    def _earned(self, cover: DemoCoverage, year: int) -> float:
         term = self.term_months / 12
         times = np.concatenate([_slices(year - 1, year), _slices(year, year + 1)])
         shares = (np.minimum(times + term, year + 1) - np.maximum(times, year)).clip(0) / term
         charged = [cover.premium_at(time, int(time)) for time in times]
         return cover.exposure * float(shares @ charged) / _SLICES
 
-    def _premium(self, cover: Cover) -> Iterator[Row]:
+    def _premium(self, cover: DemoCoverage) -> Iterator[Row]:
         for year in self.years:
             premium = round(self._earned(cover, year))
             yield {"year": year, "earned_premium": premium, "earned_exposure": cover.exposure}
 
-    def _rate_changes(self, cover: Cover) -> Iterator[Row]:
+    def _rate_changes(self, cover: DemoCoverage) -> Iterator[Row]:
         for year in range(self.years[0], self.filing_year):
             yield {"effective_date": date(year, 1, 1), "rate_change": cover.rate_change(year)}
 
-    def _triangle(self, cover: Cover) -> Iterator[Row]:
+    def _triangle(self, cover: DemoCoverage) -> Iterator[Row]:
         for year in self.years:
             random = self.random(f"{cover.name} losses", year)
             claims, losses = _losses(cover, cover.exposure, year + 0.5, random)
@@ -165,7 +165,7 @@ class Insurer:
         for year in self.years[-6:]:
             yield from ((f"{year}Q{n + 1}", year * 4 + n, year + (n + 0.5) / 4) for n in range(4))
 
-    def _written_premium(self, cover: Cover) -> Iterator[Row]:
+    def _written_premium(self, cover: DemoCoverage) -> Iterator[Row]:
         for period, number, time in self._quarters():
             random = self.random(f"{cover.name} premium", number)
             average = cover.premium_at(time, self.filing_year - 1) * _noise(random, 0.002)
@@ -173,7 +173,7 @@ class Insurer:
             premium = round(average * exposure)
             yield {"period": period, "written_premium": premium, "written_exposure": exposure}
 
-    def _industry_losses(self, cover: Cover) -> Iterator[Row]:
+    def _industry_losses(self, cover: DemoCoverage) -> Iterator[Row]:
         exposure = cover.exposure * _INDUSTRY_SIZE / 4
         for period, number, time in self._quarters():
             claims, losses = _losses(cover, exposure, time, self.random(cover.name, number))
@@ -204,7 +204,7 @@ def _noise(random: np.random.Generator | None, deviation: float) -> float:
 
 
 def _losses(
-    cover: Cover, exposure: float, time: float, random: np.random.Generator | None
+    cover: DemoCoverage, exposure: float, time: float, random: np.random.Generator | None
 ) -> tuple[float, float]:
     """Poisson claims of gamma size."""
     claims, severity = cover.claims_at(time) * exposure, cover.severity_at(time)

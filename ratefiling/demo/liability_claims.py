@@ -25,7 +25,7 @@ claim_limit = {limit}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Truth:
+class LiabilityTruth:
     """Lags are Weibull (scale in days, shape). Amounts are at the level of 1 January 2025."""
 
     first_exposure: float = 2000.0
@@ -53,10 +53,10 @@ class Truth:
         return float(round(self.first_exposure * (1 + self.growth) ** years_on))
 
 
-TRUTH = Truth()
+TRUTH = LiabilityTruth()
 
 
-def ultimate_claims(years: Sequence[int], seed: int, truth: Truth = TRUTH) -> pd.DataFrame:
+def ultimate_claims(years: Sequence[int], seed: int, truth: LiabilityTruth = TRUTH) -> pd.DataFrame:
     """Every claim and incident of these accident years, with its dates and final cost."""
     random = np.random.default_rng(seed)
     expected = [truth.frequency * truth.exposure(year - years[0]) for year in years]
@@ -90,7 +90,9 @@ def _weibull(random: np.random.Generator, lag: tuple[float, float], size: int) -
     return pd.to_timedelta(lag[0] * random.weibull(lag[1], size), unit="D")
 
 
-def _costs(random: np.random.Generator, truth: Truth, size: int) -> tuple[np.ndarray, np.ndarray]:
+def _costs(
+    random: np.random.Generator, truth: LiabilityTruth, size: int
+) -> tuple[np.ndarray, np.ndarray]:
     weights, mus, sigmas = np.array(truth.indemnity).T
     kind = random.choice(len(weights), size, p=weights)
     indemnity = random.lognormal(mus[kind], sigmas[kind])
@@ -103,7 +105,7 @@ def _costs(random: np.random.Generator, truth: Truth, size: int) -> tuple[np.nda
     return indemnity * pays, np.where(pays, defense, expense * defends)
 
 
-def valued_at(claims: pd.DataFrame, valuation: date, truth: Truth = TRUTH) -> pd.DataFrame:
+def valued_at(claims: pd.DataFrame, valuation: date, truth: LiabilityTruth = TRUTH) -> pd.DataFrame:
     """The loss run that those claims show at a valuation. Defense is paid evenly while open."""
     day = pd.Timestamp(valuation)
     known = claims[claims["report_date"] <= day]
@@ -133,7 +135,7 @@ def write_liability_book(
     years: Sequence[int],
     valuations: Sequence[date],
     seed: int,
-    truth: Truth = TRUTH,
+    truth: LiabilityTruth = TRUTH,
 ) -> str:
     """Write a loss run for each valuation, and exposures to two years on; return `[simulation]`."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -88,7 +88,7 @@ class ClaimsMadeExperience(Section):
     plainly starts partway through it."""
 
 
-class GivenDevelopment(Section):
+class GivenToUltimate(Section):
     """Factors in place of a triangle, for a loss run that has only one valuation."""
 
     to_ultimate: Annotated[tuple[Positive, ...], Field(min_length=1)]
@@ -103,7 +103,7 @@ class AssertedDevelopment(Averaging):
 
     last_age_months: Annotated[Count, Field(multiple_of=12, ge=24)] = 120
     """The age at which link ratios end and the tail begins, if the data goes so far."""
-    given: GivenDevelopment | None = None
+    given: GivenToUltimate | None = None
 
     @model_validator(mode="after")
     def _is_a_triangle_or_given(self) -> Self:

@@ -9,7 +9,7 @@ from schemas.errors import suggestion
 from schemas.spec.classes import CredibilityMethod
 from schemas.spec.filing import LineSpec
 from schemas.spec.models import Family, MethodName, Term
-from schemas.spec.rating_variables import Component, Variable
+from schemas.spec.rating_variables import ComponentModel, Variable
 from schemas.spec.section import Change, Name, Positive, Reason, Section, Selection, Share, Year
 
 USUAL_FAMILIES = {"frequency": Family.POISSON, "severity": Family.GAMMA, "losses": Family.TWEEDIE}
@@ -18,7 +18,7 @@ _RESERVED = ("base_rate", *Selection.model_fields)
 _STANDARD = 1082
 
 
-class Method(MethodName):
+class RelativityMethod(MethodName):
     FREQUENCY_SEVERITY = "frequency_severity"
     PURE_PREMIUM = "pure_premium"
     LOSS_RATIO = "loss_ratio"
@@ -31,17 +31,21 @@ class Method(MethodName):
 
     @property
     def is_one_way(self) -> bool:
-        return self in (Method.ONE_WAY_PURE_PREMIUM, Method.ONE_WAY_LOSS_RATIO)
+        return self in (RelativityMethod.ONE_WAY_PURE_PREMIUM, RelativityMethod.ONE_WAY_LOSS_RATIO)
 
     @property
     def components(self) -> tuple[str, ...]:
         """The tables of the spec that set its models."""
-        if self is Method.FREQUENCY_SEVERITY:
+        if self is RelativityMethod.FREQUENCY_SEVERITY:
             return ("frequency", "severity")
-        return ("losses",) if self in (Method.PURE_PREMIUM, Method.LOSS_RATIO) else ()
+        return (
+            ("losses",)
+            if self in (RelativityMethod.PURE_PREMIUM, RelativityMethod.LOSS_RATIO)
+            else ()
+        )
 
 
-class Credibility(Section):
+class LevelCredibility(Section):
     """For the one-way methods: the weight of a level's experience against its current rate."""
 
     method: CredibilityMethod = "limited_fluctuation"
@@ -115,7 +119,7 @@ class Caps(Section):
 class ClassPlan(Section):
     """Rating variables and their relativities, from policy and claim files to rate pages."""
 
-    method: Method = Method.FREQUENCY_SEVERITY
+    method: RelativityMethod = RelativityMethod.FREQUENCY_SEVERITY
     """How relativities are indicated: by models of frequency and severity for each peril; by one
     model of `losses` per exposure or per premium; by one of Sant's four methods; or a variable at
     a time, with credibility."""
@@ -138,10 +142,10 @@ class ClassPlan(Section):
     histogram_width: Annotated[float, Field(ge=0.001, le=0.5, strict=True)] = 0.05
     """The width of a band in the histograms of dislocation and subsidy."""
     variables: Annotated[dict[Name, Variable], Field(min_length=1)]
-    frequency: Component = Component()
-    severity: Component = Component()
-    losses: Component = Component()
-    credibility: Credibility = Credibility()
+    frequency: ComponentModel = ComponentModel()
+    severity: ComponentModel = ComponentModel()
+    losses: ComponentModel = ComponentModel()
+    credibility: LevelCredibility = LevelCredibility()
     large_claims: LargeClaims | None = None
     caps: Caps | None = None
 
@@ -195,15 +199,15 @@ class ClassPlan(Section):
             name: self.variables[name].term(name) for name in self.used_as("rate", "keep", "model")
         }
         for name, usual in USUAL_FAMILIES.items():
-            component: Component = getattr(self, name)
-            if name not in self.method.components and component != Component():
+            component: ComponentModel = getattr(self, name)
+            if name not in self.method.components and component != ComponentModel():
                 raise ValueError(f"the {self.method} method has no {name} model. Remove that table")
             try:
                 component.model(usual, terms)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
         if not self.method.is_one_way:
-            if self.credibility != Credibility():
+            if self.credibility != LevelCredibility():
                 raise ValueError(f"credibility is for the one-way methods, not {self.method}")
         elif self.used_as("model") or not all(each.offset for each in self.variables.values()):
             raise ValueError('a one-way method has no model for use = "model" or offset to act on')
@@ -214,7 +218,7 @@ class ClassPlan(Section):
     @property
     def _counts_claims(self) -> bool:
         by_claims = self.method.is_one_way and self.credibility.counts_claims
-        return by_claims or self.method is Method.FREQUENCY_SEVERITY
+        return by_claims or self.method is RelativityMethod.FREQUENCY_SEVERITY
 
 
 def _check_among(key: str, names: Iterable[str], known: Iterable[str], which: str) -> None:

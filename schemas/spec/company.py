@@ -9,7 +9,7 @@ from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.catastrophe import PropertyCatastrophe
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.company_experience import CompanyExperience, CompanyPremium, NamedFactors
-from schemas.spec.company_indication import CompanyIndication, Credibility
+from schemas.spec.company_indication import CompanyCredibility, CompanyIndication
 from schemas.spec.company_losses import AdjustmentExpense, CompanyDevelopment, Excess
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.filing import LineSpec
@@ -57,7 +57,7 @@ class CompanySpec(LineSpec):
     adjustment_expense: AdjustmentExpense = AdjustmentExpense()
     excess: Excess = Excess()
     catastrophe: CompanyCatastrophe = CompanyCatastrophe()
-    credibility: Credibility = Credibility()
+    credibility: CompanyCredibility = CompanyCredibility()
     underwriting: Underwriting = Underwriting()
     profit: Profit
     class_plan: ClassPlan | None = None

@@ -27,7 +27,7 @@ class CompanyIndication(ByCoverage):
     several coverages. The shares add up to 1."""
 
 
-class Credibility(ByCoverage):
+class CompanyCredibility(ByCoverage):
     """The square root rule. Without a `complement`, the experience is fully credible."""
 
     complement: Literal["trended_present_rates", "change", "loss_ratio", "pure_premium"] | None = (

@@ -16,7 +16,7 @@ LossRatio = Annotated[float, Field(gt=0, le=5, strict=True)]
 _FIRST_YEAR = 1900
 
 
-class Series(StrEnum):
+class LossSeries(StrEnum):
     """What a triangle holds. `alae` is one only where it is not developed with the losses."""
 
     PAID = "paid"
@@ -37,7 +37,7 @@ class _ForTriangles(Section):
 class LinkExclusion(_ForTriangles):
     """Link ratios to leave out of the averages: those that match every key given."""
 
-    series: Series | None = None
+    series: LossSeries | None = None
     """The triangle."""
     year: Year | None = None
     """The accident or policy year."""
@@ -48,7 +48,7 @@ class LinkExclusion(_ForTriangles):
 class GivenDevelopment(_ForTriangles):
     """One of `link_ratios`, `to_ultimate` and `ultimates`, given in place of a triangle's."""
 
-    series: Series | None = None
+    series: LossSeries | None = None
     """What it is for; the losses if unset."""
     link_ratios: dict[Age, Positive] = Field(default_factory=dict)
     """Age in months to the ratio from there to the next age given. The last is to ultimate."""
@@ -68,7 +68,7 @@ class GivenDevelopment(_ForTriangles):
             raise ValueError("give one of `link_ratios`, `to_ultimate` and `ultimates`")
         if self.is_by_year and min(self.to_ultimate) < _FIRST_YEAR:
             raise ValueError("`to_ultimate` mixes ages and years. Use one or the other")
-        if self.ultimates and self.series in (Series.PAID, Series.REPORTED):
+        if self.ultimates and self.series in (LossSeries.PAID, LossSeries.REPORTED):
             raise ValueError("ultimate losses are neither paid nor reported. Remove `series`")
         return self
 

@@ -76,7 +76,7 @@ class Answer(Section):
         return self
 
 
-class Explanation(Section):
+class QuestionAnswer(Section):
     """Why the data that these questions are about is right as it stands."""
 
     ids: Annotated[tuple[Annotated[str, AfterValidator(question_id)], ...], Field(min_length=1)]
@@ -88,7 +88,7 @@ class Explanation(Section):
 class Answers(Section):
     """The answers to questions on the data."""
 
-    answers: tuple[Explanation, ...] = ()
+    answers: tuple[QuestionAnswer, ...] = ()
 
 
 class Edits(Section):

@@ -11,7 +11,7 @@ from schemas.spec.section import Change, Name, Positive, Reason, Section, Share
 _ROUNDING = 0.0005  # thirds written to four places pass, and to three places do not
 
 
-class Measure(StrEnum):
+class ReturnMeasure(StrEnum):
     IRR = "irr"
     PVI_PVE = "pvi_pve"
     GROWTH_ROE = "growth_roe"
@@ -95,7 +95,7 @@ class ProfitModel(Finances):
 
     reason: Reason
     """Where the target return, the yield and the surplus come from. It is printed in the filing."""
-    measure: Measure = Measure.IRR
+    measure: ReturnMeasure = ReturnMeasure.IRR
     """The measure of return that sets the provision. The others are shown beside it."""
     periods: Periods | None = None
     """The accounting period and the step of every pattern: needed with one, else quarterly."""

@@ -60,7 +60,7 @@ class Variable(Section):
         return self
 
 
-class Component(Section):
+class ComponentModel(Section):
     """A generalized linear model on every variable that is not dropped, and on the year."""
 
     family: Family | None = None

@@ -90,7 +90,7 @@ class Frequency(Section):
     """The expected count's coefficient of variation; by default, the fit's. 0 gives a Poisson."""
 
 
-class Component(Section):
+class SeverityComponent(Section):
     """One type of claim in a mixed severity."""
 
     distribution: Literal["lognormal", "exponential", "uniform", "point"]
@@ -129,12 +129,12 @@ class Component(Section):
         return self
 
 
-class Severity(Section):
+class ClaimSize(Section):
     """The size of a claim at the cost level date. It is fitted unless `components` are given."""
 
     lognormals: Annotated[Count, Field(le=3)] | None = None
     """How many lognormals are fitted; by default, the number with the least BIC."""
-    components: dict[str, Component] = Field(default_factory=dict)
+    components: dict[str, SeverityComponent] = Field(default_factory=dict)
     """A given mixture, by name: `[simulation.indemnity.components.shock]`."""
     reason: Reason | None = None
     """Why the mixture is given."""
@@ -165,7 +165,7 @@ class Defense(Section):
     """Why they are given."""
 
 
-class Terms(Section):
+class CoverTerms(Section):
     """The cover from a report year on, until the next one listed."""
 
     retention: Annotated[float, Field(ge=0, strict=True)] = 0.0
@@ -211,10 +211,10 @@ class Simulation(Section):
     report_lag: LagModel = LagModel()
     closing_lag: ClosingLagModel = ClosingLagModel()
     frequency: Frequency = Frequency()
-    indemnity: Severity = Severity()
-    expense_only: Severity = Severity()
+    indemnity: ClaimSize = ClaimSize()
+    expense_only: ClaimSize = ClaimSize()
     defense: Defense | None = None
-    terms: dict[Annotated[int, Field(ge=1900, le=2200)], Terms] = Field(default_factory=dict)
+    terms: dict[Annotated[int, Field(ge=1900, le=2200)], CoverTerms] = Field(default_factory=dict)
     """The cover, by the first report year to which it applies: `[simulation.terms.2024]`."""
 
     @field_validator("percentiles")

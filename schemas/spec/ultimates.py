@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from schemas.spec.section import Count, Positive, Section
 
 
-class Method(StrEnum):
+class UltimateMethod(StrEnum):
     CHAIN_LADDER = "chain_ladder"
     BORNHUETTER_FERGUSON = "bornhuetter_ferguson"
     UPDATED_BORNHUETTER_FERGUSON = "updated_bornhuetter_ferguson"
@@ -21,18 +21,18 @@ class Method(StrEnum):
 
 
 _LABELS = {
-    Method.CHAIN_LADDER: "chain ladder",
-    Method.BORNHUETTER_FERGUSON: "Bornhuetter-Ferguson",
-    Method.UPDATED_BORNHUETTER_FERGUSON: "updated Bornhuetter-Ferguson",
-    Method.BENKTANDER: "Benktander",
-    Method.CAPE_COD: "Cape Cod",
+    UltimateMethod.CHAIN_LADDER: "chain ladder",
+    UltimateMethod.BORNHUETTER_FERGUSON: "Bornhuetter-Ferguson",
+    UltimateMethod.UPDATED_BORNHUETTER_FERGUSON: "updated Bornhuetter-Ferguson",
+    UltimateMethod.BENKTANDER: "Benktander",
+    UltimateMethod.CAPE_COD: "Cape Cod",
 }
 
 
 class UltimateMethods(Section):
     """The method that brings losses to ultimate, or the methods that are blended."""
 
-    methods: tuple[Method, ...] = (Method.CHAIN_LADDER,)
+    methods: tuple[UltimateMethod, ...] = (UltimateMethod.CHAIN_LADDER,)
     """One method, or a list of methods to blend."""
     weights: tuple[Positive, ...] = ()
     """The methods' relative weights, in their order; equal if empty."""
@@ -43,7 +43,7 @@ class UltimateMethods(Section):
 
     @property
     def is_chain_ladder(self) -> bool:
-        return self.methods == (Method.CHAIN_LADDER,)
+        return self.methods == (UltimateMethod.CHAIN_LADDER,)
 
     @field_validator("methods", mode="before")
     @classmethod
@@ -56,7 +56,7 @@ class UltimateMethods(Section):
             raise ValueError("methods must name at least one method, and none twice")
         if self.weights and not len(self.weights) == len(self.methods) > 1:
             raise ValueError("weights needs two or more methods, and one weight for each")
-        if self.decay != 1 and Method.CAPE_COD not in self.methods:
+        if self.decay != 1 and UltimateMethod.CAPE_COD not in self.methods:
             raise ValueError("decay applies to cape_cod, which is not among the methods")
         if self.chain_ladder_from_months and self.is_chain_ladder:
             raise ValueError("chain_ladder_from_months needs a method other than chain_ladder")

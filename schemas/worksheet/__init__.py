@@ -6,9 +6,9 @@ views of these objects, so they cannot disagree.
 """
 
 from schemas.worksheet.formula import (
-    Call,
     Constant,
     Formula,
+    FunctionCall,
     Operation,
     Term,
     as_formula,
@@ -26,11 +26,11 @@ from schemas.worksheet.sources import Input, Origin, RowId, Source, split_row_id
 from schemas.worksheet.units import Precision, Unit, date_serial, round_half_up, serial_date
 
 __all__ = [
-    "Call",
     "Cell",
     "Constant",
     "Content",
     "Formula",
+    "FunctionCall",
     "Input",
     "Key",
     "Line",

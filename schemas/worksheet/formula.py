@@ -90,7 +90,7 @@ class Operation(Formula):
 
 
 @dataclass(frozen=True, eq=False)
-class Call(Formula):
+class FunctionCall(Formula):
     """`constants` holds the decimals of `round`, or the times of `growth`."""
 
     function: Function
@@ -159,14 +159,14 @@ def larger(*terms: Term) -> Formula:
 
 def round_to(term: Term, decimals: int) -> Formula:
     """Rounding that is part of a method, and so stays when a filing turns line rounding off."""
-    return Call("round", (as_formula(term),), (decimals,))
+    return FunctionCall("round", (as_formula(term),), (decimals,))
 
 
 def growth(terms: Iterable[Term], times: Iterable[float]) -> Formula:
     """The change per unit of time of the least-squares exponential curve through the terms."""
-    return Call("growth", tuple(map(as_formula, terms)), tuple(times))
+    return FunctionCall("growth", tuple(map(as_formula, terms)), tuple(times))
 
 
 def _aggregate(function: Function, terms: Iterable[Term]) -> Formula:
     arguments = tuple(map(as_formula, terms))
-    return arguments[0] if len(arguments) == 1 else Call(function, arguments)
+    return arguments[0] if len(arguments) == 1 else FunctionCall(function, arguments)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
-from schemas.worksheet.formula import Call, Constant, Formula, Operation, Operator
+from schemas.worksheet.formula import Constant, Formula, FunctionCall, Operation, Operator
 from schemas.worksheet.sheet import Cell
 
 
@@ -43,7 +43,7 @@ class Notation(ABC):
     def cell(self, cell: Cell) -> str: ...
 
     @abstractmethod
-    def call(self, call: Call) -> Spelling: ...
+    def call(self, call: FunctionCall) -> Spelling: ...
 
     def number(self, value: float) -> str:
         return exact_number(value)
@@ -59,7 +59,7 @@ class Notation(ABC):
                 return Spelling(self.cell(formula))
             case Operation():
                 return self._operation(formula)
-            case Call():
+            case FunctionCall():
                 return self.call(formula)
             case Constant(value=value):
                 # Spreadsheets read -2^2 as 4 and mathematics as -4; both agree on (-2)^2.
@@ -80,7 +80,7 @@ class _Addresses(Notation):
     def cell(self, cell: Cell) -> str:
         return cell.address
 
-    def call(self, call: Call) -> Spelling:
+    def call(self, call: FunctionCall) -> Spelling:
         arguments = ", ".join(map(self.spell, call.arguments))
         constants = ", ".join(map(self.number, call.constants))
         if call.function == "growth":

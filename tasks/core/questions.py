@@ -1,4 +1,4 @@
-"""The review of a line of business's data: its steps' doubts, as findings with their rows."""
+"""The review of a line of business's data: its steps' questions, as findings with their rows."""
 
 import hashlib
 from base64 import b32encode
@@ -20,7 +20,7 @@ _MOST_PRINTED = 30
 
 
 @dataclass(frozen=True, kw_only=True)
-class Doubt:
+class DataQuestion:
     """One kind of fault, in one row or many.
 
     The message says what is wrong, with its figures, and what the filing does about it. It never
@@ -38,11 +38,11 @@ class Doubt:
     """An error stops the filing. A question is disclosed until it is answered."""
 
 
-def review_doubts(context: Context[LineSpec], doubts: Iterable[Doubt]) -> Contribution:
-    """Match the doubts with their answers, and disclose those left open. An error raises."""
+def review_questions(context: Context[LineSpec], questions: Iterable[DataQuestion]) -> Contribution:
+    """Match the questions with their answers, and disclose those left open. An error raises."""
     spec = context.spec
     answers = {key: each.explanation for each in spec.edits.answers for key in each.ids}
-    findings = ranked(_finding(doubt, spec, context.data, answers) for doubt in doubts)
+    findings = ranked(_finding(question, spec, context.data, answers) for question in questions)
     if errors := [each for each in findings if each.severity is Severity.ERROR]:
         raise FindingsError(errors)
     if still_open := sum(each.is_open_question for each in findings):
@@ -66,46 +66,48 @@ def review_doubts(context: Context[LineSpec], doubts: Iterable[Doubt]) -> Contri
     return Contribution(exhibits=[Exhibit("Data quality", blocks)], findings=findings)
 
 
-def refusal(doubts: Iterable[Doubt], data: StateData) -> FindingsError:
+def refusal(questions: Iterable[DataQuestion], data: StateData) -> FindingsError:
     """For faults after which nothing can be calculated, so that they cannot wait for the review."""
-    return FindingsError([replace(_placed(d, data), severity=Severity.ERROR) for d in doubts])
+    return FindingsError([replace(_placed(d, data), severity=Severity.ERROR) for d in questions])
 
 
-def _finding(doubt: Doubt, spec: LineSpec, data: StateData, answers: dict[str, str]) -> Finding:
-    finding = replace(_placed(doubt, data), state=spec.state)
-    if doubt.severity is not Severity.QUESTION:
+def _finding(
+    question: DataQuestion, spec: LineSpec, data: StateData, answers: dict[str, str]
+) -> Finding:
+    finding = replace(_placed(question, data), state=spec.state)
+    if question.severity is not Severity.QUESTION:
         return finding
     # Users' specs hold ids made from this text: a change here would orphan their answers.
-    identity = "\x1f".join([spec.line, doubt.edit, doubt.dataset.name, doubt.message])
+    identity = "\x1f".join([spec.line, question.edit, question.dataset.name, question.message])
     key = f"{spec.state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
     status = Status.EXPLAINED if key in answers else Status.OPEN
     return replace(finding, id=key, status=status, resolution=answers.get(key))
 
 
-def in_file(doubt: Doubt, file: str) -> Finding:
-    """The doubt as a finding, where its `row_ids` are one file's own row numbers."""
-    rows = sorted(map(int, doubt.row_ids))
+def in_file(question: DataQuestion, file: str) -> Finding:
+    """The question as a finding, where its `row_ids` are one file's own row numbers."""
+    rows = sorted(map(int, question.row_ids))
     return Finding(
-        edit=doubt.edit,
-        severity=doubt.severity,
-        dimension=doubt.dimension,
-        message=doubt.message + (f" Rows {spans(rows)}." if len(rows) > 1 else ""),
+        edit=question.edit,
+        severity=question.severity,
+        dimension=question.dimension,
+        message=question.message + (f" Rows {spans(rows)}." if len(rows) > 1 else ""),
         file=file if rows else "",
         row=rows[0] if rows else None,
-        column=doubt.column,
-        dollars=doubt.dollars,
-        dataset=doubt.dataset.name,
+        column=question.column,
+        dollars=question.dollars,
+        dataset=question.dataset.name,
     )
 
 
-def _placed(doubt: Doubt, data: StateData) -> Finding:
+def _placed(question: DataQuestion, data: StateData) -> Finding:
     """It is placed in the first file that has any of its rows."""
-    if not (row_ids := sorted(map(int, doubt.row_ids))):
-        return in_file(doubt, "")
+    if not (row_ids := sorted(map(int, question.row_ids))):
+        return in_file(question, "")
     file, sheet, _ = data.place(row_ids[0])
     first_load, _ = split_row_id(row_ids[0])
     rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
-    finding = in_file(replace(doubt, row_ids=rows), file)
+    finding = in_file(replace(question, row_ids=rows), file)
     elsewhere = len(row_ids) - len(rows)
     more = f" Other files have {counted(elsewhere, 'such row')}." * bool(elsewhere)
     return replace(finding, sheet=sheet, message=finding.message + more)

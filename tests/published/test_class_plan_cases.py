@@ -4,7 +4,7 @@ import pytest
 
 from schemas.worksheet import Input, Precision, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.caps import Limits, capped_relativities, uncapped_changes
+from tasks.kinds.class_plan.caps import ChangeLimits, capped_relativities, uncapped_changes
 from tasks.kinds.class_plan.level_credibility import square_root_credibility
 from tasks.kinds.class_plan.level_lines import by_level, totalled
 from tasks.kinds.class_plan.one_way import pure_premium_method
@@ -55,7 +55,7 @@ def test_pages_280_283_off_balance_and_a_cap(
     selected, rounded, off_balance, shortfall, base_adjustment, relativities
 ):
     papers, levels = Workpapers(Precision(rounded)), "123"
-    limits = Limits(figure(papers, 0.15, Unit.CHANGE), None, figure(papers, 0.2, Unit.CHANGE))
+    limits = ChangeLimits(figure(papers, 0.15, Unit.CHANGE), None, figure(papers, 0.2, Unit.CHANGE))
     before, after = (papers.sheet(name, name, [*levels, "Total"]) for name in ("before", "after"))
     premium, current = given(levels, [138000, 659000, 203000]), given(levels, [0.8, 1, 1.2])
 

@@ -22,7 +22,7 @@ from tasks.methods.trend.curves import fit_four_quarter_trend, four_quarter_aver
 from tasks.methods.trend.econometric.autoregression import fit_autoregressive
 from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
 from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear
-from tasks.methods.trend.model import EconomicIndex, History
+from tasks.methods.trend.model import EconomicIndex, TrendHistory
 
 YEARS = range(1971, 1978)
 QUANTITIES = {
@@ -52,7 +52,7 @@ def series(line):
     wages = EconomicIndex("wages", {period: float(row["wage"]) for period, row in rows.items()})
     costs = {period: row[f"{line}_dollars"] for period, row in rows.items()}
     costs = {period: float(cost) for period, cost in costs.items() if cost}
-    return History(min(costs), np.array(list(costs.values())), wages)
+    return TrendHistory(min(costs), np.array(list(costs.values())), wages)
 
 
 def window(line, year):

@@ -9,9 +9,9 @@ import pytest
 from schemas.spec.trend_models import StateSpaceOptions
 from tasks.core.periods import Period
 from tasks.methods.trend.growth_factor import growth_factor
-from tasks.methods.trend.kalman import GrowthFilter, Part, gain, steady_state_gain
+from tasks.methods.trend.kalman import GrowthFilter, StatePart, gain, steady_state_gain
 from tasks.methods.trend.kalman_checks import Accuracy, t_statistic
-from tasks.methods.trend.model import History
+from tasks.methods.trend.model import TrendHistory
 from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, estimate_ratios
 from tasks.methods.trend.state_space import fit_local_level
 from tests.published.figures import each_figure, table
@@ -21,7 +21,7 @@ NOISE, DRIFT = 15099, 1469.1
 
 
 def growing(growth):
-    return History(Period(1986, 1), np.exp(np.cumsum([0, *growth])))
+    return TrendHistory(Period(1986, 1), np.exp(np.cumsum([0, *growth])))
 
 
 def table_1():
@@ -49,16 +49,16 @@ def section_3():
 
 def nile():
     model, source = GrowthFilter(FLOWS.cumsum()), "nile_durbin_koopman"
-    ratios = estimate_ratios(model, [Part.LEVEL], {}, 100).ratios
+    ratios = estimate_ratios(model, [StatePart.LEVEL], {}, 100).ratios
     noise = model.likelihood(ratios).noise_variance
     yield (source, "mle", "measurement_variance"), noise
-    yield (source, "mle", "level_variance"), noise * ratios[Part.LEVEL]
+    yield (source, "mle", "level_variance"), noise * ratios[StatePart.LEVEL]
 
-    case, ratios = "variances=15099;1469.1", {Part.LEVEL: DRIFT / NOISE}
+    case, ratios = "variances=15099;1469.1", {StatePart.LEVEL: DRIFT / NOISE}
     peak, filtered = model.likelihood(ratios), model.run(ratios, NOISE)
     scale = peak.noise_variance / NOISE  # from the peak over the noise's variance to the one given
     log = peak.log + peak.observations / 2 * (1 + math.log(scale) - scale)
-    level = filtered.states[Part.LEVEL]
+    level = filtered.states[StatePart.LEVEL]
     yield (source, case, "log_likelihood_after_first"), log
     yield (source, case, "level_1970"), level.filtered[-1]
     yield (source, case, "level_variance_1970"), level.filtered_variance[-1]
@@ -81,12 +81,12 @@ def run(ratios, **terms):
 
 
 def test_without_drift_the_level_is_the_running_mean():
-    level = run({Part.LEVEL: 0}).states[Part.LEVEL]
+    level = run({StatePart.LEVEL: 0}).states[StatePart.LEVEL]
     assert level.filtered == pytest.approx(FLOWS.cumsum() / np.arange(1, 101))
 
 
 def test_without_noise_the_level_is_the_last_observation():
-    level = run({Part.LEVEL: LARGEST_Q_RATIO}).states[Part.LEVEL]
+    level = run({StatePart.LEVEL: LARGEST_Q_RATIO}).states[StatePart.LEVEL]
     assert level.filtered == pytest.approx(FLOWS, rel=2 / LARGEST_Q_RATIO)
 
 
@@ -103,8 +103,8 @@ def test_without_drift_the_slope_and_regressor_are_those_of_least_squares():
 
 
 def test_the_gain_is_a_credibility_weight_that_settles():
-    filtered = run({Part.LEVEL: DRIFT / NOISE})
-    level, weight = filtered.states[Part.LEVEL], gain(filtered)[1:]
+    filtered = run({StatePart.LEVEL: DRIFT / NOISE})
+    level, weight = filtered.states[StatePart.LEVEL], gain(filtered)[1:]
     predicted = level.predicted_variance[1:]
     assert weight == pytest.approx(predicted / (predicted + NOISE))
     blend = weight * FLOWS[1:] + (1 - weight) * level.filtered[:-1]
@@ -113,7 +113,7 @@ def test_the_gain_is_a_credibility_weight_that_settles():
 
 
 def test_smoothed_meets_filtered_at_the_end_and_the_forecast_is_flat():
-    level = run({Part.LEVEL: DRIFT / NOISE}).states[Part.LEVEL]
+    level = run({StatePart.LEVEL: DRIFT / NOISE}).states[StatePart.LEVEL]
     assert level.smoothed[-1] == pytest.approx(level.filtered[-1])
     fit = fit_local_level(growing(FLOWS / 1e4), 4, StateSpaceOptions(q_ratio=DRIFT / NOISE))
     assert np.diff(np.log(fit.path)) == pytest.approx([level.filtered[-1] / 1e4] * 4)

@@ -11,7 +11,7 @@ from tasks.kinds.warranty.age_changes import ALL, changes_by_age
 from tasks.kinds.warranty.book import TOTAL
 from tasks.kinds.warranty.driving import Buckets
 from tasks.kinds.warranty.earning import worked_contract
-from tasks.kinds.warranty.exposure import Limit, Terms
+from tasks.kinds.warranty.exposure import Limit, WarrantyTerms
 from tasks.kinds.warranty.factors import adjust_miles, one_way_factors
 from tasks.kinds.warranty.refunds import refund_share
 from tests.published.figures import each_figure, table
@@ -30,7 +30,7 @@ def given(text):
 
 
 def example(miles, inside, outside, trends, rounded=True):
-    terms = Terms.of(limit("contract"), limit("manufacturer"), limit("manufacturer"))
+    terms = WarrantyTerms.of(limit("contract"), limit("manufacturer"), limit("manufacturer"))
     habits = Buckets(tuple(miles), (1 / len(miles),) * len(miles))
     papers = Workpapers(Precision(rounded))
     return worked_contract(papers, "", terms, habits, [inside, inside, outside], trends).lines

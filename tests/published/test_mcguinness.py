@@ -10,7 +10,7 @@ from flows.calc.price_index import price_index
 from flows.calc.trend_period import trend_period
 from schemas.worksheet import Constant
 from tasks.methods.trend.fisher_index import ideal_index
-from tasks.methods.trend.guide_lines import Cycle, Rule
+from tasks.methods.trend.guide_lines import Cycle, GuideRule
 from tasks.methods.trend.polynomial import Spread
 from tests.published.figures import each_figure, table
 
@@ -79,7 +79,7 @@ def test_figure(key, expected):
 
 @pytest.mark.parametrize("row", STARTS, ids=lambda row: row["series"])
 def test_the_rule_chosen(row):
-    assert cycle(row).rule is Rule[row["rule"].upper()]
+    assert cycle(row).rule is GuideRule[row["rule"].upper()]
 
 
 def test_the_predicted_point_of_figure_15_lies_on_the_lower_guide_line():

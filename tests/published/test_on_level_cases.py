@@ -15,7 +15,7 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
 from tasks.kinds.workers_comp.onlevel import adjustments
 from tasks.methods.onlevel.index import Change, index_history, on_level_factors
-from tasks.methods.onlevel.parallelogram import Cut, Period, level_shares
+from tasks.methods.onlevel.parallelogram import Cut, PremiumSpan, level_shares
 
 PAGE_74 = [("2010-07-01", 0.05, True), ("2011-01-01", 0.10, True), ("2012-04-01", -0.01, True)]
 LAW_CHANGE = ("2011-07-01", -0.05, False)
@@ -56,7 +56,7 @@ def factor(changes, period, precision, term_months=12):
     ],
 )
 def test_premium_factors_pages_74_to_79_and_c7(changes, year, by_policy, term, printed, unrounded):
-    period = Period(year, year + 1, by_policy)
+    period = PremiumSpan(year, year + 1, by_policy)
     assert factor(changes, period, Precision(decimals={"*_factor": 4}), term) == printed
     exact = factor(changes, period, Precision(rounded=False), term)
     assert exact == pytest.approx(unrounded, abs=5e-7)
@@ -72,11 +72,11 @@ def test_premium_factors_pages_74_to_79_and_c7(changes, year, by_policy, term, p
     ],
 )
 def test_benefit_factors_pages_103_to_105(new_policies, policy_quarter, share, printed):
-    quarter = Period(2010.5, 2010.75, policy_quarter)
+    quarter = PremiumSpan(2010.5, 2010.75, policy_quarter)
     shares = level_shares([Cut(2010.625, new_policies)], quarter, Writings())
     assert shares[0,] == pytest.approx(share, abs=1e-9)
     # The book's mid-quarter is noon of a day, so the same geometry is set to fall on 1 August.
-    shifted = Period(2010 + 7 / 12 - 0.125, 2010 + 7 / 12 + 0.125, policy_quarter)
+    shifted = PremiumSpan(2010 + 7 / 12 - 0.125, 2010 + 7 / 12 + 0.125, policy_quarter)
     exact = factor([("2010-08-01", 0.05, new_policies)], shifted, Precision(rounded=False))
     assert round_half_up(exact, 4) == printed
 

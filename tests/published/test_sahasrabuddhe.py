@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from schemas.spec.simulation import Component, LagFamily, Simulation
+from schemas.spec.simulation import LagFamily, SeverityComponent, Simulation
 from schemas.worksheet import Precision
 from tasks.core.workpapers import Workpapers
-from tasks.methods.claim_simulation.claim_counts import Calendar, count_claims
+from tasks.methods.claim_simulation.claim_counts import AccidentYears, count_claims
 from tasks.methods.claim_simulation.lag_fit import ExactLags, fit_lag
 from tasks.methods.claim_simulation.lag_study import study_report_lag
 from tasks.methods.claim_simulation.lags import Lag
@@ -59,7 +59,7 @@ def claim_counts():
     for cell in counts.cells():
         yield (cell.key.lower(), names.get(cell.line.name, cell.line.name)), cell.value
     yield ("selected", "a_priori_frequency"), a_priori.lines["a_priori"][""].value
-    calendar = Calendar(range(1997, 2003), VALUATION, by_midpoint=True)
+    calendar = AccidentYears(range(1997, 2003), VALUATION, by_midpoint=True)
     for year in calendar.years:
         yield (str(year), "days_to_report"), calendar.days_to_report(year).item()
 
@@ -95,7 +95,7 @@ def severities():
         "uniform": {"minimum": "minimum", "maximum": "maximum"},
     }
     components = {
-        row["component"]: Component(
+        row["component"]: SeverityComponent(
             distribution=row["distribution"],
             weight=float(row["weight"]),
             **{key: float(row[column]) for key, column in keys[row["distribution"]].items()},

@@ -14,9 +14,9 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.development.array_chain_ladder import factors_to_ultimate
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle
-from tasks.methods.development.estimates import Developing, estimate_ultimates
+from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
 from tasks.methods.development.expected_losses import bornhuetter_ferguson, updated_expectation
-from tasks.methods.development.levels import Years
+from tasks.methods.development.levels import OriginYears
 from tests.published.figures import each_figure, table
 
 PAPER = "wacek_judgment"
@@ -159,8 +159,8 @@ def test_a_filing_s_worksheets_give_the_updated_bornhuetter_ferguson(basis, exhi
         UltimateMethods(methods="updated_bornhuetter_ferguson"),
         "t",
         "",
-        Years("", ages, premium.cells),
-        {basis: Developing(basis, amount, factor, developed, pattern)},
+        OriginYears("", ages, premium.cells),
+        {basis: LossMeasure(basis, amount, factor, developed, pattern)},
     )
 
     printed = {

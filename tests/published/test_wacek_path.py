@@ -6,8 +6,13 @@ from statistics import fmean, stdev
 
 import pytest
 
-from tasks.methods.uncertainty.estimate_path import EstimatePaths, Method, revised_estimate
-from tasks.methods.uncertainty.lognormal import LinkRatio, Lognormal, compound, fit_link_ratios
+from tasks.methods.uncertainty.estimate_path import EstimatePaths, PathMethod, revised_estimate
+from tasks.methods.uncertainty.lognormal import (
+    LinkRatio,
+    LognormalFactor,
+    compound,
+    fit_link_ratios,
+)
 from tests.published.figures import each_figure, table
 
 PAPER = "wacek_path"
@@ -59,8 +64,8 @@ def interval(log_t, method, age, horizon):
     return dict(zip(ENDS, paths.quantiles(method, age, horizon, [*ENDS.values()]), strict=True))
 
 
-def bound(year, quantity, *, log_t, method=Method.CHAIN_LADDER):
-    method = Method.BORNHUETTER_FERGUSON if quantity.startswith("bf") else method
+def bound(year, quantity, *, log_t, method=PathMethod.CHAIN_LADDER):
+    method = PathMethod.BORNHUETTER_FERGUSON if quantity.startswith("bf") else method
     horizon = ULTIMATE if quantity.startswith("ultimate") else 1
     end = "lower" if "lower" in quantity else "upper"
     return to_date(year) * interval(log_t, method, 2005 - year, horizon)[end]
@@ -98,7 +103,7 @@ def chain_ladder(case, quantity):
     year = int(case)
     if quantity in ENDS:
         return bound(year, quantity, log_t=False)
-    known = Lognormal(math.log(to_date(year)), 0)
+    known = LognormalFactor(math.log(to_date(year)), 0)
     return described(compound([known, LOGNORMAL.chain_ladder(2005 - year, 1)]), quantity)
 
 
@@ -106,13 +111,13 @@ def bornhuetter_ferguson(case, quantity):
     year = int(case)
     if quantity == "expected_paid_ratio":
         return to_date(year) * compound(LOGNORMAL.own(2005 - year, 1)).mean
-    return bound(year, quantity, log_t=False, method=Method.BORNHUETTER_FERGUSON)
+    return bound(year, quantity, log_t=False, method=PathMethod.BORNHUETTER_FERGUSON)
 
 
 def log_t_factors(case, quantity):
     end = quantity.split("_")[0]
     if case.endswith("ult"):
-        return interval(True, Method.CHAIN_LADDER, int(case[0]), ULTIMATE)[end]
+        return interval(True, PathMethod.CHAIN_LADDER, int(case[0]), ULTIMATE)[end]
     link = LINKS[case]
     if quantity == "t_quantile":
         return link.t_quantile(ENDS["upper"])
@@ -130,18 +135,20 @@ def one_trial(case, quantity):
     actual, *tail = drawn.values()
     if quantity == "revised_tail":
         return math.prod(tail)
-    factor = revised_estimate(Method(quantity), actual, links["1-2"].mean, math.prod(tail))
+    factor = revised_estimate(PathMethod(quantity), actual, links["1-2"].mean, math.prod(tail))
     return to_date(2004) * factor
 
 
 def scenario(case, quantity):
     paid, actual, expected, tail = given(case).values()
-    return revised_estimate(Method(quantity), paid * actual, paid * expected, tail)
+    return revised_estimate(PathMethod(quantity), paid * actual, paid * expected, tail)
 
 
 def stock_price(case, quantity):
     median, volatility, years = given(case).values()
-    price = compound([Lognormal(math.log(median), 0), *[Lognormal(0, volatility)] * int(years)])
+    price = compound(
+        [LognormalFactor(math.log(median), 0), *[LognormalFactor(0, volatility)] * int(years)]
+    )
     return described(price, quantity.removeprefix("stock_"))
 
 

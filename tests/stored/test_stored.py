@@ -36,8 +36,8 @@ def replays(project):
     for run in ratefiling.list_runs(project=project.folder):
         with project.store.read() as connection:
             inputs, stored = run_inputs(connection, run.run_id), figures(connection, run.run_id)
-            materials = gather(connection, inputs.spec, inputs.through_load)
-        found.append(ReplayedRun(run, stored, calculate(materials, InProcess())))
+            filing_inputs = gather(connection, inputs.spec, inputs.through_load)
+        found.append(ReplayedRun(run, stored, calculate(filing_inputs, InProcess())))
     return found
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from flows.attribution.compared_run import Side
-from flows.attribution.mixed_run import Walk
+from flows.attribution.compared_run import ComparedRun
+from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
@@ -18,11 +18,11 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
-from tasks.core.questions import Doubt, review_doubts
+from tasks.core.questions import DataQuestion, review_questions
 from tasks.kinds.company.catastrophes import check_catastrophes
-from tasks.kinds.company.combined import Combined, Figures
+from tasks.kinds.company.combined import CombinedIndication, HeadlineCells
 from tasks.kinds.company.coverage import disclose_together
-from tasks.kinds.company.edits import doubts_on
+from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
 from tasks.kinds.company.last_filing import check_premium_is_restated, last_overall_change
 from tasks.kinds.company.step import check_nothing_is_idle
@@ -57,10 +57,12 @@ class CompanyKind(FilingKind[CompanySpec]):
         return f"{caption(spec.line)} rate filing"
 
     def indicate(self, context: Context[CompanySpec]) -> Cell:
-        return calculate_rates(context, InProcess(), support=False).combined.headline.indicated
+        return calculate_rates(
+            context, InProcess(), with_exhibits=False
+        ).combined.headline.indicated
 
     def draft(self, context: Context[CompanySpec], step: StepRunner) -> CompanyDraft:
-        spec, rates = context.spec, calculate_rates(context, step, support=True)
+        spec, rates = context.spec, calculate_rates(context, step, with_exhibits=True)
         combined, workings = rates.combined, [each.costs.workings for each in rates.indications]
         coverages = [each.coverage for each in workings]
         check_nothing_is_idle(spec, coverages)
@@ -68,12 +70,12 @@ class CompanyKind(FilingKind[CompanySpec]):
         for each in workings:
             check_premium_is_restated(each)
         disclose_unchanged(context, self.dated)
-        doubts = [d for each in workings for d in doubts_on(each.coverage, each.years)]
+        questions = [d for each in workings for d in questions_on(each.coverage, each.years)]
         disclose_together(context.papers, coverages)
-        classes = step("plan classes", lambda: _plan_classes(context, combined, doubts))
+        classes = step("plan classes", lambda: _plan_classes(context, combined, questions))
         if spec.class_plan and len(coverages) > 1:
             context.papers.disclose("Class plan", _ONE_BASE_RATE)
-        quality = step("audit data", lambda: review_doubts(context, doubts))
+        quality = step("audit data", lambda: review_questions(context, questions))
         sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
         found = step(
             "simulate the range",
@@ -100,9 +102,12 @@ class CompanyKind(FilingKind[CompanySpec]):
         )
 
     def change_experience(
-        self, walk: Walk[CompanySpec], first: Side[CompanySpec], second: Side[CompanySpec]
+        self,
+        mixed: MixedRun[CompanySpec],
+        first: ComparedRun[CompanySpec],
+        second: ComparedRun[CompanySpec],
     ) -> None:
-        drivers.change_experience(walk, first, second)
+        drivers.change_experience(mixed, first, second)
 
     def next_spec(
         self, spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
@@ -115,27 +120,27 @@ class CompanyKind(FilingKind[CompanySpec]):
         return next_year.with_approvals(spec, approved)
 
 
-def _proposal(figures: Figures | None) -> Proposal | None:
+def _proposal(figures: HeadlineCells | None) -> Proposal | None:
     return Proposal(figures.indicated, figures.selected) if figures else None
 
 
 def _plan_classes(
-    context: Context[CompanySpec], combined: Combined, doubts: list[Doubt]
+    context: Context[CompanySpec], combined: CombinedIndication, questions: list[DataQuestion]
 ) -> Contribution:
-    """Adds its own doubts to the filing's, so that they are reviewed together."""
+    """Adds its own questions to the filing's, so that they are reviewed together."""
     if (section := context.spec.class_plan) is None:
         return Contribution()
     from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
-    from tasks.kinds.class_plan.last_filing import doubts_on_current_plan
+    from tasks.kinds.class_plan.last_filing import questions_on_current_plan
     from tasks.kinds.class_plan.step import plan_classes
 
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)
     result = plan_classes(context.papers, context.spec, section, context.data, target)
-    doubts += result.doubts
+    questions += result.questions
     current = result.base_rate.line.sheet.lines.get("current")
     base_rate = current[""].value if current else None
-    doubts += doubts_on_current_plan(context, base_rate, last_overall_change(context))
+    questions += questions_on_current_plan(context, base_rate, last_overall_change(context))
     return result.contribution
 
 

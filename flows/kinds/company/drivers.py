@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
-from flows.attribution.mixed_run import Walk, with_settings
+from flows.attribution.mixed_run import MixedRun, with_settings
 from flows.kinds import overhead
 from schemas.datasets import ECONOMIC_INDEX, company, policies
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
@@ -63,17 +63,17 @@ DRIVERS = (
 
 
 def change_experience(
-    walk: Walk[CompanySpec], first: Side[CompanySpec], second: Side[CompanySpec]
+    mixed: MixedRun[CompanySpec], first: ComparedRun[CompanySpec], second: ComparedRun[CompanySpec]
 ) -> None:
     """Under the first run's valuation, the second's data differs only by its corrections."""
-    walk.substitute(replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets), second)
-    spec = with_settings(walk.spec, second.spec, EXPERIENCE)
+    mixed.substitute(replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets), second)
+    spec = with_settings(mixed.spec, second.spec, EXPERIENCE)
     if first.spec.valuation != second.spec.valuation:
         # Hold the old link ratios, so that what the new data does to them shows as development.
         held = {
             name: Selection(value=choice.selected.value, reason="Held for the comparison.")
-            for name, choice in walk.choices.items()
+            for name, choice in mixed.choices.items()
             if name.startswith("development.") and choice.selected.value > 0
         }
         spec = spec.model_copy(update={"select": {**spec.select, **held}})
-    walk.turn(EXPERIENCE, spec, walk.data)
+    mixed.turn(EXPERIENCE, spec, mixed.data)

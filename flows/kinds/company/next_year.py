@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange
-from schemas.spec.company_indication import Credibility
+from schemas.spec.company_indication import CompanyCredibility
 from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
 from tasks.core.context import PastFiling
@@ -115,8 +115,8 @@ def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
 
 
 def _reviewed(
-    credibility: Credibility, filed: PastFiling[CompanySpec], change: CompanyChange
-) -> Credibility:
+    credibility: CompanyCredibility, filed: PastFiling[CompanySpec], change: CompanyChange
+) -> CompanyCredibility:
     settings = credibility.of(change.coverage or "")
     if settings.complement != "trended_present_rates":
         return credibility
@@ -134,7 +134,9 @@ def _reviewed(
     return credibility.changed(change.coverage, **keys)
 
 
-def _with_taken(credibility: Credibility, proposed: CompanyChange, taken: float) -> Credibility:
+def _with_taken(
+    credibility: CompanyCredibility, proposed: CompanyChange, taken: float
+) -> CompanyCredibility:
     settings = credibility.of(proposed.coverage or "")
     if settings.prior_effective_date != proposed.effective_date:
         return credibility

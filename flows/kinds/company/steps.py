@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flows.steps import StepRunner
 from schemas.spec.company import CompanySpec
 from tasks.core.context import Context
-from tasks.kinds.company.combined import Combined, combine
+from tasks.kinds.company.combined import CombinedIndication, combine
 from tasks.kinds.company.costs import gather_costs
 from tasks.kinds.company.coverage import Coverage, find_coverages
 from tasks.kinds.company.development import develop
@@ -15,36 +15,38 @@ from tasks.kinds.company.loads import load_for_excess
 from tasks.kinds.company.loss_trend import trend_losses
 from tasks.kinds.company.premium import measure_volume
 from tasks.kinds.company.premium_trend import trend_premium
-from tasks.kinds.company.projection import Workings
+from tasks.kinds.company.projection import CoverageWorkings
 from tasks.kinds.company.step import line_expenses, line_profit
-from tasks.kinds.company.years import Future, choose_years, future_dates
+from tasks.kinds.company.years import ProspectivePeriod, choose_years, future_dates
 from tasks.methods.expenses.underwriting import ExpenseProvisions
 from tasks.methods.profit.step import ProfitProvision
 
 
 @dataclass(frozen=True)
 class CompanyRates:
-    future: Future
+    future: ProspectivePeriod
     expenses: ExpenseProvisions
     profit: ProfitProvision
     indications: Sequence[CoverageIndication]
-    combined: Combined
+    combined: CombinedIndication
 
 
 def calculate_rates(
-    context: Context[CompanySpec], step: StepRunner, *, support: bool
+    context: Context[CompanySpec], step: StepRunner, *, with_exhibits: bool
 ) -> CompanyRates:
     """Profit comes last, since a model of it takes in every coverage's costs and payout."""
     coverages, future = find_coverages(context), future_dates(context.papers, context.spec)
     workings = [_work(coverage, future, step) for coverage in coverages]
     expenses = step("provide for expenses", lambda: line_expenses(context, coverages, future))
     costs = step("project costs", lambda: [gather_costs(w, future, expenses) for w in workings])
-    profit = step("provide for profit", lambda: line_profit(context, costs, support=support))
+    profit = step(
+        "provide for profit", lambda: line_profit(context, costs, with_exhibits=with_exhibits)
+    )
     indications = step("indicate", lambda: [indicate_coverage(c, profit.provision) for c in costs])
     return CompanyRates(future, expenses, profit, indications, combine(context.papers, indications))
 
 
-def _work(coverage: Coverage, future: Future, step: StepRunner) -> Workings:
+def _work(coverage: Coverage, future: ProspectivePeriod, step: StepRunner) -> CoverageWorkings:
     of = "" if coverage.is_alone else f" ({coverage.name})"
     years = choose_years(coverage, future)
     volume = step(f"on-level premium{of}", lambda: measure_volume(coverage, years))
@@ -54,4 +56,4 @@ def _work(coverage: Coverage, future: Future, step: StepRunner) -> Workings:
         f"trend losses{of}", lambda: trend_losses(coverage, years, volume, development, future)
     )
     excess = load_for_excess(coverage, years)
-    return Workings(coverage, years, volume, premium, development, losses, excess)
+    return CoverageWorkings(coverage, years, volume, premium, development, losses, excess)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from flows.kinds.kind import Proposal
-from flows.kinds.loss_cost.on_calls import Conclusion, OnCalls
+from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.worksheet import Cell
@@ -12,14 +12,16 @@ from tasks.kinds.workers_comp.classes.step import price_classes
 from tasks.kinds.workers_comp.context import LossCostContext
 
 
-class LossCostKind(OnCalls[LossCostSpec]):
+class LossCostKind(CallBasedKind[LossCostSpec]):
     what = "workers' compensation loss costs"
     loss_cost_sheet = "summary"
 
     def title(self, spec: LossCostSpec) -> str:
         return "Workers' compensation loss cost filing"
 
-    def conclude(self, context: LossCostContext, costs: LossCosts, *, support: bool) -> Conclusion:
+    def conclude(
+        self, context: LossCostContext, costs: LossCosts, *, with_exhibits: bool
+    ) -> Conclusion:
         indicated = costs.indication.indicated
         selected = context.papers.select("change", "Proposed change", indicated, key_result=True)
         return Conclusion(Proposal(indicated, selected))

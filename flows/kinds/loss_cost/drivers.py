@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
-from flows.attribution.mixed_run import Walk, with_settings, with_tables
+from flows.attribution.mixed_run import MixedRun, with_settings, with_tables
 from schemas import datasets
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.loss_cost import CallSpec
@@ -59,29 +59,33 @@ DRIVERS = (
 )
 
 
-def change_experience(walk: Walk[CallSpec], first: Side[CallSpec], second: Side[CallSpec]) -> None:
-    walk.turn(DATA_CORRECTIONS, *_corrected(first, second))
-    spec = with_settings(walk.spec, second.spec, EXPERIENCE)
-    data = _with_calls(walk.data, second.data)
+def change_experience(
+    mixed: MixedRun[CallSpec], first: ComparedRun[CallSpec], second: ComparedRun[CallSpec]
+) -> None:
+    mixed.turn(DATA_CORRECTIONS, *_corrected(first, second))
+    spec = with_settings(mixed.spec, second.spec, EXPERIENCE)
+    data = _with_calls(mixed.data, second.data)
     if first.spec.valuation != second.spec.valuation:
         # Hold the old factors, so that what the new calls do to them shows under their own drivers.
-        spec = spec.model_copy(update={"select": {**spec.select, **_held(walk)}})
+        spec = spec.model_copy(update={"select": {**spec.select, **_held(mixed)}})
         data = with_tables(data, second.data, BY_YEAR)
-    walk.turn(EXPERIENCE, spec, data)
+    mixed.turn(EXPERIENCE, spec, data)
 
 
-def _held(walk: Walk[CallSpec]) -> dict[str, Selection]:
+def _held(mixed: MixedRun[CallSpec]) -> dict[str, Selection]:
     held = {
         name: Selection(value=choice.selected.value, reason="Held for the comparison.")
-        for name, choice in walk.choices.items()
+        for name, choice in mixed.choices.items()
         if name not in _CONCLUSIONS and choice.selected.line.unit is not Unit.DATE
     }
-    if walk.spec.large_losses.thresholds_in_force.accident_year:  # which already hold it
+    if mixed.spec.large_losses.thresholds_in_force.accident_year:  # which already hold it
         held.pop("large_losses.base_threshold", None)
     return held
 
 
-def _corrected(first: Side[CallSpec], second: Side[CallSpec]) -> tuple[CallSpec, StateData]:
+def _corrected(
+    first: ComparedRun[CallSpec], second: ComparedRun[CallSpec]
+) -> tuple[CallSpec, StateData]:
     """The first run, on the second's version of the same valuations and with its exclusions."""
     experience = first.spec.experience.model_copy(
         update={"exclusions": second.spec.experience.exclusions}

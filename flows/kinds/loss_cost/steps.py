@@ -11,7 +11,7 @@ from tasks.kinds.workers_comp.development.premium import develop_premium
 from tasks.kinds.workers_comp.development.step import develop_losses
 from tasks.kinds.workers_comp.expenses import change_expenses
 from tasks.kinds.workers_comp.experience.step import check_carrier_exclusions, choose_experience
-from tasks.kinds.workers_comp.indication.step import Indication, Workings, indicate
+from tasks.kinds.workers_comp.indication.step import LossCostIndication, LossCostWorkings, indicate
 from tasks.kinds.workers_comp.large_losses.step import treat_large_losses
 from tasks.kinds.workers_comp.onlevel.average_dates import build_calendar
 from tasks.kinds.workers_comp.onlevel.step import on_level_premium
@@ -20,8 +20,8 @@ from tasks.kinds.workers_comp.trend.step import fit_trends
 
 @dataclass(frozen=True)
 class LossCosts:
-    workings: Workings
-    indication: Indication
+    workings: LossCostWorkings
+    indication: LossCostIndication
 
     @property
     def expense_load(self) -> Formula:
@@ -29,7 +29,7 @@ class LossCosts:
         return 1 + self.workings.expenses.lae + self.workings.expenses.assessments
 
 
-def check_exclusions(context: LossCostContext, workings: Workings) -> None:
+def check_exclusions(context: LossCostContext, workings: LossCostWorkings) -> None:
     """Refuse exclusions that name nothing in this filing."""
     check_carrier_exclusions(context)
     check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
@@ -66,5 +66,7 @@ def calculate_loss_costs(
         "change expenses",
         lambda: change_expenses(context, premium.current_lae, premium.current_assessments),
     )
-    workings = Workings(experience, premium, benefits, large_losses, development, trends, expenses)
+    workings = LossCostWorkings(
+        experience, premium, benefits, large_losses, development, trends, expenses
+    )
     return LossCosts(workings, step("indicate", lambda: indicate(context, workings, name)))

@@ -8,11 +8,11 @@ from ratefiling.dashboard.elements import (
     show_one_of,
 )
 from ratefiling.dashboard.sheet_charts import sheet_chart
-from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.visit import Visit
 from tasks.publish.lineage.stored_report import StoredListing, StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^(catastrophe|terrorism)(\.|$)", "It makes no provision for catastrophes.", ("Catastrophe",)
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import streamlit as st
 
 from flows.browse.catalogue import public_error, published
-from flows.browse.run_details import Dossier
+from flows.browse.run_details import RunDetails
 from flows.diff import Difference, compare
 from flows.project import Project
 from ratefiling.dashboard.charts import waterfall_spec
@@ -14,7 +14,7 @@ from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, figure_link, link
 from ratefiling.dashboard.sheet_charts import move_spec
 from ratefiling.dashboard.tables import MOST_ROWS, notes, table
-from ratefiling.dashboard.visit import BY_FOLDER, Visit, dossier_of, offer, run_label
+from ratefiling.dashboard.visit import BY_FOLDER, Visit, details_of, offer, run_label
 from schemas.errors import RateFilingError
 from schemas.report import Text, Waterfall
 from warehouse.reporting import RunRow
@@ -32,7 +32,7 @@ def show(visit: Visit) -> None:
     offer("Starting from", "against", list(others), start.run_id, lambda k: run_label(others[k]))
     put(_headlines(start, run))
     drivers = st.container()
-    _show_selections(start, dossier_of(visit.project, start), run, visit.dossier)
+    _show_selections(start, details_of(visit.project, start), run, visit.details)
     with drivers:  # last, since it alone is slow
         _show_drivers(visit, start)
 
@@ -89,7 +89,7 @@ def _difference(project: Project, first: str, second: str) -> Difference:
     return compare(published(project), first, second)
 
 
-def _show_selections(start: RunRow, before: Dossier, run: RunRow, after: Dossier) -> None:
+def _show_selections(start: RunRow, before: RunDetails, run: RunRow, after: RunDetails) -> None:
     rows = list(_differences(start, before, run, after))
     heading("Selected figures that differ", "Overrides first, and then the computed defaults.")
     if not rows:
@@ -100,15 +100,15 @@ def _show_selections(start: RunRow, before: Dossier, run: RunRow, after: Dossier
 
 
 def _differences(
-    start: RunRow, before: Dossier, run: RunRow, after: Dossier
+    start: RunRow, before: RunDetails, run: RunRow, after: RunDetails
 ) -> Iterator[list[Content]]:
     earlier = {each.name: each for each in before.selections}
     pairs = [(earlier[each.name], each) for each in after.selections if each.name in earlier]
     for old, new in sorted(pairs, key=lambda pair: not any(each.reason for each in pair)):
         if (old.selected, old.reason) != (new.selected, new.reason):
             figures = [
-                figure_link(dossier.report.figure(each.address)[1].shown, x.run_id, each.address)
-                for x, dossier, each in ((start, before, old), (run, after, new))
+                figure_link(details.report.figure(each.address)[1].shown, x.run_id, each.address)
+                for x, details, each in ((start, before, old), (run, after, new))
             ]
             reasons = (f"{n}: {x.reason}" for n, x in (("From", old), ("To", new)) if x.reason)
             yield [new.name, *figures, notes(reasons)]

@@ -26,18 +26,18 @@ _COLOURS = {
 
 
 def show(visit: Visit) -> None:
-    dossier = visit.dossier
-    questions = dossier.questions
+    details = visit.details
+    questions = details.questions
     counts = Counter(each.status for each in questions)
     put(cards((f"{status.capitalize()} questions", str(counts[status])) for status in Status))
-    carriers = list(dict.fromkeys([*dossier.carriers, *map(_carrier, questions)]))
+    carriers = list(dict.fromkeys([*details.carriers, *map(_carrier, questions)]))
     if questions:
         _show_counts(questions, carriers)
         carrier = choose("Carrier", "carrier", [_EVERY, *carriers]) if carriers[1:] else _EVERY
         _show_questions([each for each in questions if carrier in (_EVERY, _carrier(each))])
     else:
         heading("The edits raised no question on this run's data")
-    blocks = [b for x in dossier.report.exhibits if x.title == "Data quality" for b in x.blocks]
+    blocks = [b for x in details.report.exhibits if x.title == "Data quality" for b in x.blocks]
     show_one_of("Tables on data quality", blocks, visit.run.run_id)
 
 

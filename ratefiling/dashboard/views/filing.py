@@ -6,8 +6,8 @@ from mimetypes import guess_type
 
 import streamlit as st
 
-from flows.browse.run_details import Dossier
-from flows.browse.withheld import withholder
+from flows.browse.run_details import RunDetails
+from flows.browse.withheld import redactor
 from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
 from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag, with_commands
@@ -22,31 +22,31 @@ from warehouse.reporting import RunRow
 
 
 def show(visit: Visit) -> None:
-    run, dossier = visit.run, visit.dossier
-    put(cards(_headline(run, dossier.report)))
+    run, details = visit.run, visit.details
+    put(cards(_headline(run, details.report)))
     if run.what_if:
         settings = (f"{key} = {value}" for key, value in json.loads(run.what_if).items())
-        public = withholder(visit.project, run.run_id)
+        public = redactor(visit.project, run.run_id)
         notice("A what-if, not for filing. It was run with:", public("; ".join(settings)))
-    summary = [b for each in dossier.report.exhibits if each.number == "S" for b in each.blocks]
+    summary = [b for each in details.report.exhibits if each.number == "S" for b in each.blocks]
     put([prose(block) for block in summary if isinstance(block, Text)][:1])
-    _show_downloads(run, dossier)
+    _show_downloads(run, details)
     sheets = [block for block in summary if isinstance(block, StoredSheet)]
     left, right = st.columns(2, gap="large")
     with left:
-        _show_move(run, dossier)
-        if sheets and "attribution" not in dossier.report.sheets:  # there is room
+        _show_move(run, details)
+        if sheets and "attribution" not in details.report.sheets:  # there is room
             show_block(sheets.pop(0), run.run_id)
     with right:
-        _show_range(run, dossier.report)
-    _show_selections(run, dossier)
+        _show_range(run, details.report)
+    _show_selections(run, details)
     for each in sheets:
         show_block(each, run.run_id)
-    if sheet := dossier.report.sheets.get("sensitivity"):
+    if sheet := details.report.sheets.get("sensitivity"):
         line = sheet.lines["change"]
         plot(sheet.title, ranking_spec(line.figures, line.unit, line.label, marked=sheet.keys[0]))
     heading("Assumptions and disclosures")
-    said = [[tag("b", topic), text] for topic, text in dossier.disclosures]
+    said = [[tag("b", topic), text] for topic, text in details.disclosures]
     put(table(["Topic", "Disclosure"], said, range(0)) if said else notes(["None."]))
 
 
@@ -62,25 +62,25 @@ def _headline(run: RunRow, report: StoredReport) -> Iterator[tuple[str, Content]
     yield "Open data questions", link(str(run.open_questions), "data-quality", run=run.run_id)
 
 
-def _show_downloads(run: RunRow, dossier: Dossier) -> None:
-    damaged = changed(dossier.folder, dossier.files)
+def _show_downloads(run: RunRow, details: RunDetails) -> None:
+    damaged = changed(details.folder, details.files)
     with st.container(horizontal=True, vertical_alignment="center"):
-        for name in (each for each in dossier.files if each not in damaged):
-            read, saved = (dossier.folder / name).read_bytes, f"{run.run_id}-{name}"
+        for name in (each for each in details.files if each not in damaged):
+            read, saved = (details.folder / name).read_bytes, f"{run.run_id}-{name}"
             st.download_button(f"`{name}`", read, saved, guess_type(name)[0], on_click="ignore")
         put(link("Read the memorandum", "exhibits", run=run.run_id, exhibit="Memo"))
     if damaged:
-        where = f"{listed(damaged)} in {dossier.folder}"
+        where = f"{listed(damaged)} in {details.folder}"
         notice(f"{where} is not as the run wrote it, and is withdrawn. Restore it from a backup.")
 
 
-def _show_move(run: RunRow, dossier: Dossier) -> None:
+def _show_move(run: RunRow, details: RunDetails) -> None:
     title = "From the last filing"
-    if sheet := dossier.report.sheets.get("attribution"):
+    if sheet := details.report.sheets.get("attribution"):
         spec = move_spec(sheet, "Last filing", "This filing")
         plot(title, spec, "The indication, with each driver replaced in turn.")
         return
-    said = [text for topic, text in dossier.disclosures if topic == "Last filing"]
+    said = [text for topic, text in details.disclosures if topic == "Last filing"]
     why = said or [with_commands("Its spec has no `previous_run`, which `roll-forward` sets.")]
     heading(title, [*why, " ", link("Compare it with any run.", "compare", run=run.run_id)])
 
@@ -97,16 +97,16 @@ def _show_range(run: RunRow, report: StoredReport) -> None:
     plot(title, spec, ["The line is the indication. ", more])
 
 
-def _show_selections(run: RunRow, dossier: Dossier) -> None:
+def _show_selections(run: RunRow, details: RunDetails) -> None:
     rows: list[list[Content]] = []
-    for each in dossier.selections:
+    for each in details.selections:
         if each.reason is not None:
-            line, entry = dossier.report.figure(each.address)
+            line, entry = details.report.figure(each.address)
             indicated = "" if each.indicated is None else line.show_like(entry, each.indicated)
             selected = figure_link(tag("b", entry.shown), run.run_id, each.address)
             reason = [each.reason, " ", *[badge("not yet reviewed")] * each.review]
             rows.append([each.name, indicated, selected, reason])
-    others = f"The computed figure stands at {len(dossier.selections) - len(rows):,} other points."
+    others = f"The computed figure stands at {len(details.selections) - len(rows):,} other points."
     heading("Selections", others if rows else "No computed figure is overridden.")
     if rows:
         put(table(["Figure", "Indicated", "Selected", "Reason"], rows, range(1, 3)))

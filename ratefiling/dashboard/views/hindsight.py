@@ -2,12 +2,12 @@
 
 from ratefiling.dashboard.elements import plot, show_charts, show_one_of
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, ranking_spec, sheet_chart
-from ratefiling.dashboard.subjects import Subject
+from ratefiling.dashboard.subjects import PageSubject
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from tasks.publish.lineage.stored_report import StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^hindsight\.",
     "It has no triangles to look back on, or its hindsight is turned off.",
     ("Hindsight",),

@@ -6,13 +6,13 @@ from flows.browse.large_claims import Treatment, read_large_claims
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import heading, plot, show_charts, show_figures, show_one_of
 from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
-from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.spec.experience import Basis
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredLine, StoredReport, StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^large_losses\.|^excess(\.|$)|^class_plan\.large_claims$",
     "It neither limits large claims nor loads for their excess.",
     ("Large losses", "Excess losses"),
@@ -31,7 +31,7 @@ _COLOURS = {
 def show(visit: Visit) -> None:
     report, run_id = visit.report, visit.run.run_id
     if thresholds := report.sheets.get("large_losses.thresholds"):
-        chosen = [x.address for x in visit.dossier.selections if x.name in _KEY_SELECTIONS]
+        chosen = [x.address for x in visit.details.selections if x.name in _KEY_SELECTIONS]
         show_figures(report, [*chosen, "large_losses.provision.factor"], run_id)
         _show_claims(visit, thresholds)
     show_charts(

@@ -1,14 +1,14 @@
 """The profit provision, and how it moves with each assumption."""
 
 from ratefiling.dashboard.elements import show_charts, show_figures, show_one_of
-from ratefiling.dashboard.subjects import Subject
+from ratefiling.dashboard.subjects import PageSubject
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
 from tasks.methods.profit.listings import MEASURES
 from tasks.publish.lineage.stored_report import StoredListing
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^profit\.indications$",
     "It has no profit provision, or one that is selected without the model of returns.",
     ("Profit",),

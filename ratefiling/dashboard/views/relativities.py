@@ -8,13 +8,13 @@ import streamlit as st
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
 from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
-from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^class_plan\.(relativities|dislocation|impact|lift|subsidy)|^(classes|rates|factors)$"
     r"|^cost_per_mile\.",
     "It proposes an overall level alone, with no classes or rating variables.",

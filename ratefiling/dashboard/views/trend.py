@@ -13,14 +13,14 @@ from ratefiling.dashboard.elements import (
     show_one_of,
 )
 from ratefiling.dashboard.sheet_charts import Styles, ranking_spec, sheet_chart
-from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.tables import notes
 from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^(trend|loss_trend|premium_trend|frequency|severity|pure_premium)(\.|$)",
     "It projects no experience of its own.",
     ("Trend",),

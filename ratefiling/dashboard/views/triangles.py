@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, sheet_chart
-from ratefiling.dashboard.subjects import Subject, sheets_named
+from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.visit import Visit, choose
 from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
 
-SUBJECT = Subject(
+SUBJECT = PageSubject(
     r"^development\..*\.amounts$|^by_age\.",
     "It develops no losses of its own, or takes its factors as given.",
     ("Development",),

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.carriers import Carriers
-from ratefiling.demo.synthetic.claims import Claims
+from ratefiling.demo.synthetic.claims import SyntheticClaims
 from ratefiling.demo.synthetic.days import FIRST_YEAR, YEAR_OF, Floats
-from ratefiling.demo.synthetic.loss_costs import LossCosts
+from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 from schemas.datasets import ACCIDENT_YEAR_CALL, ANNUAL_STATEMENT, POLICY_YEAR_CALL
 
 Columns: TypeAlias = dict[str, Floats]
@@ -40,7 +40,10 @@ class _Books:
 
 
 def aggregate_calls(
-    loss_costs: LossCosts, carriers: Carriers, claims: Claims, valuation_years: range
+    loss_costs: SyntheticLossCosts,
+    carriers: Carriers,
+    claims: SyntheticClaims,
+    valuation_years: range,
 ) -> dict[str, pd.DataFrame]:
     """Each data set's rows, under its name."""
     kept = range(valuation_years[0] - 1, valuation_years[-1] + 1)
@@ -63,7 +66,7 @@ def aggregate_calls(
     }
 
 
-def _premium(loss_costs: LossCosts, carriers: Carriers, valuation_years: range) -> _Books:
+def _premium(loss_costs: SyntheticLossCosts, carriers: Carriers, valuation_years: range) -> _Books:
     years = range(FIRST_YEAR, valuation_years[-1] + 1)
     audit_sizes = loss_costs.state.random("audits").uniform(0.7, 1.3, len(days.YEARS))
     booked = np.zeros((len(years), len(years)))  # by valuation and policy year
@@ -90,7 +93,7 @@ def _premium(loss_costs: LossCosts, carriers: Carriers, valuation_years: range) 
     return books
 
 
-def _losses(claims: Claims, carriers: Carriers, valuation_years: range) -> _Books:
+def _losses(claims: SyntheticClaims, carriers: Carriers, valuation_years: range) -> _Books:
     last_year = valuation_years[-1]
     # Most claims closed long ago, and need adding up only once.
     first_day = days.year_end(valuation_years[0])
@@ -114,7 +117,7 @@ def _losses(claims: Claims, carriers: Carriers, valuation_years: range) -> _Book
     return books
 
 
-def _cells(claims: Claims, carriers: Carriers, day: int, last_year: int) -> Columns:
+def _cells(claims: SyntheticClaims, carriers: Carriers, day: int, last_year: int) -> Columns:
     """Totals by carrier, policy year, and whether the injury came in the year after it."""
     claims = claims[claims.injury_day <= day]
     policy_year = YEAR_OF[claims.policy_day]

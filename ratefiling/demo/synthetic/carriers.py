@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ratefiling.demo.synthetic.days import Floats, Integers
-from ratefiling.demo.synthetic.world import State
+from ratefiling.demo.synthetic.world import SyntheticState
 
 LAST_REPORT_OF_LEAVER = 2022
 
@@ -40,7 +40,7 @@ def leaver(carriers: int) -> str | None:
     return carrier_code(carriers - 1) if carriers >= 3 else None
 
 
-def draw_carriers(state: State, count: int) -> Carriers:
+def draw_carriers(state: SyntheticState, count: int) -> Carriers:
     random = state.random("carriers")
     sizes = random.uniform(0.7, 1.3, count) / np.arange(1, count + 1) ** 0.7
     if leaver(count):

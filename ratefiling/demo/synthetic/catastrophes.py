@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ratefiling.demo.synthetic.world import State
+from ratefiling.demo.synthetic.world import SyntheticState
 from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, YEAR_LOSSES
 
 _LOSS_COST_PER_100 = 1.0
@@ -18,7 +18,7 @@ _YEARS = 2000
 _LOSSES = np.geomspace(_SMALLEST, _LARGEST, _POINTS).round(-3).astype(np.int64)
 
 
-def catastrophe_tables(state: State) -> dict[str, pd.DataFrame]:
+def catastrophe_tables(state: SyntheticState) -> dict[str, pd.DataFrame]:
     """Each data set's rows, under its name: earthquake, industrial accident and terrorism."""
     quakes = _rates(state, "earthquake", loss_cost=0.008, shape=0.7)
     accidents = _rates(state, "industrial_accident", loss_cost=0.012, shape=1.3)
@@ -58,7 +58,7 @@ def catastrophe_tables(state: State) -> dict[str, pd.DataFrame]:
     }
 
 
-def catastrophe_text(state: State) -> str:
+def catastrophe_text(state: SyntheticState) -> str:
     """TOML tables for the end of the state's filing spec."""
     return f"""
 [catastrophe]
@@ -79,11 +79,13 @@ reliance = "None."
 """
 
 
-def _payroll(state: State) -> float:
+def _payroll(state: SyntheticState) -> float:
     return round(100 * state.base_year_losses / _LOSS_COST_PER_100, -8)
 
 
-def _rates(state: State, peril: str, *, loss_cost: float, shape: float) -> NDArray[np.float64]:
+def _rates(
+    state: SyntheticState, peril: str, *, loss_cost: float, shape: float
+) -> NDArray[np.float64]:
     """Yearly rates of Pareto events whose expected loss is near `loss_cost` per $100."""
     weight = _LOSSES**-shape
     expected = loss_cost * state.random(peril).uniform(0.7, 1.3) * _payroll(state) / 100

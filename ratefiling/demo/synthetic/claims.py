@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ratefiling.demo.synthetic import days, injuries
 from ratefiling.demo.synthetic.days import DAYS_A_YEAR, Floats, Integers
 from ratefiling.demo.synthetic.injuries import INJURIES, LIFETIME, PERMANENT
-from ratefiling.demo.synthetic.world import FEATURED_STATES, State
+from ratefiling.demo.synthetic.world import FEATURED_STATES, SyntheticState
 
 CATASTROPHE_NUMBER = 41
 CATASTROPHE_DATE = date(2024, 5, 21)
@@ -24,7 +24,7 @@ _LARGE_DEDUCTIBLE_CLAIMS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
+class SyntheticClaims:
     """One array a field, with an element for each claim."""
 
     serial: Integers
@@ -76,19 +76,19 @@ class Claims:
         }
 
 
-def draw_claims(state: State, last_policy_year: int) -> Claims:
+def draw_claims(state: SyntheticState, last_policy_year: int) -> SyntheticClaims:
     """Every claim on the policies of the world's first year to the one given."""
     years = range(days.FIRST_YEAR, last_policy_year + 1)
-    claims = Claims.join([_policy_year(state, year) for year in years])
+    claims = SyntheticClaims.join([_policy_year(state, year) for year in years])
     if state.code not in FEATURED_STATES:
         return claims
     # The storm is part of ordinary costs: it only puts a number on two days' claims.
     in_storm = np.isin(claims.injury_day, [days.day_of(when) for when in STORM_DATES])
     claims.catastrophe_number[in_storm & (claims.catastrophe_number == 0)] = STORM_NUMBER
-    return Claims.join([claims, _catastrophe(state)])
+    return SyntheticClaims.join([claims, _catastrophe(state)])
 
 
-def _policy_year(state: State, year: int) -> Claims:
+def _policy_year(state: SyntheticState, year: int) -> SyntheticClaims:
     random = state.random("claims", year)
     begins = days.days_of(year)
     writings = state.writings[begins]
@@ -115,7 +115,7 @@ def _policy_year(state: State, year: int) -> Claims:
     return replace(claims, catastrophe_number=number, large_deductible=large_deductible)[happens]
 
 
-def _catastrophe(state: State) -> Claims:
+def _catastrophe(state: SyntheticState) -> SyntheticClaims:
     random = state.random("catastrophe")
     kind = np.repeat(range(len(INJURIES)), (120, 110, 35))
     day = days.day_of(CATASTROPHE_DATE)
@@ -139,13 +139,13 @@ def _catastrophe(state: State) -> Claims:
 
 
 def _injure(
-    state: State,
+    state: SyntheticState,
     random: np.random.Generator,
     kind: Integers,
     policy: Floats,
     policy_day: Integers,
     injury_day: Integers,
-) -> Claims:
+) -> SyntheticClaims:
     """Give each accident its cost and its course."""
     count = len(kind)
     indemnity, medical, years_open = np.empty((3, count))
@@ -159,7 +159,7 @@ def _injure(
         indemnity[chosen], medical[chosen] = np.ceil(cost * share), np.ceil(cost * (1 - share))
         years_open[chosen] = injury.draw_years_open(random, len(day))
     lag_days = injuries.draw_report_lag_years(random, count) * DAYS_A_YEAR
-    return Claims(
+    return SyntheticClaims(
         serial=np.arange(1, count + 1),
         policy=policy,
         policy_day=policy_day,

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ratefiling.demo.synthetic import days
-from ratefiling.demo.synthetic.claims import CATASTROPHE_NUMBER, Claims
+from ratefiling.demo.synthetic.claims import CATASTROPHE_NUMBER, SyntheticClaims
 from ratefiling.demo.synthetic.days import YEAR_OF, Floats, Integers
 from ratefiling.demo.synthetic.injuries import HAZARD_GROUPS
-from ratefiling.demo.synthetic.loss_costs import LossCosts
+from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 from ratefiling.demo.synthetic.trades import TRADES
 from ratefiling.demo.synthetic.truth import effective_date
-from ratefiling.demo.synthetic.world import State, random_stream
+from ratefiling.demo.synthetic.world import SyntheticState, random_stream
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST
 
 CLAIM_LIMIT = 500_000
@@ -29,10 +29,10 @@ _NATIONAL_COST = np.array([trade.pure_premium for trade in TRADES])
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class SyntheticClasses:
     """Arrays by class, the same in every year."""
 
-    state: State
+    state: SyntheticState
     payroll: Floats
     """Dollars, with the base year's workforce at the base year's wage."""
     cost: Floats
@@ -46,7 +46,7 @@ class Classes:
         return np.asarray(losses / losses.sum())
 
 
-def draw_classes(state: State) -> Classes:
+def draw_classes(state: SyntheticState) -> SyntheticClasses:
     random = state.random("classes")
     payroll = _NATIONAL_PAYROLL * random.lognormal(0, 0.3, len(TRADES))
     cost = _NATIONAL_COST * random.lognormal(0, 0.15, len(TRADES))
@@ -55,11 +55,11 @@ def draw_classes(state: State) -> Classes:
         random.lognormal(0, 0.15, len(TRADES)) * random.lognormal(0, 0.04, group.max() + 1)[group]
     )
     payroll *= state.base_year_losses / (payroll @ cost / 100)
-    return Classes(state, payroll, cost, cost * error)
+    return SyntheticClasses(state, payroll, cost, cost * error)
 
 
 def class_tables(
-    loss_costs: LossCosts, claims: Claims, valuation_year: int
+    loss_costs: SyntheticLossCosts, claims: SyntheticClaims, valuation_year: int
 ) -> dict[str, pd.DataFrame]:
     """Each data set's rows, under its name."""
     classes = draw_classes(loss_costs.state)
@@ -87,7 +87,9 @@ def national_pure_premiums(valuation_year: int) -> pd.DataFrame:
     )
 
 
-def _class_list(classes: Classes, loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:
+def _class_list(
+    classes: SyntheticClasses, loss_costs: SyntheticLossCosts, valuation_year: int
+) -> pd.DataFrame:
     """The latest editions, each of which brings in the state's manual premium."""
     editions = []
     latest = effective_date(valuation_year).year - 1
@@ -110,7 +112,9 @@ def _class_list(classes: Classes, loss_costs: LossCosts, valuation_year: int) ->
     return pd.concat(editions, ignore_index=True)
 
 
-def _experience(classes: Classes, claims: Claims, valuation_year: int) -> pd.DataFrame:
+def _experience(
+    classes: SyntheticClasses, claims: SyntheticClaims, valuation_year: int
+) -> pd.DataFrame:
     day = days.year_end(valuation_year)
     ordinary = claims[~claims.large_deductible & (claims.catastrophe_number != CATASTROPHE_NUMBER)]
     years = []
@@ -133,7 +137,7 @@ def _experience(classes: Classes, claims: Claims, valuation_year: int) -> pd.Dat
     return rows[[name for name in CLASS_EXPERIENCE.column_names if name in rows]]
 
 
-def _assign(classes: Classes, claims: Claims, year: int) -> Integers:
+def _assign(classes: SyntheticClasses, claims: SyntheticClaims, year: int) -> Integers:
     """Each claim's class. Large ones fall more often in the hazardous classes."""
     lifetime_share = np.array([HAZARD_GROUPS[trade.hazard_group][-1] for trade in TRADES])
     is_large = claims.indemnity + claims.medical > CLAIM_LIMIT / 2

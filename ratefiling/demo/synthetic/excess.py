@@ -6,12 +6,12 @@ import pandas as pd
 from ratefiling.demo.synthetic import days, injuries
 from ratefiling.demo.synthetic.aggregate_calls import REPORTS
 from ratefiling.demo.synthetic.injuries import HAZARD_GROUPS, INJURIES, claims_per_dollar
-from ratefiling.demo.synthetic.world import WAGE_GROWTH, State, random_stream
+from ratefiling.demo.synthetic.world import WAGE_GROWTH, SyntheticState, random_stream
 
 _THRESHOLDS = 1e6 * np.array([0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10])
 
 
-def excess_ratios(state: State, policy_year: int) -> pd.DataFrame:
+def excess_ratios(state: SyntheticState, policy_year: int) -> pd.DataFrame:
     """By hazard group, at the average cost level of a policy year's claims."""
     thresholds = np.append(_THRESHOLDS, [15e6, 20e6])
     frequency = state.over_policy_year(policy_year, state.frequency_level).sum()

@@ -9,7 +9,7 @@ from ratefiling.demo.synthetic.days import Floats
 
 
 @dataclass(frozen=True)
-class Lognormal:
+class InjuryCost:
     mean: float
     sigma: float
 
@@ -44,7 +44,7 @@ class CappedPareto:
 
 @dataclass(frozen=True)
 class Injury:
-    size: Lognormal | CappedPareto
+    size: InjuryCost | CappedPareto
     """Indemnity and medical together, in the base year's dollars."""
     indemnity_share: float
     mean_years_open: float
@@ -53,8 +53,8 @@ class Injury:
         return np.minimum(random.gamma(3, self.mean_years_open / 3, count), 40)
 
 
-TEMPORARY = Injury(Lognormal(14_000, 1.0), indemnity_share=0.42, mean_years_open=0.8)
-PERMANENT = Injury(Lognormal(70_000, 0.9), indemnity_share=0.52, mean_years_open=4)
+TEMPORARY = Injury(InjuryCost(14_000, 1.0), indemnity_share=0.42, mean_years_open=0.8)
+PERMANENT = Injury(InjuryCost(70_000, 0.9), indemnity_share=0.52, mean_years_open=4)
 # The cap keeps every single claim below the $50M at which it would be a catastrophe.
 LIFETIME = Injury(CappedPareto(250_000, 1.6, 25e6), indemnity_share=0.35, mean_years_open=19)
 INJURIES = (TEMPORARY, PERMANENT, LIFETIME)
@@ -84,7 +84,7 @@ def draw_report_lag_years(random: np.random.Generator, count: int) -> Floats:
 
 
 def draw_reserve_error(random: np.random.Generator, count: int) -> Floats:
-    return Lognormal(1, 0.25).draw(random, count)
+    return InjuryCost(1, 0.25).draw(random, count)
 
 
 def paid_share(years_known: Floats, years_open: Floats) -> Floats:

@@ -6,14 +6,14 @@ import pandas as pd
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.aggregate_calls import LOSSES_PER_DCCE
 from ratefiling.demo.synthetic.carriers import Carriers
-from ratefiling.demo.synthetic.claims import Claims
+from ratefiling.demo.synthetic.claims import SyntheticClaims
 from schemas.datasets import LARGE_LOSS_CALL
 
 REPORTING_FLOOR = 500_000
 
 
 def large_loss_call(
-    state_code: str, carriers: Carriers, claims: Claims, valuation_years: range
+    state_code: str, carriers: Carriers, claims: SyntheticClaims, valuation_years: range
 ) -> pd.DataFrame:
     """Each claim that has ever reached the floor, and each with a catastrophe number."""
     most_ever_shown = (claims.indemnity + claims.medical) * np.maximum(claims.reserve_error, 1)
@@ -29,7 +29,7 @@ def large_loss_call(
     return pd.concat(reports).assign(state=state_code)[LARGE_LOSS_CALL.column_names]
 
 
-def _report(carriers: Carriers, claims: Claims, year: int) -> pd.DataFrame:
+def _report(carriers: Carriers, claims: SyntheticClaims, year: int) -> pd.DataFrame:
     day, reporting = days.year_end(year), carriers.reporting(year)
     claims = claims[np.isin(carriers.of(claims.policy), reporting)]
     carrier, amounts = carriers.of(claims.policy), claims.amounts(day)

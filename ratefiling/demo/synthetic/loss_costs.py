@@ -7,7 +7,7 @@ from functools import cached_property
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.days import FIRST_YEAR, LAST_YEAR, Floats
 from ratefiling.demo.synthetic.laws import IN_FORCE_LAW_DATE
-from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, State, slow_cycle, step_index
+from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, SyntheticState, slow_cycle, step_index
 
 
 @dataclass(frozen=True)
@@ -18,10 +18,10 @@ class LevelChange:
 
 
 @dataclass(frozen=True, eq=False)
-class LossCosts:
+class SyntheticLossCosts:
     """Premium for a unit of payroll before the experience mod, with adjustment expense in it."""
 
-    state: State
+    state: SyntheticState
     first: float
     changes: tuple[LevelChange, ...]
 
@@ -55,7 +55,7 @@ class LossCosts:
         return step_index([(step.effective_date, step.change) for step in chosen])
 
 
-def approve_loss_costs(state: State) -> LossCosts:
+def approve_loss_costs(state: SyntheticState) -> SyntheticLossCosts:
     """A change each 1 January, and one for the law that reached policies in force."""
     margins = 1 + 0.04 * slow_cycle(state.random("margins"), period_years=11)
 
@@ -73,4 +73,4 @@ def approve_loss_costs(state: State) -> LossCosts:
             effect = round((law.indemnity + law.medical) / 2, 3)
             changes.append(LevelChange(law.effective_date, effect, in_force=True))
             level *= 1 + effect
-    return LossCosts(state, first, tuple(changes))
+    return SyntheticLossCosts(state, first, tuple(changes))

@@ -8,13 +8,15 @@ from ratefiling.demo.synthetic.aggregate_calls import LOSSES_PER_DCCE
 from ratefiling.demo.synthetic.days import FIRST_YEAR
 from ratefiling.demo.synthetic.excess import excess_ratios
 from ratefiling.demo.synthetic.laws import weekly_wages
-from ratefiling.demo.synthetic.loss_costs import LossCosts
+from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 from ratefiling.demo.synthetic.truth import effective_date
-from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, WAGE_GROWTH, State
+from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, WAGE_GROWTH, SyntheticState
 from schemas import datasets
 
 
-def reference_tables(loss_costs: LossCosts, valuation_year: int) -> dict[str, pd.DataFrame]:
+def reference_tables(
+    loss_costs: SyntheticLossCosts, valuation_year: int
+) -> dict[str, pd.DataFrame]:
     """Each data set's rows, under its name."""
     effective = effective_date(valuation_year)
     state = loss_costs.state.as_enacted_by(effective)
@@ -36,14 +38,14 @@ def reference_tables(loss_costs: LossCosts, valuation_year: int) -> dict[str, pd
     return tables
 
 
-def _wage_index(state: State, valuation_year: int) -> pd.DataFrame:
+def _wage_index(state: SyntheticState, valuation_year: int) -> pd.DataFrame:
     actual = state.annual_wages[: valuation_year - FIRST_YEAR + 1]
     years_ahead = np.arange(1, effective_date(valuation_year).year + 3 - valuation_year)
     wages = np.append(actual, (actual[-1] * (1 + WAGE_GROWTH) ** years_ahead).round(2))
     return pd.DataFrame({"year": days.YEARS[: len(wages)], "wage": wages})
 
 
-def _medical_prices(state: State, valuation_year: int) -> pd.DataFrame:
+def _medical_prices(state: SyntheticState, valuation_year: int) -> pd.DataFrame:
     """Medical prices relative to wages: the true trend in medical severity, measured with error."""
     years = range(FIRST_TREND_YEAR, valuation_year + 1)
     prices = [
@@ -55,7 +57,7 @@ def _medical_prices(state: State, valuation_year: int) -> pd.DataFrame:
     return pd.DataFrame({"name": "medical_prices", "year": years, "actual": np.round(prices, 2)})
 
 
-def _level_changes(loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:
+def _level_changes(loss_costs: SyntheticLossCosts, valuation_year: int) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "effective_date": step.effective_date,
@@ -67,7 +69,7 @@ def _level_changes(loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:
     )
 
 
-def _benefit_changes(state: State, valuation_year: int) -> pd.DataFrame:
+def _benefit_changes(state: SyntheticState, valuation_year: int) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "effective_date": law.effective_date,
@@ -80,7 +82,7 @@ def _benefit_changes(state: State, valuation_year: int) -> pd.DataFrame:
     )
 
 
-def _average_mods(loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:
+def _average_mods(loss_costs: SyntheticLossCosts, valuation_year: int) -> pd.DataFrame:
     state, earned = loss_costs.state, loss_costs.earned_premium
     rows = [("policy_year", year, state.mod(year)) for year in range(FIRST_YEAR, valuation_year)]
     for year in range(FIRST_YEAR + 1, valuation_year + 1):
@@ -90,7 +92,7 @@ def _average_mods(loss_costs: LossCosts, valuation_year: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["basis", "year", "average_mod"])
 
 
-def _adjustment_expense(state: State, valuation_year: int) -> pd.DataFrame:
+def _adjustment_expense(state: SyntheticState, valuation_year: int) -> pd.DataFrame:
     rows = []
     for year in range(valuation_year - 4, valuation_year + 1):
         noise = state.random("adjustment expense", year).normal(1, 0.02, 3)
@@ -100,7 +102,7 @@ def _adjustment_expense(state: State, valuation_year: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["year", "losses", "dcce", "aoe"])
 
 
-def _wage_distribution(state: State, valuation_year: int) -> pd.DataFrame:
+def _wage_distribution(state: SyntheticState, valuation_year: int) -> pd.DataFrame:
     wages = pd.Series(weekly_wages(state.wage(valuation_year))).astype(np.int64)
     width, top = 200, 3000
     bands = wages.groupby((wages // width * width).clip(upper=top)).agg(["size", "sum"])

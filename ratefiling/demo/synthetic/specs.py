@@ -6,7 +6,7 @@ from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBE
 from ratefiling.demo.synthetic.classes import CLAIM_LIMIT
 from ratefiling.demo.synthetic.laws import HigherMaximum
 from ratefiling.demo.synthetic.truth import effective_date
-from ratefiling.demo.synthetic.world import FEATURED_STATES, State
+from ratefiling.demo.synthetic.world import FEATURED_STATES, SyntheticState
 from schemas.states import STATES
 
 
@@ -31,7 +31,7 @@ explanation = "The carrier left the market after {LAST_REPORT_OF_LEAVER}."
 
 
 def filing_text(
-    state: State, valuation_year: int, *, states: int, carriers: int, valuations: int
+    state: SyntheticState, valuation_year: int, *, states: int, carriers: int, valuations: int
 ) -> str:
     effective = effective_date(valuation_year)
     parts = [
@@ -112,7 +112,7 @@ weekly.share_of_losses = {weekly.share_of_indemnity}
 """
 
 
-def _selections(state: State) -> str:
+def _selections(state: SyntheticState) -> str:
     medical_trend = (1 + state.frequency_trend) * (1 + state.medical_trend) - 1
     return f"""\
 # A selection replaces a computed figure. The filing prints both, with the reason.

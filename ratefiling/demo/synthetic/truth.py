@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from ratefiling.demo.synthetic.loss_costs import LossCosts
+from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def effective_date(valuation_year: int) -> date:
     return date(valuation_year + 2, 1, 1)
 
 
-def state_truth(loss_costs: LossCosts, valuation_year: int) -> StateTruth:
+def state_truth(loss_costs: SyntheticLossCosts, valuation_year: int) -> StateTruth:
     """Worked out from the generating parameters. No simulated claim enters it."""
     effective = effective_date(valuation_year)
     state = loss_costs.state.as_enacted_by(effective)

@@ -33,7 +33,7 @@ def random_stream(seed: int, *names: str | int) -> np.random.Generator:
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class SyntheticState:
     """Trends are annual rates, and those of severity are net of wages."""
 
     code: str
@@ -128,7 +128,7 @@ class State:
         return float(self.over_policy_year(policy_year, self.wage_level).sum())
 
 
-def draw_state(code: str, seed: int) -> State:
+def draw_state(code: str, seed: int) -> SyntheticState:
     random = random_stream(seed, code, "parameters")
     wages = np.cumprod(1 + random.normal(WAGE_GROWTH, 0.01, len(YEARS)))
     wages = np.round(wages * random.uniform(1000, 1300) / wages[BASE_YEAR - FIRST_YEAR], 2)
@@ -139,7 +139,7 @@ def draw_state(code: str, seed: int) -> State:
         enacted.append(laws.new_fee_schedule())
     if code == FEATURED_STATES[2]:
         enacted.append(laws.new_weekly_maximum(wages[BASE_YEAR - FIRST_YEAR]))
-    return State(
+    return SyntheticState(
         code=code,
         seed=seed,
         base_year_losses=random.uniform(100e6, 190e6),

@@ -18,7 +18,7 @@ from schemas.names import folded
 from schemas.progress import Progress
 from tasks.intake.ingest.claims import settle_repeats, write_claims
 from tasks.intake.ingest.derived_calls import derive_reports
-from tasks.intake.ingest.parts import Part, submissions_in, validate
+from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
 from tasks.intake.ingest.sources import Delivery
@@ -27,7 +27,7 @@ from tasks.intake.reader.files import open_sheets
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.table import prior_as_null
-from warehouse.loads import NewLoad, Report
+from warehouse.loads import NewLoad, ReportedRows
 
 _VALIDATED_AT_ONCE = 200_000  # rows
 _SMALL_CLAIM = 50_000
@@ -37,7 +37,7 @@ _SMALL_CLAIM = 50_000
 class Candidate:
     delivery: Delivery
     logs: list[Log] = field(default_factory=list)
-    parts: list[Part] = field(default_factory=list)
+    parts: list[FilePart] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -65,7 +65,7 @@ class Candidate:
             for load, part in zip(loads, self.parts, strict=True)
         ]
 
-    def new_load(self, part: Part) -> NewLoad:
+    def new_load(self, part: FilePart) -> NewLoad:
         file = self.delivery
         return NewLoad(
             file.name, part.log.sheet, file.sha256, file.reading, part.row_count, part.reports
@@ -98,7 +98,7 @@ def read_candidate(
                 continue
             match.report_faults(log)
             if log.ok:
-                candidate.parts.append(part := Part(match.dataset, match.layout, log))
+                candidate.parts.append(part := FilePart(match.dataset, match.layout, log))
                 if wide:
                     _read_wide(part)
                 else:
@@ -115,7 +115,7 @@ def read_candidate(
 
 def validate_candidates(candidates: Sequence[Candidate]) -> None:
     for dataset in DATASETS.values():
-        batch: list[tuple[Part, pa.Table]] = []
+        batch: list[tuple[FilePart, pa.Table]] = []
         size = 0
         for part in (p for c in candidates for p in c.parts if p.dataset is dataset):
             if part.rows is not None:
@@ -128,7 +128,9 @@ def validate_candidates(candidates: Sequence[Candidate]) -> None:
             validate(dataset, batch)
 
 
-def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: Progress) -> None:
+def _read_part(
+    part: FilePart, match: Match, scratch: Callable[[], Path], progress: Progress
+) -> None:
     dataset = part.dataset
     if dataset is LOSS_RUNS:
         path = scratch() / f"{uuid4().hex}.parquet"
@@ -149,10 +151,10 @@ def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: 
     if dataset.in_files:
         validate(DATASETS[dataset.name], [(part, rows)])
         pyarrow.parquet.write_table(rows, path := scratch() / f"{uuid4().hex}.parquet")
-        part.reports = [Report(dataset, path, submissions)]
+        part.reports = [ReportedRows(dataset, path, submissions)]
         return
     part.rows = rows
-    part.reports = [Report(dataset, prior_as_null(part.rows, dataset.columns), submissions)]
+    part.reports = [ReportedRows(dataset, prior_as_null(part.rows, dataset.columns), submissions)]
     if dataset is LARGE_LOSS_CALL and not match.is_named and _is_mostly_small(part.rows):
         message = (
             "Read as a large loss call, though most claims are small. If it is a loss run, give "
@@ -167,10 +169,10 @@ def _read_part(part: Part, match: Match, scratch: Callable[[], Path], progress: 
         part.log.note("recognised", message)
 
 
-def _read_wide(part: Part) -> None:
+def _read_wide(part: FilePart) -> None:
     rows = lengthen(part, pa.concat_tables(part.chunks()))
     part.dataset, part.rows, part.row_count = COMPANY_LOSSES, rows, rows.num_rows
-    part.reports = [Report(COMPANY_LOSSES, rows, submissions_in(COMPANY_LOSSES, rows))]
+    part.reports = [ReportedRows(COMPANY_LOSSES, rows, submissions_in(COMPANY_LOSSES, rows))]
 
 
 def _is_mostly_small(claims: pa.Table) -> bool:

@@ -15,7 +15,7 @@ from schemas.datasets import LOSS_RUNS, Kind
 from schemas.findings import Finding, Severity
 from schemas.progress import Progress
 from schemas.wording import counted
-from tasks.intake.ingest.parts import Part, validate
+from tasks.intake.ingest.parts import FilePart, validate
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
 from warehouse.row_files import parquet_scan
@@ -58,7 +58,7 @@ _TREATMENTS = {
 }
 
 
-def write_claims(part: Part, path: Path, progress: Progress) -> None:
+def write_claims(part: FilePart, path: Path, progress: Progress) -> None:
     """While one chunk is validated and written, the next is read."""
     chunks = part.chunks()
     writer = pyarrow.parquet.ParquetWriter(
@@ -104,7 +104,7 @@ def open_claims(path: Path) -> Iterator[DuckDBPyConnection]:
         yield connection
 
 
-def settle_repeats(part: Part, path: Path) -> None:
+def settle_repeats(part: FilePart, path: Path) -> None:
     """Report rows that repeat a claim number, and treat them as the column map says."""
     treatment = _TREATMENTS.get(part.layout.settings.repeated_claims)
     draft = path.with_suffix(".treated")
@@ -142,7 +142,7 @@ def _find_repeats(connection: DuckDBPyConnection) -> bool:
     return bool(count)
 
 
-def _report_repeats(connection: DuckDBPyConnection, part: Part, outcome: str | None) -> None:
+def _report_repeats(connection: DuckDBPyConnection, part: FilePart, outcome: str | None) -> None:
     repeats = connection.sql(
         f"""
         SELECT {_KEY}, source_row AS row, min(source_row) OVER (PARTITION BY {_KEY}) AS first_row,

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from tasks.intake.ingest.parts import Part, Submission
+from tasks.intake.ingest.parts import FilePart, Submission
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import code_key
-from warehouse.loads import Report
+from warehouse.loads import ReportedRows
 from warehouse.row_files import parquet_scan
 from warehouse.store import connect, identifier
 
 
-def refuse_respelt_carriers(parts: Sequence[Part], stored: Sequence[str]) -> None:
+def refuse_respelt_carriers(parts: Sequence[FilePart], stored: Sequence[str]) -> None:
     """Once a spreadsheet makes 123 of 00123, a resubmission would be added to what it replaces."""
     spellings = {code_key(carrier): carrier for carrier in stored}
     for part in (part for part in parts if "carrier" in part.dataset.submission):
@@ -29,9 +29,9 @@ def refuse_respelt_carriers(parts: Sequence[Part], stored: Sequence[str]) -> Non
                 )
 
 
-def refuse_conflicts(parts: Sequence[Part]) -> None:
+def refuse_conflicts(parts: Sequence[FilePart]) -> None:
     """Of two sheets that make the same submission neither is the later, so they must agree."""
-    makers: dict[tuple[str, Submission], list[tuple[Part, Report]]] = defaultdict(list)
+    makers: dict[tuple[str, Submission], list[tuple[FilePart, ReportedRows]]] = defaultdict(list)
     for part in parts:
         for report in part.reports:
             for submission in report.submissions:
@@ -51,7 +51,7 @@ def refuse_conflicts(parts: Sequence[Part]) -> None:
                 _refuse(part, other, " ".join(map(str, filter(None, [dataset, *submission]))))
 
 
-def _digests(connection: DuckDBPyConnection, report: Report) -> dict[Submission, int]:
+def _digests(connection: DuckDBPyConnection, report: ReportedRows) -> dict[Submission, int]:
     """For each submission, a hash of its rows that their order does not change."""
     rows = "report"
     if isinstance(report.rows, Path):
@@ -66,7 +66,7 @@ def _digests(connection: DuckDBPyConnection, report: Report) -> dict[Submission,
     return {tuple(submission): digest for digest, *submission in found}
 
 
-def _refuse(part: Part, other: Part, submission: str) -> None:
+def _refuse(part: FilePart, other: FilePart, submission: str) -> None:
     where = other.log.file + (f", sheet {other.log.sheet}" if other.log.sheet else "")
     part.log.error(
         "conflict",

@@ -18,9 +18,9 @@ from schemas.datasets import (
 )
 from schemas.wording import counted
 from tasks.intake.ingest.claims import open_claims
-from tasks.intake.ingest.parts import Part, Submission
+from tasks.intake.ingest.parts import FilePart, Submission
 from tasks.intake.reader.rows import row_schema
-from warehouse.loads import Report
+from warehouse.loads import ReportedRows
 
 _AMOUNTS = ("paid_indemnity", "paid_medical", "case_indemnity", "case_medical")
 _EXPENSES = ("paid_dcce", "case_dcce")
@@ -78,7 +78,7 @@ ORDER BY source_row
 """
 
 
-def derive_reports(part: Part, path: Path) -> list[Report]:
+def derive_reports(part: FilePart, path: Path) -> list[ReportedRows]:
     """The loss run's own report, then the large loss list and the calls."""
     with open_claims(path) as connection:
         connection.execute(_CELLS)
@@ -91,8 +91,8 @@ def derive_reports(part: Part, path: Path) -> list[Report]:
         floor = part.layout.settings.large_loss_floor
         large = connection.sql(_LARGE_LOSSES.format(floor=floor)).to_arrow_table()
         reports = [
-            Report(LOSS_RUNS, path, submissions),
-            Report(LARGE_LOSS_CALL, _shaped(large, LARGE_LOSS_CALL), submissions),
+            ReportedRows(LOSS_RUNS, path, submissions),
+            ReportedRows(LARGE_LOSS_CALL, _shaped(large, LARGE_LOSS_CALL), submissions),
             _call(connection, ACCIDENT_YEAR_CALL, submissions),
         ]
         if "policy_effective_date" in part.layout.names:
@@ -107,23 +107,23 @@ def derive_reports(part: Part, path: Path) -> list[Report]:
     return reports
 
 
-def withdraw_stale_call(part: Part, derived: Set[Submission]) -> None:
+def withdraw_stale_call(part: FilePart, derived: Set[Submission]) -> None:
     """A run without policy dates must not leave standing the policy year call of the one before."""
     if part.dataset is not LOSS_RUNS or part.reports[-1].dataset is POLICY_YEAR_CALL:
         return
     if stale := [submission for submission in part.reports[0].submissions if submission in derived]:
         no_rows = row_schema(POLICY_YEAR_CALL.columns).empty_table()
-        part.reports = [*part.reports, Report(POLICY_YEAR_CALL, no_rows, stale)]
+        part.reports = [*part.reports, ReportedRows(POLICY_YEAR_CALL, no_rows, stale)]
 
 
 def _call(
     connection: DuckDBPyConnection, dataset: Dataset, submissions: Sequence[Submission]
-) -> Report:
+) -> ReportedRows:
     rows = connection.sql(_CALL.format(year=dataset.key[-1])).to_arrow_table()
-    return Report(dataset, _shaped(rows, dataset), submissions)
+    return ReportedRows(dataset, _shaped(rows, dataset), submissions)
 
 
-def _report_gaps(connection: DuckDBPyConnection, part: Part) -> None:
+def _report_gaps(connection: DuckDBPyConnection, part: FilePart) -> None:
     [(undated, row)] = connection.execute(
         "SELECT sum(claims), min(source_row) FROM cells WHERE is_in_calls AND policy_year IS NULL"
     ).fetchall()

@@ -15,11 +15,11 @@ from schemas.datasets.validation import breaches
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
 from tasks.intake.reader.cells import as_mask
-from tasks.intake.reader.layout import Layout
+from tasks.intake.reader.layout import SheetLayout
 from tasks.intake.reader.log import Amounts, Log, quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.rows import NIL_WORDS, RowReader, about_row
-from warehouse.loads import Report
+from warehouse.loads import ReportedRows
 
 Submission = tuple[object, ...]
 
@@ -28,16 +28,16 @@ _PANDAS_TYPES = {pa.int64(): pd.Int64Dtype(), pa.string(): pd.StringDtype("pyarr
 
 
 @dataclass
-class Part:
+class FilePart:
     dataset: Dataset
-    layout: Layout
+    layout: SheetLayout
     log: Log
     row_count: int = 0
     nil_reports: dict[Submission, int] = field(default_factory=dict)
     """The row of each report of no claims."""
     rows: pa.Table | None = None
     """All the rows, unless they are kept in files."""
-    reports: Sequence[Report] = ()
+    reports: Sequence[ReportedRows] = ()
     superseded: tuple[int, ...] = ()
     load_id: int | None = None
     _rounded: dict[str, list[tuple[int, int, float]]] = field(default_factory=dict)
@@ -116,7 +116,7 @@ class Part:
             log.note("unused_column", f"Not read, since {self.dataset.name} has no {names}.")
 
 
-def validate(dataset: Dataset, chunks: Sequence[tuple[Part, pa.Table]]) -> None:
+def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> None:
     """Log what breaks the data set's schema. Many sheets go at once, since each call is slow."""
     table = pa.concat_tables([rows for _, rows in chunks]).combine_chunks()
     owners = np.repeat(np.arange(len(chunks)), [rows.num_rows for _, rows in chunks])

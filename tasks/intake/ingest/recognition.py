@@ -9,7 +9,7 @@ from schemas.errors import UsageError, suggestion
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.reader.cells import Sheet
-from tasks.intake.reader.layout import Layout, find_header, lay_out
+from tasks.intake.reader.layout import SheetLayout, find_header, lay_out
 from tasks.intake.reader.log import Log
 
 _RESERVED = ("load_id", "source_row", "row_id", "filename")
@@ -34,7 +34,7 @@ class Match:
     """The data set that fits a sheet best. `equals` fit it as well."""
 
     dataset: Dataset
-    layout: Layout
+    layout: SheetLayout
     is_named: bool
     """Whether the user, or the name of the file or sheet, says that it is this data set."""
     equals: Sequence[Dataset] = ()
@@ -118,7 +118,7 @@ def _by_year(match: Match) -> Match:
     return replace(match, layout=layout) if match.is_named or not layout.unused else match
 
 
-def _with_other_columns(dataset: Dataset, layout: Layout) -> Dataset:
+def _with_other_columns(dataset: Dataset, layout: SheetLayout) -> Dataset:
     taken = set(map(folded, [*dataset.column_names, *_RESERVED]))
     others = []
     for header in layout.unused:

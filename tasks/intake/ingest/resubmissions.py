@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
-from tasks.intake.ingest.parts import Part
+from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.sources import Delivery
 from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad
@@ -55,7 +55,7 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
     return log.findings
 
 
-def note_other_readings(part: Part, same_content: Sequence[StoredLoad]) -> None:
+def note_other_readings(part: FilePart, same_content: Sequence[StoredLoad]) -> None:
     """A corrected carrier or state makes a new submission, beside the one that was wrong."""
     for load in same_content:
         counts = not load.superseded_by and not load.is_withdrawn

@@ -14,11 +14,11 @@ from schemas.datasets.company import COMPANY_LOSSES, SERIES
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted
-from tasks.intake.ingest.parts import Part
+from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.recognition import Match
 from tasks.intake.reader import ages
 from tasks.intake.reader.cells import Sheet
-from tasks.intake.reader.layout import Layout, Place, find_layout
+from tasks.intake.reader.layout import ColumnPlace, SheetLayout, find_layout
 from tasks.intake.reader.log import Amounts, Log, quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.rows import row_schema
@@ -39,7 +39,7 @@ def recognise_wide(sheet: Sheet, settings: ColumnMap) -> Match | None:
         return None
     layout = find_layout(sheet, _LABELS, settings)
     cells = [
-        Place(Column(f"column {index + 1}", Kind.MONEY, "", required=False), ((index, 1),))
+        ColumnPlace(Column(f"column {index + 1}", Kind.MONEY, "", required=False), ((index, 1),))
         for index, header in enumerate(layout.headers)
         if index not in layout.used and (ages.is_age(header) or ages.is_valuation(header))
     ]
@@ -55,13 +55,13 @@ def recognise_wide(sheet: Sheet, settings: ColumnMap) -> Match | None:
     return Match(replace(COMPANY_LOSSES, columns=columns, alternatives=()), layout, is_named=True)
 
 
-def _with_series(layout: Layout) -> Layout:
+def _with_series(layout: SheetLayout) -> SheetLayout:
     """A sheet's name stands in for the column."""
     if SERIES.name not in layout.missing:
         return layout
     layout = replace(layout, missing=[name for name in layout.missing if name != SERIES.name])
     if code := _SERIES_NAMED.get(folded(layout.sheet.name or "")):
-        place = Place(_LABELS[-1], constant=code, is_from_title=True)
+        place = ColumnPlace(_LABELS[-1], constant=code, is_from_title=True)
         return replace(layout, placed=[*layout.placed, place])
     fault = (
         f"The triangle does not say what it holds: {', '.join(SERIES.codes)}. Give that in a "
@@ -70,7 +70,7 @@ def _with_series(layout: Layout) -> Layout:
     return replace(layout, fault=fault)
 
 
-def _gap(layout: Layout, cells: Sequence[Place]) -> str | None:
+def _gap(layout: SheetLayout, cells: Sequence[ColumnPlace]) -> str | None:
     """An age whose header is spoilt or lost must not pass for some other column."""
     indexes = [place.terms[0][0] for place in cells]
     for index in sorted(set(range(indexes[0], indexes[-1])) - {*indexes, *layout.used}):
@@ -78,7 +78,7 @@ def _gap(layout: Layout, cells: Sequence[Place]) -> str | None:
     return None
 
 
-def lengthen(part: Part, wide: pa.Table) -> pa.Table:
+def lengthen(part: FilePart, wide: pa.Table) -> pa.Table:
     """A row of `COMPANY_LOSSES` for each filled cell. It keeps the number of the sheet's row."""
     layout, log = part.layout, part.log
     places = [place for place in layout.placed if place.column.kind is Kind.MONEY]
@@ -110,7 +110,9 @@ def _is_known(amounts: Amounts, log: Log) -> "np.typing.NDArray[np.bool_]":
     return np.asarray(~np.isnan(amounts) & ~is_padding)
 
 
-def _lags(layout: Layout, headers: Sequence[str], log: Log) -> tuple[str, list[int] | list[date]]:
+def _lags(
+    layout: SheetLayout, headers: Sequence[str], log: Log
+) -> tuple[str, list[int] | list[date]]:
     """The data set's column that the headers fill, and their values."""
     lags: list[int] | list[date]
     if all(map(ages.is_valuation, headers)):
@@ -124,7 +126,7 @@ def _lags(layout: Layout, headers: Sequence[str], log: Log) -> tuple[str, list[i
     return name, lags
 
 
-def _months(layout: Layout, headers: Sequence[str], log: Log) -> list[int]:
+def _months(layout: SheetLayout, headers: Sequence[str], log: Log) -> list[int]:
     written: Mapping[str, float] = {
         header: ages.parse_age(header) for header in headers if not ages.is_valuation(header)
     }

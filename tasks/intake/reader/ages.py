@@ -12,7 +12,7 @@ import pandas as pd
 from tasks.intake.reader import dates
 from tasks.intake.reader.conventions import ask_for_order
 from tasks.intake.reader.log import Amounts, Log
-from tasks.intake.reader.periods import Period, dated_periods, named_period
+from tasks.intake.reader.periods import LabelledPeriod, dated_periods, named_period
 
 AgeUnit: TypeAlias = Literal["months", "years"]
 
@@ -39,10 +39,10 @@ def is_numbered(origins: Iterable[str]) -> bool:
     return all(map(_SERIAL_ORIGIN.fullmatch, origins))
 
 
-def parse_origins(texts: Collection[str], order: str) -> dict[str, Period]:
+def parse_origins(texts: Collection[str], order: str) -> dict[str, LabelledPeriod]:
     """Those that can be read: periods, the first or last days of periods, or 1, 2, 3."""
     if is_numbered(texts):
-        return {text: Period(str(int(text)), 12 * int(text), 12) for text in texts}
+        return {text: LabelledPeriod(str(int(text)), 12 * int(text), 12) for text in texts}
     origins = dated_periods(texts, order)
     for text in texts:
         with suppress(ValueError):

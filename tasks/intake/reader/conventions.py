@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 from schemas.datasets import Kind
 from tasks.intake.reader.cells import as_mask
 from tasks.intake.reader.dates import date_readings
-from tasks.intake.reader.layout import NUMERIC, Layout, Place
+from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.periods import Period, dated_periods, order_of_periods
+from tasks.intake.reader.periods import LabelledPeriod, dated_periods, order_of_periods
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,12 @@ class _Cell:
 class _Evidence:
     only: dict[str, _Cell] = field(default_factory=dict)
     """For each convention, the first cell that no other can read."""
-    doubtful: dict[str, _Cell] = field(default_factory=dict)
+    questioned: dict[str, _Cell] = field(default_factory=dict)
     """For each separator, the first cell that the conventions read differently."""
 
 
 class Conventions:
-    def __init__(self, layout: Layout, log: Log) -> None:
+    def __init__(self, layout: SheetLayout, log: Log) -> None:
         self._layout = layout
         self._log = log
 
@@ -48,33 +48,33 @@ class Conventions:
         delimiter = self._layout.sheet.delimiter
         if "." in evidence.only:
             return "."
-        doubtful = next(iter(evidence.doubtful.values()), None)
+        questioned = next(iter(evidence.questioned.values()), None)
         if "," in evidence.only:
             # Decimal commas are rare here, and one slip such as 1,23 must not shrink all the rest.
-            if doubtful and delimiter in (",", None):
-                self._ask_for_mark(doubtful)
-            elif delimiter != ";" or doubtful:
+            if questioned and delimiter in (",", None):
+                self._ask_for_mark(questioned)
+            elif delimiter != ";" or questioned:
                 cell = evidence.only[","]
                 self._note("decimal_mark", cell, "has a decimal comma, so all numbers are read so")
             return ","
-        if doubtful and delimiter == ";":
-            self._ask_for_mark(doubtful)
-        elif "," in evidence.doubtful:
-            cell = evidence.doubtful[","]
+        if questioned and delimiter == ";":
+            self._ask_for_mark(questioned)
+        elif "," in evidence.questioned:
+            cell = evidence.questioned[","]
             if delimiter in (",", None):
                 self._note("decimal_mark", cell, "and its like are read with commas for thousands")
             else:
                 self._ask_for_mark(cell)
-        elif doubtful and delimiter:
+        elif questioned and delimiter:
             # Three decimals are usual in a ratio. In money, a point may as well mark thousands.
             is_money = any(
-                place.column.name == doubtful.column and place.column.kind is Kind.MONEY
+                place.column.name == questioned.column and place.column.kind is Kind.MONEY
                 for place in self._layout.placed
             )
             if is_money and delimiter != ",":
-                self._ask_for_mark(doubtful)
+                self._ask_for_mark(questioned)
             elif is_money or delimiter != ",":
-                self._note("decimal_mark", doubtful, "and its like are read with a decimal point")
+                self._note("decimal_mark", questioned, "and its like are read with a decimal point")
         return "."
 
     @cached_property
@@ -87,13 +87,13 @@ class Conventions:
             if order == "day-first":
                 self._note("date_order", cell, "has the day first, so all dates are read so")
             return order
-        for cell in list(evidence.doubtful.values())[:1]:
+        for cell in list(evidence.questioned.values())[:1]:
             message = ask_for_order(cell.text)
             self._log.error("date_order", message, row=cell.row, column=cell.column)
         return "month-first"
 
     @cached_property
-    def periods(self) -> Mapping[str, Period]:
+    def periods(self) -> Mapping[str, LabelledPeriod]:
         """The years or quarters that are written as dates."""
         columns = self._columns((Kind.PERIOD,))
         cells = {cell.text: cell for chunk in self._candidates(columns, r"\d") for cell in chunk}
@@ -104,7 +104,7 @@ class Conventions:
             self._log.note("period", message, row=cells[text].row, column=cells[text].column)
         return periods
 
-    def lacks_percent_signs(self, place: Place) -> bool:
+    def lacks_percent_signs(self, place: ColumnPlace) -> bool:
         """Whether 5 stands for 5%, in a column that is said to be in percent."""
         name = place.column.name
         columns = [(index, name) for index, _ in place.terms]
@@ -155,7 +155,7 @@ class Conventions:
     ) -> _Evidence:
         """Where the columns wanted leave it in doubt, the others count if they all agree."""
         evidence = self._gather(self._columns(kinds), pattern, read)
-        if evidence.doubtful and not evidence.only:
+        if evidence.questioned and not evidence.only:
             used = self._layout.used
             others = [each for each in enumerate(self._layout.headers) if each[0] not in used]
             if len(only := self._gather(others, pattern, read).only) == 1:
@@ -176,7 +176,7 @@ class Conventions:
                 if len(values) == 1:
                     evidence.only.setdefault(next(iter(values)), cell)
                 elif len(set(values.values())) > 1:
-                    evidence.doubtful.setdefault("," if "," in cell.text else ".", cell)
+                    evidence.questioned.setdefault("," if "," in cell.text else ".", cell)
                 if "." in evidence.only:
                     break
             if evidence.only and (self._layout.sheet.delimiter == ";" or "," not in evidence.only):

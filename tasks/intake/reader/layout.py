@@ -22,7 +22,7 @@ _SCOPE = ("state", "line", "carrier", "valuation")
 
 
 @dataclass(frozen=True)
-class Place:
+class ColumnPlace:
     """Where a wanted column is: a constant, or the sheet's columns, each with its sign."""
 
     column: Column
@@ -32,12 +32,12 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     sheet: Sheet
     settings: ColumnMap
     header_row: int
     headers: Sequence[str]
-    placed: Sequence[Place]
+    placed: Sequence[ColumnPlace]
     missing: Sequence[str] = ()
     """Headers that are needed and not there."""
     rivals: Sequence[tuple[str, Sequence[int]]] = ()
@@ -97,7 +97,7 @@ class Layout:
             if len(cells.rows):
                 yield cells
 
-    def is_in_percent(self, place: Place) -> bool:
+    def is_in_percent(self, place: ColumnPlace) -> bool:
         """Whether the header or the unit of a ratio says that it is a percentage."""
         column, units = place.column, self.settings.units
         is_ratio = column.kind is Kind.NUMBER and column.maximum is not None and column.maximum <= 1
@@ -106,7 +106,7 @@ class Layout:
         rows = (self.headers, self.legend)
         return any(says_percent(row[at]) for at, _ in place.terms for row in rows if at < len(row))
 
-    def header(self, place: Place) -> str:
+    def header(self, place: ColumnPlace) -> str:
         terms = [f"{'+' if sign > 0 else '-'} {self.headers[index]}" for index, sign in place.terms]
         return " ".join(terms).removeprefix("+ ") or place.column.name
 
@@ -182,14 +182,14 @@ def find_header(sheet: Sheet, names: Set[str], settings: ColumnMap) -> tuple[int
     return max([best, *(pair for pair in pairs if merit(pair)[0] > found)], key=merit)
 
 
-def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> Layout:
+def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> SheetLayout:
     names = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
     return lay_out(sheet, columns, settings, *find_header(sheet, names, settings))
 
 
 def lay_out(
     sheet: Sheet, columns: Sequence[Column], settings: ColumnMap, row: int, headers: Sequence[str]
-) -> Layout:
+) -> SheetLayout:
     indexes, unitless = defaultdict(list), defaultdict(list)
     for index, header in enumerate(headers):
         indexes[folded(header)].append(index)
@@ -218,17 +218,17 @@ def lay_out(
     for column in columns:
         key = folded(column.name)
         if key in constants:
-            placed.append(Place(column, constant=constants[key]))
+            placed.append(ColumnPlace(column, constant=constants[key]))
         elif key in mapped:
             signed = [(n, 1) for n in mapped[key].add] + [(n, -1) for n in mapped[key].subtract]
             found = {name: locate(name) for name, _ in signed}
             terms = [(at, sign) for name, sign in signed if (at := found[name]) is not None]
             missing += [name for name, at in found.items() if at is None]
-            placed.append(Place(column, tuple(terms)))
+            placed.append(ColumnPlace(column, tuple(terms)))
         elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
-            placed.append(Place(column, ((at, 1),)))
+            placed.append(ColumnPlace(column, ((at, 1),)))
         elif column.required and (text := stated_above(column, titles)):
-            placed.append(Place(column, constant=text, is_from_title=True))
+            placed.append(ColumnPlace(column, constant=text, is_from_title=True))
         elif column.required or column.needs_header:
             missing.append(column.name)
-    return Layout(sheet, settings, row, headers, placed, missing, rivals)
+    return SheetLayout(sheet, settings, row, headers, placed, missing, rivals)

@@ -20,7 +20,7 @@ from schemas.wording import as_name
 from tasks.intake.reader import dates
 from tasks.intake.reader.cells import Cells, run_together
 from tasks.intake.reader.conventions import Conventions
-from tasks.intake.reader.layout import NUMERIC, Layout, Place
+from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
 from tasks.intake.reader.log import Amounts, Mask, quoted
 from tasks.intake.reader.numbers import parse_number, readings, without_noise
 from tasks.intake.reader.periods import period_fault
@@ -60,7 +60,7 @@ class Parsed:
 class Parser:
     """Reads the cells of one wanted column."""
 
-    def __init__(self, place: Place, layout: Layout, conventions: Conventions) -> None:
+    def __init__(self, place: ColumnPlace, layout: SheetLayout, conventions: Conventions) -> None:
         self.place = place
         self._column = place.column
         self._conventions = conventions

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from tasks.intake.reader import dates
 
 
-class Period(NamedTuple):
+class LabelledPeriod(NamedTuple):
     label: str
     start: int
     """Months since the start of year 0."""
@@ -21,13 +21,13 @@ class _Month(NamedTuple):
     day: Literal["first", "last", "unstated"]
 
 
-def named_period(text: str) -> Period:
+def named_period(text: str) -> LabelledPeriod:
     label = dates.parse_period(text)
     year, _, quarter = label.partition("Q")
-    return Period(label, 12 * int(year) + 3 * (int(quarter or 1) - 1), 3 if quarter else 12)
+    return LabelledPeriod(label, 12 * int(year) + 3 * (int(quarter or 1) - 1), 3 if quarter else 12)
 
 
-def dated_periods(texts: Collection[str], order: str) -> dict[str, Period]:
+def dated_periods(texts: Collection[str], order: str) -> dict[str, LabelledPeriod]:
     """The periods that the dates among the texts begin or end: none unless all of them do."""
     found = _months(texts, order)
     months, days = {each.month for each in found.values()}, {each.day for each in found.values()}
@@ -36,7 +36,7 @@ def dated_periods(texts: Collection[str], order: str) -> dict[str, Period]:
     if len(months) == 1 and (days != {"unstated"} or months <= {1, 12}):
         is_end = days == {"last"} or (days == {"unstated"} and months == {12})
         return {
-            text: Period(str(year), 12 * year + month - (12 if is_end else 1), 12)
+            text: LabelledPeriod(str(year), 12 * year + month - (12 if is_end else 1), 12)
             for text, (year, month, _) in found.items()
         }
     if len(months) > 1 and (

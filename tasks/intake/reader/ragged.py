@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from tasks.intake.reader.cells import Cells, as_mask, is_filled
-from tasks.intake.reader.layout import Layout
+from tasks.intake.reader.layout import SheetLayout
 from tasks.intake.reader.log import Log, Mask
 
 _SPLIT_THOUSANDS = re.compile(r"(?:^|,)[-($]*\d{1,3},\d{3}(?:\.\d+)?\)?(?:,|$)")
 
 
-def report_ragged_rows(cells: Cells, is_data: Mask, layout: Layout, log: Log) -> None:
+def report_ragged_rows(cells: Cells, is_data: Mask, layout: SheetLayout, log: Log) -> None:
     width = max((index + 1 for index, header in enumerate(layout.headers) if header), default=0)
     is_long = np.zeros(len(cells.rows), bool)
     for column in cells.columns[width:]:

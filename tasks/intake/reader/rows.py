@@ -17,7 +17,7 @@ from schemas.wording import counted
 from tasks.intake.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.intake.reader.conventions import Conventions
 from tasks.intake.reader.headers import mentions_units
-from tasks.intake.reader.layout import NUMERIC, Layout
+from tasks.intake.reader.layout import NUMERIC, SheetLayout
 from tasks.intake.reader.log import Log, Mask, Numbers, quoted
 from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.intake.reader.ragged import report_ragged_rows
@@ -52,7 +52,12 @@ class RowReader:
     """Reads one sheet. Faults go to the log; a cell at fault is null and its row is kept."""
 
     def __init__(
-        self, layout: Layout, columns: Sequence[Column], log: Log, *, total_is_a_name: bool = False
+        self,
+        layout: SheetLayout,
+        columns: Sequence[Column],
+        log: Log,
+        *,
+        total_is_a_name: bool = False,
     ) -> None:
         """With `total_is_a_name`, several complete rows named Total are data like any other."""
         log.headers = {place.column.name: layout.header(place) for place in layout.placed}
@@ -127,8 +132,8 @@ class RowReader:
         if not has_value.all():
             is_data = np.any([is_filled(column) for column in cells.columns] or [~is_data], axis=0)
         totals = []
-        doubtful = np.flatnonzero(is_data & (incomplete | named_total | ~has_value))
-        for position in self._with_words(cells, doubtful, has_value):
+        questioned = np.flatnonzero(is_data & (incomplete | named_total | ~has_value))
+        for position in self._with_words(cells, questioned, has_value):
             total = self._as_total(cells, parsed, position, bool(named_total[position]))
             if total and (has_value[position] or total.line):
                 totals.append(total)

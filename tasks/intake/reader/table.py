@@ -15,7 +15,7 @@ from schemas.spec.column_map import ColumnMap
 from tasks.intake.reader.cells import Sheet, as_mask
 from tasks.intake.reader.dates import PRIOR
 from tasks.intake.reader.files import Source, open_sheets, source_name
-from tasks.intake.reader.layout import Layout, find_layout
+from tasks.intake.reader.layout import SheetLayout, find_layout
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.rows import RowReader, about_row
@@ -47,8 +47,8 @@ def read_table(
 
 
 def choose_sheet(
-    source: Source, settings: ColumnMap, lay_out: Callable[[Sheet], Layout]
-) -> tuple[Layout, Log]:
+    source: Source, settings: ColumnMap, lay_out: Callable[[Sheet], SheetLayout]
+) -> tuple[SheetLayout, Log]:
     """The one sheet that has the columns."""
     sheets = [sheet for sheet in open_sheets(source, settings) if not sheet.is_hidden]
     layouts = [lay_out(sheet) for sheet in sheets]
@@ -66,7 +66,7 @@ def choose_sheet(
     return layout, log
 
 
-def read_rows(layout: Layout, columns: Sequence[Column], log: Log) -> pa.Table:
+def read_rows(layout: SheetLayout, columns: Sequence[Column], log: Log) -> pa.Table:
     reader = RowReader(layout, columns, log, total_is_a_name=True)
     table = pa.concat_tables([reader.schema.empty_table(), *reader.chunks()])
     if not table.num_rows:

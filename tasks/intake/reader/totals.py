@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from schemas.datasets import Column, Kind
 from schemas.findings import Dimension
 from tasks.intake.reader.cells import as_mask
-from tasks.intake.reader.layout import NUMERIC, Layout
+from tasks.intake.reader.layout import NUMERIC, SheetLayout
 from tasks.intake.reader.log import Amounts, Log, Mask, figure, quoted
 
 TOTAL_LABEL = r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
@@ -64,7 +64,7 @@ class Footing:
     or those that share its other cells, such as its carrier and valuation.
     """
 
-    def __init__(self, layout: Layout, log: Log) -> None:
+    def __init__(self, layout: SheetLayout, log: Log) -> None:
         columns = [place.column for place in layout.placed if place.terms]
         self._amounts = [column for column in columns if column.kind in NUMERIC]
         self._labels = [column.name for column in columns if column.kind not in NUMERIC]

@@ -16,10 +16,10 @@ from tasks.intake.reader import ages
 from tasks.intake.reader.ages import AgeUnit
 from tasks.intake.reader.cells import Sheet
 from tasks.intake.reader.files import Source
-from tasks.intake.reader.layout import Layout, Place, find_layout, header_rows, lay_out
+from tasks.intake.reader.layout import ColumnPlace, SheetLayout, find_layout, header_rows, lay_out
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.periods import Period, order_of_periods, period_fault
+from tasks.intake.reader.periods import LabelledPeriod, order_of_periods, period_fault
 from tasks.intake.reader.table import (
     Table,
     as_frame,
@@ -112,7 +112,7 @@ def _read_long(
     # A column of values must be there, though its cells may be blank.
     needed = [replace(column, required=True) for column in columns]
 
-    def find(sheet: Sheet) -> Layout:
+    def find(sheet: Sheet) -> SheetLayout:
         layout = find_layout(sheet, needed, settings)
         optional = {column.name: column for column in columns}
         placed = [replace(place, column=optional[place.column.name]) for place in layout.placed]
@@ -139,7 +139,7 @@ def _read_wide(
     return cells[[*names, "_lag", "_amount", "source_row"]], log
 
 
-def _check_lag_headers(layout: Layout, keys: int, log: Log) -> None:
+def _check_lag_headers(layout: SheetLayout, keys: int, log: Log) -> None:
     """An age whose header is spoilt or lost must not pass for some other column."""
     indexes = [place.terms[0][0] for place in layout.placed]
     lags = indexes[keys:]
@@ -154,12 +154,12 @@ def _check_lag_headers(layout: Layout, keys: int, log: Log) -> None:
             log.error("unreadable", message, row=layout.header_row)
 
 
-def _has_numbers(layout: Layout, index: int) -> bool:
+def _has_numbers(layout: SheetLayout, index: int) -> bool:
     texts = (text for cells in layout.body() for text in cells.column(index).to_pylist())
     return any(readings(text.strip()) for text in texts if text)
 
 
-def _wide_layout(sheet: Sheet, keys: Sequence[Column], settings: ColumnMap) -> Layout:
+def _wide_layout(sheet: Sheet, keys: Sequence[Column], settings: ColumnMap) -> SheetLayout:
     def lags(headers: Sequence[str]) -> list[int]:
         return [i for i, text in enumerate(headers) if ages.is_age(text) or ages.is_valuation(text)]
 
@@ -174,7 +174,7 @@ def _wide_layout(sheet: Sheet, keys: Sequence[Column], settings: ColumnMap) -> L
                     layout = lay_out(sheet, keys, settings, row, [*names, *record[found[0] :]])
                 break
     placed = [
-        Place(Column(f"column {index + 1}", Kind.MONEY, "", required=False), ((index, 1),))
+        ColumnPlace(Column(f"column {index + 1}", Kind.MONEY, "", required=False), ((index, 1),))
         for index in lags(layout.headers)
         if index not in layout.used
     ]
@@ -221,7 +221,7 @@ def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: L
     order = ages.date_order(texts, settings.date_order or order_of_periods(texts), log, column)
     readable = ages.parse_origins(texts, order)
 
-    def read(text: str) -> Period:
+    def read(text: str) -> LabelledPeriod:
         if text not in readable:
             below = ". If the triangle ends above, give last_row in a column map" * bool(readable)
             raise ValueError(period_fault(text) + below)

@@ -14,7 +14,7 @@ from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_
 
 
 @dataclass(frozen=True)
-class Answers:
+class ReserveAndFunding:
     reserve: Cell
     funding: Cell
     tail: Cell
@@ -23,7 +23,7 @@ class Answers:
 
 def three_answers(
     papers: Workpapers, assignment: Assignment, losses: HybridLosses, claims: pd.DataFrame
-) -> Answers:
+) -> ReserveAndFunding:
     """`claims` are the asserted ones behind `losses`. Nothing is discounted."""
     reserve = _reserve(papers, losses, claims)
     later = range(assignment.year + 1, years_of(assignment.claims)[-1] + 1)
@@ -49,7 +49,7 @@ def cost_of_claims(
 
 def state_answers(
     papers: Workpapers, assignment: Assignment, noun: str, reserve: Line, future: Line
-) -> Answers:
+) -> ReserveAndFunding:
     """`reserve` is by hybrid year to the valuation, and `future` is from the next year on."""
     year = assignment.year
     sheet = papers.sheet("answers", "Reserve, funding and tail")
@@ -57,7 +57,7 @@ def state_answers(
     def answer(name: str, label: str, content: Content) -> Cell:
         return sheet.figure(name, label, Unit.DOLLARS, content, key_result=True)
 
-    return Answers(
+    return ReserveAndFunding(
         answer("reserve", f"{noun} at the end of {year}", reserve[TOTAL]),
         answer("funding", f"Funding for hybrid year {year + 1}", future[year + 1]),
         answer("tail", f"Tail left at the end of {year + 1}", future[TOTAL] - future[year + 1]),

@@ -14,7 +14,7 @@ from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Input
 from tasks.core.context import Context, column_inputs
-from tasks.core.questions import Doubt, review_doubts
+from tasks.core.questions import DataQuestion, review_questions
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.late_start import late_start
 from tasks.methods.claim_simulation.loss_run import Flags, LossRun, loss_run
@@ -24,7 +24,7 @@ TOPIC = "Experience"
 
 
 @dataclass(frozen=True)
-class Book:
+class ClaimsMadeBook:
     """`runs` are by the year at whose end they are valued. Their rows also have `accident_year`,
     `hybrid_year` and `assertion_year`. The loss run holds every report from `first_year` on."""
 
@@ -32,7 +32,7 @@ class Book:
     exposure: Mapping[int, Input]
     first_year: int
     experience_years: int
-    doubts: Sequence[Doubt]
+    questions: Sequence[DataQuestion]
 
     @property
     def year(self) -> int:
@@ -56,19 +56,21 @@ class Book:
         return rows[rows["accident_year"] >= min(self.exposure)]
 
 
-def open_book(context: ClaimsMadeContext) -> Book:
+def open_book(context: ClaimsMadeContext) -> ClaimsMadeBook:
     spec, year = context.spec, context.spec.valuation.year
     runs = _runs(context)
-    doubts = [*runs[year].doubts]
+    questions = [*runs[year].questions]
     for earlier in (run for valued, run in runs.items() if valued < year):
-        doubts += [doubt for doubt in earlier.doubts if doubt.severity is Severity.ERROR]
-    if errors := [doubt for doubt in doubts if doubt.severity is Severity.ERROR]:
-        review_doubts(context, errors)  # raises, before any lag below zero is fitted
+        questions += [
+            question for question in earlier.questions if question.severity is Severity.ERROR
+        ]
+    if errors := [question for question in questions if question.severity is Severity.ERROR]:
+        review_questions(context, errors)  # raises, before any lag below zero is fitted
     exposure = exposure_by_year(
         context.data.require(LIABILITY_EXPOSURES), year, LIABILITY_EXPOSURES.name
     )
     first_year = _given_first_year(spec) or first_whole_year(context.papers, runs[year])
-    book = Book(runs, exposure, first_year, spec.experience.years, doubts)
+    book = ClaimsMadeBook(runs, exposure, first_year, spec.experience.years, questions)
     if len(book.years) < spec.experience.years:
         raise DataError(
             f"experience.years asks for {counted(spec.experience.years, 'year')}, and "

@@ -15,7 +15,7 @@ TOPIC = "Credibility"
 
 
 @dataclass(frozen=True)
-class Weighting:
+class RateWeighting:
     """The complement is of the average premium if `of_premium`, and else of the pure premium."""
 
     credibility: Cell
@@ -29,7 +29,7 @@ def weigh(
     years: range,
     pure_premium: PurePremium,
     current_premium: Cell | None,
-) -> Weighting | None:
+) -> RateWeighting | None:
     papers, settings = context.papers, context.spec.credibility
     if settings is None:
         papers.disclose(TOPIC, "The experience is given full credibility: no complement is set.")
@@ -67,7 +67,7 @@ def weigh(
     cell = sheet.figure(
         "complement", label, Unit.DOLLARS, complement, decimals=like.line.decimals, key_result=True
     )
-    return Weighting(credibility, cell, of_premium=prior is not None)
+    return RateWeighting(credibility, cell, of_premium=prior is not None)
 
 
 def _setting(settings: ClaimsMadeCredibility, key: str) -> Input:

@@ -12,10 +12,10 @@ import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
-from schemas.spec.claims_made import AssertedDevelopment, GivenDevelopment
+from schemas.spec.claims_made import AssertedDevelopment, GivenToUltimate
 from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.claims_made.book import Book, among
+from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
 
@@ -24,7 +24,7 @@ PAID = ["paid_indemnity", "paid_defense"]
 
 
 @dataclass(frozen=True)
-class Limits:
+class LossLayer:
     """Losses are indemnity and defense. `cap` limits each claim's indemnity."""
 
     name: str
@@ -52,7 +52,7 @@ def paid(rows: pd.DataFrame) -> Input:
 
 
 @dataclass(frozen=True)
-class Development:
+class AssertedFactors:
     """`factors` are by age in months. There is no `pattern` if they were given."""
 
     factors: Mapping[int, Cell]
@@ -64,8 +64,8 @@ class Development:
 
 
 def develop(
-    papers: Workpapers, settings: AssertedDevelopment, book: Book, limits: Limits
-) -> Development:
+    papers: Workpapers, settings: AssertedDevelopment, book: ClaimsMadeBook, limits: LossLayer
+) -> AssertedFactors:
     title = f"Reported losses at {limits.label}, by year of assertion"
     if settings.given:
         return _given(papers, settings.given, limits.name, title)
@@ -90,10 +90,10 @@ def develop(
     if pattern.tail.value == 1:
         text = f"No development on asserted claims is assumed after {last_age} months."
         papers.disclose(TOPIC, text)
-    return Development({age: pattern.to_ultimate(age) for age in ages}, pattern, pattern.sheets)
+    return AssertedFactors({age: pattern.to_ultimate(age) for age in ages}, pattern, pattern.sheets)
 
 
-def _links(book: Book, limits: Limits, last_age_months: int) -> Iterator[Link]:
+def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Iterator[Link]:
     """In date order. A claim that is gone from the later run is left out of the earlier too."""
     for year, run in book.runs.items():
         if (following := book.runs.get(year + 1)) is None:
@@ -106,7 +106,7 @@ def _links(book: Book, limits: Limits, last_age_months: int) -> Iterator[Link]:
                 yield Link(name, ages, earlier, later[origin], origin=name)
 
 
-def _given(papers: Workpapers, given: GivenDevelopment, name: str, title: str) -> Development:
+def _given(papers: Workpapers, given: GivenToUltimate, name: str, title: str) -> AssertedFactors:
     factors = {
         12 * years: Input.spec(factor, "development.given.to_ultimate")
         for years, factor in enumerate(given.to_ultimate, 1)
@@ -115,4 +115,4 @@ def _given(papers: Workpapers, given: GivenDevelopment, name: str, title: str) -
     sheet.notes.append(f"The factors are given: {given.reason}")
     papers.disclose(TOPIC, "The given development factors serve both basic and total limits.")
     line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, factors)
-    return Development({age: line[age] for age in factors}, None, [sheet])
+    return AssertedFactors({age: line[age] for age in factors}, None, [sheet])

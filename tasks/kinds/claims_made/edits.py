@@ -1,4 +1,4 @@
-"""Doubts that only a claims-made filing can raise. The loss run's own edits come with it."""
+"""Questions that only a claims-made filing can raise. The loss run's own edits come with it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,8 +10,8 @@ from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
 from schemas.worksheet import RowId
-from tasks.core.questions import Doubt
-from tasks.kinds.claims_made.book import Book, among
+from tasks.core.questions import DataQuestion
+from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.kinds.claims_made.relativities import FACTOR_COLUMNS
 from tasks.kinds.claims_made.workings import Counts, Pricing
 from tasks.methods.claim_simulation.count_edits import is_unlikely
@@ -20,10 +20,10 @@ from tasks.methods.claim_simulation.loss_run import AMOUNTS
 _EXPOSURE_GAP = 0.2
 
 
-def doubts_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> list[Doubt]:
+def questions_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> list[DataQuestion]:
     book = counts.book
     return [
-        *book.doubts,
+        *book.questions,
         *_without_exposure(book),
         *_changed_between_runs(book),
         *_unlikely_counts(counts),
@@ -33,10 +33,10 @@ def doubts_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> list[
     ]
 
 
-def _doubt(
+def _question(
     edit: str, dataset: Dataset, rows: Sequence[RowId], message: str, column: str | None = None
-) -> Doubt:
-    return Doubt(
+) -> DataQuestion:
+    return DataQuestion(
         edit=edit,
         dimension=Dimension.REASONABLENESS,
         dataset=dataset,
@@ -46,9 +46,9 @@ def _doubt(
     )
 
 
-def _on_claims(edit: str, rows: pd.DataFrame, message: str, column: str) -> Iterator[Doubt]:
+def _on_claims(edit: str, rows: pd.DataFrame, message: str, column: str) -> Iterator[DataQuestion]:
     if len(rows):
-        yield Doubt(
+        yield DataQuestion(
             edit=edit,
             dimension=Dimension.COMPLETENESS,
             dataset=LIABILITY_CLAIMS,
@@ -59,7 +59,7 @@ def _on_claims(edit: str, rows: pd.DataFrame, message: str, column: str) -> Iter
         )
 
 
-def _without_exposure(book: Book) -> Iterator[Doubt]:
+def _without_exposure(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
     claims = book.run.claims
     claims = claims[claims["hybrid_year"] >= book.years[0]]
     yield from _on_claims(
@@ -71,7 +71,7 @@ def _without_exposure(book: Book) -> Iterator[Doubt]:
     )
 
 
-def _changed_between_runs(book: Book) -> Iterator[Doubt]:
+def _changed_between_runs(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
     for year, run in book.runs.items():
         if (following := book.runs.get(year + 1)) is None:
             continue
@@ -95,7 +95,7 @@ def _changed_between_runs(book: Book) -> Iterator[Doubt]:
         )
 
 
-def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
+def _unlikely_counts(counts: Counts) -> Iterator[DataQuestion]:
     """A gap in the loss run, or a slip in the exposure, puts a year far from its expected count."""
     book, claims = counts.book, counts.book.run.claims
     odd = {}
@@ -106,7 +106,7 @@ def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
         if is_unlikely(actual, expected):
             odd[year] = f"{actual:,} against {expected:,.0f} in {year}"
     if odd:
-        yield _doubt(
+        yield _question(
             "unlikely_count",
             LIABILITY_EXPOSURES,
             [row for year in odd for row in book.exposure[year].source.rows],
@@ -116,11 +116,11 @@ def _unlikely_counts(counts: Counts) -> Iterator[Doubt]:
         )
 
 
-def _too_few_incidents(counts: Counts) -> Iterator[Doubt]:
+def _too_few_incidents(counts: Counts) -> Iterator[DataQuestion]:
     """Every claim that is reported but not asserted is one of the loss run's incidents."""
     incidents, rbna = len(counts.book.run.incidents), counts.assignment.unasserted
     if rbna.value >= incidents + 1:
-        yield _doubt(
+        yield _question(
             "too_few_incidents",
             LIABILITY_CLAIMS,
             (),
@@ -129,11 +129,11 @@ def _too_few_incidents(counts: Counts) -> Iterator[Doubt]:
         )
 
 
-def _on_insureds(insureds: pd.DataFrame) -> Iterator[Doubt]:
-    def flagged(edit: str, rows: pd.DataFrame, column: str, fault: str) -> Iterator[Doubt]:
+def _on_insureds(insureds: pd.DataFrame) -> Iterator[DataQuestion]:
+    def flagged(edit: str, rows: pd.DataFrame, column: str, fault: str) -> Iterator[DataQuestion]:
         if len(rows):
             message = f"In {counted(len(rows), 'row')}, {fault}"
-            yield _doubt(edit, CLAIMS_MADE_INSUREDS, rows["row_id"].tolist(), message, column)
+            yield _question(edit, CLAIMS_MADE_INSUREDS, rows["row_id"].tolist(), message, column)
 
     for column in FACTOR_COLUMNS:
         if (is_blank := insureds[column].isna()).any() and not is_blank.all():
@@ -148,11 +148,11 @@ def _on_insureds(insureds: pd.DataFrame) -> Iterator[Doubt]:
     )
 
 
-def _exposure_gap(book: Book, pricing: Pricing) -> Iterator[Doubt]:
+def _exposure_gap(book: ClaimsMadeBook, pricing: Pricing) -> Iterator[DataQuestion]:
     """The pure premium is per exposure, and the rate per base class insured: one unit, or wrong."""
     equivalents, exposure = pricing.averages.equivalents, book.exposure[book.year]
     if equivalents and abs(exposure.value / equivalents.value - 1) > _EXPOSURE_GAP:
-        yield _doubt(
+        yield _question(
             "exposure_unit",
             LIABILITY_EXPOSURES,
             exposure.source.rows,

@@ -15,7 +15,7 @@ from tasks.kinds.claims_made import (
     indication,
     lag,
 )
-from tasks.kinds.claims_made.answers import Answers
+from tasks.kinds.claims_made.answers import ReserveAndFunding
 from tasks.kinds.claims_made.losses import HybridLosses
 from tasks.kinds.claims_made.pages import claims_made_pages
 from tasks.kinds.claims_made.pattern import HybridPattern
@@ -88,7 +88,7 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
     )
 
 
-def answers_contribution(counts: Counts, answers: Answers) -> Contribution:
+def answers_contribution(counts: Counts, answers: ReserveAndFunding) -> Contribution:
     assignment, year = counts.assignment, counts.book.year
     sentence = (
         f"Incident reports bring forward {counts.acceleration.selected.value:.1%} of the claims "

@@ -12,7 +12,7 @@ _NEARLY_MATURE = 0.95
 
 
 @dataclass(frozen=True)
-class Factors:
+class StepAndTailFactors:
     """By year of claims-made cover. The last is the mature year, and stands for all later ones."""
 
     steps: Line
@@ -33,7 +33,7 @@ class Factors:
 
 def step_and_tail_factors(
     papers: Workpapers, pattern: HybridPattern, mature_year: int, trend: Content, interest: Input
-) -> Factors:
+) -> StepAndTailFactors:
     """A step is the share of an occurrence year that has attached (Pulis, note 5).
 
     A tail covers all that has not attached from each year insured. Those claims attach in later
@@ -72,7 +72,7 @@ def step_and_tail_factors(
             f"Year {mature_year} pays the mature rate, though only {share.value:.0%} of an "
             "occurrence year's claims have attached by then.",
         )
-    return Factors(steps, tails, annual, [sheet, growth.line.sheet, level.sheet])
+    return StepAndTailFactors(steps, tails, annual, [sheet, growth.line.sheet, level.sheet])
 
 
 def _growth(papers: Workpapers, trend: Content, interest: Input) -> tuple[Cell, Cell]:

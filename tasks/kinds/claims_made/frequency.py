@@ -8,7 +8,7 @@ from schemas.errors import DataError
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.claims_made.book import Book, counted_rows
+from tasks.kinds.claims_made.book import ClaimsMadeBook, counted_rows
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, decimals_for, with_total, years_of
 from tasks.methods.trend.exponential import trend_factor
@@ -28,7 +28,9 @@ class Occurrences:
     sheets: Sequence[Worksheet]
 
 
-def expected_occurrences(papers: Workpapers, book: Book, pattern: HybridPattern) -> Occurrences:
+def expected_occurrences(
+    papers: Workpapers, book: ClaimsMadeBook, pattern: HybridPattern
+) -> Occurrences:
     """The frequency is the experience's asserted claims over the exposure that should have been
     asserted by now, so that a young year counts for little."""
     summary = papers.sheet("frequency", "Selected frequency")
@@ -89,7 +91,7 @@ def _exposure(papers: Workpapers, exposures: Mapping[int, Input], year: int) -> 
 
 
 def _measure(
-    papers: Workpapers, book: Book, pattern: HybridPattern, exposure: Line, relative: Line
+    papers: Workpapers, book: ClaimsMadeBook, pattern: HybridPattern, exposure: Line, relative: Line
 ) -> Cell:
     years, claims = book.experience, book.run.claims
     sheet = papers.sheet(

@@ -8,13 +8,13 @@ from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet
 from tasks.kinds.claims_made.book import ClaimsMadeContext
-from tasks.kinds.claims_made.credibility import Weighting
+from tasks.kinds.claims_made.credibility import RateWeighting
 from tasks.kinds.claims_made.pure_premium import PurePremium
 from tasks.kinds.claims_made.relativities import AverageFactors
 from tasks.kinds.claims_made.sheets import dollar_decimals
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
-from tasks.methods.profit.step import Costs, ProfitProvision, provide_for_profit
+from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
 TOPIC = "Indication"
 _RATIO_DECIMALS = 4
@@ -28,7 +28,7 @@ class CurrentPremium:
 
 
 @dataclass(frozen=True)
-class Indication:
+class ClaimsMadeIndication:
     """`premium` is an insured's average, with the expense constant. `complements` maps a
     complement of credibility to the figure that it is weighted with."""
 
@@ -95,10 +95,10 @@ def indicate_premium(
     pure_premium: PurePremium,
     factors: AverageFactors,
     current: CurrentPremium | None,
-    weighting: Weighting | None,
+    weighting: RateWeighting | None,
     *,
-    support: bool,
-) -> Indication:
+    with_exhibits: bool,
+) -> ClaimsMadeIndication:
     """Losses go in the base rate and fixed expense in the constant. Both bear variable expense."""
     spec, papers, data = context.spec, context.papers, context.data
     sheet = papers.sheet("indication", "Indicated rates")
@@ -134,9 +134,9 @@ def indicate_premium(
     profit = provide_for_profit(
         papers,
         spec.profit,
-        Costs(losses * factors.proposed, fixed, expenses.variable),
+        RateTerms(losses * factors.proposed, fixed, expenses.variable),
         scenarios=data[LOSS_SCENARIOS],
-        support=support,
+        with_exhibits=with_exhibits,
     )
     variable = add.share("variable_expense", "Variable expense", expenses.variable)
     provision = add.share("profit", "Profit, net of investment income", profit.provision)
@@ -147,7 +147,7 @@ def indicate_premium(
     constant = add("expense_constant", "Expense constant", fixed / divisor)
     premium = add("premium", "Average premium", base * factor + constant, key=True)
     premium = weighted(premium, "average premium", is_premium=True)
-    return Indication(constant, premium, complements, expenses, profit)
+    return ClaimsMadeIndication(constant, premium, complements, expenses, profit)
 
 
 def _fixed(expenses: ExpenseProvisions, current: CurrentPremium | None) -> Content:
@@ -165,7 +165,7 @@ def _fixed(expenses: ExpenseProvisions, current: CurrentPremium | None) -> Conte
 
 def propose_rates(
     context: ClaimsMadeContext,
-    indication: Indication,
+    indication: ClaimsMadeIndication,
     factors: AverageFactors,
     current: CurrentPremium | None,
 ) -> Rates:

@@ -10,8 +10,8 @@ from schemas.wording import dollars, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.assignment import Assignment
-from tasks.kinds.claims_made.book import Book, ClaimsMadeContext, counted_rows
-from tasks.kinds.claims_made.development import TOPIC, Development, Limits, develop, paid
+from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_rows
+from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer, develop, paid
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
 from tasks.kinds.claims_made.trend import select_trend
 from tasks.methods.trend.exponential import trend_factor
@@ -40,12 +40,12 @@ class HybridLosses:
     ultimate: Line
     cost: ClaimCost
     incidents: Cell
-    development: Development
+    development: AssertedFactors
     sheets: Sequence[Worksheet]
 
 
 def hybrid_losses(
-    context: ClaimsMadeContext, book: Book, assignment: Assignment, limits: Limits
+    context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, limits: LossLayer
 ) -> HybridLosses:
     """Basic limits losses are for rates, so they leave out claims whose exposure is not loaded.
     Total limits losses are for the reserve, and hold every claim."""
@@ -89,7 +89,11 @@ def hybrid_losses(
 
 
 def _by_assertion_year(
-    papers: Workpapers, limits: Limits, claims: pd.DataFrame, years: range, development: Development
+    papers: Workpapers,
+    limits: LossLayer,
+    claims: pd.DataFrame,
+    years: range,
+    development: AssertedFactors,
 ) -> Worksheet:
     """A hybrid year's claims are asserted in several years, and each takes its own age's factor."""
     sheet = papers.sheet(
@@ -115,8 +119,8 @@ def _by_assertion_year(
 
 def _claim_cost(
     context: ClaimsMadeContext,
-    book: Book,
-    limits: Limits,
+    book: ClaimsMadeBook,
+    limits: LossLayer,
     claims: Line,
     developed: Line,
     severity: Line,
@@ -145,7 +149,7 @@ def _claim_cost(
 
 
 def _incident_load(
-    papers: Workpapers, limits: Limits, incidents: pd.DataFrame, ultimate: Line, years: range
+    papers: Workpapers, limits: LossLayer, incidents: pd.DataFrame, ultimate: Line, years: range
 ) -> Cell:
     reserved = incidents["case_indemnity"].sum() + incidents["case_defense"].sum()
     if reserved and not limits.cap:

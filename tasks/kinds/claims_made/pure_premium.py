@@ -10,10 +10,10 @@ from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
 from tasks.core.timeline import time_of
 from tasks.kinds.claims_made.assignment import Assignment
-from tasks.kinds.claims_made.book import Book, ClaimsMadeContext
+from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
 from tasks.kinds.claims_made.losses import HybridLosses
 from tasks.kinds.claims_made.sheets import TOTAL, by_year, dollar_decimals, with_total
-from tasks.kinds.claims_made.trend import Trend, select_trend
+from tasks.kinds.claims_made.trend import FittedTrend, select_trend
 from tasks.methods.trend.exponential import trend_factor
 
 _UNALLOCATED = "adjustment_expense.unallocated"
@@ -25,7 +25,7 @@ class PurePremium:
     """`series` is by hybrid year, without trend or loads. `selected` has both."""
 
     series: Line
-    trend: Trend
+    trend: FittedTrend
     reach: Cell
     """The years of trend from the latest hybrid year."""
     writing_time: Cell
@@ -35,7 +35,7 @@ class PurePremium:
 
 
 def project_pure_premium(
-    context: ClaimsMadeContext, book: Book, assignment: Assignment, losses: HybridLosses
+    context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, losses: HybridLosses
 ) -> PurePremium:
     """A hybrid year's exposure is assigned as its claims are, so young and mature years compare.
 
@@ -74,7 +74,7 @@ def project_pure_premium(
 
 
 def _series(
-    context: ClaimsMadeContext, book: Book, assignment: Assignment, losses: HybridLosses
+    context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, losses: HybridLosses
 ) -> Line:
     years, assigned = book.years, assignment.exposure
     title = "Pure premium at basic limits, as it was"

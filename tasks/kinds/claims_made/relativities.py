@@ -9,7 +9,7 @@ from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.errors import DataError
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.claims_made.factors import Factors
+from tasks.kinds.claims_made.factors import StepAndTailFactors
 from tasks.kinds.claims_made.sheets import TOTAL, decimals_for, with_total
 
 TOPIC = "Insureds"
@@ -37,7 +37,10 @@ class AverageFactors:
 
 
 def average_factors(
-    papers: Workpapers, insureds: pd.DataFrame, current: Sequence[float], factors: Factors
+    papers: Workpapers,
+    insureds: pd.DataFrame,
+    current: Sequence[float],
+    factors: StepAndTailFactors,
 ) -> AverageFactors:
     """Only the steps are revised. `current` has those in force, if there are any."""
     keys = ["Current"] * bool(current) + ["Proposed"]

@@ -9,7 +9,7 @@ from tasks.core.contribution import Contribution
 from tasks.kinds.claims_made.book import ClaimsMadeContext
 from tasks.kinds.claims_made.losses import HybridLosses
 from tasks.kinds.claims_made.workings import Counts
-from tasks.methods.claim_simulation.groups import Expected, Group
+from tasks.methods.claim_simulation.groups import ClaimGroup, Expected
 from tasks.methods.claim_simulation.step import simulate_claims
 
 TOPIC = "Claim simulation"
@@ -56,7 +56,7 @@ def simulate_answers(
         report_lag=counts.assertions.study,
         trend=losses.cost.trend,
         groups=[
-            Group(
+            ClaimGroup(
                 name=name,
                 label=label,
                 expected=expected,

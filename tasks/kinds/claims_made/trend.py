@@ -14,7 +14,7 @@ _WINDOWS = (3, 5, 8, 12)
 
 
 @dataclass(frozen=True)
-class Trend:
+class FittedTrend:
     """`fitted` are the cells behind the indicated trend: none, if it could not be fitted."""
 
     indicated: Cell | None
@@ -23,7 +23,9 @@ class Trend:
     sheet: Worksheet
 
 
-def select_trend(papers: Workpapers, name: str, title: str, series: Line, years: int) -> Trend:
+def select_trend(
+    papers: Workpapers, name: str, title: str, series: Line, years: int
+) -> FittedTrend:
     """Fit several numbers of the latest years. The fit to `years`, or to all, is indicated."""
     cells = list(series)
     span = int(cells[-1].key) - int(cells[0].key) + 1 if cells else 0
@@ -45,4 +47,4 @@ def select_trend(papers: Workpapers, name: str, title: str, series: Line, years:
     line = sheet.line("selected", "Selected annual trend", Unit.CHANGE, key_result=True)
     selected = papers.choose(name, line, "Selected", indicated)
     fitted = [leaf for leaf in fits[years].leaves() if isinstance(leaf, Cell)] if indicated else []
-    return Trend(indicated, selected, fitted, sheet)
+    return FittedTrend(indicated, selected, fitted, sheet)

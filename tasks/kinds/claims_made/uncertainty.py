@@ -2,21 +2,21 @@
 
 from schemas.spec.trend import ModelName
 from tasks.core.periods import Period
-from tasks.kinds.claims_made.book import Book
+from tasks.kinds.claims_made.book import ClaimsMadeBook
 from tasks.kinds.claims_made.workings import Pricing
-from tasks.methods.trend.study import Study
-from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.trend.study import TrendStudy
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 
 
-def trend_study(pricing: Pricing) -> Study:
+def trend_study(pricing: Pricing) -> TrendStudy:
     """The series behind the indicated pure premium trend, or all of it if there is none."""
     pure_premium = pricing.pure_premium
     cells = pure_premium.trend.fitted or list(pure_premium.series)
     values = {Period(int(cell.key), 1): cell.value for cell in cells}
-    return Study("Pure premium", values, ModelName.EXPONENTIAL, pure_premium.reach.value)
+    return TrendStudy("Pure premium", values, ModelName.EXPONENTIAL, pure_premium.reach.value)
 
 
-def sources_of_error(book: Book, pricing: Pricing) -> Sources:
+def sources_of_error(book: ClaimsMadeBook, pricing: Pricing) -> Sources:
     """A hybrid year's whole ultimate takes the development error of the year's own age."""
     losses, pure_premium = pricing.losses, pricing.pure_premium
     fitted, pattern = pure_premium.trend.fitted, losses.development.pattern
@@ -30,15 +30,15 @@ def sources_of_error(book: Book, pricing: Pricing) -> Sources:
     developed, trended = [], []
     if pattern:
         ages = {cell: 12 * (book.year - year + 1) for year, cell in ultimates.items()}
-        developed.append(Developed("Losses", [pattern], ages))
+        developed.append(DevelopedSeries("Losses", [pattern], ages))
     else:
         left_out.append("any error in the given development factors")
     if indicated := pure_premium.trend.indicated:
         points = {Period(int(cell.key), 1): cell for cell in fitted}
         study = trend_study(pricing)
-        trended.append(Trended(indicated, study, study.fit(), points))
+        trended.append(TrendSource(indicated, study, study.fit(), points))
     else:
         left_out.append("any error in the selected trend")
     ratios = {year: cell.value for year, cell in series.items()}
-    observed = [Observed("Pure premium", ultimates, ratios)]
+    observed = [ObservedYears("Pure premium", ultimates, ratios)]
     return Sources(developed, observed, trended, pricing.indication.complements, (), left_out)

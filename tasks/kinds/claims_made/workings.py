@@ -6,14 +6,14 @@ from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.worksheet import Input
 from tasks.kinds.claims_made.acceleration import Acceleration, check_timing, measure_acceleration
 from tasks.kinds.claims_made.assignment import Assignment, assign_claims
-from tasks.kinds.claims_made.book import Book, ClaimsMadeContext
-from tasks.kinds.claims_made.credibility import Weighting, weigh
-from tasks.kinds.claims_made.development import Limits
-from tasks.kinds.claims_made.factors import Factors, step_and_tail_factors
+from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
+from tasks.kinds.claims_made.credibility import RateWeighting, weigh
+from tasks.kinds.claims_made.development import LossLayer
+from tasks.kinds.claims_made.factors import StepAndTailFactors, step_and_tail_factors
 from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences
 from tasks.kinds.claims_made.indication import (
+    ClaimsMadeIndication,
     CurrentPremium,
-    Indication,
     Rates,
     current_premium,
     indicate_premium,
@@ -30,7 +30,7 @@ from tasks.kinds.claims_made.relativities import AverageFactors, average_factors
 class Counts:
     """The claims of every year, and where they attach."""
 
-    book: Book
+    book: ClaimsMadeBook
     assertions: Assertions
     acceleration: Acceleration
     pattern: HybridPattern
@@ -42,15 +42,15 @@ class Counts:
 class Pricing:
     losses: HybridLosses
     pure_premium: PurePremium
-    factors: Factors
+    factors: StepAndTailFactors
     averages: AverageFactors
     current: CurrentPremium | None
-    weighting: Weighting | None
-    indication: Indication
+    weighting: RateWeighting | None
+    indication: ClaimsMadeIndication
     rates: Rates
 
 
-def count_claims(context: ClaimsMadeContext, book: Book) -> Counts:
+def count_claims(context: ClaimsMadeContext, book: ClaimsMadeBook) -> Counts:
     papers = context.papers
     assertions = study_assertions(papers, context.spec.lag, book.run, book.first_year)
     acceleration = measure_acceleration(papers, assertions.asserted, book.run, book.first_year)
@@ -62,10 +62,10 @@ def count_claims(context: ClaimsMadeContext, book: Book) -> Counts:
     return Counts(book, assertions, acceleration, pattern, occurrences, assignment)
 
 
-def price(context: ClaimsMadeContext, counts: Counts, *, support: bool) -> Pricing:
-    """Without `support` the figures are the same, and the profit step leaves out its tables."""
+def price(context: ClaimsMadeContext, counts: Counts, *, with_exhibits: bool) -> Pricing:
+    """Price the base class. `with_exhibits` adds the profit tables, and moves no figure."""
     spec, papers, book = context.spec, context.papers, counts.book
-    limits = Limits("basic", spec.experience.basic_limit)
+    limits = LossLayer("basic", spec.experience.basic_limit)
     losses = hybrid_losses(context, book, counts.assignment, limits)
     pure_premium = project_pure_premium(context, book, counts.assignment, losses)
     interest = Input.spec(spec.factors.tail_interest, "factors.tail_interest")
@@ -78,7 +78,7 @@ def price(context: ClaimsMadeContext, counts: Counts, *, support: bool) -> Prici
     premium = current.average if current else None
     weighting = weigh(context, losses.claims, book.experience, pure_premium, premium)
     indication = indicate_premium(
-        context, pure_premium, averages, current, weighting, support=support
+        context, pure_premium, averages, current, weighting, with_exhibits=with_exhibits
     )
     rates = propose_rates(context, indication, averages, current)
     return Pricing(losses, pure_premium, factors, averages, current, weighting, indication, rates)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet
-from tasks.kinds.class_plan.caps import Limits
-from tasks.kinds.class_plan.current_rates import CurrentRates
-from tasks.kinds.class_plan.experience import Experience
-from tasks.kinds.class_plan.in_force import InForce
+from tasks.kinds.class_plan.caps import ChangeLimits
+from tasks.kinds.class_plan.current_rates import CurrentPlan
+from tasks.kinds.class_plan.experience import PolicyExperience
+from tasks.kinds.class_plan.in_force import PoliciesInForce
 from tasks.kinds.class_plan.level_lines import money_decimals
-from tasks.kinds.class_plan.rating import Relativities
+from tasks.kinds.class_plan.rating import RelativityTables
 
 _DECIMALS = 6  # an off-balance is far from 1 when base levels move
 
@@ -26,11 +26,11 @@ class AverageRate:
 
 def rebalanced_base_rate(
     sheet: Worksheet,
-    book: InForce,
-    current: CurrentRates,
-    proposed: Relativities,
+    book: PoliciesInForce,
+    current: CurrentPlan,
+    proposed: RelativityTables,
     overall: Cell,
-    policy_caps: Limits | None,
+    policy_caps: ChangeLimits | None,
 ) -> Cell:
     """Current base rate × off-balance × (1 + overall change), and more if policies are capped."""
     base = _rate(sheet, "current", "Current base rate", current.base_rate)
@@ -63,7 +63,10 @@ def rebalanced_base_rate(
 
 
 def new_base_rate(
-    sheet: Worksheet, book: InForce | Experience, proposed: Relativities, average_rate: Cell
+    sheet: Worksheet,
+    book: PoliciesInForce | PolicyExperience,
+    proposed: RelativityTables,
+    average_rate: Cell,
 ) -> Cell:
     """With no current rates: the average rate over the average relativity of `book`."""
     average = _rate(sheet, "average_rate", "Proposed average rate", average_rate)
@@ -78,7 +81,7 @@ def new_base_rate(
 
 
 def current_average_rate(
-    sheet: Worksheet, book: InForce | Experience, current: CurrentRates
+    sheet: Worksheet, book: PoliciesInForce | PolicyExperience, current: CurrentPlan
 ) -> Cell:
     average = float(book.exposure @ current.of(book.levels) / book.exposure.sum())
     label, decimals = "Current average rate", money_decimals(average)
@@ -87,7 +90,10 @@ def current_average_rate(
 
 
 def change_to(
-    sheet: Worksheet, book: InForce | Experience, current: CurrentRates, average_rate: Cell
+    sheet: Worksheet,
+    book: PoliciesInForce | PolicyExperience,
+    current: CurrentPlan,
+    average_rate: Cell,
 ) -> Cell:
     """The overall change that a proposed average rate comes to."""
     old = current_average_rate(sheet, book, current)

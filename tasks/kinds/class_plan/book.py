@@ -9,21 +9,21 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
-from schemas.spec.class_plan import ClassPlan, Method
+from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, listed, spans
-from tasks.core.questions import Doubt, refusal
+from tasks.core.questions import DataQuestion, refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.claims import (
     ambiguous_claims,
-    claim_doubts,
+    claim_questions,
     disagreeing_counts,
     policy_positions,
 )
-from tasks.kinds.class_plan.current_rates import CurrentRates, current_rates
-from tasks.kinds.class_plan.experience import Experience
-from tasks.kinds.class_plan.in_force import InForce, in_force, rows_in_force
+from tasks.kinds.class_plan.current_rates import CurrentPlan, current_rates
+from tasks.kinds.class_plan.experience import PolicyExperience
+from tasks.kinds.class_plan.in_force import PoliciesInForce, in_force, rows_in_force
 from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_levels
 from tasks.methods.glm.columns import Floats, Mask
 
@@ -31,18 +31,20 @@ _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 
 
 @dataclass(frozen=True)
-class Book:
+class PolicyBook:
     """`policies` and `claims` are the rows of the experience years, as they were loaded."""
 
     policies: pd.DataFrame
     claims: pd.DataFrame
-    experience: Experience
-    in_force: InForce
-    current: CurrentRates | None
-    doubts: list[Doubt]
+    experience: PolicyExperience
+    in_force: PoliciesInForce
+    current: CurrentPlan | None
+    questions: list[DataQuestion]
 
 
-def open_book(papers: Workpapers, spec: LineSpec, section: ClassPlan, data: StateData) -> Book:
+def open_book(
+    papers: Workpapers, spec: LineSpec, section: ClassPlan, data: StateData
+) -> PolicyBook:
     loaded, current = data.require(POLICIES), current_rates(data, section)
     _check_against(current, section)
     in_years = _in_years(loaded, section.years, spec.valuation.year)
@@ -59,26 +61,28 @@ def open_book(papers: Workpapers, spec: LineSpec, section: ClassPlan, data: Stat
     matched = claims[claims["position"] >= 0]
     listed_counts = pd.Series(np.bincount(matched["position"], minlength=len(policies)))
     rows = policies[in_years]
-    doubts = [
+    questions = [
         disagreeing_counts(rows, listed_counts[in_years], section.claim_counts),
-        *_exposure_doubts(rows, section, spec.policy_term_months),
+        *_exposure_questions(rows, section, spec.policy_term_months),
         *lookalike_levels(levels, policies["row_id"]),
-        *claim_doubts(claims, policies["exposure"]),
+        *claim_questions(claims, policies["exposure"]),
     ]
     own_counts = _own_counts(policies, in_years) if section.claim_counts == "policies" else None
-    whole = Experience(columns, levels, exposure, matched[matched["amount"] > 0], own_counts)
+    whole = PolicyExperience(columns, levels, exposure, matched[matched["amount"] > 0], own_counts)
     experience = whole.subset(in_years & (exposure > 0))
     if experience.claims.empty:
         raise DataError(
             "No claim with a cost belongs to a policy with exposure in the experience. Check that "
             "the two files write policy numbers and years alike, and check class_plan.years."
         )
-    doubts += _years_without_claims(experience)
+    questions += _years_without_claims(experience)
     renewing = in_force(papers, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
-    return Book(rows, claims, experience, renewing, current, [each for each in doubts if each])
+    return PolicyBook(
+        rows, claims, experience, renewing, current, [each for each in questions if each]
+    )
 
 
-def _check_against(current: CurrentRates | None, section: ClassPlan) -> None:
+def _check_against(current: CurrentPlan | None, section: ClassPlan) -> None:
     """No variable may leave the plan unremarked, and nothing may rest on rates that are missing."""
     rated = current.relativities.tables if current else {}
     if unnamed := [name for name in rated if name not in section.variables]:
@@ -91,7 +95,10 @@ def _check_against(current: CurrentRates | None, section: ClassPlan) -> None:
             f"class_plan.variables.{missing[0]}: no current plan rates on it, so there is nothing "
             f"to {section.variables[missing[0]].use}. Ingest the {RATING_PLAN.name}, or change use."
         )
-    by_loss_ratio = section.method in (Method.LOSS_RATIO, Method.ONE_WAY_LOSS_RATIO)
+    by_loss_ratio = section.method in (
+        RelativityMethod.LOSS_RATIO,
+        RelativityMethod.ONE_WAY_LOSS_RATIO,
+    )
     needs = {"method": by_loss_ratio, "caps": section.caps is not None}
     if current is None and (keys := [key for key, needed in needs.items() if needed]):
         raise SpecError(
@@ -140,8 +147,8 @@ def _claims(data: StateData, policies: pd.DataFrame, in_years: Mask, is_read: Ma
     claims = claims.assign(position=renumbered)[
         np.where(is_matched, in_years[place], may_be_in_years)
     ]
-    if doubt := ambiguous_claims(claims):
-        raise refusal([doubt], data)
+    if question := ambiguous_claims(claims):
+        raise refusal([question], data)
     return claims
 
 
@@ -159,7 +166,9 @@ def _exposure(policies: pd.DataFrame, section: ClassPlan, term_months: int) -> F
     return np.where(is_cut, term, exposure)
 
 
-def _exposure_doubts(rows: pd.DataFrame, section: ClassPlan, term_months: int) -> Iterator[Doubt]:
+def _exposure_questions(
+    rows: pd.DataFrame, section: ClassPlan, term_months: int
+) -> Iterator[DataQuestion]:
     exposure = rows["exposure"]
     treatment = "cut to the term" if section.long_exposure == "cap" else "used as given"
     cases = {
@@ -172,7 +181,7 @@ def _exposure_doubts(rows: pd.DataFrame, section: ClassPlan, term_months: int) -
     }
     for edit, (is_case, message) in cases.items():
         if count := int(is_case.sum()):
-            yield Doubt(
+            yield DataQuestion(
                 edit=edit,
                 dimension=Dimension.REASONABLENESS,
                 dataset=POLICIES,
@@ -182,10 +191,10 @@ def _exposure_doubts(rows: pd.DataFrame, section: ClassPlan, term_months: int) -
             )
 
 
-def _years_without_claims(experience: Experience) -> Iterator[Doubt]:
+def _years_without_claims(experience: PolicyExperience) -> Iterator[DataQuestion]:
     years = experience.policies["year"]
     if bare := set(years.dropna().unique()) - set(years[experience.losses > 0].dropna().unique()):
-        yield Doubt(
+        yield DataQuestion(
             edit="year_without_claims",
             dimension=Dimension.COMPLETENESS,
             dataset=POLICY_CLAIMS,

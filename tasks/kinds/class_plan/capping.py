@@ -15,16 +15,16 @@ from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Works
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.base_rate import rebalanced_base_rate
 from tasks.kinds.class_plan.caps import (
-    Limits,
+    ChangeLimits,
     capped_relativities,
     joint_adjustments,
     uncapped_changes,
 )
-from tasks.kinds.class_plan.current_rates import CurrentRates
-from tasks.kinds.class_plan.in_force import TOPIC, InForce
-from tasks.kinds.class_plan.indication import Subject
+from tasks.kinds.class_plan.current_rates import CurrentPlan
+from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
+from tasks.kinds.class_plan.indication import RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_sheet
-from tasks.kinds.class_plan.rating import Relativities, sums_by_level
+from tasks.kinds.class_plan.rating import RelativityTables, sums_by_level
 from tasks.methods.glm.columns import Floats
 
 _CAP_DECIMALS = 4
@@ -34,14 +34,14 @@ _UNSEEN = 1e-7
 
 
 @dataclass(frozen=True)
-class Capped:
+class CappedRelativities:
     """`lines` has the new relativities of the variables that reached a cap."""
 
     lines: Mapping[str, Line]
     sheets: list[Worksheet]
 
 
-def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 0) -> Limits:
+def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 0) -> ChangeLimits:
     """The spec's caps, each drawn in by the `allowance` for rounding."""
     margin = None
     if allowance:
@@ -61,14 +61,16 @@ def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 
         label = f"{key.capitalize()} change aimed at"
         return sheet.figure(f"{key}_aim", label, Unit.CHANGE, used, decimals=_CAP_DECIMALS)
 
-    return Limits(overall, cap("minimum", caps.minimum_change), cap("maximum", caps.maximum_change))
+    return ChangeLimits(
+        overall, cap("minimum", caps.minimum_change), cap("maximum", caps.maximum_change)
+    )
 
 
 def rounding_allowance(
     precision: Precision,
-    subject: Subject,
-    current: CurrentRates,
-    book: InForce,
+    subject: RelativityInputs,
+    current: CurrentPlan,
+    book: PoliciesInForce,
     selected: Mapping[str, Line],
     caps: Caps,
     overall: Cell,
@@ -85,7 +87,7 @@ def rounding_allowance(
         limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
         lines = {name: _copied(scrap, line) for name, line in selected.items()}
         lines |= cap_levels(scrap, subject, current, book, lines, limits).lines
-        plan, sheet = Relativities.on_lines(lines), scrap.sheet("class_plan.base_rate", "")
+        plan, sheet = RelativityTables.on_lines(lines), scrap.sheet("class_plan.base_rate", "")
         base_rate = rebalanced_base_rate(sheet, book, current, plan, overall, None)
         new = book.exposure * base_rate.value * plan.of(book.levels)
         past = max(_past_caps(book.levels[n], old, new, caps) for n in subject.section.capped)
@@ -117,14 +119,14 @@ def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -
 
 def cap_levels(
     papers: Workpapers,
-    subject: Subject,
-    current: CurrentRates,
-    book: InForce,
+    subject: RelativityInputs,
+    current: CurrentPlan,
+    book: PoliciesInForce,
     selected: Mapping[str, Line],
-    limits: Limits,
-) -> Capped:
+    limits: ChangeLimits,
+) -> CappedRelativities:
     """Each variable's worksheet takes the other variables at their final, capped relativities."""
-    names, plan = subject.section.capped, Relativities.on_lines(selected)
+    names, plan = subject.section.capped, RelativityTables.on_lines(selected)
     premium = book.exposure * current.of(book.levels)
     factors = plan.of(book.levels) / current.relativities.of(book.levels)
     by_row = {}
@@ -139,9 +141,11 @@ def cap_levels(
     for name in names:
         levels, old = book.levels[name], subject.current_or_flat(name)
         own = (
-            plan.part(book.levels, name) / Relativities({name: old}).of(book.levels) * by_row[name]
+            plan.part(book.levels, name)
+            / RelativityTables({name: old}).of(book.levels)
+            * by_row[name]
         )
-        others = Relativities.on_lines({n: line for n, line in selected.items() if n != name})
+        others = RelativityTables.on_lines({n: line for n, line in selected.items() if n != name})
         effects = None if is_alone else _effects(levels, premium, final / own, others.cells)
         title = caption(name)
         before = level_sheet(papers, f"changes.{name}", f"{title}: changes before caps", levels)
@@ -159,10 +163,10 @@ def cap_levels(
             )
         else:
             before.notes.append("No level reaches a cap.")
-    return Capped(lines, sheets)
+    return CappedRelativities(lines, sheets)
 
 
-def disclose_moved_selections(papers: Workpapers, capped: Capped) -> None:
+def disclose_moved_selections(papers: Workpapers, capped: CappedRelativities) -> None:
     """The filing lists a selection as the actuary gave it, which the rate pages would belie."""
     moved = [
         f"{caption(name)} '{cell.key}' from {chosen.text} to {cell.text}"

@@ -31,7 +31,7 @@ _SETTLED = 1e-9
 
 
 @dataclass(frozen=True)
-class Limits:
+class ChangeLimits:
     """The overall change, and the least and most that a level or a policy may change by."""
 
     overall: Cell
@@ -66,7 +66,7 @@ class Limits:
 
 
 def joint_adjustments(
-    levels: pd.DataFrame, premium: Floats, factors: Floats, limits: Limits
+    levels: pd.DataFrame, premium: Floats, factors: Floats, limits: ChangeLimits
 ) -> dict[str, Floats]:
     """For each column of `levels`, what each level's rate is multiplied by to meet all the caps.
 
@@ -129,7 +129,9 @@ def uncapped_changes(
     )
 
 
-def capped_relativities(sheet: Worksheet, change: Line, base: str, limits: Limits) -> Line | None:
+def capped_relativities(
+    sheet: Worksheet, change: Line, base: str, limits: ChangeLimits
+) -> Line | None:
     """Hold levels to the caps and respread, if any needs it. `change` is `uncapped_changes`'."""
     premium, selected = change.sheet.lines["premium"], change.sheet.lines["selected"]
     levels = level_keys(sheet)
@@ -159,7 +161,7 @@ def capped_relativities(sheet: Worksheet, change: Line, base: str, limits: Limit
     )
 
 
-def _held(premium: Line, change: Line, limits: Limits) -> dict[str, Cell]:
+def _held(premium: Line, change: Line, limits: ChangeLimits) -> dict[str, Cell]:
     """The levels that end at a cap, counting those which the respread itself pushes there."""
     levels = level_keys(change.sheet)
     factors = np.array([1 + change[key].value for key in levels])

@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
 from schemas.findings import Dimension
 from schemas.wording import counted, dollars
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 
 NO_POLICY = -1
 SEVERAL_ROWS = -2
@@ -34,7 +34,7 @@ def policy_positions(policies: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series
     return pd.Series(positions, index=claims.index)
 
 
-def claim_doubts(claims: pd.DataFrame, exposure: "pd.Series[float]") -> Iterator[Doubt]:
+def claim_questions(claims: pd.DataFrame, exposure: "pd.Series[float]") -> Iterator[DataQuestion]:
     """Claims that cannot be used. They have their policy's `position` in `exposure`."""
     position, amount = claims["position"], claims["amount"]
     is_matched = position >= 0
@@ -51,7 +51,7 @@ def claim_doubts(claims: pd.DataFrame, exposure: "pd.Series[float]") -> Iterator
             yield _of_claims(edit, found, message)
 
 
-def ambiguous_claims(claims: pd.DataFrame) -> Doubt | None:
+def ambiguous_claims(claims: pd.DataFrame) -> DataQuestion | None:
     found = claims[claims["position"] == SEVERAL_ROWS]
     if found.empty:
         return None
@@ -62,13 +62,15 @@ def ambiguous_claims(claims: pd.DataFrame) -> Doubt | None:
     return _of_claims("claim_fits_several_rows", found, message)
 
 
-def disagreeing_counts(policies: pd.DataFrame, listed: "pd.Series[int]", used: str) -> Doubt | None:
+def disagreeing_counts(
+    policies: pd.DataFrame, listed: "pd.Series[int]", used: str
+) -> DataQuestion | None:
     """Rows whose own claim count is not the number of claims `listed` for them."""
     differs = (policies["claim_count"] != listed).fillna(False).to_numpy(bool)
     if not differs.any():
         return None
     own, found = int(policies["claim_count"][differs].sum()), int(listed[differs].sum())
-    return Doubt(
+    return DataQuestion(
         edit="claim_counts_disagree",
         dimension=Dimension.ACCURACY,
         dataset=POLICIES,
@@ -80,8 +82,8 @@ def disagreeing_counts(policies: pd.DataFrame, listed: "pd.Series[int]", used: s
     )
 
 
-def _of_claims(edit: str, claims: pd.DataFrame, message: str) -> Doubt:
-    return Doubt(
+def _of_claims(edit: str, claims: pd.DataFrame, message: str) -> DataQuestion:
+    return DataQuestion(
         edit=edit,
         dimension=Dimension.COMPLETENESS,
         dataset=POLICY_CLAIMS,

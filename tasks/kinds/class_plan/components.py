@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError, SpecError
-from schemas.spec.class_plan import USUAL_FAMILIES, ClassPlan, Method
+from schemas.spec.class_plan import USUAL_FAMILIES, ClassPlan, RelativityMethod
 from schemas.spec.models import SantMethod, Term
-from schemas.spec.rating_variables import Component
+from schemas.spec.rating_variables import ComponentModel
 from schemas.wording import counted, listed
-from tasks.kinds.class_plan.current_rates import CurrentRates
-from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.current_rates import CurrentPlan
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.rating import sums_by_level
 from tasks.methods.glm import GlmFit, Tariff, fit_glm
 from tasks.methods.glm.columns import Floats
@@ -41,7 +41,7 @@ class Modeller:
     """Fits the models of one body of experience, and keeps them for the exhibits."""
 
     section: ClassPlan
-    experience: Experience
+    experience: PolicyExperience
     bases: Mapping[str, str]
     fits: dict[str, GlmFit] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -65,17 +65,17 @@ class Modeller:
         policies = self.experience.policies.rename(columns=_APART)
         return policies.assign(**{EXPOSURE: self.experience.exposure}, **amounts)
 
-    def expected_losses(self, current: CurrentRates | None) -> Floats:
+    def expected_losses(self, current: CurrentPlan | None) -> Floats:
         method, experience = self.section.method, self.experience
-        if method is Method.FREQUENCY_SEVERITY:
+        if method is RelativityMethod.FREQUENCY_SEVERITY:
             losses = sum(self._peril(*each) for each in self._perils().items())
             return np.asarray(losses if experience.excess is None else losses + experience.excess)
         frame = self.frame(**{LOSSES: experience.losses})
-        if method is Method.PURE_PREMIUM:
+        if method is RelativityMethod.PURE_PREMIUM:
             return experience.exposure * self._fit(
                 "Pure premium", "losses", frame, LOSSES, EXPOSURE
             )
-        if method is Method.LOSS_RATIO and current:
+        if method is RelativityMethod.LOSS_RATIO and current:
             frame[PREMIUM] = premium = experience.exposure * current.of(experience.levels)
             return premium * self._fit("Loss ratio", "losses", frame, LOSSES, PREMIUM)
         fit = fit_sant(frame, self.sant_terms, SantMethod(method), amount=LOSSES, exposure=EXPOSURE)
@@ -90,7 +90,7 @@ class Modeller:
     def _modelled(self, amounts: Floats) -> dict[str, Term]:
         return self.terms(self.section.used_as("rate", "keep", "model"), amounts)
 
-    def _perils(self) -> dict[str, Experience]:
+    def _perils(self) -> dict[str, PolicyExperience]:
         """Each peril's own claims, by the words that follow a model's name."""
         whole = replace(self.experience, excess=None)
         peril = whole.claims["peril"]
@@ -107,7 +107,7 @@ class Modeller:
             for name, claims in by_peril
         }
 
-    def _peril(self, which: str, own: Experience) -> Floats:
+    def _peril(self, which: str, own: PolicyExperience) -> Floats:
         frame = self.frame(**{CLAIMS: own.counts})
         frequency = self._fit(f"Frequency{which}", "frequency", frame, CLAIMS, EXPOSURE)
         frame = self.frame(**{CLAIMS: own.listed_counts, LOSSES: own.losses})
@@ -119,7 +119,7 @@ class Modeller:
 
     def _fit(self, title: str, key: str, frame: pd.DataFrame, amount: str, per: str) -> Floats:
         """Every row's rate, from the component that the spec has under `key`."""
-        component: Component = getattr(self.section, key)
+        component: ComponentModel = getattr(self.section, key)
         model = component.model(USUAL_FAMILIES[key], self._modelled(frame[amount].to_numpy()))
         terms = (*self.controls, *map(_set_apart, model.terms))
         model = model.model_copy(update={"terms": terms})

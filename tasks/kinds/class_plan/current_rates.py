@@ -12,17 +12,17 @@ from schemas.spec.rating_variables import Variable
 from schemas.state_data import StateData
 from schemas.wording import listed
 from schemas.worksheet import Input, RowId
-from tasks.core.questions import Doubt, refusal
+from tasks.core.questions import DataQuestion, refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.levels import model_columns, read_levels
-from tasks.kinds.class_plan.rating import Relativities
+from tasks.kinds.class_plan.rating import RelativityTables
 from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)
-class CurrentRates:
+class CurrentPlan:
     base_rate: Input
-    relativities: Relativities
+    relativities: RelativityTables
     rows: list[RowId]
 
     def of(self, levels: pd.DataFrame) -> Floats:
@@ -33,7 +33,7 @@ class CurrentRates:
         return Input.method(amount, "Each policy, rerated on the current plan", self.rows)
 
 
-def current_rates(data: StateData, section: ClassPlan | None) -> CurrentRates | None:
+def current_rates(data: StateData, section: ClassPlan | None) -> CurrentPlan | None:
     """None if no rating plan is loaded."""
     rows = data[RATING_PLAN]
     if rows.empty:
@@ -47,7 +47,7 @@ def current_rates(data: StateData, section: ClassPlan | None) -> CurrentRates | 
     max_rule = section.current_max_rule if section else ()
     if unknown := [name for name in max_rule if name not in tables]:
         raise SpecError(f"class_plan.current_max_rule: the current plan has no {listed(unknown)}.")
-    return CurrentRates(base_rate, Relativities(tables, max_rule), rows["row_id"].tolist())
+    return CurrentPlan(base_rate, RelativityTables(tables, max_rule), rows["row_id"].tolist())
 
 
 def _check_rows(rows: pd.DataFrame, data: StateData) -> None:
@@ -62,8 +62,8 @@ def _check_rows(rows: pd.DataFrame, data: StateData) -> None:
         ("level", ~is_base & ~has_level, "A relativity needs its level. Fill it in."),
         ("value", rows["value"] <= 0, "A rate or a relativity must be above zero. Correct it."),
     ]
-    doubts = [
-        Doubt(
+    questions = [
+        DataQuestion(
             edit="rating_plan",
             dimension=Dimension.VALIDITY,
             dataset=RATING_PLAN,
@@ -74,8 +74,8 @@ def _check_rows(rows: pd.DataFrame, data: StateData) -> None:
         for column, is_fault, message in faults
         if is_fault.any()
     ]
-    if doubts:
-        raise refusal(doubts, data)
+    if questions:
+        raise refusal(questions, data)
 
 
 def premium_at_current_rates(

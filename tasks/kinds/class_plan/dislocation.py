@@ -7,9 +7,9 @@ import numpy as np
 from schemas.report import Block, Chart, Series
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.caps import Limits
+from tasks.kinds.class_plan.caps import ChangeLimits
 from tasks.kinds.class_plan.histogram import band_changes
-from tasks.kinds.class_plan.in_force import InForce
+from tasks.kinds.class_plan.in_force import PoliciesInForce
 from tasks.kinds.class_plan.level_lines import by_level, totalled
 from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
 from tasks.methods.glm.columns import Floats
@@ -35,7 +35,7 @@ class Impact:
 class Rerating:
     """The premium of each row in force. `uncapped` is what it would be without the caps."""
 
-    book: InForce
+    book: PoliciesInForce
     base_rate: Cell
     current: Floats
     proposed: Floats
@@ -48,7 +48,9 @@ class Rerating:
         return Input.method(value, "Each policy in force, rerated", cells=[self.base_rate])
 
 
-def within_policy_caps(book: InForce, current: Floats, proposed: Floats, limits: Limits) -> Floats:
+def within_policy_caps(
+    book: PoliciesInForce, current: Floats, proposed: Floats, limits: ChangeLimits
+) -> Floats:
     """A capped policy's rows are all scaled alike."""
     factors = book.by_policy(proposed) / book.by_policy(current)
     return proposed * (np.clip(factors, *limits.factors) / factors)[book.policy]

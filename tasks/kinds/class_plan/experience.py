@@ -13,7 +13,7 @@ from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)
-class Experience:
+class PolicyExperience:
     """Rows of policies, each with its level of every variable, and their claims.
 
     `policies` has each row's `policy` and `year`, and the columns that models read. A claim has

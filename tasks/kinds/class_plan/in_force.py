@@ -15,7 +15,7 @@ TOPIC = "Class plan"
 
 
 @dataclass(frozen=True)
-class InForce:
+class PoliciesInForce:
     """Rows with exposure. `policy` numbers each row's policy from 0; a policy may have several."""
 
     levels: pd.DataFrame
@@ -51,7 +51,7 @@ def rows_in_force(papers: Workpapers, policies: pd.DataFrame, last_year: int) ->
 
 def in_force(
     papers: Workpapers, policies: pd.DataFrame, levels: pd.DataFrame, earned: Floats
-) -> InForce:
+) -> PoliciesInForce:
     """From the rows in force, on their written exposure where they give it."""
     written = policies["written_exposure"].to_numpy(float, na_value=np.nan)
     if blank := int(np.isnan(written).sum()):
@@ -67,4 +67,4 @@ def in_force(
             "policies' `in_force` and `written_exposure` columns."
         )
     numbers, _ = pd.factorize(policies["policy"][has_exposure])
-    return InForce(levels[has_exposure], exposure[has_exposure], numbers)
+    return PoliciesInForce(levels[has_exposure], exposure[has_exposure], numbers)

@@ -7,14 +7,14 @@ import numpy as np
 
 from schemas.errors import SpecError, suggestion
 from schemas.names import caption
-from schemas.spec.class_plan import ClassPlan, Method
+from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.models import Family, Model
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.components import EXPOSURE, Modeller
-from tasks.kinds.class_plan.current_rates import CurrentRates
-from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.current_rates import CurrentPlan
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.level_credibility import (
     estimated_credibility,
@@ -23,7 +23,7 @@ from tasks.kinds.class_plan.level_credibility import (
 )
 from tasks.kinds.class_plan.level_lines import by_level, level_sheet, summed, totalled
 from tasks.kinds.class_plan.one_way import loss_ratio_method, pure_premium_method
-from tasks.kinds.class_plan.rating import ByLevel, Relativities, sums_by_level
+from tasks.kinds.class_plan.rating import ByLevel, RelativityTables, sums_by_level
 from tasks.methods.glm import GlmFit, fit_glm
 from tasks.methods.glm.columns import Floats
 
@@ -36,12 +36,12 @@ _LOSS_RATIOS = (
 
 
 @dataclass(frozen=True)
-class Subject:
+class RelativityInputs:
     """What relativities are estimated for and from. `bases` has each variable's base level."""
 
     section: ClassPlan
-    experience: Experience
-    current: CurrentRates | None
+    experience: PolicyExperience
+    current: CurrentPlan | None
     bases: Mapping[str, str]
 
     def current_of(self, name: str) -> Mapping[str, Content] | None:
@@ -54,7 +54,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Indication:
+class IndicatedRelativities:
     """For each variable that is charged for. A level on which the data is silent is left out.
 
     `free` has every variable fitted freely. `offset` has those rated anew, fitted with the kept
@@ -71,7 +71,7 @@ class Indication:
 
 
 def base_levels(
-    section: ClassPlan, experience: Experience, current: CurrentRates | None
+    section: ClassPlan, experience: PolicyExperience, current: CurrentPlan | None
 ) -> dict[str, str]:
     """The spec's; else the largest level with claims, among those now at 1 if there are any."""
     bases = {}
@@ -91,7 +91,7 @@ def base_levels(
     return bases
 
 
-def indicate_relativities(papers: Workpapers, subject: Subject) -> Indication:
+def indicate_relativities(papers: Workpapers, subject: RelativityInputs) -> IndicatedRelativities:
     if not subject.section.method.is_one_way:
         return _by_models(papers, subject)
     credibility, standard = subject.section.credibility, None
@@ -106,16 +106,16 @@ def indicate_relativities(papers: Workpapers, subject: Subject) -> Indication:
         line, basis = _one_way(papers, subject, name, standard)
         tables[name] = line.cells
         sheets += [line.sheet, *basis]
-    return Indication(tables, sheets=sheets)
+    return IndicatedRelativities(tables, sheets=sheets)
 
 
 def _one_way(
-    papers: Workpapers, subject: Subject, name: str, standard: Cell | None
+    papers: Workpapers, subject: RelativityInputs, name: str, standard: Cell | None
 ) -> tuple[Line, list[Worksheet]]:
     """Without a `standard`, credibility is estimated, on a worksheet that is returned too."""
     section, experience, current = subject.section, subject.experience, subject.current
     levels = experience.levels[name]
-    by_loss_ratio = section.method is Method.ONE_WAY_LOSS_RATIO
+    by_loss_ratio = section.method is RelativityMethod.ONE_WAY_LOSS_RATIO
     title = f"{caption(name)}: {'loss ratio' if by_loss_ratio else 'pure premium'} method"
     sheet = level_sheet(papers, f"one_way.{name}", title, levels)
     lines = {
@@ -131,7 +131,7 @@ def _one_way(
         sources = {k: current.rerated(v) for k, v in sums_by_level(levels, weights).items()}
         premium = totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
     else:
-        weights = experience.exposure * Relativities({name: table}).of(experience.levels)
+        weights = experience.exposure * RelativityTables({name: table}).of(experience.levels)
     basis = []
     if standard:
         credibility = square_root_credibility(lines[section.credibility.volume], standard)
@@ -153,7 +153,7 @@ def _at_current(exposure: Line, current: Line) -> Line:
     return totalled(exposure.sheet, "weight", "Exposure times current", Unit.COUNT, amounts, 2)
 
 
-def _by_models(papers: Workpapers, subject: Subject) -> Indication:
+def _by_models(papers: Workpapers, subject: RelativityInputs) -> IndicatedRelativities:
     section, experience = subject.section, subject.experience
     modeller = Modeller(section, experience, subject.bases)
     losses = modeller.expected_losses(subject.current)
@@ -161,15 +161,15 @@ def _by_models(papers: Workpapers, subject: Subject) -> Indication:
     free = _rating_model(modeller, losses, section.charged, None)
     offset: ByLevel = {}
     if held and (rated := section.used_as("rate")):
-        kept = Relativities({name: subject.current_or_flat(name) for name in held})
+        kept = RelativityTables({name: subject.current_or_flat(name) for name in held})
         others = [name for name in section.charged if name not in held]
         fit = _rating_model(modeller, losses, others, kept.of(experience.levels))
         offset = _tables(fit, rated, experience, f"Rating model, with {listed(held)} as an offset")
-    warnings = [_LOSS_RATIOS] * (section.method is Method.LOSS_RATIO)
+    warnings = [_LOSS_RATIOS] * (section.method is RelativityMethod.LOSS_RATIO)
     for note in (*warnings, *modeller.notes, *free.notes):
         papers.disclose(TOPIC, note)
     tables = _tables(free, section.charged, experience, "Rating model")
-    return Indication(tables, offset, modeller.fits)
+    return IndicatedRelativities(tables, offset, modeller.fits)
 
 
 def _rating_model(
@@ -184,7 +184,7 @@ def _rating_model(
     return fit_glm(frame, model, amount=_MODELLED, exposure=EXPOSURE, offset=_OFFSET)
 
 
-def _tables(fit: GlmFit, names: list[str], experience: Experience, source: str) -> ByLevel:
+def _tables(fit: GlmFit, names: list[str], experience: PolicyExperience, source: str) -> ByLevel:
     relativities, tables = fit.relativities, {}
     for name in names:
         claims = sums_by_level(experience.levels[name], experience.listed_counts)

@@ -7,14 +7,14 @@ import numpy as np
 from schemas.spec.class_plan import LargeClaims
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.methods.glm.columns import numbers_of
 from tasks.methods.relativities.large_claims import cap_large_claims, threshold_for_share
 
 
 def with_claims_capped(
-    papers: Workpapers, section: LargeClaims, experience: Experience
-) -> tuple[Experience, Worksheet]:
+    papers: Workpapers, section: LargeClaims, experience: PolicyExperience
+) -> tuple[PolicyExperience, Worksheet]:
     """Total losses stay as they were."""
     claims = experience.claims
     amounts = claims["amount"].to_numpy(float)

@@ -7,15 +7,15 @@ from schemas.datasets.policies import RATING_PLAN
 from schemas.findings import Dimension
 from schemas.spec.filing import Spec
 from tasks.core.context import Context
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.kinds.class_plan.pages import PLAN_FILE
 
 _TOLERANCE = 1e-3
 
 
-def doubts_on_current_plan(
+def questions_on_current_plan(
     context: Context[Spec], base_rate: float | None, approved: float | None = None
-) -> Iterator[Doubt]:
+) -> Iterator[DataQuestion]:
     """Forgetting to load last year's rates would rebase this filing on those of the year before.
 
     `base_rate` is the loaded plan's, and `approved` the last filing's overall change, if known.
@@ -30,7 +30,7 @@ def doubts_on_current_plan(
         said, mend = f"{said}, or {expected:,.2f} at the approved change", "the approved plan"
     if base_rate is None or not math.isclose(base_rate, expected, rel_tol=_TOLERANCE):
         loaded = f"the current plan has {base_rate:,.2f}" if base_rate else "no plan is loaded"
-        yield Doubt(
+        yield DataQuestion(
             edit="plan_not_as_filed",
             dimension=Dimension.ACCURACY,
             dataset=RATING_PLAN,

@@ -7,7 +7,7 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
 from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
 
 RELATIVITY_DECIMALS = 4
@@ -66,7 +66,9 @@ def level_sheet(papers: Workpapers, name: str, title: str, levels: "pd.Series[st
     return papers.sheet(f"class_plan.{name}", title, keys, key_label="Level", lines_across=True)
 
 
-def summed(sheet: Worksheet, name: str, groups: "pd.Series[str]", experience: Experience) -> Line:
+def summed(
+    sheet: Worksheet, name: str, groups: "pd.Series[str]", experience: PolicyExperience
+) -> Line:
     """The experience's `exposure`, `claims` or `losses`, for each category of `groups`.
 
     The sources name no rows, since each figure may rest on hundreds of thousands.

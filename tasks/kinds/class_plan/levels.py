@@ -11,7 +11,7 @@ from schemas.findings import Dimension
 from schemas.spec.models import Term
 from schemas.state_data import StateData
 from schemas.wording import counted, listed
-from tasks.core.questions import Doubt, refusal
+from tasks.core.questions import DataQuestion, refusal
 from tasks.kinds.class_plan.rating import TOTAL, ByLevel
 from tasks.methods.glm import levels_of
 
@@ -45,12 +45,12 @@ def read_levels(
 ) -> pd.DataFrame:
     """A categorical column for each term. It also has the current levels that no policy is in."""
     levels = pd.DataFrame(index=columns.index)
-    doubts: list[Doubt] = []
+    questions: list[DataQuestion] = []
     for term in terms:
         found = pd.Series(_levels(columns, term, data), index=columns.index)
         rated = current.get(term.label, {})
         if rated and (lacking := [each for each in found.cat.categories if each not in rated]):
-            doubts.append(_not_rated(term, lacking, list(rated), columns[found.isin(lacking)]))
+            questions.append(_not_rated(term, lacking, list(rated), columns[found.isin(lacking)]))
         unused = [level for level in rated if level not in found.cat.categories]
         levels[term.label] = found.cat.add_categories(unused)
         if TOTAL in levels[term.label].cat.categories:
@@ -58,12 +58,12 @@ def read_levels(
                 f"{term.label} has a level called '{TOTAL}', which exhibits keep for their totals. "
                 "Remove any row of totals, or rename the level with the variable's `groups`."
             )
-    if doubts:
-        raise refusal(doubts, data)
+    if questions:
+        raise refusal(questions, data)
     return levels
 
 
-def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterator[Doubt]:
+def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterator[DataQuestion]:
     """Levels that may be one level written two ways, as City and city, or 5 and 5.0."""
     for name, column in levels.items():
         spellings: dict[str | float, list[str]] = {}
@@ -73,7 +73,7 @@ def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterato
         if alike := [each for each in spellings.values() if len(each) > 1]:
             rarer = [level for each in alike for level in each[1:]]
             pairs = listed((" / ".join(map(repr, sorted(each))) for each in alike), most=6)
-            yield Doubt(
+            yield DataQuestion(
                 edit="levels_look_alike",
                 dimension=Dimension.VALIDITY,
                 dataset=POLICIES,
@@ -103,11 +103,11 @@ def _levels(columns: pd.DataFrame, term: Term, data: StateData) -> "pd.Categoric
 
 def _not_rated(
     term: Term, lacking: Sequence[str], rated: Sequence[str], rows: pd.DataFrame
-) -> Doubt:
+) -> DataQuestion:
     def quoted(levels: Sequence[str]) -> str:
         return listed((f"'{level}'" for level in levels), most=6)
 
-    return Doubt(
+    return DataQuestion(
         edit="level_not_in_rating_plan",
         dimension=Dimension.COMPLETENESS,
         dataset=POLICIES,

@@ -13,14 +13,14 @@ from schemas.states import STATES
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line
 from tasks.core.rate_pages import RateRow, RateTable, rate_pages
-from tasks.kinds.class_plan.indication import Subject
+from tasks.kinds.class_plan.indication import RelativityInputs
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS
 
 PLAN_FILE = "proposed_rating_plan.csv"
 
 
 def attachments(
-    spec: LineSpec, subject: Subject, base_rate: Cell, proposed: Mapping[str, Line]
+    spec: LineSpec, subject: RelativityInputs, base_rate: Cell, proposed: Mapping[str, Line]
 ) -> dict[str, Report | bytes]:
     current = base_rate.line.sheet.lines.get("current")
     row = RateRow("Base rate", current[""] if current else None, base_rate)
@@ -40,7 +40,7 @@ def attachments(
     return {**pages, PLAN_FILE: _plan_csv(spec, base_rate, proposed)}
 
 
-def _rows(subject: Subject, name: str, proposed: Line | None) -> Iterator[RateRow]:
+def _rows(subject: RelativityInputs, name: str, proposed: Line | None) -> Iterator[RateRow]:
     shown = proposed.sheet.lines.get("current") if proposed else None
     rated = subject.current_of(name)
     for level in subject.experience.levels[name].cat.categories:

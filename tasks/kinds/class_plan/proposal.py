@@ -17,13 +17,13 @@ from tasks.kinds.class_plan.base_rate import (
     rebalanced_base_rate,
 )
 from tasks.kinds.class_plan.capping import (
-    Capped,
+    CappedRelativities,
     cap_levels,
     disclose_moved_selections,
     read_limits,
     rounding_allowance,
 )
-from tasks.kinds.class_plan.current_rates import CurrentRates
+from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.dislocation import (
     Impact,
     Rerating,
@@ -31,9 +31,9 @@ from tasks.kinds.class_plan.dislocation import (
     dislocation,
     within_policy_caps,
 )
-from tasks.kinds.class_plan.in_force import TOPIC, InForce
-from tasks.kinds.class_plan.indication import Subject
-from tasks.kinds.class_plan.rating import Relativities
+from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
+from tasks.kinds.class_plan.indication import RelativityInputs
+from tasks.kinds.class_plan.rating import RelativityTables
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class ProposedRates:
 
 def propose_rates(
     papers: Workpapers,
-    subject: Subject,
-    book: InForce,
+    subject: RelativityInputs,
+    book: PoliciesInForce,
     selected: Mapping[str, Line],
     target: Cell | AverageRate,
 ) -> ProposedRates:
@@ -73,20 +73,20 @@ def propose_rates(
         "dislocation or subsidy.",
     )
     sheet = papers.sheet("class_plan.base_rate", "Base rate")
-    plan = Relativities.on_lines(selected, subject.section.max_rule)
+    plan = RelativityTables.on_lines(selected, subject.section.max_rule)
     return ProposedRates(new_base_rate(sheet, over, plan, target.rate), selected, None, [sheet])
 
 
 def _revised(
     papers: Workpapers,
-    subject: Subject,
-    current: CurrentRates,
-    book: InForce,
+    subject: RelativityInputs,
+    current: CurrentPlan,
+    book: PoliciesInForce,
     selected: Mapping[str, Line],
     change: Cell,
     sheets: list[Worksheet],
 ) -> ProposedRates:
-    section, capped, policy_caps = subject.section, Capped({}, []), None
+    section, capped, policy_caps = subject.section, CappedRelativities({}, []), None
     if caps := section.caps:
         sheets = [*sheets, papers.sheet("class_plan.caps", "Caps")]
         if caps.on == "policies":
@@ -102,7 +102,7 @@ def _revised(
             capped = cap_levels(papers, subject, current, book, selected, limits)
             disclose_moved_selections(papers, capped)
     lines = {**selected, **capped.lines}
-    plan = Relativities.on_lines(lines, section.max_rule)
+    plan = RelativityTables.on_lines(lines, section.max_rule)
     sheet = papers.sheet("class_plan.base_rate", "Off-balance and base rate")
     base_rate = rebalanced_base_rate(sheet, book, current, plan, change, policy_caps)
 
@@ -110,7 +110,9 @@ def _revised(
     new = book.exposure * base_rate.value * plan.of(book.levels)
     uncapped = None
     if capped.lines or policy_caps:
-        shape = book.exposure * Relativities.on_lines(selected, section.max_rule).of(book.levels)
+        shape = book.exposure * RelativityTables.on_lines(selected, section.max_rule).of(
+            book.levels
+        )
         uncapped = shape * (1 + change.value) * old.sum() / shape.sum()
     if policy_caps:
         by_pages, new = new, within_policy_caps(book, old, new, policy_caps)

@@ -20,7 +20,7 @@ TOTAL = "Total"
 
 
 @dataclass(frozen=True)
-class Relativities:
+class RelativityTables:
     """A row's relativities multiply, except that of those in `max_rule` only the largest counts."""
 
     tables: ByLevel

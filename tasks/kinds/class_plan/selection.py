@@ -10,13 +10,13 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.indication import Indication, Subject
+from tasks.kinds.class_plan.indication import IndicatedRelativities, RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_keys, level_sheet, summed
 from tasks.methods.relativities.smoothing import smooth_levels
 
 
 def select_relativities(
-    papers: Workpapers, subject: Subject, indication: Indication, name: str
+    papers: Workpapers, subject: RelativityInputs, indication: IndicatedRelativities, name: str
 ) -> Line:
     variable, base = subject.section.variables[name], subject.bases[name]
     sheet = _experience_sheet(papers, subject, name)
@@ -82,7 +82,7 @@ def _choose(papers: Workpapers, line: Line, name: str, defaults: Mapping[str, Ce
         papers.choose(_key(name, level), line, level, defaults.get(level))
 
 
-def _experience_sheet(papers: Workpapers, subject: Subject, name: str) -> Worksheet:
+def _experience_sheet(papers: Workpapers, subject: RelativityInputs, name: str) -> Worksheet:
     experience, base = subject.experience, subject.bases[name]
     levels = experience.levels[name]
     sheet = level_sheet(papers, f"relativities.{name}", caption(name), levels)
@@ -99,7 +99,7 @@ def _experience_sheet(papers: Workpapers, subject: Subject, name: str) -> Worksh
     return sheet
 
 
-def _smoothed(indicated: Line, subject: Subject, name: str) -> Line:
+def _smoothed(indicated: Line, subject: RelativityInputs, name: str) -> Line:
     variable, exposure = subject.section.variables[name], indicated.sheet.lines["exposure"]
     cells = [cell for cell in indicated if exposure[cell.key].value]
     values = {cell.key: cell.value for cell in cells}

@@ -10,22 +10,22 @@ from schemas.state_data import StateData
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.core.contribution import Contribution, RateImpact
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan import pages, support
 from tasks.kinds.class_plan.base_rate import AverageRate
-from tasks.kinds.class_plan.book import Book, open_book
+from tasks.kinds.class_plan.book import PolicyBook, open_book
 from tasks.kinds.class_plan.dislocation import Impact
-from tasks.kinds.class_plan.doubtful_rows import ROWS_FILE, rows_csv
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.indication import (
-    Indication,
-    Subject,
+    IndicatedRelativities,
+    RelativityInputs,
     base_levels,
     indicate_relativities,
 )
 from tasks.kinds.class_plan.large_claims import with_claims_capped
 from tasks.kinds.class_plan.proposal import ProposedRates, propose_rates
+from tasks.kinds.class_plan.questioned_rows import ROWS_FILE, rows_csv
 from tasks.kinds.class_plan.selection import relativity_chart, select_relativities
 from tasks.kinds.class_plan.validation import (
     Holdout,
@@ -38,12 +38,12 @@ from tasks.kinds.class_plan.validation import (
 
 @dataclass(frozen=True)
 class ClassPlanResult:
-    """`impact` is None without current rates. `doubts` are for the filing's review of its data."""
+    """A planned book. `impact` is None without current rates."""
 
     base_rate: Cell
     relativities: Mapping[str, Line]
     impact: Impact | None
-    doubts: Sequence[Doubt]
+    questions: Sequence[DataQuestion]
     contribution: Contribution
 
 
@@ -65,7 +65,7 @@ def plan_book(
     spec: LineSpec,
     section: ClassPlan,
     data: StateData,
-    book: Book,
+    book: PolicyBook,
     experience_sheet: Worksheet,
     target: Cell | AverageRate,
 ) -> ClassPlanResult:
@@ -75,7 +75,7 @@ def plan_book(
         experience, sheet = with_claims_capped(papers, section.large_claims, experience)
         data_sheets.append(sheet)
     bases = base_levels(section, experience, book.current)
-    subject = Subject(section, experience, book.current, bases)
+    subject = RelativityInputs(section, experience, book.current, bases)
     indication = indicate_relativities(papers, subject)
     selected = {
         name: select_relativities(papers, subject, indication, name) for name in section.charged
@@ -96,8 +96,8 @@ def plan_book(
         Exhibit("Class plan: tests", list(_tests(papers, subject, indication, book, holdout))),
     ]
     attachments = pages.attachments(spec, subject, rates.base_rate, rates.relativities)
-    if any(doubt.row_ids for doubt in book.doubts):
-        attachments[ROWS_FILE] = rows_csv(book.doubts, data)
+    if any(question.row_ids for question in book.questions):
+        attachments[ROWS_FILE] = rows_csv(book.questions, data)
     contribution = Contribution(
         exhibits=[exhibit for exhibit in exhibits if exhibit.blocks],
         sentences=[" ".join(_sentences(section, rates))],
@@ -107,15 +107,15 @@ def plan_book(
         attachments=attachments,
     )
     return ClassPlanResult(
-        rates.base_rate, rates.relativities, rates.impact, book.doubts, contribution
+        rates.base_rate, rates.relativities, rates.impact, book.questions, contribution
     )
 
 
 def _tests(
     papers: Workpapers,
-    subject: Subject,
-    indication: Indication,
-    book: Book,
+    subject: RelativityInputs,
+    indication: IndicatedRelativities,
+    book: PolicyBook,
     holdout: Holdout | None,
 ) -> Iterator[Block]:
     if holdout:

@@ -4,15 +4,15 @@ import pandas as pd
 
 from schemas.names import caption
 from schemas.report import Block, Exhibit, Heading, Listing, Text
-from schemas.spec.class_plan import ClassPlan, Method
+from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.association import cramers_v
-from tasks.kinds.class_plan.book import Book
+from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
-from tasks.kinds.class_plan.indication import Indication, Subject
+from tasks.kinds.class_plan.indication import IndicatedRelativities, RelativityInputs
 from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
 from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
 from tasks.methods.glm import all_tests
@@ -21,15 +21,17 @@ from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings
 
 METHOD_WORDS = {
-    Method.FREQUENCY_SEVERITY: "generalized linear models of frequency and severity",
-    Method.PURE_PREMIUM: "a generalized linear model of pure premium",
-    Method.LOSS_RATIO: "a generalized linear model of loss ratios at current rates",
-    Method.ONE_PASS: "the one-pass method",
-    Method.MARGINAL_TOTALS: "the method of marginal totals",
-    Method.LEAST_SQUARES: "a multiplicative least-squares fit",
-    Method.ADDITIVE: "an additive least-squares fit",
-    Method.ONE_WAY_PURE_PREMIUM: "one-way pure premiums, weighted by credibility",
-    Method.ONE_WAY_LOSS_RATIO: "one-way loss ratios at current rates, weighted by credibility",
+    RelativityMethod.FREQUENCY_SEVERITY: "generalized linear models of frequency and severity",
+    RelativityMethod.PURE_PREMIUM: "a generalized linear model of pure premium",
+    RelativityMethod.LOSS_RATIO: "a generalized linear model of loss ratios at current rates",
+    RelativityMethod.ONE_PASS: "the one-pass method",
+    RelativityMethod.MARGINAL_TOTALS: "the method of marginal totals",
+    RelativityMethod.LEAST_SQUARES: "a multiplicative least-squares fit",
+    RelativityMethod.ADDITIVE: "an additive least-squares fit",
+    RelativityMethod.ONE_WAY_PURE_PREMIUM: "one-way pure premiums, weighted by credibility",
+    RelativityMethod.ONE_WAY_LOSS_RATIO: (
+        "one-way loss ratios at current rates, weighted by credibility"
+    ),
 }
 _USES = {
     "rate": "Rated",
@@ -39,7 +41,7 @@ _USES = {
 }
 
 
-def experience_sheet(papers: Workpapers, book: Book) -> Worksheet:
+def experience_sheet(papers: Workpapers, book: PolicyBook) -> Worksheet:
     """The experience by year, before any claim is capped."""
     experience = book.experience
     years = experience.years
@@ -75,11 +77,11 @@ def experience_sheet(papers: Workpapers, book: Book) -> Worksheet:
     return sheet
 
 
-def data_blocks(book: Book, section: ClassPlan) -> list[Block]:
+def data_blocks(book: PolicyBook, section: ClassPlan) -> list[Block]:
     return [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
 
 
-def _reconciliation(book: Book) -> Listing:
+def _reconciliation(book: PolicyBook) -> Listing:
     used = book.experience
     loaded = [
         len(book.policies),
@@ -99,10 +101,12 @@ def _reconciliation(book: Book) -> Listing:
     ]
     headings.append(Heading("Losses", Unit.DOLLARS))
     note = "The data quality exhibit gives the reasons for what is left out."
-    return Listing("From the files to the experience", headings, rows, [note] * bool(book.doubts))
+    return Listing(
+        "From the files to the experience", headings, rows, [note] * bool(book.questions)
+    )
 
 
-def _dictionary(book: Book, section: ClassPlan) -> Listing:
+def _dictionary(book: PolicyBook, section: ClassPlan) -> Listing:
     rows: list[list[str | float]] = [
         [
             caption(name),
@@ -125,7 +129,7 @@ def _definition(name: str, variable: Variable) -> str:
     return column + ", in bands" * bool(variable.bands)
 
 
-def _association(book: Book, section: ClassPlan) -> list[Listing]:
+def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
     names, experience = section.used_as("rate", "keep", "model"), book.experience
     if len(names) < 2:
         return []
@@ -149,7 +153,7 @@ def _association(book: Book, section: ClassPlan) -> list[Listing]:
     return [Listing("Cramér's V between the variables", headings, rows, [note])]
 
 
-def models_exhibit(subject: Subject, indication: Indication) -> Exhibit:
+def models_exhibit(subject: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
     blocks: list[Block] = [Text("Method", _method(subject)), *indication.sheets]
     for title, fit in indication.fits.items():
         blocks += model_blocks(fit, title, all_tests(fit))
@@ -161,7 +165,7 @@ def models_exhibit(subject: Subject, indication: Indication) -> Exhibit:
     return Exhibit("Class plan: models", blocks)
 
 
-def _method(subject: Subject) -> list[str]:
+def _method(subject: RelativityInputs) -> list[str]:
     section = subject.section
     opening = f"Relativities are indicated by {METHOD_WORDS[section.method]}."
     if section.method.is_one_way:
@@ -179,7 +183,7 @@ def _method(subject: Subject) -> list[str]:
         " The year is a term of every model, so that trend and immature losses do not pass for "
         "the effect of a variable."
     )
-    if section.method is Method.FREQUENCY_SEVERITY:
+    if section.method is RelativityMethod.FREQUENCY_SEVERITY:
         opening += " Their product is scaled, for each peril, to that peril's actual losses."
     paragraphs = [
         opening + by_year * (subject.experience.years is not None),

@@ -8,14 +8,18 @@ from schemas.names import caption
 from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.current_rates import CurrentRates
-from tasks.kinds.class_plan.experience import Experience
+from tasks.kinds.class_plan.current_rates import CurrentPlan
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.histogram import band_changes
-from tasks.kinds.class_plan.in_force import TOPIC, InForce
-from tasks.kinds.class_plan.indication import Indication, Subject, indicate_relativities
+from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
+from tasks.kinds.class_plan.indication import (
+    IndicatedRelativities,
+    RelativityInputs,
+    indicate_relativities,
+)
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS, money_decimals, summed, totalled
 from tasks.kinds.class_plan.lift import gini, held_out, quantiles
-from tasks.kinds.class_plan.rating import TOTAL, Relativities, numbered_levels, sums_by_level
+from tasks.kinds.class_plan.rating import TOTAL, RelativityTables, numbered_levels, sums_by_level
 from tasks.methods.glm.columns import Floats
 
 _BANDS = 10
@@ -29,7 +33,9 @@ class Holdout:
     blocks: list[Block]
 
 
-def indicated_plan(subject: Subject, indication: Indication, *, free: bool) -> Relativities:
+def indicated_plan(
+    subject: RelativityInputs, indication: IndicatedRelativities, *, free: bool
+) -> RelativityTables:
     """With kept variables at their current relativities, unless `free`.
 
     A level on which the data is silent stays where it now is beside the base level.
@@ -44,10 +50,10 @@ def indicated_plan(subject: Subject, indication: Indication, *, free: bool) -> R
             tables[name] |= {level: each for level, each in found.items() if each.value > 0}
         else:
             tables[name] = dict(current)
-    return Relativities(tables, subject.section.max_rule)
+    return RelativityTables(tables, subject.section.max_rule)
 
 
-def holdout_test(papers: Workpapers, subject: Subject, seed: int) -> Holdout | None:
+def holdout_test(papers: Workpapers, subject: RelativityInputs, seed: int) -> Holdout | None:
     """Refit without a share of the policies, and compare those with what the refit expects."""
     share, experience = subject.section.holdout, subject.experience
     if not share:
@@ -83,7 +89,7 @@ def holdout_test(papers: Workpapers, subject: Subject, seed: int) -> Holdout | N
     return Holdout(indicated, current, [lift.sheet, chart, sheet])
 
 
-def _refitted(subject: Subject, held: Experience) -> Relativities:
+def _refitted(subject: RelativityInputs, held: PolicyExperience) -> RelativityTables:
     rest = subject.experience
     if held.claims.empty:
         raise DataError("They have no claims.")
@@ -94,7 +100,7 @@ def _refitted(subject: Subject, held: Experience) -> Relativities:
     return indicated_plan(subject, indication, free=False)
 
 
-def _lift(papers: Workpapers, held: Experience, rates: Floats) -> tuple[Line, Chart]:
+def _lift(papers: Workpapers, held: PolicyExperience, rates: Floats) -> tuple[Line, Chart]:
     groups = numbered_levels(quantiles(rates, held.exposure, _BANDS) + 1)
     bands = list(groups.cat.categories)
     title = "Actual against expected on the policies held out, from the lowest rates up"
@@ -119,7 +125,7 @@ def _lift(papers: Workpapers, held: Experience, rates: Floats) -> tuple[Line, Ch
     return ratio, Chart("Lift", axis, "Pure premium", Unit.DOLLARS, series, categories=bands)
 
 
-def consistency(subject: Subject, indication: Indication) -> list[Listing]:
+def consistency(subject: RelativityInputs, indication: IndicatedRelativities) -> list[Listing]:
     """What each year alone says of a level, with the other variables at their indications."""
     experience = subject.experience
     if (years := experience.years) is None:
@@ -158,7 +164,11 @@ def consistency(subject: Subject, indication: Indication) -> list[Listing]:
 
 
 def subsidy(
-    papers: Workpapers, book: InForce, current: CurrentRates, indicated: Relativities, width: float
+    papers: Workpapers,
+    book: PoliciesInForce,
+    current: CurrentPlan,
+    indicated: RelativityTables,
+    width: float,
 ) -> list[Block]:
     """Current over indicated premium, less 1, at one overall level: Werner and Guven's figure 3."""
     charged, fair = current.of(book.levels), indicated.of(book.levels)

@@ -8,15 +8,15 @@ from schemas.spec.company import CompanySpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
 from tasks.kinds.company.coverage import Coverage, names_in
-from tasks.kinds.company.projection import Projection, Workings
-from tasks.kinds.company.years import Future
-from tasks.methods.catastrophe.book import Book
+from tasks.kinds.company.projection import CostProjection, CoverageWorkings
+from tasks.kinds.company.years import ProspectivePeriod
+from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.model_output import TOPIC
 from tasks.methods.catastrophe.property_loads import DATASETS, load_for_catastrophes
 
 
 def catastrophe_loads(
-    workings: Workings, projection: Projection, future: Future, losses: Cell
+    workings: CoverageWorkings, projection: CostProjection, future: ProspectivePeriod, losses: Cell
 ) -> tuple[dict[str, tuple[str, Cell]], Exhibit | None]:
     """Each load that the coverage has, with its label, and their exhibit."""
     coverage, exposure = workings.coverage, workings.volume.exposure
@@ -30,7 +30,7 @@ def catastrophe_loads(
     if not settings.has_a_load:
         return {}, None
     is_own = coverage.name in spec.catastrophe.coverages
-    book = Book(
+    book = LoadBasis(
         as_ratios=losses.line.unit is Unit.PERCENT,
         effective_date=spec.effective_date,
         last_year=spec.last_whole_year,

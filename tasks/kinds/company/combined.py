@@ -12,28 +12,28 @@ from tasks.kinds.company.indication import CoverageIndication
 
 
 @dataclass(frozen=True)
-class Figures:
+class HeadlineCells:
     indicated: Cell
     selected: Cell
 
 
 @dataclass(frozen=True)
-class Combined:
+class CombinedIndication:
     """`proposed` is each coverage's proposed change, by its name."""
 
-    change: Figures | None
-    rate: Figures | None
+    change: HeadlineCells | None
+    rate: HeadlineCells | None
     proposed: Mapping[str, Cell]
     sheets: Sequence[Worksheet]
 
     @property
-    def headline(self) -> Figures:
+    def headline(self) -> HeadlineCells:
         figures = self.change or self.rate
         assert figures is not None
         return figures
 
 
-def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Combined:
+def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> CombinedIndication:
     has_change = all(each.change for each in indications)
     has_rate = all(each.rate for each in indications)
     if not has_change and not has_rate:
@@ -59,7 +59,7 @@ def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Co
         change, proposed = _changes(papers, summary, table, by_label)
     if has_rate:
         rate = _rates(papers, summary, table, by_label, proposed)
-    return Combined(change, rate, proposed, [summary, *filter(None, [table])])
+    return CombinedIndication(change, rate, proposed, [summary, *filter(None, [table])])
 
 
 def _select_change(papers: Workpapers, name: str, line: Line, indicated: Cell) -> Cell:
@@ -75,14 +75,14 @@ def _changes(
     summary: Worksheet,
     table: Worksheet | None,
     indications: Mapping[str, CoverageIndication],
-) -> tuple[Figures, dict[str, Cell]]:
+) -> tuple[HeadlineCells, dict[str, Cell]]:
     changes = {label: each.change for label, each in indications.items() if each.change}
 
-    def overall(indicated: Cell, default: Cell | None = None) -> Figures:
+    def overall(indicated: Cell, default: Cell | None = None) -> HeadlineCells:
         label = "Indicated change in rate level"
         own = summary.figure("indicated_change", label, Unit.CHANGE, indicated, key_result=True)
         line = summary.line("selected_change", "Proposed change", Unit.CHANGE, key_result=True)
-        return Figures(own, _select_change(papers, "change", line, default or own))
+        return HeadlineCells(own, _select_change(papers, "change", line, default or own))
 
     if table is None:
         [(only, indication)] = indications.items()
@@ -127,7 +127,7 @@ def _rates(
     table: Worksheet | None,
     indications: Mapping[str, CoverageIndication],
     proposed: Mapping[str, Cell],
-) -> Figures:
+) -> HeadlineCells:
     """With several coverages the rate is their sum: that of a risk that has them all."""
     rates = {label: each.rate for label, each in indications.items() if each.rate}
     decimals = max(rate.line.decimals for rate in rates.values())
@@ -162,5 +162,5 @@ def _rates(
     own = figure("indicated_rate", "Indicated average rate", indicated)
     label = "Proposed average rate"
     if proposed:
-        return Figures(own, figure("selected_rate", label, selected))
-    return Figures(own, papers.select("rate", label, own, key_result=True))
+        return HeadlineCells(own, figure("selected_rate", label, selected))
+    return HeadlineCells(own, papers.select("rate", label, own, key_result=True))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from schemas.report import Exhibit
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
 from tasks.kinds.company.catastrophes import catastrophe_loads
-from tasks.kinds.company.credibility import Weighting, weigh
-from tasks.kinds.company.projection import Projection, Workings, project_experience
-from tasks.kinds.company.years import Future
+from tasks.kinds.company.credibility import CoverageWeighting, weigh
+from tasks.kinds.company.projection import CostProjection, CoverageWorkings, project_experience
+from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.expenses.underwriting import ExpenseProvisions
 
@@ -20,9 +20,9 @@ class CoverageCosts:
     """`losses`, with every load, and `fixed` are ratios to premium at current rates or dollars an
     exposure, as the method has it. `variable` is a share of the proposed premium."""
 
-    workings: Workings
-    projection: Projection
-    weighting: Weighting | None
+    workings: CoverageWorkings
+    projection: CostProjection
+    weighting: CoverageWeighting | None
     experience: Cell
     """The selected loss ratio or pure premium, before credibility and loads."""
     losses: Cell
@@ -39,7 +39,9 @@ class CoverageCosts:
         return self.losses.line.unit is Unit.PERCENT
 
 
-def gather_costs(workings: Workings, future: Future, expenses: ExpenseProvisions) -> CoverageCosts:
+def gather_costs(
+    workings: CoverageWorkings, future: ProspectivePeriod, expenses: ExpenseProvisions
+) -> CoverageCosts:
     coverage, projection = workings.coverage, project_experience(workings)
     papers, like = coverage.papers, projection.cost.line
     weighting = weigh(workings, projection)
@@ -77,7 +79,10 @@ def gather_costs(workings: Workings, future: Future, expenses: ExpenseProvisions
 
 
 def _fixed(
-    workings: Workings, projection: Projection, expenses: ExpenseProvisions, sheet: Worksheet
+    workings: CoverageWorkings,
+    projection: CostProjection,
+    expenses: ExpenseProvisions,
+    sheet: Worksheet,
 ) -> Content:
     """A ratio and dollars an exposure, whichever there are, on the method's own basis."""
     coverage = workings.coverage

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import DataError, SpecError
-from schemas.spec.company_indication import Credibility
+from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
 from tasks.core.timeline import time_of
 from tasks.kinds.company.coverage import TOTAL, Coverage
 from tasks.kinds.company.premium import loaded_changes
-from tasks.kinds.company.projection import Projection, Workings
-from tasks.kinds.company.trend_fits import Trend
+from tasks.kinds.company.projection import CostProjection, CoverageWorkings
+from tasks.kinds.company.trend_fits import CoverageTrend
 from tasks.kinds.company.triangles import latest_amounts
 from tasks.methods.credibility.complements import trended_present_change, trended_present_rate
 from tasks.methods.credibility.limited_fluctuation import full_standard, partial_credibility
@@ -27,7 +27,7 @@ _VOLUMES = {
 
 
 @dataclass(frozen=True)
-class Weighting:
+class CoverageWeighting:
     """The complement is of the rate change if `of_change`, and else of the projected cost."""
 
     credibility: Cell
@@ -35,7 +35,7 @@ class Weighting:
     of_change: bool
 
 
-def weigh(workings: Workings, projection: Projection) -> Weighting | None:
+def weigh(workings: CoverageWorkings, projection: CostProjection) -> CoverageWeighting | None:
     coverage = workings.coverage
     settings, papers = coverage.settings(coverage.spec.credibility), coverage.papers
     if settings.complement is None:
@@ -62,10 +62,12 @@ def weigh(workings: Workings, projection: Projection) -> Weighting | None:
         )
     label = "Complement of credibility"
     complement = sheet.figure("complement", label, unit, found, decimals=decimals, key_result=True)
-    return Weighting(credibility, complement, of_change)
+    return CoverageWeighting(credibility, complement, of_change)
 
 
-def _credibility(workings: Workings, settings: Credibility, sheet: Worksheet) -> Cell:
+def _credibility(
+    workings: CoverageWorkings, settings: CompanyCredibility, sheet: Worksheet
+) -> Cell:
     papers, name, indicated = workings.coverage.papers, sheet.name, None
     counted = _volume(workings, settings)
     if counted is None and not papers.selections.keys() & {f"{name}.volume", f"{name}.factor"}:
@@ -86,7 +88,7 @@ def _credibility(workings: Workings, settings: Credibility, sheet: Worksheet) ->
     return papers.choose(f"{name}.factor", line, "", indicated, within=(0, 1))
 
 
-def _volume(workings: Workings, settings: Credibility) -> Content | None:
+def _volume(workings: CoverageWorkings, settings: CompanyCredibility) -> Content | None:
     years, development = workings.years, workings.development
     if settings.volume == "exposure":
         exposure = workings.volume.exposure
@@ -102,7 +104,7 @@ def _volume(workings: Workings, settings: Credibility) -> Content | None:
     return Input.data(sum(each.value for each in latest.values()), sources[0].text, rows)
 
 
-def _standard(settings: Credibility, sheet: Worksheet) -> Cell:
+def _standard(settings: CompanyCredibility, sheet: Worksheet) -> Cell:
     if settings.standard:
         return _given(sheet, settings, "standard", "Volume for full credibility", Unit.COUNT)
     spread = settings.severity_cv
@@ -114,13 +116,18 @@ def _standard(settings: Credibility, sheet: Worksheet) -> Cell:
     )
 
 
-def _given(sheet: Worksheet, settings: Credibility, key: str, label: str, unit: Unit) -> Cell:
+def _given(
+    sheet: Worksheet, settings: CompanyCredibility, key: str, label: str, unit: Unit
+) -> Cell:
     given = Input.spec(getattr(settings, key), f"credibility.{key}")
     return sheet.figure(key, label, unit, given, decimals=2 if unit is Unit.DOLLARS else None)
 
 
 def _change(
-    workings: Workings, projection: Projection, settings: Credibility, sheet: Worksheet
+    workings: CoverageWorkings,
+    projection: CostProjection,
+    settings: CompanyCredibility,
+    sheet: Worksheet,
 ) -> Formula:
     if settings.complement == "change":
         return _given(sheet, settings, "value", "Change of the larger group", Unit.CHANGE)
@@ -136,7 +143,10 @@ def _change(
 
 
 def _cost(
-    workings: Workings, projection: Projection, settings: Credibility, sheet: Worksheet
+    workings: CoverageWorkings,
+    projection: CostProjection,
+    settings: CompanyCredibility,
+    sheet: Worksheet,
 ) -> Formula:
     if settings.complement in ("loss_ratio", "pure_premium"):
         unit = Unit.PERCENT if settings.complement == "loss_ratio" else Unit.DOLLARS
@@ -158,7 +168,7 @@ def _cost(
 
 
 def _last_review(
-    workings: Workings, settings: Credibility, sheet: Worksheet
+    workings: CoverageWorkings, settings: CompanyCredibility, sheet: Worksheet
 ) -> tuple[Cell, Cell, Cell]:
     coverage = workings.coverage
     prior, effective = settings.prior_effective_date, coverage.spec.effective_date
@@ -174,7 +184,7 @@ def _last_review(
     )
 
 
-def _taken(coverage: Coverage, settings: Credibility) -> Input:
+def _taken(coverage: Coverage, settings: CompanyCredibility) -> Input:
     """A loaded change that replaces the one that roll-forward carried replaces it here too."""
     prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
     is_carried = any(
@@ -189,12 +199,12 @@ def _taken(coverage: Coverage, settings: Credibility) -> Input:
     return Input.spec(settings.prior_taken or 0.0, "credibility.prior_taken")
 
 
-def _annual(trend: Trend) -> Content | None:
+def _annual(trend: CoverageTrend) -> Content | None:
     """Factors that are given have no annual rate."""
     return trend.annual if trend.factors else Input.assumed(0, "No trend is applied")
 
 
-def _loss_trend(workings: Workings, projection: Projection, sheet: Worksheet) -> Cell:
+def _loss_trend(workings: CoverageWorkings, projection: CostProjection, sheet: Worksheet) -> Cell:
     """The components' trends are weighted by their projected losses."""
     trends = workings.loss_trends
     average = _annual(next(iter(trends.values())))
@@ -205,7 +215,9 @@ def _loss_trend(workings: Workings, projection: Projection, sheet: Worksheet) ->
     return _chosen_trend(workings, sheet, "loss", average)
 
 
-def _chosen_trend(workings: Workings, sheet: Worksheet, noun: str, own: Content | None) -> Cell:
+def _chosen_trend(
+    workings: CoverageWorkings, sheet: Worksheet, noun: str, own: Content | None
+) -> Cell:
     label = f"Annual {noun} trend"
     indicated = sheet.figure(f"indicated_{noun}_trend", label, Unit.CHANGE, own) if own else None
     line = sheet.line(f"{noun}_trend", f"Selected annual {noun} trend", Unit.CHANGE)

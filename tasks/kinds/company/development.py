@@ -8,31 +8,37 @@ import pandas as pd
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.errors import DataError, SpecError
 from schemas.report import Block
-from schemas.spec.company_losses import GivenDevelopment, Series
+from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
 from tasks.kinds.company.expected_losses import expected_losses, on_expected_losses
-from tasks.kinds.company.factors import Factors, named_factors
+from tasks.kinds.company.factors import NamedAdjustments, named_factors
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
 from tasks.kinds.company.premium import Volume
-from tasks.kinds.company.triangles import TOPIC, Cumulative, cumulative, latest_amounts, loss_rows
-from tasks.kinds.company.years import Years
+from tasks.kinds.company.triangles import (
+    TOPIC,
+    CumulativeAmounts,
+    cumulative,
+    latest_amounts,
+    loss_rows,
+)
+from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.chain_ladder import Pattern
-from tasks.methods.development.estimates import Developing, estimate_ultimates
-from tasks.methods.development.levels import Years as LevelYears
+from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
+from tasks.methods.development.levels import OriginYears as LevelYears
 
-_MEASURES = (Series.REPORTED, Series.PAID)
+_MEASURES = (LossSeries.REPORTED, LossSeries.PAID)
 _ALAE = ("reported_alae", "paid_alae")
 
 
 @dataclass(frozen=True)
-class Losses:
+class ComponentLosses:
     """One component. `measures` are those behind `ultimate`, and none if that was given."""
 
     ultimate: Line
-    factors: Factors
-    measures: Mapping[Series, Developing] = field(default_factory=dict)
+    factors: NamedAdjustments
+    measures: Mapping[LossSeries, LossMeasure] = field(default_factory=dict)
     paid: ToUltimate | None = None
 
 
@@ -45,18 +51,18 @@ class Ultimate:
 
 
 @dataclass(frozen=True)
-class Development:
+class CoverageDevelopment:
     """`losses` are by component, whose name is empty if there is only one. `alae` and
     `claims` are developed only where the filing needs them."""
 
-    losses: Mapping[str, Losses]
+    losses: Mapping[str, ComponentLosses]
     alae: Ultimate | None
     claims: Ultimate | None
-    counts: Cumulative
+    counts: CumulativeAmounts
     blocks: Sequence[Block]
 
 
-def develop(coverage: Coverage, years: Years, volume: Volume) -> Development:
+def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> CoverageDevelopment:
     spec, rows = coverage.spec, loss_rows(coverage, years.calendar)
     is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
     blocks: list[Block] = []
@@ -67,18 +73,20 @@ def develop(coverage: Coverage, years: Years, volume: Volume) -> Development:
     alae = claims = None
     is_selected = coverage.address("adjustment_expense", "allocated") in spec.select
     has_alae = rows[list(_ALAE)].notna().any(axis=None) or given_development(
-        coverage, "", [Series.ALAE]
+        coverage, "", [LossSeries.ALAE]
     )
     if is_apart and (has_alae or not is_selected):
         columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
         column = next((each for each in columns if rows[each].notna().any()), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
-        alae = _alone(coverage, years, cumulative(rows, Series.ALAE, "", label, [column]), blocks)
-    counts = cumulative(rows, Series.CLAIMS, "", "reported claims", ["claims"])
+        alae = _alone(
+            coverage, years, cumulative(rows, LossSeries.ALAE, "", label, [column]), blocks
+        )
+    counts = cumulative(rows, LossSeries.CLAIMS, "", "reported claims", ["claims"])
     trend, credibility = coverage.settings(spec.loss_trend), coverage.settings(spec.credibility)
     if credibility.volume == "ultimate_claims" or (trend.source == "experience" and trend.split):
         claims = _alone(coverage, years, counts, blocks)
-    return Development(losses, alae, claims, counts, blocks)
+    return CoverageDevelopment(losses, alae, claims, counts, blocks)
 
 
 def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
@@ -102,12 +110,12 @@ def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> li
 
 def _losses(
     coverage: Coverage,
-    years: Years,
+    years: ExperienceYears,
     volume: Volume,
     rows: pd.DataFrame,
     part: str,
     blocks: list[Block],
-) -> Losses:
+) -> ComponentLosses:
     settings = coverage.settings(coverage.spec.development)
     factors = named_factors(coverage, years.worked, "losses", part)
     sheet = coverage.year_sheet(
@@ -125,7 +133,9 @@ def _losses(
                 "given. Remove them, or set them for the other coverages alone."
             )
         blocks.append(sheet)
-        return Losses(_given_ultimates(coverage, years, sheet, given, Unit.DOLLARS), factors)
+        return ComponentLosses(
+            _given_ultimates(coverage, years, sheet, given, Unit.DOLLARS), factors
+        )
     if given and len(used) > 1:
         raise SpecError(
             "development.given: paid and reported losses are both developed, so say which the "
@@ -134,8 +144,8 @@ def _losses(
 
     amounts = {each: _amounts(coverage, rows, each, part) for each in _MEASURES}
     latest = {m: latest_amounts(coverage, years.calendar, amounts[m], years.worked) for m in used}
-    has_payout = Series.PAID in loaded or given_development(coverage, part, [Series.PAID])
-    needed = {*used, *([Series.PAID] if coverage.spec.profit.model and has_payout else [])}
+    has_payout = LossSeries.PAID in loaded or given_development(coverage, part, [LossSeries.PAID])
+    needed = {*used, *([LossSeries.PAID] if coverage.spec.profit.model and has_payout else [])}
     patterns = _patterns(coverage, years, amounts, used, needed)
     measures = {}
     for each in used:
@@ -162,51 +172,53 @@ def _losses(
     if not rows[list(_ALAE)].notna().any(axis=None) and _is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
-    return Losses(ultimate, factors, measures, patterns.get(Series.PAID))
+    return ComponentLosses(ultimate, factors, measures, patterns.get(LossSeries.PAID))
 
 
 def _is_with_losses(coverage: Coverage) -> bool:
     return coverage.settings(coverage.spec.adjustment_expense).allocated == "with_losses"
 
 
-def _amounts(coverage: Coverage, rows: pd.DataFrame, measure: Series, part: str) -> Cumulative:
+def _amounts(
+    coverage: Coverage, rows: pd.DataFrame, measure: LossSeries, part: str
+) -> CumulativeAmounts:
     """Paid expense goes with either measure, since many insurers set no case reserves for it."""
     loaded = [each for each in _ALAE if rows[each].notna().any()]
     if not loaded or not _is_with_losses(coverage):
         return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
-    column = loaded[0] if measure is Series.REPORTED else "paid_alae"
+    column = loaded[0] if measure is LossSeries.REPORTED else "paid_alae"
     label = f"{measure} losses and {column.removesuffix('_alae')} allocated expense"
     return cumulative(rows, measure, part, label, [str(measure), column])
 
 
 def _patterns(
     coverage: Coverage,
-    years: Years,
-    amounts: Mapping[Series, Cumulative],
-    used: Sequence[Series],
-    needed: set[Series],
-) -> dict[Series, ToUltimate]:
+    years: ExperienceYears,
+    amounts: Mapping[LossSeries, CumulativeAmounts],
+    used: Sequence[LossSeries],
+    needed: set[LossSeries],
+) -> dict[LossSeries, ToUltimate]:
     """A reported triangle is also worked for the sake of a paid one's tail."""
     given = {
         m: given_development(coverage, amounts[m].component, [m, None] if m in used else [m])
         for m in _MEASURES
     }
-    reported = amounts[Series.REPORTED]
+    reported = amounts[LossSeries.REPORTED]
     has_history = len(reported.amounts) > len({year for year, _ in reported.amounts})
-    if Series.PAID in needed and not any(given.values()) and has_history:
-        needed = {*needed, Series.REPORTED}
-    patterns: dict[Series, ToUltimate] = {}
+    if LossSeries.PAID in needed and not any(given.values()) and has_history:
+        needed = {*needed, LossSeries.REPORTED}
+    patterns: dict[LossSeries, ToUltimate] = {}
     for measure in (each for each in _MEASURES if each in needed):
         if entry := given[measure]:
             patterns[measure] = from_given(coverage, years, amounts[measure], entry)
             continue
-        leader = patterns[Series.REPORTED].pattern if patterns else None
+        leader = patterns[LossSeries.REPORTED].pattern if patterns else None
         tied = (reported, leader) if leader else None
         patterns[measure] = from_triangle(coverage, years, amounts[measure], tied)
     return patterns
 
 
-def _developed(amount: Line, factors: ToUltimate, label: str) -> Developing:
+def _developed(amount: Line, factors: ToUltimate, label: str) -> LossMeasure:
     sheet, name = amount.sheet, amount.name
     cells, decimals = factors.by_year, decimals_of(factors.by_year.values())
     factor = sheet.line(
@@ -215,11 +227,15 @@ def _developed(amount: Line, factors: ToUltimate, label: str) -> Developing:
     developed = sheet.line(
         f"developed_{name}", "Developed", amount.unit, lambda year: amount[year] * factor[year]
     )
-    return Developing(label, amount, factor, developed, factors.pattern)
+    return LossMeasure(label, amount, factor, developed, factors.pattern)
 
 
 def _given_ultimates(
-    coverage: Coverage, years: Years, sheet: Worksheet, given: GivenDevelopment, unit: Unit
+    coverage: Coverage,
+    years: ExperienceYears,
+    sheet: Worksheet,
+    given: GivenDevelopment,
+    unit: Unit,
 ) -> Line:
     coverage.used.append(given)
     coverage.disclose(TOPIC, f"Ultimates are given, not derived here: {given.reason}")
@@ -228,7 +244,9 @@ def _given_ultimates(
     return sheet.line("ultimate", "Ultimate", unit, inputs, key_result=True)
 
 
-def _alone(coverage: Coverage, years: Years, amounts: Cumulative, blocks: list[Block]) -> Ultimate:
+def _alone(
+    coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, blocks: list[Block]
+) -> Ultimate:
     """Allocated expense or claims, of all the components together."""
     noun = amounts.label.partition(" ")[2]
     name, title = coverage.address("ultimate", amounts.series), coverage.title(f"ultimate {noun}")
@@ -253,7 +271,7 @@ def _alone(coverage: Coverage, years: Years, amounts: Cumulative, blocks: list[B
     return Ultimate(_developed(amount, factors, amounts.label).developed, factors.pattern)
 
 
-def _level_years(years: Years, volume: Volume, factors: Factors) -> LevelYears:
+def _level_years(years: ExperienceYears, volume: Volume, factors: NamedAdjustments) -> LevelYears:
     base = volume.premium or volume.exposure
     assert base is not None
     return LevelYears(

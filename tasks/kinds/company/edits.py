@@ -16,18 +16,18 @@ from schemas.findings import Dimension
 from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import STEP, loss_rows
-from tasks.kinds.company.years import Calendar, Years
+from tasks.kinds.company.years import ExperienceYears, YearBasis
 
 _AMOUNTS = ("paid", "reported", "paid_alae", "reported_alae")
 _USED = "The amounts are used as they are."
 _UNITS_APART = 100  # thousands written for dollars move a figure ten times as far as this
 
 
-def doubts_on(coverage: Coverage, years: Years) -> Iterator[Doubt]:
+def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     calendar = years.calendar
     losses = loss_rows(coverage, calendar).sort_values(["part", "year", "age"])
     for part, rows in losses.groupby("part"):
@@ -44,7 +44,7 @@ def doubts_on(coverage: Coverage, years: Years) -> Iterator[Doubt]:
         yield from _missing_periods(coverage, dataset)
 
 
-def _doubt(
+def _question(
     edit: str,
     dimension: Dimension,
     rows: pd.DataFrame,
@@ -52,9 +52,9 @@ def _doubt(
     column: str | None = None,
     at_stake: float | None = None,
     dataset: Dataset = COMPANY_LOSSES,
-) -> Doubt:
+) -> DataQuestion:
     own = f"{column}_row_id"
-    return Doubt(
+    return DataQuestion(
         edit=edit,
         dimension=dimension,
         dataset=dataset,
@@ -70,7 +70,7 @@ def _cells(rows: pd.DataFrame) -> str:
     return listed((f"{year} at {age} months" for year, age in cells), 4)
 
 
-def _falling_paid(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
+def _falling_paid(subject: str, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     for column in ("paid", "paid_alae"):
         fall = -rows.groupby("year")[column].diff()
         if (fallen := fall > 0).any():
@@ -80,10 +80,10 @@ def _falling_paid(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
                 f"{_cells(rows[fallen])}. Recoveries can explain this. {_USED}"
             )
             dimension = Dimension.REASONABLENESS
-            yield _doubt("falling_paid", dimension, rows[fallen], message, column, amount)
+            yield _question("falling_paid", dimension, rows[fallen], message, column, amount)
 
 
-def _negative_balances(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
+def _negative_balances(subject: str, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     balances = {column: (f"{column} is negative", rows[column]) for column in ("paid", "paid_alae")}
     for paid, reported in (("paid", "reported"), ("paid_alae", "reported_alae")):
         case = rows[reported] - rows[paid].fillna(0)
@@ -96,10 +96,10 @@ def _negative_balances(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
                 f"{_USED}"
             )
             dimension = Dimension.VALIDITY
-            yield _doubt("negative_balance", dimension, rows[negative], message, column, amount)
+            yield _question("negative_balance", dimension, rows[negative], message, column, amount)
 
 
-def _changes_of_unit(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
+def _changes_of_unit(subject: str, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     for column in _AMOUNTS:
         ratio = rows[column] / rows[rows[column] > 0].groupby("year")[column].shift()
         if (odd := (ratio > _UNITS_APART) | ((ratio > 0) & (ratio < 1 / _UNITS_APART))).any():
@@ -108,10 +108,10 @@ def _changes_of_unit(subject: str, rows: pd.DataFrame) -> Iterator[Doubt]:
                 f"{_cells(rows[odd])}. Its units may have changed. {_USED}"
             )
             amount = float(rows.loc[odd, column].sum())
-            yield _doubt("units_changed", Dimension.ACCURACY, rows[odd], message, column, amount)
+            yield _question("units_changed", Dimension.ACCURACY, rows[odd], message, column, amount)
 
 
-def _missing_cells(subject: str, rows: pd.DataFrame, calendar: Calendar) -> Iterator[Doubt]:
+def _missing_cells(subject: str, rows: pd.DataFrame, calendar: YearBasis) -> Iterator[DataQuestion]:
     """A triangle may lack its oldest diagonals and its oldest ages, but nothing within."""
     # Loading a fixed number of years each year leaves behind the first cell of each year dropped.
     ages_given = rows.groupby("year")["age"].transform("nunique")
@@ -121,7 +121,7 @@ def _missing_cells(subject: str, rows: pd.DataFrame, calendar: Calendar) -> Iter
     if missing := set(range(min(years), max(years))) - years:
         message = f"{subject}: there are no rows for {spans(missing)}, which gives no link ratios."
         after = rows[rows["year"].isin([year + 1 for year in missing])].drop_duplicates("year")
-        yield _doubt("missing_year", Dimension.COMPLETENESS, after, message, "year")
+        yield _question("missing_year", Dimension.COMPLETENESS, after, message, "year")
     for column in (*_AMOUNTS, "claims"):
         filled = rows[rows[column].notna()]
         holes = [
@@ -137,10 +137,10 @@ def _missing_cells(subject: str, rows: pd.DataFrame, calendar: Calendar) -> Iter
                 f"{subject}: {column} is missing for {_cells(absent)}. Nothing is filled in, so "
                 f"the link ratios on either side of {counted(len(holes), 'gap')} are left out."
             )
-            yield _doubt("missing_cell", Dimension.COMPLETENESS, before, message, column)
+            yield _question("missing_cell", Dimension.COMPLETENESS, before, message, column)
 
 
-def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt]:
+def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[DataQuestion]:
     """Years older than any premium are there for their link ratios, and raise no question."""
     volume = coverage.rows(COMPANY_PREMIUM).set_index("year", drop=False)
     premium = volume["earned_premium"].fillna(volume["current_level_premium"])
@@ -154,14 +154,16 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt
             f"{coverage.title('losses')} of {dollars(amount)} in {spans(rows['year'])} have no "
             "premium or exposure. They enter only the link ratios."
         )
-        yield _doubt("losses_without_premium", Dimension.COMPLETENESS, rows, message, None, amount)
+        yield _question(
+            "losses_without_premium", Dimension.COMPLETENESS, rows, message, None, amount
+        )
     by_year = latest.groupby("year")["amount"].sum(min_count=1)
     if len(rows := latest[latest["year"].isin(written) & (latest["year"].map(by_year) == 0)]):
         message = (
             f"{coverage.title('losses')} of {spans(rows['year'])} are zero, though there is "
             f"premium or exposure. A zero may stand for a missing figure. {_USED}"
         )
-        yield _doubt("premium_without_losses", Dimension.COMPLETENESS, rows, message)
+        yield _question("premium_without_losses", Dimension.COMPLETENESS, rows, message)
     ratios = (by_year / premium[premium > 0]).dropna()
     if len(ratios) and not 1 / _UNITS_APART < (usual := ratios.median()) < _UNITS_APART / 10:
         message = (
@@ -169,10 +171,10 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[Doubt
             f"year. The two may be in different units. {_USED}"
         )
         rows = volume.loc[ratios.index]
-        yield _doubt("units_differ", Dimension.ACCURACY, rows, message, dataset=COMPANY_PREMIUM)
+        yield _question("units_differ", Dimension.ACCURACY, rows, message, dataset=COMPANY_PREMIUM)
 
 
-def _restated_apart(coverage: Coverage, years: Years) -> Iterator[Doubt]:
+def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     """A load replaces only its own years, so the others may be left at last year's rates."""
     settings, rows = coverage.settings(coverage.spec.premium), coverage.rows(COMPANY_PREMIUM)
     rows = rows[rows["year"].isin(years.experience) & rows["current_level_premium"].notna()]
@@ -185,10 +187,12 @@ def _restated_apart(coverage: Coverage, years: Years) -> Iterator[Doubt]:
             f"before the other years', and may lack the rate changes since. {_USED}"
         )
         dimension, column = Dimension.ACCURACY, "current_level_premium"
-        yield _doubt("restated_apart", dimension, older, message, column, dataset=COMPANY_PREMIUM)
+        yield _question(
+            "restated_apart", dimension, older, message, column, dataset=COMPANY_PREMIUM
+        )
 
 
-def _length_of_quarters(coverage: Coverage) -> Iterator[Doubt]:
+def _length_of_quarters(coverage: Coverage) -> Iterator[DataQuestion]:
     """Years ending each quarter, read as single quarters or the reverse, would misdate a trend."""
     settings = coverage.settings(coverage.spec.premium_trend)
     rows = known_rows(coverage, coverage.rows(PREMIUM_TREND_DATA)).tail(4)
@@ -203,10 +207,10 @@ def _length_of_quarters(coverage: Coverage) -> Iterator[Doubt]:
             f'in a row, and premium_trend.quarters is "{settings.quarters}". It is read so.'
         )
         dimension = Dimension.REASONABLENESS
-        yield _doubt("length_of_period", dimension, rows, message, dataset=PREMIUM_TREND_DATA)
+        yield _question("length_of_period", dimension, rows, message, dataset=PREMIUM_TREND_DATA)
 
 
-def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[Doubt]:
+def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[DataQuestion]:
     known = known_rows(coverage, coverage.rows(dataset))
     parts = names_in(known, "component") if "component" in known else [""] * len(known)
     for part in sorted(set(parts)):
@@ -219,4 +223,6 @@ def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[Doubt]:
                 f"{coverage.title(dataset.title.lower(), part)} is missing {listed(gaps)}. The "
                 "points that need it are left out of the fits."
             )
-            yield _doubt("missing_period", Dimension.COMPLETENESS, after, message, dataset=dataset)
+            yield _question(
+                "missing_period", Dimension.COMPLETENESS, after, message, dataset=dataset
+            )

@@ -8,14 +8,14 @@ from schemas.states import STATES
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
-from tasks.kinds.company.combined import Combined
+from tasks.kinds.company.combined import CombinedIndication
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.memorandum import describe_methods
-from tasks.kinds.company.years import Future
+from tasks.kinds.company.years import ProspectivePeriod
 
 
 def describe_indications(
-    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: Combined
+    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: CombinedIndication
 ) -> Contribution:
     exhibits = [
         Exhibit(
@@ -35,7 +35,7 @@ def describe_indications(
 
 
 def appendices(
-    spec: CompanySpec, indications: Sequence[CoverageIndication], future: Future
+    spec: CompanySpec, indications: Sequence[CoverageIndication], future: ProspectivePeriod
 ) -> Contribution:
     """One for each step, which holds every coverage."""
     steps: dict[str, list[Block]] = {
@@ -70,7 +70,7 @@ def _credibility(indication: CoverageIndication) -> list[Block]:
 
 
 def _proposal(
-    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: Combined
+    spec: CompanySpec, indications: Sequence[CoverageIndication], combined: CombinedIndication
 ) -> str:
     change, rate = combined.change, combined.rate
     unit = indications[0].coverage.settings(spec.indication).exposure_unit
@@ -105,7 +105,7 @@ def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iter
         yield f"The indication{f' for {listed(labels)}' * (len(groups) > 1)} is {text}"
 
 
-def _figures(indication: CoverageIndication, combined: Combined) -> dict[str, object]:
+def _figures(indication: CoverageIndication, combined: CombinedIndication) -> dict[str, object]:
     costs, coverage = indication.costs, indication.coverage
     workings, method = costs.workings, coverage.settings(coverage.spec.indication).method
 

@@ -5,12 +5,12 @@ from typing import cast
 
 from schemas.errors import SpecError
 from schemas.spec.company_losses import ExpectedLosses
-from schemas.spec.ultimates import Method, UltimateMethods
+from schemas.spec.ultimates import UltimateMethod, UltimateMethods
 from schemas.worksheet import Formula, Line, Unit, Worksheet
 from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.premium import Volume
 from tasks.kinds.company.triangles import TOPIC
-from tasks.methods.development.estimates import Developing
+from tasks.methods.development.estimates import LossMeasure
 from tasks.methods.development.expected_losses import bornhuetter_ferguson
 
 _KEY = "development.expected"
@@ -25,7 +25,7 @@ def expected_losses(coverage: Coverage, component: str) -> ExpectedLosses | None
     where = coverage.title(_KEY, component)
     if len(entries) > 1 or (component and not entries[0].component):
         raise SpecError(f"{where}: give one entry for each coverage and component, and name them.")
-    if settings.ultimates != UltimateMethods(methods=(Method.BORNHUETTER_FERGUSON,)):
+    if settings.ultimates != UltimateMethods(methods=(UltimateMethod.BORNHUETTER_FERGUSON,)):
         raise SpecError(
             f'{where}: it needs development.ultimates = {{ methods = "bornhuetter_ferguson" }} '
             "and no more. Set that, or remove the entry."
@@ -38,7 +38,7 @@ def on_expected_losses(
     given: ExpectedLosses,
     volume: Volume,
     sheet: Worksheet,
-    measures: Mapping[str, Developing],
+    measures: Mapping[str, LossMeasure],
 ) -> list[Line]:
     """Add each measure's ultimates to the sheet that holds its chain ladder."""
     if volume.earned_premium is None:
@@ -57,7 +57,7 @@ def on_expected_losses(
         "expected", "Expected losses", Unit.DOLLARS, lambda year: premium[year] * ratio[year]
     )
 
-    def ultimates(name: str, measure: Developing) -> Line:
+    def ultimates(name: str, measure: LossMeasure) -> Line:
         amounts = {
             year: bornhuetter_ferguson(
                 cast(Formula, measure.latest[year]), measure.to_ultimate[year], expected[year]

@@ -16,7 +16,7 @@ _PROJECTED = "Projected"
 
 
 @dataclass(frozen=True)
-class Factors:
+class NamedAdjustments:
     """`combined` is the product of all that apply, and None if none do."""
 
     combined: Line | None
@@ -25,7 +25,7 @@ class Factors:
 
 def named_factors(
     coverage: Coverage, years: Sequence[int], applies_to: str, component: str = ""
-) -> Factors:
+) -> NamedAdjustments:
     entries = [
         entry
         for entry in coverage.spec.factors
@@ -41,7 +41,7 @@ def named_factors(
     lines = [_factor(coverage, address, component, entry, years) for entry in entries]
     sheets = [line.sheet for line in lines]
     if len(lines) < 2:
-        return Factors(lines[0] if lines else None, sheets)
+        return NamedAdjustments(lines[0] if lines else None, sheets)
     title = coverage.title(f"factors on {applies_to}, together", component)
     sheet = coverage.year_sheet(address, title, years)
     parts = [
@@ -55,10 +55,10 @@ def named_factors(
         lambda year: product(part[year] for part in parts),
         decimals=_COMBINED_DECIMALS,
     )
-    return Factors(combined, [*sheets, sheet])
+    return NamedAdjustments(combined, [*sheets, sheet])
 
 
-def apply_factors(amount: Line, factors: Factors, label: str) -> Line:
+def apply_factors(amount: Line, factors: NamedAdjustments, label: str) -> Line:
     """Add the factor and the adjusted amount to the amount's sheet, if any factor applies."""
     if (given := factors.combined) is None:
         return amount

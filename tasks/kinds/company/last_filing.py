@@ -10,7 +10,7 @@ from schemas.worksheet import Line, Unit
 from tasks.core.context import Context
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.premium import loaded_changes
-from tasks.kinds.company.projection import Workings
+from tasks.kinds.company.projection import CoverageWorkings
 
 _SOURCES = {
     "given": "Ingest every year's current_level_premium, or give premium.on_level_factors, anew",
@@ -18,7 +18,7 @@ _SOURCES = {
 }
 
 
-def check_premium_is_restated(workings: Workings) -> None:
+def check_premium_is_restated(workings: CoverageWorkings) -> None:
     """Premium left at the last filing's rates would ask for that filing's change a second time."""
     coverage = workings.coverage
     if not coverage.context.history or not (changes := _changes_since(coverage)):
@@ -64,7 +64,7 @@ def _changes_since(coverage: Coverage) -> dict[date, float]:
     return {day: change for day, change in changes.items() if change and day < spec.effective_date}
 
 
-def _sets_the_level(workings: Workings) -> tuple[Line | None, str]:
+def _sets_the_level(workings: CoverageWorkings) -> tuple[Line | None, str]:
     """The loaded or given premium on which projected premium rests, and how to restate it."""
     coverage, volume = workings.coverage, workings.volume
     sheets = {sheet.name: sheet for sheet in workings.premium_trend.sheets}

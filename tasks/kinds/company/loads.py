@@ -12,24 +12,24 @@ from schemas.wording import dollars, spans
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.core.context import column_inputs
 from tasks.kinds.company.coverage import TOTAL, Coverage, decimals_of, with_total
-from tasks.kinds.company.years import Years
+from tasks.kinds.company.years import ExperienceYears
 
 _EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"
 _RATIO_RANGE = (0, 3)
 
 
 @dataclass(frozen=True)
-class Load:
+class LossLoad:
     factor: Cell
     sheets: Sequence[Worksheet]
 
 
 @dataclass(frozen=True)
-class AdjustmentLoad(Load):
+class AdjustmentLoad(LossLoad):
     unallocated: Cell
 
 
-def load_for_excess(coverage: Coverage, years: Years) -> Load | None:
+def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | None:
     """Excess over non-excess losses, as in Werner and Modlin, Basic Ratemaking, chapter 6."""
     settings = coverage.settings(coverage.spec.excess)
     rows = coverage.rows(EXCESS_LOSSES)
@@ -58,7 +58,7 @@ def load_for_excess(coverage: Coverage, years: Years) -> Load | None:
         indicated = sheet.figure("indicated", "Indicated excess ratio", Unit.PERCENT, average)
     line = sheet.line("selected", "Selected ratio of excess to capped losses", Unit.PERCENT)
     ratio = coverage.papers.choose(f"{name}.ratio", line, "", indicated, within=_RATIO_RANGE)
-    return Load(_factor(sheet, "Excess loss factor", [ratio]), [*sheets, sheet])
+    return LossLoad(_factor(sheet, "Excess loss factor", [ratio]), [*sheets, sheet])
 
 
 def _factor(sheet: Worksheet, label: str, ratios: Sequence[Cell]) -> Cell:
@@ -84,7 +84,7 @@ def _excess_history(coverage: Coverage, name: str, rows: pd.DataFrame) -> Cell:
 
 
 def load_for_adjustment_expense(
-    coverage: Coverage, years: Years, alae: Line | None, base: Mapping[str, Formula]
+    coverage: Coverage, years: ExperienceYears, alae: Line | None, base: Mapping[str, Formula]
 ) -> AdjustmentLoad:
     """`base` holds the losses by year to which `alae` is a ratio, where it is developed apart."""
     papers, name = coverage.papers, coverage.address("adjustment_expense")
@@ -125,7 +125,7 @@ def _allocated_ratio(
     return sheet.line("ratio", "Ratio", Unit.PERCENT, ratios)[TOTAL]
 
 
-def _unallocated_ratio(coverage: Coverage, years: Years, summary: Worksheet) -> Content:
+def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Worksheet) -> Content:
     settings = coverage.settings(coverage.spec.adjustment_expense)
     rows = coverage.rows(UNALLOCATED_EXPENSES)
     rows = rows[rows["year"] <= coverage.spec.last_whole_year]

@@ -12,19 +12,19 @@ from schemas.spec.company_trend import LossTrend
 from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.periods import Period
 from tasks.kinds.company.coverage import Coverage, names_in
-from tasks.kinds.company.development import Development
+from tasks.kinds.company.development import CoverageDevelopment
 from tasks.kinds.company.factors import apply_factors
 from tasks.kinds.company.premium import Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, excluded_periods, rows_to_fit
 from tasks.kinds.company.trend_fits import (
+    CoverageTrend,
     Selector,
-    Trend,
     pivot_time,
     to_the_future,
     trend_not_worked_out,
     trend_step,
 )
-from tasks.kinds.company.years import Future, Years
+from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
 
 _FREQUENCY_DECIMALS = 6
 # The columns of which each series is the ratio.
@@ -34,8 +34,12 @@ _UNITS = {"exposure": Unit.COUNT, "claims": Unit.COUNT, "losses": Unit.DOLLARS}
 
 
 def trend_losses(
-    coverage: Coverage, years: Years, volume: Volume, development: Development, future: Future
-) -> dict[str, Trend]:
+    coverage: Coverage,
+    years: ExperienceYears,
+    volume: Volume,
+    development: CoverageDevelopment,
+    future: ProspectivePeriod,
+) -> dict[str, CoverageTrend]:
     """By component."""
     parts = set(names_in(coverage.rows(LOSS_TREND_DATA), "component"))
     if strays := sorted(parts - {"", *development.losses}):
@@ -51,12 +55,12 @@ def trend_losses(
 
 def _trend(
     coverage: Coverage,
-    years: Years,
+    years: ExperienceYears,
     volume: Volume,
-    development: Development,
-    future: Future,
+    development: CoverageDevelopment,
+    future: ProspectivePeriod,
     part: str,
-) -> Trend:
+) -> CoverageTrend:
     settings = coverage.settings(coverage.spec.loss_trend)
     name, title = coverage.address("loss_trend", part), coverage.title("loss trend", part)
     if not settings.is_worked_out:
@@ -93,7 +97,7 @@ def _trend(
     annual = selector.projected(future.accident)
     factors = to_the_future(start, first, annual, future.accident, "Future accident date")
     sheets = [*(each.line.sheet for each in known[:1]), *selector.sheets, sheet]
-    return Trend(factors, annual, sheets, selector.fitted)
+    return CoverageTrend(factors, annual, sheets, selector.fitted)
 
 
 def _decimals(coverage: Coverage, series: str) -> int:
@@ -130,10 +134,10 @@ def _from_data(
 def _from_experience(
     coverage: Coverage,
     settings: LossTrend,
-    years: Years,
+    years: ExperienceYears,
     sheet: Worksheet,
     volume: Volume,
-    development: Development,
+    development: CoverageDevelopment,
     part: str,
 ) -> dict[str, Averages]:
     """Losses are at one level of benefits, so that no change is counted again as trend."""

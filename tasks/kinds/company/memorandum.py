@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from schemas.spec.company_losses import Series
+from schemas.spec.company_losses import LossSeries
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.wording import listed
 from tasks.kinds.company.costs import CoverageCosts
-from tasks.kinds.company.trend_fits import Trend
+from tasks.kinds.company.trend_fits import CoverageTrend
 
 _ON_LEVEL = {
     "parallelogram": "Earned premium is brought to current rates by the parallelogram method.",
@@ -78,7 +78,7 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
             )
         if losses.measures and settings.ultimates.is_chain_ladder:
             yield "Ultimate losses are the latest amounts times their factors to ultimate."
-        if set(losses.measures) == {Series.PAID, Series.REPORTED}:
+        if set(losses.measures) == {LossSeries.PAID, LossSeries.REPORTED}:
             yield "The paid and the reported estimates are averaged."
 
 
@@ -93,7 +93,7 @@ def _trends(costs: CoverageCosts) -> Iterator[str]:
 
 
 def _trend(
-    subject: str, dates: str, settings: LossTrend | PremiumTrend, trend: Trend
+    subject: str, dates: str, settings: LossTrend | PremiumTrend, trend: CoverageTrend
 ) -> Iterator[str]:
     if trend.annual is None:
         return

@@ -8,13 +8,13 @@ from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Heading, Listing
-from schemas.spec.company_losses import GivenDevelopment, Series
+from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.spec.development import Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
-from tasks.kinds.company.triangles import TOPIC, Cumulative, triangle_of
-from tasks.kinds.company.years import Years
+from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts, triangle_of
+from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import TAIL, NoRatioError, Pattern, Triangle
 from tasks.methods.development.peers import Peers, peers_from
@@ -52,7 +52,7 @@ def _to_ultimate(ratios: Line) -> Line:
 
 
 def given_development(
-    coverage: Coverage, component: str, series: Sequence[Series | None]
+    coverage: Coverage, component: str, series: Sequence[LossSeries | None]
 ) -> GivenDevelopment | None:
     """The spec's entry for any of these series, where None stands for the losses."""
     entries = [
@@ -69,7 +69,7 @@ def given_development(
 
 
 def from_given(
-    coverage: Coverage, years: Years, amounts: Cumulative, given: GivenDevelopment
+    coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, given: GivenDevelopment
 ) -> ToUltimate:
     coverage.used.append(given)
     coverage.disclose(TOPIC, f"Development factors are given, not derived here: {given.reason}")
@@ -106,9 +106,9 @@ def from_given(
 
 def from_triangle(
     coverage: Coverage,
-    years: Years,
-    amounts: Cumulative,
-    reported: tuple[Cumulative, Pattern] | None = None,
+    years: ExperienceYears,
+    amounts: CumulativeAmounts,
+    reported: tuple[CumulativeAmounts, Pattern] | None = None,
 ) -> ToUltimate:
     """Paid losses reach the same ultimate as `reported` ones, so their tail follows from those."""
     settings, calendar = coverage.settings(coverage.spec.development), years.calendar
@@ -130,7 +130,7 @@ def from_triangle(
     tail: Content | None = None
     if reported and reported[1].triangle.ages[-1] >= last:
         tail = _paid_tail(sheet, amounts, *reported, last)
-    if tail is None and settings.tail.method != "none" and amounts.series is not Series.CLAIMS:
+    if tail is None and settings.tail.method != "none" and amounts.series is not LossSeries.CLAIMS:
         tail = curve_tail(sheet, pattern, Tail(**settings.tail.model_dump()))
     pattern.close(tail or Input.assumed(1, "No development beyond the triangle"))
     if tail is None and pattern.tail.content is pattern.indicated[pattern.tail.key]:
@@ -149,7 +149,7 @@ def from_triangle(
 
 
 def _amounts_listing(
-    coverage: Coverage, years: Years, given: Cumulative, triangle: Triangle
+    coverage: Coverage, years: ExperienceYears, given: CumulativeAmounts, triangle: Triangle
 ) -> list[Listing]:
     """The triangle as a reviewer expects to see it, unless only its ratios are loaded."""
     if triangle.unit is not given.unit:
@@ -164,10 +164,10 @@ def _amounts_listing(
 
 
 def _peers(
-    coverage: Coverage, years: Years, amounts: Cumulative, triangle: Triangle
+    coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, triangle: Triangle
 ) -> Peers | None:
     settings = coverage.settings(coverage.spec.development).peers
-    if settings.benchmark is None or amounts.series not in (Series.PAID, Series.REPORTED):
+    if settings.benchmark is None or amounts.series not in (LossSeries.PAID, LossSeries.REPORTED):
         return None
     rows, basis = coverage.context.data.require(BENCHMARK_PATTERNS), years.calendar.basis
     name, series = settings.benchmark, triangle.name.replace(".", "_")
@@ -185,14 +185,18 @@ def _peers(
 
 
 def _paid_tail(
-    sheet: Worksheet, paid: Cumulative, reported: Cumulative, pattern: Pattern, age: int
+    sheet: Worksheet,
+    paid: CumulativeAmounts,
+    reported: CumulativeAmounts,
+    pattern: Pattern,
+    age: int,
 ) -> Cell | None:
     both = sorted(cell for cell in paid.amounts if cell[1] == age and cell in reported.amounts)
     both = both[-_RATIO_YEARS:]
     if sum(paid.amounts[cell].value for cell in both) <= 0:
         return None
 
-    def amount(given: Cumulative) -> Cell:
+    def amount(given: CumulativeAmounts) -> Cell:
         inputs = [given.amounts[cell] for cell in both]
         rows = [row for each in inputs for row in each.source.rows]
         whole = Input.data(sum(each.value for each in inputs), COMPANY_LOSSES.title, rows)

@@ -13,7 +13,7 @@ from tasks.core.context import column_inputs
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
-from tasks.kinds.company.years import Years
+from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.onlevel.index import index_history, on_level_factors
 from tasks.methods.onlevel.level_history import LEVEL, past_changes
 
@@ -47,7 +47,7 @@ class Volume:
         return self.premium.current.sheet.lines.get("earned") if self.premium else None
 
 
-def measure_volume(coverage: Coverage, years: Years) -> Volume:
+def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     rows = coverage.rows(COMPANY_PREMIUM)
     rows = rows[rows["year"].isin(years.worked)]
     settings = coverage.settings(coverage.spec.premium)
@@ -84,7 +84,7 @@ def loaded_changes(coverage: Coverage) -> pd.DataFrame:
 
 
 def _adjusted(
-    coverage: Coverage, years: Years, current: Line, noun: str, sheets: list[Worksheet]
+    coverage: Coverage, years: ExperienceYears, current: Line, noun: str, sheets: list[Worksheet]
 ) -> Amounts:
     factors = named_factors(coverage, years.worked, noun)
     sheets += [*factors.sheets, current.sheet]
@@ -101,7 +101,11 @@ def _column(coverage: Coverage, rows: pd.DataFrame, name: str) -> dict[str, Inpu
 
 
 def _on_level(
-    coverage: Coverage, years: Years, rows: pd.DataFrame, method: str, sheets: list[Worksheet]
+    coverage: Coverage,
+    years: ExperienceYears,
+    rows: pd.DataFrame,
+    method: str,
+    sheets: list[Worksheet],
 ) -> Line:
     settings = coverage.settings(coverage.spec.premium)
     title = coverage.title("earned premium at current rates")
@@ -147,7 +151,7 @@ def _disclose_unused_changes(coverage: Coverage) -> None:
 
 
 def _factors(
-    coverage: Coverage, years: Years, sheet: Worksheet, sheets: list[Worksheet]
+    coverage: Coverage, years: ExperienceYears, sheet: Worksheet, sheets: list[Worksheet]
 ) -> Mapping[str, Content]:
     spec, papers, calendar = coverage.spec, coverage.papers, years.calendar
     settings = coverage.settings(spec.premium)
@@ -191,7 +195,7 @@ def _factors(
     return indexed.factors[LEVEL].cells
 
 
-def _rerated(coverage: Coverage, years: Years) -> dict[str, Input]:
+def _rerated(coverage: Coverage, years: ExperienceYears) -> dict[str, Input]:
     from tasks.kinds.class_plan.current_rates import premium_at_current_rates  # slow to import
 
     if not coverage.is_alone:

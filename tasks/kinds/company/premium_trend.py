@@ -13,25 +13,27 @@ from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
 from tasks.kinds.company.trend_fits import (
     TOPIC,
+    CoverageTrend,
     Selector,
-    Trend,
     pivot_time,
     to_the_future,
     trend_not_worked_out,
     trend_step,
 )
-from tasks.kinds.company.years import Future, Years
+from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
 
 _SERIES = "average_premium"
 
 
-def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Future) -> Trend:
+def trend_premium(
+    coverage: Coverage, years: ExperienceYears, volume: Volume, future: ProspectivePeriod
+) -> CoverageTrend:
     settings = coverage.settings(coverage.spec.premium_trend)
     name, title = coverage.address("premium_trend"), coverage.title("premium trend")
     if volume.premium is None:
         if settings not in (PremiumTrend(), PremiumTrend(method="none")):
             raise SpecError(f"{title}: there is no premium to trend. Remove [premium_trend].")
-        return Trend(None)
+        return CoverageTrend(None)
     if not settings.is_worked_out:
         return trend_not_worked_out(coverage, settings, name, title, years.experience)
 
@@ -61,7 +63,7 @@ def trend_premium(coverage: Coverage, years: Years, volume: Volume, future: Futu
         start = pivot
     annual = selector.projected(future.writing)
     factors = to_the_future(start, first, annual, future.writing, "Future writing date")
-    return Trend(factors, annual, [*sheets, sheet], selector.fitted)
+    return CoverageTrend(factors, annual, [*sheets, sheet], selector.fitted)
 
 
 def _written_premium(

@@ -9,31 +9,31 @@ from schemas.errors import SpecError
 from schemas.names import caption
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.kinds.company.coverage import TOTAL, Coverage, decimals_of, with_total
-from tasks.kinds.company.development import Development, Losses
-from tasks.kinds.company.loads import AdjustmentLoad, Load, load_for_adjustment_expense
+from tasks.kinds.company.development import ComponentLosses, CoverageDevelopment
+from tasks.kinds.company.loads import AdjustmentLoad, LossLoad, load_for_adjustment_expense
 from tasks.kinds.company.precision import check_amounts, check_average
 from tasks.kinds.company.premium import Volume
-from tasks.kinds.company.trend_fits import Trend
-from tasks.kinds.company.years import Years
+from tasks.kinds.company.trend_fits import CoverageTrend
+from tasks.kinds.company.years import ExperienceYears
 
 _BASES = ("a ratio to premium", "dollars an exposure")
 
 
 @dataclass(frozen=True)
-class Workings:
+class CoverageWorkings:
     """A coverage's steps before the projection. `loss_trends` are by component."""
 
     coverage: Coverage
-    years: Years
+    years: ExperienceYears
     volume: Volume
-    premium_trend: Trend
-    development: Development
-    loss_trends: Mapping[str, Trend]
-    excess: Load | None
+    premium_trend: CoverageTrend
+    development: CoverageDevelopment
+    loss_trends: Mapping[str, CoverageTrend]
+    excess: LossLoad | None
 
 
 @dataclass(frozen=True)
-class Projection:
+class CostProjection:
     """`cost` is the loss ratio or the pure premium, with adjustment expense. `losses` are the
     components' projected losses without it. Each line has the experience years and a total."""
 
@@ -61,7 +61,7 @@ class Projection:
         return amount * average if is_ratio else amount / average
 
 
-def project_experience(workings: Workings) -> Projection:
+def project_experience(workings: CoverageWorkings) -> CostProjection:
     coverage, years = workings.coverage, [str(year) for year in workings.years.experience]
     settings = coverage.settings(coverage.spec.indication)
     experience = coverage.settings(coverage.spec.experience)
@@ -118,7 +118,7 @@ def project_experience(workings: Workings) -> Projection:
         average_premium = averaged("average_premium", label, premium, exposure)
         if not is_ratio:
             check_average(coverage, average_premium)
-    return Projection(cost, losses, premium, exposure, average_premium, adjustment)
+    return CostProjection(cost, losses, premium, exposure, average_premium, adjustment)
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ class _Table:
         return with_total(self.sheet.line(name, label, Unit.DOLLARS, amounts))
 
 
-def _premium(table: _Table, workings: Workings) -> Line | None:
+def _premium(table: _Table, workings: CoverageWorkings) -> Line | None:
     if (premium := workings.volume.premium) is None:
         return None
     lines = [table.amount("premium", "Earned premium at current rates", premium.current)]
@@ -159,7 +159,9 @@ def _premium(table: _Table, workings: Workings) -> Line | None:
     return table.product("projected_premium", "Projected premium at current rates", lines)
 
 
-def _losses(table: _Table, part: str, losses: Losses, trend: Trend, excess: Load | None) -> Line:
+def _losses(
+    table: _Table, part: str, losses: ComponentLosses, trend: CoverageTrend, excess: LossLoad | None
+) -> Line:
     prefix, noun = (f"{part}_", f"{part.replace('_', ' ')} losses") if part else ("", "losses")
     lines = [table.amount(f"{prefix}ultimate", f"Ultimate {noun}", losses.ultimate)]
     if factors := losses.factors.combined:
@@ -172,7 +174,7 @@ def _losses(table: _Table, part: str, losses: Losses, trend: Trend, excess: Load
 
 
 def _adjustment(
-    workings: Workings, years: Sequence[str], projected: Mapping[str, Line]
+    workings: CoverageWorkings, years: Sequence[str], projected: Mapping[str, Line]
 ) -> AdjustmentLoad:
     coverage, development = workings.coverage, workings.development
     base: dict[str, Formula]

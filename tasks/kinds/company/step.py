@@ -12,16 +12,16 @@ from schemas.worksheet import Formula, total
 from tasks.core.context import Context
 from tasks.kinds.company.costs import CoverageCosts
 from tasks.kinds.company.coverage import TOTAL, Coverage, Scoped
-from tasks.kinds.company.years import Future
+from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
-from tasks.methods.profit.step import Costs, ProfitProvision, provide_for_profit
+from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
 _NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 
 
 def line_expenses(
-    context: Context[CompanySpec], coverages: Sequence[Coverage], future: Future
+    context: Context[CompanySpec], coverages: Sequence[Coverage], future: ProspectivePeriod
 ) -> ExpenseProvisions:
     spec = context.spec
     expenses = provide_for_expenses(
@@ -48,7 +48,7 @@ def line_expenses(
 
 
 def line_profit(
-    context: Context[CompanySpec], costs: Sequence[CoverageCosts], *, support: bool
+    context: Context[CompanySpec], costs: Sequence[CoverageCosts], *, with_exhibits: bool
 ) -> ProfitProvision:
     """One provision for the line, on the costs of the latest year's volume."""
     spec = context.spec
@@ -61,11 +61,11 @@ def line_profit(
     return provide_for_profit(
         context.papers,
         spec.profit,
-        Costs(total(losses), total(fixed), variable),
+        RateTerms(total(losses), total(fixed), variable),
         paid=_payouts(costs, losses) if spec.profit.model else (),
         policy_term_months=spec.policy_term_months,
         scenarios=context.data[LOSS_SCENARIOS],
-        support=support,
+        with_exhibits=with_exhibits,
     )
 
 

@@ -19,7 +19,7 @@ from tasks.kinds.company.trend_data import Averages
 from tasks.methods.trend.exponential import trend_factor
 from tasks.methods.trend.loaded_index import economic_index
 from tasks.methods.trend.model import Fit, NotApplicableError
-from tasks.methods.trend.study import Study, no_fit_message
+from tasks.methods.trend.study import TrendStudy, no_fit_message
 from tasks.methods.trend.study_exhibit import study_blocks
 
 TOPIC = "Trend"
@@ -29,24 +29,24 @@ _WINDOWS = {1: (3, 5, 8), 4: (4, 8, 12, 16, 20)}
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedSeries:
     """One series' model, and the projected trend that is selected for it."""
 
     averages: Averages
-    study: Study
+    study: TrendStudy
     fit: Fit
     selected: Cell
 
 
 @dataclass(frozen=True)
-class Trend:
+class CoverageTrend:
     """`annual` is the projected trend. It is None where the factors are given, and so are they
     where there is no trend. `fitted` has the series that a model was fitted to."""
 
     factors: Line | None
     annual: Cell | None = None
     sheets: Sequence[Worksheet] = ()
-    fitted: Sequence[Fitted] = ()
+    fitted: Sequence[FittedSeries] = ()
 
     def blocks(self, *, backtest: bool) -> list[Block]:
         """An exponential fit is all on the worksheets, and adds only its chart."""
@@ -78,15 +78,15 @@ class Selector:
         for each in filter(None, series.values()):
             if each.used and each.line.unit is Unit.DOLLARS:
                 check_average(coverage, max(each.line, key=lambda cell: cell.content.value))
-        self._fits: dict[str, tuple[Averages, Study, Fit]] = {}
+        self._fits: dict[str, tuple[Averages, TrendStudy, Fit]] = {}
         keys = [*map(caption, series), *["Combined"] * (len(series) > 1)]
         self.sheet = coverage.papers.sheet(name, f"{title}, selected", keys)
         self.sheets = [*self._windows(), self.sheet]
 
     @property
-    def fitted(self) -> list[Fitted]:
+    def fitted(self) -> list[FittedSeries]:
         line = self.sheet.lines["selected"]
-        return [Fitted(*fit, line[caption(name)]) for name, fit in self._fits.items()]
+        return [FittedSeries(*fit, line[caption(name)]) for name, fit in self._fits.items()]
 
     def historical(self) -> Cell:
         fits = {
@@ -151,7 +151,7 @@ class Selector:
             papers.disclose(TOPIC, f"{study.title}: {note}")
         return Input.method(trend, fit.description, rows, cells=cells)
 
-    def _study(self, averages: Averages, reach: float) -> tuple[Study, Sequence[int]]:
+    def _study(self, averages: Averages, reach: float) -> tuple[TrendStudy, Sequence[int]]:
         settings, last = self.settings, averages.used[-1]
         available = last.number - averages.used[0].number + 1
         for key in ("points", "historical_points"):
@@ -164,7 +164,7 @@ class Selector:
         if settings.index and last.per_year != 1:
             raise SpecError(f"{self.title}: an economic `index` needs trend data by year.")
         index, rows = economic_index(self.coverage.context, settings.index)
-        study = Study(
+        study = TrendStudy(
             title=f"{self.title}, {averages.line.label.lower()}",
             values={period: cell.value for period, cell in averages.points.items()},
             model=settings.model,
@@ -244,16 +244,16 @@ def trend_not_worked_out(
     name: str,
     title: str,
     years: Sequence[int],
-) -> Trend:
+) -> CoverageTrend:
     """The given factors, or none at all."""
     table = name.partition(".")[0]
     step = caption(table)
     if settings.factors is None:
         coverage.disclose(TOPIC, f"{step} is not applied.")
-        return Trend(None)
+        return CoverageTrend(None)
     sheet = coverage.year_sheet(f"{name}.factors", f"{title}, given factors", years)
     sheet.notes.append(settings.factors.reason)
     coverage.disclose(TOPIC, f"{step} factors are given: {settings.factors.reason}")
     given = given_by_year(settings.factors.by_year, years, f"{table}.factors", "factor")
     line = sheet.line("factor", "Trend factor", Unit.FACTOR, given, decimals=FACTOR_DECIMALS)
-    return Trend(line, sheets=[sheet])
+    return CoverageTrend(line, sheets=[sheet])

@@ -8,12 +8,12 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
 from schemas.errors import DataError, SpecError
-from schemas.spec.company_losses import Series
+from schemas.spec.company_losses import LossSeries
 from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
 from tasks.kinds.company.coverage import Coverage, names_in
-from tasks.kinds.company.years import Calendar
+from tasks.kinds.company.years import YearBasis
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Triangle
 
@@ -23,7 +23,7 @@ AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
 _CELL = ["part", "year", "age"]
 
 
-def loss_rows(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
+def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     """One for each `part`, `year` and `age`, where `part` is the component or empty text. Each
     amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years before
     the valuation are kept."""
@@ -68,22 +68,22 @@ def _side_by_side(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Cumulative:
+class CumulativeAmounts:
     """One series' amounts, by year and age. A hole is absent, and is never filled."""
 
-    series: Series
+    series: LossSeries
     component: str
     label: str
     amounts: Mapping[tuple[int, int], Input]
 
     @property
     def unit(self) -> Unit:
-        return Unit.COUNT if self.series is Series.CLAIMS else Unit.DOLLARS
+        return Unit.COUNT if self.series is LossSeries.CLAIMS else Unit.DOLLARS
 
 
 def cumulative(
-    rows: pd.DataFrame, series: Series, component: str, label: str, columns: Sequence[str]
-) -> Cumulative:
+    rows: pd.DataFrame, series: LossSeries, component: str, label: str, columns: Sequence[str]
+) -> CumulativeAmounts:
     """The sum of the columns, over all the components that report them."""
     rows = rows.dropna(subset=list(columns))
     cells = defaultdict(list)
@@ -100,11 +100,11 @@ def cumulative(
         for cell, each in sorted(cells.items())
         if len(each) == parts
     }
-    return Cumulative(series, component, label, amounts)
+    return CumulativeAmounts(series, component, label, amounts)
 
 
 def latest_amounts(
-    coverage: Coverage, calendar: Calendar, given: Cumulative, years: Sequence[int]
+    coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts, years: Sequence[int]
 ) -> dict[str, Input]:
     if given.series in AMOUNTS and coverage.rows(COMPANY_LOSSES)[str(given.series)].isna().all():
         raise DataError(
@@ -123,7 +123,9 @@ def latest_amounts(
     return {str(year): given.amounts[year, calendar.age(year)] for year in years}
 
 
-def triangle_of(coverage: Coverage, calendar: Calendar, given: Cumulative, first: int) -> Triangle:
+def triangle_of(
+    coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts, first: int
+) -> Triangle:
     """From the age `first`. It runs to the oldest age loaded, so that a gap is never passed."""
     settings = coverage.settings(coverage.spec.development)
     pairs = {
@@ -165,7 +167,7 @@ def triangle_of(coverage: Coverage, calendar: Calendar, given: Cumulative, first
 
 
 def _loaded_ratios(
-    coverage: Coverage, calendar: Calendar, given: Cumulative
+    coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts
 ) -> dict[tuple[int, int], tuple[Input, Input]]:
     rows = coverage.rows(LINK_RATIOS)
     if rows.empty:
@@ -183,7 +185,9 @@ def _loaded_ratios(
     }
 
 
-def _reason_excluded(coverage: Coverage, given: Cumulative, year: int, age: int) -> str | None:
+def _reason_excluded(
+    coverage: Coverage, given: CumulativeAmounts, year: int, age: int
+) -> str | None:
     matches = [
         each
         for each in coverage.settings(coverage.spec.development).exclusions

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from schemas.names import caption
-from schemas.spec.company_losses import Series
+from schemas.spec.company_losses import LossSeries
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Unit
 from tasks.core.contribution import Contribution
-from tasks.kinds.company.development import Losses
+from tasks.kinds.company.development import ComponentLosses
 from tasks.kinds.company.indication import CoverageIndication
-from tasks.kinds.company.projection import Workings
+from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.development.chain_ladder import Pattern
-from tasks.methods.hindsight.emergence import Emerging, Measured
+from tasks.methods.hindsight.emergence import LossHistory, MeasureHistory
 from tasks.methods.hindsight.filed import by_year, earlier_filings
 from tasks.methods.hindsight.step import look_back, no_hindsight
 from tasks.methods.uncertainty.path_exhibit import PathData, Year
-from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 from tasks.methods.uncertainty.step import path_of_estimates
 
 
@@ -36,13 +36,13 @@ def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
     )
 
 
-def _patterns(losses: Losses) -> list[Pattern]:
+def _patterns(losses: ComponentLosses) -> list[Pattern]:
     """None, unless every measure in use has a triangle."""
     patterns = [each.pattern for each in losses.measures.values() if each.pattern]
     return patterns if len(patterns) == len(losses.measures) else []
 
 
-def _ultimates(workings: Workings) -> Iterator[tuple[str, Line, list[Pattern]]]:
+def _ultimates(workings: CoverageWorkings) -> Iterator[tuple[str, Line, list[Pattern]]]:
     development = workings.development
     for part, losses in development.losses.items():
         yield _subject(workings, part, "losses"), losses.ultimate, _patterns(losses)
@@ -51,14 +51,14 @@ def _ultimates(workings: Workings) -> Iterator[tuple[str, Line, list[Pattern]]]:
             yield _subject(workings, "", noun), each.line, [each.pattern] if each.pattern else []
 
 
-def _developed(workings: Workings) -> Iterator[Developed]:
+def _developed(workings: CoverageWorkings) -> Iterator[DevelopedSeries]:
     age = workings.years.calendar.age
     for title, line, patterns in _ultimates(workings):
         if patterns and all(each.triangle.unit is not Unit.FACTOR for each in patterns):
-            yield Developed(title, patterns, {cell: age(int(cell.key)) for cell in line})
+            yield DevelopedSeries(title, patterns, {cell: age(int(cell.key)) for cell in line})
 
 
-def _unmeasured(workings: Workings) -> Iterator[str]:
+def _unmeasured(workings: CoverageWorkings) -> Iterator[str]:
     measured = {each.title for each in _developed(workings)}
     for title, _, _ in _ultimates(workings):
         if title not in measured:
@@ -72,11 +72,11 @@ def _unmeasured(workings: Workings) -> Iterator[str]:
             yield f"the trend in {title.lower()}"
 
 
-def _subject(workings: Workings, part: str, noun: str) -> str:
+def _subject(workings: CoverageWorkings, part: str, noun: str) -> str:
     return caption(" ".join(filter(None, [workings.coverage.name, part, noun])))
 
 
-def _exposure(workings: Workings, losses: Losses) -> dict[int, float]:
+def _exposure(workings: CoverageWorkings, losses: ComponentLosses) -> dict[int, float]:
     """Premium at current rates, or else exposure, at each year's own level of benefits."""
     base, factors = workings.volume.premium or workings.volume.exposure, losses.factors.combined
     assert base is not None
@@ -86,23 +86,23 @@ def _exposure(workings: Workings, losses: Losses) -> dict[int, float]:
     }
 
 
-def _observed(workings: Workings) -> Iterator[Observed]:
+def _observed(workings: CoverageWorkings) -> Iterator[ObservedYears]:
     for part, losses in workings.development.losses.items():
         ultimates, exposure = by_year(losses.ultimate), _exposure(workings, losses)
         fitted = workings.loss_trends[part].fitted
         shocks = {p.number for each in fitted for p in each.study.excluded if p.per_year == 1}
         ratios = {y: cell.value / exposure[y] for y, cell in ultimates.items() if y not in shocks}
-        yield Observed(_subject(workings, part, "losses"), ultimates, ratios)
+        yield ObservedYears(_subject(workings, part, "losses"), ultimates, ratios)
 
 
-def _trended(workings: Workings) -> Iterator[Trended]:
+def _trended(workings: CoverageWorkings) -> Iterator[TrendSource]:
     """Only a series from the experience rests on the ultimates."""
     coverage = workings.coverage
     is_own = coverage.settings(coverage.spec.loss_trend).source == "experience"
     for trend in (workings.premium_trend, *workings.loss_trends.values()):
         for each in trend.fitted:
             series = each.averages.points if is_own and trend is not workings.premium_trend else {}
-            yield Trended(each.selected, each.study, each.fit, series)
+            yield TrendSource(each.selected, each.study, each.fit, series)
 
 
 def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
@@ -113,7 +113,7 @@ def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
     return costs.sheet.lines["complement"][""], own
 
 
-def hindsight(coverages: Sequence[Workings]) -> list[Contribution]:
+def hindsight(coverages: Sequence[CoverageWorkings]) -> list[Contribution]:
     """Where there are several coverages, summary.json has each by name under `hindsight`."""
     found = [_look_back(each) for each in coverages]
     if len(found) == 1:
@@ -127,7 +127,7 @@ def hindsight(coverages: Sequence[Workings]) -> list[Contribution]:
     return [*(replace(each, summary={}) for each in found), together]
 
 
-def _look_back(workings: Workings) -> Contribution:
+def _look_back(workings: CoverageWorkings) -> Contribution:
     coverage, years = workings.coverage, workings.years
     spec, components = coverage.spec, workings.development.losses
     patterns = [_patterns(each) for each in components.values()]
@@ -159,14 +159,14 @@ def _look_back(workings: Workings) -> Contribution:
     return replace(found, sentences=[subject + sentence for sentence in found.sentences])
 
 
-def _emerging(workings: Workings, part: str, losses: Losses) -> Emerging:
+def _emerging(workings: CoverageWorkings, part: str, losses: ComponentLosses) -> LossHistory:
     years = workings.years
-    return Emerging(
+    return LossHistory(
         name=part or "losses",
         title=_subject(workings, part, "losses"),
         ages={year: years.calendar.age(year) for year in years.worked},
         measures={
-            str(series): Measured(
+            str(series): MeasureHistory(
                 str(series), each.pattern, each.pattern.triangle.links, by_year(each.latest)
             )
             for series, each in losses.measures.items()
@@ -177,13 +177,13 @@ def _emerging(workings: Workings, part: str, losses: Losses) -> Emerging:
     )
 
 
-def estimate_paths(workings: Workings) -> Iterator[Contribution]:
+def estimate_paths(workings: CoverageWorkings) -> Iterator[Contribution]:
     """On paid losses where those are used, since their link ratios are more nearly independent."""
     coverage, spec = workings.coverage, workings.coverage.spec
     if not (spec.range.enabled and spec.range.estimate_path):
         return
     for part, losses in workings.development.losses.items():
-        measure = losses.measures.get(Series.PAID) or losses.measures.get(Series.REPORTED)
+        measure = losses.measures.get(LossSeries.PAID) or losses.measures.get(LossSeries.REPORTED)
         title = coverage.title("path of the estimates", part)
         if measure is None or measure.pattern is None:
             coverage.papers.disclose("Range", f"'{title}' is left out: there is no triangle.")

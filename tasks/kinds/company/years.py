@@ -18,7 +18,7 @@ from schemas.worksheet import Cell, Input, Unit
 from tasks.core.timeline import day_at, time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.coverage import Coverage
-from tasks.methods.onlevel.parallelogram import Period
+from tasks.methods.onlevel.parallelogram import PremiumSpan
 
 TOPIC = "Experience"
 _USUAL_YEARS = 5
@@ -29,7 +29,7 @@ _LONG_TREND_YEARS = 5
 
 
 @dataclass(frozen=True)
-class Future:
+class ProspectivePeriod:
     """The average dates of the policies to which the proposed rates will apply."""
 
     writing: Cell
@@ -37,7 +37,7 @@ class Future:
 
 
 @dataclass(frozen=True)
-class Calendar:
+class YearBasis:
     basis: Basis
     year_end_month: int
     term_months: int
@@ -46,8 +46,8 @@ class Calendar:
     def start(self, year: int) -> float:
         return year - 1 + self.year_end_month / 12
 
-    def period(self, year: int) -> Period:
-        return Period(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
+    def period(self, year: int) -> PremiumSpan:
+        return PremiumSpan(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
 
     def accident_time(self, year: int) -> float:
         delay = self.term_months / 24 if self.basis is Basis.POLICY_YEAR else 0
@@ -70,10 +70,10 @@ class Calendar:
 
 
 @dataclass(frozen=True)
-class Years:
+class ExperienceYears:
     """`worked` is `experience` with any earlier years that a trend or a method draws on."""
 
-    calendar: Calendar
+    calendar: YearBasis
     experience: Sequence[int]
     worked: Sequence[int]
 
@@ -88,7 +88,7 @@ class Years:
         ]
 
 
-def future_dates(papers: Workpapers, spec: CompanySpec) -> Future:
+def future_dates(papers: Workpapers, spec: CompanySpec) -> ProspectivePeriod:
     sheet = papers.sheet("calendar", "Average dates under the proposed rates, in years")
     sheet.notes.append("2025.500 is 1 July 2025. Policies are taken to be written evenly.")
 
@@ -104,13 +104,15 @@ def future_dates(papers: Workpapers, spec: CompanySpec) -> Future:
     label = f"Average writing date, {day_at(writing.value)}"
     written = sheet.figure("writing", label, Unit.YEARS, writing)
     label = f"Average accident date, {day_at(writing.value + term.value / 24)}"
-    return Future(written, sheet.figure("accident", label, Unit.YEARS, written + term / 24))
+    return ProspectivePeriod(
+        written, sheet.figure("accident", label, Unit.YEARS, written + term / 24)
+    )
 
 
-def choose_years(coverage: Coverage, future: Future) -> Years:
+def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYears:
     spec = coverage.spec
     settings = coverage.settings(spec.experience)
-    calendar = Calendar(
+    calendar = YearBasis(
         settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
     )
     with_premium = set(coverage.rows(COMPANY_PREMIUM)["year"])
@@ -145,13 +147,13 @@ def choose_years(coverage: Coverage, future: Future) -> Years:
         is_limited = trend.points and trend.method == "one_step"
         earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
     elif earliest == years[0]:
-        return Years(calendar, years, years)
+        return ExperienceYears(calendar, years, years)
     worked = range(min(earliest, years[0]), years[-1] + 1)
     _check(coverage, calendar, worked, with_premium)
-    return Years(calendar, years, worked)
+    return ExperienceYears(calendar, years, worked)
 
 
-def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int]) -> int:
+def _earliest_usable(coverage: Coverage, calendar: YearBasis, years: Sequence[int]) -> int:
     """Earlier years steady Cape Cod, the range and hindsight. They are taken only where they are
     as complete as the latest, and nothing that they would need is given year by year."""
     spec, premium = coverage.spec, coverage.settings(coverage.spec.premium)
@@ -173,7 +175,7 @@ def _earliest_usable(coverage: Coverage, calendar: Calendar, years: Sequence[int
     return earliest
 
 
-def _at_the_valuation(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
+def _at_the_valuation(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     losses = coverage.rows(COMPANY_LOSSES)
     ages = [
         age if pd.isna(day) else calendar.age(year, day.date())
@@ -182,7 +184,7 @@ def _at_the_valuation(coverage: Coverage, calendar: Calendar) -> pd.DataFrame:
     return losses[losses["year"].map(calendar.age) == pd.Series(ages, losses.index, "int64")]
 
 
-def _check(coverage: Coverage, calendar: Calendar, years: Sequence[int], known: set[int]) -> None:
+def _check(coverage: Coverage, calendar: YearBasis, years: Sequence[int], known: set[int]) -> None:
     if early := [year for year in years if not calendar.is_complete(year)]:
         if calendar.age(early[-1]) < 12:
             raise SpecError(

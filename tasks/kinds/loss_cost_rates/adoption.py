@@ -14,7 +14,7 @@ from schemas.spec.multiplier import MultiplierSpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.core.context import Context, column_inputs
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.loss_cost_rates.class_rates import ClassCosts, class_costs
 
@@ -24,7 +24,7 @@ _DIGITS = 6  # kept in a weighted total, since exposures may be mere shares of t
 
 
 @dataclass(frozen=True)
-class Weighted:
+class WeightedLossCosts:
     """Totals over the carrier's classes, of exposure and of exposure times each value.
 
     `current` is at current loss costs or, in a first adoption, at any current rates.
@@ -39,7 +39,7 @@ class Weighted:
 class Adoption:
     """`basis` is the change in loss costs. A first adoption has none, and gives its totals."""
 
-    basis: Cell | Weighted
+    basis: Cell | WeightedLossCosts
     classes: ClassCosts | None
     sheets: list[Worksheet]
 
@@ -72,12 +72,12 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
     return Adoption(change, classes, [sheet, *([weighted.adopted.line.sheet] if weighted else [])])
 
 
-def doubts_on_current_costs(context: Context[MultiplierSpec]) -> Iterator[Doubt]:
+def questions_on_current_costs(context: Context[MultiplierSpec]) -> Iterator[DataQuestion]:
     """Current loss costs left at an older edition would count the last filing's change again."""
     filed, rows = context.history[0].figures if context.history else {}, _rows(context)
     adopted = rows["class_code"].map(lambda code: filed.get(f"rates.loss_cost[{code}]", math.nan))
     if len(rows := rows[(rows["current_loss_cost"] - adopted.astype(float)).abs() > 1e-9]):
-        yield Doubt(
+        yield DataQuestion(
             edit="costs_not_as_filed",
             dimension=Dimension.ACCURACY,
             dataset=ADOPTED_LOSS_COSTS,
@@ -147,7 +147,7 @@ def _check_current_rates(papers: Workpapers, rows: pd.DataFrame, multiplier: flo
 
 def _weighted(
     papers: Workpapers, rows: pd.DataFrame, current: Line, adopted: Line
-) -> Weighted | None:
+) -> WeightedLossCosts | None:
     """Over the classes that have both values, or over all if none has a current one."""
     compared = [current, adopted] if current.cells else [adopted]
     codes, is_written = rows["class_code"], rows["exposure"] > 0
@@ -184,7 +184,7 @@ def _weighted(
         line = sheet.line(name, label, Unit.COUNT, products, decimals=decimals)
         return line.put("Total", total(line))
 
-    return Weighted(
+    return WeightedLossCosts(
         exposure.put("Total", total(exposure)),
         times("current", current) if current.cells else None,
         times("proposed", adopted),

@@ -2,12 +2,12 @@
 
 from schemas.worksheet import Cell, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.loss_cost_rates.adoption import Weighted
+from tasks.kinds.loss_cost_rates.adoption import WeightedLossCosts
 from tasks.kinds.loss_cost_rates.multiplier import Multipliers
 
 
 def first_rate_level(
-    papers: Workpapers, multipliers: Multipliers, weighted: Weighted
+    papers: Workpapers, multipliers: Multipliers, weighted: WeightedLossCosts
 ) -> tuple[Cell, Cell]:
     """Indicated and proposed: the change from the carrier's own rates, or else an average rate."""
     sheet = papers.sheet("summary", "The change in rates" if weighted.current else "Average rates")

@@ -6,7 +6,7 @@ from schemas.errors import SpecError
 from schemas.worksheet import Cell, Formula, Unit, Worksheet
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
-from tasks.methods.overhead import Overhead
+from tasks.kinds.loss_cost_rates.overhead import Overhead
 
 _METHOD = (
     "The change in loss costs, applied to the current target cost ratio, gives the projected cost "

@@ -12,7 +12,7 @@ from schemas.spec.multiplier import Multiplier
 from schemas.worksheet import Cell, Input, Term, Unit, product
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
-from tasks.methods.overhead import Overhead
+from tasks.kinds.loss_cost_rates.overhead import Overhead
 
 _METHOD = (
     "Rates are loss costs times a multiplier. The formula multiplier is the modification and any "

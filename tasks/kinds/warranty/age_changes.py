@@ -10,9 +10,9 @@ import numpy as np
 
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import Book
-from tasks.kinds.warranty.experience import Experience
-from tasks.kinds.warranty.factors import Factors
+from tasks.kinds.warranty.book import WarrantyBook
+from tasks.kinds.warranty.experience import ContractExperience
+from tasks.kinds.warranty.factors import MileageFactors
 from tasks.methods.glm.columns import Floats
 
 ALL = "All"
@@ -63,7 +63,11 @@ def _of(group: str, lines: Iterable[Line]) -> list[Cell]:
 
 
 def check_on_trends(
-    papers: Workpapers, book: Book, experience: Experience, factors: Factors, relativity: Floats
+    papers: Workpapers,
+    book: WarrantyBook,
+    experience: ContractExperience,
+    factors: MileageFactors,
+    relativity: Floats,
 ) -> list[Worksheet]:
     """By year of sale, on miles weighted so that a change in their mix does not show."""
     cells = experience.cells

@@ -14,9 +14,9 @@ from schemas.findings import Dimension, Severity
 from schemas.names import folded
 from schemas.spec.models import Term
 from schemas.worksheet import Input, RowId
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.core.timeline import time_of
-from tasks.kinds.warranty.claims import Claims, read_claims, sound_cancel_miles
+from tasks.kinds.warranty.claims import RepairClaims, read_claims, sound_cancel_miles
 from tasks.kinds.warranty.contracts import Contracts, read_contracts
 from tasks.kinds.warranty.exposure import Positions
 from tasks.methods.glm.columns import Floats
@@ -27,15 +27,15 @@ _FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be 
 
 
 @dataclass(frozen=True)
-class Book:
+class WarrantyBook:
     """`rating` has the columns of the `variables`, a row a contract. `valuation` is in years."""
 
     valuation: float
     contracts: Contracts
-    claims: Claims
+    claims: RepairClaims
     variables: Sequence[Term]
     rating: pd.DataFrame
-    doubts: Sequence[Doubt]
+    questions: Sequence[DataQuestion]
     losses_left_out: float
 
     @cached_property
@@ -75,37 +75,37 @@ def open_book(
     claim_rows: pd.DataFrame,
     valuation: date,
     variables: Sequence[Term],
-) -> Book:
+) -> WarrantyBook:
     """The frames have their data sets' columns and `row_id`, and no contract is in them twice.
 
-    Nothing may be calculated from a book that has an error among its doubts.
+    Nothing may be calculated from a book that has an error among its questions.
     """
     end = time_of(valuation + timedelta(days=1))
-    contracts, doubts = read_contracts(contract_rows, end)
+    contracts, questions = read_contracts(contract_rows, end)
     if not len(contracts):
         raise DataError(
             f"No contract was sold by {valuation} and not cancelled before its sale. Check the "
             "valuation and the dates. A new book lists the contracts that it expects to sell."
         )
-    claims, claim_doubts = read_claims(claim_rows, contracts)
+    claims, claim_questions = read_claims(claim_rows, contracts)
     if len(claim_rows) and not len(claims):
         raise DataError(
-            f"No claim falls within a contract. {claim_doubts[0].message.partition('. ')[0]}. "
+            f"No claim falls within a contract. {claim_questions[0].message.partition('. ')[0]}. "
             "Check that the two files write contract numbers and dates alike."
         )
-    cancel_miles, cancel_doubts = sound_cancel_miles(contracts, claims)
-    doubts += [*claim_doubts, *cancel_doubts, *_missing_claims(contracts, claims)]
+    cancel_miles, cancel_questions = sound_cancel_miles(contracts, claims)
+    questions += [*claim_questions, *cancel_questions, *_missing_claims(contracts, claims)]
     contracts = replace(contracts, cancel_miles=cancel_miles)
     left_out = round(float(claim_rows["amount"].sum() - claims.amount.sum()), 2)
     rating = _rating(contracts.frame, variables)
-    return Book(end, contracts, claims, variables, rating, doubts, left_out)
+    return WarrantyBook(end, contracts, claims, variables, rating, questions, left_out)
 
 
-def _missing_claims(contracts: Contracts, claims: Claims) -> list[Doubt]:
+def _missing_claims(contracts: Contracts, claims: RepairClaims) -> list[DataQuestion]:
     """A file of some years' claims would set a part of the losses against all of the miles.
 
     A new vehicle has few claims at first, so more time must pass before the first than after the
-    last for it to be doubted.
+    last for it to be questioned.
     """
     if not len(claims):
         return []
@@ -120,7 +120,7 @@ def _missing_claims(contracts: Contracts, claims: Claims) -> list[Doubt]:
         "claims_end_early": (1 - share_before(repairs.max()), 0.02, "after the last"),
     }
     return [
-        Doubt(
+        DataQuestion(
             edit=edit,
             dimension=Dimension.COMPLETENESS,
             dataset=WARRANTY_CLAIMS,

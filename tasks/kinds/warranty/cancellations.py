@@ -8,10 +8,10 @@ import numpy as np
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import Book, from_contracts
+from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.habits import DrivingHabits
-from tasks.kinds.warranty.in_force import InForce
+from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share, refund_share
 from tasks.methods.glm.columns import Floats
 
@@ -30,7 +30,7 @@ class Cancellations:
 
 
 def find_cancellations(
-    papers: Workpapers, book: Book, driving: DrivingHabits, in_force: InForce
+    papers: Workpapers, book: WarrantyBook, driving: DrivingHabits, in_force: ContractsInForce
 ) -> Cancellations:
     contracts = book.contracts
     groups = dict(zip(_PERIODS.values(), in_force.periods, strict=True))

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.findings import Dimension
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.exposure import Positions
 from tasks.kinds.warranty.rows import Rows, day_numbers, times
@@ -24,7 +24,7 @@ _LAID_UP = 0.25  # years, for which a vehicle may well stand still
 
 
 @dataclass(frozen=True)
-class Claims:
+class RepairClaims:
     """`contract` is a position among the contracts. `elapsed` and `driven` count from its sale.
 
     `driven` is not a number without a sound reading, nor `lag_days` without a sound report date.
@@ -41,12 +41,14 @@ class Claims:
         return len(self.amount)
 
 
-def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list[Doubt]]:
+def read_claims(
+    frame: pd.DataFrame, contracts: Contracts
+) -> tuple[RepairClaims, list[DataQuestion]]:
     """The claims that fall within a contract, by contract and date."""
     rows = Rows(frame, WARRANTY_CLAIMS, "claim", "amount")
     at = _positions(frame["contract"], contracts.frame["contract"])
     fault = "The claim belongs to no contract that the filing uses"
-    rows.doubt("claim_without_contract", "contract", at < 0, fault, _LEFT_OUT)
+    rows.question("claim_without_contract", "contract", at < 0, fault, _LEFT_OUT)
     elapsed = times(frame["repair_date"]) - contracts.sale[at]
     driven = rows.numbers("odometer") - contracts.start_odometer[at]
     is_far = driven > MOST_MILES * elapsed + _LONG_TRIP
@@ -61,13 +63,15 @@ def read_claims(frame: pd.DataFrame, contracts: Contracts) -> tuple[Claims, list
     alike = [np.diff(each[order]) == 0 for each in (at, elapsed, np.nan_to_num(driven), amount)]
     is_repeat[order[1:]] = np.all(alike, axis=0)
     fault = "The claim has the contract, date, reading and amount of another"
-    rows.doubt("repeated_claim", "amount", is_repeat & (amount > 0), fault, "Both count.")
+    rows.question("repeated_claim", "amount", is_repeat & (amount > 0), fault, "Both count.")
 
     driven = _sound_readings(rows, order, at, elapsed, driven, is_far & is_inside)
     lag = _lag_days(rows, is_inside)
     row_id = frame["row_id"].to_numpy()[order]
-    claims = Claims(at[order], elapsed[order], driven[order], amount[order], lag[order], row_id)
-    return claims, rows.doubts
+    claims = RepairClaims(
+        at[order], elapsed[order], driven[order], amount[order], lag[order], row_id
+    )
+    return claims, rows.questions
 
 
 def _positions(wanted: pd.Series, known: pd.Series) -> Positions:
@@ -111,7 +115,7 @@ def _inside(
     columns = {"beyond_miles": "odometer", "reported_after_valuation": "report_date"}
     for edit, (fault, where) in outside.items():
         column = columns.get(edit, "repair_date")
-        rows.doubt(f"claim_{edit}", column, is_inside & where, f"The repair {fault}", _LEFT_OUT)
+        rows.question(f"claim_{edit}", column, is_inside & where, f"The repair {fault}", _LEFT_OUT)
         is_inside &= ~where
     return is_inside
 
@@ -122,18 +126,20 @@ def _sound_readings(
     is_inside = np.zeros(len(at), bool)
     is_inside[order] = True
     fault, where = "The claim has no odometer reading", is_inside & np.isnan(driven)
-    rows.doubt("no_odometer", "odometer", where, fault, _UNREAD, Dimension.COMPLETENESS)
+    rows.question("no_odometer", "odometer", where, fault, _UNREAD, Dimension.COMPLETENESS)
     fault = f"The reading means over {MOST_MILES:,} miles a year since the sale"
-    rows.doubt("odometer_too_fast", "odometer", is_far, fault, _UNREAD, Dimension.REASONABLENESS)
+    rows.question("odometer_too_fast", "odometer", is_far, fault, _UNREAD, Dimension.REASONABLENESS)
     is_backward = is_inside & (driven < 0)
     # A zero, or the reading at the sale copied, would put the claim under the basic warranty.
     is_still = is_inside & ~is_backward & (driven < FEWEST_MILES * (elapsed - _LAID_UP))
     fault = f"The reading means under {FEWEST_MILES:,} miles a year since the sale"
-    rows.doubt("odometer_too_slow", "odometer", is_still, fault, _UNREAD, Dimension.REASONABLENESS)
+    rows.question(
+        "odometer_too_slow", "odometer", is_still, fault, _UNREAD, Dimension.REASONABLENESS
+    )
     read = order[((driven >= 0) & ~is_far & ~is_still)[order]]
     is_backward[read[1:]] = (np.diff(at[read]) == 0) & (np.diff(driven[read]) < 0)
     fault = "The odometer runs backward from the sale or from the claim before"
-    rows.doubt("odometer_backward", "odometer", is_backward, fault, _UNREAD)
+    rows.question("odometer_backward", "odometer", is_backward, fault, _UNREAD)
     return np.where(is_far | is_still | is_backward, np.nan, driven)
 
 
@@ -144,16 +150,18 @@ def _lag_days(rows: Rows, is_inside: Mask) -> Floats:
         "The report comes before the repair",
         "The cost counts, and the lag does not.",
     )
-    rows.doubt("report_before_repair", "report_date", is_inside & (days < 0), fault, treatment)
+    rows.question("report_before_repair", "report_date", is_inside & (days < 0), fault, treatment)
     return np.where(days < 0, np.nan, days)
 
 
-def sound_cancel_miles(contracts: Contracts, claims: Claims) -> tuple[Floats, list[Doubt]]:
+def sound_cancel_miles(
+    contracts: Contracts, claims: RepairClaims
+) -> tuple[Floats, list[DataQuestion]]:
     """The miles at each cancellation, less those that contradict an earlier reading."""
     rows = Rows(contracts.frame, WARRANTY_CONTRACTS, "contract", "premium")
     reached = np.zeros(len(contracts))
     np.fmax.at(reached, claims.contract, claims.driven)
     is_backward = contracts.cancel_miles < reached
     fault = "The odometer at the cancellation runs backward from the sale or from a claim"
-    rows.doubt("odometer_backward", "cancel_odometer", is_backward, fault, "It is not used.")
-    return np.where(is_backward, np.nan, contracts.cancel_miles), rows.doubts
+    rows.question("odometer_backward", "cancel_odometer", is_backward, fault, "It is not used.")
+    return np.where(is_backward, np.nan, contracts.cancel_miles), rows.questions

@@ -8,8 +8,8 @@ import pandas as pd
 from schemas.datasets.warranty import WARRANTY_CONTRACTS
 from schemas.findings import Dimension
 from schemas.spec.warranty import FEWEST_MILES
-from tasks.core.questions import Doubt
-from tasks.kinds.warranty.exposure import NO_LIMIT, Limit, Terms
+from tasks.core.questions import DataQuestion
+from tasks.kinds.warranty.exposure import NO_LIMIT, Limit, WarrantyTerms
 from tasks.kinds.warranty.rows import MONTH, Rows, day_numbers, times
 from tasks.methods.glm.columns import Floats, Mask
 
@@ -32,7 +32,7 @@ class Contracts:
     """
 
     frame: pd.DataFrame
-    terms: Terms
+    terms: WarrantyTerms
     sale: Floats
     age: Floats
     last_day: Floats
@@ -57,16 +57,16 @@ class Contracts:
         return np.fmin(self.terms.contract.years, self.cancelled_at)
 
 
-def read_contracts(frame: pd.DataFrame, valuation: float) -> tuple[Contracts, list[Doubt]]:
+def read_contracts(frame: pd.DataFrame, valuation: float) -> tuple[Contracts, list[DataQuestion]]:
     """The contracts that can be used. `valuation` is the end of the valuation day, in years."""
     whole = Rows(frame, WARRANTY_CONTRACTS, "contract", "premium")
     is_usable = _usable(whole, valuation)
     kept = frame if is_usable.all() else frame[is_usable]
-    rows = Rows(kept, WARRANTY_CONTRACTS, "contract", "premium", whole.doubts)
+    rows = Rows(kept, WARRANTY_CONTRACTS, "contract", "premium", whole.questions)
     sale, odometer = times(kept["sale_date"]), rows.numbers("start_odometer")
     age = _age(rows, sale)
     _check_units(rows)
-    terms = Terms.of(
+    terms = WarrantyTerms.of(
         _contract_limit(rows, odometer),
         _remaining(rows, "basic", age, odometer),
         _remaining(rows, "power_train", age, odometer),
@@ -87,16 +87,16 @@ def read_contracts(frame: pd.DataFrame, valuation: float) -> tuple[Contracts, li
         - odometer,
         refund=np.where(np.isnan(cancelled_at), np.nan, rows.numbers("refund")),
     )
-    return contracts, rows.doubts
+    return contracts, rows.questions
 
 
 def _usable(rows: Rows, valuation: float) -> Mask:
     sale = times(rows.frame["sale_date"])
     is_late, is_void = sale >= valuation, times(rows.frame["cancel_date"]) < sale
     fault = "The sale comes after the valuation"
-    rows.doubt("sale_after_valuation", "sale_date", is_late, fault, _LEFT_OUT)
+    rows.question("sale_after_valuation", "sale_date", is_late, fault, _LEFT_OUT)
     fault = "The cancellation comes before the sale"
-    rows.doubt("cancellation_before_sale", "cancel_date", is_void, fault, _LEFT_OUT)
+    rows.question("cancellation_before_sale", "cancel_date", is_void, fault, _LEFT_OUT)
     return ~(is_late | is_void)
 
 
@@ -112,10 +112,10 @@ def _age(rows: Rows, sale: Floats) -> Floats:
     fault = "A used vehicle has no date of going into service"
     treatment = "Its age is counted from the sale."
     where = is_unknown & ~has_warranty
-    rows.doubt("no_vehicle_age", column, where, fault, treatment, Dimension.COMPLETENESS)
+    rows.question("no_vehicle_age", column, where, fault, treatment, Dimension.COMPLETENESS)
     fault = "The vehicle goes into service after the sale"
-    rows.doubt("in_service_after_sale", column, age < 0, fault, treatment)
-    rows.doubt(
+    rows.question("in_service_after_sale", column, age < 0, fault, treatment)
+    rows.question(
         "new_with_miles",
         "start_odometer",
         ~is_used & (rows.numbers("start_odometer") > _MOST_MILES_WHEN_NEW),
@@ -134,7 +134,7 @@ def _check_units(rows: Rows) -> None:
         where = (months > 0) & (miles > 0) & (miles < FEWEST_MILES)
         rows.refuse("miles_in_thousands", of_miles, where, fault, "Write it out in full.")
         if of_miles != "expiry_odometer":
-            rows.doubt(
+            rows.question(
                 "term_in_years",
                 of_months,
                 (months > 0) & (months <= _MOST_YEARS) & (miles >= _MILES_OF_YEARS),
@@ -164,8 +164,8 @@ def _cancelled_at(rows: Rows, sale: Floats, last_day: Floats, valuation: float) 
     day, refund = times(rows.frame["cancel_date"]), rows.numbers("refund")
     is_later = day >= valuation
     fault, treatment = "The cancellation comes after the valuation", "It counts as not cancelled."
-    rows.doubt("cancellation_after_valuation", "cancel_date", is_later, fault, treatment)
-    rows.doubt(
+    rows.question("cancellation_after_valuation", "cancel_date", is_later, fault, treatment)
+    rows.question(
         "cancellation_after_expiry",
         "cancel_date",
         ~is_later & (day_numbers(rows.frame["cancel_date"]) > last_day),
@@ -173,7 +173,7 @@ def _cancelled_at(rows: Rows, sale: Floats, last_day: Floats, valuation: float) 
         "Any refund counts, and the rate of cancellation leaves it out.",
     )
     fault, where = "There is a refund and no date of cancellation", np.isnan(day) & (refund > 0)
-    rows.doubt("refund_without_cancellation", "refund", where, fault, treatment)
+    rows.question("refund_without_cancellation", "refund", where, fault, treatment)
     fault, where = "The refund is more than the premium", refund > rows.numbers("premium")
-    rows.doubt("refund_over_premium", "refund", where, fault, "It is used as it stands.")
+    rows.question("refund_over_premium", "refund", where, fault, "It is used as it stands.")
     return np.where(is_later, np.nan, day - sale)

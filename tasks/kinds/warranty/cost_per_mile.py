@@ -13,7 +13,7 @@ from schemas.spec.models import Family, Model, Term
 from schemas.wording import as_name, dollars, listed
 from schemas.worksheet import Cell, Input, Line, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import Book, from_claims
+from tasks.kinds.warranty.book import WarrantyBook, from_claims
 from tasks.methods.glm import GlmFit, fit_glm, levels_of
 from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.exhibit import model_blocks
@@ -40,7 +40,7 @@ class CostPerMile:
 
 
 def find_cost_per_mile(
-    papers: Workpapers, book: Book, miles: Floats, behind: Sequence[Cell]
+    papers: Workpapers, book: WarrantyBook, miles: Floats, behind: Sequence[Cell]
 ) -> CostPerMile:
     """`miles` are each contract's adjusted miles to date, which rest on the cells `behind`."""
     fit = _fit(book, miles)
@@ -66,13 +66,13 @@ def find_cost_per_mile(
     return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks))
 
 
-def check_levels(book: Book) -> None:
+def check_levels(book: WarrantyBook) -> None:
     for term in book.variables:
         if (count := len(levels_of(book.rating, term).categories)) > _MOST_LEVELS:
             raise SpecError(f"variables: '{term.label}' has {count:,} levels. Band or group it.")
 
 
-def _fit(book: Book, miles: Floats) -> GlmFit | None:
+def _fit(book: WarrantyBook, miles: Floats) -> GlmFit | None:
     """A contract without miles says nothing of relativities. Any cost of it is in the base."""
     is_used = miles > 0
     if not (book.variables and book.losses[is_used].any()):
@@ -84,7 +84,7 @@ def _fit(book: Book, miles: Floats) -> GlmFit | None:
 
 def _select_levels(
     papers: Workpapers,
-    book: Book,
+    book: WarrantyBook,
     term: Term,
     miles: Floats,
     fit: GlmFit | None,
@@ -150,7 +150,9 @@ def _check_base_cannot_matter(
         )
 
 
-def _base(papers: Workpapers, book: Book, rated_miles: float, behind: Sequence[Cell]) -> Cell:
+def _base(
+    papers: Workpapers, book: WarrantyBook, rated_miles: float, behind: Sequence[Cell]
+) -> Cell:
     sheet = papers.sheet("cost_per_mile", "Base cost per mile")
     reported = from_claims(book.losses.sum(), "those within their contracts", book.claim_rows())
     losses = sheet.figure("losses", "Reported losses", Unit.DOLLARS, reported)

@@ -9,7 +9,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet, total
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, Book, from_contracts
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
 from tasks.kinds.warranty.plans import recent_positions
 
 _TOPIC = "Rates"
@@ -23,7 +23,7 @@ class CurrentRate:
 
 
 def find_current_rate(
-    papers: Workpapers, book: Book, plans: Worksheet, changes: Sequence[ApprovedChange]
+    papers: Workpapers, book: WarrantyBook, plans: Worksheet, changes: Sequence[ApprovedChange]
 ) -> CurrentRate:
     """Each recent contract's premium takes the changes that came after its sale."""
     recent, period = recent_positions(book)
@@ -52,7 +52,9 @@ def find_current_rate(
     return CurrentRate(papers.select(_NAME, "Their average at current rates", indicated), sheets)
 
 
-def _added_premium(papers: Workpapers, book: Book, changes: Sequence[ApprovedChange]) -> Cell:
+def _added_premium(
+    papers: Workpapers, book: WarrantyBook, changes: Sequence[ApprovedChange]
+) -> Cell:
     days = [str(each.effective_date) for each in changes]
     title = "Recent sales, brought to current rates"
     sheet = papers.sheet(

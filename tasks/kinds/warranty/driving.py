@@ -40,7 +40,7 @@ class Buckets:
 
 
 @dataclass(frozen=True)
-class Lognormal:
+class LognormalMiles:
     """Its means are read from a table, to seven digits and several times faster than afresh."""
 
     mean: float
@@ -71,4 +71,4 @@ class Lognormal:
         return (np.log(miles) - math.log(self.mean)) / self.sigma + self.sigma / 2
 
 
-Habits: TypeAlias = Buckets | Lognormal
+Habits: TypeAlias = Buckets | LognormalMiles

@@ -10,7 +10,7 @@ from schemas.worksheet import Cell, Input, Line, Term, Unit, Worksheet, as_formu
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import TOTAL
 from tasks.kinds.warranty.driving import Habits
-from tasks.kinds.warranty.exposure import COVERS, Terms, exposed_miles
+from tasks.kinds.warranty.exposure import COVERS, WarrantyTerms, exposed_miles
 from tasks.kinds.warranty.plans import RecentSales
 from tasks.methods.glm.columns import Floats
 
@@ -73,7 +73,7 @@ def _chart(title: str, earned: Line, pro_rata: Line) -> Chart:
 def worked_contract(
     papers: Workpapers,
     title: str,
-    terms: Terms,
+    terms: WarrantyTerms,
     habits: Habits,
     coverage: Sequence[Term],
     trends: tuple[Term, Term],

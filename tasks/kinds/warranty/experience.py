@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tasks.kinds.warranty.book import Book
+from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import COVERS, Positions, contract_years, cover_at
-from tasks.kinds.warranty.in_force import InForce
+from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.methods.glm import levels_of
 from tasks.methods.glm.columns import Floats
 
@@ -31,7 +31,7 @@ class ReportedPeriod:
 
 
 @dataclass(frozen=True)
-class Experience:
+class ContractExperience:
     """`cells` has a row for each group of like contracts, contract year and cover.
 
     Its columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
@@ -48,8 +48,8 @@ class Experience:
 
 
 def gather_experience(
-    book: Book, habits: Habits, in_force: InForce, lag_years: float
-) -> Experience:
+    book: WarrantyBook, habits: Habits, in_force: ContractsInForce, lag_years: float
+) -> ContractExperience:
     contracts, claims = book.contracts, book.claims
     periods = _periods(contracts, lag_years)
     group, members = _groups(book)
@@ -95,7 +95,7 @@ def gather_experience(
     for name, whole in zip(("time", "age", "sale_age"), sums[1:], strict=True):
         cells[name] = whole[filled] / miles[filled]
     counts = np.bincount(covers[is_read & (claims.amount > 0)], minlength=len(COVERS))
-    return Experience(cells, periods, by_cover, losses.sum(axis=(0, 2)), counts)
+    return ContractExperience(cells, periods, by_cover, losses.sum(axis=(0, 2)), counts)
 
 
 def _periods(contracts: Contracts, lag_years: float) -> list[ReportedPeriod]:
@@ -109,7 +109,7 @@ def _periods(contracts: Contracts, lag_years: float) -> list[ReportedPeriod]:
     return [ReportedPeriod(np.zeros(len(recent)), recent, 1), ReportedPeriod(recent, to_date, 0.5)]
 
 
-def _placed(book: Book, habits: Habits) -> tuple[Floats, Positions]:
+def _placed(book: WarrantyBook, habits: Habits) -> tuple[Floats, Positions]:
     """Each claim's time and cover. One on the last day or mile belongs with those before it."""
     claims, terms, at = book.claims, book.contracts.terms, book.claims.contract
     elapsed = np.minimum(claims.elapsed, terms.contract.years[at] - 1e-9)
@@ -133,7 +133,7 @@ def _shares_of_cost(miles: Floats, losses: Floats) -> Floats:
     return shares
 
 
-def _groups(book: Book) -> tuple[Positions, Positions]:
+def _groups(book: WarrantyBook) -> tuple[Positions, Positions]:
     """Each contract's group by month of sale, vehicle age and levels, and a member of each."""
     parts = [levels_of(book.rating, term).codes for term in book.variables]
     group = (book.contracts.sale * 12 + 1e-6).astype(np.intp)

@@ -56,7 +56,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Terms:
+class WarrantyTerms:
     """Build it with `of`, which ends the manufacturer's warranties when the contract ends."""
 
     contract: Limit
@@ -67,22 +67,22 @@ class Terms:
     def of(cls, contract: Limit, basic: Limit, power_train: Limit) -> Self:
         return cls(contract, basic.within(contract), power_train.within(contract))
 
-    def __getitem__(self, at: Positions) -> "Terms":
-        return Terms(self.contract[at], self.basic[at], self.power_train[at])
+    def __getitem__(self, at: Positions) -> "WarrantyTerms":
+        return WarrantyTerms(self.contract[at], self.basic[at], self.power_train[at])
 
 
-def _limits(terms: Terms) -> tuple[Limit, ...]:
+def _limits(terms: WarrantyTerms) -> tuple[Limit, ...]:
     """Those of which `_BY_COVER` makes the covers."""
     return terms.basic, terms.power_train, terms.basic.within(terms.power_train), terms.contract
 
 
-def exposed_miles(terms: Terms, habits: Habits, elapsed: Floats) -> Floats:
+def exposed_miles(terms: WarrantyTerms, habits: Habits, elapsed: Floats) -> Floats:
     """Mean miles by so many years from the sale: a row for each of `COVERS`."""
     return np.asarray(_BY_COVER @ [limit.driven(habits, elapsed) for limit in _limits(terms)])
 
 
 @dataclass(frozen=True)
-class Span:
+class ContractSpan:
     """Some contracts' time within one contract year, which counts from 0, and their miles in it.
 
     `mile_years` has those miles, each times its years from the sale. A cover's miles bunch at one
@@ -101,7 +101,9 @@ class Span:
         return (self.start + self.end) / 2
 
 
-def contract_years(terms: Terms, habits: Habits, start: Floats, end: Floats) -> Iterator[Span]:
+def contract_years(
+    terms: WarrantyTerms, habits: Habits, start: Floats, end: Floats
+) -> Iterator[ContractSpan]:
     """Each contract's exposure from `start` to `end`, in years from its sale, a year at a time."""
     end = np.minimum(end, terms.contract.years)
     exposed = np.flatnonzero(end > start)
@@ -115,13 +117,13 @@ def contract_years(terms: Terms, habits: Habits, start: Floats, end: Floats) -> 
             miles, mile_years = odometers.drive(at, low, high)
             miles = np.maximum(miles, 0)
             mile_years = np.minimum(np.maximum(mile_years, miles * low), miles * high)
-            yield Span(year, batch[at], low, high, miles, mile_years)
+            yield ContractSpan(year, batch[at], low, high, miles, mile_years)
 
 
 class _Odometers:
     """The mean miles and mile-years that some contracts have reached inside each limit."""
 
-    def __init__(self, terms: Terms, habits: Habits, elapsed: Floats) -> None:
+    def __init__(self, terms: WarrantyTerms, habits: Habits, elapsed: Floats) -> None:
         self._habits, self._limits = habits, _limits(terms)
         self._reached = np.zeros((len(self._limits), 2, len(elapsed)))
         if elapsed.any():
@@ -140,7 +142,7 @@ class _Odometers:
         return np.asarray(_BY_COVER @ gained)
 
 
-def cover_at(terms: Terms, at: Positions, elapsed: Floats, driven: Floats) -> Positions:
+def cover_at(terms: WarrantyTerms, at: Positions, elapsed: Floats, driven: Floats) -> Positions:
     """Which of `COVERS` these contracts are under, so many years and miles after their sale."""
     warranties = (terms.basic, terms.power_train)
     inside = [(elapsed < each.years[at]) & (driven < each.miles[at]) for each in warranties]

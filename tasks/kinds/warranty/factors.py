@@ -10,10 +10,10 @@ from schemas.report import Text
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import Book, from_claims
-from tasks.kinds.warranty.experience import Experience
-from tasks.kinds.warranty.exposure import COVERS, NONE, Span
-from tasks.kinds.warranty.joint_fit import FACTORS, TRENDS, Fitted, fit_jointly
+from tasks.kinds.warranty.book import WarrantyBook, from_claims
+from tasks.kinds.warranty.experience import ContractExperience
+from tasks.kinds.warranty.exposure import COVERS, NONE, ContractSpan
+from tasks.kinds.warranty.joint_fit import FACTORS, TRENDS, FittedMultiple, fit_jointly
 from tasks.methods.glm.columns import Floats
 
 _KEYS = list(COVERS.values())
@@ -34,7 +34,7 @@ BASIS = Text(
 
 
 @dataclass(frozen=True)
-class Factors:
+class MileageFactors:
     """`coverage` follows `COVERS`. The trends are annual changes."""
 
     coverage: Sequence[Cell]
@@ -45,7 +45,7 @@ class Factors:
     def cells(self) -> list[Cell]:
         return [*self.coverage, self.repair_cost, self.ageing]
 
-    def adjusted(self, span: Span, sale: Floats, age: Floats) -> tuple[Floats, Floats]:
+    def adjusted(self, span: ContractSpan, sale: Floats, age: Floats) -> tuple[Floats, Floats]:
         """The span's miles as those of a new vehicle with no other warranty, at valuation prices.
 
         Their mean time from the sale comes with them. `sale` is each contract's time from the
@@ -59,8 +59,8 @@ class Factors:
 
 
 def select_factors(
-    papers: Workpapers, book: Book, experience: Experience, driving: Sequence[Cell]
-) -> Factors:
+    papers: Workpapers, book: WarrantyBook, experience: ContractExperience, driving: Sequence[Cell]
+) -> MileageFactors:
     held = _held(papers)
     fitted = fit_jointly(book, experience, {})
     if held:
@@ -85,7 +85,7 @@ def select_factors(
     sheet = one_way_factors(papers, miles, losses)
     coverage = _coverage(papers, sheet, fitted, needed, driving)
     adjust_miles(sheet, coverage)
-    return Factors(list(coverage), *_trends(papers, fitted, driving))
+    return MileageFactors(list(coverage), *_trends(papers, fitted, driving))
 
 
 def one_way_factors(
@@ -145,7 +145,7 @@ def _check_all_known(needed: Sequence[str], known: set[str], *, has_claims: bool
         )
 
 
-def _disclose_loose(papers: Workpapers, fitted: Mapping[str, Fitted]) -> None:
+def _disclose_loose(papers: Workpapers, fitted: Mapping[str, FittedMultiple]) -> None:
     loose = [
         f"{name} ({each.error:.1%})"
         for name, each in fitted.items()
@@ -161,7 +161,7 @@ def _disclose_loose(papers: Workpapers, fitted: Mapping[str, Fitted]) -> None:
 def _coverage(
     papers: Workpapers,
     sheet: Worksheet,
-    fitted: Mapping[str, Fitted],
+    fitted: Mapping[str, FittedMultiple],
     needed: Sequence[str],
     driving: Sequence[Cell],
 ) -> Line:
@@ -182,7 +182,7 @@ def _coverage(
 
 
 def _trends(
-    papers: Workpapers, fitted: Mapping[str, Fitted], driving: Sequence[Cell]
+    papers: Workpapers, fitted: Mapping[str, FittedMultiple], driving: Sequence[Cell]
 ) -> list[Cell]:
     sheet = papers.sheet("trend", "Annual trends in the cost per mile", _TREND_KEYS.values())
     found = {key: fitted[name] for name, key in _TREND_KEYS.items() if name in fitted}

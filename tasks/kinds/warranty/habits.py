@@ -11,8 +11,8 @@ from schemas.spec.warranty import FEWEST_MILES, MOST_MILES, Driving
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import Book, from_claims, from_contracts
-from tasks.kinds.warranty.driving import Buckets, Habits, Lognormal
+from tasks.kinds.warranty.book import WarrantyBook, from_claims, from_contracts
+from tasks.kinds.warranty.driving import Buckets, Habits, LognormalMiles
 from tasks.kinds.warranty.readings import (
     Readings,
     fit_buckets,
@@ -47,7 +47,7 @@ class DrivingHabits:
     exhibit: Exhibit
 
 
-def find_habits(papers: Workpapers, settings: Driving, book: Book) -> DrivingHabits:
+def find_habits(papers: Workpapers, settings: Driving, book: WarrantyBook) -> DrivingHabits:
     papers.disclose(
         _TOPIC,
         "Each vehicle is driven at a steady rate, and one spread of rates serves every kind of "
@@ -96,7 +96,7 @@ def _given(papers: Workpapers, settings: Driving) -> DrivingHabits:
     return DrivingHabits(habits, mean, cells, Exhibit(_TOPIC, blocks))
 
 
-def _readings(book: Book, settings: Driving) -> tuple[Readings, Floats]:
+def _readings(book: WarrantyBook, settings: Driving) -> tuple[Readings, Floats]:
     """Every reading that can be used, and the rate at each contract's latest."""
     contracts, claims = book.contracts, book.claims
     cancelled = np.flatnonzero(contracts.is_cancelled)
@@ -124,7 +124,7 @@ def _lognormal(papers: Workpapers, mean: Input, sigma: Input) -> tuple[Habits, C
     sheet = papers.sheet("driving", "Miles a year, as a lognormal")
     miles = sheet.figure("mean", "Mean miles a year", Unit.COUNT, mean, key_result=True)
     spread = sheet.figure("sigma", "Standard deviation of the logarithm", Unit.FACTOR, sigma)
-    return Lognormal(miles.value, spread.value), miles, [miles, spread]
+    return LognormalMiles(miles.value, spread.value), miles, [miles, spread]
 
 
 def _buckets(

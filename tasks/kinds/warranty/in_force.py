@@ -26,7 +26,7 @@ _FEWEST_YEARS = 50
 
 
 @dataclass(frozen=True)
-class Period:
+class CancellationPhase:
     """Contracts' first year, or their later years: those cancelled in it, and the time in force."""
 
     is_cancelled: Mask
@@ -37,7 +37,7 @@ class Period:
         return self.is_cancelled.sum() / self.years if self.years >= _FEWEST_YEARS else None
 
 
-class InForce:
+class ContractsInForce:
     """Its tables have a row for each limit of miles, and a column for each step of age."""
 
     def __init__(self, contracts: Contracts, habits: Habits) -> None:
@@ -54,8 +54,8 @@ class InForce:
         for _ in range(_ROUNDS):  # the time in force needs the weights, which need the rates
             by_step = (years * (self._weights[:, :-1] + self._weights[:, 1:]) / 2).sum(axis=0)
             self.periods = (
-                Period(in_term & is_first, by_step[:_STEPS_A_YEAR].sum()),
-                Period(in_term & ~is_first, by_step[_STEPS_A_YEAR:].sum()),
+                CancellationPhase(in_term & is_first, by_step[:_STEPS_A_YEAR].sum()),
+                CancellationPhase(in_term & ~is_first, by_step[_STEPS_A_YEAR:].sum()),
             )
             rates = CancellationRates(*(each.rate or 0 for each in self.periods))
             staying = rates.staying(np.zeros(len(ages)), ages)

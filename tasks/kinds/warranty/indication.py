@@ -18,14 +18,14 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.rate_pages import RateRow, RateTable
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, Book
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
 from tasks.kinds.warranty.plans import PLAN_NOTE
 from tasks.kinds.warranty.step import Analysis
 from tasks.methods.expenses.underwriting import provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.policy import PERIODS_A_YEAR
-from tasks.methods.profit.step import Costs, ProfitProvision, provide_for_profit
+from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
 _TOPIC = "Rates"
 _HALF_A_YEAR = 6  # months, by which a year's average sale follows its start
@@ -33,7 +33,7 @@ _LEAST_SHARE = 0.0001  # so that a year without claims has a factor, and nothing
 
 
 @dataclass(frozen=True)
-class Indication:
+class WarrantyIndication:
     current_rate: Cell
     indicated_rate: Cell
     selected_rate: Cell
@@ -44,13 +44,13 @@ class Indication:
 
 def indicate_rate(
     context: Context[WarrantySpec],
-    book: Book,
+    book: WarrantyBook,
     analysis: Analysis,
     loss_cost: Cell,
     sale_time: float,
     *,
-    support: bool,
-) -> Indication:
+    with_exhibits: bool,
+) -> WarrantyIndication:
     """Rate = (loss + fixed expense) / ((1 - variable expense - profit) (1 - refunds))."""
     spec, papers = context.spec, context.papers
     sheet = papers.sheet("summary", "Indicated rate for the average contract")
@@ -74,7 +74,9 @@ def indicate_rate(
     per_contract = expenses.fixed_per_exposure
     fixed = money("fixed", "Fixed expense", flat + per_contract if per_contract else flat)
     variable = sheet.figure("variable", "Variable expense", Unit.PERCENT, expenses.variable)
-    profit = _profit(context, analysis, Costs(loss, fixed, variable), support=support)
+    profit = _profit(
+        context, analysis, RateTerms(loss, fixed, variable), with_exhibits=with_exhibits
+    )
     decimals = profit.provision.line.decimals
     label = "Profit and contingencies"
     margin = sheet.figure("profit", label, Unit.PERCENT, profit.provision, decimals=decimals)
@@ -97,7 +99,7 @@ def indicate_rate(
     )
     given = Exhibit("Current rates and adjustment expense", level.sheets)
     more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
-    return Indication(now, rate, proposed, change, selected, more)
+    return WarrantyIndication(now, rate, proposed, change, selected, more)
 
 
 def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
@@ -112,7 +114,7 @@ def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
 
 
 def _profit(
-    context: Context[WarrantySpec], analysis: Analysis, costs: Costs, *, support: bool
+    context: Context[WarrantySpec], analysis: Analysis, costs: RateTerms, *, with_exhibits: bool
 ) -> ProfitProvision:
     """A profit model pays claims along the curve. It can only earn premium evenly."""
     spec, papers = context.spec, context.papers
@@ -132,7 +134,7 @@ def _profit(
         paid=[PaidDevelopment("Expected claims of a year's sales", to_ultimate, "policy")],
         policy_term_months=months,
         scenarios=context.data[LOSS_SCENARIOS],
-        support=support,
+        with_exhibits=with_exhibits,
     )
 
 

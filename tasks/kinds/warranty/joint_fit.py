@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from schemas.spec.models import Model, Term
-from tasks.kinds.warranty.book import Book
-from tasks.kinds.warranty.experience import Experience
+from tasks.kinds.warranty.book import WarrantyBook
+from tasks.kinds.warranty.experience import ContractExperience
 from tasks.kinds.warranty.exposure import BASIC, NONE, POWER_TRAIN
 from tasks.methods.glm import ConvergenceError, GlmFit, fit_glm, levels_of
 from tasks.methods.glm.columns import Floats
@@ -25,14 +25,16 @@ _WIDEST_ERROR = dict.fromkeys(FACTORS, 0.5) | dict.fromkeys(TRENDS, 0.1)
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedMultiple:
     """A multiple, such as 1.04 for a trend of 4%, and the standard error of its logarithm."""
 
     multiple: float
     error: float
 
 
-def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -> dict[str, Fitted]:
+def fit_jointly(
+    book: WarrantyBook, experience: ContractExperience, held: Mapping[str, float]
+) -> dict[str, FittedMultiple]:
     """Those of `FACTORS` and `TRENDS` that the claims can measure, with those `held` fixed."""
     cells = experience.cells
     columns = {name: (cells["cover"] == at).to_numpy(float) for name, at in FACTORS.items()}
@@ -64,14 +66,14 @@ def fit_jointly(book: Book, experience: Experience, held: Mapping[str, float]) -
     read = book.claims.amount[~np.isnan(book.claims.driven)].sum() / book.claims.amount.sum()
     errors /= [math.sqrt(read) if name in FACTORS else 1 for name in free]
     return {
-        each.term: Fitted(math.exp(each.coefficient or 0), float(error))
+        each.term: FittedMultiple(math.exp(each.coefficient or 0), float(error))
         for each, error in zip(estimated[-len(free) :], errors, strict=True)
         if error <= _WIDEST_ERROR[each.term]
     }
 
 
 def _standard_errors(
-    book: Book, fit: GlmFit, frame: pd.DataFrame, group: pd.Series, free: Sequence[str]
+    book: WarrantyBook, fit: GlmFit, frame: pd.DataFrame, group: pd.Series, free: Sequence[str]
 ) -> Floats:
     """Sandwich errors over groups of contracts, since a heavy driver's claims come together.
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, Book, from_contracts
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
 from tasks.kinds.warranty.reserve import ByYear
 from tasks.kinds.warranty.step import Analysis
 from tasks.methods.trend.exponential import trend_factor
@@ -17,7 +17,7 @@ class LossCost:
 
 
 def find_loss_cost(
-    papers: Workpapers, book: Book, analysis: Analysis, sale_time: Input
+    papers: Workpapers, book: WarrantyBook, analysis: Analysis, sale_time: Input
 ) -> LossCost:
     """Reported and future claims for each contract, trended from its sale to `sale_time`.
 
@@ -56,7 +56,9 @@ def find_loss_cost(
     return LossCost(cost, [by_year, sheet])
 
 
-def _trended_years(papers: Workpapers, book: Book, analysis: Analysis, sold: Cell) -> Worksheet:
+def _trended_years(
+    papers: Workpapers, book: WarrantyBook, analysis: Analysis, sold: Cell
+) -> Worksheet:
     years = ByYear.new(papers, book, "ultimate", "Ultimate claims, trended")
     claims, count = analysis.claims.lines, analysis.miles.lines["contracts"]
 

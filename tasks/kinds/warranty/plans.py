@@ -9,8 +9,8 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.worksheet import Cell, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, Book, from_contracts
-from tasks.kinds.warranty.exposure import Positions, Terms
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
+from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
 from tasks.kinds.warranty.projection import Lifetime
 from tasks.methods.glm.columns import Floats, Mask
 
@@ -36,7 +36,7 @@ class RecentSales:
     """Arrays by contract. `plan` is a position among `plans`."""
 
     period: str
-    terms: Terms
+    terms: WarrantyTerms
     is_used: Mask
     premium: Floats
     relativity: Floats
@@ -45,7 +45,7 @@ class RecentSales:
     plans: Sequence[str]
 
 
-def recent_positions(book: Book) -> tuple[Positions, str]:
+def recent_positions(book: WarrantyBook) -> tuple[Positions, str]:
     """The last twelve months of sales, and those months in words."""
     sale = book.contracts.sale
     end = int(np.floor(sale.max() * 12 + 1e-6))
@@ -55,7 +55,7 @@ def recent_positions(book: Book) -> tuple[Positions, str]:
 
 
 def recent_sales(
-    book: Book, at: Positions, period: str, relativity: Floats, lifetime: Lifetime
+    book: WarrantyBook, at: Positions, period: str, relativity: Floats, lifetime: Lifetime
 ) -> RecentSales:
     contracts = book.contracts
     rows = contracts.frame[_COLUMNS].iloc[at]

@@ -13,15 +13,15 @@ import numpy as np
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.experience import ReportedPeriod
-from tasks.kinds.warranty.exposure import COVERS, Limit, Positions, Span, contract_years
-from tasks.kinds.warranty.factors import Factors
-from tasks.kinds.warranty.in_force import InForce
+from tasks.kinds.warranty.exposure import COVERS, ContractSpan, Limit, Positions, contract_years
+from tasks.kinds.warranty.factors import MileageFactors
+from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share
 from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)
-class Past:
+class PastMiles:
     """Miles to the valuation: `exposed` by cover and year of sale, and adjusted by contract."""
 
     exposed: Floats
@@ -32,7 +32,7 @@ class Past:
 
 
 @dataclass(frozen=True)
-class Future:
+class FutureMiles:
     """The same from the valuation. `exposed` allows for no more cancellations, and `net` does."""
 
     exposed: Floats
@@ -57,10 +57,10 @@ class Lifetime:
 def past_miles(
     contracts: Contracts,
     habits: Habits,
-    in_force: InForce,
-    factors: Factors,
+    in_force: ContractsInForce,
+    factors: MileageFactors,
     periods: Sequence[ReportedPeriod],
-) -> Past:
+) -> PastMiles:
     count, sale = len(contracts), -contracts.elapsed
     exposed = _no_miles(contracts)
     reported, unreported, on_curve = np.zeros((3, count))
@@ -73,16 +73,16 @@ def past_miles(
             reported[span.at] += miles * weight * period.share
             if period.share < 1:
                 unreported[span.at] += miles * weight * (1 - period.share)
-    return Past(exposed, reported, unreported, on_curve)
+    return PastMiles(exposed, reported, unreported, on_curve)
 
 
 def future_miles(
     contracts: Contracts,
     habits: Habits,
-    in_force: InForce,
-    factors: Factors,
+    in_force: ContractsInForce,
+    factors: MileageFactors,
     rates: CancellationRates,
-) -> Future:
+) -> FutureMiles:
     count, now, sale = len(contracts), contracts.elapsed, -contracts.elapsed
     exposed = _no_miles(contracts)
     weight = in_force.weight(np.arange(count), np.minimum(now, contracts.end))
@@ -100,11 +100,15 @@ def future_miles(
         refundable[first] = mean_refund_share(contracts.terms.contract[first], habits, now[first])
     for each in (net, waiting, refund_share, refundable):
         each *= weight
-    return Future(exposed, on_curve, net, waiting, refund_share, refundable)
+    return FutureMiles(exposed, on_curve, net, waiting, refund_share, refundable)
 
 
 def lifetime_miles(
-    contracts: Contracts, at: Positions, habits: Habits, factors: Factors, rates: CancellationRates
+    contracts: Contracts,
+    at: Positions,
+    habits: Habits,
+    factors: MileageFactors,
+    rates: CancellationRates,
 ) -> Lifetime:
     terms, age, start = contracts.terms[at], contracts.age[at], np.zeros(len(at))
     adjusted, net = np.zeros((2, math.ceil(terms.contract.years.max()), len(at)))
@@ -122,13 +126,13 @@ def _no_miles(contracts: Contracts) -> Floats:
     return np.zeros((len(COVERS), int(contracts.sale.max()) + 1))
 
 
-def _add_miles(exposed: Floats, span: Span, weight: Floats, contracts: Contracts) -> None:
+def _add_miles(exposed: Floats, span: ContractSpan, weight: Floats, contracts: Contracts) -> None:
     sold = contracts.sale[span.at].astype(np.intp)
     exposed += [np.bincount(sold, miles, exposed.shape[1]) for miles in span.miles * weight]
 
 
 def _refunded(
-    span: Span, since: Floats, contract: Limit, habits: Habits, rates: CancellationRates
+    span: ContractSpan, since: Floats, contract: Limit, habits: Habits, rates: CancellationRates
 ) -> Floats:
     leaving = rates.staying(since, span.start) - rates.staying(since, span.end)
     return leaving * mean_refund_share(contract, habits, span.middle)

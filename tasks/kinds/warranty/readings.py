@@ -19,8 +19,8 @@ from scipy.special import ndtr
 from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
 from tasks.core.optimum import settle
-from tasks.kinds.warranty.driving import Buckets, Lognormal
-from tasks.kinds.warranty.exposure import Positions, Terms
+from tasks.kinds.warranty.driving import Buckets, LognormalMiles
+from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
 from tasks.methods.glm.columns import Floats, Mask
 
 _LOG_STEP = 0.005  # bounds this near are pooled, so that a fit's time does not grow with the book
@@ -51,7 +51,7 @@ class Readings:
 
 
 def readings_of(
-    terms: Terms, at: Positions, elapsed: Floats, driven: Floats, is_claim: Mask
+    terms: WarrantyTerms, at: Positions, elapsed: Floats, driven: Floats, is_claim: Mask
 ) -> Readings:
     """`at` is each reading's contract. A cancellation is as likely at any rate."""
     least, most = np.zeros(len(at)), terms.contract.miles[at]
@@ -75,11 +75,11 @@ def latest_of_each(contract: Positions, elapsed: Floats) -> Positions:
     return position[position >= 0]
 
 
-def fit_lognormal(readings: Readings) -> Lognormal:
+def fit_lognormal(readings: Readings) -> LognormalMiles:
     """By truncated likelihood. Drawn in proportion to size, a lognormal's mu rises by sigma²."""
     logs = np.log(readings.rate)
     if logs.std() < _SIGMAS[0]:
-        return Lognormal(float(readings.rate.mean()), _SIGMAS[0])
+        return LognormalMiles(float(readings.rate.mean()), _SIGMAS[0])
     least, most, is_claim, count, sums, squares = _pooled(readings, logs)
 
     def loss(parameters: Floats) -> float:
@@ -100,7 +100,7 @@ def fit_lognormal(readings: Readings) -> Lognormal:
     if not found.success or np.isclose(found.x[:, None], bounds).any():
         raise DataError(f"The odometer readings do not settle on a lognormal. {_GIVE_THEM}")
     mu, sigma = map(float, settle(loss, found.x))
-    return Lognormal(math.exp(mu + sigma**2 / 2), sigma)
+    return LognormalMiles(math.exp(mu + sigma**2 / 2), sigma)
 
 
 def _pooled(readings: Readings, logs: Floats) -> Floats:

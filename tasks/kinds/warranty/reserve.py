@@ -8,12 +8,12 @@ import numpy as np
 from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, Book, from_claims, from_contracts
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims, from_contracts
 from tasks.kinds.warranty.cancellations import Cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile
 from tasks.kinds.warranty.exposure import COVERS
 from tasks.kinds.warranty.habits import DrivingHabits
-from tasks.kinds.warranty.projection import Future, Past
+from tasks.kinds.warranty.projection import FutureMiles, PastMiles
 from tasks.methods.glm.columns import Floats
 
 _TOPIC = "Reserve"
@@ -24,10 +24,10 @@ class ByYear:
     """A sheet by year of sale, whose lines add up to a total."""
 
     sheet: Worksheet
-    book: Book
+    book: WarrantyBook
 
     @classmethod
-    def new(cls, papers: Workpapers, book: Book, name: str, title: str) -> "ByYear":
+    def new(cls, papers: Workpapers, book: WarrantyBook, name: str, title: str) -> "ByYear":
         keys = [*map(str, book.sale_years), TOTAL]
         return cls(
             papers.sheet(name, title, keys, key_label="Year of sale", lines_across=True), book
@@ -61,7 +61,11 @@ class ByYear:
 
 
 def miles_sheet(
-    papers: Workpapers, book: Book, driving: DrivingHabits, past: Past, future: Future
+    papers: Workpapers,
+    book: WarrantyBook,
+    driving: DrivingHabits,
+    past: PastMiles,
+    future: FutureMiles,
 ) -> Worksheet:
     years = ByYear.new(
         papers, book, "miles", "Exposed miles in thousands, by manufacturer's warranty"
@@ -87,10 +91,10 @@ def miles_sheet(
 
 def claims_sheet(
     papers: Workpapers,
-    book: Book,
+    book: WarrantyBook,
     cost: CostPerMile,
-    past: Past,
-    future: Future,
+    past: PastMiles,
+    future: FutureMiles,
     behind: Sequence[Cell],
 ) -> Worksheet:
     years = ByYear.new(papers, book, "claims", "Claims to date and to come")
@@ -134,10 +138,10 @@ def claims_sheet(
 
 def reserve_sheets(
     papers: Workpapers,
-    book: Book,
+    book: WarrantyBook,
     driving: DrivingHabits,
     cancellations: Cancellations,
-    miles: tuple[Past, Future],
+    miles: tuple[PastMiles, FutureMiles],
     future_claims: Line,
     behind: Sequence[Cell],
 ) -> tuple[Worksheet, Worksheet]:

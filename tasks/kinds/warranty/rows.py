@@ -1,4 +1,4 @@
-"""What reading contracts and reading claims share: columns as arrays, and doubts about rows."""
+"""What reading contracts and reading claims share: columns as arrays, and questions about rows."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.datasets import Dataset
 from schemas.findings import Dimension, Severity
 from schemas.wording import counted
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.methods.glm.columns import Floats, Mask
 
 DAYS_A_YEAR = 365.25
@@ -33,18 +33,18 @@ def day_numbers(days: pd.Series) -> Floats:
 
 @dataclass
 class Rows:
-    """A data set's rows with `row_id`, and the doubts raised on them so far."""
+    """A data set's rows with `row_id`, and the questions raised on them so far."""
 
     frame: pd.DataFrame
     dataset: Dataset
     noun: str
     money: str
-    doubts: list[Doubt] = field(default_factory=list)
+    questions: list[DataQuestion] = field(default_factory=list)
 
     def numbers(self, column: str) -> Floats:
         return self.frame[column].to_numpy(float, na_value=np.nan)
 
-    def doubt(
+    def question(
         self,
         edit: str,
         column: str,
@@ -56,7 +56,7 @@ class Rows:
     ) -> None:
         """`fault` is a clause about one row, such as "The odometer runs backward"."""
         if count := int(where.sum()):
-            doubt = Doubt(
+            question = DataQuestion(
                 edit=edit,
                 dimension=dimension,
                 dataset=self.dataset,
@@ -66,7 +66,7 @@ class Rows:
                 dollars=round(float(self.numbers(self.money)[where].sum()), 2),
                 severity=severity,
             )
-            self.doubts.append(doubt)
+            self.questions.append(question)
 
     def refuse(self, edit: str, column: str, where: Mask, fault: str, mend: str) -> None:
-        self.doubt(edit, column, where, fault, mend, severity=Severity.ERROR)
+        self.question(edit, column, where, fault, mend, severity=Severity.ERROR)

@@ -12,15 +12,15 @@ from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.age_changes import check_on_trends
-from tasks.kinds.warranty.book import TOTAL, Book, from_claims
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims
 from tasks.kinds.warranty.cancellations import Cancellations, find_cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile, check_levels, find_cost_per_mile
 from tasks.kinds.warranty.earning import EarningCurve, earning_curve, worked_contract
 from tasks.kinds.warranty.experience import gather_experience
 from tasks.kinds.warranty.exposure import COVERS, NO_LIMIT
-from tasks.kinds.warranty.factors import BASIS, Factors, select_factors
+from tasks.kinds.warranty.factors import BASIS, MileageFactors, select_factors
 from tasks.kinds.warranty.habits import DrivingHabits, find_habits
-from tasks.kinds.warranty.in_force import InForce
+from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.plans import RecentSales, plans_sheet, recent_positions, recent_sales
 from tasks.kinds.warranty.projection import future_miles, lifetime_miles, past_miles
 from tasks.kinds.warranty.reserve import claims_sheet, miles_sheet, reserve_sheets
@@ -28,7 +28,7 @@ from tasks.kinds.warranty.rows import DAYS_A_YEAR
 
 
 @dataclass(frozen=True, kw_only=True)
-class Figures:
+class WarrantyFigures:
     """The main results. `earning_curve` has the share earned by the end of each contract year."""
 
     miles_a_year: float
@@ -50,7 +50,7 @@ class Analysis:
     """`period` says when the contracts of `plans` and `earning` were sold."""
 
     driving: DrivingHabits
-    factors: Factors
+    factors: MileageFactors
     cost: CostPerMile
     cancellations: Cancellations
     earning: EarningCurve
@@ -63,9 +63,9 @@ class Analysis:
     exhibits: Sequence[Exhibit]
 
     @property
-    def figures(self) -> Figures:
+    def figures(self) -> WarrantyFigures:
         factors = self.factors
-        return Figures(
+        return WarrantyFigures(
             miles_a_year=self.driving.mean.value,
             coverage_factors={n: c.value for n, c in zip(COVERS, factors.coverage, strict=True)},
             trends={"repair_cost": factors.repair_cost.value, "ageing": factors.ageing.value},
@@ -84,7 +84,7 @@ class Analysis:
         )
 
 
-def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
+def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analysis:
     contracts = book.contracts
     check_levels(book)
     if unlimited := int((contracts.terms.contract.miles == NO_LIMIT).sum()):
@@ -100,7 +100,7 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
         )
     driving = find_habits(papers, settings, book)
     habits, lag = driving.habits, _reporting_lag(papers, book)
-    in_force = InForce(contracts, habits)
+    in_force = ContractsInForce(contracts, habits)
     experience = gather_experience(book, habits, in_force, lag.value / DAYS_A_YEAR)
     factors = select_factors(papers, book, experience, [*driving.cells, lag])
     adjusting = [*driving.cells, *factors.cells]
@@ -154,7 +154,7 @@ def analyse(papers: Workpapers, book: Book, settings: Driving) -> Analysis:
     )
 
 
-def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
+def _reporting_lag(papers: Workpapers, book: WarrantyBook) -> Cell:
     """Recent repairs show only their short lags, so they are left out of the mean."""
     claims = book.claims
     is_known = ~np.isnan(claims.lag_days) & (claims.amount > 0)
@@ -180,7 +180,7 @@ def _reporting_lag(papers: Workpapers, book: Book) -> Cell:
 
 
 def _example(
-    papers: Workpapers, sales: RecentSales, driving: DrivingHabits, factors: Factors
+    papers: Workpapers, sales: RecentSales, driving: DrivingHabits, factors: MileageFactors
 ) -> Worksheet:
     """A middling contract of the commonest plan for new vehicles, or else for used ones."""
     plan = int(np.bincount(sales.plan[~sales.is_used | sales.is_used.all()]).argmax())

@@ -14,7 +14,7 @@ _TOPIC = "Expenses"
 
 
 @dataclass(frozen=True)
-class Expenses:
+class ExpenseChange:
     """`lae` and `assessments` are the selected provisions."""
 
     factor: Cell
@@ -25,7 +25,7 @@ class Expenses:
 
 def change_expenses(
     context: LossCostContext, current_lae: Cell, current_assessments: Cell
-) -> Expenses:
+) -> ExpenseChange:
     papers = context.papers
     ratios = _adjustment_expense_ratios(context)
     sheet = papers.sheet("expenses", "Change in loss-based expense")
@@ -44,7 +44,7 @@ def change_expenses(
         key_result=True,
     )
     exhibit = Exhibit("Loss-based expense", [ratios.sheet, sheet] if ratios else [sheet])
-    return Expenses(factor, proposed_lae, proposed, exhibit)
+    return ExpenseChange(factor, proposed_lae, proposed, exhibit)
 
 
 def _adjustment_expense_ratios(context: LossCostContext) -> Line | None:

@@ -9,7 +9,7 @@ from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.indication.step import PARTS, Indication, Workings
+from tasks.kinds.workers_comp.indication.step import PARTS, LossCostIndication, LossCostWorkings
 from tasks.methods.development.estimates import describe
 
 _PROJECTIONS = {
@@ -39,7 +39,9 @@ _BENEFITS = (
 )
 
 
-def summarize(context: LossCostContext, workings: Workings, indication: Indication) -> Contribution:
+def summarize(
+    context: LossCostContext, workings: LossCostWorkings, indication: LossCostIndication
+) -> Contribution:
     call, limits = workings.experience.filed, workings.large_losses.limits
     sheet = indication.indicated.line.sheet
     parts = {name: sheet.lines[name][""] for name in PARTS}
@@ -64,7 +66,7 @@ def summarize(context: LossCostContext, workings: Workings, indication: Indicati
     )
 
 
-def _methods(context: LossCostContext, workings: Workings) -> Iterator[tuple[str, str]]:
+def _methods(context: LossCostContext, workings: LossCostWorkings) -> Iterator[tuple[str, str]]:
     spec, expenses = context.spec, workings.expenses
     yield "Indication", _INDICATION
     yield "On-level", _ON_LEVEL

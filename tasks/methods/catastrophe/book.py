@@ -9,7 +9,7 @@ from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet
 
 
 @dataclass(frozen=True, kw_only=True)
-class Book:
+class LoadBasis:
     """What an indication knows that the loads need. A load that lacks a figure says so."""
 
     as_ratios: bool

@@ -12,7 +12,7 @@ from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean, total
 from tasks.core.context import column_inputs
 from tasks.core.workpapers import Workpapers
-from tasks.methods.catastrophe.book import Book
+from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.loaded import check_one_coverage
 from tasks.methods.catastrophe.model_output import TOPIC
 
@@ -27,7 +27,7 @@ _BASES = {
 
 
 def non_modelled_load(
-    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book
+    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: LoadBasis
 ) -> tuple[Cell, list[Worksheet]]:
     """The average ratio of catastrophe losses to a base, times the base as projected.
 
@@ -77,7 +77,11 @@ def non_modelled_load(
 
 
 def _from_history(
-    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book, sheet: Worksheet
+    papers: Workpapers,
+    settings: NonModelled,
+    history: pd.DataFrame,
+    book: LoadBasis,
+    sheet: Worksheet,
 ) -> tuple[Line, Cell]:
     """The base by year, and the selected ratio to it."""
     rows = _period(papers, settings, history, book)
@@ -113,7 +117,7 @@ def _from_history(
 
 
 def _without_history(
-    papers: Workpapers, settings: NonModelled, book: Book, sheet: Worksheet
+    papers: Workpapers, settings: NonModelled, book: LoadBasis, sheet: Worksheet
 ) -> Cell | None:
     """The selected ratio, or None where the whole load is selected."""
     name, selection = f"{sheet.name}.ratio", papers.selections.get(f"{sheet.name}.ratio")
@@ -133,7 +137,7 @@ def _without_history(
 
 
 def _period(
-    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: Book
+    papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: LoadBasis
 ) -> pd.DataFrame:
     key = f"{book.section}.non_modelled"
     last = int(history["year"].max())
@@ -165,7 +169,7 @@ def _decimals(ratio: float) -> int:
     return max(3, 2 - math.floor(math.log10(ratio))) if ratio else 3
 
 
-def _fitted_amounts(papers: Workpapers, amounts: Line, book: Book, count: int) -> Line:
+def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: int) -> Line:
     """An exponential fit to the amount per exposure, carried past the average accident date."""
     years = sorted(year for year in book.exposures if year in amounts)[-count:]
     if len(years) < 2:

@@ -16,7 +16,7 @@ from schemas.state_data import StateData
 from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.catastrophe.book import Book
+from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.charges import captioned
 from tasks.methods.catastrophe.loaded import loaded_perils, of_coverage, read_perils
 from tasks.methods.catastrophe.model_output import (
@@ -44,7 +44,7 @@ class PropertyLoads:
 
 
 def load_for_catastrophes(
-    papers: Workpapers, settings: PropertyCatastrophe, data: StateData, book: Book
+    papers: Workpapers, settings: PropertyCatastrophe, data: StateData, book: LoadBasis
 ) -> PropertyLoads:
     own = {each.name: of_coverage(data[each], book.coverage) for each in DATASETS}
     data = replace(data, tables=own)
@@ -86,7 +86,7 @@ def _perils(
 
 
 def _modelled_load(
-    papers: Workpapers, settings: Modelled, perils: Sequence[Peril], book: Book
+    papers: Workpapers, settings: Modelled, perils: Sequence[Peril], book: LoadBasis
 ) -> tuple[Cell, list[Worksheet]]:
     label = "Modelled catastrophe load"
     key = f"{book.section}.modelled"
@@ -124,7 +124,7 @@ def _modelled_load(
     return book.load(sheet, label, amount, is_ratio=is_ratio), sheets
 
 
-def _factors(sheet: Worksheet, settings: Modelled, book: Book) -> list[Cell]:
+def _factors(sheet: Worksheet, settings: Modelled, book: LoadBasis) -> list[Cell]:
     key, factors = f"{book.section}.modelled", []
     if settings.trend_factor != 1:
         trend = Input.spec(settings.trend_factor, f"{key}.trend_factor")
@@ -148,7 +148,7 @@ def _given_base(sheet: Worksheet, settings: Modelled | Reinsurance, key: str, wh
     return sheet.figure("exposures", f"Exposures {where}", Unit.COUNT, exposures)
 
 
-def _net_reinsurance(papers: Workpapers, settings: Reinsurance, book: Book) -> Cell:
+def _net_reinsurance(papers: Workpapers, settings: Reinsurance, book: LoadBasis) -> Cell:
     label = "Net cost of reinsurance"
     key = f"{book.section}.reinsurance"
     sheet = papers.sheet(book.address("reinsurance"), book.titled(label))
@@ -175,7 +175,7 @@ def _net_reinsurance(papers: Workpapers, settings: Reinsurance, book: Book) -> C
     return book.load(sheet, label, net / base, is_ratio=bool(settings.premium))
 
 
-def _projected_exposures(sheet: Worksheet, settings: Reinsurance, book: Book) -> Cell:
+def _projected_exposures(sheet: Worksheet, settings: Reinsurance, book: LoadBasis) -> Cell:
     key = f"{book.section}.reinsurance"
     if not book.exposures:
         raise SpecError(
@@ -190,7 +190,9 @@ def _projected_exposures(sheet: Worksheet, settings: Reinsurance, book: Book) ->
     return sheet.figure("exposures", f"Projected exposures of {year}", Unit.COUNT, projected)
 
 
-def _disclose_definition(papers: Workpapers, settings: PropertyCatastrophe, book: Book) -> None:
+def _disclose_definition(
+    papers: Workpapers, settings: PropertyCatastrophe, book: LoadBasis
+) -> None:
     topic = "Treatment of catastrophes (ASOP No. 39)"
     if not (settings.non_modelled or settings.modelled):
         papers.disclose(topic, "Reinsurance is charged for, and there is no load for catastrophes.")

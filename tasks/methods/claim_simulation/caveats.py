@@ -7,7 +7,7 @@ import numpy as np
 from schemas.spec.simulation import Simulation
 from schemas.wording import counted, dollars, listed
 from tasks.methods.claim_simulation.cohorts import HORIZON_YEARS
-from tasks.methods.claim_simulation.costs import Costs
+from tasks.methods.claim_simulation.costs import ClaimCosts
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.lags import end_of
 from tasks.methods.claim_simulation.loss_run import LossRun
@@ -24,7 +24,7 @@ _PAID_TO_DATE = {
 
 
 def caveats(
-    section: Simulation, run: LossRun, costs: Costs, cover: Cover | None, *, own_counts: bool
+    section: Simulation, run: LossRun, costs: ClaimCosts, cover: Cover | None, *, own_counts: bool
 ) -> Iterator[str]:
     yield (
         "A simulated claim's outcome and size do not depend on its lags or its case reserve. If "
@@ -51,7 +51,7 @@ def caveats(
         )
 
 
-def _on_payments(section: Simulation, run: LossRun, costs: Costs) -> Iterator[str]:
+def _on_payments(section: Simulation, run: LossRun, costs: ClaimCosts) -> Iterator[str]:
     treatment, rows = section.paid_to_date, run.open
     indemnity, defense = rows["paid_indemnity"].sum(), rows["paid_defense"].sum()
     if defense or (indemnity and treatment != "offset"):

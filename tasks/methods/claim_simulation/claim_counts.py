@@ -14,10 +14,10 @@ from schemas.report import Block
 from schemas.spec.simulation import Simulation
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Unit, Worksheet, mean, total
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.count_edits import odd_frequencies, without_exposure
-from tasks.methods.claim_simulation.groups import Expected, Group
+from tasks.methods.claim_simulation.groups import ClaimGroup, Expected
 from tasks.methods.claim_simulation.lag_study import LagStudy
 from tasks.methods.claim_simulation.lags import Array, Lag, end_of, middays, start_of
 from tasks.methods.claim_simulation.loss_run import LossRun
@@ -30,13 +30,13 @@ _LEAST_SEEN = 0.001  # below this, reported claims are not grossed up
 
 @dataclass(frozen=True)
 class ClaimCounts:
-    groups: Sequence[Group]
-    doubts: Sequence[Doubt]
+    groups: Sequence[ClaimGroup]
+    questions: Sequence[DataQuestion]
     blocks: Sequence[Block]
 
 
 @dataclass(frozen=True)
-class Calendar:
+class AccidentYears:
     """The accident years through a valuation, and how much of each a lag leaves unreported."""
 
     years: Sequence[int]
@@ -83,7 +83,7 @@ def count_claims(
     exposure = _exposure(exposures, run.valuation)
     years = range(min(exposure), run.valuation.year + 1)
     by_midpoint = section.frequency.share_reported == "midpoint"
-    calendar = Calendar(years, run.valuation, by_midpoint, section.reported_since)
+    calendar = AccidentYears(years, run.valuation, by_midpoint, section.reported_since)
     if calendar.last_day > run.valuation:
         papers.disclose(
             _TOPIC,
@@ -95,15 +95,17 @@ def count_claims(
     unreported = _unreported(sheet, calendar, lag, a_priori)
     coming, next_year = _next_year(papers, calendar, exposure, a_priori)
     groups = [
-        Group(name="unreported", label="Unreported claims", expected=unreported, in_reserve=True),
-        Group(name="next_year", label="Next year's claims", expected=next_year),
+        ClaimGroup(
+            name="unreported", label="Unreported claims", expected=unreported, in_reserve=True
+        ),
+        ClaimGroup(name="next_year", label="Next year's claims", expected=next_year),
     ]
     if section.frequency.uncertainty is None:
         errors = _uncertainty(sheet, calendar, lag, mature)
         groups = [replace(g, uncertainty=e) for g, e in zip(groups, errors, strict=True)]
     exposed = {year for year in years if exposure[year].value > 0}
-    doubts = [*without_exposure(run, exposed), *odd_frequencies(sheet, mature)]
-    return ClaimCounts(groups, doubts, [sheet, a_priori.line.sheet, coming])
+    questions = [*without_exposure(run, exposed), *odd_frequencies(sheet, mature)]
+    return ClaimCounts(groups, questions, [sheet, a_priori.line.sheet, coming])
 
 
 def _exposure(rows: pd.DataFrame, valuation: date) -> dict[int, Input]:
@@ -134,7 +136,7 @@ def _frequency_decimals(frequency: float) -> int:
 
 def _experience(
     papers: Workpapers,
-    calendar: Calendar,
+    calendar: AccidentYears,
     run: LossRun,
     exposure: Mapping[int, Input],
     lag: LagStudy,
@@ -209,7 +211,7 @@ def _a_priori(
 
 
 def _unreported(
-    sheet: Worksheet, calendar: Calendar, lag: LagStudy, a_priori: Cell
+    sheet: Worksheet, calendar: AccidentYears, lag: LagStudy, a_priori: Cell
 ) -> list[Expected]:
     years, seen = calendar.years, sheet.lines["share_reported"]
     share = sheet.line("share_unreported", "Share unreported", Unit.PERCENT, decimals=4)
@@ -223,7 +225,7 @@ def _unreported(
 
 
 def _next_year(
-    papers: Workpapers, calendar: Calendar, exposure: Mapping[int, Input], a_priori: Cell
+    papers: Workpapers, calendar: AccidentYears, exposure: Mapping[int, Input], a_priori: Cell
 ) -> tuple[Worksheet, list[Expected]]:
     periods = {first.year: (first, last) for first, last in calendar.coming()}
     title = f"Claims to occur from {min(periods.values())[0]} to {max(periods.values())[1]}"
@@ -246,7 +248,7 @@ def _next_year(
 
 
 def _uncertainty(
-    sheet: Worksheet, calendar: Calendar, lag: LagStudy, mature: Sequence[int]
+    sheet: Worksheet, calendar: AccidentYears, lag: LagStudy, mature: Sequence[int]
 ) -> list[float]:
     """The coefficients of variation of the expected unreported count, and of next year's.
 

@@ -48,7 +48,7 @@ class Paid:
 
 
 @dataclass(frozen=True)
-class Claims:
+class TrialClaims:
     """The claims of some trials, trial after trial. Dates are moments, as in `lags`."""
 
     accident: Array
@@ -59,7 +59,7 @@ class Claims:
     paid: Paid | None = None
 
 
-class OpenClaims:
+class OpenCohort:
     def __init__(self, rows: pd.DataFrame, valuation: date, closing_lag: Lag) -> None:
         # In an order of their own, so that the order of a file's rows changes nothing.
         dates = ["accident_date", "report_date", "assertion_date"]
@@ -74,9 +74,9 @@ class OpenClaims:
     def counts(self, common: Array, stream: Stream) -> Integers:
         return np.full(len(common), len(self._accident))
 
-    def draw(self, counts: Integers, stream: Stream) -> Claims:
+    def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
         each, paid = np.tile(np.arange(len(self._accident)), len(counts)), self._paid
-        return Claims(
+        return TrialClaims(
             self._accident[each],
             self._report[each],
             self._report_year[each],
@@ -113,7 +113,7 @@ class NewClaims:
         means = self.expected * gamma_factors(common, self._uncertainty)
         return np.asarray(stream("count").poisson(means))
 
-    def draw(self, counts: Integers, stream: Stream) -> Claims:
+    def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
         claims = int(counts.sum())
         day = np.searchsorted(self._bounds, stream("accident").random(claims), side="right")
         accident, high = self.accident[day], self._high[day]
@@ -122,10 +122,10 @@ class NewClaims:
         report = np.minimum(report, self._horizon)
         given = self._report_year[day]
         own_year = self._year_of_day[report.astype(np.int64) - self._first_day]
-        return Claims(accident, report, np.where(given > 0, given, own_year))
+        return TrialClaims(accident, report, np.where(given > 0, given, own_year))
 
 
-Cohort: TypeAlias = OpenClaims | NewClaims
+Cohort: TypeAlias = OpenCohort | NewClaims
 
 
 def _days(expected: Expected, valuation: date, lag: Lag) -> Array:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Chart, Series
-from schemas.spec.simulation import Defense, Severity, Simulation
+from schemas.spec.simulation import ClaimSize, Defense, Simulation
 from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.claim_simulation.costs import Costs, CostTrend
+from tasks.methods.claim_simulation.costs import ClaimCosts, CostTrend
 from tasks.methods.claim_simulation.defense import SLOPES, DefenseCosts, fit_defense
 from tasks.methods.claim_simulation.lags import end_of, starts_of
 from tasks.methods.claim_simulation.loss_run import LossRun
@@ -40,7 +40,7 @@ _DEFENSE = {
 
 @dataclass(frozen=True)
 class CostStudy:
-    costs: Costs
+    costs: ClaimCosts
     cost_per_claim: Cell
     """Unlimited indemnity and defense, over all outcomes, at the cost level date."""
     cells: Sequence[Cell]
@@ -78,7 +78,7 @@ def study_costs(
         title = "Defense of claims without indemnity"
         expense = _size(papers, "expense_only", title, section.expense_only, defended)
         per_claim += outcomes.expense_only * expense.mean
-    elif section.expense_only != Severity():
+    elif section.expense_only != ClaimSize():
         raise SpecError(
             "simulation.expense_only does nothing, since no claim has defense alone. Remove it, or "
             "select simulation.outcomes.expense_only."
@@ -91,7 +91,7 @@ def study_costs(
         Unit.PERCENT,
         _uncertainty(papers, section, indemnity, outcomes.indemnity, len(paying)),
     )
-    costs = Costs(
+    costs = ClaimCosts(
         indemnity_share=outcomes.indemnity.value,
         expense_only_share=outcomes.expense_only.value,
         indemnity=indemnity.mixture,
@@ -148,7 +148,7 @@ def _disclose_limits(papers: Workpapers, paying: pd.DataFrame) -> None:
 
 
 def _size(
-    papers: Workpapers, name: str, title: str, severity: Severity, claims: pd.DataFrame
+    papers: Workpapers, name: str, title: str, severity: ClaimSize, claims: pd.DataFrame
 ) -> _Sized:
     """`name` is that of the spec's table, and of the column of amounts."""
     key, blocks = f"simulation.{name}", []
@@ -181,6 +181,7 @@ def _size(
     means = sheet.line("mean", "Mean", Unit.DOLLARS)
     for n, size in sizes.items():
         read = [cell for cell in sheet.cells() if cell.key == n]
+        # The filing prints the name of the class.
         means.put(n, Input.method(size.moment(1), f"{type(size).__name__} mean", cells=read))
     mean = means.put(_ALL, total(weights[n] * means[n] for n in names))
     sheet.notes.append(note)

@@ -28,7 +28,7 @@ class CostTrend:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Costs:
+class ClaimCosts:
     """The shares are of all claims, and the rest close without payment."""
 
     indemnity_share: float

@@ -1,4 +1,4 @@
-"""Doubts on whether a loss run and its exposures belong together."""
+"""Questions on whether a loss run and its exposures belong together."""
 
 from collections.abc import Iterator, Sequence
 from statistics import median
@@ -9,7 +9,7 @@ from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
 from schemas.worksheet import Worksheet
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.methods.claim_simulation.loss_run import LossRun
 
 _UNLIKELY = 0.0005  # a Poisson tail: about one filing in a hundred, over ten years
@@ -20,10 +20,10 @@ def is_unlikely(claims: int, expected: float) -> bool:
     return bool(min(special.pdtr(claims, expected), at_least) < _UNLIKELY)
 
 
-def without_exposure(run: LossRun, years: set[int]) -> Iterator[Doubt]:
+def without_exposure(run: LossRun, years: set[int]) -> Iterator[DataQuestion]:
     strays = run.claims[~run.claims["accident_date"].dt.year.isin(years)]
     if len(strays):
-        yield Doubt(
+        yield DataQuestion(
             edit="claim_without_exposure",
             dimension=Dimension.COMPLETENESS,
             dataset=LIABILITY_CLAIMS,
@@ -35,7 +35,7 @@ def without_exposure(run: LossRun, years: set[int]) -> Iterator[Doubt]:
         )
 
 
-def odd_frequencies(experience: Worksheet, years: Sequence[int]) -> Iterator[Doubt]:
+def odd_frequencies(experience: Worksheet, years: Sequence[int]) -> Iterator[DataQuestion]:
     """The a priori is a plain mean of these years, so one slip can carry it anywhere."""
     claims, exposure, seen, frequency = (
         experience.lines[name] for name in ("reported", "exposure", "share_reported", "frequency")
@@ -62,7 +62,7 @@ def odd_frequencies(experience: Worksheet, years: Sequence[int]) -> Iterator[Dou
         )
 
 
-def _on_exposures(edit: str, dimension: Dimension, message: str) -> Doubt:
-    return Doubt(
+def _on_exposures(edit: str, dimension: Dimension, message: str) -> DataQuestion:
+    return DataQuestion(
         edit=edit, dimension=dimension, dataset=LIABILITY_EXPOSURES, row_ids=[], message=message
     )

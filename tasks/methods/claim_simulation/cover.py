@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from schemas.spec.simulation import Terms
+from schemas.spec.simulation import CoverTerms
 from tasks.methods.claim_simulation.cohorts import HORIZON_YEARS, Integers, Paid
 from tasks.methods.claim_simulation.lags import Array
 
@@ -14,7 +14,9 @@ from tasks.methods.claim_simulation.lags import Array
 class Cover:
     """Arrays run over `years`, whose first stands for all those before the cover began."""
 
-    def __init__(self, terms: Mapping[int, Terms], rows: pd.DataFrame, valuation: date) -> None:
+    def __init__(
+        self, terms: Mapping[int, CoverTerms], rows: pd.DataFrame, valuation: date
+    ) -> None:
         last = max(*terms, valuation.year + HORIZON_YEARS + 1)
         self.years = range(min(terms) - 1, last + 1)
         each = [terms[max(start for start in terms if start <= year)] for year in self.years[1:]]

@@ -27,7 +27,7 @@ class Expected:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group:
+class ClaimGroup:
     """Claims whose total is reported together."""
 
     name: str

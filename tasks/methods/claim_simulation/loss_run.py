@@ -12,7 +12,7 @@ from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
 from schemas.findings import Dimension, Severity
 from schemas.wording import counted, listed
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 
 Flags: TypeAlias = "pd.Series[bool]"
 
@@ -30,16 +30,16 @@ _IMPOSSIBLE = (
 
 @dataclass(frozen=True)
 class LossRun:
-    """`rows` has the data set's columns and `row_id`, treated as `doubts` say, and `is_closed`.
+    """`rows` has the data set's columns and `row_id`, treated as `questions` say, and `is_closed`.
 
-    Review the doubts before anything is fitted: an error among them leaves lags below zero.
+    Review the questions before anything is fitted: an error among them leaves lags below zero.
     """
 
     valuation: date
     rows: pd.DataFrame
     has_incidents: bool
     """Whether any row gave an assertion date. If none did, it is the report date."""
-    doubts: tuple[Doubt, ...]
+    questions: tuple[DataQuestion, ...]
 
     @cached_property
     def claims(self) -> pd.DataFrame:
@@ -93,7 +93,7 @@ def _paid_unasserted(rows: pd.DataFrame) -> Flags:
     return rows["assertion_date"].isna() & (rows["paid_indemnity"] > 0)
 
 
-def _doubt(
+def _question(
     rows: pd.DataFrame,
     flags: Flags,
     edit: str,
@@ -101,11 +101,11 @@ def _doubt(
     fault: str,
     dimension: Dimension = Dimension.VALIDITY,
     severity: Severity = Severity.QUESTION,
-) -> Iterator[Doubt]:
+) -> Iterator[DataQuestion]:
     if not flags.any():
         return
     flagged = rows[flags]
-    yield Doubt(
+    yield DataQuestion(
         edit=edit,
         dimension=dimension,
         dataset=LIABILITY_CLAIMS,
@@ -117,24 +117,26 @@ def _doubt(
     )
 
 
-def _errors(rows: pd.DataFrame) -> Iterator[Doubt]:
+def _errors(rows: pd.DataFrame) -> Iterator[DataQuestion]:
     for column, relation, other in _IMPOSSIBLE:
         flags = rows[column] > rows[other] if relation == "after" else rows[column] < rows[other]
         if column == "assertion_date":  # the report date's own fault is not told twice
             flags &= rows[column] != rows["report_date"]
         fault = f"the {column} is {relation} the {other}. Correct one of them.".replace("_", " ")
-        yield from _doubt(rows, flags, "impossible_date", column, fault, severity=Severity.ERROR)
+        yield from _question(rows, flags, "impossible_date", column, fault, severity=Severity.ERROR)
     repeated = rows["claim_number"].notna() & rows["claim_number"].duplicated(keep=False)
     fault = "the claim number is repeated. Repeats are never added up: keep one row a claim."
-    yield from _doubt(rows, repeated, "duplicate", "claim_number", fault, severity=Severity.ERROR)
+    yield from _question(
+        rows, repeated, "duplicate", "claim_number", fault, severity=Severity.ERROR
+    )
 
 
-def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
+def _questions(rows: pd.DataFrame) -> Iterator[DataQuestion]:
     closed, asserted = rows["is_closed"], rows["assertion_date"]
     for column in AMOUNTS:
         fault = f"{column.replace('_', ' ')} is below zero. It is counted as zero."
-        yield from _doubt(rows, rows[column] < 0, f"negative_{column}", column, fault)
-    yield from _doubt(
+        yield from _question(rows, rows[column] < 0, f"negative_{column}", column, fault)
+    yield from _question(
         rows,
         closed & asserted.notna() & rows["closed_date"].isna(),
         "no_closed_date",
@@ -142,28 +144,28 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "a closed claim has no closed date. It counts as closed, but not in the closing lag.",
         Dimension.COMPLETENESS,
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         (rows["closed_date"] < asserted) & (rows["closed_date"] >= rows["report_date"]) & closed,
         "closed_before_assertion",
         "closed_date",
         "a claim closed before it was asserted. It counts as closed, but not in the closing lag.",
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         rows["status"].isin(["open"]) & rows["closed_date"].notna(),
         "open_with_closed_date",
         "status",
         "an open claim has a closed date. It counts as open.",
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         closed & (rows[["case_indemnity", "case_defense"]].max(axis=1) > 0),
         "closed_with_reserve",
         "status",
         "a closed claim has a case reserve. It counts as closed at what has been paid.",
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         (asserted < rows["report_date"]) & (asserted >= rows["accident_date"]),
         "asserted_before_report",
@@ -171,7 +173,7 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "a claim was asserted before it was reported. It counts as asserted when reported.",
         Dimension.REASONABLENESS,
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         _paid_unasserted(rows),
         "paid_without_assertion",
@@ -179,7 +181,7 @@ def _questions(rows: pd.DataFrame) -> Iterator[Doubt]:
         "indemnity is paid with no assertion date. The claim counts as asserted when reported.",
         Dimension.COMPLETENESS,
     )
-    yield from _doubt(
+    yield from _question(
         rows,
         rows["paid_indemnity"] > rows["claim_limit"],
         "paid_above_limit",

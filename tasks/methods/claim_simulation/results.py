@@ -12,7 +12,7 @@ from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.lags import Array
-from tasks.methods.claim_simulation.trials import Totals, Trials
+from tasks.methods.claim_simulation.trials import Trials, TrialTotals
 
 TITLES = {
     "insured": "Insured",
@@ -26,7 +26,7 @@ _YEARS_AHEAD_LISTED = 5
 
 
 @dataclass(frozen=True)
-class Figures:
+class UnpaidStatistics:
     """Of one group's unpaid indemnity and defense. Standard errors are the simulation's own."""
 
     mean: Cell
@@ -45,7 +45,7 @@ class Figures:
         }
 
 
-def measures_of(totals: Totals, section: Simulation) -> dict[str, Array]:
+def measures_of(totals: TrialTotals, section: Simulation) -> dict[str, Array]:
     """The amounts in each trial that the section asks for, in the order of TITLES."""
     amounts = {
         "insured": totals.insured,
@@ -77,7 +77,7 @@ def summarize(
     percentiles: Sequence[float],
     method: str,
     cells: Sequence[Cell],
-) -> tuple[Worksheet, dict[str, Figures]]:
+) -> tuple[Worksheet, dict[str, UnpaidStatistics]]:
     """`amounts` are by the groups' labels, and so are the figures. The trials read `cells`."""
     sheet = papers.sheet(f"simulation.{measure}", TITLES[measure], amounts)
 
@@ -99,7 +99,7 @@ def summarize(
         values = {key: percentile_error(each, p) for key, each in amounts.items()}
         errors[p] = add(f"{name}_error", f"Standard error at {label}", values)
     return sheet, {
-        key: Figures(
+        key: UnpaidStatistics(
             mean[key],
             error[key],
             deviation[key],

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from schemas.spec.simulation import Component
+from schemas.spec.simulation import SeverityComponent
 from tasks.methods.claim_simulation.lags import Array
 
 _TINY = np.finfo(float).tiny
@@ -148,13 +148,13 @@ class Mixture:
         return np.where(bounds[-1] > 0, amounts, floors)
 
 
-def given_mixture(components: Mapping[str, Component]) -> Mixture:
+def given_mixture(components: Mapping[str, SeverityComponent]) -> Mixture:
     total = sum(each.weight for each in components.values())
     weights = tuple(each.weight / total for each in components.values())
     return Mixture(weights, tuple(map(_size, components.values())))
 
 
-def _size(component: Component) -> Size:
+def _size(component: SeverityComponent) -> Size:
     parameters = component.model_dump(exclude={"distribution", "weight"}, exclude_none=True)
     kinds: dict[str, type[Size]] = {
         "lognormal": Lognormal,

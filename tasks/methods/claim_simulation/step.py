@@ -11,21 +11,21 @@ from schemas.spec.simulation import Frequency, Simulation
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Worksheet
 from tasks.core.contribution import Contribution
-from tasks.core.questions import Doubt
+from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation import results, workings
 from tasks.methods.claim_simulation.caveats import caveats
 from tasks.methods.claim_simulation.claim_counts import ClaimCounts, count_claims
-from tasks.methods.claim_simulation.cohorts import Cohort, NewClaims, OpenClaims
+from tasks.methods.claim_simulation.cohorts import Cohort, NewClaims, OpenCohort
 from tasks.methods.claim_simulation.cost_study import CostStudy, study_costs
 from tasks.methods.claim_simulation.cover import Cover
-from tasks.methods.claim_simulation.groups import Group
+from tasks.methods.claim_simulation.groups import ClaimGroup
 from tasks.methods.claim_simulation.lag_study import LagStudy, study_closing_lag, study_report_lag
 from tasks.methods.claim_simulation.lags import Array
 from tasks.methods.claim_simulation.late_start import late_start
 from tasks.methods.claim_simulation.loss_run import LossRun
-from tasks.methods.claim_simulation.results import Figures
-from tasks.methods.claim_simulation.trials import Model, Trials, run_trials
+from tasks.methods.claim_simulation.results import UnpaidStatistics
+from tasks.methods.claim_simulation.trials import TrialModel, Trials, run_trials
 
 OPEN, RESERVE = "open", "reserve"
 _TOPIC = "Claim simulation"
@@ -39,14 +39,14 @@ _METHOD = (
 @dataclass(frozen=True, kw_only=True)
 class Simulated:
     contribution: Contribution
-    figures: Mapping[str, Mapping[str, Figures]]
+    figures: Mapping[str, Mapping[str, UnpaidStatistics]]
     """By group, then by measure."""
     amounts: Mapping[str, Mapping[str, Array]]
     """Each trial's amount, by group and measure."""
     labels: Mapping[str, str]
     measure: str
     """The measure that is quoted: insured if there are terms, and gross if not."""
-    doubts: Sequence[Doubt]
+    questions: Sequence[DataQuestion]
     """Those beyond the loss run's own."""
 
 
@@ -60,7 +60,7 @@ def simulate_claims(
     trend: Cell | None = None,
     report_lag: LagStudy | None = None,
     costs: CostStudy | None = None,
-    groups: Sequence[Group] | None = None,
+    groups: Sequence[ClaimGroup] | None = None,
 ) -> Simulated:
     """A caller that passes its own `report_lag` or `costs` prints their blocks itself.
 
@@ -84,7 +84,7 @@ def simulate_claims(
         )
         for group in counts.groups
     }
-    model = Model(
+    model = TrialModel(
         valuation=run.valuation,
         closing_lag=closing.lag,
         costs=study.costs,
@@ -92,7 +92,7 @@ def simulate_claims(
         paid_to_date=section.paid_to_date,
         cover=cover,
     )
-    cohorts: dict[str, Cohort] = {OPEN: OpenClaims(run.open, run.valuation, closing.lag), **new}
+    cohorts: dict[str, Cohort] = {OPEN: OpenCohort(run.open, run.valuation, closing.lag), **new}
     trials = run_trials(model, cohorts, trials=section.trials, seed=seed)
 
     labels, amounts = _with_reserve(section, counts.groups, trials)
@@ -131,7 +131,7 @@ def simulate_claims(
         amounts=amounts,
         labels=labels,
         measure=measure,
-        doubts=counts.doubts,
+        questions=counts.questions,
     )
 
 
@@ -155,7 +155,7 @@ def _counts(
     run: LossRun,
     exposures: pd.DataFrame,
     lag: LagStudy,
-    groups: Sequence[Group] | None,
+    groups: Sequence[ClaimGroup] | None,
 ) -> ClaimCounts:
     if groups is None:
         return count_claims(papers, section, run, exposures, lag)
@@ -168,7 +168,7 @@ def _counts(
 
 
 def _with_reserve(
-    section: Simulation, groups: Sequence[Group], trials: Trials
+    section: Simulation, groups: Sequence[ClaimGroup], trials: Trials
 ) -> tuple[dict[str, str], dict[str, dict[str, Array]]]:
     """The groups' labels and amounts, with the reserve placed after its parts."""
     parts = {OPEN: workings.OPEN_LABEL, **{g.name: g.label for g in groups if g.in_reserve}}
@@ -188,9 +188,9 @@ def _summaries(
     amounts: Mapping[str, Mapping[str, Array]],
     method: str,
     read: Sequence[Cell],
-) -> tuple[list[Worksheet], dict[str, dict[str, Figures]]]:
+) -> tuple[list[Worksheet], dict[str, dict[str, UnpaidStatistics]]]:
     sheets = []
-    figures: dict[str, dict[str, Figures]] = {name: {} for name in labels}
+    figures: dict[str, dict[str, UnpaidStatistics]] = {name: {} for name in labels}
     for measure in amounts[OPEN]:
         by_label = {label: amounts[name][measure] for name, label in labels.items()}
         sheet, summed = results.summarize(
@@ -202,7 +202,7 @@ def _summaries(
     return sheets, figures
 
 
-def _introduction(section: Simulation, groups: Sequence[Group], method: str) -> Text:
+def _introduction(section: Simulation, groups: Sequence[ClaimGroup], method: str) -> Text:
     parts = [workings.OPEN_LABEL, *(group.label for group in groups if group.in_reserve)]
     text = (
         f"{method}. Amounts are indemnity and defense not yet paid. The reserve is the sum, trial "
@@ -216,7 +216,7 @@ def _introduction(section: Simulation, groups: Sequence[Group], method: str) -> 
     return Text("Method", [text])
 
 
-def _sentence(section: Simulation, reserve: Figures) -> str:
+def _sentence(section: Simulation, reserve: UnpaidStatistics) -> str:
     text = (
         f"Simulated claim by claim, the reserve {'within' if section.terms else 'before any'} "
         f"limits has a mean of {dollars(reserve.mean.value)}, undiscounted"

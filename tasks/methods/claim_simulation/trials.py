@@ -18,14 +18,14 @@ import numpy as np
 from schemas.errors import SpecError
 from schemas.spec.simulation import PaidToDate
 from tasks.methods.claim_simulation.cohorts import (
-    Claims,
     Cohort,
     Integers,
     Stream,
+    TrialClaims,
     gamma_factors,
     horizon,
 )
-from tasks.methods.claim_simulation.costs import Costs
+from tasks.methods.claim_simulation.costs import ClaimCosts
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array, Lag, end_of
 
@@ -35,17 +35,17 @@ _MOST_IN_ALL = 2_000_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class TrialModel:
     valuation: date
     closing_lag: Lag
-    costs: Costs
+    costs: ClaimCosts
     interest: float = 0.0
     paid_to_date: PaidToDate = "offset"
     cover: Cover | None = None
 
 
 @dataclass(frozen=True)
-class Totals:
+class TrialTotals:
     """A cohort's unpaid amounts in each trial. Without a cover, nothing is insured."""
 
     claims: Integers
@@ -64,7 +64,7 @@ class Totals:
 
 @dataclass(frozen=True)
 class Trials:
-    totals: Mapping[str, Totals]
+    totals: Mapping[str, TrialTotals]
     exhausted: Array
     """The share of trials that use up the aggregate limit, for each of the cover's years."""
 
@@ -73,7 +73,7 @@ class Trials:
 class _Settled:
     """Ultimate amounts, and their factors for discounting."""
 
-    claims: Claims
+    claims: TrialClaims
     trial: Integers
     indemnity: Array
     defense: Array
@@ -82,7 +82,7 @@ class _Settled:
 
 
 def run_trials(
-    model: Model,
+    model: TrialModel,
     cohorts: Mapping[str, Cohort],
     *,
     trials: int,
@@ -102,7 +102,7 @@ def run_trials(
     cover = model.cover
     years = len(cover.years) if cover else 0
     totals = {
-        name: Totals.zeros(cohort.counts(frequency, streams[name]), years)
+        name: TrialTotals.zeros(cohort.counts(frequency, streams[name]), years)
         for name, cohort in cohorts.items()
     }
     exhausted = np.zeros(years)
@@ -133,7 +133,7 @@ def _stream(seed: int, cohort: str) -> Stream:
 
 
 def _settle(
-    model: Model, claims: Claims, counts: Integers, levels: Array, stream: Stream
+    model: TrialModel, claims: TrialClaims, counts: Integers, levels: Array, stream: Stream
 ) -> _Settled:
     trial, now = np.repeat(np.arange(len(counts)), counts), end_of(model.valuation)
     survival = claims.still_open * (1 - stream("closing").random(len(trial)))
@@ -172,7 +172,7 @@ def _offset(drawn: Array, paid: Array, trial: Integers) -> Array:
     return np.asarray(paid + unpaid * kept[trial])
 
 
-def _add_gross(settled: _Settled, totals: Totals, chunk: slice) -> None:
+def _add_gross(settled: _Settled, totals: TrialTotals, chunk: slice) -> None:
     indemnity, defense, trials = settled.indemnity, settled.defense, len(totals.gross[chunk])
     if paid := settled.claims.paid:
         indemnity, defense = indemnity - paid.indemnity, defense - paid.defense
@@ -182,7 +182,7 @@ def _add_gross(settled: _Settled, totals: Totals, chunk: slice) -> None:
 
 
 def _add_insured(
-    cover: Cover, settled: _Settled, used: Array, totals: Totals, chunk: slice
+    cover: Cover, settled: _Settled, used: Array, totals: TrialTotals, chunk: slice
 ) -> Array:
     """`used` is each trial's losses toward each year's aggregate. Returns it with these added."""
     year, paid = cover.position(settled.claims.report_year), settled.claims.paid

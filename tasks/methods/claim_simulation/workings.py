@@ -9,9 +9,9 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.cohorts import NewClaims
 from tasks.methods.claim_simulation.cost_study import CostStudy
 from tasks.methods.claim_simulation.cover import Cover
-from tasks.methods.claim_simulation.groups import Group
+from tasks.methods.claim_simulation.groups import ClaimGroup
 from tasks.methods.claim_simulation.loss_run import LossRun
-from tasks.methods.claim_simulation.results import Figures
+from tasks.methods.claim_simulation.results import UnpaidStatistics
 
 OPEN_LABEL = "Open claims"
 _AMOUNTS = {
@@ -27,7 +27,7 @@ _DEFENSE = {
 
 
 def claims_simulated(
-    papers: Workpapers, section: Simulation, run: LossRun, groups: Sequence[Group]
+    papers: Workpapers, section: Simulation, run: LossRun, groups: Sequence[ClaimGroup]
 ) -> Worksheet:
     labels = [OPEN_LABEL, *(group.label for group in groups)]
     sheet = papers.sheet("simulation.claims", "Claims simulated", labels)
@@ -96,7 +96,7 @@ def against_formula(
     study: CostStudy,
     claims: Worksheet,
     cohorts: Mapping[str, NewClaims],
-    gross: Mapping[str, Figures],
+    gross: Mapping[str, UnpaidStatistics],
 ) -> Worksheet:
     """Count times cost, which the simulated mean should match. Both mappings are by label."""
     sheet = papers.sheet("simulation.check", "The mean by formula, before limits", cohorts)

@@ -8,7 +8,7 @@ from tasks.methods.development.arrays import Array, Mask, at_position, latest_po
 
 
 @dataclass(frozen=True)
-class Links:
+class LinkArrays:
     """The two ends of each link, shaped (..., origins, intervals), and zero where not `used`."""
 
     earlier: Array
@@ -38,13 +38,13 @@ class ChainLadder:
         return self.ultimate - self.latest
 
 
-def links_of(cumulative: Array, used: Mask | None = None) -> Links:
+def links_of(cumulative: Array, used: Mask | None = None) -> LinkArrays:
     """The links with both ends known, and of those the ones marked `used`."""
     earlier, later = cumulative[..., :-1], cumulative[..., 1:]
     known = ~np.isnan(earlier + later)
     if used is not None:
         known = known & used
-    return Links(np.where(known, earlier, 0), np.where(known, later, 0), known)
+    return LinkArrays(np.where(known, earlier, 0), np.where(known, later, 0), known)
 
 
 def factors_to_ultimate(link_ratios: Array, tail: float = 1.0) -> Array:

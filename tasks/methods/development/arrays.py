@@ -22,7 +22,7 @@ ALL = "all"
 
 
 @dataclass(frozen=True)
-class Triangles:
+class TriangleArrays:
     """Each of the `amounts` has the shape (groups, origins, ages)."""
 
     groups: pd.Index
@@ -33,7 +33,7 @@ class Triangles:
 
 def stack_triangles(
     frame: pd.DataFrame, *, origin: str, age: str, values: Sequence[str], by: Sequence[str] = ()
-) -> Triangles:
+) -> TriangleArrays:
     """Lay out a frame with one row a cell. Groups, origins and ages are sorted."""
     keys = [*by, origin, age]
     if blank := [key for key in keys if frame[key].isna().any()]:
@@ -53,7 +53,7 @@ def stack_triangles(
     amounts = {name: np.full(shape, np.nan) for name in values}
     for name, array in amounts.items():
         array.flat[cells] = frame[name].to_numpy(dtype=float, na_value=np.nan)
-    return Triangles(groups, pd.Index(origins), pd.Index(ages), amounts)
+    return TriangleArrays(groups, pd.Index(origins), pd.Index(ages), amounts)
 
 
 def latest_position(cumulative: Array) -> NDArray[np.intp]:

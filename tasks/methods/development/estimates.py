@@ -4,20 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import SpecError
-from schemas.spec.ultimates import Method, UltimateMethods
+from schemas.spec.ultimates import UltimateMethod, UltimateMethods
 from schemas.wording import listed
 from schemas.worksheet import Cell, Constant, Formula, Line, Unit, Worksheet, mean, total
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson
-from tasks.methods.development.levels import TOPIC, Levels, Years
+from tasks.methods.development.levels import TOPIC, Levels, OriginYears
 from tasks.methods.development.updated_expectation import updated_expected_losses
 
-_A_PRIORI = {Method.BORNHUETTER_FERGUSON, Method.BENKTANDER}
+_A_PRIORI = {UltimateMethod.BORNHUETTER_FERGUSON, UltimateMethod.BENKTANDER}
 
 
 @dataclass(frozen=True)
-class Developing:
+class LossMeasure:
     """One measure of losses, such as paid: its lines by year, and any pattern behind them."""
 
     label: str
@@ -32,7 +32,7 @@ class Estimates:
     """Ultimates by measure: `blended` as the spec asks, and `by_method` with the chain ladder's."""
 
     blended: Mapping[str, Line]
-    by_method: Mapping[str, Mapping[Method, Line]]
+    by_method: Mapping[str, Mapping[UltimateMethod, Line]]
     sheets: Sequence[Worksheet] = ()
     levels: Levels | None = None
 
@@ -42,8 +42,8 @@ def estimate_ultimates(
     settings: UltimateMethods,
     name: str,
     title: str,
-    years: Years,
-    measures: Mapping[str, Developing],
+    years: OriginYears,
+    measures: Mapping[str, LossMeasure],
     *,
     follows: Estimates | None = None,
 ) -> Estimates:
@@ -52,7 +52,9 @@ def estimate_ultimates(
     The measures share one trend and one a priori loss ratio: see `Levels`. Estimates that follow
     others are a comparison, which is not printed.
     """
-    by_method = {key: {Method.CHAIN_LADDER: each.developed} for key, each in measures.items()}
+    by_method = {
+        key: {UltimateMethod.CHAIN_LADDER: each.developed} for key, each in measures.items()
+    }
     if settings.is_chain_ladder:
         return Estimates({key: each.developed for key, each in measures.items()}, by_method)
 
@@ -67,10 +69,10 @@ def estimate_ultimates(
         )
         if ratio:
             by_method[key] |= work.a_priori(ratio, settings.methods)
-        if Method.UPDATED_BORNHUETTER_FERGUSON in settings.methods:
-            by_method[key][Method.UPDATED_BORNHUETTER_FERGUSON] = work.updated()
-        if Method.CAPE_COD in settings.methods:
-            by_method[key][Method.CAPE_COD] = work.cape_cod(settings.decay)
+        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.methods:
+            by_method[key][UltimateMethod.UPDATED_BORNHUETTER_FERGUSON] = work.updated()
+        if UltimateMethod.CAPE_COD in settings.methods:
+            by_method[key][UltimateMethod.CAPE_COD] = work.cape_cod(settings.decay)
         blended[key] = work.blend(by_method[key], settings)
         sheets += work.sheets
     return Estimates(blended, by_method, sheets, levels)
@@ -95,8 +97,8 @@ class _Workings:
         papers: Workpapers,
         name: str,
         title: str,
-        years: Years,
-        measure: Developing,
+        years: OriginYears,
+        measure: LossMeasure,
         levels: Levels,
         printed: bool,
     ) -> None:
@@ -105,7 +107,9 @@ class _Workings:
         self.name, self.title, self.printed = name, f"{title}, {measure.label}", printed
         self.sheets: list[Worksheet] = []
 
-    def a_priori(self, ratio: Cell, methods: Sequence[Method]) -> dict[Method, Line]:
+    def a_priori(
+        self, ratio: Cell, methods: Sequence[UltimateMethod]
+    ) -> dict[UltimateMethod, Line]:
         chosen = [method for method in methods if method in _A_PRIORI]
         sheet = self._method_sheet("a_priori", listed(method.label for method in chosen))
         expected = sheet.line(
@@ -114,7 +118,7 @@ class _Workings:
         return {method: _ultimate(sheet, method, expected) for method in chosen}
 
     def updated(self) -> Line:
-        method, measure = Method.UPDATED_BORNHUETTER_FERGUSON, self.measure
+        method, measure = UltimateMethod.UPDATED_BORNHUETTER_FERGUSON, self.measure
         if measure.pattern is None:
             raise SpecError(
                 f"{self.title}: the {method.label} method needs a triangle, and the factors to "
@@ -131,7 +135,7 @@ class _Workings:
 
     def cape_cod(self, decay: float) -> Line:
         """The weights are used-up on-level premium, so trend goes on the losses."""
-        sheet = self._method_sheet(Method.CAPE_COD, Method.CAPE_COD.label)
+        sheet = self._method_sheet(UltimateMethod.CAPE_COD, UltimateMethod.CAPE_COD.label)
         latest, factor, years = sheet.lines["latest"], sheet.lines["factor"], self.years
         premium, base = self.premium, self.base
         losses = sheet.line(
@@ -156,9 +160,9 @@ class _Workings:
         expected = sheet.line(
             "expected", "Expected losses", Unit.DOLLARS, lambda y: ratio[y] * base[y]
         )
-        return _ultimate(sheet, Method.CAPE_COD, expected)
+        return _ultimate(sheet, UltimateMethod.CAPE_COD, expected)
 
-    def blend(self, ultimates: Mapping[Method, Line], settings: UltimateMethods) -> Line:
+    def blend(self, ultimates: Mapping[UltimateMethod, Line], settings: UltimateMethods) -> Line:
         sheet = self._sheet("methods", "the methods side by side")
         lines = {
             method: sheet.line(method, _heading(method), Unit.DOLLARS, line.cells)
@@ -168,7 +172,7 @@ class _Workings:
 
         def blended(year: str) -> Formula:
             if mature and self.years.ages[year] >= mature:
-                return lines[Method.CHAIN_LADDER][year]
+                return lines[UltimateMethod.CHAIN_LADDER][year]
             if not settings.weights:
                 return mean(line[year] for line in chosen)
             pairs = zip(chosen, settings.weights, strict=True)
@@ -195,14 +199,14 @@ class _Workings:
         return sheet
 
 
-def _ultimate(sheet: Worksheet, method: Method, expected: Line) -> Line:
+def _ultimate(sheet: Worksheet, method: UltimateMethod, expected: Line) -> Line:
     def ultimate(year: str) -> Formula:
         latest: Formula = sheet.lines["latest"][year]
-        formula = benktander if method is Method.BENKTANDER else bornhuetter_ferguson
+        formula = benktander if method is UltimateMethod.BENKTANDER else bornhuetter_ferguson
         return formula(latest, sheet.lines["factor"][year], expected[year])
 
     return sheet.line(method, _heading(method), Unit.DOLLARS, ultimate, key_result=True)
 
 
-def _heading(method: Method) -> str:
+def _heading(method: UltimateMethod) -> str:
     return method.label[0].upper() + method.label[1:]

@@ -20,7 +20,7 @@ _MOST_EXPECTED_RATIO = 10
 
 
 @dataclass(frozen=True)
-class Years:
+class OriginYears:
     """The years to estimate, oldest first: each one's age in months, and its on-level premium.
 
     `loss_level` restates a year's losses for changes in benefits or coverage. It holds no trend.
@@ -62,7 +62,7 @@ class Levels:
         papers: Workpapers,
         name: str,
         title: str,
-        years: Years,
+        years: OriginYears,
         developed: Sequence[Line],
         follows: "Levels | None" = None,
     ) -> None:
@@ -140,7 +140,7 @@ class Levels:
             )
         return ratio
 
-    def _choose_trend(self, ratios: Line, years: Years) -> Cell:
+    def _choose_trend(self, ratios: Line, years: OriginYears) -> Cell:
         sheet, label = self._selections, "Annual trend for expected losses"
         if self._follows:
             return sheet.figure("selected_trend", label, Unit.CHANGE, self._follows.trend)
@@ -163,7 +163,7 @@ class Levels:
         return trend
 
 
-def _indicated_trend(sheet: Worksheet, ratios: Line, years: Years, *, can_fit: bool) -> Cell:
+def _indicated_trend(sheet: Worksheet, ratios: Line, years: OriginYears, *, can_fit: bool) -> Cell:
     trend: Content = Input.assumed(0, "No trend can be fitted")
     if can_fit:
         trend = growth(ratios, [-years.before_latest(year) for year in years.ages])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tasks.methods.development.array_chain_ladder import Links, completed, links_of
+from tasks.methods.development.array_chain_ladder import LinkArrays, completed, links_of
 from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
 
 
@@ -83,7 +83,7 @@ def mack(
     )
 
 
-def _measured_sigma_squared(links: Links, squares: Array) -> Array:
+def _measured_sigma_squared(links: LinkArrays, squares: Array) -> Array:
     counts = links.earlier > 0
     freedom = np.maximum(counts.sum(axis=-2) - 1, 0)
     return quotient(np.where(counts, squares, 0).sum(axis=-2), freedom)

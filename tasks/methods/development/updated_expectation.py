@@ -15,11 +15,16 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.expected_losses import updated_expectation
-from tasks.methods.development.levels import EXPECTED_YEARS, TOPIC, Years
+from tasks.methods.development.levels import EXPECTED_YEARS, TOPIC, OriginYears
 
 
 def updated_expected_losses(
-    papers: Workpapers, sheet: Worksheet, years: Years, latest: Line, base: Line, pattern: Pattern
+    papers: Workpapers,
+    sheet: Worksheet,
+    years: OriginYears,
+    latest: Line,
+    base: Line,
+    pattern: Pattern,
 ) -> tuple[Line, list[Worksheet]]:
     """Fill a sheet of years. Returns the expected losses, and the sheets of last year's pattern."""
     then = _pattern_a_year_ago(papers, pattern, years)
@@ -64,7 +69,7 @@ def updated_expected_losses(
     return sheet.line("updated", "Updated expected losses", Unit.DOLLARS, updated), then.sheets
 
 
-def _pattern_a_year_ago(papers: Workpapers, pattern: Pattern, years: Years) -> Pattern:
+def _pattern_a_year_ago(papers: Workpapers, pattern: Pattern, years: OriginYears) -> Pattern:
     """The same averages, selections and tail, without the links of the latest valuation."""
     triangle = pattern.triangle
     newest = {(year, interval(age - 12, age)) for year, age in years.ages.items()}

@@ -2,8 +2,8 @@
 
 from tasks.methods.glm.fit import fit_glm
 from tasks.methods.glm.irls import ConvergenceError
-from tasks.methods.glm.layout import Status
-from tasks.methods.glm.results import Estimate, GlmFit
+from tasks.methods.glm.layout import LevelStatus
+from tasks.methods.glm.results import GlmFit, LevelEstimate
 from tasks.methods.glm.significance import (
     ModelTests,
     Significance,
@@ -17,11 +17,11 @@ from tasks.methods.glm.variables import levels_of
 
 __all__ = [
     "ConvergenceError",
-    "Estimate",
     "GlmFit",
+    "LevelEstimate",
+    "LevelStatus",
     "ModelTests",
     "Significance",
-    "Status",
     "Tariff",
     "all_tests",
     "analysis_of_deviance",

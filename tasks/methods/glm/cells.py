@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from tasks.methods.glm.columns import Codes, Floats
 from tasks.methods.glm.observations import Observations
-from tasks.methods.glm.variables import Variable
+from tasks.methods.glm.variables import CodedTerm
 
 _SAMPLE = 10_000
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
@@ -33,7 +33,7 @@ class _Key(NamedTuple):
 
 
 def sum_to_cells(
-    rows: Observations, variables: Sequence[Variable], power: float, multiplies: bool
+    rows: Observations, variables: Sequence[CodedTerm], power: float, multiplies: bool
 ) -> Observations:
     """The cells, or the rows themselves if they are few or mostly distinct."""
     if len(rows) <= _SAMPLE:
@@ -51,7 +51,7 @@ def _fold_offset(rows: Observations, power: float) -> Observations:
     return replace(rows, rate=rows.rate / fixed, weight=weight, offset=None)
 
 
-def _repeats_enough(rows: Observations, variables: Sequence[Variable]) -> bool:
+def _repeats_enough(rows: Observations, variables: Sequence[CodedTerm]) -> bool:
     """Whether a sample repeats as often as it would with two rows or more to a cell."""
     picked = np.random.default_rng(0).choice(len(rows), _SAMPLE, replace=False)
     keys = _keys(rows[picked], variables)
@@ -59,7 +59,7 @@ def _repeats_enough(rows: Observations, variables: Sequence[Variable]) -> bool:
     return repeats >= _SAMPLE**2 / (2 * len(rows))
 
 
-def _keys(rows: Observations, variables: Sequence[Variable]) -> list[Codes | Floats]:
+def _keys(rows: Observations, variables: Sequence[CodedTerm]) -> list[Codes | Floats]:
     """What sets a cell apart. Levels are packed into few integers, which group much faster."""
     numbers: list[Codes | Floats] = [] if rows.offset is None else [rows.offset]
     numbers += [rows.values[each.name] for each in variables if each.term.continuous]
@@ -88,7 +88,7 @@ def _database() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config=_SETTINGS)
 
 
-def _group(rows: Observations, variables: Sequence[Variable]) -> Observations:
+def _group(rows: Observations, variables: Sequence[CodedTerm]) -> Observations:
     keys = {f"key_{number}": key for number, key in enumerate(_keys(rows, variables))}
     sums = {"amount": rows.amount, "exposure": rows.exposure}
     if rows.weight is not rows.exposure:

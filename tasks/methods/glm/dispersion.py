@@ -13,7 +13,7 @@ from schemas.spec.models import Estimator
 from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.counts import CountDistribution
 from tasks.methods.glm.design import Sums
-from tasks.methods.glm.irls import ConvergenceError, Point, Problem, evaluate, solve
+from tasks.methods.glm.irls import ConvergenceError, Iterate, Problem, evaluate, solve
 
 _WIDENING = 4
 _MOST_WIDENINGS = 25
@@ -28,10 +28,10 @@ class _Profile:
     kind: type[CountDistribution]
     estimator: Estimator
     degrees_of_freedom: int
-    poisson: Point
-    _points: dict[float, Point] = field(default_factory=dict)
+    poisson: Iterate
+    _points: dict[float, Iterate] = field(default_factory=dict)
 
-    def point(self, excess: float) -> Point:
+    def point(self, excess: float) -> Iterate:
         known = {0.0: self.poisson, **self._points}
         if excess not in known:
             nearest = known[min(known, key=lambda other: abs(other - excess))]
@@ -53,8 +53,8 @@ def fit_excess(
     kind: type[CountDistribution],
     estimator: Estimator,
     degrees_of_freedom: int,
-    poisson: Point,
-) -> tuple[float, Point]:
+    poisson: Iterate,
+) -> tuple[float, Iterate]:
     """The excess and the fit with it. It is zero if the equation has no root in its range."""
     profile = _Profile(problem, kind, estimator, degrees_of_freedom, poisson)
     mu = problem.means(poisson.coefficients) * problem.cells.exposure

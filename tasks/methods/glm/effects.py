@@ -12,7 +12,7 @@ from schemas.errors import DataError, suggestion
 from schemas.spec.models import Model
 from tasks.methods.glm.columns import Codes, Floats
 from tasks.methods.glm.observations import Observations
-from tasks.methods.glm.variables import Variable
+from tasks.methods.glm.variables import CodedTerm
 
 INTERCEPT = "intercept"
 _MOST_LEVELS = 5_000
@@ -23,18 +23,18 @@ _MOST_LEVELS = 5_000
 class Effect:
     """Its levels combine those of its `factors`; its `slopes` are its continuous variables."""
 
-    variables: tuple[Variable, ...] = ()
+    variables: tuple[CodedTerm, ...] = ()
 
     @cached_property
     def name(self) -> str:
         return ":".join(variable.name for variable in self.variables) or INTERCEPT
 
     @cached_property
-    def factors(self) -> list[Variable]:
+    def factors(self) -> list[CodedTerm]:
         return [variable for variable in self.variables if not variable.term.continuous]
 
     @cached_property
-    def slopes(self) -> list[Variable]:
+    def slopes(self) -> list[CodedTerm]:
         return [variable for variable in self.variables if variable.term.continuous]
 
     @property
@@ -66,9 +66,9 @@ class Effect:
         numbers = [np.asarray(values[slope.name], float) for slope in self.slopes]
         return reduce(np.multiply, numbers) if numbers else None
 
-    def totals(self, cells: Observations) -> "Totals":
+    def totals(self, cells: Observations) -> "LevelTotals":
         codes = self.codes(cells.values, len(cells))
-        totals = Totals(np.zeros(self.size), np.zeros(self.size))
+        totals = LevelTotals(np.zeros(self.size), np.zeros(self.size))
         for rows in cells.batches():
             levels = codes[rows].astype(np.intp)
             np.add.at(totals.exposure, levels, cells.exposure[rows])
@@ -77,14 +77,14 @@ class Effect:
 
 
 @dataclass(frozen=True)
-class Totals:
+class LevelTotals:
     """By level."""
 
     exposure: Floats
     amount: Floats
 
 
-def effects_of(model: Model, variables: Sequence[Variable]) -> list[Effect]:
+def effects_of(model: Model, variables: Sequence[CodedTerm]) -> list[Effect]:
     """The intercept, the terms as given, then the interactions from the smallest up."""
     named = {variable.name: variable for variable in variables}
     members = [(), *((name,) for name in named), *sorted(model.interactions, key=len)]
@@ -100,7 +100,7 @@ def effects_of(model: Model, variables: Sequence[Variable]) -> list[Effect]:
     return effects
 
 
-def base_level(factor: Variable, totals: Totals) -> int:
+def base_level(factor: CodedTerm, totals: LevelTotals) -> int:
     """The position of the level chosen, or else of the one with claims and the most exposure."""
     chosen = factor.term.base
     if chosen is None:

@@ -7,7 +7,7 @@ from schemas.report import Block, Heading, Listing, Text
 from schemas.spec.models import Family, Term
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit
-from tasks.methods.glm import Estimate, GlmFit, ModelTests, Significance, Status
+from tasks.methods.glm import GlmFit, LevelEstimate, LevelStatus, ModelTests, Significance
 
 _VARIANCES = {
     Family.POISSON: "equal to the mean",
@@ -103,14 +103,14 @@ def _totals_heading(label: str, totals: Sequence[float]) -> Heading:
     return Heading(label, Unit.COUNT, decimals_for(small, digits=3) if small else 0)
 
 
-def _row(estimate: Estimate, multiplies: bool) -> list[str | float | None]:
+def _row(estimate: LevelEstimate, multiplies: bool) -> list[str | float | None]:
     def as_rate(coefficient: float | None) -> float | None:
         if coefficient is None or not multiplies:
             return coefficient
         return math.exp(coefficient) if coefficient < _LARGEST_EXPONENT else None
 
-    status = "" if estimate.status is Status.ESTIMATED else f" ({estimate.status})"
-    value = 0.0 if estimate.status is Status.NO_CLAIMS else as_rate(estimate.coefficient)
+    status = "" if estimate.status is LevelStatus.ESTIMATED else f" ({estimate.status})"
+    value = 0.0 if estimate.status is LevelStatus.NO_CLAIMS else as_rate(estimate.coefficient)
     return [
         estimate.term,
         estimate.level + status,

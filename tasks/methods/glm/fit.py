@@ -15,8 +15,15 @@ from tasks.methods.glm.counts import COUNT_DISTRIBUTIONS, CountDistribution
 from tasks.methods.glm.dispersion import fit_excess, joint_information
 from tasks.methods.glm.effects import Effect, effects_of
 from tasks.methods.glm.families import Distribution, PowerVariance
-from tasks.methods.glm.irls import ConvergenceError, Point, Problem, evaluate, solve, solve_positive
-from tasks.methods.glm.layout import Layout, Slot, Status, lay_out
+from tasks.methods.glm.irls import (
+    ConvergenceError,
+    Iterate,
+    Problem,
+    evaluate,
+    solve,
+    solve_positive,
+)
+from tasks.methods.glm.layout import LevelStatus, ModelLayout, Slot, lay_out
 from tasks.methods.glm.notes import (
     balance_notes,
     level_notes,
@@ -24,7 +31,7 @@ from tasks.methods.glm.notes import (
     overdispersion_notes,
 )
 from tasks.methods.glm.observations import Observations, Roles, read_observations
-from tasks.methods.glm.results import Estimate, GlmFit, Workings
+from tasks.methods.glm.results import GlmFit, LevelEstimate, RefitInputs
 from tasks.methods.glm.row_sums import row_sums
 from tasks.methods.glm.tariff import Tariff
 
@@ -109,7 +116,7 @@ def fit_cells(
             *balance_notes(balance),
             *_negative_rate_notes(layout.problem, point),
         ],
-        workings=Workings(rows, cells, family, point.loss),
+        workings=RefitInputs(rows, cells, family, point.loss),
     )
 
 
@@ -117,7 +124,7 @@ def _power(model: Model) -> float:
     return model.power or _POWERS.get(model.family, 1.0)
 
 
-def _maximize(model: Model, layout: Layout, freedom: int) -> tuple[Distribution, Point]:
+def _maximize(model: Model, layout: ModelLayout, freedom: int) -> tuple[Distribution, Iterate]:
     family = PowerVariance(_power(model))
     point = solve(layout.problem, family)
     if not has_own_likelihood(model):
@@ -128,7 +135,7 @@ def _maximize(model: Model, layout: Layout, freedom: int) -> tuple[Distribution,
     return kind(excess) if excess else family, point
 
 
-def _check_range(problem: Problem, point: Point) -> None:
+def _check_range(problem: Problem, point: Iterate) -> None:
     sizes = np.abs(point.coefficients)
     if problem.multiplies and sizes.max() > _LARGEST_LOGARITHM:
         raise DataError(
@@ -138,7 +145,7 @@ def _check_range(problem: Problem, point: Point) -> None:
 
 
 def _table(effect: Effect, slots: Sequence[Slot], coefficients: Floats) -> Floats:
-    fixed = {Status.EMPTY: np.nan, Status.NO_CLAIMS: 0.0 if effect.slopes else -np.inf}
+    fixed = {LevelStatus.EMPTY: np.nan, LevelStatus.NO_CLAIMS: 0.0 if effect.slopes else -np.inf}
     return np.array(
         [
             fixed.get(slot.status, 0.0) if slot.column is None else coefficients[slot.column]
@@ -169,7 +176,7 @@ def _dispersion(model: Model, family: Distribution, pearson: float, freedom: int
     return _Dispersion(scale, True, math.sqrt(scale) if model.family in _LINEAR else None)
 
 
-def _covariance(model: Model, problem: Problem, family: Distribution, point: Point) -> Floats:
+def _covariance(model: Model, problem: Problem, family: Distribution, point: Iterate) -> Floats:
     """From the expected information, but for a linear family's own likelihood, which lacks it."""
     if isinstance(family, CountDistribution) and model.family in _LINEAR:
         information = joint_information(problem, family, point.coefficients)
@@ -186,14 +193,14 @@ def _covariance(model: Model, problem: Problem, family: Distribution, point: Poi
     return covariance
 
 
-def _estimate(slot: Slot, coefficients: Floats, errors: Floats | None) -> Estimate:
-    coefficient = None if slot.status in (Status.EMPTY, Status.NO_CLAIMS) else 0.0
+def _estimate(slot: Slot, coefficients: Floats, errors: Floats | None) -> LevelEstimate:
+    coefficient = None if slot.status in (LevelStatus.EMPTY, LevelStatus.NO_CLAIMS) else 0.0
     error = None
     if slot.column is not None:
         coefficient = float(coefficients[slot.column])
         error = None if errors is None else float(errors[slot.column])
     term, level = slot.effect.name, slot.effect.levels[slot.position]
-    return Estimate(term, level, slot.status, slot.exposure, slot.amount, coefficient, error)
+    return LevelEstimate(term, level, slot.status, slot.exposure, slot.amount, coefficient, error)
 
 
 def _dispersion_notes(
@@ -214,6 +221,6 @@ def _dispersion_notes(
         )
 
 
-def _negative_rate_notes(problem: Problem, point: Point) -> Iterator[str]:
+def _negative_rate_notes(problem: Problem, point: Iterate) -> Iterator[str]:
     if not problem.multiplies and (lowest := problem.means(point.coefficients).min()) < 0:
         yield f"The additive model gives some rows a rate below zero, as low as {lowest:,.6g}."

@@ -70,7 +70,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Point:
+class Iterate:
     """The loss at some coefficients, the log-likelihood's gradient, and X'WX."""
 
     coefficients: Floats
@@ -79,7 +79,7 @@ class Point:
     information: Floats
 
 
-def solve(problem: Problem, family: Distribution, start: Floats | None = None) -> Point:
+def solve(problem: Problem, family: Distribution, start: Floats | None = None) -> Iterate:
     """Maximize the likelihood.
 
     The weights are the observed information, which converges fastest. Where that step fails they
@@ -121,7 +121,7 @@ def _unsettled(problem: Problem, family: Distribution, moves: Floats) -> Converg
 
 def evaluate(
     problem: Problem, family: Distribution, coefficients: Floats, expected: bool = False
-) -> Point:
+) -> Iterate:
     """One pass over the cells. The loss is infinite where a mean is out of the family's range."""
     sums, loss = Sums(problem.design), 0.0
     by_level = problem.design.coding @ coefficients
@@ -131,7 +131,7 @@ def evaluate(
             mean = problem.mean_of(batch.times(by_level), cells)
             loss += float(cells.weight @ family.loss(cells, mean))
             if not np.isfinite(loss) or (_needs_positive(family) and mean.min() <= 0):
-                return Point(coefficients, np.inf, sums.vector * np.nan, sums.matrix * np.nan)
+                return Iterate(coefficients, np.inf, sums.vector * np.nan, sums.matrix * np.nan)
             slope, curvature = family.derivatives(cells, mean)
             if expected:
                 curvature = 1 / family.variance(cells, mean)
@@ -140,7 +140,7 @@ def evaluate(
                 curvature = curvature * mean**2 - (0 if expected else slope)
             sums.add_vector(batch, cells.weight * slope)
             sums.add_weights(batch, cells.weight * curvature)
-        return Point(coefficients, loss, sums.vector, sums.matrix)
+        return Iterate(coefficients, loss, sums.vector, sums.matrix)
 
 
 def solve_positive(matrix: Floats, right: Floats) -> Floats | None:
@@ -157,17 +157,17 @@ def solve_positive(matrix: Floats, right: Floats) -> Floats | None:
     return np.asarray(cho_solve((factor, True), right, check_finite=False))
 
 
-def _step(point: Point) -> Floats | None:
+def _step(point: Iterate) -> Floats | None:
     return solve_positive(point.information, point.score)
 
 
-def _cautious_step(problem: Problem, family: Distribution, point: Point) -> Floats | None:
+def _cautious_step(problem: Problem, family: Distribution, point: Iterate) -> Floats | None:
     return _step(evaluate(problem, family, point.coefficients, expected=True))
 
 
 def _descend(
-    problem: Problem, family: Distribution, point: Point, step: Floats, *, trusted: bool
-) -> Point | None:
+    problem: Problem, family: Distribution, point: Iterate, step: Floats, *, trusted: bool
+) -> Iterate | None:
     ceiling = np.inf if trusted else point.loss + 1e-13 * abs(point.loss)
     trial = evaluate(problem, family, point.coefficients + problem.shortened(step))
     if trial.loss < ceiling:

@@ -10,7 +10,7 @@ from scipy.linalg import solve_triangular
 
 from tasks.methods.glm.columns import Floats, Mask
 from tasks.methods.glm.design import Design, Sums
-from tasks.methods.glm.effects import Effect, Totals, base_level
+from tasks.methods.glm.effects import Effect, LevelTotals, base_level
 from tasks.methods.glm.irls import Problem
 from tasks.methods.glm.observations import Observations
 
@@ -18,7 +18,7 @@ _ALIASED = 1e-10
 """A column is aliased if earlier columns explain all but this share of its sum of squares."""
 
 
-class Status(StrEnum):
+class LevelStatus(StrEnum):
     ESTIMATED = "estimated"
     BASE = "base"
     ALIASED = "aliased"
@@ -32,7 +32,7 @@ class Slot:
 
     effect: Effect
     position: int
-    status: Status
+    status: LevelStatus
     exposure: float
     amount: float
     column: int | None
@@ -40,7 +40,7 @@ class Slot:
 
 
 @dataclass(frozen=True)
-class Layout:
+class ModelLayout:
     """`parameters` counts a level without claims too: its relativity of zero is an estimate."""
 
     problem: Problem
@@ -48,7 +48,7 @@ class Layout:
     parameters: int
 
 
-def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) -> Layout:
+def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) -> ModelLayout:
     """Code each factor against its base, and find the columns that the data can support.
 
     In a multiplicative model the likelihood of a level without claims is greatest at a relativity
@@ -78,7 +78,7 @@ def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) ->
         multiplies,
         [name for name, keep in zip(names, kept, strict=True) if keep],
     )
-    return Layout(problem, _slots(effects, totals, owners, aliases, multiplies), parameters)
+    return ModelLayout(problem, _slots(effects, totals, owners, aliases, multiplies), parameters)
 
 
 def find_aliases(design: Design, cells: Observations) -> dict[int, list[int]]:
@@ -117,7 +117,7 @@ def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:
 
 
 def _claimless_cells(
-    cells: Observations, effects: Sequence[Effect], totals: Mapping[str, Totals]
+    cells: Observations, effects: Sequence[Effect], totals: Mapping[str, LevelTotals]
 ) -> Mask:
     claimless = np.zeros(len(cells), bool)
     for effect in effects:
@@ -129,7 +129,7 @@ def _claimless_cells(
 
 def _slots(
     effects: Sequence[Effect],
-    totals: Mapping[str, Totals],
+    totals: Mapping[str, LevelTotals],
     owners: Sequence[tuple[Effect, int]],
     aliases: Mapping[int, Sequence[int]],
     multiplies: bool,
@@ -143,13 +143,13 @@ def _slots(
             amount = float(totals[effect.name].amount[position])
             number = original.get((effect.name, position), -1)
             if exposure == 0:
-                status = Status.EMPTY
+                status = LevelStatus.EMPTY
             elif amount == 0 and multiplies and effect.factors:
-                status = Status.NO_CLAIMS
+                status = LevelStatus.NO_CLAIMS
             elif number in aliases:
-                status = Status.ALIASED
+                status = LevelStatus.ALIASED
             else:
-                status = Status.ESTIMATED if number in renumbered else Status.BASE
+                status = LevelStatus.ESTIMATED if number in renumbered else LevelStatus.BASE
             others = tuple(dict.fromkeys(owners[n][0].name for n in aliases.get(number, ())))
             column = renumbered.get(number)
             slots.append(Slot(effect, position, status, exposure, amount, column, others))

@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 
 from schemas.wording import listed
 from tasks.methods.glm.effects import INTERCEPT
-from tasks.methods.glm.layout import Slot, Status
+from tasks.methods.glm.layout import LevelStatus, Slot
 from tasks.methods.glm.observations import Roles
 
 _PREMIUM = re.compile(r"prem(?!ise)|\b(ep|wp|gep|gwp|nep|nwp|dep|dwp|olep)\b")
@@ -57,7 +57,7 @@ def level_notes(
         own = list(group)
         if len(own[0].effect.variables) == 1:
             yield from _spelling_notes(term, own)
-        if empty := [slot for slot in own if slot.status is Status.EMPTY]:
+        if empty := [slot for slot in own if slot.status is LevelStatus.EMPTY]:
             yield f"{term} has no exposure at {_levels(empty)}, and so no relativity there."
         if claimless := [slot for slot in own if slot.exposure and not slot.amount]:
             result = "the relativity is zero, which is no rate to charge" if multiplies else ""
@@ -65,7 +65,7 @@ def level_notes(
                 f"{term} has no claims at {_levels(claimless)}, so "
                 f"{result or 'the estimate there is weak'}. Group with another level."
             )
-        if aliased := [slot for slot in own if slot.status is Status.ALIASED]:
+        if aliased := [slot for slot in own if slot.status is LevelStatus.ALIASED]:
             others = dict.fromkeys(name for slot in aliased for name in slot.aliased_with)
             causes = [name for name in others if name not in (INTERCEPT, term)] or ["the base rate"]
             held = (

@@ -10,7 +10,7 @@ from schemas.errors import DataError
 from schemas.spec.models import Family, Model
 from schemas.wording import counted, listed
 from tasks.methods.glm.columns import Codes, Floats, Mask, numbers_of, refuse, rows_at
-from tasks.methods.glm.variables import Variable, absent_members, read_variable
+from tasks.methods.glm.variables import CodedTerm, absent_members, read_variable
 
 _BATCH = 65_536
 """Rows worked on at once: few enough that the arithmetic on them stays in the cache."""
@@ -61,7 +61,7 @@ class Roles:
 
 def read_observations(
     frame: pd.DataFrame, model: Model, roles: Roles
-) -> tuple[list[Variable], Observations, list[str]]:
+) -> tuple[list[CodedTerm], Observations, list[str]]:
     """The model's variables, the rows that have exposure and weight, and notes on the rest."""
     amount, exposure = numbers_of(frame, roles.amount), numbers_of(frame, roles.exposure)
     weight = exposure

@@ -12,13 +12,13 @@ from scipy.special import ndtr, ndtri
 from schemas.spec.models import Family, Model
 from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.families import Distribution
-from tasks.methods.glm.layout import Status
+from tasks.methods.glm.layout import LevelStatus
 from tasks.methods.glm.observations import Observations, Roles
 from tasks.methods.glm.tariff import Tariff
 
 
 @dataclass(frozen=True)
-class Estimate:
+class LevelEstimate:
     """A level's coefficient: the logarithm of its relativity, or in an additive model its amount.
 
     There is no coefficient for a level that is empty or has no claims, and a standard error only
@@ -27,7 +27,7 @@ class Estimate:
 
     term: str
     level: str
-    status: Status
+    status: LevelStatus
     exposure: float
     amount: float
     coefficient: float | None
@@ -49,7 +49,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Workings:
+class RefitInputs:
     """What tests of a fit need in order to refit it. `loss` is that of the `cells`."""
 
     rows: Observations
@@ -71,7 +71,7 @@ class GlmFit:
     model: Model
     roles: Roles
     tariff: Tariff
-    estimates: Sequence[Estimate]
+    estimates: Sequence[LevelEstimate]
     covariance: Floats = field(repr=False)
     """Of the coefficients that have a standard error, in their order."""
     rows: int
@@ -85,7 +85,7 @@ class GlmFit:
     scale_is_estimated: bool
     a: float | None
     notes: Sequence[str]
-    workings: Workings = field(repr=False)
+    workings: RefitInputs = field(repr=False)
 
     @property
     def base(self) -> float:
@@ -98,7 +98,7 @@ class GlmFit:
     @property
     def base_levels(self) -> dict[str, str]:
         factors = {term.label for term in self.model.terms}
-        bases = (each for each in self.estimates if each.status is Status.BASE)
+        bases = (each for each in self.estimates if each.status is LevelStatus.BASE)
         return {each.term: each.level for each in bases if each.term in factors}
 
     @property

@@ -13,7 +13,7 @@ from tasks.methods.glm.design import Design
 from tasks.methods.glm.effects import Effect
 from tasks.methods.glm.fit import fit_cells, has_own_likelihood
 from tasks.methods.glm.irls import ConvergenceError, Problem, solve
-from tasks.methods.glm.layout import Status, find_aliases, lay_out
+from tasks.methods.glm.layout import LevelStatus, find_aliases, lay_out
 from tasks.methods.glm.observations import is_whole
 from tasks.methods.glm.results import GlmFit
 
@@ -73,7 +73,9 @@ def type_three_tests(fit: GlmFit) -> list[Significance]:
     other factors, so that the answer does not depend on the base levels.
     """
     whole = _Refit(fit.workings.loss, fit.parameters)
-    thin = {e.term for e in fit.estimates if e.status not in (Status.ESTIMATED, Status.BASE)}
+    thin = {
+        e.term for e in fit.estimates if e.status not in (LevelStatus.ESTIMATED, LevelStatus.BASE)
+    }
     tests = []
     for effect in fit.tariff.effects[1:]:
         others = [other for other in fit.tariff.effects if other is not effect]

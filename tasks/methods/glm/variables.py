@@ -21,7 +21,7 @@ _AMOUNT = re.compile(
 
 
 @dataclass(frozen=True)
-class Variable:
+class CodedTerm:
     """A term with the levels found for it. A continuous term has none."""
 
     term: Term
@@ -56,14 +56,14 @@ class Variable:
         return codes
 
 
-def read_variable(frame: pd.DataFrame, term: Term) -> tuple[Variable, Codes | Floats]:
+def read_variable(frame: pd.DataFrame, term: Term) -> tuple[CodedTerm, Codes | Floats]:
     """The term's levels in order and each row's position among them, or each row's number."""
     if term.continuous:
-        return Variable(term), _distance_from_base(frame, term)
+        return CodedTerm(term), _distance_from_base(frame, term)
     if term.bands:
         levels = _band_names(term.bands)
         codes = np.searchsorted(term.bands, numbers_of(frame, term.column), side="right")
-        return Variable(term, levels), codes.astype(np.min_scalar_type(len(levels)))
+        return CodedTerm(term, levels), codes.astype(np.min_scalar_type(len(levels)))
     names, positions = _values_as_text(frame, term.column)
     group_of = {value: group for group, values in term.groups.items() for value in values}
     names = [group_of.get(name, name) for name in names]
@@ -72,7 +72,7 @@ def read_variable(frame: pd.DataFrame, term: Term) -> tuple[Variable, Codes | Fl
     if tuple(names) != levels:
         position = {level: number for number, level in enumerate(levels)}
         positions = np.array([position[name] for name in names], compact).take(positions)
-    return Variable(term, levels), positions.astype(compact, copy=False)
+    return CodedTerm(term, levels), positions.astype(compact, copy=False)
 
 
 def levels_of(frame: pd.DataFrame, term: Term) -> "pd.Categorical[str]":

@@ -15,7 +15,7 @@ YEAR = 12
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasureHistory:
     """One measure of losses, such as paid.
 
     `links` are in date order, each with its `origin`, and may reach further back than those of the
@@ -36,7 +36,7 @@ class Measured:
 
 
 @dataclass(frozen=True)
-class Emerging:
+class LossHistory:
     """One kind of loss, such as medical, by consecutive years from the oldest.
 
     `exposure` is on-level premium, or exposure, divided by any factor that brings the year's
@@ -46,7 +46,7 @@ class Emerging:
     name: str
     title: str
     ages: Mapping[int, int]
-    measures: Mapping[str, Measured]
+    measures: Mapping[str, MeasureHistory]
     ultimates: Mapping[int, Cell]
     exposure: Mapping[int, float]
 
@@ -84,7 +84,7 @@ class Emerging:
 
 
 @dataclass(frozen=True)
-class Estimated:
+class FiledEstimate:
     """One kind of loss as an earlier filing had it: ultimates by year, and for each measure, the
     latest amounts by year and the factors to ultimate by age."""
 
@@ -100,7 +100,7 @@ class Estimated:
     def has(self, year: int) -> bool:
         return year in self.ultimates and all(year in each for each in self.latest.values())
 
-    def restatement(self, losses: Emerging, year: int, years_ago: int) -> float | None:
+    def restatement(self, losses: LossHistory, year: int, years_ago: int) -> float | None:
         """The factor that restates its ultimate to today's carriers, limits and corrections."""
         then = now = 0.0
         for name in (name for name, each in losses.measures.items() if each.is_used):
@@ -112,12 +112,12 @@ class Estimated:
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierEstimates:
     """An earlier filing's estimates, by the name of the loss. With no run, they are a refit's."""
 
     run_id: str | None
     years_ago: int
-    losses: Mapping[str, Estimated]
+    losses: Mapping[str, FiledEstimate]
 
     @property
     def source(self) -> str:

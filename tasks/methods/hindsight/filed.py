@@ -6,7 +6,12 @@ from schemas.spec.filing import Spec
 from schemas.worksheet import Cell, Line
 from tasks.core.context import Context, PastFiling
 from tasks.methods.development.chain_ladder import TAIL, Pattern
-from tasks.methods.hindsight.emergence import Earlier, Emerging, Estimated, Measured
+from tasks.methods.hindsight.emergence import (
+    EarlierEstimates,
+    FiledEstimate,
+    LossHistory,
+    MeasureHistory,
+)
 
 
 def by_year(line: Line) -> dict[int, Cell]:
@@ -15,15 +20,15 @@ def by_year(line: Line) -> dict[int, Cell]:
 
 def earlier_filings(
     context: Context[Spec],
-    losses: Sequence[Emerging],
+    losses: Sequence[LossHistory],
     why_not: Callable[[PastFiling[Spec]], str | None] = lambda _: None,
-) -> tuple[list[Earlier], list[str]]:
+) -> tuple[list[EarlierEstimates], list[str]]:
     """The last filing at each earlier valuation, newest first, and notes on any left out.
 
     `why_not` gives a clause where a filing's figures are not like this one's.
     """
     valuation = context.spec.valuation
-    filings: dict[int, Earlier] = {}
+    filings: dict[int, EarlierEstimates] = {}
     notes = []
     for past in context.history:
         years_ago = valuation.year - past.spec.valuation.year
@@ -38,7 +43,7 @@ def earlier_filings(
         if why:
             notes.append(f"Run {past.run_id} is left out: {why}.")
         else:
-            filings[years_ago] = Earlier(past.run_id, years_ago, estimated)
+            filings[years_ago] = EarlierEstimates(past.run_id, years_ago, estimated)
     return [filings[years_ago] for years_ago in sorted(filings)], notes
 
 
@@ -47,15 +52,15 @@ def stored_years(past: PastFiling[Spec], cells: Mapping[int, Cell]) -> dict[int,
     return {y: past.figures[c.address] for y, c in cells.items() if c.address in past.figures}
 
 
-def _as_filed(past: PastFiling[Spec], losses: Emerging) -> Estimated | None:
+def _as_filed(past: PastFiling[Spec], losses: LossHistory) -> FiledEstimate | None:
     ultimates = stored_years(past, losses.ultimates)
     latest = {name: _latest(past, each) for name, each in losses.measures.items()}
     factors = {name: _factors(past, each.pattern) for name, each in losses.measures.items()}
     is_whole = ultimates and all(latest.values()) and all(factors.values())
-    return Estimated(ultimates, latest, factors) if is_whole else None
+    return FiledEstimate(ultimates, latest, factors) if is_whole else None
 
 
-def _latest(past: PastFiling[Spec], measured: Measured) -> dict[int, float]:
+def _latest(past: PastFiling[Spec], measured: MeasureHistory) -> dict[int, float]:
     addresses = [(y, f"{line}[{y}]") for line in measured.stored_as for y in measured.latest]
     if not addresses:
         return stored_years(past, measured.latest)

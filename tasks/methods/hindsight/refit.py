@@ -8,12 +8,12 @@ from statistics import fmean, geometric_mean, linear_regression
 import numpy as np
 
 from schemas.spec.development import Average, Averaging
-from schemas.spec.ultimates import Method
+from schemas.spec.ultimates import UltimateMethod
 from tasks.methods.development.arrays import Array
 from tasks.methods.development.averages import Link, averaged, interval
 from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson, cape_cod
 from tasks.methods.development.levels import EXPECTED_YEARS, LEAST_TREND_YEARS
-from tasks.methods.hindsight.emergence import YEAR, Emerging, Estimated, Measured
+from tasks.methods.hindsight.emergence import YEAR, FiledEstimate, LossHistory, MeasureHistory
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,12 @@ class Refit:
     """`ultimates` are by method and measure, and then by year. `borrowed` says whether a link
     ratio was taken from today's filing, since none had yet been seen at that age."""
 
-    chain_ladder: Estimated
-    ultimates: Mapping[tuple[Method, str], Mapping[int, float]]
+    chain_ladder: FiledEstimate
+    ultimates: Mapping[tuple[UltimateMethod, str], Mapping[int, float]]
     borrowed: bool
 
 
-def refit(losses: Emerging, years_ago: int) -> Refit | None:
+def refit(losses: LossHistory, years_ago: int) -> Refit | None:
     """With today's rules for averaging, and today's tail. None if too little was then known.
 
     Expected losses are set as a filing sets them when nothing is selected.
@@ -50,16 +50,18 @@ def refit(losses: Emerging, years_ago: int) -> Refit | None:
     level = _trend_from_latest(years, loss_ratios)
     # The measures share one trend and one a priori ratio, from their chain ladders' mean.
     expected = exposure * level * (loss_ratios / level)[:-1][-EXPECTED_YEARS:].mean()
-    ultimates: dict[tuple[Method, str], Array] = {}
+    ultimates: dict[tuple[UltimateMethod, str], Array] = {}
     for name, amounts in latest.items():
         factor, base = factors[name], dict(zip(years, exposure * level, strict=True))
         updated = _amounts_expected(losses, name, years_ago, base, amounts) * factor
         by_method = {
-            Method.CHAIN_LADDER: developed[name],
-            Method.BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, expected),
-            Method.UPDATED_BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, updated),
-            Method.BENKTANDER: benktander(amounts, factor, expected),
-            Method.CAPE_COD: level * cape_cod(amounts / level, factor, exposure),
+            UltimateMethod.CHAIN_LADDER: developed[name],
+            UltimateMethod.BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, expected),
+            UltimateMethod.UPDATED_BORNHUETTER_FERGUSON: bornhuetter_ferguson(
+                amounts, factor, updated
+            ),
+            UltimateMethod.BENKTANDER: benktander(amounts, factor, expected),
+            UltimateMethod.CAPE_COD: level * cape_cod(amounts / level, factor, exposure),
         }
         ultimates |= {(method, name): each for method, each in by_method.items()}
 
@@ -68,13 +70,15 @@ def refit(losses: Emerging, years_ago: int) -> Refit | None:
 
     used = np.mean([developed[n] for n, m in losses.measures.items() if m.is_used], axis=0)
     return Refit(
-        Estimated(by_year(used), {n: by_year(each) for n, each in latest.items()}, by_age),
+        FiledEstimate(by_year(used), {n: by_year(each) for n, each in latest.items()}, by_age),
         {key: by_year(each) for key, each in ultimates.items()},
         any(r is None for each in ratios.values() for age, r in each.items() if age >= youngest),
     )
 
 
-def _link_ratios(losses: Emerging, measured: Measured, years_ago: int) -> dict[int, float | None]:
+def _link_ratios(
+    losses: LossHistory, measured: MeasureHistory, years_ago: int
+) -> dict[int, float | None]:
     """By the earlier age."""
     triangle = measured.pattern.triangle
     known: dict[str, list[Link]] = {key: [] for key in triangle.intervals}
@@ -99,7 +103,7 @@ def _average(links: Sequence[Link], averaging: Averaging) -> float | None:
     return geometric_mean(ratios) if ratios and min(ratios) > 0 else None
 
 
-def _to_ultimate(measured: Measured, ratios: Mapping[int, float | None]) -> dict[int, float]:
+def _to_ultimate(measured: MeasureHistory, ratios: Mapping[int, float | None]) -> dict[int, float]:
     pattern = measured.pattern
     ages, factor = pattern.triangle.ages, pattern.tail.value
     factors = {ages[-1]: factor}
@@ -118,7 +122,7 @@ def _trend_from_latest(years: Sequence[int], loss_ratios: Array) -> Array:
 
 
 def _amounts_expected(
-    losses: Emerging, measure: str, years_ago: int, base: Mapping[int, float], actual: Array
+    losses: LossHistory, measure: str, years_ago: int, base: Mapping[int, float], actual: Array
 ) -> Array:
     """What each year's amount had been expected to be, a year before that valuation.
 

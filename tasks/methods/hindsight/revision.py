@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.hindsight.emergence import Earlier, Emerging
+from tasks.methods.hindsight.emergence import EarlierEstimates, LossHistory
 
 TOTAL = "Total"
 PARTS = {
@@ -31,7 +31,11 @@ class Revision:
 
 
 def explain_revision(
-    papers: Workpapers, name: str, losses: Sequence[Emerging], earlier: Earlier, since: str
+    papers: Workpapers,
+    name: str,
+    losses: Sequence[LossHistory],
+    earlier: EarlierEstimates,
+    since: str,
 ) -> Revision | None:
     """For the years that both estimates have. None if there are none."""
     years = [
@@ -79,7 +83,11 @@ def explain_revision(
 
 
 def _workings(
-    papers: Workpapers, name: str, losses: Emerging, earlier: Earlier, years: Sequence[int]
+    papers: Workpapers,
+    name: str,
+    losses: LossHistory,
+    earlier: EarlierEstimates,
+    years: Sequence[int],
 ) -> Worksheet:
     sheet = papers.sheet(
         f"{name}.revision.{losses.name}",
@@ -117,7 +125,7 @@ def _workings(
 
 
 def _effects(
-    sheet: Worksheet, losses: Emerging, measure: str, earlier: Earlier
+    sheet: Worksheet, losses: LossHistory, measure: str, earlier: EarlierEstimates
 ) -> tuple[Mapping[str, Formula], Mapping[str, Formula]]:
     """Add a measure's lines, and return its own development and its tail's revision, by year."""
     measured, estimated = losses.measures[measure], earlier.losses[losses.name]

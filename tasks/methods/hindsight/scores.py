@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.spec.ultimates import Method
+from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import as_name, listed, spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, larger, mean, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.hindsight.emergence import Earlier, Emerging
+from tasks.methods.hindsight.emergence import EarlierEstimates, LossHistory
 from tasks.methods.hindsight.refit import Refit
 
 ALL_METHODS = "Mean of the methods"
@@ -27,7 +27,7 @@ class Valuation:
     years_ago: int
     years: Sequence[int]
     refits: Mapping[str, Refit]
-    filed: Earlier | None
+    filed: EarlierEstimates | None
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Scores:
 
 
 def score(
-    papers: Workpapers, name: str, losses: Sequence[Emerging], valuations: Sequence[Valuation]
+    papers: Workpapers, name: str, losses: Sequence[LossHistory], valuations: Sequence[Valuation]
 ) -> Scores:
     methods = {
         f"{losses[0].measures[measure].label.capitalize()} {method.label}": (method, measure)
@@ -66,7 +66,7 @@ def score(
 
 
 def _estimate(
-    losses: Sequence[Emerging], valuation: Valuation, method: Method, measure: str
+    losses: Sequence[LossHistory], valuation: Valuation, method: UltimateMethod, measure: str
 ) -> Input:
     by_year = [each.ultimates[method, measure] for each in valuation.refits.values()]
     amount = math.fsum(each[year] for each in by_year for year in valuation.years)
@@ -74,7 +74,7 @@ def _estimate(
     return Input.method(amount, "Refitted to the triangles as they then stood", cells=read)
 
 
-def _filed(losses: Sequence[Emerging], valuation: Valuation) -> Input | None:
+def _filed(losses: Sequence[LossHistory], valuation: Valuation) -> Input | None:
     if not (filed := valuation.filed):
         return None
     amount = 0.0
@@ -88,7 +88,7 @@ def _filed(losses: Sequence[Emerging], valuation: Valuation) -> Input | None:
 
 
 def _outcome(
-    papers: Workpapers, name: str, losses: Sequence[Emerging], valuations: Sequence[Valuation]
+    papers: Workpapers, name: str, losses: Sequence[LossHistory], valuations: Sequence[Valuation]
 ) -> Line:
     labels = [each.label for each in valuations]
     sheet = papers.sheet(f"{name}.outcomes", "What has emerged", labels, key_label="Valuation")

@@ -8,7 +8,7 @@ from schemas.spec.uncertainty import Hindsight
 from schemas.wording import as_name, dollars, listed, spans
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
-from tasks.methods.hindsight.emergence import Earlier, Emerging
+from tasks.methods.hindsight.emergence import EarlierEstimates, LossHistory
 from tasks.methods.hindsight.refit import refit
 from tasks.methods.hindsight.revision import PARTS, TOTAL, Revision, explain_revision
 from tasks.methods.hindsight.scores import Scores, Valuation, score
@@ -25,8 +25,8 @@ _METHOD = (
 def look_back(
     papers: Workpapers,
     settings: Hindsight,
-    losses: Sequence[Emerging],
-    filings: Sequence[Earlier],
+    losses: Sequence[LossHistory],
+    filings: Sequence[EarlierEstimates],
     *,
     valuation: date,
     experience_years: int,
@@ -75,8 +75,8 @@ def _label(valuation: date, years_ago: int) -> str:
 
 def _valuations(
     settings: Hindsight,
-    losses: Sequence[Emerging],
-    filings: Sequence[Earlier],
+    losses: Sequence[LossHistory],
+    filings: Sequence[EarlierEstimates],
     valuation: date,
     count: int,
 ) -> Iterator[Valuation]:
@@ -96,11 +96,13 @@ def _valuations(
             yield Valuation(_label(valuation, years_ago), years_ago, years, refits, filed)
 
 
-def _a_year_ago(valuations: Sequence[Valuation]) -> Earlier | None:
+def _a_year_ago(valuations: Sequence[Valuation]) -> EarlierEstimates | None:
     """With no earlier filing, the chain ladder stands in for one."""
     if not valuations or valuations[0].years_ago != 1:
         return None
-    return Earlier(None, 1, {n: each.chain_ladder for n, each in valuations[0].refits.items()})
+    return EarlierEstimates(
+        None, 1, {n: each.chain_ladder for n, each in valuations[0].refits.items()}
+    )
 
 
 def _basis(valuations: Sequence[Valuation], scores: Scores | None) -> Iterator[str]:
@@ -145,7 +147,7 @@ def _sentence(revision: Revision) -> str:
 
 
 def _summary(
-    scores: Scores | None, revision: Revision | None, last: Earlier | None
+    scores: Scores | None, revision: Revision | None, last: EarlierEstimates | None
 ) -> dict[str, object]:
     summary: dict[str, object] = {}
     if scores:

@@ -8,7 +8,7 @@ from schemas.errors import DataError
 from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet, product, total
 from tasks.core.timeline import Writings, time_of
 from tasks.core.workpapers import Workpapers
-from tasks.methods.onlevel.parallelogram import Cut, Period, level_shares
+from tasks.methods.onlevel.parallelogram import Cut, PremiumSpan, level_shares
 
 _BASE = "Base"
 _INDEX_DECIMALS = 4
@@ -36,7 +36,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class History:
+class LevelHistory:
     """Changes in date order. `labels` names each thing that is indexed.
 
     Changes that go by policy date and by accident date compound in separate chains, since an
@@ -70,7 +70,7 @@ class OnLevel:
 
 def index_history(
     papers: Workpapers, name: str, title: str, changes: Sequence[Change], labels: Mapping[str, str]
-) -> History:
+) -> LevelHistory:
     """Compound the changes into a cumulative index."""
     changes = sorted(changes, key=lambda change: (change.effective_date, change.by_policy))
     keys = [_BASE, *(change.key for change in changes)]
@@ -94,15 +94,15 @@ def index_history(
             for change in changes:
                 if change.by_policy is kind:
                     level = index.put(change.key, level * (1 + effect[change.key]))
-    return History(sheet, changes, labels)
+    return LevelHistory(sheet, changes, labels)
 
 
 def average_indices(
     papers: Workpapers,
     name: str,
     title: str,
-    history: History,
-    periods: Mapping[str, Period],
+    history: LevelHistory,
+    periods: Mapping[str, PremiumSpan],
     writings: Writings,
     *,
     key_label: str,
@@ -157,8 +157,8 @@ def on_level_factors(
     papers: Workpapers,
     name: str,
     title: str,
-    history: History,
-    periods: Mapping[str, Period],
+    history: LevelHistory,
+    periods: Mapping[str, PremiumSpan],
     writings: Writings,
     *,
     key_label: str,
@@ -190,8 +190,8 @@ def on_level_factors(
     return OnLevel(averaged.sheets, factors)
 
 
-def year_periods(years: Sequence[int], *, by_policy: bool) -> dict[str, Period]:
-    return {str(year): Period(year, year + 1, by_policy) for year in years}
+def year_periods(years: Sequence[int], *, by_policy: bool) -> dict[str, PremiumSpan]:
+    return {str(year): PremiumSpan(year, year + 1, by_policy) for year in years}
 
 
 def could_be_the_same(expected: date, loaded: date) -> bool:

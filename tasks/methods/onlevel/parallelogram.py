@@ -27,7 +27,7 @@ class Cut(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Period:
+class PremiumSpan:
     """The policies written in a span if `by_policy`, else the exposure earned in it."""
 
     start: float
@@ -36,7 +36,7 @@ class Period:
 
 
 def level_shares(
-    cuts: Sequence[Cut], period: Period, writings: Writings
+    cuts: Sequence[Cut], period: PremiumSpan, writings: Writings
 ) -> dict[tuple[int, ...], float]:
     """The period's share of exposure at each level. A level is the positions of its changes."""
     term = writings.term

@@ -21,7 +21,7 @@ _LOSS = 100
 
 
 @dataclass(frozen=True)
-class Costs:
+class RateTerms:
     """The terms of rate = (loss + fixed expense) / (1 - variable expense - profit).
 
     Loss, with all its adjustment expense, and fixed expense are in any one unit.
@@ -44,7 +44,7 @@ def assume_for_filing(
     papers: Workpapers,
     name: str,
     model: ProfitModel,
-    costs: Costs,
+    costs: RateTerms,
     paid: Sequence[PaidDevelopment],
     term_months: int,
     allocated_surplus: Formula | None,
@@ -95,7 +95,7 @@ def assume_for_filing(
     return assumptions, sheets
 
 
-def _fixed_expense(costs: Costs) -> Content:
+def _fixed_expense(costs: RateTerms) -> Content:
     share = costs.fixed_to_loss()
     return _LOSS * share if share.value else Input.method(0, "No expense is fixed")
 

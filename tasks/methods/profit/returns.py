@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from schemas.spec.profit import Measure
+from schemas.spec.profit import ReturnMeasure
 from tasks.methods.profit.accounts import single_policy_company
 from tasks.methods.profit.irr import NoReturnError, irr
 from tasks.methods.profit.ledger import Ledger
@@ -16,7 +16,11 @@ from tasks.methods.profit.policy import (
     present_value,
 )
 
-LABELS = {Measure.IRR: "IRR", Measure.PVI_PVE: "PVI/PVE", Measure.GROWTH_ROE: "Growth ROE"}
+LABELS = {
+    ReturnMeasure.IRR: "IRR",
+    ReturnMeasure.PVI_PVE: "PVI/PVE",
+    ReturnMeasure.GROWTH_ROE: "Growth ROE",
+}
 
 Shortfall: TypeAlias = Callable[[Ledger], float]
 
@@ -25,19 +29,19 @@ Shortfall: TypeAlias = Callable[[Ledger], float]
 class ByMeasure:
     """A figure under each measure that has one, and for each other measure, why not."""
 
-    figures: Mapping[Measure, float]
-    faults: Mapping[Measure, str]
+    figures: Mapping[ReturnMeasure, float]
+    faults: Mapping[ReturnMeasure, str]
 
-    def __getitem__(self, measure: Measure) -> float:
+    def __getitem__(self, measure: ReturnMeasure) -> float:
         if measure in self.faults:
             raise NoReturnError(self.faults[measure])
         return self.figures[measure]
 
     def __iter__(self) -> Iterator[float | None]:
-        return map(self.figures.get, Measure)
+        return map(self.figures.get, ReturnMeasure)
 
     def by_name(self) -> dict[str, float | None]:
-        return {measure.value: self.figures.get(measure) for measure in Measure}
+        return {measure.value: self.figures.get(measure) for measure in ReturnMeasure}
 
 
 def present_income_and_equity(
@@ -61,7 +65,7 @@ def profit_provisions(policy: Policy[float]) -> ByMeasure:
     return _by_measure(lambda m: 1 - combined_ratio(policy, indicated_premium(policy, m)))
 
 
-def indicated_premium(policy: Policy[float], measure: Measure) -> float:
+def indicated_premium(policy: Policy[float], measure: ReturnMeasure) -> float:
     """The premium whose return by this measure is the target.
 
     The IRR is the target exactly when PVI/PVE is, discounted at the target (result 4.2). So all
@@ -104,9 +108,9 @@ def premium_without(shortfall: Shortfall, policy: Policy[float]) -> float:
     return premium
 
 
-def _return(policy: Policy[float], accounts: Ledger, measure: Measure) -> float:
+def _return(policy: Policy[float], accounts: Ledger, measure: ReturnMeasure) -> float:
     """Growth ROE is PVI/PVE at the growth rate (equation 5.9). Quarterly returns are compounded."""
-    if measure is Measure.IRR:
+    if measure is ReturnMeasure.IRR:
         return irr(accounts["equity_flow"], policy.periods_a_year)
     income, equity = present_income_and_equity(
         accounts["income"], accounts["equity"], _discount_rate(policy, measure)
@@ -124,18 +128,18 @@ def _return(policy: Policy[float], accounts: Ledger, measure: Measure) -> float:
     return annualized(income / equity, policy.periods_a_year)
 
 
-def _discount_rate(policy: Policy[float], measure: Measure) -> float:
+def _discount_rate(policy: Policy[float], measure: ReturnMeasure) -> float:
     rates = {
-        Measure.IRR: policy.target_return,
-        Measure.PVI_PVE: policy.pvi_pve_rate,
-        Measure.GROWTH_ROE: policy.growth_rate,
+        ReturnMeasure.IRR: policy.target_return,
+        ReturnMeasure.PVI_PVE: policy.pvi_pve_rate,
+        ReturnMeasure.GROWTH_ROE: policy.growth_rate,
     }
     return per_period(rates[measure], policy.periods_a_year)
 
 
-def _by_measure(figure: Callable[[Measure], float]) -> ByMeasure:
+def _by_measure(figure: Callable[[ReturnMeasure], float]) -> ByMeasure:
     figures, faults = {}, {}
-    for measure in Measure:
+    for measure in ReturnMeasure:
         try:
             figures[measure] = figure(measure)
         except NoReturnError as error:

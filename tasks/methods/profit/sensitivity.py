@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from schemas.spec.profit import Measure, Sensitivity
+from schemas.spec.profit import ReturnMeasure, Sensitivity
 from schemas.worksheet import Unit
 from tasks.methods.profit.growth import premium_to_surplus
 from tasks.methods.profit.irr import NoReturnError
@@ -97,7 +97,7 @@ def at_same_indicated_leverage(policy: Policy[float], base: Policy[float]) -> Po
 def indicated_leverage(policy: Policy[float]) -> float | None:
     """Premium to surplus in equilibrium, at the premium that earns the target growth ROE."""
     try:
-        premium = indicated_premium(policy, Measure.GROWTH_ROE)
+        premium = indicated_premium(policy, ReturnMeasure.GROWTH_ROE)
     except NoReturnError:
         return None
     return premium_to_surplus(replace(policy, premium=premium))

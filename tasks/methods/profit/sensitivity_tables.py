@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.report import Heading, Listing
-from schemas.spec.profit import Measure, Sensitivity
+from schemas.spec.profit import ReturnMeasure, Sensitivity
 from schemas.worksheet import Unit
 from tasks.methods.profit.growth import premium_to_surplus
 from tasks.methods.profit.listings import MEASURES
@@ -63,7 +63,7 @@ def _table(
         variation.name: Heading(variation.label, variation.unit, decimals),
         "surplus_ratio": Heading("Surplus ratio", Unit.PERCENT, 4),
         "premium_to_surplus": Heading("Premium to surplus", Unit.FACTOR, 2),
-        **{each.value: heading for each, heading in zip(Measure, MEASURES, strict=True)},
+        **{each.value: heading for each, heading in zip(ReturnMeasure, MEASURES, strict=True)},
     }
     records = [
         {

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.report import Block
-from schemas.spec.profit import Measure
+from schemas.spec.profit import ReturnMeasure
 from schemas.worksheet import Formula, Input, Line, Term, Unit, Worksheet, as_formula
 from tasks.methods.profit.accounts import keep_accounts
 from tasks.methods.profit.assumptions import Assumptions
@@ -30,7 +30,7 @@ class Company:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReturnComparison:
     """`figures` are by line name. Those that do not exist are explained in `faults`."""
 
     sheet: Worksheet
@@ -82,7 +82,7 @@ def report_company(name: str, assumptions: Assumptions, title: str) -> Company:
 
 def compare_with_cash_flow(
     name: str, assumptions: Assumptions, risk_adjusted_rate: Input | None
-) -> Comparison:
+) -> ReturnComparison:
     policy, inputs = assumptions.policy.in_numbers(), assumptions.cells
     title = "For comparison: risk-adjusted discounted cash flow"
     sheet = Worksheet(f"{name}.comparison", title, precision=UNROUNDED)
@@ -102,11 +102,11 @@ def compare_with_cash_flow(
         )
     except NoReturnError as error:
         sheet.notes.append(str(error))
-        return Comparison(sheet, [str(error)])
+        return ReturnComparison(sheet, [str(error)])
     premium = sheet.figure("fair_premium", "Fair premium", Unit.DOLLARS, solved, decimals=CENTS)
     provision = 1 - _combined_ratio(assumptions.policy, premium)
     percent("profit_provision", "Underwriting profit provision", provision)
-    return Comparison(sheet, [])
+    return ReturnComparison(sheet, [])
 
 
 def _returns(
@@ -116,8 +116,8 @@ def _returns(
     ledger.begin("present_values", "Present values of later income and equity")
     incomes, equities = {}, {}
     for measure, key, label, annual in (
-        (Measure.PVI_PVE, "pvi_pve_rate", "PVI/PVE rate", policy.pvi_pve_rate),
-        (Measure.GROWTH_ROE, "growth_rate", "Growth rate", policy.growth_rate),
+        (ReturnMeasure.PVI_PVE, "pvi_pve_rate", "PVI/PVE rate", policy.pvi_pve_rate),
+        (ReturnMeasure.GROWTH_ROE, "growth_rate", "Growth rate", policy.growth_rate),
     ):
         rate, at = ledger.rate(key, label, annual), f"at the {label.replace('Growth', 'growth')}"
         later = ledger.discounted(f"income_at_{key}", f"Income, {at}", income.__getitem__, rate)
@@ -132,7 +132,7 @@ def _returns(
     line = sheet.line("return", "Annual return", Unit.PERCENT, decimals=4, key_result=True)
     for measure, figure in measured.figures.items():
         key = LABELS[measure]
-        if measure is Measure.IRR:
+        if measure is ReturnMeasure.IRR:
             flows = map(as_formula, ledger.accounts["equity_flow"].entries)
             line.put(key, Input.method(figure, "IRR of the equity flows", cells=flows))
         elif policy.periods_a_year == 1:

@@ -13,7 +13,7 @@ from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.methods.profit.assumptions import Assumptions
 from tasks.methods.profit.irr import NoReturnError
-from tasks.methods.profit.model import TABLE, Costs, assume_for_filing
+from tasks.methods.profit.model import TABLE, RateTerms, assume_for_filing
 from tasks.methods.profit.payout import TOPIC, PaidDevelopment
 from tasks.methods.profit.policy import value_of
 from tasks.methods.profit.returns import LABELS
@@ -25,7 +25,7 @@ from tasks.methods.profit.statements import (
     report_company,
 )
 
-__all__ = ["Costs", "ProfitProvision", "provide_for_profit"]
+__all__ = ["ProfitProvision", "RateTerms", "provide_for_profit"]
 
 _TITLE = "Underwriting profit provision"
 _INDICATED = "indicated_provision"
@@ -59,17 +59,17 @@ class _Found:
 def provide_for_profit(
     papers: Workpapers,
     spec: Profit,
-    costs: Costs,
+    costs: RateTerms,
     *,
     paid: Sequence[PaidDevelopment] = (),
     policy_term_months: int = 12,
     scenarios: pd.DataFrame | None = None,
-    support: bool = True,
+    with_exhibits: bool = True,
     name: str = "profit",
 ) -> ProfitProvision:
     """The provision, as a share of premium. It is selected as `<name>.provision`.
 
-    Without `support` the provision is the same, and the accounts, the comparisons and the
+    Without `with_exhibits` the provision is the same, and the accounts, the comparisons and the
     sensitivity tables are left out.
     """
     risk = spec.risk_load and allocate_risk(
@@ -78,7 +78,7 @@ def provide_for_profit(
         spec.risk_load,
         scenarios,
         of_surplus=spec.model is not None,
-        compare=support,
+        compare=with_exhibits,
     )
     sheet = papers.sheet(name, _TITLE)
     if spec.model:
@@ -86,7 +86,9 @@ def provide_for_profit(
         assumptions, payout = assume_for_filing(
             papers, name, spec.model, costs, paid, policy_term_months, surplus
         )
-        found = _modelled(papers, sheet, spec.model, assumptions, payout, support=support)
+        found = _modelled(
+            papers, sheet, spec.model, assumptions, payout, with_exhibits=with_exhibits
+        )
     elif risk:
         found = _loaded(papers, sheet, costs, risk.to_loss)
     else:
@@ -113,7 +115,7 @@ def _method(spec: Profit) -> str:
     return f"The provision is given, and not modelled. Its basis: {spec.reason}"
 
 
-def _given(papers: Workpapers, sheet: Worksheet, costs: Costs, spec: Profit) -> _Found:
+def _given(papers: Workpapers, sheet: Worksheet, costs: RateTerms, spec: Profit) -> _Found:
     assert spec.provision is not None and spec.reason
     # The selected line is rounded like this one, and must not lose a digit that was given.
     decimals = next((n for n in range(3, 12) if round(spec.provision, n) == spec.provision), 12)
@@ -123,7 +125,7 @@ def _given(papers: Workpapers, sheet: Worksheet, costs: Costs, spec: Profit) -> 
     return _Found(indicated, selected, [Text("Basis", [spec.reason]), sheet])
 
 
-def _loaded(papers: Workpapers, sheet: Worksheet, costs: Costs, load_to_loss: Cell) -> _Found:
+def _loaded(papers: Workpapers, sheet: Worksheet, costs: RateTerms, load_to_loss: Cell) -> _Found:
     load = sheet.figure("load", "Risk load to loss", Unit.PERCENT, load_to_loss, decimals=5)
     margin = (1 - costs.variable_expense) * load / (1 + costs.fixed_to_loss() + load)
     indicated = sheet.figure(_INDICATED, "Indicated provision", Unit.PERCENT, margin)
@@ -139,7 +141,7 @@ def _modelled(
     assumptions: Assumptions,
     payout: Sequence[Worksheet],
     *,
-    support: bool,
+    with_exhibits: bool,
 ) -> _Found:
     indications = indicate_provisions(sheet.name, assumptions)
     if fault := indications.premiums.faults.get(model.measure):
@@ -152,7 +154,7 @@ def _modelled(
     indicated = sheet.figure(_INDICATED, "Indicated provision", Unit.PERCENT, chosen)
     selected = _select(papers, indicated, assumptions.policy.variable_expense)
     blocks: list[Block] = [Text("Basis", [model.reason]), sheet, chosen.line.sheet]
-    if support:
+    if with_exhibits:
         blocks += _support(sheet.name, model, assumptions, selected, payout)
     else:
         blocks += [assumptions.figures, *payout, assumptions.patterns]

@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.errors import DataError
 from tasks.methods.trend.curves import four_quarter_averages
-from tasks.methods.trend.model import History, Vector
+from tasks.methods.trend.model import TrendHistory, Vector
 
 _YEARS_BEFORE = 3
 
@@ -31,7 +31,7 @@ def rmspe(forecast: Vector, actual: Vector) -> float:
     return math.sqrt(np.mean(_relative_errors(forecast, actual) ** 2))
 
 
-def shift_index(history: History, known: int, horizon: int) -> float | None:
+def shift_index(history: TrendHistory, known: int, horizon: int) -> float | None:
     """Growth over the horizon after `known` periods, over growth in the three years before.
 
     Both are geometric rates of the four-quarter averages. Far from 1, the past was a poor guide.

@@ -6,13 +6,13 @@ from tasks.methods.trend.curves import latest_values
 from tasks.methods.trend.least_squares import margin
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
 from tasks.methods.trend.mixture import forecast_by_family, mix
-from tasks.methods.trend.model import Fit, History, Statistic
+from tasks.methods.trend.model import Fit, Statistic, TrendHistory
 
 _LEAST_POINTS = 3
 _MOST_POINTS = 40  # the work grows with the cube, and older values have little left to say
 
 
-def fit_adaptive_trend(history: History, horizon: int) -> Fit:
+def fit_adaptive_trend(history: TrendHistory, horizon: int) -> Fit:
     """The mean forecast of a steady trend, a shifting level and swinging growth, each weighted by
     its probability given the series. The forecast is a median."""
     recent = latest_values(history, _MOST_POINTS)

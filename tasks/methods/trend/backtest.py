@@ -10,7 +10,7 @@ from schemas.errors import UsageError
 from schemas.wording import counted
 from tasks.core.periods import Period
 from tasks.methods.trend.accuracy import mape, rmspe, shift_index, tpce
-from tasks.methods.trend.model import History, Model, NotApplicableError
+from tasks.methods.trend.model import Model, NotApplicableError, TrendHistory
 
 _LEAST_KNOWN = 3
 
@@ -73,7 +73,7 @@ class Backtest:
 
 
 def backtest(
-    history: History, models: Mapping[str, Model], horizon: int, most_origins: int
+    history: TrendHistory, models: Mapping[str, Model], horizon: int, most_origins: int
 ) -> Backtest:
     """Score the models on the same origins: the latest that leave a whole horizon to compare.
 
@@ -121,7 +121,7 @@ def backtest(
     )
 
 
-def trial(history: History, model: Model, known: int, horizon: int) -> Trial:
+def trial(history: TrendHistory, model: Model, known: int, horizon: int) -> Trial:
     """Fit the first `known` periods, and compare the forecast with what followed."""
     past = history.known_at(known)
     fit = model(past, horizon)
@@ -139,7 +139,7 @@ def trial(history: History, model: Model, known: int, horizon: int) -> Trial:
     )
 
 
-def _can_score(history: History, known: int, horizon: int) -> bool:
+def _can_score(history: TrendHistory, known: int, horizon: int) -> bool:
     """Percentage errors need values at the origin and the horizon's end, and all above zero."""
     if np.isfinite(history.values[:known]).sum() < _LEAST_KNOWN:
         return False

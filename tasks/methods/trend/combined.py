@@ -17,7 +17,14 @@ from tasks.methods.trend.curves import fit_exponential_trend, latest_values
 from tasks.methods.trend.econometric.autoregression import autoregression_on
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import COVERAGE, Fit, History, NotApplicableError, Statistic, Vector
+from tasks.methods.trend.model import (
+    COVERAGE,
+    Fit,
+    NotApplicableError,
+    Statistic,
+    TrendHistory,
+    Vector,
+)
 
 _CUSTOMARY_POINTS = {1: 8, 4: 12}
 _NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
@@ -31,7 +38,7 @@ class _Member:
     fit: Fit
 
 
-def fit_combined(history: History, horizon: int) -> Fit:
+def fit_combined(history: TrendHistory, horizon: int) -> Fit:
     """Adaptive trend, exponential trend and, given an index, two autoregressions on it.
 
     In each future period, a member's weight is its share over the square of its interval's width
@@ -72,14 +79,14 @@ def fit_combined(history: History, horizon: int) -> Fit:
     )
 
 
-def _fit_customary(history: History, horizon: int) -> Fit:
+def _fit_customary(history: TrendHistory, horizon: int) -> Fit:
     recent = latest_values(history, _CUSTOMARY_POINTS[history.per_year])
     fit = fit_exponential_trend(recent, horizon)
     earlier = np.full(len(history.values) - len(recent.values), np.nan)
     return replace(fit, fitted=np.r_[earlier, fit.fitted])
 
 
-def _on_index(history: History, horizon: int) -> tuple[list[_Member], list[str]]:
+def _on_index(history: TrendHistory, horizon: int) -> tuple[list[_Member], list[str]]:
     """The autoregression with and without a constant, which a short series pins down poorly."""
     if history.index is None:
         return [], []
@@ -129,7 +136,7 @@ def _fitted(fits: Sequence[Fit], weights: Vector) -> Vector:
 
 
 def _listing(
-    history: History, members: Sequence[_Member], weights: Vector, forecast: Vector
+    history: TrendHistory, members: Sequence[_Member], weights: Vector, forecast: Vector
 ) -> Listing:
     decimals = int(np.clip(4 - np.floor(np.log10(forecast.max())), 0, 10))  # five digits
     headings, columns = [Heading("Period")], []

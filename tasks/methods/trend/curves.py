@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from schemas.spec.trend_regression import FourQuarterOptions
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, TrendHistory, Vector
 
 _DEFAULTS = FourQuarterOptions()
 _LEAST_POINTS = 3  # two fix the curve, and leave nothing to measure its error by
 
 
-def fit_exponential_trend(history: History, horizon: int) -> Fit:
+def fit_exponential_trend(history: TrendHistory, horizon: int) -> Fit:
     """Least squares of the logarithms on time, over the whole history."""
     logs = logarithms(history, _LEAST_POINTS)
     count, seen = len(logs), np.isfinite(logs)
@@ -41,10 +41,10 @@ def fit_exponential_trend(history: History, horizon: int) -> Fit:
     )
 
 
-def latest_values(history: History, count: int) -> History:
+def latest_values(history: TrendHistory, count: int) -> TrendHistory:
     """The end of the history that holds its latest `count` values, not counting gaps."""
     first = int(np.flatnonzero(np.isfinite(history.values))[-count:][0])
-    return History(history.start.after(first), history.values[first:], history.index)
+    return TrendHistory(history.start.after(first), history.values[first:], history.index)
 
 
 def four_quarter_averages(values: Vector, per_year: int = 4) -> Vector:
@@ -54,7 +54,7 @@ def four_quarter_averages(values: Vector, per_year: int = 4) -> Vector:
 
 
 def fit_four_quarter_trend(
-    history: History, horizon: int, options: FourQuarterOptions = _DEFAULTS
+    history: TrendHistory, horizon: int, options: FourQuarterOptions = _DEFAULTS
 ) -> Fit:
     """The rating bureau's method in Cummins and Powell (1980), equations 1 and 2.
 
@@ -64,7 +64,7 @@ def fit_four_quarter_trend(
     per_year, step = history.per_year, 4 // history.per_year
     points = max(math.ceil(options.quarters / step), _LEAST_POINTS)
     skipped = max(len(history.values) - (points + per_year - 1), 0)
-    recent = History(history.start.after(skipped), history.values[skipped:])
+    recent = TrendHistory(history.start.after(skipped), history.values[skipped:])
     logs = logarithms(recent, _LEAST_POINTS)
     averages = four_quarter_averages(recent.values, per_year)
     seen, least = np.isfinite(averages), max(per_year + 1, _LEAST_POINTS)

@@ -22,7 +22,7 @@ _PRODUCTS = {
 
 
 @dataclass(frozen=True)
-class Group:
+class IndexGroup:
     """By period, for the periods with exposure. `amounts` are losses, or pure premiums."""
 
     name: str
@@ -45,7 +45,7 @@ def ideal_index(pn_q0: Formula, p0_q0: Formula, pn_qn: Formula, p0_qn: Formula) 
 
 def fisher_index(
     papers: Workpapers,
-    groups: Sequence[Group],
+    groups: Sequence[IndexGroup],
     periods: Sequence[str],
     base: str,
     *,
@@ -110,7 +110,7 @@ def fisher_index(
 def _group_sheet(
     papers: Workpapers,
     name: str,
-    group: Group,
+    group: IndexGroup,
     periods: Sequence[str],
     base: str,
     amounts_are_losses: bool,
@@ -140,7 +140,7 @@ def _group_sheet(
 
 
 def _disclose_unmatched(
-    papers: Workpapers, group: Group, periods: Sequence[str], base: str
+    papers: Workpapers, group: IndexGroup, periods: Sequence[str], base: str
 ) -> None:
     if base not in group.exposure:
         text = f"has no exposure in the base period, {base}, so it is left out of the index"

@@ -9,9 +9,9 @@ import numpy as np
 from schemas.report import Chart, Heading, Listing, Series
 from schemas.spec.trend_models import GuideLineOptions
 from schemas.worksheet import Unit
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Statistic
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
 from tasks.methods.trend.polynomial import (
-    Curve,
+    PolynomialCurve,
     curve_fit,
     decimals_for,
     fit_curve,
@@ -21,7 +21,7 @@ from tasks.methods.trend.polynomial import (
 _DEFAULTS = GuideLineOptions()
 
 
-class Rule(StrEnum):
+class GuideRule(StrEnum):
     ON_TREND = "none"
     TO_GUIDE = "to the guide line"
     HALF_TO_TREND = "half way to the trend"
@@ -47,21 +47,21 @@ class Cycle:
         return self.actual - self.trend
 
     @property
-    def rule(self) -> Rule:
+    def rule(self) -> GuideRule:
         if abs(self.deviation) <= self.tolerance * self.trend:
-            return Rule.ON_TREND
+            return GuideRule.ON_TREND
         if abs(self.deviation) > self.width:
-            return Rule.TO_GUIDE
-        return Rule.HALF_TO_GUIDE if self.outward else Rule.HALF_TO_TREND
+            return GuideRule.TO_GUIDE
+        return GuideRule.HALF_TO_GUIDE if self.outward else GuideRule.HALF_TO_TREND
 
     @property
     def adjustment(self) -> float:
         to_guide = math.copysign(self.width, self.deviation) - self.deviation
         return {
-            Rule.ON_TREND: 0.0,
-            Rule.TO_GUIDE: to_guide,
-            Rule.HALF_TO_TREND: -self.deviation / 2,
-            Rule.HALF_TO_GUIDE: to_guide / 2,
+            GuideRule.ON_TREND: 0.0,
+            GuideRule.TO_GUIDE: to_guide,
+            GuideRule.HALF_TO_TREND: -self.deviation / 2,
+            GuideRule.HALF_TO_GUIDE: to_guide / 2,
         }[self.rule]
 
     def trend_adjustment(self, later_trend: float) -> float:
@@ -78,7 +78,9 @@ class Cycle:
         return self.actual + self.trend_adjustment(later_trend) + self.adjustment
 
 
-def fit_guide_lines(history: History, horizon: int, options: GuideLineOptions = _DEFAULTS) -> Fit:
+def fit_guide_lines(
+    history: TrendHistory, horizon: int, options: GuideLineOptions = _DEFAULTS
+) -> Fit:
     """The forecast starts from the last value. The path gives the paper's factor."""
     curve, length = fit_curve(history, horizon, options.degree), len(history.values)
     if math.isnan(history.values[-2]):
@@ -113,8 +115,8 @@ def fit_guide_lines(history: History, horizon: int, options: GuideLineOptions = 
     )
 
 
-def _notes(history: History, cycle: Cycle) -> list[str]:
-    if cycle.rule is Rule.ON_TREND:
+def _notes(history: TrendHistory, cycle: Cycle) -> list[str]:
+    if cycle.rule is GuideRule.ON_TREND:
         return []
     share = Unit.CHANGE.show(cycle.adjustment / cycle.trend)
     return [
@@ -123,7 +125,7 @@ def _notes(history: History, cycle: Cycle) -> list[str]:
     ]
 
 
-def _chart(history: History, curve: Curve, cycle: Cycle) -> Chart:
+def _chart(history: TrendHistory, curve: PolynomialCurve, cycle: Cycle) -> Chart:
     length = len(history.values)
     times = [history.start.after(n).start for n in range(len(curve.trend))]
     seen = np.flatnonzero(~np.isnan(history.values))
@@ -139,7 +141,7 @@ def _chart(history: History, curve: Curve, cycle: Cycle) -> Chart:
     return Chart("Trend and guide lines", "Period", "Value", Unit.FACTOR, lines)
 
 
-def _listing(history: History, later: list[float], cycle: Cycle) -> Listing:
+def _listing(history: TrendHistory, later: list[float], cycle: Cycle) -> Listing:
     decimals = decimals_for(history)
     labels = ("Trend", "Trend adjustment", "Cyclical adjustment", "Trend, adjusted")
     headings = [Heading(label, Unit.FACTOR, decimals) for label in labels]

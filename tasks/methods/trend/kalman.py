@@ -29,7 +29,7 @@ _ROUNDING = 1e-20
 _LEAST_INFORMATION = 1e-8  # of a regressor whose values are about 1
 
 
-class Part(StrEnum):
+class StatePart(StrEnum):
     """A state that may drift. Its Q-ratio is its shocks' variance over that of the noise."""
 
     LEVEL = "level"
@@ -37,7 +37,7 @@ class Part(StrEnum):
     COEFFICIENT = "coefficient"
 
 
-_PLACES = {Part.LEVEL: _LEVEL, Part.SLOPE: _SLOPE, Part.COEFFICIENT: _DRIFT}
+_PLACES = {StatePart.LEVEL: _LEVEL, StatePart.SLOPE: _SLOPE, StatePart.COEFFICIENT: _DRIFT}
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Filtered:
     `growth_covariance` is that of the errors in `growth` after the last observation.
     """
 
-    states: Mapping[Part, Track]
+    states: Mapping[StatePart, Track]
     expected: Vector
     variance: Vector
     residuals: Vector
@@ -119,7 +119,11 @@ class GrowthFilter:
 
         length = len(totals)
         self._has_regressor = regressor is not None
-        self._parts = [Part.LEVEL, *[Part.SLOPE] * slope, *[Part.COEFFICIENT] * self._has_regressor]
+        self._parts = [
+            StatePart.LEVEL,
+            *[StatePart.SLOPE] * slope,
+            *[StatePart.COEFFICIENT] * self._has_regressor,
+        ]
         self._observed = ~np.isnan(totals)
         self._seasons = np.empty((length, 0)) if seasons is None else seasons
         self._first_season = _SLOPE + slope
@@ -151,7 +155,7 @@ class GrowthFilter:
         self._model["selection"] = selection
         self._model.initialize(start)
 
-    def likelihood(self, ratios: Mapping[Part, float]) -> Likelihood:
+    def likelihood(self, ratios: Mapping[StatePart, float]) -> Likelihood:
         """Equation 2.2.9, with the noise's variance concentrated out."""
         self._set(ratios)
         result = self._model.filter()
@@ -162,7 +166,7 @@ class GrowthFilter:
         plain = not (self._has_regressor or errors.counted[: result.nobs_diffuse].any())
         return Likelihood(log, scale, count, plain)
 
-    def quick_log_likelihood(self, ratios: Mapping[Part, float]) -> float:
+    def quick_log_likelihood(self, ratios: Mapping[StatePart, float]) -> float:
         """statsmodels' own concentration, which builds no results and differs by a constant.
 
         It is right only for a plain start.
@@ -174,7 +178,7 @@ class GrowthFilter:
         finally:
             self._model.filter_concentrated = False
 
-    def run(self, ratios: Mapping[Part, float], noise_variance: float) -> Filtered:
+    def run(self, ratios: Mapping[StatePart, float], noise_variance: float) -> Filtered:
         self._set(ratios)
         result = self._model.smooth()
         errors, end = self._errors(result), int(np.flatnonzero(self._observed)[-1]) + 1
@@ -188,7 +192,7 @@ class GrowthFilter:
 
         states = {}
         for part in self._parts:
-            place, direct = _PLACES[part], float(part is Part.COEFFICIENT)
+            place, direct = _PLACES[part], float(part is StatePart.COEFFICIENT)
             filtered, slope = whole(result.filtered_state[place], direct)
             variance = result.filtered_state_cov[place, place].real + errors.variance * slope**2
             states[part] = Track(
@@ -216,7 +220,7 @@ class GrowthFilter:
             season=self._seasons @ whole(result.filtered_state[self._first_season :, -1])[0],
         )
 
-    def _set(self, ratios: Mapping[Part, float]) -> None:
+    def _set(self, ratios: Mapping[StatePart, float]) -> None:
         variances = np.zeros(self._model.k_states)
         variances[_NOISE] = 1
         for part, ratio in ratios.items():
@@ -257,7 +261,7 @@ class GrowthFilter:
 
 def gain(filtered: Filtered) -> Vector:
     """The credibility that the local level model gives each period's growth: P / (P + H)."""
-    return filtered.states[Part.LEVEL].predicted_variance / filtered.variance
+    return filtered.states[StatePart.LEVEL].predicted_variance / filtered.variance
 
 
 def steady_state_gain(q_ratio: float) -> float:

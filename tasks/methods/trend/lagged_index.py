@@ -16,7 +16,7 @@ from schemas.wording import counted
 from tasks.methods.trend.econometric.index_path import index_over, index_path
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Statistic, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
 from tasks.methods.trend.seasons import season_terms
 
 _DEFAULTS = LaggedIndexOptions()
@@ -33,7 +33,7 @@ class IndexLine:
     diagnostics: list[Statistic]
 
 
-def index_line(history: History, lagged: Vector, options: LaggedIndexOptions) -> IndexLine:
+def index_line(history: TrendHistory, lagged: Vector, options: LaggedIndexOptions) -> IndexLine:
     """The line given, or that of least squares over the periods that have a lagged index."""
     if options.slope is not None and options.intercept is not None:
         given = [Statistic("Intercept, given", options.intercept)]
@@ -52,7 +52,7 @@ def index_line(history: History, lagged: Vector, options: LaggedIndexOptions) ->
 
 
 def fit_lagged_index(
-    history: History, horizon: int, options: LaggedIndexOptions = _DEFAULTS
+    history: TrendHistory, horizon: int, options: LaggedIndexOptions = _DEFAULTS
 ) -> Fit:
     """The intervals take each year's miss as independent, and as large as those of the past."""
     step, length = history.per_year, len(history.values)
@@ -100,7 +100,7 @@ def fit_lagged_index(
 
 
 def _lagged(
-    history: History, horizon: int, options: LaggedIndexOptions
+    history: TrendHistory, horizon: int, options: LaggedIndexOptions
 ) -> tuple[Vector, Vector, list[str]]:
     """The index that each period follows; the covariance of the future ones; notes on those."""
     index, _ = index_over(history)

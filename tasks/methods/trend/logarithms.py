@@ -3,12 +3,12 @@
 import numpy as np
 
 from schemas.wording import listed
-from tasks.methods.trend.model import History, NotApplicableError, Vector
+from tasks.methods.trend.model import NotApplicableError, TrendHistory, Vector
 
 _LARGEST = 150.0  # ratios of such numbers can still be squared in floating point
 
 
-def logarithms(history: History, least: int) -> Vector:
+def logarithms(history: TrendHistory, least: int) -> Vector:
     """NaN at the gaps. The history must have `least` values, all above zero."""
     count = int(np.isfinite(history.values).sum())
     if count < least:

@@ -31,7 +31,7 @@ class EconomicIndex:
 
 
 @dataclass(frozen=True)
-class History:
+class TrendHistory:
     """Values of consecutive periods from `start`. A gap or an excluded period is NaN.
 
     The first and last values are never NaN.
@@ -105,5 +105,5 @@ class Fit:
     blocks: Sequence[Block] = ()
 
 
-Model: TypeAlias = Callable[[History, int], Fit]
+Model: TypeAlias = Callable[[TrendHistory, int], Fit]
 """Fits a history and forecasts a horizon of at least one period, or raises NotApplicableError."""

@@ -13,7 +13,7 @@ from schemas.spec.trend_models import PolynomialOptions
 from schemas.worksheet import Unit
 from tasks.methods.trend.growth_factor import widened
 from tasks.methods.trend.least_squares import least_squares, margin
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Statistic, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
 from tasks.methods.trend.seasons import season_terms
 
 LEAST_YEARS = 10
@@ -26,7 +26,7 @@ _SHORT_YEARS = 4
 
 
 @dataclass(frozen=True)
-class Curve:
+class PolynomialCurve:
     """A least-squares polynomial over a history and its horizon. `trend` is free of season.
 
     `terms` has a row a period: Legendre polynomials, which keep a high degree stable, then seasons.
@@ -47,7 +47,7 @@ class Curve:
         return margin(variances, self.degrees_of_freedom)
 
 
-def fit_curve(history: History, horizon: int, degree: int) -> Curve:
+def fit_curve(history: TrendHistory, horizon: int, degree: int) -> PolynomialCurve:
     length, seen = len(history.values), np.isfinite(history.values)
     if seen.sum() < (least := degree + history.per_year + _SPARE_OBSERVATIONS):
         raise NotApplicableError(f"it needs {least} periods with values, and has {seen.sum()}")
@@ -57,15 +57,19 @@ def fit_curve(history: History, horizon: int, degree: int) -> Curve:
     coefficients, error = fit.coefficients, math.sqrt(fit.variance)
     trend = terms[:, : degree + 1] @ coefficients[: degree + 1]
     season = terms[:, degree + 1 :] @ coefficients[degree + 1 :]
-    return Curve(degree, terms, trend, season, error, fit.degrees_of_freedom, fit.covariance)
+    return PolynomialCurve(
+        degree, terms, trend, season, error, fit.degrees_of_freedom, fit.covariance
+    )
 
 
-def fit_polynomial(history: History, horizon: int, options: PolynomialOptions = _DEFAULTS) -> Fit:
+def fit_polynomial(
+    history: TrendHistory, horizon: int, options: PolynomialOptions = _DEFAULTS
+) -> Fit:
     """Least squares on the values themselves, with an amount added for each quarter."""
     return curve_fit(history, fit_curve(history, horizon, options.degree))
 
 
-def curve_fit(history: History, curve: Curve) -> Fit:
+def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
     """The account of a curve carried forward with no adjustment."""
     length = len(history.values)
     horizon, path = len(curve.trend) - length, curve.trend[length - 1 :]
@@ -96,19 +100,19 @@ def curve_fit(history: History, curve: Curve) -> Fit:
     )
 
 
-def require_positive_path(history: History, path: Vector) -> None:
+def require_positive_path(history: TrendHistory, path: Vector) -> None:
     """A factor is a ratio of two points of the path."""
     if (path <= 0).any():
         period = history.last.after(int(np.argmax(path <= 0)))
         raise NotApplicableError(f"it needs a trend above zero, and at {period} it is not")
 
 
-def decimals_for(history: History) -> int:
+def decimals_for(history: TrendHistory) -> int:
     """Enough to show the series to four figures."""
     return max(0, 3 - math.floor(math.log10(np.nanmax(np.abs(history.values)))))
 
 
-def _notes(history: History, curve: Curve) -> list[str]:
+def _notes(history: TrendHistory, curve: PolynomialCurve) -> list[str]:
     notes, length = [], len(history.values)
     years = (~np.isnan(history.values)).sum() / history.per_year
     if years < LEAST_YEARS:
@@ -122,7 +126,7 @@ def _notes(history: History, curve: Curve) -> list[str]:
     return notes
 
 
-def _degrees(history: History) -> Listing:
+def _degrees(history: TrendHistory) -> Listing:
     """The paper's Tables 2 and 4."""
     rows: list[list[str | float]] = []
     for degree, shape in _SHAPES.items():
@@ -152,7 +156,7 @@ class Spread:
         return self.most - self.least
 
 
-def _stability(history: History, curve: Curve) -> list[Block]:
+def _stability(history: TrendHistory, curve: PolynomialCurve) -> list[Block]:
     """The paper's Table 1: the straight lines that each past year's filing would have fitted."""
     length, step = len(history.values), history.per_year
     long, short = LEAST_YEARS * step, _SHORT_YEARS * step

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from tasks.methods.trend.kalman import GrowthFilter, Part
+from tasks.methods.trend.kalman import GrowthFilter, StatePart
 from tasks.methods.trend.model import Vector
 
 LARGEST_Q_RATIO = 1e6
@@ -17,14 +17,17 @@ _STEEPEST_AT_PEAK = 1e-2
 
 
 @dataclass(frozen=True)
-class Estimate:
-    ratios: Mapping[Part, float]
+class QRatios:
+    ratios: Mapping[StatePart, float]
     converged: bool
 
 
 def estimate_ratios(
-    model: GrowthFilter, free: Sequence[Part], given: Mapping[Part, float], max_iterations: int
-) -> Estimate:
+    model: GrowthFilter,
+    free: Sequence[StatePart],
+    given: Mapping[StatePart, float],
+    max_iterations: int,
+) -> QRatios:
     """The likeliest Q-ratios: the best point of a grid, then a climb from it.
 
     The likelihood of a short series often has two peaks, one at zero, so the grid comes first. If
@@ -35,14 +38,16 @@ def estimate_ratios(
     steady = {**given, **dict.fromkeys(free, 0.0)}
     at_rest = model.likelihood(steady)
     if not free or at_rest.exact:
-        return Estimate(steady, converged=True)
+        return QRatios(steady, converged=True)
     # The search is over ln(1 + ratio / least), where `least` is about the smallest ratio that a
     # series of this length can detect. So zero is reached exactly, and large ratios quickly.
     length = at_rest.observations
-    least = np.array([10 / length**4 if part is Part.SLOPE else 2 / length**2 for part in free])
+    least = np.array(
+        [10 / length**4 if part is StatePart.SLOPE else 2 / length**2 for part in free]
+    )
     tops = np.log1p(LARGEST_Q_RATIO / least)
 
-    def ratios_at(point: Sequence[float] | Vector) -> dict[Part, float]:
+    def ratios_at(point: Sequence[float] | Vector) -> dict[StatePart, float]:
         ratios = np.minimum(least * np.expm1(point), LARGEST_Q_RATIO)
         return {**given, **dict(zip(free, ratios.tolist(), strict=True))}
 
@@ -63,4 +68,4 @@ def estimate_ratios(
     )
     uphill = np.clip(climb.x - climb.jac, 0, tops) - climb.x
     converged = bool(np.abs(uphill).max() < _STEEPEST_AT_PEAK)
-    return Estimate(ratios_at(climb.x if converged else start), converged)
+    return QRatios(ratios_at(climb.x if converged else start), converged)

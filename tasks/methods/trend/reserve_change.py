@@ -22,7 +22,7 @@ class OpenClaims:
 
 
 @dataclass(frozen=True)
-class Book:
+class ReserveOutlook:
     """`reserve_growth` is the yearly growth in a new accident year's reserve, beyond severity.
 
     With a `reported_frequency`, the latest accident year's factor is divided by it.
@@ -44,7 +44,7 @@ class IncurredForecasts:
 def incurred_pure_premiums(
     papers: Workpapers,
     claims: OpenClaims,
-    book: Book,
+    book: ReserveOutlook,
     *,
     severity: Cell,
     next_severity: Cell,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tasks.methods.trend.model import History, Vector
+from tasks.methods.trend.model import TrendHistory, Vector
 
 
-def season_terms(history: History, horizon: int) -> Vector:
+def season_terms(history: TrendHistory, horizon: int) -> Vector:
     """A row a period, whose effects add to zero over a year. An annual series has no columns."""
     quarters = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
     dummies = np.eye(history.per_year)[quarters]

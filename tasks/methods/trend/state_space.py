@@ -16,14 +16,14 @@ from tasks.methods.trend.kalman import (
     Filtered,
     GrowthFilter,
     Likelihood,
-    Part,
+    StatePart,
     gain,
     steady_state_gain,
 )
 from tasks.methods.trend.kalman_checks import holdout_listing, residual_diagnostics, tested
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Statistic, Vector
-from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, Estimate, estimate_ratios
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
+from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, QRatios, estimate_ratios
 from tasks.methods.trend.seasons import season_terms
 
 _DEFAULTS = StateSpaceOptions()
@@ -31,19 +31,25 @@ _SPARE_OBSERVATIONS = 3  # beyond one for each starting state and each Q-ratio
 _NOISELESS = 1e3  # above this the likelihood is flat, and the ratio's size means nothing
 
 
-def fit_local_level(history: History, horizon: int, options: StateSpaceOptions = _DEFAULTS) -> Fit:
+def fit_local_level(
+    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+) -> Fit:
     """Growth is a random walk seen through noise, so its forecast is flat."""
-    return _fit("Local level", [Part.LEVEL], history, horizon, options)
+    return _fit("Local level", [StatePart.LEVEL], history, horizon, options)
 
 
-def fit_local_linear(history: History, horizon: int, options: StateSpaceOptions = _DEFAULTS) -> Fit:
+def fit_local_linear(
+    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+) -> Fit:
     """Growth also has a slope, which is a random walk of its own."""
-    return _fit("Local linear", [Part.LEVEL, Part.SLOPE], history, horizon, options)
+    return _fit("Local linear", [StatePart.LEVEL, StatePart.SLOPE], history, horizon, options)
 
 
-def fit_smooth_trend(history: History, horizon: int, options: StateSpaceOptions = _DEFAULTS) -> Fit:
+def fit_smooth_trend(
+    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+) -> Fit:
     """The local linear model in which only the slope takes shocks."""
-    return _fit("Smooth trend", [Part.SLOPE], history, horizon, options)
+    return _fit("Smooth trend", [StatePart.SLOPE], history, horizon, options)
 
 
 @dataclass(frozen=True)
@@ -64,20 +70,24 @@ class _Regressor:
 class _Solution:
     """The filter's periods start at the history's second, where growth is first seen."""
 
-    estimate: Estimate
+    estimate: QRatios
     likelihood: Likelihood
     filtered: Filtered
 
 
 def _fit(
-    name: str, parts: Sequence[Part], history: History, horizon: int, options: StateSpaceOptions
+    name: str,
+    parts: Sequence[StatePart],
+    history: TrendHistory,
+    horizon: int,
+    options: StateSpaceOptions,
 ) -> Fit:
     regressor = _regressor(history, horizon, options)
     solution = _solve(parts, history, horizon, regressor, options)
     filtered, known = solution.filtered, len(history.values) - 1
     from_index = np.zeros((horizon, horizon))
     if regressor:
-        from_index = filtered.states[Part.COEFFICIENT].filtered[-1] ** 2 * regressor.covariance
+        from_index = filtered.states[StatePart.COEFFICIENT].filtered[-1] ** 2 * regressor.covariance
 
     freedom = solution.likelihood.observations
     expected = math.log(history.values[0]) + filtered.expected
@@ -107,7 +117,9 @@ def _fit(
     )
 
 
-def _regressor(history: History, horizon: int, options: StateSpaceOptions) -> _Regressor | None:
+def _regressor(
+    history: TrendHistory, horizon: int, options: StateSpaceOptions
+) -> _Regressor | None:
     if history.index is None or options.regressor == "none":
         return None
     path = index_path(history, horizon, options.index_years)
@@ -131,8 +143,8 @@ def _regressor(history: History, horizon: int, options: StateSpaceOptions) -> _R
 
 
 def _solve(
-    parts: Sequence[Part],
-    history: History,
+    parts: Sequence[StatePart],
+    history: TrendHistory,
     horizon: int,
     regressor: _Regressor | None,
     options: StateSpaceOptions,
@@ -140,13 +152,13 @@ def _solve(
     given = {} if options.q_ratio is None else {parts[0]: options.q_ratio}
     free = [part for part in parts if part not in given]
     if regressor and options.coefficient == "drifting":
-        free.append(Part.COEFFICIENT)
-    starting_states = history.per_year + (Part.SLOPE in parts) + bool(regressor)
+        free.append(StatePart.COEFFICIENT)
+    starting_states = history.per_year + (StatePart.SLOPE in parts) + bool(regressor)
     logs = logarithms(history, 1 + starting_states + len(free) + _SPARE_OBSERVATIONS)
     seasons = season_terms(history, horizon)
     model = GrowthFilter(
         np.append(logs[1:] - logs[0], np.full(horizon, np.nan)),
-        slope=Part.SLOPE in parts,
+        slope=StatePart.SLOPE in parts,
         regressor=regressor.values if regressor else None,
         seasons=seasons[1:] - seasons[0],
     )
@@ -157,11 +169,14 @@ def _solve(
 
 def _parameters(solution: _Solution, last: int, regressor: _Regressor | None) -> list[Statistic]:
     """The final states and the Q-ratios, as in the paper's Table 1."""
-    labels = {Part.LEVEL: "Level of log growth a period", Part.SLOPE: "Slope of log growth"}
+    labels = {
+        StatePart.LEVEL: "Level of log growth a period",
+        StatePart.SLOPE: "Slope of log growth",
+    }
     units = dict.fromkeys(labels, 1.0)
     if regressor:
-        labels[Part.COEFFICIENT] = f"Coefficient on {regressor.label}"
-        units[Part.COEFFICIENT] = regressor.unit
+        labels[StatePart.COEFFICIENT] = f"Coefficient on {regressor.label}"
+        units[StatePart.COEFFICIENT] = regressor.unit
     states = [
         tested(
             labels[part],
@@ -179,15 +194,15 @@ def _parameters(solution: _Solution, last: int, regressor: _Regressor | None) ->
     return [*states, *ratios, noise]
 
 
-def _diagnostics(solution: _Solution, history: History) -> list[Statistic]:
+def _diagnostics(solution: _Solution, history: TrendHistory) -> list[Statistic]:
     filtered, last = solution.filtered, len(history.values) - 2
     if solution.likelihood.exact:
         return []
     statistics = [Statistic("Log likelihood", solution.likelihood.log)]
-    alone = list(filtered.states) == [Part.LEVEL] and history.per_year == 1
+    alone = list(filtered.states) == [StatePart.LEVEL] and history.per_year == 1
     if alone and not math.isnan(history.values[-2]):
-        correction = filtered.states[Part.LEVEL].filtered[last] - filtered.growth[last]
-        settled = steady_state_gain(solution.estimate.ratios[Part.LEVEL])
+        correction = filtered.states[StatePart.LEVEL].filtered[last] - filtered.growth[last]
+        settled = steady_state_gain(solution.estimate.ratios[StatePart.LEVEL])
         statistics += [
             Statistic("Level less the last year's growth", float(correction)),
             Statistic("Credibility of the last year's growth", float(gain(filtered)[last])),
@@ -196,7 +211,7 @@ def _diagnostics(solution: _Solution, history: History) -> list[Statistic]:
     return [*statistics, *residual_diagnostics(filtered.residuals)]
 
 
-def _notes(solution: _Solution, history: History, options: StateSpaceOptions) -> list[str]:
+def _notes(solution: _Solution, history: TrendHistory, options: StateSpaceOptions) -> list[str]:
     notes = []
     if not solution.estimate.converged:
         notes.append(
@@ -214,7 +229,7 @@ def _notes(solution: _Solution, history: History, options: StateSpaceOptions) ->
     return notes
 
 
-def _ratio_notes(ratios: Mapping[Part, float]) -> list[str]:
+def _ratio_notes(ratios: Mapping[StatePart, float]) -> list[str]:
     notes = []
     if steady := [f"the {part}" for part, ratio in ratios.items() if ratio == 0]:
         notes.append(f"With a Q-ratio of zero for {listed(steady)}, no drift there is forecast.")
@@ -226,7 +241,7 @@ def _ratio_notes(ratios: Mapping[Part, float]) -> list[str]:
     return notes
 
 
-def _charts(solution: _Solution, history: History) -> list[Block]:
+def _charts(solution: _Solution, history: TrendHistory) -> list[Block]:
     filtered, known = solution.filtered, len(history.values) - 1
     times = np.array([history.start.after(n + 1).start for n in range(len(filtered.growth))])
 
@@ -237,7 +252,9 @@ def _charts(solution: _Solution, history: History) -> list[Block]:
     observed = np.where(np.isnan(np.diff(history.values)), np.nan, filtered.growth[:known])
     growth = [
         points("Actual" if history.per_year == 1 else "Actual, less season", observed),
-        Series("Level, smoothed", times.tolist(), filtered.states[Part.LEVEL].smoothed.tolist()),
+        Series(
+            "Level, smoothed", times.tolist(), filtered.states[StatePart.LEVEL].smoothed.tolist()
+        ),
         Series("Forecast", times[known:].tolist(), filtered.growth[known:].tolist(), "points"),
     ]
     charts: list[Block] = [Chart("Log growth", "Period", "Log growth", Unit.CHANGE, growth)]
@@ -249,8 +266,8 @@ def _charts(solution: _Solution, history: History) -> list[Block]:
 
 
 def _holdout(
-    parts: Sequence[Part],
-    history: History,
+    parts: Sequence[StatePart],
+    history: TrendHistory,
     regressor: _Regressor | None,
     options: StateSpaceOptions,
 ) -> tuple[list[Block], list[str]]:

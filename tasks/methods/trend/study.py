@@ -11,14 +11,14 @@ from tasks.core.periods import Period, latest_periods
 from tasks.methods.trend.backtest import Backtest, backtest
 from tasks.methods.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue, on_latest
 from tasks.methods.trend.growth_factor import GrowthFactor, growth_factor
-from tasks.methods.trend.model import EconomicIndex, Fit, History, Model, NotApplicableError
+from tasks.methods.trend.model import EconomicIndex, Fit, Model, NotApplicableError, TrendHistory
 
 _BACKTEST_YEARS = 5
 _LEAST_KNOWN = 3
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ModelComparison:
     """Each applicable model's annual trend, why each other one has none, and the backtest."""
 
     annual_trends: Mapping[ModelName, float]
@@ -27,7 +27,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Study:
+class TrendStudy:
     """`reach` is how many periods past the last one fitted the trend must carry.
 
     `points` limits a model to the latest periods; a model that it omits sees them all.
@@ -46,13 +46,13 @@ class Study:
     def horizon(self) -> int:
         return math.ceil(self.reach)
 
-    def history(self) -> History:
+    def history(self) -> TrendHistory:
         used = {period: x for period, x in self.values.items() if period not in self.excluded}
         if not used:
             raise NotApplicableError("it needs values, and every period is excluded or blank")
         first, last = min(used), max(used)
         span = (first.after(n) for n in range(last.number - first.number + 1))
-        return History(first, np.array([used.get(each, np.nan) for each in span]), self.index)
+        return TrendHistory(first, np.array([used.get(each, np.nan) for each in span]), self.index)
 
     def periods_fitted(self) -> list[Period]:
         return latest_periods(self.values, self.points.get(self.model), self.excluded)
@@ -90,14 +90,14 @@ class Study:
                 refusals[name] = str(error)
         return trends, refusals
 
-    def compare(self) -> Comparison:
+    def compare(self) -> ModelComparison:
         """The backtest looks as far ahead as the study does, or as far as half its data allows."""
         trends, refusals = self.try_every_model()
         history = self.history()
         horizon = max(min(self.horizon, (len(history.values) - _LEAST_KNOWN) // 2), 1)
         models = {str(name): model for name, model in self._rivals().items() if name in trends}
         origins = _BACKTEST_YEARS * history.per_year
-        return Comparison(trends, refusals, backtest(history, models, horizon, origins))
+        return ModelComparison(trends, refusals, backtest(history, models, horizon, origins))
 
     def _rivals(self) -> dict[ModelName, Model]:
         # The backtest is itself a holdout, so the state space models need not run their own.
@@ -110,7 +110,7 @@ class Study:
         return {name: on_latest(model, self.points.get(name)) for name, model in models.items()}
 
 
-def no_fit_message(study: Study, error: NotApplicableError) -> str:
+def no_fit_message(study: TrendStudy, error: NotApplicableError) -> str:
     """Why the chosen model gives no trend, and which others do."""
     others = ", ".join(study.try_every_model()[0])
     instead = f"These models apply: {others}." if others else "No other model applies."

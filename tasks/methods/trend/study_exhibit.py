@@ -9,12 +9,14 @@ from schemas.wording import counted, listed
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
 from tasks.methods.trend.model import COVERAGE, Fit, Statistic
-from tasks.methods.trend.study import Comparison, Study
+from tasks.methods.trend.study import ModelComparison, TrendStudy
 
 _INTERVAL = f"{COVERAGE:.0%} interval"
 
 
-def study_blocks(study: Study, fit: Fit | None, comparison: Comparison | None) -> list[Block]:
+def study_blocks(
+    study: TrendStudy, fit: Fit | None, comparison: ModelComparison | None
+) -> list[Block]:
     blocks: list[Block] = []
     if fit:
         blocks += [_chart(study, fit), _forecast(study, fit)]
@@ -24,11 +26,11 @@ def study_blocks(study: Study, fit: Fit | None, comparison: Comparison | None) -
     return [*blocks, _backtest(study, comparison)] if comparison else blocks
 
 
-def decimals_for(study: Study) -> int:
+def decimals_for(study: TrendStudy) -> int:
     return 0 if max(map(abs, study.values.values())) >= 10_000 else 4
 
 
-def _chart(study: Study, fit: Fit) -> Chart:
+def _chart(study: TrendStudy, fit: Fit) -> Chart:
     history = study.history()
     future = history.future(len(fit.forecast))
 
@@ -50,7 +52,7 @@ def _chart(study: Study, fit: Fit) -> Chart:
     return Chart(study.title, "Year", study.title, unit, series)
 
 
-def _forecast(study: Study, fit: Fit) -> Listing:
+def _forecast(study: TrendStudy, fit: Fit) -> Listing:
     labels = ("Forecast", f"{_INTERVAL}, low", f"{_INTERVAL}, high")
     headings = [Heading("Period"), *(Heading(x, Unit.FACTOR, decimals_for(study)) for x in labels)]
     periods = map(str, study.history().future(len(fit.forecast)))
@@ -71,7 +73,7 @@ def _statistics(title: str, statistics: Sequence[Statistic]) -> Listing:
     return Listing(title, headings, list(zip((s.label for s in statistics), *shown, strict=True)))
 
 
-def _backtest(study: Study, comparison: Comparison) -> Listing:
+def _backtest(study: TrendStudy, comparison: ModelComparison) -> Listing:
     tested = comparison.backtest
     headings = [
         Heading("Model"),

@@ -20,7 +20,7 @@ from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.trend.model import Vector
 from tasks.methods.uncertainty.lognormal import LEAST_FREEDOM
 from tasks.methods.uncertainty.shocks import correlated_normals, correlations, variance_multiples
-from tasks.methods.uncertainty.sources import Developed, NoRangeError
+from tasks.methods.uncertainty.sources import DevelopedSeries, NoRangeError
 
 LEAST_LINKS = 3
 
@@ -43,7 +43,7 @@ class DevelopmentError:
     ages whose variance is an earlier interval's.
     """
 
-    developed: Developed
+    developed: DevelopedSeries
     ages: Sequence[int]
     own: Vector
     average: Vector
@@ -57,7 +57,7 @@ class DevelopmentError:
         return np.less_equal.outer(list(self.developed.ages.values()), self.ages).astype("float64")
 
 
-def measure_development(developed: Developed, settings: Range) -> DevelopmentError:
+def measure_development(developed: DevelopedSeries, settings: Range) -> DevelopmentError:
     """Paid and reported patterns aim at one ultimate, so their errors cannot offset each other:
     their standard deviations are averaged."""
     youngest = min(developed.ages.values())
@@ -109,7 +109,7 @@ def draw_development(
     return drawn
 
 
-def _tails(developed: Developed) -> list[float]:
+def _tails(developed: DevelopedSeries) -> list[float]:
     """The smallest is the one that counts: a paid tail is mostly case reserves already known."""
     tails = (pattern.tail.value for pattern in developed.patterns)
     return [abs(math.log(tail)) for tail in tails if tail > 0]

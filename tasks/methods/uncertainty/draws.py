@@ -32,7 +32,7 @@ _LARGEST_LOG = 5.0  # far beyond any useful bound; it keeps a wild draw of t fin
 
 
 @dataclass(frozen=True)
-class Simulation:
+class IndicationDraws:
     """`indications` has the draws under each source of error alone, and then under TOGETHER.
 
     `errors` are those of the logarithm of each ultimate, from development, and of each year's
@@ -88,7 +88,7 @@ class _Filing:
 @np.errstate(all="ignore")  # a draw that is not a number is dealt with in `_defined`
 def simulate_indication(
     indicated: Cell, sources: Sources, choices: Iterable[Choice], settings: Range, seed: int
-) -> Simulation:
+) -> IndicationDraws:
     """Raises NoRangeError where an error that reaches the indication cannot be measured."""
     replaced = {c.selected: c.indicated for c in choices if c.selection and c.indicated}
     behind = _cells_behind(indicated, sources, replaced)
@@ -111,7 +111,7 @@ def simulate_indication(
         "Trend": filing.under({}, own) if trends else None,
         TOGETHER: together,
     }
-    return Simulation(
+    return IndicationDraws(
         indications={
             name: _centered(
                 _defined(np.broadcast_to(case(indicated), draws), settings.confidence), indicated

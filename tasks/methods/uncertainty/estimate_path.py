@@ -13,21 +13,21 @@ from typing import TypeVar
 import numpy as np
 
 from tasks.methods.trend.model import Vector
-from tasks.methods.uncertainty.lognormal import LinkRatio, Lognormal, compound
+from tasks.methods.uncertainty.lognormal import LinkRatio, LognormalFactor, compound
 
 Amount = TypeVar("Amount", float, Vector)
 
 _LARGEST_LOG = 50.0  # far beyond any bound that is shown; it keeps a wild draw of t finite
 
 
-class Method(StrEnum):
+class PathMethod(StrEnum):
     CHAIN_LADDER = "chain_ladder"
     BORNHUETTER_FERGUSON = "bornhuetter_ferguson"
 
 
-def revised_estimate(method: Method, actual: Amount, expected: float, tail: Amount) -> Amount:
+def revised_estimate(method: PathMethod, actual: Amount, expected: float, tail: Amount) -> Amount:
     """Formulas 3.3 and 3.4. The expected losses of Bornhuetter-Ferguson are today's estimate."""
-    if method is Method.CHAIN_LADDER:
+    if method is PathMethod.CHAIN_LADDER:
         return actual * tail
     return actual - expected + expected * tail
 
@@ -61,15 +61,15 @@ class EstimatePaths:
             if index >= position + horizon
         ]
 
-    def chain_ladder(self, position: int, horizon: int) -> Lognormal:
+    def chain_ladder(self, position: int, horizon: int) -> LognormalFactor:
         """In closed form, with the parameters taken as known."""
         return compound([*self.own(position, horizon), *self.tail(position, horizon)])
 
     def quantiles(
-        self, method: Method, position: int, horizon: int, probabilities: Sequence[float]
+        self, method: PathMethod, position: int, horizon: int, probabilities: Sequence[float]
     ) -> list[float]:
         own, tail = self.own(position, horizon), self.tail(position, horizon)
-        if not self.log_t and (method is Method.CHAIN_LADDER or not tail):
+        if not self.log_t and (method is PathMethod.CHAIN_LADDER or not tail):
             return [self.chain_ladder(position, horizon).quantile(p) for p in probabilities]
         developments, revisions = self._shocks
         estimates = revised_estimate(

@@ -16,7 +16,7 @@ LEAST_FREEDOM = 3
 
 
 @dataclass(frozen=True)
-class Lognormal:
+class LognormalFactor:
     mu: float
     sigma: float
 
@@ -29,7 +29,7 @@ class Lognormal:
 
 
 @dataclass(frozen=True)
-class LinkRatio(Lognormal):
+class LinkRatio(LognormalFactor):
     """The next link ratio of an interval, from the `count` that have been seen."""
 
     count: int
@@ -73,7 +73,7 @@ def fit_link_ratios(ratios: Mapping[str, Sequence[float]]) -> dict[str, LinkRati
     return fitted
 
 
-def compound(factors: Iterable[Lognormal]) -> Lognormal:
+def compound(factors: Iterable[LognormalFactor]) -> LognormalFactor:
     """The product of independent factors."""
     parts = list(factors)
-    return Lognormal(math.fsum(f.mu for f in parts), math.hypot(*(f.sigma for f in parts)))
+    return LognormalFactor(math.fsum(f.mu for f in parts), math.hypot(*(f.sigma for f in parts)))

@@ -11,7 +11,7 @@ from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import TAIL
-from tasks.methods.uncertainty.estimate_path import EstimatePaths, Method
+from tasks.methods.uncertainty.estimate_path import EstimatePaths, PathMethod
 from tasks.methods.uncertainty.lognormal import LinkRatio, fit_link_ratios
 
 UNWRITTEN = "Not yet written"
@@ -192,9 +192,9 @@ def _add_bounds(
     distribution = "log-t" if settings.log_t else "lognormal"
     text = f"Wacek's path of the estimate, {distribution}, seed {settings.seed}"
     columns = (
-        ("chain_ladder", "Next, chain ladder", Method.CHAIN_LADDER, 1),
-        ("bornhuetter_ferguson", "Next, BF", Method.BORNHUETTER_FERGUSON, 1),
-        ("ultimate", "In the end", Method.CHAIN_LADDER, len(paths.links)),
+        ("chain_ladder", "Next, chain ladder", PathMethod.CHAIN_LADDER, 1),
+        ("bornhuetter_ferguson", "Next, BF", PathMethod.BORNHUETTER_FERGUSON, 1),
+        ("ultimate", "In the end", PathMethod.CHAIN_LADDER, len(paths.links)),
     )
     for name, label, method, horizon in columns:
         lines = [
@@ -223,7 +223,7 @@ def _ends(confidence: float) -> list[float]:
 
 def _quantiles(
     paths: EstimatePaths,
-    method: Method,
+    method: PathMethod,
     position: int,
     horizon: int,
     probabilities: Sequence[float],
@@ -239,7 +239,7 @@ def _fan(
     """The chain ladder's interval as a band, and that of Bornhuetter-Ferguson as lines."""
     months, ends = ages[position:], _ends(confidence)
 
-    def bounds(method: Method) -> tuple[list[float], list[float]]:
+    def bounds(method: PathMethod) -> tuple[list[float], list[float]]:
         later = [
             _quantiles(paths, method, position, horizon, ends, estimate)
             for horizon in range(1, len(months))
@@ -247,8 +247,8 @@ def _fan(
         low, high = ([estimate.value, *(pair[end] for pair in later)] for end in (0, 1))
         return low, high
 
-    low, high = bounds(Method.CHAIN_LADDER)
-    steadier_low, steadier_high = bounds(Method.BORNHUETTER_FERGUSON)
+    low, high = bounds(PathMethod.CHAIN_LADDER)
+    steadier_low, steadier_high = bounds(PathMethod.BORNHUETTER_FERGUSON)
     series = [
         Series(f"Chain ladder, {confidence * 100:g}% interval", months, high, "band", low),
         Series("Estimate today", months, [estimate.value] * len(months)),

@@ -12,7 +12,7 @@ from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.methods.trend.model import Vector
 from tasks.methods.uncertainty.development_error import LEAST_LINKS
-from tasks.methods.uncertainty.draws import TOGETHER, Simulation, factor_of
+from tasks.methods.uncertainty.draws import TOGETHER, IndicationDraws, factor_of
 from tasks.methods.uncertainty.sources import Sources
 from tasks.methods.uncertainty.trend_error import RESPONSIVE_YEARS
 
@@ -30,7 +30,7 @@ def bounds(
     papers: Workpapers,
     name: str,
     indicated: Cell,
-    simulation: Simulation,
+    simulation: IndicationDraws,
     settings: Range,
     seed: int,
 ) -> Bounds:
@@ -67,7 +67,7 @@ def bounds(
     return Bounds(low, high, by_source)
 
 
-def drawn_listing(simulation: Simulation, settings: Range) -> Listing:
+def drawn_listing(simulation: IndicationDraws, settings: Range) -> Listing:
     rows: list[list[str | float | Cell | None]] = []
     for each in simulation.developments:
         ages = each.developed.ages
@@ -88,7 +88,9 @@ def drawn_listing(simulation: Simulation, settings: Range) -> Listing:
     return Listing("The errors that were drawn", headings, rows, notes)
 
 
-def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -> Iterator[str]:
+def how_it_is_drawn(
+    simulation: IndicationDraws, sources: Sources, settings: Range
+) -> Iterator[str]:
     yield (
         f"The filing's own formulas are worked {settings.trials:,} times, each with errors drawn "
         "for the figures above. The range is for the indication that expected future losses would "
@@ -141,7 +143,7 @@ def how_it_is_drawn(simulation: Simulation, sources: Sources, settings: Range) -
         yield "A selected figure moves the range, and does not narrow it."
 
 
-def left_out(simulation: Simulation, sources: Sources) -> Iterator[str]:
+def left_out(simulation: IndicationDraws, sources: Sources) -> Iterator[str]:
     """Each is a phrase."""
     yield "chance in the future period's own losses"
     yield (

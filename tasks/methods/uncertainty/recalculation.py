@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from schemas.worksheet import Call, Cell, Formula, Input, Operation, Unit
+from schemas.worksheet import Cell, Formula, FunctionCall, Input, Operation, Unit
 from tasks.methods.trend.model import Vector
 
 Drawn: TypeAlias = Vector | float
@@ -77,7 +77,7 @@ class Recalculation:
             return formula.value
         if isinstance(formula, Operation):
             return np.asarray(_OPERATORS[formula.operator](*operands))
-        assert isinstance(formula, Call)
+        assert isinstance(formula, FunctionCall)
         rows = np.array(np.broadcast_arrays(*operands))
         if formula.function == "growth":
             return np.asarray(np.expm1(slope_weights(formula.constants) @ np.log(rows)))

@@ -8,7 +8,7 @@ from schemas.worksheet import Cell
 from tasks.core.periods import Period
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.trend.model import Fit
-from tasks.methods.trend.study import Study
+from tasks.methods.trend.study import TrendStudy
 
 
 class NoRangeError(DataError):
@@ -16,7 +16,7 @@ class NoRangeError(DataError):
 
 
 @dataclass(frozen=True)
-class Developed:
+class DevelopedSeries:
     """One thing that is brought to ultimate, such as medical losses, premium or claims.
 
     `patterns` are the closed patterns that estimate it, such as paid and reported. `ages` has each
@@ -29,7 +29,7 @@ class Developed:
 
 
 @dataclass(frozen=True)
-class Observed:
+class ObservedYears:
     """Years of losses, each of which chance puts above or below its expected level.
 
     `ratios` measure how far: they are on-level loss ratios or pure premiums, trended or not,
@@ -42,7 +42,7 @@ class Observed:
 
 
 @dataclass(frozen=True)
-class Trended:
+class TrendSource:
     """An annual trend, as a change, and the study behind it.
 
     There is no `fit` where the study's model does not apply. `series` has the cells of the
@@ -50,7 +50,7 @@ class Trended:
     """
 
     annual_trend: Cell
-    study: Study
+    study: TrendStudy
     fit: Fit | None = None
     series: Mapping[Period, Cell] = field(default_factory=dict)
 
@@ -67,9 +67,9 @@ class Sources:
     `held` cells keep their filed values. `left_out` names the kind's own omissions, as phrases.
     """
 
-    developed: Sequence[Developed] = ()
-    observed: Sequence[Observed] = ()
-    trended: Sequence[Trended] = ()
+    developed: Sequence[DevelopedSeries] = ()
+    observed: Sequence[ObservedYears] = ()
+    trended: Sequence[TrendSource] = ()
     complements: Mapping[Cell, Cell] = field(default_factory=dict)
     held: Sequence[Cell] = ()
     left_out: Sequence[str] = ()

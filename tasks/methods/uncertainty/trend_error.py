@@ -24,10 +24,10 @@ from tasks.methods.trend.least_squares import least_squares, straight_line
 from tasks.methods.trend.model import COVERAGE, NotApplicableError, Vector
 from tasks.methods.uncertainty.recalculation import Drawn, Recalculation, slope_weights
 from tasks.methods.uncertainty.shocks import correlated_normals, correlations, variance_multiples
-from tasks.methods.uncertainty.sources import NoRangeError, Observed, Trended
+from tasks.methods.uncertainty.sources import NoRangeError, ObservedYears, TrendSource
 
 LEAST_POINTS = 3
-YARDSTICK = ModelName.COMBINED
+BENCHMARK_MODEL = ModelName.COMBINED
 RESPONSIVE_YEARS = 8
 """Refitting a model to each draw is too slow, so its trend moves as an exponential trend over
 these latest years would."""
@@ -39,7 +39,7 @@ _UPPER = (1 + COVERAGE) / 2
 class Chance:
     """The logarithms' scatter about a straight line."""
 
-    observed: Observed
+    observed: ObservedYears
     residuals: Mapping[int, float]
 
     @property
@@ -55,12 +55,12 @@ class Chance:
 class TrendError:
     """`margin` is half the interval for the logarithm of a year's growth."""
 
-    trended: Trended
+    trended: TrendSource
     margin: float
     freedom: int
 
 
-def measure_chance(observed: Observed) -> Chance:
+def measure_chance(observed: ObservedYears) -> Chance:
     if empty := [year for year, ratio in observed.ratios.items() if ratio <= 0]:
         raise NoRangeError(
             f"'{observed.title}' is zero or less in {empty[0]}, so its scatter cannot be measured"
@@ -91,11 +91,11 @@ def draw_chance(
     }
 
 
-def measure_trend(trended: Trended) -> TrendError:
+def measure_trend(trended: TrendSource) -> TrendError:
     """Another model's distance from the combined one adds to the error."""
-    filed, study = trended.study, replace(trended.study, model=YARDSTICK)
+    filed, study = trended.study, replace(trended.study, model=BENCHMARK_MODEL)
     try:
-        fit = trended.fit if trended.fit and filed.model is YARDSTICK else study.fit()
+        fit = trended.fit if trended.fit and filed.model is BENCHMARK_MODEL else study.fit()
         growth = study.growth(fit)
         apart = math.log(filed.growth(trended.fit).factor / growth.factor) if trended.fit else 0
     except NotApplicableError as error:
@@ -107,7 +107,7 @@ def measure_trend(trended: Trended) -> TrendError:
     return TrendError(trended, margin / trended.reach_years, fit.degrees_of_freedom)
 
 
-def response(trended: Trended, recalculate: Recalculation) -> Drawn:
+def response(trended: TrendSource, recalculate: Recalculation) -> Drawn:
     """How far the logarithm of a year's growth moves, when its series does."""
     study = trended.study
     periods = [p for p in study.periods_fitted() if p in trended.series and study.values[p] > 0]
@@ -149,7 +149,7 @@ def draw_trends(
     return drawn
 
 
-def _study_residuals(trended: Trended) -> dict[Period, float]:
+def _study_residuals(trended: TrendSource) -> dict[Period, float]:
     study = trended.study
     periods = [period for period in study.periods_fitted() if study.values[period] > 0]
     if len(periods) < LEAST_POINTS:

@@ -10,7 +10,7 @@ from tasks.publish.exhibits.outline import check_traceable
 from tasks.publish.exhibits.patterns import (
     Along,
     Down,
-    Pattern,
+    FormulaPattern,
     Slot,
     lines_spanned,
     lines_used,
@@ -107,7 +107,7 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
     alike = len({lines_used(formula) for formula in formulas.values()}) == 1
     groups = defaultdict(list)
     for cell, formula in formulas.items():
-        pattern = Pattern(formula, write_out=alike)
+        pattern = FormulaPattern(formula, write_out=alike)
         groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
     for text, members in groups.items():
         spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import ClassVar, TypeAlias
 
 from schemas.wording import listed
-from schemas.worksheet import Call, Cell, Constant, Formula, Line
+from schemas.worksheet import Cell, Constant, Formula, FunctionCall, Line
 from schemas.worksheet.formula import Function, Operation, Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling
 from tasks.publish.exhibits.references import Viewpoint
@@ -43,7 +43,7 @@ class Down:
 Slot: TypeAlias = Cell | Line | Along | Down | float
 
 
-class Pattern(Notation):
+class FormulaPattern(Notation):
     """`text` has a `{}` for each of `slots`. Round brackets are kept for line numbers.
 
     With `write_out`, a short sum of lines reads (1) + (2), not "sum of (1) and (2)".
@@ -71,7 +71,7 @@ class Pattern(Notation):
     def number(self, value: float) -> str:
         return self._slot(value)
 
-    def call(self, call: Call) -> Spelling:
+    def call(self, call: FunctionCall) -> Spelling:
         terms = call.arguments
         if call.function == "round":
             step = _number(10.0 ** -call.constants[0])
@@ -100,7 +100,7 @@ class Pattern(Notation):
 
     def _along(self, terms: Sequence[Formula]) -> str | None:
         """One term worked out at each of several keys, as in a weighted total."""
-        patterns = [Pattern(term, Binding.ATOM, write_out=self._write_out) for term in terms]
+        patterns = [FormulaPattern(term, Binding.ATOM, write_out=self._write_out) for term in terms]
         if len({pattern.text for pattern in patterns}) > 1:
             return None
         slots: list[Slot] = []
@@ -149,10 +149,10 @@ def lines_spanned(slots: Sequence[Slot]) -> range:
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)
 
 
-def _is_size(call: Call) -> bool:
+def _is_size(call: FunctionCall) -> bool:
     """Whether it is the greater of a term and its negative."""
     match call:
-        case Call("max", (term, Operation("-", Constant(0), negated))):
+        case FunctionCall("max", (term, Operation("-", Constant(0), negated))):
             return negated is term
     return False
 

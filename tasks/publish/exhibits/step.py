@@ -8,7 +8,7 @@ from schemas.report import Report
 from schemas.state_data import StateData
 from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.pdf import render_pdf
-from tasks.publish.exhibits.withholding import Withholder
+from tasks.publish.exhibits.withholding import Redactor
 from tasks.publish.exhibits.workbook import render_workbook
 
 
@@ -38,7 +38,7 @@ def render_filing(
         for name, each in attachments.items()
         if isinstance(each, Report)
     }
-    withhold = Withholder(data, [report, *pages.values()], written)
+    withhold = Redactor(data, [report, *pages.values()], written)
     files = render(withhold.report(report), "filing", withhold.json(summary))
     for name, each in attachments.items():
         if isinstance(each, Report):

@@ -26,7 +26,7 @@ _LIKE_A_NUMBER = re.compile(r"([^\s\d]*\d){4}\S*")
 _QUOTED = re.compile(r'"[^"]*"')
 
 
-class Withholder:
+class Redactor:
     """Rewrites one filing's text, and keeps each passage as it was written.
 
     A number of the data goes wherever it is distinctive, or announced as one. One of a few digits

@@ -29,7 +29,7 @@ SELECT line, key, shown, value, address, origin FROM run_figures WHERE run_id = 
 """
 
 
-class Entry(NamedTuple):
+class StoredEntry(NamedTuple):
     """What a table shows in one place. Text has no value, and only a figure has an address."""
 
     shown: str
@@ -46,9 +46,9 @@ class StoredLine:
     number: int
     label: str
     unit: Unit
-    figures: Mapping[str, Entry]
+    figures: Mapping[str, StoredEntry]
 
-    def show_like(self, figure: Entry, value: float) -> str:
+    def show_like(self, figure: StoredEntry, value: float) -> str:
         """A value with as many decimals as one of the line's figures shows."""
         decimals = len(figure.shown.removesuffix("%").partition(".")[2])
         return self.unit.show(value, decimals + 2 * figure.shown.endswith("%"))
@@ -75,7 +75,7 @@ class StoredSheet:
 class StoredListing:
     title: str
     headings: Sequence[Heading]
-    rows: Sequence[Sequence[Entry]]
+    rows: Sequence[Sequence[StoredEntry]]
     notes: Sequence[str]
     printed: bool
 
@@ -101,12 +101,12 @@ class StoredReport:
     def sheets(self) -> dict[str, StoredSheet]:
         return {block.name: block for block in self.blocks() if isinstance(block, StoredSheet)}
 
-    def figure(self, address: str) -> tuple[StoredLine, Entry]:
+    def figure(self, address: str) -> tuple[StoredLine, StoredEntry]:
         """A figure, and the line that it is on."""
         return self._figures[address]
 
     @cached_property
-    def _figures(self) -> dict[str | None, tuple[StoredLine, Entry]]:
+    def _figures(self) -> dict[str | None, tuple[StoredLine, StoredEntry]]:
         lines = (line for sheet in self.sheets.values() for line in sheet.lines.values())
         return {entry.address: (line, entry) for line in lines for entry in line.figures.values()}
 
@@ -138,9 +138,9 @@ def _lines(
     connection: DuckDBPyConnection, run_id: str
 ) -> tuple[dict[str, dict[str, StoredLine]], dict[str, str]]:
     """Each sheet's lines, and its printed number."""
-    figures: dict[str, dict[str, Entry]] = defaultdict(dict)
+    figures: dict[str, dict[str, StoredEntry]] = defaultdict(dict)
     for line, key, *entry in connection.execute(_FIGURES, [run_id]).fetchall():
-        figures[line][key] = Entry(*entry)
+        figures[line][key] = StoredEntry(*entry)
     lines: dict[str, dict[str, StoredLine]] = defaultdict(dict)
     numbers = {}
     for row in connection.execute(_LINES, [run_id]).fetchall():
@@ -162,10 +162,10 @@ def _listing(title: str, content: Any) -> StoredListing:
     return StoredListing(title, headings, rows, content["notes"], content["printed"])
 
 
-def _entry(heading: Heading, item: Any) -> Entry:
+def _entry(heading: Heading, item: Any) -> StoredEntry:
     if isinstance(item, dict):
-        return Entry(**item)
-    return Entry(item_text(heading, item), item if isinstance(item, float) else math.nan)
+        return StoredEntry(**item)
+    return StoredEntry(item_text(heading, item), item if isinstance(item, float) else math.nan)
 
 
 def _chart(title: str, content: Any) -> Chart:

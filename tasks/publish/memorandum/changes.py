@@ -9,7 +9,7 @@ from schemas.spec.section import Selection
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
 from tasks.publish.memorandum.settings import in_words, settings_of
-from tasks.publish.memorandum.subject import Move, Subject, shortened
+from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs, shortened
 from tasks.publish.memorandum.template import Passage
 
 # These bear on no figure, or are compared apart.
@@ -21,7 +21,7 @@ _MOST_ENTRIES = 10
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
 
 
-def describe_changes(subject: Subject) -> Iterator[Passage]:
+def describe_changes(subject: MemorandumInputs) -> Iterator[Passage]:
     context = subject.context
     if not context.history:
         yield "No earlier filing is named, so this one is not compared with any."
@@ -45,7 +45,7 @@ def describe_changes(subject: Subject) -> Iterator[Passage]:
             yield f"No {noun.lower()} has changed."
 
 
-def _attribution(subject: Subject, move: Move) -> str:
+def _attribution(subject: MemorandumInputs, move: IndicationMove) -> str:
     now = subject.indicated
     is_change = now.line.unit is Unit.CHANGE
 
@@ -85,7 +85,7 @@ def _apart_from(value: object, other: object) -> str:
     return in_words(own) if own else "no such entry"
 
 
-def _selections(subject: Subject, last: FilingSpec) -> Iterator[list[str]]:
+def _selections(subject: MemorandumInputs, last: FilingSpec) -> Iterator[list[str]]:
     this, choices = subject.context.spec.select, subject.context.papers.choices
     for name in {**this, **last.select}:
         old, new = last.select.get(name), this.get(name)

@@ -10,13 +10,13 @@ from schemas.findings import Status
 from schemas.report import Heading, Listing
 from schemas.wording import counted, listed
 from tasks.publish.memorandum.settings import in_words, settings_of
-from tasks.publish.memorandum.subject import Subject, shortened
+from tasks.publish.memorandum.subject import MemorandumInputs, shortened
 from tasks.publish.memorandum.template import Passage
 
 DATA_TOPICS = ("Data", "Data quality")
 
 
-def describe_data(subject: Subject) -> Iterator[Passage]:
+def describe_data(subject: MemorandumInputs) -> Iterator[Passage]:
     context = subject.context
     if context.data.loads.empty:
         yield "The filing reads no data file. Its inputs are settings, as each exhibit shows."
@@ -31,7 +31,7 @@ def describe_data(subject: Subject) -> Iterator[Passage]:
         yield from shortened(Listing("Exclusions", headings, rows))
 
 
-def _sources(subject: Subject) -> str:
+def _sources(subject: MemorandumInputs) -> str:
     loads = subject.context.data.loads
     loaded = set(loads["dataset"])
     titles = [each.title.lower() for name, each in DATASETS.items() if name in loaded]
@@ -47,7 +47,7 @@ def _sources(subject: Subject) -> str:
     return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {hashes}"
 
 
-def _review(subject: Subject) -> str:
+def _review(subject: MemorandumInputs) -> str:
     questions = [f for each in subject.contributions for f in each.findings if f.id]
     status = Counter(question.status for question in questions)
     tally = {
@@ -60,7 +60,7 @@ def _review(subject: Subject) -> str:
     return f"The data was checked by the program, and not audited. The checks raised {raised}."
 
 
-def _exclusions(subject: Subject) -> Iterator[list[str]]:
+def _exclusions(subject: MemorandumInputs) -> Iterator[list[str]]:
     for key, entries in settings_of(subject.context.spec):
         table, _, name = key.rpartition(".")
         if name == "exclusions" and isinstance(entries, tuple):

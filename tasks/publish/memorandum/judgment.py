@@ -7,14 +7,14 @@ from schemas.report import Heading, Listing
 from schemas.worksheet import Cell, Formula
 from tasks.publish.exhibits.outline import Topic
 from tasks.publish.memorandum.data import DATA_TOPICS
-from tasks.publish.memorandum.subject import Subject, shortened
+from tasks.publish.memorandum.subject import MemorandumInputs, shortened
 from tasks.publish.memorandum.template import Passage
 
 _UNREVIEWED = " (Carried from the last filing; not yet reviewed.)"
 _AFTERWARD = ("Range", "Hindsight")
 
 
-def describe_drivers(subject: Subject) -> Iterator[Passage]:
+def describe_drivers(subject: MemorandumInputs) -> Iterator[Passage]:
     """The figures that lead to the indication on its own worksheet, in that sheet's order."""
     cell = subject.indicated
     while isinstance(cell.content, Cell):
@@ -45,7 +45,7 @@ def _operands(cell: Cell) -> list[Cell]:
     return [term for term in terms if isinstance(term, Cell)]
 
 
-def describe_methods(subject: Subject) -> Iterator[Passage]:
+def describe_methods(subject: MemorandumInputs) -> Iterator[Passage]:
     """By topic: the method, and then what was assumed. "Trend, medical" comes under "Trend"."""
     topics: dict[str, list[str]] = defaultdict(list)
     for contribution in subject.contributions:
@@ -71,7 +71,7 @@ def _in_order(topics: list[str]) -> list[str]:
     return sorted(topics, key=lambda topic: (topic in _AFTERWARD, places[topic]))
 
 
-def describe_selections(subject: Subject) -> Iterator[Passage]:
+def describe_selections(subject: MemorandumInputs) -> Iterator[Passage]:
     choices = subject.context.papers.choices.values()
     rows: list[list[str | Cell | None]] = [
         [

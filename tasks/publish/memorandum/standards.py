@@ -12,7 +12,7 @@ from schemas.report import Exhibit, Heading, Listing
 from schemas.wording import listed
 from schemas.worksheet import Origin, Worksheet
 from tasks.publish.exhibits.outline import origin_of
-from tasks.publish.memorandum.subject import Subject
+from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage
 
 
@@ -101,7 +101,7 @@ _STANDARDS = (
 )
 
 
-def describe_standards(subject: Subject) -> Iterator[Passage]:
+def describe_standards(subject: MemorandumInputs) -> Iterator[Passage]:
     yield (
         "The table lists the actuarial standards of practice that this filing's steps touch, and "
         "where each one's disclosures are. It does not say that the standards are met: that is "
@@ -117,7 +117,7 @@ def describe_standards(subject: Subject) -> Iterator[Passage]:
     yield Listing("Disclosures by standard", headings, rows)
 
 
-def _exhibits_under(standard: _Standard, subject: Subject) -> list[str]:
+def _exhibits_under(standard: _Standard, subject: MemorandumInputs) -> list[str]:
     topics = (each.topic for each in subject.context.papers.disclosures)
     if not standard.sign or (
         standard is _CATASTROPHE_MODELS and not any("ASOP No. 38" in each for each in topics)

@@ -13,11 +13,11 @@ from tasks.publish.memorandum.judgment import (
     describe_selections,
 )
 from tasks.publish.memorandum.standards import describe_standards
-from tasks.publish.memorandum.subject import Subject
+from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage, Template, Title, blank, paragraphs
 
 
-def draft_memorandum(subject: Subject, template: Template) -> Exhibit:
+def draft_memorandum(subject: MemorandumInputs, template: Template) -> Exhibit:
     spec = subject.context.spec
     facts = {
         "title": subject.report.title,
@@ -42,7 +42,7 @@ def draft_memorandum(subject: Subject, template: Template) -> Exhibit:
     return Exhibit("Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM)
 
 
-def _own_sections(subject: Subject) -> Iterator[Passage]:
+def _own_sections(subject: MemorandumInputs) -> Iterator[Passage]:
     for section in subject.context.spec.memorandum.sections:
         yield Title(section.heading)
         yield from paragraphs(section.text)

@@ -14,7 +14,7 @@ _MOST_PRINTED = 25
 
 
 @dataclass(frozen=True)
-class Move:
+class IndicationMove:
     """From the last filing's indication to this one's. `effects` are by driver, and add up."""
 
     start: float
@@ -23,7 +23,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Subject:
+class MemorandumInputs:
     """`report` has every exhibit but the memorandum, and so has their final numbers."""
 
     context: Context[FilingSpec]
@@ -31,7 +31,7 @@ class Subject:
     contributions: Sequence[Contribution]
     indicated: Cell
     selected: Cell
-    move: Move | None
+    move: IndicationMove | None
 
     def place(self, cell: Cell) -> str:
         """Such as "D-4 (9)"."""

@@ -62,14 +62,14 @@ def file(tmp_path_factory):
     toy.spec_path.write_text(SPEC)
     project = Project.open(toy.folder)
     with project.store.read() as connection:
-        materials = gather(connection, project.spec("IA"))
+        filing_inputs = gather(connection, project.spec("IA"))
 
     def calculated(more=CURRENT, what_if=None, **changes):
         toy.spec_path.write_text(SPEC + more)
-        tables = dict(materials.data.tables)
+        tables = dict(filing_inputs.data.tables)
         tables |= {name: change(tables[name].copy()) for name, change in changes.items()}
-        spec, data = project.spec("IA", what_if=what_if), replace(materials.data, tables=tables)
-        return Figures(calculate(replace(materials, spec=spec, data=data), InProcess()))
+        spec, data = project.spec("IA", what_if=what_if), replace(filing_inputs.data, tables=tables)
+        return Figures(calculate(replace(filing_inputs, spec=spec, data=data), InProcess()))
 
     return calculated
 

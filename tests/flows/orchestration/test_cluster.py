@@ -8,9 +8,9 @@ import pytest
 
 from flows.ingest import ingest
 from flows.orchestration.errors import ServiceError
-from flows.orchestration.worker import Terms, check_server, prepare_on_worker
-from flows.season import season
-from flows.state_run import Request
+from flows.orchestration.season import season
+from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
+from flows.state_run import RunRequest
 from schemas.errors import StoreBusyError
 from tests.processes.harness import (
     PATIENCE_SECONDS,
@@ -146,8 +146,10 @@ def test_a_worker_that_joins_late_is_checked_with_each_state(tmp_path):
     project = new_project(tmp_path / "project")
     behind = PublishedStore(new_project(tmp_path / "behind").store.folder)
     assert ingest(next(project.inbox.iterdir()), project=project.folder, reinstate=True).ok
-    terms = Terms.of(project.store, rows(project, "SELECT max(load_id) FROM loads")[0][0])
-    request = Request(project.store, 2027, project.spec("IA"))
+    terms = WorkerRequirements.of(
+        project.store, rows(project, "SELECT max(load_id) FROM loads")[0][0]
+    )
+    request = RunRequest(project.store, 2027, project.spec("IA"))
     for changes, error, message in [
         ({"program": {"pandas": "1.0"}}, ServiceError, "runs different code"),
         ({"store": PublishedStore(tmp_path)}, ServiceError, "cannot see"),

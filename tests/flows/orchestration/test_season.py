@@ -12,14 +12,14 @@ import pytest
 from pypdf import PdfReader
 
 from flows.ingest import ingest
-from flows.kinds.loss_cost import on_calls
+from flows.kinds.loss_cost import call_based
 from flows.orchestration import states, steps
-from flows.orchestration import worker_pool as crew
+from flows.orchestration import worker_pool as pool
+from flows.orchestration.season import season
 from flows.orchestration.server import flush_reports
 from flows.project import Project
 from flows.run import run
-from flows.season import season
-from flows.state_run import Request, prepare
+from flows.state_run import RunRequest, prepare
 from flows.steps import InProcess
 from schemas.errors import DataError, StoreBusyError, StoreError
 from tests.processes.harness import (
@@ -103,13 +103,13 @@ def test_states_that_fail_are_named_and_do_not_stop_the_rest(project, cli, monke
     shutil.copy(project.spec_path("NE", 2027), project.spec_path("AL", 2027))  # which has no data
     shutil.copy(project.spec_path("NE", 2027), project.spec_path("NE (old)", 2027))
     edit_spec(project, "NE", "current_lae = 0.1", "current_lae = 0.2")
-    audit, audited = on_calls.audit, []
+    audit, audited = call_based.audit, []
 
     def faulty(data, spec, papers):
         audited.append(spec.state)
         return 1 / 0 if spec.state == "KS" else audit(data, spec, papers)
 
-    monkeypatch.setattr(on_calls, "audit", faulty)
+    monkeypatch.setattr(call_based, "audit", faulty)
     outcome = cli("season", "--project", project.folder, "--json")
 
     assert outcome.status == 1
@@ -153,7 +153,7 @@ def test_only_a_busy_store_is_tried_again(fault, tries, project, monkeypatch):
 def test_a_season_lets_go_of_each_result(project, monkeypatch):
     for state in ("AK", "AL", "AR", "AZ", "CA", "CO", "CT", "DE", "FL"):
         shutil.copy(project.spec_path("IA", 2027), project.spec_path(state, 2027))
-    stored = prepare(Request(project.store, 2027, project.spec("IA")), InProcess())
+    stored = prepare(RunRequest(project.store, 2027, project.spec("IA")), InProcess())
     results, most_held = weakref.WeakValueDictionary(), 0
 
     def prepare_quickly(request, _step):
@@ -166,7 +166,7 @@ def test_a_season_lets_go_of_each_result(project, monkeypatch):
         gc.collect()
         most_held = max(most_held, len(results))
 
-    monkeypatch.setattr(crew, "prepare", prepare_quickly)
+    monkeypatch.setattr(pool, "prepare", prepare_quickly)
     assert len(season(project=project.folder, progress=count_held).runs) == 12
     assert 0 < most_held <= 5
 

@@ -15,8 +15,8 @@ from schemas.worksheet import Cell, Content, Input, Line
 from tasks.core.context import column_inputs
 from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.experience.step import Experience
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.experience.step import CallExperience
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.methods.onlevel.index import (
     Change,
     average_indices,
@@ -31,7 +31,7 @@ _FUTURE = "Proposed"
 
 
 @dataclass(frozen=True)
-class Benefits:
+class BenefitFactors:
     """Factors by component. They are empty where there is no change to apply."""
 
     on_level: Mapping[Basis, Mapping[str, Line]]
@@ -40,8 +40,8 @@ class Benefits:
 
 
 def on_level_benefits(
-    context: LossCostContext, experience: Experience, calendar: Calendar
-) -> Benefits:
+    context: LossCostContext, experience: CallExperience, calendar: AverageDates
+) -> BenefitFactors:
     """Enacted changes before the effective date restate losses. All others count as proposed."""
     papers, spec, components = context.papers, context.spec, experience.components
     labels = {name: "Benefit" if name == "total" else name.title() for name in components}
@@ -96,7 +96,7 @@ def on_level_benefits(
         )
         blocks += [history.sheet, *averaged.sheets]
         factors = {component: line[_FUTURE] for component, line in averaged.factors.items()}
-    return Benefits(on_level, factors, Exhibit("Benefit changes", blocks) if blocks else None)
+    return BenefitFactors(on_level, factors, Exhibit("Benefit changes", blocks) if blocks else None)
 
 
 def _spec_changes(

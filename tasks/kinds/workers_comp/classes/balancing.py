@@ -21,18 +21,22 @@ from schemas.worksheet import (
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.book import ALL_GROUPS, TOPIC, ClassBook, named, slug
 from tasks.kinds.workers_comp.classes.constants import Constants
-from tasks.kinds.workers_comp.classes.correction import Capped, correction_factor, premium_range
-from tasks.kinds.workers_comp.classes.differentials import Targets
+from tasks.kinds.workers_comp.classes.correction import (
+    LimitedClass,
+    correction_factor,
+    premium_range,
+)
+from tasks.kinds.workers_comp.classes.differentials import GroupTargets
 from tasks.kinds.workers_comp.classes.experience import PURE_PREMIUM_DECIMALS, ClassExperience
 from tasks.kinds.workers_comp.classes.sheets import by_group, class_sheet, group_sheet
-from tasks.kinds.workers_comp.classes.swing_limits import Limits, swing_limits
+from tasks.kinds.workers_comp.classes.swing_limits import SwingLimits, swing_limits
 
 SELECTION = "classes.proposed"
 _FACTOR_DECIMALS = 5
 
 
 @dataclass(frozen=True)
-class Balanced:
+class BalancedClasses:
     """`achieved` is the change by group and for all groups, where there are current values."""
 
     proposed: Line
@@ -49,8 +53,8 @@ def balance_to_targets(
     constants: Constants,
     experience: ClassExperience,
     pure_premiums: Sequence[Line],
-    targets: Targets,
-) -> Balanced:
+    targets: GroupTargets,
+) -> BalancedClasses:
     """Each group meets its target on the latest year's payroll.
 
     A class selected as `classes.proposed.<code>` stays as selected, and its group's other classes
@@ -98,7 +102,7 @@ def balance_to_targets(
         "The change achieved differs from the target by rounding alone.",
     ]
     free = [code for code in book.classes if f"{SELECTION}.{code}" not in papers.selections]
-    return Balanced(
+    return BalancedClasses(
         proposed,
         amounts,
         groups,
@@ -115,7 +119,7 @@ def balance_to_losses(
     pure_premiums: Sequence[Line],
     loading: Content | None,
     decimals: int,
-) -> Balanced:
+) -> BalancedClasses:
     """With no current values, the classes together give back the converted losses, loaded."""
     sheet = papers.sheet("classes.balance", "Balance to the converted losses")
     formula, payroll = _formula(papers, book, pure_premiums), experience.payroll
@@ -126,7 +130,9 @@ def balance_to_losses(
     line = sheet.line("loading", "Selected loading", Unit.FACTOR)
     load = papers.choose("classes.loading", line, "", indicated)
     target = sheet.figure("target", "Premium needed", Unit.DOLLARS, losses * load)
-    classes = [_capped(papers, code, payroll, formula, Limits({}, {})) for code in book.classes]
+    classes = [
+        _capped(papers, code, payroll, formula, SwingLimits({}, {})) for code in book.classes
+    ]
     solved = correction_factor(classes, target.value)
     if solved == 0:
         raise SpecError(
@@ -142,10 +148,10 @@ def balance_to_losses(
         decimals=_FACTOR_DECIMALS,
     )
     corrected = {cell.key: cell * factor for cell in formula}
-    proposed = _proposed(papers, book, corrected, formula.sheet, Limits({}, {}), decimals)
+    proposed = _proposed(papers, book, corrected, formula.sheet, SwingLimits({}, {}), decimals)
     amounts = _premium(papers, book, payroll, proposed)
     sheet.figure(amounts.name, amounts.label, Unit.DOLLARS, total(amounts), key_result=True)
-    return Balanced(proposed, amounts, sheet)
+    return BalancedClasses(proposed, amounts, sheet)
 
 
 def _solve(
@@ -154,8 +160,8 @@ def _solve(
     group: str,
     payroll: Line,
     formula: Line,
-    limits: Limits,
-    targets: Targets,
+    limits: SwingLimits,
+    targets: GroupTargets,
     decimals: int,
 ) -> Content:
     """A group in which no factor moves the premium takes the state's ratio of premium to losses."""
@@ -193,14 +199,16 @@ def _formula(papers: Workpapers, book: ClassBook, pure_premiums: Sequence[Line])
     )
 
 
-def _capped(papers: Workpapers, code: str, payroll: Line, formula: Line, limits: Limits) -> Capped:
+def _capped(
+    papers: Workpapers, code: str, payroll: Line, formula: Line, limits: SwingLimits
+) -> LimitedClass:
     exposure = payroll[code].value / 100
     selection = papers.selections.get(f"{SELECTION}.{code}")
     # A selection that is no number above zero is refused when it is put on the sheet.
     if selection and isinstance(selection.value, int | float) and selection.value > 0:
-        return Capped(exposure, 0, selection.value, selection.value)
+        return LimitedClass(exposure, 0, selection.value, selection.value)
     lower, upper = limits.lower.get(code), limits.upper.get(code)
-    return Capped(
+    return LimitedClass(
         exposure,
         formula[code].value,
         lower.value if lower else 0,
@@ -211,7 +219,7 @@ def _capped(papers: Workpapers, code: str, payroll: Line, formula: Line, limits:
 def _check_reach(
     book: ClassBook,
     group: str,
-    classes: Sequence[Capped],
+    classes: Sequence[LimitedClass],
     premium: Cell,
     target: Cell,
     decimals: int,
@@ -237,7 +245,7 @@ def _proposed(
     book: ClassBook,
     corrected: Mapping[str, Formula],
     sheet: Worksheet,
-    limits: Limits,
+    limits: SwingLimits,
     decimals: int,
 ) -> Line:
     def limited(code: str) -> Formula:

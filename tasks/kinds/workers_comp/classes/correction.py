@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 
-class Capped(NamedTuple):
+class LimitedClass(NamedTuple):
     """A class: its exposure, its value before correction, and the limits on the corrected value."""
 
     exposure: float
@@ -15,20 +15,20 @@ class Capped(NamedTuple):
     upper: float = math.inf
 
 
-def premium_at(factor: float, classes: Sequence[Capped]) -> float:
+def premium_at(factor: float, classes: Sequence[LimitedClass]) -> float:
     return math.fsum(
         each.exposure * min(max(each.value and each.value * factor, each.lower), each.upper)
         for each in classes
     )
 
 
-def premium_range(classes: Sequence[Capped]) -> tuple[float, float]:
+def premium_range(classes: Sequence[LimitedClass]) -> tuple[float, float]:
     """The least and the most premium that any factor gives."""
     weighted = [each for each in classes if each.exposure]
     return premium_at(0, weighted), premium_at(math.inf, weighted)
 
 
-def correction_factor(classes: Sequence[Capped], target: float) -> float | None:
+def correction_factor(classes: Sequence[LimitedClass], target: float) -> float | None:
     """The factor whose premium is the target, or the nearest to it. None if no factor matters.
 
     Bureaus cap, correct and repeat until the group balances. Premium is a rising broken line in the

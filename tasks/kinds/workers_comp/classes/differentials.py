@@ -20,7 +20,7 @@ _DECIMALS = 4  # three would leave the groups up to a twentieth of a point out o
 
 
 @dataclass(frozen=True)
-class Targets:
+class GroupTargets:
     """`current` is by class. The other lines are by group, over the classes that it has."""
 
     current: Line
@@ -38,7 +38,7 @@ class Present:
     """Of a class and a component."""
     by_group: Worksheet
     support: list[Worksheet]
-    targets: Targets | None = None
+    targets: GroupTargets | None = None
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def group_differentials(
         lambda code, component: start[code] * factors[component][book.classes[code].group],
         sheet,
         [totals.by_class, totals.payroll.sheet, levels],
-        Targets(current, totals.latest_premium, target, ratio[ALL_GROUPS]),
+        GroupTargets(current, totals.latest_premium, target, ratio[ALL_GROUPS]),
     )
 
 

@@ -12,7 +12,7 @@ from tasks.core.rate_pages import RateRow, RateTable
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.balancing import (
     SELECTION,
-    Balanced,
+    BalancedClasses,
     balance_to_losses,
     balance_to_targets,
 )
@@ -25,13 +25,13 @@ from tasks.kinds.workers_comp.classes.conversion import (
     year_factors,
 )
 from tasks.kinds.workers_comp.classes.differentials import (
-    Targets,
+    GroupTargets,
     group_averages,
     group_differentials,
 )
 from tasks.kinds.workers_comp.classes.experience import ClassExperience, class_experience
 from tasks.kinds.workers_comp.classes.national import National, national_experience
-from tasks.kinds.workers_comp.classes.pure_premiums import Weighting, credibility_method
+from tasks.kinds.workers_comp.classes.pure_premiums import FormulaInputs, credibility_method
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class ClassPrices:
     method: CredibilityMethod
     experience: ClassExperience
     credibility: Mapping[str, Line]
-    targets: Targets | None
-    balanced: Balanced
+    targets: GroupTargets | None
+    balanced: BalancedClasses
     results: Sequence[Block]
     support: Sequence[Block]
 
@@ -103,7 +103,7 @@ def price_book(
         )
     national = national_experience(papers, book) if settings.national_share else None
     method = credibility_method(papers, book, settings.credibility)
-    weighting = Weighting(
+    weighting = FormulaInputs(
         papers, book, constants, method, conversion, experience, present, national
     )
     weighted = {name: weighting.formula_pure_premiums(name) for name in book.components}
@@ -144,7 +144,7 @@ def _roster(
     book: ClassBook,
     experience: ClassExperience,
     national: National | None,
-    balanced: Balanced,
+    balanced: BalancedClasses,
 ) -> Listing | None:
     """Every class with what is special about it, since a disclosure names only the first few.
 

@@ -54,7 +54,7 @@ def credibility_method(
 
 
 @dataclass(frozen=True)
-class Weighting:
+class FormulaInputs:
     """What the formula pure premium of every component rests on."""
 
     papers: Workpapers

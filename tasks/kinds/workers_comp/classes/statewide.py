@@ -8,7 +8,7 @@ from schemas.spec.experience import Basis
 from schemas.worksheet import Content, Formula, Input, product, total
 from tasks.kinds.workers_comp.classes.conversion import Adjustment
 from tasks.kinds.workers_comp.experience.call import Measure, age_months
-from tasks.kinds.workers_comp.indication.step import Workings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 from tasks.methods.trend.exponential import trend_factor, two_step_factor
 
 _BASIS = Basis.POLICY_YEAR
@@ -18,7 +18,7 @@ _BASIS = Basis.POLICY_YEAR
 class StatewideFactors:
     """A `FactorSource`. `valuation` is that of the class experience, which may lag the calls."""
 
-    workings: Workings
+    workings: LossCostWorkings
     valuation: date
 
     def __call__(self, adjustment: Adjustment, component: str, year: int) -> Content | None:

@@ -22,7 +22,7 @@ from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
 from tasks.kinds.workers_comp.classes.statewide import StatewideFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import age_months
-from tasks.kinds.workers_comp.indication.step import Workings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 
 Noun: TypeAlias = Literal["loss cost", "rate"]
 
@@ -42,7 +42,7 @@ def price_classes(
     context: LossCostContext,
     change: Cell,
     settings: Classes,
-    workings: Workings,
+    workings: LossCostWorkings,
     *,
     noun: Noun = "loss cost",
     loading: Content | None = None,
@@ -73,7 +73,7 @@ def class_prices(
     context: LossCostContext,
     change: Cell,
     settings: Classes,
-    workings: Workings,
+    workings: LossCostWorkings,
     *,
     noun: Noun = "loss cost",
     loading: Content | None = None,

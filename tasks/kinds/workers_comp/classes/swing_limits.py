@@ -12,7 +12,7 @@ _NEARLY_HALF = 0.49999  # of the last decimal: a limit that is already round mus
 
 
 @dataclass(frozen=True)
-class Limits:
+class SwingLimits:
     """By class. A class without a limit on one side has no entry there."""
 
     lower: dict[str, Cell]
@@ -26,7 +26,7 @@ def swing_limits(
     target: Line,
     groups: Worksheet,
     current: Line,
-) -> Limits:
+) -> SwingLimits:
     """Add each group's limits to `groups`, and each class's beside its `current` value.
 
     A class's limits are rounded inward, so that its published value is within them.
@@ -65,7 +65,7 @@ def swing_limits(
 
     if lower or upper:
         current.sheet.notes.append("Limits are rounded inward, so that no class passes one.")
-    return Limits(line("lower", lower), line("upper", upper))
+    return SwingLimits(line("lower", lower), line("upper", upper))
 
 
 def _group_limits(

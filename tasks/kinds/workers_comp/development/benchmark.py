@@ -6,13 +6,13 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Measure
-from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.methods.development.chain_ladder import Triangle
 from tasks.methods.development.levels import TOPIC
 from tasks.methods.development.peers import Peers, peers_from
 
 
-def check_benchmark(context: LossCostContext, experience: Experience) -> None:
+def check_benchmark(context: LossCostContext, experience: CallExperience) -> None:
     """Say what the benchmark covers. One with nothing for the filed call is a slip."""
     if (name := context.spec.development.peers.benchmark) is None:
         return

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from schemas.spec.ultimates import Method
+from schemas.spec.ultimates import UltimateMethod
 from schemas.worksheet import Cell, Line, Unit, Worksheet, mean
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
@@ -11,16 +11,16 @@ from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import UnlimitedTail, close_patterns
 from tasks.kinds.workers_comp.experience.call import Measure
-from tasks.kinds.workers_comp.large_losses.latest_losses import Losses
+from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
 from tasks.methods.development.chain_ladder import Pattern
-from tasks.methods.development.estimates import Developing, Estimates, estimate_ultimates
-from tasks.methods.development.levels import Years
+from tasks.methods.development.estimates import Estimates, LossMeasure, estimate_ultimates
+from tasks.methods.development.levels import OriginYears
 
 _LABELS = {"paid": "paid", "paid_plus_case": "paid plus case", "mean": "mean of the two"}
 
 
 @dataclass
-class Ultimates:
+class CallUltimates:
     """One call's losses at ultimate, by component: as chosen, and from each measure.
 
     `estimates` also holds each method's result.
@@ -45,14 +45,14 @@ class CallDevelopment:
 
     def develop(
         self,
-        losses: Losses,
+        losses: LatestLosses,
         triangles: CallTriangles,
         adjustment: Cell | None,
         word: str,
-        follows: Ultimates | None = None,
-    ) -> Ultimates:
+        follows: CallUltimates | None = None,
+    ) -> CallUltimates:
         """`word` is "limited ", "unlimited " or nothing. With `follows`, this is a comparison."""
-        call, result = losses.call, Ultimates()
+        call, result = losses.call, CallUltimates()
         prefix = f"unlimited.{call.basis}" if follows else call.basis
         for component in self.components:
             title = f"{call.basis.label} {word}{component}"
@@ -76,11 +76,11 @@ class CallDevelopment:
         title: str,
         component: str,
         measure: Measure,
-        follows: Ultimates | None,
+        follows: CallUltimates | None,
     ) -> Pattern:
         settings, series = self.context.spec.development, measure.of(component)
         averaging = settings.paid if measure is Measure.PAID else settings.paid_plus_case
-        looks_back = Method.UPDATED_BORNHUETTER_FERGUSON in settings.ultimates.methods
+        looks_back = UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.ultimates.methods
         triangle = triangles.triangle(
             series, f"{prefix}.{series}", f"{title}, {measure.label}", averaging, spare=looks_back
         )
@@ -94,12 +94,12 @@ class CallDevelopment:
 
     def _add_ultimates(
         self,
-        result: Ultimates,
-        losses: Losses,
+        result: CallUltimates,
+        losses: LatestLosses,
         name: str,
         title: str,
         component: str,
-        follows: Ultimates | None,
+        follows: CallUltimates | None,
     ) -> None:
         papers, settings, call = self.context.papers, self.context.spec.development, losses.call
 
@@ -114,7 +114,7 @@ class CallDevelopment:
             )
 
         sheet = ladder = new_sheet(f"ultimate.{name}", "ultimate losses")
-        measures: dict[str, Developing] = {}
+        measures: dict[str, LossMeasure] = {}
         if not settings.ultimates.is_chain_ladder:
             ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
             result.sheets.append(ladder)
@@ -122,7 +122,7 @@ class CallDevelopment:
             latest = losses.latest[m.of(component)].cells
             developed = project(ladder, m, m.label, Unit.DOLLARS, latest, call, pattern)
             lines = ladder.lines[m], ladder.lines[f"{m}_factor"], developed
-            measures[m] = Developing(m.label, *lines, pattern)
+            measures[m] = LossMeasure(m.label, *lines, pattern)
 
         level = self.benefit_factors.get(component)
         ages = {str(year): call.age_of(year) for year in call.years}
@@ -131,7 +131,7 @@ class CallDevelopment:
             settings.ultimates,
             name,
             title,
-            Years(call.basis.label, ages, self.premium.cells, level.cells if level else None),
+            OriginYears(call.basis.label, ages, self.premium.cells, level.cells if level else None),
             measures,
             follows=follows.estimates[component] if follows else None,
         )

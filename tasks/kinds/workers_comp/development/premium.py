@@ -11,7 +11,7 @@ from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.experience.call import Call
-from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.methods.development.chain_ladder import Pattern
 
 
@@ -23,7 +23,7 @@ class DevelopedPremium:
     patterns: Mapping[Basis, Pattern]
 
 
-def develop_premium(context: LossCostContext, experience: Experience) -> DevelopedPremium:
+def develop_premium(context: LossCostContext, experience: CallExperience) -> DevelopedPremium:
     papers, settings = context.papers, context.spec.development
     ultimate, sheets, built, patterns = {}, {}, [], {}
     for basis, losses in experience.calls.items():

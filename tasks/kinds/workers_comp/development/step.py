@@ -7,28 +7,28 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
-from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.benefits.step import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import check_benchmark
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
-from tasks.kinds.workers_comp.development.losses import CallDevelopment, Ultimates
+from tasks.kinds.workers_comp.development.losses import CallDevelopment, CallUltimates
 from tasks.kinds.workers_comp.development.premium import DevelopedPremium
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import TOPIC, choose_tail_volume, prior_years_tail
 from tasks.kinds.workers_comp.experience.call import Call
-from tasks.kinds.workers_comp.experience.step import Experience
-from tasks.kinds.workers_comp.large_losses.latest_losses import Losses
-from tasks.kinds.workers_comp.large_losses.step import LargeLosses
-from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.kinds.workers_comp.experience.step import CallExperience
+from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
+from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
+from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.methods.development.chain_ladder import Pattern
 
 
 @dataclass(frozen=True)
-class Development:
+class DevelopedCalls:
     """`filed` is limited where claims are, and `unlimited` is then the comparison."""
 
-    filed: Mapping[Basis, Ultimates]
-    unlimited: Mapping[Basis, Ultimates]
+    filed: Mapping[Basis, CallUltimates]
+    unlimited: Mapping[Basis, CallUltimates]
     claims: Line | None
     triangles: Sequence[CallTriangles]
     exhibits: Sequence[Exhibit]
@@ -38,12 +38,12 @@ class Development:
 
 def develop_losses(
     context: LossCostContext,
-    experience: Experience,
-    large: LargeLosses,
+    experience: CallExperience,
+    large: LimitedLosses,
     premium: DevelopedPremium,
-    on_level: Premium,
-    benefits: Benefits,
-) -> Development:
+    on_level: RestatedPremium,
+    benefits: BenefitFactors,
+) -> DevelopedCalls:
     components = experience.components
     check_benchmark(context, experience)
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
@@ -84,7 +84,7 @@ def develop_losses(
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
         exhibits.append(Exhibit(f"{basis.label} development", blocks))
-    return Development(
+    return DevelopedCalls(
         filed, compared, claims, all_triangles, exhibits, premium.patterns, claims_pattern
     )
 
@@ -113,7 +113,9 @@ def _has_claims(context: LossCostContext, call: Call) -> bool:
     return False
 
 
-def _triangles(context: LossCostContext, losses: Losses, *, with_claims: bool) -> CallTriangles:
+def _triangles(
+    context: LossCostContext, losses: LatestLosses, *, with_claims: bool
+) -> CallTriangles:
     call = losses.call
     series = [*losses.latest, *(["claims"] if with_claims else [])]
     source = call.dataset.title + (" less removals" if any(call.rows["adjusted_by"]) else "")

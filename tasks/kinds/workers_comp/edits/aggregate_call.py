@@ -14,9 +14,9 @@ from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
 from tasks.kinds.workers_comp.edits.history import (
     ABSENT,
+    CallHistory,
     Flags,
     Floats,
-    History,
     Ints,
     carried_forward,
     month_number,
@@ -25,7 +25,7 @@ from tasks.kinds.workers_comp.edits.history import (
     split_submissions,
     where,
 )
-from tasks.kinds.workers_comp.edits.question import CallCell, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
 PRIOR = 0
 """The year of the row for all earlier years."""
@@ -56,7 +56,7 @@ class YearIndex:
 
 
 @dataclass(frozen=True)
-class AggregateCall(History):
+class AggregateCall(CallHistory):
     """`before` is realigned: for a prior row, it adds the years that the row has absorbed."""
 
     basis: Basis
@@ -165,7 +165,7 @@ class AggregateCall(History):
         year = int(self.year[row]) or None
         return CallCell(self.basis, year, valuation or self.submission_of(row).valuation)
 
-    def dollars_asked(self, questions: Iterable[Question]) -> Floats:
+    def dollars_asked(self, questions: Iterable[CallQuestion]) -> Floats:
         """For each row, the most at stake in any of these questions on it."""
         asked = np.zeros(len(self.year))
         for question in questions:
@@ -192,12 +192,12 @@ class AggregateCall(History):
         dollars: float,
         figures: Sequence[float],
         compared: bool = False,
-    ) -> Question:
+    ) -> CallQuestion:
         """A question on the first of a run of rows, or on its comparison with the one before."""
         row, submission = run[0], self.submission_of(run[0])
         if len(run) > 1:
             message += f" This persists through {self.submission_of(run[-1]).valuation}."
-        return Question(
+        return CallQuestion(
             edit=edit,
             dataset=self.dataset.name,
             carrier=submission.carrier,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from schemas.findings import Status
 from schemas.spec.edits import Answer
 from schemas.spec.experience import CarrierExclusion, Experience
-from tasks.kinds.workers_comp.edits.question import CallCell, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
 _GROUP_MARK = "(Answered for a group.)"
 
@@ -21,7 +21,7 @@ class Resolver:
         self._ids_asked: set[str] = set()
         self._groups_used: set[Answer] = set()
 
-    def resolve(self, question: Question, question_id: str) -> tuple[Status, str | None]:
+    def resolve(self, question: CallQuestion, question_id: str) -> tuple[Status, str | None]:
         """An exclusion comes first, then an answer by id, then the last group that matches."""
         self._ids_asked.add(question_id)
         groups = [answer for answer in self._groups if _is_in_group(question, answer)]
@@ -48,7 +48,7 @@ class Resolver:
             if answer not in self._groups_used
         ]
 
-    def _reasons_excluded(self, question: Question) -> list[str]:
+    def _reasons_excluded(self, question: CallQuestion) -> list[str]:
         for cells in (question.cells or (CallCell(),), question.earlier_cells):
             reasons = [self._reason_excluded(question.carrier, cell) for cell in cells]
             if cells and all(reasons):
@@ -73,7 +73,7 @@ def _covers(exclusion: CarrierExclusion, cell: CallCell) -> bool:
     )
 
 
-def _is_in_group(question: Question, answer: Answer) -> bool:
+def _is_in_group(question: CallQuestion, answer: Answer) -> bool:
     return (
         answer.edit in (None, question.edit)
         and answer.carrier in (None, question.carrier)

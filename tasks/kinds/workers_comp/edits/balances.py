@@ -6,13 +6,13 @@ from schemas.spec.edits import Edit, Edits
 from schemas.wording import counted, dollars
 from tasks.kinds.workers_comp.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.kinds.workers_comp.edits.history import Floats, known
-from tasks.kinds.workers_comp.edits.question import Outcome, amount_name
+from tasks.kinds.workers_comp.edits.question import EditOutcome, amount_name
 
 _PREMIUMS = ("premium", "company_premium", "net_premium")
 _COUNTS = ("claims", "closed_claims", "open_claims")
 
 
-def negative_premium(call: AggregateCall, edits: Edits) -> Outcome:
+def negative_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
     """A row is asked about once, however many of its premium columns are negative."""
     questions, asked = [], np.zeros(len(call.year), bool)
     for column in _PREMIUMS:
@@ -27,10 +27,10 @@ def negative_premium(call: AggregateCall, edits: Edits) -> Outcome:
                     Edit.NEGATIVE_PREMIUM, run, column, message, dollars=amount, figures=[amount]
                 )
             )
-    return Outcome(Edit.NEGATIVE_PREMIUM, known(call.now["premium"]), questions)
+    return EditOutcome(Edit.NEGATIVE_PREMIUM, known(call.now["premium"]), questions)
 
 
-def negative_balance(call: AggregateCall, edits: Edits) -> Outcome:
+def negative_balance(call: AggregateCall, edits: Edits) -> EditOutcome:
     """IBNR is not tested: it is rightly negative where case reserves are thought too high."""
     others = [(column, call.now[column]) for column in ("paid_dcce", "case_dcce", *_COUNTS)]
     questions, checks = [], 0
@@ -52,10 +52,10 @@ def negative_balance(call: AggregateCall, edits: Edits) -> Outcome:
                     figures=[values[row]],
                 )
             )
-    return Outcome(Edit.NEGATIVE_BALANCE, checks, questions)
+    return EditOutcome(Edit.NEGATIVE_BALANCE, checks, questions)
 
 
-def losses_without_premium(call: AggregateCall, edits: Edits) -> Outcome:
+def losses_without_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
     """The prior row is not tested, since carriers often leave its premium out."""
     edit, premium = Edit.LOSSES_WITHOUT_PREMIUM, call.now["premium"]
     losses = np.where(call.year == PRIOR, np.nan, call.losses)
@@ -64,10 +64,10 @@ def losses_without_premium(call: AggregateCall, edits: Edits) -> Outcome:
         amount = losses[run[0]]
         message = f"{call.year_name(run[0])} has losses of {dollars(amount)} and no premium."
         questions.append(call.ask(edit, run, "premium", message, dollars=amount, figures=[amount]))
-    return Outcome(edit, known(losses), questions)
+    return EditOutcome(edit, known(losses), questions)
 
 
-def reserves_without_open_claims(call: AggregateCall, edits: Edits) -> Outcome:
+def reserves_without_open_claims(call: AggregateCall, edits: Edits) -> EditOutcome:
     """Counts are of lost-time claims, so a medical reserve alone needs no open claim."""
     edit, open_claims = Edit.RESERVES_WITHOUT_OPEN_CLAIMS, _open_claims(call)
     is_split = ~np.isnan(call.now["case_indemnity"])
@@ -83,10 +83,10 @@ def reserves_without_open_claims(call: AggregateCall, edits: Edits) -> Outcome:
         questions.append(
             call.ask(edit, run, column, message, dollars=reserves[row], figures=[reserves[row]])
         )
-    return Outcome(edit, known(open_claims + reserves), questions)
+    return EditOutcome(edit, known(open_claims + reserves), questions)
 
 
-def open_claims_without_reserves(call: AggregateCall, edits: Edits) -> Outcome:
+def open_claims_without_reserves(call: AggregateCall, edits: Edits) -> EditOutcome:
     """The amount at stake is the open claims at the average reserve of all that have one."""
     edit, open_claims = Edit.OPEN_CLAIMS_WITHOUT_RESERVES, _open_claims(call)
     reserves = call.now["case_total"]
@@ -99,10 +99,10 @@ def open_claims_without_reserves(call: AggregateCall, edits: Edits) -> Outcome:
         questions.append(
             call.ask(edit, run, "case_total", message, dollars=count * average, figures=[count])
         )
-    return Outcome(edit, known(open_claims + reserves), questions)
+    return EditOutcome(edit, known(open_claims + reserves), questions)
 
 
-def indemnity_without_claims(call: AggregateCall, edits: Edits) -> Outcome:
+def indemnity_without_claims(call: AggregateCall, edits: Edits) -> EditOutcome:
     edit, claims = Edit.INDEMNITY_WITHOUT_CLAIMS, call.now["claims"]
     indemnity = call.now["paid_indemnity"] + call.now["case_indemnity"]
     questions = []
@@ -112,7 +112,7 @@ def indemnity_without_claims(call: AggregateCall, edits: Edits) -> Outcome:
             f"{call.year_name(run[0])} has indemnity of {dollars(amount)} and no lost-time claims."
         )
         questions.append(call.ask(edit, run, "claims", message, dollars=amount, figures=[amount]))
-    return Outcome(edit, known(claims + indemnity), questions)
+    return EditOutcome(edit, known(claims + indemnity), questions)
 
 
 def _open_claims(call: AggregateCall) -> Floats:

@@ -13,40 +13,48 @@ from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
 from tasks.kinds.workers_comp.edits.calendar_totals import reconcile
 from tasks.kinds.workers_comp.edits.large_loss_call import LargeLossCall
 from tasks.kinds.workers_comp.edits.missing_submissions import missing_call, missing_carrier
-from tasks.kinds.workers_comp.edits.question import Outcome, Question
+from tasks.kinds.workers_comp.edits.question import CallQuestion, EditOutcome
 from tasks.kinds.workers_comp.edits.units import units_changed
 
 
 @dataclass(frozen=True)
-class Rule:
+class EditDescription:
     dimension: Dimension
     title: str
 
 
 _VALIDITY, _ACCURACY, _REASONABLENESS, _COMPLETENESS = Dimension
 RULES = {
-    Edit.NEGATIVE_PREMIUM: Rule(_VALIDITY, "Negative premium"),
-    Edit.NEGATIVE_BALANCE: Rule(_VALIDITY, "Negative losses, reserves or counts"),
-    Edit.CALLS_DIFFER: Rule(_ACCURACY, "Calendar totals differ between the calls"),
-    Edit.STATEMENT_DIFFERS: Rule(_ACCURACY, "Calendar totals differ from the annual statement"),
-    Edit.PREMIUM_RESTATED: Rule(_ACCURACY, "Calendar year premium restated"),
-    Edit.UNITS_CHANGED: Rule(_ACCURACY, "Thousandfold change of units"),
-    Edit.CLAIMS_EXCEED_AGGREGATE: Rule(_ACCURACY, "Large claims exceed their aggregate"),
-    Edit.CLAIM_DATE_CHANGED: Rule(_ACCURACY, "Large claim's date changed"),
-    Edit.FALLING_PAID: Rule(_REASONABLENESS, "Cumulative paid falls"),
-    Edit.FALLING_PRIOR: Rule(_REASONABLENESS, "Prior years' paid falls"),
-    Edit.LOSSES_WITHOUT_PREMIUM: Rule(_REASONABLENESS, "Losses without premium"),
-    Edit.RESERVES_WITHOUT_OPEN_CLAIMS: Rule(_REASONABLENESS, "Reserves without open claims"),
-    Edit.OPEN_CLAIMS_WITHOUT_RESERVES: Rule(_REASONABLENESS, "Open claims without reserves"),
-    Edit.INDEMNITY_WITHOUT_CLAIMS: Rule(_REASONABLENESS, "Indemnity without claims"),
-    Edit.LINK_RATIO: Rule(_REASONABLENESS, "Outlying link ratio"),
-    Edit.SEVERITY: Rule(_REASONABLENESS, "Outlying severity"),
-    Edit.MISSING_CARRIER: Rule(_COMPLETENESS, "Carrier stops reporting"),
-    Edit.MISSING_CALL: Rule(_COMPLETENESS, "One call filed without another"),
-    Edit.MISSING_YEAR: Rule(_COMPLETENESS, "Year missing"),
-    Edit.COLUMN_VANISHED: Rule(_COMPLETENESS, "Column vanishes"),
-    Edit.CLAIM_WITHOUT_AGGREGATE: Rule(_COMPLETENESS, "Large claim without an aggregate row"),
-    Edit.CLAIM_VANISHED: Rule(_COMPLETENESS, "Large claim vanishes"),
+    Edit.NEGATIVE_PREMIUM: EditDescription(_VALIDITY, "Negative premium"),
+    Edit.NEGATIVE_BALANCE: EditDescription(_VALIDITY, "Negative losses, reserves or counts"),
+    Edit.CALLS_DIFFER: EditDescription(_ACCURACY, "Calendar totals differ between the calls"),
+    Edit.STATEMENT_DIFFERS: EditDescription(
+        _ACCURACY, "Calendar totals differ from the annual statement"
+    ),
+    Edit.PREMIUM_RESTATED: EditDescription(_ACCURACY, "Calendar year premium restated"),
+    Edit.UNITS_CHANGED: EditDescription(_ACCURACY, "Thousandfold change of units"),
+    Edit.CLAIMS_EXCEED_AGGREGATE: EditDescription(_ACCURACY, "Large claims exceed their aggregate"),
+    Edit.CLAIM_DATE_CHANGED: EditDescription(_ACCURACY, "Large claim's date changed"),
+    Edit.FALLING_PAID: EditDescription(_REASONABLENESS, "Cumulative paid falls"),
+    Edit.FALLING_PRIOR: EditDescription(_REASONABLENESS, "Prior years' paid falls"),
+    Edit.LOSSES_WITHOUT_PREMIUM: EditDescription(_REASONABLENESS, "Losses without premium"),
+    Edit.RESERVES_WITHOUT_OPEN_CLAIMS: EditDescription(
+        _REASONABLENESS, "Reserves without open claims"
+    ),
+    Edit.OPEN_CLAIMS_WITHOUT_RESERVES: EditDescription(
+        _REASONABLENESS, "Open claims without reserves"
+    ),
+    Edit.INDEMNITY_WITHOUT_CLAIMS: EditDescription(_REASONABLENESS, "Indemnity without claims"),
+    Edit.LINK_RATIO: EditDescription(_REASONABLENESS, "Outlying link ratio"),
+    Edit.SEVERITY: EditDescription(_REASONABLENESS, "Outlying severity"),
+    Edit.MISSING_CARRIER: EditDescription(_COMPLETENESS, "Carrier stops reporting"),
+    Edit.MISSING_CALL: EditDescription(_COMPLETENESS, "One call filed without another"),
+    Edit.MISSING_YEAR: EditDescription(_COMPLETENESS, "Year missing"),
+    Edit.COLUMN_VANISHED: EditDescription(_COMPLETENESS, "Column vanishes"),
+    Edit.CLAIM_WITHOUT_AGGREGATE: EditDescription(
+        _COMPLETENESS, "Large claim without an aggregate row"
+    ),
+    Edit.CLAIM_VANISHED: EditDescription(_COMPLETENESS, "Large claim vanishes"),
 }
 
 _ROW_EDITS = (
@@ -70,7 +78,7 @@ _CLAIM_EDITS = (
 )
 
 
-def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
+def run_edits(data: StateData, edits: Edits) -> Iterator[EditOutcome]:
     """Submissions in other units are set aside first, and the plainest faults are sought next."""
     tables = {basis: data.tables[f"{basis}_call"] for basis in Basis}
     calls = [AggregateCall.of(basis, table) for basis, table in tables.items() if len(table)]
@@ -89,7 +97,7 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
     yield outcome
 
     yield from (edit(claims, calls, edits) for edit in _CLAIM_EDITS)
-    row_questions: list[Question] = []
+    row_questions: list[CallQuestion] = []
     for call in calls:
         yield from (edit(call, edits) for edit in _LAYOUT_EDITS)
         outcomes = _run_row_edits(call, claims, edits)
@@ -98,7 +106,7 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[Outcome]:
     yield from reconcile(calls, data[ANNUAL_STATEMENT], row_questions, edits)
 
 
-def _run_row_edits(call: AggregateCall, claims: LargeLossCall, edits: Edits) -> list[Outcome]:
+def _run_row_edits(call: AggregateCall, claims: LargeLossCall, edits: Edits) -> list[EditOutcome]:
     outcomes = [edit(call, edits) for edit in _ROW_EDITS]
     large = claims.amounts_in(call)
     for find_outliers in (outliers.link_ratios, outliers.severities):

@@ -7,19 +7,21 @@ from schemas.spec.experience import Basis
 from schemas.wording import dollars, listed
 from tasks.kinds.workers_comp.edits.aggregate_call import PRIOR, AggregateCall
 from tasks.kinds.workers_comp.edits.history import ABSENT, Flags, known, next_submissions, where
-from tasks.kinds.workers_comp.edits.question import CallCell, Outcome, Question, amount_name
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome, amount_name
 
 
-def falling_paid(call: AggregateCall, edits: Edits) -> Outcome:
+def falling_paid(call: AggregateCall, edits: Edits) -> EditOutcome:
     return _falling(call, edits, Edit.FALLING_PAID, call.year != PRIOR, "")
 
 
-def falling_prior(call: AggregateCall, edits: Edits) -> Outcome:
+def falling_prior(call: AggregateCall, edits: Edits) -> EditOutcome:
     realigned = ", counting the years that it has absorbed,"
     return _falling(call, edits, Edit.FALLING_PRIOR, call.year == PRIOR, realigned)
 
 
-def _falling(call: AggregateCall, edits: Edits, edit: Edit, tested: Flags, aside: str) -> Outcome:
+def _falling(
+    call: AggregateCall, edits: Edits, edit: Edit, tested: Flags, aside: str
+) -> EditOutcome:
     questions, checks = [], 0
     for column, paid in (*call.parts("paid", compared=True), ("paid_dcce", call.now["paid_dcce"])):
         before = call.before[column]
@@ -36,14 +38,14 @@ def _falling(call: AggregateCall, edits: Edits, edit: Edit, tested: Flags, aside
                     edit, [row], column, message, dollars=fall[row], figures=figures, compared=True
                 )
             )
-    return Outcome(edit, checks, questions)
+    return EditOutcome(edit, checks, questions)
 
 
-def premium_restated(call: AggregateCall, edits: Edits) -> Outcome:
+def premium_restated(call: AggregateCall, edits: Edits) -> EditOutcome:
     """Calendar year premium is final once its year has ended. Policy year premium develops."""
     edit = Edit.PREMIUM_RESTATED
     if call.basis is not Basis.ACCIDENT_YEAR:
-        return Outcome(edit, 0, [])
+        return EditOutcome(edit, 0, [])
     premium, before = call.now["premium"], call.before["premium"]
     change = np.where(
         (call.year != PRIOR) & (call.previous_age_months >= 12), premium - before, np.nan
@@ -61,10 +63,10 @@ def premium_restated(call: AggregateCall, edits: Edits) -> Outcome:
                 edit, [row], "premium", message, dollars=change[row], figures=figures, compared=True
             )
         )
-    return Outcome(edit, known(change), questions)
+    return EditOutcome(edit, known(change), questions)
 
 
-def missing_year(call: AggregateCall, edits: Edits) -> Outcome:
+def missing_year(call: AggregateCall, edits: Edits) -> EditOutcome:
     """A year may leave for the prior row, or when no carrier reports so old a year any more.
 
     The question points at the year's row in the previous file, there being none in this one.
@@ -78,7 +80,7 @@ def missing_year(call: AggregateCall, edits: Edits) -> Outcome:
         submission, year = call.submission_of(row), int(call.year[row]) or None
         valuation = call.submissions[int(following[row])].valuation
         questions.append(
-            Question(
+            CallQuestion(
                 edit=Edit.MISSING_YEAR,
                 dataset=call.dataset.name,
                 carrier=submission.carrier,
@@ -95,10 +97,10 @@ def missing_year(call: AggregateCall, edits: Edits) -> Outcome:
                 cells=(CallCell(call.basis, year, None if year else valuation),),
             )
         )
-    return Outcome(Edit.MISSING_YEAR, int(tested.sum()), questions)
+    return EditOutcome(Edit.MISSING_YEAR, int(tested.sum()), questions)
 
 
-def missing_new_year(call: AggregateCall, edits: Edits) -> Outcome:
+def missing_new_year(call: AggregateCall, edits: Edits) -> EditOutcome:
     """A carrier that was writing should add a row, if only of zeros, when other carriers do."""
     newest = {s.valuation: PRIOR for s in call.submissions}
     for submission in call.submissions:
@@ -114,7 +116,7 @@ def missing_new_year(call: AggregateCall, edits: Edits) -> Outcome:
         checks += 1
         if call.year[submission.rows[-1]] < year:
             questions.append(
-                Question(
+                CallQuestion(
                     edit=Edit.MISSING_YEAR,
                     dataset=call.dataset.name,
                     carrier=submission.carrier,
@@ -131,10 +133,10 @@ def missing_new_year(call: AggregateCall, edits: Edits) -> Outcome:
                     cells=(CallCell(call.basis, None, submission.valuation),),
                 )
             )
-    return Outcome(Edit.MISSING_YEAR, checks, questions)
+    return EditOutcome(Edit.MISSING_YEAR, checks, questions)
 
 
-def column_vanished(call: AggregateCall, edits: Edits) -> Outcome:
+def column_vanished(call: AggregateCall, edits: Edits) -> EditOutcome:
     """A column that was filled and is now blank throughout. A total may give way to its parts."""
     columns = [name for name in call.now if name != "incurred_total"]
     filled = np.array([call.totals(~np.isnan(call.now[name])) > 0 for name in columns]).T
@@ -148,7 +150,7 @@ def column_vanished(call: AggregateCall, edits: Edits) -> Outcome:
         names = [columns[n] for n in where(gone[pair])]
         amounts = ["paid_total" if name.endswith("claims") else name for name in names]
         questions.append(
-            Question(
+            CallQuestion(
                 edit=Edit.COLUMN_VANISHED,
                 dataset=call.dataset.name,
                 carrier=submission.carrier,
@@ -164,4 +166,4 @@ def column_vanished(call: AggregateCall, edits: Edits) -> Outcome:
                 cells=(CallCell(call.basis, None, submission.valuation),),
             )
         )
-    return Outcome(Edit.COLUMN_VANISHED, int(was_used[tested[:, 1]].sum()), questions)
+    return EditOutcome(Edit.COLUMN_VANISHED, int(was_used[tested[:, 1]].sum()), questions)

@@ -18,7 +18,7 @@ from schemas.spec.experience import Basis
 from schemas.wording import dollars
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
 from tasks.kinds.workers_comp.edits.history import ABSENT, Floats, Submission, month_number
-from tasks.kinds.workers_comp.edits.question import CallCell, Outcome, Question, amount_name
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome, amount_name
 
 _STATEMENT_COLUMNS = {"net_premium": "calendar_premium", "paid_total": "calendar_paid"}
 _PREMIUMS = ("premium", "net_premium", "company_premium")
@@ -49,20 +49,20 @@ class _Stated:
 def reconcile(
     calls: Sequence[AggregateCall],
     statement: pd.DataFrame,
-    row_questions: Sequence[Question],
+    row_questions: Sequence[CallQuestion],
     edits: Edits,
-) -> tuple[Outcome, Outcome]:
+) -> tuple[EditOutcome, EditOutcome]:
     """Each difference is asked once, of the source most likely to be wrong.
 
     That is the one that the other two outvote, or else the call with `row_questions` on it.
     """
-    doubted = {(q.dataset, q.carrier, q.valuation) for q in row_questions}
+    questioned = {(q.dataset, q.carrier, q.valuation) for q in row_questions}
     totals: dict[_Key, list[_Totals]] = {}
     for call in calls:
         for total in _calendar_totals(call):
             key = (total.submission.carrier, total.submission.valuation)
             pair = totals.setdefault(key, [])
-            pair.insert(0 if (call.dataset.name, *key) in doubted else len(pair), total)
+            pair.insert(0 if (call.dataset.name, *key) in questioned else len(pair), total)
     stated = _stated(statement)
     return _calls_differ(totals, stated, edits), _statement_differs(totals, stated, edits)
 
@@ -110,7 +110,7 @@ def _differ(one: float, other: float, share: float, edits: Edits) -> bool:
 
 def _calls_differ(
     totals: Mapping[_Key, Sequence[_Totals]], stated: Mapping[_Key, _Stated], edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     questions, checks = [], 0
     for key, pair in totals.items():
         if len(pair) < 2 or pair[0].since != pair[1].since:
@@ -123,7 +123,7 @@ def _calls_differ(
                     suspect, witness = _suspect_first(pair, family, stated.get(key), edits)
                     questions.append(_ask_calls_differ(suspect, witness, column))
                     break
-    return Outcome(Edit.CALLS_DIFFER, checks, questions)
+    return EditOutcome(Edit.CALLS_DIFFER, checks, questions)
 
 
 def _suspect_first(
@@ -138,11 +138,11 @@ def _suspect_first(
     return pair
 
 
-def _ask_calls_differ(suspect: _Totals, witness: _Totals, column: str) -> Question:
+def _ask_calls_differ(suspect: _Totals, witness: _Totals, column: str) -> CallQuestion:
     call, submission = suspect.call, suspect.submission
     amount, other = suspect.amounts[column], witness.amounts[column]
     by_basis = sorted((total.call.basis, total.amounts[column]) for total in (suspect, witness))
-    return Question(
+    return CallQuestion(
         edit=Edit.CALLS_DIFFER,
         dataset=call.dataset.name,
         carrier=submission.carrier,
@@ -163,7 +163,7 @@ def _ask_calls_differ(suspect: _Totals, witness: _Totals, column: str) -> Questi
 
 def _statement_differs(
     totals: Mapping[_Key, Sequence[_Totals]], stated: Mapping[_Key, _Stated], edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     questions, checks = [], 0
     for (carrier, valuation), row in stated.items():
         annual = [
@@ -178,12 +178,12 @@ def _statement_differs(
             if found and all(_differ(t.amounts[column], amount, share, edits) for t in found):
                 witness = min(found, key=lambda total: total.call.basis)
                 questions.append(_ask_statement_differs(witness, row, column))
-    return Outcome(Edit.STATEMENT_DIFFERS, checks, questions)
+    return EditOutcome(Edit.STATEMENT_DIFFERS, checks, questions)
 
 
-def _ask_statement_differs(total: _Totals, stated: _Stated, column: str) -> Question:
+def _ask_statement_differs(total: _Totals, stated: _Stated, column: str) -> CallQuestion:
     amount, in_call, submission = stated.amounts[column], total.amounts[column], total.submission
-    return Question(
+    return CallQuestion(
         edit=Edit.STATEMENT_DIFFERS,
         dataset=ANNUAL_STATEMENT.name,
         carrier=submission.carrier,

@@ -30,7 +30,7 @@ class Submission:
 
 
 @dataclass(frozen=True)
-class History:
+class CallHistory:
     """Rows in the order of carrier, valuation and key. An amount that is not known is NaN.
 
     `submission` gives each row's position in `submissions`, and `later` the position of the row

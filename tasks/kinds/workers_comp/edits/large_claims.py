@@ -17,10 +17,12 @@ from tasks.kinds.workers_comp.edits.history import (
     where,
 )
 from tasks.kinds.workers_comp.edits.large_loss_call import DATE_COLUMNS, LOSS_COLUMNS, LargeLossCall
-from tasks.kinds.workers_comp.edits.question import CallCell, Outcome, Question, amount_name
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome, amount_name
 
 
-def negative_claim(claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits) -> Outcome:
+def negative_claim(
+    claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
+) -> EditOutcome:
     edit = Edit.NEGATIVE_BALANCE
     questions, checks = [], 0
     for column in (name for name in LOSS_COLUMNS if not name.endswith("_total")):
@@ -38,12 +40,12 @@ def negative_claim(claims: LargeLossCall, calls: Sequence[AggregateCall], edits:
             )
             for row in where(amount < -edits.tolerance_dollars)
         ]
-    return Outcome(edit, checks, questions)
+    return EditOutcome(edit, checks, questions)
 
 
 def claims_exceed_aggregate(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     """The question points at the cell's largest claim, in the column that exceeds by most."""
     questions, checks = [], 0
     for call in calls:
@@ -55,10 +57,10 @@ def claims_exceed_aggregate(
         for row in where(np.fmax.reduce(excess) > edits.tolerance_dollars):
             column = list(columns)[int(np.nanargmax(excess[:, row]))]
             questions.append(_ask_excess(claims, call, row, column))
-    return Outcome(Edit.CLAIMS_EXCEED_AGGREGATE, checks, _once_a_claim(questions))
+    return EditOutcome(Edit.CLAIMS_EXCEED_AGGREGATE, checks, _once_a_claim(questions))
 
 
-def _ask_excess(claims: LargeLossCall, call: AggregateCall, row: int, column: str) -> Question:
+def _ask_excess(claims: LargeLossCall, call: AggregateCall, row: int, column: str) -> CallQuestion:
     held = where(claims.rows_in(call) == row)
     amount, aggregate = claims.now[column], float(call.now[column][row])
     listed = float(amount[held].sum())
@@ -76,7 +78,7 @@ def _ask_excess(claims: LargeLossCall, call: AggregateCall, row: int, column: st
 
 def claim_without_aggregate(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     """Claims older than any year that the calls show are not tested."""
     edit, losses = Edit.CLAIM_WITHOUT_AGGREGATE, claims.losses
     questions, checks = [], 0
@@ -98,10 +100,12 @@ def claim_without_aggregate(
             )
             for row in where(failed)
         ]
-    return Outcome(edit, checks, _once_a_claim(questions))
+    return EditOutcome(edit, checks, _once_a_claim(questions))
 
 
-def claim_vanished(claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits) -> Outcome:
+def claim_vanished(
+    claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
+) -> EditOutcome:
     """The question points at the claim's row in the previous file, there being none in this one.
 
     A claim may leave once no aggregate call has a row of its own for the claim's year.
@@ -128,7 +132,7 @@ def claim_vanished(claims: LargeLossCall, calls: Sequence[AggregateCall], edits:
             cells=claims.cells(row, filed, submission.valuation),
         )
         questions.append(replace(question, valuation=submission.valuation))
-    return Outcome(Edit.CLAIM_VANISHED, int(tested.sum()), questions)
+    return EditOutcome(Edit.CLAIM_VANISHED, int(tested.sum()), questions)
 
 
 def _has_aged_out(
@@ -140,13 +144,13 @@ def _has_aged_out(
 
 def claim_date_changed(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     checks = int((claims.later != ABSENT).sum())
     questions = _once_a_claim(_changed_dates(claims, calls))
-    return Outcome(Edit.CLAIM_DATE_CHANGED, checks, questions)
+    return EditOutcome(Edit.CLAIM_DATE_CHANGED, checks, questions)
 
 
-def _changed_dates(claims: LargeLossCall, calls: Sequence[AggregateCall]) -> Iterator[Question]:
+def _changed_dates(claims: LargeLossCall, calls: Sequence[AggregateCall]) -> Iterator[CallQuestion]:
     for column in DATE_COLUMNS.values():
         was = claims.table[column].to_numpy("datetime64[D]")
         is_now = was[claims.later]
@@ -169,9 +173,9 @@ def _largest(rows: Sequence[int], amount: Floats) -> int:
     return rows[int(np.argmax(amount[rows]))]
 
 
-def _once_a_claim(questions: Iterable[Question]) -> list[Question]:
+def _once_a_claim(questions: Iterable[CallQuestion]) -> list[CallQuestion]:
     """A claim that fails on both calls is one question, which both cells must leave to resolve."""
-    by_row: dict[int, Question] = {}
+    by_row: dict[int, CallQuestion] = {}
     for question in questions:
         if first := by_row.get(question.row_id):
             question = replace(

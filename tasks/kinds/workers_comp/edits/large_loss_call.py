@@ -14,16 +14,16 @@ from schemas.spec.experience import Basis
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
 from tasks.kinds.workers_comp.edits.history import (
     ABSENT,
+    CallHistory,
     Flags,
     Floats,
-    History,
     Ints,
     carried_forward,
     next_submissions,
     read_amounts,
     split_submissions,
 )
-from tasks.kinds.workers_comp.edits.question import CallCell, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
 DATE_COLUMNS = {Basis.ACCIDENT_YEAR: "accident_date", Basis.POLICY_YEAR: "policy_effective_date"}
 LOSS_COLUMNS = [
@@ -32,7 +32,7 @@ LOSS_COLUMNS = [
 
 
 @dataclass(frozen=True)
-class LargeLossCall(History):
+class LargeLossCall(CallHistory):
     """`in_aggregates` is false for large deductible claims. A year is ABSENT without its date."""
 
     table: pd.DataFrame
@@ -109,9 +109,9 @@ class LargeLossCall(History):
         dollars: float,
         figures: Sequence[float | str],
         cells: Sequence[CallCell],
-    ) -> Question:
+    ) -> CallQuestion:
         submission = self.submission_of(row)
-        return Question(
+        return CallQuestion(
             edit=edit,
             dataset=self.dataset.name,
             carrier=submission.carrier,

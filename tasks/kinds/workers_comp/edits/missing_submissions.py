@@ -12,9 +12,9 @@ from itertools import groupby
 from schemas.spec.edits import Edit, Edits
 from schemas.wording import counted, dollars
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
-from tasks.kinds.workers_comp.edits.history import History, Submission, month_number
+from tasks.kinds.workers_comp.edits.history import CallHistory, Submission, month_number
 from tasks.kinds.workers_comp.edits.large_loss_call import LargeLossCall
-from tasks.kinds.workers_comp.edits.question import CallCell, Outcome, Question
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome
 
 # A carrier that should have this many large claims has none by chance once in 150 times.
 _LARGE_CLAIMS_EXPECTED = 5
@@ -28,8 +28,8 @@ class _Filed:
     submission: Submission
     losses: float
 
-    def ask(self, edit: Edit, dataset: str, valuation: date, message: str) -> Question:
-        return Question(
+    def ask(self, edit: Edit, dataset: str, valuation: date, message: str) -> CallQuestion:
+        return CallQuestion(
             edit=edit,
             dataset=dataset,
             carrier=self.submission.carrier,
@@ -55,7 +55,7 @@ def _filed(calls: Sequence[AggregateCall | LargeLossCall]) -> dict[tuple[str, da
     return dict(sorted(filed.items()))
 
 
-def missing_carrier(calls: Sequence[AggregateCall], edits: Edits) -> Outcome:
+def missing_carrier(calls: Sequence[AggregateCall], edits: Edits) -> EditOutcome:
     """A carrier with losses that files neither aggregate call a year later."""
     filed = _filed(calls)
     present = {(carrier, month_number(valuation)) for carrier, valuation in filed}
@@ -77,14 +77,16 @@ def missing_carrier(calls: Sequence[AggregateCall], edits: Edits) -> Outcome:
                 last.ask(Edit.MISSING_CARRIER, last.call.dataset.name, due_on, message)
             )
     questions = _once_if_nobody_filed(questions, set(valuations.values()), "an aggregate call")
-    return Outcome(Edit.MISSING_CARRIER, checks, questions)
+    return EditOutcome(Edit.MISSING_CARRIER, checks, questions)
 
 
 def _year_after(day: date) -> date:
     return date(day.year + 1, day.month, min(day.day, 28) if day.month == 2 else day.day)
 
 
-def missing_call(calls: Sequence[AggregateCall], claims: LargeLossCall, edits: Edits) -> Outcome:
+def missing_call(
+    calls: Sequence[AggregateCall], claims: LargeLossCall, edits: Edits
+) -> EditOutcome:
     """A carrier that files one call and not another, which the state has begun to collect."""
     filed = _filed([*calls, claims])
     questions, checks = [], 0
@@ -103,7 +105,7 @@ def missing_call(calls: Sequence[AggregateCall], claims: LargeLossCall, edits: E
         collected = {submission.valuation for submission in call.submissions}
         title = f"the {call.dataset.title.lower()}"
         questions += _once_if_nobody_filed(list(_ask_missing_call(call, due)), collected, title)
-    return Outcome(Edit.MISSING_CALL, checks, questions)
+    return EditOutcome(Edit.MISSING_CALL, checks, questions)
 
 
 def _owing_large_losses(
@@ -126,7 +128,9 @@ def _owing_large_losses(
     return owing
 
 
-def _ask_missing_call(call: History, due: Mapping[tuple[str, date], _Filed]) -> Iterator[Question]:
+def _ask_missing_call(
+    call: CallHistory, due: Mapping[tuple[str, date], _Filed]
+) -> Iterator[CallQuestion]:
     """One question for each carrier's run of valuations without the call."""
     made = {(submission.carrier, submission.valuation) for submission in call.submissions}
     for (_, was_made), keys in groupby(due, lambda key: (key[0], key in made)):
@@ -151,8 +155,8 @@ def _ask_missing_call(call: History, due: Mapping[tuple[str, date], _Filed]) -> 
 
 
 def _once_if_nobody_filed(
-    questions: Sequence[Question], collected: set[date], what: str
-) -> list[Question]:
+    questions: Sequence[CallQuestion], collected: set[date], what: str
+) -> list[CallQuestion]:
     """A valuation that no carrier has is a file not yet loaded, not a fault of each carrier."""
     kept, uncollected = [], defaultdict(list)
     for question in questions:

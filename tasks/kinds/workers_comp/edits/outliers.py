@@ -23,7 +23,7 @@ from tasks.kinds.workers_comp.edits.history import (
     known,
     where,
 )
-from tasks.kinds.workers_comp.edits.question import Outcome, Question, amount_name
+from tasks.kinds.workers_comp.edits.question import CallQuestion, EditOutcome, amount_name
 
 _NORMAL_MAD = 0.6745  # the median absolute deviation of a standard normal variable
 _MONTHS_BEYOND_ANY_AGE = 100_000
@@ -42,7 +42,7 @@ class _Measure:
 
 def link_ratios(
     call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     """Ask once of a cell, and not of one that only undoes an outlier.
 
     A ratio's variance is taken as inversely proportional to the amount that it starts from, as in
@@ -50,7 +50,7 @@ def link_ratios(
     """
     ages = call.previous_age_months * _MONTHS_BEYOND_ANY_AGE + call.age_months
     asked = np.fmax(asked, carried_forward(asked, call.later))
-    questions: dict[int, Question] = {}
+    questions: dict[int, CallQuestion] = {}
     checks = 0
     for measure in _measures(call, large):
         start = np.where((measure.before > 0) & (call.year != PRIOR), measure.before, np.nan)
@@ -69,7 +69,7 @@ def link_ratios(
         checks += known(excess)
         for row in where(failed & ~undoes & ~_is_covered(excess, asked)):
             questions.setdefault(row, _ask_link_ratio(call, measure, row, usual[row]))
-    return Outcome(Edit.LINK_RATIO, checks, list(questions.values()))
+    return EditOutcome(Edit.LINK_RATIO, checks, list(questions.values()))
 
 
 def _measures(call: AggregateCall, large: dict[str, Floats]) -> Iterator[_Measure]:
@@ -91,7 +91,7 @@ def _measures(call: AggregateCall, large: dict[str, Floats]) -> Iterator[_Measur
         yield _Measure("premium", "premium", call.now["premium"], call.before["premium"], nothing)
 
 
-def _ask_link_ratio(call: AggregateCall, measure: _Measure, row: int, usual: float) -> Question:
+def _ask_link_ratio(call: AggregateCall, measure: _Measure, row: int, usual: float) -> CallQuestion:
     now, before = measure.now[row], measure.before[row]
     message = (
         f"{measure.name} for {call.year_name(row)} went from {dollars(before)} to {dollars(now)}, "
@@ -111,7 +111,7 @@ def _ask_link_ratio(call: AggregateCall, measure: _Measure, row: int, usual: flo
 
 def severities(
     call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
-) -> Outcome:
+) -> EditOutcome:
     """Paid plus case per lost-time claim, against the same year's where it has peers enough."""
     losses, claims, ages = call.losses, call.now["claims"], call.age_months.astype(float)
     tested = (call.year != PRIOR) & (claims > 0) & (losses > 0)
@@ -146,7 +146,7 @@ def severities(
                     Edit.SEVERITY, run, "claims", message, dollars=excess[row], figures=figures
                 )
             )
-    return Outcome(Edit.SEVERITY, known(excess), questions)
+    return EditOutcome(Edit.SEVERITY, known(excess), questions)
 
 
 def _peer_median(values: Floats, peer_group: Floats, edits: Edits) -> Floats:

@@ -26,7 +26,7 @@ class CallCell:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class CallQuestion:
     """The message never holds a claim or policy number, since the filing prints it."""
 
     edit: Edit
@@ -62,15 +62,15 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EditOutcome:
     """How many checks an edit made, and what it asks."""
 
     edit: Edit
     checks: int
-    questions: Sequence[Question]
+    questions: Sequence[CallQuestion]
 
 
-def merge_crowds(questions: Iterable[Question], merge_above: int) -> list[Question]:
+def merge_crowds(questions: Iterable[CallQuestion], merge_above: int) -> list[CallQuestion]:
     """Make one question of an edit's many on one submission, which are likely to share a cause."""
     crowds = defaultdict(list)
     for question in questions:
@@ -83,7 +83,7 @@ def merge_crowds(questions: Iterable[Question], merge_above: int) -> list[Questi
     return merged
 
 
-def _merged(crowd: Sequence[Question]) -> Question:
+def _merged(crowd: Sequence[CallQuestion]) -> CallQuestion:
     largest = max(crowd, key=lambda question: (question.dollars, question.identity))
     rows = sorted({split_row_id(question.row_id)[1] for question in crowd})
     named = listed(rows, _MOST_ROWS_NAMED)

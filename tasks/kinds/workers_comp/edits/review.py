@@ -15,7 +15,7 @@ from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
 from tasks.kinds.workers_comp.edits.answers import Resolver
 from tasks.kinds.workers_comp.edits.battery import RULES, run_edits
-from tasks.kinds.workers_comp.edits.question import Question, merge_crowds
+from tasks.kinds.workers_comp.edits.question import CallQuestion, merge_crowds
 
 _DERIVED = " The call is added up from a loss run: a row named is only its year's first claim."
 
@@ -27,7 +27,7 @@ class Review:
     """`findings` are ranked, with a note for each unused answer. `questions` are by their ids."""
 
     findings: Sequence[Finding]
-    questions: Mapping[str, Question]
+    questions: Mapping[str, CallQuestion]
     checks: Mapping[Edit, int]
 
 
@@ -35,7 +35,7 @@ def review(data: StateData, edits: Edits, experience: Experience) -> Review:
     states = data.submissions["state"].dropna()
     state = str(states.iloc[0]) if len(states) else ""
     checks: Counter[Edit] = Counter()
-    asked: list[Question] = []
+    asked: list[CallQuestion] = []
     for outcome in run_edits(data, edits):
         checks[outcome.edit] += outcome.checks
         asked += outcome.questions

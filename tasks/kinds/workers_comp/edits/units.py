@@ -10,8 +10,8 @@ from schemas.datasets import Kind
 from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
 from schemas.wording import listed
-from tasks.kinds.workers_comp.edits.history import ABSENT, History, Ints, where
-from tasks.kinds.workers_comp.edits.question import CallCell, Outcome, Question
+from tasks.kinds.workers_comp.edits.history import ABSENT, CallHistory, Ints, where
+from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome
 
 # Wide enough for a year's development on top of the factor of 1,000.
 _LEAST_FACTOR, _GREATEST_FACTOR = 200, 5_000
@@ -19,7 +19,7 @@ _LEAST_FACTOR, _GREATEST_FACTOR = 200, 5_000
 _FEWEST_CELLS = 3
 
 
-def units_changed(call: History, basis: Basis | None) -> tuple[Outcome, set[int]]:
+def units_changed(call: CallHistory, basis: Basis | None) -> tuple[EditOutcome, set[int]]:
     """The outcome, and the submissions in other units, which the other edits then pass over.
 
     A carrier's right units are taken to be those of most of its submissions, or else its first.
@@ -34,10 +34,10 @@ def units_changed(call: History, basis: Basis | None) -> tuple[Outcome, set[int]
         moved = [columns[n] for n in where(steps[seen_at] != 0)]
         questions.append(_ask(call, basis, positions, moved, too_small))
         set_aside.update(positions)
-    return Outcome(Edit.UNITS_CHANGED, sum(1 for _ in call.pairs()), questions), set_aside
+    return EditOutcome(Edit.UNITS_CHANGED, sum(1 for _ in call.pairs()), questions), set_aside
 
 
-def _column_steps(call: History, columns: Sequence[str]) -> Ints:
+def _column_steps(call: CallHistory, columns: Sequence[str]) -> Ints:
     """By submission and column: 1 if most cells rose a thousandfold, -1 if they fell so, else 0."""
     compared, net_votes = [], []
     for column in columns:
@@ -54,7 +54,7 @@ def _column_steps(call: History, columns: Sequence[str]) -> Ints:
     return np.where(stepped, np.sign(votes), 0).astype(np.int64)
 
 
-def _runs_in_other_units(call: History, steps: Ints) -> Iterator[tuple[list[int], bool]]:
+def _runs_in_other_units(call: CallHistory, steps: Ints) -> Iterator[tuple[list[int], bool]]:
     """Each run of submissions off the carrier's usual scale, and whether it is below that."""
     for carrier in dict.fromkeys(call.submissions[n].carrier for n in where(steps != 0)):
         positions = [n for n, s in enumerate(call.submissions) if s.carrier == carrier and s.rows]
@@ -66,14 +66,18 @@ def _runs_in_other_units(call: History, steps: Ints) -> Iterator[tuple[list[int]
 
 
 def _ask(
-    call: History, basis: Basis | None, positions: list[int], columns: list[str], too_small: bool
-) -> Question:
+    call: CallHistory,
+    basis: Basis | None,
+    positions: list[int],
+    columns: list[str],
+    too_small: bool,
+) -> CallQuestion:
     run = [call.submissions[n] for n in positions]
     rows = [row for submission in run for row in submission.rows]
     total = max(float(np.nansum(abs(call.now[column][rows]))) for column in columns)
     scale = "a thousandth of" if too_small else "a thousand times"
     span = f"from {run[0].valuation} through {run[-1].valuation} " * (len(run) > 1)
-    return Question(
+    return CallQuestion(
         edit=Edit.UNITS_CHANGED,
         dataset=call.dataset.name,
         carrier=run[0].carrier,

@@ -28,7 +28,7 @@ _TOPIC = "Data"
 
 
 @dataclass(frozen=True)
-class Experience:
+class CallExperience:
     """`calls` starts with the basis that is filed."""
 
     calls: Mapping[Basis, Call]
@@ -40,7 +40,7 @@ class Experience:
         return next(iter(self.calls.values()))
 
 
-def choose_experience(context: LossCostContext) -> Experience:
+def choose_experience(context: LossCostContext) -> CallExperience:
     loaded = {basis: _rows_in_use(context, basis) for basis in _bases(context)}
     components = _components(context, list(loaded.values()))
     calls = {basis: _call(context, basis, rows, components) for basis, rows in loaded.items()}
@@ -56,7 +56,7 @@ def choose_experience(context: LossCostContext) -> Experience:
             f"Some or all data of {counted(len(absent), 'carrier')} is left out. The appendix on "
             "experience and carriers gives the names and reasons.",
         )
-    return Experience(calls, components, Exhibit("Experience and carriers", blocks))
+    return CallExperience(calls, components, Exhibit("Experience and carriers", blocks))
 
 
 def _bases(context: LossCostContext) -> list[Basis]:

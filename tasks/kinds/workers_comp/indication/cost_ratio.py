@@ -13,7 +13,7 @@ _NONE = Input.method(1, "Does not apply")
 
 
 @dataclass(frozen=True)
-class Component:
+class LossComponent:
     """What projects one kind of loss. A factor that is None is shown as 1."""
 
     label: str
@@ -30,7 +30,7 @@ def indicated_factors(
     developed_premium: Line,
     premium_factor: Line,
     trend_length: Lengths,
-    components: Mapping[str, Component],
+    components: Mapping[str, LossComponent],
 ) -> Line:
     """Fill a sheet of years, and return each year's factor before any change in expense."""
     label = "Standard earned premium, developed to ultimate"
@@ -57,7 +57,7 @@ def indicated_factors(
 
 
 def _project(
-    sheet: Worksheet, name: str, given: Component, available: Line, length: Lengths
+    sheet: Worksheet, name: str, given: LossComponent, available: Line, length: Lengths
 ) -> Line:
     def apply(
         base: Line, step: str, label: str, factors: Mapping[str, Content], result: str, to: str

@@ -9,8 +9,8 @@ from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, mean
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Measure
-from tasks.kinds.workers_comp.indication.cost_ratio import Component, indicated_factors
-from tasks.kinds.workers_comp.indication.step import Indication, Workings
+from tasks.kinds.workers_comp.indication.cost_ratio import LossComponent, indicated_factors
+from tasks.kinds.workers_comp.indication.step import LossCostIndication, LossCostWorkings
 
 _EXPERIENCE_PERIODS = (1, 2, 3, 5)
 
@@ -20,10 +20,12 @@ class _Variant:
     name: str
     label: str
     years: Sequence[int]
-    components: Mapping[str, Component]
+    components: Mapping[str, LossComponent]
 
 
-def sensitivity(context: LossCostContext, workings: Workings, indication: Indication) -> Exhibit:
+def sensitivity(
+    context: LossCostContext, workings: LossCostWorkings, indication: LossCostIndication
+) -> Exhibit:
     basis = workings.experience.filed.basis
     variants = list(_variants(context, workings))
     factors = {each.label: _factors(context, workings, basis, each) for each in variants}
@@ -57,7 +59,7 @@ def sensitivity(context: LossCostContext, workings: Workings, indication: Indica
     return Exhibit("Sensitivity", [sheet, *(line.sheet for line in factors.values())], Part.EXHIBIT)
 
 
-def _variants(context: LossCostContext, workings: Workings) -> Iterator[_Variant]:
+def _variants(context: LossCostContext, workings: LossCostWorkings) -> Iterator[_Variant]:
     call = workings.experience.filed
     filed, years = workings.components(call.basis), call.experience_years
     for count in _EXPERIENCE_PERIODS:
@@ -79,7 +81,9 @@ def _variants(context: LossCostContext, workings: Workings) -> Iterator[_Variant
             yield _Variant(name, f"Exponential trend over {window}", years, components)
 
 
-def _factors(context: LossCostContext, workings: Workings, basis: Basis, variant: _Variant) -> Line:
+def _factors(
+    context: LossCostContext, workings: LossCostWorkings, basis: Basis, variant: _Variant
+) -> Line:
     sheet = context.papers.sheet(
         f"sensitivity.{variant.name}",
         variant.label,

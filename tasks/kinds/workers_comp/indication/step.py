@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
-from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.benefits.step import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.development.step import Development
-from tasks.kinds.workers_comp.expenses import Expenses
-from tasks.kinds.workers_comp.experience.step import Experience
-from tasks.kinds.workers_comp.indication.cost_ratio import Component, indicated_factors
-from tasks.kinds.workers_comp.large_losses.step import LargeLosses
-from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.kinds.workers_comp.development.step import DevelopedCalls
+from tasks.kinds.workers_comp.expenses import ExpenseChange
+from tasks.kinds.workers_comp.experience.step import CallExperience
+from tasks.kinds.workers_comp.indication.cost_ratio import LossComponent, indicated_factors
+from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
+from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.kinds.workers_comp.trend.step import Trends
 
 PARTS = ("experience", "trend", "benefits", "expenses")
@@ -21,23 +21,23 @@ PARTS = ("experience", "trend", "benefits", "expenses")
 
 
 @dataclass(frozen=True)
-class Workings:
+class LossCostWorkings:
     """The results of the steps before the indication."""
 
-    experience: Experience
-    premium: Premium
-    benefits: Benefits
-    large_losses: LargeLosses
-    development: Development
+    experience: CallExperience
+    premium: RestatedPremium
+    benefits: BenefitFactors
+    large_losses: LimitedLosses
+    development: DevelopedCalls
     trends: Trends
-    expenses: Expenses
+    expenses: ExpenseChange
 
-    def components(self, basis: Basis, *, unlimited: bool = False) -> dict[str, Component]:
+    def components(self, basis: Basis, *, unlimited: bool = False) -> dict[str, LossComponent]:
         """What projects each component: as filed, or as the unlimited comparison."""
         limits = None if unlimited else self.large_losses.limits
         ultimates = (self.development.unlimited if unlimited else self.development.filed)[basis]
         return {
-            name: Component(
+            name: LossComponent(
                 label=f"Limited {name}" if limits else name.title(),
                 ultimate=ultimates.losses[name],
                 benefit_factor=self.benefits.on_level[basis].get(name),
@@ -51,7 +51,7 @@ class Workings:
 
 
 @dataclass(frozen=True)
-class Indication:
+class LossCostIndication:
     """`changes` are on the filed footing, by basis; `unlimited` is empty if that is unlimited."""
 
     indicated: Cell
@@ -61,7 +61,9 @@ class Indication:
     exhibits: Sequence[Exhibit]
 
 
-def indicate(context: LossCostContext, workings: Workings, name: str = "summary") -> Indication:
+def indicate(
+    context: LossCostContext, workings: LossCostWorkings, name: str = "summary"
+) -> LossCostIndication:
     """`name` is that of the sheet of the change and its parts."""
     bases, is_limited = list(workings.experience.calls), workings.large_losses.limits is not None
     filed = {basis: _by_year(context, workings, basis, unlimited=False) for basis in bases}
@@ -84,7 +86,7 @@ def indicate(context: LossCostContext, workings: Workings, name: str = "summary"
         )
         sheets = [line.sheet for line in compared.values()]
         exhibits.append(Exhibit("Unlimited indications, for comparison", sheets, Part.EXHIBIT))
-    return Indication(
+    return LossCostIndication(
         indicated,
         dict(zip(filed, changes, strict=False)),
         dict(zip(compared, changes[len(filed) :], strict=True)),
@@ -94,7 +96,7 @@ def indicate(context: LossCostContext, workings: Workings, name: str = "summary"
 
 
 def _by_year(
-    context: LossCostContext, workings: Workings, basis: Basis, *, unlimited: bool
+    context: LossCostContext, workings: LossCostWorkings, basis: Basis, *, unlimited: bool
 ) -> Line:
     sheet = context.papers.sheet(
         f"indication.unlimited.{basis}" if unlimited else f"indication.{basis}",
@@ -126,7 +128,11 @@ def _side_by_side(
 
 
 def _summary(
-    context: LossCostContext, workings: Workings, factors: Line, change: Cell, sheet_name: str
+    context: LossCostContext,
+    workings: LossCostWorkings,
+    factors: Line,
+    change: Cell,
+    sheet_name: str,
 ) -> tuple[Cell, Worksheet]:
     """Split the filed change into parts that compound to it."""
     lines, years = factors.sheet.lines, factors.sheet.keys

@@ -21,7 +21,7 @@ class Removal:
 
 
 @dataclass(frozen=True)
-class Losses:
+class LatestLosses:
     """A call after removals, and each series' line at the filing's valuation."""
 
     call: Call
@@ -34,7 +34,7 @@ def latest_losses(
     components: Sequence[str],
     catastrophes: Removal | None,
     excess: Removal | None,
-) -> tuple[list[Worksheet], Losses, Losses | None]:
+) -> tuple[list[Worksheet], LatestLosses, LatestLosses | None]:
     """The sheets, the unlimited losses, and the limited ones if there is an `excess`."""
     sheets, unlimited, limited = [], {}, {}
     for component in components:
@@ -63,8 +63,10 @@ def latest_losses(
 
     if catastrophes:
         call = subtract(call, catastrophes.claims, catastrophes.amounts)
-    capped = Losses(subtract(call, excess.claims, excess.amounts), limited) if excess else None
-    return sheets, Losses(call, unlimited), capped
+    capped = (
+        LatestLosses(subtract(call, excess.claims, excess.amounts), limited) if excess else None
+    )
+    return sheets, LatestLosses(call, unlimited), capped
 
 
 def _totals(call: Call, removal: Removal, series: str, text: str) -> dict[int, Input]:

@@ -14,7 +14,7 @@ from tasks.core.context import column_inputs
 from tasks.core.timeline import day_at
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import PRIOR, Call
-from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses.capped_tail import tail_adjustment
 from tasks.kinds.workers_comp.large_losses.excess_ratio import unlimited_factor
 from tasks.kinds.workers_comp.large_losses.thresholds import (
@@ -25,13 +25,13 @@ from tasks.kinds.workers_comp.large_losses.thresholds import (
     threshold_from_premium,
 )
 from tasks.kinds.workers_comp.large_losses.wages import wage_changes
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 
 TOPIC = "Large losses"
 
 
 @dataclass(frozen=True)
-class Limits:
+class ClaimLimits:
     """`tail_adjustment` is empty where tails need none, or the data for it is absent."""
 
     base: Cell
@@ -42,8 +42,8 @@ class Limits:
 
 
 def set_limits(
-    context: LossCostContext, experience: Experience, calendar: Calendar, premium: Line
-) -> Limits:
+    context: LossCostContext, experience: CallExperience, calendar: AverageDates, premium: Line
+) -> ClaimLimits:
     """`premium` is the filed basis's premium available for benefits."""
     spec, papers = context.spec, context.papers
     base_day = date_serial(day_at(calendar.future_accident_time.value))
@@ -74,7 +74,7 @@ def set_limits(
     adjustments = _tail_adjustments(context, list(experience.calls.values()), thresholds)
     sheets = [dates.sheet, base.line.sheet, *wage_sheets, trended.sheet, *provision_sheets]
     sheets += [cell.line.sheet for cell in adjustments.values()]
-    return Limits(base, thresholds, factor, adjustments, sheets)
+    return ClaimLimits(base, thresholds, factor, adjustments, sheets)
 
 
 def _base_threshold(

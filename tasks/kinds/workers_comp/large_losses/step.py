@@ -13,29 +13,34 @@ from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Line, Unit
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import PRIOR, Call
-from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses import excess_ratio
 from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS, limit_claims
 from tasks.kinds.workers_comp.large_losses.catastrophes import Catastrophes, find_catastrophes
-from tasks.kinds.workers_comp.large_losses.latest_losses import Losses, Removal, latest_losses
-from tasks.kinds.workers_comp.large_losses.limits import TOPIC, Limits, set_limits, threshold_of
+from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses, Removal, latest_losses
+from tasks.kinds.workers_comp.large_losses.limits import (
+    TOPIC,
+    ClaimLimits,
+    set_limits,
+    threshold_of,
+)
 from tasks.kinds.workers_comp.large_losses.subtraction import as_series, place_claims
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 
 
 @dataclass(frozen=True)
-class LargeLosses:
+class LimitedLosses:
     """Losses without catastrophes. `limited` is empty, and `limits` None, if none are limited."""
 
-    unlimited: Mapping[Basis, Losses]
-    limited: Mapping[Basis, Losses]
-    limits: Limits | None
+    unlimited: Mapping[Basis, LatestLosses]
+    limited: Mapping[Basis, LatestLosses]
+    limits: ClaimLimits | None
     exhibit: Exhibit
 
 
 def treat_large_losses(
-    context: LossCostContext, experience: Experience, calendar: Calendar, premium: Line
-) -> LargeLosses:
+    context: LossCostContext, experience: CallExperience, calendar: AverageDates, premium: Line
+) -> LimitedLosses:
     """`premium` is the filed basis's premium available for benefits."""
     settings, claims = context.spec.large_losses, context.data[LARGE_LOSS_CALL]
     submissions = context.data.submissions.query("dataset == @LARGE_LOSS_CALL.name")
@@ -71,7 +76,7 @@ def treat_large_losses(
         if capped:
             limited[basis] = capped
     title = "Large losses and catastrophes" if len(submissions) else "Reported losses"
-    return LargeLosses(unlimited, limited, limits, Exhibit(title, blocks))
+    return LimitedLosses(unlimited, limited, limits, Exhibit(title, blocks))
 
 
 def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:

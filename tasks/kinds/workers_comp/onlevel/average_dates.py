@@ -12,15 +12,15 @@ from schemas.worksheet import Cell, Input, Term, Unit
 from tasks.core.context import column_inputs
 from tasks.core.timeline import Writings, day_at, time_of
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.methods.onlevel.parallelogram import Period
+from tasks.methods.onlevel.parallelogram import PremiumSpan
 
 
 @dataclass(frozen=True)
-class Calendar:
+class AverageDates:
     """`future` holds the policies to which the proposed loss costs will apply."""
 
     writings: Writings
-    future: Period
+    future: PremiumSpan
     future_accident_time: Cell
     policy_year_accident_delay: Cell
     blocks: Sequence[Block]
@@ -30,7 +30,7 @@ class Calendar:
         return self.policy_year_accident_delay if basis is Basis.POLICY_YEAR else 0.5
 
 
-def build_calendar(context: LossCostContext) -> Calendar:
+def build_calendar(context: LossCostContext) -> AverageDates:
     spec, papers = context.spec, context.papers
     rows = context.data[PREMIUM_DISTRIBUTION]
     blocks: list[Block] = []
@@ -51,7 +51,7 @@ def build_calendar(context: LossCostContext) -> Calendar:
         blocks.append(months)
 
     start = time_of(spec.effective_date)
-    future = Period(start, start + spec.rate_period_months / 12, by_policy=True)
+    future = PremiumSpan(start, start + spec.rate_period_months / 12, by_policy=True)
     future_delay = writings.average_delay(future.start, future.end)
     if math.isnan(future_delay):
         raise DataError(
@@ -83,4 +83,4 @@ def build_calendar(context: LossCostContext) -> Calendar:
     written = years("policy_year_writing", label, writings.average_delay(0, 1))
     label = "From the start of a policy year to its average accident date"
     policy_year = sheet.figure("policy_year_accident", label, Unit.YEARS, written + half_term)
-    return Calendar(writings, future, accident, policy_year, [*blocks, sheet])
+    return AverageDates(writings, future, accident, policy_year, [*blocks, sheet])

@@ -21,7 +21,7 @@ _TOPIC = "On-level"
 
 
 @dataclass(frozen=True)
-class Targets:
+class PremiumTargets:
     """The levels to which every year is restated."""
 
     mod: Cell | None
@@ -29,7 +29,9 @@ class Targets:
     differential: Cell | None
 
 
-def choose_targets(context: LossCostContext, sheet: Worksheet, bases: Sequence[Basis]) -> Targets:
+def choose_targets(
+    context: LossCostContext, sheet: Worksheet, bases: Sequence[Basis]
+) -> PremiumTargets:
     """By default each target is the latest year's figure, on the filed basis if that has one."""
 
     def target(column: str, name: str, label: str, unit: Unit) -> Cell | None:
@@ -48,16 +50,16 @@ def choose_targets(context: LossCostContext, sheet: Worksheet, bases: Sequence[B
                 "Premium is not adjusted for the assigned risk market's share, since "
                 "premium.assigned_risk_differential is not set.",
             )
-        return Targets(mod, None, None)
+        return PremiumTargets(mod, None, None)
     name = "target_assigned_risk_share"
     share = target("assigned_risk_share", name, "Assigned risk share", Unit.PERCENT)
     given = Input.spec(price, "premium.assigned_risk_differential")
     differential = sheet.figure("differential", "Assigned risk differential", Unit.FACTOR, given)
-    return Targets(mod, share, differential)
+    return PremiumTargets(mod, share, differential)
 
 
 def adjustments(
-    context: LossCostContext, call: Call, premium: Line, targets: Targets
+    context: LossCostContext, call: Call, premium: Line, targets: PremiumTargets
 ) -> tuple[list[Worksheet], Mapping[str, Line]]:
     """The factors that the statistics allow, by name, on a sheet of their own."""
     sheet = context.papers.sheet(

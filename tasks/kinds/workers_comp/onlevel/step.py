@@ -10,11 +10,11 @@ from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
-from tasks.kinds.workers_comp.experience.step import Experience
+from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.onlevel.adjustments import expense_removal
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.kinds.workers_comp.onlevel.premium_statistics import adjustments, choose_targets
-from tasks.methods.onlevel.index import History, index_history, on_level_factors, year_periods
+from tasks.methods.onlevel.index import LevelHistory, index_history, on_level_factors, year_periods
 from tasks.methods.onlevel.level_history import LEVEL, past_changes
 
 
@@ -26,7 +26,7 @@ class OnLevelPremium:
 
 
 @dataclass(frozen=True)
-class Premium:
+class RestatedPremium:
     by_basis: Mapping[Basis, OnLevelPremium]
     current_lae: Cell
     current_assessments: Cell
@@ -36,10 +36,10 @@ class Premium:
 
 def on_level_premium(
     context: LossCostContext,
-    experience: Experience,
-    calendar: Calendar,
+    experience: CallExperience,
+    calendar: AverageDates,
     developed: Mapping[Basis, Line],
-) -> Premium:
+) -> RestatedPremium:
     history = level_history(context, min(call.years[0] for call in experience.calls.values()))
     common = context.papers.sheet("premium", "Expense removal and targets")
     lae, assessments, removal = _expense_removal(context, common)
@@ -65,7 +65,7 @@ def on_level_premium(
         by_basis[basis] = premium
         blocks += [*sheets, premium.available.sheet]
     target = common.lines["target_cost_ratio"][""]
-    return Premium(by_basis, lae, assessments, target, Exhibit("Premium on-level", blocks))
+    return RestatedPremium(by_basis, lae, assessments, target, Exhibit("Premium on-level", blocks))
 
 
 def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
@@ -117,7 +117,7 @@ def _available(
     return OnLevelPremium(premium, factor, available)
 
 
-def level_history(context: LossCostContext, first_year: int) -> History | None:
+def level_history(context: LossCostContext, first_year: int) -> LevelHistory | None:
     """The changes before the effective date. `first_year` is the oldest whose premium is used."""
     past = past_changes(
         context.papers.disclose,

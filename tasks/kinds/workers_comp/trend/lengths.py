@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from schemas.worksheet import Cell, Formula, Input, Key, Line, Unit, larger
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.methods.trend.exponential import trend_factor, two_step_factor
 
 
@@ -25,7 +25,7 @@ class Lengths:
 
 
 def trend_lengths(
-    context: LossCostContext, call: Call, calendar: Calendar, pivot: Cell | None
+    context: LossCostContext, call: Call, calendar: AverageDates, pivot: Cell | None
 ) -> Lengths:
     """The first of two steps ends at `pivot`, or at this call's own latest year if that is None."""
     sheet = context.papers.sheet(

@@ -14,15 +14,15 @@ from tasks.kinds.workers_comp.trend.series import TOPIC
 from tasks.methods.trend.exponential import exponential_trend
 from tasks.methods.trend.loaded_index import economic_index
 from tasks.methods.trend.model import COVERAGE, Fit, NotApplicableError
-from tasks.methods.trend.study import Study, no_fit_message
+from tasks.methods.trend.study import TrendStudy, no_fit_message
 
 
 @dataclass(frozen=True)
-class Projection:
+class SeriesProjection:
     """A series' model. Where that does not apply, `refusal` says why and there is no trend."""
 
     series: Line
-    study: Study
+    study: TrendStudy
     fit: Fit | None = None
     annual_trend: Cell | None = None
     refusal: str = ""
@@ -30,7 +30,7 @@ class Projection:
 
 def project_series(
     context: LossCostContext, series: Sequence[Line], lengths: Line, excluded: Collection[int]
-) -> tuple[Worksheet, dict[str, Projection]]:
+) -> tuple[Worksheet, dict[str, SeriesProjection]]:
     """Fit each series, from its latest year that is not excluded to the proposed period."""
     names = [line.name for line in series]
     if idle := [name for name in context.spec.trend.series if name not in names]:
@@ -57,7 +57,9 @@ def project_series(
             fit = study.fit()
             growth = study.growth(fit)
         except NotApplicableError as error:
-            projections[line.name] = Projection(line, study, refusal=no_fit_message(study, error))
+            projections[line.name] = SeriesProjection(
+                line, study, refusal=no_fit_message(study, error)
+            )
             continue
         points, key = study.points.get(study.model, len(years)), line.label
         cells = [line[str(period)] for period in study.periods_fitted()]
@@ -75,13 +77,13 @@ def project_series(
         # An exponential fit is simple enough to stay live in the workbook.
         live = study.model is ModelName.EXPONENTIAL and exponential_trend(line, points, excluded)
         trend = annual.put(key, live or factor[key] ** (1 / length[key]) - 1)
-        projections[line.name] = Projection(line, study, fit, trend)
+        projections[line.name] = SeriesProjection(line, study, fit, trend)
     return sheet, projections
 
 
 def _study(
     context: LossCostContext, series: Line, reach: float, excluded: Collection[int]
-) -> tuple[Study, Sequence[RowId]]:
+) -> tuple[TrendStudy, Sequence[RowId]]:
     shared = context.spec.trend
     own = {str(name): each for name, each in shared.series.items()}.get(
         series.name, SeriesSettings()
@@ -95,7 +97,7 @@ def _study(
         )
     usual = {ModelName.EXPONENTIAL: min(USUAL_TREND_POINTS, len(years))}
     index, rows = economic_index(context, own.index or shared.index)
-    study = Study(
+    study = TrendStudy(
         title=series.label,
         values={Period(int(cell.key), 1): cell.value for cell in series},
         model=own.model or shared.model,

@@ -9,7 +9,7 @@ from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, product, total
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
-from tasks.kinds.workers_comp.trend.projection import Projection
+from tasks.kinds.workers_comp.trend.projection import SeriesProjection
 from tasks.kinds.workers_comp.trend.series import TOPIC
 from tasks.methods.trend.exponential import credibility, exponential_trend
 
@@ -28,7 +28,7 @@ class SelectedTrends:
 def select_trends(
     context: LossCostContext,
     loss_ratios: Mapping[str, Line],
-    projections: Mapping[str, Projection],
+    projections: Mapping[str, SeriesProjection],
     claims: Line | None,
     excluded: Collection[int],
 ) -> SelectedTrends:
@@ -72,7 +72,10 @@ def select_trends(
 
 
 def _indicate(
-    context: LossCostContext, line: Line, component: str, projections: Mapping[str, Projection]
+    context: LossCostContext,
+    line: Line,
+    component: str,
+    projections: Mapping[str, SeriesProjection],
 ) -> None:
     split = context.spec.trend.split
     names = ["frequency", f"{component}_severity"] if split else [f"{component}_loss_ratio"]
@@ -94,7 +97,7 @@ def _credibility(
     context: LossCostContext,
     settings: Countrywide,
     claims: Line | None,
-    projections: Mapping[str, Projection],
+    projections: Mapping[str, SeriesProjection],
 ) -> Cell:
     """Without claim counts there is no default, and the credibility must be selected."""
     sheet = context.papers.sheet("trend.credibility", "Credibility of the state's trend")

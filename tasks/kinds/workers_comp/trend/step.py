@@ -8,15 +8,15 @@ from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
-from tasks.kinds.workers_comp.benefits.step import Benefits
+from tasks.kinds.workers_comp.benefits.step import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.development.step import Development
+from tasks.kinds.workers_comp.development.step import DevelopedCalls
 from tasks.kinds.workers_comp.experience.call import Call
-from tasks.kinds.workers_comp.experience.step import Experience
-from tasks.kinds.workers_comp.onlevel.average_dates import Calendar
-from tasks.kinds.workers_comp.onlevel.step import Premium
+from tasks.kinds.workers_comp.experience.step import CallExperience
+from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
+from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.kinds.workers_comp.trend.lengths import Lengths, trend_lengths
-from tasks.kinds.workers_comp.trend.projection import Projection, project_series
+from tasks.kinds.workers_comp.trend.projection import SeriesProjection, project_series
 from tasks.kinds.workers_comp.trend.selection import SelectedTrends, select_trends
 from tasks.kinds.workers_comp.trend.series import TOPIC, trend_series
 from tasks.kinds.workers_comp.trend.windows import fit_windows
@@ -33,17 +33,17 @@ class Trends:
     loss_ratios: Mapping[str, Line]
     windows: Mapping[str, Line]
     lengths: Mapping[Basis, Lengths]
-    projections: Sequence[Projection]
+    projections: Sequence[SeriesProjection]
     sheets: Sequence[Worksheet]
 
 
 def fit_trends(
     context: LossCostContext,
-    experience: Experience,
-    calendar: Calendar,
-    premium: Premium,
-    benefits: Benefits,
-    development: Development,
+    experience: CallExperience,
+    calendar: AverageDates,
+    premium: RestatedPremium,
+    benefits: BenefitFactors,
+    development: DevelopedCalls,
 ) -> Trends:
     """Trends come from the filed basis, and serve the other basis too."""
     call = experience.filed

@@ -8,17 +8,17 @@ from schemas.worksheet import Input, Unit, total
 from tasks.core.contribution import Contribution
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Measure
-from tasks.kinds.workers_comp.indication.step import Workings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 from tasks.kinds.workers_comp.uncertainty.hindsight import emerging_losses
 from tasks.methods.development.averages import Link
-from tasks.methods.hindsight.emergence import Emerging
+from tasks.methods.hindsight.emergence import LossHistory
 from tasks.methods.uncertainty.path_exhibit import PathData, Year
 from tasks.methods.uncertainty.step import path_of_estimates
 
 _PATH_VALUATIONS = 10
 
 
-def estimate_path(context: LossCostContext, workings: Workings) -> Contribution:
+def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
     """On paid losses, whose link ratios are the more nearly independent, of all kinds together."""
     spec, call = context.spec, workings.experience.filed
     if not (spec.range.enabled and spec.range.estimate_path):
@@ -52,7 +52,7 @@ def estimate_path(context: LossCostContext, workings: Workings) -> Contribution:
     )
 
 
-def _added_links(losses: Sequence[Emerging]) -> list[Link]:
+def _added_links(losses: Sequence[LossHistory]) -> list[Link]:
     """One that is excluded for any kind of loss is excluded for their sum."""
     parts = [each.measures[Measure.PAID].by_origin for each in losses]
 
@@ -67,11 +67,11 @@ def _added_links(losses: Sequence[Emerging]) -> list[Link]:
     return [added([p[key] for p in parts]) for key in parts[0] if all(key in p for p in parts)]
 
 
-def _first_ratios(workings: Workings, losses: Sequence[Emerging]) -> list[float]:
+def _first_ratios(workings: LossCostWorkings, losses: Sequence[LossHistory]) -> list[float]:
     """Each year's paid ratio when it was as old as today's latest, at the proposed level."""
     call, trends = workings.experience.filed, workings.trends.selected
 
-    def ratio(each: Emerging, year: int) -> float:
+    def ratio(each: LossHistory, year: int) -> float:
         amount = each.restated(Measure.PAID, year, call.years[-1] - year)
         annual, historical = trends.projected[each.name], trends.historical.get(each.name)
         trend = workings.trends.lengths[call.basis].factor(year, annual, historical)

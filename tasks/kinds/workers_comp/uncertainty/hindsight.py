@@ -9,16 +9,16 @@ from tasks.core.context import PastFiling
 from tasks.core.contribution import Contribution
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Measure
-from tasks.kinds.workers_comp.indication.step import Workings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 from tasks.methods.development.levels import EXPECTED_YEARS
-from tasks.methods.hindsight.emergence import Emerging, Measured
+from tasks.methods.hindsight.emergence import LossHistory, MeasureHistory
 from tasks.methods.hindsight.filed import by_year, earlier_filings, stored_years
 from tasks.methods.hindsight.step import look_back
 
 _THRESHOLDS = "large_losses.thresholds"
 
 
-def hindsight(context: LossCostContext, workings: Workings) -> Contribution:
+def hindsight(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
     """On the filed basis, and limited if the filing is."""
     spec, call = context.spec, workings.experience.filed
     if not spec.hindsight.enabled:
@@ -49,15 +49,15 @@ def hindsight(context: LossCostContext, workings: Workings) -> Contribution:
 
 
 def emerging_losses(
-    context: LossCostContext, workings: Workings, years_back: int
-) -> list[Emerging]:
+    context: LossCostContext, workings: LossCostWorkings, years_back: int
+) -> list[LossHistory]:
     """With links enough to apply the filing's averages that many valuations ago."""
     call, development = workings.experience.filed, workings.development
     filed, premium = development.filed[call.basis], workings.premium.by_basis[call.basis].available
     latest = (workings.large_losses.limited or workings.large_losses.unlimited)[call.basis]
     [triangles] = [each for each in development.triangles if each.call is latest.call]
 
-    def measured(component: str, measure: Measure) -> Measured:
+    def measured(component: str, measure: Measure) -> MeasureHistory:
         pattern, series = filed.patterns[component][measure], measure.of(component)
         links = triangles.triangle(
             series, series, series, pattern.averaging, spare=years_back
@@ -66,14 +66,14 @@ def emerging_losses(
         sheet = filed.losses[component].sheet.name
         stored_as = f"{sheet}.{measure}", f"{sheet}.chain_ladder.{measure}"
         to_date = by_year(latest.latest[series])
-        return Measured(measure.label, pattern, links, to_date, is_used, stored_as)
+        return MeasureHistory(measure.label, pattern, links, to_date, is_used, stored_as)
 
     def exposure(component: str, year: int) -> float:
         benefits = workings.benefits.on_level[call.basis].get(component)
         return premium[year].value / (benefits[year].value if benefits else 1)
 
     return [
-        Emerging(
+        LossHistory(
             name=component,
             title=component.title(),
             ages={year: call.age_of(year) for year in call.years},

@@ -7,25 +7,27 @@ from schemas.worksheet import Cell, Line
 from tasks.core.contribution import Contribution
 from tasks.core.periods import Period
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.indication.step import Workings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.hindsight.filed import by_year
-from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 from tasks.methods.uncertainty.step import range_on_indication
 
 
-def indication_range(context: LossCostContext, workings: Workings, indicated: Cell) -> Contribution:
+def indication_range(
+    context: LossCostContext, workings: LossCostWorkings, indicated: Cell
+) -> Contribution:
     """`indicated` is the headline, which for a full-rate filing lies beyond the loss costs."""
     spec, sources = context.spec, sources_of_error(context, workings)
     return range_on_indication(context.papers, spec.range, indicated, sources, seed=spec.seed)
 
 
-def sources_of_error(context: LossCostContext, workings: Workings) -> Sources:
+def sources_of_error(context: LossCostContext, workings: LossCostWorkings) -> Sources:
     limits, trends = workings.large_losses.limits, workings.trends
     losses = workings.development.filed[workings.experience.filed.basis].losses
     excluded = {p.number for each in trends.projections for p in each.study.excluded}
     observed = [
-        Observed(
+        ObservedYears(
             line.label,
             by_year(losses[component]),
             {year: cell.value for year, cell in by_year(line).items() if year not in excluded},
@@ -45,11 +47,11 @@ def sources_of_error(context: LossCostContext, workings: Workings) -> Sources:
     )
 
 
-def _developed(context: LossCostContext, workings: Workings) -> Iterator[Developed]:
+def _developed(context: LossCostContext, workings: LossCostWorkings) -> Iterator[DevelopedSeries]:
     call, development = workings.experience.filed, workings.development
 
-    def developed(title: str, patterns: Sequence[Pattern], ultimates: Line) -> Developed:
-        return Developed(title, patterns, {cell: call.age_of(cell.key) for cell in ultimates})
+    def developed(title: str, patterns: Sequence[Pattern], ultimates: Line) -> DevelopedSeries:
+        return DevelopedSeries(title, patterns, {cell: call.age_of(cell.key) for cell in ultimates})
 
     filed, used = development.filed[call.basis], context.spec.development.losses
     for component, patterns in filed.patterns.items():
@@ -61,18 +63,18 @@ def _developed(context: LossCostContext, workings: Workings) -> Iterator[Develop
         yield developed("Claims", [development.claims_pattern], development.claims)
 
 
-def _trended(context: LossCostContext, workings: Workings) -> Iterator[Trended]:
+def _trended(context: LossCostContext, workings: LossCostWorkings) -> Iterator[TrendSource]:
     """A trend that is selected since no model applies has only its loss ratios to go by."""
     trends = workings.trends
     for each in trends.projections:
         if each.annual_trend:
-            yield Trended(each.annual_trend, each.study, each.fit, _by_period(each.series))
+            yield TrendSource(each.annual_trend, each.study, each.fit, _by_period(each.series))
     for component, selected in trends.selected.projected.items():
         if context.papers.choices[f"trend.{component}"].indicated is None:
             series = _by_period(line := trends.loss_ratios[component])
             values = {period: cell.value for period, cell in series.items()}
             study = replace(trends.projections[0].study, title=line.label, values=values, points={})
-            yield Trended(selected, study, None, series)
+            yield TrendSource(selected, study, None, series)
 
 
 def _by_period(series: Line) -> dict[Period, Cell]:

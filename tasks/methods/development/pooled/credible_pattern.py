@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tasks.methods.development.array_chain_ladder import Links, links_of
+from tasks.methods.development.array_chain_ladder import LinkArrays, links_of
 from tasks.methods.development.arrays import Array, Mask, quotient
 from tasks.methods.development.pooled.peers import PeerGroups, known_mean, known_median
 
@@ -60,7 +60,7 @@ def scatter_between(values: Array, peers: PeerGroups) -> Array:
     return known_mean(np.minimum(distance, np.nan_to_num(cap)[:, None]))
 
 
-def _scatter_within(links: Links, average: Array, count: Array) -> Array:
+def _scatter_within(links: LinkArrays, average: Array, count: Array) -> Array:
     """The standard deviation of a link ratio of average volume, in Mack's model."""
     volume = np.abs(links.earlier)
     squares = quotient((links.later - average[:, None] * links.earlier) ** 2, volume, 0)

@@ -35,7 +35,7 @@ _PREMIUM_JUMP = 2
 
 
 @dataclass(frozen=True)
-class Pooled:
+class PooledUltimates:
     """Arrays have the shape (groups, origins), and are NaN where there is no such figure.
 
     The paid factors develop paid losses to reported losses at the oldest age, since they include
@@ -68,7 +68,9 @@ class Pooled:
         return np.where(self.is_developed, blend, undeveloped)
 
 
-def pooled_ultimates(paid: Array, reported: Array, premium: Array, origin_years: Array) -> Pooled:
+def pooled_ultimates(
+    paid: Array, reported: Array, premium: Array, origin_years: Array
+) -> PooledUltimates:
     """Triangles are (groups, origins, ages); `origin_years` places each origin in time."""
     peers = find_peers(paid, reported)
     paid_pattern = credible_pattern(paid, origin_years, peers)
@@ -89,7 +91,7 @@ def pooled_ultimates(paid: Array, reported: Array, premium: Array, origin_years:
     to_go = (reported.shape[-1] - 1 - latest_position(reported)) / intervals
     weight = PAID_WEIGHT * to_go
     weight = np.where(np.isnan(from_reported), 1, np.where(np.isnan(from_paid), 0, weight))
-    return Pooled(
+    return PooledUltimates(
         peers,
         paid_pattern,
         reported_pattern,

@@ -11,10 +11,10 @@ from schemas.report import Block, Text
 from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Input, Line, Precision, Unit, Worksheet, total
 from tasks.methods.development.array_chain_ladder import ChainLadder
-from tasks.methods.development.arrays import Array, Triangles
+from tasks.methods.development.arrays import Array, TriangleArrays
 from tasks.methods.development.averages import interval
 from tasks.methods.development.expected_losses import bornhuetter_ferguson
-from tasks.methods.development.pooled.estimate import Pooled
+from tasks.methods.development.pooled.estimate import PooledUltimates
 from tasks.methods.development.pooled.interval import Interval
 from tasks.methods.development.pooled.peers import MOST_PEERS
 
@@ -35,12 +35,12 @@ _METHOD = (
 
 
 @dataclass(frozen=True)
-class Study:
+class PooledStudy:
     """Pooled ultimates with their data. `triangles` has paid, reported and premium."""
 
-    triangles: Triangles
+    triangles: TriangleArrays
     origins: Sequence[str]
-    pooled: Pooled
+    pooled: PooledUltimates
     interval: Interval
 
     @cached_property
@@ -55,7 +55,7 @@ class Study:
         return _known(self.origins, figures)
 
 
-def pooled_blocks(study: Study, file: str) -> list[Block]:
+def pooled_blocks(study: PooledStudy, file: str) -> list[Block]:
     blocks: list[Block] = []
     totals: dict[str, Cell] = {}
     ultimate = study.pooled.ultimate
@@ -73,7 +73,7 @@ def pooled_blocks(study: Study, file: str) -> list[Block]:
     return [Text("Method", method), summary, *blocks]
 
 
-def _estimates(study: Study, at: int, ultimates: dict[str, float], file: str) -> Line:
+def _estimates(study: PooledStudy, at: int, ultimates: dict[str, float], file: str) -> Line:
     pooled, title = study.pooled, f"{study.groups[at]}: ultimates"
     sheet = _sheet(f"group_{at + 1}.ultimates", title, [*ultimates, _TOTAL], "Origin")
 
@@ -120,7 +120,7 @@ def _estimates(study: Study, at: int, ultimates: dict[str, float], file: str) ->
     return sheet.line("ultimate", "Ultimate", Unit.DOLLARS, blended, key_result=True)
 
 
-def _pattern(study: Study, at: int) -> Worksheet:
+def _pattern(study: PooledStudy, at: int) -> Worksheet:
     pooled, keys, title = study.pooled, study.intervals, f"{study.groups[at]}: link ratios"
     sheet = _sheet(f"group_{at + 1}.pattern", title, keys, "Ages")
     for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):

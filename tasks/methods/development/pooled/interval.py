@@ -10,7 +10,7 @@ import numpy as np
 
 from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
 from tasks.methods.development.mack import mack
-from tasks.methods.development.pooled.estimate import Pooled
+from tasks.methods.development.pooled.estimate import PooledUltimates
 
 _MACK_WEIGHT = 0.75
 _UNPAID_SHARE = 0.10
@@ -30,7 +30,7 @@ class Interval:
     is_sparse: Mask
 
 
-def interval90(reported: Array, pooled: Pooled) -> Interval:
+def interval90(reported: Array, pooled: PooledUltimates) -> Interval:
     """A sparse triangle's few claims hide its risk, so its error is at least its peers'.
 
     One with zeros can also be moved by a single late claim, and further up than down.

@@ -8,17 +8,17 @@ from numpy.typing import ArrayLike
 from schemas.wording import listed
 from tasks.methods.development.arrays import Mask, latest_amounts, latest_position
 from tasks.methods.development.pooled.estimate import is_usable_premium
-from tasks.methods.development.pooled.exhibit import Study
+from tasks.methods.development.pooled.exhibit import PooledStudy
 
 _MOST_NAMED = 6
 _FEW_GROUPS = 5
 
 
-def pooled_notes(study: Study) -> list[str]:
+def pooled_notes(study: PooledStudy) -> list[str]:
     return [*_about_the_file(study), *_about_patterns(study), *_about_origins(study)]
 
 
-def _about_the_file(study: Study) -> Iterator[str]:
+def _about_the_file(study: PooledStudy) -> Iterator[str]:
     pooled, position = study.pooled, latest_position(study.triangles.amounts["reported"])
     if (position[position >= 0] == len(study.triangles.ages) - 1).all():
         yield (
@@ -46,7 +46,7 @@ def _about_the_file(study: Study) -> Iterator[str]:
         )
 
 
-def _is_valued_earlier(study: Study) -> Mask:
+def _is_valued_earlier(study: PooledStudy) -> Mask:
     """Of the groups that are still developing."""
     triangles = study.triangles
     position = latest_position(triangles.amounts["reported"])
@@ -57,7 +57,7 @@ def _is_valued_earlier(study: Study) -> Mask:
     return np.asarray(is_open & (ends.max(axis=1) < ends.max()))
 
 
-def _about_patterns(study: Study) -> Iterator[str]:
+def _about_patterns(study: PooledStudy) -> Iterator[str]:
     pooled = study.pooled
     for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):
         if assumed := np.array(study.intervals)[pattern.assumed].tolist():
@@ -70,7 +70,7 @@ def _about_patterns(study: Study) -> Iterator[str]:
             )
 
 
-def _about_origins(study: Study) -> Iterator[str]:
+def _about_origins(study: PooledStudy) -> Iterator[str]:
     pooled, amounts = study.pooled, study.triangles.amounts
     premium = latest_amounts(amounts["premium"])
     has_losses = ~np.isnan(pooled.paid.latest) | ~np.isnan(pooled.reported.latest)
@@ -109,13 +109,13 @@ def _about_origins(study: Study) -> Iterator[str]:
             yield f"{text}: {_origins(study, marked)}."
 
 
-def _groups(study: Study, marked: ArrayLike) -> str:
+def _groups(study: PooledStudy, marked: ArrayLike) -> str:
     if len(study.groups) == 1:
         return "the triangle"
     return listed((f"'{study.groups[at]}'" for at in np.flatnonzero(marked)), _MOST_NAMED)
 
 
-def _origins(study: Study, marked: ArrayLike) -> str:
+def _origins(study: PooledStudy, marked: ArrayLike) -> str:
     def name(group: int, origin: int) -> str:
         return study.origins[origin] + f" of '{study.groups[group]}'" * (len(study.groups) > 1)
 

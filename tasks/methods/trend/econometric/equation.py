@@ -17,7 +17,7 @@ from schemas.spec.trend_regression import RegressionOptions
 from tasks.methods.trend.econometric.index_path import IndexPath
 from tasks.methods.trend.least_squares import LeastSquares, least_squares
 from tasks.methods.trend.logarithms import logarithms
-from tasks.methods.trend.model import History, NotApplicableError, Vector
+from tasks.methods.trend.model import NotApplicableError, TrendHistory, Vector
 
 LARGEST_RHO = 0.999
 _SPARE_PERIODS = 2  # beyond one for each parameter
@@ -27,7 +27,7 @@ _SPARE_PERIODS = 2  # beyond one for each parameter
 class Equation:
     """`response` covers the history. The other arrays have a row for the horizon's periods too."""
 
-    history: History
+    history: TrendHistory
     index: IndexPath
     logarithmic: bool
     response: Vector
@@ -66,7 +66,7 @@ class Equation:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedEquation:
     """`regression` is on `rows`, divided by the spread. A carry estimated with it comes last."""
 
     equation: Equation
@@ -80,7 +80,7 @@ class Estimate:
 
 
 def equation_of(
-    history: History, index: IndexPath, options: RegressionOptions, logarithmic: bool
+    history: TrendHistory, index: IndexPath, options: RegressionOptions, logarithmic: bool
 ) -> Equation:
     response, regressor = history.values, index.values
     if logarithmic:
@@ -112,28 +112,28 @@ def equation_of(
     )
 
 
-def estimate_static(equation: Equation) -> Estimate:
+def estimate_static(equation: Equation) -> FittedEquation:
     rows = equation.rows(lagged=False)
-    return Estimate(
+    return FittedEquation(
         equation, rows, least_squares(equation.terms[rows], equation.response[rows]), None
     )
 
 
-def estimate_lagged(equation: Equation) -> Estimate:
+def estimate_lagged(equation: Equation) -> FittedEquation:
     rows = equation.rows(lagged=True)
     design = np.column_stack([equation.terms[rows], equation.previous[rows]])
     regression = least_squares(design, equation.response[rows])
-    return Estimate(equation, rows, regression, float(regression.coefficients[-1]))
+    return FittedEquation(equation, rows, regression, float(regression.coefficients[-1]))
 
 
-def estimate_given_rho(equation: Equation, rho: float) -> Estimate:
+def estimate_given_rho(equation: Equation, rho: float) -> FittedEquation:
     rows = equation.rows(lagged=True)
     current, lagged = _sides(equation, rows)
     table = current - rho * lagged
-    return Estimate(equation, rows, least_squares(table[:, :-1], table[:, -1]), rho)
+    return FittedEquation(equation, rows, least_squares(table[:, :-1], table[:, -1]), rho)
 
 
-def estimate_with_rho(equation: Equation) -> Estimate:
+def estimate_with_rho(equation: Equation) -> FittedEquation:
     """Nonlinear least squares. Rho is held at its limit, or at zero where the fit is exact."""
     plain = estimate_given_rho(equation, 0.0)
     if plain.regression.exact:

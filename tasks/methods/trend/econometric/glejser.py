@@ -8,7 +8,7 @@ import numpy as np
 from schemas.spec.trend_regression import GlejserOptions, GlejserTwoOptions, Spread
 from tasks.methods.trend.econometric.autoregression import autocorrelated_fit
 from tasks.methods.trend.econometric.equation import (
-    Estimate,
+    FittedEquation,
     equation_of,
     estimate_given_rho,
     estimate_static,
@@ -16,7 +16,7 @@ from tasks.methods.trend.econometric.equation import (
 )
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.least_squares import least_squares, straight_line
-from tasks.methods.trend.model import Fit, History, NotApplicableError, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, TrendHistory, Vector
 
 _DEFAULTS = GlejserTwoOptions()
 _FORMS: dict[Spread, tuple[str, Callable[[Vector], Vector]]] = {
@@ -28,7 +28,9 @@ _FORMS: dict[Spread, tuple[str, Callable[[Vector], Vector]]] = {
 }
 
 
-def fit_glejser_one(history: History, horizon: int, options: GlejserOptions = _DEFAULTS) -> Fit:
+def fit_glejser_one(
+    history: TrendHistory, horizon: int, options: GlejserOptions = _DEFAULTS
+) -> Fit:
     """Method 1, equation 11: each period's new shock varies in size with the index.
 
     The autoregression is fitted again at the same rho, weighted by its residuals' fitted size.
@@ -45,7 +47,9 @@ def fit_glejser_one(history: History, horizon: int, options: GlejserOptions = _D
     return autocorrelated_fit(estimate, "autocorrelation and by Glejser's method 1", [note])
 
 
-def fit_glejser_two(history: History, horizon: int, options: GlejserTwoOptions = _DEFAULTS) -> Fit:
+def fit_glejser_two(
+    history: TrendHistory, horizon: int, options: GlejserTwoOptions = _DEFAULTS
+) -> Fit:
     """Method 2, equation 12: the whole error varies in size with the index.
 
     The size comes from a plain regression's residuals, and rho is then fitted with the rest. Lagged
@@ -65,7 +69,7 @@ def fit_glejser_two(history: History, horizon: int, options: GlejserTwoOptions =
     return autocorrelated_fit(estimate, "autocorrelation and by Glejser's method 2", [note])
 
 
-def _spread(first: Estimate, residuals: Vector, form: Spread | None) -> tuple[Vector, str]:
+def _spread(first: FittedEquation, residuals: Vector, form: Spread | None) -> tuple[Vector, str]:
     """The errors' size in each period, past and future, and a note of how it was fitted."""
     index = first.equation.index
     if first.regression.exact:

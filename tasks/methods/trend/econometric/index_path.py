@@ -10,7 +10,7 @@ from tasks.core.periods import Period
 from tasks.methods.trend.least_squares import least_squares, straight_line
 from tasks.methods.trend.logarithms import antilogarithms
 from tasks.methods.trend.mixture import forecast_by_family, mix
-from tasks.methods.trend.model import EconomicIndex, History, NotApplicableError, Vector
+from tasks.methods.trend.model import EconomicIndex, NotApplicableError, TrendHistory, Vector
 
 _LEAST_POINTS = 3
 _MOST_PERIODS = 24  # of the index's past, in judging how far an extrapolation may miss
@@ -26,7 +26,7 @@ class IndexPath:
     notes: Sequence[str]
 
 
-def index_over(history: History) -> tuple[EconomicIndex, Vector]:
+def index_over(history: TrendHistory) -> tuple[EconomicIndex, Vector]:
     """The index and its values, which may be missing only where the series is."""
     index = history.index
     if index is None:
@@ -38,7 +38,7 @@ def index_over(history: History) -> tuple[EconomicIndex, Vector]:
     return index, values
 
 
-def index_path(history: History, horizon: int, years: int) -> IndexPath:
+def index_path(history: TrendHistory, horizon: int, years: int) -> IndexPath:
     """Actual values as far as they go, then the user's forecast, then growth at the latest rate."""
     index, past = index_over(history)
     future, count = history.future(horizon), len(past)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tasks.methods.trend.econometric.equation import Estimate
+from tasks.methods.trend.econometric.equation import FittedEquation
 from tasks.methods.trend.least_squares import margin
 from tasks.methods.trend.logarithms import antilogarithms
 from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, Vector
 
 
 def project(
-    estimate: Estimate,
+    estimate: FittedEquation,
     description: str,
     parameters: Sequence[Statistic],
     diagnostics: Sequence[Statistic],
@@ -69,7 +69,7 @@ def project(
     )
 
 
-def _path(estimate: Estimate, terms: Vector, forecast: Vector) -> Vector:
+def _path(estimate: FittedEquation, terms: Vector, forecast: Vector) -> Vector:
     """The forecast less its seasons, from the value expected in the last period plus the part of
     the last residual that the equation carries forward.
 
@@ -103,7 +103,7 @@ def _echo(carries: Vector) -> Vector:
     return echo
 
 
-def _derivatives(estimate: Estimate, terms: Vector, forecast: Vector) -> Vector:
+def _derivatives(estimate: FittedEquation, terms: Vector, forecast: Vector) -> Vector:
     """Of the equation by each estimated parameter, at the last period and each future one."""
     equation, last = estimate.equation, len(estimate.equation.response) - 1
     if len(estimate.regression.coefficients) == len(equation.labels):
@@ -113,7 +113,7 @@ def _derivatives(estimate: Estimate, terms: Vector, forecast: Vector) -> Vector:
     return np.column_stack([terms[last:], by_carry])
 
 
-def _index_covariance(estimate: Estimate, echo: Vector) -> Vector:
+def _index_covariance(estimate: FittedEquation, echo: Vector) -> Vector:
     equation, horizon = estimate.equation, len(echo)
     # Where the index is quasi-differenced, its lagged term cancels the echo.
     effect = np.eye(horizon) if equation.lagged_terms.any() else echo
@@ -123,7 +123,7 @@ def _index_covariance(estimate: Estimate, echo: Vector) -> Vector:
     return np.asarray(effect @ equation.index.covariance @ effect.T)
 
 
-def _seasons(estimate: Estimate, horizon: int) -> Vector:
+def _seasons(estimate: FittedEquation, horizon: int) -> Vector:
     """The yearly cycle that the dummies and their echoes settle into, from the last period on."""
     equation = estimate.equation
     if not equation.seasons:

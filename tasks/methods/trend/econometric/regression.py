@@ -11,24 +11,28 @@ from tasks.methods.trend.econometric.equation import (
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.econometric.projection import project
 from tasks.methods.trend.least_squares import r_squared
-from tasks.methods.trend.model import Fit, History
+from tasks.methods.trend.model import Fit, TrendHistory
 
 _DEFAULTS = RegressionOptions()
 
 
-def fit_linear(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
+def fit_linear(history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
     """value = a + b x index."""
     index = index_path(history, horizon, options.index_years)
     return _fit_static(equation_of(history, index, options, logarithmic=False), "Linear")
 
 
-def fit_log_linear(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
+def fit_log_linear(
+    history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS
+) -> Fit:
     """ln(value) = a + b x ln(index). The forecast is a median."""
     index = index_path(history, horizon, options.index_years)
     return _fit_static(equation_of(history, index, options, logarithmic=True), "Log-linear")
 
 
-def fit_lagged_cost(history: History, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
+def fit_lagged_cost(
+    history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS
+) -> Fit:
     """value = a + b x index + c x the previous value."""
     index = index_path(history, horizon, options.index_years)
     equation = equation_of(history, index, options, logarithmic=False)

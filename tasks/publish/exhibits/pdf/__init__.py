@@ -16,7 +16,7 @@ from tasks.publish.exhibits.pdf import grid
 from tasks.publish.exhibits.pdf.charts import chart_svg
 from tasks.publish.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
 from tasks.publish.exhibits.pdf.grid import break_long_words
-from tasks.publish.exhibits.pdf.tables import Table, listing_table, worksheet_table
+from tasks.publish.exhibits.pdf.tables import PrintedTable, listing_table, worksheet_table
 from tasks.publish.exhibits.references import list_keys
 
 _MOST_TITLES_NAMED = 4
@@ -48,7 +48,7 @@ class _Section:
     title: str
     part: Part
     starts_page: bool
-    blocks: Sequence[Table | _Prose | _Picture]
+    blocks: Sequence[PrintedTable | _Prose | _Picture]
     elsewhere: str
 
 
@@ -114,7 +114,7 @@ def _is_printed(block: Block) -> bool:
     return block.printed if isinstance(block, Worksheet | Listing) else True
 
 
-def _block(derivations: Derivations, block: Block) -> Table | _Prose | _Picture:
+def _block(derivations: Derivations, block: Block) -> PrintedTable | _Prose | _Picture:
     match block:
         case Worksheet():
             return worksheet_table(block, derivations)

@@ -66,7 +66,7 @@ class Canvas:
 
 
 @dataclass(frozen=True)
-class Span:
+class AxisSpan:
     """The values that an axis covers. On a logarithmic one, `low` and `high` are powers of ten."""
 
     low: float

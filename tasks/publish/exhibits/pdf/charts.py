@@ -8,7 +8,7 @@ from math import cos, isfinite, sin, tau
 
 from schemas.report import Chart, Series, Waterfall
 from schemas.worksheet import Unit
-from tasks.publish.exhibits.pdf.canvas import LINE_HEIGHT, Canvas, Point, Span, Tick
+from tasks.publish.exhibits.pdf.canvas import LINE_HEIGHT, AxisSpan, Canvas, Point, Tick
 from tasks.publish.exhibits.pdf.fonts import ems, printable
 from tasks.publish.exhibits.pdf.grid import FONT_SIZE, PAGE_WIDTH
 
@@ -27,8 +27,8 @@ _TOP = 6.0
 @dataclass(frozen=True)
 class _Axes:
     canvas: Canvas
-    x: Span
-    y: Span
+    x: AxisSpan
+    y: AxisSpan
     left: float
     right: float
     bottom: float
@@ -58,9 +58,9 @@ def _plot(chart: Chart) -> Canvas:
     xs = [x for series in every for x in series.x]
     edges = [x + side * pitch / 2 for x in places for side in (-1, 1) if not chart.log_x]
     edges += [-0.3, len(chart.categories) - 0.7] if chart.categories else []
-    x_span = Span.around([*xs, *edges], 0.04, log=chart.log_x and bool(xs))
+    x_span = AxisSpan.around([*xs, *edges], 0.04, log=chart.log_x and bool(xs))
     ys = [y for series in every for y in (*series.y, *series.lower)]
-    y_span = Span.around([*ys, *[0] * bool(bars)], 0.05)
+    y_span = AxisSpan.around([*ys, *[0] * bool(bars)], 0.05)
     if bars and min(ys, default=0) >= 0:
         y_span = replace(y_span, low=0)
 
@@ -102,7 +102,7 @@ def _drawable(series: Series, log_x: bool) -> Series:
     return replace(series, x=x, y=y, lower=low)
 
 
-def _x_ticks(chart: Chart, span: Span, xs: Sequence[float], room: float) -> list[Tick]:
+def _x_ticks(chart: Chart, span: AxisSpan, xs: Sequence[float], room: float) -> list[Tick]:
     if chart.categories:
         names = [_shortened(printable(name)) for name in chart.categories]
         named = list(enumerate(names))[:: len(names) // _MOST_NAMES + 1]
@@ -166,8 +166,8 @@ def _waterfall(chart: Waterfall) -> Canvas:
     bottom = _TOP + min((max(map(_height, labels)) + 9) * len(labels), _TALLEST)
     left = min(_widest([(0, line) for label in labels for line in label.split("\n")]) + 12, 250)
     canvas = Canvas(bottom + 20)
-    rows = Span(len(labels) - 0.5, -0.5)
-    axes = _Axes(canvas, Span.around(levels, 0.25), rows, left, PAGE_WIDTH - 20, bottom)
+    rows = AxisSpan(len(labels) - 0.5, -0.5)
+    axes = _Axes(canvas, AxisSpan.around(levels, 0.25), rows, left, PAGE_WIDTH - 20, bottom)
     for row, ((start, end), size, label) in enumerate(zip(bars, sizes, labels, strict=True)):
         is_total = row == len(chart.steps)
         grey = 0.15 if is_total else 0.65 if size >= 0 else 1

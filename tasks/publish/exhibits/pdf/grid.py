@@ -26,7 +26,7 @@ _SLACK = 0.6  # for kerning, which the widths leave out
 _AFTER_JOINER = re.compile(r"(?<=[_/])")
 
 
-class Entry(NamedTuple):
+class GridEntry(NamedTuple):
     """One cell of a printed table. `mark` hangs to the right of a figure."""
 
     text: str
@@ -36,11 +36,11 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     """A column of figures never wraps. A column of text asks for `least` points before it does."""
 
     heading: str
-    entries: Sequence[Entry]
+    entries: Sequence[GridEntry]
     kind: Literal["text", "note", "figure"] = "figure"
     least: float = 0.0
     shaded: bool = False
@@ -75,7 +75,7 @@ class Grid:
     stub: int
     spanner: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[Entry | str]]
+    rows: Sequence[Sequence[GridEntry | str]]
     shaded_rows: Sequence[int]
     shaded_columns: Sequence[int]
     height: float
@@ -99,13 +99,13 @@ def note_width(text: str) -> float:
     return quarter * min(ceil((ems(text) * SMALL_SIZE + 12) / quarter), 4)
 
 
-def fits(columns: Sequence[Column]) -> bool:
+def fits(columns: Sequence[GridColumn]) -> bool:
     return sum(column.widths[0] for column in columns) <= PAGE_WIDTH
 
 
 def grids(
-    stub: Sequence[Column],
-    body: Sequence[Column],
+    stub: Sequence[GridColumn],
+    body: Sequence[GridColumn],
     shaded_rows: Sequence[int] = (),
     spanner: str = "",
 ) -> list[Grid]:
@@ -134,7 +134,9 @@ def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
     return [*blocks, slice(start, len(widths))]
 
 
-def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], spanner: str) -> Grid:
+def _grid(
+    columns: Sequence[GridColumn], stub: int, shaded_rows: Sequence[int], spanner: str
+) -> Grid:
     widths = _share_out(columns)
     rooms = [width - c.indent - PADDING for c, width in zip(columns, widths, strict=True)]
     entries = [
@@ -167,7 +169,7 @@ def _grid(columns: Sequence[Column], stub: int, shaded_rows: Sequence[int], span
     )
 
 
-def _share_out(columns: Sequence[Column]) -> list[float]:
+def _share_out(columns: Sequence[GridColumn]) -> list[float]:
     """Spare room first saves wrapping, then evens out the columns of figures.
 
     What is left goes to the prose, if there is any. A few figures by year stay close together,
@@ -195,7 +197,7 @@ def _widen(widths: list[float], toward: Mapping[int, float]) -> None:
         widths[n] += min(wants[n], (PAGE_WIDTH - sum(widths)) / (len(wants) - served))
 
 
-def _set(entry: Entry, room: float) -> Entry | str:
+def _set(entry: GridEntry, room: float) -> GridEntry | str:
     """A plain entry goes as a bare string, which Typst sets much faster."""
     text = break_long_words(entry.text, room, entry.bold)
     return entry._replace(text=text) if any(entry[1:]) else text

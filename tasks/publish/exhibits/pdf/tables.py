@@ -10,9 +10,9 @@ from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.outline import item_text, origin_of, runs_across
 from tasks.publish.exhibits.pdf.grid import (
     PAGE_WIDTH,
-    Column,
-    Entry,
     Grid,
+    GridColumn,
+    GridEntry,
     break_long_words,
     fits,
     grids,
@@ -28,7 +28,7 @@ _MEANINGS = {"*": "Selected by the actuary.", "†": "Assumed."}
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """`whole` tables stay on one page with their notes; so do the grids in `whole_grids`."""
 
     number: str
@@ -44,7 +44,7 @@ class Table:
     kind: str = "table"
 
 
-def worksheet_table(sheet: Worksheet, worked_out: Derivations) -> Table:
+def worksheet_table(sheet: Worksheet, worked_out: Derivations) -> PrintedTable:
     lines = list(sheet.lines.values())
     derivations = worked_out.of(sheet)
     if runs_across(sheet):
@@ -56,7 +56,7 @@ def worksheet_table(sheet: Worksheet, worked_out: Derivations) -> Table:
     return _table(number, sheet.title, blocks, footnotes, sheet.cells(), sheet.notes)
 
 
-def listing_table(listing: Listing) -> Table:
+def listing_table(listing: Listing) -> PrintedTable:
     if not listing.rows:
         return _table("", listing.title, [], [], [], ["None.", *listing.notes])
     by_column = zip(listing.headings, zip(*listing.rows, strict=True), strict=True)
@@ -73,15 +73,15 @@ def _lines_down(sheet: Worksheet, derivations: Sequence[str]) -> tuple[list[Grid
     """The grids, and whether the derivations go beneath them for want of room beside."""
     lines = list(sheet.lines.values())
     stub = [
-        Column("", [Entry(f"({line.number})", line.key_result) for line in lines]),
-        Column("", [Entry(line.label, line.key_result) for line in lines], "text", 150),
+        GridColumn("", [GridEntry(f"({line.number})", line.key_result) for line in lines]),
+        GridColumn("", [GridEntry(line.label, line.key_result) for line in lines], "text", 150),
     ]
     figures = [
-        Column(key, [_figure(line.cells.get(key), line.key_result) for line in lines])
+        GridColumn(key, [_figure(line.cells.get(key), line.key_result) for line in lines])
         for key in sheet.keys
     ]
     heading = "Formula or source" if any(sheet.keys) else ""
-    beside = Column(heading, [Entry(text) for text in derivations], "note", 110)
+    beside = GridColumn(heading, [GridEntry(text) for text in derivations], "note", 110)
     key_rows = [n for n, line in enumerate(lines) if line.key_result]
     if fits([*stub, beside, *figures]):
         return grids([*stub, beside], figures, key_rows, sheet.key_label), False
@@ -89,9 +89,9 @@ def _lines_down(sheet: Worksheet, derivations: Sequence[str]) -> tuple[list[Grid
 
 
 def _lines_across(sheet: Worksheet) -> list[Grid]:
-    keys = Column(sheet.key_label, [Entry(key) for key in sheet.keys], "text", 110)
+    keys = GridColumn(sheet.key_label, [GridEntry(key) for key in sheet.keys], "text", 110)
     figures = [
-        Column(
+        GridColumn(
             f"{line.label}\n({line.number})",
             [_figure(line.cells.get(key), line.key_result) for key in sheet.keys],
             shaded=line.key_result,
@@ -111,23 +111,23 @@ def _footnotes(lines: Sequence[Line], derivations: Sequence[str]) -> list[str]:
     return notes
 
 
-def _listing_column(heading: Heading, items: Sequence[str | float | Cell | None]) -> Column:
+def _listing_column(heading: Heading, items: Sequence[str | float | Cell | None]) -> GridColumn:
     entries = [
-        _figure(item) if isinstance(item, Cell) else Entry(item_text(heading, item))
+        _figure(item) if isinstance(item, Cell) else GridEntry(item_text(heading, item))
         for item in items
     ]
     words = [item for item in items if isinstance(item, str) and item]
     figures = heading.unit is not None or any(isinstance(item, Cell) for item in items)
     if figures and all(len(word) <= 20 for word in words):
-        return Column(heading.label, entries)
+        return GridColumn(heading.label, entries)
     longest = max((len(entry.text) for entry in entries), default=0)
-    return Column(heading.label, entries, "text", 110 if longest > 60 else 70)
+    return GridColumn(heading.label, entries, "text", 110 if longest > 60 else 70)
 
 
-def _figure(cell: Cell | None, bold: bool = False) -> Entry:
+def _figure(cell: Cell | None, bold: bool = False) -> GridEntry:
     if cell is None:
-        return Entry("")
-    return Entry(cell.text, bold, cell.left_out, _MARKS.get(origin_of(cell), ""))
+        return GridEntry("")
+    return GridEntry(cell.text, bold, cell.left_out, _MARKS.get(origin_of(cell), ""))
 
 
 def _legend(cells: Sequence[Cell]) -> list[tuple[str, str]]:
@@ -145,13 +145,13 @@ def _table(
     derivations: Sequence[str],
     cells: Iterable[Cell],
     notes: Sequence[str],
-) -> Table:
+) -> PrintedTable:
     words = sum(map(text_height, [title, *notes]))
     words += sum(
         text_height(text) * min(1.5 * note_width(text) / PAGE_WIDTH, 1) for text in derivations
     )
     legend = _legend(list(cells))
-    return Table(
+    return PrintedTable(
         number=number,
         title=break_long_words(title, bold=True),
         grids=blocks,

@@ -19,11 +19,11 @@ from tasks.publish.exhibits.workbook.blocks import (
 from tasks.publish.exhibits.workbook.layout import (
     CAPTIONS,
     HEADING_ROW,
-    Place,
+    CellPlace,
     cell_locations,
     place_in,
 )
-from tasks.publish.exhibits.workbook.tab import CONTENTS, Book, Tab
+from tasks.publish.exhibits.workbook.tab import CONTENTS, Tab, WorkbookWriter
 
 __all__ = ["cell_locations", "render_workbook"]
 
@@ -40,7 +40,7 @@ class _Planned:
 def render_workbook(report: Report, derivations: Derivations | None = None) -> bytes:
     """The same report always gives the same bytes."""
     derivations = derivations or Derivations(report)
-    book = Book(report)
+    book = WorkbookWriter(report)
     numbered = zip(report.exhibits, report.exhibit_numbers, strict=True)
     plan = [list(_plan_tabs(report, exhibit, number)) for exhibit, number in numbered]
     _write_contents(book, plan)
@@ -77,7 +77,7 @@ def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_Plann
         yield _Planned(f"{number} chart {position}", chart.title, chart_listing(chart))
 
 
-def _write_contents(book: Book, plan: Sequence[Sequence[_Planned]]) -> None:
+def _write_contents(book: WorkbookWriter, plan: Sequence[Sequence[_Planned]]) -> None:
     report = book.report
     tab = Tab(book, CONTENTS, report.title, [32, 72])
     tab.text(2, 0, report.subtitle)
@@ -86,10 +86,10 @@ def _write_contents(book: Book, plan: Sequence[Sequence[_Planned]]) -> None:
         _write_headings(tab, row + 1, [name, exhibit.title])
         row += 2
         for planned in tabs:
-            tab.link(row, 0, planned.name, Place(planned.name, 0, 0))
+            tab.link(row, 0, planned.name, CellPlace(planned.name, 0, 0))
             tab.text(row, 1, planned.title, styles.PROSE)
             row += 1
-    tab.link(row + 1, 0, _INDEX, Place(_INDEX, 0, 0))
+    tab.link(row + 1, 0, _INDEX, CellPlace(_INDEX, 0, 0))
     tab.text(row + 1, 1, "Where to find each line, by the address that the warehouse gives it")
     tab.freeze(HEADING_ROW)
 
@@ -115,7 +115,7 @@ def _write_legend(tab: Tab, row: int) -> int:
     return row + 1 + len(styles.LEGEND)
 
 
-def _write_index(book: Book) -> None:
+def _write_index(book: WorkbookWriter) -> None:
     """The figure `address[key]` is the one of Figures that is in line with its key in Keys."""
     lines = [line for sheet in book.report.worksheets() for line in sheet.lines.values()]
     addresses = column_width((line.address for line in lines), 20, 80)

@@ -8,9 +8,9 @@ from schemas.report import Chart, Heading, Listing, Text, Waterfall
 from schemas.worksheet import Cell, Unit, Worksheet
 from tasks.publish.exhibits.outline import Topic, item_text, runs_across
 from tasks.publish.exhibits.workbook import styles
-from tasks.publish.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, Place, place_in
+from tasks.publish.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, CellPlace, place_in
 from tasks.publish.exhibits.workbook.styles import Style
-from tasks.publish.exhibits.workbook.tab import Book, Tab
+from tasks.publish.exhibits.workbook.tab import Tab, WorkbookWriter
 
 
 class Pointer(NamedTuple):
@@ -20,7 +20,9 @@ class Pointer(NamedTuple):
     title: str
 
 
-def write_worksheet(book: Book, name: str, sheet: Worksheet, derivations: Sequence[str]) -> None:
+def write_worksheet(
+    book: WorkbookWriter, name: str, sheet: Worksheet, derivations: Sequence[str]
+) -> None:
     lines = list(sheet.lines.values())
     across = runs_across(sheet)
     widths = (_widths_across if across else _widths_down)(sheet, derivations)
@@ -52,7 +54,7 @@ def write_worksheet(book: Book, name: str, sheet: Worksheet, derivations: Sequen
         tab.freeze(HEADING_ROW + 1, 2)
 
 
-def write_listing(book: Book, name: str, listing: Listing) -> None:
+def write_listing(book: WorkbookWriter, name: str, listing: Listing) -> None:
     widths = [
         column_width([item_text(heading, row[n]) for row in listing.rows], _half(heading.label), 70)
         for n, heading in enumerate(listing.headings)
@@ -83,12 +85,14 @@ def _write_listed(
             tab.number(row, column, item, styles.listed_style(heading.unit, heading.decimals))
 
 
-def write_prose(book: Book, name: str, title: str, texts: Sequence[Text | Pointer]) -> None:
+def write_prose(
+    book: WorkbookWriter, name: str, title: str, texts: Sequence[Text | Pointer]
+) -> None:
     tab = Tab(book, name, title, [90])
     row = HEADING_ROW
     for text in texts:
         if isinstance(text, Pointer):
-            tab.link(row, 0, f"{text.title}: see {text.tab}", Place(text.tab, 0, 0))
+            tab.link(row, 0, f"{text.title}: see {text.tab}", CellPlace(text.tab, 0, 0))
             row += 2
             continue
         if text.heading:

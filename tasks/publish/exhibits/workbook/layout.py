@@ -14,7 +14,7 @@ CAPTIONS = 3
 """A line's number, label and derivation come before its figures, whichever way it runs."""
 
 
-class Place(NamedTuple):
+class CellPlace(NamedTuple):
     tab: str
     row: int
     column: int
@@ -23,18 +23,18 @@ class Place(NamedTuple):
     def a1(self) -> str:
         return str(xl_rowcol_to_cell(self.row, self.column))
 
-    def through(self, last: "Place") -> str:
+    def through(self, last: "CellPlace") -> str:
         return str(xl_range(self.row, self.column, last.row, last.column))
 
 
-def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> Place:
+def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> CellPlace:
     """Line 0 holds the keys. Positions count along a line: its captions, then its figures."""
     if runs_across(sheet):
-        return Place(tab, HEADING_ROW + position, line_number)
-    return Place(tab, HEADING_ROW + line_number, position)
+        return CellPlace(tab, HEADING_ROW + position, line_number)
+    return CellPlace(tab, HEADING_ROW + line_number, position)
 
 
-def cell_places(report: Report) -> dict[Cell, Place]:
+def cell_places(report: Report) -> dict[Cell, CellPlace]:
     places = {}
     for sheet in report.worksheets():
         tab = report.sheet_numbers[sheet.name]

@@ -6,10 +6,10 @@ from statistics import fmean
 from typing import ClassVar
 
 from schemas.errors import DataError
-from schemas.worksheet import Call, Cell, Formula
+from schemas.worksheet import Cell, Formula, FunctionCall
 from schemas.worksheet.formula import Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling, exact_number
-from tasks.publish.exhibits.workbook.layout import Place
+from tasks.publish.exhibits.workbook.layout import CellPlace
 
 _MOST_ARGUMENTS = 255
 _LONGEST_FORMULA = 8192
@@ -20,7 +20,7 @@ class Spreadsheet(Notation):
 
     symbols: ClassVar[Mapping[Operator, str]] = {symbol: symbol for symbol in Notation.symbols}
 
-    def __init__(self, places: Mapping[Cell, Place], tab: str) -> None:
+    def __init__(self, places: Mapping[Cell, CellPlace], tab: str) -> None:
         self._places = places
         self._tab = tab
 
@@ -41,7 +41,7 @@ class Spreadsheet(Notation):
     def number(self, value: float) -> str:
         return exact_number(value).upper()
 
-    def call(self, call: Call) -> Spelling:
+    def call(self, call: FunctionCall) -> Spelling:
         if call.function == "round":
             return Spelling(f"ROUND({self.spell(call.arguments[0])},{int(call.constants[0])})")
         if call.function == "growth":
@@ -56,7 +56,7 @@ class Spreadsheet(Notation):
             return Spelling(f"{_nested('SUM', arguments)}/{count}", Binding.PRODUCT)
         return Spelling(f"AVERAGE({','.join(arguments)})")
 
-    def _growth(self, call: Call) -> Spelling:
+    def _growth(self, call: FunctionCall) -> Spelling:
         """exp(b) - 1, where the slope b is the sum of (t - mean t) ln y over that of (t - mean t)².
 
         SLOPE(LN(range), ...) would need array entry; inside SUMPRODUCT, LN(range) does not.
@@ -76,7 +76,7 @@ class Spreadsheet(Notation):
         spread = self.number(fsum(offset**2 for offset in offsets))
         return Spelling(f"EXP({_sum(terms)}/{spread})-1", Binding.SUM)
 
-    def _place(self, term: Formula) -> Place | None:
+    def _place(self, term: Formula) -> CellPlace | None:
         return self._places[term] if isinstance(term, Cell) else None
 
     def _runs(self, terms: Sequence[Formula]) -> list[list[Formula]]:
@@ -93,8 +93,8 @@ class Spreadsheet(Notation):
         first, last, place = self._place(run[0]), self._place(run[-1]), self._place(term)
         if not (first and last and place):
             return False
-        below = Place(last.tab, last.row + 1, first.column)
-        beside = Place(last.tab, first.row, last.column + 1)
+        below = CellPlace(last.tab, last.row + 1, first.column)
+        beside = CellPlace(last.tab, first.row, last.column + 1)
         return (place == below and first.column == last.column) or (
             place == beside and first.row == last.row
         )

@@ -15,7 +15,7 @@ from schemas.errors import DataError
 from schemas.report import Report
 from schemas.worksheet import Cell, Formula
 from tasks.publish.exhibits.workbook import styles
-from tasks.publish.exhibits.workbook.layout import Place, cell_places
+from tasks.publish.exhibits.workbook.layout import CellPlace, cell_places
 from tasks.publish.exhibits.workbook.spreadsheet import Spreadsheet
 from tasks.publish.exhibits.workbook.styles import Style
 
@@ -31,12 +31,12 @@ _TALLEST_ROW = 409  # points
 _US_LETTER = 1
 
 
-class Book:
+class WorkbookWriter:
     """A workbook being written in memory."""
 
     def __init__(self, report: Report) -> None:
         self.report = report
-        self.places: Mapping[Cell, Place] = cell_places(report)
+        self.places: Mapping[Cell, CellPlace] = cell_places(report)
         self._buffer = BytesIO()
         self._formats: dict[Style, Format] = {}
         options = {"in_memory": True, "default_format_properties": styles.PLAIN.properties()}
@@ -57,7 +57,9 @@ class Book:
 class Tab:
     """A tab under its title and the report's marks, set up to print."""
 
-    def __init__(self, book: Book, name: str, title: str, widths: Sequence[float]) -> None:
+    def __init__(
+        self, book: WorkbookWriter, name: str, title: str, widths: Sequence[float]
+    ) -> None:
         self.name = name
         self._book = book
         self._widths = widths
@@ -72,7 +74,7 @@ class Tab:
         self.text(0, 0, title, styles.TITLE)
         self.text(1, 0, marks, styles.MARKS)
         if name != CONTENTS:
-            self.link(2, 0, CONTENTS, Place(CONTENTS, 0, 0))
+            self.link(2, 0, CONTENTS, CellPlace(CONTENTS, 0, 0))
         self._set_up_page(marks)
 
     def text(
@@ -116,7 +118,7 @@ class Tab:
         look = self._book.format(style or styles.reference_style(cell))
         self._sheet.write_formula(row, column, f"={self._notation.cell(cell)}", look, cell.value)
 
-    def link(self, row: int, column: int, text: str, to: Place) -> None:
+    def link(self, row: int, column: int, text: str, to: CellPlace) -> None:
         target = f"internal:'{to.tab}'!{to.a1}"
         self._sheet.write_url(row, column, target, self._book.format(styles.LINK), text)
 

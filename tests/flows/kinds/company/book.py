@@ -80,17 +80,19 @@ class Book:
             rows.assign(state="IA", line="Auto").to_csv(folder / f"{name}.csv", index=False)
         assert ratefiling.ingest(sorted(folder.glob("*.csv")), project=folder).ok
         with Project.open(folder).store.read() as connection:
-            self.materials = gather(connection, spec_of())
+            self.filing_inputs = gather(connection, spec_of())
 
     def __call__(self, text="", spec=None, history=(), **frames):
-        data = self.materials.data
+        data = self.filing_inputs.data
         tables = {name: self._as_read(name, rows) for name, rows in frames.items()}
         data = replace(data, tables={**data.tables, **tables})
-        materials = replace(self.materials, spec=spec or spec_of(text), data=data, history=history)
-        return Figures(calculate(materials, InProcess()))
+        filing_inputs = replace(
+            self.filing_inputs, spec=spec or spec_of(text), data=data, history=history
+        )
+        return Figures(calculate(filing_inputs, InProcess()))
 
     def _as_read(self, name, rows):
-        like = self.materials.data[DATASETS[name]]
+        like = self.filing_inputs.data[DATASETS[name]]
         rows = pd.DataFrame(rows).reset_index(drop=True).reindex(columns=like.columns)
         rows["row_id"] = rows["row_id"].fillna(2**32 + 2 + rows.index.to_series())
         text = [column for column in like if like[column].dtype in ("object", "str")]

@@ -9,7 +9,7 @@ from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
 from flows.steps import InProcess
-from schemas.spec.ultimates import Method
+from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import as_name
 from tasks.core.context import PastFiling
 from tests.toy import Figures, Toy, call, claim
@@ -34,8 +34,8 @@ def filed(toy, year=2025, more="", history=()):
         PastFiling(f"IA-{n}", each.filing.context.spec, each) for n, each in enumerate(history, 1)
     ]
     with project.store.read() as connection:
-        materials = replace(gather(connection, spec), history=past)
-    return Figures(calculate(materials, InProcess()))
+        filing_inputs = replace(gather(connection, spec), history=past)
+    return Figures(calculate(filing_inputs, InProcess()))
 
 
 def totals(figures):
@@ -101,7 +101,7 @@ def test_each_refit_is_what_a_filing_then_would_have_found(tmp_path):
     noise = np.random.default_rng(1).uniform(0.9, 1.1, frame[LOSSES].shape)
     noise[frame["paid_indemnity"].isin([30e6, 10e6]) | (frame["accident_year"] == "prior")] = 1
     toy = loaded(tmp_path, frame.assign(**(frame[LOSSES] * noise).round()))
-    methods = [method.value for method in Method]
+    methods = [method.value for method in UltimateMethod]
     same_years = "development.last_age_months = 72"
     then = filed(toy, 2024, f"development.ultimates.methods = {methods}\n{same_years}")
     now = filed(toy, history=[then])

@@ -5,11 +5,13 @@ import pytest
 from pytest import approx
 
 from schemas.errors import SpecError
-from schemas.spec.ultimates import Method
+from schemas.spec.ultimates import UltimateMethod
 from tests.toy import Toy, call, claim, table
 
 LEAN = "range.enabled = false\nhindsight.enabled = false\n"
-EVERY_METHOD = f"{LEAN}development.ultimates.methods = {[str(method) for method in Method]}\n"
+EVERY_METHOD = (
+    f"{LEAN}development.ultimates.methods = {[str(method) for method in UltimateMethod]}\n"
+)
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +36,7 @@ def test_every_method_finds_the_truth_through_changes_in_rates_benefits_and_tren
     figures = changing.calculate(EVERY_METHOD + "development.ultimates.decay = 0.8")
     assert figures["development.accident_year.medical.selected_trend"] == approx(0.05)
     for component, truth in {"indemnity": 44e6, "medical": 52.5e6}.items():
-        for method in Method:
+        for method in UltimateMethod:
             found = figures[f"ultimate.accident_year.{component}.paid.methods.{method}[2025]"]
             assert found == approx(truth), method
     assert "Cape Cod methods" in figures.disclosed

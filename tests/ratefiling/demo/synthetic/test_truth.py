@@ -13,7 +13,7 @@ from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.claims import CATASTROPHE_NUMBER, draw_claims
 from ratefiling.demo.synthetic.excess import excess_ratios
 from ratefiling.demo.synthetic.injuries import LIFETIME, PERMANENT
-from ratefiling.demo.synthetic.loss_costs import LevelChange, LossCosts, approve_loss_costs
+from ratefiling.demo.synthetic.loss_costs import LevelChange, SyntheticLossCosts, approve_loss_costs
 from ratefiling.demo.synthetic.truth import state_truth
 from ratefiling.demo.synthetic.world import STATE_CODES, draw_state
 
@@ -56,10 +56,10 @@ def test_a_change_on_policies_in_force_reaches_the_cover_still_to_be_given():
         monthly_writings=np.full(12, 1 / 12),
         annual_wages=np.ones(len(days.YEARS)),
     )
-    flat = LossCosts(state, 1.0, ()).earned_premium(2021, by_end_of=2022)
+    flat = SyntheticLossCosts(state, 1.0, ()).earned_premium(2021, by_end_of=2022)
     # From 1 July, by the parallelogram: half of the policies, or seven eighths of their cover.
     for in_force, share in ((False, 1 / 2), (True, 7 / 8)):
-        changed = LossCosts(state, 1.0, (LevelChange(date(2021, 7, 1), 0.1, in_force),))
+        changed = SyntheticLossCosts(state, 1.0, (LevelChange(date(2021, 7, 1), 0.1, in_force),))
         premium = changed.earned_premium(2021, by_end_of=2022)
         assert premium / flat == pytest.approx(1 + 0.1 * share, abs=5e-4)
 

@@ -74,9 +74,9 @@ def test_a_misspelt_age_does_not_drop_its_column(file, errors, headers):
 def test_the_unit_taken_is_said_or_asked_for(long, errors):
     assert "as years" in long((2020, 1, 5), (2020, 2, 6), (2021, 1, 5)).findings[0].message
     assert "as months" in long(*TRIANGLE).findings[0].message
-    doubtful = [(2020, 5, 1), (2020, 6, 1)]
-    assert "--age-unit" in errors(long, *doubtful)[0].message
-    assert ages(long(*doubtful, age_unit="years")) == [60, 72]
+    questioned = [(2020, 5, 1), (2020, 6, 1)]
+    assert "--age-unit" in errors(long, *questioned)[0].message
+    assert ages(long(*questioned, age_unit="years")) == [60, 72]
 
 
 def test_the_diagonal_shows_monthly_and_quarterly_ages(long):

@@ -8,7 +8,7 @@ from tests.tasks.kinds.warranty.books import small_book
 
 
 def found(book):
-    return [(each.edit, list(each.row_ids)) for each in book.doubts]
+    return [(each.edit, list(each.row_ids)) for each in book.questions]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_faulty_claim_is_found_with_its_row(claim, edit, is_kept):
 def test_a_faulty_contract_is_found_with_its_row(contract, edit):
     book = small_book([{}, {"contract": "B", **contract}])
     assert found(book) == [(edit, [3])]
-    is_error = book.doubts[0].severity is Severity.ERROR
+    is_error = book.questions[0].severity is Severity.ERROR
     assert is_error == (edit in ("no_in_service_date", "expired_at_sale", "miles_in_thousands"))
 
 

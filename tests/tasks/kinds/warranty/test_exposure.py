@@ -5,14 +5,20 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tasks.kinds.warranty.driving import Buckets, Lognormal
-from tasks.kinds.warranty.exposure import NO_LIMIT, Limit, Terms, contract_years, exposed_miles
+from tasks.kinds.warranty.driving import Buckets, LognormalMiles
+from tasks.kinds.warranty.exposure import (
+    NO_LIMIT,
+    Limit,
+    WarrantyTerms,
+    contract_years,
+    exposed_miles,
+)
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share
 
 QUANTILES = (np.arange(200_000) + 0.5) / 200_000
 DRIVERS = [
     (Buckets((22_800.0, 8_400.0), (0.25, 0.75)), np.array([8_400.0] * 3 + [22_800.0])),
-    (Lognormal(13_000, 0.5), stats.lognorm(0.5, scale=13_000 / np.exp(0.125)).ppf(QUANTILES)),
+    (LognormalMiles(13_000, 0.5), stats.lognorm(0.5, scale=13_000 / np.exp(0.125)).ppf(QUANTILES)),
 ]
 # The years and miles of the contract, and those left of the basic and power train warranties.
 CASES = np.array(
@@ -26,7 +32,7 @@ CASES = np.array(
         [2.5, 20_000, 3, 36_000, 5, 60_000],
     ]
 )
-TERMS = Terms.of(*(Limit(CASES[:, n], CASES[:, n + 1]) for n in (0, 2, 4)))
+TERMS = WarrantyTerms.of(*(Limit(CASES[:, n], CASES[:, n + 1]) for n in (0, 2, 4)))
 
 
 @pytest.mark.parametrize(("habits", "rates"), DRIVERS)

@@ -195,7 +195,7 @@ def analysis(book):
 def test_the_truth_is_recovered(world, book, analysis):
     """The fits are held to three of their own standard errors, which take driving as known."""
     found = analysis.figures
-    assert book.doubts == []
+    assert book.questions == []
     assert found.miles_a_year == approx(truth.MEAN_MILES, rel=0.01)
     assert analysis.driving.habits.sigma == approx(truth.SIGMA, abs=0.01)
     true = [*list(truth.COVERAGE_FACTORS.values())[:2], *truth.TRENDS.values()]

@@ -11,7 +11,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.catastrophe import PropertyCatastrophe
 from schemas.worksheet import Constant, Input, Precision, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.methods.catastrophe.book import Book
+from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.property_loads import DATASETS, load_for_catastrophes
 from warehouse.state_data import read_state
 from warehouse.store import Store
@@ -52,7 +52,7 @@ def loads(data, settings, *, rounded=True, **changes):
     sheet = papers.sheet("book", "Book", EXPOSURES)
     given = {year: Input.data(count, "Exposures") for year, count in EXPOSURES.items()}
     exposures = sheet.line("exposures", "Exposures", Unit.COUNT, given)
-    book = Book(
+    book = LoadBasis(
         as_ratios=False,
         effective_date=date(2017, 1, 1),
         last_year=2015,

@@ -22,8 +22,8 @@ SOUND = {"accident_date": "2024-03-01", "report_date": "2024-05-01", "assertion_
     ],
 )
 def test_an_impossible_date_is_one_error_with_its_row(change, column):
-    [doubt] = run_of([SOUND, SOUND | change]).doubts
-    assert (doubt.severity, doubt.column, doubt.row_ids) == (Severity.ERROR, column, [3])
+    [question] = run_of([SOUND, SOUND | change]).questions
+    assert (question.severity, question.column, question.row_ids) == (Severity.ERROR, column, [3])
 
 
 @pytest.mark.parametrize(
@@ -46,9 +46,9 @@ def test_an_impossible_date_is_one_error_with_its_row(change, column):
 )
 def test_a_doubtful_row_is_questioned_and_treated_as_it_says(change, edit, column, treated):
     run = run_of([SOUND, SOUND | change])
-    [doubt] = run.doubts
-    assert (doubt.severity, doubt.row_ids) == (Severity.QUESTION, [3])
-    assert doubt.edit.startswith(edit)
+    [question] = run.questions
+    assert (question.severity, question.row_ids) == (Severity.QUESTION, [3])
+    assert question.edit.startswith(edit)
     assert str(run.rows[column][1]).startswith(treated)
 
 

@@ -8,23 +8,34 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from schemas.spec.simulation import LagFamily, Terms
+from schemas.spec.simulation import CoverTerms, LagFamily
 from schemas.worksheet import Input, Unit, Worksheet
-from tasks.methods.claim_simulation.cohorts import NewClaims, OpenClaims
-from tasks.methods.claim_simulation.costs import Costs, CostTrend
+from tasks.methods.claim_simulation.cohorts import NewClaims, OpenCohort
+from tasks.methods.claim_simulation.costs import ClaimCosts, CostTrend
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.defense import DefenseCosts
 from tasks.methods.claim_simulation.groups import Expected
 from tasks.methods.claim_simulation.lags import Lag, end_of
 from tasks.methods.claim_simulation.results import percentile_error
-from tasks.methods.claim_simulation.severity import Exponential, Lognormal, Mixture, Point, Uniform
-from tasks.methods.claim_simulation.trials import Model, run_trials
+from tasks.methods.claim_simulation.severity import (
+    Exponential,
+    Lognormal,
+    Mixture,
+    Point,
+    Uniform,
+)
+from tasks.methods.claim_simulation.trials import TrialModel, run_trials
 from tests.tasks.methods.claim_simulation.runs import VALUATION, run_of
 
 YEAR = Lag(LagFamily.EXPONENTIAL, 365.25)
 PAPER = Mixture(
     (0.566, 0.378, 0.047, 0.009),
-    (Lognormal(10.204, 0.932, 1e6), Lognormal(11.542, 1.187, 1e6), Point(1e6), Uniform(1e6, 6e6)),
+    (
+        Lognormal(10.204, 0.932, 1e6),
+        Lognormal(11.542, 1.187, 1e6),
+        Point(1e6),
+        Uniform(1e6, 6e6),
+    ),
 )
 OPEN = {"accident_date": "2025-01-01"}
 
@@ -35,7 +46,7 @@ def only(size):
 
 def model(indemnity, *, terms=None, claims=(OPEN,), costs=None, **settings):
     """Every claim pays indemnity alone and lags average a year, unless it is said otherwise."""
-    plain = Costs(
+    plain = ClaimCosts(
         indemnity_share=1,
         expense_only_share=0,
         indemnity=indemnity,
@@ -45,7 +56,7 @@ def model(indemnity, *, terms=None, claims=(OPEN,), costs=None, **settings):
     )
     cover = terms and Cover(terms, run_of(claims).rows, VALUATION)
     costs = replace(plain, **costs or {})
-    return Model(valuation=VALUATION, closing_lag=YEAR, costs=costs, cover=cover, **settings)
+    return TrialModel(valuation=VALUATION, closing_lag=YEAR, costs=costs, cover=cover, **settings)
 
 
 def new(count, year=2025, uncertainty=0.0, **window):
@@ -54,7 +65,7 @@ def new(count, year=2025, uncertainty=0.0, **window):
 
 
 def known(*claims):
-    return OpenClaims(run_of(claims).open, VALUATION, YEAR)
+    return OpenCohort(run_of(claims).open, VALUATION, YEAR)
 
 
 def totals(model, cohort, trials=4000):
@@ -67,7 +78,9 @@ def assert_mean(amounts, expected):
 
 
 def test_the_papers_mixture_whole_and_in_a_layer():
-    result = totals(model(PAPER, terms={2020: Terms(retention=2e5, claim_limit=18e5)}), new(50))
+    result = totals(
+        model(PAPER, terms={2020: CoverTerms(retention=2e5, claim_limit=18e5)}), new(50)
+    )
     assert_mean(result.gross, 50 * 164_148.16)
 
     def survival(x):
@@ -133,7 +146,7 @@ def test_by_default_paid_defense_keeps_the_mean_and_no_claim_is_refunded():
     paying = OPEN | {"paid_defense": 100, "accident_date": "2024-01-01"}
     claims = [paying] * 20 + [OPEN] * 20
     costs = {"indemnity_share": 0, "expense_only_share": 1, "expense_only": only(Exponential(100))}
-    covered = model(only(Point(1)), terms={2024: Terms()}, claims=claims, costs=costs)
+    covered = model(only(Point(1)), terms={2024: CoverTerms()}, claims=claims, costs=costs)
     result = totals(covered, known(*claims), 1000)
     assert_mean(result.gross, 40 * 100 - 20 * 100)
     assert result.insured_by_year[1] > 0.2 * result.gross.mean()
@@ -156,12 +169,12 @@ def test_truncation_reweights_the_mixture_and_rules_out_outcomes():
 @pytest.mark.parametrize(
     ("terms", "insured"),
     [
-        (Terms(retention=30, claim_limit=60, defense="excluded"), 2 * 60),
-        (Terms(retention=30, claim_limit=60), 2 * (60 + 40)),
-        (Terms(retention=30, defense="inside"), 2 * 120),
-        (Terms(retention=5, defense="inside"), 2 * 140),  # 5 of each is already paid
-        (Terms(retention=30, aggregate_limit=150), 150 - 50 + 2 * 40),
-        (Terms(aggregate_limit=70, defense="excluded"), 0),
+        (CoverTerms(retention=30, claim_limit=60, defense="excluded"), 2 * 60),
+        (CoverTerms(retention=30, claim_limit=60), 2 * (60 + 40)),
+        (CoverTerms(retention=30, defense="inside"), 2 * 120),
+        (CoverTerms(retention=5, defense="inside"), 2 * 140),  # 5 of each is already paid
+        (CoverTerms(retention=30, aggregate_limit=150), 150 - 50 + 2 * 40),
+        (CoverTerms(aggregate_limit=70, defense="excluded"), 0),
     ],
 )
 def test_certain_claims_under_each_kind_of_terms(terms, insured):
@@ -176,7 +189,7 @@ def test_certain_claims_under_each_kind_of_terms(terms, insured):
 
 
 def test_terms_follow_the_report_year_and_a_claims_own_limit():
-    terms = {2025: Terms(claim_limit=1), 2027: Terms(claim_limit=10)}
+    terms = {2025: CoverTerms(claim_limit=1), 2027: CoverTerms(claim_limit=10)}
     certain, later = model(only(Point(100)), terms=terms), math.exp(-365 / 365.25)
     assert_mean(totals(certain, new(20)).insured, 20 * (1 - later + 10 * later))
     for cohort, each in [
@@ -191,7 +204,7 @@ def test_terms_follow_the_report_year_and_a_claims_own_limit():
 
 
 def test_an_aggregate_limit_is_shared_with_the_open_claims_first():
-    certain = model(only(Point(1)), terms={2025: Terms(aggregate_limit=7)})
+    certain = model(only(Point(1)), terms={2025: CoverTerms(aggregate_limit=7)})
     cohorts = {"open": known(OPEN, OPEN), "new": new(5, report_year=2025)}
     trials = run_trials(certain, cohorts, trials=4000, seed=2)
     assert trials.totals["open"].insured == pytest.approx(2)
@@ -201,8 +214,11 @@ def test_an_aggregate_limit_is_shared_with_the_open_claims_first():
 
 def test_neither_the_chunks_nor_the_number_of_trials_change_a_trial():
     costs = {"indemnity_share": 0.3, "expense_only_share": 0.4, "uncertainty": 0.1}
-    costs |= {"expense_only": only(Lognormal(9, 1)), "defense": DefenseCosts(5, 0.5, 0.7, 0.1)}
-    terms = {2025: Terms(retention=1e4, aggregate_limit=1e6, defense="inside")}
+    costs |= {
+        "expense_only": only(Lognormal(9, 1)),
+        "defense": DefenseCosts(5, 0.5, 0.7, 0.1),
+    }
+    terms = {2025: CoverTerms(retention=1e4, aggregate_limit=1e6, defense="inside")}
     full = model(PAPER, terms=terms, costs=costs, interest=0.04, paid_to_date="truncate")
     cohorts = {"open": known(OPEN, OPEN | {"paid_defense": 9000}), "new": new(3, uncertainty=0.2)}
     whole = run_trials(full, cohorts, trials=120, seed=3).totals

@@ -9,8 +9,8 @@ from schemas.spec.section import Selection
 from schemas.spec.ultimates import UltimateMethods
 from schemas.worksheet import Input, Precision, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.methods.development.estimates import Developing, estimate_ultimates
-from tasks.methods.development.levels import Years
+from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
+from tasks.methods.development.levels import OriginYears
 
 
 def estimate(latest=(150, 40), premium=(300, 300), level=(1, 1), select=(), **settings):
@@ -25,8 +25,8 @@ def estimate(latest=(150, 40), premium=(300, 300), level=(1, 1), select=(), **se
 
     amount, factor = line("latest", latest), line("factor", (1, 2))
     developed = sheet.line("developed", "", Unit.DOLLARS, lambda y: amount[y] * factor[y])
-    years = Years("Year", ages, line("premium", premium).cells, line("level", level).cells)
-    measures = {"paid": Developing("paid", amount, factor, developed, None)}
+    years = OriginYears("Year", ages, line("premium", premium).cells, line("level", level).cells)
+    measures = {"paid": LossMeasure("paid", amount, factor, developed, None)}
     result = estimate_ultimates(papers, UltimateMethods(**settings), "x", "X", years, measures)
     papers.check_all_used()
     assert result.blended["paid"]["2023"].value == approx(latest[0])

@@ -9,7 +9,14 @@ import pytest
 
 from schemas.errors import DataError
 from schemas.spec.models import Model, Term
-from tasks.methods.glm import ConvergenceError, Status, cells, fit_glm, levels_of, type_three_tests
+from tasks.methods.glm import (
+    ConvergenceError,
+    LevelStatus,
+    cells,
+    fit_glm,
+    levels_of,
+    type_three_tests,
+)
 
 
 def fit(data, *terms, weight=None, offset=None, **settings):
@@ -143,7 +150,7 @@ def test_a_slope_on_large_numbers_far_from_zero():
 def test_an_aliased_term_is_named_and_takes_no_share():
     result = fit({"a": list("xxyy"), "b": list("ppqq"), "claims": [10, 10, 40, 40]}, "a", "b")
     assert result.relativities == {"a": {"x": 1, "y": pytest.approx(4)}, "b": {"p": 1, "q": 1}}
-    assert statuses(result, "b")["q"] is Status.ALIASED and result.parameters == 2
+    assert statuses(result, "b")["q"] is LevelStatus.ALIASED and result.parameters == 2
     assert result.notes[0].startswith("b is aliased with a at 'q'")
     assert [test.degrees_of_freedom for test in type_three_tests(result)] == [0, 0]
 
@@ -183,7 +190,7 @@ def test_a_level_without_claims_is_zero_and_never_the_base():
     data = {"a": list("xxyyzz"), "b": list("pqpqpq"), "claims": [0, 0, 2, 4, 3, 6]}
     result = fit({**data, "exposure": [9, 9, 2, 2, 1, 1]}, "a", "b")
     assert result.relativities["a"] == pytest.approx({"x": 0, "y": 1, "z": 3})
-    assert statuses(result, "a")["x"] is Status.NO_CLAIMS
+    assert statuses(result, "a")["x"] is LevelStatus.NO_CLAIMS
     assert "a has no claims at 'x'" in result.notes[0]
     assert (result.deviance, result.parameters) == (pytest.approx(0, abs=1e-9), 4)
     exact = sum(y * math.log(y) - y - math.lgamma(y + 1) for y in (2, 4, 3, 6))

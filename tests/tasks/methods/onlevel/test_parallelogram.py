@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tasks.core.timeline import Writings, day_at, time_of
-from tasks.methods.onlevel.parallelogram import Cut, Period, level_shares
+from tasks.methods.onlevel.parallelogram import Cut, PremiumSpan, level_shares
 
 STEPS_A_MONTH = 20
 
@@ -35,7 +35,7 @@ def by_counting(cuts, period, writings):
 )
 def test_areas_agree_with_counting(cuts, by_policy, term, shares):
     cuts = [Cut(2018 + months / 12, flag) for months, flag in sorted(cuts)]
-    period, writings = Period(2020, 2021, by_policy), Writings(term, tuple(shares))
+    period, writings = PremiumSpan(2020, 2021, by_policy), Writings(term, tuple(shares))
     exact = np.zeros(2 ** len(cuts))
     for level, share in level_shares(cuts, period, writings).items():
         exact[sum(2**n for n in level)] = share

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from schemas.spec.profit import Measure
+from schemas.spec.profit import ReturnMeasure
 from tasks.methods.profit import growth
 from tasks.methods.profit.accounts import single_policy_company
 from tasks.methods.profit.discounted_cash_flow import butsic_rate, fair_premium
@@ -60,12 +60,12 @@ def test_loss_at_full_value_is_incurred_as_premium_is_earned(policy):
 
 
 def test_the_three_measures_agree_at_the_irr(policy):
-    rate = returns(policy)[Measure.IRR]
+    rate = returns(policy)[ReturnMeasure.IRR]
     at_irr = replace(policy, pvi_pve_rate=rate, growth_rate=rate)
     assert list(returns(at_irr)) == pytest.approx([rate] * 3)
 
 
-@pytest.mark.parametrize("measure", Measure)
+@pytest.mark.parametrize("measure", ReturnMeasure)
 def test_the_indicated_premium_earns_the_target(policy, measure):
     priced = replace(policy, premium=indicated_premium(policy, measure))
     assert returns(priced)[measure] == pytest.approx(0.1)
@@ -77,7 +77,7 @@ def test_the_growing_book_settles_at_the_growth_roe(policy):
     income = growth.closing(accounts["income"], rate, n)[-1]
     equity = growth.opening(accounts["equity"], rate, n)[-1]
     annual = (1 + income / equity) ** policy.periods_a_year - 1
-    assert annual == pytest.approx(returns(policy)[Measure.GROWTH_ROE])
+    assert annual == pytest.approx(returns(policy)[ReturnMeasure.GROWTH_ROE])
     written = sum((1 + rate) ** (n - k) for k in range(1, policy.periods_a_year + 1))
     surplus = growth.opening(accounts["surplus"], rate, n)[-1]
     assert growth.premium_to_surplus(policy) == pytest.approx(1000 * written / surplus)

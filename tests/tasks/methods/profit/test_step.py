@@ -11,7 +11,7 @@ from schemas.spec.section import Selection
 from schemas.worksheet import Cell, Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.methods.profit.payout import PaidDevelopment
-from tasks.methods.profit.step import Costs, provide_for_profit
+from tasks.methods.profit.step import RateTerms, provide_for_profit
 from tasks.publish.exhibits.pdf import render_pdf
 from tasks.publish.exhibits.workbook import render_workbook
 from tests.published.figures import table
@@ -29,7 +29,7 @@ ROBBIN = {
     "loss_pattern": [0, 0.25, 0.5, 0.25],
 }
 RISK = {"total": 100, "segment": "Auto", "method": "covariance", "reason": "Adds up."}
-COSTS = Costs(0.72, 0.10, 0.2)
+COSTS = RateTerms(0.72, 0.10, 0.2)
 PAID = [PaidDevelopment("Losses", {12: 4, 24: 2, 36: 1.25, 48: 1.0})]
 
 
@@ -44,7 +44,7 @@ def run(spec, *, paid=PAID, costs=COSTS, select=None, rounded=False, **options):
 
 
 def payout(paid, model=MODEL, **options):
-    _, lines, disclosed = run({"model": model}, paid=paid, support=False, **options)
+    _, lines, disclosed = run({"model": model}, paid=paid, with_exhibits=False, **options)
     return np.array([cell.value for cell in lines["profit.patterns.loss_pattern"]]), disclosed
 
 
@@ -76,8 +76,10 @@ def test_a_given_provision_may_be_negative():
     ("measure", "printed"), [("irr", -0.009), ("pvi_pve", -0.009), ("growth_roe", -0.0104)]
 )
 def test_robbins_company_gives_his_provision_in_any_unit(measure, printed):
-    for costs in (COSTS, Costs(360, 50, 0.2)):
-        result, _, _ = run({"model": {**ROBBIN, "measure": measure}}, costs=costs, support=False)
+    for costs in (COSTS, RateTerms(360, 50, 0.2)):
+        result, _, _ = run(
+            {"model": {**ROBBIN, "measure": measure}}, costs=costs, with_exhibits=False
+        )
         assert round(result.provision.value, 4) == printed
 
 
@@ -106,8 +108,8 @@ def test_a_selection_shows_the_return_that_it_earns():
 @pytest.mark.parametrize("support", [True, False])
 def test_support_changes_no_figure_and_every_cell_used_is_in_the_report(scenarios, support):
     spec = {"model": {**RATES, "reason": "Why."}, "risk_load": {**RISK, "surplus": 900}}
-    result, lines, _ = run(spec, scenarios=scenarios, support=support)
-    other, _, _ = run(spec, scenarios=scenarios, support=not support)
+    result, lines, _ = run(spec, scenarios=scenarios, with_exhibits=support)
+    other, _, _ = run(spec, scenarios=scenarios, with_exhibits=not support)
     assert result.provision.value == other.provision.value
     for cell in (cell for line in lines.values() for cell in line):
         content = cell.content
@@ -192,7 +194,7 @@ def test_the_exhibit_renders_and_its_workbook_is_live():
         ({"model": {**MODEL, "paid_to_ultimate": {12: 0.3, 24: 1}}}, {}, "not the shares"),
         ({"model": MODEL}, {"paid": ()}, "no paid development"),
         ({"model": MODEL}, {"paid": [PaidDevelopment("L", {12: -2})]}, "not above zero"),
-        ({"model": MODEL}, {"costs": Costs(0, 1, 0.2)}, "expected loss is 0"),
+        ({"model": MODEL}, {"costs": RateTerms(0, 1, 0.2)}, "expected loss is 0"),
         ({"risk_load": RISK}, {"scenarios": None}, "none is loaded"),
         ({"risk_load": {**RISK, "segment": "autos"}}, {}, "Did you mean 'auto'"),
         ({"risk_load": {**RISK, "method": "mango"}}, {}, "needs the surplus"),

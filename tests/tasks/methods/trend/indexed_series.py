@@ -3,7 +3,7 @@
 import numpy as np
 
 from tasks.core.periods import Period
-from tasks.methods.trend.model import EconomicIndex, History
+from tasks.methods.trend.model import EconomicIndex, TrendHistory
 
 
 def history(values, index=None, start="2000", forecast=None):
@@ -13,7 +13,7 @@ def history(values, index=None, start="2000", forecast=None):
         actual = {first.after(n): float(x) for n, x in enumerate(index) if np.isfinite(x)}
         ahead = {Period.parse(period): value for period, value in (forecast or {}).items()}
         index = EconomicIndex("wages", actual, ahead)
-    return History(first, np.array(values, float), index)
+    return TrendHistory(first, np.array(values, float), index)
 
 
 def costs_and_wages(count, seed=0, rho=0.5):

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 from schemas.spec.trend_models import LaggedIndexOptions
 from tasks.core.periods import Period
 from tasks.methods.trend.lagged_index import fit_lagged_index
-from tasks.methods.trend.model import EconomicIndex, History, NotApplicableError
+from tasks.methods.trend.model import EconomicIndex, NotApplicableError, TrendHistory
 
 pytestmark = pytest.mark.filterwarnings("error")
 PRICES = np.array([90, 92, 97, 100, 101, 105, 108, 113.0])
@@ -16,7 +16,7 @@ def history(values=SEVERITY, prices=PRICES, per_year=1):
     """The prices start a year before the values."""
     start = Period(1950 * per_year, per_year)
     actual = {start.after(n - per_year): price for n, price in enumerate(prices)}
-    return History(start, values, EconomicIndex("CPI", actual))
+    return TrendHistory(start, values, EconomicIndex("CPI", actual))
 
 
 def test_faust_s_formula():
@@ -48,7 +48,7 @@ def test_a_quarter_follows_the_same_quarter_a_year_before():
 @pytest.mark.parametrize(
     ("given", "options", "message"),
     [
-        (History(Period(1950, 1), SEVERITY), {}, "needs an economic index"),
+        (TrendHistory(Period(1950, 1), SEVERITY), {}, "needs an economic index"),
         (history(SEVERITY[:3]), {}, "needs 4 periods"),
         (history(-SEVERITY), {}, "above zero"),
         (history(prices=PRICES[:-1]), {}, "no actual value for 1956"),

@@ -13,9 +13,9 @@ from schemas.errors import UsageError
 from schemas.spec.trend_models import StateSpaceOptions
 from tasks.core.periods import Period
 from tasks.methods.trend.growth_factor import growth_factor
-from tasks.methods.trend.kalman import GrowthFilter, Part
+from tasks.methods.trend.kalman import GrowthFilter, StatePart
 from tasks.methods.trend.kalman_checks import residual_diagnostics
-from tasks.methods.trend.model import EconomicIndex, History, NotApplicableError
+from tasks.methods.trend.model import EconomicIndex, NotApplicableError, TrendHistory
 from tasks.methods.trend.q_ratios import estimate_ratios
 from tasks.methods.trend.state_space import fit_local_level, fit_local_linear, fit_smooth_trend
 
@@ -43,9 +43,9 @@ def by_least_squares(totals, regressor, seasons, ratios):
     length = len(totals)
     add, walk = np.tri(length), np.tri(length, k=-1)
     loadings = {
-        Part.LEVEL: walk,
-        Part.SLOPE: walk @ walk,
-        Part.COEFFICIENT: regressor[:, None] * walk,
+        StatePart.LEVEL: walk,
+        StatePart.SLOPE: walk @ walk,
+        StatePart.COEFFICIENT: regressor[:, None] * walk,
     }
     growth = np.eye(length) + sum(
         q * loadings[part] @ loadings[part].T for part, q in ratios.items()
@@ -76,7 +76,7 @@ def test_the_filter_agrees_with_generalized_least_squares(gaps, per_year, uneven
     regressor = 1 + np.random.default_rng(1).normal(size=24) * ([unevenness] * 6 + [1] * 18)
     seasons = np.eye(per_year)[np.arange(24) % per_year, 1:]
     model = GrowthFilter(totals, slope=True, regressor=regressor, seasons=seasons)
-    ratios = {Part.LEVEL: 0.3, Part.SLOPE: 0.02, Part.COEFFICIENT: 0.1}
+    ratios = {StatePart.LEVEL: 0.3, StatePart.SLOPE: 0.02, StatePart.COEFFICIENT: 0.1}
     log, scale, expected, spread = by_least_squares(totals, regressor, seasons, ratios)
     log_at_rest = by_least_squares(totals, regressor, seasons, {})[0]
 
@@ -98,7 +98,7 @@ def test_the_filter_agrees_with_generalized_least_squares(gaps, per_year, uneven
 def test_no_point_of_a_fine_grid_is_likelier_than_the_estimate(seed, terms):
     totals = np.log(drifting(18, seed) / 100)
     totals[[1, 5]] = np.nan
-    model, parts = GrowthFilter(totals, slope=True, **terms), [Part.LEVEL, Part.SLOPE]
+    model, parts = GrowthFilter(totals, slope=True, **terms), [StatePart.LEVEL, StatePart.SLOPE]
     estimate = estimate_ratios(model, parts, {}, 100)
     grid = product([0, *np.logspace(-3, 2, 11)], repeat=2)
     best = max(model.likelihood(dict(zip(parts, point, strict=True))).log for point in grid)
@@ -111,7 +111,7 @@ def test_no_point_of_a_fine_grid_is_likelier_than_the_estimate(seed, terms):
 )
 def test_agrees_with_statsmodels_own_models_of_growth(fit, name):
     values = drifting(40)
-    ours = fit(History(START, values), 3)
+    ours = fit(TrendHistory(START, values), 3)
     shown = figures(ours.parameters)
     ratios = [each.value for label, each in shown.items() if label.startswith("Q-ratio")]
     variances = shown["Standard deviation of the noise"].value ** 2 * np.array([1, *ratios])
@@ -128,7 +128,7 @@ def test_a_fractional_factor_allows_for_covariance_between_years():
     # With no drift, each year's forecast shares the error of one mean of 12 growths.
     values = drifting(13)
     growth = np.diff(np.log(values))
-    fit = fit_local_level(History(START, values), 4, StateSpaceOptions(q_ratio=0))
+    fit = fit_local_level(TrendHistory(START, values), 4, StateSpaceOptions(q_ratio=0))
     variance = growth.var(ddof=1) * (3 + 0.25**2 + 3.25**2 / 12) * stats.t(11).var()
     bounds = stats.norm(3.25 * growth.mean(), math.sqrt(variance)).interval(0.9)
     result = growth_factor(fit, 3.25)
@@ -144,7 +144,7 @@ def test_a_fractional_factor_allows_for_covariance_between_years():
 def test_the_growth_across_a_gap_counts_and_a_note_says_so():
     values = drifting(13)
     values[[5, 11]] = np.nan
-    fit = fit_local_level(History(START, values), 1, StateSpaceOptions(q_ratio=0))
+    fit = fit_local_level(TrendHistory(START, values), 1, StateSpaceOptions(q_ratio=0))
     assert fit.path[1] / fit.path[0] == pytest.approx((values[-1] / values[0]) ** (1 / 12))
     assert any("2005 and 2011" in note and "still counts" in note for note in fit.notes)
 
@@ -153,7 +153,7 @@ def test_the_growth_across_a_gap_counts_and_a_note_says_so():
 def test_a_season_is_forecast_and_kept_out_of_the_path(fit):
     season = np.resize(np.exp([0.1, -0.05, -0.08, 0.03]), 22)
     steady = 100 * 1.01 ** np.arange(22)
-    result = fit(History(Period.parse("2010Q3"), (steady * season)[:17]), 5)
+    result = fit(TrendHistory(Period.parse("2010Q3"), (steady * season)[:17]), 5)
     assert result.forecast == pytest.approx((steady * season)[17:])
     assert result.path == pytest.approx(steady[16:])
 
@@ -165,7 +165,7 @@ def test_a_regressor_s_coefficient_and_future(form, scale):
     known = replace(index(rates[:14]), forecast=dict(list(index(rates).actual.items())[14:]))
     del known.actual[START.after(6)]
     values[6] = np.nan
-    history, options = History(START, values[:14], known), StateSpaceOptions(regressor=form)
+    history, options = TrendHistory(START, values[:14], known), StateSpaceOptions(regressor=form)
     fit = fit_local_level(history, 3, options)
     assert fit.parameters[1].value == pytest.approx(-0.0176)
     assert fit.forecast == pytest.approx(values[14:])
@@ -179,7 +179,7 @@ def test_a_drifting_coefficient_follows_a_change_in_the_relation():
     rng = np.random.default_rng(3)
     changes, coefficient = rng.normal(0, 1, 40), np.linspace(0.01, 0.05, 40)
     values = np.exp((coefficient * changes + rng.normal(0, 0.002, 40)).cumsum())
-    history = History(START, values, index(50 + changes.cumsum()))
+    history = TrendHistory(START, values, index(50 + changes.cumsum()))
     fixed = fit_local_level(history, 1)
     drift = fit_local_level(history, 1, StateSpaceOptions(coefficient="drifting"))
     assert fixed.parameters[1].value < 0.04
@@ -188,15 +188,15 @@ def test_a_drifting_coefficient_follows_a_change_in_the_relation():
 
 def test_the_holdout_is_a_fit_that_never_saw_its_years():
     values = drifting(19)
-    *years, absolute, _ = fit_local_level(History(START, values), 1).blocks[-1].rows
+    *years, absolute, _ = fit_local_level(TrendHistory(START, values), 1).blocks[-1].rows
     growth = np.diff(np.log(values))
-    earlier = np.diff(np.log(fit_local_level(History(START, values[:16]), 3).path))
+    earlier = np.diff(np.log(fit_local_level(TrendHistory(START, values[:16]), 3).path))
     assert [row[0] for row in years] == ["2016", "2017", "2018"]
     assert [row[2] for row in years] == pytest.approx(earlier)
     assert absolute[2:] == pytest.approx(
         [abs(x - growth[-3:]).sum() for x in (earlier, growth[-4])]
     )
-    assert "no holdout" in fit_local_level(History(START, values[:7]), 1).notes[-1]
+    assert "no holdout" in fit_local_level(TrendHistory(START, values[:7]), 1).notes[-1]
 
 
 def test_residual_diagnostics_agree_with_scipy_and_statsmodels():
@@ -213,7 +213,7 @@ def test_residual_diagnostics_agree_with_scipy_and_statsmodels():
 
 
 def test_a_search_that_does_not_converge_says_so_and_falls_back():
-    history = History(START, drifting(40, seed=1))
+    history = TrendHistory(START, drifting(40, seed=1))
     full, cut = (
         fit_local_linear(history, 3, StateSpaceOptions(max_iterations=n)) for n in (100, 1)
     )
@@ -224,7 +224,7 @@ def test_a_search_that_does_not_converge_says_so_and_falls_back():
 
 
 def test_threads_give_the_same_figures():
-    histories = [History(START, drifting(15, seed)) for seed in range(4)] * 2
+    histories = [TrendHistory(START, drifting(15, seed)) for seed in range(4)] * 2
 
     def forecast(history):
         return fit_local_linear(history, 3).forecast.tolist()
@@ -236,12 +236,15 @@ def test_threads_give_the_same_figures():
 @pytest.mark.parametrize(
     ("history", "message"),
     [
-        (History(START, drifting(5)), "needs 6 periods"),
-        (History(START, np.append(drifting(9), 0)), "zero or negative in 2009"),
-        (History(START, drifting(10), index([5] * 12)), "never does"),
-        (History(START, drifting(10), index(range(1, 13))), "too evenly"),
-        (History(START, drifting(10), index([5, 6, 4])), "no actual value for 2003"),
-        (History(Period(8000, 4), drifting(17) * np.resize([1, np.nan], 17)), "from the season"),
+        (TrendHistory(START, drifting(5)), "needs 6 periods"),
+        (TrendHistory(START, np.append(drifting(9), 0)), "zero or negative in 2009"),
+        (TrendHistory(START, drifting(10), index([5] * 12)), "never does"),
+        (TrendHistory(START, drifting(10), index(range(1, 13))), "too evenly"),
+        (TrendHistory(START, drifting(10), index([5, 6, 4])), "no actual value for 2003"),
+        (
+            TrendHistory(Period(8000, 4), drifting(17) * np.resize([1, np.nan], 17)),
+            "from the season",
+        ),
     ],
 )
 def test_refusals(history, message):

@@ -17,9 +17,9 @@ from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.averages import Link
 from tasks.methods.development.chain_ladder import Pattern, Triangle
-from tasks.methods.trend.study import Study
+from tasks.methods.trend.study import TrendStudy
 from tasks.methods.uncertainty import trend_error
-from tasks.methods.uncertainty.sources import Developed, Observed, Sources, Trended
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 from tasks.methods.uncertainty.step import range_on_indication
 
 RATIOS = [1.52, 1.47, 1.5, 1.53, 1.48]
@@ -54,13 +54,13 @@ class Desk:
 
     def developed(self, *patterns, size=100):
         ultimate = self.cell(size * patterns[0].to_ultimate(12))
-        return ultimate, Developed("Losses", patterns, {ultimate: 12})
+        return ultimate, DevelopedSeries("Losses", patterns, {ultimate: 12})
 
     def trended(self, cells, model=ModelName.EXPONENTIAL):
         series = {Period(year, 1): cell for year, cell in cells.items()}
-        study = Study("Losses", {p: c.value for p, c in series.items()}, model, reach=3)
+        study = TrendStudy("Losses", {p: c.value for p, c in series.items()}, model, reach=3)
         fit = study.fit()
-        return Trended(self.cell(study.annual_trend(fit), Unit.CHANGE), study, fit, series)
+        return TrendSource(self.cell(study.annual_trend(fit), Unit.CHANGE), study, fit, series)
 
     def range(self, indicated, seed=1, settings=None, **sources):
         self.indicated = self.cell(indicated)
@@ -100,7 +100,7 @@ def test_years_share_the_error_in_an_average_and_not_their_own_development():
     desk = Desk()
     pattern = desk.pattern([2, 2, 2], RATIOS)
     years = {desk.cell(150): 12, desk.cell(150): 24}
-    margin = desk.margin(geometric_mean(years), developed=[Developed("", [pattern], years)])
+    margin = desk.margin(geometric_mean(years), developed=[DevelopedSeries("", [pattern], years)])
     assert margin == near(T4 * SCATTER * math.sqrt(1 / 2 + 1 / 5))
 
 
@@ -155,7 +155,9 @@ def test_chance_and_an_exponential_trend_give_the_regressions_interval_for_its_l
     cells = {year: desk.cell(amount) for year, amount in LOSSES.items()}
     trend = desk.trended(cells)
     projected = geometric_mean(c * (1 + trend.annual_trend) ** (2028 - y) for y, c in cells.items())
-    margin = desk.margin(projected, observed=[Observed("Losses", cells, LOSSES)], trended=[trend])
+    margin = desk.margin(
+        projected, observed=[ObservedYears("Losses", cells, LOSSES)], trended=[trend]
+    )
     line = stats.linregress([year - 2028 for year in LOSSES], np.log(list(LOSSES.values())))
     assert margin == near(stats.t.ppf(0.95, 6) * line.intercept_stderr)
 
@@ -179,7 +181,7 @@ def test_many_erratic_years_do_not_lift_the_range(unit, start):
     ratios = {2000 + n: math.exp(0.3 * (1, -1, -1, 1)[n % 4]) for n in range(40)}
     cells = {year: desk.cell(1) for year in ratios}
     indicated = desk.cell(mean(cells.values()) - start, unit)
-    sources = Sources(observed=[Observed("Losses", cells, ratios)])
+    sources = Sources(observed=[ObservedYears("Losses", cells, ratios)])
     found = range_on_indication(desk.papers, Range(), indicated, sources, seed=1).summary["range"]
     margin = stats.t.ppf(0.95, 38) * 0.3 / math.sqrt(38)
     ends = [math.log(start + found[end]) for end in ("low", "high")]
@@ -213,7 +215,7 @@ def test_a_short_triangle_that_the_indication_does_not_use_is_passed_over():
 def test_a_later_age_with_one_link_ratio_borrows_the_variance_before_it():
     desk = Desk()
     ultimate = desk.cell(110)
-    developed = Developed("Losses", [desk.pattern(RATIOS, [1.1])], {ultimate: 24})
+    developed = DevelopedSeries("Losses", [desk.pattern(RATIOS, [1.1])], {ultimate: 24})
     expected = stats.t.ppf(0.95, 3) * SCATTER * math.sqrt(2)
     assert desk.margin(ultimate, developed=[developed]) == near(expected)
 

@@ -5,7 +5,7 @@ import pytest
 
 from schemas.report import Exhibit, Heading, Listing, Report, Text
 from schemas.worksheet import Worksheet
-from tasks.publish.exhibits.withholding import Withholder
+from tasks.publish.exhibits.withholding import Redactor
 
 NUMBERS = ["WC-21/0042", "900012345", "50309", "10001", "2024", "2020-2024", "77", "1500000"]
 
@@ -17,7 +17,7 @@ def withheld(written="", printed=(), keys=("",)):
     listing = Listing("", [Heading("")], [[each] for each in printed])
     blocks = [Text("", [written]), listing, Worksheet("sheet", "", keys)]
     report = Report("", "", [Exhibit("", blocks)])
-    text, listing, _ = Withholder(data, [report], [written]).report(report).exhibits[0].blocks
+    text, listing, _ = Redactor(data, [report], [written]).report(report).exhibits[0].blocks
     every = [*text.paragraphs, *(item for (item,) in listing.rows)]
     return [each.replace("[number withheld]", "#") for each in every]
 

@@ -7,8 +7,8 @@ import pytest
 
 from schemas.errors import DataError, SpecError
 from schemas.worksheet import Formula, Input, Worksheet
-from tasks.kinds.workers_comp.classes.correction import Capped, correction_factor
-from tasks.publish.exhibits.workbook.layout import Place
+from tasks.kinds.workers_comp.classes.correction import LimitedClass, correction_factor
+from tasks.publish.exhibits.workbook.layout import CellPlace
 from tasks.publish.exhibits.workbook.spreadsheet import Spreadsheet
 
 
@@ -186,7 +186,7 @@ def test_faults_in_the_data_are_named(price, listing, experience, message):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_factor_is_where_capping_and_correcting_in_turn_ends(seed):
     draw = random.Random(seed).uniform
-    classes = [Capped(draw(1, 100), draw(0.5, 2), 0.8, 1.3) for _ in range(12)]
+    classes = [LimitedClass(draw(1, 100), draw(0.5, 2), 0.8, 1.3) for _ in range(12)]
     target, factor = 1.05 * sum(each.exposure for each in classes), 1.0
     for _ in range(500):
         factor *= target / sum(c.exposure * min(max(c.value * factor, 0.8), 1.3) for c in classes)
@@ -239,10 +239,10 @@ def test_no_formula_grows_with_the_number_of_classes(price, method):
     )
     sheets = [each for each in (*prices.results, *prices.support) if isinstance(each, Worksheet)]
     places = {
-        cell: Place(sheet.name, sheet.keys.index(cell.key), cell.line.number)
+        cell: CellPlace(sheet.name, sheet.keys.index(cell.key), cell.line.number)
         for sheet in sheets
         for cell in sheet.cells()
     }
-    places[prices.targets.change["All groups"].content] = Place("summary", 1, 1)
+    places[prices.targets.change["All groups"].content] = CellPlace("summary", 1, 1)
     computed = [c for sheet in sheets for c in sheet.cells() if isinstance(c.content, Formula)]
     assert max(len(Spreadsheet(places, "").spell(cell.content)) for cell in computed) < 400

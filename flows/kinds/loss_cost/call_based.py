@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from flows.attribution.compared_run import Side
+from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import Driver
-from flows.attribution.mixed_run import Walk
+from flows.attribution.mixed_run import MixedRun
 from flows.kinds.dated import disclose_unchanged
 from flows.kinds.kind import Draft, FilingKind, Proposal
 from flows.kinds.loss_cost import next_year
@@ -26,7 +26,7 @@ from tasks.kinds.workers_comp import catastrophes as catastrophe
 from tasks.kinds.workers_comp.edits.step import audit
 from tasks.kinds.workers_comp.experience.call import Measure
 from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
-from tasks.kinds.workers_comp.indication.step import Indication, Workings
+from tasks.kinds.workers_comp.indication.step import LossCostIndication, LossCostWorkings
 from tasks.kinds.workers_comp.memorandum import summarize
 from tasks.kinds.workers_comp.trend.step import trend_exhibit
 from tasks.kinds.workers_comp.uncertainty.estimate_path import estimate_path
@@ -48,11 +48,11 @@ class Conclusion:
 
 @dataclass(frozen=True, kw_only=True)
 class CallDraft(Draft):
-    workings: Workings
-    indication: Indication
+    workings: LossCostWorkings
+    indication: LossCostIndication
 
 
-class OnCalls(FilingKind[CallSpec]):
+class CallBasedKind(FilingKind[CallSpec]):
     datasets: Sequence[Dataset] = (
         *CALL_DATASETS,
         *patterns.DATASETS,
@@ -71,9 +71,9 @@ class OnCalls(FilingKind[CallSpec]):
 
     @abstractmethod
     def conclude(
-        self, context: Context[CallSpec], costs: LossCosts, *, support: bool
+        self, context: Context[CallSpec], costs: LossCosts, *, with_exhibits: bool
     ) -> Conclusion:
-        """Without `support`, exhibits that cost time may be left out."""
+        """Without `with_exhibits`, exhibits that cost time may be left out."""
 
     @abstractmethod
     def price_classes(
@@ -87,7 +87,7 @@ class OnCalls(FilingKind[CallSpec]):
 
     def indicate(self, context: Context[CallSpec]) -> Cell:
         costs = calculate_loss_costs(context, InProcess(), self.loss_cost_sheet)
-        return self.conclude(context, costs, support=False).change.indicated
+        return self.conclude(context, costs, with_exhibits=False).change.indicated
 
     def draft(self, context: Context[CallSpec], step: StepRunner) -> CallDraft:
         audited = step("audit data", lambda: audit(context.data, context.spec, context.papers))
@@ -95,7 +95,9 @@ class OnCalls(FilingKind[CallSpec]):
         workings, indication, expenses = costs.workings, costs.indication, costs.workings.expenses
         check_exclusions(context, workings)
         disclose_unchanged(context, self.dated)
-        found = step("propose the change", lambda: self.conclude(context, costs, support=True))
+        found = step(
+            "propose the change", lambda: self.conclude(context, costs, with_exhibits=True)
+        )
         provision = step(
             "provide for catastrophes",
             lambda: catastrophe.provide_for_catastrophes(
@@ -143,9 +145,9 @@ class OnCalls(FilingKind[CallSpec]):
         )
 
     def change_experience(
-        self, walk: Walk[CallSpec], first: Side[CallSpec], second: Side[CallSpec]
+        self, mixed: MixedRun[CallSpec], first: ComparedRun[CallSpec], second: ComparedRun[CallSpec]
     ) -> None:
-        change_experience(walk, first, second)
+        change_experience(mixed, first, second)
 
     def next_spec(
         self, spec: CallSpec, filed: PastFiling[CallSpec], approved: ApprovedChange | None
@@ -156,7 +158,7 @@ class OnCalls(FilingKind[CallSpec]):
         return next_year.with_approvals(spec, approved)
 
 
-def paid_development(workings: Workings) -> list[PaidDevelopment]:
+def paid_development(workings: LossCostWorkings) -> list[PaidDevelopment]:
     """The filing's own paid patterns, each weighted by its component's latest ultimate."""
     call = workings.experience.filed
     ultimates = workings.development.filed[call.basis]

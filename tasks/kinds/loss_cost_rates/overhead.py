@@ -15,7 +15,7 @@ from tasks.core.contribution import Contribution
 from tasks.core.timeline import time_of
 from tasks.methods.expenses.underwriting import provide_for_expenses
 from tasks.methods.profit.payout import TOPIC, PaidDevelopment
-from tasks.methods.profit.step import Costs, provide_for_profit
+from tasks.methods.profit.step import RateTerms, provide_for_profit
 
 DATASETS = (UNDERWRITING_EXPENSES, LOSS_SCENARIOS)
 
@@ -40,7 +40,7 @@ def provide_for_overhead(
     loss_ratio: Term | None,
     paid: Sequence[PaidDevelopment],
     *,
-    support: bool,
+    with_exhibits: bool,
     size_discount: float = 0,
 ) -> Overhead:
     """`loss_ratio` is to current rates. Without one, all expense is taken to vary with premium."""
@@ -59,14 +59,14 @@ def provide_for_overhead(
         )
     fixed, variable = expenses.fixed_ratio, expenses.variable
     if loss_ratio is not None:
-        costs = Costs(loss_ratio, fixed, variable)
+        costs = RateTerms(loss_ratio, fixed, variable)
     else:
         spent = variable + fixed + size_discount if size_discount else variable + fixed
         if size_discount and spec.profit.provision is None:
             papers.disclose(
                 TOPIC, "In indicating the provision, the premium discount counts as an expense."
             )
-        costs = Costs(1.0, 0.0, spent)
+        costs = RateTerms(1.0, 0.0, spent)
         if fixed.value:
             papers.disclose(
                 "Underwriting expense",
@@ -79,7 +79,7 @@ def provide_for_overhead(
         paid=paid,
         policy_term_months=spec.policy_term_months,
         scenarios=context.data[LOSS_SCENARIOS],
-        support=support,
+        with_exhibits=with_exhibits,
     )
     contributions = [expenses.contribution, profit.contribution]
     return Overhead(fixed, variable, profit.provision, contributions)

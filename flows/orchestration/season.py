@@ -8,10 +8,10 @@ from pathlib import Path
 
 from flows.filing_inputs import ready_store
 from flows.ingest import LoadStatus, ingest
-from flows.orchestration.flow import Verdict, run_flow
+from flows.orchestration.flow import FlowResult, run_flow
 from flows.orchestration.states import file_states, publish_artifact
 from flows.orchestration.steps import retried_task
-from flows.orchestration.worker_pool import open_crew, require_dask
+from flows.orchestration.worker_pool import open_pool, require_dask
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import (
@@ -25,7 +25,7 @@ from flows.season_result import (
     headline,
     season_report,
 )
-from flows.state_run import Request
+from flows.state_run import RunRequest
 from schemas.errors import DataError, RateFilingError, SpecError, StoreError
 from schemas.findings import FindingsError
 from schemas.progress import Progress, silent
@@ -59,10 +59,10 @@ def season(
     with opened.store.read():  # so that a missing warehouse is reported before Prefect starts
         progress("Starting Prefect")
 
-    def work() -> Verdict[Season]:
+    def work() -> FlowResult[Season]:
         outcomes = _file(opened, filing_year, list(opened.spec_paths(filing_year)), dask, progress)
         result = _summarize(opened, filing_year, outcomes, progress)
-        return Verdict(result, headline(outcomes), result.ok)
+        return FlowResult(result, headline(outcomes), result.ok)
 
     return run_flow("season", f"season {filing_year}", work)
 
@@ -109,17 +109,17 @@ def _file(
     """Every state sees the same loads, whatever arrives meanwhile."""
     with project.store.read() as connection:
         through_load = latest_load(connection)
-    requests: list[Request] = []
+    requests: list[RunRequest] = []
     unreadable: list[Outcome] = []
     for state in states:
         try:
             spec = project.spec(state, year)
-            requests.append(Request(project.store, year, spec, through_load=through_load))
+            requests.append(RunRequest(project.store, year, spec, through_load=through_load))
         except Exception as error:  # one state's failure must not stop the rest
             unreadable.append(Failure(state, describe_failure(error)))
     outcomes: list[Outcome] = []
-    with open_crew(dask, project.store, through_load, len(requests)) as crew:
-        for outcome in chain(unreadable, file_states(project, requests, crew)):
+    with open_pool(dask, project.store, through_load, len(requests)) as pool:
+        for outcome in chain(unreadable, file_states(project, requests, pool)):
             outcomes.append(outcome)
             progress(f"{len(outcomes)} of {len(states)}: {outcome}")
             _publish(year, outcome, progress)
