@@ -31,8 +31,8 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 docs: $(INSTALLED)
-	$(BIN)/python -m schemas.spec.manual > docs/spec-keys.md
-	$(BIN)/python -m schemas.datasets.manual > docs/data-sets.md
+	$(BIN)/python -m schemas.spec.manual > docs/reference/spec-keys.md
+	$(BIN)/python -m schemas.datasets.manual > docs/reference/data-sets.md
 
 # Needs uv. The lock is a plain requirements file, so that pip alone can install it.
 lock:

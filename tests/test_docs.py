@@ -14,7 +14,7 @@ from schemas.spec.manual import manual
 from warehouse.store import Store
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 OPTION = r"(?<![\w-])--[a-z][a-z-]*"
 
 
@@ -22,8 +22,8 @@ def read(path):
     return path.read_text(encoding="utf-8")
 
 
-def page(name):
-    return read(ROOT / "docs" / name)
+def reference(name):
+    return read(ROOT / "docs" / "reference" / name)
 
 
 def prose(path):
@@ -52,11 +52,11 @@ def options():
 def rows():
     """The rows of the tables in commands.md, by command."""
     pattern = r"^(\| `((?:calc )?[a-z-]+)[ `].*)"
-    return {name: row for row, name in re.findall(pattern, page("commands.md"), re.MULTILINE)}
+    return {name: row for row, name in re.findall(pattern, reference("commands.md"), re.MULTILINE)}
 
 
 def test_the_spec_keys_are_current():
-    assert page("spec-keys.md") == manual(), "run `make docs`"
+    assert reference("spec-keys.md") == manual(), "run `make docs`"
 
 
 def test_the_commands_listed_are_the_program_s(options, rows):
@@ -67,7 +67,7 @@ def test_each_command_has_the_options_listed(options, rows):
     unknown = {name: set(re.findall(OPTION, row)) - options[name] for name, row in rows.items()}
     assert {name: each for name, each in unknown.items() if each} == {}
     known = {"--help", "--version"}.union(*options.values())
-    assert set(re.findall(OPTION, page("commands.md"))) <= known
+    assert set(re.findall(OPTION, reference("commands.md"))) <= known
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
@@ -84,11 +84,11 @@ def test_the_public_names_are_listed(rows):
     listed = [re.search(r"\| (?:`(\w+)` )?\|$", row)[1] for row in rows.values()]
     assert set(filter(None, listed)) == functions
     classes = set(ratefiling.__all__) - functions
-    assert set(re.findall(r"`([A-Z][a-z]\w+)[`(]", page("commands.md"))) == classes
+    assert set(re.findall(r"`([A-Z][a-z]\w+)[`(]", reference("commands.md"))) == classes
 
 
 def test_the_python_examples_use_real_functions_and_arguments():
-    calls = re.findall(r"ratefiling\.(\w+)\((.*)", page("commands.md"))
+    calls = re.findall(r"ratefiling\.(\w+)\((.*)", reference("commands.md"))
     assert calls
     for name, arguments in calls:
         parameters = inspect.signature(getattr(ratefiling, name)).parameters
@@ -98,7 +98,9 @@ def test_the_python_examples_use_real_functions_and_arguments():
 def test_the_views_have_the_columns_listed(tmp_path):
     listed = {
         view: re.findall(r"`(\w+)`", columns)
-        for view, columns in re.findall(r"\| `reporting\.(\w+)` \|.*\|(.*)\|", page("warehouse.md"))
+        for view, columns in re.findall(
+            r"\| `reporting\.(\w+)` \|.*\|(.*)\|", reference("warehouse.md")
+        )
     }
     with Store(tmp_path).write() as connection:
         query = """
@@ -118,7 +120,8 @@ def test_links_images_and_anchors_lead_somewhere(path):
 
 def test_every_page_kind_and_benchmark_is_listed():
     readme = read(ROOT / "README.md")
-    assert [path.name for path in PAGES[1:] if f"docs/{path.name}" not in readme] == []
+    links = [path.relative_to(ROOT).as_posix() for path in PAGES[1:]]
+    assert [link for link in links if link not in readme] == []
     assert [kind for kind in KINDS if f"`{kind}`" not in readme] == []
     scripts = {path.stem for path in ROOT.glob("benchmarks/[a-z]*.py")}
-    assert set(re.findall(r"benchmarks[./](\w+)", page("benchmarks.md"))) == scripts
+    assert set(re.findall(r"benchmarks[./](\w+)", reference("benchmarks.md"))) == scripts

@@ -5,7 +5,7 @@ import shlex
 import zipfile
 from pathlib import Path
 
-TUTORIAL = Path(__file__).parent.parent / "docs" / "tutorial.md"
+TUTORIAL = Path(__file__).parent.parent / "docs/guides/tutorial.md"
 BLOCK = re.compile(r"(?:(Save as|Add to) `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 

@@ -1,4 +1,4 @@
-"""The manual's page on data sets: `python -m schemas.datasets.manual > docs/data-sets.md`."""
+"""The manual's page on data sets, which `make docs` writes to docs/reference/data-sets.md."""
 
 from schemas.datasets import DATASETS, Column, Dataset, Kind
 
@@ -8,7 +8,7 @@ _INTRODUCTION = """\
 <!-- Written by `python -m schemas.datasets.manual`. Edit schemas/datasets, not this page. -->
 
 Each data set is a kind of file that `ingest` recognises by its columns, and a warehouse table of
-the same name. [Files](files.md) gives the forms that files and values may take.
+the same name. [Files](../guides/files.md) gives the forms that files and values may take.
 
 Columns in **bold** must be filled in every row. No two rows of a sheet may share a key. The rows
 that share the values under "Replaced by" are one submission, which a later load replaces whole.

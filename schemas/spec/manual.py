@@ -1,4 +1,4 @@
-"""The manual's page on spec keys: `python -m schemas.spec.manual > docs/spec-keys.md`."""
+"""The manual's page on spec keys, which `make docs` writes to docs/reference/spec-keys.md."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,8 +11,8 @@ _INTRODUCTION = """\
 # Spec keys
 
 Every key of a file in `filings/YEAR/`, by its `kind`. Any of them can also go under `[defaults]` in
-`ratefiling.toml`. [Specs and selections](specs.md) says how the two combine. This page is generated
-from the code."""
+`ratefiling.toml`. [Specs and selections](../guides/specs.md) says how the two combine. This page
+is generated from the code."""
 
 
 def manual() -> str:

@@ -8,7 +8,7 @@ import pytest
 from flows.calc.profit import profit
 from schemas.errors import SpecError
 
-MANUAL = (Path(__file__).parents[3] / "docs/profit.md").read_text()
+MANUAL = (Path(__file__).parents[3] / "docs/methods/profit.md").read_text()
 EXAMPLE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
 GROUPED = tomllib.loads(EXAMPLE)
 PATTERNS = GROUPED["patterns"]

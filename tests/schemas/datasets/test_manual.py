@@ -12,11 +12,11 @@ from tasks.intake.reader import limits
 from tasks.intake.reader.layout import folded
 
 DOCS = Path(__file__).parents[3] / "docs"
-FILES = (DOCS / "files.md").read_text(encoding="utf-8")
+FILES = (DOCS / "guides/files.md").read_text(encoding="utf-8")
 
 
 def test_the_page_on_data_sets_is_current():
-    assert (DOCS / "data-sets.md").read_text(encoding="utf-8") == manual()
+    assert (DOCS / "reference/data-sets.md").read_text(encoding="utf-8") == manual()
 
 
 def test_the_page_on_files_states_every_setting_and_limit():

@@ -11,7 +11,7 @@ from flows.project import Project
 from tests.flows.kinds.company.book import spec_of
 from tests.toy import Figures
 
-PAGE = (Path(__file__).parents[4] / "docs" / "company-filings.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[4] / "docs/guides/company-filings.md").read_text(encoding="utf-8")
 
 
 def test_the_worked_example_gives_the_exams_answer(tmp_path):
