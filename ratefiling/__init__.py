@@ -1,54 +1,61 @@
 """Recurring property and casualty rate filings.
 
 The public API is what `__all__` lists. Each name is imported when it is first used, so that
-`import ratefiling` is quick and starts nothing.
+`import ratefiling` is quick and starts nothing. A new name goes in `_HOMES`, and in the imports
+that only type checkers read.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flows.answer import answer
-    from flows.calc.allocate import allocate
-    from flows.calc.cat import cat
-    from flows.calc.claims_made import claims_made
-    from flows.calc.classes import classes
-    from flows.calc.credibility import CredibilityStandard, credibility
-    from flows.calc.develop import develop
-    from flows.calc.estimate_path import estimate_path
-    from flows.calc.harwayne import harwayne
-    from flows.calc.onlevel import onlevel
-    from flows.calc.price_index import price_index
-    from flows.calc.profit import profit
-    from flows.calc.pure_premium import pure_premium
-    from flows.calc.relativities import relativities
-    from flows.calc.simulate import simulate
-    from flows.calc.trend import trend
-    from flows.calc.trend_period import trend_period
-    from flows.calc.ultimates import ultimates
-    from flows.calc.warranty import warranty
-    from flows.check import check
-    from flows.diff import diff
-    from flows.explain import explain
-    from flows.export import export
-    from flows.ingest import ingest
-    from flows.init import init
-    from flows.orchestration.season import season
-    from flows.package import package, write_memorandum_template
-    from flows.query import sql
-    from flows.rerun import rerun
-    from flows.roll_forward import roll_forward
-    from flows.run import run
-    from flows.runs import list_runs
-    from flows.submission import file_run
-    from flows.withdraw import withdraw
-    from ratefiling.demo.build import build_demo
-    from schemas.errors import DataError, RateFilingError, SpecError, StoreError, UsageError
-    from schemas.spec.classes import Classes
-    from schemas.spec.column_map import ColumnMap
-    from schemas.spec.models import Term
-    from schemas.spec.warranty import Driving
-    from tasks.methods.relativities.smoothing import Smoothing
+    from flows.answer import answer as answer
+    from flows.calc.allocate import allocate as allocate
+    from flows.calc.cat import cat as cat
+    from flows.calc.claims_made import claims_made as claims_made
+    from flows.calc.classes import classes as classes
+    from flows.calc.credibility import CredibilityStandard as CredibilityStandard
+    from flows.calc.credibility import credibility as credibility
+    from flows.calc.develop import develop as develop
+    from flows.calc.estimate_path import estimate_path as estimate_path
+    from flows.calc.harwayne import harwayne as harwayne
+    from flows.calc.onlevel import onlevel as onlevel
+    from flows.calc.price_index import price_index as price_index
+    from flows.calc.profit import profit as profit
+    from flows.calc.pure_premium import pure_premium as pure_premium
+    from flows.calc.relativities import relativities as relativities
+    from flows.calc.simulate import simulate as simulate
+    from flows.calc.trend import trend as trend
+    from flows.calc.trend_period import trend_period as trend_period
+    from flows.calc.ultimates import ultimates as ultimates
+    from flows.calc.warranty import warranty as warranty
+    from flows.check import check as check
+    from flows.diff import diff as diff
+    from flows.explain import explain as explain
+    from flows.export import export as export
+    from flows.ingest import ingest as ingest
+    from flows.init import init as init
+    from flows.orchestration.season import season as season
+    from flows.package import package as package
+    from flows.package import write_memorandum_template as write_memorandum_template
+    from flows.query import sql as sql
+    from flows.rerun import rerun as rerun
+    from flows.roll_forward import roll_forward as roll_forward
+    from flows.run import run as run
+    from flows.runs import list_runs as list_runs
+    from flows.submission import file_run as file_run
+    from flows.withdraw import withdraw as withdraw
+    from ratefiling.demo.build import build_demo as build_demo
+    from schemas.errors import DataError as DataError
+    from schemas.errors import RateFilingError as RateFilingError
+    from schemas.errors import SpecError as SpecError
+    from schemas.errors import StoreError as StoreError
+    from schemas.errors import UsageError as UsageError
+    from schemas.spec.classes import Classes as Classes
+    from schemas.spec.column_map import ColumnMap as ColumnMap
+    from schemas.spec.models import Term as Term
+    from schemas.spec.warranty import Driving as Driving
+    from tasks.methods.relativities.smoothing import Smoothing as Smoothing
 
 _HOMES = {
     "Classes": "schemas.spec.classes",
@@ -100,55 +107,8 @@ _HOMES = {
     "write_memorandum_template": "flows.package",
 }
 
-__all__ = [
-    "Classes",
-    "ColumnMap",
-    "CredibilityStandard",
-    "DataError",
-    "Driving",
-    "RateFilingError",
-    "Smoothing",
-    "SpecError",
-    "StoreError",
-    "Term",
-    "UsageError",
-    "allocate",
-    "answer",
-    "build_demo",
-    "cat",
-    "check",
-    "claims_made",
-    "classes",
-    "credibility",
-    "develop",
-    "diff",
-    "estimate_path",
-    "explain",
-    "export",
-    "file_run",
-    "harwayne",
-    "ingest",
-    "init",
-    "list_runs",
-    "onlevel",
-    "package",
-    "price_index",
-    "profit",
-    "pure_premium",
-    "relativities",
-    "rerun",
-    "roll_forward",
-    "run",
-    "season",
-    "simulate",
-    "sql",
-    "trend",
-    "trend_period",
-    "ultimates",
-    "warranty",
-    "withdraw",
-    "write_memorandum_template",
-]
+if not TYPE_CHECKING:  # a type checker cannot follow this, and goes by the imports above
+    __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> object:
@@ -161,4 +121,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return sorted(_HOMES)
