@@ -15,11 +15,10 @@ from flows.project import Project, filing_name
 from schemas.errors import StoreError, UsageError
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
+from schemas.spec.selections import awaiting_review, carried_forward
 from schemas.spec.toml_text import spec_text
 from tasks.core.context import PastFiling
 from warehouse.runs import figures, find_run, run_inputs
-
-_OF_ITS_OWN_YEAR = ("change", "rate")
 
 _HEADER = """\
 # Rolled forward from run {run_id}.
@@ -84,13 +83,9 @@ def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None) -> Spec
         "previous_run": filed.run_id,
         "memorandum": spec.memorandum.a_year_on(),
         "serff": spec.serff.a_year_on(),
-        "select": {
-            name: selection.model_copy(update={"review": True})
-            for name, selection in spec.select.items()
-            if name not in _OF_ITS_OWN_YEAR
-        },
     }
-    return kind_for(spec).next_spec(spec.model_copy(update=a_year_on), filed, approved)
+    moved = carried_forward(spec).model_copy(update=a_year_on)
+    return kind_for(spec).next_spec(moved, filed, approved)
 
 
 def _to_review(
@@ -108,8 +103,8 @@ def _to_review(
         yield f"last year's figures to bring up to date: {', '.join(carried)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):
         yield "last year's notes and exclusions are carried. Review them."
-    if spec.select:
-        yield f"selections to review: {', '.join(spec.select)}."
+    if selections := awaiting_review(spec):
+        yield f"selections to review: {', '.join(selections)}."
 
 
 def _filings(

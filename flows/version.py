@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGES = ("flows", "tasks", "warehouse", "schemas")
-_SOURCE_SUFFIXES = (".py", ".sql", ".typ")
+_SOURCE_SUFFIXES = (".py", ".sql", ".toml", ".typ")
 
 
 def package_version() -> str:

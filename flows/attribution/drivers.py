@@ -7,12 +7,14 @@ from schemas.datasets import Dataset
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """`settings` are top-level keys of the spec. `selections` are how their names start."""
+    """One cause of a move in the indication: some top-level keys of the spec, and some data.
+
+    Its selections are those whose declarations give its `name`.
+    """
 
     name: str
     label: str
     settings: tuple[str, ...] = ()
-    selections: tuple[str, ...] = ()
     datasets: tuple[Dataset, ...] = ()
 
 

@@ -11,6 +11,7 @@ from flows.attribution.drivers import Driver
 from schemas.datasets import Dataset
 from schemas.errors import RateFilingError, SpecError
 from schemas.spec.filing import Spec
+from schemas.spec.selections import with_selections_of
 from schemas.state_data import StateData
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, new_context
@@ -58,11 +59,9 @@ class MixedRun(Generic[Spec]):
 
 
 def with_settings(spec: Spec, other: Spec, driver: Driver) -> Spec:
-    own = driver.selections
-    select = {name: each for name, each in spec.select.items() if not name.startswith(own)}
-    select |= {name: each for name, each in other.select.items() if name.startswith(own)}
+    """The spec with the other's settings and selections, for one driver."""
     settings = {key: getattr(other, key) for key in driver.settings}
-    return spec.model_copy(update={**settings, "select": select})
+    return with_selections_of(spec, other, driver.name).model_copy(update=settings)
 
 
 def with_tables(data: StateData, other: StateData, datasets: Iterable[Dataset]) -> StateData:

@@ -115,7 +115,7 @@ def classes(
     if rows["industry_group"].isna().all():
         papers.disclose(TOPIC, "No industry groups are given, so all classes form one.")
     if standard:
-        papers.selections = _shared_out(book, standard)
+        papers.add_selections(_shared_out(book, standard))
 
     level = papers.sheet("classes.level", "Overall change")
     overall = level.figure("change", "Change", Unit.CHANGE, Input.spec(change or 0, "--change"))

@@ -189,7 +189,7 @@ def _disclose_mack(papers: Workpapers, origins: list[str], pattern: Pattern, fit
     if pattern.averaging.drop_high_low or any(link.excluded for link in pattern.triangle.links):
         text = "Ratios left out of the averages are left out of Mack's sigma, which lowers it."
         papers.disclose(_TOPIC, text)
-    if any(not name.endswith(".tail") for name in papers.selections):
+    if any(not name.endswith(".tail") for name in papers.selected_under("development.")):
         papers.disclose(_TOPIC, "A selected link ratio is given the standard error of the average.")
     if pattern.tail.value != 1:
         papers.disclose(_TOPIC, "Mack's standard error takes the tail as certain.")

@@ -9,8 +9,8 @@ from flows.kinds.kind import Proposal
 from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.errors import SpecError
+from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.assigned_risk import AssignedRiskSpec
-from schemas.spec.based_on import LOSS_COST_CHANGE, OWN_SELECTIONS
 from schemas.spec.levels import ApprovedChange
 from schemas.states import STATES
 from schemas.worksheet import Cell
@@ -99,8 +99,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
     ) -> AssignedRiskSpec:
         """All but the multiplier rolls forward with the filing that this one is based on."""
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
-        own = {name: each for name, each in spec.select.items() if name.startswith(OWN_SELECTIONS)}
-        return spec.model_copy(update={"multiplier": multiplier, "select": own})
+        return spec.model_copy(update={"multiplier": multiplier})
 
     def with_base_approvals(
         self, spec: AssignedRiskSpec, approved: Mapping[date, ApprovedChange]

@@ -51,34 +51,18 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
     experience = replace(
         NEW_EXPERIENCE,
         settings=("valuation", "experience"),
-        selections=("pure_premium.level", "severity.basic.level", "frequency."),
         datasets=(LIABILITY_CLAIMS, LIABILITY_EXPOSURES),
     )
     drivers = (
-        Driver(
-            "reporting",
-            "Lag and acceleration",
-            ("lag", "incidents_reported"),
-            ("acceleration", "development.assertions."),
-        ),
-        Driver("development", "Development", ("development",), ("development.basic.",)),
-        Driver(
-            "trend",
-            "Trend",
-            ("effective_date", "rate_period_months"),
-            ("pure_premium.trend", "severity.basic.trend"),
-        ),
-        Driver(
-            "adjustment_expense",
-            "Adjustment expense",
-            selections=("adjustment_expense.", "incidents.basic"),
-            datasets=(UNALLOCATED_EXPENSES,),
-        ),
+        Driver("reporting", "Lag and acceleration", ("lag", "incidents_reported")),
+        Driver("development", "Development", ("development",)),
+        Driver("trend", "Trend", ("effective_date", "rate_period_months")),
+        Driver("adjustment_expense", "Adjustment expense", datasets=(UNALLOCATED_EXPENSES,)),
         Driver("free_tail", "Free tails", ("free_tail",)),
         *overhead.DRIVERS,
         Driver("insureds", "Insureds in force", datasets=(CLAIMS_MADE_INSUREDS,)),
-        Driver("rates", "Current rates and step factors", ("current", "factors"), ("factors.",)),
-        Driver("credibility", "Credibility", ("credibility",), ("credibility.",)),
+        Driver("rates", "Current rates and step factors", ("current", "factors")),
+        Driver("credibility", "Credibility", ("credibility",)),
     )
     dated = ("credibility.value",)
     template: Mapping[str, object] = {

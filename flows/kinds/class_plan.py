@@ -62,7 +62,6 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
             "class_plan",
             "Current rates and class plan",
             ("class_plan", "policy_term_months"),
-            ("class_plan.",),
             (RATING_PLAN,),
         ),
         Driver("overall", "Overall level given", ("overall",)),

@@ -13,7 +13,6 @@ from flows.steps import InProcess, StepRunner
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.names import caption
 from schemas.report import Exhibit, Part
-from schemas.spec.based_on import LOSS_COST_CHANGE
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.states import STATES
@@ -52,7 +51,6 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         name="loss_costs",
         label="Loss costs",
         settings=("valuation", "effective_date"),
-        selections=(LOSS_COST_CHANGE,),
         datasets=(ADOPTED_LOSS_COSTS,),
     )
     drivers = (*overhead.DRIVERS, overhead.MULTIPLIER)
@@ -106,8 +104,7 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         approved: ApprovedChange | None,
     ) -> MultiplierSpec:
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
-        select = {name: each for name, each in spec.select.items() if name != LOSS_COST_CHANGE}
-        return spec.model_copy(update={"multiplier": multiplier, "select": select})
+        return spec.model_copy(update={"multiplier": multiplier})
 
     def with_approvals(
         self, spec: MultiplierSpec, approved: Mapping[date, ApprovedChange]

@@ -12,16 +12,10 @@ from schemas.spec.multiplier import CarriedMultiplier, Multiplier
 from schemas.worksheet import Unit
 
 DRIVERS = (
-    Driver(
-        "underwriting",
-        "Underwriting expense",
-        ("underwriting",),
-        ("underwriting.",),
-        (UNDERWRITING_EXPENSES,),
-    ),
-    Driver("profit", "Profit", ("profit",), ("profit.",), (LOSS_SCENARIOS,)),
+    Driver("underwriting", "Underwriting expense", ("underwriting",), (UNDERWRITING_EXPENSES,)),
+    Driver("profit", "Profit", ("profit",), (LOSS_SCENARIOS,)),
 )
-MULTIPLIER = Driver("multiplier", "Multiplier", ("multiplier",), ("multiplier",))
+MULTIPLIER = Driver("multiplier", "Multiplier", ("multiplier",))
 
 TEMPLATE = {
     "underwriting.categories.commissions.ratio": 0.1,

@@ -53,16 +53,16 @@ class _Workings:
 
 class WarrantyKind(FilingKind[WarrantySpec]):
     datasets = (*DATASETS, *OVERHEAD_DATASETS)
-    experience = replace(NEW_EXPERIENCE, selections=("lag_days",), datasets=DATASETS)
+    experience = replace(NEW_EXPERIENCE, datasets=DATASETS)
     drivers = (
         Driver("driving", "Driving habits", ("driving",)),
-        Driver("coverage", "Coverage factors", (), ("coverage.",)),
-        Driver("trend", "Trend", ("effective_date", "rate_period_months"), ("trend.",)),
-        Driver("cost_per_mile", "Cost per mile", ("variables",), ("cost_per_mile.",)),
-        Driver("cancellations", "Cancellations", (), ("cancellation.",)),
-        Driver("adjustment_expense", "Adjustment expense", (), ("adjustment_expense",)),
+        Driver("coverage", "Coverage factors"),
+        Driver("trend", "Trend", ("effective_date", "rate_period_months")),
+        Driver("cost_per_mile", "Cost per mile", ("variables",)),
+        Driver("cancellations", "Cancellations"),
+        Driver("adjustment_expense", "Adjustment expense"),
         *overhead.DRIVERS,
-        Driver("current_rate", "Current rates", ("premium",), ("current_rate",)),
+        Driver("current_rate", "Current rates", ("premium",)),
     )
     template: Mapping[str, object] = {"variables.column": "condition", **overhead.TEMPLATE}
 
@@ -103,12 +103,10 @@ class WarrantyKind(FilingKind[WarrantySpec]):
     def next_spec(
         self, spec: WarrantySpec, filed: PastFiling[WarrantySpec], approved: ApprovedChange | None
     ) -> WarrantySpec:
-        """The filing's change joins the history. A current rate was for one year's sales."""
-        select = {name: each for name, each in spec.select.items() if name != "current_rate"}
+        """The filing's change joins the history."""
         changes = (*spec.premium.approved_changes, *filter(None, [approved]))
         return spec.model_copy(
             update={
-                "select": select,
                 "premium": WarrantyPremium(approved_changes=changes),
                 "underwriting": with_cost_year(spec.underwriting, filed.figures),
             }

@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 
 from schemas.errors import SpecError
+from schemas.selections.workers_comp import LOSS_COST, LOSS_COST_CHANGE
 from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.parse import Table, flatten_selections
 from schemas.wording import listed
 
-LOSS_COST_CHANGE = "loss_cost_change"
-"""The name here of the selection that is `change` in the other filing."""
-
 _NOT_INHERITED = ("kind", "state", "label", "previous_run", "notes", "memorandum", "serff")
 _MAY_DIFFER = ("filer", "page_mark", "rounding", "select")
 TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {*_NOT_INHERITED, *_MAY_DIFFER}
-OWN_SELECTIONS = ("multiplier", "underwriting.", "profit.", "catastrophe.rate", "terrorism.rate")
 
 
 def inherited(base: Table, base_spec: FilingSpec, own: Table, where: str) -> Table:
@@ -24,7 +21,9 @@ def inherited(base: Table, base_spec: FilingSpec, own: Table, where: str) -> Tab
         raise SpecError(f"{where}: based_on: {name} is not a loss cost filing. Name one that is.")
     selections = dict(flatten_selections(own.get("select", {}), "", where))
     clashes = sorted(own.keys() & TAKEN_OVER)
-    clashes += [f"select.{each}" for each in selections if not each.startswith(OWN_SELECTIONS)]
+    clashes += [
+        f"select.{key}" for key in selections if key == LOSS_COST_CHANGE or LOSS_COST.find(key)
+    ]
     if clashes:
         raise SpecError(
             f"{where}: {listed(clashes)} cannot be set here, since the loss costs are those of "

@@ -12,6 +12,7 @@ from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
 from schemas.spec.kinds import DEFAULT_KIND, spec_class
 from schemas.spec.section import Section, Selection
+from schemas.spec.selections import check_selections
 
 Table: TypeAlias = Mapping[str, object]
 Model = TypeVar("Model", bound=BaseModel)
@@ -63,7 +64,9 @@ def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
     for layer in layers:
         merged = _merge(merged, {key: value for key, value in layer.items() if key != "select"})
         selections.update(flatten_selections(layer.get("select", {}), "", where))
-    return validate(model, {**merged, "select": selections}, where)
+    spec = validate(model, {**merged, "select": selections}, where)
+    check_selections(spec, where)
+    return spec
 
 
 def kind_of(layers: Sequence[Table]) -> object:

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import pandas as pd
 
 from schemas.datasets import Dataset
+from schemas.selections import SELECTABLE
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.state_data import StateData
 from schemas.worksheet import Input, Precision
@@ -37,7 +38,7 @@ def new_context(
     spec: Spec, data: StateData, history: Sequence[PastFiling[Spec]] = ()
 ) -> Context[Spec]:
     precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
-    return Context(spec, data, Workpapers(precision, spec.select), history)
+    return Context(spec, data, Workpapers(precision, spec.select, SELECTABLE[spec.kind]), history)
 
 
 def column_inputs(dataset: Dataset, rows: pd.DataFrame, key: str, column: str) -> dict[str, Input]:

@@ -6,6 +6,8 @@ from datetime import date
 from fnmatch import fnmatchcase
 
 from schemas.errors import SpecError, suggestion
+from schemas.selections import OF_ANY_KIND
+from schemas.selections.model import Range, Selectable, Selectables
 from schemas.spec.section import Selection
 from schemas.worksheet import (
     Cell,
@@ -43,12 +45,17 @@ class Workpapers:
     """Makes a calculation's worksheets, and records what was selected and assumed in them."""
 
     def __init__(
-        self, precision: Precision, selections: Mapping[str, Selection] | None = None
+        self,
+        precision: Precision,
+        selections: Mapping[str, Selection] | None = None,
+        selectable: Selectables = OF_ANY_KIND,
     ) -> None:
         self.precision = precision
-        self.selections = selections or {}
+        self.selectable = selectable
         self.choices: dict[str, Choice] = {}
+        self.offers: dict[str, Cell | None] = {}
         self.disclosures: list[Disclosure] = []
+        self._selections = dict(selections or {})
         self._sheets: list[Worksheet] = []
 
     def sheet(
@@ -84,16 +91,18 @@ class Workpapers:
         key: Key,
         indicated: Cell | None,
         *,
-        within: tuple[float, float] | None = None,
+        within: Range | None = None,
     ) -> Cell:
         """Fill a cell with the selection of this name if there is one, else with `indicated`.
 
-        `within` gives a selection's least and greatest value, in place of those usual for its unit.
+        The name must be declared. `within` narrows its range, where the data says what can be.
         """
-        selection = self.selections.get(name)
+        if self.declaration(name).unit not in (line.unit, None):
+            raise TypeError(f"The selection '{name}' is not declared in {line.unit}.")
+        selection = self._selections.get(name)
         if selection is not None:
             source = Source(Origin.SELECTION, selection.reason)
-            cell = line.put(key, Input(_checked(name, selection, line.unit, within), source))
+            cell = line.put(key, Input(self._checked(name, line.unit, within), source))
             where = f"({line.number}) {key}".removesuffix("Selected").strip()
             line.sheet.notes.append(f"{where} is selected: {selection.reason}")
         elif indicated is not None:
@@ -106,15 +115,7 @@ class Workpapers:
         self.choices[name] = Choice(name, indicated, cell, selection)
         return cell
 
-    def select(
-        self,
-        name: str,
-        label: str,
-        indicated: Cell,
-        *,
-        key_result: bool = False,
-        within: tuple[float, float] | None = None,
-    ) -> Cell:
+    def select(self, name: str, label: str, indicated: Cell, *, key_result: bool = False) -> Cell:
         """Add a selected line after the indicated figure, on the same sheet."""
         like = indicated.line
         line = like.sheet.line(
@@ -124,13 +125,40 @@ class Workpapers:
             decimals=like.decimals,
             key_result=key_result,
         )
-        return self.choose(name, line, indicated.key, indicated, within=within)
+        return self.choose(name, line, indicated.key, indicated)
+
+    def offer(self, name: str, indicated: Cell | None) -> None:
+        """Record a figure that may be selected, but has no line of its own until it is."""
+        self.offers[name] = indicated
+
+    def add_selections(self, selections: Mapping[str, Selection]) -> None:
+        """Take further selections, for a command that works them out from its data."""
+        self._selections.update(selections)
+
+    def declaration(self, name: str) -> Selectable:
+        if (declared := self.selectable.find(name)) is None:
+            raise KeyError(f"The selection '{name}' is not declared in schemas.selections.")
+        return declared
+
+    def is_selected(self, name: str) -> bool:
+        return name in self._selections
+
+    def selected_under(self, prefix: str) -> list[str]:
+        """The names of the selections that start with the prefix."""
+        return [name for name in self._selections if name.startswith(prefix)]
+
+    def selected_value(self, name: str) -> float | None:
+        """A selection's value, for a fit or a search that needs it before its cell is filled."""
+        if not self.is_selected(name):
+            return None
+        return self._checked(name, self.declaration(name).unit or Unit.FACTOR)
 
     def check_all_used(self) -> None:
         """Refuse selections and rounding rules that name nothing, since they changed nothing."""
+        known = self.choices.keys() | self.offers.keys()
         faults = [
-            f"select.{name} is not a figure of this filing. {suggestion(name, self.choices)}"
-            for name in self.selections
+            f"select.{name} is not a figure of this filing. {suggestion(name, known - {name})}"
+            for name in self._selections
             if name not in self.choices
         ]
         addresses = [line.address for sheet in self._sheets for line in sheet.lines.values()]
@@ -142,29 +170,8 @@ class Workpapers:
         if faults:
             raise SpecError("\n".join(faults))
 
-
-def _checked(
-    name: str, selection: Selection, unit: Unit, within: tuple[float, float] | None
-) -> float:
-    value = selection.value
-    if isinstance(value, date) != (unit is Unit.DATE):
-        wanted = "a date" if unit is Unit.DATE else "a number"
-        raise SpecError(f"select.{name}: the value must be {wanted}, not {value}.")
-    if isinstance(value, date):
-        return date_serial(value)
-    if within:
-        if not within[0] <= value <= within[1]:
-            raise SpecError(
-                f"select.{name}: {value:g} is out of range. It must be from {within[0]:g} to "
-                f"{within[1]:g}; a percentage is written as a fraction."
-            )
-    elif unit in (Unit.PERCENT, Unit.CHANGE):
-        if not (value > -1 if unit is Unit.CHANGE else value >= 0) or value >= 1:
-            least = "above -1" if unit is Unit.CHANGE else "from 0"
-            raise SpecError(
-                f"select.{name}: {value:g} is out of range. Write a fraction {least} and below 1, "
-                "such as 0.05 for 5%."
-            )
-    elif value <= 0:
-        raise SpecError(f"select.{name}: the value must be above zero, not {value:g}.")
-    return value
+    def _checked(self, name: str, unit: Unit, within: Range | None = None) -> float:
+        value = self._selections[name].value
+        if fault := self.declaration(name).fault_in(value, unit, within):
+            raise SpecError(f"select.{name}: {fault}")
+        return date_serial(value) if isinstance(value, date) else value

@@ -152,7 +152,7 @@ def test_a_filing_s_worksheets_give_the_updated_bornhuetter_ferguson(basis, exhi
     factor = sheet.line("factor", "", Unit.FACTOR, lambda y: pattern.to_ultimate(ages[y]))
     developed = sheet.line("developed", "", Unit.FACTOR, lambda y: amount[y] * factor[y])
     premium = sheet.line("premium", "", Unit.FACTOR, lambda _: Input.data(1, ""))
-    papers.selections = {"development.t.trend": Selection(value=0.0, reason="As in the paper.")}
+    papers.add_selections({"development.t.trend": Selection(value=0.0, reason="As in the paper.")})
 
     result = estimate_ultimates(
         papers,

@@ -9,7 +9,7 @@ from flows.kinds import overhead
 from schemas.datasets import ECONOMIC_INDEX, company, policies
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.company import CompanySpec
-from schemas.spec.section import Selection
+from schemas.spec.selections import with_values_held
 from tasks.methods.catastrophe import property_loads
 
 EXPERIENCE = replace(
@@ -26,15 +26,12 @@ EXPERIENCE = replace(
 
 # Trend brings the new effective date, so it must come before the rate changes up to that date.
 DRIVERS = (
-    Driver(
-        "development", "Development", ("development",), ("development.",), (BENCHMARK_PATTERNS,)
-    ),
+    Driver("development", "Development", ("development",), (BENCHMARK_PATTERNS,)),
     Driver("factors", "Named factors", ("factors",)),
     Driver(
         "trend",
         "Loss trend",
         ("loss_trend", "effective_date", "rate_period_months"),
-        ("loss_trend.",),
         (company.LOSS_TREND_DATA, ECONOMIC_INDEX),
     ),
     # One driver, since a two-step trend takes the current rate level from its own data.
@@ -42,23 +39,19 @@ DRIVERS = (
         "on_level",
         "Rate level and premium trend",
         ("premium", "premium_trend", "policy_term_months", "class_plan"),
-        ("premium_trend.", "class_plan."),
         (company.RATE_CHANGES, company.PREMIUM_TREND_DATA, policies.RATING_PLAN),
     ),
-    Driver("large_losses", "Excess losses", ("excess",), ("excess.",), (company.EXCESS_LOSSES,)),
-    Driver(
-        "catastrophe", "Catastrophes", ("catastrophe",), ("catastrophe.",), property_loads.DATASETS
-    ),
+    Driver("large_losses", "Excess losses", ("excess",), (company.EXCESS_LOSSES,)),
+    Driver("catastrophe", "Catastrophes", ("catastrophe",), property_loads.DATASETS),
     Driver(
         "adjustment_expense",
         "Adjustment expense",
         ("adjustment_expense",),
-        ("adjustment_expense.",),
         (company.UNALLOCATED_EXPENSES,),
     ),
     *overhead.DRIVERS,
-    Driver("credibility", "Credibility", ("credibility",), ("credibility.",)),
-    Driver("indication", "Method and final selections", ("indication",), ("indication.",)),
+    Driver("credibility", "Credibility", ("credibility",)),
+    Driver("indication", "Method and final selections", ("indication",)),
 )
 
 
@@ -71,9 +64,9 @@ def change_experience(
     if first.spec.valuation != second.spec.valuation:
         # Hold the old link ratios, so that what the new data does to them shows as development.
         held = {
-            name: Selection(value=choice.selected.value, reason="Held for the comparison.")
+            name: choice.selected.value
             for name, choice in mixed.choices.items()
             if name.startswith("development.") and choice.selected.value > 0
         }
-        spec = spec.model_copy(update={"select": {**spec.select, **held}})
+        spec = with_values_held(spec, held)
     mixed.turn(EXPERIENCE, spec, mixed.data)

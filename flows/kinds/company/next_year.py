@@ -17,10 +17,6 @@ from tasks.methods.expenses.next_year import with_cost_year
 
 _Value = TypeVar("_Value")
 
-_OF_ITS_OWN_YEAR = re.compile(
-    r"indication\.(\w+\.)?(change|current_rate|loss_ratio|pure_premium)"
-    r"|credibility\.(\w+\.)?volume|premium_trend\.(\w+\.)?latest_average"
-)
 _INDICATION = re.compile(r"indication\.(?:(\w+)\.)?indicated_change")
 _DECIMALS = 4
 
@@ -29,10 +25,8 @@ def next_spec(
     spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
 ) -> CompanySpec:
     """The filing's change joins the history, and it becomes the last review for credibility."""
-    select = {k: each for k, each in spec.select.items() if not _OF_ITS_OWN_YEAR.fullmatch(k)}
     plan = spec.class_plan and spec.class_plan.a_year_on()
     moved = {
-        "select": select,
         "class_plan": plan,
         "experience": _moved(spec.experience, "years", _the_next_years),
         "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),

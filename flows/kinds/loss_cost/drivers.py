@@ -10,7 +10,7 @@ from flows.attribution.mixed_run import MixedRun, with_settings, with_tables
 from schemas import datasets
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.loss_cost import CallSpec
-from schemas.spec.section import Selection
+from schemas.spec.selections import with_values_held
 from schemas.state_data import StateData
 from schemas.worksheet import Unit
 
@@ -28,34 +28,28 @@ DRIVERS = (
         "large_losses",
         "Large losses",
         ("large_losses",),
-        ("large_losses.",),
         (datasets.EXCESS_RATIOS, datasets.EXCESS_TAILS, datasets.WAGE_INDEX),
     ),
-    Driver(
-        "development", "Development", ("development",), ("development.",), (BENCHMARK_PATTERNS,)
-    ),
+    Driver("development", "Development", ("development",), (BENCHMARK_PATTERNS,)),
     Driver(
         "trend",
         "Trend",
         ("trend", "effective_date", "rate_period_months"),
-        ("trend.",),
         (datasets.ECONOMIC_INDEX,),
     ),
     Driver(
         "benefits",
         "Benefits",
         ("benefits",),
-        (),
         (datasets.BENEFIT_CHANGES, datasets.WAGE_DISTRIBUTION),
     ),
     Driver(
         "on_level",
         "On-level",
         ("premium", "policy_term_months"),
-        ("premium.",),
         (datasets.LEVEL_CHANGES, datasets.PREMIUM_DISTRIBUTION, datasets.PREMIUM_STATISTICS),
     ),
-    Driver("expenses", "Expenses", ("expenses",), ("expenses.",), (datasets.ADJUSTMENT_EXPENSE,)),
+    Driver("expenses", "Expenses", ("expenses",), (datasets.ADJUSTMENT_EXPENSE,)),
 )
 
 
@@ -67,14 +61,14 @@ def change_experience(
     data = _with_calls(mixed.data, second.data)
     if first.spec.valuation != second.spec.valuation:
         # Hold the old factors, so that what the new calls do to them shows under their own drivers.
-        spec = spec.model_copy(update={"select": {**spec.select, **_held(mixed)}})
+        spec = with_values_held(spec, _held(mixed))
         data = with_tables(data, second.data, BY_YEAR)
     mixed.turn(EXPERIENCE, spec, data)
 
 
-def _held(mixed: MixedRun[CallSpec]) -> dict[str, Selection]:
+def _held(mixed: MixedRun[CallSpec]) -> dict[str, float]:
     held = {
-        name: Selection(value=choice.selected.value, reason="Held for the comparison.")
+        name: choice.selected.value
         for name, choice in mixed.choices.items()
         if name not in _CONCLUSIONS and choice.selected.line.unit is not Unit.DATE
     }

@@ -6,9 +6,6 @@ from datetime import date
 from schemas.spec.large_losses import FiledThresholds
 from schemas.spec.levels import ApprovedChange, ProposedBenefitChange, as_approved
 from schemas.spec.loss_cost import CallSpec
-from tasks.kinds.workers_comp.classes.step import ONE_FILING_SELECTIONS
-
-_REPLACED_BY_THRESHOLDS = ("large_losses.base_threshold", "large_losses.base_date")
 
 
 def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedChange) -> CallSpec:
@@ -45,11 +42,6 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
             "premium": filed.premium.model_copy(update={"approved_changes": history}),
             "benefits": filed.benefits.model_copy(update={"proposed": benefits}),
             "expenses": filed.expenses.model_copy(update=provisions),
-            "select": {
-                name: selection
-                for name, selection in filed.select.items()
-                if not name.startswith((*_REPLACED_BY_THRESHOLDS, *ONE_FILING_SELECTIONS))
-            },
         }
     )
 

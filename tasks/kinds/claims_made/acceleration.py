@@ -49,7 +49,7 @@ def accelerate(papers: Workpapers, asserted: Line, growth: Content | None) -> Ac
         indicated = sheet.figure(
             "indicated", "Indicated acceleration", Unit.PERCENT, ratio, decimals=SHARE_DECIMALS
         )
-        if not 0 <= indicated.value <= 1 and NAME not in papers.selections:
+        if not 0 <= indicated.value <= 1 and not papers.is_selected(NAME):
             raise DataError(
                 f"The acceleration would be {indicated.text}: a share of {rbna.text} would be "
                 f"reported but not asserted, out of {left.text} not asserted. The lag and the "
@@ -58,7 +58,7 @@ def accelerate(papers: Workpapers, asserted: Line, growth: Content | None) -> Ac
     line = sheet.line(
         "selected", "Selected acceleration", Unit.PERCENT, decimals=SHARE_DECIMALS, key_result=True
     )
-    return Acceleration(papers.choose(NAME, line, "", indicated, within=(0, 1)), [sheet])
+    return Acceleration(papers.choose(NAME, line, "", indicated), [sheet])
 
 
 def measure_acceleration(
@@ -70,7 +70,7 @@ def measure_acceleration(
     book also holds older occurrences, which grow far less, and would understate the acceleration.
     """
     if not run.has_incidents:
-        if NAME not in papers.selections:
+        if not papers.is_selected(NAME):
             papers.disclose(
                 TOPIC,
                 "The loss run has no assertion dates, so every report is taken to be a claim, and "
@@ -80,7 +80,7 @@ def measure_acceleration(
     own, last_year = _first_year_claims(run, first_year), run.valuation.year
     pattern = _develop(papers, own, range(first_year, last_year + 1))
     if pattern is None:
-        if NAME not in papers.selections:
+        if not papers.is_selected(NAME):
             raise DataError(
                 "The acceleration cannot be measured: no claim of a year before the last occurred "
                 f"and was asserted in the same year. Add [select.{NAME}] with a value and a reason."

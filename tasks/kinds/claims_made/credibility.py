@@ -45,7 +45,7 @@ def weigh(
     root = partial_credibility(count, given("standard", "Claims for full credibility", Unit.COUNT))
     indicated = sheet.figure("indicated_factor", "By the square root rule", Unit.FACTOR, root)
     credibility = papers.select(
-        "credibility.factor", "Selected credibility", indicated, key_result=True, within=(0, 1)
+        "credibility.factor", "Selected credibility", indicated, key_result=True
     )
     complement: Content
     if (prior := settings.prior_effective_date) and current_premium:

@@ -1,6 +1,5 @@
 """Step and tail factors, as multiples of the mature claims-made rate."""
 
-import math
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet
@@ -54,7 +53,7 @@ def step_and_tail_factors(
     indicated = sheet.line("indicated_step", "Indicated step factor", Unit.FACTOR, shares)
     steps = sheet.line("step", "Selected step factor", Unit.FACTOR, key_result=True)
     for year in young:
-        papers.choose(f"factors.step.{year}", steps, year, indicated[year], within=(0.001, 1))
+        papers.choose(f"factors.step.{year}", steps, year, indicated[year])
     steps.put(mature_year, indicated[mature_year])
 
     ages = {k: min(k, last) if k in young else last for k in years}
@@ -64,7 +63,7 @@ def step_and_tail_factors(
     indicated = sheet.line("indicated_tail", "Indicated tail factor", Unit.FACTOR, cells)
     tails = sheet.line("tail", "Selected tail factor", Unit.FACTOR, key_result=True)
     for year in years:
-        papers.choose(f"factors.tail.{year}", tails, year, indicated[year], within=(0, math.inf))
+        papers.choose(f"factors.tail.{year}", tails, year, indicated[year])
 
     if (share := pattern.attached_by(mature_year)).value < _NEARLY_MATURE:
         papers.disclose(

@@ -1,6 +1,5 @@
 """Each occurrence year's expected claims: its exposure times a frequency."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -84,8 +83,8 @@ def _exposure(papers: Workpapers, exposures: Mapping[int, Input], year: int) -> 
     line = sheet.line("exposure", "Exposure", Unit.COUNT, exposures, decimals=decimals)
     if year + 1 not in line:
         name = "frequency.next_exposure"
-        papers.choose(name, line, year + 1, line[year], within=(0, math.inf))
-        if name not in papers.selections:
+        papers.choose(name, line, year + 1, line[year])
+        if not papers.is_selected(name):
             papers.disclose(TOPIC, f"There is no exposure for {year + 1}, so {year}'s is used.")
     return line
 

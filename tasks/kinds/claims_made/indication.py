@@ -187,8 +187,8 @@ def propose_rates(
     add = _Dollars(papers.sheet("rates", "Proposed rates"), decimals)
     premium = add("premium", "Average premium", proposed)
     own = add("indicated_constant", "Indicated expense constant", indication.expense_constant)
-    label, bounds = "Proposed expense constant", (0, premium.value)
-    constant = papers.select("expense_constant", label, own, key_result=True, within=bounds)
+    label = "Proposed expense constant"
+    constant = papers.select("expense_constant", label, own, key_result=True)
     if constant.value >= premium.value:
         raise SpecError(
             f"The expense constant, {constant.text}, leaves nothing of the average premium, "

@@ -9,13 +9,6 @@ from tasks.core.context import PastFiling
 from tasks.kinds.claims_made.sheets import dollar_decimals
 from tasks.methods.expenses.next_year import with_cost_year
 
-_OF_ITS_OWN_YEAR = (
-    "frequency.next_exposure",
-    "pure_premium.level",
-    "severity.basic.level",
-    "severity.total.level",
-)
-
 
 def next_spec(
     spec: ClaimsMadeSpec, filed: PastFiling[ClaimsMadeSpec], approved: ApprovedChange | None
@@ -40,8 +33,7 @@ def next_spec(
             "prior_effective_date": day,
         }
         credibility = credibility.model_copy(update=review)
-    select = {name: each for name, each in spec.select.items() if name not in _OF_ITS_OWN_YEAR}
-    update = {"current": current, "credibility": credibility, "select": select}
+    update = {"current": current, "credibility": credibility}
     underwriting = with_cost_year(spec.underwriting, figures)
     spec = spec.model_copy(update={**update, "underwriting": underwriting})
     return with_approvals(spec, {day: approved}) if approved else spec

@@ -120,7 +120,7 @@ def _adjustment_expense(
     papers = context.papers
     sheet = papers.sheet("adjustment_expense", "Adjustment expense factor")
     history = _unallocated_history(context)
-    if history is None and _UNALLOCATED not in papers.selections:
+    if history is None and not papers.is_selected(_UNALLOCATED):
         raise DataError(
             "There is no ratio of unallocated adjustment expense to losses and defense. Ingest "
             f"{UNALLOCATED_EXPENSES.name}, or add [select.{_UNALLOCATED}] with a value and a "

@@ -34,7 +34,7 @@ def select_trend(
     fits = {n: fit for n in windows if (fit := exponential_trend(series, n, ()))}
     keys = {n: counted(n, "year") for n in fits}
     sheet = papers.sheet(name, title, [*keys.values(), "Selected"], key_label="Latest")
-    if years not in fits and name not in papers.selections:
+    if years not in fits and not papers.is_selected(name):
         raise DataError(
             f"{title}: it cannot be fitted, which needs {_LEAST_POINTS} of the latest years and "
             f"none of them at zero. Change experience.trend_years, or add [select.{name}] with a "

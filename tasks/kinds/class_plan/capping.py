@@ -172,7 +172,7 @@ def disclose_moved_selections(papers: Workpapers, capped: CappedRelativities) ->
         f"{caption(name)} '{cell.key}' from {chosen.text} to {cell.text}"
         for name, line in capped.lines.items()
         for cell in line
-        if f"class_plan.{name}.{cell.key}" in papers.selections
+        if papers.is_selected(f"class_plan.{name}.{cell.key}")
         and (chosen := line.sheet.lines["selected"][cell.key]).value != cell.value
     ]
     if moved:

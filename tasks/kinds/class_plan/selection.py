@@ -26,7 +26,7 @@ def select_relativities(
         by_level(sheet, "without_offsets", "Without offsets", indication.free[name].get)
     default = by_level(sheet, "indicated", "Indicated", indication.of(name).get)
     if current and variable.use == "keep":
-        if chosen := [key for key in papers.selections if key.startswith(_key(name, ""))]:
+        if chosen := papers.selected_under(_key(name, "")):
             raise SpecError(
                 f"select.{chosen[0]}: {name} keeps its current relativities. Remove the selection, "
                 'or give the variable use = "rate".'
@@ -51,7 +51,7 @@ def select_relativities(
         ).cells
     selected = by_level(sheet, "selected", "Selected", lambda _: None, key_result=True)
     _choose(papers, selected, name, {**default.cells, **held})
-    if unselected := [f"'{k}'" for k in silent if _key(name, k) not in papers.selections]:
+    if unselected := [f"'{k}'" for k in silent if not papers.is_selected(_key(name, k))]:
         papers.disclose(
             TOPIC,
             f"{caption(name)} has no claims at {listed(unselected)}, where the current relativity "
@@ -70,7 +70,7 @@ def _choose(papers: Workpapers, line: Line, name: str, defaults: Mapping[str, Ce
         level
         for level in levels
         if not (level in defaults and defaults[level].value > 0)
-        and _key(name, level) not in papers.selections
+        and not papers.is_selected(_key(name, level))
     ]
     if lacking:
         raise SpecError(

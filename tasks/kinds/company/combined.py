@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError
+from schemas.selections.model import ANY_CHANGE, Range
 from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
@@ -64,7 +65,7 @@ def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Co
 
 def _select_change(papers: Workpapers, name: str, line: Line, indicated: Cell) -> Cell:
     """A change of 100% or more is taken for a slip, unless about that much is indicated."""
-    within = (-0.99, 2 * indicated.value) if indicated.value > 0.5 else None
+    within = Range(-0.99, 2 * indicated.value) if indicated.value > 0.5 else ANY_CHANGE
     return papers.choose(
         name, line, indicated.key if line.sheet.key_label else "", indicated, within=within
     )
@@ -97,7 +98,7 @@ def _changes(
         return line.put(TOTAL, total(c * premium[c.key] for c in line) / premium[TOTAL])
 
     indicated = table.line("indicated_change", "Indicated change", Unit.CHANGE, changes)
-    is_spread = "change" in papers.selections
+    is_spread = papers.is_selected("change")
     label = "Selected change" if is_spread else "Proposed change"
     selected = table.line("selected_change", label, Unit.CHANGE, key_result=not is_spread)
     for label, each in indications.items():

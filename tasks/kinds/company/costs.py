@@ -1,6 +1,5 @@
 """The first lines of a coverage's indication: its losses, loads and expenses."""
 
-import math
 from dataclasses import dataclass
 
 from schemas.report import Exhibit
@@ -11,8 +10,6 @@ from tasks.kinds.company.projection import CostProjection, CoverageWorkings, pro
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.expenses.underwriting import ExpenseProvisions
-
-_RANGES = {Unit.PERCENT: (0, 5), Unit.DOLLARS: (0, math.inf)}
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ def gather_costs(
     noun = like.name.replace("_", " ")
     losses = figure(like.name, like.label, projection.cost)
     name = f"{sheet.name}.{like.name}"
-    losses = experience = papers.select(name, f"Selected {noun}", losses, within=_RANGES[like.unit])
+    losses = experience = papers.select(name, f"Selected {noun}", losses)
     if weighting and not weighting.of_change:
         weight = sheet.figure("credibility", "Credibility", Unit.FACTOR, weighting.credibility)
         other = figure("complement", "Complement of credibility", weighting.complement)

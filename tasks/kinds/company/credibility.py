@@ -1,6 +1,5 @@
 """The credibility of a coverage's experience, and its complement."""
 
-import math
 from dataclasses import dataclass
 
 from schemas.datasets.company import RATE_CHANGES
@@ -70,22 +69,22 @@ def _credibility(
 ) -> Cell:
     papers, name, indicated = workings.coverage.papers, sheet.name, None
     counted = _volume(workings, settings)
-    if counted is None and not papers.selections.keys() & {f"{name}.volume", f"{name}.factor"}:
+    if counted is None and not any(map(papers.is_selected, [f"{name}.volume", f"{name}.factor"])):
         raise DataError(
             f"{sheet.title}: the data gives no {settings.volume}. Ingest them, change "
             f"credibility.volume, or add [select.{name}.volume] with a value and a reason."
         )
-    if counted or f"{name}.volume" in papers.selections:
+    if counted or papers.is_selected(f"{name}.volume"):
         label = f"{_VOLUMES[settings.volume]}, {spans(workings.years.experience)}"
         own = sheet.figure("indicated_volume", label, Unit.COUNT, counted) if counted else None
         line = sheet.line("volume", "Selected volume" if own else label, Unit.COUNT)
-        volume = papers.choose(f"{name}.volume", line, "", own, within=(0, math.inf))
+        volume = papers.choose(f"{name}.volume", line, "", own)
         root = partial_credibility(volume, _standard(settings, sheet))
         indicated = sheet.figure(
             "indicated", "Credibility by the square root rule", Unit.FACTOR, root
         )
     line = sheet.line("selected", "Selected credibility", Unit.FACTOR, key_result=True)
-    return papers.choose(f"{name}.factor", line, "", indicated, within=(0, 1))
+    return papers.choose(f"{name}.factor", line, "", indicated)
 
 
 def _volume(workings: CoverageWorkings, settings: CompanyCredibility) -> Content | None:

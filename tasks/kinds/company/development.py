@@ -71,7 +71,7 @@ def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> Cover
         for part in _components(coverage, rows, is_apart=is_apart)
     }
     alae = claims = None
-    is_selected = coverage.address("adjustment_expense", "allocated") in spec.select
+    is_selected = coverage.papers.is_selected(coverage.address("adjustment_expense", "allocated"))
     has_alae = rows[list(_ALAE)].notna().any(axis=None) or given_development(
         coverage, "", [LossSeries.ALAE]
     )

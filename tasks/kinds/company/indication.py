@@ -39,7 +39,7 @@ class CoverageIndication:
 def indicate_coverage(costs: CoverageCosts, profit: Cell) -> CoverageIndication:
     sheet, papers = costs.sheet, costs.workings.coverage.papers
     line = sheet.line("profit", "Profit and contingencies", Unit.PERCENT)
-    profit = papers.choose(line.address, line, "", profit, within=(-0.99, 0.99))
+    profit = papers.choose(line.address, line, "", profit)
     label = "Variable permissible loss ratio"
     rest, decimals = 1 - costs.variable - profit, decimals_of([costs.variable, profit])
     permissible = sheet.figure("permissible", label, Unit.PERCENT, rest, decimals=decimals)
@@ -73,7 +73,8 @@ def _rate(costs: CoverageCosts, rate: Formula) -> CoverageIndication:
         "indicated_rate", label, Unit.DOLLARS, rate, decimals=decimals, key_result=True
     )
     name, average = f"{sheet.name}.current_rate", costs.projection.average_premium
-    if average is None and name not in coverage.papers.selections:
+    if average is None and not coverage.papers.is_selected(name):
+        coverage.papers.offer(name, None)
         return CoverageIndication(costs, None, indicated)
     label = "Projected average premium at current rates"
     line = sheet.line("current_rate", label, Unit.DOLLARS, decimals=decimals)

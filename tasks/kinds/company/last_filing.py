@@ -70,7 +70,7 @@ def _sets_the_level(workings: CoverageWorkings) -> tuple[Line | None, str]:
     sheets = {sheet.name: sheet for sheet in workings.premium_trend.sheets}
     name = coverage.address("premium_trend")
     if f"{name}.latest" in sheets:
-        if f"{name}.latest_average" in coverage.spec.select:
+        if coverage.papers.is_selected(f"{name}.latest_average"):
             return None, ""
         mend = f"Ingest every period of {PREMIUM_TREND_DATA.name} at the rates now in force"
         return sheets[f"{name}.data"].lines["written_premium"], mend

@@ -15,7 +15,6 @@ from tasks.kinds.company.coverage import TOTAL, Coverage, decimals_of, with_tota
 from tasks.kinds.company.years import ExperienceYears
 
 _EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"
-_RATIO_RANGE = (0, 3)
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | No
     rows = rows[rows["year"] <= years.calendar.last_complete]
     name = coverage.address("excess")
     if settings.limit is None:
-        if f"{name}.ratio" in coverage.spec.select:
+        if coverage.papers.is_selected(f"{name}.ratio"):
             raise SpecError(
                 f"select.{name}.ratio needs excess.limit, the amount at which each claim is "
                 "capped. Set that, or give the load under [[factors]]."
@@ -57,7 +56,7 @@ def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | No
         sheets.append(average.line.sheet)
         indicated = sheet.figure("indicated", "Indicated excess ratio", Unit.PERCENT, average)
     line = sheet.line("selected", "Selected ratio of excess to capped losses", Unit.PERCENT)
-    ratio = coverage.papers.choose(f"{name}.ratio", line, "", indicated, within=_RATIO_RANGE)
+    ratio = coverage.papers.choose(f"{name}.ratio", line, "", indicated)
     return LossLoad(_factor(sheet, "Excess loss factor", [ratio]), [*sheets, sheet])
 
 
@@ -98,7 +97,7 @@ def load_for_adjustment_expense(
             label = "Allocated expense ratio"
             indicated = sheet.figure("indicated_allocated", label, Unit.PERCENT, average)
         line = sheet.line("selected_allocated", "Selected allocated expense ratio", Unit.PERCENT)
-        ratios.append(papers.choose(f"{name}.allocated", line, "", indicated, within=_RATIO_RANGE))
+        ratios.append(papers.choose(f"{name}.allocated", line, "", indicated))
     source = _unallocated_ratio(coverage, years, sheet)
     if isinstance(source, Cell):
         sheets.append(source.line.sheet)

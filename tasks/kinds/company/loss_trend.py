@@ -67,7 +67,7 @@ def _trend(
         return trend_not_worked_out(coverage, settings, name, title, years.experience)
 
     if not settings.split and (
-        apart := [s for s in _SPLIT if f"{name}.{s}" in coverage.spec.select]
+        apart := [s for s in _SPLIT if coverage.papers.is_selected(f"{name}.{s}")]
     ):
         raise SpecError(
             f"select.{name}.{apart[0]} needs loss_trend.split = true. Set that, or select "

@@ -111,7 +111,7 @@ class Selector:
         line = sheet.line(f"{prefix}selected", f"Selected {noun}", Unit.CHANGE, key_result=True)
         for name in fits:
             key = f"{self.name}.{prefix}{name}"
-            if caption(name) not in fitted and key not in papers.selections:
+            if caption(name) not in fitted and not papers.is_selected(key):
                 raise SpecError(
                     f"{self.title}: no {noun} can be fitted for {name.replace('_', ' ')}, which "
                     f"needs {_LEAST_POINTS} points of trend data above zero. Ingest them; or add "
@@ -135,7 +135,7 @@ class Selector:
             trend = study.annual_trend(fit)
         except NotApplicableError as error:
             refusal = no_fit_message(study, error)
-            if f"{self.name}.{name}" not in papers.selections:
+            if not papers.is_selected(f"{self.name}.{name}"):
                 raise DataError(
                     f"{refusal} Change the model, or add [select.{self.name}.{name}] with a value "
                     "and a reason."

@@ -9,7 +9,7 @@ import pandas as pd
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
-from schemas.spec.based_on import LOSS_COST_CHANGE
+from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
@@ -50,7 +50,7 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
         return _first_adoption(papers, rows, year)
     classes = weighted = None
     if rows.empty:
-        if LOSS_COST_CHANGE not in papers.selections:
+        if not papers.is_selected(LOSS_COST_CHANGE):
             raise SpecError(
                 f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so the change in loss costs "
                 f"is not known. Ingest them, or add [select.{LOSS_COST_CHANGE}] with a value and a "

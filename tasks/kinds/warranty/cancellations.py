@@ -68,9 +68,7 @@ def find_cancellations(
     indicated = sheet.line("indicated", label, Unit.PERCENT, ratios, decimals=4)
     selected = sheet.line("selected", "Selected rate", Unit.PERCENT, decimals=4, key_result=True)
     cells = [
-        papers.choose(
-            f"cancellation.{name}", selected, key, indicated.cells.get(key), within=(0, 1)
-        )
+        papers.choose(f"cancellation.{name}", selected, key, indicated.cells.get(key))
         for name, key in _PERIODS.items()
         if name == "first_year" or contracts.terms.contract.years.max() > 1
     ]

@@ -130,7 +130,7 @@ def _check_known(papers: Workpapers, term: Term, names: Mapping[str, str], fitte
             f"The levels {listed(alike)} of {term.label} differ only in case or punctuation. Spell "
             "each one way, or put them in the variable's `groups`."
         )
-    lacking = [k for k, name in names.items() if k not in fitted and name not in papers.selections]
+    lacking = [k for k, name in names.items() if k not in fitted and not papers.is_selected(name)]
     if lacking:
         raise SpecError(
             f"{term.label}: no claim gives a relativity for {listed(lacking)}. Group the level "
@@ -142,8 +142,8 @@ def _check_base_cannot_matter(
     papers: Workpapers, term: Term, names: Sequence[str], base: str
 ) -> None:
     """An unnamed base level follows the miles, so new data could change what a selection means."""
-    is_selected = [name in papers.selections for name in names]
-    if (any(is_selected) or _BASE in papers.selections) and not all(is_selected):
+    is_selected = [papers.is_selected(name) for name in names]
+    if (any(is_selected) or papers.is_selected(_BASE)) and not all(is_selected):
         raise SpecError(
             f"A selected cost per mile or relativity is relative to the base levels. Name that of "
             f"{term.label} in variables; it is now '{base}'."
@@ -168,4 +168,4 @@ def _base(
     )
     label = "Selected cost per rated mile"
     line = sheet.line("selected", label, Unit.DOLLARS, decimals=6, key_result=True)
-    return papers.choose(_BASE, line, "", indicated, within=(1e-6, 5))
+    return papers.choose(_BASE, line, "", indicated)

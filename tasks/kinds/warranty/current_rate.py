@@ -47,7 +47,7 @@ def find_current_rate(
         indicated = money("indicated_current_rate", "With the changes since their sale", level)
     else:
         indicated = money("indicated_current_rate", label, average)
-    if _NAME not in papers.selections:
+    if not papers.is_selected(_NAME):
         _disclose(papers, period, later)
     return CurrentRate(papers.select(_NAME, "Their average at current rates", indicated), sheets)
 

@@ -18,7 +18,6 @@ from tasks.methods.glm.columns import Floats
 
 _KEYS = list(COVERS.values())
 _TREND_KEYS = dict(zip(TRENDS, ("Repair cost", "Ageing"), strict=True))
-_BOUNDS = dict.fromkeys(FACTORS, (0.0, 5.0)) | dict.fromkeys(TRENDS, (-0.5, 0.5))
 _LOOSE_TREND, _LOOSE_FACTOR = 0.02, 0.2
 _MODEL = "One log-linear model of the cost per mile"
 BASIS = Text(
@@ -117,12 +116,11 @@ def adjust_miles(sheet: Worksheet, factors: Line) -> Line:
 
 
 def _held(papers: Workpapers) -> dict[str, float]:
-    """The selections as multiples. One that is out of range is refused when its cell is filled."""
-    values = {name: papers.selections[name].value for name in _BOUNDS if name in papers.selections}
+    """The selected factors and trends as multiples, which the joint fit holds fixed."""
     return {
-        name: float(np.clip(value if isinstance(value, float) else 0, *_BOUNDS[name]))
-        + (name in TRENDS)
-        for name, value in values.items()
+        name: 1 + value if name in TRENDS else value
+        for name in (*FACTORS, *TRENDS)
+        if (value := papers.selected_value(name)) is not None
     }
 
 
@@ -174,7 +172,7 @@ def _coverage(
     for name, at in FACTORS.items():
         key = _KEYS[at]
         if name in needed:
-            papers.choose(name, selected, key, indicated.cells.get(key), within=_BOUNDS[name])
+            papers.choose(name, selected, key, indicated.cells.get(key))
         else:
             selected.put(key, Input.assumed(0, "No contract has miles under this warranty"))
     selected.put(_KEYS[NONE], Input.assumed(1, "The base of the coverage factors"))
@@ -197,6 +195,6 @@ def _trends(
         "that the experience has not reached.",
     )
     return [
-        papers.choose(name, selected, key, indicated.cells.get(key), within=_BOUNDS[name])
+        papers.choose(name, selected, key, indicated.cells.get(key))
         for name, key in _TREND_KEYS.items()
     ]

@@ -89,7 +89,7 @@ def indicate_rate(
     label = "Indicated change"
     change = sheet.figure("indicated_change", label, Unit.CHANGE, rate / now - 1, key_result=True)
     selected = papers.select("change", "Proposed change", change, key_result=True)
-    is_as_indicated = "change" not in papers.selections
+    is_as_indicated = not papers.is_selected("change")
     label = "Proposed average rate"
     proposed = money("selected_rate", label, rate if is_as_indicated else now * (1 + selected))
     papers.disclose(
@@ -108,7 +108,7 @@ def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
     label = "Adjustment expense in the data, to claims"
     indicated = sheet.figure("indicated_adjustment_expense", label, Unit.PERCENT, none)
     adjustment = papers.select("adjustment_expense", "Selected adjustment expense", indicated)
-    if "adjustment_expense" not in papers.selections:
+    if not papers.is_selected("adjustment_expense"):
         papers.disclose(_TOPIC, "No adjustment expense is added to the claims.")
     return adjustment
 

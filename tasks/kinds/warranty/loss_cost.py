@@ -47,7 +47,7 @@ def find_loss_cost(
     cost = sheet.figure(
         "indicated", label, Unit.DOLLARS, average * mix, decimals=2, key_result=True
     )
-    if len(book.claims) and "cost_per_mile.base" in papers.selections:
+    if len(book.claims) and papers.is_selected("cost_per_mile.base"):
         papers.disclose(
             "Cost per mile",
             "The selected base cost prices the unreported and future claims. Reported losses "

@@ -167,7 +167,7 @@ def _reporting_lag(papers: Workpapers, book: WarrantyBook) -> Cell:
         source = from_claims(round(days, 1), f"{which}, weighted by amount", book.claim_rows())
     else:
         source = Input.assumed(0, "No claim has a report date")
-        if len(claims) and "lag_days" not in papers.selections:
+        if len(claims) and not papers.is_selected("lag_days"):
             papers.disclose("Claims", "No claim has a report date, so none is taken as unreported.")
     sheet = papers.sheet("lag", "Unreported claims")
     sheet.notes.append(
@@ -176,7 +176,7 @@ def _reporting_lag(papers: Workpapers, book: WarrantyBook) -> Cell:
     )
     label = "Mean days from repair to report"
     indicated = sheet.figure("indicated_days", label, Unit.COUNT, source, decimals=1)
-    return papers.select("lag_days", "Selected days", indicated, within=(0, 365))
+    return papers.select("lag_days", "Selected days", indicated)
 
 
 def _example(

@@ -64,10 +64,12 @@ def provide_for_catastrophes(
         charges, blocks = _modelled(context, spec.catastrophe, 1 + lae + assessments, rate_load)
     else:
         disclose_tables(papers, [], list(loaded_perils(context.data, scenarios=True)), 0)
-    for name in _CHARGES:
-        if name not in charges and f"{name}.charge" in spec.select:
+    for name in [name for name in _CHARGES if name not in charges]:
+        if papers.is_selected(f"{name}.charge"):
             charges[name] = selected_charge(papers, name)
             blocks.append(charges[name].line.sheet)
+        else:
+            papers.offer(f"{name}.charge", None)
     if multiplier:
         charges = {n: multiplied_charge(papers, n, cell, multiplier) for n, cell in charges.items()}
     _disclose_treatment(context, charges)

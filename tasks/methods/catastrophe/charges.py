@@ -21,7 +21,6 @@ from tasks.methods.catastrophe.backstop import backstop_layers
 from tasks.methods.catastrophe.peril import Peril
 
 _TOTAL = "Total"
-_CHARGE_BOUNDS = (0, 100)
 _UNFILED_DECIMALS = 6  # so many that a charge is, in effect, rounded once
 
 
@@ -133,7 +132,7 @@ def selected_charge(papers: Workpapers, name: str) -> Cell:
     line = sheet.line(
         "selected_charge", _selected_label(name), Unit.FACTOR, decimals=2, key_result=True
     )
-    return papers.choose(f"{name}.charge", line, "", None, within=_CHARGE_BOUNDS)
+    return papers.choose(f"{name}.charge", line, "", None)
 
 
 def multiplied_charge(papers: Workpapers, name: str, charge: Cell, multiplier: Cell) -> Cell:
@@ -145,7 +144,7 @@ def multiplied_charge(papers: Workpapers, name: str, charge: Cell, multiplier: C
         "indicated_rate", "Indicated rate", Unit.FACTOR, rate, decimals=decimals
     )
     label = f"Selected {name} rate per $100 of payroll"
-    return papers.select(f"{name}.rate", label, indicated, key_result=True, within=_CHARGE_BOUNDS)
+    return papers.select(f"{name}.rate", label, indicated, key_result=True)
 
 
 def _selected_label(name: str) -> str:
@@ -210,9 +209,7 @@ def _charge(
         amount = figure("rate", "Rate with all expenses", amount * basis.rate_load)
     rounded = round_to(amount, basis.decimals)
     indicated = figure("indicated_charge", "Indicated charge", rounded, basis.decimals)
-    return papers.select(
-        f"{name}.charge", _selected_label(name), indicated, key_result=True, within=_CHARGE_BOUNDS
-    )
+    return papers.select(f"{name}.charge", _selected_label(name), indicated, key_result=True)
 
 
 def _backstop_terms(papers: Workpapers, settings: Terrorism) -> dict[str, Cell]:

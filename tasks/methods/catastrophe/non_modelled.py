@@ -19,7 +19,6 @@ from tasks.methods.catastrophe.model_output import TOPIC
 _LABEL = "Non-modelled catastrophe load"
 _LONG_TERM = 20
 _UNIT_JUMP = 100
-_RATIOS = (0, math.inf)
 _BASES = {
     "amount_of_insurance": "Amount-of-insurance years",
     "non_catastrophe_losses": "Non-catastrophe losses",
@@ -71,8 +70,10 @@ def non_modelled_load(
         line = sheet.line("selected_amount_per_exposure", label, Unit.DOLLARS, decimals=2)
         projected = papers.choose(f"{name}.amount_per_exposure", line, "", indicated)
         load = book.load(sheet, _LABEL, ratio * projected, is_ratio=False)
-    if f"{name}.load" in papers.selections:
+    if papers.is_selected(f"{name}.load"):
         load = papers.select(f"{name}.load", "Selected load", load, key_result=True)
+    else:
+        papers.offer(f"{name}.load", load)
     return load, [*sheets, sheet]
 
 
@@ -113,27 +114,27 @@ def _from_history(
         mean(ratios) if is_simple else total(losses) / total(base),
         decimals=decimals,
     )
-    return base, papers.select(f"{sheet.name}.ratio", "Selected ratio", indicated, within=_RATIOS)
+    return base, papers.select(f"{sheet.name}.ratio", "Selected ratio", indicated)
 
 
 def _without_history(
     papers: Workpapers, settings: NonModelled, book: LoadBasis, sheet: Worksheet
 ) -> Cell | None:
     """The selected ratio, or None where the whole load is selected."""
-    name, selection = f"{sheet.name}.ratio", papers.selections.get(f"{sheet.name}.ratio")
-    if selection is None and f"{sheet.name}.load" not in papers.selections:
+    name = f"{sheet.name}.ratio"
+    ratio = papers.selected_value(name)
+    if ratio is None and not papers.is_selected(f"{sheet.name}.load"):
         raise DataError(
             f"[{book.section}.non_modelled] needs the data set {CATASTROPHE_HISTORY.name}, and "
             "none of it is loaded for this state, line and coverage up to the valuation. Ingest "
             f"it, or add [select.{name}] or [select.{sheet.name}.load] with a value and a reason."
         )
     papers.disclose(TOPIC, "The non-modelled load is selected, with no history behind it here.")
-    if selection is None:
+    if ratio is None:
         return None
-    size = abs(selection.value) if isinstance(selection.value, float) else 0
     label = f"Selected ratio to {_BASES[settings.base].lower()}"
-    line = sheet.line("selected_ratio", label, Unit.FACTOR, decimals=_decimals(size))
-    return papers.choose(name, line, "", None, within=_RATIOS)
+    line = sheet.line("selected_ratio", label, Unit.FACTOR, decimals=_decimals(ratio))
+    return papers.choose(name, line, "", None)
 
 
 def _period(

@@ -194,7 +194,7 @@ def _a_priori(
                 f"frequency, which are {spans(int(cell.key) for cell in frequency) or 'none'}."
             )
     sheet = papers.sheet("simulation.frequency", "A priori frequency")
-    if not years and sheet.name not in papers.selections:
+    if not years and not papers.is_selected(sheet.name):
         raise DataError(
             "No accident year has half of its claims in the loss run, so none gives a frequency. "
             f"Name the years to use as simulation.frequency.years, or add [select.{sheet.name}] "

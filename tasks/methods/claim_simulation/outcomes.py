@@ -47,7 +47,7 @@ def study_outcomes(papers: Workpapers, run: LossRun, closing_years: int | None =
             label = f"{_LABELS[name]}: share of {basis}"
             indicated = sheet.figure(f"indicated_{name}", label, Unit.PERCENT, counts / closed)
         line = sheet.line(name, f"{_LABELS[name]}: selected", Unit.PERCENT)
-        shares.append(papers.choose(line.address, line, "", indicated, within=(0, 1)))
+        shares.append(papers.choose(line.address, line, "", indicated))
     indemnity, expense_only = shares
     if (with_cost := indemnity.value + expense_only.value) > 1.0011:  # each may be rounded up
         raise SpecError(

@@ -204,7 +204,7 @@ class Pattern:
         indicated = None if computed is None else self.indicated.put(key, computed)
         if self.follows is None:
             name = f"{self.sheet.name}.{key.lower()}"
-            if indicated is None and name not in self.papers.selections:
+            if indicated is None and not self.papers.is_selected(name):
                 raise NoRatioError(self.triangle.title, key, name)
             self.papers.choose(name, self.selected, key, indicated)
             return

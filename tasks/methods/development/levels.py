@@ -3,11 +3,11 @@
 The level is the latest year's costs, with current rates and benefits.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError
+from schemas.selections.model import Range
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, growth, mean
 from tasks.core.workpapers import Workpapers
@@ -16,7 +16,7 @@ TOPIC = "Development"
 EXPECTED_YEARS = 5
 """How many years before the latest give its expected loss ratio."""
 LEAST_TREND_YEARS = 4
-_MOST_EXPECTED_RATIO = 10
+_LOSS_RATIOS = Range(0, 10)
 
 
 @dataclass(frozen=True)
@@ -129,8 +129,8 @@ class Levels:
             if indicated and theirs.indicated and theirs.indicated.value:
                 return line.put("", indicated * (theirs.selected / theirs.indicated))
             return line.put("", theirs.selected)
-        most = math.inf if self._years.per_exposure else _MOST_EXPECTED_RATIO
-        ratio = self._papers.choose(name, line, "", indicated, within=(0, most))
+        possible = None if self._years.per_exposure else _LOSS_RATIOS
+        ratio = self._papers.choose(name, line, "", indicated, within=possible)
         if ratio.content is indicated:
             self._papers.disclose(
                 TOPIC,

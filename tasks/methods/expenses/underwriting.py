@@ -23,7 +23,6 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.trend.exponential import trend_factor
 
 TOPIC = "Underwriting expense"
-NOT_NEGATIVE = (0, math.inf)
 _TOTAL = "Total"
 _PREMIUMS = ("written_premium", "earned_premium")
 
@@ -314,9 +313,7 @@ def _fixed_dollars(
     for name, each in indicated.items():
         if each.per_exposure is not None:
             cell = own.put(_label(name), each.per_exposure)
-            papers.choose(
-                f"underwriting.{name}.per_exposure", selected, cell.key, cell, within=NOT_NEGATIVE
-            )
+            papers.choose(f"underwriting.{name}.per_exposure", selected, cell.key, cell)
     sheet.notes.append("Where fixed expense is in dollars, the ratio is the variable part alone.")
     return selected.put(_TOTAL, total(selected))
 

@@ -209,7 +209,7 @@ def _tail_years(papers: Workpapers, name: str, label: str, paid: Line) -> Cell:
     if pace.value:
         years = smaller(larger(unpaid / pace, 1), _LONGEST_INDICATED_TAIL_YEARS)
     indicated = sheet.figure("years", "Years to pay the rest", Unit.YEARS, years, decimals=1)
-    selected = papers.select(name, "Selected years to pay the rest", indicated, within=(0.25, 100))
+    selected = papers.select(name, "Selected years to pay the rest", indicated)
     if unpaid.value:
         papers.disclose(
             TOPIC,

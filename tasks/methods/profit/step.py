@@ -29,7 +29,6 @@ __all__ = ["ProfitProvision", "RateTerms", "provide_for_profit"]
 
 _TITLE = "Underwriting profit provision"
 _INDICATED = "indicated_provision"
-_WITHIN = (-0.999, 0.999)
 
 
 @dataclass(frozen=True)
@@ -164,7 +163,7 @@ def _modelled(
 
 def _select(papers: Workpapers, indicated: Cell, variable_expense: Term) -> Cell:
     name = f"{indicated.line.sheet.name}.provision"
-    selected = papers.select(name, "Selected provision", indicated, key_result=True, within=_WITHIN)
+    selected = papers.select(name, "Selected provision", indicated, key_result=True)
     if (variable := value_of(variable_expense)) + selected.value >= 1 - 1e-9:
         raise SpecError(
             f"Variable expense of {variable:.1%} and a profit provision of {selected.text} leave "

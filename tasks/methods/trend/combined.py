@@ -1,6 +1,6 @@
 """The default trend: a weighted mean of forecasts, after Bates and Granger (1969).
 
-docs/trend-backtest.md gives the reasons for the rule, and its record.
+docs/methods/default-trend.md gives the reasons for the rule, and its record.
 """
 
 from collections.abc import Sequence

@@ -6,6 +6,7 @@ from datetime import date
 from schemas.report import Heading, Listing
 from schemas.spec.filing import FilingSpec
 from schemas.spec.section import Selection
+from schemas.spec.selections import changed_selections
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
 from tasks.publish.memorandum.settings import in_words, settings_of
@@ -86,12 +87,10 @@ def _apart_from(value: object, other: object) -> str:
 
 
 def _selections(subject: MemorandumInputs, last: FilingSpec) -> Iterator[list[str]]:
-    this, choices = subject.context.spec.select, subject.context.papers.choices
-    for name in {**this, **last.select}:
-        old, new = last.select.get(name), this.get(name)
-        if (old and old.value) != (new and new.value):
-            like = choices[name].selected if name in choices else None
-            yield [name, _selected(old, like), _selected(new, like)]
+    papers = subject.context.papers
+    for name, old, new in changed_selections(last, subject.context.spec):
+        like = papers.choices[name].selected if name in papers.choices else None
+        yield [papers.selectable.label_of(name), _selected(old, like), _selected(new, like)]
 
 
 def _selected(selection: Selection | None, like: Cell | None) -> str:

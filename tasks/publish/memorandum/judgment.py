@@ -72,16 +72,16 @@ def _in_order(topics: list[str]) -> list[str]:
 
 
 def describe_selections(subject: MemorandumInputs) -> Iterator[Passage]:
-    choices = subject.context.papers.choices.values()
+    papers = subject.context.papers
     rows: list[list[str | Cell | None]] = [
         [
-            choice.name,
+            papers.selectable.label_of(choice.name),
             subject.place(choice.selected),
             choice.indicated,
             choice.selected,
             selection.reason + _UNREVIEWED * selection.review,
         ]
-        for choice in choices
+        for choice in papers.choices.values()
         if (selection := choice.selection)
     ]
     if not rows:

@@ -101,7 +101,7 @@ def balance_to_targets(
         "that they hold and the ratio of manual to standard premium, as well as the limits.",
         "The change achieved differs from the target by rounding alone.",
     ]
-    free = [code for code in book.classes if f"{SELECTION}.{code}" not in papers.selections]
+    free = [code for code in book.classes if not papers.is_selected(f"{SELECTION}.{code}")]
     return BalancedClasses(
         proposed,
         amounts,
@@ -203,10 +203,8 @@ def _capped(
     papers: Workpapers, code: str, payroll: Line, formula: Line, limits: SwingLimits
 ) -> LimitedClass:
     exposure = payroll[code].value / 100
-    selection = papers.selections.get(f"{SELECTION}.{code}")
-    # A selection that is no number above zero is refused when it is put on the sheet.
-    if selection and isinstance(selection.value, int | float) and selection.value > 0:
-        return LimitedClass(exposure, 0, selection.value, selection.value)
+    if selected := papers.selected_value(f"{SELECTION}.{code}"):
+        return LimitedClass(exposure, 0, selected, selected)
     lower, upper = limits.lower.get(code), limits.upper.get(code)
     return LimitedClass(
         exposure,
@@ -254,10 +252,12 @@ def _proposed(
         return smaller(value, limits.upper[code]) if code in limits.upper else value
 
     label = f"Proposed {book.noun}"
-    if not any(name.startswith(f"{SELECTION}.") for name in papers.selections):
+    if not papers.selected_under(f"{SELECTION}."):
         line = sheet.line(
             "proposed", label, Unit.FACTOR, limited, decimals=decimals, key_result=True
         )
+        for cell in line:
+            papers.offer(f"{SELECTION}.{cell.key}", cell)
     else:
         indicated = sheet.line(
             "indicated", "Before selection", Unit.FACTOR, limited, decimals=decimals

@@ -50,7 +50,7 @@ def year_factors(papers: Workpapers, book: ClassBook, source: FactorSource) -> d
             for year in book.years:
                 name = f"classes.{adjustment}.{component}.{year}"
                 indicated = source(adjustment, component, year)
-                if indicated is None and name not in papers.selections:
+                if indicated is None and not papers.is_selected(name):
                     lacking.setdefault(adjustment, set()).add(year)
                 line.put(year, indicated or Input.assumed(1, "no factor is at hand"))
             parts.append(_selected(papers, line, f"classes.{adjustment}.{component}"))
@@ -79,7 +79,7 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
     groups = sorted({each.hazard_group for each in book.classes.values()})
     tables = {str(group): rows for group, rows in ratios.groupby("hazard_group")}
     names = {group: f"classes.excess_ratio.{group}" for group in groups}
-    if missing := [g for g in groups if g not in tables and names[g] not in papers.selections]:
+    if missing := [g for g in groups if g not in tables and not papers.is_selected(names[g])]:
         raise DataError(
             f"There are no excess ratios for hazard group {listed(missing)}. Ingest them, or add "
             f"[select.{names[missing[0]]}] with a value and a reason."
@@ -87,7 +87,7 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
     brackets = {}
     for group in (group for group in groups if group in tables):
         limits = tables[group]["threshold"]
-        if limits.min() <= limit.value <= limits.max() or names[group] not in papers.selections:
+        if limits.min() <= limit.value <= limits.max() or not papers.is_selected(names[group]):
             what = f"The excess ratios of hazard group {group}"
             brackets[group] = bracket(EXCESS_RATIOS, tables[group], limit.value, what)
     sheet = papers.sheet(
@@ -107,7 +107,9 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
 def _selected(papers: Workpapers, indicated: Line, prefix: str) -> Line:
     """A selected line is added only if something in it is selected, to keep the exhibit short."""
     sheet = indicated.sheet
-    if not any(name.startswith(f"{prefix}.") for name in papers.selections):
+    if not papers.selected_under(f"{prefix}."):
+        for cell in indicated:
+            papers.offer(f"{prefix}.{cell.key}", cell)
         return indicated
     label = f"{indicated.label}, selected"
     line = sheet.line(

@@ -160,7 +160,7 @@ def _roster(
             "no national data": national and code not in national.claims,
             "at the lower limit": code in balanced.at_lower_limit,
             "at the upper limit": code in balanced.at_upper_limit,
-            "selected": f"{SELECTION}.{code}" in papers.selections,
+            "selected": papers.is_selected(f"{SELECTION}.{code}"),
         }
         return ", ".join(text for text, holds in remarks.items() if holds).capitalize()
 

@@ -43,7 +43,7 @@ def credibility_method(
 ) -> CredibilityMethod:
     if given:
         return given
-    if book.has_claims or any(name.startswith(_STANDARD) for name in papers.selections):
+    if book.has_claims or papers.selected_under(_STANDARD):
         return "limited_fluctuation"
     papers.disclose(
         TOPIC,
@@ -122,7 +122,7 @@ class FormulaInputs:
             indicated = basis.figure(
                 "indicated_standard", "Indicated standard", Unit.DOLLARS, enough
             )
-        elif name not in self.papers.selections:
+        elif not self.papers.is_selected(name):
             raise SpecError(
                 "Limited fluctuation credibility needs a standard, and the class experience lacks "
                 "the claim counts to set one. Give claims on every row, use Bühlmann-Straub "

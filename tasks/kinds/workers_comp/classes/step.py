@@ -26,10 +26,6 @@ from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 
 Noun: TypeAlias = Literal["loss cost", "rate"]
 
-ONE_FILING_SELECTIONS = tuple(
-    f"classes.{name}." for name in ("proposed", "differential", "development", "benefits", "trend")
-)
-"""How the names start of the selections that mean nothing in the next year's filing."""
 
 _COMPLETE_AT_MONTHS = 24
 
@@ -88,7 +84,7 @@ def class_prices(
         valuation, rows = _experience(context, settings)
         listing = _listing(context, noun)
     except _NotPricedError as reason:
-        if any(name.startswith("classes.") for name in papers.selections):
+        if papers.selected_under("classes."):
             raise DataError(
                 f"The spec has selections for classes, which are not priced. {reason}"
             ) from None

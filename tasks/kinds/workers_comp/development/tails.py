@@ -90,7 +90,7 @@ def prior_years_tail(
             label = "Paid plus case tail"
             indicated = sheet.figure("paid_plus_case", label, Unit.FACTOR, indicated * with_ibnr)
     selected = sheet.line("selected", "Selected unlimited tail", Unit.FACTOR, key_result=True)
-    if indicated is None and name not in papers.selections:
+    if indicated is None and not papers.is_selected(name):
         raise DataError(
             f"The {call.dataset.title.lower()} gives no tail for {series}: no carrier reports it "
             f"for a year at both {age} and {age + 12} months, with a prior-years row. Set "

@@ -126,8 +126,9 @@ def _check_one_base(context: LossCostContext) -> None:
         return
     if not filed.accident_year:
         raise SpecError("large_losses.filed_thresholds has policy years alone. Add accident_year.")
+    is_selected = context.papers.is_selected("large_losses.base_threshold")
     resets = {
-        "select.large_losses.base_threshold": "large_losses.base_threshold" in context.spec.select,
+        "select.large_losses.base_threshold": is_selected,
         "large_losses.prior_premium": settings.prior_premium is not None,
     }
     if given := [key for key, is_given in resets.items() if is_given]:

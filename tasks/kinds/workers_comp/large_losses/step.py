@@ -91,7 +91,7 @@ def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
         why = "no large loss call is loaded. For the same reason no catastrophe is removed"
     elif not spec.large_losses.limit:
         why = "large_losses.limit is off"
-    elif data[EXCESS_RATIOS].empty and excess_ratio.SELECTION not in spec.select:
+    elif data[EXCESS_RATIOS].empty and not context.papers.is_selected(excess_ratio.SELECTION):
         why = "no excess ratios are loaded to provide for what would be taken out"
     elif data[WAGE_INDEX].empty:
         why = "no wage index is loaded to de-trend the threshold"

@@ -85,7 +85,7 @@ def _indicate(
         line.put(component.title(), product(1 + t for t in trends) - 1 if split else trends[0])
         return
     refusal = next(part.refusal for part in parts if part.refusal)
-    if f"trend.{component}" not in context.spec.select:
+    if not context.papers.is_selected(f"trend.{component}"):
         raise DataError(
             f"{refusal} Change trend.model, or add [select.trend.{component}] with a value and a "
             "reason."
@@ -113,10 +113,7 @@ def _credibility(
         label = "Indicated credibility"
         indicated = sheet.figure("indicated", label, Unit.FACTOR, credibility(count, standard))
     line = sheet.line("selected", "Selected credibility", Unit.FACTOR, key_result=True)
-    weight = context.papers.choose("trend.credibility", line, "", indicated)
-    if weight.value > 1:
-        raise SpecError(f"select.trend.credibility: {weight.text} is above 1.")
-    return weight
+    return context.papers.choose("trend.credibility", line, "", indicated)
 
 
 def _weighted(own: Line, settings: Countrywide, weight: Cell) -> Line:

@@ -65,7 +65,7 @@ def allocate_risk(
     indicated = allocations.shares[spec.method][segment]
     label = f"Indicated share: {LABELS[spec.method]}"
     share = sheet.figure("share", label, Unit.PERCENT, indicated)
-    share = papers.select(f"{name}.share", "Selected share", share, within=(-1, 1))
+    share = papers.select(f"{name}.share", "Selected share", share)
     expected = allocations.expected_losses[segment]
     if expected.value <= 0 or (of_surplus and share.value < 0):
         raise DataError(

@@ -1,0 +1,78 @@
+"""The selections of a claims-made filing."""
+
+from schemas.selections import methods
+from schemas.selections.methods import EXPENSE_RATIOS, LINK_RATIOS, TAILS, TRENDS
+from schemas.selections.model import (
+    NOT_NEGATIVE,
+    ZERO_TO_ONE,
+    Range,
+    Selectable,
+    Selectables,
+    driven_by,
+)
+from schemas.worksheet import Unit
+
+
+def _pattern(triangle: str, words: str) -> list[Selectable]:
+    name = f"development.{triangle}"
+    return [
+        Selectable(f"{name}.<ages>", f"Link ratio of {words}", Unit.FACTOR, LINK_RATIOS),
+        Selectable(f"{name}.tail", f"Tail factor of {words}", Unit.FACTOR, TAILS),
+    ]
+
+
+CLAIMS_MADE = Selectables(
+    *driven_by(
+        "new_experience",
+        Selectable("frequency.level", "Frequency", Unit.FACTOR),
+        Selectable("frequency.trend", "Trend in frequency", Unit.CHANGE, TRENDS),
+        Selectable(
+            "frequency.next_exposure",
+            "Next year's exposure",
+            Unit.COUNT,
+            possible=NOT_NEGATIVE,
+            carried=False,
+        ),
+        Selectable("severity.basic.level", "Basic limits severity", Unit.DOLLARS, carried=False),
+        Selectable("pure_premium.level", "Pure premium", Unit.DOLLARS, carried=False),
+    ),
+    *driven_by(
+        "reporting",
+        Selectable("acceleration", "Acceleration", Unit.PERCENT, possible=ZERO_TO_ONE),
+        *_pattern("assertions", "asserted claims"),
+    ),
+    *driven_by("development", *_pattern("basic", "basic limits losses")),
+    *driven_by(
+        "trend",
+        Selectable("severity.basic.trend", "Trend in basic limits severity", Unit.CHANGE, TRENDS),
+        Selectable("pure_premium.trend", "Trend in pure premium", Unit.CHANGE, TRENDS),
+    ),
+    *driven_by(
+        "adjustment_expense",
+        Selectable("incidents.basic", "Incident load, basic limits", Unit.PERCENT, EXPENSE_RATIOS),
+        Selectable(
+            "adjustment_expense.unallocated", "Unallocated expense", Unit.PERCENT, EXPENSE_RATIOS
+        ),
+    ),
+    *methods.OVERHEAD,
+    *driven_by(
+        "rates",
+        Selectable("factors.step.<year>", "Step factor", Unit.FACTOR, possible=Range(0.001, 1)),
+        Selectable(
+            "factors.tail.<year>", "Tail factor", Unit.FACTOR, Range(0, 5), possible=NOT_NEGATIVE
+        ),
+    ),
+    *driven_by(
+        "credibility",
+        Selectable("credibility.factor", "Credibility", Unit.FACTOR, possible=ZERO_TO_ONE),
+    ),
+    # Total limits are for the reserve and the funding, and do not enter the rates.
+    *_pattern("total", "total limits losses"),
+    Selectable("severity.total.level", "Total limits severity", Unit.DOLLARS, carried=False),
+    Selectable("severity.total.trend", "Trend in total limits severity", Unit.CHANGE, TRENDS),
+    Selectable("incidents.total", "Incident load, total limits", Unit.PERCENT, EXPENSE_RATIOS),
+    *methods.CLAIM_SIMULATION,
+    methods.CHANGE,
+    methods.RATE,
+    Selectable("expense_constant", "Expense constant", Unit.DOLLARS, possible=NOT_NEGATIVE),
+)

@@ -1,0 +1,128 @@
+"""How a figure that the actuary may select is declared."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, replace
+from datetime import date
+from functools import cached_property
+
+from schemas.worksheet import Unit
+
+_PART = re.compile(r"\.<(\w+\??)>")
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers from `low` to `high`. An end that is open is left out."""
+
+    low: float
+    high: float = math.inf
+    _: KW_ONLY
+    open_low: bool = False
+    open_high: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        is_high_enough = value > self.low if self.open_low else value >= self.low
+        return is_high_enough and (value < self.high if self.open_high else value <= self.high)
+
+    def __str__(self) -> str:
+        start = f"above {self.low:g}" if self.open_low else f"from {self.low:g}"
+        if self.high == math.inf:
+            return start if self.open_low else f"{self.low:g} or more"
+        return f"{start} and below {self.high:g}" if self.open_high else f"{start} to {self.high:g}"
+
+
+NOT_NEGATIVE = Range(0)
+ZERO_TO_ONE = Range(0, 1)
+ANY_CHANGE = Range(-1, 1, open_low=True, open_high=True)
+"""A change of 100% or more is taken for a percentage that was not written as a fraction."""
+_POSSIBLE = {Unit.CHANGE: ANY_CHANGE, Unit.PERCENT: Range(0, 1, open_high=True)}
+
+
+@dataclass(frozen=True)
+class Selectable:
+    """A figure that the actuary may select, or a family of them.
+
+    In `name`, `<year>` stands for one or more dotted parts, and `<coverage?>` may also be absent.
+    """
+
+    name: str
+    label: str
+    unit: Unit | None
+    """None where it is a ratio in one filing and dollars in another."""
+    plausible: Range | None = None
+    """What is seen in practice. None where that depends on the size of the book."""
+    _: KW_ONLY
+    possible: Range | None = None
+    """Anything else is refused. By default, what is usual for the unit."""
+    driver: str | None = None
+    """The name of its driver in `diff`. None if it does not move the indication."""
+    carried: bool = True
+    """Whether it still means something next year, so that roll-forward keeps it."""
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        """Matches the names of the family, with a group for each part that varies."""
+        first, *rest = _PART.split(self.name)
+        text = re.escape(first)
+        for part, following in zip(rest[::2], rest[1::2], strict=True):
+            text += r"(?:\.(.+?))?" if part.endswith("?") else r"\.(.*?)"
+            text += re.escape(following)
+        return re.compile(text, re.DOTALL)
+
+    def label_of(self, name: str) -> str:
+        """One member's label, such as 'Link ratio: collision reported, 12-24'."""
+        match = self.pattern.fullmatch(name)
+        parts = [re.sub(r"_|\.(?!\d)", " ", part) for part in match.groups("")] if match else []
+        return f"{self.label}: {', '.join(filter(None, parts))}" if any(parts) else self.label
+
+    def spelled_like(self, typed: str) -> str:
+        """The name to suggest for a misspelt one: with its varying parts, if it has as many."""
+        typed_parts = typed.split(".")
+        for name in (self.name, re.sub(r"\.<\w+\?>", "", self.name)):
+            if len(parts := name.split(".")) == len(typed_parts):
+                pairs = zip(parts, typed_parts, strict=True)
+                return ".".join(own if part.startswith("<") else part for part, own in pairs)
+        return self.name
+
+    def possible_in(self, unit: Unit) -> Range:
+        return self.possible or _POSSIBLE.get(unit, Range(0, open_low=True))
+
+    def fault_in(self, value: float | date, unit: Unit, within: Range | None = None) -> str | None:
+        """Why a value is impossible, if it is. `within` is a narrower range that the data sets."""
+        if isinstance(value, date) != (unit is Unit.DATE):
+            return (
+                f"the value must be {'a date' if unit is Unit.DATE else 'a number'}, not {value}."
+            )
+        for allowed in filter(None, [within, self.possible_in(unit)]):
+            if not isinstance(value, date) and value not in allowed:
+                is_percentage = unit in (Unit.PERCENT, Unit.CHANGE) or allowed == ZERO_TO_ONE
+                hint = " Write a fraction, such as 0.05 for 5%." if is_percentage else ""
+                return f"{value:g} is out of range. It must be {allowed}.{hint}"
+        return None
+
+
+class Selectables:
+    """Everything that one kind of filing lets the actuary select."""
+
+    def __init__(self, *declared: Selectable) -> None:
+        self._declared = declared
+
+    def __iter__(self) -> Iterator[Selectable]:
+        return iter(self._declared)
+
+    def find(self, name: str) -> Selectable | None:
+        """The declaration of a name. Of several that fit, the one that spells most of it out."""
+        fitting = [declared for declared in self._declared if declared.pattern.fullmatch(name)]
+        return max(fitting, key=lambda declared: len(_PART.sub("", declared.name)), default=None)
+
+    def label_of(self, name: str) -> str:
+        """A selection in words. One that only an earlier release had keeps its name."""
+        declared = self.find(name)
+        return declared.label_of(name) if declared else name
+
+
+def driven_by(driver: str, *declared: Selectable) -> list[Selectable]:
+    """The declarations, with their effect in `diff` given to the named driver."""
+    return [replace(selectable, driver=driver) for selectable in declared]

@@ -1,0 +1,68 @@
+"""A spec's selections: checked, compared, exchanged and carried to the next year."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from schemas.errors import SpecError, suggestion
+from schemas.selections import SELECTABLE
+from schemas.selections.model import Selectable
+from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.section import Selection
+
+
+def check_selections(spec: FilingSpec, where: str) -> None:
+    """Refuse, before any data is read, names that the kind never has and impossible values."""
+    selectable, faults = SELECTABLE[spec.kind], []
+    for name, selection in spec.select.items():
+        if (declared := selectable.find(name)) is None:
+            mend = suggestion(name, {other.spelled_like(name) for other in selectable})
+            faults.append(f"{where}: select.{name} is not a figure of this filing. {mend}")
+        elif declared.unit and (fault := declared.fault_in(selection.value, declared.unit)):
+            faults.append(f"{where}: select.{name}: {fault}")
+    if faults:
+        raise SpecError("\n".join(faults))
+
+
+def carried_forward(spec: Spec) -> Spec:
+    """The spec with the selections that still mean something next year, marked for review."""
+    kept = _those(spec, lambda declared: declared.carried)
+    marked = {name: kept[name].model_copy(update={"review": True}) for name in kept}
+    return spec.model_copy(update={"select": marked})
+
+
+def awaiting_review(spec: FilingSpec) -> list[str]:
+    return [name for name, selection in spec.select.items() if selection.review]
+
+
+def with_selections_of(spec: Spec, other: Spec, driver: str) -> Spec:
+    """The spec with the other's selections in place of its own, for one driver of `diff`."""
+    taken = _those(other, lambda declared: declared.driver == driver)
+    dropped = _those(spec, lambda declared: declared.driver == driver)
+    kept = {name: selection for name, selection in spec.select.items() if name not in dropped}
+    return spec.model_copy(update={"select": kept | taken})
+
+
+def with_values_held(spec: Spec, values: Mapping[str, float]) -> Spec:
+    """The spec with figures fixed at these values, so that `diff` can move the data under them."""
+    held = {
+        name: Selection(value=value, reason="Held for the comparison.")
+        for name, value in values.items()
+    }
+    return spec.model_copy(update={"select": spec.select | held})
+
+
+def changed_selections(
+    last: FilingSpec, this: FilingSpec
+) -> Iterator[tuple[str, Selection | None, Selection | None]]:
+    """Each name whose selected value differs between two specs, with the old and the new."""
+    for name in this.select | last.select:
+        old, new = last.select.get(name), this.select.get(name)
+        if (old and old.value) != (new and new.value):
+            yield name, old, new
+
+
+def _those(spec: FilingSpec, is_wanted: Callable[[Selectable], bool]) -> dict[str, Selection]:
+    return {
+        name: selection
+        for name, selection in spec.select.items()
+        if (declared := SELECTABLE[spec.kind].find(name)) and is_wanted(declared)
+    }
