@@ -9,7 +9,6 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from flows.kinds import kind_for
-from flows.kinds.dated import unchanged_settings
 from flows.kinds.overhead import is_as_proposed
 from flows.project import Project, filing_name
 from schemas.errors import StoreError, UsageError
@@ -18,6 +17,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.selections import awaiting_review, carried_forward
 from schemas.spec.toml_text import spec_text
 from tasks.core.context import PastFiling
+from tasks.core.dated_settings import unchanged_settings
 from warehouse.runs import figures, find_run, run_inputs
 
 _HEADER = """\

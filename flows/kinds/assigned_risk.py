@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 
 from flows.kinds import overhead
-from flows.kinds.kind import Proposal
 from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.errors import SpecError
@@ -16,6 +15,7 @@ from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.proposal import Proposal
 from tasks.core.rate_pages import rate_pages
 from tasks.kinds.loss_cost_rates.assigned_risk import disclose_assigned_risk
 from tasks.kinds.loss_cost_rates.class_rates import class_costs, class_rates

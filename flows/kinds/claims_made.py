@@ -6,8 +6,7 @@ from datetime import date
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
 from flows.kinds import overhead
-from flows.kinds.dated import disclose_unchanged
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.steps import StepRunner
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.datasets.company import UNALLOCATED_EXPENSES, UNDERWRITING_EXPENSES
@@ -20,6 +19,8 @@ from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.core.context import PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.dated_settings import disclose_unchanged
+from tasks.core.proposal import Proposal
 from tasks.core.questions import review_questions
 from tasks.kinds.claims_made import next_year
 from tasks.kinds.claims_made.answers import three_answers

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.steps import StepRunner
 from schemas.datasets.policies import DATASETS, POLICIES, POLICY_CLAIMS, RATING_PLAN
 from schemas.errors import SpecError
@@ -14,6 +14,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.proposal import Proposal
 from tasks.core.questions import review_questions
 from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
 from tasks.kinds.class_plan.book import PolicyBook, open_book

@@ -12,34 +12,12 @@ from flows.attribution.mixed_run import MixedRun
 from flows.steps import StepRunner
 from schemas.datasets import Dataset
 from schemas.report import Block
-from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
-from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
-
-
-@dataclass(frozen=True)
-class Proposal:
-    indicated: Cell
-    selected: Cell
-    is_given: bool = False
-    """Whether the spec gives the figure, so that the filing's data does not indicate it."""
-
-    def sentence(
-        self, spec: FilingSpec, what: str, sold: str = "new and renewal policies"
-    ) -> Contribution:
-        """The summary's opening for a change in `what`, such as "homeowners rates"."""
-        differs = self.selected.value != self.indicated.value
-        indicated = f" The indicated change is {self.indicated.text}." * differs
-        return Contribution(
-            sentences=[
-                f"This filing proposes a change of {self.selected.text} in {what} "
-                f"({STATES[spec.state].name}), for {sold} effective on or after "
-                f"{spec.effective_date}.{indicated}"
-            ]
-        )
+from tasks.core.proposal import Proposal
 
 
 @dataclass(frozen=True, kw_only=True)

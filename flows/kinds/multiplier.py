@@ -8,7 +8,7 @@ from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import NEW_EXPERIENCE
 from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.steps import InProcess, StepRunner
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.names import caption
@@ -19,6 +19,7 @@ from schemas.states import STATES
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.proposal import Proposal
 from tasks.core.questions import review_questions
 from tasks.core.rate_pages import rate_pages
 from tasks.kinds.loss_cost_rates.adoption import (

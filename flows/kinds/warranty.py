@@ -9,7 +9,7 @@ import pandas as pd
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
 from flows.kinds import overhead
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.steps import InProcess, StepRunner
 from schemas.datasets import Dataset
 from schemas.datasets.warranty import DATASETS, WARRANTY_CLAIMS, WARRANTY_CONTRACTS
@@ -22,6 +22,7 @@ from schemas.states import STATES
 from schemas.worksheet import Cell, Input
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution, RateImpact
+from tasks.core.proposal import Proposal
 from tasks.core.questions import review_questions
 from tasks.core.rate_pages import rate_pages
 from tasks.core.timeline import time_of

@@ -9,8 +9,7 @@ from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
-from flows.kinds.dated import disclose_unchanged
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.steps import InProcess, StepRunner
 from schemas.names import caption
 from schemas.spec.company import CompanySpec
@@ -18,6 +17,8 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.dated_settings import disclose_unchanged
+from tasks.core.proposal import Proposal
 from tasks.core.questions import DataQuestion, review_questions
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.combined import CombinedIndication, HeadlineCells

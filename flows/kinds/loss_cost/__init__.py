@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from flows.kinds.kind import Proposal
 from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion
 from flows.kinds.loss_cost.steps import LossCosts
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
+from tasks.core.proposal import Proposal
 from tasks.kinds.workers_comp.classes.step import price_classes
 from tasks.kinds.workers_comp.context import LossCostContext
 

@@ -8,8 +8,7 @@ from datetime import date
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import Driver
 from flows.attribution.mixed_run import MixedRun
-from flows.kinds.dated import disclose_unchanged
-from flows.kinds.kind import Draft, FilingKind, Proposal
+from flows.kinds.kind import Draft, FilingKind
 from flows.kinds.loss_cost import next_year
 from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
 from flows.kinds.loss_cost.steps import LossCosts, calculate_loss_costs, check_exclusions
@@ -21,6 +20,8 @@ from schemas.spec.loss_cost import CallSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.dated_settings import disclose_unchanged
+from tasks.core.proposal import Proposal
 from tasks.kinds.loss_cost_rates.multiplier import Multipliers
 from tasks.kinds.workers_comp import catastrophes as catastrophe
 from tasks.kinds.workers_comp.edits.step import audit

@@ -1,0 +1,30 @@
+"""A filing's headline, as indicated and as proposed, and the sentence that announces it."""
+
+from dataclasses import dataclass
+
+from schemas.spec.filing import FilingSpec
+from schemas.states import STATES
+from schemas.worksheet import Cell
+from tasks.core.contribution import Contribution
+
+
+@dataclass(frozen=True)
+class Proposal:
+    indicated: Cell
+    selected: Cell
+    is_given: bool = False
+    """Whether the spec gives the figure, so that the filing's data does not indicate it."""
+
+    def sentence(
+        self, spec: FilingSpec, what: str, sold: str = "new and renewal policies"
+    ) -> Contribution:
+        """The summary's opening for a change in `what`, such as "homeowners rates"."""
+        differs = self.selected.value != self.indicated.value
+        indicated = f" The indicated change is {self.indicated.text}." if differs else ""
+        return Contribution(
+            sentences=[
+                f"This filing proposes a change of {self.selected.text} in {what} "
+                f"({STATES[spec.state].name}), for {sold} effective on or after "
+                f"{spec.effective_date}.{indicated}"
+            ]
+        )
