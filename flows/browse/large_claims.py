@@ -8,7 +8,7 @@ from flows.browse.catalogue import read_snapshot
 from flows.project import Project
 from schemas.datasets import LARGE_LOSS_CALL
 from schemas.spec.experience import Basis
-from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS
+from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS
 from warehouse.reporting import rows_behind
 from warehouse.runs import run_inputs
 from warehouse.state_data import read_state

@@ -26,9 +26,9 @@ from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import Table, read_table
 from tasks.intake.reader.files import Source, source_name
+from tasks.kinds.warranty.analysis import WarrantyFigures, analyse
 from tasks.kinds.warranty.book import WarrantyBook, open_book
 from tasks.kinds.warranty.loss_cost import find_loss_cost
-from tasks.kinds.warranty.step import WarrantyFigures, analyse
 
 _SCOPE = WARRANTY_CONTRACTS.submission
 _NO_CLAIMS = {

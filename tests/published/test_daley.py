@@ -14,7 +14,7 @@ from schemas.spec.large_losses import FiledThresholds, LargeLosses
 from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.large_losses import capped_tail
-from tasks.kinds.workers_comp.large_losses.capping import limit_claims
+from tasks.kinds.workers_comp.large_losses.limit_claims import limit_claims
 from tasks.kinds.workers_comp.large_losses.thresholds import (
     de_trend,
     threshold_dates,

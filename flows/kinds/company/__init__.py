@@ -133,7 +133,7 @@ def _plan_classes(
         return Contribution()
     from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
     from tasks.kinds.class_plan.last_filing import questions_on_current_plan
-    from tasks.kinds.class_plan.step import plan_classes
+    from tasks.kinds.class_plan.planning import plan_classes
 
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)

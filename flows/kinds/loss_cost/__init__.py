@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion
-from flows.kinds.loss_cost.steps import LossCosts
+from flows.kinds.call_based import CallBasedKind, Conclusion
+from flows.kinds.call_based.steps import LossCosts
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution

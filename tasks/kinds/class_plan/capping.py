@@ -22,7 +22,7 @@ from tasks.kinds.class_plan.caps import (
 )
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
-from tasks.kinds.class_plan.indication import RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_sheet
 from tasks.kinds.class_plan.rating import RelativityTables, sums_by_level
 from tasks.methods.glm.columns import Floats

@@ -13,7 +13,7 @@ from schemas.states import STATES
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line
 from tasks.core.rate_pages import RateRow, RateTable, rate_pages
-from tasks.kinds.class_plan.indication import RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS
 
 PLAN_FILE = "proposed_rating_plan.csv"

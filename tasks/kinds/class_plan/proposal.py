@@ -32,7 +32,7 @@ from tasks.kinds.class_plan.dislocation import (
     within_policy_caps,
 )
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
-from tasks.kinds.class_plan.indication import RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.rating import RelativityTables
 
 

@@ -10,7 +10,7 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.indication import IndicatedRelativities, RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import IndicatedRelativities, RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_keys, level_sheet, summed
 from tasks.methods.relativities.smoothing import smooth_levels
 

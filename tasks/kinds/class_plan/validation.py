@@ -12,7 +12,7 @@ from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.histogram import band_changes
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
-from tasks.kinds.class_plan.indication import (
+from tasks.kinds.class_plan.indicated_relativities import (
     IndicatedRelativities,
     RelativityInputs,
     indicate_relativities,

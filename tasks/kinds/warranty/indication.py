@@ -18,10 +18,10 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.rate_pages import RateRow, RateTable
 from tasks.core.workpapers import Workpapers
+from tasks.kinds.warranty.analysis import Analysis
 from tasks.kinds.warranty.book import TOTAL, WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
 from tasks.kinds.warranty.plans import PLAN_NOTE
-from tasks.kinds.warranty.step import Analysis
 from tasks.methods.expenses.underwriting import provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.policy import PERIODS_A_YEAR

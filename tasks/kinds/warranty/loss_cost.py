@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
+from tasks.kinds.warranty.analysis import Analysis
 from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
 from tasks.kinds.warranty.reserve import ByYear
-from tasks.kinds.warranty.step import Analysis
 from tasks.methods.trend.exponential import trend_factor
 
 

@@ -12,7 +12,7 @@ import pytest
 from pypdf import PdfReader
 
 from flows.ingest import ingest
-from flows.kinds.loss_cost import call_based
+from flows.kinds import call_based
 from flows.orchestration import states, steps
 from flows.orchestration import worker_pool as pool
 from flows.orchestration.season import season

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS
+from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS
 
 _LAST_POLICY_NUMBER = 10
 _CLAIM = ["carrier", "claim_number"]

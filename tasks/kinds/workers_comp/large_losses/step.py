@@ -15,9 +15,9 @@ from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import PRIOR, Call
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses import excess_ratio
-from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS, limit_claims
 from tasks.kinds.workers_comp.large_losses.catastrophes import Catastrophes, find_catastrophes
 from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses, Removal, latest_losses
+from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS, limit_claims
 from tasks.kinds.workers_comp.large_losses.limits import (
     TOPIC,
     ClaimLimits,

@@ -5,7 +5,7 @@ import pytest
 
 from flows.filing_inputs import gather
 from flows.ingest import ingest
-from flows.kinds.loss_cost.steps import calculate_loss_costs
+from flows.kinds.call_based.steps import calculate_loss_costs
 from flows.project import Project
 from flows.steps import InProcess
 from ratefiling.demo.synthetic import write_project

@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import date
 
 from flows.kinds import overhead
-from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
-from flows.kinds.loss_cost.steps import LossCosts
+from flows.kinds.call_based import CallBasedKind, Conclusion, paid_development
+from flows.kinds.call_based.steps import LossCosts
 from schemas.errors import SpecError
 from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.assigned_risk import AssignedRiskSpec

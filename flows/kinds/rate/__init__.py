@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 
 from flows.kinds import overhead
-from flows.kinds.loss_cost.call_based import CallBasedKind, Conclusion, paid_development
-from flows.kinds.loss_cost.steps import LossCosts
+from flows.kinds.call_based import CallBasedKind, Conclusion, paid_development
+from flows.kinds.call_based.steps import LossCosts
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.rate import RateSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
-from tasks.kinds.loss_cost_rates.full_rate import change_rates, loss_ratio
+from tasks.kinds.loss_cost_rates.indication import change_rates, loss_ratio
 from tasks.kinds.loss_cost_rates.overhead import DATASETS, provide_for_overhead
 from tasks.kinds.workers_comp.classes.step import price_classes
 

@@ -18,11 +18,11 @@ from tasks.core.proposal import Proposal
 from tasks.core.questions import review_questions
 from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
 from tasks.kinds.class_plan.book import PolicyBook, open_book
+from tasks.kinds.class_plan.exhibits import experience_sheet
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.level_lines import money_decimals
+from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book
 from tasks.kinds.class_plan.rating import TOTAL
-from tasks.kinds.class_plan.step import ClassPlanResult, plan_book
-from tasks.kinds.class_plan.support import experience_sheet
 from tasks.methods.uncertainty.step import no_range
 
 _TOPIC = "Overall level"

@@ -12,7 +12,7 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.association import cramers_v
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
-from tasks.kinds.class_plan.indication import IndicatedRelativities, RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import IndicatedRelativities, RelativityInputs
 from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
 from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
 from tasks.methods.glm import all_tests

@@ -16,10 +16,10 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.models import Term
 from schemas.spec.warranty import Driving
 from schemas.worksheet import Input
+from tasks.kinds.warranty.analysis import analyse
 from tasks.kinds.warranty.habits import find_habits
 from tasks.kinds.warranty.loss_cost import find_loss_cost
 from tasks.kinds.warranty.readings import equal_groups
-from tasks.kinds.warranty.step import analyse
 from tests.tasks.kinds.warranty.books import VALUATION, papers, small_book, synthetic_book
 
 STEADY = Driving(miles=(12_000,), reason="A test.")

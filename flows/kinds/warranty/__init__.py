@@ -27,6 +27,7 @@ from tasks.core.questions import review_questions
 from tasks.core.rate_pages import rate_pages
 from tasks.core.timeline import time_of
 from tasks.kinds.loss_cost_rates.overhead import DATASETS as OVERHEAD_DATASETS
+from tasks.kinds.warranty.analysis import Analysis, analyse
 from tasks.kinds.warranty.book import TOTAL, WarrantyBook, open_book
 from tasks.kinds.warranty.indication import (
     WarrantyIndication,
@@ -36,7 +37,6 @@ from tasks.kinds.warranty.indication import (
 )
 from tasks.kinds.warranty.loss_cost import LossCost, find_loss_cost
 from tasks.kinds.warranty.memorandum import describe_methods
-from tasks.kinds.warranty.step import Analysis, analyse
 from tasks.methods.expenses.next_year import with_cost_year
 
 _NO_RANGE = (

@@ -8,10 +8,10 @@ from datetime import date
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import Driver
 from flows.attribution.mixed_run import MixedRun
+from flows.kinds.call_based import next_year
+from flows.kinds.call_based.drivers import DRIVERS, EXPERIENCE, change_experience
+from flows.kinds.call_based.steps import LossCosts, calculate_loss_costs, check_exclusions
 from flows.kinds.kind import Draft, FilingKind
-from flows.kinds.loss_cost import next_year
-from flows.kinds.loss_cost.drivers import DRIVERS, EXPERIENCE, change_experience
-from flows.kinds.loss_cost.steps import LossCosts, calculate_loss_costs, check_exclusions
 from flows.steps import InProcess, StepRunner
 from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
 from schemas.report import Block

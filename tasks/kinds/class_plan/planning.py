@@ -12,12 +12,13 @@ from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.core.contribution import Contribution, RateImpact
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan import pages, support
+from tasks.kinds.class_plan import exhibits as support
+from tasks.kinds.class_plan import pages
 from tasks.kinds.class_plan.base_rate import AverageRate
 from tasks.kinds.class_plan.book import PolicyBook, open_book
 from tasks.kinds.class_plan.dislocation import Impact
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.indication import (
+from tasks.kinds.class_plan.indicated_relativities import (
     IndicatedRelativities,
     RelativityInputs,
     base_levels,

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tasks.kinds.workers_comp.large_losses.capping import AMOUNTS, CASE, PAID, limit_claims
+from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS, CASE, PAID, limit_claims
 
 amounts = st.lists(st.tuples(*[st.integers(0, 3_000_000)] * 4), min_size=1, max_size=8)
 
