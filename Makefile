@@ -32,6 +32,7 @@ lint: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python -m schemas.spec.manual > docs/reference/spec-keys.md
+	$(BIN)/python -m schemas.selections.manual > docs/reference/selections.md
 	$(BIN)/python -m schemas.datasets.manual > docs/reference/data-sets.md
 
 # Needs uv. The lock is a plain requirements file, so that pip alone can install it.

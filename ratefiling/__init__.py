@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from flows.roll_forward import roll_forward as roll_forward
     from flows.run import run as run
     from flows.runs import list_runs as list_runs
+    from flows.selections import selections as selections
     from flows.submission import file_run as file_run
     from flows.withdraw import withdraw as withdraw
     from ratefiling.demo.build import build_demo as build_demo
@@ -97,6 +98,7 @@ _HOMES = {
     "roll_forward": "flows.roll_forward",
     "run": "flows.run",
     "season": "flows.orchestration.season",
+    "selections": "flows.selections",
     "simulate": "flows.calc.simulate",
     "sql": "flows.query",
     "trend": "flows.calc.trend",

@@ -9,6 +9,7 @@ import typer
 
 import ratefiling
 from ratefiling.cli import app
+from schemas.selections.manual import manual as selections_manual
 from schemas.spec.kinds import KINDS
 from schemas.spec.manual import manual
 from warehouse.store import Store
@@ -57,6 +58,10 @@ def rows():
 
 def test_the_spec_keys_are_current():
     assert reference("spec-keys.md") == manual(), "run `make docs`"
+
+
+def test_the_selections_are_current():
+    assert reference("selections.md") == selections_manual(), "run `make docs`"
 
 
 def test_the_commands_listed_are_the_program_s(options, rows):

@@ -12,7 +12,7 @@ from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import say, warn
 from ratefiling.cli.dashboard import dashboard
 from ratefiling.cli.explain import explain
-from ratefiling.cli.filing import run
+from ratefiling.cli.filing import run, selections
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
@@ -54,6 +54,7 @@ app.command()(ingest)
 app.command()(withdraw)
 app.command()(check)
 app.command()(answer)
+app.command()(selections)
 app.command()(run)
 app.command()(season)
 app.command()(schedule)

@@ -1,4 +1,4 @@
-"""The command that makes one filing: `run`."""
+"""The commands on one filing: `run` and `selections`."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
@@ -20,17 +20,19 @@ from ratefiling.cli.console import (
 if TYPE_CHECKING:
     from flows.runs import Run
 
+FilingOption = Annotated[
+    str,
+    typer.Option(
+        "--state",
+        "--filing",
+        metavar="XX",
+        help="The state's postal code, or the name of one of its filings, such as IA-auto.",
+    ),
+]
+
 
 def run(
-    state: Annotated[
-        str,
-        typer.Option(
-            "--state",
-            "--filing",
-            metavar="XX",
-            help="The state's postal code, or the name of one of its filings, such as IA-auto.",
-        ),
-    ],
+    state: FilingOption,
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -65,6 +67,31 @@ def run(
         return
     print_runs([result])
     say(f"\nThe filing is in {result.folder}")
+
+
+def selections(
+    state: FilingOption,
+    project: ProjectOption = HERE,
+    year: YearOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List what can be selected in a filing, with the indicated and the selected figures."""
+    from flows.selections import selections as list_selections
+
+    figures = list_selections(state, project=project, year=year)
+    if as_json:
+        print_json({"selections": {name: vars(figure) for name, figure in figures.items()}})
+        return
+    rows = []
+    for figure in figures.values():
+        remarks = [figure.reason] if figure.reason else []
+        if figure.review:
+            remarks.append("(Not yet reviewed.)")
+        if figure.implausible:
+            remarks.append("(Outside the usual range.)")
+        rows.append([figure.name, *figure.shown, figure.label, " ".join(remarks)])
+    headings = ["Name", "Indicated", "Selected", "Figure", "Reason"]
+    print_table(headings, rows, right=headings[1:3])
 
 
 def print_runs(runs: Sequence["Run"]) -> None:

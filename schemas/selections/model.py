@@ -10,6 +10,7 @@ from functools import cached_property
 from schemas.worksheet import Unit
 
 _PART = re.compile(r"\.<(\w+\??)>")
+_BETWEEN_PARTS = re.compile(r"(?<!\d)\.(?! )|\.(?![\d ])")  # not the dot of 1.5 or of St. Paul
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,11 @@ class Selectable:
         return re.compile(text, re.DOTALL)
 
     def label_of(self, name: str) -> str:
-        """One member's label, such as 'Link ratio: collision reported, 12-24'."""
+        """One member's label, such as 'Link ratio: collision, reported, 12-24'."""
         match = self.pattern.fullmatch(name)
-        parts = [re.sub(r"_|\.(?!\d)", " ", part) for part in match.groups("")] if match else []
-        return f"{self.label}: {', '.join(filter(None, parts))}" if any(parts) else self.label
+        varying = ".".join(filter(None, match.groups())) if match else ""
+        words = _BETWEEN_PARTS.sub(", ", varying).replace("_", " ")
+        return f"{self.label}: {words}" if words else self.label
 
     def spelled_like(self, typed: str) -> str:
         """The name to suggest for a misspelt one: with its varying parts, if it has as many."""

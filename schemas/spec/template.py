@@ -60,8 +60,8 @@ _EXAMPLES = {
 }
 
 _SELECTIONS = """
-# Any computed figure can be overridden, with a reason that the filing prints. After a run,
-#   ratefiling sql "SELECT name, indicated FROM reporting.selections"
+# Any computed figure can be overridden, with a reason that the filing prints.
+#   ratefiling selections --filing NAME
 # lists their names. For example:
 """
 _SELECTION = """\

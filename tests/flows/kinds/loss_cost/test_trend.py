@@ -81,6 +81,15 @@ def test_credibility_weights_the_state_with_countrywide(growing):
     assert figures["trend.selected[Indemnity]"] == approx(-0.01)
 
 
+def test_the_countrywide_trend_can_be_given_all_the_weight(growing):
+    figures = growing.calculate("""
+        trend.countrywide = {indemnity = -0.02, medical = 0.01, standard_claims = 1, reason = "x"}
+        select.trend.credibility = {value = 0, reason = "The state's own is distorted."}
+    """)
+    assert figures["trend.selected[Medical]"] == approx(0.01)
+    assert figures["trend.selected[Indemnity]"] == approx(-0.02)
+
+
 def test_two_steps_meet_at_the_latest_year(growing):
     growing.load(accident_year_call=call("accident_year", growth=0.05))
     figures = growing.calculate_with(**{"trend.two_step": True, "select.trend.medical": 0.01})
