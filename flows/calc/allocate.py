@@ -35,7 +35,7 @@ BySegment = Mapping[str, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Allocated(Calculation):
-    """Results are by method and then by segment. `left_out` says why a method has none."""
+    """Shares and premiums, by method and then segment. `left_out` says why a method has none."""
 
     risk_load: float
     expected_losses: BySegment
@@ -154,12 +154,12 @@ def _read_wide(
         for name in segments
     )
     skipped = [header for header in layout.unused if header not in segments]
-    note = f"{where}: not read as segments: {listed(skipped)}."
-    return rows, [*table.findings, *[note] * bool(skipped)]
+    notes = [f"{where}: not read as segments: {listed(skipped)}."] if skipped else []
+    return rows, [*table.findings, *notes]
 
 
 def _holds_words(layout: SheetLayout, header: str) -> bool:
-    """Remarks do. Losses that are missing, as #REF! or N/A, must still be refused."""
+    """Whether a column holds remarks. Missing losses, as #REF! or N/A, must still be refused."""
     at = layout.headers.index(header)
     below = (record for row, record in layout.sheet.head if row > layout.header_row)
     cells = [record[at] for record in below if any(record[at : at + 1])]
@@ -168,7 +168,7 @@ def _holds_words(layout: SheetLayout, header: str) -> bool:
 
 
 def _refuse_counters_and_totals(losses: pd.DataFrame, where: str) -> None:
-    """Every unknown column is taken for a segment, so those that plainly are not must stop it."""
+    """Refuse a column of row numbers or totals, since any unknown one is taken for a segment."""
     totals = losses.sum(axis=1)
     for name in losses:
         if len(losses) > 3 and (losses[name].diff().iloc[1:] == 1).all():

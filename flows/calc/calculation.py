@@ -3,12 +3,19 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
-from schemas.errors import StoreError, UsageError
+from pydantic import BaseModel
+
+from schemas.errors import SpecError, StoreError, UsageError
 from schemas.findings import Finding
 from schemas.report import Block, Exhibit, Part, Report, Text
+from schemas.spec.parse import Table, validate
+from schemas.worksheet import Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader.files import Source, source_name
+
+Options = TypeVar("Options", bound=BaseModel)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +48,24 @@ def write_file(path: Path, content: bytes) -> None:
         raise StoreError(f"Could not write {path}: {error.strerror}.") from None
 
 
+def checked_options(model: type[Options], given: Table) -> Options:
+    """Validate arguments by a spec's model. A fault in them is one of usage, not of a spec."""
+    try:
+        return validate(model, given, "The options")
+    except SpecError as error:
+        raise UsageError(str(error)) from None
+
+
+def given_input(value: float | None, option: str) -> Input | None:
+    return None if value is None else Input.spec(value, option)
+
+
+def unrounded_papers() -> Workpapers:
+    return Workpapers(Precision(rounded=False))
+
+
 def notes_of(findings: Iterable[Finding], papers: Workpapers) -> list[str]:
-    return [*map(str, findings), *(each.text for each in papers.disclosures)]
+    return [*map(str, findings), *(disclosure.text for disclosure in papers.disclosures)]
 
 
 def one_exhibit(

@@ -9,19 +9,18 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers, write_file
+from flows.calc.reading import naming_file
 from schemas.datasets import Column, Kind
 from schemas.datasets.catastrophe import EVENT_LOSSES, EXCEEDANCE_CURVES, LOSS, YEAR_LOSSES
-from schemas.errors import DataError, StoreError, UsageError, suggestion
+from schemas.errors import DataError, UsageError, suggestion
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
-from schemas.worksheet import Input, Line, Precision, Unit
-from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
-from tasks.intake.reader.files import Source, source_name
-from tasks.methods.catastrophe.charges import per_100, peril_keys, peril_line
+from tasks.intake.reader.files import Source
 from tasks.methods.catastrophe.conversions import Form, converted
+from tasks.methods.catastrophe.expected_losses import expected_losses
 from tasks.methods.catastrophe.model_output import model_output
 from tasks.methods.catastrophe.peril import (
     UNNAMED,
@@ -56,7 +55,7 @@ class CatastropheLosses(Calculation):
     def convert(
         self, form: Form, *, years: int | None = None, seed: int | None = None
     ) -> pd.DataFrame:
-        """Every event, whatever the threshold, as events, years or a curve.
+        """Convert the table to events, years or a curve, with every event whatever the threshold.
 
         `years` and `seed` are for a year table that has to be simulated.
         """
@@ -99,23 +98,21 @@ def cat(
     if payroll is not None and not (isfinite(payroll) and payroll > 0):
         raise UsageError(f"The payroll must be above zero, not {payroll:g}.")
     table = read_table(source, _columns(), column_map)
-    try:
+    with naming_file(source):
         rows = _chosen(
             table.frame, {"state": state, "line": line, "coverage": coverage, "peril": peril}
         )
         perils = list(_perils(rows, years_simulated))
-        papers = Workpapers(Precision(rounded=False))
-        expected = _expected_losses(papers, perils, threshold, payroll)
-        periods = {each.name: each.return_periods(return_periods) for each in perils}
-    except DataError as error:
-        raise DataError(f"{source_name(source)}: {error}") from None
+        papers = unrounded_papers()
+        expected = expected_losses(papers, perils, threshold, payroll)
+        periods = {found.name: found.return_periods(return_periods) for found in perils}
     notes = notes_of(table.findings, papers)
     whole = expected.sheet.keys[-1]
     blocks = [expected.sheet, *model_output(perils, return_periods)]
     return CatastropheLosses(
         expected_loss=expected[whole].value,
         loss_cost=expected.sheet.lines["loss_cost"][whole].value if payroll else None,
-        by_peril={each.name: expected[each.name].value for each in perils},
+        by_peril={found.name: expected[found.name].value for found in perils},
         return_periods=periods,
         perils=perils,
         scope={name: rows[name].iloc[0] for name in _SCOPE if rows[name].notna().all()},
@@ -127,15 +124,11 @@ def cat(
 def write_table(rows: pd.DataFrame, path: Path) -> None:
     if path.suffix.lower() != ".csv":
         raise UsageError(f"A converted table's name must end in .csv, and '{path.name}' does not.")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        rows.to_csv(path, index=False)
-    except OSError as error:
-        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+    write_file(path, rows.to_csv(index=False).encode())
 
 
 def _columns() -> list[Column]:
-    """Those of all three tables. Only the loss is required."""
+    """The columns of all three tables. Only the loss is required."""
     every = (*EVENT_LOSSES.columns, *YEAR_LOSSES.columns, *EXCEEDANCE_CURVES.columns)
     columns = {column.name: replace(column, required=False) for column in every}
     state = replace(columns["state"], kind=Kind.TEXT)
@@ -151,7 +144,8 @@ def _chosen(rows: pd.DataFrame, wanted: Mapping[str, str | None]) -> pd.DataFram
                 raise DataError(f"No row has the {column} '{value}'. {known}")
             rows = rows[is_wanted]
         elif column == "peril":
-            _check_filled(rows, [column] * bool(names.notna().any()))
+            if names.notna().any():
+                _check_filled(rows, [column])
         elif names.nunique(dropna=False) > 1:
             found = listed(rows[column].fillna("(blank)").unique())
             raise DataError(f"There are rows for {found}. Choose one with --{column}.")
@@ -175,7 +169,7 @@ def _perils(rows: pd.DataFrame, years: int | None) -> Iterator[Peril]:
 
 
 def _peril(name: str, rows: pd.DataFrame, years: int | None) -> Peril:
-    """The columns that are filled tell which table it is."""
+    """One peril's losses. The columns that are filled tell which kind of table it is."""
     has = rows.notna().any()
     if has["rate"] and not _rate_is_cumulative(rows):
         _check_filled(rows, ["rate"])
@@ -208,14 +202,14 @@ def _peril(name: str, rows: pd.DataFrame, years: int | None) -> Peril:
 
 
 def _rate_is_cumulative(rows: pd.DataFrame) -> bool:
-    """Beside a probability, a rate may be only the same curve over again."""
+    """Whether the rate only repeats the curve of the probabilities beside it."""
     probability = rows["exceedance_probability"]
     return bool(np.allclose(-np.expm1(-rows["rate"]), probability, rtol=0.01, atol=0))
 
 
 def _check_filled(rows: pd.DataFrame, columns: Sequence[str]) -> None:
-    """Each row must fill one of the columns, if any is named."""
-    if columns and len(blank := rows[rows[list(columns)].isna().all(axis="columns")]):
+    """Refuse a row that fills none of the columns."""
+    if len(blank := rows[rows[list(columns)].isna().all(axis="columns")]):
         raise DataError(
             f"Column {columns[0]} is blank in row {listed(blank['source_row'], 5)}. Fill it in."
         )
@@ -237,30 +231,3 @@ def _check_once(rows: pd.DataFrame, key: list[str]) -> None:
         where = listed(repeats.loc[repeats["event"] == event, "source_row"], 5)
         mend = "remove one" if len(key) == 1 else "remove one, or number them in a column sequence"
         raise DataError(f"Event {event} is in rows {where}. Repeats are never added up: {mend}.")
-
-
-def _expected_losses(
-    papers: Workpapers, perils: Sequence[Peril], threshold: float, payroll: float | None
-) -> Line:
-    sheet = papers.sheet(
-        "catastrophe", "Expected annual loss", peril_keys(perils), key_label="Peril"
-    )
-    above = sheet.figure("threshold", "Threshold", Unit.DOLLARS, Input.spec(threshold, "threshold"))
-    means = {
-        peril.name: Input.method(
-            peril.expected_loss(threshold), f"Mean of the {peril.source}", cells=[above]
-        )
-        for peril in perils
-    }
-    label = "Expected annual loss from events above it, ground-up"
-    expected = peril_line(sheet, "expected_loss", label, Unit.DOLLARS, means)
-    if payroll:
-        base = sheet.figure("payroll", "Payroll", Unit.DOLLARS, Input.spec(payroll, "payroll"))
-        label = "Loss cost per $100 of payroll, without expense"
-        sheet.line(
-            "loss_cost", label, Unit.FACTOR, lambda p: per_100(expected[p], base), decimals=6
-        )
-    for peril in perils:
-        for caution in peril.cautions(threshold):
-            papers.disclose("", caution if len(perils) == 1 else f"{peril.name}: {caution}")
-    return expected

@@ -7,7 +7,7 @@ from datetime import date
 
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.calculation import Calculation, given_input, notes_of, one_exhibit
 from flows.calc.lag_table import read_lag_table
 from flows.calc.liability_files import read_exposures, read_loss_run
 from schemas.errors import DataError, UsageError
@@ -22,39 +22,29 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.section import Selection
 from schemas.spec.simulation import LagFamily
 from schemas.wording import spans
-from schemas.worksheet import Cell, Input, Precision, Unit
+from schemas.worksheet import Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader.files import Source, source_name
-from tasks.kinds.claims_made.acceleration import (
-    Acceleration,
-    accelerate,
-    check_timing,
-    measure_acceleration,
-)
-from tasks.kinds.claims_made.answers import ReserveAndFunding, cost_of_claims, state_answers
+from tasks.kinds.claims_made.acceleration import accelerate, check_timing
+from tasks.kinds.claims_made.answers import ReserveAndFunding
 from tasks.kinds.claims_made.assignment import Assignment, assign_claims
-from tasks.kinds.claims_made.book import (
-    ClaimsMadeBook,
-    exposure_by_year,
-    first_whole_year,
-    with_years,
-)
+from tasks.kinds.claims_made.book import exposure_by_year, first_whole_year, with_years
 from tasks.kinds.claims_made.exhibits import chart_of, values_of
 from tasks.kinds.claims_made.factors import step_and_tail_factors
-from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences, given_occurrences
-from tasks.kinds.claims_made.lag import Assertions, study_assertions
-from tasks.kinds.claims_made.losses import ClaimCost
-from tasks.kinds.claims_made.pattern import HybridPattern, hybrid_pattern
-from tasks.kinds.claims_made.sheets import years_of
-from tasks.methods.claim_simulation.loss_run import LossRun
-
-_EXPERIENCE_YEARS = 5
+from tasks.kinds.claims_made.frequency import given_occurrences
+from tasks.kinds.claims_made.hybrid_study import (
+    answers_at_severity,
+    lag_and_acceleration,
+    occurrences_of_run,
+)
+from tasks.kinds.claims_made.pattern import hybrid_pattern
 
 
 @dataclass(frozen=True, kw_only=True)
 class ClaimsMade(Calculation):
-    """The lists start with year 1. `rbna_shares` has one for each hybrid year, from that year on.
+    """The hybrid pattern, its step and tail factors, and the claims to reserve and fund.
 
+    The lists start with year 1. `rbna_shares` has one for each hybrid year, from that year on.
     With exposures, `hybrid_claims` and `rbna_claims` are by hybrid year, and `claims` has the
     totals `rbna`, `ibnk`, `funding` and `tail`. With a severity, `losses` has all but `ibnk`.
     """
@@ -91,7 +81,9 @@ def claims_made(
     mature_year: int = USUAL_MATURE_YEAR,
     column_map: ColumnMap | None = None,
 ) -> ClaimsMade:
-    """`source` has `cumulative_asserted_share` by `year` or `month`, or with a `valuation` is a
+    """Study claims-made cover under which incidents may be reported before a claim is asserted.
+
+    `source` has `cumulative_asserted_share` by `year` or `month`, or with a `valuation` is a
     loss run. Nothing is rounded.
 
     A loss run gives the acceleration and the frequency. Otherwise give the `acceleration`, or the
@@ -108,11 +100,11 @@ def claims_made(
     if valuation:
         loaded, findings = read_loss_run(papers, source, valuation, column_map, needs_amounts=False)
         run, year = with_years(loaded), valuation.year
-        lag, speed = _from_loss_run(papers, run, lag_family)
+        settings = AssertionLag(family=lag_family) if lag_family else AssertionLag()
+        lag, speed = lag_and_acceleration(papers, run, settings)
     else:
         lag, findings = read_lag_table(papers, source, column_map)
-        rise = None if growth is None else Input.spec(growth, "growth")
-        speed = accelerate(papers, lag.asserted, rise)
+        speed = accelerate(papers, lag.asserted, given_input(growth, "growth"))
     pattern = hybrid_pattern(papers, lag.asserted, speed.selected, incidents_reported)
     if run:
         check_timing(papers, pattern, run, first_whole_year(papers, run))
@@ -125,13 +117,17 @@ def claims_made(
     if exposures is not None:
         rows, notes = read_exposures(exposures, column_map)
         findings += notes
-        occurrences = _occurrences(
-            papers, rows, source_name(exposures), pattern, run, year, frequency
-        )
+        assert year is not None
+        exposure = _exposure(rows, year, source_name(exposures))
+        if given_frequency := given_input(frequency, "frequency"):
+            occurrences = given_occurrences(papers, exposure, year, given_frequency)
+        else:
+            assert run
+            occurrences = occurrences_of_run(papers, run, year, exposure, pattern)
         assignment = assign_claims(papers, pattern, occurrences.exposure, occurrences.claims)
         blocks += [*occurrences.sheets, *assignment.sheets]
-        if severity is not None:
-            answers = _answers(papers, assignment, severity, factors.trend)
+        if cost := given_input(severity, "severity"):
+            answers = answers_at_severity(papers, assignment, cost, factors.trend)
             blocks = [*answers.sheets, *blocks]
 
     remarks = notes_of(findings, papers)
@@ -207,53 +203,10 @@ def _check_uses(
         raise UsageError("--exposures needs the --year just ended, and a --frequency.")
 
 
-def _from_loss_run(
-    papers: Workpapers, run: LossRun, family: LagFamily | None
-) -> tuple[Assertions, Acceleration]:
-    settings = AssertionLag(family=family) if family else AssertionLag()
-    first_year = first_whole_year(papers, run)
-    lag = study_assertions(papers, settings, run, first_year)
-    return lag, measure_acceleration(papers, lag.asserted, run, first_year)
-
-
-def _occurrences(
-    papers: Workpapers,
-    rows: pd.DataFrame,
-    where: str,
-    pattern: HybridPattern,
-    run: LossRun | None,
-    year: int | None,
-    frequency: float | None,
-) -> Occurrences:
-    assert year is not None
+def _exposure(rows: pd.DataFrame, year: int, where: str) -> dict[int, Input]:
     if repeated := rows["accident_year"][rows["accident_year"].duplicated()].tolist():
         raise DataError(f"{where} has {spans(repeated)} more than once. Keep one row a year.")
-    exposure = exposure_by_year(rows, year, where)
-    if frequency is not None:
-        return given_occurrences(papers, exposure, year, Input.spec(frequency, "frequency"))
-    assert run
-    book = ClaimsMadeBook(
-        {year: run}, exposure, first_whole_year(papers, run), _EXPERIENCE_YEARS, ()
-    )
-    return expected_occurrences(papers, book, pattern)
-
-
-def _answers(
-    papers: Workpapers, assignment: Assignment, severity: float, trend: Cell
-) -> ReserveAndFunding:
-    year, sheet = assignment.year, papers.sheet("severity", "Severity")
-    label = f"Average cost of an asserted claim of hybrid year {year}"
-    level = sheet.figure("severity", label, Unit.DOLLARS, Input.spec(severity, "severity"))
-    cost, rbna, claims = ClaimCost(year, level, trend), assignment.rbna, assignment.claims
-    title = "Claims reported but not asserted"
-    reserve = cost_of_claims(papers, "reserve", title, rbna, years_of(rbna), cost)
-    later = range(year + 1, years_of(claims).stop)
-    future = cost_of_claims(papers, "funding", "Claims still to attach", claims, later, cost)
-    papers.disclose("Reserve", "The reserve on claims already asserted is not included.")
-    answers = state_answers(papers, assignment, "Reserve for unasserted claims", reserve, future)
-    return ReserveAndFunding(
-        answers.reserve, answers.funding, answers.tail, [*answers.sheets, sheet]
-    )
+    return exposure_by_year(rows, year, where)
 
 
 def _claims(assignment: Assignment) -> dict[str, float]:

@@ -6,8 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit, write_file, write_report
-from flows.calc.subtotals import without_subtotals
+from flows.calc.calculation import (
+    Calculation,
+    notes_of,
+    one_exhibit,
+    unrounded_papers,
+    write_file,
+    write_report,
+)
+from flows.calc.reading import refuse_several, without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
 from schemas.datasets.rules import alternatives_text
@@ -17,7 +24,7 @@ from schemas.spec.classes import Classes, CredibilityMethod
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.section import Selection
 from schemas.wording import listed, spans
-from schemas.worksheet import Input, Precision, Unit
+from schemas.worksheet import Input
 from tasks.core.rate_pages import RateTable, rate_pages_csv, rate_pages_report
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
@@ -31,28 +38,21 @@ from tasks.kinds.workers_comp.classes.book import (
     named,
     rating_class,
 )
-from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
+from tasks.kinds.workers_comp.classes.given_losses import (
+    ClassLossCost,
+    class_loss_cost,
+    component_standards,
+    price_given_losses,
+)
 
 _CLASS_COLUMNS = ("industry_group", "current_loss_cost", "description")
 _WHOLE_NUMBER_YEAR = Column("policy_year", Kind.INTEGER, "", False, ("year", "yr", "py"))
 _OTHER_HEADERS = {"class_code": ("cl",), "payroll": ("pr",)}
 
 
-@dataclass(frozen=True)
-class ClassLossCost:
-    """Per $100 of payroll. `credibility` is by component, of the class's own experience."""
-
-    industry_group: str
-    payroll: float
-    pure_premium: float | None
-    credibility: Mapping[str, float]
-    current: float | None
-    loss_cost: float
-
-
 @dataclass(frozen=True, kw_only=True)
 class ClassLossCosts(Calculation):
-    """`achieved_change` is None where there are no current loss costs to change."""
+    """The priced classes. `achieved_change` is None where there are no current loss costs."""
 
     method: CredibilityMethod
     classes: Mapping[str, ClassLossCost]
@@ -60,7 +60,7 @@ class ClassLossCosts(Calculation):
     rate_table: RateTable
 
     def write_rate_pages(self, path: str | Path) -> None:
-        """Write them as CSV or as a PDF, by the path's ending."""
+        """Write the rate pages as CSV or as a PDF, by the path's ending."""
         path, tables = Path(path), [self.rate_table]
         if path.suffix.lower() == ".pdf":
             write_report(
@@ -85,8 +85,9 @@ def classes(
     settings: Classes | None = None,
     column_map: ColumnMap | None = None,
 ) -> ClassLossCosts:
-    """The file has the class experience's columns, and may have the class list's beside them.
+    """Price each class from its payroll and losses, as a loss cost filing does.
 
+    The file has the class experience's columns, and may have the class list's beside them.
     `columns` gives its header for any of those, such as `{"payroll": "PR"}`. Losses are taken as
     already developed, trended and unlimited. Every year is used unless `settings.years` is set,
     and a file with one row a class needs none.
@@ -106,7 +107,7 @@ def classes(
     if standard and settings.credibility == "buhlmann_straub":
         raise UsageError("Bühlmann-Straub credibility takes no standard. Drop one of the two.")
     rows, findings = _read_experience(source, columns or {}, column_map)
-    papers = Workpapers(Precision(rounded=False))
+    papers = unrounded_papers()
     rows = _with_years(papers, source, rows)
     if "years" in settings.model_fields_set:
         rows = rows[rows["policy_year"].isin(sorted(set(rows["policy_year"]))[-settings.years :])]
@@ -116,27 +117,13 @@ def classes(
         papers.disclose(TOPIC, "No industry groups are given, so all classes form one.")
     if standard:
         papers.add_selections(_shared_out(book, standard))
-
-    level = papers.sheet("classes.level", "Overall change")
-    overall = level.figure("change", "Change", Unit.CHANGE, Input.spec(change or 0, "--change"))
     _check_level(papers, book, change, loading)
-    prices = price_book(
-        papers,
-        book,
-        settings,
-        change=overall,
-        factors=lambda *_: Input.assumed(1, "losses are as given"),
-        excess_ratios=pd.DataFrame(),
-        loading=Input.spec(loading or 1, "--loading"),
-    )
-    papers.disclose(
-        TOPIC, "Losses are used as given, with no development, trend or benefit change."
-    )
+    level = Input.spec(change or 0, "--change"), Input.spec(loading or 1, "--loading")
+    prices, blocks = price_given_losses(papers, book, settings, *level)
     notes = notes_of([*findings, *more_findings], papers)
-    blocks = [*[level] * bool(prices.targets), *prices.results, *prices.support]
     return ClassLossCosts(
         method=prices.method,
-        classes={code: _priced(prices, code) for code in book.listed},
+        classes={code: class_loss_cost(prices, code) for code in book.listed},
         achieved_change=prices.achieved_change.value if prices.achieved_change else None,
         rate_table=prices.rate_table(settings.decimals),
         report=one_exhibit("Class loss costs", source, blocks, notes),
@@ -166,8 +153,7 @@ def _read_experience(
     code, payroll = wanted["class_code"].name, wanted["payroll"].name
     table = without_subtotals(table, [code], payroll, source_name(source))
     rows = table.frame.rename(columns={column.name: name for name, column in wanted.items()})
-    if len(states := rows["state"].dropna().unique()) > 1:
-        raise DataError(f"{source_name(source)} has rows for {listed(states)}. Keep one state's.")
+    refuse_several(rows, "state", source)
     _check_amounts(source, rows, "losses", alternatives_text(CLASS_EXPERIENCE))
     return rows.assign(row_id=None), table.findings
 
@@ -230,20 +216,16 @@ def _listing(source: Source, rows: pd.DataFrame) -> list[RatingClass]:
 
 
 def _shared_out(book: ClassBook, standard: float) -> dict[str, Selection]:
-    """One standard for all losses, divided among the components as the losses are."""
-    losses = {name: book.experience[f"{name}_losses"].sum() for name in book.components}
     return {
-        f"classes.standard.{name}": Selection(
-            value=float(standard * amount / sum(losses.values())), reason="Given as --standard."
-        )
-        for name, amount in losses.items()
+        f"classes.standard.{name}": Selection(value=share, reason="Given as --standard.")
+        for name, share in component_standards(book, standard).items()
     }
 
 
 def _check_level(
     papers: Workpapers, book: ClassBook, change: float | None, loading: float | None
 ) -> None:
-    has_current = any(each.current for each in book.classes.values())
+    has_current = any(rated.current for rated in book.classes.values())
     if has_current and loading is not None:
         raise UsageError("With current loss costs the classes balance to --change. Drop --loading.")
     if not has_current and change is not None:
@@ -252,16 +234,3 @@ def _check_level(
         papers.disclose(TOPIC, "No overall change is given, so the classes balance to none.")
     if not has_current and loading is None:
         papers.disclose(TOPIC, "No loading is given, so the loss costs hold no adjustment expense.")
-
-
-def _priced(prices: ClassPrices, code: str) -> ClassLossCost:
-    each, payroll = prices.book.classes[code], prices.experience.payroll[code].value
-    losses = sum(line[code].value for line in prices.experience.losses.values())
-    return ClassLossCost(
-        industry_group=each.group,
-        payroll=payroll,
-        pure_premium=100 * losses / payroll if payroll else None,
-        credibility={name: line[code].value for name, line in prices.credibility.items()},
-        current=each.current.value if each.current else None,
-        loss_cost=prices.balanced.proposed[code].value,
-    )

@@ -1,41 +1,45 @@
 """The chain ladder on one triangle."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-import pandas as pd
-
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
-from flows.calc.reserve_error import SimulatedReserve, mack_error, simulate_reserve
+from flows.calc.calculation import Calculation, checked_options, notes_of, one_exhibit
+from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, SpecError, UsageError, suggestion
-from schemas.report import Block, Heading, Listing
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.development import Averaging, Curve, Tail
-from schemas.spec.parse import validate
 from schemas.spec.section import Selection
 from schemas.wording import listed
-from schemas.worksheet import Content, Input, Precision, Unit, Worksheet, total
+from schemas.worksheet import Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_triangle
 from tasks.intake.reader.files import Source, source_name
 from tasks.intake.reader.triangle import WIDE_VALUE
-from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
 from tasks.methods.development.increments import increment_notes
-from tasks.methods.development.tail_curve import curve_tail
+from tasks.methods.development.reserve_error import SimulatedReserve, mack_error, simulate_reserve
+from tasks.methods.development.single_triangle import (
+    TOTAL,
+    Cells,
+    ages_of,
+    links_between,
+    project_ultimates,
+)
 
 _NAME = "triangle"
-_TOTAL = "Total"
+_TRIALS, _LEAST_TRIALS, _MOST_TRIALS = 10_000, 100, 1_000_000
 _GIVEN = "Given by the user."
 _UNROUNDED = Precision(rounded=False, decimals={f"development.{_NAME}.[irst]*": 4, "*.factor": 4})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Developed(Calculation):
-    """Link ratios are keyed by ages in months, as "12-24". The reserve is ultimate less latest.
+    """A triangle's link ratios, ultimates and reserve, which is ultimate less latest.
 
+    Link ratios are keyed by ages in months, as "12-24".
     `mack_se` is the standard error of the whole reserve. The last three are None unless asked for.
     """
 
@@ -89,13 +93,14 @@ def develop(
         column_map=column_map,
     )
     column = value if value and (age or valuation) else WIDE_VALUE
-    cells = _cells(table.frame, column, source_name(source))
+    if not (cells := triangle_cells(table.frame, column, source_name(source))):
+        raise DataError(f"{source_name(source)}: the column '{column}' has no values.")
     triangle = _triangle(cells, {(str(name), months) for name, months in exclude})
     chosen = {**(select or {}), **({"tail": tail} if isinstance(tail, int | float) else {})}
     papers = Workpapers(_UNROUNDED, _selections(chosen, triangle))
     rule = {"average": average, "latest": "all" if latest is None else latest}
+    averaging = checked_options(Averaging, {**rule, "drop_high_low": drop_high_low})
     try:
-        averaging = validate(Averaging, {**rule, "drop_high_low": drop_high_low}, "The options")
         pattern = Pattern(papers, triangle, averaging)
     except NoRatioError as error:
         raise DataError(
@@ -106,16 +111,18 @@ def develop(
         ) from None
     except SpecError as error:
         raise UsageError(str(error)) from None
-    blocks: list[Block] = [_data_listing(cells, triangle.ages), *pattern.sheets]
-    pattern.close(_tail(papers, pattern, tail, blocks))
-    sheet = _ultimates(papers, cells, pattern)
+    sheet, blocks = project_ultimates(papers, cells, pattern, _curve(tail))
     if empty := [name for name in table.frame["origin"].unique() if name not in cells]:
         papers.disclose("Data", f"Origin {listed(empty)} has no values, and so no ultimate.")
-    blocks.append(sheet)
-    errors = mack_error(papers, cells, pattern, sheet, blocks) if mack else None
-    simulated = None
+    errors = simulated = None
+    if mack:
+        mend = "Use volume or simple with --mack."
+        errors, sheets = mack_error(papers, cells, pattern, sheet, mend)
+        blocks += sheets
     if bootstrap:
-        simulated = simulate_reserve(papers, cells, pattern, blocks, trials, seed)
+        mend = "Leave out the options that change the factors, or use --mack."
+        simulated, draws = simulate_reserve(papers, cells, pattern, *_draws(trials, seed), mend)
+        blocks.append(draws)
     notes = notes_of(table.findings, papers)
     notes += [] if incremental else increment_notes(table.frame, column, "give --incremental")
     return Developed(
@@ -123,8 +130,8 @@ def develop(
         tail=pattern.tail.value,
         latest={name: sheet.lines["latest"][name].value for name in cells},
         ultimates={name: sheet.lines["ultimate"][name].value for name in cells},
-        reserve=sheet.lines["reserve"][_TOTAL].value,
-        mack_se=errors[_TOTAL].value if errors else None,
+        reserve=sheet.lines["reserve"][TOTAL].value,
+        mack_se=errors[TOTAL].value if errors else None,
         mack_se_by_origin={name: errors[name].value for name in cells} if errors else None,
         bootstrap=simulated,
         report=one_exhibit("Development", source, blocks, notes),
@@ -132,33 +139,13 @@ def develop(
     )
 
 
-def _cells(frame: pd.DataFrame, column: str, file: str) -> dict[str, dict[int, Input]]:
-    cells: dict[str, dict[int, Input]] = {}
-    filled = frame[frame[column].notna()]
-    for name, months, amount in zip(
-        filled["origin"], filled["age_months"], filled[column], strict=True
-    ):
-        cells.setdefault(name, {})[int(months)] = Input.data(amount, file)
-    if not cells:
-        raise DataError(f"{file}: the column '{column}' has no values.")
-    return cells
-
-
-def _triangle(cells: Mapping[str, Mapping[int, Input]], excluded: set[tuple[str, int]]) -> Triangle:
-    ages = sorted({months for row in cells.values() for months in row})
-    starts = {
-        (name, a): Link(
-            name, interval(a, b), row[a], row[b], _GIVEN if (name, a) in excluded else None
-        )
-        for name, row in cells.items()
-        for a, b in pairwise(ages)
-        if a in row and b in row
-    }
-    if unknown := sorted(excluded - set(starts)):
-        name, months = unknown[0]
+def _triangle(cells: Cells, excluded: set[tuple[str, int]]) -> Triangle:
+    ages, links = ages_of(cells), links_between(cells, dict.fromkeys(excluded, _GIVEN))
+    earlier_age = {interval(a, b): a for a, b in pairwise(ages)}
+    if unknown := excluded - {(link.row, earlier_age[link.interval]) for link in links}:
+        name, months = min(unknown)
         raise UsageError(f"Origin {name} has no link ratio from {months} months to exclude.")
-    rows = {link.row: link.row for link in starts.values()}
-    return Triangle(_NAME, "Link ratios", ages, rows, list(starts.values()))
+    return Triangle(_NAME, "Link ratios", ages, {link.row: link.row for link in links}, links)
 
 
 def _selections(chosen: Mapping[str, float], triangle: Triangle) -> dict[str, Selection]:
@@ -174,40 +161,18 @@ def _selections(chosen: Mapping[str, float], triangle: Triangle) -> dict[str, Se
     }
 
 
-def _data_listing(cells: Mapping[str, Mapping[int, Input]], ages: Sequence[int]) -> Listing:
-    headings = [Heading("Origin"), *(Heading(str(months), Unit.DOLLARS) for months in ages)]
-    rows: list[list[str | float | None]] = [
-        [name, *(row[months].value if months in row else None for months in ages)]
-        for name, row in cells.items()
-    ]
-    return Listing("Cumulative values, by age in months", headings, rows)
-
-
-def _tail(papers: Workpapers, pattern: Pattern, tail: object, blocks: list[Block]) -> Content:
+def _curve(tail: float | str | None) -> Tail | None:
     if not isinstance(tail, str):
-        return Input.assumed(1, "No development beyond the triangle")
+        return None
     if (curve := tail.replace("-", "_")) not in set(Curve):
         raise UsageError(f"'{tail}' is not a tail factor or a curve. {suggestion(tail, Curve)}")
-    sheet = papers.sheet("tail", "Tail curve")
-    blocks.append(sheet)
-    return curve_tail(sheet, pattern, Tail.model_validate({"method": curve}))
+    return Tail.model_validate({"method": curve})
 
 
-def _ultimates(
-    papers: Workpapers, cells: Mapping[str, Mapping[int, Input]], pattern: Pattern
-) -> Worksheet:
-    sheet = papers.sheet(
-        "ultimates", "Ultimates", [*cells, _TOTAL], key_label="Origin", lines_across=True
-    )
-    ages = {name: max(row) for name, row in cells.items()}
-    latest = sheet.line("latest", "Latest", Unit.DOLLARS, {n: cells[n][a] for n, a in ages.items()})
-    factors = {name: pattern.to_ultimate(months) for name, months in ages.items()}
-    factor = sheet.line("factor", "Factor to ultimate", Unit.FACTOR, factors)
-    ultimates = {name: latest[name] * factor[name] for name in cells}
-    ultimate = sheet.line("ultimate", "Ultimate", Unit.DOLLARS, ultimates, key_result=True)
-    reserve = sheet.line(
-        "reserve", "Reserve", Unit.DOLLARS, {n: ultimate[n] - latest[n] for n in cells}
-    )
-    for line in (latest, ultimate, reserve):
-        line.put(_TOTAL, total(line))
-    return sheet
+def _draws(trials: int | None, seed: int | None) -> tuple[int, int]:
+    trials, seed = _TRIALS if trials is None else trials, seed or 0
+    if not _LEAST_TRIALS <= trials <= _MOST_TRIALS or seed < 0:
+        raise UsageError(
+            f"Give {_LEAST_TRIALS} to {_MOST_TRIALS:,} trials, and a seed of 0 or more."
+        )
+    return trials, seed

@@ -3,17 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
-from flows.calc.subtotals import without_subtotals
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers
+from flows.calc.reading import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
-from schemas.wording import listed, spans
-from schemas.worksheet import Input, Precision
-from tasks.core.workpapers import Workpapers
+from schemas.wording import spans
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.credibility import complements
+from tasks.methods.credibility.studies import harwayne_complements
 
 _COLUMNS = (
     Column("state", Kind.TEXT, ""),
@@ -33,7 +31,7 @@ def harwayne(source: Source, *, state: str, column_map: ColumnMap | None = None)
     """The other states' class pure premiums at the level of `state`."""
     table, name = read_table(source, _COLUMNS, column_map), source_name(source)
     table = without_subtotals(table, ["state", "class"], "exposure", name)
-    rows, papers = table.frame, Workpapers(Precision(rounded=False))
+    rows, papers = table.frame, unrounded_papers()
     if len(repeats := rows[rows.duplicated(["state", "class"])]):
         raise DataError(
             f"{name}: a state and class are repeated in row {spans(repeats['source_row'])}. "
@@ -42,16 +40,9 @@ def harwayne(source: Source, *, state: str, column_map: ColumnMap | None = None)
     if len(unexposed := rows[(rows["exposure"] == 0) & (rows["losses"] > 0)]):
         where = spans(unexposed["source_row"])
         raise DataError(f"{name}: there are losses and no exposure in row {where}. Correct it.")
-    states: dict[str, dict[str, complements.ClassVolume]] = {}
-    for row in rows.to_dict("records"):
-        amounts = (Input.data(row[column], name) for column in ("exposure", "losses"))
-        states.setdefault(row["state"], {})[row["class"]] = complements.ClassVolume(*amounts)
-    if state not in states:
+    if state not in (states := set(rows["state"])):
         raise UsageError(f"{name} has no state '{state}'. {suggestion(state, states)}")
-    result = complements.harwayne(papers, "harwayne", state, states, decimals=4)
-    if alone := [code for code in states[state] if code not in result.complements]:
-        text = f"Class {listed(alone)} has no complement: no other state has exposure in it."
-        papers.disclose("Credibility", text)
+    result = harwayne_complements(papers, rows, name, state)
     notes = notes_of(table.findings, papers)
     return Complements(
         complements={cell.key: cell.value for cell in result.complements},

@@ -42,10 +42,8 @@ def read_lag_table(
     for position, row in enumerate(rows.to_dict("records"), 1):
         place = f"{where}, row {row['source_row']}, column"
         if pd.isna(row[period]) or row[period] != position:
-            raise DataError(
-                f"{place} {period}: {period} {position} should come here. Give each once, from 1."
-                + _AGES * (period == "month")
-            )
+            mend = "Give each once, from 1." + (_AGES if period == "month" else "")
+            raise DataError(f"{place} {period}: {period} {position} should come here. {mend}")
         if row[_SHARE.name] < last:
             raise DataError(
                 f"{place} {_SHARE.name}: It is below the one before. They are cumulative."

@@ -6,6 +6,7 @@ from datetime import date
 
 import pandas as pd
 
+from flows.calc.reading import refuse_several
 from schemas.datasets import Dataset, Kind
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.errors import DataError, UsageError
@@ -30,7 +31,7 @@ def read_loss_run(
     *,
     needs_amounts: bool = True,
 ) -> tuple[LossRun, list[Finding]]:
-    """The run at `valuation`, or at the file's latest. An error in the data raises."""
+    """The loss run at `valuation`, or at the file's latest. An error in the data raises."""
     where = source_name(source)
     optional = (*_OPTIONAL, *(AMOUNTS[1:] if needs_amounts else AMOUNTS))
     rows, findings = _read(source, LIABILITY_CLAIMS, optional, column_map)
@@ -47,7 +48,7 @@ def read_loss_run(
 def read_exposures(
     source: Source, column_map: ColumnMap | None
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """`column_map` is the loss run's. Only how dates and numbers are written carries over."""
+    """Read the exposures with the date order, decimal mark and encoding of the loss run's map."""
     style = column_map and ColumnMap(**column_map.model_dump(include=_STYLE))
     return _read(source, LIABILITY_EXPOSURES, _OPTIONAL, style)
 
@@ -67,10 +68,7 @@ def _read(
         ]
     table = read_table(source, columns, column_map)
     for name in ("state", "line"):
-        if len(named := table.frame[name].dropna().unique()) > 1:
-            raise DataError(
-                f"{source_name(source)} has rows for {listed(named)}. Keep one {name}'s."
-            )
+        refuse_several(table.frame, name, source)
     return table.frame.assign(row_id=table.frame["source_row"]), list(table.findings)
 
 
@@ -99,8 +97,8 @@ def _refuse_blanks(rows: pd.DataFrame, column: str, where: str, mend: str) -> No
 
 
 def findings_of(questions: Iterable[DataQuestion], where: str) -> list[Finding]:
-    """Raises if any is an error."""
+    """The edits' questions as findings in the file. Raises if any is an error."""
     findings = [in_file(question, where) for question in questions]
-    if any(each.severity is Severity.ERROR for each in findings):
+    if any(finding.severity is Severity.ERROR for finding in findings):
         raise FindingsError(findings)
     return findings

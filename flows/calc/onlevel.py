@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit
+from flows.calc.reading import refuse_several
 from schemas.datasets import LEVEL_CHANGES, PREMIUM_DISTRIBUTION, Column, Dataset, Kind
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
-from schemas.wording import listed
 from schemas.worksheet import Input, Precision
 from tasks.core.timeline import Writings
 from tasks.core.workpapers import Workpapers
@@ -53,10 +53,8 @@ def onlevel(
             raise DataError(
                 f"{source_name(writings)}: give months 1 to 12, with shares adding to 1."
             )
-        findings, pattern = (
-            [*findings, *months.findings],
-            Writings(term_months, tuple(rows["share"])),
-        )
+        findings += months.findings
+        pattern = Writings(term_months, tuple(rows["share"]))
 
     papers = Workpapers(Precision(rounded=False, decimals={"*_factor": 4}))
     changes = [
@@ -86,6 +84,5 @@ def _read(source: Source, dataset: Dataset, column_map: ColumnMap | None) -> Tab
     state = Column("state", Kind.TEXT, "", required=False)
     columns = [state if column.name == "state" else column for column in dataset.columns]
     table = read_table(source, columns, column_map)
-    if len(states := table.frame["state"].dropna().unique()) > 1:
-        raise DataError(f"{source_name(source)} has rows for {listed(states)}. Keep one state's.")
+    refuse_several(table.frame, "state", source)
     return table

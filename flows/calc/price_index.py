@@ -6,23 +6,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
-from flows.calc.repeats import refuse_repeats
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers, write_file
+from flows.calc.reading import refuse_repeats
 from schemas.datasets import Column, Kind
-from schemas.errors import DataError, StoreError, UsageError, suggestion
-from schemas.report import Block, Chart, Series
+from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
-from schemas.worksheet import Input, Precision, Unit
+from schemas.worksheet import Input
 from tasks.core.periods import Period
-from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.fisher_index import FisherIndex, IndexGroup, fisher_index
+from tasks.methods.trend.fisher_exhibit import index_blocks
+from tasks.methods.trend.fisher_index import IndexGroup, fisher_index
 
 
 @dataclass(frozen=True, kw_only=True)
 class PriceIndex(Calculation):
-    """By period. `average` is all losses over all exposure."""
+    """The index by period. `average` is all losses over all exposure."""
 
     base: str
     index: Mapping[str, float]
@@ -34,11 +33,7 @@ class PriceIndex(Calculation):
         if path.suffix.lower() != ".csv":
             raise UsageError(f"The series' name must end in .csv, and '{path.name}' does not.")
         rows = "".join(f"{period},{value:.10f}\n" for period, value in self.index.items())
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(f"period,index\n{rows}", encoding="utf-8")
-        except OSError as error:
-            raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+        write_file(path, f"period,index\n{rows}".encode())
 
 
 def price_index(
@@ -77,32 +72,20 @@ def price_index(
         IndexGroup(str(name), inputs(own, exposure), inputs(own, amount))
         for name, own in rows[rows[exposure] > 0].groupby(group, sort=False)
     ]
-    papers = Workpapers(Precision(rounded=False))
+    papers = unrounded_papers()
     result = fisher_index(papers, groups, periods, base, amounts_are_losses=bool(losses))
     notes = notes_of(table.findings, papers)
-    summary, *details = result.sheets
-    blocks: list[Block] = [summary, _chart(result, base), *details]
     return PriceIndex(
         base=base,
         index={cell.key: cell.value for cell in result.index},
         average={cell.key: cell.value for cell in result.average},
-        report=one_exhibit("Fisher's ideal index", source, blocks, notes),
+        report=one_exhibit("Fisher's ideal index", source, index_blocks(result, base), notes),
         notes=notes,
     )
 
 
 def _periods(texts: "pd.Series[str]", file: str) -> list[str]:
     periods = sorted(set(map(Period.parse, texts)))
-    if len({each.per_year for each in periods}) > 1:
+    if len({period.per_year for period in periods}) > 1:
         raise DataError(f"{file} mixes years and quarters. Keep one or the other.")
     return [*map(str, periods)]
-
-
-def _chart(result: FisherIndex, base: str) -> Chart:
-    times = [Period.parse(cell.key).start for cell in result.index]
-    relative = [cell.value / result.average[base].value for cell in result.average]
-    lines = [
-        Series("Fisher's ideal index", times, [cell.value for cell in result.index]),
-        Series("Average pure premium", times, relative),
-    ]
-    return Chart("With and without the change in mix", "Period", f"{base} = 1", Unit.FACTOR, lines)

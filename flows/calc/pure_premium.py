@@ -1,28 +1,23 @@
 """Faust's three forecasts of a carrier's pure premium for next year."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
-from flows.calc.repeats import refuse_repeats
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers
+from flows.calc.reading import refuse_repeats
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError
 from schemas.findings import Finding
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.trend_models import LaggedIndexOptions
 from schemas.wording import spans
-from schemas.worksheet import Input, Precision, Unit, Worksheet
-from tasks.core.periods import Period
+from schemas.worksheet import Input
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.lagged_index import index_line
-from tasks.methods.trend.model import NotApplicableError, TrendHistory
-from tasks.methods.trend.paid_pure_premium import paid_pure_premium, severity_forecasts
+from tasks.methods.trend.pure_premium_forecast import forecast_paid, reserve_outlook
 from tasks.methods.trend.reserve_change import OpenClaims, ReserveOutlook, incurred_pure_premiums
 
 _EXPERIENCE = (
@@ -43,7 +38,7 @@ _OPEN_CLAIMS = (
 
 @dataclass(frozen=True, kw_only=True)
 class PurePremiums(Calculation):
-    """The forecasts with a change in reserves are None without a file of open claims."""
+    """The forecasts for `year`. Those with a change in reserves need a file of open claims."""
 
     year: int
     severity: float
@@ -73,13 +68,13 @@ def pure_premium(
     """
     if (slope is None) != (intercept is None) or not math.isfinite((slope or 0) + (intercept or 0)):
         raise UsageError("Give the line's slope and intercept both, as numbers, or neither.")
-    papers = Workpapers(Precision(rounded=False))
+    papers = unrounded_papers()
     figures = (policies, next_policies, reserve_growth, reported_frequency)
     if open_claims is None and any(figure is not None for figure in figures):
         raise UsageError(
             "Policies and reserves are used only with a file of open claims. Name one."
         )
-    book = None if open_claims is None else _book(papers, *figures)
+    outlook = None if open_claims is None else _outlook(papers, *figures)
 
     table, file = read_table(source, _EXPERIENCE, column_map), source_name(source)
     refuse_repeats(table.frame, ["year"], file)
@@ -88,30 +83,17 @@ def pure_premium(
         papers.disclose("Forecast", f"The figures for {spans(later['year'])} are not used.")
     rows = table.frame[table.frame["year"] <= year]
     severity, frequency, index = (_by_year(rows, "year", c.name, file) for c in _EXPERIENCE[1:])
-    _check_experience(year, severity, frequency, index, file)
-
-    line = _line(year, severity, index, LaggedIndexOptions(slope=slope, intercept=intercept), file)
-    sheets = _severity_sheets(papers, year, severity, index, line)
-    actual, forecast = (sheets[-1].lines[name] for name in ("severity", "forecast"))
-    paid = paid_pure_premium(
-        papers,
-        year,
-        {int(cell.key): cell for cell in actual},
-        {int(cell.key): cell for cell in forecast},
-        frequency,
-    )
-    if paid.frequency.value <= 0:
-        raise DataError(f"{file}: the frequency line falls to zero by {year}. Give other years.")
-    sheets.append(paid.sheet)
+    line = LaggedIndexOptions(slope=slope, intercept=intercept)
+    paid, latest, sheets = forecast_paid(papers, year, severity, frequency, index, line, file)
 
     findings, incurred = list(table.findings), None
-    if open_claims is not None and book is not None:
+    if open_claims is not None and outlook is not None:
         claims = _open_claims(open_claims, year, column_map, findings)
         incurred = incurred_pure_premiums(
             papers,
             claims,
-            book,
-            severity=actual[year - 1],
+            outlook,
+            severity=latest,
             next_severity=paid.severity,
             next_paid=paid.pure_premium,
         )
@@ -134,77 +116,7 @@ def _by_year(rows: pd.DataFrame, year: str, column: str, file: str) -> dict[int,
     return {int(y): Input.data(x, file) for y, x in zip(filled[year], filled[column], strict=True)}
 
 
-def _check_experience(
-    year: int,
-    severity: Mapping[int, Input],
-    frequency: Mapping[int, Input],
-    index: Mapping[int, Input],
-    file: str,
-) -> None:
-    if not severity:
-        raise DataError(f"{file} has no severity to forecast from. Add a column of that name.")
-    needs = {
-        f"a severity above zero for {year - 1}": year - 1 in severity and severity[year - 1].value,
-        f"a frequency for two years before {year}": sum(each < year for each in frequency) > 1,
-        f"a price_index for {year - 2} and {year - 1}": {year - 2, year - 1} <= set(index),
-    }
-    if lacking := [need for need, met in needs.items() if not met]:
-        raise DataError(f"{file}: a forecast of {year} needs {', and '.join(lacking)}. Add that.")
-
-
-def _line(
-    year: int,
-    severity: Mapping[int, Input],
-    index: Mapping[int, Input],
-    options: LaggedIndexOptions,
-    file: str,
-) -> tuple[Input, Input]:
-    """The intercept and slope of severity on the index of the year before."""
-    years = range(min(severity), year)
-    values = np.array([severity[y].value if y in severity else np.nan for y in years])
-    lagged = np.array([index[y - 1].value if y - 1 in index else np.nan for y in years])
-    try:
-        line = index_line(TrendHistory(Period(years[0], 1), values), lagged, options)
-    except NotApplicableError as error:
-        raise DataError(
-            f"{file}: severity has no line on the price index, since {error}. Add years, or give "
-            "the slope and intercept."
-        ) from None
-    for each, level in sorted(index.items()):
-        if each < year and line.intercept + line.slope * level.value <= 0:
-            raise DataError(
-                f"{file}: the line of severity is not above zero at the price index of {each}. "
-                "Check the line, and the index's base."
-            )
-    if options.slope is not None:
-        return Input.spec(line.intercept, "intercept"), Input.spec(line.slope, "slope")
-    fitted = spans(y for y in years if y in severity and y - 1 in index)
-    how = f"Least squares on the severities of {fitted}"
-    return Input.method(line.intercept, how), Input.method(line.slope, how)
-
-
-def _severity_sheets(
-    papers: Workpapers,
-    year: int,
-    severity: Mapping[int, Input],
-    index: Mapping[int, Input],
-    line: tuple[Input, Input],
-) -> list[Worksheet]:
-    terms = papers.sheet("line", "The line of severity on the price index of the year before")
-    intercept = terms.figure("intercept", "Intercept", Unit.FACTOR, line[0])
-    slope = terms.figure("slope", "Slope", Unit.FACTOR, line[1])
-    years = range(min(*severity, *index), year + 1)
-    sheet = papers.sheet("severity", "Severity", years, key_label="Year", lines_across=True)
-    known = {each: level for each, level in index.items() if each < year}
-    prices = sheet.line("index", "Price index", Unit.FACTOR, known, decimals=1)
-    heights = {each: intercept + slope * prices[each] for each in known}
-    on_line = sheet.line("line", "Line at that index", Unit.DOLLARS, heights, decimals=2)
-    actual = sheet.line("severity", "Severity", Unit.DOLLARS, severity, decimals=2)
-    severity_forecasts(sheet, actual, on_line)
-    return [terms, sheet]
-
-
-def _book(
+def _outlook(
     papers: Workpapers,
     policies: float | None,
     next_policies: float | None,
@@ -213,26 +125,13 @@ def _book(
 ) -> ReserveOutlook:
     if policies is None:
         raise UsageError("A change in reserves is spread over policies. Give their number.")
-    given = [each for each in (policies, next_policies, reported_frequency) if each is not None]
-    if not all(0 < each < math.inf for each in given):
+    given = (policies, next_policies, reported_frequency)
+    if not all(0 < figure < math.inf for figure in given if figure is not None):
         raise UsageError("The numbers of policies and the reported frequency must be above zero.")
     if not -1 < (reserve_growth or 0) < 1:
         raise UsageError("Write the reserve's growth as a fraction, such as 0.05 for 5%.")
 
-    def setting(value: float | None, key: str, default: float, assumption: str) -> Input:
-        if value is not None:
-            return Input.spec(value, key)
-        papers.disclose("Reserves", assumption)
-        return Input.assumed(default, assumption)
-
-    steady = "The number of policies is taken to stay the same."
-    in_step = "A new accident year's reserve is taken to grow with severity and policies alone."
-    return ReserveOutlook(
-        Input.spec(policies, "policies"),
-        setting(next_policies, "next_policies", policies, steady),
-        setting(reserve_growth, "reserve_growth", 0, in_step),
-        Input.spec(reported_frequency, "reported_frequency") if reported_frequency else None,
-    )
+    return reserve_outlook(papers, policies, next_policies, reserve_growth, reported_frequency)
 
 
 def _open_claims(

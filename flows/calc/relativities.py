@@ -1,46 +1,37 @@
 """Relativities from one file of exposures with claims or losses."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
-from flows.calc.calculation import Calculation, one_exhibit
-from flows.calc.relativities_data import Measures, read_experience, with_claims_capped
-from flows.calc.relativities_fits import (
-    SEVERITY,
-    FittedTariff,
-    check_plain,
-    fit_method,
-    method_named,
-    model_for,
-)
-from schemas.errors import DataError, UsageError
-from schemas.report import Block, Heading, Listing
+from flows.calc.calculation import Calculation, checked_options, one_exhibit
+from flows.calc.reading import naming_file, without_subtotals
+from schemas.datasets import Column, Kind
+from schemas.errors import UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
-from schemas.spec.models import Estimator, Model, Structure, Term
-from schemas.wording import as_name, listed
-from schemas.worksheet import Unit
+from schemas.spec.models import Estimator, Family, Model, SantMethod, Structure, Term
+from schemas.wording import as_name
+from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.glm import GlmFit, ModelTests, Tariff, all_tests
-from tasks.methods.glm.exhibit import decimals_for, model_blocks
-from tasks.methods.glm.notes import unnamed_premium_notes
-from tasks.methods.glm.observations import Roles
-from tasks.methods.relativities.max_rule import base_under_max
-from tasks.methods.relativities.sant import (
-    InteractionTest,
-    SantFit,
-    compare_methods,
-    interaction_test,
-)
-from tasks.methods.relativities.sant_exhibit import comparison_listings
-from tasks.methods.relativities.smoothing import Smoothing, smooth_tariff
+from tasks.methods.glm import GlmFit, ModelTests, all_tests
+from tasks.methods.glm.columns import refuse, rows_at
+from tasks.methods.relativities.fits import Measures, fits_severity
+from tasks.methods.relativities.sant import InteractionTest, SantFit, equivalent_model
+from tasks.methods.relativities.smoothing import Smoothing
+from tasks.methods.relativities.study import study_relativities, with_claims_capped
+
+_USUAL_POWER = 1.5
+_BLANK = "(blank)"
+_MOST_BLANK = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
 class Relativities(Calculation):
-    """A row's `measure` is `base` times its levels' relativities, or plus them if additive.
+    """A base rate and each level's relativity, with the models behind them.
 
+    A row's `measure` is `base` times its levels' relativities, or plus them if additive.
     `deviance` is that of the method's own fit, before any smoothing: for least squares, the
     weighted sum of squares. `max_rule_base` replaces `base` under the MAX rule.
     """
@@ -94,35 +85,36 @@ def relativities(
     if within_variance is not None and not compare:
         raise UsageError("--within-variance is for the test of interaction. Give --compare too.")
     measures = Measures(exposure, claims, losses, pure_premium, weight, offset, sum_insured)
-    method = method_named(method)
-    model, notes = model_for(method, factors, interactions, structure, power, dispersion)
-    frame, read_notes = read_experience(source, model.terms, measures, column_map)
+    _check_measures(measures)
+    method = _method_named(method)
+    model, notes = _model_for(method, factors, interactions, structure, power, dispersion)
+    frame, read_notes = _read(source, model.terms, measures, column_map)
     notes = [*read_notes, *notes]
-    try:
+    with naming_file(source):
         if capping:
+            if cap is not None and cap_share is not None:
+                raise UsageError("Give --cap or --cap-share, not both.")
+            if not measures.loss_column:
+                raise UsageError("Capping claims needs --losses.")
             frame, note = with_claims_capped(frame, measures, cap, cap_share)
             notes.append(note)
-        fitted = fit_method(frame, method, model, measures)
-        per = str(claims) if fitted.measure == SEVERITY else exposure
-        used = frame[(frame[per] > 0) & (frame[weight] > 0 if weight else True)]
-        tariff, adjustments = _adjusted(fitted, used, per, smooth, center)
-        max_base = base_under_max(tariff, used, per, max_rule) if max_rule else None
-        comparison = _compared(frame, model, measures, per, within_variance) if compare else []
-    except DataError as error:
-        raise type(error)(f"{source_name(source)}: {error}") from None
+        _check_method(method, model, measures)
+        study = study_relativities(
+            frame,
+            method,
+            model,
+            measures,
+            smooth=smooth,
+            center=center,
+            max_rule=max_rule,
+            compare=compare,
+            within_variance=within_variance,
+        )
+    fitted, tariff = study.fitted, study.tariff
     if tests and not fitted.models:
         raise UsageError("The one-pass method has no tests of its terms. Use --compare.")
     tested = {name: all_tests(fit) for name, fit in fitted.models.items() if tests}
-    notes += [*fitted.notes, *adjustments]
-    if amount := measures.loss_column:
-        ratio = frame[amount].sum() / frame[exposure].sum()
-        notes += unnamed_premium_notes(Roles(amount, exposure), ratio)
-    if max_base is not None:
-        notes.append(
-            f"Under the MAX rule only the largest relativity of {listed(max_rule)} is charged. The "
-            f"base rate that then gives the same total is {max_base:,.6g}."
-        )
-    blocks = _blocks(fitted, tariff, per, tested, comparison)
+    notes += study.notes
     return Relativities(
         method=method,
         measure=as_name(fitted.measure),
@@ -132,78 +124,123 @@ def relativities(
         relativities=tariff.relativities,
         deviance=fitted.deviance,
         models={as_name(name): fit for name, fit in fitted.models.items()},
-        tests={as_name(name): each for name, each in tested.items()},
-        comparison=comparison,
-        max_rule_base=max_base,
-        report=one_exhibit("Relativities", source, blocks, notes),
+        tests={as_name(name): found for name, found in tested.items()},
+        comparison=study.comparison,
+        max_rule_base=study.max_rule_base,
+        report=one_exhibit("Relativities", source, study.blocks(tested), notes),
         notes=notes,
     )
 
 
-def _adjusted(
-    fitted: FittedTariff, rows: pd.DataFrame, per: str, smooth: Sequence[Smoothing], center: bool
-) -> tuple[Tariff, list[str]]:
-    tariff, notes = fitted.tariff, []
-    for each in smooth:
-        tariff = smooth_tariff(tariff, rows, per, each, fitted.base_levels.get(each.term))
-        notes.append(
-            f"{each.term} is smoothed to a {each.shape} shape over its levels in the order "
-            f"{listed(tariff.relativities[each.term])}. The base rate keeps the total as fitted."
-        )
-    if center:
-        tariff = tariff.centered()
-        notes.append(
-            f"Each factor's levels have a plain average of {int(tariff.multiplies)}, in place of a "
-            "base level."
-        )
-    return tariff, notes
+def _check_measures(measures: Measures) -> None:
+    if measures.losses and measures.pure_premium:
+        raise UsageError("Give --losses or --pure-premium, not both.")
+    if not (measures.claims or measures.loss_column):
+        raise UsageError("Name what to model with --claims, --losses or --pure-premium.")
+    named = [measures.exposure, *measures.responses]
+    if repeated := [name for name in named if named.count(name) > 1]:
+        raise UsageError(f"The column '{repeated[0]}' is named for two purposes. Name another.")
 
 
-def _compared(
-    frame: pd.DataFrame, model: Model, measures: Measures, per: str, within_variance: float | None
-) -> list[tuple[SantFit, InteractionTest]]:
-    check_plain(model, measures, "The comparison of Sant's methods")
-    amount = measures.loss_column or str(measures.claims)
-    fits = compare_methods(frame, model.terms, amount=amount, exposure=per)
-    return [(fit, interaction_test(fit, within_variance)) for fit in fits]
+def _method_named(text: str) -> str:
+    for kind in (Family, SantMethod):
+        with suppress(ValueError):
+            return kind(text).value
+    names = [name.value for name in (*Family, *SantMethod)]
+    raise UsageError(f"'{text}' is not a method. {suggestion(text, names)}")
 
 
-def _blocks(
-    fitted: FittedTariff,
-    tariff: Tariff,
-    per: str,
-    tests: Mapping[str, ModelTests],
-    comparison: Sequence[tuple[SantFit, InteractionTest]],
-) -> list[Block]:
-    blocks: list[Block] = []
-    if len(fitted.models) != 1 or tariff is not fitted.tariff:
-        blocks.append(_result_listing(fitted, tariff, per))
-    for name, fit in fitted.models.items():
-        blocks += model_blocks(fit, name.capitalize(), tests.get(name), with_notes=False)
-    if comparison:
-        blocks += comparison_listings([fit for fit, _ in comparison], [t for _, t in comparison])
-    return blocks
+def _model_for(
+    method: str,
+    terms: Sequence[str | Term],
+    interactions: Sequence[Sequence[str]],
+    structure: Structure | None,
+    power: float | None,
+    dispersion: Estimator | None,
+) -> tuple[Model, list[str]]:
+    """The model, and a note if a power was assumed."""
+    family, notes = method, []
+    if method in list(SantMethod):
+        own = equivalent_model(SantMethod(method), ())
+        if power is not None or dispersion or structure not in (None, own.structure):
+            raise UsageError(
+                f"The {method} method is {own.structure}, and has no power or dispersion to set."
+            )
+        family, structure = own.family, own.structure
+    if method == Family.TWEEDIE and power is None:
+        power = _USUAL_POWER
+        notes.append(f"The Tweedie power is taken as {power}. Set it with --power.")
+    settings = {
+        "family": family,
+        "power": power,
+        "dispersion": dispersion,
+        "terms": terms,
+        "structure": structure or "multiplicative",
+        "interactions": interactions,
+    }
+    return checked_options(Model, settings), notes
 
 
-def _result_listing(fitted: FittedTariff, tariff: Tariff, per: str) -> Listing:
-    """For a result that is not simply one model's estimates."""
-    parts = fitted.models if len(fitted.models) > 1 else {}
-    columns = {name.capitalize(): fit.tariff for name, fit in parts.items()}
-    if tariff is not fitted.tariff:
-        columns["As fitted"] = fitted.tariff
-    columns["Relativity" if tariff.multiplies else "Amount added"] = tariff
-    tables = [each.relativities for each in columns.values()]
-    rows: list[list[str | float | None]] = [["Base rate", "", *(t.base for t in columns.values())]]
-    rows += [
-        [term, level, *(table[term].get(level) for table in tables)]
-        for term, levels in tariff.relativities.items()
-        for level in levels
+def _check_method(method: str, model: Model, measures: Measures) -> None:
+    if fits_severity(method, model, measures):
+        if measures.sum_insured:
+            raise UsageError(
+                "Spreading by sum insured gives losses to rows without claims, which a model of "
+                "severity cannot use. Use --method tweedie or marginal-totals."
+            )
+        if method != Family.GAMMA and model.structure == "additive":
+            raise UsageError(
+                "Additive models of frequency and severity do not combine into one. Give --claims "
+                "or --losses alone."
+            )
+    elif measures.loss_column and model.family.extends_poisson:
+        raise UsageError(f"The {method} family is for counts. Name them with --claims.")
+
+
+def _read(
+    source: Source, terms: Sequence[Term], measures: Measures, column_map: ColumnMap | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The rows and the reader's notes. A factor is read as text, however like numbers it looks."""
+    if own := [term.column for term in terms if term.column in measures.responses]:
+        raise UsageError(f"'{own[0]}' is what is modelled, so it cannot be a factor too.")
+    others = (measures.exposure, measures.weight, measures.offset, measures.sum_insured)
+    kinds = {term.column: Kind.TEXT for term in terms}
+    kinds |= {term.column: Kind.NUMBER for term in terms if term.bands or term.continuous}
+    kinds |= {name: Kind.NUMBER for name in (*others, *measures.responses) if name}
+    texts = [name for name, kind in kinds.items() if kind is Kind.TEXT]
+    may_be_blank = {*texts, measures.exposure, *measures.responses}
+    columns = [
+        Column(name, kind, "", required=name not in may_be_blank, needs_header=True)
+        for name, kind in kinds.items()
     ]
-    headings = [Heading("Factor"), Heading("Level")] + [
-        Heading(name, Unit.FACTOR, max(decimals_for([each.base], digits=3), 4))
-        for name, each in columns.items()
-    ]
-    notes = [f"The base rate is the {fitted.measure} per unit of '{per}'."]
-    if not fitted.models:
-        notes.append(f"The Poisson deviance is {fitted.deviance:,.2f}.")
-    return Listing(f"Relativities of {fitted.measure}", headings, rows, notes)
+    table = read_table(source, columns, column_map)
+    table = without_subtotals(table, texts, measures.exposure, source_name(source))
+    frame, notes = table.frame, [str(finding) for finding in table.findings]
+    with naming_file(source):
+        frame = _with_empty_cells_as_zero(frame, measures)
+        notes += [_blank_level_note(frame, name) for name in texts if frame[name].hasnans]
+    frame = frame.fillna(dict.fromkeys(texts, _BLANK)).astype(dict.fromkeys(texts, "category"))
+    if measures.pure_premium:
+        frame[measures.loss_column] = frame[measures.pure_premium] * frame[measures.exposure]
+    return frame, notes
+
+
+def _with_empty_cells_as_zero(frame: pd.DataFrame, measures: Measures) -> pd.DataFrame:
+    """Read blanks as zero in the row of a cell that has no business, and refuse any others."""
+    names = [measures.exposure, *measures.responses]
+    filled = frame.fillna(dict.fromkeys(names, 0))
+    is_empty = (filled[names] == 0).all(axis=1)
+    for name in names:
+        is_harmless = is_empty if name == measures.exposure else filled[measures.exposure] == 0
+        blank = (frame[name].isna() & ~is_harmless).to_numpy()
+        refuse(frame, blank, name, "is blank", "Fill it in, with 0 for none.")
+    return filled
+
+
+def _blank_level_note(frame: pd.DataFrame, column: str) -> str:
+    """Note stray blanks as a level. Refuse more, which may be totals or mean 'as above'."""
+    blank = frame[column].isna().to_numpy()
+    if blank.mean() > _MOST_BLANK:
+        mend = "Fill it in, with a level such as 'unknown' if need be, and remove rows of totals."
+        refuse(frame, blank, column, "is blank", mend)
+    return f"'{column}' is blank in {rows_at(frame, blank)}, taken as the level '{_BLANK}'."

@@ -28,7 +28,7 @@ _PARAMETERS = (
 
 @dataclass(frozen=True, kw_only=True)
 class ClaimSimulation(Calculation):
-    """`figures` are by group (open, unreported, reserve, next_year) and then by measure.
+    """The simulated `figures`, by group (open, unreported, reserve, next_year) and then measure.
 
     `amounts` has a row for each trial, and a column for each group and measure. `parameters` holds
     what was fitted or given, by its address in the exhibit.
@@ -53,8 +53,9 @@ def simulate(
     settings: Mapping[str, object] | None = None,
     column_map: ColumnMap | None = None,
 ) -> ClaimSimulation:
-    """`source` has the columns of `liability_claims`, and `exposures` of `liability_exposures`.
+    """Simulate the cost of a loss run's open, unreported and next year's claims.
 
+    `source` has the columns of `liability_claims`, and `exposures` of `liability_exposures`.
     `assumptions` is a TOML file or a mapping with a filing's `[simulation]` and `[select]` tables,
     and `settings` are dotted keys laid over it.
     """
@@ -73,7 +74,8 @@ def simulate(
     result = simulate_claims(papers, spec.simulation, run, exposure, seed=spec.seed)
     papers.check_all_used()
     remarks = notes_of([*findings, *findings_of(result.questions, where)], papers)
-    first, *others = (replace(each, part=Part.EXHIBIT) for each in result.contribution.exhibits)
+    exhibits = result.contribution.exhibits
+    first, *others = (replace(exhibit, part=Part.EXHIBIT) for exhibit in exhibits)
     first = replace(first, blocks=[*first.blocks, Text("Notes", remarks, bullets=True)])
     subtitle = f"{where}, valued at {run.valuation}"
     report = Report("Claim simulation", subtitle, [first, *others], cover=False)
@@ -98,7 +100,7 @@ def simulate(
             for cell in sheets[name].cells()
         },
         amounts=pd.DataFrame(
-            {f"{g}_{m}": each for g, by in result.amounts.items() for m, each in by.items()}
+            {f"{g}_{m}": totals for g, by in result.amounts.items() for m, totals in by.items()}
         ).rename_axis("trial"),
         report=report,
         notes=remarks,

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from flows.calc.calculation import Calculation, notes_of, one_exhibit
-from flows.calc.repeats import refuse_repeats
+from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers
+from flows.calc.reading import refuse_repeats
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
-from schemas.worksheet import Input, Precision
+from schemas.worksheet import Input
 from tasks.core.timeline import day_at
-from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.midpoints import RatePeriod, effective_midpoints
+from tasks.methods.trend.midpoints import RatePeriod
+from tasks.methods.trend.trend_length import trend_length
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,10 @@ def trend_period(
     volume_growth: float = 0.0,
     column_map: ColumnMap | None = None,
 ) -> TrendPeriod:
-    """The new rates apply to policies written for `rate_period_months` from `effective_date`."""
+    """The time from the weighted years' average accident date to that under the new rates.
+
+    The new rates apply to policies written for `rate_period_months` from `effective_date`.
+    """
     if basis not in ("accident", "policy") or not 1900 <= effective_date.year <= 2200:
         raise UsageError("The basis is accident or policy, and the effective year 1900 to 2200.")
     if not (1 <= term_months <= 1200 and 1 <= rate_period_months <= 1200):
@@ -50,12 +53,9 @@ def trend_period(
         raise DataError(f"{file}: every {weight} is zero. Give some year a weight.")
     pairs = zip(table.frame[year], table.frame[weight], strict=True)
     weights = {int(key): Input.data(value, file) for key, value in pairs}
-    papers = Workpapers(Precision(rounded=False))
-    papers.disclose("Trend period", "Policies are taken to be written with no seasonal pattern.")
+    papers = unrounded_papers()
     rates = RatePeriod(effective_date, rate_period_months, term_months, volume_growth)
-    result = effective_midpoints(papers, weights, rates, by_policy=basis == "policy")
-    if result.years.value < 0:
-        papers.disclose("Trend period", "The new rates come before the experience.")
+    result = trend_length(papers, weights, rates, by_policy=basis == "policy")
     notes = notes_of(table.findings, papers)
     return TrendPeriod(
         experience_midpoint=day_at(result.experience.value),

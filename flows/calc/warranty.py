@@ -43,7 +43,7 @@ _NO_CLAIMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class WarrantyResult(Calculation):
-    """`loss_cost` is that of a contract like those lately sold. `findings` are the edits'."""
+    """A book's figures, the loss cost of a contract like those lately sold, and edits' findings."""
 
     valuation: date
     figures: WarrantyFigures
@@ -85,7 +85,7 @@ def warranty(
         )
         for question in book.questions
     ]
-    if errors := [each for each in findings if each.severity is Severity.ERROR]:
+    if errors := [finding for finding in findings if finding.severity is Severity.ERROR]:
         raise FindingsError(errors)
 
     papers = Workpapers(Precision(), selections)
@@ -121,10 +121,10 @@ def _open(
     variables = [term.column for term in terms]
     with ThreadPoolExecutor(1) as pool:  # large files each take a core
         given = [] if claims is None else [claims]
-        reading = [pool.submit(_read, each, WARRANTY_CLAIMS, [], column_map) for each in given]
+        reading = [pool.submit(_read, file, WARRANTY_CLAIMS, [], column_map) for file in given]
         tables = [_read(contracts, WARRANTY_CONTRACTS, variables, column_map)]
         _refuse_repeats(tables[0].frame, contracts)
-    tables += [each.result() for each in reading]
+    tables += [future.result() for future in reading]
     valuation = _one_book(tables, valuation)
     for table in tables:
         for name in set(_SCOPE) - set(map(folded, variables)):
@@ -133,7 +133,7 @@ def _open(
     no_claims = pd.DataFrame(columns=list(_NO_CLAIMS)).astype(_NO_CLAIMS)
     claim_rows = no_claims if claims is None else tables[1].frame
     book = open_book(tables[0].frame, claim_rows, valuation, terms)
-    return book, valuation, [each for table in tables for each in table.findings]
+    return book, valuation, [finding for table in tables for finding in table.findings]
 
 
 def _read(

@@ -6,13 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import (
-    FileArgument,
-    OutOption,
-    finish,
-    match,
-    reads_a_file,
-)
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, match, reads_a_file
 from ratefiling.cli.console import JsonOption, print_json, print_table, say
 
 if TYPE_CHECKING:

@@ -5,17 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.calc.options import (
-    FileArgument,
-    OutOption,
-    finish,
-    reads_a_file,
-)
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
 from ratefiling.cli.console import JsonOption, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from flows.calc.trend import SeriesTrend
     from schemas.spec.column_map import ColumnMap
+    from tasks.methods.trend.series_forecast import SeriesTrend
 
 commands = typer.Typer()
 

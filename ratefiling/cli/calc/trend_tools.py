@@ -6,12 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import (
-    FileArgument,
-    OutOption,
-    finish,
-    reads_a_file,
-)
+from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
 from ratefiling.cli.console import JsonOption, print_json, print_table, warn
 from schemas.errors import UsageError
 

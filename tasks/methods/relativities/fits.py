@@ -1,26 +1,44 @@
 """Which model a method's name and the columns given call for, and fitting it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
-from flows.calc.relativities_data import Measures
-from schemas.errors import SpecError, UsageError, suggestion
-from schemas.spec.models import Estimator, Family, Model, SantMethod, Structure, Term
-from schemas.spec.parse import validate
+from schemas.errors import UsageError
+from schemas.spec.models import Family, Model, SantMethod
 from tasks.methods.glm import GlmFit, Tariff, fit_glm
 from tasks.methods.glm.columns import rows_at
-from tasks.methods.relativities.sant import equivalent_model, fit_sant
+from tasks.methods.relativities.sant import fit_sant
 
 FREQUENCY, SEVERITY, PURE_PREMIUM = "frequency", "severity", "pure premium"
-_USUAL_POWER = 1.5
+
+
+@dataclass(frozen=True)
+class Measures:
+    """The columns that are not rating variables."""
+
+    exposure: str
+    claims: str | None = None
+    losses: str | None = None
+    pure_premium: str | None = None
+    weight: str | None = None
+    offset: str | None = None
+    sum_insured: str | None = None
+
+    @property
+    def responses(self) -> list[str]:
+        return [name for name in (self.claims, self.losses, self.pure_premium) if name]
+
+    @property
+    def loss_column(self) -> str | None:
+        """The frame's column of total losses."""
+        return f"{self.pure_premium} × {self.exposure}" if self.pure_premium else self.losses
 
 
 @dataclass(frozen=True)
 class FittedTariff:
-    """`tariff` gives `measure`. The first of `models` is the one that the method names."""
+    """The fitted `tariff` of `measure`. The first of `models` is the one that the method names."""
 
     measure: str
     tariff: Tariff
@@ -30,63 +48,25 @@ class FittedTariff:
     notes: Sequence[str]
 
 
-def method_named(text: str) -> str:
-    for kind in (Family, SantMethod):
-        with suppress(ValueError):
-            return kind(text).value
-    names = [name.value for name in (*Family, *SantMethod)]
-    raise UsageError(f"'{text}' is not a method. {suggestion(text, names)}")
-
-
-def model_for(
-    method: str,
-    terms: Sequence[str | Term],
-    interactions: Sequence[Sequence[str]],
-    structure: Structure | None,
-    power: float | None,
-    dispersion: Estimator | None,
-) -> tuple[Model, list[str]]:
-    """The model, and a note if a power was assumed."""
-    family, notes = method, []
-    if method in list(SantMethod):
-        own = equivalent_model(SantMethod(method), ())
-        if power is not None or dispersion or structure not in (None, own.structure):
-            raise UsageError(
-                f"The {method} method is {own.structure}, and has no power or dispersion to set."
-            )
-        family, structure = own.family, own.structure
-    if method == Family.TWEEDIE and power is None:
-        power = _USUAL_POWER
-        notes.append(f"The Tweedie power is taken as {power}. Set it with --power.")
-    settings: dict[str, object] = {
-        "family": family,
-        "power": power,
-        "dispersion": dispersion,
-        "terms": terms,
-    }
-    settings |= {"structure": structure or "multiplicative"}
-    try:
-        return validate(Model, {**settings, "interactions": interactions}, "The options"), notes
-    except SpecError as error:
-        raise UsageError(str(error)) from None
+def fits_severity(method: str, model: Model, measures: Measures) -> bool:
+    """Whether the method fits the cost of a claim, alone or to multiply a frequency."""
+    for_counts = model.family.extends_poisson or method in (Family.POISSON, Family.QUASI_POISSON)
+    return bool(measures.claims and measures.loss_column) and (for_counts or method == Family.GAMMA)
 
 
 def fit_method(frame: pd.DataFrame, method: str, model: Model, measures: Measures) -> FittedTariff:
-    """Claims alone give frequency, and losses alone pure premium. With both, a family for counts
-    gives frequency times a gamma severity, gamma gives severity, and the rest pure premium."""
+    """Fit the relativities of frequency, severity or pure premium, as the measures call for.
+
+    Claims alone give frequency, and losses alone pure premium. With both, a family for counts
+    gives frequency times a gamma severity, gamma gives severity, and the rest pure premium.
+    The caller sees that a family that extends the Poisson has claims, and that a frequency times
+    a severity is multiplicative.
+    """
     claims, losses, notes = measures.claims, measures.loss_column, []
-    for_counts = model.family.extends_poisson or method in (Family.POISSON, Family.QUASI_POISSON)
-    if claims and losses and (for_counts or method == Family.GAMMA):
-        if measures.sum_insured:
-            raise UsageError(
-                "Spreading by sum insured gives losses to rows without claims, which a model of "
-                "severity cannot use. Use --method tweedie or marginal-totals."
-            )
+    if claims and losses and fits_severity(method, model, measures):
         if method == Family.GAMMA:
             return _alone(SEVERITY, _fit(frame, model, losses, claims, measures))
         return _frequency_times_severity(frame, model, claims, losses, measures)
-    if losses and model.family.extends_poisson:
-        raise UsageError(f"The {method} family is for counts. Name them with --claims.")
     if losses and model.family is Family.POISSON:
         model = model.model_copy(update={"family": Family.QUASI_POISSON})
         notes.append(
@@ -128,11 +108,6 @@ def _alone(measure: str, fit: GlmFit, notes: Sequence[str] = ()) -> FittedTariff
 def _frequency_times_severity(
     frame: pd.DataFrame, model: Model, claims: str, losses: str, measures: Measures
 ) -> FittedTariff:
-    if model.structure == "additive":
-        raise UsageError(
-            "Additive models of frequency and severity do not combine into one. Give --claims or "
-            "--losses alone."
-        )
     frequency = _fit(frame, model, claims, measures.exposure, measures)
     bases = frequency.base_levels
     terms = [t.model_copy(update={"base": bases.get(t.label, t.base)}) for t in model.terms]

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
 from schemas.errors import DataError, UsageError
-from schemas.report import Block
 from schemas.spec.development import Average
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit, Worksheet
@@ -18,12 +16,9 @@ from tasks.methods.development.averages import averaged
 from tasks.methods.development.bootstrap import bootstrap
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.mack import Mack, mack
-
-Cells: TypeAlias = Mapping[str, Mapping[int, Input]]
-"""Cumulative amounts, by origin and then by age in months."""
+from tasks.methods.development.single_triangle import TOTAL, Cells
 
 PERCENTILES = (5, 25, 50, 75, 95, 99)
-_TRIALS, _LEAST_TRIALS, _MOST_TRIALS = 10_000, 100, 1_000_000
 _MACK = "Mack's model"
 _TOPIC = "Uncertainty"
 
@@ -40,15 +35,14 @@ class SimulatedReserve:
 
 
 def mack_error(
-    papers: Workpapers,
-    cells: Cells,
-    pattern: Pattern,
-    ultimates: Worksheet,
-    blocks: list[Block],
-) -> Line:
-    """The standard errors, with the keys of `ultimates`: the origins, and then their total."""
+    papers: Workpapers, cells: Cells, pattern: Pattern, ultimates: Worksheet, mend: str
+) -> tuple[Line, list[Worksheet]]:
+    """Mack's standard error of each origin's reserve and of their total, and its sheets.
+
+    The keys are those of `ultimates`. `mend` tells the user what to do about a geometric average.
+    """
     if pattern.averaging.average is Average.GEOMETRIC:
-        raise UsageError("Mack's model has no geometric average. Use volume or simple with --mack.")
+        raise UsageError(f"Mack's model has no geometric average. {mend}")
     intervals, tail = pattern.triangle.intervals, pattern.tail.value
     fit = mack(
         _as_array(cells, pattern),
@@ -90,29 +84,22 @@ def mack_error(
     errors = sheet.line("error", "Standard error", Unit.DOLLARS, both, key_result=True)
     shares = {key: errors[key] / reserve[key] for key in sheet.keys if reserve[key].value > 0}
     sheet.line("share", "Share of the reserve", Unit.PERCENT, shares)
-    blocks += [sigmas, sheet] if intervals else [sheet]
-    return errors
+    return errors, [sigmas, sheet] if intervals else [sheet]
 
 
 def simulate_reserve(
-    papers: Workpapers,
-    cells: Cells,
-    pattern: Pattern,
-    blocks: list[Block],
-    trials: int | None,
-    seed: int | None,
-) -> SimulatedReserve:
-    trials, seed = _TRIALS if trials is None else trials, seed or 0
-    if not _LEAST_TRIALS <= trials <= _MOST_TRIALS or seed < 0:
-        raise UsageError(
-            f"Give {_LEAST_TRIALS} to {_MOST_TRIALS:,} trials, and a seed of 0 or more."
-        )
+    papers: Workpapers, cells: Cells, pattern: Pattern, trials: int, seed: int, mend: str
+) -> tuple[SimulatedReserve, Worksheet]:
+    """The reserve's distribution by the over-dispersed Poisson bootstrap, and its sheet.
+
+    `mend` tells the user what to do if the pattern is not the plain chain ladder's.
+    """
     cumulative = _as_array(cells, pattern)
     selected = [cell.value for cell in pattern.selected]
     if not np.allclose(selected, [*links_of(cumulative).average, 1], rtol=1e-9, atol=0):
         raise UsageError(
             "The bootstrap is of the volume-weighted average of all link ratios, with no tail. "
-            "Leave out the options that change the factors, or use --mack."
+            f"{mend}"
         )
     fit = bootstrap(cumulative, trials=trials, seed=seed)
     if np.isnan(fit.reserves).any():
@@ -134,28 +121,26 @@ def simulate_reserve(
 
     draws = np.column_stack([fit.reserves, fit.reserves.sum(axis=1)])
     title = "Reserves from the over-dispersed Poisson bootstrap"
-    sheet = papers.sheet(
-        "bootstrap", title, [*cells, "Total"], key_label="Origin", lines_across=True
-    )
+    sheet = papers.sheet("bootstrap", title, [*cells, TOTAL], key_label="Origin", lines_across=True)
     source = f"{trials:,} trials, with seed {seed}"
     sheet.notes.append(f"From {source}. The scale parameter is {float(fit.scale):,.2f}.")
 
     def whole(name: str, label: str, figures: Array) -> float:
         inputs = {k: Input.method(v, source) for k, v in zip(sheet.keys, figures, strict=True)}
-        return sheet.line(name, label, Unit.DOLLARS, inputs)["Total"].value
+        return sheet.line(name, label, Unit.DOLLARS, inputs)[TOTAL].value
 
-    blocks.append(sheet)
-    return SimulatedReserve(
+    reserve = SimulatedReserve(
         trials,
         seed,
         whole("mean", "Mean", draws.mean(axis=0)),
         whole("error", "Standard error", draws.std(axis=0, ddof=1)),
         {p: whole(f"p{p}", f"{p}%", np.percentile(draws, p, axis=0)) for p in PERCENTILES},
     )
+    return reserve, sheet
 
 
 def _zero_cells(cells: Cells, pattern: Pattern) -> str:
-    """A sentence to append, if there are any."""
+    """A sentence that names the cells of zero or less, if there are any."""
     names = _cell_names(list(cells), pattern, marked := _as_array(cells, pattern) <= 0)
     return f" The value is zero or less for {names}." if marked.any() else ""
 
