@@ -21,13 +21,8 @@ from schemas.spec.parse import kind_of, read_toml, validate
 from schemas.wording import counted
 from tasks.kinds.workers_comp.edits.question import CallQuestion
 from tasks.kinds.workers_comp.edits.review import Review, review
+from warehouse.loads import latest_valuations
 from warehouse.state_data import read_state
-
-_LATEST_CALLS = """
-SELECT state, max(valuation) FROM current.submissions
-WHERE carrier IS NOT NULL AND valuation IS NOT NULL
-GROUP BY state ORDER BY state
-"""
 
 
 @dataclass(frozen=True)
@@ -250,4 +245,4 @@ def _latest_valuations(project: Project) -> dict[str, date]:
     if not project.store.exists:
         return {}
     with project.store.read() as connection:
-        return dict(connection.execute(_LATEST_CALLS).fetchall())
+        return latest_valuations(connection)

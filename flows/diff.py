@@ -16,7 +16,8 @@ from schemas.errors import UsageError
 from schemas.report import Report
 from schemas.states import STATES
 from schemas.worksheet import Unit
-from warehouse.runs import find_run
+from warehouse.reporting import filings_by_year
+from warehouse.runs import find_run, run_inputs
 from warehouse.store import Store
 
 
@@ -67,17 +68,12 @@ def compare(store: Store, first: str, second: str | None = None) -> Difference:
 
 
 def _last_filing(connection: DuckDBPyConnection, run_id: str) -> str:
-    found = connection.execute(
-        """
-        SELECT filed.run_id FROM reporting.filings AS filed JOIN runs USING (filing)
-        WHERE runs.run_id = ? AND filed.filing_year < runs.filing_year
-        ORDER BY filed.filing_year DESC LIMIT 1
-        """,
-        [run_id],
-    ).fetchall()
-    if not found:
+    inputs = run_inputs(connection, run_id)
+    filed = filings_by_year(connection, inputs.spec.name)
+    earlier_years = [year for year in filed if year < inputs.filing_year]
+    if not earlier_years:
         raise UsageError(
             f"No earlier year's run is marked as filed for {run_id}'s filing. Name two runs, or "
             "mark one with `ratefiling file RUN`."
         )
-    return str(found[0][0])
+    return filed[max(earlier_years)].run_id

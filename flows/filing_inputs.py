@@ -14,6 +14,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.state_data import StateData
 from schemas.worksheet import Unit
 from tasks.core.context import PastFiling
+from warehouse.reporting import FilingRow, filings_by_year
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import read_state
 from warehouse.store import Store
@@ -62,16 +63,18 @@ def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) ->
 
 
 def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:
-    """By the date that had been proposed."""
-    rows = connection.execute(
-        "SELECT effective_date, approved_effective_date, approved_change FROM reporting.filings "
-        "WHERE filing = ? AND approved_change IS NOT NULL",
-        [filing],
-    ).fetchall()
+    """A filing's approved changes, by the date that had been proposed."""
     return {
-        proposed: ApprovedChange(effective_date=day, change=change)
-        for proposed, day, change in rows
+        row.effective_date: approved
+        for row in filings_by_year(connection, filing).values()
+        if (approved := recorded_approval(row))
     }
+
+
+def recorded_approval(row: FilingRow) -> ApprovedChange | None:
+    if row.approved_change is None or row.approved_effective_date is None:
+        return None
+    return ApprovedChange(effective_date=row.approved_effective_date, change=row.approved_change)
 
 
 def is_same_book(spec: FilingSpec, other: FilingSpec) -> bool:

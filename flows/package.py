@@ -15,14 +15,13 @@ from duckdb import DuckDBPyConnection
 from flows.project import Project
 from flows.runs import FILES, Run, stored_run
 from flows.submission import unsigned
-from schemas.datasets import DATASETS
-from schemas.errors import DataError, StoreError, UsageError
+from schemas.errors import DataError, UsageError
 from schemas.wording import counted, listed
 from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers, mentions
 from tasks.publish.exhibits.withholding import WITHHELD_FILE
 from tasks.publish.memorandum.template import starting_template
-from warehouse.outputs import read_originals
-from warehouse.row_files import expose_row_files
+from warehouse.numbers import numbers_among
+from warehouse.outputs import hashes_of, read_originals, write_whole
 from warehouse.runs import RunInputs, find_run, run_inputs
 
 _SUBMITTED = ("filing.", "rate_pages.")
@@ -66,12 +65,12 @@ def package(
             _refuse_numbers(connection, files)
     elif WITHHELD_FILE in kept:
         files[WITHHELD_FILE] = kept[WITHHELD_FILE]
-    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    hashes = hashes_of(files)
     listing = [{"name": n, "bytes": len(files[n]), "sha256": hashes[n]} for n in files]
     content = _zipped({**files, "manifest.json": _json(about | {"files": listing})})
     suffix = "-draft" * (not stored.final) + "-confidential" * include_numbers
     path = Path(out) if out else opened.out / "packages" / f"{stored.run_id}{suffix}.zip"
-    _write(path, content)
+    write_whole(path, content)
     warnings = tuple(_warnings(stored, inputs, kept, files))
     return Package(stored, path, hashlib.sha256(content).hexdigest(), hashes, warnings)
 
@@ -80,7 +79,7 @@ def write_memorandum_template(path: str | Path) -> Path:
     """Write the standard template, to be edited. A file that is there is never overwritten."""
     if (path := Path(path)).exists():
         raise UsageError(f"{path} already exists. Name another file, or move that one.")
-    _write(path, starting_template().encode())
+    write_whole(path, starting_template().encode())
     return path
 
 
@@ -113,7 +112,8 @@ def _refuse_numbers(connection: DuckDBPyConnection, files: Mapping[str, bytes]) 
         for mention in mentions(text)
         if mention.is_distinctive
     }
-    if exposed := sorted(found[key] for key in _numbers_among(connection, list(found))):
+    loaded = numbers_among(connection, list(found), holds_numbers, SEPARATORS, LETTER)
+    if exposed := sorted(found[key] for key in loaded):
         names = dict.fromkeys(name for name, _ in exposed)
         raise DataError(
             f"No package was made: {counted(len(exposed), 'claim, policy or contract number')} "
@@ -131,24 +131,6 @@ def _words(name: str, content: bytes) -> set[str]:
     return set() if name.endswith(".pdf") else set(re.findall(r'"([^"]*)"', content.decode()))
 
 
-def _numbers_among(connection: DuckDBPyConnection, keys: list[str]) -> set[str]:
-    expose_row_files(connection)
-    query = """
-        SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,
-            if(regexp_matches(parts, $2), replace(parts, '-', ''), parts) AS key
-        FROM (SELECT DISTINCT {column}::VARCHAR AS number FROM {table})
-        WHERE key IN (SELECT unnest($3::VARCHAR[]))
-    """
-    return {
-        key
-        for dataset in DATASETS.values()
-        for column in filter(holds_numbers, dataset.column_names)
-        for _, key in connection.execute(
-            query.format(column=column, table=dataset.name), [SEPARATORS, LETTER, keys]
-        ).fetchall()
-    }
-
-
 def _json(table: Mapping[str, object]) -> bytes:
     return (json.dumps(table, indent=2, ensure_ascii=False) + "\n").encode()
 
@@ -162,16 +144,3 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
             entry.create_system, entry.external_attr = 3, 0o100644 << 16
             archive.writestr(entry, content)
     return buffer.getvalue()
-
-
-def _write(path: Path, content: bytes) -> None:
-    partial = path.with_name(f"{path.name}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise StoreError(f"Could not write {path}: {error.strerror}.") from None

@@ -1,14 +1,12 @@
-"""Reading the warehouse with SQL."""
+"""Reading the warehouse with SQL, or exporting its views as Parquet."""
 
 from pathlib import Path
 
-import duckdb
 import pandas as pd
 import pyarrow as pa
 
 from flows.project import Project
-from schemas.errors import UsageError
-from warehouse.row_files import expose_row_files
+from warehouse.queries import export_views, run_query
 
 
 def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
@@ -18,11 +16,16 @@ def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
 
 
 def query_rows(query: str, project: str | Path) -> pa.Table:
-    store = Project.open(project).store
-    with store.read() as connection:
-        expose_row_files(connection)
-        try:
-            rows = connection.sql(query)
-            return pa.table({}) if rows is None else rows.to_arrow_table()
-        except duckdb.Error as error:
-            raise UsageError(f"The query failed. {error}") from None
+    with Project.open(project).store.read() as connection:
+        return run_query(connection, query)
+
+
+def export(
+    folder: str | Path, *, project: str | Path = ".", include_numbers: bool = False
+) -> list[Path]:
+    """Write each view as `reporting/NAME.parquet` or `current/NAME.parquet`, from one snapshot.
+
+    Claims, policies and contracts, with their numbers, are written only if `include_numbers`.
+    """
+    with Project.open(project).store.read() as connection:
+        return export_views(connection, Path(folder), include_numbers=include_numbers)

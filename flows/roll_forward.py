@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
-
+from flows.filing_inputs import recorded_approval
 from flows.kinds import kind_for
 from flows.kinds.overhead import is_as_proposed
 from flows.project import Project, filing_name
-from schemas.errors import StoreError, UsageError
+from schemas.errors import UsageError
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.selections import awaiting_review, carried_forward
 from schemas.spec.toml_text import spec_text
 from tasks.core.context import PastFiling
 from tasks.core.dated_settings import unchanged_settings
+from warehouse.outputs import write_whole
+from warehouse.reporting import FilingRow, latest_filings
 from warehouse.runs import figures, find_run, run_inputs
 
 _HEADER = """\
@@ -52,10 +53,14 @@ def roll_forward(
     written, skipped = {}, {}
     notes: list[str] = []
     with opened.store.read() as connection:
-        year, filings = _filings(
-            connection, run and find_run(connection, run, filed=True), year, filing
-        )
-        for code, (run_id, approved) in filings.items():
+        run_id = run and find_run(connection, run, filed=True)
+        filings = latest_filings(connection, run_id=run_id, year=year, filing=filing)
+        if not filings:
+            subject = f"{run_id} is not" if run_id else "No such run is"
+            raise UsageError(f"{subject} marked as filed. Mark it with `ratefiling file RUN`.")
+        year = filings[0].filing_year
+        for row in filings:
+            code, run_id, approved = row.filing, row.run_id, _approved_or_assumed(row)
             path = opened.spec_path(code, year + 1)
             if path.exists():
                 skipped[code] = f"{path.relative_to(opened.folder).as_posix()} already exists."
@@ -65,12 +70,14 @@ def roll_forward(
             )
             spec = _next_spec(filed, approved)
             text = spec_text(spec, opened.settings.defaults_for(spec.kind))
-            _write(path, _HEADER.format(run_id=run_id) + text)
+            write_whole(path, (_HEADER.format(run_id=run_id) + text).encode())
             written[code] = path
             notes += (f"{code}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
         specs = opened.folder.glob(f"filings/{year}/*.toml")
-        unfiled = sorted({filing_name(path.stem) for path in specs} - set(filings))
+        unfiled = sorted(
+            {filing_name(path.stem) for path in specs} - {row.filing for row in filings}
+        )
         skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
     return RolledForward(year + 1, written, skipped, notes)
 
@@ -107,48 +114,16 @@ def _to_review(
         yield f"selections to review: {', '.join(selections)}."
 
 
-def _filings(
-    connection: DuckDBPyConnection, run_id: str | None, year: int | None, filing: str | None
-) -> tuple[int, dict[str, tuple[str, ApprovedChange | None]]]:
-    rows = connection.execute(
-        """
-        SELECT filing_year, filing, run_id,
-            if(selected_change IS NULL, NULL, coalesce(approved_change, selected_change)),
-            coalesce(approved_effective_date, effective_date), approved_change IS NULL
-        FROM reporting.filings
-        WHERE coalesce(run_id = ?, true) AND coalesce(filing_year = ?, true)
-            AND coalesce(upper(?) IN (state, upper(filing)), true)
-        QUALIFY filing_year = max(filing_year) OVER ()
-        ORDER BY filing
-        """,
-        [run_id, year, filing],
-    ).fetchall()
-    if not rows:
-        which = run_id or "No such run"
-        verb = "is not" if run_id else "is"
-        raise UsageError(f"{which} {verb} marked as filed. Mark it with `ratefiling file RUN`.")
-    return rows[0][0], {
-        code: (
-            filed,
-            None
-            if change is None
-            else ApprovedChange(effective_date=day, change=change, assumed=assumed),
-        )
-        for _, code, filed, change, day, assumed in rows
-    }
+def _approved_or_assumed(row: FilingRow) -> ApprovedChange | None:
+    """The approved change, or else the one proposed. A filing of a rate alone has neither."""
+    if row.selected_change is None:
+        return None
+    return recorded_approval(row) or ApprovedChange(
+        effective_date=row.effective_date, change=row.selected_change, assumed=True
+    )
 
 
 def _a_year_on(day: date) -> date:
     """A month's last day stays its last."""
     last, next_last = (calendar.monthrange(day.year + n, day.month)[1] for n in (0, 1))
     return date(day.year + 1, day.month, next_last if day.day == last else day.day)
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(".partial")
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    except OSError as error:
-        raise StoreError(f"Could not write {path}: {error.strerror}.") from None

@@ -1,42 +1,26 @@
 """Stored runs, as users see them."""
 
-import json
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from duckdb import DuckDBPyConnection
-
 from flows.project import Project
 from schemas.worksheet import Unit
+from warehouse import reporting
 from warehouse.outputs import copies, finish_export
+from warehouse.reporting import RunSummary, run_summaries
 
 FILES = {"pdf": "filing.pdf", "xlsx": "filing.xlsx", "summary": "summary.json"}
 
 
 @dataclass(frozen=True)
-class Run:
-    """Changes are fractions. `status` is draft, what-if, filed, approved or amended.
+class Run(RunSummary):
+    """A stored run, with its headline figures and the folder of its files.
 
-    `folder` holds the `final` copies once filing the run has made them, and till then the drafts.
+    Changes are fractions. `status` is draft, what-if, filed, approved or amended. `folder` holds
+    the `final` copies once filing the run has made them, and till then the drafts.
     """
 
-    run_id: str
-    filing: str
-    kind: str
-    state: str
-    filing_year: int
-    status: str
-    indicated_change: float | None
-    selected_change: float | None
-    approved_change: float | None
-    indicated_rate: float | None
-    selected_rate: float | None
-    open_questions: int
-    what_if: Mapping[str, object]
-    final: bool
     folder: Path
-    file_names: Sequence[str]
 
     @property
     def files(self) -> dict[str, Path]:
@@ -69,42 +53,20 @@ def list_runs(
         return []
     finish_export(opened.store, opened.out)
     with opened.store.read() as connection:
-        condition = "coalesce(upper(?) IN (state, upper(filing)), true)"
-        condition += " AND coalesce(filing_year = ?, true)"
-        return _read(connection, opened, condition, [filing, year])
+        summaries = run_summaries(connection, filing=filing, year=year)
+    return [_with_folder(opened, summary) for summary in summaries]
 
 
 def stored_run(project: Project, run_id: str) -> Run:
     with project.store.read() as connection:
-        [run] = _read(connection, project, "run_id = ?", [run_id])
-    return run
+        [summary] = run_summaries(connection, run_id=run_id)
+    return _with_folder(project, summary)
 
 
 def disclosures(project: Project, run_id: str) -> list[str]:
     with project.store.read() as connection:
-        query = "SELECT text FROM reporting.disclosures WHERE run_id = ? ORDER BY position"
-        return [text for (text,) in connection.execute(query, [run_id]).fetchall()]
+        return [text for _, text in reporting.disclosures(connection, run_id)]
 
 
-def _read(
-    connection: DuckDBPyConnection, project: Project, condition: str, parameters: list[object]
-) -> list[Run]:
-    fields = (
-        "run_id, filing, kind, state, filing_year, status, indicated_change, selected_change, "
-        "approved_change, indicated_rate, selected_rate, open_questions, what_if, final, "
-        "file_names"
-    )
-    query = f"""
-        SELECT {fields} FROM reporting.runs JOIN (
-            SELECT run_id, final, list(file_name ORDER BY file_name) AS file_names
-            FROM run_files GROUP BY run_id, final
-            QUALIFY final = max(final) OVER (PARTITION BY run_id)
-        ) USING (run_id)
-        WHERE {condition} ORDER BY created_at
-    """
-    runs = []
-    for values in connection.execute(query, parameters).fetchall():
-        row = dict(zip(fields.split(", "), values, strict=True))
-        row["what_if"] = json.loads(row["what_if"] or "{}")
-        runs.append(Run(**row, folder=copies(project.out, row["run_id"], final=row["final"])))
-    return runs
+def _with_folder(project: Project, summary: RunSummary) -> Run:
+    return Run(**vars(summary), folder=copies(project.out, summary.run_id, final=summary.final))

@@ -1,4 +1,4 @@
-"""How each filing of a season came out, and the summary of them all."""
+"""How each filing of a season came out."""
 
 import traceback
 from collections.abc import Sequence
@@ -8,9 +8,8 @@ from typing import TypeAlias
 
 from flows.runs import Run
 from schemas.errors import RateFilingError
-from schemas.report import Exhibit, Heading, Listing, Part, Report, Text
 from schemas.wording import counted
-from schemas.worksheet import Unit
+from tasks.publish.season import SeasonLine
 
 
 @dataclass(frozen=True)
@@ -77,10 +76,10 @@ def failures_of(outcomes: Sequence[Outcome]) -> list[Failure]:
     return [outcome for outcome in outcomes if isinstance(outcome, Failure)]
 
 
-def failure_messages(failures: Sequence[Failure]) -> list[str]:
+def failure_messages(outcomes: Sequence[Outcome]) -> list[str]:
     """One message for each cause, naming the filings that it stopped."""
     states: dict[str, list[str]] = {}
-    for failure in failures:
+    for failure in failures_of(outcomes):
         states.setdefault(failure.error, []).append(failure.filing)
     return [f"Error: {', '.join(named)} failed: {error}" for error, named in states.items()]
 
@@ -91,51 +90,9 @@ def headline(outcomes: Sequence[Outcome]) -> str:
     return f"{done} Failed: {', '.join(failed)}." if failed else done
 
 
-def season_listing(outcomes: Sequence[Outcome]) -> Listing:
-    headings = [
-        Heading("Filing"),
-        Heading("Status"),
-        Heading("Indicated", Unit.CHANGE),
-        Heading("Selected", Unit.CHANGE),
-        Heading("Selected rate", Unit.DOLLARS, 2),
-        Heading("Open questions", Unit.COUNT),
-        Heading("Run"),
-    ]
-    return Listing("Changes by filing", headings, [_row(outcome) for outcome in outcomes])
-
-
-def season_report(year: int, outcomes: Sequence[Outcome], *, synthetic: bool) -> Report:
-    failures = failures_of(outcomes)
-    outline = Text("Outcome", [headline(outcomes), *failure_messages(failures)])
-    exhibit = Exhibit("The season", [outline, season_listing(outcomes)], Part.SUMMARY)
-    marks = ["Synthetic data"] * synthetic + ["Incomplete"] * bool(failures)
-    return Report("Filing season", f"Filing year {year}", [exhibit], marks=marks, cover=False)
-
-
-def markdown(outcomes: Sequence[Outcome]) -> str:
-    """The listing as a table, and then what failed."""
-
-    def shown(value: object, heading: Heading) -> str:
-        if heading.unit and isinstance(value, int | float):
-            return heading.unit.show(value, heading.decimals)
-        return _literal(str(value or ""))
-
-    listing = season_listing(outcomes)
-    rows = [[heading.label for heading in listing.headings], ["---"] * len(listing.headings)]
-    rows += [list(map(shown, row, listing.headings)) for row in listing.rows]
-    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return "\n\n".join([table, *map(_literal, failure_messages(failures_of(outcomes)))])
-
-
-def _literal(text: str) -> str:
-    """Users' text, on one line and never read as markup."""
-    marks = " ".join(text.split())
-    return "".join(f"\\{mark}" if mark in "\\`*_[]<>|!#" else mark for mark in marks)
-
-
-def _row(outcome: Outcome) -> list[str | float | None]:
+def summary_line(outcome: Outcome) -> SeasonLine:
     if isinstance(outcome, Failure):
-        return [outcome.filing, "failed", None, None, None, None, None]
+        return SeasonLine(outcome.filing, "failed")
     run = outcome.run
-    changes = [run.indicated_change, run.selected_change, run.selected_rate]
-    return [run.filing, run.status, *changes, run.open_questions, run.run_id]
+    figures = run.indicated_change, run.selected_change, run.selected_rate
+    return SeasonLine(run.filing, run.status, *figures, run.open_questions, run.run_id)

@@ -18,7 +18,16 @@ from schemas.wording import counted, listed
 from schemas.worksheet import Unit
 from tasks.publish.memorandum.template import Template
 from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
-from warehouse.runs import file_hashes, find_run, headline, is_latest_attempt, now, run_inputs
+from warehouse.reporting import FilingRow, filings_by_year, run_summaries, selections
+from warehouse.runs import (
+    file_hashes,
+    find_run,
+    headline,
+    insert_approval,
+    insert_filed_run,
+    is_latest_attempt,
+    run_inputs,
+)
 from warehouse.store import Store
 
 _SURPRISING_GAP = 0.15
@@ -62,18 +71,17 @@ def file_run(
                 "filed; otherwise file a run with the approved rate, using --amend."
             )
         spec = run_inputs(connection, run_id).spec
-        is_new, _ = _standing(connection, run_id, amend)
-        warnings = [*_questions(connection, run_id), *unsigned(spec)] if is_new else []
+        is_new = _filed_already(connection, run_id, amend) is None
+        warnings = [*_loose_ends(connection, run_id), *unsigned(spec)] if is_new else []
         has_finals = bool(file_hashes(connection, run_id, final=True))
     read_originals(store, run_id, final=has_finals)
     finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
     with committing_finals(store, run_id, finals, opened.out) as connection:
-        _mark(connection, run_id, tracking_number, amend)
+        filed = _filed_already(connection, run_id, amend)  # again, now that the lock is held
+        if filed is None or tracking_number not in (None, filed.tracking_number):
+            insert_filed_run(connection, run_id, tracking_number, amend)
         if approved is not None:
-            connection.execute(
-                "INSERT INTO approvals SELECT count(*) + 1, ?, ?, ?, ? FROM approvals",
-                [run_id, approved, approved_date or spec.effective_date, now()],
-            )
+            insert_approval(connection, run_id, approved, approved_date or spec.effective_date)
 
     stored = stored_run(opened, run_id)
     selected = stored.selected_change
@@ -132,51 +140,33 @@ def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:
     return []
 
 
-def _standing(
+def _filed_already(
     connection: DuckDBPyConnection, run_id: str, amend: str | None
-) -> tuple[bool, str | None]:
-    """Whether the run is not the filed one yet, and the tracking number on record.
-
-    A run that may not be filed is refused.
-    """
+) -> FilingRow | None:
+    """The record of the run's filing, if it is the filed one. One that may not be is refused."""
     inputs = run_inputs(connection, run_id)
     if inputs.what_if:
         raise UsageError(
             f"{run_id} is a what-if, so it cannot be filed. Put its settings in the spec, with "
             "reasons, and run that."
         )
-    filed = connection.execute(
-        "SELECT run_id, tracking_number FROM reporting.filings "
-        "WHERE filing = ? AND filing_year = ?",
-        [inputs.spec.name, inputs.filing_year],
-    ).fetchall()
-    filed_id, filed_number = filed[0] if filed else (None, None)
-    if filed_id not in (None, run_id) and not (amend or "").strip():
+    filed = filings_by_year(connection, inputs.spec.name).get(inputs.filing_year)
+    if filed is None or filed.run_id == run_id:
+        return filed
+    if not (amend or "").strip():
         raise UsageError(
-            f"{filed_id} is already filed for that state and year. If {run_id} amends it, say why "
-            "with --amend REASON."
+            f"{filed.run_id} is already filed for that state and year. If {run_id} amends it, say "
+            "why with --amend REASON."
         )
-    return filed_id != run_id, filed_number
+    return None
 
 
-def _mark(
-    connection: DuckDBPyConnection, run_id: str, tracking_number: str | None, amend: str | None
-) -> None:
-    is_new, filed_number = _standing(connection, run_id, amend)
-    if is_new or tracking_number not in (None, filed_number):
-        connection.execute(
-            "INSERT INTO filed_runs SELECT count(*) + 1, ?, ?, ?, ? FROM filed_runs",
-            [run_id, tracking_number, amend, now()],
-        )
-
-
-def _questions(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
-    query = "SELECT open_questions FROM reporting.runs WHERE run_id = ?"
-    [(questions,)] = connection.execute(query, [run_id]).fetchall()
-    if questions:
-        yield f"The run has {counted(questions, 'open data question')}."
-    query = "SELECT name FROM reporting.selections WHERE run_id = ? AND review"
-    if carried := [name for (name,) in connection.execute(query, [run_id]).fetchall()]:
+def _loose_ends(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
+    """Warnings of open questions, unreviewed selections and a later run."""
+    [run] = run_summaries(connection, run_id=run_id)
+    if run.open_questions:
+        yield f"The run has {counted(run.open_questions, 'open data question')}."
+    if carried := [row.name for row in selections(connection, run_id) if row.review]:
         yield f"These selections are carried from last year and not reviewed: {listed(carried)}."
     if not is_latest_attempt(connection, run_id):
         yield "This is not the state's latest run."

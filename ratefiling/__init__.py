@@ -32,12 +32,12 @@ if TYPE_CHECKING:
     from flows.check import check as check
     from flows.diff import diff as diff
     from flows.explain import explain as explain
-    from flows.export import export as export
     from flows.ingest import ingest as ingest
     from flows.init import init as init
     from flows.orchestration.season import season as season
     from flows.package import package as package
     from flows.package import write_memorandum_template as write_memorandum_template
+    from flows.query import export as export
     from flows.query import sql as sql
     from flows.rerun import rerun as rerun
     from flows.roll_forward import roll_forward as roll_forward
@@ -82,7 +82,7 @@ _HOMES = {
     "diff": "flows.diff",
     "estimate_path": "flows.calc.estimate_path",
     "explain": "flows.explain",
-    "export": "flows.export",
+    "export": "flows.query",
     "file_run": "flows.submission",
     "harwayne": "flows.calc.harwayne",
     "ingest": "flows.ingest",

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pyarrow as pa
@@ -98,6 +98,22 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
 def current_carriers(connection: DuckDBPyConnection) -> list[str]:
     query = "SELECT DISTINCT carrier FROM current.submissions WHERE carrier IS NOT NULL ORDER BY 1"
     return [carrier for (carrier,) in connection.execute(query).fetchall()]
+
+
+def latest_valuations(connection: DuckDBPyConnection) -> dict[str, date]:
+    """By state, the last date at which any carrier's current data is valued."""
+    query = """
+        SELECT state, max(valuation) FROM current.submissions
+        WHERE carrier IS NOT NULL AND valuation IS NOT NULL
+        GROUP BY state ORDER BY state
+    """
+    return dict(connection.execute(query).fetchall())
+
+
+def load_stamp(connection: DuckDBPyConnection, load_id: int) -> str:
+    """Text that tells a load from one of the same number in another warehouse."""
+    query = "SELECT sha256, loaded_at::VARCHAR FROM loads WHERE load_id = ?"
+    return str(connection.execute(query, [load_id]).fetchall())
 
 
 def derived_submissions(

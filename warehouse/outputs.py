@@ -138,6 +138,20 @@ def write_folder(store: Store, folder: Path, files: Mapping[str, bytes]) -> None
         sync_folder(folder.parent)
 
 
+def write_whole(path: Path, content: bytes) -> None:
+    """Write one file of the user's by a rename, so that it is whole or absent."""
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+
+
 @contextmanager
 def _staged(store: Store, destination: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
     """A folder of the files, from which a rename reaches the destination."""

@@ -1,7 +1,8 @@
 """Rows of the reporting views, for those who only read."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import TypeVar
 
@@ -9,11 +10,39 @@ from duckdb import DuckDBPyConnection
 
 Row = TypeVar("Row")
 
+# A parameter that is null keeps every row.
+_CHOSEN = """
+    coalesce(run_id = $run_id, true) AND coalesce(filing_year = $year, true)
+    AND coalesce(upper($filing) IN (state, upper(filing)), true)
+"""
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """A run's headline figures and status, and the names of its files."""
+
+    run_id: str
+    filing: str
+    kind: str
+    state: str
+    filing_year: int
+    status: str
+    indicated_change: float | None
+    selected_change: float | None
+    approved_change: float | None
+    indicated_rate: float | None
+    selected_rate: float | None
+    open_questions: int
+    what_if: Mapping[str, object]
+    final: bool
+    file_names: Sequence[str]
+
 
 @dataclass(frozen=True)
 class RunRow:
-    """Changes are fractions. `what_if` is the settings as JSON, and `created_at` is in UTC.
+    """A run, as the dashboard lists it.
 
+    Changes are fractions. `what_if` is the settings as JSON, and `created_at` is in UTC.
     `printed` has the changes and rates as the filing prints them, by their fields' names.
     """
 
@@ -49,8 +78,22 @@ class SeasonRow:
 
 
 @dataclass(frozen=True)
+class FilingRow:
+    """The run that was submitted for a filing and year, and any approval of it."""
+
+    filing: str
+    filing_year: int
+    run_id: str
+    tracking_number: str | None
+    effective_date: date
+    selected_change: float | None
+    approved_change: float | None
+    approved_effective_date: date | None
+
+
+@dataclass(frozen=True)
 class SelectionRow:
-    """There is no reason where the computed default stood."""
+    """A figure that can be selected. There is no reason where the computed default stood."""
 
     name: str
     address: str
@@ -72,8 +115,29 @@ class QuestionRow:
     resolution: str | None
 
 
+def run_summaries(
+    connection: DuckDBPyConnection,
+    *,
+    run_id: str | None = None,
+    year: int | None = None,
+    filing: str | None = None,
+) -> list[RunSummary]:
+    """The runs that match whatever is given, oldest first. `filing` may name a whole state."""
+    query = f"""
+        reporting.runs JOIN (
+            SELECT run_id, final, list(file_name ORDER BY file_name) AS file_names
+            FROM run_files GROUP BY run_id, final
+            QUALIFY final = max(final) OVER (PARTITION BY run_id)
+        ) USING (run_id)
+        WHERE {_CHOSEN} ORDER BY created_at
+    """
+    rows = _rows(connection, RunSummary, query, run_id=run_id, year=year, filing=filing)
+    # The view holds the what-if settings as JSON, or null.
+    return [replace(row, what_if=json.loads(str(row.what_if or "{}"))) for row in rows]
+
+
 def runs(connection: DuckDBPyConnection) -> list[RunRow]:
-    """The latest year first; within it by filing, and each filing's latest run first."""
+    """Every run: the latest year first, then by filing, and each filing's latest run first."""
     query = """
         reporting.runs JOIN (
             SELECT run_id, map(list(split_part(address, '.', 2)), list(shown)) AS printed
@@ -90,21 +154,38 @@ def season(connection: DuckDBPyConnection) -> list[SeasonRow]:
     return _rows(connection, SeasonRow, "reporting.season ORDER BY filing_year DESC, filing")
 
 
+def filings_by_year(connection: DuckDBPyConnection, filing: str) -> dict[int, FilingRow]:
+    """What was submitted for a filing in each year, the earliest first."""
+    query = "reporting.filings WHERE filing = $filing ORDER BY filing_year"
+    return {row.filing_year: row for row in _rows(connection, FilingRow, query, filing=filing)}
+
+
+def latest_filings(
+    connection: DuckDBPyConnection, *, run_id: str | None, year: int | None, filing: str | None
+) -> list[FilingRow]:
+    """The submitted runs that match whatever is given, of the latest year that has any."""
+    query = f"""
+        reporting.filings WHERE {_CHOSEN}
+        QUALIFY filing_year = max(filing_year) OVER () ORDER BY filing
+    """
+    return _rows(connection, FilingRow, query, run_id=run_id, year=year, filing=filing)
+
+
 def selections(connection: DuckDBPyConnection, run_id: str) -> list[SelectionRow]:
-    return _rows(connection, SelectionRow, "reporting.selections WHERE run_id = ?", [run_id])
+    return _rows(connection, SelectionRow, "reporting.selections WHERE run_id = $id", id=run_id)
 
 
 def questions(connection: DuckDBPyConnection, run_id: str) -> list[QuestionRow]:
-    """Those with the most dollars at stake first. Notes on the data are not questions."""
+    """A run's data questions, with the most dollars at stake first. Notes are not questions."""
     query = """
-        reporting.questions WHERE run_id = ? AND question_id IS NOT NULL
+        reporting.questions WHERE run_id = $id AND question_id IS NOT NULL
         ORDER BY abs(dollars) DESC NULLS LAST, question_id
     """
-    return _rows(connection, QuestionRow, query, [run_id])
+    return _rows(connection, QuestionRow, query, id=run_id)
 
 
 def disclosures(connection: DuckDBPyConnection, run_id: str) -> list[tuple[str, str]]:
-    """Each one's topic and text."""
+    """A run's disclosures in order, each as its topic and text."""
     query = "SELECT topic, text FROM reporting.disclosures WHERE run_id = ? ORDER BY position"
     return connection.execute(query, [run_id]).fetchall()
 
@@ -135,10 +216,7 @@ def rows_behind(connection: DuckDBPyConnection, run_id: str, lines: str) -> set[
 
 
 def _rows(
-    connection: DuckDBPyConnection,
-    row_type: Callable[..., Row],
-    source: str,
-    parameters: Sequence[str] = (),
+    connection: DuckDBPyConnection, row_type: Callable[..., Row], source: str, **parameters: object
 ) -> list[Row]:
     query = f"SELECT {', '.join(row_type.__annotations__)} FROM {source}"
     return [row_type(*row) for row in connection.execute(query, parameters).fetchall()]

@@ -1,10 +1,10 @@
-"""Stored runs: committing one, and finding it again."""
+"""Stored runs: recording one and what became of it, and finding it again."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -98,6 +98,20 @@ def insert_attempt(
         "INSERT INTO attempts SELECT coalesce(max(attempt_id), 0) + 1, ?, ?, ?, ?, ? FROM attempts",
         [filing, year, run_id, error, now()],
     )
+
+
+def insert_filed_run(
+    connection: DuckDBPyConnection, run_id: str, tracking_number: str | None, reason: str | None
+) -> None:
+    query = "INSERT INTO filed_runs SELECT count(*) + 1, ?, ?, ?, ? FROM filed_runs"
+    connection.execute(query, [run_id, tracking_number, reason, now()])
+
+
+def insert_approval(
+    connection: DuckDBPyConnection, run_id: str, change: float, effective_date: date
+) -> None:
+    query = "INSERT INTO approvals SELECT count(*) + 1, ?, ?, ?, ? FROM approvals"
+    connection.execute(query, [run_id, change, effective_date, now()])
 
 
 def is_latest_attempt(connection: DuckDBPyConnection, run_id: str) -> bool:

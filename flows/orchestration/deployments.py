@@ -34,10 +34,9 @@ def _file(project: str, year: int | None, state: str | None, dask: str | None) -
     except RateFilingError as error:
         _report(f"Error: {error}")
         return Failed(message=str(error))
-    failures = failures_of(outcomes)
-    for message in [*failure_messages(failures), headline(outcomes)]:
+    for message in [*failure_messages(outcomes), headline(outcomes)]:
         _report(message)
-    return (Failed if failures else Completed)(message=headline(outcomes))
+    return (Failed if failures_of(outcomes) else Completed)(message=headline(outcomes))
 
 
 def _report(message: str) -> None:

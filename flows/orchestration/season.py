@@ -23,7 +23,7 @@ from flows.season_result import (
     failure_messages,
     failures_of,
     headline,
-    season_report,
+    summary_line,
 )
 from flows.state_run import RunRequest
 from schemas.errors import DataError, RateFilingError, SpecError, StoreError
@@ -31,6 +31,7 @@ from schemas.findings import FindingsError
 from schemas.progress import Progress, silent
 from schemas.wording import listed
 from tasks.publish.exhibits.step import render
+from tasks.publish.season import season_report
 from warehouse.outputs import write_folder
 from warehouse.runs import insert_attempt, run_inputs
 from warehouse.state_data import latest_load
@@ -154,7 +155,9 @@ def _summarize(
     result = Season(year, runs, unchanged, failures_of(outcomes), folder)
 
     def write() -> None:
-        report = season_report(year, outcomes, synthetic=_any_synthetic(project, runs))
+        lines = [summary_line(outcome) for outcome in outcomes]
+        paragraphs = [headline(outcomes), *failure_messages(outcomes)]
+        report = season_report(year, lines, paragraphs, synthetic=_any_synthetic(project, runs))
         write_folder(project.store, folder, render(report, "season", result.as_json()))
 
     publish_artifact(f"season-{year}", outcomes, progress)

@@ -20,6 +20,7 @@ from flows.season_result import describe_failure
 from flows.state_run import PreparedRun, RunRequest, prepare
 from flows.version import code_hash
 from schemas.errors import RateFilingError, StoreBusyError
+from warehouse.loads import load_stamp
 from warehouse.store import PublishedStore, Store
 
 # Another release of any of these could move a figure, or a byte of a file.
@@ -105,5 +106,4 @@ def prepare_on_worker(terms: WorkerRequirements, request: RunRequest) -> Prepare
 
 def _load_stamp(store: PublishedStore, load_id: int) -> str:
     with store.read() as connection:
-        query = "SELECT sha256, loaded_at::VARCHAR FROM loads WHERE load_id = ?"
-        return str(connection.execute(query, [load_id]).fetchall())
+        return load_stamp(connection, load_id)

@@ -49,7 +49,7 @@ def export(
     as_json: JsonOption = False,
 ) -> None:
     """Write the reporting views and the current data as Parquet files."""
-    from flows.export import export as write_views
+    from flows.query import export as write_views
 
     written = write_views(folder, project=project, include_numbers=include_numbers)
     if as_json:

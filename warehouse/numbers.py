@@ -1,0 +1,37 @@
+"""Searching the loaded data for claim, policy and contract numbers."""
+
+from collections.abc import Callable
+
+from duckdb import DuckDBPyConnection
+
+from schemas.datasets import DATASETS
+from warehouse.row_files import expose_row_files
+
+_KEYS_AMONG = """
+SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,
+    if(regexp_matches(parts, $2), replace(parts, '-', ''), parts) AS key
+FROM (SELECT DISTINCT {column}::VARCHAR AS number FROM {table})
+WHERE key IN (SELECT unnest($3::VARCHAR[]))
+"""
+
+
+def numbers_among(
+    connection: DuckDBPyConnection,
+    keys: list[str],
+    holds_numbers: Callable[[str], bool],
+    separators: str,
+    letter: str,
+) -> set[str]:
+    """Those of the keys that are the key of a number, in any column that `holds_numbers`.
+
+    A number's key is its parts between `separators`, in lower case. They are run together if any
+    has a `letter`, and otherwise joined by hyphens. Both are regular expressions.
+    """
+    expose_row_files(connection)
+    found: set[str] = set()
+    for dataset in DATASETS.values():
+        for column in filter(holds_numbers, dataset.column_names):
+            query = _KEYS_AMONG.format(column=column, table=dataset.name)
+            rows = connection.execute(query, [separators, letter, keys]).fetchall()
+            found.update(key for _, key in rows)
+    return found

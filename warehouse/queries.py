@@ -1,0 +1,47 @@
+"""Users' own reading of the warehouse: a query of theirs, or every view as a Parquet file."""
+
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import StoreError, UsageError
+from warehouse.row_files import expose_row_files
+from warehouse.store import literal
+
+_VIEWS = """
+SELECT schema_name, view_name FROM duckdb_views()
+WHERE database_name = 'store' AND schema_name IN ('reporting', 'current')
+ORDER BY ALL
+"""
+
+
+def run_query(connection: DuckDBPyConnection, query: str) -> pa.Table:
+    expose_row_files(connection)
+    try:
+        rows = connection.sql(query)
+        return pa.table({}) if rows is None else rows.to_arrow_table()
+    except duckdb.Error as error:
+        raise UsageError(f"The query failed. {error}") from None
+
+
+def export_views(
+    connection: DuckDBPyConnection, folder: Path, *, include_numbers: bool
+) -> list[Path]:
+    views = {
+        folder / schema / f"{view}.parquet": f"{schema}.{view}"
+        for schema, view in connection.execute(_VIEWS).fetchall()
+        if include_numbers or view != "large_loss_call"
+    }
+    for view in expose_row_files(connection) if include_numbers else ():
+        views[folder / "current" / f"{view}.parquet"] = view
+    for path, view in views.items():
+        draft = path.with_suffix(".partial")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            connection.execute(f"COPY (FROM {view}) TO {literal(draft)} (FORMAT parquet)")
+            draft.replace(path)
+        except (OSError, duckdb.IOException) as error:
+            raise StoreError(f"Could not write {path}: {error}") from None
+    return list(views)
