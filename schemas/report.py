@@ -91,6 +91,9 @@ class Exhibit:
     starts_page: bool = False
     """Whether it begins a new page of the PDF. Otherwise it follows the exhibit before it."""
 
+    def worksheets(self) -> Iterator[Worksheet]:
+        return (block for block in self.blocks if isinstance(block, Worksheet))
+
 
 @dataclass(frozen=True)
 class Report:
@@ -105,8 +108,7 @@ class Report:
     cover: bool = True
 
     def worksheets(self) -> Iterator[Worksheet]:
-        for exhibit in self.exhibits:
-            yield from (block for block in exhibit.blocks if isinstance(block, Worksheet))
+        return (sheet for exhibit in self.exhibits for sheet in exhibit.worksheets())
 
     @cached_property
     def exhibit_numbers(self) -> list[str]:
@@ -125,7 +127,7 @@ class Report:
         """Each worksheet's number, such as B-2, by name. Printed sheets are numbered first."""
         numbers = {}
         for exhibit, prefix in zip(self.exhibits, self.exhibit_numbers, strict=True):
-            sheets = [block for block in exhibit.blocks if isinstance(block, Worksheet)]
-            for position, sheet in enumerate(sorted(sheets, key=lambda s: not s.printed), 1):
+            sheets = sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed)
+            for position, sheet in enumerate(sheets, 1):
                 numbers[sheet.name] = f"{prefix}-{position}"
         return numbers

@@ -11,6 +11,7 @@ import pandas as pd
 from schemas.datasets import Dataset
 from schemas.errors import DataError
 from schemas.wording import listed
+from schemas.worksheet import split_row_id
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class StateData:
 
     def place(self, row_id: int) -> tuple[str, str | None, int]:
         """A row's file, its sheet if it has one, and its number there."""
-        load_id, row = divmod(row_id, 2**32)
+        load_id, row = split_row_id(row_id)
         load = self.loads[self.loads["load_id"] == load_id].iloc[0]
         return load["file_name"], load["sheet"] if isinstance(load["sheet"], str) else None, row
 

@@ -1,5 +1,7 @@
 """Workers' compensation classes: their experience, their list and national pure premiums."""
 
+from dataclasses import replace
+
 from schemas.datasets.model import STATE, VALUATION, Column, Dataset, Kind
 
 _CLASS_CODE = Column(
@@ -7,6 +9,13 @@ _CLASS_CODE = Column(
     Kind.TEXT,
     "The class. Leading zeros are kept",
     synonyms=("class", "classification", "classification code"),
+)
+_CLAIMS = Column(
+    "claims",
+    Kind.INTEGER,
+    "Lost-time claims",
+    synonyms=("claim count", "lost time claims"),
+    minimum=0,
 )
 
 
@@ -32,14 +41,7 @@ CLASS_EXPERIENCE = Dataset(
         _losses("indemnity_losses", "Indemnity losses", "indemnity", "incurred indemnity"),
         _losses("medical_losses", "Medical losses", "medical", "incurred medical"),
         _losses("total_losses", "All losses, where they are not split", "losses", "loss"),
-        Column(
-            "claims",
-            Kind.INTEGER,
-            "Lost-time claims",
-            required=False,
-            synonyms=("claim count", "lost time claims"),
-            minimum=0,
-        ),
+        replace(_CLAIMS, required=False),
     ),
     key=("state", "valuation", "class_code", "policy_year"),
     submission=("state", "valuation"),
@@ -108,13 +110,7 @@ NATIONAL_PURE_PREMIUMS = Dataset(
         _pure_premium("indemnity_pure_premium", "For indemnity"),
         _pure_premium("medical_pure_premium", "For medical"),
         _pure_premium("total_pure_premium", "For all losses, where not split", "pure premium"),
-        Column(
-            "claims",
-            Kind.INTEGER,
-            "The lost-time claims behind them",
-            synonyms=("claim count", "lost time claims"),
-            minimum=0,
-        ),
+        replace(_CLAIMS, description="The lost-time claims behind them"),
     ),
     key=("class_code",),
     submission=(),

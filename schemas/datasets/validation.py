@@ -1,7 +1,7 @@
 """The pandera schema of each data set, built from its description."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -23,14 +23,8 @@ _DTYPES = {
 }
 
 
-@dataclass(frozen=True)
-class Breach:
-    rule: Rule
-    positions: NDArray[np.int64]
-
-
-def breaches(dataset: Dataset, frame: pd.DataFrame) -> Iterator[Breach]:
-    """Every rule that rows of the frame break. See `rules` for what the frame holds."""
+def broken_rules(dataset: Dataset, frame: pd.DataFrame) -> Iterator[tuple[Rule, NDArray[np.int64]]]:
+    """Each rule that rows break, with their positions. See `rules` for what the frame holds."""
     schema, by_name = _schema(dataset.name)
     try:
         schema.validate(frame, lazy=True, inplace=True)
@@ -42,7 +36,7 @@ def breaches(dataset: Dataset, frame: pd.DataFrame) -> Iterator[Breach]:
                 rule = by_name[error.check.name]
             else:  # the reader gave a wrong type, which is no fault of the user's
                 raise
-            yield Breach(rule, np.flatnonzero(rule.is_broken(frame)))
+            yield rule, np.flatnonzero(rule.is_broken(frame))
 
 
 @cache

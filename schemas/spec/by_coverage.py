@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Self
 
-from pydantic import BaseModel, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from schemas.errors import SpecError, suggestion
 from schemas.spec.section import Name, Positive, Reason, Section
@@ -63,11 +63,10 @@ class ByCoverage(Section):
             raise ValueError(": ".join([*map(str, fault["loc"]), message])) from None
 
 
-def refuse_set(section: BaseModel, keys: Iterable[str], why: str) -> None:
+def refuse_set(section: Section, keys: Iterable[str], why: str) -> None:
     """Refuse any of the keys that is not at its default, since it would be ignored."""
     for key in keys:
-        usual = type(section).model_fields[key].get_default(call_default_factory=True)
-        if getattr(section, key) != usual:
+        if not section.is_default(key):
             raise ValueError(f"`{key}` has no effect {why}. Remove it")
 
 

@@ -4,9 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Change, Count, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import Amount, Change, Count, Name, Positive, Reason, Section, Share, Year
 
-Amount = Annotated[float, Field(ge=0, strict=True)]
 Perils = Annotated[tuple[Name, ...], Field(min_length=1)]
 TableName = Literal["event_losses", "year_losses", "exceedance_curves", "scenario_events"]
 
@@ -171,9 +170,3 @@ class PropertyCatastrophe(Section):
     non_modelled: NonModelled | None = None
     modelled: Modelled | None = None
     reinsurance: Reinsurance | None = None
-
-    @model_validator(mode="after")
-    def _has_a_load(self) -> Self:
-        if not (self.non_modelled or self.modelled or self.reinsurance):
-            raise ValueError("give at least one of `non_modelled`, `modelled` and `reinsurance`")
-        return self

@@ -57,6 +57,3 @@ class Classes(Section):
         if floor is not None and ceiling is not None and floor > ceiling:
             raise ValueError(f"minimum_change {floor:g} is above maximum_change {ceiling:g}")
         return self
-
-    def is_default(self, key: str) -> bool:
-        return bool(getattr(self, key) == type(self).model_fields[key].default)

@@ -1,9 +1,6 @@
 """The spec of an insurer's own rate filing, for any line of business."""
 
 from collections.abc import Iterator
-from typing import Self
-
-from pydantic import model_validator
 
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.catastrophe import PropertyCatastrophe
@@ -26,11 +23,6 @@ class CompanyCatastrophe(PropertyCatastrophe, ByCoverage):
     @property
     def has_a_load(self) -> bool:
         return bool(self.non_modelled or self.modelled or self.reinsurance)
-
-    @model_validator(mode="after")
-    def _has_a_load(self) -> Self:
-        """Unlike the table that this extends, it may be empty: most coverages have no load."""
-        return self
 
 
 class CompanyRange(Range):

@@ -7,11 +7,10 @@ from pydantic import Field, model_validator
 
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
 from schemas.spec.development import Averaging, PeerWeighting
-from schemas.spec.section import Count, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import Amount, Count, Name, Positive, Reason, Section, Share, Year
 from schemas.spec.ultimates import UltimateMethods
 
 Age = Annotated[int, Field(ge=1)]
-Amount = Annotated[float, Field(ge=0, strict=True)]
 LossRatio = Annotated[float, Field(gt=0, le=5, strict=True)]
 _FIRST_YEAR = 1900
 

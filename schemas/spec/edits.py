@@ -7,9 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas.spec.experience import Basis
-from schemas.spec.section import Count, Day, Positive, Reason, Section, Share, Year
-
-Dollars = Annotated[float, Field(ge=0, strict=True)]
+from schemas.spec.section import Amount, Count, Day, Positive, Reason, Section, Share, Year
 
 
 class Edit(StrEnum):
@@ -63,7 +61,7 @@ class Answer(Section):
     """The group's policy or accident year."""
     valuation: Day | None = None
     """The group's valuation."""
-    up_to_dollars: Dollars | None = None
+    up_to_dollars: Amount | None = None
     """The most that a question in the group may have at stake."""
 
     @model_validator(mode="after")
@@ -94,7 +92,7 @@ class Answers(Section):
 class Edits(Section):
     """Tolerances of the data edits, and the answers to their questions."""
 
-    tolerance_dollars: Dollars = 100
+    tolerance_dollars: Amount = 100
     """An amount or a difference no larger than this raises no question."""
     calls_share: Share = 0.001
     """The share by which the two calls' calendar totals may differ."""
@@ -108,7 +106,7 @@ class Edits(Section):
     """An outlying link ratio is also above or below its peers' median by this factor."""
     severity_factor: Annotated[float, Field(gt=1, strict=True)] = 2
     """An outlying severity is also above or below its peers' median by this factor."""
-    outlier_dollars: Dollars = 250_000
+    outlier_dollars: Amount = 250_000
     """An outlier also has more than this at stake."""
     minimum_peers: Annotated[int, Field(ge=3, strict=True)] = 5
     """The fewest cells of one age among which outliers are sought."""

@@ -3,10 +3,11 @@
 import inspect
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from enum import Enum
-from typing import Annotated, Literal, get_args, get_origin
+from typing import get_args, get_origin
 
 from pydantic import BaseModel
+
+from schemas.spec.section import choices_of
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def tables(
             continue
         default = None if info.is_required() else info.get_default(call_default_factory=True)
         description = " ".join((info.description or "").split())
-        choices = tuple(_choices(info.annotation))
+        choices = tuple(map(str, choices_of(info.annotation)))
         keys.append(Key(name, description, info.is_required(), default, choices))
     summary = " ".join((inspect.getdoc(model) or "").partition("\n\n")[0].split())
     yield TableOfKeys(path, summary, repeats, tuple(keys), optional)
@@ -73,14 +74,3 @@ def _members(annotation: object) -> list[type]:
     if isinstance(annotation, type) and get_origin(annotation) is None:
         return [annotation]
     return [member for argument in get_args(annotation) for member in _members(argument)]
-
-
-def _choices(annotation: object) -> Iterator[str]:
-    if get_origin(annotation) is Literal:
-        yield from map(str, get_args(annotation))
-    elif isinstance(annotation, type) and issubclass(annotation, Enum):
-        yield from (str(member.value) for member in annotation)
-    else:
-        arguments = get_args(annotation)
-        for argument in arguments[:1] if get_origin(annotation) is Annotated else arguments:
-            yield from _choices(argument)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Change, Count, Day, Positive, Reason, Section, Share
+from schemas.spec.section import Amount, Change, Count, Day, Positive, Reason, Section, Share
 
 
 class ApprovedChange(Section):
@@ -46,7 +46,7 @@ class WeeklyBenefit(Section):
 
     rate: Annotated[float, Field(gt=0, le=1, strict=True)]
     """The share of the wage that is replaced."""
-    minimum: Annotated[float, Field(ge=0, strict=True)] = 0
+    minimum: Amount = 0
     """The least weekly benefit."""
     maximum: Positive
     """The greatest weekly benefit."""

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from schemas.errors import suggestion
-from schemas.spec.section import Section
+from schemas.spec.section import Number, Section
 from schemas.wording import as_name
 
 
@@ -19,7 +19,6 @@ def _number_as_text(value: object) -> object:
 
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Level = Annotated[Label, BeforeValidator(_number_as_text)]
-Number = Annotated[float, Field(strict=True)]
 Structure: TypeAlias = Literal["multiplicative", "additive"]
 Estimator: TypeAlias = Literal["likelihood", "moments"]
 Shape: TypeAlias = Literal["linear", "log-linear", "rising", "falling"]

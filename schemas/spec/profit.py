@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.spec.section import Change, Name, Positive, Reason, Section, Share
+from schemas.spec.section import Change, Name, Number, Positive, Reason, Section, Share
 
 _ROUNDING = 0.0005  # thirds written to four places pass, and to three places do not
 
@@ -51,7 +51,6 @@ def _earns_after_inception(shares: tuple[float, ...]) -> tuple[float, ...]:
     return shares
 
 
-Number = Annotated[float, Field(strict=True)]
 Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 PositiveAmount = Annotated[float, Field(ge=1e-9, le=1e15, strict=True)]
 Rate = Annotated[float, Field(ge=-0.2, lt=1, strict=True)]

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self, TypeVar
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from schemas.errors import suggestion
-from schemas.spec.models import Estimator, Family, Level, Model, Number, Shape, Structure, Term
-from schemas.spec.section import Name, Reason, Section
+from schemas.spec.models import Estimator, Family, Level, Model, Shape, Structure, Term
+from schemas.spec.section import Name, Number, Reason, Section
 
 _Built = TypeVar("_Built", bound=BaseModel)
 _USUAL_POWER = 1.5

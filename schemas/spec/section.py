@@ -26,6 +26,10 @@ class Section(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
 
+    def is_default(self, key: str) -> bool:
+        usual = type(self).model_fields[key].get_default(call_default_factory=True)
+        return bool(getattr(self, key) == usual)
+
     @field_validator("*", mode="before")
     @classmethod
     def _spell_as_the_choice(cls, value: object, info: ValidationInfo) -> object:
@@ -38,18 +42,18 @@ def _respelled(value: object, annotation: object) -> object:
         return [_respelled(each, annotation) for each in value]
     if not isinstance(value, str):
         return value
-    spellings = {choice.replace("-", "_"): choice for choice in _choices(annotation)}
+    spellings = {choice.replace("-", "_"): choice for choice in choices_of(annotation)}
     return spellings.get(value.replace("-", "_"), value)
 
 
-def _choices(annotation: object) -> Iterator[str]:
+def choices_of(annotation: object) -> Iterator[str]:
     if get_origin(annotation) is Literal:
         yield from (each for each in get_args(annotation) if isinstance(each, str))
     elif isinstance(annotation, type) and issubclass(annotation, StrEnum):
         yield from annotation
     else:
         for part in get_args(annotation):
-            yield from _choices(part)
+            yield from choices_of(part)
 
 
 def _refuse_number(value: object) -> object:
@@ -61,6 +65,8 @@ def _refuse_number(value: object) -> object:
 Day = Annotated[date, BeforeValidator(_refuse_number)]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Name = Annotated[Reason, AfterValidator(as_name)]
+Number = Annotated[float, Field(strict=True)]
+Amount = Annotated[float, Field(ge=0, strict=True)]
 Share = Annotated[float, Field(ge=0, lt=1, strict=True)]
 Change = Annotated[float, Field(gt=-1, lt=1, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
@@ -71,7 +77,7 @@ Year = Annotated[int, Field(ge=1900, le=2200, strict=True)]
 class Selection(Section):
     """The actuary's figure in place of a computed one."""
 
-    value: Annotated[float, Field(strict=True)] | Day
+    value: Number | Day
     """The selected figure; a percentage is written as a fraction."""
     reason: Reason
     """Why. It is printed in the filing."""

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Change, Day, Positive, Reason, Section
+from schemas.spec.section import Amount, Change, Day, Positive, Reason, Section
 
 ALL_COMPANIES = "All companies"
 
@@ -17,7 +17,7 @@ class CompanyFigures(Section):
 
     rate_impact: Change | None = None
     """The change that its policyholders see, in place of the filing's."""
-    written_premium: Annotated[float, Field(ge=0, strict=True)] | None = None
+    written_premium: Amount | None = None
     """The written premium of the program, at current rates."""
     policyholders_affected: Annotated[int, Field(ge=0, strict=True)] | None = None
     """How many policyholders' premiums change."""

@@ -4,9 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Count, Positive, Section, Share
-
-Number = Annotated[float, Field(strict=True)]
+from schemas.spec.section import Count, Number, Positive, Section, Share
 
 
 class StateSpaceOptions(Section):

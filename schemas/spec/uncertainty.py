@@ -17,7 +17,7 @@ class _Optional(Section):
     @model_validator(mode="after")
     def _nothing_is_idle(self) -> Self:
         fields = type(self).model_fields
-        changed = [k for k in fields if k != "enabled" and getattr(self, k) != fields[k].default]
+        changed = [key for key in fields if key != "enabled" and not self.is_default(key)]
         if changed and not self.enabled:
             raise ValueError(
                 f"{changed[0]} does nothing while enabled is false; remove one of them"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Count, Name, Reason, Section, Share, Year
+from schemas.spec.section import Amount, Count, Name, Reason, Section, Share, Year
 
 
 class ExpenseCategory(Section):
@@ -18,7 +18,7 @@ class ExpenseCategory(Section):
     `general` and written for the rest."""
     ratio: Share | None = None
     """The provision as a ratio to premium, for a category that has no history."""
-    per_exposure: Annotated[float, Field(ge=0, strict=True)] | None = None
+    per_exposure: Amount | None = None
     """The fixed provision in dollars an exposure, for a category that has no history."""
     reason: Reason | None = None
     """Where `ratio` or `per_exposure` comes from. It is printed in the filing."""

@@ -49,8 +49,7 @@ class Driving(Section):
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
-        fields = type(self).model_fields
-        changed = [key for key in _OF_AN_ESTIMATE if getattr(self, key) != fields[key].default]
+        changed = [key for key in _OF_AN_ESTIMATE if not self.is_default(key)]
         if self.miles and self.mean:
             raise ValueError("give miles for buckets or mean for a lognormal, not both")
         if (self.mean is None) != (self.sigma is None):

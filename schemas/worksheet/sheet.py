@@ -65,6 +65,11 @@ class Cell(Formula):
     def text(self) -> str:
         return self.line.unit.show(self.value, self.decimals_shown)
 
+    def cells_used(self) -> list[Cell]:
+        """The cells in its formula, left to right. An input has none."""
+        leaves = self.content.leaves() if isinstance(self.content, Formula) else ()
+        return [leaf for leaf in leaves if isinstance(leaf, Cell)]
+
     def _has_decimals(self, decimals: int) -> bool:
         return math.isclose(round(self.value, decimals), self.value, rel_tol=1e-12)
 
@@ -80,8 +85,7 @@ class Cell(Formula):
         return round_half_up(value, self.line.decimals) if self.is_rounded else value
 
     def _undefined(self, why: str) -> DataError:
-        leaves = self.content.leaves() if isinstance(self.content, Formula) else ()
-        used = [f"{leaf.address} = {leaf.text}" for leaf in leaves if isinstance(leaf, Cell)]
+        used = [f"{cell.address} = {cell.text}" for cell in self.cells_used()]
         operands = f" It uses {', '.join(used[:8])}." if used else ""
         return DataError(
             f"'{self.line.label}' ({self.address}) cannot be computed: {why}.{operands} "

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from schemas.datasets import LARGE_LOSS_CALL, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.rules import Rule
-from schemas.datasets.validation import breaches
+from schemas.datasets.validation import broken_rules
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
 from tasks.intake.reader.cells import as_mask
@@ -138,13 +138,12 @@ def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> N
         )
         return about_row(finding, table, at, dataset.columns)
 
-    for breach in breaches(dataset, frame):
-        rule = breach.rule
+    for rule, broken in broken_rules(dataset, frame):
         explain = rule.explain(frame)
         dollars = np.asarray(rule.dollars(frame), float) if rule.dollars else None
-        for owner in np.unique(owners[breach.positions]):
+        for owner in np.unique(owners[broken]):
             log = chunks[owner][0].log
-            positions = breach.positions[owners[breach.positions] == owner]
+            positions = broken[owners[broken] == owner]
             for name in rule.needs:
                 positions = positions[~log.unreadable(name, source_rows[positions])]
             log.add_each(positions, partial(describe, log, rule, explain, dollars))

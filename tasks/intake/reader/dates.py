@@ -2,9 +2,10 @@
 
 import re
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 
 from schemas.datasets.reference import MONTH_NAMES
+from schemas.worksheet import serial_date
 
 PRIOR = 0
 """Stands for a call's row of all earlier years, until it is stored as null."""
@@ -12,7 +13,6 @@ FIRST_YEAR, LAST_YEAR = 1800, 2200
 CENTURY_PIVOT = 50
 DATE_ORDERS = ("month-first", "day-first")
 
-_EXCEL_EPOCH = date(1899, 12, 30)
 _TIME = re.compile(r"(?:t|,?\s+|:)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m|z|utc|[-+][\d:]+)?$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
 _SERIAL = re.compile(r"([1-9]\d{4})(?:[.,]\d+)?")
@@ -58,7 +58,7 @@ _PRIOR = re.compile(
 def parse_date(text: str, order: str) -> date:
     body = _bare(text)
     if serial := _SERIAL.fullmatch(body):
-        return _checked(_EXCEL_EPOCH + timedelta(int(serial[1])))
+        return _checked(serial_date(int(serial[1])))
     if parts := _EITHER_ORDER.fullmatch(body):
         month, day = (parts[1], parts[3]) if order == "month-first" else (parts[3], parts[1])
         return _date(parts[4], month, day, f" with the {order.replace('-', ' ')}")

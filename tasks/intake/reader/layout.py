@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from schemas.datasets import Column, Kind
+from schemas.datasets.model import CARRIER, STATE, VALUATION
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.reader.cells import Cells, Sheet
 from tasks.intake.reader.headers import is_legend, names_among, says_percent, stacked, without_unit
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.title_block import stated_above
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 
@@ -227,8 +227,32 @@ def lay_out(
             placed.append(ColumnPlace(column, tuple(terms)))
         elif key not in taken and (at := locate(column.name, column.synonyms)) is not None:
             placed.append(ColumnPlace(column, ((at, 1),)))
-        elif column.required and (text := stated_above(column, titles)):
+        elif column.required and (text := _stated_above(column, titles)):
             placed.append(ColumnPlace(column, constant=text, is_from_title=True))
         elif column.required or column.needs_header:
             missing.append(column.name)
     return SheetLayout(sheet, settings, row, headers, placed, missing, rivals)
+
+
+def _stated_above(column: Column, records: Sequence[Sequence[str]]) -> str | None:
+    """The one state, carrier or valuation given above a table, as `State: IA` in a cell or two."""
+    if column not in (STATE, CARRIER, VALUATION):
+        return None
+    names = (column.name, *column.synonyms)
+    labels = {folded(name + ending) for name in names for ending in ("", " as of")}
+    values = {
+        value
+        for record in records
+        for label, value in _labelled([cell for cell in record if cell])
+        if folded(label) in labels
+    }
+    return values.pop() if len(values) == 1 else None
+
+
+def _labelled(cells: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for cell, following in pairwise([*cells, ""]):
+        label, colon, value = cell.partition(":")
+        if value.strip():
+            yield label, value.strip()
+        elif following and not following.endswith(":") and (colon or len(cells) == 2):
+            yield label, following

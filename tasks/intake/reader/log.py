@@ -25,10 +25,6 @@ def quoted(text: str) -> str:
     return "'" + "".join(c if c.isprintable() else " " for c in short) + "'"
 
 
-def figure(value: float) -> str:
-    return f"{value:,.15g}"
-
-
 class Log:
     def __init__(self, file: str, sheet: str | None = None) -> None:
         self.file = file
@@ -92,6 +88,10 @@ class Log:
     ) -> FindingsError:
         """An error after which the sheet cannot be read any further."""
         return FindingsError([self.finding(edit, message, row=row, column=column)])
+
+    def stop_on_errors(self) -> None:
+        if not self.ok:
+            raise FindingsError(self.findings)
 
     @contextmanager
     def catching(self) -> Iterator[None]:

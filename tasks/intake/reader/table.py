@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from schemas.datasets import Column, Kind
 from schemas.errors import UsageError
-from schemas.findings import Dimension, Finding, FindingsError
+from schemas.findings import Dimension, Finding
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.reader.cells import Sheet, as_mask
 from tasks.intake.reader.dates import PRIOR
@@ -60,7 +60,7 @@ def choose_sheet(
     layout = complete[0] if complete else max(layouts, key=lambda layout: len(layout.placed))
     log = layout.sheet.new_log()
     layout.report_faults(log)
-    stop_on_errors(log)
+    log.stop_on_errors()
     if len(sheets) > 1:
         log.note("sheet", "Read this sheet, the only one with the columns.")
     return layout, log
@@ -117,11 +117,6 @@ def as_frame(table: pa.Table, columns: Sequence[Column]) -> pd.DataFrame:
     return frame.astype({**days, "source_row": "int64"})
 
 
-def stop_on_errors(log: Log) -> None:
-    if not log.ok:
-        raise FindingsError(log.findings)
-
-
 def finish(frame: pd.DataFrame, log: Log) -> Table:
-    stop_on_errors(log)
+    log.stop_on_errors()
     return Table(frame, tuple(log.findings))

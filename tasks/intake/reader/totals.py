@@ -12,7 +12,7 @@ from schemas.datasets import Column, Kind
 from schemas.findings import Dimension
 from tasks.intake.reader.cells import as_mask
 from tasks.intake.reader.layout import NUMERIC, SheetLayout
-from tasks.intake.reader.log import Amounts, Log, Mask, figure, quoted
+from tasks.intake.reader.log import Amounts, Log, Mask, quoted
 
 TOTAL_LABEL = r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
 """What marks a total in a column of names, where Total Insurance Company does not."""
@@ -140,8 +140,8 @@ class Footing:
             column = self._amounts[at]
             finding = self._log.finding(
                 "footing",
-                f"The row {quoted(total.label)} gives {figure(stated[at])}, but {what} "
-                f"{figure(round(sums[best, at], 4))}. Correct the rows or the total.",
+                f"The row {quoted(total.label)} gives {stated[at]:,.15g}, but {what} "
+                f"{round(sums[best, at], 4):,.15g}. Correct the rows or the total.",
                 dimension=Dimension.ACCURACY,
                 row=total.row,
                 column=column.name,

@@ -20,14 +20,7 @@ from tasks.intake.reader.layout import ColumnPlace, SheetLayout, find_layout, he
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
 from tasks.intake.reader.periods import LabelledPeriod, order_of_periods, period_fault
-from tasks.intake.reader.table import (
-    Table,
-    as_frame,
-    choose_sheet,
-    finish,
-    read_rows,
-    stop_on_errors,
-)
+from tasks.intake.reader.table import Table, as_frame, choose_sheet, finish, read_rows
 from tasks.intake.reader.totals import SUMMARY_LABEL, note_summary
 from tasks.intake.reader.triangle_cells import (
     accumulate,
@@ -83,7 +76,7 @@ def read_triangle(
         _age_from_ages(cells, amounts, lag, origin_months, age_unit, log)
     cells = without_future(cells, amounts, lag, log)
     refuse_repeats(cells, amounts, log)
-    stop_on_errors(log)
+    log.stop_on_errors()
     cells = cells.sort_values(["group", "start", "age_months"], ignore_index=True)
     report_holes(cells, amounts, incremental, log)
     cells = accumulate(cells, amounts) if incremental else cells
@@ -202,7 +195,7 @@ def _translate(
         np.arange(len(bad)),
         lambda at: log.finding("unreadable", faults[texts[at]], row=rows[at], column=column),
     )
-    stop_on_errors(log)
+    log.stop_on_errors()
     return known
 
 

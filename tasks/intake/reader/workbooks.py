@@ -7,6 +7,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cache, partial
 from pathlib import Path
 from typing import TypeAlias
@@ -18,7 +19,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from schemas.errors import suggestion
 from schemas.spec.column_map import ColumnMap
-from tasks.intake.reader import limits, number_formats
+from tasks.intake.reader import limits
 from tasks.intake.reader.cells import Cells, Sheet, check_width
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.typed_cells import cell_text
@@ -30,7 +31,7 @@ _Faults: TypeAlias = dict[tuple[int, int], str]
 """Cells, by row and column from zero, that calamine would pass off as blank."""
 
 _Formats: TypeAlias = dict[tuple[int, int], str]
-"""The format of each cell that has one that matters. Calamine gives none."""
+"""The format of each cell that has one that changes its meaning. Calamine gives none."""
 
 # Given a damaged file, zipfile and xlrd raise built-in errors as readily as their own.
 _DAMAGE = (
@@ -39,6 +40,9 @@ _DAMAGE = (
     *(AssertionError, EOFError, LookupError, OSError, RuntimeError, ValueError),
 )
 _STYLES = "xl/styles.xml"
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}  # which an xlsx file names by number alone
+_PADDED = re.compile(r"(0{2,})(?:;.*)?")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c\b(?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?>(#[^<]*)<', re.DOTALL
@@ -73,7 +77,7 @@ def open_workbook(path: Path, name: str, settings: ColumnMap) -> list[Sheet]:
         for (row, column), code in formats.items():
             value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
             if isinstance(value, int | float) and not isinstance(value, bool):
-                shown = number_formats.as_shown(value, code, settings.decimal_mark)
+                shown = _as_shown(value, code, settings.decimal_mark)
                 records[row][column] = shown or records[row][column]
         for (row, column), text in faults.items():
             records.extend([] for _ in range(row + 1 - len(records)))
@@ -156,14 +160,14 @@ def _xlsx_formats(path: Path, part: str) -> _Formats:
         if _STYLES not in package.namelist():
             return {}
         styles = ElementTree.fromstring(package.read(_STYLES))
-    codes = number_formats.BUILT_IN | {
+    codes = _BUILT_IN_FORMATS | {
         each.attrib["numFmtId"]: each.attrib["formatCode"]
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     by_style = {
         str(index).encode(): code
         for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if number_formats.matters(code := codes.get(style.get("numFmtId", ""), ""))
+        if _changes_meaning(code := codes.get(style.get("numFmtId", ""), ""))
     }
     if not by_style:
         return {}
@@ -176,6 +180,19 @@ def _xlsx_formats(path: Path, part: str) -> _Formats:
         for xml in _whole_rows(path, part)
         for style, letters, row in styled.findall(xml)
     }
+
+
+def _changes_meaning(code: str) -> bool:
+    """Whether a cell format is of the two kinds that change what a number means: 0005, and 5%."""
+    return bool(_PADDED.fullmatch(code)) or "%" in _LITERAL.sub("", code)
+
+
+def _as_shown(value: float, code: str, decimal_mark: str | None) -> str | None:
+    """The number with its leading zeros or its percent sign, and with every digit that it has."""
+    if padded := _PADDED.fullmatch(code):
+        is_code = value >= 0 and value == int(value)
+        return str(int(value)).zfill(len(padded[1])) if is_code else None
+    return f"{Decimal(repr(value)).scaleb(2):f}%".replace(".", decimal_mark or ".")
 
 
 def _whole_rows(path: Path, part: str) -> Iterator[bytes]:
@@ -210,7 +227,7 @@ def _xls_formats(path: Path, name: str) -> _Formats:
     ) as book:
         sheet = book.sheet_by_name(name)
         codes = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
-        by_style = {at: code for at, code in enumerate(codes) if number_formats.matters(code)}
+        by_style = {at: code for at, code in enumerate(codes) if _changes_meaning(code)}
         return {
             (row, column): code
             for row in range(sheet.nrows if by_style else 0)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from schemas.report import Heading, Listing, Part, Report, Text
-from schemas.worksheet import Cell, Formula, Input, Origin, Unit, Worksheet
+from schemas.worksheet import Cell, Input, Origin, Unit, Worksheet
 from schemas.worksheet.notation import exact_number
 
 
@@ -69,5 +69,4 @@ def _cells_used(report: Report) -> Iterator[Cell]:
                 yield from (item for row in block.rows for item in row if isinstance(item, Cell))
     for sheet in report.worksheets():
         for cell in sheet.cells():
-            if isinstance(cell.content, Formula):
-                yield from (leaf for leaf in cell.content.leaves() if isinstance(leaf, Cell))
+            yield from cell.cells_used()

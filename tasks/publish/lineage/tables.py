@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from schemas.findings import Finding
 from schemas.report import Report
-from schemas.worksheet import Cell, Formula, Input, RowId, Worksheet
+from schemas.worksheet import Cell, Formula, Input, RowId
 from schemas.worksheet.notation import formula_text
 from tasks.core.workpapers import Workpapers
 from tasks.publish.lineage.blocks import block_rows
@@ -56,8 +56,7 @@ def _lines(report: Report) -> list[dict[str, object]]:
             "unit": line.unit.value,
         }
         for exhibit in report.exhibits
-        for sheet in exhibit.blocks
-        if isinstance(sheet, Worksheet)
+        for sheet in exhibit.worksheets()
         for line in sheet.lines.values()
     ]
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from schemas.report import Heading, Listing
-from schemas.worksheet import Cell, Formula
+from schemas.worksheet import Cell
 from tasks.publish.exhibits.outline import Topic
 from tasks.publish.memorandum.data import DATA_TOPICS
 from tasks.publish.memorandum.subject import MemorandumInputs, shortened
@@ -30,19 +30,14 @@ def describe_drivers(subject: MemorandumInputs) -> Iterator[Passage]:
 
 def _leading_to(indication: Cell) -> list[Cell]:
     """Its operands, and theirs for as long as they are on its sheet."""
-    sheet, found = indication.line.sheet, dict.fromkeys(_operands(indication))
+    sheet, found = indication.line.sheet, dict.fromkeys(indication.cells_used())
     waiting = [cell for cell in found if cell.line.sheet is sheet]
     while waiting:
-        more = [c for c in _operands(waiting.pop()) if c.line.sheet is sheet and c not in found]
+        more = [c for c in waiting.pop().cells_used() if c.line.sheet is sheet and c not in found]
         found |= dict.fromkeys(more)
         waiting += more
     elsewhere = [cell for cell in found if cell.line.sheet is not sheet]
     return [*elsewhere, *(cell for cell in sheet.cells() if cell in found)]
-
-
-def _operands(cell: Cell) -> list[Cell]:
-    terms = cell.content.leaves() if isinstance(cell.content, Formula) else ()
-    return [term for term in terms if isinstance(term, Cell)]
 
 
 def describe_methods(subject: MemorandumInputs) -> Iterator[Passage]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from schemas.report import Exhibit, Heading, Listing
 from schemas.wording import listed
-from schemas.worksheet import Origin, Worksheet
+from schemas.worksheet import Origin
 from tasks.publish.exhibits.outline import origin_of
 from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage
@@ -132,17 +132,14 @@ def _exhibits_under(standard: _Standard, subject: MemorandumInputs) -> list[str]
     )
 
 
-def _sheets(exhibit: Exhibit) -> Iterator[Worksheet]:
-    return (block for block in exhibit.blocks if isinstance(block, Worksheet))
-
-
 def _names_in(exhibit: Exhibit) -> Iterator[str]:
     yield exhibit.title.lower()
-    yield from (line.address for sheet in _sheets(exhibit) for line in sheet.lines.values())
+    yield from (line.address for sheet in exhibit.worksheets() for line in sheet.lines.values())
 
 
 def _has_fitted_figures(exhibit: Exhibit) -> bool:
-    return any(origin_of(c) is Origin.METHOD for sheet in _sheets(exhibit) for c in sheet.cells())
+    cells = (cell for sheet in exhibit.worksheets() for cell in sheet.cells())
+    return any(origin_of(cell) is Origin.METHOD for cell in cells)
 
 
 def _named_together(names: list[str]) -> str:

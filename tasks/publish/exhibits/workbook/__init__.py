@@ -16,16 +16,8 @@ from tasks.publish.exhibits.workbook.blocks import (
     write_prose,
     write_worksheet,
 )
-from tasks.publish.exhibits.workbook.layout import (
-    CAPTIONS,
-    HEADING_ROW,
-    CellPlace,
-    cell_locations,
-    place_in,
-)
+from tasks.publish.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, CellPlace, place_in
 from tasks.publish.exhibits.workbook.tab import CONTENTS, Tab, WorkbookWriter
-
-__all__ = ["cell_locations", "render_workbook"]
 
 _INDEX = "Index"
 
@@ -68,8 +60,7 @@ def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_Plann
             if isinstance(block, Text | Listing)
         ]
         yield _Planned(f"{number} text", exhibit.title, prose)
-    sheets = [block for block in exhibit.blocks if isinstance(block, Worksheet)]
-    for sheet in sorted(sheets, key=lambda sheet: not sheet.printed):
+    for sheet in sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed):
         yield _Planned(report.sheet_numbers[sheet.name], sheet.title, sheet)
     yield from lists
     charts = [block for block in exhibit.blocks if isinstance(block, Chart | Waterfall)]

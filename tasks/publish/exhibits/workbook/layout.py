@@ -42,8 +42,3 @@ def cell_places(report: Report) -> dict[Cell, CellPlace]:
         for cell in sheet.cells():
             places[cell] = place_in(tab, sheet, cell.line.number, positions[cell.key])
     return places
-
-
-def cell_locations(report: Report) -> dict[str, tuple[str, str]]:
-    """Each cell's tab and A1 reference, by its address."""
-    return {cell.address: (place.tab, place.a1) for cell, place in cell_places(report).items()}

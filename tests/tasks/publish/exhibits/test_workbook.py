@@ -24,9 +24,15 @@ from schemas.worksheet import (
     total,
 )
 from tasks.publish.exhibits.pdf import render_pdf
-from tasks.publish.exhibits.workbook import cell_locations, render_workbook
+from tasks.publish.exhibits.workbook import render_workbook
+from tasks.publish.exhibits.workbook.layout import cell_places
 from tests.recalculate import locations, recalculate
 from tests.sample_report import report_saying, sample_report
+
+
+def cell_locations(report):
+    """Each cell's tab and A1 reference, by its address."""
+    return {cell.address: (place.tab, place.a1) for cell, place in cell_places(report).items()}
 
 
 def load(report, **options):
