@@ -35,7 +35,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """One fault or doubt. `message` says what is wrong and how to mend it.
+    """An error, a question or a note. `message` says what is wrong and how to mend it.
 
     `row` is the number that a spreadsheet or an editor shows for the row in the user's file.
     `dollars` is the amount at stake, where one can be put on it. A question on loaded data has an
@@ -84,7 +84,7 @@ class Finding:
 
 
 def ranked(findings: Iterable[Finding]) -> list[Finding]:
-    """Errors, then questions, then notes; within each, the most dollars at stake first."""
+    """Findings in order: errors, questions, notes; within each, the most dollars at stake first."""
     order = list(Severity)
     return sorted(findings, key=lambda f: (order.index(f.severity), -abs(f.dollars or 0)))
 
@@ -98,5 +98,6 @@ class FindingsError(DataError):
 
     def __str__(self) -> str:
         errors = [str(finding) for finding in self.findings if finding.severity is Severity.ERROR]
-        hidden = len(errors) - _MOST_IN_MESSAGE
-        return "\n".join(errors[:_MOST_IN_MESSAGE] + [f"... and {hidden} more"] * (hidden > 0))
+        if len(errors) > _MOST_IN_MESSAGE:
+            errors[_MOST_IN_MESSAGE:] = [f"... and {len(errors) - _MOST_IN_MESSAGE} more"]
+        return "\n".join(errors)

@@ -9,7 +9,7 @@ _ABBREVIATIONS = frozenset({"bi", "csl", "ho", "otc", "pd", "pip", "uim", "um"})
 
 
 def caption(name: str) -> str:
-    """`bodily_injury` as 'Bodily injury', and `um_pd` as 'UM PD'."""
+    """A name as a caption: `bodily_injury` as 'Bodily injury', and `um_pd` as 'UM PD'."""
     words = name.replace("_", " ").split(" ")
     text = " ".join(w.upper() if w.rstrip("0123456789") in _ABBREVIATIONS else w for w in words)
     return text[:1].upper() + text[1:]
@@ -17,6 +17,6 @@ def caption(name: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def folded(text: str) -> str:
-    """Text without its case, spacing and punctuation."""
+    """Text without its case, spacing and punctuation, for comparing names."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS)
     return "".join(filter(str.isalnum, plain)) or plain.strip()

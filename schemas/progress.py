@@ -1,4 +1,4 @@
-"""How long work reports what it is doing, without printing anything itself."""
+"""A callback by which long work reports what it is doing, without printing anything itself."""
 
 from collections.abc import Callable
 from typing import TypeAlias

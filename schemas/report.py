@@ -97,7 +97,7 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Report:
-    """`marks`, such as "Synthetic data", show on every page. `facts` go on the cover."""
+    """A whole document. `marks`, such as "Draft", show on every page, and `facts` on the cover."""
 
     title: str
     subtitle: str

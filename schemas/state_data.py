@@ -38,7 +38,7 @@ class StateData:
 
     @property
     def on_other_lines(self) -> str:
-        """To follow a message about missing data, which may be loaded under another line."""
+        """A sentence naming the other lines loaded, to follow a message about missing data."""
         lines = listed(self.other_lines)
         return f" The other lines loaded are {lines}." if lines else ""
 
@@ -47,7 +47,7 @@ class StateData:
         if self[dataset].empty:
             raise DataError(
                 f"No {dataset.name} data is loaded for this filing's state"
-                f"{', line' * ('line' in dataset.submission)} and valuation. Ingest it; the "
+                f"{', line' if 'line' in dataset.submission else ''} and valuation. Ingest it; the "
                 f"columns are in templates/{dataset.name}.csv.{self.on_other_lines}"
             )
         return self[dataset]

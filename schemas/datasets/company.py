@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.datasets.model import LINE, STATE, VALUATION, Column, Dataset, Kind
-from schemas.datasets.reference import LEVEL_CHANGES
+from schemas.datasets.reference import CALENDAR_YEAR, LEVEL_CHANGES
 
 COVERAGE = Column(
     "coverage",
@@ -33,7 +33,6 @@ SERIES = Column(
         "claims": ("claim count", "claim counts"),
     },
 )
-_CALENDAR_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
 _YEAR = Column(
     "year",
     Kind.YEAR,
@@ -227,7 +226,7 @@ UNDERWRITING_EXPENSES = Dataset(
         STATE,
         LINE,
         Column("category", Kind.NAME, "Such as commissions, other acquisition, general or taxes"),
-        _CALENDAR_YEAR,
+        CALENDAR_YEAR,
         Column("expense", Kind.MONEY, "The expense incurred", synonyms=("expenses",), minimum=0),
         _money("written_premium", "Direct written premium", least=1),
         _money("earned_premium", "Direct earned premium", least=1),
@@ -246,7 +245,7 @@ UNALLOCATED_EXPENSES = Dataset(
         STATE,
         LINE,
         COVERAGE,
-        _CALENDAR_YEAR,
+        CALENDAR_YEAR,
         Column(
             "paid_losses",
             Kind.MONEY,

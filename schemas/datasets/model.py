@@ -21,7 +21,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
-    """A required column must be present and filled in every row.
+    """A column of a data set. A required one must be present and filled in every row.
 
     `codes` maps each stored code to the other ways that files write it. Bounds are inclusive.
     """

@@ -7,7 +7,7 @@ MONTH_NAMES = (
     *("july", "august", "september", "october", "november", "december"),
 )
 _MONTHS = {str(number): (name, name[:3], name[:4]) for number, name in enumerate(MONTH_NAMES, 1)}
-_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
+CALENDAR_YEAR = Column("year", Kind.YEAR, "The calendar year", synonyms=("calendar year", "cy"))
 _EFFECTIVE_DATE = Column(
     "effective_date",
     Kind.DATE,
@@ -38,7 +38,7 @@ WAGE_INDEX = Dataset(
     description="The state's average wage by calendar year, actual and then projected.",
     columns=(
         STATE,
-        _YEAR,
+        CALENDAR_YEAR,
         Column(
             "wage",
             Kind.NUMBER,
@@ -58,7 +58,7 @@ ECONOMIC_INDEX = Dataset(
     columns=(
         STATE,
         Column("name", Kind.TEXT, "The name that a spec gives as `trend.index`"),
-        _YEAR,
+        CALENDAR_YEAR,
         Column("actual", Kind.NUMBER, "The year's value", required=False),
         Column(
             "forecast",
@@ -215,7 +215,7 @@ ADJUSTMENT_EXPENSE = Dataset(
     description="Ultimate losses and loss adjustment expense by year.",
     columns=(
         STATE,
-        _YEAR,
+        CALENDAR_YEAR,
         Column("losses", Kind.MONEY, "Ultimate losses", synonyms=("ultimate losses",), minimum=1),
         Column(
             "dcce",

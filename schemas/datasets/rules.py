@@ -31,7 +31,7 @@ _SHARES_TOLERANCE = 12 * 0.0005  # twelve shares, each rounded to a tenth of a p
 
 @dataclass(frozen=True)
 class Rule:
-    """`explain` and `dollars` are given the whole frame, and answer for a position in it."""
+    """A check on rows. `explain` and `dollars` take the whole frame, and answer by position."""
 
     edit: str
     dimension: Dimension

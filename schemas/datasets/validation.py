@@ -60,7 +60,7 @@ def _schema(name: str) -> tuple[pandera.DataFrameSchema, dict[str, Rule]]:
 
 
 def _check(label: str, rule: Rule) -> pandera.Check:
-    # A single verdict, since pandera would otherwise copy out every cell of every failing row.
+    # A single boolean, since pandera would otherwise copy out every cell of every failing row.
     return pandera.Check(lambda frame: not rule.is_broken(frame).any(), name=label)
 
 

@@ -15,7 +15,7 @@ TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {*_NOT_INHERITED, *_MAY_DIFF
 
 
 def inherited(base: Table, base_spec: FilingSpec, own: Table, where: str) -> Table:
-    """The other filing's file, as a layer under `own`."""
+    """The settings taken over from the other filing's file, as a layer under `own`."""
     name = base_spec.name
     if type(base_spec) is not LossCostSpec:
         raise SpecError(f"{where}: based_on: {name} is not a loss cost filing. Name one that is.")

@@ -13,8 +13,10 @@ YearKey = Annotated[int, Field(ge=1900, le=2200)]
 
 
 class ByCoverage(Section):
-    """Its keys are checked together only as a coverage sees them, since the shared table may be
-    incomplete by itself."""
+    """A table that each coverage can override.
+
+    Its keys are checked together only as a coverage sees them, since alone it may be incomplete.
+    """
 
     coverages: dict[Name, dict[str, object]] = Field(default_factory=dict)
     """Coverage to any of this table's other keys, which then replace them for that coverage."""

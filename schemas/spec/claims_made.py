@@ -22,7 +22,7 @@ _PRIOR = ("prior_indicated", "prior_taken", "prior_effective_date")
 
 
 def rising_to_one(shares: Sequence[float]) -> Sequence[float]:
-    """Cumulative shares, or ValueError."""
+    """Check that shares are cumulative and end at 1, or raise ValueError."""
     for position, (earlier, later) in enumerate(pairwise(shares), 2):
         if later < earlier:
             raise ValueError(

@@ -166,7 +166,7 @@ class ClassPlan(Section):
 
     def a_year_on(self) -> Self:
         """Next year's plan, for which the proposed rates are the current ones."""
-        variables = {name: each for name, each in self.variables.items() if each.use != "drop"}
+        variables = {name: self.variables[name] for name in self.used_as("rate", "keep", "model")}
         years = tuple(year + 1 for year in self.years)
         return self.model_copy(
             update={"variables": variables, "years": years, "current_max_rule": self.max_rule}
@@ -206,10 +206,11 @@ class ClassPlan(Section):
                 component.model(usual, terms)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
+        all_offset = all(variable.offset for variable in self.variables.values())
         if not self.method.is_one_way:
             if self.credibility != LevelCredibility():
                 raise ValueError(f"credibility is for the one-way methods, not {self.method}")
-        elif self.used_as("model") or not all(each.offset for each in self.variables.values()):
+        elif self.used_as("model") or not all_offset:
             raise ValueError('a one-way method has no model for use = "model" or offset to act on')
         if self.claim_counts == "policies" and not self._counts_claims:
             raise ValueError(f"the {self.method} method does not count claims. Remove claim_counts")

@@ -122,10 +122,10 @@ class NamedFactors(Section):
             raise ValueError("give one of `by_year`, `levels` and `changes`")
         if self.applies_to != "losses":
             refuse_set(self, ["component"], f"on {self.applies_to}")
-        tables = [self.levels] if self.levels else [each.by_year for each in self.changes]
+        tables = [self.levels] if self.levels else [cause.by_year for cause in self.changes]
         if any(PROJECTED not in table for table in tables):
             raise ValueError("add `projected` beside the years, for the proposed rates' period")
-        with_shares = sum(bool(each.shares) for each in self.changes)
+        with_shares = sum(bool(cause.shares) for cause in self.changes)
         if 0 < with_shares < len(self.changes) - 1:
             raise ValueError("give `shares` to every cause of change, or to all but one")
         return self

@@ -16,7 +16,7 @@ _FIRST_YEAR = 1900
 
 
 class LossSeries(StrEnum):
-    """What a triangle holds. `alae` is one only where it is not developed with the losses."""
+    """What a triangle holds. `alae` has its own only where it is not developed with the losses."""
 
     PAID = "paid"
     REPORTED = "reported"

@@ -12,7 +12,7 @@ from schemas.spec.section import choices_of
 
 @dataclass(frozen=True)
 class Key:
-    """`default` is None for a key that is required or that has no value until it is set."""
+    """A key of a spec. `default` is None if it is required, or has no value until it is set."""
 
     name: str
     description: str
@@ -40,14 +40,14 @@ class TableOfKeys:
 def tables(
     model: type[BaseModel], path: str = "", *, repeats: bool = False, optional: bool = False
 ) -> Iterator[TableOfKeys]:
-    """The model's own table, then those inside it."""
+    """A spec model's tables of keys: its own, then those inside it."""
     keys = []
     inner: list[TableOfKeys] = []
     for name, info in model.model_fields.items():
-        models = [each for each in _members(info.annotation) if issubclass(each, BaseModel)]
+        models = [member for member in _members(info.annotation) if issubclass(member, BaseModel)]
         container = get_origin(info.annotation)
         if models:
-            place = f"{path}.{name}".removeprefix(".") + ".NAME" * (container is dict)
+            place = f"{path}.{name}".removeprefix(".") + (".NAME" if container is dict else "")
             is_optional = optional or container in (dict, tuple) or info.default is None
             inner += tables(models[0], place, repeats=container is tuple, optional=is_optional)
             continue
@@ -61,7 +61,7 @@ def tables(
 
 
 def distinct_tables(every: Iterable[TableOfKeys]) -> Iterator[TableOfKeys]:
-    """A table whose keys have been listed already points back to them."""
+    """The tables, with any that repeats earlier keys replaced by a reference to them."""
     first: dict[tuple[Key, ...], TableOfKeys] = {}
     for table in every:
         if table.keys and (same := first.setdefault(table.keys, table)) is not table:

@@ -19,7 +19,7 @@ DEFAULT_KIND = KINDS[0]
 
 
 def spec_class(kind: object, where: str = "The spec") -> type[FilingSpec]:
-    """Imported when asked for, so that a run pays only for its own kind."""
+    """A kind's spec class, imported when asked for, so that a run pays only for its own kind."""
     if kind not in KINDS:
         raise SpecError(
             f"{where}: kind: {kind!r} is not a kind of filing. {suggestion(str(kind), KINDS)}"

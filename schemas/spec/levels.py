@@ -25,9 +25,10 @@ class ApprovedChange(Section):
 def as_approved(
     changes: Iterable[ApprovedChange], approved: Mapping[date, ApprovedChange]
 ) -> tuple[ApprovedChange, ...]:
-    """Each assumed change replaced by the one since approved, by the date that was proposed."""
+    """The changes, with each assumed one replaced by any since approved for its proposed date."""
     return tuple(
-        approved.get(each.effective_date, each) if each.assumed else each for each in changes
+        approved.get(change.effective_date, change) if change.assumed else change
+        for change in changes
     )
 
 

@@ -47,7 +47,7 @@ class Memorandum(Section):
     sections: tuple[OwnSection, ...] = ()
 
     def a_year_on(self) -> Self:
-        """Who the actuary is carries over. What they said of this filing does not."""
+        """Next year's table, which keeps who the actuary is, and not what they said this year."""
         kept = {"actuary", "qualification", "sections"}
         kept.add("template" if self.template else "template_text")
         return self.model_copy(update=dict.fromkeys(type(self).model_fields.keys() - kept))

@@ -25,7 +25,7 @@ Shape: TypeAlias = Literal["linear", "log-linear", "rising", "falling"]
 
 
 class MethodName(StrEnum):
-    """Options use hyphens and specs mostly underscores, so a name is read with either."""
+    """A choice of method, read with hyphens (as in options) or underscores (as in most specs)."""
 
     @classmethod
     def _missing_(cls, value: object) -> Self | None:
@@ -34,7 +34,7 @@ class MethodName(StrEnum):
 
 
 class Family(MethodName):
-    """The count families are named by their variance, since authors number them both ways."""
+    """GLM families. Count ones are named by variance, since authors number them both ways."""
 
     POISSON = "poisson"
     QUASI_POISSON = "quasi-poisson"

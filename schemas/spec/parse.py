@@ -46,7 +46,7 @@ def validate(model: type[Model], table: Table, where: str) -> Model:
 
 
 def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
-    """Lay each table over the one before it.
+    """Build a filing's spec by laying each table over the one before it.
 
     Tables merge key by key, lists of tables and `notes` add up, and other values are replaced. A
     selection is replaced whole, so that a value never appears with another value's reason.

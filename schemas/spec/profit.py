@@ -268,7 +268,7 @@ class SinglePolicy(Finances):
     def expected_loss(self) -> float:
         if self.loss is not None:
             return self.loss
-        return math.fsum(each.loss * each.probability for each in self.scenarios)
+        return math.fsum(scenario.loss * scenario.probability for scenario in self.scenarios)
 
     @model_validator(mode="after")
     def _counts_periods(self) -> Self:
@@ -291,9 +291,10 @@ class SinglePolicy(Finances):
             raise ValueError("give `loss`, or [[scenarios]] whose mean loss is above zero")
         if not self.scenarios:
             return self
-        if abs((whole := math.fsum(each.probability for each in self.scenarios)) - 1) > 1e-6:
+        whole = math.fsum(scenario.probability for scenario in self.scenarios)
+        if abs(whole - 1) > 1e-6:
             raise ValueError(f"the scenarios' probabilities add to {whole:.8g}, and must add to 1")
-        mean = math.fsum(each.loss * each.probability for each in self.scenarios)
+        mean = math.fsum(scenario.loss * scenario.probability for scenario in self.scenarios)
         for name, given in (("loss", self.loss), ("surplus_loss", self.surplus_loss)):
             if given is not None and not math.isclose(given, mean, rel_tol=1e-5):
                 raise ValueError(

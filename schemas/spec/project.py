@@ -62,7 +62,7 @@ class ProjectSettings(Section):
     """When the season is filed."""
 
     def defaults_for(self, kind: object, where: str = "The spec") -> Table:
-        """The defaults are for one kind and those built on it. Others take only what all share."""
+        """The defaults for a kind. One not built on their own kind takes only what all share."""
         own, model = kind_of([self.defaults]), spec_class(kind, where)
         if issubclass(model, spec_class(own, "[defaults]")):
             return self.defaults

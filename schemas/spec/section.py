@@ -39,7 +39,7 @@ class Section(BaseModel):
 
 def _respelled(value: object, annotation: object) -> object:
     if isinstance(value, list):
-        return [_respelled(each, annotation) for each in value]
+        return [_respelled(item, annotation) for item in value]
     if not isinstance(value, str):
         return value
     spellings = {choice.replace("-", "_"): choice for choice in choices_of(annotation)}
@@ -48,7 +48,7 @@ def _respelled(value: object, annotation: object) -> object:
 
 def choices_of(annotation: object) -> Iterator[str]:
     if get_origin(annotation) is Literal:
-        yield from (each for each in get_args(annotation) if isinstance(each, str))
+        yield from (choice for choice in get_args(annotation) if isinstance(choice, str))
     elif isinstance(annotation, type) and issubclass(annotation, StrEnum):
         yield from annotation
     else:

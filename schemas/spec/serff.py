@@ -62,7 +62,7 @@ class Serff(CompanyFigures):
         return self
 
     def a_year_on(self) -> Self:
-        """The codes and the companies' names carry over. Figures, dates and numbers do not."""
+        """Next year's table, with the codes and company names, but no figure, date or number."""
         kept = {"type_of_insurance", "sub_type", "filing_type", "pdf_limit_mb"}
         cleared: dict[str, object] = dict.fromkeys(type(self).model_fields.keys() - kept)
         cleared["companies"] = dict.fromkeys(self.companies, CompanyFigures())

@@ -143,7 +143,7 @@ class ClaimSize(Section):
     def _is_fitted_or_given(self) -> Self:
         if self.components and self.lognormals:
             raise ValueError("lognormals does nothing when components are given; remove one")
-        weight = sum(each.weight for each in self.components.values())
+        weight = sum(component.weight for component in self.components.values())
         if self.components and abs(weight - 1) > _WEIGHT_TOLERANCE:
             raise ValueError(f"the components' weights add up to {weight:g}; make it 1")
         _check_reason(self.reason, bool(self.components), "components")

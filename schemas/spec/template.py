@@ -72,7 +72,7 @@ _SELECTION = """\
 
 
 def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
-    """`given` has the dotted keys that are filled in."""
+    """A kind's commented spec, in which the dotted keys in `given` are filled in."""
     model = spec_class(kind)
     hidden = {*_FROM_FILE_NAME, *(TAKEN_OVER if "based_on" in model.model_fields else ())}
     essentials = _ESSENTIALS.get(kind)
@@ -80,18 +80,18 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
         f"{heading} Commented keys show their defaults. Check the keys that are filled in, which "
         "are examples, and fill in those marked Required."
         + _HEADINGS.get(kind, "")
-        + _THE_REST * bool(essentials)
+        + (_THE_REST if essentials else "")
     )
     wanted = (
         table
         for table in tables(model)
         if not table.path.startswith(_LEFT_TO_THE_MANUAL) and table.path.split(".")[0] not in hidden
     )
-    shown = (one for each in wanted for one in _instances(each, given))
+    shown = (instance for table in wanted for instance in _instances(table, given))
     for table in _essential(shown, essentials, given) if essentials else distinct_tables(shown):
         if table.path:
             about = _comment(table.description + _TABLE_NOTES.get(table.path, ""))
-            lines += ["", *about, "# " * table.optional + table.header]
+            lines += ["", *about, f"# {table.header}" if table.optional else table.header]
         for key in table.keys:
             path = f"{table.path}.{key.name}".removeprefix(".")
             if advice := _ADVICE.get(kind, {}).get(path):
@@ -135,7 +135,8 @@ def _unlisted(table: TableOfKeys, given: Mapping[str, object]) -> list[str]:
 
 def _key_lines(key: Key, given: object) -> list[str]:
     choices = f" Choices: {', '.join(key.choices)}." if len(key.choices) > 1 else ""
-    about = _comment(f"{key.description}{choices}{' Required.' * key.required}", "#   ")
+    required = " Required." if key.required else ""
+    about = _comment(f"{key.description}{choices}{required}", "#   ")
     if given is not None:
         return [f"{key.name} = {toml_value(given)}", *about]
     default = "" if key.default is None else toml_value(key.default)

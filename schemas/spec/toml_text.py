@@ -16,7 +16,7 @@ def toml_value(value: object) -> str:
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_key(key)} = {toml_value(each)}" for key, each in value.items())
+        pairs = ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, Sequence) and not isinstance(value, str):
         return f"[{', '.join(map(toml_value, value))}]"
@@ -53,7 +53,7 @@ def _beyond(model: BaseModel, defaults: Table) -> dict[str, object]:
                 table[name] = inner
         elif isinstance(value, Mapping) and any(isinstance(v, BaseModel) for v in value.values()):
             under = given if isinstance(given, Mapping) else {}
-            table[name] = {key: _beyond(each, under.get(key, {})) for key, each in value.items()}
+            table[name] = {key: _beyond(entry, under.get(key, {})) for key, entry in value.items()}
         elif (
             value
             and isinstance(value, tuple)
@@ -61,7 +61,7 @@ def _beyond(model: BaseModel, defaults: Table) -> dict[str, object]:
         ):
             # These lists add up, so the entries that the defaults hold are not written again.
             shared = [_like(value[0], entry) for entry in given] if isinstance(given, list) else []
-            own = [each for each in value if each not in shared]
+            own = [entry for entry in value if entry not in shared]
             if own:
                 table[name] = [_beyond(e, {}) if isinstance(e, BaseModel) else e for e in own]
         elif value is not None:

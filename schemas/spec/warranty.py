@@ -74,10 +74,10 @@ class WarrantyPremium(Section):
 
     @model_validator(mode="after")
     def _are_for_new_contracts(self) -> Self:
-        days = [each.effective_date for each in self.approved_changes]
+        days = [change.effective_date for change in self.approved_changes]
         if repeated := [day for day in days if days.count(day) > 1]:
             raise ValueError(f"there are two approved changes for {repeated[0]}. Keep one")
-        if any(each.applies_to == "in_force" for each in self.approved_changes):
+        if any(change.applies_to == "in_force" for change in self.approved_changes):
             raise ValueError("a contract already sold keeps its price. Remove applies_to")
         return self
 
@@ -119,7 +119,7 @@ class WarrantySpec(LineSpec):
 
     @model_validator(mode="after")
     def _has_changes_before_its_own(self) -> Self:
-        for day in (each.effective_date for each in self.premium.approved_changes):
+        for day in (change.effective_date for change in self.premium.approved_changes):
             if day > self.effective_date:
                 raise ValueError(f"premium.approved_changes: {day} is after this filing's date")
         return self

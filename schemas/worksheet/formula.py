@@ -91,7 +91,7 @@ class Operation(Formula):
 
 @dataclass(frozen=True, eq=False)
 class FunctionCall(Formula):
-    """`constants` holds the decimals of `round`, or the times of `growth`."""
+    """A function of formulas. `constants` has the decimals of `round`, or the times of `growth`."""
 
     function: Function
     arguments: tuple[Formula, ...]
@@ -158,7 +158,7 @@ def larger(*terms: Term) -> Formula:
 
 
 def round_to(term: Term, decimals: int) -> Formula:
-    """Rounding that is part of a method, and so stays when a filing turns line rounding off."""
+    """Round as part of a method, so that it stays when a filing turns line rounding off."""
     return FunctionCall("round", (as_formula(term),), (decimals,))
 
 

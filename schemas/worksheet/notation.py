@@ -1,4 +1,4 @@
-"""Formulas as text. One walk places the brackets; each notation spells cells and functions."""
+"""Formulas as text. The base class places brackets; each notation spells cells and functions."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

@@ -37,7 +37,7 @@ class Cell(Formula):
 
     @cached_property
     def address(self) -> str:
-        """Such as `policy_year.indication.premium[2024]`."""
+        """The figure's full name, such as `policy_year.indication.premium[2024]`."""
         return f"{self.line.address}[{self.key}]" if self.key else self.line.address
 
     @property
@@ -49,7 +49,7 @@ class Cell(Formula):
 
     @property
     def is_rounded(self) -> bool:
-        """Computed figures are rounded; given ones stay as they are."""
+        """Whether the figure is rounded: computed ones are, and given ones stay as they are."""
         return self.line.sheet.precision.rounded and not self.is_given
 
     @cached_property

@@ -26,7 +26,7 @@ class Origin(StrEnum):
 
 @dataclass(frozen=True)
 class Source:
-    """`text` names the data set, spec key or method; for a selection it is the reason."""
+    """Where an input came from. `text` is a data set, spec key, method or selection's reason."""
 
     origin: Origin
     text: str

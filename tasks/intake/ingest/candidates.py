@@ -21,8 +21,8 @@ from tasks.intake.ingest.derived_calls import derive_reports
 from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
-from tasks.intake.ingest.sources import Delivery
-from tasks.intake.ingest.wide_triangles import lengthen, recognise_wide
+from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.wide_triangles import recognise_wide, to_long_form
 from tasks.intake.reader.files import open_sheets
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.parsing import floats
@@ -35,7 +35,7 @@ _SMALL_CLAIM = 50_000
 
 @dataclass
 class Candidate:
-    delivery: Delivery
+    file: SourceFile
     logs: list[Log] = field(default_factory=list)
     parts: list[FilePart] = field(default_factory=list)
 
@@ -48,7 +48,7 @@ class Candidate:
         return [finding for log in self.logs for finding in log.findings]
 
     def outcomes(self) -> list[Load]:
-        rejected = Load(file=self.delivery.name, status=LoadStatus.REJECTED)
+        rejected = Load(file=self.file.name, status=LoadStatus.REJECTED)
         loads = [
             replace(rejected, sheet=part.log.sheet, dataset=part.dataset.name, rows=part.row_count)
             for part in self.parts
@@ -66,21 +66,19 @@ class Candidate:
         ]
 
     def new_load(self, part: FilePart) -> NewLoad:
-        file = self.delivery
+        file = self.file
         return NewLoad(
             file.name, part.log.sheet, file.sha256, file.reading, part.row_count, part.reports
         )
 
 
-def read_candidate(
-    delivery: Delivery, scratch: Callable[[], Path], progress: Progress
-) -> Candidate:
-    """Read every sheet. All but rows kept in files then wait for `validate_candidates`."""
-    whole = Log(delivery.name)
-    candidate = Candidate(delivery, [whole])
+def read_candidate(file: SourceFile, scratch: Callable[[], Path], progress: Progress) -> Candidate:
+    """Read a file's sheets. All but rows kept in files then wait for `validate_candidates`."""
+    whole = Log(file.name)
+    candidate = Candidate(file, [whole])
     sheets = []
     with whole.catching():
-        sheets = open_sheets(delivery.source, delivery.settings, delivery.name)
+        sheets = open_sheets(file.source, file.settings, file.name)
     for sheet in sheets:
         candidate.logs.append(log := sheet.new_log())
         if sheet.is_hidden:
@@ -89,8 +87,8 @@ def read_candidate(
             )
             continue
         with log.catching():
-            match = recognise(sheet, delivery.settings)
-            wide = None if match.is_complete else recognise_wide(sheet, delivery.settings)
+            match = recognise(sheet, file.settings)
+            wide = None if match.is_complete else recognise_wide(sheet, file.settings)
             match = wide or match
             if len(sheets) > 1 and not match.looks_like_data:
                 if sheet.head:
@@ -107,7 +105,7 @@ def read_candidate(
                     candidate.parts.pop()
                     log.note("skipped_sheet", "There are no rows under the headers.")
     if candidate.parts:
-        _check_map_names(delivery, [part.dataset for part in candidate.parts], whole)
+        _check_map_names(file, [part.dataset for part in candidate.parts], whole)
     elif candidate.ok:
         whole.error("no_rows", "There is no table with rows in the file. Add the data.")
     return candidate
@@ -170,7 +168,7 @@ def _read_part(
 
 
 def _read_wide(part: FilePart) -> None:
-    rows = lengthen(part, pa.concat_tables(part.chunks()))
+    rows = to_long_form(part, pa.concat_tables(part.chunks()))
     part.dataset, part.rows, part.row_count = COMPANY_LOSSES, rows, rows.num_rows
     part.reports = [ReportedRows(COMPANY_LOSSES, rows, submissions_in(COMPANY_LOSSES, rows))]
 
@@ -182,9 +180,9 @@ def _is_mostly_small(claims: pa.Table) -> bool:
     return bool(2 * is_small.sum() > len(totals))
 
 
-def _check_map_names(delivery: Delivery, datasets: Sequence[Dataset], log: Log) -> None:
+def _check_map_names(file: SourceFile, datasets: Sequence[Dataset], log: Log) -> None:
     known = {name for dataset in datasets for name in dataset.column_names}
-    for name in delivery.settings.names:
+    for name in file.settings.names:
         if folded(name) not in map(folded, known):
             where = " or ".join(dict.fromkeys(dataset.name for dataset in datasets))
             message = f"The column map names '{name}', which {where} does not have."

@@ -59,7 +59,7 @@ _TREATMENTS = {
 
 
 def write_claims(part: FilePart, path: Path, progress: Progress) -> None:
-    """While one chunk is validated and written, the next is read."""
+    """Validate a loss run's rows and write them to Parquet, reading the next chunk meanwhile."""
     chunks = part.chunks()
     writer = pyarrow.parquet.ParquetWriter(
         path,

@@ -15,7 +15,10 @@ from warehouse.store import connect, identifier
 
 
 def refuse_respelt_carriers(parts: Sequence[FilePart], stored: Sequence[str]) -> None:
-    """Once a spreadsheet makes 123 of 00123, a resubmission would be added to what it replaces."""
+    """Refuse a carrier's code that is written another way elsewhere.
+
+    Once a spreadsheet makes 123 of 00123, a resubmission would be added to what it replaces.
+    """
     spellings = {code_key(carrier): carrier for carrier in stored}
     for part in (part for part in parts if "carrier" in part.dataset.submission):
         at = part.dataset.submission.index("carrier")
@@ -30,7 +33,7 @@ def refuse_respelt_carriers(parts: Sequence[FilePart], stored: Sequence[str]) ->
 
 
 def refuse_conflicts(parts: Sequence[FilePart]) -> None:
-    """Of two sheets that make the same submission neither is the later, so they must agree."""
+    """Refuse sheets that give one submission with different rows, since neither is the later."""
     makers: dict[tuple[str, Submission], list[tuple[FilePart, ReportedRows]]] = defaultdict(list)
     for part in parts:
         for report in part.reports:

@@ -18,7 +18,7 @@ from schemas.datasets import (
 )
 from schemas.wording import counted
 from tasks.intake.ingest.claims import open_claims
-from tasks.intake.ingest.parts import FilePart, Submission
+from tasks.intake.ingest.parts import FilePart, Submission, shaped_as
 from tasks.intake.reader.rows import row_schema
 from warehouse.loads import ReportedRows
 
@@ -79,7 +79,7 @@ ORDER BY source_row
 
 
 def derive_reports(part: FilePart, path: Path) -> list[ReportedRows]:
-    """The loss run's own report, then the large loss list and the calls."""
+    """What a loss run reports: its own rows, then the large loss list and the calls."""
     with open_claims(path) as connection:
         connection.execute(_CELLS)
         with_claims = connection.execute(
@@ -92,7 +92,7 @@ def derive_reports(part: FilePart, path: Path) -> list[ReportedRows]:
         large = connection.sql(_LARGE_LOSSES.format(floor=floor)).to_arrow_table()
         reports = [
             ReportedRows(LOSS_RUNS, path, submissions),
-            ReportedRows(LARGE_LOSS_CALL, _shaped(large, LARGE_LOSS_CALL), submissions),
+            ReportedRows(LARGE_LOSS_CALL, shaped_as(large, LARGE_LOSS_CALL), submissions),
             _call(connection, ACCIDENT_YEAR_CALL, submissions),
         ]
         if "policy_effective_date" in part.layout.names:
@@ -108,7 +108,7 @@ def derive_reports(part: FilePart, path: Path) -> list[ReportedRows]:
 
 
 def withdraw_stale_call(part: FilePart, derived: Set[Submission]) -> None:
-    """A run without policy dates must not leave standing the policy year call of the one before."""
+    """Empty the policy year call derived from an earlier loss run, if this has no policy dates."""
     if part.dataset is not LOSS_RUNS or part.reports[-1].dataset is POLICY_YEAR_CALL:
         return
     if stale := [submission for submission in part.reports[0].submissions if submission in derived]:
@@ -120,7 +120,7 @@ def _call(
     connection: DuckDBPyConnection, dataset: Dataset, submissions: Sequence[Submission]
 ) -> ReportedRows:
     rows = connection.sql(_CALL.format(year=dataset.key[-1])).to_arrow_table()
-    return ReportedRows(dataset, _shaped(rows, dataset), submissions)
+    return ReportedRows(dataset, shaped_as(rows, dataset), submissions)
 
 
 def _report_gaps(connection: DuckDBPyConnection, part: FilePart) -> None:
@@ -135,12 +135,3 @@ def _report_gaps(connection: DuckDBPyConnection, part: FilePart) -> None:
             row=row,
             column="policy_effective_date",
         )
-
-
-def _shaped(rows: pa.Table, dataset: Dataset) -> pa.Table:
-    schema = row_schema(dataset.columns)
-    arrays = [
-        rows[field.name] if field.name in rows.column_names else pa.nulls(len(rows), field.type)
-        for field in schema
-    ]
-    return pa.table(arrays, names=schema.names).cast(schema)

@@ -18,7 +18,7 @@ from tasks.intake.reader.cells import as_mask
 from tasks.intake.reader.layout import SheetLayout
 from tasks.intake.reader.log import Amounts, Log, quoted
 from tasks.intake.reader.parsing import floats
-from tasks.intake.reader.rows import NIL_WORDS, RowReader, about_row
+from tasks.intake.reader.rows import NIL_WORDS, RowReader, about_row, row_schema
 from warehouse.loads import ReportedRows
 
 Submission = tuple[object, ...]
@@ -117,7 +117,7 @@ class FilePart:
 
 
 def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> None:
-    """Log what breaks the data set's schema. Many sheets go at once, since each call is slow."""
+    """Log what breaks the data set's schema, for many sheets at once, since each call is slow."""
     table = pa.concat_tables([rows for _, rows in chunks]).combine_chunks()
     owners = np.repeat(np.arange(len(chunks)), [rows.num_rows for _, rows in chunks])
     units = np.array([part.layout.money_unit for part, _ in chunks])
@@ -154,3 +154,13 @@ def submissions_in(dataset: Dataset, table: pa.Table) -> list[Submission]:
         return [()]
     distinct = table.group_by(list(dataset.submission), use_threads=False).aggregate([])
     return list(zip(*(distinct[name].to_pylist() for name in dataset.submission), strict=True))
+
+
+def shaped_as(rows: pa.Table, dataset: Dataset) -> pa.Table:
+    """The rows in the data set's columns and types, with null in those that they lack."""
+    schema = row_schema(dataset.columns)
+    arrays = [
+        rows[field.name] if field.name in rows.column_names else pa.nulls(len(rows), field.type)
+        for field in schema
+    ]
+    return pa.table(arrays, names=schema.names).cast(schema)

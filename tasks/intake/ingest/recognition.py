@@ -50,7 +50,7 @@ class Match:
 
     @property
     def looks_like_data(self) -> bool:
-        """A cover page does not; a sheet with a misspelt header does."""
+        """Whether it is a table: a cover page is not, and a sheet with a misspelt header is."""
         return self.is_complete or len(self.layout.used) > max(len(self.layout.missing), 1)
 
     def report_faults(self, log: Log) -> None:
@@ -106,7 +106,7 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
 
 
 def _by_year(match: Match) -> Match:
-    """Periods headed `year`. So many data sets have a year that it takes a name or an exact fit."""
+    """Take `year` as a period, but only by name or exact fit, since many data sets have a year."""
     old = match.layout
     if not any(c.kind is Kind.PERIOD and c.name in old.missing for c in match.dataset.columns):
         return match

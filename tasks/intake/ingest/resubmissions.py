@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart
-from tasks.intake.ingest.sources import Delivery
+from tasks.intake.ingest.sources import SourceFile
 from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad
 
 _NO_SETTINGS = "{}"
 
 
-def earlier_loads(
-    delivery: Delivery, stored: Mapping[str, Sequence[StoredLoad]]
-) -> list[StoredLoad]:
+def earlier_loads(file: SourceFile, stored: Mapping[str, Sequence[StoredLoad]]) -> list[StoredLoad]:
     """The latest load of each of the file's sheets, if it has been read this way before.
 
     A file left in the inbox after it was loaded with --map must not be read again without it, so
@@ -22,15 +20,15 @@ def earlier_loads(
     """
     loads = [
         load
-        for load in stored.get(delivery.sha256, ())
-        if delivery.reading in (load.reading, _NO_SETTINGS)
-        and delivery.settings.dataset in (load.dataset, None)
+        for load in stored.get(file.sha256, ())
+        if file.reading in (load.reading, _NO_SETTINGS)
+        and file.settings.dataset in (load.dataset, None)
     ]
     return list({load.sheet: load for load in loads}.values())
 
 
-def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Finding]:
-    log = Log(delivery.name)
+def repeat_note(file: SourceFile, earlier: Sequence[StoredLoad]) -> list[Finding]:
+    log = Log(file.name)
     for load in earlier:
         log.sheet = load.sheet
         if load.is_withdrawn:
@@ -46,7 +44,7 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
                 f"This is load {load.load_id}, which has been replaced in whole or in part by load "
                 f"{later}. Nothing was changed. To make it current again, give --reinstate.",
             )
-        elif load.reading != delivery.reading:
+        elif load.reading != file.reading:
             log.note(
                 "read_before",
                 f"This is load {load.load_id}, which was read with settings of its own. To read "
@@ -56,7 +54,7 @@ def repeat_note(delivery: Delivery, earlier: Sequence[StoredLoad]) -> list[Findi
 
 
 def note_other_readings(part: FilePart, same_content: Sequence[StoredLoad]) -> None:
-    """A corrected carrier or state makes a new submission, beside the one that was wrong."""
+    """Note a load of the same content that still counts, as after correcting a carrier or state."""
     for load in same_content:
         counts = not load.superseded_by and not load.is_withdrawn
         if load.sheet == part.log.sheet and load.load_id != part.load_id and counts:
@@ -69,7 +67,7 @@ def note_other_readings(part: FilePart, same_content: Sequence[StoredLoad]) -> N
 
 
 def note_dropped(dropped: Dropped, log: Log) -> None:
-    more = ", ..." * (dropped.count > len(dropped.examples))
+    more = ", ..." if dropped.count > len(dropped.examples) else ""
     finding = log.finding(
         "dropped_rows",
         f"This replaces a whole submission of {dropped.dataset.name}, and lacks "

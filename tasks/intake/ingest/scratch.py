@@ -39,7 +39,7 @@ def scratch_folder(parent: Path | None) -> Iterator[Callable[[], Path]]:
 
 
 def _remove_abandoned(parent: Path) -> None:
-    """An ingest that is killed leaves its rows, and the system frees its lock."""
+    """Delete the folders left by killed ingests, whose locks the system has freed."""
     # Rows are written only under the lock, so a folder without any may be one just being made.
     for folder in {rows.parent for rows in parent.glob(f"{_PREFIX}*/*.parquet")}:
         with suppress(OSError):  # a lock that is held times out, which is one of these

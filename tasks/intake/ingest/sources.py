@@ -25,7 +25,7 @@ _SYSTEM_FILES = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
 
 
 @dataclass(frozen=True)
-class Delivery:
+class SourceFile:
     """One file or frame. `name` is how findings and the warehouse refer to it."""
 
     source: Path | pd.DataFrame
@@ -109,8 +109,8 @@ class MapChoice:
 
 def gather(
     sources: Iterable[Source], maps: MapChoice, ignored: Iterable[Path]
-) -> tuple[list[Delivery], list[Finding]]:
-    """Each file and frame, and notes on what was passed over in folders."""
+) -> tuple[list[SourceFile], list[Finding]]:
+    """List the files and frames to ingest, with notes on what was passed over in folders."""
     found: list[tuple[Path | pd.DataFrame, str]] = []
     notes, frames = Log(""), 0
     for source in sources:
@@ -127,11 +127,12 @@ def gather(
                 else:
                     notes.file = _storable(name)
                     notes.note("skipped_file", "Skipped, since its ending is not a table's.")
-    return [Delivery(s, _storable(name), maps.for_file(name)) for s, name in found], notes.findings
+    files = [SourceFile(source, _storable(name), maps.for_file(name)) for source, name in found]
+    return files, notes.findings
 
 
 def _storable(name: str) -> str:
-    """A file's name may hold bytes that are not text."""
+    """A file's name, with any bytes that are not text replaced."""
     return name.encode(errors="replace").decode()
 
 

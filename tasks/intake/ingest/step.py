@@ -22,7 +22,7 @@ from tasks.intake.ingest.resubmissions import (
 )
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
 from tasks.intake.ingest.scratch import scratch_folder
-from tasks.intake.ingest.sources import Delivery
+from tasks.intake.ingest.sources import SourceFile
 from tasks.intake.reader.log import Log
 from warehouse.archive import archive
 from warehouse.loads import (
@@ -40,33 +40,33 @@ _PROGRESS_LINES = 20
 
 
 def ingest_deliveries(
-    deliveries: Sequence[Delivery],
+    files: Sequence[SourceFile],
     store: Store,
     *,
     reinstate: bool,
     dry_run: bool,
     progress: Progress,
 ) -> IngestResult:
-    run = _Run(store, deliveries, reinstate)
+    batch = _Batch(store, files, reinstate)
     with scratch_folder(None if dry_run else store.folder) as scratch:
-        run.read(scratch, progress)
-        if run.accepted() and dry_run and run.has_warehouse:
+        batch.read(scratch, progress)
+        if batch.accepted() and dry_run and batch.has_warehouse:
             with store.read() as connection:
-                run.compare(connection)
-        elif run.accepted() and not dry_run:
-            progress(f"Loading {counted(len(run.accepted()), 'file')}")
+                batch.compare(connection)
+        elif batch.accepted() and not dry_run:
+            progress(f"Loading {counted(len(batch.accepted()), 'file')}")
             with store.write() as connection:
-                run.commit(connection)
-    return run.result()
+                batch.commit(connection)
+    return batch.result()
 
 
-class _Run:
-    """Each delivery, by its position, ends up known, a copy of another, or a candidate."""
+class _Batch:
+    """One ingest's files. Each, by its position, ends up known, a copy, or a candidate."""
 
-    def __init__(self, store: Store, deliveries: Sequence[Delivery], reinstate: bool) -> None:
+    def __init__(self, store: Store, files: Sequence[SourceFile], reinstate: bool) -> None:
         self.has_warehouse = store.warehouse.exists() or store.snapshot.exists()
         self._store = store
-        self._deliveries = deliveries
+        self._files = files
         self._reinstate = reinstate
         self._known: dict[int, Sequence[StoredLoad]] = {}
         self._copies: dict[int, int] = {}
@@ -83,20 +83,20 @@ class _Run:
                 stored = {} if self._reinstate else stored_loads(connection)
                 carriers = current_carriers(connection)
         firsts: dict[tuple[str, str, str | None], int] = {}
-        total = len(self._deliveries)
-        for at, delivery in enumerate(self._deliveries):
+        total = len(self._files)
+        for at, file in enumerate(self._files):
             if at % (total // _PROGRESS_LINES + 1) == 0:
-                progress(f"Reading {delivery.name} ({at + 1:,} of {total:,})")
-            with (log := Log(delivery.name)).catching():
-                identity = (delivery.sha256, delivery.reading, delivery.settings.dataset)
+                progress(f"Reading {file.name} ({at + 1:,} of {total:,})")
+            with (log := Log(file.name)).catching():
+                identity = (file.sha256, file.reading, file.settings.dataset)
             if not log.ok:
-                self._candidates[at] = Candidate(delivery, [log])
-            elif earlier := earlier_loads(delivery, stored):
+                self._candidates[at] = Candidate(file, [log])
+            elif earlier := earlier_loads(file, stored):
                 self._known[at] = earlier
             elif firsts.setdefault(identity, at) != at:
                 self._copies[at] = firsts[identity]
             else:
-                self._candidates[at] = read_candidate(delivery, scratch, progress)
+                self._candidates[at] = read_candidate(file, scratch, progress)
         validate_candidates(list(self._candidates.values()))
         parts = [part for candidate in self.accepted() for part in candidate.parts]
         refuse_respelt_carriers(parts, carriers)
@@ -120,14 +120,14 @@ class _Run:
         # Another process may have loaded some of these files while this one was reading them.
         stored = {} if self._reinstate else stored_loads(connection)
         for at, candidate in list(self._candidates.items()):
-            if candidate.ok and (earlier := earlier_loads(candidate.delivery, stored)):
+            if candidate.ok and (earlier := earlier_loads(candidate.file, stored)):
                 self._known[at] = earlier
                 del self._candidates[at]
         if not (accepted := self.accepted()):
             return
-        for delivery in (candidate.delivery for candidate in accepted):
-            with delivery.open() as content:
-                archive(self._store, delivery.sha256, delivery.archive_name, content)
+        for file in (candidate.file for candidate in accepted):
+            with file.open() as content:
+                archive(self._store, file.sha256, file.archive_name, content)
         self.compare(connection)
         parts = [(candidate, part) for candidate in accepted for part in candidate.parts]
         ids = record_loads(connection, self._store, [c.new_load(part) for c, part in parts])
@@ -135,16 +135,16 @@ class _Run:
             part.load_id = load_id
         stored = stored_loads(connection)
         for candidate, part in parts:
-            note_other_readings(part, stored[candidate.delivery.sha256])
+            note_other_readings(part, stored[candidate.file.sha256])
 
     def result(self) -> IngestResult:
-        loads = [load for at in range(len(self._deliveries)) for load in self._loads(at)]
+        loads = [load for at in range(len(self._files)) for load in self._loads(at)]
         findings = [finding for c in self._candidates.values() for finding in c.findings]
         for at, earlier in self._known.items():
-            findings += repeat_note(self._deliveries[at], earlier)
+            findings += repeat_note(self._files[at], earlier)
         for at, first in self._copies.items():
-            log = Log(self._deliveries[at].name)
-            log.note("same_file", f"Has the same content as {self._deliveries[first].name}.")
+            log = Log(self._files[at].name)
+            log.note("same_file", f"Has the same content as {self._files[first].name}.")
             findings += log.findings
         touched = {
             (str(submission[0]), submission[2])
@@ -157,7 +157,7 @@ class _Run:
         return IngestResult(tuple(loads), tuple(ranked(findings)), tuple(sorted(touched)))
 
     def _loads(self, at: int) -> list[Load]:
-        name = self._deliveries[at].name
+        name = self._files[at].name
         if at in self._copies:
             again = {LoadStatus.LOADED: LoadStatus.ALREADY_LOADED}
             return [

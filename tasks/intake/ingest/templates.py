@@ -1,4 +1,4 @@
-"""Input templates."""
+"""The empty CSV files that show users each data set's columns."""
 
 from schemas.datasets import Dataset
 from tasks.intake.ingest.recognition import dataset_named

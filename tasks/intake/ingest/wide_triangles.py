@@ -14,14 +14,13 @@ from schemas.datasets.company import COMPANY_LOSSES, SERIES
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted
-from tasks.intake.ingest.parts import FilePart
+from tasks.intake.ingest.parts import FilePart, shaped_as
 from tasks.intake.ingest.recognition import Match
 from tasks.intake.reader import ages
 from tasks.intake.reader.cells import Sheet
 from tasks.intake.reader.layout import ColumnPlace, SheetLayout, find_layout
 from tasks.intake.reader.log import Amounts, Log, quoted
 from tasks.intake.reader.parsing import floats
-from tasks.intake.reader.rows import row_schema
 
 _COLUMNS = {column.name: column for column in COMPANY_LOSSES.columns}
 _LABELS = (
@@ -34,7 +33,7 @@ _SERIES_NAMED = {
 
 
 def recognise_wide(sheet: Sheet, settings: ColumnMap) -> Match | None:
-    """The sheet as a data set of its own, whose columns are the labels and then the ages."""
+    """Match a sheet as a wide triangle: a data set whose columns are labels and then ages."""
     if settings.dataset not in (None, COMPANY_LOSSES.name):
         return None
     layout = find_layout(sheet, _LABELS, settings)
@@ -56,7 +55,7 @@ def recognise_wide(sheet: Sheet, settings: ColumnMap) -> Match | None:
 
 
 def _with_series(layout: SheetLayout) -> SheetLayout:
-    """A sheet's name stands in for the column."""
+    """Take a missing `series` column from the sheet's name."""
     if SERIES.name not in layout.missing:
         return layout
     layout = replace(layout, missing=[name for name in layout.missing if name != SERIES.name])
@@ -71,14 +70,14 @@ def _with_series(layout: SheetLayout) -> SheetLayout:
 
 
 def _gap(layout: SheetLayout, cells: Sequence[ColumnPlace]) -> str | None:
-    """An age whose header is spoilt or lost must not pass for some other column."""
+    """The fault, if a spoilt or lost header among the ages would pass for some other column."""
     indexes = [place.terms[0][0] for place in cells]
     for index in sorted(set(range(indexes[0], indexes[-1])) - {*indexes, *layout.used}):
         return f"The header of column {index + 1} is not an age or a valuation. Correct it."
     return None
 
 
-def lengthen(part: FilePart, wide: pa.Table) -> pa.Table:
+def to_long_form(part: FilePart, wide: pa.Table) -> pa.Table:
     """A row of `COMPANY_LOSSES` for each filled cell. It keeps the number of the sheet's row."""
     layout, log = part.layout, part.log
     places = [place for place in layout.placed if place.column.kind is Kind.MONEY]
@@ -95,13 +94,11 @@ def lengthen(part: FilePart, wide: pa.Table) -> pa.Table:
     for code in SERIES.codes:
         amount = pa.array(values * layout.unit(_COLUMNS[code]))
         found[code] = pc.if_else(pc.equal(labels[SERIES.name], code), amount, None)
-    schema = row_schema(COMPANY_LOSSES.columns)
-    arrays = [found.get(field.name, pa.nulls(len(rows))).cast(field.type) for field in schema]
-    return pa.table(arrays, schema=schema)
+    return shaped_as(pa.table(found), COMPANY_LOSSES)
 
 
 def _is_known(amounts: Amounts, log: Log) -> "np.typing.NDArray[np.bool_]":
-    """Spreadsheets often hold zeros below the diagonal, which must never be taken for losses."""
+    """Which cells hold amounts. Zeros that pad the square below the diagonal are not losses."""
     is_amount = np.nan_to_num(amounts) != 0
     has_later = np.logical_or.accumulate(is_amount[:, ::-1], axis=1)[:, ::-1]
     is_padding = (amounts == 0) & ~has_later & is_amount.any(axis=1, keepdims=True)
@@ -133,7 +130,7 @@ def _months(layout: SheetLayout, headers: Sequence[str], log: Log) -> list[int]:
     unit = ages.written_unit(written)
     is_counted = unit is None and (0 in written.values() or {1, 2} <= set(written.values()))
     months = [written.get(header, 0) * (12 if unit == "years" else 1) for header in headers]
-    if is_counted or not all(each >= 1 and each == int(each) for each in months):
+    if is_counted or not all(age >= 1 and age == int(age) for age in months):
         message = (
             f"The headers {quoted(', '.join(headers))} are not all ages in months, nor all "
             "valuations. Write them as 12, 24, 36."

@@ -40,7 +40,7 @@ def is_numbered(origins: Iterable[str]) -> bool:
 
 
 def parse_origins(texts: Collection[str], order: str) -> dict[str, LabelledPeriod]:
-    """Those that can be read: periods, the first or last days of periods, or 1, 2, 3."""
+    """The origins that can be read: periods, the first or last days of periods, or 1, 2, 3."""
     if is_numbered(texts):
         return {text: LabelledPeriod(str(int(text)), 12 * int(text), 12) for text in texts}
     origins = dated_periods(texts, order)
@@ -100,9 +100,9 @@ def ages_in_months(
     log: Log,
     column: str | None,
 ) -> "pd.Series[float]":
-    """`starts` is each filled cell's origin, or null for a blank cell."""
+    """Ages in months, inferring any unstated unit. `starts` has the origins, null if blank."""
     distinct = np.sort(ages.unique())
-    listed = ", ".join(f"{age:g}" for age in distinct[:3]) + ", ..." * (len(distinct) > 3)
+    listed = ", ".join(f"{age:g}" for age in distinct[:3]) + (", ..." if len(distinct) > 3 else "")
     months = {"months": 1, "years": 12, None: None}[unit] or _months_in_unit(
         distinct, ages.groupby(starts).max(), origin_months
     )
@@ -129,7 +129,7 @@ def _months_in_unit(
     latest: "pd.Series[float]",
     origin_months: int,
 ) -> int | None:
-    """The latest diagonal shows the unit: an origin a year younger is a year less developed."""
+    """Infer the unit from the latest diagonal, where a year younger is a year less developed."""
     younger_by, less_developed = np.diff(latest.index), -np.diff(latest.to_numpy())
     steps = younger_by[less_developed > 0] / less_developed[less_developed > 0]
     for months in (1, 3, 12):

@@ -118,7 +118,7 @@ def run_together(texts: pa.Array) -> bytes:
 
 
 def as_mask(flags: pa.Array) -> Mask:
-    """Null counts as false."""
+    """Arrow flags as a numpy mask, in which null is false."""
     flags = flags.fill_null(False) if flags.null_count else flags
     return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
 

@@ -116,7 +116,7 @@ class Conventions:
         ]
         if not bare:
             return False
-        largest, cell = max(bare, key=lambda each: each[0])
+        largest, cell = max(bare, key=lambda pair: pair[0])
         if largest > 1:
             message = f"{quoted(cell.text)} and its like are read as percentages, as is stated."
             self._log.note("units", message, row=cell.row, column=name)
@@ -153,11 +153,11 @@ class Conventions:
     def _evidence(
         self, kinds: tuple[Kind, ...], pattern: str, read: Callable[[str], Mapping[str, object]]
     ) -> _Evidence:
-        """Where the columns wanted leave it in doubt, the others count if they all agree."""
+        """Evidence from the wanted columns or, if that is unclear, from others that all agree."""
         evidence = self._gather(self._columns(kinds), pattern, read)
         if evidence.questioned and not evidence.only:
             used = self._layout.used
-            others = [each for each in enumerate(self._layout.headers) if each[0] not in used]
+            others = [(at, name) for at, name in enumerate(self._layout.headers) if at not in used]
             if len(only := self._gather(others, pattern, read).only) == 1:
                 evidence.only = only
         return evidence

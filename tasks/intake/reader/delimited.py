@@ -32,7 +32,7 @@ _BLOCK = 2**24
 _RECORDS = 20_000  # at a time, where Python reads them one by one
 
 
-class _Unpacked(gzip.GzipFile):
+class _LimitedGzip(gzip.GzipFile):
     """A gzip file that stops at the limit, since its header does not give its true size."""
 
     def __init__(self, path: Path) -> None:
@@ -75,7 +75,7 @@ def open_delimited(path: Path, name: str, settings: ColumnMap) -> Sheet:
 def _open_bytes(path: Path) -> IO[bytes]:
     with path.open("rb") as stream:
         is_gzip = stream.read(2) == GZIP_SIGNATURE
-    return cast(IO[bytes], _Unpacked(path)) if is_gzip else path.open("rb")
+    return cast(IO[bytes], _LimitedGzip(path)) if is_gzip else path.open("rb")
 
 
 @contextmanager
@@ -146,7 +146,7 @@ class _TextFile:
             yield line
 
     def _even_lines(self, block: str, first_row: int) -> Cells | None:
-        """The quick way, which holds if each line is one record and all are equally wide."""
+        """Read a block with Arrow, if each line is one record and all are equally wide."""
         if '"' in block and (f'{self.delimiter} "' in block or block.count('"') % 2):
             return None
         try:
@@ -201,7 +201,7 @@ class _TextFile:
                 first_row, records = first_row + len(records), []
 
     def _check_quotes(self, lines: list[str]) -> None:
-        """A stray quotation mark would swallow the rows down to the next one."""
+        """Refuse a stray quotation mark, which would swallow the rows down to the next one."""
         try:
             next(csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
@@ -209,6 +209,6 @@ class _TextFile:
 
 
 def _past_the_end() -> Iterator[str]:
-    """A line after the last is asked for only from inside a quoted cell."""
+    """Raise EOFError at a line after the last, which only an open quoted cell asks for."""
     yield from ()
     raise EOFError

@@ -118,7 +118,7 @@ class SheetLayout:
 
     def present(self) -> str:
         headers = [quoted(header) for header in self.headers if header]
-        more = ", ..." * (len(headers) > _MOST_HEADERS_LISTED)
+        more = ", ..." if len(headers) > _MOST_HEADERS_LISTED else ""
         return f"The columns are: {', '.join(headers[:_MOST_HEADERS_LISTED]) or 'none'}{more}."
 
     def report_faults(self, log: Log, purpose: str = "") -> None:

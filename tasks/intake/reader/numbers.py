@@ -22,7 +22,7 @@ _DIGITS = {
 
 
 def parse_number(text: str, decimal_mark: str) -> float:
-    """Raises ValueError unless the text is a number with that decimal mark."""
+    """Read a number written with that decimal mark, or raise ValueError."""
     body = _CURRENCY.sub("", text.translate(_DASHES), count=1).strip()
     if body in ("-", "--"):
         return 0.0
@@ -51,7 +51,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def without_noise(values: Amounts, magnitudes: Amounts) -> Amounts:
-    """Sums and products to 15 digits of `magnitudes`, so that 1.1 thousands is exactly 1100."""
+    """Round results to 15 digits of `magnitudes`, so that 1.1 thousands is exactly 1100."""
     with np.errstate(all="ignore"):
         decimals = 14 - np.floor(np.log10(np.abs(magnitudes)))
         scale = 10.0**decimals

@@ -47,7 +47,7 @@ _COMMON_NUMBER = {
 
 @dataclass(frozen=True)
 class Parsed:
-    """`values` is null where a cell is blank or unreadable."""
+    """A column's typed values, null where a cell is blank or unreadable, and its faults."""
 
     values: pa.Array
     unreadable: Mask
@@ -127,7 +127,7 @@ class Parser:
         return Parsed(values.cast(ARROW_TYPES[self._column.kind]), faulty, not_available, fault)
 
     def _numbers(self, texts: pa.Array) -> Parsed:
-        """Arrow reads the common forms. Python reads the rest, each distinct text once."""
+        """Parse numbers: Arrow reads common forms, and Python the rest, each distinct text once."""
         if self._translations or self._in_percent:
             return self._each_distinct(texts, pa.float64(), self._number)
         raw = run_together(texts)
@@ -240,7 +240,7 @@ class Parser:
 
 
 def floats(values: pa.Array | pa.ChunkedArray) -> Amounts:
-    """Null becomes NaN."""
+    """An Arrow column as floats, with NaN for null."""
     return np.asarray(values.to_numpy(zero_copy_only=False), dtype=float)
 
 
@@ -267,7 +267,7 @@ def _text(texts: pa.Array) -> Parsed:
 
 
 def _composed(text: str) -> str:
-    """An accent may be a character of its own, as macOS writes it, and looks no different."""
+    """Join accents to their letters. macOS writes them apart, which looks no different."""
     return unicodedata.normalize("NFC", text)
 
 
@@ -282,7 +282,7 @@ def _plain_numbers(texts: pa.Array) -> pa.Array | None:
 
 
 def code_key(text: str) -> str:
-    """01, 1 and 1.0 are one code, since spreadsheets turn each into the others."""
+    """A key by which 01, 1 and 1.0 are one code, since spreadsheets turn each into the others."""
     number = text.strip().removesuffix(".0")
     return (number.lstrip("0") or "0") if number.isdecimal() else folded(text)
 

@@ -30,7 +30,7 @@ def named_period(text: str) -> LabelledPeriod:
 def dated_periods(texts: Collection[str], order: str) -> dict[str, LabelledPeriod]:
     """The periods that the dates among the texts begin or end: none unless all of them do."""
     found = _months(texts, order)
-    months, days = {each.month for each in found.values()}, {each.day for each in found.values()}
+    months, days = {when.month for when in found.values()}, {when.day for when in found.values()}
     if len(days) != 1:
         return {}
     if len(months) == 1 and (days != {"unstated"} or months <= {1, 12}):
@@ -56,7 +56,7 @@ def order_of_periods(texts: Collection[str]) -> str | None:
 
 
 def period_fault(text: str) -> str:
-    """Why a text that is not a period is not."""
+    """The message for a text that cannot be read as a period."""
     if text.isdecimal() and len(text) < 4:
         return (
             "does not say which year or quarter it is. Write periods as 2015 or 2015Q3, in place "
@@ -82,7 +82,7 @@ def _months(texts: Collection[str], order: str) -> dict[str, _Month]:
 
 
 def _month(text: str, order: str) -> _Month | None:
-    """None for a day within a month. Raises ValueError if it is no date."""
+    """The month that a date names, begins or ends, else None. ValueError if it is no date."""
     with suppress(ValueError):
         first = dates.parse_month(text)
         return _Month(first.year, first.month, "unstated")

@@ -23,8 +23,8 @@ from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.intake.reader.totals import (
     SUMMARY_LABEL,
     TOTAL_LABEL,
-    Footing,
     TotalRow,
+    TotalsCheck,
     call_line,
     is_total_label,
     named_totals,
@@ -76,14 +76,14 @@ class RowReader:
         conventions = Conventions(layout, log)
         self._parsers = [Parser(place, layout, conventions) for place in layout.placed]
         self._places = [place for place in layout.placed if place.terms]
-        self._footing = Footing(layout, log)
+        self._totals_check = TotalsCheck(layout, log)
         self._not_available: Counter[str] = Counter()
 
     def chunks(self) -> Iterator[pa.Table]:
         self._note_headings()
         for cells in self._layout.body():
             yield self._read(cells)
-        self._footing.check()
+        self._totals_check.check()
         for name, count in (+self._not_available).items():
             message = f"Read {counted(count, 'cell')} such as N/A or NULL as blank."
             self._log.note("not_available", message, column=name)
@@ -114,11 +114,11 @@ class RowReader:
         self._report_cells(cells, parsed, table, is_data)
         _report_ragged_rows(cells, is_data, self._layout, self._log)
         table = table if is_data.all() else table.filter(is_data)
-        self._footing.follow(table, totals)
+        self._totals_check.follow(table, totals)
         return table
 
     def _sort_rows(self, cells: Cells, parsed: Mapping[str, Parsed]) -> tuple[Mask, list[TotalRow]]:
-        """Only rows that are incomplete or named Total need a closer look."""
+        """Which rows are data, and the totals. Only those incomplete or named Total are studied."""
         incomplete = np.zeros(len(cells.rows), bool)
         has_value = incomplete.copy()
         for place in self._places:
@@ -145,7 +145,7 @@ class RowReader:
         return is_data, totals
 
     def _with_words(self, cells: Cells, positions: Numbers, has_value: Mask) -> list[int]:
-        """Those that might be totals or notes, so that a million bad rows are not each studied."""
+        """The rows that may be totals or notes, so that a million bad rows are not each studied."""
         if not len(positions):
             return []
         keep = ~has_value[positions]
@@ -156,8 +156,11 @@ class RowReader:
         return [int(position) for position in positions[keep]]
 
     def _named_totals(self, cells: Cells, incomplete: Mask) -> Mask:
-        """Total may also be a plan or a kind of loss. So in a complete row it is no label in a
-        rating variable, nor in an unread column unless the row starts with it."""
+        """Which rows are labelled as totals.
+
+        Total may also be a plan or a kind of loss. So in a complete row it is no label in a rating
+        variable, nor in an unread column unless the row starts with it.
+        """
         named = np.zeros(len(cells.rows), bool)
         words = {p.terms[0][0]: p.column for p in self._places if p.column.kind in _WORDS}
         for index in words.keys() | set(range(len(cells.columns))) - self._layout.used:
@@ -173,7 +176,7 @@ class RowReader:
                 )
             else:
                 before = (is_filled(column) for column in cells.columns[:index])
-                is_name = complete.sum() > 1 or any((each & complete).any() for each in before)
+                is_name = complete.sum() > 1 or any((filled & complete).any() for filled in before)
             if is_name and complete.any():
                 first = int(complete.argmax())
                 message = f"Rows named {quoted(texts[first].as_py())} are read as data."
@@ -203,7 +206,7 @@ class RowReader:
         return TotalRow(int(cells.rows[position]), label, line, values) if label else None
 
     def _skips_as_note(self, cells: Cells, position: int, has_value: bool) -> bool:
-        """A note says that it is one, or is a few words with no number, date or code among them."""
+        """Skip a note: a row that says it is one, or a few words with no number, date or code."""
         record, row = cells.record(position), int(cells.rows[position])
         filled = [cell for cell in record if cell]
         headers = [header for header in self._layout.headers if header]
@@ -225,7 +228,7 @@ class RowReader:
         return True
 
     def _skips_as_summary(self, cells: Cells, parsed: Mapping[str, Parsed], position: int) -> bool:
-        """A row with a word such as Average where its year or date would be."""
+        """Skip a row with a word such as Average where its year or date would be."""
         for place in self._places:
             is_label = place.column.kind not in (*NUMERIC, Kind.CODE)
             if is_label and parsed[place.column.name].unreadable[position]:

@@ -23,7 +23,7 @@ from tasks.intake.reader.rows import RowReader, about_row
 
 @dataclass(frozen=True)
 class Table:
-    """`findings` are notes on what the reader skipped or took for granted. Show them."""
+    """A table as read. Show its `findings`, which note what the reader skipped or assumed."""
 
     frame: pd.DataFrame
     findings: tuple[Finding, ...]
@@ -32,7 +32,7 @@ class Table:
 def read_table(
     source: Source, columns: Sequence[Column], column_map: ColumnMap | None = None
 ) -> Table:
-    """The columns, typed, with `source_row`. Raises FindingsError with every fault at once.
+    """Read the columns, typed, with `source_row`. Raises FindingsError with every fault at once.
 
     Money and numbers are floats, dates are timestamps, and years and whole numbers are nullable
     integers. An optional column is null where it is blank or absent.

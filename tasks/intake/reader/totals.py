@@ -27,7 +27,7 @@ _MOST_ROWS_KEPT = 500_000
 
 
 def named_totals(names: pa.Array) -> Mask:
-    """Acme Total is a total where there is an Acme. Permanent Total is a kind of injury."""
+    """Which names are totals. Acme Total is if there is an Acme; Permanent Total is an injury."""
     names = pc.utf8_trim_whitespace(names)
     of_whom = pc.struct_field(pc.extract_regex(names, _SUBTOTAL), "name")
     is_subtotal = as_mask(pc.is_in(of_whom, names, skip_nulls=True))
@@ -35,7 +35,7 @@ def named_totals(names: pa.Array) -> Mask:
 
 
 def is_total_label(text: str, kind: Kind) -> bool:
-    """For a cell that cannot be read as what its column holds."""
+    """Whether a cell that cannot be read as what its column holds labels a total."""
     return bool(re.match(TOTAL_LABEL, text) if kind in NUMERIC else _LOOSE_LABEL.search(text))
 
 
@@ -57,7 +57,7 @@ class TotalRow:
     values: Mapping[str, object]
 
 
-class Footing:
+class TotalsCheck:
     """Follows a sheet's rows, and then checks its totals against them.
 
     A total may cover the rows above it, back to any earlier total; those below it, up to the next;

@@ -80,7 +80,8 @@ def read_triangle(
     cells = cells.sort_values(["group", "start", "age_months"], ignore_index=True)
     report_holes(cells, amounts, incremental, log)
     cells = accumulate(cells, amounts) if incremental else cells
-    frame = cells[[*["group"] * bool(by), "origin", "age_months", *amounts, "source_row"]]
+    group = ["group"] if by else []
+    frame = cells[[*group, "origin", "age_months", *amounts, "source_row"]]
     return finish(frame.rename(columns=dict(zip(amounts, values, strict=True))), log)
 
 
@@ -133,7 +134,7 @@ def _read_wide(
 
 
 def _check_lag_headers(layout: SheetLayout, keys: int, log: Log) -> None:
-    """An age whose header is spoilt or lost must not pass for some other column."""
+    """Report an age whose header is spoilt or lost, which would pass for some other column."""
     indexes = [place.terms[0][0] for place in layout.placed]
     lags = indexes[keys:]
     for index, header in enumerate(layout.headers):
@@ -216,8 +217,8 @@ def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: L
 
     def read(text: str) -> LabelledPeriod:
         if text not in readable:
-            below = ". If the triangle ends above, give last_row in a column map" * bool(readable)
-            raise ValueError(period_fault(text) + below)
+            below = ". If the triangle ends above, give last_row in a column map"
+            raise ValueError(period_fault(text) + (below if readable else ""))
         return readable[text]
 
     origins = _translate(cells, "origin", read, column, log)
@@ -225,8 +226,9 @@ def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: L
     if ages.is_numbered(texts) and any(b - a > _HALF_A_CENTURY for a, b in pairwise(starts)):
         message = "The origins look like years that cross a century. Write 1999 and 2000 in full."
         raise log.refusal("unreadable", message, column=column)
-    for text, origin in [each for each in origins.items() if each[1].start % each[1].months][:1]:
-        year, month = divmod(origin.start, 12)
+    if fiscal := [text for text, origin in origins.items() if origin.start % origin.months]:
+        text = fiscal[0]
+        year, month = divmod(origins[text].start, 12)
         message = f"Origins are fiscal years: {quoted(text)} is the one from {year}-{month + 1:02}."
         log.note("origin", message, column=column)
     if len(lengths := {origin.months for origin in origins.values()}) > 1:

@@ -67,7 +67,7 @@ def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> Non
 
 
 def report_holes(cells: pd.DataFrame, amounts: Sequence[str], incremental: bool, log: Log) -> None:
-    """A hole is an age, before an origin's latest, that it lacks. Increments cannot have any."""
+    """Report each age that an origin lacks before its latest. In increments, that is an error."""
     for group, triangle in cells.groupby("group", sort=False):
         ages = _expected_ages(triangle)
         places = [triangle[name].tolist() for name in ("origin", "age_months", "source_row")]

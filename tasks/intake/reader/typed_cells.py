@@ -1,5 +1,4 @@
-"""Frames, Parquet and workbooks hold typed values. They are written out as a text file has them,
-digit for digit, so that one set of rules reads every format."""
+"""Frames, Parquet and workbook values as text, digit for digit, so all formats read alike."""
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -29,7 +28,7 @@ def cell_text(value: object, decimal_mark: str | None) -> str:
 
 
 def frame_as_text(frame: pd.DataFrame, decimal_mark: str | None = None) -> pa.Table:
-    """A named index counts as columns."""
+    """A frame as a table of text. A named index counts as columns."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = [_series_text(series, decimal_mark) for _, series in frame.items()]
@@ -64,7 +63,7 @@ def open_parquet(path: Path, name: str, settings: ColumnMap) -> Sheet:
 def _chunks(
     headers: list[str], batches: Iterable[pa.RecordBatch], decimal_mark: str | None, log: Log
 ) -> Iterator[Cells]:
-    """Rows are numbered as in a spreadsheet, with the headers in row 1."""
+    """The batches as cells, with rows numbered as in a spreadsheet: the headers are row 1."""
     yield Cells.from_records(1, [headers], log)
     row = 2
     for batch in batches:

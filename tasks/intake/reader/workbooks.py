@@ -161,8 +161,8 @@ def _xlsx_formats(path: Path, part: str) -> _Formats:
             return {}
         styles = ElementTree.fromstring(package.read(_STYLES))
     codes = _BUILT_IN_FORMATS | {
-        each.attrib["numFmtId"]: each.attrib["formatCode"]
-        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        entry.attrib["numFmtId"]: entry.attrib["formatCode"]
+        for entry in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     by_style = {
         str(index).encode(): code

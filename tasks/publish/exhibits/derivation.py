@@ -8,15 +8,15 @@ from schemas.report import Report
 from schemas.worksheet import Formula, Input, Line, Origin, Source, Worksheet
 from tasks.publish.exhibits.outline import check_traceable
 from tasks.publish.exhibits.patterns import (
-    Along,
-    Down,
+    AcrossKeys,
+    DownLines,
     FormulaPattern,
     Slot,
     lines_spanned,
     lines_used,
     wordings,
 )
-from tasks.publish.exhibits.references import Viewpoint, list_keys, list_lines
+from tasks.publish.exhibits.references import ReferenceWriter, list_keys, list_lines
 
 _MOST_CASES = 4
 _LONG = 220  # characters
@@ -32,10 +32,10 @@ class _Case:
 
 
 @dataclass(frozen=True)
-class _Worded:
+class _WordedCell:
     """A computed cell: the slots of its pattern, and for each the ways to print it."""
 
-    view: Viewpoint
+    writer: ReferenceWriter
     slots: Sequence[Slot]
     choices: Sequence[Sequence[str]]
 
@@ -49,7 +49,7 @@ class Derivations:
         self._texts: dict[tuple[Line, bool], str] = {}
 
     def of(self, sheet: Worksheet, *, every_source: bool = False) -> list[str]:
-        """One for each line."""
+        """The derivation of each of the sheet's lines."""
         texts = []
         for line in sheet.lines.values():
             key = line, every_source and any(isinstance(cell.content, Input) for cell in line)
@@ -60,10 +60,11 @@ class Derivations:
 
 
 def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bool = False) -> str:
-    """Such as "(3) = (1) × (2)", "(8) = (7); for 24-36, selected" or "Policy year call".
+    """A line's formula or source in words, such as "(3) = (1) × (2)" or "Policy year call".
 
-    Where a line has too many cases to print, the rarest are left to the workbook, which shows each
-    cell's formula and asks for `every_source`.
+    Exceptions are named: "(8) = (7); for 24-36, selected". Where a line has too many cases to
+    print, the rarest are left to the workbook, which shows each cell's formula and asks for
+    `every_source`.
     """
     sources = _sources(line)
     most = _MOST_CASES + (len(sources) if every_source else 0)
@@ -101,24 +102,26 @@ def _source_text(source: Source, notes: Sequence[str]) -> str:
     return source.text
 
 
-def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_Worded]]]:
+def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_WordedCell]]]:
     formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
     alike = len({lines_used(formula) for formula in formulas.values()}) == 1
     groups = defaultdict(list)
     for cell, formula in formulas.items():
         pattern = FormulaPattern(formula, write_out=alike)
-        groups[pattern.text].append((Viewpoint(cell, numbers), pattern.slots))
+        groups[pattern.text].append((ReferenceWriter(cell, numbers), pattern.slots))
     for text, members in groups.items():
         spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]
         worded = []
-        for view, slots in members:
-            choices = [wordings(slot, view, span) for slot, span in zip(slots, spans, strict=True)]
-            worded.append(_Worded(view, slots, choices))
+        for writer, slots in members:
+            choices = [
+                wordings(slot, writer, span) for slot, span in zip(slots, spans, strict=True)
+            ]
+            worded.append(_WordedCell(writer, slots, choices))
         yield text, worded
 
 
-def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
+def _exact_cases(pattern: str, cells: Sequence[_WordedCell]) -> list[_Case]:
     """The wording that fits most cells, then the one that fits most of the rest, and so on."""
     cases: list[_Case] = []
     while cells and len(cases) <= _MOST_CASES:
@@ -128,7 +131,7 @@ def _exact_cases(pattern: str, cells: Sequence[_Worded]) -> list[_Case]:
             fitting = [cell for cell in fitting if words[-1] in cell.choices[slot]]
         cases.append(_Case(pattern.format(*words), _keys(fitting)))
         done = set(cases[-1].keys)
-        cells = [cell for cell in cells if cell.view.owner.key not in done]
+        cells = [cell for cell in cells if cell.writer.owner.key not in done]
     return [*cases, _summary(pattern, cells)] if cells else cases
 
 
@@ -137,7 +140,7 @@ def _commonest(choices: Sequence[Sequence[str]]) -> str:
     return counts.most_common(1)[0][0]
 
 
-def _summary(pattern: str, cells: Sequence[_Worded]) -> _Case:
+def _summary(pattern: str, cells: Sequence[_WordedCell]) -> _Case:
     """One case for all the cells, in which a slot that differs says what it ranges over."""
     words = []
     for slot in range(len(cells[0].slots)):
@@ -149,23 +152,23 @@ def _summary(pattern: str, cells: Sequence[_Worded]) -> _Case:
             words.append(among)
         else:
             in_turn = _in_turn([choice[0] for choice in choices])
-            is_clear = pattern == "{}" or isinstance(cells[0].slots[slot], Along)
+            is_clear = pattern == "{}" or isinstance(cells[0].slots[slot], AcrossKeys)
             words.append(in_turn if is_clear else f"[{in_turn}]")
     return _Case(pattern.format(*words), _keys(cells))
 
 
-def _among(cells: Sequence[_Worded], slot: int) -> str | None:
+def _among(cells: Sequence[_WordedCell], slot: int) -> str | None:
     """Words for an average or sum that takes different lines of one sheet at each key."""
     slots = [cell.slots[slot] for cell in cells]
-    firsts = [run.cells[0] for run in slots if isinstance(run, Down)]
+    firsts = [run.cells[0] for run in slots if isinstance(run, DownLines)]
     sheets = {first.line.sheet for first in firsts}
     if len(sheets) != 1 or [first.key for first in firsts] != _keys(cells):
         return None
-    return f"those used from {cells[0].view.sheet(*sheets)}{list_lines(lines_spanned(slots))}"
+    return f"those used from {cells[0].writer.sheet(*sheets)}{list_lines(lines_spanned(slots))}"
 
 
 def _in_turn(words: Sequence[str]) -> str:
-    """Such as "B-2 (9) at 12-24, …, 48-60 in turn", naming a shared line or sheet once."""
+    """Join references as "B-2 (9) at 12-24, …, 48-60 in turn", naming what they share once."""
     line, at, _ = words[0].partition(" at ")
     sheet, bracket, _ = words[0].partition("(")
     stems = (at and line + at, bracket and sheet, "over ")
@@ -176,8 +179,8 @@ def _in_turn(words: Sequence[str]) -> str:
     return f"{stem}{', '.join(shown)} in turn"
 
 
-def _keys(cells: Sequence[_Worded]) -> list[str]:
-    return [cell.view.owner.key for cell in cells]
+def _keys(cells: Sequence[_WordedCell]) -> list[str]:
+    return [cell.writer.owner.key for cell in cells]
 
 
 def _join(line: Line, cases: Sequence[_Case], most: int) -> str:

@@ -21,8 +21,8 @@ _SHORTEST = 5
 _SHORTEST_OF_DIGITS = 8
 
 
-class Mention(NamedTuple):
-    """A stretch of text that could be a number.
+class NumberInText(NamedTuple):
+    """A stretch of text that could be a claim, policy or contract number.
 
     `key` is it in lower case. Its parts are run together if it has a letter, and are otherwise
     joined by hyphens, so that a decimal or a date is not taken for a long number.
@@ -54,7 +54,7 @@ def holds_numbers(column: str) -> bool:
     return bool(_PART.search(column) and _COLUMN.fullmatch(as_name(column)))
 
 
-def mentions(text: str) -> Iterator[Mention]:
+def mentions(text: str) -> Iterator[NumberInText]:
     """Every run of a few words that has a digit in it, other than amounts of money."""
     if not any(map(str.isdigit, text)):
         return
@@ -68,4 +68,4 @@ def mentions(text: str) -> Iterator[Mention]:
             key, end = f"{key}-{part[0].lower()}".removeprefix("-"), part.end()
             if has_digit := has_digit or not part[0].isalpha():
                 joined = key.replace("-", "") if re.search(LETTER, key) else key
-                yield Mention(first.start(), end, joined)
+                yield NumberInText(first.start(), end, joined)

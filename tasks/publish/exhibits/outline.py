@@ -8,6 +8,8 @@ from schemas.report import Heading, Listing, Part, Report, Text
 from schemas.worksheet import Cell, Input, Origin, Unit, Worksheet
 from schemas.worksheet.notation import exact_number
 
+_NUMBERED = (Part.EXHIBIT, Part.APPENDIX)
+
 
 class Topic(Text):
     """Prose under a lesser heading, within the section before it."""
@@ -16,7 +18,7 @@ class Topic(Text):
 def exhibit_names(report: Report) -> list[str]:
     """Each exhibit's name, such as Summary, Exhibit 1 or Appendix A."""
     return [
-        exhibit.part.title() + f" {number}" * (exhibit.part in (Part.EXHIBIT, Part.APPENDIX))
+        exhibit.part.title() + (f" {number}" if exhibit.part in _NUMBERED else "")
         for exhibit, number in zip(report.exhibits, report.exhibit_numbers, strict=True)
     ]
 
@@ -28,7 +30,7 @@ def runs_across(sheet: Worksheet) -> bool:
 
 def headline_text(cell: Cell) -> str:
     """A change or a rate as it reads outside a table, where dollars need their sign."""
-    return "$" * (cell.line.unit is Unit.DOLLARS) + cell.text
+    return f"${cell.text}" if cell.line.unit is Unit.DOLLARS else cell.text
 
 
 def item_text(heading: Heading, item: str | float | Cell | None) -> str:

@@ -10,7 +10,7 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Constant, Formula, FunctionCall, Line
 from schemas.worksheet.formula import Function, Operation, Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling
-from tasks.publish.exhibits.references import Viewpoint
+from tasks.publish.exhibits.references import ReferenceWriter
 
 _MOST_TERMS = 4
 _FUNCTIONS: Mapping[Function, str] = {
@@ -27,24 +27,24 @@ _OF_TWO: Mapping[Function, str] = {"min": "lesser of", "max": "greater of"}
 
 
 @dataclass(frozen=True)
-class Along:
-    """The keys over which a function runs."""
+class AcrossKeys:
+    """The cells of one line at each key over which a function runs."""
 
     cells: Sequence[Cell]
 
 
 @dataclass(frozen=True)
-class Down:
-    """Several lines of one sheet, under one key."""
+class DownLines:
+    """The cells of several lines of one sheet, under one key."""
 
     cells: Sequence[Cell]
 
 
-Slot: TypeAlias = Cell | Line | Along | Down | float
+Slot: TypeAlias = Cell | Line | AcrossKeys | DownLines | float
 
 
 class FormulaPattern(Notation):
-    """`text` has a `{}` for each of `slots`. Round brackets are kept for line numbers.
+    """A formula as `text` with a `{}` for each of `slots`. Round brackets are for line numbers.
 
     With `write_out`, a short sum of lines reads (1) + (2), not "sum of (1) and (2)".
     """
@@ -83,7 +83,7 @@ class FormulaPattern(Notation):
         name = _FUNCTIONS[call.function]
         if len(terms) == 2:
             name = _OF_TWO.get(call.function, name)
-        operands = self._down(terms) or self._along(terms) or self._each(terms)
+        operands = self._down(terms) or self._across(terms) or self._one_by_one(terms)
         return Spelling(f"{name} {operands}", Binding.LOOSE)
 
     def _slot(self, slot: Slot) -> str:
@@ -96,9 +96,9 @@ class FormulaPattern(Notation):
     def _down(self, terms: Sequence[Formula]) -> str | None:
         cells = [term for term in terms if isinstance(term, Cell)]
         one_key = len({(cell.line.sheet, cell.key) for cell in cells}) == 1
-        return self._slot(Down(cells)) if one_key and len(set(cells)) == len(terms) else None
+        return self._slot(DownLines(cells)) if one_key and len(set(cells)) == len(terms) else None
 
-    def _along(self, terms: Sequence[Formula]) -> str | None:
+    def _across(self, terms: Sequence[Formula]) -> str | None:
         """One term worked out at each of several keys, as in a weighted total."""
         patterns = [FormulaPattern(term, Binding.ATOM, write_out=self._write_out) for term in terms]
         if len({pattern.text for pattern in patterns}) > 1:
@@ -117,25 +117,25 @@ class FormulaPattern(Notation):
         if len({tuple(cell.key for cell in run) for run in runs}) != 1:
             return None
         self.slots += slots
-        return f"{patterns[0].text} {self._slot(Along(runs[0]))}"
+        return f"{patterns[0].text} {self._slot(AcrossKeys(runs[0]))}"
 
-    def _each(self, terms: Sequence[Formula]) -> str:
+    def _one_by_one(self, terms: Sequence[Formula]) -> str:
         if len(terms) <= _MOST_TERMS:
             return listed([self._term(term) for term in terms])
         return f"{len(terms)} terms, from {self._term(terms[0])} to {self._term(terms[-1])}"
 
 
-def wordings(slot: Slot, view: Viewpoint, span: range) -> list[str]:
+def wordings(slot: Slot, writer: ReferenceWriter, span: range) -> list[str]:
     """Every true way to print the slot, plainest first."""
     match slot:
         case Cell():
-            return view.cell(slot)
+            return writer.cell(slot)
         case Line():
-            return [view.line(slot)]
-        case Along(cells):
-            return view.along(cells)
-        case Down(cells):
-            return view.down(cells, span)
+            return [writer.line(slot)]
+        case AcrossKeys(cells):
+            return writer.across(cells)
+        case DownLines(cells):
+            return writer.down(cells, span)
     return [_number(slot)]
 
 
@@ -145,7 +145,9 @@ def lines_used(formula: Formula) -> tuple[Line, ...]:
 
 def lines_spanned(slots: Sequence[Slot]) -> range:
     """From the first line to the last that these slots run down."""
-    numbers = [cell.line.number for slot in slots if isinstance(slot, Down) for cell in slot.cells]
+    numbers = [
+        cell.line.number for slot in slots if isinstance(slot, DownLines) for cell in slot.cells
+    ]
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)
 
 

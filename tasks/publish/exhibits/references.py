@@ -15,8 +15,8 @@ _NOT_STRUCK = ", omitting struck figures"
 
 
 @dataclass(frozen=True)
-class Viewpoint:
-    """The cell whose formula is being printed."""
+class ReferenceWriter:
+    """Writes references to other figures, as seen from `owner`, whose formula is printed."""
 
     owner: Cell
     sheet_numbers: Mapping[str, str]
@@ -34,7 +34,7 @@ class Viewpoint:
             placed.append(f"{name} at the matching {_step(cell.line.sheet)}")
         return [name, *placed] if len(cell.line.cells) == 1 else placed
 
-    def along(self, cells: Sequence[Cell]) -> list[str]:
+    def across(self, cells: Sequence[Cell]) -> list[str]:
         """Wordings for which keys of one line these cells are."""
         line = cells[0].line
         keys = {cell.key for cell in cells}

@@ -74,10 +74,11 @@ class _Table:
 def rate_information(
     spec: FilingSpec, indicated: Cell | None, proposed: Cell | None, impacts: Sequence[RateImpact]
 ) -> Contribution:
-    """`indicated` and `proposed` are the filing's changes, if it finds them."""
+    """SERFF's page and data. `indicated` and `proposed` are the filing's changes, if it has any."""
     companies = spec.serff.companies or {"": spec.serff}
     several = len(companies) > 1
-    sheet = Worksheet("serff", "Company rate information", [*companies, *[ALL_COMPANIES] * several])
+    columns = [*companies, ALL_COMPANIES] if several else list(companies)
+    sheet = Worksheet("serff", "Company rate information", columns)
     lines = {
         field: sheet.line(name, label, unit, decimals=_DECIMALS if unit is Unit.CHANGE else 0)
         for field, (name, label, unit) in _FIELDS.items()
@@ -125,7 +126,7 @@ def _indication(spec: FilingSpec, found: Cell | None) -> Content | None:
 
 def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Formula | None]:
     """The run's own figures, by field. The impact agrees with the premium and its change."""
-    known = {k: v for each in impacts for k, v in vars(each).items() if isinstance(v, Formula)}
+    known = {k: v for impact in impacts for k, v in vars(impact).items() if isinstance(v, Formula)}
     amount, premium = known.get("premium_change"), known.get("written_premium")
     implied = amount / premium if amount and premium and premium.value else None
     return {**known, "rate_impact": known.get("change") or implied or proposed}
@@ -134,15 +135,16 @@ def _known(impacts: Sequence[RateImpact], proposed: Cell | None) -> dict[str, Fo
 def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -> list[str]:
     """How the run found its figures, unless the spec replaces them all."""
     fields = CompanyFigures.model_fields
-    replaced = {f for f in fields if all(getattr(each, f) is not None for each in companies)}
+    replaced = {f for f in fields if all(getattr(company, f) is not None for company in companies)}
     follows = {"rate_impact": "change", "written_premium": "premium_change"}
     replaced |= {follows[field] for field in replaced & follows.keys()}
     found = {
-        each.basis: {name for name, value in vars(each).items() if isinstance(value, Formula)}
-        for each in impacts
+        impact.basis: {name for name, value in vars(impact).items() if isinstance(value, Formula)}
+        for impact in impacts
     }
+    proviso = " That is not so of a figure whose source is a setting."
     return [
-        basis + " That is not so of a figure whose source is a setting." * bool(own & replaced)
+        basis + proviso if own & replaced else basis
         for basis, own in found.items()
         if not own or own - replaced
     ]
@@ -151,7 +153,7 @@ def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -
 def _add_company(
     table: _Table, company: str, given: CompanyFigures, known: Mapping[str, Formula | None]
 ) -> None:
-    """A figure in the spec stands in place of the run's."""
+    """Fill a company's column. A figure in the spec stands in place of the run's."""
     place = f"serff.companies.{company}" if company else "serff"
     cells = {}
     for field in CompanyFigures.model_fields:
@@ -172,11 +174,11 @@ def _add_company(
 def _add_total(
     table: _Table, companies: Sequence[str], known: Mapping[str, Formula | None]
 ) -> None:
-    """A total needs every company's figure. Without them it is the run's, or blank."""
+    """Fill the total column. A figure that some company lacks is the run's, or blank."""
     cells = {}
     for field, combine in _OVER_COMPANIES.items():
-        each = [table.lines[field][name] for name in companies if name in table.lines[field]]
-        whole = combine(each) if len(each) == len(companies) else known.get(field)
+        figures = [table.lines[field][name] for name in companies if name in table.lines[field]]
+        whole = combine(figures) if len(figures) == len(companies) else known.get(field)
         cells[field] = table.put(field, ALL_COMPANIES, whole)
     impacts = table.lines["rate_impact"].cells
     is_uniform = len(impacts) == len(companies) and len({c.value for c in impacts.values()}) == 1
@@ -207,5 +209,5 @@ def _header_listing(spec: FilingSpec, header: Mapping[str, str | float | date | 
         for name, x in header.items()
     ]
     differs = header["renewal_effective_date"] != spec.effective_date
-    notes = [f"The calculation takes {spec.effective_date} for renewals too."] * differs
+    notes = [f"The calculation takes {spec.effective_date} for renewals too."] if differs else []
     return Listing("The filing", [Heading("Field"), Heading("Entry")], rows, notes)

@@ -34,15 +34,15 @@ def render_filing(
     `written` holds whatever the user wrote, as plain data.
     """
     pages = {
-        name: replace(each, marks=report.marks)
-        for name, each in attachments.items()
-        if isinstance(each, Report)
+        name: replace(attachment, marks=report.marks)
+        for name, attachment in attachments.items()
+        if isinstance(attachment, Report)
     }
-    withhold = Redactor(data, [report, *pages.values()], written)
-    files = render(withhold.report(report), "filing", withhold.json(summary))
-    for name, each in attachments.items():
-        if isinstance(each, Report):
-            files[name] = render_pdf(withhold.report(pages[name]))
+    redactor = Redactor(data, [report, *pages.values()], written)
+    files = render(redactor.report(report), "filing", redactor.json(summary))
+    for name, attachment in attachments.items():
+        if isinstance(attachment, Report):
+            files[name] = render_pdf(redactor.report(pages[name]))
         else:
-            files[name] = withhold.csv(each) if name.endswith(".csv") else each
-    return files | withhold.key_file()
+            files[name] = redactor.csv(attachment) if name.endswith(".csv") else attachment
+    return files | redactor.key_file()

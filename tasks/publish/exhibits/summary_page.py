@@ -11,9 +11,9 @@ from tasks.core.workpapers import Workpapers
 def summary_exhibit(
     papers: Workpapers, contributions: Sequence[Contribution], sheets: Sequence[Block]
 ) -> Exhibit:
-    opening = [sentence for each in contributions for sentence in each.sentences][:1]
+    opening = [sentence for step in contributions for sentence in step.sentences][:1]
     selections = sum(bool(choice.selection) for choice in papers.choices.values())
-    questions = sum(f.is_open_question for each in contributions for f in each.findings)
+    questions = sum(f.is_open_question for step in contributions for f in step.findings)
     guide = (
         f"The filing has {_any(selections, 'selection')} in place of a computed figure, and "
         f"{_any(questions, 'open question')} on the data. The memorandum gives its data, "

@@ -15,7 +15,7 @@ import pandas as pd
 from schemas.report import Block, Listing, Report, Text
 from schemas.state_data import StateData
 from schemas.worksheet import Input, Worksheet
-from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, Mention, holds_numbers, mentions
+from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, NumberInText, holds_numbers, mentions
 
 WITHHELD = "[number withheld]"
 WITHHELD_FILE = "withheld.csv"
@@ -27,20 +27,20 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 
 class Redactor:
-    """Rewrites one filing's text, and keeps each passage as it was written.
+    """Removes claim, policy and contract numbers from a filing's text, and keeps the originals.
 
-    A number of the data goes wherever it is distinctive, or announced as one. One of a few digits
-    goes also where the user wrote it, in a file's name or in `written`, the spec's dump. One that
-    heads a row or a column stays, since it is then a code that the exhibits depend on.
+    A number in the data is removed wherever it is distinctive, or follows a word such as "claim".
+    One of a few digits is also removed where the user wrote it, in a file's name or in `written`,
+    the spec's dump. One that heads a row or a column stays, since the exhibits depend on that code.
     """
 
     def __init__(self, data: StateData, reports: Sequence[Report], written: object) -> None:
         self._shown: dict[str, str] = {}
         own = {*_composed(written), *data.loads["file_name"], *data.loads["sheet"].dropna()}
         self._mentions = {text: list(mentions(text)) for text in own.union(*map(_texts, reports))}
-        self._written = {each.key for text in own for each in self._mentions[text]}
+        self._written = {number.key for text in own for number in self._mentions[text]}
         keys = {key for report in reports for sheet in report.worksheets() for key in sheet.keys}
-        self._codes = {each.key for key in keys for each in mentions(key)}
+        self._codes = {number.key for key in keys for number in mentions(key)}
         self._known = _among(data, {m.key for found in self._mentions.values() for m in found})
 
     def text(self, text: str) -> str:
@@ -50,23 +50,23 @@ class Redactor:
         return self._shown[text]
 
     def report(self, report: Report) -> Report:
-        """The report's worksheets are changed in place."""
+        """The report, redacted. Its worksheets are changed in place."""
         return _rewritten(report, self.text)
 
     def csv(self, content: bytes) -> bytes:
-        """Its quoted fields, which are the ones that hold text."""
+        """Redact the quoted fields of a CSV file, which are the ones that hold text."""
         text = content.decode()
         return _QUOTED.sub(lambda field: f'"{self.text(field[0][1:-1])}"', text).encode()
 
     def json(self, value: object) -> object:
         if isinstance(value, Mapping):
-            return {key: self.json(each) for key, each in value.items()}
+            return {key: self.json(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [self.json(each) for each in value]
+            return [self.json(item) for item in value]
         return self.text(value) if isinstance(value, str) else value
 
     def key_file(self) -> dict[str, bytes]:
-        """Each passage as it is printed and as it was written, if there are any."""
+        """A CSV file of each redacted passage as printed and as written, if there are any."""
         text = io.StringIO()
         rows = sorted(
             (shown, written) for written, shown in self._shown.items() if shown != written
@@ -74,30 +74,28 @@ class Redactor:
         csv.writer(text).writerows([("printed", "written"), *rows])
         return {WITHHELD_FILE: text.getvalue().encode()} if rows else {}
 
-    def _is_number(self, mention: Mention, text: str) -> bool:
-        if mention.key in self._codes:
+    def _is_number(self, number: NumberInText, text: str) -> bool:
+        if number.key in self._codes:
             return False
-        is_written = mention.key in self._written and not mention.is_commonplace
-        if mention.key in self._known:
-            is_alone = mention.end - mention.start == len(text)  # as a carrier's code is
+        is_written = number.key in self._written and not number.is_commonplace
+        if number.key in self._known:
+            is_alone = number.end - number.start == len(text)  # as a carrier's code is
             return (
-                mention.is_distinctive
-                or (is_written and not is_alone)
-                or mention.is_announced(text)
+                number.is_distinctive or (is_written and not is_alone) or number.is_announced(text)
             )
         return (
             is_written
-            and mention.is_announced(text)
-            and bool(_LIKE_A_NUMBER.fullmatch(text, mention.start, mention.end))
+            and number.is_announced(text)
+            and bool(_LIKE_A_NUMBER.fullmatch(text, number.start, number.end))
         )
 
 
-def _without(text: str, numbers: Iterable[Mention]) -> str:
+def _without(text: str, numbers: Iterable[NumberInText]) -> str:
     shown, done = "", 0
-    for each in numbers:  # in the order of their starts; they may overlap
-        if each.start >= done:
-            shown += text[done : each.start] + WITHHELD
-        done = max(done, each.end)
+    for number in numbers:  # in the order of their starts; they may overlap
+        if number.start >= done:
+            shown += text[done : number.start] + WITHHELD
+        done = max(done, number.end)
     return shown + text[done:]
 
 
@@ -162,10 +160,10 @@ def _rewrite_sources(sheet: Worksheet, rewrite: _Rewrite) -> None:
 def _composed(value: object, key: str = "") -> Iterator[str]:
     """The strings in a spec's dump that a user composed, as against names and codes."""
     if isinstance(value, Mapping):
-        for name, each in value.items():
-            yield from _composed(each, str(name))
+        for name, item in value.items():
+            yield from _composed(item, str(name))
     elif isinstance(value, list | tuple):
-        for each in value:
-            yield from _composed(each, key)
+        for item in value:
+            yield from _composed(item, key)
     elif isinstance(value, str) and (" " in value or key in ("reason", "explanation", "notes")):
         yield value

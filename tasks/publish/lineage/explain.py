@@ -14,6 +14,7 @@ from schemas.wording import listed
 from schemas.worksheet import Origin, split_row_id
 from warehouse.runs import run_inputs
 
+_CALL_DATA = {"loss_runs", *(call.name for call in CALLS.values())}
 _FIGURES = """
 SELECT address, line, key, sheet_number || ' (' || line_number || ')', label, value, shown, formula,
     coalesce(operands, []), origin, source, row_set
@@ -25,7 +26,7 @@ ORDER BY f.rowid
 
 @dataclass(frozen=True)
 class Figure:
-    """`printed` is where the PDF has it, such as "1-1 (4)"."""
+    """A stored figure. `printed` is where the PDF has it, such as "1-1 (4)"."""
 
     address: str
     line: str
@@ -53,7 +54,7 @@ class SourceRows:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`figures` holds the figures asked for, which are `roots`, and all that they rest on."""
+    """The trace of the figures asked for, `roots`. `figures` has them and all they rest on."""
 
     run_id: str
     roots: Sequence[str]
@@ -67,7 +68,7 @@ class Explanation:
 
     @property
     def selections(self) -> list[Figure]:
-        return [each for each in self.figures.values() if each.origin == Origin.SELECTION]
+        return [figure for figure in self.figures.values() if figure.origin == Origin.SELECTION]
 
     def sources_of(self, figure: Figure) -> Sequence[SourceRows]:
         return () if figure.row_set is None else self.row_sets[figure.row_set]
@@ -95,7 +96,7 @@ def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation
         ]
 
     sources = by_file([row_id for ids in row_ids.values() for row_id in ids])
-    on_calls = {each.dataset for each in sources} & {"loss_runs", *(c.name for c in CALLS.values())}
+    on_calls = any(source.dataset in _CALL_DATA for source in sources)
     return Explanation(
         run_id,
         roots,
@@ -116,22 +117,22 @@ def _exclusions(spec: FilingSpec) -> Iterator[str]:
 
 
 def _find(name: str, figures: Mapping[str, Figure], selections: Mapping[str, str]) -> list[str]:
-    """By address, selection, line, printed number such as `1-1 (4)`, or a line's last words."""
+    """Find figures by address, selection, line, number such as `1-1 (4)`, or a line's ending."""
     name = name.strip()
     if address := selections.get(name.removeprefix("select."), name if name in figures else None):
         return [address]
     match = re.fullmatch(r"(.*?)(?:\[(.*)\])?", name, re.DOTALL)
     line, key = match.groups() if match else (name, None)
     printed = re.sub(r"^(\w+-\d+)\W+(\d+)\W*$", r"\1 (\2)", line.upper())
-    lines = {each.line: each.printed for each in figures.values()}
-    found = [each for each, number in lines.items() if line == each or printed == number]
-    found = found or [each for each in lines if each == f"summary.{line}"]
-    found = found or [each for each in lines if each.endswith(f".{line}")]
+    lines = {figure.line: figure.printed for figure in figures.values()}
+    found = [address for address, number in lines.items() if line == address or printed == number]
+    found = found or [address for address in lines if address == f"summary.{line}"]
+    found = found or [address for address in lines if address.endswith(f".{line}")]
     if len(found) > 1:
         raise UsageError(f"Several lines end in '{line}': {listed(found)}. Name one.")
     if not found:
         raise UsageError(f"The run has no line '{line}'. {suggestion(line, [*lines, *selections])}")
-    cells = {each.key: each.address for each in figures.values() if each.line == found[0]}
+    cells = {figure.key: figure.address for figure in figures.values() if figure.line == found[0]}
     if key is not None and key not in cells:
         raise UsageError(f"{found[0]} has no figure for '{key}'. {suggestion(key, cells)}")
     return list(cells.values()) if key is None else [cells[key]]

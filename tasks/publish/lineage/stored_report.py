@@ -40,7 +40,7 @@ class StoredEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredLine:
-    """`figures` are by key, in the order of the sheet's keys."""
+    """A stored line, with its `figures` by key, in the order of the sheet's keys."""
 
     address: str
     number: int
@@ -51,12 +51,12 @@ class StoredLine:
     def show_like(self, figure: StoredEntry, value: float) -> str:
         """A value with as many decimals as one of the line's figures shows."""
         decimals = len(figure.shown.removesuffix("%").partition(".")[2])
-        return self.unit.show(value, decimals + 2 * figure.shown.endswith("%"))
+        return self.unit.show(value, decimals + 2 if figure.shown.endswith("%") else decimals)
 
 
 @dataclass(frozen=True)
 class StoredSheet:
-    """`lines` are by name. `key_results` and `left_out` hold the addresses of lines and figures."""
+    """A stored worksheet, with its `lines` by name. `key_results` and `left_out` are addresses."""
 
     title: str
     number: str
@@ -114,7 +114,7 @@ class StoredReport:
 def stored_report(
     connection: DuckDBPyConnection, run_id: str, reword: Callable[[str], str] = str
 ) -> StoredReport:
-    """The report's prose, notes and listed text are passed through `reword`."""
+    """Read a run's report, passing its prose, notes and listed text through `reword`."""
     lines, numbers = _lines(connection, run_id)
 
     def block(kind: str, title: str, text: str) -> StoredBlock:
@@ -152,7 +152,7 @@ def _lines(
 
 def _reworded(content: object, reword: Callable[[str], str]) -> object:
     if isinstance(content, list):
-        return [_reworded(each, reword) for each in content]
+        return [_reworded(item, reword) for item in content]
     return reword(content) if isinstance(content, str) else content
 
 

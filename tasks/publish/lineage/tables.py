@@ -35,8 +35,8 @@ def run_tables(
             for choice in papers.choices.values()
         ],
         "run_disclosures": [
-            {"position": position, "topic": each.topic, "text": each.text}
-            for position, each in enumerate(papers.disclosures, 1)
+            {"position": position, "topic": disclosure.topic, "text": disclosure.text}
+            for position, disclosure in enumerate(papers.disclosures, 1)
         ],
         "run_questions": [_question(finding) for finding in questions],
     }

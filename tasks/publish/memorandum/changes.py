@@ -22,8 +22,8 @@ _MOST_ENTRIES = 10
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
 
 
-def describe_changes(subject: MemorandumInputs) -> Iterator[Passage]:
-    context = subject.context
+def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
+    context = inputs.context
     if not context.history:
         yield "No earlier filing is named, so this one is not compared with any."
         return
@@ -33,11 +33,11 @@ def describe_changes(subject: MemorandumInputs) -> Iterator[Passage]:
         if (proposed := last.figures.get("summary.selected_change")) is not None
         else ""
     )
-    if subject.move:
-        yield _attribution(subject, subject.move)
+    if inputs.move:
+        yield _attribution(inputs, inputs.move)
     compared = {
         "Setting": list(_settings(last.spec, context.spec)),
-        "Selection": list(_selections(subject, last.spec)),
+        "Selection": list(_selections(inputs, last.spec)),
     }
     for noun, rows in compared.items():
         if rows:
@@ -46,23 +46,23 @@ def describe_changes(subject: MemorandumInputs) -> Iterator[Passage]:
             yield f"No {noun.lower()} has changed."
 
 
-def _attribution(subject: MemorandumInputs, move: IndicationMove) -> str:
-    now = subject.indicated
+def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
+    now = inputs.indicated
     is_change = now.line.unit is Unit.CHANGE
 
     def level(value: float) -> str:
-        return "$" * (not is_change) + now.line.unit.show(value, now.line.decimals)
+        return ("" if is_change else "$") + now.line.unit.show(value, now.line.decimals)
 
     def effect(value: float) -> str:
         return Unit.CHANGE.show(value) if is_change else f"{value:+z,.2f}"
 
     by_size = sorted(move.effects.items(), key=lambda driver: -abs(driver[1]))
     drivers = [f"{name.lower()} ({effect(x)})" for name, x in by_size if effect(x) != effect(0)]
-    where = listed(subject.exhibits_where(lambda exhibit: exhibit is move.exhibit))
+    where = listed(inputs.exhibits_where(lambda exhibit: exhibit is move.exhibit))
     lead = "From the largest, the drivers are" if drivers[1:] else "The one driver is"
     return (
         f"The indication was {level(move.start)} and is {level(now.value)}. "
-        + f"{lead} {listed(drivers, len(drivers))}. " * bool(drivers)
+        + (f"{lead} {listed(drivers, len(drivers))}. " if drivers else "")
         + f"{where} shows how the move is measured."
     )
 
@@ -80,15 +80,15 @@ def _apart_from(value: object, other: object) -> str:
     if not isinstance(value, Mapping):
         return in_words(value)
     shared = other if isinstance(other, Mapping) else {}
-    own = {key: each for key, each in value.items() if shared.get(key) != each}
+    own = {key: entry for key, entry in value.items() if shared.get(key) != entry}
     if len(own) > _MOST_ENTRIES:
         return f"{len(own)} entries, from {min(own)} to {max(own)}"
     return in_words(own) if own else "no such entry"
 
 
-def _selections(subject: MemorandumInputs, last: FilingSpec) -> Iterator[list[str]]:
-    papers = subject.context.papers
-    for name, old, new in changed_selections(last, subject.context.spec):
+def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[list[str]]:
+    papers = inputs.context.papers
+    for name, old, new in changed_selections(last, inputs.context.spec):
         like = papers.choices[name].selected if name in papers.choices else None
         yield [papers.selectable.label_of(name), _selected(old, like), _selected(new, like)]
 
@@ -103,6 +103,6 @@ def _selected(selection: Selection | None, like: Cell | None) -> str:
 
 
 def _exactly(value: float, unit: Unit, usual: int) -> str:
-    """With the further decimals that were typed. A figure that was never rounded has the usual."""
+    """A figure with any further decimals that were typed. One never rounded has the usual."""
     typed = (n for n in range(usual, 9) if round(value, n) == value)
     return unit.show(value, next(typed, usual))

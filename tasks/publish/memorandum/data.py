@@ -16,26 +16,26 @@ from tasks.publish.memorandum.template import Passage
 DATA_TOPICS = ("Data", "Data quality")
 
 
-def describe_data(subject: MemorandumInputs) -> Iterator[Passage]:
-    context = subject.context
+def describe_data(inputs: MemorandumInputs) -> Iterator[Passage]:
+    context = inputs.context
     if context.data.loads.empty:
         yield "The filing reads no data file. Its inputs are settings, as each exhibit shows."
     else:
-        yield _sources(subject)
-        yield _review(subject)
+        yield _sources(inputs)
+        yield _review(inputs)
     if context.spec.synthetic:
         yield "The data is synthetic, and describes no real business."
-    yield from (each.text for each in context.papers.disclosures if each.topic in DATA_TOPICS)
-    if rows := list(_exclusions(subject)):
+    yield from (note.text for note in context.papers.disclosures if note.topic in DATA_TOPICS)
+    if rows := list(_exclusions(inputs)):
         headings = [*map(Heading, ("Left out of", "What", "Reason"))]
         yield from shortened(Listing("Exclusions", headings, rows))
 
 
-def _sources(subject: MemorandumInputs) -> str:
-    loads = subject.context.data.loads
+def _sources(inputs: MemorandumInputs) -> str:
+    loads = inputs.context.data.loads
     loaded = set(loads["dataset"])
-    titles = [each.title.lower() for name, each in DATASETS.items() if name in loaded]
-    printed = subject.exhibits_where(
+    titles = [dataset.title.lower() for name, dataset in DATASETS.items() if name in loaded]
+    printed = inputs.exhibits_where(
         lambda exhibit: any(
             isinstance(block, Listing) and block.title == "Source files" and block.printed
             for block in exhibit.blocks
@@ -47,8 +47,8 @@ def _sources(subject: MemorandumInputs) -> str:
     return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {hashes}"
 
 
-def _review(subject: MemorandumInputs) -> str:
-    questions = [f for each in subject.contributions for f in each.findings if f.id]
+def _review(inputs: MemorandumInputs) -> str:
+    questions = [f for step in inputs.contributions for f in step.findings if f.id]
     status = Counter(question.status for question in questions)
     tally = {
         "explained": status[Status.EXPLAINED],
@@ -60,8 +60,8 @@ def _review(subject: MemorandumInputs) -> str:
     return f"The data was checked by the program, and not audited. The checks raised {raised}."
 
 
-def _exclusions(subject: MemorandumInputs) -> Iterator[list[str]]:
-    for key, entries in settings_of(subject.context.spec):
+def _exclusions(inputs: MemorandumInputs) -> Iterator[list[str]]:
+    for key, entries in settings_of(inputs.context.spec):
         table, _, name = key.rpartition(".")
         if name == "exclusions" and isinstance(entries, tuple):
             for entry in entries:

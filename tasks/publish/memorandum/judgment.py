@@ -14,22 +14,22 @@ _UNREVIEWED = " (Carried from the last filing; not yet reviewed.)"
 _AFTERWARD = ("Range", "Hindsight")
 
 
-def describe_drivers(subject: MemorandumInputs) -> Iterator[Passage]:
+def describe_drivers(inputs: MemorandumInputs) -> Iterator[Passage]:
     """The figures that lead to the indication on its own worksheet, in that sheet's order."""
-    cell = subject.indicated
+    cell = inputs.indicated
     while isinstance(cell.content, Cell):
         cell = cell.content
     if used := _leading_to(cell):
         rows: list[list[str | Cell]] = [
-            [", ".join(filter(None, [each.line.label, each.key])), each, subject.place(each)]
-            for each in used
+            [", ".join(filter(None, [figure.line.label, figure.key])), figure, inputs.place(figure)]
+            for figure in used
         ]
-        title = f"What the indication in {subject.place(cell)} is worked out from"
+        title = f"What the indication in {inputs.place(cell)} is worked out from"
         yield from shortened(Listing(title, [*map(Heading, ("Figure", "Value", "Line"))], rows))
 
 
 def _leading_to(indication: Cell) -> list[Cell]:
-    """Its operands, and theirs for as long as they are on its sheet."""
+    """The indication's operands, and theirs for as long as they are on its sheet."""
     sheet, found = indication.line.sheet, dict.fromkeys(indication.cells_used())
     waiting = [cell for cell in found if cell.line.sheet is sheet]
     while waiting:
@@ -40,17 +40,18 @@ def _leading_to(indication: Cell) -> list[Cell]:
     return [*elsewhere, *(cell for cell in sheet.cells() if cell in found)]
 
 
-def describe_methods(subject: MemorandumInputs) -> Iterator[Passage]:
-    """By topic: the method, and then what was assumed. "Trend, medical" comes under "Trend"."""
+def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:
+    """Each topic's method and then its assumptions. "Trend, medical" comes under "Trend"."""
     topics: dict[str, list[str]] = defaultdict(list)
-    for contribution in subject.contributions:
+    for contribution in inputs.contributions:
         for topic, text in contribution.methods.items():
-            topics[topic] += [text] * (text not in topics[topic])
-    for each in subject.context.papers.disclosures:
-        if each.topic not in DATA_TOPICS:
-            topic, _, detail = each.topic.partition(", ")
+            if text not in topics[topic]:
+                topics[topic].append(text)
+    for disclosure in inputs.context.papers.disclosures:
+        if disclosure.topic not in DATA_TOPICS:
+            topic, _, detail = disclosure.topic.partition(", ")
             lead = f"{detail[:1].upper()}{detail[1:]}: " if detail else ""
-            topics[topic].append(lead + each.text)
+            topics[topic].append(lead + disclosure.text)
     yield (
         "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
         "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
@@ -59,22 +60,22 @@ def describe_methods(subject: MemorandumInputs) -> Iterator[Passage]:
 
 
 def _in_order(topics: list[str]) -> list[str]:
-    """As the steps gave them, with those on catastrophes together and the look back last."""
+    """Topics as the steps gave them, with catastrophes together, and range and hindsight last."""
     places = {topic: n for n, topic in enumerate(topics)}
     if together := [topic for topic in topics if "catastroph" in topic.lower()]:
         places |= dict.fromkeys(together, places[together[0]])
     return sorted(topics, key=lambda topic: (topic in _AFTERWARD, places[topic]))
 
 
-def describe_selections(subject: MemorandumInputs) -> Iterator[Passage]:
-    papers = subject.context.papers
+def describe_selections(inputs: MemorandumInputs) -> Iterator[Passage]:
+    papers = inputs.context.papers
     rows: list[list[str | Cell | None]] = [
         [
             papers.selectable.label_of(choice.name),
-            subject.place(choice.selected),
+            inputs.place(choice.selected),
             choice.indicated,
             choice.selected,
-            selection.reason + _UNREVIEWED * selection.review,
+            selection.reason + (_UNREVIEWED if selection.review else ""),
         ]
         for choice in papers.choices.values()
         if (selection := choice.selection)

@@ -26,9 +26,9 @@ def in_words(value: object) -> str:
         case BaseModel():
             return in_words(value.model_dump(exclude_defaults=True))
         case Mapping() if not all(isinstance(key, str) for key in value):
-            return "; ".join(f"{key}: {in_words(each)}" for key, each in value.items())
+            return "; ".join(f"{key}: {in_words(item)}" for key, item in value.items())
         case Mapping():
-            pairs = (f"{key} {in_words(each)}" for key, each in value.items())
+            pairs = (f"{key} {in_words(item)}" for key, item in value.items())
             return ", ".join(pairs).replace("_", " ") or "none"
         case tuple() | list():
             return ("; " if isinstance(value[0], BaseModel) else ", ").join(map(in_words, value))

@@ -18,7 +18,7 @@ from tasks.publish.memorandum.template import Passage
 
 @dataclass(frozen=True)
 class _Standard:
-    """`sign` is a pattern for the titles or line addresses of the exhibits that it bears on."""
+    """A standard of practice. `sign` matches the titles or line addresses of its exhibits."""
 
     number: int
     subject: str
@@ -101,15 +101,15 @@ _STANDARDS = (
 )
 
 
-def describe_standards(subject: MemorandumInputs) -> Iterator[Passage]:
+def describe_standards(inputs: MemorandumInputs) -> Iterator[Passage]:
     yield (
         "The table lists the actuarial standards of practice that this filing's steps touch, and "
         "where each one's disclosures are. It does not say that the standards are met: that is "
         "for the actuary."
     )
-    rows, topics = [], {each.topic for each in subject.context.papers.disclosures}
+    rows, topics = [], {disclosure.topic for disclosure in inputs.context.papers.disclosures}
     for standard in _STANDARDS:
-        exhibits = _exhibits_under(standard, subject)
+        exhibits = _exhibits_under(standard, inputs)
         if exhibits or not standard.sign or standard is _MODELS or standard.subject in topics:
             name = f"No. {standard.number}, {standard.subject}"
             rows.append([name, standard.asks, standard.sections, _named_together(exhibits)])
@@ -117,14 +117,14 @@ def describe_standards(subject: MemorandumInputs) -> Iterator[Passage]:
     yield Listing("Disclosures by standard", headings, rows)
 
 
-def _exhibits_under(standard: _Standard, subject: MemorandumInputs) -> list[str]:
-    topics = (each.topic for each in subject.context.papers.disclosures)
+def _exhibits_under(standard: _Standard, inputs: MemorandumInputs) -> list[str]:
+    topics = (disclosure.topic for disclosure in inputs.context.papers.disclosures)
     if not standard.sign or (
-        standard is _CATASTROPHE_MODELS and not any("ASOP No. 38" in each for each in topics)
+        standard is _CATASTROPHE_MODELS and not any("ASOP No. 38" in topic for topic in topics)
     ):
         return []
     sign = re.compile(standard.sign)
-    return subject.exhibits_where(
+    return inputs.exhibits_where(
         lambda exhibit: (
             any(map(sign.search, _names_in(exhibit)))
             or (standard is _MODELS and _has_fitted_figures(exhibit))
@@ -143,7 +143,7 @@ def _has_fitted_figures(exhibit: Exhibit) -> bool:
 
 
 def _named_together(names: list[str]) -> str:
-    """Such as "Exhibits 1 and 2; Appendix C"."""
+    """Exhibits' names in one phrase, such as "Exhibits 1 and 2; Appendix C"."""
     groups = []
     for one, several in (("Exhibit", "Exhibits"), ("Appendix", "Appendices")):
         if numbers := [name.split()[1] for name in names if name.startswith(one)]:

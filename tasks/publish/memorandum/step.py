@@ -17,32 +17,32 @@ from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage, Template, Title, blank, paragraphs
 
 
-def draft_memorandum(subject: MemorandumInputs, template: Template) -> Exhibit:
-    spec = subject.context.spec
+def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
+    spec = inputs.context.spec
     facts = {
-        "title": subject.report.title,
+        "title": inputs.report.title,
         "filer": spec.filer or blank("filer"),
         "state": STATES[spec.state].name,
         "effective_date": str(spec.effective_date),
         "valuation": str(spec.valuation),
-        "indicated": headline_text(subject.indicated),
-        "proposed": headline_text(subject.selected),
+        "indicated": headline_text(inputs.indicated),
+        "proposed": headline_text(inputs.selected),
     }
     parts: dict[str, Sequence[Passage]] = {
-        "proposal": [sentence for each in subject.contributions for sentence in each.sentences],
-        "drivers": list(describe_drivers(subject)),
-        "data": list(describe_data(subject)),
-        "methods": list(describe_methods(subject)),
+        "proposal": [sentence for step in inputs.contributions for sentence in step.sentences],
+        "drivers": list(describe_drivers(inputs)),
+        "data": list(describe_data(inputs)),
+        "methods": list(describe_methods(inputs)),
         "notes": [Topic("Further notes", spec.notes)] if spec.notes else [],
-        "selections": list(describe_selections(subject)),
-        "changes": list(describe_changes(subject)),
-        "sections": list(_own_sections(subject)),
-        "standards": list(describe_standards(subject)),
+        "selections": list(describe_selections(inputs)),
+        "changes": list(describe_changes(inputs)),
+        "sections": list(_own_sections(inputs)),
+        "standards": list(describe_standards(inputs)),
     }
     return Exhibit("Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM)
 
 
-def _own_sections(subject: MemorandumInputs) -> Iterator[Passage]:
-    for section in subject.context.spec.memorandum.sections:
+def _own_sections(inputs: MemorandumInputs) -> Iterator[Passage]:
+    for section in inputs.context.spec.memorandum.sections:
         yield Title(section.heading)
         yield from paragraphs(section.text)

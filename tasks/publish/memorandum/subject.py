@@ -15,7 +15,7 @@ _MOST_PRINTED = 25
 
 @dataclass(frozen=True)
 class IndicationMove:
-    """From the last filing's indication to this one's. `effects` are by driver, and add up."""
+    """The change in the indication since the last filing. `effects` are by driver, and add up."""
 
     start: float
     effects: Mapping[str, float]
@@ -24,7 +24,7 @@ class IndicationMove:
 
 @dataclass(frozen=True)
 class MemorandumInputs:
-    """`report` has every exhibit but the memorandum, and so has their final numbers."""
+    """What a memorandum is drafted from. `report` has all other exhibits, and so final numbers."""
 
     context: Context[FilingSpec]
     report: Report
@@ -34,12 +34,14 @@ class MemorandumInputs:
     move: IndicationMove | None
 
     def place(self, cell: Cell) -> str:
-        """Such as "D-4 (9)"."""
+        """Where a figure is printed, such as "D-4 (9)"."""
         return f"{self.report.sheet_numbers[cell.line.sheet.name]} ({cell.line.number})"
 
     def exhibits_where(self, test: Callable[[Exhibit], bool]) -> list[str]:
         named = zip(exhibit_names(self.report), self.report.exhibits, strict=True)
-        return [name for name, each in named if each.part is not Part.SUMMARY and test(each)]
+        return [
+            name for name, exhibit in named if exhibit.part is not Part.SUMMARY and test(exhibit)
+        ]
 
 
 def shortened(listing: Listing) -> Iterator[Listing]:

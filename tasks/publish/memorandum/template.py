@@ -140,8 +140,9 @@ class Template:
                 passages.append(Title(filled(item.text)))
             else:
                 passages += paragraphs(filled(item))
-        if left_out := [each for n in DISCLOSED if n not in self._used for each in parts[n]]:
-            passages += [Title("Further disclosures")] * (not isinstance(left_out[0], Title))
+        if left_out := [passage for n in DISCLOSED if n not in self._used for passage in parts[n]]:
+            if not isinstance(left_out[0], Title):
+                passages.append(Title("Further disclosures"))
             passages += left_out
         return _blocks(passages)
 
@@ -171,8 +172,8 @@ def blank(key: str) -> str:
 
 
 def paragraphs(text: str) -> list[str]:
-    """A blank line ends a paragraph, and a line that begins with a hyphen starts one."""
-    return [" ".join(each.split()) for each in _PARAGRAPH_BREAK.split(text) if each.strip()]
+    """Split text into paragraphs, at blank lines and before lines that begin with a hyphen."""
+    return [" ".join(piece.split()) for piece in _PARAGRAPH_BREAK.split(text) if piece.strip()]
 
 
 def starting_template() -> str:

@@ -53,7 +53,7 @@ class _Section:
 
 
 def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
-    """The same report always gives the same bytes."""
+    """Render a report as a PDF. The same report always gives the same bytes."""
     derivations = derivations or Derivations(report)
     headline = report.headline
     document = {
@@ -92,7 +92,7 @@ def _contents_fit(report: Report) -> bool:
 
 
 def _release_layout_cache() -> None:
-    """Typst keeps a document's layout, 120 MB for a filing, until ten more have been compiled."""
+    """Free a layout, 120 MB for a filing, which Typst keeps until ten more have been compiled."""
     for _ in range(_COMPILES_REMEMBERED + 1):
         typst.compile(b" ", font_paths=typst_fonts(), format="svg")
 
@@ -123,7 +123,7 @@ def _block(derivations: Derivations, block: Block) -> PrintedTable | _Prose | _P
         case Text():
             paragraphs = [break_long_words(paragraph) for paragraph in block.paragraphs]
             heading = break_long_words(block.heading)
-            height = sum(grid.text_height(each, size=_PROSE_SIZE) + 8 for each in paragraphs)
+            height = sum(grid.text_height(text, size=_PROSE_SIZE) + 8 for text in paragraphs)
             is_lesser = isinstance(block, Topic)
             return _Prose(heading, paragraphs, block.bullets, is_lesser, grid.is_short(height))
         case Chart() | Waterfall():

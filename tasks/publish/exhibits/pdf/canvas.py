@@ -21,7 +21,7 @@ _STEPS = (1, 2, 5, 10)
 
 
 class Canvas:
-    """As wide as the page. A grey runs from 0 for black to 1 for white."""
+    """An SVG drawing as wide as the page. A grey runs from 0 for black to 1 for white."""
 
     def __init__(self, height: float) -> None:
         self._height = height
@@ -47,9 +47,9 @@ class Canvas:
         *,
         upright: bool = False,
     ) -> None:
-        """Its lines are centred on the point. `upright` text reads from the bottom up."""
+        """Draw text with its lines centred on the point. `upright` text reads bottom to top."""
         lines = words.split("\n")
-        place = f"translate({_listed([at])}){' rotate(-90)' * upright}"
+        place = f"translate({_listed([at])})" + (" rotate(-90)" if upright else "")
         for n, line in enumerate(lines):
             down = (n - (len(lines) - 1) / 2) * LINE_HEIGHT + FONT_SIZE / 3
             self._shapes.append(

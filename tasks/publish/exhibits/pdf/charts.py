@@ -60,7 +60,7 @@ def _plot(chart: Chart) -> Canvas:
     edges += [-0.3, len(chart.categories) - 0.7] if chart.categories else []
     x_span = AxisSpan.around([*xs, *edges], 0.04, log=chart.log_x and bool(xs))
     ys = [y for series in every for y in (*series.y, *series.lower)]
-    y_span = AxisSpan.around([*ys, *[0] * bool(bars)], 0.05)
+    y_span = AxisSpan.around([*ys, 0] if bars else ys, 0.05)
     if bars and min(ys, default=0) >= 0:
         y_span = replace(y_span, low=0)
 
@@ -80,7 +80,7 @@ def _plot(chart: Chart) -> Canvas:
         canvas.line([(left, y), (right, y)], 0.4, 0.85 if value else 0.4)
         canvas.text((left - 5, y), label, "end")
     for style in _BACK_TO_FRONT:
-        for turn, series in enumerate(each for each in every if each.style == style):
+        for turn, series in enumerate(series for series in every if series.style == style):
             _draw(axes, series, turn, 0.85 * pitch / max(len(bars), 1), len(bars))
     canvas.line([(left, _TOP), (left, bottom)], 0.6)
     axes.rule_x(x_ticks, upright=is_crowded)
@@ -91,7 +91,7 @@ def _plot(chart: Chart) -> Canvas:
 
 
 def _drawable(series: Series, log_x: bool) -> Series:
-    """Without the points that have no place on the axes."""
+    """The series without the points that have no place on the axes."""
     lower = series.lower if series.style == "band" else series.y
     points = [
         point
@@ -113,7 +113,7 @@ def _x_ticks(chart: Chart, span: AxisSpan, xs: Sequence[float], room: float) -> 
 
 
 def _draw(axes: _Axes, series: Series, turn: int, bar_width: float, bars: int) -> None:
-    """`turn` counts the series of this style. Bars of several series stand side by side."""
+    """Draw a series. `turn` counts those of its style, whose bars stand side by side."""
     points = list(map(axes.at, series.x, series.y))
     if series.style == "bars":
         shift = (turn - bars / 2) * bar_width
@@ -144,7 +144,7 @@ def _marker(canvas: Canvas, at: Point, turn: int) -> None:
 def _legend(canvas: Canvas, every: Sequence[Series], labels: Sequence[str], x: float) -> None:
     top = _TOP
     for n, (series, label) in enumerate(zip(every, labels, strict=True)):
-        turn = sum(each.style == series.style for each in every[:n])
+        turn = sum(earlier.style == series.style for earlier in every[:n])
         y = top + _height(label) / 2
         if series.style == "points":
             _marker(canvas, (x + 11, y), turn)
@@ -153,7 +153,7 @@ def _legend(canvas: Canvas, every: Sequence[Series], labels: Sequence[str], x: f
         else:
             greys = _BAR_GREYS if series.style == "bars" else _BAND_GREYS
             grey = greys[turn % len(greys)]
-            canvas.box((x, y - 3.5), (x + 22, y + 3.5), grey, grey * (series.style == "band"))
+            canvas.box((x, y - 3.5), (x + 22, y + 3.5), grey, grey if series.style == "band" else 0)
         canvas.text((x + 28, y), label)
         top += _height(label) + 5
 

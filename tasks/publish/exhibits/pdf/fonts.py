@@ -24,7 +24,7 @@ _WIDEST = 1.1  # ems, allowed for a letter of the second family
 
 @cache
 def typst_fonts() -> typst.Fonts:
-    """No font of the machine is used, so that every machine sets the same pages."""
+    """The shipped fonts and none of the machine's, so that every machine sets the same pages."""
     return typst.Fonts(False, False, [_FOLDER])
 
 

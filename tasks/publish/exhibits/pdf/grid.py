@@ -37,7 +37,7 @@ class GridEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class GridColumn:
-    """A column of figures never wraps. A column of text asks for `least` points before it does."""
+    """A printed column. Figures never wrap; text asks for `least` points before it does."""
 
     heading: str
     entries: Sequence[GridEntry]
@@ -88,13 +88,13 @@ def is_short(height: float) -> bool:
 
 
 def text_height(text: str, width: float = PAGE_WIDTH, size: float = SMALL_SIZE) -> float:
-    """A generous estimate: wrapped lines are taken to be only five-sixths full."""
+    """Estimate a text's height, generously: wrapped lines are taken to be five-sixths full."""
     lengths = [ems(line) * size / width for line in text.split("\n")]
     return _LINE_HEIGHT * sum(1 if length <= 1 else ceil(length * 1.2) for length in lengths)
 
 
 def note_width(text: str) -> float:
-    """A quarter of the page or several, so that short notes sit side by side and in line."""
+    """A note's width, in quarters of the page, so that short notes line up side by side."""
     quarter = PAGE_WIDTH / 4
     return quarter * min(ceil((ems(text) * SMALL_SIZE + 12) / quarter), 4)
 
@@ -170,10 +170,10 @@ def _grid(
 
 
 def _share_out(columns: Sequence[GridColumn]) -> list[float]:
-    """Spare room first saves wrapping, then evens out the columns of figures.
+    """Set the widths. Spare room first saves wrapping, then evens out the columns of figures.
 
-    What is left goes to the prose, if there is any. A few figures by year stay close together,
-    so that the eye can follow a row.
+    What is left goes to the prose, if there is any. A few figures by year stay close together, so
+    that the eye can follow a row.
     """
     widths = [column.widths[0] for column in columns]
     leading = 1 if columns[0].kind == "figure" else 0  # line numbers need no air
@@ -198,7 +198,7 @@ def _widen(widths: list[float], toward: Mapping[int, float]) -> None:
 
 
 def _set(entry: GridEntry, room: float) -> GridEntry | str:
-    """A plain entry goes as a bare string, which Typst sets much faster."""
+    """An entry for the template. A plain one is a bare string, which Typst sets much faster."""
     text = break_long_words(entry.text, room, entry.bold)
     return entry._replace(text=text) if any(entry[1:]) else text
 

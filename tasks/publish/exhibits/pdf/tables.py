@@ -29,7 +29,7 @@ _MEANINGS = {"*": "Selected by the actuary.", "†": "Assumed."}
 
 @dataclass(frozen=True)
 class PrintedTable:
-    """`whole` tables stay on one page with their notes; so do the grids in `whole_grids`."""
+    """A table to print. If `whole` it stays on one page with its notes, as do the `whole_grids`."""
 
     number: str
     title: str

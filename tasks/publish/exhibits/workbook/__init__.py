@@ -9,7 +9,7 @@ from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.outline import exhibit_names
 from tasks.publish.exhibits.workbook import styles
 from tasks.publish.exhibits.workbook.blocks import (
-    Pointer,
+    ListingLink,
     chart_listing,
     column_width,
     write_listing,
@@ -23,14 +23,14 @@ _INDEX = "Index"
 
 
 @dataclass(frozen=True)
-class _Planned:
+class _PlannedTab:
     name: str
     title: str
-    content: Worksheet | Listing | Sequence[Text | Pointer]
+    content: Worksheet | Listing | Sequence[Text | ListingLink]
 
 
 def render_workbook(report: Report, derivations: Derivations | None = None) -> bytes:
-    """The same report always gives the same bytes."""
+    """Render a report as a workbook. The same report always gives the same bytes."""
     derivations = derivations or Derivations(report)
     book = WorkbookWriter(report)
     numbered = zip(report.exhibits, report.exhibit_numbers, strict=True)
@@ -48,27 +48,30 @@ def render_workbook(report: Report, derivations: Derivations | None = None) -> b
     return book.finish()
 
 
-def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_Planned]:
+def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_PlannedTab]:
     """An exhibit's prose, then its worksheets by number, then its listings and charts."""
     listings = [block for block in exhibit.blocks if isinstance(block, Listing)]
-    lists = [_Planned(f"{number} list {n}", each.title, each) for n, each in enumerate(listings, 1)]
+    lists = [
+        _PlannedTab(f"{number} list {n}", listing.title, listing)
+        for n, listing in enumerate(listings, 1)
+    ]
     if any(isinstance(block, Text) for block in exhibit.blocks):
-        pointers = (Pointer(each.name, each.title) for each in lists)
+        links = (ListingLink(tab.name, tab.title) for tab in lists)
         prose = [
-            block if isinstance(block, Text) else next(pointers)
+            block if isinstance(block, Text) else next(links)
             for block in exhibit.blocks
             if isinstance(block, Text | Listing)
         ]
-        yield _Planned(f"{number} text", exhibit.title, prose)
+        yield _PlannedTab(f"{number} text", exhibit.title, prose)
     for sheet in sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed):
-        yield _Planned(report.sheet_numbers[sheet.name], sheet.title, sheet)
+        yield _PlannedTab(report.sheet_numbers[sheet.name], sheet.title, sheet)
     yield from lists
     charts = [block for block in exhibit.blocks if isinstance(block, Chart | Waterfall)]
     for position, chart in enumerate(charts, 1):
-        yield _Planned(f"{number} chart {position}", chart.title, chart_listing(chart))
+        yield _PlannedTab(f"{number} chart {position}", chart.title, chart_listing(chart))
 
 
-def _write_contents(book: WorkbookWriter, plan: Sequence[Sequence[_Planned]]) -> None:
+def _write_contents(book: WorkbookWriter, plan: Sequence[Sequence[_PlannedTab]]) -> None:
     report = book.report
     tab = Tab(book, CONTENTS, report.title, [32, 72])
     tab.text(2, 0, report.subtitle)
@@ -107,7 +110,7 @@ def _write_legend(tab: Tab, row: int) -> int:
 
 
 def _write_index(book: WorkbookWriter) -> None:
-    """The figure `address[key]` is the one of Figures that is in line with its key in Keys."""
+    """Index the lines. `address[key]` is the one of Figures that lines up with its key in Keys."""
     lines = [line for sheet in book.report.worksheets() for line in sheet.lines.values()]
     addresses = column_width((line.address for line in lines), 20, 80)
     tab = Tab(book, _INDEX, "Index of lines", [addresses, 8, 12, 12, 6, 60])

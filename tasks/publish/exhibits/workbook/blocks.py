@@ -13,8 +13,8 @@ from tasks.publish.exhibits.workbook.styles import Style
 from tasks.publish.exhibits.workbook.tab import Tab, WorkbookWriter
 
 
-class Pointer(NamedTuple):
-    """Where a listing falls in an exhibit's prose. It has a tab of its own."""
+class ListingLink(NamedTuple):
+    """A link from an exhibit's prose to a listing, which has a tab of its own."""
 
     tab: str
     title: str
@@ -86,12 +86,12 @@ def _write_listed(
 
 
 def write_prose(
-    book: WorkbookWriter, name: str, title: str, texts: Sequence[Text | Pointer]
+    book: WorkbookWriter, name: str, title: str, texts: Sequence[Text | ListingLink]
 ) -> None:
     tab = Tab(book, name, title, [90])
     row = HEADING_ROW
     for text in texts:
-        if isinstance(text, Pointer):
+        if isinstance(text, ListingLink):
             tab.link(row, 0, f"{text.title}: see {text.tab}", CellPlace(text.tab, 0, 0))
             row += 2
             continue
@@ -106,7 +106,7 @@ def write_prose(
 
 
 def chart_listing(chart: Chart | Waterfall) -> Listing:
-    """The figures that a chart draws."""
+    """The figures that a chart draws, as a listing."""
     notes = ["These are the figures charted in the PDF. They do not follow changes made here."]
     if isinstance(chart, Waterfall):
         steps = [*chart.steps, (chart.total_label, sum(size for _, size in chart.steps))]

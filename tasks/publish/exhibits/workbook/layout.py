@@ -28,7 +28,7 @@ class CellPlace(NamedTuple):
 
 
 def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> CellPlace:
-    """Line 0 holds the keys. Positions count along a line: its captions, then its figures."""
+    """Where a position on a line is. Line 0 holds the keys; captions come before figures."""
     if runs_across(sheet):
         return CellPlace(tab, HEADING_ROW + position, line_number)
     return CellPlace(tab, HEADING_ROW + line_number, position)

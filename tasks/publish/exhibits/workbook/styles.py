@@ -9,7 +9,7 @@ from tasks.publish.exhibits.outline import origin_of
 
 
 class Style(NamedTuple):
-    """Fields are named as xlsxwriter names them."""
+    """A cell's format, with fields named as xlsxwriter names them."""
 
     bold: bool = False
     italic: bool = False
@@ -68,7 +68,7 @@ LEGEND = (
 
 
 def figure_style(cell: Cell) -> Style:
-    """A cell on its own worksheet."""
+    """The style of a cell on its own worksheet."""
     shown = number_format(cell.line.unit, cell.decimals_shown)
     return _figure_style(origin_of(cell), cell.line.key_result, cell.left_out, shown)
 
@@ -85,7 +85,7 @@ def _figure_style(origin: Origin | None, key: bool, left_out: bool, shown: str) 
 
 
 def reference_style(cell: Cell) -> Style:
-    """A cell quoted on another tab, where it is a formula whatever it is at home."""
+    """The style of a cell quoted on another tab, where it is always a formula."""
     shown = number_format(cell.line.unit, cell.decimals_shown)
     return _FORMULA._replace(font_strikeout=cell.left_out, num_format=shown)
 

@@ -80,7 +80,7 @@ class Tab:
     def text(
         self, row: int, column: int, text: str, style: Style = styles.PLAIN, across: int = 1
     ) -> None:
-        """Text in one cell, or merged `across` several."""
+        """Write text in one cell, or merged `across` several."""
         if len(text) > _LONGEST_TEXT:
             raise DataError(
                 f"The text that begins '{text[:40]}' has {len(text):,} characters, and a "
@@ -105,7 +105,7 @@ class Tab:
         self._sheet.write_number(row, column, value, self._book.format(style))
 
     def figure(self, cell: Cell) -> None:
-        """A cell in its own place: a formula with its value cached, or an input."""
+        """Write a cell in its own place: a formula with its value cached, or an input."""
         _, row, column = self._book.places[cell]
         look = self._book.format(styles.figure_style(cell))
         if isinstance(cell.content, Formula):
@@ -123,7 +123,7 @@ class Tab:
         self._sheet.write_url(row, column, target, self._book.format(styles.LINK), text)
 
     def paragraphs(self, row: int, texts: Sequence[str]) -> None:
-        """One to a row, each across as many columns as make a readable line."""
+        """Write one paragraph to a row, across as many columns as make a readable line."""
         across = 1 + sum(edge < _PROSE_WIDTH for edge in accumulate(self._widths[:-1]))
         for at, text in enumerate(texts, row):
             self.text(at, 0, text, styles.PROSE, across)

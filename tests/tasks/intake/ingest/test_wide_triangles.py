@@ -6,7 +6,7 @@ import pytest
 
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.candidates import read_candidate, validate_candidates
-from tasks.intake.ingest.sources import Delivery
+from tasks.intake.ingest.sources import SourceFile
 
 CONSTANTS = {"state": "IA", "line": "auto"}
 
@@ -16,7 +16,7 @@ def read(tmp_path):
     def read(text, **settings):
         (path := tmp_path / "triangle.csv").write_text(text)
         settings = ColumnMap(**{"constants": CONSTANTS, **settings})
-        candidate = read_candidate(Delivery(path, path.name, settings), lambda: tmp_path, print)
+        candidate = read_candidate(SourceFile(path, path.name, settings), lambda: tmp_path, print)
         validate_candidates([candidate])
         return candidate
 
