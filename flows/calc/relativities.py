@@ -75,8 +75,9 @@ def relativities(
     within_variance: float | None = None,
     column_map: ColumnMap | None = None,
 ) -> Relativities:
-    """Fit by a family's name or one of Sant's methods. The keywords are the command's options.
+    """Fit relativities by a family's name or by one of Sant's methods.
 
+    The keywords are the command's options.
     A factor is a column whose values are levels, or a `Term` with bands, groups or a slope.
     """
     capping = cap is not None or cap_share is not None

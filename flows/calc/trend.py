@@ -56,7 +56,7 @@ def trend(
     by: str | None = None,
     column_map: ColumnMap | None = None,
 ) -> Trended:
-    """Fit each series alone, over its latest `points` periods or all of them.
+    """Fit a trend to each series alone, over its latest `points` periods or all of them.
 
     A regressor in rows after the last value is its forecast. A forecast that needs rebasing goes
     in the column `regressor_forecast`, with a period that also has an actual value. `options` has

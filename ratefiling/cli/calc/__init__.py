@@ -1,4 +1,4 @@
-"""The `calc` commands: one method on one file. Each module here holds its own as `commands`."""
+"""The `calc` commands: one method on one file. They are listed here in the order of --help."""
 
 import typer
 
@@ -6,32 +6,36 @@ from ratefiling.cli.calc import (
     cat,
     claims_made,
     classes,
-    develop,
-    estimate_path,
     onlevel,
     profit,
     relativities,
     simulate,
     trend,
-    trend_tools,
-    ultimates,
+    triangles,
     warranty,
 )
+from ratefiling.cli.calc.options import with_shared_options
 
 calc = typer.Typer(help="Run one method on one file, with no project.", no_args_is_help=True)
-for module in (
-    develop,
-    ultimates,
-    estimate_path,
-    onlevel,
-    trend,
-    trend_tools,
-    relativities,
-    classes,
-    cat,
-    profit,
-    warranty,
-    claims_made,
-    simulate,
+for command in (
+    triangles.develop,
+    triangles.ultimates,
+    triangles.estimate_path,
+    onlevel.onlevel,
+    trend.trend,
+    trend.price_index,
+    trend.trend_period,
+    trend.pure_premium,
+    relativities.relativities,
+    classes.classes,
+    classes.credibility,
+    classes.harwayne,
+    cat.cat,
+    profit.profit,
+    profit.allocate,
+    warranty.warranty,
+    claims_made.claims_made,
+    simulate.simulate,
 ):
-    calc.add_typer(module.commands)
+    # `profit` reads a TOML file, and so takes none of the reader's options.
+    calc.command()(command if command is profit.profit else with_shared_options(command))

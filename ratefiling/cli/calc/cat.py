@@ -1,27 +1,25 @@
 """`calc cat`."""
 
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
-from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+from ratefiling.cli.calc.options import FileArgument, SharedOptions, finish, option
+from ratefiling.cli.calc.printing import print_fields
+from ratefiling.cli.console import print_table, say, warn
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from flows.calc.cat import CatastropheLosses
-    from schemas.spec.column_map import ColumnMap
 
-commands = typer.Typer()
 
 Rows = Annotated[str | None, typer.Option(help="Read only the rows that have this in that column.")]
 
 
-@commands.command()
-@reads_a_file
 def cat(
+    shared: SharedOptions,
     file: FileArgument,
     threshold: Annotated[
         float, typer.Option(help="Count only events above this, each with its whole loss.")
@@ -33,8 +31,7 @@ def cat(
         int | None, typer.Option(min=1, help="How many years a year loss table simulated.")
     ] = None,
     return_period: Annotated[
-        list[float] | None,
-        typer.Option(metavar="YEARS", help="In place of 5 to 1,000. Repeatable."),
+        list[float] | None, option("YEARS", "In place of 5 to 1,000. Repeatable.")
     ] = None,
     state: Rows = None,
     line: Rows = None,
@@ -49,10 +46,6 @@ def cat(
         int | None, typer.Option(min=1, help="Years for --convert years; 100,000 by default.")
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="For those years; 0 by default.")] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Expected loss and return periods, from columns loss and rate, exceedance_probability or year.
 
@@ -76,24 +69,22 @@ def cat(
         line=line,
         coverage=coverage,
         peril=peril,
-        column_map=column_map,
+        column_map=shared.column_map,
     )
     if convert and table_out:
         write_table(result.convert(convert, years=simulate, seed=seed), table_out)
         warn(f"Wrote {table_out}")
     elif (simulate, seed) != (None, None):
         raise UsageError("--simulate and --seed go with --convert years.")
-    finish(result, out)
-    if not as_json:
+    finish(result, shared.out)
+    if shared.as_json:
+        print_fields(result, "expected_loss", "loss_cost", "by_peril", "return_periods")
+    else:
         _print(result, threshold)
-        return
-    periods = {name: list(map(asdict, each)) for name, each in result.return_periods.items()}
-    fields = {name: getattr(result, name) for name in ("expected_loss", "loss_cost", "by_peril")}
-    print_json({**fields, "return_periods": periods, "notes": result.notes})
 
 
 def _amount(loss: float) -> str:
-    """A table may be in millions, where whole units would hide the figure."""
+    """A loss as text, with decimals if it is small, since a table may be in millions."""
     return f"{loss:,.0f}" if loss >= 10_000 else f"{loss:,.6g}"
 
 

@@ -8,23 +8,20 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, print_fields, reads_a_file
-from ratefiling.cli.console import JsonOption, print_table, say
+from ratefiling.cli.calc.options import DAY_FORMATS, FileArgument, SharedOptions, finish
+from ratefiling.cli.calc.printing import print_fields
+from ratefiling.cli.console import print_table, say
 
 if TYPE_CHECKING:
     from flows.calc.claims_made import ClaimsMade
-    from schemas.spec.column_map import ColumnMap
-
-commands = typer.Typer()
 
 
-@commands.command("claims-made")
-@reads_a_file
 def claims_made(
+    shared: SharedOptions,
     file: FileArgument,
     valuation: Annotated[
         datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], help="FILE is a loss run, valued at this year end."),
+        typer.Option(formats=DAY_FORMATS, help="FILE is a loss run, valued at this year end."),
     ] = None,
     lag_family: Annotated[
         Literal["exponential", "rayleigh", "weibull", "lognormal"] | None,
@@ -53,10 +50,6 @@ def claims_made(
     trend: Annotated[float, typer.Option(help="The annual trend in severity.")] = 0.0,
     interest: Annotated[float, typer.Option(help="The discount rate in tail factors.")] = 0.0,
     mature_year: Annotated[int, typer.Option(help="The first year at the mature rate.")] = 5,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Hybrid years, step and tail factors, and the claims to reserve and fund.
 
@@ -79,10 +72,10 @@ def claims_made(
         trend=trend,
         interest=interest,
         mature_year=mature_year,
-        column_map=column_map,
+        column_map=shared.column_map,
     )
-    finish(result, out)
-    if as_json:
+    finish(result, shared.out)
+    if shared.as_json:
         print_fields(result, *(f.name for f in fields(result) if f.name not in ("report", "notes")))
         return
     say(f"Acceleration: {result.acceleration:.3%}\n")
@@ -110,7 +103,7 @@ def _print_answers(result: "ClaimsMade", year: int) -> None:
         "funding": f"To fund in hybrid year {year + 1}",
         "tail": f"Tail at the end of {year + 1}",
     }
-    headings = ["Claims", *["Losses"] * bool(result.losses)]
+    headings = ["Claims", "Losses"] if result.losses else ["Claims"]
     losses = {name: f"{amount:,.0f}" for name, amount in result.losses.items()}
     rows = [
         [label, f"{result.claims[name]:,.2f}", losses.get(name, "")][: len(headings) + 1]

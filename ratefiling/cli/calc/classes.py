@@ -1,21 +1,19 @@
-"""`calc classes` and `calc credibility`."""
+"""`calc classes`, `calc credibility` and `calc harwayne`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, reads_a_file
-from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+from ratefiling.cli.calc.options import FileArgument, SharedOptions, column_of, finish
+from ratefiling.cli.calc.printing import print_fields, shown
+from ratefiling.cli.console import print_table, say, warn
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from flows.calc.classes import ClassLossCosts
     from schemas.spec.classes import Classes, CredibilityMethod
-    from schemas.spec.column_map import ColumnMap
 
-commands = typer.Typer()
 
 _Method = Literal["buhlmann-straub", "limited-fluctuation"]
 _METHODS: "dict[_Method, CredibilityMethod]" = {
@@ -24,23 +22,18 @@ _METHODS: "dict[_Method, CredibilityMethod]" = {
 }
 
 
-def _column(holds: str, *names: str) -> object:
-    return typer.Option(*names, metavar="COL", help=f"The column of {holds}.")
-
-
-@commands.command()
-@reads_a_file
 def classes(
+    shared: SharedOptions,
     file: FileArgument,
-    class_code: Annotated[str | None, _column("class codes", "--class")] = None,
-    year: Annotated[str | None, _column("years")] = None,
-    payroll: Annotated[str | None, _column("payroll, in dollars")] = None,
-    losses: Annotated[str | None, _column("unsplit losses")] = None,
-    indemnity: Annotated[str | None, _column("indemnity losses")] = None,
-    medical: Annotated[str | None, _column("medical losses")] = None,
-    claims: Annotated[str | None, _column("lost-time claims")] = None,
-    group: Annotated[str | None, _column("industry groups")] = None,
-    current: Annotated[str | None, _column("current loss costs")] = None,
+    class_code: Annotated[str | None, column_of("class codes", "--class")] = None,
+    year: Annotated[str | None, column_of("years")] = None,
+    payroll: Annotated[str | None, column_of("payroll, in dollars")] = None,
+    losses: Annotated[str | None, column_of("unsplit losses")] = None,
+    indemnity: Annotated[str | None, column_of("indemnity losses")] = None,
+    medical: Annotated[str | None, column_of("medical losses")] = None,
+    claims: Annotated[str | None, column_of("lost-time claims")] = None,
+    group: Annotated[str | None, column_of("industry groups")] = None,
+    current: Annotated[str | None, column_of("current loss costs")] = None,
     national: Annotated[Path | None, typer.Option(help="A file of national pure premiums.")] = None,
     change: Annotated[
         float | None, typer.Option(help="The overall change in current loss costs, such as 0.05.")
@@ -63,10 +56,6 @@ def classes(
     rate_pages: Annotated[
         Path | None, typer.Option(help="Write the rate pages to a .csv or .pdf file.")
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Class loss costs from payroll and losses by class and year. Usual headers need no naming."""
     from flows.calc.classes import classes as run
@@ -96,37 +85,30 @@ def classes(
             years=latest,
             decimals=decimals,
         ),
-        column_map=column_map,
+        column_map=shared.column_map,
     )
     if rate_pages:
         result.write_rate_pages(rate_pages)
         warn(f"Wrote {rate_pages}")
-    finish(result, out)
-    if as_json:
-        print_json(
-            {
-                "method": result.method,
-                "loss_costs": {code: each.loss_cost for code, each in result.classes.items()},
-                "classes": {code: asdict(each) for code, each in result.classes.items()},
-                "achieved_change": result.achieved_change,
-                "notes": result.notes,
-            }
-        )
+    finish(result, shared.out)
+    if shared.as_json:
+        costs = {code: priced.loss_cost for code, priced in result.classes.items()}
+        more = {"classes": result.classes, "achieved_change": result.achieved_change}
+        print_fields(result, "method", loss_costs=costs, **more)
     else:
         _print_classes(result)
 
 
-@commands.command()
-@reads_a_file
 def credibility(
+    shared: SharedOptions,
     file: FileArgument,
-    group: Annotated[str, _column("groups, such as states or classes")],
-    weight: Annotated[str, _column("exposure or claims behind each row")],
-    value: Annotated[str | None, _column("ratios, such as pure premiums")] = None,
-    losses: Annotated[str | None, _column("losses, in place of ratios")] = None,
-    period: Annotated[str | None, _column("periods, to catch repeated rows")] = None,
+    group: Annotated[str, column_of("groups, such as states or classes")],
+    weight: Annotated[str, column_of("exposure or claims behind each row")],
+    value: Annotated[str | None, column_of("ratios, such as pure premiums")] = None,
+    losses: Annotated[str | None, column_of("losses, in place of ratios")] = None,
+    period: Annotated[str | None, column_of("periods, to catch repeated rows")] = None,
     method: Annotated[_Method, typer.Option()] = "buhlmann-straub",
-    claims: Annotated[str | None, _column("claims, for limited fluctuation")] = None,
+    claims: Annotated[str | None, column_of("claims, for limited fluctuation")] = None,
     standard: Annotated[float | None, typer.Option(help="The full credibility standard.")] = None,
     probability: Annotated[float | None, typer.Option(help="Or from this; 0.9 by default.")] = None,
     tolerance: Annotated[float | None, typer.Option(help="And this; 0.05 by default.")] = None,
@@ -137,10 +119,6 @@ def credibility(
     complement: Annotated[
         float | None, typer.Option(help="What takes the rest; by default the mean of all groups.")
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Credibility-weighted estimates by group, from one row for each group and period."""
     from flows.calc.credibility import CredibilityStandard
@@ -157,17 +135,16 @@ def credibility(
         method=_METHODS[method],
         standard=CredibilityStandard(standard, probability, tolerance, severity_cv, exponent),
         complement=complement,
-        column_map=column_map,
+        column_map=shared.column_map,
     )
-    finish(result, out)
+    finish(result, shared.out)
     figures = {**result.parameters, "complement": result.complement}
-    if as_json:
-        groups = {name: asdict(each) for name, each in result.groups.items()}
-        print_json({"method": result.method, **figures, "groups": groups, "notes": result.notes})
+    if shared.as_json:
+        print_fields(result, "method", **figures, groups=result.groups)
         return
     headings = ["Group", "Weight", "Mean", "Credibility", "Estimate"]
     rows = [
-        [name, f"{g.weight:,.2f}", *(_shown(x, 4) for x in (g.mean, g.credibility, g.estimate))]
+        [name, f"{g.weight:,.2f}", *(shown(x, ",.4f") for x in (g.mean, g.credibility, g.estimate))]
         for name, g in result.groups.items()
     ]
     print_table(headings, rows, right=headings[1:])
@@ -176,25 +153,20 @@ def credibility(
         say(f"{name.replace('_', ' ').capitalize()}: {figure:,.10g}")
 
 
-@commands.command()
-@reads_a_file
 def harwayne(
+    shared: SharedOptions,
     file: FileArgument,
     state: Annotated[str, typer.Option(help="The state that needs a complement.")],
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Harwayne's complement, from columns state, class, exposure and losses."""
     from flows.calc.harwayne import harwayne as run
 
-    result = run(file, state=state, column_map=column_map)
-    finish(result, out)
-    if as_json:
-        print_json({"complements": result.complements, "notes": result.notes})
+    result = run(file, state=state, column_map=shared.column_map)
+    finish(result, shared.out)
+    if shared.as_json:
+        print_fields(result, "complements")
         return
-    rows = [[code, _shown(figure, 4)] for code, figure in result.complements.items()]
+    rows = [[code, f"{figure:,.4f}"] for code, figure in result.complements.items()]
     print_table(["Class", "Complement"], rows, right=["Complement"])
 
 
@@ -208,28 +180,24 @@ def _settings(**options: float | str | None) -> "Classes":
     except ValidationError as error:
         fault = error.errors()[0]
         names = ["latest" if name == "years" else name for name in fault["loc"]]
-        option = "".join(f"--{name}: ".replace("_", "-") for name in names)
-        raise UsageError(f"{option}{fault['msg']}.") from None
+        named = "".join(f"--{name}: ".replace("_", "-") for name in names)
+        raise UsageError(f"{named}{fault['msg']}.") from None
 
 
 def _print_classes(result: "ClassLossCosts") -> None:
     priced, decimals = result.classes.values(), result.rate_table.decimals
-    current = [each.current for each in priced if each.current]
+    current = [row.current for row in priced if row.current]
     given = next((n for n in range(decimals, 6) if all(round(x, n) == x for x in current)), 6)
     columns = {
         "Class": list(result.classes),
-        "Payroll": [f"{each.payroll:,.0f}" for each in priced],
-        "Pure premium": [_shown(each.pure_premium, 3) for each in priced],
+        "Payroll": [f"{row.payroll:,.0f}" for row in priced],
+        "Pure premium": [shown(row.pure_premium, ",.3f") for row in priced],
         "Credibility": [" / ".join(f"{z:.3f}" for z in e.credibility.values()) for e in priced],
-        "Current": [_shown(each.current, given) for each in priced],
-        "Loss cost": [_shown(each.loss_cost, decimals) for each in priced],
+        "Current": [shown(row.current, f",.{given}f") for row in priced],
+        "Loss cost": [f"{row.loss_cost:,.{decimals}f}" for row in priced],
         "Change": [f"{e.loss_cost / e.current - 1:+z.1%}" if e.current else "" for e in priced],
     }
     filled = {heading: texts for heading, texts in columns.items() if any(texts)}
     print_table(list(filled), zip(*filled.values(), strict=True), right=list(filled)[1:])
     if result.achieved_change is not None:
         say(f"\nOverall change: {result.achieved_change:+z.2%}")
-
-
-def _shown(figure: float | None, decimals: int) -> str:
-    return "" if figure is None else f"{figure:,.{decimals}f}"

@@ -1,41 +1,25 @@
 """`calc onlevel`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import (
-    FileArgument,
-    OutOption,
-    finish,
-    match,
-    print_fields,
-    reads_a_file,
-)
-from ratefiling.cli.console import JsonOption, print_table
+from ratefiling.cli.calc.options import FileArgument, SharedOptions, TermMonths, finish, match
+from ratefiling.cli.calc.printing import print_fields
+from ratefiling.cli.console import print_table
 from schemas.errors import UsageError
 
-if TYPE_CHECKING:
-    from schemas.spec.column_map import ColumnMap
 
-commands = typer.Typer()
-
-
-@commands.command()
-@reads_a_file
 def onlevel(
+    shared: SharedOptions,
     file: FileArgument,
     years: Annotated[str, typer.Option(help="A year or a span, such as 2011-2015.")],
     basis: Annotated[Literal["calendar", "policy"], typer.Option()] = "calendar",
-    term_months: Annotated[int, typer.Option(min=1, help="The policy term.")] = 12,
+    term_months: TermMonths = 12,
     writings: Annotated[
         Path | None, typer.Option(help="A file of month and share; even writings by default.")
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """On-level factors from columns effective_date, rate_change and optionally applies_to."""
     from flows.calc.onlevel import onlevel as run
@@ -49,10 +33,10 @@ def onlevel(
         basis=basis,
         term_months=term_months,
         writings=writings,
-        column_map=column_map,
+        column_map=shared.column_map,
     )
-    finish(result, out)
-    if as_json:
+    finish(result, shared.out)
+    if shared.as_json:
         print_fields(result, "factors")
         return
     rows = [[str(year), f"{factor:.4f}"] for year, factor in result.factors.items()]

@@ -1,6 +1,7 @@
 """`calc profit` and `calc allocate`."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,19 +10,17 @@ import typer
 from ratefiling.cli.calc.options import (
     FileArgument,
     OutOption,
+    SharedOptions,
     finish,
     match,
-    print_fields,
-    reads_a_file,
+    option,
 )
+from ratefiling.cli.calc.printing import print_fields, print_listing
 from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from flows.calc.profit import Profitability
-    from schemas.report import Listing
-    from schemas.spec.column_map import ColumnMap
 
-commands = typer.Typer()
 
 _MEASURES = ["IRR", "PVI/PVE", "Growth ROE"]
 _COMPARISONS = {
@@ -31,7 +30,6 @@ _COMPARISONS = {
 }
 
 
-@commands.command()
 def profit(
     file: Annotated[Path, typer.Argument(help="A TOML file of assumptions and patterns.")],
     sensitivity: Annotated[
@@ -41,8 +39,6 @@ def profit(
     as_json: JsonOption = False,
 ) -> None:
     """IRR, PVI/PVE and growth ROE of one policy, and the profit provision that earns a target."""
-    from dataclasses import fields
-
     from flows.calc.profit import profit as run
 
     result = run(file)
@@ -54,16 +50,16 @@ def profit(
     else:
         _print_returns(result)
         for table in result.sensitivity.values() if sensitivity else ():
-            _print_listing(table.listing)
+            say("")
+            print_listing(table.listing)
     for failure in result.failures:
         warn(f"Error: {failure}")
     if result.failures:
         raise typer.Exit(1)
 
 
-@commands.command()
-@reads_a_file
 def allocate(
+    shared: SharedOptions,
     file: FileArgument,
     risk_load: Annotated[float, typer.Option(help="The total risk load, in the losses' money.")],
     surplus: Annotated[
@@ -76,19 +72,10 @@ def allocate(
         float, typer.Option(help="The standard deviation of asset returns, for myers_read.")
     ] = 0.0,
     asset_correlation: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SEGMENT=R", help="A correlation with assets. Repeatable."),
+        list[str] | None, option("SEGMENT=R", "A correlation with assets. Repeatable.")
     ] = None,
-    method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this method. Repeatable.")
-    ] = None,
-    segments: Annotated[
-        str, typer.Option(metavar="A,B", help="The segments; all other columns by default.")
-    ] = "",
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
+    method: Annotated[list[str] | None, option("NAME", "Only this method. Repeatable.")] = None,
+    segments: Annotated[str, option("A,B", "The segments; all other columns by default.")] = "",
 ) -> None:
     """Share a risk load among segments by every method, from a file of loss scenarios."""
     from flows.calc.allocate import allocate as run
@@ -103,10 +90,10 @@ def allocate(
         asset_correlations={segment: float(correlation) for segment, correlation in pairs},
         methods=method or (),
         segments=[name.strip() for name in segments.split(",") if name.strip()],
-        column_map=column_map,
+        column_map=shared.column_map,
     )
-    finish(result, out)
-    if as_json:
+    finish(result, shared.out)
+    if shared.as_json:
         print_fields(
             result, "risk_load", "expected_losses", "shares", "premiums", "parameters", "left_out"
         )
@@ -133,21 +120,6 @@ def _print_returns(result: "Profitability") -> None:
     say("")
     for name, label in _COMPARISONS.items():
         say(f"{label}: {_percent(result.discounted_cash_flow.get(name))}")
-
-
-def _print_listing(listing: "Listing") -> None:
-    headings = [heading.label for heading in listing.headings]
-    rows = [
-        [
-            heading.unit.show(value, heading.decimals)
-            if heading.unit and isinstance(value, float)
-            else ""
-            for heading, value in zip(listing.headings, row, strict=True)
-        ]
-        for row in listing.rows
-    ]
-    say("")
-    print_table(headings, rows, title=listing.title, right=headings)
 
 
 def _print_by_segment(title: str, rows: Mapping[str, Mapping[str, float]], form: str) -> None:

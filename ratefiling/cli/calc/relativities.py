@@ -6,85 +6,86 @@ from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, match, reads_a_file
-from ratefiling.cli.console import JsonOption, print_json, print_table, say
-from schemas.errors import SpecError, UsageError, suggestion
+from ratefiling.cli.calc.options import (
+    FileArgument,
+    SharedOptions,
+    column_of,
+    finish,
+    match,
+    option,
+)
+from ratefiling.cli.calc.printing import print_fields, print_listing
+from ratefiling.cli.console import say
+from schemas.errors import UsageError, suggestion
 
 if TYPE_CHECKING:
     from flows.calc.relativities import Relativities
-    from schemas.report import Listing
-    from schemas.spec.column_map import ColumnMap
     from schemas.spec.models import Term
     from tasks.methods.glm import GlmFit, ModelTests
     from tasks.methods.relativities.smoothing import Smoothing
 
-commands = typer.Typer()
 
 _METHODS = (
     "poisson, quasi-poisson, gamma, tweedie, normal, negative-binomial-linear, "
     "negative-binomial-quadratic, generalized-poisson-linear, generalized-poisson-cubic; or "
     "one-pass, marginal-totals, least-squares, additive."
 )
+_FIELDS = ("method", "measure", "structure", "base", "base_levels", "relativities", "deviance")
 _STATISTICS = (
     *("rows", "parameters", "degrees_of_freedom", "deviance", "null_deviance", "pearson"),
     *("balance", "scale", "a", "log_likelihood", "aic", "bic"),
 )
 
 
-def _option(metavar: str | None, text: str) -> object:
-    return typer.Option(metavar=metavar, help=text)
-
-
-@commands.command()
-@reads_a_file
 def relativities(
+    shared: SharedOptions,
     file: FileArgument,
-    factors: Annotated[str, _option("A,B", "The rating variables. Each value is a level.")],
-    exposure: Annotated[str, _option("COL", "The column of exposure.")],
-    claims: Annotated[str | None, _option("COL", "The column of claim counts.")] = None,
-    losses: Annotated[str | None, _option("COL", "The column of total losses.")] = None,
-    pure_premium: Annotated[str | None, _option("COL", "Or of losses per exposure.")] = None,
-    method: Annotated[str, _option("NAME", _METHODS)] = "poisson",
+    factors: Annotated[str, option("A,B", "The rating variables. Each value is a level.")],
+    exposure: Annotated[str, column_of("exposure")],
+    claims: Annotated[str | None, column_of("claim counts")] = None,
+    losses: Annotated[str | None, column_of("total losses")] = None,
+    pure_premium: Annotated[str | None, option("COL", "Or of losses per exposure.")] = None,
+    method: Annotated[str, option("NAME", _METHODS)] = "poisson",
     base: Annotated[
-        list[str] | None, _option("A=LEVEL", "A base level; else the most exposed. Repeatable.")
+        list[str] | None, option("A=LEVEL", "A base level; else the most exposed. Repeatable.")
     ] = None,
-    band: Annotated[list[str] | None, _option("A=25,65", "Where bands start. Repeatable.")] = None,
-    group: Annotated[list[str] | None, _option("A=NAME:X,Y", "Merge levels. Repeatable.")] = None,
+    band: Annotated[list[str] | None, option("A=25,65", "Where bands start. Repeatable.")] = None,
+    group: Annotated[list[str] | None, option("A=NAME:X,Y", "Merge levels. Repeatable.")] = None,
     continuous: Annotated[
-        list[str] | None, _option("A|A=log", "A slope on the value or its logarithm. Repeatable.")
+        list[str] | None, option("A|A=log", "A slope on the value or its logarithm. Repeatable.")
     ] = None,
     interaction: Annotated[
-        list[str] | None, _option("A,B", "Factors that act together. Repeatable.")
+        list[str] | None, option("A,B", "Factors that act together. Repeatable.")
     ] = None,
     structure: Annotated[
         Literal["multiplicative", "additive"] | None,
-        _option(None, "How a family's terms combine; multiplicative by default."),
+        typer.Option(help="How a family's terms combine; multiplicative by default."),
     ] = None,
-    power: Annotated[float | None, _option("P", "The Tweedie power; else 1.5.")] = None,
+    power: Annotated[float | None, option("P", "The Tweedie power; else 1.5.")] = None,
     dispersion: Annotated[
         Literal["likelihood", "moments"] | None,
-        _option(None, "How a count family is fitted; likelihood by default."),
+        typer.Option(help="How a count family is fitted; likelihood by default."),
     ] = None,
-    weight: Annotated[str | None, _option("COL", "Weights, besides exposure.")] = None,
-    offset: Annotated[str | None, _option("COL", "Each row's fixed relativity.")] = None,
+    weight: Annotated[str | None, option("COL", "Weights, besides exposure.")] = None,
+    offset: Annotated[str | None, option("COL", "Each row's fixed relativity.")] = None,
     cap: Annotated[
-        float | None, _option("X", "Cap claims here, and spread the excess back.")
+        float | None, option("X", "Cap claims here, and spread the excess back.")
     ] = None,
     cap_share: Annotated[
-        float | None, _option("S", "Or cap this share of them, such as 0.01.")
+        float | None, option("S", "Or cap this share of them, such as 0.01.")
     ] = None,
     sum_insured: Annotated[
-        str | None, _option("COL", "Spread the excess by this, not by losses.")
+        str | None, option("COL", "Spread the excess by this, not by losses.")
     ] = None,
     smooth: Annotated[
         list[str] | None,
-        _option("A=SHAPE", "linear, log-linear, rising or falling; add :X,Y for knots."),
+        option("A=SHAPE", "linear, log-linear, rising or falling; add :X,Y for knots."),
     ] = None,
     center: Annotated[
         bool, typer.Option("--center", help="Make each factor's relativities average 1.")
     ] = False,
     max_rule: Annotated[
-        str | None, _option("A,B", "Charge only the largest of these factors.")
+        str | None, option("A,B", "Charge only the largest of these factors.")
     ] = None,
     tests: Annotated[
         bool,
@@ -94,12 +95,8 @@ def relativities(
         bool, typer.Option("--compare", help="Sant's four methods, and his test for interaction.")
     ] = False,
     within_variance: Annotated[
-        float | None, _option("V", "For that test, the variance of one exposure.")
+        float | None, option("V", "For that test, the variance of one exposure.")
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Relativities of frequency (--claims), pure premium (--losses), or the two with severity."""
     from flows.calc.relativities import relativities as run
@@ -127,11 +124,11 @@ def relativities(
         tests=tests,
         compare=compare,
         within_variance=within_variance,
-        column_map=column_map,
+        column_map=shared.column_map,
     )
-    finish(result, out)
-    if as_json:
-        print_json(_as_json(result))
+    finish(result, shared.out)
+    if shared.as_json:
+        print_fields(result, *_FIELDS, **_models_json(result))
     else:
         _print_listings(result)
 
@@ -150,8 +147,8 @@ def _terms(
     groups: Sequence[str],
     slopes: Sequence[str],
 ) -> list["Term"]:
+    from flows.calc.calculation import checked_options
     from schemas.spec.models import Term
-    from schemas.spec.parse import validate
 
     settings: dict[str, dict[str, object]] = {name: {} for name in factors}
     grouped: dict[str, dict[str, list[str]]] = {}
@@ -176,10 +173,7 @@ def _terms(
         put(name, "groups", own)
     for name, form in (match(r"([^=]+)(?:=(log|linear))?", t, "A or A=log") for t in slopes):
         put(name, "continuous", form or "linear")
-    try:
-        return [validate(Term, {"column": n, **settings[n]}, "The options") for n in factors]
-    except SpecError as error:
-        raise UsageError(str(error)) from None
+    return [checked_options(Term, {"column": name, **settings[name]}) for name in factors]
 
 
 def _smoothing(text: str) -> "Smoothing":
@@ -193,14 +187,11 @@ def _smoothing(text: str) -> "Smoothing":
     )
 
 
-def _as_json(result: "Relativities") -> dict[str, object]:
-    names = ("method", "measure", "structure", "base", "base_levels", "relativities", "deviance")
-    shown: dict[str, object] = {name: getattr(result, name) for name in names}
-    shown["models"] = {
-        name: _model_json(fit, result.tests.get(name)) for name, fit in result.models.items()
-    }
+def _models_json(result: "Relativities") -> dict[str, object]:
+    models = {name: _model_json(fit, result.tests.get(name)) for name, fit in result.models.items()}
+    fields: dict[str, object] = {"models": models}
     if result.comparison:
-        shown["comparison"] = {
+        fields["comparison"] = {
             fit.method: {
                 "base": fit.tariff.base,
                 "relativities": fit.tariff.relativities,
@@ -211,8 +202,8 @@ def _as_json(result: "Relativities") -> dict[str, object]:
             for fit, test in result.comparison
         }
     if result.max_rule_base is not None:
-        shown["max_rule_base"] = result.max_rule_base
-    return {**shown, "notes": result.notes}
+        fields["max_rule_base"] = result.max_rule_base
+    return fields
 
 
 def _model_json(fit: "GlmFit", tests: "ModelTests | None") -> dict[str, object]:
@@ -220,8 +211,8 @@ def _model_json(fit: "GlmFit", tests: "ModelTests | None") -> dict[str, object]:
         "family": fit.model.family,
         **{name: getattr(fit, name) for name in _STATISTICS},
         "estimates": [
-            {**asdict(each), "p_value": each.p_value, "interval95": each.interval()}
-            for each in fit.estimates
+            {**asdict(level), "p_value": level.p_value, "interval95": level.interval()}
+            for level in fit.estimates
         ],
         **({"tests": asdict(tests)} if tests else {}),
     }
@@ -234,21 +225,6 @@ def _print_listings(result: "Relativities") -> None:
     for number, listing in enumerate(block for block in blocks if isinstance(block, Listing)):
         if number:
             say("")
-        _print_listing(listing)
-
-
-def _print_listing(listing: "Listing") -> None:
-    rows = [
-        [
-            heading.unit.show(value, heading.decimals)
-            if heading.unit and isinstance(value, int | float)
-            else str(value or "")
-            for heading, value in zip(listing.headings, row, strict=True)
-        ]
-        for row in listing.rows
-    ]
-    labels = [heading.label for heading in listing.headings]
-    numeric = [heading.label for heading in listing.headings if heading.unit]
-    print_table(labels, rows, title=listing.title, right=numeric)
-    for note in listing.notes:
-        say(note)
+        print_listing(listing)
+        for note in listing.notes:
+            say(note)

@@ -5,21 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.calc.options import FileArgument, OutOption, finish, match, reads_a_file
-from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+from ratefiling.cli.calc.options import FileArgument, SharedOptions, finish, match, option
+from ratefiling.cli.calc.printing import print_fields, shown
+from ratefiling.cli.console import print_table, say, warn
 
 if TYPE_CHECKING:
     from flows.calc.simulate import ClaimSimulation
-    from schemas.spec.column_map import ColumnMap
 
-commands = typer.Typer()
 
 _FIELDS = ("valuation", "trials", "seed", "expected_claims", "unreported_claims", "parameters")
 
 
-@commands.command()
-@reads_a_file
 def simulate(
+    shared: SharedOptions,
     file: FileArgument,
     exposures: Annotated[
         Path | None, typer.Option(help="A file of accident_year and exposure.")
@@ -28,8 +26,7 @@ def simulate(
         Path | None, typer.Option(help="A TOML file with a filing's simulation table.")
     ] = None,
     valuation: Annotated[
-        str | None,
-        typer.Option(metavar="DATE", help="The valuation; the file's latest by default."),
+        str | None, option("DATE", "The valuation; the file's latest by default.")
     ] = None,
     trials: Annotated[int | None, typer.Option(help="How many trials; 10,000 by default.")] = None,
     seed: Annotated[int | None, typer.Option(help="The seed; 0 by default.")] = None,
@@ -46,10 +43,6 @@ def simulate(
     trials_out: Annotated[
         Path | None, typer.Option(help="Write every trial's totals to a CSV file.")
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """Simulate a liability loss run's open, unreported and next year's claims under limits."""
     from flows.calc.calculation import write_file
@@ -68,19 +61,22 @@ def simulate(
     settings = dict(map(parse_setting, setting or []))
     settings |= {key: value for key, value in flags.items() if value is not None}
     result = run(
-        file, exposures=exposures, assumptions=assumptions, settings=settings, column_map=column_map
+        file,
+        exposures=exposures,
+        assumptions=assumptions,
+        settings=settings,
+        column_map=shared.column_map,
     )
-    finish(result, out)
+    finish(result, shared.out)
     if trials_out:
         write_file(trials_out, result.amounts.to_csv(float_format="%.2f").encode())
         warn(f"Wrote {trials_out}")
-    if as_json:
+    if shared.as_json:
         groups = {
-            group: {measure: each.as_json() for measure, each in by_measure.items()}
+            group: {measure: figures.as_json() for measure, figures in by_measure.items()}
             for group, by_measure in result.figures.items()
         }
-        fields = {name: getattr(result, name) for name in _FIELDS}
-        print_json({**fields, "groups": groups, "notes": result.notes})
+        print_fields(result, *_FIELDS, groups=groups)
     else:
         _print_figures(result)
 
@@ -94,8 +90,6 @@ def _print_figures(result: "ClaimSimulation") -> None:
         for group, label in result.labels.items():
             figures, claims = result.figures[group][measure], result.expected_claims.get(group)
             cells = [figures.mean, figures.standard_error, *figures.percentiles.values()]
-            rows.append(
-                [label, "" if claims is None else f"{claims:,.1f}", *(c.text for c in cells)]
-            )
+            rows.append([label, shown(claims, ",.1f"), *(cell.text for cell in cells)])
         say("")
         print_table(["", *headings], rows, title=reserve.mean.line.sheet.title, right=headings)

@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ratefiling.cli.calc.options import OutOption, finish, match, reads_a_file
-from ratefiling.cli.console import JsonOption, print_json, print_table, say
+from ratefiling.cli.calc.options import DAY_FORMATS, SharedOptions, finish, match, option
+from ratefiling.cli.calc.printing import print_fields
+from ratefiling.cli.console import print_table, say
 from schemas.errors import DataError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from flows.calc.warranty import WarrantyResult
-    from schemas.spec.column_map import ColumnMap
     from schemas.spec.models import Term
     from schemas.spec.warranty import Driving
 
-commands = typer.Typer()
 
-_DAY = ["%Y-%m-%d"]
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _AS_OPTIONS = {
     "[select.": "Here, a selection is --select NAME=VALUE.",
@@ -29,15 +27,14 @@ _AS_OPTIONS = {
 """The steps' errors name a spec's keys, and this command has no spec."""
 
 
-@commands.command()
-@reads_a_file
 def warranty(
+    shared: SharedOptions,
     contracts: Annotated[Path, typer.Argument(help="The columns of warranty_contracts.")],
     claims: Annotated[
         Path | None, typer.Argument(help="The columns of warranty_claims; none for a new book.")
     ] = None,
     valuation: Annotated[
-        datetime | None, typer.Option(formats=_DAY, help="If the files have no such column.")
+        datetime | None, typer.Option(formats=DAY_FORMATS, help="If the files have no such column.")
     ] = None,
     factors: Annotated[
         str, typer.Option(help="The rating variables, as A,B; A=LEVEL names a base level.")
@@ -57,43 +54,39 @@ def warranty(
         float | None, typer.Option(help="With one mean in --miles, the lognormal's sigma.")
     ] = None,
     select: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="A selection, such as trend.ageing=0.04."),
+        list[str] | None, option("NAME=VALUE", "A selection, such as trend.ageing=0.04.")
     ] = None,
     sale_date: Annotated[
         datetime | None,
-        typer.Option(formats=_DAY, help="The loss cost's date of sale; the valuation by default."),
+        typer.Option(
+            formats=DAY_FORMATS, help="The loss cost's date of sale; the valuation by default."
+        ),
     ] = None,
-    out: OutOption = None,
-    as_json: JsonOption = False,
-    *,
-    column_map: "ColumnMap",
 ) -> None:
     """The earning curve, unearned premium, future claims and loss cost of service contracts."""
     from flows.calc.warranty import warranty as run
 
     form = "a selection such as trend.ageing=0.04"
-    pairs = [match(rf"(.+?)\s*=\s*({_NUMBER})", each, form) for each in select or ()]
+    pairs = [match(rf"(.+?)\s*=\s*({_NUMBER})", text, form) for text in select or ()]
     try:
         result = run(
             contracts,
             claims,
             valuation=valuation.date() if valuation else None,
-            factors=[_variable(each) for each in factors.split(",") if each.strip()],
+            factors=[_variable(text) for text in factors.split(",") if text.strip()],
             driving=_driving(driving, correct_bias, miles, sigma),
             select={name: float(value) for name, value in pairs},
             sale_date=sale_date.date() if sale_date else None,
-            column_map=column_map,
+            column_map=shared.column_map,
         )
     except (DataError, SpecError) as error:
         if hints := [hint for words, hint in _AS_OPTIONS.items() if words in str(error)]:
             error.args = (" ".join([str(error), *hints]),)
         raise
-    finish(result, out)
-    if as_json:
-        more = {"loss_cost": result.loss_cost, "findings": list(map(asdict, result.findings))}
-        figures = {"valuation": result.valuation, **asdict(result.figures), **more}
-        print_json(figures | {"notes": result.notes})
+    finish(result, shared.out)
+    if shared.as_json:
+        more = {"loss_cost": result.loss_cost, "findings": result.findings}
+        print_fields(result, "valuation", **asdict(result.figures), **more)
     else:
         _print(result)
 
@@ -115,7 +108,7 @@ def _driving(
     given: list[float] = []
     if miles is not None:
         match(rf"{_NUMBER}(?:\s*,\s*{_NUMBER})*", miles, "miles a year such as 8400,12000")
-        given = [float(each) for each in miles.split(",")]
+        given = [float(text) for text in miles.split(",")]
     if sigma is not None and len(given) != 1:
         raise UsageError("--sigma needs one mean in --miles.")
     if not given:

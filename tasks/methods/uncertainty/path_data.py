@@ -11,7 +11,7 @@ from tasks.methods.uncertainty.path_exhibit import PathData, Year
 def path_data(
     papers: Workpapers, cells: Cells, premiums: Mapping[str, Input] | None
 ) -> tuple[PathData, list[Worksheet]]:
-    """With each origin's premium, the years are loss ratios, and a sheet shows them."""
+    """The model's data. With `premiums`, the years are loss ratios, and a sheet shows them."""
     ages = ages_of(cells)
     latest: Mapping[str, Content] = {name: row[max(row)] for name, row in cells.items()}
     sheets, first = [], []
