@@ -5,9 +5,9 @@ from functools import cache
 import pandas as pd
 
 from schemas.spec.models import Family, Model, Term
-from tasks.methods.glm import fit_glm, overdispersion_test
+from tasks.methods.glm import fit_glm
 from tasks.methods.glm.results import aic, bic
-from tasks.methods.glm.significance import likelihood_ratio
+from tasks.methods.glm.significance import likelihood_ratio, overdispersion_test
 from tests.published.figures import each_figure, table
 
 FAMILIES = {

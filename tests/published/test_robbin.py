@@ -17,7 +17,7 @@ from tasks.methods.profit.returns import (
     profit_provisions,
     returns,
 )
-from tasks.methods.profit.sensitivity import indicated_leverage
+from tasks.methods.profit.sensitivity_tables import indicated_leverage
 from tests.published.figures import each_figure, table
 
 ASSUMPTIONS = {row["parameter"]: float(row["value"]) for row in table("robbin", "assumptions")}

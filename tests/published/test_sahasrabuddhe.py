@@ -17,7 +17,7 @@ from tasks.methods.claim_simulation.lags import Lag
 from tasks.methods.claim_simulation.outcomes import study_outcomes
 from tasks.methods.claim_simulation.severity import given_mixture
 from tests.published.figures import each_figure, table
-from tests.tasks.methods.claim_simulation.runs import run_of
+from tests.tasks.methods.claim_simulation.runs import layer_mean, run_of
 
 VALUATION = date(2002, 9, 30)
 RAYLEIGH_B = 437.29
@@ -106,7 +106,7 @@ def severities():
     for name, size in zip(components, mixture.sizes, strict=True):
         yield (name, "mean_truncated"), size.moment(1)
     yield ("mixture", "mean_truncated"), mixture.moment(1)
-    capped = [replace(size, maximum=np.inf).limited_mean(1e6) for size in mixture.sizes[:2]]
+    capped = [layer_mean(replace(size, maximum=np.inf), 0, 1e6) for size in mixture.sizes[:2]]
     means = [*capped, *(size.moment(1) for size in mixture.sizes[2:])]
     yield ("mixture", "mean_if_capped_instead"), np.dot(mixture.weights, means)
 

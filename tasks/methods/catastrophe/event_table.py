@@ -1,6 +1,5 @@
 """The event loss table: events that arrive independently, each at its own Poisson rate."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum
 from typing import Self, TypeAlias
@@ -30,15 +29,6 @@ class EventTable:
         losses = amounts(loss, "loss")
         rates = amounts(rate, "rate", len(losses))
         return cls(losses, rates, losses if size is None else amounts(size, "size", len(losses)))
-
-    @classmethod
-    def combined(cls, tables: Sequence[Self]) -> Self:
-        """Independent perils as one table."""
-        return cls(
-            np.concatenate([table.loss for table in tables]),
-            np.concatenate([table.rate for table in tables]),
-            np.concatenate([table.size for table in tables]),
-        )
 
     def above(self, threshold: float) -> Self:
         """The events strictly above the threshold, each with its whole loss (Daley, table B.2)."""

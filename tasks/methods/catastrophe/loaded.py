@@ -20,7 +20,6 @@ from schemas.datasets.model import Dataset
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.state_data import StateData
 from schemas.wording import counted, listed
-from tasks.methods.catastrophe.casualty_curves import casualty_curves
 from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.peril import (
     Peril,
@@ -30,7 +29,7 @@ from tasks.methods.catastrophe.peril import (
     from_year_rows,
     naming,
 )
-from tasks.methods.catastrophe.scenarios import scenario_losses
+from tasks.methods.catastrophe.scenarios import casualty_curves, scenario_losses
 
 _READERS = {
     EVENT_LOSSES.name: from_event_rows,

@@ -7,7 +7,6 @@ from typing import TypeAlias
 import numpy as np
 
 from schemas.errors import UsageError
-from tasks.methods.catastrophe.annual_total import annual_total
 from tasks.methods.catastrophe.event_table import EventTable, Floats
 from tasks.methods.catastrophe.exceedance import (
     AggregateCurve,
@@ -21,6 +20,11 @@ LossTable: TypeAlias = EventTable | YearTable | OccurrenceCurve | AggregateCurve
 USUAL_PERIODS = (5, 10, 20, 50, 100, 250, 500, 1000)
 _ARITHMETIC = 1e-9
 _PRINTED = 1e-4  # a curve's probabilities are rounded: 0.00995 stands for once in 100 years
+_POINTS = 2**15
+# Damping the grid by exp(-20) from end to end keeps totals beyond it from wrapping round to its
+# start. Undoing that magnifies rounding error toward the far end, so only the first half is read.
+_TILT = np.exp(-20 * np.arange(_POINTS) / _POINTS)
+_READ = _POINTS // 2
 
 
 @dataclass(frozen=True)
@@ -105,3 +109,31 @@ def _on_curve(loss: Floats, often: Floats, chance: float) -> float | None:
     if -np.log1p(-chance) * (1 + _PRINTED) < often[0]:
         return None
     return _reached(loss, often, chance, _PRINTED)
+
+
+def annual_total(events: EventTable, probability: float, largest_event: float) -> float:
+    """The total that a year reaches with this probability, by Fourier transform, to four digits.
+
+    `largest_event` is the occurrence loss at the same probability, and so the least answer. Each
+    probability gets a grid of its own, so that a remote event does not blur the common years.
+    """
+    if largest_event <= 0:
+        return 0.0
+    top = 2 * largest_event
+    while True:
+        step = top / _READ
+        if (beyond := np.flatnonzero(_survival(events, step) < probability)).size:
+            return max(float(f"{beyond[0] * step:.4g}"), largest_event)
+        top *= 2
+
+
+def _survival(events: EventTable, step: float) -> Floats:
+    """The chance that the total is above each multiple of the step."""
+    # An event is split between the two points around it, which keeps its mean.
+    position = np.minimum(events.loss / step, _READ + 1)
+    below = position.astype(np.int64)
+    upper = events.rate * (position - below)
+    rates = np.bincount(below, events.rate - upper, _POINTS)
+    rates += np.bincount(below + 1, upper, _POINTS)
+    density = np.fft.irfft(np.exp(np.fft.rfft(rates * _TILT) - rates.sum())) / _TILT
+    return 1 - np.cumsum(density[:_READ])

@@ -13,8 +13,13 @@ from schemas.spec.simulation import ClaimSize, Defense, Simulation
 from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.claim_simulation.costs import ClaimCosts, CostTrend
-from tasks.methods.claim_simulation.defense import SLOPES, DefenseCosts, fit_defense
+from tasks.methods.claim_simulation.costs import (
+    SLOPES,
+    ClaimCosts,
+    CostTrend,
+    DefenseCosts,
+    fit_defense,
+)
 from tasks.methods.claim_simulation.lags import end_of, starts_of
 from tasks.methods.claim_simulation.loss_run import LossRun
 from tasks.methods.claim_simulation.outcomes import study_outcomes

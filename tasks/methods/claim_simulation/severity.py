@@ -36,16 +36,8 @@ class Lognormal:
         return np.asarray(np.exp(self.mu - self.sigma * special.ndtri(beyond)))
 
     def moment(self, power: float) -> float:
-        return self._partial_moment(power, self.maximum)
-
-    def limited_mean(self, limit: float) -> float:
-        if limit >= self.maximum:
-            return self.moment(1)
-        return self._partial_moment(1, limit) + limit * float(self.survival(np.array(limit)))
-
-    def _partial_moment(self, power: float, up_to: float) -> float:
         whole = math.exp(power * self.mu + (power * self.sigma) ** 2 / 2)
-        share = special.ndtr((math.log(up_to) - self.mu) / self.sigma - power * self.sigma)
+        share = special.ndtr((math.log(self.maximum) - self.mu) / self.sigma - power * self.sigma)
         return whole * float(share) / (1 - self._cut_off)
 
     @property
@@ -66,9 +58,6 @@ class Exponential:
     def moment(self, power: float) -> float:
         return math.pow(self.mean, power) * math.gamma(1 + power)
 
-    def limited_mean(self, limit: float) -> float:
-        return -self.mean * math.expm1(-limit / self.mean)
-
 
 @dataclass(frozen=True)
 class Uniform:
@@ -84,11 +73,6 @@ class Uniform:
     def moment(self, power: float) -> float:
         rise = math.pow(self.maximum, power + 1) - math.pow(self.minimum, power + 1)
         return rise / (power + 1) / self._width
-
-    def limited_mean(self, limit: float) -> float:
-        if limit <= self.minimum:
-            return limit
-        return self.moment(1) - max(self.maximum - limit, 0) ** 2 / (2 * self._width)
 
     @property
     def _width(self) -> float:
@@ -108,9 +92,6 @@ class Point:
     def moment(self, power: float) -> float:
         return math.pow(self.amount, power)
 
-    def limited_mean(self, limit: float) -> float:
-        return min(self.amount, limit)
-
 
 Size: TypeAlias = Lognormal | Exponential | Uniform | Point
 
@@ -124,9 +105,6 @@ class Mixture:
 
     def moment(self, power: float) -> float:
         return float(np.dot(self.weights, [size.moment(power) for size in self.sizes]))
-
-    def limited_mean(self, limit: float) -> float:
-        return float(np.dot(self.weights, [size.limited_mean(limit) for size in self.sizes]))
 
     def survival(self, amounts: Array) -> Array:
         return np.asarray(np.dot(self.weights, [size.survival(amounts) for size in self.sizes]))

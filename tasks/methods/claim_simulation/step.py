@@ -44,8 +44,6 @@ class Simulated:
     amounts: Mapping[str, Mapping[str, Array]]
     """Each trial's amount, by group and measure."""
     labels: Mapping[str, str]
-    measure: str
-    """The measure that is quoted: insured if there are terms, and gross if not."""
     questions: Sequence[DataQuestion]
     """Those beyond the loss run's own."""
 
@@ -130,7 +128,6 @@ def simulate_claims(
         figures=figures,
         amounts=amounts,
         labels=labels,
-        measure=measure,
         questions=counts.questions,
     )
 

@@ -35,8 +35,6 @@ class ExpenseProvisions:
     variable: Cell
     fixed_ratio: Cell
     fixed_per_exposure: Cell | None
-    ratios: Mapping[str, Cell]
-    """Each category's fixed and variable ratio together."""
     exhibit: Exhibit
 
     @property
@@ -103,7 +101,7 @@ def provide_for_expenses(
         lines_across=True,
     )
     sheet.notes += [f"{labels[n]}: {each.reason}" for n, each in categories.items() if each.reason]
-    ratios, fixed, variable = _split_ratios(papers, sheet, indicated)
+    fixed, variable = _split_ratios(papers, sheet, indicated)
     sheets = [*filter(None, (each.sheet for each in indicated.values())), sheet]
     per_exposure = None
     if level:
@@ -113,7 +111,7 @@ def provide_for_expenses(
     elif not fixed.value:
         papers.disclose(TOPIC, "All underwriting expense is taken to vary with premium.")
     exhibit = Exhibit("Underwriting expense", sheets)
-    return ExpenseProvisions(variable, fixed, per_exposure, ratios, exhibit)
+    return ExpenseProvisions(variable, fixed, per_exposure, exhibit)
 
 
 def _label(name: str) -> str:
@@ -270,22 +268,20 @@ def _usual_premium(name: str, rows: pd.DataFrame) -> str:
 
 def _split_ratios(
     papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
-) -> tuple[dict[str, Cell], Cell, Cell]:
-    """The selected ratios by category, and their fixed and variable totals."""
+) -> tuple[Cell, Cell]:
+    """Select each category's ratio, and give the totals of the fixed and the variable parts."""
     own = {_label(name): each.ratio for name, each in indicated.items()}
     ratio = sheet.line("indicated", "Indicated ratio to premium", Unit.PERCENT, own)
     selected = sheet.line("selected", "Selected ratio", Unit.PERCENT)
-    ratios = {
-        name: papers.choose(f"underwriting.{name}.ratio", selected, key, ratio[key])
-        for name, key in zip(indicated, own, strict=True)
-    }
+    for name, key in zip(indicated, own, strict=True):
+        papers.choose(f"underwriting.{name}.ratio", selected, key, ratio[key])
     shares = {
         _label(name): Input.spec(each.fixed_share, "underwriting.categories")
         for name, each in indicated.items()
     }
     share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)
     parts = {key: selected[key] * share[key] for key in own}
-    decimals = max(cell.decimals_shown for cell in ratios.values())  # so 13.75% stays 13.75%
+    decimals = max(cell.decimals_shown for cell in selected)  # so 13.75% stays 13.75%
     fixed = sheet.line(
         "fixed", "Fixed ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
     )
@@ -299,7 +295,7 @@ def _split_ratios(
         raise SpecError(
             f"The expense provisions add up to {Unit.PERCENT.show(whole)} of premium. Correct them."
         )
-    return ratios, fixed[_TOTAL], variable[_TOTAL]
+    return fixed[_TOTAL], variable[_TOTAL]
 
 
 def _fixed_dollars(

@@ -4,14 +4,7 @@ from tasks.methods.glm.fit import fit_glm
 from tasks.methods.glm.irls import ConvergenceError
 from tasks.methods.glm.layout import LevelStatus
 from tasks.methods.glm.results import GlmFit, LevelEstimate
-from tasks.methods.glm.significance import (
-    ModelTests,
-    Significance,
-    all_tests,
-    analysis_of_deviance,
-    overdispersion_test,
-    type_three_tests,
-)
+from tasks.methods.glm.significance import ModelTests, Significance, all_tests
 from tasks.methods.glm.tariff import Tariff
 from tasks.methods.glm.variables import levels_of
 
@@ -24,9 +17,6 @@ __all__ = [
     "Significance",
     "Tariff",
     "all_tests",
-    "analysis_of_deviance",
     "fit_glm",
     "levels_of",
-    "overdispersion_test",
-    "type_three_tests",
 ]

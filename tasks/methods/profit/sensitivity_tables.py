@@ -1,27 +1,37 @@
-"""How the returns and the indicated provisions move with each assumption."""
+"""How returns and indicated provisions move with each assumption (Robbin, exhibits 4, 5)."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schemas.report import Heading, Listing
 from schemas.spec.profit import ReturnMeasure, Sensitivity
 from schemas.worksheet import Unit
 from tasks.methods.profit.growth import premium_to_surplus
+from tasks.methods.profit.irr import NoReturnError
 from tasks.methods.profit.listings import MEASURES
-from tasks.methods.profit.policy import Policy
-from tasks.methods.profit.returns import ByMeasure, profit_provisions, returns
-from tasks.methods.profit.sensitivity import (
-    Variation,
-    indicated_leverage,
-    provision_variations,
-    return_variations,
-)
+from tasks.methods.profit.policy import Policy, length_in_use, to_length, years_to_payment
+from tasks.methods.profit.returns import ByMeasure, indicated_premium, profit_provisions, returns
 
 _NOTES = {
     "target_return": "The discount rate for PVI/PVE moves with the target.",
     "interest": "The discount rate for surplus moves with the yield.",
     "years_to_payment": "The surplus ratio is reset to keep the growing book's premium to surplus.",
 }
+_LOWEST_RATE = -0.25
+_STEPS = range(-3, 4)
+_PREMIUMS = (0.8, 0.85, 0.9, 0.95, 1.0, 1.05, 1.1)
+_SPEEDS = (0.5, 0.75, 1.0, 1.25, 1.5)
+
+
+@dataclass(frozen=True)
+class Variation:
+    """Policies that differ in one assumption, each with its value of it."""
+
+    name: str
+    label: str
+    unit: Unit
+    cases: Sequence[tuple[float, Policy[float]]]
 
 
 @dataclass(frozen=True)
@@ -82,3 +92,118 @@ def _table(
         notes.append("A blank is a figure that has no single value in that case.")
     title = f"{subject} by {variation.label.lower()}"
     return SensitivityTable(records, Listing(title, list(headings.values()), rows, notes))
+
+
+def return_variations(policy: Policy[float], given: Sensitivity) -> list[Variation]:
+    premiums = given.premium or [policy.premium * share for share in _PREMIUMS]
+    by_premium = [(premium, replace(policy, premium=premium)) for premium in premiums]
+    payouts = [at_same_leverage(each, policy) for each in _payouts(policy, given)]
+    return [
+        Variation("premium", "Premium", Unit.DOLLARS, by_premium),
+        *_by_surplus_and_interest(policy, given),
+        _by_payout(payouts),
+    ]
+
+
+def provision_variations(policy: Policy[float], given: Sensitivity) -> list[Variation]:
+    targets = given.target_return or [policy.target_return + 0.01 * step for step in _STEPS]
+    spread = policy.pvi_pve_rate - policy.target_return
+    by_target = [
+        (target, replace(policy, target_return=target, pvi_pve_rate=target + spread))
+        for target in targets
+        if target + spread > _LOWEST_RATE
+    ]
+    payouts = [at_same_indicated_leverage(each, policy) for each in _payouts(policy, given)]
+    return [
+        Variation("target_return", "Target return", Unit.PERCENT, by_target),
+        *_by_surplus_and_interest(policy, given),
+        _by_payout(payouts),
+    ]
+
+
+def with_payout(policy: Policy[float], loss_pattern: Sequence[float]) -> Policy[float]:
+    length = length_in_use(
+        loss_pattern,
+        policy.premium_pattern,
+        policy.expense_pattern,
+        policy.stat_expense_pattern,
+        policy.earn_pattern,
+    )
+    whole = math.fsum(loss_pattern)
+    return replace(
+        policy,
+        loss_pattern=to_length([share / whole for share in loss_pattern], length),
+        premium_pattern=to_length(policy.premium_pattern, length),
+        expense_pattern=to_length(policy.expense_pattern, length),
+        stat_expense_pattern=to_length(policy.stat_expense_pattern, length),
+        earn_pattern=to_length(policy.earn_pattern, length),
+    )
+
+
+def at_same_leverage(policy: Policy[float], base: Policy[float]) -> Policy[float]:
+    """With the surplus ratio that keeps the base case's premium to surplus."""
+    leverage, wanted = premium_to_surplus(policy), premium_to_surplus(base)
+    if not leverage or not wanted:
+        return policy
+    return replace(policy, surplus_ratio=policy.surplus_ratio * leverage / wanted)
+
+
+def at_same_indicated_leverage(policy: Policy[float], base: Policy[float]) -> Policy[float]:
+    """The same, with each at the premium that earns the target growth ROE.
+
+    That premium is linear in the surplus ratio, so premium to surplus is linear in the ratio's
+    reciprocal, and two cases fix it.
+    """
+    wanted, once = indicated_leverage(base), indicated_leverage(policy)
+    twice = indicated_leverage(replace(policy, surplus_ratio=2 * policy.surplus_ratio))
+    if not wanted or not once or not twice or wanted <= (least := 2 * twice - once):
+        return policy
+    return replace(policy, surplus_ratio=policy.surplus_ratio * (once - least) / (wanted - least))
+
+
+def indicated_leverage(policy: Policy[float]) -> float | None:
+    """Premium to surplus in equilibrium, at the premium that earns the target growth ROE."""
+    try:
+        premium = indicated_premium(policy, ReturnMeasure.GROWTH_ROE)
+    except NoReturnError:
+        return None
+    return premium_to_surplus(replace(policy, premium=premium))
+
+
+def _by_surplus_and_interest(policy: Policy[float], given: Sensitivity) -> list[Variation]:
+    ratios = given.surplus_ratio or [policy.surplus_ratio + 0.02 * step for step in _STEPS]
+    by_ratio = [(ratio, replace(policy, surplus_ratio=ratio)) for ratio in ratios if ratio >= 0]
+    yields = given.interest or [policy.interest + 0.005 * step for step in _STEPS]
+    spread = policy.surplus_rate - policy.interest
+    by_yield = [
+        (rate, replace(policy, interest=rate, surplus_rate=rate + spread))
+        for rate in yields
+        if rate + spread > _LOWEST_RATE
+    ]
+    return [
+        Variation("surplus_ratio", "Surplus ratio", Unit.PERCENT, by_ratio),
+        Variation("interest", "Yield", Unit.PERCENT, by_yield),
+    ]
+
+
+def _by_payout(policies: Sequence[Policy[float]]) -> Variation:
+    cases = [(years_to_payment(each), each) for each in policies]
+    return Variation("years_to_payment", "Mean years to payment", Unit.YEARS, cases)
+
+
+def _payouts(policy: Policy[float], given: Sensitivity) -> list[Policy[float]]:
+    stretched = dict.fromkeys(_stretched(policy.loss_pattern, factor) for factor in _SPEEDS)
+    return [with_payout(policy, pattern) for pattern in given.loss_pattern or stretched]
+
+
+def _stretched(pattern: Sequence[float], factor: float) -> tuple[float, ...]:
+    """Each payment's time is multiplied, and the payment shared between the two times around it.
+
+    None is brought forward to inception.
+    """
+    shares = [pattern[0], *[0.0] * (math.ceil(len(pattern) * factor) + 1)]
+    for t, share in enumerate(pattern[1:], 1):
+        part, before = math.modf(max(t * factor, 1))
+        shares[int(before)] += share * (1 - part)
+        shares[int(before) + 1] += share * part
+    return tuple(shares[: length_in_use(shares)])

@@ -8,7 +8,8 @@ from itertools import chain
 from schemas.report import Block, Heading, Listing
 from schemas.spec.profit import Allocating, AllocationMethod
 from schemas.wording import listed
-from schemas.worksheet import Cell, Input, Line, Precision, RowId, Unit, Worksheet, total
+from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet, total
+from tasks.methods.profit.ledger import UNROUNDED
 from tasks.methods.profit.risk_load.calibration import Allocation
 from tasks.methods.profit.risk_load.methods import (
     LABELS,
@@ -17,8 +18,6 @@ from tasks.methods.profit.risk_load.methods import (
     asset_correlations,
 )
 from tasks.methods.profit.risk_load.scenarios import TOTAL, NoAllocationError, Scenarios
-
-_UNROUNDED = Precision(rounded=False)
 
 
 @dataclass(frozen=True)
@@ -55,10 +54,10 @@ def side_by_side(
     read = [*expected, *totals.cells()]
 
     share_sheet = Worksheet(
-        f"{name}.shares", "Share of the risk load", scenarios.segments, precision=_UNROUNDED
+        f"{name}.shares", "Share of the risk load", scenarios.segments, precision=UNROUNDED
     )
     premium_sheet = Worksheet(
-        f"{name}.premiums", "Expected loss plus risk load", scenarios.segments, precision=_UNROUNDED
+        f"{name}.premiums", "Expected loss plus risk load", scenarios.segments, precision=UNROUNDED
     )
     shares, premiums = {}, {}
     for method, result in found.items():
@@ -122,7 +121,7 @@ def _losses(
     name: str, scenarios: Scenarios, source: str, rows: Mapping[str, Sequence[RowId]]
 ) -> Worksheet:
     title = f"Losses over {len(scenarios.losses):,} scenarios"
-    sheet = Worksheet(name, title, [*scenarios.segments, TOTAL], precision=_UNROUNDED)
+    sheet = Worksheet(name, title, [*scenarios.segments, TOTAL], precision=UNROUNDED)
     decimals = 0 if scenarios.means.sum() >= 100_000 else 2
     means = {
         segment: Input.method(mean, f"Mean of {source}", rows.get(segment, ()))
@@ -142,7 +141,7 @@ def _losses(
 
 
 def _totals(name: str, terms: Allocating, table: str) -> Worksheet:
-    sheet = Worksheet(name, "All segments together", precision=_UNROUNDED)
+    sheet = Worksheet(name, "All segments together", precision=UNROUNDED)
     for key, label, unit in (
         ("total", "Risk load", Unit.DOLLARS),
         ("surplus", "Surplus", Unit.DOLLARS),

@@ -1,15 +1,19 @@
-"""Every method of allocation, by name."""
+"""Every method of allocation: by moments, leverage, distortion, coverage or cost of capital."""
 
+import math
+from collections.abc import Callable
 from typing import assert_never
 
 import numpy as np
 
 from schemas.errors import SpecError, suggestion
 from schemas.spec.profit import Allocating, AllocationMethod
-from tasks.methods.profit.risk_load import distortion, moments, risk_coverage, riskiness_leverage
-from tasks.methods.profit.risk_load.calibration import Allocation
-from tasks.methods.profit.risk_load.mango import mango
-from tasks.methods.profit.risk_load.myers_read import myers_read
+from tasks.methods.profit.risk_load.calibration import (
+    Allocation,
+    calibrate,
+    in_proportion,
+    refuse_beyond,
+)
 from tasks.methods.profit.risk_load.scenarios import Array, NoAllocationError, Scenarios
 
 LABELS = {
@@ -40,30 +44,30 @@ PARAMETERS = {
 
 
 def allocation(scenarios: Scenarios, method: AllocationMethod, terms: Allocating) -> Allocation:
-    """Raises NoAllocationError with a clause that says why the method gives no answer."""
+    """Share the risk load by one method, or raise NoAllocationError with a clause on why not."""
     match method:
         case AllocationMethod.STANDARD_DEVIATION:
-            return moments.standard_deviation_load(scenarios, terms.total)
+            return standard_deviation_load(scenarios, terms.total)
         case AllocationMethod.VARIANCE:
-            return moments.variance_load(scenarios, terms.total)
+            return variance_load(scenarios, terms.total)
         case AllocationMethod.COVARIANCE:
-            return moments.covariance_share(scenarios)
+            return covariance_share(scenarios)
         case AllocationMethod.RMK_VARIANCE:
-            return riskiness_leverage.rmk_variance(scenarios)
+            return rmk_variance(scenarios)
         case AllocationMethod.RMK_CAPITAL:
-            return riskiness_leverage.rmk_capital(scenarios, _surplus(terms))
+            return rmk_capital(scenarios, _surplus(terms))
         case AllocationMethod.XTVAR_MEAN:
-            return riskiness_leverage.xtvar_mean(scenarios)
+            return xtvar_mean(scenarios)
         case AllocationMethod.XTVAR_TAIL:
-            return distortion.xtvar_tail(scenarios, terms.tail_percentile)
+            return xtvar_tail(scenarios, terms.tail_percentile)
         case AllocationMethod.WANG:
-            return distortion.wang(scenarios, terms.total)
+            return wang(scenarios, terms.total)
         case AllocationMethod.PROPORTIONAL_HAZARDS:
-            return distortion.proportional_hazards(scenarios, terms.total)
+            return proportional_hazards(scenarios, terms.total)
         case AllocationMethod.RISK_COVERAGE:
-            return risk_coverage.risk_coverage(scenarios, terms.total)
+            return risk_coverage(scenarios, terms.total)
         case AllocationMethod.RISK_TO_REWARD:
-            return risk_coverage.risk_to_reward(scenarios, terms.total)
+            return risk_to_reward(scenarios, terms.total)
         case AllocationMethod.MYERS_READ:
             correlations = asset_correlations(scenarios, terms)
             return myers_read(scenarios, _surplus(terms), terms.asset_volatility, correlations)
@@ -88,3 +92,177 @@ def _surplus(terms: Allocating) -> float:
     if terms.surplus is None:
         raise NoAllocationError("it needs the surplus")
     return terms.surplus
+
+
+def standard_deviation_load(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """The standard deviation load: premium = mean + T x deviation. The parameter is T."""
+    deviations = np.sqrt(scenarios.covariances.diagonal())
+    return in_proportion(deviations, risk_load / deviations.sum())
+
+
+def variance_load(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """The variance load: premium = mean + T x variance. The parameter is T."""
+    variances = scenarios.covariances.diagonal()
+    return in_proportion(variances, risk_load / variances.sum())
+
+
+def covariance_share(scenarios: Scenarios) -> Allocation:
+    """Loads in proportion to covariance with the total."""
+    return in_proportion(scenarios.covariances.sum(axis=1))
+
+
+def rmk_variance(scenarios: Scenarios) -> Allocation:
+    """Ruhm, Mango and Kreps's (RMK) riskiness leverage, by the total's excess over its mean."""
+    return _leveraged(scenarios, scenarios.excess)
+
+
+def rmk_capital(scenarios: Scenarios, surplus: float) -> Allocation:
+    """RMK leverage by the capital that each scenario consumes, which is at most the surplus."""
+    excess = scenarios.excess
+    consumed = np.clip(excess, 0, surplus)
+    return _leveraged(scenarios, consumed / np.where(excess > 0, excess, 1))
+
+
+def xtvar_mean(scenarios: Scenarios) -> Allocation:
+    """XTVaR: shares of the mean excess in the scenarios whose total is above its mean."""
+    return _leveraged(scenarios, np.where(scenarios.excess > 0, 1.0, 0.0))
+
+
+def _leveraged(scenarios: Scenarios, leverage: Array) -> Allocation:
+    """Weight each segment's excess over its mean by how bad the total is."""
+    return in_proportion((scenarios.probabilities * leverage) @ scenarios.deviations)
+
+
+class _Ranked:
+    """Means under a distorted distribution of total loss, so that segments' premiums add up.
+
+    The distinct totals are ranked from the worst down. Scenarios that tie are pooled.
+    """
+
+    def __init__(self, scenarios: Scenarios) -> None:
+        totals, rank = np.unique(-scenarios.excess, return_inverse=True)
+        probabilities = np.bincount(rank, scenarios.probabilities)
+        pooled = np.zeros((len(totals), len(scenarios.segments)))
+        np.add.at(pooled, rank, scenarios.probabilities[:, None] * scenarios.deviations)
+        self._deviations = pooled / probabilities[:, None]
+        self._survival = np.minimum(probabilities.cumsum()[:-1], 1)
+
+    def loads(self, distort: Callable[[Array], Array]) -> Array:
+        """Each segment's distorted mean less its true one."""
+        weights: Array = np.diff(distort(self._survival), prepend=0, append=1)
+        return weights @ self._deviations
+
+
+def wang(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """Wang's transform: survival S becomes N(N⁻¹(S) + λ). The parameter is λ, the Sharpe ratio."""
+    from scipy.special import ndtr, ndtri
+
+    refuse_beyond(scenarios.excess.max(), risk_load)
+    ranked = _Ranked(scenarios)
+
+    def loads(sharpe: float) -> Array:
+        return ranked.loads(lambda survival: ndtr(ndtri(survival) + sharpe))
+
+    sharpe = calibrate(lambda guess: loads(guess).sum(), risk_load)
+    return in_proportion(loads(sharpe), sharpe)
+
+
+def proportional_hazards(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """The proportional hazards transform: survival S becomes S ^ r. The parameter is r."""
+    refuse_beyond(scenarios.excess.max(), risk_load)
+    ranked = _Ranked(scenarios)
+
+    def loads(aversion: float) -> Array:
+        return ranked.loads(lambda survival: survival ** math.exp(-aversion))
+
+    aversion = calibrate(lambda guess: loads(guess).sum(), risk_load)
+    return in_proportion(loads(aversion), math.exp(-aversion))
+
+
+def xtvar_tail(scenarios: Scenarios, tail_percentile: float) -> Allocation:
+    """XTVaR: shares of the mean excess past a percentile. A scenario astride it counts in part."""
+    tail = 1 - tail_percentile
+    return in_proportion(_Ranked(scenarios).loads(lambda survival: np.minimum(survival / tail, 1)))
+
+
+def risk_coverage(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """Loads that equalize expected profit over expected shortfall, which is the parameter."""
+    return _at_one_ratio(scenarios, risk_load, lambda profits: profits, least=0)
+
+
+def risk_to_reward(scenarios: Scenarios, risk_load: float) -> Allocation:
+    """Loads that equalize expected gain (profits alone) over shortfall, which is the parameter."""
+    return _at_one_ratio(scenarios, risk_load, lambda profits: np.maximum(profits, 0), least=1)
+
+
+def _at_one_ratio(
+    scenarios: Scenarios, risk_load: float, reward: Callable[[Array], Array], least: float
+) -> Allocation:
+    """Give every segment one ratio of reward to shortfall (Ruhm). With no load it is `least`."""
+    from scipy.optimize import brentq
+
+    refuse_beyond(scenarios.deviations.max(axis=0).sum(), risk_load)
+
+    def load(deviations: Array, ratio: float) -> float:
+        def gap(load: float) -> float:
+            profits = load - deviations
+            return float(scenarios.probabilities @ (reward(profits) + ratio * profits.clip(max=0)))
+
+        worst = deviations.max()
+        return 0.0 if gap(0) >= 0 else float(brentq(gap, 0, worst, xtol=1e-14 * worst))
+
+    def loads(above_least: float) -> Array:
+        return np.array([load(column, least + above_least) for column in scenarios.deviations.T])
+
+    above_least = calibrate(lambda guess: loads(guess).sum(), risk_load)
+    return in_proportion(loads(above_least), least + above_least)
+
+
+def myers_read(
+    scenarios: Scenarios, surplus: float, asset_volatility: float, correlations: Array
+) -> Allocation:
+    """Myers and Read: surplus such that every segment adds the same default value per dollar.
+
+    This is the lognormal form, with coefficients of variation for volatilities, as Vaughn has it.
+    Segment i holds s - (vega / delta) [(c(i,L) - c(L,L)) - (c(i,V) - c(L,V))] / sigma of surplus
+    for each dollar of expected loss. Here s is the company's ratio, c a covariance with total
+    losses L or assets V, and sigma, the parameter, the volatility of V / L.
+    """
+    from scipy.special import log_ndtr
+
+    if (scenarios.means <= 0).any():
+        raise NoAllocationError("it needs every segment's expected loss to be above zero")
+    expected = scenarios.means.sum()
+    weights = scenarios.means / expected
+    volatilities = np.sqrt(scenarios.covariances.diagonal()) / scenarios.means
+    with_losses = scenarios.covariances.sum(axis=1) / (scenarios.means * expected)
+    with_assets = correlations * volatilities * asset_volatility
+    of_losses, of_both = weights @ with_losses, weights @ with_assets
+    variance = of_losses + asset_volatility**2 - 2 * of_both
+    if variance <= 0 or of_both**2 > of_losses * asset_volatility**2 * (1 + 1e-9):
+        raise NoAllocationError("the correlations with assets cannot all hold of these losses")
+    sigma, ratio = math.sqrt(variance), surplus / expected
+    z = sigma / 2 - math.log1p(ratio) / sigma
+    # In logarithms, since both vanish for a well-capitalised company.
+    vega_over_delta = -math.exp(-(z**2) / 2 - math.log(2 * math.pi) / 2 - log_ndtr(z - sigma))
+    marginal = (with_losses - of_losses) - (with_assets - of_both)
+    return in_proportion(weights * (ratio - vega_over_delta * marginal / sigma), sigma)
+
+
+def mango(scenarios: Scenarios, risk_load: float, surplus: float) -> Allocation:
+    """Mango's capital consumption: each losing scenario's cost, shared by the segments that lose.
+
+    A total loss U above the mean costs U (1 + U / surplus) ^ k. The parameter is k.
+    Vaughn gives no formula. This one is free of the unit of money, reaches any risk load, and
+    moves toward the worst scenarios as k rises. A segment that beats its mean gets no credit.
+    """
+    from scipy.special import logsumexp, softmax
+
+    losing = scenarios.excess > 0
+    consumed = scenarios.excess[losing]
+    log_expected = np.log(scenarios.probabilities[losing] * consumed)
+    log_base = np.log1p(consumed / surplus)
+    exponent = calibrate(lambda k: logsumexp(log_expected + k * log_base), math.log(risk_load))
+    losses = scenarios.deviations[losing].clip(min=0)
+    blame = losses / losses.sum(axis=1, keepdims=True)
+    return in_proportion(softmax(log_expected + exponent * log_base) @ blame, exponent)

@@ -5,8 +5,7 @@ import pytest
 
 from schemas.datasets import catastrophe as datasets
 from schemas.errors import DataError
-from tasks.methods.catastrophe.casualty_curves import casualty_curves
-from tasks.methods.catastrophe.scenarios import scenario_losses
+from tasks.methods.catastrophe.scenarios import casualty_curves, scenario_losses
 
 ONE_KM = degrees(1 / 6371.0088)
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from schemas.errors import DataError
 from schemas.spec.simulation import LagFamily
-from tasks.methods.claim_simulation.defense import fit_defense
+from tasks.methods.claim_simulation.costs import fit_defense
 from tasks.methods.claim_simulation.lag_fit import DatedLags, fit_lag, span_of
 from tasks.methods.claim_simulation.lags import Lag
 from tasks.methods.claim_simulation.severity_fit import fit_severity

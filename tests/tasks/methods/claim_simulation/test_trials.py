@@ -11,9 +11,8 @@ from scipy import integrate, stats
 from schemas.spec.simulation import CoverTerms, LagFamily
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.methods.claim_simulation.cohorts import NewClaims, OpenCohort
-from tasks.methods.claim_simulation.costs import ClaimCosts, CostTrend
+from tasks.methods.claim_simulation.costs import ClaimCosts, CostTrend, DefenseCosts
 from tasks.methods.claim_simulation.cover import Cover
-from tasks.methods.claim_simulation.defense import DefenseCosts
 from tasks.methods.claim_simulation.groups import Expected
 from tasks.methods.claim_simulation.lags import Lag, end_of
 from tasks.methods.claim_simulation.results import percentile_error
@@ -25,7 +24,7 @@ from tasks.methods.claim_simulation.severity import (
     Uniform,
 )
 from tasks.methods.claim_simulation.trials import TrialModel, run_trials
-from tests.tasks.methods.claim_simulation.runs import VALUATION, run_of
+from tests.tasks.methods.claim_simulation.runs import VALUATION, layer_mean, run_of
 
 YEAR = Lag(LagFamily.EXPONENTIAL, 365.25)
 PAPER = Mixture(
@@ -88,7 +87,7 @@ def test_the_papers_mixture_whole_and_in_a_layer():
         return sum(w * (1 - d.cdf(x) / d.cdf(1e6)) for w, d in ((0.566, small), (0.378, large)))
 
     layer = integrate.quad(survival, 2e5, 1e6)[0] + 0.056 * 8e5 + 0.009 * 9e5
-    assert PAPER.limited_mean(2e6) - PAPER.limited_mean(2e5) == pytest.approx(layer)
+    assert layer_mean(PAPER, 2e5, 2e6) == pytest.approx(layer)
     assert_mean(result.insured, 50 * layer)
 
 

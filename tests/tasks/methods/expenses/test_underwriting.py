@@ -27,7 +27,8 @@ def provide(history=HISTORY, select=None, **settings):
 
 def test_general_expense_is_measured_to_earned_premium_and_the_rest_to_written():
     found = provide(categories={"General": {"fixed_share": 0.75}})
-    assert found.ratios["commissions"].value == pytest.approx(700 / 4000)
+    selected = found.variable.line.sheet.lines["selected"]
+    assert selected["Commissions"].value == pytest.approx(700 / 4000)
     assert found.fixed_ratio.value == pytest.approx(0.75 * 280 / 2800)
     assert found.variable.value == pytest.approx(0.175 + 0.025)
     assert found.fixed_per_exposure is None

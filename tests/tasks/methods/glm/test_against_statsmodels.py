@@ -8,7 +8,12 @@ from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from schemas.spec.models import Model, Term
-from tasks.methods.glm import analysis_of_deviance, fit_glm, overdispersion_test, type_three_tests
+from tasks.methods.glm import fit_glm
+from tasks.methods.glm.significance import (
+    analysis_of_deviance,
+    overdispersion_test,
+    type_three_tests,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*link function does not respect")
 

@@ -15,8 +15,8 @@ from tasks.methods.glm import (
     cells,
     fit_glm,
     levels_of,
-    type_three_tests,
 )
+from tasks.methods.glm.significance import type_three_tests
 
 
 def fit(data, *terms, weight=None, offset=None, **settings):
