@@ -1,1 +1,1 @@
-"""Catastrophe model output, and the provisions and loads that are made from it."""
+"""Catastrophe models' loss tables, return periods, charges on payroll, and property loads."""

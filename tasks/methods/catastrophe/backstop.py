@@ -9,7 +9,7 @@ from tasks.methods.catastrophe.event_table import EventTable
 
 @dataclass(frozen=True)
 class BackstopLayers:
-    """Expected annual losses. Insurers keep the rest, and their share of `shared`."""
+    """Expected annual losses by layer. Insurers keep the rest, and their share of `shared`."""
 
     above_cap: float
     shared: float
@@ -18,10 +18,10 @@ class BackstopLayers:
 def backstop_layers(
     events: EventTable, *, deductible: float, trigger: float = 0, cap: float | None = None
 ) -> BackstopLayers:
-    """The trigger and the cap judge an event over all states, and the cap cuts it pro rata.
+    """The expected losses above the cap, and between the deductible and the cap.
 
-    The law adds up a calendar year's events. Each is taken alone here, which differs only in a
-    year with two.
+    The trigger and the cap judge an event over all states, and the cap cuts it pro rata. The law
+    adds up a calendar year's events. Taking each alone, as here, differs only in a year with two.
     """
     above_cap = np.zeros_like(events.loss) if cap is None else events.excess(cap)
     shared = np.maximum(events.loss - above_cap - deductible, 0) * (events.size > trigger)

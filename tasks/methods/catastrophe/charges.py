@@ -37,17 +37,18 @@ class ChargeBasis:
 
 
 def per_100(loss: Formula, payroll: Cell) -> Formula:
-    """Daley's illustration 3."""
+    """A loss as a cost per $100 of payroll (Daley's illustration 3)."""
     return 100 * loss / payroll
 
 
 def peril_keys(perils: Sequence[Peril]) -> list[str]:
-    """The last key holds the whole: a total, or the only peril."""
-    return [peril.name for peril in perils] + [_TOTAL] * (len(perils) > 1)
+    """The keys of a sheet by peril. The last holds the whole: a total, or the only peril."""
+    names = [peril.name for peril in perils]
+    return [*names, _TOTAL] if len(perils) > 1 else names
 
 
 def captioned(perils: Sequence[Peril]) -> list[Peril]:
-    """With their names as headings print them. None may pass for the total."""
+    """The perils with their names as headings print them. None may pass for the total."""
     return [p if caption(p.name) == _TOTAL else replace(p, name=caption(p.name)) for p in perils]
 
 
@@ -154,7 +155,7 @@ def _selected_label(name: str) -> str:
 def _by_peril(
     papers: Workpapers, name: str, perils: Sequence[Peril], basis: ChargeBasis
 ) -> Worksheet:
-    """A table enters as its sums, with the rows behind them, and not event by event."""
+    """Expected losses by peril. A table enters as its sums, with the rows behind them."""
     title = f"{name.capitalize()} losses by peril"
     sheet = papers.sheet(f"{name}.perils", title, peril_keys(perils), key_label="Peril")
     every, often, large = {}, {}, {}

@@ -19,7 +19,7 @@ _PROBABILITIES = np.union1d(np.arange(1, 500) / 500, np.logspace(-6, 0, 600, end
 
 
 def converted(peril: Peril, form: Form, *, years: int, random: np.random.Generator) -> pd.DataFrame:
-    """`years` and `random` are for simulating a year table from events."""
+    """The peril's table in this form. `years` and `random` are for simulating years from events."""
     if form == "events":
         events = peril.events()
         return _event_rows(events, rate=events.rate)
@@ -35,7 +35,7 @@ def converted(peril: Peril, form: Form, *, years: int, random: np.random.Generat
 
 
 def _event_rows(table: EventTable | YearTable, **columns: object) -> pd.DataFrame:
-    """Events are numbered afresh."""
+    """A row for each event, numbered afresh."""
     numbers = np.arange(1, len(table.loss) + 1)
     sizes = {} if np.array_equal(table.size, table.loss) else {"all_states_loss": table.size}
     return pd.DataFrame({"event": numbers, "loss": table.loss, **sizes, **columns})

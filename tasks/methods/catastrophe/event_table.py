@@ -14,7 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class EventTable:
-    """`rate` is the expected number of times a year that an event happens.
+    """Events, each with its loss and its `rate`, the expected number of times a year it happens.
 
     `size` is its loss over all states, by which thresholds judge it; `loss` is the part that
     falls on the book being priced.

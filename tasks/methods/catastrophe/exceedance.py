@@ -25,7 +25,7 @@ class _Curve:
 
     @classmethod
     def of(cls, loss: ArrayLike, probability: ArrayLike) -> Self:
-        """From points in any order. A loss that is listed twice takes its greater chance."""
+        """A curve from points in any order. A loss listed twice takes its greater chance."""
         losses = amounts(loss, "loss")
         chances = amounts(probability, "exceedance probability", len(losses))
         if (chances > 1).any():
@@ -54,7 +54,7 @@ class AggregateCurve(_Curve):
 class OccurrenceCurve(_Curve):
     @classmethod
     def from_events(cls, events: EventTable) -> Self:
-        """Probability = 1 - exp(-frequency), for the events at least as large."""
+        """The curve of an event table: probability = 1 - exp(-frequency of events as large)."""
         loss, frequency = exceedance_frequencies(events)
         return cls(loss, -np.expm1(-frequency))
 

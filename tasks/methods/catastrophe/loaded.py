@@ -41,7 +41,8 @@ _READERS = {
 def loaded_perils(data: StateData, *, scenarios: bool) -> dict[str, list[Dataset]]:
     """Each peril, with the data sets that hold it. Scenarios price injuries, not property."""
     found: dict[str, list[Dataset]] = {}
-    for dataset in (EVENT_LOSSES, YEAR_LOSSES, EXCEEDANCE_CURVES, *[SCENARIO_EVENTS] * scenarios):
+    tables = [EVENT_LOSSES, YEAR_LOSSES, EXCEEDANCE_CURVES]
+    for dataset in [*tables, SCENARIO_EVENTS] if scenarios else tables:
         for name in data[dataset]["peril"].unique():
             found.setdefault(name, []).append(dataset)
     return dict(sorted(found.items()))
@@ -54,7 +55,7 @@ def read_perils(
     tables: Mapping[str, str],
     section: str,
 ) -> list[Peril]:
-    """`tables` is the spec's choice among data sets, and `section` where the spec makes it."""
+    """Read the named perils. `tables` is the spec's choice among data sets, made in `section`."""
     if idle := sorted(tables.keys() - set(names)):
         raise SpecError(
             f"{section}.tables: '{idle[0]}' is not a peril in use. {suggestion(idle[0], names)}"
@@ -67,10 +68,10 @@ def read_perils(
                 f"[{section}] provides for the peril '{name}', and no table of it is loaded for "
                 f"this filing. Ingest one. {suggestion(name, loaded)}"
             )
-        options = [each for each in loaded[name] if tables.get(name, each.name) == each.name]
+        options = [held for held in loaded[name] if tables.get(name, held.name) == held.name]
         if len(options) != 1:
             raise SpecError(
-                f"The peril '{name}' is loaded in {listed(each.name for each in loaded[name])}. "
+                f"The peril '{name}' is loaded in {listed(held.name for held in loaded[name])}. "
                 f'Name the one to use: {section}.tables.{name} = "{loaded[name][0].name}".'
             )
         with naming(name):

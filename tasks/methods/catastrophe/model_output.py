@@ -35,10 +35,10 @@ def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS
         *(Heading(label, Unit.DOLLARS) for label in ("Event", "Occurrence", "Aggregate")),
     ]
     rows: list[list[str | float | None]] = [
-        [caption(name), f"{each.years:,g}", each.event, each.occurrence, each.aggregate]
+        [caption(name), f"{period.years:,g}", period.event, period.occurrence, period.aggregate]
         for name, found in periods.items()
-        for each in found
-        if each.years in years and (each.event or each.occurrence or each.aggregate)
+        for period in found
+        if period.years in years and (period.event or period.occurrence or period.aggregate)
     ]
     notes = [
         SENSES,
@@ -52,7 +52,7 @@ def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS
 
 
 def _own_periods(peril: Peril) -> list[float]:
-    """Those of a curve with so few points that the chart's usual ones could miss its largest."""
+    """A sparse curve's own return periods, since the chart's usual ones could miss its largest."""
     curve = peril.table
     if not isinstance(curve, OccurrenceCurve | AggregateCurve) or len(curve.loss) > _FEW_POINTS:
         return []
@@ -63,10 +63,10 @@ def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:
     """Both curves of a lone peril; of several, one each, so that the lines can be told apart."""
     series = []
     for name, found in periods.items():
-        years = np.array([each.years for each in found])
+        years = np.array([period.years for period in found])
         curves = {
-            "occurrence": np.array([each.occurrence for each in found], dtype=float),
-            "aggregate": np.array([each.aggregate for each in found], dtype=float),
+            "occurrence": np.array([period.occurrence for period in found], dtype=float),
+            "aggregate": np.array([period.aggregate for period in found], dtype=float),
         }
         drawn = [
             Series(f"{caption(name)}, {sense}", years[known].tolist(), losses[known].tolist())
@@ -80,7 +80,7 @@ def _series(periods: Mapping[str, Sequence[ReturnPeriod]]) -> list[Series]:
 def disclose_model(
     papers: Workpapers, model: ModelUse, section: str, purpose: str, adjustments: str
 ) -> None:
-    """The software knows the purpose and its own adjustments. The rest only the actuary can say."""
+    """Disclose the model's use: its purpose and adjustments, and what only the actuary can say."""
     words = [f"Model output is used {purpose}.", adjustments]
     words += [f"{key.capitalize()}: {text.rstrip('.')}." for key, text in model if text]
     if unsaid := [key for key, text in model if not text]:

@@ -28,7 +28,7 @@ _BASES = {
 def non_modelled_load(
     papers: Workpapers, settings: NonModelled, history: pd.DataFrame, book: LoadBasis
 ) -> tuple[Cell, list[Worksheet]]:
-    """The average ratio of catastrophe losses to a base, times the base as projected.
+    """The load: the average ratio of catastrophe losses to a base, times the base as projected.
 
     Without a history, the ratio is selected, or else the whole load.
     """
@@ -156,7 +156,7 @@ def _period(
             f"In the catastrophe history, {settings.base} changes over {_UNIT_JUMP}-fold in "
             f"{spans(jumps['year'])}. Give every year in one unit, or start later with {key}.years."
         )
-    short = f" That is fewer than the usual {_LONG_TERM} years." * (len(rows) < _LONG_TERM)
+    short = f" That is fewer than the usual {_LONG_TERM} years." if len(rows) < _LONG_TERM else ""
     papers.disclose(
         TOPIC,
         f"The non-modelled load is from the ratio of catastrophe losses to "
@@ -196,8 +196,8 @@ def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: i
         {year: book.exposures[year] for year in years},
         decimals=book.exposures[years[-1]].line.decimals,
     )
-    each = {year: amount[year] / exposures[year] for year in years}
-    actual = sheet.line("per_exposure", "Amount per exposure", Unit.DOLLARS, each, decimals=2)
+    ratios = {year: amount[year] / exposures[year] for year in years}
+    actual = sheet.line("per_exposure", "Amount per exposure", Unit.DOLLARS, ratios, decimals=2)
     if min(cell.value for cell in actual) <= 0:
         raise DataError(
             f"An amount of insurance per exposure in {spans(years)} is not above zero to the cent. "
@@ -213,7 +213,7 @@ def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: i
 
 
 def _projected(sheet: Worksheet, fitted: Line, time: float) -> Cell:
-    """Between the two years whose middles lie on either side of the average accident date."""
+    """The fit at the average accident date, between the two years whose middles lie either side."""
     before = math.floor(time - 0.5)
     weight = sheet.figure(
         "weight",

@@ -22,7 +22,7 @@ _COMBINED = {UNNAMED, "all_perils", "combined", "total"}
 
 @dataclass(frozen=True)
 class Peril:
-    """`source` says what kind of table it is, and `notes` what was assumed in reading it."""
+    """One peril's loss table. `source` says what kind it is, and `notes` what was assumed of it."""
 
     name: str
     source: str
@@ -82,14 +82,15 @@ class Peril:
 
 @contextmanager
 def naming(peril: str) -> Iterator[None]:
+    """Put the peril's name before any DataError raised within."""
     try:
         yield
     except DataError as error:
-        raise DataError(f"Peril '{peril}': " * (peril != UNNAMED) + str(error)) from None
+        raise DataError(str(error) if peril == UNNAMED else f"Peril '{peril}': {error}") from None
 
 
 def check_separate(names: Collection[str], mend: str) -> None:
-    """Vendors often put a table of all perils together beside those of each."""
+    """Refuse a table of all perils together, which vendors often put beside those of each."""
     if len(names) > 1 and (combined := _COMBINED.intersection(names)):
         raise DataError(
             f"The peril '{min(combined)}' seems to hold the others, which would be counted twice. "
@@ -103,7 +104,7 @@ def from_event_rows(name: str, rows: pd.DataFrame) -> Peril:
 
 
 def from_year_rows(name: str, rows: pd.DataFrame) -> Peril:
-    """Rows without an event are years' totals, unless a year has several."""
+    """Read a year loss table. Rows with no event are years' totals, unless a year has several."""
     if len(counts := rows["years_simulated"].unique()) > 1:
         raise DataError(f"years_simulated is {listed(counts)}. Give one number on every row.")
     if rows["event"].isna().nunique() > 1:

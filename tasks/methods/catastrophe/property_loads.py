@@ -35,7 +35,7 @@ _SMALL_TREATY = 10_000
 
 @dataclass(frozen=True)
 class PropertyLoads:
-    """Per exposure or as ratios to premium, as the book asked. None where the spec has none."""
+    """The loads, per exposure or as ratios to premium as asked. None where the spec has none."""
 
     non_modelled: Cell | None
     modelled: Cell | None
@@ -46,7 +46,7 @@ class PropertyLoads:
 def load_for_catastrophes(
     papers: Workpapers, settings: PropertyCatastrophe, data: StateData, book: LoadBasis
 ) -> PropertyLoads:
-    own = {each.name: of_coverage(data[each], book.coverage) for each in DATASETS}
+    own = {dataset.name: of_coverage(data[dataset], book.coverage) for dataset in DATASETS}
     data = replace(data, tables=own)
     blocks: list[Block] = []
     non_modelled = modelled = reinsurance = None
@@ -197,12 +197,12 @@ def _disclose_definition(
     if not (settings.non_modelled or settings.modelled):
         papers.disclose(topic, "Reinsurance is charged for, and there is no load for catastrophes.")
     else:
-        apart = ", and the catastrophe history to leave out the modelled perils"
+        has_both = settings.non_modelled and settings.modelled
+        apart = ", and the catastrophe history to leave out the modelled perils" if has_both else ""
         papers.disclose(
             topic,
             "The experience is taken to leave out the catastrophes that the loads provide for"
-            f"{apart * bool(settings.non_modelled and settings.modelled)}. The data cannot "
-            "show this.",
+            f"{apart}. The data cannot show this.",
         )
     papers.disclose(
         topic,

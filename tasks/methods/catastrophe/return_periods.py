@@ -41,7 +41,7 @@ class ReturnPeriod:
 
 
 def return_periods(table: LossTable, years: Sequence[float] = USUAL_PERIODS) -> list[ReturnPeriod]:
-    """The largest loss that is reached at least that often. Nothing is interpolated."""
+    """At each period, the largest loss reached at least that often. Nothing is interpolated."""
     if bad := [period for period in years if not 1 < period <= 1e6 * (1 + _ARITHMETIC)]:
         raise UsageError(f"A return period is above 1 year and up to a million, not {bad[0]:g}.")
     chances = [1 / period for period in years]
@@ -102,7 +102,7 @@ def _reached(loss: Floats, often: Floats, chance: float, slack: float = _ARITHME
 
 
 def _on_curve(loss: Floats, often: Floats, chance: float) -> float | None:
-    """A curve is a sample of points, and says nothing beyond its ends."""
+    """The loss reached with this chance. A curve is a sample, and says nothing beyond its ends."""
     if not loss.size or chance * (1 - _PRINTED) > often[-1]:
         return None
     # The rarest point also answers for its own return period in the other sense.

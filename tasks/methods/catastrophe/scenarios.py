@@ -34,7 +34,7 @@ class CasualtyCurve:
     measure: Measure
 
     def at(self, levels: Floats) -> Floats:
-        """Straight lines between points; nil past the mild end, and flat past the severe end."""
+        """The cost at each level: interpolated, nil past the mild end, flat past the severe one."""
         if self.measure == "intensity":
             return np.interp(levels, self.levels, self.cost, left=0)
         return np.interp(levels, self.levels, self.cost, right=0)
@@ -100,7 +100,7 @@ def scenario_losses(
     shifts: pd.DataFrame,
     curves: CasualtyCurves,
 ) -> ScenarioLosses:
-    """Loss = the sum over sites of workers present x casualty rate x cost, for one peril.
+    """One peril's event losses: the sum over sites of workers present x casualty rate x cost.
 
     The frames have the columns of the data sets scenario_events, event_footprints, work_sites and
     shift_shares.
@@ -157,10 +157,11 @@ def _reaches(
         else:
             reached, levels = np.arange(len(places)), _kilometres(point, site_points)
         if np.isnan(levels).any() or (measure == "intensity" and event not in rows_of):
-            other = ", or give it and every site a latitude and longitude"
+            is_distance = measure != "intensity"
+            other = ", or give it and every site a latitude and longitude" if is_distance else ""
             raise DataError(
                 f"Event {event} has casualty rates by {measure}, and lacks that figure. Give it "
-                f"for each site reached in event_footprints{other * (measure != 'intensity')}."
+                f"for each site reached in event_footprints{other}."
             )
         yield reached, levels
 

@@ -23,7 +23,7 @@ class YearTotals(AggregateCurve):
 
 @dataclass(frozen=True, eq=False)
 class YearTable:
-    """A row for each event of each year. `years` counts every simulated year, with a row or not."""
+    """Simulated years, with a row for each event. `years` counts them all, with a row or not."""
 
     year: NDArray[np.int64]
     loss: Floats
@@ -46,7 +46,7 @@ class YearTable:
 
     @classmethod
     def simulated(cls, events: EventTable, years: int, random: np.random.Generator) -> Self:
-        """Each event happens a Poisson number of times, in years drawn evenly."""
+        """Simulate years: each event happens a Poisson number of times, in years drawn evenly."""
         if not 0 < years * max(events.frequency, 1) <= _MOST_SIMULATED_EVENTS:
             most = int(_MOST_SIMULATED_EVENTS / max(events.frequency, 1))
             raise UsageError(f"Simulate from 1 to {most:,} years of this table, not {years:,}.")
@@ -64,7 +64,7 @@ class YearTable:
         return EventTable(self.loss, np.full(len(self.loss), 1 / self.years), self.size)
 
     def occurrence_curve(self) -> OccurrenceCurve:
-        """From each year's largest event, with no assumption on how events arrive."""
+        """The curve of each year's largest event, with no assumption on how events arrive."""
         labels, position = np.unique(self.year, return_inverse=True)
         largest = np.zeros(len(labels))
         np.maximum.at(largest, position, self.loss)

@@ -1,1 +1,1 @@
-"""Claim-level simulation of a liability line, after Sahasrabuddhe (2007)."""
+"""A liability line's lags, counts and costs, simulated claim by claim (Sahasrabuddhe 2007)."""

@@ -46,7 +46,7 @@ class AccidentYears:
 
     @property
     def last_day(self) -> date:
-        """The paper counts the whole of the last year, with its accidents still to happen."""
+        """The last day of accidents. The paper counts the whole last year, even days to come."""
         return date(self.valuation.year, 12, 31) if self.by_midpoint else self.valuation
 
     def period(self, year: int) -> tuple[date, date]:
@@ -79,7 +79,7 @@ class AccidentYears:
 def count_claims(
     papers: Workpapers, section: Simulation, run: LossRun, exposures: pd.DataFrame, lag: LagStudy
 ) -> ClaimCounts:
-    """Groups `unreported` and `next_year`, both by the date of occurrence."""
+    """Expected claims, as the groups `unreported` and `next_year`, both by date of occurrence."""
     exposure = _exposure(exposures, run.valuation)
     years = range(min(exposure), run.valuation.year + 1)
     by_midpoint = section.frequency.share_reported == "midpoint"
@@ -270,4 +270,4 @@ def _uncertainty(
         variance += claims @ weights(lag.lag) ** 2 / (claims @ weights(lag.lag)) ** 2
     for below, above in lag.fit.neighbors() if lag.fit else ():
         variance += ((log_counts(above) - log_counts(below)) / 2) ** 2
-    return [min(math.sqrt(each), 1.0) for each in variance]
+    return [min(math.sqrt(square), 1.0) for square in variance]

@@ -34,7 +34,7 @@ def gamma_factors(uniforms: Array, uncertainty: float) -> Array:
 
 @dataclass(frozen=True)
 class Paid:
-    """What is known of claims. `limit` is the most indemnity that each one's policy can show."""
+    """What claims have paid. `limit` is the most indemnity that each one's policy can show."""
 
     indemnity: Array
     defense: Array
@@ -75,30 +75,31 @@ class OpenCohort:
         return np.full(len(common), len(self._accident))
 
     def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
-        each, paid = np.tile(np.arange(len(self._accident)), len(counts)), self._paid
+        repeated, paid = np.tile(np.arange(len(self._accident)), len(counts)), self._paid
         return TrialClaims(
-            self._accident[each],
-            self._report[each],
-            self._report_year[each],
-            self._still_open[each],
-            Paid(paid.indemnity[each], paid.defense[each], paid.limit[each]),
+            self._accident[repeated],
+            self._report[repeated],
+            self._report_year[repeated],
+            self._still_open[repeated],
+            Paid(paid.indemnity[repeated], paid.defense[repeated], paid.limit[repeated]),
         )
 
 
 class NewClaims:
-    """Within an accident year, each day is as likely as its claims are to be still unreported.
+    """Claims still to be asserted, with their accident and report dates drawn at random.
 
+    Within an accident year, each day is as likely as its claims are to be still unreported.
     The paper draws the day evenly, and notes that unreported claims in fact lean to later days.
     """
 
     def __init__(
         self, expected: Sequence[Expected], uncertainty: float, valuation: date, report_lag: Lag
     ) -> None:
-        expected = [each for each in expected if each.count.value > 0]
-        self.expected = sum(each.count.value for each in expected)
+        expected = [year for year in expected if year.count.value > 0]
+        self.expected = sum(year.count.value for year in expected)
         self._uncertainty, self._lag = uncertainty, report_lag
         self._horizon = horizon(valuation)
-        days = [_days(each, valuation, report_lag) for each in expected]
+        days = [_days(year, valuation, report_lag) for year in expected]
         table = np.hstack(days) if days else np.ones((6, 1))
         self.accident, weights, self._opens, self._high, self._low, years = table
         self.weights: Array = weights / weights.sum()
@@ -109,7 +110,7 @@ class NewClaims:
         self._year_of_day = every_day.astype("datetime64[Y]").astype(np.int64) + 1970
 
     def counts(self, common: Array, stream: Stream) -> Integers:
-        """Poisson about a gamma mean, which makes them negative binomial."""
+        """Each trial's count: Poisson about a gamma mean, which makes it negative binomial."""
         means = self.expected * gamma_factors(common, self._uncertainty)
         return np.asarray(stream("count").poisson(means))
 

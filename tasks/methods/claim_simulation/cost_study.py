@@ -63,7 +63,7 @@ class _Sized:
 def study_costs(
     papers: Workpapers, section: Simulation, run: LossRun, trend: Cell | None = None
 ) -> CostStudy:
-    """`trend` is the annual trend in severity, unless the section has its own."""
+    """Fit or read the costs of a claim. The annual `trend` applies unless the section has one."""
     outcomes = study_outcomes(papers, run, section.closing_years)
     level_date = section.cost_level_date or run.valuation
     sheet = papers.sheet("simulation.cost", f"Cost per claim at the level of {level_date}")
@@ -155,7 +155,7 @@ def _disclose_limits(papers: Workpapers, paying: pd.DataFrame) -> None:
 def _size(
     papers: Workpapers, name: str, title: str, severity: ClaimSize, claims: pd.DataFrame
 ) -> _Sized:
-    """`name` is that of the spec's table, and of the column of amounts."""
+    """A severity, given or fitted. `name` is the spec's table, and the column of amounts."""
     key, blocks = f"simulation.{name}", []
     if severity.components:
         mixture, names = given_mixture(severity.components), list(severity.components)
@@ -165,9 +165,10 @@ def _size(
         try:
             mixture = fit_severity(amounts, at_limit, severity.lognormals).mixture
         except DataError as error:
+            fewer = ", or fewer lognormals" if (severity.lognormals or 1) > 1 else ""
             raise DataError(
                 f"{title} cannot be fitted: {error}. Under [{key}], give components with a "
-                f"reason{', or fewer lognormals' * ((severity.lognormals or 1) > 1)}."
+                f"reason{fewer}."
             ) from None
         names = [f"Type {number}" for number in range(1, len(mixture.sizes) + 1)]
         source = Input.method(0, "Mixed lognormal, by likelihood", claims["row_id"]).source

@@ -44,7 +44,7 @@ class DefenseCosts:
 
 
 def fit_defense(indemnity: Array, defense: Array) -> DefenseCosts:
-    """Least squares on the logarithms of closed claims with indemnity, the slope within SLOPES."""
+    """Fit defense on closed claims' indemnity: least squares on logs, the slope within SLOPES."""
     has_cost = defense > 0
     if (claims := int(has_cost.sum())) < FEWEST_CLAIMS:
         raise DataError(f"they rest on {counted(claims, 'claim')}, and need {FEWEST_CLAIMS}")
@@ -73,7 +73,7 @@ class CostTrend:
 
 @dataclass(frozen=True, kw_only=True)
 class ClaimCosts:
-    """The shares are of all claims, and the rest close without payment."""
+    """The model of a claim's cost. The shares are of all claims; the rest close without payment."""
 
     indemnity_share: float
     expense_only_share: float
@@ -86,7 +86,7 @@ class ClaimCosts:
 
     @property
     def mean_defense(self) -> float:
-        """Of a claim, over all outcomes."""
+        """The mean defense cost of a claim, over all outcomes."""
         with_indemnity = self.defense.mean(self.indemnity) if self.defense else 0.0
         alone = self.expense_only.moment(1) if self.expense_only else 0.0
         return self.indemnity_share * with_indemnity + self.expense_only_share * alone

@@ -12,19 +12,19 @@ from tasks.methods.claim_simulation.lags import Array
 
 
 class Cover:
-    """Arrays run over `years`, whose first stands for all those before the cover began."""
+    """The terms of cover as arrays over `years`, whose first stands for all before cover began."""
 
     def __init__(
         self, terms: Mapping[int, CoverTerms], rows: pd.DataFrame, valuation: date
     ) -> None:
         last = max(*terms, valuation.year + HORIZON_YEARS + 1)
         self.years = range(min(terms) - 1, last + 1)
-        each = [terms[max(start for start in terms if start <= year)] for year in self.years[1:]]
-        self._retention: Array = np.array([0.0, *(t.retention for t in each)])
-        self._limit: Array = np.array([0.0, *(t.claim_limit or np.inf for t in each)])
-        self.aggregate = np.array([np.inf, *(t.aggregate_limit or np.inf for t in each)])
-        self._inside: Array = np.array([0.0, *(t.defense == "inside" for t in each)])
-        self._outside: Array = np.array([0.0, *(t.defense == "outside" for t in each)])
+        yearly = [terms[max(start for start in terms if start <= year)] for year in self.years[1:]]
+        self._retention: Array = np.array([0.0, *(t.retention for t in yearly)])
+        self._limit: Array = np.array([0.0, *(t.claim_limit or np.inf for t in yearly)])
+        self.aggregate = np.array([np.inf, *(t.aggregate_limit or np.inf for t in yearly)])
+        self._inside: Array = np.array([0.0, *(t.defense == "inside" for t in yearly)])
+        self._outside: Array = np.array([0.0, *(t.defense == "outside" for t in yearly)])
         self.used, _ = self._by_year(rows)
         """What has been paid toward each year's aggregate limit, before that limit."""
 

@@ -9,7 +9,7 @@ from schemas.worksheet import Cell
 
 @dataclass(frozen=True)
 class Expected:
-    """Claims of one accident year, of every outcome. None is asserted by the valuation."""
+    """An accident year's expected claims, of every outcome. None is asserted by the valuation."""
 
     accident_year: int
     count: Cell

@@ -86,7 +86,7 @@ class DatedLags:
         above = (lag.survival(self._points) @ _WEIGHTS / 2)[self._positions]
 
         def between(low: int, high: int) -> Array:
-            """From the nearer tail, where the subtraction keeps its digits."""
+            """The chance between two bounds, from the nearer tail, to keep its digits."""
             gaps = below[high] - below[low], above[low] - above[high]
             return np.asarray(np.where(below[low] < 0.5, *gaps))
 
@@ -101,7 +101,7 @@ def _bounds(dates: Dates, span: Span, valuation: date) -> tuple[Array, Array]:
 
 
 def span_of(dates: Dates) -> Span:
-    """Dates are known only to the month if all fall on one day of it, or all on its last."""
+    """Whether dates are known to the day, or to the month: all on one day of it, or its last."""
     known = dates.dropna()
     is_monthly = known.dt.day.nunique() == 1 or bool(known.dt.is_month_end.all())
     return "month" if is_monthly and len(known) >= FEWEST_LAGS else "day"
@@ -109,12 +109,13 @@ def span_of(dates: Dates) -> Span:
 
 @dataclass(frozen=True)
 class LagFit:
-    """`covariance` is that of the logarithms of the scale and, if the family has one, the shape."""
+    """A lag fitted by likelihood, with what is known of its error."""
 
     lag: Lag
     claims: int
     log_likelihood: float
     covariance: Array
+    """Of the logarithms of the scale and, if the family has one, the shape."""
 
     @property
     def aic(self) -> float:
@@ -150,7 +151,7 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
             likelihoods = np.nan_to_num(lags.likelihoods(_lag_at(family, logs)))
         return -float(np.log(np.maximum(likelihoods, _TINY)).sum())
 
-    size = 1 + family.has_shape
+    size = 2 if family.has_shape else 1
     start = np.array([math.log(max(float(lags.days.mean()), 0.5)), 0.0])[:size]
     best = optimize.minimize(
         loss,

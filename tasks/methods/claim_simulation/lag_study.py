@@ -31,7 +31,7 @@ _CLEAR_AIC_GAP = 10
 
 @dataclass(frozen=True)
 class LagStudy:
-    """`fit` is None for a lag that was given. `cells` hold the parameters."""
+    """A lag and its exhibits. `fit` is None if it was given, and `cells` hold its parameters."""
 
     lag: Lag
     fit: LagFit | None
@@ -41,7 +41,7 @@ class LagStudy:
 
 @dataclass(frozen=True)
 class _Subject:
-    """`name` is that of the worksheet, and of the spec's table."""
+    """The dates that a lag lies between. `name` is that of the worksheet and the spec's table."""
 
     name: str
     title: str
@@ -91,10 +91,8 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
     else:
         lags = _observed(papers, model, subject)
         fit = _fit(lags, model.family, subject)
-        lag, blocks = (
-            fit.lag,
-            [_families(papers, subject, lags, fit), _by_lag_year(subject, fit.lag)],
-        )
+        lag = fit.lag
+        blocks = [_families(papers, subject, lags, fit), _by_lag_year(subject, lag)]
         method = f"{'Censored' if subject.censored else 'Truncated'} maximum likelihood"
         scale, shape = (
             Input.method(value, method, subject.rows["row_id"])
@@ -169,7 +167,7 @@ def _families(
     headings += [Heading(f"Within {counted(n, 'year')}", Unit.PERCENT) for n in _SHOWN_YEARS]
     rows: list[list[str | float]] = [
         [
-            fit.lag.family.title() + " (used)" * (fit is chosen),
+            fit.lag.family.title() + (" (used)" if fit is chosen else ""),
             fit.aic,
             fit.lag.mean_days,
             *fit.lag.cdf(np.array(_SHOWN_YEARS) * DAYS_A_YEAR).tolist(),

@@ -39,7 +39,7 @@ def middays(first: date, last: date) -> Array:
 
 @dataclass(frozen=True)
 class Lag:
-    """`scale_days` and `shape` are as in `LagModel`. A family without a shape ignores it."""
+    """A lag's distribution, with the parameters of `LagModel`. Some families ignore `shape`."""
 
     family: LagFamily
     scale_days: float
@@ -78,7 +78,7 @@ class Lag:
 
     @property
     def _weibull(self) -> tuple[float, float]:
-        """The exponential and the Rayleigh are Weibulls of shape 1 and 2."""
+        """The scale and shape. The exponential and the Rayleigh are Weibulls of shape 1 and 2."""
         if self.family is LagFamily.RAYLEIGH:
             return self.scale_days * math.sqrt(2), 2.0
         return self.scale_days, self.shape if self.family.has_shape else 1.0

@@ -21,7 +21,7 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The selected shares of all claims."""
+    """The selected shares of all claims that close with indemnity, and with defense alone."""
 
     indemnity: Cell
     expense_only: Cell
@@ -29,11 +29,12 @@ class Outcomes:
 
 
 def study_outcomes(papers: Workpapers, run: LossRun, closing_years: int | None = None) -> Outcomes:
-    """The shares of all closed claims, or of those of the latest closing years."""
+    """Select each outcome's share, from all closed claims or those of the latest closing years."""
     by_closing = _tabulate(papers, run.closed, "closing", "closed_date")
     by_accident = _tabulate(papers, run.closed, "accident", "accident_date")
     by_accident.notes.append("A young accident year shows only the claims that close quickly.")
-    keys, basis = [TOTAL] * (not run.closed.empty), "all closed claims"
+    keys = [] if run.closed.empty else [TOTAL]
+    basis = "all closed claims"
     if closing_years:
         first = run.valuation.year - closing_years + 1
         keys = [key for key in by_closing.keys if key.isdigit() and int(key) >= first]

@@ -27,7 +27,7 @@ _YEARS_AHEAD_LISTED = 5
 
 @dataclass(frozen=True)
 class UnpaidStatistics:
-    """Of one group's unpaid indemnity and defense. Standard errors are the simulation's own."""
+    """The mean and spread of a group's unpaid cost. Standard errors are the simulation's own."""
 
     mean: Cell
     standard_error: Cell
@@ -64,7 +64,7 @@ def measures_of(totals: TrialTotals, section: Simulation) -> dict[str, Array]:
 
 
 def percentile_error(amounts: Array, probability: float) -> float:
-    """From the spread of the order statistics two binomial standard deviations either side."""
+    """A percentile's standard error, from the order statistics two binomial sigmas either side."""
     spread = math.sqrt(probability * (1 - probability) / len(amounts))
     low, high = max(probability - 2 * spread, 0), min(probability + 2 * spread, 1)
     return float(np.ptp(np.quantile(amounts, [low, high])) / (high - low) * spread)
@@ -78,25 +78,25 @@ def summarize(
     method: str,
     cells: Sequence[Cell],
 ) -> tuple[Worksheet, dict[str, UnpaidStatistics]]:
-    """`amounts` are by the groups' labels, and so are the figures. The trials read `cells`."""
+    """One measure's statistics, by the group labels of `amounts`. The trials read `cells`."""
     sheet = papers.sheet(f"simulation.{measure}", TITLES[measure], amounts)
 
     def add(name: str, label: str, values: Mapping[str, float]) -> Mapping[str, Cell]:
         inputs = {key: Input.method(value, method, cells=cells) for key, value in values.items()}
         return sheet.line(name, label, Unit.DOLLARS, inputs, key_result=name == "mean").cells
 
-    deviations = {key: float(each.std(ddof=1)) for key, each in amounts.items()}
-    mean = add("mean", "Mean", {key: float(each.mean()) for key, each in amounts.items()})
+    deviations = {key: float(trials.std(ddof=1)) for key, trials in amounts.items()}
+    mean = add("mean", "Mean", {key: float(trials.mean()) for key, trials in amounts.items()})
     deviation = add("standard_deviation", "Standard deviation", deviations)
     levels, errors = {}, {}
     names = {p: (f"percentile_{100 * p:g}".replace(".", "_"), f"{100 * p:g}%") for p in percentiles}
     for p, (name, label) in names.items():
-        values = {key: float(np.quantile(each, p)) for key, each in amounts.items()}
+        values = {key: float(np.quantile(trials, p)) for key, trials in amounts.items()}
         levels[p] = add(name, f"{label} of trials are within", values)
-    values = {key: deviations[key] / math.sqrt(len(each)) for key, each in amounts.items()}
+    values = {key: deviations[key] / math.sqrt(len(trials)) for key, trials in amounts.items()}
     error = add("standard_error", "Standard error of the mean", values)
     for p, (name, label) in names.items():
-        values = {key: percentile_error(each, p) for key, each in amounts.items()}
+        values = {key: percentile_error(trials, p) for key, trials in amounts.items()}
         errors[p] = add(f"{name}_error", f"Standard error at {label}", values)
     return sheet, {
         key: UnpaidStatistics(
@@ -111,7 +111,7 @@ def summarize(
 
 
 def histogram(title: str, amounts: Array) -> Chart:
-    """The highest and lowest thousandth of the trials are left off the axis."""
+    """A chart of the trials' amounts, less the highest and lowest thousandth."""
     low, high = np.quantile(amounts, [0.001, 0.999])
     counts, edges = np.histogram(amounts, 40, (low, max(high, low + 1)))
     middles, shares = (edges[:-1] + edges[1:]) / 2, counts / len(amounts)
@@ -136,9 +136,8 @@ def by_report_year(
     ]
     rows.append(["Later", *means[:, listed:].sum(axis=1).tolist(), None])
     headings = [Heading("Report year"), *(Heading(labels[n], Unit.DOLLARS) for n in trials.totals)]
-    headings += [Heading("Chance that the aggregate is used up", Unit.PERCENT)] * int(
-        has_aggregate.any()
-    )
+    if has_aggregate.any():
+        headings.append(Heading("Chance that the aggregate is used up", Unit.PERCENT))
     return Listing(
         "Mean insured amounts by report year", headings, [row[: len(headings)] for row in rows]
     )

@@ -20,7 +20,7 @@ _TINY = np.finfo(float).tiny
 
 @dataclass(frozen=True)
 class Lognormal:
-    """With a `maximum`, it is conditional on not exceeding that: truncated, not capped."""
+    """A lognormal size. With a `maximum` it is truncated there, not capped."""
 
     mu: float
     sigma: float
@@ -98,7 +98,7 @@ Size: TypeAlias = Lognormal | Exponential | Uniform | Point
 
 @dataclass(frozen=True)
 class Mixture:
-    """The weights add up to 1."""
+    """Claim sizes of several types, with weights that add up to 1."""
 
     weights: tuple[float, ...]
     sizes: tuple[Size, ...]
@@ -127,8 +127,8 @@ class Mixture:
 
 
 def given_mixture(components: Mapping[str, SeverityComponent]) -> Mixture:
-    total = sum(each.weight for each in components.values())
-    weights = tuple(each.weight / total for each in components.values())
+    total = sum(component.weight for component in components.values())
+    weights = tuple(component.weight / total for component in components.values())
     return Mixture(weights, tuple(map(_size, components.values())))
 
 

@@ -37,7 +37,7 @@ class SeverityFit:
 def fit_severity(
     amounts: Array, censored: NDArray[np.bool_], lognormals: int | None = None
 ) -> SeverityFit:
-    """So many lognormals, or the number with the least BIC. A censored amount is a lower bound."""
+    """Fit so many lognormals, or the number with least BIC. A censored amount is a lower bound."""
     if (known := int(np.sum(~censored))) < FEWEST_CLAIMS:
         raise DataError(f"it rests on {counted(known, 'claim')}, and needs {FEWEST_CLAIMS}")
     logs = np.log(amounts)

@@ -60,9 +60,10 @@ def simulate_claims(
     costs: CostStudy | None = None,
     groups: Sequence[ClaimGroup] | None = None,
 ) -> Simulated:
-    """A caller that passes its own `report_lag` or `costs` prints their blocks itself.
+    """Simulate the unpaid cost of the open claims and of each group, with the exhibits.
 
     Without `groups`, unreported and next year's claims are counted from the `exposures`.
+    A caller that passes its own `report_lag` or `costs` prints their blocks itself.
     """
     if report_lag is None:
         section = _with_start(papers, section, run)
@@ -117,7 +118,7 @@ def simulate_claims(
     exhibits += [] if costs else [Exhibit("Claim outcomes and costs", study.blocks)]
     for note in caveats(section, run, study.costs, cover, own_counts=groups is None):
         papers.disclose(_TOPIC, note)
-    summary = {g: {m: each.as_json() for m, each in by.items()} for g, by in figures.items()}
+    summary = {g: {m: found.as_json() for m, found in by.items()} for g, by in figures.items()}
     return Simulated(
         contribution=Contribution(
             exhibits=exhibits,
@@ -133,7 +134,7 @@ def simulate_claims(
 
 
 def _with_start(papers: Workpapers, section: Simulation, run: LossRun) -> Simulation:
-    """Taken for a whole run, one that starts late has too long a lag and too low a frequency."""
+    """Allow for a loss run that starts late, or the lag is too long and the frequency too low."""
     is_settled = section.reported_since or section.report_lag.dates_known_to == "exact"
     if is_settled or (since := late_start(run)) is None:
         return section
@@ -170,7 +171,7 @@ def _with_reserve(
     """The groups' labels and amounts, with the reserve placed after its parts."""
     parts = {OPEN: workings.OPEN_LABEL, **{g.name: g.label for g in groups if g.in_reserve}}
     labels = {**parts, RESERVE: "Reserve", **{g.name: g.label for g in groups if not g.in_reserve}}
-    amounts = {name: results.measures_of(each, section) for name, each in trials.totals.items()}
+    amounts = {name: results.measures_of(totals, section) for name, totals in trials.totals.items()}
     amounts[RESERVE] = {
         measure: sum((amounts[name][measure] for name in parts if name != OPEN), open_claims)
         for measure, open_claims in amounts[OPEN].items()

@@ -89,7 +89,7 @@ def run_trials(
     seed: int,
     claims_a_chunk: int = _CLAIMS_A_CHUNK,
 ) -> Trials:
-    """Cohorts use up what is left of an aggregate limit in the order given."""
+    """Simulate each cohort's unpaid amounts. They use up an aggregate limit in the order given."""
     size = sum(cohort.expected for cohort in cohorts.values())
     if size > _MOST_A_TRIAL or size * trials > _MOST_IN_ALL:
         raise SpecError(
@@ -119,8 +119,8 @@ def run_trials(
                 used = _add_insured(cover, settled, used, totals[name], chunk)
         if cover:
             exhausted += (used >= cover.aggregate).sum(axis=0)
-    for each in totals.values():
-        each.insured_by_year[:] /= trials
+    for summed in totals.values():
+        summed.insured_by_year[:] /= trials
     return Trials(totals, exhausted / trials)
 
 
@@ -145,7 +145,7 @@ def _settle(
     paid, above = claims.paid, None
     if paid and model.paid_to_date == "truncate":
         above = paid.indemnity / level, paid.defense / level
-    indemnity, defense = (each * level for each in model.costs.draw(len(trial), stream, above))
+    indemnity, defense = (cost * level for cost in model.costs.draw(len(trial), stream, above))
     if paid and model.paid_to_date != "ignore":
         # Indemnity is never offset: one large settlement says nothing of the other claims.
         indemnity = np.maximum(indemnity, paid.indemnity)
@@ -184,7 +184,7 @@ def _add_gross(settled: _Settled, totals: TrialTotals, chunk: slice) -> None:
 def _add_insured(
     cover: Cover, settled: _Settled, used: Array, totals: TrialTotals, chunk: slice
 ) -> Array:
-    """`used` is each trial's losses toward each year's aggregate. Returns it with these added."""
+    """Total the insured amounts. Returns `used`, the losses toward each aggregate, plus these."""
     year, paid = cover.position(settled.claims.report_year), settled.claims.paid
     indemnity = np.minimum(settled.indemnity, paid.limit) if paid else settled.indemnity
     in_layer = cover.in_layer(year, indemnity, settled.defense)

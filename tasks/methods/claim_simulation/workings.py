@@ -36,7 +36,7 @@ def claims_simulated(
     label = "Coefficient of variation of that, drawn once a trial"
     uncertainty = sheet.line("uncertainty", label, Unit.PERCENT)
     for group in groups:
-        counts = [each.count for each in group.expected]
+        counts = [year.count for year in group.expected]
         claims.put(group.label, total(counts) if counts else Input.assumed(0, "None is expected"))
         error = Input.method(group.uncertainty, "Standard error of the expected count")
         if (given := section.frequency.uncertainty) is not None:
@@ -57,22 +57,22 @@ def terms_of_cover(papers: Workpapers, section: Simulation) -> Worksheet:
     for name, label in _AMOUNTS.items():
         amounts = {
             year: Input.spec(amount, f"simulation.terms.{year}.{name}")
-            for year, each in terms.items()
-            if (amount := getattr(each, name)) is not None
+            for year, cover in terms.items()
+            if (amount := getattr(cover, name)) is not None
         }
         if amounts:
             sheet.line(name, label, Unit.DOLLARS, amounts)
     treatment = None
-    for year, each in terms.items():
-        if each.defense != treatment:
-            sheet.notes.append(f"From {year}, defense {_DEFENSE[treatment := each.defense]}.")
+    for year, cover in terms.items():
+        if cover.defense != treatment:
+            sheet.notes.append(f"From {year}, defense {_DEFENSE[treatment := cover.defense]}.")
     return sheet
 
 
 def against_case_reserves(
     papers: Workpapers, run: LossRun, cover: Cover | None, mean: Cell
 ) -> Worksheet:
-    """The bulk reserve is what the open claims are simulated to cost beyond their case reserves."""
+    """The bulk reserve: what the open claims are simulated to cost beyond their case reserves."""
     sheet = papers.sheet("simulation.bulk", "Open claims against their case reserves")
     rows = run.open["row_id"]
     amount = run.open["case_indemnity"].sum() + run.open["case_defense"].sum()
@@ -98,14 +98,14 @@ def against_formula(
     cohorts: Mapping[str, NewClaims],
     gross: Mapping[str, UnpaidStatistics],
 ) -> Worksheet:
-    """Count times cost, which the simulated mean should match. Both mappings are by label."""
+    """Check the simulated mean against count times cost. Both mappings are by label."""
     sheet = papers.sheet("simulation.check", "The mean by formula, before limits", cohorts)
     trend, method = study.costs.trend, "Trend, averaged over the accident days"
     factors = {
         label: Input.method(
-            float(each.weights @ trend.factors(each.accident)), method, cells=study.cells
+            float(cohort.weights @ trend.factors(cohort.accident)), method, cells=study.cells
         )
-        for label, each in cohorts.items()
+        for label, cohort in cohorts.items()
     }
     factor = sheet.line("trend", "Average trend factor", Unit.FACTOR, factors, decimals=4)
     formula = sheet.line(

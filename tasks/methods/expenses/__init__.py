@@ -1,1 +1,1 @@
-"""Expense provisions."""
+"""Fixed and variable underwriting expense provisions, from a history or as given."""

@@ -6,7 +6,7 @@ from schemas.spec.underwriting import Underwriting
 
 
 def with_cost_year(settings: Underwriting, figures: Mapping[str, float]) -> Underwriting:
-    """Given dollars stay at their own year's costs, or they would lose a year of trend."""
-    if all(each.per_exposure is None for each in settings.categories.values()):
+    """Pin given dollars to their own year's costs, or they would lose a year of trend."""
+    if all(category.per_exposure is None for category in settings.categories.values()):
         return settings
     return settings.model_copy(update={"cost_year": int(figures["underwriting.fixed.from"])})

@@ -29,12 +29,12 @@ _PREMIUMS = ("written_premium", "earned_premium")
 
 @dataclass(frozen=True)
 class ExpenseProvisions:
-    """`variable` and `fixed_ratio` are ratios to premium, and with `fixed_per_exposure` they
-    make up the whole. That is in dollars at the proposed rates' cost level, or None."""
+    """The provisions, which together make up the whole. The first two are ratios to premium."""
 
     variable: Cell
     fixed_ratio: Cell
     fixed_per_exposure: Cell | None
+    """In dollars, at the cost level of the proposed rates."""
     exhibit: Exhibit
 
     @property
@@ -73,12 +73,13 @@ def provide_for_expenses(
     last_year: int,
     writing_time: Term,
 ) -> ExpenseProvisions:
-    """`rows` are one line's `UNDERWRITING_EXPENSES`, of which none after `last_year` are used.
+    """Select each category's provision, and split it into fixed and variable parts.
 
+    `rows` are one line's `UNDERWRITING_EXPENSES`, of which none after `last_year` are used.
     `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
     """
     rows = rows[rows["year"] <= last_year]
-    histories = {str(name): each for name, each in rows.groupby("category")}
+    histories = {str(name): history for name, history in rows.groupby("category")}
     categories = _categories(settings, histories)
     level = _cost_level(
         papers, settings, categories, int(rows["year"].max()) if histories else last_year
@@ -100,9 +101,11 @@ def provide_for_expenses(
         key_label="Category",
         lines_across=True,
     )
-    sheet.notes += [f"{labels[n]}: {each.reason}" for n, each in categories.items() if each.reason]
+    for name, category in categories.items():
+        if category.reason:
+            sheet.notes.append(f"{labels[name]}: {category.reason}")
     fixed, variable = _split_ratios(papers, sheet, indicated)
-    sheets = [*filter(None, (each.sheet for each in indicated.values())), sheet]
+    sheets = [*filter(None, (category.sheet for category in indicated.values())), sheet]
     per_exposure = None
     if level:
         dollars = _fixed_dollars(papers, sheet, indicated)
@@ -154,9 +157,9 @@ def _cost_level(
 ) -> _CostLevel | None:
     """The year and trend of fixed dollars, if any category has them."""
     if not any(
-        each.per_exposure is not None
-        or (settings.fixed_per == "exposure" and each.fixed_share and not each.is_given)
-        for each in categories.values()
+        category.per_exposure is not None
+        or (settings.fixed_per == "exposure" and category.fixed_share and not category.is_given)
+        for category in categories.values()
     ):
         if settings.cost_year or settings.fixed_per == "exposure":
             key = "cost_year" if settings.cost_year else "fixed_per"
@@ -237,15 +240,15 @@ def _from_history(
     fixed = sheet.line("fixed", f"Fixed expense at {level.year} costs", Unit.DOLLARS, at_level)
     fixed.put(_TOTAL, total(fixed))
     exposure = column("exposure", Unit.COUNT)
-    each = {year: fixed[year] / exposure[year] for year in years}
-    decimals = _decimals(each.values())
-    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, each, decimals=decimals)
+    amounts = {year: fixed[year] / exposure[year] for year in years}
+    decimals = _decimals(amounts.values())
+    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, amounts, decimals=decimals)
     return _Indicated(ratio * (1 - share[_TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
 
 
 def _decimals(amounts: Iterable[Formula | Input]) -> int:
     """Cents, or three digits where an exposure is as small as a dollar of payroll."""
-    largest = max((each.value for each in amounts), default=0)
+    largest = max((amount.value for amount in amounts), default=0)
     return max(2, 2 - math.floor(math.log10(largest))) if largest > 0 else 2
 
 
@@ -261,23 +264,23 @@ def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
 
 
 def _usual_premium(name: str, rows: pd.DataFrame) -> str:
-    """General expense is incurred as a policy runs, and the rest when it is written."""
+    """Earned premium for general expense, which is incurred as a policy runs; else written."""
     preferred = _PREMIUMS[::-1] if name.startswith("general") else _PREMIUMS
-    return next((each for each in preferred if rows[each].notna().all()), preferred[0])
+    return next((column for column in preferred if rows[column].notna().all()), preferred[0])
 
 
 def _split_ratios(
     papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
 ) -> tuple[Cell, Cell]:
     """Select each category's ratio, and give the totals of the fixed and the variable parts."""
-    own = {_label(name): each.ratio for name, each in indicated.items()}
+    own = {_label(name): category.ratio for name, category in indicated.items()}
     ratio = sheet.line("indicated", "Indicated ratio to premium", Unit.PERCENT, own)
     selected = sheet.line("selected", "Selected ratio", Unit.PERCENT)
     for name, key in zip(indicated, own, strict=True):
         papers.choose(f"underwriting.{name}.ratio", selected, key, ratio[key])
     shares = {
-        _label(name): Input.spec(each.fixed_share, "underwriting.categories")
-        for name, each in indicated.items()
+        _label(name): Input.spec(category.fixed_share, "underwriting.categories")
+        for name, category in indicated.items()
     }
     share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)
     parts = {key: selected[key] * share[key] for key in own}
@@ -301,14 +304,14 @@ def _split_ratios(
 def _fixed_dollars(
     papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
 ) -> Cell:
-    decimals = _decimals(filter(None, (each.per_exposure for each in indicated.values())))
+    decimals = _decimals(filter(None, (category.per_exposure for category in indicated.values())))
     own, selected = (
         sheet.line(name, f"{label} fixed, an exposure", Unit.DOLLARS, decimals=decimals)
         for name, label in (("indicated_dollars", "Indicated"), ("dollars", "Selected"))
     )
-    for name, each in indicated.items():
-        if each.per_exposure is not None:
-            cell = own.put(_label(name), each.per_exposure)
+    for name, category in indicated.items():
+        if category.per_exposure is not None:
+            cell = own.put(_label(name), category.per_exposure)
             papers.choose(f"underwriting.{name}.per_exposure", selected, cell.key, cell)
     sheet.notes.append("Where fixed expense is in dollars, the ratio is the variable part alone.")
     return selected.put(_TOTAL, total(selected))

@@ -1,4 +1,4 @@
-"""Generalized linear models of claims or losses per unit of exposure."""
+"""Generalized linear models of claims or losses per exposure: fits, tests and tariffs."""
 
 from tasks.methods.glm.fit import fit_glm
 from tasks.methods.glm.irls import ConvergenceError

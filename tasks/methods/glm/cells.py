@@ -35,7 +35,7 @@ class _Key(NamedTuple):
 def sum_to_cells(
     rows: Observations, variables: Sequence[CodedTerm], power: float, multiplies: bool
 ) -> Observations:
-    """The cells, or the rows themselves if they are few or mostly distinct."""
+    """Sum the rows to cells, or return them as they are if they are few or mostly distinct."""
     if len(rows) <= _SAMPLE:
         return rows
     folded = _fold_offset(rows, power) if multiplies else rows
@@ -43,7 +43,7 @@ def sum_to_cells(
 
 
 def _fold_offset(rows: Observations, power: float) -> Observations:
-    """A rate r with a fixed relativity k scores as r / k does with k^(2 - power) the weight."""
+    """Remove the offset: a rate r at relativity k scores as r / k with k^(2 - power) the weight."""
     if rows.offset is None:
         return rows
     fixed = np.exp(rows.offset)
@@ -62,7 +62,7 @@ def _repeats_enough(rows: Observations, variables: Sequence[CodedTerm]) -> bool:
 def _keys(rows: Observations, variables: Sequence[CodedTerm]) -> list[Codes | Floats]:
     """What sets a cell apart. Levels are packed into few integers, which group much faster."""
     numbers: list[Codes | Floats] = [] if rows.offset is None else [rows.offset]
-    numbers += [rows.values[each.name] for each in variables if each.term.continuous]
+    numbers += [rows.values[variable.name] for variable in variables if variable.term.continuous]
     keys = [_Key(rows.values[v.name], len(v.levels)) for v in variables if not v.term.continuous]
     for width in (np.uint16, np.uint64):  # narrow integers first, since they are far quicker
         keys = _packed(keys, width)
@@ -84,7 +84,7 @@ def _packed(keys: Sequence[_Key], width: type[np.unsignedinteger]) -> list[_Key]
 
 @cache
 def _database() -> duckdb.DuckDBPyConnection:
-    """Empty, and kept because opening it takes a sixth of a fit. Each cursor has its own views."""
+    """An empty database, kept since opening takes a sixth of a fit. A cursor has its own views."""
     return duckdb.connect(config=_SETTINGS)
 
 

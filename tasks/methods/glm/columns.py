@@ -13,6 +13,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.integer]
 Mask: TypeAlias = NDArray[np.bool_]
 
+_MOST_ROWS_NAMED = 8
+
 
 def column_of(frame: pd.DataFrame, name: str) -> pd.Series:
     if name not in frame.columns:
@@ -21,15 +23,12 @@ def column_of(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 def rows_at(frame: pd.DataFrame, mask: Mask) -> str:
-    """'rows 3-5 and 9', by `source_row` where the frame has it, else counting from 1."""
+    """Name rows, as 'rows 3-5 and 9': by `source_row` if the frame has it, else counting from 1."""
     positions = np.flatnonzero(mask)
     shown = positions[:_MOST_ROWS_NAMED]
     numbers = frame["source_row"].iloc[shown] if "source_row" in frame.columns else shown + 1
     more = f" ({len(positions):,} in all)" if len(positions) > len(shown) else ""
     return f"row{'s' if len(positions) > 1 else ''} {spans(map(int, numbers))}{more}"
-
-
-_MOST_ROWS_NAMED = 8
 
 
 def refuse(frame: pd.DataFrame, mask: Mask, column: str, fault: str, mend: str) -> None:

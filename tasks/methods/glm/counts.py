@@ -50,7 +50,7 @@ class CountDistribution(ABC):
         return slope, curvature * rows.exposure
 
     def deviance(self, rows: Observations, mean: Floats) -> Floats:
-        """Equation 3.2, with the same excess in the saturated model."""
+        """Each row's deviance (equation 3.2), with the same excess in the saturated model."""
         saturated, some = np.zeros(len(rows)), rows.amount > 0
         saturated[some] = self.log_probability(rows.amount[some], rows.amount[some])
         return 2 * (saturated / rows.exposure + self.loss(rows, mean))
@@ -132,7 +132,7 @@ class GeneralizedPoissonCubic(CountDistribution):
 
     @staticmethod
     def least_excess(y: Floats, mu: Floats) -> float:
-        """Section 4.3, but with the larger of its two bounds, which is the one that binds."""
+        """The least excess allowed: the larger of section 4.3's two bounds, which binds."""
         return -1 / float(max(y.max(), mu.max()))
 
 
@@ -157,7 +157,7 @@ class GeneralizedPoissonLinear(CountDistribution):
 
     @staticmethod
     def least_excess(y: Floats, mu: Floats) -> float:
-        """The bounds under equation 2.18."""
+        """The least excess allowed, by the bounds under equation 2.18."""
         return -min(0.5, float((mu / np.maximum(y, 4)).min()))
 
 

@@ -41,8 +41,9 @@ class _Block:
 
 @dataclass(frozen=True)
 class Design:
-    """`levels` holds each row's level in each block, numbered across the blocks as C's rows are.
+    """The design matrix, held as each row's levels and the coding C.
 
+    `levels` holds each row's level in each block, numbered across the blocks as C's rows are.
     The blocks without a multiplier come first, and have `plain_levels` in all.
     """
 
@@ -55,7 +56,7 @@ class Design:
     def of(
         cls, cells: Observations, effects: Sequence[Effect], codings: Sequence[sparse.csr_array]
     ) -> Self:
-        """`codings` has a matrix for each effect, with its levels down and its columns across."""
+        """The cells' design. `codings` has each effect's matrix: levels down, columns across."""
         whole = sparse.block_diag(codings, format="csr")
         ends = np.cumsum([effect.size for effect in effects])
         parts = [
@@ -98,12 +99,12 @@ class Design:
     def batch(self, rows: slice) -> "Batch":
         return Batch(
             [levels[rows].astype(np.intp) for levels in self.levels],
-            [None if each is None else each[rows] for each in self.multipliers],
+            [None if multiplier is None else multiplier[rows] for multiplier in self.multipliers],
         )
 
 
 def _merged(parts: Sequence[_Block], limit: int) -> list[_Block]:
-    """First-fit packing, largest first."""
+    """Merge small factors into blocks of up to `limit` levels: first fit, largest first."""
     blocks: list[_Block] = []
     factors = [part for part in parts if part.multiplier is None]
     for part in sorted(factors, key=lambda part: -part.size):
@@ -138,7 +139,7 @@ class Sums:
         self._by_level = np.zeros(self._size)
         self._by_pair = np.zeros(self._size**2)
         # A plain block's own table is the margin of its table with another, and needs no pass.
-        plain = sum(each is None for each in design.multipliers)
+        plain = sum(multiplier is None for multiplier in design.multipliers)
         self._by_margin = plain if plain > 1 else 0
         self._plain = slice(design.plain_levels)
 
@@ -150,7 +151,8 @@ class Sums:
         blocks = list(zip(batch.levels, batch.multipliers, strict=True))
         for number, (levels, multiplier) in enumerate(blocks):
             table_rows, scaled = levels * self._size, _scaled(weights, multiplier)
-            for other_levels, other in blocks[number + (number < self._by_margin) :]:
+            first = number + 1 if number < self._by_margin else number
+            for other_levels, other in blocks[first:]:
                 np.add.at(self._by_pair, table_rows + other_levels, _scaled(scaled, other))
 
     @property

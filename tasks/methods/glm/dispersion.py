@@ -55,7 +55,7 @@ def fit_excess(
     degrees_of_freedom: int,
     poisson: Iterate,
 ) -> tuple[float, Iterate]:
-    """The excess and the fit with it. It is zero if the equation has no root in its range."""
+    """Estimate the excess, and the fit with it. It is zero if its equation has no root in range."""
     profile = _Profile(problem, kind, estimator, degrees_of_freedom, poisson)
     mu = problem.means(poisson.coefficients) * problem.cells.exposure
     bracket: tuple[float, float] | None

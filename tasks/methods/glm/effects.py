@@ -21,7 +21,7 @@ _MOST_LEVELS = 5_000
 
 @dataclass(frozen=True)
 class Effect:
-    """Its levels combine those of its `factors`; its `slopes` are its continuous variables."""
+    """A part of the predictor. Its levels combine its `factors`; its `slopes` are continuous."""
 
     variables: tuple[CodedTerm, ...] = ()
 
@@ -44,8 +44,8 @@ class Effect:
     @cached_property
     def levels(self) -> list[str]:
         parts = [
-            variable.levels or ["per unit" + " of log" * (variable.term.continuous == "log")]
-            for variable in self.variables
+            coded.levels or ["per unit of log" if coded.term.continuous == "log" else "per unit"]
+            for coded in self.variables
         ]
         return [":".join(combination) for combination in product(*parts)]
 
@@ -78,14 +78,14 @@ class Effect:
 
 @dataclass(frozen=True)
 class LevelTotals:
-    """By level."""
+    """The exposure and the amount at each level of an effect."""
 
     exposure: Floats
     amount: Floats
 
 
 def effects_of(model: Model, variables: Sequence[CodedTerm]) -> list[Effect]:
-    """The intercept, the terms as given, then the interactions from the smallest up."""
+    """A model's effects: the intercept, the terms as given, then interactions, smallest first."""
     named = {variable.name: variable for variable in variables}
     members = [(), *((name,) for name in named), *sorted(model.interactions, key=len)]
     effects = [Effect(tuple(named[name] for name in names)) for names in members]

@@ -26,7 +26,7 @@ _LARGEST_EXPONENT = 20
 def model_blocks(
     fit: GlmFit, title: str, tests: ModelTests | None = None, *, with_notes: bool = True
 ) -> list[Block]:
-    """`title` names the model, as "Frequency" does. Leave out the notes if they show elsewhere."""
+    """A fit's blocks, under a `title` like "Frequency". Omit the notes if they show elsewhere."""
     blocks: list[Block] = [
         Text(f"{title}: the model", describe(fit)),
         estimates_listing(fit, f"{title}: estimates"),
@@ -41,7 +41,8 @@ def model_blocks(
 def describe(fit: GlmFit) -> list[str]:
     model, roles = fit.model, fit.roles
     variance = _VARIANCES.get(model.family) or f"in proportion to the mean to the {model.power:g}"
-    estimator = f", fitted by {model.dispersion or 'likelihood'}" * model.family.extends_poisson
+    fitted_by = f", fitted by {model.dispersion or 'likelihood'}"
+    estimator = fitted_by if model.family.extends_poisson else ""
     link = "a logarithmic link" if fit.tariff.multiplies else "an identity link"
     weights = f"'{roles.exposure}'" + (f" times '{roles.weight}'" if roles.weight else "")
     offset = f"The offset is '{roles.offset}'." if roles.offset else "There is no offset."
@@ -58,31 +59,31 @@ def describe(fit: GlmFit) -> list[str]:
 
 def _describe_term(term: Term) -> str:
     if term.continuous:
-        base = term.base or int(term.continuous == "log")
-        of = "the logarithm of " * (term.continuous == "log")
+        base = term.base or (1 if term.continuous == "log" else 0)
+        of = "the logarithm of " if term.continuous == "log" else ""
         return f"{term.label} (a slope on {of}'{term.column}', from {base})"
     if term.groups:
         groups = "; ".join(f"{name} is {listed(values)}" for name, values in term.groups.items())
         return f"{term.label} (grouped: {groups})"
-    return term.label + " (banded)" * bool(term.bands)
+    return f"{term.label} (banded)" if term.bands else term.label
 
 
 def decimals_for(values: Sequence[float | None], digits: int = 4) -> int:
-    """Enough for the smallest value that is not zero to show so many digits, within reason."""
+    """The decimals at which the smallest nonzero value shows so many digits, within reason."""
     smallest = min((abs(value) for value in values if value), default=1.0)
     return min(max(digits - 1 - math.floor(math.log10(smallest)), 2), 8)
 
 
 def estimates_listing(fit: GlmFit, title: str) -> Listing:
     multiplies = fit.tariff.multiplies
-    errors = [each.standard_error for each in fit.estimates]
+    errors = [level.standard_error for level in fit.estimates]
     decimals = max(decimals_for(errors, digits=2), 4 if multiplies else 2)
     in_rates = max(decimals, decimals_for([fit.base], digits=3))
     headings = [
         Heading("Term"),
         Heading("Level"),
-        _totals_heading(fit.roles.exposure, [each.exposure for each in fit.estimates]),
-        _totals_heading(fit.roles.amount, [each.amount for each in fit.estimates]),
+        _totals_heading(fit.roles.exposure, [level.exposure for level in fit.estimates]),
+        _totals_heading(fit.roles.amount, [level.amount for level in fit.estimates]),
         *([Heading("Coefficient", Unit.FACTOR, decimals)] if multiplies else []),
         Heading("Standard error", Unit.FACTOR, decimals),
         Heading("p-value", Unit.FACTOR, 4),
@@ -94,11 +95,11 @@ def estimates_listing(fit: GlmFit, title: str) -> Listing:
         "The first row is the base rate. Intervals and p-values are from the normal distribution, "
         "and compare each level with its base."
     ]
-    return Listing(title, headings, [_row(each, multiplies) for each in fit.estimates], notes)
+    return Listing(title, headings, [_row(level, multiplies) for level in fit.estimates], notes)
 
 
 def _totals_heading(label: str, totals: Sequence[float]) -> Heading:
-    """In whole numbers, unless that would leave a total with fewer than three true digits."""
+    """A heading in whole numbers, unless that leaves a total with fewer than three true digits."""
     small = [total for total in totals if abs(total) < 100 and round(total, 8) % 1]
     return Heading(label, Unit.COUNT, decimals_for(small, digits=3) if small else 0)
 
@@ -172,12 +173,12 @@ def _tests_listing(title: str, tests: Sequence[Significance], statistic: str, no
     headings = [
         Heading("Test of"),
         Heading("Degrees of freedom", Unit.COUNT),
-        *([Heading("Deviance", Unit.FACTOR, decimals)] * is_ratio),
+        *([Heading("Deviance", Unit.FACTOR, decimals)] if is_ratio else []),
         Heading(statistic, Unit.FACTOR, 2),
         Heading("p-value", Unit.FACTOR, 4),
     ]
     rows: list[list[str | float | None]] = [
-        [t.name, t.degrees_of_freedom, *[t.change] * is_ratio, t.statistic, t.p_value]
+        [t.name, t.degrees_of_freedom, *([t.change] if is_ratio else []), t.statistic, t.p_value]
         for t in tests
     ]
     remarks = [f"{test.name} is not tested. {test.remark}." for test in tests if test.remark]

@@ -11,7 +11,7 @@ from tasks.methods.glm.observations import Observations, is_whole
 
 
 class Distribution(Protocol):
-    """Each figure is for one unit of a row's weight, at a fitted rate `mean`."""
+    """A family as the solver sees it. Figures are per unit of weight, at a fitted rate `mean`."""
 
     def variance(self, rows: Observations, mean: Floats) -> Floats: ...
 
@@ -24,7 +24,7 @@ class Distribution(Protocol):
     def deviance(self, rows: Observations, mean: Floats) -> Floats: ...
 
     def log_likelihood(self, rows: Observations, mean: Floats, scale: float) -> float:
-        """Of all the rows, with their weights. Not a number where there is no such density."""
+        """The log-likelihood of all the rows, weighted; NaN where there is no such density."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class PowerVariance:
         return 2 * (self.loss(rows, mean) - rate ** (2 - power) / ((2 - power) * (power - 1)))
 
     def log_likelihood(self, rows: Observations, mean: Floats, scale: float) -> float:
-        """Of the counts for Poisson, and of the rates otherwise."""
+        """The log-likelihood of the counts for Poisson, and of the rates otherwise."""
         rate, precision = rows.rate, rows.weight / scale
         if self.power == 0:
             density = (np.log(precision / (2 * np.pi)) - precision * (rate - mean) ** 2) / 2

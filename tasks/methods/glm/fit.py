@@ -64,7 +64,10 @@ def fit_glm(
 
 
 def has_own_likelihood(model: Model) -> bool:
-    """By moments, the linear families keep the Poisson's coefficients and scale its errors."""
+    """Whether the coefficients come from a negative binomial or generalized Poisson likelihood.
+
+    By moments, the linear families keep the Poisson's coefficients and scale its errors.
+    """
     keeps_poisson = model.family in _LINEAR and model.dispersion == "moments"
     return model.family.extends_poisson and not keeps_poisson
 
@@ -167,7 +170,7 @@ def _dispersion(model: Model, family: Distribution, pearson: float, freedom: int
         return _Dispersion()
     if has_own_likelihood(model):
         excess = family.excess if isinstance(family, CountDistribution) else 0.0
-        return _Dispersion(a=excess + (model.family is Family.GENERALIZED_POISSON_LINEAR))
+        return _Dispersion(a=excess + _a_at_poisson(model))
     if freedom < 1:
         return _Dispersion(None, True)
     scale = pearson / freedom
@@ -176,8 +179,12 @@ def _dispersion(model: Model, family: Distribution, pearson: float, freedom: int
     return _Dispersion(scale, True, math.sqrt(scale) if model.family in _LINEAR else None)
 
 
+def _a_at_poisson(model: Model) -> int:
+    return 1 if model.family is Family.GENERALIZED_POISSON_LINEAR else 0
+
+
 def _covariance(model: Model, problem: Problem, family: Distribution, point: Iterate) -> Floats:
-    """From the expected information, but for a linear family's own likelihood, which lacks it."""
+    """Invert the expected information, or for a linear family's own likelihood the observed."""
     if isinstance(family, CountDistribution) and model.family in _LINEAR:
         information = joint_information(problem, family, point.coefficients)
     elif family == PowerVariance(1 if problem.multiplies else 0):  # the observed is the expected
@@ -213,7 +220,7 @@ def _dispersion_notes(
             "The model has as many parameters as rows, so it fits exactly and there are no "
             "standard errors."
         )
-    if dispersion.a == (model.family is Family.GENERALIZED_POISSON_LINEAR):
+    if dispersion.a == _a_at_poisson(model):
         yield (
             f"The counts show no overdispersion by {model.dispersion or 'likelihood'}, and the "
             f"{model.family} family has no solution below the Poisson's variance. So a is held at "

@@ -59,7 +59,7 @@ class Problem:
         return float(np.average(np.abs(self.cells.rate), weights=self.cells.weight))
 
     def flat_start(self) -> Floats:
-        """One rate for all, raised if need be so that no offset takes a cell to zero."""
+        """A start at one rate for all, raised if need be so no offset takes a cell to zero."""
         start, offset = np.zeros(self.design.columns), self.cells.offset
         if self.multiplies:
             fixed = 1 if offset is None else np.average(np.exp(offset), weights=self.cells.weight)
@@ -122,7 +122,7 @@ def _unsettled(problem: Problem, family: Distribution, moves: Floats) -> Converg
 def evaluate(
     problem: Problem, family: Distribution, coefficients: Floats, expected: bool = False
 ) -> Iterate:
-    """One pass over the cells. The loss is infinite where a mean is out of the family's range."""
+    """The iterate, in one pass over the cells. The loss is infinite if a mean is out of range."""
     sums, loss = Sums(problem.design), 0.0
     by_level = problem.design.coding @ coefficients
     with np.errstate(all="ignore"):
@@ -144,7 +144,7 @@ def evaluate(
 
 
 def solve_positive(matrix: Floats, right: Floats) -> Floats | None:
-    """None if the matrix is not positive definite, as far as rounding lets one tell."""
+    """Solve by Cholesky. None if the matrix is not positive definite, as far as rounding tells."""
     diagonal = matrix.diagonal()
     if not (np.isfinite(matrix).all() and np.isfinite(right).all() and (diagonal > 0).all()):
         return None

@@ -41,11 +41,12 @@ class Slot:
 
 @dataclass(frozen=True)
 class ModelLayout:
-    """`parameters` counts a level without claims too: its relativity of zero is an estimate."""
+    """The problem to solve, and each level's place in it."""
 
     problem: Problem
     slots: Sequence[Slot]
     parameters: int
+    """Counts a level without claims too: its relativity of zero is an estimate."""
 
 
 def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) -> ModelLayout:
@@ -104,7 +105,7 @@ def find_aliases(design: Design, cells: Observations) -> dict[int, list[int]]:
 def _combined_from(factor: Floats, column: int) -> list[int]:
     kept = np.flatnonzero(factor.diagonal()[:column])
     shares = solve_triangular(factor[np.ix_(kept, kept)].T, factor[column, kept])
-    return [int(each) for each in kept[np.abs(shares) > 1e-6]]
+    return [int(earlier) for earlier in kept[np.abs(shares) > 1e-6]]
 
 
 def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:
@@ -112,7 +113,7 @@ def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:
     positions = [0]
     for factor in effect.factors:
         size, base = len(factor.levels), bases[factor.name]
-        positions = [each * size + n for each in positions for n in range(size) if n != base]
+        positions = [outer * size + n for outer in positions for n in range(size) if n != base]
     return positions
 
 

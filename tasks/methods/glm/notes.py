@@ -36,7 +36,7 @@ def loss_ratio_notes(roles: Roles) -> Iterator[str]:
 
 
 def unnamed_premium_notes(roles: Roles, ratio: float) -> Iterator[str]:
-    """Where the names say nothing, `ratio`, of all losses to all exposure, may look like one."""
+    """Warn if `ratio`, of losses to exposure, looks like a loss ratio and the names say nothing."""
     is_named = _EXPOSURE.search(_words(roles.exposure)) or any(loss_ratio_notes(roles))
     if not is_named and 0.3 <= ratio <= 1.5:
         yield (
@@ -67,19 +67,20 @@ def level_notes(
             )
         if aliased := [slot for slot in own if slot.status is LevelStatus.ALIASED]:
             others = dict.fromkeys(name for slot in aliased for name in slot.aliased_with)
-            causes = [name for name in others if name not in (INTERCEPT, term)] or ["the base rate"]
-            held = (
-                f" It is held at {int(multiplies)} there, and the whole effect goes to "
-                f"{listed(causes)}."
-            )
+            names = [name for name in others if name not in (INTERCEPT, term)]
+            causes = listed(names or ["the base rate"])
+            held = ""
+            if holds_aliased:
+                neutral = 1 if multiplies else 0
+                held = f" It is held at {neutral} there, and the whole effect goes to {causes}."
             yield (
-                f"{term} is aliased with {listed(causes)} at {_levels(aliased)}: the data cannot "
-                f"tell them apart.{held * holds_aliased} Drop a term, or group levels."
+                f"{term} is aliased with {causes} at {_levels(aliased)}: the data cannot "
+                f"tell them apart.{held} Drop a term, or group levels."
             )
 
 
 def _spelling_notes(term: str, slots: Sequence[Slot]) -> Iterator[str]:
-    """Levels are taken as written, which can split one in two or make one of a missing value."""
+    """Warn of levels that look like one level spelt two ways, or like a missing value."""
     alike: dict[str | float, list[Slot]] = defaultdict(list)
     for slot in slots:
         text = unicodedata.normalize("NFKC", slot.effect.levels[slot.position]).casefold()
@@ -98,7 +99,7 @@ def _levels(slots: Sequence[Slot]) -> str:
 
 
 def overdispersion_notes(pearson: float, degrees_of_freedom: int) -> Iterator[str]:
-    """For a Poisson fit whose Pearson statistic is both significantly and materially too large."""
+    """Warn of a Poisson fit whose Pearson statistic is significantly and materially too large."""
     if degrees_of_freedom < 1:
         return
     ratio = pearson / degrees_of_freedom

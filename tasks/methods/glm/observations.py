@@ -125,7 +125,7 @@ def _check_amounts(
 
 
 def is_whole(amount: Floats) -> Mask:
-    """Allows for a count that was worked out as a frequency times an exposure."""
+    """Whether each amount is whole, allowing for a count worked out as frequency times exposure."""
     whole: Mask = np.abs(amount - np.rint(amount)) < 1e-9
     return whole
 

@@ -35,7 +35,7 @@ class LevelEstimate:
 
     @property
     def p_value(self) -> float | None:
-        """Two-sided, from the normal distribution, against no difference from the base."""
+        """The two-sided normal p-value against no difference from the base."""
         if self.coefficient is None or not self.standard_error:
             return None
         return float(2 * ndtr(-abs(self.coefficient) / self.standard_error))
@@ -60,7 +60,7 @@ class RefitInputs:
 
 @dataclass(frozen=True, kw_only=True)
 class GlmFit:
-    """`estimates` has the intercept, then every level of every term.
+    """A fitted model. `estimates` has the intercept, then every level of every term.
 
     `deviance` and `pearson` are summed over the rows, not cells, and are not divided by `scale`.
     `scale` is Pearson's estimate of the dispersion for a family that has one, else 1; it is None,
@@ -98,8 +98,8 @@ class GlmFit:
     @property
     def base_levels(self) -> dict[str, str]:
         factors = {term.label for term in self.model.terms}
-        bases = (each for each in self.estimates if each.status is LevelStatus.BASE)
-        return {each.term: each.level for each in bases if each.term in factors}
+        bases = (row for row in self.estimates if row.status is LevelStatus.BASE)
+        return {row.term: row.level for row in bases if row.term in factors}
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -112,7 +112,7 @@ class GlmFit:
 
     @cached_property
     def log_likelihood(self) -> float | None:
-        """None for a quasi-likelihood fit, and for a Poisson fit to amounts that are not counts."""
+        """The log-likelihood. A quasi-likelihood has none, nor a Poisson fit to non-counts."""
         family, rows = self.model.family, self.workings.rows
         is_quasi = family is Family.QUASI_POISSON or family.extends_poisson
         if not self.scale or (is_quasi and self.scale_is_estimated):
@@ -137,8 +137,8 @@ class GlmFit:
 
     @property
     def _counted(self) -> int:
-        """An estimated dispersion is a parameter too."""
-        return self.parameters + (self.model.family is not Family.POISSON)
+        """The parameters for AIC and BIC, of which an estimated dispersion is one."""
+        return self.parameters if self.model.family is Family.POISSON else self.parameters + 1
 
 
 def aic(log_likelihood: float, parameters: int) -> float:

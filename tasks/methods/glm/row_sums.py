@@ -22,8 +22,11 @@ class RowSums(NamedTuple):
 def row_sums(
     rows: Observations, tariff: Tariff, family: Distribution, cells: Observations | None = None
 ) -> RowSums:
-    """`cells` that sum the rows save time where few have claims, since a cell's rows without claims
-    differ only in weight. All are taken to have none, and those with claims are then put right."""
+    """Add up the deviance, Pearson's statistic and the balance of a tariff over the rows.
+
+    `cells` that sum the rows save time where few have claims, since a cell's rows without claims
+    differ only in weight. All are taken to have none, and those with claims are then put right.
+    """
     claimed = np.flatnonzero(rows.rate != 0)
     is_sparse = rows.offset is None and len(claimed) < _FEW_WITH_CLAIMS * len(rows)
     if cells is None or cells is rows or not is_sparse:
@@ -49,5 +52,5 @@ def _add_up(rows: Observations, tariff: Tariff, family: Distribution) -> Floats:
         if tariff.multiplies and not mean.all():  # a level without claims fits exactly
             some, mean = some[mean > 0], mean[mean > 0]
         squares = (some.rate - mean) ** 2 / family.variance(some, mean)
-        sums += [some.weight @ each for each in (family.deviance(some, mean), squares, mean)]
+        sums += [some.weight @ part for part in (family.deviance(some, mean), squares, mean)]
     return sums

@@ -20,7 +20,7 @@ from tasks.methods.glm.results import GlmFit
 
 @dataclass(frozen=True)
 class Significance:
-    """`change` is the rise in deviance without the thing tested.
+    """A test's result. `change` is the rise in deviance without the thing tested.
 
     `statistic` is that change, a chi-square; or an F where the scale is estimated. `remark` says
     why there is none.
@@ -36,7 +36,7 @@ class Significance:
 
 @dataclass(frozen=True)
 class ModelTests:
-    """`overdispersion` is None unless the family is a distribution of counts."""
+    """All the tests of a fit. `overdispersion` is None unless the family is one of counts."""
 
     in_order: Sequence[Significance]
     type_three: Sequence[Significance]
@@ -56,7 +56,7 @@ class _Refit:
 
 
 def analysis_of_deviance(fit: GlmFit) -> list[Significance]:
-    """Each term against the model of the terms before it. Any parameter a stays as fitted."""
+    """Test each term against the model of the terms before it. Any parameter a stays as fitted."""
     effects = fit.tariff.effects
     refits = [_refit(fit, effects[:count]) for count in range(1, len(effects))]
     refits.append(_Refit(fit.workings.loss, fit.parameters))
@@ -67,7 +67,7 @@ def analysis_of_deviance(fit: GlmFit) -> list[Significance]:
 
 
 def type_three_tests(fit: GlmFit) -> list[Significance]:
-    """Each term against the model of all the others. Any parameter a stays as fitted.
+    """Test each term against the model of all the others. Any parameter a stays as fitted.
 
     A term that is part of an interaction is tested on its unweighted average over the levels of the
     other factors, so that the answer does not depend on the base levels.
@@ -104,7 +104,7 @@ def overdispersion_test(fit: GlmFit) -> Significance:
     if fit.degrees_of_freedom < 1:
         return Significance(name, None, None, None, None, "No degrees of freedom are left")
     try:
-        narrow, wide = (_as_family(fit, each).log_likelihood for each in (Family.POISSON, family))
+        narrow, wide = (_as_family(fit, tried).log_likelihood for tried in (Family.POISSON, family))
     except ConvergenceError:
         narrow = wide = None
     if narrow is None or wide is None:
@@ -119,7 +119,7 @@ def _is_of_counts(fit: GlmFit) -> bool:
 
 
 def likelihood_ratio(poisson: float, wider: float, family: Family) -> Significance:
-    """From two log-likelihoods. A negative binomial's a cannot fall below zero, which halves p."""
+    """Test two log-likelihoods. A negative binomial's a cannot fall below zero, which halves p."""
     ratio = max(2 * (wider - poisson), 0.0)
     on_the_edge = family.startswith("negative-binomial") and ratio > 0
     p_value = float(chdtrc(1, ratio)) / (2 if on_the_edge else 1)
@@ -141,7 +141,7 @@ def _refit(fit: GlmFit, effects: Sequence[Effect]) -> _Refit | None:
 
 
 def _refit_on_averages(fit: GlmFit, effects: Sequence[Effect]) -> _Refit | None:
-    """With each factor coded to sum to zero, dropping a term drops its average and no more."""
+    """Refit with factors coded to sum to zero, so that dropping a term drops only its average."""
     cells = fit.workings.cells
     mean = fit.tariff.rates(cells.values, len(cells), cells.offset)
     codings = [_summing_to_zero(effect) for effect in effects]

@@ -19,7 +19,7 @@ _LARGEST_TABLE = 4_096
 
 @dataclass(frozen=True)
 class Tariff:
-    """`tables` has each effect's coefficients by level, with the intercept first.
+    """A rating plan. `tables` has each effect's coefficients by level, with the intercept first.
 
     A multiplicative tariff holds logarithms, and minus infinity for a level without claims. A level
     without exposure is not a number.
@@ -41,7 +41,7 @@ class Tariff:
 
     @property
     def relativities(self) -> dict[str, dict[str, float]]:
-        """By term and level: factors, or amounts to add. Levels without exposure are left out."""
+        """Factors, or amounts to add, by term and level. Levels without exposure are left out."""
         return {
             effect.name: {
                 level: float(value)
@@ -83,7 +83,7 @@ class Tariff:
     def with_relativities(self, term: str, relativities: Mapping[str, float]) -> Self:
         """The same base rate, and these in place of a term's relativities."""
         number = [effect.name for effect in self.effects].index(term)
-        table = np.array([relativities.get(each, np.nan) for each in self.effects[number].levels])
+        table = np.array([relativities.get(level, np.nan) for level in self.effects[number].levels])
         with np.errstate(divide="ignore"):
             table = np.log(table) if self.multiplies else table
         return replace(self, tables=[*self.tables[:number], table, *self.tables[number + 1 :]])
@@ -104,7 +104,7 @@ class Tariff:
 
     def predict(self, frame: pd.DataFrame) -> Floats:
         """Each row's rate per unit of exposure, with its offset. An unseen level is refused."""
-        variables = {each.name: each for effect in self.effects for each in effect.variables}
+        variables = {coded.name: coded for effect in self.effects for coded in effect.variables}
         values = {name: variable.read(frame) for name, variable in variables.items()}
         for effect, table in zip(self.effects, self.tables, strict=True):
             if np.isnan(table).any():

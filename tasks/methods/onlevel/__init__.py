@@ -1,1 +1,1 @@
-"""Bringing premium and benefits to the current level."""
+"""On-level factors by the parallelogram method, from a history of changes in level."""

@@ -37,7 +37,7 @@ class Change:
 
 @dataclass(frozen=True)
 class LevelHistory:
-    """Changes in date order. `labels` names each thing that is indexed.
+    """Changes in date order, and their cumulative indices. `labels` names each thing indexed.
 
     Changes that go by policy date and by accident date compound in separate chains, since an
     exposure can have any number of the first kind with any number of the second.
@@ -49,10 +49,10 @@ class LevelHistory:
 
     def index_at(self, name: str, level: tuple[int, ...]) -> Formula:
         """The index with the changes at those positions applied."""
-        latest = {change.by_policy: _BASE for change in self.changes}
-        latest |= {self.changes[n].by_policy: self.changes[n].key for n in level}
+        latest = {_CHAINS[change.by_policy]: _BASE for change in self.changes}
+        latest |= {_CHAINS[self.changes[n].by_policy]: self.changes[n].key for n in level}
         lines = self.sheet.lines
-        return product(lines[f"{name}_{_CHAINS[kind]}_index"][key] for kind, key in latest.items())
+        return product(lines[f"{name}_{chain}_index"][key] for chain, key in latest.items())
 
     def describe(self, level: tuple[int, ...]) -> str:
         if not level:
@@ -77,13 +77,13 @@ def index_history(
     if repeated := sorted({key for key in keys if keys.count(key) > 1}):
         raise DataError(f"{title}: there are two changes on {repeated[0]}. Combine them into one.")
     sheet = papers.sheet(name, title, keys, key_label="Effective date", lines_across=True)
-    kinds = sorted({change.by_policy for change in changes}, reverse=True)
+    datings = sorted({change.by_policy for change in changes}, reverse=True)
     for indexed, label in labels.items():
         effects = {change.key: change.effects[indexed] for change in changes}
         effect = sheet.line(f"{indexed}_change", f"{label} change", Unit.CHANGE, effects)
-        for kind in kinds:
-            chain = _CHAINS[kind]
-            dated = f", by {chain} date" if len(kinds) > 1 else ""
+        for by_policy in datings:
+            chain = _CHAINS[by_policy]
+            dated = f", by {chain} date" if len(datings) > 1 else ""
             index = sheet.line(
                 f"{indexed}_{chain}_index",
                 f"{label} index{dated}",
@@ -92,7 +92,7 @@ def index_history(
             )
             level = index.put(_BASE, Input.method(1, "1 by definition"))
             for change in changes:
-                if change.by_policy is kind:
+                if change.by_policy is by_policy:
                     level = index.put(change.key, level * (1 + effect[change.key]))
     return LevelHistory(sheet, changes, labels)
 
@@ -107,7 +107,7 @@ def average_indices(
     *,
     key_label: str,
 ) -> OnLevel:
-    """Weight each level by its share of each period's exposure."""
+    """Each period's average index: each level weighted by its share of the period's exposure."""
     cuts = [change.cut for change in history.changes]
     rows = {
         f"{key} at {history.describe(level)}": (key, level, share)
@@ -164,7 +164,7 @@ def on_level_factors(
     key_label: str,
     decimals: int | None = None,
 ) -> OnLevel:
-    """Divide the current index by each period's average."""
+    """Each period's on-level factor: the current index over the period's average."""
     averaged = average_indices(papers, name, title, history, periods, writings, key_label=key_label)
 
     def factor(indexed: str, average: Line) -> Line:

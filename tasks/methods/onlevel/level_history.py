@@ -36,7 +36,7 @@ def past_changes(
 ) -> list[Change]:
     """The loaded and the approved changes before the effective date, with any gap disclosed."""
     loaded, noun = _loaded(dataset, rows), dataset.name.replace("_", " ").removesuffix("s")
-    added = (_beyond(disclose, each, loaded) for each in approved)
+    added = (_beyond(disclose, given, loaded) for given in approved)
     changes = [*loaded.values(), *filter(None, added)]
     past = [change for change in changes if change.effective_date < effective_date]
     if later := [change.key for change in changes if change not in past]:
@@ -47,7 +47,7 @@ def past_changes(
         )
     if not past:
         # Only a trend in loss ratios takes in price changes, and a company's is in pure premiums.
-        earlier = ", and earlier ones are absorbed by the trend" * (dataset is LEVEL_CHANGES)
+        earlier = ", and earlier ones are absorbed by the trend" if dataset is LEVEL_CHANGES else ""
         disclose(
             _TOPIC,
             f"No history of {noun}s is loaded, so premium is not brought to the current level. Any "

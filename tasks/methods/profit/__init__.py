@@ -1,1 +1,1 @@
-"""The profit provision, from the return on a company that writes one policy (Robbin, 2007)."""
+"""The profit provision: given, from Robbin's (2007) single-policy company, or a risk load."""

@@ -138,5 +138,5 @@ def _change(balance: Sequence[Term], t: int) -> Term:
 
 
 def _unless_recovered(unpaid: Term) -> Term:
-    """Recoveries still to come can outweigh payments, but surplus is never negative."""
+    """Unpaid loss, or zero where recoveries to come outweigh it: surplus is never negative."""
     return larger(unpaid, 0) if isinstance(unpaid, Formula) else max(unpaid, 0.0)

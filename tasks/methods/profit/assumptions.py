@@ -20,7 +20,7 @@ _PATTERNS = {
 
 @dataclass(frozen=True)
 class Assumptions:
-    """Until `at_premium` gives the policy one, its loss stands in for the premium."""
+    """The model's inputs and their policy. Its loss stands in for premium until `at_premium`."""
 
     policy: Policy[Term]
     figures: Worksheet
@@ -60,7 +60,7 @@ def state_assumptions(
     periods_a_year: int,
     surplus_loss: Content | None = None,
 ) -> Assumptions:
-    """`table` is what the keys of `finances` start with in the spec."""
+    """Put the model's inputs on worksheets. `table` starts the spec's keys of `finances`."""
     sheet = Worksheet(f"{name}.assumptions", "Assumptions", precision=UNROUNDED)
 
     def dollars(key: str, label: str, content: Content) -> Cell:
@@ -103,7 +103,7 @@ def state_assumptions(
 
 
 def _short_patterns(shares: Worksheet, period: str) -> list[str]:
-    """Those that fit in a note, for a reader who has no workbook."""
+    """The patterns that fit in a note, for a reader who has no workbook."""
     used = {line.label: list(line)[: length_in_use(list(line))] for line in shares.lines.values()}
     return [
         f"{label}, at inception and then by {period}: {', '.join(cell.text for cell in cells)}."
@@ -115,7 +115,8 @@ def _short_patterns(shares: Worksheet, period: str) -> list[str]:
 def _pattern_sheet(
     name: str, patterns: Mapping[str, Sequence[Content]], periods_a_year: int
 ) -> Worksheet:
-    times = range(length_in_use(*([share.value for share in each] for each in patterns.values())))
+    values = ([share.value for share in pattern] for pattern in patterns.values())
+    times = range(length_in_use(*values))
     period = PERIOD[periods_a_year]
     sheet = by_time(name, f"Shares at inception and at the end of each {period}", times, period)
     for key, label in _PATTERNS.items():

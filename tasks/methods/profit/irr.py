@@ -62,7 +62,7 @@ def _significant(flows: Sequence[float]) -> NDArray[np.float64]:
 
 
 def _only_root(amounts: NDArray[np.float64]) -> float:
-    """The discount factor. It is sought, or its reciprocal is, between 0 and 1."""
+    """The one discount factor that is a root. It, or its reciprocal, is sought between 0 and 1."""
     from scipy.optimize import brentq
 
     if amounts[0] * polyval(1.0, amounts) <= 0:
@@ -82,4 +82,4 @@ def _positive_roots(amounts: NDArray[np.float64]) -> list[float]:
 
 def _shown(amounts: NDArray[np.float64], most: int = 8) -> str:
     figures = [f"{amount:z,.2f}" for amount in amounts[:most]]
-    return "; ".join(figures) + "; ..." * (len(amounts) > most)
+    return "; ".join(figures) + ("; ..." if len(amounts) > most else "")

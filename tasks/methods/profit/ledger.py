@@ -20,7 +20,7 @@ UNROUNDED = Precision(rounded=False)
 
 @dataclass(frozen=True)
 class Account:
-    """A balance stands at each time. Any other account is what happened in the period to it."""
+    """An account's entries: a balance at each time, or else the flow in the period up to it."""
 
     label: str
     is_balance: bool
@@ -80,7 +80,7 @@ class Ledger:
 
 
 class SheetLedger(Ledger):
-    """A worksheet for each statement. Rates for one period are added to `assumptions`."""
+    """A ledger with a worksheet for each statement. Rates for one period go on `assumptions`."""
 
     def __init__(self, name: str, policy: Policy[Term], assumptions: Worksheet) -> None:
         super().__init__(policy)

@@ -83,7 +83,7 @@ def growth_company(policy: Policy[float]) -> list[Listing]:
 
 def loss_scenarios(policy: Policy[float], scenarios: Sequence[LossScenario]) -> list[Listing]:
     """Each scenario's returns, and in the workbook its accounts (Robbin, section 6)."""
-    cases = {str(n): (each.probability, each.loss) for n, each in enumerate(scenarios, 1)}
+    cases = {str(n): (case.probability, case.loss) for n, case in enumerate(scenarios, 1)}
     rows: list[list[str | float | None]] = []
     notes = [
         "Every scenario holds the surplus of the expected loss, and recognises its own loss as "
@@ -108,7 +108,7 @@ def loss_scenarios(policy: Policy[float], scenarios: Sequence[LossScenario]) -> 
         *MEASURES,
     ]
     summary = Listing("Returns by loss scenario", headings, rows, notes)
-    return [summary, *(replace(each, printed=False) for each in accounts)]
+    return [summary, *(replace(listing, printed=False) for listing in accounts)]
 
 
 def _amounts(

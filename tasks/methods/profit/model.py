@@ -56,7 +56,7 @@ def assume_for_filing(
     periods_a_year = _periods_a_year(model)
     if model.paid_to_ultimate:
         key = f"{TABLE}paid_to_ultimate"
-        factors = {age: Input.spec(each, key) for age, each in model.paid_to_ultimate.items()}
+        factors = {age: Input.spec(factor, key) for age, factor in model.paid_to_ultimate.items()}
         paid = [PaidDevelopment("Losses", factors)]
         papers.disclose(TOPIC, "The paid factors behind the payout of loss are given.")
     sheets: Sequence[Worksheet] = ()
@@ -105,7 +105,7 @@ def _periods_a_year(model: ProfitModel) -> int:
 
 
 def _premium_and_expense(papers: Workpapers, model: ProfitModel) -> dict[str, Sequence[Content]]:
-    """Each pattern that is not given follows the one before it."""
+    """The patterns of premium and expense. Each that is not given follows the one before it."""
     defaults = {
         "premium_pattern": "all premium is collected at inception",
         "expense_pattern": "underwriting expense is paid as premium is collected",
@@ -132,13 +132,13 @@ def _given(papers: Workpapers, shares: Sequence[float], key: str) -> list[Conten
 def _earned_evenly(term_months: int, step: int) -> list[Content]:
     months = [0, *(min(step, term_months - start) for start in range(0, term_months, step))]
     source = f"Earned evenly over {term_months} months"
-    return [Input.assumed(each / term_months, source) for each in months]
+    return [Input.assumed(length / term_months, source) for length in months]
 
 
 def _surplus_ratio(
     model: ProfitModel, allocated: Formula | None, loss_pattern: Sequence[Content]
 ) -> Content:
-    """An allocation fixes surplus at inception, and the ratio then holds while loss is unpaid."""
+    """The surplus ratio: given, or set by surplus allocated at inception and held from then on."""
     if allocated is None:
         assert model.surplus_ratio is not None
         return Input.spec(model.surplus_ratio, f"{TABLE}surplus_ratio")

@@ -62,7 +62,8 @@ class _Curve:
 
     @property
     def last_month(self) -> float:
-        return self.months[-1] + 12 * self.tail_years.value * (self.paid[-1].value < 1)
+        tail_years = self.tail_years.value if self.paid[-1].value < 1 else 0
+        return self.months[-1] + 12 * tail_years
 
     def paid_by(self, month: float) -> Formula:
         at = bisect_left(self.months, month)
@@ -82,19 +83,18 @@ def payout_of_one_policy(
     term_months: int,
     periods_a_year: int,
 ) -> Payout:
-    """Each payment falls at the nearest end of a period, and none before its loss has occurred."""
-    if min(value_of(each.weight) for each in developments) < 0 or not any(
-        value_of(each.weight) for each in developments
-    ):
+    """Blend the payout. Payments fall at the nearest end of a period, and none before its loss."""
+    weights = [development.weight for development in developments]
+    if min(map(value_of, weights)) < 0 or not any(map(value_of, weights)):
         raise DataError(
             "The payout pattern cannot be weighted, because the losses behind it are negative or "
             "all zero. Check them, or give profit.model.loss_pattern."
         )
     several = len(developments) > 1
-    parts = [as_name(each.label) for each in developments]
+    parts = [as_name(development.label) for development in developments]
     curves = [
-        _curve(papers, name, f".{part}" * several, each, term_months)
-        for part, each in zip(parts, developments, strict=True)
+        _curve(papers, name, f".{part}" if several else "", development, term_months)
+        for part, development in zip(parts, developments, strict=True)
     ]
     step, period = 12 // periods_a_year, PERIOD[periods_a_year]
     ends = [math.ceil(term_months / step), *(math.ceil(c.last_month / step - 0.5) for c in curves)]
@@ -104,12 +104,11 @@ def payout_of_one_policy(
         _share_line(
             sheet,
             f"paid_{part}",
-            f"{each.label}, paid by the middle of the next {period}",
+            f"{development.label}, paid by the middle of the next {period}",
             {t: curve.paid_by((t + 0.5) * step) for t in later},
         )
-        for part, each, curve in zip(parts, developments, curves, strict=True)
+        for part, development, curve in zip(parts, developments, curves, strict=True)
     ]
-    weights = [each.weight for each in developments]
 
     def paid_by(t: int) -> Formula:
         blend: Formula = lines[0][t]

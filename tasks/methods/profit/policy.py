@@ -15,7 +15,7 @@ PERIOD = {1: "year", 4: "quarter"}
 
 @dataclass(frozen=True, kw_only=True)
 class Policy(Generic[Figure]):
-    """Its figures are numbers, or the worksheet cells that hold them.
+    """One policy and its finances. The figures are numbers, or the cells that hold them.
 
     Rates are effective annual rates. The patterns have one length: a share at inception, and one
     at the end of each period until the last payment. Surplus is set on `surplus_loss`, which
@@ -74,7 +74,7 @@ def annualized(rate: float, periods_a_year: int) -> float:
 
 
 def present_value(amounts: Sequence[float], rate: float) -> float:
-    """At time 0, of amounts at times 0, 1, 2 and so on. The rate is for one period."""
+    """The value at time 0 of amounts at times 0, 1, 2 and so on. The rate is for one period."""
     value = 0.0
     for amount in reversed(amounts):
         value = amount + value / (1 + rate)
@@ -82,7 +82,7 @@ def present_value(amounts: Sequence[float], rate: float) -> float:
 
 
 def length_in_use(*patterns: Sequence[Term]) -> int:
-    """The times up to the last at which any pattern has a share."""
+    """The number of times up to the last at which any pattern has a share."""
     return 1 + max(t for shares in patterns for t, share in enumerate(shares) if value_of(share))
 
 

@@ -61,7 +61,7 @@ def indicated_premiums(policy: Policy[float]) -> ByMeasure:
 
 
 def profit_provisions(policy: Policy[float]) -> ByMeasure:
-    """One less the combined ratio, at the premium that earns the target return."""
+    """The provisions: one less the combined ratio, at the premium that earns the target return."""
     return _by_measure(lambda m: 1 - combined_ratio(policy, indicated_premium(policy, m)))
 
 
@@ -109,7 +109,7 @@ def premium_without(shortfall: Shortfall, policy: Policy[float]) -> float:
 
 
 def _return(policy: Policy[float], accounts: Ledger, measure: ReturnMeasure) -> float:
-    """Growth ROE is PVI/PVE at the growth rate (equation 5.9). Quarterly returns are compounded."""
+    """The annual return, compounded. Growth ROE is PVI/PVE at the growth rate (equation 5.9)."""
     if measure is ReturnMeasure.IRR:
         return irr(accounts["equity_flow"], policy.periods_a_year)
     income, equity = present_income_and_equity(

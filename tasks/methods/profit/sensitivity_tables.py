@@ -36,7 +36,7 @@ class Variation:
 
 @dataclass(frozen=True)
 class SensitivityTable:
-    """`records` are the listing's rows, by column name."""
+    """The results as one assumption varies. `records` are the listing's rows, by column name."""
 
     records: Sequence[Mapping[str, float | None]]
     listing: Listing
@@ -46,8 +46,8 @@ def sensitivity_of_returns(
     policy: Policy[float], given: Sensitivity
 ) -> dict[str, SensitivityTable]:
     return {
-        f"returns_by_{each.name}": _table("Returns", each, premium_to_surplus, returns)
-        for each in return_variations(policy, given)
+        f"returns_by_{variation.name}": _table("Returns", variation, premium_to_surplus, returns)
+        for variation in return_variations(policy, given)
     }
 
 
@@ -55,10 +55,10 @@ def sensitivity_of_provisions(
     policy: Policy[float], given: Sensitivity
 ) -> dict[str, SensitivityTable]:
     return {
-        f"profit_provision_by_{each.name}": _table(
-            "Profit provision", each, indicated_leverage, profit_provisions
+        f"profit_provision_by_{variation.name}": _table(
+            "Profit provision", variation, indicated_leverage, profit_provisions
         )
-        for each in provision_variations(policy, given)
+        for variation in provision_variations(policy, given)
     }
 
 
@@ -73,7 +73,7 @@ def _table(
         variation.name: Heading(variation.label, variation.unit, decimals),
         "surplus_ratio": Heading("Surplus ratio", Unit.PERCENT, 4),
         "premium_to_surplus": Heading("Premium to surplus", Unit.FACTOR, 2),
-        **{each.value: heading for each, heading in zip(ReturnMeasure, MEASURES, strict=True)},
+        **{key.value: heading for key, heading in zip(ReturnMeasure, MEASURES, strict=True)},
     }
     records = [
         {
@@ -97,7 +97,7 @@ def _table(
 def return_variations(policy: Policy[float], given: Sensitivity) -> list[Variation]:
     premiums = given.premium or [policy.premium * share for share in _PREMIUMS]
     by_premium = [(premium, replace(policy, premium=premium)) for premium in premiums]
-    payouts = [at_same_leverage(each, policy) for each in _payouts(policy, given)]
+    payouts = [at_same_leverage(case, policy) for case in _payouts(policy, given)]
     return [
         Variation("premium", "Premium", Unit.DOLLARS, by_premium),
         *_by_surplus_and_interest(policy, given),
@@ -113,7 +113,7 @@ def provision_variations(policy: Policy[float], given: Sensitivity) -> list[Vari
         for target in targets
         if target + spread > _LOWEST_RATE
     ]
-    payouts = [at_same_indicated_leverage(each, policy) for each in _payouts(policy, given)]
+    payouts = [at_same_indicated_leverage(case, policy) for case in _payouts(policy, given)]
     return [
         Variation("target_return", "Target return", Unit.PERCENT, by_target),
         *_by_surplus_and_interest(policy, given),
@@ -141,7 +141,7 @@ def with_payout(policy: Policy[float], loss_pattern: Sequence[float]) -> Policy[
 
 
 def at_same_leverage(policy: Policy[float], base: Policy[float]) -> Policy[float]:
-    """With the surplus ratio that keeps the base case's premium to surplus."""
+    """The policy with the surplus ratio that keeps the base case's premium to surplus."""
     leverage, wanted = premium_to_surplus(policy), premium_to_surplus(base)
     if not leverage or not wanted:
         return policy
@@ -149,7 +149,7 @@ def at_same_leverage(policy: Policy[float], base: Policy[float]) -> Policy[float
 
 
 def at_same_indicated_leverage(policy: Policy[float], base: Policy[float]) -> Policy[float]:
-    """The same, with each at the premium that earns the target growth ROE.
+    """As `at_same_leverage`, with each at the premium that earns the target growth ROE.
 
     That premium is linear in the surplus ratio, so premium to surplus is linear in the ratio's
     reciprocal, and two cases fix it.
@@ -187,7 +187,7 @@ def _by_surplus_and_interest(policy: Policy[float], given: Sensitivity) -> list[
 
 
 def _by_payout(policies: Sequence[Policy[float]]) -> Variation:
-    cases = [(years_to_payment(each), each) for each in policies]
+    cases = [(years_to_payment(policy), policy) for policy in policies]
     return Variation("years_to_payment", "Mean years to payment", Unit.YEARS, cases)
 
 
@@ -197,7 +197,7 @@ def _payouts(policy: Policy[float], given: Sensitivity) -> list[Policy[float]]:
 
 
 def _stretched(pattern: Sequence[float], factor: float) -> tuple[float, ...]:
-    """Each payment's time is multiplied, and the payment shared between the two times around it.
+    """Multiply each payment's time, and share the payment between the two times around it.
 
     None is brought forward to inception.
     """

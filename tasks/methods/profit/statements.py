@@ -31,7 +31,7 @@ class Company:
 
 @dataclass(frozen=True)
 class ReturnComparison:
-    """`figures` are by line name. Those that do not exist are explained in `faults`."""
+    """The discounted cash flow's `figures`, by line name. `faults` explain any that are lacking."""
 
     sheet: Worksheet
     faults: Sequence[str]

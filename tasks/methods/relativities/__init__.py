@@ -1,1 +1,1 @@
-"""Relativities beside a GLM's: Sant's methods, smoothing, and capping large claims."""
+"""Relativities beside a GLM's: Sant's methods, smoothing, the MAX rule and capped claims."""

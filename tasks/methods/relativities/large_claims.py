@@ -16,7 +16,7 @@ from tasks.methods.glm.columns import Floats
 
 @dataclass(frozen=True)
 class CappedLosses:
-    """`capped` and `spread` are by policy. Together they add up to the losses as they were."""
+    """Each policy's capped losses and its share of the excess, which keep the total as it was."""
 
     claims_capped: int
     excess: float
@@ -57,12 +57,12 @@ def cap_large_claims(
     amounts, limit = np.asarray(losses, float), np.asarray(threshold, float)
     if not (np.isfinite(limit) & (limit > 0)).all():
         raise UsageError("The cap on claims must be an amount above zero.")
-    each = np.minimum(amounts, limit)
-    capped = each if owners is None else np.bincount(np.asarray(owners, int), each, policies)
+    limited = np.minimum(amounts, limit)
+    capped = limited if owners is None else np.bincount(np.asarray(owners, int), limited, policies)
     shares = np.maximum(capped, 0) if basis is None else np.asarray(basis, float)
     if shares.shape != capped.shape:
         raise UsageError(f"The basis has {shares.size:,} values for {capped.size:,} policies.")
-    excess = float((amounts - each).sum())
+    excess = float((amounts - limited).sum())
     if not (shares >= 0).all() or (excess and not shares.any()):
         raise DataError(
             "The excess of large claims cannot be spread: the sums insured must be zero or more, "

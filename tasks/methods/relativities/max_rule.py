@@ -18,12 +18,12 @@ from tasks.methods.glm.columns import Floats, numbers_of
 
 def combine(relativities: ArrayLike, rule: Literal["max", "multiplicative", "additive"]) -> Floats:
     """One relativity from several, which run along the last axis."""
-    each = np.asarray(relativities, float)
+    factors = np.asarray(relativities, float)
     if rule == "max":
-        return np.asarray(each.max(axis=-1))
+        return np.asarray(factors.max(axis=-1))
     if rule == "multiplicative":
-        return np.asarray(each.prod(axis=-1))
-    return np.asarray(1 + (each - 1).sum(axis=-1))
+        return np.asarray(factors.prod(axis=-1))
+    return np.asarray(1 + (factors - 1).sum(axis=-1))
 
 
 def rates_under_max(tariff: Tariff, frame: pd.DataFrame, correlated: Sequence[str]) -> Floats:
@@ -35,8 +35,8 @@ def rates_under_max(tariff: Tariff, frame: pd.DataFrame, correlated: Sequence[st
         raise UsageError(f"'{unknown[0]}' is not a term. {suggestion(unknown[0], names)}")
     if len(set(correlated)) < max(len(correlated), 2):
         raise UsageError("The MAX rule needs two or more different terms.")
-    each = np.column_stack([tariff.part(frame, name) for name in correlated])
-    return tariff.without(correlated).predict(frame) * combine(each, "max")
+    factors = np.column_stack([tariff.part(frame, name) for name in correlated])
+    return tariff.without(correlated).predict(frame) * combine(factors, "max")
 
 
 def base_under_max(

@@ -27,7 +27,7 @@ _LEVEL = 0.05
 
 @dataclass(frozen=True)
 class SantFit:
-    """`glm` is the model that the method amounts to; the one-pass method is not one.
+    """A fit by one of Sant's methods, with the `glm` that it amounts to, unless it is one pass.
 
     `deviance` is the sum of squares for the two least-squares methods, and the Poisson deviance,
     which marginal totals minimize, for the other two.
@@ -48,7 +48,7 @@ class SantFit:
 
     @property
     def sum_of_squares(self) -> float:
-        """Of the residuals, weighted by exposure: Table 6."""
+        """The sum of squared residuals, weighted by exposure (Table 6)."""
         return float(self.rows.weight @ (self.rows.rate - self.fitted) ** 2)
 
     @property
@@ -70,8 +70,11 @@ class SantFit:
 
 
 def equivalent_model(method: SantMethod, terms: Sequence[Term]) -> Model:
-    """Marginal totals (equations 16 and 17) are the Poisson's score equations; equations 14 and 15
-    are the normal's with a logarithmic link. One pass is a first step toward marginal totals."""
+    """The GLM that solves a method's equations.
+
+    Marginal totals (equations 16 and 17) are the Poisson's score equations; equations 14 and 15
+    are the normal's with a logarithmic link. One pass is a first step toward marginal totals.
+    """
     squares = method in (SantMethod.LEAST_SQUARES, SantMethod.ADDITIVE)
     return Model(
         family=Family.NORMAL if squares else Family.QUASI_POISSON,
@@ -97,12 +100,14 @@ def fit_sant(
 def compare_methods(
     frame: pd.DataFrame, terms: Sequence[Term], *, amount: str, exposure: str
 ) -> list[SantFit]:
-    return [fit_sant(frame, terms, each, amount=amount, exposure=exposure) for each in SantMethod]
+    return [
+        fit_sant(frame, terms, method, amount=amount, exposure=exposure) for method in SantMethod
+    ]
 
 
 def _one_pass(frame: pd.DataFrame, model: Model, roles: Roles) -> SantFit:
-    """The last factor takes its one-way relativities. Each before it, in turn, is then balanced
-    against those already set, and none is revisited."""
+    """Fit in one pass. The last factor takes its one-way relativities. Each before it, in turn,
+    is then balanced against those already set, and none is revisited."""
     variables, rows, notes = read_observations(frame, model, roles)
     effects = effects_of(model, variables)
     rate = rows.amount.sum() / rows.exposure.sum()
@@ -139,7 +144,7 @@ def _balancing(effect: Effect, rows: Observations, expected: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class InteractionTest:
-    """The fit against one that gives every cell its own mean.
+    """A test of the fit against one that gives every cell its own mean.
 
     `lack_of_fit` is the sum of squares between the cells' means and the fit. The fit passes at the
     5% level if the variance of one unit of exposure is `break_even_variance` or more. `statistic`
@@ -156,7 +161,7 @@ class InteractionTest:
 
 
 def interaction_test(fit: SantFit, within_variance: float | None = None) -> InteractionTest:
-    """Exact for the additive fit with normal errors, and approximate otherwise.
+    """Test for interaction: exactly for the additive fit with normal errors, else approximately.
 
     The variance within cells is the one given, or else is estimated from the rows that share a
     cell. A table of cell means has none to estimate it from.

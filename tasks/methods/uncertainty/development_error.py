@@ -37,7 +37,7 @@ class _Scatter:
 
 @dataclass(frozen=True)
 class DevelopmentError:
-    """Standard deviations of logarithms, for the intervals that start at `ages`.
+    """A series' errors as standard deviations of logarithms, for the intervals from `ages`.
 
     `own` has a row a year, which is zero where the year is past an interval. `borrowed` has the
     ages whose variance is an earlier interval's.
@@ -58,8 +58,10 @@ class DevelopmentError:
 
 
 def measure_development(developed: DevelopedSeries, settings: Range) -> DevelopmentError:
-    """Paid and reported patterns aim at one ultimate, so their errors cannot offset each other:
-    their standard deviations are averaged."""
+    """Measure a series' development error from the scatter of its link ratios.
+
+    Paid and reported aim at one ultimate, so their errors cannot offset: deviations are averaged.
+    """
     youngest = min(developed.ages.values())
     ages = sorted({a for p in developed.patterns for a in p.triangle.ages[:-1] if a >= youngest})
     own, average = np.zeros((len(developed.ages), len(ages))), np.zeros(len(ages))
@@ -90,33 +92,33 @@ def measure_development(developed: DevelopedSeries, settings: Range) -> Developm
 def draw_development(
     errors: Sequence[DevelopmentError], generator: np.random.Generator, draws: int
 ) -> dict[Cell, Vector]:
-    """Triangles miss together as far as their past link ratios did."""
+    """Draw each ultimate's error. Triangles miss together as far as their past link ratios did."""
     if not errors:
         return {}
-    together = correlations([each.residuals for each in errors])
-    intervals = sorted({age for each in errors for age in each.ages})
-    years = sorted({age for each in errors for age in each.developed.ages.values()})
+    together = correlations([error.residuals for error in errors])
+    intervals = sorted({age for error in errors for age in error.ages})
+    years = sorted({age for error in errors for age in error.developed.ages.values()})
     of_averages = correlated_normals(generator, together, (len(intervals), draws))
     of_years = correlated_normals(generator, together, (len(years), draws))
     of_tails = generator.standard_normal(draws)
     drawn: dict[Cell, Vector] = {}
-    for each, by_interval, by_year in zip(errors, of_averages, of_years, strict=True):
-        multiples = variance_multiples(generator, each.freedom, draws)
-        shared = np.sqrt(multiples) * by_interval[[intervals.index(age) for age in each.ages]]
-        own = by_year[[years.index(age) for age in each.developed.ages.values()]]
-        logs = each.is_ahead * each.average @ shared + np.sqrt(each.own**2 @ multiples) * own
-        drawn.update(zip(each.developed.ages, logs + each.tail * of_tails, strict=True))
+    for error, by_interval, by_year in zip(errors, of_averages, of_years, strict=True):
+        multiples = variance_multiples(generator, error.freedom, draws)
+        shared = np.sqrt(multiples) * by_interval[[intervals.index(age) for age in error.ages]]
+        own = by_year[[years.index(age) for age in error.developed.ages.values()]]
+        logs = error.is_ahead * error.average @ shared + np.sqrt(error.own**2 @ multiples) * own
+        drawn.update(zip(error.developed.ages, logs + error.tail * of_tails, strict=True))
     return drawn
 
 
 def _tails(developed: DevelopedSeries) -> list[float]:
-    """The smallest is the one that counts: a paid tail is mostly case reserves already known."""
+    """The tails' sizes. The least counts: a paid tail is mostly case reserves already known."""
     tails = (pattern.tail.value for pattern in developed.patterns)
     return [abs(math.log(tail)) for tail in tails if tail > 0]
 
 
 def _scatters(pattern: Pattern, youngest: int) -> dict[int, tuple[_Scatter, list[Link]]]:
-    """By age. An interval with too few links takes the variance before it, or its own if larger."""
+    """Scatter by age. With too few links it takes the variance before it, or its own if larger."""
     triangle, result = pattern.triangle, {}
     before = None
     for age, key in zip(triangle.ages, triangle.intervals, strict=False):
@@ -143,7 +145,7 @@ def _volume(links: Sequence[Link]) -> float:
 
 
 def _scatter(links: Sequence[Link]) -> _Scatter | None:
-    """Misses are in amounts, over the average amount, so that a link from zero counts too."""
+    """The links' scatter, in amounts over the average amount, so that a link from zero counts."""
     earlier, later = (
         np.array([getattr(k, end).value for k in links]) for end in ("earlier", "later")
     )

@@ -33,7 +33,7 @@ _LARGEST_LOG = 5.0  # far beyond any useful bound; it keeps a wild draw of t fin
 
 @dataclass(frozen=True)
 class IndicationDraws:
-    """`indications` has the draws under each source of error alone, and then under TOGETHER.
+    """The indication's draws: `indications` under each source of error alone, then TOGETHER.
 
     `errors` are those of the logarithm of each ultimate, from development, and of each year's
     growth; `chance` is drawn apart. `selections` moved with the figures they replaced. `unmoved`
@@ -60,15 +60,15 @@ class _Filing:
 
     def under(self, errors: Mapping[Cell, Drawn], growths: Sequence[Drawn] = ()) -> Recalculation:
         given: dict[Cell, Drawn] = {cell: cell.value for cell in self.sources.held}
-        given |= {cell: cell.value * factor_of(error) for cell, error in errors.items()}
-        for each, growth in zip(self.trends, growths or [0.0] * len(self.trends), strict=True):
-            trend = each.trended.annual_trend
+        given |= {cell: cell.value * factor_of(log) for cell, log in errors.items()}
+        for error, growth in zip(self.trends, growths or [0.0] * len(self.trends), strict=True):
+            trend = error.trended.annual_trend
             given[trend] = (1 + trend.value) * factor_of(growth) - 1
         return Recalculation(given, self.replaced, self.sources.complements)
 
     def responses(self, errors: Mapping[Cell, Drawn]) -> list[Drawn]:
         recalculation = self.under(errors)
-        return [response(each.trended, recalculation) for each in self.trends]
+        return [response(error.trended, recalculation) for error in self.trends]
 
     def trend_length(self, indicated: Cell, error: TrendError) -> float:
         """The years for which a trend is applied, on average; 0 if it has no effect.
@@ -89,7 +89,7 @@ class _Filing:
 def simulate_indication(
     indicated: Cell, sources: Sources, choices: Iterable[Choice], settings: Range, seed: int
 ) -> IndicationDraws:
-    """Raises NoRangeError where an error that reaches the indication cannot be measured."""
+    """Draw the indication. Raises NoRangeError if an error that reaches it cannot be measured."""
     replaced = {c.selected: c.indicated for c in choices if c.selection and c.indicated}
     behind = _cells_behind(indicated, sources, replaced)
     developments, chances, trends = _measure(sources, set(behind), settings)
@@ -99,7 +99,7 @@ def simulate_indication(
     development = draw_development(developments, streams[0], draws)
     chance = draw_chance(chances, streams[1], draws)
     from_development = filing.responses(development)
-    lengths = [filing.trend_length(indicated, each) for each in trends]
+    lengths = [filing.trend_length(indicated, trend) for trend in trends]
     own = draw_trends(trends, filing.responses(chance), lengths, streams[2], draws)
     both = {cell: development.get(cell, 0) + chance.get(cell, 0) for cell in development | chance}
     growths = [first + second for first, second in zip(from_development, own, strict=True)]
@@ -120,7 +120,7 @@ def simulate_indication(
             if case
         },
         errors=development
-        | {each.trended.annual_trend: drawn for each, drawn in zip(trends, growths, strict=True)},
+        | {trend.trended.annual_trend: drawn for trend, drawn in zip(trends, growths, strict=True)},
         chance=chance,
         developments=developments,
         chances=chances,
@@ -133,28 +133,28 @@ def simulate_indication(
 def _measure(
     sources: Sources, used: set[Cell], settings: Range
 ) -> tuple[list[DevelopmentError], list[Chance], list[TrendError]]:
-    developed = [each for each in sources.developed if not used.isdisjoint(each.ages)]
-    observed = [each for each in sources.observed if not used.isdisjoint(each.losses.values())]
-    trended = [each for each in sources.trended if each.annual_trend in used]
+    developed = [source for source in sources.developed if not used.isdisjoint(source.ages)]
+    observed = [years for years in sources.observed if not used.isdisjoint(years.losses.values())]
+    trended = [source for source in sources.trended if source.annual_trend in used]
     if not (developed or observed or trended):
         raise NoRangeError("it rests on no triangle and no fitted trend")
     return (
-        [measure_development(each, settings) for each in developed],
-        [measure_chance(each) for each in observed],
-        [measure_trend(each) for each in trended],
+        [measure_development(source, settings) for source in developed],
+        [measure_chance(years) for years in observed],
+        [measure_trend(source) for source in trended],
     )
 
 
 def _cells_behind(indicated: Cell, sources: Sources, replaced: Mapping[Cell, Cell]) -> list[Cell]:
-    """As far back as the cells that are drawn or held."""
+    """The cells that the indication rests on, as far back as those that are drawn or held."""
     further: dict[Cell, Iterable[Cell]] = {cell: [other] for cell, other in replaced.items()}
-    further |= {cell: () for each in sources.developed for cell in each.ages}
-    further |= {each.annual_trend: each.series.values() for each in sources.trended}
+    further |= {cell: () for source in sources.developed for cell in source.ages}
+    further |= {source.annual_trend: source.series.values() for source in sources.trended}
     return cells_behind(indicated, further | dict.fromkeys(sources.held, ()))
 
 
 def _defined(draws: Vector, confidence: float) -> Vector:
-    """A draw so wild that a formula has no value is counted as outside the range, at either end."""
+    """The draws, with those so wild that a formula has no value put outside either end."""
     defined = draws[np.isfinite(draws)]
     if (lost := len(draws) - len(defined)) > len(draws) * (1 - confidence) / 2:
         raise NoRangeError("the errors are so large that its formulas often have no value")
@@ -162,7 +162,7 @@ def _defined(draws: Vector, confidence: float) -> Vector:
 
 
 def _centered(draws: Vector, indicated: Cell) -> Vector:
-    """Scaled so that the filed indication is their median.
+    """The draws, scaled so that the filed indication is their median.
 
     An error that is even in logarithms raises a figure on average. Over many years or coverages
     the scatter cancels and that rise does not, which would lift the whole range.
@@ -187,4 +187,4 @@ def _is_stale(recalculate: Recalculation, cell: Cell) -> bool:
     if not isinstance(cell.content, Input) or _moves(recalculate, cell):
         return False
     read = cell.content.source.cells
-    return any(_moves(recalculate, each) for each in read if isinstance(each, Cell))
+    return any(_moves(recalculate, operand) for operand in read if isinstance(operand, Cell))

@@ -26,7 +26,7 @@ class PathMethod(StrEnum):
 
 
 def revised_estimate(method: PathMethod, actual: Amount, expected: float, tail: Amount) -> Amount:
-    """Formulas 3.3 and 3.4. The expected losses of Bornhuetter-Ferguson are today's estimate."""
+    """The revised estimate (formulas 3.3 and 3.4). BF's expected losses are today's estimate."""
     if method is PathMethod.CHAIN_LADDER:
         return actual * tail
     return actual - expected + expected * tail
@@ -47,7 +47,7 @@ class EstimatePaths:
     seed: int
 
     def expected(self, position: int) -> float:
-        """The lognormal mean, since a log-t has none."""
+        """The factor to ultimate: the lognormal mean, since a log-t has none."""
         return compound(self.links[position:]).mean
 
     def own(self, position: int, horizon: int) -> Sequence[LinkRatio]:
@@ -62,7 +62,7 @@ class EstimatePaths:
         ]
 
     def chain_ladder(self, position: int, horizon: int) -> LognormalFactor:
-        """In closed form, with the parameters taken as known."""
+        """The factor to the later estimate, in closed form, with parameters taken as known."""
         return compound([*self.own(position, horizon), *self.tail(position, horizon)])
 
     def quantiles(

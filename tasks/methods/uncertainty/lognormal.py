@@ -46,7 +46,7 @@ class LinkRatio(LognormalFactor):
         return float(stdtrit(self.degrees_of_freedom, probability))
 
     def log_t_quantile(self, probability: float) -> float:
-        """With mu and sigma as uncertain as their sample leaves them (section 4.1)."""
+        """A quantile, with mu and sigma as uncertain as their sample leaves them (section 4.1)."""
         return math.exp(self.mu + self.log_t_scale * self.t_quantile(probability))
 
     def revised(self, new: int = 1) -> "LinkRatio":

@@ -21,7 +21,7 @@ _NO_TAIL = Input.assumed(1, "No development beyond the triangle")
 
 @dataclass(frozen=True)
 class Year:
-    """`to_date` is an amount, or its ratio to premium."""
+    """A year's age, and its amount to date or the ratio of that to premium."""
 
     age_months: int
     to_date: Content
@@ -54,7 +54,7 @@ class PathSettings:
 
 @dataclass(frozen=True)
 class PathExhibit:
-    """`model` has a column for each interval, and `estimates` a row for each year."""
+    """The paths' exhibit. `model` has a column for each interval, `estimates` a row a year."""
 
     model: Worksheet
     estimates: Worksheet
@@ -73,8 +73,9 @@ def path_exhibit(
     settings: PathSettings,
     charted: str | None = None,
 ) -> PathExhibit:
-    """The fan chart is of the `charted` year, or of the youngest that has begun.
+    """Fit the lognormal model, and show how far each year's estimate may move.
 
+    The fan chart is of the `charted` year, or of the youngest that has begun.
     Raises a DataError, whose message is a clause, if the model cannot be fitted.
     """
     if len(data.ages) < 2:
@@ -230,7 +231,7 @@ def _quantiles(
     estimate: Cell,
 ) -> list[float]:
     scale = estimate.value / paths.expected(position)
-    return [scale * each for each in paths.quantiles(method, position, horizon, probabilities)]
+    return [scale * factor for factor in paths.quantiles(method, position, horizon, probabilities)]
 
 
 def _fan(

@@ -19,7 +19,7 @@ from tasks.methods.uncertainty.trend_error import RESPONSIVE_YEARS
 
 @dataclass(frozen=True)
 class Bounds:
-    """`by_source` has the lines `low` and `high`, with a row for each source of error."""
+    """The ends of a range. `by_source` has the lines `low` and `high`, and a row a source."""
 
     low: Cell
     high: Cell
@@ -69,11 +69,11 @@ def bounds(
 
 def drawn_listing(simulation: IndicationDraws, settings: Range) -> Listing:
     rows: list[list[str | float | Cell | None]] = []
-    for each in simulation.developments:
-        ages = each.developed.ages
+    for development in simulation.developments:
+        ages = development.developed.ages
         latest = min(ages, key=lambda cell: ages[cell])
         ends = _shares(simulation.errors[latest], settings)
-        rows.append([f"{each.developed.title} at ultimate, {latest.key}", latest, *ends])
+        rows.append([f"{development.developed.title} at ultimate, {latest.key}", latest, *ends])
     for chance in simulation.chances:
         latest = chance.observed.losses[max(chance.observed.losses)]
         ends = _shares(simulation.chance[latest], settings)
@@ -109,16 +109,16 @@ def how_it_is_drawn(
             f"The link ratios' errors are multiplied by {settings.development_multiple:g}, since "
             "development strays further than its own past shows."
         )
-    if any(each.tail for each in simulation.developments):
+    if any(error.tail for error in simulation.developments):
         yield (
             f"A tail's standard error is taken to be {settings.tail_error:.0%} of the development "
             "that it provides for. That is an assumption, and is not measured."
         )
-    for each in simulation.developments:
-        if each.borrowed:
+    for error in simulation.developments:
+        if error.borrowed:
             yield (
-                f"{each.developed.title}: there are fewer than {LEAST_LINKS} link ratios from "
-                f"{listed(each.borrowed, 4)} months, so an earlier age's variance stands in."
+                f"{error.developed.title}: there are fewer than {LEAST_LINKS} link ratios from "
+                f"{listed(error.borrowed, 4)} months, so an earlier age's variance stands in."
             )
     if years := {year for chance in simulation.chances for year in chance.residuals}:
         yield f"Chance is measured by the scatter of {spans(years)} about an exponential trend."
@@ -129,7 +129,7 @@ def how_it_is_drawn(
             "narrow if they are large. Where another model is used, its distance from the combined "
             "one is added. What chance explains of that error is counted once."
         )
-    if any(each.trended.series for each in simulation.trends):
+    if any(trend.trended.series for trend in simulation.trends):
         yield (
             "A fitted trend follows the errors in its series. Unless it is exponential, it does so "
             f"as an exponential trend on the latest {RESPONSIVE_YEARS} years would."
@@ -144,7 +144,7 @@ def how_it_is_drawn(
 
 
 def left_out(simulation: IndicationDraws, sources: Sources) -> Iterator[str]:
-    """Each is a phrase."""
+    """The uncertainties that the range leaves out, each as a phrase."""
     yield "chance in the future period's own losses"
     yield (
         "changes that the data does not show, in law, inflation, claims handling or the mix of "
@@ -153,13 +153,13 @@ def left_out(simulation: IndicationDraws, sources: Sources) -> Iterator[str]:
     yield "errors in the data, and in the choice of methods and selections"
     yield from sources.left_out
     if untailed := [
-        each.developed.title.lower() for each in simulation.developments if not each.tail
+        error.developed.title.lower() for error in simulation.developments if not error.tail
     ]:
         yield f"any error in the tail factor of {listed(untailed)}"
-    patterns = [p for each in simulation.developments for p in each.developed.patterns]
+    patterns = [p for error in simulation.developments for p in error.developed.patterns]
     if count := sum(bool(link.excluded) for p in patterns for link in p.triangle.links):
         yield f"movements like those of the {counted(count, 'link ratio')} that the filing excludes"
-    if any(each.trended.study.excluded for each in simulation.trends):
+    if any(trend.trended.study.excluded for trend in simulation.trends):
         yield "shocks like those of the periods that are left out of the trend"
     if labels := dict.fromkeys(
         f"'{cell.line.label}' ({cell.line.sheet.title})" for cell in simulation.unmoved

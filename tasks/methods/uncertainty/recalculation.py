@@ -29,12 +29,12 @@ _AGGREGATES: Mapping[str, Callable[[Vector], Vector]] = {
 
 
 class Recalculation:
-    """Each cell keeps the rounding difference that it was filed with, so that draws of no error
-    give the filed figure exactly.
+    """Works out any formula again, with some cells given as arrays of draws.
 
-    `indicated` maps each selection to the figure it replaced. It moves as that does, since
-    selecting a figure does not make it any better known. Each of the `complements` is given an
-    error as large as its counterpart's, and independent of it.
+    Each cell keeps the rounding difference that it was filed with, so that draws of no error give
+    the filed figure exactly. `indicated` maps each selection to the figure it replaced. It moves as
+    that does, since selecting a figure does not make it any better known. Each of the `complements`
+    is given an error as large as its counterpart's, and independent of it.
     """
 
     def __init__(
@@ -96,9 +96,9 @@ def cells_behind(cell: Cell, further: Mapping[Cell, Iterable[Cell]]) -> list[Cel
     """The cell and all that it rests on. `further` replaces the operands of some cells."""
     found = [cell]
     seen = {cell}
-    for each in found:
-        leaves = each.content.leaves() if isinstance(each.content, Formula) else ()
-        for leaf in further.get(each, leaves):
+    for current in found:
+        leaves = current.content.leaves() if isinstance(current.content, Formula) else ()
+        for leaf in further.get(current, leaves):
             if isinstance(leaf, Cell) and leaf not in seen:
                 seen.add(leaf)
                 found.append(leaf)

@@ -11,7 +11,7 @@ K = TypeVar("K", bound=Hashable)
 
 
 def correlations(residuals: Sequence[Mapping[K, float]]) -> Vector:
-    """Between sets of residuals, each pair over the keys that both have.
+    """The correlations between sets of residuals, each pair over the keys that both have.
 
     One below zero is taken as none: on so few points it is mostly luck, and would narrow the range.
     """
@@ -27,7 +27,7 @@ def correlations(residuals: Sequence[Mapping[K, float]]) -> Vector:
 def correlated_normals(
     generator: np.random.Generator, correlation: Vector, shape: tuple[int, ...]
 ) -> Vector:
-    """An array of `shape` for each row of the matrix."""
+    """Correlated standard normals: an array of `shape` for each row of the matrix."""
     # Correlations measured pair by pair need not be consistent, so negative roots are dropped.
     values, vectors = np.linalg.eigh(correlation)
     root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
@@ -38,6 +38,6 @@ def correlated_normals(
 def variance_multiples(
     generator: np.random.Generator, freedom: Sequence[int], draws: int
 ) -> Vector:
-    """True variances over their estimates, a row each. Their roots turn normal draws into t."""
+    """Draw true variances over their estimates, a row each. Their roots turn normals into t."""
     column = np.array(freedom, dtype="float64")[:, None]
     return np.asarray(column / generator.chisquare(column, (len(column), draws)))

@@ -61,7 +61,7 @@ class TrendSource:
 
 @dataclass(frozen=True)
 class Sources:
-    """Anything here that the indication does not rest on is passed over.
+    """An indication's sources of error. Any that it does not rest on is passed over.
 
     `complements` maps each complement of credibility to the figure that it is weighted with.
     `held` cells keep their filed values. `left_out` names the kind's own omissions, as phrases.

@@ -27,8 +27,10 @@ def range_on_indication(
     name: str = "range",
     subject: str = "the indication",
 ) -> Contribution:
-    """Call it once every selection has been made. `name` starts the sheets' names, and is the key
-    in summary.json. Where an error cannot be measured there is no range, and the filing says why.
+    """Put a range on the indication, once every selection has been made.
+
+    `name` starts the sheets' names, and is the key in summary.json. Where an error cannot be
+    measured there is no range, and the filing says why.
     """
     if not settings.enabled:
         return Contribution()
@@ -41,7 +43,7 @@ def range_on_indication(
     found = bounds(papers, name, indicated, simulation, settings, seed)
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
-    sign = "$" * (indicated.line.unit is Unit.DOLLARS)
+    sign = "$" if indicated.line.unit is Unit.DOLLARS else ""
     sentence = (
         f"The {settings.confidence * 100:g}% range on {subject} is {sign}{found.low.text} to "
         f"{sign}{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves out "
@@ -74,7 +76,7 @@ def range_on_indication(
 
 
 def no_range(clause: str, name: str = "range", subject: str = "the indication") -> Contribution:
-    """Says why there is none, in the memorandum and in summary.json."""
+    """Say why there is no range, in the memorandum and in summary.json."""
     why = f"No range is given on {subject}: {clause}."
     return Contribution(sentences=[why], summary={name: {"low": None, "high": None, "why": why}})
 
@@ -89,7 +91,7 @@ def path_of_estimates(
     name: str = "estimate_path",
     title: str = "How far the ultimates may move",
 ) -> Contribution:
-    """An appendix, by the log-t model. `introduction` says what the losses and premium are."""
+    """An appendix of log-t paths of ultimates. `introduction` says what losses and premium are."""
     if not (settings.enabled and settings.estimate_path):
         return Contribution()
     model = PathSettings(True, settings.confidence, settings.trials, seed)

@@ -37,7 +37,7 @@ _UPPER = (1 + COVERAGE) / 2
 
 @dataclass(frozen=True)
 class Chance:
-    """The logarithms' scatter about a straight line."""
+    """The chance in a series' years: its logarithms' scatter about a straight line."""
 
     observed: ObservedYears
     residuals: Mapping[int, float]
@@ -53,7 +53,7 @@ class Chance:
 
 @dataclass(frozen=True)
 class TrendError:
-    """`margin` is half the interval for the logarithm of a year's growth."""
+    """A trend's error. `margin` is half the interval for the logarithm of a year's growth."""
 
     trended: TrendSource
     margin: float
@@ -79,20 +79,20 @@ def draw_chance(
 ) -> dict[Cell, Vector]:
     if not chances:
         return {}
-    years = sorted({year for each in chances for year in each.observed.losses})
-    together = correlations([each.residuals for each in chances])
+    years = sorted({year for chance in chances for year in chance.observed.losses})
+    together = correlations([chance.residuals for chance in chances])
     normals = correlated_normals(generator, together, (len(years), draws))
     # Series that move together would have their scatter underestimated together.
     scale = np.sqrt(variance_multiples(generator, [min(c.freedom for c in chances)], draws))[0]
     return {
-        cell: each.deviation * scale * by_year[years.index(year)]
-        for each, by_year in zip(chances, normals, strict=True)
-        for year, cell in each.observed.losses.items()
+        cell: chance.deviation * scale * by_year[years.index(year)]
+        for chance, by_year in zip(chances, normals, strict=True)
+        for year, cell in chance.observed.losses.items()
     }
 
 
 def measure_trend(trended: TrendSource) -> TrendError:
-    """Another model's distance from the combined one adds to the error."""
+    """Measure a trend's error: the combined model's, with the filed model's distance from it."""
     filed, study = trended.study, replace(trended.study, model=BENCHMARK_MODEL)
     try:
         fit = trended.fit if trended.fit and filed.model is BENCHMARK_MODEL else study.fit()
@@ -136,16 +136,16 @@ def draw_trends(
     """
     if not errors:
         return []
-    together = correlations([_study_residuals(each.trended) for each in errors])
+    together = correlations([_study_residuals(error.trended) for error in errors])
     normals = correlated_normals(generator, together, (draws,))
-    scales = np.sqrt(variance_multiples(generator, [each.freedom for each in errors], draws))
+    scales = np.sqrt(variance_multiples(generator, [error.freedom for error in errors], draws))
     drawn = []
     shocks = normals * scales
-    for each, chance, length, shock in zip(errors, from_chance, lengths, shocks, strict=True):
+    for error, chance, length, shock in zip(errors, from_chance, lengths, shocks, strict=True):
         explained = float(np.nanquantile(np.abs(chance), COVERAGE))
-        reach = each.trended.reach_years
-        rest = math.sqrt(max(each.margin**2 - explained**2, 0) * reach / max(length, reach))
-        drawn.append(chance + rest / float(stdtrit(each.freedom, _UPPER)) * shock)
+        reach = error.trended.reach_years
+        rest = math.sqrt(max(error.margin**2 - explained**2, 0) * reach / max(length, reach))
+        drawn.append(chance + rest / float(stdtrit(error.freedom, _UPPER)) * shock)
     return drawn
 
 

@@ -22,7 +22,7 @@ from tasks.methods.profit.risk_load.scenarios import TOTAL, NoAllocationError, S
 
 @dataclass(frozen=True)
 class Allocations:
-    """`faults` says why each method that was asked for and is not in `shares` has no answer."""
+    """Each method's shares and premiums. `faults` says why one that was asked for has none."""
 
     expected_losses: Line
     risk_load: Cell
@@ -45,7 +45,10 @@ def side_by_side(
     rows: Mapping[str, Sequence[RowId]] | None = None,
     table: str = "",
 ) -> Allocations:
-    """`source` names the scenarios, `rows` are each segment's, and `table` starts the spec keys."""
+    """Allocate the risk load by each of the methods, on worksheets.
+
+    `source` names the scenarios, `rows` are each segment's, and `table` starts the spec keys.
+    """
     asset_correlations(scenarios, terms)  # a misspelt segment is refused whatever the methods
     found, faults = _try_each(scenarios, terms, methods)
     losses = _losses(f"{name}.losses", scenarios, source, rows or {})

@@ -27,7 +27,7 @@ class NoAllocationError(DataError):
 
 @dataclass(frozen=True)
 class Scenarios:
-    """`losses` has a row for each scenario and a column for each segment."""
+    """Joint losses, with a row for each scenario and a column for each segment."""
 
     segments: Sequence[str]
     losses: Array
@@ -60,7 +60,7 @@ class Scenarios:
 
 
 def scenarios_of(rows: pd.DataFrame, where: str) -> Scenarios:
-    """From rows of `scenario`, `segment`, `loss` and `probability`, which may be wholly blank."""
+    """Read rows of `scenario`, `segment`, `loss` and `probability`, which may be wholly blank."""
     if (repeated := rows[rows.duplicated(["scenario", "segment"])]).size:
         first = repeated.iloc[0]
         raise DataError(
@@ -112,4 +112,4 @@ def _probabilities(rows: pd.DataFrame, where: str) -> tuple["pd.Series[float]", 
             "them, or add a scenario for the years that are left out."
         )
     note = f"The scenarios' probabilities add to {whole:.8g}, and are scaled to add to 1."
-    return given / whole, [note] * bool(abs(whole - 1) > 1e-9)
+    return given / whole, [note] if abs(whole - 1) > 1e-9 else []

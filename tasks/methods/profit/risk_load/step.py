@@ -8,8 +8,9 @@ from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.report import Exhibit, Text
 from schemas.spec.profit import AllocationMethod, RiskLoad
-from schemas.worksheet import Cell, Precision, Unit, Worksheet
+from schemas.worksheet import Cell, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
+from tasks.methods.profit.ledger import UNROUNDED
 from tasks.methods.profit.risk_load.exhibit import side_by_side
 from tasks.methods.profit.risk_load.methods import LABELS
 from tasks.methods.profit.risk_load.scenarios import scenarios_of
@@ -20,7 +21,7 @@ _TABLE = "profit.risk_load."
 
 @dataclass(frozen=True)
 class AllocatedRisk:
-    """`to_loss` is the segment's risk load, or its surplus, over its expected loss."""
+    """The filing's share. `to_loss` is its risk load, or its surplus, over its expected loss."""
 
     to_loss: Cell
     exhibit: Exhibit
@@ -35,7 +36,7 @@ def allocate_risk(
     of_surplus: bool,
     compare: bool = True,
 ) -> AllocatedRisk:
-    """Without `compare`, only the method that the filing uses is run."""
+    """Allocate risk to the filing's segment. Without `compare`, only its own method is run."""
     if rows is None or rows.empty:
         raise DataError(
             f"[profit.risk_load] needs the data set {LOSS_SCENARIOS.name}, and none is loaded. "
@@ -61,7 +62,7 @@ def allocate_risk(
     for note in (*scenarios.notes, *allocations.cautions[spec.method]):
         papers.disclose(_TOPIC, note)
 
-    sheet = Worksheet(name, f"This filing's share: {segment}", precision=Precision(rounded=False))
+    sheet = Worksheet(name, f"This filing's share: {segment}", precision=UNROUNDED)
     indicated = allocations.shares[spec.method][segment]
     label = f"Indicated share: {LABELS[spec.method]}"
     share = sheet.figure("share", label, Unit.PERCENT, indicated)
