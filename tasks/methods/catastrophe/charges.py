@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from schemas.names import caption
 from schemas.spec.catastrophe import Catastrophe, Terrorism
 from schemas.worksheet import (
@@ -17,7 +19,7 @@ from schemas.worksheet import (
     total,
 )
 from tasks.core.workpapers import Workpapers
-from tasks.methods.catastrophe.backstop import backstop_layers
+from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.peril import Peril
 
 _TOTAL = "Total"
@@ -34,6 +36,14 @@ class ChargeBasis:
     expense_factor: Cell
     rate_load: Cell | None
     decimals: int
+
+
+@dataclass(frozen=True)
+class BackstopLayers:
+    """Expected annual losses by layer. Insurers keep the rest, and their share of `shared`."""
+
+    above_cap: float
+    shared: float
 
 
 def per_100(loss: Formula, payroll: Cell) -> Formula:
@@ -241,3 +251,16 @@ def _backstop_terms(papers: Workpapers, settings: Terrorism) -> dict[str, Cell]:
         "and the cap are judged on the event's workers' compensation loss over all states."
     )
     return {cell.line.name: cell for cell in cells}
+
+
+def backstop_layers(
+    events: EventTable, *, deductible: float, trigger: float = 0, cap: float | None = None
+) -> BackstopLayers:
+    """The layers that the federal terrorism backstop makes of the events (Daley, section 3.8).
+
+    The trigger and the cap judge an event over all states, and the cap cuts it pro rata. The law
+    adds up a calendar year's events. Taking each alone, as here, differs only in a year with two.
+    """
+    above_cap = np.zeros_like(events.loss) if cap is None else events.excess(cap)
+    shared = np.maximum(events.loss - above_cap - deductible, 0) * (events.size > trigger)
+    return BackstopLayers(events.expected(above_cap), events.expected(shared))

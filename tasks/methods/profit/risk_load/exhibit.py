@@ -10,10 +10,10 @@ from schemas.spec.profit import Allocating, AllocationMethod
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet, total
 from tasks.methods.profit.ledger import UNROUNDED
-from tasks.methods.profit.risk_load.calibration import Allocation
 from tasks.methods.profit.risk_load.methods import (
     LABELS,
     PARAMETERS,
+    Allocation,
     allocation,
     asset_correlations,
 )

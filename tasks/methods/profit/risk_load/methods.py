@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import assert_never
 
 import numpy as np
 
 from schemas.errors import SpecError, suggestion
 from schemas.spec.profit import Allocating, AllocationMethod
-from tasks.methods.profit.risk_load.calibration import (
-    Allocation,
-    calibrate,
-    in_proportion,
-    refuse_beyond,
-)
 from tasks.methods.profit.risk_load.scenarios import Array, NoAllocationError, Scenarios
 
 LABELS = {
@@ -41,6 +36,15 @@ PARAMETERS = {
     AllocationMethod.MYERS_READ: "Volatility of assets over losses",
     AllocationMethod.MANGO: "Exponent of the cost of capital",
 }
+_MOST_DOUBLINGS = 40
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """Each segment's share of the risk load, and the method's parameter if it has one."""
+
+    shares: Array
+    parameter: float | None = None
 
 
 def allocation(scenarios: Scenarios, method: AllocationMethod, terms: Allocating) -> Allocation:
@@ -266,3 +270,32 @@ def mango(scenarios: Scenarios, risk_load: float, surplus: float) -> Allocation:
     losses = scenarios.deviations[losing].clip(min=0)
     blame = losses / losses.sum(axis=1, keepdims=True)
     return in_proportion(softmax(log_expected + exponent * log_base) @ blame, exponent)
+
+
+def in_proportion(amounts: Array, parameter: float | None = None) -> Allocation:
+    if not amounts.sum() > 0:
+        raise NoAllocationError("it finds no risk in these scenarios")
+    return Allocation(amounts / amounts.sum(), parameter)
+
+
+def calibrate(load_at: Callable[[float], float], risk_load: float) -> float:
+    """The parameter that gives the risk load. The load must rise with the parameter."""
+    from scipy.optimize import brentq
+
+    def gap(parameter: float) -> float:
+        return load_at(parameter) - risk_load
+
+    direction = 1.0 if gap(0.0) < 0 else -1.0
+    for doublings in range(_MOST_DOUBLINGS):
+        far = direction * 2.0**doublings
+        if direction * gap(far) > 0:
+            return float(brentq(gap, 0, far, xtol=1e-14, maxiter=500))
+    raise NoAllocationError("no value of its parameter gives that risk load")
+
+
+def refuse_beyond(most: float, risk_load: float) -> None:
+    if risk_load >= most:
+        raise NoAllocationError(
+            f"it cannot charge more than the worst loss, which allows a risk load below "
+            f"{most:,.10g}, not {risk_load:,.10g}"
+        )
