@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from schemas.selections import OF_ANY_KIND
+from schemas.selections.model import Selectable, Selectables
 from schemas.spec.development import Averaging
 from schemas.spec.section import Selection
 from schemas.spec.trend import ModelName
@@ -33,7 +35,8 @@ class Desk:
 
     def __init__(self, **selections):
         chosen = {name: Selection(value=x, reason="Judgment") for name, x in selections.items()}
-        self.papers = Workpapers(Precision(rounded=False), chosen)
+        declared = Selectables(*OF_ANY_KIND, Selectable("ratio", "Ratio", Unit.FACTOR))
+        self.papers = Workpapers(Precision(rounded=False), chosen, declared)
         self.sheet = self.papers.sheet("work", "Work")
 
     def cell(self, content, unit=Unit.FACTOR):
@@ -150,7 +153,7 @@ def test_a_complement_is_as_uncertain_as_the_experience():
 
 def test_chance_and_an_exponential_trend_give_the_regressions_interval_for_its_line(monkeypatch):
     """So the chance in the years, which is also the cause of the trend's error, counts once."""
-    monkeypatch.setattr(trend_error, "YARDSTICK", ModelName.EXPONENTIAL)
+    monkeypatch.setattr(trend_error, "BENCHMARK_MODEL", ModelName.EXPONENTIAL)
     desk = Desk()
     cells = {year: desk.cell(amount) for year, amount in LOSSES.items()}
     trend = desk.trended(cells)
