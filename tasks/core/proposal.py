@@ -6,10 +6,13 @@ from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
+from tasks.core.workpapers import Workpapers
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """A change or an average rate: what the data indicates, and what the filing proposes."""
+
     indicated: Cell
     selected: Cell
     is_given: bool = False
@@ -28,3 +31,9 @@ class Proposal:
                 f"{spec.effective_date}.{indicated}"
             ]
         )
+
+
+def propose_change(papers: Workpapers, indicated: Cell) -> Proposal:
+    """Add the proposed change after the indicated one, which it equals unless it is selected."""
+    selected = papers.select("change", "Proposed change", indicated, key_result=True)
+    return Proposal(indicated, selected)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from schemas.report import Exhibit, Heading, Listing, Part, Report
+from schemas.spec.filing import FilingSpec
+from schemas.states import STATES
 from schemas.worksheet import Cell, Unit, round_half_up
 
 _CSV_COLUMNS = ("table", "code", "description", "current", "proposed", "change", "status", "note")
@@ -50,6 +52,10 @@ class _Printed:
     proposed: Decimal | None
     change: Decimal | None
     status: str
+
+
+def filing_subtitle(spec: FilingSpec) -> str:
+    return f"{STATES[spec.state].name}, effective {spec.effective_date}"
 
 
 def rate_pages(title: str, subtitle: str, tables: Sequence[RateTable]) -> dict[str, Report | bytes]:

@@ -1,4 +1,4 @@
-"""What the filings that rest on the financial calls share."""
+"""What the kinds that rest on the financial calls share: loss_cost, rate and assigned_risk."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -14,37 +14,21 @@ from flows.kinds.call_based.steps import LossCosts, calculate_loss_costs, check_
 from flows.kinds.kind import Draft, FilingKind
 from flows.steps import InProcess, StepRunner
 from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
-from schemas.report import Block
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.loss_cost import CallSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.proposal import Proposal
-from tasks.kinds.loss_cost_rates.multiplier import Multipliers
-from tasks.kinds.workers_comp import catastrophes as catastrophe
+from tasks.kinds.loss_cost_rates.indication import Conclusion
+from tasks.kinds.workers_comp import catastrophes
+from tasks.kinds.workers_comp.classes.step import Noun, price_classes
 from tasks.kinds.workers_comp.edits.step import audit
-from tasks.kinds.workers_comp.experience.call import Measure
+from tasks.kinds.workers_comp.exhibits import describe_indication
 from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
 from tasks.kinds.workers_comp.indication.step import LossCostIndication, LossCostWorkings
-from tasks.kinds.workers_comp.memorandum import summarize
 from tasks.kinds.workers_comp.trend.step import trend_exhibit
-from tasks.kinds.workers_comp.uncertainty.estimate_path import estimate_path
-from tasks.kinds.workers_comp.uncertainty.hindsight import hindsight
-from tasks.kinds.workers_comp.uncertainty.range import indication_range
-from tasks.methods.profit.payout import PaidDevelopment
-
-
-@dataclass(frozen=True)
-class Conclusion:
-    """What a kind makes of the indicated loss costs. `loading` turns loss costs into its rates."""
-
-    change: Proposal
-    loading: Cell | None = None
-    summary: Sequence[Block] = ()
-    contributions: Sequence[Contribution] = ()
-    multipliers: Multipliers | None = None
+from tasks.kinds.workers_comp.uncertainty import estimate_path, hindsight, indication_range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +42,7 @@ class CallBasedKind(FilingKind[CallSpec]):
         *CALL_DATASETS,
         *patterns.DATASETS,
         *classes.DATASETS,
-        *catastrophe.DATASETS,
+        *catastrophes.DATASETS,
     )
     experience = EXPERIENCE
     drivers: Sequence[Driver] = DRIVERS
@@ -68,15 +52,16 @@ class CallBasedKind(FilingKind[CallSpec]):
     )
     what: str
     """What the filing changes, in words."""
+    noun: Noun = "loss cost"
+    """What each class is given."""
     loss_cost_sheet = "summary.loss_costs"
 
     @abstractmethod
     def conclude(
         self, context: Context[CallSpec], costs: LossCosts, *, with_exhibits: bool
     ) -> Conclusion:
-        """Without `with_exhibits`, exhibits that cost time may be left out."""
+        """Go from loss costs to the proposal. Unless `with_exhibits`, slow ones may be skipped."""
 
-    @abstractmethod
     def price_classes(
         self,
         context: Context[CallSpec],
@@ -84,7 +69,15 @@ class CallBasedKind(FilingKind[CallSpec]):
         conclusion: Conclusion,
         charges: Mapping[str, Cell],
     ) -> Contribution | None:
-        """`charges` are flat amounts for the rate pages."""
+        """Spread the change over the classes. `charges` are flat amounts for the rate pages."""
+        return price_classes(
+            context,
+            conclusion.change.selected,
+            costs.workings,
+            noun=self.noun,
+            rate_load=conclusion.loading,
+            charges=charges,
+        )
 
     def indicate(self, context: Context[CallSpec]) -> Cell:
         costs = calculate_loss_costs(context, InProcess(), self.loss_cost_sheet)
@@ -93,7 +86,7 @@ class CallBasedKind(FilingKind[CallSpec]):
     def draft(self, context: Context[CallSpec], step: StepRunner) -> CallDraft:
         audited = step("audit data", lambda: audit(context.data, context.spec, context.papers))
         costs = calculate_loss_costs(context, step, self.loss_cost_sheet)
-        workings, indication, expenses = costs.workings, costs.indication, costs.workings.expenses
+        workings, indication = costs.workings, costs.indication
         check_exclusions(context, workings)
         disclose_unchanged(context, self.dated)
         found = step(
@@ -101,11 +94,11 @@ class CallBasedKind(FilingKind[CallSpec]):
         )
         provision = step(
             "provide for catastrophes",
-            lambda: catastrophe.provide_for_catastrophes(
-                context, expenses.lae, expenses.assessments, found.loading
+            lambda: catastrophes.provide_for_catastrophes(
+                context, workings.expenses.load, found.loading
             ),
         )
-        charges = {name.capitalize(): charge for name, charge in provision.charges.items()}
+        charges = provision.charges
         priced = step("price classes", lambda: self.price_classes(context, costs, found, charges))
         other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
         trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
@@ -114,21 +107,9 @@ class CallBasedKind(FilingKind[CallSpec]):
         )
         path = step("simulate estimates", lambda: estimate_path(context, workings))
         looking_back = step("look back", lambda: hindsight(context, workings))
-        exhibits = [
-            *indication.exhibits,
-            other_choices,
-            workings.experience.exhibit,
-            workings.premium.exhibit,
-            workings.large_losses.exhibit,
-            *workings.development.exhibits,
-            workings.benefits.exhibit,
-            trend,
-            expenses.exhibit,
-        ]
         contributions = [
             found.change.sentence(context.spec, self.what),
-            summarize(context, workings, indication),
-            Contribution(exhibits=[exhibit for exhibit in exhibits if exhibit]),
+            describe_indication(context, workings, indication, other_choices, trend),
             *found.contributions,
             provision.contribution,
             priced,
@@ -140,7 +121,7 @@ class CallBasedKind(FilingKind[CallSpec]):
         return CallDraft(
             change=found.change,
             summary=[*found.summary, *indication.summary],
-            contributions=[each for each in contributions if each],
+            contributions=[contribution for contribution in contributions if contribution],
             workings=workings,
             indication=indication,
         )
@@ -157,19 +138,3 @@ class CallBasedKind(FilingKind[CallSpec]):
 
     def with_approvals(self, spec: CallSpec, approved: Mapping[date, ApprovedChange]) -> CallSpec:
         return next_year.with_approvals(spec, approved)
-
-
-def paid_development(workings: LossCostWorkings) -> list[PaidDevelopment]:
-    """The filing's own paid patterns, each weighted by its component's latest ultimate."""
-    call = workings.experience.filed
-    ultimates = workings.development.filed[call.basis]
-    return [
-        PaidDevelopment(
-            name.capitalize(),
-            {age: pattern.to_ultimate(age) for age in pattern.triangle.ages},
-            "policy" if call.basis == "policy_year" else "accident",
-            ultimates.losses[name][call.experience_years[-1]],
-        )
-        for name, by_measure in ultimates.patterns.items()
-        for pattern in [by_measure[Measure.PAID]]
-    ]

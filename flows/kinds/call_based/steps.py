@@ -1,9 +1,8 @@
-"""The order of steps in a workers' compensation loss cost filing."""
+"""The order of the steps that find a workers' compensation loss cost indication."""
 
 from dataclasses import dataclass
 
 from flows.steps import StepRunner
-from schemas.worksheet import Formula
 from tasks.kinds.workers_comp.benefits.step import on_level_benefits
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.call_triangles import check_ratio_exclusions
@@ -23,11 +22,6 @@ class LossCosts:
     workings: LossCostWorkings
     indication: LossCostIndication
 
-    @property
-    def expense_load(self) -> Formula:
-        """What turns losses into loss costs."""
-        return 1 + self.workings.expenses.lae + self.workings.expenses.assessments
-
 
 def check_exclusions(context: LossCostContext, workings: LossCostWorkings) -> None:
     """Refuse exclusions that name nothing in this filing."""
@@ -38,9 +32,9 @@ def check_exclusions(context: LossCostContext, workings: LossCostWorkings) -> No
 def calculate_loss_costs(
     context: LossCostContext, step: StepRunner, name: str = "summary"
 ) -> LossCosts:
-    """Premium comes before large losses, since it sets their threshold.
+    """Run the steps up to the indicated change, which the sheet called `name` sums up.
 
-    `name` is that of the sheet that sums up the change.
+    Premium comes before large losses, since it sets their threshold.
     """
     experience = step("choose experience", lambda: choose_experience(context))
     calendar = build_calendar(context)

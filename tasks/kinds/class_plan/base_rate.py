@@ -7,7 +7,7 @@ from tasks.kinds.class_plan.caps import ChangeLimits
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import PoliciesInForce
-from tasks.kinds.class_plan.level_lines import money_decimals
+from tasks.kinds.class_plan.level_lines import exact_decimals, money_decimals
 from tasks.kinds.class_plan.rating import RelativityTables
 
 _DECIMALS = 6  # an off-balance is far from 1 when base levels move
@@ -103,11 +103,9 @@ def change_to(
 
 def _rate(sheet: Worksheet, name: str, label: str, rate: Content) -> Cell:
     """A rate that was settled elsewhere, with no digit of it lost."""
-    if isinstance(rate, Cell):
-        decimals = rate.decimals_shown
-    else:
-        exact = (n for n in range(2, 8) if round(rate.value, n) == rate.value)
-        decimals = next(exact, 8)
+    decimals = (
+        rate.decimals_shown if isinstance(rate, Cell) else exact_decimals(rate.value, least=2)
+    )
     return sheet.figure(name, label, Unit.DOLLARS, rate, decimals=max(decimals, 2))
 
 

@@ -1,10 +1,12 @@
-"""What a reviewer of a class plan asks for: its data, its variables and its models."""
+"""A class plan's exhibits, with what a reviewer asks for: its data, variables and models."""
+
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from schemas.names import caption
-from schemas.report import Block, Exhibit, Heading, Listing, Text
-from schemas.spec.class_plan import ClassPlan, RelativityMethod
+from schemas.report import Block, Exhibit, Heading, Listing, Part, Text
+from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
@@ -12,27 +14,26 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.association import cramers_v
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
-from tasks.kinds.class_plan.indicated_relativities import IndicatedRelativities, RelativityInputs
+from tasks.kinds.class_plan.indicated_relativities import (
+    IndicatedRelativities,
+    RelativityInputs,
+)
 from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
+from tasks.kinds.class_plan.memorandum import describe_models
+from tasks.kinds.class_plan.proposal import ProposedRates
 from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.kinds.class_plan.selection import relativity_chart
+from tasks.kinds.class_plan.validation import (
+    Holdout,
+    consistency,
+    indicated_plan,
+    subsidy,
+)
 from tasks.methods.glm import all_tests
 from tasks.methods.glm.exhibit import model_blocks
 from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings
 
-METHOD_WORDS = {
-    RelativityMethod.FREQUENCY_SEVERITY: "generalized linear models of frequency and severity",
-    RelativityMethod.PURE_PREMIUM: "a generalized linear model of pure premium",
-    RelativityMethod.LOSS_RATIO: "a generalized linear model of loss ratios at current rates",
-    RelativityMethod.ONE_PASS: "the one-pass method",
-    RelativityMethod.MARGINAL_TOTALS: "the method of marginal totals",
-    RelativityMethod.LEAST_SQUARES: "a multiplicative least-squares fit",
-    RelativityMethod.ADDITIVE: "an additive least-squares fit",
-    RelativityMethod.ONE_WAY_PURE_PREMIUM: "one-way pure premiums, weighted by credibility",
-    RelativityMethod.ONE_WAY_LOSS_RATIO: (
-        "one-way loss ratios at current rates, weighted by credibility"
-    ),
-}
 _USES = {
     "rate": "Rated",
     "keep": "Rated as now",
@@ -77,8 +78,30 @@ def experience_sheet(papers: Workpapers, book: PolicyBook) -> Worksheet:
     return sheet
 
 
-def data_blocks(book: PolicyBook, section: ClassPlan) -> list[Block]:
-    return [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
+def plan_exhibits(
+    papers: Workpapers,
+    subject: RelativityInputs,
+    book: PolicyBook,
+    data_sheets: Sequence[Worksheet],
+    indication: IndicatedRelativities,
+    rates: ProposedRates,
+    holdout: Holdout | None,
+) -> list[Exhibit]:
+    """The plan's exhibits in their order, without any that is empty."""
+    relativities: list[Block] = []
+    for line in rates.relativities.values():
+        relativities += [line.sheet, relativity_chart(line)]
+    section, impact = subject.section, " and rate impact" if rates.impact else ""
+    data = [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
+    exhibits = [
+        Exhibit("Class plan: relativities", relativities, Part.EXHIBIT),
+        Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT),
+        Exhibit("Class plan: caps", rates.cap_sheets),
+        Exhibit("Class plan: data", [*data_sheets, *data]),
+        _models(subject, indication),
+        Exhibit("Class plan: tests", list(_tests(papers, subject, indication, book, holdout))),
+    ]
+    return [exhibit for exhibit in exhibits if exhibit.blocks]
 
 
 def _reconciliation(book: PolicyBook) -> Listing:
@@ -153,8 +176,8 @@ def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
     return [Listing("Cramér's V between the variables", headings, rows, [note])]
 
 
-def models_exhibit(subject: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
-    blocks: list[Block] = [Text("Method", _method(subject)), *indication.sheets]
+def _models(subject: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
+    blocks: list[Block] = [Text("Method", describe_models(subject)), *indication.sheets]
     for title, fit in indication.fits.items():
         blocks += model_blocks(fit, title, all_tests(fit))
     if subject.section.compare_methods:
@@ -165,37 +188,17 @@ def models_exhibit(subject: RelativityInputs, indication: IndicatedRelativities)
     return Exhibit("Class plan: models", blocks)
 
 
-def _method(subject: RelativityInputs) -> list[str]:
-    section = subject.section
-    opening = f"Relativities are indicated by {METHOD_WORDS[section.method]}."
-    if section.method.is_one_way:
-        if section.credibility.method == "buhlmann_straub":
-            opening += (
-                " Credibility is Bühlmann-Straub's, with each policy row as one observation of its "
-                "level's losses against the current rates."
-            )
-        return [
-            f"{opening} Each variable is taken alone, so what two variables share can be counted "
-            "twice. The complement of credibility is the current relativity, which is 1 for a "
-            "variable not now rated."
-        ]
-    by_year = (
-        " The year is a term of every model, so that trend and immature losses do not pass for "
-        "the effect of a variable."
-    )
-    if section.method is RelativityMethod.FREQUENCY_SEVERITY:
-        opening += " Their product is scaled, for each peril, to that peril's actual losses."
-    paragraphs = [
-        opening + by_year * (subject.experience.years is not None),
-        "That gives each policy its expected losses. A rating model is then fitted to them, with "
-        "only the variables that are charged for. It is multiplicative and quasi-Poisson, weighted "
-        "by exposure, so each level's expected losses are met in total. It is fitted to estimates "
-        "and so has no standard errors of its own; those below are of the models of the data.",
-    ]
-    if held := [name for name in section.used_as("keep") if section.variables[name].offset]:
-        paragraphs.append(
-            f"The rating model takes the current relativities of {listed(held)} as an offset, so "
-            "the other variables make up for them as far as they can. Relativities are shown with "
-            "and without it."
-        )
-    return paragraphs
+def _tests(
+    papers: Workpapers,
+    subject: RelativityInputs,
+    indication: IndicatedRelativities,
+    book: PolicyBook,
+    holdout: Holdout | None,
+) -> Iterator[Block]:
+    if holdout:
+        yield from holdout.blocks
+    yield from consistency(subject, indication)
+    if book.current:
+        indicated = indicated_plan(subject, indication, free=True)
+        width = subject.section.histogram_width
+        yield from subsidy(papers, book.in_force, book.current, indicated, width)

@@ -61,6 +61,11 @@ def money_decimals(amount: float) -> int:
     return next((n for n in range(2, 8) if abs(amount) * 10**n >= 1000), 8)
 
 
+def exact_decimals(value: float, *, least: int) -> int:
+    """The fewest decimals that lose no digit of a given figure, up to eight."""
+    return next((n for n in range(least, 8) if round(value, n) == value), 8)
+
+
 def level_sheet(papers: Workpapers, name: str, title: str, levels: "pd.Series[str]") -> Worksheet:
     keys = [*levels.cat.categories, TOTAL]
     return papers.sheet(f"class_plan.{name}", title, keys, key_label="Level", lines_across=True)

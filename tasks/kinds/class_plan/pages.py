@@ -9,10 +9,9 @@ from schemas.names import caption
 from schemas.report import Report
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
-from schemas.states import STATES
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line
-from tasks.core.rate_pages import RateRow, RateTable, rate_pages
+from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
 from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS
 
@@ -35,8 +34,7 @@ def attachments(
                 caption(name), "Level", "relativity", rows, RELATIVITY_DECIMALS, notes
             )
             tables.append(table)
-    subtitle = f"{STATES[spec.state].name}, effective {spec.effective_date}"
-    pages = rate_pages(f"{caption(spec.line)} rate pages", subtitle, tables)
+    pages = rate_pages(f"{caption(spec.line)} rate pages", filing_subtitle(spec), tables)
     return {**pages, PLAN_FILE: _plan_csv(spec, base_rate, proposed)}
 
 

@@ -1,16 +1,62 @@
 """What an assigned risk filing takes over from the loss costs, and what it leaves unbalanced."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from schemas.errors import SpecError
+from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context
+from tasks.core.contribution import Contribution
+from tasks.core.rate_pages import RateTable, filing_subtitle, rate_pages
+from tasks.kinds.loss_cost_rates.class_rates import class_costs, class_rates
+from tasks.kinds.loss_cost_rates.multiplier import Multipliers
 
 _TOPIC = "Assigned risk"
+
+
+def propose_loss_costs(context: Context[AssignedRiskSpec], indicated: Cell) -> Cell:
+    """The proposed change in the loss costs of the filing that this one is based on."""
+    if context.spec.premium.target_cost_ratio != 1:
+        raise SpecError(
+            f"based_on: the premium of {context.spec.based_on} is at full rates, so there are no "
+            "loss costs to multiply. File assigned risk rates as a filing of the kind `rate`."
+        )
+    return context.papers.select(LOSS_COST_CHANGE, "Proposed change in loss costs", indicated)
+
+
+def assigned_risk_rates(
+    context: Context[AssignedRiskSpec],
+    loss_costs: Contribution,
+    table: RateTable,
+    multipliers: Multipliers,
+    charges: Sequence[RateTable],
+) -> Contribution:
+    """Multiply the `table` of class loss costs into rates, and put those on the rate pages."""
+    spec = context.spec
+    classes = class_costs(
+        context.papers,
+        {row.code: row.description for row in table.rows},
+        {row.code: row.current for row in table.rows if isinstance(row.current, Cell)},
+        {row.code: row.proposed for row in table.rows if isinstance(row.proposed, Cell)},
+        decimals=(spec.classes.decimals, spec.classes.decimals),
+    )
+    rates, rate_table = class_rates(classes, multipliers)
+    title = "Proposed workers' compensation assigned risk rates"
+    return replace(
+        loss_costs,
+        exhibits=[*rates.exhibits, *loss_costs.exhibits],
+        impact=rates.impact,
+        summary={"class_loss_costs": loss_costs.summary["classes"], **rates.summary},
+        attachments=rate_pages(title, filing_subtitle(spec), [rate_table, *charges]),
+    )
 
 
 def disclose_assigned_risk(
     context: Context[AssignedRiskSpec], lae: Cell, assessments: Cell
 ) -> None:
-    """`lae` and `assessments` are the provisions in the proposed loss costs."""
+    """Say what the rates assume. `lae` and `assessments` are in the proposed loss costs."""
     spec, papers = context.spec, context.papers
     papers.disclose(
         _TOPIC,

@@ -1,4 +1,4 @@
-"""The loss cost multiplier, and the change in rates that it makes with new loss costs.
+"""The loss cost multiplier, which loads loss costs for expense and profit.
 
 The formula is that of the states' adoption forms, such as North Carolina's (11 NCAC 10 .1110).
 """
@@ -7,19 +7,10 @@ from dataclasses import dataclass
 
 from schemas.errors import SpecError
 from schemas.names import caption
-from schemas.report import Exhibit, Part
 from schemas.spec.multiplier import Multiplier
 from schemas.worksheet import Cell, Input, Term, Unit, product
-from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.loss_cost_rates.overhead import Overhead
-
-_METHOD = (
-    "Rates are loss costs times a multiplier. The formula multiplier is the modification and any "
-    "loadings, over the share of premium that is left after expense, profit and any premium "
-    "discount."
-)
-_CHANGE = " The change in rates compounds the change in loss costs with that in the multiplier."
 
 
 @dataclass(frozen=True)
@@ -27,19 +18,6 @@ class Multipliers:
     current: Cell | None
     formula: Cell
     selected: Cell
-
-    def contribution(self) -> Contribution:
-        current, formula, selected = self.current, self.formula, self.selected
-        differs = f" The formula gives {formula.text}." * (formula.value != selected.value)
-        move = "is"
-        if current:
-            move = "stays at" if current.value == selected.value else f"goes from {current.text} to"
-        return Contribution(
-            exhibits=[Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT)],
-            sentences=[f"The multiplier {move} {selected.text}.{differs}"],
-            methods={"Multiplier": _METHOD + _CHANGE * bool(current)},
-            summary={"multiplier": {name: c and c.value for name, c in vars(self).items()}},
-        )
 
 
 def find_multiplier(
@@ -94,26 +72,3 @@ def find_multiplier(
             "and is still to be checked against the approval.",
         )
     return Multipliers(current, formula, selected)
-
-
-def rate_changes(
-    papers: Workpapers, multipliers: Multipliers, indicated_costs: Cell, proposed_costs: Cell
-) -> tuple[Cell, Cell]:
-    """The indicated and the proposed change in rates, from those in loss costs."""
-    assert multipliers.current
-    sheet = papers.sheet("summary", "The change in rates")
-    current = sheet.figure("current", "Current multiplier", Unit.FACTOR, multipliers.current)
-
-    def change(name: str, word: str, loss_costs: Cell, multiplier: Cell) -> Cell:
-        costs = sheet.figure(
-            f"{name}_costs", f"{word} change in loss costs", Unit.CHANGE, loss_costs
-        )
-        new = sheet.figure(f"{name}_multiplier", f"{word} multiplier", Unit.FACTOR, multiplier)
-        ratio = sheet.figure(f"{name}_ratio", f"{word} over current", Unit.FACTOR, new / current)
-        label, both = f"{word} change in rate level", (1 + costs) * ratio - 1
-        return sheet.figure(f"{name}_change", label, Unit.CHANGE, both, key_result=True)
-
-    return (
-        change("indicated", "Indicated", indicated_costs, multipliers.formula),
-        change("selected", "Proposed", proposed_costs, multipliers.selected),
-    )

@@ -5,14 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
 import numpy as np
+import pandas as pd
 
+from schemas.datasets import Dataset
+from schemas.datasets.warranty import DATASETS, WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.errors import DataError
 from schemas.report import Exhibit, Part
-from schemas.spec.warranty import Driving
+from schemas.spec.warranty import Driving, WarrantySpec
 from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.core.context import Context
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.age_changes import check_on_trends
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims
+from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims, open_book
 from tasks.kinds.warranty.cancellations import Cancellations, find_cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile, check_levels, find_cost_per_mile
 from tasks.kinds.warranty.earning import EarningCurve, earning_curve, worked_contract
@@ -82,6 +87,28 @@ class Analysis:
             future_claims=self.claims.lines["future"][TOTAL].value,
             future_refunds=self.adequacy.lines["future_refunds"][TOTAL].value,
         )
+
+
+def read_book(context: Context[WarrantySpec]) -> WarrantyBook:
+    """The contracts and claims that are loaded at the filing's valuation."""
+    context.data.require(WARRANTY_CONTRACTS)
+    contracts, claims = (_at_valuation(context, dataset) for dataset in DATASETS)
+    if claims.empty:
+        text = f"No {WARRANTY_CLAIMS.name} are loaded, so every cost is selected, past and future."
+        context.papers.disclose("Claims", text)
+    return open_book(contracts, claims, context.spec.valuation, context.spec.variables)
+
+
+def _at_valuation(context: Context[WarrantySpec], dataset: Dataset) -> pd.DataFrame:
+    """The rows at the valuation. An older list would have too few claims or contracts."""
+    rows, valuation = context.data[dataset], context.spec.valuation
+    is_current = rows["valuation"] == pd.Timestamp(valuation)
+    if len(rows) and not is_current.any():
+        raise DataError(
+            f"The latest {dataset.name} are valued at {rows['valuation'].max():%Y-%m-%d}, and the "
+            f"filing at {valuation}. Ingest the list at that date, or change the valuation."
+        )
+    return rows if is_current.all() else rows[is_current]
 
 
 def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analysis:

@@ -8,20 +8,18 @@ import numpy as np
 
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
-from schemas.names import caption
 from schemas.report import Exhibit
 from schemas.spec.profit import Profit
 from schemas.spec.warranty import WarrantySpec
-from schemas.wording import as_name
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, larger
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
-from tasks.core.rate_pages import RateRow, RateTable
+from tasks.core.proposal import Proposal, propose_change
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.analysis import Analysis
 from tasks.kinds.warranty.book import TOTAL, WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
-from tasks.kinds.warranty.plans import PLAN_NOTE
+from tasks.kinds.warranty.loss_cost import LossCost, average_sale_time
 from tasks.methods.expenses.underwriting import provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.policy import PERIODS_A_YEAR
@@ -34,11 +32,13 @@ _LEAST_SHARE = 0.0001  # so that a year without claims has a factor, and nothing
 
 @dataclass(frozen=True)
 class WarrantyIndication:
+    """The average rate and its change, with the analysis and loss cost that they rest on."""
+
+    analysis: Analysis
+    loss_cost: LossCost
     current_rate: Cell
-    indicated_rate: Cell
-    selected_rate: Cell
-    indicated_change: Cell
-    selected_change: Cell
+    rate: Proposal
+    change: Proposal
     support: Sequence[Contribution]
 
 
@@ -46,8 +46,7 @@ def indicate_rate(
     context: Context[WarrantySpec],
     book: WarrantyBook,
     analysis: Analysis,
-    loss_cost: Cell,
-    sale_time: float,
+    loss_cost: LossCost,
     *,
     with_exhibits: bool,
 ) -> WarrantyIndication:
@@ -63,12 +62,12 @@ def indicate_rate(
         spec.underwriting,
         context.data[UNDERWRITING_EXPENSES],
         last_year=spec.valuation.year,
-        writing_time=sale_time,
+        writing_time=average_sale_time(spec).value,
     )
     level = find_current_rate(papers, book, analysis.plans, spec.premium.approved_changes)
     current, adjustment = level.selected, _adjustment_expense(papers, level.sheets[0])
     refunded = analysis.plans.lines["refund_share"][TOTAL]
-    claims = money("loss_cost", "Loss cost", loss_cost)
+    claims = money("loss_cost", "Loss cost", loss_cost.per_contract)
     loss = money("loss", "With adjustment expense", claims * (1 + adjustment))
     flat = expenses.fixed_ratio * current * (1 - refunded)
     per_contract = expenses.fixed_per_exposure
@@ -87,11 +86,12 @@ def indicate_rate(
     rate = money("indicated_rate", "Indicated average rate", net / (1 - refunds))
     now = money("current_rate", "Current average rate", current)
     label = "Indicated change"
-    change = sheet.figure("indicated_change", label, Unit.CHANGE, rate / now - 1, key_result=True)
-    selected = papers.select("change", "Proposed change", change, key_result=True)
-    is_as_indicated = not papers.is_selected("change")
-    label = "Proposed average rate"
-    proposed = money("selected_rate", label, rate if is_as_indicated else now * (1 + selected))
+    indicated = sheet.figure(
+        "indicated_change", label, Unit.CHANGE, rate / now - 1, key_result=True
+    )
+    change = propose_change(papers, indicated)
+    average = now * (1 + change.selected) if papers.is_selected("change") else rate
+    proposed = money("selected_rate", "Proposed average rate", average)
     papers.disclose(
         _TOPIC,
         "Expense and profit are shares of premium net of refunds. Fixed expense is spread over "
@@ -99,7 +99,7 @@ def indicate_rate(
     )
     given = Exhibit("Current rates and adjustment expense", level.sheets)
     more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
-    return WarrantyIndication(now, rate, proposed, change, selected, more)
+    return WarrantyIndication(analysis, loss_cost, now, Proposal(rate, proposed), change, more)
 
 
 def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
@@ -166,17 +166,3 @@ def plan_rates(papers: Workpapers, analysis: Analysis, average_rate: Cell) -> Wo
     bases = {cell.key: proposed[cell.key] / cell for cell in plans["relativity"]}
     sheet.line("base_rate", "Proposed base rate", Unit.DOLLARS, bases, decimals=2, key_result=True)
     return sheet
-
-
-def rate_tables(analysis: Analysis, rates: Worksheet) -> list[RateTable]:
-    notes = [
-        "A contract's rate is its plan's base rate times the relativity of each of its levels.",
-        PLAN_NOTE,
-        f"The plans are those sold {analysis.period}, each at its average age and odometer.",
-    ]
-    rows = [RateRow(cell.key, None, cell) for cell in rates.lines["base_rate"]]
-    tables = [RateTable("Base rates", "Plan", "base rate", rows, 2, notes)]
-    for name, line in analysis.cost.selected.items():
-        rows = [RateRow(cell.key, None, cell) for cell in line]
-        tables.append(RateTable(caption(as_name(name)), "Level", "relativity", rows))
-    return tables

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from schemas.spec.warranty import WarrantySpec
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet
+from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.analysis import Analysis
 from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
@@ -14,6 +16,12 @@ from tasks.methods.trend.exponential import trend_factor
 class LossCost:
     per_contract: Cell
     sheets: list[Worksheet]
+
+
+def average_sale_time(spec: WarrantySpec) -> Input:
+    """The middle of the period of the proposed rates, in years."""
+    time = round(time_of(spec.effective_date) + spec.rate_period_months / 24, 3)
+    return Input.spec(time, "effective_date and rate_period_months")
 
 
 def find_loss_cost(

@@ -47,10 +47,11 @@ class Provision:
 
 
 def provide_for_catastrophes(
-    context: LossCostContext, lae: Cell, assessments: Cell, rate_load: Cell | None = None
+    context: LossCostContext, expense_load: Formula, rate_load: Cell | None
 ) -> Provision:
-    """`lae` and `assessments` are ratios to losses. `rate_load` multiplies loss costs into rates.
+    """The catastrophe and terrorism charges, modelled or selected.
 
+    `expense_load` multiplies losses into loss costs, and `rate_load` loss costs into rates.
     A filing with no `[catastrophe]` table comes here too, to say that it provides nothing.
     """
     spec, papers = context.spec, context.papers
@@ -61,7 +62,7 @@ def provide_for_catastrophes(
     charges: dict[str, Cell] = {}
     blocks: list[Block] = []
     if spec.catastrophe:
-        charges, blocks = _modelled(context, spec.catastrophe, 1 + lae + assessments, rate_load)
+        charges, blocks = _modelled(context, spec.catastrophe, expense_load, rate_load)
     else:
         disclose_tables(papers, [], list(loaded_perils(context.data, scenarios=True)), 0)
     for name in [name for name in _CHARGES if name not in charges]:
@@ -88,14 +89,14 @@ def provide_for_catastrophes(
 def _modelled(
     context: LossCostContext,
     settings: Catastrophe,
-    expense_factor: Formula,
+    expense_load: Formula,
     rate_load: Cell | None,
 ) -> tuple[dict[str, Cell], list[Block]]:
     papers, threshold = context.papers, context.spec.large_losses.catastrophe_threshold
     loaded = loaded_perils(context.data, scenarios=True)
     ordinary, terror = _peril_names(settings, loaded, context.spec.state)
     perils = read_perils(context.data, loaded, [*ordinary, *terror], settings.tables, "catastrophe")
-    basis = charge_basis(papers, settings, threshold, expense_factor, rate_load)
+    basis = charge_basis(papers, settings, threshold, expense_load, rate_load)
     parts = {}
     if ordinary:
         parts["catastrophe"] = catastrophe_charge(papers, perils[: len(ordinary)], basis)

@@ -6,7 +6,7 @@ from schemas.datasets import ADJUSTMENT_EXPENSE
 from schemas.errors import DataError
 from schemas.report import Exhibit
 from schemas.wording import spans
-from schemas.worksheet import Cell, Line, Unit, mean
+from schemas.worksheet import Cell, Formula, Line, Unit, mean
 from tasks.core.context import column_inputs
 from tasks.kinds.workers_comp.context import LossCostContext
 
@@ -15,12 +15,17 @@ _TOPIC = "Expenses"
 
 @dataclass(frozen=True)
 class ExpenseChange:
-    """`lae` and `assessments` are the selected provisions."""
+    """The effect of the change in expense, and the selected provisions as ratios to losses."""
 
     factor: Cell
     lae: Cell
     assessments: Cell
     exhibit: Exhibit
+
+    @property
+    def load(self) -> Formula:
+        """The factor that turns losses into loss costs."""
+        return 1 + self.lae + self.assessments
 
 
 def change_expenses(

@@ -1,15 +1,13 @@
-"""A loss cost filing in a few sentences and a few figures, and its methods in words."""
+"""A loss cost filing's methods in words, by topic, for the actuarial memorandum."""
 
 from collections.abc import Iterator, Mapping
 
 from schemas.spec.development import Averaging, Development
-from schemas.spec.experience import Basis
 from schemas.spec.trend import Trend
-from schemas.wording import listed, spans
+from schemas.wording import listed
 from schemas.worksheet import Cell
-from tasks.core.contribution import Contribution
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.indication.step import PARTS, LossCostIndication, LossCostWorkings
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
 from tasks.methods.development.estimates import describe
 
 _PROJECTIONS = {
@@ -39,34 +37,9 @@ _BENEFITS = (
 )
 
 
-def summarize(
-    context: LossCostContext, workings: LossCostWorkings, indication: LossCostIndication
-) -> Contribution:
-    call, limits = workings.experience.filed, workings.large_losses.limits
-    sheet = indication.indicated.line.sheet
-    parts = {name: sheet.lines[name][""] for name in PARTS}
-    years = call.basis.label.lower() + "s" * (len(call.experience_years) > 1)
-    effects = listed(f"{cell.text} for {cell.line.label.lower()}" for cell in parts.values())
-    return Contribution(
-        sentences=[
-            f"It rests on {years} {spans(call.experience_years)}, valued at "
-            f"{context.spec.valuation}. The indicated change in loss costs, "
-            f"{indication.indicated.text}, compounds {effects}."
-        ],
-        methods=dict(_methods(context, workings)),
-        summary={
-            "basis": call.basis,
-            "experience_years": call.experience_years,
-            "parts": _values(parts),
-            "by_basis": _values(indication.changes),
-            "unlimited_by_basis": _values(indication.unlimited),
-            "base_threshold": limits.base.value if limits else None,
-            "trends": _values(workings.trends.selected.projected),
-        },
-    )
-
-
-def _methods(context: LossCostContext, workings: LossCostWorkings) -> Iterator[tuple[str, str]]:
+def describe_methods(
+    context: LossCostContext, workings: LossCostWorkings
+) -> Iterator[tuple[str, str]]:
     spec, expenses = context.spec, workings.expenses
     yield "Indication", _INDICATION
     yield "On-level", _ON_LEVEL
@@ -121,7 +94,3 @@ def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
         + "A historical trend first brings each year to the latest. " * settings.two_step
         + f"The selected annual trend, relative to payroll, is {rates}."
     )
-
-
-def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:
-    return {str(name): cell.value for name, cell in cells.items()}

@@ -12,11 +12,10 @@ from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE
 from schemas.errors import DataError
 from schemas.report import Exhibit, Part
 from schemas.spec.classes import Classes
-from schemas.states import STATES
 from schemas.wording import as_name, counted, spans
-from schemas.worksheet import Cell, Content
+from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution, RateImpact
-from tasks.core.rate_pages import RateRow, RateTable, rate_pages
+from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
 from tasks.kinds.workers_comp.classes.book import TOPIC, RatingClass, build_book, rating_class
 from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
 from tasks.kinds.workers_comp.classes.statewide import StatewideFactors
@@ -37,22 +36,20 @@ class _NotPricedError(DataError):
 def price_classes(
     context: LossCostContext,
     change: Cell,
-    settings: Classes,
     workings: LossCostWorkings,
     *,
-    noun: Noun = "loss cost",
-    loading: Content | None = None,
-    charges: Mapping[str, Cell] | None = None,
+    noun: Noun,
+    rate_load: Cell | None,
+    charges: Mapping[str, Cell],
 ) -> Contribution | None:
-    """`class_prices` with rate pages, which also list the flat `charges` by their labels."""
-    priced = class_prices(context, change, settings, workings, noun=noun, loading=loading)
+    """Price the classes and print their rate pages, which also list the flat `charges`."""
+    priced = class_prices(context, change, workings, noun=noun, rate_load=rate_load)
     if priced is None:
         return None
     contribution, table = priced
     tables = [table, charges_table(charges, noun)] if charges else [table]
-    subtitle = f"{STATES[context.spec.state].name}, effective {context.spec.effective_date}"
-    pages = rate_pages(f"Proposed workers' compensation {noun}s", subtitle, tables)
-    return replace(contribution, attachments=pages)
+    title, subtitle = f"Proposed workers' compensation {noun}s", filing_subtitle(context.spec)
+    return replace(contribution, attachments=rate_pages(title, subtitle, tables))
 
 
 def charges_table(charges: Mapping[str, Cell], noun: Noun) -> RateTable:
@@ -60,7 +57,7 @@ def charges_table(charges: Mapping[str, Cell], noun: Noun) -> RateTable:
         "Miscellaneous values per $100 of payroll",
         "Charge",
         noun,
-        [RateRow(label, None, charge) for label, charge in charges.items()],
+        [RateRow(name.capitalize(), None, charge) for name, charge in charges.items()],
         notes=[f"These are charged in addition to the class {noun}s."],
     )
 
@@ -68,18 +65,17 @@ def charges_table(charges: Mapping[str, Cell], noun: Noun) -> RateTable:
 def class_prices(
     context: LossCostContext,
     change: Cell,
-    settings: Classes,
     workings: LossCostWorkings,
     *,
     noun: Noun = "loss cost",
-    loading: Content | None = None,
+    rate_load: Cell | None = None,
 ) -> tuple[Contribution, RateTable] | None:
     """Class values that balance to `change`, with their exhibits. The table's rows hold cells.
 
-    `loading` turns losses into loss costs or rates, and is used only where no class has a current
-    value. Where classes cannot be priced, the reason is disclosed.
+    `rate_load` turns loss costs into rates, and is used only where no class has a current value.
+    Where classes cannot be priced, the reason is disclosed.
     """
-    papers = context.papers
+    papers, settings, expense_load = context.papers, context.spec.classes, workings.expenses.load
     try:
         valuation, rows = _experience(context, settings)
         listing = _listing(context, noun)
@@ -98,7 +94,7 @@ def class_prices(
         change=change,
         factors=StatewideFactors(workings, valuation),
         excess_ratios=context.data[EXCESS_RATIOS],
-        loading=loading,
+        loading=expense_load * rate_load if rate_load else expense_load,
     )
     borne = "the weight of each year" if prices.targets else f"the level of the {noun}s"
     papers.disclose(

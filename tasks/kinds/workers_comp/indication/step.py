@@ -10,11 +10,13 @@ from tasks.kinds.workers_comp.benefits.step import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
 from tasks.kinds.workers_comp.expenses import ExpenseChange
+from tasks.kinds.workers_comp.experience.call import Measure
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.indication.cost_ratio import LossComponent, indicated_factors
 from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
 from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.kinds.workers_comp.trend.step import Trends
+from tasks.methods.profit.payout import PaidDevelopment
 
 PARTS = ("experience", "trend", "benefits", "expenses")
 """The lines of the summary that compound to the indicated change."""
@@ -48,6 +50,21 @@ class LossCostWorkings:
             )
             for name in self.experience.components
         }
+
+    def paid_development(self) -> list[PaidDevelopment]:
+        """The filing's own paid patterns, each weighted by its component's latest ultimate."""
+        call = self.experience.filed
+        ultimates = self.development.filed[call.basis]
+        return [
+            PaidDevelopment(
+                name.capitalize(),
+                {age: pattern.to_ultimate(age) for age in pattern.triangle.ages},
+                "policy" if call.basis == "policy_year" else "accident",
+                ultimates.losses[name][call.experience_years[-1]],
+            )
+            for name, by_measure in ultimates.patterns.items()
+            for pattern in [by_measure[Measure.PAID]]
+        ]
 
 
 @dataclass(frozen=True)

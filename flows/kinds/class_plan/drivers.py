@@ -1,0 +1,17 @@
+"""What moves a class plan's overall level from one run to another."""
+
+from dataclasses import replace
+
+from flows.attribution.drivers import NEW_EXPERIENCE, Driver
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
+
+EXPERIENCE = replace(NEW_EXPERIENCE, datasets=(POLICIES, POLICY_CLAIMS))
+DRIVERS = (
+    Driver(
+        "class_plan",
+        "Current rates and class plan",
+        ("class_plan", "policy_term_months"),
+        (RATING_PLAN,),
+    ),
+    Driver("overall", "Overall level given", ("overall",)),
+)

@@ -1,0 +1,27 @@
+"""What a warranty filing settles for the next one."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from schemas.spec.levels import ApprovedChange, as_approved
+from schemas.spec.warranty import WarrantyPremium, WarrantySpec
+from tasks.methods.expenses.next_year import with_cost_year
+
+
+def next_spec(
+    spec: WarrantySpec, figures: Mapping[str, float], approved: ApprovedChange | None
+) -> WarrantySpec:
+    """The spec with its filing's change now part of the history."""
+    changes = (*spec.premium.approved_changes, *filter(None, [approved]))
+    return spec.model_copy(
+        update={
+            "premium": WarrantyPremium(approved_changes=changes),
+            "underwriting": with_cost_year(spec.underwriting, figures),
+        }
+    )
+
+
+def with_approvals(spec: WarrantySpec, approved: Mapping[date, ApprovedChange]) -> WarrantySpec:
+    changes = as_approved(spec.premium.approved_changes, approved)
+    premium = spec.premium.model_copy(update={"approved_changes": changes})
+    return spec.model_copy(update={"premium": premium})

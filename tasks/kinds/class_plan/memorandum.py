@@ -1,0 +1,99 @@
+"""A class plan's methods and its proposal, in words."""
+
+from collections.abc import Iterator
+
+from schemas.spec.class_plan import ClassPlan, RelativityMethod
+from schemas.wording import dollars, listed
+from schemas.worksheet import Unit
+from tasks.kinds.class_plan.indicated_relativities import (
+    RelativityInputs,
+)
+from tasks.kinds.class_plan.proposal import ProposedRates
+
+_METHOD_WORDS = {
+    RelativityMethod.FREQUENCY_SEVERITY: "generalized linear models of frequency and severity",
+    RelativityMethod.PURE_PREMIUM: "a generalized linear model of pure premium",
+    RelativityMethod.LOSS_RATIO: "a generalized linear model of loss ratios at current rates",
+    RelativityMethod.ONE_PASS: "the one-pass method",
+    RelativityMethod.MARGINAL_TOTALS: "the method of marginal totals",
+    RelativityMethod.LEAST_SQUARES: "a multiplicative least-squares fit",
+    RelativityMethod.ADDITIVE: "an additive least-squares fit",
+    RelativityMethod.ONE_WAY_PURE_PREMIUM: "one-way pure premiums, weighted by credibility",
+    RelativityMethod.ONE_WAY_LOSS_RATIO: (
+        "one-way loss ratios at current rates, weighted by credibility"
+    ),
+}
+
+
+def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str]:
+    def names(use: str) -> str:
+        return listed(name.replace("_", " ") for name in section.used_as(use))
+
+    if rated := names("rate"):
+        yield f"Relativities for {rated} are indicated by {_METHOD_WORDS[section.method]}."
+    if kept := names("keep"):
+        yield f"Those for {kept} stay as they are."
+    if caps := section.caps:
+        which = listed(name.replace("_", " ") for name in section.capped)
+        held = f"The average change in a level of {which}" if which else "A policy's change"
+        yield f"{held} is {caps.in_words}."
+    yield f"The proposed base rate is ${rates.base_rate.text}."
+    if impact := rates.impact:
+        least, most = (Unit.CHANGE.show(each.value) for each in (impact.smallest, impact.largest))
+        yield (
+            f"Over the policies in force ({impact.policyholders.text}, with "
+            f"{dollars(impact.current_premium.value)} of premium), changes run from {least} to "
+            f"{most}."
+        )
+
+
+def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
+    text = "The relativities stay as they are."
+    if section.used_as("rate"):
+        text = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
+        if not section.method.is_one_way:
+            text += " The variables charged for are then fitted to each policy's expected losses."
+    if section.large_claims:
+        text += " Large claims are capped first, and their excess is spread back."
+    if rates.impact is None:
+        return f"{text} The base rate is the proposed average rate over the average relativity."
+    return (
+        f"{text} Each policy in force is rerated, and the base rate is set so that together they "
+        f"take the overall change{', within the caps' if section.caps else ''}."
+    )
+
+
+def describe_models(subject: RelativityInputs) -> list[str]:
+    section = subject.section
+    opening = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
+    if section.method.is_one_way:
+        if section.credibility.method == "buhlmann_straub":
+            opening += (
+                " Credibility is Bühlmann-Straub's, with each policy row as one observation of its "
+                "level's losses against the current rates."
+            )
+        return [
+            f"{opening} Each variable is taken alone, so what two variables share can be counted "
+            "twice. The complement of credibility is the current relativity, which is 1 for a "
+            "variable not now rated."
+        ]
+    by_year = (
+        " The year is a term of every model, so that trend and immature losses do not pass for "
+        "the effect of a variable."
+    )
+    if section.method is RelativityMethod.FREQUENCY_SEVERITY:
+        opening += " Their product is scaled, for each peril, to that peril's actual losses."
+    paragraphs = [
+        opening + by_year * (subject.experience.years is not None),
+        "That gives each policy its expected losses. A rating model is then fitted to them, with "
+        "only the variables that are charged for. It is multiplicative and quasi-Poisson, weighted "
+        "by exposure, so each level's expected losses are met in total. It is fitted to estimates "
+        "and so has no standard errors of its own; those below are of the models of the data.",
+    ]
+    if held := [name for name in section.used_as("keep") if section.variables[name].offset]:
+        paragraphs.append(
+            f"The rating model takes the current relativities of {listed(held)} as an offset, so "
+            "the other variables make up for them as far as they can. Relativities are shown with "
+            "and without it."
+        )
+    return paragraphs

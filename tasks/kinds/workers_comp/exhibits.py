@@ -1,0 +1,59 @@
+"""A loss cost indication in a sentence and a few figures, and its exhibits in their order."""
+
+from collections.abc import Mapping
+
+from schemas.report import Exhibit
+from schemas.spec.experience import Basis
+from schemas.wording import listed, spans
+from schemas.worksheet import Cell
+from tasks.core.contribution import Contribution
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.indication.step import PARTS, LossCostIndication, LossCostWorkings
+from tasks.kinds.workers_comp.memorandum import describe_methods
+
+
+def describe_indication(
+    context: LossCostContext,
+    workings: LossCostWorkings,
+    indication: LossCostIndication,
+    sensitivity: Exhibit,
+    trend: Exhibit,
+) -> Contribution:
+    call, limits = workings.experience.filed, workings.large_losses.limits
+    sheet = indication.indicated.line.sheet
+    parts = {name: sheet.lines[name][""] for name in PARTS}
+    years = call.basis.label.lower() + ("s" if len(call.experience_years) > 1 else "")
+    effects = listed(f"{cell.text} for {cell.line.label.lower()}" for cell in parts.values())
+    exhibits = [
+        *indication.exhibits,
+        sensitivity,
+        workings.experience.exhibit,
+        workings.premium.exhibit,
+        workings.large_losses.exhibit,
+        *workings.development.exhibits,
+        workings.benefits.exhibit,
+        trend,
+        workings.expenses.exhibit,
+    ]
+    return Contribution(
+        exhibits=[exhibit for exhibit in exhibits if exhibit],
+        sentences=[
+            f"It rests on {years} {spans(call.experience_years)}, valued at "
+            f"{context.spec.valuation}. The indicated change in loss costs, "
+            f"{indication.indicated.text}, compounds {effects}."
+        ],
+        methods=dict(describe_methods(context, workings)),
+        summary={
+            "basis": call.basis,
+            "experience_years": call.experience_years,
+            "parts": _values(parts),
+            "by_basis": _values(indication.changes),
+            "unlimited_by_basis": _values(indication.unlimited),
+            "base_threshold": limits.base.value if limits else None,
+            "trends": _values(workings.trends.selected.projected),
+        },
+    )
+
+
+def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:
+    return {str(name): cell.value for name, cell in cells.items()}

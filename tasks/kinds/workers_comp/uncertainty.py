@@ -1,0 +1,236 @@
+"""How far a loss cost indication may move: its sources of error, hindsight and estimate paths."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from schemas.spec.loss_cost import LossCostSpec
+from schemas.wording import spans
+from schemas.worksheet import Cell, Input, Line, Unit, total
+from tasks.core.context import PastFiling
+from tasks.core.contribution import Contribution
+from tasks.core.periods import Period
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.experience.call import Measure
+from tasks.kinds.workers_comp.indication.step import LossCostWorkings
+from tasks.methods.development.averages import Link
+from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.levels import EXPECTED_YEARS
+from tasks.methods.hindsight.emergence import LossHistory, MeasureHistory
+from tasks.methods.hindsight.filed import by_year, earlier_filings, stored_years
+from tasks.methods.hindsight.step import look_back
+from tasks.methods.uncertainty.path_exhibit import PathData, Year
+from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
+from tasks.methods.uncertainty.step import path_of_estimates, range_on_indication
+
+_THRESHOLDS = "large_losses.thresholds"
+_PATH_VALUATIONS = 10
+
+
+def indication_range(
+    context: LossCostContext, workings: LossCostWorkings, indicated: Cell
+) -> Contribution:
+    """`indicated` is the headline, which for a full-rate filing lies beyond the loss costs."""
+    spec, sources = context.spec, sources_of_error(context, workings)
+    return range_on_indication(context.papers, spec.range, indicated, sources, seed=spec.seed)
+
+
+def sources_of_error(context: LossCostContext, workings: LossCostWorkings) -> Sources:
+    limits, trends = workings.large_losses.limits, workings.trends
+    losses = workings.development.filed[workings.experience.filed.basis].losses
+    excluded = {p.number for each in trends.projections for p in each.study.excluded}
+    observed = [
+        ObservedYears(
+            line.label,
+            by_year(losses[component]),
+            {year: cell.value for year, cell in by_year(line).items() if year not in excluded},
+        )
+        for component, line in trends.loss_ratios.items()
+    ]
+    provisions = "on-level factors, benefit changes and expenses"
+    left_out = [f"any error in {'the provision for excess losses, ' * bool(limits)}{provisions}"]
+    return Sources(
+        developed=list(_developed(context, workings)),
+        observed=observed,
+        trended=list(_trended(context, workings)),
+        complements=trends.selected.complements,
+        # The threshold follows premium, and the losses are not limited afresh in each draw.
+        held=[limits.unlimited_factor] if limits else [],
+        left_out=[*left_out, "catastrophes"],
+    )
+
+
+def _developed(context: LossCostContext, workings: LossCostWorkings) -> Iterator[DevelopedSeries]:
+    call, development = workings.experience.filed, workings.development
+
+    def developed(title: str, patterns: Sequence[Pattern], ultimates: Line) -> DevelopedSeries:
+        return DevelopedSeries(title, patterns, {cell: call.age_of(cell.key) for cell in ultimates})
+
+    filed, used = development.filed[call.basis], context.spec.development.losses
+    for component, patterns in filed.patterns.items():
+        chosen = [pattern for measure, pattern in patterns.items() if used in (measure, "mean")]
+        yield developed(f"{component.title()} losses", chosen, filed.losses[component])
+    if pattern := development.premium_patterns.get(call.basis):
+        yield developed("Premium", [pattern], workings.premium.by_basis[call.basis].developed)
+    if development.claims and development.claims_pattern:
+        yield developed("Claims", [development.claims_pattern], development.claims)
+
+
+def _trended(context: LossCostContext, workings: LossCostWorkings) -> Iterator[TrendSource]:
+    """A trend that is selected since no model applies has only its loss ratios to go by."""
+    trends = workings.trends
+    for each in trends.projections:
+        if each.annual_trend:
+            yield TrendSource(each.annual_trend, each.study, each.fit, _by_period(each.series))
+    for component, selected in trends.selected.projected.items():
+        if context.papers.choices[f"trend.{component}"].indicated is None:
+            series = _by_period(line := trends.loss_ratios[component])
+            values = {period: cell.value for period, cell in series.items()}
+            study = replace(trends.projections[0].study, title=line.label, values=values, points={})
+            yield TrendSource(selected, study, None, series)
+
+
+def _by_period(series: Line) -> dict[Period, Cell]:
+    return {Period(year, 1): cell for year, cell in by_year(series).items()}
+
+
+def hindsight(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
+    """On the filed basis, and limited if the filing is."""
+    spec, call = context.spec, workings.experience.filed
+    if not spec.hindsight.enabled:
+        return Contribution()
+    # The updated Bornhuetter-Ferguson reads earlier years' first amounts.
+    losses = _emerging_losses(context, workings, spec.hindsight.valuations + EXPECTED_YEARS)
+    limits = workings.large_losses.limits
+    thresholds = by_year(limits.thresholds[call.basis]) if limits else {}
+
+    def why_not(past: PastFiling[LossCostSpec]) -> str | None:
+        was_limited = any(address.startswith(_THRESHOLDS) for address in past.figures)
+        return None if was_limited == bool(limits) else "only one of the two filings limits claims"
+
+    filings, notes = earlier_filings(context, losses, why_not)
+    used = [past for past in context.history if past.run_id in {f.run_id for f in filings}]
+    notes += _changed_thresholds(used, {y: c for y, c in thresholds.items() if y in call.years})
+    word = "limited " if limits else ""
+    notes.append(f"The figures are {word}losses by {call.basis.label.lower()}, less catastrophes.")
+    return look_back(
+        context.papers,
+        spec.hindsight,
+        losses,
+        filings,
+        valuation=spec.valuation,
+        experience_years=len(call.experience_years),
+        notes=notes,
+    )
+
+
+def _emerging_losses(
+    context: LossCostContext, workings: LossCostWorkings, years_back: int
+) -> list[LossHistory]:
+    """With links enough to apply the filing's averages that many valuations ago."""
+    call, development = workings.experience.filed, workings.development
+    filed, premium = development.filed[call.basis], workings.premium.by_basis[call.basis].available
+    latest = (workings.large_losses.limited or workings.large_losses.unlimited)[call.basis]
+    [triangles] = [each for each in development.triangles if each.call is latest.call]
+
+    def measured(component: str, measure: Measure) -> MeasureHistory:
+        pattern, series = filed.patterns[component][measure], measure.of(component)
+        links = triangles.triangle(
+            series, series, series, pattern.averaging, spare=years_back
+        ).links
+        is_used = context.spec.development.losses in (measure, "mean")
+        sheet = filed.losses[component].sheet.name
+        stored_as = f"{sheet}.{measure}", f"{sheet}.chain_ladder.{measure}"
+        to_date = by_year(latest.latest[series])
+        return MeasureHistory(measure.label, pattern, links, to_date, is_used, stored_as)
+
+    def exposure(component: str, year: int) -> float:
+        benefits = workings.benefits.on_level[call.basis].get(component)
+        return premium[year].value / (benefits[year].value if benefits else 1)
+
+    return [
+        LossHistory(
+            name=component,
+            title=component.title(),
+            ages={year: call.age_of(year) for year in call.years},
+            measures={measure: measured(component, measure) for measure in Measure},
+            ultimates=by_year(filed.losses[component]),
+            exposure={year: exposure(component, year) for year in call.years},
+        )
+        for component in workings.experience.components
+    ]
+
+
+def _changed_thresholds(
+    filings: Sequence[PastFiling[LossCostSpec]], thresholds: Mapping[int, Cell]
+) -> Iterator[str]:
+    for past in filings:
+        then = stored_years(past, thresholds)
+        if changed := [year for year in then if abs(then[year] - thresholds[year].value) >= 1]:
+            yield (
+                f"Run {past.run_id} limited {spans(changed)} at other thresholds. Its amounts are "
+                "restated to today's, and its factors are not."
+            )
+
+
+def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
+    """On paid losses, whose link ratios are the more nearly independent, of all kinds together."""
+    spec, call = context.spec, workings.experience.filed
+    if not (spec.range.enabled and spec.range.estimate_path):
+        return Contribution()
+    losses = _emerging_losses(context, workings, _PATH_VALUATIONS)
+    paid = [each.measures[Measure.PAID] for each in losses]
+    premium, youngest = workings.premium.by_basis[call.basis].available, call.age_of(call.years[-1])
+    ages = [age for age in paid[0].pattern.triangle.ages if age >= youngest] or [youngest]
+    years = {
+        str(year): Year(
+            min(call.age_of(year), ages[-1]), total(m.latest[year] for m in paid) / premium[year]
+        )
+        for year in call.years
+    }
+    weights = [each.ultimates[call.years[-1]] for each in losses]
+    tail = total(weights) / total(w / m.pattern.tail for w, m in zip(weights, paid, strict=True))
+    data = PathData(
+        ages, _added_links(losses), years, Unit.PERCENT, _first_ratios(workings, losses)
+    )
+    word = "limited " if workings.large_losses.limits else ""
+    introduction = [
+        f"The figures are {word}paid losses by {call.basis.label.lower()}, as ratios to premium "
+        "available for benefits. The estimates are the lognormal model's own, from unweighted "
+        "link ratios and the selected tails. They do not enter the indication.",
+        "The year not yet written is the proposed period. Its first ratio is that of the past "
+        "years, at current benefits and the selected trends, which are taken as known.",
+    ]
+    data = replace(data, tail=tail) if all(w.value > 0 for w in weights) else data
+    return path_of_estimates(
+        context.papers, spec.range, data, seed=spec.seed, introduction=introduction
+    )
+
+
+def _added_links(losses: Sequence[LossHistory]) -> list[Link]:
+    """One that is excluded for any kind of loss is excluded for their sum."""
+    parts = [each.measures[Measure.PAID].by_origin for each in losses]
+
+    def added(links: Sequence[Link]) -> Link:
+        earlier, later = (
+            Input.method(math.fsum(getattr(link, end).value for link in links), "Sum")
+            for end in ("earlier", "later")
+        )
+        reason = next((link.excluded for link in links if link.excluded), None)
+        return replace(links[0], earlier=earlier, later=later, excluded=reason)
+
+    return [added([p[key] for p in parts]) for key in parts[0] if all(key in p for p in parts)]
+
+
+def _first_ratios(workings: LossCostWorkings, losses: Sequence[LossHistory]) -> list[float]:
+    """Each year's paid ratio when it was as old as today's latest, at the proposed level."""
+    call, trends = workings.experience.filed, workings.trends.selected
+
+    def ratio(each: LossHistory, year: int) -> float:
+        amount = each.restated(Measure.PAID, year, call.years[-1] - year)
+        annual, historical = trends.projected[each.name], trends.historical.get(each.name)
+        trend = workings.trends.lengths[call.basis].factor(year, annual, historical)
+        return math.nan if amount is None else amount / each.exposure[year] * trend.value
+
+    ratios = (math.fsum(ratio(each, year) for each in losses) for year in call.years)
+    return [each for each in ratios if not math.isnan(each)]
