@@ -1,6 +1,5 @@
 """The years and quarters of a series."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -32,11 +31,3 @@ class Period:
     def __str__(self) -> str:
         year, position = divmod(self.number, self.per_year)
         return str(year) if self.per_year == 1 else f"{year}Q{position + 1}"
-
-
-def latest_periods(
-    periods: Iterable[Period], points: int | None, excluded: Collection[Period]
-) -> list[Period]:
-    """The window of a fit: `points` periods up to the last that is used, less those excluded."""
-    used = sorted(period for period in periods if period not in excluded)
-    return [period for period in used if not points or used[-1].number - period.number < points]

@@ -15,7 +15,7 @@ from tasks.kinds.claims_made.book import counted_rows
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 from tasks.methods.claim_simulation.loss_run import LossRun
 from tasks.methods.development.averages import Link, interval
-from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
+from tasks.methods.development.chain_ladder import Pattern, Triangle
 
 NAME = "acceleration"
 TOPIC = "Acceleration"
@@ -148,13 +148,11 @@ def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern 
         return None
     title = "Asserted claims that occurred and were reported in the same year"
     ages, rows = [12 * (each + 1) for each in delays], {str(y): str(y) for y in years[:-1]}
-    triangle = Triangle("assertions", title, ages, rows, links, Unit.COUNT)
-    try:
-        pattern = Pattern(papers, triangle, Averaging(latest="all"))
-    except NoRatioError as error:
-        raise DataError(
-            f"{title}: there is no {error.interval} link ratio, since it starts from zero. Add "
-            f"[select.development.assertions.{error.interval}] with a value and a reason."
-        ) from None
+    no_ratio = (
+        "there is no {interval} link ratio, since it starts from zero. Add [select.{selection}] "
+        "with a value and a reason."
+    )
+    triangle = Triangle("assertions", title, ages, rows, links, Unit.COUNT, no_ratio)
+    pattern = Pattern(papers, triangle, Averaging(latest="all"))
     pattern.close(Input.assumed(1, "No claim has been asserted later"))
     return pattern

@@ -1,26 +1,16 @@
 """The credibility of the experience's claims, and what takes the rest of the weight."""
 
-from dataclasses import dataclass
-
-from schemas.spec.claims_made import ClaimsMadeCredibility
-from schemas.wording import spans
-from schemas.worksheet import Cell, Content, Input, Line, Unit, total
-from tasks.core.timeline import time_of
+from schemas.worksheet import Cell, Content, Input, Line, Unit
 from tasks.kinds.claims_made.book import ClaimsMadeContext
 from tasks.kinds.claims_made.pure_premium import PurePremium
 from tasks.methods.credibility.complements import trended_present_rate
-from tasks.methods.credibility.limited_fluctuation import partial_credibility
-
-TOPIC = "Credibility"
-
-
-@dataclass(frozen=True)
-class RateWeighting:
-    """The complement is of the average premium if `of_premium`, and else of the pure premium."""
-
-    credibility: Cell
-    complement: Cell
-    of_premium: bool
+from tasks.methods.credibility.sheet import (
+    NO_COMPLEMENT,
+    TOPIC,
+    CredibilitySheet,
+    CredibilityWeighting,
+    years_since_review,
+)
 
 
 def weigh(
@@ -29,46 +19,39 @@ def weigh(
     years: range,
     pure_premium: PurePremium,
     current_premium: Cell | None,
-) -> RateWeighting | None:
+) -> CredibilityWeighting | None:
     papers, settings = context.papers, context.spec.credibility
     if settings is None:
-        papers.disclose(TOPIC, "The experience is given full credibility: no complement is set.")
+        papers.disclose(TOPIC, NO_COMPLEMENT)
         return None
-    sheet = papers.sheet("credibility", "Credibility and its complement")
-    sheet.notes.append(settings.reason)
-
-    def given(key: str, label: str, unit: Unit) -> Cell:
-        return sheet.figure(key, label, unit, _setting(settings, key))
-
-    label = f"Asserted claims, {spans(years)}"
-    count = sheet.figure("claims", label, Unit.COUNT, total(claims[year] for year in years))
-    root = partial_credibility(count, given("standard", "Claims for full credibility", Unit.COUNT))
-    indicated = sheet.figure("indicated_factor", "By the square root rule", Unit.FACTOR, root)
-    credibility = papers.select(
-        "credibility.factor", "Selected credibility", indicated, key_result=True
+    work = CredibilitySheet(
+        papers, "credibility", "Credibility and its complement", settings.reason
     )
+    sheet = work.sheet
+
+    def given(key: str) -> Input:
+        return Input.spec(getattr(settings, key), f"credibility.{key}")
+
+    count = work.count("Asserted claims", [claims[year] for year in years])
+    standard = work.standard(given("standard"))
+    root = work.square_root_rule(count, standard, "By the square root rule", "indicated_factor")
+    credibility = work.select("credibility.factor", root, "selected_factor", root.line.decimals)
     complement: Content
     if (prior := settings.prior_effective_date) and current_premium:
-        effective, like = context.spec.effective_date, current_premium
-        span = Input.method(time_of(effective) - time_of(prior), "Months are twelfths of a year")
-        label, complement = (
-            "Present average premium, trended",
-            trended_present_rate(
-                current_premium,
-                pure_premium.trend.selected,
-                sheet.figure("years", f"Years from {prior} to {effective}", Unit.YEARS, span),
-                given("prior_indicated", "Change last indicated", Unit.CHANGE),
-                given("prior_taken", "Change then made", Unit.CHANGE),
+        label, like = "Present average premium, trended", current_premium
+        complement = trended_present_rate(
+            current_premium,
+            pure_premium.trend.selected,
+            years_since_review(sheet, prior, context.spec.effective_date),
+            sheet.figure(
+                "prior_indicated", "Change last indicated", Unit.CHANGE, given("prior_indicated")
             ),
+            sheet.figure("prior_taken", "Change then made", Unit.CHANGE, given("prior_taken")),
         )
     else:
-        label, complement = "Pure premium of the larger group", _setting(settings, "value")
-        like = pure_premium.selected
+        label, like = "Pure premium of the larger group", pure_premium.selected
+        complement = given("value")
     cell = sheet.figure(
         "complement", label, Unit.DOLLARS, complement, decimals=like.line.decimals, key_result=True
     )
-    return RateWeighting(credibility, cell, of_premium=prior is not None)
-
-
-def _setting(settings: ClaimsMadeCredibility, key: str) -> Input:
-    return Input.spec(getattr(settings, key), f"credibility.{key}")
+    return CredibilityWeighting(credibility, cell, of_indication=prior is not None)

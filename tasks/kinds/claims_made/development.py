@@ -13,14 +13,19 @@ import pandas as pd
 from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
 from schemas.spec.claims_made import AssertedDevelopment, GivenToUltimate
-from schemas.worksheet import Cell, Input, Unit, Worksheet
+from schemas.worksheet import Cell, Input, Worksheet
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.methods.development.averages import Link, interval
-from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
+from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
 
 TOPIC = "Development"
 PAID = ["paid_indemnity", "paid_defense"]
+_NO_RATIO = (
+    "there is no {interval} link ratio, since no year has losses at the earlier age. Ingest more "
+    "valuations, lower development.last_age_months, or add [select.{selection}] with a value and "
+    "a reason."
+)
 
 
 @dataclass(frozen=True)
@@ -77,15 +82,10 @@ def develop(
         )
     last_age = max(int(link.interval.partition("-")[2]) for link in links)
     ages, rows = range(12, last_age + 1, 12), {link.row: link.row for link in links}
-    triangle = Triangle(limits.name, title, ages, dict(sorted(rows.items())), links)
-    try:
-        pattern = Pattern(papers, triangle, settings)
-    except NoRatioError as error:
-        raise DataError(
-            f"{title}: there is no {error.interval} link ratio, since no year has losses at the "
-            "earlier age. Ingest more valuations, lower development.last_age_months, or add "
-            f"[select.development.{limits.name}.{error.interval}] with a value and a reason."
-        ) from None
+    triangle = Triangle(
+        limits.name, title, ages, dict(sorted(rows.items())), links, no_ratio=_NO_RATIO
+    )
+    pattern = Pattern(papers, triangle, settings)
     pattern.close(Input.assumed(1, "No development is assumed beyond the triangle"))
     if pattern.tail.value == 1:
         text = f"No development on asserted claims is assumed after {last_age} months."
@@ -108,11 +108,10 @@ def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Ite
 
 def _given(papers: Workpapers, given: GivenToUltimate, name: str, title: str) -> AssertedFactors:
     factors = {
-        12 * years: Input.spec(factor, "development.given.to_ultimate")
+        str(12 * years): Input.spec(factor, "development.given.to_ultimate")
         for years, factor in enumerate(given.to_ultimate, 1)
     }
-    sheet = papers.sheet(f"development.{name}", title, factors, key_label="Age in months")
-    sheet.notes.append(f"The factors are given: {given.reason}")
+    note = f"The factors are given: {given.reason}"
+    line = given_pattern(papers, f"development.{name}", title, factors, note)
     papers.disclose(TOPIC, "The given development factors serve both basic and total limits.")
-    line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, factors)
-    return AssertedFactors({age: line[age] for age in factors}, None, [sheet])
+    return AssertedFactors({int(cell.key): cell for cell in line}, None, [line.sheet])

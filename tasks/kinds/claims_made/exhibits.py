@@ -8,7 +8,6 @@ from tasks.core.contribution import Contribution
 from tasks.kinds.claims_made import (
     acceleration,
     book,
-    credibility,
     development,
     factors,
     frequency,
@@ -49,7 +48,7 @@ _METHODS = {
     "The change is that of the average premium of the insureds in force.",
 }
 _WEIGHTING = {
-    credibility.TOPIC: "The experience's weight is the square root of its asserted claims over the "
+    "Credibility": "The experience's weight is the square root of its asserted claims over the "
     "standard for full credibility, and 1 at most. The complement takes the rest."
 }
 

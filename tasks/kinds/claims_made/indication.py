@@ -8,11 +8,10 @@ from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet
 from tasks.kinds.claims_made.book import ClaimsMadeContext
-from tasks.kinds.claims_made.credibility import RateWeighting
 from tasks.kinds.claims_made.pure_premium import PurePremium
 from tasks.kinds.claims_made.relativities import AverageFactors
 from tasks.kinds.claims_made.sheets import dollar_decimals
-from tasks.methods.credibility.limited_fluctuation import credibility_weighted
+from tasks.methods.credibility.sheet import CredibilityWeighting
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
@@ -95,7 +94,7 @@ def indicate_premium(
     pure_premium: PurePremium,
     factors: AverageFactors,
     current: CurrentPremium | None,
-    weighting: RateWeighting | None,
+    weighting: CredibilityWeighting | None,
     *,
     with_exhibits: bool,
 ) -> ClaimsMadeIndication:
@@ -107,11 +106,10 @@ def indicate_premium(
     complements: dict[Cell, Cell] = {}
 
     def weighted(own: Cell, noun: str, *, is_premium: bool) -> Cell:
-        if weighting is None or weighting.of_premium != is_premium:
+        if weighting is None or weighting.of_indication != is_premium:
             return own
-        credibility = sheet.figure("credibility", "Credibility", Unit.FACTOR, weighting.credibility)
-        complements[complement := add("complement", "Complement", weighting.complement)] = own
-        blend = credibility_weighted(credibility, own, complement)
+        blend = weighting.apply(own, "Complement", add.decimals)
+        complements[sheet.lines["complement"][""]] = own
         return add("weighted", f"Credibility-weighted {noun}", blend)
 
     own = add("pure_premium", "Base pure premium at basic limits", pure_premium.selected)

@@ -1,9 +1,9 @@
 """What the range on a claims-made indication is drawn from."""
 
 from schemas.spec.trend import ModelName
-from tasks.core.periods import Period
 from tasks.kinds.claims_made.book import ClaimsMadeBook
 from tasks.kinds.claims_made.workings import Pricing
+from tasks.methods.trend.exponential import ObservedSeries
 from tasks.methods.trend.study import TrendStudy
 from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource
 
@@ -11,8 +11,8 @@ from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, So
 def trend_study(pricing: Pricing) -> TrendStudy:
     """The series behind the indicated pure premium trend, or all of it if there is none."""
     pure_premium = pricing.pure_premium
-    cells = pure_premium.trend.fitted or list(pure_premium.series)
-    values = {Period(int(cell.key), 1): cell.value for cell in cells}
+    cells = pure_premium.trend.fitted or ObservedSeries(pure_premium.series).cells
+    values = {period: cell.value for period, cell in cells.items()}
     return TrendStudy("Pure premium", values, ModelName.EXPONENTIAL, pure_premium.reach.value)
 
 
@@ -20,7 +20,7 @@ def sources_of_error(book: ClaimsMadeBook, pricing: Pricing) -> Sources:
     """A hybrid year's whole ultimate takes the development error of the year's own age."""
     losses, pure_premium = pricing.losses, pricing.pure_premium
     fitted, pattern = pure_premium.trend.fitted, losses.development.pattern
-    years = sorted({*book.experience, *(int(cell.key) for cell in fitted)})
+    years = sorted({*book.experience, *(period.number for period in fitted)})
     ultimates = {year: losses.ultimate[year] for year in years}
     series = {year: pure_premium.series[year] for year in years if year in pure_premium.series}
     left_out = [
@@ -34,9 +34,8 @@ def sources_of_error(book: ClaimsMadeBook, pricing: Pricing) -> Sources:
     else:
         left_out.append("any error in the given development factors")
     if indicated := pure_premium.trend.indicated:
-        points = {Period(int(cell.key), 1): cell for cell in fitted}
         study = trend_study(pricing)
-        trended.append(TrendSource(indicated, study, study.fit(), points))
+        trended.append(TrendSource(indicated, study, study.fit(), fitted))
     else:
         left_out.append("any error in the selected trend")
     ratios = {year: cell.value for year, cell in series.items()}

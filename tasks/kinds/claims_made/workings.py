@@ -7,7 +7,7 @@ from schemas.worksheet import Input
 from tasks.kinds.claims_made.acceleration import Acceleration, check_timing, measure_acceleration
 from tasks.kinds.claims_made.assignment import Assignment, assign_claims
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
-from tasks.kinds.claims_made.credibility import RateWeighting, weigh
+from tasks.kinds.claims_made.credibility import weigh
 from tasks.kinds.claims_made.development import LossLayer
 from tasks.kinds.claims_made.factors import StepAndTailFactors, step_and_tail_factors
 from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences
@@ -24,6 +24,7 @@ from tasks.kinds.claims_made.losses import HybridLosses, hybrid_losses
 from tasks.kinds.claims_made.pattern import HybridPattern, hybrid_pattern
 from tasks.kinds.claims_made.pure_premium import PurePremium, project_pure_premium
 from tasks.kinds.claims_made.relativities import AverageFactors, average_factors
+from tasks.methods.credibility.sheet import CredibilityWeighting
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Pricing:
     factors: StepAndTailFactors
     averages: AverageFactors
     current: CurrentPremium | None
-    weighting: RateWeighting | None
+    weighting: CredibilityWeighting | None
     indication: ClaimsMadeIndication
     rates: Rates
 

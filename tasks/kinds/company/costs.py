@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from schemas.report import Exhibit
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
 from tasks.kinds.company.catastrophes import catastrophe_loads
-from tasks.kinds.company.credibility import CoverageWeighting, weigh
+from tasks.kinds.company.credibility import weigh
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings, project_experience
 from tasks.kinds.company.years import ProspectivePeriod
-from tasks.methods.credibility.limited_fluctuation import credibility_weighted
+from tasks.methods.credibility.sheet import CredibilityWeighting
 from tasks.methods.expenses.underwriting import ExpenseProvisions
 
 
@@ -19,7 +19,7 @@ class CoverageCosts:
 
     workings: CoverageWorkings
     projection: CostProjection
-    weighting: CoverageWeighting | None
+    weighting: CredibilityWeighting | None
     experience: Cell
     """The selected loss ratio or pure premium, before credibility and loads."""
     losses: Cell
@@ -53,10 +53,8 @@ def gather_costs(
     losses = figure(like.name, like.label, projection.cost)
     name = f"{sheet.name}.{like.name}"
     losses = experience = papers.select(name, f"Selected {noun}", losses)
-    if weighting and not weighting.of_change:
-        weight = sheet.figure("credibility", "Credibility", Unit.FACTOR, weighting.credibility)
-        other = figure("complement", "Complement of credibility", weighting.complement)
-        weighted = credibility_weighted(weight, losses, other)
+    if weighting and not weighting.of_indication:
+        weighted = weighting.apply(losses, "Complement of credibility", like.decimals)
         losses = figure(f"weighted_{like.name}", f"Credibility-weighted {noun}", weighted)
     loads, exhibit = catastrophe_loads(workings, projection, future, losses)
     if loads:

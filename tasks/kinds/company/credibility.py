@@ -1,23 +1,26 @@
 """The credibility of a coverage's experience, and its complement."""
 
-from dataclasses import dataclass
-
 from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
-from tasks.core.timeline import time_of
 from tasks.kinds.company.coverage import TOTAL, Coverage
 from tasks.kinds.company.premium import loaded_changes
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.trend_fits import CoverageTrend
 from tasks.kinds.company.triangles import latest_amounts
 from tasks.methods.credibility.complements import trended_present_change, trended_present_rate
-from tasks.methods.credibility.limited_fluctuation import full_standard, partial_credibility
+from tasks.methods.credibility.limited_fluctuation import full_standard
+from tasks.methods.credibility.sheet import (
+    NO_COMPLEMENT,
+    TOPIC,
+    CredibilitySheet,
+    CredibilityWeighting,
+    years_since_review,
+)
 from tasks.methods.trend.exponential import trend_factor
 
-TOPIC = "Credibility"
 _VOLUMES = {
     "claims": "Reported claims",
     "ultimate_claims": "Ultimate claims",
@@ -25,26 +28,17 @@ _VOLUMES = {
 }
 
 
-@dataclass(frozen=True)
-class CoverageWeighting:
-    """The complement is of the rate change if `of_change`, and else of the projected cost."""
-
-    credibility: Cell
-    complement: Cell
-    of_change: bool
-
-
-def weigh(workings: CoverageWorkings, projection: CostProjection) -> CoverageWeighting | None:
+def weigh(workings: CoverageWorkings, projection: CostProjection) -> CredibilityWeighting | None:
     coverage = workings.coverage
-    settings, papers = coverage.settings(coverage.spec.credibility), coverage.papers
+    settings = coverage.settings(coverage.spec.credibility)
     if settings.complement is None:
-        coverage.disclose(TOPIC, "The experience is given full credibility: no complement is set.")
+        coverage.disclose(TOPIC, NO_COMPLEMENT)
         return None
-    name = coverage.address("credibility")
-    sheet = papers.sheet(name, coverage.title("credibility and its complement"))
-    sheet.notes += filter(None, [settings.reason])
-    credibility = _credibility(workings, settings, sheet)
-    is_ratio = projection.cost.line.unit is Unit.PERCENT
+    name, title = coverage.address("credibility"), coverage.title("credibility and its complement")
+    work = CredibilitySheet(coverage.papers, name, title, settings.reason)
+    credibility = work.select(f"{name}.factor", _indicated(workings, settings, work))
+    sheet, cost = work.sheet, projection.cost.line
+    is_ratio = cost.unit is Unit.PERCENT
     of_change = is_ratio and settings.complement in ("change", "trended_present_rates")
     if is_ratio and settings.present_pure_premium:
         raise SpecError(
@@ -53,38 +47,35 @@ def weigh(workings: CoverageWorkings, projection: CostProjection) -> CoverageWei
     if of_change:
         unit, decimals, found = Unit.CHANGE, None, _change(workings, projection, settings, sheet)
     else:
-        like = projection.cost.line
         unit, decimals, found = (
-            like.unit,
-            like.decimals,
+            cost.unit,
+            cost.decimals,
             _cost(workings, projection, settings, sheet),
         )
     label = "Complement of credibility"
     complement = sheet.figure("complement", label, unit, found, decimals=decimals, key_result=True)
-    return CoverageWeighting(credibility, complement, of_change)
+    return CredibilityWeighting(credibility, complement, of_change)
 
 
-def _credibility(
-    workings: CoverageWorkings, settings: CompanyCredibility, sheet: Worksheet
-) -> Cell:
-    papers, name, indicated = workings.coverage.papers, sheet.name, None
+def _indicated(
+    workings: CoverageWorkings, settings: CompanyCredibility, work: CredibilitySheet
+) -> Cell | None:
+    """The square root rule on a volume that is counted or selected, if there is one."""
+    papers, sheet, name = work.papers, work.sheet, f"{work.sheet.name}.volume"
     counted = _volume(workings, settings)
-    if counted is None and not any(map(papers.is_selected, [f"{name}.volume", f"{name}.factor"])):
+    if counted is None and not papers.is_selected(name):
+        if papers.is_selected(f"{sheet.name}.factor"):
+            return None
         raise DataError(
             f"{sheet.title}: the data gives no {settings.volume}. Ingest them, change "
-            f"credibility.volume, or add [select.{name}.volume] with a value and a reason."
+            f"credibility.volume, or add [select.{name}] with a value and a reason."
         )
-    if counted or papers.is_selected(f"{name}.volume"):
-        label = f"{_VOLUMES[settings.volume]}, {spans(workings.years.experience)}"
-        own = sheet.figure("indicated_volume", label, Unit.COUNT, counted) if counted else None
-        line = sheet.line("volume", "Selected volume" if own else label, Unit.COUNT)
-        volume = papers.choose(f"{name}.volume", line, "", own)
-        root = partial_credibility(volume, _standard(settings, sheet))
-        indicated = sheet.figure(
-            "indicated", "Credibility by the square root rule", Unit.FACTOR, root
-        )
-    line = sheet.line("selected", "Selected credibility", Unit.FACTOR, key_result=True)
-    return papers.choose(f"{name}.factor", line, "", indicated)
+    label = f"{_VOLUMES[settings.volume]}, {spans(workings.years.experience)}"
+    own = sheet.figure("indicated_volume", label, Unit.COUNT, counted) if counted else None
+    line = sheet.line("volume", "Selected volume" if own else label, Unit.COUNT)
+    volume = papers.choose(name, line, "", own)
+    standard = _standard(settings, work)
+    return work.square_root_rule(volume, standard, "Credibility by the square root rule")
 
 
 def _volume(workings: CoverageWorkings, settings: CompanyCredibility) -> Content | None:
@@ -103,12 +94,12 @@ def _volume(workings: CoverageWorkings, settings: CompanyCredibility) -> Content
     return Input.data(sum(each.value for each in latest.values()), sources[0].text, rows)
 
 
-def _standard(settings: CompanyCredibility, sheet: Worksheet) -> Cell:
+def _standard(settings: CompanyCredibility, work: CredibilitySheet) -> Cell:
     if settings.standard:
-        return _given(sheet, settings, "standard", "Volume for full credibility", Unit.COUNT)
+        return work.standard(Input.spec(settings.standard, "credibility.standard"), "Volume")
     spread = settings.severity_cv
     return full_standard(
-        sheet,
+        work.sheet,
         Input.spec(settings.probability, "credibility.probability"),
         Input.spec(settings.tolerance, "credibility.tolerance"),
         Input.spec(spread, "credibility.severity_cv") if spread else None,
@@ -175,11 +166,10 @@ def _last_review(
         raise SpecError(
             f"credibility.prior_effective_date, {prior}, is after this filing's. Correct it."
         )
-    span = Input.method(time_of(effective) - time_of(prior), "Months are twelfths of a year")
     return (
         _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE),
         sheet.figure("prior_taken", "Change then made", Unit.CHANGE, _taken(coverage, settings)),
-        sheet.figure("years", f"Years from {prior} to {effective}", Unit.YEARS, span),
+        years_since_review(sheet, prior, effective),
     )
 
 

@@ -10,7 +10,6 @@ from schemas.errors import SpecError
 from schemas.worksheet import Cell, Formula, Unit
 from tasks.kinds.company.costs import CoverageCosts
 from tasks.kinds.company.coverage import Coverage, decimals_of
-from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 
 
 @dataclass(frozen=True)
@@ -54,12 +53,10 @@ def indicate_coverage(costs: CoverageCosts, profit: Cell) -> CoverageIndication:
 
 def _change(costs: CoverageCosts, change: Formula) -> CoverageIndication:
     sheet, weighting, label = costs.sheet, costs.weighting, "Indicated change"
-    if weighting and weighting.of_change:
+    if weighting and weighting.of_indication:
         own = sheet.figure("own_change", "Change indicated by the experience", Unit.CHANGE, change)
-        weight = sheet.figure("credibility", "Credibility", Unit.FACTOR, weighting.credibility)
-        complement = weighting.complement
-        other = sheet.figure("complement", complement.line.label, Unit.CHANGE, complement)
-        change, label = credibility_weighted(weight, own, other), f"{label}, credibility-weighted"
+        change = weighting.apply(own, "Complement of credibility")
+        label += ", credibility-weighted"
     indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)
     return CoverageIndication(costs, indicated)
 

@@ -16,15 +16,9 @@ from tasks.kinds.company.development import CoverageDevelopment
 from tasks.kinds.company.factors import apply_factors
 from tasks.kinds.company.premium import Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, excluded_periods, rows_to_fit
-from tasks.kinds.company.trend_fits import (
-    CoverageTrend,
-    Selector,
-    pivot_time,
-    to_the_future,
-    trend_not_worked_out,
-    trend_step,
-)
+from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
 from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
+from tasks.methods.trend.two_step import TrendSteps
 
 _FREQUENCY_DECIMALS = 6
 # The columns of which each series is the ratio.
@@ -87,15 +81,13 @@ def _trend(
         year: Input.method(years.calendar.accident_time(year), "Even writing")
         for year in years.experience
     }
-    start, first = sheet.line("from", "Average accident date", Unit.YEARS, times), None
+    steps = TrendSteps(sheet.line("from", "Average accident date", Unit.YEARS, times))
     if settings.method == "two_step":
-        latest = max((each.time_of(p) for each in known for p in each.used), default=None)
-        time = pivot_time(settings, latest) or times[years.experience[-1]]
-        pivot = sheet.line("pivot", "End of the first step", Unit.YEARS, lambda _: time)
-        first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
-        start = pivot
+        ends = (averages.time_of(averages.used[-1]) for averages in known if averages.used)
+        pivot = pivot_time(settings, max(ends, default=None)) or times[years.experience[-1]]
+        steps = steps.to_pivot(pivot, selector.historical())
     annual = selector.projected(future.accident)
-    factors = to_the_future(start, first, annual, future.accident, "Future accident date")
+    factors = steps.to_future(future.accident, "Future accident date", annual)
     sheets = [*(each.line.sheet for each in known[:1]), *selector.sheets, sheet]
     return CoverageTrend(factors, annual, sheets, selector.fitted)
 
@@ -171,5 +163,5 @@ def _from_experience(
         line = sheet.line(
             series, caption(series), unit, ratios, decimals=_decimals(coverage, series)
         )
-        averages[series] = Averages(line, lag, excluded)
+        averages[series] = Averages(line, excluded, lag=lag)
     return averages

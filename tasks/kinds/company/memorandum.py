@@ -98,7 +98,7 @@ def _trend(
     if trend.annual is None:
         return
     steps = "two steps" if settings.method == "two_step" else "one step"
-    series = listed(each.averages.line.label.lower() for each in trend.fitted)
+    series = listed(model.series.line.label.lower() for model in trend.fitted.values())
     source = (
         f"is from the {settings.model.replace('_', ' ')} model of {series}, unless it is selected"
         if trend.fitted

@@ -11,12 +11,16 @@ from schemas.report import Block, Heading, Listing
 from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.spec.development import Tail
 from schemas.wording import listed, spans
-from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
-from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
+from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts, triangle_of
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import interval
-from tasks.methods.development.chain_ladder import TAIL, NoRatioError, Pattern, Triangle
+from tasks.methods.development.chain_ladder import (
+    Pattern,
+    Triangle,
+    given_pattern,
+)
 from tasks.methods.development.peers import Peers, peers_from
 from tasks.methods.development.tail_curve import curve_tail
 
@@ -32,23 +36,6 @@ class ToUltimate:
     by_age: Mapping[int, Cell]
     blocks: Sequence[Block]
     pattern: Pattern | None = None
-
-
-class _Pattern(Pattern):
-    """Each factor to ultimate is a product that is rounded once, as insurers' exhibits have it."""
-
-    def close(self, tail: Content) -> None:
-        self._select(TAIL, tail)
-        _to_ultimate(self.selected)
-
-
-def _to_ultimate(ratios: Line) -> Line:
-    cells, decimals = list(ratios), decimals_of(ratios)
-    factors = {cell.key: product(cells[n:]) for n, cell in enumerate(cells)}
-    label = "Factor to ultimate"
-    return ratios.sheet.line(
-        "to_ultimate", label, Unit.FACTOR, factors, decimals=decimals, key_result=True
-    )
 
 
 def given_development(
@@ -93,15 +80,12 @@ def from_given(
     keys = [f"{age}-ultimate" for age in known]
     if given.link_ratios:
         keys[:-1] = [interval(*pair) for pair in pairwise(known)]
-    sheet = coverage.papers.sheet(name, title, keys, key_label="Age in months")
-    sheet.notes.append(given.reason)
     inputs = {key: Input.spec(table[age], _KEY) for key, age in zip(keys, known, strict=True)}
-    if given.link_ratios:
-        line = _to_ultimate(sheet.line("selected", "Link ratio", Unit.FACTOR, inputs))
-    else:
-        line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
+    line = given_pattern(
+        coverage.papers, name, title, inputs, given.reason, are_link_ratios=bool(given.link_ratios)
+    )
     by_age = dict(zip(known, line, strict=True))
-    return ToUltimate({year: by_age[age] for year, age in ages.items()}, by_age, [sheet])
+    return ToUltimate({year: by_age[age] for year, age in ages.items()}, by_age, [line.sheet])
 
 
 def from_triangle(
@@ -113,17 +97,8 @@ def from_triangle(
     """Paid losses reach the same ultimate as `reported` ones, so their tail follows from those."""
     settings, calendar = coverage.settings(coverage.spec.development), years.calendar
     triangle = triangle_of(coverage, calendar, amounts, calendar.age(years.worked[-1]))
-    try:
-        pattern = _Pattern(
-            coverage.papers, triangle, settings, peers=_peers(coverage, years, amounts, triangle)
-        )
-    except NoRatioError as error:
-        raise DataError(
-            f"{triangle.title}: there is none for {error.interval} months. No year has both ages, "
-            "or the ratios are excluded or start from zero. Ingest the earlier valuations, lower "
-            f"development.last_age_months, add [select.development.{triangle.name}."
-            f"{error.interval}], or give the factors under [[{_KEY}]]."
-        ) from None
+    peers = _peers(coverage, years, amounts, triangle)
+    pattern = Pattern(coverage.papers, triangle, settings, peers=peers, round_once=True)
     last = triangle.ages[-1]
     title = coverage.title(f"{amounts.label}, tail", amounts.component)
     sheet = coverage.papers.sheet(f"{pattern.sheet.name}.tail_basis", title)

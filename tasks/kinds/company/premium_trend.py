@@ -11,16 +11,10 @@ from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
-from tasks.kinds.company.trend_fits import (
-    TOPIC,
-    CoverageTrend,
-    Selector,
-    pivot_time,
-    to_the_future,
-    trend_not_worked_out,
-    trend_step,
-)
+from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
 from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
+from tasks.methods.trend.selection import TOPIC
+from tasks.methods.trend.two_step import TrendSteps
 
 _SERIES = "average_premium"
 
@@ -43,26 +37,24 @@ def trend_premium(
     sheet = coverage.year_sheet(
         f"{name}.factors", f"{title} factors", years.experience, of_premium=True
     )
-    first = None
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)
         sheets.append(latest.line.sheet)
         first = _to_latest_average(sheet, volume, check_average(coverage, latest))
-        start = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
+        dates = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
+        steps = TrendSteps(dates, first)
     else:
         times = {
             y: Input.method(years.calendar.writing_time(y), "Even writing")
             for y in years.experience
         }
-        start = sheet.line("from", "Average writing date", Unit.YEARS, times)
-    if settings.method == "two_step" and first is None:
-        last = averages.time_of(averages.used[-1]) if averages and averages.used else None
-        time = pivot_time(settings, last) or times[years.experience[-1]]
-        pivot = sheet.line("pivot", "End of the first step", Unit.YEARS, lambda _: time)
-        first = trend_step(sheet, "first", "First step", selector.historical(), start, pivot)
-        start = pivot
+        steps = TrendSteps(sheet.line("from", "Average writing date", Unit.YEARS, times))
+        if settings.method == "two_step":
+            last = averages.time_of(averages.used[-1]) if averages and averages.used else None
+            pivot = pivot_time(settings, last) or times[years.experience[-1]]
+            steps = steps.to_pivot(pivot, selector.historical())
     annual = selector.projected(future.writing)
-    factors = to_the_future(start, first, annual, future.writing, "Future writing date")
+    factors = steps.to_future(future.writing, "Future writing date", annual)
     return CoverageTrend(factors, annual, [*sheets, sheet], selector.fitted)
 
 

@@ -10,29 +10,20 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.trend import ModelName
 from schemas.wording import listed
-from schemas.worksheet import Cell, Line, Unit, Worksheet, total
+from schemas.worksheet import Line, Unit, Worksheet, total
 from tasks.core.context import column_inputs
 from tasks.core.periods import Period
 from tasks.kinds.company.coverage import Coverage
+from tasks.methods.trend.exponential import ObservedSeries
 
 _QUARTERS = 4
 
 
-@dataclass(frozen=True)
-class Averages:
+@dataclass(frozen=True, kw_only=True)
+class Averages(ObservedSeries):
     """A series to fit. A point's average date is `lag` years before the end of its period."""
 
-    line: Line
     lag: float
-    excluded: frozenset[Period]
-
-    @property
-    def points(self) -> dict[Period, Cell]:
-        return {Period.parse(cell.key): cell for cell in self.line}
-
-    @property
-    def used(self) -> list[Period]:
-        return [period for period in self.points if period not in self.excluded]
 
     def time_of(self, period: Period) -> float:
         return period.after(1).start - self.lag
@@ -90,7 +81,7 @@ class TrendData:
         for cell in line:
             cell.left_out = Period.parse(cell.key) in excluded
         lag = 0.5 / _QUARTERS if self.is_single and not self.is_summed else 0.5
-        return Averages(line, lag, frozenset(excluded))
+        return Averages(line, frozenset(excluded), lag=lag)
 
     def span(self, last: Period, count: int) -> list[str]:
         """The keys of the periods that end with `last`, or none if any is not loaded."""

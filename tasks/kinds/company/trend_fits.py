@@ -1,7 +1,7 @@
 """From series of averages to selected annual trends, and from those to factors by year."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from schemas.errors import DataError, SpecError
 from schemas.names import caption
@@ -9,51 +9,41 @@ from schemas.report import Block
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.trend import ModelName
 from schemas.wording import counted
-from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, growth, product
-from tasks.core.periods import latest_periods
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.timeline import time_of
 from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS
 from tasks.kinds.company.trend_data import Averages
-from tasks.methods.trend.exponential import trend_factor
-from tasks.methods.trend.loaded_index import economic_index
-from tasks.methods.trend.model import Fit, NotApplicableError
-from tasks.methods.trend.study import TrendStudy, no_fit_message
+from tasks.methods.trend.exponential import compounded
+from tasks.methods.trend.model import LEAST_POINTS
+from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model, require_selection
 from tasks.methods.trend.study_exhibit import study_blocks
 
-TOPIC = "Trend"
-_LEAST_POINTS = 3
 _USUAL_YEARS = 5
 _WINDOWS = {1: (3, 5, 8), 4: (4, 8, 12, 16, 20)}
 
 
 @dataclass(frozen=True)
-class FittedSeries:
-    """One series' model, and the projected trend that is selected for it."""
-
-    averages: Averages
-    study: TrendStudy
-    fit: Fit
-    selected: Cell
-
-
-@dataclass(frozen=True)
 class CoverageTrend:
-    """`annual` is the projected trend. It is None where the factors are given, and so are they
-    where there is no trend. `fitted` has the series that a model was fitted to."""
+    """A premium or loss trend's factors by year, which are None where no trend is applied.
+
+    `annual` is the projected trend, unless the factors are given. `fitted` has each selected trend
+    whose series has a model.
+    """
 
     factors: Line | None
     annual: Cell | None = None
     sheets: Sequence[Worksheet] = ()
-    fitted: Sequence[FittedSeries] = ()
+    fitted: Mapping[Cell, ModelFit] = field(default_factory=dict)
 
     def blocks(self, *, backtest: bool) -> list[Block]:
-        """An exponential fit is all on the worksheets, and adds only its chart."""
+        """Its sheets and its models' exhibits. An exponential fit adds only its chart."""
         blocks: list[Block] = [*self.sheets]
-        for each in self.fitted:
-            shown = study_blocks(each.study, each.fit, each.study.compare() if backtest else None)
-            is_plain = each.study.model is ModelName.EXPONENTIAL and not backtest
+        for model in self.fitted.values():
+            study = model.study
+            shown = study_blocks(study, model.fit, study.compare() if backtest else None)
+            is_plain = study.model is ModelName.EXPONENTIAL and not backtest
             blocks += shown[:1] if is_plain else shown
         return blocks
 
@@ -75,30 +65,32 @@ class Selector:
     ) -> None:
         self.coverage, self.settings, self.name, self.title = coverage, settings, name, title
         self.series = series
-        for each in filter(None, series.values()):
-            if each.used and each.line.unit is Unit.DOLLARS:
-                check_average(coverage, max(each.line, key=lambda cell: cell.content.value))
-        self._fits: dict[str, tuple[Averages, TrendStudy, Fit]] = {}
-        keys = [*map(caption, series), *["Combined"] * (len(series) > 1)]
+        for averages in filter(None, series.values()):
+            if averages.used and averages.line.unit is Unit.DOLLARS:
+                check_average(coverage, max(averages.line, key=lambda cell: cell.content.value))
+        self._models: dict[str, ModelFit] = {}
+        keys = [*map(caption, series)]
+        if len(series) > 1:
+            keys.append("Combined")
         self.sheet = coverage.papers.sheet(name, f"{title}, selected", keys)
         self.sheets = [*self._windows(), self.sheet]
 
     @property
-    def fitted(self) -> list[FittedSeries]:
+    def fitted(self) -> dict[Cell, ModelFit]:
         line = self.sheet.lines["selected"]
-        return [FittedSeries(*fit, line[caption(name)]) for name, fit in self._fits.items()]
+        return {line[caption(name)]: model for name, model in self._models.items()}
 
     def historical(self) -> Cell:
         fits = {
-            name: _exponential(each, self.settings.historical_points) if each else None
-            for name, each in self.series.items()
+            name: averages.exponential_trend(self.settings.historical_points) if averages else None
+            for name, averages in self.series.items()
         }
         return self._choose("historical_", "historical trend", fits)
 
     def projected(self, future: Cell) -> Cell:
         fits = {
-            name: self._fit(name, each, future) if each else None
-            for name, each in self.series.items()
+            name: self._fit(name, averages, future) if averages else None
+            for name, averages in self.series.items()
         }
         return self._choose("", "projected trend" if self.sheet.lines else "annual trend", fits)
 
@@ -114,72 +106,53 @@ class Selector:
             if caption(name) not in fitted and not papers.is_selected(key):
                 raise SpecError(
                     f"{self.title}: no {noun} can be fitted for {name.replace('_', ' ')}, which "
-                    f"needs {_LEAST_POINTS} points of trend data above zero. Ingest them; or add "
+                    f"needs {LEAST_POINTS} points of trend data above zero. Ingest them; or add "
                     f"[select.{key}] with a value and a reason; or give the `factors`, or the "
                     f'method "none", under [{self.name.partition(".")[0]}].'
                 )
             papers.choose(key, line, caption(name), fitted.get(caption(name)))
-        if len(fits) == 1:
-            return next(iter(line))
-        return line.put("Combined", product(1 + cell for cell in line) - 1)
+        selected = list(line)
+        return selected[0] if len(selected) == 1 else line.put("Combined", compounded(selected))
 
     def _fit(self, name: str, averages: Averages, future: Cell) -> Content | None:
-        if len(averages.used) < _LEAST_POINTS or future.value <= averages.time_of(
-            averages.used[-1]
-        ):
+        papers, used = self.coverage.papers, averages.used
+        if len(used) < LEAST_POINTS or future.value <= averages.time_of(used[-1]):
             return None
-        papers, last = self.coverage.papers, averages.used[-1]
-        study, rows = self._study(averages, (future.value - averages.time_of(last)) * last.per_year)
-        try:
-            fit = study.fit()
-            trend = study.annual_trend(fit)
-        except NotApplicableError as error:
-            refusal = no_fit_message(study, error)
-            if not papers.is_selected(f"{self.name}.{name}"):
-                raise DataError(
-                    f"{refusal} Change the model, or add [select.{self.name}.{name}] with a value "
-                    "and a reason."
-                ) from None
-            papers.disclose(TOPIC, refusal)
-            return None
-        self._fits[name] = (averages, study, fit)
-        cells = [averages.points[period] for period in study.periods_fitted()]
-        self.sheet.notes.append(f"{caption(name)}: {fit.description}.")
-        if study.model is ModelName.EXPONENTIAL:
-            return _exponential(averages, study.points[study.model])
-        for note in fit.notes:
-            papers.disclose(TOPIC, f"{study.title}: {note}")
-        return Input.method(trend, fit.description, rows, cells=cells)
-
-    def _study(self, averages: Averages, reach: float) -> tuple[TrendStudy, Sequence[int]]:
-        settings, last = self.settings, averages.used[-1]
-        available = last.number - averages.used[0].number + 1
-        for key in ("points", "historical_points"):
-            if (getattr(settings, key) or 0) > available:
-                raise DataError(
-                    f"{self.title}: `{key}` asks for {getattr(settings, key)}, and there are "
-                    f"{available}. Ingest more trend data, or lower it."
-                )
-        usual = {ModelName.EXPONENTIAL: min(_USUAL_YEARS * last.per_year, available)}
-        if settings.index and last.per_year != 1:
-            raise SpecError(f"{self.title}: an economic `index` needs trend data by year.")
-        index, rows = economic_index(self.coverage.context, settings.index)
-        study = TrendStudy(
+        self._check_settings(averages)
+        per_year = used[-1].per_year
+        model = fit_model(
+            self.coverage.context,
+            self.settings,
+            averages,
             title=f"{self.title}, {averages.line.label.lower()}",
-            values={period: cell.value for period, cell in averages.points.items()},
-            model=settings.model,
-            reach=reach,
-            excluded=averages.excluded,
-            index=index,
-            points=dict.fromkeys(ModelName, settings.points) if settings.points else usual,
-            options=settings.options,
+            reach=(future.value - averages.time_of(used[-1])) * per_year,
+            usual_points=min(_USUAL_YEARS * per_year, averages.span),
         )
-        return study, rows
+        if isinstance(model, NoFit):
+            require_selection(papers, f"{self.name}.{name}", model.reason, "Change the model")
+            papers.disclose(TOPIC, model.reason)
+            return None
+        self._models[name] = model
+        self.sheet.notes.append(f"{caption(name)}: {model.fit.description}.")
+        if live := model.live_trend:
+            return live
+        model.disclose_notes(papers)
+        return model.figure(model.study.annual_trend(model.fit))
+
+    def _check_settings(self, averages: Averages) -> None:
+        for key in ("points", "historical_points"):
+            if (points := getattr(self.settings, key)) and points > averages.span:
+                raise DataError(
+                    f"{self.title}: `{key}` asks for {points}, and there are {averages.span}. "
+                    "Ingest more trend data, or lower it."
+                )
+        if self.settings.index and averages.used[-1].per_year != 1:
+            raise SpecError(f"{self.title}: an economic `index` needs trend data by year.")
 
     def _windows(self) -> list[Worksheet]:
-        known = {name: each for name, each in self.series.items() if each and each.used}
-        most = min((len(each.used) for each in known.values()), default=0)
-        if most < _LEAST_POINTS:
+        known = {name: series for name, series in self.series.items() if series and series.used}
+        most = min((len(series.used) for series in known.values()), default=0)
+        if most < LEAST_POINTS:
             return []
         per_year = next(iter(known.values())).used[0].per_year
         windows: dict[str, int | None] = {"All": None}
@@ -187,18 +160,9 @@ class Selector:
         sheet = self.coverage.papers.sheet(
             f"{self.name}.fits", f"{self.title}, exponential fits", windows, key_label="Latest"
         )
-        for name, each in known.items():
-            fits = {key: fit for key, n in windows.items() if (fit := _exponential(each, n))}
-            sheet.line(name, each.line.label, Unit.CHANGE, fits)
+        for name, series in known.items():
+            sheet.line(name, series.line.label, Unit.CHANGE, series.exponential_trends(windows))
         return [sheet]
-
-
-def _exponential(averages: Averages, points: int | None) -> Formula | None:
-    periods = latest_periods(averages.points, points, averages.excluded)
-    cells = [averages.line[str(period)] for period in periods]
-    if len(cells) < _LEAST_POINTS or min(cell.value for cell in cells) <= 0:
-        return None
-    return growth(cells, [period.start for period in periods])
 
 
 def pivot_time(settings: LossTrend | PremiumTrend, latest: float | None) -> Input | None:
@@ -206,36 +170,6 @@ def pivot_time(settings: LossTrend | PremiumTrend, latest: float | None) -> Inpu
     if settings.pivot_date:
         return Input.spec(round(time_of(settings.pivot_date), 6), "pivot_date")
     return None if latest is None else Input.method(latest, "The middle of the latest data")
-
-
-def trend_step(
-    sheet: Worksheet, name: str, label: str, trend: Cell, start: Line, end: Line
-) -> Line:
-    """Add the years from `start` to `end`, and the factor over them."""
-    years = sheet.line(f"{name}_years", "Years", Unit.YEARS, lambda y: end[y] - start[y])
-    rate = sheet.line(
-        f"{name}_trend", "Annual trend", Unit.CHANGE, lambda _: trend, decimals=trend.decimals_shown
-    )
-    factors = {year: trend_factor(rate[year], years[year]) for year in sheet.keys}
-    return sheet.line(name, label, Unit.FACTOR, factors, decimals=FACTOR_DECIMALS)
-
-
-def to_the_future(start: Line, first: Line | None, annual: Cell, future: Cell, label: str) -> Line:
-    """Add the only step, or the second and the two together. `label` names the future date."""
-    sheet = start.sheet
-    end = sheet.line("to", label, Unit.YEARS, lambda _: future)
-    if first is None:
-        return trend_step(sheet, "factor", "Trend factor", annual, start, end)
-    if (pivot := next(iter(start))).value > future.value:
-        raise SpecError(
-            f"{sheet.title}: the first step ends at {pivot.text}, which is after the "
-            f"{label.lower()}, {future.text}. Correct pivot_date."
-        )
-    second = trend_step(sheet, "second", "Second step", annual, start, end)
-    factors = {cell.key: cell * second[cell.key] for cell in first}
-    return sheet.line(
-        "factor", "Trend factor", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS, key_result=True
-    )
 
 
 def trend_not_worked_out(

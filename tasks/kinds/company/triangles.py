@@ -18,6 +18,11 @@ from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Triangle
 
 TOPIC = "Development"
+_NO_RATIO = (
+    "there is none for {interval} months. No year has both ages, or the ratios are excluded or "
+    "start from zero. Ingest the earlier valuations, lower development.last_age_months, add "
+    "[select.{selection}], or give the factors under [[development.given]]."
+)
 STEP = 12
 AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
 _CELL = ["part", "year", "age"]
@@ -163,7 +168,9 @@ def triangle_of(
     ]
     name = ".".join(filter(None, [coverage.name, given.component, given.series]))
     title = coverage.title(f"{given.label}, link ratios", given.component)
-    return Triangle(name, title, ages, {link.row: link.row for link in links}, links, unit)
+    return Triangle(
+        name, title, ages, {link.row: link.row for link in links}, links, unit, _NO_RATIO
+    )
 
 
 def _loaded_ratios(

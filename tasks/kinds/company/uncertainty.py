@@ -89,8 +89,8 @@ def _exposure(workings: CoverageWorkings, losses: ComponentLosses) -> dict[int, 
 def _observed(workings: CoverageWorkings) -> Iterator[ObservedYears]:
     for part, losses in workings.development.losses.items():
         ultimates, exposure = by_year(losses.ultimate), _exposure(workings, losses)
-        fitted = workings.loss_trends[part].fitted
-        shocks = {p.number for each in fitted for p in each.study.excluded if p.per_year == 1}
+        fitted = workings.loss_trends[part].fitted.values()
+        shocks = {p.number for model in fitted for p in model.study.excluded if p.per_year == 1}
         ratios = {y: cell.value / exposure[y] for y, cell in ultimates.items() if y not in shocks}
         yield ObservedYears(_subject(workings, part, "losses"), ultimates, ratios)
 
@@ -100,16 +100,16 @@ def _trended(workings: CoverageWorkings) -> Iterator[TrendSource]:
     coverage = workings.coverage
     is_own = coverage.settings(coverage.spec.loss_trend).source == "experience"
     for trend in (workings.premium_trend, *workings.loss_trends.values()):
-        for each in trend.fitted:
-            series = each.averages.points if is_own and trend is not workings.premium_trend else {}
-            yield TrendSource(each.selected, each.study, each.fit, series)
+        for selected, model in trend.fitted.items():
+            series = model.series.cells if is_own and trend is not workings.premium_trend else {}
+            yield TrendSource(selected, model.study, model.fit, series)
 
 
 def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
     costs = indication.costs
     if (weighting := costs.weighting) is None:
         return None
-    own = costs.sheet.lines["own_change"][""] if weighting.of_change else costs.experience
+    own = costs.sheet.lines["own_change"][""] if weighting.of_indication else costs.experience
     return costs.sheet.lines["complement"][""], own
 
 

@@ -1,12 +1,17 @@
-"""Which link ratios enter an average, and the average itself."""
+"""Which link ratios enter an average, and the average itself.
 
-from collections.abc import Sequence
+Exhibits and hindsight both average here. `array_chain_ladder` has the volume-weighted average of
+many triangles at once, and takes the choice of links as a mask.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from schemas.spec.development import Average, Averaging
-from schemas.worksheet import (
-    Input,
-)
+from schemas.worksheet import Formula, Input, Term, geometric_mean, mean, total
+
+LinkPart: TypeAlias = Literal["earlier", "later", "ratio"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,7 @@ class Link:
 
 
 def is_usable(link: Link, averaging: Averaging) -> bool:
-    """A link from zero has no ratio of its own, but its growth counts when weighted by volume."""
+    """Whether a link can be averaged. One from zero has no ratio, but counts by volume."""
     return not link.excluded and (link.is_defined or averaging.average is Average.VOLUME)
 
 
@@ -53,6 +58,29 @@ def averaged(links: Sequence[Link], averaging: Averaging) -> list[Link]:
     """Those of one interval's links, given in date order, that enter its average."""
     latest = window(links, averaging)
     return without_high_and_low(latest) if averaging.drop_high_low else latest
+
+
+def _number(part: LinkPart, link: Link) -> float:
+    if part == "ratio":
+        return link.ratio
+    return link.earlier.value if part == "earlier" else link.later.value
+
+
+def average_ratio(
+    links: Sequence[Link], average: Average, figure: Callable[[LinkPart, Link], Term] = _number
+) -> Formula | None:
+    """The volume-weighted, simple or geometric average of the links that `averaged` has chosen.
+
+    It is None if there are none, or no volume. An exhibit passes `figure` to give each amount or
+    ratio as its cell, so that the average is live, and is of the ratios as they are printed.
+    """
+    if average is Average.VOLUME:
+        earlier = total(figure("earlier", link) for link in links)
+        return total(figure("later", link) for link in links) / earlier if earlier.value else None
+    if not links:
+        return None
+    ratios = [figure("ratio", link) for link in links]
+    return mean(ratios) if average is Average.SIMPLE else geometric_mean(ratios)
 
 
 def describe(averaging: Averaging) -> str:

@@ -3,25 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
 
 from schemas.errors import DataError
 from schemas.spec.development import Average, Averaging
 from schemas.wording import listed
-from schemas.worksheet import (
-    Cell,
-    Content,
-    Formula,
-    Input,
-    Line,
-    Unit,
-    Worksheet,
-    geometric_mean,
-    mean,
-    total,
-)
+from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, product, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.development.averages import Link, averaged, describe, interval, window
+from tasks.methods.development.averages import (
+    Link,
+    LinkPart,
+    average_ratio,
+    averaged,
+    describe,
+    interval,
+    window,
+)
 from tasks.methods.development.peers import Peers, toward_peers
 
 TAIL = "Tail"
@@ -30,17 +26,12 @@ TAIL = "Tail"
 class NoRatioError(DataError):
     """An interval has no link ratio to average, and none is selected."""
 
-    def __init__(self, title: str, interval: str, selection: str) -> None:
-        super().__init__(title, interval, selection)
+    def __init__(self, message: str, interval: str) -> None:
+        super().__init__(message, interval)
         self.interval = interval
 
     def __str__(self) -> str:
-        title, interval, selection = self.args
-        return (
-            f"{title}: there is no {interval} link ratio. No carrier reports both ages, or the "
-            "ratios are excluded or start from zero. Ingest the missing calls, lower "
-            f"development.last_age_months, or add [select.{selection}] with a value and a reason."
-        )
+        return str(self.args[0])
 
 
 @dataclass(frozen=True)
@@ -53,6 +44,8 @@ class Triangle:
     rows: Mapping[str, str]
     links: Sequence[Link]
     unit: Unit = Unit.DOLLARS
+    no_ratio: str = "there is no {interval} link ratio. Add [select.{selection}]."
+    """What to tell the user of an interval with nothing to average: the cause, and the remedy."""
 
     @property
     def intervals(self) -> list[str]:
@@ -65,6 +58,9 @@ class Pattern:
     The selections are named `development.<triangle>.<interval>`. A pattern that `follows` another
     is a comparison: it has no selections of its own, takes the other's, and is not printed.
     With `peers`, the indicated link ratios are credibility-weighted toward theirs.
+
+    A factor to ultimate is the link ratio times the next age's rounded factor, as in a bureau's
+    exhibits. With `round_once` it is the product of all the later ratios, as in an insurer's.
     """
 
     def __init__(
@@ -75,12 +71,14 @@ class Pattern:
         *,
         follows: "Pattern | None" = None,
         peers: Peers | None = None,
+        round_once: bool = False,
     ) -> None:
         self.papers = papers
         self.triangle = triangle
         self.averaging = averaging
         self.follows = follows
         self.peers = peers
+        self.round_once = round_once
         self.amounts = papers.sheet(
             f"development.{triangle.name}.amounts",
             f"{triangle.title}: amounts behind the link ratios",
@@ -119,6 +117,9 @@ class Pattern:
 
     def close(self, tail: Content) -> None:
         self._select(TAIL, tail)
+        if self.round_once:
+            _products_to_ultimate(self.selected)
+            return
         line = self.sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, key_result=True)
         factor = line.put(TAIL, self.tail)
         for key in reversed(self.triangle.intervals):
@@ -134,8 +135,10 @@ class Pattern:
         """An interval's links, in date order."""
         return [link for link in self.triangle.links if link.interval == key]
 
-    def amount(self, end: Literal["earlier", "later"], link: Link) -> Cell:
-        return self.amounts.lines[f"{end}_{link.row}"][link.interval]
+    def cell(self, part: LinkPart, link: Link) -> Cell:
+        """Where the exhibit shows a link's earlier amount, later amount or ratio."""
+        sheet = self.sheet if part == "ratio" else self.amounts
+        return sheet.lines[f"{part}_{link.row}"][link.interval]
 
     def _add_ratios(self) -> None:
         triangle = self.triangle
@@ -148,7 +151,7 @@ class Pattern:
                 self.amounts.line(f"{end}_{row}", f"{label}, {when}", triangle.unit, amounts)
         for row, label in triangle.rows.items():
             ratios = {
-                link.interval: self.amount("later", link) / self.amount("earlier", link)
+                link.interval: self.cell("later", link) / self.cell("earlier", link)
                 for link in by_row[row]
                 if link.is_defined
             }
@@ -156,57 +159,81 @@ class Pattern:
 
     def _toward(self, peers: Peers, averages: Mapping[str, Formula]) -> dict[str, Formula]:
         volumes = {
-            key: total(self.amount("earlier", k) for k in averaged(self.links(key), self.averaging))
+            key: total(self.cell("earlier", k) for k in averaged(self.links(key), self.averaging))
             for key in averages
         }
         theirs = self.follows.sheet.lines.get("credibility") if self.follows else None
         return toward_peers(self.sheet, peers, averages, volumes, self.triangle.links, theirs)
-
-    def _ratios(self, link: Link) -> Line:
-        return self.sheet.lines[f"ratio_{link.row}"]
 
     def _average(self, key: str) -> Formula | None:
         links, averaging = self.links(key), self.averaging
         latest, used = window(links, averaging), averaged(links, averaging)
         for link in links:
             if link.is_defined and (link.excluded or (link in latest and link not in used)):
-                self._ratios(link)[key].left_out = True
+                self.cell("ratio", link).left_out = True
+        self._check(key, links, used)
+        return average_ratio(used, averaging.average, self.cell)
 
+    def _check(self, key: str, links: Sequence[Link], used: Sequence[Link]) -> None:
+        """Disclose the links that make an average doubtful, and refuse any that leave none."""
+        title, rows, average = self.triangle.title, self.triangle.rows, self.averaging.average
         if odd := [
             k.row for k in used if k.earlier.value < 0 or k.later.value <= 0 < k.earlier.value
         ]:
             self.papers.disclose(
                 "Development",
-                f"{self.triangle.title}: the {key} average includes "
-                f"{listed(self.triangle.rows[row] for row in odd)}, which starts below zero or "
-                "falls to zero or less.",
+                f"{title}: the {key} average includes {listed(rows[row] for row in odd)}, which "
+                "starts below zero or falls to zero or less.",
             )
-        if averaging.average is Average.VOLUME:
-            earlier = total(self.amount("earlier", link) for link in used)
-            return total(self.amount("later", k) for k in used) / earlier if earlier.value else None
-        if undefined := [self.triangle.rows[k.row] for k in links if not k.is_defined]:
+        undefined = [rows[link.row] for link in links if not link.is_defined]
+        if undefined and average is not Average.VOLUME:
             self.papers.disclose(
                 "Development",
-                f"{self.triangle.title}: the {key} ratio of {listed(undefined)} starts from zero, "
-                f"so it is undefined and is left out of the {averaging.average} average.",
+                f"{title}: the {key} ratio of {listed(undefined)} starts from zero, so it is "
+                f"undefined and is left out of the {average} average.",
             )
-        ratios = [self._ratios(link)[key] for link in used]
-        if averaging.average is Average.SIMPLE:
-            return mean(ratios) if ratios else None
-        if negative := [ratio.line.label for ratio in ratios if ratio.value < 0]:
+        if average is Average.GEOMETRIC and (
+            negative := [rows[link.row] for link in used if self.cell("ratio", link).value < 0]
+        ):
             raise DataError(
-                f"{self.triangle.title}: the {key} ratio of {listed(negative)} is negative, so it "
-                "has no geometric average. Exclude it, or use another average."
+                f"{title}: the {key} ratio of {listed(negative)} is negative, so it has no "
+                "geometric average. Exclude it, or use another average."
             )
-        return geometric_mean(ratios) if ratios else None
 
     def _select(self, key: str, computed: Content | None) -> None:
         indicated = None if computed is None else self.indicated.put(key, computed)
         if self.follows is None:
             name = f"{self.sheet.name}.{key.lower()}"
             if indicated is None and not self.papers.is_selected(name):
-                raise NoRatioError(self.triangle.title, key, name)
+                why = self.triangle.no_ratio.format(interval=key, selection=name)
+                raise NoRatioError(f"{self.triangle.title}: {why}", key)
             self.papers.choose(name, self.selected, key, indicated)
             return
         theirs = self.papers.choices[f"{self.follows.sheet.name}.{key.lower()}"]
         self.selected.put(key, theirs.selected if theirs.selection or not indicated else indicated)
+
+
+def given_pattern(
+    papers: Workpapers,
+    name: str,
+    title: str,
+    factors: Mapping[str, Input],
+    note: str,
+    *,
+    are_link_ratios: bool = False,
+) -> Line:
+    """The factors to ultimate on a sheet of given factors, which are by age from the youngest."""
+    sheet = papers.sheet(name, title, factors, key_label="Age in months")
+    sheet.notes.append(note)
+    if are_link_ratios:
+        return _products_to_ultimate(sheet.line("selected", "Link ratio", Unit.FACTOR, factors))
+    return sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, factors)
+
+
+def _products_to_ultimate(ratios: Line) -> Line:
+    cells, label = list(ratios), "Factor to ultimate"
+    factors = {cell.key: product(cells[n:]) for n, cell in enumerate(cells)}
+    decimals = max(cell.decimals_shown for cell in cells)
+    return ratios.sheet.line(
+        "to_ultimate", label, Unit.FACTOR, factors, decimals=decimals, key_result=True
+    )

@@ -5,6 +5,7 @@ The level is the latest year's costs, with current rates and benefits.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from schemas.errors import DataError
 from schemas.selections.model import Range
@@ -15,8 +16,22 @@ from tasks.core.workpapers import Workpapers
 TOPIC = "Development"
 EXPECTED_YEARS = 5
 """How many years before the latest give its expected loss ratio."""
-LEAST_TREND_YEARS = 4
+_LEAST_TREND_YEARS = 4
 _LOSS_RATIOS = Range(0, 10)
+_Ratio = TypeVar("_Ratio")
+
+
+def can_fit_trend(ratios: Sequence[float]) -> bool:
+    """Whether an exponential trend is fitted to the years' loss ratios, or else none is assumed."""
+    return len(ratios) >= _LEAST_TREND_YEARS and all(ratio > 0 for ratio in ratios)
+
+
+def a_priori_years(ratios: Sequence[_Ratio]) -> Sequence[_Ratio]:
+    """Those of the years' trended ratios, given oldest first, whose mean is the a priori ratio.
+
+    The latest year is left out, since the a priori ratio is to inform it.
+    """
+    return ratios[:-1][-EXPECTED_YEARS:]
 
 
 @dataclass(frozen=True)
@@ -115,8 +130,8 @@ class Levels:
         self.base = by_year.line("base", label, years.base_unit, lambda y: base[y] / trend[y])
 
     def choose_expected_ratio(self) -> Cell:
-        """The a priori ratio. Its default leaves out the latest year, which it is to inform."""
-        sheet, earlier = self._selections, list(self.ratios)[:-1][-EXPECTED_YEARS:]
+        """Select the a priori loss ratio, or pure premium."""
+        sheet, earlier = self._selections, a_priori_years(list(self.ratios))
         noun = self._years.ratio
         name, indicated = f"development.{self._name}.expected_ratio", None
         if earlier:
@@ -144,7 +159,7 @@ class Levels:
         sheet, label = self._selections, "Annual trend for expected losses"
         if self._follows:
             return sheet.figure("selected_trend", label, Unit.CHANGE, self._follows.trend)
-        can_fit = len(years.ages) >= LEAST_TREND_YEARS and all(cell.value > 0 for cell in ratios)
+        can_fit = can_fit_trend([cell.value for cell in ratios])
         indicated = _indicated_trend(sheet, ratios, years, can_fit=can_fit)
         trend = self._papers.select(f"development.{self._name}.trend", label, indicated)
         if trend.content is indicated and can_fit:
@@ -158,7 +173,7 @@ class Levels:
             self._papers.disclose(
                 TOPIC,
                 f"{self._title}: expected losses assume no trend in the on-level {years.ratio}, "
-                f"since a fit needs {LEAST_TREND_YEARS} years, all with losses above zero.",
+                f"since a fit needs {_LEAST_TREND_YEARS} years, all with losses above zero.",
             )
         return trend
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import SpecError
-from schemas.spec.development import PeerWeighting
+from schemas.spec.development import Average, PeerWeighting
 from schemas.spec.experience import Basis
 from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet
-from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.averages import Link, average_ratio, interval
 
 _LEAST_LINKS = 4
 """With fewer, the reciprocal of their variance has no mean."""
@@ -100,10 +100,11 @@ def _estimated_constant(
 
 def _precision(links: Sequence[Link]) -> float | None:
     """An unbiased estimate of 1 / sigma^2 in Mack's model; None if the ratios do not vary."""
-    if len({round(link.ratio, 12) for link in links}) == 1:
+    average = average_ratio(links, Average.VOLUME)
+    if average is None or len({round(link.ratio, 12) for link in links}) == 1:
         return None
-    average = sum(k.later.value for k in links) / sum(k.earlier.value for k in links)
-    return (len(links) - 3) / sum(k.earlier.value * (k.ratio - average) ** 2 for k in links)
+    centre = average.value
+    return (len(links) - 3) / sum(k.earlier.value * (k.ratio - centre) ** 2 for k in links)
 
 
 def peers_from(rows: pd.DataFrame, settings: PeerWeighting, basis: Basis, series: str) -> Peers:

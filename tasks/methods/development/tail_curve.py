@@ -13,8 +13,7 @@ from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.methods.development.chain_ladder import Pattern
 
 _LARGE_TAIL = 1.25
-
-_LEAST_POINTS = 3
+_LEAST_RATIOS = 3
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,9 @@ def fit_tail(ratios: Mapping[int, float], curve: Curve, future_ages: range) -> F
         return math.log(age) if curve is Curve.INVERSE_POWER else age
 
     fitted = {age: ratio for age, ratio in ratios.items() if ratio > 1}
-    if len(fitted) < _LEAST_POINTS:
+    if len(fitted) < _LEAST_RATIOS:
         raise DataError(
-            f"a tail curve needs {_LEAST_POINTS} link ratios above 1, and there are {len(fitted)}"
+            f"a tail curve needs {_LEAST_RATIOS} link ratios above 1, and there are {len(fitted)}"
         )
     slope, intercept = linear_regression(
         [x(age) for age in fitted], [math.log(ratio - 1) for ratio in fitted.values()]

@@ -95,7 +95,7 @@ def _history(pattern: Pattern, year: str, age: int, latest: Cell) -> dict[int, F
     links = {link.interval: link for link in pattern.triangle.links if link.origin == year}
     amounts: dict[int, Formula] = {age: latest}
     while link := links.get(interval(age - 12, age)):
-        earlier, later = pattern.amount("earlier", link), pattern.amount("later", link)
+        earlier, later = pattern.cell("earlier", link), pattern.cell("later", link)
         # A link holds only the carriers present at both its ends, so it may need scaling.
         is_whole = later.value in (0, amounts[age].value)
         amounts[age - 12] = earlier if is_whole else amounts[age] * earlier / later

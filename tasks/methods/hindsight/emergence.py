@@ -50,9 +50,12 @@ class LossHistory:
     ultimates: Mapping[int, Cell]
     exposure: Mapping[int, float]
 
+    @cached_property
+    def latest_year(self) -> int:
+        return max(self.ages)
+
     def age(self, year: int, years_ago: int) -> int:
-        latest = max(self.ages)
-        return self.ages[latest] + YEAR * (latest - year - years_ago)
+        return self.ages[self.latest_year] + YEAR * (self.latest_year - year - years_ago)
 
     def restated(self, measure: str, year: int, years_ago: int) -> float | None:
         """The year's amount at an earlier valuation, for today's carriers, limits and corrections.
@@ -78,7 +81,7 @@ class LossHistory:
         return [
             year
             for year in self.ages
-            if year <= max(self.ages) - years_ago
+            if year <= self.latest_year - years_ago
             and all(self.restated(name, year, years_ago) is not None for name in self.measures)
         ]
 

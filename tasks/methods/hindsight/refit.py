@@ -1,18 +1,17 @@
 """Each method's ultimates, from the triangles as they stood at an earlier valuation."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, geometric_mean, linear_regression
+from statistics import fmean, linear_regression
 
 import numpy as np
 
 from schemas.spec.development import Average, Averaging
 from schemas.spec.ultimates import UltimateMethod
 from tasks.methods.development.arrays import Array
-from tasks.methods.development.averages import Link, averaged, interval
+from tasks.methods.development.averages import Link, average_ratio, averaged, interval
 from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson, cape_cod
-from tasks.methods.development.levels import EXPECTED_YEARS, LEAST_TREND_YEARS
+from tasks.methods.development.levels import EXPECTED_YEARS, a_priori_years, can_fit_trend
 from tasks.methods.hindsight.emergence import YEAR, FiledEstimate, LossHistory, MeasureHistory
 
 
@@ -49,11 +48,11 @@ def refit(losses: LossHistory, years_ago: int) -> Refit | None:
     loss_ratios = np.mean(list(developed.values()), axis=0) / exposure
     level = _trend_from_latest(years, loss_ratios)
     # The measures share one trend and one a priori ratio, from their chain ladders' mean.
-    expected = exposure * level * (loss_ratios / level)[:-1][-EXPECTED_YEARS:].mean()
+    expected = exposure * level * np.mean(a_priori_years(list(loss_ratios / level)))
     ultimates: dict[tuple[UltimateMethod, str], Array] = {}
     for name, amounts in latest.items():
         factor, base = factors[name], dict(zip(years, exposure * level, strict=True))
-        updated = _amounts_expected(losses, name, years_ago, base, amounts) * factor
+        updated = _amounts_expected(losses, name, years_ago, ratios[name], base, amounts) * factor
         by_method = {
             UltimateMethod.CHAIN_LADDER: developed[name],
             UltimateMethod.BORNHUETTER_FERGUSON: bornhuetter_ferguson(amounts, factor, expected),
@@ -94,13 +93,10 @@ def _link_ratios(
 
 def _average(links: Sequence[Link], averaging: Averaging) -> float | None:
     used = averaged(links, averaging)
-    if averaging.average is Average.VOLUME:
-        earlier = math.fsum(link.earlier.value for link in used)
-        return math.fsum(link.later.value for link in used) / earlier if earlier else None
-    ratios = [link.ratio for link in used]
-    if averaging.average is Average.SIMPLE:
-        return fmean(ratios) if ratios else None
-    return geometric_mean(ratios) if ratios and min(ratios) > 0 else None
+    if averaging.average is Average.GEOMETRIC and any(link.ratio <= 0 for link in used):
+        return None
+    average = average_ratio(used, averaging.average)
+    return average.value if average else None
 
 
 def _to_ultimate(measured: MeasureHistory, ratios: Mapping[int, float | None]) -> dict[int, float]:
@@ -115,22 +111,27 @@ def _to_ultimate(measured: MeasureHistory, ratios: Mapping[int, float | None]) -
 
 
 def _trend_from_latest(years: Sequence[int], loss_ratios: Array) -> Array:
-    if len(years) < LEAST_TREND_YEARS or (loss_ratios <= 0).any():
+    if not can_fit_trend(loss_ratios.tolist()):
         return np.ones(len(years))
     slope = linear_regression(years, np.log(loss_ratios).tolist()).slope
     return np.asarray(np.exp(slope * (np.array(years) - years[-1])))
 
 
 def _amounts_expected(
-    losses: LossHistory, measure: str, years_ago: int, base: Mapping[int, float], actual: Array
+    losses: LossHistory,
+    measure: str,
+    years_ago: int,
+    then: Mapping[int, float | None],
+    base: Mapping[int, float],
+    actual: Array,
 ) -> Array:
     """What each year's amount had been expected to be, a year before that valuation.
 
-    Developed by the pattern of the day, it is the updated Bornhuetter-Ferguson's expected losses.
-    A year with nothing to go by keeps its actual amount, which gives the chain ladder.
+    Developed by that valuation's link ratios, `then`, it is the updated Bornhuetter-Ferguson's
+    expected losses. A year with nothing to go by keeps its actual amount, as in the chain ladder.
     """
     measured, (*older, newest) = losses.measures[measure], base
-    before, then = (_link_ratios(losses, measured, back) for back in (years_ago + 1, years_ago))
+    before = _link_ratios(losses, measured, years_ago + 1)
     expected = dict(zip(base, actual.tolist(), strict=True))
     for year in older:
         age = losses.age(year, years_ago + 1)

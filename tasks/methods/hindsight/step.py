@@ -85,7 +85,7 @@ def _valuations(
         refits = {each.name: found for each in losses if (found := refit(each, years_ago))}
         if len(refits) < len(losses):
             continue
-        latest = max(losses[0].ages) - years_ago
+        latest = losses[0].latest_year - years_ago
         years = [
             year
             for year in range(latest - count + 1, latest + 1)

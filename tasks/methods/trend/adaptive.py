@@ -6,9 +6,8 @@ from tasks.methods.trend.curves import latest_values
 from tasks.methods.trend.least_squares import margin
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
 from tasks.methods.trend.mixture import forecast_by_family, mix
-from tasks.methods.trend.model import Fit, Statistic, TrendHistory
+from tasks.methods.trend.model import LEAST_POINTS, Fit, Statistic, TrendHistory
 
-_LEAST_POINTS = 3
 _MOST_POINTS = 40  # the work grows with the cube, and older values have little left to say
 
 
@@ -17,7 +16,7 @@ def fit_adaptive_trend(history: TrendHistory, horizon: int) -> Fit:
     its probability given the series. The forecast is a median."""
     recent = latest_values(history, _MOST_POINTS)
     skipped = len(history.values) - len(recent.values)
-    logs = logarithms(recent, _LEAST_POINTS)
+    logs = logarithms(recent, LEAST_POINTS)
     families = forecast_by_family(logs, history.per_year, horizon)
     weights, forecasts = zip(*families.values(), strict=True)
     blend = mix(forecasts, weights)

@@ -1,9 +1,6 @@
 """Every trend model, by the name that specs and commands give it."""
 
-from dataclasses import replace
 from functools import partial
-
-import numpy as np
 
 from schemas.spec.trend import ModelName, ModelOptions
 from tasks.methods.trend.adaptive import fit_adaptive_trend
@@ -14,7 +11,7 @@ from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser
 from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear, fit_log_linear
 from tasks.methods.trend.guide_lines import fit_guide_lines
 from tasks.methods.trend.lagged_index import fit_lagged_index
-from tasks.methods.trend.model import Fit, Model, TrendHistory
+from tasks.methods.trend.model import Model
 from tasks.methods.trend.polynomial import fit_polynomial
 from tasks.methods.trend.state_space import fit_local_level, fit_local_linear, fit_smooth_trend
 
@@ -56,16 +53,3 @@ def catalogue(options: ModelOptions) -> dict[ModelName, Model]:
         ModelName.GUIDE_LINES: partial(fit_guide_lines, options=options.polynomial),
         ModelName.LAGGED_INDEX: partial(fit_lagged_index, options=options.lagged_index),
     }
-
-
-def on_latest(model: Model, points: int | None) -> Model:
-    """The model, shown only the latest periods. Its fitted values still span the whole history."""
-
-    def fit(history: TrendHistory, horizon: int) -> Fit:
-        start = max(len(history.values) - (points or len(history.values)), 0)
-        start += int(np.isfinite(history.values[start:]).argmax())
-        recent = replace(history, start=history.start.after(start), values=history.values[start:])
-        result = model(recent, horizon)
-        return replace(result, fitted=np.concatenate([np.full(start, np.nan), result.fitted]))
-
-    return fit

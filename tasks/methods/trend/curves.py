@@ -8,15 +8,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from schemas.spec.trend_regression import FourQuarterOptions
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, TrendHistory, Vector
+from tasks.methods.trend.model import LEAST_POINTS, Fit, NotApplicableError, TrendHistory, Vector
 
 _DEFAULTS = FourQuarterOptions()
-_LEAST_POINTS = 3  # two fix the curve, and leave nothing to measure its error by
 
 
 def fit_exponential_trend(history: TrendHistory, horizon: int) -> Fit:
     """Least squares of the logarithms on time, over the whole history."""
-    logs = logarithms(history, _LEAST_POINTS)
+    logs = logarithms(history, LEAST_POINTS)
     count, seen = len(logs), np.isfinite(logs)
     years = np.arange(1 - count, horizon + 1) / history.per_year
     design = straight_line(years)
@@ -62,12 +61,12 @@ def fit_four_quarter_trend(
     value x (1 + b) ^ k. A year's value is its own four-quarter average.
     """
     per_year, step = history.per_year, 4 // history.per_year
-    points = max(math.ceil(options.quarters / step), _LEAST_POINTS)
+    points = max(math.ceil(options.quarters / step), LEAST_POINTS)
     skipped = max(len(history.values) - (points + per_year - 1), 0)
     recent = TrendHistory(history.start.after(skipped), history.values[skipped:])
-    logs = logarithms(recent, _LEAST_POINTS)
+    logs = logarithms(recent, LEAST_POINTS)
     averages = four_quarter_averages(recent.values, per_year)
-    seen, least = np.isfinite(averages), max(per_year + 1, _LEAST_POINTS)
+    seen, least = np.isfinite(averages), max(per_year + 1, LEAST_POINTS)
     if seen.sum() < least:
         raise NotApplicableError(f"it needs {least} four-quarter averages, and has {seen.sum()}")
 

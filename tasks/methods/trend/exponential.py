@@ -1,47 +1,70 @@
-"""Compound growth."""
+"""Exponential trend on a worksheet: live fits to a line of cells, and compound growth."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from statistics import correlation
 
-from schemas.worksheet import Cell, Formula, Line, Term, growth, smaller
-from tasks.core.periods import Period, latest_periods
+from schemas.worksheet import Cell, Formula, Line, Term, growth, product
+from tasks.core.periods import Period
+from tasks.methods.trend.model import LEAST_POINTS
+from tasks.methods.trend.window import latest_periods
 
-LEAST_POINTS = 3
+
+@dataclass(frozen=True)
+class ObservedSeries:
+    """A line of averages by year or quarter, and the periods that are left out of its fits."""
+
+    line: Line
+    excluded: frozenset[Period] = frozenset()
+
+    @cached_property
+    def cells(self) -> dict[Period, Cell]:
+        return {Period.parse(cell.key): cell for cell in self.line}
+
+    @property
+    def used(self) -> list[Period]:
+        return [period for period in self.cells if period not in self.excluded]
+
+    @property
+    def span(self) -> int:
+        """The number of periods from the first that is used to the last."""
+        used = self.used
+        return used[-1].number - used[0].number + 1 if used else 0
+
+    def window(self, points: int | None) -> dict[Period, Cell]:
+        """The cells that a fit to the latest `points` periods takes, or a fit to all."""
+        periods = latest_periods(self.cells, points, self.excluded)
+        return {period: self.cells[period] for period in periods}
+
+    def exponential_trend(self, points: int | None) -> Formula | None:
+        """The annual trend over a window, if it has enough points and all are above zero."""
+        window = self.window(points)
+        if len(window) < LEAST_POINTS or min(cell.value for cell in window.values()) <= 0:
+            return None
+        years = (period.number if period.per_year == 1 else period.start for period in window)
+        return growth(window.values(), years)
+
+    def exponential_trends(self, windows: Mapping[str, int | None]) -> dict[str, Formula]:
+        """The trend over each of the named windows that has one."""
+        return {key: fit for key, n in windows.items() if (fit := self.exponential_trend(n))}
+
+    def r_squared(self, points: int | None) -> float | None:
+        """The share of the logarithms' variance that a trend explains. A flat series has none."""
+        window = self.window(points)
+        values = [cell.value for cell in window.values()]
+        if math.isclose(min(values), max(values)):  # flat but for the last bits
+            return None
+        logs = [math.log(value) for value in values]
+        return correlation([period.start for period in window], logs) ** 2
 
 
-def r_squared(times: Sequence[float], values: Sequence[float]) -> float | None:
-    """Of the least-squares line through the logarithms. A flat series has none."""
-    logs = [math.log(value) for value in values]
-    is_flat = math.isclose(min(values), max(values))  # but for the last bits
-    return None if is_flat else correlation(times, logs) ** 2
+def compounded(trends: Sequence[Formula]) -> Formula:
+    """The trend in a product, such as frequency times severity, from the trends in its parts."""
+    return trends[0] if len(trends) == 1 else product(1 + trend for trend in trends) - 1
 
 
 def trend_factor(annual_trend: Formula, years: Term) -> Formula:
-    """Forward for positive years, back for negative."""
+    """Compound growth: forward for positive years, and back for negative."""
     return (1 + annual_trend) ** years
-
-
-def two_step_factor(
-    historical: Formula, projected: Formula, first: Formula, whole: Formula
-) -> Formula:
-    """The first years at the historical trend, and the rest of the whole at the projected one."""
-    return trend_factor(historical, first) * trend_factor(projected, whole - first)
-
-
-def credibility(claims: Formula, full_standard: Term) -> Formula:
-    """The square root rule of limited fluctuation."""
-    return smaller(1, (claims / full_standard) ** 0.5)
-
-
-def latest_cells(series: Line, points: int, excluded: Collection[int]) -> list[Cell]:
-    years, left_out = ([Period(int(y), 1) for y in each] for each in (series.cells, excluded))
-    return [series[str(year)] for year in latest_periods(years, points, left_out)]
-
-
-def exponential_trend(series: Line, points: int, excluded: Collection[int]) -> Formula | None:
-    """The live fit to the latest years, if enough are left and all are above zero."""
-    cells = latest_cells(series, points, excluded)
-    if len(cells) < LEAST_POINTS or min(cell.value for cell in cells) <= 0:
-        return None
-    return growth(cells, [int(cell.key) for cell in cells])

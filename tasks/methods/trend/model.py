@@ -15,6 +15,8 @@ Vector: TypeAlias = NDArray[np.float64]
 
 COVERAGE = 0.9
 """The probability that a model gives its intervals."""
+LEAST_POINTS = 3
+"""The fewest that a trend is fitted to. Two fix a curve, and leave no measure of its error."""
 
 
 class NotApplicableError(DataError):

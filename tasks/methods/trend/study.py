@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from schemas.spec.trend import ModelName, ModelOptions
-from tasks.core.periods import Period, latest_periods
+from tasks.core.periods import Period
 from tasks.methods.trend.backtest import Backtest, backtest
-from tasks.methods.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue, on_latest
+from tasks.methods.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue
 from tasks.methods.trend.growth_factor import GrowthFactor, growth_factor
 from tasks.methods.trend.model import EconomicIndex, Fit, Model, NotApplicableError, TrendHistory
+from tasks.methods.trend.window import latest_periods, on_latest
 
 _BACKTEST_YEARS = 5
 _LEAST_KNOWN = 3

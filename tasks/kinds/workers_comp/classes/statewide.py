@@ -9,7 +9,8 @@ from schemas.worksheet import Content, Formula, Input, product, total
 from tasks.kinds.workers_comp.classes.conversion import Adjustment
 from tasks.kinds.workers_comp.experience.call import Measure, age_months
 from tasks.kinds.workers_comp.indication.step import LossCostWorkings
-from tasks.methods.trend.exponential import trend_factor, two_step_factor
+from tasks.methods.trend.exponential import trend_factor
+from tasks.methods.trend.two_step import two_step_factor
 
 _BASIS = Basis.POLICY_YEAR
 

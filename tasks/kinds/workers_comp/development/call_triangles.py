@@ -15,6 +15,11 @@ from tasks.methods.development.averages import Link, interval, is_usable
 from tasks.methods.development.chain_ladder import Triangle
 
 _LEAST_VALUATIONS_SHOWN = 5
+_NO_RATIO = (
+    "there is no {interval} link ratio. No carrier reports both ages, or the ratios are excluded "
+    "or start from zero. Ingest the missing calls, lower development.last_age_months, or add "
+    "[select.{selection}] with a value and a reason."
+)
 
 
 class CallTriangles:
@@ -62,6 +67,7 @@ class CallTriangles:
             rows={y: f"{month} {int(y) - 1} to {month} {y}" for y in years},
             links=links,
             unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
+            no_ratio=_NO_RATIO,
         )
 
     def _link(self, series: str, totals: MatchedTotals) -> Link:

@@ -6,7 +6,8 @@ from schemas.worksheet import Cell, Formula, Input, Key, Line, Unit, larger
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
-from tasks.methods.trend.exponential import trend_factor, two_step_factor
+from tasks.methods.trend.exponential import trend_factor
+from tasks.methods.trend.two_step import two_step_factor
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,18 @@
-"""The model of each of a filing's series, and the annual trend that it gives."""
+"""The fits to each of a filing's series: exponential ones over several windows, and its model."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError, SpecError, suggestion
-from schemas.spec.trend import ModelName, SeriesSettings
-from schemas.wording import spans
-from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet
-from tasks.core.periods import Period
+from schemas.spec.trend import ModelName, Trend
+from schemas.wording import counted, listed, spans
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
-from tasks.kinds.workers_comp.trend.series import TOPIC
-from tasks.methods.trend.exponential import exponential_trend
-from tasks.methods.trend.loaded_index import economic_index
-from tasks.methods.trend.model import COVERAGE, Fit, NotApplicableError
-from tasks.methods.trend.study import TrendStudy, no_fit_message
+from tasks.methods.trend.exponential import ObservedSeries
+from tasks.methods.trend.model import COVERAGE, Fit
+from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model
+from tasks.methods.trend.study import TrendStudy
 
 
 @dataclass(frozen=True)
@@ -28,19 +26,47 @@ class SeriesProjection:
     refusal: str = ""
 
 
+def fit_windows(context: LossCostContext, series: Sequence[ObservedSeries]) -> Worksheet:
+    """A line of exponential trends by window for each series, under the series' own name."""
+    settings, available = context.spec.trend, len(series[0].cells)
+    wanted = sorted({*settings.windows, *filter(None, [settings.points])})
+    if too_long := [window for window in wanted if window > available]:
+        context.papers.disclose(
+            TOPIC,
+            f"There is no fit over {listed(too_long)} years: the data has "
+            f"{counted(available, 'complete year')} within its triangles.",
+        )
+    windows = {counted(window, "year"): window for window in wanted if window <= available}
+    sheet = context.papers.sheet("trend.fits", "Exponential fits", windows, key_label="Latest")
+    for observed in series:
+        name, label = observed.line.name, observed.line.label
+        fits = observed.exponential_trends(windows)
+        sheet.line(name, f"{label}: annual trend", Unit.CHANGE, fits)
+        quality = sheet.line(f"{name}_r_squared", f"{label}: R-squared", Unit.FACTOR, decimals=2)
+        for key, points in windows.items():
+            cells = observed.window(points).values()
+            if key not in fits:
+                empty = spans(int(cell.key) for cell in cells if cell.value <= 0)
+                why = f"it is zero or less in {empty}" if empty else "too few years are left"
+                sheet.notes.append(f"{label} has no fit over {key}: {why}.")
+            elif (share := observed.r_squared(points)) is not None:
+                quality.put(key, Input.method(share, "Of the logarithms", cells=cells))
+    return sheet
+
+
 def project_series(
-    context: LossCostContext, series: Sequence[Line], lengths: Line, excluded: Collection[int]
+    context: LossCostContext, series: Sequence[ObservedSeries], lengths: Line
 ) -> tuple[Worksheet, dict[str, SeriesProjection]]:
     """Fit each series, from its latest year that is not excluded to the proposed period."""
-    names = [line.name for line in series]
+    names = [observed.line.name for observed in series]
     if idle := [name for name in context.spec.trend.series if name not in names]:
         raise SpecError(
             f"trend.series.{idle[0]} is not fitted in this filing; trend.split chooses between "
             f"loss ratios and frequency with severity. {suggestion(idle[0], names)}"
         )
-    years = [int(key) for key in series[0].sheet.keys]
-    reach = lengths[max(set(years) - set(excluded), default=years[-1])]
-    sheet = context.papers.sheet("trend.models", "Trend by the model", [s.label for s in series])
+    reach = lengths[max(series[0].used or series[0].cells).number]
+    labels = [observed.line.label for observed in series]
+    sheet = context.papers.sheet("trend.models", "Trend by the model", labels)
     label = f"Years from {reach.key} to the proposed period"
     length = sheet.line("years", label, Unit.YEARS, lambda _: reach)
     factor = sheet.line("factor", "Growth over those years", Unit.FACTOR, decimals=4)
@@ -51,60 +77,40 @@ def project_series(
     annual = sheet.line("annual_trend", "Annual trend", Unit.CHANGE, key_result=True)
 
     projections = {}
-    for line in series:
-        study, index_rows = _study(context, line, reach.value, excluded)
-        try:
-            fit = study.fit()
-            growth = study.growth(fit)
-        except NotApplicableError as error:
-            projections[line.name] = SeriesProjection(
-                line, study, refusal=no_fit_message(study, error)
-            )
+    for observed in series:
+        line, model = observed.line, _fit(context, observed, reach.value)
+        if isinstance(model, NoFit):
+            projections[line.name] = SeriesProjection(line, model.study, refusal=model.reason)
             continue
-        points, key = study.points.get(study.model, len(years)), line.label
-        cells = [line[str(period)] for period in study.periods_fitted()]
-        for note in fit.notes:
-            context.papers.disclose(TOPIC, f"{line.label}: {note}")
-        if study.model is ModelName.GUIDE_LINES:
+        model.disclose_notes(context.papers)
+        if model.study.model is ModelName.GUIDE_LINES:
             context.papers.disclose(
                 TOPIC,
                 "Any cyclical adjustment is spread into the annual trend, so experience years "
                 "before the latest take somewhat more than the whole of it.",
             )
+        key, growth = line.label, model.growth
         for target, value in ((factor, growth.factor), (low, growth.low), (high, growth.high)):
             if value is not None:
-                target.put(key, Input.method(value, fit.description, index_rows, cells=cells))
-        # An exponential fit is simple enough to stay live in the workbook.
-        live = study.model is ModelName.EXPONENTIAL and exponential_trend(line, points, excluded)
-        trend = annual.put(key, live or factor[key] ** (1 / length[key]) - 1)
-        projections[line.name] = SeriesProjection(line, study, fit, trend)
+                target.put(key, model.figure(value))
+        trend = annual.put(key, model.live_trend or factor[key] ** (1 / length[key]) - 1)
+        projections[line.name] = SeriesProjection(line, model.study, model.fit, trend)
     return sheet, projections
 
 
-def _study(
-    context: LossCostContext, series: Line, reach: float, excluded: Collection[int]
-) -> tuple[TrendStudy, Sequence[RowId]]:
+def series_settings(context: LossCostContext, series: Line) -> Trend:
+    """The `[trend]` table, with any keys that the series sets for itself."""
     shared = context.spec.trend
-    own = {str(name): each for name, each in shared.series.items()}.get(
-        series.name, SeriesSettings()
-    )
-    years = [int(cell.key) for cell in series]
-    points = own.points or shared.points
-    if points and points > len(years):
+    own = next((keys for name, keys in shared.series.items() if name == series.name), ())
+    return shared.model_copy(update={key: value for key, value in own if value})
+
+
+def _fit(context: LossCostContext, series: ObservedSeries, reach: float) -> ModelFit | NoFit:
+    settings, years = series_settings(context, series.line), [year.number for year in series.cells]
+    if settings.points and settings.points > len(years):
         raise DataError(
-            f"trend.points asks for {points} years, and {len(years)} are complete and within the "
-            f"triangles: {spans(years)}. Ingest more years, or lower trend.points."
+            f"trend.points asks for {settings.points} years, and {len(years)} are complete and "
+            f"within the triangles: {spans(years)}. Ingest more years, or lower trend.points."
         )
-    usual = {ModelName.EXPONENTIAL: min(USUAL_TREND_POINTS, len(years))}
-    index, rows = economic_index(context, own.index or shared.index)
-    study = TrendStudy(
-        title=series.label,
-        values={Period(int(cell.key), 1): cell.value for cell in series},
-        model=own.model or shared.model,
-        reach=reach,
-        excluded=frozenset(Period(year, 1) for year in excluded),
-        index=index,
-        points=dict.fromkeys(ModelName, points) if points else usual,
-        options=own.options or shared.options,
-    )
-    return study, rows
+    title, usual = series.line.label, min(USUAL_TREND_POINTS, len(years))
+    return fit_model(context, settings, series, title=title, reach=reach, usual_points=usual)

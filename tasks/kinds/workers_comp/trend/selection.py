@@ -1,17 +1,18 @@
 """From the models' trends to the selected ones, by way of any countrywide weight."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.errors import DataError, SpecError
+from schemas.errors import SpecError
 from schemas.spec.trend import Countrywide
-from schemas.wording import spans
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, product, total
+from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
-from tasks.kinds.workers_comp.trend.projection import SeriesProjection
-from tasks.kinds.workers_comp.trend.series import TOPIC
-from tasks.methods.trend.exponential import credibility, exponential_trend
+from tasks.kinds.workers_comp.trend.projection import SeriesProjection, series_settings
+from tasks.methods.credibility.limited_fluctuation import credibility_weighted
+from tasks.methods.credibility.sheet import CredibilitySheet
+from tasks.methods.trend.exponential import ObservedSeries, compounded
+from tasks.methods.trend.selection import TOPIC, require_selection
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,9 @@ class SelectedTrends:
 
 def select_trends(
     context: LossCostContext,
-    loss_ratios: Mapping[str, Line],
+    loss_ratios: Mapping[str, ObservedSeries],
     projections: Mapping[str, SeriesProjection],
     claims: Line | None,
-    excluded: Collection[int],
 ) -> SelectedTrends:
     papers, settings = context.papers, context.spec.trend
     sheet = papers.sheet("trend", "Selected annual trends", map(str.title, loss_ratios))
@@ -54,19 +54,14 @@ def select_trends(
 
     projected, historical = choose("selected", "Selected trend", "trend", indicated), {}
     if settings.two_step:
-        own = {str(name): each.points for name, each in settings.series.items()}
 
         def past_trend(key: str) -> Formula | None:
             series = loss_ratios[key.lower()]
-            points = own.get(series.name) or settings.points or USUAL_TREND_POINTS
-            return exponential_trend(series, points, excluded)
+            points = series_settings(context, series.line).points
+            return series.exponential_trend(points or USUAL_TREND_POINTS)
 
-        fitted = sheet.line(
-            "indicated_historical",
-            "Exponential trend of the past",
-            Unit.CHANGE,
-            past_trend,
-        )
+        label = "Exponential trend of the past"
+        fitted = sheet.line("indicated_historical", label, Unit.CHANGE, past_trend)
         historical = choose("historical", "Selected historical trend", "trend.historical", fitted)
     return SelectedTrends(projected, historical, sheets, complements)
 
@@ -82,14 +77,10 @@ def _indicate(
     parts = [projections[name] for name in names]
     trends = [part.annual_trend for part in parts if part.annual_trend]
     if len(trends) == len(parts):
-        line.put(component.title(), product(1 + t for t in trends) - 1 if split else trends[0])
+        line.put(component.title(), compounded(trends))
         return
     refusal = next(part.refusal for part in parts if part.refusal)
-    if not context.papers.is_selected(f"trend.{component}"):
-        raise DataError(
-            f"{refusal} Change trend.model, or add [select.trend.{component}] with a value and a "
-            "reason."
-        )
+    require_selection(context.papers, f"trend.{component}", refusal, "Change trend.model")
     context.papers.disclose(TOPIC, refusal)
 
 
@@ -99,21 +90,17 @@ def _credibility(
     claims: Line | None,
     projections: Mapping[str, SeriesProjection],
 ) -> Cell:
-    """Without claim counts there is no default, and the credibility must be selected."""
-    sheet = context.papers.sheet("trend.credibility", "Credibility of the state's trend")
-    sheet.notes.append(settings.reason)
+    """The weight of the state's trend. Without claim counts it must be selected."""
+    title = "Credibility of the state's trend"
+    sheet = CredibilitySheet(context.papers, "trend.credibility", title, settings.reason)
     indicated = None
     if claims:
-        windows = [set(map(str, each.study.periods_fitted())) for each in projections.values()]
+        windows = [set(map(str, model.study.periods_fitted())) for model in projections.values()]
         cells = [cell for cell in claims if all(cell.key in window for window in windows)]
-        label = f"Lost-time claims, {spans(int(cell.key) for cell in cells)}"
-        count = sheet.figure("claims", label, Unit.COUNT, total(cells))
-        given = Input.spec(settings.standard_claims, "trend.countrywide")
-        standard = sheet.figure("standard", "Claims for full credibility", Unit.COUNT, given)
-        label = "Indicated credibility"
-        indicated = sheet.figure("indicated", label, Unit.FACTOR, credibility(count, standard))
-    line = sheet.line("selected", "Selected credibility", Unit.FACTOR, key_result=True)
-    return context.papers.choose("trend.credibility", line, "", indicated)
+        count = sheet.count("Lost-time claims", cells)
+        standard = sheet.standard(Input.spec(settings.standard_claims, "trend.countrywide"))
+        indicated = sheet.square_root_rule(count, standard, "Indicated credibility")
+    return sheet.select("trend.credibility", indicated)
 
 
 def _weighted(own: Line, settings: Countrywide, weight: Cell) -> Line:
@@ -129,5 +116,5 @@ def _weighted(own: Line, settings: Countrywide, weight: Cell) -> Line:
         "weighted",
         "Credibility-weighted trend",
         Unit.CHANGE,
-        {cell.key: weight * cell + (1 - weight) * complement[cell.key] for cell in own},
+        {cell.key: credibility_weighted(weight, cell, complement[cell.key]) for cell in own},
     )

@@ -9,8 +9,8 @@ from schemas.worksheet import Formula, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
+from tasks.methods.trend.selection import TOPIC
 
-TOPIC = "Trend"
 _PER_MILLION = 1_000_000
 
 

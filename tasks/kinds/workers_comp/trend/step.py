@@ -8,6 +8,7 @@ from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
+from tasks.core.periods import Period
 from tasks.kinds.workers_comp.benefits.step import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
@@ -16,10 +17,11 @@ from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.kinds.workers_comp.trend.lengths import Lengths, trend_lengths
-from tasks.kinds.workers_comp.trend.projection import SeriesProjection, project_series
+from tasks.kinds.workers_comp.trend.projection import SeriesProjection, fit_windows, project_series
 from tasks.kinds.workers_comp.trend.selection import SelectedTrends, select_trends
-from tasks.kinds.workers_comp.trend.series import TOPIC, trend_series
-from tasks.kinds.workers_comp.trend.windows import fit_windows
+from tasks.kinds.workers_comp.trend.series import trend_series
+from tasks.methods.trend.exponential import ObservedSeries
+from tasks.methods.trend.selection import TOPIC
 from tasks.methods.trend.study_exhibit import study_blocks
 
 _LONG_TREND_YEARS = 5
@@ -56,7 +58,9 @@ def fit_trends(
         development.claims,
     )
     excluded = _excluded_years(context, call)
-    fits = fit_windows(context, [*series.loss_ratios.values(), *series.others], excluded)
+    ratios = {name: ObservedSeries(line, excluded) for name, line in series.loss_ratios.items()}
+    others = [ObservedSeries(line, excluded) for line in series.others]
+    fits = fit_windows(context, [*ratios.values(), *others])
 
     lengths = {call.basis: trend_lengths(context, call, calendar, None)}
     pivot = lengths[call.basis].accident_time[call.years[-1]]
@@ -67,14 +71,14 @@ def fit_trends(
         text = f"The latest year is trended for {shortest.text} years, which is unusually long."
         context.papers.disclose(TOPIC, text)
 
-    modelled = series.others if context.spec.trend.split else list(series.loss_ratios.values())
+    modelled = others if context.spec.trend.split else list(ratios.values())
     if not modelled:
         raise DataError(
             "trend.split needs frequency and severity, and so claim counts for every carrier and "
             "year. Resubmit the calls with them, or turn trend.split off."
         )
-    models, projections = project_series(context, modelled, lengths[call.basis].whole, excluded)
-    selected = select_trends(context, series.loss_ratios, projections, development.claims, excluded)
+    models, projections = project_series(context, modelled, lengths[call.basis].whole)
+    selected = select_trends(context, ratios, projections, development.claims)
     sheets = [*series.sheets, *([fits] if fits.keys else []), models, *selected.sheets]
     sheets += [each.whole.sheet for each in lengths.values()]
     windows = {component: fits.lines[line.name] for component, line in series.loss_ratios.items()}
@@ -98,8 +102,8 @@ def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
     return Exhibit("Trend", blocks)
 
 
-def _excluded_years(context: LossCostContext, call: Call) -> set[int]:
-    """One that has aged out of the series does no harm. One that is not yet complete is a slip."""
+def _excluded_years(context: LossCostContext, call: Call) -> frozenset[Period]:
+    """The years left out of the fits. One that has aged out does no harm; a later one is a slip."""
     years: set[int] = set()
     for exclusion in context.spec.trend.exclusions:
         if early := [year for year in exclusion.years if year > call.years[-1]]:
@@ -111,4 +115,4 @@ def _excluded_years(context: LossCostContext, call: Call) -> set[int]:
             text = f"{call.basis.label} {spans(left_out)} is left out of the fits."
             context.papers.disclose(TOPIC, f"{text} {exclusion.reason}")
         years |= left_out
-    return years
+    return frozenset(Period(year, 1) for year in years)

@@ -10,9 +10,14 @@ from tasks.core.periods import Period
 from tasks.methods.trend.least_squares import least_squares, straight_line
 from tasks.methods.trend.logarithms import antilogarithms
 from tasks.methods.trend.mixture import forecast_by_family, mix
-from tasks.methods.trend.model import EconomicIndex, NotApplicableError, TrendHistory, Vector
+from tasks.methods.trend.model import (
+    LEAST_POINTS,
+    EconomicIndex,
+    NotApplicableError,
+    TrendHistory,
+    Vector,
+)
 
-_LEAST_POINTS = 3
 _MOST_PERIODS = 24  # of the index's past, in judging how far an extrapolation may miss
 
 
@@ -110,7 +115,7 @@ def _extrapolate(
     logs = np.log(known)
     recent = logs[-points:]
     seen = np.flatnonzero(np.isfinite(recent))
-    if len(seen) < 2 or np.isfinite(logs).sum() < _LEAST_POINTS:
+    if len(seen) < 2 or np.isfinite(logs).sum() < LEAST_POINTS:
         raise NotApplicableError(f"the index, {name}, has too few recent values to extrapolate")
     slope = least_squares(straight_line(seen.astype(float)), recent[seen]).coefficients[1]
     ahead = logs[-1] + slope * np.arange(1, len(periods) + 1)
