@@ -1,1 +1,1 @@
-"""The order of steps for each kind of filing, in-process or under Prefect."""
+"""The operations on a project, and each kind of filing's order of steps."""

@@ -20,7 +20,7 @@ from schemas.wording import listed
 from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
 Asked = tuple[Finding, CallQuestion | None]
-"""Only a question on the financial calls says which data could be excluded."""
+"""A finding, with its question if on the financial calls, whose data alone can be excluded."""
 
 
 class Scope(StrEnum):
@@ -58,26 +58,19 @@ def answer(
     if scope is not None and scope not in list(Scope):
         raise UsageError(f"There is no scope '{scope}'. Choose from: {', '.join(Scope)}.")
     if explanation is not None and exclude is None and scope is None:
-        return _explain(ids, explanation, project, year)
+        _check_words(explanation)
+        path, found = _look_up(Project.open(project), ids, year)
+        keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
+        return _record(path, "edits.answers", [keys], found)
     if exclude is not None and explanation is None:
-        return _exclude(ids, exclude, Scope(scope or Scope.CELL), project, year)
+        _check_words(exclude)
+        path, found = _look_up(Project.open(project), ids, year)
+        tables = _exclusions(found, exclude, Scope(scope or Scope.CELL))
+        return _record(path, "experience.exclusions", tables, found)
     raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
 
 
-def _explain(
-    ids: Sequence[str], explanation: str, project: str | Path, year: int | None
-) -> Recorded:
-    _check_words(explanation)
-    path, found = _look_up(Project.open(project), ids, year)
-    keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
-    return _record(path, "edits.answers", [keys], found)
-
-
-def _exclude(
-    ids: Sequence[str], reason: str, scope: Scope, project: str | Path, year: int | None
-) -> Recorded:
-    _check_words(reason)
-    path, found = _look_up(Project.open(project), ids, year)
+def _exclusions(found: Sequence[Asked], reason: str, scope: Scope) -> list[dict[str, object]]:
     on_calls = [(finding, question) for finding, question in found if question]
     if not on_calls:
         raise UsageError(
@@ -89,8 +82,7 @@ def _exclude(
         for finding, question in on_calls
         for cell in _cells(finding, question, scope)
     )
-    tables = [{"carrier": carrier, **asdict(cell), "reason": reason} for carrier, cell in cells]
-    return _record(path, "experience.exclusions", tables, found)
+    return [{"carrier": carrier, **asdict(cell), "reason": reason} for carrier, cell in cells]
 
 
 def _cells(finding: Finding, question: CallQuestion, scope: Scope) -> Sequence[CallCell]:
@@ -147,10 +139,7 @@ def _questions(project: Project, spec: FilingSpec) -> dict[str, Asked]:
 
 
 def _record(
-    path: Path,
-    name: str,
-    tables: Iterable[Mapping[str, object]],
-    found: Sequence[Asked],
+    path: Path, name: str, tables: Iterable[Mapping[str, object]], found: Sequence[Asked]
 ) -> Recorded:
     text = "\n".join(_table(name, keys) for keys in tables)
     _append(path, text)

@@ -87,7 +87,7 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
     findings: list[Finding] = []
     specified, on_calls = _spec_files(project, None), _filings_on_calls(project, None)
     for state, wanted in valuations.items():
-        name = next((each for each in on_calls if each[:2] == state), "")
+        name = next((filing for filing in on_calls if filing[:2] == state), "")
         spec, faults = _read_spec(project, name, None, specified.get(name), Severity.NOTE)
         findings += faults
         try:
@@ -169,7 +169,9 @@ def _read_spec(
     except SpecError as error:
         unread = "The edits ran without this spec's tolerances and answers, since it has a fault."
         faults = _from_message(str(error), name[:2], file, severity)
-        return None, faults + _from_message(unread, name[:2], file, Severity.NOTE) * has_calls
+        if has_calls:
+            faults += _from_message(unread, name[:2], file, Severity.NOTE)
+        return None, faults
 
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:

@@ -23,7 +23,10 @@ from warehouse.store import Store
 
 @dataclass(frozen=True, kw_only=True)
 class Difference(Calculation):
-    """`drivers` add up to `total`. The `measure` is the change, in fractions, or else the rate."""
+    """The move from one run to another, split into `drivers` that add up to `total`.
+
+    The `measure` is the change, in fractions, or else the rate.
+    """
 
     first: str
     second: str
@@ -51,7 +54,7 @@ def compare(store: Store, first: str, second: str | None = None) -> Difference:
     if earlier.unit is not later.unit:
         raise UsageError(f"Only one of {earlier.name} and {later.name} has a current rate.")
     attribution = attribute(kind_for(earlier.spec), earlier, later)
-    marks = ["Synthetic data"] * (earlier.spec.synthetic or later.spec.synthetic)
+    marks = ["Synthetic data"] if earlier.spec.synthetic or later.spec.synthetic else []
     subtitle = f"{STATES[later.spec.state].name}, {earlier.name} to {later.name}"
     exhibits = [attribution_exhibit(attribution)]
     return Difference(

@@ -47,11 +47,11 @@ class Filing:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return [finding for each in self.draft.contributions for finding in each.findings]
+        return [finding for part in self.draft.contributions for finding in part.findings]
 
     @property
     def attachments(self) -> dict[str, Report | bytes]:
-        return {k: v for each in self.draft.contributions for k, v in each.attachments.items()}
+        return {k: v for part in self.draft.contributions for k, v in part.attachments.items()}
 
     def summary(self) -> dict[str, object]:
         """The headline figures, for summary.json. Ratios are fractions."""
@@ -64,7 +64,7 @@ class Filing:
             "valuation": spec.valuation,
             "synthetic": spec.synthetic,
             **vars(self.headline),
-            **{k: v for each in self.draft.contributions for k, v in each.summary.items()},
+            **{k: v for part in self.draft.contributions for k, v in part.summary.items()},
             "selections": {
                 name: {
                     "indicated": choice.indicated.value if choice.indicated else None,
@@ -75,7 +75,7 @@ class Filing:
                 if choice.selection
             },
             "open_questions": sum(finding.is_open_question for finding in self.findings),
-            "disclosures": [*(each.text for each in papers.disclosures), *spec.notes],
+            "disclosures": [*(disclosure.text for disclosure in papers.disclosures), *spec.notes],
         }
 
 
@@ -87,7 +87,7 @@ def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
     context.papers.check_all_used()
     draft = replace(draft, contributions=[*draft.contributions, _rate_information(spec, draft)])
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
-    exhibits += [exhibit for each in draft.contributions for exhibit in each.exhibits]
+    exhibits += [exhibit for part in draft.contributions for exhibit in part.exhibits]
     move = None
     if previous := filing_inputs.previous:
         move = step("compare filings", lambda: _since(previous, context, draft))
@@ -97,12 +97,13 @@ def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
         "Effective date": str(spec.effective_date),
         "Data valued at": str(spec.valuation),
     }
+    marks = ["Synthetic data"] if spec.synthetic else []
     report = Report(
         title=kind.title(spec),
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
         exhibits=sorted(exhibits, key=lambda exhibit: list(Part).index(exhibit.part)),
         facts=[(name, fact) for name, fact in facts.items() if fact],
-        marks=[*["Synthetic data"] * spec.synthetic, *filter(None, [spec.page_mark])],
+        marks=[*marks, spec.page_mark] if spec.page_mark else marks,
         headline=draft.headline.selected,
     )
     proposal = draft.headline
@@ -126,7 +127,7 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
 
 
 def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:
-    impacts = [each.impact for each in draft.contributions if each.impact]
+    impacts = [part.impact for part in draft.contributions if part.impact]
     if draft.change is None:
         return rate_information(spec, None, None, impacts)
     indicated = None if draft.change.is_given else draft.change.indicated

@@ -38,7 +38,7 @@ def gather(
 
 
 def ready_store(store: Store, spec: FilingSpec) -> Store:
-    """A filing that needs no data may be a project's first, and then starts its warehouse."""
+    """The store, with its warehouse started if it has none and the filing needs no data."""
     if not store.exists and not kind_for(spec).needs_data:
         with store.write():
             pass

@@ -65,8 +65,10 @@ def init(
         raise UsageError(f"'{kind}' is not a kind of filing. {suggestion(kind, KINDS)}")
     if label and not re.fullmatch(LABEL, label):
         raise UsageError(f"'{label}' is not a label. Write lower-case words, such as auto.")
-    label = label or "assigned-risk" * (kind == "assigned_risk")
-    spec = folder / "filings" / str(year) / f"{state}{'-' * bool(label)}{label}.toml"
+    if kind == "assigned_risk" and not label:
+        label = "assigned-risk"
+    name = f"{state}-{label}" if label else state
+    spec = folder / "filings" / str(year) / f"{name}.toml"
     if spec.exists():
         raise UsageError(
             f"{spec} already exists. Name a new folder, or give this filing a --label; nothing "

@@ -29,7 +29,7 @@ _SUBMITTED = ("filing.", "rate_pages.")
 
 @dataclass(frozen=True)
 class Package:
-    """`files` has each file's SHA-256 by its name in the zip, and `sha256` is the zip's own."""
+    """A run's zip, with its own `sha256`, and in `files` that of each file in it, by name."""
 
     run: Run
     path: Path
@@ -57,7 +57,7 @@ def package(
         inputs = run_inputs(connection, find_run(connection, run))
     stored = stored_run(opened, inputs.run_id)
     kept = read_originals(opened.store, inputs.run_id, final=stored.final)
-    files = {name: each for name, each in sorted(kept.items()) if name.startswith(_SUBMITTED)}
+    files = {name: kept[name] for name in sorted(kept) if name.startswith(_SUBMITTED)}
     about = {"run_id": stored.run_id, "draft": not stored.final}
     files["serff.json"] = _json(about | json.loads(kept[FILES["summary"]])["serff"])
     if not include_numbers:
@@ -68,7 +68,9 @@ def package(
     hashes = hashes_of(files)
     listing = [{"name": n, "bytes": len(files[n]), "sha256": hashes[n]} for n in files]
     content = _zipped({**files, "manifest.json": _json(about | {"files": listing})})
-    suffix = "-draft" * (not stored.final) + "-confidential" * include_numbers
+    suffix = "" if stored.final else "-draft"
+    if include_numbers:
+        suffix += "-confidential"
     path = Path(out) if out else opened.out / "packages" / f"{stored.run_id}{suffix}.zip"
     write_whole(path, content)
     warnings = tuple(_warnings(stored, inputs, kept, files))
@@ -89,7 +91,7 @@ def _warnings(
     if run.status == "amended":
         yield "A later run has been filed in place of this one."
     elif not run.final:
-        how = f" `ratefiling file {run.run_id}` makes final copies." * (not run.what_if)
+        how = "" if run.what_if else f" `ratefiling file {run.run_id}` makes final copies."
         yield f"Every page is marked as a draft.{how}"
     yield from unsigned(inputs.spec)
     limit = inputs.spec.serff.pdf_limit_mb
@@ -104,7 +106,7 @@ def _warnings(
 
 
 def _refuse_numbers(connection: DuckDBPyConnection, files: Mapping[str, bytes]) -> None:
-    """A run withholds the numbers of the data that it read. This looks for any in the warehouse."""
+    """Refuse files that show any number in the warehouse. A run withholds only those it read."""
     found = {
         mention.key: (name, text[mention.start : mention.end])
         for name, content in files.items()
@@ -124,10 +126,10 @@ def _refuse_numbers(connection: DuckDBPyConnection, files: Mapping[str, bytes]) 
 
 
 def _words(name: str, content: bytes) -> set[str]:
-    """A PDF is not read: it is set from the same tables as its workbook or CSV file."""
+    """A file's texts. A PDF is not read, being set from the same tables as its workbook or CSV."""
     if name.endswith(".xlsx"):
         strings = ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml").decode()
-        return {unescape(each) for each in re.findall(r"<t[^>]*>([^<]*)</t>", strings)}
+        return {unescape(text) for text in re.findall(r"<t[^>]*>([^<]*)</t>", strings)}
     return set() if name.endswith(".pdf") else set(re.findall(r'"([^"]*)"', content.decode()))
 
 
@@ -136,7 +138,7 @@ def _json(table: Mapping[str, object]) -> bytes:
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:
-    """With nothing of this machine in it: no date, no owner, and no compressor's choices."""
+    """A zip with nothing of this machine in it: no date, no owner, and no compressor's choices."""
     buffer = io.BytesIO()
     with ZipFile(buffer, "w") as archive:
         for name, content in files.items():

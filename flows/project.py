@@ -47,7 +47,7 @@ class Project:
         return self.folder / "out"
 
     def filing_year(self, year: int | None = None) -> int:
-        """The year, if it has specs. The default is the latest that has."""
+        """The filing year asked for, which must have specs, or by default the latest that has."""
         specs = self.folder.glob("filings/[0-9][0-9][0-9][0-9]/*.toml")
         years = sorted({int(path.parent.name) for path in specs})
         if not years:
@@ -70,7 +70,7 @@ class Project:
     def find_filing(self, name: str, year: int | None = None) -> str:
         """The filing of this name. A state's code also names its only filing."""
         paths, name = self.spec_paths(year), filing_name(name)
-        own = [each for each in paths if each.startswith(f"{name}-")]
+        own = [filing for filing in paths if filing.startswith(f"{name}-")]
         if name in paths or len(own) == 1:
             return name if name in paths else own[0]
         if own:
@@ -90,7 +90,9 @@ class Project:
         layers = [*self._base(own, name, year, where), {"state": state, "label": label}, own]
         layers.append(what_if_layer(what_if or {}))
         defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
-        others = [f"the defaults in {PROJECT_FILE}"] * bool(defaults) + ["--set"] * bool(what_if)
+        others = [f"the defaults in {PROJECT_FILE}"] if defaults else []
+        if what_if:
+            others.append("--set")
         where += f" (with {' and '.join(others)})" if others else ""
         spec = resolve_filing([defaults, *layers], where)
         if spec.name != name:
@@ -124,7 +126,7 @@ class Project:
         if "based_on" not in own:
             return []
         base, paths = str(own["based_on"]), self.spec_paths(year)
-        others = [each for each in paths if each != name and each[:2] == name[:2]]
+        others = [other for other in paths if other != name and other[:2] == name[:2]]
         if base not in others or "based_on" in (table := read_toml(paths[base])):
             mend = suggestion(base, others) if others else _BASE_MEND
             raise SpecError(
@@ -135,6 +137,6 @@ class Project:
 
 
 def filing_name(text: str) -> str:
-    """A state's code, and after a hyphen any label: `IA` or `IA-auto`."""
+    """A filing's name in its usual case: a state's code, then any label, as `IA` or `IA-auto`."""
     state, hyphen, label = text.partition("-")
     return f"{state.upper()}{hyphen}{label.lower()}"

@@ -18,7 +18,7 @@ from warehouse.store import Store
 
 @dataclass(frozen=True)
 class Replay:
-    """`run` has the replay's own figures and files.
+    """A stored run beside its replay, whose own figures and files are in `run`.
 
     `differences` gives, by address, each stored figure that moved or is gone, with what it is now.
     Figures that only a later version of the program has are not differences.

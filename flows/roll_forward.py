@@ -124,6 +124,6 @@ def _approved_or_assumed(row: FilingRow) -> ApprovedChange | None:
 
 
 def _a_year_on(day: date) -> date:
-    """A month's last day stays its last."""
+    """The same day a year later. A month's last day stays its last."""
     last, next_last = (calendar.monthrange(day.year + n, day.month)[1] for n in (0, 1))
     return date(day.year + 1, day.month, next_last if day.day == last else day.day)

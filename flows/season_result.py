@@ -13,7 +13,7 @@ from tasks.publish.season import SeasonLine
 
 
 @dataclass(frozen=True)
-class Done:
+class Success:
     run: Run
     is_new: bool
 
@@ -35,12 +35,12 @@ class Failure:
         return f"{self.filing} failed"
 
 
-Outcome: TypeAlias = Done | Failure
+Outcome: TypeAlias = Success | Failure
 
 
 @dataclass(frozen=True)
 class Season:
-    """`unchanged` names the filings whose stored run still stands."""
+    """A year's runs and failures. `unchanged` names the filings whose stored run still stands."""
 
     filing_year: int
     runs: Sequence[Run]

@@ -24,7 +24,7 @@ _ID_DIGITS = 10
 
 @dataclass(frozen=True)
 class RunRequest:
-    """What a worker needs. It is small, and holds no data."""
+    """What a worker needs to prepare a run. It is small, and holds no data."""
 
     store: Store
     year: int
@@ -35,7 +35,7 @@ class RunRequest:
 
 @dataclass(frozen=True)
 class PreparedRun:
-    """`record` is None where the same data, spec and code have been run before."""
+    """A run ready to commit. It has no `record` if the same data, spec and code ran before."""
 
     inputs: RunInputs
     record: RunRecord | None
@@ -63,7 +63,9 @@ def record_run(
     filing = calculate(filing_inputs, step)
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
-    marks = ["Draft"] * (not final) + ["What-if, not for filing"] * bool(inputs.what_if)
+    marks = [] if final else ["Draft"]
+    if inputs.what_if:
+        marks.append("What-if, not for filing")
     report = replace(
         filing.report, facts=[*filing.report.facts, *facts], marks=[*marks, *filing.report.marks]
     )
@@ -92,15 +94,15 @@ def commit(project: Project, prepared: PreparedRun) -> Run:
     finish_export(store, project.out)
     export(store, inputs.run_id, project.out)
     with store.read() as connection:
-        is_news = not inputs.what_if and not is_latest_attempt(connection, inputs.run_id)
-    if is_news:
+        is_new_attempt = not inputs.what_if and not is_latest_attempt(connection, inputs.run_id)
+    if is_new_attempt:
         with store.write() as connection:
             insert_attempt(connection, inputs.spec.name, inputs.filing_year, inputs.run_id, None)
     return stored_run(project, inputs.run_id)
 
 
 def _identify(request: RunRequest, data: StateData) -> RunInputs:
-    """A run is named for its inputs, so the same inputs are the same run."""
+    """Name the run by a hash of its inputs, so that the same inputs are the same run."""
     spec, version, code = request.spec, package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
     parts = [spec.model_dump(mode="json"), what_if, data.digest, version, code]

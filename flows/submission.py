@@ -36,7 +36,7 @@ _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 @dataclass(frozen=True)
 class Filed:
-    """`warnings` are things to know before signing. They do not stop a run being marked."""
+    """A run marked as filed. `warnings` are to be read before signing, and stop nothing."""
 
     run: Run
     warnings: tuple[str, ...]
@@ -123,7 +123,7 @@ def _final_copies(
         "The program has changed since the run was made. Every figure is the same, but the final "
         "copies may be worded differently from the drafts. Read them."
     )
-    return again.record.files, [changed_program] * (not again.same_code)
+    return again.record.files, [] if again.same_code else [changed_program]
 
 
 def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:
@@ -132,7 +132,7 @@ def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:
         hashes = file_hashes(connection, run_id, final=final)
     kept = originals(project.store, run_id, final=final)
     folder = copies(project.out, run_id, final=final)
-    for path in (each / name for each in (kept, folder) for name in hashes):
+    for path in (place / name for place in (kept, folder) for name in hashes):
         if path.exists():
             path.chmod(path.stat().st_mode & ~_WRITE_BITS)
     if edited := changed(folder, hashes):

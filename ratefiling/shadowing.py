@@ -9,7 +9,7 @@ _PACKAGES = ("flows", "tasks", "warehouse", "schemas")
 
 @cache
 def refuse_shadowed_packages() -> None:
-    """A `tasks.py` in the working folder would otherwise fail as a baffling missing module."""
+    """Refuse a user's module such as `tasks.py`, which would fail as a baffling missing import."""
     beside = Path(__file__).resolve().parent.parent
     for package in _PACKAGES:
         found = find_spec(package)

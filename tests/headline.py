@@ -7,7 +7,18 @@ from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 import ratefiling
-from ratefiling.dashboard.headline import headline_figures
+from flows.browse.catalogue import read_catalogue, read_snapshot
+from flows.project import Project
+from ratefiling.dashboard.headline import headline
+from warehouse.runs import find_run
+
+
+def headline_figures(run, *, project):
+    """What a run's page shows at its head, such as `{"Indicated change": "+3.2%", ...}`."""
+    opened = Project.open(project)
+    with read_snapshot(opened) as connection:
+        run_id = find_run(connection, run)
+    return headline(read_catalogue(opened).runs[run_id])
 
 
 def check_headline(run, folder):

@@ -12,13 +12,13 @@ _ENDING = re.compile(r"(\.[a-z]{3})?\.gz$|\.[a-z]{3,7}$")
 
 
 def archived_path(store: Store, sha256: str, file_name: str) -> Path:
-    """The name keeps a plain ending, so that the file still opens with a double click."""
+    """Where a source file is kept. It has a plain ending, so that a double click opens it."""
     ending = _ENDING.search(file_name.lower())
     return store.archive / (sha256 + (ending[0] if ending else ""))
 
 
 def archive(store: Store, sha256: str, file_name: str, content: BufferedIOBase) -> None:
-    """The copy appears whole or not at all. The caller holds the store's lock."""
+    """Keep a copy of a source file, whole or not at all. The caller holds the store's lock."""
     path = archived_path(store, sha256, file_name)
     if path.exists():
         return

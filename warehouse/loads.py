@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,8 +11,9 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, Dataset, Kind
 from warehouse.row_files import expose_row_files, keep_row_file, parquet_scan
+from warehouse.runs import now
 from warehouse.state_data import latest_load
-from warehouse.store import Store
+from warehouse.store import Store, same_values
 
 _SUBMISSION = {
     "state": pa.string(),
@@ -38,7 +39,7 @@ class ReportedRows:
 
 @dataclass(frozen=True)
 class NewLoad:
-    """One sheet. Its first report is its own, and any others are derived from that."""
+    """One sheet to be loaded. Its first report is its own, and any others are derived from that."""
 
     file_name: str
     sheet: str | None
@@ -80,7 +81,7 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
         WITH replaced AS (
             SELECT s.load_id, list(DISTINCT c.load_id ORDER BY c.load_id) AS superseded_by
             FROM submissions AS s JOIN current.submissions AS c
-                ON {_same(("dataset", *_SUBMISSION), "s", "c")} AND c.load_id > s.load_id
+                ON {same_values(("dataset", *_SUBMISSION), "s", "c")} AND c.load_id > s.load_id
             GROUP BY ALL
         )
         SELECT sha256, load_id, dataset, file_name, sheet, reading, row_count,
@@ -135,7 +136,7 @@ def superseded(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> dict
         f"""
         SELECT n.position, list(DISTINCT c.load_id ORDER BY c.load_id)
         FROM new_submissions AS n JOIN current.submissions AS c
-            ON {_same(("dataset", *_SUBMISSION), "n", "c")}
+            ON {same_values(("dataset", *_SUBMISSION), "n", "c")}
         GROUP BY ALL
         """
     ).fetchall()
@@ -144,7 +145,7 @@ def superseded(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> dict
 
 def dropped_keys(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> Iterator[Dropped]:
     connection.register("new_submissions", _submissions(loads))
-    for dataset in (each for each in _datasets(loads) if each.key):
+    for dataset in (loaded for loaded in _datasets(loads) if loaded.key):
         _register_rows(connection, dataset, loads)
         if dataset.in_files:
             expose_row_files(connection)
@@ -158,8 +159,8 @@ def dropped_keys(connection: DuckDBPyConnection, loads: Sequence[NewLoad]) -> It
                 sum(greatest({", ".join(amounts) or "NULL"}))::DOUBLE
             FROM {"" if dataset.in_files else "current."}{dataset.name} AS old
             JOIN new_submissions AS n
-                ON n.dataset = '{dataset.name}' AND {_same(dataset.submission, "n", "old")}
-            ANTI JOIN new_rows ON {_same(dataset.key, "new_rows", "old")}
+                ON n.dataset = '{dataset.name}' AND {same_values(dataset.submission, "n", "old")}
+            ANTI JOIN new_rows ON {same_values(dataset.key, "new_rows", "old")}
             GROUP BY ALL
             ORDER BY 1, 2
             """
@@ -174,7 +175,7 @@ def record_loads(connection: DuckDBPyConnection, store: Store, loads: Sequence[N
     described = {
         "load_id": ids,
         "dataset": [load.reports[0].dataset.name for load in loads],
-        "loaded_at": [datetime.now(UTC).replace(tzinfo=None)] * len(loads),
+        "loaded_at": [now()] * len(loads),
     } | {
         name: [getattr(load, name) for load in loads]
         for name in ("file_name", "sheet", "sha256", "row_count", "reading")
@@ -192,10 +193,6 @@ def record_loads(connection: DuckDBPyConnection, store: Store, loads: Sequence[N
         if isinstance(draft := load.reports[0].rows, Path):
             keep_row_file(store, load.reports[0].dataset, draft, load_id)
     return ids
-
-
-def _same(names: Sequence[str], left: str, right: str) -> str:
-    return " AND ".join(f"{left}.{n} IS NOT DISTINCT FROM {right}.{n}" for n in names) or "true"
 
 
 def _if_null(dataset: Dataset, name: str) -> str:

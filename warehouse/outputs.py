@@ -81,7 +81,7 @@ def committing_finals(
             _due(store).write_text(run_id)
             if files and not file_hashes(connection, run_id, final=True):
                 write_folder(store, originals(store, run_id, final=True), files)
-                rows = [(run_id, *each) for each in hashes_of(files).items()]
+                rows = [(run_id, name, sha256) for name, sha256 in hashes_of(files).items()]
                 connection.executemany("INSERT INTO run_files VALUES (?, ?, ?, true)", rows)
         export(store, run_id, out)
         _due(store).unlink()
@@ -173,7 +173,7 @@ def _staged(store: Store, destination: Path, files: Mapping[str, bytes]) -> Iter
 
 
 def _can_rename(source: Path, destination: Path) -> bool:
-    """Tried, since two mounts of one disk look alike and still refuse a rename between them."""
+    """Try a rename, since two mounts of one disk look alike and still refuse one between them."""
     probe = source / ".probe"
     probe.touch()
     try:
@@ -193,5 +193,5 @@ def _writing_to(folder: Path) -> Iterator[None]:
 
 
 def _due(store: Store) -> Path:
-    """Names the run being committed, from before its first file until its export."""
+    """The file that names the run being committed, from before its first file until its export."""
     return store.folder / "unexported"

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, Dataset, Kind
 from schemas.errors import StoreError
-from warehouse.store import Store, literal, store_folder
+from warehouse.store import Store, literal, same_values, store_folder
 
 _SQL_TYPES = {
     Kind.DATE: "DATE",
@@ -22,7 +22,10 @@ _SQL_TYPES = {
 
 
 def keep_row_file(store: Store, dataset: Dataset, draft: Path, load_id: int) -> None:
-    """Done before the commit. If that fails, the next load with this id replaces the file."""
+    """Store a load's rows before its commit.
+
+    If the commit fails, the next load with this id replaces the file.
+    """
     path = _path(store.folder, dataset, load_id)
     path.parent.mkdir(exist_ok=True)
     with draft.open("rb+") as file:
@@ -45,12 +48,11 @@ def rows_in_files(connection: DuckDBPyConnection, dataset: Dataset, submissions:
     paths = [_path(store_folder(connection), dataset, load_id) for (load_id,) in loads]
     if missing := [path for path in paths if not path.is_file()]:
         raise StoreError(f"{missing[0]} is missing. Restore it from a backup.")
-    same = [f"r.{name} IS NOT DISTINCT FROM s.{name}" for name in ("load_id", *dataset.submission)]
     return f"""
         FROM (
             SELECT parse_filename(filename, true)::INTEGER AS load_id, * FROM {parquet_scan(paths)}
         ) AS r
-        SEMI JOIN {own} AS s ON {" AND ".join(same)}
+        SEMI JOIN {own} AS s ON {same_values(("load_id", *dataset.submission), "r", "s")}
     """
 
 

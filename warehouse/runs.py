@@ -34,7 +34,7 @@ class RunInputs:
 
 @dataclass(frozen=True)
 class Headline:
-    """A filing finds a change, as a fraction, or an average rate, or both."""
+    """What a filing finds: a change, as a fraction, or an average rate, or both."""
 
     indicated_change: float | None
     selected_change: float | None

@@ -12,7 +12,7 @@ from schemas.datasets.calls import CALL_YEARS, WORKERS_COMPENSATION
 from schemas.state_data import StateData
 from warehouse.completed_call import COMPLETED_CALL
 from warehouse.row_files import no_rows, rows_in_files
-from warehouse.store import connect
+from warehouse.store import connect, same_values
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
@@ -106,10 +106,11 @@ def _keep_line(
 
 
 def _pinned_rows(dataset: Dataset) -> str:
-    same = [f"r.{name} IS NOT DISTINCT FROM p.{name}" for name in ("load_id", *dataset.submission)]
+    same = same_values(("load_id", *dataset.submission), "r", "p")
+    where = "WHERE state = $state" if "state" in dataset.key else ""
     return (
-        f"FROM (FROM {dataset.name} {'WHERE state = $state' * ('state' in dataset.key)}) AS r "
-        f"SEMI JOIN (FROM pinned WHERE dataset = '{dataset.name}') AS p ON {' AND '.join(same)}"
+        f"FROM (FROM {dataset.name} {where}) AS r "
+        f"SEMI JOIN (FROM pinned WHERE dataset = '{dataset.name}') AS p ON {same}"
     )
 
 
@@ -127,7 +128,7 @@ def _read(
 
 @cache
 def _empty(name: str) -> pd.DataFrame:
-    """Most of a filing's data sets are not loaded, and each query would cost a season seconds."""
+    """A frame of no rows. Most data sets are not loaded, and querying them would slow a season."""
     with connect() as connection:
         return _frame(connection, DATASETS[name], no_rows(DATASETS[name]), {})
 

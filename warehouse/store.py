@@ -7,7 +7,7 @@ get a copy instead, which is swapped in whole after each commit.
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,6 +45,11 @@ def literal(text: str | Path) -> str:
 def identifier(name: str) -> str:
     """A column's name as SQL writes it, whatever characters it has."""
     return '"' + name.replace('"', '""') + '"'
+
+
+def same_values(columns: Iterable[str], left: str, right: str) -> str:
+    """SQL for two tables' rows agreeing in these columns, where a null matches a null."""
+    return " AND ".join(f"{left}.{c} IS NOT DISTINCT FROM {right}.{c}" for c in columns) or "true"
 
 
 def store_folder(connection: DuckDBPyConnection) -> Path:
@@ -86,7 +91,7 @@ class Store:
 
     @property
     def _unpublished(self) -> Path:
-        """Exists from before a commit until its snapshot is out, so that a crash is noticed."""
+        """A marker that exists from before a commit until its snapshot is out, to show a crash."""
         return self.folder / "unpublished"
 
     @contextmanager
@@ -235,7 +240,7 @@ class PublishedStore(Store):
 
 
 def _attach(path: Path, options: str = "") -> DuckDBPyConnection:
-    """Attached, since connecting by path would return a cached older file after a swap."""
+    """Connect by attaching, since connecting by path would give a cached file after a swap."""
     connection = connect()
     try:
         return connection.execute(f"ATTACH {literal(path)} AS store {options}; USE store")

@@ -1,11 +1,11 @@
 """Taking back a load. Its rows stay, and whatever it had replaced counts again."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError
+from warehouse.runs import now
 from warehouse.state_data import latest_load
 
 _WITHDRAWAL = "withdrawal"
@@ -30,7 +30,7 @@ def withdraw_load(connection: DuckDBPyConnection, load_id: int, reason: str) -> 
     connection.execute(
         "INSERT INTO loads BY NAME SELECT ? AS load_id, ? AS dataset, ? AS loaded_at, "
         "0 AS row_count, file_name, sheet, sha256 FROM loads WHERE load_id = ?",
-        [number, _WITHDRAWAL, datetime.now(UTC).replace(tzinfo=None), load_id],
+        [number, _WITHDRAWAL, now(), load_id],
     )
     connection.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", [number, load_id, reason])
     restored = {submission[0] for submission in _current(connection) - before}

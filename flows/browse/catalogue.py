@@ -22,13 +22,16 @@ _NAMES_A_NUMBER = re.compile(
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`runs` are by id, the latest year first, then by filing, then the latest first."""
+    """The runs by id, and each filing's latest outcome.
+
+    The latest year is first. Within it runs are by filing, and then the latest first.
+    """
 
     has_data: bool = False
     runs: Mapping[str, RunRow] = field(default_factory=dict)
     season: Sequence[SeasonRow] = ()
 
-    def standing(self, run: RunRow) -> RunRow | None:
+    def current_run(self, run: RunRow) -> RunRow | None:
         """The run that the latest attempt at the same filing gave, unless that failed."""
         for row in self.season:
             if (row.filing, row.filing_year) == (run.filing, run.filing_year):
@@ -41,7 +44,7 @@ def published(project: Project) -> PublishedStore:
 
 
 def snapshot_stamp(project: Project) -> tuple[int, ...]:
-    """Differs after each commit, and is found without opening the snapshot."""
+    """A stamp that differs after each commit, and is found without opening the snapshot."""
     try:
         status = project.store.snapshot.stat()
     except FileNotFoundError:
@@ -61,7 +64,7 @@ def read_snapshot(project: Project) -> Iterator[DuckDBPyConnection]:
 
 
 def public_error(error: str, filing: str) -> str:
-    """A failed run withheld nothing, so a message that may name a claim is held back whole."""
+    """A failure's message, held back whole if it may name a claim, since none was withheld."""
     if _NAMES_A_NUMBER.search(error):
         command = f"`ratefiling run --state {filing}`"
         return f"The message names a claim, policy or contract. {command} prints it."

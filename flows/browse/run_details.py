@@ -18,9 +18,10 @@ from warehouse.runs import file_hashes
 
 @dataclass(frozen=True)
 class RunDetails:
-    """`disclosures` are topics with their texts.
+    """A stored run's report, judgment, questions and files, with numbers withheld.
 
-    `files` are the hashes, by name, of those in `folder`: the final copies, or else the drafts.
+    `disclosures` are topics with their texts. `files` are the hashes, by name, of those in
+    `folder`: the final copies, or else the drafts.
     """
 
     report: StoredReport
@@ -40,20 +41,20 @@ def read_details(project: Project, run_id: str) -> RunDetails:
         return RunDetails(
             report=stored_report(connection, run_id, public),
             selections=[
-                replace(each, reason=each.reason and public(each.reason))
-                for each in reporting.selections(connection, run_id)
+                replace(row, reason=row.reason and public(row.reason))
+                for row in reporting.selections(connection, run_id)
             ],
             disclosures=[
                 (topic, public(text)) for topic, text in reporting.disclosures(connection, run_id)
             ],
             questions=[
                 replace(
-                    each,
-                    place=public(each.place),
-                    message=public(each.message),
-                    resolution=each.resolution and public(each.resolution),
+                    question,
+                    place=public(question.place),
+                    message=public(question.message),
+                    resolution=question.resolution and public(question.resolution),
                 )
-                for each in reporting.questions(connection, run_id)
+                for question in reporting.questions(connection, run_id)
             ],
             carriers=reporting.carriers(connection, run_id),
             folder=originals(project.store, run_id, final=bool(finals)),
@@ -72,8 +73,8 @@ def read_explanation(project: Project, run_id: str, figure: str) -> Explanation:
     return replace(
         found,
         figures={
-            address: replace(each, source=each.source and public(each.source))
-            for address, each in found.figures.items()
+            address: replace(entry, source=entry.source and public(entry.source))
+            for address, entry in found.figures.items()
         },
         sources=named(found.sources),
         row_sets={number: named(sources) for number, sources in found.row_sets.items()},

@@ -14,8 +14,7 @@ from prefect.futures import PrefectFuture
 from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
-from flows.orchestration.errors import ServiceError
-from flows.orchestration.server import flush_reports
+from flows.orchestration.server import ServiceError, flush_reports
 from flows.orchestration.steps import retried_task
 from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
 from flows.state_run import PreparedRun, RunRequest
@@ -30,7 +29,7 @@ _CONNECT_SECONDS = 15
 class Cluster:
     address: str
     runner: DaskTaskRunner
-    terms: WorkerRequirements
+    requirements: WorkerRequirements
 
     def capacity(self) -> int:
         client = self.runner.client
@@ -44,7 +43,7 @@ class Cluster:
             ) from error
 
     def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
-        work = partial(prepare_on_worker, self.terms, request)
+        work = partial(prepare_on_worker, self.requirements, request)
         return self.runner.submit(retried_task("prepare state", request.spec.name), {"work": work})
 
     def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
@@ -65,7 +64,7 @@ class Cluster:
     def check_workers(self) -> None:
         """Refuse the cluster at the start, rather than state by state."""
         self.capacity()
-        for check in (self.terms.check, partial(check_server, get_current_settings())):
+        for check in (self.requirements.check, partial(check_server, get_current_settings())):
             for worker, fault in self.runner.client.run(check, on_error="return").items():
                 if isinstance(fault, RateFilingError):
                     raise ServiceError(f"Dask worker {worker} is refused. {fault}")
@@ -99,7 +98,7 @@ def open_cluster(address: str, store: Store, through_load: int, states: int) -> 
 
 @contextmanager
 def _local_cluster(workers: int) -> Iterator[str]:
-    """Processes, with every address given: otherwise Dask probes a public one to learn its own."""
+    """Start workers here. Every address is given, or Dask probes a public one to learn its own."""
     settings = {
         "distributed.worker.profile.enabled": False,
         # A worker that died is given up after 15 s by default, and may need longer to restart.

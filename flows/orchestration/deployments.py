@@ -40,6 +40,6 @@ def _file(project: str, year: int | None, state: str | None, dask: str | None) -
 
 
 def _report(message: str) -> None:
-    """To the run's log in Prefect, and to the terminal of `schedule`."""
+    """Write to the run's log in Prefect, and to the terminal of `schedule`."""
     get_run_logger().info(message)
     print(message, file=sys.stderr, flush=True)

@@ -10,8 +10,7 @@ from prefect.client.schemas.objects import State
 from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed
 
-from flows.orchestration.errors import ServiceError
-from flows.orchestration.server import prefect_server
+from flows.orchestration.server import ServiceError, prefect_server
 
 T = TypeVar("T")
 
@@ -29,7 +28,7 @@ class FlowResult(Generic[T]):
 
 
 class _Work(Generic[T]):
-    """Dask sends the flow to its workers. They never call it, so this part stays behind."""
+    """A flow's work, which stays behind when Dask sends the flow to workers: they never call it."""
 
     def __init__(self, work: Callable[[], FlowResult[T]]) -> None:
         self._work = work

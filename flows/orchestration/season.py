@@ -15,10 +15,10 @@ from flows.orchestration.worker_pool import open_pool, require_dask
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import (
-    Done,
     Failure,
     Outcome,
     Season,
+    Success,
     describe_failure,
     failure_messages,
     failures_of,
@@ -81,7 +81,7 @@ def file_from_inbox(
         retried_task("ingest inbox", "ingest inbox")(partial(_ingest_inbox, project, progress))
         outcomes = _file(project, year, states, dask, progress)
     except RateFilingError as error:
-        outcomes = [Failure(each, str(error)) for each in states]
+        outcomes = [Failure(filing, str(error)) for filing in states]
         for outcome in outcomes:
             _publish(year, outcome, progress)
         _record_failures(project, year, outcomes)
@@ -107,7 +107,7 @@ def _ingest_inbox(project: Project, progress: Progress) -> None:
 def _file(
     project: Project, year: int, states: Sequence[str], dask: str | None, progress: Progress
 ) -> list[Outcome]:
-    """Every state sees the same loads, whatever arrives meanwhile."""
+    """File the states, each on the same loads, whatever arrives meanwhile."""
     with project.store.read() as connection:
         through_load = latest_load(connection)
     requests: list[RunRequest] = []
@@ -134,7 +134,7 @@ def _publish(year: int, outcome: Outcome, progress: Progress) -> None:
 
 
 def _record_failures(project: Project, year: int, outcomes: Sequence[Outcome]) -> None:
-    """So that no dashboard goes on showing an earlier run as the state's latest outcome."""
+    """Record failed attempts, so that no dashboard shows an earlier run as the latest outcome."""
 
     def record() -> None:
         with project.store.write() as connection:
@@ -149,7 +149,7 @@ def _record_failures(project: Project, year: int, outcomes: Sequence[Outcome]) -
 def _summarize(
     project: Project, year: int, outcomes: Sequence[Outcome], progress: Progress
 ) -> Season:
-    done = [outcome for outcome in outcomes if isinstance(outcome, Done)]
+    done = [outcome for outcome in outcomes if isinstance(outcome, Success)]
     unchanged = [outcome.filing for outcome in done if not outcome.is_new]
     runs, folder = [outcome.run for outcome in done], project.out / f"season-{year}"
     result = Season(year, runs, unchanged, failures_of(outcomes), folder)
@@ -173,7 +173,7 @@ def _any_synthetic(project: Project, runs: Sequence[Run]) -> bool:
 
 @contextmanager
 def _still_reporting(failures: Sequence[Failure]) -> Iterator[None]:
-    """If the store cannot be written, which states failed and why must still reach the user."""
+    """Add the failures to any error of the store, since they must still reach the user."""
     try:
         yield
     except StoreError as error:

@@ -21,11 +21,15 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-from flows.orchestration.errors import ServiceError
 from flows.orchestration.settings import configured_server, prefect_home
+from schemas.errors import RateFilingError
 
 _START_SECONDS = 300
 _STOP_SECONDS = 30
+
+
+class ServiceError(RateFilingError):
+    """A Prefect server or a Dask cluster cannot be started, reached or trusted."""
 
 
 @contextmanager
@@ -62,10 +66,11 @@ def server_fault() -> str | None:
 
 
 def flush_reports() -> None:
-    """Prefect sends tasks' states and logs from threads, which stay tied to their first server.
+    """Send the task states and logs that Prefect has queued.
 
-    What is not sent in time is dropped. If the server has gone, Prefect would otherwise hold this
-    process open at its exit, for seven seconds an event, and it has no public way to give up.
+    It sends them from threads, which stay tied to their first server. What is not sent in time is
+    dropped. If the server has gone, Prefect would otherwise hold this process open at its exit, for
+    seven seconds an event, and it has no public way to give up.
     """
     senders = list(getattr(EventsWorker, "_instances", {}).values())
     with ThreadPoolExecutor() as apart:  # under an event loop, as in a notebook, it would not wait
@@ -102,7 +107,7 @@ def local_server(kind: Literal["embedded", "scheduling"], ports: Sequence[int]) 
 
 @cache
 def embedded_server() -> str:
-    """Kept until this process ends, since starting it is slower than filing a state."""
+    """This process's own server, kept to the end since starting it is slower than a filing."""
     running = ExitStack()
     atexit.register(running.close)
     return running.enter_context(local_server("embedded", [0]))
@@ -128,7 +133,7 @@ def _await_port(process: "subprocess.Popen[bytes]", log: IO[bytes]) -> int:
 
 
 def _bypass_proxy() -> None:
-    """An office proxy would otherwise be sent the requests meant for this machine."""
+    """Exempt this machine from an office proxy, which would otherwise be sent its requests."""
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if getproxies_environment() and not {"*", "127.0.0.1"} & set(exempt.split(",")):
         os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")

@@ -32,8 +32,8 @@ _USUAL_PORTS = (4200, 0)
 
 
 @dataclass(frozen=True)
-class Serving:
-    """Deployments are named as `prefect deployment run` takes them."""
+class ServedSchedule:
+    """A schedule being served. Deployments are named as `prefect deployment run` takes them."""
 
     api_url: str
     is_local: bool
@@ -48,7 +48,7 @@ def serve_schedule(
     year: int | None,
     dask: str | None,
     port: int | None,
-    announce: Callable[[Serving], None],
+    announce: Callable[[ServedSchedule], None],
     progress: Progress,
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. This takes over both signals, so it must own the process."""
@@ -72,13 +72,13 @@ def serve_schedule(
         for deployment in _deployments(project, schedule, year, dask):
             runner.add_deployment(deployment)
         names = f"season/{_name(project)}", f"filing/{_name(project)}"
-        announce(Serving(url, not configured, *names, next_run(schedule)))
+        announce(ServedSchedule(url, not configured, *names, next_run(schedule)))
         signal.signal(signal.SIGINT, runner.handle_sigterm)
         asyncio.run(runner.start())
 
 
 def next_run(schedule: Schedule, after: datetime | None = None) -> datetime:
-    """By the server's own calendar, so that what is announced is what happens."""
+    """When the next season starts, by the calendar that the server itself will follow."""
     calendar = CronSchedule(cron=schedule.cron, timezone=schedule.timezone)
     [moment] = asyncio.run(calendar.get_dates(n=1, start=after))
     return datetime.fromtimestamp(moment.timestamp(), ZoneInfo(schedule.timezone))
@@ -102,7 +102,7 @@ def _schedule_of(project: Project) -> Schedule:
 
 
 def _name(project: Project) -> str:
-    """Projects in folders of one name may share a server."""
+    """The deployments' name. It has a hash, since folders of one name may share a server."""
     label = re.sub(r"[^\w-]+", "-", project.folder.name)
     return f"{label}-{hashlib.sha256(os.fsencode(project.folder)).hexdigest()[:6]}"
 
@@ -129,7 +129,7 @@ def _deployments(
 
 @contextmanager
 def _alone(project: Project) -> Iterator[None]:
-    """Of two that served one project, the first to stop would pause the other's schedule."""
+    """Refuse a second `schedule` on the project: the first to stop would pause the other's."""
     lock = FileLock(project.store.folder / "schedule.lock")
     with project.store.lock():  # which makes the folder, and explains one that cannot be written
         try:

@@ -16,14 +16,14 @@ from prefect.futures import PrefectFuture
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.orchestration.flow import FlowResult, run_flow
-from flows.orchestration.steps import AsTasks, retried_task
+from flows.orchestration.steps import PrefectSteps, retried_task
 from flows.orchestration.worker_pool import WorkerPool
 from flows.project import Project
 from flows.runs import Run
 from flows.season_result import (
-    Done,
     Failure,
     Outcome,
+    Success,
     describe_failure,
     failure_messages,
     headline,
@@ -33,7 +33,7 @@ from flows.state_run import PreparedRun, RunRequest, commit, prepare
 from schemas.progress import Progress
 from tasks.publish.season import season_markdown
 
-_CHECK_CREW_SECONDS = 5
+_CHECK_POOL_SECONDS = 5
 
 
 def file_states(
@@ -49,13 +49,6 @@ def file_states(
         yield outcome
 
 
-def file_state(project: Project, request: RunRequest) -> Done:
-    """Inside a flow: one state, in this thread."""
-    state = request.spec.name
-    prepared = retried_task("prepare state", state)(partial(prepare, request, AsTasks(state)))
-    return _commit(project, prepared)
-
-
 def run_under_prefect(project: Project, request: RunRequest, progress: Progress) -> Run:
     state, name = request.spec.name, f"{request.year}-{request.spec.name}"
 
@@ -64,7 +57,8 @@ def run_under_prefect(project: Project, request: RunRequest, progress: Progress)
         # A what-if must not become the latest word on the state.
         key = f"{'what-if' if request.what_if else 'filing'}-{name}"
         try:
-            done = file_state(project, request)
+            preparing = retried_task("prepare state", state)
+            done = _commit(project, preparing(partial(prepare, request, PrefectSteps(state))))
         except Exception as error:
             publish_artifact(key, [Failure(state, describe_failure(error))], progress)
             raise
@@ -85,9 +79,10 @@ def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) 
         progress(f"Prefect did not take the artifact {key}: {error}")
 
 
-def _commit(project: Project, prepared: PreparedRun) -> Done:
+def _commit(project: Project, prepared: PreparedRun) -> Success:
     committing = retried_task("commit run", f"{prepared.inputs.spec.name}: commit run")
-    return Done(committing(partial(commit, project, prepared)), is_new=prepared.record is not None)
+    run = committing(partial(commit, project, prepared))
+    return Success(run, is_new=prepared.record is not None)
 
 
 class _Dispatch:
@@ -98,7 +93,7 @@ class _Dispatch:
     """
 
     def __init__(self, pool: WorkerPool, requests: Sequence[RunRequest]) -> None:
-        self._crew = pool
+        self._pool = pool
         self._waiting = deque(requests)
         self._running: dict[str, PrefectFuture[PreparedRun]] = {}
         self._done: SimpleQueue[str] = SimpleQueue()
@@ -106,11 +101,11 @@ class _Dispatch:
 
     def finished(self) -> Iterator[tuple[str, Callable[[], PreparedRun]]]:
         """Each state as it ends, with a call that gives its result or raises its error."""
-        collect = self._crew.collect
+        collect = self._pool.collect
         while self._waiting or self._running:
             if self._running:
                 with suppress(Empty):
-                    state = self._done.get(timeout=_CHECK_CREW_SECONDS)
+                    state = self._done.get(timeout=_CHECK_POOL_SECONDS)
                     self._ended.append((state, partial(collect, self._running.pop(state))))
             try:
                 self._hand_out()  # first, so that nobody idles during the commit
@@ -121,14 +116,14 @@ class _Dispatch:
 
     def _hand_out(self) -> None:
         if self._waiting or self._running:
-            capacity = self._crew.capacity()
+            capacity = self._pool.capacity()
             while self._waiting and len(self._running) < capacity:
                 self._start(self._waiting[0])
                 self._waiting.popleft()
 
     def _start(self, request: RunRequest) -> None:
         state = request.spec.name
-        self._running[state] = self._crew.submit(request)
+        self._running[state] = self._pool.submit(request)
         self._running[state].add_done_callback(lambda _: self._done.put(state))
 
     def _give_up(self, error: Exception) -> None:

@@ -24,7 +24,7 @@ def _perform(work: Callable[[], Any]) -> Any:
 
 
 def _can_pass(_task: object, _run: object, state: State[Any]) -> bool:
-    """Bad data, a bad spec or a full disk would only fail again."""
+    """Whether to retry. Bad data, a bad spec or a full disk would only fail again."""
     return isinstance(state.data, StoreBusyError)
 
 
@@ -40,7 +40,7 @@ def retried_task(name: str, run_name: str) -> Task[[Callable[[], Any]], Any]:
 
 
 @dataclass(frozen=True)
-class AsTasks:
+class PrefectSteps:
     """Runs each step of a state as a task, inside the state's own."""
 
     state: str

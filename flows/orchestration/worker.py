@@ -13,9 +13,8 @@ from typing import Self
 from prefect.context import SettingsContext, get_settings_context
 from prefect.settings import Settings
 
-from flows.orchestration.errors import ServiceError
-from flows.orchestration.server import server_fault
-from flows.orchestration.steps import AsTasks
+from flows.orchestration.server import ServiceError, server_fault
+from flows.orchestration.steps import PrefectSteps
 from flows.season_result import describe_failure
 from flows.state_run import PreparedRun, RunRequest, prepare
 from flows.version import code_hash
@@ -40,7 +39,7 @@ _PACKAGES = (
 
 @cache
 def program() -> dict[str, str]:
-    """The code that this process runs."""
+    """The versions of the code and the libraries that this process runs."""
     return {"the ratefiling source": code_hash()[:12]} | {name: version(name) for name in _PACKAGES}
 
 
@@ -80,7 +79,7 @@ class WorkerRequirements:
 
 
 def check_server(settings: Settings) -> None:
-    """With the coordinator's settings, as each task will have: its server and its key."""
+    """Refuse a worker that cannot reach the server with the coordinator's address and key."""
     with SettingsContext(profile=get_settings_context().profile, settings=settings):
         fault = server_fault()
     if fault:
@@ -89,15 +88,15 @@ def check_server(settings: Settings) -> None:
         )
 
 
-def prepare_on_worker(terms: WorkerRequirements, request: RunRequest) -> PreparedRun:
-    terms.check()  # each time, since a worker can join or restart during a season
-    if _load_stamp(terms.store, terms.through_load) != terms.load_stamp:
+def prepare_on_worker(requirements: WorkerRequirements, request: RunRequest) -> PreparedRun:
+    requirements.check()  # each time, since a worker can join or restart during a season
+    if _load_stamp(requirements.store, requirements.through_load) != requirements.load_stamp:
         raise StoreBusyError(  # a file server's cache can be a minute behind
             f"The worker on {socket.gethostname()} sees an older or a different "
-            f"{terms.store.snapshot}. Mount the project there; a copy will not do."
+            f"{requirements.store.snapshot}. Mount the project there; a copy will not do."
         )
     try:
-        return prepare(replace(request, store=terms.store), AsTasks(request.spec.name))
+        return prepare(replace(request, store=requirements.store), PrefectSteps(request.spec.name))
     except StoreBusyError:
         raise
     except Exception as error:  # as text, since a traceback does not survive the journey back

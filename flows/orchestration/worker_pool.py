@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from flows.orchestration.steps import AsTasks, retried_task
+from flows.orchestration.steps import PrefectSteps, retried_task
 from flows.state_run import PreparedRun, RunRequest, prepare
 from schemas.errors import UsageError
 from warehouse.store import Store
@@ -38,7 +38,7 @@ class Threads:
 
     def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
         state = request.spec.name
-        work = partial(prepare, request, AsTasks(state))
+        work = partial(prepare, request, PrefectSteps(state))
         return self.runner.submit(retried_task("prepare state", state), {"work": work})
 
     def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
@@ -55,7 +55,7 @@ def require_dask() -> None:
 def open_pool(
     dask: str | None, store: Store, through_load: int, states: int
 ) -> AbstractContextManager[WorkerPool]:
-    """`dask` is a scheduler's address, or `local` for processes on this machine."""
+    """Threads, or a cluster if `dask` is a scheduler's address, or `local` for processes here."""
     if dask is None or not states:
         return _threads()
     from flows.orchestration.cluster import open_cluster

@@ -103,7 +103,7 @@ def _files(sources: Sequence["SourceRows"], indent: str, *, show_all: bool) -> I
 
 def _as_json(found: "Explanation") -> dict[str, object]:
     def fields(figure: "Figure") -> dict[str, object]:
-        rows = [{"load_id": each.load_id, "rows": each.rows} for each in found.sources_of(figure)]
+        rows = [{"load_id": file.load_id, "rows": file.rows} for file in found.sources_of(figure)]
         return {k: v for k, v in asdict(figure).items() if k != "row_set"} | {"source_rows": rows}
 
     return {

@@ -100,12 +100,12 @@ def print_runs(runs: Sequence["Run"]) -> None:
     headings = ["Run", "Status", "Indicated", "Selected", "Approved", "Open questions"]
     rows = [
         [
-            each.run_id,
-            each.status,
-            *each.shown,
-            "" if each.approved_change is None else Unit.CHANGE.show(each.approved_change),
-            str(each.open_questions),
+            run.run_id,
+            run.status,
+            *run.shown,
+            "" if run.approved_change is None else Unit.CHANGE.show(run.approved_change),
+            str(run.open_questions),
         ]
-        for each in runs
+        for run in runs
     ]
     print_table(headings, rows, right=headings[2:])

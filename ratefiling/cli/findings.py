@@ -36,12 +36,14 @@ def print_findings(
 
 
 def tally(findings: Sequence[Finding]) -> str:
-    """Such as "1 error, 3 open questions, 2 resolved"."""
+    """The findings counted, as in "1 error, 3 open questions, 2 resolved"."""
     errors = sum(finding.severity is Severity.ERROR for finding in findings)
     still_open = sum(finding.is_open_question for finding in findings)
     resolved = sum(finding.is_resolved for finding in findings)
     parts = [counted(errors, "error"), counted(still_open, "open question")]
-    return ", ".join(parts + [f"{resolved:,} resolved"] * bool(resolved))
+    if resolved:
+        parts.append(f"{resolved:,} resolved")
+    return ", ".join(parts)
 
 
 def _entry(finding: Finding) -> str:

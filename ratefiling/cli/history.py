@@ -36,7 +36,7 @@ def runs(
 
     found = list_runs(state, project=project, year=year)
     if as_json:
-        print_json({"runs": [each.as_json() for each in found]})
+        print_json({"runs": [run.as_json() for run in found]})
     elif found:
         print_runs(found)
     else:
@@ -84,14 +84,8 @@ def diff(
         result = compare(first, second, project=project)
     finish(result, out)
     if as_json:
-        names: tuple[str, ...] = (
-            "first",
-            "second",
-            "measure",
-            "first_indicated",
-            "second_indicated",
-        )
-        names += ("total", "drivers", "notes")
+        names = ["first", "second", "measure", "first_indicated", "second_indicated"]
+        names += ["total", "drivers", "notes"]
         print_json({name: getattr(result, name) for name in names})
         return
     rows = [

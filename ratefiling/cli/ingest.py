@@ -121,7 +121,7 @@ def ingest(
     inbox = Project.open(project).inbox
     with progress() as show:
         result = flow.ingest(
-            files or [inbox] * inbox.is_dir(),
+            files or ([inbox] if inbox.is_dir() else []),
             project=project,
             dataset=dataset,
             column_map=_named_map(column_map, project) if column_map else None,
@@ -169,11 +169,11 @@ def withdraw(
 
     withdrawals = flow.withdraw(loads, reason=reason, project=project)
     if as_json:
-        print_json({"withdrawn": [asdict(each) for each in withdrawals]})
+        print_json({"withdrawn": [asdict(taken) for taken in withdrawals]})
         return
-    for each in withdrawals:
-        again = f" Counting again: load {listed(each.restored)}." if each.restored else ""
-        say(f"Withdrew load {each.load_id}, {each.file}.{again}")
+    for taken in withdrawals:
+        again = f" Counting again: load {listed(taken.restored)}." if taken.restored else ""
+        say(f"Withdrew load {taken.load_id}, {taken.file}.{again}")
 
 
 def _print_loads(result: "IngestResult") -> None:

@@ -18,7 +18,7 @@ from ratefiling.cli.console import (
 from ratefiling.cli.filing import print_runs
 
 if TYPE_CHECKING:
-    from flows.orchestration.serving import Serving
+    from flows.orchestration.serving import ServedSchedule
     from flows.season_result import Season
 
 DaskOption = Annotated[
@@ -57,7 +57,7 @@ def schedule(
     """Ingest the inbox and file the season at the times in ratefiling.toml, until stopped."""
     from flows.orchestration.serving import serve_schedule
 
-    def announce(serving: "Serving") -> None:
+    def announce(serving: "ServedSchedule") -> None:
         if as_json:
             print_json(vars(serving) | {"next_run": serving.next_run.isoformat()})
         else:
@@ -86,7 +86,7 @@ def print_season(result: "Season", *, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _print_serving(serving: "Serving") -> None:
+def _print_serving(serving: "ServedSchedule") -> None:
     if serving.is_local:
         say(f"Prefect's pages are at {serving.api_url.removesuffix('/api')}")
     say(

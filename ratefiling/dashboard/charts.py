@@ -79,11 +79,12 @@ def zero_line(channel: str) -> Spec:
 
 
 def shown(value: float, unit: Unit | None) -> str:
-    """A plotted value, which has no precision of its own."""
+    """A plotted value as text. It has no precision of its own."""
     if unit is None:
         return f"{value:.6g}"
     if unit is Unit.DOLLARS:
-        return "-" * (value < 0) + f"${unit.show(abs(value), 2 if abs(value) < 1000 else 0)}"
+        sign = "-" if value < 0 else ""
+        return f"{sign}${unit.show(abs(value), 2 if abs(value) < 1000 else 0)}"
     return unit.show(value, 4 if unit in (Unit.PERCENT, Unit.CHANGE) else None)
 
 
@@ -112,7 +113,7 @@ def chart_spec(chart: Chart) -> Spec:
 
 
 def waterfall_spec(waterfall: Waterfall, start: tuple[str, float] | None = None) -> Spec:
-    """From zero to the steps' total, or from a named start to where the steps lead."""
+    """A waterfall from zero to the steps' total, or from a named start to where they lead."""
     unit, origin = waterfall.unit, start[1] if start else 0.0
     levels = list(accumulate((step for _, step in waterfall.steps), initial=origin))
     bars = [(start[0], 0.0, origin, "level")] if start else []
@@ -139,14 +140,14 @@ def waterfall_spec(waterfall: Waterfall, start: tuple[str, float] | None = None)
 def _step(size: float, unit: Unit, *, is_level: bool) -> str:
     if unit is not Unit.DOLLARS:
         return unit.show(size)
-    return "+" * (size > 0 and not is_level) + shown(size, unit)
+    return f"+{shown(size, unit)}" if size > 0 and not is_level else shown(size, unit)
 
 
 def _colour(chart: Chart, position: int) -> str:
-    """A band is a pale ground for the lines, which take the palette in turn."""
+    """A series' colour. A band is a pale ground for the lines, which take the palette in turn."""
     if chart.series[position].style == "band":
         return "#f0cfa8"
-    return PALETTE[sum(each.style != "band" for each in chart.series[:position]) % len(PALETTE)]
+    return PALETTE[sum(other.style != "band" for other in chart.series[:position]) % len(PALETTE)]
 
 
 def _mark(chart: Chart, series: Series, position: int) -> tuple[Spec, Spec]:
@@ -157,7 +158,7 @@ def _mark(chart: Chart, series: Series, position: int) -> tuple[Spec, Spec]:
             return {"type": "point", "filled": True, "size": 70, "shape": shape}, {}
         case "line":
             # Later lines are dashed, so that one does not hide another that it lies on.
-            earlier = sum(each.style == "line" for each in chart.series[:position])
+            earlier = sum(other.style == "line" for other in chart.series[:position])
             dashes = _DASHES[earlier % len(_DASHES)]
             return {"type": "line", "point": {"size": 18}, "strokeDash": dashes}, {}
         case "band" if len(series.x) == 1:
@@ -165,7 +166,7 @@ def _mark(chart: Chart, series: Series, position: int) -> tuple[Spec, Spec]:
         case "band":
             return {"type": "area", "opacity": 0.6}, {"y2": {"field": "lower"}}
         case "bars" if chart.categories:
-            labels = [each.label for each in chart.series if each.style == "bars"]
+            labels = [other.label for other in chart.series if other.style == "bars"]
             return {"type": "bar"}, {"xOffset": {"field": "series", "scale": {"domain": labels}}}
         case "bars":
             return {"type": "bar", "opacity": 0.85}, {"x2": {"field": "x2"}, "y2": {"datum": 0}}

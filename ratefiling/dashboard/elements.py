@@ -6,6 +6,7 @@ import streamlit as st
 
 from ratefiling.dashboard.charts import Spec, chart_spec, waterfall_spec
 from ratefiling.dashboard.markup import Content, cards, figure_link, joined, tag, with_commands
+from ratefiling.dashboard.page_view import choose
 from ratefiling.dashboard.tables import (
     MOST_ROWS,
     listing_table,
@@ -14,7 +15,6 @@ from ratefiling.dashboard.tables import (
     row_count,
     sheet_table,
 )
-from ratefiling.dashboard.visit import choose
 from schemas.report import Chart, Text, Waterfall
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import (
@@ -35,16 +35,16 @@ def heading(title: Content, note: Content = None) -> None:
 
 
 def show_figures(report: StoredReport, addresses: Iterable[str], run_id: str) -> None:
-    """As cards, each under its line's label."""
+    """Show figures as cards, each under its line's label."""
     figures = []
     for line, entry in map(report.figure, addresses):
-        shown = "$" * (line.unit is Unit.DOLLARS) + entry.shown
+        shown = f"${entry.shown}" if line.unit is Unit.DOLLARS else entry.shown
         figures.append((line.label, figure_link(shown, run_id, entry.address)))
     put(cards(figures))
 
 
 def notice(message: str, *more: Content) -> None:
-    """Why there is nothing to show, or what to do next."""
+    """Show a message on why there is nothing to see, or what to do next."""
     put(tag("div", tag("p", with_commands(message)), more, css="notice"))
 
 
@@ -70,7 +70,7 @@ def show_block(block: StoredBlock, run_id: str) -> None:
 
 
 def show_charts(charts: Iterable[Chart | None]) -> None:
-    """Two to a row."""
+    """Show charts, two to a row."""
     drawn = [chart for chart in charts if chart]
     for n in range(0, len(drawn), 2):
         for column, chart in zip(
@@ -81,7 +81,7 @@ def show_charts(charts: Iterable[Chart | None]) -> None:
 
 
 def show_one_of(label: str, blocks: Iterable[StoredBlock], run_id: str) -> None:
-    """A list to choose from, since the whole would be too long to read. Charts are left out."""
+    """Show the block chosen from a list, since all would be too long. Charts are left out."""
     titled = by_title([block for block in blocks if not isinstance(block, Chart | Waterfall)])
     if titled:
         st.divider()
@@ -89,7 +89,7 @@ def show_one_of(label: str, blocks: Iterable[StoredBlock], run_id: str) -> None:
 
 
 def by_title(blocks: Sequence[StoredBlock]) -> dict[str, StoredBlock]:
-    """A title that repeats is numbered."""
+    """The blocks by title. A title that repeats is numbered."""
     titled: dict[str, StoredBlock] = {}
     for block in blocks:
         title, count = title_of(block), 1

@@ -1,12 +1,7 @@
 """A run's headline figures, as the pages show them."""
 
-from pathlib import Path
-
-from flows.browse.catalogue import read_catalogue, read_snapshot
-from flows.project import Project
 from schemas.worksheet import Unit
 from warehouse.reporting import RunRow
-from warehouse.runs import find_run
 
 FIELDS = {
     "Indicated change": "indicated_change",
@@ -17,16 +12,8 @@ FIELDS = {
 }
 
 
-def headline_figures(run: str, *, project: str | Path = ".") -> dict[str, str]:
-    """What a run's page shows at its head, such as `{"Indicated change": "+3.2%", ...}`."""
-    opened = Project.open(project)
-    with read_snapshot(opened) as connection:
-        run_id = find_run(connection, run)
-    return headline(read_catalogue(opened).runs[run_id])
-
-
 def headline(run: RunRow) -> dict[str, str]:
-    """By label, in the filing's own digits. A filing has changes, rates or both."""
+    """A run's changes, rates or both, by label and in the filing's own digits."""
     return {
         label: _shown(field, value, run.printed.get(field))
         for label, field in FIELDS.items()

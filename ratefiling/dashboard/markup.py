@@ -46,8 +46,8 @@ def badge(text: str) -> Html:
 
 def cards(figures: Iterable[tuple[str, Content]]) -> Html:
     """Large figures side by side, each under its label."""
-    each = (tag("div", tag("span", name), tag("strong", figure)) for name, figure in figures)
-    return tag("div", each, css="cards")
+    boxes = (tag("div", tag("span", name), tag("strong", figure)) for name, figure in figures)
+    return tag("div", boxes, css="cards")
 
 
 def _markup(content: Content) -> str:

@@ -64,7 +64,7 @@ def serve(folder: str | Path, port: int, announce: Callable[[str], None]) -> Non
 
 
 def kept_local(app: ASGIApp) -> ASGIApp:
-    """The app, for its own pages alone, and with no leave to load from elsewhere.
+    """Wrap the app, so that it answers its own pages alone and loads nothing from elsewhere.
 
     Streamlit would answer a request from another site's page by asking an outside service for this
     computer's public address, so such a request must not reach it.

@@ -45,13 +45,8 @@ class Tile:
     note: str = ""
 
 
-def sheet_chart(
-    sheet: StoredSheet,
-    styles: Styles,
-    y_label: str,
-    title: str = "",
-) -> Chart | None:
-    """Those of the named lines that the sheet has, across its keys other than a total."""
+def sheet_chart(sheet: StoredSheet, styles: Styles, y_label: str, title: str = "") -> Chart | None:
+    """A chart of those named lines that the sheet has, across its keys other than a total."""
     keys = [key for key in sheet.keys if key not in _TOTALS]
     lines = {sheet.lines[name].label: name for name in styles if name in sheet.lines}
     series = []
@@ -89,7 +84,7 @@ def ranking_spec(
 
 
 def range_spec(by_source: StoredSheet, indicated: StoredEntry) -> Spec:
-    """Each source's interval, about the indication."""
+    """A bar for each source of error's interval, about the indication."""
     lows, highs = by_source.lines["low"], by_source.lines["high"]
     rows = [
         {"name": key, "low": low.value, "high": high.value, "from": low.shown, "to": high.shown}
@@ -133,7 +128,7 @@ def heat_map_spec(
     *,
     diverging: bool = False,
 ) -> Spec:
-    """In shades of blue, or if `diverging` blue below zero and orange above it."""
+    """A heat map in shades of blue, or if `diverging` blue below zero and orange above it."""
     heats = [tile.heat for tile in tiles if tile.heat is not None]
     most = max(map(abs, heats), default=0) or 1
     if diverging:

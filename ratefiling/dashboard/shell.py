@@ -12,6 +12,7 @@ from flows.browse.catalogue import snapshot_stamp
 from flows.project import Project
 from ratefiling.dashboard.elements import notice, put
 from ratefiling.dashboard.markup import Content, Html, badge, link, tag
+from ratefiling.dashboard.page_view import PageView, catalogue_of, offer, run_label
 from ratefiling.dashboard.server import PROJECT_VARIABLE
 from ratefiling.dashboard.subjects import PageSubject
 from ratefiling.dashboard.views import (
@@ -29,7 +30,6 @@ from ratefiling.dashboard.views import (
     trend,
     triangles,
 )
-from ratefiling.dashboard.visit import Visit, catalogue_of, offer, run_label
 from schemas.errors import RateFilingError, StoreError, UsageError, suggestion
 from schemas.states import STATES
 from warehouse.reporting import RunRow
@@ -40,7 +40,7 @@ _WATCH_SECONDS = 2
 @dataclass(frozen=True)
 class Page:
     title: str
-    show: Callable[[Visit], None]
+    show: Callable[[PageView], None]
     subject: PageSubject | None = None
 
 
@@ -72,7 +72,7 @@ def show_dashboard() -> None:
         project = Project.open(os.environ[PROJECT_VARIABLE])
         with st.sidebar:
             _watch(project, snapshot_stamp(project))
-        _show_page(Visit(project, catalogue_of(project)))
+        _show_page(PageView(project, catalogue_of(project)))
     except RateFilingError as error:
         notice(str(error), tag("p", link("Back to the season", "season")))
 
@@ -83,26 +83,26 @@ def _watch(project: Project, stamp: tuple[int, ...]) -> None:
         st.rerun()
 
 
-def _show_page(visit: Visit) -> None:
-    if not visit.catalogue.runs:
-        put(tag("h1", visit.project.folder.name))
-        season.show_before_any_run(visit)
+def _show_page(view: PageView) -> None:
+    if not view.catalogue.runs:
+        put(tag("h1", view.project.folder.name))
+        season.show_before_any_run(view)
         return
     name = _page_asked_for()
-    page, run = PAGES[name], visit.run
+    page, run = PAGES[name], view.run
     with st.sidebar:
-        _sidebar(visit, name, run)
+        _sidebar(view, name, run)
     if name == "season":
         put(tag("h1", page.title))
     else:
         # Pinned, so that a run that arrives later does not take this one's place unasked.
         if "run" not in st.query_params:
             st.query_params["run"] = run.run_id
-        put(tag("h1", page.title), _byline(visit, run, name))
-    if page.subject and not page.subject.exhibits(visit.report):
-        page.subject.explain_absence(visit, name)
+        put(tag("h1", page.title), _byline(view, run, name))
+    if page.subject and not page.subject.exhibits(view.report):
+        page.subject.explain_absence(view, name)
     else:
-        page.show(visit)
+        page.show(view)
 
 
 def _page_asked_for() -> str:
@@ -113,27 +113,28 @@ def _page_asked_for() -> str:
     return name
 
 
-def _sidebar(visit: Visit, current: str, run: RunRow) -> None:
+def _sidebar(view: PageView, current: str, run: RunRow) -> None:
     def entry(name: str, page: Page) -> Html:
         is_empty = report and page.subject and not page.subject.exhibits(report)
         css = "current" if name == current else "empty" if is_empty else ""
         return tag("li", link(page.title, name, run=run.run_id), css=css)
 
-    runs, report = visit.catalogue.runs, None
+    runs, report = view.catalogue.runs, None
     # A run that cannot be read must not bar the way to the others. Its own pages say why.
     with suppress(StoreError):
-        report = visit.report
-    put(tag("div", "ratefiling", tag("span", visit.project.folder.name), css="brand"))
+        report = view.report
+    put(tag("div", "ratefiling", tag("span", view.project.folder.name), css="brand"))
     offer("Run", "run", list(runs), run.run_id, lambda run_id: run_label(runs[run_id]))
     put(tag("ul", (entry(name, page) for name, page in PAGES.items()), css="pages"))
 
 
-def _byline(visit: Visit, run: RunRow, page: str) -> Html:
+def _byline(view: PageView, run: RunRow, page: str) -> Html:
     kind = run.kind.replace("_", " ")
     facts = f"{STATES[run.state].name}, {kind} filing {run.filing}, effective {run.effective_date}"
     parts: list[Content] = [f"{facts}, on data valued at {run.valuation} ", badge(run.status)]
-    parts += [badge("Synthetic data")] * run.synthetic
-    standing = visit.catalogue.standing(run)
-    if standing and standing.run_id != run.run_id:
-        parts.append([" The current run is ", link(standing.run_id, page, run=standing.run_id)])
+    if run.synthetic:
+        parts.append(badge("Synthetic data"))
+    current = view.catalogue.current_run(run)
+    if current and current.run_id != run.run_id:
+        parts.append([" The current run is ", link(current.run_id, page, run=current.run_id)])
     return tag("p", parts, css="byline")

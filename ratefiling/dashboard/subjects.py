@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flows.browse.catalogue import read_snapshot
 from ratefiling.dashboard.elements import notice
 from ratefiling.dashboard.markup import link, tag
-from ratefiling.dashboard.visit import Visit
+from ratefiling.dashboard.page_view import PageView
 from schemas.report import Chart
 from tasks.publish.lineage.stored_report import (
     StoredBlock,
@@ -21,7 +21,7 @@ _MOST_OFFERED = 40
 
 @dataclass(frozen=True)
 class PageSubject:
-    """Known by the names of its worksheets, which last, as titles may not.
+    """A page's part of a filing, known by its worksheets' names, which last as titles may not.
 
     `sheets` is a regular expression. `topics` start those of the disclosures that bear on it.
     """
@@ -31,7 +31,7 @@ class PageSubject:
     topics: tuple[str, ...] = ()
 
     def exhibits(self, report: StoredReport) -> list[StoredExhibit]:
-        return [each for each in report.exhibits if any(map(self._is_own, each.blocks))]
+        return [exhibit for exhibit in report.exhibits if any(map(self._is_own, exhibit.blocks))]
 
     def blocks(self, report: StoredReport) -> list[StoredBlock]:
         return [block for exhibit in self.exhibits(report) for block in exhibit.blocks]
@@ -42,16 +42,16 @@ class PageSubject:
     def charts(self, report: StoredReport) -> list[Chart]:
         return [block for block in self.blocks(report) if isinstance(block, Chart)]
 
-    def explain_absence(self, visit: Visit, page: str) -> None:
+    def explain_absence(self, view: PageView, page: str) -> None:
         """Say why the run has nothing for the page, and which runs have."""
-        said = [text for topic, text in visit.details.disclosures if topic.startswith(self.topics)]
-        with read_snapshot(visit.project) as connection:
+        said = [text for topic, text in view.details.disclosures if topic.startswith(self.topics)]
+        with read_snapshot(view.project) as connection:
             having = runs_with_sheets(connection, self.sheets)
-        others = [run_id for run_id in visit.catalogue.runs if run_id in having]
-        links = (tag("li", link(each, page, run=each)) for each in others[:_MOST_OFFERED])
+        others = [run_id for run_id in view.catalogue.runs if run_id in having]
+        links = (tag("li", link(other, page, run=other)) for other in others[:_MOST_OFFERED])
         which = "The latest of the runs" if len(others) > _MOST_OFFERED else "Runs"
         notice(
-            f"{visit.run.run_id} has nothing for this page. {self.why_absent}",
+            f"{view.run.run_id} has nothing for this page. {self.why_absent}",
             [tag("p", f"The filing says: {text}") for text in said],
             tag("p", f"{which} that have:" if others else "No run in this project has any."),
             tag("ul", links),

@@ -28,7 +28,7 @@ def row_count(block: StoredSheet | StoredListing) -> int:
 
 
 def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
-    """As the filing lays it out, with only the rows whose names contain some text."""
+    """A worksheet as the filing lays it out, with only the rows whose names contain some text."""
 
     def name(line: StoredLine) -> str:
         return f"({line.number}) {line.label}"
@@ -36,8 +36,11 @@ def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
     def cell(line: StoredLine, key: str) -> Html:
         if (entry := line.figures.get(key)) is None:
             return tag("td")
-        marks = ["figure", entry.origin or "", "key" * (line.address in sheet.key_results)]
-        marks.append("left-out" * (entry.address in sheet.left_out))
+        marks = ["figure", entry.origin]
+        if line.address in sheet.key_results:
+            marks.append("key")
+        if entry.address in sheet.left_out:
+            marks.append("left-out")
         figure = figure_link(entry.shown, run_id, entry.address)
         return tag("td", figure, css=" ".join(filter(None, marks)))
 
@@ -50,7 +53,7 @@ def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
         rows = [(name(line), [(line, key) for key in sheet.keys]) for line in lines]
     rows = [row for row in rows if containing.casefold() in row[0].casefold()]
     css = "figure short" if max(map(len, columns), default=0) <= _SHORT_HEADING else "figure"
-    head = tag("tr", tag("th", corner), (tag("th", each, css=css) for each in columns))
+    head = tag("tr", tag("th", corner), (tag("th", column, css=css) for column in columns))
     body = (
         tag("tr", tag("td", label, css="stub"), (cell(*place) for place in places))
         for label, places in rows[:MOST_ROWS]
@@ -66,9 +69,9 @@ def listing_table(listing: StoredListing, run_id: str, containing: str = "") -> 
     if not listing.rows:
         return notes(["None.", *listing.notes])
     wanted = containing.casefold()
-    rows = [row for row in listing.rows if any(wanted in each.shown.casefold() for each in row)]
+    rows = [row for row in listing.rows if any(wanted in entry.shown.casefold() for entry in row)]
     head = (
-        tag("th", heading.label, css="figure" * any(not math.isnan(e.value) for e in column))
+        tag("th", heading.label, css="" if all(math.isnan(e.value) for e in column) else "figure")
         for heading, column in zip(listing.headings, zip(*listing.rows, strict=True), strict=True)
     )
     body = (tag("tr", map(cell, row)) for row in rows[:MOST_ROWS])
@@ -77,17 +80,17 @@ def listing_table(listing: StoredListing, run_id: str, containing: str = "") -> 
 
 def prose(text: Text) -> Html:
     if text.bullets:
-        return tag("ul", (tag("li", each) for each in text.paragraphs), css="prose")
-    return joined(tag("p", each, css="prose") for each in text.paragraphs)
+        return tag("ul", (tag("li", paragraph) for paragraph in text.paragraphs), css="prose")
+    return joined(tag("p", paragraph, css="prose") for paragraph in text.paragraphs)
 
 
 def notes(texts: Iterable[Content]) -> Html:
-    return joined(tag("p", each, css="note") for each in texts)
+    return joined(tag("p", text, css="note") for text in texts)
 
 
 def _notes(own: Sequence[str], rows: int) -> Html:
     cut = f"The first {MOST_ROWS} of {rows:,} rows. Find the others by name, or in the workbook."
-    return notes([*[cut] * (rows > MOST_ROWS), *own])
+    return notes([cut, *own] if rows > MOST_ROWS else own)
 
 
 def _framed(head: Html | None, rows: Iterable[Html]) -> Html:

@@ -48,7 +48,7 @@ def build_demo(
     options = {"states": states, "carriers": carriers, "valuations": valuations, "seed": seed}
     given = {name: value for name, value in options.items() if value is not None}
     if not schedule_p:
-        kinds = kinds or DEMO_KINDS[: 1 if states is not None else None]
+        kinds = kinds or (DEMO_KINDS if states is None else ["loss_cost"])
         write_synthetic(Path(folder), kinds, given, progress)
     elif given or kinds:
         option = next(iter(given), "kind")
@@ -65,7 +65,7 @@ def build_demo(
 def write_synthetic(
     folder: Path, kinds: Sequence[str], market: Mapping[str, int], progress: Progress = silent
 ) -> None:
-    """`market` sizes the loss cost filings. The other kinds are filed in its first state."""
+    """Write the kinds' files. `market` sizes the loss costs; other kinds go in its first state."""
     wanted = {kind.replace("-", "_") for kind in kinds}
     if unknown := sorted(wanted - set(DEMO_KINDS)):
         raise UsageError(f"The demo has no '{unknown[0]}' filing. It has {listed(DEMO_KINDS)}.")

@@ -134,10 +134,9 @@ def _insureds(equivalents: float) -> pd.DataFrame:
             _YEARS_OF_COVER.items(), _CLASSES, _TERRITORIES, _LIMITS
         )
     )
-    each = (
-        rows[["insureds", "class_factor", "territory_factor", "credit_factor"]].prod(axis=1).sum()
-    )
-    return rows.assign(insureds=(rows["insureds"] * equivalents / each).round().astype(int))
+    factors = ["class_factor", "territory_factor", "credit_factor"]
+    weighted = rows[["insureds", *factors]].prod(axis=1).sum()
+    return rows.assign(insureds=(rows["insureds"] * equivalents / weighted).round().astype(int))
 
 
 def _unallocated(years: range) -> pd.DataFrame:

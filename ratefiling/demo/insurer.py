@@ -31,7 +31,10 @@ _SLICES = 96
 
 @dataclass(frozen=True)
 class DemoCoverage:
-    """Levels are those at the start of 2025. Patterns are shares of ultimate, year by year."""
+    """A coverage's true costs and premium.
+
+    Levels are those at the start of 2025. Patterns are shares of ultimate, year by year.
+    """
 
     name: str
     exposure: float
@@ -51,7 +54,7 @@ class DemoCoverage:
         return float(self.severity * (1 + self.severity_trend) ** (time - _BASE_YEAR))
 
     def rate_change(self, year: int) -> float:
-        """On 1 January. Rates keep up with costs, now ahead and now behind."""
+        """The rate change of 1 January. Rates keep up with costs, now ahead and now behind."""
         net = (1 + self.frequency_trend) * (1 + self.severity_trend) / (1 + self.premium_trend)
         return round(net - 1 + _RATE_CYCLE[year % len(_RATE_CYCLE)], 3)
 
@@ -65,7 +68,7 @@ class DemoCoverage:
 
 @dataclass(frozen=True)
 class Insurer:
-    """With no `seed`, every figure is at its expected value."""
+    """One line of a synthetic insurer. With no `seed`, every figure is at its expected value."""
 
     state: str
     line: str
@@ -83,15 +86,14 @@ class Insurer:
         return range(self.last_year - _YEARS + 1, self.last_year + 1)
 
     def future_pure_premium(self, cover: DemoCoverage) -> float:
-        """With all adjustment expense, over the policies written in the filing year."""
+        """The true pure premium, with all adjustment expense, of the filing year's policies."""
         delays = _slices(0, self.term_months / 12)
         times = np.add.outer(_slices(self.filing_year, self.filing_year + 1), delays).ravel()
-        return float(np.mean([cover.claims_at(t) * cover.severity_at(t) for t in times])) * (
-            1 + ULAE
-        )
+        costs = [cover.claims_at(time) * cover.severity_at(time) for time in times]
+        return float(np.mean(costs)) * (1 + ULAE)
 
     def future_premium(self, cover: DemoCoverage) -> float:
-        """At current rates, over the same policies."""
+        """The average premium at current rates of the filing year's policies."""
         times = _slices(self.filing_year, self.filing_year + 1)
         return float(np.mean([cover.premium_at(t, self.filing_year - 1) for t in times]))
 
@@ -150,7 +152,7 @@ class Insurer:
         for year in self.years:
             random = self.random(f"{cover.name} losses", year)
             claims, losses = _losses(cover, cover.exposure, year + 0.5, random)
-            reported, paid = (_emerging(each, random) for each in (cover.reported, cover.paid))
+            reported, paid = (_emerging(shares, random) for shares in (cover.reported, cover.paid))
             for age, end in enumerate(range(year, self.last_year + 1)):
                 known = reported[min(age, len(reported) - 1)]
                 yield {
@@ -215,6 +217,6 @@ def _losses(
 
 
 def _emerging(pattern: Sequence[float], random: np.random.Generator | None) -> list[float]:
-    """Chance moves what is still to come at each age."""
+    """A pattern of emergence, in which chance moves what is still to come at each age."""
     shares = [1 - (1 - share) * _noise(random, _DEVELOPMENT_NOISE) for share in pattern]
     return [float(share) for share in np.maximum.accumulate(shares)]

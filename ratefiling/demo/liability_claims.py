@@ -26,7 +26,10 @@ claim_limit = {limit}
 
 @dataclass(frozen=True, kw_only=True)
 class LiabilityTruth:
-    """Lags are Weibull (scale in days, shape). Amounts are at the level of 1 January 2025."""
+    """The parameters that the claims are drawn from.
+
+    Lags are Weibull (scale in days, shape). Amounts are at the level of 1 January 2025.
+    """
 
     first_exposure: float = 2000.0
     growth: float = 0.03

@@ -80,8 +80,8 @@ reason = "A synthetic target, after the investment income on premium held for ye
 
 
 @dataclass(frozen=True)
-class World:
-    """The two lists at the valuation, and what the same contracts went on to cost."""
+class SimulatedContracts:
+    """The contracts and claims at the valuation, and what those contracts went on to cost."""
 
     contracts: pd.DataFrame
     claims: pd.DataFrame
@@ -93,18 +93,18 @@ class World:
 def write_filing(folder: Path, state: str, filing_year: int, seed: int) -> Path:
     """Write the contracts and claims to the project's inbox, and its spec; return the spec."""
     valuation = date(filing_year - 2, 12, 31)
-    world = simulate(12_000, valuation, seed, state)
+    book = simulate(12_000, valuation, seed, state)
     spec = folder / "filings" / str(filing_year) / f"{state}-warranty.toml"
     for directory in (folder / "inbox", spec.parent):
         directory.mkdir(parents=True, exist_ok=True)
-    for dataset, rows in ((WARRANTY_CONTRACTS, world.contracts), (WARRANTY_CLAIMS, world.claims)):
+    for dataset, rows in ((WARRANTY_CONTRACTS, book.contracts), (WARRANTY_CLAIMS, book.claims)):
         path = folder / "inbox" / f"{state}_{dataset.name}_{valuation.year}.csv"
         rows.to_csv(path, index=False, lineterminator="\n")
     spec.write_text(_SPEC.format(year=filing_year, valuation=valuation), encoding="utf-8")
     return spec
 
 
-def simulate(count: int, valuation: date, seed: int, state: str = "IA") -> World:
+def simulate(count: int, valuation: date, seed: int, state: str = "IA") -> SimulatedContracts:
     random = np.random.default_rng(seed)
     valued = pd.Timestamp(valuation)
     sold = _sell(random, count, valued)
@@ -130,7 +130,7 @@ def simulate(count: int, valuation: date, seed: int, state: str = "IA") -> World
     for frame in (contracts, known):
         for name, value in (("valuation", valued), ("line", "warranty"), ("state", state)):
             frame.insert(0, name, value)
-    return World(
+    return SimulatedContracts(
         contracts,
         known,
         unreported_claims=claims["amount"][~is_future & ~is_known].sum(),
@@ -172,10 +172,10 @@ def _sell(random: np.random.Generator, count: int, valued: pd.Timestamp) -> pd.D
 def _claims(
     random: np.random.Generator, sold: pd.DataFrame, rate: Floats, end: Floats, valued: pd.Timestamp
 ) -> pd.DataFrame:
-    """Breakdowns come at the contract's highest rate, and are thinned to its rate then."""
+    """Draw breakdowns at each contract's highest rate, and thin them to its rate at the time."""
     age = (sold["sale_date"] - sold["in_service_date"]).dt.days.to_numpy() / _DAYS
     wear = 1 + TRENDS["ageing"]
-    relativity = np.prod([sold[name].map(each) for name, each in RELATIVITIES.items()], axis=0)
+    relativity = np.prod([sold[name].map(levels) for name, levels in RELATIVITIES.items()], axis=0)
     highest = COST_PER_MILE / _SEVERITY * relativity * rate * wear ** (age + end)
     at = np.repeat(np.arange(len(sold)), random.poisson(highest * end))
     elapsed = random.uniform(0, end[at])

@@ -7,9 +7,9 @@ from ratefiling.dashboard.elements import (
     show_figures,
     show_one_of,
 )
+from ratefiling.dashboard.page_view import PageView
 from ratefiling.dashboard.sheet_charts import sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
-from ratefiling.dashboard.visit import Visit
 from tasks.publish.lineage.stored_report import StoredListing, StoredSheet
 
 SUBJECT = PageSubject(
@@ -17,8 +17,8 @@ SUBJECT = PageSubject(
 )
 
 
-def show(visit: Visit) -> None:
-    report, run_id = visit.report, visit.run.run_id
+def show(view: PageView) -> None:
+    report, run_id = view.report, view.run.run_id
     blocks, curves = SUBJECT.blocks(report), SUBJECT.charts(report)
     single = (b for b in blocks if isinstance(b, StoredSheet) and not any(b.keys))
     loads = [address for sheet in single for address in sheet.key_results]

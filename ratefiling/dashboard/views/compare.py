@@ -12,41 +12,41 @@ from ratefiling.dashboard.charts import waterfall_spec
 from ratefiling.dashboard.elements import heading, notice, plot, put
 from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, figure_link, link
+from ratefiling.dashboard.page_view import BY_FOLDER, PageView, details_of, offer, run_label
 from ratefiling.dashboard.sheet_charts import move_spec
 from ratefiling.dashboard.tables import MOST_ROWS, notes, table
-from ratefiling.dashboard.visit import BY_FOLDER, Visit, details_of, offer, run_label
 from schemas.errors import RateFilingError
 from schemas.report import Text, Waterfall
 from warehouse.reporting import RunRow
 
 
-def show(visit: Visit) -> None:
-    run = visit.run
-    others = {key: each for key, each in visit.catalogue.runs.items() if key != run.run_id}
+def show(view: PageView) -> None:
+    run = view.run
+    others = {key: other for key, other in view.catalogue.runs.items() if key != run.run_id}
     if not others:
         notice("This is the only run. Make a what-if with `ratefiling run --set KEY=VALUE`.")
         return
     asked = st.query_params.get("against")
-    start = visit.named(asked) if asked else run
+    start = view.named(asked) if asked else run
     start = others.get(start.run_id) or _nearest(run, others)
     offer("Starting from", "against", list(others), start.run_id, lambda k: run_label(others[k]))
     put(_headlines(start, run))
     drivers = st.container()
-    _show_selections(start, details_of(visit.project, start), run, visit.details)
+    _show_selections(start, details_of(view.project, start), run, view.details)
     with drivers:  # last, since it alone is slow
-        _show_drivers(visit, start)
+        _show_drivers(view, start)
 
 
 def _nearest(run: RunRow, others: Mapping[str, RunRow]) -> RunRow:
     """The same filing's last run before this one, or else the most alike."""
     return max(
         others.values(),
-        key=lambda each: (
-            each.filing == run.filing,
-            each.kind == run.kind,
-            each.what_if is None,
-            each.created_at < run.created_at,
-            each.created_at,
+        key=lambda other: (
+            other.filing == run.filing,
+            other.kind == run.kind,
+            other.what_if is None,
+            other.created_at < run.created_at,
+            other.created_at,
         ),
     )
 
@@ -63,15 +63,15 @@ def _headlines(*runs: RunRow) -> Content:
     return table(["", "From", "To"], rows, range(1, 3))
 
 
-def _show_drivers(visit: Visit, start: RunRow) -> None:
-    title, run = "Why the indication moved", visit.run
-    stored = visit.report.sheets.get("attribution")
+def _show_drivers(view: PageView, start: RunRow) -> None:
+    title, run = "Why the indication moved", view.run
+    stored = view.report.sheets.get("attribution")
     if stored and start.run_id in stored.keys[0]:
         plot(title, move_spec(stored, start.run_id, run.run_id), "As the filing itself gives it.")
         put(notes(stored.notes))
         return
     try:
-        found = _difference(visit.project, start.run_id, run.run_id)
+        found = _difference(view.project, start.run_id, run.run_id)
     except RateFilingError as error:
         why = public_error(str(error), run.filing)
         heading(title, f"The move cannot be split into drivers. {why}")
@@ -96,19 +96,20 @@ def _show_selections(start: RunRow, before: RunDetails, run: RunRow, after: RunD
         put(notes(["None of those that both runs have."]))
         return
     put(table(["Figure", "From", "To", "Reasons"], rows[:MOST_ROWS], range(1, 3)))
-    put(notes([f"The first {MOST_ROWS} of {len(rows):,}."] * (len(rows) > MOST_ROWS)))
+    if len(rows) > MOST_ROWS:
+        put(notes([f"The first {MOST_ROWS} of {len(rows):,}."]))
 
 
 def _differences(
     start: RunRow, before: RunDetails, run: RunRow, after: RunDetails
 ) -> Iterator[list[Content]]:
-    earlier = {each.name: each for each in before.selections}
-    pairs = [(earlier[each.name], each) for each in after.selections if each.name in earlier]
-    for old, new in sorted(pairs, key=lambda pair: not any(each.reason for each in pair)):
+    earlier = {row.name: row for row in before.selections}
+    pairs = [(earlier[row.name], row) for row in after.selections if row.name in earlier]
+    for old, new in sorted(pairs, key=lambda pair: not any(row.reason for row in pair)):
         if (old.selected, old.reason) != (new.selected, new.reason):
             figures = [
-                figure_link(details.report.figure(each.address)[1].shown, x.run_id, each.address)
-                for x, details, each in ((start, before, old), (run, after, new))
+                figure_link(details.report.figure(row.address)[1].shown, x.run_id, row.address)
+                for x, details, row in ((start, before, old), (run, after, new))
             ]
             reasons = (f"{n}: {x.reason}" for n, x in (("From", old), ("To", new)) if x.reason)
             yield [new.name, *figures, notes(reasons)]

@@ -1,8 +1,8 @@
 """Any exhibit of the filing, whole."""
 
 from ratefiling.dashboard.elements import put, show_block, show_one_of
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.tables import notes
-from ratefiling.dashboard.visit import Visit, choose
 from tasks.publish.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
 
 _KEY = (
@@ -11,10 +11,10 @@ _KEY = (
 )
 
 
-def show(visit: Visit) -> None:
-    run_id = visit.run.run_id
-    exhibits = {each.number: each for each in visit.report.exhibits}
-    titles = {number: f"{number}  {each.title}" for number, each in exhibits.items()}
+def show(view: PageView) -> None:
+    run_id = view.run.run_id
+    exhibits = {exhibit.number: exhibit for exhibit in view.report.exhibits}
+    titles = {number: f"{number}  {exhibit.title}" for number, exhibit in exhibits.items()}
     blocks = exhibits[choose("Exhibit", "exhibit", list(titles), shown=titles.__getitem__)].blocks
     put(notes([_KEY]))
     for block in filter(_is_printed, blocks):

@@ -8,8 +8,8 @@ import streamlit as st
 from flows.browse.run_details import read_explanation
 from ratefiling.dashboard.elements import heading, notice, put, title_of
 from ratefiling.dashboard.markup import Content, Html, badge, cards, figure_link, joined, tag
+from ratefiling.dashboard.page_view import PageView, offer
 from ratefiling.dashboard.tables import notes, table
-from ratefiling.dashboard.visit import Visit, offer
 from schemas.errors import UsageError
 from schemas.wording import counted, spans
 from tasks.publish.lineage.explain import Explanation, Figure, SourceRows
@@ -20,18 +20,18 @@ _MOST_OPERANDS, _MOST_FILES = 24, 3
 _SYMBOLS = {" * ": " × ", " / ": " ÷ ", " - ": " − "}
 
 
-def show(visit: Visit) -> None:
-    run = visit.run
+def show(view: PageView) -> None:
+    run = view.run
     default = "indicated_rate" if run.indicated_change is None else "indicated_change"
     name = st.query_params.get("figure") or f"summary.{default}"
     try:
-        found = read_explanation(visit.project, run.run_id, name)
+        found = read_explanation(view.project, run.run_id, name)
     except UsageError as error:
-        _offer_figures(visit.report, None)
+        _offer_figures(view.report, None)
         notice(str(error))
         return
     roots = [found.figures[address] for address in found.roots]
-    _offer_figures(visit.report, roots)
+    _offer_figures(view.report, roots)
     if len(roots) == 1:
         put(cards([(_name(roots[0]), roots[0].shown)]))
     heading("How it is worked out", "Open a line to go deeper, or click a figure to start from it.")
@@ -40,13 +40,13 @@ def show(visit: Visit) -> None:
     put(tag("div", [_tree(found, root, depth, seen) for root in roots], css="tree"))
     _show_judgment(found)
     heading("Source rows that it rests on")
-    rows = [[each.dataset, _file(each), _rows(each), each.sha256[:12]] for each in found.sources]
+    rows = [[file.dataset, _file(file), _rows(file), file.sha256[:12]] for file in found.sources]
     headings = ["Data set", "File", "Rows", "SHA-256"]
     put(table(headings, rows, range(0)) if rows else notes(["It rests on no file's rows."]))
 
 
 def _offer_figures(report: StoredReport, roots: Sequence[Figure] | None) -> None:
-    """A worksheet, one of its lines and one of its figures, each as an address to explain."""
+    """Offer lists of worksheets, lines and figures, each choice being an address to explain."""
     sheets = {
         next(iter(filled)).address: sheet
         for sheet in report.sheets.values()
@@ -81,12 +81,12 @@ def _tree(found: Explanation, figure: Figure, depth: int, seen: set[str]) -> Htm
     if not figure.operands:
         return tag("div", title, working, css="leaf")
     # A line that only repeats another is no step deeper.
-    deeper = depth + (figure.formula not in found.figures)
+    deeper = depth if figure.formula in found.figures else depth + 1
     operands = [found.figures[address] for address in figure.operands[:_MOST_OPERANDS]]
     parts: list[Content] = [_tree(found, operand, deeper, seen) for operand in operands]
     if rest := len(figure.operands) - len(operands):
         parts.append(tag("div", f"and {counted(rest, 'more figure')}", css="leaf where"))
-    state = "open" * (depth < _OPEN_DEPTH)
+    state = "open" if depth < _OPEN_DEPTH else ""
     return tag("details", tag("summary", title), working, parts, open=state)
 
 
@@ -95,8 +95,8 @@ def _working(found: Explanation, figure: Figure) -> Iterator[Content]:
     if figure.formula is None:
         yield [badge(str(figure.origin)), figure.source]
         sources = found.sources_of(figure)
-        for each in sources[:_MOST_FILES]:
-            yield tag("div", f"{_file(each)}: {_rows(each)}")
+        for source in sources[:_MOST_FILES]:
+            yield tag("div", f"{_file(source)}: {_rows(source)}")
         if len(sources) > _MOST_FILES:
             yield tag("div", f"and {counted(len(sources) - _MOST_FILES, 'more file')}")
         return
@@ -116,14 +116,14 @@ def _show_judgment(found: Explanation) -> None:
     if found.selections:
         heading("Selections that it rests on")
         rows = [
-            [name, figure_link(each.shown, found.run_id, each.address), each.source]
-            for each in found.selections
-            for name in [found.selection_names.get(each.address, each.address)]
+            [name, figure_link(figure.shown, found.run_id, figure.address), figure.source]
+            for figure in found.selections
+            for name in [found.selection_names.get(figure.address, figure.address)]
         ]
         put(table(["Figure", "Selected", "Reason"], rows, range(1, 2)))
     if found.exclusions:
         heading("The filing's exclusions")
-        put(tag("ul", (tag("li", each) for each in found.exclusions), css="prose"))
+        put(tag("ul", (tag("li", text) for text in found.exclusions), css="prose"))
 
 
 def _name(figure: Figure) -> str:
@@ -137,4 +137,4 @@ def _file(source: SourceRows) -> str:
 def _rows(source: SourceRows) -> str:
     if source.dataset == "loss_runs":  # only the first claim of each year is recorded
         return "all the claims of each year used"
-    return f"row{'s' * (len(source.rows) > 1)} {spans(source.rows)}"
+    return f"{'rows' if len(source.rows) > 1 else 'row'} {spans(source.rows)}"

@@ -11,9 +11,9 @@ from flows.browse.withheld import redactor
 from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
 from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag, with_commands
+from ratefiling.dashboard.page_view import PageView
 from ratefiling.dashboard.sheet_charts import move_spec, range_spec, ranking_spec
 from ratefiling.dashboard.tables import notes, prose, table
-from ratefiling.dashboard.visit import Visit
 from schemas.report import Text
 from schemas.wording import listed
 from tasks.publish.lineage.stored_report import StoredReport, StoredSheet
@@ -21,14 +21,14 @@ from warehouse.outputs import changed
 from warehouse.reporting import RunRow
 
 
-def show(visit: Visit) -> None:
-    run, details = visit.run, visit.details
+def show(view: PageView) -> None:
+    run, details = view.run, view.details
     put(cards(_headline(run, details.report)))
     if run.what_if:
         settings = (f"{key} = {value}" for key, value in json.loads(run.what_if).items())
-        public = redactor(visit.project, run.run_id)
+        public = redactor(view.project, run.run_id)
         notice("A what-if, not for filing. It was run with:", public("; ".join(settings)))
-    summary = [b for each in details.report.exhibits if each.number == "S" for b in each.blocks]
+    summary = [b for part in details.report.exhibits if part.number == "S" for b in part.blocks]
     put([prose(block) for block in summary if isinstance(block, Text)][:1])
     _show_downloads(run, details)
     sheets = [block for block in summary if isinstance(block, StoredSheet)]
@@ -40,8 +40,8 @@ def show(visit: Visit) -> None:
     with right:
         _show_range(run, details.report)
     _show_selections(run, details)
-    for each in sheets:
-        show_block(each, run.run_id)
+    for block in sheets:
+        show_block(block, run.run_id)
     if sheet := details.report.sheets.get("sensitivity"):
         line = sheet.lines["change"]
         plot(sheet.title, ranking_spec(line.figures, line.unit, line.label, marked=sheet.keys[0]))
@@ -55,7 +55,7 @@ def _headline(run: RunRow, report: StoredReport) -> Iterator[tuple[str, Content]
         address = f"summary.{FIELDS[label]}" if FIELDS[label] in run.printed else None
         yield label, figure_link(text, run.run_id, address)
     if sheet := report.sheets.get("range"):
-        sign = "$" * (run.indicated_change is None)
+        sign = "$" if run.indicated_change is None else ""
         low, high = (sheet.lines[end].figures[""] for end in ("low", "high"))
         ends = [figure_link(sign + end.shown, run.run_id, end.address) for end in (low, high)]
         yield sheet.title, [ends[0], " to ", ends[1]]
@@ -65,7 +65,7 @@ def _headline(run: RunRow, report: StoredReport) -> Iterator[tuple[str, Content]
 def _show_downloads(run: RunRow, details: RunDetails) -> None:
     damaged = changed(details.folder, details.files)
     with st.container(horizontal=True, vertical_alignment="center"):
-        for name in (each for each in details.files if each not in damaged):
+        for name in (file for file in details.files if file not in damaged):
             read, saved = (details.folder / name).read_bytes, f"{run.run_id}-{name}"
             st.download_button(f"`{name}`", read, saved, guess_type(name)[0], on_click="ignore")
         put(link("Read the memorandum", "exhibits", run=run.run_id, exhibit="Memo"))
@@ -91,7 +91,7 @@ def _show_range(run: RunRow, report: StoredReport) -> None:
     if not (whole and by_source):
         heading(title, "This filing gives no range on its indication.")
         return
-    [number] = [each.number for each in report.exhibits if any(b is whole for b in each.blocks)]
+    [number] = [part.number for part in report.exhibits if any(b is whole for b in part.blocks)]
     more = link("What it leaves out.", "exhibits", run=run.run_id, exhibit=number)
     spec = range_spec(by_source, whole.lines["indicated"].figures[""])
     plot(title, spec, ["The line is the indication. ", more])
@@ -99,13 +99,13 @@ def _show_range(run: RunRow, report: StoredReport) -> None:
 
 def _show_selections(run: RunRow, details: RunDetails) -> None:
     rows: list[list[Content]] = []
-    for each in details.selections:
-        if each.reason is not None:
-            line, entry = details.report.figure(each.address)
-            indicated = "" if each.indicated is None else line.show_like(entry, each.indicated)
-            selected = figure_link(tag("b", entry.shown), run.run_id, each.address)
-            reason = [each.reason, " ", *[badge("not yet reviewed")] * each.review]
-            rows.append([each.name, indicated, selected, reason])
+    for choice in details.selections:
+        if choice.reason is not None:
+            line, entry = details.report.figure(choice.address)
+            indicated = "" if choice.indicated is None else line.show_like(entry, choice.indicated)
+            selected = figure_link(tag("b", entry.shown), run.run_id, choice.address)
+            reason = [choice.reason, " ", badge("not yet reviewed") if choice.review else None]
+            rows.append([choice.name, indicated, selected, reason])
     others = f"The computed figure stands at {len(details.selections) - len(rows):,} other points."
     heading("Selections", others if rows else "No computed figure is overridden.")
     if rows:

@@ -1,9 +1,9 @@
 """How earlier estimates have turned out."""
 
 from ratefiling.dashboard.elements import plot, show_charts, show_one_of
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, ranking_spec, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject
-from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from tasks.publish.lineage.stored_report import StoredSheet
 
@@ -14,8 +14,8 @@ SUBJECT = PageSubject(
 )
 
 
-def show(visit: Visit) -> None:
-    exhibits = {each.title: each for each in SUBJECT.exhibits(visit.report)}
+def show(view: PageView) -> None:
+    exhibits = {exhibit.title: exhibit for exhibit in SUBJECT.exhibits(view.report)}
     blocks = exhibits[choose("Losses", "losses", list(exhibits))].blocks
     sheets = {
         b.name.rpartition(".")[2]: b for b in blocks if isinstance(b, StoredSheet) and b.printed
@@ -29,7 +29,7 @@ def show(visit: Visit) -> None:
         parts = [x for name, x in revision.lines.items() if name not in ("then", "now")]
         totals = {line.label: line.figures[revision.keys[-1]] for line in parts}
         plot(revision.title, ranking_spec(totals, parts[0].unit, "All years together"))
-    show_one_of("Tables on hindsight", blocks, visit.run.run_id)
+    show_one_of("Tables on hindsight", blocks, view.run.run_id)
 
 
 def _show_errors(sheet: StoredSheet) -> None:

@@ -5,9 +5,9 @@ import pandas as pd
 from flows.browse.large_claims import Treatment, read_large_claims
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import heading, plot, show_charts, show_figures, show_one_of
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
-from ratefiling.dashboard.visit import Visit, choose
 from schemas.spec.experience import Basis
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredLine, StoredReport, StoredSheet
@@ -28,12 +28,12 @@ _COLOURS = {
 }
 
 
-def show(visit: Visit) -> None:
-    report, run_id = visit.report, visit.run.run_id
+def show(view: PageView) -> None:
+    report, run_id = view.report, view.run.run_id
     if thresholds := report.sheets.get("large_losses.thresholds"):
-        chosen = [x.address for x in visit.details.selections if x.name in _KEY_SELECTIONS]
+        chosen = [x.address for x in view.details.selections if x.name in _KEY_SELECTIONS]
         show_figures(report, [*chosen, "large_losses.provision.factor"], run_id)
-        _show_claims(visit, thresholds)
+        _show_claims(view, thresholds)
     show_charts(
         sheet_chart(sheet, {"ratio": "bars"}, "Excess over capped losses")
         for sheet in sheets_named(report, r"excess(\..*)?\.history")
@@ -42,14 +42,14 @@ def show(visit: Visit) -> None:
     show_one_of("Tables on large losses", loads or SUBJECT.blocks(report), run_id)
 
 
-def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
-    bases = [basis.value for basis in Basis if _losses(visit.report, basis)]
+def _show_claims(view: PageView, thresholds: StoredSheet) -> None:
+    bases = [basis.value for basis in Basis if _losses(view.report, basis)]
     basis = Basis(choose("Basis", "basis", bases, shown=lambda name: Basis(name).label))
-    losses = _losses(visit.report, basis)
+    losses = _losses(view.report, basis)
     years = [int(key) for key in losses[0].keys]
-    claims = read_large_claims(visit.project, visit.run.run_id, basis)
+    claims = read_large_claims(view.project, view.run.run_id, basis)
     drawn = claims[claims["date"].dt.year.isin(years) & (claims["amount"] > 0)]
-    title = f"Claims at {visit.run.valuation}, against each year's threshold"
+    title = f"Claims at {view.run.valuation}, against each year's threshold"
     if drawn.empty:
         heading(title, "The large loss call lists no claim of these years.")
     else:
@@ -66,7 +66,7 @@ def _show_claims(visit: Visit, thresholds: StoredSheet) -> None:
 
 
 def _with_left_out(claims: pd.DataFrame, thresholds: StoredLine) -> pd.DataFrame:
-    """A claim above its threshold that gave no excess is not in the experience at all."""
+    """Mark each claim above its threshold that gave no excess: it is not in the experience."""
     limits = claims["date"].dt.year.map({int(y): e.value for y, e in thresholds.figures.items()})
     is_left_out = (claims["treatment"] == Treatment.UNTOUCHED) & (claims["amount"] > limits)
     return claims.assign(treatment=claims["treatment"].mask(is_left_out, Treatment.LEFT_OUT.value))

@@ -7,9 +7,9 @@ import streamlit as st
 
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
+from ratefiling.dashboard.page_view import PageView
 from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
-from ratefiling.dashboard.visit import Visit
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
@@ -23,8 +23,8 @@ SUBJECT = PageSubject(
 _BAND = 0.025
 
 
-def show(visit: Visit) -> None:
-    report, run_id = visit.report, visit.run.run_id
+def show(view: PageView) -> None:
+    report, run_id = view.report, view.run.run_id
     for sheet in sheets_named(report, "rates") or sheets_named(report, "classes"):
         current = sheet.lines.get("current") or sheet.lines.get("current_rate")
         if current and "change" in sheet.lines and len(current.figures) > 1:
@@ -53,7 +53,7 @@ def show(visit: Visit) -> None:
 
 def dislocation(sheet: StoredSheet, changes: StoredLine) -> Chart:
     """How many rows have a change in each band. A change on an edge is in the band above it."""
-    values = [each.value for key, each in changes.figures.items() if key != "Total"]
+    values = [entry.value for key, entry in changes.figures.items() if key != "Total"]
     counts = Counter(math.floor(round(value / _BAND, 9)) for value in values)
     bands = range(min(counts), max(counts) + 1)
     bars = Series("Count", [(n + 0.5) * _BAND for n in bands], [counts[n] for n in bands], "bars")

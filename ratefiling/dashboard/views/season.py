@@ -8,8 +8,8 @@ from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import heading, notice, plot, put
 from ratefiling.dashboard.headline import FIELDS, headline
 from ratefiling.dashboard.markup import Content, badge, cards, link, tag, with_commands
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.tables import table
-from ratefiling.dashboard.visit import Visit, choose
 from schemas.errors import SpecError
 from schemas.worksheet import Unit
 from warehouse.reporting import RunRow
@@ -22,7 +22,7 @@ _MARKS: dict[str, tuple[str, charts.Spec]] = {
 
 
 @dataclass(frozen=True)
-class Standing:
+class SeasonEntry:
     """A filing's latest run or its error, and the run that was filed, which may be another."""
 
     filing: str
@@ -42,55 +42,53 @@ class Standing:
         return headline(run).get(label, "") if run else ""
 
 
-def show(visit: Visit) -> None:
-    years = {row.filing_year for row in visit.catalogue.season}
-    years |= {run.filing_year for run in visit.catalogue.runs.values()}
-    year = int(choose("Filing year", "year", [str(each) for each in sorted(years, reverse=True)]))
-    standings = _standings(visit, year)
-    runs = [each.run for each in standings if each.run]
+def show(view: PageView) -> None:
+    years = {row.filing_year for row in view.catalogue.season}
+    years |= {run.filing_year for run in view.catalogue.runs.values()}
+    year = int(choose("Filing year", "year", list(map(str, sorted(years, reverse=True)))))
+    entries = _entries(view, year)
+    runs = [entry.run for entry in entries if entry.run]
     counts = {
-        f"Filings of {year} run": f"{len(runs)} of {len(standings)}",
-        "Failed": sum(each.status == "failed" for each in standings),
-        "Filed": sum(bool(each.filed) for each in standings),
-        "Approved": sum(bool(each.shown("Approved change")) for each in standings),
+        f"Filings of {year} run": f"{len(runs)} of {len(entries)}",
+        "Failed": sum(entry.status == "failed" for entry in entries),
+        "Filed": sum(bool(entry.filed) for entry in entries),
+        "Approved": sum(bool(entry.shown("Approved change")) for entry in entries),
         "Open data questions": sum(run.open_questions for run in runs),
     }
     put(cards((name, str(count)) for name, count in counts.items()))
     if any(run.synthetic for run in runs):
         put(badge("Synthetic data"))
-    put(_table(standings))
-    _show_failures(standings)
-    if changing := [each for each in standings if any(map(each.shown, _MARKS))]:
+    put(_table(entries))
+    _show_failures(entries)
+    if changing := [entry for entry in entries if any(map(entry.shown, _MARKS))]:
         plot("Changes by filing", _changes_spec(changing))
 
 
-def show_before_any_run(visit: Visit) -> None:
-    """What to do next."""
-    catalogue = visit.catalogue
-    if failures := [Standing(row.filing, error=row.error) for row in catalogue.season]:
+def show_before_any_run(view: PageView) -> None:
+    """Say what to do next, in a project that has no run yet."""
+    catalogue = view.catalogue
+    if failures := [SeasonEntry(row.filing, error=row.error) for row in catalogue.season]:
         notice("No filing has run yet. Mend what failed, and give `ratefiling season` again.")
         _show_failures(failures)
         return
-    steps = [
-        "Put the data files in inbox/, and load them: `ratefiling ingest inbox`",
-        "Review them: `ratefiling check`",
-        "Run every filing in filings/: `ratefiling season`",
-    ]
+    steps = ["Review them: `ratefiling check`", "Run every filing in filings/: `ratefiling season`"]
+    if not catalogue.has_data:
+        steps.insert(0, "Put the data files in inbox/, and load them: `ratefiling ingest inbox`")
     notice(
         f"{'Data is loaded, and no filing has run' if catalogue.has_data else 'No data is loaded'} "
         "yet. This page fills in by itself as runs are stored.",
-        tag("ul", (tag("li", with_commands(step)) for step in steps[catalogue.has_data :])),
+        tag("ul", (tag("li", with_commands(step)) for step in steps)),
         tag("p", with_commands("For an example with synthetic data: `ratefiling demo DIR`")),
     )
 
 
-def _standings(visit: Visit, year: int) -> list[Standing]:
-    runs = visit.catalogue.runs
-    found = {name: Standing(name) for name in _planned(visit.project, year)}
-    for row in visit.catalogue.season:
+def _entries(view: PageView, year: int) -> list[SeasonEntry]:
+    runs = view.catalogue.runs
+    found = {name: SeasonEntry(name) for name in _planned(view.project, year)}
+    for row in view.catalogue.season:
         if row.filing_year == year:
             run, filed = runs.get(row.run_id or ""), runs.get(row.filed_run_id or "")
-            found[row.filing] = Standing(row.filing, run, filed, row.error)
+            found[row.filing] = SeasonEntry(row.filing, run, filed, row.error)
     return [found[name] for name in sorted(found)]
 
 
@@ -101,46 +99,46 @@ def _planned(project: Project, year: int) -> list[str]:
         return []
 
 
-def _table(standings: Sequence[Standing]) -> Content:
-    labels = [name for name in FIELDS if name in _MARKS or any(s.shown(name) for s in standings)]
+def _table(entries: Sequence[SeasonEntry]) -> Content:
+    labels = [name for name in FIELDS if name in _MARKS or any(e.shown(name) for e in entries)]
 
-    def row(each: Standing) -> list[Content]:
-        run, filed = each.run, each.filed
-        status: list[Content] = [badge(each.status)]
+    def row(entry: SeasonEntry) -> list[Content]:
+        run, filed = entry.run, entry.filed
+        status: list[Content] = [badge(entry.status)]
         if filed and filed != run:
             status.append(link("another run is filed", "filing", run=filed.run_id))
-        figures = list(map(each.shown, labels))
+        figures = list(map(entry.shown, labels))
         if run is None:
-            return [each.filing, "", status, *figures, ""]
-        name = link(tag("b", each.filing), "filing", run=run.run_id)
+            return [entry.filing, "", status, *figures, ""]
+        name = link(tag("b", entry.filing), "filing", run=run.run_id)
         questions = link(str(run.open_questions), "data-quality", run=run.run_id)
         return [name, run.kind.replace("_", " "), status, *figures, questions]
 
     headings = ["Filing", "Kind", "Status", *labels, "Open questions"]
-    return table(headings, map(row, standings), range(3, len(headings)))
+    return table(headings, map(row, entries), range(3, len(headings)))
 
 
-def _show_failures(standings: Sequence[Standing]) -> None:
-    if failed := [[each.filing, with_commands(each.error)] for each in standings if each.error]:
+def _show_failures(entries: Sequence[SeasonEntry]) -> None:
+    if failed := [[entry.filing, with_commands(entry.error)] for entry in entries if entry.error]:
         heading("What failed")
         put(table(["Filing", "Why"], failed, range(0)))
 
 
-def _changes_spec(standings: Sequence[Standing]) -> charts.Spec:
+def _changes_spec(entries: Sequence[SeasonEntry]) -> charts.Spec:
     encoding = {
         "x": charts.quantity("change", None, Unit.CHANGE, padding=20),
-        "y": charts.names("filing", [each.filing for each in standings], grid=True),
+        "y": charts.names("filing", [entry.filing for entry in entries], grid=True),
         "color": charts.colours("label", {name: mark[0] for name, mark in _MARKS.items()}),
         "tooltip": charts.tips(filing="Filing", label="Figure", figure="Change"),
     }
     layers = [charts.zero_line("x")]
     for label, (_, mark) in _MARKS.items():
         rows = [
-            {"filing": each.filing, "label": label, "figure": each.shown(label)}
-            | {"change": getattr(each.run_for(label), FIELDS[label])}
-            for each in standings
-            if each.shown(label)
+            {"filing": entry.filing, "label": label, "figure": entry.shown(label)}
+            | {"change": getattr(entry.run_for(label), FIELDS[label])}
+            for entry in entries
+            if entry.shown(label)
         ]
         if rows:
             layers.append(charts.layer(rows, {"type": "point", "opacity": 1, **mark}, **encoding))
-    return charts.layered(layers, charts.height_for(len(standings)) + 20)
+    return charts.layered(layers, charts.height_for(len(entries)) + 20)

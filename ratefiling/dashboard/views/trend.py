@@ -12,10 +12,10 @@ from ratefiling.dashboard.elements import (
     show_charts,
     show_one_of,
 )
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.sheet_charts import Styles, ranking_spec, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from ratefiling.dashboard.tables import notes
-from ratefiling.dashboard.visit import Visit, choose
 from schemas.report import Chart
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredBlock, StoredListing, StoredSheet
@@ -28,9 +28,9 @@ SUBJECT = PageSubject(
 _BACKTEST_ERROR = "Mean absolute TPCE"
 
 
-def show(visit: Visit) -> None:
-    blocks, run_id = SUBJECT.blocks(visit.report), visit.run.run_id
-    selected = sheets_named(visit.report, r"(loss_|premium_)?trend(\.[^.]+)?")
+def show(view: PageView) -> None:
+    blocks, run_id = SUBJECT.blocks(view.report), view.run.run_id
+    selected = sheets_named(view.report, r"(loss_|premium_)?trend(\.[^.]+)?")
     first = [sheet for sheet in selected if "selected" in sheet.lines]
     if studies := studies_in(blocks):
         _show_study(studies[choose("Series", "series", list(studies))], run_id)
@@ -68,13 +68,13 @@ def _show_study(study: Sequence[StoredBlock], run_id: str) -> None:
     else:
         show_block(fit, run_id)
         put(notes(["The filing has no backtest of this trend."]))
-    for listing in (*backtests, *(each for each in listings[:1] if each not in backtests)):
+    for listing in (*backtests, *(first for first in listings[:1] if first not in backtests)):
         show_block(listing, run_id)
     show_charts(block for block in rest if isinstance(block, Chart))
 
 
 def _show_backtest(listing: StoredListing) -> None:
-    column = [each.label for each in listing.headings].index(_BACKTEST_ERROR)
+    column = [head.label for head in listing.headings].index(_BACKTEST_ERROR)
     errors = {row[0].shown: row[column] for row in listing.rows if row[column].shown}
     if not errors:
         heading("Backtest", "No model could be scored. The table below says why.")

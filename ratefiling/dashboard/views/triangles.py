@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.sheet_charts import Tile, heat_map_spec, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
-from ratefiling.dashboard.visit import Visit, choose
 from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
 
 SUBJECT = PageSubject(
@@ -16,10 +16,10 @@ SUBJECT = PageSubject(
 _LEAST_SPREAD = 0.01  # or a difference in the last digit would look like an outlier
 
 
-def show(visit: Visit) -> None:
-    report, run_id = visit.report, visit.run.run_id
+def show(view: PageView) -> None:
+    report, run_id = view.report, view.run.run_id
     developed = sheets_named(report, r"development\..*")
-    patterns = [each for each in developed if f"{each.name}.amounts" in report.sheets]
+    patterns = [sheet for sheet in developed if f"{sheet.name}.amounts" in report.sheets]
     patterns.sort(key=lambda sheet: (not sheet.printed, sheet.name.endswith(".premium")))
     sheets = {sheet.name: sheet for sheet in (*patterns, *sheets_named(report, r"by_age\..*"))}
     sheet = sheets[choose("Triangle", "triangle", list(sheets), shown=lambda n: sheets[n].title)]
@@ -34,11 +34,14 @@ def show(visit: Visit) -> None:
 
 
 def ratio_tiles(sheet: StoredSheet) -> Iterator[Tile]:
-    """Each link ratio's heat is its distance from the selection, against its age's widest."""
+    """A tile for each link ratio.
+
+    Its heat is its distance from the selection, against its age's widest.
+    """
     selected = sheet.lines["selected"].figures
     for age in sheet.keys:
         ratios = {row.label: row.figures[age] for row in _rows(sheet) if age in row.figures}
-        used = [each.value for each in ratios.values() if each.address not in sheet.left_out]
+        used = [entry.value for entry in ratios.values() if entry.address not in sheet.left_out]
         widest = max([_LEAST_SPREAD, *(abs(value - selected[age].value) for value in used)])
         for row, ratio in ratios.items():
             if ratio.address in sheet.left_out:

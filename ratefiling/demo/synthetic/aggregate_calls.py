@@ -33,7 +33,7 @@ _IBNR_ADEQUACY = 0.9
 
 @dataclass(frozen=True)
 class _Books:
-    """Arrays by valuation, carrier and year. The first valuation is the one before those sent."""
+    """Amounts by valuation, carrier and year. The first valuation is the one before those sent."""
 
     by_policy_year: Columns
     by_accident_year: Columns
@@ -45,7 +45,7 @@ def aggregate_calls(
     claims: SyntheticClaims,
     valuation_years: range,
 ) -> dict[str, pd.DataFrame]:
-    """Each data set's rows, under its name."""
+    """The two calls and the annual statement, each under its data set's name."""
     kept = range(valuation_years[0] - 1, valuation_years[-1] + 1)
     premium = _premium(loss_costs, carriers, kept)
     losses = _losses(claims[~claims.large_deductible], carriers, kept)
@@ -100,7 +100,7 @@ def _losses(claims: SyntheticClaims, carriers: Carriers, valuation_years: range)
     is_settled = claims.closed_by(first_day)
     settled, live = _cells(claims[is_settled], carriers, first_day, last_year), claims[~is_settled]
     valued = [_cells(live, carriers, days.year_end(year), last_year) for year in valuation_years]
-    cells = {name: settled[name] + np.stack([each[name] for each in valued]) for name in settled}
+    cells = {name: settled[name] + np.stack([sums[name] for sums in valued]) for name in settled}
     for part in ("indemnity", "medical"):
         to_emerge = cells.pop(part) - cells[f"paid_{part}"] - cells[f"case_{part}"]
         cells[f"ibnr_{part}"] = np.round(_IBNR_ADEQUACY * np.maximum(to_emerge, 0))

@@ -25,7 +25,7 @@ class Carriers:
 
     def reporting(self, valuation_year: int) -> Integers:
         has_left = valuation_year > LAST_REPORT_OF_LEAVER and leaver(len(self)) is not None
-        return np.arange(len(self) - has_left)
+        return np.arange(len(self) - 1 if has_left else len(self))
 
     def codes(self, carriers: Integers) -> "pd.Index[str]":
         return pd.Index([carrier_code(index) for index in range(len(self))])[carriers]

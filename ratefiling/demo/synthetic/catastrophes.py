@@ -19,7 +19,7 @@ _LOSSES = np.geomspace(_SMALLEST, _LARGEST, _POINTS).round(-3).astype(np.int64)
 
 
 def catastrophe_tables(state: SyntheticState) -> dict[str, pd.DataFrame]:
-    """Each data set's rows, under its name: earthquake, industrial accident and terrorism."""
+    """Earthquake, industrial accident and terrorism tables, each under its data set's name."""
     quakes = _rates(state, "earthquake", loss_cost=0.008, shape=0.7)
     accidents = _rates(state, "industrial_accident", loss_cost=0.012, shape=1.3)
     counts = state.random("industrial accident years").poisson(accidents, (_YEARS, _POINTS))

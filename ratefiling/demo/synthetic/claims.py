@@ -25,7 +25,7 @@ _LARGE_DEDUCTIBLE_CLAIMS = 0.2
 
 @dataclass(frozen=True, eq=False)
 class SyntheticClaims:
-    """One array a field, with an element for each claim."""
+    """A state's claims: one array a field, with an element for each claim."""
 
     serial: Integers
     policy: Floats

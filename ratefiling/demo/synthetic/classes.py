@@ -30,7 +30,7 @@ _NATIONAL_COST = np.array([trade.pure_premium for trade in TRADES])
 
 @dataclass(frozen=True, eq=False)
 class SyntheticClasses:
-    """Arrays by class, the same in every year."""
+    """A state's payroll and costs as arrays by class, the same in every year."""
 
     state: SyntheticState
     payroll: Floats
@@ -61,7 +61,7 @@ def draw_classes(state: SyntheticState) -> SyntheticClasses:
 def class_tables(
     loss_costs: SyntheticLossCosts, claims: SyntheticClaims, valuation_year: int
 ) -> dict[str, pd.DataFrame]:
-    """Each data set's rows, under its name."""
+    """The class experience and the class list, each under its data set's name."""
     classes = draw_classes(loss_costs.state)
     tables = {
         CLASS_EXPERIENCE.name: _experience(classes, claims, valuation_year),
@@ -73,7 +73,7 @@ def class_tables(
 
 
 def national_pure_premiums(valuation_year: int) -> pd.DataFrame:
-    """The costs around which every state's are drawn, measured with error."""
+    """The national costs by class, around which every state's are drawn, measured with error."""
     random = random_stream(0, "national pure premiums", valuation_year)
     claims = random.poisson(120 * _NATIONAL_PAYROLL * _NATIONAL_COST)
     measured = _NATIONAL_COST * random.lognormal(0, 2 / np.sqrt(claims + 4))
@@ -129,7 +129,7 @@ def _experience(
             "medical_losses": medical * kept,
             "claims": written.report_day <= day,
         }
-        sums = {name: np.bincount(class_of, each, len(TRADES)) for name, each in by_claim.items()}
+        sums = {name: np.bincount(class_of, value, len(TRADES)) for name, value in by_claim.items()}
         columns = {"payroll": classes.payroll * classes.state.payroll(year), **sums}
         rows = pd.DataFrame(columns).round().astype(np.int64)
         years.append(rows.assign(class_code=_CODES, policy_year=year))

@@ -12,7 +12,7 @@ _THRESHOLDS = 1e6 * np.array([0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5
 
 
 def excess_ratios(state: SyntheticState, policy_year: int) -> pd.DataFrame:
-    """By hazard group, at the average cost level of a policy year's claims."""
+    """True excess ratios by hazard group, at the average cost level of a policy year's claims."""
     thresholds = np.append(_THRESHOLDS, [15e6, 20e6])
     frequency = state.over_policy_year(policy_year, state.frequency_level).sum()
     indemnity, medical = (
@@ -37,7 +37,7 @@ def excess_ratios(state: SyntheticState, policy_year: int) -> pd.DataFrame:
 
 
 def excess_tails(valuation_year: int) -> pd.DataFrame:
-    """Countrywide, from the last report but one, where a tail starts, in that year's dollars."""
+    """Countrywide excess tails from the last report but one, in the dollars of its year."""
     report = REPORTS - 1
     level = (1 + WAGE_GROWTH) ** (valuation_year - report + 1 - days.BASE_YEAR)
     limits = _THRESHOLDS / level

@@ -56,7 +56,7 @@ class SyntheticLossCosts:
 
 
 def approve_loss_costs(state: SyntheticState) -> SyntheticLossCosts:
-    """A change each 1 January, and one for the law that reached policies in force."""
+    """Loss costs, changed each 1 January and for the law that reached policies in force."""
     margins = 1 + 0.04 * slow_cycle(state.random("margins"), period_years=11)
 
     def approved(year: int) -> float:

@@ -17,7 +17,7 @@ from schemas import datasets
 def reference_tables(
     loss_costs: SyntheticLossCosts, valuation_year: int
 ) -> dict[str, pd.DataFrame]:
-    """Each data set's rows, under its name."""
+    """The indices, level changes and other reference data, each under its data set's name."""
     effective = effective_date(valuation_year)
     state = loss_costs.state.as_enacted_by(effective)
     tables = {

@@ -27,7 +27,7 @@ edit = "missing_carrier"
 carrier = "{code}"
 explanation = "The carrier left the market after {LAST_REPORT_OF_LEAVER}."
 """
-    return defaults + answer * bool(code)
+    return defaults + answer if code else defaults
 
 
 def filing_text(

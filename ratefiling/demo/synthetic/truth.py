@@ -38,7 +38,7 @@ def effective_date(valuation_year: int) -> date:
 
 
 def state_truth(loss_costs: SyntheticLossCosts, valuation_year: int) -> StateTruth:
-    """Worked out from the generating parameters. No simulated claim enters it."""
+    """A state's true costs, from the generating parameters. No simulated claim enters them."""
     effective = effective_date(valuation_year)
     state = loss_costs.state.as_enacted_by(effective)
     manual_premium = state.payroll(effective.year) * loss_costs.before(effective)

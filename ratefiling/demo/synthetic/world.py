@@ -28,13 +28,13 @@ _MONTHLY_WRITINGS = np.array([22, 6, 7, 9, 7, 7, 13, 6, 6, 8, 5, 4]) / 100
 
 
 def random_stream(seed: int, *names: str | int) -> np.random.Generator:
-    """Draws of their own for one purpose, so that no purpose disturbs another."""
+    """A generator of its own for one purpose, so that no purpose disturbs another's draws."""
     return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])
 
 
 @dataclass(frozen=True, eq=False)
 class SyntheticState:
-    """Trends are annual rates, and those of severity are net of wages."""
+    """A state's generating parameters. Trends are annual, and severity's are net of wages."""
 
     code: str
     seed: int
@@ -118,13 +118,13 @@ class SyntheticState:
         )
 
     def expected_losses(self, policy_year: int) -> float:
-        """Ultimate and unlimited, without catastrophes or large deductible policies."""
+        """Expected unlimited ultimate losses, without catastrophes or large deductible policies."""
         return float(
             sum(self.over_policy_year(policy_year, part).sum() for part in self._daily_losses)
         )
 
     def payroll(self, policy_year: int) -> float:
-        """With the base year's workforce at the base year's wage as 1."""
+        """A policy year's payroll, with the base year's workforce at the base year's wage as 1."""
         return float(self.over_policy_year(policy_year, self.wage_level).sum())
 
 

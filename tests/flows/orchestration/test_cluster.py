@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from flows.ingest import ingest
-from flows.orchestration.errors import ServiceError
 from flows.orchestration.season import season
+from flows.orchestration.server import ServiceError
 from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
 from flows.state_run import RunRequest
 from schemas.errors import StoreBusyError
@@ -146,7 +146,7 @@ def test_a_worker_that_joins_late_is_checked_with_each_state(tmp_path):
     project = new_project(tmp_path / "project")
     behind = PublishedStore(new_project(tmp_path / "behind").store.folder)
     assert ingest(next(project.inbox.iterdir()), project=project.folder, reinstate=True).ok
-    terms = WorkerRequirements.of(
+    requirements = WorkerRequirements.of(
         project.store, rows(project, "SELECT max(load_id) FROM loads")[0][0]
     )
     request = RunRequest(project.store, 2027, project.spec("IA"))
@@ -156,7 +156,7 @@ def test_a_worker_that_joins_late_is_checked_with_each_state(tmp_path):
         ({"store": behind}, StoreBusyError, "an older or a different"),
     ]:
         with pytest.raises(error, match=message):
-            prepare_on_worker(replace(terms, **changes), request)
+            prepare_on_worker(replace(requirements, **changes), request)
 
 
 def test_a_worker_that_cannot_reach_the_coordinators_server_says_so(cluster, dead_port):

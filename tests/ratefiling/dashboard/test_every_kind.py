@@ -6,8 +6,8 @@ import pytest
 
 import ratefiling
 from ratefiling.dashboard import elements, tables
-from ratefiling.dashboard.headline import headline_figures
 from ratefiling.dashboard.shell import PAGES
+from tests.headline import headline_figures
 from tests.ratefiling.dashboard.browsing import View
 
 SUBJECTS = {name for name, page in PAGES.items() if page.subject}

@@ -8,8 +8,8 @@ import pytest
 import ratefiling
 from flows.browse.catalogue import public_error
 from flows.project import Project
-from ratefiling.dashboard.headline import headline_figures
 from tests import toy
+from tests.headline import headline_figures
 from tests.ratefiling.dashboard.browsing import View
 from warehouse import migrate
 from warehouse.runs import insert_attempt

@@ -22,7 +22,7 @@ BY_FOLDER: dict[str | type, Callable[[Project], Path]] = {Project: lambda projec
 
 
 @dataclass(frozen=True)
-class Visit:
+class PageView:
     project: Project
     catalogue: Catalogue
 
@@ -31,8 +31,8 @@ class Visit:
         """The run that the address names, by any name that the commands take, or else the first."""
         runs = self.catalogue.runs
         if not (name := st.query_params.get("run")):
-            standing = (runs[row.run_id] for row in self.catalogue.season if row.run_id)
-            return next(standing, next(iter(runs.values())))
+            current = (runs[row.run_id] for row in self.catalogue.season if row.run_id)
+            return next(current, next(iter(runs.values())))
         return self.named(name)
 
     def named(self, name: str) -> RunRow:
@@ -61,7 +61,7 @@ def _catalogue(project: Project, stamp: tuple[int, ...]) -> Catalogue:
 
 @st.cache_resource(max_entries=8, show_spinner=False, hash_funcs=BY_FOLDER)
 def details_of(project: Project, run: RunRow) -> RunDetails:
-    """Read once for each status of the run, since only filing it adds to what is stored."""
+    """A run's details, read once for each status, since only filing it adds to what is stored."""
     return read_details(project, run.run_id)
 
 
