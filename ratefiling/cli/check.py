@@ -5,16 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    StateFilter,
-    YearOption,
-    print_json,
-    progress,
-    say,
-)
+from ratefiling.cli.console import JsonOption, print_json, progress, say
+from ratefiling.cli.targets import HERE, ProjectOption, StateFilter, YearOption
 from schemas.errors import UsageError
 
 

@@ -1,4 +1,4 @@
-"""Options and output that the commands share.
+"""How the commands print: text, tables, JSON and progress.
 
 Results go to standard output; progress and warnings go to standard error. Users' text is never
 read as markup.
@@ -8,7 +8,6 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,22 +18,7 @@ from rich.text import Text
 
 from schemas.progress import Progress
 
-ProjectOption = Annotated[Path, typer.Option("--project", help="The project folder.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
-StateFilter = Annotated[
-    str | None,
-    typer.Option(
-        "--state", "--filing", metavar="XX", help="Only this state, or a filing such as IA-auto."
-    ),
-]
-YearOption = Annotated[
-    int | None, typer.Option("--year", help="The filing year; the latest in filings/ by default.")
-]
-RunArgument = Annotated[
-    str,
-    typer.Argument(metavar="RUN", help="A run's id or its start; IA or IA-2027 for the latest."),
-]
-HERE = Path()
 
 _UNLIMITED_WIDTH = 10_000
 

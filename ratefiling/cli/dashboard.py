@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ratefiling.cli.console import HERE, ProjectOption
+from ratefiling.cli.targets import HERE, ProjectOption
 
 
 def dashboard(

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.console import HERE, JsonOption, ProjectOption, RunArgument, print_json, say
+from ratefiling.cli.console import JsonOption, print_json, say
+from ratefiling.cli.targets import HERE, ProjectOption, RunArgument
 
 if TYPE_CHECKING:
     from tasks.publish.lineage.explain import Explanation, Figure, SourceRows

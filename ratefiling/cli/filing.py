@@ -5,17 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    YearOption,
-    print_json,
-    print_table,
-    progress,
-    say,
-    warn,
-)
+from ratefiling.cli.console import JsonOption, print_json, print_table, progress, say, warn
+from ratefiling.cli.targets import HERE, ProjectOption, YearOption
 
 if TYPE_CHECKING:
     from flows.runs import Run

@@ -7,19 +7,9 @@ from typing import Annotated
 import typer
 
 from ratefiling.cli.calc.options import OutOption, finish
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    RunArgument,
-    StateFilter,
-    print_json,
-    print_table,
-    progress,
-    say,
-    warn,
-)
+from ratefiling.cli.console import JsonOption, print_json, print_table, progress, say, warn
 from ratefiling.cli.filing import print_runs
+from ratefiling.cli.targets import HERE, ProjectOption, RunArgument, StateFilter
 from schemas.errors import UsageError
 
 _DIFFERENCES_SHOWN = 20

@@ -7,16 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    print_json,
-    print_table,
-    progress,
-    say,
-    warn,
-)
+from ratefiling.cli.console import JsonOption, print_json, print_table, progress, say, warn
+from ratefiling.cli.targets import HERE, ProjectOption
 from schemas.errors import SpecError, UsageError
 
 if TYPE_CHECKING:

@@ -5,16 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    RunArgument,
-    print_json,
-    print_table,
-    say,
-    warn,
-)
+from ratefiling.cli.console import JsonOption, print_json, print_table, say, warn
+from ratefiling.cli.targets import HERE, ProjectOption, RunArgument
 
 
 def package(

@@ -5,17 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ratefiling.cli.console import (
-    HERE,
-    JsonOption,
-    ProjectOption,
-    YearOption,
-    print_json,
-    progress,
-    say,
-    warn,
-)
+from ratefiling.cli.console import JsonOption, print_json, progress, say, warn
 from ratefiling.cli.filing import print_runs
+from ratefiling.cli.targets import HERE, ProjectOption, YearOption
 
 if TYPE_CHECKING:
     from flows.orchestration.serving import ServedSchedule

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ratefiling.cli.console import HERE, JsonOption, ProjectOption, print_json, print_table, say
+from ratefiling.cli.console import JsonOption, print_json, print_table, say
+from ratefiling.cli.targets import HERE, ProjectOption
 
 
 def sql(
