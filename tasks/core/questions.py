@@ -1,9 +1,11 @@
 """The review of a line of business's data: its steps' questions, as findings with their rows."""
 
 import hashlib
+import json
 from base64 import b32encode
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 from schemas.datasets import Dataset
 from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
@@ -14,14 +16,17 @@ from schemas.wording import counted, listed, spans
 from schemas.worksheet import RowId, Unit, split_row_id
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
+from tasks.core.released_questions import released_text
 from tasks.core.source_files import source_listings
+
+Fact: TypeAlias = "str | float | Sequence[Fact] | None"
 
 _MOST_PRINTED = 30
 
 
 @dataclass(frozen=True, kw_only=True)
 class DataQuestion:
-    """One kind of fault, in one row or many.
+    """A question on the data: one kind of fault, in one row or many.
 
     The message says what is wrong, with its figures, and what the filing does about it. It never
     holds a claim, policy or contract number, since the filing prints it.
@@ -32,27 +37,49 @@ class DataQuestion:
     dataset: Dataset
     row_ids: Sequence[RowId]
     message: str
+    facts: Mapping[str, Fact] = field(default_factory=dict)
+    """The names and figures in question, never prose. They make the id; an error needs none."""
     column: str | None = None
     dollars: float | None = None
     severity: Severity = Severity.QUESTION
     """An error stops the filing. A question is disclosed until it is answered."""
 
+    def id(self, spec: LineSpec) -> str:
+        """What a spec answers the question by. It changes with the facts, not the message."""
+        text = released_text(self.dataset.name, self.edit, self.facts)
+        text = text or _exact(sorted(self.facts.items()))
+        return hashed_id(spec.state, "\x1f".join([spec.line, self.edit, self.dataset.name, text]))
+
+
+def hashed_id(state: str, identity: str) -> str:
+    """A question's id, such as IA-4VD2QGHW. A change here would orphan users' answers."""
+    return f"{state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
+
+
+def _exact(fact: Fact) -> str:
+    """A fact as text, to ten digits, so that no machine's last bit can change an id."""
+    if fact is None or isinstance(fact, str):
+        return json.dumps(fact)
+    if isinstance(fact, Sequence):
+        return f"[{','.join(map(_exact, fact))}]"
+    return f"{fact + 0.0:.10g}"
+
 
 def review_questions(context: Context[LineSpec], questions: Iterable[DataQuestion]) -> Contribution:
     """Match the questions with their answers, and disclose those left open. An error raises."""
     spec = context.spec
-    answers = {key: each.explanation for each in spec.edits.answers for key in each.ids}
+    answers = {key: answer.explanation for answer in spec.edits.answers for key in answer.ids}
     findings = ranked(_finding(question, spec, context.data, answers) for question in questions)
-    if errors := [each for each in findings if each.severity is Severity.ERROR]:
+    if errors := [finding for finding in findings if finding.severity is Severity.ERROR]:
         raise FindingsError(errors)
-    if still_open := sum(each.is_open_question for each in findings):
+    if still_open := sum(finding.is_open_question for finding in findings):
         context.papers.disclose(
             "Data quality",
             f"{counted(still_open, 'question')} on the data {'is' if still_open == 1 else 'are'} "
             "unanswered. The data quality exhibit says how each was treated.",
         )
     blocks = [*_listings(findings), *source_listings(context.data)]
-    if unused := sorted(answers.keys() - {each.id for each in findings}):
+    if unused := sorted(answers.keys() - {finding.id for finding in findings}):
         message = f"No question has the id {listed(unused)} now. Its answer can be deleted."
         findings.append(
             Finding(
@@ -67,8 +94,8 @@ def review_questions(context: Context[LineSpec], questions: Iterable[DataQuestio
 
 
 def refusal(questions: Iterable[DataQuestion], data: StateData) -> FindingsError:
-    """For faults after which nothing can be calculated, so that they cannot wait for the review."""
-    return FindingsError([replace(_placed(d, data), severity=Severity.ERROR) for d in questions])
+    """The error to raise at once, for faults after which nothing can be calculated."""
+    return FindingsError([replace(_placed(q, data), severity=Severity.ERROR) for q in questions])
 
 
 def _finding(
@@ -77,9 +104,7 @@ def _finding(
     finding = replace(_placed(question, data), state=spec.state)
     if question.severity is not Severity.QUESTION:
         return finding
-    # Users' specs hold ids made from this text: a change here would orphan their answers.
-    identity = "\x1f".join([spec.line, question.edit, question.dataset.name, question.message])
-    key = f"{spec.state}-{b32encode(hashlib.sha256(identity.encode()).digest()[:5]).decode()}"
+    key = question.id(spec)
     status = Status.EXPLAINED if key in answers else Status.OPEN
     return replace(finding, id=key, status=status, resolution=answers.get(key))
 
@@ -101,7 +126,7 @@ def in_file(question: DataQuestion, file: str) -> Finding:
 
 
 def _placed(question: DataQuestion, data: StateData) -> Finding:
-    """It is placed in the first file that has any of its rows."""
+    """The question as a finding in the first file that has any of its rows."""
     if not (row_ids := sorted(map(int, question.row_ids))):
         return in_file(question, "")
     file, sheet, _ = data.place(row_ids[0])
@@ -109,8 +134,12 @@ def _placed(question: DataQuestion, data: StateData) -> Finding:
     rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
     finding = in_file(replace(question, row_ids=rows), file)
     elsewhere = len(row_ids) - len(rows)
-    more = f" Other files have {counted(elsewhere, 'such row')}." * bool(elsewhere)
+    more = f" Other files have {counted(elsewhere, 'such row')}." if elsewhere else ""
     return replace(finding, sheet=sheet, message=finding.message + more)
+
+
+def _answer(finding: Finding) -> str:
+    return finding.resolution or ("Open" if finding.id else "")
 
 
 def _listings(findings: Sequence[Finding]) -> list[Block]:
@@ -119,8 +148,7 @@ def _listings(findings: Sequence[Finding]) -> list[Block]:
     headings = [*map(Heading, ("Source", "Finding")), Heading("At stake", Unit.DOLLARS)]
     headings.append(Heading("Answer"))
     rows: list[list[str | float | None]] = [
-        [each.place, each.message, each.dollars, each.resolution or "Open" * bool(each.id)]
-        for each in findings
+        [finding.place, finding.message, finding.dollars, _answer(finding)] for finding in findings
     ]
     if len(rows) <= _MOST_PRINTED:
         return [Listing("Findings on the data", headings, rows)]

@@ -1,21 +1,19 @@
 """Questions that only a claims-made filing can raise. The loss run's own edits come with it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
-from schemas.datasets import Dataset
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
-from schemas.worksheet import RowId
 from tasks.core.questions import DataQuestion
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.kinds.claims_made.relativities import FACTOR_COLUMNS
 from tasks.kinds.claims_made.workings import Counts, Pricing
 from tasks.methods.claim_simulation.count_edits import is_unlikely
-from tasks.methods.claim_simulation.loss_run import AMOUNTS
+from tasks.methods.claim_simulation.loss_run import question_on_claims
 
 _EXPOSURE_GAP = 0.2
 
@@ -33,41 +31,17 @@ def questions_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> li
     ]
 
 
-def _question(
-    edit: str, dataset: Dataset, rows: Sequence[RowId], message: str, column: str | None = None
-) -> DataQuestion:
-    return DataQuestion(
-        edit=edit,
-        dimension=Dimension.REASONABLENESS,
-        dataset=dataset,
-        row_ids=rows,
-        message=message,
-        column=column,
-    )
-
-
-def _on_claims(edit: str, rows: pd.DataFrame, message: str, column: str) -> Iterator[DataQuestion]:
-    if len(rows):
-        yield DataQuestion(
-            edit=edit,
-            dimension=Dimension.COMPLETENESS,
-            dataset=LIABILITY_CLAIMS,
-            row_ids=rows["row_id"].tolist(),
-            message=f"In {counted(len(rows), 'row')}, {message}",
-            column=column,
-            dollars=float(rows[AMOUNTS].to_numpy().sum()),
-        )
-
-
 def _without_exposure(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
     claims = book.run.claims
     claims = claims[claims["hybrid_year"] >= book.years[0]]
-    yield from _on_claims(
+    yield from question_on_claims(
         "claim_before_exposure",
         claims.drop(book.exposed(claims).index),
+        "accident_date",
         f"the claim occurred before the exposure starts, in {min(book.exposure)}. It is in the "
         "reserve and not in the rates, and nothing is provided for those years' future claims.",
-        "accident_date",
+        Dimension.COMPLETENESS,
+        year=min(book.exposure),
     )
 
 
@@ -77,63 +51,78 @@ def _changed_between_runs(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
             continue
         claims, later = run.claims, following.rows.set_index("claim_number")["assertion_year"]
         is_there = among(claims, following)
-        yield from _on_claims(
+        has_moved = claims["claim_number"].map(later).fillna(0) != claims["assertion_year"]
+        yield from question_on_claims(
             "claim_dropped",
             claims[~is_there],
+            "claim_number",
             f"a claim of the loss run of {year} is not in the next. It is left out of that year's "
             "link ratios, and the counts and losses are too low if it should be there.",
-            "claim_number",
+            Dimension.COMPLETENESS,
+            year=year,
         )
-        yield from _on_claims(
+        yield from question_on_claims(
             "assertion_moved",
-            claims[
-                is_there & (claims["claim_number"].map(later).fillna(0) != claims["assertion_year"])
-            ],
+            claims[is_there & has_moved],
+            "assertion_date",
             f"a claim of the loss run of {year} has another year of assertion in the next, or "
             "none. The move counts as development.",
-            "assertion_date",
+            Dimension.COMPLETENESS,
+            year=year,
         )
 
 
 def _unlikely_counts(counts: Counts) -> Iterator[DataQuestion]:
-    """A gap in the loss run, or a slip in the exposure, puts a year far from its expected count."""
+    """Years far from their expected count, by a gap in the loss run or a slip in the exposure."""
     book, claims = counts.book, counts.book.run.claims
-    odd = {}
+    odd = []
     for year in book.years:
         share = counts.pattern.asserted_by(book.year - year + 1).value
         expected = counts.occurrences.claims[year].value * share
         actual = int((claims["accident_year"] == year).sum())
         if is_unlikely(actual, expected):
-            odd[year] = f"{actual:,} against {expected:,.0f} in {year}"
-    if odd:
-        yield _question(
-            "unlikely_count",
-            LIABILITY_EXPOSURES,
-            [row for year in odd for row in book.exposure[year].source.rows],
-            f"The asserted claims that occurred in {spans(odd)} are far from those that the "
-            f"exposure and the frequency give: {'; '.join(odd.values())}. Both are used as given.",
-            "exposure",
+            odd.append((year, actual, expected))
+    if years := [year for year, _, _ in odd]:
+        compared = (f"{actual:,} against {mean:,.0f} in {year}" for year, actual, mean in odd)
+        yield DataQuestion(
+            edit="unlikely_count",
+            dimension=Dimension.REASONABLENESS,
+            dataset=LIABILITY_EXPOSURES,
+            row_ids=[row for year in years for row in book.exposure[year].source.rows],
+            message=f"The asserted claims that occurred in {spans(years)} are far from those that "
+            f"the exposure and the frequency give: {'; '.join(compared)}. Both are used as given.",
+            facts={"variant": "asserted", "years": years, "counts": odd},
+            column="exposure",
         )
 
 
 def _too_few_incidents(counts: Counts) -> Iterator[DataQuestion]:
-    """Every claim that is reported but not asserted is one of the loss run's incidents."""
+    """More claims reported but not asserted than the loss run has incidents to become them."""
     incidents, rbna = len(counts.book.run.incidents), counts.assignment.unasserted
     if rbna.value >= incidents + 1:
-        yield _question(
-            "too_few_incidents",
-            LIABILITY_CLAIMS,
-            (),
-            f"{rbna.text} claims are expected to come from incidents already reported, and the "
-            f"loss run has {counted(incidents, 'unasserted incident')}. The former stands.",
+        yield DataQuestion(
+            edit="too_few_incidents",
+            dimension=Dimension.REASONABLENESS,
+            dataset=LIABILITY_CLAIMS,
+            row_ids=(),
+            message=f"{rbna.text} claims are expected to come from incidents already reported, and "
+            f"the loss run has {counted(incidents, 'unasserted incident')}. The former stands.",
+            facts={"expected": rbna.value, "decimals": rbna.decimals_shown, "count": incidents},
         )
 
 
 def _on_insureds(insureds: pd.DataFrame) -> Iterator[DataQuestion]:
     def flagged(edit: str, rows: pd.DataFrame, column: str, fault: str) -> Iterator[DataQuestion]:
         if len(rows):
-            message = f"In {counted(len(rows), 'row')}, {fault}"
-            yield _question(edit, CLAIMS_MADE_INSUREDS, rows["row_id"].tolist(), message, column)
+            yield DataQuestion(
+                edit=edit,
+                dimension=Dimension.REASONABLENESS,
+                dataset=CLAIMS_MADE_INSUREDS,
+                row_ids=rows["row_id"].tolist(),
+                message=f"In {counted(len(rows), 'row')}, {fault}",
+                facts={"count": len(rows)},
+                column=column,
+            )
 
     for column in FACTOR_COLUMNS:
         if (is_blank := insureds[column].isna()).any() and not is_blank.all():
@@ -149,15 +138,17 @@ def _on_insureds(insureds: pd.DataFrame) -> Iterator[DataQuestion]:
 
 
 def _exposure_gap(book: ClaimsMadeBook, pricing: Pricing) -> Iterator[DataQuestion]:
-    """The pure premium is per exposure, and the rate per base class insured: one unit, or wrong."""
+    """Exposure that may not be in base class insureds, the unit that the rate is charged on."""
     equivalents, exposure = pricing.averages.equivalents, book.exposure[book.year]
     if equivalents and abs(exposure.value / equivalents.value - 1) > _EXPOSURE_GAP:
-        yield _question(
-            "exposure_unit",
-            LIABILITY_EXPOSURES,
-            exposure.source.rows,
-            f"The exposure of {book.year} is {exposure.value:,.0f}, and the insureds in force make "
-            f"{equivalents.value:,.0f} base class equivalents. If the exposure is a head count, or "
-            "holds step or limit factors, the base rate is wrong by as much.",
-            "exposure",
+        yield DataQuestion(
+            edit="exposure_unit",
+            dimension=Dimension.REASONABLENESS,
+            dataset=LIABILITY_EXPOSURES,
+            row_ids=exposure.source.rows,
+            message=f"The exposure of {book.year} is {exposure.value:,.0f}, and the insureds in "
+            f"force make {equivalents.value:,.0f} base class equivalents. If the exposure is a "
+            "head count, or holds step or limit factors, the base rate is wrong by as much.",
+            facts={"year": book.year, "exposure": exposure.value, "equivalents": equivalents.value},
+            column="exposure",
         )

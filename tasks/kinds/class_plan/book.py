@@ -13,7 +13,7 @@ from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, listed, spans
-from tasks.core.questions import DataQuestion, refusal
+from tasks.core.questions import DataQuestion, Fact, refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.claims import (
     ambiguous_claims,
@@ -32,7 +32,7 @@ _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 
 @dataclass(frozen=True)
 class PolicyBook:
-    """`policies` and `claims` are the rows of the experience years, as they were loaded."""
+    """A plan's checked data. `policies` and `claims` are the experience years' rows, as loaded."""
 
     policies: pd.DataFrame
     claims: pd.DataFrame
@@ -77,9 +77,7 @@ def open_book(
         )
     questions += _years_without_claims(experience)
     renewing = in_force(papers, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
-    return PolicyBook(
-        rows, claims, experience, renewing, current, [each for each in questions if each]
-    )
+    return PolicyBook(rows, claims, experience, renewing, current, list(filter(None, questions)))
 
 
 def _check_against(current: CurrentPlan | None, section: ClassPlan) -> None:
@@ -118,7 +116,7 @@ def _in_years(policies: pd.DataFrame, years: tuple[int, ...], last_year: int) ->
             "Some policies have a year and some have none, so the same ones may be there twice. "
             "Give every row a year, and withdraw the load that has none."
         )
-    known = {int(each) for each in year.unique() if each <= last_year}
+    known = {int(given) for given in year.unique() if given <= last_year}
     if not known:
         raise DataError(f"Every policy is of a year after the valuation, {last_year}. Correct it.")
     if missing := set(years) - known:
@@ -169,26 +167,27 @@ def _exposure(policies: pd.DataFrame, section: ClassPlan, term_months: int) -> F
 def _exposure_questions(
     rows: pd.DataFrame, section: ClassPlan, term_months: int
 ) -> Iterator[DataQuestion]:
-    exposure = rows["exposure"]
-    treatment = "cut to the term" if section.long_exposure == "cap" else "used as given"
-    cases = {
-        "zero_exposure": (exposure == 0, "Left out of the experience: {} with no exposure."),
-        "exposure_above_term": (
-            (exposure > term_months / 12 * _LEAP_YEAR) & (section.long_exposure != "expected"),
+    def question(edit: str, found: pd.DataFrame, message: str, **facts: Fact) -> DataQuestion:
+        return DataQuestion(
+            edit=edit,
+            dimension=Dimension.REASONABLENESS,
+            dataset=POLICIES,
+            row_ids=found["row_id"].tolist(),
+            column="exposure",
+            message=message.format(counted(len(found), "policy row")),
+            facts={"count": len(found), **facts},
+        )
+
+    exposure, setting = rows["exposure"], section.long_exposure
+    if len(found := rows[exposure == 0]):
+        yield question("zero_exposure", found, "Left out of the experience: {} with no exposure.")
+    if setting != "expected" and len(found := rows[exposure > term_months / 12 * _LEAP_YEAR]):
+        treatment = "cut to the term" if setting == "cap" else "used as given"
+        message = (
             f"Exposure is longer than the term of {counted(term_months, 'month')} on {{}}. It is "
-            f"{treatment} (class_plan.long_exposure).",
-        ),
-    }
-    for edit, (is_case, message) in cases.items():
-        if count := int(is_case.sum()):
-            yield DataQuestion(
-                edit=edit,
-                dimension=Dimension.REASONABLENESS,
-                dataset=POLICIES,
-                row_ids=rows["row_id"][is_case].tolist(),
-                column="exposure",
-                message=message.format(counted(count, "policy row")),
-            )
+            f"{treatment} (class_plan.long_exposure)."
+        )
+        yield question("exposure_above_term", found, message, months=term_months, variant=setting)
 
 
 def _years_without_claims(experience: PolicyExperience) -> Iterator[DataQuestion]:
@@ -201,6 +200,7 @@ def _years_without_claims(experience: PolicyExperience) -> Iterator[DataQuestion
             row_ids=[],
             message=f"The policies of {spans(bare)} have no claims, yet count as experience. "
             "Ingest their claims, or leave them out with class_plan.years.",
+            facts={"years": sorted(bare)},
         )
 
 

@@ -35,7 +35,7 @@ def policy_positions(policies: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series
 
 
 def claim_questions(claims: pd.DataFrame, exposure: "pd.Series[float]") -> Iterator[DataQuestion]:
-    """Claims that cannot be used. They have their policy's `position` in `exposure`."""
+    """Question the claims that cannot be used. Each has its policy's `position` in `exposure`."""
     position, amount = claims["position"], claims["amount"]
     is_matched = position >= 0
     is_unexposed = is_matched & (exposure.to_numpy()[position.clip(lower=0)] == 0)
@@ -70,6 +70,7 @@ def disagreeing_counts(
     if not differs.any():
         return None
     own, found = int(policies["claim_count"][differs].sum()), int(listed[differs].sum())
+    count = int(differs.sum())
     return DataQuestion(
         edit="claim_counts_disagree",
         dimension=Dimension.ACCURACY,
@@ -77,17 +78,20 @@ def disagreeing_counts(
         row_ids=policies["row_id"][differs].tolist(),
         column="claim_count",
         message="The claim count disagrees with the list of claims on "
-        f"{counted(int(differs.sum()), 'policy row')}: {own:,} counted against {found:,} listed. "
+        f"{counted(count, 'policy row')}: {own:,} counted against {found:,} listed. "
         f"Frequency is counted from the {used} (class_plan.claim_counts).",
+        facts={"count": count, "own": own, "listed": found, "used": used},
     )
 
 
 def _of_claims(edit: str, claims: pd.DataFrame, message: str) -> DataQuestion:
+    amount = float(claims["amount"].sum())
     return DataQuestion(
         edit=edit,
         dimension=Dimension.COMPLETENESS,
         dataset=POLICY_CLAIMS,
         row_ids=claims["row_id"].tolist(),
         message=message,
-        dollars=float(claims["amount"].sum()),
+        facts={"count": len(claims), "amount": amount},
+        dollars=amount,
     )

@@ -29,7 +29,7 @@ def model_columns(policies: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
         header = name if name in policies else headers.get(_bare(name))
         if header is None or header == "row_id":
             own = {*POLICIES.column_names, "row_id"}
-            hint = suggestion(name, [each for each in headers.values() if each not in own])
+            hint = suggestion(name, [other for other in headers.values() if other not in own])
             raise SpecError(f"class_plan: the policies have no column '{name}'. {hint}")
         if name not in _OWN:
             columns[name] = policies[header].astype("category")
@@ -43,13 +43,13 @@ def _bare(header: str) -> str:
 def read_levels(
     columns: pd.DataFrame, terms: Sequence[Term], current: ByLevel, data: StateData
 ) -> pd.DataFrame:
-    """A categorical column for each term. It also has the current levels that no policy is in."""
+    """Each policy's level of each term, as categories that hold unused current levels too."""
     levels = pd.DataFrame(index=columns.index)
     questions: list[DataQuestion] = []
     for term in terms:
         found = pd.Series(_levels(columns, term, data), index=columns.index)
         rated = current.get(term.label, {})
-        if rated and (lacking := [each for each in found.cat.categories if each not in rated]):
+        if rated and (lacking := [level for level in found.cat.categories if level not in rated]):
             questions.append(_not_rated(term, lacking, list(rated), columns[found.isin(lacking)]))
         unused = [level for level in rated if level not in found.cat.categories]
         levels[term.label] = found.cat.add_categories(unused)
@@ -70,9 +70,10 @@ def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterato
         for level, rows in column.value_counts().items():
             if rows:
                 spellings.setdefault(_plain(str(level)), []).append(str(level))
-        if alike := [each for each in spellings.values() if len(each) > 1]:
-            rarer = [level for each in alike for level in each[1:]]
-            pairs = listed((" / ".join(map(repr, sorted(each))) for each in alike), most=6)
+        if alike := [group for group in spellings.values() if len(group) > 1]:
+            rarer = [level for group in alike for level in group[1:]]
+            alike = [sorted(group) for group in alike]
+            pairs = listed((" / ".join(map(repr, group)) for group in alike), most=6)
             yield DataQuestion(
                 edit="levels_look_alike",
                 dimension=Dimension.VALIDITY,
@@ -80,6 +81,7 @@ def lookalike_levels(levels: pd.DataFrame, row_ids: "pd.Series[int]") -> Iterato
                 row_ids=row_ids[column.isin(rarer)].tolist(),
                 message=f"{name} has levels that differ only in how they are written: {pairs}. "
                 "They are rated apart. If they are one, join them with the variable's `groups`.",
+                facts={"variable": str(name), "levels": alike},
             )
 
 

@@ -37,7 +37,7 @@ class WeightedLossCosts:
 
 @dataclass(frozen=True)
 class Adoption:
-    """`basis` is the change in loss costs. A first adoption has none, and gives its totals."""
+    """The loss costs adopted. `basis` is their change or, in a first adoption, their totals."""
 
     basis: Cell | WeightedLossCosts
     classes: ClassCosts | None
@@ -73,7 +73,7 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
 
 
 def questions_on_current_costs(context: Context[MultiplierSpec]) -> Iterator[DataQuestion]:
-    """Current loss costs left at an older edition would count the last filing's change again."""
+    """Question current loss costs of an older edition, which would count the last change again."""
     filed, rows = context.history[0].figures if context.history else {}, _rows(context)
     adopted = rows["class_code"].map(lambda code: filed.get(f"rates.loss_cost[{code}]", math.nan))
     if len(rows := rows[(rows["current_loss_cost"] - adopted.astype(float)).abs() > 1e-9]):
@@ -85,6 +85,7 @@ def questions_on_current_costs(context: Context[MultiplierSpec]) -> Iterator[Dat
             column="current_loss_cost",
             message=f"The current loss cost of class {listed(rows['class_code'], 10)} is not the "
             "one that the last filing adopted. The change is measured from the one that is loaded.",
+            facts={"classes": rows["class_code"].tolist()},
         )
 
 
@@ -127,7 +128,7 @@ def _classes(papers: Workpapers, rows: pd.DataFrame, current: str) -> ClassCosts
 
 
 def _decimals(published: "pd.Series[float]") -> int:
-    """As many as were published, which can differ from one edition to the next."""
+    """As many decimals as were published, which can differ from one edition to the next."""
     values = published.dropna()
     fitting = (n for n in _DECIMALS if ((values - values.round(n)).abs() < 1e-9).all())
     return next(fitting, _DECIMALS[-1])
@@ -148,7 +149,7 @@ def _check_current_rates(papers: Workpapers, rows: pd.DataFrame, multiplier: flo
 def _weighted(
     papers: Workpapers, rows: pd.DataFrame, current: Line, adopted: Line
 ) -> WeightedLossCosts | None:
-    """Over the classes that have both values, or over all if none has a current one."""
+    """Totals over the classes that have both values, or over all if none has a current one."""
     compared = [current, adopted] if current.cells else [adopted]
     codes, is_written = rows["class_code"], rows["exposure"] > 0
     is_priced = codes.map(lambda code: all(code in line for line in compared)).astype(bool)

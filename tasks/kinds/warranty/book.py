@@ -10,7 +10,7 @@ import pandas as pd
 
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.errors import DataError, SpecError, suggestion
-from schemas.findings import Dimension, Severity
+from schemas.findings import Dimension
 from schemas.names import folded
 from schemas.spec.models import Term
 from schemas.worksheet import Input, RowId
@@ -28,7 +28,10 @@ _FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be 
 
 @dataclass(frozen=True)
 class WarrantyBook:
-    """`rating` has the columns of the `variables`, a row a contract. `valuation` is in years."""
+    """The contracts and claims that can be used, with the questions raised on them.
+
+    `rating` has the columns of the `variables`, a row a contract. `valuation` is in years.
+    """
 
     valuation: float
     contracts: Contracts
@@ -40,7 +43,7 @@ class WarrantyBook:
 
     @cached_property
     def losses(self) -> Floats:
-        """Of each contract."""
+        """Each contract's losses."""
         losses = np.bincount(self.claims.contract, self.claims.amount, len(self.contracts))
         return losses.astype(float)
 
@@ -63,7 +66,7 @@ class WarrantyBook:
         return list(self.contracts.frame["row_id"][self.sale_year == year])
 
     def claim_rows(self, year: int | None = None) -> Iterable[RowId]:
-        """The same for the claims of a year's sales, or of all."""
+        """The rows of the claims on a year's sales, or on all. Not listed for a large book."""
         rows = self.claims.row_id
         if len(rows) > _MOST_ROWS_TRACED:
             return ()
@@ -76,8 +79,9 @@ def open_book(
     valuation: date,
     variables: Sequence[Term],
 ) -> WarrantyBook:
-    """The frames have their data sets' columns and `row_id`, and no contract is in them twice.
+    """Check the contracts and claims, and match each claim with its contract.
 
+    The frames have their data sets' columns and `row_id`, and no contract is in them twice.
     Nothing may be calculated from a book that has an error among its questions.
     """
     end = time_of(valuation + timedelta(days=1))
@@ -102,7 +106,7 @@ def open_book(
 
 
 def _missing_claims(contracts: Contracts, claims: RepairClaims) -> list[DataQuestion]:
-    """A file of some years' claims would set a part of the losses against all of the miles.
+    """Question a file of some years' claims, which sets part of the losses against all the miles.
 
     A new vehicle has few claims at first, so more time must pass before the first than after the
     last for it to be questioned.
@@ -127,7 +131,7 @@ def _missing_claims(contracts: Contracts, claims: RepairClaims) -> list[DataQues
             row_ids=(),
             message=f"{share:.0%} of the contracts' time to the valuation comes {when} claim. It "
             "counts as free of claims, so the cost and its trend are wrong if any are missing.",
-            severity=Severity.QUESTION,
+            facts={"share": share},
         )
         for edit, (share, least, when) in gaps.items()
         if share >= least and share * len(claims) >= _FEWEST_MISSED
@@ -146,7 +150,7 @@ def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
 
 
 def from_contracts(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
-    """`which` says how to find the rows, since they may be too many to list."""
+    """A figure from the contracts. `which` says how to find rows that are too many to list."""
     return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}", rows)
 
 

@@ -54,7 +54,7 @@ class Rows:
         dimension: Dimension = Dimension.VALIDITY,
         severity: Severity = Severity.QUESTION,
     ) -> None:
-        """`fault` is a clause about one row, such as "The odometer runs backward"."""
+        """Question any flagged rows. `fault` is about one: "The odometer runs backward"."""
         if count := int(where.sum()):
             question = DataQuestion(
                 edit=edit,
@@ -62,6 +62,7 @@ class Rows:
                 dataset=self.dataset,
                 row_ids=self.frame["row_id"].to_numpy()[where].tolist(),
                 message=f"{fault} ({counted(count, self.noun)}). {treatment}",
+                facts={"count": count, "column": column},
                 column=column,
                 dollars=round(float(self.numbers(self.money)[where].sum()), 2),
                 severity=severity,

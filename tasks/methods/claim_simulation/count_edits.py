@@ -23,29 +23,33 @@ def is_unlikely(claims: int, expected: float) -> bool:
 def without_exposure(run: LossRun, years: set[int]) -> Iterator[DataQuestion]:
     strays = run.claims[~run.claims["accident_date"].dt.year.isin(years)]
     if len(strays):
+        bare = strays["accident_date"].dt.year.tolist()
         yield DataQuestion(
             edit="claim_without_exposure",
             dimension=Dimension.COMPLETENESS,
             dataset=LIABILITY_CLAIMS,
             row_ids=strays["row_id"].tolist(),
             column="accident_date",
-            message=f"Accident year {spans(strays['accident_date'].dt.year)} has "
-            f"{counted(len(strays), 'claim')} and no exposure. No unreported claims are provided "
-            "for it.",
+            message=f"Accident year {spans(bare)} has {counted(len(strays), 'claim')} and no "
+            "exposure. No unreported claims are provided for it.",
+            facts={"years": bare, "count": len(strays)},
         )
 
 
 def odd_frequencies(experience: Worksheet, years: Sequence[int]) -> Iterator[DataQuestion]:
-    """The a priori is a plain mean of these years, so one slip can carry it anywhere."""
+    """Question the years with no claims or an unlikely count, which skew the a priori mean."""
     claims, exposure, seen, frequency = (
         experience.lines[name] for name in ("reported", "exposure", "share_reported", "frequency")
     )
     if empty := [year for year in years if not claims[year].value]:
-        yield _on_exposures(
-            "exposure_without_claims",
-            Dimension.COMPLETENESS,
-            f"Accident year {spans(empty)} has exposure and no claims, which lowers the mean "
-            "frequency. If the loss run begins later, set reported_since.",
+        yield DataQuestion(
+            edit="exposure_without_claims",
+            dimension=Dimension.COMPLETENESS,
+            dataset=LIABILITY_EXPOSURES,
+            row_ids=[],
+            message=f"Accident year {spans(empty)} has exposure and no claims, which lowers the "
+            "mean frequency. If the loss run begins later, set reported_since.",
+            facts={"years": empty},
         )
     if not (years := [year for year in years if year not in empty]):
         return
@@ -53,16 +57,14 @@ def odd_frequencies(experience: Worksheet, years: Sequence[int]) -> Iterator[Dat
     expected = {year: usual * exposure[year].value * seen[year].value for year in years}
     if odd := [y for y in years if is_unlikely(int(claims[y].value), expected[y])]:
         counts = "; ".join(f"{claims[y].text} against {expected[y]:,.0f} in {y}" for y in odd)
-        yield _on_exposures(
-            "unlikely_count",
-            Dimension.REASONABLENESS,
-            f"The claims of accident year {spans(odd)} are far from those that the exposure and "
-            f"the median frequency give: {counts}. They are in the mean frequency. Check the "
-            "exposure, or set simulation.frequency.years.",
+        figures = [(year, int(claims[year].value), expected[year]) for year in odd]
+        yield DataQuestion(
+            edit="unlikely_count",
+            dimension=Dimension.REASONABLENESS,
+            dataset=LIABILITY_EXPOSURES,
+            row_ids=[],
+            message=f"The claims of accident year {spans(odd)} are far from those that the "
+            f"exposure and the median frequency give: {counts}. They are in the mean frequency. "
+            "Check the exposure, or set simulation.frequency.years.",
+            facts={"variant": "reported", "years": odd, "counts": figures},
         )
-
-
-def _on_exposures(edit: str, dimension: Dimension, message: str) -> DataQuestion:
-    return DataQuestion(
-        edit=edit, dimension=dimension, dataset=LIABILITY_EXPOSURES, row_ids=[], message=message
-    )

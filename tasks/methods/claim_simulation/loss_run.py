@@ -12,7 +12,7 @@ from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
 from schemas.findings import Dimension, Severity
 from schemas.wording import counted, listed
-from tasks.core.questions import DataQuestion
+from tasks.core.questions import DataQuestion, Fact
 
 Flags: TypeAlias = "pd.Series[bool]"
 
@@ -30,8 +30,9 @@ _IMPOSSIBLE = (
 
 @dataclass(frozen=True)
 class LossRun:
-    """`rows` has the data set's columns and `row_id`, treated as `questions` say, and `is_closed`.
+    """The claims and incidents known at one valuation.
 
+    `rows` has the data set's columns and `row_id`, treated as `questions` say, and `is_closed`.
     Review the questions before anything is fitted: an error among them leaves lags below zero.
     """
 
@@ -61,7 +62,7 @@ class LossRun:
 
 
 def loss_run(rows: pd.DataFrame, valuation: date) -> LossRun:
-    """The rows valued at `valuation`. Those of other valuations are passed over."""
+    """Check and treat the rows valued at `valuation`. Those of other dates are passed over."""
     given = rows[rows["valuation"] == pd.Timestamp(valuation)].reset_index(drop=True)
     if given.empty:
         valued = listed(sorted({day.date() for day in rows["valuation"]})) or "no date"
@@ -93,28 +94,28 @@ def _paid_unasserted(rows: pd.DataFrame) -> Flags:
     return rows["assertion_date"].isna() & (rows["paid_indemnity"] > 0)
 
 
-def _question(
-    rows: pd.DataFrame,
-    flags: Flags,
+def question_on_claims(
     edit: str,
+    rows: pd.DataFrame,
     column: str,
     fault: str,
     dimension: Dimension = Dimension.VALIDITY,
     severity: Severity = Severity.QUESTION,
+    **facts: Fact,
 ) -> Iterator[DataQuestion]:
-    if not flags.any():
-        return
-    flagged = rows[flags]
-    yield DataQuestion(
-        edit=edit,
-        dimension=dimension,
-        dataset=LIABILITY_CLAIMS,
-        row_ids=flagged["row_id"].tolist(),
-        message=f"In {counted(len(flagged), 'row')}, {fault}",
-        column=column,
-        dollars=float(flagged[AMOUNTS].abs().to_numpy().sum()),
-        severity=severity,
-    )
+    """One question on these rows of a loss run, if there are any."""
+    if len(rows):
+        yield DataQuestion(
+            edit=edit,
+            dimension=dimension,
+            dataset=LIABILITY_CLAIMS,
+            row_ids=rows["row_id"].tolist(),
+            message=f"In {counted(len(rows), 'row')}, {fault}",
+            facts={"count": len(rows), **facts},
+            column=column,
+            dollars=float(rows[AMOUNTS].abs().to_numpy().sum()),
+            severity=severity,
+        )
 
 
 def _errors(rows: pd.DataFrame) -> Iterator[DataQuestion]:
@@ -123,68 +124,63 @@ def _errors(rows: pd.DataFrame) -> Iterator[DataQuestion]:
         if column == "assertion_date":  # the report date's own fault is not told twice
             flags &= rows[column] != rows["report_date"]
         fault = f"the {column} is {relation} the {other}. Correct one of them.".replace("_", " ")
-        yield from _question(rows, flags, "impossible_date", column, fault, severity=Severity.ERROR)
+        yield from question_on_claims(
+            "impossible_date", rows[flags], column, fault, severity=Severity.ERROR
+        )
     repeated = rows["claim_number"].notna() & rows["claim_number"].duplicated(keep=False)
     fault = "the claim number is repeated. Repeats are never added up: keep one row a claim."
-    yield from _question(
-        rows, repeated, "duplicate", "claim_number", fault, severity=Severity.ERROR
+    yield from question_on_claims(
+        "duplicate", rows[repeated], "claim_number", fault, severity=Severity.ERROR
     )
 
 
 def _questions(rows: pd.DataFrame) -> Iterator[DataQuestion]:
-    closed, asserted = rows["is_closed"], rows["assertion_date"]
+    closed, closed_on, asserted = rows["is_closed"], rows["closed_date"], rows["assertion_date"]
     for column in AMOUNTS:
         fault = f"{column.replace('_', ' ')} is below zero. It is counted as zero."
-        yield from _question(rows, rows[column] < 0, f"negative_{column}", column, fault)
-    yield from _question(
-        rows,
-        closed & asserted.notna() & rows["closed_date"].isna(),
+        yield from question_on_claims(f"negative_{column}", rows[rows[column] < 0], column, fault)
+    yield from question_on_claims(
         "no_closed_date",
+        rows[closed & asserted.notna() & closed_on.isna()],
         "closed_date",
         "a closed claim has no closed date. It counts as closed, but not in the closing lag.",
         Dimension.COMPLETENESS,
     )
-    yield from _question(
-        rows,
-        (rows["closed_date"] < asserted) & (rows["closed_date"] >= rows["report_date"]) & closed,
+    yield from question_on_claims(
         "closed_before_assertion",
+        rows[closed & (closed_on < asserted) & (closed_on >= rows["report_date"])],
         "closed_date",
         "a claim closed before it was asserted. It counts as closed, but not in the closing lag.",
     )
-    yield from _question(
-        rows,
-        rows["status"].isin(["open"]) & rows["closed_date"].notna(),
+    yield from question_on_claims(
         "open_with_closed_date",
+        rows[rows["status"].isin(["open"]) & closed_on.notna()],
         "status",
         "an open claim has a closed date. It counts as open.",
     )
-    yield from _question(
-        rows,
-        closed & (rows[["case_indemnity", "case_defense"]].max(axis=1) > 0),
+    yield from question_on_claims(
         "closed_with_reserve",
+        rows[closed & (rows[["case_indemnity", "case_defense"]].max(axis=1) > 0)],
         "status",
         "a closed claim has a case reserve. It counts as closed at what has been paid.",
     )
-    yield from _question(
-        rows,
-        (asserted < rows["report_date"]) & (asserted >= rows["accident_date"]),
+    yield from question_on_claims(
         "asserted_before_report",
+        rows[(asserted < rows["report_date"]) & (asserted >= rows["accident_date"])],
         "assertion_date",
         "a claim was asserted before it was reported. It counts as asserted when reported.",
         Dimension.REASONABLENESS,
     )
-    yield from _question(
-        rows,
-        _paid_unasserted(rows),
+    yield from question_on_claims(
         "paid_without_assertion",
+        rows[_paid_unasserted(rows)],
         "assertion_date",
         "indemnity is paid with no assertion date. The claim counts as asserted when reported.",
         Dimension.COMPLETENESS,
     )
-    yield from _question(
-        rows,
-        rows["paid_indemnity"] > rows["claim_limit"],
+    yield from question_on_claims(
         "paid_above_limit",
+        rows[rows["paid_indemnity"] > rows["claim_limit"]],
         "paid_indemnity",
         "paid indemnity is above the claim's limit. It is taken as the claim's full size.",
         Dimension.REASONABLENESS,

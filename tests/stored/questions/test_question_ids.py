@@ -5,11 +5,20 @@ they raise. For a new edit, add a case and run `make golden`. Leave the old case
 """
 
 import ast
+import hashlib
+import json
+import tomllib
+from dataclasses import replace
+from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from schemas.datasets.warranty import WARRANTY_CLAIMS
+from schemas.findings import Dimension
 from schemas.spec.edits import Edit
+from tasks.core.questions import DataQuestion
 from tests.stored.questions import (
     claim_simulation,
     claims_made,
@@ -20,7 +29,7 @@ from tests.stored.questions import (
     workers_comp,
 )
 from tests.stored.questions.in_source import edits_by_package, edits_in
-from tests.stored.questions.reviewed import findings_of
+from tests.stored.questions.reviewed import findings_of, spec_of
 
 GOLDEN = Path(__file__).parents[1] / "golden" / "questions"
 LINES = {
@@ -59,6 +68,10 @@ def lines_of(findings_by_case):
     return lines
 
 
+def ids_of(spec, questions):
+    return {finding.id for finding in findings_of(spec, questions)}
+
+
 def pinned(path):
     return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
 
@@ -75,6 +88,24 @@ def hold(path, lines, *, renew):
 def test_a_lines_questions_keep_their_golden_ids(kind, cases, request):
     lines = lines_of((case, findings_of(spec, questions)) for case, spec, questions in cases)
     hold(GOLDEN / f"{kind}.txt", lines, renew=request.config.getoption("--renew-golden"))
+
+
+def test_rewording_a_message_keeps_its_id(cases):
+    for _, spec, questions in cases:
+        reworded = [replace(question, message="In other words.") for question in questions]
+        assert ids_of(spec, reworded) == ids_of(spec, questions)
+
+
+def test_other_figures_give_another_id(cases):
+    def changed(fact):
+        if isinstance(fact, list | tuple):
+            return [changed(item) for item in fact]
+        return fact and fact + ("x" if isinstance(fact, str) else 1)
+
+    for _, spec, questions in cases:
+        for question in questions:
+            facts = {k: v if k == "variant" else changed(v) for k, v in question.facts.items()}
+            assert replace(question, facts=facts).id(spec) != question.id(spec), question.edit
 
 
 def test_the_bureaus_questions_keep_their_golden_ids(request):
@@ -94,6 +125,33 @@ def test_every_edit_in_the_source_has_a_pinned_id():
     for kind, edits in {**in_source, "workers_comp": set(Edit)}.items():
         has_id = {line.split(" | ")[1] for line in pinned(GOLDEN / f"{kind}.txt")}
         assert edits - ERRORS.get(kind, set()) == has_id, f"add a case to {kind}.py"
+
+
+def test_the_released_texts_are_as_they_were_frozen():
+    text = (files("tasks.core") / "released_questions.toml").read_text(encoding="utf-8")
+    digest = hashlib.sha256(json.dumps(tomllib.loads(text)).encode()).hexdigest()
+    assert digest[:16] == "ae2901395cea00d2", "this file must never be edited: see its first lines"
+
+
+def test_an_edit_since_the_release_has_its_id_from_its_facts():
+    spec = spec_of(warranty.SPEC)
+
+    def id_of(message="Worded.", edit="later_edit", **facts):
+        question = DataQuestion(
+            edit=edit,
+            dimension=Dimension.VALIDITY,
+            dataset=WARRANTY_CLAIMS,
+            row_ids=[],
+            message=message,
+            facts={"name": "{a}", "years": [2024, 2025], "share": 0.3, "limit": None, **facts},
+        )
+        [found] = ids_of(spec, [question])
+        return found
+
+    same = [id_of("Reworded."), id_of(share=0.1 + 0.2), id_of(years=(np.int64(2024), 2025.0))]
+    assert {id_of(), *same} == {"IA-4HUOER6E"}
+    others = [id_of(edit="other"), id_of(share=0.31), id_of(years=[2024]), id_of(name="{b}")]
+    assert len({id_of(), *others}) == 5
 
 
 def test_an_edit_whose_name_cannot_be_read_is_not_passed_over():

@@ -1,7 +1,5 @@
 """A question as an edit raises it, before it is given a file's name or an answer."""
 
-import hashlib
-from base64 import b32encode
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +9,7 @@ from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import RowId, split_row_id
+from tasks.core.questions import hashed_id
 
 _MOST_ROWS_NAMED = 40
 _COLUMN_NAMES = {"paid_total": "paid loss", "case_total": "case reserve", "claims": "claim count"}
@@ -27,7 +26,7 @@ class CallCell:
 
 @dataclass(frozen=True, kw_only=True)
 class CallQuestion:
-    """The message never holds a claim or policy number, since the filing prints it."""
+    """A question on a carrier's call. Its message is filed, so has no claim or policy number."""
 
     edit: Edit
     dataset: str
@@ -40,7 +39,7 @@ class CallQuestion:
     message: str
     dollars: float
     figures: tuple[float | str, ...]
-    """What the carrier reported that is in doubt. Nothing that other carriers' data can move."""
+    """The carrier's own figures in question. Nothing that other carriers' data can move."""
     cells: tuple[CallCell, ...]
     """Excluding all of these resolves the question."""
     earlier_cells: tuple[CallCell, ...] = ()
@@ -49,9 +48,8 @@ class CallQuestion:
     """How many failed checks the question stands for."""
 
     def id(self, state: str) -> str:
-        """Made of the subject and its figures, so that it changes with them and nothing else."""
-        digest = hashlib.sha256(self.identity.encode()).digest()
-        return f"{state}-{b32encode(digest[:5]).decode()}"
+        """What a spec answers the question by. Only its subject and figures change it."""
+        return hashed_id(state, self.identity)
 
     @property
     def identity(self) -> str:
