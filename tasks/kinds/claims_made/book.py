@@ -25,8 +25,11 @@ TOPIC = "Experience"
 
 @dataclass(frozen=True)
 class ClaimsMadeBook:
-    """`runs` are by the year at whose end they are valued. Their rows also have `accident_year`,
-    `hybrid_year` and `assertion_year`. The loss run holds every report from `first_year` on."""
+    """The loss runs, by the year at whose end they are valued, and the exposure by year.
+
+    The runs' rows also have `accident_year`, `hybrid_year` and `assertion_year`. The loss run
+    holds every report from `first_year` on.
+    """
 
     runs: Mapping[int, LossRun]
     exposure: Mapping[int, Input]
@@ -44,7 +47,7 @@ class ClaimsMadeBook:
 
     @property
     def years(self) -> range:
-        """Those that have both their exposure and all their reports."""
+        """The years that have both their exposure and all their reports."""
         return range(max(self.first_year, min(self.exposure)), self.year + 1)
 
     @property
@@ -89,7 +92,7 @@ def with_years(run: LossRun) -> LossRun:
 
 
 def first_whole_year(papers: Workpapers, run: LossRun) -> int:
-    """That of the first report, unless the run was cut partway through that year."""
+    """The year of the first report, or the next if the run was cut partway through that year."""
     first: date = run.rows["report_date"].min().date()
     if first.month == 1 or first.year == run.valuation.year or late_start(run) is None:
         return first.year
@@ -102,9 +105,9 @@ def first_whole_year(papers: Workpapers, run: LossRun) -> int:
 
 
 def exposure_by_year(rows: pd.DataFrame, year: int, where: str) -> dict[int, Input]:
-    """Every year's to `year`, and the next one's if it is there."""
+    """The exposure of every year to `year`, and of the next one if it is there."""
     given = column_inputs(LIABILITY_EXPOSURES, rows, "accident_year", "exposure")
-    exposure = {int(key): each for key, each in given.items() if int(key) <= year + 1}
+    exposure = {int(key): amount for key, amount in given.items() if int(key) <= year + 1}
     if missing := set(range(min([*exposure, year]), year + 1)) - set(exposure):
         raise DataError(
             f"{where} has no row for {spans(missing)}. Give every year to {year} in one file; "

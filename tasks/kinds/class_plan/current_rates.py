@@ -34,7 +34,7 @@ class CurrentPlan:
 
 
 def current_rates(data: StateData, section: ClassPlan | None) -> CurrentPlan | None:
-    """None if no rating plan is loaded."""
+    """The base rate and relativities now in force, or None if no rating plan is loaded."""
     rows = data[RATING_PLAN]
     if rows.empty:
         return None

@@ -25,8 +25,9 @@ _LAID_UP = 0.25  # years, for which a vehicle may well stand still
 
 @dataclass(frozen=True)
 class RepairClaims:
-    """`contract` is a position among the contracts. `elapsed` and `driven` count from its sale.
+    """The claims that fall within a contract, as arrays.
 
+    `contract` is a position among the contracts. `elapsed` and `driven` count from its sale.
     `driven` is not a number without a sound reading, nor `lag_days` without a sound report date.
     """
 
@@ -60,7 +61,7 @@ def read_claims(
         np.flatnonzero(is_inside), at + elapsed / _LONGER_THAN_ANY_TERM, driven, amount
     )
     is_repeat = np.zeros(len(frame), bool)
-    alike = [np.diff(each[order]) == 0 for each in (at, elapsed, np.nan_to_num(driven), amount)]
+    alike = [np.diff(key[order]) == 0 for key in (at, elapsed, np.nan_to_num(driven), amount)]
     is_repeat[order[1:]] = np.all(alike, axis=0)
     fault = "The claim has the contract, date, reading and amount of another"
     rows.question("repeated_claim", "amount", is_repeat & (amount > 0), fault, "Both count.")
@@ -75,14 +76,14 @@ def read_claims(
 
 
 def _positions(wanted: pd.Series, known: pd.Series) -> Positions:
-    """-1 where there is none. Arrow's own pool would keep the hash table's memory."""
-    values, among = (pa.array(each, pa.large_string()) for each in (wanted, known))
+    """Each value's position in `known`, or -1. Arrow's own pool would keep the table's memory."""
+    values, among = (pa.array(column, pa.large_string()) for column in (wanted, known))
     found = pc.index_in(values, among, memory_pool=pa.system_memory_pool())
     return np.array(found.fill_null(-1), np.intp)
 
 
 def _in_order(rows: Positions, when: Floats, driven: Floats, amount: Floats) -> Positions:
-    """Few claims share a contract and a day, so only those are sorted by reading and amount."""
+    """Sort by contract and day, and only the few claims that share both by reading and amount."""
     order = rows[np.argsort(when[rows])]
     is_tied = np.diff(when[order], prepend=-1) == 0
     is_tied[:-1] |= is_tied[1:]

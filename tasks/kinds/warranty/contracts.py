@@ -26,8 +26,9 @@ _LEFT_OUT = "It is left out, with any claims."
 
 @dataclass(frozen=True)
 class Contracts:
-    """Times are in years: `sale` on the calendar, `age` the vehicle's then, the rest from the sale.
+    """The terms, dates and amounts of the contracts that can be used, as arrays.
 
+    Times are in years: `sale` on the calendar, `age` the vehicle's then, the rest from the sale.
     The figures of a cancellation are not numbers where there was none, or none is recorded.
     """
 
@@ -127,7 +128,7 @@ def _age(rows: Rows, sale: Floats) -> Floats:
 
 
 def _check_units(rows: Rows) -> None:
-    """The trade writes 3 years or 36,000 miles as 3/36."""
+    """Find limits in thousands or in years: the trade writes 3 years or 36,000 miles as 3/36."""
     for of_miles, of_months in _LIMITS.items():
         months, miles = rows.numbers(of_months), rows.numbers(of_miles)
         fault = f"The limit is under {FEWEST_MILES} miles, as if it were in thousands"

@@ -57,7 +57,7 @@ class YearIndex:
 
 @dataclass(frozen=True)
 class AggregateCall(CallHistory):
-    """`before` is realigned: for a prior row, it adds the years that the row has absorbed."""
+    """A call's rows by year. For a prior row, `before` adds the years that the row has absorbed."""
 
     basis: Basis
     year: Ints
@@ -154,7 +154,7 @@ class AggregateCall(CallHistory):
         return bool(same_figure and self.year[row] == self.year[first])
 
     def year_name(self, row: int) -> str:
-        """Such as "policy year 2019"."""
+        """The row's year as a message names it, such as "policy year 2019"."""
         label = self.basis.label.lower()
         return (
             f"the prior {label}s' row" if self.year[row] == PRIOR else f"{label} {self.year[row]}"

@@ -22,7 +22,7 @@ class Resolver:
         self._groups_used: set[Answer] = set()
 
     def resolve(self, question: CallQuestion, question_id: str) -> tuple[Status, str | None]:
-        """An exclusion comes first, then an answer by id, then the last group that matches."""
+        """A question's status and its reason: by exclusion, else by id, else by the last group."""
         self._ids_asked.add(question_id)
         groups = [answer for answer in self._groups if _is_in_group(question, answer)]
         self._groups_used.update(groups)

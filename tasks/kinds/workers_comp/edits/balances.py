@@ -13,7 +13,7 @@ _COUNTS = ("claims", "closed_claims", "open_claims")
 
 
 def negative_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """A row is asked about once, however many of its premium columns are negative."""
+    """Question negative premium, once a row however many of its premium columns are negative."""
     questions, asked = [], np.zeros(len(call.year), bool)
     for column in _PREMIUMS:
         premium = call.now[column]
@@ -31,7 +31,7 @@ def negative_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def negative_balance(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """IBNR is not tested: it is rightly negative where case reserves are thought too high."""
+    """Question negative losses and counts. Not IBNR, which may offset case reserves set high."""
     others = [(column, call.now[column]) for column in ("paid_dcce", "case_dcce", *_COUNTS)]
     questions, checks = [], 0
     for column, values in (*call.parts("paid"), *call.parts("case"), *others):
@@ -56,7 +56,7 @@ def negative_balance(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def losses_without_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """The prior row is not tested, since carriers often leave its premium out."""
+    """Question losses with no premium, but not in the prior row, where carriers often omit it."""
     edit, premium = Edit.LOSSES_WITHOUT_PREMIUM, call.now["premium"]
     losses = np.where(call.year == PRIOR, np.nan, call.losses)
     questions = []
@@ -68,7 +68,7 @@ def losses_without_premium(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def reserves_without_open_claims(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """Counts are of lost-time claims, so a medical reserve alone needs no open claim."""
+    """Question reserves with no open claim. Counts are lost-time, so medical alone needs none."""
     edit, open_claims = Edit.RESERVES_WITHOUT_OPEN_CLAIMS, _open_claims(call)
     is_split = ~np.isnan(call.now["case_indemnity"])
     reserves = np.where(is_split, call.now["case_indemnity"], call.now["case_total"])
@@ -87,7 +87,7 @@ def reserves_without_open_claims(call: AggregateCall, edits: Edits) -> EditOutco
 
 
 def open_claims_without_reserves(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """The amount at stake is the open claims at the average reserve of all that have one."""
+    """Question open claims with no reserve. At stake for each is the others' average reserve."""
     edit, open_claims = Edit.OPEN_CLAIMS_WITHOUT_RESERVES, _open_claims(call)
     reserves = call.now["case_total"]
     reserved = (open_claims > 0) & (reserves > 0)

@@ -79,7 +79,7 @@ _CLAIM_EDITS = (
 
 
 def run_edits(data: StateData, edits: Edits) -> Iterator[EditOutcome]:
-    """Submissions in other units are set aside first, and the plainest faults are sought next."""
+    """Run every edit: set aside submissions in other units, then seek the plainest faults first."""
     tables = {basis: data.tables[f"{basis}_call"] for basis in Basis}
     calls = [AggregateCall.of(basis, table) for basis, table in tables.items() if len(table)]
     reports = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]

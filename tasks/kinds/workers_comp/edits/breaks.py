@@ -42,7 +42,7 @@ def _falling(
 
 
 def premium_restated(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """Calendar year premium is final once its year has ended. Policy year premium develops."""
+    """Question a change in an ended calendar year's premium. Policy year premium may develop."""
     edit = Edit.PREMIUM_RESTATED
     if call.basis is not Basis.ACCIDENT_YEAR:
         return EditOutcome(edit, 0, [])
@@ -67,8 +67,9 @@ def premium_restated(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def missing_year(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """A year may leave for the prior row, or when no carrier reports so old a year any more.
+    """Question a year that was in the carrier's previous call and is not in this one.
 
+    A year may leave for the prior row, or when no carrier reports so old a year any more.
     The question points at the year's row in the previous file, there being none in this one.
     """
     following = next_submissions(call.submissions)[call.submission]
@@ -101,7 +102,7 @@ def missing_year(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def missing_new_year(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """A carrier that was writing should add a row, if only of zeros, when other carriers do."""
+    """Question a writing carrier that adds no row, even of zeros, for a year that others add."""
     newest = {s.valuation: PRIOR for s in call.submissions}
     for submission in call.submissions:
         last_year = int(call.year[submission.rows[-1]])
@@ -137,7 +138,7 @@ def missing_new_year(call: AggregateCall, edits: Edits) -> EditOutcome:
 
 
 def column_vanished(call: AggregateCall, edits: Edits) -> EditOutcome:
-    """A column that was filled and is now blank throughout. A total may give way to its parts."""
+    """Question a filled column that is now blank throughout. A total may give way to its parts."""
     columns = [name for name in call.now if name != "incurred_total"]
     filled = np.array([call.totals(~np.isnan(call.now[name])) > 0 for name in columns]).T
     was_used = np.array([call.totals(abs(call.now[name]) > 0) > 0 for name in columns]).T

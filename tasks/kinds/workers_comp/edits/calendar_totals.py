@@ -52,9 +52,10 @@ def reconcile(
     row_questions: Sequence[CallQuestion],
     edits: Edits,
 ) -> tuple[EditOutcome, EditOutcome]:
-    """Each difference is asked once, of the source most likely to be wrong.
+    """Compare calendar totals between the two calls, and with the annual statement.
 
-    That is the one that the other two outvote, or else the call with `row_questions` on it.
+    Each difference is asked once, of the source most likely to be wrong. That is the one that the
+    other two outvote, or else the call with `row_questions` on it.
     """
     questioned = {(q.dataset, q.carrier, q.valuation) for q in row_questions}
     totals: dict[_Key, list[_Totals]] = {}
@@ -120,8 +121,8 @@ def _calls_differ(
             checks += any(not isnan(one[name] - other[name]) for name in family)
             for column in family:
                 if _differ(one[column], other[column], edits.calls_share, edits):
-                    suspect, witness = _suspect_first(pair, family, stated.get(key), edits)
-                    questions.append(_ask_calls_differ(suspect, witness, column))
+                    suspect, reference = _suspect_first(pair, family, stated.get(key), edits)
+                    questions.append(_ask_calls_differ(suspect, reference, column))
                     break
     return EditOutcome(Edit.CALLS_DIFFER, checks, questions)
 
@@ -138,10 +139,10 @@ def _suspect_first(
     return pair
 
 
-def _ask_calls_differ(suspect: _Totals, witness: _Totals, column: str) -> CallQuestion:
+def _ask_calls_differ(suspect: _Totals, reference: _Totals, column: str) -> CallQuestion:
     call, submission = suspect.call, suspect.submission
-    amount, other = suspect.amounts[column], witness.amounts[column]
-    by_basis = sorted((total.call.basis, total.amounts[column]) for total in (suspect, witness))
+    amount, other = suspect.amounts[column], reference.amounts[column]
+    by_basis = sorted((total.call.basis, total.amounts[column]) for total in (suspect, reference))
     return CallQuestion(
         edit=Edit.CALLS_DIFFER,
         dataset=call.dataset.name,
@@ -152,12 +153,12 @@ def _ask_calls_differ(suspect: _Totals, witness: _Totals, column: str) -> CallQu
         message=(
             f"Over all rows, {amount_name(column)} has moved by {dollars(amount)} since "
             f"{suspect.since} in the {call.dataset.title.lower()}, but by {dollars(other)} in the "
-            f"{witness.call.dataset.title.lower()}."
+            f"{reference.call.dataset.title.lower()}."
         ),
         dollars=abs(amount - other),
         figures=(column, *(total for _, total in by_basis)),
         cells=(CallCell(call.basis, None, submission.valuation),),
-        earlier_cells=(CallCell(witness.call.basis, None, submission.valuation),),
+        earlier_cells=(CallCell(reference.call.basis, None, submission.valuation),),
     )
 
 
@@ -176,8 +177,8 @@ def _statement_differs(
             checks += bool(found)
             share = edits.statement_share
             if found and all(_differ(t.amounts[column], amount, share, edits) for t in found):
-                witness = min(found, key=lambda total: total.call.basis)
-                questions.append(_ask_statement_differs(witness, row, column))
+                reference = min(found, key=lambda total: total.call.basis)
+                questions.append(_ask_statement_differs(reference, row, column))
     return EditOutcome(Edit.STATEMENT_DIFFERS, checks, questions)
 
 

@@ -1,4 +1,4 @@
-"""The data quality exhibit: the sources, the review made of them, and the doubts that remain.
+"""The data quality exhibit: the sources, the review made of them, and the questions left open.
 
 These are disclosures that ASOP 23 asks for. The four dimensions are those of the CAS and IDMA
 white paper on data quality, as the CAS Data Management Working Party (2007) reports them.
@@ -132,12 +132,14 @@ def _questions(title: str, questions: Sequence[Finding]) -> Iterator[Listing]:
     if not questions:
         return
     headings = [*map(Heading, ("Id", "Carrier", "Valuation")), Heading("At stake", Unit.DOLLARS)]
-    headings += [Heading("Question"), *[Heading("Resolution")] * questions[0].is_resolved]
+    headings.append(Heading("Question"))
     rows: list[list[str | float | None]] = [
-        [q.id, q.carrier, str(q.valuation), q.dollars, q.message]
-        + [f"{str(q.status).capitalize()}: {q.resolution or ''}"] * q.is_resolved
-        for q in questions
+        [q.id, q.carrier, str(q.valuation), q.dollars, q.message] for q in questions
     ]
+    if questions[0].is_resolved:  # then all are
+        headings.append(Heading("Resolution"))
+        for row, question in zip(rows, questions, strict=True):
+            row.append(f"{str(question.status).capitalize()}: {question.resolution or ''}")
     yield _cut(Listing(title, headings, rows), "largest")
     yield Listing(
         f"{title}, with their sources",

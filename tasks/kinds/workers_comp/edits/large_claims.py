@@ -46,7 +46,7 @@ def negative_claim(
 def claims_exceed_aggregate(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
 ) -> EditOutcome:
-    """The question points at the cell's largest claim, in the column that exceeds by most."""
+    """Question listed claims above their aggregate, at the largest claim and the worst column."""
     questions, checks = [], 0
     for call in calls:
         listed = claims.amounts_in(call)
@@ -79,7 +79,7 @@ def _ask_excess(claims: LargeLossCall, call: AggregateCall, row: int, column: st
 def claim_without_aggregate(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
 ) -> EditOutcome:
-    """Claims older than any year that the calls show are not tested."""
+    """Question a claim whose year has no aggregate row, unless it is older than any year shown."""
     edit, losses = Edit.CLAIM_WITHOUT_AGGREGATE, claims.losses
     questions, checks = [], 0
     for call in calls:
@@ -106,8 +106,9 @@ def claim_without_aggregate(
 def claim_vanished(
     claims: LargeLossCall, calls: Sequence[AggregateCall], edits: Edits
 ) -> EditOutcome:
-    """The question points at the claim's row in the previous file, there being none in this one.
+    """Question a claim that was listed in the carrier's previous call and is not in this one.
 
+    The question points at the claim's row in the previous file, there being none in this one.
     A claim may leave once no aggregate call has a row of its own for the claim's year.
     """
     following = next_submissions(claims.submissions)[claims.submission]

@@ -33,7 +33,10 @@ LOSS_COLUMNS = [
 
 @dataclass(frozen=True)
 class LargeLossCall(CallHistory):
-    """`in_aggregates` is false for large deductible claims. A year is ABSENT without its date."""
+    """The listed claims, each beside what the carrier reported for it the time before.
+
+    `in_aggregates` is false for large deductible claims. A year is ABSENT without its date.
+    """
 
     table: pd.DataFrame
     years: dict[Basis, Ints]
@@ -41,7 +44,7 @@ class LargeLossCall(CallHistory):
 
     @classmethod
     def of(cls, table: pd.DataFrame, reports: Collection[tuple[str, date]]) -> Self:
-        """`reports` are the carriers and valuations of all submissions, nil ones among them."""
+        """Arrange the claims. `reports` has each submission's carrier and valuation, nil or not."""
         submissions, submission = split_submissions(table, reports)
         claim, numbers = pd.factorize(table["claim_number"])
         following = next_submissions(submissions)[submission]

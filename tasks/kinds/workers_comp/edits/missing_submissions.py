@@ -56,7 +56,7 @@ def _filed(calls: Sequence[AggregateCall | LargeLossCall]) -> dict[tuple[str, da
 
 
 def missing_carrier(calls: Sequence[AggregateCall], edits: Edits) -> EditOutcome:
-    """A carrier with losses that files neither aggregate call a year later."""
+    """Question a carrier with losses that files neither aggregate call a year later."""
     filed = _filed(calls)
     present = {(carrier, month_number(valuation)) for carrier, valuation in filed}
     valuations = {month_number(valuation): valuation for _, valuation in filed}
@@ -87,7 +87,7 @@ def _year_after(day: date) -> date:
 def missing_call(
     calls: Sequence[AggregateCall], claims: LargeLossCall, edits: Edits
 ) -> EditOutcome:
-    """A carrier that files one call and not another, which the state has begun to collect."""
+    """Question a carrier that files one call and not another that the state now collects."""
     filed = _filed([*calls, claims])
     questions, checks = [], 0
     for call in (*calls, claims):

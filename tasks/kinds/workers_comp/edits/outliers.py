@@ -43,7 +43,7 @@ class _Measure:
 def link_ratios(
     call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
 ) -> EditOutcome:
-    """Ask once of a cell, and not of one that only undoes an outlier.
+    """Question outlying link ratios, once a cell, but not one that only undoes an outlier.
 
     A ratio's variance is taken as inversely proportional to the amount that it starts from, as in
     Mack (1993), so a small carrier may stray further than a large one.
@@ -112,7 +112,7 @@ def _ask_link_ratio(call: AggregateCall, measure: _Measure, row: int, usual: flo
 def severities(
     call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
 ) -> EditOutcome:
-    """Paid plus case per lost-time claim, against the same year's where it has peers enough."""
+    """Question outlying paid plus case per lost-time claim, within its year if peers suffice."""
     losses, claims, ages = call.losses, call.now["claims"], call.age_months.astype(float)
     tested = (call.year != PRIOR) & (claims > 0) & (losses > 0)
     claims = np.where(tested, claims, np.nan)

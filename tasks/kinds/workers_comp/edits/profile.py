@@ -23,7 +23,7 @@ _HEADINGS = (
 
 
 def column_profile(dataset: Dataset, table: pd.DataFrame) -> Listing:
-    """Text is only counted, so that no claim or policy number shows."""
+    """Profile a data set's columns. Text is only counted, so no claim or policy number shows."""
     columns = [column for column in dataset.columns if column.name != "state"]
     rows = {column.name: list(_profile(column, table[column.name])) for column in columns}
     unused = [name for name, row in rows.items() if not row[0]]
@@ -31,7 +31,7 @@ def column_profile(dataset: Dataset, table: pd.DataFrame) -> Listing:
         f"Column profile: {dataset.title.lower()}",
         _HEADINGS,
         [[name, *row] for name, row in rows.items() if name not in unused],
-        notes=[f"Not reported: {', '.join(unused)}."] * bool(unused),
+        notes=[f"Not reported: {', '.join(unused)}."] if unused else [],
     )
 
 
@@ -54,5 +54,5 @@ def _values(column: Column, values: pd.Series, row_count: int) -> str:
     if column.kind is Kind.DATE and len(values):
         return f"{values.min():%Y-%m-%d} to {values.max():%Y-%m-%d}"
     if column.kind is Kind.CALL_YEAR and len(values):
-        return f"{values.min()} to {values.max()}{', and prior' * (len(values) < row_count)}"
+        return f"{values.min()} to {values.max()}{', and prior' if len(values) < row_count else ''}"
     return f"{values.nunique():,} distinct"

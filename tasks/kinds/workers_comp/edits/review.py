@@ -24,7 +24,7 @@ UNUSED_ANSWER = "unused_answer"
 
 @dataclass(frozen=True)
 class Review:
-    """`findings` are ranked, with a note for each unused answer. `questions` are by their ids."""
+    """A state's ranked findings, with notes on unused answers, and its questions by their ids."""
 
     findings: Sequence[Finding]
     questions: Mapping[str, CallQuestion]
@@ -54,7 +54,7 @@ def review(data: StateData, edits: Edits, experience: Experience) -> Review:
                 edit=question.edit.value,
                 severity=Severity.ERROR if blocks else Severity.QUESTION,
                 dimension=RULES[question.edit].dimension,
-                message=question.message + _DERIVED * is_derived,
+                message=question.message + (_DERIVED if is_derived else ""),
                 file=files[load_id][0],
                 sheet=files[load_id][1],
                 row=row or None,  # a year without claims in a loss run has no row

@@ -20,7 +20,7 @@ _FEWEST_CELLS = 3
 
 
 def units_changed(call: CallHistory, basis: Basis | None) -> tuple[EditOutcome, set[int]]:
-    """The outcome, and the submissions in other units, which the other edits then pass over.
+    """Question submissions in other units, and give their positions for other edits to pass over.
 
     A carrier's right units are taken to be those of most of its submissions, or else its first.
     Successive submissions in other units are one question.
@@ -76,7 +76,7 @@ def _ask(
     rows = [row for submission in run for row in submission.rows]
     total = max(float(np.nansum(abs(call.now[column][rows]))) for column in columns)
     scale = "a thousandth of" if too_small else "a thousand times"
-    span = f"from {run[0].valuation} through {run[-1].valuation} " * (len(run) > 1)
+    span = f"from {run[0].valuation} through {run[-1].valuation} " if len(run) > 1 else ""
     return CallQuestion(
         edit=Edit.UNITS_CHANGED,
         dataset=call.dataset.name,
