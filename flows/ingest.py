@@ -1,4 +1,4 @@
-"""Loading files into a project's warehouse."""
+"""Loading files into a project's warehouse, and taking back loads made in error."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,14 +7,16 @@ from pathlib import Path
 import pandas as pd
 
 from flows.project import Project
+from schemas.errors import UsageError
 from schemas.progress import Progress, silent
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
 from tasks.intake.ingest.sources import MapChoice, gather
 from tasks.intake.ingest.step import ingest_deliveries
 from tasks.intake.reader.files import Source
+from warehouse.withdrawals import Withdrawal, withdraw_load
 
-__all__ = ["IngestResult", "Load", "LoadStatus", "ingest"]
+__all__ = ["IngestResult", "Load", "LoadStatus", "ingest", "withdraw"]
 
 
 def ingest(
@@ -46,3 +48,14 @@ def ingest(
         deliveries, opened.store, reinstate=reinstate, dry_run=dry_run, progress=progress
     )
     return replace(result, findings=(*result.findings, *notes))
+
+
+def withdraw(loads: Iterable[int], *, reason: str, project: str | Path = ".") -> list[Withdrawal]:
+    """Withdraw all of the loads or none. Runs already made still replay with them."""
+    if not reason.strip():
+        raise UsageError("Give the reason for the withdrawal.")
+    store = Project.open(project).store
+    if not store.exists:
+        raise UsageError("Nothing has been loaded, so there is nothing to withdraw.")
+    with store.write() as connection:
+        return [withdraw_load(connection, load, reason.strip()) for load in sorted(set(loads))]

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from flows.runs import Run
 from schemas.errors import RateFilingError
 from schemas.wording import counted
-from tasks.publish.season import SeasonLine
+from tasks.publish.season import SeasonLine, season_markdown
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,10 @@ def headline(outcomes: Sequence[Outcome]) -> str:
     failed = [failure.filing for failure in failures_of(outcomes)]
     done = f"{len(outcomes) - len(failed)} of {counted(len(outcomes), 'filing')} done."
     return f"{done} Failed: {', '.join(failed)}." if failed else done
+
+
+def markdown(outcomes: Sequence[Outcome]) -> str:
+    return season_markdown(list(map(summary_line, outcomes)), failure_messages(outcomes))
 
 
 def summary_line(outcome: Outcome) -> SeasonLine:

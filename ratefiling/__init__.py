@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from flows.diff import diff as diff
     from flows.explain import explain as explain
     from flows.ingest import ingest as ingest
+    from flows.ingest import withdraw as withdraw
     from flows.init import init as init
     from flows.orchestration.season import season as season
     from flows.package import package as package
@@ -45,7 +46,6 @@ if TYPE_CHECKING:
     from flows.runs import list_runs as list_runs
     from flows.selections import selections as selections
     from flows.submission import file_run as file_run
-    from flows.withdraw import withdraw as withdraw
     from ratefiling.demo.build import build_demo as build_demo
     from schemas.errors import DataError as DataError
     from schemas.errors import RateFilingError as RateFilingError
@@ -105,7 +105,7 @@ _HOMES = {
     "trend_period": "flows.calc.trend_period",
     "ultimates": "flows.calc.ultimates",
     "warranty": "flows.calc.warranty",
-    "withdraw": "flows.withdraw",
+    "withdraw": "flows.ingest",
     "write_memorandum_template": "flows.package",
 }
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from inspect import signature
 from typing import TypeVar
 
 from duckdb import DuckDBPyConnection
@@ -18,8 +19,8 @@ _CHOSEN = """
 
 
 @dataclass(frozen=True)
-class RunSummary:
-    """A run's headline figures and status, and the names of its files."""
+class RunFacts:
+    """What a run is of, its status and its headline figures. Changes are fractions."""
 
     run_id: str
     filing: str
@@ -33,33 +34,26 @@ class RunSummary:
     indicated_rate: float | None
     selected_rate: float | None
     open_questions: int
+
+
+@dataclass(frozen=True)
+class RunSummary(RunFacts):
+    """A run as the commands give it, with the names of its final files, or else of its drafts."""
+
     what_if: Mapping[str, object]
     final: bool
     file_names: Sequence[str]
 
 
 @dataclass(frozen=True)
-class RunRow:
-    """A run, as the dashboard lists it.
+class RunRow(RunFacts):
+    """A run as the dashboard lists it. `what_if` is the settings as JSON; `created_at` is in UTC.
 
-    Changes are fractions. `what_if` is the settings as JSON, and `created_at` is in UTC.
     `printed` has the changes and rates as the filing prints them, by their fields' names.
     """
 
-    run_id: str
-    filing: str
-    kind: str
-    state: str
-    filing_year: int
     effective_date: date
     valuation: date
-    indicated_change: float | None
-    selected_change: float | None
-    approved_change: float | None
-    indicated_rate: float | None
-    selected_rate: float | None
-    status: str
-    open_questions: int
     synthetic: bool
     what_if: str | None
     created_at: datetime
@@ -218,5 +212,5 @@ def rows_behind(connection: DuckDBPyConnection, run_id: str, lines: str) -> set[
 def _rows(
     connection: DuckDBPyConnection, row_type: Callable[..., Row], source: str, **parameters: object
 ) -> list[Row]:
-    query = f"SELECT {', '.join(row_type.__annotations__)} FROM {source}"
+    query = f"SELECT {', '.join(signature(row_type).parameters)} FROM {source}"
     return [row_type(*row) for row in connection.execute(query, parameters).fetchall()]

@@ -20,18 +20,9 @@ from flows.orchestration.steps import PrefectSteps, retried_task
 from flows.orchestration.worker_pool import WorkerPool
 from flows.project import Project
 from flows.runs import Run
-from flows.season_result import (
-    Failure,
-    Outcome,
-    Success,
-    describe_failure,
-    failure_messages,
-    headline,
-    summary_line,
-)
+from flows.season_result import Failure, Outcome, Success, describe_failure, headline, markdown
 from flows.state_run import PreparedRun, RunRequest, commit, prepare
 from schemas.progress import Progress
-from tasks.publish.season import season_markdown
 
 _CHECK_POOL_SECONDS = 5
 
@@ -71,10 +62,9 @@ def run_under_prefect(project: Project, request: RunRequest, progress: Progress)
 
 def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) -> None:
     key = re.sub("[^a-z0-9]+", "-", key.lower())  # a stray file in filings/ can have any name
-    markdown = season_markdown(list(map(summary_line, outcomes)), failure_messages(outcomes))
     try:
         with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):  # five would take a minute
-            create_markdown_artifact(markdown, key=key, description=headline(outcomes))
+            create_markdown_artifact(markdown(outcomes), key=key, description=headline(outcomes))
     except httpx.HTTPError as error:  # the warehouse is the record, so the filings go on
         progress(f"Prefect did not take the artifact {key}: {error}")
 

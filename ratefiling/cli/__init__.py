@@ -10,7 +10,6 @@ import typer
 from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import say, warn
-from ratefiling.cli.dashboard import dashboard
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run, selections
 from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
@@ -18,7 +17,7 @@ from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
-from ratefiling.cli.warehouse import export, sql
+from ratefiling.cli.warehouse import dashboard, export, sql
 from schemas.errors import RateFilingError, UsageError
 
 app = typer.Typer(

@@ -1,4 +1,4 @@
-"""The `ingest` command, and the reader's options, which the `calc` commands share."""
+"""The `ingest` and `withdraw` commands, and the reader's options, which `calc` shares."""
 
 from dataclasses import asdict
 from enum import StrEnum
@@ -156,7 +156,7 @@ def withdraw(
     as_json: JsonOption = False,
 ) -> None:
     """Take back loads, such as one made under the wrong carrier. Nothing is deleted."""
-    from flows import withdraw as flow
+    from flows import ingest as flow
     from schemas.wording import listed
 
     withdrawals = flow.withdraw(loads, reason=reason, project=project)

@@ -1,6 +1,7 @@
-"""The commands that read the warehouse itself."""
+"""The commands that read the warehouse itself: `sql`, `export` and `dashboard`."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
@@ -31,8 +32,6 @@ def sql(
 
 
 def _plain(value: object) -> object:
-    from decimal import Decimal
-
     if isinstance(value, Decimal):
         return int(value) if value == int(value) else float(value)
     return str(value)
@@ -57,3 +56,18 @@ def export(
         print_json({"files": written})
     else:
         say(f"Wrote {len(written)} Parquet files in {folder}")
+
+
+def dashboard(
+    project: ProjectOption = HERE,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port on 127.0.0.1; 0 takes any free one.")
+    ] = 8501,
+) -> None:
+    """Browse the project's runs in a web browser, read-only, until Ctrl-C."""
+    from ratefiling.dashboard.server import serve
+
+    def announce(address: str) -> None:
+        print(f"The dashboard is at {address}\nPress Ctrl-C to stop it.", flush=True)
+
+    serve(project, port, announce)

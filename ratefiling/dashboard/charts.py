@@ -14,14 +14,8 @@ from schemas.worksheet import Unit
 Spec: TypeAlias = dict[str, object]
 Row: TypeAlias = Mapping[str, object]
 
-BLUE, ORANGE, GREEN, RED, GREY, INK = (
-    "#1f5fa8",
-    "#d9822b",
-    "#2e8b6f",
-    "#b8403a",
-    "#98a2ad",
-    "#26313c",
-)
+BLUE, ORANGE, GREEN, RED = "#1f5fa8", "#d9822b", "#2e8b6f", "#b8403a"
+GREY, INK = "#98a2ad", "#26313c"
 PALETTE = (BLUE, ORANGE, GREEN, RED, "#7a5aa6", "#8a6d3b", "#c2629b", GREY)
 LEGEND = {"orient": "bottom", "title": None, "labelLimit": 320}
 LABEL = {"type": "text", "align": "left", "dx": 5, "color": INK}

@@ -95,17 +95,10 @@ def range_spec(by_source: StoredSheet, indicated: StoredEntry) -> Spec:
     tooltip = tips(name="Source", **{"from": "Low", "to": "High"})
     bar = {"type": "bar", "height": 16, "color": "#8db4de", "cornerRadius": 3}
     centre = [{"low": indicated.value, "figure": indicated.shown}]
-    text = {"type": "text", "color": INK}
     layers = [
         layer(rows, bar, y=y, x=x, x2={"field": "high"}, tooltip=tooltip),
-        layer(rows, text | {"align": "right", "dx": -5}, y=y, x=x, text={"field": "from"}),
-        layer(
-            rows,
-            text | {"align": "left", "dx": 5},
-            y=y,
-            x=x | {"field": "high"},
-            text={"field": "to"},
-        ),
+        layer(rows, LABEL | {"align": "right", "dx": -5}, y=y, x=x, text={"field": "from"}),
+        layer(rows, LABEL, y=y, x=x | {"field": "high"}, text={"field": "to"}),
         layer(centre, {"type": "rule", "size": 2}, x=x, tooltip=tips(figure="Indicated")),
     ]
     return layered(layers, height_for(len(rows)))
@@ -136,15 +129,9 @@ def heat_map_spec(
     else:
         scale = {"domain": [0, most], "range": _SEQUENTIAL, "interpolate": "lab"}
     thinned = len(columns) > _MOST_COLUMNS_NAMED
+    axis = {"orient": "top", "labelAngle": 0, "labelOverlap": thinned}
     place = {
-        "x": names(
-            "column",
-            columns,
-            column_label or None,
-            orient="top",
-            labelAngle=0,
-            labelOverlap=thinned,
-        ),
+        "x": names("column", columns, column_label or None, **axis),
         "y": names("row", rows),
         "tooltip": tips(row="Row", column=column_label or "Column", shown="Figure", note="Note"),
     }

@@ -29,7 +29,6 @@ def catastrophe_tables(state: SyntheticState) -> dict[str, pd.DataFrame]:
     return {
         EVENT_LOSSES.name: pd.DataFrame(
             {
-                "state": state.code,
                 "peril": "earthquake",
                 "event": np.arange(1, _POINTS + 1),
                 "rate": quakes.round(9),
@@ -38,7 +37,6 @@ def catastrophe_tables(state: SyntheticState) -> dict[str, pd.DataFrame]:
         ),
         YEAR_LOSSES.name: pd.DataFrame(
             {
-                "state": state.code,
                 "peril": "industrial_accident",
                 "simulated_year": year + 1,
                 "event": np.arange(1, len(year) + 1),
@@ -48,7 +46,6 @@ def catastrophe_tables(state: SyntheticState) -> dict[str, pd.DataFrame]:
         ),
         EXCEEDANCE_CURVES.name: pd.DataFrame(
             {
-                "state": state.code,
                 "peril": "terrorism",
                 "curve": "occurrence",
                 "loss": _LOSSES,

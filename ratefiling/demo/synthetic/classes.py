@@ -63,13 +63,10 @@ def class_tables(
 ) -> dict[str, pd.DataFrame]:
     """The class experience and the class list, each under its data set's name."""
     classes = draw_classes(loss_costs.state)
-    tables = {
+    return {
         CLASS_EXPERIENCE.name: _experience(classes, claims, valuation_year),
         CLASS_LIST.name: _class_list(classes, loss_costs, valuation_year),
     }
-    for table in tables.values():
-        table.insert(0, "state", loss_costs.state.code)
-    return tables
 
 
 def national_pure_premiums(valuation_year: int) -> pd.DataFrame:

@@ -90,6 +90,7 @@ def write_inputs(
         tables |= class_tables(loss_costs, claims, valuation_year)
         tables |= catastrophe_tables(state) if code == FEATURED_STATES[0] else {}
         for name, rows in tables.items():
+            rows.insert(0, "state", code)
             inbox.add(name, rows)
         truths[code] = state_truth(loss_costs, valuation_year)
     inbox.add(EXCESS_TAILS.name, excess_tails(valuation_year))

@@ -20,7 +20,7 @@ def reference_tables(
     """The indices, level changes and other reference data, each under its data set's name."""
     effective = effective_date(valuation_year)
     state = loss_costs.state.as_enacted_by(effective)
-    tables = {
+    return {
         datasets.WAGE_INDEX.name: _wage_index(state, valuation_year),
         datasets.ECONOMIC_INDEX.name: _medical_prices(state, valuation_year),
         datasets.LEVEL_CHANGES.name: _level_changes(loss_costs, valuation_year),
@@ -33,9 +33,6 @@ def reference_tables(
         datasets.ADJUSTMENT_EXPENSE.name: _adjustment_expense(state, valuation_year),
         datasets.WAGE_DISTRIBUTION.name: _wage_distribution(state, valuation_year),
     }
-    for table in tables.values():
-        table.insert(0, "state", state.code)
-    return tables
 
 
 def _wage_index(state: SyntheticState, valuation_year: int) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 import pytest
 
-from flows.withdraw import withdraw
+from flows.ingest import withdraw
 from schemas.datasets import POLICY_YEAR_CALL
 from schemas.errors import UsageError
 
