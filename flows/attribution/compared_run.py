@@ -1,4 +1,4 @@
-"""One end of a comparison."""
+"""One of the two runs that `diff` compares."""
 
 from dataclasses import dataclass
 from typing import Generic
@@ -10,7 +10,7 @@ from schemas.worksheet import Unit
 
 @dataclass(frozen=True)
 class ComparedRun(Generic[Spec]):
-    """`indicated` is the change, or the rate of a filing that has none; `unit` says which."""
+    """A run's inputs and its indication: a change or, as `unit` says, a rate."""
 
     name: str
     spec: Spec

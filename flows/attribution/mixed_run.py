@@ -19,14 +19,14 @@ from tasks.core.workpapers import Choice
 
 
 class MixedRun(Generic[Spec]):
-    """`levels` holds the indication after each turn, and `choices` the latest selections."""
+    """A mixture of two runs, with its indication after each turn and its latest `choices`."""
 
-    def __init__(self, side: ComparedRun[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
-        self.spec, self.data = side.spec, side.data
+    def __init__(self, run: ComparedRun[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
+        self.spec, self.data = run.spec, run.data
         self.levels: list[tuple[Driver, float]] = []
         self.notes: list[str] = []
         self.choices: Mapping[str, Choice] = {}
-        self._indicate, self._is_change = indicate, side.unit is Unit.CHANGE
+        self._indicate, self._is_change = indicate, run.unit is Unit.CHANGE
         self._is_stale = False
         self.start = self.level = self._calculate()
 
@@ -65,7 +65,7 @@ def with_settings(spec: Spec, other: Spec, driver: Driver) -> Spec:
 
 
 def with_tables(data: StateData, other: StateData, datasets: Iterable[Dataset]) -> StateData:
-    if not (tables := {each.name: other[each] for each in datasets}):
+    if not (tables := {dataset.name: other[dataset] for dataset in datasets}):
         return data
     loads = pd.concat([data.loads, other.loads]).drop_duplicates("load_id")
     return replace(data, tables={**data.tables, **tables}, loads=loads)

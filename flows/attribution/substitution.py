@@ -35,7 +35,7 @@ class Attributable(Protocol[Spec]):
 
 @dataclass(frozen=True)
 class Attribution(Generic[Spec]):
-    """`levels` holds the indication once each driver has had its turn."""
+    """The move between two runs. `levels` holds the indication after each driver's turn."""
 
     first: ComparedRun[Spec]
     second: ComparedRun[Spec]

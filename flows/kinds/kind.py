@@ -1,4 +1,4 @@
-"""What a kind of filing must say for itself. Every operation on a project works from this."""
+"""The interface of a kind of filing, from which every operation on a project works."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -59,7 +59,7 @@ class FilingKind(ABC, Generic[Spec]):
 
     @abstractmethod
     def title(self, spec: Spec) -> str:
-        """For the cover."""
+        """The title on the cover."""
 
     @abstractmethod
     def indicate(self, context: Context[Spec]) -> Cell:
@@ -72,7 +72,7 @@ class FilingKind(ABC, Generic[Spec]):
     def change_experience(
         self, mixed: MixedRun[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]
     ) -> None:
-        """The first turns of a comparison, before the `drivers`."""
+        """Substitute the second run's experience, which `diff` does before the `drivers`."""
         driver = self.experience
         if first.spec.valuation == second.spec.valuation:
             mixed.substitute(replace(DATA_CORRECTIONS, datasets=driver.datasets), second)

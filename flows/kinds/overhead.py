@@ -1,4 +1,4 @@
-"""What the filings that add expense and profit to loss costs share."""
+"""Drivers, template and roll-forward for the kinds that add expense and profit to loss costs."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -45,7 +45,7 @@ def next_multiplier(
 def with_approved_multiplier(
     settings: Multiplier, approved: Mapping[date, ApprovedChange]
 ) -> Multiplier:
-    """An approval recorded after roll-forward either bears out the carried multiplier or not."""
+    """Confirm or refuse the carried multiplier, by an approval recorded after roll-forward."""
     if not (carried := settings.carried) or not (actual := approved.get(carried.effective_date)):
         return settings
     if not is_as_proposed(actual, carried.change):
@@ -58,5 +58,5 @@ def with_approved_multiplier(
 
 
 def is_as_proposed(approved: ApprovedChange, proposed: float) -> bool:
-    """To the tenth of a point in which changes are printed."""
+    """Whether the proposed change was approved, to the tenth of a point that is printed."""
     return abs(approved.change - proposed) < 5e-4

@@ -24,7 +24,7 @@ class RateImpact:
 
     @classmethod
     def of_classes(cls, changes: Iterable[Cell]) -> Self | None:
-        """From each class's change, where no policy is rerated."""
+        """The impact as the range of the classes' changes, where no policy is rerated."""
         if not (cells := list(changes)):
             return None
         basis = "The maximum and minimum are those of a class, since no policy is rerated."

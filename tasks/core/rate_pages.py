@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 @dataclass(frozen=True)
 class RateRow:
-    """A row without a current value is new; one without a proposed value is discontinued."""
+    """A row of a rate table: new without a current value, discontinued without a proposed one."""
 
     code: str
     current: Cell | float | None
@@ -29,10 +29,11 @@ class RateRow:
 
 @dataclass(frozen=True)
 class RateTable:
-    """`code_label` heads the codes, as "Class"; `value_label` names the values, as "loss cost".
+    """A table of the rate pages, with current and proposed values by code.
 
-    A cell prints with its own decimals, so that the page shows what the exhibits show; a plain
-    number prints with `decimals`. A table in which no row has a current value marks none as new.
+    `code_label` heads the codes, as "Class"; `value_label` names the values, as "loss cost". A cell
+    prints with its own decimals, so that the page shows what the exhibits show; a plain number
+    prints with `decimals`. A table in which no row has a current value marks none as new.
     """
 
     title: str
@@ -59,7 +60,7 @@ def filing_subtitle(spec: FilingSpec) -> str:
 
 
 def rate_pages(title: str, subtitle: str, tables: Sequence[RateTable]) -> dict[str, Report | bytes]:
-    """Both forms by file name, as a filing attaches them."""
+    """The rate pages as a PDF and a CSV, by file name, as a filing attaches them."""
     return {
         "rate_pages.pdf": rate_pages_report(title, subtitle, tables),
         "rate_pages.csv": rate_pages_csv(tables),
@@ -67,20 +68,20 @@ def rate_pages(title: str, subtitle: str, tables: Sequence[RateTable]) -> dict[s
 
 
 def rate_pages_report(title: str, subtitle: str, tables: Sequence[RateTable]) -> Report:
-    """The pages stand alone: they hold figures, and no reference to a worksheet."""
+    """The rate pages as a document that stands alone, with no reference to a worksheet."""
     exhibit = Exhibit(title, [_listing(table) for table in tables], Part.EXHIBIT)
     return Report(title, subtitle, [exhibit], cover=False)
 
 
 def rate_pages_csv(tables: Sequence[RateTable]) -> bytes:
-    """UTF-8, with text in quotes, codes exactly as given and changes as fractions."""
+    """The rate pages in UTF-8, with text quoted, codes as given and changes as fractions."""
     lines = [",".join(_CSV_COLUMNS)]
     for table in tables:
-        for each in _printed(table):
-            before = map(_csv_text, (table.title, each.row.code, each.row.description))
-            figures = (each.current, each.proposed, each.change)
+        for printed in _printed(table):
+            before = map(_csv_text, (table.title, printed.row.code, printed.row.description))
+            figures = (printed.current, printed.proposed, printed.change)
             numbers = ("" if figure is None else f"{figure:f}" for figure in figures)
-            after = map(_csv_text, (each.status, each.row.note))
+            after = map(_csv_text, (printed.status, printed.row.note))
             lines.append(",".join([*before, *numbers, *after]))
     return "".join(f"{line}\r\n" for line in lines).encode()
 
@@ -110,25 +111,25 @@ def _figure(value: Cell | float | None, decimals: int) -> Decimal | None:
 
 
 def _listing(table: RateTable) -> Listing:
-    """Columns with nothing in them are left off."""
+    """A table as it is printed, without the columns that have nothing in them."""
     rows = _printed(table)
 
     def shown(figure: Decimal | None) -> str:
         return "" if figure is None else f"{figure:,f}"
 
-    def change(each: _Printed) -> str:
-        return "" if each.change is None else Unit.CHANGE.show(float(each.change))
+    def change(printed: _Printed) -> str:
+        return "" if printed.change is None else Unit.CHANGE.show(float(printed.change))
 
-    def remark(each: _Printed) -> str:
-        return "; ".join(filter(None, [each.status.capitalize(), each.row.note]))
+    def remark(printed: _Printed) -> str:
+        return "; ".join(filter(None, [printed.status.capitalize(), printed.row.note]))
 
     columns = [
-        (Heading(table.code_label), [each.row.code for each in rows]),
-        (Heading("Description"), [each.row.description for each in rows]),
+        (Heading(table.code_label), [printed.row.code for printed in rows]),
+        (Heading("Description"), [printed.row.description for printed in rows]),
         (Heading(f"Current {table.value_label}", Unit.FACTOR), [shown(r.current) for r in rows]),
         (Heading(f"Proposed {table.value_label}", Unit.FACTOR), [shown(r.proposed) for r in rows]),
-        (Heading("Change", Unit.CHANGE), [change(each) for each in rows]),
-        (Heading("Note"), [remark(each) for each in rows]),
+        (Heading("Change", Unit.CHANGE), [change(printed) for printed in rows]),
+        (Heading("Note"), [remark(printed) for printed in rows]),
     ]
     kept = columns[:1] + [(heading, items) for heading, items in columns[1:] if any(items)]
     body = list(zip(*(items for _, items in kept), strict=True))
@@ -136,7 +137,7 @@ def _listing(table: RateTable) -> Listing:
 
 
 def _csv_text(text: str) -> str:
-    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    """Quote text, with an apostrophe before any that a spreadsheet would run as a formula."""
     if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if text else ""

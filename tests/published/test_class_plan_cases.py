@@ -5,9 +5,8 @@ import pytest
 from schemas.worksheet import Input, Precision, Unit
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.caps import ChangeLimits, capped_relativities, uncapped_changes
-from tasks.kinds.class_plan.level_credibility import square_root_credibility
 from tasks.kinds.class_plan.level_lines import by_level, totalled
-from tasks.kinds.class_plan.one_way import pure_premium_method
+from tasks.kinds.class_plan.one_way import pure_premium_method, square_root_credibility
 
 
 def given(levels, values):

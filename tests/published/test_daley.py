@@ -19,8 +19,8 @@ from tasks.kinds.workers_comp.large_losses.thresholds import (
     de_trend,
     threshold_dates,
     threshold_from_premium,
+    wage_changes,
 )
-from tasks.kinds.workers_comp.large_losses.wages import wage_changes
 from tasks.methods.catastrophe.charges import catastrophe_charge, charge_basis
 from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.exceedance import OccurrenceCurve

@@ -73,7 +73,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
         filed: PastFiling[AssignedRiskSpec],
         approved: ApprovedChange | None,
     ) -> AssignedRiskSpec:
-        """All but the multiplier rolls forward with the filing that this one is based on."""
+        """Carry the multiplier. The rest rolls forward with the filing that this is based on."""
         multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
         return spec.model_copy(update={"multiplier": multiplier})
 

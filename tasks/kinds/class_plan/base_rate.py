@@ -32,7 +32,7 @@ def rebalanced_base_rate(
     overall: Cell,
     policy_caps: ChangeLimits | None,
 ) -> Cell:
-    """Current base rate × off-balance × (1 + overall change), and more if policies are capped."""
+    """The current base rate × off-balance × (1 + overall change), and more for capped policies."""
     base = _rate(sheet, "current", "Current base rate", current.base_rate)
     old = book.exposure * current.of(book.levels)
     new = book.exposure * base.value * proposed.of(book.levels)
@@ -68,7 +68,7 @@ def new_base_rate(
     proposed: RelativityTables,
     average_rate: Cell,
 ) -> Cell:
-    """With no current rates: the average rate over the average relativity of `book`."""
+    """The base rate of a new plan: the average rate over the average relativity of `book`."""
     average = _rate(sheet, "average_rate", "Proposed average rate", average_rate)
     source = Input.method(
         book.exposure @ proposed.of(book.levels) / book.exposure.sum(),
@@ -102,7 +102,7 @@ def change_to(
 
 
 def _rate(sheet: Worksheet, name: str, label: str, rate: Content) -> Cell:
-    """A rate that was settled elsewhere, with no digit of it lost."""
+    """Show a rate that was settled elsewhere, with no digit of it lost."""
     decimals = (
         rate.decimals_shown if isinstance(rate, Cell) else exact_decimals(rate.value, least=2)
     )

@@ -35,7 +35,7 @@ _UNSEEN = 1e-7
 
 @dataclass(frozen=True)
 class CappedRelativities:
-    """`lines` has the new relativities of the variables that reached a cap."""
+    """The new relativities of the variables that reached a cap, and the sheets behind them."""
 
     lines: Mapping[str, Line]
     sheets: list[Worksheet]
@@ -68,7 +68,7 @@ def read_limits(sheet: Worksheet, caps: Caps, overall: Cell, allowance: float = 
 
 def rounding_allowance(
     precision: Precision,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     current: CurrentPlan,
     book: PoliciesInForce,
     selected: Mapping[str, Line],
@@ -78,19 +78,19 @@ def rounding_allowance(
     """How far inside the caps to aim, so that the rounded rates keep every level within them.
 
     Relativities, the off-balance and the base rate are each rounded, and each moves every level.
-    So the plan is worked on scrap paper and rerated, and the caps drawn in, until none is passed.
+    So the plan is worked out on trial and rerated, and the caps drawn in, until none is passed.
     """
     old, allowance = book.exposure * current.of(book.levels), 0.0
     given = [cap for cap in (caps.minimum_change, caps.maximum_change) if cap is not None]
     for _ in range(_MOST_TRIALS):
-        scrap = Workpapers(precision)
-        limits = read_limits(scrap.sheet("class_plan.caps", ""), caps, overall, allowance)
-        lines = {name: _copied(scrap, line) for name, line in selected.items()}
-        lines |= cap_levels(scrap, subject, current, book, lines, limits).lines
-        plan, sheet = RelativityTables.on_lines(lines), scrap.sheet("class_plan.base_rate", "")
+        trial = Workpapers(precision)
+        limits = read_limits(trial.sheet("class_plan.caps", ""), caps, overall, allowance)
+        lines = {name: _copied(trial, line) for name, line in selected.items()}
+        lines |= cap_levels(trial, inputs, current, book, lines, limits).lines
+        plan, sheet = RelativityTables.on_lines(lines), trial.sheet("class_plan.base_rate", "")
         base_rate = rebalanced_base_rate(sheet, book, current, plan, overall, None)
         new = book.exposure * base_rate.value * plan.of(book.levels)
-        past = max(_past_caps(book.levels[n], old, new, caps) for n in subject.section.capped)
+        past = max(_past_caps(book.levels[n], old, new, caps) for n in inputs.section.capped)
         if past < _UNSEEN:
             return allowance
         steps = math.ceil(past * 10**_CAP_DECIMALS)
@@ -103,8 +103,8 @@ def rounding_allowance(
     )
 
 
-def _copied(scrap: Workpapers, line: Line) -> Line:
-    sheet = scrap.sheet(line.sheet.name, line.sheet.title, line.sheet.keys)
+def _copied(trial: Workpapers, line: Line) -> Line:
+    sheet = trial.sheet(line.sheet.name, line.sheet.title, line.sheet.keys)
     return sheet.line(line.name, line.label, line.unit, line.cells, decimals=line.decimals)
 
 
@@ -119,27 +119,27 @@ def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -
 
 def cap_levels(
     papers: Workpapers,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     current: CurrentPlan,
     book: PoliciesInForce,
     selected: Mapping[str, Line],
     limits: ChangeLimits,
 ) -> CappedRelativities:
-    """Each variable's worksheet takes the other variables at their final, capped relativities."""
-    names, plan = subject.section.capped, RelativityTables.on_lines(selected)
+    """Cap the levels of each variable, with the others at their final, capped relativities."""
+    names, plan = inputs.section.capped, RelativityTables.on_lines(selected)
     premium = book.exposure * current.of(book.levels)
     factors = plan.of(book.levels) / current.relativities.of(book.levels)
     by_row = {}
     for name, adjustment in joint_adjustments(book.levels[names], premium, factors, limits).items():
         column = book.levels[name].cat
-        base = list(column.categories).index(subject.bases[name])
+        base = list(column.categories).index(inputs.bases[name])
         by_row[name] = adjustment[column.codes] / adjustment[base]
     final = factors * np.prod(list(by_row.values()), axis=0)
     is_alone = len({*selected, *current.relativities.tables}) == 1
 
     lines, sheets = {}, []
     for name in names:
-        levels, old = book.levels[name], subject.current_or_flat(name)
+        levels, old = book.levels[name], inputs.current_or_flat(name)
         own = (
             plan.part(book.levels, name)
             / RelativityTables({name: old}).of(book.levels)
@@ -155,7 +155,7 @@ def cap_levels(
             before, amounts, old, selected[name].cells, limits.overall, effects
         )
         sheets.append(before)
-        if capped := capped_relativities(after, change, subject.bases[name], limits):
+        if capped := capped_relativities(after, change, inputs.bases[name], limits):
             sheets.append(after)
             sheet = selected[name].sheet
             lines[name] = by_level(
@@ -167,7 +167,7 @@ def cap_levels(
 
 
 def disclose_moved_selections(papers: Workpapers, capped: CappedRelativities) -> None:
-    """The filing lists a selection as the actuary gave it, which the rate pages would belie."""
+    """Disclose the selections that the caps moved, since the filing lists them as given."""
     moved = [
         f"{caption(name)} '{cell.key}' from {chosen.text} to {cell.text}"
         for name, line in capped.lines.items()

@@ -30,7 +30,7 @@ _APART = {name: f"{name} (as loaded)" for name in (EXPOSURE, CLAIMS, LOSSES, PRE
 
 
 def _set_apart(term: Term) -> Term:
-    """A policies' column, such as one of prior Claims, may have the name of what is modelled."""
+    """Rename a column of the policies, such as prior Claims, that has a modelled amount's name."""
     return term.model_copy(
         update={"column": _APART.get(term.column, term.column), "name": term.label}
     )
@@ -48,7 +48,7 @@ class Modeller:
 
     @property
     def controls(self) -> list[Term]:
-        """The year takes up trend and immature losses, so that no variable is blamed for them."""
+        """The year as a term, so that no variable is blamed for trend or immature losses."""
         return [] if self.experience.years is None else [_YEAR]
 
     def terms(self, names: list[str], amounts: Floats) -> dict[str, Term]:
@@ -68,7 +68,7 @@ class Modeller:
     def expected_losses(self, current: CurrentPlan | None) -> Floats:
         method, experience = self.section.method, self.experience
         if method is RelativityMethod.FREQUENCY_SEVERITY:
-            losses = sum(self._peril(*each) for each in self._perils().items())
+            losses = sum(self._peril(which, own) for which, own in self._perils().items())
             return np.asarray(losses if experience.excess is None else losses + experience.excess)
         frame = self.frame(**{LOSSES: experience.losses})
         if method is RelativityMethod.PURE_PREMIUM:
@@ -151,7 +151,7 @@ class Modeller:
         self.fits[title] = fit
 
     def _predict(self, title: str, tariff: Tariff, frame: pd.DataFrame) -> Floats:
-        """A level without claims would be free of charge, so it is priced as the base level."""
+        """Every row's rate. A level without claims would be free, so it is priced as the base."""
         for effect, table in zip(tariff.effects, tariff.tables, strict=True):
             lacking = [f"'{effect.levels[n]}'" for n in np.flatnonzero(~np.isfinite(table))]
             if lacking:

@@ -51,7 +51,7 @@ class Rerating:
 def within_policy_caps(
     book: PoliciesInForce, current: Floats, proposed: Floats, limits: ChangeLimits
 ) -> Floats:
-    """A capped policy's rows are all scaled alike."""
+    """The proposed premium, held within the caps. A capped policy's rows are all scaled alike."""
     factors = book.by_policy(proposed) / book.by_policy(current)
     return proposed * (np.clip(factors, *limits.factors) / factors)[book.policy]
 
@@ -59,7 +59,7 @@ def within_policy_caps(
 def add_premium_change(line: Line, variable: str, rerating: Rerating) -> None:
     """Beside a variable's proposed relativities, the whole change in each level's premium."""
     levels = rerating.book.levels[variable]
-    old, new = (sums_by_level(levels, each) for each in (rerating.current, rerating.proposed))
+    old, new = (sums_by_level(levels, premium) for premium in (rerating.current, rerating.proposed))
     changes = {level: rerating.figure(new[level] / old[level] - 1) for level in old if old[level]}
     by_level(line.sheet, "premium_change", "Change in premium", changes.get, Unit.CHANGE)
 
@@ -80,7 +80,7 @@ def dislocation(papers: Workpapers, rerating: Rerating, width: float) -> tuple[I
     def line(name: str, label: str, unit: Unit, amounts: Floats, first: int = 0) -> Line:
         spread = np.zeros(len(both))
         spread[first : first + len(amounts)] = amounts
-        sums = {band: rerating.figure(each) for band, each in bands.sums(spread).items()}
+        sums = {band: rerating.figure(amount) for band, amount in bands.sums(spread).items()}
         return totalled(sheet, name, label, unit, sums)
 
     ones = np.ones(len(changes))
@@ -90,8 +90,8 @@ def dislocation(papers: Workpapers, rerating: Rerating, width: float) -> tuple[I
     if uncapped is not None:
         counts.append(line("uncapped", "Policies, without caps", Unit.COUNT, ones, len(changes)))
     bars = [
-        Series(each.label, bands.middles, [each[band].value for band in bands.labels], "bars")
-        for each in counts
+        Series(count.label, bands.middles, [count[band].value for band in bands.labels], "bars")
+        for count in counts
     ]
     chart = Chart(
         "Dislocation", bands.axis("Change in premium"), "Policies", Unit.COUNT, bars, Unit.CHANGE

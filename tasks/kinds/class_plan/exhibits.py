@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from schemas.names import caption
@@ -11,7 +12,6 @@ from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.class_plan.association import cramers_v
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
 from tasks.kinds.class_plan.indicated_relativities import (
@@ -30,6 +30,7 @@ from tasks.kinds.class_plan.validation import (
     subsidy,
 )
 from tasks.methods.glm import all_tests
+from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.exhibit import model_blocks
 from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings
@@ -80,7 +81,7 @@ def experience_sheet(papers: Workpapers, book: PolicyBook) -> Worksheet:
 
 def plan_exhibits(
     papers: Workpapers,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     book: PolicyBook,
     data_sheets: Sequence[Worksheet],
     indication: IndicatedRelativities,
@@ -91,15 +92,15 @@ def plan_exhibits(
     relativities: list[Block] = []
     for line in rates.relativities.values():
         relativities += [line.sheet, relativity_chart(line)]
-    section, impact = subject.section, " and rate impact" if rates.impact else ""
+    section, impact = inputs.section, " and rate impact" if rates.impact else ""
     data = [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT),
         Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT),
         Exhibit("Class plan: caps", rates.cap_sheets),
         Exhibit("Class plan: data", [*data_sheets, *data]),
-        _models(subject, indication),
-        Exhibit("Class plan: tests", list(_tests(papers, subject, indication, book, holdout))),
+        _models(inputs, indication),
+        Exhibit("Class plan: tests", list(_tests(papers, inputs, indication, book, holdout))),
     ]
     return [exhibit for exhibit in exhibits if exhibit.blocks]
 
@@ -124,9 +125,8 @@ def _reconciliation(book: PolicyBook) -> Listing:
     ]
     headings.append(Heading("Losses", Unit.DOLLARS))
     note = "The data quality exhibit gives the reasons for what is left out."
-    return Listing(
-        "From the files to the experience", headings, rows, [note] * bool(book.questions)
-    )
+    notes = [note] if book.questions else []
+    return Listing("From the files to the experience", headings, rows, notes)
 
 
 def _dictionary(book: PolicyBook, section: ClassPlan) -> Listing:
@@ -149,7 +149,7 @@ def _definition(name: str, variable: Variable) -> str:
     if variable.groups:
         groups = (f"{group} is {listed(of, len(of))}" for group, of in variable.groups.items())
         return f"{column}, where {'; '.join(groups)}"
-    return column + ", in bands" * bool(variable.bands)
+    return f"{column}, in bands" if variable.bands else column
 
 
 def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
@@ -176,13 +176,13 @@ def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
     return [Listing("Cramér's V between the variables", headings, rows, [note])]
 
 
-def _models(subject: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
-    blocks: list[Block] = [Text("Method", describe_models(subject)), *indication.sheets]
+def _models(inputs: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
+    blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.sheets]
     for title, fit in indication.fits.items():
         blocks += model_blocks(fit, title, all_tests(fit))
-    if subject.section.compare_methods:
-        modeller = Modeller(subject.section, subject.experience, subject.bases)
-        frame = modeller.frame(**{LOSSES: subject.experience.losses})
+    if inputs.section.compare_methods:
+        modeller = Modeller(inputs.section, inputs.experience, inputs.bases)
+        frame = modeller.frame(**{LOSSES: inputs.experience.losses})
         fits = compare_methods(frame, modeller.sant_terms, amount=LOSSES, exposure=EXPOSURE)
         blocks += comparison_listings(fits, [interaction_test(fit) for fit in fits])
     return Exhibit("Class plan: models", blocks)
@@ -190,15 +190,31 @@ def _models(subject: RelativityInputs, indication: IndicatedRelativities) -> Exh
 
 def _tests(
     papers: Workpapers,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     indication: IndicatedRelativities,
     book: PolicyBook,
     holdout: Holdout | None,
 ) -> Iterator[Block]:
     if holdout:
         yield from holdout.blocks
-    yield from consistency(subject, indication)
+    yield from consistency(inputs, indication)
     if book.current:
-        indicated = indicated_plan(subject, indication, free=True)
-        width = subject.section.histogram_width
+        indicated = indicated_plan(inputs, indication, free=True)
+        width = inputs.section.histogram_width
         yield from subsidy(papers, book.in_force, book.current, indicated, width)
+
+
+def cramers_v(first: "pd.Series[str]", second: "pd.Series[str]", exposure: Floats) -> float | None:
+    """Cramér's V: how closely the exposure of one variable follows that of another, from 0 to 1.
+
+    It is √(χ² / (n × (min(rows, columns) − 1))) on the table of exposure. It is undefined, and
+    None, where either variable has exposure in one level only.
+    """
+    shape = len(first.cat.categories), len(second.cat.categories)
+    cells = first.cat.codes.to_numpy(np.int64) * shape[1] + second.cat.codes.to_numpy()
+    table = np.bincount(cells, exposure, minlength=shape[0] * shape[1]).reshape(shape)
+    shares = table[table.sum(axis=1) > 0][:, table.sum(axis=0) > 0] / table.sum()
+    if min(shares.shape) < 2:
+        return None
+    expected = np.outer(shares.sum(axis=1), shares.sum(axis=0))
+    return float(np.sqrt(((shares - expected) ** 2 / expected).sum() / (min(shares.shape) - 1)))

@@ -12,7 +12,7 @@ _MOST_EACH_SIDE = 10
 
 @dataclass(frozen=True)
 class Bands:
-    """`middles` places each band on an axis. `of_row` is the position of each row's band."""
+    """A histogram's bands: `middles` places them on an axis, and `of_row` gives each row's."""
 
     labels: list[str]
     middles: list[float]
@@ -20,7 +20,7 @@ class Bands:
     has_open_end: bool
 
     def axis(self, label: str) -> str:
-        return label + " (an end bar includes all beyond it)" * self.has_open_end
+        return f"{label} (an end bar includes all beyond it)" if self.has_open_end else label
 
     def sums(self, amounts: Floats) -> dict[str, float]:
         sums = np.bincount(self.of_row, amounts, minlength=len(self.labels))

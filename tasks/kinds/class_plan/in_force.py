@@ -16,7 +16,7 @@ TOPIC = "Class plan"
 
 @dataclass(frozen=True)
 class PoliciesInForce:
-    """Rows with exposure. `policy` numbers each row's policy from 0; a policy may have several."""
+    """The rows in force with exposure. `policy` numbers their policies, which may have several."""
 
     levels: pd.DataFrame
     exposure: Floats
@@ -27,7 +27,7 @@ class PoliciesInForce:
 
 
 def rows_in_force(papers: Workpapers, policies: pd.DataFrame, last_year: int) -> Mask:
-    """An earlier year's file says what was in force then, so only the latest year's file counts."""
+    """Which rows are in force, by the latest year's file: an earlier one says what was then."""
     year, load = policies["year"], policies["row_id"].to_numpy(np.int64) >> 32
     is_known = ~(year > last_year).fillna(False).to_numpy(bool)
     latest = year[is_known].max()
@@ -52,7 +52,7 @@ def rows_in_force(papers: Workpapers, policies: pd.DataFrame, last_year: int) ->
 def in_force(
     papers: Workpapers, policies: pd.DataFrame, levels: pd.DataFrame, earned: Floats
 ) -> PoliciesInForce:
-    """From the rows in force, on their written exposure where they give it."""
+    """Gather the rows in force, on their written exposure where they give it."""
     written = policies["written_exposure"].to_numpy(float, na_value=np.nan)
     if blank := int(np.isnan(written).sum()):
         papers.disclose(

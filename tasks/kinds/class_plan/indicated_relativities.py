@@ -16,13 +16,14 @@ from tasks.kinds.class_plan.components import EXPOSURE, Modeller
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.level_credibility import (
+from tasks.kinds.class_plan.level_lines import by_level, level_sheet, summed, totalled
+from tasks.kinds.class_plan.one_way import (
     estimated_credibility,
     level_variances,
+    loss_ratio_method,
+    pure_premium_method,
     square_root_credibility,
 )
-from tasks.kinds.class_plan.level_lines import by_level, level_sheet, summed, totalled
-from tasks.kinds.class_plan.one_way import loss_ratio_method, pure_premium_method
 from tasks.kinds.class_plan.rating import ByLevel, RelativityTables, sums_by_level
 from tasks.methods.glm import GlmFit, fit_glm
 from tasks.methods.glm.columns import Floats
@@ -55,10 +56,11 @@ class RelativityInputs:
 
 @dataclass(frozen=True)
 class IndicatedRelativities:
-    """For each variable that is charged for. A level on which the data is silent is left out.
+    """The indicated relativities of each variable that is charged for.
 
-    `free` has every variable fitted freely. `offset` has those rated anew, fitted with the kept
-    ones held at their current relativities; it is empty if none is so held.
+    A level on which the data is silent is left out. `free` has every variable fitted freely.
+    `offset` has those rated anew, fitted with the kept ones held at their current relativities; it
+    is empty if none is so held.
     """
 
     free: ByLevel
@@ -73,7 +75,7 @@ class IndicatedRelativities:
 def base_levels(
     section: ClassPlan, experience: PolicyExperience, current: CurrentPlan | None
 ) -> dict[str, str]:
-    """The spec's; else the largest level with claims, among those now at 1 if there are any."""
+    """Each variable's base level: the spec's, or the largest with claims, of any now at 1 first."""
     bases = {}
     for name in section.used_as("rate", "keep", "model"):
         exposure = sums_by_level(experience.levels[name], experience.exposure)
@@ -91,10 +93,10 @@ def base_levels(
     return bases
 
 
-def indicate_relativities(papers: Workpapers, subject: RelativityInputs) -> IndicatedRelativities:
-    if not subject.section.method.is_one_way:
-        return _by_models(papers, subject)
-    credibility, standard = subject.section.credibility, None
+def indicate_relativities(papers: Workpapers, inputs: RelativityInputs) -> IndicatedRelativities:
+    if not inputs.section.method.is_one_way:
+        return _by_models(papers, inputs)
+    credibility, standard = inputs.section.credibility, None
     sheets: list[Worksheet] = []
     if credibility.method == "limited_fluctuation":
         sheets.append(papers.sheet("class_plan.credibility", "Standard for full credibility"))
@@ -102,18 +104,18 @@ def indicate_relativities(papers: Workpapers, subject: RelativityInputs) -> Indi
         label = f"Fully credible {credibility.volume}"
         standard = sheets[0].figure("standard", label, Unit.COUNT, source)
     tables = {}
-    for name in subject.section.charged:
-        line, basis = _one_way(papers, subject, name, standard)
+    for name in inputs.section.charged:
+        line, basis = _one_way(papers, inputs, name, standard)
         tables[name] = line.cells
         sheets += [line.sheet, *basis]
     return IndicatedRelativities(tables, sheets=sheets)
 
 
 def _one_way(
-    papers: Workpapers, subject: RelativityInputs, name: str, standard: Cell | None
+    papers: Workpapers, inputs: RelativityInputs, name: str, standard: Cell | None
 ) -> tuple[Line, list[Worksheet]]:
-    """Without a `standard`, credibility is estimated, on a worksheet that is returned too."""
-    section, experience, current = subject.section, subject.experience, subject.current
+    """One-way relativities. With no `standard`, also the sheet that estimates credibility."""
+    section, experience, current = inputs.section, inputs.experience, inputs.current
     levels = experience.levels[name]
     by_loss_ratio = section.method is RelativityMethod.ONE_WAY_LOSS_RATIO
     title = f"{caption(name)}: {'loss ratio' if by_loss_ratio else 'pure premium'} method"
@@ -123,7 +125,7 @@ def _one_way(
         for key in ("exposure", "claims", "losses")
         if key != "claims" or section.credibility.counts_claims
     }
-    table = subject.current_or_flat(name)
+    table = inputs.current_or_flat(name)
     relativities = by_level(sheet, "current", "Current", table.get)
     premium = None
     if by_loss_ratio and current:
@@ -141,32 +143,33 @@ def _one_way(
         weight = premium or _at_current(lines["exposure"], relativities)
         variances = level_variances(levels, experience.losses, weights)
         credibility = estimated_credibility(basis[0], weight, variances)
-    rest = (lines["losses"], relativities, credibility, subject.bases[name])
+    rest = (lines["losses"], relativities, credibility, inputs.bases[name])
     if premium:
         return loss_ratio_method(premium, *rest), basis
     return pure_premium_method(lines["exposure"], *rest), basis
 
 
 def _at_current(exposure: Line, current: Line) -> Line:
-    """Losses are measured against this, so that what the current plan explains is not variance."""
+    """Exposure at current relativities, so that what the plan explains is not taken as variance."""
     amounts = {cell.key: exposure[cell.key] * cell for cell in current}
     return totalled(exposure.sheet, "weight", "Exposure times current", Unit.COUNT, amounts, 2)
 
 
-def _by_models(papers: Workpapers, subject: RelativityInputs) -> IndicatedRelativities:
-    section, experience = subject.section, subject.experience
-    modeller = Modeller(section, experience, subject.bases)
-    losses = modeller.expected_losses(subject.current)
+def _by_models(papers: Workpapers, inputs: RelativityInputs) -> IndicatedRelativities:
+    section, experience = inputs.section, inputs.experience
+    modeller = Modeller(section, experience, inputs.bases)
+    losses = modeller.expected_losses(inputs.current)
     held = [name for name in section.used_as("keep") if section.variables[name].offset]
     free = _rating_model(modeller, losses, section.charged, None)
     offset: ByLevel = {}
     if held and (rated := section.used_as("rate")):
-        kept = RelativityTables({name: subject.current_or_flat(name) for name in held})
+        kept = RelativityTables({name: inputs.current_or_flat(name) for name in held})
         others = [name for name in section.charged if name not in held]
         fit = _rating_model(modeller, losses, others, kept.of(experience.levels))
         offset = _tables(fit, rated, experience, f"Rating model, with {listed(held)} as an offset")
-    warnings = [_LOSS_RATIOS] * (section.method is RelativityMethod.LOSS_RATIO)
-    for note in (*warnings, *modeller.notes, *free.notes):
+    if section.method is RelativityMethod.LOSS_RATIO:
+        papers.disclose(TOPIC, _LOSS_RATIOS)
+    for note in (*modeller.notes, *free.notes):
         papers.disclose(TOPIC, note)
     tables = _tables(free, section.charged, experience, "Rating model")
     return IndicatedRelativities(tables, offset, modeller.fits)

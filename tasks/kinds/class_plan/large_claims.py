@@ -15,7 +15,7 @@ from tasks.methods.relativities.large_claims import cap_large_claims, threshold_
 def with_claims_capped(
     papers: Workpapers, section: LargeClaims, experience: PolicyExperience
 ) -> tuple[PolicyExperience, Worksheet]:
-    """Total losses stay as they were."""
+    """Cap each claim, and spread the excess so that total losses stay as they were."""
     claims = experience.claims
     amounts = claims["amount"].to_numpy(float)
     sheet = papers.sheet("class_plan.large_claims", "Large claims")

@@ -8,14 +8,14 @@ from tasks.methods.glm.columns import Floats
 
 
 def held_out(policies: "pd.Series[str]", share: float, seed: int) -> NDArray[np.bool_]:
-    """A seeded draw of policies. All the rows of a policy go together, whatever their order."""
+    """Draw the policies to hold out. A policy's rows go together, whatever their order."""
     codes, names = pd.factorize(policies, sort=True)
     ranks = np.random.default_rng(seed).permutation(len(names))
     return np.asarray(ranks[codes] < round(share * len(names)))
 
 
 def gini(rates: Floats, exposure: Floats, losses: Floats) -> float:
-    """Twice the area between the diagonal and the curve of losses against exposure.
+    """The Gini index: twice the area between the diagonal and the curve of losses on exposure.
 
     Risks are taken from the lowest rate up, and those of one rate together, so a flat rate gives 0.
     """

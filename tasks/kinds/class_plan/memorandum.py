@@ -39,7 +39,7 @@ def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str
         yield f"{held} is {caps.in_words}."
     yield f"The proposed base rate is ${rates.base_rate.text}."
     if impact := rates.impact:
-        least, most = (Unit.CHANGE.show(each.value) for each in (impact.smallest, impact.largest))
+        least, most = (Unit.CHANGE.show(cell.value) for cell in (impact.smallest, impact.largest))
         yield (
             f"Over the policies in force ({impact.policyholders.text}, with "
             f"{dollars(impact.current_premium.value)} of premium), changes run from {least} to "
@@ -63,8 +63,8 @@ def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
     )
 
 
-def describe_models(subject: RelativityInputs) -> list[str]:
-    section = subject.section
+def describe_models(inputs: RelativityInputs) -> list[str]:
+    section = inputs.section
     opening = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
     if section.method.is_one_way:
         if section.credibility.method == "buhlmann_straub":
@@ -77,14 +77,15 @@ def describe_models(subject: RelativityInputs) -> list[str]:
             "twice. The complement of credibility is the current relativity, which is 1 for a "
             "variable not now rated."
         ]
-    by_year = (
-        " The year is a term of every model, so that trend and immature losses do not pass for "
-        "the effect of a variable."
-    )
     if section.method is RelativityMethod.FREQUENCY_SEVERITY:
         opening += " Their product is scaled, for each peril, to that peril's actual losses."
+    if inputs.experience.years is not None:
+        opening += (
+            " The year is a term of every model, so that trend and immature losses do not pass for "
+            "the effect of a variable."
+        )
     paragraphs = [
-        opening + by_year * (subject.experience.years is not None),
+        opening,
         "That gives each policy its expected losses. A rating model is then fitted to them, with "
         "only the variables that are charged for. It is multiplicative and quasi-Poisson, weighted "
         "by exposure, so each level's expected losses are met in total. It is fitted to estimates "

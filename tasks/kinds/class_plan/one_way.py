@@ -4,15 +4,27 @@ Each variable is taken alone, so the pure premium method counts twice whatever t
 The loss ratio method corrects for that as far as the current relativities are right.
 """
 
-from schemas.worksheet import Line, Unit
+import numpy as np
+import pandas as pd
+
+from schemas.errors import DataError
+from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.kinds.class_plan.level_lines import (
     RELATIVITY_DECIMALS,
     by_level,
     money_decimals,
     weighted_average,
 )
-from tasks.kinds.class_plan.rating import TOTAL
-from tasks.methods.credibility.limited_fluctuation import credibility_weighted
+from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.methods.credibility.buhlmann_straub import (
+    Observation,
+    Variances,
+    buhlmann_credibility,
+    credibility_constant,
+    variances_of_means,
+)
+from tasks.methods.credibility.limited_fluctuation import credibility_weighted, partial_credibility
+from tasks.methods.glm.columns import Floats
 
 
 def pure_premium_method(
@@ -84,3 +96,47 @@ def _rebased(relativities: Line, base: str) -> Line:
         lambda key: relativities[key] / relativities[base],
         key_result=True,
     )
+
+
+def square_root_credibility(volume: Line, standard: Cell) -> Line:
+    """Each level's credibility by the square root rule: Z = min(1, √(volume / standard))."""
+    return volume.sheet.line(
+        "credibility",
+        "Credibility",
+        Unit.FACTOR,
+        lambda key: None if key == TOTAL else partial_credibility(volume[key], standard),
+        decimals=2,
+    )
+
+
+def estimated_credibility(basis: Worksheet, weight: Line, variances: Variances) -> Line:
+    """Each level's credibility, Z = weight / (weight + K). K and its variances go on `basis`."""
+    constant = credibility_constant(basis, variances, list(weight))
+    if constant is None:
+        basis.notes.append(
+            "The levels differ from their current relativities no more than chance would make "
+            "them, so none gets any credibility."
+        )
+    return weight.sheet.line(
+        "credibility",
+        "Credibility",
+        Unit.FACTOR,
+        lambda key: None if key == TOTAL else buhlmann_credibility(weight[key], constant),
+    )
+
+
+def level_variances(levels: "pd.Series[str]", losses: Floats, weights: Floats) -> Variances:
+    """The variances of losses over `weights`, with a policy row as an observation of its level."""
+    amounts, sizes = (sums_by_level(levels, by_row) for by_row in (losses, weights))
+    ratios = [amounts[level] / size if size else 0.0 for level, size in sizes.items()]
+    squares = weights @ (losses / weights - np.array(ratios)[levels.cat.codes]) ** 2
+    means = [
+        Observation(ratio, size) for ratio, size in zip(ratios, sizes.values(), strict=True) if size
+    ]
+    try:
+        return variances_of_means(means, float(squares), len(weights) - len(means))
+    except DataError:
+        raise DataError(
+            f"Bühlmann-Straub credibility for {levels.name} needs two levels with exposure, one of "
+            'them with two policy rows. Set class_plan.credibility.method = "limited_fluctuation".'
+        ) from None

@@ -19,14 +19,14 @@ PLAN_FILE = "proposed_rating_plan.csv"
 
 
 def attachments(
-    spec: LineSpec, subject: RelativityInputs, base_rate: Cell, proposed: Mapping[str, Line]
+    spec: LineSpec, inputs: RelativityInputs, base_rate: Cell, proposed: Mapping[str, Line]
 ) -> dict[str, Report | bytes]:
     current = base_rate.line.sheet.lines.get("current")
     row = RateRow("Base rate", current[""] if current else None, base_rate)
-    tables = [RateTable("Base rate", "", "rate", [row], notes=list(_rules(subject.section)))]
-    for name, variable in subject.section.variables.items():
-        if name in proposed or subject.current_of(name):
-            rows = list(_rows(subject, name, proposed.get(name)))
+    tables = [RateTable("Base rate", "", "rate", [row], notes=list(_rules(inputs.section)))]
+    for name, variable in inputs.section.variables.items():
+        if name in proposed or inputs.current_of(name):
+            rows = list(_rows(inputs, name, proposed.get(name)))
             notes = [
                 f"{k} is {listed(values, len(values))}." for k, values in variable.groups.items()
             ]
@@ -38,10 +38,10 @@ def attachments(
     return {**pages, PLAN_FILE: _plan_csv(spec, base_rate, proposed)}
 
 
-def _rows(subject: RelativityInputs, name: str, proposed: Line | None) -> Iterator[RateRow]:
+def _rows(inputs: RelativityInputs, name: str, proposed: Line | None) -> Iterator[RateRow]:
     shown = proposed.sheet.lines.get("current") if proposed else None
-    rated = subject.current_of(name)
-    for level in subject.experience.levels[name].cat.categories:
+    rated = inputs.current_of(name)
+    for level in inputs.experience.levels[name].cat.categories:
         current = shown[level] if shown else rated[level].value if rated else None
         yield RateRow(level, current, proposed[level] if proposed else None)
 

@@ -34,7 +34,7 @@ from tasks.kinds.class_plan.validation import (
 
 @dataclass(frozen=True)
 class ClassPlanResult:
-    """A planned book. `impact` is None without current rates."""
+    """A class plan's rates, questions and exhibits. `impact` is None without current rates."""
 
     base_rate: Cell
     relativities: Mapping[str, Line]
@@ -64,21 +64,21 @@ def plan_book(
     experience_by_year: Worksheet,
     target: Cell | AverageRate,
 ) -> ClassPlanResult:
-    """The same, for a filing that has already opened the book to find its target."""
+    """Plan the classes of a book that the filing has already opened, to find its target."""
     experience, data_sheets = book.experience, [experience_by_year]
     if section.large_claims:
         experience, sheet = with_claims_capped(papers, section.large_claims, experience)
         data_sheets.append(sheet)
     bases = base_levels(section, experience, book.current)
-    subject = RelativityInputs(section, experience, book.current, bases)
-    indication = indicate_relativities(papers, subject)
+    inputs = RelativityInputs(section, experience, book.current, bases)
+    indication = indicate_relativities(papers, inputs)
     selected = {
-        name: select_relativities(papers, subject, indication, name) for name in section.charged
+        name: select_relativities(papers, inputs, indication, name) for name in section.charged
     }
-    rates = propose_rates(papers, subject, book.in_force, selected, target)
-    holdout = holdout_test(papers, subject, spec.seed)
-    exhibits = plan_exhibits(papers, subject, book, data_sheets, indication, rates, holdout)
-    attachments = pages.attachments(spec, subject, rates.base_rate, rates.relativities)
+    rates = propose_rates(papers, inputs, book.in_force, selected, target)
+    holdout = holdout_test(papers, inputs, spec.seed)
+    exhibits = plan_exhibits(papers, inputs, book, data_sheets, indication, rates, holdout)
+    attachments = pages.attachments(spec, inputs, rates.base_rate, rates.relativities)
     if any(question.row_ids for question in book.questions):
         attachments[ROWS_FILE] = rows_csv(book.questions, data)
     contribution = Contribution(

@@ -38,7 +38,7 @@ from tasks.kinds.class_plan.rating import RelativityTables
 
 @dataclass(frozen=True)
 class ProposedRates:
-    """There is no `impact` without current rates."""
+    """The proposed base rate and relativities. There is no `impact` without current rates."""
 
     base_rate: Cell
     relativities: Mapping[str, Line]
@@ -49,44 +49,44 @@ class ProposedRates:
 
 def propose_rates(
     papers: Workpapers,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     book: PoliciesInForce,
     selected: Mapping[str, Line],
     target: Cell | AverageRate,
 ) -> ProposedRates:
-    current = subject.current
+    current = inputs.current
     if isinstance(target, Cell):
         if current is None:
             raise DataError(
                 f"An overall change needs current rates, and no {RATING_PLAN.name} is loaded for "
                 "this state and line. Ingest it; or, for a new plan, file an average rate."
             )
-        return _revised(papers, subject, current, book, selected, target, [])
-    over = subject.experience if target.of_experience else book
+        return _revised(papers, inputs, current, book, selected, target, [])
+    over = inputs.experience if target.of_experience else book
     if current:
         sheet = papers.sheet("class_plan.average_rate", "The change in the average rate")
         change = change_to(sheet, over, current, target.rate)
-        return _revised(papers, subject, current, book, selected, change, [sheet])
+        return _revised(papers, inputs, current, book, selected, change, [sheet])
     papers.disclose(
         TOPIC,
         "No current rating plan is loaded, so this is filed as a new plan, with no off-balance, "
         "dislocation or subsidy.",
     )
     sheet = papers.sheet("class_plan.base_rate", "Base rate")
-    plan = RelativityTables.on_lines(selected, subject.section.max_rule)
+    plan = RelativityTables.on_lines(selected, inputs.section.max_rule)
     return ProposedRates(new_base_rate(sheet, over, plan, target.rate), selected, None, [sheet])
 
 
 def _revised(
     papers: Workpapers,
-    subject: RelativityInputs,
+    inputs: RelativityInputs,
     current: CurrentPlan,
     book: PoliciesInForce,
     selected: Mapping[str, Line],
     change: Cell,
     sheets: list[Worksheet],
 ) -> ProposedRates:
-    section, capped, policy_caps = subject.section, CappedRelativities({}, []), None
+    section, capped, policy_caps = inputs.section, CappedRelativities({}, []), None
     if caps := section.caps:
         sheets = [*sheets, papers.sheet("class_plan.caps", "Caps")]
         if caps.on == "policies":
@@ -96,10 +96,10 @@ def _revised(
                 "The caps hold each level's average change. A single policy may change by more."
             )
             allowance = rounding_allowance(
-                papers.precision, subject, current, book, selected, caps, change
+                papers.precision, inputs, current, book, selected, caps, change
             )
             limits = read_limits(sheets[-1], caps, change, allowance)
-            capped = cap_levels(papers, subject, current, book, selected, limits)
+            capped = cap_levels(papers, inputs, current, book, selected, limits)
             disclose_moved_selections(papers, capped)
     lines = {**selected, **capped.lines}
     plan = RelativityTables.on_lines(lines, section.max_rule)

@@ -21,7 +21,7 @@ TOTAL = "Total"
 
 @dataclass(frozen=True)
 class RelativityTables:
-    """A row's relativities multiply, except that of those in `max_rule` only the largest counts."""
+    """A plan's relativities. They multiply, but of those in `max_rule` only the largest counts."""
 
     tables: ByLevel
     max_rule: Sequence[str] = ()

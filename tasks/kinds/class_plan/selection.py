@@ -16,11 +16,11 @@ from tasks.methods.relativities.smoothing import smooth_levels
 
 
 def select_relativities(
-    papers: Workpapers, subject: RelativityInputs, indication: IndicatedRelativities, name: str
+    papers: Workpapers, inputs: RelativityInputs, indication: IndicatedRelativities, name: str
 ) -> Line:
-    variable, base = subject.section.variables[name], subject.bases[name]
-    sheet = _experience_sheet(papers, subject, name)
-    rated = subject.current_of(name)
+    variable, base = inputs.section.variables[name], inputs.bases[name]
+    sheet = _experience_sheet(papers, inputs, name)
+    rated = inputs.current_of(name)
     current = rated and by_level(sheet, "current", "Current", rated.get)
     if name in indication.offset:
         by_level(sheet, "without_offsets", "Without offsets", indication.free[name].get)
@@ -37,7 +37,7 @@ def select_relativities(
             "selected", "Selected", Unit.FACTOR, current.cells, decimals=decimals, key_result=True
         )
     if variable.smooth:
-        default = _smoothed(default, subject, name)
+        default = _smoothed(default, inputs, name)
     if current and current[base].value != 1:
         sheet.notes.append(f"The base level is now {base}, where the current relativity is not 1.")
     silent = [level for level in level_keys(sheet) if level not in default]
@@ -82,8 +82,8 @@ def _choose(papers: Workpapers, line: Line, name: str, defaults: Mapping[str, Ce
         papers.choose(_key(name, level), line, level, defaults.get(level))
 
 
-def _experience_sheet(papers: Workpapers, subject: RelativityInputs, name: str) -> Worksheet:
-    experience, base = subject.experience, subject.bases[name]
+def _experience_sheet(papers: Workpapers, inputs: RelativityInputs, name: str) -> Worksheet:
+    experience, base = inputs.experience, inputs.bases[name]
     levels = experience.levels[name]
     sheet = level_sheet(papers, f"relativities.{name}", caption(name), levels)
     exposure, _, losses = (
@@ -99,8 +99,8 @@ def _experience_sheet(papers: Workpapers, subject: RelativityInputs, name: str) 
     return sheet
 
 
-def _smoothed(indicated: Line, subject: RelativityInputs, name: str) -> Line:
-    variable, exposure = subject.section.variables[name], indicated.sheet.lines["exposure"]
+def _smoothed(indicated: Line, inputs: RelativityInputs, name: str) -> Line:
+    variable, exposure = inputs.section.variables[name], indicated.sheet.lines["exposure"]
     cells = [cell for cell in indicated if exposure[cell.key].value]
     values = {cell.key: cell.value for cell in cells}
     weights = {level: exposure[level].value for level in values}
@@ -114,9 +114,9 @@ def _smoothed(indicated: Line, subject: RelativityInputs, name: str) -> Line:
             '"log-linear", or add knots.'
         )
     text = f"Smoothed ({variable.smooth}) on exposure, and rebased"
-    base = smooth[subject.bases[name]]
+    base = smooth[inputs.bases[name]]
     sources = {
-        level: Input.method(each / base, text, cells=cells) for level, each in smooth.items()
+        level: Input.method(value / base, text, cells=cells) for level, value in smooth.items()
     }
     return by_level(indicated.sheet, "smoothed", "Smoothed", sources.get)
 

@@ -34,35 +34,35 @@ class Holdout:
 
 
 def indicated_plan(
-    subject: RelativityInputs, indication: IndicatedRelativities, *, free: bool
+    inputs: RelativityInputs, indication: IndicatedRelativities, *, free: bool
 ) -> RelativityTables:
-    """With kept variables at their current relativities, unless `free`.
+    """The indicated plan, with kept variables at their current relativities unless `free`.
 
     A level on which the data is silent stays where it now is beside the base level.
     """
     tables: dict[str, dict[str, Content]] = {}
-    for name in subject.section.charged:
-        current = subject.current_or_flat(name)
-        base = current[subject.bases[name]].value
+    for name in inputs.section.charged:
+        current = inputs.current_or_flat(name)
+        base = current[inputs.bases[name]].value
         tables[name] = {k: Input.assumed(v.value / base, "as now") for k, v in current.items()}
-        if free or subject.section.variables[name].use == "rate":
+        if free or inputs.section.variables[name].use == "rate":
             found = indication.free[name] if free else indication.of(name)
-            tables[name] |= {level: each for level, each in found.items() if each.value > 0}
+            tables[name] |= {level: figure for level, figure in found.items() if figure.value > 0}
         else:
             tables[name] = dict(current)
-    return RelativityTables(tables, subject.section.max_rule)
+    return RelativityTables(tables, inputs.section.max_rule)
 
 
-def holdout_test(papers: Workpapers, subject: RelativityInputs, seed: int) -> Holdout | None:
+def holdout_test(papers: Workpapers, inputs: RelativityInputs, seed: int) -> Holdout | None:
     """Refit without a share of the policies, and compare those with what the refit expects."""
-    share, experience = subject.section.holdout, subject.experience
+    share, experience = inputs.section.holdout, inputs.experience
     if not share:
         papers.disclose(TOPIC, "The relativities are not tested on policies held out.")
         return None
     is_held = held_out(experience.policies["policy"], share, seed)
     rest, held = experience.subset(~is_held), experience.subset(is_held)
     try:
-        plan = _refitted(replace(subject, experience=rest), held)
+        plan = _refitted(replace(inputs, experience=rest), held)
     except DataError as error:
         papers.disclose(TOPIC, f"The test on policies held out could not be made. {error}")
         return None
@@ -84,20 +84,20 @@ def holdout_test(papers: Workpapers, subject: RelativityInputs, seed: int) -> Ho
 
     indicated = index("indicated", "Indicated relativities", rates)
     current = None
-    if subject.current:
-        current = index("current", "Current rates", subject.current.of(held.levels))
+    if inputs.current:
+        current = index("current", "Current rates", inputs.current.of(held.levels))
     return Holdout(indicated, current, [lift.sheet, chart, sheet])
 
 
-def _refitted(subject: RelativityInputs, held: PolicyExperience) -> RelativityTables:
-    rest = subject.experience
+def _refitted(inputs: RelativityInputs, held: PolicyExperience) -> RelativityTables:
+    rest = inputs.experience
     if held.claims.empty:
         raise DataError("They have no claims.")
-    for name, base in subject.bases.items():
+    for name, base in inputs.bases.items():
         if not sums_by_level(rest.levels[name], rest.listed_counts)[base]:
             raise DataError(f"Without them, the base level of {name} has no claims.")
-    indication = indicate_relativities(Workpapers(Precision(rounded=False)), subject)
-    return indicated_plan(subject, indication, free=False)
+    indication = indicate_relativities(Workpapers(Precision(rounded=False)), inputs)
+    return indicated_plan(inputs, indication, free=False)
 
 
 def _lift(papers: Workpapers, held: PolicyExperience, rates: Floats) -> tuple[Line, Chart]:
@@ -109,7 +109,7 @@ def _lift(papers: Workpapers, held: PolicyExperience, rates: Floats) -> tuple[Li
     )
     exposure, actual = (summed(sheet, name, groups, held) for name in ("exposure", "losses"))
     sums = sums_by_level(groups, rates * held.exposure)
-    sources = {band: Input.method(each, "Refitted relativities") for band, each in sums.items()}
+    sources = {band: Input.method(amount, "Refitted relativities") for band, amount in sums.items()}
     expected = totalled(sheet, "expected", "Expected losses", Unit.DOLLARS, sources)
     decimals = money_decimals(actual[TOTAL].value / exposure[TOTAL].value)
     series = []
@@ -125,20 +125,20 @@ def _lift(papers: Workpapers, held: PolicyExperience, rates: Floats) -> tuple[Li
     return ratio, Chart("Lift", axis, "Pure premium", Unit.DOLLARS, series, categories=bands)
 
 
-def consistency(subject: RelativityInputs, indication: IndicatedRelativities) -> list[Listing]:
+def consistency(inputs: RelativityInputs, indication: IndicatedRelativities) -> list[Listing]:
     """What each year alone says of a level, with the other variables at their indications."""
-    experience = subject.experience
+    experience = inputs.experience
     if (years := experience.years) is None:
         return []
-    plan = replace(indicated_plan(subject, indication, free=True), max_rule=())
+    plan = replace(indicated_plan(inputs, indication, free=True), max_rule=())
     whole = experience.exposure * plan.of(experience.levels)
     note = (
         "Each year's losses over its exposure, with the exposure weighted by the other variables' "
         "relativities without offsets, and relative to the base level."
     )
     listings = []
-    for name in subject.section.charged:
-        levels, base = experience.levels[name], subject.bases[name]
+    for name in inputs.section.charged:
+        levels, base = experience.levels[name], inputs.bases[name]
         weighted = whole / plan.part(experience.levels, name)
         rows: list[list[str | float | None]] = [[level] for level in levels.cat.categories]
         for year in years.cat.categories:
@@ -170,7 +170,7 @@ def subsidy(
     indicated: RelativityTables,
     width: float,
 ) -> list[Block]:
-    """Current over indicated premium, less 1, at one overall level: Werner and Guven's figure 3."""
+    """A histogram of current over indicated premium at one level: Werner and Guven's figure 3."""
     charged, fair = current.of(book.levels), indicated.of(book.levels)
     fair = fair * (book.exposure @ charged) / (book.exposure @ fair)
     bands = band_changes(charged / fair - 1, width)
@@ -184,7 +184,9 @@ def subsidy(
 
     def line(name: str, label: str, unit: Unit, amounts: Floats) -> Line:
         sums = bands.sums(amounts).items()
-        sources = {band: Input.method(each, "Each policy in force, rerated") for band, each in sums}
+        sources = {
+            band: Input.method(amount, "Each policy in force, rerated") for band, amount in sums
+        }
         return totalled(sheet, name, label, unit, sources)
 
     exposure = line("exposure", "Exposure", Unit.COUNT, book.exposure)

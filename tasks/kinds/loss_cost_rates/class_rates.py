@@ -15,7 +15,7 @@ _TITLE = "Class rates"
 
 @dataclass(frozen=True)
 class ClassCosts:
-    """`proposed` are loss costs. So are `current`, but in a first adoption they are rates."""
+    """Loss costs by class, on their sheet. In a first adoption, the `current` ones are rates."""
 
     descriptions: Mapping[str, str]
     current: Line
@@ -31,7 +31,7 @@ def class_costs(
     decimals: tuple[int, int],
     current_is_rate: bool = False,
 ) -> ClassCosts:
-    """`decimals` are those of the current values and of the proposed."""
+    """Start the sheet of class rates. `decimals` are those of the current and proposed values."""
     sheet = papers.sheet("rates", _TITLE, descriptions, key_label="Class", lines_across=True)
     name, label = "current_loss_cost", "Current loss cost"
     if current_is_rate:
@@ -44,7 +44,7 @@ def class_costs(
 
 
 def class_rates(costs: ClassCosts, multipliers: Multipliers) -> tuple[Contribution, RateTable]:
-    """Rates have the decimals of their loss costs, and are added to their sheet."""
+    """Add the rates to the sheet of their loss costs, with the same decimals."""
     sheet = costs.proposed.sheet
 
     def rates(name: str, label: str, cost: Line, multiplier: Cell) -> Line:

@@ -22,7 +22,7 @@ DATASETS = (UNDERWRITING_EXPENSES, LOSS_SCENARIOS)
 
 @dataclass(frozen=True)
 class Overhead:
-    """Shares of premium. `fixed` is a share of premium at current rates."""
+    """Expense and profit as shares of premium. `fixed` is a share of premium at current rates."""
 
     fixed: Cell
     variable: Cell
@@ -43,7 +43,7 @@ def provide_for_overhead(
     with_exhibits: bool,
     size_discount: float = 0,
 ) -> Overhead:
-    """`loss_ratio` is to current rates. Without one, all expense is taken to vary with premium."""
+    """Provide for expense and profit. With no `loss_ratio` to current rates, all expense varies."""
     spec, papers = context.spec, context.papers
     expenses = provide_for_expenses(
         papers,

@@ -69,7 +69,7 @@ def check_on_trends(
     factors: MileageFactors,
     relativity: Floats,
 ) -> list[Worksheet]:
-    """By year of sale, on miles weighted so that a change in their mix does not show."""
+    """The change in cost per mile by year of sale, on miles weighted to take out their mix."""
     cells = experience.cells
     member = cells["contract"].to_numpy()
     coverage = np.array([cell.value for cell in factors.coverage])[cells["cover"]]

@@ -52,7 +52,7 @@ class WarrantyFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """`period` says when the contracts of `plans` and `earning` were sold."""
+    """The study of a book. `period` says when the contracts of `plans` and `earning` were sold."""
 
     driving: DrivingHabits
     factors: MileageFactors
@@ -182,7 +182,7 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
 
 
 def _reporting_lag(papers: Workpapers, book: WarrantyBook) -> Cell:
-    """Recent repairs show only their short lags, so they are left out of the mean."""
+    """The mean days to report, leaving out recent repairs, which show only their short lags."""
     claims = book.claims
     is_known = ~np.isnan(claims.lag_days) & (claims.amount > 0)
     if is_known.any():

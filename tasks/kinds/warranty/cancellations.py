@@ -21,7 +21,7 @@ _PERIODS = {"first_year": "First year", "later_years": "Later years"}
 
 @dataclass(frozen=True)
 class Cancellations:
-    """`refunds` has what each contract has been refunded."""
+    """The selected rates of cancellation, and what each contract has been refunded."""
 
     rates: CancellationRates
     cells: Sequence[Cell]
@@ -54,16 +54,19 @@ def find_cancellations(
     def summed(values: Floats, what: str) -> dict[str, Input]:
         return {
             key: from_contracts(
-                values[each.is_cancelled].sum(), f"{what}, by the contract year of the cancellation"
+                values[phase.is_cancelled].sum(),
+                f"{what}, by the contract year of the cancellation",
             )
-            for key, each in groups.items()
+            for key, phase in groups.items()
         }
 
     count = sheet.line("count", _TOPIC, Unit.COUNT, summed(np.ones(len(contracts)), "the number"))
     text = "Time to date with months and miles left, averaged over drivers"
     exposure = {k: Input.method(p.years, text, cells=driving.cells) for k, p in groups.items()}
     years = sheet.line("years", "Contract-years in force", Unit.COUNT, exposure)
-    ratios = {key: count[key] / years[key] for key, each in groups.items() if each.rate is not None}
+    ratios = {
+        key: count[key] / years[key] for key, phase in groups.items() if phase.rate is not None
+    }
     label = "Cancellations for each year in force"
     indicated = sheet.line("indicated", label, Unit.PERCENT, ratios, decimals=4)
     selected = sheet.line("selected", "Selected rate", Unit.PERCENT, decimals=4, key_result=True)

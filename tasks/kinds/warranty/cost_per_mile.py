@@ -27,7 +27,7 @@ _LOOSE = 0.2
 
 @dataclass(frozen=True)
 class CostPerMile:
-    """`relativity` is each contract's: the product of its levels' `selected` ones."""
+    """The base cost per mile, and each contract's `relativity`: the product of its levels'."""
 
     base: Cell
     selected: Mapping[str, Line]
@@ -40,9 +40,9 @@ class CostPerMile:
 
 
 def find_cost_per_mile(
-    papers: Workpapers, book: WarrantyBook, miles: Floats, behind: Sequence[Cell]
+    papers: Workpapers, book: WarrantyBook, miles: Floats, sources: Sequence[Cell]
 ) -> CostPerMile:
-    """`miles` are each contract's adjusted miles to date, which rest on the cells `behind`."""
+    """Fit and select the cost per mile, from adjusted `miles` that rest on the `sources`."""
     fit = _fit(book, miles)
     for note in fit.notes if fit else ():
         papers.disclose(_TITLE, note)
@@ -57,10 +57,10 @@ def find_cost_per_mile(
         papers.disclose(_TITLE, f"These relativities have wide standard errors: {listed(loose)}.")
     relativity, selected = np.ones(len(miles)), {}
     for term in book.variables:
-        selected[term.label], each = _select_levels(papers, book, term, miles, fit, behind)
-        relativity *= each
+        selected[term.label], by_contract = _select_levels(papers, book, term, miles, fit, sources)
+        relativity *= by_contract
     cells = [cell for line in selected.values() for cell in line]
-    base = _base(papers, book, float(miles @ relativity), [*behind, *cells])
+    base = _base(papers, book, float(miles @ relativity), [*sources, *cells])
     blocks: list[Block] = [base.line.sheet, *(line.sheet for line in selected.values())]
     blocks += model_blocks(fit, _TITLE, with_notes=False) if fit else []
     return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks))
@@ -73,7 +73,7 @@ def check_levels(book: WarrantyBook) -> None:
 
 
 def _fit(book: WarrantyBook, miles: Floats) -> GlmFit | None:
-    """A contract without miles says nothing of relativities. Any cost of it is in the base."""
+    """Fit the relativities, on contracts with miles. The cost of any other is in the base."""
     is_used = miles > 0
     if not (book.variables and book.losses[is_used].any()):
         return None
@@ -88,7 +88,7 @@ def _select_levels(
     term: Term,
     miles: Floats,
     fit: GlmFit | None,
-    behind: Sequence[Cell],
+    sources: Sequence[Cell],
 ) -> tuple[Line, Floats]:
     levels = levels_of(book.rating, term).remove_unused_categories()
     keys, codes = list(levels.categories), levels.codes
@@ -96,14 +96,14 @@ def _select_levels(
     label = caption(as_name(term.label))
     sheet = papers.sheet(name, f"Relativities: {label}", keys, key_label=label, lines_across=True)
     text = "Exposed miles, weighted by coverage and trend"
-    driven = [Input.method(each, text, cells=behind) for each in np.bincount(codes, miles)]
+    driven = [Input.method(amount, text, cells=sources) for amount in np.bincount(codes, miles)]
     losses = [
-        from_claims(each, "by the contract's level") for each in np.bincount(codes, book.losses)
+        from_claims(amount, "by the contract's level") for amount in np.bincount(codes, book.losses)
     ]
     sheet.line("miles", "Adjusted miles", Unit.COUNT, dict(zip(keys, driven, strict=True)))
     sheet.line("losses", "Reported losses", Unit.DOLLARS, dict(zip(keys, losses, strict=True)))
     fitted = {
-        key: Input.method(value, "A quasi-Poisson model of the cost per mile", cells=behind)
+        key: Input.method(value, "A quasi-Poisson model of the cost per mile", cells=sources)
         for key, value in (fit.relativities[term.label] if fit else {}).items()
         if value > 0
     }
@@ -141,7 +141,7 @@ def _check_known(papers: Workpapers, term: Term, names: Mapping[str, str], fitte
 def _check_base_cannot_matter(
     papers: Workpapers, term: Term, names: Sequence[str], base: str
 ) -> None:
-    """An unnamed base level follows the miles, so new data could change what a selection means."""
+    """Refuse selections on an unnamed base level, which follows the miles and so could change."""
     is_selected = [papers.is_selected(name) for name in names]
     if (any(is_selected) or papers.is_selected(_BASE)) and not all(is_selected):
         raise SpecError(
@@ -151,12 +151,12 @@ def _check_base_cannot_matter(
 
 
 def _base(
-    papers: Workpapers, book: WarrantyBook, rated_miles: float, behind: Sequence[Cell]
+    papers: Workpapers, book: WarrantyBook, rated_miles: float, sources: Sequence[Cell]
 ) -> Cell:
     sheet = papers.sheet("cost_per_mile", "Base cost per mile")
     reported = from_claims(book.losses.sum(), "those within their contracts", book.claim_rows())
     losses = sheet.figure("losses", "Reported losses", Unit.DOLLARS, reported)
-    rated = Input.method(rated_miles, "Adjusted miles times relativities", cells=behind)
+    rated = Input.method(rated_miles, "Adjusted miles times relativities", cells=sources)
     miles = sheet.figure("rated_miles", "Rated miles that they arose from", Unit.COUNT, rated)
     indicated = None
     if losses.value and miles.value:

@@ -25,11 +25,11 @@ class CurrentRate:
 def find_current_rate(
     papers: Workpapers, book: WarrantyBook, plans: Worksheet, changes: Sequence[ApprovedChange]
 ) -> CurrentRate:
-    """Each recent contract's premium takes the changes that came after its sale."""
+    """The average premium of recent sales, each with the changes that came after it."""
     recent, period = recent_positions(book)
     first_sale = book.contracts.sale[recent].min()
-    later = [each for each in changes if time_of(each.effective_date) > first_sale]
-    later.sort(key=lambda each: each.effective_date)
+    later = [approved for approved in changes if time_of(approved.effective_date) > first_sale]
+    later.sort(key=lambda approved: approved.effective_date)
     sheet = papers.sheet("level", "Current rates and adjustment expense")
 
     def money(name: str, label: str, content: Formula) -> Cell:
@@ -55,12 +55,12 @@ def find_current_rate(
 def _added_premium(
     papers: Workpapers, book: WarrantyBook, changes: Sequence[ApprovedChange]
 ) -> Cell:
-    days = [str(each.effective_date) for each in changes]
+    days = [str(approved.effective_date) for approved in changes]
     title = "Recent sales, brought to current rates"
     sheet = papers.sheet(
         "level.changes", title, [*days, TOTAL], key_label="Effective date", lines_across=True
     )
-    given = [Input.spec(each.change, "premium.approved_changes") for each in changes]
+    given = [Input.spec(approved.change, "premium.approved_changes") for approved in changes]
     by_day = dict(zip(days, given, strict=True))
     change = sheet.line("change", "Rate change", Unit.CHANGE, by_day, decimals=4)
     factor = sheet.line("factor", "With all later changes", Unit.FACTOR, decimals=4)
@@ -69,7 +69,7 @@ def _added_premium(
         since = factor.put(day, (1 + change[day]) * since)
 
     recent, _ = recent_positions(book)
-    starts = [time_of(each.effective_date) for each in changes]
+    starts = [time_of(approved.effective_date) for approved in changes]
     next_change = np.searchsorted(starts, book.contracts.sale[recent] + 1e-9)
     sums = np.bincount(next_change, book.contracts.premium[recent], len(days))
     which = "recent sales at the rates that this change replaced"
@@ -87,10 +87,10 @@ def _disclose(papers: Workpapers, period: str, changes: Sequence[ApprovedChange]
             f"The premiums charged {period} are taken to be at current rates, with no change of "
             "rates in or after those months.",
         )
-    for each in changes:
-        if each.assumed:
+    for approved in changes:
+        if approved.assumed:
             papers.disclose(
                 _TOPIC,
-                f"The change of {each.change:+.1%} proposed for {each.effective_date} is assumed "
-                "to have been approved.",
+                f"The change of {approved.change:+.1%} proposed for {approved.effective_date} is "
+                "assumed to have been approved.",
             )

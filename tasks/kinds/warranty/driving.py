@@ -41,7 +41,7 @@ class Buckets:
 
 @dataclass(frozen=True)
 class LognormalMiles:
-    """Its means are read from a table, to seven digits and several times faster than afresh."""
+    """Lognormal miles a year. Its means are tabled to seven digits, which is far faster."""
 
     mean: float
     sigma: float
@@ -65,7 +65,7 @@ class LognormalMiles:
         below = self.mean * ndtr(score - self.sigma)
         inverse_above = math.exp(self.sigma**2) / self.mean * ndtr(-score - self.sigma)
         means = below + cap * ndtr(-score), below + cap**2 * inverse_above
-        return np.column_stack([part for each in means for part in (each[:-1], np.diff(each))])
+        return np.column_stack([part for mean in means for part in (mean[:-1], np.diff(mean))])
 
     def _score(self, miles: Floats) -> Floats:
         return (np.log(miles) - math.log(self.mean)) / self.sigma + self.sigma / 2

@@ -17,7 +17,7 @@ from tasks.methods.glm.columns import Floats
 
 @dataclass(frozen=True)
 class EarningCurve:
-    """By the end of each contract year: premium `earned`, and the share of claims `incurred`."""
+    """The shares of premium `earned` and of claims `incurred` by the end of each contract year."""
 
     earned: Line
     pro_rata: Line
@@ -25,7 +25,7 @@ class EarningCurve:
     charts: Sequence[Chart]
 
 
-def earning_curve(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]) -> EarningCurve:
+def earning_curve(papers: Workpapers, sales: RecentSales, sources: Sequence[Cell]) -> EarningCurve:
     adjusted = sales.lifetime.adjusted
     years = np.arange(1, len(adjusted) + 1)
     by_time = np.minimum(years[:, None] / sales.terms.contract.years, 1)
@@ -39,13 +39,13 @@ def earning_curve(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]
     )
 
     def add(name: str, label: str, shares: Floats, text: str, cells: Sequence[Cell]) -> Line:
-        inputs = [Input.method(each, text, cells=cells) for each in shares]
+        inputs = [Input.method(share, text, cells=cells) for share in shares]
         return sheet.line(name, label, Unit.PERCENT, dict(zip(sheet.keys, inputs, strict=True)))
 
     def curves(name: str, label: str, premium: Floats) -> tuple[Line, Line]:
         weights = premium / premium.sum()
         text = "Each contract's share of its adjusted miles"
-        earned = add(f"{name}earned", f"{label}: earned", by_cost @ weights, text, behind)
+        earned = add(f"{name}earned", f"{label}: earned", by_cost @ weights, text, sources)
         text = "Each contract's share of its months"
         return earned, add(f"{name}pro_rata", f"{label}: pro rata", by_time @ weights, text, ())
 
@@ -57,7 +57,7 @@ def earning_curve(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]
     earned, pro_rata = curves("", "All", sales.premium)
     cost = np.cumsum(sales.lifetime.net @ sales.relativity)
     text = "Rated miles, less cancellations"
-    incurred = add("incurred", "All: claims incurred", cost / cost[-1], text, behind)
+    incurred = add("incurred", "All: claims incurred", cost / cost[-1], text, sources)
     return EarningCurve(earned, pro_rata, incurred, charts)
 
 
@@ -77,7 +77,7 @@ def worked_contract(
     habits: Habits,
     coverage: Sequence[Term],
     trends: tuple[Term, Term],
-    behind: Sequence[Cell] = (),
+    sources: Sequence[Cell] = (),
 ) -> Worksheet:
     """One contract's curve, as in sections 5 and 7 of the paper. The trends are cost and ageing."""
     count = int(np.ceil(terms.contract.years[0]))
@@ -88,7 +88,7 @@ def worked_contract(
     for (name, label), gained in zip(COVERS.items(), np.diff(reached), strict=True):
         text = "The contract's miles, averaged over drivers"
         inputs = {
-            y: Input.method(m, text, cells=behind) for y, m in zip(years, gained, strict=True)
+            y: Input.method(m, text, cells=sources) for y, m in zip(years, gained, strict=True)
         }
         miles.append(sheet.line(name, f"Miles: {label.lower()}", Unit.COUNT, inputs))
     weighted = {

@@ -32,12 +32,12 @@ class ReportedPeriod:
 
 @dataclass(frozen=True)
 class ContractExperience:
-    """`cells` has a row for each group of like contracts, contract year and cover.
+    """Miles and losses, in `cells` for each group of like contracts, contract year and cover.
 
-    Its columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
-    `losses`, and the miles' mean `time` from the valuation, vehicle `age` and `sale_age`.
-    `periods` divide each contract's time to date. The rest are by cover, and `claims` counts only
-    those whose cover is known.
+    The columns are `contract` (the position of one of the group), `year`, `cover`, `miles`,
+    `losses`, and the miles' mean `time` from the valuation, vehicle `age` and `sale_age`. `periods`
+    divide each contract's time to date. The rest are by cover, and `claims` counts only those whose
+    cover is known.
     """
 
     cells: pd.DataFrame
@@ -99,7 +99,7 @@ def gather_experience(
 
 
 def _periods(contracts: Contracts, lag_years: float) -> list[ReportedPeriod]:
-    """Half the claims of the last two mean lags are unreported, and all earlier ones are in hand.
+    """Split the time to date: claims of the last two mean lags are half reported, the rest all.
 
     That has the mean and the variance of an exponential lag. Taking the mean lag off every
     contract would leave the latest claims without miles, which a young book's fit reads as trend.

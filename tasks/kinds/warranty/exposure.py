@@ -48,7 +48,7 @@ class Limit:
         return self.dated(habits, elapsed)[0]
 
     def dated(self, habits: Habits, elapsed: Floats) -> tuple[Floats, Floats]:
-        """Those miles, and the sum of their times from the sale: A min(t, T, M / A)² / 2."""
+        """The mean miles, and the sum of their times from the sale: A min(t, T, M / A)² / 2."""
         years = np.minimum(elapsed, self.years) * (self.miles > 0)
         cap = np.divide(self.miles, years, out=np.ones(len(years)), where=years > 0)
         first, second = habits.limited_means(cap)
@@ -57,7 +57,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class WarrantyTerms:
-    """Build it with `of`, which ends the manufacturer's warranties when the contract ends."""
+    """The limits of contracts and of their manufacturer's warranties, which `of` ends with them."""
 
     contract: Limit
     basic: Limit
@@ -72,7 +72,7 @@ class WarrantyTerms:
 
 
 def _limits(terms: WarrantyTerms) -> tuple[Limit, ...]:
-    """Those of which `_BY_COVER` makes the covers."""
+    """The four limits from which `_BY_COVER` makes the covers."""
     return terms.basic, terms.power_train, terms.basic.within(terms.power_train), terms.contract
 
 
@@ -145,5 +145,5 @@ class _Odometers:
 def cover_at(terms: WarrantyTerms, at: Positions, elapsed: Floats, driven: Floats) -> Positions:
     """Which of `COVERS` these contracts are under, so many years and miles after their sale."""
     warranties = (terms.basic, terms.power_train)
-    inside = [(elapsed < each.years[at]) & (driven < each.miles[at]) for each in warranties]
+    inside = [(elapsed < limit.years[at]) & (driven < limit.miles[at]) for limit in warranties]
     return np.select(inside, [BASIC, POWER_TRAIN], NONE)

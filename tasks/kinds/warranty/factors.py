@@ -34,7 +34,7 @@ BASIS = Text(
 
 @dataclass(frozen=True)
 class MileageFactors:
-    """`coverage` follows `COVERS`. The trends are annual changes."""
+    """The selected coverage factors, in the order of `COVERS`, and the two annual trends."""
 
     coverage: Sequence[Cell]
     repair_cost: Cell
@@ -63,19 +63,19 @@ def select_factors(
     held = _held(papers)
     fitted = fit_jointly(book, experience, {})
     if held:
-        fitted = {name: each for name, each in fitted.items() if name in held}
+        fitted = {name: fit for name, fit in fitted.items() if name in held}
         fitted |= fit_jointly(book, experience, held)
     terms = book.contracts.terms
     basic, train = terms.basic, terms.power_train
     arises = [basic.years.any(), ((train.years > basic.years) | (train.miles > basic.miles)).any()]
     needed = [name for name, at in FACTORS.items() if arises[at]]
     _check_all_known([*needed, *TRENDS], {*fitted, *held}, has_claims=bool(len(book.claims)))
-    _disclose_loose(papers, {name: each for name, each in fitted.items() if name not in held})
+    _disclose_loose(papers, {name: fit for name, fit in fitted.items() if name not in held})
 
     text = "Miles to date, less those whose claims are not yet reported"
     miles = {
-        key: Input.method(each, text, cells=driving)
-        for key, each in zip(_KEYS, experience.miles, strict=True)
+        key: Input.method(exposed, text, cells=driving)
+        for key, exposed in zip(_KEYS, experience.miles, strict=True)
     }
     losses = {
         key: from_claims(amount, "by the date and odometer of the repair")
@@ -145,9 +145,9 @@ def _check_all_known(needed: Sequence[str], known: set[str], *, has_claims: bool
 
 def _disclose_loose(papers: Workpapers, fitted: Mapping[str, FittedMultiple]) -> None:
     loose = [
-        f"{name} ({each.error:.1%})"
-        for name, each in fitted.items()
-        if each.error > (_LOOSE_TREND if name in TRENDS else _LOOSE_FACTOR)
+        f"{name} ({fit.error:.1%})"
+        for name, fit in fitted.items()
+        if fit.error > (_LOOSE_TREND if name in TRENDS else _LOOSE_FACTOR)
     ]
     if loose:
         papers.disclose(

@@ -39,7 +39,7 @@ _UNCORRECTED = (
 
 @dataclass(frozen=True)
 class DrivingHabits:
-    """`habits` holds the figures of the `cells`, as they are printed."""
+    """The distribution of miles a year. `habits` holds the figures of the `cells`, as printed."""
 
     habits: Habits
     mean: Cell
@@ -62,12 +62,12 @@ def find_habits(papers: Workpapers, settings: Driving, book: WarrantyBook) -> Dr
     rows = book.claim_rows()
     if settings.model == "buckets":
         fitted = fit_buckets(sample, settings.buckets)
-        miles = [Input.method(each, text, rows) for each in fitted.miles]
-        shares = [Input.spec(each, "driving.buckets") for each in fitted.weights]
+        miles = [Input.method(rate, text, rows) for rate in fitted.miles]
+        shares = [Input.spec(weight, "driving.buckets") for weight in fitted.weights]
         habits, mean, cells = _buckets(papers, miles, shares)
     else:
         curve = fit_lognormal(sample)
-        figures = (Input.method(each, text, rows) for each in (curve.mean, curve.sigma))
+        figures = (Input.method(value, text, rows) for value in (curve.mean, curve.sigma))
         habits, mean, cells = _lognormal(papers, *figures)
     if not settings.correct_bias:
         papers.disclose(_TOPIC, _UNCORRECTED)
@@ -88,8 +88,8 @@ def _given(papers: Workpapers, settings: Driving) -> DrivingHabits:
         )
     else:
         weights = settings.weights or (1.0,) * len(settings.miles)
-        miles = [Input.spec(each, "driving.miles") for each in settings.miles]
-        shares = [Input.spec(each / sum(weights), "driving.weights") for each in weights]
+        miles = [Input.spec(rate, "driving.miles") for rate in settings.miles]
+        shares = [Input.spec(weight / sum(weights), "driving.weights") for weight in weights]
         habits, mean, cells = _buckets(papers, miles, shares)
     papers.disclose(_TOPIC, f"Driving habits are given, not estimated: {settings.reason}")
     blocks: list[Block] = [Text("Basis", [str(settings.reason)]), mean.line.sheet]

@@ -38,7 +38,7 @@ class CancellationPhase:
 
 
 class ContractsInForce:
-    """Its tables have a row for each limit of miles, and a column for each step of age."""
+    """The time in force and the weights S / U, tabled by limit of miles and step of age."""
 
     def __init__(self, contracts: Contracts, habits: Habits) -> None:
         limit = contracts.terms.contract
@@ -57,7 +57,7 @@ class ContractsInForce:
                 CancellationPhase(in_term & is_first, by_step[:_STEPS_A_YEAR].sum()),
                 CancellationPhase(in_term & ~is_first, by_step[_STEPS_A_YEAR:].sum()),
             )
-            rates = CancellationRates(*(each.rate or 0 for each in self.periods))
+            rates = CancellationRates(*(phase.rate or 0 for phase in self.periods))
             staying = rates.staying(np.zeros(len(ages)), ages)
             seen = staying + _summed(-np.diff(staying) * (1 - has_miles))
             np.divide(staying, seen, out=self._weights, where=seen > 0)
@@ -72,8 +72,8 @@ class ContractsInForce:
     def _years_uncancelled(self, contracts: Contracts, shape: tuple[int, ...]) -> Floats:
         step, part = _in_steps(np.minimum(contracts.elapsed, contracts.end))
         ending, last_parts = (
-            np.bincount(self._row * shape[1] + step, each, math.prod(shape)).reshape(shape)
-            for each in (None, part)
+            np.bincount(self._row * shape[1] + step, weights, math.prod(shape)).reshape(shape)
+            for weights in (None, part)
         )
         whole_steps = ending.sum(axis=1, keepdims=True) - ending.cumsum(axis=1)
         return np.asarray((whole_steps + last_parts) / _STEPS_A_YEAR)
@@ -86,5 +86,5 @@ def _in_steps(age: Floats) -> tuple[Positions, Floats]:
 
 
 def _summed(steps: Floats) -> Floats:
-    """From age zero to each step's end."""
+    """Running totals, from age zero to each step's end."""
     return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))

@@ -50,7 +50,7 @@ def indicate_rate(
     *,
     with_exhibits: bool,
 ) -> WarrantyIndication:
-    """Rate = (loss + fixed expense) / ((1 - variable expense - profit) (1 - refunds))."""
+    """The average rate: (loss + fixed expense) / ((1 - variable - profit) (1 - refunds))."""
     spec, papers = context.spec, context.papers
     sheet = papers.sheet("summary", "Indicated rate for the average contract")
 
@@ -103,7 +103,7 @@ def indicate_rate(
 
 
 def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
-    """As a ratio to claims."""
+    """The selected adjustment expense, as a ratio to claims."""
     none = Input.assumed(0, "The data has no adjustment expense")
     label = "Adjustment expense in the data, to claims"
     indicated = sheet.figure("indicated_adjustment_expense", label, Unit.PERCENT, none)
@@ -116,7 +116,7 @@ def _adjustment_expense(papers: Workpapers, sheet: Worksheet) -> Cell:
 def _profit(
     context: Context[WarrantySpec], analysis: Analysis, costs: RateTerms, *, with_exhibits: bool
 ) -> ProfitProvision:
-    """A profit model pays claims along the curve. It can only earn premium evenly."""
+    """Provide for profit. A model pays claims along the curve, but can only earn premium evenly."""
     spec, papers = context.spec, context.papers
     shares = {12 * int(c.key): larger(c, _LEAST_SHARE) for c in analysis.earning.incurred}
     months = _months_of_earning(shares, spec.profit)
@@ -146,7 +146,9 @@ def _months_of_earning(shares: Mapping[int, Formula], profit: Profit) -> int:
     periods = profit.model.periods if profit.model else None
     step = 12 // PERIODS_A_YEAR[periods or "quarterly"]
     ends = np.arange(step, max(shares) + 1, step)
-    paid = np.interp(ends + step / 2, [0, *shares], [0, *(each.value for each in shares.values())])
+    paid = np.interp(
+        ends + step / 2, [0, *shares], [0, *(share.value for share in shares.values())]
+    )
     return math.floor(float((ends / paid).min()) + 1e-9)
 
 

@@ -35,7 +35,7 @@ class FittedMultiple:
 def fit_jointly(
     book: WarrantyBook, experience: ContractExperience, held: Mapping[str, float]
 ) -> dict[str, FittedMultiple]:
-    """Those of `FACTORS` and `TRENDS` that the claims can measure, with those `held` fixed."""
+    """Fit those of `FACTORS` and `TRENDS` that the claims can measure, with those `held` fixed."""
     cells = experience.cells
     columns = {name: (cells["cover"] == at).to_numpy(float) for name, at in FACTORS.items()}
     columns |= {name: cells[column].to_numpy() for name, column in TRENDS.items()}
@@ -58,17 +58,17 @@ def fit_jointly(
         fit = fit_glm(frame[is_used], model, amount="_losses", exposure="_miles", offset="_held")
     except ConvergenceError:
         return {}  # the caller asks for selections in their place
-    estimated = [each for each in fit.estimates if each.standard_error]
-    if [each.term for each in estimated[-len(free) :]] != free:
+    estimated = [estimate for estimate in fit.estimates if estimate.standard_error]
+    if [estimate.term for estimate in estimated[-len(free) :]] != free:
         return {}  # one that is aliased leaves its effect in the others
     errors = _standard_errors(book, fit, frame[is_used], cells["contract"][is_used], free)
     # A claim without a reading says nothing of the covers, though its cost is shared among them.
     read = book.claims.amount[~np.isnan(book.claims.driven)].sum() / book.claims.amount.sum()
     errors /= [math.sqrt(read) if name in FACTORS else 1 for name in free]
     return {
-        each.term: FittedMultiple(math.exp(each.coefficient or 0), float(error))
-        for each, error in zip(estimated[-len(free) :], errors, strict=True)
-        if error <= _WIDEST_ERROR[each.term]
+        estimate.term: FittedMultiple(math.exp(estimate.coefficient or 0), float(error))
+        for estimate, error in zip(estimated[-len(free) :], errors, strict=True)
+        if error <= _WIDEST_ERROR[estimate.term]
     }
 
 
@@ -79,7 +79,9 @@ def _standard_errors(
 
     With few groups these can be far too small, so they are at least those of independent claims.
     """
-    estimated = [(each.term, each.level) for each in fit.estimates if each.standard_error]
+    estimated = [
+        (estimate.term, estimate.level) for estimate in fit.estimates if estimate.standard_error
+    ]
     covariance = fit.covariance[:, -len(free) :]
     influence = covariance[0] + frame[list(free)].to_numpy() @ covariance[-len(free) :]
     rows = dict(zip(estimated, covariance, strict=True))
@@ -88,7 +90,7 @@ def _standard_errors(
         by_level = [rows.get((term.label, k), np.zeros(len(free))) for k in levels.categories]
         influence += np.array(by_level)[levels.codes]
     residual = frame["_losses"].to_numpy() - fit.predict(frame) * frame["_miles"].to_numpy()
-    scores = np.array([np.bincount(group, residual * each) for each in influence.T])
+    scores = np.array([np.bincount(group, residual * column) for column in influence.T])
     amounts = book.claims.amount
     independent = covariance[-len(free) :].diagonal() * (amounts @ amounts / amounts.sum())
     return np.asarray(np.sqrt(np.maximum((scores**2).sum(axis=1), independent)))

@@ -5,8 +5,16 @@ from schemas.wording import listed
 
 
 def describe_methods(spec: WarrantySpec) -> dict[str, str]:
-    """By topic. Each step discloses its assumptions under the same ones."""
-    variables = listed(term.label.replace("_", " ") for term in spec.variables)
+    """The methods in words, by the topics under which the steps disclose their assumptions."""
+    cost_per_mile = (
+        "Unless it is selected, the base cost per mile is the one at which the miles to date give "
+        "the reported losses."
+    )
+    if variables := listed(term.label.replace("_", " ") for term in spec.variables):
+        cost_per_mile += (
+            f" It varies by {variables}; relativities that are not selected come from a "
+            "quasi-Poisson model of each contract's losses."
+        )
     return {
         "Contracts": "The exposure is miles driven, after Kerper and Bowron (2007). Each "
         "contract's miles are split among the basic, the power train and no manufacturer's "
@@ -15,10 +23,7 @@ def describe_methods(spec: WarrantySpec) -> dict[str, str]:
         "Coverage and trend": "Miles are weighted by a factor for the manufacturer's warranty then "
         "in force, by the trend in repair costs and by the vehicle's ageing. Those that are not "
         "selected come from one log-linear model of the cost per mile.",
-        "Cost per mile": "Unless it is selected, the base cost per mile is the one at which the "
-        "miles to date give the reported losses."
-        + f" It varies by {variables}; relativities that are not selected come from a "
-        "quasi-Poisson model of each contract's losses." * bool(variables),
+        "Cost per mile": cost_per_mile,
         "Cancellations": "Contracts are cancelled at one annual rate in their first year, and at "
         "another afterward. A driver whose miles have run out does not cancel, so the miles of the "
         "uncancelled contracts are reduced for their larger share of such drivers.",
@@ -34,10 +39,8 @@ def _driving(settings: Driving) -> str:
     is_lognormal = settings.mean or (not settings.miles and settings.model == "lognormal")
     groups = len(settings.miles) or settings.buckets
     form = "a lognormal distribution" if is_lognormal else f"{groups} groups of drivers"
-    source = ", estimated from odometer readings at claims and cancellations"
+    if settings.is_given:
+        return f"Miles are averaged over {form}."
+    source = "estimated from odometer readings at claims and cancellations"
     bias = " The estimate allows for claims coming mostly from those who drive most."
-    is_estimated = not settings.is_given
-    return (
-        f"Miles are averaged over {form}{source * is_estimated}."
-        f"{bias * (is_estimated and settings.correct_bias)}"
-    )
+    return f"Miles are averaged over {form}, {source}.{bias if settings.correct_bias else ''}"

@@ -33,7 +33,7 @@ PLAN_NOTE = (
 
 @dataclass(frozen=True)
 class RecentSales:
-    """Arrays by contract. `plan` is a position among `plans`."""
+    """The last twelve months' sales, as arrays by contract. `plan` is a position among `plans`."""
 
     period: str
     terms: WarrantyTerms
@@ -97,7 +97,7 @@ def _plan_name(row: pd.Series) -> str:
     )
 
 
-def plans_sheet(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]) -> Worksheet:
+def plans_sheet(papers: Workpapers, sales: RecentSales, sources: Sequence[Cell]) -> Worksheet:
     """Averages by plan. Its total line has the book's averages."""
     title = f"Plans sold {sales.period}"
     plans = sales.plans
@@ -110,19 +110,19 @@ def plans_sheet(papers: Workpapers, sales: RecentSales, behind: Sequence[Cell]) 
 
     def fitted(values: Floats, weights: Floats, text: str) -> dict[str, Input]:
         return {
-            p: Input.method(v, text, cells=behind) for p, v in averages(values, weights).items()
+            p: Input.method(v, text, cells=sources) for p, v in averages(values, weights).items()
         }
 
     def data(values: dict[str, float]) -> dict[str, Input]:
         return {p: from_contracts(v, "by plan") for p, v in values.items()}
 
-    each = np.ones(len(sales.plan))
-    sold = data(dict(zip(plans, np.bincount(sales.plan, each), strict=True)))
+    ones = np.ones(len(sales.plan))
+    sold = data(dict(zip(plans, np.bincount(sales.plan, ones), strict=True)))
     count = sheet.line("contracts", "Contracts", Unit.COUNT, sold)
     count.put(TOTAL, total(list(count)))
-    charged = data(averages(sales.premium, each))
+    charged = data(averages(sales.premium, ones))
     premium = sheet.line("premium", "Average premium", Unit.DOLLARS, charged, decimals=2)
-    figures = fitted(sales.relativity, each, "The mean of the contracts' relativities")
+    figures = fitted(sales.relativity, ones, "The mean of the contracts' relativities")
     relativity = sheet.line("relativity", "Average relativity", Unit.FACTOR, figures, decimals=4)
     text = "Miles weighted by coverage and trend, less cancellations"
     figures = fitted(sales.lifetime.net.sum(axis=0), sales.relativity, text)

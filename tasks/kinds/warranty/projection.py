@@ -33,7 +33,7 @@ class PastMiles:
 
 @dataclass(frozen=True)
 class FutureMiles:
-    """The same from the valuation. `exposed` allows for no more cancellations, and `net` does."""
+    """Miles after the valuation. `exposed` allows for no more cancellations, and `net` does."""
 
     exposed: Floats
     on_curve: Floats
@@ -98,8 +98,8 @@ def future_miles(
         refund_share[at] += _refunded(span, since, contracts.terms.contract[at], habits, rates)
         first = at[span.start == since]
         refundable[first] = mean_refund_share(contracts.terms.contract[first], habits, now[first])
-    for each in (net, waiting, refund_share, refundable):
-        each *= weight
+    for amounts in (net, waiting, refund_share, refundable):
+        amounts *= weight
     return FutureMiles(exposed, on_curve, net, waiting, refund_share, refundable)
 
 

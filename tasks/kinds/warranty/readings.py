@@ -53,7 +53,7 @@ class Readings:
 def readings_of(
     terms: WarrantyTerms, at: Positions, elapsed: Floats, driven: Floats, is_claim: Mask
 ) -> Readings:
-    """`at` is each reading's contract. A cancellation is as likely at any rate."""
+    """The rates read on the contracts `at`, with bounds. A cancellation is as likely at any."""
     least, most = np.zeros(len(at)), terms.contract.miles[at]
     is_past = is_claim.copy()  # of the warranties so far
     for warranty in (terms.basic, terms.power_train):
@@ -61,7 +61,7 @@ def readings_of(
         np.copyto(most, miles, where=is_past & (driven < miles))
         is_past &= driven >= miles
         np.maximum(least, miles, out=least, where=is_past)
-    least, most = (np.clip(each / elapsed, FEWEST_MILES, MOST_MILES) for each in (least, most))
+    least, most = (np.clip(bound / elapsed, FEWEST_MILES, MOST_MILES) for bound in (least, most))
     return Readings(driven / elapsed, least, most, is_claim)
 
 
@@ -76,7 +76,7 @@ def latest_of_each(contract: Positions, elapsed: Floats) -> Positions:
 
 
 def fit_lognormal(readings: Readings) -> LognormalMiles:
-    """By truncated likelihood. Drawn in proportion to size, a lognormal's mu rises by sigma²."""
+    """Fit a lognormal by truncated likelihood. Drawn by size, its mu rises by sigma²."""
     logs = np.log(readings.rate)
     if logs.std() < _SIGMAS[0]:
         return LognormalMiles(float(readings.rate.mean()), _SIGMAS[0])
@@ -108,7 +108,7 @@ def _pooled(readings: Readings, logs: Floats) -> Floats:
     first, last = (round(math.log(x) / _LOG_STEP) for x in (_LEAST_BOUND, _MOST_BOUND))
     shape = (last - first + 1, last - first + 1, 2)
     bounds = (readings.least, readings.most)
-    steps = (np.rint(np.log(each) / _LOG_STEP).astype(np.int32) - first for each in bounds)
+    steps = (np.rint(np.log(bound) / _LOG_STEP).astype(np.int32) - first for bound in bounds)
     pool, keys = pd.factorize(np.ravel_multi_index((*steps, readings.is_claim), shape), sort=True)
     least, most, is_claim = np.unravel_index(keys, shape)
     sums = (np.bincount(pool, weights) for weights in (None, logs, logs**2))
@@ -155,7 +155,7 @@ def _shares_of_drivers(rates: Floats, counts: Positions, pools: Positions) -> Fl
 
 
 def equal_groups(rates: Floats, weights: Floats, groups: int) -> Buckets:
-    """The rates rise. One that straddles two groups is shared between them."""
+    """Split rising rates into equal groups. A rate that straddles two is shared between them."""
     shares = np.cumsum(np.append(0, weights)) / weights.sum()
     miles = np.cumsum(np.append(0, rates * weights)) / weights.sum()
     means = np.diff(np.interp(np.linspace(0, 1, groups + 1), shares, miles)) * groups

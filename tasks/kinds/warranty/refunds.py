@@ -10,7 +10,7 @@ from tasks.methods.glm.columns import Floats
 
 
 def refund_share(contract: Limit, elapsed: Floats, driven: Floats) -> Floats:
-    """The smaller of the unused shares of time and of miles."""
+    """The share of premium refunded: the smaller of the unused shares of time and of miles."""
     used: Floats = np.maximum(elapsed / contract.years, driven / contract.miles)
     return np.asarray(1 - used.clip(max=1))
 

@@ -44,18 +44,18 @@ class ByYear:
     def data(self, name: str, label: str, unit: Unit, values: Floats) -> Line:
         sums = self.book.by_sale_year(values)
         cells = {
-            year: from_contracts(each, "by year of sale", self.book.contract_rows(int(year)))
-            for year, each in sums.items()
+            year: from_contracts(amount, "by year of sale", self.book.contract_rows(int(year)))
+            for year, amount in sums.items()
         }
         return self.add(name, label, unit, cells)
 
     def method(
-        self, name: str, label: str, unit: Unit, values: Floats, text: str, behind: Sequence[Cell]
+        self, name: str, label: str, unit: Unit, values: Floats, text: str, sources: Sequence[Cell]
     ) -> Line:
         sums = self.book.by_sale_year(values)
         cells = {
-            year: Input.method(each, text, self.book.contract_rows(int(year)), cells=behind)
-            for year, each in sums.items()
+            year: Input.method(amount, text, self.book.contract_rows(int(year)), cells=sources)
+            for year, amount in sums.items()
         }
         return self.add(name, label, unit, cells)
 
@@ -76,10 +76,10 @@ def miles_sheet(
         ("past", "To date", past.exposed),
         ("future", "To come", future.exposed),
     ):
-        for (cover, label), each in zip(COVERS.items(), miles / 1000, strict=True):
+        for (cover, label), by_year in zip(COVERS.items(), miles / 1000, strict=True):
             heading = f"{when}: {label.lower()}"
             cells = {
-                str(y): Input.method(each[y], text, cells=driving.cells) for y in book.sale_years
+                str(y): Input.method(by_year[y], text, cells=driving.cells) for y in book.sale_years
             }
             years.add(f"{part}_{cover}", heading, Unit.COUNT, cells)
     years.sheet.notes.append(
@@ -95,7 +95,7 @@ def claims_sheet(
     cost: CostPerMile,
     past: PastMiles,
     future: FutureMiles,
-    behind: Sequence[Cell],
+    sources: Sequence[Cell],
 ) -> Worksheet:
     years = ByYear.new(papers, book, "claims", "Claims to date and to come")
     text = "Exposed miles, weighted by coverage, trend and relativities"
@@ -103,7 +103,7 @@ def claims_sheet(
     def rated(name: str, label: str, miles: Floats, more: str = "") -> Line:
         weighted = miles * cost.relativity
         return years.method(
-            name, f"Rated miles: {label}", Unit.COUNT, weighted, text + more, behind
+            name, f"Rated miles: {label}", Unit.COUNT, weighted, text + more, sources
         )
 
     seen = rated("reported_miles", "reported", past.reported)
@@ -143,7 +143,7 @@ def reserve_sheets(
     cancellations: Cancellations,
     miles: tuple[PastMiles, FutureMiles],
     future_claims: Line,
-    behind: Sequence[Cell],
+    sources: Sequence[Cell],
 ) -> tuple[Worksheet, Worksheet]:
     """The unearned premium, and its comparison with what it has to pay for."""
     contracts, (past, future) = book.contracts, miles
@@ -163,7 +163,7 @@ def reserve_sheets(
     refunded = years.data("refunded", "Refunds to date", Unit.DOLLARS, cancellations.refunds)
     text = "Each uncancelled contract's premium, times the share of its expected cost still to come"
     label = "Unearned premium reserve"
-    unearned = years.method("unearned", label, Unit.DOLLARS, kept * by_cost, text, behind)
+    unearned = years.method("unearned", label, Unit.DOLLARS, kept * by_cost, text, sources)
     unearned.key_result = True
     years.formula(
         "earned", "Earned premium", Unit.DOLLARS, lambda y: written[y] - refunded[y] - unearned[y]

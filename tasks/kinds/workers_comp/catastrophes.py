@@ -29,7 +29,7 @@ from tasks.methods.catastrophe.model_output import (
     model_output,
 )
 
-DATASETS = tuple(each for each in catastrophe.DATASETS if each is not CATASTROPHE_HISTORY)
+DATASETS = tuple(dataset for dataset in catastrophe.DATASETS if dataset is not CATASTROPHE_HISTORY)
 """What the step may read, beside the large loss call."""
 _CHARGES = ("catastrophe", "terrorism")
 _TREATMENT = "Treatment of catastrophes (ASOP No. 39)"
@@ -114,7 +114,7 @@ def _modelled(
     for name, (charge, _) in parts.items():
         if not charge.value and charge.line.sheet.lines["loss_cost"][""].value:
             papers.disclose(TOPIC, f"The {name} charge rounds to zero (catastrophe.decimals).")
-    net = ", and terrorism is taken net of the federal backstop" * bool(terror)
+    net = ", and terrorism is taken net of the federal backstop" if terror else ""
     adjustments = f"Events that are not above the threshold are left out{net}."
     disclose_model(papers, settings.model, "catastrophe", "for the charges per $100", adjustments)
     sheets = [sheet for _, sheets in parts.values() for sheet in sheets]
@@ -152,7 +152,7 @@ def _peril_names(
 
 
 def _disclose_treatment(context: LossCostContext, charges: Collection[str]) -> None:
-    """What leaves the experience and what is charged for should be the same events."""
+    """Disclose whether the events that leave the experience are those that are charged for."""
     settings, data, papers = context.spec.large_losses, context.data, context.papers
     threshold = settings.catastrophe_threshold
     events = f"events above {dollars(threshold)} over all states and carriers"
@@ -166,7 +166,8 @@ def _disclose_treatment(context: LossCostContext, charges: Collection[str]) -> N
         return
     if "catastrophe" in charges:
         text = "the charges stand in for them, from the first dollar"
-        text += ". There is no separate terrorism charge" * ("terrorism" not in charges)
+        if "terrorism" not in charges:
+            text += ". There is no separate terrorism charge"
     else:
         text = (
             "only terrorism is charged for" if charges else "this filing has no provision for them"

@@ -67,30 +67,33 @@ def _development(settings: Development) -> str:
         for measure, averaging in averages.items()
         if settings.losses in (measure, "mean")
     ]
-    peers = settings.peers.benchmark
-    return (
+    text = (
         f"Ultimate losses are developed from {_PROJECTIONS[settings.losses]}, by "
         f"{describe(settings.ultimates)}. Link ratios are {listed(used)}. "
-        + f"They are weighted by credibility with the benchmark {peers}. " * bool(peers)
-        + f"Unless it is selected, the tail {_TAILS[settings.tail.method]}."
     )
+    if peers := settings.peers.benchmark:
+        text += f"They are weighted by credibility with the benchmark {peers}. "
+    return f"{text}Unless it is selected, the tail {_TAILS[settings.tail.method]}."
 
 
 def _average(averaging: Averaging) -> str:
     kind = "volume-weighted" if averaging.average == "volume" else averaging.average
     which = "all years" if averaging.latest == "all" else f"the latest {averaging.latest}"
-    return f"the {kind} average of {which}" + " without high and low" * averaging.drop_high_low
+    without = " without high and low" if averaging.drop_high_low else ""
+    return f"the {kind} average of {which}{without}"
 
 
 def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
     fitted = "frequency and severity" if settings.split else "on-level ultimate loss ratios"
     rates = listed(f"{trend.text} for {name} losses" for name, trend in trends.items())
-    return (
+    text = (
         "Trend carries each year's cost ratio from its average accident date to that of the "
         f"proposal. It is fitted to {fitted} by the {settings.model.replace('_', ' ')} model"
-        + ", unless a series names its own" * any(s.model for s in settings.series.values())
-        + ", and weighted by credibility with a countrywide trend" * bool(settings.countrywide)
-        + ". "
-        + "A historical trend first brings each year to the latest. " * settings.two_step
-        + f"The selected annual trend, relative to payroll, is {rates}."
     )
+    if any(series.model for series in settings.series.values()):
+        text += ", unless a series names its own"
+    if settings.countrywide:
+        text += ", and weighted by credibility with a countrywide trend"
+    if settings.two_step:
+        text += ". A historical trend first brings each year to the latest"
+    return f"{text}. The selected annual trend, relative to payroll, is {rates}."

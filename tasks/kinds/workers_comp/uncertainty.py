@@ -30,7 +30,7 @@ _PATH_VALUATIONS = 10
 def indication_range(
     context: LossCostContext, workings: LossCostWorkings, indicated: Cell
 ) -> Contribution:
-    """`indicated` is the headline, which for a full-rate filing lies beyond the loss costs."""
+    """The range on the headline, `indicated`, which in a rate filing lies beyond the loss costs."""
     spec, sources = context.spec, sources_of_error(context, workings)
     return range_on_indication(context.papers, spec.range, indicated, sources, seed=spec.seed)
 
@@ -38,7 +38,7 @@ def indication_range(
 def sources_of_error(context: LossCostContext, workings: LossCostWorkings) -> Sources:
     limits, trends = workings.large_losses.limits, workings.trends
     losses = workings.development.filed[workings.experience.filed.basis].losses
-    excluded = {p.number for each in trends.projections for p in each.study.excluded}
+    excluded = {p.number for projection in trends.projections for p in projection.study.excluded}
     observed = [
         ObservedYears(
             line.label,
@@ -47,8 +47,8 @@ def sources_of_error(context: LossCostContext, workings: LossCostWorkings) -> So
         )
         for component, line in trends.loss_ratios.items()
     ]
-    provisions = "on-level factors, benefit changes and expenses"
-    left_out = [f"any error in {'the provision for excess losses, ' * bool(limits)}{provisions}"]
+    excess = "the provision for excess losses, " if limits else ""
+    provisions = f"{excess}on-level factors, benefit changes and expenses"
     return Sources(
         developed=list(_developed(context, workings)),
         observed=observed,
@@ -56,7 +56,7 @@ def sources_of_error(context: LossCostContext, workings: LossCostWorkings) -> So
         complements=trends.selected.complements,
         # The threshold follows premium, and the losses are not limited afresh in each draw.
         held=[limits.unlimited_factor] if limits else [],
-        left_out=[*left_out, "catastrophes"],
+        left_out=[f"any error in {provisions}", "catastrophes"],
     )
 
 
@@ -77,11 +77,11 @@ def _developed(context: LossCostContext, workings: LossCostWorkings) -> Iterator
 
 
 def _trended(context: LossCostContext, workings: LossCostWorkings) -> Iterator[TrendSource]:
-    """A trend that is selected since no model applies has only its loss ratios to go by."""
+    """The trends as sources of error. One selected for want of a model has only its loss ratios."""
     trends = workings.trends
-    for each in trends.projections:
-        if each.annual_trend:
-            yield TrendSource(each.annual_trend, each.study, each.fit, _by_period(each.series))
+    for trend in trends.projections:
+        if trend.annual_trend:
+            yield TrendSource(trend.annual_trend, trend.study, trend.fit, _by_period(trend.series))
     for component, selected in trends.selected.projected.items():
         if context.papers.choices[f"trend.{component}"].indicated is None:
             series = _by_period(line := trends.loss_ratios[component])
@@ -95,7 +95,7 @@ def _by_period(series: Line) -> dict[Period, Cell]:
 
 
 def hindsight(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
-    """On the filed basis, and limited if the filing is."""
+    """Compare earlier estimates with what emerged: on the filed basis, and limited if that is."""
     spec, call = context.spec, workings.experience.filed
     if not spec.hindsight.enabled:
         return Contribution()
@@ -127,11 +127,11 @@ def hindsight(context: LossCostContext, workings: LossCostWorkings) -> Contribut
 def _emerging_losses(
     context: LossCostContext, workings: LossCostWorkings, years_back: int
 ) -> list[LossHistory]:
-    """With links enough to apply the filing's averages that many valuations ago."""
+    """Each component's history, with links enough to apply the filing's averages `years_back`."""
     call, development = workings.experience.filed, workings.development
     filed, premium = development.filed[call.basis], workings.premium.by_basis[call.basis].available
     latest = (workings.large_losses.limited or workings.large_losses.unlimited)[call.basis]
-    [triangles] = [each for each in development.triangles if each.call is latest.call]
+    [triangles] = [found for found in development.triangles if found.call is latest.call]
 
     def measured(component: str, measure: Measure) -> MeasureHistory:
         pattern, series = filed.patterns[component][measure], measure.of(component)
@@ -174,12 +174,12 @@ def _changed_thresholds(
 
 
 def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contribution:
-    """On paid losses, whose link ratios are the more nearly independent, of all kinds together."""
+    """How far ultimates may move, on total paid losses, whose link ratios are more independent."""
     spec, call = context.spec, workings.experience.filed
     if not (spec.range.enabled and spec.range.estimate_path):
         return Contribution()
     losses = _emerging_losses(context, workings, _PATH_VALUATIONS)
-    paid = [each.measures[Measure.PAID] for each in losses]
+    paid = [history.measures[Measure.PAID] for history in losses]
     premium, youngest = workings.premium.by_basis[call.basis].available, call.age_of(call.years[-1])
     ages = [age for age in paid[0].pattern.triangle.ages if age >= youngest] or [youngest]
     years = {
@@ -188,7 +188,7 @@ def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contr
         )
         for year in call.years
     }
-    weights = [each.ultimates[call.years[-1]] for each in losses]
+    weights = [history.ultimates[call.years[-1]] for history in losses]
     tail = total(weights) / total(w / m.pattern.tail for w, m in zip(weights, paid, strict=True))
     data = PathData(
         ages, _added_links(losses), years, Unit.PERCENT, _first_ratios(workings, losses)
@@ -208,8 +208,8 @@ def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contr
 
 
 def _added_links(losses: Sequence[LossHistory]) -> list[Link]:
-    """One that is excluded for any kind of loss is excluded for their sum."""
-    parts = [each.measures[Measure.PAID].by_origin for each in losses]
+    """The components' paid links, summed. One excluded for any is excluded for their sum."""
+    parts = [history.measures[Measure.PAID].by_origin for history in losses]
 
     def added(links: Sequence[Link]) -> Link:
         earlier, later = (
@@ -226,11 +226,11 @@ def _first_ratios(workings: LossCostWorkings, losses: Sequence[LossHistory]) -> 
     """Each year's paid ratio when it was as old as today's latest, at the proposed level."""
     call, trends = workings.experience.filed, workings.trends.selected
 
-    def ratio(each: LossHistory, year: int) -> float:
-        amount = each.restated(Measure.PAID, year, call.years[-1] - year)
-        annual, historical = trends.projected[each.name], trends.historical.get(each.name)
+    def ratio(history: LossHistory, year: int) -> float:
+        amount = history.restated(Measure.PAID, year, call.years[-1] - year)
+        annual, historical = trends.projected[history.name], trends.historical.get(history.name)
         trend = workings.trends.lengths[call.basis].factor(year, annual, historical)
-        return math.nan if amount is None else amount / each.exposure[year] * trend.value
+        return math.nan if amount is None else amount / history.exposure[year] * trend.value
 
-    ratios = (math.fsum(ratio(each, year) for each in losses) for year in call.years)
-    return [each for each in ratios if not math.isnan(each)]
+    ratios = (math.fsum(ratio(history, year) for history in losses) for year in call.years)
+    return [value for value in ratios if not math.isnan(value)]

@@ -32,7 +32,7 @@ _FUTURE = "Proposed"
 
 @dataclass(frozen=True)
 class BenefitFactors:
-    """Factors by component. They are empty where there is no change to apply."""
+    """Benefit factors by component, past and proposed. They are empty where there is no change."""
 
     on_level: Mapping[Basis, Mapping[str, Line]]
     proposed: Mapping[str, Cell]
@@ -42,14 +42,14 @@ class BenefitFactors:
 def on_level_benefits(
     context: LossCostContext, experience: CallExperience, calendar: AverageDates
 ) -> BenefitFactors:
-    """Enacted changes before the effective date restate losses. All others count as proposed."""
+    """Restate losses for changes enacted before the effective date, and price all the others."""
     papers, spec, components = context.papers, context.spec, experience.components
     labels = {name: "Benefit" if name == "total" else name.title() for name in components}
     enacted = _loaded_changes(context, components)
     pricing: list[Block] = []
     carried, proposed = _spec_changes(context, components, enacted, pricing)
-    past = [each for each in enacted + carried if each.effective_date < spec.effective_date]
-    proposed += [each for each in enacted + carried if each not in past]
+    past = [change for change in enacted + carried if change.effective_date < spec.effective_date]
+    proposed += [change for change in enacted + carried if change not in past]
 
     blocks: list[Block] = []
     on_level: dict[Basis, Mapping[str, Line]] = {basis: {} for basis in experience.calls}
@@ -110,7 +110,7 @@ def _spec_changes(
     proposed: list[Change] = []
     for number, given in enumerate(context.spec.benefits.proposed, 1):
         day = given.effective_date
-        if any(day == each.effective_date for each in loaded):
+        if any(day == change.effective_date for change in loaded):
             if given.carried:
                 continue
             raise SpecError(
@@ -118,7 +118,7 @@ def _spec_changes(
                 f"{day}, so it would count twice. Remove one of them."
             )
         if given.carried:
-            _refuse_a_twin(number, given, loaded)
+            _refuse_duplicate(number, given, loaded)
             context.papers.disclose(
                 _TOPIC,
                 f"The benefit change of {day}, priced in an earlier filing, is taken to have been "
@@ -130,9 +130,11 @@ def _spec_changes(
     return carried, proposed
 
 
-def _refuse_a_twin(number: int, given: ProposedBenefitChange, loaded: Sequence[Change]) -> None:
+def _refuse_duplicate(number: int, given: ProposedBenefitChange, loaded: Sequence[Change]) -> None:
     for other in loaded:
-        overlaps = any(getattr(given, name) and each.value for name, each in other.effects.items())
+        overlaps = any(
+            getattr(given, name) and effect.value for name, effect in other.effects.items()
+        )
         if overlaps and could_be_the_same(given.effective_date, other.effective_date):
             raise SpecError(
                 f"benefits.proposed[{number}] is carried for {given.effective_date}, and the "

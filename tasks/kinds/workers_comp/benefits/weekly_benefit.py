@@ -16,7 +16,7 @@ def price_weekly_benefit(
     workers: Mapping[str, Input],
     weekly_wages: Mapping[str, Input],
 ) -> tuple[list[Worksheet], Cell]:
-    """The effect on losses. The minimum and maximum apply to each band's average wage."""
+    """The change's effect on losses. The minimum and maximum apply to each band's average wage."""
     benefits = {"Current": change.current, "Proposed": change.proposed}
     terms = papers.sheet(f"{name}_terms", "Weekly benefit", benefits)
 

@@ -37,7 +37,7 @@ _FACTOR_DECIMALS = 5
 
 @dataclass(frozen=True)
 class BalancedClasses:
-    """`achieved` is the change by group and for all groups, where there are current values."""
+    """Proposed values by class. With current ones, `achieved` is the change by group and in all."""
 
     proposed: Line
     premium: Line
@@ -55,7 +55,7 @@ def balance_to_targets(
     pure_premiums: Sequence[Line],
     targets: GroupTargets,
 ) -> BalancedClasses:
-    """Each group meets its target on the latest year's payroll.
+    """Propose values by class, so that each group meets its target on the latest year's payroll.
 
     A class selected as `classes.proposed.<code>` stays as selected, and its group's other classes
     make up the difference.
@@ -79,7 +79,7 @@ def balance_to_targets(
     }
     label = "Test correction factor"
     factor = groups.line("correction", label, Unit.FACTOR, solved, decimals=_FACTOR_DECIMALS)
-    corrected = {code: formula[code] * factor[each.group] for code, each in book.classes.items()}
+    corrected = {code: formula[code] * factor[entry.group] for code, entry in book.classes.items()}
     before = sheet.line(
         "corrected", "After test correction", Unit.FACTOR, corrected, decimals=PURE_PREMIUM_DECIMALS
     )
@@ -120,7 +120,7 @@ def balance_to_losses(
     loading: Content | None,
     decimals: int,
 ) -> BalancedClasses:
-    """With no current values, the classes together give back the converted losses, loaded."""
+    """Propose values where none is current, which together give back the loaded losses."""
     sheet = papers.sheet("classes.balance", "Balance to the converted losses")
     formula, payroll = _formula(papers, book, pure_premiums), experience.payroll
     converted = total(total(line) for line in experience.losses.values())
@@ -164,7 +164,7 @@ def _solve(
     targets: GroupTargets,
     decimals: int,
 ) -> Content:
-    """A group in which no factor moves the premium takes the state's ratio of premium to losses."""
+    """A group's test correction: if none moves its premium, the state's premium over losses."""
     premium, change = targets.current_premium[group], targets.change[group]
     rated = [code for code in book.groups[group] if code in targets.current]
     classes = [_capped(papers, code, payroll, formula, limits) for code in rated]
@@ -222,10 +222,10 @@ def _check_reach(
     target: Cell,
     decimals: int,
 ) -> None:
-    """A miss is let pass only if it is within the last decimal of the published values."""
+    """Refuse a target that the limits miss by more than the published values' last decimal."""
     least, most = premium_range(classes)
     needed = premium.value * (1 + target.value)
-    slack = sum(each.exposure for each in classes) * 10.0**-decimals
+    slack = sum(limited.exposure for limited in classes) * 10.0**-decimals
     if not premium.value or least - slack <= needed <= most + slack:
         return
     side, reach = ("at least", least) if needed < least else ("at most", most)

@@ -22,7 +22,7 @@ _FOOTING_SLACK = 1  # each part may have been rounded to a dollar by itself
 
 @dataclass(frozen=True)
 class RatingClass:
-    """`predecessors` are the discontinued classes whose payroll and experience it takes over."""
+    """A listed class. It takes over the payroll and experience of discontinued `predecessors`."""
 
     code: str
     group: str = _ONE_GROUP
@@ -40,9 +40,10 @@ class RatingClass:
 
 @dataclass(frozen=True)
 class ClassBook:
-    """`noun` is "loss cost" or "rate". `experience` and `national` have their data sets' columns.
+    """The classes to be priced, with their experience. `noun` is "loss cost" or "rate".
 
-    Every row of `experience` has payroll, and belongs to a priced class or a predecessor of one.
+    `experience` and `national` have their data sets' columns. Every row of `experience` has
+    payroll, and belongs to a priced class or a predecessor of one.
     """
 
     noun: str
@@ -53,10 +54,10 @@ class ClassBook:
 
     @cached_property
     def classes(self) -> dict[str, RatingClass]:
-        """Those that get a proposed value, group by group, with each group's new classes last."""
-        kept = [each for each in self.listed.values() if not each.is_discontinued]
-        kept.sort(key=lambda each: (each.group, not self.is_rated(each.code)))
-        return {each.code: each for each in kept}
+        """The classes to be priced, group by group, with each group's new classes last."""
+        kept = [entry for entry in self.listed.values() if not entry.is_discontinued]
+        kept.sort(key=lambda entry: (entry.group, not self.is_rated(entry.code)))
+        return {entry.code: entry for entry in kept}
 
     def is_rated(self, code: str) -> bool:
         """Whether a class has a current value, of its own or from a predecessor."""
@@ -65,8 +66,8 @@ class ClassBook:
     @cached_property
     def groups(self) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}
-        for code, each in self.classes.items():
-            groups.setdefault(each.group, []).append(code)
+        for code, entry in self.classes.items():
+            groups.setdefault(entry.group, []).append(code)
         return groups
 
     @cached_property
@@ -75,7 +76,7 @@ class ClassBook:
 
     @property
     def latest_year(self) -> str:
-        """In words. One file may number its years from 1."""
+        """The latest policy year in words. One file may number its years from 1."""
         year = self.years[-1]
         return str(year) if year > _MOST_NUMBERED_YEARS else f"year {year}"
 
@@ -99,7 +100,7 @@ def named(codes: Collection[str]) -> str:
 
 
 def rating_class(row: Mapping[Hashable, Any], current: str, source: str) -> RatingClass:
-    """From a row with some of the class list's columns. `current` names that of the values."""
+    """A class from a row with some of the class list's columns, its value in `current`."""
     given = {name: value for name, value in row.items() if not pd.isna(value)}
     rows = [given["row_id"]] if "row_id" in given else []
     return RatingClass(
@@ -120,9 +121,11 @@ def build_book(
     experience: pd.DataFrame,
     national: pd.DataFrame,
 ) -> ClassBook:
-    """With an empty `listing`, the classes are those of the experience, in one group."""
+    """Check the experience against the `listing`. With none, its own classes form one group."""
     listing = listing or [RatingClass(code) for code in set(experience["class_code"])]
-    by_code = {each.code: each for each in sorted(listing, key=lambda each: code_order(each.code))}
+    by_code = {
+        entry.code: entry for entry in sorted(listing, key=lambda entry: code_order(entry.code))
+    }
     classes = _with_predecessors(_with_one_spelling(by_code))
     experience = _as_listed(papers, experience, classes, ["policy_year"], "class experience")
     if unknown := set(experience["class_code"]) - classes.keys():
@@ -137,42 +140,42 @@ def build_book(
 
 
 def code_order(code: str) -> tuple[bool, int, str]:
-    """Numbers in numeric order, and then the rest."""
+    """A sort key for class codes: numbers in numeric order, and then the rest."""
     return not code.isdecimal(), int(code) if code.isdecimal() else 0, code
 
 
 def _with_one_spelling(classes: Mapping[str, RatingClass]) -> dict[str, RatingClass]:
-    """Group names that differ only in case or punctuation are one group."""
-    spellings = {slug(each.group): each.group for each in reversed(list(classes.values()))}
+    """Join the groups whose names differ only in case or punctuation."""
+    spellings = {slug(entry.group): entry.group for entry in reversed(list(classes.values()))}
     if slug(ALL_GROUPS) in spellings:
         raise DataError(f"'{ALL_GROUPS}' cannot be an industry group's name. Give it another.")
-    return {c: replace(each, group=spellings[slug(each.group)]) for c, each in classes.items()}
+    return {c: replace(entry, group=spellings[slug(entry.group)]) for c, entry in classes.items()}
 
 
 def _with_predecessors(classes: Mapping[str, RatingClass]) -> dict[str, RatingClass]:
     result = dict(classes)
-    for code, each in classes.items():
-        if not each.successor:
+    for code, entry in classes.items():
+        if not entry.successor:
             continue
-        if not each.is_discontinued:
+        if not entry.is_discontinued:
             raise DataError(
                 f"Class {code} has a successor and is not discontinued. Set its status to "
                 "discontinued, or remove the successor."
             )
-        heir = result.get(each.successor)
-        if heir is None or heir.is_discontinued:
+        successor = result.get(entry.successor)
+        if successor is None or successor.is_discontinued:
             raise DataError(
-                f"The successor of class {code}, {each.successor}, is not a continuing class of "
+                f"The successor of class {code}, {entry.successor}, is not a continuing class of "
                 "the class list. Name one that is, with any leading zeros."
             )
-        result[heir.code] = replace(heir, predecessors=(*heir.predecessors, code))
+        result[successor.code] = replace(successor, predecessors=(*successor.predecessors, code))
     return result
 
 
 def _as_listed(
     papers: Workpapers, rows: pd.DataFrame, codes: Collection[str], key: list[str], what: str
 ) -> pd.DataFrame:
-    """Spreadsheets drop leading zeros, so 5 is class 0005 if it can be no other."""
+    """Restore the leading zeros that spreadsheets drop: 5 is class 0005 if it can be no other."""
     candidates: dict[str, list[str]] = {}
     for code in codes:
         candidates.setdefault(code.lstrip("0"), []).append(code)
@@ -196,11 +199,15 @@ def _as_listed(
 def _without_ended(
     papers: Workpapers, rows: pd.DataFrame, classes: Mapping[str, RatingClass]
 ) -> pd.DataFrame:
-    if moves := [f"{code} to {each.successor}" for code, each in classes.items() if each.successor]:
+    if moves := [
+        f"{code} to {entry.successor}" for code, entry in classes.items() if entry.successor
+    ]:
         papers.disclose(
             TOPIC, f"Discontinued classes pass on their payroll and experience: {listed(moves)}."
         )
-    ended = [code for code, each in classes.items() if each.is_discontinued and not each.successor]
+    ended = [
+        code for code, entry in classes.items() if entry.is_discontinued and not entry.successor
+    ]
     if ended:
         papers.disclose(
             TOPIC,

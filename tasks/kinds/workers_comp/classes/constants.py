@@ -32,7 +32,7 @@ _NEEDS = {
 
 
 class Constants:
-    """A setting gets its line when it is first used, so the exhibit shows none that did nothing."""
+    """The settings as figures, each added on first use so that none is shown that did nothing."""
 
     def __init__(self, papers: Workpapers, settings: Classes) -> None:
         self.settings = settings
@@ -45,7 +45,9 @@ class Constants:
         return self.sheet.lines[key][""]
 
     def refuse_unused(self) -> None:
-        used = {*self.sheet.lines, *["national_share"] * (self.settings.national_share == 0)}
+        used = set(self.sheet.lines)
+        if self.settings.national_share == 0:
+            used.add("national_share")
         if idle := [key for key in _NEEDS if key not in used and not self.settings.is_default(key)]:
             raise SpecError(
                 "\n".join(

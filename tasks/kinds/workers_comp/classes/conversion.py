@@ -28,14 +28,14 @@ FactorSource: TypeAlias = Callable[[Adjustment, str, int], Content | None]
 
 @dataclass(frozen=True)
 class Conversion:
-    """`by_year` has a line of years for each component. `excess` is by hazard group."""
+    """Factors for class losses: `by_year` for each component, and `excess` by hazard group."""
 
     by_year: Mapping[str, Line]
     excess: Line | None
 
 
 def year_factors(papers: Workpapers, book: ClassBook, source: FactorSource) -> dict[str, Line]:
-    """Each factor can be selected, as `classes.<adjustment>.<component>.<year>`."""
+    """The conversion factors, each selectable as `classes.<adjustment>.<component>.<year>`."""
     sheet = papers.sheet(
         "classes.conversion", "Conversion of class losses", book.years, key_label="Policy year"
     )
@@ -70,13 +70,16 @@ def year_factors(papers: Workpapers, book: ClassBook, source: FactorSource) -> d
 
 
 def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, limit: Cell) -> Line:
-    """1 / (1 - excess ratio) at the claim limit. Select as `classes.excess_ratio.<group>`."""
-    if blank := [code for code, each in book.classes.items() if not each.hazard_group]:
+    """The load for losses above the claim limit, selected as `classes.excess_ratio.<group>`.
+
+    It is 1 / (1 - excess ratio).
+    """
+    if blank := [code for code, entry in book.classes.items() if not entry.hazard_group]:
         raise DataError(
             f"classes.claim_limit is set, so each class needs a hazard group, and there is none "
             f"for {named(blank)}. Give hazard_group in the class list."
         )
-    groups = sorted({each.hazard_group for each in book.classes.values()})
+    groups = sorted({entry.hazard_group for entry in book.classes.values()})
     tables = {str(group): rows for group, rows in ratios.groupby("hazard_group")}
     names = {group: f"classes.excess_ratio.{group}" for group in groups}
     if missing := [g for g in groups if g not in tables and not papers.is_selected(names[g])]:
@@ -105,7 +108,7 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
 
 
 def _selected(papers: Workpapers, indicated: Line, prefix: str) -> Line:
-    """A selected line is added only if something in it is selected, to keep the exhibit short."""
+    """The line as selected, added only if something in it is, to keep the exhibit short."""
     sheet = indicated.sheet
     if not papers.selected_under(f"{prefix}."):
         for cell in indicated:

@@ -17,14 +17,14 @@ class LimitedClass(NamedTuple):
 
 def premium_at(factor: float, classes: Sequence[LimitedClass]) -> float:
     return math.fsum(
-        each.exposure * min(max(each.value and each.value * factor, each.lower), each.upper)
-        for each in classes
+        rated.exposure * min(max(rated.value and rated.value * factor, rated.lower), rated.upper)
+        for rated in classes
     )
 
 
 def premium_range(classes: Sequence[LimitedClass]) -> tuple[float, float]:
     """The least and the most premium that any factor gives."""
-    weighted = [each for each in classes if each.exposure]
+    weighted = [rated for rated in classes if rated.exposure]
     return premium_at(0, weighted), premium_at(math.inf, weighted)
 
 
@@ -35,10 +35,12 @@ def correction_factor(classes: Sequence[LimitedClass], target: float) -> float |
     factor, with a corner wherever a class meets a limit, so the end of that iteration is found
     exactly by reading between two corners.
     """
-    moving = [each for each in classes if each.exposure and each.value and each.lower < each.upper]
+    moving = [
+        rated for rated in classes if rated.exposure and rated.value and rated.lower < rated.upper
+    ]
     if not moving:
         return None
-    limits = {limit / each.value for each in moving for limit in (each.lower, each.upper)}
+    limits = {limit / rated.value for rated in moving for limit in (rated.lower, rated.upper)}
     corners = sorted(limits - {math.inf})
     if math.inf in limits:
         corners.append(corners[-1] + 1)  # the last stretch has no end; any point on it will do

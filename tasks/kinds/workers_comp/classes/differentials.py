@@ -21,7 +21,7 @@ _DECIMALS = 4  # three would leave the groups up to a twentieth of a point out o
 
 @dataclass(frozen=True)
 class GroupTargets:
-    """`current` is by class. The other lines are by group, over the classes that it has."""
+    """Each group's target change and premium, over its classes that have a `current` value."""
 
     current: Line
     current_premium: Line
@@ -113,7 +113,7 @@ def group_differentials(
 
 
 def group_averages(papers: Workpapers, book: ClassBook, experience: ClassExperience) -> Present:
-    """Without current values, a class starts from its group's pure premium.
+    """Start each class from its group's pure premium, where there are no current values.
 
     A group that has no losses starts from the state's.
     """

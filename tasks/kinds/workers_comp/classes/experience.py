@@ -16,7 +16,7 @@ PURE_PREMIUM_DECIMALS = 4
 
 @dataclass(frozen=True)
 class ClassExperience:
-    """Lines by class. A class's figures include those of its predecessors.
+    """Payroll, claims and losses by class, each with those of its predecessors.
 
     `current` has the classes with a current value of their own or from a predecessor.
     """
@@ -38,7 +38,7 @@ def class_experience(
 ) -> ClassExperience:
     reported = _reported(papers, book, decimals)
     given, classes, years = reported.lines, book.classes, book.years
-    title = f"Class experience, policy year{'s' * (len(years) > 1)} {spans(years)}"
+    title = f"Class experience, policy year{'s' if len(years) > 1 else ''} {spans(years)}"
     sheet = class_sheet(papers, book, "classes.experience", title)
 
     def added(code: str, *names: str) -> Formula:
@@ -76,12 +76,12 @@ def class_experience(
             decimals=max(cell.decimals_shown for cell in given["current"]),
         )
     experience = ClassExperience(reported, payroll, latest, claims, losses, current)
-    _name_the_thin(papers, book, experience)
+    _disclose_thin_classes(papers, book, experience)
     return experience
 
 
 def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
-    codes = [code for code, each in book.listed.items() if code in book.classes or each.successor]
+    codes = [code for code, entry in book.listed.items() if code in book.classes or entry.successor]
     sheet = papers.sheet(
         "classes.reported",
         "Class experience as reported",
@@ -113,18 +113,18 @@ def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
             for code, count in by_class["claims"].sum().items()
         }
         sheet.line("claims", "Lost-time claims", Unit.COUNT, counts)
-    if current := {code: each.current for code, each in book.listed.items() if each.current}:
+    if current := {code: entry.current for code, entry in book.listed.items() if entry.current}:
         sheet.line("current", f"Current {book.noun}", Unit.FACTOR, current, decimals=decimals)
     return sheet
 
 
 def row_ids(*given: int | None) -> list[int]:
-    """Rows read straight from a file, and not from the warehouse, have none."""
+    """The ids that are known. Rows read straight from a file, not the warehouse, have none."""
     return [row_id for row_id in given if row_id is not None]
 
 
 def _current(rating_class: RatingClass, current: Line, payroll: Line) -> Formula | None:
-    """Merged classes start from the average that their latest payroll is charged now."""
+    """A class's current value: if merged, the average that its latest payroll is charged now."""
     cells: list[Cell] = [current[code] for code in rating_class.members if code in current]
     if len(cells) < 2:
         return cells[0] if cells else None
@@ -133,7 +133,9 @@ def _current(rating_class: RatingClass, current: Line, payroll: Line) -> Formula
     return total(cell * payroll[cell.key] for cell in cells) / total(payroll[c.key] for c in cells)
 
 
-def _name_the_thin(papers: Workpapers, book: ClassBook, experience: ClassExperience) -> None:
+def _disclose_thin_classes(
+    papers: Workpapers, book: ClassBook, experience: ClassExperience
+) -> None:
     idle = [cell.key for cell in experience.payroll if not cell.value]
     if idle:
         papers.disclose(

@@ -13,7 +13,7 @@ from tasks.kinds.workers_comp.classes.experience import PURE_PREMIUM_DECIMALS, l
 
 @dataclass(frozen=True)
 class National:
-    """Lines of the classes that have national experience. The pure premiums are by component."""
+    """National pure premiums by component, and claims, for the classes that have them."""
 
     pure_premiums: Mapping[str, Line]
     claims: Line
@@ -21,7 +21,7 @@ class National:
     def restated(
         self, basis: Worksheet, component: str, payroll: Line, losses: Line
     ) -> dict[str, Formula]:
-        """Scaled so that on the state's payroll they give the state's losses, as Harwayne does."""
+        """The pure premiums, scaled to give the state's losses on its payroll, as Harwayne does."""
         given = self.pure_premiums[component]
 
         def added(name: str, label: str, amounts: Mapping[str, Formula]) -> Cell:

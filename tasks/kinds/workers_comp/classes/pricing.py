@@ -36,7 +36,7 @@ from tasks.kinds.workers_comp.classes.pure_premiums import FormulaInputs, credib
 
 @dataclass(frozen=True)
 class ClassPrices:
-    """`results` are the blocks that a reader wants first, and `support` those behind them."""
+    """The priced classes. `results` are the blocks to read first, and `support` the rest."""
 
     book: ClassBook
     method: CredibilityMethod
@@ -49,24 +49,24 @@ class ClassPrices:
 
     @property
     def achieved_change(self) -> Cell | None:
-        """Over all groups, on the latest year's payroll."""
+        """The change over all groups, on the latest year's payroll."""
         return self.balanced.achieved[ALL_GROUPS] if self.balanced.achieved else None
 
     def rate_table(self, decimals: int) -> RateTable:
-        """Every listed class, the discontinued ones too."""
+        """The rate pages' table of every listed class, the discontinued ones too."""
         proposed, noun = self.balanced.proposed, self.book.noun
         given = self.experience.reported.lines.get("current")
 
-        def row(each: RatingClass) -> RateRow:
+        def row(entry: RatingClass) -> RateRow:
             return RateRow(
-                each.code,
-                given.cells.get(each.code) if given else None,
-                proposed.cells.get(each.code),
-                each.description,
-                f"see {each.successor}" if each.successor else "",
+                entry.code,
+                given.cells.get(entry.code) if given else None,
+                proposed.cells.get(entry.code),
+                entry.description,
+                f"see {entry.successor}" if entry.successor else "",
             )
 
-        rows = [row(each) for each in self.book.listed.values()]
+        rows = [row(entry) for entry in self.book.listed.values()]
         return RateTable(f"{noun.capitalize()}s per $100 of payroll", "Class", noun, rows, decimals)
 
 
@@ -80,7 +80,7 @@ def price_book(
     excess_ratios: pd.DataFrame,
     loading: Content | None,
 ) -> ClassPrices:
-    """Classes balance to `change`, or with no current values to their losses times `loading`."""
+    """Price the classes: to `change`, or with no current values to their losses times `loading`."""
     constants = Constants(papers, settings)
     by_year, excess = year_factors(papers, book, factors), None
     if settings.claim_limit:
@@ -107,7 +107,7 @@ def price_book(
         papers, book, constants, method, conversion, experience, present, national
     )
     weighted = {name: weighting.formula_pure_premiums(name) for name in book.components}
-    formula = [each.pure_premium for each in weighted.values()]
+    formula = [component.pure_premium for component in weighted.values()]
     if present.targets:
         balanced = balance_to_targets(papers, book, constants, experience, formula, present.targets)
     else:
@@ -119,19 +119,23 @@ def price_book(
         constants.sheet if constants.sheet.lines else None,
         by_year[book.components[0]].sheet,
         excess.sheet if excess else None,
-        _roster(papers, book, experience, national, balanced),
+        _class_listing(papers, book, experience, national, balanced),
         experience.reported,
         experience.payroll.sheet,
         *present.support,
         national.claims.sheet if national else None,
-        *(sheet for each in weighted.values() for sheet in (each.basis, each.pure_premium.sheet)),
+        *(
+            sheet
+            for component in weighted.values()
+            for sheet in (component.basis, component.pure_premium.sheet)
+        ),
         balanced.premium.sheet,
     ]
     return ClassPrices(
         book,
         method,
         experience,
-        {name: each.credibility for name, each in weighted.items()},
+        {name: component.credibility for name, component in weighted.items()},
         present.targets,
         balanced,
         [present.by_group, balanced.balance, balanced.proposed.sheet],
@@ -139,7 +143,7 @@ def price_book(
     )
 
 
-def _roster(
+def _class_listing(
     papers: Workpapers,
     book: ClassBook,
     experience: ClassExperience,
@@ -164,18 +168,18 @@ def _roster(
         }
         return ", ".join(text for text, holds in remarks.items() if holds).capitalize()
 
-    classes = [each for each in book.listed.values() if not each.is_discontinued]
+    classes = [entry for entry in book.listed.values() if not entry.is_discontinued]
     has_groups = len(book.groups) > 1
-    if not has_groups and not any(each.description or each.hazard_group for each in classes):
-        noted = [[each.code, text] for each in classes if (text := note(each.code))]
+    if not has_groups and not any(entry.description or entry.hazard_group for entry in classes):
+        noted = [[entry.code, text] for entry in classes if (text := note(entry.code))]
         headings = [Heading("Class"), Heading("Note")]
         return Listing("Classes with a note", headings, noted) if noted else None
     columns = {
-        "Class": [each.code for each in classes],
-        "Description": [each.description for each in classes],
-        "Industry group": [each.group for each in classes],
-        "Hazard group": [each.hazard_group for each in classes],
-        "Note": [note(each.code) for each in classes],
+        "Class": [entry.code for entry in classes],
+        "Description": [entry.description for entry in classes],
+        "Industry group": [entry.group for entry in classes],
+        "Hazard group": [entry.hazard_group for entry in classes],
+        "Note": [note(entry.code) for entry in classes],
     }
     filled = {label: texts for label, texts in columns.items() if any(texts)}
     rows = list(zip(*filled.values(), strict=True))

@@ -31,7 +31,7 @@ _STANDARD = "classes.standard"
 
 @dataclass(frozen=True)
 class FormulaPurePremiums:
-    """`basis` holds the figures behind the component's credibility."""
+    """A component's formula pure premiums, their credibility, and the `basis` of that."""
 
     pure_premium: Line
     credibility: Line
@@ -67,7 +67,7 @@ class FormulaInputs:
     national: National | None
 
     def formula_pure_premiums(self, component: str) -> FormulaPurePremiums:
-        """Zs x state + Zn x national + (1 - Zs - Zn) x present, per $100 of payroll."""
+        """The pure premiums per $100 of payroll: Zs state + Zn national + (1 - Zs - Zn) present."""
         papers, name = self.papers, f"classes.{component}"
         word = "" if component == "total" else f"{component} "
         basis = papers.sheet(f"{name}_credibility", f"Basis of {word}credibility")
@@ -137,7 +137,7 @@ class FormulaInputs:
     def _buhlmann_straub(
         self, basis: Worksheet, component: str, expected: Line
     ) -> tuple[Line, Cell]:
-        """On actual over expected losses, so that a costly class is not taken for a noisy one."""
+        """Credibility on actual over expected, so that a costly class is not taken as noisy."""
         sheet, losses = expected.sheet, self.experience.losses[component]
         ratio = sheet.line(
             "ratio",

@@ -160,7 +160,7 @@ def _listing(context: LossCostContext, noun: str) -> list[RatingClass]:
 
 
 def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
-    """Values that a later approved change has overtaken would put every proposed one out."""
+    """The class list's current edition. One that a later approved change overtook is refused."""
     dates, effective = rows["effective_date"], context.spec.effective_date
     if dates.isna().all():
         _check_against_last_filing(context, rows, noun)
@@ -186,7 +186,7 @@ def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -
 
 
 def _check_against_last_filing(context: LossCostContext, rows: pd.DataFrame, noun: str) -> None:
-    """A list with no date shows its age by holding the last filing's current values."""
+    """Refuse an undated list that shows its age by holding the last filing's current values."""
     if not context.history:
         return
     last, given = context.history[0], rows.dropna(subset=(column := f"current_{as_name(noun)}"))
@@ -200,10 +200,10 @@ def _check_against_last_filing(context: LossCostContext, rows: pd.DataFrame, nou
 
 
 def _level_changes(context: LossCostContext) -> list[date]:
-    """Their dates, before this filing's."""
+    """The dates of the level changes before this filing's."""
     loaded, spec = context.data[LEVEL_CHANGES], context.spec
     days = [day.date() for day in loaded.loc[loaded["rate_change"] != 0, "effective_date"]]
-    days += [each.effective_date for each in spec.premium.approved_changes if each.change]
+    days += [level.effective_date for level in spec.premium.approved_changes if level.change]
     return [day for day in days if day < spec.effective_date]
 
 

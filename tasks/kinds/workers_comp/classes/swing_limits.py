@@ -13,7 +13,7 @@ _NEARLY_HALF = 0.49999  # of the last decimal: a limit that is already round mus
 
 @dataclass(frozen=True)
 class SwingLimits:
-    """By class. A class without a limit on one side has no entry there."""
+    """The lowest and highest value of each class. One without such a limit has no entry."""
 
     lower: dict[str, Cell]
     upper: dict[str, Cell]

@@ -33,11 +33,10 @@ class Measure(StrEnum):
 
 @dataclass(frozen=True)
 class Call:
-    """`rows` has carrier, valuation, year, age_months, row_id, excluded and a column a series.
+    """A call's rows, with the complete `years` to develop and the `ages` of its triangles.
 
-    Its `adjusted_by` holds the rows of any claims taken out of a cell.
-
-    `years` are the complete years that are brought to ultimate, and `ages` those of the triangles.
+    `rows` has carrier, valuation, year, age_months, row_id, excluded and a column a series. Its
+    `adjusted_by` holds the rows of any claims taken out of a cell.
     """
 
     basis: Basis

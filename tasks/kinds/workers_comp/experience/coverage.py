@@ -17,7 +17,7 @@ _MOST_SHARE_UNLISTED = 0.05
 
 
 def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> None:
-    """Every valuation from the first is there, and every year from each one's oldest."""
+    """Refuse a call that lacks a valuation since its first, or a year since one's oldest."""
     call = f"The {CALLS[basis].title.lower()} for {spec.state}"
     years_by_valuation = rows[rows["year"] != PRIOR].groupby("valuation")["year"].unique()
     present = {pd.Timestamp(str(day)).year: years for day, years in years_by_valuation.items()}
@@ -47,7 +47,7 @@ def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> None
 
 
 def latest_complete_year(basis: Basis, spec: LossCostSpec) -> int:
-    """A policy year is complete once its last policy has expired."""
+    """The latest year to use. A policy year is complete once its last policy has expired."""
     needed = 12 + (spec.policy_term_months if basis is Basis.POLICY_YEAR else 0)
     return spec.valuation.year - -(-(needed - spec.valuation.month) // 12)
 
@@ -116,7 +116,7 @@ def choose_years(
 
 
 def check_premium(call: Call, spec: LossCostSpec) -> None:
-    """A call derived from loss runs may lack premium, which in a sum would pass for zero."""
+    """Refuse missing premium, as in a call from loss runs, which in a sum would pass for zero."""
     rows = call.rows[~call.rows["excluded"]]
     is_needed = rows.index.isin(call.latest().index)
     if call.basis is Basis.POLICY_YEAR:

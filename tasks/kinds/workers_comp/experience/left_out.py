@@ -11,7 +11,7 @@ from tasks.kinds.workers_comp.experience.call import PRIOR, Call
 
 
 class LeftOut(NamedTuple):
-    """`share` is of the premium of the latest year for which the carrier reported any."""
+    """A carrier's data that is left out, and its share of premium in its latest year with any."""
 
     carrier: str
     data: str

@@ -29,7 +29,7 @@ _TOPIC = "Data"
 
 @dataclass(frozen=True)
 class CallExperience:
-    """`calls` starts with the basis that is filed."""
+    """The calls and loss components that a filing uses. The filed basis comes first."""
 
     calls: Mapping[Basis, Call]
     components: Sequence[str]
@@ -114,7 +114,7 @@ def _rows_in_use(context: LossCostContext, basis: Basis) -> pd.DataFrame:
 
 
 def check_carrier_exclusions(context: LossCostContext) -> None:
-    """An exclusion that matches nothing is a slip that would leave the data in."""
+    """Refuse an exclusion that matches nothing, since such a slip would leave the data in."""
     for exclusion in context.spec.experience.exclusions:
         calls = {basis: context.data[CALLS[basis]] for basis in Basis}
         if any(

@@ -1,1 +1,1 @@
-"""The indicated change."""
+"""The indicated change in loss costs, and its sensitivity to other choices."""

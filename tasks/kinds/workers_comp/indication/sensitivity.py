@@ -28,7 +28,7 @@ def sensitivity(
 ) -> Exhibit:
     basis = workings.experience.filed.basis
     variants = list(_variants(context, workings))
-    factors = {each.label: _factors(context, workings, basis, each) for each in variants}
+    factors = {variant.label: _factors(context, workings, basis, variant) for variant in variants}
     changes: dict[str, Formula] = {"As filed": indication.indicated}
     for label, line in factors.items():
         # Rounded as the summary's average is, to equal a run with that choice and these trends.

@@ -69,7 +69,7 @@ class LossCostWorkings:
 
 @dataclass(frozen=True)
 class LossCostIndication:
-    """`changes` are on the filed footing, by basis; `unlimited` is empty if that is unlimited."""
+    """The indicated change, with `changes` by basis and, if those are limited, `unlimited` ones."""
 
     indicated: Cell
     changes: Mapping[Basis, Cell]
@@ -81,15 +81,16 @@ class LossCostIndication:
 def indicate(
     context: LossCostContext, workings: LossCostWorkings, name: str = "summary"
 ) -> LossCostIndication:
-    """`name` is that of the sheet of the change and its parts."""
+    """Find the change on each basis, and split the filed one into parts on the sheet `name`."""
     bases, is_limited = list(workings.experience.calls), workings.large_losses.limits is not None
     filed = {basis: _by_year(context, workings, basis, unlimited=False) for basis in bases}
     compared = {
         basis: _by_year(context, workings, basis, unlimited=True) for basis in bases if is_limited
     }
-    columns = {basis.label + (", limited" * is_limited): line for basis, line in filed.items()}
+    suffix = ", limited" if is_limited else ""
+    columns = {basis.label + suffix: line for basis, line in filed.items()}
     columns |= {f"{basis.label}, unlimited": line for basis, line in compared.items()}
-    changes = list(_side_by_side(context, columns, workings.expenses.factor))
+    changes = list(_changes_by_basis(context, columns, workings.expenses.factor))
     indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
 
     exhibits = [
@@ -117,7 +118,7 @@ def _by_year(
 ) -> Line:
     sheet = context.papers.sheet(
         f"indication.unlimited.{basis}" if unlimited else f"indication.{basis}",
-        f"{basis.label} experience" + (", unlimited" * unlimited),
+        f"{basis.label} experience" + (", unlimited" if unlimited else ""),
         workings.experience.calls[basis].experience_years,
         key_label=basis.label,
     )
@@ -127,7 +128,7 @@ def _by_year(
     return indicated_factors(sheet, premium.developed, premium.factor, length, components)
 
 
-def _side_by_side(
+def _changes_by_basis(
     context: LossCostContext, columns: Mapping[str, Line], expense_factor: Cell
 ) -> Line:
     sheet = context.papers.sheet("summary.bases", "The indication on each basis", columns)

@@ -9,22 +9,22 @@ from tasks.kinds.workers_comp.large_losses.interpolation import bracket, interpo
 
 
 def countrywide_capped_tail(uncapped: Formula, excess_ratio: Formula, excess_tail: Term) -> Formula:
-    """Equation 2.1: ultimate limited losses over those reported at the triangle's last age."""
+    """Ultimate limited losses over those reported at the triangle's last age (equation 2.1)."""
     return (1 - excess_ratio) / (1 / uncapped - excess_ratio / excess_tail)
 
 
 def adjustment_factor(capped: Formula, uncapped: Formula) -> Formula:
-    """Equation 2.2: the share of development in the tail that lies below the threshold."""
+    """The share of development in the tail that lies below the threshold (equation 2.2)."""
     return (capped - 1) / (uncapped - 1)
 
 
 def state_capped_tail(uncapped: Formula, adjustment: Term) -> Formula:
-    """Equation 2.3. A tail of 1 or less is left as it is."""
+    """A state's limited tail (equation 2.3). A tail of 1 or less is left as it is."""
     return smaller(uncapped, 1) + adjustment * larger(uncapped - 1, 0)
 
 
 def paid_tail(paid_plus_case_tail: Formula, paid_share: Term) -> Formula:
-    """`paid_share` is paid over paid plus case at the triangle's last age."""
+    """The tail of paid losses. `paid_share` is paid over paid plus case at the last age."""
     return paid_plus_case_tail / paid_share
 
 

@@ -16,9 +16,9 @@ _ALL = "All groups"
 def unlimited_factor(
     papers: Workpapers, ratios: pd.DataFrame, threshold: Cell
 ) -> tuple[list[Worksheet], Cell]:
-    """1 / (1 - excess ratio), with hazard groups weighted by their expected losses.
+    """The factor to an unlimited basis, 1 / (1 - excess ratio).
 
-    With no table of ratios, the excess ratio must be selected.
+    Hazard groups are weighted by their expected losses. With no table, the ratio must be selected.
     """
     sheet = papers.sheet("large_losses.provision", "Provision for excess losses")
     sheets, indicated = [sheet], None

@@ -24,7 +24,7 @@ class Bracket:
 
 
 def bracket(dataset: Dataset, table: pd.DataFrame, threshold: float, what: str) -> Bracket:
-    """A threshold outside the table is refused, since the curve is far from straight there."""
+    """The rows around a threshold. One outside the table is refused: the curve bends too much."""
     table = table.sort_values("threshold").astype(object)
     limits = table["threshold"]
     if not limits.iloc[0] <= threshold <= limits.iloc[-1]:
@@ -48,7 +48,7 @@ def interpolator(
                 f"{column}_{side}",
                 f"{label} {side}",
                 unit,
-                {key: each.given(side, column) for key, each in brackets.items()},
+                {key: rows.given(side, column) for key, rows in brackets.items()},
                 decimals=None if unit is Unit.DOLLARS else 4,
             )
             for side in ("below", "above")

@@ -35,7 +35,7 @@ def latest_losses(
     catastrophes: Removal | None,
     excess: Removal | None,
 ) -> tuple[list[Worksheet], LatestLosses, LatestLosses | None]:
-    """The sheets, the unlimited losses, and the limited ones if there is an `excess`."""
+    """The sheets, the losses less catastrophes, and the limited losses if there is an `excess`."""
     sheets, unlimited, limited = [], {}, {}
     for component in components:
         sheet = papers.sheet(

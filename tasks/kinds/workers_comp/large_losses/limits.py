@@ -23,8 +23,8 @@ from tasks.kinds.workers_comp.large_losses.thresholds import (
     threshold_dates,
     threshold_from_filed,
     threshold_from_premium,
+    wage_changes,
 )
-from tasks.kinds.workers_comp.large_losses.wages import wage_changes
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 
 TOPIC = "Large losses"
@@ -32,7 +32,7 @@ TOPIC = "Large losses"
 
 @dataclass(frozen=True)
 class ClaimLimits:
-    """`tail_adjustment` is empty where tails need none, or the data for it is absent."""
+    """Thresholds and the excess load. `tail_adjustment` is empty if not needed or not known."""
 
     base: Cell
     thresholds: Mapping[Basis, Line]
@@ -44,7 +44,7 @@ class ClaimLimits:
 def set_limits(
     context: LossCostContext, experience: CallExperience, calendar: AverageDates, premium: Line
 ) -> ClaimLimits:
-    """`premium` is the filed basis's premium available for benefits."""
+    """Set the thresholds and the excess load. `premium` is the filed basis's, net of expenses."""
     spec, papers = context.spec, context.papers
     base_day = date_serial(day_at(calendar.future_accident_time.value))
     dates = threshold_dates(
@@ -115,7 +115,7 @@ def _base_threshold(
 
 
 def _check_one_base(context: LossCostContext) -> None:
-    """The excess ratio is read at the base threshold, so claims must be limited in step with it."""
+    """Refuse a new base threshold beside filed ones, since the excess ratio is read at the base."""
     settings = context.spec.large_losses
     filed = settings.filed_thresholds
     if not (filed.accident_year or filed.policy_year):
@@ -139,7 +139,7 @@ def _check_one_base(context: LossCostContext) -> None:
 
 
 def _check_report(context: LossCostContext, call: Call, table: pd.DataFrame) -> None:
-    """A policy year's first report is at 24 months, and an accident year's at 12."""
+    """Disclose tail factors of another report. The first is at 12 months, or 24 by policy year."""
     report = -(-call.ages[-1] // 12) - (call.basis is Basis.POLICY_YEAR)
     stated = set(table["from_report"].dropna())
     if stated != {report}:

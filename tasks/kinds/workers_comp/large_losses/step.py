@@ -30,7 +30,7 @@ from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 
 @dataclass(frozen=True)
 class LimitedLosses:
-    """Losses without catastrophes. `limited` is empty, and `limits` None, if none are limited."""
+    """Losses less catastrophes, unlimited and limited. With no `limits`, `limited` is empty."""
 
     unlimited: Mapping[Basis, LatestLosses]
     limited: Mapping[Basis, LatestLosses]
@@ -41,7 +41,7 @@ class LimitedLosses:
 def treat_large_losses(
     context: LossCostContext, experience: CallExperience, calendar: AverageDates, premium: Line
 ) -> LimitedLosses:
-    """`premium` is the filed basis's premium available for benefits."""
+    """Remove catastrophes and limit claims. `premium` is the filed basis's, net of expenses."""
     settings, claims = context.spec.large_losses, context.data[LARGE_LOSS_CALL]
     submissions = context.data.submissions.query("dataset == @LARGE_LOSS_CALL.name")
     catastrophes = find_catastrophes(
@@ -80,7 +80,7 @@ def treat_large_losses(
 
 
 def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
-    """Limiting without a provision for the excess, or without de-trending, would mislead."""
+    """Whether to limit claims, which without an excess provision or de-trending would mislead."""
     spec, data = context.spec, context.data
     if not has_call:
         if spec.large_losses.catastrophe_numbers:
@@ -102,7 +102,7 @@ def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
 
 
 def _check_submitted(context: LossCostContext, call: Call, submissions: pd.DataFrame) -> None:
-    """A valuation without its large claims would put unlimited losses in a limited triangle."""
+    """Refuse a missing large loss call, which would put unlimited losses in a limited triangle."""
     cells = call.rows.loc[~call.rows["excluded"], ["carrier", "valuation"]].drop_duplicates()
     if missing := set(cells["valuation"]) - set(submissions["valuation"]):
         raise DataError(
@@ -130,12 +130,12 @@ def _check_submitted(context: LossCostContext, call: Call, submissions: pd.DataF
 
 
 def _in_cells(context: LossCostContext, call: Call, placed: pd.DataFrame) -> pd.DataFrame:
-    homeless = placed[(placed["cell"] < 0) & (placed["year"] != PRIOR)]
-    if len(homeless):
+    unplaced = placed[(placed["cell"] < 0) & (placed["year"] != PRIOR)]
+    if len(unplaced):
         context.papers.disclose(
             TOPIC,
-            f"Nothing is taken out for {counted(len(homeless), 'row')} of the large loss call, of "
-            f"carrier {listed(sorted(set(homeless['carrier'])))}: the {call.dataset.title.lower()} "
+            f"Nothing is taken out for {counted(len(unplaced), 'row')} of the large loss call, of "
+            f"carrier {listed(sorted(set(unplaced['carrier'])))}: the {call.dataset.title.lower()} "
             "has no cell that would hold them.",
         )
     return placed[placed["cell"] >= 0]
@@ -164,12 +164,12 @@ def _occurrences(context: LossCostContext, catastrophes: Catastrophes) -> list[L
         context.papers.disclose(
             TOPIC, f"Catastrophe {listed(absent)} is listed for removal and has no claims here."
         )
-    if removed := [each.name for each in occurrences if each.removed_because]:
+    if removed := [event.name for event in occurrences if event.removed_because]:
         context.papers.disclose(
             TOPIC,
             f"Removed ground-up from the experience: {listed(removed)}.",
         )
-    if kept := [each for each in occurrences if not each.removed_because]:
+    if kept := [event for event in occurrences if not event.removed_because]:
         sizes = (f"{o.name} ({dollars(o.losses)} in {counted(o.states, 'state')})" for o in kept)
         context.papers.disclose(
             TOPIC,

@@ -17,7 +17,7 @@ from tasks.methods.onlevel.parallelogram import PremiumSpan
 
 @dataclass(frozen=True)
 class AverageDates:
-    """`future` holds the policies to which the proposed loss costs will apply."""
+    """Average writing and accident dates. `future` holds the policies at the proposed level."""
 
     writings: Writings
     future: PremiumSpan

@@ -32,7 +32,7 @@ class PremiumTargets:
 def choose_targets(
     context: LossCostContext, sheet: Worksheet, bases: Sequence[Basis]
 ) -> PremiumTargets:
-    """By default each target is the latest year's figure, on the filed basis if that has one."""
+    """Select the targets: by default the latest year's, on the filed basis if that has one."""
 
     def target(column: str, name: str, label: str, unit: Unit) -> Cell | None:
         given = next(filter(None, (_column(context, basis, column) for basis in bases)), None)

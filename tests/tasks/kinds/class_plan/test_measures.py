@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats.contingency import association
 
-from tasks.kinds.class_plan.association import cramers_v
+from tasks.kinds.class_plan.exhibits import cramers_v
 from tasks.kinds.class_plan.histogram import band_changes
 from tasks.kinds.class_plan.lift import gini, held_out, quantiles
 
