@@ -12,7 +12,7 @@ from schemas.spec.levels import WeeklyBenefit, WeeklyBenefitChange
 from schemas.worksheet import Constant, Input, Precision, round_half_up
 from tasks.core.timeline import Writings
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
+from tasks.kinds.workers_comp.benefits import price_weekly_benefit
 from tasks.kinds.workers_comp.onlevel import adjustments
 from tasks.methods.onlevel.index import Change, index_history, on_level_factors
 from tasks.methods.onlevel.parallelogram import Cut, PremiumSpan, level_shares

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from flows.steps import StepRunner
-from tasks.kinds.workers_comp.benefits.step import on_level_benefits
+from tasks.kinds.workers_comp.benefits import on_level_benefits
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.call_triangles import check_ratio_exclusions
 from tasks.kinds.workers_comp.development.premium import develop_premium

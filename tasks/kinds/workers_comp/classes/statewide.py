@@ -9,8 +9,6 @@ from schemas.worksheet import Content, Formula, Input, product, total
 from tasks.kinds.workers_comp.classes.conversion import Adjustment
 from tasks.kinds.workers_comp.experience.call import Measure, age_months
 from tasks.kinds.workers_comp.indication.step import LossCostWorkings
-from tasks.methods.trend.exponential import trend_factor
-from tasks.methods.trend.two_step import two_step_factor
 
 _BASIS = Basis.POLICY_YEAR
 
@@ -73,9 +71,4 @@ class StatewideFactors:
 
     def _trend(self, component: str, year: int) -> Formula:
         trends, length = self.workings.trends.selected, self.workings.trends.lengths[_BASIS]
-        projected, historical = trends.projected[component], trends.historical.get(component)
-        if historical and length.first_step:
-            return two_step_factor(
-                historical, projected, length.first_step[year], length.whole[year]
-            )
-        return trend_factor(projected, length.whole[year])
+        return length.factor(year, trends.projected[component], trends.historical.get(component))

@@ -7,7 +7,7 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
-from tasks.kinds.workers_comp.benefits.step import BenefitFactors
+from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import check_benchmark
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
-from tasks.kinds.workers_comp.benefits.step import BenefitFactors
+from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
 from tasks.kinds.workers_comp.expenses import ExpenseChange

@@ -9,7 +9,7 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
 from tasks.core.periods import Period
-from tasks.kinds.workers_comp.benefits.step import BenefitFactors
+from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
 from tasks.kinds.workers_comp.experience.call import Call

@@ -10,10 +10,10 @@ from schemas.datasets import BENEFIT_CHANGES, WAGE_DISTRIBUTION
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.experience import Basis
-from schemas.spec.levels import ProposedBenefitChange
-from schemas.worksheet import Cell, Content, Input, Line
+from schemas.spec.levels import ProposedBenefitChange, WeeklyBenefit, WeeklyBenefitChange
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from tasks.core.context import column_inputs
-from tasks.kinds.workers_comp.benefits.weekly_benefit import price_weekly_benefit
+from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
@@ -28,6 +28,7 @@ from tasks.methods.onlevel.index import (
 
 _TOPIC = "Benefits"
 _FUTURE = "Proposed"
+_ALL = "All bands"
 
 
 @dataclass(frozen=True)
@@ -194,3 +195,57 @@ def _proposed_effects(
         )
         blocks += sheets
     return effects
+
+
+def price_weekly_benefit(
+    papers: Workpapers,
+    name: str,
+    change: WeeklyBenefitChange,
+    workers: Mapping[str, Input],
+    weekly_wages: Mapping[str, Input],
+) -> tuple[list[Worksheet], Cell]:
+    """Price a change in weekly benefits on a wage distribution (Werner and Modlin, chapter 6).
+
+    The minimum and maximum apply to each band's average wage.
+    """
+    benefits = {"Current": change.current, "Proposed": change.proposed}
+    terms = papers.sheet(f"{name}_terms", "Weekly benefit", benefits)
+
+    def term(field: str, label: str, unit: Unit) -> None:
+        def given(benefit: WeeklyBenefit) -> Input:
+            return Input.spec(getattr(benefit, field), f"benefits.proposed.weekly.{field}")
+
+        terms.line(field, label, unit, lambda key: given(benefits[key]))
+
+    term("rate", "Share of the wage replaced", Unit.PERCENT)
+    term("minimum", "Minimum weekly benefit", Unit.DOLLARS)
+    term("maximum", "Maximum weekly benefit", Unit.DOLLARS)
+
+    bands = papers.sheet(
+        f"{name}_bands", "Benefits by wage", [*workers, _ALL], key_label="Band", lines_across=True
+    )
+    count = bands.line("workers", "Workers", Unit.COUNT, workers)
+    wages = bands.line("weekly_wages", "Weekly wages", Unit.DOLLARS, weekly_wages)
+
+    def cost(key: str) -> Cell:
+        rate, least, most = (terms.lines[field][key] for field in ("rate", "minimum", "maximum"))
+        line = bands.line(
+            key.lower(),
+            f"{key} weekly benefits",
+            Unit.DOLLARS,
+            {
+                b: smaller(larger(wages[b] * rate, count[b] * least), count[b] * most)
+                for b in workers
+            },
+        )
+        return line.put(_ALL, total(line))
+
+    current, proposed = cost("Current"), cost("Proposed")
+    sheet = papers.sheet(name, "Effect of the change in weekly benefits")
+    weekly = sheet.figure(
+        "weekly", "Change in weekly benefits", Unit.CHANGE, proposed / current - 1
+    )
+    share = Input.spec(change.share_of_losses, "benefits.proposed.weekly.share_of_losses")
+    weight = sheet.figure("share", "Their share of losses", Unit.PERCENT, share)
+    effect = sheet.figure("effect", "Effect", Unit.CHANGE, weekly * weight, key_result=True)
+    return [terms, bands, sheet], effect

@@ -1,1 +1,0 @@
-"""Benefit changes: past ones, which restate losses, and those that a filing prices."""
