@@ -16,24 +16,17 @@ from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
-from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.proposal import Proposal
-from tasks.core.questions import DataQuestion, review_questions
+from tasks.core.questions import review_questions
 from tasks.kinds.company.catastrophes import check_catastrophes
-from tasks.kinds.company.combined import CombinedIndication, HeadlineCells
-from tasks.kinds.company.coverage import disclose_together
+from tasks.kinds.company.class_plan import plan_line_classes
+from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
-from tasks.kinds.company.last_filing import check_premium_is_restated, last_overall_change
-from tasks.kinds.company.step import check_nothing_is_idle
+from tasks.kinds.company.last_filing import check_premium_is_restated
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
 
-_ONE_BASE_RATE = (
-    "The rate pages have one base rate for all the coverages, which takes their combined change. "
-    "They do not give each coverage its own proposed change."
-)
 _OF_A_MODEL_RUN = ("pure_premium", "loss_ratio", "exposures", "premium", "trend_factor")
 
 
@@ -44,7 +37,7 @@ class CompanyDraft(Draft):
 
 class CompanyKind(FilingKind[CompanySpec]):
     experience = drivers.EXPERIENCE
-    datasets = tuple(each for driver in (experience, *drivers.DRIVERS) for each in driver.datasets)
+    datasets = tuple(data for driver in (experience, *drivers.DRIVERS) for data in driver.datasets)
     drivers = drivers.DRIVERS
     dated = (
         *(f"catastrophe.*modelled.{key}" for key in _OF_A_MODEL_RUN),
@@ -58,24 +51,24 @@ class CompanyKind(FilingKind[CompanySpec]):
         return f"{caption(spec.line)} rate filing"
 
     def indicate(self, context: Context[CompanySpec]) -> Cell:
-        return calculate_rates(
-            context, InProcess(), with_exhibits=False
-        ).combined.headline.indicated
+        rates = calculate_rates(context, InProcess(), with_exhibits=False)
+        return rates.combined.headline.indicated
 
     def draft(self, context: Context[CompanySpec], step: StepRunner) -> CompanyDraft:
         spec, rates = context.spec, calculate_rates(context, step, with_exhibits=True)
-        combined, workings = rates.combined, [each.costs.workings for each in rates.indications]
-        coverages = [each.coverage for each in workings]
+        combined = rates.combined
+        workings = [indication.costs.workings for indication in rates.indications]
+        coverages = [work.coverage for work in workings]
         check_nothing_is_idle(spec, coverages)
         check_catastrophes(spec, coverages)
-        for each in workings:
-            check_premium_is_restated(each)
+        for work in workings:
+            check_premium_is_restated(work)
         disclose_unchanged(context, self.dated)
-        questions = [d for each in workings for d in questions_on(each.coverage, each.years)]
+        questions = [q for work in workings for q in questions_on(work.coverage, work.years)]
         disclose_together(context.papers, coverages)
-        classes = step("plan classes", lambda: _plan_classes(context, combined, questions))
-        if spec.class_plan and len(coverages) > 1:
-            context.papers.disclose("Class plan", _ONE_BASE_RATE)
+        classes = step(
+            "plan classes", lambda: plan_line_classes(context, combined, questions, len(coverages))
+        )
         quality = step("audit data", lambda: review_questions(context, questions))
         sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
         found = step(
@@ -85,8 +78,8 @@ class CompanyKind(FilingKind[CompanySpec]):
             ),
         )
         return CompanyDraft(
-            change=_proposal(combined.change),
-            rate=_proposal(combined.rate),
+            change=combined.change,
+            rate=combined.rate,
             summary=combined.sheets,
             contributions=[
                 describe_indications(spec, rates.indications, combined),
@@ -96,7 +89,7 @@ class CompanyKind(FilingKind[CompanySpec]):
                 rates.profit.contribution,
                 classes,
                 *step("look back", lambda: hindsight(workings)),
-                *(path for each in workings for path in estimate_paths(each)),
+                *(path for work in workings for path in estimate_paths(work)),
                 quality,
             ],
             rates=rates,
@@ -119,30 +112,6 @@ class CompanyKind(FilingKind[CompanySpec]):
         self, spec: CompanySpec, approved: Mapping[date, ApprovedChange]
     ) -> CompanySpec:
         return next_year.with_approvals(spec, approved)
-
-
-def _proposal(figures: HeadlineCells | None) -> Proposal | None:
-    return Proposal(figures.indicated, figures.selected) if figures else None
-
-
-def _plan_classes(
-    context: Context[CompanySpec], combined: CombinedIndication, questions: list[DataQuestion]
-) -> Contribution:
-    """Adds its own questions to the filing's, so that they are reviewed together."""
-    if (section := context.spec.class_plan) is None:
-        return Contribution()
-    from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
-    from tasks.kinds.class_plan.last_filing import questions_on_current_plan
-    from tasks.kinds.class_plan.planning import plan_classes
-
-    proposed = combined.headline.selected
-    target = proposed if combined.change else AverageRate(proposed)
-    result = plan_classes(context.papers, context.spec, section, context.data, target)
-    questions += result.questions
-    current = result.base_rate.line.sheet.lines.get("current")
-    base_rate = current[""].value if current else None
-    questions += questions_on_current_plan(context, base_rate, last_overall_change(context))
-    return result.contribution
 
 
 KIND = CompanyKind()

@@ -16,7 +16,7 @@ from tasks.kinds.company.loss_trend import trend_losses
 from tasks.kinds.company.premium import measure_volume
 from tasks.kinds.company.premium_trend import trend_premium
 from tasks.kinds.company.projection import CoverageWorkings
-from tasks.kinds.company.step import line_expenses, line_profit
+from tasks.kinds.company.provisions import line_expenses, line_profit
 from tasks.kinds.company.years import ProspectivePeriod, choose_years, future_dates
 from tasks.methods.expenses.underwriting import ExpenseProvisions
 from tasks.methods.profit.step import ProfitProvision

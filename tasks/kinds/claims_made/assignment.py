@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
+from tasks.kinds.claims_made.acceleration import Acceleration
+from tasks.kinds.claims_made.book import ClaimsMadeBook
+from tasks.kinds.claims_made.frequency import Occurrences
+from tasks.kinds.claims_made.lag import Assertions
 from tasks.kinds.claims_made.pattern import HybridPattern
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
 
@@ -129,3 +133,15 @@ def _by_occurrence(papers: Workpapers, pattern: HybridPattern, claims: Line) -> 
     line("next_year", f"To attach in {next_year}", shares)
     line("tail", "To attach later", part(lambda k: 1 - attached(k + 1), years))
     return sheet
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The claims of every year, and where they attach."""
+
+    book: ClaimsMadeBook
+    assertions: Assertions
+    acceleration: Acceleration
+    pattern: HybridPattern
+    occurrences: Occurrences
+    assignment: Assignment

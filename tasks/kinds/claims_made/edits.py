@@ -9,9 +9,10 @@ from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
 from tasks.core.questions import DataQuestion
+from tasks.kinds.claims_made.assignment import Counts
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
+from tasks.kinds.claims_made.indication import Pricing
 from tasks.kinds.claims_made.relativities import FACTOR_COLUMNS
-from tasks.kinds.claims_made.workings import Counts, Pricing
 from tasks.methods.claim_simulation.count_edits import is_unlikely
 from tasks.methods.claim_simulation.loss_run import question_on_claims
 

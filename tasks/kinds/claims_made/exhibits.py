@@ -5,52 +5,15 @@ from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import dollars
 from schemas.worksheet import Line, Unit
 from tasks.core.contribution import Contribution
-from tasks.kinds.claims_made import (
-    acceleration,
-    book,
-    development,
-    factors,
-    frequency,
-    indication,
-    lag,
-)
 from tasks.kinds.claims_made.answers import ReserveAndFunding
+from tasks.kinds.claims_made.assignment import Counts
+from tasks.kinds.claims_made.indication import Pricing
 from tasks.kinds.claims_made.losses import HybridLosses
+from tasks.kinds.claims_made.memorandum import describe_methods
 from tasks.kinds.claims_made.pages import claims_made_pages
 from tasks.kinds.claims_made.pattern import HybridPattern
 from tasks.kinds.claims_made.uncertainty import trend_study
-from tasks.kinds.claims_made.workings import Counts, Pricing
 from tasks.methods.trend.study_exhibit import study_blocks
-
-_METHODS = {
-    book.TOPIC: "A claim belongs to the year of its first report, as an incident or as a claim: "
-    "its hybrid year (Pulis, 2007). Each occurrence year's exposure is assigned to hybrid years as "
-    "its claims are expected to be. Every year's exposure is taken to stay insured, by renewal or "
-    "by a tail whose claims are in the loss run.",
-    lag.TOPIC: "The lag from occurrence to assertion gives the share of an occurrence year that is "
-    "asserted by each year's end, with claims occurring evenly through the year.",
-    acceleration.TOPIC: "Of the claims not asserted at a year's end, one share is taken to have "
-    "been reported as incidents at every age. It is measured from the growth in asserted claims "
-    "that occurred and were reported in the same year.",
-    frequency.TOPIC: "Asserted claims, paid or not, are divided by the exposure that should have "
-    "been asserted by now. That frequency gives each occurrence year's expected claims.",
-    development.TOPIC: "Reported indemnity and defense are developed by year of assertion, which "
-    "adds no new claims. Claims not yet asserted are costed at their hybrid year's average "
-    "severity. The basic limit caps each claim's indemnity, and no aggregate limit is applied.",
-    "Trend": "Exponential trends are fitted by hybrid year to the pure premium and the severities. "
-    "The pure premium is trended from the middle of each hybrid year to the average date on which "
-    "claims will attach under the proposed rates.",
-    factors.TOPIC: "A step factor is the share of an occurrence year that has attached. A tail "
-    "factor adds up the shares not attached, with severity trend and any interest. Tail premium is "
-    "not part of the overall change.",
-    indication.TOPIC: "The trended base pure premium is loaded for free tails and for variable "
-    "expense and profit, to give the base rate. Fixed expense is charged as an expense constant. "
-    "The change is that of the average premium of the insureds in force.",
-}
-_WEIGHTING = {
-    "Credibility": "The experience's weight is the square root of its asserted claims over the "
-    "standard for full credibility, and 1 at most. The complement takes the rest."
-}
 
 
 def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
@@ -81,7 +44,7 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
             Exhibit("Step and tail factors", pricing.factors.sheets, Part.EXHIBIT),
         ],
         sentences=[sentence],
-        methods=_METHODS | _WEIGHTING if weighting else _METHODS,
+        methods=describe_methods(pricing),
         summary={"rates": figures},
         attachments=claims_made_pages(spec, pricing),
     )

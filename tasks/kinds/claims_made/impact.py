@@ -7,8 +7,8 @@ from schemas.report import Exhibit
 from schemas.worksheet import Cell, Input, Unit
 from tasks.core.contribution import Contribution, RateImpact
 from tasks.kinds.claims_made.book import ClaimsMadeContext
+from tasks.kinds.claims_made.indication import Pricing
 from tasks.kinds.claims_made.relativities import FACTOR_COLUMNS
-from tasks.kinds.claims_made.workings import Pricing
 
 _TITLE = "Effect on the insureds in force"
 _BASIS = "Each insured in force is rerated at the same year of cover. Tail premium is left out."

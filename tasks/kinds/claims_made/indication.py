@@ -7,7 +7,10 @@ from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet
+from tasks.core.proposal import Proposal, propose_change
 from tasks.kinds.claims_made.book import ClaimsMadeContext
+from tasks.kinds.claims_made.factors import StepAndTailFactors
+from tasks.kinds.claims_made.losses import HybridLosses
 from tasks.kinds.claims_made.pure_premium import PurePremium
 from tasks.kinds.claims_made.relativities import AverageFactors
 from tasks.kinds.claims_made.sheets import dollar_decimals
@@ -40,12 +43,16 @@ class ClaimsMadeIndication:
 
 @dataclass(frozen=True)
 class Rates:
-    """Each pair is indicated, and then proposed. There is no change without current rates."""
+    """The proposed rates and average premium, with the change if there are current rates."""
 
-    change: tuple[Cell, Cell] | None
-    premium: tuple[Cell, Cell]
+    change: Proposal | None
+    premium: Proposal
     base_rate: Cell
     expense_constant: Cell
+
+    @property
+    def headline(self) -> Proposal:
+        return self.change or self.premium
 
 
 @dataclass(frozen=True)
@@ -176,9 +183,8 @@ def propose_rates(
         present = add("current_rate", "Current average premium", current.average)
         ratio = indicated / present - 1
         needed = add.sheet.figure("indicated_change", "Indicated change", Unit.CHANGE, ratio)
-        selected = papers.select("change", "Proposed change", needed, key_result=True)
-        change = needed, selected
-        proposed = add("selected_rate", "Proposed average premium", present * (1 + selected))
+        change = propose_change(papers, needed)
+        proposed = add("selected_rate", "Proposed average premium", present * (1 + change.selected))
     else:
         proposed = papers.select("rate", "Proposed average premium", indicated, key_result=True)
 
@@ -194,4 +200,16 @@ def propose_rates(
         )
     factor = add.factor("factor", "Average rating factors", factors.proposed)
     base = add("base_rate", "Proposed base rate", (premium - constant) / factor, key=True)
-    return Rates(change, (indicated, proposed), base, constant)
+    return Rates(change, Proposal(indicated, proposed), base, constant)
+
+
+@dataclass(frozen=True)
+class Pricing:
+    losses: HybridLosses
+    pure_premium: PurePremium
+    factors: StepAndTailFactors
+    averages: AverageFactors
+    current: CurrentPremium | None
+    weighting: CredibilityWeighting | None
+    indication: ClaimsMadeIndication
+    rates: Rates

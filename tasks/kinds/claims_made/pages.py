@@ -8,7 +8,7 @@ from schemas.states import STATES
 from schemas.wording import dollars
 from schemas.worksheet import Cell
 from tasks.core.rate_pages import RateRow, RateTable, rate_pages
-from tasks.kinds.claims_made.workings import Pricing
+from tasks.kinds.claims_made.indication import Pricing
 
 
 def claims_made_pages(spec: ClaimsMadeSpec, pricing: Pricing) -> dict[str, Report | bytes]:

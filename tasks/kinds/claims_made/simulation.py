@@ -6,9 +6,9 @@ from datetime import date
 from schemas.datasets.liability import LIABILITY_EXPOSURES
 from schemas.worksheet import Cell, Line
 from tasks.core.contribution import Contribution
+from tasks.kinds.claims_made.assignment import Counts
 from tasks.kinds.claims_made.book import ClaimsMadeContext
 from tasks.kinds.claims_made.losses import HybridLosses
-from tasks.kinds.claims_made.workings import Counts
 from tasks.methods.claim_simulation.groups import ClaimGroup, Expected
 from tasks.methods.claim_simulation.step import simulate_claims
 

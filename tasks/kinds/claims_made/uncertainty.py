@@ -2,7 +2,7 @@
 
 from schemas.spec.trend import ModelName
 from tasks.kinds.claims_made.book import ClaimsMadeBook
-from tasks.kinds.claims_made.workings import Pricing
+from tasks.kinds.claims_made.indication import Pricing
 from tasks.methods.trend.exponential import ObservedSeries
 from tasks.methods.trend.study import TrendStudy
 from tasks.methods.uncertainty.sources import DevelopedSeries, ObservedYears, Sources, TrendSource

@@ -7,28 +7,23 @@ from schemas.errors import DataError
 from schemas.selections.model import ANY_CHANGE, Range
 from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
+from tasks.core.proposal import Proposal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.coverage import TOTAL, with_total
 from tasks.kinds.company.indication import CoverageIndication
 
 
 @dataclass(frozen=True)
-class HeadlineCells:
-    indicated: Cell
-    selected: Cell
-
-
-@dataclass(frozen=True)
 class CombinedIndication:
     """`proposed` is each coverage's proposed change, by its name."""
 
-    change: HeadlineCells | None
-    rate: HeadlineCells | None
+    change: Proposal | None
+    rate: Proposal | None
     proposed: Mapping[str, Cell]
     sheets: Sequence[Worksheet]
 
     @property
-    def headline(self) -> HeadlineCells:
+    def headline(self) -> Proposal:
         figures = self.change or self.rate
         assert figures is not None
         return figures
@@ -76,14 +71,14 @@ def _changes(
     summary: Worksheet,
     table: Worksheet | None,
     indications: Mapping[str, CoverageIndication],
-) -> tuple[HeadlineCells, dict[str, Cell]]:
+) -> tuple[Proposal, dict[str, Cell]]:
     changes = {label: each.change for label, each in indications.items() if each.change}
 
-    def overall(indicated: Cell, default: Cell | None = None) -> HeadlineCells:
+    def overall(indicated: Cell, default: Cell | None = None) -> Proposal:
         label = "Indicated change in rate level"
         own = summary.figure("indicated_change", label, Unit.CHANGE, indicated, key_result=True)
         line = summary.line("selected_change", "Proposed change", Unit.CHANGE, key_result=True)
-        return HeadlineCells(own, _select_change(papers, "change", line, default or own))
+        return Proposal(own, _select_change(papers, "change", line, default or own))
 
     if table is None:
         [(only, indication)] = indications.items()
@@ -128,7 +123,7 @@ def _rates(
     table: Worksheet | None,
     indications: Mapping[str, CoverageIndication],
     proposed: Mapping[str, Cell],
-) -> HeadlineCells:
+) -> Proposal:
     """With several coverages the rate is their sum: that of a risk that has them all."""
     rates = {label: each.rate for label, each in indications.items() if each.rate}
     decimals = max(rate.line.decimals for rate in rates.values())
@@ -163,5 +158,5 @@ def _rates(
     own = figure("indicated_rate", "Indicated average rate", indicated)
     label = "Proposed average rate"
     if proposed:
-        return HeadlineCells(own, figure("selected_rate", label, selected))
-    return HeadlineCells(own, papers.select("rate", label, own, key_result=True))
+        return Proposal(own, figure("selected_rate", label, selected))
+    return Proposal(own, papers.select("rate", label, own, key_result=True))

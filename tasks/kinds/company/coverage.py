@@ -1,6 +1,6 @@
 """One coverage of a line: its rows, its names and its part of the spec."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar, cast
 
@@ -19,6 +19,7 @@ from tasks.core.context import Context
 from tasks.core.workpapers import Disclosure, Workpapers
 
 TOTAL = "Total"
+_NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 Settings = TypeVar("Settings", bound=ByCoverage)
 
 
@@ -166,3 +167,25 @@ def _check_names(context: Context[CompanySpec], loaded: list[str]) -> None:
             raise SpecError(
                 f"{key}: {COMPANY_PREMIUM.name} has no coverage '{name}'. {suggestion(name, known)}"
             )
+
+
+def check_nothing_is_idle(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
+    """Refuse factors, exclusions and given development that changed nothing."""
+    used = [entry for coverage in coverages for entry in coverage.used]
+    names = [coverage.name for coverage in coverages]
+    for key, entry in _entries(spec, coverages):
+        is_left_out = bool(spec.coverages) and entry.coverage not in (None, *names)
+        if entry not in used and not is_left_out:
+            named = (f"{k} {v}" for k, v in vars(entry).items() if v and k in _NAMING_KEYS)
+            raise SpecError(
+                f"{key}: the entry for {listed(named) or 'the losses'} matches nothing that this "
+                "filing works out. Correct it, or remove it."
+            )
+
+
+def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple[str, Scoped]]:
+    yield from (("factors", entry) for entry in spec.factors)
+    for settings in (coverage.settings(spec.development) for coverage in coverages):
+        yield from (("development.exclusions", entry) for entry in settings.exclusions)
+        yield from (("development.given", entry) for entry in settings.given)
+        yield from (("development.expected", entry) for entry in settings.expected)

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from flows.kinds.claims_made.steps import count_claims, price
 from tasks.core.context import new_context
 from tasks.kinds.claims_made.book import open_book
 from tasks.kinds.claims_made.edits import questions_on
-from tasks.kinds.claims_made.workings import count_claims, price
 from tests import claims_made_toy as toy
 from tests.stored.questions.reviewed import ingested, spec_of, with_tables
 

@@ -1,23 +1,20 @@
-"""The steps of a company filing that take in every coverage."""
+"""The expense and profit provisions, which are for the whole line and not by coverage."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
 from schemas.spec.experience import Basis
-from schemas.wording import listed
 from schemas.worksheet import Formula, total
 from tasks.core.context import Context
 from tasks.kinds.company.costs import CoverageCosts
-from tasks.kinds.company.coverage import TOTAL, Coverage, Scoped
+from tasks.kinds.company.coverage import TOTAL, Coverage
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
-
-_NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 
 
 def line_expenses(
@@ -93,25 +90,3 @@ def _payouts(costs: Sequence[CoverageCosts], losses: Sequence[Formula]) -> list[
                 PaidDevelopment(label, factors, "policy" if by_policy else "accident", weight)
             )
     return payouts
-
-
-def check_nothing_is_idle(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
-    """Refuse factors, exclusions and given development that changed nothing."""
-    used = [entry for coverage in coverages for entry in coverage.used]
-    names = [coverage.name for coverage in coverages]
-    for key, entry in _entries(spec, coverages):
-        is_left_out = bool(spec.coverages) and entry.coverage not in (None, *names)
-        if entry not in used and not is_left_out:
-            named = (f"{k} {v}" for k, v in vars(entry).items() if v and k in _NAMING_KEYS)
-            raise SpecError(
-                f"{key}: the entry for {listed(named) or 'the losses'} matches nothing that this "
-                "filing works out. Correct it, or remove it."
-            )
-
-
-def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple[str, Scoped]]:
-    yield from (("factors", entry) for entry in spec.factors)
-    for settings in (coverage.settings(spec.development) for coverage in coverages):
-        yield from (("development.exclusions", entry) for entry in settings.exclusions)
-        yield from (("development.given", entry) for entry in settings.given)
-        yield from (("development.expected", entry) for entry in settings.expected)

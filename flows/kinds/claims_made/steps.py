@@ -1,54 +1,25 @@
-"""A claims-made filing from its data to its rates."""
-
-from dataclasses import dataclass
+"""The order of the steps that find a claims-made filing's rates."""
 
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.worksheet import Input
-from tasks.kinds.claims_made.acceleration import Acceleration, check_timing, measure_acceleration
-from tasks.kinds.claims_made.assignment import Assignment, assign_claims
+from tasks.kinds.claims_made.acceleration import check_timing, measure_acceleration
+from tasks.kinds.claims_made.assignment import Counts, assign_claims
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
 from tasks.kinds.claims_made.credibility import weigh
 from tasks.kinds.claims_made.development import LossLayer
-from tasks.kinds.claims_made.factors import StepAndTailFactors, step_and_tail_factors
-from tasks.kinds.claims_made.frequency import Occurrences, expected_occurrences
+from tasks.kinds.claims_made.factors import step_and_tail_factors
+from tasks.kinds.claims_made.frequency import expected_occurrences
 from tasks.kinds.claims_made.indication import (
-    ClaimsMadeIndication,
-    CurrentPremium,
-    Rates,
+    Pricing,
     current_premium,
     indicate_premium,
     propose_rates,
 )
-from tasks.kinds.claims_made.lag import Assertions, study_assertions
-from tasks.kinds.claims_made.losses import HybridLosses, hybrid_losses
-from tasks.kinds.claims_made.pattern import HybridPattern, hybrid_pattern
-from tasks.kinds.claims_made.pure_premium import PurePremium, project_pure_premium
-from tasks.kinds.claims_made.relativities import AverageFactors, average_factors
-from tasks.methods.credibility.sheet import CredibilityWeighting
-
-
-@dataclass(frozen=True)
-class Counts:
-    """The claims of every year, and where they attach."""
-
-    book: ClaimsMadeBook
-    assertions: Assertions
-    acceleration: Acceleration
-    pattern: HybridPattern
-    occurrences: Occurrences
-    assignment: Assignment
-
-
-@dataclass(frozen=True)
-class Pricing:
-    losses: HybridLosses
-    pure_premium: PurePremium
-    factors: StepAndTailFactors
-    averages: AverageFactors
-    current: CurrentPremium | None
-    weighting: CredibilityWeighting | None
-    indication: ClaimsMadeIndication
-    rates: Rates
+from tasks.kinds.claims_made.lag import study_assertions
+from tasks.kinds.claims_made.losses import hybrid_losses
+from tasks.kinds.claims_made.pattern import hybrid_pattern
+from tasks.kinds.claims_made.pure_premium import project_pure_premium
+from tasks.kinds.claims_made.relativities import average_factors
 
 
 def count_claims(context: ClaimsMadeContext, book: ClaimsMadeBook) -> Counts:
