@@ -13,7 +13,7 @@ class Period:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """From 2015 or 2015Q3."""
+        """Read a period such as 2015 or 2015Q3."""
         year, _, quarter = text.partition("Q")
         return cls(int(year) * 4 + int(quarter) - 1, 4) if quarter else cls(int(year), 1)
 

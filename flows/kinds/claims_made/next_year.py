@@ -40,7 +40,7 @@ def next_spec(
 
 
 def with_approvals(spec: ClaimsMadeSpec, approved: Mapping[date, ApprovedChange]) -> ClaimsMadeSpec:
-    """Another change than the one proposed is spread evenly over the base rate and the constant."""
+    """Spread any other change than the one proposed evenly over the base rate and the constant."""
     current, credibility = spec.current, spec.credibility
     if current is None or (carried := current.carried) is None:
         return spec

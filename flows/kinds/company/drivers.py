@@ -58,7 +58,7 @@ DRIVERS = (
 def change_experience(
     mixed: MixedRun[CompanySpec], first: ComparedRun[CompanySpec], second: ComparedRun[CompanySpec]
 ) -> None:
-    """Under the first run's valuation, the second's data differs only by its corrections."""
+    """Bring in the second run's experience: its corrections first, under the first's valuation."""
     mixed.substitute(replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets), second)
     spec = with_settings(mixed.spec, second.spec, EXPERIENCE)
     if first.spec.valuation != second.spec.valuation:

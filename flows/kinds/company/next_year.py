@@ -24,7 +24,7 @@ _DECIMALS = 4
 def next_spec(
     spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
 ) -> CompanySpec:
-    """The filing's change joins the history, and it becomes the last review for credibility."""
+    """Next year's spec, with the filing's change in its history and as the last review."""
     plan = spec.class_plan and spec.class_plan.a_year_on()
     moved = {
         "class_plan": plan,
@@ -84,10 +84,10 @@ def _a_year_later(day: date | None) -> date | None:
 def _at_the_same_ages(given: tuple[GivenDevelopment, ...]) -> tuple[GivenDevelopment, ...]:
     """A year's factor to ultimate passes to the year that is now of that age."""
     return tuple(
-        each.model_copy(update={"to_ultimate": {y + 1: f for y, f in each.to_ultimate.items()}})
-        if each.is_by_year
-        else each
-        for each in given
+        entry.model_copy(update={"to_ultimate": {y + 1: f for y, f in entry.to_ultimate.items()}})
+        if entry.is_by_year
+        else entry
+        for entry in given
     )
 
 

@@ -34,7 +34,7 @@ class CompanyRates:
 def calculate_rates(
     context: Context[CompanySpec], step: StepRunner, *, with_exhibits: bool
 ) -> CompanyRates:
-    """Profit comes last, since a model of it takes in every coverage's costs and payout."""
+    """Find the indication. Profit comes last, since its model takes every coverage's costs."""
     coverages, future = find_coverages(context), future_dates(context.papers, context.spec)
     workings = [_work(coverage, future, step) for coverage in coverages]
     expenses = step("provide for expenses", lambda: line_expenses(context, coverages, future))

@@ -31,7 +31,9 @@ class Acceleration:
 
 
 def accelerate(papers: Workpapers, asserted: Line, growth: Content | None) -> Acceleration:
-    """a = D c / (1 - c): a share c is asserted in the first year, and their count grows by D.
+    """Select the acceleration, indicated as a = D c / (1 - c).
+
+    A share c is asserted in the first year, and their count grows by D.
 
     Without a `growth`, the acceleration must be selected.
     """
@@ -64,7 +66,7 @@ def accelerate(papers: Workpapers, asserted: Line, growth: Content | None) -> Ac
 def measure_acceleration(
     papers: Workpapers, asserted: Line, run: LossRun, first_year: int
 ) -> Acceleration:
-    """From the claims that occurred and were reported in the same year, from `first_year` on.
+    """Measure it on the claims that occurred and were reported in one year, from `first_year` on.
 
     The formula describes one occurrence year's first hybrid year. A whole hybrid year of a mature
     book also holds older occurrences, which grow far less, and would understate the acceleration.
@@ -110,7 +112,7 @@ def check_timing(papers: Workpapers, pattern: HybridPattern, run: LossRun, first
     seen = [at_first.value - (cell.value if cell else 0) for cell in left]
     if min(seen) <= 0:
         return
-    expected = fmean((at_first.value - at_second.value) / each for each in seen)
+    expected = fmean((at_first.value - at_second.value) / share for share in seen)
     actual = int((delays == 1).sum()) / count
     if abs(actual - expected) > _PACE_GAP:
         papers.disclose(
@@ -129,7 +131,7 @@ def _first_year_claims(run: LossRun, first_year: int) -> pd.DataFrame:
 
 
 def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern | None:
-    """As far as the age of the latest assertion, since every later ratio is 1."""
+    """Develop the counts to the age of the latest assertion, since every later ratio is 1."""
     if len(years) < 2:
         return None
     delay = claims["assertion_year"] - claims["accident_year"]
@@ -147,7 +149,7 @@ def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern 
     if not any(link.is_defined for link in links if link.interval == interval(12, 24)):
         return None
     title = "Asserted claims that occurred and were reported in the same year"
-    ages, rows = [12 * (each + 1) for each in delays], {str(y): str(y) for y in years[:-1]}
+    ages, rows = [12 * (lag + 1) for lag in delays], {str(y): str(y) for y in years[:-1]}
     no_ratio = (
         "there is no {interval} link ratio, since it starts from zero. Add [select.{selection}] "
         "with a value and a reason."

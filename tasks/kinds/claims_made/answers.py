@@ -24,7 +24,7 @@ class ReserveAndFunding:
 def three_answers(
     papers: Workpapers, assignment: Assignment, losses: HybridLosses, claims: pd.DataFrame
 ) -> ReserveAndFunding:
-    """`claims` are the asserted ones behind `losses`. Nothing is discounted."""
+    """The undiscounted reserve, funding and tail. `claims` are those asserted behind `losses`."""
     reserve = _reserve(papers, losses, claims)
     later = range(assignment.year + 1, years_of(assignment.claims)[-1] + 1)
     title = "Claims still to attach"
@@ -38,7 +38,7 @@ def three_answers(
 def cost_of_claims(
     papers: Workpapers, name: str, title: str, claims: Line, years: range, cost: ClaimCost
 ) -> Line:
-    """The claims of those hybrid years, each year's at its own cost level."""
+    """Cost the claims of those hybrid years, each year's at its own level."""
     sheet = by_year(papers, name, title, [*years, TOTAL])
     counts = {year: claims[year] for year in years}
     count = with_total(sheet.line("claims", "Claims", Unit.COUNT, counts, decimals=CLAIM_DECIMALS))
@@ -50,7 +50,7 @@ def cost_of_claims(
 def state_answers(
     papers: Workpapers, assignment: Assignment, noun: str, reserve: Line, future: Line
 ) -> ReserveAndFunding:
-    """`reserve` is by hybrid year to the valuation, and `future` is from the next year on."""
+    """Summarize a `reserve` by hybrid year to the valuation, and the `future` from the next on."""
     year = assignment.year
     sheet = papers.sheet("answers", "Reserve, funding and tail")
 

@@ -15,7 +15,7 @@ from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_
 
 @dataclass(frozen=True)
 class Assignment:
-    """Lines by hybrid year. `year` is the one that ends at the valuation.
+    """Exposure and claims by hybrid year. `year` is the one that ends at the valuation.
 
     `exposure` and `rbna` go as far as that year, and `claims` to the last year of the tail.
     """
@@ -55,7 +55,7 @@ class Assignment:
 def assign_claims(
     papers: Workpapers, pattern: HybridPattern, exposure: Line, claims: Line
 ) -> Assignment:
-    """`exposure` and expected `claims` are by occurrence year, and the last is next year."""
+    """Spread occurrence years' exposure and claims, through next year's, over the hybrid years."""
     occurred = years_of(claims)
     year, past = occurred[-1] - 1, occurred[:-1]
 

@@ -30,7 +30,7 @@ _NO_RATIO = (
 
 @dataclass(frozen=True)
 class LossLayer:
-    """Losses are indemnity and defense. `cap` limits each claim's indemnity."""
+    """The limits at which indemnity and defense are measured. `cap` limits a claim's indemnity."""
 
     name: str
     cap: float | None = None
@@ -46,8 +46,8 @@ class LossLayer:
         years, row_ids = rows[year].to_numpy(int), rows["row_id"].to_numpy()
         text = f"{LIABILITY_CLAIMS.title}, at {self.label}"
         found = {
-            each: Input.data(amounts[years == each].sum(), text, row_ids[years == each].tolist())
-            for each in sorted(set(years.tolist()))
+            key: Input.data(amounts[years == key].sum(), text, row_ids[years == key].tolist())
+            for key in sorted(set(years.tolist()))
         }
         return defaultdict(lambda: Input.data(0, text, []), found)
 
@@ -58,7 +58,7 @@ def paid(rows: pd.DataFrame) -> Input:
 
 @dataclass(frozen=True)
 class AssertedFactors:
-    """`factors` are by age in months. There is no `pattern` if they were given."""
+    """Factors to ultimate, by age in months. There is no `pattern` if they were given."""
 
     factors: Mapping[int, Cell]
     pattern: Pattern | None
@@ -94,7 +94,7 @@ def develop(
 
 
 def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Iterator[Link]:
-    """In date order. A claim that is gone from the later run is left out of the earlier too."""
+    """The links in date order. A claim gone from the later run is left out of the earlier too."""
     for year, run in book.runs.items():
         if (following := book.runs.get(year + 1)) is None:
             continue

@@ -92,7 +92,7 @@ def support_contribution(counts: Counts, pricing: Pricing, total: HybridLosses) 
         Exhibit("Adjustment expense", pricing.pure_premium.expense_sheets),
         pricing.indication.expenses.exhibit,
     ]
-    return Contribution(exhibits=[each for each in exhibits if each.blocks])
+    return Contribution(exhibits=[exhibit for exhibit in exhibits if exhibit.blocks])
 
 
 def chart_of(pattern: HybridPattern) -> Chart:

@@ -12,7 +12,7 @@ _NEARLY_MATURE = 0.95
 
 @dataclass(frozen=True)
 class StepAndTailFactors:
-    """By year of claims-made cover. The last is the mature year, and stands for all later ones."""
+    """The factors by year of cover. The last is the mature year, and stands for all later ones."""
 
     steps: Line
     tails: Line
@@ -33,10 +33,11 @@ class StepAndTailFactors:
 def step_and_tail_factors(
     papers: Workpapers, pattern: HybridPattern, mature_year: int, trend: Content, interest: Input
 ) -> StepAndTailFactors:
-    """A step is the share of an occurrence year that has attached (Pulis, note 5).
+    """Indicate and select the step and tail factors.
 
-    A tail covers all that has not attached from each year insured. Those claims attach in later
-    years, so they take the severity `trend` and are discounted at `interest`.
+    A step is the share of an occurrence year that has attached (Pulis, note 5). A tail covers all
+    that has not attached from each year insured. Those claims attach in later years, so they take
+    the severity `trend` and are discounted at `interest`.
     """
     annual, growth = _growth(papers, trend, interest)
     level, trended = _tails(papers, pattern, growth)

@@ -17,8 +17,11 @@ TOPIC = "Frequency"
 
 @dataclass(frozen=True)
 class Occurrences:
-    """By occurrence year, to next year. `frequency` is the valuation year's, and `uncertainty`
-    is its Poisson coefficient of variation: 0 for one that is given."""
+    """Exposure and expected claims by occurrence year, to next year.
+
+    `frequency` is the valuation year's, and `uncertainty` is its Poisson coefficient of variation:
+    0 for one that is given.
+    """
 
     exposure: Line
     claims: Line
@@ -30,8 +33,11 @@ class Occurrences:
 def expected_occurrences(
     papers: Workpapers, book: ClaimsMadeBook, pattern: HybridPattern
 ) -> Occurrences:
-    """The frequency is the experience's asserted claims over the exposure that should have been
-    asserted by now, so that a young year counts for little."""
+    """Each occurrence year's expected claims, at the selected frequency.
+
+    It is indicated as the experience's asserted claims over the exposure that should have been
+    asserted by now, so that a young year counts for little.
+    """
     summary = papers.sheet("frequency", "Selected frequency")
     no_trend = Input.assumed(0, "Frequency is taken to be level")
     level = summary.figure("indicated_trend", "Annual trend assumed", Unit.CHANGE, no_trend)
@@ -79,7 +85,7 @@ def _exposure(papers: Workpapers, exposures: Mapping[int, Input], year: int) -> 
         key_label="Occurrence year",
         lines_across=True,
     )
-    decimals = decimals_for(max(each.value for each in exposures.values()))
+    decimals = decimals_for(max(amount.value for amount in exposures.values()))
     line = sheet.line("exposure", "Exposure", Unit.COUNT, exposures, decimals=decimals)
     if year + 1 not in line:
         name = "frequency.next_exposure"

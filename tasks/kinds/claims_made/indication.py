@@ -31,8 +31,10 @@ class CurrentPremium:
 
 @dataclass(frozen=True)
 class ClaimsMadeIndication:
-    """`premium` is an insured's average, with the expense constant. `complements` maps a
-    complement of credibility to the figure that it is weighted with."""
+    """The indicated average `premium` of an insured, with the expense constant.
+
+    `complements` maps a complement of credibility to the figure that it is weighted with.
+    """
 
     expense_constant: Cell
     premium: Cell
@@ -87,7 +89,7 @@ def current_premium(context: ClaimsMadeContext, factors: AverageFactors) -> Curr
     sheet = papers.sheet("current", "Average premium at current rates")
     given = (current.base_rate, current.expense_constant)
     has_cents = any(amount != round(amount) for amount in given)
-    add = _Dollars(sheet, max(dollar_decimals(current.base_rate), 2 * has_cents))
+    add = _Dollars(sheet, max(dollar_decimals(current.base_rate), 2 if has_cents else 0))
     base = add("base_rate", "Base rate", Input.spec(current.base_rate, "current.base_rate"))
     factor = add.factor("factor", "Average rating factors", factors.current)
     flat = Input.spec(current.expense_constant, "current.expense_constant")
@@ -105,7 +107,10 @@ def indicate_premium(
     *,
     with_exhibits: bool,
 ) -> ClaimsMadeIndication:
-    """Losses go in the base rate and fixed expense in the constant. Both bear variable expense."""
+    """Indicate the base rate, for losses, and the constant, for fixed expense.
+
+    Both bear variable expense.
+    """
     spec, papers, data = context.spec, context.papers, context.data
     sheet = papers.sheet("indication", "Indicated rates")
     sheet.notes.append(f"Free tails: {spec.free_tail.reason}")
@@ -174,7 +179,7 @@ def propose_rates(
     factors: AverageFactors,
     current: CurrentPremium | None,
 ) -> Rates:
-    """The base rate takes up whatever the selected change, constant and step factors leave."""
+    """Propose rates. The base rate takes up what the selected change, constant and steps leave."""
     papers, decimals = context.papers, indication.premium.line.decimals
     add = _Dollars(papers.sheet("summary", "The indication"), decimals)
     indicated = add("indicated_rate", "Indicated average premium", indication.premium)

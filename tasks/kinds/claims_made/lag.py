@@ -22,7 +22,7 @@ _POINTS_A_MONTH = 30
 
 @dataclass(frozen=True)
 class Assertions:
-    """`asserted` is the first line of the pattern's sheet. `blocks` support it.
+    """The shares asserted by year, which start the pattern's sheet, and their supporting `blocks`.
 
     There is no `study` if the lag is given as a table.
     """
@@ -35,7 +35,10 @@ class Assertions:
 def study_assertions(
     papers: Workpapers, settings: AssertionLag, run: LossRun, first_year: int
 ) -> Assertions:
-    """A fit sees occurrences from `first_year` on, since earlier years lack their first claims."""
+    """The lag, as given or fitted.
+
+    A fit sees occurrences from `first_year` on, since earlier years lack their first claims.
+    """
     if settings.table:
         return _given(papers, settings.table)
     whole = replace(run, rows=run.rows[run.rows["accident_year"] >= first_year])

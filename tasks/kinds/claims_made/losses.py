@@ -31,7 +31,7 @@ class ClaimCost:
 
 @dataclass(frozen=True)
 class HybridLosses:
-    """Lines by hybrid year. `incidents` is what unasserted incidents cost, as a ratio to losses."""
+    """Losses by hybrid year. `incidents` is what unasserted incidents cost, over losses."""
 
     claims: Line
     reported: Line
@@ -47,8 +47,11 @@ class HybridLosses:
 def hybrid_losses(
     context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, limits: LossLayer
 ) -> HybridLosses:
-    """Basic limits losses are for rates, so they leave out claims whose exposure is not loaded.
-    Total limits losses are for the reserve, and hold every claim."""
+    """Each hybrid year's ultimate losses at these limits.
+
+    Basic limits losses are for rates, so they leave out claims whose exposure is not loaded. Total
+    limits losses are for the reserve, and hold every claim.
+    """
     papers, rows = context.papers, book.run.rows
     if limits.cap:
         rows, years = book.exposed(rows), book.years
@@ -110,9 +113,9 @@ def _by_assertion_year(
         own = claims[claims["assertion_year"] == asserted]
         for year, amount in limits.reported(own, "hybrid_year").items():
             parts[year].append((line.put(year, amount), factor))
-    reported = {year: total(amount for amount, _ in each) for year, each in parts.items()}
+    reported = {year: total(amount for amount, _ in pairs) for year, pairs in parts.items()}
     sheet.line("reported", "Reported losses", Unit.DOLLARS, reported)
-    developed = {year: total(a * factor for a, factor in each) for year, each in parts.items()}
+    developed = {year: total(a * factor for a, factor in pairs) for year, pairs in parts.items()}
     sheet.line("developed", "Developed to ultimate", Unit.DOLLARS, developed)
     return sheet
 

@@ -24,7 +24,7 @@ def claims_made_pages(spec: ClaimsMadeSpec, pricing: Pricing) -> dict[str, Repor
                 str(year),
                 present[:year][-1] if present else None,
                 proposed(year),
-                "Mature, and every later year" * (year == last),
+                "Mature, and every later year" if year == last else "",
             )
             for year in range(1, last + 1)
         ]

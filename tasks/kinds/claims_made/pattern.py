@@ -28,12 +28,12 @@ class HybridPattern:
 
     @property
     def years(self) -> int:
-        """By the end of which every claim is asserted."""
+        """The number of years by the end of which every claim is asserted."""
         return len(self.asserted.sheet.keys)
 
     @property
     def probability(self) -> Line | None:
-        """That an attached claim is asserted in the year, where all hybrid years share one."""
+        """The chance that an attached claim is asserted in the year, if hybrid years share one."""
         return self.asserted.sheet.lines.get("probability")
 
     @property
@@ -97,10 +97,11 @@ def asserted_line(papers: Workpapers, shares: Sequence[Content]) -> Line:
 def hybrid_pattern(
     papers: Workpapers, asserted: Line, acceleration: Cell, timing: IncidentTiming = "any_year"
 ) -> HybridPattern:
-    """At each year's end, the share `acceleration` of the unasserted claims has been reported.
+    """Work out when an occurrence year's claims attach.
 
-    So 0 gives the claims-made pattern, and 1 the occurrence pattern. The `timing` decides only
-    which hybrid years those claims belong to.
+    At each year's end, the share `acceleration` of the unasserted claims has been reported. So 0
+    gives the claims-made pattern, and 1 the occurrence pattern. The `timing` decides only which
+    hybrid years those claims belong to.
     """
     sheet = asserted.sheet
     new = _line(sheet, "new", "Asserted in the year", _over_last_year(asserted, asserted))

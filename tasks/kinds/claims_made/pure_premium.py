@@ -22,7 +22,7 @@ _UNALLOCATED_YEARS = 5
 
 @dataclass(frozen=True)
 class PurePremium:
-    """`series` is by hybrid year, without trend or loads. `selected` has both."""
+    """The pure premium: a `series` by hybrid year, and `selected` with trend and loads added."""
 
     series: Line
     trend: FittedTrend
@@ -37,9 +37,9 @@ class PurePremium:
 def project_pure_premium(
     context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, losses: HybridLosses
 ) -> PurePremium:
-    """A hybrid year's exposure is assigned as its claims are, so young and mature years compare.
+    """Project the cost of one mature claims-made year.
 
-    The result is the cost of one mature claims-made year.
+    A hybrid year's exposure is assigned as its claims are, so young and mature years compare.
     """
     papers, years = context.papers, book.experience
     series = _series(context, book, assignment, losses)

@@ -42,8 +42,8 @@ def average_factors(
     current: Sequence[float],
     factors: StepAndTailFactors,
 ) -> AverageFactors:
-    """Only the steps are revised. `current` has those in force, if there are any."""
-    keys = ["Current"] * bool(current) + ["Proposed"]
+    """Average the rating factors. Only the steps are revised; `current` has any in force."""
+    keys = ["Current", "Proposed"] if current else ["Proposed"]
     sheet = papers.sheet("relativities", "Average rating factors", keys)
     if insureds.empty:
         text = "Every insured is taken to be mature, in the base class and at the basic limit"

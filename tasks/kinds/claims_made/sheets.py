@@ -17,7 +17,7 @@ def by_year(papers: Workpapers, name: str, title: str, keys: Iterable[Key]) -> W
 
 
 def years_of(line: Line) -> range:
-    """From the first year that the line has a figure for to the last."""
+    """The years from the first that the line has a figure for to the last."""
     years = [int(key) for key in line.cells if key != TOTAL]
     return range(min(years), max(years) + 1)
 
@@ -28,11 +28,11 @@ def with_total(line: Line) -> Line:
 
 
 def decimals_for(size: float) -> int:
-    """Enough for four significant digits, since an exposure may be a physician or a bed-day."""
+    """The decimals for four significant digits, as an exposure may be a physician or a bed-day."""
     return max(_SIGNIFICANT - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
 
 
 def dollar_decimals(size: float) -> int:
-    """Whole dollars, cents, or more where that would leave under four digits."""
+    """The decimals for whole dollars, cents, or more where that would leave under four digits."""
     needed = decimals_for(size)
     return needed and max(needed, 2)

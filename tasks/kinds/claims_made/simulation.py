@@ -18,7 +18,7 @@ TOPIC = "Claim simulation"
 def simulate_answers(
     context: ClaimsMadeContext, counts: Counts, losses: HybridLosses
 ) -> Contribution:
-    """The counts are the filing's own, and the claims' sizes are the simulation's."""
+    """Simulate the answers, from the filing's own claim counts and the simulation's claim sizes."""
     spec, assignment = context.spec, counts.assignment
     if spec.simulation is None:
         return Contribution()

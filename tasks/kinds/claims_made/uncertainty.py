@@ -17,7 +17,7 @@ def trend_study(pricing: Pricing) -> TrendStudy:
 
 
 def sources_of_error(book: ClaimsMadeBook, pricing: Pricing) -> Sources:
-    """A hybrid year's whole ultimate takes the development error of the year's own age."""
+    """What the range draws on. A hybrid year takes the development error of its own age."""
     losses, pure_premium = pricing.losses, pricing.pure_premium
     fitted, pattern = pure_premium.trend.fitted, losses.development.pattern
     years = sorted({*book.experience, *(period.number for period in fitted)})

@@ -54,22 +54,27 @@ def catastrophe_loads(
 
 
 def check_catastrophes(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
-    """Losses that are left out of the experience, with no load in their place, go uncharged."""
+    """Refuse catastrophes left out with no load in their place, and disclose unused data."""
     section = spec.catastrophe
-    unloaded = [each for each in coverages if not each.settings(section).has_a_load]
+    unloaded = [coverage for coverage in coverages if not coverage.settings(section).has_a_load]
     is_anywhere = any(section.of(name).has_a_load for name in ("", *section.coverages))
-    idle = [f"coverages.{each.name}." for each in unloaded if section.coverages.get(each.name)]
-    for key in idle or [""] * bool(section.definition and not is_anywhere):
+    idle = [
+        f"coverages.{coverage.name}."
+        for coverage in unloaded
+        if section.coverages.get(coverage.name)
+    ]
+    if idle or (section.definition and not is_anywhere):
+        key = idle[0] if idle else ""
         raise SpecError(
             f"catastrophe.{key}definition says what is left out of the experience, and no load "
             "stands in for it. Add `non_modelled` or `modelled`, or remove the definition."
         )
     for coverage in unloaded:
-        names = {coverage.name, *[""] * (len(unloaded) == len(coverages))}
+        names = {coverage.name, ""} if len(unloaded) == len(coverages) else {coverage.name}
         if loaded := [
-            each.name
-            for each in DATASETS
-            if names & set(names_in(coverage.context.data[each], "coverage"))
+            dataset.name
+            for dataset in DATASETS
+            if names & set(names_in(coverage.context.data[dataset], "coverage"))
         ]:
             coverage.disclose(
                 TOPIC,

@@ -15,7 +15,7 @@ from tasks.kinds.company.indication import CoverageIndication
 
 @dataclass(frozen=True)
 class CombinedIndication:
-    """`proposed` is each coverage's proposed change, by its name."""
+    """The line's change and rate. `proposed` is each coverage's proposed change, by its name."""
 
     change: Proposal | None
     rate: Proposal | None
@@ -30,16 +30,16 @@ class CombinedIndication:
 
 
 def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> CombinedIndication:
-    has_change = all(each.change for each in indications)
-    has_rate = all(each.rate for each in indications)
+    has_change = all(indication.change for indication in indications)
+    has_rate = all(indication.rate for indication in indications)
     if not has_change and not has_rate:
         raise DataError(
-            f"{listed(each.coverage.label for each in indications if not each.change)} has no "
+            f"{listed(own.coverage.label for own in indications if not own.change)} has no "
             "premium, and so cannot be combined with coverages that give only a change. Ingest its "
             "premium, select its current rate, or use the pure premium method for all."
         )
     summary = papers.sheet("summary", "The indication")
-    by_label = {each.coverage.label: each for each in indications}
+    by_label = {indication.coverage.label: indication for indication in indications}
     table = None
     if len(indications) > 1:
         table = papers.sheet(
@@ -59,7 +59,7 @@ def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Co
 
 
 def _select_change(papers: Workpapers, name: str, line: Line, indicated: Cell) -> Cell:
-    """A change of 100% or more is taken for a slip, unless about that much is indicated."""
+    """Select a change. One of 100% or more is taken for a slip, unless about that is indicated."""
     within = Range(-0.99, 2 * indicated.value) if indicated.value > 0.5 else ANY_CHANGE
     return papers.choose(
         name, line, indicated.key if line.sheet.key_label else "", indicated, within=within
@@ -72,7 +72,7 @@ def _changes(
     table: Worksheet | None,
     indications: Mapping[str, CoverageIndication],
 ) -> tuple[Proposal, dict[str, Cell]]:
-    changes = {label: each.change for label, each in indications.items() if each.change}
+    changes = {label: found.change for label, found in indications.items() if found.change}
 
     def overall(indicated: Cell, default: Cell | None = None) -> Proposal:
         label = "Indicated change in rate level"
@@ -81,11 +81,11 @@ def _changes(
         return Proposal(own, _select_change(papers, "change", line, default or own))
 
     if table is None:
-        [(only, indication)] = indications.items()
-        figures = overall(changes[only])
-        return figures, {indication.coverage.name: figures.selected}
+        [(label, only)] = indications.items()
+        figures = overall(changes[label])
+        return figures, {only.coverage.name: figures.selected}
 
-    weights = {label: cell for label, each in indications.items() if (cell := each.latest_premium)}
+    weights = {label: cell for label, own in indications.items() if (cell := own.latest_premium)}
     label = "Latest year's premium, projected at current rates"
     premium = with_total(table.line("premium", label, Unit.DOLLARS, weights))
 
@@ -96,9 +96,9 @@ def _changes(
     is_spread = papers.is_selected("change")
     label = "Selected change" if is_spread else "Proposed change"
     selected = table.line("selected_change", label, Unit.CHANGE, key_result=not is_spread)
-    for label, each in indications.items():
+    for label, indication in indications.items():
         _select_change(
-            papers, each.coverage.address("indication", "change"), selected, indicated[label]
+            papers, indication.coverage.address("indication", "change"), selected, indicated[label]
         )
     figures = overall(weighted(indicated), weighted(selected))
     if is_spread:
@@ -110,10 +110,10 @@ def _changes(
         )
         selected.put(TOTAL, figures.selected)
     return figures, {
-        each.coverage.name: each.costs.sheet.figure(
+        indication.coverage.name: indication.costs.sheet.figure(
             "proposed_change", "Proposed change", Unit.CHANGE, selected[label], key_result=True
         )
-        for label, each in indications.items()
+        for label, indication in indications.items()
     }
 
 
@@ -124,15 +124,20 @@ def _rates(
     indications: Mapping[str, CoverageIndication],
     proposed: Mapping[str, Cell],
 ) -> Proposal:
-    """With several coverages the rate is their sum: that of a risk that has them all."""
-    rates = {label: each.rate for label, each in indications.items() if each.rate}
+    """The average rate. With several coverages it is their sum, for a risk that has them all."""
+    rates = {label: found.rate for label, found in indications.items() if found.rate}
     decimals = max(rate.line.decimals for rate in rates.values())
 
     def proposed_rate(label: str) -> Formula:
-        each = indications[label]
-        change = proposed.get(each.coverage.name)
-        if change and each.change and each.current_rate and change.value != each.change.value:
-            return each.current_rate * (1 + change)
+        indication = indications[label]
+        change = proposed.get(indication.coverage.name)
+        if (
+            change
+            and indication.change
+            and indication.current_rate
+            and change.value != indication.change.value
+        ):
+            return indication.current_rate * (1 + change)
         return rates[label]
 
     indicated: Formula = total(rates.values())
@@ -144,9 +149,9 @@ def _rates(
         )
         indicated = with_total(line)[TOTAL]
         if proposed:
-            each = {label: proposed_rate(label) for label in rates}
+            proposals = {label: proposed_rate(label) for label in rates}
             line = table.line(
-                "selected_rate", "Proposed rate", Unit.DOLLARS, each, decimals=decimals
+                "selected_rate", "Proposed rate", Unit.DOLLARS, proposals, decimals=decimals
             )
             selected = with_total(line)[TOTAL]
 

@@ -14,8 +14,11 @@ from tasks.methods.expenses.underwriting import ExpenseProvisions
 
 @dataclass(frozen=True)
 class CoverageCosts:
-    """`losses`, with every load, and `fixed` are ratios to premium at current rates or dollars an
-    exposure, as the method has it. `variable` is a share of the proposed premium."""
+    """What a coverage's rates must pay for, but for profit.
+
+    `losses`, with every load, and `fixed` are ratios to premium at current rates or dollars an
+    exposure, as the method has it. `variable` is a share of the proposed premium.
+    """
 
     workings: CoverageWorkings
     projection: CostProjection

@@ -35,7 +35,7 @@ class Scoped(Protocol):
 
 @dataclass(frozen=True)
 class Coverage:
-    """`name` is empty where the data names no coverage."""
+    """One coverage's view of the data and the spec. `name` is empty where the data names none."""
 
     context: Context[CompanySpec]
     name: str
@@ -72,11 +72,11 @@ class Coverage:
         return entry.coverage in (None, self.name) and entry.component in (None, component)
 
     def address(self, step: str, *parts: str) -> str:
-        """Such as `loss_trend.collision.frequency`, for a sheet or a selection."""
+        """The name of a sheet or a selection, such as `loss_trend.collision.frequency`."""
         return ".".join(filter(None, [step, self.name, *parts]))
 
     def title(self, text: str, component: str = "") -> str:
-        """Such as 'Collision: loss trend', from 'loss trend'."""
+        """A title such as 'Collision: loss trend', from 'loss trend'."""
         subject = ", ".join(filter(None, [self.label, component.replace("_", " ")]))
         return caption(f"{subject}: {text}" if subject else text)
 
@@ -88,14 +88,16 @@ class Coverage:
         return self.papers.sheet(name, title, years, key_label=label, lines_across=True)
 
     def disclose(self, topic: str, text: str) -> None:
-        """Kept until `disclose_together`, so that the coverages do not each say the same."""
+        """Keep a disclosure for `disclose_together`, so that coverages do not each repeat it."""
         self.disclosures.append(Disclosure(topic, text))
 
 
 def disclose_together(papers: Workpapers, coverages: Sequence[Coverage]) -> None:
-    for said in dict.fromkeys(each for coverage in coverages for each in coverage.disclosures):
+    for said in dict.fromkeys(
+        disclosure for coverage in coverages for disclosure in coverage.disclosures
+    ):
         labels = [coverage.label for coverage in coverages if said in coverage.disclosures]
-        which = f" This applies to {listed(labels)}." * (len(labels) < len(coverages))
+        which = f" This applies to {listed(labels)}." if len(labels) < len(coverages) else ""
         papers.disclose(said.topic, said.text + which)
 
 
@@ -105,7 +107,7 @@ def names_in(rows: pd.DataFrame, column: str) -> "pd.Series[str]":
 
 
 def decimals_of(cells: Iterable[Cell]) -> int:
-    """Enough for a line that copies or adds these to lose none of a given figure's digits."""
+    """The decimals with which a line that copies or adds these loses no digit of a given figure."""
     return max(cell.decimals_shown for cell in cells)
 
 
@@ -127,7 +129,7 @@ def given_by_year(
 
 
 def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
-    """Those that have premium or exposure, in the spec's order or else in that of their names."""
+    """The coverages with premium or exposure, in the spec's order or else by name."""
     loaded = sorted(set(names_in(context.data.require(COMPANY_PREMIUM), "coverage")))
     if "" in loaded and len(loaded) > 1:
         raise DataError(
@@ -147,9 +149,9 @@ def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
 
 
 def _check_names(context: Context[CompanySpec], loaded: list[str]) -> None:
-    """A misspelt coverage would leave its losses, rate changes or settings unused."""
+    """Refuse a misspelt coverage, which would leave its losses, rate changes or settings unused."""
     known = [name for name in loaded if name]
-    for dataset in (each for each in DATASETS if COVERAGE in each.columns):
+    for dataset in (dataset for dataset in DATASETS if COVERAGE in dataset.columns):
         names = set(names_in(context.data[dataset], "coverage"))
         if strays := sorted(names - {"", *loaded}):
             hint = "Losses that share one premium are told apart by `component`."

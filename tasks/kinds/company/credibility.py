@@ -89,9 +89,9 @@ def _volume(workings: CoverageWorkings, settings: CompanyCredibility) -> Content
     if not development.counts.amounts:
         return None
     latest = latest_amounts(workings.coverage, years.calendar, development.counts, years.experience)
-    sources = [each.source for each in latest.values()]
+    sources = [count.source for count in latest.values()]
     rows = [row for source in sources for row in source.rows]
-    return Input.data(sum(each.value for each in latest.values()), sources[0].text, rows)
+    return Input.data(sum(count.value for count in latest.values()), sources[0].text, rows)
 
 
 def _standard(settings: CompanyCredibility, work: CredibilitySheet) -> Cell:
@@ -174,13 +174,13 @@ def _last_review(
 
 
 def _taken(coverage: Coverage, settings: CompanyCredibility) -> Input:
-    """A loaded change that replaces the one that roll-forward carried replaces it here too."""
+    """The change made at the last review. A loaded one replaces one that roll-forward carried."""
     prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
     is_carried = any(
-        (each.effective_date, each.change) == (prior, settings.prior_taken)
-        and each.coverage in (None, coverage.name)
-        and (each.assumed or each.overall is not None)
-        for each in coverage.settings(coverage.spec.premium).approved_changes
+        (change.effective_date, change.change) == (prior, settings.prior_taken)
+        and change.coverage in (None, coverage.name)
+        and (change.assumed or change.overall is not None)
+        for change in coverage.settings(coverage.spec.premium).approved_changes
     )
     for row in loaded.to_dict("records") if is_carried else ():
         if row["effective_date"].date() == prior:
@@ -189,17 +189,17 @@ def _taken(coverage: Coverage, settings: CompanyCredibility) -> Input:
 
 
 def _annual(trend: CoverageTrend) -> Content | None:
-    """Factors that are given have no annual rate."""
+    """A trend's annual rate. Factors that are given have none."""
     return trend.annual if trend.factors else Input.assumed(0, "No trend is applied")
 
 
 def _loss_trend(workings: CoverageWorkings, projection: CostProjection, sheet: Worksheet) -> Cell:
-    """The components' trends are weighted by their projected losses."""
+    """The complement's loss trend. The components' are weighted by their projected losses."""
     trends = workings.loss_trends
     average = _annual(next(iter(trends.values())))
-    if len(trends) > 1 and all(each.annual for each in trends.values()):
+    if len(trends) > 1 and all(trend.annual for trend in trends.values()):
         weights = {part: line[TOTAL] for part, line in projection.losses.items()}
-        weighted = total(weights[part] * (each.annual or 0) for part, each in trends.items())
+        weighted = total(weights[part] * (trend.annual or 0) for part, trend in trends.items())
         average = weighted / total(weights.values())
     return _chosen_trend(workings, sheet, "loss", average)
 

@@ -34,7 +34,7 @@ _ALAE = ("reported_alae", "paid_alae")
 
 @dataclass(frozen=True)
 class ComponentLosses:
-    """One component. `measures` are those behind `ultimate`, and none if that was given."""
+    """One component's ultimate losses, and the `measures` behind them: none if they were given."""
 
     ultimate: Line
     factors: NamedAdjustments
@@ -44,7 +44,7 @@ class ComponentLosses:
 
 @dataclass(frozen=True)
 class Ultimate:
-    """Allocated expense or claims. There is no `pattern` if the development was given."""
+    """Ultimate allocated expense or claims. There is no `pattern` if the development was given."""
 
     line: Line
     pattern: Pattern | None = None
@@ -52,8 +52,10 @@ class Ultimate:
 
 @dataclass(frozen=True)
 class CoverageDevelopment:
-    """`losses` are by component, whose name is empty if there is only one. `alae` and
-    `claims` are developed only where the filing needs them."""
+    """A coverage's ultimates, with `alae` and `claims` only where the filing needs them.
+
+    `losses` are by component, whose name is empty if there is only one.
+    """
 
     losses: Mapping[str, ComponentLosses]
     alae: Ultimate | None
@@ -77,7 +79,7 @@ def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> Cover
     )
     if is_apart and (has_alae or not is_selected):
         columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
-        column = next((each for each in columns if rows[each].notna().any()), "paid_alae")
+        column = next((name for name in columns if rows[name].notna().any()), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
         alae = _alone(
             coverage, years, cumulative(rows, LossSeries.ALAE, "", label, [column]), blocks
@@ -93,8 +95,8 @@ def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> li
     parts = set(rows.loc[rows[[*map(str, _MEASURES)]].notna().any(axis=1), "part"])
     if not parts:
         given = coverage.settings(coverage.spec.development).given
-        own = [each for each in given if coverage.covers(each, each.component or "")]
-        parts = {each.component or "" for each in own if each.series is None} or {""}
+        own = [entry for entry in given if coverage.covers(entry, entry.component or "")]
+        parts = {entry.component or "" for entry in own if entry.series is None} or {""}
     if "" in parts and len(parts) > 1:
         raise DataError(
             f"{coverage.title('some losses')} name a component ({listed(sorted(parts - {''}))}) "
@@ -122,9 +124,9 @@ def _losses(
         coverage.address("ultimate", part), coverage.title("ultimate losses", part), years.worked
     )
     sheet.notes += years.notes
-    loaded = [each for each in _MEASURES if rows[str(each)].notna().any()]
+    loaded = [series for series in _MEASURES if rows[str(series)].notna().any()]
     choice = settings.losses or (loaded or _MEASURES)[0]
-    used = [each for each in _MEASURES if choice in (each, "mean")]
+    used = [series for series in _MEASURES if choice in (series, "mean")]
     given = given_development(coverage, part, [None])
     if given and given.ultimates:
         if settings.losses or not settings.ultimates.is_chain_ladder:
@@ -142,17 +144,19 @@ def _losses(
             'factors are for. Add series = "paid" or "reported".'
         )
 
-    amounts = {each: _amounts(coverage, rows, each, part) for each in _MEASURES}
+    amounts = {series: _amounts(coverage, rows, series, part) for series in _MEASURES}
     latest = {m: latest_amounts(coverage, years.calendar, amounts[m], years.worked) for m in used}
     has_payout = LossSeries.PAID in loaded or given_development(coverage, part, [LossSeries.PAID])
     needed = {*used, *([LossSeries.PAID] if coverage.spec.profit.model and has_payout else [])}
     patterns = _patterns(coverage, years, amounts, used, needed)
     measures = {}
-    for each in used:
-        amount = sheet.line(each, amounts[each].label.capitalize(), Unit.DOLLARS, latest[each])
-        measures[each] = _developed(amount, patterns[each], amounts[each].label)
-    blocks += [each for pattern in patterns.values() for each in pattern.blocks]
-    by_name = {str(each): measure for each, measure in measures.items()}
+    for series in used:
+        amount = sheet.line(
+            series, amounts[series].label.capitalize(), Unit.DOLLARS, latest[series]
+        )
+        measures[series] = _developed(amount, patterns[series], amounts[series].label)
+    blocks += [block for pattern in patterns.values() for block in pattern.blocks]
+    by_name = {str(series): measure for series, measure in measures.items()}
     if expected := expected_losses(coverage, part):
         lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
     else:
@@ -182,8 +186,8 @@ def _is_with_losses(coverage: Coverage) -> bool:
 def _amounts(
     coverage: Coverage, rows: pd.DataFrame, measure: LossSeries, part: str
 ) -> CumulativeAmounts:
-    """Paid expense goes with either measure, since many insurers set no case reserves for it."""
-    loaded = [each for each in _ALAE if rows[each].notna().any()]
+    """A measure's amounts. Paid expense goes with either, since many insurers do not reserve it."""
+    loaded = [name for name in _ALAE if rows[name].notna().any()]
     if not loaded or not _is_with_losses(coverage):
         return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
     column = loaded[0] if measure is LossSeries.REPORTED else "paid_alae"
@@ -198,7 +202,7 @@ def _patterns(
     used: Sequence[LossSeries],
     needed: set[LossSeries],
 ) -> dict[LossSeries, ToUltimate]:
-    """A reported triangle is also worked for the sake of a paid one's tail."""
+    """Each measure's factors. A reported triangle is also worked for the sake of a paid tail."""
     given = {
         m: given_development(coverage, amounts[m].component, [m, None] if m in used else [m])
         for m in _MEASURES
@@ -208,7 +212,7 @@ def _patterns(
     if LossSeries.PAID in needed and not any(given.values()) and has_history:
         needed = {*needed, LossSeries.REPORTED}
     patterns: dict[LossSeries, ToUltimate] = {}
-    for measure in (each for each in _MEASURES if each in needed):
+    for measure in (series for series in _MEASURES if series in needed):
         if entry := given[measure]:
             patterns[measure] = from_given(coverage, years, amounts[measure], entry)
             continue
@@ -247,7 +251,7 @@ def _given_ultimates(
 def _alone(
     coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, blocks: list[Block]
 ) -> Ultimate:
-    """Allocated expense or claims, of all the components together."""
+    """Develop allocated expense or claims, of all the components together."""
     noun = amounts.label.partition(" ")[2]
     name, title = coverage.address("ultimate", amounts.series), coverage.title(f"ultimate {noun}")
     sheet = coverage.year_sheet(name, title, years.worked)

@@ -19,17 +19,21 @@ def describe_indications(
 ) -> Contribution:
     exhibits = [
         Exhibit(
-            each.coverage.title("indication"),
-            [each.costs.sheet, each.costs.projection.cost.line.sheet, *_credibility(each)],
+            indication.coverage.title("indication"),
+            [
+                indication.costs.sheet,
+                indication.costs.projection.cost.line.sheet,
+                *_credibility(indication),
+            ],
             Part.EXHIBIT,
         )
-        for each in indications
+        for indication in indications
     ]
-    figures = {each.coverage.name or spec.line: _figures(each, combined) for each in indications}
+    figures = {own.coverage.name or spec.line: _figures(own, combined) for own in indications}
     return Contribution(
         exhibits=exhibits,
         sentences=[_proposal(spec, indications, combined), *_bases(spec, indications)],
-        methods=describe_methods([each.costs for each in indications]),
+        methods=describe_methods([indication.costs for indication in indications]),
         summary={"line": spec.line, "coverages": figures},
     )
 
@@ -37,7 +41,7 @@ def describe_indications(
 def appendices(
     spec: CompanySpec, indications: Sequence[CoverageIndication], future: ProspectivePeriod
 ) -> Contribution:
-    """One for each step, which holds every coverage."""
+    """The supporting exhibits: one for each step, which holds every coverage."""
     steps: dict[str, list[Block]] = {
         "Dates, premium and exposure": [future.writing.line.sheet],
         "Premium trend": [],
@@ -47,8 +51,8 @@ def appendices(
         "Excess losses": [],
         "Loss adjustment expense": [],
     }
-    for each in indications:
-        workings, settings = each.costs.workings, each.coverage.settings
+    for indication in indications:
+        workings, settings = indication.costs.workings, indication.coverage.settings
         steps["Dates, premium and exposure"] += workings.volume.sheets
         backtest = settings(spec.premium_trend).backtest
         steps["Premium trend"] += workings.premium_trend.blocks(backtest=backtest)
@@ -58,9 +62,9 @@ def appendices(
             backtest = settings(spec.loss_trend).backtest
             steps["Loss trend"] += workings.loss_trends[part].blocks(backtest=backtest)
         steps["Excess losses"] += workings.excess.sheets if workings.excess else []
-        steps["Loss adjustment expense"] += each.costs.projection.adjustment.sheets
+        steps["Loss adjustment expense"] += indication.costs.projection.adjustment.sheets
     exhibits = [Exhibit(title, blocks) for title, blocks in steps.items() if blocks]
-    exhibits += filter(None, (each.costs.catastrophes for each in indications))
+    exhibits += filter(None, (indication.costs.catastrophes for indication in indications))
     return Contribution(exhibits=exhibits)
 
 
@@ -78,7 +82,8 @@ def _proposal(
     average = f"an average of ${rate.selected.text} per {unit}" if rate else ""
     what = f"{rates} at {average}"
     if change:
-        what = f"a change of {change.selected.text} in {rates}" + f", to {average}" * bool(rate)
+        what = f"a change of {change.selected.text} in {rates}"
+        what += f", to {average}" if rate else ""
     text = (
         f"This filing proposes {what}, for new and renewal policies effective on or after "
         f"{spec.effective_date}."
@@ -91,18 +96,22 @@ def _proposal(
 
 
 def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iterator[str]:
-    """Coverages that are worked alike share a sentence."""
+    """The sentences on method and years. Coverages that are worked alike share one."""
     groups: dict[str, list[str]] = {}
-    for each in indications:
-        years, method = each.costs.workings.years, each.coverage.settings(spec.indication).method
-        basis = years.calendar.basis.label.lower() + "s" * (len(years.experience) > 1)
+    for indication in indications:
+        years, method = (
+            indication.costs.workings.years,
+            indication.coverage.settings(spec.indication).method,
+        )
+        basis = years.calendar.basis.label.lower() + ("s" if len(years.experience) > 1 else "")
         text = (
             f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)} "
             f"valued at {spec.valuation}."
         )
-        groups.setdefault(text, []).append(each.coverage.label)
+        groups.setdefault(text, []).append(indication.coverage.label)
     for text, labels in groups.items():
-        yield f"The indication{f' for {listed(labels)}' * (len(groups) > 1)} is {text}"
+        whose = f" for {listed(labels)}" if len(groups) > 1 else ""
+        yield f"The indication{whose} is {text}"
 
 
 def _figures(indication: CoverageIndication, combined: CombinedIndication) -> dict[str, object]:

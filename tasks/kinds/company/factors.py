@@ -17,7 +17,7 @@ _PROJECTED = "Projected"
 
 @dataclass(frozen=True)
 class NamedAdjustments:
-    """`combined` is the product of all that apply, and None if none do."""
+    """The named factors on one amount. `combined` is their product, and None if none apply."""
 
     combined: Line | None
     sheets: Sequence[Worksheet]
@@ -45,8 +45,8 @@ def named_factors(
     title = coverage.title(f"factors on {applies_to}, together", component)
     sheet = coverage.year_sheet(address, title, years)
     parts = [
-        sheet.line(f"factor_{n}", each.label, Unit.FACTOR, each.cells.get, decimals=each.decimals)
-        for n, each in enumerate(lines, 1)
+        sheet.line(f"factor_{n}", line.label, Unit.FACTOR, line.cells.get, decimals=line.decimals)
+        for n, line in enumerate(lines, 1)
     ]
     combined = sheet.line(
         "factor",
@@ -75,7 +75,7 @@ def _factor(
     key, label = f"factors '{entry.name}'", f"{caption(entry.name)} factor"
     rows: list[Row] = [*years]
     if entry.changes:
-        named = [row for each in entry.changes for row in each.by_year if row != PROJECTED]
+        named = [row for cause in entry.changes for row in cause.by_year if row != PROJECTED]
         rows = [*range(years[0], max([*named, *years]) + 1)]
     rows += [] if entry.by_year else [PROJECTED]
     sheet = coverage.year_sheet(
@@ -112,7 +112,7 @@ def _combined_change(
     sheet: Worksheet, causes: Sequence[YearlyChanges], needed: Sequence[Row], first: Row, key: str
 ) -> Line:
     """The first year's own change moves no factor, and is shown if it is given."""
-    tables = [table for each in causes for table in (each.by_year, each.shares) if table]
+    tables = [table for cause in causes for table in (cause.by_year, cause.shares) if table]
     rows = [first, *needed] if all(first in table for table in tables) else needed
     changes, shares = [], {}
     for n, cause in enumerate(causes, 1):

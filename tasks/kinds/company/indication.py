@@ -14,8 +14,10 @@ from tasks.kinds.company.coverage import Coverage, decimals_of
 
 @dataclass(frozen=True)
 class CoverageIndication:
-    """The loss ratio method gives a change. The pure premium method gives a rate, and also a
-    change where there is a `current_rate`."""
+    """A coverage's indication: by loss ratio a change, and by pure premium a rate.
+
+    A rate also gives a change where there is a `current_rate`.
+    """
 
     costs: CoverageCosts
     change: Cell | None
@@ -28,7 +30,7 @@ class CoverageIndication:
 
     @property
     def latest_premium(self) -> Formula | None:
-        """The latest year's, projected at current rates. It weights the coverages together."""
+        """The latest year's premium, projected at current rates, which weights the coverages."""
         projection, year = self.costs.projection, self.costs.workings.years.experience[-1]
         if self.current_rate and projection.exposure:
             return self.current_rate * projection.exposure[year]

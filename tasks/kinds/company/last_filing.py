@@ -19,7 +19,7 @@ _SOURCES = {
 
 
 def check_premium_is_restated(workings: CoverageWorkings) -> None:
-    """Premium left at the last filing's rates would ask for that filing's change a second time."""
+    """Refuse premium left at the last filing's rates, which would ask for its change again."""
     coverage = workings.coverage
     if not coverage.context.history or not (changes := _changes_since(coverage)):
         return
@@ -36,26 +36,28 @@ def check_premium_is_restated(workings: CoverageWorkings) -> None:
 
 
 def last_overall_change(context: Context[CompanySpec]) -> float | None:
-    """As approved, where roll-forward has recorded it."""
+    """The last filing's overall change as approved, where roll-forward has recorded it."""
     known = context.history[0].spec.premium.approved_changes if context.history else ()
-    days = {each.effective_date for each in known}
+    days = {change.effective_date for change in known}
     new = [
-        each for each in context.spec.premium.approved_changes if each.effective_date not in days
+        change
+        for change in context.spec.premium.approved_changes
+        if change.effective_date not in days
     ]
-    if len({each.effective_date for each in new}) != 1:
+    if len({change.effective_date for change in new}) != 1:
         return None
     return new[0].change if new[0].overall is None else new[0].overall
 
 
 def _changes_since(coverage: Coverage) -> dict[date, float]:
     spec, last = coverage.spec, coverage.context.history[0].spec
-    known = {each.effective_date for each in last.premium.approved_changes}
+    known = {change.effective_date for change in last.premium.approved_changes}
     changes = {
-        each.effective_date: each.change
-        for each in coverage.settings(spec.premium).approved_changes
-        if each.coverage in (None, coverage.name)
-        and each.effective_date not in known
-        and each.effective_date > last.valuation
+        change.effective_date: change.change
+        for change in coverage.settings(spec.premium).approved_changes
+        if change.coverage in (None, coverage.name)
+        and change.effective_date not in known
+        and change.effective_date > last.valuation
     }
     loaded = loaded_changes(coverage)
     for day, change in zip(loaded["effective_date"], loaded["rate_change"], strict=True):

@@ -29,7 +29,7 @@ class AdjustmentLoad(LossLoad):
 
 
 def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | None:
-    """Excess over non-excess losses, as in Werner and Modlin, Basic Ratemaking, chapter 6."""
+    """Load by excess over non-excess losses: Werner and Modlin, Basic Ratemaking, chapter 6."""
     settings = coverage.settings(coverage.spec.excess)
     rows = coverage.rows(EXCESS_LOSSES)
     rows = rows[rows["year"] <= years.calendar.last_complete]
@@ -85,7 +85,7 @@ def _excess_history(coverage: Coverage, name: str, rows: pd.DataFrame) -> Cell:
 def load_for_adjustment_expense(
     coverage: Coverage, years: ExperienceYears, alae: Line | None, base: Mapping[str, Formula]
 ) -> AdjustmentLoad:
-    """`base` holds the losses by year to which `alae` is a ratio, where it is developed apart."""
+    """The adjustment expense load. Any `alae`, developed apart, is a ratio to `base` by year."""
     papers, name = coverage.papers, coverage.address("adjustment_expense")
     sheet = papers.sheet(name, coverage.title("loss adjustment expense"))
     sheets, ratios = [], []

@@ -34,7 +34,7 @@ def trend_losses(
     development: CoverageDevelopment,
     future: ProspectivePeriod,
 ) -> dict[str, CoverageTrend]:
-    """By component."""
+    """Select each component's loss trend, and work out its factors."""
     parts = set(names_in(coverage.rows(LOSS_TREND_DATA), "component"))
     if strays := sorted(parts - {"", *development.losses}):
         raise DataError(
@@ -73,7 +73,7 @@ def _trend(
         series = _from_experience(coverage, settings, years, sheet, volume, development, part)
     else:
         series = _from_data(coverage, settings, name, title, part)
-    known = [each for each in series.values() if each]
+    known = [averages for averages in series.values() if averages]
     selector = Selector(coverage, settings, name, title, series)
 
     sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", years.experience)
@@ -88,7 +88,7 @@ def _trend(
         steps = steps.to_pivot(pivot, selector.historical())
     annual = selector.projected(future.accident)
     factors = steps.to_future(future.accident, "Future accident date", annual)
-    sheets = [*(each.line.sheet for each in known[:1]), *selector.sheets, sheet]
+    sheets = [*(averages.line.sheet for averages in known[:1]), *selector.sheets, sheet]
     return CoverageTrend(factors, annual, sheets, selector.fitted)
 
 
@@ -100,7 +100,7 @@ def _decimals(coverage: Coverage, series: str) -> int:
 def _from_data(
     coverage: Coverage, settings: LossTrend, name: str, title: str, part: str
 ) -> Mapping[str, Averages | None]:
-    """From the component's own rows, or else from those that name none."""
+    """The series to fit, from the component's own rows or else from those that name none."""
     ratios = _SPLIT if settings.split else _WHOLE
     rows = coverage.rows(LOSS_TREND_DATA)
     parts = names_in(rows, "component")
@@ -132,7 +132,7 @@ def _from_experience(
     development: CoverageDevelopment,
     part: str,
 ) -> dict[str, Averages]:
-    """Losses are at one level of benefits, so that no change is counted again as trend."""
+    """The series to fit, at one level of benefits so that no change is counted again as trend."""
     if volume.exposure is None:
         raise SpecError(
             f"{sheet.title}: a trend from the experience needs earned_exposure. Ingest it, or "

@@ -26,7 +26,7 @@ _COMPLEMENTS = {
 
 
 def describe_methods(costs: Sequence[CoverageCosts]) -> dict[str, str]:
-    """By topic. What a step takes as given is left to its disclosure."""
+    """A paragraph on each topic. What a step takes as given is left to its disclosure."""
     topics: dict[str, Callable[[CoverageCosts], Iterator[str]]] = {
         "On-level": _on_level,
         "Development": _development,
@@ -36,7 +36,7 @@ def describe_methods(costs: Sequence[CoverageCosts]) -> dict[str, str]:
         "Indication": _indication,
     }
     paragraphs = {topic: _paragraph(costs, sentences) for topic, sentences in topics.items()}
-    if len(costs) > 1 and all(each.projection.premium for each in costs):
+    if len(costs) > 1 and all(own.projection.premium for own in costs):
         paragraphs["Indication"] += (
             " The coverages' changes are weighted by the latest year's premium, projected at "
             "current rates."
@@ -49,9 +49,9 @@ def _paragraph(
 ) -> str:
     """A sentence names its coverages, unless it is true of all."""
     labels: dict[str, list[str]] = {}
-    for each in costs:
-        for sentence in dict.fromkeys(sentences(each)):
-            labels.setdefault(sentence, []).append(each.workings.coverage.label)
+    for own in costs:
+        for sentence in dict.fromkeys(sentences(own)):
+            labels.setdefault(sentence, []).append(own.workings.coverage.label)
     return " ".join(
         text if len(named) == len(costs) else f"For {listed(named)}, {text[0].lower()}{text[1:]}"
         for text, named in labels.items()
@@ -66,15 +66,14 @@ def _on_level(costs: CoverageCosts) -> Iterator[str]:
 def _development(costs: CoverageCosts) -> Iterator[str]:
     coverage = costs.workings.coverage
     settings = coverage.settings(coverage.spec.development)
+    years = "all years" if settings.latest == "all" else f"up to the latest {settings.latest}"
+    if settings.drop_high_low:
+        years += ", without the highest and lowest"
     for losses in costs.workings.development.losses.values():
-        if measures := [str(name) for name, each in losses.measures.items() if each.pattern]:
-            years = (
-                "all years" if settings.latest == "all" else f"up to the latest {settings.latest}"
-            )
+        if measures := [str(name) for name, measure in losses.measures.items() if measure.pattern]:
             yield (
                 f"Link ratios of {listed(measures)} losses are the {settings.average} average of "
-                f"{years}{', without the highest and lowest' * settings.drop_high_low}, unless "
-                "they are selected."
+                f"{years}, unless they are selected."
             )
         if losses.measures and settings.ultimates.is_chain_ladder:
             yield "Ultimate losses are the latest amounts times their factors to ultimate."

@@ -30,7 +30,7 @@ _RATIO_YEARS = 5
 
 @dataclass(frozen=True)
 class ToUltimate:
-    """`by_age` is the whole pattern, so far as it is known. `pattern` is None if it was given."""
+    """Factors to ultimate, by year and at every known age. `pattern` is None if they were given."""
 
     by_year: Mapping[str, Cell]
     by_age: Mapping[int, Cell]
@@ -94,7 +94,7 @@ def from_triangle(
     amounts: CumulativeAmounts,
     reported: tuple[CumulativeAmounts, Pattern] | None = None,
 ) -> ToUltimate:
-    """Paid losses reach the same ultimate as `reported` ones, so their tail follows from those."""
+    """Factors from a triangle. A paid tail is that which reaches the `reported` ultimate."""
     settings, calendar = coverage.settings(coverage.spec.development), years.calendar
     triangle = triangle_of(coverage, calendar, amounts, calendar.age(years.worked[-1]))
     peers = _peers(coverage, years, amounts, triangle)
@@ -132,7 +132,7 @@ def _amounts_listing(
     rows: list[list[str | float | None]] = []
     for year in sorted({year for year, age in given.amounts if age in triangle.ages}):
         amounts = (given.amounts.get((year, age)) for age in triangle.ages)
-        rows.append([str(year), *(each.value if each else None for each in amounts)])
+        rows.append([str(year), *(amount.value if amount else None for amount in amounts)])
     headings = [Heading(f"{age} months", given.unit) for age in triangle.ages]
     title = coverage.title(given.label, given.component)
     return [Listing(title, [Heading(years.calendar.basis.label), *headings], rows)]
@@ -173,8 +173,8 @@ def _paid_tail(
 
     def amount(given: CumulativeAmounts) -> Cell:
         inputs = [given.amounts[cell] for cell in both]
-        rows = [row for each in inputs for row in each.source.rows]
-        whole = Input.data(sum(each.value for each in inputs), COMPANY_LOSSES.title, rows)
+        rows = [row for figure in inputs for row in figure.source.rows]
+        whole = Input.data(sum(figure.value for figure in inputs), COMPANY_LOSSES.title, rows)
         label = f"{given.series.capitalize()} at {age} months, {spans(year for year, _ in both)}"
         return sheet.figure(given.series, label, Unit.DOLLARS, whole)
 

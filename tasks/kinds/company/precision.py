@@ -8,13 +8,13 @@ _LEAST_STEPS = 100  # of the last digit, so that rounding moves a figure by at m
 
 
 def check_average(coverage: Coverage, cell: Cell) -> Cell:
-    """An amount per exposure, which is tiny where the exposure is a dollar of payroll or sales."""
+    """Refuse an average too small to round, as where exposure is a dollar of payroll or sales."""
     _check(coverage, cell.line, cell.content.value, "Raise indication.decimals")
     return cell
 
 
 def check_amounts(coverage: Coverage, line: Line) -> None:
-    """Yearly premium or losses, which are tiny where they were loaded in millions."""
+    """Refuse yearly premium or losses too small to round, as where they were loaded in millions."""
     largest = max(abs(cell.content.value) for cell in line)
     _check(coverage, line, largest, "Load the amounts in dollars")
 

@@ -24,7 +24,7 @@ _PREMIUMS = ["earned_premium", "current_level_premium"]
 
 @dataclass(frozen=True)
 class Amounts:
-    """By year: as it is at current rates, and `adjusted` by any named factors."""
+    """Premium or exposure by year: at current rates, and `adjusted` by any named factors."""
 
     current: Line
     factors: Line | None
@@ -33,7 +33,7 @@ class Amounts:
 
 @dataclass(frozen=True)
 class Volume:
-    """A filing may have premium, exposure or both."""
+    """A coverage's premium, its exposure, or both."""
 
     premium: Amounts | None
     exposure: Amounts | None
@@ -43,7 +43,7 @@ class Volume:
 
     @property
     def earned_premium(self) -> Line | None:
-        """At the rates that were charged."""
+        """The premium at the rates that were charged."""
         return self.premium.current.sheet.lines.get("earned") if self.premium else None
 
 
@@ -68,7 +68,7 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
             coverage.address("exposure"), title, years.worked, of_premium=True
         )
         earned = _column(coverage, rows, "earned_exposure")
-        decimals = 0 if all(each.value.is_integer() for each in earned.values()) else 2
+        decimals = 0 if all(amount.value.is_integer() for amount in earned.values()) else 2
         line = sheet.line("earned", "Earned exposure", Unit.COUNT, earned, decimals=decimals)
         exposure = _adjusted(coverage, years, line, "exposure", sheets)
         sheet.printed = exposure.adjusted is not line
@@ -161,8 +161,10 @@ def _factors(
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
     rows = loaded_changes(coverage)
     loaded = {row["effective_date"].date(): row["rate_change"] for row in rows.to_dict("records")}
-    own = [each for each in settings.approved_changes if each.coverage in (None, coverage.name)]
-    for change in (each for each in own if each.assumed or each.overall is not None):
+    own = [
+        change for change in settings.approved_changes if change.coverage in (None, coverage.name)
+    ]
+    for change in (change for change in own if change.assumed or change.overall is not None):
         if (actual := loaded.get(change.effective_date, change.change)) != change.change:
             coverage.disclose(
                 TOPIC,
@@ -173,7 +175,7 @@ def _factors(
         coverage.disclose,
         RATE_CHANGES,
         rows,
-        [each for each in own if each.overall is None or each.effective_date not in loaded],
+        [change for change in own if change.overall is None or change.effective_date not in loaded],
         premium_from=day_at(calendar.start(years.worked[0])),
         effective_date=spec.effective_date,
     )

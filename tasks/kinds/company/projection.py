@@ -34,8 +34,11 @@ class CoverageWorkings:
 
 @dataclass(frozen=True)
 class CostProjection:
-    """`cost` is the loss ratio or the pure premium, with adjustment expense. `losses` are the
-    components' projected losses without it. Each line has the experience years and a total."""
+    """The experience at the level of the proposed rates.
+
+    `cost` is the loss ratio or the pure premium, with adjustment expense. `losses` are the
+    components' projected losses without it. Each line has the experience years and a total.
+    """
 
     cost: Cell
     losses: Mapping[str, Line]
@@ -78,14 +81,14 @@ def project_experience(workings: CoverageWorkings) -> CostProjection:
     if given := workings.volume.exposure:
         exposure = table.amount("exposure", given.adjusted.label, given.adjusted)
     losses = {
-        part: _losses(table, part, each, workings.loss_trends[part], workings.excess)
-        for part, each in workings.development.losses.items()
+        part: _losses(table, part, component, workings.loss_trends[part], workings.excess)
+        for part, component in workings.development.losses.items()
     }
     for line in filter(None, [premium, *losses.values()]):
         check_amounts(coverage, line)
     adjustment = _adjustment(workings, years, losses)
     factor = table.factor("lae_factor", "Adjustment expense factor", adjustment.factor)
-    loaded = {year: total(each[year] for each in losses.values()) * factor[year] for year in years}
+    loaded = {year: total(line[year] for line in losses.values()) * factor[year] for year in years}
     label = "Projected losses and adjustment expense"
     whole = with_total(sheet.line("losses_and_lae", label, Unit.DOLLARS, loaded))
 
@@ -182,7 +185,7 @@ def _adjustment(
         base = {year: total(line[year] for line in projected.values()) for year in years}
     else:
         parts = development.losses.values()
-        base = {year: total(each.ultimate[year] for each in parts) for year in years}
+        base = {year: total(component.ultimate[year] for component in parts) for year in years}
         if excess := workings.excess:
             base = {year: amount * excess.factor for year, amount in base.items()}
     alae = development.alae.line if development.alae else None

@@ -28,7 +28,7 @@ def line_expenses(
         last_year=spec.last_whole_year,
         writing_time=future.writing,
     )
-    shares = [each.settings(spec.indication).fixed_expense_share for each in coverages]
+    shares = [coverage.settings(spec.indication).fixed_expense_share for coverage in coverages]
     if expenses.fixed_per_exposure is None and set(shares) != {None}:
         raise SpecError(
             "indication.fixed_expense_share has no effect, since no fixed expense is in dollars an "
@@ -49,11 +49,11 @@ def line_profit(
 ) -> ProfitProvision:
     """One provision for the line, on the costs of the latest year's volume."""
     spec = context.spec
-    losses = [each.losses * _latest_volume(each) for each in costs]
-    fixed = [each.fixed * _latest_volume(each) for each in costs]
+    losses = [own.losses * _latest_volume(own) for own in costs]
+    fixed = [own.fixed * _latest_volume(own) for own in costs]
     variable: Formula = costs[0].variable
-    if len({each.variable.value for each in costs}) > 1:
-        weighted = (each.variable * loss for each, loss in zip(costs, losses, strict=True))
+    if len({own.variable.value for own in costs}) > 1:
+        weighted = (own.variable * loss for own, loss in zip(costs, losses, strict=True))
         variable = total(weighted) / total(losses)
     return provide_for_profit(
         context.papers,
@@ -73,10 +73,10 @@ def _latest_volume(costs: CoverageCosts) -> Formula:
 
 
 def _payouts(costs: Sequence[CoverageCosts], losses: Sequence[Formula]) -> list[PaidDevelopment]:
-    """None at all if any losses lack a paid pattern, since the others' would misstate theirs."""
+    """Each loss's paid pattern, or none if any lacks one, since the others' would misstate it."""
     payouts = []
-    for each, amount in zip(costs, losses, strict=True):
-        workings, projected = each.workings, each.projection.losses
+    for own, amount in zip(costs, losses, strict=True):
+        workings, projected = own.workings, own.projection.losses
         by_policy = workings.years.calendar.basis is Basis.POLICY_YEAR
         for part, component in workings.development.losses.items():
             if component.paid is None:

@@ -90,7 +90,7 @@ class TrendData:
 
 
 def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
-    """Those whose period has ended by the valuation, in order."""
+    """The rows whose period has ended by the valuation, in order."""
     valuation = coverage.spec.valuation
     end = valuation.year + valuation.month / 12
     has_ended = [Period.parse(text).after(1).start <= end + 1e-9 for text in rows["period"]]
@@ -114,7 +114,10 @@ def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.
 def excluded_periods(
     coverage: Coverage, settings: LossTrend | PremiumTrend, periods: Sequence[Period], title: str
 ) -> set[Period]:
-    """One that has aged out of the data does no harm. Any other that is not in it is a slip."""
+    """The periods left out of the fits.
+
+    One that has aged out of the data does no harm. Any other that is not in it is a slip.
+    """
     excluded: set[Period] = set()
     for exclusion in settings.exclusions:
         named = {text: Period.parse(text) for text in exclusion.periods}

@@ -29,9 +29,11 @@ _CELL = ["part", "year", "age"]
 
 
 def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
-    """One for each `part`, `year` and `age`, where `part` is the component or empty text. Each
-    amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years before
-    the valuation are kept."""
+    """A coverage's losses, with a row for each `part` (the component, or empty), `year` and `age`.
+
+    Each amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years
+    before the valuation are kept.
+    """
     rows = coverage.rows(COMPANY_LOSSES)
     ages = []
     for year, valuation, stated in zip(
@@ -100,10 +102,10 @@ def cumulative(
     source, parts = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}", rows["part"].nunique()
     amounts = {
         cell: Input.data(
-            sum(amount for amount, _ in each), source, sorted({r for _, rs in each for r in rs})
+            sum(amount for amount, _ in found), source, sorted({r for _, rs in found for r in rs})
         )
-        for cell, each in sorted(cells.items())
-        if len(each) == parts
+        for cell, found in sorted(cells.items())
+        if len(found) == parts
     }
     return CumulativeAmounts(series, component, label, amounts)
 
@@ -131,7 +133,7 @@ def latest_amounts(
 def triangle_of(
     coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts, first: int
 ) -> Triangle:
-    """From the age `first`. It runs to the oldest age loaded, so that a gap is never passed."""
+    """A series' links from the age `first` to the oldest loaded, so that a gap is never passed."""
     settings = coverage.settings(coverage.spec.development)
     pairs = {
         (year, age): (amount, given.amounts[year, age + STEP])
@@ -196,12 +198,12 @@ def _reason_excluded(
     coverage: Coverage, given: CumulativeAmounts, year: int, age: int
 ) -> str | None:
     matches = [
-        each
-        for each in coverage.settings(coverage.spec.development).exclusions
-        if coverage.covers(each, given.component)
-        and each.series in (None, given.series)
-        and each.year in (None, year)
-        and each.age_months in (None, age)
+        exclusion
+        for exclusion in coverage.settings(coverage.spec.development).exclusions
+        if coverage.covers(exclusion, given.component)
+        and exclusion.series in (None, given.series)
+        and exclusion.year in (None, year)
+        and exclusion.age_months in (None, age)
     ]
     coverage.used.extend(matches)
     return matches[0].reason if matches else None

@@ -21,13 +21,13 @@ from tasks.methods.uncertainty.step import path_of_estimates
 
 
 def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
-    workings = [each.costs.workings for each in indications]
-    unmeasured = [phrase for each in workings for phrase in _unmeasured(each)]
+    workings = [indication.costs.workings for indication in indications]
+    unmeasured = [phrase for work in workings for phrase in _unmeasured(work)]
     loads = "on-level and named factors, the first of two trend steps, any loads"
     return Sources(
-        developed=[found for each in workings for found in _developed(each)],
-        observed=[found for each in workings for found in _observed(each)],
-        trended=[found for each in workings for found in _trended(each)],
+        developed=[found for work in workings for found in _developed(work)],
+        observed=[found for work in workings for found in _observed(work)],
+        trended=[found for work in workings for found in _trended(work)],
         complements=dict(filter(None, map(_complement, indications))),
         left_out=[
             f"any error in {loads}, expenses and profit",
@@ -37,8 +37,8 @@ def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
 
 
 def _patterns(losses: ComponentLosses) -> list[Pattern]:
-    """None, unless every measure in use has a triangle."""
-    patterns = [each.pattern for each in losses.measures.values() if each.pattern]
+    """The measures' patterns, or none unless every measure in use has a triangle."""
+    patterns = [measure.pattern for measure in losses.measures.values() if measure.pattern]
     return patterns if len(patterns) == len(losses.measures) else []
 
 
@@ -46,20 +46,24 @@ def _ultimates(workings: CoverageWorkings) -> Iterator[tuple[str, Line, list[Pat
     development = workings.development
     for part, losses in development.losses.items():
         yield _subject(workings, part, "losses"), losses.ultimate, _patterns(losses)
-    for noun, each in (("allocated expense", development.alae), ("claims", development.claims)):
-        if each:
-            yield _subject(workings, "", noun), each.line, [each.pattern] if each.pattern else []
+    for noun, ultimate in (("allocated expense", development.alae), ("claims", development.claims)):
+        if ultimate:
+            yield (
+                _subject(workings, "", noun),
+                ultimate.line,
+                [ultimate.pattern] if ultimate.pattern else [],
+            )
 
 
 def _developed(workings: CoverageWorkings) -> Iterator[DevelopedSeries]:
     age = workings.years.calendar.age
     for title, line, patterns in _ultimates(workings):
-        if patterns and all(each.triangle.unit is not Unit.FACTOR for each in patterns):
+        if patterns and all(pattern.triangle.unit is not Unit.FACTOR for pattern in patterns):
             yield DevelopedSeries(title, patterns, {cell: age(int(cell.key)) for cell in line})
 
 
 def _unmeasured(workings: CoverageWorkings) -> Iterator[str]:
-    measured = {each.title for each in _developed(workings)}
+    measured = {series.title for series in _developed(workings)}
     for title, _, _ in _ultimates(workings):
         if title not in measured:
             yield f"the development of {title.lower()}"
@@ -114,27 +118,27 @@ def _complement(indication: CoverageIndication) -> tuple[Cell, Cell] | None:
 
 
 def hindsight(coverages: Sequence[CoverageWorkings]) -> list[Contribution]:
-    """Where there are several coverages, summary.json has each by name under `hindsight`."""
-    found = [_look_back(each) for each in coverages]
+    """Each coverage's hindsight. Of several, summary.json has each by name under `hindsight`."""
+    found = [_look_back(workings) for workings in coverages]
     if len(found) == 1:
         return found
     nested = {
-        each.coverage.name: own.summary[each.coverage.address("hindsight")]
-        for each, own in zip(coverages, found, strict=True)
+        workings.coverage.name: own.summary[workings.coverage.address("hindsight")]
+        for workings, own in zip(coverages, found, strict=True)
         if own.summary
     }
     together = Contribution(summary={"hindsight": nested} if nested else {})
-    return [*(replace(each, summary={}) for each in found), together]
+    return [*(replace(own, summary={}) for own in found), together]
 
 
 def _look_back(workings: CoverageWorkings) -> Contribution:
     coverage, years = workings.coverage, workings.years
     spec, components = coverage.spec, workings.development.losses
-    patterns = [_patterns(each) for each in components.values()]
+    patterns = [_patterns(component) for component in components.values()]
     has_triangles = all(
-        each and all(pattern.triangle.unit is Unit.DOLLARS for pattern in each) for each in patterns
+        own and all(pattern.triangle.unit is Unit.DOLLARS for pattern in own) for own in patterns
     )
-    is_regular = len({tuple(each.measures) for each in components.values()}) == 1 and (
+    is_regular = len({tuple(component.measures) for component in components.values()}) == 1 and (
         len(years.worked) == years.worked[-1] - years.worked[0] + 1
     )
     if not spec.hindsight.enabled:
@@ -142,7 +146,7 @@ def _look_back(workings: CoverageWorkings) -> Contribution:
     if not (has_triangles and is_regular):
         why = "it needs loss triangles of the same measures, for consecutive years"
         return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
-    losses = [_emerging(workings, part, each) for part, each in components.items()]
+    losses = [_loss_history(workings, part, component) for part, component in components.items()]
     filings, notes = earlier_filings(coverage.context, losses)
     found = look_back(
         coverage.papers,
@@ -159,7 +163,7 @@ def _look_back(workings: CoverageWorkings) -> Contribution:
     return replace(found, sentences=[subject + sentence for sentence in found.sentences])
 
 
-def _emerging(workings: CoverageWorkings, part: str, losses: ComponentLosses) -> LossHistory:
+def _loss_history(workings: CoverageWorkings, part: str, losses: ComponentLosses) -> LossHistory:
     years = workings.years
     return LossHistory(
         name=part or "losses",
@@ -167,10 +171,13 @@ def _emerging(workings: CoverageWorkings, part: str, losses: ComponentLosses) ->
         ages={year: years.calendar.age(year) for year in years.worked},
         measures={
             str(series): MeasureHistory(
-                str(series), each.pattern, each.pattern.triangle.links, by_year(each.latest)
+                str(series),
+                measure.pattern,
+                measure.pattern.triangle.links,
+                by_year(measure.latest),
             )
-            for series, each in losses.measures.items()
-            if each.pattern
+            for series, measure in losses.measures.items()
+            if measure.pattern
         },
         ultimates=by_year(losses.ultimate),
         exposure=_exposure(workings, losses),
@@ -178,7 +185,7 @@ def _emerging(workings: CoverageWorkings, part: str, losses: ComponentLosses) ->
 
 
 def estimate_paths(workings: CoverageWorkings) -> Iterator[Contribution]:
-    """On paid losses where those are used, since their link ratios are more nearly independent."""
+    """The paths of the estimates, on any paid losses, whose ratios are more nearly independent."""
     coverage, spec = workings.coverage, workings.coverage.spec
     if not (spec.range.enabled and spec.range.estimate_path):
         return

@@ -71,7 +71,7 @@ class YearBasis:
 
 @dataclass(frozen=True)
 class ExperienceYears:
-    """`worked` is `experience` with any earlier years that a trend or a method draws on."""
+    """The `experience` years, and those `worked`: with any earlier that a trend or method uses."""
 
     calendar: YearBasis
     experience: Sequence[int]
@@ -79,7 +79,7 @@ class ExperienceYears:
 
     @property
     def notes(self) -> list[str]:
-        """For a sheet that shows the worked years."""
+        """The notes for a sheet that shows the worked years."""
         if not (others := set(self.worked) - set(self.experience)):
             return []
         return [

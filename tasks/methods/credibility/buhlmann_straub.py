@@ -28,7 +28,7 @@ class Variances:
 
 
 def estimate_variances(groups: Mapping[str, Sequence[Observation]]) -> Variances:
-    """Periods without weight carry no information and use no degree of freedom."""
+    """The variances within and between groups. A period of no weight uses no degree of freedom."""
     for name, periods in groups.items():
         if any(period.weight < 0 for period in periods):
             raise DataError(f"Group {name} has a negative weight. Correct it.")
@@ -40,7 +40,7 @@ def estimate_variances(groups: Mapping[str, Sequence[Observation]]) -> Variances
 
 
 def variances_of_means(means: Sequence[Observation], squares: float, freedom: int) -> Variances:
-    """From each group's mean and weight, and the weighted squares about those means."""
+    """The two variances, from each group's mean and weight and the weighted squares about them."""
     if len(means) < 2 or not freedom:
         raise DataError(
             "Bühlmann-Straub credibility needs two groups or more with exposure, and a group "
@@ -76,7 +76,7 @@ def credibility_constant(
 
 
 def buhlmann_credibility(weight: Formula, constant: Cell | None) -> Formula | Input:
-    """weight / (weight + K), or none at all without a K."""
+    """A group's credibility: weight / (weight + K), or none at all without a K."""
     if constant is None:
         return Input.method(0, "The groups differ no more than chance would make them")
     return weight / (weight + constant) if weight.value else Input.method(0, "No exposure")
@@ -100,15 +100,15 @@ def collective_mean(means: Line, credibility: Line, weights: Line) -> Formula:
 
 
 def _pooled(observations: Sequence[Observation]) -> Observation:
-    weight = math.fsum(each.weight for each in observations)
+    weight = math.fsum(point.weight for point in observations)
     return Observation(
-        math.fsum(each.ratio * each.weight for each in observations) / weight, weight
+        math.fsum(point.ratio * point.weight for point in observations) / weight, weight
     )
 
 
 def _squares(observations: Sequence[Observation]) -> float:
     mean = _pooled(observations).ratio
-    return math.fsum(each.weight * (each.ratio - mean) ** 2 for each in observations)
+    return math.fsum(point.weight * (point.ratio - mean) ** 2 for point in observations)
 
 
 def _decimals(value: float) -> int:

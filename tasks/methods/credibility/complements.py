@@ -27,7 +27,7 @@ def trended_present_rate(
 def trended_present_change(
     net_trend_factor: Formula, prior_indicated: Term, prior_taken: Term
 ) -> Formula:
-    """The same as a rate change. The factor is loss trend over premium trend, for all the years."""
+    """Trended present rates as a change. The factor is loss over premium trend, for all years."""
     return net_trend_factor * (1 + prior_indicated) / (1 + prior_taken) - 1
 
 
@@ -41,7 +41,7 @@ class ClassVolume:
 
 @dataclass(frozen=True)
 class Harwayne:
-    """`complements` has each of the subject's classes in which another state has exposure."""
+    """Harwayne's complement for each of the subject's classes that another state also writes."""
 
     complements: Line
     sheets: list[Worksheet]

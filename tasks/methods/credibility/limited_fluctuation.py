@@ -45,7 +45,7 @@ def full_standard(
 
 
 def partial_credibility(volume: Term, standard: Term, exponent: Term = 0.5) -> Formula:
-    """min(1, (volume / standard) ^ exponent), in claims, exposure or expected losses alike."""
+    """The square root rule, min(1, (volume / standard) ^ exponent), for any measure of volume."""
     volume, standard = as_formula(volume), as_formula(standard)
     if standard.value <= 0 or as_formula(exponent).value <= 0:
         raise UsageError("A credibility standard and its exponent must be above zero.")
@@ -59,5 +59,5 @@ def partial_credibility(volume: Term, standard: Term, exponent: Term = 0.5) -> F
 
 
 def credibility_weighted(credibility: Formula, experience: Term, complement: Term) -> Formula:
-    """Z x experience + (1 - Z) x complement."""
+    """The credibility-weighted estimate: Z x experience + (1 - Z) x complement."""
     return credibility * experience + (1 - credibility) * complement

@@ -17,13 +17,13 @@ class LinkArrays:
 
     @property
     def average(self) -> Array:
-        """Sum over sum, so that growth from zero counts. NaN where the earlier sum is zero."""
+        """The volume-weighted ratios, with any growth from zero. NaN where there is no volume."""
         return quotient(self.later.sum(axis=-2), self.earlier.sum(axis=-2))
 
 
 @dataclass(frozen=True)
 class ChainLadder:
-    """`link_ratios` is by interval; the rest are by origin."""
+    """A chain ladder projection. `link_ratios` is by interval; the rest are by origin."""
 
     link_ratios: Array
     latest: Array

@@ -23,7 +23,7 @@ ALL = "all"
 
 @dataclass(frozen=True)
 class TriangleArrays:
-    """Each of the `amounts` has the shape (groups, origins, ages)."""
+    """Many groups' triangles. Each of the `amounts` has the shape (groups, origins, ages)."""
 
     groups: pd.Index
     origins: pd.Index

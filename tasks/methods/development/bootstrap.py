@@ -17,12 +17,12 @@ _CELLS_AT_ONCE = 1_000_000
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """`reserves` has the shape (trials, ..., origins), and `scale` one figure a triangle.
+    """Simulated reserves, shaped (trials, ..., origins), and each triangle's `scale` parameter.
 
-    `left_out` marks the cells that moved where the chain ladder expects no movement, and so have
-    no residual. A triangle with no more increments than parameters has NaN throughout.
-    `is_unstable` marks the trials in which a link ratio's denominator changes sign. Where there are
-    any, others come near zero, and the reserve has no mean or variance for the trials to settle on.
+    `left_out` marks the cells that moved where the chain ladder expects no movement, and so have no
+    residual. A triangle with no more increments than parameters has NaN throughout. `is_unstable`
+    marks the trials in which a link ratio's denominator changes sign. Where there are any, others
+    come near zero, and the reserve has no mean or variance for the trials to settle on.
     """
 
     reserves: Array
@@ -54,17 +54,19 @@ def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
     reserves = np.full((trials, *cumulative.shape[:-1]), np.nan)
     is_unstable = np.zeros((trials, *scale.shape), dtype=bool)
     batch = max(_CELLS_AT_ONCE // (cumulative.shape[-2] * cumulative.shape[-1]), 1)
-    for each in np.ndindex(scale.shape):
-        if not freedom[each]:
+    for triangle in np.ndindex(scale.shape):
+        if not freedom[triangle]:
             continue
-        pool = residuals[each][counts[each]]
-        pool = (pool - pool.mean()) * np.sqrt(size[each] / freedom[each])
+        pool = residuals[triangle][counts[triangle]]
+        pool = (pool - pool.mean()) * np.sqrt(size[triangle] / freedom[triangle])
         for start in range(0, trials, batch):
-            at = (slice(start, start + batch), *each)
+            at = (slice(start, start + batch), *triangle)
             draws = reserves[at]
-            noise = generator.choice(pool, (len(draws), *fitted[each].shape))
-            future, is_unstable[at] = _refitted_future(cumulative[each], fitted[each], noise)
-            draws[:] = _with_process_error(future, float(scale[each]), generator).sum(axis=-1)
+            noise = generator.choice(pool, (len(draws), *fitted[triangle].shape))
+            future, is_unstable[at] = _refitted_future(
+                cumulative[triangle], fitted[triangle], noise
+            )
+            draws[:] = _with_process_error(future, float(scale[triangle]), generator).sum(axis=-1)
     return Bootstrap(reserves, scale, (fitted == 0) & (np.abs(actual) > 0), is_unstable)
 
 

@@ -53,13 +53,13 @@ def estimate_ultimates(
     others are a comparison, which is not printed.
     """
     by_method = {
-        key: {UltimateMethod.CHAIN_LADDER: each.developed} for key, each in measures.items()
+        key: {UltimateMethod.CHAIN_LADDER: measure.developed} for key, measure in measures.items()
     }
     if settings.is_chain_ladder:
-        return Estimates({key: each.developed for key, each in measures.items()}, by_method)
+        return Estimates({key: measure.developed for key, measure in measures.items()}, by_method)
 
     papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
-    developed = [each.developed for each in measures.values()]
+    developed = [measure.developed for measure in measures.values()]
     levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
     ratio = levels.choose_expected_ratio() if _A_PRIORI & set(settings.methods) else None
     sheets, blended = list(levels.sheets), {}
@@ -79,7 +79,7 @@ def estimate_ultimates(
 
 
 def describe(settings: UltimateMethods) -> str:
-    """Such as 'the mean of the chain ladder and Cape Cod methods'."""
+    """The methods in words, such as 'the mean of the chain ladder and Cape Cod methods'."""
     labels = listed(method.label for method in settings.methods)
     text = f"the mean of the {labels} methods" if settings.methods[1:] else f"the {labels} method"
     if settings.weights:
@@ -134,7 +134,7 @@ class _Workings:
         return _ultimate(sheet, method, expected)
 
     def cape_cod(self, decay: float) -> Line:
-        """The weights are used-up on-level premium, so trend goes on the losses."""
+        """Cape Cod ultimates. The weights are used-up on-level premium, so losses take trend."""
         sheet = self._method_sheet(UltimateMethod.CAPE_COD, UltimateMethod.CAPE_COD.label)
         latest, factor, years = sheet.lines["latest"], sheet.lines["factor"], self.years
         premium, base = self.premium, self.base

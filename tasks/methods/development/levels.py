@@ -65,11 +65,12 @@ class OriginYears:
 
 
 class Levels:
-    """`base` is the premium that an on-level loss ratio turns into the year's own losses.
+    """The years' loss ratios at one level, and the trend and a priori ratio selected from them.
 
-    The selections are `development.<name>.trend` and `development.<name>.expected_ratio`. Levels
-    that follow others have none: they take the others' trend, and their expected ratio departs
-    from its indication in the same proportion.
+    `base` is the premium that an on-level loss ratio turns into the year's own losses. The
+    selections are `development.<name>.trend` and `development.<name>.expected_ratio`. Levels that
+    follow others have none: they take the others' trend, and their expected ratio departs from its
+    indication in the same proportion.
     """
 
     def __init__(

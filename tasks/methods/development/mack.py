@@ -31,7 +31,7 @@ class Mack:
 
     @property
     def total_standard_error(self) -> Array:
-        """The origins share their link ratios, so this is more than the root sum of squares."""
+        """The total's error. Origins share link ratios, so it exceeds the root sum of squares."""
         variance = self.process_variance.sum(axis=-1) + self.total_parameter_variance
         return np.asarray(np.sqrt(variance))
 

@@ -19,7 +19,7 @@ _LEAST_LINKS = 4
 
 @dataclass(frozen=True)
 class Peers:
-    """Link ratios by interval, such as "12-24".
+    """A benchmark's link ratios by interval, such as "12-24".
 
     `half_credibility` is the volume of losses at which a triangle's own average has half the
     weight. If it is None, it is estimated.
@@ -40,7 +40,7 @@ def toward_peers(
 ) -> dict[str, Formula]:
     """Add the weighting to a pattern's sheet, and return the link ratio of each interval.
 
-    An interval that only one side has takes that side's ratio. A `credibility` that is given, as
+    An interval that only one of the two has takes that ratio. A `credibility` that is given, as
     another pattern's, is used as it is.
     """
     own = sheet.line("own", "Own average", Unit.FACTOR, averages)

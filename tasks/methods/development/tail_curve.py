@@ -18,7 +18,7 @@ _LEAST_RATIOS = 3
 
 @dataclass(frozen=True)
 class FittedTail:
-    """ln(ratio - 1) = intercept + slope x, where x is the age in months or its logarithm."""
+    """A tail from ln(ratio - 1) = intercept + slope x, where x is the age in months or its log."""
 
     intercept: float
     slope: float

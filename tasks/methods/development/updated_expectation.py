@@ -26,7 +26,7 @@ def updated_expected_losses(
     base: Line,
     pattern: Pattern,
 ) -> tuple[Line, list[Worksheet]]:
-    """Fill a sheet of years. Returns the expected losses, and the sheets of last year's pattern."""
+    """Add the updated expected losses to a sheet. Also returns last year's pattern's sheets."""
     then = _pattern_a_year_ago(papers, pattern, years)
     history = {year: _history(pattern, year, age, latest[year]) for year, age in years.ages.items()}
     *older, newest = years.ages

@@ -77,7 +77,7 @@ class LossHistory:
         return amount
 
     def years_known(self, years_ago: int) -> list[int]:
-        """Those that were then as old as today's latest, and that can be restated."""
+        """The years that were then as old as today's latest, and that can be restated."""
         return [
             year
             for year in self.ages
@@ -96,17 +96,17 @@ class FiledEstimate:
     to_ultimate: Mapping[str, Mapping[int, float]]
 
     def factor(self, measure: str, age: int) -> float:
-        """An age past the triangle's last takes the tail alone."""
+        """The factor to ultimate from an age. One past the triangle's last takes the tail alone."""
         factors = self.to_ultimate[measure]
         return factors[min(age, max(factors))]
 
     def has(self, year: int) -> bool:
-        return year in self.ultimates and all(year in each for each in self.latest.values())
+        return year in self.ultimates and all(year in amounts for amounts in self.latest.values())
 
     def restatement(self, losses: LossHistory, year: int, years_ago: int) -> float | None:
         """The factor that restates its ultimate to today's carriers, limits and corrections."""
         then = now = 0.0
-        for name in (name for name, each in losses.measures.items() if each.is_used):
+        for name in (name for name, measured in losses.measures.items() if measured.is_used):
             if not self.has(year) or (amount := losses.restated(name, year, years_ago)) is None:
                 return None
             factor = self.factor(name, losses.age(year, years_ago))

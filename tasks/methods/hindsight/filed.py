@@ -34,7 +34,7 @@ def earlier_filings(
         years_ago = valuation.year - past.spec.valuation.year
         if past.spec.valuation >= valuation or years_ago in filings:  # it has been amended
             continue
-        estimated = {each.name: found for each in losses if (found := _as_filed(past, each))}
+        estimated = {loss.name: found for loss in losses if (found := _as_filed(past, loss))}
         why = why_not(past)
         if len(estimated) < len(losses):
             why = "it did not develop the same kinds of loss on the same basis"
@@ -54,8 +54,8 @@ def stored_years(past: PastFiling[Spec], cells: Mapping[int, Cell]) -> dict[int,
 
 def _as_filed(past: PastFiling[Spec], losses: LossHistory) -> FiledEstimate | None:
     ultimates = stored_years(past, losses.ultimates)
-    latest = {name: _latest(past, each) for name, each in losses.measures.items()}
-    factors = {name: _factors(past, each.pattern) for name, each in losses.measures.items()}
+    latest = {name: _latest(past, history) for name, history in losses.measures.items()}
+    factors = {name: _factors(past, history.pattern) for name, history in losses.measures.items()}
     is_whole = ultimates and all(latest.values()) and all(factors.values())
     return FiledEstimate(ultimates, latest, factors) if is_whole else None
 

@@ -17,8 +17,10 @@ from tasks.methods.hindsight.emergence import YEAR, FiledEstimate, LossHistory, 
 
 @dataclass(frozen=True)
 class Refit:
-    """`ultimates` are by method and measure, and then by year. `borrowed` says whether a link
-    ratio was taken from today's filing, since none had yet been seen at that age."""
+    """Every method's ultimates at an earlier valuation: by method and measure, and then by year.
+
+    `borrowed` says whether a link ratio is today's, since none had yet been seen at that age.
+    """
 
     chain_ladder: FiledEstimate
     ultimates: Mapping[tuple[UltimateMethod, str], Mapping[int, float]]
@@ -26,22 +28,24 @@ class Refit:
 
 
 def refit(losses: LossHistory, years_ago: int) -> Refit | None:
-    """With today's rules for averaging, and today's tail. None if too little was then known.
+    """Apply each method as of an earlier valuation. None if too little was then known.
+
+    It takes today's rules for averaging, and today's tail.
 
     Expected losses are set as a filing sets them when nothing is selected.
     """
     years = [year for year in losses.years_known(years_ago) if losses.exposure[year] > 0]
     ratios = {name: _link_ratios(losses, m, years_ago) for name, m in losses.measures.items()}
     youngest = min(losses.ages.values())
-    if len(years) < 2 or any(each.get(youngest) is None for each in ratios.values()):
+    if len(years) < 2 or any(known.get(youngest) is None for known in ratios.values()):
         return None
     by_age = {name: _to_ultimate(m, ratios[name]) for name, m in losses.measures.items()}
     latest = {n: np.array([losses.restated(n, year, years_ago) for year in years]) for n in by_age}
     factors = {
-        name: np.array([each[min(losses.age(year, years_ago), max(each))] for year in years])
-        for name, each in by_age.items()
+        name: np.array([known[min(losses.age(year, years_ago), max(known))] for year in years])
+        for name, known in by_age.items()
     }
-    if not all((each > 0).all() for each in factors.values()):
+    if not all((values > 0).all() for values in factors.values()):
         return None
     developed = {name: latest[name] * factors[name] for name in latest}
     exposure = np.array([losses.exposure[year] for year in years])
@@ -62,16 +66,16 @@ def refit(losses: LossHistory, years_ago: int) -> Refit | None:
             UltimateMethod.BENKTANDER: benktander(amounts, factor, expected),
             UltimateMethod.CAPE_COD: level * cape_cod(amounts / level, factor, exposure),
         }
-        ultimates |= {(method, name): each for method, each in by_method.items()}
+        ultimates |= {(method, name): values for method, values in by_method.items()}
 
     def by_year(values: Array) -> dict[int, float]:
         return dict(zip(years, values.tolist(), strict=True))
 
     used = np.mean([developed[n] for n, m in losses.measures.items() if m.is_used], axis=0)
     return Refit(
-        FiledEstimate(by_year(used), {n: by_year(each) for n, each in latest.items()}, by_age),
-        {key: by_year(each) for key, each in ultimates.items()},
-        any(r is None for each in ratios.values() for age, r in each.items() if age >= youngest),
+        FiledEstimate(by_year(used), {n: by_year(values) for n, values in latest.items()}, by_age),
+        {key: by_year(values) for key, values in ultimates.items()},
+        any(r is None for known in ratios.values() for age, r in known.items() if age >= youngest),
     )
 
 

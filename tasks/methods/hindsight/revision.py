@@ -23,7 +23,7 @@ PARTS = {
 
 @dataclass(frozen=True)
 class Revision:
-    """`workings` has a sheet for each kind of loss, and the other two add them up."""
+    """Why the ultimates moved: `workings` for each kind of loss, and two sheets that add them."""
 
     actual_to_expected: Worksheet
     parts: Worksheet
@@ -37,26 +37,26 @@ def explain_revision(
     earlier: EarlierEstimates,
     since: str,
 ) -> Revision | None:
-    """For the years that both estimates have. None if there are none."""
+    """Split the revision of the years that both estimates have. None if there are none."""
     years = [
         year
         for year in losses[0].ages
         if all(
-            year in each.years_known(earlier.years_ago)
-            and earlier.losses[each.name].restatement(each, year, earlier.years_ago) is not None
-            for each in losses
+            year in loss.years_known(earlier.years_ago)
+            and earlier.losses[loss.name].restatement(loss, year, earlier.years_ago) is not None
+            for loss in losses
         )
     ]
     if not years:
         return None
-    workings = [_workings(papers, name, each, earlier, years) for each in losses]
+    workings = [_workings(papers, name, loss, earlier, years) for loss in losses]
 
     def summary(suffix: str, title: str) -> Worksheet:
         keys: list[int | str] = [*years, TOTAL]
         return papers.sheet(f"{name}.{suffix}", title, keys, key_label="Year", lines_across=True)
 
     def add_up(sheet: Worksheet, line: str, label: str) -> Line:
-        sums = {year: total(each.lines[line][year] for each in workings) for year in years}
+        sums = {year: total(work.lines[line][year] for work in workings) for year in years}
         added = sheet.line(line, label, Unit.DOLLARS, sums)
         added.put(TOTAL, total(added))
         return added

@@ -32,7 +32,7 @@ class Valuation:
 
 @dataclass(frozen=True)
 class Scores:
-    """`errors` has a row for each method. `filed` has the valuations whose filings are scored."""
+    """The sheets that score each method, and the valuations whose `filed` ultimates are scored."""
 
     errors: Worksheet
     estimates: Worksheet
@@ -47,7 +47,9 @@ def score(
         f"{losses[0].measures[measure].label.capitalize()} {method.label}": (method, measure)
         for method, measure in valuations[0].refits[losses[0].name].ultimates
     }
-    filed = {each.label: figure for each in valuations if (figure := _filed(losses, each))}
+    filed = {
+        valuation.label: figure for valuation in valuations if (figure := _filed(losses, valuation))
+    }
     sheet = papers.sheet(
         f"{name}.estimates",
         "Ultimate losses, as estimated at each valuation",
@@ -55,12 +57,14 @@ def score(
         key_label="Estimate",
         lines_across=True,
     )
-    for each in valuations:
-        estimates = {key: _estimate(losses, each, *method) for key, method in methods.items()}
-        line = sheet.line(f"at_{as_name(each.label)}", each.label, Unit.DOLLARS, estimates)
+    for valuation in valuations:
+        estimates = {key: _estimate(losses, valuation, *method) for key, method in methods.items()}
+        line = sheet.line(
+            f"at_{as_name(valuation.label)}", valuation.label, Unit.DOLLARS, estimates
+        )
         line.put(ALL_METHODS, mean(line))
-        if each.label in filed:
-            line.put(FILED, filed[each.label])
+        if valuation.label in filed:
+            line.put(FILED, filed[valuation.label])
     outcome = _outcome(papers, name, losses, valuations)
     return Scores(_errors(papers, name, sheet, outcome), sheet, outcome.sheet, list(filed))
 
@@ -68,9 +72,9 @@ def score(
 def _estimate(
     losses: Sequence[LossHistory], valuation: Valuation, method: UltimateMethod, measure: str
 ) -> Input:
-    by_year = [each.ultimates[method, measure] for each in valuation.refits.values()]
-    amount = math.fsum(each[year] for each in by_year for year in valuation.years)
-    read = [each.measures[measure].latest[year] for each in losses for year in valuation.years]
+    by_year = [refit.ultimates[method, measure] for refit in valuation.refits.values()]
+    amount = math.fsum(ultimates[year] for ultimates in by_year for year in valuation.years)
+    read = [loss.measures[measure].latest[year] for loss in losses for year in valuation.years]
     return Input.method(amount, "Refitted to the triangles as they then stood", cells=read)
 
 
@@ -78,10 +82,10 @@ def _filed(losses: Sequence[LossHistory], valuation: Valuation) -> Input | None:
     if not (filed := valuation.filed):
         return None
     amount = 0.0
-    for each in losses:
-        then = filed.losses[each.name]
+    for loss in losses:
+        then = filed.losses[loss.name]
         for year in valuation.years:
-            if (factor := then.restatement(each, year, filed.years_ago)) is None:
+            if (factor := then.restatement(loss, year, filed.years_ago)) is None:
                 return None
             amount += then.ultimates[year] * factor
     return Input.method(amount, f"The ultimates of {filed.source}, restated")
@@ -90,22 +94,24 @@ def _filed(losses: Sequence[LossHistory], valuation: Valuation) -> Input | None:
 def _outcome(
     papers: Workpapers, name: str, losses: Sequence[LossHistory], valuations: Sequence[Valuation]
 ) -> Line:
-    labels = [each.label for each in valuations]
+    labels = [valuation.label for valuation in valuations]
     sheet = papers.sheet(f"{name}.outcomes", "What has emerged", labels, key_label="Valuation")
 
     def added(cells: Sequence[Mapping[int, Cell]]) -> dict[str, Formula]:
-        return {v.label: total(each[y] for each in cells for y in v.years) for v in valuations}
+        return {
+            v.label: total(by_year[y] for by_year in cells for y in v.years) for v in valuations
+        }
 
-    ultimates = added([each.ultimates for each in losses])
+    ultimates = added([loss.ultimates for loss in losses])
     label = "Outcome: this filing's ultimate"
     outcome = sheet.line("outcome", label, Unit.DOLLARS, ultimates, key_result=True)
     for measure, measured in losses[0].measures.items():
         label = f"{measured.label.capitalize()} to date"
-        amounts = added([each.measures[measure].latest for each in losses])
+        amounts = added([loss.measures[measure].latest for loss in losses])
         to_date = sheet.line(measure, label, Unit.DOLLARS, amounts)
         shares = {key: to_date[key] / outcome[key] for key in labels}
         sheet.line(f"{measure}_share", "As a share of the outcome", Unit.PERCENT, shares)
-    covered = listed(f"{spans(each.years)} at {each.label}" for each in valuations)
+    covered = listed(f"{spans(v.years)} at {v.label}" for v in valuations)
     sheet.notes.append(f"The years scored are {covered}.")
     return outcome
 
@@ -120,9 +126,9 @@ def _errors(papers: Workpapers, name: str, estimates: Worksheet, outcome: Line) 
     )
     errors = [
         sheet.line(
-            each.name, each.label, Unit.CHANGE, {c.key: c / outcome[each.label] - 1 for c in each}
+            line.name, line.label, Unit.CHANGE, {c.key: c / outcome[line.label] - 1 for c in line}
         )
-        for each in estimates.lines.values()
+        for line in estimates.lines.values()
     ]
     throughout = [key for key in sheet.keys if all(key in line for line in errors)]
     means = {key: mean(line[key] for line in errors) for key in throughout}

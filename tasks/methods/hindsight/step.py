@@ -34,10 +34,11 @@ def look_back(
     name: str = "hindsight",
     title: str = "Hindsight",
 ) -> Contribution:
-    """`losses` are added up. `filings` are newest first, each valued whole years ago.
+    """Compare earlier estimates of the losses with this filing's ultimates.
 
-    At each earlier valuation, the latest `experience_years` are scored. `name` starts the sheets'
-    names, and is the key in summary.json.
+    `losses` are added up. `filings` are newest first, each valued whole years ago. At each earlier
+    valuation, the latest `experience_years` are scored. `name` starts the sheets' names, and is the
+    key in summary.json.
     """
     if not settings.enabled:
         return Contribution()
@@ -64,7 +65,7 @@ def look_back(
 
 
 def no_hindsight(papers: Workpapers, clause: str, title: str = "Hindsight") -> Contribution:
-    """Discloses why there is none."""
+    """Disclose why the filing has no hindsight exhibit."""
     papers.disclose(TOPIC, f"'{title}' is left out: {clause}.")
     return Contribution()
 
@@ -80,19 +81,19 @@ def _valuations(
     valuation: date,
     count: int,
 ) -> Iterator[Valuation]:
-    """Newest first. One is scored only if every kind of loss then had its latest year."""
+    """The valuations to score, newest first: those at which every loss had its latest year."""
     for years_ago in range(1, settings.valuations + 1):
-        refits = {each.name: found for each in losses if (found := refit(each, years_ago))}
+        refits = {loss.name: found for loss in losses if (found := refit(loss, years_ago))}
         if len(refits) < len(losses):
             continue
         latest = losses[0].latest_year - years_ago
         years = [
             year
             for year in range(latest - count + 1, latest + 1)
-            if all(each.chain_ladder.has(year) for each in refits.values())
+            if all(fit.chain_ladder.has(year) for fit in refits.values())
         ]
-        if latest in years and sum(each.ultimates[y].value for each in losses for y in years) > 0:
-            filed = next((each for each in filings if each.years_ago == years_ago), None)
+        if latest in years and sum(loss.ultimates[y].value for loss in losses for y in years) > 0:
+            filed = next((filing for filing in filings if filing.years_ago == years_ago), None)
             yield Valuation(_label(valuation, years_ago), years_ago, years, refits, filed)
 
 
@@ -101,7 +102,7 @@ def _a_year_ago(valuations: Sequence[Valuation]) -> EarlierEstimates | None:
     if not valuations or valuations[0].years_ago != 1:
         return None
     return EarlierEstimates(
-        None, 1, {n: each.chain_ladder for n, each in valuations[0].refits.items()}
+        None, 1, {n: fit.chain_ladder for n, fit in valuations[0].refits.items()}
     )
 
 

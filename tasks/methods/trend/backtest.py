@@ -61,7 +61,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Backtest:
-    """Every model given is in `scores`, with a trial at each of `origins`, or in `left_out`."""
+    """The models' scores. Each is in `scores`, with a trial at every origin, or in `left_out`."""
 
     horizon: int
     origins: Sequence[Period]

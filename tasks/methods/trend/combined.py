@@ -39,7 +39,7 @@ class _Member:
 
 
 def fit_combined(history: TrendHistory, horizon: int) -> Fit:
-    """Adaptive trend, exponential trend and, given an index, two autoregressions on it.
+    """Blend adaptive trend, exponential trend and, given an index, two autoregressions on it.
 
     In each future period, a member's weight is its share over the square of its interval's width
     relative to its forecast. So one that fits badly, or on few points, counts for little.

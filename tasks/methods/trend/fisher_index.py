@@ -23,7 +23,7 @@ _PRODUCTS = {
 
 @dataclass(frozen=True)
 class IndexGroup:
-    """By period, for the periods with exposure. `amounts` are losses, or pure premiums."""
+    """One group's losses or pure premiums, and its exposure, for the periods that have any."""
 
     name: str
     exposure: Mapping[str, Input]
@@ -51,7 +51,7 @@ def fisher_index(
     *,
     amounts_are_losses: bool,
 ) -> FisherIndex:
-    """A period is compared with the base on the groups that have exposure in both."""
+    """Index each period to the base, on the groups that have exposure in both."""
     details = [
         _group_sheet(papers, f"group_{number}", group, periods, base, amounts_are_losses)
         for number, group in enumerate(groups, 1)

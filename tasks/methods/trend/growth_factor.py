@@ -15,7 +15,7 @@ NORMAL_BOUND = NormalDist().inv_cdf((1 + COVERAGE) / 2)
 
 @dataclass(frozen=True)
 class GrowthFactor:
-    """The bounds hold the factor with probability COVERAGE, where the fit has a covariance."""
+    """A trend factor, with bounds of probability COVERAGE where the fit has a covariance."""
 
     factor: float
     low: float | None = None
@@ -23,7 +23,7 @@ class GrowthFactor:
 
 
 def growth_factor(fit: Fit, periods: float) -> GrowthFactor:
-    """From the last period of the history. A part period counts pro rata in the logarithm."""
+    """The growth from the history's last period. A part period counts pro rata in the logarithm."""
     horizon = len(fit.path) - 1
     if not 0 <= periods <= horizon:
         raise UsageError(f"The fit reaches from 0 to {horizon} periods ahead, not {periods:g}.")

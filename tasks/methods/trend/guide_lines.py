@@ -71,7 +71,7 @@ class Cycle:
         return later_trend + self.adjustment
 
     def factor(self, later_trend: float) -> float:
-        """The divisor is the trend at the last period, not the actual value."""
+        """The paper's trend factor, over the trend at the last period and not the actual value."""
         return self.adjusted(later_trend) / self.trend
 
     def forecast(self, later_trend: float) -> float:
@@ -81,7 +81,10 @@ class Cycle:
 def fit_guide_lines(
     history: TrendHistory, horizon: int, options: GuideLineOptions = _DEFAULTS
 ) -> Fit:
-    """The forecast starts from the last value. The path gives the paper's factor."""
+    """Fit the guide-line rule. The forecast starts from the last value.
+
+    The path gives the paper's factor.
+    """
     curve, length = fit_curve(history, horizon, options.degree), len(history.values)
     if math.isnan(history.values[-2]):
         raise NotApplicableError(

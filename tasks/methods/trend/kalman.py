@@ -42,7 +42,7 @@ _PLACES = {StatePart.LEVEL: _LEVEL, StatePart.SLOPE: _SLOPE, StatePart.COEFFICIE
 
 @dataclass(frozen=True)
 class Likelihood:
-    """At its peak over the noise's variance. Observations that fix the start are not counted.
+    """A likelihood at its peak over the noise's variance, less observations that fix the start.
 
     The start is plain if those are the first ones, as gaps may prevent, and there is no regressor.
     """
@@ -70,7 +70,7 @@ class Track:
 
 @dataclass(frozen=True)
 class Filtered:
-    """Each vector has a value a period, NaN where the filter has none.
+    """The filter's results. Each vector has a value a period, NaN where the filter has none.
 
     `expected` and `variance` are of each total given those before it. `growth` is free of season.
     `growth_covariance` is that of the errors in `growth` after the last observation.
@@ -97,13 +97,14 @@ class _Errors:
 
 
 class GrowthFilter:
-    """`totals` are NaN in gaps, and in any periods to forecast. One thread uses one filter.
+    """The Kalman filter for one series.
 
-    A diffuse start loses all precision on a regressor whose first values are nearly equal, as a
-    wage index's changes often are. So the coefficient's starting value is found by generalized
-    least squares, from the errors of the totals and of the running regressor under one filter
-    (Durbin and Koopman's augmented filter). The filter is linear, so one run serves both: the
-    regressor rides as the imaginary part.
+    `totals` are NaN in gaps, and in any periods to forecast. One thread uses one filter. A diffuse
+    start loses all precision on a regressor whose first values are nearly equal, as a wage index's
+    changes often are. So the coefficient's starting value is found by generalized least squares,
+    from the errors of the totals and of the running regressor under one filter (Durbin and
+    Koopman's augmented filter). The filter is linear, so one run serves both: the regressor rides
+    as the imaginary part.
     """
 
     def __init__(
@@ -119,11 +120,9 @@ class GrowthFilter:
 
         length = len(totals)
         self._has_regressor = regressor is not None
-        self._parts = [
-            StatePart.LEVEL,
-            *[StatePart.SLOPE] * slope,
-            *[StatePart.COEFFICIENT] * self._has_regressor,
-        ]
+        self._parts = [StatePart.LEVEL, StatePart.SLOPE] if slope else [StatePart.LEVEL]
+        if self._has_regressor:
+            self._parts.append(StatePart.COEFFICIENT)
         self._observed = ~np.isnan(totals)
         self._seasons = np.empty((length, 0)) if seasons is None else seasons
         self._first_season = _SLOPE + slope
@@ -156,7 +155,7 @@ class GrowthFilter:
         self._model.initialize(start)
 
     def likelihood(self, ratios: Mapping[StatePart, float]) -> Likelihood:
-        """Equation 2.2.9, with the noise's variance concentrated out."""
+        """The likelihood of equation 2.2.9, with the noise's variance concentrated out."""
         self._set(ratios)
         result = self._model.filter()
         errors = self._errors(result)
@@ -167,7 +166,7 @@ class GrowthFilter:
         return Likelihood(log, scale, count, plain)
 
     def quick_log_likelihood(self, ratios: Mapping[StatePart, float]) -> float:
-        """statsmodels' own concentration, which builds no results and differs by a constant.
+        """The log likelihood but for a constant, by statsmodels' concentration, with no results.
 
         It is right only for a plain start.
         """

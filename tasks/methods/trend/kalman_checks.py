@@ -22,13 +22,13 @@ def t_statistic(value: float, standard_error: float) -> float:
 
 
 def tested(label: str, value: float, standard_error: float, degrees_of_freedom: int) -> Statistic:
-    """With the two-sided p-value of its being zero."""
+    """An estimate, with the two-sided p-value of its being zero."""
     p_value = 2 * stdtr(degrees_of_freedom, -abs(t_statistic(value, standard_error)))
     return Statistic(label, float(value), float(standard_error), float(p_value))
 
 
 def residual_diagnostics(residuals: Vector) -> list[Statistic]:
-    """Of the standardized one-step errors, NaN where a period has none. Too few give nothing."""
+    """Tests of the standardized one-step errors, NaN where a period has none. Too few give none."""
     present = residuals[~np.isnan(residuals)]
     count = len(present)
     if count < _LEAST_RESIDUALS or not present.std():
@@ -82,7 +82,7 @@ def holdout_listing(
         for period, growth, expected in zip(year_ends, actual, forecast, strict=True)
         if not math.isnan(growth)
     ]
-    model, naive = (Accuracy.of((each - actual)[seen]) for each in (forecast, last_known))
+    model, naive = (Accuracy.of((guess - actual)[seen]) for guess in (forecast, last_known))
     rows += [
         ["Sum of absolute errors", None, model.sum_absolute_error, naive.sum_absolute_error],
         ["Root mean squared error", None, model.rmse, naive.rmse],

@@ -54,7 +54,10 @@ def index_line(history: TrendHistory, lagged: Vector, options: LaggedIndexOption
 def fit_lagged_index(
     history: TrendHistory, horizon: int, options: LaggedIndexOptions = _DEFAULTS
 ) -> Fit:
-    """The intervals take each year's miss as independent, and as large as those of the past."""
+    """Forecast along a line in the lagged index.
+
+    The intervals take each year's miss as independent, and as large as those of the past.
+    """
     step, length = history.per_year, len(history.values)
     logs = logarithms(history, step + _SPARE_OBSERVATIONS)
     lagged, index_covariance, notes = _lagged(history, horizon, options)

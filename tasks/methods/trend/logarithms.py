@@ -9,7 +9,7 @@ _LARGEST = 150.0  # ratios of such numbers can still be squared in floating poin
 
 
 def logarithms(history: TrendHistory, least: int) -> Vector:
-    """NaN at the gaps. The history must have `least` values, all above zero."""
+    """The history's logarithms, NaN at the gaps. It must have `least` values, all above zero."""
     count = int(np.isfinite(history.values).sum())
     if count < least:
         raise NotApplicableError(f"it needs {least} periods with values, and has {count}")

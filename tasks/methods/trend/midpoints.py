@@ -24,7 +24,7 @@ class RatePeriod:
 
 @dataclass(frozen=True)
 class Midpoints:
-    """In years, as 2016.5 for 1 July 2016."""
+    """The average accident dates, past and future, in years: 2016.5 is 1 July 2016."""
 
     experience: Cell
     future: Cell
@@ -43,7 +43,7 @@ def writing_delay(years: float, volume_growth: float) -> float:
 def effective_midpoints(
     papers: Workpapers, weights: Mapping[int, Input], rates: RatePeriod, *, by_policy: bool
 ) -> Midpoints:
-    """From the weighted average accident date of the years to that under the new rates."""
+    """The weighted average accident date of the years, and that under the new rates."""
     years = [str(year) for year in sorted(weights)]
     label = "Policy year" if by_policy else "Accident year"
     past = papers.sheet("experience", "Experience", years, key_label=label, lines_across=True)

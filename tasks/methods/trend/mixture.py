@@ -24,7 +24,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """Variances over a year, as multiples of the noise in a year's value."""
+    """How a series strays: variances over a year, as multiples of the noise in a year's value."""
 
     level: float = 0.0
     growth: float = 0.0
@@ -44,7 +44,7 @@ FAMILIES = {
 
 @dataclass(frozen=True)
 class LogForecast:
-    """Logarithms. `level` and its covariance run from the last period, the rest from the next."""
+    """A forecast in logarithms. `level` runs from the last period, and the rest from the next."""
 
     fitted: Vector
     mean: Vector
@@ -116,7 +116,7 @@ def smooth(
     kernels = _kernels(total, per_year)
     own = np.eye(total)
     targets = np.r_[count:total, total + count - 1 : 2 * total]
-    misses = np.array([np.vstack([own - line, own * (n < 2) - line]) for n in range(4)])
+    misses = np.array([np.vstack([own - line, (own if n < 2 else 0) - line]) for n in range(4)])
     aimed = misses[:, targets]
     ratios = np.array([[h.level, h.growth, h.season, 1.0] for h in hypotheses])
     within = np.tensordot(ratios, contrasts @ kernels @ contrasts.T, 1)

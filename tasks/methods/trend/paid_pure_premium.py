@@ -43,7 +43,7 @@ def paid_pure_premium(
 
     The frequency line joins the first year and the last before `year`.
     """
-    known = sorted(each for each in frequency if each < year)
+    known = sorted(past for past in frequency if past < year)
     years = range(min(known[0], *severity), year + 1)
     sheet = papers.sheet("paid", "Paid pure premium", years, key_label="Year", lines_across=True)
 

@@ -70,7 +70,7 @@ def fit_polynomial(
 
 
 def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
-    """The account of a curve carried forward with no adjustment."""
+    """The fit that a curve gives when it is carried forward with no adjustment."""
     length = len(history.values)
     horizon, path = len(curve.trend) - length, curve.trend[length - 1 :]
     require_positive_path(history, path)
@@ -101,14 +101,14 @@ def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
 
 
 def require_positive_path(history: TrendHistory, path: Vector) -> None:
-    """A factor is a ratio of two points of the path."""
+    """Refuse a path that reaches zero, since a factor is a ratio of two of its points."""
     if (path <= 0).any():
         period = history.last.after(int(np.argmax(path <= 0)))
         raise NotApplicableError(f"it needs a trend above zero, and at {period} it is not")
 
 
 def decimals_for(history: TrendHistory) -> int:
-    """Enough to show the series to four figures."""
+    """The decimals that show the series to four figures."""
     return max(0, 3 - math.floor(math.log10(np.nanmax(np.abs(history.values)))))
 
 

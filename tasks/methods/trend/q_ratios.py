@@ -57,7 +57,7 @@ def estimate_ratios(
         return -model.likelihood(ratios_at(point)).log
 
     steps = {1: 8, 2: 5}.get(len(free), 4)
-    axes = [np.linspace(0, math.log1p(10 / each), steps) for each in least]
+    axes = [np.linspace(0, math.log1p(10 / floor), steps) for floor in least]
     start = min(product(*axes), key=misfit)
     climb = minimize(
         misfit,

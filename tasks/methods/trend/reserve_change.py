@@ -14,7 +14,10 @@ from tasks.core.workpapers import Workpapers
 
 @dataclass(frozen=True)
 class OpenClaims:
-    """By consecutive accident year, at this year's end. The oldest stands for all before it."""
+    """The claims open at this year's end, by consecutive accident year.
+
+    The oldest stands for all before it.
+    """
 
     counts: Mapping[int, Input]
     factors: Mapping[int, Input]
@@ -23,7 +26,7 @@ class OpenClaims:
 
 @dataclass(frozen=True)
 class ReserveOutlook:
-    """`reserve_growth` is the yearly growth in a new accident year's reserve, beyond severity.
+    """Next year's book. `reserve_growth` is that of a new accident year's reserve, beyond severity.
 
     With a `reported_frequency`, the latest accident year's factor is divided by it.
     """

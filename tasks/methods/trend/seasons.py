@@ -6,7 +6,7 @@ from tasks.methods.trend.model import TrendHistory, Vector
 
 
 def season_terms(history: TrendHistory, horizon: int) -> Vector:
-    """A row a period, whose effects add to zero over a year. An annual series has no columns."""
+    """Seasonal terms: a row a period, adding to zero over a year. Annual data has no columns."""
     quarters = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
     dummies = np.eye(history.per_year)[quarters]
     return dummies[:, :-1] - dummies[:, -1:]

@@ -34,14 +34,14 @@ _NOISELESS = 1e3  # above this the likelihood is flat, and the ratio's size mean
 def fit_local_level(
     history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
 ) -> Fit:
-    """Growth is a random walk seen through noise, so its forecast is flat."""
+    """Fit growth as a random walk seen through noise, so that its forecast is flat."""
     return _fit("Local level", [StatePart.LEVEL], history, horizon, options)
 
 
 def fit_local_linear(
     history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
 ) -> Fit:
-    """Growth also has a slope, which is a random walk of its own."""
+    """Fit growth as a random walk with a slope, which is a random walk of its own."""
     return _fit("Local linear", [StatePart.LEVEL, StatePart.SLOPE], history, horizon, options)
 
 
@@ -54,7 +54,7 @@ def fit_smooth_trend(
 
 @dataclass(frozen=True)
 class _Regressor:
-    """`values` are in multiples of `unit`, so that no result depends on the index's scale.
+    """The index in multiples of `unit`, so that no result depends on its scale.
 
     `covariance` is that of the errors in their running total over the horizon.
     """
@@ -292,7 +292,9 @@ def _holdout(
     origin = history.start.after(kept - 1)
     forecast = solution.filtered.growth[kept - 1 :].reshape(years, step).sum(axis=1)
     notes = [f"Refitted to the periods through {origin}."]
-    notes += ["The index takes its actual values, as in the paper."] * bool(regressor)
-    notes += ["That fit did not converge, and fell back."] * (not solution.estimate.converged)
+    if regressor:
+        notes.append("The index takes its actual values, as in the paper.")
+    if not solution.estimate.converged:
+        notes.append("That fit did not converge, and fell back.")
     year_ends = [origin.after(step * year) for year in range(1, years + 1)]
     return [holdout_listing(year_ends, actual, forecast, notes)], []

@@ -29,9 +29,10 @@ class ModelComparison:
 
 @dataclass(frozen=True)
 class TrendStudy:
-    """`reach` is how many periods past the last one fitted the trend must carry.
+    """A series, and the model that is to give its trend.
 
-    `points` limits a model to the latest periods; a model that it omits sees them all.
+    `reach` is how many periods past the last one fitted the trend must carry. `points` limits a
+    model to the latest periods; a model that it omits sees them all.
     """
 
     title: str
@@ -53,7 +54,9 @@ class TrendStudy:
             raise NotApplicableError("it needs values, and every period is excluded or blank")
         first, last = min(used), max(used)
         span = (first.after(n) for n in range(last.number - first.number + 1))
-        return TrendHistory(first, np.array([used.get(each, np.nan) for each in span]), self.index)
+        return TrendHistory(
+            first, np.array([used.get(period, np.nan) for period in span]), self.index
+        )
 
     def periods_fitted(self) -> list[Period]:
         return latest_periods(self.values, self.points.get(self.model), self.excluded)
@@ -72,7 +75,7 @@ class TrendStudy:
         return replace(fit, notes=notes)
 
     def growth(self, fit: Fit) -> GrowthFactor:
-        """Over the study's reach."""
+        """The fit's trend factor over the study's reach."""
         if not (fit.path > 0).all():
             raise NotApplicableError("its trend reaches zero or less, so it has no rate of growth")
         return growth_factor(fit, self.reach)
@@ -92,7 +95,7 @@ class TrendStudy:
         return trends, refusals
 
     def compare(self) -> ModelComparison:
-        """The backtest looks as far ahead as the study does, or as far as half its data allows."""
+        """Backtest every model, as far ahead as the study looks or as half its data allows."""
         trends, refusals = self.try_every_model()
         history = self.history()
         horizon = max(min(self.horizon, (len(history.values) - _LEAST_KNOWN) // 2), 1)

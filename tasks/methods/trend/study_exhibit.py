@@ -63,9 +63,9 @@ def _forecast(study: TrendStudy, fit: Fit) -> Listing:
 
 def _statistics(title: str, statistics: Sequence[Statistic]) -> Listing:
     columns: dict[str, list[float | None]] = {
-        "Value": [each.value for each in statistics],
-        "Standard error": [each.standard_error for each in statistics],
-        "p-value": [each.p_value for each in statistics],
+        "Value": [statistic.value for statistic in statistics],
+        "Standard error": [statistic.standard_error for statistic in statistics],
+        "p-value": [statistic.p_value for statistic in statistics],
     }
     filled = {label: cells for label, cells in columns.items() if set(cells) != {None}}
     headings = [Heading("Figure"), *(Heading(label, Unit.FACTOR, 4) for label in filled)]

@@ -34,7 +34,7 @@ def check_benchmark(context: LossCostContext, experience: CallExperience) -> Non
                 f"The benchmark '{name}' has no {basis} link ratio for {listed(series)} from "
                 f"{listed(call.ages[:-1])} months. Correct its basis, series or ages."
             )
-        if lacking := [each for each in series if each not in given]:
+        if lacking := [key for key in series if key not in given]:
             _disclose_lack(context, basis, listed(lacking))
 
 

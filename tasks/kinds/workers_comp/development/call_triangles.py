@@ -72,7 +72,7 @@ class CallTriangles:
 
     def _link(self, series: str, totals: MatchedTotals) -> Link:
         basis, text = self.call.basis, self._source
-        reasons = (each.reason for each in self.exclusions if _matches(each, basis, series, totals))
+        reasons = (rule.reason for rule in self.exclusions if _matches(rule, basis, series, totals))
         return Link(
             row=str(totals.valuation.year),
             interval=interval(totals.age_months, totals.age_months + 12),
@@ -88,19 +88,19 @@ class CallTriangles:
 def check_ratio_exclusions(
     exclusions: Sequence[RatioExclusion], triangles: Sequence[CallTriangles]
 ) -> None:
-    """An exclusion that matches no link ratio is a slip that would leave the ratio in."""
-    known = {series for each in triangles for series in each.series}
-    bases = {each.call.basis for each in triangles}
+    """Refuse an exclusion that matches no link ratio, a slip that would leave the ratio in."""
+    known = {series for built in triangles for series in built.series}
+    bases = {built.call.basis for built in triangles}
     for number, exclusion in enumerate(exclusions, 1):
         where = f"development.exclusions[{number}]"
         if exclusion.series is not None and exclusion.series not in known:
             mend = suggestion(exclusion.series, known)
             raise SpecError(f"{where}: there is no series '{exclusion.series}'. {mend}")
         if exclusion.basis in (None, *bases) and not any(
-            _matches(exclusion, each.call.basis, series, totals)
-            for each in triangles
-            for series in each.series
-            for totals in each.totals
+            _matches(exclusion, built.call.basis, series, totals)
+            for built in triangles
+            for series in built.series
+            for totals in built.totals
         ):
             raise SpecError(
                 f"{where} matches no link ratio. Check its year, its valuation (the later of the "

@@ -35,7 +35,7 @@ class CallUltimates:
 
 @dataclass(frozen=True)
 class CallDevelopment:
-    """`premium` is on level, and `benefit_factors` bring each component's losses on level."""
+    """Develops one call's losses, given on-level `premium` and each component's benefit factors."""
 
     context: LossCostContext
     components: Sequence[str]
@@ -51,7 +51,10 @@ class CallDevelopment:
         word: str,
         follows: CallUltimates | None = None,
     ) -> CallUltimates:
-        """`word` is "limited ", "unlimited " or nothing. With `follows`, this is a comparison."""
+        """Bring each component to ultimate. With `follows`, this is a comparison.
+
+        `word` goes in the titles, and is "limited ", "unlimited " or nothing.
+        """
         call, result = losses.call, CallUltimates()
         prefix = f"unlimited.{call.basis}" if follows else call.basis
         for component in self.components:

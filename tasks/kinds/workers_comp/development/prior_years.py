@@ -34,7 +34,7 @@ class _Amount(NamedTuple):
 def tail_observation(
     earlier: Formula, later: Formula, older_earlier: Formula, older_later: Formula, volume: Term
 ) -> Formula:
-    """`volume` is the size of an older year relative to this one."""
+    """The tail that one year shows. `volume` is the size of an older year relative to this one."""
     return 1 + (later - earlier + (older_later - older_earlier) / volume) / earlier
 
 

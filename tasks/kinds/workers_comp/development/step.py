@@ -25,7 +25,7 @@ from tasks.methods.development.chain_ladder import Pattern
 
 @dataclass(frozen=True)
 class DevelopedCalls:
-    """`filed` is limited where claims are, and `unlimited` is then the comparison."""
+    """The calls' ultimates: as `filed`, and `unlimited` for comparison if claims are limited."""
 
     filed: Mapping[Basis, CallUltimates]
     unlimited: Mapping[Basis, CallUltimates]
@@ -144,10 +144,10 @@ def _develop_claims(
 
 def _exclusions(context: LossCostContext, basis: Basis) -> list[Listing]:
     rows = [
-        [str(part or "Any") for part in (each.series, each.year, each.valuation, each.age_months)]
-        + [each.reason]
-        for each in context.spec.development.exclusions
-        if each.basis in (None, basis)
+        [str(part or "Any") for part in (rule.series, rule.year, rule.valuation, rule.age_months)]
+        + [rule.reason]
+        for rule in context.spec.development.exclusions
+        if rule.basis in (None, basis)
     ]
     labels = ("Series", basis.label, "Later valuation", "From age", "Reason")
     return [Listing("Link ratios excluded", [*map(Heading, labels)], rows)] if rows else []

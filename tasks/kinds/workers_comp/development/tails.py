@@ -45,11 +45,11 @@ def choose_tail_volume(papers: Workpapers) -> Cell:
 def prior_years_tail(
     context: LossCostContext, call: Call, component: str, volume: Cell
 ) -> UnlimitedTail:
-    """`call` holds unlimited losses."""
+    """Select a component's tail from the prior-years row of a `call` of unlimited losses."""
     papers, settings = context.papers, context.spec.development.tail
     series = f"{settings.losses}_{component}"
     latest = list(islice(prior_years(call, series), settings.latest))
-    observed = {str(each.year): each for each in reversed(latest)}
+    observed = {str(found.year): found for found in reversed(latest)}
     name, age = f"development.{call.basis}.unlimited_{component}_tail", call.ages[-1]
     title = f"{call.basis.label} {component}"
     sheet = papers.sheet(name, f"{title}: unlimited tail")
@@ -63,7 +63,7 @@ def prior_years_tail(
             lines_across=True,
         )
         sheets.insert(0, table)
-        if absent := sorted({c for each in observed.values() for c in each.carriers_left_out}):
+        if absent := sorted({c for found in observed.values() for c in found.carriers_left_out}):
             table.notes.append(
                 f"Some or all observations are without carrier {listed(absent)}, whose older years "
                 "are excluded, or are not reported alike at both valuations."
@@ -108,7 +108,7 @@ def close_patterns(
     unlimited: UnlimitedTail | None,
     adjustment: Cell | None,
 ) -> None:
-    """Paid losses reach the same ultimate as paid plus case, so their tail follows from it."""
+    """Add the tails. The paid one is that which reaches the same ultimate as paid plus case."""
     settings, reported = context.spec.development.tail, patterns[Measure.PAID_PLUS_CASE]
     tail: Content
     if unlimited:

@@ -12,14 +12,14 @@ from tasks.methods.trend.two_step import two_step_factor
 
 @dataclass(frozen=True)
 class Lengths:
-    """`first_step` is the part of `whole` that is at the historical trend, in a two-step trend."""
+    """The years of trend: the `whole`, and any `first_step` of it at the historical trend."""
 
     accident_time: Line
     whole: Line
     first_step: Line | None
 
     def factor(self, year: Key, projected: Cell, historical: Cell | None) -> Formula:
-        """From the year to the proposed period, at these annual trends."""
+        """The factor from the year to the proposed period, at these annual trends."""
         if historical and self.first_step:
             return two_step_factor(historical, projected, self.first_step[year], self.whole[year])
         return trend_factor(projected, self.whole[year])
@@ -28,7 +28,7 @@ class Lengths:
 def trend_lengths(
     context: LossCostContext, call: Call, calendar: AverageDates, pivot: Cell | None
 ) -> Lengths:
-    """The first of two steps ends at `pivot`, or at this call's own latest year if that is None."""
+    """How far a call's years are trended. A first step ends at `pivot`, or at its latest year."""
     sheet = context.papers.sheet(
         f"trend.{call.basis}.lengths",
         f"{call.basis.label} trend lengths",

@@ -17,7 +17,7 @@ from tasks.methods.trend.selection import TOPIC, require_selection
 
 @dataclass(frozen=True)
 class SelectedTrends:
-    """By component. `historical` is empty unless the trend has two steps."""
+    """The annual trends by component. `historical` is empty unless the trend has two steps."""
 
     projected: Mapping[str, Cell]
     historical: Mapping[str, Cell]

@@ -16,7 +16,7 @@ _PER_MILLION = 1_000_000
 
 @dataclass(frozen=True)
 class TrendSeries:
-    """`loss_ratios` are by component; `others` are frequency and the severities."""
+    """The series to fit: `loss_ratios` by component, and `others`: frequency and severities."""
 
     loss_ratios: Mapping[str, Line]
     others: list[Line]

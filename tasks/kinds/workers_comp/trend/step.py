@@ -29,7 +29,7 @@ _LONG_TREND_YEARS = 5
 
 @dataclass(frozen=True)
 class Trends:
-    """`windows` has each component's exponential fits, with a cell for each number of years."""
+    """The filing's trends. `windows` has each component's exponential fits, by number of years."""
 
     selected: SelectedTrends
     loss_ratios: Mapping[str, Line]
@@ -47,7 +47,7 @@ def fit_trends(
     benefits: BenefitFactors,
     development: DevelopedCalls,
 ) -> Trends:
-    """Trends come from the filed basis, and serve the other basis too."""
+    """Fit and select the trends on the filed basis. They serve the other basis too."""
     call = experience.filed
     series = trend_series(
         context,
@@ -80,7 +80,7 @@ def fit_trends(
     models, projections = project_series(context, modelled, lengths[call.basis].whole)
     selected = select_trends(context, ratios, projections, development.claims)
     sheets = [*series.sheets, *([fits] if fits.keys else []), models, *selected.sheets]
-    sheets += [each.whole.sheet for each in lengths.values()]
+    sheets += [length.whole.sheet for length in lengths.values()]
     windows = {component: fits.lines[line.name] for component, line in series.loss_ratios.items()}
     return Trends(
         selected, series.loss_ratios, windows, lengths, list(projections.values()), sheets
@@ -88,7 +88,7 @@ def fit_trends(
 
 
 def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
-    """With the backtests, which inform the selection and do not enter the indication."""
+    """The trend exhibit. Its backtests inform the selection, and do not enter the indication."""
     blocks: list[Block] = [*trends.sheets]
     for projection in trends.projections:
         study = projection.study

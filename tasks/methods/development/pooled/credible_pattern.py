@@ -16,8 +16,9 @@ _MOST_MEDIAN_DISTANCES = 4
 
 @dataclass(frozen=True)
 class CrediblePattern:
-    """Arrays have the shape (groups, intervals). `own` is NaN where there is no ratio above zero.
+    """Each group's own link ratios, its peers', and the credibility between them.
 
+    Arrays have the shape (groups, intervals). `own` is NaN where there is no ratio above zero.
     Where no group has one, `assumed` marks the intervals taken as 1. The others have no links, or
     grew from nothing, which no factor describes, and stay NaN.
     """
@@ -33,7 +34,7 @@ class CrediblePattern:
 
 
 def credible_pattern(cumulative: Array, origin_years: Array, peers: PeerGroups) -> CrediblePattern:
-    """An average of n links has the credibility n / (n + k).
+    """Weight each group's link ratios with its peers'. n links have the credibility n / (n + k).
 
     k is in proportion to the scatter of the triangle's own ratios from origin to origin, over the
     scatter of its peers' averages. Both are added up over the ages, since one age has few links.
@@ -46,7 +47,7 @@ def credible_pattern(cumulative: Array, origin_years: Array, peers: PeerGroups) 
     count = (links.earlier != 0).sum(axis=1)
     within, between = _scatter_within(links, own, count), scatter_between(own, peers)
     is_measured = ~np.isnan(within + between)
-    within, between = (np.where(is_measured, each, 0).sum(axis=1) for each in (within, between))
+    within, between = (np.where(is_measured, spread, 0).sum(axis=1) for spread in (within, between))
     noise = quotient(within, between, otherwise=1)[:, None]
     credibility = np.where(np.isnan(own), 0, quotient(count, count + _NOISE_WEIGHT * noise))
     assumed = (np.isnan(own) & (later <= earlier)).all(axis=0) & links.used.any(axis=(0, 1))

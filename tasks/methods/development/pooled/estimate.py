@@ -36,7 +36,7 @@ _PREMIUM_JUMP = 2
 
 @dataclass(frozen=True)
 class PooledUltimates:
-    """Arrays have the shape (groups, origins), and are NaN where there is no such figure.
+    """Ultimates and their workings, shaped (groups, origins), and NaN where there is no figure.
 
     The paid factors develop paid losses to reported losses at the oldest age, since they include
     each group's `reported_over_paid`. `premium` and `expected` are NaN for a year with no usable
@@ -61,7 +61,7 @@ class PooledUltimates:
 
     @property
     def ultimate(self) -> Array:
-        """A year that neither pattern can develop takes the more of its expected and latest."""
+        """The blend. A year that neither pattern develops takes the more of expected and latest."""
         blend = _blend(self.from_paid, self.from_reported, self.paid_weight)
         latest = np.where(np.isnan(self.reported.latest), self.paid.latest, self.reported.latest)
         undeveloped = np.where(np.isnan(latest), np.nan, np.fmax(latest, self.expected))
@@ -71,7 +71,7 @@ class PooledUltimates:
 def pooled_ultimates(
     paid: Array, reported: Array, premium: Array, origin_years: Array
 ) -> PooledUltimates:
-    """Triangles are (groups, origins, ages); `origin_years` places each origin in time."""
+    """Estimate ultimates from (groups, origins, ages) triangles of the `origin_years`."""
     peers = find_peers(paid, reported)
     paid_pattern = credible_pattern(paid, origin_years, peers)
     reported_pattern = credible_pattern(reported, origin_years, peers)
@@ -107,7 +107,7 @@ def pooled_ultimates(
 
 
 def is_usable_premium(premium: Array) -> Mask:
-    """Above zero, and neither under half nor over twice that of both the years beside it."""
+    """Whether premium is above zero, and neither under half nor over twice both its neighbours'."""
     beside = np.pad(
         np.where(premium > 0, premium, np.nan), [(0, 0), (1, 1)], constant_values=np.nan
     )
@@ -121,7 +121,7 @@ def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGro
     """For the case reserves that remain at the oldest age, as the older half of the years show."""
     both = ~np.isnan(paid.ultimate + reported.ultimate)
     older = both & (2 * both.cumsum(axis=1) <= both.sum(axis=1, keepdims=True) + 1)
-    above, below = (np.where(older, each.ultimate, 0).sum(axis=1) for each in (reported, paid))
+    above, below = (np.where(older, ladder.ultimate, 0).sum(axis=1) for ladder in (reported, paid))
     ratio = np.where((above > 0) & (below > 0), quotient(above, below), np.nan)
     return np.where(np.isnan(ratio), peers.median(ratio), ratio)
 
@@ -148,7 +148,9 @@ def _expected_losses(
 def _year_effects(developed: Array, premium: Array, peers: PeerGroups) -> Array:
     """How each year's loss ratio stands to all years', at the median of the other peers."""
     counts = ~np.isnan(developed + premium)
-    overall = quotient(*(np.where(counts, each, 0).sum(axis=1) for each in (developed, premium)))
+    overall = quotient(
+        *(np.where(counts, amount, 0).sum(axis=1) for amount in (developed, premium))
+    )
     relative = quotient(developed / premium, overall[:, None])
     others = peers.of(np.where(relative > 0, relative, np.nan))
     others[:, 0] = np.nan

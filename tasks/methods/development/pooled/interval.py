@@ -23,7 +23,7 @@ _SCALES_ABOVE_WITH_ZEROS = 3.6
 
 @dataclass(frozen=True)
 class Interval:
-    """By group. A sparse triangle has reported losses of zero or less, or gives no Mack's error."""
+    """The bounds by group. A sparse triangle has reported losses of 0 or less, or no Mack error."""
 
     low: Array
     high: Array
@@ -31,14 +31,17 @@ class Interval:
 
 
 def interval90(reported: Array, pooled: PooledUltimates) -> Interval:
-    """A sparse triangle's few claims hide its risk, so its error is at least its peers'.
+    """A 90% interval for each group's total ultimate.
 
-    One with zeros can also be moved by a single late claim, and further up than down.
+    A sparse triangle's few claims hide its risk, so its error is at least its peers'. One with
+    zeros can also be moved by a single late claim, and further up than down.
     """
     ultimate = pooled.ultimate
     total = np.nansum(ultimate, axis=1)
     is_open = latest_position(reported) < reported.shape[-1] - 1
-    unpaid, unreported = (np.abs(ultimate - each.latest) for each in (pooled.paid, pooled.reported))
+    unpaid, unreported = (
+        np.abs(ultimate - ladder.latest) for ladder in (pooled.paid, pooled.reported)
+    )
     at_risk = np.nansum(np.where(is_open, np.fmax(unpaid, unreported), 0), axis=1)
 
     error = mack(reported, link_ratios=pooled.reported.link_ratios).total_standard_error

@@ -117,6 +117,7 @@ def _groups(study: PooledStudy, marked: ArrayLike) -> str:
 
 def _origins(study: PooledStudy, marked: ArrayLike) -> str:
     def name(group: int, origin: int) -> str:
-        return study.origins[origin] + f" of '{study.groups[group]}'" * (len(study.groups) > 1)
+        whose = f" of '{study.groups[group]}'" if len(study.groups) > 1 else ""
+        return study.origins[origin] + whose
 
     return listed((name(*cell) for cell in np.argwhere(marked)), _MOST_NAMED)

@@ -17,12 +17,12 @@ _EARLY_SHARE_OF_AGES = 0.4
 
 @dataclass(frozen=True)
 class PeerGroups:
-    """`members` has a row of positions for each group: its own first, and -1 for an empty place."""
+    """Each group's peers, as a row of positions: its own first, and -1 for an empty place."""
 
     members: NDArray[np.intp]
 
     def of(self, values: Array) -> Array:
-        """From (groups, ...) to (groups, peers, ...), with NaN in the empty places."""
+        """The peers' values: (groups, ...) becomes (groups, peers, ...), NaN in empty places."""
         return np.concatenate([values, np.full_like(values[:1], np.nan)])[self.members]
 
     def median(self, values: Array) -> Array:

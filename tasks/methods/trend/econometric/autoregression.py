@@ -21,7 +21,10 @@ _DEFAULTS = AutoregressionOptions()
 def fit_autoregressive(
     history: TrendHistory, horizon: int, options: AutoregressionOptions = _DEFAULTS
 ) -> Fit:
-    """y[t] = rho y[t-1] + a (1 - rho) + b (index[t] - rho index[t-1]) + the quarter's dummy."""
+    """Regress on the index, with first-order autocorrelation in the errors.
+
+    y[t] = rho y[t-1] + a (1 - rho) + b (index[t] - rho index[t-1]) + the quarter's dummy.
+    """
     return autoregression_on(index_path(history, horizon, options.index_years), history, options)
 
 

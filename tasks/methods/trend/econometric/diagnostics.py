@@ -12,7 +12,7 @@ _CENTRAL_ROWS = 6
 
 
 def durbin_watson(regression: LeastSquares, rows: NDArray[np.intp]) -> list[Statistic]:
-    """Near 2 without autocorrelation. The sum over neighbours is scaled up for any gaps."""
+    """The Durbin-Watson statistic, near 2 without autocorrelation. It is scaled up for any gaps."""
     steps = np.diff(regression.residuals)[np.diff(rows) == 1]
     if regression.exact or not len(steps):
         return []

@@ -25,7 +25,7 @@ _SPARE_PERIODS = 2  # beyond one for each parameter
 
 @dataclass(frozen=True)
 class Equation:
-    """`response` covers the history. The other arrays have a row for the horizon's periods too."""
+    """A regression's data: `response` over the history, and the rest over the horizon too."""
 
     history: TrendHistory
     index: IndexPath
@@ -45,7 +45,7 @@ class Equation:
 
     @property
     def previous(self) -> Vector:
-        """ratio[t] x y[t-1], over the history."""
+        """The lagged response, ratio[t] x y[t-1], over the history."""
         return np.asarray(self.ratio[: len(self.response)] * np.r_[np.nan, self.response[:-1]])
 
     def rows(self, lagged: bool) -> NDArray[np.intp]:
@@ -58,7 +58,7 @@ class Equation:
         return rows
 
     def autocorrelated(self) -> Self:
-        """With the constant and the index quasi-differenced. The paper leaves the dummies be."""
+        """The equation with its constant and index quasi-differenced, but not its dummies."""
         lagged, column = np.zeros_like(self.terms), self.index_column
         lagged[:, :column] = 1
         lagged[:, column] = self.ratio * np.r_[np.nan, self.terms[:-1, column]]
@@ -67,7 +67,7 @@ class Equation:
 
 @dataclass(frozen=True)
 class FittedEquation:
-    """`regression` is on `rows`, divided by the spread. A carry estimated with it comes last."""
+    """An equation's fit, on `rows` divided by the spread. A carry fitted with it comes last."""
 
     equation: Equation
     rows: NDArray[np.intp]
@@ -134,7 +134,7 @@ def estimate_given_rho(equation: Equation, rho: float) -> FittedEquation:
 
 
 def estimate_with_rho(equation: Equation) -> FittedEquation:
-    """Nonlinear least squares. Rho is held at its limit, or at zero where the fit is exact."""
+    """Fit by nonlinear least squares. Rho is held at its limit, or at zero in an exact fit."""
     plain = estimate_given_rho(equation, 0.0)
     if plain.regression.exact:
         return plain

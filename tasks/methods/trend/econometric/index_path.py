@@ -44,7 +44,7 @@ def index_over(history: TrendHistory) -> tuple[EconomicIndex, Vector]:
 
 
 def index_path(history: TrendHistory, horizon: int, years: int) -> IndexPath:
-    """Actual values as far as they go, then the user's forecast, then growth at the latest rate."""
+    """The index's future: actual values, the user's forecast, then growth at the latest rate."""
     index, past = index_over(history)
     future, count = history.future(horizon), len(past)
     values, notes = list(past), []

@@ -17,7 +17,7 @@ _DEFAULTS = RegressionOptions()
 
 
 def fit_linear(history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS) -> Fit:
-    """value = a + b x index."""
+    """Fit value = a + b x index."""
     index = index_path(history, horizon, options.index_years)
     return _fit_static(equation_of(history, index, options, logarithmic=False), "Linear")
 
@@ -25,7 +25,7 @@ def fit_linear(history: TrendHistory, horizon: int, options: RegressionOptions =
 def fit_log_linear(
     history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS
 ) -> Fit:
-    """ln(value) = a + b x ln(index). The forecast is a median."""
+    """Fit ln(value) = a + b x ln(index). The forecast is a median."""
     index = index_path(history, horizon, options.index_years)
     return _fit_static(equation_of(history, index, options, logarithmic=True), "Log-linear")
 
@@ -33,7 +33,7 @@ def fit_log_linear(
 def fit_lagged_cost(
     history: TrendHistory, horizon: int, options: RegressionOptions = _DEFAULTS
 ) -> Fit:
-    """value = a + b x index + c x the previous value."""
+    """Fit value = a + b x index + c x the previous value."""
     index = index_path(history, horizon, options.index_years)
     equation = equation_of(history, index, options, logarithmic=False)
     estimate = estimate_lagged(equation)
