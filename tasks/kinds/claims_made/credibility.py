@@ -24,13 +24,15 @@ def weigh(
     if settings is None:
         papers.disclose(TOPIC, NO_COMPLEMENT)
         return None
-    work = CredibilitySheet(
-        papers, "credibility", "Credibility and its complement", settings.reason
-    )
+    title = "Credibility and its complement"
+    work = CredibilitySheet(papers, "credibility", title, settings.reason)
     sheet = work.sheet
 
     def given(key: str) -> Input:
         return Input.spec(getattr(settings, key), f"credibility.{key}")
+
+    def change(key: str, label: str) -> Cell:
+        return sheet.figure(key, label, Unit.CHANGE, given(key))
 
     count = work.count("Asserted claims", [claims[year] for year in years])
     standard = work.standard(given("standard"))
@@ -43,10 +45,8 @@ def weigh(
             current_premium,
             pure_premium.trend.selected,
             years_since_review(sheet, prior, context.spec.effective_date),
-            sheet.figure(
-                "prior_indicated", "Change last indicated", Unit.CHANGE, given("prior_indicated")
-            ),
-            sheet.figure("prior_taken", "Change then made", Unit.CHANGE, given("prior_taken")),
+            change("prior_indicated", "Change last indicated"),
+            change("prior_taken", "Change then made"),
         )
     else:
         label, like = "Pure premium of the larger group", pure_premium.selected

@@ -45,13 +45,11 @@ def weigh(workings: CoverageWorkings, projection: CostProjection) -> Credibility
             "credibility.present_pure_premium has no effect in the loss ratio method. Remove it."
         )
     if of_change:
-        unit, decimals, found = Unit.CHANGE, None, _change(workings, projection, settings, sheet)
+        found = _change(workings, projection, settings, sheet)
+        unit, decimals = Unit.CHANGE, None
     else:
-        unit, decimals, found = (
-            cost.unit,
-            cost.decimals,
-            _cost(workings, projection, settings, sheet),
-        )
+        found = _cost(workings, projection, settings, sheet)
+        unit, decimals = cost.unit, cost.decimals
     label = "Complement of credibility"
     complement = sheet.figure("complement", label, unit, found, decimals=decimals, key_result=True)
     return CredibilityWeighting(credibility, complement, of_change)

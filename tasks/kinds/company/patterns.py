@@ -16,11 +16,7 @@ from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts, triangle_of
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import interval
-from tasks.methods.development.chain_ladder import (
-    Pattern,
-    Triangle,
-    given_pattern,
-)
+from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
 from tasks.methods.development.peers import Peers, peers_from
 from tasks.methods.development.tail_curve import curve_tail
 

@@ -30,9 +30,8 @@ class Refit:
 def refit(losses: LossHistory, years_ago: int) -> Refit | None:
     """Apply each method as of an earlier valuation. None if too little was then known.
 
-    It takes today's rules for averaging, and today's tail.
-
-    Expected losses are set as a filing sets them when nothing is selected.
+    It takes today's rules for averaging, and today's tail. Expected losses follow the rules in
+    `development.levels`, as a filing's do when nothing is selected.
     """
     years = [year for year in losses.years_known(years_ago) if losses.exposure[year] > 0]
     ratios = {name: _link_ratios(losses, m, years_ago) for name, m in losses.measures.items()}
