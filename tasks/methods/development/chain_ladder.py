@@ -185,8 +185,9 @@ class Pattern:
                 f"{title}: the {key} average includes {listed(rows[row] for row in odd)}, which "
                 "starts below zero or falls to zero or less.",
             )
-        undefined = [rows[link.row] for link in links if not link.is_defined]
-        if undefined and average is not Average.VOLUME:
+        if average is Average.VOLUME:
+            return
+        if undefined := [rows[link.row] for link in links if not link.is_defined]:
             self.papers.disclose(
                 "Development",
                 f"{title}: the {key} ratio of {listed(undefined)} starts from zero, so it is "
