@@ -32,7 +32,7 @@ def lucky(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def steady_trend(monkeypatch):
     """With this as the measure of a trend's error, the range can be derived."""
-    monkeypatch.setattr(trend_error, "YARDSTICK", ModelName.EXPONENTIAL)
+    monkeypatch.setattr(trend_error, "BENCHMARK_MODEL", ModelName.EXPONENTIAL)
 
 
 def margin(figures):
