@@ -58,13 +58,9 @@ def check_catastrophes(spec: CompanySpec, coverages: Sequence[Coverage]) -> None
     section = spec.catastrophe
     unloaded = [coverage for coverage in coverages if not coverage.settings(section).has_a_load]
     is_anywhere = any(section.of(name).has_a_load for name in ("", *section.coverages))
-    idle = [
-        f"coverages.{coverage.name}."
-        for coverage in unloaded
-        if section.coverages.get(coverage.name)
-    ]
+    idle = [coverage.name for coverage in unloaded if section.coverages.get(coverage.name)]
     if idle or (section.definition and not is_anywhere):
-        key = idle[0] if idle else ""
+        key = f"coverages.{idle[0]}." if idle else ""
         raise SpecError(
             f"catastrophe.{key}definition says what is left out of the experience, and no load "
             "stands in for it. Add `non_modelled` or `modelled`, or remove the definition."

@@ -130,14 +130,9 @@ def _rates(
 
     def proposed_rate(label: str) -> Formula:
         indication = indications[label]
-        change = proposed.get(indication.coverage.name)
-        if (
-            change
-            and indication.change
-            and indication.current_rate
-            and change.value != indication.change.value
-        ):
-            return indication.current_rate * (1 + change)
+        change, current = proposed.get(indication.coverage.name), indication.current_rate
+        if change and current and indication.change and change.value != indication.change.value:
+            return current * (1 + change)
         return rates[label]
 
     indicated: Formula = total(rates.values())

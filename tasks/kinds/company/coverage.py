@@ -12,6 +12,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.names import caption
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
+from schemas.spec.company_experience import CompanyChange
 from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Input, Key, Line, Worksheet, total
@@ -57,6 +58,12 @@ class Coverage:
     def papers(self) -> Workpapers:
         return self.context.papers
 
+    @property
+    def approved_changes(self) -> list[CompanyChange]:
+        """The spec's rate changes that apply to this coverage."""
+        changes = self.settings(self.spec.premium).approved_changes
+        return [change for change in changes if change.coverage in (None, self.name)]
+
     def settings(self, section: Settings) -> Settings:
         if type(section) not in self._settings:
             self._settings[type(section)] = section.of(self.name)
@@ -93,9 +100,7 @@ class Coverage:
 
 
 def disclose_together(papers: Workpapers, coverages: Sequence[Coverage]) -> None:
-    for said in dict.fromkeys(
-        disclosure for coverage in coverages for disclosure in coverage.disclosures
-    ):
+    for said in dict.fromkeys(said for coverage in coverages for said in coverage.disclosures):
         labels = [coverage.label for coverage in coverages if said in coverage.disclosures]
         which = f" This applies to {listed(labels)}." if len(labels) < len(coverages) else ""
         papers.disclose(said.topic, said.text + which)

@@ -176,9 +176,8 @@ def _taken(coverage: Coverage, settings: CompanyCredibility) -> Input:
     prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
     is_carried = any(
         (change.effective_date, change.change) == (prior, settings.prior_taken)
-        and change.coverage in (None, coverage.name)
         and (change.assumed or change.overall is not None)
-        for change in coverage.settings(coverage.spec.premium).approved_changes
+        for change in coverage.approved_changes
     )
     for row in loaded.to_dict("records") if is_carried else ():
         if row["effective_date"].date() == prior:

@@ -151,10 +151,9 @@ def _losses(
     patterns = _patterns(coverage, years, amounts, used, needed)
     measures = {}
     for series in used:
-        amount = sheet.line(
-            series, amounts[series].label.capitalize(), Unit.DOLLARS, latest[series]
-        )
-        measures[series] = _developed(amount, patterns[series], amounts[series].label)
+        label = amounts[series].label
+        amount = sheet.line(series, label.capitalize(), Unit.DOLLARS, latest[series])
+        measures[series] = _developed(amount, patterns[series], label)
     blocks += [block for pattern in patterns.values() for block in pattern.blocks]
     by_name = {str(series): measure for series, measure in measures.items()}
     if expected := expected_losses(coverage, part):

@@ -9,6 +9,7 @@ from schemas.wording import listed, spans
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
 from tasks.kinds.company.combined import CombinedIndication
+from tasks.kinds.company.costs import CoverageCosts
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.memorandum import describe_methods
 from tasks.kinds.company.years import ProspectivePeriod
@@ -17,18 +18,7 @@ from tasks.kinds.company.years import ProspectivePeriod
 def describe_indications(
     spec: CompanySpec, indications: Sequence[CoverageIndication], combined: CombinedIndication
 ) -> Contribution:
-    exhibits = [
-        Exhibit(
-            indication.coverage.title("indication"),
-            [
-                indication.costs.sheet,
-                indication.costs.projection.cost.line.sheet,
-                *_credibility(indication),
-            ],
-            Part.EXHIBIT,
-        )
-        for indication in indications
-    ]
+    exhibits = [_indication_exhibit(indication.costs) for indication in indications]
     figures = {own.coverage.name or spec.line: _figures(own, combined) for own in indications}
     return Contribution(
         exhibits=exhibits,
@@ -68,9 +58,11 @@ def appendices(
     return Contribution(exhibits=exhibits)
 
 
-def _credibility(indication: CoverageIndication) -> list[Block]:
-    weighting = indication.costs.weighting
-    return [weighting.credibility.line.sheet] if weighting else []
+def _indication_exhibit(costs: CoverageCosts) -> Exhibit:
+    blocks: list[Block] = [costs.sheet, costs.projection.cost.line.sheet]
+    if costs.weighting:
+        blocks.append(costs.weighting.credibility.line.sheet)
+    return Exhibit(costs.workings.coverage.title("indication"), blocks, Part.EXHIBIT)
 
 
 def _proposal(
@@ -99,10 +91,8 @@ def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iter
     """The sentences on method and years. Coverages that are worked alike share one."""
     groups: dict[str, list[str]] = {}
     for indication in indications:
-        years, method = (
-            indication.costs.workings.years,
-            indication.coverage.settings(spec.indication).method,
-        )
+        years = indication.costs.workings.years
+        method = indication.coverage.settings(spec.indication).method
         basis = years.calendar.basis.label.lower() + ("s" if len(years.experience) > 1 else "")
         text = (
             f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)} "

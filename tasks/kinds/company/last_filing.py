@@ -39,11 +39,8 @@ def last_overall_change(context: Context[CompanySpec]) -> float | None:
     """The last filing's overall change as approved, where roll-forward has recorded it."""
     known = context.history[0].spec.premium.approved_changes if context.history else ()
     days = {change.effective_date for change in known}
-    new = [
-        change
-        for change in context.spec.premium.approved_changes
-        if change.effective_date not in days
-    ]
+    approved = context.spec.premium.approved_changes
+    new = [change for change in approved if change.effective_date not in days]
     if len({change.effective_date for change in new}) != 1:
         return None
     return new[0].change if new[0].overall is None else new[0].overall
@@ -54,10 +51,8 @@ def _changes_since(coverage: Coverage) -> dict[date, float]:
     known = {change.effective_date for change in last.premium.approved_changes}
     changes = {
         change.effective_date: change.change
-        for change in coverage.settings(spec.premium).approved_changes
-        if change.coverage in (None, coverage.name)
-        and change.effective_date not in known
-        and change.effective_date > last.valuation
+        for change in coverage.approved_changes
+        if change.effective_date not in known and change.effective_date > last.valuation
     }
     loaded = loaded_changes(coverage)
     for day, change in zip(loaded["effective_date"], loaded["rate_change"], strict=True):

@@ -141,13 +141,12 @@ def _disclose_unused_changes(coverage: Coverage) -> None:
             f"The loaded rate changes, of which the last is of {days.max().date()}, are not used: "
             "those before the effective date are taken to be in the premium at current rates.",
         )
-    for change in coverage.settings(coverage.spec.premium).approved_changes:
-        if change.coverage in (None, coverage.name):
-            coverage.disclose(
-                TOPIC,
-                f"The change of {Unit.CHANGE.show(change.change)} on {change.effective_date} is "
-                "taken to be already in the current rates, premium or factors that are given.",
-            )
+    for change in coverage.approved_changes:
+        coverage.disclose(
+            TOPIC,
+            f"The change of {Unit.CHANGE.show(change.change)} on {change.effective_date} is "
+            "taken to be already in the current rates, premium or factors that are given.",
+        )
 
 
 def _factors(
@@ -161,9 +160,7 @@ def _factors(
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
     rows = loaded_changes(coverage)
     loaded = {row["effective_date"].date(): row["rate_change"] for row in rows.to_dict("records")}
-    own = [
-        change for change in settings.approved_changes if change.coverage in (None, coverage.name)
-    ]
+    own = coverage.approved_changes
     for change in (change for change in own if change.assumed or change.overall is not None):
         if (actual := loaded.get(change.effective_date, change.change)) != change.change:
             coverage.disclose(

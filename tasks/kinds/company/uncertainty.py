@@ -48,11 +48,8 @@ def _ultimates(workings: CoverageWorkings) -> Iterator[tuple[str, Line, list[Pat
         yield _subject(workings, part, "losses"), losses.ultimate, _patterns(losses)
     for noun, ultimate in (("allocated expense", development.alae), ("claims", development.claims)):
         if ultimate:
-            yield (
-                _subject(workings, "", noun),
-                ultimate.line,
-                [ultimate.pattern] if ultimate.pattern else [],
-            )
+            patterns = [ultimate.pattern] if ultimate.pattern else []
+            yield _subject(workings, "", noun), ultimate.line, patterns
 
 
 def _developed(workings: CoverageWorkings) -> Iterator[DevelopedSeries]:

@@ -54,19 +54,17 @@ def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
     reserves = np.full((trials, *cumulative.shape[:-1]), np.nan)
     is_unstable = np.zeros((trials, *scale.shape), dtype=bool)
     batch = max(_CELLS_AT_ONCE // (cumulative.shape[-2] * cumulative.shape[-1]), 1)
-    for triangle in np.ndindex(scale.shape):
-        if not freedom[triangle]:
+    for group in np.ndindex(scale.shape):
+        if not freedom[group]:
             continue
-        pool = residuals[triangle][counts[triangle]]
-        pool = (pool - pool.mean()) * np.sqrt(size[triangle] / freedom[triangle])
+        pool = residuals[group][counts[group]]
+        pool = (pool - pool.mean()) * np.sqrt(size[group] / freedom[group])
         for start in range(0, trials, batch):
-            at = (slice(start, start + batch), *triangle)
+            at = (slice(start, start + batch), *group)
             draws = reserves[at]
-            noise = generator.choice(pool, (len(draws), *fitted[triangle].shape))
-            future, is_unstable[at] = _refitted_future(
-                cumulative[triangle], fitted[triangle], noise
-            )
-            draws[:] = _with_process_error(future, float(scale[triangle]), generator).sum(axis=-1)
+            noise = generator.choice(pool, (len(draws), *fitted[group].shape))
+            future, is_unstable[at] = _refitted_future(cumulative[group], fitted[group], noise)
+            draws[:] = _with_process_error(future, float(scale[group]), generator).sum(axis=-1)
     return Bootstrap(reserves, scale, (fitted == 0) & (np.abs(actual) > 0), is_unstable)
 
 

@@ -54,9 +54,8 @@ class TrendStudy:
             raise NotApplicableError("it needs values, and every period is excluded or blank")
         first, last = min(used), max(used)
         span = (first.after(n) for n in range(last.number - first.number + 1))
-        return TrendHistory(
-            first, np.array([used.get(period, np.nan) for period in span]), self.index
-        )
+        values = np.array([used.get(period, np.nan) for period in span])
+        return TrendHistory(first, values, self.index)
 
     def periods_fitted(self) -> list[Period]:
         return latest_periods(self.values, self.points.get(self.model), self.excluded)

@@ -148,9 +148,8 @@ def _expected_losses(
 def _year_effects(developed: Array, premium: Array, peers: PeerGroups) -> Array:
     """How each year's loss ratio stands to all years', at the median of the other peers."""
     counts = ~np.isnan(developed + premium)
-    overall = quotient(
-        *(np.where(counts, amount, 0).sum(axis=1) for amount in (developed, premium))
-    )
+    sums = (np.where(counts, amount, 0).sum(axis=1) for amount in (developed, premium))
+    overall = quotient(*sums)
     relative = quotient(developed / premium, overall[:, None])
     others = peers.of(np.where(relative > 0, relative, np.nan))
     others[:, 0] = np.nan
