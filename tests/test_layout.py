@@ -8,11 +8,14 @@ from schemas.spec.kinds import KINDS
 
 FLOWS = Path(__file__).parents[1] / "flows"
 PARTS_OF_A_KIND = {"__init__.py", "steps.py", "drivers.py", "next_year.py"}
-NOT_FOR_FLOWS = (".sheet(", ".figure(", "Worksheet(", ".disclose(", ".execute(")
-PACKAGES = [name for name in (*KINDS, "call_based") if name not in ("company", "claims_made")]
 
 
-@pytest.mark.parametrize("name", PACKAGES)
+def files_with(text, folder):
+    paths = sorted(folder.rglob("*.py"))
+    return [path for path in paths if text in path.read_text(encoding="utf-8")]
+
+
+@pytest.mark.parametrize("name", [*KINDS, "call_based"])
 def test_a_kind_is_a_package_of_the_usual_parts(name):
     package = FLOWS / "kinds" / name
     files = {path.relative_to(package).as_posix() for path in package.rglob("*.py")}
@@ -20,12 +23,10 @@ def test_a_kind_is_a_package_of_the_usual_parts(name):
     assert files <= PARTS_OF_A_KIND
 
 
-def test_flows_hold_no_worksheet_disclosure_or_sql():
-    found = [
-        f"{path.relative_to(FLOWS)}: {call}"
-        for name in PACKAGES
-        for path in sorted((FLOWS / "kinds" / name).rglob("*.py"))
-        for call in NOT_FOR_FLOWS
-        if call in path.read_text(encoding="utf-8")
-    ]
-    assert not found
+@pytest.mark.parametrize("call", [".sheet(", ".figure(", "Worksheet(", ".execute("])
+def test_flows_hold_no_worksheet_and_no_sql(call):
+    assert not files_with(call, FLOWS)
+
+
+def test_a_kind_leaves_its_disclosures_to_its_tasks():
+    assert not files_with(".disclose(", FLOWS / "kinds")
