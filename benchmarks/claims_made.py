@@ -21,7 +21,7 @@ from flows.project import Project
 from flows.steps import InProcess
 from ratefiling.demo import claims_made as demo
 from ratefiling.demo.liability_claims import ultimate_claims, valued_at
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 
 YEARS, SCALE = range(2014, 2026), 100
 
@@ -52,7 +52,7 @@ def demo_inputs(folder: Path) -> FilingInputs:
     project = Project.open(folder)
     plain = dict.fromkeys(["current", "credibility", "simulation"])
     spec = project.spec("IA-medical").model_copy(
-        update={**plain, "select": {}, "range": Range(trials=2000)}
+        update={**plain, "select": {}, "range": RangeSettings(trials=2000)}
     )
     with project.store.read() as connection:
         return gather(connection, spec)

@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.ultimates import read_database
+from tasks.core.arrays import Floats
 from tasks.methods.development.array_chain_ladder import chain_ladder
-from tasks.methods.development.arrays import Array, TriangleArrays, stack_triangles
+from tasks.methods.development.arrays import TriangleArrays, stack_triangles
 
 GROUP = ["line_of_business", "company_code"]
 PAID = "cum_paid_loss"
@@ -28,7 +29,7 @@ def stack(frame: pd.DataFrame) -> TriangleArrays:
     )
 
 
-def ours(frame: pd.DataFrame) -> Array:
+def ours(frame: pd.DataFrame) -> Floats:
     return chain_ladder(stack(frame).amounts[PAID]).ultimate
 
 

@@ -25,11 +25,11 @@ from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Averaging, Development
 from schemas.spec.experience import Basis
 from schemas.spec.trend import ModelName, Trend
-from schemas.spec.uncertainty import Hindsight, Range
+from schemas.spec.uncertainty import Hindsight, RangeSettings
 from schemas.worksheet import Cell, Input, Precision, Unit, mean, total
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
-from tasks.methods.development.arrays import Array
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.trend.study import TrendStudy
@@ -63,7 +63,7 @@ def filings(folder: Path, seed: int) -> Iterator[dict[str, object]]:
                 ),
                 "development": Development(),
                 "trend": Trend(backtest=False),
-                "range": Range(estimate_path=False),
+                "range": RangeSettings(estimate_path=False),
                 "hindsight": Hindsight(enabled=False),
             }
             filing = calculate_filing(project, spec.model_copy(update=defaults))
@@ -79,14 +79,14 @@ def filings(folder: Path, seed: int) -> Iterator[dict[str, object]]:
             }
 
 
-def loss_ratios(generator: np.random.Generator, world: str) -> tuple[Array, float]:
+def loss_ratios(generator: np.random.Generator, world: str) -> tuple[Floats, float]:
     """The years seen, and the expected ratio of the future year."""
     chance, shifts, shocks = generator.normal(0, WORLDS[world], (YEARS + REACH, 3)).T
     level = np.cumsum(shifts + lfilter([1], [1, -0.7], shocks))
     return np.exp(level + chance)[:YEARS], float(np.exp(level[-1]))
 
 
-def holds_the_future_level(ratios: Array, truth: float, model: ModelName) -> bool:
+def holds_the_future_level(ratios: Floats, truth: float, model: ModelName) -> bool:
     """The indication is the mean of the latest two years, trended."""
     sheet = Workpapers(Precision(rounded=False)).sheet("series", "")
     values = dict(enumerate(ratios.tolist(), 2000))
@@ -108,12 +108,14 @@ def holds_the_future_level(ratios: Array, truth: float, model: ModelName) -> boo
 
 
 def holds(estimate: Cell, sources: Sources, truth: float) -> bool:
-    draws = simulate_indication(estimate, sources, [], Range(), seed=0).indications[TOGETHER]
+    draws = simulate_indication(estimate, sources, [], RangeSettings(), seed=0).indications[
+        TOGETHER
+    ]
     low, high = np.quantile(draws, [0.05, 0.95])
     return bool(low <= truth <= high)
 
 
-def holds_what_emerged(reported: Array, emerged: Array) -> bool:
+def holds_what_emerged(reported: Floats, emerged: Floats) -> bool:
     """The chain ladder on one triangle of reported losses, with the range's development error."""
     papers, ages = Workpapers(Precision(rounded=False)), list(range(12, 121, 12))
     links = [

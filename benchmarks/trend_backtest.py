@@ -17,6 +17,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
 from tasks.methods.trend.adaptive import fit_adaptive_trend
 from tasks.methods.trend.backtest import Score, trial
@@ -25,7 +26,7 @@ from tasks.methods.trend.curves import fit_exponential_trend, fit_four_quarter_t
 from tasks.methods.trend.econometric.autoregression import fit_autoregressive
 from tasks.methods.trend.econometric.glejser import fit_glejser_one, fit_glejser_two
 from tasks.methods.trend.econometric.regression import fit_lagged_cost, fit_linear, fit_log_linear
-from tasks.methods.trend.model import EconomicIndex, Fit, Model, TrendHistory, Vector
+from tasks.methods.trend.model import EconomicIndex, Fit, Model, TrendHistory
 
 Case = tuple[TrendHistory, int, int]
 """A series, how many of its periods are known, and the horizon."""
@@ -53,14 +54,14 @@ def default_without_index(history: TrendHistory, horizon: int) -> Fit:
     return fit_combined(replace(history, index=None), horizon)
 
 
-def series(values: Vector, start: Period, index: Vector | None = None) -> TrendHistory:
+def series(values: Floats, start: Period, index: Floats | None = None) -> TrendHistory:
     if index is None:
         return TrendHistory(start, values)
     actual = {start.after(n): float(value) for n, value in enumerate(index)}
     return TrendHistory(start, values, EconomicIndex("index", actual))
 
 
-def held_out(values: Vector, per_year: int, index: Vector | None = None) -> Case:
+def held_out(values: Floats, per_year: int, index: Floats | None = None) -> Case:
     """The last three years of an annual series are forecast, or the last eight quarters."""
     horizon = 3 if per_year == 1 else 8
     return series(values, Period(2000 * per_year, per_year), index), len(values) - horizon, horizon
@@ -83,7 +84,7 @@ def paper() -> Iterator[Group]:
         yield f"{line.upper()}, all origins from 4 years on", [(history, n, 8) for n in every]
 
 
-def autocorrelated(random: np.random.Generator, count: int, rho: float, shock: float) -> Vector:
+def autocorrelated(random: np.random.Generator, count: int, rho: float, shock: float) -> Floats:
     values = random.normal(0, shock, count)
     values[0] /= np.sqrt(1 - rho**2)
     for n in range(1, count):

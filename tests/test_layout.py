@@ -1,5 +1,7 @@
 """Every kind keeps the same part in the same place, and flows/ holds no worksheet and no SQL."""
 
+import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -30,3 +32,24 @@ def test_flows_hold_no_worksheet_and_no_sql(call):
 
 def test_a_kind_leaves_its_disclosures_to_its_tasks():
     assert not files_with(".disclose(", FLOWS / "kinds")
+
+
+def test_no_public_class_name_is_used_twice():
+    packages = ("ratefiling", "flows", "tasks", "warehouse", "schemas")
+    names = Counter(
+        name
+        for package in packages
+        for path in (FLOWS.parent / package).rglob("*.py")
+        for name in re.findall(r"^class ([A-Z]\w*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_architecture_page_names_every_package_and_no_missing_path():
+    root = FLOWS.parent
+    page = (root / "docs/architecture.md").read_text(encoding="utf-8")
+    tops = ("ratefiling", "flows", "tasks", "warehouse", "schemas")
+    packages = [path.parent for top in tops for path in (root / top).rglob("__init__.py")]
+    assert [path for path in packages if not re.search(rf"\b{path.name}[/`]", page)] == []
+    paths = re.findall(rf"`((?:{'|'.join(tops)}|tests)/[\w/.]*)`", page)
+    assert [path for path in paths if not (root / path).exists()] == []

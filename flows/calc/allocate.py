@@ -16,7 +16,7 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.parse import validate
 from schemas.spec.profit import Allocating, AllocationMethod
 from schemas.wording import listed
-from schemas.worksheet import Line
+from schemas.worksheet import TOTAL, Line
 from tasks.intake.reader import read_table
 from tasks.intake.reader.cells import Sheet
 from tasks.intake.reader.files import Source, source_name
@@ -24,7 +24,7 @@ from tasks.intake.reader.layout import SheetLayout, find_layout
 from tasks.intake.reader.numbers import readings
 from tasks.intake.reader.table import choose_sheet
 from tasks.methods.profit.risk_load.exhibit import side_by_side
-from tasks.methods.profit.risk_load.scenarios import TOTAL, scenarios_of
+from tasks.methods.profit.risk_load.scenarios import scenarios_of
 
 _LONG = (SCENARIO, replace(SEGMENT, kind=Kind.TEXT), LOSS, PROBABILITY)
 _ROW_NAME = replace(SCENARIO, required=False, synonyms=(*SCENARIO.synonyms, "year", "id"))

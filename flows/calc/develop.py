@@ -12,7 +12,7 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.development import Averaging, Curve, Tail
 from schemas.spec.section import Selection
 from schemas.wording import listed
-from schemas.worksheet import Precision
+from schemas.worksheet import TOTAL, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_triangle
 from tasks.intake.reader.files import Source, source_name
@@ -22,7 +22,6 @@ from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triang
 from tasks.methods.development.increments import increment_notes
 from tasks.methods.development.reserve_error import SimulatedReserve, mack_error, simulate_reserve
 from tasks.methods.development.single_triangle import (
-    TOTAL,
     Cells,
     ages_of,
     links_between,

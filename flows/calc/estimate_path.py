@@ -16,7 +16,7 @@ from flows.calc.calculation import (
 from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.intake.reader import read_triangle
@@ -134,7 +134,7 @@ def _settings(model: str, confidence: float, trials: int, seed: int) -> PathSett
         raise UsageError(f"There is no model '{model}'. {suggestion(model, _MODELS)}")
     if seed < 0:
         raise UsageError(f"The seed must be 0 or more, not {seed}.")
-    checked_options(Range, {"confidence": confidence, "trials": trials})
+    checked_options(RangeSettings, {"confidence": confidence, "trials": trials})
     return PathSettings(model == "log-t", confidence, trials, seed)
 
 

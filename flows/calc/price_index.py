@@ -15,8 +15,7 @@ from schemas.worksheet import Input
 from tasks.core.periods import Period
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.fisher_exhibit import index_blocks
-from tasks.methods.trend.fisher_index import IndexGroup, fisher_index
+from tasks.methods.trend.fisher_index import IndexGroup, fisher_index, index_blocks
 
 
 @dataclass(frozen=True, kw_only=True)

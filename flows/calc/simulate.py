@@ -13,10 +13,9 @@ from schemas.report import Part, Report, Text
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.parse import Table, flatten_selections, read_toml, validate, what_if_layer
 from schemas.spec.simulation import SimulationFile
-from schemas.worksheet import Precision
+from schemas.worksheet import TOTAL, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.claim_simulation.claim_counts import TOTAL
 from tasks.methods.claim_simulation.results import UnpaidStatistics
 from tasks.methods.claim_simulation.step import simulate_claims
 

@@ -13,8 +13,7 @@ from schemas.worksheet import Input
 from tasks.core.timeline import day_at
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
-from tasks.methods.trend.midpoints import RatePeriod
-from tasks.methods.trend.trend_length import trend_length
+from tasks.methods.trend.midpoints import RatePeriod, trend_length
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 
 MEAN_MILES, SIGMA = 13_500, 0.4
 COST_PER_MILE = 0.03

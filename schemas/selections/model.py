@@ -99,8 +99,8 @@ class Selectable:
             )
         for allowed in filter(None, [within, self.possible_in(unit)]):
             if not isinstance(value, date) and value not in allowed:
-                is_percentage = unit in (Unit.PERCENT, Unit.CHANGE) or allowed == ZERO_TO_ONE
-                hint = " Write a fraction, such as 0.05 for 5%." if is_percentage else ""
+                is_ratio = unit in (Unit.PERCENT, Unit.CHANGE, Unit.FACTOR) and abs(value) >= 1
+                hint = " A percentage is written as a fraction: 0.05 for 5%." if is_ratio else ""
                 return f"{value:g} is out of range. It must be {allowed}.{hint}"
         return None
 

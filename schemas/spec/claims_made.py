@@ -13,7 +13,7 @@ from schemas.spec.profit import Profit
 from schemas.spec.section import Change, Count, Day, Name, Positive, Reason, Section, Share, Year
 from schemas.spec.simulation import LagModel, Simulation
 from schemas.spec.trend import Points
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.spec.underwriting import Underwriting
 
 LONGEST_PATTERN_YEARS = 30
@@ -213,7 +213,7 @@ class ClaimsMadeSpec(LineSpec):
     credibility: ClaimsMadeCredibility | None = None
     underwriting: Underwriting = Underwriting()
     profit: Profit
-    range: Range = Range()
+    range: RangeSettings = RangeSettings()
     simulation: Simulation | None = None
 
     @property

@@ -12,7 +12,7 @@ from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
 from schemas.spec.section import Name
-from schemas.spec.uncertainty import Hindsight, Range
+from schemas.spec.uncertainty import Hindsight, RangeSettings
 from schemas.spec.underwriting import Underwriting
 
 
@@ -25,7 +25,7 @@ class CompanyCatastrophe(PropertyCatastrophe, ByCoverage):
         return bool(self.non_modelled or self.modelled or self.reinsurance)
 
 
-class CompanyRange(Range):
+class CompanyRange(RangeSettings):
     """The range on the indication. It never changes the indication itself."""
 
     estimate_path: bool = False

@@ -12,7 +12,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.large_losses import LargeLosses
 from schemas.spec.levels import Benefits, Expenses, Premium
 from schemas.spec.trend import Trend
-from schemas.spec.uncertainty import Hindsight, Range
+from schemas.spec.uncertainty import Hindsight, RangeSettings
 
 CALLS = {Basis.POLICY_YEAR: POLICY_YEAR_CALL, Basis.ACCIDENT_YEAR: ACCIDENT_YEAR_CALL}
 
@@ -32,7 +32,7 @@ class LossCostSpec(FilingSpec):
     expenses: Expenses
     catastrophe: Catastrophe | None = None
     classes: Classes = Classes()
-    range: Range = Range()
+    range: RangeSettings = RangeSettings()
     hindsight: Hindsight = Hindsight()
 
 

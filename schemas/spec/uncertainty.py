@@ -25,7 +25,7 @@ class _Optional(Section):
         return self
 
 
-class Range(_Optional):
+class RangeSettings(_Optional):
     """The range on the indication. It never changes the indication itself."""
 
     confidence: Confidence = 0.9

@@ -21,11 +21,19 @@ from schemas.worksheet.formula import (
     smaller,
     total,
 )
-from schemas.worksheet.sheet import Cell, Content, Key, Line, Worksheet
+from schemas.worksheet.sheet import TOTAL, Cell, Content, Key, Line, Worksheet
 from schemas.worksheet.sources import Input, Origin, RowId, Source, split_row_id
-from schemas.worksheet.units import Precision, Unit, date_serial, round_half_up, serial_date
+from schemas.worksheet.units import (
+    Precision,
+    Unit,
+    date_serial,
+    round_half_up,
+    serial_date,
+    significant_decimals,
+)
 
 __all__ = [
+    "TOTAL",
     "Cell",
     "Constant",
     "Content",
@@ -52,6 +60,7 @@ __all__ = [
     "round_half_up",
     "round_to",
     "serial_date",
+    "significant_decimals",
     "smaller",
     "split_row_id",
     "total",

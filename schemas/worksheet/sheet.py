@@ -17,6 +17,9 @@ Key: TypeAlias = str | int
 Content: TypeAlias = Formula | Input
 K = TypeVar("K", bound=Key)
 
+TOTAL = "Total"
+"""The key of a sheet's total."""
+
 _MOST_DECIMALS_SHOWN = 6
 
 

@@ -1,5 +1,6 @@
 """Units of worksheet lines, and how their figures are rounded and printed."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -58,6 +59,11 @@ def round_half_up(value: float, decimals: int) -> float:
     """
     rounded = _HALF_UP.quantize(Decimal(f"{value:.15g}"), Decimal(1).scaleb(-decimals))
     return float(rounded) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def significant_decimals(value: float, digits: int, *, least: int = 0) -> int:
+    """The decimals that show so many significant digits of a value, and no fewer than `least`."""
+    return max(digits - 1 - math.floor(math.log10(abs(value))), least) if value else least
 
 
 def date_serial(day: date) -> float:

@@ -10,34 +10,34 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Vector: TypeAlias = NDArray[np.float64]
-Loss: TypeAlias = Callable[[Vector], float]
+from tasks.core.arrays import Floats
+
+Loss: TypeAlias = Callable[[Floats], float]
 
 _STEP = 1e-3
 _DECIMALS = 7
 
 
-def settle(loss: Loss, near: Vector) -> Vector:
+def settle(loss: Loss, near: Floats) -> Floats:
     """One Newton step from where a search stopped, rounded. Parameters should be of order one.
 
     Where the loss is too flat to point to a minimum close by, the search's own point is rounded.
     """
 
-    def across(step: Vector) -> float:
+    def across(step: Floats) -> float:
         return loss(near + step) - loss(near - step)
 
     slope = [(8 * across(s) - across(2 * s)) / (12 * _STEP) for s in _STEP * np.eye(len(near))]
     move = np.linalg.lstsq(curvature(loss, near), np.array(slope), rcond=None)[0]
-    best: Vector = near - move if np.abs(move).max() < _STEP else near
+    best: Floats = near - move if np.abs(move).max() < _STEP else near
     return best.round(_DECIMALS)
 
 
-def curvature(loss: Loss, at: Vector) -> Vector:
+def curvature(loss: Loss, at: Floats) -> Floats:
     """The matrix of second derivatives, by central differences."""
 
-    def mixed(a: Vector, b: Vector) -> float:
+    def mixed(a: Floats, b: Floats) -> float:
         return loss(at + a + b) - loss(at + a - b) - loss(at - a + b) + loss(at - a - b)
 
     steps = _STEP * np.eye(len(at))

@@ -13,6 +13,7 @@ from schemas.spec.catastrophe import Catastrophe
 from schemas.spec.large_losses import FiledThresholds, LargeLosses
 from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
 from tasks.core.workpapers import Workpapers
+from tasks.kinds.workers_comp.catastrophe_charges import catastrophe_charge, charge_basis
 from tasks.kinds.workers_comp.large_losses import capped_tail
 from tasks.kinds.workers_comp.large_losses.limit_claims import limit_claims
 from tasks.kinds.workers_comp.large_losses.thresholds import (
@@ -21,7 +22,6 @@ from tasks.kinds.workers_comp.large_losses.thresholds import (
     threshold_from_premium,
     wage_changes,
 )
-from tasks.methods.catastrophe.charges import catastrophe_charge, charge_basis
 from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.exceedance import OccurrenceCurve
 from tasks.methods.catastrophe.peril import Peril

@@ -5,10 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from schemas.worksheet import Input, Precision
+from schemas.worksheet import TOTAL, Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.age_changes import ALL, changes_by_age
-from tasks.kinds.warranty.book import TOTAL
 from tasks.kinds.warranty.driving import Buckets
 from tasks.kinds.warranty.earning import worked_contract
 from tasks.kinds.warranty.exposure import Limit, WarrantyTerms

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from tasks.core.arrays import Floats
+
 Integers: TypeAlias = NDArray[np.int64]
 
 FIRST_YEAR = 1960

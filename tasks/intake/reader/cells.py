@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tasks.core.arrays import Mask
 from tasks.intake.reader import limits
-from tasks.intake.reader.log import Log, Mask, Numbers
+from tasks.intake.reader.log import Log, Numbers
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.findings import Dimension, Finding, FindingsError, Severity
+from tasks.core.arrays import Mask
 from tasks.intake.reader import limits
 
 Numbers: TypeAlias = NDArray[np.int64]
-Mask: TypeAlias = NDArray[np.bool_]
 Amounts: TypeAlias = NDArray[np.float64]
 
 _LONGEST_QUOTE = 60

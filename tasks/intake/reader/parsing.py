@@ -17,11 +17,12 @@ from schemas.errors import suggestion
 from schemas.names import folded
 from schemas.states import STATES
 from schemas.wording import as_name
+from tasks.core.arrays import Mask
 from tasks.intake.reader import dates
 from tasks.intake.reader.cells import Cells, run_together
 from tasks.intake.reader.conventions import Conventions
 from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
-from tasks.intake.reader.log import Amounts, Mask, quoted
+from tasks.intake.reader.log import Amounts, quoted
 from tasks.intake.reader.numbers import parse_number, readings, without_noise
 from tasks.intake.reader.periods import period_fault
 

@@ -14,11 +14,12 @@ from schemas.datasets import Column, Kind
 from schemas.findings import Finding
 from schemas.names import folded
 from schemas.wording import counted
+from tasks.core.arrays import Mask
 from tasks.intake.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.intake.reader.conventions import Conventions
 from tasks.intake.reader.headers import mentions_units
 from tasks.intake.reader.layout import NUMERIC, SheetLayout
-from tasks.intake.reader.log import Log, Mask, Numbers, quoted
+from tasks.intake.reader.log import Log, Numbers, quoted
 from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.intake.reader.totals import (
     SUMMARY_LABEL,

@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from schemas.datasets import Column, Kind
 from schemas.findings import Dimension
+from tasks.core.arrays import Mask
 from tasks.intake.reader.cells import as_mask
 from tasks.intake.reader.layout import NUMERIC, SheetLayout
-from tasks.intake.reader.log import Amounts, Log, Mask, quoted
+from tasks.intake.reader.log import Amounts, Log, quoted
 
 TOTAL_LABEL = r"(?i)^\W*((grand|sub|overall)[- ]?)?totals?( (for |of )?all( \w+)?)?\W*$|^all years$"
 """What marks a total in a column of names, where Total Insurance Company does not."""

@@ -7,12 +7,12 @@ import pandas as pd
 
 from schemas.errors import DataError
 from schemas.wording import dollars, spans
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_rows
 from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer, develop, paid
-from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, TOTAL, by_year, with_total, years_of
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
 from tasks.kinds.claims_made.trend import select_trend
 from tasks.methods.trend.exponential import trend_factor
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, product
+from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Unit, Worksheet, product
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.factors import StepAndTailFactors
-from tasks.kinds.claims_made.sheets import TOTAL, decimals_for, with_total
+from tasks.kinds.claims_made.sheets import decimals_for, with_total
 
 TOPIC = "Insureds"
 FACTOR_COLUMNS = {

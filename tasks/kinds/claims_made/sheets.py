@@ -1,14 +1,11 @@
 """What the worksheets of a claims-made filing have in common."""
 
-import math
 from collections.abc import Iterable
 
-from schemas.worksheet import Key, Line, Worksheet, total
+from schemas.worksheet import TOTAL, Key, Line, Worksheet, significant_decimals, total
 from tasks.core.workpapers import Workpapers
 
-TOTAL = "Total"
 CLAIM_DECIMALS = 2
-_SIGNIFICANT = 4
 
 
 def by_year(papers: Workpapers, name: str, title: str, keys: Iterable[Key]) -> Worksheet:
@@ -29,7 +26,7 @@ def with_total(line: Line) -> Line:
 
 def decimals_for(size: float) -> int:
     """The decimals for four significant digits, as an exposure may be a physician or a bed-day."""
-    return max(_SIGNIFICANT - 1 - math.floor(math.log10(size)), 0) if size > 0 else 0
+    return significant_decimals(max(size, 0), 4)
 
 
 def dollar_decimals(size: float) -> int:

@@ -13,6 +13,7 @@ from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, listed, spans
+from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion, Fact, refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.claims import (
@@ -25,7 +26,6 @@ from tasks.kinds.class_plan.current_rates import CurrentPlan, current_rates
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import PoliciesInForce, in_force, rows_in_force
 from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_levels
-from tasks.methods.glm.columns import Floats, Mask
 
 _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 

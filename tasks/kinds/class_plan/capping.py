@@ -12,6 +12,7 @@ from schemas.names import caption
 from schemas.spec.class_plan import Caps
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.base_rate import rebalanced_base_rate
 from tasks.kinds.class_plan.caps import (
@@ -25,7 +26,6 @@ from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce
 from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_sheet
 from tasks.kinds.class_plan.rating import RelativityTables, sums_by_level
-from tasks.methods.glm.columns import Floats
 
 _CAP_DECIMALS = 4
 _MOST_TRIALS = 25

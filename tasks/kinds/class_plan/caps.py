@@ -13,7 +13,8 @@ import pandas as pd
 
 from schemas.errors import SpecError
 from schemas.wording import listed
-from schemas.worksheet import Cell, Content, Formula, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Content, Formula, Line, Unit, Worksheet, total
+from tasks.core.arrays import Floats
 from tasks.kinds.class_plan.level_lines import (
     RELATIVITY_DECIMALS,
     by_level,
@@ -21,8 +22,7 @@ from tasks.kinds.class_plan.level_lines import (
     totalled,
     weighted_average,
 )
-from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
-from tasks.methods.glm.columns import Floats
+from tasks.kinds.class_plan.rating import sums_by_level
 
 _HALVINGS = 60
 _WIDEST_LOG_SCALE = 30.0

@@ -15,11 +15,11 @@ from schemas.spec.class_plan import USUAL_FAMILIES, ClassPlan, RelativityMethod
 from schemas.spec.models import SantMethod, Term
 from schemas.spec.rating_variables import ComponentModel
 from schemas.wording import counted, listed
+from tasks.core.arrays import Floats
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.rating import sums_by_level
 from tasks.methods.glm import GlmFit, Tariff, fit_glm
-from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.notes import is_adrift
 from tasks.methods.relativities.sant import fit_sant
 

@@ -12,11 +12,11 @@ from schemas.spec.rating_variables import Variable
 from schemas.state_data import StateData
 from schemas.wording import listed
 from schemas.worksheet import Input, RowId
+from tasks.core.arrays import Floats
 from tasks.core.questions import DataQuestion, refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.levels import model_columns, read_levels
 from tasks.kinds.class_plan.rating import RelativityTables
-from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)

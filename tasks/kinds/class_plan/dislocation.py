@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.report import Block, Chart, Series
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Input, Line, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.caps import ChangeLimits
 from tasks.kinds.class_plan.histogram import band_changes
 from tasks.kinds.class_plan.in_force import PoliciesInForce
 from tasks.kinds.class_plan.level_lines import by_level, totalled
-from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
-from tasks.methods.glm.columns import Floats
+from tasks.kinds.class_plan.rating import sums_by_level
 
 _HALF_A_CENT = 0.005
 _SERFF_DECIMALS = 5  # a percentage with three

@@ -10,7 +10,8 @@ from schemas.report import Block, Exhibit, Heading, Listing, Part, Text
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
-from schemas.worksheet import Input, Unit, Worksheet
+from schemas.worksheet import TOTAL, Input, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
@@ -21,7 +22,7 @@ from tasks.kinds.class_plan.indicated_relativities import (
 from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
 from tasks.kinds.class_plan.memorandum import describe_models
 from tasks.kinds.class_plan.proposal import ProposedRates
-from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.kinds.class_plan.rating import sums_by_level
 from tasks.kinds.class_plan.selection import relativity_chart
 from tasks.kinds.class_plan.validation import (
     Holdout,
@@ -30,7 +31,6 @@ from tasks.kinds.class_plan.validation import (
     subsidy,
 )
 from tasks.methods.glm import all_tests
-from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.exhibit import model_blocks
 from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings

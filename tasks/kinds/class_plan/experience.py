@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tasks.core.arrays import Floats
 from tasks.kinds.class_plan.rating import numbered_levels
-from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)

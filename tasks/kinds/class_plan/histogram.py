@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 
 _MOST_EACH_SIDE = 10
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from schemas.errors import DataError
 from schemas.wording import counted
+from tasks.core.arrays import Floats, Mask
 from tasks.core.workpapers import Workpapers
-from tasks.methods.glm.columns import Floats, Mask
 
 TOPIC = "Class plan"
 

@@ -11,6 +11,7 @@ from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.models import Family, Model
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.components import EXPOSURE, Modeller
 from tasks.kinds.class_plan.current_rates import CurrentPlan
@@ -26,7 +27,6 @@ from tasks.kinds.class_plan.one_way import (
 )
 from tasks.kinds.class_plan.rating import ByLevel, RelativityTables, sums_by_level
 from tasks.methods.glm import GlmFit, fit_glm
-from tasks.methods.glm.columns import Floats
 
 _MODELLED, _OFFSET = "Modelled losses", "Kept relativities"
 _LOSS_RATIOS = (

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from schemas.datasets.policies import RATING_PLAN
 from schemas.errors import SpecError
 from schemas.spec.class_plan import ClassPlanSpec
-from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Content, Input, Unit, Worksheet
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal, propose_change
@@ -16,7 +16,6 @@ from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
 from tasks.kinds.class_plan.book import PolicyBook, open_book
 from tasks.kinds.class_plan.exhibits import experience_sheet
 from tasks.kinds.class_plan.level_lines import exact_decimals, money_decimals
-from tasks.kinds.class_plan.rating import TOTAL
 
 _TOPIC = "Overall level"
 WHY_NO_RANGE = "the overall level is given, or rests on given factors"

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
-from schemas.worksheet import Content, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Content, Formula, Input, Line, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.experience import PolicyExperience
-from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.kinds.class_plan.rating import sums_by_level
 
 RELATIVITY_DECIMALS = 4
 

@@ -11,8 +11,9 @@ from schemas.findings import Dimension
 from schemas.spec.models import Term
 from schemas.state_data import StateData
 from schemas.wording import counted, listed
+from schemas.worksheet import TOTAL
 from tasks.core.questions import DataQuestion, refusal
-from tasks.kinds.class_plan.rating import TOTAL, ByLevel
+from tasks.kinds.class_plan.rating import ByLevel
 from tasks.methods.glm import levels_of
 
 _OWN = ("policy", "year", "row_id")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 
 
 def held_out(policies: "pd.Series[str]", share: float, seed: int) -> NDArray[np.bool_]:

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Line, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.kinds.class_plan.level_lines import (
     RELATIVITY_DECIMALS,
     by_level,
     money_decimals,
     weighted_average,
 )
-from tasks.kinds.class_plan.rating import TOTAL, sums_by_level
+from tasks.kinds.class_plan.rating import sums_by_level
 from tasks.methods.credibility.buhlmann_straub import (
     Observation,
     Variances,
@@ -24,7 +25,6 @@ from tasks.methods.credibility.buhlmann_straub import (
     variances_of_means,
 )
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted, partial_credibility
-from tasks.methods.glm.columns import Floats
 
 
 def pure_premium_method(

@@ -9,14 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from schemas.worksheet import Cell, Content, Line
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.relativities.max_rule import combine
 
 ByLevel: TypeAlias = Mapping[str, Mapping[str, Content]]
 """Variable to level to figure."""
-
-TOTAL = "Total"
-"""The key of a worksheet's total, beside the levels of a variable."""
 
 
 @dataclass(frozen=True)

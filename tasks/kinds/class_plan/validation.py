@@ -6,7 +6,8 @@ from typing import Literal
 from schemas.errors import DataError
 from schemas.names import caption
 from schemas.report import Block, Chart, Heading, Listing, Series
-from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit
+from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Precision, Unit
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
@@ -19,8 +20,7 @@ from tasks.kinds.class_plan.indicated_relativities import (
 )
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS, money_decimals, summed, totalled
 from tasks.kinds.class_plan.lift import gini, held_out, quantiles
-from tasks.kinds.class_plan.rating import TOTAL, RelativityTables, numbered_levels, sums_by_level
-from tasks.methods.glm.columns import Floats
+from tasks.kinds.class_plan.rating import RelativityTables, numbered_levels, sums_by_level
 
 _BANDS = 10
 _STYLES: dict[str, Literal["points", "line"]] = {"actual": "points", "expected": "line"}

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from schemas.errors import DataError
 from schemas.selections.model import ANY_CHANGE, Range
 from schemas.wording import listed
-from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total
 from tasks.core.proposal import Proposal
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.company.coverage import TOTAL, with_total
+from tasks.kinds.company.coverage import with_total
 from tasks.kinds.company.indication import CoverageIndication
 
 

@@ -15,11 +15,10 @@ from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange
 from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
-from schemas.worksheet import Cell, Input, Key, Line, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Input, Key, Line, Worksheet, total
 from tasks.core.context import Context
 from tasks.core.workpapers import Disclosure, Workpapers
 
-TOTAL = "Total"
 _NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 Settings = TypeVar("Settings", bound=ByCoverage)
 

@@ -4,8 +4,8 @@ from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
-from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, total
-from tasks.kinds.company.coverage import TOTAL, Coverage
+from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Unit, Worksheet, total
+from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.premium import loaded_changes
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.trend_fits import CoverageTrend

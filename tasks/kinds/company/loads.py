@@ -9,9 +9,20 @@ from schemas.datasets.company import EXCESS_LOSSES, UNALLOCATED_EXPENSES
 from schemas.datasets.model import Dataset
 from schemas.errors import DataError, SpecError
 from schemas.wording import dollars, spans
-from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, mean, total
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Content,
+    Formula,
+    Input,
+    Line,
+    Unit,
+    Worksheet,
+    mean,
+    total,
+)
 from tasks.core.context import column_inputs
-from tasks.kinds.company.coverage import TOTAL, Coverage, decimals_of, with_total
+from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
 from tasks.kinds.company.years import ExperienceYears
 
 _EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"

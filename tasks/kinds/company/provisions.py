@@ -7,10 +7,10 @@ from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
 from schemas.spec.experience import Basis
-from schemas.worksheet import Formula, total
+from schemas.worksheet import TOTAL, Formula, total
 from tasks.core.context import Context
 from tasks.kinds.company.costs import CoverageCosts
-from tasks.kinds.company.coverage import TOTAL, Coverage
+from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment

@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.experience import ContractExperience
 from tasks.kinds.warranty.factors import MileageFactors
-from tasks.methods.glm.columns import Floats
 
 ALL = "All"
 Table = Mapping[str, Mapping[str, Content]]

@@ -13,11 +13,11 @@ from schemas.errors import DataError
 from schemas.report import Exhibit, Part
 from schemas.spec.warranty import Driving, WarrantySpec
 from schemas.wording import counted, dollars
-from schemas.worksheet import Cell, Input, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet
 from tasks.core.context import Context
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.age_changes import check_on_trends
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims, open_book
+from tasks.kinds.warranty.book import WarrantyBook, from_claims, open_book
 from tasks.kinds.warranty.cancellations import Cancellations, find_cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile, check_levels, find_cost_per_mile
 from tasks.kinds.warranty.earning import EarningCurve, earning_curve, worked_contract

@@ -14,14 +14,13 @@ from schemas.findings import Dimension
 from schemas.names import folded
 from schemas.spec.models import Term
 from schemas.worksheet import Input, RowId
+from tasks.core.arrays import Floats
 from tasks.core.questions import DataQuestion
 from tasks.core.timeline import time_of
 from tasks.kinds.warranty.claims import RepairClaims, read_claims, sound_cancel_miles
 from tasks.kinds.warranty.contracts import Contracts, read_contracts
 from tasks.kinds.warranty.exposure import Positions
-from tasks.methods.glm.columns import Floats
 
-TOTAL = "Total"
 _MOST_ROWS_TRACED = 50_000
 _FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be chance
 

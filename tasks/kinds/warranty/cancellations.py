@@ -7,13 +7,13 @@ import numpy as np
 
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.habits import DrivingHabits
 from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share, refund_share
-from tasks.methods.glm.columns import Floats
 
 _TOPIC = "Cancellations"
 _PERIODS = {"first_year": "First year", "later_years": "Later years"}

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 from schemas.datasets.warranty import WARRANTY_CLAIMS, WARRANTY_CONTRACTS
 from schemas.findings import Dimension
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
+from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.exposure import Positions
 from tasks.kinds.warranty.rows import Rows, day_numbers, times
-from tasks.methods.glm.columns import Floats, Mask
 
 _LEFT_OUT = "It is left out."
 _UNREAD = "The cost counts, and is shared among the warranties as other claims' costs are."

@@ -8,10 +8,10 @@ import pandas as pd
 from schemas.datasets.warranty import WARRANTY_CONTRACTS
 from schemas.findings import Dimension
 from schemas.spec.warranty import FEWEST_MILES
+from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion
 from tasks.kinds.warranty.exposure import NO_LIMIT, Limit, WarrantyTerms
 from tasks.kinds.warranty.rows import MONTH, Rows, day_numbers, times
-from tasks.methods.glm.columns import Floats, Mask
 
 _MOST_MILES_WHEN_NEW = 10_000
 _MOST_YEARS, _MILES_OF_YEARS = 10, 30_000

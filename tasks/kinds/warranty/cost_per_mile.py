@@ -12,10 +12,10 @@ from schemas.report import Block, Exhibit
 from schemas.spec.models import Family, Model, Term
 from schemas.wording import as_name, dollars, listed
 from schemas.worksheet import Cell, Input, Line, Unit
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims
 from tasks.methods.glm import GlmFit, fit_glm, levels_of
-from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.exhibit import model_blocks
 
 _TITLE = "Cost per mile"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.spec.levels import ApprovedChange
-from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Unit, Worksheet, total
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
+from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.plans import recent_positions
 
 _TOPIC = "Rates"

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 
 _LOG_STEP, _STEPS = 2e-4, 125_000  # the table's caps, from 1 mile a year to 70 billion
 

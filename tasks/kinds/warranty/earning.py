@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.report import Chart, Series
-from schemas.worksheet import Cell, Input, Line, Term, Unit, Worksheet, as_formula, total
+from schemas.worksheet import TOTAL, Cell, Input, Line, Term, Unit, Worksheet, as_formula, total
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import COVERS, WarrantyTerms, exposed_miles
 from tasks.kinds.warranty.plans import RecentSales
-from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)

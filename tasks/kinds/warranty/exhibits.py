@@ -8,12 +8,12 @@ from schemas.names import caption
 from schemas.report import Exhibit, Part
 from schemas.spec.warranty import WarrantySpec
 from schemas.wording import as_name
-from schemas.worksheet import Worksheet
+from schemas.worksheet import TOTAL, Worksheet
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution, RateImpact
 from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
 from tasks.kinds.warranty.analysis import Analysis
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook
+from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.indication import (
     WarrantyIndication,
     plan_rates,

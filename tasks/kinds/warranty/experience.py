@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from tasks.core.arrays import Floats
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import COVERS, Positions, contract_years, cover_at
 from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.methods.glm import levels_of
-from tasks.methods.glm.columns import Floats
 
 _ROUNDS = 30
 _A_TRIFLE = 0.01  # dollars, so that a cover without claims divides nothing by zero

@@ -14,8 +14,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from tasks.core.arrays import Floats
 from tasks.kinds.warranty.driving import Habits
-from tasks.methods.glm.columns import Floats
 
 Positions: TypeAlias = NDArray[np.intp]
 

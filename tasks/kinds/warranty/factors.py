@@ -9,12 +9,12 @@ from schemas.errors import SpecError
 from schemas.report import Text
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims
 from tasks.kinds.warranty.experience import ContractExperience
 from tasks.kinds.warranty.exposure import COVERS, NONE, ContractSpan
 from tasks.kinds.warranty.joint_fit import FACTORS, TRENDS, FittedMultiple, fit_jointly
-from tasks.methods.glm.columns import Floats
 
 _KEYS = list(COVERS.values())
 _TREND_KEYS = dict(zip(TRENDS, ("Repair cost", "Ageing"), strict=True))

@@ -10,6 +10,7 @@ from schemas.report import Block, Chart, Exhibit, Series, Text
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES, Driving
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet, total
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims, from_contracts
 from tasks.kinds.warranty.driving import Buckets, Habits, LognormalMiles
@@ -21,7 +22,6 @@ from tasks.kinds.warranty.readings import (
     readings_of,
 )
 from tasks.kinds.warranty.rows import DAYS_A_YEAR
-from tasks.methods.glm.columns import Floats
 
 _TOPIC = "Driving habits"
 _FEWEST_CONTRACTS = 30

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from tasks.core.arrays import Floats, Mask
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import Positions
 from tasks.kinds.warranty.refunds import CancellationRates
-from tasks.methods.glm.columns import Floats, Mask
 
 _STEPS_A_YEAR = 96
 _ROUNDS = 4

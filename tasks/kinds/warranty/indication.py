@@ -11,13 +11,13 @@ from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.report import Exhibit
 from schemas.spec.profit import Profit
 from schemas.spec.warranty import WarrantySpec
-from schemas.worksheet import Cell, Content, Formula, Input, Unit, Worksheet, larger
+from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Unit, Worksheet, larger
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal, propose_change
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.analysis import Analysis
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook
+from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
 from tasks.kinds.warranty.loss_cost import LossCost, average_sale_time
 from tasks.methods.expenses.underwriting import provide_for_expenses

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from schemas.spec.models import Model, Term
+from tasks.core.arrays import Floats
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.experience import ContractExperience
 from tasks.kinds.warranty.exposure import BASIC, NONE, POWER_TRAIN
 from tasks.methods.glm import ConvergenceError, GlmFit, fit_glm, levels_of
-from tasks.methods.glm.columns import Floats
 
 FACTORS = {"coverage.basic": BASIC, "coverage.power_train": POWER_TRAIN}
 TRENDS = {"trend.repair_cost": "time", "trend.ageing": "age"}

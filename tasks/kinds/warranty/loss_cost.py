@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from schemas.spec.warranty import WarrantySpec
-from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Unit, Worksheet
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.analysis import Analysis
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
+from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.reserve import ByYear
 from tasks.methods.trend.exponential import trend_factor
 

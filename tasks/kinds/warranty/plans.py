@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Input, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet, total
+from tasks.core.arrays import Floats, Mask
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_contracts
+from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
 from tasks.kinds.warranty.projection import Lifetime
-from tasks.methods.glm.columns import Floats, Mask
 
 _COLUMNS = [
     "condition",

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tasks.core.arrays import Floats
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.experience import ReportedPeriod
@@ -17,7 +18,6 @@ from tasks.kinds.warranty.exposure import COVERS, ContractSpan, Limit, Positions
 from tasks.kinds.warranty.factors import MileageFactors
 from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share
-from tasks.methods.glm.columns import Floats
 
 
 @dataclass(frozen=True)

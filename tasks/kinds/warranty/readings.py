@@ -18,10 +18,10 @@ from scipy.special import ndtr
 
 from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
+from tasks.core.arrays import Floats, Mask
 from tasks.core.optimum import settle
 from tasks.kinds.warranty.driving import Buckets, LognormalMiles
 from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
-from tasks.methods.glm.columns import Floats, Mask
 
 _LOG_STEP = 0.005  # bounds this near are pooled, so that a fit's time does not grow with the book
 _LEAST_BOUND, _MOST_BOUND = 1e-9, 1e12  # which rule out no rate

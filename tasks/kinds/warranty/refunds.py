@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tasks.core.arrays import Floats
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import Limit
-from tasks.methods.glm.columns import Floats
 
 
 def refund_share(contract: Limit, elapsed: Floats, driven: Floats) -> Floats:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.wording import counted, dollars
-from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.warranty.book import TOTAL, WarrantyBook, from_claims, from_contracts
+from tasks.kinds.warranty.book import WarrantyBook, from_claims, from_contracts
 from tasks.kinds.warranty.cancellations import Cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile
 from tasks.kinds.warranty.exposure import COVERS
 from tasks.kinds.warranty.habits import DrivingHabits
 from tasks.kinds.warranty.projection import FutureMiles, PastMiles
-from tasks.methods.glm.columns import Floats
 
 _TOPIC = "Reserve"
 

@@ -8,8 +8,8 @@ import pandas as pd
 from schemas.datasets import Dataset
 from schemas.findings import Dimension, Severity
 from schemas.wording import counted
+from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion
-from tasks.methods.glm.columns import Floats, Mask
 
 DAYS_A_YEAR = 365.25
 MONTH = 32

@@ -12,15 +12,15 @@ from schemas.spec.catastrophe import Catastrophe
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Formula
 from tasks.core.contribution import Contribution
-from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.large_losses.catastrophes import find_catastrophes
-from tasks.methods.catastrophe.charges import (
+from tasks.kinds.workers_comp.catastrophe_charges import (
     catastrophe_charge,
     charge_basis,
     multiplied_charge,
     selected_charge,
     terrorism_charge,
 )
+from tasks.kinds.workers_comp.context import LossCostContext
+from tasks.kinds.workers_comp.large_losses.catastrophes import find_catastrophes
 from tasks.methods.catastrophe.loaded import loaded_perils, read_perils
 from tasks.methods.catastrophe.model_output import (
     TOPIC,

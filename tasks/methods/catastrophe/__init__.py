@@ -1,1 +1,1 @@
-"""Catastrophe models' loss tables, return periods, charges on payroll, and property loads."""
+"""Catastrophe models' loss tables, return periods, and property loads."""

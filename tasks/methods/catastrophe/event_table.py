@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from math import fsum
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from schemas.errors import DataError
-
-Floats: TypeAlias = NDArray[np.float64]
+from tasks.core.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

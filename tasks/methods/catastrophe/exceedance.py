@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.errors import DataError
-from tasks.methods.catastrophe.event_table import EventTable, Floats, amounts
+from tasks.core.arrays import Floats
+from tasks.methods.catastrophe.event_table import EventTable, amounts
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import DataError
 from schemas.spec.catastrophe import NonModelled
 from schemas.wording import spans
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean, total
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean, significant_decimals, total
 from tasks.core.context import column_inputs
 from tasks.core.workpapers import Workpapers
 from tasks.methods.catastrophe.book import LoadBasis
@@ -167,7 +167,7 @@ def _period(
 
 def _decimals(ratio: float) -> int:
     """Three digits of the ratio, so that its rounding does not depend on the base's unit."""
-    return max(3, 2 - math.floor(math.log10(ratio))) if ratio else 3
+    return significant_decimals(ratio, 3, least=3)
 
 
 def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: int) -> Line:

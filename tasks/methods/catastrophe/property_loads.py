@@ -17,7 +17,7 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Formula, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.methods.catastrophe.book import LoadBasis
-from tasks.methods.catastrophe.charges import captioned
+from tasks.methods.catastrophe.expected_losses import captioned
 from tasks.methods.catastrophe.loaded import loaded_perils, of_coverage, read_perils
 from tasks.methods.catastrophe.model_output import (
     TOPIC,

@@ -7,7 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from schemas.errors import UsageError
-from tasks.methods.catastrophe.event_table import EventTable, Floats
+from tasks.core.arrays import Floats
+from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.exceedance import (
     AggregateCurve,
     OccurrenceCurve,

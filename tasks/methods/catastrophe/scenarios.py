@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from schemas.errors import DataError, suggestion
 from schemas.wording import counted, listed
-from tasks.methods.catastrophe.event_table import Floats
+from tasks.core.arrays import Floats
 
 Measure: TypeAlias = Literal["intensity", "distance_km"]
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from schemas.errors import DataError, UsageError
-from tasks.methods.catastrophe.event_table import EventTable, Floats, amounts
+from tasks.core.arrays import Floats
+from tasks.methods.catastrophe.event_table import EventTable, amounts
 from tasks.methods.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
 
 _MOST_SIMULATED_EVENTS = 20_000_000

@@ -13,16 +13,16 @@ from schemas.errors import DataError, SpecError
 from schemas.report import Block
 from schemas.spec.simulation import Simulation
 from schemas.wording import spans
-from schemas.worksheet import Cell, Input, Unit, Worksheet, mean, total
+from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet, mean, significant_decimals, total
+from tasks.core.arrays import Floats
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.count_edits import odd_frequencies, without_exposure
 from tasks.methods.claim_simulation.groups import ClaimGroup, Expected
 from tasks.methods.claim_simulation.lag_study import LagStudy
-from tasks.methods.claim_simulation.lags import Array, Lag, end_of, middays, start_of
+from tasks.methods.claim_simulation.lags import Lag, end_of, middays, start_of
 from tasks.methods.claim_simulation.loss_run import LossRun
 
-TOTAL = "Total"
 _TOPIC = "Claim counts"
 _MATURE = 0.5
 _LEAST_SEEN = 0.001  # below this, reported claims are not grossed up
@@ -52,7 +52,7 @@ class AccidentYears:
     def period(self, year: int) -> tuple[date, date]:
         return date(year, 1, 1), min(date(year, 12, 31), self.last_day)
 
-    def days_to_report(self, year: int) -> Array:
+    def days_to_report(self, year: int) -> Floats:
         first, last = self.period(year)
         if self.by_midpoint:
             return np.array([start_of(self.valuation) - (start_of(first) + start_of(last)) / 2])
@@ -131,7 +131,7 @@ def _share_of_year(first: date, last: date) -> Input:
 
 def _frequency_decimals(frequency: float) -> int:
     """Four significant digits, whatever the unit of exposure."""
-    return max(3 - math.floor(math.log10(frequency)), 0) if frequency > 0 else 4
+    return significant_decimals(frequency, 4) if frequency > 0 else 4
 
 
 def _experience(
@@ -257,10 +257,10 @@ def _uncertainty(
     exposure, reported = sheet.lines["exposure"], sheet.lines["reported"]
     claims = np.array([reported[year].value for year in mature])
 
-    def weights(lag: Lag) -> Array:
+    def weights(lag: Lag) -> Floats:
         return np.array([1 / (calendar.seen(lag, y) * exposure[y].value) for y in mature])
 
-    def log_counts(lag: Lag) -> Array:
+    def log_counts(lag: Lag) -> Floats:
         frequency = claims @ weights(lag) if claims.any() else 1.0
         left = sum(exposure[y].value * calendar.unreported(lag, y) for y in calendar.years)
         return np.log([frequency * max(left, 1e-300), frequency])

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
+from tasks.core.arrays import Floats
 from tasks.methods.claim_simulation.groups import Expected
-from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array, Lag, end_of, middays, starts_of
+from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Lag, end_of, middays, starts_of
 
 Integers: TypeAlias = NDArray[np.int64]
 Stream: TypeAlias = Callable[[str], np.random.Generator]
@@ -25,7 +26,7 @@ def horizon(valuation: date) -> float:
     return end_of(valuation) + HORIZON_YEARS * DAYS_A_YEAR
 
 
-def gamma_factors(uniforms: Array, uncertainty: float) -> Array:
+def gamma_factors(uniforms: Floats, uncertainty: float) -> Floats:
     """Factors with a mean of 1 and this coefficient of variation."""
     if uncertainty < 1e-6:
         return np.ones(len(uniforms))
@@ -36,9 +37,9 @@ def gamma_factors(uniforms: Array, uncertainty: float) -> Array:
 class Paid:
     """What claims have paid. `limit` is the most indemnity that each one's policy can show."""
 
-    indemnity: Array
-    defense: Array
-    limit: Array
+    indemnity: Floats
+    defense: Floats
+    limit: Floats
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> "Paid":
@@ -51,10 +52,10 @@ class Paid:
 class TrialClaims:
     """The claims of some trials, trial after trial. Dates are moments, as in `lags`."""
 
-    accident: Array
-    report: Array
+    accident: Floats
+    report: Floats
     report_year: Integers
-    still_open: Array | float = 1.0
+    still_open: Floats | float = 1.0
     """The closing lag's survival at the valuation."""
     paid: Paid | None = None
 
@@ -71,7 +72,7 @@ class OpenCohort:
         self._still_open = closing_lag.survival(end_of(valuation) - self._report)
         self._paid = Paid.of(rows)
 
-    def counts(self, common: Array, stream: Stream) -> Integers:
+    def counts(self, common: Floats, stream: Stream) -> Integers:
         return np.full(len(common), len(self._accident))
 
     def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
@@ -102,14 +103,14 @@ class NewClaims:
         days = [_days(year, valuation, report_lag) for year in expected]
         table = np.hstack(days) if days else np.ones((6, 1))
         self.accident, weights, self._opens, self._high, self._low, years = table
-        self.weights: Array = weights / weights.sum()
+        self.weights: Floats = weights / weights.sum()
         self._bounds = np.cumsum(self.weights)[:-1]
         self._report_year = years.astype(np.int64)
         self._first_day = int(end_of(valuation))
         every_day = np.arange(self._first_day, int(self._horizon) + 1).astype("datetime64[D]")
         self._year_of_day = every_day.astype("datetime64[Y]").astype(np.int64) + 1970
 
-    def counts(self, common: Array, stream: Stream) -> Integers:
+    def counts(self, common: Floats, stream: Stream) -> Integers:
         """Each trial's count: Poisson about a gamma mean, which makes it negative binomial."""
         means = self.expected * gamma_factors(common, self._uncertainty)
         return np.asarray(stream("count").poisson(means))
@@ -129,7 +130,7 @@ class NewClaims:
 Cohort: TypeAlias = OpenCohort | NewClaims
 
 
-def _days(expected: Expected, valuation: date, lag: Lag) -> Array:
+def _days(expected: Expected, valuation: date, lag: Lag) -> Floats:
     accident = middays(*expected.accident_days)
     opens = end_of(max(valuation, expected.asserted_after or valuation))
     shuts = end_of(expected.asserted_by) if expected.asserted_by else np.inf

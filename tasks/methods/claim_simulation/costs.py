@@ -10,7 +10,8 @@ from scipy import special
 from schemas.errors import DataError
 from schemas.spec.simulation import TrendDate
 from schemas.wording import counted
-from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array
+from tasks.core.arrays import Floats
+from tasks.methods.claim_simulation.lags import DAYS_A_YEAR
 from tasks.methods.claim_simulation.severity import Mixture
 from tasks.methods.claim_simulation.severity_fit import FEWEST_CLAIMS
 
@@ -31,7 +32,7 @@ class DefenseCosts:
         per_unit = math.exp(self.intercept + self.sigma**2 / 2)
         return (1 - self.share_without) * per_unit * indemnity.moment(self.slope)
 
-    def draw(self, indemnity: Array, uniforms: Array, above: Array | None = None) -> Array:
+    def draw(self, indemnity: Floats, uniforms: Floats, above: Floats | None = None) -> Floats:
         """A cost for each pair of uniforms, conditional on exceeding any amount in `above`."""
         center = self.intercept + self.slope * np.log(np.maximum(indemnity, _TINY))
         has_cost, beyond = uniforms[:, 0] >= self.share_without, 1 - uniforms[:, 1]
@@ -43,7 +44,7 @@ class DefenseCosts:
         return np.asarray(np.exp(center + self.sigma * score) * has_cost)
 
 
-def fit_defense(indemnity: Array, defense: Array) -> DefenseCosts:
+def fit_defense(indemnity: Floats, defense: Floats) -> DefenseCosts:
     """Fit defense on closed claims' indemnity: least squares on logs, the slope within SLOPES."""
     has_cost = defense > 0
     if (claims := int(has_cost.sum())) < FEWEST_CLAIMS:
@@ -67,7 +68,7 @@ class CostTrend:
     def depends_on_lags(self) -> bool:
         return self.by != "accident" and bool(self.annual)
 
-    def factors(self, moments: Array) -> Array:
+    def factors(self, moments: Floats) -> Floats:
         return np.exp((moments - self.level_at) * (math.log1p(self.annual) / DAYS_A_YEAR))
 
 
@@ -95,8 +96,8 @@ class ClaimCosts:
         self,
         claims: int,
         stream: Callable[[str], np.random.Generator],
-        above: tuple[Array, Array] | None = None,
-    ) -> tuple[Array, Array]:
+        above: tuple[Floats, Floats] | None = None,
+    ) -> tuple[Floats, Floats]:
         """Each claim's indemnity and defense, conditional on exceeding those in `above`."""
         outcome = stream("outcome").random(claims)
         with_cost = self.indemnity_share + self.expense_only_share

@@ -16,8 +16,9 @@ from scipy import optimize
 from schemas.errors import DataError
 from schemas.spec.simulation import LagFamily
 from schemas.wording import counted
+from tasks.core.arrays import Floats
 from tasks.core.optimum import curvature, settle
-from tasks.methods.claim_simulation.lags import Array, Lag, end_of, start_of, starts_of
+from tasks.methods.claim_simulation.lags import Lag, end_of, start_of, starts_of
 
 Dates: TypeAlias = "pd.Series[pd.Timestamp]"
 Span: TypeAlias = Literal["day", "month"]
@@ -33,14 +34,14 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 class ExactLags:
     """Lags taken as exact, as the paper takes them."""
 
-    days: Array
-    longest_days: Array
+    days: Floats
+    longest_days: Floats
 
     @property
     def count(self) -> int:
         return len(self.days)
 
-    def likelihoods(self, lag: Lag) -> Array:
+    def likelihoods(self, lag: Lag) -> Floats:
         return lag.density(self.days) / np.maximum(lag.cdf(self.longest_days), _TINY)
 
 
@@ -79,13 +80,13 @@ class DatedLags:
         self._points = lag_from_start[:, None] - width[:, None] * (_NODES + 1) / 2
         self._positions = positions.reshape(codes.shape)
         self.count = int(np.sum(~pending))
-        self.days: Array = ((earliest + latest - start - start_ends) / 2)[~pending]
+        self.days: Floats = ((earliest + latest - start - start_ends) / 2)[~pending]
 
-    def likelihoods(self, lag: Lag) -> Array:
+    def likelihoods(self, lag: Lag) -> Floats:
         below = (lag.cdf(self._points) @ _WEIGHTS / 2)[self._positions]
         above = (lag.survival(self._points) @ _WEIGHTS / 2)[self._positions]
 
-        def between(low: int, high: int) -> Array:
+        def between(low: int, high: int) -> Floats:
             """The chance between two bounds, from the nearer tail, to keep its digits."""
             gaps = below[high] - below[low], above[low] - above[high]
             return np.asarray(np.where(below[low] < 0.5, *gaps))
@@ -93,7 +94,7 @@ class DatedLags:
         return np.asarray(between(0, 1) / np.maximum(between(2, 3), _TINY))
 
 
-def _bounds(dates: Dates, span: Span, valuation: date) -> tuple[Array, Array]:
+def _bounds(dates: Dates, span: Span, valuation: date) -> tuple[Floats, Floats]:
     if span == "day":
         return starts_of(dates), starts_of(dates) + 1
     first = starts_of(dates) - (dates.dt.day.to_numpy(float) - 1)
@@ -114,7 +115,7 @@ class LagFit:
     lag: Lag
     claims: int
     log_likelihood: float
-    covariance: Array
+    covariance: Floats
     """Of the logarithms of the scale and, if the family has one, the shape."""
 
     @property
@@ -122,7 +123,7 @@ class LagFit:
         return 2 * len(self.covariance) - 2 * self.log_likelihood
 
     @property
-    def standard_errors(self) -> Array:
+    def standard_errors(self) -> Floats:
         return self._parameters * np.sqrt(np.diag(self.covariance))
 
     def neighbors(self) -> list[tuple[Lag, Lag]]:
@@ -137,7 +138,7 @@ class LagFit:
         ]
 
     @property
-    def _parameters(self) -> Array:
+    def _parameters(self) -> Floats:
         return np.array([self.lag.scale_days, self.lag.shape])[: len(self.covariance)]
 
 
@@ -146,7 +147,7 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
     if lags.count < FEWEST_LAGS:
         raise DataError(f"it rests on {counted(lags.count, 'claim')}, and needs {FEWEST_LAGS}")
 
-    def loss(logs: Array) -> float:
+    def loss(logs: Floats) -> float:
         with np.errstate(over="ignore", invalid="ignore"):
             likelihoods = np.nan_to_num(lags.likelihoods(_lag_at(family, logs)))
         return -float(np.log(np.maximum(likelihoods, _TINY)).sum())
@@ -178,5 +179,5 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
     return LagFit(_lag_at(family, logs), lags.count, -loss(logs), covariance)
 
 
-def _lag_at(family: LagFamily, logs: Array) -> Lag:
+def _lag_at(family: LagFamily, logs: Floats) -> Lag:
     return Lag(family, *map(math.exp, logs))

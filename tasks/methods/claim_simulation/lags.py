@@ -3,16 +3,14 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from schemas.spec.simulation import LagFamily
-
-Array: TypeAlias = NDArray[np.float64]
+from tasks.core.arrays import Floats
 
 DAYS_A_YEAR = 365.25
 _EPOCH = date(1970, 1, 1)
@@ -27,12 +25,12 @@ def end_of(day: date) -> float:
     return start_of(day) + 1
 
 
-def starts_of(dates: "pd.Series[pd.Timestamp]") -> Array:
+def starts_of(dates: "pd.Series[pd.Timestamp]") -> Floats:
     """The moment at which each day begins; NaN where it is blank."""
     return np.asarray((dates - pd.Timestamp(_EPOCH)) / pd.Timedelta(days=1), dtype=np.float64)
 
 
-def middays(first: date, last: date) -> Array:
+def middays(first: date, last: date) -> Floats:
     """The middle of every day of a period."""
     return np.arange(start_of(first) + 0.5, end_of(last)).astype(np.float64)
 
@@ -45,23 +43,23 @@ class Lag:
     scale_days: float
     shape: float = 1.0
 
-    def cdf(self, days: ArrayLike) -> Array:
+    def cdf(self, days: ArrayLike) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
             return np.asarray(special.ndtr(self._normal_score(days)))
         return -np.expm1(-self._hazard(days))
 
-    def survival(self, days: ArrayLike) -> Array:
+    def survival(self, days: ArrayLike) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
             return np.asarray(special.ndtr(-self._normal_score(days)))
         return np.exp(-self._hazard(days))
 
-    def density(self, days: Array) -> Array:
+    def density(self, days: Floats) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
             height = np.exp(-(self._normal_score(days) ** 2) / 2) / math.sqrt(2 * math.pi)
             return height / (self.shape * days)
         return self._weibull[1] * self._hazard(days) / days * self.survival(days)
 
-    def exceeded_with(self, probability: ArrayLike) -> Array:
+    def exceeded_with(self, probability: ArrayLike) -> Floats:
         """The inverse of `survival`."""
         probability = np.maximum(probability, np.finfo(float).tiny)
         if self.family is LagFamily.LOGNORMAL:
@@ -83,10 +81,10 @@ class Lag:
             return self.scale_days * math.sqrt(2), 2.0
         return self.scale_days, self.shape if self.family.has_shape else 1.0
 
-    def _hazard(self, days: ArrayLike) -> Array:
+    def _hazard(self, days: ArrayLike) -> Floats:
         scale, shape = self._weibull
         return np.asarray((np.maximum(days, 0.0) / scale) ** shape)
 
-    def _normal_score(self, days: ArrayLike) -> Array:
+    def _normal_score(self, days: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):
             return np.asarray(np.log(np.maximum(days, 0.0) / self.scale_days) / self.shape)

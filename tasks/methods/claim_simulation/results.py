@@ -9,9 +9,9 @@ import numpy as np
 from schemas.report import Chart, Heading, Listing, Series
 from schemas.spec.simulation import Simulation
 from schemas.worksheet import Cell, Input, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.cover import Cover
-from tasks.methods.claim_simulation.lags import Array
 from tasks.methods.claim_simulation.trials import Trials, TrialTotals
 
 TITLES = {
@@ -45,7 +45,7 @@ class UnpaidStatistics:
         }
 
 
-def measures_of(totals: TrialTotals, section: Simulation) -> dict[str, Array]:
+def measures_of(totals: TrialTotals, section: Simulation) -> dict[str, Floats]:
     """The amounts in each trial that the section asks for, in the order of TITLES."""
     amounts = {
         "insured": totals.insured,
@@ -63,7 +63,7 @@ def measures_of(totals: TrialTotals, section: Simulation) -> dict[str, Array]:
     }
 
 
-def percentile_error(amounts: Array, probability: float) -> float:
+def percentile_error(amounts: Floats, probability: float) -> float:
     """A percentile's standard error, from the order statistics two binomial sigmas either side."""
     spread = math.sqrt(probability * (1 - probability) / len(amounts))
     low, high = max(probability - 2 * spread, 0), min(probability + 2 * spread, 1)
@@ -73,7 +73,7 @@ def percentile_error(amounts: Array, probability: float) -> float:
 def summarize(
     papers: Workpapers,
     measure: str,
-    amounts: Mapping[str, Array],
+    amounts: Mapping[str, Floats],
     percentiles: Sequence[float],
     method: str,
     cells: Sequence[Cell],
@@ -110,7 +110,7 @@ def summarize(
     }
 
 
-def histogram(title: str, amounts: Array) -> Chart:
+def histogram(title: str, amounts: Floats) -> Chart:
     """A chart of the trials' amounts, less the highest and lowest thousandth."""
     low, high = np.quantile(amounts, [0.001, 0.999])
     counts, edges = np.histogram(amounts, 40, (low, max(high, low + 1)))

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from schemas.spec.simulation import SeverityComponent
-from tasks.methods.claim_simulation.lags import Array
+from tasks.core.arrays import Floats
 
 _TINY = np.finfo(float).tiny
 
@@ -26,12 +26,12 @@ class Lognormal:
     sigma: float
     maximum: float = math.inf
 
-    def survival(self, amounts: Array) -> Array:
+    def survival(self, amounts: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             beyond = special.ndtr((self.mu - np.log(amounts)) / self.sigma)
         return np.asarray(np.maximum(beyond - self._cut_off, 0) / (1 - self._cut_off))
 
-    def exceeded_with(self, probability: Array) -> Array:
+    def exceeded_with(self, probability: Floats) -> Floats:
         beyond = np.maximum(self._cut_off + probability * (1 - self._cut_off), _TINY)
         return np.asarray(np.exp(self.mu - self.sigma * special.ndtri(beyond)))
 
@@ -49,10 +49,10 @@ class Lognormal:
 class Exponential:
     mean: float
 
-    def survival(self, amounts: Array) -> Array:
+    def survival(self, amounts: Floats) -> Floats:
         return np.exp(-amounts / self.mean)
 
-    def exceeded_with(self, probability: Array) -> Array:
+    def exceeded_with(self, probability: Floats) -> Floats:
         return -self.mean * np.log(np.maximum(probability, _TINY))
 
     def moment(self, power: float) -> float:
@@ -64,10 +64,10 @@ class Uniform:
     minimum: float
     maximum: float
 
-    def survival(self, amounts: Array) -> Array:
+    def survival(self, amounts: Floats) -> Floats:
         return np.clip((self.maximum - amounts) / self._width, 0, 1)
 
-    def exceeded_with(self, probability: Array) -> Array:
+    def exceeded_with(self, probability: Floats) -> Floats:
         return self.maximum - probability * self._width
 
     def moment(self, power: float) -> float:
@@ -83,10 +83,10 @@ class Uniform:
 class Point:
     amount: float
 
-    def survival(self, amounts: Array) -> Array:
+    def survival(self, amounts: Floats) -> Floats:
         return (amounts <= self.amount).astype(float)
 
-    def exceeded_with(self, probability: Array) -> Array:
+    def exceeded_with(self, probability: Floats) -> Floats:
         return np.full_like(probability, self.amount)
 
     def moment(self, power: float) -> float:
@@ -106,10 +106,10 @@ class Mixture:
     def moment(self, power: float) -> float:
         return float(np.dot(self.weights, [size.moment(power) for size in self.sizes]))
 
-    def survival(self, amounts: Array) -> Array:
+    def survival(self, amounts: Floats) -> Floats:
         return np.asarray(np.dot(self.weights, [size.survival(amounts) for size in self.sizes]))
 
-    def draw(self, uniforms: Array, above: Array | None = None) -> Array:
+    def draw(self, uniforms: Floats, above: Floats | None = None) -> Floats:
         """A claim for each pair of uniforms: the first picks its type, the second its size.
 
         A claim whose floor, in `above`, is beyond every component settles at that floor.

@@ -9,7 +9,7 @@ from scipy import special
 
 from schemas.errors import DataError
 from schemas.wording import counted
-from tasks.methods.claim_simulation.lags import Array
+from tasks.core.arrays import Floats
 from tasks.methods.claim_simulation.severity import Lognormal, Mixture
 
 FEWEST_CLAIMS = 10
@@ -35,7 +35,7 @@ class SeverityFit:
 
 
 def fit_severity(
-    amounts: Array, censored: NDArray[np.bool_], lognormals: int | None = None
+    amounts: Floats, censored: NDArray[np.bool_], lognormals: int | None = None
 ) -> SeverityFit:
     """Fit so many lognormals, or the number with least BIC. A censored amount is a lower bound."""
     if (known := int(np.sum(~censored))) < FEWEST_CLAIMS:
@@ -51,7 +51,7 @@ def fit_severity(
     return min(fits, key=lambda fit: fit.bic)
 
 
-def _fit(exact: Array, bounds: Array, size: int) -> SeverityFit | None:
+def _fit(exact: Floats, bounds: Floats, size: int) -> SeverityFit | None:
     logs, known = np.concatenate([exact, bounds]), len(exact)
     if known < size * FEWEST_CLAIMS:
         return None

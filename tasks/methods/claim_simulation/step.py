@@ -10,6 +10,7 @@ from schemas.report import Block, Exhibit, Text
 from schemas.spec.simulation import Frequency, Simulation
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
@@ -21,7 +22,6 @@ from tasks.methods.claim_simulation.cost_study import CostStudy, study_costs
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.groups import ClaimGroup
 from tasks.methods.claim_simulation.lag_study import LagStudy, study_closing_lag, study_report_lag
-from tasks.methods.claim_simulation.lags import Array
 from tasks.methods.claim_simulation.late_start import late_start
 from tasks.methods.claim_simulation.loss_run import LossRun
 from tasks.methods.claim_simulation.results import UnpaidStatistics
@@ -41,7 +41,7 @@ class Simulated:
     contribution: Contribution
     figures: Mapping[str, Mapping[str, UnpaidStatistics]]
     """By group, then by measure."""
-    amounts: Mapping[str, Mapping[str, Array]]
+    amounts: Mapping[str, Mapping[str, Floats]]
     """Each trial's amount, by group and measure."""
     labels: Mapping[str, str]
     questions: Sequence[DataQuestion]
@@ -167,7 +167,7 @@ def _counts(
 
 def _with_reserve(
     section: Simulation, groups: Sequence[ClaimGroup], trials: Trials
-) -> tuple[dict[str, str], dict[str, dict[str, Array]]]:
+) -> tuple[dict[str, str], dict[str, dict[str, Floats]]]:
     """The groups' labels and amounts, with the reserve placed after its parts."""
     parts = {OPEN: workings.OPEN_LABEL, **{g.name: g.label for g in groups if g.in_reserve}}
     labels = {**parts, RESERVE: "Reserve", **{g.name: g.label for g in groups if not g.in_reserve}}
@@ -183,7 +183,7 @@ def _summaries(
     papers: Workpapers,
     section: Simulation,
     labels: Mapping[str, str],
-    amounts: Mapping[str, Mapping[str, Array]],
+    amounts: Mapping[str, Mapping[str, Floats]],
     method: str,
     read: Sequence[Cell],
 ) -> tuple[list[Worksheet], dict[str, dict[str, UnpaidStatistics]]]:

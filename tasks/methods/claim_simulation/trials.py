@@ -17,6 +17,7 @@ import numpy as np
 
 from schemas.errors import SpecError
 from schemas.spec.simulation import PaidToDate
+from tasks.core.arrays import Floats
 from tasks.methods.claim_simulation.cohorts import (
     Cohort,
     Integers,
@@ -27,7 +28,7 @@ from tasks.methods.claim_simulation.cohorts import (
 )
 from tasks.methods.claim_simulation.costs import ClaimCosts
 from tasks.methods.claim_simulation.cover import Cover
-from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Array, Lag, end_of
+from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Lag, end_of
 
 _CLAIMS_A_CHUNK = 50_000
 _MOST_A_TRIAL = 1_000_000
@@ -49,11 +50,11 @@ class TrialTotals:
     """A cohort's unpaid amounts in each trial. Without a cover, nothing is insured."""
 
     claims: Integers
-    gross: Array
-    gross_discounted: Array
-    insured: Array
-    insured_discounted: Array
-    insured_by_year: Array
+    gross: Floats
+    gross_discounted: Floats
+    insured: Floats
+    insured_discounted: Floats
+    insured_by_year: Floats
     """The mean over the trials, for each of the cover's years."""
 
     @classmethod
@@ -65,7 +66,7 @@ class TrialTotals:
 @dataclass(frozen=True)
 class Trials:
     totals: Mapping[str, TrialTotals]
-    exhausted: Array
+    exhausted: Floats
     """The share of trials that use up the aggregate limit, for each of the cover's years."""
 
 
@@ -75,10 +76,10 @@ class _Settled:
 
     claims: TrialClaims
     trial: Integers
-    indemnity: Array
-    defense: Array
-    indemnity_discount: Array
-    defense_discount: Array
+    indemnity: Floats
+    defense: Floats
+    indemnity_discount: Floats
+    defense_discount: Floats
 
 
 def run_trials(
@@ -133,7 +134,7 @@ def _stream(seed: int, cohort: str) -> Stream:
 
 
 def _settle(
-    model: TrialModel, claims: TrialClaims, counts: Integers, levels: Array, stream: Stream
+    model: TrialModel, claims: TrialClaims, counts: Integers, levels: Floats, stream: Stream
 ) -> _Settled:
     trial, now = np.repeat(np.arange(len(counts)), counts), end_of(model.valuation)
     survival = claims.still_open * (1 - stream("closing").random(len(trial)))
@@ -160,7 +161,7 @@ def _settle(
     return _Settled(claims, trial, indemnity, defense, *discounts)
 
 
-def _offset(drawn: Array, paid: Array, trial: Integers) -> Array:
+def _offset(drawn: Floats, paid: Floats, trial: Integers) -> Floats:
     """Ultimate amounts that are at least those paid, and keep each trial's total if they can.
 
     A draw is of a claim's whole cost, so the total is right on average as it stands, and raising
@@ -182,8 +183,8 @@ def _add_gross(settled: _Settled, totals: TrialTotals, chunk: slice) -> None:
 
 
 def _add_insured(
-    cover: Cover, settled: _Settled, used: Array, totals: TrialTotals, chunk: slice
-) -> Array:
+    cover: Cover, settled: _Settled, used: Floats, totals: TrialTotals, chunk: slice
+) -> Floats:
     """Total the insured amounts. Returns `used`, the losses toward each aggregate, plus these."""
     year, paid = cover.position(settled.claims.report_year), settled.claims.paid
     indemnity = np.minimum(settled.indemnity, paid.limit) if paid else settled.indemnity
@@ -197,7 +198,7 @@ def _add_insured(
     discount = settled.indemnity_discount + earlier / np.maximum(indemnity + inside, 1e-9)
     cell = settled.trial * used.shape[1] + year
 
-    def by_year(amounts: Array) -> Array:
+    def by_year(amounts: Floats) -> Floats:
         return np.bincount(cell, amounts, used.size).reshape(used.shape).astype(float)
 
     losses = by_year(in_layer)

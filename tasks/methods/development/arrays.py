@@ -6,16 +6,13 @@ origin and the youngest age first. A missing or future cell is NaN. Zero is a va
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from schemas.errors import DataError
-
-Array: TypeAlias = NDArray[np.float64]
-Mask: TypeAlias = NDArray[np.bool_]
+from tasks.core.arrays import Floats
 
 ALL = "all"
 """The name of the only group, where no column divides the rows."""
@@ -28,7 +25,7 @@ class TriangleArrays:
     groups: pd.Index
     origins: pd.Index
     ages: pd.Index
-    amounts: Mapping[str, Array]
+    amounts: Mapping[str, Floats]
 
 
 def stack_triangles(
@@ -56,24 +53,24 @@ def stack_triangles(
     return TriangleArrays(groups, pd.Index(origins), pd.Index(ages), amounts)
 
 
-def latest_position(cumulative: Array) -> NDArray[np.intp]:
+def latest_position(cumulative: Floats) -> NDArray[np.intp]:
     """The position among the ages of each origin's latest amount; -1 if it has none."""
     positions = np.where(np.isnan(cumulative), -1, np.arange(cumulative.shape[-1]))
     return np.asarray(positions.max(axis=-1))
 
 
-def at_position(by_age: Array, position: NDArray[np.intp]) -> Array:
+def at_position(by_age: Floats, position: NDArray[np.intp]) -> Floats:
     """Each origin's figure at its position, from figures that broadcast to (..., origins, ages)."""
     is_there = position[..., None] == np.arange(by_age.shape[-1])
     return np.where(position < 0, np.nan, np.where(is_there, by_age, 0).sum(axis=-1))
 
 
-def latest_amounts(cumulative: Array) -> Array:
+def latest_amounts(cumulative: Floats) -> Floats:
     """Each origin's latest amount."""
     return at_position(cumulative, latest_position(cumulative))
 
 
-def quotient(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = np.nan) -> Array:
+def quotient(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = np.nan) -> Floats:
     """The quotient, or `otherwise` where the denominator is zero."""
     is_zero = np.equal(denominator, 0)
     return np.where(is_zero, otherwise, np.divide(numerator, np.where(is_zero, 1.0, denominator)))

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tasks.core.arrays import Floats, Mask
 from tasks.methods.development.array_chain_ladder import (
     chain_ladder,
     completed,
     factors_to_ultimate,
     links_of,
 )
-from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
+from tasks.methods.development.arrays import latest_position, quotient
 
 _CELLS_AT_ONCE = 1_000_000
 
@@ -25,13 +26,13 @@ class Bootstrap:
     come near zero, and the reserve has no mean or variance for the trials to settle on.
     """
 
-    reserves: Array
-    scale: Array
+    reserves: Floats
+    scale: Floats
     left_out: Mask
     is_unstable: Mask
 
 
-def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
+def bootstrap(cumulative: Floats, *, trials: int, seed: int) -> Bootstrap:
     """Simulate development to the last age, with parameter and process error.
 
     Pearson residuals of the increments, centered and scaled up for the degrees of freedom, are
@@ -68,7 +69,7 @@ def bootstrap(cumulative: Array, *, trials: int, seed: int) -> Bootstrap:
     return Bootstrap(reserves, scale, (fitted == 0) & (np.abs(actual) > 0), is_unstable)
 
 
-def _increments(cumulative: Array) -> Array:
+def _increments(cumulative: Floats) -> Floats:
     """Since the last amount known, so that a missing cell merges two increments into one."""
     increments, before = np.empty_like(cumulative), np.zeros(cumulative.shape[:-1])
     for age in range(cumulative.shape[-1]):
@@ -78,7 +79,7 @@ def _increments(cumulative: Array) -> Array:
     return increments
 
 
-def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> tuple[Array, Mask]:
+def _refitted_future(cumulative: Floats, fitted: Floats, noise: Floats) -> tuple[Floats, Mask]:
     """Each resampled triangle's expected increments, zero in the past, and if it is unstable."""
     resampled = np.nancumsum(fitted + noise * np.sqrt(np.abs(fitted)), axis=-1)
     resampled[:, np.isnan(cumulative)] = np.nan
@@ -89,7 +90,7 @@ def _refitted_future(cumulative: Array, fitted: Array, noise: Array) -> tuple[Ar
     return np.where(is_future, np.diff(square, axis=-1, prepend=0), 0), has_flipped.any(axis=-1)
 
 
-def _with_process_error(expected: Array, scale: float, generator: np.random.Generator) -> Array:
+def _with_process_error(expected: Floats, scale: float, generator: np.random.Generator) -> Floats:
     if scale == 0:
         return expected
     return np.asarray(np.sign(expected) * generator.gamma(np.abs(expected) / scale, scale))

@@ -9,9 +9,10 @@ from typing import TypeVar
 import numpy as np
 
 from schemas.worksheet import Formula
-from tasks.methods.development.arrays import Array, quotient
+from tasks.core.arrays import Floats
+from tasks.methods.development.arrays import quotient
 
-Amount = TypeVar("Amount", float, Array, Formula)
+Amount = TypeVar("Amount", float, Floats, Formula)
 
 
 def bornhuetter_ferguson(latest: Amount, to_ultimate: Amount, expected: Amount) -> Amount:
@@ -33,7 +34,9 @@ def updated_expectation(expected: Amount, to_ultimate: Amount, prior_to_ultimate
     return expected * to_ultimate / prior_to_ultimate
 
 
-def cape_cod_ratio(latest: Array, to_ultimate: Array, premium: Array, decay: float = 1.0) -> Array:
+def cape_cod_ratio(
+    latest: Floats, to_ultimate: Floats, premium: Floats, decay: float = 1.0
+) -> Floats:
     """Each origin's expected loss ratio: losses to date over the premium they have used up.
 
     Premium and losses must be at one level across the origins. An origin n years away has the
@@ -47,7 +50,7 @@ def cape_cod_ratio(latest: Array, to_ultimate: Array, premium: Array, decay: flo
     return quotient(np.where(counts, latest, 0) @ weights, np.where(counts, used_up, 0) @ weights)
 
 
-def cape_cod(latest: Array, to_ultimate: Array, premium: Array, decay: float = 1.0) -> Array:
+def cape_cod(latest: Floats, to_ultimate: Floats, premium: Floats, decay: float = 1.0) -> Floats:
     """Bornhuetter-Ferguson with the expected loss ratio that the triangle itself gives."""
     expected = premium * cape_cod_ratio(latest, to_ultimate, premium, decay)
     return bornhuetter_ferguson(latest, to_ultimate, expected)

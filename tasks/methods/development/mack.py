@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tasks.core.arrays import Floats, Mask
 from tasks.methods.development.array_chain_ladder import LinkArrays, completed, links_of
-from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
+from tasks.methods.development.arrays import latest_position, quotient
 
 
 @dataclass(frozen=True)
@@ -17,31 +18,31 @@ class Mack:
     which count in the average but give no measure of spread.
     """
 
-    sigma_squared: Array
-    ratio_variance: Array
-    process_variance: Array
-    parameter_variance: Array
-    total_parameter_variance: Array
+    sigma_squared: Floats
+    ratio_variance: Floats
+    process_variance: Floats
+    parameter_variance: Floats
+    total_parameter_variance: Floats
     extrapolated: Mask
     left_out: Mask
 
     @property
-    def standard_error(self) -> Array:
+    def standard_error(self) -> Floats:
         return np.sqrt(self.process_variance + self.parameter_variance)
 
     @property
-    def total_standard_error(self) -> Array:
+    def total_standard_error(self) -> Floats:
         """The total's error. Origins share link ratios, so it exceeds the root sum of squares."""
         variance = self.process_variance.sum(axis=-1) + self.total_parameter_variance
         return np.asarray(np.sqrt(variance))
 
 
 def mack(
-    cumulative: Array,
+    cumulative: Floats,
     *,
     used: Mask | None = None,
     by_volume: bool = True,
-    link_ratios: Array | None = None,
+    link_ratios: Floats | None = None,
 ) -> Mack:
     """The error of projecting to the last age.
 
@@ -83,13 +84,13 @@ def mack(
     )
 
 
-def _measured_sigma_squared(links: LinkArrays, squares: Array) -> Array:
+def _measured_sigma_squared(links: LinkArrays, squares: Floats) -> Floats:
     counts = links.earlier > 0
     freedom = np.maximum(counts.sum(axis=-2) - 1, 0)
     return quotient(np.where(counts, squares, 0).sum(axis=-2), freedom)
 
 
-def _extrapolated(measured: Array) -> Array:
+def _extrapolated(measured: Floats) -> Floats:
     """Mack's rule: the least of the two sigmas before, and of the next in their progression."""
     filled = measured.copy()
     for age in range(1, filled.shape[-1]):

@@ -8,15 +8,15 @@ import numpy as np
 from schemas.errors import DataError, UsageError
 from schemas.spec.development import Average
 from schemas.wording import listed
-from schemas.worksheet import Input, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Input, Line, Unit, Worksheet
+from tasks.core.arrays import Floats, Mask
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.array_chain_ladder import links_of
-from tasks.methods.development.arrays import Array, Mask
 from tasks.methods.development.averages import averaged
 from tasks.methods.development.bootstrap import bootstrap
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.mack import Mack, mack
-from tasks.methods.development.single_triangle import TOTAL, Cells
+from tasks.methods.development.single_triangle import Cells
 
 PERCENTILES = (5, 25, 50, 75, 95, 99)
 _MACK = "Mack's model"
@@ -72,7 +72,7 @@ def mack_error(
         "mack", "Mack's standard error", ultimates.keys, key_label="Origin", lines_across=True
     )
 
-    def error(name: str, by_origin: Array, whole: Array) -> Line:
+    def error(name: str, by_origin: Floats, whole: Floats) -> Line:
         roots = tail * np.sqrt(np.append(by_origin, whole))
         inputs = {k: Input.method(root, _MACK) for k, root in zip(sheet.keys, roots, strict=True)}
         return sheet.line(name, f"{name.capitalize()} error", Unit.DOLLARS, inputs)
@@ -125,7 +125,7 @@ def simulate_reserve(
     source = f"{trials:,} trials, with seed {seed}"
     sheet.notes.append(f"From {source}. The scale parameter is {float(fit.scale):,.2f}.")
 
-    def whole(name: str, label: str, figures: Array) -> float:
+    def whole(name: str, label: str, figures: Floats) -> float:
         inputs = {k: Input.method(v, source) for k, v in zip(sheet.keys, figures, strict=True)}
         return sheet.line(name, label, Unit.DOLLARS, inputs)[TOTAL].value
 
@@ -145,7 +145,7 @@ def _zero_cells(cells: Cells, pattern: Pattern) -> str:
     return f" The value is zero or less for {names}." if marked.any() else ""
 
 
-def _as_array(cells: Cells, pattern: Pattern) -> Array:
+def _as_array(cells: Cells, pattern: Pattern) -> Floats:
     ages = pattern.triangle.ages
     return np.array(
         [[r[age].value if age in r else np.nan for age in ages] for r in cells.values()]

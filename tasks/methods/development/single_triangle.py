@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from schemas.report import Block, Heading, Listing
 from schemas.spec.development import Tail
-from schemas.worksheet import Input, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Pattern
@@ -14,8 +14,6 @@ from tasks.methods.development.tail_curve import curve_tail
 
 Cells: TypeAlias = Mapping[str, Mapping[int, Input]]
 """Cumulative amounts, by origin and then by age in months."""
-
-TOTAL = "Total"
 
 
 def ages_of(cells: Cells) -> list[int]:

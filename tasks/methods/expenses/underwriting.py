@@ -4,7 +4,6 @@ These are the all-variable, premium-based and exposure-based projections of Wern
 Basic Ratemaking (2016), chapter 7. The first is the second with no fixed share.
 """
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -16,14 +15,25 @@ from schemas.names import caption
 from schemas.report import Exhibit
 from schemas.spec.underwriting import ExpenseCategory, Underwriting
 from schemas.wording import spans
-from schemas.worksheet import Cell, Formula, Input, Line, Term, Unit, Worksheet, mean, total
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Formula,
+    Input,
+    Line,
+    Term,
+    Unit,
+    Worksheet,
+    mean,
+    significant_decimals,
+    total,
+)
 from tasks.core.context import column_inputs
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.methods.trend.exponential import trend_factor
 
 TOPIC = "Underwriting expense"
-_TOTAL = "Total"
 _PREMIUMS = ("written_premium", "earned_premium")
 
 
@@ -97,7 +107,7 @@ def provide_for_expenses(
     sheet = papers.sheet(
         "underwriting",
         "Expense provisions",
-        [*labels.values(), _TOTAL],
+        [*labels.values(), TOTAL],
         key_label="Category",
         lines_across=True,
     )
@@ -119,7 +129,7 @@ def provide_for_expenses(
 
 def _label(name: str) -> str:
     label = caption(name)
-    return "All categories" if label == _TOTAL else label
+    return "All categories" if label == TOTAL else label
 
 
 def _categories(
@@ -203,7 +213,7 @@ def _from_history(
     sheet = papers.sheet(
         f"underwriting.history.{name}",
         f"{_label(name)}: expense history",
-        [*years, _TOTAL],
+        [*years, TOTAL],
         key_label="Calendar year",
         lines_across=True,
     )
@@ -216,12 +226,12 @@ def _from_history(
             )
         inputs = column_inputs(UNDERWRITING_EXPENSES, rows, "year", header)
         line = sheet.line(header, _label(header), unit, inputs)
-        line.put(_TOTAL, total(line))
+        line.put(TOTAL, total(line))
         return line
 
     def averaged(line: Line, amount: Line, base: Line) -> Cell:
         by_volume = settings.average == "volume"
-        return line.put(_TOTAL, amount[_TOTAL] / base[_TOTAL] if by_volume else mean(line))
+        return line.put(TOTAL, amount[TOTAL] / base[TOTAL] if by_volume else mean(line))
 
     expense = column("expense", Unit.DOLLARS)
     premium = column(category.measured_to or _usual_premium(name, rows), Unit.DOLLARS)
@@ -238,18 +248,18 @@ def _from_history(
         for year in years
     }
     fixed = sheet.line("fixed", f"Fixed expense at {level.year} costs", Unit.DOLLARS, at_level)
-    fixed.put(_TOTAL, total(fixed))
+    fixed.put(TOTAL, total(fixed))
     exposure = column("exposure", Unit.COUNT)
     amounts = {year: fixed[year] / exposure[year] for year in years}
     decimals = _decimals(amounts.values())
     dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, amounts, decimals=decimals)
-    return _Indicated(ratio * (1 - share[_TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
+    return _Indicated(ratio * (1 - share[TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
 
 
 def _decimals(amounts: Iterable[Formula | Input]) -> int:
     """Cents, or three digits where an exposure is as small as a dollar of payroll."""
     largest = max((amount.value for amount in amounts), default=0)
-    return max(2, 2 - math.floor(math.log10(largest))) if largest > 0 else 2
+    return significant_decimals(max(largest, 0), 3, least=2)
 
 
 def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -293,12 +303,12 @@ def _split_ratios(
         "variable", "Variable ratio", Unit.PERCENT, parts, decimals=decimals, key_result=True
     )
     for line in (fixed, variable):
-        line.put(_TOTAL, total(line))
-    if (whole := fixed[_TOTAL].value + variable[_TOTAL].value) >= 1:
+        line.put(TOTAL, total(line))
+    if (whole := fixed[TOTAL].value + variable[TOTAL].value) >= 1:
         raise SpecError(
             f"The expense provisions add up to {Unit.PERCENT.show(whole)} of premium. Correct them."
         )
-    return fixed[_TOTAL], variable[_TOTAL]
+    return fixed[TOTAL], variable[TOTAL]
 
 
 def _fixed_dollars(
@@ -314,7 +324,7 @@ def _fixed_dollars(
             cell = own.put(_label(name), category.per_exposure)
             papers.choose(f"underwriting.{name}.per_exposure", selected, cell.key, cell)
     sheet.notes.append("Where fixed expense is in dollars, the ratio is the variable part alone.")
-    return selected.put(_TOTAL, total(selected))
+    return selected.put(TOTAL, total(selected))
 
 
 def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time: Term) -> Cell:

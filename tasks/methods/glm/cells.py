@@ -14,7 +14,8 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from tasks.methods.glm.columns import Codes, Floats
+from tasks.core.arrays import Floats
+from tasks.methods.glm.columns import Codes
 from tasks.methods.glm.observations import Observations
 from tasks.methods.glm.variables import CodedTerm
 

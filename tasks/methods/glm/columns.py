@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from schemas.errors import DataError, suggestion
 from schemas.wording import spans
+from tasks.core.arrays import Floats, Mask
 
-Floats: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.integer]
-Mask: TypeAlias = NDArray[np.bool_]
 
 _MOST_ROWS_NAMED = 8
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import digamma, gammaln, polygamma, xlogy
 
 from schemas.spec.models import Family
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.observations import Observations
 
 

@@ -15,7 +15,8 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from tasks.methods.glm.columns import Codes, Floats, Mask
+from tasks.core.arrays import Floats, Mask
+from tasks.methods.glm.columns import Codes
 from tasks.methods.glm.effects import Effect
 from tasks.methods.glm.observations import Observations
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from schemas.spec.models import Estimator
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.counts import CountDistribution
 from tasks.methods.glm.design import Sums
 from tasks.methods.glm.irls import ConvergenceError, Iterate, Problem, evaluate, solve

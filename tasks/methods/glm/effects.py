@@ -10,7 +10,8 @@ import numpy as np
 
 from schemas.errors import DataError, suggestion
 from schemas.spec.models import Model
-from tasks.methods.glm.columns import Codes, Floats
+from tasks.core.arrays import Floats
+from tasks.methods.glm.columns import Codes
 from tasks.methods.glm.observations import Observations
 from tasks.methods.glm.variables import CodedTerm
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from schemas.report import Block, Heading, Listing, Text
 from schemas.spec.models import Family, Term
 from schemas.wording import counted, listed
-from schemas.worksheet import Unit
+from schemas.worksheet import Unit, significant_decimals
 from tasks.methods.glm import GlmFit, LevelEstimate, LevelStatus, ModelTests, Significance
 
 _VARIANCES = {
@@ -71,7 +71,7 @@ def _describe_term(term: Term) -> str:
 def decimals_for(values: Sequence[float | None], digits: int = 4) -> int:
     """The decimals at which the smallest nonzero value shows so many digits, within reason."""
     smallest = min((abs(value) for value in values if value), default=1.0)
-    return min(max(digits - 1 - math.floor(math.log10(smallest)), 2), 8)
+    return min(significant_decimals(smallest, digits, least=2), 8)
 
 
 def estimates_listing(fit: GlmFit, title: str) -> Listing:

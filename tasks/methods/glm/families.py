@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import gammaln, log_wright_bessel, xlogy
 
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.observations import Observations, is_whole
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from schemas.errors import DataError
 from schemas.spec.models import Family, Model
+from tasks.core.arrays import Floats
 from tasks.methods.glm.cells import sum_to_cells
-from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.counts import COUNT_DISTRIBUTIONS, CountDistribution
 from tasks.methods.glm.dispersion import fit_excess, joint_information
 from tasks.methods.glm.effects import Effect, effects_of

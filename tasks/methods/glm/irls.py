@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError, cho_solve, cholesky
 
 from schemas.errors import DataError
 from schemas.wording import listed
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.design import Design, Sums
 from tasks.methods.glm.families import Distribution, PowerVariance
 from tasks.methods.glm.observations import Observations

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solve_triangular
 
-from tasks.methods.glm.columns import Floats, Mask
+from tasks.core.arrays import Floats, Mask
 from tasks.methods.glm.design import Design, Sums
 from tasks.methods.glm.effects import Effect, LevelTotals, base_level
 from tasks.methods.glm.irls import Problem

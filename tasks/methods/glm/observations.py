@@ -9,7 +9,8 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.spec.models import Family, Model
 from schemas.wording import counted, listed
-from tasks.methods.glm.columns import Codes, Floats, Mask, numbers_of, refuse, rows_at
+from tasks.core.arrays import Floats, Mask
+from tasks.methods.glm.columns import Codes, numbers_of, refuse, rows_at
 from tasks.methods.glm.variables import CodedTerm, absent_members, read_variable
 
 _BATCH = 65_536

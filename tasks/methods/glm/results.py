@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from schemas.spec.models import Family, Model
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.families import Distribution
 from tasks.methods.glm.layout import LevelStatus
 from tasks.methods.glm.observations import Observations, Roles

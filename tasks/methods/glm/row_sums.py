@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 from tasks.methods.glm.families import Distribution
 from tasks.methods.glm.observations import Observations
 from tasks.methods.glm.tariff import Tariff

@@ -10,7 +10,8 @@ import pandas as pd
 
 from schemas.errors import DataError, UsageError
 from schemas.spec.models import Structure
-from tasks.methods.glm.columns import Codes, Floats, rows_at
+from tasks.core.arrays import Floats
+from tasks.methods.glm.columns import Codes, rows_at
 from tasks.methods.glm.effects import Effect
 from tasks.methods.glm.observations import read_offset
 

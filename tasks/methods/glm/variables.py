@@ -10,7 +10,8 @@ import pandas as pd
 
 from schemas.errors import DataError, suggestion
 from schemas.spec.models import Term
-from tasks.methods.glm.columns import Codes, Floats, column_of, numbers_of, refuse, rows_at
+from tasks.core.arrays import Floats
+from tasks.methods.glm.columns import Codes, column_of, numbers_of, refuse, rows_at
 
 _INTERVAL = re.compile(r"[(\[] *(-inf|-?[0-9]*\.?[0-9]+) *[,;]", re.IGNORECASE)
 _AMOUNT = re.compile(

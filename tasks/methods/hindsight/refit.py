@@ -8,7 +8,7 @@ import numpy as np
 
 from schemas.spec.development import Average, Averaging
 from schemas.spec.ultimates import UltimateMethod
-from tasks.methods.development.arrays import Array
+from tasks.core.arrays import Floats
 from tasks.methods.development.averages import Link, average_ratio, averaged, interval
 from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson, cape_cod
 from tasks.methods.development.levels import EXPECTED_YEARS, a_priori_years, can_fit_trend
@@ -52,7 +52,7 @@ def refit(losses: LossHistory, years_ago: int) -> Refit | None:
     level = _trend_from_latest(years, loss_ratios)
     # The measures share one trend and one a priori ratio, from their chain ladders' mean.
     expected = exposure * level * np.mean(a_priori_years(list(loss_ratios / level)))
-    ultimates: dict[tuple[UltimateMethod, str], Array] = {}
+    ultimates: dict[tuple[UltimateMethod, str], Floats] = {}
     for name, amounts in latest.items():
         factor, base = factors[name], dict(zip(years, exposure * level, strict=True))
         updated = _amounts_expected(losses, name, years_ago, ratios[name], base, amounts) * factor
@@ -67,7 +67,7 @@ def refit(losses: LossHistory, years_ago: int) -> Refit | None:
         }
         ultimates |= {(method, name): values for method, values in by_method.items()}
 
-    def by_year(values: Array) -> dict[int, float]:
+    def by_year(values: Floats) -> dict[int, float]:
         return dict(zip(years, values.tolist(), strict=True))
 
     used = np.mean([developed[n] for n, m in losses.measures.items() if m.is_used], axis=0)
@@ -113,7 +113,7 @@ def _to_ultimate(measured: MeasureHistory, ratios: Mapping[int, float | None]) -
     return factors
 
 
-def _trend_from_latest(years: Sequence[int], loss_ratios: Array) -> Array:
+def _trend_from_latest(years: Sequence[int], loss_ratios: Floats) -> Floats:
     if not can_fit_trend(loss_ratios.tolist()):
         return np.ones(len(years))
     slope = linear_regression(years, np.log(loss_ratios).tolist()).slope
@@ -126,8 +126,8 @@ def _amounts_expected(
     years_ago: int,
     then: Mapping[int, float | None],
     base: Mapping[int, float],
-    actual: Array,
-) -> Array:
+    actual: Floats,
+) -> Floats:
     """What each year's amount had been expected to be, a year before that valuation.
 
     Developed by that valuation's link ratios, `then`, it is the updated Bornhuetter-Ferguson's

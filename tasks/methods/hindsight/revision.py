@@ -8,11 +8,10 @@ development is (B - expected B) x T, and the revision of its tail is B x (T' - T
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, mean, total
 from tasks.core.workpapers import Workpapers
 from tasks.methods.hindsight.emergence import EarlierEstimates, LossHistory
 
-TOTAL = "Total"
 PARTS = {
     "restatement": "Restated data",
     "own_development": "The year's own development",

@@ -6,11 +6,12 @@ from datetime import date
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.uncertainty import Hindsight
 from schemas.wording import as_name, dollars, listed, spans
+from schemas.worksheet import TOTAL
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.methods.hindsight.emergence import EarlierEstimates, LossHistory
 from tasks.methods.hindsight.refit import refit
-from tasks.methods.hindsight.revision import PARTS, TOTAL, Revision, explain_revision
+from tasks.methods.hindsight.revision import PARTS, Revision, explain_revision
 from tasks.methods.hindsight.scores import Scores, Valuation, score
 
 TOPIC = "Hindsight"

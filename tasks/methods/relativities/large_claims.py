@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.errors import DataError, UsageError
-from tasks.methods.glm.columns import Floats
+from tasks.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from schemas.errors import UsageError, suggestion
+from tasks.core.arrays import Floats
 from tasks.methods.glm import Tariff
-from tasks.methods.glm.columns import Floats, numbers_of
+from tasks.methods.glm.columns import numbers_of
 
 
 def combine(relativities: ArrayLike, rule: Literal["max", "multiplicative", "additive"]) -> Floats:

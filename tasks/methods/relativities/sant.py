@@ -12,8 +12,8 @@ from scipy.special import chdtrc, chdtri, fdtrc
 
 from schemas.errors import UsageError
 from schemas.spec.models import Family, Model, SantMethod, Term
+from tasks.core.arrays import Floats
 from tasks.methods.glm import GlmFit, Tariff, fit_glm
-from tasks.methods.glm.columns import Floats
 from tasks.methods.glm.effects import Effect, base_level, effects_of
 from tasks.methods.glm.families import PowerVariance
 from tasks.methods.glm.layout import lay_out

@@ -13,8 +13,9 @@ from scipy.optimize import isotonic_regression
 
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.models import Family, Model, Shape, Term
+from tasks.core.arrays import Floats
 from tasks.methods.glm import Tariff, fit_glm, levels_of
-from tasks.methods.glm.columns import Floats, numbers_of
+from tasks.methods.glm.columns import numbers_of
 
 
 @dataclass(frozen=True)

@@ -8,25 +8,26 @@ import math
 import numpy as np
 
 from schemas.errors import DataError
+from tasks.core.arrays import Floats
 from tasks.methods.trend.curves import four_quarter_averages
-from tasks.methods.trend.model import TrendHistory, Vector
+from tasks.methods.trend.model import TrendHistory
 
 _YEARS_BEFORE = 3
 
 
-def tpce(forecast: Vector, actual: Vector, latest: float) -> float:
+def tpce(forecast: Floats, actual: Floats, latest: float) -> float:
     """Total predicted change error, equation 13: the final error over the last known value."""
     if not latest > 0 or np.isnan(actual[-1]):
         raise DataError("TPCE needs a last known value above zero, and an actual value at the end")
     return float(forecast[-1] - actual[-1]) / latest
 
 
-def mape(forecast: Vector, actual: Vector) -> float:
+def mape(forecast: Floats, actual: Floats) -> float:
     """Mean absolute percentage error, equation 14 divided by the number of periods."""
     return float(np.mean(np.abs(_relative_errors(forecast, actual))))
 
 
-def rmspe(forecast: Vector, actual: Vector) -> float:
+def rmspe(forecast: Floats, actual: Floats) -> float:
     """Root mean square percentage error, equation 15 with a mean for its sum."""
     return math.sqrt(np.mean(_relative_errors(forecast, actual) ** 2))
 
@@ -47,7 +48,7 @@ def shift_index(history: TrendHistory, known: int, horizon: int) -> float | None
     return float(((last / origin) ** (1 / horizon) - 1) / ((origin / first) ** (1 / before) - 1))
 
 
-def _relative_errors(forecast: Vector, actual: Vector) -> Vector:
+def _relative_errors(forecast: Floats, actual: Floats) -> Floats:
     seen = np.isfinite(actual)
     if not seen.any() or (actual[seen] == 0).any():
         raise DataError("a percentage error needs actual values, none of them zero")

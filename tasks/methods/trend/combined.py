@@ -12,19 +12,13 @@ from scipy.special import ndtri
 from schemas.report import Heading, Listing
 from schemas.spec.trend_regression import AutoregressionOptions
 from schemas.worksheet import Unit
+from tasks.core.arrays import Floats
 from tasks.methods.trend.adaptive import fit_adaptive_trend
 from tasks.methods.trend.curves import fit_exponential_trend, latest_values
 from tasks.methods.trend.econometric.autoregression import autoregression_on
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import (
-    COVERAGE,
-    Fit,
-    NotApplicableError,
-    Statistic,
-    TrendHistory,
-    Vector,
-)
+from tasks.methods.trend.model import COVERAGE, Fit, NotApplicableError, Statistic, TrendHistory
 
 _CUSTOMARY_POINTS = {1: 8, 4: 12}
 _NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
@@ -108,7 +102,7 @@ def _on_index(history: TrendHistory, horizon: int) -> tuple[list[_Member], list[
     return members, [*index.notes, *notes] if members else notes
 
 
-def _margin(weights: Vector, widths: Vector, apart: Vector) -> Vector:
+def _margin(weights: Floats, widths: Floats, apart: Floats) -> Floats:
     """Half the interval, in logarithms. The members see the same data, so their errors are not
     taken to offset each other, and their disagreement adds to them."""
     own = np.arcsinh(widths / 2)
@@ -116,7 +110,7 @@ def _margin(weights: Vector, widths: Vector, apart: Vector) -> Vector:
     return np.asarray(np.sqrt(np.sum(weights * (own**2 + disagreement**2), axis=0)))
 
 
-def _path(fits: Sequence[Fit], weights: Vector) -> tuple[Vector, Vector]:
+def _path(fits: Sequence[Fit], weights: Floats) -> tuple[Floats, Floats]:
     """Growth is averaged, not levels, so that a change of weights cannot pass for trend."""
     growths = np.array([np.log(fit.path[1:] / fit.path[0]) for fit in fits])
     growth = np.sum(weights * growths, axis=0)
@@ -128,7 +122,7 @@ def _path(fits: Sequence[Fit], weights: Vector) -> tuple[Vector, Vector]:
     return start * antilogarithms(np.r_[0, growth]), covariance
 
 
-def _fitted(fits: Sequence[Fit], weights: Vector) -> Vector:
+def _fitted(fits: Sequence[Fit], weights: Floats) -> Floats:
     """The weighted mean of the members that have a fitted value in each period."""
     fitted = np.array([fit.fitted for fit in fits])
     total = weights @ np.isfinite(fitted)
@@ -136,7 +130,7 @@ def _fitted(fits: Sequence[Fit], weights: Vector) -> Vector:
 
 
 def _listing(
-    history: TrendHistory, members: Sequence[_Member], weights: Vector, forecast: Vector
+    history: TrendHistory, members: Sequence[_Member], weights: Floats, forecast: Floats
 ) -> Listing:
     decimals = int(np.clip(4 - np.floor(np.log10(forecast.max())), 0, 10))  # five digits
     headings, columns = [Heading("Period")], []

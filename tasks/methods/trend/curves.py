@@ -6,9 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from schemas.spec.trend_regression import FourQuarterOptions
+from tasks.core.arrays import Floats
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import LEAST_POINTS, Fit, NotApplicableError, TrendHistory, Vector
+from tasks.methods.trend.model import LEAST_POINTS, Fit, NotApplicableError, TrendHistory
 
 _DEFAULTS = FourQuarterOptions()
 
@@ -46,7 +47,7 @@ def latest_values(history: TrendHistory, count: int) -> TrendHistory:
     return TrendHistory(history.start.after(first), history.values[first:], history.index)
 
 
-def four_quarter_averages(values: Vector, per_year: int = 4) -> Vector:
+def four_quarter_averages(values: Floats, per_year: int = 4) -> Floats:
     """The mean of the year that ends at each period; NaN where part of that year is missing."""
     padded = np.concatenate([np.full(per_year - 1, np.nan), values])
     return np.asarray(sliding_window_view(padded, per_year).mean(axis=1))

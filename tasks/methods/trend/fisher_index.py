@@ -9,8 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError
+from schemas.report import Block, Chart, Series
 from schemas.wording import listed
 from schemas.worksheet import Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
 
 _PRODUCTS = {
@@ -149,3 +151,15 @@ def _disclose_unmatched(
     else:
         return
     papers.disclose("Index", f"'{group.name}' {text}.")
+
+
+def index_blocks(result: FisherIndex, base: str) -> list[Block]:
+    times = [Period.parse(cell.key).start for cell in result.index]
+    relative = [cell.value / result.average[base].value for cell in result.average]
+    lines = [
+        Series("Fisher's ideal index", times, [cell.value for cell in result.index]),
+        Series("Average pure premium", times, relative),
+    ]
+    chart = Chart("With and without the change in mix", "Period", f"{base} = 1", Unit.FACTOR, lines)
+    summary, *details = result.sheets
+    return [summary, chart, *details]

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from schemas.errors import UsageError
-from tasks.methods.trend.model import COVERAGE, Fit, Vector
+from tasks.core.arrays import Floats
+from tasks.methods.trend.model import COVERAGE, Fit
 
 NORMAL_BOUND = NormalDist().inv_cdf((1 + COVERAGE) / 2)
 
@@ -39,7 +40,7 @@ def growth_factor(fit: Fit, periods: float) -> GrowthFactor:
     return GrowthFactor(math.exp(growth), math.exp(growth - margin), math.exp(growth + margin))
 
 
-def widened(covariance: Vector, degrees_of_freedom: int) -> Vector:
+def widened(covariance: Floats, degrees_of_freedom: int) -> Floats:
     """The covariance of Student's t, since the errors' scale is itself estimated.
 
     Normal bounds on it are close to those of t, so a factor's interval needs nothing else.

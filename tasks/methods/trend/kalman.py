@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.methods.trend.model import NotApplicableError, Vector
+from tasks.core.arrays import Floats
+from tasks.methods.trend.model import NotApplicableError
 
 if TYPE_CHECKING:
     from statsmodels.tsa.statespace.kalman_filter import FilterResults
@@ -62,10 +63,10 @@ class Likelihood:
 class Track:
     """A state in each period: predicted from earlier periods, filtered, and smoothed over all."""
 
-    predicted_variance: Vector
-    filtered: Vector
-    filtered_variance: Vector
-    smoothed: Vector
+    predicted_variance: Floats
+    filtered: Floats
+    filtered_variance: Floats
+    smoothed: Floats
 
 
 @dataclass(frozen=True)
@@ -77,12 +78,12 @@ class Filtered:
     """
 
     states: Mapping[StatePart, Track]
-    expected: Vector
-    variance: Vector
-    residuals: Vector
-    growth: Vector
-    growth_covariance: Vector
-    season: Vector
+    expected: Floats
+    variance: Floats
+    residuals: Floats
+    growth: Floats
+    growth_covariance: Floats
+    season: Floats
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class _Errors:
     """The one-step errors that count, net of the starting coefficient, which has `variance`."""
 
     counted: NDArray[np.bool_]
-    standardized: Vector
+    standardized: Floats
     log_determinant: float
     coefficient: float = 0.0
     variance: float = 0.0
@@ -109,11 +110,11 @@ class GrowthFilter:
 
     def __init__(
         self,
-        totals: Vector,
+        totals: Floats,
         *,
         slope: bool = False,
-        regressor: Vector | None = None,
-        seasons: Vector | None = None,
+        regressor: Floats | None = None,
+        seasons: Floats | None = None,
     ) -> None:
         from statsmodels.tsa.statespace.initialization import Initialization
         from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, KalmanSmoother
@@ -183,8 +184,8 @@ class GrowthFilter:
         errors, end = self._errors(result), int(np.flatnonzero(self._observed)[-1]) + 1
 
         def whole(
-            filtered: NDArray[np.complex128], direct: Vector | float = 0
-        ) -> tuple[Vector, Vector]:
+            filtered: NDArray[np.complex128], direct: Floats | float = 0
+        ) -> tuple[Floats, Floats]:
             """An estimate with the starting coefficient's share, and its slope in that."""
             slope = direct - filtered.imag
             return filtered.real + errors.coefficient * slope, slope
@@ -245,7 +246,7 @@ class GrowthFilter:
             counted, left, log_determinant + math.log(information), coefficient, 1 / information
         )
 
-    def _growth_covariance(self, state_covariances: Vector, end: int) -> Vector:
+    def _growth_covariance(self, state_covariances: Floats, end: int) -> Floats:
         future = range(end, len(self._observed))
         covariance = np.zeros((len(future), len(future)))
         # Column i is the covariance of the current state with the growth of future period i.
@@ -258,7 +259,7 @@ class GrowthFilter:
         return covariance + np.tril(covariance, -1).T
 
 
-def gain(filtered: Filtered) -> Vector:
+def gain(filtered: Filtered) -> Floats:
     """The credibility that the local level model gives each period's growth: P / (P + H)."""
     return filtered.states[StatePart.LEVEL].predicted_variance / filtered.variance
 

@@ -10,8 +10,9 @@ from scipy.special import chdtrc, fdtr, stdtr
 
 from schemas.report import Heading, Listing
 from schemas.worksheet import Unit
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
-from tasks.methods.trend.model import Statistic, Vector
+from tasks.methods.trend.model import Statistic
 
 _LAGS = 3
 _LEAST_RESIDUALS = 6
@@ -27,7 +28,7 @@ def tested(label: str, value: float, standard_error: float, degrees_of_freedom: 
     return Statistic(label, float(value), float(standard_error), float(p_value))
 
 
-def residual_diagnostics(residuals: Vector) -> list[Statistic]:
+def residual_diagnostics(residuals: Floats) -> list[Statistic]:
     """Tests of the standardized one-step errors, NaN where a period has none. Too few give none."""
     present = residuals[~np.isnan(residuals)]
     count = len(present)
@@ -64,12 +65,12 @@ class Accuracy:
     rmse: float
 
     @classmethod
-    def of(cls, errors: Vector) -> Self:
+    def of(cls, errors: Floats) -> Self:
         return cls(float(np.abs(errors).sum()), math.sqrt(np.mean(errors**2)))
 
 
 def holdout_listing(
-    year_ends: Sequence[Period], actual: Vector, forecast: Vector, notes: Sequence[str]
+    year_ends: Sequence[Period], actual: Floats, forecast: Floats, notes: Sequence[str]
 ) -> Listing:
     """Yearly log growth, forecast by the model and by carrying the last known growth forward.
 

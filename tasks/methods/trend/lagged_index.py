@@ -13,10 +13,11 @@ import numpy as np
 
 from schemas.spec.trend_models import LaggedIndexOptions
 from schemas.wording import counted
+from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.index_path import index_over, index_path
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
 from tasks.methods.trend.seasons import season_terms
 
 _DEFAULTS = LaggedIndexOptions()
@@ -33,7 +34,7 @@ class IndexLine:
     diagnostics: list[Statistic]
 
 
-def index_line(history: TrendHistory, lagged: Vector, options: LaggedIndexOptions) -> IndexLine:
+def index_line(history: TrendHistory, lagged: Floats, options: LaggedIndexOptions) -> IndexLine:
     """The line given, or that of least squares over the periods that have a lagged index."""
     if options.slope is not None and options.intercept is not None:
         given = [Statistic("Intercept, given", options.intercept)]
@@ -104,7 +105,7 @@ def fit_lagged_index(
 
 def _lagged(
     history: TrendHistory, horizon: int, options: LaggedIndexOptions
-) -> tuple[Vector, Vector, list[str]]:
+) -> tuple[Floats, Floats, list[str]]:
     """The index that each period follows; the covariance of the future ones; notes on those."""
     index, _ = index_over(history)
     lag = options.lag_years * history.per_year

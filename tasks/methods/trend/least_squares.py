@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from tasks.methods.trend.model import COVERAGE, NotApplicableError, Statistic, Vector
+from tasks.core.arrays import Floats
+from tasks.methods.trend.model import COVERAGE, NotApplicableError, Statistic
 
 _COLLINEAR = 1e-9
 _ROUNDING = 1e-10
@@ -13,11 +14,11 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class LeastSquares:
-    design: Vector
-    response: Vector
-    coefficients: Vector
-    residuals: Vector
-    inverse_moments: Vector
+    design: Floats
+    response: Floats
+    coefficients: Floats
+    residuals: Floats
+    inverse_moments: Floats
     """The inverse of X'X."""
 
     @property
@@ -33,7 +34,7 @@ class LeastSquares:
         return self.squared_error / self.degrees_of_freedom
 
     @property
-    def covariance(self) -> Vector:
+    def covariance(self) -> Floats:
         return self.variance * self.inverse_moments
 
     @property
@@ -51,7 +52,7 @@ class LeastSquares:
         return Statistic(label, value, error, p_value)
 
 
-def least_squares(design: Vector, response: Vector) -> LeastSquares:
+def least_squares(design: Floats, response: Floats) -> LeastSquares:
     # Columns of one length, so that the index's unit has no say in what counts as collinear.
     lengths = np.linalg.norm(design, axis=0)
     lengths[lengths == 0] = 1
@@ -64,19 +65,19 @@ def least_squares(design: Vector, response: Vector) -> LeastSquares:
     return LeastSquares(design, response, coefficients, residuals, root @ root.T)
 
 
-def straight_line(times: Vector) -> Vector:
+def straight_line(times: Floats) -> Floats:
     """The design of a constant and a slope."""
     return np.column_stack([np.ones(len(times)), times])
 
 
-def r_squared(response: Vector, residuals: Vector) -> list[Statistic]:
+def r_squared(response: Floats, residuals: Floats) -> list[Statistic]:
     """The share of the variance explained. A flat response has none."""
     if np.ptp(response) <= _ROUNDING * np.abs(response).max():
         return []
     return [Statistic("R-squared", 1 - float(np.mean(residuals**2) / np.var(response)))]
 
 
-def margin(variance: Vector, degrees_of_freedom: int) -> Vector:
+def margin(variance: Floats, degrees_of_freedom: int) -> Floats:
     """Half the width of Student's interval."""
     quantile = float(stdtrit(degrees_of_freedom, (1 + COVERAGE) / 2))
     return quantile * np.sqrt(np.maximum(variance, 0))

@@ -3,12 +3,13 @@
 import numpy as np
 
 from schemas.wording import listed
-from tasks.methods.trend.model import NotApplicableError, TrendHistory, Vector
+from tasks.core.arrays import Floats
+from tasks.methods.trend.model import NotApplicableError, TrendHistory
 
 _LARGEST = 150.0  # ratios of such numbers can still be squared in floating point
 
 
-def logarithms(history: TrendHistory, least: int) -> Vector:
+def logarithms(history: TrendHistory, least: int) -> Floats:
     """The history's logarithms, NaN at the gaps. It must have `least` values, all above zero."""
     count = int(np.isfinite(history.values).sum())
     if count < least:
@@ -21,7 +22,7 @@ def logarithms(history: TrendHistory, least: int) -> Vector:
     return np.log(history.values)
 
 
-def antilogarithms(logs: Vector) -> Vector:
+def antilogarithms(logs: Floats) -> Floats:
     if (np.abs(logs) > _LARGEST).any():
         raise NotApplicableError("its forecast or its interval grows beyond any meaningful number")
     return np.exp(logs)

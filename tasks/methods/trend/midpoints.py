@@ -79,3 +79,13 @@ def effective_midpoints(
     future = dated("future", "Midpoint under the new rates", effective + written + term / 2)
     length = figure("years", "Trend period", future - experience)
     return Midpoints(experience, future, length, [past, sheet])
+
+
+def trend_length(
+    papers: Workpapers, weights: Mapping[int, Input], rates: RatePeriod, *, by_policy: bool
+) -> Midpoints:
+    papers.disclose("Trend period", "Policies are taken to be written with no seasonal pattern.")
+    result = effective_midpoints(papers, weights, rates, by_policy=by_policy)
+    if result.years.value < 0:
+        papers.disclose("Trend period", "The new rates come before the experience.")
+    return result

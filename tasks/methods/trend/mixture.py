@@ -12,8 +12,8 @@ from itertools import product
 
 import numpy as np
 
+from tasks.core.arrays import Floats
 from tasks.methods.trend.least_squares import straight_line
-from tasks.methods.trend.model import Vector
 
 PERSISTENCE = 0.8
 """The share of a swing in growth that is left a year later."""
@@ -46,14 +46,14 @@ FAMILIES = {
 class LogForecast:
     """A forecast in logarithms. `level` runs from the last period, and the rest from the next."""
 
-    fitted: Vector
-    mean: Vector
-    covariance: Vector
-    level: Vector
-    level_covariance: Vector
+    fitted: Floats
+    mean: Floats
+    covariance: Floats
+    level: Floats
+    level_covariance: Floats
 
 
-def mix(forecasts: Sequence[LogForecast], weights: Sequence[float] | Vector) -> LogForecast:
+def mix(forecasts: Sequence[LogForecast], weights: Sequence[float] | Floats) -> LogForecast:
     """The weighted mean. Its covariances include the forecasts' disagreement."""
     shares = np.asarray(weights) / np.sum(weights)
     mean, covariance = _moments(
@@ -68,14 +68,14 @@ def mix(forecasts: Sequence[LogForecast], weights: Sequence[float] | Vector) -> 
     return LogForecast(fitted, mean, covariance, level, level_covariance)
 
 
-def _moments(shares: Vector, means: Vector, covariances: Vector) -> tuple[Vector, Vector]:
+def _moments(shares: Floats, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
     mean = shares @ means
     apart = means - mean
     return mean, np.einsum("k,kij->ij", shares, covariances) + (apart.T * shares) @ apart
 
 
 def forecast_by_family(
-    logs: Vector, per_year: int, horizon: int
+    logs: Floats, per_year: int, horizon: int
 ) -> dict[str, tuple[float, LogForecast]]:
     """Each family's probability given the series, and its forecast."""
     seasons = _SEASONS if per_year > 1 else _SEASONS[:1]
@@ -97,8 +97,8 @@ def forecast_by_family(
 
 
 def smooth(
-    logs: Vector, per_year: int, horizon: int, hypotheses: Sequence[Hypothesis]
-) -> tuple[Vector, list[LogForecast]]:
+    logs: Floats, per_year: int, horizon: int, hypotheses: Sequence[Hypothesis]
+) -> tuple[Floats, list[LogForecast]]:
     """Each hypothesis' log likelihood, up to a shared constant, and its forecast."""
     count, total = len(logs), len(logs) + horizon
     seen = np.flatnonzero(np.isfinite(logs))
@@ -143,7 +143,7 @@ def smooth(
     ]
 
 
-def _kernels(total: int, per_year: int) -> Vector:
+def _kernels(total: int, per_year: int) -> Floats:
     """The covariances between periods of level, growth, season and noise, at a variance of 1."""
     periods = np.arange(total)
     apart = np.abs(periods[:, None] - periods)

@@ -4,14 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
 from schemas.errors import DataError
 from schemas.report import Block
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
-
-Vector: TypeAlias = NDArray[np.float64]
 
 COVERAGE = 0.9
 """The probability that a model gives its intervals."""
@@ -40,7 +36,7 @@ class TrendHistory:
     """
 
     start: Period
-    values: Vector
+    values: Floats
     index: EconomicIndex | None = None
 
     @property
@@ -94,12 +90,12 @@ class Fit:
     """
 
     description: str
-    fitted: Vector
-    forecast: Vector
-    low: Vector
-    high: Vector
-    path: Vector
-    growth_covariance: Vector | None = None
+    fitted: Floats
+    forecast: Floats
+    low: Floats
+    high: Floats
+    path: Floats
+    growth_covariance: Floats | None = None
     degrees_of_freedom: int | None = None
     parameters: Sequence[Statistic] = ()
     diagnostics: Sequence[Statistic] = ()

@@ -10,10 +10,11 @@ from numpy.polynomial.legendre import legvander
 
 from schemas.report import Block, Heading, Listing
 from schemas.spec.trend_models import PolynomialOptions
-from schemas.worksheet import Unit
+from schemas.worksheet import Unit, significant_decimals
+from tasks.core.arrays import Floats
 from tasks.methods.trend.growth_factor import widened
 from tasks.methods.trend.least_squares import least_squares, margin
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
 from tasks.methods.trend.seasons import season_terms
 
 LEAST_YEARS = 10
@@ -33,14 +34,14 @@ class PolynomialCurve:
     """
 
     degree: int
-    terms: Vector
-    trend: Vector
-    season: Vector
+    terms: Floats
+    trend: Floats
+    season: Floats
     standard_error: float
     degrees_of_freedom: int
-    covariance: Vector
+    covariance: Floats
 
-    def margins(self, horizon: int) -> Vector:
+    def margins(self, horizon: int) -> Floats:
         """Half the width of each future observation's interval."""
         future = self.terms[-horizon:]
         variances = self.standard_error**2 + (future @ self.covariance * future).sum(axis=1)
@@ -100,7 +101,7 @@ def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
     )
 
 
-def require_positive_path(history: TrendHistory, path: Vector) -> None:
+def require_positive_path(history: TrendHistory, path: Floats) -> None:
     """Refuse a path that reaches zero, since a factor is a ratio of two of its points."""
     if (path <= 0).any():
         period = history.last.after(int(np.argmax(path <= 0)))
@@ -109,7 +110,7 @@ def require_positive_path(history: TrendHistory, path: Vector) -> None:
 
 def decimals_for(history: TrendHistory) -> int:
     """The decimals that show the series to four figures."""
-    return max(0, 3 - math.floor(math.log10(np.nanmax(np.abs(history.values)))))
+    return significant_decimals(np.nanmax(np.abs(history.values)), 4)
 
 
 def _notes(history: TrendHistory, curve: PolynomialCurve) -> list[str]:

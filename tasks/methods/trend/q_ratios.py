@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
+from tasks.core.arrays import Floats
 from tasks.methods.trend.kalman import GrowthFilter, StatePart
-from tasks.methods.trend.model import Vector
 
 LARGEST_Q_RATIO = 1e6
 """Stands for growth measured without noise."""
@@ -47,11 +47,11 @@ def estimate_ratios(
     )
     tops = np.log1p(LARGEST_Q_RATIO / least)
 
-    def ratios_at(point: Sequence[float] | Vector) -> dict[StatePart, float]:
+    def ratios_at(point: Sequence[float] | Floats) -> dict[StatePart, float]:
         ratios = np.minimum(least * np.expm1(point), LARGEST_Q_RATIO)
         return {**given, **dict(zip(free, ratios.tolist(), strict=True))}
 
-    def misfit(point: Sequence[float] | Vector) -> float:
+    def misfit(point: Sequence[float] | Floats) -> float:
         if at_rest.plain_start:
             return -model.quick_log_likelihood(ratios_at(point))
         return -model.likelihood(ratios_at(point)).log

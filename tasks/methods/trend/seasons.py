@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from tasks.methods.trend.model import TrendHistory, Vector
+from tasks.core.arrays import Floats
+from tasks.methods.trend.model import TrendHistory
 
 
-def season_terms(history: TrendHistory, horizon: int) -> Vector:
+def season_terms(history: TrendHistory, horizon: int) -> Floats:
     """Seasonal terms: a row a period, adding to zero over a year. Annual data has no columns."""
     quarters = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
     dummies = np.eye(history.per_year)[quarters]

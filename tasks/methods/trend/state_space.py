@@ -10,6 +10,7 @@ from schemas.report import Block, Chart, Series
 from schemas.spec.trend_models import StateSpaceOptions
 from schemas.wording import listed
 from schemas.worksheet import Unit
+from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.growth_factor import NORMAL_BOUND, widened
 from tasks.methods.trend.kalman import (
@@ -22,7 +23,7 @@ from tasks.methods.trend.kalman import (
 )
 from tasks.methods.trend.kalman_checks import holdout_listing, residual_diagnostics, tested
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
 from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, QRatios, estimate_ratios
 from tasks.methods.trend.seasons import season_terms
 
@@ -60,9 +61,9 @@ class _Regressor:
     """
 
     label: str
-    values: Vector
+    values: Floats
     unit: float
-    covariance: Vector
+    covariance: Floats
     notes: Sequence[str]
 
 
@@ -245,7 +246,7 @@ def _charts(solution: _Solution, history: TrendHistory) -> list[Block]:
     filtered, known = solution.filtered, len(history.values) - 1
     times = np.array([history.start.after(n + 1).start for n in range(len(filtered.growth))])
 
-    def points(label: str, values: Vector) -> Series:
+    def points(label: str, values: Floats) -> Series:
         seen = np.flatnonzero(~np.isnan(values))
         return Series(label, times[seen].tolist(), values[seen].tolist(), "points")
 

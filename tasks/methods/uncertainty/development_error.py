@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.spec.development import Average, Averaging
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.worksheet import Cell
+from tasks.core.arrays import Floats
 from tasks.methods.development.averages import Link, averaged
 from tasks.methods.development.chain_ladder import Pattern
-from tasks.methods.trend.model import Vector
 from tasks.methods.uncertainty.lognormal import LEAST_FREEDOM
 from tasks.methods.uncertainty.shocks import correlated_normals, correlations, variance_multiples
 from tasks.methods.uncertainty.sources import DevelopedSeries, NoRangeError
@@ -45,19 +45,19 @@ class DevelopmentError:
 
     developed: DevelopedSeries
     ages: Sequence[int]
-    own: Vector
-    average: Vector
+    own: Floats
+    average: Floats
     freedom: Sequence[int]
     tail: float
     residuals: Mapping[tuple[int, str], float]
     borrowed: Sequence[int]
 
     @property
-    def is_ahead(self) -> Vector:
+    def is_ahead(self) -> Floats:
         return np.less_equal.outer(list(self.developed.ages.values()), self.ages).astype("float64")
 
 
-def measure_development(developed: DevelopedSeries, settings: Range) -> DevelopmentError:
+def measure_development(developed: DevelopedSeries, settings: RangeSettings) -> DevelopmentError:
     """Measure a series' development error from the scatter of its link ratios.
 
     Paid and reported aim at one ultimate, so their errors cannot offset: deviations are averaged.
@@ -91,7 +91,7 @@ def measure_development(developed: DevelopedSeries, settings: Range) -> Developm
 
 def draw_development(
     errors: Sequence[DevelopmentError], generator: np.random.Generator, draws: int
-) -> dict[Cell, Vector]:
+) -> dict[Cell, Floats]:
     """Draw each ultimate's error. Triangles miss together as far as their past link ratios did."""
     if not errors:
         return {}
@@ -101,7 +101,7 @@ def draw_development(
     of_averages = correlated_normals(generator, together, (len(intervals), draws))
     of_years = correlated_normals(generator, together, (len(years), draws))
     of_tails = generator.standard_normal(draws)
-    drawn: dict[Cell, Vector] = {}
+    drawn: dict[Cell, Floats] = {}
     for error, by_interval, by_year in zip(errors, of_averages, of_years, strict=True):
         multiples = variance_multiples(generator, error.freedom, draws)
         shared = np.sqrt(multiples) * by_interval[[intervals.index(age) for age in error.ages]]

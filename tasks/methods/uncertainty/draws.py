@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.worksheet import Cell, Input, Unit
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Choice
-from tasks.methods.trend.model import Vector
 from tasks.methods.uncertainty.development_error import (
     DevelopmentError,
     draw_development,
@@ -40,9 +40,9 @@ class IndicationDraws:
     cells come from methods that read an ultimate or a trend, and that were not run again.
     """
 
-    indications: Mapping[str, Vector]
-    errors: Mapping[Cell, Vector]
-    chance: Mapping[Cell, Vector]
+    indications: Mapping[str, Floats]
+    errors: Mapping[Cell, Floats]
+    chance: Mapping[Cell, Floats]
     developments: Sequence[DevelopmentError]
     chances: Sequence[Chance]
     trends: Sequence[TrendError]
@@ -87,7 +87,7 @@ class _Filing:
 
 @np.errstate(all="ignore")  # a draw that is not a number is dealt with in `_defined`
 def simulate_indication(
-    indicated: Cell, sources: Sources, choices: Iterable[Choice], settings: Range, seed: int
+    indicated: Cell, sources: Sources, choices: Iterable[Choice], settings: RangeSettings, seed: int
 ) -> IndicationDraws:
     """Draw the indication. Raises NoRangeError if an error that reaches it cannot be measured."""
     replaced = {c.selected: c.indicated for c in choices if c.selection and c.indicated}
@@ -131,7 +131,7 @@ def simulate_indication(
 
 
 def _measure(
-    sources: Sources, used: set[Cell], settings: Range
+    sources: Sources, used: set[Cell], settings: RangeSettings
 ) -> tuple[list[DevelopmentError], list[Chance], list[TrendError]]:
     developed = [source for source in sources.developed if not used.isdisjoint(source.ages)]
     observed = [years for years in sources.observed if not used.isdisjoint(years.losses.values())]
@@ -153,7 +153,7 @@ def _cells_behind(indicated: Cell, sources: Sources, replaced: Mapping[Cell, Cel
     return cells_behind(indicated, further | dict.fromkeys(sources.held, ()))
 
 
-def _defined(draws: Vector, confidence: float) -> Vector:
+def _defined(draws: Floats, confidence: float) -> Floats:
     """The draws, with those so wild that a formula has no value put outside either end."""
     defined = draws[np.isfinite(draws)]
     if (lost := len(draws) - len(defined)) > len(draws) * (1 - confidence) / 2:
@@ -161,7 +161,7 @@ def _defined(draws: Vector, confidence: float) -> Vector:
     return np.concatenate([defined, np.resize([defined.min(), defined.max()], lost)])
 
 
-def _centered(draws: Vector, indicated: Cell) -> Vector:
+def _centered(draws: Floats, indicated: Cell) -> Floats:
     """The draws, scaled so that the filed indication is their median.
 
     An error that is even in logarithms raises a figure on average. Over many years or coverages

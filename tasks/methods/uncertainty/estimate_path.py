@@ -12,10 +12,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from tasks.methods.trend.model import Vector
+from tasks.core.arrays import Floats
 from tasks.methods.uncertainty.lognormal import LinkRatio, LognormalFactor, compound
 
-Amount = TypeVar("Amount", float, Vector)
+Amount = TypeVar("Amount", float, Floats)
 
 _LARGEST_LOG = 50.0  # far beyond any bound that is shown; it keeps a wild draw of t finite
 
@@ -80,13 +80,13 @@ class EstimatePaths:
         )
         return list(map(float, np.quantile(estimates, probabilities)))
 
-    def _product(self, factors: Sequence[LinkRatio], shocks: Vector) -> Vector:
+    def _product(self, factors: Sequence[LinkRatio], shocks: Floats) -> Floats:
         scales = np.array([f.log_t_scale if self.log_t else f.sigma for f in factors])
         logs = compound(factors).mu + scales @ shocks[: len(factors)]
         return np.asarray(np.exp(np.minimum(logs, _LARGEST_LOG)))
 
     @cached_property
-    def _shocks(self) -> tuple[Vector, Vector]:
+    def _shocks(self) -> tuple[Floats, Floats]:
         """A row for each link ratio, and for its revision. Every year and horizon shares them."""
         generator, shape = np.random.default_rng(self.seed), (len(self.links), self.draws)
         if not self.log_t:

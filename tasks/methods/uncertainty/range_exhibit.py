@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.report import Heading, Listing
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
+from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
-from tasks.methods.trend.model import Vector
 from tasks.methods.uncertainty.development_error import LEAST_LINKS
 from tasks.methods.uncertainty.draws import TOGETHER, IndicationDraws, factor_of
 from tasks.methods.uncertainty.sources import Sources
@@ -31,7 +31,7 @@ def bounds(
     name: str,
     indicated: Cell,
     simulation: IndicationDraws,
-    settings: Range,
+    settings: RangeSettings,
     seed: int,
 ) -> Bounds:
     unit, decimals = indicated.line.unit, indicated.line.decimals
@@ -67,7 +67,7 @@ def bounds(
     return Bounds(low, high, by_source)
 
 
-def drawn_listing(simulation: IndicationDraws, settings: Range) -> Listing:
+def drawn_listing(simulation: IndicationDraws, settings: RangeSettings) -> Listing:
     rows: list[list[str | float | Cell | None]] = []
     for development in simulation.developments:
         ages = development.developed.ages
@@ -89,7 +89,7 @@ def drawn_listing(simulation: IndicationDraws, settings: Range) -> Listing:
 
 
 def how_it_is_drawn(
-    simulation: IndicationDraws, sources: Sources, settings: Range
+    simulation: IndicationDraws, sources: Sources, settings: RangeSettings
 ) -> Iterator[str]:
     yield (
         f"The filing's own formulas are worked {settings.trials:,} times, each with errors drawn "
@@ -167,10 +167,10 @@ def left_out(simulation: IndicationDraws, sources: Sources) -> Iterator[str]:
         yield f"the effect of these errors on {listed(labels)}"
 
 
-def _shares(logs: Vector, settings: Range) -> list[float]:
+def _shares(logs: Floats, settings: RangeSettings) -> list[float]:
     return [float(factor_of(end)) - 1 for end in _ends(logs, settings)]
 
 
-def _ends(draws: Vector, settings: Range) -> Sequence[float]:
+def _ends(draws: Floats, settings: RangeSettings) -> Sequence[float]:
     shares = [(1 - settings.confidence) / 2, (1 + settings.confidence) / 2]
     return list(map(float, np.nanquantile(draws, shares)))

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from schemas.worksheet import Cell, Formula, FunctionCall, Input, Operation, Unit
-from tasks.methods.trend.model import Vector
+from tasks.core.arrays import Floats
 
-Drawn: TypeAlias = Vector | float
+Drawn: TypeAlias = Floats | float
 """A figure that no draw reaches stays a single number."""
 
 _OPERATORS: Mapping[str, np.ufunc] = {
@@ -18,7 +18,7 @@ _OPERATORS: Mapping[str, np.ufunc] = {
     "/": np.divide,
     "^": np.power,
 }
-_AGGREGATES: Mapping[str, Callable[[Vector], Vector]] = {
+_AGGREGATES: Mapping[str, Callable[[Floats], Floats]] = {
     "sum": lambda rows: rows.sum(axis=0),
     "product": lambda rows: rows.prod(axis=0),
     "mean": lambda rows: rows.mean(axis=0),
@@ -86,7 +86,7 @@ class Recalculation:
         return _AGGREGATES[formula.function](rows)
 
 
-def slope_weights(times: Sequence[float]) -> Vector:
+def slope_weights(times: Sequence[float]) -> Floats:
     """The weights on a series' values that give its least-squares slope."""
     centred = np.array(times) - np.mean(times)
     return np.asarray(centred / (centred @ centred))

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from tasks.methods.trend.model import Vector
+from tasks.core.arrays import Floats
 
 K = TypeVar("K", bound=Hashable)
 
 
-def correlations(residuals: Sequence[Mapping[K, float]]) -> Vector:
+def correlations(residuals: Sequence[Mapping[K, float]]) -> Floats:
     """The correlations between sets of residuals, each pair over the keys that both have.
 
     One below zero is taken as none: on so few points it is mostly luck, and would narrow the range.
@@ -25,8 +25,8 @@ def correlations(residuals: Sequence[Mapping[K, float]]) -> Vector:
 
 
 def correlated_normals(
-    generator: np.random.Generator, correlation: Vector, shape: tuple[int, ...]
-) -> Vector:
+    generator: np.random.Generator, correlation: Floats, shape: tuple[int, ...]
+) -> Floats:
     """Correlated standard normals: an array of `shape` for each row of the matrix."""
     # Correlations measured pair by pair need not be consistent, so negative roots are dropped.
     values, vectors = np.linalg.eigh(correlation)
@@ -37,7 +37,7 @@ def correlated_normals(
 
 def variance_multiples(
     generator: np.random.Generator, freedom: Sequence[int], draws: int
-) -> Vector:
+) -> Floats:
     """Draw true variances over their estimates, a row each. Their roots turn normals into t."""
     column = np.array(freedom, dtype="float64")[:, None]
     return np.asarray(column / generator.chisquare(column, (len(column), draws)))

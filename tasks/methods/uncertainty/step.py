@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from schemas.errors import DataError
 from schemas.report import Block, Exhibit, Part, Text
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
 from tasks.core.contribution import Contribution
@@ -19,7 +19,7 @@ TOPIC = "Range"
 
 def range_on_indication(
     papers: Workpapers,
-    settings: Range,
+    settings: RangeSettings,
     indicated: Cell,
     sources: Sources,
     *,
@@ -83,7 +83,7 @@ def no_range(clause: str, name: str = "range", subject: str = "the indication") 
 
 def path_of_estimates(
     papers: Workpapers,
-    settings: Range,
+    settings: RangeSettings,
     data: PathData,
     *,
     seed: int,

@@ -18,15 +18,15 @@ from scipy.special import stdtrit
 
 from schemas.spec.trend import ModelName
 from schemas.worksheet import Cell
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
 from tasks.methods.trend.growth_factor import NORMAL_BOUND
 from tasks.methods.trend.least_squares import least_squares, straight_line
-from tasks.methods.trend.model import COVERAGE, NotApplicableError, Vector
+from tasks.methods.trend.model import COVERAGE, LEAST_POINTS, NotApplicableError
 from tasks.methods.uncertainty.recalculation import Drawn, Recalculation, slope_weights
 from tasks.methods.uncertainty.shocks import correlated_normals, correlations, variance_multiples
 from tasks.methods.uncertainty.sources import NoRangeError, ObservedYears, TrendSource
 
-LEAST_POINTS = 3
 BENCHMARK_MODEL = ModelName.COMBINED
 RESPONSIVE_YEARS = 8
 """Refitting a model to each draw is too slow, so its trend moves as an exponential trend over
@@ -76,7 +76,7 @@ def measure_chance(observed: ObservedYears) -> Chance:
 
 def draw_chance(
     chances: Sequence[Chance], generator: np.random.Generator, draws: int
-) -> dict[Cell, Vector]:
+) -> dict[Cell, Floats]:
     if not chances:
         return {}
     years = sorted({year for chance in chances for year in chance.observed.losses})
@@ -127,7 +127,7 @@ def draw_trends(
     lengths: Sequence[float],
     generator: np.random.Generator,
     draws: int,
-) -> list[Vector]:
+) -> list[Floats]:
     """Each trend's error: what chance gives it, made up to its margin if that is wider.
 
     The margin is for the years past the latest. `lengths` are the years for which the filing

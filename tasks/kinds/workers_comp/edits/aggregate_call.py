@@ -12,11 +12,11 @@ import pandas as pd
 from schemas.datasets import DATASETS
 from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.history import (
     ABSENT,
     CallHistory,
     Flags,
-    Floats,
     Ints,
     carried_forward,
     month_number,

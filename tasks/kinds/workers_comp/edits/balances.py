@@ -4,8 +4,9 @@ import numpy as np
 
 from schemas.spec.edits import Edit, Edits
 from schemas.wording import counted, dollars
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.aggregate_call import PRIOR, AggregateCall
-from tasks.kinds.workers_comp.edits.history import Floats, known
+from tasks.kinds.workers_comp.edits.history import known
 from tasks.kinds.workers_comp.edits.question import EditOutcome, amount_name
 
 _PREMIUMS = ("premium", "company_premium", "net_premium")

@@ -16,8 +16,9 @@ from schemas.datasets import ANNUAL_STATEMENT
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
 from schemas.wording import dollars
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
-from tasks.kinds.workers_comp.edits.history import ABSENT, Floats, Submission, month_number
+from tasks.kinds.workers_comp.edits.history import ABSENT, Submission, month_number
 from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion, EditOutcome, amount_name
 
 _STATEMENT_COLUMNS = {"net_premium": "calendar_premium", "paid_total": "calendar_paid"}

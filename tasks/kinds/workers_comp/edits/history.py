@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from schemas.datasets import Dataset, Kind
+from tasks.core.arrays import Floats
 
-Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from schemas.spec.edits import Edit, Edits
 from schemas.wording import counted, dollars
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
 from tasks.kinds.workers_comp.edits.history import (
     ABSENT,
-    Floats,
     Submission,
     known,
     next_submissions,

@@ -11,12 +11,12 @@ import pandas as pd
 from schemas.datasets import LARGE_LOSS_CALL
 from schemas.spec.edits import Edit
 from schemas.spec.experience import Basis
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.aggregate_call import AggregateCall
 from tasks.kinds.workers_comp.edits.history import (
     ABSENT,
     CallHistory,
     Flags,
-    Floats,
     Ints,
     carried_forward,
     next_submissions,

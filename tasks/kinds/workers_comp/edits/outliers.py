@@ -14,15 +14,9 @@ import pandas as pd
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Basis
 from schemas.wording import counted, dollars
+from tasks.core.arrays import Floats
 from tasks.kinds.workers_comp.edits.aggregate_call import PRIOR, AggregateCall
-from tasks.kinds.workers_comp.edits.history import (
-    ABSENT,
-    Flags,
-    Floats,
-    carried_forward,
-    known,
-    where,
-)
+from tasks.kinds.workers_comp.edits.history import ABSENT, Flags, carried_forward, known, where
 from tasks.kinds.workers_comp.edits.question import CallQuestion, EditOutcome, amount_name
 
 _NORMAL_MAD = 0.6745  # the median absolute deviation of a standard normal variable

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tasks.core.arrays import Floats, Mask
 from tasks.methods.development.array_chain_ladder import LinkArrays, links_of
-from tasks.methods.development.arrays import Array, Mask, quotient
+from tasks.methods.development.arrays import quotient
 from tasks.methods.development.pooled.peers import PeerGroups, known_mean, known_median
 
 RECENCY = 0.65
@@ -23,17 +24,19 @@ class CrediblePattern:
     grew from nothing, which no factor describes, and stay NaN.
     """
 
-    own: Array
-    peers: Array
-    credibility: Array
+    own: Floats
+    peers: Floats
+    credibility: Floats
     assumed: Mask
 
     @property
-    def link_ratios(self) -> Array:
+    def link_ratios(self) -> Floats:
         return self.peers + self.credibility * np.nan_to_num(self.own - self.peers)
 
 
-def credible_pattern(cumulative: Array, origin_years: Array, peers: PeerGroups) -> CrediblePattern:
+def credible_pattern(
+    cumulative: Floats, origin_years: Floats, peers: PeerGroups
+) -> CrediblePattern:
     """Weight each group's link ratios with its peers'. n links have the credibility n / (n + k).
 
     k is in proportion to the scatter of the triangle's own ratios from origin to origin, over the
@@ -54,14 +57,14 @@ def credible_pattern(cumulative: Array, origin_years: Array, peers: PeerGroups) 
     return CrediblePattern(own, np.where(assumed, 1, peers.median(own)), credibility, assumed)
 
 
-def scatter_between(values: Array, peers: PeerGroups) -> Array:
+def scatter_between(values: Floats, peers: PeerGroups) -> Floats:
     """The peers' mean distance from their median, capped so that one wild peer cannot set it."""
     distance = np.abs(peers.of(values) - peers.median(values)[:, None])
     cap = _MOST_MEDIAN_DISTANCES * known_median(np.where(distance > 0, distance, np.nan))
     return known_mean(np.minimum(distance, np.nan_to_num(cap)[:, None]))
 
 
-def _scatter_within(links: LinkArrays, average: Array, count: Array) -> Array:
+def _scatter_within(links: LinkArrays, average: Floats, count: Floats) -> Floats:
     """The standard deviation of a link ratio of average volume, in Mack's model."""
     volume = np.abs(links.earlier)
     squares = quotient((links.later - average[:, None] * links.earlier) ** 2, volume, 0)

@@ -13,8 +13,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tasks.core.arrays import Floats, Mask
 from tasks.methods.development.array_chain_ladder import ChainLadder, chain_ladder
-from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
+from tasks.methods.development.arrays import latest_position, quotient
 from tasks.methods.development.expected_losses import bornhuetter_ferguson
 from tasks.methods.development.pooled.credible_pattern import (
     CrediblePattern,
@@ -48,19 +49,19 @@ class PooledUltimates:
     reported_pattern: CrediblePattern
     paid: ChainLadder
     reported: ChainLadder
-    reported_over_paid: Array
-    premium: Array
-    expected: Array
-    from_paid: Array
-    from_reported: Array
-    paid_weight: Array
+    reported_over_paid: Floats
+    premium: Floats
+    expected: Floats
+    from_paid: Floats
+    from_reported: Floats
+    paid_weight: Floats
 
     @property
     def is_developed(self) -> Mask:
         return ~np.isnan(self.from_paid) | ~np.isnan(self.from_reported)
 
     @property
-    def ultimate(self) -> Array:
+    def ultimate(self) -> Floats:
         """The blend. A year that neither pattern develops takes the more of expected and latest."""
         blend = _blend(self.from_paid, self.from_reported, self.paid_weight)
         latest = np.where(np.isnan(self.reported.latest), self.paid.latest, self.reported.latest)
@@ -69,7 +70,7 @@ class PooledUltimates:
 
 
 def pooled_ultimates(
-    paid: Array, reported: Array, premium: Array, origin_years: Array
+    paid: Floats, reported: Floats, premium: Floats, origin_years: Floats
 ) -> PooledUltimates:
     """Estimate ultimates from (groups, origins, ages) triangles of the `origin_years`."""
     peers = find_peers(paid, reported)
@@ -82,7 +83,7 @@ def pooled_ultimates(
     usable = np.where(is_usable_premium(premium), premium, np.nan)
     expected = _expected_losses(by_paid, by_reported, usable, origin_years, peers)
 
-    def estimate(ladder: ChainLadder) -> Array:
+    def estimate(ladder: ChainLadder) -> Floats:
         leaning = bornhuetter_ferguson(ladder.latest, ladder.to_ultimate, expected)
         return np.where(np.isnan(expected), ladder.ultimate, leaning)
 
@@ -106,7 +107,7 @@ def pooled_ultimates(
     )
 
 
-def is_usable_premium(premium: Array) -> Mask:
+def is_usable_premium(premium: Floats) -> Mask:
     """Whether premium is above zero, and neither under half nor over twice both its neighbours'."""
     beside = np.pad(
         np.where(premium > 0, premium, np.nan), [(0, 0), (1, 1)], constant_values=np.nan
@@ -117,7 +118,7 @@ def is_usable_premium(premium: Array) -> Mask:
     return np.asarray((premium > 0) & ~is_dip & ~is_spike)
 
 
-def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGroups) -> Array:
+def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGroups) -> Floats:
     """For the case reserves that remain at the oldest age, as the older half of the years show."""
     both = ~np.isnan(paid.ultimate + reported.ultimate)
     older = both & (2 * both.cumsum(axis=1) <= both.sum(axis=1, keepdims=True) + 1)
@@ -127,15 +128,19 @@ def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGro
 
 
 def _expected_losses(
-    paid: ChainLadder, reported: ChainLadder, premium: Array, origin_years: Array, peers: PeerGroups
-) -> Array:
+    paid: ChainLadder,
+    reported: ChainLadder,
+    premium: Floats,
+    origin_years: Floats,
+    peers: PeerGroups,
+) -> Floats:
     developed = _blend(paid.ultimate, reported.ultimate, _PAID_WEIGHT_IN_EXPECTED)
     emerged = np.minimum(_blend(1 / paid.to_ultimate, 1 / reported.to_ultimate, 0.5), 1)
     base = premium * _year_effects(developed, premium, peers)
     counts = ~np.isnan(developed + base)
     nearness = DECAY ** np.abs(origin_years[:, None] - origin_years)
 
-    def pooled(amounts: Array) -> Array:
+    def pooled(amounts: Floats) -> Floats:
         return np.where(counts, amounts * emerged, 0) @ nearness
 
     own = np.maximum(quotient(pooled(developed), pooled(base)), 0)
@@ -145,7 +150,7 @@ def _expected_losses(
     return base * (credibility * own + (1 - credibility) * peers.median(own))
 
 
-def _year_effects(developed: Array, premium: Array, peers: PeerGroups) -> Array:
+def _year_effects(developed: Floats, premium: Floats, peers: PeerGroups) -> Floats:
     """How each year's loss ratio stands to all years', at the median of the other peers."""
     counts = ~np.isnan(developed + premium)
     sums = (np.where(counts, amount, 0).sum(axis=1) for amount in (developed, premium))
@@ -154,11 +159,11 @@ def _year_effects(developed: Array, premium: Array, peers: PeerGroups) -> Array:
     others = peers.of(np.where(relative > 0, relative, np.nan))
     others[:, 0] = np.nan
     count = (~np.isnan(others)).sum(axis=1)
-    credibility: Array = count / (count + _HALF_CREDIBLE_PEERS)
+    credibility: Floats = count / (count + _HALF_CREDIBLE_PEERS)
     return np.power(np.nan_to_num(known_median(others), nan=1), credibility)
 
 
-def _blend(paid: Array, reported: Array, paid_weight: Array | float) -> Array:
+def _blend(paid: Floats, reported: Floats, paid_weight: Floats | float) -> Floats:
     """The weighted mean, or the one of the two that is known."""
     both = paid_weight * paid + (1 - paid_weight) * reported
     return np.where(np.isnan(paid), reported, np.where(np.isnan(reported), paid, both))

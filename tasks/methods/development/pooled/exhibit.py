@@ -9,9 +9,10 @@ import numpy as np
 
 from schemas.report import Block, Text
 from schemas.wording import listed
-from schemas.worksheet import Cell, Formula, Input, Line, Precision, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Precision, Unit, Worksheet, total
+from tasks.core.arrays import Floats
 from tasks.methods.development.array_chain_ladder import ChainLadder
-from tasks.methods.development.arrays import Array, TriangleArrays
+from tasks.methods.development.arrays import TriangleArrays
 from tasks.methods.development.averages import interval
 from tasks.methods.development.expected_losses import bornhuetter_ferguson
 from tasks.methods.development.pooled.estimate import PooledUltimates
@@ -19,7 +20,6 @@ from tasks.methods.development.pooled.interval import Interval
 from tasks.methods.development.pooled.peers import MOST_PEERS
 
 _UNROUNDED = Precision(rounded=False)
-_TOTAL = "Total"
 _METHOD = (
     "An ultimate is the reported amount at {age} months, with no tail. It blends "
     "Bornhuetter-Ferguson on paid and on reported losses. The paid factors include the case "
@@ -51,7 +51,7 @@ class PooledStudy:
     def intervals(self) -> list[str]:
         return [interval(*pair) for pair in pairwise(self.triangles.ages)]
 
-    def by_origin(self, figures: Array) -> dict[str, float]:
+    def by_origin(self, figures: Floats) -> dict[str, float]:
         return _known(self.origins, figures)
 
 
@@ -62,7 +62,7 @@ def pooled_blocks(study: PooledStudy, file: str) -> list[Block]:
     for at, name in enumerate(study.groups):
         if ultimates := study.by_origin(ultimate[at]):
             line = _estimates(study, at, ultimates, file)
-            totals[name] = line.put(_TOTAL, total(line))
+            totals[name] = line.put(TOTAL, total(line))
             blocks += [line.sheet, *([_pattern(study, at)] if study.intervals else [])]
     summary = _sheet("ultimates", "Totals and their 90% intervals", list(totals), "Group")
     summary.line("ultimate", "Ultimate", Unit.DOLLARS, totals, key_result=True)
@@ -75,12 +75,12 @@ def pooled_blocks(study: PooledStudy, file: str) -> list[Block]:
 
 def _estimates(study: PooledStudy, at: int, ultimates: dict[str, float], file: str) -> Line:
     pooled, title = study.pooled, f"{study.groups[at]}: ultimates"
-    sheet = _sheet(f"group_{at + 1}.ultimates", title, [*ultimates, _TOTAL], "Origin")
+    sheet = _sheet(f"group_{at + 1}.ultimates", title, [*ultimates, TOTAL], "Origin")
 
-    def fitted(name: str, label: str, unit: Unit, figures: Array, source: str) -> Line:
+    def fitted(name: str, label: str, unit: Unit, figures: Floats, source: str) -> Line:
         return sheet.line(name, label, unit, _fitted(study.by_origin(figures[at]), source).get)
 
-    def given(name: str, figures: Array) -> Line:
+    def given(name: str, figures: Floats) -> Line:
         amounts = {k: Input.data(v, file) for k, v in study.by_origin(figures[at]).items()}
         return sheet.line(name, name.capitalize(), Unit.DOLLARS, amounts.get)
 
@@ -148,7 +148,7 @@ def _sheet(name: str, title: str, keys: Sequence[str], key_label: str) -> Worksh
     )
 
 
-def _known(keys: Sequence[str], figures: Array) -> dict[str, float]:
+def _known(keys: Sequence[str], figures: Floats) -> dict[str, float]:
     return {k: v for k, v in zip(keys, figures.tolist(), strict=True) if not np.isnan(v)}
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tasks.methods.development.arrays import Array, Mask, latest_position, quotient
+from tasks.core.arrays import Floats, Mask
+from tasks.methods.development.arrays import latest_position, quotient
 from tasks.methods.development.mack import mack
 from tasks.methods.development.pooled.estimate import PooledUltimates
 
@@ -25,12 +26,12 @@ _SCALES_ABOVE_WITH_ZEROS = 3.6
 class Interval:
     """The bounds by group. A sparse triangle has reported losses of 0 or less, or no Mack error."""
 
-    low: Array
-    high: Array
+    low: Floats
+    high: Floats
     is_sparse: Mask
 
 
-def interval90(reported: Array, pooled: PooledUltimates) -> Interval:
+def interval90(reported: Floats, pooled: PooledUltimates) -> Interval:
     """A 90% interval for each group's total ultimate.
 
     A sparse triangle's few claims hide its risk, so its error is at least its peers'. One with

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.wording import listed
-from tasks.methods.development.arrays import Mask, latest_amounts, latest_position
+from tasks.core.arrays import Mask
+from tasks.methods.development.arrays import latest_amounts, latest_position
 from tasks.methods.development.pooled.estimate import is_usable_premium
 from tasks.methods.development.pooled.exhibit import PooledStudy
 

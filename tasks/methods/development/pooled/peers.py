@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tasks.core.arrays import Floats
 from tasks.methods.development.array_chain_ladder import factors_to_ultimate, links_of
-from tasks.methods.development.arrays import Array, quotient
+from tasks.methods.development.arrays import quotient
 
 MOST_PEERS = 30
 _EARLY_SHARE_OF_AGES = 0.4
@@ -21,17 +22,17 @@ class PeerGroups:
 
     members: NDArray[np.intp]
 
-    def of(self, values: Array) -> Array:
+    def of(self, values: Floats) -> Floats:
         """The peers' values: (groups, ...) becomes (groups, peers, ...), NaN in empty places."""
         return np.concatenate([values, np.full_like(values[:1], np.nan)])[self.members]
 
-    def median(self, values: Array) -> Array:
+    def median(self, values: Floats) -> Floats:
         """The median among each group's peers and itself; where none has a value, among all."""
         near = known_median(self.of(values))
         return np.where(np.isnan(near), known_median(values[None]), near)
 
 
-def find_peers(paid: Array, reported: Array) -> PeerGroups:
+def find_peers(paid: Floats, reported: Floats) -> PeerGroups:
     """The nearest groups by two shares at the early ages: of reported paid, and of the last paid.
 
     A group with too few losses to have either share is no one's peer, and is taken as typical.
@@ -53,13 +54,13 @@ def find_peers(paid: Array, reported: Array) -> PeerGroups:
     return PeerGroups(members)
 
 
-def known_median(values: Array) -> Array:
+def known_median(values: Floats) -> Floats:
     """The median along the second axis of the values that are not NaN; NaN if there are none."""
     ordered, count = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
     low, high = (np.take_along_axis(ordered, at, axis=1) for at in ((count - 1) // 2, count // 2))
     return np.asarray((low + high)[:, 0] / 2)
 
 
-def known_mean(values: Array) -> Array:
+def known_mean(values: Floats) -> Floats:
     """The mean along the second axis of the values that are not NaN; NaN if there are none."""
     return quotient(np.nansum(values, axis=1), (~np.isnan(values)).sum(axis=1))

@@ -8,7 +8,7 @@ from itertools import chain
 from schemas.report import Block, Heading, Listing
 from schemas.spec.profit import Allocating, AllocationMethod
 from schemas.wording import listed
-from schemas.worksheet import Cell, Input, Line, RowId, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Input, Line, RowId, Unit, Worksheet, total
 from tasks.methods.profit.ledger import UNROUNDED
 from tasks.methods.profit.risk_load.methods import (
     LABELS,
@@ -17,7 +17,7 @@ from tasks.methods.profit.risk_load.methods import (
     allocation,
     asset_correlations,
 )
-from tasks.methods.profit.risk_load.scenarios import TOTAL, NoAllocationError, Scenarios
+from tasks.methods.profit.risk_load.scenarios import NoAllocationError, Scenarios
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from schemas.errors import DataError
 from schemas.wording import listed
+from schemas.worksheet import TOTAL
 
 Array: TypeAlias = NDArray[np.floating]
 
-TOTAL = "Total"
 _SUMMARY = r"(?i)(grand )?total|sum|mean|average|avg|median|min|max|sd|st(d|andard)? ?(dev.*)?"
 _DIGITS = 11
 _ROUNDING = 1e-3  # in the sum of probabilities that were written to a few places

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.spec.trend_regression import RegressionOptions
+from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.index_path import IndexPath
 from tasks.methods.trend.least_squares import LeastSquares, least_squares
 from tasks.methods.trend.logarithms import logarithms
-from tasks.methods.trend.model import NotApplicableError, TrendHistory, Vector
+from tasks.methods.trend.model import NotApplicableError, TrendHistory
 
 LARGEST_RHO = 0.999
 _SPARE_PERIODS = 2  # beyond one for each parameter
@@ -30,21 +31,21 @@ class Equation:
     history: TrendHistory
     index: IndexPath
     logarithmic: bool
-    response: Vector
+    response: Floats
     labels: Sequence[str]
-    terms: Vector
+    terms: Floats
     """Any constant, the index, and the dummies of `seasons`."""
     seasons: Sequence[int]
-    lagged_terms: Vector
-    ratio: Vector
-    spread: Vector
+    lagged_terms: Floats
+    ratio: Floats
+    spread: Floats
 
     @property
     def index_column(self) -> int:
         return len(self.labels) - len(self.seasons) - 1
 
     @property
-    def previous(self) -> Vector:
+    def previous(self) -> Floats:
         """The lagged response, ratio[t] x y[t-1], over the history."""
         return np.asarray(self.ratio[: len(self.response)] * np.r_[np.nan, self.response[:-1]])
 
@@ -75,7 +76,7 @@ class FittedEquation:
     carry: float | None
 
     @property
-    def coefficients(self) -> Vector:
+    def coefficients(self) -> Floats:
         return self.regression.coefficients[: len(self.equation.labels)]
 
 
@@ -155,7 +156,7 @@ def estimate_with_rho(equation: Equation) -> FittedEquation:
     return replace(given, regression=regression)
 
 
-def _sides(equation: Equation, rows: NDArray[np.intp]) -> tuple[Vector, Vector]:
+def _sides(equation: Equation, rows: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """The terms and then the response: as they are, and as rho multiplies them."""
     spread = equation.spread[rows, None]
     current = np.column_stack([equation.terms[rows], equation.response[rows]])
@@ -163,7 +164,7 @@ def _sides(equation: Equation, rows: NDArray[np.intp]) -> tuple[Vector, Vector]:
     return current / spread, lagged / spread
 
 
-def _best_rho(current: Vector, lagged: Vector) -> float:
+def _best_rho(current: Floats, lagged: Floats) -> float:
     """By ever finer grids, since the squared error can have more than one dip."""
     # A rotation keeps every sum of squares, and leaves only a few rows.
     current, lagged = np.hsplit(np.linalg.qr(np.hstack([current, lagged]), mode="r"), 2)

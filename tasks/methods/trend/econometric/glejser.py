@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.spec.trend_regression import GlejserOptions, GlejserTwoOptions, Spread
+from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.autoregression import autocorrelated_fit
 from tasks.methods.trend.econometric.equation import (
     FittedEquation,
@@ -16,10 +17,10 @@ from tasks.methods.trend.econometric.equation import (
 )
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.least_squares import least_squares, straight_line
-from tasks.methods.trend.model import Fit, NotApplicableError, TrendHistory, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, TrendHistory
 
 _DEFAULTS = GlejserTwoOptions()
-_FORMS: dict[Spread, tuple[str, Callable[[Vector], Vector]]] = {
+_FORMS: dict[Spread, tuple[str, Callable[[Floats], Floats]]] = {
     "linear": ("a + b x index", straight_line),
     "square": ("a + b x index squared", lambda index: straight_line(index**2)),
     "root": ("a + b x the index's square root", lambda index: straight_line(np.sqrt(index))),
@@ -69,7 +70,7 @@ def fit_glejser_two(
     return autocorrelated_fit(estimate, "autocorrelation and by Glejser's method 2", [note])
 
 
-def _spread(first: FittedEquation, residuals: Vector, form: Spread | None) -> tuple[Vector, str]:
+def _spread(first: FittedEquation, residuals: Floats, form: Spread | None) -> tuple[Floats, str]:
     """The errors' size in each period, past and future, and a note of how it was fitted."""
     index = first.equation.index
     if first.regression.exact:

@@ -6,17 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.wording import listed
+from tasks.core.arrays import Floats
 from tasks.core.periods import Period
 from tasks.methods.trend.least_squares import least_squares, straight_line
 from tasks.methods.trend.logarithms import antilogarithms
 from tasks.methods.trend.mixture import forecast_by_family, mix
-from tasks.methods.trend.model import (
-    LEAST_POINTS,
-    EconomicIndex,
-    NotApplicableError,
-    TrendHistory,
-    Vector,
-)
+from tasks.methods.trend.model import LEAST_POINTS, EconomicIndex, NotApplicableError, TrendHistory
 
 _MOST_PERIODS = 24  # of the index's past, in judging how far an extrapolation may miss
 
@@ -24,14 +19,14 @@ _MOST_PERIODS = 24  # of the index's past, in judging how far an extrapolation m
 @dataclass(frozen=True)
 class IndexPath:
     name: str
-    values: Vector
+    values: Floats
     """For the history and then the horizon."""
-    covariance: Vector
+    covariance: Floats
     """Of the errors in the horizon's values; zero for those that are not extrapolated."""
     notes: Sequence[str]
 
 
-def index_over(history: TrendHistory) -> tuple[EconomicIndex, Vector]:
+def index_over(history: TrendHistory) -> tuple[EconomicIndex, Floats]:
     """The index and its values, which may be missing only where the series is."""
     index = history.index
     if index is None:
@@ -101,8 +96,8 @@ def _rebasing(index: EconomicIndex, first: Period) -> tuple[float, str]:
 
 
 def _extrapolate(
-    name: str, known: Vector, periods: Sequence[Period], years: int
-) -> tuple[Vector, Vector, float]:
+    name: str, known: Floats, periods: Sequence[Period], years: int
+) -> tuple[Floats, Floats, float]:
     """The last value grown at the latest exponential trend; its covariance; the annual rate."""
     per_year = periods[0].per_year
     points = years + 1 if per_year == 1 else years * per_year

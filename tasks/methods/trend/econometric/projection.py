@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.equation import FittedEquation
 from tasks.methods.trend.least_squares import margin
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, Vector
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic
 
 
 def project(
@@ -69,7 +70,7 @@ def project(
     )
 
 
-def _path(estimate: FittedEquation, terms: Vector, forecast: Vector) -> Vector:
+def _path(estimate: FittedEquation, terms: Floats, forecast: Floats) -> Floats:
     """The forecast less its seasons, from the value expected in the last period plus the part of
     the last residual that the equation carries forward.
 
@@ -95,7 +96,7 @@ def _path(estimate: FittedEquation, terms: Vector, forecast: Vector) -> Vector:
     return np.asarray(path)
 
 
-def _echo(carries: Vector) -> Vector:
+def _echo(carries: Floats) -> Floats:
     """How much of a change in one future period, the column, is left in another, the row."""
     echo = np.eye(len(carries))
     for row in range(1, len(carries)):
@@ -103,7 +104,7 @@ def _echo(carries: Vector) -> Vector:
     return echo
 
 
-def _derivatives(estimate: FittedEquation, terms: Vector, forecast: Vector) -> Vector:
+def _derivatives(estimate: FittedEquation, terms: Floats, forecast: Floats) -> Floats:
     """Of the equation by each estimated parameter, at the last period and each future one."""
     equation, last = estimate.equation, len(estimate.equation.response) - 1
     if len(estimate.regression.coefficients) == len(equation.labels):
@@ -113,7 +114,7 @@ def _derivatives(estimate: FittedEquation, terms: Vector, forecast: Vector) -> V
     return np.column_stack([terms[last:], by_carry])
 
 
-def _index_covariance(estimate: FittedEquation, echo: Vector) -> Vector:
+def _index_covariance(estimate: FittedEquation, echo: Floats) -> Floats:
     equation, horizon = estimate.equation, len(echo)
     # Where the index is quasi-differenced, its lagged term cancels the echo.
     effect = np.eye(horizon) if equation.lagged_terms.any() else echo
@@ -123,7 +124,7 @@ def _index_covariance(estimate: FittedEquation, echo: Vector) -> Vector:
     return np.asarray(effect @ equation.index.covariance @ effect.T)
 
 
-def _seasons(estimate: FittedEquation, horizon: int) -> Vector:
+def _seasons(estimate: FittedEquation, horizon: int) -> Floats:
     """The yearly cycle that the dummies and their echoes settle into, from the last period on."""
     equation = estimate.equation
     if not equation.seasons:

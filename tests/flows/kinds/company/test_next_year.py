@@ -12,6 +12,7 @@ from flows.project import Project
 from ratefiling.demo import homeowners
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.parse import resolve_filing
+from schemas.spec.selections import carried_forward
 from schemas.spec.toml_text import spec_text
 from tasks.core.context import PastFiling
 from tests.flows.kinds.company.book import losses, premium, selected, spec_of, two_coverages
@@ -32,7 +33,7 @@ def test_each_coverage_carries_its_own_change_in_proportion_to_what_was_approved
     )
     filed = insurer(spec=spec, **two_coverages())
     proposed = ApprovedChange(effective_date=EFFECTIVE, change=0.05, assumed=True)
-    rolled = KIND.next_spec(spec, PastFiling("run", spec, filed), proposed)
+    rolled = KIND.next_spec(carried_forward(spec), PastFiling("run", spec, filed), proposed)
     written = {"state": "IA", **tomllib.loads(spec_text(rolled, {}))}
     approval = {EFFECTIVE: ApprovedChange(effective_date=EFFECTIVE, change=0.0)}
     rolled = KIND.with_approvals(resolve_filing([written], "The spec"), approval)
@@ -58,7 +59,8 @@ def test_what_belongs_to_one_year_is_not_carried_as_it_is(insurer):
         'to_ultimate = { 2024 = 1.1, 2025 = 1.3 }\nreason = "."'
     )
     named = {"company_premium": premium(coverage="collision"), "company_losses": losses()}
-    rolled = KIND.next_spec(spec, PastFiling("run", spec, insurer(spec=spec, **named)), None)
+    filed = PastFiling("run", spec, insurer(spec=spec, **named))
+    rolled = KIND.next_spec(carried_forward(spec), filed, None)
     rolled = resolve_filing([{"state": "IA", **tomllib.loads(spec_text(rolled, {}))}], "The spec")
     assert set(rolled.select) == {"premium_trend.collision.average_premium"}
     assert rolled.premium_trend.pivot_date == date(2026, 7, 1)

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import poisson
 
 from schemas.errors import DataError
-from tasks.methods.catastrophe.charges import backstop_layers
+from tasks.kinds.workers_comp.catastrophe_charges import backstop_layers
 from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
 from tasks.methods.catastrophe.return_periods import ReturnPeriod, return_periods

@@ -13,7 +13,7 @@ from schemas.selections.model import Selectable, Selectables
 from schemas.spec.development import Averaging
 from schemas.spec.section import Selection
 from schemas.spec.trend import ModelName
-from schemas.spec.uncertainty import Range
+from schemas.spec.uncertainty import RangeSettings
 from schemas.worksheet import Input, Precision, Unit, geometric_mean, mean
 from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
@@ -67,7 +67,9 @@ class Desk:
 
     def range(self, indicated, seed=1, settings=None, **sources):
         self.indicated = self.cell(indicated)
-        settings = Range(**{"trials": 50_000, "development_multiple": 1, **(settings or {})})
+        settings = RangeSettings(
+            **{"trials": 50_000, "development_multiple": 1, **(settings or {})}
+        )
         self.result = range_on_indication(
             self.papers, settings, self.indicated, Sources(**sources), seed=seed
         )
@@ -185,7 +187,9 @@ def test_many_erratic_years_do_not_lift_the_range(unit, start):
     cells = {year: desk.cell(1) for year in ratios}
     indicated = desk.cell(mean(cells.values()) - start, unit)
     sources = Sources(observed=[ObservedYears("Losses", cells, ratios)])
-    found = range_on_indication(desk.papers, Range(), indicated, sources, seed=1).summary["range"]
+    found = range_on_indication(desk.papers, RangeSettings(), indicated, sources, seed=1).summary[
+        "range"
+    ]
     margin = stats.t.ppf(0.95, 38) * 0.3 / math.sqrt(38)
     ends = [math.log(start + found[end]) for end in ("low", "high")]
     assert ends == pytest.approx([-margin, margin], abs=0.008)
@@ -255,7 +259,7 @@ def test_the_seed_decides_the_draws():
 
 def test_a_setting_beside_enabled_false_is_refused():
     with pytest.raises(ValueError, match="confidence does nothing"):
-        Range(enabled=False, confidence=0.8)
+        RangeSettings(enabled=False, confidence=0.8)
 
 
 def test_draws_that_a_formula_cannot_take_never_narrow_the_range():

@@ -1,28 +1,25 @@
 """Charges per $100 of payroll for events above the threshold (Daley 2007, appendix B)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.names import caption
 from schemas.spec.catastrophe import Catastrophe, Terrorism
 from schemas.worksheet import (
     Cell,
     Content,
     Formula,
     Input,
-    Line,
     Unit,
     Worksheet,
     round_to,
-    total,
 )
 from tasks.core.workpapers import Workpapers
 from tasks.methods.catastrophe.event_table import EventTable
+from tasks.methods.catastrophe.expected_losses import captioned, per_100, peril_keys, peril_line
 from tasks.methods.catastrophe.peril import Peril
 
-_TOTAL = "Total"
 _UNFILED_DECIMALS = 6  # so many that a charge is, in effect, rounded once
 
 
@@ -44,22 +41,6 @@ class BackstopLayers:
 
     above_cap: float
     shared: float
-
-
-def per_100(loss: Formula, payroll: Cell) -> Formula:
-    """A loss as a cost per $100 of payroll (Daley's illustration 3)."""
-    return 100 * loss / payroll
-
-
-def peril_keys(perils: Sequence[Peril]) -> list[str]:
-    """The keys of a sheet by peril. The last holds the whole: a total, or the only peril."""
-    names = [peril.name for peril in perils]
-    return [*names, _TOTAL] if len(perils) > 1 else names
-
-
-def captioned(perils: Sequence[Peril]) -> list[Peril]:
-    """The perils with their names as headings print them. None may pass for the total."""
-    return [p if caption(p.name) == _TOTAL else replace(p, name=caption(p.name)) for p in perils]
 
 
 def charge_basis(
@@ -182,20 +163,6 @@ def _by_peril(
     label = "Expected annual loss from those, ground-up"
     peril_line(sheet, "above_threshold", label, Unit.DOLLARS, large)
     return sheet
-
-
-def peril_line(
-    sheet: Worksheet,
-    name: str,
-    label: str,
-    unit: Unit,
-    by_peril: dict[str, Input],
-    decimals: int | None = None,
-) -> Line:
-    line = sheet.line(name, label, unit, by_peril, decimals=decimals)
-    if _TOTAL in sheet.keys:
-        line.put(_TOTAL, total(line))
-    return line
 
 
 def _charge(

@@ -3,7 +3,7 @@ import pytest
 from schemas.spec.catastrophe import Catastrophe, Terrorism
 from schemas.worksheet import Constant, Precision, Unit
 from tasks.core.workpapers import Workpapers
-from tasks.methods.catastrophe.charges import charge_basis, terrorism_charge
+from tasks.kinds.workers_comp.catastrophe_charges import charge_basis, terrorism_charge
 from tasks.methods.catastrophe.event_table import EventTable
 from tasks.methods.catastrophe.peril import Peril
 
