@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test golden lint docs lock
+.PHONY: install demo test test-fast golden lint docs lock
 
 install: $(INSTALLED)
 
@@ -20,6 +20,9 @@ demo: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/python -m compileall -q ratefiling flows tasks warehouse schemas
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+test-fast: $(INSTALLED)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow and not prefect"
 
 golden: $(INSTALLED)
 	$(BIN)/python -m pytest tests/stored -k golden --renew-golden
