@@ -20,6 +20,7 @@ from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context, new_context
 from tasks.core.contribution import Contribution
+from tasks.core.review import review_asked
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
 from tasks.publish.memorandum.step import draft_memorandum
@@ -85,7 +86,8 @@ def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
     context = new_context(spec, filing_inputs.data, filing_inputs.history)
     draft = kind.draft(context, step)
     context.papers.check_all_used()
-    draft = replace(draft, contributions=[*draft.contributions, _rate_information(spec, draft)])
+    closing = [review_asked(context), _rate_information(spec, draft)]
+    draft = replace(draft, contributions=[*draft.contributions, *closing])
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
     exhibits += [exhibit for part in draft.contributions for exhibit in part.exhibits]
     move = None

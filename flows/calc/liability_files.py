@@ -13,7 +13,8 @@ from schemas.errors import DataError, UsageError
 from schemas.findings import Finding, FindingsError, Severity
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed, spans
-from tasks.core.questions import DataQuestion, in_file
+from tasks.core.questions import DataQuestion
+from tasks.core.review import in_file
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name

@@ -21,7 +21,7 @@ from schemas.spec.section import Selection
 from schemas.spec.warranty import Driving, check_variables
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Precision
-from tasks.core.questions import in_file
+from tasks.core.review import in_file
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import Table, read_table

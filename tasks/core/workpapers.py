@@ -21,6 +21,7 @@ from schemas.worksheet import (
     Worksheet,
     date_serial,
 )
+from tasks.core.questions import DataQuestion
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Workpapers:
         self.choices: dict[str, Choice] = {}
         self.offers: dict[str, Cell | None] = {}
         self.disclosures: list[Disclosure] = []
+        self.questions: list[DataQuestion] = []
         self._selections = dict(selections or {})
         self._sheets: list[Worksheet] = []
 
@@ -83,6 +85,11 @@ class Workpapers:
     def disclose(self, topic: str, text: str) -> None:
         if (disclosure := Disclosure(topic, text)) not in self.disclosures:
             self.disclosures.append(disclosure)
+
+    def ask(self, question: DataQuestion) -> None:
+        """Raise a question from any step. The filing's review matches it with its answer."""
+        if question not in self.questions:
+            self.questions.append(question)
 
     def choose(
         self,

@@ -15,6 +15,9 @@ from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun, accepted_correcti
 from warehouse.migrate import migrations
 from warehouse.runs import figures, file_hashes, run_inputs
 
+RELEASED_FORMATS = {14: "accbb46c365b2873ad9baef1ccea0f71bc6379d3f1df12bd4a23ab521efaeb12"}
+"""Each with the hash of its migrations."""
+
 
 @pytest.fixture(scope="module", params=ARCHIVES)
 def archive(request):
@@ -41,8 +44,11 @@ def replays(project):
     return found
 
 
-def test_todays_format_has_its_archive():
-    assert f"format-{max(migrations())}" in ARCHIVES
+@pytest.mark.parametrize(("released", "digest"), RELEASED_FORMATS.items())
+def test_a_released_format_keeps_its_archive_and_its_migrations(released, digest):
+    assert f"format-{released}" in ARCHIVES
+    scripts = "".join(sql for number, sql in migrations().items() if number <= released)
+    assert hashlib.sha256(scripts.encode()).hexdigest() == digest
 
 
 def test_every_view_spec_and_file_opens(project):

@@ -15,7 +15,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import PastFiling
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tasks.kinds.claims_made.answers import three_answers
 from tasks.kinds.claims_made.book import ClaimsMadeContext, open_book
 from tasks.kinds.claims_made.development import LossLayer

@@ -13,7 +13,7 @@ from schemas.spec.class_plan import ClassPlanSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tasks.kinds.class_plan.indication import WHY_NO_RANGE, overall_level
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book

@@ -17,7 +17,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.class_plan import plan_line_classes
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together

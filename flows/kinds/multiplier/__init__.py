@@ -16,7 +16,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, PastFiling
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tasks.kinds.loss_cost_rates.adoption import questions_on_current_costs
 from tasks.kinds.loss_cost_rates.exhibits import (
     WHY_NO_RANGE,

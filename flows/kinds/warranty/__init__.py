@@ -15,7 +15,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.warranty import WarrantySpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tasks.kinds.loss_cost_rates.overhead import DATASETS as OVERHEAD_DATASETS
 from tasks.kinds.warranty.analysis import read_book
 from tasks.kinds.warranty.exhibits import describe_filing

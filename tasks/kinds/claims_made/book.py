@@ -14,7 +14,8 @@ from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Input
 from tasks.core.context import Context, column_inputs
-from tasks.core.questions import DataQuestion, review_questions
+from tasks.core.questions import DataQuestion
+from tasks.core.review import review_questions
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.late_start import late_start
 from tasks.methods.claim_simulation.loss_run import Flags, LossRun, loss_run

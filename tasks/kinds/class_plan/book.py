@@ -14,7 +14,8 @@ from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, listed, spans
 from tasks.core.arrays import Floats, Mask
-from tasks.core.questions import DataQuestion, Fact, refusal
+from tasks.core.questions import DataQuestion, Fact
+from tasks.core.review import refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.claims import (
     ambiguous_claims,

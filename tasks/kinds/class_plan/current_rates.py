@@ -13,7 +13,8 @@ from schemas.state_data import StateData
 from schemas.wording import listed
 from schemas.worksheet import Input, RowId
 from tasks.core.arrays import Floats
-from tasks.core.questions import DataQuestion, refusal
+from tasks.core.questions import DataQuestion
+from tasks.core.review import refusal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.levels import model_columns, read_levels
 from tasks.kinds.class_plan.rating import RelativityTables

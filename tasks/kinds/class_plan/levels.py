@@ -12,7 +12,8 @@ from schemas.spec.models import Term
 from schemas.state_data import StateData
 from schemas.wording import counted, listed
 from schemas.worksheet import TOTAL
-from tasks.core.questions import DataQuestion, refusal
+from tasks.core.questions import DataQuestion
+from tasks.core.review import refusal
 from tasks.kinds.class_plan.rating import ByLevel
 from tasks.methods.glm import levels_of
 

@@ -10,7 +10,7 @@ from flows.project import Project
 from schemas.spec.parse import resolve_filing
 from schemas.state_data import StateData
 from tasks.core.context import PastFiling, new_context
-from tasks.core.questions import review_questions
+from tasks.core.review import review_questions
 from tests.toy import Toy
 
 DATES = 'state = "IA"\neffective_date = 2027-01-01\nvaluation = 2025-12-31'

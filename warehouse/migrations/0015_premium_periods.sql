@@ -1,0 +1,2 @@
+-- Stored premium knows the end of its period.
+SELECT 1;

@@ -1,0 +1,2 @@
+-- An approval can be recorded for each coverage.
+SELECT 1;

@@ -1,0 +1,2 @@
+-- Each run records the versions that made it.
+SELECT 1;
