@@ -12,9 +12,10 @@ from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import say, warn
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import run, selections
-from ratefiling.cli.history import diff, file, rerun, roll_forward, runs
+from ratefiling.cli.history import diff, file, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
+from ratefiling.cli.rerun import rerun
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.warehouse import dashboard, export, sql

@@ -1,0 +1,29 @@
+"""The `rerun` command."""
+
+from ratefiling.cli.console import JsonOption, print_json, print_table, progress, say
+from ratefiling.cli.targets import HERE, ProjectOption, RunArgument
+
+_DIFFERENCES_SHOWN = 20
+
+
+def rerun(run: RunArgument, project: ProjectOption = HERE, as_json: JsonOption = False) -> None:
+    """Replay a run from its pinned loads and spec, and say whether every figure is identical."""
+    from flows.rerun import rerun as replay_run
+
+    with progress() as show:
+        replay = replay_run(run, project=project, progress=show)
+    if as_json:
+        names = ("identical", "files_identical", "same_code", "figures_compared", "differences")
+        print_json(replay.run.as_json() | {name: getattr(replay, name) for name in names})
+        return
+    count = f"{replay.figures_compared:,} figures of {replay.run.run_id}"
+    if replay.identical:
+        say(f"All {count} are identical.")
+    else:
+        say(f"{len(replay.differences):,} of the {count} differ. The first:")
+        rows = [[a, str(was), str(now)] for a, (was, now) in replay.differences.items()]
+        print_table(["Figure", "Stored", "Now"], rows[:_DIFFERENCES_SHOWN], right=["Stored", "Now"])
+    files = "are byte-identical" if replay.files_identical else "differ from the stored ones"
+    say(f"The files {files}, and are in {replay.run.folder}")
+    if not replay.same_code:
+        say("The program has changed since the run was made.")
