@@ -83,8 +83,9 @@ def ultimates(
 
 def _placed(cells: pd.DataFrame) -> pd.DataFrame:
     """Add each origin's `start`, in months."""
-    periods = parse_origins(cells["origin"].unique().tolist(), DATE_ORDERS[0])
-    return cells.assign(start=cells["origin"].map({k: span.start for k, span in periods.items()}))
+    periods = parse_origins(cells["origin"].unique().tolist(), DATE_ORDERS[0]).periods
+    starts = {text: period.first_month for text, period in periods.items()}
+    return cells.assign(start=cells["origin"].map(starts))
 
 
 def _valued(cells: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:

@@ -9,10 +9,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from tasks.core.periods import Period
 from tasks.intake.reader import dates
 from tasks.intake.reader.conventions import ask_for_order
 from tasks.intake.reader.log import Amounts, Log
-from tasks.intake.reader.periods import LabelledPeriod, dated_periods, named_period
+from tasks.intake.reader.periods import PeriodColumn, named_period, read_periods
 
 AgeUnit: TypeAlias = Literal["months", "years"]
 
@@ -39,22 +40,17 @@ def is_numbered(origins: Iterable[str]) -> bool:
     return all(map(_SERIAL_ORIGIN.fullmatch, origins))
 
 
-def parse_origins(texts: Collection[str], order: str) -> dict[str, LabelledPeriod]:
-    """The origins that can be read: periods, the first or last days of periods, or 1, 2, 3."""
+def parse_origins(texts: Collection[str], order: str) -> PeriodColumn:
+    """The origins: periods, the first or last days of periods, or 1, 2, 3."""
     if is_numbered(texts):
-        return {text: LabelledPeriod(str(int(text)), 12 * int(text), 12) for text in texts}
-    origins = dated_periods(texts, order)
-    for text in texts:
-        with suppress(ValueError):
-            origins[text] = named_period(text)
-    return origins
+        return PeriodColumn({text: Period(int(text), 1) for text in texts})
+    return read_periods(texts, order)
 
 
 def parse_valuation(text: str, order: str) -> tuple[int, bool]:
     """Months from the start of year 0 to the nearest month's end, and whether that is exact."""
-    with suppress(ValueError):
-        period = named_period(text)
-        return period.start + period.months, True
+    if period := named_period(text):
+        return period.end_month, True
     with suppress(ValueError):
         month = dates.parse_month(text)
         return 12 * month.year + month.month, True

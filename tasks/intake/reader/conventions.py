@@ -4,20 +4,22 @@ Each is settled once for the whole sheet, and only when a cell depends on it: by
 or by cells that can be read in one way alone. Otherwise the user is asked.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pyarrow.compute as pc
 
 from schemas.datasets import Kind
+from tasks.core.periods import Period
 from tasks.intake.reader.cells import as_mask
-from tasks.intake.reader.dates import date_readings
+from tasks.intake.reader.dates import DATE_ORDERS, date_readings, depends_on_order, month_starts
 from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.periods import LabelledPeriod, dated_periods, order_of_periods
+from tasks.intake.reader.periods import PeriodColumn, named_period, order_of_periods, read_periods
 
 
 @dataclass(frozen=True)
@@ -92,17 +94,43 @@ class Conventions:
             self._log.error("date_order", message, row=cell.row, column=cell.column)
         return "month-first"
 
+    def period(self, text: str) -> Period:
+        """The period that a text stands for, in the light of the rest of its column."""
+        if named := named_period(text):
+            return named
+        column = self._periods
+        if text not in column.periods and text not in column.faults:  # as from a column map
+            column = read_periods([text], self._order_of([text]))
+            for note in column.notes.values():
+                self._log.note("period", note)
+        return column.period(text)
+
     @cached_property
-    def periods(self) -> Mapping[str, LabelledPeriod]:
-        """The years or quarters that are written as dates."""
-        columns = self._columns((Kind.PERIOD,))
-        cells = {cell.text: cell for chunk in self._candidates(columns, r"\d") for cell in chunk}
-        order = self._layout.settings.date_order or order_of_periods(cells) or self.date_order
-        periods = dated_periods(cells, order)
-        for text, period in list(periods.items())[:1]:
-            message = f"Dates are read as periods: {quoted(text)} is {period.label}."
+    def _periods(self) -> PeriodColumn:
+        cells = self._dated_cells(self._columns((Kind.PERIOD,)))
+        column = read_periods(cells, self._order_of(cells))
+        for text, note in column.notes.items():
+            self._log.note("period", note, row=cells[text].row, column=cells[text].column)
+        return column
+
+    def _order_of(self, periods: Collection[str]) -> str:
+        if not any(map(depends_on_order, periods)):
+            return DATE_ORDERS[0]
+        return self._layout.settings.date_order or order_of_periods(periods) or self.date_order
+
+    @cached_property
+    def effective_months(self) -> Mapping[str, date]:
+        """The effective dates that name only a month, such as Jul-17, each as its first day."""
+        columns = [pair for pair in self._columns((Kind.DATE,)) if "effective" in pair[1].lower()]
+        cells = self._dated_cells(columns)
+        starts = month_starts(cells)
+        for text, day in list(starts.items())[:1]:
+            message = f"Months are read as their first days: {quoted(text)} is {day}."
             self._log.note("period", message, row=cells[text].row, column=cells[text].column)
-        return periods
+        return starts
+
+    def _dated_cells(self, columns: Sequence[tuple[int, str]]) -> dict[str, _Cell]:
+        return {cell.text: cell for chunk in self._candidates(columns, r"\d") for cell in chunk}
 
     def lacks_percent_signs(self, place: ColumnPlace) -> bool:
         """Whether 5 stands for 5%, in a column that is said to be in percent."""

@@ -1,6 +1,7 @@
 """Dates, years and periods as people write them. Each function raises ValueError with the cause."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 
@@ -37,14 +38,17 @@ _MONTHS = [
         rf"{_NAMED}{_GAP}{_YEAR}",
     )
 ]
-_Q, _NTH = r"q(?:tr|uarter)?\.? ?", r"(?P<quarter>[1-4])(?:st|nd|rd|th)? ?"
-_QUARTERS = [
-    re.compile(pattern)
+_PARTS_OF_YEARS = [
+    (letter, re.compile(pattern))
+    for letter, word, part in (
+        ("Q", r"q(?:tr|uarter)?\.? ?", "(?P<part>[1-4])"),
+        ("H", r"h(?:alf)? ?", "(?P<part>[12])"),
+    )
     for pattern in (
-        rf"(?P<year>\d{{4}})[-/:._ ]*{_Q}(?P<quarter>[1-4])",
-        rf"{_Q}(?P<quarter>[1-4])[-/,_' ]*{_YEAR}",
-        rf"{_NTH}{_Q}[-/,_' ]*{_YEAR}",
-        rf"(?P<year>\d{{4}})[-/:._ ]*{_NTH}{_Q}",
+        rf"(?P<year>\d{{4}})[-/:._ ]*{word}{part}",
+        rf"{word}{part}[-/,_' ]*{_YEAR}",
+        rf"{part}(?:st|nd|rd|th)? ?{word}[-/,_' ]*{_YEAR}",
+        rf"(?P<year>\d{{4}})[-/:._ ]*{part}(?:st|nd|rd|th)? ?{word}",
     )
 ]
 _PLAIN_YEAR = re.compile(r"(?:(?:[acfpu]y|ye)[- ]?)?(\d{4}|[12][,. ]\d{3}$)(?:[.,]0{1,2})?")
@@ -104,9 +108,10 @@ def parse_call_year(text: str) -> int:
 
 
 def parse_period(text: str) -> str:
-    for pattern in _QUARTERS:
+    """The label of a year, a half year or a quarter that is written by its name."""
+    for letter, pattern in _PARTS_OF_YEARS:
         if parts := pattern.fullmatch(text.lower()):
-            return f"{_date(parts['year'], '1', '1').year}Q{parts['quarter']}"
+            return f"{_date(parts['year'], '1', '1').year}{letter}{parts['part']}"
     try:
         return str(parse_year(text))
     except ValueError:
@@ -119,6 +124,18 @@ def parse_month(text: str) -> date:
         if parts := pattern.fullmatch(text.lower()):
             return _date(parts["year"], parts["month"], "1")
     raise ValueError("is not a month. Write it as 2021-11")
+
+
+def month_starts(texts: Collection[str]) -> dict[str, date]:
+    """The first day of each month among a column's dates, unless other dates fall on other days."""
+    starts = {}
+    for text in texts:
+        days = {reading.day for reading in date_readings(text).values()}
+        if days and 1 not in days:
+            return {}
+        with suppress(ValueError):
+            starts[text] = parse_month(text)
+    return starts
 
 
 def _month_number(name: str) -> int:

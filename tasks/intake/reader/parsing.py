@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -24,7 +23,6 @@ from tasks.intake.reader.conventions import Conventions
 from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
 from tasks.intake.reader.log import Amounts, quoted
 from tasks.intake.reader.numbers import parse_number, readings, without_noise
-from tasks.intake.reader.periods import period_fault
 
 ARROW_TYPES = {
     **dict.fromkeys((Kind.TEXT, Kind.NAME, Kind.CODE, Kind.STATE, Kind.PERIOD), pa.string()),
@@ -209,7 +207,7 @@ class Parser:
             case Kind.CALL_YEAR:
                 return dates.parse_call_year(text)
             case Kind.PERIOD:
-                return self._period(text)
+                return str(self._conventions.period(text))
             case Kind.STATE:
                 return _state(text)
             case Kind.CODE:
@@ -221,7 +219,14 @@ class Parser:
 
     def _date(self, text: str) -> date:
         if not dates.depends_on_order(text):
-            return dates.parse_date(text, "")
+            try:
+                return dates.parse_date(text, "")
+            except ValueError:
+                if "effective" in self._column.name.lower() and (
+                    day := self._conventions.effective_months.get(text)
+                ):
+                    return day
+                raise
         if self.place.constant is None:
             return dates.parse_date(text, self._conventions.date_order)
         # A constant is not among the cells that settle the sheet's order, nor bound by them.
@@ -231,13 +236,6 @@ class Parser:
                 "may have its day or its month first. Write it as 2024-12-31, or give --date-order"
             )
         return dates.parse_date(text, orders[0] if orders else dates.DATE_ORDERS[0])
-
-    def _period(self, text: str) -> str:
-        with suppress(ValueError):
-            return dates.parse_period(text)
-        if period := self._conventions.periods.get(text):
-            return period.label
-        raise ValueError(period_fault(text))
 
 
 def floats(values: pa.Array | pa.ChunkedArray) -> Amounts:

@@ -12,6 +12,7 @@ import pandas as pd
 from schemas.datasets import Column, Kind
 from schemas.errors import UsageError
 from schemas.spec.column_map import ColumnMap
+from tasks.core.periods import Period
 from tasks.intake.reader import ages
 from tasks.intake.reader.ages import AgeUnit
 from tasks.intake.reader.cells import Sheet
@@ -19,7 +20,7 @@ from tasks.intake.reader.files import Source
 from tasks.intake.reader.layout import ColumnPlace, SheetLayout, find_layout, header_rows, lay_out
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.periods import LabelledPeriod, order_of_periods, period_fault
+from tasks.intake.reader.periods import order_of_periods
 from tasks.intake.reader.table import Table, as_frame, choose_sheet, finish, read_rows
 from tasks.intake.reader.totals import SUMMARY_LABEL, note_summary
 from tasks.intake.reader.triangle_cells import (
@@ -215,27 +216,27 @@ def _place_origins(cells: pd.DataFrame, column: str, settings: ColumnMap, log: L
     order = ages.date_order(texts, settings.date_order or order_of_periods(texts), log, column)
     readable = ages.parse_origins(texts, order)
 
-    def read(text: str) -> LabelledPeriod:
-        if text not in readable:
+    def read(text: str) -> Period:
+        try:
+            return readable.period(text)
+        except ValueError as error:
             below = ". If the triangle ends above, give last_row in a column map"
-            raise ValueError(period_fault(text) + (below if readable else ""))
-        return readable[text]
+            raise ValueError(f"{error}{below if readable.periods else ''}") from None
 
     origins = _translate(cells, "origin", read, column, log)
-    starts = sorted(origin.start for origin in origins.values())
+    starts = sorted(origin.first_month for origin in origins.values())
     if ages.is_numbered(texts) and any(b - a > _HALF_A_CENTURY for a, b in pairwise(starts)):
         message = "The origins look like years that cross a century. Write 1999 and 2000 in full."
         raise log.refusal("unreadable", message, column=column)
-    if fiscal := [text for text, origin in origins.items() if origin.start % origin.months]:
-        text = fiscal[0]
-        year, month = divmod(origins[text].start, 12)
-        message = f"Origins are fiscal years: {quoted(text)} is the one from {year}-{month + 1:02}."
-        log.note("origin", message, column=column)
+    for note in readable.notes.values():
+        log.note("origin", note, column=column)
     if len(lengths := {origin.months for origin in origins.values()}) > 1:
         message = "The origins mix years and quarters. Use one or the other."
         raise log.refusal("unreadable", message, column=column)
-    cells["start"] = cells["origin"].map({text: origin.start for text, origin in origins.items()})
-    cells["origin"] = cells["origin"].map({text: origin.label for text, origin in origins.items()})
+    cells["start"] = cells["origin"].map(
+        {text: origin.first_month for text, origin in origins.items()}
+    )
+    cells["origin"] = cells["origin"].map({text: str(origin) for text, origin in origins.items()})
     return lengths.pop()
 
 
