@@ -5,13 +5,14 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
+from itertools import product
 from pathlib import Path
 
 from flows.check import review_state
 from flows.filing import calculate_filing
 from flows.project import Project
-from schemas.errors import SpecError, UsageError
-from schemas.findings import Finding
+from schemas.errors import RateFilingError, SpecError, UsageError
+from schemas.findings import Finding, FindingsError
 from schemas.spec.edits import question_id
 from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
@@ -118,11 +119,25 @@ def _look_up(project: Project, ids: Sequence[str], year: int | None) -> tuple[Pa
         raise UsageError("Give the ids of one state's questions: each state has its own spec.")
     state, unknown = states.pop(), wanted
     names = [name for name in project.spec_paths(year) if name[:2] == state]
-    for spec in (project.spec(name, year) for name in names or [state]):
-        asked = _questions(project, spec)
+    specs = [project.spec(name, year) for name in names or [state]]
+    resolved, fault = None, None
+    # The calls' edits are quick, and raise most questions. The rest take a whole calculation.
+    for find, spec in product((_on_calls, _in_calculation), specs):
+        try:
+            asked = find(project, spec)
+        except RateFilingError as error:  # the questions may be another filing's
+            fault = fault or error
+            continue
         if asked.keys() >= set(wanted):
-            return project.spec_paths(year)[spec.name], [asked[key] for key in wanted]
+            found = project.spec_paths(year)[spec.name], [asked[key] for key in wanted]
+            if not all(asked[key][0].is_resolved for key in wanted):
+                return found
+            resolved = resolved or found  # another filing may have the same questions open
         unknown = [key for key in unknown if key not in asked]
+    if resolved:
+        return resolved
+    if fault and unknown:
+        raise fault
     if not unknown:
         raise UsageError("Give the ids of one filing's questions: each filing has its own spec.")
     raise UsageError(
@@ -131,11 +146,22 @@ def _look_up(project: Project, ids: Sequence[str], year: int | None) -> tuple[Pa
     )
 
 
-def _questions(project: Project, spec: FilingSpec) -> dict[str, Asked]:
-    if isinstance(spec, LossCostSpec):
-        reviewed = review_state(project, spec.state, spec, spec.valuation)
-        return {f.id: (f, reviewed.questions[f.id]) for f in reviewed.findings if f.id}
-    return {f.id: (f, None) for f in calculate_filing(project, spec).findings if f.id}
+def _on_calls(project: Project, spec: FilingSpec) -> dict[str, Asked]:
+    if not isinstance(spec, LossCostSpec):
+        return {}
+    reviewed = review_state(project, spec.state, spec, spec.valuation)
+    return {f.id: (f, reviewed.questions[f.id]) for f in reviewed.findings if f.id}
+
+
+def _in_calculation(project: Project, spec: FilingSpec) -> dict[str, Asked]:
+    """Every question of the filing, or as many as were raised before it was stopped."""
+    try:
+        findings = calculate_filing(project, spec).findings
+    except FindingsError as error:
+        if not all(finding.id for finding in error.findings):
+            raise
+        findings = error.findings
+    return {f.id: (f, None) for f in findings if f.id} | _on_calls(project, spec)
 
 
 def _record(

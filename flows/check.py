@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from schemas.spec.kinds import spec_class
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.parse import kind_of, read_toml, validate
 from schemas.wording import counted
+from tasks.core.review import UNUSED_ANSWER
 from tasks.kinds.workers_comp.edits.question import CallQuestion
 from tasks.kinds.workers_comp.edits.review import Review, review
 from warehouse.loads import latest_valuations
@@ -73,6 +74,8 @@ def check(
         spec, found = _check_filing(opened, name, year, specified.get(name), latest)
         # A filing whose data is still in the inbox would fail only for want of it.
         if spec and (latest or not has_files_waiting):
+            # Only the whole calculation knows every question, and so which answers are unused.
+            found = [finding for finding in found if finding.edit != UNUSED_ANSWER]
             found += _calculate(opened, spec, specified[name])
         findings += found
     return CheckResult(sorted({name[:2] for name in names}), ranked(dict.fromkeys(findings)))
@@ -176,12 +179,13 @@ def _read_spec(
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
     try:
-        filing = calculate_filing(project, spec)
-    except FindingsError as error:  # those with an id are blocking questions, listed already
-        return [finding for finding in error.findings if finding.id is None]
+        findings = calculate_filing(project, spec).findings
+    except FindingsError as error:
+        findings = error.findings
     except RateFilingError as error:
         return _from_message(str(error), spec.state, file, Severity.ERROR, "filing")
-    return filing.findings
+    # A question with no data set is on the spec.
+    return [replace(f, file=file) if f.id and not f.dataset else f for f in findings]
 
 
 def _from_message(

@@ -13,6 +13,7 @@ from flows.kinds import kind_for
 from flows.kinds.kind import Draft
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
+from schemas.errors import RateFilingError
 from schemas.findings import Finding
 from schemas.report import Part, Report
 from schemas.spec.filing import FilingSpec
@@ -20,7 +21,7 @@ from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context, new_context
 from tasks.core.contribution import Contribution
-from tasks.core.review import review_asked
+from tasks.core.review import review_asked, reviewed
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
 from tasks.publish.memorandum.step import draft_memorandum
@@ -84,10 +85,7 @@ def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
     spec, kind = filing_inputs.spec, kind_for(filing_inputs.spec)
     template = Template(spec.memorandum)  # first, so that a fault in it costs no wait
     context = new_context(spec, filing_inputs.data, filing_inputs.history)
-    draft = kind.draft(context, step)
-    context.papers.check_all_used()
-    closing = [review_asked(context), _rate_information(spec, draft)]
-    draft = replace(draft, contributions=[*draft.contributions, *closing])
+    draft = _reviewed_draft(context, step)
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
     exhibits += [exhibit for part in draft.contributions for exhibit in part.exhibits]
     move = None
@@ -126,6 +124,18 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
         with store.read() as connection:
             filing_inputs = gather(connection, with_recorded_approvals(connection, spec))
     return calculate(filing_inputs, InProcess())
+
+
+def _reviewed_draft(context: Context[FilingSpec], step: StepRunner) -> Draft:
+    """The kind's draft, with every question reviewed and SERFF's rate information added."""
+    try:
+        draft = kind_for(context.spec).draft(context, step)
+    except RateFilingError:
+        reviewed(context, context.papers.questions)  # one that blocks is the likelier cause
+        raise
+    context.papers.check_all_used()
+    contributions = review_asked(context, draft.contributions)
+    return replace(draft, contributions=[*contributions, _rate_information(context.spec, draft)])
 
 
 def _rate_information(spec: FilingSpec, draft: Draft) -> Contribution:

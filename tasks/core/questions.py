@@ -27,8 +27,9 @@ class DataQuestion:
 
     edit: str
     dimension: Dimension
-    dataset: Dataset
-    row_ids: Sequence[RowId]
+    dataset: Dataset | None = None
+    """None for a question on a setting or a selection, which has no rows either."""
+    row_ids: Sequence[RowId] = ()
     message: str
     facts: Mapping[str, Fact] = field(default_factory=dict)
     """The names and figures in question, never prose. They make the id; an error needs none."""
@@ -36,13 +37,16 @@ class DataQuestion:
     dollars: float | None = None
     severity: Severity = Severity.QUESTION
     """An error stops the filing. A question is disclosed until it is answered."""
+    blocking: bool = False
+    """Whether the question also stops the filing until it is answered."""
 
     def id(self, spec: FilingSpec) -> str:
         """What a spec answers the question by. It changes with the facts, not the message."""
-        text = released_text(self.dataset.name, self.edit, self.facts)
+        dataset = self.dataset.name if self.dataset else ""
+        text = released_text(dataset, self.edit, self.facts)
         text = text or _exact(sorted(self.facts.items()))
         line = spec.line if isinstance(spec, LineSpec) else WORKERS_COMPENSATION
-        return hashed_id(spec.state, "\x1f".join([line, self.edit, self.dataset.name, text]))
+        return hashed_id(spec.state, "\x1f".join([line, self.edit, dataset, text]))
 
 
 def hashed_id(state: str, identity: str) -> str:

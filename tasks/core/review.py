@@ -5,57 +5,107 @@ from dataclasses import replace
 
 from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
 from schemas.report import Block, Exhibit, Heading, Listing, Text
+from schemas.spec.edits import Answers, Edits
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.state_data import StateData
-from schemas.wording import counted, listed, spans
+from schemas.wording import counted, spans
 from schemas.worksheet import Unit, split_row_id
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.source_files import source_listings
+from tasks.core.workpapers import Workpapers
 
+DATA_QUALITY = "Data quality"
+UNUSED_ANSWER = "unused_answer"
 _MOST_PRINTED = 30
 
 
 def review_questions(context: Context[LineSpec], questions: Iterable[DataQuestion]) -> Contribution:
-    """Match the questions with their answers, and disclose those left open. An error raises."""
-    spec = context.spec
-    answers = {key: answer.explanation for answer in spec.edits.answers for key in answer.ids}
+    """Match a line's questions with their answers, and disclose those open. An error raises."""
+    findings = reviewed(context, questions)
+    _disclose_open(context.papers, findings, "on the data")
+    unused = sorted(_answers(context.spec).keys() - {finding.id for finding in findings})
+    notes = [unused_answer(context.spec.state, key) for key in unused]
+    return Contribution(exhibits=[_exhibit(context.data, findings)], findings=[*findings, *notes])
+
+
+def review_asked(
+    context: Context[FilingSpec], contributions: Sequence[Contribution]
+) -> list[Contribution]:
+    """The contributions, with what was given to `Workpapers.ask` added to the kind's own review."""
+    if not (asked := reviewed(context, context.papers.questions)):
+        return list(contributions)
+    _disclose_open(context.papers, asked, "that arose in the calculation")
+    return [
+        _with_asked(context, part, asked) if _is_review(part) else part for part in contributions
+    ]
+
+
+def reviewed(context: Context[FilingSpec], questions: Iterable[DataQuestion]) -> list[Finding]:
+    """The questions as findings, by rank. An error, or an open question that blocks, raises."""
+    spec, answers = context.spec, _answers(context.spec)
     findings = ranked(_finding(question, spec, context.data, answers) for question in questions)
     if errors := [finding for finding in findings if finding.severity is Severity.ERROR]:
         raise FindingsError(errors)
+    return findings
+
+
+def unused_answer(state: str, key: str) -> Finding:
+    """The note on an answer to an id that no question has."""
+    return answer_note(
+        state,
+        f"The answer to {key} matches no question: its figures have changed, or the fault is "
+        "mended.",
+    )
+
+
+def answer_note(state: str, sentence: str) -> Finding:
+    return Finding(
+        edit=UNUSED_ANSWER,
+        severity=Severity.NOTE,
+        dimension=Dimension.VALIDITY,
+        message=f"{sentence} It can be deleted from the spec.",
+        state=state,
+    )
+
+
+def _answers(spec: FilingSpec) -> dict[str, str]:
+    edits: Answers | Edits = getattr(spec, "edits", Answers())
+    return {key: answer.explanation for answer in edits.answers for key in answer.ids}
+
+
+def _disclose_open(papers: Workpapers, findings: Sequence[Finding], which: str) -> None:
     if still_open := sum(finding.is_open_question for finding in findings):
-        context.papers.disclose(
-            "Data quality",
-            f"{counted(still_open, 'question')} on the data {'is' if still_open == 1 else 'are'} "
+        papers.disclose(
+            DATA_QUALITY,
+            f"{counted(still_open, 'question')} {which} {'is' if still_open == 1 else 'are'} "
             "unanswered. The data quality exhibit says how each was treated.",
         )
-    blocks = [*_listings(findings), *source_listings(context.data)]
-    if unused := sorted(answers.keys() - {finding.id for finding in findings}):
-        message = f"No question has the id {listed(unused)} now. Its answer can be deleted."
-        findings.append(
-            Finding(
-                edit="unused_answer",
-                severity=Severity.NOTE,
-                dimension=Dimension.VALIDITY,
-                message=message,
-                state=spec.state,
-            )
-        )
-    return Contribution(exhibits=[Exhibit("Data quality", blocks)], findings=findings)
 
 
-def review_asked(context: Context[FilingSpec]) -> Contribution:
-    """Review what the steps of any kind of filing gave to `Workpapers.ask`. An error raises."""
-    spec = context.spec
-    given = spec.edits.answers if hasattr(spec, "edits") else ()
-    answers = {key: answer.explanation for answer in given for key in answer.ids}
-    asked = context.papers.questions
-    findings = ranked(_finding(question, spec, context.data, answers) for question in asked)
-    if errors := [finding for finding in findings if finding.severity is Severity.ERROR]:
-        raise FindingsError(errors)
-    exhibits = [Exhibit("Review of the filing", _listings(findings))] if findings else []
-    return Contribution(exhibits=exhibits, findings=findings)
+def _is_review(part: Contribution) -> bool:
+    return any(exhibit.title == DATA_QUALITY for exhibit in part.exhibits)
+
+
+def _with_asked(
+    context: Context[FilingSpec], own: Contribution, asked: Sequence[Finding]
+) -> Contribution:
+    """A kind's own review, with further findings. Their answers are no longer called unused."""
+    now_used = {unused_answer(context.spec.state, finding.id) for finding in asked if finding.id}
+    findings = ranked(finding for finding in (*own.findings, *asked) if finding not in now_used)
+    if isinstance(context.spec, LineSpec):
+        exhibit = _exhibit(context.data, [f for f in findings if f.edit != UNUSED_ANSWER])
+    else:  # the exhibit on the financial calls tallies its own edits, so these stand apart
+        summary, *tables = own.exhibits[0].blocks
+        apart = _listings("Findings that arose in the calculation", asked)
+        exhibit = replace(own.exhibits[0], blocks=[summary, *apart, *tables])
+    return replace(own, exhibits=[exhibit], findings=findings)
+
+
+def _exhibit(data: StateData, findings: Sequence[Finding]) -> Exhibit:
+    blocks = [*_listings("Findings on the data", findings), *source_listings(data)]
+    return Exhibit(DATA_QUALITY, blocks)
 
 
 def refusal(questions: Iterable[DataQuestion], data: StateData) -> FindingsError:
@@ -70,8 +120,12 @@ def _finding(
     if question.severity is not Severity.QUESTION:
         return finding
     key = question.id(spec)
-    status = Status.EXPLAINED if key in answers else Status.OPEN
-    return replace(finding, id=key, status=status, resolution=answers.get(key))
+    if key in answers:
+        return replace(finding, id=key, status=Status.EXPLAINED, resolution=answers[key])
+    if question.blocking:
+        mend = f'If all is right, say why: `ratefiling answer {key} --explanation "..."`.'
+        finding = replace(finding, severity=Severity.ERROR, message=f"{finding.message} {mend}")
+    return replace(finding, id=key, status=Status.OPEN)
 
 
 def in_file(question: DataQuestion, file: str) -> Finding:
@@ -86,7 +140,7 @@ def in_file(question: DataQuestion, file: str) -> Finding:
         row=rows[0] if rows else None,
         column=question.column,
         dollars=question.dollars,
-        dataset=question.dataset.name,
+        dataset=question.dataset.name if question.dataset else None,
     )
 
 
@@ -107,7 +161,7 @@ def _answer(finding: Finding) -> str:
     return finding.resolution or ("Open" if finding.id else "")
 
 
-def _listings(findings: Sequence[Finding]) -> list[Block]:
+def _listings(title: str, findings: Sequence[Finding]) -> list[Block]:
     if not findings:
         return [Text("Review", ["No question was raised on the data."])]
     headings = [*map(Heading, ("Source", "Finding")), Heading("At stake", Unit.DOLLARS)]
@@ -116,9 +170,9 @@ def _listings(findings: Sequence[Finding]) -> list[Block]:
         [finding.place, finding.message, finding.dollars, _answer(finding)] for finding in findings
     ]
     if len(rows) <= _MOST_PRINTED:
-        return [Listing("Findings on the data", headings, rows)]
+        return [Listing(title, headings, rows)]
     note = f"The first {_MOST_PRINTED} of {len(rows):,}. The workbook lists them all."
     return [
-        Listing("Findings on the data", headings, rows[:_MOST_PRINTED], [note]),
-        Listing("Findings on the data, in full", headings, rows, printed=False),
+        Listing(title, headings, rows[:_MOST_PRINTED], [note]),
+        Listing(f"{title}, in full", headings, rows, printed=False),
     ]

@@ -4,17 +4,20 @@ A name is whatever is given as `edit` to that class, or to a function that has s
 """
 
 import ast
+import re
 from importlib import import_module
 from pathlib import Path
 
 import tasks
 
 _FOLDER = Path(tasks.__path__[0])
+_TESTS = Path(__file__).parents[2]
+_LITERAL_ID = re.compile(r'"[A-Z]{2}-[A-Z2-7]{8}"')
 
 
 def edits_by_package():
     """Such as {"warranty": {"no_odometer", ...}}. The bureau's edits are an enumeration instead."""
-    texts = {path: path.read_text(encoding="utf-8") for path in _FOLDER.glob("*/*/**/*.py")}
+    texts = {path: path.read_text(encoding="utf-8") for path in _FOLDER.glob("*/**/*.py")}
     packages = {_package(path) for path, text in texts.items() if "DataQuestion(" in text}
     trees = {path: ast.parse(text) for path, text in texts.items() if _package(path) in packages}
     positions = {"DataQuestion": 0} | _positions(trees.values())
@@ -23,6 +26,13 @@ def edits_by_package():
         module = ".".join(path.relative_to(_FOLDER.parent).with_suffix("").parts)
         found[_package(path)] |= edits_in(tree, positions | _positions([tree]), module)
     return found
+
+
+def edits_pinned_by_tests(edits):
+    """Those of the edits that some test names, in a file that also asserts a literal id."""
+    texts = (path.read_text(encoding="utf-8") for path in _TESTS.rglob("test_*.py"))
+    pinning = [text for text in texts if _LITERAL_ID.search(text)]
+    return {edit for edit in edits if any(f'"{edit}"' in text for text in pinning)}
 
 
 def _positions(trees):
@@ -44,7 +54,8 @@ def edits_in(tree, positions, module):
 
 
 def _package(path):
-    return path.relative_to(_FOLDER).parts[1]
+    """Such as `company` for a kind's or a method's module, and `core` for one of tasks/core."""
+    return path.parent.relative_to(_FOLDER).parts[:2][-1]
 
 
 def _functions(tree):

@@ -1,7 +1,7 @@
 """Users record their answers by a question's id, so an id that has been given never changes.
 
 Each kind's module here plants faults in a small book, and ../golden/questions holds the ids that
-they raise. For a new edit, add a case and run `make golden`. Leave the old cases as they are.
+they raise. Leave those cases as they are. A new edit's own test names it and asserts a literal id.
 """
 
 import ast
@@ -28,7 +28,7 @@ from tests.stored.questions import (
     warranty,
     workers_comp,
 )
-from tests.stored.questions.in_source import edits_by_package, edits_in
+from tests.stored.questions.in_source import edits_by_package, edits_in, edits_pinned_by_tests
 from tests.stored.questions.reviewed import findings_of, spec_of
 
 GOLDEN = Path(__file__).parents[1] / "golden" / "questions"
@@ -121,10 +121,14 @@ def test_every_edit_in_the_source_has_a_pinned_id():
     in_source = {
         KIND_OF_PACKAGE.get(name, name): edits for name, edits in edits_by_package().items()
     }
-    assert in_source.keys() == LINES.keys()
-    for kind, edits in {**in_source, "workers_comp": set(Edit)}.items():
+    assert in_source.keys() >= LINES.keys()
+    in_source["workers_comp"] = in_source.get("workers_comp", set()) | set(Edit)
+    others = set()
+    for kind, edits in in_source.items():
         has_id = {line.split(" | ")[1] for line in pinned(GOLDEN / f"{kind}.txt")}
-        assert edits - ERRORS.get(kind, set()) == has_id, f"add a case to {kind}.py"
+        assert has_id <= edits, f"{kind} no longer raises {has_id - edits}"
+        others |= edits - has_id - ERRORS.get(kind, set())
+    assert not others - edits_pinned_by_tests(others), "assert the question's id in a test of it"
 
 
 def test_the_released_texts_are_as_they_were_frozen():

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from schemas.findings import Status
+from schemas.findings import Finding, Status
 from schemas.spec.edits import Answer
 from schemas.spec.experience import CarrierExclusion, Experience
+from tasks.core.review import answer_note, unused_answer
 from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
 _GROUP_MARK = "(Answered for a group.)"
@@ -34,16 +35,15 @@ class Resolver:
             return Status.EXPLAINED, f"{groups[-1].explanation} {_GROUP_MARK}"
         return Status.OPEN, None
 
-    def unused(self) -> list[str]:
-        """A sentence on each answer that matched no question. Other states' ids are not judged."""
+    def unused(self) -> list[Finding]:
+        """A note on each answer that matched no question. Other states' ids are not judged."""
         stale = [
-            f"The answer to {key} matches no question: its figures have changed, or the fault is "
-            "mended."
+            unused_answer(self._state, key)
             for key in self._by_id
             if key.startswith(self._state) and key not in self._ids_asked
         ]
         return stale + [
-            f"The answer for {_group_keys(answer)} matches no question."
+            answer_note(self._state, f"The answer for {_group_keys(answer)} matches no question.")
             for answer in self._groups
             if answer not in self._groups_used
         ]

@@ -21,6 +21,7 @@ from schemas.spec.loss_cost import LossCostSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, dollars
 from schemas.worksheet import Unit
+from tasks.core.review import DATA_QUALITY
 from tasks.core.source_files import source_listings
 from tasks.kinds.workers_comp.edits.battery import RULES
 from tasks.kinds.workers_comp.edits.profile import column_profile
@@ -42,7 +43,7 @@ def data_quality_exhibit(data: StateData, spec: LossCostSpec, review: Review) ->
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
         *source_listings(data),
     ]
-    return Exhibit("Data quality", blocks)
+    return Exhibit(DATA_QUALITY, blocks)
 
 
 def _summary(data: StateData, questions: Sequence[Finding]) -> Text:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from schemas.datasets import LOSS_RUNS
 from schemas.datasets.calls import CALL_YEARS
-from schemas.findings import Dimension, Finding, Severity, Status, ranked
+from schemas.findings import Finding, Severity, Status, ranked
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Experience
 from schemas.state_data import StateData
@@ -18,8 +18,6 @@ from tasks.kinds.workers_comp.edits.battery import RULES, run_edits
 from tasks.kinds.workers_comp.edits.question import CallQuestion, merge_crowds
 
 _DERIVED = " The call is added up from a loss run: a row named is only its year's first claim."
-
-UNUSED_ANSWER = "unused_answer"
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def review(data: StateData, edits: Edits, experience: Experience) -> Review:
                 resolution=resolution,
             )
         )
-    findings += [_unused_answer(state, sentence) for sentence in resolver.unused()]
+    findings += resolver.unused()
     return Review(ranked(findings), questions, checks)
 
 
@@ -82,13 +80,3 @@ def _files(loads: pd.DataFrame) -> dict[int, tuple[str, str | None]]:
         load_id: (file, sheet if isinstance(sheet, str) else None)
         for load_id, file, sheet in zip(*columns, strict=True)
     }
-
-
-def _unused_answer(state: str, sentence: str) -> Finding:
-    return Finding(
-        edit=UNUSED_ANSWER,
-        severity=Severity.NOTE,
-        dimension=Dimension.VALIDITY,
-        message=f"{sentence} It can be deleted from the spec.",
-        state=state,
-    )
