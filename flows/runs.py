@@ -24,7 +24,7 @@ class Run(RunSummary):
 
     @property
     def files(self) -> dict[str, Path]:
-        """`pdf`, `xlsx`, `summary`, and any others by their names, such as `rate_pages_csv`."""
+        """The run's files: `pdf`, `xlsx`, `summary`, and any others, such as `rate_pages_csv`."""
         others = [name for name in self.file_names if name not in FILES.values()]
         names = FILES | {name.replace(".", "_"): name for name in others}
         return {key: self.folder / name for key, name in names.items()}

@@ -89,7 +89,7 @@ def offer(
     shown: Callable[[str], str] = str,
     key: str = "",
 ) -> None:
-    """A list, set to `chosen`, that writes the user's choice to the address."""
+    """Show a drop-down list, set to `chosen`, that writes the user's choice to the address."""
     key = key or parameter
 
     def write() -> None:

@@ -113,7 +113,7 @@ COMPANY = Selectables(
         Selectable(f"{_INDICATION}.current_rate", "Current rate", Unit.DOLLARS, carried=False),
         Selectable(
             f"{_INDICATION}.change",
-            "Selected change",
+            "Change",
             Unit.CHANGE,
             CHANGES,
             possible=_ANY_RISE,

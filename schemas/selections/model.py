@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date
 from functools import cached_property
 
+from schemas.names import caption
 from schemas.worksheet import Unit
 
 _PART = re.compile(r"\.<(\w+\??)>")
@@ -73,15 +74,17 @@ class Selectable:
         return re.compile(text, re.DOTALL)
 
     def label_of(self, name: str) -> str:
-        """One member's label, such as 'Link ratio: collision, reported, 12-24'."""
+        """One member's label, such as 'Link ratio: Collision, Reported, 12-24'."""
         match = self.pattern.fullmatch(name)
         varying = ".".join(filter(None, match.groups())) if match else ""
-        words = _BETWEEN_PARTS.sub(", ", varying).replace("_", " ")
+        words = ", ".join(map(caption, _BETWEEN_PARTS.split(varying)))
         return f"{self.label}: {words}" if words else self.label
 
     def spelled_like(self, typed: str) -> str:
         """The name to suggest for a misspelt one: with its varying parts, if it has as many."""
         typed_parts = typed.split(".")
+        if self.pattern.fullmatch(whole := f"{typed}.{self.name.rpartition('.')[2]}"):
+            return whole
         for name in (self.name, re.sub(r"\.<\w+\?>", "", self.name)):
             if len(parts := name.split(".")) == len(typed_parts):
                 pairs = zip(parts, typed_parts, strict=True)

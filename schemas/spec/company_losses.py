@@ -45,7 +45,7 @@ class LinkExclusion(_ForTriangles):
 
 
 class GivenDevelopment(_ForTriangles):
-    """One of `link_ratios`, `to_ultimate` and `ultimates`, given in place of a triangle's."""
+    """Development given in place of a triangle's: `link_ratios`, `to_ultimate` or `ultimates`."""
 
     series: LossSeries | None = None
     """What it is for; the losses if unset."""

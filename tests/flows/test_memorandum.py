@@ -102,7 +102,7 @@ def test_next_year_says_what_changed_and_is_not_signed(book):
     assert "It proposed a change of -10.0%.\nThe indication was -10.0% and is" in text
     assert "the drivers are on-level" in text and "trend (+" in text
     assert "\nexperience.years | 2 | 3\n" in text
-    assert "\nAnnual trend: medical | 0.0% | +1.25%\n" in text
+    assert "\nAnnual trend: Medical | 0.0% | +1.25%\n" in text
 
 
 def test_a_table_by_year_is_compared_by_its_entries():

@@ -10,7 +10,7 @@ LINK = "development.policy_year.paid_plus_case_medical.24-36"
 
 def test_it_needs_no_run_and_stores_none(book):
     figure = ratefiling.selections("IA", project=book.folder)[LINK]
-    assert figure.label == "Link ratio: policy year, paid plus case medical, 24-36"
+    assert figure.label == "Link ratio: Policy year, Paid plus case medical, 24-36"
     assert figure.indicated == figure.selected == approx(REPORTED[2] / REPORTED[1])
     assert (figure.reason, figure.implausible, figure.shown) == (None, False, ("1.200", "1.200"))
     assert ratefiling.list_runs(project=book.folder) == []

@@ -48,14 +48,14 @@ def test_every_declaration_is_whole(kind):
 @pytest.mark.parametrize(
     ("kind", "name", "label"),
     [
-        ("company", "development.reported.12-24", "Link ratio: reported, 12-24"),
-        ("company", "development.um_pd.paid.tail", "Tail factor: um pd, paid"),
+        ("company", "development.reported.12-24", "Link ratio: Reported, 12-24"),
+        ("company", "development.um_pd.paid.tail", "Tail factor: UM PD, Paid"),
         ("company", "credibility.factor", "Credibility"),
-        ("company", "credibility.collision.factor", "Credibility: collision"),
+        ("company", "credibility.collision.factor", "Credibility: Collision"),
         ("company", "loss_trend.historical_severity", "Past trend in severity"),
-        ("class_plan", "class_plan.engine.1.5", "Relativity: engine, 1.5"),
-        ("class_plan", "class_plan.town.St. Paul", "Relativity: town, St. Paul"),
-        ("loss_cost", "trend.medical", "Annual trend: medical"),
+        ("class_plan", "class_plan.engine.1.5", "Relativity: Engine, 1.5"),
+        ("class_plan", "class_plan.town.St. Paul", "Relativity: Town, St. Paul"),
+        ("loss_cost", "trend.medical", "Annual trend: Medical"),
         ("loss_cost", "trend.credibility", "Credibility of trend"),
         ("loss_cost", "of_an_earlier_release", "of_an_earlier_release"),
     ],
@@ -85,6 +85,11 @@ def test_a_spec_s_faults_are_all_named_before_any_data_is_read():
         "large_losses.base_date: the value must be a date, not 2027.0.",
         "large_losses.base_threshold: 0 is out of range. It must be above 0.",
     ]
+
+
+def test_a_name_that_stops_short_is_completed():
+    declared = SELECTABLE["company"].find("credibility.factor")
+    assert declared.spelled_like("credibility.collision") == "credibility.collision.factor"
 
 
 def test_next_year_keeps_what_still_means_something_for_review():

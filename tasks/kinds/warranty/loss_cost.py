@@ -71,7 +71,7 @@ def _trended_years(
     claims, count = analysis.claims.lines, analysis.miles.lines["contracts"]
 
     def to_date(year: str) -> Formula:
-        """With no claims loaded, what is missing is unknown and not nil."""
+        """The amounts to date. With no claims loaded, they are unknown and not nil."""
         expected = claims["reported_miles"][year] * analysis.cost.base
         return claims["reported"][year] if len(book.claims) else expected
 

@@ -33,7 +33,7 @@ _GIVE_THEM = "Give the habits under [driving], or set driving.correct_bias = fal
 
 @dataclass(frozen=True)
 class Readings:
-    """Rates in miles a year, each with the least and the most that it could have been."""
+    """Driving rates from odometer readings, in miles a year, each with its least and most."""
 
     rate: Floats
     least: Floats

@@ -39,7 +39,7 @@ _PREMIUMS = ("written_premium", "earned_premium")
 
 @dataclass(frozen=True)
 class ExpenseProvisions:
-    """The provisions, which together make up the whole. The first two are ratios to premium."""
+    """Underwriting expense, split into its fixed and variable provisions. The first two are ratios to premium."""
 
     variable: Cell
     fixed_ratio: Cell

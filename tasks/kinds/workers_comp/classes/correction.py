@@ -23,7 +23,7 @@ def premium_at(factor: float, classes: Sequence[LimitedClass]) -> float:
 
 
 def premium_range(classes: Sequence[LimitedClass]) -> tuple[float, float]:
-    """The least and the most premium that any factor gives."""
+    """The least and the most premium that any test correction can give."""
     weighted = [rated for rated in classes if rated.exposure]
     return premium_at(0, weighted), premium_at(math.inf, weighted)
 
