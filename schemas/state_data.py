@@ -15,6 +15,17 @@ from schemas.worksheet import split_row_id
 
 
 @dataclass(frozen=True)
+class StrayRows:
+    """Rows that no filing reads, under a state or line that resembles a filing's."""
+
+    dataset: str
+    state: str
+    line: str | None
+    count: int
+    first_row: int
+
+
+@dataclass(frozen=True)
 class StateData:
     """One state's current rows. Nothing valued after the filing's valuation is here.
 
@@ -32,6 +43,7 @@ class StateData:
     """Industry-wide catastrophes, added up over every state and carrier."""
     other_lines: Sequence[str] = ()
     """The lines of business, other than the filing's, that the state has such data for."""
+    strays: Sequence[StrayRows] = ()
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
@@ -73,4 +85,6 @@ class StateData:
         for frame in frames:
             rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
             digest.update(repr(list(frame)).encode() + len(rows).to_bytes(8) + rows.tobytes())
+        for stray in self.strays:
+            digest.update(repr((stray.dataset, stray.state, stray.line, stray.count)).encode())
         return digest.hexdigest()

@@ -8,10 +8,12 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
-from schemas.datasets.calls import CALL_YEARS, WORKERS_COMPENSATION
+from schemas.datasets.calls import CALL_YEARS
 from schemas.state_data import StateData
+from schemas.worksheet import split_row_id
 from warehouse.row_files import no_rows, rows_in_files
 from warehouse.store import connect, same_values
+from warehouse.strays import holdings, line_read, stray_rows, strays_near
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
 
@@ -23,6 +25,13 @@ FROM submissions
 WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2) AND dataset IN $3
     AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE withdrawals.load_id <= $1)
 GROUP BY ALL
+"""
+
+# Parameter: further loads, to which a question points.
+_LOADS = """
+FROM loads
+WHERE load_id IN (SELECT load_id FROM pinned) OR list_contains($1::INTEGER[], load_id)
+ORDER BY load_id
 """
 
 # Each carrier's latest report in each state counts, so one that has left still adds its share.
@@ -111,6 +120,11 @@ def read_state(
     other_lines = _keep_line(connection, datasets, line)
     submissions = connection.execute("FROM pinned ORDER BY ALL").df()
     loaded = set(submissions["dataset"])
+    held = holdings(connection, through_load, valuation)
+    near = strays_near(held, datasets, state, line)
+    counted = (stray_rows(connection, holding, through_load, valuation) for holding in near)
+    strays = [stray for stray in counted if stray.count]
+    stray_loads = [split_row_id(stray.first_row)[0] for stray in strays]
     return StateData(
         through_load=through_load,
         tables={
@@ -121,25 +135,18 @@ def read_state(
             if dataset is not LOSS_RUNS  # a filing reads the calls derived from them
         },
         submissions=submissions,
-        loads=connection.execute("FROM loads SEMI JOIN pinned USING (load_id) ORDER BY 1").df(),
+        loads=connection.execute(_LOADS, [stray_loads]).df(),
         industry_events=industry_events,
         other_lines=other_lines,
+        strays=strays,
     )
 
 
 def _keep_line(
     connection: DuckDBPyConnection, datasets: Sequence[Dataset], line: str | None
 ) -> list[str]:
-    """Unpin the other lines of business, and return their names.
-
-    A filing with no line is workers' compensation. Its rows leave the line blank if they may.
-    """
-    own = {
-        dataset.name: line or (WORKERS_COMPENSATION if column.required else None)
-        for dataset in datasets
-        for column in dataset.columns
-        if column.name == "line"
-    }
+    """Unpin the other lines of business, and return their names."""
+    own = {d.name: line_read(d, line) for d in datasets if "line" in d.column_names}
     others = connection.execute(
         "DELETE FROM pinned WHERE list_contains($1::VARCHAR[], dataset) "
         "AND line IS DISTINCT FROM ($2::VARCHAR[])[list_position($1::VARCHAR[], dataset)] "
