@@ -22,7 +22,7 @@ test: $(INSTALLED)
 	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-fast: $(INSTALLED)
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow and not prefect"
+	$(BIN)/python -m pytest -n 2 --dist loadfile --fast -m "not slow"
 
 golden: $(INSTALLED)
 	$(BIN)/python -m pytest tests/stored -k golden --renew-golden

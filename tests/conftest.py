@@ -2,6 +2,7 @@ import gc
 import json
 import os
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,35 @@ gc.set_threshold(200_000, 2, 2)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+TESTS = Path(__file__).parent
+# What `--fast` leaves out beside the marked tests: whole projects, processes, pages and studies.
+SLOW = (
+    "flows/kinds",
+    "flows/orchestration",
+    "flows/test_*.py",
+    "flows/calc/test_simulate.py",
+    "processes",
+    "ratefiling/*/*",
+    "stored",
+    "tasks/intake/ingest/test_loss_runs.py",
+    "tasks/intake/ingest/test_validation.py",
+    "tasks/kinds/workers_comp/edits/test_questions.py",
+    "tasks/methods/trend/econometric/test_regressions.py",
+    "tasks/methods/trend/test_backtest.py",
+)
+
+
 def pytest_addoption(parser):
+    parser.addoption("--fast", action="store_true", help="leave out the slow folders and files")
     parser.addoption("--renew-golden", action="store_true", help="rewrite tests/stored/golden")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Slow files are not even imported, since that alone takes seconds."""
+    name = collection_path.relative_to(TESTS).as_posix() if TESTS in collection_path.parents else ""
+    if config.getoption("--fast") and any(fnmatchcase(name, pattern) for pattern in SLOW):
+        return True
+    return None
 
 
 def pytest_collection_modifyitems(items):

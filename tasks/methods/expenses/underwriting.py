@@ -39,7 +39,7 @@ _PREMIUMS = ("written_premium", "earned_premium")
 
 @dataclass(frozen=True)
 class ExpenseProvisions:
-    """Underwriting expense, split into its fixed and variable provisions. The first two are ratios to premium."""
+    """The variable and fixed expense provisions. The first two are ratios to premium."""
 
     variable: Cell
     fixed_ratio: Cell
