@@ -26,6 +26,15 @@ class StrayRows:
 
 
 @dataclass(frozen=True)
+class RestatedRow:
+    """An undated row that replaced other amounts, and may go with a later valuation's losses."""
+
+    dataset: str
+    year: int
+    row_id: int
+
+
+@dataclass(frozen=True)
 class StateData:
     """One state's current rows. Nothing valued after the filing's valuation is here.
 
@@ -44,6 +53,7 @@ class StateData:
     other_lines: Sequence[str] = ()
     """The lines of business, other than the filing's, that the state has such data for."""
     strays: Sequence[StrayRows] = ()
+    restated: Sequence[RestatedRow] = ()
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
@@ -87,4 +97,6 @@ class StateData:
             digest.update(repr(list(frame)).encode() + len(rows).to_bytes(8) + rows.tobytes())
         for stray in self.strays:
             digest.update(repr((stray.dataset, stray.state, stray.line, stray.count)).encode())
+        for row in self.restated:
+            digest.update(repr((row.dataset, row.year)).encode())
         return digest.hexdigest()

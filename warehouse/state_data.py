@@ -9,8 +9,10 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.calls import CALL_YEARS
+from schemas.datasets.company import COMPANY_LOSSES
 from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
+from warehouse.restatements import BY_YEAR, restated_rows
 from warehouse.row_files import no_rows, rows_in_files
 from warehouse.store import connect, same_values
 from warehouse.strays import holdings, line_read, stray_rows, strays_near
@@ -125,6 +127,23 @@ def read_state(
     counted = (stray_rows(connection, holding, through_load, valuation) for holding in near)
     strays = [stray for stray in counted if stray.count]
     stray_loads = [split_row_id(stray.first_row)[0] for stray in strays]
+    losses = (COMPANY_LOSSES.name, state, line)
+    is_overtaken = COMPANY_LOSSES.name in loaded and any(
+        h[:3] == losses and h.has_later for h in held
+    )
+    restated = [
+        row
+        for dataset in BY_YEAR
+        if is_overtaken and dataset.name in loaded
+        for row in restated_rows(
+            connection,
+            dataset,
+            _pinned_rows(dataset),
+            state=state,
+            through_load=through_load,
+            last_year=valuation.year,
+        )
+    ]
     return StateData(
         through_load=through_load,
         tables={
@@ -139,6 +158,7 @@ def read_state(
         industry_events=industry_events,
         other_lines=other_lines,
         strays=strays,
+        restated=restated,
     )
 
 

@@ -66,7 +66,8 @@ def _number(name: str, description: str, *synonyms: str) -> Column:
 COMPANY_PREMIUM = Dataset(
     name="company_premium",
     title="Premium and exposure",
-    description="Earned premium and exposure by calendar year, or by policy year.",
+    description="Earned premium and exposure by calendar, fiscal or policy year. Date the rows, "
+    "so that a later quarter's premium is kept beside them and does not replace them.",
     columns=(
         STATE,
         LINE,
@@ -83,9 +84,18 @@ COMPANY_PREMIUM = Dataset(
         _number(
             "earned_exposure", "Such as car years", "exposure", "exposures", "earned exposures"
         ),
+        replace(
+            VALUATION,
+            description="The last day of the row's year, or the valuation of the file",
+            required=False,
+            synonyms=(
+                *("period end", "period ending", "period end date", "year end", "year ending"),
+                *VALUATION.synonyms,
+            ),
+        ),
     ),
-    key=("state", "line", "coverage", "year"),
-    submission=("state", "line", "coverage", "year"),
+    key=("state", "line", "coverage", "year", "valuation"),
+    submission=("state", "line", "coverage", "year", "valuation"),
     alternatives=(("earned_premium",), ("current_level_premium",), ("earned_exposure",)),
 )
 
@@ -240,7 +250,7 @@ UNDERWRITING_EXPENSES = Dataset(
 UNALLOCATED_EXPENSES = Dataset(
     name="unallocated_expenses",
     title="Unallocated adjustment expense",
-    description="Payments by calendar year. Rows without a coverage are for any that has none.",
+    description="Payments by year. Rows without a coverage are for any that has none.",
     columns=(
         STATE,
         LINE,

@@ -33,7 +33,8 @@ def catastrophe_loads(
     book = LoadBasis(
         as_ratios=losses.line.unit is Unit.PERCENT,
         effective_date=spec.effective_date,
-        last_year=spec.last_whole_year,
+        last_year=coverage.calendar.last_ended.year,
+        year_end_month=coverage.calendar.year_end_month,
         future_accident_time=future.accident.value,
         non_catastrophe=losses,
         ulae_factor=1 + projection.adjustment.unallocated,

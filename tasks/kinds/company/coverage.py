@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol, TypeVar, cast
 
 import pandas as pd
@@ -13,11 +14,12 @@ from schemas.names import caption
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange
-from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import TOTAL, Cell, Input, Key, Line, Worksheet, total
 from tasks.core.context import Context
 from tasks.core.workpapers import Disclosure, Workpapers
+from tasks.kinds.company.dated_premium import premium_by_year
+from tasks.kinds.company.year_basis import YearBasis
 
 _NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 Settings = TypeVar("Settings", bound=ByCoverage)
@@ -63,13 +65,28 @@ class Coverage:
         changes = self.settings(self.spec.premium).approved_changes
         return [change for change in changes if change.coverage in (None, self.name)]
 
+    @cached_property
+    def calendar(self) -> YearBasis:
+        spec, settings = self.spec, self.settings(self.spec.experience)
+        return YearBasis(
+            settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
+        )
+
     def settings(self, section: Settings) -> Settings:
         if type(section) not in self._settings:
             self._settings[type(section)] = section.of(self.name)
         return cast(Settings, self._settings[type(section)])
 
     def rows(self, dataset: Dataset) -> pd.DataFrame:
-        """The coverage's own rows, or else those that name no coverage."""
+        """The coverage's own rows, or else those that name no coverage. Premium has one a year."""
+        return self._premium if dataset is COMPANY_PREMIUM else self.loaded(dataset)
+
+    @cached_property
+    def _premium(self) -> pd.DataFrame:
+        return premium_by_year(self.loaded(COMPANY_PREMIUM), self.calendar)
+
+    def loaded(self, dataset: Dataset) -> pd.DataFrame:
+        """The same, with any premium that is for another date."""
         rows = self.context.data[dataset]
         names = names_in(rows, "coverage")
         return rows[names == (self.name if self.name in set(names) else "")]
@@ -89,9 +106,10 @@ class Coverage:
     def year_sheet(
         self, name: str, title: str, years: Iterable[Key], *, of_premium: bool = False
     ) -> Worksheet:
-        basis = self.settings(self.spec.experience).basis
-        label = "Calendar year" if of_premium and basis is Basis.ACCIDENT_YEAR else basis.label
-        return self.papers.sheet(name, title, years, key_label=label, lines_across=True)
+        label = self.calendar.premium_heading if of_premium else self.calendar.heading
+        sheet = self.papers.sheet(name, title, years, key_label=label, lines_across=True)
+        sheet.notes += self.calendar.notes
+        return sheet
 
     def disclose(self, topic: str, text: str) -> None:
         """Keep a disclosure for `disclose_together`, so that coverages do not each repeat it."""

@@ -278,7 +278,7 @@ def _level_years(years: ExperienceYears, volume: Volume, factors: NamedAdjustmen
     base = volume.premium or volume.exposure
     assert base is not None
     return LevelYears(
-        label=years.calendar.basis.label,
+        label=years.calendar.heading,
         ages={str(year): years.calendar.age(year) for year in years.worked},
         premium=base.adjusted.cells,
         loss_level=factors.combined.cells if factors.combined else None,

@@ -1,10 +1,11 @@
 """Questions on a coverage's data. Each says how the filing treats what it found."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from schemas.datasets import DATASETS
 from schemas.datasets.company import (
     COMPANY_LOSSES,
     COMPANY_PREMIUM,
@@ -16,12 +17,15 @@ from schemas.datasets.model import Dataset
 from schemas.findings import Dimension
 from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Unit
+from tasks.core.counts import ask_about_counts
 from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion, Fact
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import STEP, loss_rows
-from tasks.kinds.company.years import ExperienceYears, YearBasis
+from tasks.kinds.company.year_basis import YearBasis
+from tasks.kinds.company.years import ExperienceYears
+from tasks.methods.development.increments import increment_notes
 
 _AMOUNTS = ("paid", "reported", "paid_alae", "reported_alae")
 _USED = "The amounts are used as they are."
@@ -33,6 +37,8 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQue
     losses = loss_rows(coverage, calendar).sort_values(["part", "year", "age"])
     for part, rows in losses.groupby("part"):
         subject = _Subject(coverage, COMPANY_LOSSES, str(part))
+        for question in _increments(subject, rows):
+            coverage.papers.ask(question)
         yield from _falling_paid(subject, rows)
         yield from _negative_balances(subject, rows)
         yield from _changes_of_unit(subject, rows)
@@ -43,6 +49,9 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQue
     yield from _restated_apart(coverage, years)
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
         yield from _missing_periods(coverage, dataset)
+    for question in (*_restated_later(coverage), *_undated_passed_over(coverage, years)):
+        coverage.papers.ask(question)
+    ask_about_counts(coverage.context)
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,24 @@ def _cells(rows: pd.DataFrame) -> list[tuple[int, int]]:
 
 def _in_words(cells: list[tuple[int, int]]) -> str:
     return listed((f"{year} at {age} months" for year, age in cells), 4)
+
+
+def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
+    mend = "withdraw the load, and ingest the file as incremental or with cumulative amounts"
+    cells = rows.rename(columns={"year": "origin"})
+    for column in (*_AMOUNTS, "claims"):
+        filled = cells[cells[column].notna()]
+        for note in increment_notes(filled, column, mend) if len(filled) else ():
+            message = f"{subject.losses}, {column}: {note}"
+            question = subject.question(
+                "increments",
+                Dimension.VALIDITY,
+                filled,
+                message,
+                column,
+                total=filled[column].sum(),
+            )
+            yield replace(question, blocking=column in ("paid", "reported"))
 
 
 def _falling_paid(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
@@ -221,6 +248,54 @@ def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[Data
         subject, column = _Subject(coverage, COMPANY_PREMIUM), "current_level_premium"
         yield subject.question(
             "restated_apart", Dimension.ACCURACY, older, message, column, years=list(older["year"])
+        )
+
+
+def _restated_later(coverage: Coverage) -> Iterator[DataQuestion]:
+    """Undated amounts that a later quarter's files may have replaced."""
+    data = coverage.context.data
+    for name in dict.fromkeys(row.dataset for row in data.restated):
+        dataset = DATASETS[name]
+        rows = coverage.rows(dataset) if "coverage" in dataset.key else data[dataset]
+        rows = rows[rows["row_id"].isin([row.row_id for row in data.restated])]
+        if rows.empty:
+            continue
+        is_shared = "coverage" not in rows or rows["coverage"].isna().all()
+        years, title = sorted(set(rows["year"])), dataset.title.lower()
+        mend = ", or give each file of premium a period_end" if dataset is COMPANY_PREMIUM else ""
+        yield DataQuestion(
+            edit="restated_later",
+            dimension=Dimension.ACCURACY,
+            dataset=dataset,
+            row_ids=rows["row_id"].tolist(),
+            message=f"{dataset.title if is_shared else coverage.title(title)} of {spans(years)} "
+            "replaced other amounts after this filing's losses were loaded, and losses are now "
+            f"loaded for a later valuation than {coverage.spec.valuation}. The new amounts may go "
+            f"with those. {_USED} To go back, withdraw their load{mend}.",
+            facts={
+                "subject": "" if is_shared else coverage.name,
+                "years": years,
+                "total": float(rows.drop(columns="row_id").select_dtypes(float).sum().sum()),
+            },
+        )
+
+
+def _undated_passed_over(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
+    """Undated premium that came after the dated premium in use, and may be a correction of it."""
+    used, loaded = coverage.rows(COMPANY_PREMIUM), coverage.loaded(COMPANY_PREMIUM)
+    if used["valuation"].isna().all():
+        return
+    undated = loaded[loaded["valuation"].isna() & loaded["year"].isin(years.worked)]
+    both = undated.merge(used, on="year", suffixes=("", "_used"))
+    amounts = ("earned_premium", "current_level_premium", "earned_exposure")
+    differs = sum((both[name] - both[f"{name}_used"]).abs().fillna(0) for name in amounts) > 0
+    if len(rows := both[differs & (both["row_id"] > both["row_id_used"])]):
+        message = (
+            f"{coverage.title('premium')} of {spans(rows['year'])} was loaded again with other "
+            "amounts and no date. The dated premium is used. To replace it, date the new rows."
+        )
+        yield _Subject(coverage, COMPANY_PREMIUM).question(
+            "undated_premium", Dimension.ACCURACY, rows, message, years=list(rows["year"])
         )
 
 

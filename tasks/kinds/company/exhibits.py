@@ -94,8 +94,10 @@ def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iter
         years = indication.costs.workings.years
         method = indication.coverage.settings(spec.indication).method
         basis = years.calendar.basis.label.lower() + ("s" if len(years.experience) > 1 else "")
+        first, last = (years.calendar.year(years.experience[end]) for end in (0, -1))
+        ends = f" ({first.first_day} to {last.last_day})" if last.early else ""
         text = (
-            f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)} "
+            f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)}{ends} "
             f"valued at {spec.valuation}."
         )
         groups.setdefault(text, []).append(indication.coverage.label)

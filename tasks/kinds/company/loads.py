@@ -22,6 +22,7 @@ from schemas.worksheet import (
     total,
 )
 from tasks.core.context import column_inputs
+from tasks.core.year_labels import year_heading, year_notes
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
 from tasks.kinds.company.years import ExperienceYears
 
@@ -43,7 +44,7 @@ def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | No
     """Load by excess over non-excess losses: Werner and Modlin, Basic Ratemaking, chapter 6."""
     settings = coverage.settings(coverage.spec.excess)
     rows = coverage.rows(EXCESS_LOSSES)
-    rows = rows[rows["year"] <= years.calendar.last_complete]
+    rows = rows[rows["year"] <= max(years.calendar.last_complete, years.experience[-1])]
     name = coverage.address("excess")
     if settings.limit is None:
         if coverage.papers.is_selected(f"{name}.ratio"):
@@ -138,7 +139,8 @@ def _allocated_ratio(
 def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Worksheet) -> Content:
     settings = coverage.settings(coverage.spec.adjustment_expense)
     rows = coverage.rows(UNALLOCATED_EXPENSES)
-    rows = rows[rows["year"] <= coverage.spec.last_whole_year]
+    last_whole = years.calendar.last_of_expenses(rows["year"])
+    rows = rows[rows["year"] <= last_whole.year]
     name = coverage.address("adjustment_expense", "unallocated")
     if settings.unallocated is not None:
         if len(rows):
@@ -161,9 +163,10 @@ def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Work
         name,
         coverage.title("unallocated expense"),
         [*rows["year"], TOTAL],
-        key_label="Calendar year",
+        key_label=year_heading(last_whole),
         lines_across=True,
     )
+    sheet.notes += year_notes(last_whole)
     losses = _column(sheet, UNALLOCATED_EXPENSES, rows, "paid_losses", "Paid losses")
     expense = _column(sheet, UNALLOCATED_EXPENSES, rows, "paid_ulae", "Paid unallocated expense")
     return sheet.line("ratio", "Ratio", Unit.PERCENT, lambda y: expense[y] / losses[y])[TOTAL]

@@ -131,7 +131,7 @@ def _amounts_listing(
         rows.append([str(year), *(amount.value if amount else None for amount in amounts)])
     headings = [Heading(f"{age} months", given.unit) for age in triangle.ages]
     title = coverage.title(given.label, given.component)
-    return [Listing(title, [Heading(years.calendar.basis.label), *headings], rows)]
+    return [Listing(title, [Heading(years.calendar.heading), *headings], rows)]
 
 
 def _peers(

@@ -73,9 +73,9 @@ def project_experience(workings: CoverageWorkings) -> CostProjection:
         coverage.address("experience"),
         coverage.title(f"projected {settings.method.replace('_', ' ')}"),
         [*years, TOTAL],
-        key_label=experience.basis.label,
+        key_label=coverage.calendar.heading,
     )
-    sheet.notes += filter(None, [experience.reason])
+    sheet.notes += filter(None, [*coverage.calendar.notes, experience.reason])
     table = _Table(sheet, years)
     premium, exposure = _premium(table, workings), None
     if given := workings.volume.exposure:

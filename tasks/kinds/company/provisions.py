@@ -20,12 +20,14 @@ from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_pr
 def line_expenses(
     context: Context[CompanySpec], coverages: Sequence[Coverage], future: ProspectivePeriod
 ) -> ExpenseProvisions:
-    spec = context.spec
+    spec, rows = context.spec, context.data[UNDERWRITING_EXPENSES]
+    last = min(coverage.calendar.last_of_expenses(rows["year"]) for coverage in coverages)
     expenses = provide_for_expenses(
         context.papers,
         spec.underwriting,
-        context.data[UNDERWRITING_EXPENSES],
-        last_year=spec.last_whole_year,
+        rows,
+        last_year=last.year,
+        year_end_month=last.last_day.month,
         writing_time=future.writing,
     )
     shares = [coverage.settings(spec.indication).fixed_expense_share for coverage in coverages]

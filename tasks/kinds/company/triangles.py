@@ -13,7 +13,7 @@ from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
 from tasks.kinds.company.coverage import Coverage, names_in
-from tasks.kinds.company.years import YearBasis
+from tasks.kinds.company.year_basis import YearBasis
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Triangle
 

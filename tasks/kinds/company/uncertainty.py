@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from schemas.names import caption
+from schemas.spec.company import CompanySpec
 from schemas.spec.company_losses import LossSeries
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Unit
 from tasks.core.contribution import Contribution
+from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.development import ComponentLosses
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
@@ -144,7 +146,9 @@ def _look_back(workings: CoverageWorkings) -> Contribution:
         why = "it needs loss triangles of the same measures, for consecutive years"
         return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
     losses = [_loss_history(workings, part, component) for part, component in components.items()]
-    filings, notes = earlier_filings(coverage.context, losses)
+    filings, notes = earlier_filings(
+        coverage.context, losses, lambda past: _on_other_years(coverage, past.spec)
+    )
     found = look_back(
         coverage.papers,
         spec.hindsight,
@@ -158,6 +162,14 @@ def _look_back(workings: CoverageWorkings) -> Contribution:
     )
     subject = "" if coverage.is_alone else f"{coverage.label}: "
     return replace(found, sentences=[subject + sentence for sentence in found.sentences])
+
+
+def _on_other_years(coverage: Coverage, past: CompanySpec) -> str | None:
+    """Why an earlier filing's years are not this one's, though they have the same numbers."""
+    then, now = past.experience.of(coverage.name), coverage.calendar
+    if (then.basis, then.year_end_month) == (now.basis, now.year_end_month):
+        return None
+    return "its years are on another basis, or end in another month"
 
 
 def _loss_history(workings: CoverageWorkings, part: str, losses: ComponentLosses) -> LossHistory:

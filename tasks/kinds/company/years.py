@@ -5,20 +5,18 @@ Times are in years, with every month a twelfth: 1 July 2025 is 2025.5. Policies 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
 
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.spec.company import CompanySpec
-from schemas.spec.experience import Basis
 from schemas.wording import counted, spans
 from schemas.worksheet import Cell, Input, Unit
 from tasks.core.timeline import day_at, time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.coverage import Coverage
-from tasks.methods.onlevel.parallelogram import PremiumSpan
+from tasks.kinds.company.year_basis import YearBasis
 
 TOPIC = "Experience"
 _USUAL_YEARS = 5
@@ -34,39 +32,6 @@ class ProspectivePeriod:
 
     writing: Cell
     accident: Cell
-
-
-@dataclass(frozen=True)
-class YearBasis:
-    basis: Basis
-    year_end_month: int
-    term_months: int
-    valuation: date
-
-    def start(self, year: int) -> float:
-        return year - 1 + self.year_end_month / 12
-
-    def period(self, year: int) -> PremiumSpan:
-        return PremiumSpan(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
-
-    def accident_time(self, year: int) -> float:
-        delay = self.term_months / 24 if self.basis is Basis.POLICY_YEAR else 0
-        return self.start(year) + 0.5 + delay
-
-    def writing_time(self, year: int) -> float:
-        return self.accident_time(year) - self.term_months / 24
-
-    def age(self, year: int, valuation: date | None = None) -> int:
-        """Months from the start of the year to a valuation, which is the filing's by default."""
-        end = time_of((valuation or self.valuation) + timedelta(days=1))
-        return round((end - self.start(year)) * 12)
-
-    def is_complete(self, year: int) -> bool:
-        return self.age(year) >= 12 + (self.term_months if self.basis is Basis.POLICY_YEAR else 0)
-
-    @property
-    def last_complete(self) -> int:
-        return next(year for year in range(self.valuation.year, 0, -1) if self.is_complete(year))
 
 
 @dataclass(frozen=True)
@@ -111,10 +76,7 @@ def future_dates(papers: Workpapers, spec: CompanySpec) -> ProspectivePeriod:
 
 def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYears:
     spec = coverage.spec
-    settings = coverage.settings(spec.experience)
-    calendar = YearBasis(
-        settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
-    )
+    settings, calendar = coverage.settings(spec.experience), coverage.calendar
     with_premium = set(coverage.rows(COMPANY_PREMIUM)["year"])
     first = max(min(with_premium), min(coverage.rows(COMPANY_LOSSES)["year"], default=0))
     last = calendar.last_complete

@@ -6,6 +6,7 @@ from datetime import date
 
 from schemas.errors import SpecError
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet
+from tasks.core.periods import Period
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +18,8 @@ class LoadBasis:
     effective_date: date
     last_year: int
     """The last whole year at the valuation. Later history is not read."""
+    year_end_month: int = 12
+    """The last month of the years of the history and of the exposures."""
     future_accident_time: float
     """The average accident date under the new rates, in years: 2018.0 is 1 January 2018."""
     non_catastrophe: Cell
@@ -34,6 +37,14 @@ class LoadBasis:
     """Goes before each title."""
     section: str = "catastrophe"
     """Where the spec holds the settings."""
+
+    def year(self, year: int) -> Period:
+        return Period.year_ending(year, self.year_end_month)
+
+    @property
+    def future_year(self) -> float:
+        """The number that a year would have if its middle were the average accident date."""
+        return self.future_accident_time - self.year(0).middle
 
     def address(self, part: str) -> str:
         return ".".join(filter(None, ["catastrophe", self.name, part]))

@@ -1,6 +1,7 @@
 """The long-term load for catastrophes that no model covers (Werner and Modlin, appendix B)."""
 
 import math
+from collections.abc import Iterable
 from statistics import linear_regression
 
 import pandas as pd
@@ -12,6 +13,7 @@ from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean, significant_decimals, total
 from tasks.core.context import column_inputs
 from tasks.core.workpapers import Workpapers
+from tasks.core.year_labels import year_heading, year_notes
 from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.loaded import check_one_coverage
 from tasks.methods.catastrophe.model_output import TOPIC
@@ -32,7 +34,12 @@ def non_modelled_load(
 
     Without a history, the ratio is selected, or else the whole load.
     """
-    history = history[history["year"] <= book.last_year]
+    has_ended = history["year"] <= book.last_year
+    if (history.loc[~has_ended, "catastrophe_losses"] > 0).any():
+        later = spans(history.loc[~has_ended, "year"])
+        text = f"The catastrophe history of {later} is left out: it ends after the valuation."
+        papers.disclose(TOPIC, text)
+    history = history[has_ended]
     check_one_coverage(CATASTROPHE_HISTORY, history)
     name = book.address("non_modelled")
     sheet = papers.sheet(name, book.titled(_LABEL))
@@ -64,7 +71,7 @@ def non_modelled_load(
         indicated = None
         if amounts:
             fitted = _fitted_amounts(papers, amounts, book, settings.trend_years)
-            indicated = _projected(sheet, fitted, book.future_accident_time)
+            indicated = _projected(sheet, fitted, book)
             sheets.append(fitted.sheet)
         label = "Selected amount of insurance per exposure"
         line = sheet.line("selected_amount_per_exposure", label, Unit.DOLLARS, decimals=2)
@@ -86,13 +93,7 @@ def _from_history(
 ) -> tuple[Line, Cell]:
     """The base by year, and the selected ratio to it."""
     rows = _period(papers, settings, history, book)
-    years = papers.sheet(
-        book.address("non_modelled.history"),
-        book.titled("Catastrophe history"),
-        rows["year"],
-        key_label="Year",
-        lines_across=True,
-    )
+    years = _year_sheet(papers, book, "history", "Catastrophe history", rows["year"])
     base, losses = (
         years.line(
             name, label, Unit.DOLLARS, column_inputs(CATASTROPHE_HISTORY, rows, "year", name)
@@ -115,6 +116,21 @@ def _from_history(
         decimals=decimals,
     )
     return base, papers.select(f"{sheet.name}.ratio", "Selected ratio", indicated)
+
+
+def _year_sheet(
+    papers: Workpapers, book: LoadBasis, part: str, title: str, years: Iterable[int]
+) -> Worksheet:
+    last = book.year(book.last_year)
+    sheet = papers.sheet(
+        book.address(f"non_modelled.{part}"),
+        book.titled(title),
+        years,
+        key_label=year_heading(last, "Year"),
+        lines_across=True,
+    )
+    sheet.notes += year_notes(last)
+    return sheet
 
 
 def _without_history(
@@ -180,14 +196,9 @@ def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: i
         )
     if len(years) < count:
         papers.disclose(TOPIC, f"The amount per exposure is fitted to {spans(years)} alone.")
-    before = math.floor(book.future_accident_time - 0.5)
-    sheet = papers.sheet(
-        book.address("non_modelled.amounts"),
-        book.titled("Amount of insurance per exposure"),
-        sorted({*years, before, before + 1}),
-        key_label="Year",
-        lines_across=True,
-    )
+    before = math.floor(book.future_year)
+    shown = sorted({*years, before, before + 1})
+    sheet = _year_sheet(papers, book, "amounts", "Amount of insurance per exposure", shown)
     amount = sheet.line("amount", amounts.label, Unit.DOLLARS, {y: amounts[y] for y in years})
     exposures = sheet.line(
         "exposures",
@@ -212,14 +223,14 @@ def _fitted_amounts(papers: Workpapers, amounts: Line, book: LoadBasis, count: i
     return sheet.line("fitted", "Exponential fit", Unit.DOLLARS, fit, decimals=2)
 
 
-def _projected(sheet: Worksheet, fitted: Line, time: float) -> Cell:
+def _projected(sheet: Worksheet, fitted: Line, book: LoadBasis) -> Cell:
     """The fit at the average accident date, between the two years whose middles lie either side."""
-    before = math.floor(time - 0.5)
+    before, time = math.floor(book.future_year), book.future_accident_time
     weight = sheet.figure(
         "weight",
         f"Weight on {before + 1}, against {before}",
         Unit.FACTOR,
-        Input.method(time - 0.5 - before, f"The average accident date, {time:.3f}"),
+        Input.method(book.future_year - before, f"The average accident date, {time:.3f}"),
     )
     return sheet.figure(
         "indicated_amount_per_exposure",

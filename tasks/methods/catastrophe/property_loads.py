@@ -186,7 +186,8 @@ def _projected_exposures(sheet: Worksheet, settings: Reinsurance, book: LoadBasi
     latest = sheet.figure("latest", f"Earned exposures of {last}", Unit.COUNT, book.exposures[last])
     rate = Input.spec(settings.exposure_growth, f"{key}.exposure_growth")
     growth = sheet.figure("growth", "Yearly growth in exposures", Unit.CHANGE, rate)
-    projected = latest * (1 + growth) ** (year - last)
+    early = book.year(last).early  # the treaty's year is a calendar year
+    projected = latest * (1 + growth) ** (year - last + early / 12 if early else year - last)
     return sheet.figure("exposures", f"Projected exposures of {year}", Unit.COUNT, projected)
 
 

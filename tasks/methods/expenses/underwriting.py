@@ -30,7 +30,9 @@ from schemas.worksheet import (
 )
 from tasks.core.context import column_inputs
 from tasks.core.contribution import Contribution
+from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
+from tasks.core.year_labels import year_heading, year_notes
 from tasks.methods.trend.exponential import trend_factor
 
 TOPIC = "Underwriting expense"
@@ -73,6 +75,8 @@ class _Indicated:
 class _CostLevel:
     year: int
     trend: Cell
+    to_middle: float
+    """From the start of the calendar year to the middle of the year of that name."""
 
 
 def provide_for_expenses(
@@ -81,23 +85,24 @@ def provide_for_expenses(
     rows: pd.DataFrame,
     *,
     last_year: int,
+    year_end_month: int = 12,
     writing_time: Term,
 ) -> ExpenseProvisions:
     """Select each category's provision, and split it into fixed and variable parts.
 
     `rows` are one line's `UNDERWRITING_EXPENSES`, of which none after `last_year` are used.
+    Their years end with `year_end_month`.
     `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
     """
     rows = rows[rows["year"] <= last_year]
     histories = {str(name): history for name, history in rows.groupby("category")}
     categories = _categories(settings, histories)
-    level = _cost_level(
-        papers, settings, categories, int(rows["year"].max()) if histories else last_year
-    )
+    latest = Period.year_ending(int(rows["year"].max()) if histories else last_year, year_end_month)
+    level = _cost_level(papers, settings, categories, latest)
     if histories and rows["year"].max() < last_year - 1:
         papers.disclose(TOPIC, f"The expense history ends in {rows['year'].max()}.")
     indicated = {
-        name: _from_history(papers, settings, name, category, histories[name], level)
+        name: _from_history(papers, settings, name, category, histories[name], level, latest)
         if name in histories
         else _given(name, category)
         for name, category in categories.items()
@@ -163,7 +168,10 @@ def _categories(
 
 
 def _cost_level(
-    papers: Workpapers, settings: Underwriting, categories: Mapping[str, ExpenseCategory], year: int
+    papers: Workpapers,
+    settings: Underwriting,
+    categories: Mapping[str, ExpenseCategory],
+    year: Period,
 ) -> _CostLevel | None:
     """The year and trend of fixed dollars, if any category has them."""
     if not any(
@@ -184,7 +192,7 @@ def _cost_level(
     trend = papers.select("underwriting.trend", "Selected annual trend", assumed)
     if trend.content is assumed:
         papers.disclose(TOPIC, "Fixed expense an exposure is not trended: no trend is selected.")
-    return _CostLevel(settings.cost_year or year, trend)
+    return _CostLevel(settings.cost_year or year.year, trend, year.middle - year.year)
 
 
 def _given(name: str, category: ExpenseCategory) -> _Indicated:
@@ -203,6 +211,7 @@ def _from_history(
     category: ExpenseCategory,
     rows: pd.DataFrame,
     level: _CostLevel | None,
+    latest: Period,
 ) -> _Indicated:
     rows = _latest_years(name, rows, settings.years)
     if len(rows) < settings.years:
@@ -214,9 +223,10 @@ def _from_history(
         f"underwriting.history.{name}",
         f"{_label(name)}: expense history",
         [*years, TOTAL],
-        key_label="Calendar year",
+        key_label=year_heading(latest),
         lines_across=True,
     )
+    sheet.notes += year_notes(latest)
 
     def column(header: str, unit: Unit) -> Line:
         if blank := rows.loc[rows[header].isna(), "year"].tolist():
@@ -329,7 +339,7 @@ def _fixed_dollars(
 
 def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time: Term) -> Cell:
     sheet, decimals = level.trend.line.sheet, dollars.line.decimals
-    middle = Input.method(level.year + 0.5, f"The middle of {level.year}")
+    middle = Input.method(level.year + level.to_middle, f"The middle of {level.year}")
     start = sheet.figure("from", "Date of the cost level", Unit.YEARS, middle)
     label = "Years to the average writing date under the proposed rates"
     years = sheet.figure("indicated_years", label, Unit.YEARS, writing_time - start)

@@ -1,0 +1,77 @@
+"""What a coverage's data means by a year: its two ends, its age and its average dates.
+
+Times are in years, with every month a twelfth: 1 July 2025 is 2025.5. Policies are written evenly.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from schemas.spec.experience import Basis
+from tasks.core.periods import Period
+from tasks.core.timeline import time_of
+from tasks.core.year_labels import year_heading, year_notes
+from tasks.methods.onlevel.parallelogram import PremiumSpan
+
+
+@dataclass(frozen=True)
+class YearBasis:
+    basis: Basis
+    year_end_month: int
+    term_months: int
+    valuation: date
+
+    def year(self, year: int) -> Period:
+        return Period.year_ending(year, self.year_end_month)
+
+    def start(self, year: int) -> float:
+        return self.year(year).start
+
+    def period(self, year: int) -> PremiumSpan:
+        return PremiumSpan(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
+
+    def accident_time(self, year: int) -> float:
+        delay = self.term_months / 24 if self.basis is Basis.POLICY_YEAR else 0
+        return self.start(year) + 0.5 + delay
+
+    def writing_time(self, year: int) -> float:
+        return self.accident_time(year) - self.term_months / 24
+
+    def age(self, year: int, valuation: date | None = None) -> int:
+        """Months from the start of the year to a valuation, which is the filing's by default."""
+        end = time_of((valuation or self.valuation) + timedelta(days=1))
+        return round((end - self.start(year)) * 12)
+
+    def is_complete(self, year: int) -> bool:
+        return self.age(year) >= 12 + (self.term_months if self.basis is Basis.POLICY_YEAR else 0)
+
+    @property
+    def last_complete(self) -> int:
+        return next(year for year in range(self.valuation.year, 0, -1) if self.is_complete(year))
+
+    @property
+    def last_ended(self) -> Period:
+        """The last year whose twelve months have passed, though its policies may still run."""
+        return self.year(self.valuation.year - (self.valuation.month < self.year_end_month))
+
+    def last_of_expenses(self, loaded: Iterable[int]) -> Period:
+        """The last whole year for a history of expense, which is usually by calendar year.
+
+        One that reaches a year which has ended only as the filing counts years is counted so too.
+        """
+        by_calendar = Period.year_ending(self.valuation.year - (self.valuation.month < 12))
+        own = self.last_ended
+        return own if own.year > by_calendar.year and own.year in set(loaded) else by_calendar
+
+    @property
+    def heading(self) -> str:
+        """The heading over years of losses."""
+        return year_heading(self.last_ended, self.basis.label)
+
+    @property
+    def premium_heading(self) -> str:
+        return self.heading if self.basis is Basis.POLICY_YEAR else year_heading(self.last_ended)
+
+    @property
+    def notes(self) -> list[str]:
+        return year_notes(self.last_ended)

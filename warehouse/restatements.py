@@ -1,0 +1,74 @@
+"""Undated amounts by year that may have been replaced by those of a later valuation.
+
+Such a row does not say which losses it goes with. It is in doubt once losses are loaded for a later
+valuation than the filing's, if it came after the filing's own losses and changed an amount.
+"""
+
+from collections.abc import Iterator
+
+from duckdb import DuckDBPyConnection
+
+from schemas.datasets import Dataset, Kind
+from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
+from schemas.datasets.company import (
+    COMPANY_PREMIUM,
+    EXCESS_LOSSES,
+    UNALLOCATED_EXPENSES,
+    UNDERWRITING_EXPENSES,
+)
+from schemas.state_data import RestatedRow
+from warehouse.store import same_values
+
+BY_YEAR = (
+    COMPANY_PREMIUM,
+    CATASTROPHE_HISTORY,
+    EXCESS_LOSSES,
+    UNALLOCATED_EXPENSES,
+    UNDERWRITING_EXPENSES,
+)
+
+# Files that are ingested together share their `loaded_at`.
+_RESTATED = """
+WITH losses AS (
+    FROM pinned JOIN loads USING (load_id)
+    WHERE pinned.dataset = 'company_losses'
+    QUALIFY valuation IS NOT DISTINCT FROM max(valuation) OVER ()
+),
+later AS (
+    FROM ({rows}) SEMI JOIN (FROM loads WHERE loaded_at > (SELECT min(loaded_at) FROM losses))
+        USING (load_id)
+),
+earlier AS (
+    FROM {table}
+    WHERE load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE load_id <= $through_load)
+)
+SELECT year, (load_id::BIGINT << 32) + source_row
+FROM later
+SEMI JOIN earlier ON earlier.load_id < later.load_id AND {same_key} AND NOT ({same_amounts})
+WHERE year <= $last_year {undated}
+ORDER BY ALL
+"""
+
+
+def restated_rows(
+    connection: DuckDBPyConnection,
+    dataset: Dataset,
+    rows: str,
+    *,
+    state: str,
+    through_load: int,
+    last_year: int,
+) -> Iterator[RestatedRow]:
+    """Those of a filing's `rows`, given as SQL, that changed an amount after its losses came."""
+    amounts = [c.name for c in dataset.columns if c.kind in (Kind.MONEY, Kind.NUMBER)]
+    query = _RESTATED.format(
+        rows=rows,
+        table=dataset.name,
+        same_key=same_values(dataset.key, "earlier", "later"),
+        # A column that was blank before has been added, and not restated.
+        same_amounts=" AND ".join(f"coalesce(earlier.{a} = later.{a}, true)" for a in amounts),
+        undated="AND valuation IS NULL" if "valuation" in dataset.key else "",
+    )
+    parameters = {"state": state, "through_load": through_load, "last_year": last_year}
+    for year, row_id in connection.execute(query, parameters).fetchall():
+        yield RestatedRow(dataset.name, year, row_id)
