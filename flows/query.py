@@ -10,7 +10,7 @@ from warehouse.queries import export_views, run_query
 
 
 def sql(query: str, *, project: str | Path = ".") -> pd.DataFrame:
-    """Run a query on the read-only snapshot. Money comes back exact, as decimals."""
+    """Run one query on the snapshot, and refuse any that writes. Money is exact, as decimals."""
     frame: pd.DataFrame = query_rows(query, project).to_pandas()
     return frame
 

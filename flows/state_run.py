@@ -5,12 +5,15 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import pyarrow as pa
+
+from flows.corrections import corrections
 from flows.filing import calculate
 from flows.filing_inputs import FilingInputs, gather, with_recorded_approvals
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.steps import StepRunner
-from flows.version import code_hash, package_version
+from flows.version import code_hash, package_version, versions
 from schemas.spec.filing import FilingSpec
 from schemas.state_data import StateData
 from tasks.publish.exhibits.step import render_filing
@@ -83,7 +86,7 @@ def record_run(
         "render exhibits",
         lambda: render_filing(report, summary, filing.attachments, filing_inputs.data, written),
     )
-    return RunRecord(inputs, filing.headline, tables, files)
+    return RunRecord(inputs, filing.headline, tables | _program_tables(), files)
 
 
 def commit(project: Project, prepared: PreparedRun) -> Run:
@@ -91,6 +94,7 @@ def commit(project: Project, prepared: PreparedRun) -> Run:
     if prepared.record:
         commit_run(store, prepared.record, project.out)
         return stored_run(project, inputs.run_id)
+    store.check_warehouse()
     finish_export(store, project.out)
     export(store, inputs.run_id, project.out)
     with store.read() as connection:
@@ -99,6 +103,14 @@ def commit(project: Project, prepared: PreparedRun) -> Run:
         with store.write() as connection:
             insert_attempt(connection, inputs.spec.name, inputs.filing_year, inputs.run_id, None)
     return stored_run(project, inputs.run_id)
+
+
+def _program_tables() -> dict[str, pa.Table]:
+    """What a later replay needs to say why it differs. It is in neither the id nor the files."""
+    return {
+        "run_versions": pa.table({"name": list(versions()), "version": list(versions().values())}),
+        "run_corrections": pa.table({"name": [correction.name for correction in corrections()]}),
+    }
 
 
 def _identify(request: RunRequest, data: StateData) -> RunInputs:

@@ -1,17 +1,36 @@
 """Which program made a run."""
 
 import hashlib
+import platform
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGES = ("flows", "tasks", "warehouse", "schemas")
+# Another release of any of these could move a figure, or a byte of a file.
+LIBRARIES = (
+    "duckdb",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "scipy",
+    "statsmodels",
+    "typst",
+    "xlsxwriter",
+)
 _SOURCE_SUFFIXES = (".py", ".sql", ".toml", ".typ")
 
 
 def package_version() -> str:
     return version("ratefiling")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions of Python and of the libraries that calculate or render."""
+    return {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
 
 
 @cache

@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from flows.runs import list_runs as list_runs
     from flows.selections import selections as selections
     from flows.submission import file_run as file_run
+    from flows.verify import verify as verify
     from ratefiling.demo.build import build_demo as build_demo
     from schemas.errors import DataError as DataError
     from schemas.errors import RateFilingError as RateFilingError
@@ -104,6 +105,7 @@ _HOMES = {
     "trend": "flows.calc.trend",
     "trend_period": "flows.calc.trend_period",
     "ultimates": "flows.calc.ultimates",
+    "verify": "flows.verify",
     "warranty": "flows.calc.warranty",
     "withdraw": "flows.ingest",
     "write_memorandum_template": "flows.package",

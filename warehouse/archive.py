@@ -1,11 +1,11 @@
 """Source files, kept under the hash of their content."""
 
-import os
 import re
 import shutil
 from io import BufferedIOBase
 from pathlib import Path
 
+from warehouse.files import replacing, sha256_of
 from warehouse.store import Store
 
 _ENDING = re.compile(r"(\.[a-z]{3})?\.gz$|\.[a-z]{3,7}$")
@@ -17,15 +17,18 @@ def archived_path(store: Store, sha256: str, file_name: str) -> Path:
     return store.archive / (sha256 + (ending[0] if ending else ""))
 
 
+def archived_copies(store: Store, sha256: str, file_name: str) -> list[Path]:
+    """A source's files, one for each ending that it came with, or else where it should be."""
+    found = [path for path in store.archive.glob(f"{sha256}*") if path.suffix != ".partial"]
+    return sorted(found) or [archived_path(store, sha256, file_name)]
+
+
 def archive(store: Store, sha256: str, file_name: str, content: BufferedIOBase) -> None:
     """Keep a copy of a source file, whole or not at all. The caller holds the store's lock."""
     path = archived_path(store, sha256, file_name)
-    if path.exists():
+    if sha256_of(path) == sha256:
         return
-    store.archive.mkdir(exist_ok=True)
-    draft = store.archive / "partial"
-    with draft.open("wb") as copy:
+    if path.exists():
+        store.set_aside(path)
+    with replacing(path) as draft, draft.open("wb") as copy:
         shutil.copyfileobj(content, copy, 2**22)
-        copy.flush()
-        os.fsync(copy.fileno())
-    draft.replace(path)

@@ -191,7 +191,7 @@ def record_loads(connection: DuckDBPyConnection, store: Store, loads: Sequence[N
             connection.execute(f"INSERT INTO {dataset.name} {numbered} new_rows")
     for load_id, load in zip(ids, loads, strict=True):
         if isinstance(draft := load.reports[0].rows, Path):
-            keep_row_file(store, load.reports[0].dataset, draft, load_id)
+            keep_row_file(connection, store, load.reports[0].dataset, draft, load_id)
     return ids
 
 

@@ -6,22 +6,32 @@ the same way, into a folder inside that of its drafts.
 """
 
 import hashlib
-import os
 import shutil
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from schemas.errors import StoreError
+from schemas.errors import StoreBusyError, StoreError
 from schemas.wording import listed
+from warehouse.files import (
+    StaleCopyWarning,
+    move,
+    replacing,
+    sha256_of,
+    sync_file,
+    sync_folder,
+    writing_to,
+)
 from warehouse.runs import RunRecord, file_hashes, has_run, insert_attempt, insert_run
-from warehouse.store import DISK_MEND, Store, sync_folder
+from warehouse.store import VERIFY_MEND, Store
+from warehouse.watermark import STORE_IS_NEWER
 
 
 def originals(store: Store, run_id: str, *, final: bool = False) -> Path:
-    return copies(store.folder / "runs", run_id, final=final)
+    return copies(store.runs, run_id, final=final)
 
 
 def copies(out: Path, run_id: str, *, final: bool = False) -> Path:
@@ -34,20 +44,14 @@ def hashes_of(files: Mapping[str, bytes]) -> dict[str, str]:
 
 def changed(folder: Path, hashes: Mapping[str, str]) -> list[str]:
     """The files that are missing from the folder, or are not what the hashes say."""
-    found = hashes_of({n: (folder / n).read_bytes() for n in hashes if (folder / n).is_file()})
-    return [name for name, digest in hashes.items() if found.get(name) != digest]
+    return [name for name, digest in hashes.items() if sha256_of(folder / name) != digest]
 
 
 def read_originals(store: Store, run_id: str, *, final: bool = False) -> dict[str, bytes]:
     """A run's files, checked against the hashes on record."""
     with store.read() as connection:
         hashes = file_hashes(connection, run_id, final=final)
-    folder = originals(store, run_id, final=final)
-    if damaged := changed(folder, hashes):
-        raise StoreError(
-            f"{listed(damaged)} in {folder} is not as the run wrote it. Restore it from a backup."
-        )
-    return {name: (folder / name).read_bytes() for name in hashes}
+    return _checked(originals(store, run_id, final=final), hashes)
 
 
 def commit_run(store: Store, record: RunRecord, out: Path) -> None:
@@ -55,18 +59,18 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
     inputs = record.inputs
     with store.lock():
         finish_export(store, out)
-        with _writing_to(out):
+        with writing_to(out):
             out.mkdir(exist_ok=True)  # so that a folder that cannot be made stops the commit
         with store.write() as connection:
-            _due(store).write_text(inputs.run_id)
+            store.unexported.write_text(inputs.run_id)
             if not has_run(connection, inputs.run_id):
-                write_folder(store, originals(store, inputs.run_id), record.files)
+                _store_originals(store, originals(store, inputs.run_id), record.files)
                 insert_run(connection, record)
             if not inputs.what_if:
                 name, year = inputs.spec.name, inputs.filing_year
                 insert_attempt(connection, name, year, inputs.run_id, None)
         export(store, inputs.run_id, out)
-        _due(store).unlink()
+        store.unexported.unlink()
 
 
 @contextmanager
@@ -76,80 +80,116 @@ def committing_finals(
     """A transaction that ends by storing a run's final copies, unless it has them already."""
     with store.lock():
         finish_export(store, out)
+        _all_originals(store, run_id)  # so that a damaged file stops the filing, not its export
         with store.write() as connection:
             yield connection
-            _due(store).write_text(run_id)
+            store.unexported.write_text(run_id)
             if files and not file_hashes(connection, run_id, final=True):
-                write_folder(store, originals(store, run_id, final=True), files)
+                _store_originals(store, originals(store, run_id, final=True), files)
                 rows = [(run_id, name, sha256) for name, sha256 in hashes_of(files).items()]
                 connection.executemany("INSERT INTO run_files VALUES (?, ?, ?, true)", rows)
         export(store, run_id, out)
-        _due(store).unlink()
+        store.unexported.unlink()
 
 
 def finish_export(store: Store, out: Path) -> None:
-    """Finish what a crash or a failed write left: export the run if stored, else tidy it away."""
-    if not _due(store).exists():
+    """Finish what a crash or a failed write left: export what is stored, set aside the rest."""
+    if not store.unexported.exists():
         return
     with store.lock():
-        if run_id := _due(store).read_text() if _due(store).exists() else "":
+        if run_id := store.unexported.read_text() if store.unexported.exists() else "":
             with store.read() as connection:
                 is_committed = has_run(connection, run_id)
+                has_finals = bool(file_hashes(connection, run_id, final=True))
+            if not has_finals and (debris := originals(store, run_id, final=is_committed)).exists():
+                _set_aside_unrecorded(store, debris)
             if is_committed:
                 export(store, run_id, out)
-            else:
-                shutil.rmtree(originals(store, run_id), ignore_errors=True)
-        _due(store).unlink(missing_ok=True)
+        store.unexported.unlink(missing_ok=True)
 
 
 def export(store: Store, run_id: str, out: Path) -> None:
     """Copy whichever of a run's files are missing from `out`. One that is there is not touched."""
-    with store.read() as connection:  # a crash may have left final copies that are not on record
-        has_finals = bool(file_hashes(connection, run_id, final=True))
-    for final in (False, True) if has_finals else (False,):
-        if not (kept := originals(store, run_id, final=final)).is_dir():
-            raise StoreError(
-                f"{kept} is missing. Restore it from a backup; `ratefiling rerun {run_id}` makes "
-                "the files again."
-            )
-        _copy_missing(store, kept, copies(out, run_id, final=final))
-
-
-def _copy_missing(store: Store, kept: Path, folder: Path) -> None:
-    missing = [p for p in kept.iterdir() if p.is_file() and not (folder / p.name).exists()]
-    if not missing:
-        return
-    with store.lock():
-        files = {path.name: path.read_bytes() for path in missing}
-        if not folder.exists():
-            write_folder(store, folder, files)
-            return
-        with _writing_to(folder), _staged(store, folder.parent, files) as staged:
-            for name in files:
-                (staged / name).rename(folder / name)
+    for final, files in _all_originals(store, run_id).items():
+        folder = copies(out, run_id, final=final)
+        if missing := {name: files[name] for name in files if not (folder / name).exists()}:
+            with (
+                store.lock(),
+                _warning_if_held(f"The run is stored, in {originals(store, run_id)}."),
+            ):
+                _add_files(store, folder, missing)
 
 
 def write_folder(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
-    """Make the folder hold these files alone."""
-    with store.lock(), _writing_to(folder), _staged(store, folder.parent, files) as staged:
+    """Refresh a folder in `out/`. If another program holds it open, warn and leave it as it was."""
+    with store.lock(), _warning_if_held(f"{folder.name} is out of date. All runs are stored."):
+        replace_folder(store, folder, files)
+
+
+def replace_folder(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
+    """Make the folder hold these files alone, or else leave it as it was."""
+    with store.lock(), writing_to(folder), _staged(store, folder.parent, files) as staged:
+        earlier = staged.with_name("replaced")
         if folder.exists():
-            folder.rename(staged.with_name("replaced"))
-        staged.rename(folder)
+            move(folder, earlier)
+        try:
+            move(staged, folder)
+        finally:
+            if earlier.exists() and not folder.exists():
+                move(earlier, folder)
         sync_folder(folder.parent)
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Write one file of the user's by a rename, so that it is whole or absent."""
-    partial = path.with_name(f"{path.name}.partial")
+    """Write one file by a rename, so that it is whole or as it was."""
+    with writing_to(path), replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+def _all_originals(store: Store, run_id: str) -> dict[bool, dict[str, bytes]]:
+    """A run's checked files: the drafts under False, and any final copies under True."""
+    with store.read() as connection:
+        hashes = {final: file_hashes(connection, run_id, final=final) for final in (False, True)}
+    return {
+        final: _checked(originals(store, run_id, final=final), hashes[final]) for final in hashes
+    }
+
+
+def _checked(folder: Path, hashes: Mapping[str, str]) -> dict[str, bytes]:
+    if damaged := changed(folder, hashes):
+        raise StoreError(
+            f"{listed(damaged)} in {folder} is missing, or not as the run wrote it. {VERIFY_MEND}"
+        )
+    return {name: (folder / name).read_bytes() for name in hashes}
+
+
+def _store_originals(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
+    if folder.exists():
+        _set_aside_unrecorded(store, folder)
+    replace_folder(store, folder, files)
+
+
+def _set_aside_unrecorded(store: Store, folder: Path) -> None:
+    if (folder / "final").exists():  # no crash leaves these, since only a stored run is filed
+        raise StoreError(STORE_IS_NEWER)
+    store.set_aside(folder)
+
+
+def _add_files(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
+    if not folder.exists():
+        replace_folder(store, folder, files)
+        return
+    with writing_to(folder), _staged(store, folder.parent, files) as staged:
+        for name in files:
+            move(staged / name, folder / name)
+
+
+@contextmanager
+def _warning_if_held(consequence: str) -> Iterator[None]:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
+        yield
+    except StoreBusyError as error:
+        warnings.warn(f"{consequence} {error}", StaleCopyWarning, stacklevel=1)
 
 
 @contextmanager
@@ -162,10 +202,8 @@ def _staged(store: Store, destination: Path, files: Mapping[str, bytes]) -> Iter
     try:
         (staged := scratch / "new").mkdir(parents=True)
         for name, content in files.items():
-            with (staged / name).open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+            (staged / name).write_bytes(content)
+            sync_file(staged / name)
         sync_folder(staged)
         yield staged
     finally:
@@ -182,16 +220,3 @@ def _can_rename(source: Path, destination: Path) -> bool:
         probe.unlink(missing_ok=True)
         return False
     return True
-
-
-@contextmanager
-def _writing_to(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise StoreError(f"Could not write to {folder}: {error}. {DISK_MEND}") from error
-
-
-def _due(store: Store) -> Path:
-    """The file that names the run being committed, from before its first file until its export."""
-    return store.folder / "unexported"

@@ -6,7 +6,9 @@ import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from schemas.errors import StoreError, UsageError
+from schemas.errors import UsageError
+from warehouse.files import replacing, write_fault
+from warehouse.read_only import lock_settings, refuse_writing
 from warehouse.row_files import expose_row_files
 from warehouse.store import literal
 
@@ -19,7 +21,9 @@ ORDER BY ALL
 
 def run_query(connection: DuckDBPyConnection, query: str) -> pa.Table:
     expose_row_files(connection)
+    lock_settings(connection)
     try:
+        refuse_writing(connection, query)
         rows = connection.sql(query)
         return pa.table({}) if rows is None else rows.to_arrow_table()
     except duckdb.Error as error:
@@ -37,11 +41,9 @@ def export_views(
     for view in expose_row_files(connection) if include_numbers else ():
         views[folder / "current" / f"{view}.parquet"] = view
     for path, view in views.items():
-        draft = path.with_suffix(".partial")
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            connection.execute(f"COPY (FROM {view}) TO {literal(draft)} (FORMAT parquet)")
-            draft.replace(path)
+            with replacing(path) as draft:
+                connection.execute(f"COPY (FROM {view}) TO {literal(draft)} (FORMAT parquet)")
         except (OSError, duckdb.IOException) as error:
-            raise StoreError(f"Could not write {path}: {error}") from None
+            raise write_fault(path, error) from None
     return list(views)

@@ -1,15 +1,24 @@
 """Claims, policies and contracts, kept as a Parquet file a load so that no snapshot copies them."""
 
 import glob
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, Dataset, Kind
 from schemas.errors import StoreError
-from warehouse.store import Store, literal, same_values, store_folder
+from warehouse.files import move, sha256_of, sync_file
+from warehouse.store import (
+    VERIFY_MEND,
+    Store,
+    connect,
+    identifier,
+    literal,
+    same_values,
+    store_folder,
+)
 
 _SQL_TYPES = {
     Kind.DATE: "DATE",
@@ -21,16 +30,21 @@ _SQL_TYPES = {
 }
 
 
-def keep_row_file(store: Store, dataset: Dataset, draft: Path, load_id: int) -> None:
-    """Store a load's rows before its commit.
+def row_file(folder: Path, dataset: Dataset, load_id: int) -> Path:
+    return folder / dataset.name / f"{load_id}.parquet"
 
-    If the commit fails, the next load with this id replaces the file.
-    """
-    path = _path(store.folder, dataset, load_id)
+
+def keep_row_file(
+    connection: DuckDBPyConnection, store: Store, dataset: Dataset, draft: Path, load_id: int
+) -> None:
+    """Store a load's rows, and record their hash, before its commit."""
+    path = row_file(store.folder, dataset, load_id)
     path.parent.mkdir(exist_ok=True)
-    with draft.open("rb+") as file:
-        os.fsync(file.fileno())
-    draft.replace(path)
+    if path.exists():  # the rows of a load with this id that is not on record
+        store.set_aside(path)
+    sync_file(draft)
+    connection.execute("INSERT INTO row_files VALUES (?, ?)", [load_id, sha256_of(draft)])
+    move(draft, path)
 
 
 def parquet_scan(paths: Iterable[Path]) -> str:
@@ -39,21 +53,48 @@ def parquet_scan(paths: Iterable[Path]) -> str:
     return f"read_parquet([{names}], hive_partitioning = false, union_by_name = true)"
 
 
-def rows_in_files(connection: DuckDBPyConnection, dataset: Dataset, submissions: str) -> str:
-    """SQL for the rows of these submissions, with `load_id` and `source_row`."""
+def rows_in_files(
+    connection: DuckDBPyConnection, dataset: Dataset, submissions: str, *, check: bool = True
+) -> str:
+    """SQL for the rows of these submissions, with `load_id` and `source_row`.
+
+    With `check`, each file is first read through and compared with its hash.
+    """
     own = f"(FROM {submissions} WHERE dataset = '{dataset.name}')"
-    loads = connection.execute(f"SELECT DISTINCT load_id FROM {own} ORDER BY 1").fetchall()
-    if not loads:
+    query = f"SELECT DISTINCT load_id, sha256 FROM {own} LEFT JOIN row_files USING (load_id)"
+    if not (loads := sorted(connection.execute(query).fetchall())):
         return no_rows(dataset)
-    paths = [_path(store_folder(connection), dataset, load_id) for (load_id,) in loads]
-    if missing := [path for path in paths if not path.is_file()]:
-        raise StoreError(f"{missing[0]} is missing. Restore it from a backup.")
+    folder = store_folder(connection)
+    paths = {row_file(folder, dataset, load_id): sha256 for load_id, sha256 in loads}
+    for path, sha256 in paths.items():
+        if not path.is_file() or (check and not is_intact(connection, path, sha256)):
+            raise StoreError(f"{path} is missing or damaged. {VERIFY_MEND}")
     return f"""
         FROM (
             SELECT parse_filename(filename, true)::INTEGER AS load_id, * FROM {parquet_scan(paths)}
         ) AS r
         SEMI JOIN {own} AS s ON {same_values(("load_id", *dataset.submission), "r", "s")}
     """
+
+
+def is_intact(connection: DuckDBPyConnection, path: Path, sha256: str | None) -> bool:
+    """Whether a row file has its hash, or can be read if, as up to format 14, it has none."""
+    if sha256:
+        return sha256_of(path) == sha256
+    try:
+        connection.execute(f"SELECT sum(hash(r)) FROM {parquet_scan([path])} AS r").fetchall()
+    except duckdb.Error:
+        return False
+    return True
+
+
+def same_rows(first: Path, second: Path) -> bool:
+    """Whether two row files agree in the columns that both have, whatever the rows' order."""
+    with connect() as connection:
+        tables = [connection.sql(f"FROM {parquet_scan([path])}") for path in (first, second)]
+        shared = ", ".join(map(identifier, sorted({*tables[0].columns} & {*tables[1].columns})))
+        digests = [table.aggregate(f"sum(hash(row({shared})::VARCHAR))") for table in tables]
+        return digests[0].fetchall() == digests[1].fetchall()
 
 
 def no_rows(dataset: Dataset) -> str:
@@ -66,10 +107,9 @@ def expose_row_files(connection: DuckDBPyConnection) -> list[str]:
     """Add a temporary view of each such data set's current rows, and return the views' names."""
     names = [name for name, dataset in DATASETS.items() if dataset.in_files]
     for name in names:
-        rows = rows_in_files(connection, DATASETS[name], "current.submissions")
-        connection.execute(f"CREATE OR REPLACE TEMP VIEW {name} AS {rows}")
+        rows = rows_in_files(connection, DATASETS[name], "current.submissions", check=False)
+        try:
+            connection.execute(f"CREATE OR REPLACE TEMP VIEW {name} AS {rows}")
+        except duckdb.Error as error:
+            raise StoreError(f"The rows of {name} cannot be read: {error}. {VERIFY_MEND}") from None
     return names
-
-
-def _path(folder: Path, dataset: Dataset, load_id: int) -> Path:
-    return folder / dataset.name / f"{load_id}.parquet"

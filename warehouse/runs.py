@@ -160,6 +160,22 @@ def figures(connection: DuckDBPyConnection, run_id: str) -> dict[str, float]:
     return dict(connection.execute(query, [run_id]).fetchall())
 
 
+def operands(connection: DuckDBPyConnection, run_id: str) -> dict[str, list[str]]:
+    """The figures that each of a run's figures was calculated from."""
+    query = "SELECT address, coalesce(operands, []) FROM run_figures WHERE run_id = ?"
+    return dict(connection.execute(query, [run_id]).fetchall())
+
+
+def versions_used(connection: DuckDBPyConnection, run_id: str) -> dict[str, str]:
+    query = "SELECT name, version FROM run_versions WHERE run_id = ?"
+    return dict(connection.execute(query, [run_id]).fetchall())
+
+
+def corrections_had(connection: DuckDBPyConnection, run_id: str) -> set[str]:
+    query = "SELECT name FROM run_corrections WHERE run_id = ?"
+    return {name for (name,) in connection.execute(query, [run_id]).fetchall()}
+
+
 def file_hashes(
     connection: DuckDBPyConnection, run_id: str, *, final: bool = False
 ) -> dict[str, str]:

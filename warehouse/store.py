@@ -4,28 +4,38 @@ DuckDB lets processes share a file only if all of them read, so readers would st
 get a copy instead, which is swapped in whole after each commit.
 """
 
-import os
-import shutil
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
+from shutil import copyfile
+from tempfile import TemporaryDirectory
 
 import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock, Timeout
 
 from schemas.errors import StoreBusyError, StoreError
+from warehouse.files import (
+    DISK_MEND,
+    copy_whole,
+    move,
+    replacing,
+    sync_folder,
+    write_fault,
+    writing_to,
+)
 from warehouse.migrate import is_current, migrate
+from warehouse.watermark import STORE_IS_NEWER, entries, set_watermark, unrecorded_runs, watermark
 
 _LOCK_TIMEOUT_SECONDS = 900
-_SWAP_ATTEMPTS = 50
 # DuckDB reports a full disk as any of its three, depending on when it finds out.
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
+_HEADER_BYTES = 3 * 4096
 _HELD_OPEN = ("Could not set lock", "used by another process", "already open in")
 
-DISK_MEND = "Check the free space and the permissions, then give the command again."
+VERIFY_MEND = "`ratefiling verify` mends what can be made again; or else restore it from a backup."
 
 
 def connect() -> DuckDBPyConnection:
@@ -54,19 +64,8 @@ def same_values(columns: Iterable[str], left: str, right: str) -> str:
 
 def store_folder(connection: DuckDBPyConnection) -> Path:
     """The folder of the store that the connection is to."""
-    query = "SELECT path FROM duckdb_databases() WHERE database_name = 'store'"
-    [(path,)] = connection.execute(query).fetchall()
-    return Path(path).parent
-
-
-def sync_folder(folder: Path) -> None:
-    """Make the folder's new and renamed entries outlast a power cut, where the system can."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    [(folder,)] = connection.execute("SELECT getvariable('store_folder')").fetchall()
+    return Path(folder)
 
 
 @dataclass(frozen=True)
@@ -84,6 +83,19 @@ class Store:
     @property
     def archive(self) -> Path:
         return self.folder / "archive"
+
+    @property
+    def runs(self) -> Path:
+        return self.folder / "runs"
+
+    @property
+    def aside(self) -> Path:
+        return self.folder / "set-aside"
+
+    @property
+    def unexported(self) -> Path:
+        """The file that names the run being committed, from before its first file to its export."""
+        return self.folder / "unexported"
 
     @property
     def exists(self) -> bool:
@@ -107,7 +119,7 @@ class Store:
                 "Try again when it ends."
             ) from None
         except _DISK_FAULTS as error:
-            raise StoreError(f"Could not write to {self.folder}: {error}. {DISK_MEND}") from error
+            raise write_fault(self.folder, error) from error
 
     @contextmanager
     def write(self) -> Iterator[DuckDBPyConnection]:
@@ -115,14 +127,27 @@ class Store:
         with self.lock():
             if not self.warehouse.exists():
                 self._create()
-            with self._open_warehouse() as connection:
+            with self.open_warehouse() as (connection, working):
                 connection.execute("BEGIN")
                 migrate(connection)
+                if self.is_newer_than(connection):
+                    raise StoreError(STORE_IS_NEWER)
                 yield connection
+                reached = entries(connection)
                 self._unpublished.touch()
                 sync_folder(self.folder)
                 connection.execute("COMMIT")
-                self._publish(connection)
+                if working == self.warehouse:
+                    with self._already_saved():
+                        _checkpoint_and_close(connection)
+                else:
+                    _checkpoint_and_close(connection)
+                    copy_whole(working, self.warehouse)
+            with self._already_saved():
+                copy_whole(self.warehouse, self.snapshot)
+                sync_folder(self.folder)
+                set_watermark(self.folder, reached)
+                self._unpublished.unlink()
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
@@ -131,21 +156,64 @@ class Store:
             raise StoreError(
                 f"There is no warehouse in {self.folder} yet. Load data with `ratefiling ingest`."
             )
-        if self._unpublished.exists():
-            self._finish_publishing()
+        if self._unpublished.exists():  # a writer may have died, and old data must not be read
+            self._republish_if(self._unpublished.exists)
         if not self.snapshot.exists():
-            self._republish()
-        with self._open_snapshot() as connection:
-            if is_current(connection):
+            self.republish()
+        mark = watermark(self.folder)  # first, since a writer raises it after its snapshot is out
+        with self.open_snapshot() as connection:
+            if is_current(connection) and entries(connection) >= (mark or 0):
                 yield connection
                 return
-        self._republish()
-        with self._open_snapshot() as connection:
+        self.republish()
+        with self.open_snapshot() as connection:
             yield connection
 
-    def _open_warehouse(self) -> DuckDBPyConnection:
+    def republish(self) -> None:
+        """Migrate the warehouse if that is due, and make the snapshot again."""
+        with self.write():
+            pass
+
+    def check_warehouse(self) -> None:
+        """Stop as a writer would if the warehouse was swapped, which no reader can notice."""
+        self._republish_if(lambda: _header(self.warehouse) != _header(self.snapshot))
+
+    def set_aside(self, path: Path) -> Path:
+        """Move a file or a folder out of the store's way, to where nothing is ever deleted."""
+        places = (self.aside / str(number) / path.relative_to(self.folder) for number in count(1))
+        place = next(free for free in places if not free.exists())
+        with writing_to(path):
+            place.parent.mkdir(parents=True, exist_ok=True)
+            move(path, place)
+        return place
+
+    def is_newer_than(self, warehouse: DuckDBPyConnection) -> bool:
+        """Whether the store has had commits that this migrated warehouse lacks."""
+        if (mark := watermark(self.folder)) is None:  # a new store, or one of an earlier release
+            if self.stray_runs(warehouse):
+                return True
+            with suppress(StoreError, duckdb.Error), self.open_snapshot() as snapshot:
+                mark = entries(snapshot)
+        return entries(warehouse) < (mark or 0)
+
+    def stray_runs(self, connection: DuckDBPyConnection) -> list[Path]:
+        """Folders of runs and final copies that are neither on record nor left by a crash."""
+        due = self.unexported.read_text() if self.unexported.exists() else None
+        return [
+            folder
+            for folder in unrecorded_runs(connection, self.runs)
+            if folder.relative_to(self.runs).parts[0] != due or (folder / "final").exists()
+        ]
+
+    @contextmanager
+    def open_warehouse(self) -> Iterator[tuple[DuckDBPyConnection, Path]]:
+        """A connection for the lock's holder, and the file that it is to, which may be a copy."""
+        with _within_reach(self.warehouse) as working, self._attach_warehouse(working) as opened:
+            yield opened, working
+
+    def _attach_warehouse(self, working: Path) -> DuckDBPyConnection:
         try:
-            return _attach(self.warehouse)
+            return self._attach(working)
         except duckdb.Error as error:
             if any(words in str(error) for words in _HELD_OPEN):
                 raise StoreBusyError(
@@ -157,9 +225,9 @@ class Store:
                 f"backup, or copy {self.snapshot.name} to that name."
             ) from error
 
-    def _open_snapshot(self) -> DuckDBPyConnection:
+    def open_snapshot(self) -> DuckDBPyConnection:
         try:
-            return _attach(self.snapshot, "(READ_ONLY)")
+            return self._attach(self.snapshot, "(READ_ONLY)")
         except duckdb.Error as error:
             if any(words in str(error) for words in _HELD_OPEN):
                 raise StoreBusyError(
@@ -167,23 +235,18 @@ class Store:
                     "open it read-only."
                 ) from error
             raise StoreError(
-                f"{self.snapshot} cannot be read: {error}. It is only a copy; delete it, and the "
-                "next command makes another."
+                f"{self.snapshot} cannot be read: {error}. It is only a copy, and `ratefiling "
+                "verify` makes another."
             ) from error
 
-    def _finish_publishing(self) -> None:
-        """Publish the commit of a writer that died. If that fails, old data must not be read."""
+    def _republish_if(self, is_due: Callable[[], bool]) -> None:
         with ExitStack() as held:
             try:
                 held.enter_context(self.lock(timeout=0))
             except StoreError:
                 return  # the writer is alive, or this user may only read
-            if self._unpublished.exists():
-                self._republish()
-
-    def _republish(self) -> None:
-        with self.write():
-            pass
+            if is_due():
+                self.republish()
 
     def _create(self) -> None:
         if self.snapshot.exists():
@@ -191,43 +254,32 @@ class Store:
                 f"{self.warehouse} is missing. Restore it from a backup, or copy "
                 f"{self.snapshot.name} to that name."
             )
-        draft = self.folder / "warehouse.partial"
-        draft.unlink(missing_ok=True)
-        # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
-        _attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
-        draft.replace(self.warehouse)
+        with replacing(self.warehouse) as draft:
+            # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
+            self._attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
 
-    def _publish(self, committed: DuckDBPyConnection) -> None:
-        draft = self.folder / "snapshot.partial"
+    @contextmanager
+    def _already_saved(self) -> Iterator[None]:
+        """Say, of a fault that comes after the commit, that the commit stands."""
+        saved = f"The last write is saved, but {self.snapshot} could not be brought up to date."
         try:
-            committed.execute("CHECKPOINT")
-            committed.close()  # copying a file that this process has open would drop its lock
-            shutil.copyfile(self.warehouse, draft)
-            with draft.open("rb+") as copy:
-                os.fsync(copy.fileno())
-            self._swap_in(draft)
+            yield
+        except StoreError as error:
+            raise type(error)(f"{saved} {error}") from error
         except _DISK_FAULTS as error:
-            raise StoreError(
-                f"The last write is saved, but {self.snapshot} could not be brought up to date: "
-                f"{error}. {DISK_MEND}"
-            ) from error
-        finally:
-            draft.unlink(missing_ok=True)
-        sync_folder(self.folder)
-        self._unpublished.unlink()
+            raise StoreError(f"{saved} {error}. {DISK_MEND}") from error
 
-    def _swap_in(self, draft: Path) -> None:
-        for _ in range(_SWAP_ATTEMPTS):
-            try:
-                draft.replace(self.snapshot)
-            except PermissionError:  # Windows cannot replace a file that a reader has open.
-                time.sleep(0.1)
-            else:
-                return
-        raise StoreBusyError(
-            f"The write is saved, but another program holds {self.snapshot} open. Close it; the "
-            "next command brings the snapshot up to date."
-        )
+    def _attach(self, path: Path, options: str = "") -> DuckDBPyConnection:
+        """Connect by attaching, since connecting by path would give a cached file after a swap."""
+        connection = connect()
+        try:
+            return connection.execute(
+                f"ATTACH {literal(path)} AS store {options}; USE store;"
+                f"SET VARIABLE store_folder = {literal(self.folder)}"
+            )
+        except duckdb.Error:
+            connection.close()
+            raise
 
 
 class PublishedStore(Store):
@@ -235,15 +287,27 @@ class PublishedStore(Store):
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
-        with self._open_snapshot() as connection:
+        with self.open_snapshot() as connection:
             yield connection
 
 
-def _attach(path: Path, options: str = "") -> DuckDBPyConnection:
-    """Connect by attaching, since connecting by path would give a cached file after a swap."""
-    connection = connect()
-    try:
-        return connection.execute(f"ATTACH {literal(path)} AS store {options}; USE store")
-    except duckdb.Error:
-        connection.close()
-        raise
+@contextmanager
+def _within_reach(warehouse: Path) -> Iterator[Path]:
+    """The warehouse, or a copy elsewhere if its path has a `?`, where DuckDB can keep no log."""
+    if "?" not in str(warehouse.resolve()).removeprefix("\\\\?\\"):  # Windows' mark of a long path
+        yield warehouse
+        return
+    with TemporaryDirectory() as elsewhere:
+        yield copyfile(warehouse, Path(elsewhere, warehouse.name))
+
+
+def _header(database: Path) -> bytes:
+    """The start of a DuckDB file, which each checkpoint changes."""
+    with suppress(OSError), database.open("rb") as file:
+        return file.read(_HEADER_BYTES)
+    return b""
+
+
+def _checkpoint_and_close(committed: DuckDBPyConnection) -> None:
+    committed.execute("CHECKPOINT")
+    committed.close()  # copying a file that this process has open would drop its lock

@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from schemas.errors import SpecError, StoreError, UsageError
+from schemas.errors import SpecError, UsageError
 from schemas.findings import Finding
 from schemas.report import Block, Exhibit, Part, Report, Text
 from schemas.spec.parse import Table, validate
 from schemas.worksheet import Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.intake.reader.files import Source, source_name
+from warehouse.files import writing_to
 
 Options = TypeVar("Options", bound=BaseModel)
 
@@ -41,11 +42,9 @@ def write_report(report: Report, path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    try:
+    with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-    except OSError as error:
-        raise StoreError(f"Could not write {path}: {error.strerror}.") from None
 
 
 def checked_options(model: type[Options], given: Table) -> Options:

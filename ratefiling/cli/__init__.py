@@ -3,7 +3,8 @@
 import gc
 import os
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
@@ -18,8 +19,10 @@ from ratefiling.cli.package import memorandum_template, package
 from ratefiling.cli.rerun import rerun
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
+from ratefiling.cli.verify import verify
 from ratefiling.cli.warehouse import dashboard, export, sql
 from schemas.errors import RateFilingError, UsageError
+from warehouse.files import StaleCopyWarning
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -69,7 +72,20 @@ app.command()(roll_forward)
 app.command()(dashboard)
 app.command()(sql)
 app.command()(export)
+app.command()(verify)
 app.add_typer(calc, name="calc")
+
+
+def _show_own_warnings_plainly() -> None:
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, *place: Any, **named: Any) -> None:
+        if isinstance(message, StaleCopyWarning):
+            warn(f"Warning: {message}")
+        else:
+            show_others(message, *place, **named)
+
+    warnings.showwarning = show
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -79,6 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000, 2, 2)
     # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _show_own_warnings_plainly()
     try:
         app(arguments, prog_name="ratefiling")
     except RateFilingError as error:

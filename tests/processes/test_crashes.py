@@ -100,6 +100,6 @@ def test_a_write_that_fails_for_lack_of_room(case, stage, tmp_path):
     assert status == 1
     assert "File too large" in errors
     assert "Traceback" not in errors
-    assert not (project.store.folder / "snapshot.partial").exists()
+    assert not list(project.folder.rglob("*partial"))
     case.check_whole_or_absent(project)
     case.check_next_command_works(project)

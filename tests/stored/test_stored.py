@@ -3,17 +3,20 @@
 import hashlib
 import tarfile
 
+import pandas as pd
 import pytest
 
 import ratefiling
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
+from flows.rerun import TOLERANCE, FigureComparison
 from flows.steps import InProcess
 from schemas.spec.kinds import KINDS
-from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun, accepted_corrections, unaccepted
+from tasks.publish.lineage.tables import run_tables
+from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun
 from warehouse.migrate import migrations
-from warehouse.runs import figures, file_hashes, run_inputs
+from warehouse.runs import file_hashes, run_inputs
 
 RELEASED_FORMATS = {14: "accbb46c365b2873ad9baef1ccea0f71bc6379d3f1df12bd4a23ab521efaeb12"}
 """Each with the hash of its migrations."""
@@ -38,9 +41,11 @@ def replays(project):
     found = []
     for run in ratefiling.list_runs(project=project.folder):
         with project.store.read() as connection:
-            inputs, stored = run_inputs(connection, run.run_id), figures(connection, run.run_id)
-            filing_inputs = gather(connection, inputs.spec, inputs.through_load)
-        found.append(ReplayedRun(run, stored, calculate(filing_inputs, InProcess())))
+            inputs = run_inputs(connection, run.run_id)
+            filing = calculate(gather(connection, inputs.spec, inputs.through_load), InProcess())
+            replayed = run_tables(filing.report, filing.context.papers, [], [])["run_figures"]
+            comparison = FigureComparison(connection, run.run_id, replayed)
+        found.append(ReplayedRun(run, filing, comparison))
     return found
 
 
@@ -72,12 +77,12 @@ def test_every_view_spec_and_file_opens(project):
     assert kinds == set(KINDS[:8])
 
 
-def test_every_run_replays_to_its_stored_figures(archive, replays):
+def test_every_run_replays_to_its_stored_figures(replays):
+    """Only a correction may move one. The golden text pins which did, and how many it moved."""
+    assert TOLERANCE == 1e-9
     assert {replay.run.status for replay in replays} == {"draft", "what-if", "approved"}
-    listed = accepted_corrections((FOLDER / "corrections.toml").read_text(encoding="utf-8"))
-    assert {correction.archive for correction in listed} <= ARCHIVES.keys()
-    moved = {replay.run.run_id: replay.moved() for replay in replays}
-    assert unaccepted(moved, [entry for entry in listed if entry.archive == archive]) == []
+    unexplained = {replay.run.run_id: replay.comparison.unexplained for replay in replays}
+    assert {run_id: moved for run_id, moved in unexplained.items() if moved} == {}
 
 
 def test_every_filing_reads_as_its_golden_text(archive, replays, request):
@@ -100,3 +105,12 @@ def test_the_commands_work_on_it(project):
     moved = ratefiling.diff("NE", project=folder)
     assert sum(moved.drivers.values()) == pytest.approx(moved.total)
     assert ratefiling.package("NE-2027", project=folder).path.is_file()
+
+
+def test_it_verifies_and_a_lost_row_file_is_made_again(project):
+    lost = next(project.store.folder.glob("policy_claims/*.parquet"))
+    rows = pd.read_parquet(lost)
+    lost.write_bytes(lost.read_bytes()[:1000])
+    found = ratefiling.verify(project=project.folder)
+    assert (found.problems, len(found.mended)) == ([], 1)
+    assert pd.read_parquet(lost)[rows.columns].equals(rows)
