@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.wording import listed
+from tasks.core.carried_tails import question_moved_tails
 from tasks.core.context import Context
 
 
@@ -15,8 +16,10 @@ def unchanged_settings(last: FilingSpec, this: FilingSpec, patterns: Sequence[st
 
 
 def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
+    """Disclose the dated settings that are still the last filing's, and question such tails."""
     if not context.history:
         return
+    question_moved_tails(context)
     last = context.history[0].spec
     if same := unchanged_settings(last, context.spec, patterns):
         context.papers.disclose(

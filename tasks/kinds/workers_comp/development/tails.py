@@ -8,6 +8,7 @@ from schemas.errors import DataError
 from schemas.spec.development import Curve, Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, mean
+from tasks.core.carried_tails import question_moved_tail
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.prior_years import prior_years, tail_observation
@@ -96,6 +97,8 @@ def prior_years_tail(
             f"for a year at both {age} and {age + 12} months, with a prior-years row. Set "
             f"development.tail.method or development.tail.losses, or add [select.{name}]."
         )
+    triangle = f"development.{call.basis}.{Measure.PAID_PLUS_CASE.of(component)}"
+    question_moved_tail(context, name, triangle, call.ages)
     return UnlimitedTail(papers.choose(name, selected, "", indicated), sheets)
 
 
