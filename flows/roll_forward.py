@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from flows.filing_inputs import recorded_approval
 from flows.kinds import kind_for
-from flows.kinds.overhead import is_as_proposed
 from flows.project import Project, filing_name
 from schemas.errors import UsageError
 from schemas.spec.filing import Spec
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.selections import awaiting_review, carried_forward
 from schemas.spec.toml_text import spec_text
 from tasks.core.context import PastFiling
@@ -100,7 +98,7 @@ def _to_review(
 ) -> Iterator[str]:
     if approved and approved.assumed:
         yield "no approval is on record, so the proposed change is assumed."
-    elif approved and not is_as_proposed(approved, filed.figures["summary.selected_change"]):
+    elif approved and not is_same_change(approved.change, filed.figures["summary.selected_change"]):
         yield (
             "another change was approved than was proposed. Take current rates and multipliers "
             "from the approval, not from the filed pages."
@@ -118,7 +116,7 @@ def _approved_or_assumed(row: FilingRow) -> ApprovedChange | None:
     """The approved change, or else the one proposed. A filing of a rate alone has neither."""
     if row.selected_change is None:
         return None
-    return recorded_approval(row) or ApprovedChange(
+    return row.approval or ApprovedChange(
         effective_date=row.effective_date, change=row.selected_change, assumed=True
     )
 

@@ -1,7 +1,7 @@
 """Marking the run that was submitted, making its final copies, and recording what was approved."""
 
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,15 +11,18 @@ from duckdb import DuckDBPyConnection
 from flows.project import Project
 from flows.rerun import recalculate
 from flows.runs import Run, stored_run
-from schemas.errors import DataError, SpecError, UsageError
+from schemas.errors import DataError, SpecError, UsageError, suggestion
 from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
-from schemas.wording import counted, listed
+from schemas.wording import as_name, counted, listed
 from schemas.worksheet import Unit
+from tasks.kinds.company.combined import filed_coverages, overall_change
 from tasks.publish.memorandum.template import Template
+from warehouse.approvals import insert_coverage_approvals
 from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
 from warehouse.reporting import FilingRow, filings_by_year, run_summaries, selections
 from warehouse.runs import (
+    figures,
     file_hashes,
     find_run,
     headline,
@@ -31,6 +34,7 @@ from warehouse.runs import (
 from warehouse.store import Store
 
 _SURPRISING_GAP = 0.15
+_DECIMALS = 5  # of an overall change, as SERFF gives it
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -46,7 +50,7 @@ def file_run(
     run: str,
     *,
     project: str | Path = ".",
-    approved: float | None = None,
+    approved: float | Mapping[str, float] | None = None,
     approved_date: date | None = None,
     tracking_number: str | None = None,
     amend: str | None = None,
@@ -54,13 +58,15 @@ def file_run(
 ) -> Filed:
     """Mark a run as the one submitted, and make read-only final copies without the draft mark.
 
-    Call it again with `approved` once the change is approved. To submit another run for the same
-    state and year, give the reason as `amend`; the earlier one stays on record.
+    Call it again with `approved` once the change is approved: the overall change, or each
+    coverage's by its name. To submit another run for the same state and year, give the reason as
+    `amend`; the earlier one stays on record.
     """
     if approved is None and approved_date is not None:
         raise UsageError("An approved date needs the approved change: give --approved too.")
-    if approved is not None and not -1 < approved < 1:
-        raise UsageError(f"The approved change {approved:g} is out of range. Write 0.05 or 5%.")
+    for change in approved.values() if isinstance(approved, Mapping) else [approved or 0]:
+        if not -1 < change < 1:
+            raise UsageError(f"The approved change {change:g} is out of range. Write 0.05 or 5%.")
     opened = Project.open(project)
     store = opened.store
     with store.read() as connection:
@@ -70,6 +76,11 @@ def file_run(
                 f"{run_id} proposes a rate and no change. Give --approved 0 if it was approved as "
                 "filed; otherwise file a run with the approved rate, using --amend."
             )
+        by_coverage: dict[str, float] = {}
+        if isinstance(approved, Mapping):
+            filed_figures = figures(connection, run_id)
+            by_coverage = _by_coverage(approved, filed_coverages(filed_figures))
+            approved = round(overall_change(filed_figures, by_coverage), _DECIMALS)
         spec = run_inputs(connection, run_id).spec
         is_new = _filed_already(connection, run_id, amend) is None
         warnings = [*_loose_ends(connection, run_id), *unsigned(spec)] if is_new else []
@@ -82,6 +93,7 @@ def file_run(
             insert_filed_run(connection, run_id, tracking_number, amend)
         if approved is not None:
             insert_approval(connection, run_id, approved, approved_date or spec.effective_date)
+            insert_coverage_approvals(connection, run_id, by_coverage)
 
     stored = stored_run(opened, run_id)
     selected = stored.selected_change
@@ -93,6 +105,23 @@ def file_run(
         )
     remarks += _protect(opened, run_id, final=False) + _protect(opened, run_id, final=True)
     return Filed(stored, (*warnings, *remarks))
+
+
+def _by_coverage(approved: Mapping[str, float], filed: Sequence[str]) -> dict[str, float]:
+    """The approved changes under the run's own names, which must each be given once."""
+    if not filed:
+        raise UsageError("This run has no coverages. Give one change, as --approved=5%.")
+    names = [as_name(name) if any(map(str.isalnum, name)) else name for name in approved]
+    if unknown := [name for name in names if name not in filed]:
+        raise UsageError(
+            f"This run has no coverage '{unknown[0]}'. {suggestion(unknown[0], filed)}"
+        )
+    if sorted(names) != sorted(filed):
+        raise UsageError(
+            f"Give the approved change once for each of {listed(filed)}, with 0 for any that does "
+            "not change."
+        )
+    return dict(zip(names, approved.values(), strict=True))
 
 
 def unsigned(spec: FilingSpec) -> Iterator[str]:
@@ -117,8 +146,8 @@ def _final_copies(
     except (DataError, SpecError) as error:
         return {}, [f"The run can no longer be calculated, {kept} The cause: {error}"]
     if differences := again.differences:
-        figures = f"{counted(len(differences), 'figure')}, such as {next(iter(differences))}"
-        return {}, [f"A replay of the run differs in {figures}, {kept}"]
+        moved = f"{counted(len(differences), 'figure')}, such as {next(iter(differences))}"
+        return {}, [f"A replay of the run differs in {moved}, {kept}"]
     changed_program = (
         "The program has changed since the run was made. Every figure is the same, but the final "
         "copies may be worded differently from the drafts. Read them."

@@ -9,12 +9,22 @@ from typing import TypeVar
 
 from duckdb import DuckDBPyConnection
 
+from schemas.spec.approvals import CoverageApproval
+from schemas.spec.levels import ApprovedChange
+
 Row = TypeVar("Row")
 
 # A parameter that is null keeps every row.
 _CHOSEN = """
     coalesce(run_id = $run_id, true) AND coalesce(filing_year = $year, true)
     AND coalesce(upper($filing) IN (state, upper(filing)), true)
+"""
+_FILINGS = """
+    reporting.filings LEFT JOIN (
+        SELECT run_id, map_from_entries(list((coverage, approved_change) ORDER BY coverage))
+            AS approved_by_coverage
+        FROM reporting.coverage_approvals GROUP BY run_id
+    ) USING (run_id)
 """
 
 
@@ -83,6 +93,17 @@ class FilingRow:
     selected_change: float | None
     approved_change: float | None
     approved_effective_date: date | None
+    approved_by_coverage: Mapping[str, float] | None
+
+    @property
+    def approval(self) -> ApprovedChange | None:
+        """The approved change. A filing of a rate alone has none."""
+        day, change = self.approved_effective_date, self.approved_change
+        if day is None or change is None or self.selected_change is None:
+            return None
+        if parts := self.approved_by_coverage:
+            return CoverageApproval(effective_date=day, change=change, coverages=dict(parts))
+        return ApprovedChange(effective_date=day, change=change)
 
 
 @dataclass(frozen=True)
@@ -150,7 +171,7 @@ def season(connection: DuckDBPyConnection) -> list[SeasonRow]:
 
 def filings_by_year(connection: DuckDBPyConnection, filing: str) -> dict[int, FilingRow]:
     """What was submitted for a filing in each year, the earliest first."""
-    query = "reporting.filings WHERE filing = $filing ORDER BY filing_year"
+    query = f"{_FILINGS} WHERE filing = $filing ORDER BY filing_year"
     return {row.filing_year: row for row in _rows(connection, FilingRow, query, filing=filing)}
 
 
@@ -159,7 +180,7 @@ def latest_filings(
 ) -> list[FilingRow]:
     """The submitted runs that match whatever is given, of the latest year that has any."""
     query = f"""
-        reporting.filings WHERE {_CHOSEN}
+        {_FILINGS} WHERE {_CHOSEN}
         QUALIFY filing_year = max(filing_year) OVER () ORDER BY filing
     """
     return _rows(connection, FilingRow, query, run_id=run_id, year=year, filing=filing)

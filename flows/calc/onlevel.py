@@ -15,7 +15,7 @@ from tasks.core.workpapers import Workpapers
 from tasks.intake.reader import Table, read_table
 from tasks.intake.reader.files import Source, source_name
 from tasks.methods.onlevel.index import index_history, on_level_factors, year_periods
-from tasks.methods.onlevel.level_history import LEVEL, level_change
+from tasks.methods.onlevel.rate_level import LEVEL, level_change
 
 _SHARE_TOLERANCE = 0.006  # twelve shares, each rounded to a tenth of a point
 

@@ -12,6 +12,7 @@ from flows.attribution.mixed_run import MixedRun
 from flows.steps import StepRunner
 from schemas.datasets import Dataset
 from schemas.report import Block
+from schemas.spec.approvals import earlier_approvals
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
@@ -85,8 +86,18 @@ class FilingKind(ABC, Generic[Spec]):
         return spec
 
     def with_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
-        """The spec with what has since been approved, by the date that had been proposed."""
-        return spec
+        """The spec with what has since been approved, by the date that had been proposed.
+
+        A kind that keeps no history of changes takes the latest as SERFF's last revision.
+        """
+        earlier, serff = earlier_approvals(approved, spec.effective_date), spec.serff
+        if not earlier or serff.last_revision_date or serff.last_revision_change is not None:
+            return spec
+        last = {
+            "last_revision_date": earlier[-1].effective_date,
+            "last_revision_change": earlier[-1].change,
+        }
+        return spec.model_copy(update={"serff": serff.model_copy(update=last)})
 
     def with_base_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
         """The same for what was approved of the filing that this one is `based_on`."""

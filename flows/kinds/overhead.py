@@ -7,7 +7,7 @@ from flows.attribution.drivers import Driver
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.multiplier import CarriedMultiplier, Multiplier
 from schemas.worksheet import Unit
 
@@ -34,7 +34,9 @@ def next_multiplier(
     If another change was approved than the one proposed, only the order says what the multiplier
     is. It is then left out, and next year's filing asks for it.
     """
-    is_as_filed = not approved or is_as_proposed(approved, figures["summary.selected_change"])
+    is_as_filed = not approved or is_same_change(
+        approved.change, figures["summary.selected_change"]
+    )
     current = figures["multiplier.selected_multiplier"] if is_as_filed else None
     carried = None
     if approved and approved.assumed:
@@ -48,15 +50,10 @@ def with_approved_multiplier(
     """Confirm or refuse the carried multiplier, by an approval recorded after roll-forward."""
     if not (carried := settings.carried) or not (actual := approved.get(carried.effective_date)):
         return settings
-    if not is_as_proposed(actual, carried.change):
+    if not is_same_change(actual.change, carried.change):
         raise SpecError(
             f"multiplier.current was carried from a proposal of {Unit.CHANGE.show(carried.change)}"
             f", and {Unit.CHANGE.show(actual.change)} was approved. Give the multiplier that was "
             "approved, and remove [multiplier.carried]."
         )
     return settings.model_copy(update={"carried": None})
-
-
-def is_as_proposed(approved: ApprovedChange, proposed: float) -> bool:
-    """Whether the proposed change was approved, to the tenth of a point that is printed."""
-    return abs(approved.change - proposed) < 5e-4

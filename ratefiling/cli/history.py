@@ -67,7 +67,12 @@ def diff(
 def file(
     run: RunArgument,
     approved: Annotated[
-        str | None, typer.Option(metavar="CHANGE", help="The approved change: -0.025 or -2.5%.")
+        list[str] | None,
+        typer.Option(
+            metavar="CHANGE",
+            help="The approved change: -0.025 or -2.5%. Or repeat it for each coverage, as "
+            "collision=5%.",
+        ),
     ] = None,
     approved_date: Annotated[
         datetime | None,
@@ -87,7 +92,7 @@ def file(
         result = file_run(
             run,
             project=project,
-            approved=None if approved is None else _fraction(approved),
+            approved=_approved(approved) if approved else None,
             approved_date=approved_date.date() if approved_date else None,
             tracking_number=tracking_number,
             amend=amend,
@@ -127,6 +132,19 @@ def roll_forward(
             say(f"Wrote {path}")
     if not result.written:
         raise typer.Exit(1)
+
+
+def _approved(texts: list[str]) -> float | dict[str, float]:
+    """One overall change, or each coverage's as NAME=CHANGE."""
+    if not any("=" in text for text in texts):
+        return _fraction(texts[-1])
+    changes = dict(text.split("=", 1) for text in texts if "=" in text)
+    if len(changes) < len(texts):
+        raise UsageError(
+            "Give --approved once for the overall change, or once for each coverage, as "
+            "collision=5%. The overall change is then worked out."
+        )
+    return {name: _fraction(change) for name, change in changes.items()}
 
 
 def _fraction(text: str) -> float:

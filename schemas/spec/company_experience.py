@@ -13,7 +13,7 @@ from pydantic import (
 from schemas.spec.by_coverage import ByCoverage, GivenFactors, YearKey, refuse_set
 from schemas.spec.experience import Basis
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.section import Change, Count, Name, Positive, Reason, Section, Year
+from schemas.spec.section import Change, Count, Day, Name, Positive, Reason, Section, Year
 
 Weight = Annotated[float, Field(ge=0, le=1, strict=True)]
 Row: TypeAlias = YearKey | Literal["projected"]
@@ -68,6 +68,10 @@ class CompanyChange(ApprovedChange):
     """The filing's overall change, of which this is one coverage's part. If another is recorded as
     approved, this one is moved in proportion. A loaded change of the same date replaces it."""
 
+    @property
+    def yields_to_history(self) -> bool:
+        return super().yields_to_history or self.overall is not None
+
 
 class CompanyPremium(ByCoverage):
     """Bringing earned premium to the current rate level."""
@@ -77,6 +81,10 @@ class CompanyPremium(ByCoverage):
     `current_level_premium` gives it. If unset, given where that is loaded, else parallelogram."""
     on_level_factors: GivenFactors | None = None
     approved_changes: tuple[CompanyChange, ...] = ()
+    rates_as_of: Day | None = None
+    """The day whose rates are in the amounts that you give at current rates: premium, on-level
+    factors, the rating plan, trend data and a selected average. Later changes are applied to them.
+    If unset, they must hold every change before the effective date."""
 
     def check(self) -> None:
         if self.on_level_factors:

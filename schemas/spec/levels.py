@@ -1,12 +1,13 @@
 """The `[premium]`, `[benefits]` and `[expenses]` tables of a filing spec."""
 
-from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from schemas.spec.section import Amount, Change, Count, Day, Positive, Reason, Section, Share
+
+DAYS_EARLY, _DAYS_LATE = 90, 365  # how far from its proposed date a change may take effect
 
 
 class ApprovedChange(Section):
@@ -20,16 +21,24 @@ class ApprovedChange(Section):
     """New and renewal policies, or also the unexpired part of those in force."""
     assumed: bool = False
     """Whether this is only the change proposed. That is disclosed, and a loaded one replaces it."""
+    recorded: bool = False
+    """Whether a run added it, as an approval on record that the spec left out. A loaded change of
+    about that date replaces it."""
+
+    @property
+    def yields_to_history(self) -> bool:
+        """Whether a loaded change of the same date may differ from this one, and then stands."""
+        return self.assumed or self.recorded
 
 
-def as_approved(
-    changes: Iterable[ApprovedChange], approved: Mapping[date, ApprovedChange]
-) -> tuple[ApprovedChange, ...]:
-    """The changes, with each assumed one replaced by any since approved for its proposed date."""
-    return tuple(
-        approved.get(change.effective_date, change) if change.assumed else change
-        for change in changes
-    )
+def is_same_change(one: float, other: float) -> bool:
+    """Whether two changes agree to the tenth of a point that is printed."""
+    return abs(one - other) < 5e-4
+
+
+def could_be_the_same(expected: date, loaded: date) -> bool:
+    """Whether a loaded change could be an expected one that took effect early or late."""
+    return loaded != expected and -DAYS_EARLY < (loaded - expected).days < _DAYS_LATE
 
 
 class Premium(Section):

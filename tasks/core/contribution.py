@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from datetime import date
+from typing import NamedTuple, Self
 
 from schemas.findings import Finding
 from schemas.report import Exhibit, Report
 from schemas.worksheet import Cell, Formula, larger, smaller
+
+
+class Revision(NamedTuple):
+    effective_date: date
+    change: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +27,7 @@ class RateImpact:
     policyholders_affected: Formula | None = None
     maximum_change: Formula | None = None
     minimum_change: Formula | None = None
+    last_revision: Revision | None = None
 
     @classmethod
     def of_classes(cls, changes: Iterable[Cell]) -> Self | None:

@@ -6,6 +6,7 @@ from datetime import date
 from flows.kinds import overhead
 from flows.kinds.call_based import CallBasedKind
 from flows.kinds.call_based.steps import LossCosts
+from flows.kinds.kind import FilingKind
 from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.levels import ApprovedChange
@@ -29,6 +30,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
     datasets = (*CallBasedKind.datasets, *DATASETS)
     drivers = (*CallBasedKind.drivers, *overhead.DRIVERS, overhead.MULTIPLIER)
     template = overhead.TEMPLATE
+    has_own_history = False
 
     def title(self, spec: AssignedRiskSpec) -> str:
         return "Workers' compensation assigned risk rate filing"
@@ -86,6 +88,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
         self, spec: AssignedRiskSpec, approved: Mapping[date, ApprovedChange]
     ) -> AssignedRiskSpec:
         multiplier = overhead.with_approved_multiplier(spec.multiplier, approved)
+        spec = FilingKind.with_approvals(self, spec, approved)  # the history is the loss costs'
         return spec.model_copy(update={"multiplier": multiplier})
 
 

@@ -55,6 +55,8 @@ class CallBasedKind(FilingKind[CallSpec]):
     noun: Noun = "loss cost"
     """What each class is given."""
     loss_cost_sheet = "summary.loss_costs"
+    has_own_history = True
+    """Whether the level changes are this filing's own past revisions."""
 
     @abstractmethod
     def conclude(
@@ -116,6 +118,7 @@ class CallBasedKind(FilingKind[CallSpec]):
             spread,
             path,
             looking_back,
+            workings.premium.level.last_revision() if self.has_own_history else None,
             Contribution(exhibits=[audited.exhibit], findings=audited.findings),
         ]
         return CallDraft(

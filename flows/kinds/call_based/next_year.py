@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from datetime import date
 
+from schemas.spec.approvals import as_approved
 from schemas.spec.large_losses import FiledThresholds
-from schemas.spec.levels import ApprovedChange, ProposedBenefitChange, as_approved
+from schemas.spec.levels import ApprovedChange, ProposedBenefitChange
 from schemas.spec.loss_cost import CallSpec
 
 
@@ -47,7 +48,7 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
 
 
 def with_approvals(spec: CallSpec, approved: Mapping[date, ApprovedChange]) -> CallSpec:
-    changes = as_approved(spec.premium.approved_changes, approved)
+    changes = as_approved(spec.premium.approved_changes, approved, spec.effective_date)
     premium = spec.premium.model_copy(update={"approved_changes": changes})
     return spec.model_copy(update={"premium": premium})
 

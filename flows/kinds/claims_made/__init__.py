@@ -30,6 +30,7 @@ from tasks.kinds.claims_made.losses import hybrid_losses
 from tasks.kinds.claims_made.memorandum import opening
 from tasks.kinds.claims_made.simulation import simulate_answers
 from tasks.kinds.claims_made.uncertainty import sources_of_error
+from tasks.methods.onlevel.last_approval import question_unless_approved
 from tasks.methods.uncertainty.step import range_on_indication
 
 
@@ -65,6 +66,14 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
         simulated = step("simulate claims", lambda: simulate_answers(context, counts, total))
         questions = questions_on(counts, pricing, context.data[CLAIMS_MADE_INSUREDS])
         disclose_unchanged(context, self.dated)
+        if current := spec.current:
+            question_unless_approved(
+                context,
+                "current.base_rate",
+                current.base_rate,
+                "rates.base_rate",
+                CLAIMS_MADE_INSUREDS,
+            )
 
         rates, sources = pricing.rates, sources_of_error(book, pricing)
         indicated = rates.headline.indicated
@@ -100,7 +109,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
     def with_approvals(
         self, spec: ClaimsMadeSpec, approved: Mapping[date, ApprovedChange]
     ) -> ClaimsMadeSpec:
-        return next_year.with_approvals(spec, approved)
+        return next_year.with_approvals(super().with_approvals(spec, approved), approved)
 
 
 KIND = ClaimsMadeKind()

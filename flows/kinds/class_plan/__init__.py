@@ -17,6 +17,7 @@ from tasks.core.review import review_questions
 from tasks.kinds.class_plan.indication import WHY_NO_RANGE, overall_level
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book
+from tasks.methods.onlevel.last_approval import last_approved
 from tasks.methods.uncertainty.step import no_range
 
 
@@ -46,7 +47,8 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
         spec, papers = context.spec, context.papers
         level = step("set overall level", lambda: overall_level(context))
         base_rate = level.book.current.base_rate.value if level.book.current else None
-        questions = [*level.book.questions, *questions_on_current_plan(context, base_rate)]
+        on_plan = questions_on_current_plan(context, base_rate, last_approved(context))
+        questions = [*level.book.questions, *on_plan]
         review = review_questions(context, questions)
         plan = step(
             "plan classes",

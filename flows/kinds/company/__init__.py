@@ -21,9 +21,10 @@ from tasks.core.review import review_questions
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.class_plan import plan_line_classes
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
+from tasks.kinds.company.current_level import check_current_level
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
-from tasks.kinds.company.last_filing import check_premium_is_restated
+from tasks.kinds.company.last_filing import last_revision
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
 
@@ -61,13 +62,14 @@ class CompanyKind(FilingKind[CompanySpec]):
         coverages = [work.coverage for work in workings]
         check_nothing_is_idle(spec, coverages)
         check_catastrophes(spec, coverages)
-        for work in workings:
-            check_premium_is_restated(work)
+        for indication in rates.indications:
+            check_current_level(indication)
         disclose_unchanged(context, self.dated)
         questions = [q for work in workings for q in questions_on(work.coverage, work.years)]
         disclose_together(context.papers, coverages)
         classes = step(
-            "plan classes", lambda: plan_line_classes(context, combined, questions, len(coverages))
+            "plan classes",
+            lambda: plan_line_classes(context, combined, questions, rates.indications),
         )
         quality = step("audit data", lambda: review_questions(context, questions))
         sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
@@ -88,6 +90,7 @@ class CompanyKind(FilingKind[CompanySpec]):
                 rates.expenses.contribution,
                 rates.profit.contribution,
                 classes,
+                last_revision(rates.indications),
                 *step("look back", lambda: hindsight(workings)),
                 *(path for work in workings for path in estimate_paths(work)),
                 quality,

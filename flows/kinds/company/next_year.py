@@ -1,23 +1,23 @@
 """What a company filing settles for the next one."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import date
 from typing import TypeVar
 
+from schemas.spec.approvals import Approvals, CoverageApproval, check_agrees, left_out, proposed_day
 from schemas.spec.company import CompanySpec
-from schemas.spec.company_experience import CompanyChange
+from schemas.spec.company_experience import CompanyChange, CompanyPremium
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
 from tasks.core.context import PastFiling
 from tasks.core.timeline import day_at, time_of
+from tasks.kinds.company.combined import filed_coverages
 from tasks.kinds.company.coverage import Settings
 from tasks.methods.expenses.next_year import with_cost_year
 
 _Value = TypeVar("_Value")
 
-_INDICATION = re.compile(r"indication\.(?:(\w+)\.)?indicated_change")
 _DECIMALS = 4
 
 
@@ -28,6 +28,7 @@ def next_spec(
     plan = spec.class_plan and spec.class_plan.a_year_on()
     moved = {
         "class_plan": plan,
+        "premium": _undated(spec.premium),
         "experience": _moved(spec.experience, "years", _the_next_years),
         "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
         "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
@@ -46,22 +47,58 @@ def next_spec(
     return spec if approved.assumed else with_approvals(spec, {filed.spec.effective_date: approved})
 
 
-def with_approvals(spec: CompanySpec, approved: Mapping[date, ApprovedChange]) -> CompanySpec:
-    """Replace each assumed change by the one since approved."""
+def with_approvals(spec: CompanySpec, approved: Approvals) -> CompanySpec:
+    """Bring each carried change to what is on record as approved, and add any that is left out."""
     changes, credibility = [], spec.credibility
-    for change in spec.premium.approved_changes:
-        if not change.assumed or (actual := approved.get(change.effective_date)) is None:
+    for change in (change for change in spec.premium.approved_changes if not change.recorded):
+        if (day := proposed_day(change, approved)) is None:
             changes.append(change)
             continue
-        taken, overall = actual.change, None
-        if change.overall is not None:
-            overall = actual.change
-            taken = round((1 + change.change) * (1 + overall) / (1 + change.overall) - 1, _DECIMALS)
-        update = {**dict(actual), "change": taken, "overall": overall}
-        changes.append(change.model_copy(update=update))
-        credibility = _with_taken(credibility, change, taken)
+        changes.append(charged := _as_approved(change, approved[day]))
+        if charged.change != change.change:
+            credibility = _with_taken(credibility, day, change, charged.change)
+    own = [
+        change
+        for name in spec.premium.coverages
+        for change in spec.premium.of(name).approved_changes
+    ]
+    for actual in left_out([*changes, *own], approved, spec.effective_date):
+        parts = actual.coverages if isinstance(actual, CoverageApproval) else {}
+        whole = CompanyChange(
+            effective_date=actual.effective_date, change=actual.change, recorded=True
+        )
+        changes += [
+            whole.model_copy(update={"coverage": name, "change": part, "overall": actual.change})
+            for name, part in parts.items()
+        ] or [whole]
     premium = spec.premium.model_copy(update={"approved_changes": tuple(changes)})
     return spec.model_copy(update={"premium": premium, "credibility": credibility})
+
+
+def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange:
+    """A coverage's own approval, or else its part of the overall one, in proportion."""
+    parts = actual.coverages if isinstance(actual, CoverageApproval) else {}
+    if change.coverage in parts:
+        taken = parts[change.coverage]
+    elif change.overall in (None, change.change):
+        taken = actual.change
+    elif change.overall == actual.change:
+        taken = change.change
+    else:
+        scale = (1 + actual.change) / (1 + (change.overall or 0))
+        taken = round((1 + change.change) * scale - 1, _DECIMALS)
+    if not change.yields_to_history:
+        if change.coverage is None or change.coverage in parts:
+            check_agrees(change, actual.effective_date, taken)
+        return change
+    return change.model_copy(
+        update={
+            "effective_date": actual.effective_date,
+            "change": taken,
+            "overall": None if change.overall is None else actual.change,
+            "assumed": False,
+        }
+    )
 
 
 def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Settings:
@@ -70,6 +107,15 @@ def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Set
         moved = section.model_copy(update={key: move(getattr(section.of(name), key))})
         section = section.changed(name, **moved.model_dump(include={key}, exclude_none=True))
     return section.changed(None, **{key: move(getattr(section, key))})
+
+
+def _undated(premium: CompanyPremium) -> CompanyPremium:
+    """Without `rates_as_of`, which describes one year's data."""
+    coverages = {
+        name: {key: value for key, value in own.items() if key != "rates_as_of"}
+        for name, own in premium.coverages.items()
+    }
+    return premium.model_copy(update={"rates_as_of": None, "coverages": coverages})
 
 
 def _the_next_years(years: int | tuple[int, ...]) -> int | tuple[int, ...]:
@@ -92,19 +138,23 @@ def _at_the_same_ages(given: tuple[GivenDevelopment, ...]) -> tuple[GivenDevelop
 
 
 def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
+    """The change that each coverage is charged. A class plan's rate pages give them all one."""
     day, overall = filed.spec.effective_date, filed.figures["summary.selected_change"]
-    names = [found[1] for address in filed.figures if (found := _INDICATION.fullmatch(address))]
-    if len(names) == 1:
-        return [CompanyChange(effective_date=day, change=overall, assumed=True, coverage=names[0])]
+    names = filed_coverages(filed.figures)
+    if len(names) <= 1:
+        only = names[0] if names else None
+        return [CompanyChange(effective_date=day, change=overall, assumed=True, coverage=only)]
     return [
         CompanyChange(
             effective_date=day,
-            change=filed.figures[f"indication.{name}.proposed_change"],
+            change=overall
+            if filed.spec.class_plan
+            else filed.figures[f"indication.{name}.proposed_change"],
             assumed=True,
             coverage=name,
             overall=overall,
         )
-        for name in sorted(names)
+        for name in names
     ]
 
 
@@ -129,10 +179,10 @@ def _reviewed(
 
 
 def _with_taken(
-    credibility: CompanyCredibility, proposed: CompanyChange, taken: float
+    credibility: CompanyCredibility, day: date, proposed: CompanyChange, taken: float
 ) -> CompanyCredibility:
     settings = credibility.of(proposed.coverage or "")
-    if settings.prior_effective_date != proposed.effective_date:
+    if settings.prior_effective_date != day:
         return credibility
     keys = {"prior_taken": taken}
     if present := settings.present_pure_premium:

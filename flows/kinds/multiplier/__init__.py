@@ -26,6 +26,7 @@ from tasks.kinds.loss_cost_rates.exhibits import (
     opening_sentence,
 )
 from tasks.kinds.loss_cost_rates.overhead import DATASETS
+from tasks.methods.onlevel.last_approval import question_unless_approved
 from tasks.methods.uncertainty.step import no_range
 
 
@@ -46,6 +47,11 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         spec, work = context.spec, calculate_multiplier(context, step, with_exhibits=True)
         headline = work.headline
         is_change = headline.indicated.line.unit is Unit.CHANGE
+        if current := spec.multiplier.current:
+            filed_as = "multiplier.selected_multiplier"
+            question_unless_approved(
+                context, "multiplier.current", current, filed_as, ADOPTED_LOSS_COSTS
+            )
         return Draft(
             change=headline if is_change else None,
             rate=None if is_change else headline,
@@ -84,7 +90,7 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         self, spec: MultiplierSpec, approved: Mapping[date, ApprovedChange]
     ) -> MultiplierSpec:
         multiplier = overhead.with_approved_multiplier(spec.multiplier, approved)
-        return spec.model_copy(update={"multiplier": multiplier})
+        return super().with_approvals(spec, approved).model_copy(update={"multiplier": multiplier})
 
 
 KIND = MultiplierKind()

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from datetime import date
 
-from schemas.spec.levels import ApprovedChange, as_approved
+from schemas.spec.approvals import as_approved
+from schemas.spec.levels import ApprovedChange
 from schemas.spec.warranty import WarrantyPremium, WarrantySpec
 from tasks.methods.expenses.next_year import with_cost_year
 
@@ -22,6 +23,6 @@ def next_spec(
 
 
 def with_approvals(spec: WarrantySpec, approved: Mapping[date, ApprovedChange]) -> WarrantySpec:
-    changes = as_approved(spec.premium.approved_changes, approved)
+    changes = as_approved(spec.premium.approved_changes, approved, spec.effective_date)
     premium = spec.premium.model_copy(update={"approved_changes": changes})
     return spec.model_copy(update={"premium": premium})

@@ -11,6 +11,7 @@ from tasks.core.questions import DataQuestion
 from tasks.kinds.class_plan.pages import PLAN_FILE
 
 _TOLERANCE = 1e-3
+_LAST_BIT = 1e-9
 
 
 def questions_on_current_plan(
@@ -27,7 +28,7 @@ def questions_on_current_plan(
     said, mend = f"proposed a base rate of {filed:,.2f}", f"its {PLAN_FILE}"
     expected, basis = filed, "proposed"
     proposed = figures.get("summary.selected_change")
-    if approved is not None and proposed is not None and approved != proposed:
+    if approved is not None and proposed is not None and abs(approved - proposed) > _LAST_BIT:
         expected, basis = filed * ((1 + approved) / (1 + proposed)), "approved"
         said, mend = f"{said}, or {expected:,.2f} at the approved change", "the approved plan"
     if base_rate is None or not math.isclose(base_rate, expected, rel_tol=_TOLERANCE):

@@ -1,15 +1,24 @@
 """The class plan of a company filing, which spreads the proposed change over the rate pages."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from schemas.spec.company import CompanySpec
+from schemas.spec.levels import is_same_change
 from tasks.core.context import Context
-from tasks.core.contribution import Contribution
+from tasks.core.contribution import Contribution, RateImpact
 from tasks.core.questions import DataQuestion
 from tasks.kinds.company.combined import CombinedIndication
-from tasks.kinds.company.last_filing import last_overall_change
+from tasks.kinds.company.indication import CoverageIndication
+from tasks.kinds.company.last_filing import overall_since_filing
 
 _ONE_BASE_RATE = (
     "The rate pages have one base rate for all the coverages, which takes their combined change. "
     "They do not give each coverage its own proposed change."
+)
+_NOT_BY_COVERAGE = (
+    "The run gives no maximum or minimum change and no count of policyholders affected, since the "
+    "coverages take different changes and no policy can be rerated by coverage."
 )
 
 
@@ -17,11 +26,11 @@ def plan_line_classes(
     context: Context[CompanySpec],
     combined: CombinedIndication,
     questions: list[DataQuestion],
-    coverages: int,
+    indications: Sequence[CoverageIndication],
 ) -> Contribution:
     """Revise any class plan. Its questions join the filing's, to be reviewed together."""
     if (section := context.spec.class_plan) is None:
-        return Contribution()
+        return _as_far_as_known(Contribution(), combined)
     from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
     from tasks.kinds.class_plan.last_filing import questions_on_current_plan
     from tasks.kinds.class_plan.planning import plan_classes
@@ -32,7 +41,23 @@ def plan_line_classes(
     questions += result.questions
     current = result.base_rate.line.sheet.lines.get("current")
     base_rate = current[""].value if current else None
-    questions += questions_on_current_plan(context, base_rate, last_overall_change(context))
-    if coverages > 1:
+    questions += questions_on_current_plan(context, base_rate, overall_since_filing(indications))
+    if len(indications) > 1:
         context.papers.disclose("Class plan", _ONE_BASE_RATE)
-    return result.contribution
+    return _as_far_as_known(result.contribution, combined)
+
+
+def _as_far_as_known(classes: Contribution, combined: CombinedIndication) -> Contribution:
+    """Leave a policyholder's change blank where it depends on the coverages that are bought."""
+    changes = [change.value for change in combined.proposed.values()]
+    if not changes or is_same_change(min(changes), max(changes)):
+        return classes
+    if (impact := classes.impact) is None:
+        return replace(classes, impact=RateImpact(basis=_NOT_BY_COVERAGE))
+    overall = RateImpact(
+        basis=f"{impact.basis} {_NOT_BY_COVERAGE}",
+        change=impact.change,
+        written_premium=impact.written_premium,
+        premium_change=impact.premium_change,
+    )
+    return replace(classes, impact=overall)

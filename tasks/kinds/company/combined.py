@@ -1,9 +1,11 @@
 """The coverages together: the filing's indicated and proposed change and rate."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError
+from schemas.names import caption
 from schemas.selections.model import ANY_CHANGE, Range
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total
@@ -11,6 +13,8 @@ from tasks.core.proposal import Proposal
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.coverage import with_total
 from tasks.kinds.company.indication import CoverageIndication
+
+_INDICATED = re.compile(r"indication\.(\w+)\.indicated_change")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,19 @@ def combine(papers: Workpapers, indications: Sequence[CoverageIndication]) -> Co
     if has_rate:
         rate = _rates(papers, summary, table, by_label, proposed)
     return CombinedIndication(change, rate, proposed, [summary, *filter(None, [table])])
+
+
+def filed_coverages(figures: Mapping[str, float]) -> list[str]:
+    """The names of the coverages for which a stored run indicated a change."""
+    return sorted(found[1] for address in figures if (found := _INDICATED.fullmatch(address)))
+
+
+def overall_change(figures: Mapping[str, float], changes: Mapping[str, float]) -> float:
+    """Every coverage's change together, on the premium that weighted them in a stored run."""
+    if len(changes) == 1:
+        return next(iter(changes.values()))
+    premium = {name: figures[f"summary.coverages.premium[{caption(name)}]"] for name in changes}
+    return sum(premium[name] * changes[name] for name in changes) / sum(premium.values())
 
 
 def _select_change(papers: Workpapers, name: str, line: Line, indicated: Cell) -> Cell:

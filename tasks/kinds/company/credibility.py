@@ -1,12 +1,10 @@
 """The credibility of a coverage's experience, and its complement."""
 
-from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
 from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Unit, Worksheet, total
-from tasks.kinds.company.coverage import Coverage
-from tasks.kinds.company.premium import loaded_changes
+from tasks.kinds.company.last_review import made_since_review, question_on_present_cost
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.trend_fits import CoverageTrend
 from tasks.kinds.company.triangles import latest_amounts
@@ -19,6 +17,7 @@ from tasks.methods.credibility.sheet import (
     CredibilityWeighting,
     years_since_review,
 )
+from tasks.methods.onlevel.rate_level import factor_of
 from tasks.methods.trend.exponential import trend_factor
 
 _VOLUMES = {
@@ -119,7 +118,7 @@ def _change(
 ) -> Formula:
     if settings.complement == "change":
         return _given(sheet, settings, "value", "Change of the larger group", Unit.CHANGE)
-    indicated, taken, years = _last_review(workings, settings, sheet)
+    indicated, taken, years = _last_review(workings, settings, sheet, with_later=True)
     losses = _loss_trend(workings, projection, sheet)
     premium = _chosen_trend(workings, sheet, "premium", _annual(workings.premium_trend))
     net = sheet.figure(
@@ -150,39 +149,34 @@ def _cost(
     present = _given(sheet, settings, "present_pure_premium", label, Unit.DOLLARS)
     if settings.complement == "change":
         return present * (1 + _change(workings, projection, settings, sheet))
-    indicated, taken, years = _last_review(workings, settings, sheet)
+    indicated, taken, years = _last_review(workings, settings, sheet, with_later=False)
     trend = _loss_trend(workings, projection, sheet)
     return trended_present_rate(present, trend, years, indicated, taken)
 
 
 def _last_review(
-    workings: CoverageWorkings, settings: CompanyCredibility, sheet: Worksheet
+    workings: CoverageWorkings, settings: CompanyCredibility, sheet: Worksheet, *, with_later: bool
 ) -> tuple[Cell, Cell, Cell]:
+    """The change last indicated, the change made, and the years since.
+
+    A complement that is a change is measured from current rates, so it counts the `later` rate
+    changes too. One in dollars starts from the rates that the review set.
+    """
     coverage = workings.coverage
     prior, effective = settings.prior_effective_date, coverage.spec.effective_date
     if prior is None or prior > effective:
         raise SpecError(
             f"credibility.prior_effective_date, {prior}, is after this filing's. Correct it."
         )
-    return (
-        _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE),
-        sheet.figure("prior_taken", "Change then made", Unit.CHANGE, _taken(coverage, settings)),
-        years_since_review(sheet, prior, effective),
-    )
-
-
-def _taken(coverage: Coverage, settings: CompanyCredibility) -> Input:
-    """The change made at the last review. A loaded one replaces one that roll-forward carried."""
-    prior, loaded = settings.prior_effective_date, loaded_changes(coverage)
-    is_carried = any(
-        (change.effective_date, change.change) == (prior, settings.prior_taken)
-        and (change.assumed or change.overall is not None)
-        for change in coverage.approved_changes
-    )
-    for row in loaded.to_dict("records") if is_carried else ():
-        if row["effective_date"].date() == prior:
-            return Input.data(row["rate_change"], RATE_CHANGES.title, [row["row_id"]])
-    return Input.spec(settings.prior_taken or 0.0, "credibility.prior_taken")
+    made, later = made_since_review(workings, settings, prior)
+    indicated = _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE)
+    taken = sheet.figure("prior_taken", "Change then made", Unit.CHANGE, made)
+    if later and with_later:
+        since = (1 + taken) * factor_of(sheet, later, "Later rate changes") - 1
+        taken = sheet.figure("taken", "Change made then and since", Unit.CHANGE, since, decimals=4)
+    elif later:
+        coverage.papers.ask(question_on_present_cost(coverage.name, later))
+    return indicated, taken, years_since_review(sheet, prior, effective)
 
 
 def _annual(trend: CoverageTrend) -> Content | None:

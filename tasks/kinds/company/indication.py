@@ -78,6 +78,9 @@ def _rate(costs: CoverageCosts, rate: Formula) -> CoverageIndication:
     label = "Projected average premium at current rates"
     line = sheet.line("current_rate", label, Unit.DOLLARS, decimals=decimals)
     current = coverage.papers.choose(name, line, "", average)
+    if coverage.papers.is_selected(name) and (since := costs.workings.volume.restating):
+        label = "With the rate changes since"
+        current = sheet.figure("restated", label, Unit.DOLLARS, current * since, decimals=decimals)
     change = sheet.figure(
         "indicated_change",
         "Indicated change",

@@ -1,76 +1,52 @@
-"""The rate changes since the last filing, and whether premium at current rates has them."""
+"""The rate changes since the last filing, and the last revision, over all the coverages."""
 
-from datetime import date
+from collections.abc import Sequence
 
-from schemas.datasets.company import PREMIUM_TREND_DATA, RATE_CHANGES
-from schemas.errors import DataError
-from schemas.spec.company import CompanySpec
-from schemas.wording import listed
-from schemas.worksheet import Line, Unit
-from tasks.core.context import Context
-from tasks.kinds.company.coverage import Coverage
-from tasks.kinds.company.premium import loaded_changes
+from tasks.core.contribution import Contribution
+from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
+from tasks.methods.onlevel.rate_level import RateChange, compounded, revision_of
 
-_SOURCES = {
-    "given": "Ingest every year's current_level_premium, or give premium.on_level_factors, anew",
-    "rerating": "Ingest the rating_plan now in force",
-}
+_DECIMALS = 5  # SERFF's percentage with three
 
 
-def check_premium_is_restated(workings: CoverageWorkings) -> None:
-    """Refuse premium left at the last filing's rates, which would ask for its change again."""
+def changes_since_filing(workings: CoverageWorkings) -> list[RateChange]:
+    """The changes that the last filing's current rates lacked."""
     coverage = workings.coverage
-    if not coverage.context.history or not (changes := _changes_since(coverage)):
-        return
-    line, mend = _sets_the_level(workings)
-    filed = coverage.context.history[0].figures
-    if line is None or not any(c.value and c.value == filed.get(c.address) for c in line):
-        return
-    since = listed(f"{Unit.CHANGE.show(change)} on {day}" for day, change in changes.items())
-    raise DataError(
-        f"{line.sheet.title}: the amounts at current rates are still those of the last filing, so "
-        f"they lack the change of {since}. {mend}. If the change was not made, correct it in "
-        f"premium.approved_changes or {RATE_CHANGES.name}."
-    )
+    if not coverage.context.history:
+        return []
+    last = coverage.context.history[0].spec
+    return workings.volume.level.since_filing(last, last.premium.approved_changes)
 
 
-def last_overall_change(context: Context[CompanySpec]) -> float | None:
-    """The last filing's overall change as approved, where roll-forward has recorded it."""
-    known = context.history[0].spec.premium.approved_changes if context.history else ()
-    days = {change.effective_date for change in known}
-    approved = context.spec.premium.approved_changes
-    new = [change for change in approved if change.effective_date not in days]
-    if len({change.effective_date for change in new}) != 1:
+def overall_since_filing(indications: Sequence[CoverageIndication]) -> float | None:
+    """The overall change since the last filing, if the rate history has any entry for it."""
+    changes = [changes_since_filing(indication.costs.workings) for indication in indications]
+    return _overall(indications, changes) if any(changes) else None
+
+
+def last_revision(indications: Sequence[CoverageIndication]) -> Contribution:
+    """SERFF's last rate revision: the changes of the last day on which any coverage had one."""
+    lasts = [indication.costs.workings.volume.level.last_change for indication in indications]
+    day = max((change.effective_date for change in lasts if change), default=None)
+    changes = [[last] if last and last.effective_date == day else [] for last in lasts]
+    if day is None or (overall := _overall(indications, changes)) is None:
+        return Contribution()
+    return revision_of([change for own in changes for change in own], overall)
+
+
+def _overall(
+    indications: Sequence[CoverageIndication], changes: Sequence[Sequence[RateChange]]
+) -> float | None:
+    """The coverages' changes together, on the latest year's premium as it was before them."""
+    stated = {own[0].overall if len(own) == 1 else None for own in changes}
+    if len(stated) == 1 and None not in stated:
+        return stated.pop()
+    factors = [compounded(own) for own in changes]
+    if len(set(factors)) == 1:
+        return round(factors[0] - 1, 12)
+    premiums = [cell.value for found in indications if (cell := found.latest_premium)]
+    if len(premiums) < len(factors):
         return None
-    return new[0].change if new[0].overall is None else new[0].overall
-
-
-def _changes_since(coverage: Coverage) -> dict[date, float]:
-    spec, last = coverage.spec, coverage.context.history[0].spec
-    known = {change.effective_date for change in last.premium.approved_changes}
-    changes = {
-        change.effective_date: change.change
-        for change in coverage.approved_changes
-        if change.effective_date not in known and change.effective_date > last.valuation
-    }
-    loaded = loaded_changes(coverage)
-    for day, change in zip(loaded["effective_date"], loaded["rate_change"], strict=True):
-        if day.date() >= last.effective_date or day.date() in changes:
-            changes[day.date()] = change
-    return {day: change for day, change in changes.items() if change and day < spec.effective_date}
-
-
-def _sets_the_level(workings: CoverageWorkings) -> tuple[Line | None, str]:
-    """The loaded or given premium on which projected premium rests, and how to restate it."""
-    coverage, volume = workings.coverage, workings.volume
-    sheets = {sheet.name: sheet for sheet in workings.premium_trend.sheets}
-    name = coverage.address("premium_trend")
-    if f"{name}.latest" in sheets:
-        if coverage.papers.is_selected(f"{name}.latest_average"):
-            return None, ""
-        mend = f"Ingest every period of {PREMIUM_TREND_DATA.name} at the rates now in force"
-        return sheets[f"{name}.data"].lines["written_premium"], mend
-    if volume.premium and volume.on_level in _SOURCES:
-        return volume.premium.current, _SOURCES[volume.on_level]
-    return None, ""
+    before = sum(premium / factor for premium, factor in zip(premiums, factors, strict=True))
+    return round(sum(premiums) / before - 1, _DECIMALS)

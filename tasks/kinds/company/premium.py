@@ -8,16 +8,22 @@ import pandas as pd
 from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
 from schemas.errors import DataError, SpecError
 from schemas.wording import spans
-from schemas.worksheet import Content, Input, Line, Unit, Worksheet
+from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.onlevel.index import index_history, on_level_factors
-from tasks.methods.onlevel.level_history import LEVEL, past_changes
+from tasks.methods.onlevel.rate_level import (
+    LEVEL,
+    TOPIC,
+    RateLevel,
+    factor_of,
+    loaded_history,
+    rate_level,
+)
 
-TOPIC = "On-level"
 FACTOR_DECIMALS = 4
 _PREMIUMS = ["earned_premium", "current_level_premium"]
 
@@ -40,6 +46,9 @@ class Volume:
     sheets: Sequence[Worksheet]
     on_level: str | None
     """How premium came to current rates: parallelogram, rerating or given."""
+    level: RateLevel
+    restating: Cell | None
+    """The factor for the changes since `premium.rates_as_of`, which given amounts take."""
 
     @property
     def earned_premium(self) -> Line | None:
@@ -52,14 +61,16 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     rows = rows[rows["year"].isin(years.worked)]
     settings = coverage.settings(coverage.spec.premium)
     method = coverage.settings(coverage.spec.indication).method
-    is_asked = settings.on_level or settings.on_level_factors or settings.approved_changes
-    sheets: list[Worksheet] = []
+    is_asked = settings.on_level or settings.on_level_factors
+    level = _rate_level(coverage)
+    restating = _restating(coverage, level)
+    sheets: list[Worksheet] = [restating.line.sheet] if restating else []
     premium = exposure = on_level = None
     if method == "loss_ratio" or is_asked or rows[_PREMIUMS].notna().any(axis=None):
         is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
         on_level = settings.on_level or ("given" if is_given else "parallelogram")
-        current = _on_level(coverage, years, rows, on_level, sheets)
-        if on_level == "parallelogram" and len(sheets) == 0:  # the factors are given, or all 1
+        current = _on_level(coverage, years, rows, on_level, level, restating, sheets)
+        if on_level == "parallelogram" and (settings.on_level_factors or not level.changes):
             on_level = "given"
         premium = _adjusted(coverage, years, current, "premium", sheets)
     if method == "pure_premium" or rows["earned_exposure"].notna().any():
@@ -74,13 +85,25 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
         sheet.printed = exposure.adjusted is not line
     if premium and years.calendar.period(0).by_policy and premium.adjusted is premium.current:
         coverage.disclose(TOPIC, "Policy year premium is taken as final, and is not developed.")
-    return Volume(premium, exposure, sheets, on_level)
+    return Volume(premium, exposure, sheets, on_level, level, restating)
 
 
-def loaded_changes(coverage: Coverage) -> pd.DataFrame:
-    """The coverage's own rate changes, and those of every coverage."""
+def _rate_level(coverage: Coverage) -> RateLevel:
+    """The account of the coverage's own rate changes, and those of every coverage."""
     rows = coverage.context.data[RATE_CHANGES]
-    return rows[names_in(rows, "coverage").isin(["", coverage.name])]
+    rows = rows[names_in(rows, "coverage").isin(["", coverage.name])]
+    loaded = loaded_history(RATE_CHANGES, rows)
+    return rate_level(loaded, coverage.approved_changes, coverage.spec.effective_date)
+
+
+def _restating(coverage: Coverage, level: RateLevel) -> Cell | None:
+    day = coverage.settings(coverage.spec.premium).rates_as_of
+    if day is None or not (changes := level.since(day)):
+        return None
+    title = coverage.title(f"rate changes since {day}")
+    sheet = coverage.papers.sheet(coverage.address("on_level", "since"), title)
+    sheet.notes.append(f"The amounts that are given at current rates are at those of {day}.")
+    return factor_of(sheet, changes, f"Rate changes since {day}")
 
 
 def _adjusted(
@@ -105,6 +128,8 @@ def _on_level(
     years: ExperienceYears,
     rows: pd.DataFrame,
     method: str,
+    level: RateLevel,
+    restating: Cell | None,
     sheets: list[Worksheet],
 ) -> Line:
     settings = coverage.settings(coverage.spec.premium)
@@ -117,7 +142,7 @@ def _on_level(
 
     current: Mapping[str, Content]
     if method == "parallelogram":
-        factors = _factors(coverage, years, sheet, sheets)
+        factors = _factors(coverage, years, level, sheet, sheets)
         factor = sheet.line(
             "factor", "On-level factor", Unit.FACTOR, factors, decimals=FACTOR_DECIMALS
         )
@@ -129,28 +154,36 @@ def _on_level(
         current = _column(coverage, rows, "current_level_premium")
         coverage.disclose(TOPIC, "Premium at current rates is taken from the data as it is given.")
     if method != "parallelogram" or settings.on_level_factors:
-        _disclose_unused_changes(coverage)
+        _disclose_given_level(coverage, level)
+        if restating:
+            given = sheet.line(
+                "given", f"Premium at the rates of {settings.rates_as_of}", Unit.DOLLARS, current
+            )
+            label = restating.line.label
+            since = sheet.line(
+                "since", label, Unit.FACTOR, lambda _: restating, decimals=FACTOR_DECIMALS
+            )
+            current = {cell.key: cell * since[cell.key] for cell in given}
     return sheet.line("current", "Premium at current rates", Unit.DOLLARS, current, key_result=True)
 
 
-def _disclose_unused_changes(coverage: Coverage) -> None:
-    """Roll-forward records each approved change, and the user must have restated for it."""
-    if len(days := loaded_changes(coverage)["effective_date"]):
+def _disclose_given_level(coverage: Coverage, level: RateLevel) -> None:
+    for text in level.assumptions:
+        coverage.disclose(TOPIC, text)
+    if level.last_change and not coverage.settings(coverage.spec.premium).rates_as_of:
         coverage.disclose(
             TOPIC,
-            f"The loaded rate changes, of which the last is of {days.max().date()}, are not used: "
-            "those before the effective date are taken to be in the premium at current rates.",
-        )
-    for change in coverage.approved_changes:
-        coverage.disclose(
-            TOPIC,
-            f"The change of {Unit.CHANGE.show(change.change)} on {change.effective_date} is "
+            f"The rate changes, of which the last is of {level.last_change.effective_date}, are "
             "taken to be already in the current rates, premium or factors that are given.",
         )
 
 
 def _factors(
-    coverage: Coverage, years: ExperienceYears, sheet: Worksheet, sheets: list[Worksheet]
+    coverage: Coverage,
+    years: ExperienceYears,
+    level: RateLevel,
+    sheet: Worksheet,
+    sheets: list[Worksheet],
 ) -> Mapping[str, Content]:
     spec, papers, calendar = coverage.spec, coverage.papers, years.calendar
     settings = coverage.settings(spec.premium)
@@ -158,25 +191,9 @@ def _factors(
         sheet.notes.append(text := f"The on-level factors are given: {given.reason}")
         coverage.disclose(TOPIC, text)
         return given_by_year(given.by_year, years.worked, "premium.on_level_factors", "factor")
-    rows = loaded_changes(coverage)
-    loaded = {row["effective_date"].date(): row["rate_change"] for row in rows.to_dict("records")}
-    own = coverage.approved_changes
-    for change in (change for change in own if change.assumed or change.overall is not None):
-        if (actual := loaded.get(change.effective_date, change.change)) != change.change:
-            coverage.disclose(
-                TOPIC,
-                f"The loaded change of {Unit.CHANGE.show(actual)} on {change.effective_date} is "
-                f"used in place of the {Unit.CHANGE.show(change.change)} carried from its filing.",
-            )
-    changes = past_changes(
-        coverage.disclose,
-        RATE_CHANGES,
-        rows,
-        [change for change in own if change.overall is None or change.effective_date not in loaded],
-        premium_from=day_at(calendar.start(years.worked[0])),
-        effective_date=spec.effective_date,
-    )
-    if not changes:
+    for text in level.disclosures("rate change", day_at(calendar.start(years.worked[0]))):
+        coverage.disclose(TOPIC, text)
+    if not (changes := [change.indexed for change in level.changes]):
         return dict.fromkeys(sheet.keys, Input.assumed(1, "No rate changes are loaded"))
     name, title = coverage.address("on_level"), coverage.title("rate changes")
     history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate level"})

@@ -39,6 +39,11 @@ def trend_premium(
     )
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)
+        if volume.restating:
+            label, restated = "With the rate changes since", latest * volume.restating
+            latest = latest.line.sheet.figure(
+                "restated", label, Unit.DOLLARS, restated, decimals=latest.line.decimals
+            )
         sheets.append(latest.line.sheet)
         first = _to_latest_average(sheet, volume, check_average(coverage, latest))
         dates = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
@@ -97,10 +102,12 @@ def _latest_average(
         label = f"Average written premium, {'quarter' if is_quarter else 'year'} to {last}"
         indicated = sheet.figure("indicated", label, Unit.DOLLARS, average, decimals=decimals)
         middle = last.middle if is_quarter else last.after(1).start - 0.5
+    day = coverage.settings(coverage.spec.premium).rates_as_of
+    rates = f"the rates of {day}" if day else "current rates, with every rate change to date"
     coverage.disclose(
         TOPIC,
-        "The latest average written premium is taken to be at current rates, with every rate "
-        "change to date. In a two-step trend it sets the level of projected premium.",
+        f"The latest average written premium is taken to be at {rates}. In a two-step trend it "
+        "sets the level of projected premium.",
     )
     line = sheet.line("selected", "Selected", Unit.DOLLARS, decimals=decimals, key_result=True)
     latest = coverage.papers.choose(f"{name}.latest_average", line, "", indicated)

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
-from schemas.spec.levels import ApprovedChange
-from schemas.worksheet import TOTAL, Cell, Formula, Input, Unit, Worksheet, total
+from schemas.datasets.warranty import WARRANTY_CONTRACTS
+from schemas.worksheet import TOTAL, Cell, Formula, Unit, Worksheet, total
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.plans import recent_positions
+from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level
+from tasks.methods.onlevel.rate_level import RateChange, RateLevel
 
 _TOPIC = "Rates"
 _NAME = "current_rate"
@@ -23,13 +26,12 @@ class CurrentRate:
 
 
 def find_current_rate(
-    papers: Workpapers, book: WarrantyBook, plans: Worksheet, changes: Sequence[ApprovedChange]
+    papers: Workpapers, book: WarrantyBook, plans: Worksheet, level: RateLevel, valuation: date
 ) -> CurrentRate:
     """The average premium of recent sales, each with the changes that came after it."""
     recent, period = recent_positions(book)
     first_sale = book.contracts.sale[recent].min()
-    later = [approved for approved in changes if time_of(approved.effective_date) > first_sale]
-    later.sort(key=lambda approved: approved.effective_date)
+    later = [change for change in level.changes if time_of(change.effective_date) > first_sale]
     sheet = papers.sheet("level", "Current rates and adjustment expense")
 
     def money(name: str, label: str, content: Formula) -> Cell:
@@ -43,24 +45,39 @@ def find_current_rate(
     if later:
         added = _added_premium(papers, book, later)
         sheets.append(added.line.sheet)
-        level = money("charged", label, average) + added / plans.lines["contracts"][TOTAL]
-        indicated = money("indicated_current_rate", "With the changes since their sale", level)
+        restated = money("charged", label, average) + added / plans.lines["contracts"][TOTAL]
+        indicated = money("indicated_current_rate", "With the changes since their sale", restated)
     else:
         indicated = money("indicated_current_rate", label, average)
-    if not papers.is_selected(_NAME):
-        _disclose(papers, period, later)
-    return CurrentRate(papers.select(_NAME, "Their average at current rates", indicated), sheets)
+    selected = papers.select(_NAME, "Their average at current rates", indicated)
+    if papers.is_selected(_NAME):
+        given = GivenLevel(
+            name=f"select.{_NAME}",
+            dataset=WARRANTY_CONTRACTS,
+            mend="Select it at the rates now in force",
+            ratio=selected.value / indicated.value,
+            is_judgment=True,
+        )
+        for question in check_given_level(given, later, level.since(valuation)):
+            papers.ask(question)
+    elif not later:
+        papers.disclose(
+            _TOPIC,
+            f"The premiums charged {period} are taken to be at current rates, with no change of "
+            "rates in or after those months.",
+        )
+    for text in level.assumptions:
+        papers.disclose(_TOPIC, text)
+    return CurrentRate(selected, sheets)
 
 
-def _added_premium(
-    papers: Workpapers, book: WarrantyBook, changes: Sequence[ApprovedChange]
-) -> Cell:
+def _added_premium(papers: Workpapers, book: WarrantyBook, changes: Sequence[RateChange]) -> Cell:
     days = [str(approved.effective_date) for approved in changes]
     title = "Recent sales, brought to current rates"
     sheet = papers.sheet(
         "level.changes", title, [*days, TOTAL], key_label="Effective date", lines_across=True
     )
-    given = [Input.spec(approved.change, "premium.approved_changes") for approved in changes]
+    given = [approved.effect for approved in changes]
     by_day = dict(zip(days, given, strict=True))
     change = sheet.line("change", "Rate change", Unit.CHANGE, by_day, decimals=4)
     factor = sheet.line("factor", "With all later changes", Unit.FACTOR, decimals=4)
@@ -78,19 +95,3 @@ def _added_premium(
     more = {day: premium[day] * (factor[day] - 1) for day in days}
     added = sheet.line("added", "Change in that premium", Unit.DOLLARS, more)
     return added.put(TOTAL, total(list(added)))
-
-
-def _disclose(papers: Workpapers, period: str, changes: Sequence[ApprovedChange]) -> None:
-    if not changes:
-        papers.disclose(
-            _TOPIC,
-            f"The premiums charged {period} are taken to be at current rates, with no change of "
-            "rates in or after those months.",
-        )
-    for approved in changes:
-        if approved.assumed:
-            papers.disclose(
-                _TOPIC,
-                f"The change of {approved.change:+.1%} proposed for {approved.effective_date} is "
-                "assumed to have been approved.",
-            )

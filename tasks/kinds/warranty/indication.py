@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
 from tasks.kinds.warranty.loss_cost import LossCost, average_sale_time
 from tasks.methods.expenses.underwriting import provide_for_expenses
+from tasks.methods.onlevel.rate_level import rate_level
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.policy import PERIODS_A_YEAR
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
@@ -64,7 +66,9 @@ def indicate_rate(
         last_year=spec.valuation.year,
         writing_time=average_sale_time(spec).value,
     )
-    level = find_current_rate(papers, book, analysis.plans, spec.premium.approved_changes)
+    # A spec may list a change of the effective date itself, which is then in the current rates.
+    history = rate_level([], spec.premium.approved_changes, spec.effective_date + timedelta(days=1))
+    level = find_current_rate(papers, book, analysis.plans, history, spec.valuation)
     current, adjustment = level.selected, _adjustment_expense(papers, level.sheets[0])
     refunded = analysis.plans.lines["refund_share"][TOTAL]
     claims = money("loss_cost", "Loss cost", loss_cost.per_contract)
@@ -99,6 +103,7 @@ def indicate_rate(
     )
     given = Exhibit("Current rates and adjustment expense", level.sheets)
     more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
+    more.append(history.last_revision())
     return WarrantyIndication(analysis, loss_cost, now, Proposal(rate, proposed), change, more)
 
 

@@ -10,7 +10,12 @@ from schemas.datasets import BENEFIT_CHANGES, WAGE_DISTRIBUTION
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit, Text
 from schemas.spec.experience import Basis
-from schemas.spec.levels import ProposedBenefitChange, WeeklyBenefit, WeeklyBenefitChange
+from schemas.spec.levels import (
+    ProposedBenefitChange,
+    WeeklyBenefit,
+    WeeklyBenefitChange,
+    could_be_the_same,
+)
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from tasks.core.context import column_inputs
 from tasks.core.workpapers import Workpapers
@@ -20,7 +25,6 @@ from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.methods.onlevel.index import (
     Change,
     average_indices,
-    could_be_the_same,
     index_history,
     on_level_factors,
     year_periods,

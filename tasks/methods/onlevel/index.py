@@ -13,7 +13,6 @@ from tasks.methods.onlevel.parallelogram import Cut, PremiumSpan, level_shares
 _BASE = "Base"
 _INDEX_DECIMALS = 4
 _WORKING_DECIMALS = 6
-_DAYS_EARLY, _DAYS_LATE = 90, 365
 _CHAINS = {True: "policy", False: "accident"}
 
 
@@ -192,8 +191,3 @@ def on_level_factors(
 
 def year_periods(years: Sequence[int], *, by_policy: bool) -> dict[str, PremiumSpan]:
     return {str(year): PremiumSpan(year, year + 1, by_policy) for year in years}
-
-
-def could_be_the_same(expected: date, loaded: date) -> bool:
-    """Whether a loaded change could be an expected one that took effect early or late."""
-    return loaded != expected and -_DAYS_EARLY < (loaded - expected).days < _DAYS_LATE

@@ -12,7 +12,7 @@ from schemas.spec.serff import ALL_COMPANIES, CompanyFigures
 from schemas.states import STATES
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from schemas.worksheet.formula import Formula, round_to
-from tasks.core.contribution import Contribution, RateImpact
+from tasks.core.contribution import Contribution, RateImpact, Revision
 
 _DECIMALS = 5  # a percentage with three
 # By key in the data, in SERFF's order: the line's name, which `explain` must not take for the
@@ -102,6 +102,9 @@ def rate_information(
         "does not mean zero."
     )
     header = _header(spec)
+    for impact in impacts:
+        if impact.last_revision and _add_revision(header, impact.last_revision):
+            sheet.notes.append(impact.basis)
     data = {
         **header,
         "companies": [{"name": c or spec.filer or None, **table.row(c)} for c in companies],
@@ -141,6 +144,7 @@ def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -
     found = {
         impact.basis: {name for name, value in vars(impact).items() if isinstance(value, Formula)}
         for impact in impacts
+        if not impact.last_revision
     }
     proviso = " That is not so of a figure whose source is a setting."
     return [
@@ -201,6 +205,19 @@ def _header(spec: FilingSpec) -> dict[str, str | float | date | None]:
         usual["type_of_insurance"] = "16.0 Workers Compensation"
         usual["sub_type"] = None if spec.serff.type_of_insurance else "16.0004 Standard WC"
     return {name: usual.get(name) if value is None else value for name, value in header.items()}
+
+
+def _add_revision(header: dict[str, str | float | date | None], revision: Revision) -> bool:
+    """Fill in the last revision, unless the spec gives it or gives a part of another."""
+    fields: dict[str, float | date] = {
+        "last_revision_date": revision.effective_date,
+        "last_revision_change": revision.change,
+    }
+    given = {name: header[name] for name in fields if header[name] is not None}
+    if given == fields or not given.items() <= fields.items():
+        return False
+    header.update(fields)
+    return True
 
 
 def _header_listing(spec: FilingSpec, header: Mapping[str, str | float | date | None]) -> Listing:

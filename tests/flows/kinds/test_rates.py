@@ -260,6 +260,11 @@ def test_a_multiplier_and_loss_costs_are_carried_only_as_they_were_approved(toy)
     figures = next_year()
     assert (figures.change, figures.filing.findings) == (0.1, [])
     assert "still to be checked" not in figures.disclosed
+    assert figures.filing.summary()["serff"]["last_revision_change"] == first.selected_change
+    project = Project.open(toy.folder)
+    older = project.spec("IA", 2018, what_if={"multiplier.current": 1.4})
+    [question] = calculate_filing(project, older).findings
+    assert (question.edit, question.id) == ("rate_not_as_approved", "IA-FBR2BHMH")
     ratefiling.file_run(first.run_id, project=toy.folder, approved=0.1)
     with pytest.raises(ratefiling.SpecError, match=r"and \+10\.0% was approved"):
         next_year()

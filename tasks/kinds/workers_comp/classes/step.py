@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from schemas.datasets import EXCESS_RATIOS, LEVEL_CHANGES
+from schemas.datasets import EXCESS_RATIOS
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
 from schemas.errors import DataError
 from schemas.report import Exhibit, Part
@@ -17,20 +17,22 @@ from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution, RateImpact
 from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
 from tasks.kinds.workers_comp.classes.book import TOPIC, RatingClass, build_book, rating_class
+from tasks.kinds.workers_comp.classes.edition import (
+    NotPricedError,
+    edition_in_force,
+    question_unless_approved,
+)
 from tasks.kinds.workers_comp.classes.pricing import ClassPrices, price_book
 from tasks.kinds.workers_comp.classes.statewide import StatewideFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import age_months
 from tasks.kinds.workers_comp.indication.step import LossCostWorkings
+from tasks.methods.onlevel.rate_level import RateLevel
 
 Noun: TypeAlias = Literal["loss cost", "rate"]
 
 
 _COMPLETE_AT_MONTHS = 24
-
-
-class _NotPricedError(DataError):
-    """Why there can be no class prices. The overall change stands without them."""
 
 
 def price_classes(
@@ -78,8 +80,8 @@ def class_prices(
     papers, settings, expense_load = context.papers, context.spec.classes, workings.expenses.load
     try:
         valuation, rows = _experience(context, settings)
-        listing = _listing(context, noun)
-    except _NotPricedError as reason:
+        listing = _listing(context, workings.premium.level, noun)
+    except NotPricedError as reason:
         if papers.selected_under("classes."):
             raise DataError(
                 f"The spec has selections for classes, which are not priced. {reason}"
@@ -120,9 +122,9 @@ def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.D
     """The latest valuation's rows, for its latest complete policy years."""
     rows, papers = context.data[CLASS_EXPERIENCE], context.papers
     if not settings.enabled:
-        raise _NotPricedError("classes.enabled is false.")
+        raise NotPricedError("classes.enabled is false.")
     if rows.empty:
-        raise _NotPricedError("No class experience is loaded.")
+        raise NotPricedError("No class experience is loaded.")
     rows = rows[rows["valuation"] == rows["valuation"].max()]
     valuation = rows["valuation"].iloc[0].date()
     if valuation < context.spec.valuation:
@@ -146,65 +148,18 @@ def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.D
     return valuation, rows[rows["policy_year"].isin(years)]
 
 
-def _listing(context: LossCostContext, noun: str) -> list[RatingClass]:
+def _listing(context: LossCostContext, level: RateLevel, noun: str) -> list[RatingClass]:
     rows, column = context.data[CLASS_LIST], f"current_{as_name(noun)}"
     if rows.empty:
         context.papers.disclose(TOPIC, "No class list is loaded, so all classes form one group.")
         return []
-    rows = _edition_in_force(context, rows, noun)
+    rows = edition_in_force(context, level, rows, noun)
     if rows[column].isna().all() and rows[["current_loss_cost", "current_rate"]].notna().any(
         axis=None
     ):
-        raise _NotPricedError(f"The class list has no {column}. Ingest it with that column.")
+        raise NotPricedError(f"The class list has no {column}. Ingest it with that column.")
+    question_unless_approved(context, level, rows, noun)
     return [rating_class(row, column, CLASS_LIST.title) for row in rows.to_dict("records")]
-
-
-def _edition_in_force(context: LossCostContext, rows: pd.DataFrame, noun: str) -> pd.DataFrame:
-    """The class list's current edition. One that a later approved change overtook is refused."""
-    dates, effective = rows["effective_date"], context.spec.effective_date
-    if dates.isna().all():
-        _check_against_last_filing(context, rows, noun)
-        context.papers.disclose(
-            TOPIC, f"The class list has no effective date. Its {noun}s are taken to be current."
-        )
-        return rows
-    if dates.isna().any():
-        place = context.data.place(rows.loc[dates.isna(), "row_id"].iloc[0])
-        raise DataError(f"{place}: the effective_date is blank. Give it on every row or on none.")
-    earlier = dates[dates < pd.Timestamp(effective)]
-    if earlier.empty:
-        raise _NotPricedError(
-            f"The class list has no edition from before {effective}. Ingest the one in force."
-        )
-    edition = earlier.max().date()
-    if later := [day for day in _level_changes(context) if day > edition]:
-        raise _NotPricedError(
-            f"The class list is of {edition}, and the level changed on {max(later)}. Ingest a "
-            f"class list with the {noun}s now in force."
-        )
-    return rows.loc[dates.eq(pd.Timestamp(edition))]
-
-
-def _check_against_last_filing(context: LossCostContext, rows: pd.DataFrame, noun: str) -> None:
-    """Refuse an undated list that shows its age by holding the last filing's current values."""
-    if not context.history:
-        return
-    last, given = context.history[0], rows.dropna(subset=(column := f"current_{as_name(noun)}"))
-    filed = [last.figures.get(f"classes.reported.current[{code}]") for code in given["class_code"]]
-    later = [day for day in _level_changes(context) if day >= last.spec.effective_date]
-    if later and filed and filed == given[column].tolist():
-        raise _NotPricedError(
-            f"The class list has the same {noun}s as at the last filing, and the level changed on "
-            f"{max(later)}. Ingest a class list with the {noun}s now in force."
-        )
-
-
-def _level_changes(context: LossCostContext) -> list[date]:
-    """The dates of the level changes before this filing's."""
-    loaded, spec = context.data[LEVEL_CHANGES], context.spec
-    days = [day.date() for day in loaded.loc[loaded["rate_change"] != 0, "effective_date"]]
-    days += [level.effective_date for level in spec.premium.approved_changes if level.change]
-    return [day for day in days if day < spec.effective_date]
 
 
 def _sentence(prices: ClassPrices) -> str:

@@ -15,7 +15,7 @@ from tasks.kinds.workers_comp.onlevel.adjustments import expense_removal
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.kinds.workers_comp.onlevel.premium_statistics import adjustments, choose_targets
 from tasks.methods.onlevel.index import LevelHistory, index_history, on_level_factors, year_periods
-from tasks.methods.onlevel.level_history import LEVEL, past_changes
+from tasks.methods.onlevel.rate_level import LEVEL, TOPIC, RateLevel, loaded_history, rate_level
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class RestatedPremium:
     current_assessments: Cell
     target_cost_ratio: Cell
     exhibit: Exhibit
+    level: RateLevel
 
 
 def on_level_premium(
@@ -40,7 +41,9 @@ def on_level_premium(
     calendar: AverageDates,
     developed: Mapping[Basis, Line],
 ) -> RestatedPremium:
-    history = level_history(context, min(call.years[0] for call in experience.calls.values()))
+    loaded = loaded_history(LEVEL_CHANGES, context.data[LEVEL_CHANGES])
+    level = rate_level(loaded, context.spec.premium.approved_changes, context.spec.effective_date)
+    history = _indexed(context, level, min(call.years[0] for call in experience.calls.values()))
     common = context.papers.sheet("premium", "Expense removal and targets")
     lae, assessments, removal = _expense_removal(context, common)
     targets = choose_targets(context, common, list(experience.calls))
@@ -65,7 +68,8 @@ def on_level_premium(
         by_basis[basis] = premium
         blocks += [*sheets, premium.available.sheet]
     target = common.lines["target_cost_ratio"][""]
-    return RestatedPremium(by_basis, lae, assessments, target, Exhibit("Premium on-level", blocks))
+    exhibit = Exhibit("Premium on-level", blocks)
+    return RestatedPremium(by_basis, lae, assessments, target, exhibit, level)
 
 
 def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
@@ -117,17 +121,12 @@ def _available(
     return OnLevelPremium(premium, factor, available)
 
 
-def level_history(context: LossCostContext, first_year: int) -> LevelHistory | None:
+def _indexed(context: LossCostContext, level: RateLevel, first_year: int) -> LevelHistory | None:
     """The changes before the effective date. `first_year` is the oldest whose premium is used."""
-    past = past_changes(
-        context.papers.disclose,
-        LEVEL_CHANGES,
-        context.data[LEVEL_CHANGES],
-        context.spec.premium.approved_changes,
-        premium_from=date(first_year, 1, 1),
-        effective_date=context.spec.effective_date,
-    )
-    if not past:
+    in_trend = ", and earlier ones are absorbed by the trend"
+    for text in level.disclosures("level change", date(first_year, 1, 1), in_trend):
+        context.papers.disclose(TOPIC, text)
+    if not (past := [change.indexed for change in level.changes]):
         return None
     title = "Approved level changes"
     return index_history(context.papers, "on_level.changes", title, past, {LEVEL: "Loss cost"})

@@ -67,7 +67,7 @@ def test_a_class_list_that_a_later_change_overtook_gives_no_prices(classes):
 
 
 @pytest.mark.usefixtures("without_documents")
-def test_last_years_undated_class_list_gives_no_prices(toy):
+def test_a_class_list_is_held_to_the_last_filing_and_its_approval(toy):
     undated = LIST.drop(columns="effective_date")
     toy.load(
         policy_year_call=call("policy_year"), class_experience=experience(), class_list=undated
@@ -79,6 +79,19 @@ def test_last_years_undated_class_list_gives_no_prices(toy):
     figures = Figures(calculate_filing(project, project.spec("IA", 2028)))
     assert "classes.proposed[0005]" not in figures
     assert "the same loss costs as at the last filing" in figures.disclosed
+
+    # The classes were filed at -10%, and the level is approved at -5%.
+    first = figures.filing.context.history[0]
+    filed = [first.figures[f"classes.proposed[{code}]"] for code in ("0005", "0008")]
+    ratefiling.file_run(first.run_id, project=toy.folder, approved=-0.05)
+
+    def questions(costs):
+        toy.load(class_list=undated.assign(current_loss_cost=costs))
+        findings = calculate_filing(project, project.spec("IA", 2028)).findings
+        return [finding.id for finding in findings if finding.edit == "classes_not_as_approved"]
+
+    assert questions([round(cost * 0.95 / 0.9, 2) for cost in filed]) == []
+    assert questions(filed) == ["IA-UEGPDAX4"]
 
 
 def test_unsplit_mid_year_experience_with_no_list_gives_its_own_losses_with_expense(toy):

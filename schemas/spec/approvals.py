@@ -1,0 +1,84 @@
+"""Bringing the approvals that are on record into a spec's history of changes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+
+from schemas.errors import SpecError
+from schemas.spec.levels import DAYS_EARLY, ApprovedChange, could_be_the_same, is_same_change
+from schemas.spec.section import Change, Name
+from schemas.worksheet import Unit
+
+Approvals = Mapping[date, ApprovedChange]
+"""A filing's approvals, by the date that had been proposed."""
+
+
+class CoverageApproval(ApprovedChange):
+    """An approval that was recorded by coverage. `change` is the overall one."""
+
+    coverages: dict[Name, Change]
+
+
+def as_approved(
+    changes: Iterable[ApprovedChange], approved: Approvals, effective_date: date
+) -> tuple[ApprovedChange, ...]:
+    """The changes, with each assumed one as since approved, and any approval that they lack."""
+    kept = [
+        approved.get(change.effective_date, change) if change.assumed else change
+        for change in changes
+        if not change.recorded
+    ]
+    for change in kept:
+        if (day := proposed_day(change, approved)) is not None:
+            check_agrees(change, approved[day].effective_date, approved[day].change)
+    lacking = left_out(kept, approved, effective_date)
+    return (*kept, *(actual.model_copy(update={"recorded": True}) for actual in lacking))
+
+
+def proposed_day(change: ApprovedChange, approved: Approvals) -> date | None:
+    """The date that was proposed for a change, if an approval of it is on record."""
+    if change.applies_to == "in_force" and not change.assumed:
+        return None
+    days = (
+        day
+        for day, actual in approved.items()
+        if change.effective_date in (day, actual.effective_date)
+    )
+    return next(days, None)
+
+
+def check_agrees(change: ApprovedChange, day: date, actual: float) -> None:
+    """Refuse a spec's change that is not the one on record, as after a corrected approval."""
+    if change.effective_date != day or not is_same_change(change.change, actual):
+        raise SpecError(
+            f"premium.approved_changes has {Unit.CHANGE.show(change.change)} on "
+            f"{change.effective_date}, and {Unit.CHANGE.show(actual)} on {day} is on record as "
+            "approved. Correct the spec, or the record with `ratefiling file RUN --approved`."
+        )
+
+
+def earlier_approvals(approved: Approvals, effective_date: date) -> list[ApprovedChange]:
+    """The approvals of earlier years' filings that took effect before that date, in order."""
+    return [
+        actual
+        for day, actual in sorted(approved.items())
+        if day.year < effective_date.year and actual.effective_date < effective_date
+    ]
+
+
+def left_out(
+    changes: Sequence[ApprovedChange], approved: Approvals, effective_date: date
+) -> list[ApprovedChange]:
+    """The earlier approvals that a spec does not have, as when it was written by hand."""
+
+    def stands_for(change: ApprovedChange, actual: ApprovedChange) -> bool:
+        if abs((change.effective_date - actual.effective_date).days) < DAYS_EARLY:
+            return True
+        is_near = could_be_the_same(actual.effective_date, change.effective_date)
+        return is_near and is_same_change(change.change, actual.change)
+
+    return [
+        actual
+        for actual in earlier_approvals(approved, effective_date)
+        if (actual.change or isinstance(actual, CoverageApproval))
+        and not any(stands_for(change, actual) for change in changes)
+    ]

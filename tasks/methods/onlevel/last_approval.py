@@ -1,0 +1,48 @@
+"""Whether a current rate is the one last approved, in filings that keep no history of changes."""
+
+import math
+
+from schemas.datasets import Dataset
+from schemas.findings import Dimension
+from schemas.spec.filing import Spec
+from schemas.spec.levels import DAYS_EARLY
+from schemas.worksheet import Unit
+from tasks.core.context import Context
+from tasks.core.questions import DataQuestion
+
+_TOLERANCE = 0.005
+
+
+def last_approved(context: Context[Spec]) -> float | None:
+    """The last filing's change as approved, which a run records as SERFF's last revision."""
+    serff = context.spec.serff
+    if not context.history or serff.last_revision_date is None:
+        return None
+    days_early = (context.history[0].spec.effective_date - serff.last_revision_date).days
+    return serff.last_revision_change if days_early < DAYS_EARLY else None
+
+
+def question_unless_approved(
+    context: Context[Spec], key: str, current: float, filed_as: str, dataset: Dataset
+) -> None:
+    """Question a setting that is not the last filing's figure `filed_as`, as it was approved."""
+    figures = context.history[0].figures if context.history else {}
+    if (filed := figures.get(filed_as)) is None:
+        return
+    expected, said = filed, f"proposed {filed:,g}"
+    approved, proposed = last_approved(context), figures.get("summary.selected_change")
+    if approved is not None and proposed is not None and approved != proposed:
+        expected = filed * (1 + approved) / (1 + proposed)
+        said += f", or {expected:,.6g} at the approved change of {Unit.CHANGE.show(approved)}"
+    if not math.isclose(current, expected, rel_tol=_TOLERANCE):
+        context.papers.ask(
+            DataQuestion(
+                edit="rate_not_as_approved",
+                dimension=Dimension.ACCURACY,
+                dataset=dataset,
+                row_ids=[],
+                message=f"{key} is {current:,g}, and the last filing {said}. The change is "
+                "measured from the setting. Give the one that is in force.",
+                facts={"key": key, "current": current, "filed": filed, "approved": approved},
+            )
+        )

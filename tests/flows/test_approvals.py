@@ -1,0 +1,66 @@
+"""What was approved, by coverage or overall, and what next year's history then holds."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import ratefiling
+from flows.filing import calculate_filing
+from flows.project import Project
+from warehouse.reporting import filings_by_year
+
+pytestmark = pytest.mark.usefixtures("without_documents")
+
+# Two coverages of equal premium, indicated at +20% and -20%, with one base rate for both.
+PROJECT = Path(__file__).parents[1] / "faults" / "rate_level" / "impact_by_coverage"
+
+
+@pytest.fixture
+def project(tmp_path):
+    shutil.copytree(PROJECT, tmp_path, dirs_exist_ok=True)
+    assert ratefiling.ingest(tmp_path / "inbox", project=tmp_path).ok
+    return tmp_path
+
+
+def next_years_history(project):
+    path = ratefiling.roll_forward(project=project).written["IA"]
+    changes = Project.open(project).spec("IA", 2028).premium.approved_changes
+    path.unlink()
+    return {change.coverage: change.change for change in changes}
+
+
+def test_a_policyholders_change_is_blank_where_coverages_differ(project):
+    opened = Project.open(project)
+    filing = calculate_filing(opened, opened.spec("IA"))
+    total = filing.summary()["serff"]["total"]
+    unknown = ("maximum_change", "minimum_change", "policyholders_affected")
+    assert [total[field] for field in unknown] == [None] * 3
+    [page] = [part for part in filing.report.exhibits if part.title.startswith("SERFF")]
+    assert "no policy can be rerated by coverage" in " ".join(page.blocks[-1].notes)
+
+
+def test_the_history_holds_what_was_charged(project, cli):
+    ratefiling.file_run(ratefiling.run("IA", project=project).run_id, project=project)
+    ratefiling.file_run("IA", project=project, approved=0.04)
+    assert next_years_history(project) == {"bi": 0.04, "coll": 0.04}
+
+    def approve(*changes):
+        return cli(
+            "file", "IA", "--project", project, "--json", *(f"--approved={c}" for c in changes)
+        )
+
+    assert approve("BI=10%", "coll=-2%").json["approved_change"] == approx(0.04)
+    assert next_years_history(project) == {"bi": 0.1, "coll": -0.02}
+    assert "once for each of bi and coll" in approve("bi=1%").err
+    assert "Did you mean 'coll'" in approve("bi=1%", "col=1%").err
+    assert "once for the overall change" in approve("bi=1%", "1%").err
+
+    with Project.open(project).store.read() as connection:
+        recorded = filings_by_year(connection, "IA")[2027].approval
+    assert recorded.coverages == {"bi": 0.1, "coll": -0.02}
+    query = "SELECT coverage, approved_change FROM reporting.coverage_approvals"
+    assert dict(ratefiling.sql(query, project=project).to_numpy()) == {"bi": 0.1, "coll": -0.02}
+    approve("3%")
+    assert ratefiling.sql(query, project=project).empty
