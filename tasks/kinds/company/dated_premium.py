@@ -40,4 +40,5 @@ def _is_for_another_year(rows: pd.DataFrame, calendar: YearBasis) -> "pd.Series[
     is_short = day.month < calendar.year_end_month
     is_long = (day.month > calendar.year_end_month) & ~is_valuation
     has_ended = year <= calendar.last_ended.year
-    return ((year == day.year) & has_ended & (is_short | is_long)).fillna(False).astype(bool)
+    is_misfit = (year == day.year) & has_ended & (is_short | is_long)
+    return pd.Series(is_misfit.fillna(False), dtype=bool)

@@ -98,7 +98,7 @@ def _in_words(cells: list[tuple[int, int]]) -> str:
 
 
 def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
-    mend = "withdraw the load, and ingest the file as incremental or with cumulative amounts"
+    mend = "withdraw the load, and ingest the file again with --incremental"
     cells = rows.rename(columns={"year": "origin"})
     for column in (*_AMOUNTS, "claims"):
         filled = cells[cells[column].notna()]
