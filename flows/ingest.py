@@ -26,6 +26,7 @@ def ingest(
     dataset: str | None = None,
     column_map: str | ColumnMap | None = None,
     overrides: ColumnMap | None = None,
+    incremental: bool | None = None,
     reinstate: bool = False,
     dry_run: bool = False,
     progress: Progress = silent,
@@ -34,11 +35,14 @@ def ingest(
 
     Bad data raises nothing: see the result's `ok` and `findings`. `column_map` is a map or the name
     of a saved one; without it, a file gets the saved map whose pattern fits its name. The settings
-    given in `overrides` are laid over each file's map. `reinstate` loads a file even if it has been
+    given in `overrides` are laid over each file's map. `incremental` says whether triangles of
+    losses hold increments or cumulative amounts. `reinstate` loads a file even if it has been
     loaded before. A `dry_run` reports the same and writes nothing.
     """
     opened = Project.open(project)
-    overrides = (overrides or ColumnMap()).overlaid(ColumnMap(dataset=dataset))
+    overrides = (overrides or ColumnMap()).overlaid(
+        ColumnMap(dataset=dataset, incremental=incremental)
+    )
     deliveries, notes = gather(
         [sources] if isinstance(sources, str | Path | pd.DataFrame) else sources,
         MapChoice(opened.settings.column_maps, column_map, overrides),

@@ -1,22 +1,23 @@
-"""The chain ladder on one triangle."""
+"""The chain ladder on one triangle, or on each of several."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 from flows.calc.calculation import Calculation, checked_options, notes_of, one_exhibit
 from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, SpecError, UsageError, suggestion
+from schemas.report import Exhibit, Report, Text
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.development import Averaging, Curve, Tail
 from schemas.spec.section import Selection
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Precision
 from tasks.core.workpapers import Workpapers
-from tasks.intake.reader import read_triangle
+from tasks.intake.reader import Table, read_triangle
 from tasks.intake.reader.files import Source, source_name
-from tasks.intake.reader.triangle import WIDE_VALUE
+from tasks.intake.reader.triangle_layout import WIDE_VALUE
 from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import NoRatioError, Pattern, Triangle
 from tasks.methods.development.increments import increment_notes
@@ -52,6 +53,26 @@ class Developed(Calculation):
     bootstrap: SimulatedReserve | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class DevelopedGroups(Calculation):
+    """Several triangles, each developed by itself."""
+
+    groups: Mapping[str, Developed]
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """How each triangle is to be developed. `draws` are the bootstrap's trials and seed."""
+
+    averaging: Averaging
+    excluded: set[tuple[str, int]]
+    selected: Mapping[str, float]
+    curve: Tail | None
+    mack: bool
+    draws: tuple[int, int] | None
+    may_be_increments: bool
+
+
 def develop(
     source: Source,
     *,
@@ -59,6 +80,7 @@ def develop(
     age: str | None = None,
     valuation: str | None = None,
     value: str | None = None,
+    by: str | None = None,
     average: Literal["volume", "simple", "geometric"] = "volume",
     latest: int | None = None,
     drop_high_low: bool = False,
@@ -72,12 +94,14 @@ def develop(
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
     column_map: ColumnMap | None = None,
-) -> Developed:
+) -> Developed | DevelopedGroups:
     """Develop a long triangle, or a wide one if neither `age` nor `valuation` names a column.
 
     `exclude` holds (origin, earlier age in months) pairs. `select` overrides link ratios by their
     keys. `tail` is a factor, "exponential" or "inverse_power". Nothing is rounded.
     `trials` and `seed` are the bootstrap's: 10,000 and 0 unless given.
+    `by` names a column that tells several triangles apart. The result is then their `groups`,
+    each developed with the same options.
     """
     if not bootstrap and (trials, seed) != (None, None):
         raise UsageError("--trials and --seed are for the bootstrap. Add --bootstrap.")
@@ -87,20 +111,54 @@ def develop(
         age=age,
         valuation=valuation,
         values=[value] if value else [],
+        by=by,
         incremental=incremental,
         age_unit=age_unit,
         column_map=column_map,
     )
     column = value if value and (age or valuation) else WIDE_VALUE
+    rule = {"average": average, "latest": "all" if latest is None else latest}
+    choices = _Choices(
+        checked_options(Averaging, {**rule, "drop_high_low": drop_high_low}),
+        {(str(name), months) for name, months in exclude},
+        {**(select or {}), **({"tail": tail} if isinstance(tail, int | float) else {})},
+        _curve(tail),
+        mack,
+        _draws(trials, seed) if bootstrap else None,
+        not incremental and (column_map is None or column_map.incremental is None),
+    )
+    if by:
+        return _develop_groups(table, column, choices, source)
+    return _develop_one(table, column, choices, source)
+
+
+def _develop_groups(
+    table: Table, column: str, choices: _Choices, source: Source
+) -> DevelopedGroups:
+    groups, notes = {}, list(map(str, table.findings))
+    exhibits = []
+    for name, frame in table.frame.groupby("group"):
+        try:
+            result = _develop_one(Table(frame, ()), column, choices, source)
+        except (DataError, UsageError) as error:
+            raise type(error)(f"{name}: {error}") from None
+        groups[str(name)] = result
+        notes += [f"{name}: {note}" for note in result.notes]
+        exhibits.append(replace(result.report.exhibits[0], title=f"Development of {name}"))
+    if table.findings:
+        reading = Text("", list(map(str, table.findings)), bullets=True)
+        exhibits.append(Exhibit("Notes on the file", [reading]))
+    report = Report("Development", source_name(source), exhibits, cover=False)
+    return DevelopedGroups(groups=groups, report=report, notes=notes)
+
+
+def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -> Developed:
     if not (cells := triangle_cells(table.frame, column, source_name(source))):
         raise DataError(f"{source_name(source)}: the column '{column}' has no values.")
-    triangle = _triangle(cells, {(str(name), months) for name, months in exclude})
-    chosen = {**(select or {}), **({"tail": tail} if isinstance(tail, int | float) else {})}
-    papers = Workpapers(_UNROUNDED, _selections(chosen, triangle))
-    rule = {"average": average, "latest": "all" if latest is None else latest}
-    averaging = checked_options(Averaging, {**rule, "drop_high_low": drop_high_low})
+    triangle = _triangle(cells, choices.excluded)
+    papers = Workpapers(_UNROUNDED, _selections(choices.selected, triangle))
     try:
-        pattern = Pattern(papers, triangle, averaging)
+        pattern = Pattern(papers, triangle, choices.averaging)
     except NoRatioError as error:
         raise DataError(
             f"There is no {error.interval} link ratio: no origin that is used has values at both "
@@ -110,20 +168,21 @@ def develop(
         ) from None
     except SpecError as error:
         raise UsageError(str(error)) from None
-    sheet, blocks = project_ultimates(papers, cells, pattern, _curve(tail))
+    sheet, blocks = project_ultimates(papers, cells, pattern, choices.curve)
     if empty := [name for name in table.frame["origin"].unique() if name not in cells]:
         papers.disclose("Data", f"Origin {listed(empty)} has no values, and so no ultimate.")
     errors = simulated = None
-    if mack:
+    if choices.mack:
         mend = "Use volume or simple with --mack."
         errors, sheets = mack_error(papers, cells, pattern, sheet, mend)
         blocks += sheets
-    if bootstrap:
+    if choices.draws:
         mend = "Leave out the options that change the factors, or use --mack."
-        simulated, draws = simulate_reserve(papers, cells, pattern, *_draws(trials, seed), mend)
+        simulated, draws = simulate_reserve(papers, cells, pattern, *choices.draws, mend)
         blocks.append(draws)
     notes = notes_of(table.findings, papers)
-    notes += [] if incremental else increment_notes(table.frame, column, "give --incremental")
+    if choices.may_be_increments:
+        notes += increment_notes(table.frame, column, "give --incremental")
     return Developed(
         link_ratios={key: pattern.selected[key].value for key in triangle.intervals},
         tail=pattern.tail.value,

@@ -21,7 +21,7 @@ from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.intake.reader import read_triangle
 from tasks.intake.reader.files import Source, source_name
-from tasks.intake.reader.triangle import WIDE_VALUE
+from tasks.intake.reader.triangle_layout import WIDE_VALUE
 from tasks.methods.development.increments import increment_notes
 from tasks.methods.development.single_triangle import Cells, ages_of
 from tasks.methods.uncertainty.path_data import path_data
@@ -81,6 +81,7 @@ def estimate_path(
     """
     settings = _settings(model, confidence, trials, seed)
     is_long = bool(age or valuation)
+    incremental = incremental or bool(column_map and column_map.incremental)
     if premium and not (is_long and value):
         raise UsageError("--premium needs a long triangle: name --value, and --age or --valuation.")
     table = read_triangle(

@@ -11,8 +11,6 @@ from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted
 from tasks.intake.reader import read_triangle
-from tasks.intake.reader.ages import parse_origins
-from tasks.intake.reader.dates import DATE_ORDERS
 from tasks.intake.reader.files import Source, source_name
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.triangle_cells import without_future
@@ -53,6 +51,8 @@ def ultimates(
         raise UsageError("Name the column of ages with --age, or of valuations with --valuation.")
     if premium in (paid, reported):
         raise UsageError(f"The column '{premium}' is named for both losses and premium.")
+    if column_map and column_map.incremental:
+        raise UsageError("The column map says incremental. Give cumulative losses beside premium.")
     table = read_triangle(
         source,
         origin=origin,
@@ -68,7 +68,7 @@ def ultimates(
     # Premium is often on one row of an origin, so its blanks are no holes.
     notes = [str(f) for f in table.findings if (f.edit, f.column) != ("hole", premium)]
     file = source_name(source)
-    cells = _valued(_placed(cells), file, notes)
+    cells = _valued(cells.assign(start=cells["origin"].map(table.starts)), file, notes)
     cells = _known(cells, as_of, file, notes)
     notes += increment_notes(cells, "paid", "make paid and reported losses cumulative")
     study = study_triangles(cells, file, by=["group"] if by else [])
@@ -79,13 +79,6 @@ def ultimates(
         report=one_exhibit("Ultimates", source, pooled_blocks(study, file), notes),
         notes=notes,
     )
-
-
-def _placed(cells: pd.DataFrame) -> pd.DataFrame:
-    """Add each origin's `start`, in months."""
-    periods = parse_origins(cells["origin"].unique().tolist(), DATE_ORDERS[0]).periods
-    starts = {text: period.first_month for text, period in periods.items()}
-    return cells.assign(start=cells["origin"].map(starts))
 
 
 def _valued(cells: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -34,6 +34,9 @@ EncodingOption = Annotated[
 SheetOption = Annotated[
     str | None, typer.Option("--sheet", help="The sheet of a workbook to read.")
 ]
+AgeUnitOption = Annotated[
+    Literal["months", "years"] | None, typer.Option(help="The unit of the ages, if unclear.")
+]
 MapOption = Annotated[
     str | None,
     typer.Option(
@@ -49,6 +52,7 @@ def reader_settings(
     decimal_mark: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    age_unit: str | None = None,
     project: Path = HERE,
 ) -> "ColumnMap":
     """The column map that the options above add up to."""
@@ -60,6 +64,7 @@ def reader_settings(
         "decimal_mark": {"point": ".", "comma": ","}.get(decimal_mark or "", decimal_mark),
         "encoding": encoding,
         "sheet": sheet,
+        "age_unit": age_unit,
     }
     try:
         options = validate(ColumnMap, given, "The options")
@@ -88,6 +93,11 @@ def ingest(
         typer.Option("--as", metavar="DATASET", help="The data set, if not recognised."),
     ] = None,
     column_map: MapOption = None,
+    incremental: Annotated[
+        bool | None,
+        typer.Option("--incremental/--cumulative", help="What the triangles of losses hold."),
+    ] = None,
+    age_unit: AgeUnitOption = None,
     reinstate: Annotated[
         bool, typer.Option("--reinstate", help="Load a file even if it was loaded before.")
     ] = False,
@@ -118,8 +128,13 @@ def ingest(
             dataset=dataset,
             column_map=_named_map(column_map, project) if column_map else None,
             overrides=reader_settings(
-                date_order=date_order, decimal_mark=decimal_mark, encoding=encoding, sheet=sheet
+                date_order=date_order,
+                decimal_mark=decimal_mark,
+                encoding=encoding,
+                sheet=sheet,
+                age_unit=age_unit,
             ),
+            incremental=incremental,
             reinstate=reinstate,
             dry_run=dry_run,
             progress=show,

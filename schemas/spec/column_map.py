@@ -64,6 +64,10 @@ class ColumnMap(Section):
     """Whether 1,234 is a thousand and more (".") or a little over one (",")."""
     date_order: Literal["month-first", "day-first"] | None = None
     """Whether 01/07/2024 is in January or in July."""
+    incremental: bool | None = None
+    """Whether a triangle of losses holds increments (true) or cumulative amounts (false)."""
+    age_unit: Literal["months", "years"] | None = None
+    """What a triangle's ages count, if that is not to be inferred."""
     repeated_claims: Literal["refuse", "add", "separate", "last"] = "refuse"
     """How to treat rows of a loss run that share a claim number at one valuation."""
     large_loss_floor: Positive = 500_000

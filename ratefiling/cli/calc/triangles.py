@@ -16,6 +16,7 @@ from ratefiling.cli.calc.options import (
 )
 from ratefiling.cli.calc.printing import print_fields, shown
 from ratefiling.cli.console import print_json, print_table, say
+from ratefiling.cli.ingest import AgeUnitOption
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
@@ -27,9 +28,7 @@ OriginColumn = Annotated[str, column_of("origin periods")]
 AgeColumn = Annotated[str | None, column_of("ages")]
 ValuationColumn = Annotated[str | None, column_of("valuations")]
 Incremental = Annotated[bool, typer.Option("--incremental", help="The values are not cumulative.")]
-AgeUnitOption = Annotated[
-    Literal["months", "years"] | None, typer.Option(help="The unit of the ages, if unclear.")
-]
+GroupColumn = Annotated[str | None, option("COL", "The column that names each triangle.")]
 
 
 def develop(
@@ -39,6 +38,7 @@ def develop(
     age: AgeColumn = None,
     valuation: ValuationColumn = None,
     value: Annotated[str | None, column_of("values")] = None,
+    by: GroupColumn = None,
     average: Annotated[Literal["volume", "simple", "geometric"], typer.Option()] = "volume",
     latest: Annotated[int | None, typer.Option(min=1, help="Average the latest N ratios.")] = None,
     drop_high_low: Annotated[
@@ -65,6 +65,7 @@ def develop(
     age_unit: AgeUnitOption = None,
 ) -> None:
     """Link ratios and ultimates. Without --age or --valuation the triangle is read as wide."""
+    from flows.calc.develop import Developed
     from flows.calc.develop import develop as run
 
     exclusions = [match(r"(.+):(\d+)(?:-\d+)?", text, "ORIGIN:AGE") for text in exclude or []]
@@ -75,6 +76,7 @@ def develop(
         age=age,
         valuation=valuation,
         value=value,
+        by=by,
         average=average,
         latest=latest,
         drop_high_low=drop_high_low,
@@ -90,14 +92,27 @@ def develop(
         column_map=shared.column_map,
     )
     finish(result, shared.out)
-    if shared.as_json:
-        names = ["link_ratios", "tail", "latest", "ultimates", "reserve"]
-        if mack:
-            names += ["mack_se", "mack_se_by_origin"]
-        simulated = {"bootstrap": asdict(result.bootstrap)} if result.bootstrap else {}
-        print_json({name: getattr(result, name) for name in (*names, "notes")} | simulated)
+    if isinstance(result, Developed):
+        if shared.as_json:
+            print_json(_development_fields(result))
+        else:
+            _print_development(result)
+    elif shared.as_json:
+        groups = {name: _development_fields(group) for name, group in result.groups.items()}
+        print_json({"groups": groups, "notes": result.notes})
     else:
-        _print_development(result)
+        for name, group in result.groups.items():
+            say(f"{by}: {name}")
+            _print_development(group)
+            say("")
+
+
+def _development_fields(result: "Developed") -> dict[str, object]:
+    names = ["link_ratios", "tail", "latest", "ultimates", "reserve"]
+    if result.mack_se is not None:
+        names += ["mack_se", "mack_se_by_origin"]
+    simulated = {"bootstrap": asdict(result.bootstrap)} if result.bootstrap else {}
+    return {name: getattr(result, name) for name in (*names, "notes")} | simulated
 
 
 def _print_development(result: "Developed") -> None:
@@ -130,7 +145,7 @@ def ultimates(
     premium: Annotated[str, option("COL", "The origin's earned premium.")],
     age: AgeColumn = None,
     valuation: Annotated[str | None, column_of("valuations, in place of ages")] = None,
-    by: Annotated[str | None, option("COL", "The column that names each triangle.")] = None,
+    by: GroupColumn = None,
     as_of: Annotated[
         int | None, option("YEAR", "Leave out what is valued after this year.")
     ] = None,

@@ -11,6 +11,7 @@ import pyarrow.parquet
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
 from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.datasets.reference import LEVEL_CHANGES
 from schemas.errors import suggestion
 from schemas.findings import Finding
@@ -22,7 +23,8 @@ from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
 from tasks.intake.ingest.sources import SourceFile
-from tasks.intake.ingest.wide_triangles import recognise_wide, to_long_form
+from tasks.intake.ingest.triangle_sheets import TRIANGLES, as_triangle
+from tasks.intake.ingest.triangles import read_triangles, with_ages_in_months
 from tasks.intake.reader.files import open_sheets
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.parsing import floats
@@ -87,9 +89,7 @@ def read_candidate(file: SourceFile, scratch: Callable[[], Path], progress: Prog
             )
             continue
         with log.catching():
-            match = recognise(sheet, file.settings)
-            wide = None if match.is_complete else recognise_wide(sheet, file.settings)
-            match = wide or match
+            match = as_triangle(recognise(sheet, file.settings), sheet, file.settings)
             if len(sheets) > 1 and not match.looks_like_data:
                 if sheet.head:
                     log.note("skipped_sheet", "Skipped, since its columns fit no data set.")
@@ -97,15 +97,15 @@ def read_candidate(file: SourceFile, scratch: Callable[[], Path], progress: Prog
             match.report_faults(log)
             if log.ok:
                 candidate.parts.append(part := FilePart(match.dataset, match.layout, log))
-                if wide:
-                    _read_wide(part)
+                if match.dataset.name in TRIANGLES:
+                    _read_triangles(part)
                 else:
                     _read_part(part, match, scratch, progress)
                 if not part.row_count and not part.nil_reports:
                     candidate.parts.pop()
                     log.note("skipped_sheet", "There are no rows under the headers.")
     if candidate.parts:
-        _check_map_names(file, [part.dataset for part in candidate.parts], whole)
+        _check_map(file, [part.dataset for part in candidate.parts], whole)
     elif candidate.ok:
         whole.error("no_rows", "There is no table with rows in the file. Add the data.")
     return candidate
@@ -145,6 +145,8 @@ def _read_part(
                 part.log.error("unrecognised", message)
         return
     rows = pa.concat_tables(part.chunks())
+    if dataset is BENCHMARK_PATTERNS:
+        rows = with_ages_in_months(rows, part.layout, part.log)
     submissions = part.with_nil_reports(submissions_in(dataset, rows))
     if dataset.in_files:
         validate(DATASETS[dataset.name], [(part, rows)])
@@ -167,10 +169,10 @@ def _read_part(
         part.log.note("recognised", message)
 
 
-def _read_wide(part: FilePart) -> None:
-    rows = to_long_form(part, pa.concat_tables(part.chunks()))
-    part.dataset, part.rows, part.row_count = COMPANY_LOSSES, rows, rows.num_rows
-    part.reports = [ReportedRows(COMPANY_LOSSES, rows, submissions_in(COMPANY_LOSSES, rows))]
+def _read_triangles(part: FilePart) -> None:
+    if (rows := read_triangles(part)) is not None:
+        part.rows, part.row_count = rows, rows.num_rows
+        part.reports = [ReportedRows(part.dataset, rows, submissions_in(part.dataset, rows))]
 
 
 def _is_mostly_small(claims: pa.Table) -> bool:
@@ -180,7 +182,13 @@ def _is_mostly_small(claims: pa.Table) -> bool:
     return bool(2 * is_small.sum() > len(totals))
 
 
-def _check_map_names(file: SourceFile, datasets: Sequence[Dataset], log: Log) -> None:
+def _check_map(file: SourceFile, datasets: Sequence[Dataset], log: Log) -> None:
+    if file.settings.incremental and COMPANY_LOSSES.name not in (d.name for d in datasets):
+        message = (
+            f"Only {COMPANY_LOSSES.name} can be incremental, and this is {datasets[0].name}. Give "
+            "--incremental with the triangles' files alone."
+        )
+        log.error("column_map", message)
     known = {name for dataset in datasets for name in dataset.column_names}
     for name in file.settings.names:
         if folded(name) not in map(folded, known):

@@ -37,6 +37,8 @@ class FilePart:
     """The row of each report of no claims."""
     rows: pa.Table | None = None
     """All the rows, unless they are kept in files."""
+    edits_made: tuple[str, ...] = ()
+    """Edits that were made in reading, in place of the data set's own rules."""
     reports: Sequence[ReportedRows] = ()
     superseded: tuple[int, ...] = ()
     load_id: int | None = None
@@ -142,7 +144,10 @@ def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> N
         explain = rule.explain(frame)
         dollars = np.asarray(rule.dollars(frame), float) if rule.dollars else None
         for owner in np.unique(owners[broken]):
-            log = chunks[owner][0].log
+            part = chunks[owner][0]
+            if rule.edit in part.edits_made:
+                continue
+            log = part.log
             positions = broken[owners[broken] == owner]
             for name in rule.needs:
                 positions = positions[~log.unreadable(name, source_rows[positions])]

@@ -1,5 +1,6 @@
 """What a file means for the loads that came before it."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 from schemas.findings import Dimension, Finding, Severity
@@ -10,21 +11,28 @@ from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad
 
 _NO_SETTINGS = "{}"
+_ABOUT_A_TRIANGLE = ("incremental", "age_unit")
 
 
 def earlier_loads(file: SourceFile, stored: Mapping[str, Sequence[StoredLoad]]) -> list[StoredLoad]:
     """The latest load of each of the file's sheets, if it has been read this way before.
 
     A file left in the inbox after it was loaded with --map must not be read again without it, so
-    asking for no settings is satisfied by any.
+    asking for no settings is satisfied by any. Nor must one with a saved map lose --incremental.
     """
     loads = [
         load
         for load in stored.get(file.sha256, ())
-        if file.reading in (load.reading, _NO_SETTINGS)
+        if (file.reading == _NO_SETTINGS or _is_read_alike(file, load))
         and file.settings.dataset in (load.dataset, None)
     ]
     return list({load.sheet: load for load in loads}.values())
+
+
+def _is_read_alike(file: SourceFile, load: StoredLoad) -> bool:
+    asked, used = json.loads(file.reading), json.loads(load.reading)
+    kept = {key: used[key] for key in _ABOUT_A_TRIANGLE if key in used}
+    return bool(kept | asked == used)
 
 
 def repeat_note(file: SourceFile, earlier: Sequence[StoredLoad]) -> list[Finding]:

@@ -1,15 +1,16 @@
 """A triangle's origins, valuations and ages, counted in months."""
 
-import calendar
+import math
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from datetime import date
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from tasks.core.periods import Period
+from tasks.core.periods import PERIOD_NAMES, Period
 from tasks.intake.reader import dates
 from tasks.intake.reader.conventions import ask_for_order
 from tasks.intake.reader.log import Amounts, Log
@@ -21,6 +22,7 @@ _AGE = re.compile(
     r"(?:@|x|d|m|dev(?:elopment)?|lag|age|dy|year|yr|month|report)?[-_ .]*(\d{1,4}(?:[.,]\d+)?)"
     r"(?:st|nd|rd|th)?[-_ ]*(m|mos?|mths?|months?|y|yrs?|years?|report)?\.?"
 )
+_MOST_YEARS = 100
 _SERIAL_ORIGIN = re.compile(r"\d{1,3}")
 
 
@@ -42,33 +44,54 @@ def is_numbered(origins: Iterable[str]) -> bool:
 
 def parse_origins(texts: Collection[str], order: str) -> PeriodColumn:
     """The origins: periods, the first or last days of periods, or 1, 2, 3."""
-    if is_numbered(texts):
-        return PeriodColumn({text: Period(int(text), 1) for text in texts})
+    numbered = [text for text in texts if _SERIAL_ORIGIN.fullmatch(text)]
+    if 2 * len(numbered) > len(texts):
+        fault = "is not a number, as the other origins are. Correct it"
+        periods = {text: Period(int(text), 1) for text in numbered}
+        return PeriodColumn(periods, faults=dict.fromkeys(set(texts) - set(numbered), fault))
     return read_periods(texts, order)
 
 
-def parse_valuation(text: str, order: str) -> tuple[int, bool]:
-    """Months from the start of year 0 to the nearest month's end, and whether that is exact."""
+def parse_valuation(text: str, order: str) -> date:
+    """The day that the text gives, or the last of the month or period that it names."""
     if period := named_period(text):
-        return period.end_month, True
+        return period.last_day
     with suppress(ValueError):
         month = dates.parse_month(text)
-        return 12 * month.year + month.month, True
+        return last_day(12 * month.year + month.month)
     try:
-        day = dates.parse_date(text, order)
+        return dates.parse_date(text, order)
     except ValueError:
         raise ValueError(
             "is not a valuation. Write it as 2021-11-30, 2021-11, 2021Q4 or 2021"
         ) from None
-    last_day = calendar.monthrange(day.year, day.month)[1]
-    return 12 * day.year + day.month - (day.day < 15), day.day == last_day
+
+
+def nearest_month_end(day: date) -> int:
+    """Months from the start of year 0 to the end of a month that is nearest the day."""
+    return 12 * day.year + day.month - (day.day < 15)
+
+
+def last_day(months: int) -> date:
+    """The day on which that many months from the start of year 0 have passed."""
+    return Period(months - 1, 12).last_day
 
 
 def is_valuation(text: str) -> bool:
+    """Whether the text is a day, a month or a period, such as 2021Q4 or 2021/22."""
+    return _month_end(text) is not None or text in read_periods([text]).periods
+
+
+def rank(text: str) -> float:
+    """A number that rises with the age or valuation, or NaN if the text is neither."""
+    return _month_end(text) or (parse_age(text) if is_age(text) else math.nan)
+
+
+def _month_end(text: str) -> int | None:
     for order in dates.DATE_ORDERS:
         with suppress(ValueError):
-            return bool(parse_valuation(text, order))
-    return False
+            return nearest_month_end(parse_valuation(text, order))
+    return None
 
 
 def parse_age(text: str) -> float:
@@ -95,19 +118,34 @@ def ages_in_months(
     unit: AgeUnit | None,
     log: Log,
     column: str | None,
+    *,
+    months_are_usual: bool = False,
 ) -> "pd.Series[float]":
-    """Ages in months, inferring any unstated unit. `starts` has the origins, null if blank."""
+    """Ages in months, inferring any unstated unit. `starts` has the origins, null if blank.
+
+    Where `months_are_usual`, as in a data set's `age_months`, they need less evidence and no note.
+    """
     distinct = np.sort(ages.unique())
     listed = ", ".join(f"{age:g}" for age in distinct[:3]) + (", ..." if len(distinct) > 3 else "")
-    months = {"months": 1, "years": 12, None: None}[unit] or _months_in_unit(
-        distinct, ages.groupby(starts).max(), origin_months
-    )
+    says_months = months_are_usual and "month" in log.headers.get(column or "", "").lower()
+    is_counted = _step(distinct) <= 1
+    months = {"months": 1, "years": 12, None: None}[unit]
+    months = months or _unit_by_diagonal(distinct, ages.groupby(starts).max(), origin_months)
+    if months is None and not (says_months and distinct[-1] >= 12):
+        months = _unit_by_spacing(distinct, origin_months)
+    if (
+        months is None
+        and months_are_usual
+        and (says_months or distinct[-1] >= 12 or not is_counted)
+    ):
+        months = 1
     if months is None:
         message = f"The ages {listed} may be months or years. Say which with --age-unit."
         raise log.refusal("age_unit", message, column=column)
-    if unit is None:
-        name = {1: "months", 3: "quarters", 12: "years"}[months]
-        message = f"Read the ages {listed} as {name}. If they are not, give --age-unit."
+    is_plain = months_are_usual and months == 1 and not (is_counted and len(distinct) > 1)
+    if unit is None and not is_plain:
+        name = PERIOD_NAMES[months]
+        message = f"Read the ages {listed} as {name}s. If they are not, give --age-unit."
         log.note("age_unit", message, column=column)
     if distinct[0] > 0:
         return ages * months
@@ -120,20 +158,23 @@ def _step(distinct: Amounts) -> float:
     return float(np.diff(distinct).min()) if len(distinct) > 1 else 1
 
 
-def _months_in_unit(
-    distinct: Amounts,
-    latest: "pd.Series[float]",
-    origin_months: int,
+def _unit_by_diagonal(
+    distinct: Amounts, latest: "pd.Series[float]", origin_months: int
 ) -> int | None:
-    """Infer the unit from the latest diagonal, where a year younger is a year less developed."""
+    """Months in the unit, by the latest diagonal, where a year younger is a year less developed."""
     younger_by, less_developed = np.diff(latest.index), -np.diff(latest.to_numpy())
     steps = younger_by[less_developed > 0] / less_developed[less_developed > 0]
-    for months in (1, 3, 12):
+    for months in PERIOD_NAMES:
         fits = months in (1, 12, origin_months) and (months == 1 or _step(distinct) <= 1)
         if fits and 2 * (steps == months).sum() > len(steps):
             return months
+    return None
+
+
+def _unit_by_spacing(distinct: Amounts, origin_months: int) -> int | None:
     if len(distinct) > 1 and (np.diff(distinct) % 3 == 0).all() and distinct[-1] >= 12:
         return 1
-    if distinct[0] <= 1 and origin_months == 12 and _step(distinct) <= 1:
+    is_counted = distinct[0] <= 1 and _step(distinct) <= 1
+    if is_counted and origin_months == 12 and distinct[-1] <= _MOST_YEARS:
         return 12
     return 1 if (distinct % 12 == 0).all() else None

@@ -38,7 +38,7 @@ def without_future(
     # One diagonal of zeros may be real. Two or more, from the newest origin's first, are padding.
     newest = ends[~is_early & (cells["start"] == cells["start"][~is_blank].max())].min()
     beyond = (ends > newest) & ~is_blank
-    if is_empty[beyond].all() and ends[beyond].nunique() > 1:
+    if is_empty[beyond].all() and ends[beyond].nunique() > 1 and not is_empty.all():
         is_late = ends > newest
         log.note(
             "padding",

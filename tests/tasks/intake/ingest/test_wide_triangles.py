@@ -56,7 +56,7 @@ def test_valuations_across_the_page_under_a_title_and_over_a_total(read):
     ("text", "words"),
     [
         ("year,12,24\n2024,10,15\n", "does not say what it holds"),
-        ("series,year,1,2\npaid,2024,10,15\n", "Write them as 12, 24, 36"),
+        ("series,year,5,6\npaid,2024,10,15\n", "may be months or years"),
         ("series,year,12,2025\npaid,2024,10,15\n", "not all ages in months"),
         ("series,year,12,2A,36\npaid,2023,10,15,16\n", "column 4 is not an age"),
         ("series,year,12,12\npaid,2024,10,15\n", "the same age"),
