@@ -1,14 +1,15 @@
 """The chain ladder on one triangle, or on each of several."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
 from flows.calc.calculation import Calculation, checked_options, notes_of, one_exhibit
+from flows.calc.groups import ByGroup, for_each_group
 from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, SpecError, UsageError, suggestion
-from schemas.report import Exhibit, Report, Text
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.development import Averaging, Curve, Tail
 from schemas.spec.section import Selection
@@ -53,13 +54,6 @@ class Developed(Calculation):
     bootstrap: SimulatedReserve | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class DevelopedGroups(Calculation):
-    """Several triangles, each developed by itself."""
-
-    groups: Mapping[str, Developed]
-
-
 @dataclass(frozen=True)
 class _Choices:
     """How each triangle is to be developed. `draws` are the bootstrap's trials and seed."""
@@ -94,7 +88,7 @@ def develop(
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
     column_map: ColumnMap | None = None,
-) -> Developed | DevelopedGroups:
+) -> Developed | ByGroup[Developed]:
     """Develop a long triangle, or a wide one if neither `age` nor `valuation` names a column.
 
     `exclude` holds (origin, earlier age in months) pairs. `select` overrides link ratios by their
@@ -127,29 +121,8 @@ def develop(
         _draws(trials, seed) if bootstrap else None,
         not incremental and (column_map is None or column_map.incremental is None),
     )
-    if by:
-        return _develop_groups(table, column, choices, source)
-    return _develop_one(table, column, choices, source)
-
-
-def _develop_groups(
-    table: Table, column: str, choices: _Choices, source: Source
-) -> DevelopedGroups:
-    groups, notes = {}, list(map(str, table.findings))
-    exhibits = []
-    for name, frame in table.frame.groupby("group"):
-        try:
-            result = _develop_one(Table(frame, ()), column, choices, source)
-        except (DataError, UsageError) as error:
-            raise type(error)(f"{name}: {error}") from None
-        groups[str(name)] = result
-        notes += [f"{name}: {note}" for note in result.notes]
-        exhibits.append(replace(result.report.exhibits[0], title=f"Development of {name}"))
-    if table.findings:
-        reading = Text("", list(map(str, table.findings)), bullets=True)
-        exhibits.append(Exhibit("Notes on the file", [reading]))
-    report = Report("Development", source_name(source), exhibits, cover=False)
-    return DevelopedGroups(groups=groups, report=report, notes=notes)
+    calculate = partial(_develop_one, column=column, choices=choices, source=source)
+    return for_each_group(table, calculate) if by else calculate(table)
 
 
 def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -> Developed:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import pandas as pd
@@ -13,13 +14,14 @@ from flows.calc.calculation import (
     one_exhibit,
     unrounded_papers,
 )
+from flows.calc.groups import ByGroup, for_each_group
 from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
 from schemas.spec.uncertainty import RangeSettings
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
-from tasks.intake.reader import read_triangle
+from tasks.intake.reader import Table, read_triangle
 from tasks.intake.reader.files import Source, source_name
 from tasks.intake.reader.triangle_layout import WIDE_VALUE
 from tasks.methods.development.increments import increment_notes
@@ -64,6 +66,7 @@ def estimate_path(
     valuation: str | None = None,
     value: str | None = None,
     premium: str | None = None,
+    by: str | None = None,
     model: Literal["log-t", "lognormal"] = "log-t",
     confidence: float = 0.9,
     trials: int = 10_000,
@@ -72,12 +75,13 @@ def estimate_path(
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
     column_map: ColumnMap | None = None,
-) -> EstimatePath:
+) -> EstimatePath | ByGroup[EstimatePath]:
     """How far each origin's ultimate may move, by the next valuation and in the end.
 
     The triangle is long, or wide if neither `age` nor `valuation` names a column.
     With `premium`, results are loss ratios, and include the year not yet written. `chart` names
     the origin of the fan chart, which is the youngest unless given. The last age is ultimate.
+    `by` names a column that tells several triangles apart, and the result is then their `groups`.
     """
     settings = _settings(model, confidence, trials, seed)
     is_long = bool(age or valuation)
@@ -90,14 +94,36 @@ def estimate_path(
         age=age,
         valuation=valuation,
         values=[name for name in (value, premium) if name],
+        by=by,
         incremental=incremental,
         age_unit=age_unit,
         column_map=column_map,
     )
     if premium and (incremental or premium == value):
         raise UsageError("--premium needs a column of its own, in a cumulative triangle.")
+    calculate = partial(
+        _path_of_one,
+        source=source,
+        column=value if value and is_long else WIDE_VALUE,
+        premium=premium,
+        settings=settings,
+        chart=chart,
+        incremental=incremental,
+    )
+    return for_each_group(table, calculate) if by else calculate(table)
+
+
+def _path_of_one(
+    table: Table,
+    *,
+    source: Source,
+    column: str,
+    premium: str | None,
+    settings: PathSettings,
+    chart: str | None,
+    incremental: bool,
+) -> EstimatePath:
     papers, file = unrounded_papers(), source_name(source)
-    column = value if value and is_long else WIDE_VALUE
     cells = triangle_cells(table.frame, column, file)
     if len(ages_of(cells)) < 2:
         raise DataError(f"{file}: the column '{column}' needs values at two or more ages.")

@@ -1,8 +1,10 @@
 """The commands on triangles: `calc develop`, `calc ultimates` and `calc estimate-path`."""
 
 import re
-from dataclasses import asdict, astuple
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Callable
+from dataclasses import astuple
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
@@ -15,14 +17,19 @@ from ratefiling.cli.calc.options import (
     option,
 )
 from ratefiling.cli.calc.printing import print_fields, shown
-from ratefiling.cli.console import print_json, print_table, say
+from ratefiling.cli.console import print_table, say
 from ratefiling.cli.ingest import AgeUnitOption
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
+    from flows.calc.calculation import Calculation
     from flows.calc.develop import Developed
+    from flows.calc.estimate_path import EstimatePath
+    from flows.calc.groups import ByGroup
     from flows.calc.ultimates import Ultimates
 
+
+_Result = TypeVar("_Result", bound="Calculation")
 
 OriginColumn = Annotated[str, column_of("origin periods")]
 AgeColumn = Annotated[str | None, column_of("ages")]
@@ -65,7 +72,6 @@ def develop(
     age_unit: AgeUnitOption = None,
 ) -> None:
     """Link ratios and ultimates. Without --age or --valuation the triangle is read as wide."""
-    from flows.calc.develop import Developed
     from flows.calc.develop import develop as run
 
     exclusions = [match(r"(.+):(\d+)(?:-\d+)?", text, "ORIGIN:AGE") for text in exclude or []]
@@ -92,18 +98,29 @@ def develop(
         column_map=shared.column_map,
     )
     finish(result, shared.out)
-    if isinstance(result, Developed):
+    _print_each(result, shared, _development_fields, _print_development)
+
+
+def _print_each(
+    result: "_Result | ByGroup[_Result]",
+    shared: SharedOptions,
+    fields: Callable[[_Result], dict[str, object]],
+    show: Callable[[_Result], None],
+) -> None:
+    """Print one triangle's result, or that of each group under its name."""
+    from flows.calc.groups import ByGroup
+
+    if not isinstance(result, ByGroup):
         if shared.as_json:
-            print_json(_development_fields(result))
+            print_fields(result, **fields(result))
         else:
-            _print_development(result)
+            show(result)
     elif shared.as_json:
-        groups = {name: _development_fields(group) for name, group in result.groups.items()}
-        print_json({"groups": groups, "notes": result.notes})
+        print_fields(result, groups={name: fields(one) for name, one in result.groups.items()})
     else:
-        for name, group in result.groups.items():
-            say(f"{by}: {name}")
-            _print_development(group)
+        for name, one in result.groups.items():
+            say(name)
+            show(one)
             say("")
 
 
@@ -111,8 +128,8 @@ def _development_fields(result: "Developed") -> dict[str, object]:
     names = ["link_ratios", "tail", "latest", "ultimates", "reserve"]
     if result.mack_se is not None:
         names += ["mack_se", "mack_se_by_origin"]
-    simulated = {"bootstrap": asdict(result.bootstrap)} if result.bootstrap else {}
-    return {name: getattr(result, name) for name in (*names, "notes")} | simulated
+    simulated = {"bootstrap": result.bootstrap} if result.bootstrap else {}
+    return {name: getattr(result, name) for name in names} | simulated
 
 
 def _print_development(result: "Developed") -> None:
@@ -199,6 +216,7 @@ def estimate_path(
     valuation: ValuationColumn = None,
     value: Annotated[str | None, column_of("losses, usually paid")] = None,
     premium: Annotated[str | None, column_of("premium, for loss ratios and the next year")] = None,
+    by: GroupColumn = None,
     model: Annotated[
         Literal["log-t", "lognormal"], typer.Option(help="log-t allows for parameter error.")
     ] = "log-t",
@@ -223,6 +241,7 @@ def estimate_path(
         valuation=valuation,
         value=value,
         premium=premium,
+        by=by,
         model=model,
         confidence=confidence,
         trials=trials,
@@ -233,13 +252,18 @@ def estimate_path(
         column_map=shared.column_map,
     )
     finish(result, shared.out)
-    if shared.as_json:
-        print_fields(result, "origins", "link_ratios")
-        return
+    title = f"{confidence * 100:g}% {model} intervals, at the next valuation and in the end"
+    _print_each(result, shared, _path_fields, partial(_print_path, title=title))
+
+
+def _path_fields(result: "EstimatePath") -> dict[str, object]:
+    return {"origins": result.origins, "link_ratios": result.link_ratios}
+
+
+def _print_path(result: "EstimatePath", title: str) -> None:
     show, rows = result.unit.show, []
     for name, path in result.origins.items():
         estimate, *intervals = astuple(path)
         rows.append([name, show(estimate), *(" to ".join(map(show, i or ())) for i in intervals)])
     headings = ["Origin", "Estimate", "Next: chain ladder", "Next: BF", "In the end"]
-    title = f"{confidence * 100:g}% {model} intervals, at the next valuation and in the end"
     print_table(headings, rows, title=title, right=headings[1:])

@@ -39,7 +39,9 @@ def by_year(
         )
     if cells["start"].iloc[0] % 12:
         _note_fiscal(Period.starting(int(cells["start"].min()), 12), origins, log)
-    return cells.assign(year=years, valuation=valuations.astype(object), age_months=age.astype("Int64"))
+    return cells.assign(
+        year=years, valuation=valuations.astype(object), age_months=age.astype("Int64")
+    )
 
 
 def _fault(

@@ -135,7 +135,9 @@ def test_a_file_left_in_the_inbox_stays_incremental(tmp_path):
     (file := tmp_path / "dept.csv").write_text("series,year,12,24\npaid,2021,50,60\n")
     assert ratefiling.ingest(file, project=tmp_path, incremental=True).ok
     [load] = ratefiling.ingest(file, project=tmp_path).loads
-    assert load.status == ratefiling.ingest(file, project=tmp_path, incremental=True).loads[0].status
+    assert (
+        load.status == ratefiling.ingest(file, project=tmp_path, incremental=True).loads[0].status
+    )
     assert load.load_id == 1
 
 
@@ -146,7 +148,9 @@ def test_only_losses_can_be_incremental(read):
 
 
 def test_half_years_are_aged_from_the_ends_of_the_valuations_periods(path):
-    table = read_triangle(path("half_years"), origin="half", valuation="valued", values=["reported"])
+    table = read_triangle(
+        path("half_years"), origin="half", valuation="valued", values=["reported"]
+    )
     assert table.frame["age_months"].tolist() == [6, 12, 18, 6, 12, 6]
     assert table.frame["origin"].unique().tolist() == ["2022H1", "2022H2", "2023H1"]
 
@@ -256,10 +260,27 @@ def test_a_footer_is_named_and_not_the_rows_above_it(path):
 
 
 def test_each_group_is_developed_by_itself(path, tmp_path):
-    result = ratefiling.develop(path("two_lines"), origin="year", age="age", value="paid", by="line")
+    result = ratefiling.develop(
+        path("two_lines"), origin="year", age="age", value="paid", by="line"
+    )
     ratios = {name: group.link_ratios["12-24"] for name, group in result.groups.items()}
     assert ratios == pytest.approx({"auto": 1.5, "home": 1.1})
     result.write(tmp_path / "both.xlsx")
+
+
+def test_each_groups_path_is_what_it_would_be_alone():
+    rows = [
+        (line, year, age, 100 + age * growth + year % 3)
+        for line, growth in (("auto", 3), ("home", 1))
+        for year in range(2018, 2024)
+        for age in (12, 24)
+        if (year, age) != (2023, 24)
+    ]
+    frame = pd.DataFrame(rows, columns=["line", "year", "age", "paid"])
+    names = {"origin": "year", "age": "age", "value": "paid", "trials": 1000}
+    both = ratefiling.estimate_path(frame, **names, by="line")
+    alone = ratefiling.estimate_path(frame[frame["line"] == "home"], **names)
+    assert both.groups["home"].origins == alone.origins != both.groups["auto"].origins
 
 
 def test_as_of_counts_from_a_fiscal_years_own_start():
