@@ -1,4 +1,4 @@
-"""A selected tail that is carried to a triangle that ends at another age."""
+"""What is carried from the last filing and no longer fits: a tail, or the change then made."""
 
 from dataclasses import replace
 
@@ -19,8 +19,8 @@ from tests.toy import Figures, Toy, call
 TAIL = "development.reported.tail"
 
 
-def questions(figures):
-    return [found for found in figures.filing.findings if found.edit == "tail_at_another_age"]
+def questions(figures, edit="tail_at_another_age"):
+    return [found for found in figures.filing.findings if found.edit == edit]
 
 
 @pytest.fixture(scope="module")
@@ -92,12 +92,36 @@ def test_a_loss_cost_filing_questions_both_its_kinds_of_tail(tmp_path):
         assert "from 60 months. It now runs from 72 months" in message
 
 
-def test_a_claims_made_triangle_grows_with_each_loss_run(tmp_path):
+@pytest.fixture(scope="module")
+def medical(tmp_path_factory):
     runs = pd.concat(claims_made_toy.loss_run(year, first=2022) for year in (2023, 2024, 2025))
-    toy = Toy(tmp_path).load(
-        liability_claims=runs, liability_exposures=claims_made_toy.exposures()[2:]
-    )
+    toy = Toy(tmp_path_factory.mktemp("medical"))
+    return toy.load(liability_claims=runs, liability_exposures=claims_made_toy.exposures()[2:])
+
+
+def a_year_before(spec):
+    return spec.replace("valuation = 2025", "valuation = 2024").replace("2027-01-01", "2026-01-01")
+
+
+def test_a_claims_made_triangle_grows_with_each_loss_run(medical):
     now = CLAIMS_MADE + selected("development.basic.tail", 1.02)
-    then = now.replace("valuation = 2025", "valuation = 2024")
-    [question] = questions(after_filing(toy, then, now))
+    [question] = questions(after_filing(medical, a_year_before(now), now))
     assert "from 36 months. It now runs from 48 months" in question.message
+
+
+def test_claims_made_rates_that_changed_again_since_the_review_are_questioned(medical):
+    def with_rate(rate):
+        return f"{CLAIMS_MADE}current = {{ base_rate = {rate}, step_factors = [0.6, 0.84, 1] }}\n"
+
+    def asked(rate):
+        review = (
+            'credibility = { complement = "trended_present_rates", reason = "Test.", '
+            "prior_indicated = 0.05, prior_taken = 0.05, prior_effective_date = 2026-01-01 }"
+        )
+        figures = after_filing(medical, a_year_before(with_rate(2000)), with_rate(rate) + review)
+        return questions(figures, "rates_not_as_reviewed")
+
+    assert not asked(2000 * 1.05)
+    [question] = asked(2000 * 1.05 * 1.1)
+    assert "are +15.5% on those" in question.message
+    assert question.id == "IA-UXQK7COO"
