@@ -1,6 +1,6 @@
 """One index of pure premiums from several deductibles or coverages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,9 +12,10 @@ from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
 from schemas.worksheet import Input
-from tasks.core.periods import Period
+from tasks.core.periods import Period, mixture_in
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
+from tasks.intake.reader.periods import periods_named
 from tasks.methods.trend.fisher_index import IndexGroup, fisher_index, index_blocks
 
 
@@ -55,9 +56,7 @@ def price_index(
     rows = table.frame
     refuse_repeats(rows, [period, group], file)
     periods = _periods(rows[period], file)
-    base = base or periods[-1]
-    if base not in periods:
-        raise UsageError(f"{file} has no period '{base}' for a base. {suggestion(base, periods)}")
+    base = _base(base, periods, file) if base else periods[-1]
     if losses and len(stray := rows[(rows[exposure] == 0) & (rows[amount] > 0)]):
         raise DataError(
             f"{file}, row {stray['source_row'].iloc[0]}: there are losses and no exposure. "
@@ -85,6 +84,13 @@ def price_index(
 
 def _periods(texts: "pd.Series[str]", file: str) -> list[str]:
     periods = sorted(set(map(Period.parse, texts)))
-    if len({period.per_year for period in periods}) > 1:
-        raise DataError(f"{file} mixes years and quarters. Keep one or the other.")
+    if mixture := mixture_in(periods):
+        raise DataError(f"{file} {mixture}. Keep one or the other.")
     return [*map(str, periods)]
+
+
+def _base(text: str, periods: Sequence[str], file: str) -> str:
+    named = periods_named(text, map(Period.parse, periods))
+    if len(named) != 1:
+        raise UsageError(f"{file} has no period '{text}' for a base. {suggestion(text, periods)}")
+    return str(named.pop())

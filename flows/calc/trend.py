@@ -13,9 +13,10 @@ from schemas.spec.column_map import ColumnMap
 from schemas.spec.parse import dotted_table
 from schemas.spec.trend import ModelName, ModelOptions
 from schemas.wording import listed
-from tasks.core.periods import Period
+from tasks.core.periods import Period, mixture_in
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source, source_name
+from tasks.intake.reader.periods import periods_named
 from tasks.methods.trend.model import EconomicIndex
 from tasks.methods.trend.series_forecast import (
     SeriesTrend,
@@ -60,7 +61,8 @@ def trend(
 
     A regressor in rows after the last value is its forecast. A forecast that needs rebasing goes
     in the column `regressor_forecast`, with a period that also has an actual value. `options` has
-    dotted keys, such as `state_space.coefficient`. To `exclude` a year excludes its quarters.
+    dotted keys, such as `state_space.coefficient`. To `exclude` a period excludes all that end
+    within it.
     """
     name = _model_name(model)
     if not 0 <= horizon <= _LONGEST_HORIZON or (points is not None and points < 3):
@@ -117,11 +119,11 @@ def _model_name(text: str) -> ModelName:
 def _left_out(periods: "pd.Series[str]", exclude: Iterable[str | int]) -> frozenset[Period]:
     known, left_out = set(periods), set()
     for given in map(str, exclude):
-        matches = {period for period in known if given.upper() in (period, period[:4])}
+        matches = periods_named(given, map(Period.parse, known))
         if not matches:
             raise UsageError(f"There is no period '{given}' to exclude. {suggestion(given, known)}")
         left_out |= matches
-    return frozenset(map(Period.parse, left_out))
+    return frozenset(left_out)
 
 
 def _by_period(
@@ -133,8 +135,8 @@ def _by_period(
             f"{title} has {first[period].iloc[0]} in rows {listed(first['source_row'])}. Keep one, "
             "or tell the series apart with --by."
         )
-    if rows[period].str.contains("Q").nunique() > 1:
-        raise DataError(f"{title} mixes years and quarters.")
+    if mixture := mixture_in(map(Period.parse, rows[period])):
+        raise DataError(f"{title} {mixture}. Keep one or the other.")
     values = _column(rows, period, value)
     if not values:
         raise DataError(f"{title} has no values.")

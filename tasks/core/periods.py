@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
@@ -45,12 +46,13 @@ class Period:
         """Read a label: 2015, 2015H2, 2015Q3, 2015-07, or 2015-07 to 2016-06."""
         if text.isdecimal():
             return cls(int(text), 1)
-        if part := _PART_OF_YEAR.fullmatch(text):
+        if (part := _PART_OF_YEAR.fullmatch(text)) and 1 <= int(part[3]) <= _PER_YEAR[part[2]]:
             per_year = _PER_YEAR[part[2]]
             return cls(int(part[1]) * per_year + int(part[3]) - 1, per_year)
         if ends := _BOTH_ENDS.fullmatch(text):
             first = 12 * int(ends[1]) + int(ends[2]) - 1
-            return cls.starting(first, 12 * int(ends[3]) + int(ends[4]) - first)
+            if 1 <= (months := 12 * int(ends[3]) + int(ends[4]) - first) <= 12:
+                return cls.starting(first, months)
         raise ValueError(f"'{text}' is not the label of a period.")
 
     @property
@@ -104,6 +106,11 @@ class Period:
         """Whether both can be in one series: equally long, and a whole number of periods apart."""
         return replace(self, number=other.number) == other
 
+    def names(self, other: "Period") -> bool:
+        """Whether the other ends within it and is no longer. So 2020 names its quarters, and the
+        fiscal year that ends in it."""
+        return other.months <= self.months and self.first_month < other.end_month <= self.end_month
+
     def after(self, periods: int) -> Self:
         return type(self)(self.number + periods, self.per_year, self.early, self.missing)
 
@@ -116,6 +123,18 @@ class Period:
             return str(self.number)
         letter = "Q" if self.per_year == 4 else "H"
         return f"{self.year}{letter}{self.number % self.per_year + 1}"
+
+
+def mixture_in(periods: Iterable[Period]) -> str | None:
+    """Why the periods are not one series, as in 'mixes years and quarters'. None if they are."""
+    ordered = sorted(periods, key=lambda period: (-period.months, period))
+    for other in ordered[1:]:
+        if not other.is_in_step_with(first := ordered[0]):
+            kinds = f"{first.name}s and {other.name}s"
+            if first.name == other.name:
+                kinds = f"{first.name}s that end in different months"
+            return f"mixes {kinds}, such as {first} and {other}"
+    return None
 
 
 def _month_label(months: int) -> str:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from tasks.methods.trend.series_forecast import SeriesTrend
 
 
-PeriodColumn = Annotated[str, option("COL", "Periods such as 2015 or 2015Q3.")]
+PeriodColumn = Annotated[str, option("COL", "Periods such as 2015, 2015Q3 or 2015-07.")]
 
 
 def trend(

@@ -86,6 +86,15 @@ def named_period(text: str) -> Period | None:
     return spans.pop() if len(spans) == 1 else None
 
 
+def periods_named(text: str, periods: Iterable[Period]) -> set[Period]:
+    """Those of the periods that an option such as 2020, 2020Q2 or 2020-03 names."""
+    try:
+        given: Period | None = Period.parse(text)
+    except ValueError:
+        given = named_period(text)
+    return {period for period in periods if given and given.names(period)}
+
+
 def order_of_periods(texts: Collection[str]) -> str | None:
     """The one order of day and month in which the dates are periods, as 4/1/2015 and 7/1/2015."""
     orders = [
@@ -163,7 +172,9 @@ def _dated_periods(found: Mapping[str, _Month], year_end_month: int | None) -> P
     year_end = year_end_month or 12
     may_start = (numbers[0] - year_end) % months == 0
     may_end = (numbers[0] + 1 - year_end) % months == 0
-    if day == "unstated" and not (may_start or may_end):
+    if day == "unstated" and first == str(Period(numbers[0], 12)) and len(numbers) == 1:
+        months = 1  # as when one more month is loaded
+    elif day == "unstated" and not (may_start or may_end):
         if len(numbers) > 1:
             fault = f"may be the first or the last month of a {PERIOD_NAMES[months]}"
             return _refused(found, f"{fault}. {_BOTH_ENDS}")

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import pandas as pd
 
 from schemas.datasets.model import Dataset
+from schemas.datasets.reference import MONTH_NAMES
 from schemas.errors import DataError, SpecError
+from schemas.findings import Dimension
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.trend import ModelName
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, total
 from tasks.core.context import column_inputs
-from tasks.core.periods import Period
+from tasks.core.periods import Period, mixture_in
+from tasks.core.questions import DataQuestion
 from tasks.kinds.company.coverage import Coverage
 from tasks.methods.trend.exponential import ObservedSeries
 
-_QUARTERS = 4
+_WHOLE_YEARS = {2: "two half years", 4: "four quarters", 12: "twelve months"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,11 +29,11 @@ class Averages(ObservedSeries):
     lag: float
 
     def time_of(self, period: Period) -> float:
-        return period.after(1).start - self.lag
+        return period.end - self.lag
 
 
 class TrendData:
-    """A data set's rows up to the valuation. Single quarters are summed to years for a fit that
+    """A data set's rows up to the valuation. Parts of years are summed to years for a fit that
     would read their season as trend."""
 
     def __init__(
@@ -44,18 +47,27 @@ class TrendData:
     ) -> None:
         self.dataset, self.rows = dataset, rows
         self.periods = _periods(rows, title)
-        self.is_single = self.periods[0].per_year == _QUARTERS and settings.quarters == "single"
+        self.per_year = self.periods[0].per_year
+        self.is_single = self.per_year > 1 and settings.quarters == "single"
         self.is_summed = self.is_single and settings.model is ModelName.EXPONENTIAL
         self.excluded = excluded_periods(coverage, settings, self.periods, title)
-        label = "Year" if self.periods[0].per_year == 1 else "Quarter"
-        if label == "Year" and settings.quarters != "single":
-            raise SpecError(f"{title}: the data is by year, so remove the key `quarters`.")
-        label = "Year ending" if settings.quarters == "year_ending" else label
+        if self.per_year == 1:
+            if settings.quarters != "single":
+                raise SpecError(f"{title}: the data is by year, so remove the key `quarters`.")
+            _question_year_end(coverage, dataset, rows, self.periods[-1], title)
+        is_average = isinstance(settings, PremiumTrend) and settings.first_step != "trend"
+        if is_average and settings.method == "two_step" and self.is_single and self.per_year != 4:
+            raise SpecError(
+                f"{title}: a first step to the latest average needs quarters or years. Load those, "
+                'or set premium_trend.first_step = "trend".'
+            )
+        label = "Year ending" if settings.quarters == "year_ending" else self.periods[0].name
         self.sheet: Worksheet = coverage.papers.sheet(
-            name, title, map(str, self.periods), key_label=label, lines_across=True
+            name, title, map(str, self.periods), key_label=label.capitalize(), lines_across=True
         )
         if self.is_summed:
-            self.sheet.notes.append("Averages are of the four quarters that end with each row.")
+            parts = _WHOLE_YEARS[self.per_year]
+            self.sheet.notes.append(f"Averages are of the {parts} that end with each row.")
 
     def column(self, name: str, label: str, unit: Unit) -> Line:
         if blank := self.rows.loc[self.rows[name].isna(), "period"].tolist():
@@ -67,7 +79,7 @@ class TrendData:
         return self.sheet.line(name, label, unit, inputs)
 
     def averages(self, name: str, label: str, amount: Line, base: Line, decimals: int) -> Averages:
-        count = _QUARTERS if self.is_summed else 1
+        count = self.per_year if self.is_summed else 1
         spans = {last: self.span(last, count) for last in self.periods}
         whole = {last: span for last, span in spans.items() if span}
         ratios = {
@@ -80,7 +92,7 @@ class TrendData:
         excluded = {last for last in whole if self.excluded & set(map(Period.parse, whole[last]))}
         for cell in line:
             cell.left_out = Period.parse(cell.key) in excluded
-        lag = 0.5 / _QUARTERS if self.is_single and not self.is_summed else 0.5
+        lag = 0.5 / self.per_year if self.is_single and not self.is_summed else 0.5
         return Averages(line, frozenset(excluded), lag=lag)
 
     def span(self, last: Period, count: int) -> list[str]:
@@ -92,8 +104,8 @@ class TrendData:
 def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows whose period has ended by the valuation, in order."""
     valuation = coverage.spec.valuation
-    end = valuation.year + valuation.month / 12
-    has_ended = [Period.parse(text).after(1).start <= end + 1e-9 for text in rows["period"]]
+    end = 12 * valuation.year + valuation.month
+    has_ended = [Period.parse(text).end_month <= end for text in rows["period"]]
     return rows.loc[has_ended].sort_values("period")
 
 
@@ -105,7 +117,7 @@ def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.
         coverage.disclose("Trend", text)
     if len(known):
         last, valuation = Period.parse(known["period"].iloc[-1]), coverage.spec.valuation
-        if last.after(1).start + 1 <= valuation.year + valuation.month / 12:
+        if last.end_month + 12 <= 12 * valuation.year + valuation.month:
             text = f"{dataset.title} ends with {last}, a year or more before the valuation."
             coverage.disclose("Trend", text)
     return known
@@ -116,18 +128,23 @@ def excluded_periods(
 ) -> set[Period]:
     """The periods left out of the fits.
 
-    One that has aged out of the data does no harm. Any other that is not in it is a slip.
+    A name stands for all that end within it. One that has aged out of the data does no harm. Any
+    other that matches none is a slip.
     """
     excluded: set[Period] = set()
     for exclusion in settings.exclusions:
         named = {text: Period.parse(text) for text in exclusion.periods}
         last = periods[-1]
-        if odd := [t for t, p in named.items() if p.per_year != last.per_year or p > last]:
+        if odd := [
+            text
+            for text, name in named.items()
+            if name.months < last.months or name.first_month >= last.end_month
+        ]:
             raise SpecError(
                 f"{title}: the exclusion of {listed(odd)} matches nothing. The periods run from "
                 f"{periods[0]} to {last}."
             )
-        if inside := sorted(set(named.values()) & set(periods)):
+        if inside := [p for p in periods if any(name.names(p) for name in named.values())]:
             text = f"{title}: {listed(inside)} is left out of the fits. {exclusion.reason}"
             coverage.papers.disclose("Trend", text)
         excluded.update(inside)
@@ -136,6 +153,37 @@ def excluded_periods(
 
 def _periods(rows: pd.DataFrame, title: str) -> list[Period]:
     periods = [Period.parse(text) for text in rows["period"]]
-    if len({period.per_year for period in periods}) > 1:
-        raise DataError(f"{title}: the rows mix years and quarters. Load one or the other.")
+    if mixture := mixture_in(periods):
+        raise DataError(f"{title} {mixture}. Load one or the other.")
+    if periods[0].missing:
+        raise DataError(f"{title}: {periods[0]} is a {periods[0].name}. Load whole periods.")
     return periods
+
+
+def _question_year_end(
+    coverage: Coverage, dataset: Dataset, rows: pd.DataFrame, last: Period, title: str
+) -> None:
+    """Ask about yearly rows that end in another month than the experience's years. A bare 2024 is
+    a calendar year here, though the premium's 2024 may not be, and 2023/24 was read as to June."""
+    month, own_month = (
+        last.last_day.month,
+        coverage.settings(coverage.spec.experience).year_end_month,
+    )
+    if month == own_month:
+        return
+    message = (
+        f"{title} is by years that end in {last.last_day:%B}, and is dated so. The experience's "
+        f"years end in {MONTH_NAMES[own_month - 1].capitalize()}. If the data's do too, load it "
+        f"with both ends of each year, as {Period.year_ending(last.year, own_month)}."
+    )
+    coverage.papers.ask(
+        DataQuestion(
+            edit="trend_year_end",
+            dimension=Dimension.REASONABLENESS,
+            dataset=dataset,
+            row_ids=rows["row_id"].tolist(),
+            column="period",
+            message=message,
+            facts={"coverage": coverage.name, "month": month, "experience_month": own_month},
+        )
+    )

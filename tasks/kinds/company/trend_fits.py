@@ -15,13 +15,14 @@ from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS
 from tasks.kinds.company.trend_data import Averages
+from tasks.methods.trend.catalogue import TAKE_NO_INDEX
 from tasks.methods.trend.exponential import compounded
 from tasks.methods.trend.model import LEAST_POINTS
 from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model, require_selection
 from tasks.methods.trend.study_exhibit import study_blocks
 
 _USUAL_YEARS = 5
-_WINDOWS = {1: (3, 5, 8), 4: (4, 8, 12, 16, 20)}
+_WINDOWS = {1: (3, 5, 8), 2: (4, 6, 8, 10), 4: (4, 8, 12, 16, 20), 12: (12, 24, 36, 48, 60)}
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,7 @@ class Selector:
         if len(used) < LEAST_POINTS or future.value <= averages.time_of(used[-1]):
             return None
         self._check_settings(averages)
+        self._disclose_index_years(averages)
         per_year = used[-1].per_year
         model = fit_model(
             self.coverage.context,
@@ -148,6 +150,17 @@ class Selector:
                 )
         if self.settings.index and averages.used[-1].per_year != 1:
             raise SpecError(f"{self.title}: an economic `index` needs trend data by year.")
+
+    def _disclose_index_years(self, averages: Averages) -> None:
+        last = averages.used[-1]
+        months = round(12 * (averages.time_of(last) - (last.year + 0.5)), 1)
+        if self.settings.index and self.settings.model not in TAKE_NO_INDEX and months:
+            self.coverage.papers.disclose(
+                TOPIC,
+                f"{self.title}: each year is set against the same year of {self.settings.index}, "
+                f"though its average date is {abs(months):g} months "
+                f"{'before' if months < 0 else 'after'} the middle of that calendar year.",
+            )
 
     def _windows(self) -> list[Worksheet]:
         known = {name: series for name, series in self.series.items() if series and series.used}

@@ -9,12 +9,13 @@ from tasks.methods.trend.mixture import forecast_by_family, mix
 from tasks.methods.trend.model import LEAST_POINTS, Fit, Statistic, TrendHistory
 
 _MOST_POINTS = 40  # the work grows with the cube, and older values have little left to say
+_LEAST_YEARS = 5  # forty months would show each season only three times
 
 
 def fit_adaptive_trend(history: TrendHistory, horizon: int) -> Fit:
     """The mean forecast of a steady trend, a shifting level and swinging growth, each weighted by
     its probability given the series. The forecast is a median."""
-    recent = latest_values(history, _MOST_POINTS)
+    recent = latest_values(history, max(_MOST_POINTS, _LEAST_YEARS * history.per_year))
     skipped = len(history.values) - len(recent.values)
     logs = logarithms(recent, LEAST_POINTS)
     families = forecast_by_family(logs, history.per_year, horizon)

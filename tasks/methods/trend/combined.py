@@ -20,7 +20,7 @@ from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.logarithms import antilogarithms
 from tasks.methods.trend.model import COVERAGE, Fit, NotApplicableError, Statistic, TrendHistory
 
-_CUSTOMARY_POINTS = {1: 8, 4: 12}
+_CUSTOMARY_POINTS = {1: 8, 2: 8, 4: 12, 12: 36}
 _NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
 
 

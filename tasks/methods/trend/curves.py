@@ -59,10 +59,10 @@ def fit_four_quarter_trend(
     """The rating bureau's method in Cummins and Powell (1980), equations 1 and 2.
 
     ln(average) = a + b t over quarters t = 1 to 12, and the forecast k quarters on is the latest
-    value x (1 + b) ^ k. A year's value is its own four-quarter average.
+    value x (1 + b) ^ k. Each average is of a year's periods, however long they are.
     """
-    per_year, step = history.per_year, 4 // history.per_year
-    points = max(math.ceil(options.quarters / step), LEAST_POINTS)
+    per_year, step = history.per_year, 4 / history.per_year
+    points = max(math.ceil(options.quarters * per_year / 4), LEAST_POINTS)
     skipped = max(len(history.values) - (points + per_year - 1), 0)
     recent = TrendHistory(history.start.after(skipped), history.values[skipped:])
     logs = logarithms(recent, LEAST_POINTS)

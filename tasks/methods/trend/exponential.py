@@ -14,7 +14,7 @@ from tasks.methods.trend.window import latest_periods
 
 @dataclass(frozen=True)
 class ObservedSeries:
-    """A line of averages by year or quarter, and the periods that are left out of its fits."""
+    """A line of averages by period, and the periods that are left out of its fits."""
 
     line: Line
     excluded: frozenset[Period] = frozenset()

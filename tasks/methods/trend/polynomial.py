@@ -66,7 +66,7 @@ def fit_curve(history: TrendHistory, horizon: int, degree: int) -> PolynomialCur
 def fit_polynomial(
     history: TrendHistory, horizon: int, options: PolynomialOptions = _DEFAULTS
 ) -> Fit:
-    """Least squares on the values themselves, with an amount added for each quarter."""
+    """Least squares on the values themselves, with an amount added for each season."""
     return curve_fit(history, fit_curve(history, horizon, options.degree))
 
 

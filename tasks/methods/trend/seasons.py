@@ -1,4 +1,4 @@
-"""Terms for the quarters of the year, which leave a model's trend free of season."""
+"""Terms for the seasons of the year, which leave a model's trend free of season."""
 
 import numpy as np
 
@@ -8,6 +8,6 @@ from tasks.methods.trend.model import TrendHistory
 
 def season_terms(history: TrendHistory, horizon: int) -> Floats:
     """Seasonal terms: a row a period, adding to zero over a year. Annual data has no columns."""
-    quarters = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
-    dummies = np.eye(history.per_year)[quarters]
+    seasons = (history.start.number + np.arange(len(history.values) + horizon)) % history.per_year
+    dummies = np.eye(history.per_year)[seasons]
     return dummies[:, :-1] - dummies[:, -1:]

@@ -80,7 +80,7 @@ def fit_model(
     Unless the settings give a window, an exponential fit takes the latest `usual_points`, and
     every other model takes all.
     """
-    index, rows = economic_index(context, settings.index)
+    index, rows = economic_index(context, settings.index, next(iter(series.cells), None))
     usual = {ModelName.EXPONENTIAL: usual_points}
     study = TrendStudy(
         title=title,
@@ -106,9 +106,12 @@ def require_selection(papers: Workpapers, name: str, reason: str, remedy: str) -
 
 
 def economic_index(
-    context: Context[FilingSpec], name: str | None
+    context: Context[FilingSpec], name: str | None, like: Period | None
 ) -> tuple[EconomicIndex | None, Sequence[RowId]]:
-    """The loaded index of this name, for the models that regress on one, and its rows."""
+    """The loaded index of this name, for the models that regress on one, and its rows.
+
+    Each of its years stands beside the year of that name in a series whose periods are `like` this.
+    """
     if name is None:
         return None, []
     loaded = context.data[ECONOMIC_INDEX]
@@ -118,8 +121,10 @@ def economic_index(
             f"No economic index named '{name}' is loaded for {context.spec.state}. "
             f"{suggestion(name, set(loaded['name']))}"
         )
+    early = like.early if like else 0
+    years = [Period(int(year), 1, early) for year in rows["year"]]
     actual, forecast = (
-        {Period(int(y), 1): x for y, x in zip(rows["year"], rows[c], strict=True) if pd.notna(x)}
-        for c in ("actual", "forecast")
+        {year: x for year, x in zip(years, rows[column], strict=True) if pd.notna(x)}
+        for column in ("actual", "forecast")
     )
     return EconomicIndex(name, actual, forecast), rows["row_id"].tolist()

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from schemas.spec.trend_regression import RegressionOptions
 from tasks.core.arrays import Floats
+from tasks.core.periods import PERIOD_NAMES
 from tasks.methods.trend.econometric.index_path import IndexPath
 from tasks.methods.trend.least_squares import LeastSquares, least_squares
 from tasks.methods.trend.logarithms import logarithms
@@ -95,9 +96,9 @@ def equation_of(
     ones = np.ones(len(regressor))
     columns = [("Constant", ones)] if options.constant else []
     columns.append((f"Logarithm of {index.name}" if logarithmic else index.name, regressor))
-    seasons = options.seasons if history.per_year == 4 else ()
-    quarters = (history.start.number + np.arange(len(regressor))) % 4 + 1
-    columns += [(f"Quarter {season}", ones * (quarters == season)) for season in seasons]
+    seasons, name = _seasons(history, options), PERIOD_NAMES[12 // history.per_year].capitalize()
+    places = (history.start.number + np.arange(len(regressor))) % history.per_year + 1
+    columns += [(f"{name} {season}", ones * (places == season)) for season in seasons]
     terms = np.column_stack([column for _, column in columns])
     return Equation(
         history,
@@ -111,6 +112,19 @@ def equation_of(
         ratio=ones,
         spread=ones,
     )
+
+
+def _seasons(history: TrendHistory, options: RegressionOptions) -> Sequence[int]:
+    """The places in the year that have a dummy. The option names quarters, so other periods take
+    every season or none."""
+    if history.per_year == 4 or not options.seasons:
+        return options.seasons
+    if history.per_year > 1 and len(options.seasons) < 3:
+        raise NotApplicableError(
+            f"its `seasons` name quarters, and the series is by {history.start.name}; leave them "
+            "unset, or give [] for none"
+        )
+    return range(1, history.per_year)
 
 
 def estimate_static(equation: Equation) -> FittedEquation:

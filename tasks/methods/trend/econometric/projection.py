@@ -46,7 +46,7 @@ def project(
     # Errors in the path become errors in its logarithm, and then in growth from its start.
     scale = np.ones(len(path)) if equation.logarithmic else 1 / path
     dummies = slice(equation.index_column + 1, len(equation.labels))
-    derivatives[:, dummies] = 1 / 4
+    derivatives[:, dummies] = 1 / equation.history.per_year
     gradient = scale[1:, None] * (echo @ derivatives[1:])
     gradient -= scale[0] * passing * np.nan_to_num(derivatives[0])
     lasting_shocks = (echo - (1 - lasting) * np.eye(len(forecast))) * shocks
@@ -81,7 +81,7 @@ def _path(estimate: FittedEquation, terms: Floats, forecast: Floats) -> Floats:
     response, last = equation.response, len(equation.response) - 1
     if carry < 0:
         unseasoned = terms[last:].copy()
-        unseasoned[:, equation.index_column + 1 :] = 1 / 4
+        unseasoned[:, equation.index_column + 1 :] = 1 / equation.history.per_year
         path = unseasoned @ estimate.coefficients / (1 - carry)
     else:
         drive = terms @ estimate.coefficients
@@ -129,8 +129,9 @@ def _seasons(estimate: FittedEquation, horizon: int) -> Floats:
     equation = estimate.equation
     if not equation.seasons:
         return np.zeros(horizon + 1)
-    dummies = np.zeros(4)
+    per_year = equation.history.per_year
+    dummies = np.zeros(per_year)
     dummies[np.array(equation.seasons) - 1] = estimate.coefficients[equation.index_column + 1 :]
-    recursion = np.eye(4) - (estimate.carry or 0.0) * np.roll(np.eye(4), 1, axis=0)
+    recursion = np.eye(per_year) - (estimate.carry or 0.0) * np.roll(np.eye(per_year), 1, axis=0)
     cycle = np.linalg.lstsq(recursion, dummies - dummies.mean())[0]
-    return np.asarray(cycle[(equation.history.last.number + np.arange(horizon + 1)) % 4])
+    return np.asarray(cycle[(equation.history.last.number + np.arange(horizon + 1)) % per_year])
