@@ -10,7 +10,7 @@ from schemas.report import Exhibit, Report
 from schemas.worksheet import Cell, Formula, larger, smaller
 
 
-class Revision(NamedTuple):
+class LastRevision(NamedTuple):
     effective_date: date
     change: float
 
@@ -27,7 +27,7 @@ class RateImpact:
     policyholders_affected: Formula | None = None
     maximum_change: Formula | None = None
     minimum_change: Formula | None = None
-    last_revision: Revision | None = None
+    last_revision: LastRevision | None = None
 
     @classmethod
     def of_classes(cls, changes: Iterable[Cell]) -> Self | None:

@@ -1,5 +1,6 @@
 """What was approved, by coverage or overall, and what next year's history then holds."""
 
+import errno
 import shutil
 from pathlib import Path
 
@@ -64,3 +65,15 @@ def test_the_history_holds_what_was_charged(project, cli):
     assert dict(ratefiling.sql(query, project=project).to_numpy()) == {"bi": 0.1, "coll": -0.02}
     approve("3%")
     assert ratefiling.sql(query, project=project).empty
+
+
+def test_a_failed_roll_forward_leaves_nothing(project, cli, monkeypatch):
+    ratefiling.file_run(ratefiling.run("IA", project=project).run_id, project=project)
+
+    def disk_is_full(path, content):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", disk_is_full)
+    assert cli("roll-forward", "--project", project).status != 0
+    assert not list(project.glob("filings/2028/*"))

@@ -17,7 +17,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.levels import DAYS_EARLY, ApprovedChange, could_be_the_same, is_same_change
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Unit, Worksheet, product
-from tasks.core.contribution import Contribution, RateImpact, Revision
+from tasks.core.contribution import Contribution, LastRevision, RateImpact
 from tasks.methods.onlevel.index import Change
 
 LEVEL = "level"
@@ -133,7 +133,7 @@ def revision_of(changes: Sequence[RateChange], overall: float) -> Contribution:
     basis = "The last rate revision is the last change in the rate history."
     if any(change.is_assumed for change in changes):
         basis += " It is taken to have been approved as filed."
-    revision = Revision(changes[0].effective_date, overall)
+    revision = LastRevision(changes[0].effective_date, overall)
     return Contribution(impact=RateImpact(basis=basis, last_revision=revision))
 
 

@@ -12,7 +12,7 @@ from schemas.spec.serff import ALL_COMPANIES, CompanyFigures
 from schemas.states import STATES
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from schemas.worksheet.formula import Formula, round_to
-from tasks.core.contribution import Contribution, RateImpact, Revision
+from tasks.core.contribution import Contribution, LastRevision, RateImpact
 
 _DECIMALS = 5  # a percentage with three
 # By key in the data, in SERFF's order: the line's name, which `explain` must not take for the
@@ -207,7 +207,7 @@ def _header(spec: FilingSpec) -> dict[str, str | float | date | None]:
     return {name: usual.get(name) if value is None else value for name, value in header.items()}
 
 
-def _add_revision(header: dict[str, str | float | date | None], revision: Revision) -> bool:
+def _add_revision(header: dict[str, str | float | date | None], revision: LastRevision) -> bool:
     """Fill in the last revision, unless the spec gives it or gives a part of another."""
     fields: dict[str, float | date] = {
         "last_revision_date": revision.effective_date,

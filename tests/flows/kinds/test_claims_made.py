@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import ratefiling
-from flows.filing import calculate
+from flows.filing import calculate, calculate_filing
 from flows.filing_inputs import gather
 from flows.project import Project
 from flows.steps import InProcess
@@ -294,3 +294,10 @@ def test_a_filing_is_rolled_forward_and_compared_with_the_next(tmp_path):
     effects = {label: effect for label, effect in waterfall.steps if abs(effect) > 1e-5}
     assert effects.keys() == {"Trend", "Current rates and step factors"}
     assert effects["Trend"] == approx(0.1 * BASE_RATE * FACTOR / PRESENT, rel=1e-4)
+
+    def questions(base_rate):
+        spec = project.spec("IA", what_if={"current.base_rate": base_rate})
+        return [finding.edit for finding in calculate_filing(project, spec).findings]
+
+    assert "rate_not_as_approved" not in questions(current["base_rate"])
+    assert "rate_not_as_approved" in questions(current["base_rate"] / 1.05)
