@@ -208,8 +208,17 @@ class Store:
     @contextmanager
     def open_warehouse(self) -> Iterator[tuple[DuckDBPyConnection, Path]]:
         """A connection for the lock's holder, and the file that it is to, which may be a copy."""
-        with _within_reach(self.warehouse) as working, self._attach_warehouse(working) as opened:
-            yield opened, working
+        with (
+            _within_reach(self.warehouse) as working,
+            self._attach_warehouse(working) as connection,
+            _naming_damage(self.warehouse),
+        ):
+            yield connection, working
+
+    @contextmanager
+    def open_snapshot(self) -> Iterator[DuckDBPyConnection]:
+        with self._attach_snapshot() as connection, _naming_damage(self.snapshot):
+            yield connection
 
     def _attach_warehouse(self, working: Path) -> DuckDBPyConnection:
         try:
@@ -225,7 +234,7 @@ class Store:
                 f"backup, or copy {self.snapshot.name} to that name."
             ) from error
 
-    def open_snapshot(self) -> DuckDBPyConnection:
+    def _attach_snapshot(self) -> DuckDBPyConnection:
         try:
             return self._attach(self.snapshot, "(READ_ONLY)")
         except duckdb.Error as error:
@@ -289,6 +298,17 @@ class PublishedStore(Store):
     def read(self) -> Iterator[DuckDBPyConnection]:
         with self.open_snapshot() as connection:
             yield connection
+
+
+@contextmanager
+def _naming_damage(database: Path) -> Iterator[None]:
+    """DuckDB finds a bad block only when a query comes to read it."""
+    try:
+        yield
+    except duckdb.Error as error:
+        if "Corrupt database file" not in str(error):
+            raise
+        raise StoreError(f"{database} is damaged. {VERIFY_MEND}") from error
 
 
 @contextmanager

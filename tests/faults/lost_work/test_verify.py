@@ -102,6 +102,12 @@ def test_either_database_is_made_again_from_the_other(project, name, damage):
     )
 
 
+def test_a_bad_block_is_an_error_that_names_its_mend(project):
+    flip(project / "store" / "snapshot.duckdb", b"policies.csv")
+    with pytest.raises(StoreError, match=r"snapshot\.duckdb.*ratefiling verify"):
+        ratefiling.ingest(project / "inbox", project=project, dataset="policies")
+
+
 def test_both_databases_lost_is_a_problem(project):
     for path in project.glob("store/*.duckdb"):
         truncate(path)
