@@ -14,7 +14,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.state_data import StateData
 from schemas.worksheet import Unit
 from tasks.core.context import PastFiling
-from warehouse.reporting import FilingRow, filings_by_year
+from warehouse.reporting import filings_by_year
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import read_state
 from warehouse.store import Store
@@ -67,14 +67,8 @@ def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, Approv
     return {
         row.effective_date: approved
         for row in filings_by_year(connection, filing).values()
-        if (approved := recorded_approval(row))
+        if (approved := row.approval)
     }
-
-
-def recorded_approval(row: FilingRow) -> ApprovedChange | None:
-    if row.approved_change is None or row.approved_effective_date is None:
-        return None
-    return ApprovedChange(effective_date=row.approved_effective_date, change=row.approved_change)
 
 
 def is_same_book(spec: FilingSpec, other: FilingSpec) -> bool:

@@ -9,8 +9,8 @@ from pytest import approx
 
 import ratefiling
 from flows.filing import calculate_filing
+from flows.filing_inputs import with_recorded_approvals
 from flows.project import Project
-from warehouse.reporting import filings_by_year
 
 pytestmark = pytest.mark.usefixtures("without_documents")
 
@@ -58,11 +58,15 @@ def test_the_history_holds_what_was_charged(project, cli):
     assert "Did you mean 'coll'" in approve("bi=1%", "col=1%").err
     assert "once for the overall change" in approve("bi=1%", "1%").err
 
-    with Project.open(project).store.read() as connection:
-        recorded = filings_by_year(connection, "IA")[2027].approval
-    assert recorded.coverages == {"bi": 0.1, "coll": -0.02}
+    ratefiling.roll_forward(project=project)
+    approve("bi=8%", "coll=0")
+    opened = Project.open(project)
+    with opened.store.read() as connection:
+        spec = with_recorded_approvals(connection, opened.spec("IA", 2028))
+    assert [change.change for change in spec.premium.approved_changes] == [0.08, 0]
+
     query = "SELECT coverage, approved_change FROM reporting.coverage_approvals"
-    assert dict(ratefiling.sql(query, project=project).to_numpy()) == {"bi": 0.1, "coll": -0.02}
+    assert dict(ratefiling.sql(query, project=project).to_numpy()) == {"bi": 0.08, "coll": 0}
     approve("3%")
     assert ratefiling.sql(query, project=project).empty
 

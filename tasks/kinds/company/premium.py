@@ -204,7 +204,7 @@ def _factors(
         history,
         {str(year): calendar.period(year) for year in years.worked},
         Writings(spec.policy_term_months),
-        key_label="Policy year" if calendar.period(0).by_policy else "Calendar year",
+        key_label=calendar.premium_heading,
         decimals=FACTOR_DECIMALS,
     )
     sheets += [history.sheet, *indexed.sheets]
