@@ -113,7 +113,7 @@ def written_unit(texts: Iterable[str]) -> AgeUnit | None:
 
 def ages_in_months(
     ages: "pd.Series[float]",
-    starts: "pd.Series[int]",
+    starts: "pd.Series[float]",
     origin_months: int,
     unit: AgeUnit | None,
     log: Log,

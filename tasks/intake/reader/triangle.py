@@ -93,7 +93,9 @@ def read_triangle(
     cells, _ = arrange(rows, labels, list(amounts.values()), layout, log)
     names = {amount: name for name, amount in amounts.items()} or {WIDE_VALUE: WIDE_VALUE}
     kept = [*(["group"] if by else []), "origin", "age_months", *names, "source_row"]
-    starts = dict(cells[["origin", "start"]].drop_duplicates().itertuples(index=False))
+    starts: dict[str, int] = dict(
+        cells[["origin", "start"]].drop_duplicates().itertuples(index=False)
+    )
     return TriangleTable(cells[kept].rename(columns=names), tuple(log.findings), starts)
 
 

@@ -33,6 +33,9 @@ def without_future(
         log.error("impossible_date", message, row=row, column=lag)
     if is_blank.all():
         raise log.refusal("no_rows", "Every value is blank. Add the data.")
+    if (is_early | is_blank).all():
+        message = "Every value is dated before its origin began. Correct the dates."
+        raise log.refusal("impossible_date", message, row=cells["source_row"].iloc[0], column=lag)
     ends = cells["start"] + cells["age_months"]
     is_late = ends > ends[~is_blank].max()
     # One diagonal of zeros may be real. Two or more, from the newest origin's first, are padding.
@@ -70,6 +73,9 @@ def report_holes(cells: pd.DataFrame, amounts: Sequence[str], incremental: bool,
     """Report each age that an origin lacks before its latest. In increments, that is an error."""
     for group, triangle in cells.groupby("group", sort=False):
         ages = _expected_ages(triangle)
+        if incremental and ages[0] >= 24:
+            message = f"The first increment, at {ages[0]} months, is taken as all up to that age."
+            log.note("incremental", message)
         places = [triangle[name].tolist() for name in ("origin", "age_months", "source_row")]
         for amount in amounts:
             found: dict[str, dict[int, int]] = {}

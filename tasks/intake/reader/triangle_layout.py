@@ -1,5 +1,6 @@
 """How a triangle is set out on a sheet: ages across the page, crossed cells, and outlines."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ from tasks.intake.reader.numbers import readings
 
 WIDE_VALUE = "value"
 
+_SPOILT_AGE = re.compile(r"(?i).* [1-9]\d?|n/?a|nan|null|-?inf")
 _CROSSES = r"^\s*(?i:x{2,})\s*$"
 
 
@@ -105,7 +107,8 @@ def _check_lag_headers(layout: SheetLayout, headers: Sequence[str], log: Log) ->
     for index, header in enumerate(layout.headers):
         if index in layout.used:
             continue
-        if header and (lags[0] < index < lags[-1] or header[0] in "#=0123456789"):
+        is_first_age = index == lags[0] - 1 and _SPOILT_AGE.fullmatch(header)
+        if header and (lags[0] < index < lags[-1] or header[0] in "#=0123456789" or is_first_age):
             faults.append(
                 f"The header {quoted(header)} of column {index + 1} is not an age or a valuation. "
                 "Correct it."

@@ -247,6 +247,24 @@ def test_no_month_is_stored_for_a_fiscal_year_that_gives_none(read, path):
     assert "1981/82" in ratefiling.develop(path("origins_with_slash"), origin="AY").ultimates
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("year,about 12,24,36\n2021,10,15,16\n", "column 2 is not an age"),
+        ("year,N/A,24,36\n2021,10,15,16\n", "column 2 is not an age"),
+        ("year,valuation,paid\n2021,2020,0\n", "before its origin began"),
+        ("year,age,incurred\n2021,12,5\n", "no column of amounts"),
+    ],
+)
+def test_amounts_are_not_lost_for_want_of_a_header_or_a_date(read, text, words):
+    assert words in refusal(read(text, constants=PAID)).message
+
+
+def test_increments_that_start_late_are_noted(read):
+    candidate = read("year,24,36\n2021,10,5\n", constants=PAID, incremental=True)
+    assert "all up to that age" in said(candidate)
+
+
 def test_a_blank_corner(read, path):
     reserve = 165 * 0.1 + 120 * (1.5 * 1.1 - 1)
     assert ratefiling.develop(path("empty_corner"), origin="").reserve == pytest.approx(reserve)
