@@ -143,11 +143,7 @@ class Store:
                 else:
                     _checkpoint_and_close(connection)
                     copy_whole(working, self.warehouse)
-            with self._already_saved():
-                copy_whole(self.warehouse, self.snapshot)
-                sync_folder(self.folder)
-                set_watermark(self.folder, reached)
-                self._unpublished.unlink()
+            self._publish(reached)
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
@@ -266,6 +262,13 @@ class Store:
         with replacing(self.warehouse) as draft:
             # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
             self._attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
+
+    def _publish(self, reached: int) -> None:
+        with self._already_saved():
+            copy_whole(self.warehouse, self.snapshot)
+            sync_folder(self.folder)
+            set_watermark(self.folder, reached)
+            self._unpublished.unlink()
 
     @contextmanager
     def _already_saved(self) -> Iterator[None]:

@@ -20,6 +20,8 @@ from warehouse.runs import file_hashes, run_inputs
 
 RELEASED_FORMATS = {14: "accbb46c365b2873ad9baef1ccea0f71bc6379d3f1df12bd4a23ab521efaeb12"}
 """Each with the hash of its migrations."""
+EMPTY_VIEWS = ("questions", "coverage_approvals")
+"""The project raises no question, and its format had no approvals by coverage."""
 
 
 @pytest.fixture(scope="module", params=ARCHIVES)
@@ -61,7 +63,7 @@ def test_every_view_spec_and_file_opens(project):
     with project.store.read() as connection:
         for schema, view in connection.execute(query).fetchall():
             [(rows,)] = connection.execute(f"SELECT count(*) FROM {schema}.{view}").fetchall()
-            assert rows or schema != "reporting" or view == "questions", view
+            assert rows or schema != "reporting" or view in EMPTY_VIEWS, view
         sources = {
             digest for (digest,) in connection.execute("SELECT sha256 FROM loads").fetchall()
         }
