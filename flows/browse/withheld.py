@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from flows.browse.catalogue import read_snapshot
 from flows.project import Project
 from schemas.errors import StoreError
+from tasks.core.csv_files import unguarded
 from tasks.publish.exhibits.withholding import WITHHELD, WITHHELD_FILE
 from warehouse.outputs import changed, originals
 from warehouse.runs import file_hashes
@@ -38,6 +39,7 @@ def _withheld_numbers(project: Project, run_id: str) -> Iterator[str]:
         )
     with (folder / WITHHELD_FILE).open(encoding="utf-8", newline="") as file:
         for passage in csv.DictReader(file):
-            gaps = "(.+?)".join(map(re.escape, passage["printed"].split(WITHHELD)))
-            if match := re.fullmatch(gaps, passage["written"], re.DOTALL):
+            printed, written = unguarded(passage["printed"]), unguarded(passage["written"])
+            gaps = "(.+?)".join(map(re.escape, printed.split(WITHHELD)))
+            if match := re.fullmatch(gaps, written, re.DOTALL):
                 yield from match.groups()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flows.calc.calculation import Calculation, one_exhibit
+from flows.calc.reading import without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.datasets.risk import LOSS, PROBABILITY, SCENARIO, SEGMENT
 from schemas.errors import DataError, SpecError, UsageError, suggestion
@@ -122,6 +123,7 @@ def _read(
     if not {SEGMENT.name, LOSS.name} <= layout.names:
         return _read_wide(source, segments, layout)
     table = read_table(source, _LONG, settings)
+    table = without_subtotals(table, ["segment"], "loss", source_name(source))
     rows, known = table.frame, set(table.frame["segment"])
     for name in segments:
         if name not in known:

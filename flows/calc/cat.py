@@ -17,6 +17,7 @@ from schemas.errors import DataError, UsageError, suggestion
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import listed
+from tasks.core.csv_files import frame_csv
 from tasks.intake.reader import read_table
 from tasks.intake.reader.files import Source
 from tasks.methods.catastrophe.conversions import Form, converted
@@ -124,7 +125,7 @@ def cat(
 def write_table(rows: pd.DataFrame, path: Path) -> None:
     if path.suffix.lower() != ".csv":
         raise UsageError(f"A converted table's name must end in .csv, and '{path.name}' does not.")
-    write_file(path, rows.to_csv(index=False).encode())
+    write_file(path, frame_csv(rows))
 
 
 def _columns() -> list[Column]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from flows.calc.calculation import Calculation, notes_of, one_exhibit, unrounded_papers, write_file
-from flows.calc.reading import refuse_repeats
+from flows.calc.reading import refuse_repeats, without_subtotals
 from schemas.datasets import Column, Kind
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
@@ -53,6 +53,7 @@ def price_index(
     columns = [Column(period, Kind.PERIOD, ""), Column(group, Kind.TEXT, "")]
     columns += [Column(name, Kind.NUMBER, "", minimum=0) for name in (exposure, amount)]
     table, file = read_table(source, columns, column_map), source_name(source)
+    table = without_subtotals(table, [group], exposure, file)
     rows = table.frame
     refuse_repeats(rows, [period, group], file)
     periods = _periods(rows[period], file)

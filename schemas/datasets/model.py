@@ -40,6 +40,19 @@ class Column:
     """Whether this is one of a data set's open columns, whose text may well be numbers."""
 
     @property
+    def is_ratio(self) -> bool:
+        """Whether it holds shares or changes, which may be written as percentages."""
+        return self.kind is Kind.NUMBER and self.maximum is not None and self.maximum <= 1
+
+    @property
+    def is_change(self) -> bool:
+        return self.is_ratio and self.minimum is not None and self.minimum < 0
+
+    @property
+    def may_hold_dates(self) -> bool:
+        return self.kind in (Kind.DATE, Kind.PERIOD) or self.description in ("origin", "lag")
+
+    @property
     def blank_fault(self) -> str:
         mends = {Kind.MONEY: "; write 0 for none", Kind.CALL_YEAR: ", with a year or prior"}
         return f"The cell is blank. Fill it in{mends.get(self.kind, '')}."
@@ -49,8 +62,11 @@ class Column:
             cause = f"is below the least allowed, {self.minimum:,.15g}"
         else:
             cause = f"is above the most allowed, {self.maximum:,.15g}"
-        is_ratio = self.maximum is not None and self.maximum <= 1 <= abs(value)
-        mend = "Write a percentage as 5% or 0.05." if is_ratio else "Correct it."
+        mend = "Correct it."
+        if self.is_ratio and abs(value) >= 1:
+            mend = "Write a percentage as 5% or 0.05."
+        if self.is_change and 1 <= value < 2:
+            mend += f" If this is a factor, write its change: {100 * (value - 1):.10g}%."
         return f"{value:,.15g} {cause}. {mend}"
 
 

@@ -1,6 +1,5 @@
 """Proposed rate pages: current beside proposed, as a document and as a file for rating systems."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,11 +8,10 @@ from schemas.report import Exhibit, Heading, Listing, Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Cell, Unit, round_half_up
+from tasks.core.csv_files import csv_file
 
 _CSV_COLUMNS = ("table", "code", "description", "current", "proposed", "change", "status", "note")
 _CHANGE_DECIMALS = 3
-_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
-_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -75,15 +73,16 @@ def rate_pages_report(title: str, subtitle: str, tables: Sequence[RateTable]) ->
 
 def rate_pages_csv(tables: Sequence[RateTable]) -> bytes:
     """The rate pages in UTF-8, with text quoted, codes as given and changes as fractions."""
-    lines = [",".join(_CSV_COLUMNS)]
-    for table in tables:
-        for printed in _printed(table):
-            before = map(_csv_text, (table.title, printed.row.code, printed.row.description))
-            figures = (printed.current, printed.proposed, printed.change)
-            numbers = ("" if figure is None else f"{figure:f}" for figure in figures)
-            after = map(_csv_text, (printed.status, printed.row.note))
-            lines.append(",".join([*before, *numbers, *after]))
-    return "".join(f"{line}\r\n" for line in lines).encode()
+    rows = [
+        (
+            *(text or None for text in (table.title, printed.row.code, printed.row.description)),
+            *(printed.current, printed.proposed, printed.change),
+            *(text or None for text in (printed.status, printed.row.note)),
+        )
+        for table in tables
+        for printed in _printed(table)
+    ]
+    return csv_file(_CSV_COLUMNS, rows, quote_text=True)
 
 
 def _printed(table: RateTable) -> list[_Printed]:
@@ -134,10 +133,3 @@ def _listing(table: RateTable) -> Listing:
     kept = columns[:1] + [(heading, items) for heading, items in columns[1:] if any(items)]
     body = list(zip(*(items for _, items in kept), strict=True))
     return Listing(table.title, [heading for heading, _ in kept], body, table.notes)
-
-
-def _csv_text(text: str) -> str:
-    """Quote text, with an apostrophe before any that a spreadsheet would run as a formula."""
-    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
-        text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if text else ""

@@ -48,6 +48,7 @@ def simulate(
     from flows.calc.calculation import write_file
     from flows.calc.simulate import simulate as run
     from schemas.spec.parse import parse_setting
+    from tasks.core.csv_files import frame_csv
 
     if valuation is not None:
         [valuation] = match(r"(\d{4}-\d\d-\d\d)", valuation, "a date such as 2025-12-31")
@@ -69,7 +70,7 @@ def simulate(
     )
     finish(result, shared.out)
     if trials_out:
-        write_file(trials_out, result.amounts.to_csv(float_format="%.2f").encode())
+        write_file(trials_out, frame_csv(result.amounts.reset_index(), "%.2f"))
         warn(f"Wrote {trials_out}")
     if shared.as_json:
         groups = {

@@ -1,7 +1,7 @@
 """What every file format is turned into: sheets of text cells, a chunk of rows at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
 from typing import Self
@@ -42,6 +42,19 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Markup:
+    """What a workbook says of a sheet besides its values. Rows and columns count from zero."""
+
+    faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Errors and formulas without a value, by row and column, which would pass for blank or 0."""
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The format of each cell that has one that changes its meaning."""
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    counts_from_1904: bool = False
+
+
+@dataclass(frozen=True)
 class Sheet:
     """A text file, a frame, or one sheet of a workbook. `read` starts again from the top."""
 
@@ -52,6 +65,9 @@ class Sheet:
     notes: tuple[tuple[str, str], ...] = ()
     """What was assumed in opening it: each an edit's name and a message."""
     is_hidden: bool = False
+    markup: Callable[[], Markup] = Markup
+    covers: Callable[[], Iterable[str]] = tuple
+    """The lines of the workbook's other sheets that hold only words, as a cover sheet does."""
 
     def new_log(self) -> Log:
         log = Log(self.file, self.name)
@@ -109,6 +125,12 @@ def check_width(width: int, log: Log) -> None:
 def check_height(height: int, log: Log) -> None:
     if height > limits.ROWS:
         raise log.refusal("limit", f"The limit is {limits.ROWS:,} rows. Split the file.")
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for a column: A for 0, and AA for 26."""
+    before, last = divmod(index, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def run_together(texts: pa.Array) -> bytes:

@@ -6,18 +6,14 @@ from functools import lru_cache
 from itertools import zip_longest
 
 from schemas.names import folded
+from tasks.intake.reader.scales import mentions_units, without_scale
 
-_SCALED = re.compile(
-    r"\bin (?:\$ ?)?(?:thousands|millions)\b|\((?:\$ ?)?(?:thousands|millions)\)"
-    r"|(?:thousands|millions) of (?:us )?dollars"
-    r"|(?<![\d,.])\$?'?000(?:'?s\b| omitted|\))|\$ ?000\b",
-    re.IGNORECASE,
-)
 _PERCENT = r"%|percent|pct"
 # Only units: "Paid (incremental)" and "Paid (DCCE)" are not "Paid".
 _UNIT = rf"(?:in )?(?:{_PERCENT}|\$|usd|dollars|months?|years?|(?:\$ ?)?(?:'?000'?s?|thousands))"
 _LAST_UNIT = re.compile(rf"\s*(?:[(\[]{_UNIT}[)\]]|%)$", re.IGNORECASE)
 _LAST_PERCENT = re.compile(rf"(?:{_PERCENT})[)\]]?$", re.IGNORECASE)
+_IN_PERCENT = re.compile(rf"(?:\bin |\()(?:{_PERCENT})(?:ages?)?(?!\w)", re.IGNORECASE)
 _UNIT_CELL = re.compile(rf"[(\[].*[^\d\s.,].*[)\]]|{_UNIT}|#|count|date|[-–—:=]+", re.IGNORECASE)
 _COLUMN_NUMBER = re.compile(r"\((\d\d?)\)(?:\s*=.*)?")
 
@@ -25,15 +21,15 @@ _COLUMN_NUMBER = re.compile(r"\((\d\d?)\)(?:\s*=.*)?")
 @lru_cache(maxsize=2**14)
 def without_unit(header: str) -> str:
     """The folded header, less a unit at its end such as ($), (%) or (months)."""
-    return folded(_LAST_UNIT.sub("", header))
-
-
-def mentions_units(text: str) -> bool:
-    return _SCALED.search(text) is not None
+    return folded(_LAST_UNIT.sub("", without_scale(header)))
 
 
 def says_percent(text: str) -> bool:
     return _LAST_PERCENT.search(text) is not None
+
+
+def titled_percent(title: str) -> bool:
+    return _IN_PERCENT.search(title) is not None
 
 
 def names_among(headers: Sequence[str], wanted: Set[str]) -> set[str]:
@@ -58,4 +54,8 @@ def is_legend(cells: Sequence[str]) -> bool:
     """Whether the filled cells under the headers are units, a rule, or (1), (2), (3)."""
     numbers = [int(found[1]) for cell in cells if (found := _COLUMN_NUMBER.fullmatch(cell))]
     is_numbered = len(cells) > 1 and numbers == list(range(1, len(cells) + 1))
-    return is_numbered or (bool(cells) and all(map(_UNIT_CELL.fullmatch, cells)))
+    return is_numbered or (bool(cells) and all(map(_is_unit, cells)))
+
+
+def _is_unit(cell: str) -> bool:
+    return _UNIT_CELL.fullmatch(cell) is not None or mentions_units(cell)

@@ -4,20 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from schemas.datasets import Column, Kind
 from schemas.datasets.model import CARRIER, STATE, VALUATION
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
+from tasks.intake.reader.cell_formats import names_a_scale
 from tasks.intake.reader.cells import Cells, Sheet
-from tasks.intake.reader.headers import is_legend, names_among, says_percent, stacked, without_unit
+from tasks.intake.reader.headers import (
+    is_legend,
+    names_among,
+    says_percent,
+    stacked,
+    titled_percent,
+    without_unit,
+)
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
+from tasks.intake.reader.scales import mentions_units
 
 NUMERIC = (Kind.MONEY, Kind.NUMBER, Kind.INTEGER)
 
 _MOST_HEADERS_LISTED = 60
+_HEADERS_OF_UNITS = ("", "unit", "units", "scale", "currency")
 _SCOPE = ("state", "line", "carrier", "valuation")
 
 
@@ -98,13 +108,44 @@ class SheetLayout:
                 yield cells
 
     def is_in_percent(self, place: ColumnPlace) -> bool:
-        """Whether the header or the unit of a ratio says that it is a percentage."""
-        column, units = place.column, self.settings.units
-        is_ratio = column.kind is Kind.NUMBER and column.maximum is not None and column.maximum <= 1
-        if not is_ratio or (isinstance(units, dict) and folded(column.name) in map(folded, units)):
+        """Whether the header, the unit or the title of a ratio says that it is a percentage."""
+        if not place.column.is_ratio or self.has_own_unit(place.column):
             return False
+        is_titled = any(titled_percent(title) for _, title in self.titles)
+        return is_titled or any(map(says_percent, self.headings(place)))
+
+    def headings(self, place: ColumnPlace) -> list[str]:
+        """The column's headers, and any units under them."""
         rows = (self.headers, self.legend)
-        return any(says_percent(row[at]) for at, _ in place.terms for row in rows if at < len(row))
+        return [row[at] for at, _ in place.terms for row in rows if at < len(row)]
+
+    def has_own_unit(self, column: Column) -> bool:
+        """Whether the column map gives a unit for this column by name."""
+        units = self.settings.units
+        return isinstance(units, dict) and folded(column.name) in map(folded, units)
+
+    def scales_mentioned(self) -> list[tuple[int, str]]:
+        """Whatever around the table speaks of thousands or millions, with its row."""
+        sheet, top, used = self.sheet, self.header_row, self.used
+        beside = [
+            (row, cell)
+            for row, record in sheet.head
+            if row > top
+            for at, (cell, header) in enumerate(zip_longest(record, self.headers, fillvalue=""))
+            if at not in used and folded(header) in _HEADERS_OF_UNITS
+        ]
+        texts = [
+            *self.titles,
+            *((top, text) for text in (*self.headers, sheet.name or "", *sheet.covers())),
+            *((top + 1, unit) for unit in self.legend),
+            *beside,
+        ]
+        formats = [
+            (row + 1, code)
+            for (row, column), code in sheet.markup().formats.items()
+            if column in used and names_a_scale(code)
+        ]
+        return [(row, text) for row, text in texts if text and mentions_units(text)] + formats[:1]
 
     def header(self, place: ColumnPlace) -> str:
         terms = [f"{'+' if sign > 0 else '-'} {self.headers[index]}" for index, sign in place.terms]

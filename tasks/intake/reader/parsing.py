@@ -17,6 +17,7 @@ from schemas.names import folded
 from schemas.states import STATES
 from schemas.wording import as_name
 from tasks.core.arrays import Mask
+from tasks.core.csv_files import unguarded
 from tasks.intake.reader import dates
 from tasks.intake.reader.cells import Cells, run_together
 from tasks.intake.reader.conventions import Conventions
@@ -32,7 +33,7 @@ ARROW_TYPES = {
 }
 
 _NOT_AVAILABLE = frozenset({"na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>", "\\n", "."})
-_UNCALCULATED = "is a formula without a value. Recalculate the file and save it again"
+UNCALCULATED = "is a formula without a value. Recalculate the file and save it again"
 _STATE_CODES = {
     folded(form): state.code
     for state in STATES.values()
@@ -168,6 +169,7 @@ class Parser:
             text = self._translations.get(code_key(text), text)
         if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros
             text = text[2:-1]
+        text = unguarded(text)
         if not text:
             return None
         try:
@@ -175,7 +177,7 @@ class Parser:
         except ValueError as error:
             if text.lower() in _NOT_AVAILABLE:
                 return _NOT_AVAILABLE
-            cause = _UNCALCULATED if text.startswith("=") else error
+            cause = UNCALCULATED if text.startswith("=") else error
             return ValueError(f"{quoted(text)} {cause}.")
 
     def _number(self, text: str) -> float:
@@ -260,6 +262,8 @@ def _text(texts: pa.Array) -> Parsed:
         values = pc.replace_substring(values, "\xa0", " ")
     if b'="' in raw:
         values = pc.replace_substring_regex(values, '^="(.+)"$', r"\1")
+    if b"'" in raw and pc.any(pc.starts_with(values, "'")).as_py():
+        values = pa.array([text and unguarded(text) for text in values.to_pylist()], values.type)
     if b"\xcc" in raw:  # the first byte of a combining accent
         values = pa.array([text and _composed(text) for text in values.to_pylist()], values.type)
     return _faultless(values)

@@ -17,10 +17,12 @@ from schemas.wording import counted
 from tasks.core.arrays import Mask
 from tasks.intake.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.intake.reader.conventions import Conventions
-from tasks.intake.reader.headers import mentions_units
 from tasks.intake.reader.layout import NUMERIC, SheetLayout
 from tasks.intake.reader.log import Log, Numbers, quoted
-from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser
+from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser, floats
+from tasks.intake.reader.ratios import RatioCheck
+from tasks.intake.reader.scales import mentions_units
+from tasks.intake.reader.shown import report_markup
 from tasks.intake.reader.totals import (
     SUMMARY_LABEL,
     TOTAL_LABEL,
@@ -63,12 +65,7 @@ class RowReader:
         """With `total_is_a_name`, several complete rows named Total are data like any other."""
         log.headers = {place.column.name: layout.header(place) for place in layout.placed}
         self.schema = row_schema(columns)
-        headings = [
-            *layout.titles,
-            *((layout.header_row, header) for header in layout.headers),
-            *((layout.header_row + 1, unit) for unit in layout.legend),
-        ]
-        self.units_mentioned = [(row, text) for row, text in headings if mentions_units(text)]
+        self.units_mentioned = layout.scales_mentioned()
         """Titles and notes that speak of thousands or millions, with their rows."""
         self._layout = layout
         self._columns = columns
@@ -78,13 +75,22 @@ class RowReader:
         self._parsers = [Parser(place, layout, conventions) for place in layout.placed]
         self._places = [place for place in layout.placed if place.terms]
         self._totals_check = TotalsCheck(layout, log)
+        self._ratio_checks = [
+            RatioCheck(place)
+            for place in self._places
+            if place.column.kind is Kind.NUMBER
+            and not (layout.has_own_unit(place.column) or layout.is_in_percent(place))
+        ]
         self._not_available: Counter[str] = Counter()
 
     def chunks(self) -> Iterator[pa.Table]:
         self._note_headings()
+        self._refuse_unscaled_counts()
         for cells in self._layout.body():
             yield self._read(cells)
         self._totals_check.check()
+        for check in self._ratio_checks:
+            check.report(self._log)
         for name, count in (+self._not_available).items():
             message = f"Read {counted(count, 'cell')} such as N/A or NULL as blank."
             self._log.note("not_available", message, column=name)
@@ -103,6 +109,20 @@ class RowReader:
             message = f"Skipped the note {quoted(legend)}."
             self._log.note("note_row", message, row=layout.header_row + 1)
 
+    def _refuse_unscaled_counts(self) -> None:
+        """Refuse a count or an exposure in thousands where the map scales only the money."""
+        layout, units = self._layout, self._layout.settings.units
+        if isinstance(units, dict) or units in (None, 1):
+            return
+        for place in (p for p in self._places if p.column.kind in (Kind.NUMBER, Kind.INTEGER)):
+            for heading in filter(mentions_units, layout.headings(place)):
+                message = (
+                    f"{quoted(heading)} is not money, so units = {units:.15g} leaves it as it is. "
+                    f"Give each column's unit by name: units = {{ {place.column.name} = "
+                    f"{units:.15g}, ... }}."
+                )
+                self._log.error("units", message, row=layout.header_row, column=place.column.name)
+
     def _read(self, cells: Cells) -> pa.Table:
         parsed = {parser.place.column.name: parser.parse(cells) for parser in self._parsers}
         nulls = partial(pa.nulls, len(cells.rows))
@@ -114,6 +134,10 @@ class RowReader:
         is_data, totals = self._sort_rows(cells, parsed)
         self._report_cells(cells, parsed, table, is_data)
         _report_ragged_rows(cells, is_data, self._layout, self._log)
+        if self._layout.sheet.name is not None:
+            report_markup(self._layout, cells, cells.rows[is_data], self._log)
+        for check in self._ratio_checks:
+            check.follow(cells, floats(parsed[check.place.column.name].values), is_data)
         table = table if is_data.all() else table.filter(is_data)
         self._totals_check.follow(table, totals)
         return table
@@ -220,7 +244,9 @@ class RowReader:
         has_types = any(place.column.kind not in _WORDS for place in self._places)
         is_prose = _PROSE.search(filled[0]) and (len(filled) == 1 or " " in filled[0])
         is_words = has_types and not has_value and is_sparse and is_prose
-        is_footnote = has_types and not has_value and _FOOTNOTE.match(text)
+        is_footnote = (
+            has_types and not has_value and (_FOOTNOTE.match(text) or mentions_units(text))
+        )
         if not is_words and not is_footnote and not re.match(_NOTE_START, text):
             return False
         self._log.note("note_row", f"Skipped the note {quoted(text)}.", row=row)

@@ -1,7 +1,5 @@
 """The proposed plan as rate pages, and as a file to ingest once it is the current plan."""
 
-import csv
-import io
 from collections.abc import Iterator, Mapping
 
 from schemas.datasets.policies import BASE_RATE, RATING_PLAN
@@ -11,6 +9,7 @@ from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line
+from tasks.core.csv_files import csv_file
 from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
 from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.kinds.class_plan.level_lines import RELATIVITY_DECIMALS
@@ -59,9 +58,8 @@ def _plan_csv(spec: LineSpec, base_rate: Cell, proposed: Mapping[str, Line]) -> 
     """The figures are those printed on the pages."""
     rows = [(BASE_RATE, "", base_rate)]
     rows += [(name, cell.key, cell) for name, line in proposed.items() for cell in line]
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(RATING_PLAN.column_names)
-    for name, level, cell in rows:
-        writer.writerow([spec.state, spec.line, name, level, cell.text.replace(",", "")])
-    return text.getvalue().encode()
+    plan = [
+        (spec.state, spec.line, name, level, cell.text.replace(",", ""))
+        for name, level, cell in rows
+    ]
+    return csv_file(RATING_PLAN.column_names, plan)

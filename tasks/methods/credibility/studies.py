@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from schemas.errors import DataError
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
@@ -24,6 +25,9 @@ from tasks.methods.credibility.limited_fluctuation import (
 _TOPIC = "Credibility"
 _DECIMALS = 4
 _USUAL = "the usual value"
+_VOLUMES = ["exposure", "losses"]
+_REST = "Rest of the country"
+_ROUNDING = 0.001
 
 
 @dataclass(frozen=True)
@@ -74,18 +78,66 @@ def estimate_groups(
 
 
 def harwayne_complements(
-    papers: Workpapers, rows: pd.DataFrame, source: str, state: str
+    papers: Workpapers, rows: pd.DataFrame, source: str, state: str, countrywide: str | None = None
 ) -> Harwayne:
-    """The complement for each class of `state`, from rows of state, class, exposure and losses."""
+    """The complement for each class of `state`, from rows of state, class, exposure and losses.
+
+    The rows of `countrywide` include all the others. What is left of them counts as one state.
+    """
     states: dict[str, dict[str, ClassVolume]] = {}
-    for row in rows.to_dict("records"):
-        amounts = (Input.data(row[column], source) for column in ("exposure", "losses"))
+    for row in rows[rows["state"] != countrywide].to_dict("records"):
+        amounts = (Input.data(row[column], source) for column in _VOLUMES)
         states.setdefault(row["state"], {})[row["class"]] = ClassVolume(*amounts)
+    sheets = []
+    if countrywide and (rest := _rest_of_country(papers, rows, source, countrywide)):
+        exposure, losses = rest
+        states[_REST] = {cell.key: ClassVolume(cell, losses[cell.key]) for cell in exposure}
+        sheets = [exposure.sheet]
     result = harwayne(papers, "harwayne", state, states, decimals=_DECIMALS)
     if alone := [code for code in states[state] if code not in result.complements]:
         text = f"Class {listed(alone)} has no complement: no other state has exposure in it."
         papers.disclose(_TOPIC, text)
-    return result
+    return Harwayne(result.complements, [*sheets, *result.sheets])
+
+
+def _rest_of_country(
+    papers: Workpapers, rows: pd.DataFrame, source: str, countrywide: str
+) -> tuple[Line, Line] | None:
+    """Countrywide exposure and losses less those of the states listed, if any are left."""
+    is_whole = rows["state"] == countrywide
+    whole = rows[is_whole].set_index("class")[_VOLUMES]
+    parts = rows[~is_whole].groupby("class")[_VOLUMES].sum().reindex(whole.index, fill_value=0)
+    names = listed(rows.loc[~is_whole, "state"].unique())
+    rest, rounding = whole - parts, _ROUNDING * whole
+    is_left = rest["exposure"] > rounding["exposure"]
+    is_short = (rest < -rounding).any(axis=1)
+    if len(short := whole.index[is_short]):
+        raise DataError(
+            f"'{countrywide}' is taken to include {names}, but has less exposure or losses in "
+            f"class {listed(short)}. Correct it or, if it leaves them out, name it 'All other'."
+        )
+    if not is_left.any():
+        papers.disclose(_TOPIC, f"'{countrywide}' is left out, being the total of {names}.")
+        return None
+    papers.disclose(
+        _TOPIC,
+        f"'{countrywide}' is taken to include {names}, and what is left of it counts as one state. "
+        "If it does not include them, name it 'All other'.",
+    )
+    title = f"{countrywide} less {names}"
+    sheet = papers.sheet(
+        "harwayne.rest", title, whole.index[is_left], key_label="Class", lines_across=True
+    )
+
+    def left(column: str, unit: Unit) -> Line:
+        def given(name: str, label: str, amounts: pd.DataFrame) -> Line:
+            inputs = {code: Input.data(amounts[column][code], source) for code in sheet.keys}
+            return sheet.line(f"{name}_{column}", f"{label} {column}", unit, inputs)
+
+        total, own = given("countrywide", "Countrywide", whole), given("listed", "Listed", parts)
+        return sheet.line(column, f"Other {column}", unit, lambda code: total[code] - own[code])
+
+    return left("exposure", Unit.COUNT), left("losses", Unit.DOLLARS)
 
 
 def _experience(papers: Workpapers, source: str, rows: pd.DataFrame) -> tuple[Line, Line, Line]:

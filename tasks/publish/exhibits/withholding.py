@@ -3,8 +3,6 @@
 The program prints none. They come in through users' reasons, notes and file names.
 """
 
-import csv
-import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +13,7 @@ import pandas as pd
 from schemas.report import Block, Listing, Report, Text
 from schemas.state_data import StateData
 from schemas.worksheet import Input, Worksheet
+from tasks.core.csv_files import csv_file
 from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, NumberInText, holds_numbers, mentions
 
 WITHHELD = "[number withheld]"
@@ -67,12 +66,10 @@ class Redactor:
 
     def key_file(self) -> dict[str, bytes]:
         """A CSV file of each redacted passage as printed and as written, if there are any."""
-        text = io.StringIO()
         rows = sorted(
             (shown, written) for written, shown in self._shown.items() if shown != written
         )
-        csv.writer(text).writerows([("printed", "written"), *rows])
-        return {WITHHELD_FILE: text.getvalue().encode()} if rows else {}
+        return {WITHHELD_FILE: csv_file(("printed", "written"), rows)} if rows else {}
 
     def _is_number(self, number: NumberInText, text: str) -> bool:
         if number.key in self._codes:
