@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test test-fast golden lint docs lock
+.PHONY: install demo test test-fast test-lowest golden lint docs lock
 
 install: $(INSTALLED)
 
@@ -23,6 +23,13 @@ test: $(INSTALLED)
 
 test-fast: $(INSTALLED)
 	$(BIN)/python -m pytest -n 2 --dist loadfile --fast -m "not slow"
+
+# The tutorial, on the lowest version of each library that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python .ci/lowest.py > .venv-lowest/requirements.txt
+	.venv-lowest/bin/python -m pip install --quiet --no-compile -r .venv-lowest/requirements.txt pytest --editable .
+	.venv-lowest/bin/python -m pytest tests/test_tutorial.py
 
 golden: $(INSTALLED)
 	$(BIN)/python -m pytest tests/stored -k golden --renew-golden

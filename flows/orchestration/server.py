@@ -1,7 +1,6 @@
 """Which Prefect server a flow reports to: the user's, or else one started on 127.0.0.1."""
 
 import atexit
-import os
 import re
 import subprocess
 import sys
@@ -12,8 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from queue import Empty
-from typing import IO, Literal
-from urllib.request import getproxies_environment
+from typing import IO, Any, Literal
 
 import httpx
 from prefect.client.orchestration import get_client
@@ -21,6 +19,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+from flows.orchestration.proxy import bypass_proxy
 from flows.orchestration.settings import configured_server, prefect_home
 from schemas.errors import RateFilingError
 
@@ -57,6 +56,7 @@ def prefect_server(url: str | None = None) -> Iterator[None]:
 def server_fault() -> str | None:
     """Why the server in Prefect's current settings cannot be used, if it cannot."""
     try:
+        bypass_proxy(str(get_current_settings().api.url))
         with get_client(sync_client=True) as client:
             client.api_version()
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
@@ -86,7 +86,7 @@ def flush_reports() -> None:
 @contextmanager
 def local_server(kind: Literal["embedded", "scheduling"], ports: Sequence[int]) -> Iterator[str]:
     """Run a server on the first free port, where 0 is any, and give its API's address."""
-    _bypass_proxy()
+    bypass_proxy("http://127.0.0.1")  # before the server inherits the environment
     command = [sys.executable, "-P", "-m", "flows.orchestration.server_process", kind]
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
@@ -94,7 +94,7 @@ def local_server(kind: Literal["embedded", "scheduling"], ports: Sequence[int]) 
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            start_new_session=True,  # so that after Ctrl-C it can still record how the run ended
+            **_beyond_ctrl_c(),
         )
         try:
             yield f"http://127.0.0.1:{_await_port(process, log)}/api"
@@ -132,11 +132,11 @@ def _await_port(process: "subprocess.Popen[bytes]", log: IO[bytes]) -> int:
     )
 
 
-def _bypass_proxy() -> None:
-    """Exempt this machine from an office proxy, which would otherwise be sent its requests."""
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
-    if getproxies_environment() and not {"*", "127.0.0.1"} & set(exempt.split(",")):
-        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")
+def _beyond_ctrl_c() -> dict[str, Any]:
+    """How to start a process that Ctrl-C does not reach, so that it can record how a run ended."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _shown(url: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from uuid import uuid4
 
 import duckdb
 from filelock import FileLock
@@ -25,7 +26,11 @@ def scratch_folder(parent: Path | None) -> Iterator[Callable[[], Path]]:
     def folder() -> Path:
         if parent:
             parent.mkdir(exist_ok=True)
-        path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=_PREFIX, dir=parent)))
+            # A temporary folder is its owner's alone, and on Windows so are files renamed from it.
+            (path := parent / f"{_PREFIX}{uuid4().hex[:12]}").mkdir()
+        else:
+            path = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        stack.callback(shutil.rmtree, path, ignore_errors=True)
         stack.enter_context(FileLock(path / _IN_USE))
         return path
 
