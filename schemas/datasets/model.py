@@ -49,10 +49,6 @@ class Column:
         return self.is_ratio and self.minimum is not None and self.minimum < 0
 
     @property
-    def may_hold_dates(self) -> bool:
-        return self.kind in (Kind.DATE, Kind.PERIOD) or self.description in ("origin", "lag")
-
-    @property
     def blank_fault(self) -> str:
         mends = {Kind.MONEY: "; write 0 for none", Kind.CALL_YEAR: ", with a year or prior"}
         return f"The cell is blank. Fill it in{mends.get(self.kind, '')}."

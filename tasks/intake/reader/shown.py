@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pyarrow.compute as pc
 
-from schemas.datasets import Kind
+from schemas.datasets import Column, Kind
 from schemas.wording import listed, spans
 from schemas.worksheet import serial_date
 from tasks.intake.reader.cells import Cells, as_mask
@@ -16,6 +16,7 @@ from tasks.intake.reader.parsing import UNCALCULATED
 _SERIAL = r"^[1-9]\d{4}([.,]\d+)?$"
 _FROM_1900_TO_1904 = timedelta(days=1462)
 _TAKE_ANY_TEXT = (Kind.TEXT, Kind.NAME)
+_TRIANGLE_DATES = ("origin", "year", "valuation")
 
 
 def report_markup(layout: SheetLayout, cells: Cells, data_rows: Numbers, log: Log) -> None:
@@ -58,11 +59,18 @@ def _refuse_serials(layout: SheetLayout, cells: Cells, data_rows: Numbers, log: 
         texts, header = cells.column(index), layout.headers[index]
         if len(header) == 5 and header.isdecimal():  # a valuation, in a wide triangle
             log.error("unreadable", _either_date(header), row=layout.header_row)
-        elif place.column.may_hold_dates:
+        elif _may_hold_dates(place.column):
             is_serial = is_data & as_mask(pc.match_substring_regex(texts, _SERIAL))
             for position in np.flatnonzero(is_serial)[:1]:
                 message = _either_date(texts[position].as_py())
                 log.error("unreadable", message, row=cells.rows[position], column=name)
+
+
+def _may_hold_dates(column: Column) -> bool:
+    """A triangle's dates are first read as text, from columns named or described by their role."""
+    if column.kind is Kind.TEXT:
+        return column.name in _TRIANGLE_DATES or column.description in _TRIANGLE_DATES
+    return column.kind in (Kind.DATE, Kind.PERIOD)
 
 
 def _either_date(serial: str) -> str:
