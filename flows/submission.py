@@ -147,7 +147,7 @@ def _final_copies(
         return {}, [f"The run can no longer be calculated, {kept} The cause: {error}"]
     if differences := again.differences:
         moved = f"{counted(len(differences), 'figure')}, such as {next(iter(differences))}"
-        return {}, [f"A replay of the run differs in {moved}, {kept}"]
+        return {}, [" ".join([f"A replay of the run differs in {moved}, {kept}", *again.causes])]
     changed_program = (
         "The program has changed since the run was made. Every figure is the same, but the final "
         "copies may be worded differently from the drafts. Read them."
