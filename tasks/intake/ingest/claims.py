@@ -18,6 +18,7 @@ from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart, validate
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
+from warehouse.files import move
 from warehouse.row_files import parquet_scan
 from warehouse.store import connect, literal
 
@@ -121,7 +122,7 @@ def settle_repeats(part: FilePart, path: Path) -> None:
             ) TO {literal(draft)} (FORMAT parquet)
             """
         )
-    draft.replace(path)
+    move(draft, path)
 
 
 def _find_repeats(connection: DuckDBPyConnection) -> bool:
