@@ -8,14 +8,15 @@ from schemas.spec.by_coverage import ByCoverage, GivenFactors, refuse_set
 from schemas.spec.section import Day, Reason, Section
 from schemas.spec.trend import ModelName, ModelOptions, Points
 
-PeriodName = Annotated[str, Field(pattern=r"^\d{4}(Q[1-4])?$", coerce_numbers_to_str=True)]
+_PERIOD = r"^\d{4}(H[12]|Q[1-4]|-0[1-9]|-1[0-2])?$"
+PeriodName = Annotated[str, Field(pattern=_PERIOD, coerce_numbers_to_str=True)]
 
 
 class PeriodExclusion(Section):
     """Periods to leave out of the fits, such as a shock."""
 
     periods: Annotated[tuple[PeriodName, ...], Field(min_length=1)]
-    """The quarters or years, such as "2020Q2"."""
+    """Such as "2020", "2020H1", "2020Q2" or "2020-04". Each takes every row that ends within it."""
     reason: Reason
     """Why. It is printed in the filing."""
 
@@ -24,7 +25,7 @@ class _Trend(ByCoverage):
     method: Literal["one_step", "two_step", "none"] = "one_step"
     """One trend all the way; one step to the latest data and another from there; or no trend."""
     quarters: Literal["single", "year_ending"] = "single"
-    """Whether a quarter's row of trend data holds that quarter, or the year that ends with it."""
+    """Whether a row for a part of a year holds that part, or the year that ends with it."""
     model: ModelName = ModelName.EXPONENTIAL
     """The model that gives the projected trend. `exponential` is fitted to years ending each
     quarter, which have no season."""

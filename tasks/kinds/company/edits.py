@@ -1,5 +1,6 @@
 """Questions on a coverage's data. Each says how the filing treats what it found."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -305,10 +306,11 @@ def _length_of_quarters(coverage: Coverage) -> Iterator[DataQuestion]:
     rows = known_rows(coverage, coverage.rows(PREMIUM_TREND_DATA)).tail(4)
     earned = coverage.rows(COMPANY_PREMIUM)["earned_exposure"].dropna().tail(2).max()
     is_own = coverage.is_alone or rows["coverage"].notna().all()
-    if not (settings.is_worked_out and is_own and earned > 0 and "Q" in "".join(rows["period"])):
+    months = min((Period.parse(text).months for text in rows["period"]), default=12)
+    if not (settings.is_worked_out and is_own and earned > 0 and months < 12):
         return
     years = rows["written_exposure"].mean() / earned
-    if (years > 0.5) != (settings.quarters == "year_ending"):
+    if (years > math.sqrt(months / 12)) != (settings.quarters == "year_ending"):
         message = (
             f"{coverage.title('premium trend data')} has {years:.2f} of a year's earned exposure "
             f'in a row, and premium_trend.quarters is "{settings.quarters}". It is read so.'

@@ -90,7 +90,8 @@ def _latest_average(
                 'not this one\'s. Load it by coverage, or set premium_trend.first_step = "trend".'
             )
         is_quarter, last = settings.first_step == "latest_quarter", data.periods[-1]
-        keys = data.span(last, 4 if data.is_single and not is_quarter else 1)
+        months = 3 if is_quarter else 12
+        keys = data.span(last, months // last.months if data.is_single else 1)
         if not keys or (is_quarter and not data.is_single):
             raise DataError(
                 f"{sheet.title}: {PREMIUM_TREND_DATA.name} does not give the "
@@ -101,7 +102,7 @@ def _latest_average(
         average = total(premium[key] for key in keys) / total(exposure[key] for key in keys)
         label = f"Average written premium, {'quarter' if is_quarter else 'year'} to {last}"
         indicated = sheet.figure("indicated", label, Unit.DOLLARS, average, decimals=decimals)
-        middle = last.middle if is_quarter else last.after(1).start - 0.5
+        middle = last.end - months / 24
     day = coverage.settings(coverage.spec.premium).rates_as_of
     rates = f"the rates of {day}" if day else "current rates, with every rate change to date"
     coverage.disclose(

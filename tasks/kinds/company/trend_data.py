@@ -55,12 +55,6 @@ class TrendData:
             if settings.quarters != "single":
                 raise SpecError(f"{title}: the data is by year, so remove the key `quarters`.")
             _question_year_end(coverage, dataset, rows, self.periods[-1], title)
-        is_average = isinstance(settings, PremiumTrend) and settings.first_step != "trend"
-        if is_average and settings.method == "two_step" and self.is_single and self.per_year != 4:
-            raise SpecError(
-                f"{title}: a first step to the latest average needs quarters or years. Load those, "
-                'or set premium_trend.first_step = "trend".'
-            )
         label = "Year ending" if settings.quarters == "year_ending" else self.periods[0].name
         self.sheet: Worksheet = coverage.papers.sheet(
             name, title, map(str, self.periods), key_label=label.capitalize(), lines_across=True

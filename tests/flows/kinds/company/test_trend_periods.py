@@ -45,10 +45,29 @@ def test_the_second_step_starts_in_the_middle_of_the_latest_point(insurer, last,
     assert found["experience.loss_trend[2023]"] == approx(factor, abs=1e-4)
 
 
-def test_an_excluded_quarter_takes_its_months(insurer):
+@pytest.mark.parametrize(
+    ("last", "step", "rows", "middle"),
+    [
+        ("2025-12", "latest_year", 12, 2025.5),
+        ("2025-12", "latest_quarter", 3, 2025.875),
+        ("2025H2", "latest_year", 2, 2025.5),
+    ],
+)
+def test_the_latest_average_premium_spans_what_is_asked(insurer, last, step, rows, middle):
+    data = growing(last).rename(columns={"losses": "written_premium"})
+    text = f'premium_trend = {{ method = "two_step", first_step = "{step}" }}'
+    found = insurer(text, premium_trend_data=data.assign(written_exposure=10))
+    average = data["written_premium"].tail(rows).mean() / 10
+    factor = average / 100 * 1.05 ** (2027.5 - middle)
+    assert found["experience.premium_trend[2023]"] == approx(factor)
+    assert "length_of_period" in [finding.edit for finding in found.filing.findings]
+
+
+@pytest.mark.parametrize("name", ["2023-08", "2023Q3", "2023H2"])
+def test_an_exclusion_takes_the_months_within_it(insurer, name):
     data = growing("2025-12")
     data.loc[data["period"] == "2023-08", "losses"] *= 9
-    text = ONE_STEP + 'loss_trend.exclusions = [{ periods = ["2023Q3"], reason = "Hail." }]'
+    text = ONE_STEP + f'loss_trend.exclusions = [{{ periods = ["{name}"], reason = "Hail." }}]'
     found = insurer(text, loss_trend_data=data)
     assert found["loss_trend.selected[Pure premium]"] == approx(0.05, abs=1e-4)
 
