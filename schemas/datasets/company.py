@@ -50,7 +50,7 @@ _AGE = Column(
 _PERIOD = Column(
     "period",
     Kind.PERIOD,
-    "The calendar quarter or year, as 2015Q3 or 2015",
+    "The month, quarter, half year or year, as 2015-07, 2015Q3, 2015H2 or 2015",
     synonyms=("quarter",),
 )
 
@@ -174,7 +174,7 @@ RATE_CHANGES = Dataset(
 PREMIUM_TREND_DATA = Dataset(
     name="premium_trend_data",
     title="Premium trend data",
-    description="Written premium at current rates, and written exposure, by quarter or year.",
+    description="Written premium at current rates, and written exposure, by period.",
     columns=(
         STATE,
         LINE,
@@ -202,7 +202,7 @@ PREMIUM_TREND_DATA = Dataset(
 LOSS_TREND_DATA = Dataset(
     name="loss_trend_data",
     title="Loss trend data",
-    description="Exposure, claims and losses by quarter or year: your own, or a wider group's.",
+    description="Exposure, claims and losses by period: your own, or a wider group's.",
     columns=(
         STATE,
         LINE,

@@ -13,7 +13,7 @@ class Kind(StrEnum):
     DATE = "date"
     YEAR = "year"
     CALL_YEAR = "call_year"  # a year, or "prior" for all earlier ones, which is stored as null
-    PERIOD = "period"  # a year or a quarter, stored as 2015 or 2015Q3
+    PERIOD = "period"  # stored as the label that `Period.parse` reads, such as 2015Q3
     INTEGER = "integer"
     MONEY = "money"
     NUMBER = "number"
