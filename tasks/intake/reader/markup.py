@@ -7,7 +7,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from html import unescape
 from pathlib import Path
@@ -48,7 +48,6 @@ _HUGE = rb"v>(-?(?:\d{10}[\d.]*|[\d.]+[eE]\+?\d+))<"
 _HUGE_CELL = re.compile(
     _CELL + rb'(?=[^>]*\bs="(\d+)")' + _PLACE + rb"[^>]*(?<!/)>(?:(?!c>).)*?" + _HUGE, re.DOTALL
 )
-_UNPLACED = re.compile(rb'<(?:\w+:)?(?:c|row)\b(?! r=")(?![^>]*\br=")')
 _ROW_OR_CELL = re.compile(rb'(<(?:\w+:)?(c|row))\b(?=[^>]*\br="([A-Z]*)(\d+)"|)')
 _IS_HIDDEN = rb'(?=[^>]*\b(?:hidden="(?:1|true)"|(?:ht|width)="0"))'
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\b" + _IS_HIDDEN + rb'[^>]*?\br="(\d+)"')
@@ -96,9 +95,12 @@ class Xlsx:
     def markup(self, sheet: str, log: Log) -> Markup:
         """The sheet's markup. Refuses a sheet that is too spread out to hold."""
         markup = Markup(counts_from_1904=self.counts_from_1904)
-        height = width = 0
-        for xml in _with_places(self._whole_rows(sheet)):
+        height = width = last_row = 0
+        for xml in self._whole_rows(sheet):
             filled = _FILLED_CELL.findall(xml)
+            if len(filled) < xml.count(b"c>"):  # some cells do not give their place
+                xml, last_row = _with_places(xml, max(last_row, height))
+                filled = _FILLED_CELL.findall(xml)
             height = max([height, *{int(row) for _, row in filled}])
             width = max([width, *map(_column_number, {letters for letters, _ in filled})])
             _check_span(height, width, log)
@@ -180,9 +182,12 @@ def _formats_by_style(package: zipfile.ZipFile) -> dict[bytes, str]:
     }
 
 
-def _with_places(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """The XML with the place of every row and cell. One that gives none follows the one before."""
-    row = column = 0
+def _with_places(xml: bytes, row: int) -> tuple[bytes, int]:
+    """The XML after `row`, with the place of every row and cell, and its last row.
+
+    A row or a cell that gives no place follows the one before.
+    """
+    column = 0
 
     def placed(tag: re.Match[bytes]) -> bytes:
         nonlocal row, column
@@ -195,13 +200,8 @@ def _with_places(blocks: Iterable[bytes]) -> Iterator[bytes]:
             start if letters else b'%b r="%b%d"' % (start, column_letters(column - 1).encode(), row)
         )
 
-    for xml in blocks:
-        if _UNPLACED.search(xml):
-            yield _ROW_OR_CELL.sub(placed, xml)
-            continue
-        if last := re.compile(rb'\br="[A-Z]*(\d+)"').match(xml, xml.rfind(b' r="') + 1):
-            row = int(last[1])
-        yield xml
+    xml = _ROW_OR_CELL.sub(placed, xml)
+    return xml, row
 
 
 def _check_span(height: int, width: int, log: Log) -> None:

@@ -262,7 +262,7 @@ def _text(texts: pa.Array) -> Parsed:
         values = pc.replace_substring(values, "\xa0", " ")
     if b'="' in raw:
         values = pc.replace_substring_regex(values, '^="(.+)"$', r"\1")
-    if b"'" in raw and pc.any(pc.starts_with(values, "'")).as_py():
+    if b"'" in raw and pc.starts_with(values, "'").true_count:
         values = pa.array([text and unguarded(text) for text in values.to_pylist()], values.type)
     if b"\xcc" in raw:  # the first byte of a combining accent
         values = pa.array([text and _composed(text) for text in values.to_pylist()], values.type)

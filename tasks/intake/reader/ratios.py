@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from tasks.core.arrays import Mask
 from tasks.intake.reader.cells import Cells, as_mask, run_together
 from tasks.intake.reader.layout import ColumnPlace
-from tasks.intake.reader.log import Amounts, Log, quoted
+from tasks.intake.reader.log import Log, quoted
+from tasks.intake.reader.parsing import floats
 
 _LARGEST_BARE_CHANGE = 0.5
 _LEAST_FACTOR = 0.7
@@ -35,14 +37,18 @@ class RatioCheck:
         self._bare: list[_Ratio] = []
         self._changes: list[float] = []
 
-    def follow(self, cells: Cells, values: Amounts, is_data: Mask) -> None:
+    def follow(self, cells: Cells, numbers: pa.Array, is_data: Mask) -> None:
         texts, column = cells.column(self.place.terms[0][0]), self._column
+        any_sign = b"%" in run_together(texts)
+        if not (any_sign or self._signed or column.is_ratio):
+            return  # so that a million exposures cost nothing
+        values = floats(numbers)
         sizes = np.abs(values)
         counts = is_data & (sizes > 0)
         if column.is_ratio:  # what is out of bounds is refused for that
             counts &= sizes <= (column.maximum or 1)
         has_sign = np.zeros(len(sizes), bool)
-        if b"%" in run_together(texts):
+        if any_sign:
             has_sign = as_mask(pc.match_substring(texts, "%"))
         for found, among in ((self._signed, counts & has_sign), (self._bare, counts & ~has_sign)):
             if among.any():

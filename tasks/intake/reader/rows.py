@@ -19,7 +19,7 @@ from tasks.intake.reader.cells import Cells, as_mask, is_filled, run_together
 from tasks.intake.reader.conventions import Conventions
 from tasks.intake.reader.layout import NUMERIC, SheetLayout
 from tasks.intake.reader.log import Log, Numbers, quoted
-from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser, floats
+from tasks.intake.reader.parsing import ARROW_TYPES, Parsed, Parser
 from tasks.intake.reader.ratios import RatioCheck
 from tasks.intake.reader.scales import mentions_units
 from tasks.intake.reader.shown import report_markup
@@ -137,7 +137,7 @@ class RowReader:
         if self._layout.sheet.name is not None:
             report_markup(self._layout, cells, cells.rows[is_data], self._log)
         for check in self._ratio_checks:
-            check.follow(cells, floats(parsed[check.place.column.name].values), is_data)
+            check.follow(cells, parsed[check.place.column.name].values, is_data)
         table = table if is_data.all() else table.filter(is_data)
         self._totals_check.follow(table, totals)
         return table
