@@ -17,30 +17,17 @@ from flows.orchestration.server import ServiceError, server_fault
 from flows.orchestration.steps import PrefectSteps
 from flows.season_result import describe_failure
 from flows.state_run import PreparedRun, RunRequest, prepare
-from flows.version import code_hash
+from flows.version import LIBRARIES, code_hash
 from schemas.errors import RateFilingError, StoreBusyError
 from warehouse.loads import load_stamp
 from warehouse.store import PublishedStore, Store
-
-# Another release of any of these could move a figure, or a byte of a file.
-_PACKAGES = (
-    "ratefiling",
-    "duckdb",
-    "matplotlib",
-    "numpy",
-    "pandas",
-    "pyarrow",
-    "scipy",
-    "statsmodels",
-    "typst",
-    "xlsxwriter",
-)
 
 
 @cache
 def program() -> dict[str, str]:
     """The versions of the code and the libraries that this process runs."""
-    return {"the ratefiling source": code_hash()[:12]} | {name: version(name) for name in _PACKAGES}
+    versions = {name: version(name) for name in ("ratefiling", *LIBRARIES)}
+    return {"the ratefiling source": code_hash()[:12], **versions}
 
 
 program()  # now, as the code is loaded: by the first season it may have been upgraded on disk
