@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -59,3 +60,22 @@ class Writings:
         if not any(written):
             return math.nan
         return math.fsum(w * m for w, m in zip(written, middles, strict=True)) / math.fsum(written)
+
+    def average_earning_delay(self) -> float:
+        """The mean time from 1 January to the earning of a calendar year's exposure.
+
+        It is half a year if the term is in whole years, since as much is then always in force.
+        """
+        in_force = [
+            math.fsum(
+                self.monthly_shares[(month - 1 - age) % 12] for age in range(self.term_months)
+            )
+            for month in range(13)
+        ]
+        # What is in force moves in a straight line from the start of each month to its end.
+        months = list(enumerate(pairwise(in_force)))
+        earned = math.fsum((first + last) / 2 for _, (first, last) in months)
+        moment = math.fsum(
+            month * (first + last) / 2 + (first + 2 * last) / 6 for month, (first, last) in months
+        )
+        return moment / earned / 12

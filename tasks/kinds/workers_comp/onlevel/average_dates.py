@@ -23,11 +23,14 @@ class AverageDates:
     future: PremiumSpan
     future_accident_time: Cell
     policy_year_accident_delay: Cell
+    accident_year_delay: Term
     blocks: Sequence[Block]
 
     def accident_delay(self, basis: Basis) -> Term:
         """Years from the start of a year to its average accident."""
-        return self.policy_year_accident_delay if basis is Basis.POLICY_YEAR else 0.5
+        if basis is Basis.POLICY_YEAR:
+            return self.policy_year_accident_delay
+        return self.accident_year_delay
 
 
 def build_calendar(context: LossCostContext) -> AverageDates:
@@ -83,4 +86,8 @@ def build_calendar(context: LossCostContext) -> AverageDates:
     written = years("policy_year_writing", label, writings.average_delay(0, 1))
     label = "From the start of a policy year to its average accident date"
     policy_year = sheet.figure("policy_year_accident", label, Unit.YEARS, written + half_term)
-    return AverageDates(writings, future, accident, policy_year, [*blocks, sheet])
+    accident_year: Term = 0.5
+    if writings.term_months % 12 and len(set(writings.monthly_shares)) > 1:
+        label = "From the start of an accident year to its average accident date"
+        accident_year = years("accident_year_accident", label, writings.average_earning_delay())
+    return AverageDates(writings, future, accident, policy_year, accident_year, [*blocks, sheet])
