@@ -52,8 +52,6 @@ class CompanyBook:
         self.variable, self.profit = rng.uniform(0.1, 0.25), rng.uniform(-0.02, 0.08)
         self.unallocated = rng.uniform(0, 0.12)
         self.unit = rng.choice([0.01, 1, 1000])
-        if not is_adequate:  # roll-forward writes the present pure premium to four decimals
-            self.unit = 1000
         self.parts = rng.choice([{"": 1}, {"": 1}, {"property": 0.25, "injury": 0.75}])
         self.is_by_age = rng.random() < 0.5
         self.trend_periods = rng.choice(["years", "single", "year_ending"])

@@ -10,6 +10,7 @@ from schemas.spec.company_experience import CompanyChange, CompanyPremium
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
+from schemas.worksheet import significant_decimals
 from tasks.core.context import PastFiling
 from tasks.core.timeline import day_at, time_of
 from tasks.kinds.company.combined import filed_coverages
@@ -174,7 +175,7 @@ def _reviewed(
     if settings.present_pure_premium:
         needed = filed.figures[f"{sheet}.weighted_pure_premium"]
         present = needed * (1 + change.change) / (1 + indicated)
-        keys["present_pure_premium"] = round(present, _DECIMALS)
+        keys["present_pure_premium"] = _as_written(present)
     return credibility.changed(change.coverage, **keys)
 
 
@@ -186,7 +187,10 @@ def _with_taken(
         return credibility
     keys = {"prior_taken": taken}
     if present := settings.present_pure_premium:
-        keys["present_pure_premium"] = round(
-            present * (1 + taken) / (1 + proposed.change), _DECIMALS
-        )
+        keys["present_pure_premium"] = _as_written(present * (1 + taken) / (1 + proposed.change))
     return credibility.changed(proposed.coverage, **keys)
+
+
+def _as_written(pure_premium: float) -> float:
+    """A pure premium to eight digits, since an exposure may be as small as a dollar of payroll."""
+    return round(pure_premium, significant_decimals(pure_premium, 8))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 
+from schemas.datasets.company import COMPANY_LOSSES
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart
@@ -76,11 +77,14 @@ def note_other_readings(part: FilePart, same_content: Sequence[StoredLoad]) -> N
 
 def note_dropped(dropped: Dropped, log: Log) -> None:
     more = ", ..." if dropped.count > len(dropped.examples) else ""
+    mend = "If that is not meant, ingest a file with every row."
+    if dropped.dataset is COMPANY_LOSSES:
+        mend += " To add a diagonal, withdraw this load and ingest it with a valuation column."
     finding = log.finding(
         "dropped_rows",
         f"This replaces a whole submission of {dropped.dataset.name}, and lacks "
         f"{counted(dropped.count, 'row')} that load {dropped.load_id} had: "
-        f"{', '.join(dropped.examples)}{more}. If that is not meant, ingest a file with every row.",
+        f"{', '.join(dropped.examples)}{more}. {mend}",
         severity=Severity.NOTE,
         dimension=Dimension.COMPLETENESS,
         dollars=dropped.dollars,
