@@ -65,9 +65,13 @@ def check(
         waiting = [finding for finding in waiting if finding.state in (None, filing[:2])]
         wanted = [name for name in names if filing in (name, name[:2])]
         if not wanted and not any(finding.state for finding in waiting):
-            raise UsageError(f"{filing} has no calls and no spec. {suggestion(filing, names)}")
+            faults = [f"{filing} has no calls and no spec. {suggestion(filing, names)}"]
+            raise UsageError("\n".join([*faults, *map(str, _unread_specs(opened, filing))]))
         names = wanted or [filing]
-    findings = waiting
+    findings = [*waiting, *_unread_specs(opened, filing)]
+    if not specified and not loaded:
+        message = "There is no spec to check. Add one as filings/YEAR/STATE.toml."
+        findings += _from_message(message, None, "", Severity.ERROR)
     for name in names:
         progress(f"Checking {name}")
         latest = loaded.get(name[:2]) if name in on_calls or name not in specified else None
@@ -223,14 +227,25 @@ def _inbox_findings(project: Project, progress: Progress) -> list[Finding]:
     return findings
 
 
+def _unread_specs(project: Project, filing: str | None) -> list[Finding]:
+    """An error for each file that was probably meant as a spec, since its filing goes unchecked."""
+    return [
+        finding
+        for file, mend in project.unread_specs().items()
+        if filing is None or Path(file).name.upper().startswith(filing.upper())
+        for finding in _from_message(mend, None, file, Severity.ERROR)
+    ]
+
+
 def _spec_files(project: Project, year: int | None) -> dict[str, str]:
     """The year's spec files by filing. A project need have none, unless a year is asked for."""
     try:
-        paths = project.spec_paths(year)
+        year = project.filing_year(year)
     except SpecError:
         if year is not None:
             raise
         return {}
+    paths = project.spec_paths(year)
     return {state: path.relative_to(project.folder).as_posix() for state, path in paths.items()}
 
 

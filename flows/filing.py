@@ -13,15 +13,17 @@ from flows.kinds import kind_for
 from flows.kinds.kind import Draft
 from flows.project import Project
 from flows.steps import InProcess, StepRunner
-from schemas.errors import RateFilingError
-from schemas.findings import Finding
+from schemas.errors import DataError, SpecError
+from schemas.findings import Finding, FindingsError
 from schemas.report import Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context, new_context
 from tasks.core.contribution import Contribution
+from tasks.core.reasonableness import ask_about_reasonableness, doubts_on_spec
 from tasks.core.review import review_asked, reviewed
+from tasks.core.unread import ask_about_unread_data
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
 from tasks.publish.memorandum.step import draft_memorandum
@@ -130,10 +132,14 @@ def _reviewed_draft(context: Context[FilingSpec], step: StepRunner) -> Draft:
     """The kind's draft, with every question reviewed and SERFF's rate information added."""
     try:
         draft = kind_for(context.spec).draft(context, step)
-    except RateFilingError:
+    except (DataError, SpecError) as error:
         reviewed(context, context.papers.questions)  # one that blocks is the likelier cause
+        if not isinstance(error, FindingsError) and (doubts := doubts_on_spec(context)):
+            raise type(error)("\n".join([str(error), *doubts])) from None
         raise
     context.papers.check_all_used()
+    ask_about_unread_data(context)
+    ask_about_reasonableness(context, draft.headline.indicated)
     contributions = review_asked(context, draft.contributions)
     return replace(draft, contributions=[*contributions, _rate_information(context.spec, draft)])
 

@@ -1,5 +1,6 @@
 """A user's project folder: its settings, filing specs, store and outputs."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,10 @@ from schemas.wording import listed
 from warehouse.store import Store
 
 PROJECT_FILE = "ratefiling.toml"
+_YEAR = re.compile("[0-9]{4}")
+_LIKE_A_SPEC = re.compile(
+    r"(?P<filing>[A-Z]{2}(-[\w-]+)?)\.(toml(\.(txt|rtf))?|txt|tml|yaml|yml)", re.IGNORECASE
+)
 _BASE_MEND = "Add one with `ratefiling init . --kind loss_cost`."
 _TEMPLATE_MEND = "`ratefiling memorandum-template` writes one to start from."
 
@@ -27,10 +32,10 @@ class Project:
     def open(cls, folder: str | Path) -> Self:
         folder = Path(folder).resolve()
         if not (folder / PROJECT_FILE).is_file():
-            raise UsageError(
-                f"{folder} is not a project: it has no {PROJECT_FILE}. Start one with "
-                "`ratefiling init DIR`, or name one with --project."
-            )
+            mend = "Start one with `ratefiling init DIR`, or name one with --project."
+            if (folder / f"{PROJECT_FILE}.txt").is_file():
+                mend = f"Rename {PROJECT_FILE}.txt, to which an editor has added .txt."
+            raise UsageError(f"{folder} is not a project: it has no {PROJECT_FILE}. {mend}")
         table = read_toml(folder / PROJECT_FILE)
         return cls(folder, validate(ProjectSettings, table, PROJECT_FILE))
 
@@ -48,15 +53,18 @@ class Project:
 
     def filing_year(self, year: int | None = None) -> int:
         """The filing year asked for, which must have specs, or by default the latest that has."""
-        specs = self.folder.glob("filings/[0-9][0-9][0-9][0-9]/*.toml")
-        years = sorted({int(path.parent.name) for path in specs})
+        years = sorted({int(path.parent.name) for path in self._under_filings() if _is_spec(path)})
         if not years:
             raise SpecError(
                 f"{self.folder} has no filing specs. Add one as filings/YEAR/STATE.toml."
+                + self._on_unread_specs()
             )
         if year is not None and year not in years:
             known = ", ".join(map(str, years))
-            raise SpecError(f"There are no specs in filings/{year}. The years are: {known}.")
+            unread = self._on_unread_specs()
+            raise SpecError(
+                f"There are no specs in filings/{year}. The years are: {known}.{unread}"
+            )
         return years[-1] if year is None else year
 
     def spec_path(self, name: str, year: int) -> Path:
@@ -64,8 +72,34 @@ class Project:
 
     def spec_paths(self, year: int | None = None) -> dict[str, Path]:
         """The spec files of a filing year, by the filing's name."""
-        paths = self.folder.glob(f"filings/{self.filing_year(year)}/*.toml")
-        return dict(sorted((filing_name(path.stem), path) for path in paths))
+        folder = self.folder / "filings" / str(self.filing_year(year))
+        paths: dict[str, Path] = {}
+        for path in sorted(filter(_is_spec, folder.iterdir())):
+            if (first := paths.setdefault(filing_name(path.stem), path)) is not path:
+                raise SpecError(
+                    f"filings/{folder.name} has {first.name} and {path.name}, which name one "
+                    "filing. Remove or rename one."
+                )
+        return dict(sorted(paths.items()))
+
+    def unread_specs(self) -> dict[str, str]:
+        """The files that look like specs and are not read, each with a sentence on the mend."""
+        unread = {}
+        for path in self._under_filings():
+            if (like := _LIKE_A_SPEC.fullmatch(path.name)) and not _is_spec(path):
+                year = path.parent.name if _YEAR.fullmatch(path.parent.name) else "YEAR"
+                meant = f"filings/{year}/{like['filing']}.toml"
+                if not (self.folder / meant).exists():  # or else this is only a copy of it
+                    file = path.relative_to(self.folder).as_posix()
+                    unread[file] = f"It is not read. If it is a spec, rename it to {meant}."
+        return unread
+
+    def _on_unread_specs(self) -> str:
+        return "".join(f"\n{file}: {mend}" for file, mend in self.unread_specs().items())
+
+    def _under_filings(self) -> list[Path]:
+        """What is in filings/, and in each of its folders."""
+        return sorted([*self.folder.glob("filings/*"), *self.folder.glob("filings/*/*")])
 
     def find_filing(self, name: str, year: int | None = None) -> str:
         """The filing of this name. A state's code also names its only filing."""
@@ -76,7 +110,8 @@ class Project:
         if own:
             raise UsageError(f"{name} has several filings: {listed(own)}. Name one.")
         folder = next(iter(paths.values())).parent.relative_to(self.folder).as_posix()
-        raise SpecError(f"There is no {folder}/{name}.toml. {suggestion(name, paths)}")
+        mend = suggestion(name, paths) + self._on_unread_specs()
+        raise SpecError(f"There is no {folder}/{name}.toml. {mend}")
 
     def spec(
         self, name: str, year: int | None = None, what_if: Mapping[str, object] | None = None
@@ -134,6 +169,13 @@ class Project:
                 f"{mend}"
             )
         return [inherited(table, self.spec(base, year), own, where)]
+
+
+def _is_spec(path: Path) -> bool:
+    """Whether a file is read as a spec. The hidden files of systems and editors are not."""
+    is_in_a_year = _YEAR.fullmatch(path.parent.name) and path.parent.parent.name == "filings"
+    is_hidden = path.name.startswith((".", "~"))
+    return bool(is_in_a_year) and path.suffix.lower() == ".toml" and not is_hidden
 
 
 def filing_name(text: str) -> str:

@@ -12,6 +12,8 @@ from schemas.selections.model import (
 )
 from schemas.worksheet import Unit
 
+_SEVERITIES = Range(500, 5e7)
+
 
 def _pattern(triangle: str, words: str) -> list[Selectable]:
     name = f"development.{triangle}"
@@ -33,7 +35,13 @@ CLAIMS_MADE = Selectables(
             possible=NOT_NEGATIVE,
             carried=False,
         ),
-        Selectable("severity.basic.level", "Basic limits severity", Unit.DOLLARS, carried=False),
+        Selectable(
+            "severity.basic.level",
+            "Basic limits severity",
+            Unit.DOLLARS,
+            _SEVERITIES,
+            carried=False,
+        ),
         Selectable("pure_premium.level", "Pure premium", Unit.DOLLARS, carried=False),
     ),
     *driven_by(
@@ -68,7 +76,9 @@ CLAIMS_MADE = Selectables(
     ),
     # Total limits are for the reserve and the funding, and do not enter the rates.
     *_pattern("total", "total limits losses"),
-    Selectable("severity.total.level", "Total limits severity", Unit.DOLLARS, carried=False),
+    Selectable(
+        "severity.total.level", "Total limits severity", Unit.DOLLARS, _SEVERITIES, carried=False
+    ),
     Selectable("severity.total.trend", "Trend in total limits severity", Unit.CHANGE, TRENDS),
     Selectable("incidents.total", "Incident load, total limits", Unit.PERCENT, EXPENSE_RATIOS),
     *methods.CLAIM_SIMULATION,

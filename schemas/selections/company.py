@@ -54,7 +54,13 @@ COMPANY = Selectables(
     ),
     *driven_by(
         "large_losses",
-        Selectable("excess.<coverage?>.ratio", "Excess ratio", Unit.PERCENT, possible=_UP_TO_THREE),
+        Selectable(
+            "excess.<coverage?>.ratio",
+            "Excess ratio",
+            Unit.PERCENT,
+            Range(0, 1.5),
+            possible=_UP_TO_THREE,
+        ),
     ),
     *driven_by(
         "catastrophe",
@@ -67,7 +73,11 @@ COMPANY = Selectables(
     *driven_by(
         "adjustment_expense",
         Selectable(
-            f"{_EXPENSE}.allocated", "Allocated expense", Unit.PERCENT, possible=_UP_TO_THREE
+            f"{_EXPENSE}.allocated",
+            "Allocated expense",
+            Unit.PERCENT,
+            Range(0, 1.5),
+            possible=_UP_TO_THREE,
         ),
         Selectable(f"{_EXPENSE}.unallocated", "Unallocated expense", Unit.PERCENT, EXPENSE_RATIOS),
     ),

@@ -15,8 +15,9 @@ lists one filing's, with their figures. This page is generated from the code.
 In a name, `<year>` stands for the filing's own word or words, and `<coverage?>` is left out where
 there is none. A value that is not *possible* is refused. So is a company's change of 100% or more,
 unless at least half of it is indicated, and an expected loss ratio above 10.
-One that is not *plausible* is marked by
-`ratefiling selections`; those ranges are the program's own judgment. The *driver* is where `diff`
+One that is not *plausible* raises a
+[question](../guides/edits.md#reasonableness), unless the indicated figure is further out still;
+those ranges are the program's own judgment. The *driver* is where `diff`
 puts the effect, and *kept* says whether `roll-forward` carries the selection to the next year."""
 
 

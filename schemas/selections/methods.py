@@ -6,10 +6,10 @@ from schemas.worksheet import Unit
 TRENDS = Range(-0.25, 0.25)
 CHANGES = Range(-0.5, 0.75)
 LINK_RATIOS = Range(0.5, 25)
-TAILS = Range(0.9, 2)
+TAILS = Range(0.9, 3)
 EXPENSE_RATIOS = Range(0, 0.5)
 PROFITS = Range(-0.15, 0.3)
-RELATIVITIES = Range(0.1, 10)
+RELATIVITIES = Range(0.05, 20)
 
 CHANGE = Selectable("change", "Proposed change", Unit.CHANGE, CHANGES, carried=False)
 RATE = Selectable("rate", "Proposed average rate", Unit.DOLLARS, carried=False)

@@ -32,7 +32,9 @@ class Range:
         start = f"above {self.low:g}" if self.open_low else f"from {self.low:g}"
         if self.high == math.inf:
             return start if self.open_low else f"{self.low:g} or more"
-        return f"{start} and below {self.high:g}" if self.open_high else f"{start} to {self.high:g}"
+        if self.open_high:
+            return f"{start} and below {self.high:g}"
+        return f"{start} and up to {self.high:g}" if self.open_low else f"{start} to {self.high:g}"
 
 
 NOT_NEGATIVE = Range(0)
@@ -40,6 +42,8 @@ ZERO_TO_ONE = Range(0, 1)
 ANY_CHANGE = Range(-1, 1, open_low=True, open_high=True)
 """A change of 100% or more is taken for a percentage that was not written as a fraction."""
 _POSSIBLE = {Unit.CHANGE: ANY_CHANGE, Unit.PERCENT: Range(0, 1, open_high=True)}
+_LARGEST = {Unit.DOLLARS: 1e15, Unit.COUNT: 1e15, Unit.YEARS: 200}
+_LARGEST_RATIO = 1e6
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,11 @@ class Selectable:
         return self.name
 
     def possible_in(self, unit: Unit) -> Range:
+        """The declared range or the unit's, which always has an upper end."""
+        allowed = self._declared_in(unit)
+        return replace(allowed, high=min(allowed.high, _LARGEST.get(unit, _LARGEST_RATIO)))
+
+    def _declared_in(self, unit: Unit) -> Range:
         return self.possible or _POSSIBLE.get(unit, Range(0, open_low=True))
 
     def fault_in(self, value: float | date, unit: Unit, within: Range | None = None) -> str | None:
@@ -100,9 +109,11 @@ class Selectable:
             return (
                 f"the value must be {'a date' if unit is Unit.DATE else 'a number'}, not {value}."
             )
-        for allowed in filter(None, [within, self.possible_in(unit)]):
+        for allowed in filter(None, [within, self._declared_in(unit), self.possible_in(unit)]):
             if not isinstance(value, date) and value not in allowed:
-                is_ratio = unit in (Unit.PERCENT, Unit.CHANGE, Unit.FACTOR) and abs(value) >= 1
+                is_ratio = (
+                    unit in (Unit.PERCENT, Unit.CHANGE, Unit.FACTOR) and 1 <= abs(value) < 1e4
+                )
                 hint = " A percentage is written as a fraction: 0.05 for 5%." if is_ratio else ""
                 return f"{value:g} is out of range. It must be {allowed}.{hint}"
         return None

@@ -10,12 +10,22 @@ _HALF = Range(-0.5, 0.5)
 WARRANTY = Selectables(
     *driven_by(
         "new_experience",
-        Selectable("lag_days", "Days from repair to report", Unit.COUNT, possible=Range(0, 365)),
+        Selectable(
+            "lag_days",
+            "Days from repair to report",
+            Unit.COUNT,
+            Range(0, 120),
+            possible=Range(0, 365),
+        ),
     ),
     *driven_by(
         "coverage",
         Selectable(
-            "coverage.<warranty>", "Coverage factor", Unit.FACTOR, ZERO_TO_ONE, possible=Range(0, 5)
+            "coverage.<warranty>",
+            "Coverage factor",
+            Unit.FACTOR,
+            Range(0, 1.5),
+            possible=Range(0, 5),
         ),
     ),
     *driven_by(
@@ -25,12 +35,24 @@ WARRANTY = Selectables(
     ),
     *driven_by(
         "cost_per_mile",
-        Selectable("cost_per_mile.base", "Cost per mile", Unit.DOLLARS, possible=Range(1e-6, 5)),
+        Selectable(
+            "cost_per_mile.base",
+            "Cost per mile",
+            Unit.DOLLARS,
+            Range(0.001, 1),
+            possible=Range(1e-6, 5),
+        ),
         Selectable("cost_per_mile.<variable>.<level>", "Relativity", Unit.FACTOR, RELATIVITIES),
     ),
     *driven_by(
         "cancellations",
-        Selectable("cancellation.<years>", "Cancellation rate", Unit.PERCENT, possible=ZERO_TO_ONE),
+        Selectable(
+            "cancellation.<years>",
+            "Cancellation rate",
+            Unit.PERCENT,
+            Range(0, 0.5),
+            possible=ZERO_TO_ONE,
+        ),
     ),
     *driven_by(
         "adjustment_expense",

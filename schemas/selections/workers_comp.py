@@ -16,9 +16,20 @@ _PER_100 = Range(0, 100)
 _LOSSES = [
     *driven_by(
         "large_losses",
-        Selectable("large_losses.base_threshold", "Base threshold", Unit.DOLLARS, carried=False),
+        Selectable(
+            "large_losses.base_threshold",
+            "Base threshold",
+            Unit.DOLLARS,
+            Range(1e5, 1e9),
+            carried=False,
+        ),
         Selectable("large_losses.base_date", "Date of the threshold", Unit.DATE, carried=False),
-        Selectable("large_losses.next_year_weight", "Weight of next accident year", Unit.FACTOR),
+        Selectable(
+            "large_losses.next_year_weight",
+            "Weight of next accident year",
+            Unit.FACTOR,
+            ZERO_TO_ONE,
+        ),
         Selectable("large_losses.wage_growth", "Wage growth", Unit.CHANGE, TRENDS),
         Selectable("large_losses.excess_ratio", "Excess ratio", Unit.PERCENT, Range(0, 0.5)),
     ),
@@ -45,15 +56,19 @@ _LOSSES = [
     *driven_by(
         "on_level",
         Selectable("premium.target_mod", "Target experience modification", Unit.FACTOR, _NEAR_ONE),
-        Selectable("premium.target_assigned_risk_share", "Assigned risk share", Unit.PERCENT),
+        Selectable(
+            "premium.target_assigned_risk_share", "Assigned risk share", Unit.PERCENT, Range(0, 0.6)
+        ),
     ),
     *driven_by(
         "expenses",
         Selectable("expenses.lae", "Loss adjustment expense", Unit.PERCENT, EXPENSE_RATIOS),
         Selectable("expenses.assessments", "Loss-based assessments", Unit.PERCENT, EXPENSE_RATIOS),
     ),
-    Selectable("catastrophe.charge", "Catastrophe charge", Unit.FACTOR, possible=_PER_100),
-    Selectable("terrorism.charge", "Terrorism charge", Unit.FACTOR, possible=_PER_100),
+    Selectable(
+        "catastrophe.charge", "Catastrophe charge", Unit.FACTOR, ZERO_TO_ONE, possible=_PER_100
+    ),
+    Selectable("terrorism.charge", "Terrorism charge", Unit.FACTOR, ZERO_TO_ONE, possible=_PER_100),
 ]
 
 _CLASSES_OF_ONE_YEAR = [
@@ -61,16 +76,25 @@ _CLASSES_OF_ONE_YEAR = [
     Selectable("classes.benefits.<losses>.<year>", "Benefit level factor", Unit.FACTOR, _NEAR_ONE),
     Selectable("classes.trend.<losses>.<year>", "Trend factor", Unit.FACTOR, _NEAR_ONE),
     Selectable("classes.differential.<group>", "Group differential", Unit.FACTOR, _NEAR_ONE),
-    Selectable("classes.proposed.<class>", "Proposed for class", Unit.FACTOR),
+    Selectable("classes.proposed.<class>", "Proposed for class", Unit.FACTOR, Range(0.01, 500)),
 ]
 _CLASSES = [
     *(replace(selectable, carried=False) for selectable in _CLASSES_OF_ONE_YEAR),
-    Selectable("classes.excess_ratio.<group>", "Excess ratio of hazard group", Unit.PERCENT),
-    Selectable("classes.standard.<losses>", "Expected losses for full credibility", Unit.DOLLARS),
-    Selectable("classes.loading", "Loading on class losses", Unit.FACTOR),
+    Selectable(
+        "classes.excess_ratio.<group>", "Excess ratio of hazard group", Unit.PERCENT, Range(0, 0.7)
+    ),
+    Selectable(
+        "classes.standard.<losses>",
+        "Expected losses for full credibility",
+        Unit.DOLLARS,
+        Range(1e4, 1e10),
+    ),
+    Selectable("classes.loading", "Loading on class losses", Unit.FACTOR, Range(0.5, 3)),
 ]
 
-_MULTIPLIER = Selectable("multiplier", "Multiplier", Unit.FACTOR, Range(1, 4), driver="multiplier")
+_MULTIPLIER = Selectable(
+    "multiplier", "Multiplier", Unit.FACTOR, Range(0.5, 4), driver="multiplier"
+)
 _LOSS_COST_CHANGE = Selectable(
     LOSS_COST_CHANGE, "Change in loss costs", Unit.CHANGE, CHANGES, carried=False
 )
@@ -86,6 +110,6 @@ ASSIGNED_RISK = Selectables(
     _LOSS_COST_CHANGE,
     *methods.OVERHEAD,
     _MULTIPLIER,
-    Selectable("catastrophe.rate", "Catastrophe rate", Unit.FACTOR, possible=_PER_100),
-    Selectable("terrorism.rate", "Terrorism rate", Unit.FACTOR, possible=_PER_100),
+    Selectable("catastrophe.rate", "Catastrophe rate", Unit.FACTOR, ZERO_TO_ONE, possible=_PER_100),
+    Selectable("terrorism.rate", "Terrorism rate", Unit.FACTOR, ZERO_TO_ONE, possible=_PER_100),
 )

@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, ValidationError, model_validator
 
 from schemas.errors import SpecError, suggestion
-from schemas.spec.section import Name, Positive, Reason, Section
+from schemas.spec.section import Factor, Name, Reason, Section
+from schemas.spec.typing_slips import in_plain_words
 
 YearKey = Annotated[int, Field(ge=1900, le=2200)]
 """A year as the key of a table, which TOML reads as text."""
@@ -61,8 +62,7 @@ class ByCoverage(Section):
             return type(self).model_validate({**shared, **own})
         except ValidationError as error:
             fault = error.errors()[0]
-            message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
-            raise ValueError(": ".join([*map(str, fault["loc"]), message])) from None
+            raise ValueError(": ".join([*map(str, fault["loc"]), in_plain_words(fault)])) from None
 
 
 def refuse_set(section: Section, keys: Iterable[str], why: str) -> None:
@@ -75,7 +75,7 @@ def refuse_set(section: Section, keys: Iterable[str], why: str) -> None:
 class GivenFactors(Section):
     """Factors that are given, in place of those that the step would work out."""
 
-    by_year: Annotated[dict[YearKey, Positive], Field(min_length=1)]
+    by_year: Annotated[dict[YearKey, Factor], Field(min_length=1)]
     """Year to factor, such as `{ 2024 = 1.104, 2025 = 1.052 }`."""
     reason: Reason
     """Where they come from. It is printed in the filing."""

@@ -4,7 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Change, Count, Name, Positive, Reason, Section, Share, Year
+from schemas.selections.model import Range
+from schemas.spec.section import (
+    Amount,
+    Change,
+    Count,
+    Factor,
+    Limits,
+    Name,
+    Positive,
+    Reason,
+    Section,
+    Share,
+    Year,
+)
 
 Perils = Annotated[tuple[Name, ...], Field(min_length=1)]
 TableName = Literal["event_losses", "year_losses", "exceedance_curves", "scenario_events"]
@@ -61,7 +74,7 @@ class Catastrophe(Section):
     """The annual payroll of the workers that the tables cover, at the tables' cost level."""
     workers: Positive | None = None
     """Or their number, in full-time equivalents, with `annual_wage`."""
-    annual_wage: Positive | None = None
+    annual_wage: Annotated[Positive, Limits(Range(5_000, 500_000))] | None = None
     """Their average annual wage, limited as payroll is."""
     perils: tuple[Name, ...] | None = None
     """The perils in the catastrophe charge; if unset, all loaded but those under `terrorism`."""
@@ -106,7 +119,7 @@ class Modelled(Section):
 
     pure_premium: Positive | None = None
     """The load per exposure, if it is given."""
-    loss_ratio: Positive | None = None
+    loss_ratio: Annotated[Positive, Limits(Range(0, 1.5))] | None = None
     """Or the load as a ratio to premium at current rates, if it is given."""
     exposures: Positive | None = None
     """Or, to use the tables, the exposures that the model was run on."""
@@ -116,9 +129,9 @@ class Modelled(Section):
     """The perils to take from the tables; all that are loaded for the line if unset."""
     tables: dict[Name, TableName] = Field(default_factory=dict)
     """Peril to the data set to use, for a peril that is loaded in more than one."""
-    trend_factor: Positive = 1.0
+    trend_factor: Factor = 1.0
     """Brings the load from the model's exposure and cost level to that of the new rates."""
-    lae_factor: Annotated[float, Field(ge=1, strict=True)] | None = None
+    lae_factor: Annotated[float, Field(ge=1, strict=True), Limits(Range(1, 2))] | None = None
     """Adds adjustment expense. If unset, a given load has it and tables get the unallocated."""
     model: ModelUse = ModelUse()
 
@@ -149,7 +162,7 @@ class Reinsurance(Section):
     """The exposures in the treaty's year; projected from the latest year's if unset."""
     premium: Positive | None = None
     """Or the premium at current rates in the treaty's year."""
-    exposure_growth: Change = 0.0
+    exposure_growth: Annotated[Change, Limits(Range(-0.5, 0.5))] = 0.0
     """The yearly growth in exposures, for that projection."""
     year: Year | None = None
     """The treaty's year, for that projection; the year of the effective date if unset."""

@@ -6,11 +6,26 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
+from schemas.selections.model import Range
 from schemas.spec.by_coverage import refuse_set
 from schemas.spec.development import Averaging
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
-from schemas.spec.section import Change, Count, Day, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import (
+    AgeInMonths,
+    Change,
+    Count,
+    Day,
+    FullCredibility,
+    Limits,
+    Name,
+    Positive,
+    Reason,
+    Section,
+    Share,
+    ToUltimate,
+    Year,
+)
 from schemas.spec.simulation import LagModel, Simulation
 from schemas.spec.trend import Points
 from schemas.spec.uncertainty import RangeSettings
@@ -76,7 +91,7 @@ class AssertionLag(LagModel):
 class ClaimsMadeExperience(Section):
     """The experience behind the rates."""
 
-    basic_limit: Positive
+    basic_limit: Annotated[Positive, Limits(Range(10_000, 1e13))]
     """The limit of the base rate. Each claim's indemnity is capped at it; defense is not."""
     years: Count = 5
     """How many of the latest years give the frequency, the severity and the pure premium."""
@@ -91,7 +106,7 @@ class ClaimsMadeExperience(Section):
 class GivenToUltimate(Section):
     """Factors in place of a triangle, for a loss run that has only one valuation."""
 
-    to_ultimate: Annotated[tuple[Positive, ...], Field(min_length=1)]
+    to_ultimate: Annotated[tuple[ToUltimate, ...], Field(min_length=1)]
     """For reported losses on asserted claims, at 12, 24, ... months from the start of the year of
     assertion. Older years take the last. They must hold no provision for new claims."""
     reason: Reason
@@ -101,7 +116,7 @@ class GivenToUltimate(Section):
 class AssertedDevelopment(Averaging):
     """The development of asserted claims' losses, from loss runs at successive year ends."""
 
-    last_age_months: Annotated[Count, Field(multiple_of=12, ge=24)] = 120
+    last_age_months: Annotated[AgeInMonths, Field(multiple_of=12, ge=24)] = 120
     """The age at which link ratios end and the tail begins, if the data goes so far."""
     given: GivenToUltimate | None = None
 
@@ -127,7 +142,7 @@ class ClaimsMadeFactors(Section):
     mature_year: Annotated[Count, Field(le=LONGEST_PATTERN_YEARS)] | None = None
     """The year of claims-made cover that first pays the mature rate. If unset, as in the current
     rates, or else 5."""
-    tail_interest: Share = 0.0
+    tail_interest: Annotated[Share, Limits(Range(0, 0.2))] = 0.0
     """The annual rate at which a tail's claims are discounted, from attachment to its sale."""
 
 
@@ -172,11 +187,13 @@ class ClaimsMadeCredibility(Section):
     value: Positive | None = None
     """That pure premium: projected, for a mature base class insured at the basic limit, with all
     adjustment expense and without free tails."""
-    standard: Positive = 1082.0
+    standard: FullCredibility = 1082.0
     """The claims for full credibility."""
     reason: Reason
     """Where the complement and the standard come from. It is printed in the filing."""
-    prior_indicated: Annotated[float, Field(gt=-1, strict=True)] | None = None
+    prior_indicated: Annotated[float, Field(gt=-1, strict=True), Limits(Range(-0.7, 2))] | None = (
+        None
+    )
     """The change that the last review indicated."""
     prior_taken: Change | None = None
     """The change that was made then."""

@@ -6,11 +6,24 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.errors import suggestion
+from schemas.selections.model import Range
 from schemas.spec.classes import CredibilityMethod
 from schemas.spec.filing import LineSpec
 from schemas.spec.models import Family, MethodName, Term
 from schemas.spec.rating_variables import ComponentModel, Variable
-from schemas.spec.section import Change, Name, Positive, Reason, Section, Selection, Share, Year
+from schemas.spec.section import (
+    Change,
+    Factor,
+    FullCredibility,
+    Limits,
+    Name,
+    Positive,
+    Reason,
+    Section,
+    Selection,
+    Share,
+    Year,
+)
 
 USUAL_FAMILIES = {"frequency": Family.POISSON, "severity": Family.GAMMA, "losses": Family.TWEEDIE}
 # A selection's own keys would be mistaken for the variable in [select.class_plan.NAME.LEVEL].
@@ -51,7 +64,7 @@ class LevelCredibility(Section):
     method: CredibilityMethod = "limited_fluctuation"
     """The square root of a level's share of `standard`; or Bühlmann-Straub, estimated from how
     losses vary between levels and between the policy rows within them."""
-    standard: Positive = _STANDARD
+    standard: FullCredibility = _STANDARD
     """Under limited fluctuation, the volume that is fully credible."""
     volume: Literal["claims", "exposure"] = "claims"
     """What the standard counts."""
@@ -73,7 +86,7 @@ class LargeClaims(Section):
 
     cap: Positive | None = None
     """The most that one claim counts for."""
-    share: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None
+    share: Annotated[float, Field(gt=0, lt=1, strict=True), Limits(Range(0, 0.25))] | None = None
     """In place of `cap`: the share of the claims to cap, such as 0.01 for the largest 1%."""
     spread_by: Reason | None = None
     """A column, such as the sum insured, which times exposure shares out the excess. If unset,
@@ -233,10 +246,10 @@ class Overall(Section):
 
     change: Change | None = None
     """The overall change from the current rates, such as 0.05, or 0 for none."""
-    expense_ratio: Share | None = None
+    expense_ratio: Annotated[Share, Limits(Range(0, 0.75))] | None = None
     """In place of `change`: variable expenses and profit as a share of premium. The average rate
     is then (pure premium × loss_factor + fixed_expense) / (1 − expense_ratio)."""
-    loss_factor: Positive = 1
+    loss_factor: Factor = 1
     """With `expense_ratio`: development, trend and adjustment expense, as one factor."""
     fixed_expense: Annotated[float, Field(ge=0, strict=True)] = 0
     """With `expense_ratio`: fixed expense for a unit of exposure."""

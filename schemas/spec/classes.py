@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Change, Count, Positive, Section
+from schemas.selections.model import Range
+from schemas.spec.section import Change, Count, FullCredibility, Limits, Positive, Section
 
 CredibilityMethod: TypeAlias = Literal["limited_fluctuation", "buhlmann_straub"]
 _Fraction = Annotated[float, Field(gt=0, le=1, strict=True)]
@@ -17,20 +18,20 @@ class Classes(Section):
     """Whether classes are priced when class experience is loaded."""
     years: Count = 5
     """How many of the latest complete policy years of class experience are used."""
-    claim_limit: Positive | None = None
+    claim_limit: Annotated[Positive, Limits(Range(10_000, 1e13))] | None = None
     """The per-claim limit already applied to the class losses, such as 500000. They are then
     loaded for excess by hazard group. If unset they are taken to be unlimited."""
-    group_standard_claims: Positive = 12_000
+    group_standard_claims: FullCredibility = 12_000
     """The lost-time claims that make an industry group fully credible."""
     group_exponent: _Fraction = 0.5
     """The power in an industry group's credibility."""
     credibility: CredibilityMethod | None = None
     """How a class's own experience is weighted. If unset, limited fluctuation, or Bühlmann-Straub
     where there are neither claim counts nor a selected standard."""
-    state_standard_claims: Positive = 1_082
+    state_standard_claims: FullCredibility = 1_082
     """Under limited fluctuation, a class is fully credible when its expected losses are this many
     times the state's average cost of a lost-time claim."""
-    national_standard_claims: Positive = 1_082
+    national_standard_claims: FullCredibility = 1_082
     """The lost-time claims that make a national pure premium fully credible."""
     exponent: _Fraction = 0.4
     """The power in state and national credibility under limited fluctuation."""

@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from schemas.selections.model import Range
 from schemas.spec.by_coverage import ByCoverage, refuse_set
-from schemas.spec.section import Change, Day, Positive, Reason
+from schemas.spec.section import Change, Day, FullCredibility, Limits, Positive, Reason
 
 Probability = Annotated[float, Field(gt=0, lt=1, strict=True)]
 _PRIOR = ("prior_indicated", "prior_taken", "prior_effective_date")
@@ -42,14 +43,14 @@ class CompanyCredibility(ByCoverage):
     """Where the complement and the standard come from. It is printed in the filing."""
     volume: Literal["claims", "ultimate_claims", "exposure"] = "claims"
     """What is counted over the experience years: reported or developed claims, or exposure."""
-    standard: Positive | None = None
+    standard: FullCredibility | None = None
     """The volume for full credibility; if unset, the claims that `probability`, `tolerance` and
     `severity_cv` give, which by default are 1,082."""
-    probability: Probability = 0.9
+    probability: Annotated[Probability, Limits(Range(0.5, 1))] = 0.9
     """The chance that fully credible experience is within `tolerance` of its mean."""
-    tolerance: Probability = 0.05
+    tolerance: Annotated[Probability, Limits(Range(0.005, 0.25))] = 0.05
     """That tolerance, as a share of the mean."""
-    severity_cv: Positive | None = None
+    severity_cv: Annotated[Positive, Limits(Range(0.1, 20))] | None = None
     """The coefficient of variation of a claim's size, for a standard on the pure premium."""
     prior_indicated: Change | None = None
     """The change that the last review indicated."""

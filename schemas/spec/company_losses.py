@@ -5,13 +5,27 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from schemas.selections.model import Range
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
 from schemas.spec.development import Averaging, PeerWeighting
-from schemas.spec.section import Amount, Count, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import (
+    AgeInMonths,
+    Amount,
+    Count,
+    Limits,
+    LinkRatio,
+    Name,
+    Positive,
+    Reason,
+    Section,
+    Share,
+    ToUltimate,
+    Year,
+)
 from schemas.spec.ultimates import UltimateMethods
 
 Age = Annotated[int, Field(ge=1)]
-LossRatio = Annotated[float, Field(gt=0, le=5, strict=True)]
+LossRatio = Annotated[float, Field(gt=0, le=5, strict=True), Limits(Range(0.1, 2.5))]
 _FIRST_YEAR = 1900
 
 
@@ -49,9 +63,9 @@ class GivenDevelopment(_ForTriangles):
 
     series: LossSeries | None = None
     """What it is for; the losses if unset."""
-    link_ratios: dict[Age, Positive] = Field(default_factory=dict)
+    link_ratios: dict[Age, LinkRatio] = Field(default_factory=dict)
     """Age in months to the ratio from there to the next age given. The last is to ultimate."""
-    to_ultimate: dict[Age, Positive] = Field(default_factory=dict)
+    to_ultimate: dict[Age, ToUltimate] = Field(default_factory=dict)
     """Age in months, or year, to the factor that takes its amount to ultimate."""
     ultimates: dict[YearKey, Amount] = Field(default_factory=dict)
     """Year to its ultimate amount."""
@@ -84,9 +98,9 @@ class CurveTail(Section):
 
     method: Literal["exponential", "inverse_power", "none"] = "none"
     """A curve through the link ratios, or 1.000."""
-    fit_from_months: Count = 24
+    fit_from_months: AgeInMonths = 24
     """The first age whose link ratio a curve is fitted to."""
-    final_age_months: Count = 600
+    final_age_months: AgeInMonths = 600
     """The age at which a curve's development ends."""
 
     @model_validator(mode="after")
@@ -101,7 +115,7 @@ class CompanyDevelopment(Averaging, ByCoverage):
 
     losses: Literal["paid", "reported", "mean"] | None = None
     """Which projection gives ultimate losses; if unset, reported where that is loaded."""
-    last_age_months: Count | None = None
+    last_age_months: AgeInMonths | None = None
     """The age at which link ratios end and the tail begins; as late as the data allows if unset."""
     tail: CurveTail = CurveTail()
     ultimates: UltimateMethods = UltimateMethods()

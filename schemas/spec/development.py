@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from schemas.spec.experience import Basis
-from schemas.spec.section import Count, Day, Name, Positive, Reason, Section, Year
+from schemas.spec.section import AgeInMonths, Count, Day, Name, Positive, Reason, Section, Year
 from schemas.spec.ultimates import UltimateMethods
 
 
@@ -40,7 +40,7 @@ class PaidAveraging(Averaging):
 class PremiumAveraging(Averaging):
     latest: Count | Literal["all"] = 3
     """How many of the latest ratios are averaged at each age."""
-    last_age_months: Count = 72
+    last_age_months: AgeInMonths = 72
     """The age at which policy year premium is final."""
 
 
@@ -70,9 +70,9 @@ class Tail(Section):
     """What the prior-years method measures; incurred includes IBNR."""
     latest: Count = 10
     """How many of the latest prior-years observations are averaged."""
-    fit_from_months: Count = 36
+    fit_from_months: AgeInMonths = 36
     """The first age whose link ratio a curve is fitted to."""
-    final_age_months: Count = 600
+    final_age_months: AgeInMonths = 600
     """The age at which a curve's development ends."""
 
 
@@ -96,7 +96,7 @@ class Development(Section):
 
     losses: Literal["paid", "paid_plus_case", "mean"] = "mean"
     """Which projection gives ultimate losses."""
-    last_age_months: Count | None = None
+    last_age_months: AgeInMonths | None = None
     """The age at which link ratios end and the tail begins; as late as the calls allow if unset."""
     premium: PremiumAveraging = PremiumAveraging()
     paid: PaidAveraging = PaidAveraging()

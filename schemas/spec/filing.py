@@ -1,14 +1,16 @@
 """What every kind of filing spec has. A spec is the judgment for one state and effective date."""
 
-from datetime import date, timedelta
+from calendar import monthrange
+from datetime import date
 from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import suggestion
+from schemas.selections.model import Range
 from schemas.spec.edits import Answers
 from schemas.spec.memorandum import Memorandum
-from schemas.spec.section import Count, Day, Name, Reason, Section, Selection
+from schemas.spec.section import Count, Day, Limits, Name, Reason, Section, Selection
 from schemas.spec.serff import Serff
 from schemas.states import STATES
 
@@ -33,7 +35,7 @@ class FilingSpec(Section):
     """The postal code; taken from the file's name."""
     label: Annotated[str, Field(pattern=f"^({LABEL})?$")] = ""
     """What tells a state's filings apart; taken from a file name such as `IA-auto.toml`."""
-    effective_date: Day
+    effective_date: Annotated[Day, Limits(Range(0, 5), Range(0, 200), from_valuation=True)]
     """The day the proposed rates or loss costs take effect."""
     valuation: Day
     """The valuation of the latest data. Nothing valued later is read."""
@@ -43,15 +45,15 @@ class FilingSpec(Section):
     """Whether the data is synthetic. Every page then says so."""
     page_mark: Reason | None = None
     """Words to print on every page, such as "Confidential"."""
-    policy_term_months: Annotated[int, Field(ge=1, le=120, strict=True)] = 12
+    policy_term_months: Annotated[int, Field(ge=1, le=120, strict=True), Limits(Range(1, 36))] = 12
     """The term of a policy."""
-    rate_period_months: Count = 12
+    rate_period_months: Annotated[Count, Limits(Range(3, 36), Range(1, 1200))] = 12
     """How long the proposed rates or loss costs will be in effect."""
     previous_run: str | None = None
     """The id of the last filing's run. The filing then explains its change from that one."""
     notes: tuple[Reason, ...] = ()
     """Further disclosures, printed in the memorandum."""
-    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    seed: Annotated[int, Field(ge=0, strict=True), Limits(None)] = 0
     """The seed of every simulation and random split, so that a run can be replayed."""
     rounding: Rounding = Rounding()
     memorandum: Memorandum = Memorandum()
@@ -74,7 +76,7 @@ class FilingSpec(Section):
     @field_validator("valuation")
     @classmethod
     def _ends_a_month(cls, valuation: date) -> date:
-        if (valuation + timedelta(days=1)).day != 1:
+        if valuation.day != monthrange(valuation.year, valuation.month)[1]:
             raise ValueError(f"{valuation} is not the last day of a month")
         return valuation
 

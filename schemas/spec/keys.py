@@ -7,7 +7,8 @@ from typing import get_args, get_origin
 
 from pydantic import BaseModel
 
-from schemas.spec.section import choices_of
+from schemas.spec.limits import limits_of
+from schemas.spec.section import Limits, choices_of
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Key:
     required: bool
     default: object = field(hash=False)
     choices: tuple[str, ...]
+    limits: Limits | None = None
+    """Those of its number or date."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,8 @@ def tables(
         default = None if info.is_required() else info.get_default(call_default_factory=True)
         description = " ".join((info.description or "").split())
         choices = tuple(map(str, choices_of(info.annotation)))
-        keys.append(Key(name, description, info.is_required(), default, choices))
+        limits = next(iter(limits_of(info).values()), None)
+        keys.append(Key(name, description, info.is_required(), default, choices, limits))
     summary = " ".join((inspect.getdoc(model) or "").partition("\n\n")[0].split())
     yield TableOfKeys(path, summary, repeats, tuple(keys), optional)
     yield from inner

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.spec.section import Positive, Section, Share
+from schemas.selections.model import Range
+from schemas.spec.section import Limits, Positive, Section, Share
 
 
 class FiledThresholds(Section):
@@ -21,11 +22,11 @@ class LargeLosses(Section):
 
     limit: bool = True
     """Whether large claims are limited. Catastrophes are removed either way."""
-    catastrophe_threshold: Positive = 50_000_000
+    catastrophe_threshold: Annotated[Positive, Limits(Range(100_000, 1e13))] = 50_000_000
     """An occurrence that costs more, over all states and carriers, is removed ground-up."""
     catastrophe_numbers: tuple[Annotated[int, Field(ge=11, le=99)], ...] = ()
     """Industry-wide events, numbered 11 to 99, to remove whatever their size."""
-    premium_share: Share = 0.01
+    premium_share: Annotated[Share, Limits(Range(0, 0.2))] = 0.01
     """The base threshold as a share of the experience period's premium, net of expenses."""
     prior_premium: Positive | None = None
     """That premium in the last approved filing; this filing's own if unset."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from schemas.selections.model import Range
 from schemas.spec.filing import FilingSpec
 from schemas.spec.keys import Key, TableOfKeys, distinct_tables, tables
 from schemas.spec.kinds import KINDS, spec_class
+from schemas.spec.section import Limits
 from schemas.spec.toml_text import toml_value
 
 _INTRODUCTION = """\
@@ -12,7 +14,12 @@ _INTRODUCTION = """\
 
 Every key of a file in `filings/YEAR/`, by its `kind`. Any of them can also go under `[defaults]` in
 `ratefiling.toml`. [Specs and selections](../guides/specs.md) says how the two combine. This page
-is generated from the code."""
+is generated from the code.
+
+A value that is not *plausible* raises a [question](../guides/edits.md#reasonableness), and one
+that is not *possible* is refused. A range in *years* counts from the valuation. These ranges are
+the program's own judgment. Where none is given, a number is questioned above 1e13 and refused above
+1e100. A key also refuses what its meaning rules out, such as a share above 1."""
 
 
 def manual() -> str:
@@ -44,7 +51,7 @@ def _lines() -> Iterator[str]:
 
 def _table(keys: Sequence[Key]) -> Iterator[str]:
     if keys:
-        yield "\n| Key | Default | Meaning |\n|---|---|---|"
+        yield "\n| Key | Default | Meaning | Plausible | Possible |\n|---|---|---|---|---|"
         yield from map(_row, keys)
 
 
@@ -52,7 +59,17 @@ def _row(key: Key) -> str:
     default = "" if key.default is None else f"`{toml_value(key.default)}`"
     choices = ", ".join(f"`{choice}`" for choice in key.choices)
     meaning = key.description + (f" Choices: {choices}." if len(key.choices) > 1 else "")
-    return f"| `{key.name}` | {'required' if key.required else default} | {meaning} |"
+    limits, usual = key.limits or Limits(), Limits()
+    plausible = _range(limits.plausible, usual.plausible, limits)
+    possible = _range(limits.possible, usual.possible, limits)
+    default = "required" if key.required else default
+    return f"| `{key.name}` | {default} | {meaning} | {plausible} | {possible} |"
+
+
+def _range(own: Range | None, usual: Range | None, limits: Limits) -> str:
+    if own in (None, usual):
+        return ""
+    return f"{own} years" if limits.from_valuation else str(own)
 
 
 if __name__ == "__main__":

@@ -4,9 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from schemas.selections.model import Range
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
-from schemas.spec.section import Day, Name, Reason, Section, Share
+from schemas.spec.section import Day, Limits, Name, Reason, Section, Share
 from schemas.spec.underwriting import Underwriting
 
 _Factor = Annotated[float, Field(gt=0.1, lt=10, strict=True)]
@@ -25,12 +26,12 @@ class CarriedMultiplier(Section):
 class Multiplier(Section):
     """What turns loss costs into rates, beside underwriting expense and profit."""
 
-    current: _Factor | None = None
+    current: Annotated[_Factor, Limits(Range(0.5, 4))] | None = None
     """The multiplier now in force. Only a carrier's first adoption of loss costs has none."""
-    modification: _Factor = 1.0
+    modification: Annotated[_Factor, Limits(Range(0.4, 2.5))] = 1.0
     """Expected losses as a multiple of the loss costs': 0.95 for a 5% deviation downward. In an
     assigned risk filing, the differential."""
-    loadings: dict[Name, _Factor] = Field(default_factory=dict)
+    loadings: dict[Name, Annotated[_Factor, Limits(Range(0.5, 2))]] = Field(default_factory=dict)
     """Factors for what the loss costs leave out, by name: `{ assessments = 1.02 }`."""
     size_discount: Share = 0.0
     """The average premium discount, if the expense provisions are net of it."""

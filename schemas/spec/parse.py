@@ -11,26 +11,36 @@ from pydantic_core import ErrorDetails
 from schemas.errors import SpecError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
 from schemas.spec.kinds import DEFAULT_KIND, spec_class
+from schemas.spec.limits import impossible_settings
 from schemas.spec.section import Section, Selection
-from schemas.spec.selections import check_selections
+from schemas.spec.selections import faults_in_selections
+from schemas.spec.typing_slips import faults_in_toml, in_plain_words
 
 Table: TypeAlias = Mapping[str, object]
 Model = TypeVar("Model", bound=BaseModel)
 
 WHAT_IF_REASON = "What-if, set for this run only."
+# Only the data can settle this. It is said where profit is missing too, to save a second round.
+_NO_EXPENSES = (
+    "underwriting: unless underwriting_expenses is loaded, add [underwriting.categories.NAME] with "
+    "a ratio and a reason, for each category of expense."
+)
 
 
 def read_toml(path: Path) -> Table:
     try:
         raw = path.read_bytes()
         is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise SpecError(f"{path}: cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise SpecError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise SpecError(f"{path}: is not valid TOML: {error}.") from None
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        faults = (f"{path}: is not valid TOML: {fault}" for fault in faults_in_toml(text))
+        raise SpecError("\n".join(faults)) from None
 
 
 def validate(model: type[Model], table: Table, where: str) -> Model:
@@ -51,7 +61,8 @@ def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
     Tables merge key by key, lists of tables and `notes` add up, and other values are replaced. A
     selection is replaced whole, so that a value never appears with another value's reason.
     """
-    model = spec_class(kind_of(layers), where)
+    kind = str(kind_of(layers))
+    model = spec_class(kind, where)
     # With a required table there, a message can name the key that is missing from it.
     merged: Table = {
         name: {}
@@ -64,8 +75,15 @@ def resolve_filing(layers: Sequence[Table], where: str) -> FilingSpec:
     for layer in layers:
         merged = _merge(merged, {key: value for key, value in layer.items() if key != "select"})
         selections.update(flatten_selections(layer.get("select", {}), "", where))
-    spec = validate(model, {**merged, "select": selections}, where)
-    check_selections(spec, where)
+    faults = [f"{where}: {fault}" for fault in faults_in_selections(kind, selections)]
+    try:
+        spec = validate(model, {**merged, "select": selections}, where)
+    except SpecError as error:
+        if merged.get("profit") == {} and not merged.get("underwriting"):
+            faults.append(f"{where}: {_NO_EXPENSES}")
+        raise SpecError("\n".join([str(error), *faults])) from None
+    if faults := [*(f"{where}: {fault}" for fault in impossible_settings(spec)), *faults]:
+        raise SpecError("\n".join(faults))
     return spec
 
 
@@ -156,9 +174,7 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[str, str]:
         return key, 'a reason is needed, since it is printed in the filing. Add reason = "...".'
     if fault["type"] == "missing":
         return key, "this key is required. Add it."
-    if fault["type"] == "value_error":
-        return key, fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
-    return key, f"{fault['msg'].replace('Input should', 'should')}, not {fault['input']!r}."
+    return key, in_plain_words(fault)
 
 
 def _is_container(annotation: object) -> bool:

@@ -6,7 +6,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.spec.section import Change, Name, Number, Positive, Reason, Section, Share
+from schemas.selections.methods import PROFITS
+from schemas.selections.model import Range
+from schemas.spec.section import (
+    Change,
+    Limits,
+    Name,
+    Number,
+    Positive,
+    Reason,
+    Section,
+    Share,
+    ToUltimate,
+)
 
 _ROUNDING = 0.0005  # thirds written to four places pass, and to three places do not
 
@@ -53,8 +65,8 @@ def _earns_after_inception(shares: tuple[float, ...]) -> tuple[float, ...]:
 
 Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 PositiveAmount = Annotated[float, Field(ge=1e-9, le=1e15, strict=True)]
-Rate = Annotated[float, Field(ge=-0.2, lt=1, strict=True)]
-SurplusRatio = Annotated[float, Field(ge=0, le=20, strict=True)]
+Rate = Annotated[float, Field(ge=-0.2, lt=1, strict=True), Limits(Range(-0.05, 0.35))]
+SurplusRatio = Annotated[float, Field(ge=0, le=20, strict=True), Limits(Range(0, 5))]
 Pattern = Annotated[
     tuple[Annotated[float, Field(ge=-100, le=100, strict=True)], ...],
     Field(max_length=801),
@@ -108,7 +120,7 @@ class ProfitModel(Finances):
     """When statutory accounts charge underwriting expense; as it is paid by default."""
     loss_pattern: Pattern | None = None
     """When loss is paid, in place of the filing's own paid development."""
-    paid_to_ultimate: dict[Annotated[int, Field(ge=3, le=1200)], Positive] = Field(
+    paid_to_ultimate: dict[Annotated[int, Field(ge=3, le=1200)], ToUltimate] = Field(
         default_factory=dict
     )
     """Or accident year paid factors to ultimate, by age in months: `{ 12 = 4.0, 24 = 2.0 }`."""
@@ -169,7 +181,7 @@ class RiskLoad(Allocating):
 class Profit(Section):
     """The underwriting profit provision: given, or indicated by a model or a risk load."""
 
-    provision: Change | None = None
+    provision: Annotated[Change, Limits(PROFITS)] | None = None
     """The provision as a share of premium, if it is simply given. It may be negative."""
     reason: Reason | None = None
     """Why the given provision is right. It is printed in the filing."""

@@ -1,6 +1,7 @@
 """What every part of a spec shares."""
 
 from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from enum import StrEnum
 from typing import Annotated, Literal, get_args, get_origin
@@ -16,7 +17,13 @@ from pydantic import (
     field_validator,
 )
 
+from schemas.selections.methods import CHANGES, LINK_RATIOS, TRENDS
+from schemas.selections.model import Range
 from schemas.wording import as_name
+
+_ANY_AMOUNT = Range(-1e13, 1e13)
+_ANY_NUMBER = Range(-1e100, 1e100)
+"""So wide because a huge number is a usual way to say that there is no limit."""
 
 
 class Section(BaseModel):
@@ -62,16 +69,53 @@ def _refuse_number(value: object) -> object:
     return value
 
 
-Day = Annotated[date, BeforeValidator(_refuse_number)]
+@dataclass(frozen=True)
+class Limits:
+    """Beside a key's type: what is seen in practice, and what a filing could have at all.
+
+    A value that is not `plausible` is questioned. One that is not `possible` is refused when a
+    spec file is read, and not by the model, so that every stored spec can still be opened. The last
+    marker on a type stands, and a number with none has these defaults.
+    """
+
+    plausible: Range | None = _ANY_AMOUNT
+    possible: Range = _ANY_NUMBER
+    _: KW_ONLY
+    from_valuation: bool = False
+    """Whether the ranges are in years from the valuation, as they are for dates and years."""
+
+    def in_words(self, allowed: Range) -> str:
+        if not self.from_valuation:
+            return str(allowed)
+        after = f"{allowed.high:g} years after"
+        if allowed.low == 0:
+            return f"up to {after} the valuation"
+        return f"from {-allowed.low:g} years before the valuation to {after} it"
+
+
+Day = Annotated[
+    date,
+    BeforeValidator(_refuse_number),
+    Limits(Range(-60, 5), Range(-200, 200), from_valuation=True),
+]
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Name = Annotated[Reason, AfterValidator(as_name)]
 Number = Annotated[float, Field(strict=True)]
 Amount = Annotated[float, Field(ge=0, strict=True)]
-Share = Annotated[float, Field(ge=0, lt=1, strict=True)]
-Change = Annotated[float, Field(gt=-1, lt=1, strict=True)]
+Share = Annotated[float, Field(ge=0, lt=1, strict=True), Limits(Range(0, 0.6))]
+Change = Annotated[float, Field(gt=-1, lt=1, strict=True), Limits(CHANGES)]
+AnnualTrend = Annotated[Change, Limits(TRENDS)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
-Count = Annotated[int, Field(ge=1, strict=True)]
-Year = Annotated[int, Field(ge=1900, le=2200, strict=True)]
+_FACTORS = Range(1e-6, 1e6)
+Factor = Annotated[Positive, Limits(Range(0.2, 5), _FACTORS)]
+LinkRatio = Annotated[Positive, Limits(LINK_RATIOS, _FACTORS)]
+ToUltimate = Annotated[Positive, Limits(Range(0.5, 500), _FACTORS)]
+FullCredibility = Annotated[Positive, Limits(Range(10, 1e13))]
+Count = Annotated[int, Field(ge=1, strict=True), Limits(possible=Range(1, 1e15))]
+AgeInMonths = Annotated[Count, Limits(Range(3, 1200), Range(1, 12_000))]
+Year = Annotated[
+    int, Field(ge=1900, le=2200, strict=True), Limits(Range(-100, 5), from_valuation=True)
+]
 
 
 class Selection(Section):

@@ -2,24 +2,29 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from schemas.errors import SpecError, suggestion
+from pydantic import ValidationError
+
+from schemas.errors import suggestion
 from schemas.selections import SELECTABLE
 from schemas.selections.model import Selectable
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.section import Selection
 
 
-def check_selections(spec: FilingSpec, where: str) -> None:
-    """Refuse, before any data is read, names that the kind never has and impossible values."""
-    selectable, faults = SELECTABLE[spec.kind], []
-    for name, selection in spec.select.items():
+def faults_in_selections(kind: str, tables: Mapping[str, object]) -> Iterator[str]:
+    """The names that the kind never has and the impossible values, found before data is read."""
+    selectable = SELECTABLE[kind]
+    for name, table in tables.items():
         if (declared := selectable.find(name)) is None:
             mend = suggestion(name, {other.spelled_like(name) for other in selectable})
-            faults.append(f"{where}: select.{name} is not a figure of this filing. {mend}")
-        elif declared.unit and (fault := declared.fault_in(selection.value, declared.unit)):
-            faults.append(f"{where}: select.{name}: {fault}")
-    if faults:
-        raise SpecError("\n".join(faults))
+            yield f"select.{name} is not a figure of this filing. {mend}"
+            continue
+        try:
+            value = Selection.model_validate(table).value
+        except ValidationError:
+            continue  # the spec's own validation says why
+        if declared.unit and (fault := declared.fault_in(value, declared.unit)):
+            yield f"select.{name}: {fault}"
 
 
 def carried_forward(spec: Spec) -> Spec:

@@ -4,11 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Change, Day, Positive, Reason, Section
+from schemas.selections.model import Range
+from schemas.spec.section import Amount, Change, Day, Limits, Positive, Reason, Section
 
 ALL_COMPANIES = "All companies"
 
-_PolicyChange = Annotated[float, Field(ge=-1, strict=True)]
+_PolicyChange = Annotated[float, Field(ge=-1, strict=True), Limits(Range(-1, 3))]
 _Code = Annotated[Reason, Field(coerce_numbers_to_str=True)]
 
 

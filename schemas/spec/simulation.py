@@ -7,7 +7,17 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, field_validator, model_validator
 
 from schemas.spec.filing import Rounding
-from schemas.spec.section import Change, Count, Day, Positive, Reason, Section, Selection, Year
+from schemas.spec.section import (
+    AnnualTrend,
+    Count,
+    Day,
+    Limits,
+    Positive,
+    Reason,
+    Section,
+    Selection,
+    Year,
+)
 from schemas.wording import listed
 
 _WEIGHT_TOLERANCE = 0.0005
@@ -190,9 +200,9 @@ class Simulation(Section):
         0.95,
     )
     """The percentiles shown, as fractions."""
-    interest: Change | None = None
+    interest: AnnualTrend | None = None
     """The annual rate at which payments are discounted to the valuation. None by default."""
-    trend: Change | None = None
+    trend: AnnualTrend | None = None
     """The annual trend in indemnity and defense per claim."""
     trend_by: TrendDate = "accident"
     """The date that sets a claim's cost level: accident, report or closing."""
@@ -228,7 +238,7 @@ class SimulationFile(Section):
 
     valuation: Day | None = None
     """The valuation, if the loss run has no such column."""
-    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    seed: Annotated[int, Field(ge=0, strict=True), Limits(None)] = 0
     """The seed of the simulation."""
     simulation: Simulation = Simulation()
     rounding: Rounding = Rounding(enabled=False)

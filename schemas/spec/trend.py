@@ -5,7 +5,13 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from schemas.spec.section import Change, Positive, Reason, Section, Year
+from schemas.spec.section import (
+    AnnualTrend,
+    FullCredibility,
+    Reason,
+    Section,
+    Year,
+)
 from schemas.spec.trend_models import GuideLineOptions, LaggedIndexOptions, StateSpaceOptions
 from schemas.spec.trend_regression import FourQuarterOptions, GlejserTwoOptions
 
@@ -85,13 +91,13 @@ class Countrywide(Section):
 
     reason: Reason
     """Where the trends and the standard come from."""
-    standard_claims: Positive
+    standard_claims: FullCredibility
     """The lost-time claims, over the years fitted, at which the state's trend stands alone."""
-    indemnity: Change | None = None
+    indemnity: AnnualTrend | None = None
     """The annual trend of the indemnity loss ratio."""
-    medical: Change | None = None
+    medical: AnnualTrend | None = None
     """The annual trend of the medical loss ratio."""
-    total: Change | None = None
+    total: AnnualTrend | None = None
     """The annual trend of the loss ratio, for a filing with one component."""
 
 

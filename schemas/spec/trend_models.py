@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Count, Number, Positive, Section, Share
+from schemas.selections.model import Range
+from schemas.spec.section import Count, Limits, Number, Positive, Section, Share
 
 
 class StateSpaceOptions(Section):
@@ -34,7 +35,7 @@ class PolynomialOptions(Section):
 class GuideLineOptions(PolynomialOptions):
     """A long-term trend, adjusted for the cycle by the guide-line rule."""
 
-    width: Positive = 1.0
+    width: Annotated[Positive, Limits(Range(0.1, 5))] = 1.0
     """The distance of each guide line from the trend, in standard errors."""
     tolerance: Share = 0.01
     """A last value within this share of the trend gets no cyclical adjustment."""

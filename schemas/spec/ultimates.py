@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from schemas.spec.section import Count, Positive, Section
+from schemas.spec.section import AgeInMonths, Positive, Section
 
 
 class UltimateMethod(StrEnum):
@@ -36,7 +36,7 @@ class UltimateMethods(Section):
     """One method, or a list of methods to blend."""
     weights: tuple[Positive, ...] = ()
     """The methods' relative weights, in their order; equal if empty."""
-    chain_ladder_from_months: Count | None = None
+    chain_ladder_from_months: AgeInMonths | None = None
     """Years of this age or more take the chain ladder alone."""
     decay: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
     """In Cape Cod, a year n years away has this weight to the power n."""

@@ -51,6 +51,10 @@ def reviewed(context: Context[FilingSpec], questions: Iterable[DataQuestion]) ->
     return findings
 
 
+def is_answered(spec: FilingSpec, question: DataQuestion) -> bool:
+    return question.id(spec) in _answers(spec)
+
+
 def unused_answer(state: str, key: str) -> Finding:
     """The note on an answer to an id that no question has."""
     return answer_note(

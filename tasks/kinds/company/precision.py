@@ -9,7 +9,8 @@ _LEAST_STEPS = 100  # of the last digit, so that rounding moves a figure by at m
 
 def check_average(coverage: Coverage, cell: Cell) -> Cell:
     """Refuse an average too small to round, as where exposure is a dollar of payroll or sales."""
-    _check(coverage, cell.line, cell.content.value, "Raise indication.decimals")
+    mend = "First see that losses and premium are not in thousands. Raise indication.decimals"
+    _check(coverage, cell.line, cell.content.value, mend)
     return cell
 
 
