@@ -11,6 +11,8 @@ from pathlib import Path
 import tasks
 
 _FOLDER = Path(tasks.__path__[0])
+# In these, `edit` is also a parameter of functions that raise no `DataQuestion`.
+_OTHER_USES = (_FOLDER / "core", _FOLDER / "kinds" / "workers_comp" / "edits")
 _TESTS = Path(__file__).parents[2]
 _LITERAL_ID = re.compile(r'"[A-Z]{2}-[A-Z2-7]{8}"')
 
@@ -18,13 +20,24 @@ _LITERAL_ID = re.compile(r'"[A-Z]{2}-[A-Z2-7]{8}"')
 def edits_by_package():
     """Such as {"warranty": {"no_odometer", ...}}. The bureau's edits are an enumeration instead."""
     texts = {path: path.read_text(encoding="utf-8") for path in _FOLDER.glob("*/**/*.py")}
+    texts = {
+        path: text
+        for path, text in texts.items()
+        if path.parent not in _OTHER_USES or "DataQuestion(" in text
+    }
     packages = {_package(path) for path, text in texts.items() if "DataQuestion(" in text}
     trees = {path: ast.parse(text) for path, text in texts.items() if _package(path) in packages}
-    positions = {"DataQuestion": 0} | _positions(trees.values())
     found = {package: set() for package in packages}
+    anywhere = {"DataQuestion": 0} | _positions(trees.values())
+    # Function names repeat between packages, so a package's own come before the others'.
+    by_package = {
+        package: _positions(tree for path, tree in trees.items() if _package(path) == package)
+        for package in packages
+    }
     for path, tree in trees.items():
         module = ".".join(path.relative_to(_FOLDER.parent).with_suffix("").parts)
-        found[_package(path)] |= edits_in(tree, positions | _positions([tree]), module)
+        positions = anywhere | by_package[_package(path)] | _positions([tree])
+        found[_package(path)] |= edits_in(tree, positions, module)
     return found
 
 
