@@ -3,13 +3,15 @@
 import pytest
 
 import ratefiling
-from flows.filing import calculate_filing
+from flows.filing import calculate, calculate_filing
 from flows.kinds import kind_for
 from flows.project import Project
+from flows.steps import InProcess
 from schemas.errors import DataError
 from schemas.findings import Dimension, FindingsError, Status
 from schemas.report import Listing
 from tasks.core.questions import DataQuestion
+from tests.faults.years.project import FOLDER, CopiedProject
 from tests.toy import Toy, call
 
 MULTIPLIER = """
@@ -95,3 +97,10 @@ def test_one_that_blocks_is_told_in_place_of_the_failure_it_causes(project, monk
     ask_while_drafting(monkeypatch, project, question(blocking=True), then_fail=True)
     with pytest.raises(FindingsError, match="Is this so"):
         calculated(project)
+
+
+def test_a_whole_filing_asks_about_data_that_it_does_not_read(tmp_path):
+    copied = CopiedProject("tutorial", tmp_path)
+    copied.load("claims_dept", "premium", other_line=(FOLDER / "other_line.csv").read_text())
+    findings = calculate(copied.inputs(), InProcess()).findings
+    assert [f.id for f in findings if f.edit == "unread_data"] == ["IA-GG44YQQL"]
