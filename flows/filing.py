@@ -21,6 +21,7 @@ from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context, new_context
 from tasks.core.contribution import Contribution
+from tasks.core.counts import ask_about_counts
 from tasks.core.reasonableness import ask_about_reasonableness, doubts_on_spec
 from tasks.core.review import review_asked, reviewed
 from tasks.core.unread import ask_about_unread_data
@@ -139,6 +140,7 @@ def _reviewed_draft(context: Context[FilingSpec], step: StepRunner) -> Draft:
         raise
     context.papers.check_all_used()
     ask_about_unread_data(context)
+    ask_about_counts(context)
     ask_about_reasonableness(context, draft.headline.indicated)
     contributions = review_asked(context, draft.contributions)
     return replace(draft, contributions=[*contributions, _rate_information(context.spec, draft)])

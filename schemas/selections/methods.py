@@ -25,6 +25,7 @@ DEVELOPMENT = driven_by(
         "Expected loss ratio or pure premium",
         Unit.FACTOR,
         possible=NOT_NEGATIVE,
+        carried=False,  # it is at one year's rates and costs
     ),
 )
 
@@ -39,7 +40,13 @@ OVERHEAD = [
             possible=NOT_NEGATIVE,
         ),
         Selectable("underwriting.trend", "Trend in fixed expense", Unit.CHANGE, TRENDS),
-        Selectable("underwriting.trend_years", "Years of expense trend", Unit.YEARS, Range(0, 10)),
+        Selectable(
+            "underwriting.trend_years",
+            "Years of expense trend",
+            Unit.YEARS,
+            Range(0, 10),
+            carried=False,
+        ),
     ),
     *driven_by(
         "profit",

@@ -10,6 +10,7 @@ from functools import cached_property
 from schemas.names import caption
 from schemas.worksheet import Unit
 
+_AS_A_FRACTION = " A percentage is written as a fraction, such as 0.05 for 5%."
 _PART = re.compile(r"\.<(\w+\??)>")
 _BETWEEN_PARTS = re.compile(r"(?<!\d)\.(?! )|\.(?![\d ])")  # not the dot of 1.5 or of St. Paul
 
@@ -114,7 +115,7 @@ class Selectable:
                 is_ratio = (
                     unit in (Unit.PERCENT, Unit.CHANGE, Unit.FACTOR) and 1 <= abs(value) < 1e4
                 )
-                hint = " A percentage is written as a fraction: 0.05 for 5%." if is_ratio else ""
+                hint = _AS_A_FRACTION if is_ratio else ""
                 return f"{value:g} is out of range. It must be {allowed}.{hint}"
         return None
 

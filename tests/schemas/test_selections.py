@@ -77,7 +77,7 @@ def test_a_spec_s_faults_are_all_named_before_any_data_is_read():
             large_losses__base_date=2027,
             large_losses__base_threshold=0,
         )
-    fraction = "A percentage is written as a fraction: 0.05 for 5%."
+    fraction = "A percentage is written as a fraction, such as 0.05 for 5%."
     assert str(refusal.value).replace("IA.toml: select.", "").splitlines() == [
         "trnd.medical is not a figure of this filing. Did you mean 'trend.medical'?",
         f"trend.medical: 2 is out of range. It must be above -1 and below 1. {fraction}",

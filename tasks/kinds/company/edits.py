@@ -18,7 +18,6 @@ from schemas.datasets.model import Dataset
 from schemas.findings import Dimension
 from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Unit
-from tasks.core.counts import ask_about_counts
 from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion, Fact
 from tasks.kinds.company.coverage import Coverage, names_in
@@ -52,7 +51,6 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQue
         yield from _missing_periods(coverage, dataset)
     for question in (*_restated_later(coverage), *_undated_passed_over(coverage, years)):
         coverage.papers.ask(question)
-    ask_about_counts(coverage.context)
 
 
 @dataclass(frozen=True)
