@@ -22,7 +22,7 @@ from schemas.worksheet import Unit
 from tasks.core.context import Context, new_context
 from tasks.core.contribution import Contribution
 from tasks.core.counts import ask_about_counts
-from tasks.core.reasonableness import ask_about_reasonableness, doubts_on_spec
+from tasks.core.reasonableness import ask_about_reasonableness, oddities_in_spec
 from tasks.core.review import review_asked, reviewed
 from tasks.core.unread import ask_about_unread_data
 from tasks.publish.exhibits.serff_page import rate_information
@@ -135,8 +135,8 @@ def _reviewed_draft(context: Context[FilingSpec], step: StepRunner) -> Draft:
         draft = kind_for(context.spec).draft(context, step)
     except (DataError, SpecError) as error:
         reviewed(context, context.papers.questions)  # one that blocks is the likelier cause
-        if not isinstance(error, FindingsError) and (doubts := doubts_on_spec(context)):
-            raise type(error)("\n".join([str(error), *doubts])) from None
+        if not isinstance(error, FindingsError) and (oddities := oddities_in_spec(context)):
+            raise type(error)("\n".join([str(error), *oddities])) from None
         raise
     context.papers.check_all_used()
     ask_about_unread_data(context)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from schemas.findings import Dimension
 from schemas.spec.filing import Spec
+from schemas.spec.selections import changed_selections
 from tasks.core.context import Context
 from tasks.core.questions import DataQuestion
 
@@ -27,10 +28,10 @@ def question_moved_tail(
     context: Context[Spec], name: str, triangle: str, ages: Sequence[int]
 ) -> None:
     """Question the selection `name`, a tail to the sheet `triangle`, which now has these ages."""
-    if not context.history or (selected := context.spec.select.get(name)) is None:
+    if not context.history or not context.papers.is_selected(name):
         return
     last = context.history[0]
-    if (filed := last.spec.select.get(name)) is None or filed.value != selected.value:
+    if any(name == changed for changed, _, _ in changed_selections(last.spec, context.spec)):
         return
     line = f"{triangle}.selected["
     filed_ages = _ages(a[len(line) : -1] for a in last.figures if a.startswith(line))

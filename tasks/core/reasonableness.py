@@ -28,12 +28,16 @@ def ask_about_reasonableness(context: Context[FilingSpec], headline: Cell) -> No
     on_spec = dict([*_on_settings(context.spec), *_on_selections(papers)])
     for question in on_spec.values():
         papers.ask(question)
-    doubted = [key for key, question in on_spec.items() if not is_answered(context.spec, question)]
-    if _OF_ALL_DATES.isdisjoint(doubted) and (found := _on_indication(context, headline, doubted)):
+    questioned = [
+        key for key, question in on_spec.items() if not is_answered(context.spec, question)
+    ]
+    if _OF_ALL_DATES.isdisjoint(questioned) and (
+        found := _on_indication(context, headline, questioned)
+    ):
         papers.ask(found)
 
 
-def doubts_on_spec(context: Context[FilingSpec]) -> list[str]:
+def oddities_in_spec(context: Context[FilingSpec]) -> list[str]:
     """A sentence on each implausible setting and selection, for a calculation that has failed."""
     asked = (*_on_settings(context.spec), *_on_selections(context.papers))
     return [
@@ -85,7 +89,7 @@ def _widened(usual: Range, choice: Choice) -> Range:
 
 
 def _on_indication(
-    context: Context[FilingSpec], headline: Cell, doubted: Collection[str]
+    context: Context[FilingSpec], headline: Cell, questioned: Collection[str]
 ) -> DataQuestion | None:
     """A question on the earliest implausible figure that no other question accounts for."""
     papers = context.papers
@@ -94,8 +98,8 @@ def _on_indication(
     usual_by_line: dict[Line, UsualFigure | None] = {}
     for cell, operands in _earliest_first(headline):
         key = _spec_key(papers, cell)
-        is_doubted = key is not None and any(other.startswith(key) for other in doubted)
-        if is_doubted or not accounted_for.isdisjoint(operands):
+        is_questioned = key is not None and any(other.startswith(key) for other in questioned)
+        if is_questioned or not accounted_for.isdisjoint(operands):
             accounted_for.add(cell)
             continue
         if cell.line not in usual_by_line:
