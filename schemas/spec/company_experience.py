@@ -66,11 +66,20 @@ class CompanyChange(ApprovedChange):
     """The coverage; every one if unset."""
     overall: Change | None = None
     """The filing's overall change, of which this is one coverage's part. If another is recorded as
-    approved, this one is moved in proportion. A loaded change of the same date replaces it."""
+    approved, this one is moved in proportion. A loaded change of the same date replaces it,
+    unless it is `approved_by_coverage`."""
+    approved_by_coverage: bool = False
+    """Whether this coverage's own change is on record as approved. A loaded change of the same date
+    must then agree with it."""
+
+    @property
+    def follows_record(self) -> bool:
+        """Whether it was carried from a filing, and so moves with that filing's approval."""
+        return self.assumed or self.overall is not None
 
     @property
     def yields_to_history(self) -> bool:
-        return super().yields_to_history or self.overall is not None
+        return (self.follows_record or self.recorded) and not self.approved_by_coverage
 
 
 class CompanyPremium(ByCoverage):

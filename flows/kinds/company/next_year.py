@@ -68,8 +68,9 @@ def with_approvals(spec: CompanySpec, approved: Approvals) -> CompanySpec:
         whole = CompanyChange(
             effective_date=actual.effective_date, change=actual.change, recorded=True
         )
+        of_whole = {"overall": actual.change, "approved_by_coverage": True}
         changes += [
-            whole.model_copy(update={"coverage": name, "change": part, "overall": actual.change})
+            whole.model_copy(update={"coverage": name, "change": part, **of_whole})
             for name, part in parts.items()
         ] or [whole]
     premium = spec.premium.model_copy(update={"approved_changes": tuple(changes)})
@@ -88,7 +89,7 @@ def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange
     else:
         scale = (1 + actual.change) / (1 + (change.overall or 0))
         taken = round((1 + change.change) * scale - 1, _DECIMALS)
-    if not change.yields_to_history:
+    if not change.follows_record:
         if change.coverage is None or change.coverage in parts:
             check_agrees(change, actual.effective_date, taken)
         return change
@@ -98,6 +99,7 @@ def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange
             "change": taken,
             "overall": None if change.overall is None else actual.change,
             "assumed": False,
+            "approved_by_coverage": change.coverage in parts,
         }
     )
 

@@ -170,3 +170,28 @@ def test_a_spec_that_disagrees_with_the_approval_on_record_is_refused():
     spec = spec_of("premium.approved_changes = [{ effective_date = 2026-07-01, change = 0.04 }]")
     with pytest.raises(SpecError, match=r"\+3\.0% on 2026-07-01 is on record"):
         KIND.with_approvals(spec, {LATE: ApprovedChange(effective_date=LATE, change=0.03)})
+
+
+CARRIED = "".join(
+    f'[[premium.approved_changes]]\neffective_date = {LATE}\ncoverage = "{name}"\n'
+    "change = 0.1\noverall = 0.1\nassumed = true\n"
+    for name in ("liability", "collision")
+)
+
+
+@pytest.mark.parametrize("text", [CARRIED, ""], ids=["carried", "left out"])
+def test_a_history_must_agree_with_an_approval_by_coverage(insurer, text):
+    parts = {"liability": 0.0, "collision": 0.2}
+    approved = {LATE: CoverageApproval(effective_date=LATE, change=0.15, coverages=parts)}
+    spec = KIND.with_approvals(spec_of(text), approved)
+    same = {"coverage": list(parts), "effective_date": LATE, "rate_change": [0.0, 0.2]}
+    found = insurer(spec=spec, rate_changes=same, **two_coverages())
+    assert found.change == approx(3000 / 4600 / 0.7 - 1)
+    swapped = {**same, "rate_change": [0.2, 0.0]}
+    for loaded in (swapped, history((LATE, 0.15))):
+        with pytest.raises(SpecError, match="and the loaded history has"):
+            insurer(spec=spec, rate_changes=loaded, **two_coverages())
+
+    overall = KIND.with_approvals(spec, {LATE: ApprovedChange(effective_date=LATE, change=0.05)})
+    found = insurer(spec=overall, rate_changes=swapped, **two_coverages())
+    assert found.change == approx(3000 / 4200 / 0.7 - 1)
