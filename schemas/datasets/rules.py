@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
+from schemas.datasets.company import COMPANY_PREMIUM
 from schemas.datasets.loss_runs import LOSS_RUNS
 from schemas.datasets.model import Dataset, Kind
 from schemas.datasets.reference import PREMIUM_DISTRIBUTION
@@ -54,7 +55,7 @@ def rules(dataset: Dataset) -> Iterator[Rule]:
             yield _date_order(column, relation, other)
     for year in dataset.columns:
         if year.kind in (Kind.YEAR, Kind.CALL_YEAR) and "valuation" in names:
-            yield _year_has_begun(year.name)
+            yield _year_has_begun(year.name, may_be_fiscal=dataset is COMPANY_PREMIUM)
     if dataset is PREMIUM_DISTRIBUTION:
         yield from _monthly_shares()
     # Loss runs come a chunk at a time, so SQL finds their repeats.
@@ -130,9 +131,13 @@ def _date_order(column: str, relation: str, other: str) -> Rule:
     return Rule("impossible_date", Dimension.VALIDITY, column, is_broken, explain)
 
 
-def _year_has_begun(column: str) -> Rule:
+def _year_has_begun(column: str, *, may_be_fiscal: bool) -> Rule:
+    """A fiscal year is named for its end, so it can begin in February of the year before."""
+
     def is_broken(frame: pd.DataFrame) -> Flags:
-        return frame[column].astype(float).gt(frame["valuation"].dt.year)
+        day = frame["valuation"].dt
+        latest = day.year.where(day.month == 1, day.year + 1) if may_be_fiscal else day.year
+        return frame[column].astype(float).gt(latest)
 
     def explain(frame: pd.DataFrame) -> Callable[[int], str]:
         return lambda at: (

@@ -114,7 +114,8 @@ def arrange(
     A long triangle's have `amounts`, and the text of `age`, `valuation` or both. A wide one has no
     `amounts`, and its cells get `WIDE_VALUE`. The cells also get what `place_in_time` adds.
 
-    Data `to_store` usually has its ages in months, and other loads may fill its holes.
+    Data `to_store` usually has its ages in months, and other loads may fill its holes. If its
+    years do not say when they end, the filing does, and until then `age_months` may be negative.
     """
     settings, names = layout.settings, [column.name for column in labels]
     required = [*(column.name for column in labels if column.required), "origin"]
@@ -132,7 +133,9 @@ def arrange(
     origins = read_origins(cells, settings, log)
     cells = place_in_time(cells, origins, amounts, settings, log, months_are_usual=to_store)
     cells["origin"] = cells["origin"].map({t: origin_label(t, origins) for t in origins.periods})
-    cells = without_future(cells, amounts, lag, log)
+    first = min(origins.periods.values())
+    is_open_ended = first.months == 12 and (origins.year_end_is_assumed or not first.early)
+    cells = without_future(cells, amounts, lag, log, may_be_fiscal=to_store and is_open_ended)
     refuse_repeats(cells, amounts, log)
     log.stop_on_errors()
     cells = cells.sort_values(["group", "start", "age_months"], ignore_index=True)

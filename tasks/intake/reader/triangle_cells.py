@@ -22,12 +22,23 @@ def _name(group: str, origin: str) -> str:
 
 
 def without_future(
-    cells: pd.DataFrame, amounts: Sequence[str], lag: str | None, log: Log
+    cells: pd.DataFrame,
+    amounts: Sequence[str],
+    lag: str | None,
+    log: Log,
+    *,
+    may_be_fiscal: bool = False,
 ) -> pd.DataFrame:
-    """Drop the padding of a square: cells before the origin began or after the last valuation."""
+    """Drop the padding of a square: cells before the origin began or after the last valuation.
+
+    Origins that `may_be_fiscal` can have begun in February of the year before the one they end in.
+    """
     is_blank = cells[amounts].isna().all(axis=1)
     is_empty = cells[amounts].fillna(0).eq(0).all(axis=1)
     is_early = cells["age_months"] <= 0
+    if may_be_fiscal:
+        since_february = cells["age_months"] + (cells["start"] - 1) % 12
+        is_early &= is_empty | cells["valued_on"].isna() | (since_february <= 0)
     for row in cells.loc[is_early & ~is_empty, "source_row"]:
         message = "There is an amount valued before its origin began. Correct the dates."
         log.error("impossible_date", message, row=row, column=lag)

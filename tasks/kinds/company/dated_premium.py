@@ -1,6 +1,6 @@
 """The premium that goes with a filing's losses, where premium is loaded as of several dates.
 
-A row's date is the end of its year, unless an earlier year's row has that date too, which makes it
+A row's date is the end of its year, unless another year's row has that date too, which makes it
 a valuation. Either way a row is for the filing's year only if it covers that year to its end.
 """
 
@@ -9,7 +9,7 @@ import pandas as pd
 from schemas.datasets.company import COMPANY_PREMIUM
 from schemas.errors import DataError
 from schemas.wording import spans
-from tasks.kinds.company.year_basis import YearBasis
+from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
 
 
 def premium_by_year(rows: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
@@ -17,6 +17,7 @@ def premium_by_year(rows: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
     if rows["valuation"].isna().all():
         return rows
     rows = rows[~(rows["valuation"] > pd.Timestamp(calendar.valuation))]
+    refuse_rows_before_their_year(rows, calendar, COMPANY_PREMIUM.name)
     is_misfit = _is_for_another_year(rows, calendar)
     fitting = rows[~is_misfit].sort_values(["year", "valuation"], na_position="first")
     used = fitting.drop_duplicates("year", keep="last")
@@ -36,9 +37,9 @@ def premium_by_year(rows: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
 
 def _is_for_another_year(rows: pd.DataFrame, calendar: YearBasis) -> "pd.Series[bool]":
     day, year = rows["valuation"].dt, rows["year"]
-    is_valuation = rows["valuation"].isin(rows.loc[year < day.year, "valuation"])
+    is_valuation = rows["valuation"].isin(rows.loc[year != day.year, "valuation"])
     is_short = day.month < calendar.year_end_month
     is_long = (day.month > calendar.year_end_month) & ~is_valuation
     has_ended = year <= calendar.last_ended.year
-    is_misfit = (year == day.year) & has_ended & (is_short | is_long)
+    is_misfit = has_ended & ((year > day.year) | ((year == day.year) & (is_short | is_long)))
     return pd.Series(is_misfit.fillna(False), dtype=bool)

@@ -13,7 +13,7 @@ from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
 from tasks.kinds.company.coverage import Coverage, names_in
-from tasks.kinds.company.year_basis import YearBasis
+from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Triangle
 
@@ -35,6 +35,7 @@ def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     before the valuation are kept.
     """
     rows = coverage.rows(COMPANY_LOSSES)
+    refuse_rows_before_their_year(rows, calendar, COMPANY_LOSSES.name)
     ages = []
     for year, valuation, stated in zip(
         rows["year"], rows["valuation"], rows["age_months"], strict=True

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import pandas as pd
+
+from schemas.errors import DataError
 from schemas.spec.experience import Basis
 from tasks.core.periods import Period
 from tasks.core.timeline import time_of
@@ -75,3 +78,15 @@ class YearBasis:
     @property
     def notes(self) -> list[str]:
         return year_notes(self.last_ended)
+
+
+def refuse_rows_before_their_year(rows: pd.DataFrame, calendar: YearBasis, dataset: str) -> None:
+    """Ingest lets these pass, since only the filing knows when a year begins."""
+    ahead = rows[rows["year"].astype(float) > rows["valuation"].dt.year]
+    for year, day in zip(ahead["year"], ahead["valuation"].dt.date, strict=True):
+        if day < (first_day := calendar.year(year).first_day):
+            raise DataError(
+                f"{dataset} has a row for {year} valued at {day}, before that year began on "
+                f"{first_day}. Correct experience.year_end_month, or withdraw the load and ingest "
+                "the file with the row corrected."
+            )
