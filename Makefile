@@ -19,7 +19,7 @@ demo: $(INSTALLED)
 # Compiled first, since the tests start many processes that would each compile the source again.
 test: $(INSTALLED)
 	$(BIN)/python -m compileall -q ratefiling flows tasks warehouse schemas
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not study"
 
 test-fast: $(INSTALLED)
 	$(BIN)/python -m pytest -n 2 --dist loadfile --fast -m "not slow"

@@ -17,11 +17,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 TESTS = Path(__file__).parent
 # What `--fast` leaves out beside the marked tests: whole projects, processes, pages and studies.
 SLOW = (
+    "faults",
     "flows/kinds",
     "flows/orchestration",
     "flows/test_*.py",
     "flows/calc/test_simulate.py",
     "processes",
+    "properties",
     "ratefiling/*/*",
     "stored",
     "tasks/intake/ingest/test_loss_runs.py",

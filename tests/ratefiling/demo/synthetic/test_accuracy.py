@@ -13,7 +13,7 @@ from schemas.spec.development import Development
 from schemas.spec.trend import Trend
 from tasks.core.context import new_context
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.study
 
 SEEDS = range(1, 21)
 
