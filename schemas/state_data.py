@@ -32,6 +32,8 @@ class RestatedRow:
     dataset: str
     year: int
     row_id: int
+    has_later_losses: bool = True
+    """Whether such losses are loaded. If not, only a change to every year is in doubt."""
 
 
 @dataclass(frozen=True)
@@ -98,5 +100,5 @@ class StateData:
         for stray in self.strays:
             digest.update(repr((stray.dataset, stray.state, stray.line, stray.count)).encode())
         for row in self.restated:
-            digest.update(repr((row.dataset, row.year)).encode())
+            digest.update(repr((row.dataset, row.year, row.has_later_losses)).encode())
         return digest.hexdigest()

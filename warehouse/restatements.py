@@ -1,7 +1,8 @@
 """Undated amounts by year that may have been replaced by those of a later valuation.
 
 Such a row does not say which losses it goes with. It is in doubt once losses are loaded for a later
-valuation than the filing's, if it came after the filing's own losses and changed an amount.
+valuation than the filing's, if it came after the filing's own losses and changed an amount. Premium
+may also come before those later losses, and is then known by its changing several years at once.
 """
 
 from collections.abc import Iterator
@@ -28,7 +29,7 @@ BY_YEAR = (
 )
 
 # Files that are ingested together share their `loaded_at`.
-_RESTATED = """
+_LATER_AND_EARLIER = """
 WITH losses AS (
     FROM pinned JOIN loads USING (load_id)
     WHERE pinned.dataset = 'company_losses'
@@ -42,10 +43,30 @@ earlier AS (
     FROM {table}
     WHERE load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE load_id <= $through_load)
 )
+"""
+
+_RESTATED = """
 SELECT year, (load_id::BIGINT << 32) + source_row
 FROM later
 SEMI JOIN earlier ON earlier.load_id < later.load_id AND {same_key} AND NOT ({same_amounts})
 WHERE year <= $last_year {undated}
+ORDER BY ALL
+"""
+
+# Premium at current rates is not compared: it is meant to be restated after each rate change.
+_PREMIUM_REPLACED = """
+SELECT later.year, (later.load_id::BIGINT << 32) + later.source_row
+FROM later
+JOIN (
+    FROM earlier
+    SEMI JOIN (FROM loads WHERE loaded_at <= (SELECT min(loaded_at) FROM losses)) USING (load_id)
+    QUALIFY load_id = max(load_id) OVER (PARTITION BY {key})
+) AS original ON {same_key}
+WHERE later.valuation IS NULL AND later.year <= $last_year AND (
+    later.earned_premium <> original.earned_premium
+    OR later.earned_exposure <> original.earned_exposure
+)
+QUALIFY count(*) OVER (PARTITION BY later.coverage) > 1
 ORDER BY ALL
 """
 
@@ -61,7 +82,7 @@ def restated_rows(
 ) -> Iterator[RestatedRow]:
     """Those of a filing's `rows`, given as SQL, that changed an amount after its losses came."""
     amounts = [c.name for c in dataset.columns if c.kind in (Kind.MONEY, Kind.NUMBER)]
-    query = _RESTATED.format(
+    query = (_LATER_AND_EARLIER + _RESTATED).format(
         rows=rows,
         table=dataset.name,
         same_key=same_values(dataset.key, "earlier", "later"),
@@ -72,3 +93,18 @@ def restated_rows(
     parameters = {"state": state, "through_load": through_load, "last_year": last_year}
     for year, row_id in connection.execute(query, parameters).fetchall():
         yield RestatedRow(dataset.name, year, row_id)
+
+
+def replaced_premium(
+    connection: DuckDBPyConnection, rows: str, *, state: str, through_load: int, last_year: int
+) -> Iterator[RestatedRow]:
+    """Those of a filing's `rows` of premium that differ from what stood when its losses came."""
+    query = (_LATER_AND_EARLIER + _PREMIUM_REPLACED).format(
+        rows=rows,
+        table=COMPANY_PREMIUM.name,
+        key=", ".join(COMPANY_PREMIUM.key),
+        same_key=same_values(COMPANY_PREMIUM.key, "original", "later"),
+    )
+    parameters = {"state": state, "through_load": through_load, "last_year": last_year}
+    for year, row_id in connection.execute(query, parameters).fetchall():
+        yield RestatedRow(COMPANY_PREMIUM.name, year, row_id, has_later_losses=False)

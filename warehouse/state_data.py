@@ -9,10 +9,10 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.calls import CALL_YEARS
-from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
 from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
-from warehouse.restatements import BY_YEAR, restated_rows
+from warehouse.restatements import BY_YEAR, replaced_premium, restated_rows
 from warehouse.row_files import no_rows, rows_in_files
 from warehouse.store import connect, same_values
 from warehouse.strays import holdings, line_read, stray_rows, strays_near
@@ -144,6 +144,14 @@ def read_state(
             last_year=valuation.year,
         )
     ]
+    if not is_overtaken and loaded >= {COMPANY_LOSSES.name, COMPANY_PREMIUM.name}:
+        restated += replaced_premium(
+            connection,
+            _pinned_rows(COMPANY_PREMIUM),
+            state=state,
+            through_load=through_load,
+            last_year=valuation.year,
+        )
     return StateData(
         through_load=through_load,
         tables={

@@ -30,6 +30,7 @@ from tasks.methods.development.increments import increment_notes
 _AMOUNTS = ("paid", "reported", "paid_alae", "reported_alae")
 _USED = "The amounts are used as they are."
 _UNITS_APART = 100  # thousands written for dollars move a figure ten times as far as this
+_NEARLY_WHOLE = 0.8  # of the year before's volume
 
 
 def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
@@ -49,8 +50,9 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQue
     yield from _restated_apart(coverage, years)
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
         yield from _missing_periods(coverage, dataset)
-    for question in (*_restated_later(coverage), *_undated_passed_over(coverage, years)):
-        coverage.papers.ask(question)
+    for edit in (_restated_later, _undated_passed_over, _whole_year_left_out):
+        for question in edit(coverage, years):
+            coverage.papers.ask(question)
 
 
 @dataclass(frozen=True)
@@ -250,14 +252,22 @@ def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[Data
         )
 
 
-def _restated_later(coverage: Coverage) -> Iterator[DataQuestion]:
+def _restated_later(coverage: Coverage, experience: ExperienceYears) -> Iterator[DataQuestion]:
     """Undated amounts that a later quarter's files may have replaced."""
     data = coverage.context.data
+    has_later_losses = all(row.has_later_losses for row in data.restated)
+    if has_later_losses:
+        doubt = (
+            f", and losses are now loaded for a later valuation than {coverage.spec.valuation}. "
+            "The new amounts may go with those."
+        )
+    else:
+        doubt = f". The new amounts may be of a later valuation than {coverage.spec.valuation}."
     for name in dict.fromkeys(row.dataset for row in data.restated):
         dataset = DATASETS[name]
         rows = coverage.rows(dataset) if "coverage" in dataset.key else data[dataset]
         rows = rows[rows["row_id"].isin([row.row_id for row in data.restated])]
-        if rows.empty:
+        if rows.empty or not (has_later_losses or _is_every_year(coverage, rows, experience)):
             continue
         is_shared = "coverage" not in rows or rows["coverage"].isna().all()
         years, title = sorted(set(rows["year"])), dataset.title.lower()
@@ -268,14 +278,57 @@ def _restated_later(coverage: Coverage) -> Iterator[DataQuestion]:
             dataset=dataset,
             row_ids=rows["row_id"].tolist(),
             message=f"{dataset.title if is_shared else coverage.title(title)} of {spans(years)} "
-            "replaced other amounts after this filing's losses were loaded, and losses are now "
-            f"loaded for a later valuation than {coverage.spec.valuation}. The new amounts may go "
-            f"with those. {_USED} To go back, withdraw their load{mend}.",
+            f"replaced other amounts after this filing's losses were loaded{doubt} {_USED} To go "
+            f"back, withdraw their load{mend}.",
             facts={
                 "subject": "" if is_shared else coverage.name,
                 "years": years,
                 "total": float(rows.drop(columns="row_id").select_dtypes(float).sum().sum()),
             },
+        )
+
+
+def _is_every_year(coverage: Coverage, replaced: pd.DataFrame, years: ExperienceYears) -> bool:
+    """Whether all the experience's premium was replaced. A later file may start a year later."""
+    rows = coverage.rows(COMPANY_PREMIUM)
+    kept = rows[rows["year"].isin(years.experience) & ~rows["year"].isin(replaced["year"])]
+    is_left_behind = (kept["year"] == years.experience[0]) & (
+        kept["row_id"] // 2**32 < replaced["row_id"].min() // 2**32
+    )
+    return len(kept) < len(years.experience) and bool(is_left_behind.all())
+
+
+def _whole_year_left_out(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
+    """A year in progress with a whole year's volume, as when the years end in another month."""
+    calendar, rows = years.calendar, coverage.rows(COMPANY_PREMIUM)
+    year = calendar.last_ended.year + 1
+    if not 0 < (months := calendar.age(year)) < 12:
+        return
+    for column in ("earned_exposure", "earned_premium", "current_level_premium"):
+        volume = rows[rows[column] > 0].set_index("year")[column]
+        if year in volume and year - 1 in volume:
+            break
+    else:
+        return
+    share = float(volume[year] / volume[year - 1])
+    growth = max(1, volume[year - 1] / volume.get(year - 2, math.inf))
+    if share >= _NEARLY_WHOLE and share / growth > (1 + months / 12) / 2:
+        message = (
+            f"{coverage.title(column.replace('_', ' '))} of {year} is {Unit.PERCENT.show(share)} "
+            f"of {year - 1}'s, though only {counted(months, 'month')} of that year had passed at "
+            f"{calendar.valuation}. The year is left out as incomplete. If the data's years do "
+            f"not end in {calendar.last_ended.last_day:%B}, set experience.year_end_month."
+        )
+        subject, latest = _Subject(coverage, COMPANY_PREMIUM), rows[rows["year"] == year]
+        yield subject.question(
+            "whole_year_left_out",
+            Dimension.REASONABLENESS,
+            latest,
+            message,
+            column,
+            year=year,
+            months=months,
+            share=share,
         )
 
 

@@ -60,13 +60,51 @@ def test_undated_premium_does_not_replace_the_dated(project):
 def test_undated_amounts_that_came_with_later_losses_are_questioned(project):
     project.load("premium", "losses", "rate_changes", storms=CATASTROPHES.format(1))
     corrected = project.load("premium_june", more_storms=CATASTROPHES.format(2)).inputs().data
-    assert not corrected.restated
+    assert {row.dataset for row in corrected.restated} == {"company_premium"}
     figures = project.load("losses_june").figures()
     found = {finding.dataset: finding for finding in questions(figures, "restated_later")}
     assert set(found) == {"company_premium", "catastrophe_history"}
     assert found["company_premium"].file == "premium_june.csv"
     assert found["company_premium"].id == "IA-A75S4FVC"
     assert project.figures(through_load=4).change == 0
+
+
+def premium(amounts, column="earned_premium"):
+    rows = (f"IA,auto,{year},{amount},1000\n" for year, amount in amounts.items())
+    return f"state,line,year,{column},earned_exposure\n{''.join(rows)}"
+
+
+def test_every_years_premium_replaced_is_questioned_before_any_later_losses(project):
+    figures = project.load("premium", "losses", "rate_changes").load("premium_june").figures()
+    [found] = questions(figures)
+    assert (found.edit, found.id) == ("restated_later", "IA-A75S4FVC")
+    assert "may be of a later valuation than 2026-03-31" in found.message
+    put_back = premium({2026: 1_000_000, 2025: 1_000_000, 2024: 1_000_000})
+    assert not questions(project.load(put_back=put_back).figures())
+    a_year_on = premium({2025: 1_030_000, 2026: 1_030_000, 2027: 1_030_000})
+    assert questions(project.load(a_year_on=a_year_on).figures(), "restated_later")
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        {2026: 1_030_000},
+        {2024: 1_000_000, 2025: 1_030_000, 2026: 1_030_000},
+        {2025: 1_000_000, 2026: 1_000_000, 2027: 1_030_000},
+    ],
+    ids=["one year corrected", "some years corrected", "next year's file"],
+)
+def test_ordinary_loads_of_premium_are_not_questioned(project, amounts):
+    project.load("premium", "losses", "rate_changes")
+    assert not questions(project.load(again=premium(amounts)).figures())
+
+
+def test_premium_may_be_restated_at_current_rates(project):
+    first, second = (
+        premium(dict.fromkeys((2024, 2025, 2026), amount), "current_level_premium")
+        for amount in (1_000_000, 1_050_000)
+    )
+    assert not project.load("losses", first=first).load(second=second).inputs().data.restated
 
 
 def test_stored_premium_is_migrated_whole_and_undated(tmp_path):

@@ -64,3 +64,12 @@ def test_no_year_begins_before_february_of_the_year_before(project, text):
     result = ratefiling.ingest([path], project=project.folder)
     assert not result.ok
     assert "impossible_date" in [finding.edit for finding in result.findings]
+
+
+@pytest.mark.parametrize(("exposure", "ids"), [(1000, ["IA-LPUJLCFC"]), (780, [])])
+def test_a_year_in_progress_with_a_whole_years_exposure_is_questioned(project, exposure, ids):
+    earned = PREMIUM.removesuffix("1000000,1000\n") + f"{1000 * exposure},{exposure}\n"
+    losses = "".join(row for row in LONG.splitlines(True) if ",100000" not in row)
+    project.load("rate_changes", earned=earned, reported=losses)
+    project.change_spec("experience.year_end_month=6", "")
+    assert [found.id for found in questions(project.figures(), "whole_year_left_out")] == ids
