@@ -59,7 +59,29 @@ def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) ->
     kind = kind_for(spec)
     if base := getattr(spec, "based_on", None):
         spec = kind.with_base_approvals(spec, _approvals(connection, base))
-    return kind.with_approvals(spec, _approvals(connection, spec.name))
+    spec = kind.with_approvals(spec, _approvals(connection, spec.name))
+    return _with_later_approvals(connection, spec)
+
+
+def _with_later_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:
+    """Note the approvals from the spec's own year on, since its data may be restated for them.
+
+    On the data that was filed the spec is left alone, so that it is still the same run.
+    """
+    noted, own = spec, None
+    for row in filings_by_year(connection, spec.name).values():
+        if row.effective_date.year < spec.effective_date.year or not (approved := row.approval):
+            continue
+        inputs = run_inputs(connection, row.run_id)
+        if is_same_book(spec, inputs.spec):
+            filed = PastFiling(row.run_id, inputs.spec, figures(connection, row.run_id))
+            noted = kind_for(spec).with_later_approval(noted, filed, approved)
+            if row.effective_date.year == spec.effective_date.year:
+                own = inputs
+    if noted is spec or own is None:
+        return noted
+    as_filed = _read_data(connection, own.spec, own.through_load)
+    return spec if as_filed.digest == _read_data(connection, spec, None).digest else noted
 
 
 def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:

@@ -85,6 +85,12 @@ class FilingKind(ABC, Generic[Spec]):
         """Next year's spec, given the filed one with its dates and selections already moved on."""
         return spec
 
+    def with_later_approval(
+        self, spec: Spec, filed: PastFiling[Spec], approved: ApprovedChange
+    ) -> Spec:
+        """The spec, noting an approval of its own year or a later one that its data may hold."""
+        return spec
+
     def with_approvals(self, spec: Spec, approved: Mapping[date, ApprovedChange]) -> Spec:
         """The spec with what has since been approved, by the date that had been proposed.
 

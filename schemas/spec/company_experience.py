@@ -90,6 +90,9 @@ class CompanyPremium(ByCoverage):
     `current_level_premium` gives it. If unset, given where that is loaded, else parallelogram."""
     on_level_factors: GivenFactors | None = None
     approved_changes: tuple[CompanyChange, ...] = ()
+    later_approvals: tuple[CompanyChange, ...] = ()
+    """Set by a run whose data has changed since it was filed: what was approved of that filing and
+    of later ones. These are not counted, and amounts that seem to hold them are questioned."""
     rates_as_of: Day | None = None
     """The day whose rates are in the amounts that you give at current rates: premium, on-level
     factors, the rating plan, trend data and a selected average. Later changes are applied to them.

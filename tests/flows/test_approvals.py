@@ -71,6 +71,33 @@ def test_the_history_holds_what_was_charged(project, cli):
     assert ratefiling.sql(query, project=project).empty
 
 
+def test_the_filed_year_asks_about_premium_restated_for_its_own_approval(project):
+    def load_premium(level):
+        rows = [
+            f"IA,auto,{coverage},{year},1000000,{level}"
+            for coverage in ("bi", "coll")
+            for year in (2023, 2024, 2025)
+        ]
+        path = project / "inbox" / "premium.csv"
+        heading = "state,line,coverage,year,earned_premium,current_level_premium"
+        path.write_text("\n".join([heading, *rows]))
+        assert ratefiling.ingest(path, project=project).ok
+
+    load_premium(1_000_000)
+    filed = ratefiling.run("IA", project=project).run_id
+    ratefiling.file_run(filed, project=project)
+    ratefiling.file_run("IA", project=project, approved={"bi": 0.03, "coll": 0.0})
+    assert ratefiling.run("IA", project=project).run_id == filed
+
+    load_premium(1_030_000)
+    opened = Project.open(project)
+    findings = calculate_filing(opened, opened.spec("IA")).findings
+    [finding] = [found for found in findings if found.edit == "level_of_later_rates"]
+    assert "current_level_premium of bi" in finding.message
+    assert "+3.0% on 2027-01-01" in finding.message
+    assert finding.id == "IA-X5VG5TMO"
+
+
 def test_a_failed_roll_forward_leaves_nothing(project, cli, monkeypatch):
     ratefiling.file_run(ratefiling.run("IA", project=project).run_id, project=project)
 

@@ -116,5 +116,10 @@ class CompanyKind(FilingKind[CompanySpec]):
     ) -> CompanySpec:
         return next_year.with_approvals(spec, approved)
 
+    def with_later_approval(
+        self, spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange
+    ) -> CompanySpec:
+        return next_year.with_later_approval(spec, filed, approved)
+
 
 KIND = CompanyKind()

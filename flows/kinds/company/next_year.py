@@ -77,6 +77,16 @@ def with_approvals(spec: CompanySpec, approved: Approvals) -> CompanySpec:
     return spec.model_copy(update={"premium": premium, "credibility": credibility})
 
 
+def with_later_approval(
+    spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange
+) -> CompanySpec:
+    """Note each coverage's approved change, which this filing's current rates must not hold."""
+    charged = [_as_approved(change, approved) for change in _proposed_changes(filed)]
+    later = (*spec.premium.later_approvals, *charged)
+    premium = spec.premium.model_copy(update={"later_approvals": later})
+    return spec.model_copy(update={"premium": premium})
+
+
 def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange:
     """A coverage's own approval, or else its part of the overall one, in proportion."""
     parts = actual.coverages if isinstance(actual, CoverageApproval) else {}
@@ -113,12 +123,13 @@ def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Set
 
 
 def _undated(premium: CompanyPremium) -> CompanyPremium:
-    """Without `rates_as_of`, which describes one year's data."""
+    """Without `rates_as_of` and `later_approvals`, which describe one year's data."""
     coverages = {
         name: {key: value for key, value in own.items() if key != "rates_as_of"}
         for name, own in premium.coverages.items()
     }
-    return premium.model_copy(update={"rates_as_of": None, "coverages": coverages})
+    undated = {"rates_as_of": None, "later_approvals": (), "coverages": coverages}
+    return premium.model_copy(update=undated)
 
 
 def _the_next_years(years: int | tuple[int, ...]) -> int | tuple[int, ...]:

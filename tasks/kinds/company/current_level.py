@@ -11,16 +11,17 @@ from schemas.datasets.company import COMPANY_PREMIUM, PREMIUM_TREND_DATA, RATE_C
 from schemas.datasets.policies import RATING_PLAN
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
+from schemas.spec.levels import DAYS_EARLY
 from schemas.wording import listed
-from schemas.worksheet import Line, Unit
+from schemas.worksheet import Input, Line, Unit
 from tasks.core.questions import DataQuestion
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
 from tasks.kinds.company.projection import CoverageWorkings
-from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level
+from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level, check_not_restated
 from tasks.methods.onlevel.parallelogram import level_shares
-from tasks.methods.onlevel.rate_level import compounded
+from tasks.methods.onlevel.rate_level import RateChange, compounded
 
 _OR_DATE_IT = "or give the day whose rates it is at as premium.rates_as_of"
 _DATED_TOLERANCE = 0.02
@@ -46,6 +47,7 @@ def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:
     if given is None:
         return
     given = replace(given, coverage=coverage.name)
+    yield from check_not_restated(given, _later_changes(workings))
     if day:
         yield from _on_dated_input(workings, given)
         return
@@ -53,6 +55,21 @@ def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:
     _refuse_last_filings_amounts(workings, given, line)
     recent = level.since(day_at(years.calendar.start(years.experience[-1])) - timedelta(days=1))
     yield from check_given_level(given, recent, level.since(coverage.spec.valuation))
+
+
+def _later_changes(workings: CoverageWorkings) -> list[RateChange]:
+    """The history's changes from the effective date on, and the approvals that it does not have."""
+    coverage, level = workings.coverage, workings.volume.level
+    later = list(level.later)
+    for approved in coverage.spec.premium.later_approvals:
+        day = approved.effective_date
+        is_known = any(change.effective_date == day for change in level.changes) or any(
+            abs((change.effective_date - day).days) < DAYS_EARLY for change in level.later
+        )
+        if approved.coverage in (None, coverage.name) and not is_known:
+            effect = Input.spec(approved.change, "premium.later_approvals")
+            later.append(RateChange(day, effect, approved.applies_to))
+    return sorted((change for change in later if change.value), key=lambda c: c.effective_date)
 
 
 def _sets_the_level(indication: CoverageIndication) -> tuple[GivenLevel | None, Line | None]:

@@ -89,3 +89,40 @@ def check_given_level(
         yield given.question(lacking, f"but {compared}")
     elif late and (left_without(lacking) < abs(gap) or abs(gap) > _SHIFT_IN_MIX):
         yield given.question(late, f"but {compared}")
+
+
+def check_not_restated(given: GivenLevel, later: Sequence[RateChange]) -> Iterator[DataQuestion]:
+    """Ask if the input seems to hold `later` changes, which the filing's current rates lack."""
+    if not later:
+        return
+    if given.ratio is None:
+        if given.is_judgment:
+            return
+        held, evidence = later, "Nothing that is loaded can show that it does not"
+    else:
+        gap = math.log(given.ratio)
+        held = min(
+            (later[:count] for count in range(len(later) + 1)),
+            key=lambda changes: abs(gap - math.log(compounded(changes))),
+        )
+        if not held or abs(gap) < _ROUNDING:
+            return
+        evidence = (
+            f"Its level is {Unit.CHANGE.show(given.ratio - 1)} from that of the premium charged, "
+            "once that is brought to current rates"
+        )
+    yield DataQuestion(
+        edit="level_of_later_rates",
+        dimension=Dimension.ACCURACY,
+        dataset=given.dataset,
+        row_ids=[],
+        message=f"{given.subject} may have been restated for the rate change of {listed(held)}, "
+        f"which is not in this filing's current rates. {evidence}. If it holds that change, the "
+        "indication is measured from the wrong rates. Give it at the rates in force before the "
+        "effective date, or replay the filed run with `ratefiling rerun`.",
+        facts={
+            "input": given.name,
+            "coverage": given.coverage,
+            "changes": [(change.key, change.value) for change in held],
+        },
+    )

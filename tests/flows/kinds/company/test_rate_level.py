@@ -195,3 +195,16 @@ def test_a_history_must_agree_with_an_approval_by_coverage(insurer, text):
     overall = KIND.with_approvals(spec, {LATE: ApprovedChange(effective_date=LATE, change=0.05)})
     found = insurer(spec=overall, rate_changes=swapped, **two_coverages())
     assert found.change == approx(3000 / 4200 / 0.7 - 1)
+
+
+@pytest.mark.parametrize("source", DATA)
+@pytest.mark.parametrize("change", [0.03, -0.01])
+def test_data_that_holds_a_change_after_the_effective_date_is_questioned(insurer, source, change):
+    changes = history((date(2027, 1, 1), change), (date(2028, 1, 1), 0.2))
+    text, frames = source(1.0)
+    assert not asked(insurer(text, rate_changes=changes, **frames))
+    text, frames = source(1 + change)
+    [finding] = insurer(text, rate_changes=changes, **frames).filing.findings
+    assert finding.edit == "level_of_later_rates"
+    assert DATA[source] in finding.message
+    assert f"{change:+.1%} on 2027-01-01," in finding.message
