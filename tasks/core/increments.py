@@ -1,15 +1,39 @@
-"""The sign that a triangle given as cumulative holds increments."""
+"""The signs that a triangle given as cumulative holds increments."""
 
 import pandas as pd
 
+_STEEP_RATIO = 0.9
+
 
 def origins_that_collapse(cells: pd.DataFrame, column: str) -> int:
-    """How many origins end at under half of their highest value, or 0 unless that is most of them.
+    """How many origins fall as only increments do, or 0 if the triangle may well be cumulative.
 
-    `cells` is a triangle as it is read, in order of age. Reported losses can fall, but not so far.
+    `cells` is a triangle as it is read, in order of age. Reported losses can fall, but not so far
+    or so steadily.
     """
-    by_origin = cells.groupby([key for key in ("group", "origin") if key in cells])[column]
+    keys = [key for key in ("group", "origin") if key in cells]
+    return max(_halved(cells, keys, column), _falling_steadily(cells, keys, column))
+
+
+def _halved(cells: pd.DataFrame, keys: list[str], column: str) -> int:
+    """How many origins end at under half of their highest value, if that is most of them."""
+    by_origin = cells.groupby(keys)[column]
     latest, highest = by_origin.last(), by_origin.max()
     has_developed = (by_origin.count() > 1) & (highest > 0)
     fallen = int((has_developed & (latest < highest / 2)).sum())
     return fallen if 2 * fallen > has_developed.sum() else 0
+
+
+def _falling_steadily(cells: pd.DataFrame, keys: list[str], column: str) -> int:
+    """How many origins, if several, reach two ages running at which all fall by 10% or more.
+
+    The later age may have only the oldest origin, as in the corner of any triangle.
+    """
+    filled = cells[cells[column].notna()]
+    before = filled.groupby(keys)[column].shift()
+    has_ratio = before > 0
+    falls = (filled[column] <= _STEEP_RATIO * before)[has_ratio]
+    by_age = falls.groupby(filled["age_months"][has_ratio])
+    all_fall, origins = by_age.all(), by_age.size()
+    starts = all_fall & all_fall.shift(-1, fill_value=False) & (origins > 1)
+    return int(max(origins[starts], default=0))

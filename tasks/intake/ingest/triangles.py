@@ -137,7 +137,7 @@ def _refuse_increments(
     for name in amounts:
         if cells[name].notna().any() and origins_that_collapse(cells, name) > 1:
             message = (
-                f"In most origins, {name} falls by more than half with age, so the amounts look "
+                f"In several origins, {name} falls steeply with age, so the amounts look "
                 f"like increments, not cumulative ones. {_SAY_WHICH}"
             )
             raise log.refusal("incremental", message)

@@ -100,7 +100,7 @@ def _in_words(cells: list[tuple[int, int]]) -> str:
 
 def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     mend = "withdraw the load, and ingest the file again with --incremental"
-    cells = rows.rename(columns={"year": "origin"})
+    cells = rows.assign(origin=rows["year"], age_months=rows["age"])
     for column in (*_AMOUNTS, "claims"):
         filled = cells[cells[column].notna()]
         for note in increment_notes(filled, column, mend) if len(filled) else ():

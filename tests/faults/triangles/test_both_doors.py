@@ -117,6 +117,7 @@ def test_increments_are_added_up_when_declared(read):
     [
         "year,12,24,36\n2021,90,30,10\n2022,90,40,\n2023,95,,\n",
         "Incremental paid\nyear,12,24\n2021,50,60\n2022,55,\n",
+        "year,12,24,36\n2021,38,30,26\n2022,38,30,\n2023,38,,\n",
     ],
 )
 def test_evident_increments_stop_unless_said_to_be_cumulative(read, text):

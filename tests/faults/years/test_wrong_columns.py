@@ -48,3 +48,12 @@ def test_stored_increments_stop_the_filing_until_the_question_is_answered(insure
     assert found.id == "IA-ADVG3ZCS"
     answer = f'edits.answers = [{{ ids = ["{found.id}"], explanation = "Salvage." }}]'
     assert insurer(answer, company_losses=rows).change < 0
+
+
+def test_stored_increments_that_fall_slowly_stop_the_filing(insurer):
+    rows = losses().drop(columns="paid")
+    by_year = rows.groupby("year")["reported"]
+    shares = by_year.cumcount().map(dict(enumerate([0.42, 0.38, 0.30, 0.26])))
+    rows["reported"] = by_year.transform("first") * shares
+    with pytest.raises(FindingsError, match="increments"):
+        insurer(company_losses=rows)

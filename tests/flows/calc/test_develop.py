@@ -38,6 +38,22 @@ def test_falling_to_zero():
     assert result.reserve == -20
 
 
+@pytest.mark.parametrize(
+    ("oldest", "second", "is_noted"),
+    [
+        ([30, 42, 38, 30, 26], [30, 42, 38, 30], True),
+        ([100, 90, 81], [100, 90, 81], True),
+        ([100, 92, 85, 79], [100, 92, 85], False),  # steady savings of 8%
+        ([100, 80, 79, 65], [100, 80, 79], False),  # the steep falls are not running
+        ([100, 85, 70], [100, 99, 98], False),  # one origin's large claim closes
+        ([100, 110, 95, 80], [100, 110], False),  # only one origin has the ages
+    ],
+)
+def test_increments_that_fall_slowly_are_questioned(oldest, second, is_noted):
+    notes = develop(triangle(oldest, second, second[:-1])).notes
+    assert any("give --incremental" in note for note in notes) is is_noted
+
+
 def test_increments_given_as_cumulative_are_questioned():
     increments = triangle([100, 60, 20], [110, 50], [120])
     assert any("give --incremental" in note for note in develop(increments).notes)
