@@ -14,7 +14,14 @@ from warehouse.migrate import format_version, migrate
 from warehouse.row_files import row_file
 from warehouse.state_data import latest_load
 from warehouse.store import Store, identifier
-from warehouse.watermark import STORE_IS_NEWER, entries, set_watermark, watermark
+from warehouse.watermark import (
+    STORE_IS_NEWER,
+    entries,
+    has_passed,
+    latest_mark,
+    set_watermark,
+    watermarks,
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,12 @@ class _Contents:
     """A database that has been read through, which makes DuckDB check every block's checksum."""
 
     entries: int
+    has_every_commit: bool
     digests: dict[str, object]
+
+    def is_ahead_of(self, other: "_Contents") -> bool:
+        """The store's own history comes before a longer one from another copy."""
+        return (self.has_every_commit, self.entries) > (other.has_every_commit, other.entries)
 
 
 def recorded_loads(connection: DuckDBPyConnection) -> list[RecordedLoad]:
@@ -50,25 +62,24 @@ def recorded_loads(connection: DuckDBPyConnection) -> list[RecordedLoad]:
 def mend_databases(store: Store, *, recover: bool) -> list[str]:
     """Make the warehouse and the snapshot sound and alike, and say what that took.
 
-    Either is made again from the other. A warehouse that is older than its store is an error,
+    Either is made again from the other. A warehouse that lacks work of its store is an error,
     unless `recover`. The caller holds the store's lock.
     """
     warehouse, snapshot = _read_warehouse(store), _read_snapshot(store)
-    mark = watermark(store.folder) or 0
     mended = []
     if warehouse is None:
-        if snapshot is None or (snapshot.entries < mark and not recover):
+        if snapshot is None or not (snapshot.has_every_commit or recover):
             raise StoreError(
                 f"{store.warehouse} is missing or damaged, and the snapshot cannot replace it. "
                 "Restore it from a backup, then give `ratefiling verify --recover`."
             )
         mended.append(_promote_snapshot(store, "missing or damaged"))
-    elif snapshot is not None and snapshot.entries > warehouse.entries:
+    elif snapshot is not None and snapshot.is_ahead_of(warehouse):
         if not recover:
             raise StoreError(STORE_IS_NEWER)
-        mended.append(_promote_snapshot(store, "older than the snapshot"))
+        mended.append(_promote_snapshot(store, "without work that the snapshot has"))
     elif snapshot != warehouse and store.snapshot.exists():
-        if snapshot is None or snapshot.entries == warehouse.entries:
+        if snapshot is None or snapshot.entries >= warehouse.entries:
             store.set_aside(store.snapshot)
         mended.append(f"{store.snapshot} was damaged or behind, and is made again.")
     with store.open_warehouse() as (connection, _):
@@ -87,7 +98,7 @@ def _read_warehouse(store: Store) -> _Contents | None:
         return None
     try:
         with store.open_warehouse() as (connection, _):
-            return _read_through(connection)
+            return _read_through(store, connection)
     except (StoreError, duckdb.Error) as error:
         _raise_unless_damage(error)
         return None
@@ -96,7 +107,7 @@ def _read_warehouse(store: Store) -> _Contents | None:
 def _read_snapshot(store: Store) -> _Contents | None:
     try:
         with store.open_snapshot() as connection:
-            return _read_through(connection)
+            return _read_through(store, connection)
     except (StoreError, duckdb.Error) as error:
         _raise_unless_damage(error)
         return None
@@ -109,14 +120,14 @@ def _raise_unless_damage(error: Exception) -> None:
         raise error
 
 
-def _read_through(connection: DuckDBPyConnection) -> _Contents:
+def _read_through(store: Store, connection: DuckDBPyConnection) -> _Contents:
     format_version(connection)
     query = "SELECT count(*), sum(hash(whole_row)) FROM {} AS whole_row"
     digests: dict[str, object] = {
         table: connection.execute(query.format(identifier(table))).fetchall()
         for (table,) in connection.execute("SHOW TABLES").fetchall()
     }
-    return _Contents(entries(connection), digests)
+    return _Contents(entries(connection), has_passed(connection, watermarks(store.folder)), digests)
 
 
 def _promote_snapshot(store: Store, fault: str) -> str:
@@ -138,7 +149,7 @@ def _set_aside_later_work(store: Store, connection: DuckDBPyConnection) -> list[
         for path in sources
         if path.name.partition(".")[0] not in known and not path.name.endswith("partial")
     ]
-    set_watermark(store.folder, entries(connection))
+    set_watermark(store.folder, latest_mark(connection))
     said.append(
         "The project now goes on from the older warehouse. Make again any ingest, withdrawal, run, "
         "filing or approval that came after it."

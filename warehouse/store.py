@@ -27,7 +27,17 @@ from warehouse.files import (
     writing_to,
 )
 from warehouse.migrate import is_current, migrate
-from warehouse.watermark import STORE_IS_NEWER, entries, set_watermark, unrecorded_runs, watermark
+from warehouse.watermark import (
+    STORE_IS_NEWER,
+    Mark,
+    entries,
+    has_passed,
+    latest_mark,
+    set_watermark,
+    stamp_commit,
+    unrecorded_runs,
+    watermarks,
+)
 
 _LOCK_TIMEOUT_SECONDS = 900
 # DuckDB reports a full disk as any of its three, depending on when it finds out.
@@ -132,8 +142,9 @@ class Store:
                 migrate(connection)
                 if self.is_newer_than(connection):
                     raise StoreError(STORE_IS_NEWER)
+                entries_before = entries(connection)
                 yield connection
-                reached = entries(connection)
+                reached = stamp_commit(connection, entries_before)
                 self._unpublished.touch()
                 sync_folder(self.folder)
                 connection.execute("COMMIT")
@@ -156,9 +167,9 @@ class Store:
             self._republish_if(self._unpublished.exists)
         if not self.snapshot.exists():
             self.republish()
-        mark = watermark(self.folder)  # first, since a writer raises it after its snapshot is out
+        marks = watermarks(self.folder)  # first, since a writer sets one after its snapshot is out
         with self.open_snapshot() as connection:
-            if is_current(connection) and entries(connection) >= (mark or 0):
+            if is_current(connection) and has_passed(connection, marks):
                 yield connection
                 return
         self.republish()
@@ -185,12 +196,12 @@ class Store:
 
     def is_newer_than(self, warehouse: DuckDBPyConnection) -> bool:
         """Whether the store has had commits that this migrated warehouse lacks."""
-        if (mark := watermark(self.folder)) is None:  # a new store, or one of an earlier release
+        if not (marks := watermarks(self.folder)):  # a new store, or one of an earlier release
             if self.stray_runs(warehouse):
                 return True
             with suppress(StoreError, duckdb.Error), self.open_snapshot() as snapshot:
-                mark = entries(snapshot)
-        return entries(warehouse) < (mark or 0)
+                marks = [latest_mark(snapshot)]
+        return not has_passed(warehouse, marks)
 
     def stray_runs(self, connection: DuckDBPyConnection) -> list[Path]:
         """Folders of runs and final copies that are neither on record nor left by a crash."""
@@ -263,7 +274,7 @@ class Store:
             # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
             self._attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
 
-    def _publish(self, reached: int) -> None:
+    def _publish(self, reached: Mark) -> None:
         with self._already_saved():
             copy_whole(self.warehouse, self.snapshot)
             sync_folder(self.folder)

@@ -1,23 +1,36 @@
-"""Telling that a store has had a later warehouse than the one that is in it now.
+"""Telling that a store has had commits that the warehouse now in it lacks.
 
-Tables only gain rows, so the number of entries says how far a warehouse has got. After each commit
-that number becomes the name of an empty file. Since it is a name and not content, a backup that is
-copied over the store adds its own mark and cannot lower this one.
+Tables only gain rows, so the number of entries says how far a warehouse has got, and a random stamp
+on each commit says by which way. After each commit the two become the name of an empty file. Since
+it is a name and not content, a backup or another copy that is copied over the store adds its own
+mark and cannot remove this one.
 """
 
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
+from secrets import token_hex
 
 from duckdb import DuckDBPyConnection
 
-_PREFIX = "watermark-"
+_MARK_NAME = re.compile(r"watermark-(?P<entries>\d+)(-(?P<stamp>[0-9a-f]{16}))?")
 _COUNTED = ("loads", "runs", "run_files", "attempts", "filed_runs", "approvals")
 
 
 STORE_IS_NEWER = (
     "The store is newer than the warehouse: it has work that the warehouse lacks, as when a backup "
-    "of the warehouse alone is restored. Put the later warehouse back, or give `ratefiling verify "
-    "--recover`, which deletes nothing."
+    "of the warehouse alone is restored, or it comes from another copy of the project. Put the "
+    "store's own warehouse back, or give `ratefiling verify --recover`, which deletes nothing."
 )
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A point in a warehouse's history. A commit made by an earlier release has no stamp."""
+
+    entries: int
+    stamp: str = ""
 
 
 def entries(connection: DuckDBPyConnection) -> int:
@@ -28,16 +41,40 @@ def entries(connection: DuckDBPyConnection) -> int:
     return int(total)
 
 
-def watermark(folder: Path) -> int | None:
-    """The most entries that the store has had. Stores up to format 14 kept no mark."""
-    return max((int(mark.name.removeprefix(_PREFIX)) for mark in _marks(folder)), default=None)
+def stamp_commit(connection: DuckDBPyConnection, entries_before: int) -> Mark:
+    """Stamp the open transaction if it has added entries, and give the mark that it reaches."""
+    if (count := entries(connection)) <= entries_before:
+        return Mark(count, _stamp_at(connection, count))
+    mark = Mark(count, token_hex(8))
+    connection.execute(f"INSERT INTO commits VALUES ({mark.entries}, '{mark.stamp}')")
+    return mark
 
 
-def set_watermark(folder: Path, count: int) -> None:
-    (new := folder / f"{_PREFIX}{count}").touch()
-    for mark in _marks(folder):
-        if mark != new:
-            mark.unlink()
+def latest_mark(connection: DuckDBPyConnection) -> Mark:
+    count = entries(connection)
+    return Mark(count, _stamp_at(connection, count))
+
+
+def has_passed(connection: DuckDBPyConnection, marks: Iterable[Mark]) -> bool:
+    """Whether the database has every one of these commits in its history."""
+    return all(
+        _stamp_at(connection, mark.entries) == mark.stamp
+        if mark.stamp
+        else entries(connection) >= mark.entries
+        for mark in marks
+    )
+
+
+def watermarks(folder: Path) -> list[Mark]:
+    """The commits that the store has seen last. Stores up to format 14 kept no mark."""
+    return list(_mark_files(folder).values())
+
+
+def set_watermark(folder: Path, mark: Mark) -> None:
+    (new := folder / f"watermark-{mark.entries}-{mark.stamp}".removesuffix("-")).touch()
+    for path in _mark_files(folder):
+        if path != new:
+            path.unlink()
 
 
 def unrecorded_runs(connection: DuckDBPyConnection, runs: Path) -> list[Path]:
@@ -55,5 +92,16 @@ def unrecorded_runs(connection: DuckDBPyConnection, runs: Path) -> list[Path]:
     return unknown
 
 
-def _marks(folder: Path) -> list[Path]:
-    return [mark for mark in folder.glob(f"{_PREFIX}*") if mark.name[len(_PREFIX) :].isdecimal()]
+def _stamp_at(connection: DuckDBPyConnection, count: int) -> str:
+    if ("commits",) not in connection.execute("SHOW TABLES").fetchall():
+        return ""
+    found = connection.execute(f"SELECT stamp FROM commits WHERE entries = {count}").fetchone()
+    return found[0] if found else ""
+
+
+def _mark_files(folder: Path) -> dict[Path, Mark]:
+    return {
+        path: Mark(int(name["entries"]), name["stamp"] or "")
+        for path in folder.glob("watermark-*")
+        if (name := _MARK_NAME.fullmatch(path.name))
+    }

@@ -69,6 +69,27 @@ def test_an_older_warehouse_is_a_stop_with_a_way_on(project, backup, restore, cl
     assert (statuses(project), contents(store / "runs")) == (["filed"], filed)
 
 
+@pytest.mark.parametrize("restore", [warehouse_alone, without_snapshot, copied_over])
+def test_the_warehouse_of_a_copy_that_went_further_is_a_stop(project, tmp_path, restore):
+    store = project / "store"
+    ratefiling.run("IA", project=project)
+    fork = shutil.copytree(project, tmp_path / "fork")
+    ratefiling.file_run("IA", project=project)
+    for change in (0.01, 0.02, 0.03):
+        ratefiling.run("IA", project=fork, what_if={"profit.provision": change})
+    filed = contents(store / "runs")
+    restore(fork / "store", store)
+    before = contents(store)
+    with pytest.raises(StoreError, match="another copy of the project"):
+        ratefiling.run("IA", project=project)
+    assert not ratefiling.verify(project=project).ok
+    assert contents(store) == before
+
+    assert ratefiling.verify(project=project, recover=True).ok
+    assert filed <= contents(store)
+    assert ("filed" in statuses(project)) is (restore is warehouse_alone)
+
+
 def test_a_lost_approval_is_noticed_though_it_left_no_file(project, backup, tmp_path):
     before = shutil.copytree(project / "store", tmp_path / "before")
     ratefiling.file_run("IA", project=project, approved=0.04)
