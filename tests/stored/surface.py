@@ -8,6 +8,8 @@ import inspect
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import UnionType
+from typing import Union, get_args, get_origin
 from urllib.parse import quote
 
 import typer
@@ -43,7 +45,11 @@ def _api():
             yield f"call {name}", each.name
             if each.kind is each.POSITIONAL_OR_KEYWORD:
                 yield f"call {name}", f"{place}={each.name}"
-        if dataclasses.is_dataclass(result := signature.return_annotation):
+        # Of a union, the first is what a call without any later option returns.
+        result = signature.return_annotation
+        if get_origin(result) in (Union, UnionType):
+            result = get_args(result)[0]
+        if dataclasses.is_dataclass(result):
             yield from ((f"result {name}", each.name) for each in dataclasses.fields(result))
 
 

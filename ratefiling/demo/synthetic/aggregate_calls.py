@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.carriers import Carriers
 from ratefiling.demo.synthetic.claims import SyntheticClaims
-from ratefiling.demo.synthetic.days import FIRST_YEAR, YEAR_OF
+from ratefiling.demo.synthetic.days import FIRST_YEAR, YEAR_OF, Floats
 from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 from schemas.datasets import ACCIDENT_YEAR_CALL, ANNUAL_STATEMENT, POLICY_YEAR_CALL
-from tasks.core.arrays import Floats
 
 Columns: TypeAlias = dict[str, Floats]
 Sheets: TypeAlias = dict[str, NDArray[np.int64 | np.str_]]

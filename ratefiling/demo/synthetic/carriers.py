@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ratefiling.demo.synthetic.days import Integers
+from ratefiling.demo.synthetic.days import Floats, Integers
 from ratefiling.demo.synthetic.world import SyntheticState
-from tasks.core.arrays import Floats
 
 LAST_REPORT_OF_LEAVER = 2022
 

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ratefiling.demo.synthetic import days, injuries
-from ratefiling.demo.synthetic.days import DAYS_A_YEAR, Integers
+from ratefiling.demo.synthetic.days import DAYS_A_YEAR, Floats, Integers
 from ratefiling.demo.synthetic.injuries import INJURIES, LIFETIME, PERMANENT
 from ratefiling.demo.synthetic.world import FEATURED_STATES, SyntheticState
-from tasks.core.arrays import Floats
 
 CATASTROPHE_NUMBER = 41
 CATASTROPHE_DATE = date(2024, 5, 21)

@@ -12,14 +12,13 @@ import pandas as pd
 
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.claims import CATASTROPHE_NUMBER, SyntheticClaims
-from ratefiling.demo.synthetic.days import YEAR_OF, Integers
+from ratefiling.demo.synthetic.days import YEAR_OF, Floats, Integers
 from ratefiling.demo.synthetic.injuries import HAZARD_GROUPS
 from ratefiling.demo.synthetic.loss_costs import SyntheticLossCosts
 from ratefiling.demo.synthetic.trades import TRADES
 from ratefiling.demo.synthetic.truth import effective_date
 from ratefiling.demo.synthetic.world import SyntheticState, random_stream
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST
-from tasks.core.arrays import Floats
 
 CLAIM_LIMIT = 500_000
 _YEARS = 5

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tasks.core.arrays import Floats
+Floats: TypeAlias = NDArray[np.float64]  # its own, since the simulator imports no method
+
 
 Integers: TypeAlias = NDArray[np.int64]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from tasks.core.arrays import Floats
+from ratefiling.demo.synthetic.days import Floats
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from scipy.special import ndtri
 
-from tasks.core.arrays import Floats
+from ratefiling.demo.synthetic.days import Floats
 
 IN_FORCE_LAW_DATE = date(2023, 10, 1)
 """A law of every state, for which loss costs changed on the policies then in force."""

@@ -5,10 +5,9 @@ from datetime import date
 from functools import cached_property
 
 from ratefiling.demo.synthetic import days
-from ratefiling.demo.synthetic.days import FIRST_YEAR, LAST_YEAR
+from ratefiling.demo.synthetic.days import FIRST_YEAR, LAST_YEAR, Floats
 from ratefiling.demo.synthetic.laws import IN_FORCE_LAW_DATE
 from ratefiling.demo.synthetic.world import FIRST_TREND_YEAR, SyntheticState, slow_cycle, step_index
-from tasks.core.arrays import Floats
 
 
 @dataclass(frozen=True)

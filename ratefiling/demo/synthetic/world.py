@@ -13,10 +13,9 @@ from typing import Self
 import numpy as np
 
 from ratefiling.demo.synthetic import days, laws
-from ratefiling.demo.synthetic.days import BASE_YEAR, FIRST_YEAR, TIME, YEARS
+from ratefiling.demo.synthetic.days import BASE_YEAR, FIRST_YEAR, TIME, YEARS, Floats
 from ratefiling.demo.synthetic.injuries import COUNTRYWIDE_HAZARD_MIX, INJURIES, claims_per_dollar
 from schemas.states import STATES
-from tasks.core.arrays import Floats
 
 FEATURED_STATES = ("IA", "NE", "KS")
 """The first three states, which the industry-wide events strike."""

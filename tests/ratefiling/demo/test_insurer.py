@@ -13,7 +13,7 @@ AUTO_COVERAGES = ("bodily_injury", "property_damage", "collision", "comprehensiv
 
 
 @pytest.mark.parametrize(
-    ("demo", "settings"), [(auto, {"credibility.standard": 1.0}), (homeowners, {})]
+    ("demo", "settings"), [(auto, {"credibility.standard": 100.0}), (homeowners, {})]
 )
 def test_expected_experience_gives_the_true_change(tmp_path, demo, settings):
     truth = demo.write_filing(tmp_path, "IA", 2027, None)

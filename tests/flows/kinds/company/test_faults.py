@@ -83,7 +83,8 @@ def test_doubtful_rows_are_questioned_with_their_places(insurer):
 def test_losses_in_thousands_and_a_missing_year_are_questioned(insurer):
     rows = losses((0.6,) * 4).query("year != 2023")
     found = insurer("experience.years = 2", company_losses=rows)
-    assert {each.edit for each in found.filing.findings} == {"missing_year", "units_differ"}
+    edits = {finding.edit for finding in found.filing.findings}
+    assert edits == {"missing_year", "units_differ", "implausible_indication"}
 
 
 def test_years_ending_each_quarter_are_not_taken_for_quarters_unquestioned(insurer):
