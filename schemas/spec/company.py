@@ -56,11 +56,6 @@ class CompanySpec(LineSpec):
     range: CompanyRange = CompanyRange()
     hindsight: Hindsight = Hindsight()
 
-    @property
-    def last_whole_year(self) -> int:
-        """The last calendar year that has ended by the valuation."""
-        return self.valuation.year - (self.valuation.month < 12)
-
     def coverages_named(self) -> Iterator[tuple[str, str]]:
         """Each coverage that a setting names, with its key."""
         yield from (("coverages", name) for name in self.coverages)
