@@ -10,6 +10,8 @@ from fnmatch import fnmatchcase
 
 _SERIAL_EPOCH = date(1899, 12, 30)
 _HALF_UP = Context(prec=400, rounding=ROUND_HALF_UP)
+_SCALES = {decimals: 10.0**decimals for decimals in range(16)}
+_NEAR_A_HALF = 1e-14  # of a value; cutting it to 15 digits moves it by at most half of this
 
 
 class Unit(StrEnum):
@@ -57,6 +59,10 @@ def round_half_up(value: float, decimals: int) -> float:
 
     So 1.05 x 1.01, which binary arithmetic may leave a hair under 1.0605, rounds to 1.061.
     """
+    if scale := _SCALES.get(decimals):
+        scaled = float(value) * scale
+        if abs(scaled % 1 - 0.5) > _NEAR_A_HALF * abs(scaled):
+            return round(scaled) / scale  # clear of a half, so decimal arithmetic would agree
     rounded = _HALF_UP.quantize(Decimal(f"{value:.15g}"), Decimal(1).scaleb(-decimals))
     return float(rounded) + 0.0  # adding zero turns -0.0 into 0.0
 

@@ -1,3 +1,6 @@
+from decimal import ROUND_HALF_UP, Context, Decimal
+from random import Random
+
 import pytest
 
 from schemas.errors import DataError
@@ -17,6 +20,17 @@ from schemas.worksheet import Input, Precision, Unit, Worksheet, round_half_up
 )
 def test_halves_round_away_from_zero(value, decimals, rounded):
     assert round_half_up(value, decimals) == rounded
+
+
+def test_rounding_agrees_with_decimal_arithmetic_near_halves_and_far_from_them():
+    random, context = Random(1), Context(prec=99, rounding=ROUND_HALF_UP)
+    for _ in range(20_000):
+        decimals = random.randrange(-2, 18)
+        half = (random.randrange(10 ** random.randrange(18)) + 0.5) / 10**decimals
+        nudge = random.uniform(-1, 1) / 10 ** random.choice((0, 8, 13, 14, 15, 16))
+        value = half * random.choice((1, -1)) * (1 + nudge)
+        exact = context.quantize(Decimal(f"{value:.15g}"), Decimal(1).scaleb(-decimals))
+        assert repr(round_half_up(value, decimals)) == repr(float(exact) + 0.0)
 
 
 @pytest.mark.parametrize(
