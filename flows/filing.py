@@ -88,6 +88,7 @@ def calculate(filing_inputs: FilingInputs, step: StepRunner) -> Filing:
     spec, kind = filing_inputs.spec, kind_for(filing_inputs.spec)
     template = Template(spec.memorandum)  # first, so that a fault in it costs no wait
     context = new_context(spec, filing_inputs.data, filing_inputs.history)
+    context.papers.guards = filing_inputs.guards
     draft = _reviewed_draft(context, step)
     exhibits = [summary_exhibit(context.papers, draft.contributions, draft.summary)]
     exhibits += [exhibit for part in draft.contributions for exhibit in part.exhibits]

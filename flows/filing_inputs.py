@@ -1,7 +1,7 @@
 """Reading from the warehouse all that a filing is calculated from."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from duckdb import DuckDBPyConnection
@@ -14,6 +14,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.state_data import StateData
 from schemas.worksheet import Unit
 from tasks.core.context import PastFiling
+from tasks.core.guards import Guards
 from warehouse.reporting import filings_by_year
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import read_state
@@ -26,6 +27,7 @@ class FilingInputs:
     data: StateData
     previous: ComparedRun[FilingSpec] | None
     history: Sequence[PastFiling[FilingSpec]]
+    guards: Guards = field(default_factory=Guards)
 
 
 def gather(

@@ -18,7 +18,9 @@ from flows.steps import InProcess
 from flows.version import code_hash, versions
 from schemas.progress import Progress, silent
 from schemas.wording import counted, listed
+from tasks.core.guards import Guards
 from warehouse.outputs import hashes_of, replace_folder
+from warehouse.reporting import questions
 from warehouse.runs import (
     RunRecord,
     corrections_had,
@@ -46,7 +48,8 @@ class Replay:
     `tolerance`, with what it is now. Figures that only a later version of the program has are not
     differences. `corrections` are those that the run lacked and that move it, and `unexplained`
     the differences that none accounts for. `versions_changed` gives Python's or a library's version
-    then and now. `causes` says those three things in sentences.
+    then and now. `causes` says those three things in sentences. `objections` are what a new run
+    would be stopped by or asked, and this one was not.
     """
 
     run: Run
@@ -59,6 +62,7 @@ class Replay:
     versions_changed: Mapping[str, tuple[str, str]]
     causes: Sequence[str]
     tolerance: float = TOLERANCE
+    objections: Sequence[str] = ()
 
     @property
     def identical(self) -> bool:
@@ -102,6 +106,7 @@ class RemadeRun:
     record: RunRecord
     comparison: FigureComparison
     versions_changed: Mapping[str, tuple[str, str]]
+    objections: Sequence[str]
 
     @property
     def differences(self) -> dict[str, tuple[float, float | None]]:
@@ -163,6 +168,7 @@ def rerun(run: str, *, project: str | Path = ".", progress: Progress = silent) -
         unexplained=again.comparison.unexplained,
         versions_changed=again.versions_changed,
         causes=again.causes,
+        objections=again.objections,
     )
 
 
@@ -170,11 +176,14 @@ def recalculate(store: Store, run_id: str, progress: Progress, *, final: bool) -
     with store.read() as connection:
         inputs = run_inputs(connection, run_id)
         filing_inputs = gather(connection, inputs.spec, inputs.through_load)
-    record = record_run(inputs, filing_inputs, InProcess(progress), final=final)
+        guards = Guards({row.question_id for row in questions(connection, run_id)})
+    record = record_run(
+        inputs, replace(filing_inputs, guards=guards), InProcess(progress), final=final
+    )
     with store.read() as connection:
         comparison = FigureComparison(connection, run_id, record.tables["run_figures"])
         used = versions_used(connection, run_id)
     changed = {
         name: (used[name], now) for name, now in versions().items() if used.get(name, now) != now
     }
-    return RemadeRun(record, comparison, changed)
+    return RemadeRun(record, comparison, changed, guards.objections)

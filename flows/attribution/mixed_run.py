@@ -15,6 +15,7 @@ from schemas.spec.selections import with_selections_of
 from schemas.state_data import StateData
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, new_context
+from tasks.core.guards import Guards
 from tasks.core.workpapers import Choice
 
 
@@ -51,6 +52,7 @@ class MixedRun(Generic[Spec]):
 
     def _calculate(self) -> float:
         context = new_context(self.spec, self.data)
+        context.papers.guards = Guards(stored_questions=set())  # each run was judged when made
         indicated = self._indicate(context)
         if (indicated.line.unit is Unit.CHANGE) != self._is_change:
             raise SpecError("It finds a change where the runs find a rate, or the reverse.")

@@ -14,7 +14,7 @@ def rerun(run: RunArgument, project: ProjectOption = HERE, as_json: JsonOption =
         replay = replay_run(run, project=project, progress=show)
     if as_json:
         names = ["identical", "files_identical", "same_code", "figures_compared", "differences"]
-        names += ["tolerance", "unexplained", "versions_changed"]
+        names += ["tolerance", "unexplained", "versions_changed", "objections"]
         found = {name: getattr(replay, name) for name in names}
         found["corrections"] = [vars(correction) for correction in replay.corrections]
         print_json(replay.run.as_json() | found)
@@ -27,8 +27,8 @@ def rerun(run: RunArgument, project: ProjectOption = HERE, as_json: JsonOption =
         rows = [[a, str(was), str(now)] for a, (was, now) in replay.differences.items()]
         print_table(["Figure", "Stored", "Now"], rows[:_DIFFERENCES_SHOWN], right=["Stored", "Now"])
         say("The stored run stays as it was.")
-    for cause in replay.causes:
-        say(cause)
+    for sentence in (*replay.causes, *replay.objections):
+        say(sentence)
     files = "are byte-identical" if replay.files_identical else "differ from the stored ones"
     say(f"The files {files}, and are in {replay.run.folder}")
     if not replay.same_code:

@@ -45,7 +45,8 @@ def review_asked(
 def reviewed(context: Context[FilingSpec], questions: Iterable[DataQuestion]) -> list[Finding]:
     """The questions as findings, by rank. An error, or an open question that blocks, raises."""
     spec, answers = context.spec, _answers(context.spec)
-    findings = ranked(_finding(question, spec, context.data, answers) for question in questions)
+    raised = (_finding(question, spec, context.data, answers) for question in questions)
+    findings = ranked(context.papers.guards.binding(raised))
     if errors := [finding for finding in findings if finding.severity is Severity.ERROR]:
         raise FindingsError(errors)
     return findings

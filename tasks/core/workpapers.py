@@ -21,6 +21,7 @@ from schemas.worksheet import (
     Worksheet,
     date_serial,
 )
+from tasks.core.guards import Guards
 from tasks.core.questions import DataQuestion
 
 
@@ -53,6 +54,7 @@ class Workpapers:
     ) -> None:
         self.precision = precision
         self.selectable = selectable
+        self.guards = Guards()
         self.choices: dict[str, Choice] = {}
         self.offers: dict[str, Cell | None] = {}
         self.disclosures: list[Disclosure] = []
@@ -180,5 +182,8 @@ class Workpapers:
     def _checked(self, name: str, unit: Unit, within: Range | None = None) -> float:
         value = self._selections[name].value
         if fault := self.declaration(name).fault_in(value, unit, within):
-            raise SpecError(f"select.{name}: {fault}")
+            error = SpecError(f"select.{name}: {fault}")
+            if within and (isinstance(value, date) or value not in within):
+                raise error
+            self.guards.stop(error)
         return date_serial(value) if isinstance(value, date) else value

@@ -29,9 +29,12 @@ _DATED_TOLERANCE = 0.02
 
 def check_current_level(indication: CoverageIndication) -> None:
     """Stop on an input that lacks a rate change, and question one that may."""
-    workings = indication.costs.workings
-    for question in (*_on_premium(indication), *_on_settings(indication)):
-        workings.coverage.papers.ask(question)
+    papers = indication.costs.workings.coverage.papers
+    try:
+        for question in (*_on_premium(indication), *_on_settings(indication)):
+            papers.ask(question)
+    except DataError as error:
+        papers.guards.stop(error)
 
 
 def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:
