@@ -54,13 +54,17 @@ ORDER BY ALL
 """
 
 # Premium at current rates is not compared: it is meant to be restated after each rate change.
+# The original is what stood when the losses came or, if nothing did, the first to follow them.
 _PREMIUM_REPLACED = """
 SELECT later.year, (later.load_id::BIGINT << 32) + later.source_row
 FROM later
 JOIN (
-    FROM earlier
-    SEMI JOIN (FROM loads WHERE loaded_at <= (SELECT min(loaded_at) FROM losses)) USING (load_id)
-    QUALIFY load_id = max(load_id) OVER (PARTITION BY {key})
+    FROM earlier JOIN (SELECT load_id, loaded_at FROM loads) USING (load_id)
+    WINDOW versions AS (PARTITION BY {key})
+    QUALIFY load_id = coalesce(
+        max(if(loaded_at <= (SELECT min(loaded_at) FROM losses), load_id, NULL)) OVER versions,
+        min(load_id) OVER versions
+    )
 ) AS original ON {same_key}
 WHERE later.valuation IS NULL AND later.year <= $last_year AND (
     later.earned_premium <> original.earned_premium
@@ -98,7 +102,7 @@ def restated_rows(
 def replaced_premium(
     connection: DuckDBPyConnection, rows: str, *, state: str, through_load: int, last_year: int
 ) -> Iterator[RestatedRow]:
-    """Those of a filing's `rows` of premium that differ from what stood when its losses came."""
+    """Those of a filing's `rows` of premium that differ from what first went with its losses."""
     query = (_LATER_AND_EARLIER + _PREMIUM_REPLACED).format(
         rows=rows,
         table=COMPANY_PREMIUM.name,

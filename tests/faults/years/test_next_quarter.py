@@ -85,6 +85,12 @@ def test_every_years_premium_replaced_is_questioned_before_any_later_losses(proj
     assert questions(project.load(a_year_on=a_year_on).figures(), "restated_later")
 
 
+def test_premium_that_first_came_after_the_losses_is_questioned_once_replaced(project):
+    assert not questions(project.load("losses", "rate_changes").load("premium").figures())
+    [found] = questions(project.load("premium_june").figures())
+    assert (found.edit, found.id) == ("restated_later", "IA-A75S4FVC")
+
+
 @pytest.mark.parametrize(
     "amounts",
     [
