@@ -124,6 +124,7 @@ def column(read, name, cells, title="", **settings):
         ("rate_change", "5% 0.8", "'0.8', beside '5%', may be 80% or 0.8%"),
         ("rate_change", "5% -0.3", "-30% or -0.3%"),
         ("medical_change", "0.05 0.97", "a change of -3%"),
+        ("rate_change", "0.65 0.85", "a change of -15%"),
         ("rate_change", "98% 97%", "look like factors"),
         ("rate_change", "1.05", "write its change: 5%"),
         ("excess_ratio", "5% 0.8", "80% or 0.8%"),
@@ -141,6 +142,11 @@ def test_ratios_that_leave_no_doubt_are_read(read):
     assert column(read, "rate_change", "0.8", units={"rate_change": 1}) == [0.8]
     assert column(read, "excess_ratio", "0.9 0.8") == [0.9, 0.8]
     assert column(read, "loss_ratio", "65% 1.1") == [0.65, 1.1]
+
+
+@pytest.mark.parametrize("cells", ["0.6", "0.05 0.6 -0.02", "0.1 0.85", "0 0.8", "-0.55 0.03"])
+def test_a_large_change_is_read_where_the_column_is_not_of_factors(read, cells):
+    assert column(read, "rate_change", cells) == list(map(float, cells.split()))
 
 
 def test_a_title_may_say_that_changes_are_in_percent(read):
