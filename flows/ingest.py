@@ -37,7 +37,8 @@ def ingest(
     of a saved one; without it, a file gets the saved map whose pattern fits its name. The settings
     given in `overrides` are laid over each file's map. `incremental` says whether triangles of
     losses hold increments or cumulative amounts. `reinstate` loads a file even if it has been
-    loaded before. A `dry_run` reports the same and writes nothing.
+    loaded before, or lacks cells of the triangle that it replaces. A `dry_run` reports the same
+    and writes nothing.
     """
     opened = Project.open(project)
     overrides = (overrides or ColumnMap()).overlaid(

@@ -95,8 +95,8 @@ def unrecorded_runs(connection: DuckDBPyConnection, runs: Path) -> list[Path]:
 def _stamp_at(connection: DuckDBPyConnection, count: int) -> str:
     if ("commits",) not in connection.execute("SHOW TABLES").fetchall():
         return ""
-    found = connection.execute(f"SELECT stamp FROM commits WHERE entries = {count}").fetchone()
-    return found[0] if found else ""
+    found = connection.execute(f"SELECT stamp FROM commits WHERE entries = {count}").fetchall()
+    return found[0][0] if found else ""
 
 
 def _mark_files(folder: Path) -> dict[Path, Mark]:

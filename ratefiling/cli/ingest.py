@@ -99,7 +99,10 @@ def ingest(
     ] = None,
     age_unit: AgeUnitOption = None,
     reinstate: Annotated[
-        bool, typer.Option("--reinstate", help="Load a file even if it was loaded before.")
+        bool,
+        typer.Option(
+            "--reinstate", help="Load a file even if it was loaded before, or shrinks a triangle."
+        ),
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, and load nothing.")] = False,
     workbook: Annotated[

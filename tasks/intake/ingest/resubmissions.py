@@ -3,13 +3,17 @@
 import json
 from collections.abc import Mapping, Sequence
 
+from duckdb import DuckDBPyConnection
+
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.findings import Dimension, Finding, Severity
-from schemas.wording import counted
+from schemas.wording import counted, spans
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.triangle_sheets import TRIANGLES
 from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad
+from warehouse.lost_cells import lost_cells
 
 _NO_SETTINGS = "{}"
 _ABOUT_A_TRIANGLE = ("incremental", "age_unit")
@@ -75,16 +79,34 @@ def note_other_readings(part: FilePart, same_content: Sequence[StoredLoad]) -> N
             )
 
 
+def refuse_lost_cells(part: FilePart, connection: DuckDBPyConnection) -> None:
+    """Refuse part of a triangle, such as a new diagonal, that would replace the whole of it."""
+    if part.dataset.name not in TRIANGLES or part.rows is None:
+        return
+    mend = "To add to it, ingest one file with all its cells."
+    if part.dataset is COMPANY_LOSSES:
+        if not part.rows["valuation"].null_count:
+            return
+        mend = (
+            "To add a diagonal, give the file a column 'valuation' with its date, or ingest the "
+            "whole triangle with the diagonal in it."
+        )
+    for lost in lost_cells(connection, part.dataset, part.rows):
+        message = (
+            f"A file by age replaces the whole stored triangle, and this one lacks "
+            f"{counted(lost.count, 'row')} that load {lost.load_id} has for {spans(lost.years)}. "
+            f"{mend} To replace the triangle all the same, give --reinstate."
+        )
+        part.log.add(part.log.finding("lost_cells", message, dimension=Dimension.COMPLETENESS))
+
+
 def note_dropped(dropped: Dropped, log: Log) -> None:
     more = ", ..." if dropped.count > len(dropped.examples) else ""
-    mend = "If that is not meant, ingest a file with every row."
-    if dropped.dataset is COMPANY_LOSSES:
-        mend += " To add a diagonal, withdraw this load and ingest it with a valuation column."
     finding = log.finding(
         "dropped_rows",
         f"This replaces a whole submission of {dropped.dataset.name}, and lacks "
         f"{counted(dropped.count, 'row')} that load {dropped.load_id} had: "
-        f"{', '.join(dropped.examples)}{more}. {mend}",
+        f"{', '.join(dropped.examples)}{more}. If that is not meant, ingest a file with every row.",
         severity=Severity.NOTE,
         dimension=Dimension.COMPLETENESS,
         dollars=dropped.dollars,

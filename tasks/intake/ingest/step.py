@@ -18,6 +18,7 @@ from tasks.intake.ingest.resubmissions import (
     earlier_loads,
     note_dropped,
     note_other_readings,
+    refuse_lost_cells,
     repeat_note,
 )
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
@@ -52,6 +53,7 @@ def ingest_deliveries(
         batch.read(scratch, progress)
         if batch.accepted() and dry_run and batch.has_warehouse:
             with store.read() as connection:
+                batch.protect_triangles(connection)
                 batch.compare(connection)
         elif batch.accepted() and not dry_run:
             progress(f"Loading {counted(len(batch.accepted()), 'file')}")
@@ -102,6 +104,12 @@ class _Batch:
         refuse_respelt_carriers(parts, carriers)
         refuse_conflicts(parts)
 
+    def protect_triangles(self, connection: DuckDBPyConnection) -> None:
+        if not self._reinstate:
+            for candidate in self.accepted():
+                for part in candidate.parts:
+                    refuse_lost_cells(part, connection)
+
     def compare(self, connection: DuckDBPyConnection) -> None:
         """Find what the accepted files replace, and what they leave out of it."""
         parts = [(candidate, part) for candidate in self.accepted() for part in candidate.parts]
@@ -123,6 +131,7 @@ class _Batch:
             if candidate.ok and (earlier := earlier_loads(candidate.file, stored)):
                 self._known[at] = earlier
                 del self._candidates[at]
+        self.protect_triangles(connection)
         if not (accepted := self.accepted()):
             return
         for file in (candidate.file for candidate in accepted):

@@ -24,6 +24,7 @@ from tasks.intake.reader.triangle_cells import (
     accumulate,
     refuse_repeats,
     report_holes,
+    without_carried_forward,
     without_future,
 )
 from tasks.intake.reader.triangle_layout import (
@@ -139,6 +140,7 @@ def arrange(
     refuse_repeats(cells, amounts, log)
     log.stop_on_errors()
     cells = cells.sort_values(["group", "start", "age_months"], ignore_index=True)
+    cells = without_carried_forward(cells, amounts, log)
     if settings.incremental or not to_store:
         report_holes(cells, amounts, bool(settings.incremental), log)
     log.stop_on_errors()

@@ -15,6 +15,7 @@ from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import without_noise
 
 _CELL = ["group", "start", "age_months"]
+_LEAST_ODD_REPEATS = 3
 
 
 def _name(group: str, origin: str) -> str:
@@ -60,6 +61,46 @@ def without_future(
             "as not yet valued.",
         )
     return cells.drop(cells.index[is_early | is_late])
+
+
+def without_carried_forward(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> pd.DataFrame:
+    """Drop the cells that square a triangle by repeating its latest diagonal. They are in order.
+
+    A complete rectangle also ends in repeats, once its claims are settled. But there the newest
+    origin has developed, and the others come to rest one by one, and not all at one valuation.
+    """
+    filled = cells.dropna(subset=list(amounts), how="all")
+    origins = [filled["group"], filled["start"]]
+    ends = filled["start"] + filled["age_months"]
+    is_first = ~filled.duplicated(["group", "start"])
+    if (newest := ends[is_first].max()) == ends.max():
+        return cells
+    values = filled[list(amounts)].astype(float)
+    before = values.groupby(origins).ffill().groupby(origins).shift()
+    has_moved = values.notna() & values.ne(before)
+    diagonal = ends[has_moved.any(axis=1)].max()
+    is_beyond = ends > diagonal
+    could_move = values.fillna(0).ne(0) & before.notna()
+    moves = has_moved.astype(float).where(could_move)[~is_beyond].reindex(values.index)
+    mostly_moves = moves.groupby([filled["group"], filled["age_months"]]).transform("mean") > 0.5
+    if not (odd_repeats := int((could_move & mostly_moves)[is_beyond].any(axis=1).sum())):
+        return cells
+    is_sudden = odd_repeats >= _LEAST_ODD_REPEATS and moves[ends == diagonal].mean().max() > 0.5
+    if diagonal > newest and not is_sudden:
+        return cells
+    first = filled[is_beyond].iloc[0]
+    repeats = (
+        f"{counted(int(is_beyond.sum()), 'cell')} below the last diagonal on which any amount "
+        f"changes, starting with origin {first['origin']} at {first['age_months']} months"
+    )
+    # Origins that all end at one valuation are no square, and may just have had a quiet year.
+    if ends.groupby(origins).transform("max")[is_beyond].nunique() == 1:
+        message = f"Kept {repeats}. If those only carry that diagonal forward, clear them."
+        log.note("padding", message, row=first["source_row"])
+        return cells
+    message = f"Left out {repeats}. They only carry that diagonal forward, and are not yet valued."
+    log.note("padding", message, row=first["source_row"])
+    return cells[cells["start"] + cells["age_months"] <= diagonal].reset_index(drop=True)
 
 
 def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> None:
