@@ -88,6 +88,8 @@ def public_data():
 @pytest.fixture
 def without_documents(monkeypatch):
     """Leave out the PDFs and workbooks, which take most of a run, where a test reads neither."""
+    monkeypatch.setattr("tasks.publish.exhibits.step.plan_pdf", lambda *_, **__: "A plan")
+    monkeypatch.setattr("tasks.publish.exhibits.step.typeset", lambda *_, **__: b"A PDF")
     monkeypatch.setattr("tasks.publish.exhibits.step.render_pdf", lambda *_, **__: b"A PDF")
     monkeypatch.setattr(
         "tasks.publish.exhibits.step.render_workbook", lambda *_, **__: b"A workbook"

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from schemas.report import Report
 from schemas.state_data import StateData
 from tasks.publish.exhibits.derivation import Derivations
-from tasks.publish.exhibits.pdf import render_pdf
+from tasks.publish.exhibits.pdf import plan_pdf, render_pdf
+from tasks.publish.exhibits.pdf.typesetting import typeset
 from tasks.publish.exhibits.withholding import Redactor
 from tasks.publish.exhibits.workbook import render_workbook
 
@@ -15,9 +17,12 @@ from tasks.publish.exhibits.workbook import render_workbook
 def render(report: Report, name: str, summary: object) -> dict[str, bytes]:
     """The PDF, the workbook and `summary.json`, by file name."""
     derivations = Derivations(report)
+    with ThreadPoolExecutor(1) as beside:
+        pdf = beside.submit(typeset, plan_pdf(report, derivations))
+        workbook = render_workbook(report, derivations)
     return {
-        f"{name}.pdf": render_pdf(report, derivations),
-        f"{name}.xlsx": render_workbook(report, derivations),
+        f"{name}.pdf": pdf.result(),
+        f"{name}.xlsx": workbook,
         "summary.json": (json.dumps(summary, indent=2, default=str) + "\n").encode(),
     }
 
@@ -39,10 +44,11 @@ def render_filing(
         if isinstance(attachment, Report)
     }
     redactor = Redactor(data, [report, *pages.values()], written)
-    files = render(redactor.report(report), "filing", redactor.json(summary))
+    report, shown = redactor.report(report), redactor.json(summary)
+    attached = {}  # first, since a document set after the filing would wait for its memory
     for name, attachment in attachments.items():
         if isinstance(attachment, Report):
-            files[name] = render_pdf(redactor.report(pages[name]))
+            attached[name] = render_pdf(redactor.report(pages[name]))
         else:
-            files[name] = redactor.csv(attachment) if name.endswith(".csv") else attachment
-    return files | redactor.key_file()
+            attached[name] = redactor.csv(attachment) if name.endswith(".csv") else attachment
+    return render(report, "filing", shown) | attached | redactor.key_file()

@@ -66,7 +66,7 @@ def test_every_file_is_made_again(project, has_copies, cli):
 
 def test_what_cannot_be_made_again_is_a_problem_and_is_left_alone(project, monkeypatch, cli):
     run = ratefiling.run("IA", project=project)
-    monkeypatch.setattr("tasks.publish.exhibits.step.render_pdf", lambda *_, **__: b"Reworded")
+    monkeypatch.setattr("tasks.publish.exhibits.step.typeset", lambda *_, **__: b"Reworded")
     [source] = (project / "store" / "archive").iterdir()
     for path in (source, project / "store" / "runs" / run.run_id / "filing.pdf"):
         truncate(path)

@@ -3,9 +3,6 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib.resources import files
-
-import typst
 
 from schemas.report import Block, Chart, Exhibit, Listing, Part, Report, Text, Waterfall
 from schemas.wording import listed
@@ -14,14 +11,14 @@ from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.outline import Topic, exhibit_names, headline_text
 from tasks.publish.exhibits.pdf import grid
 from tasks.publish.exhibits.pdf.charts import chart_svg
-from tasks.publish.exhibits.pdf.fonts import FAMILIES, printable, typst_fonts
+from tasks.publish.exhibits.pdf.fonts import FAMILIES, printable
 from tasks.publish.exhibits.pdf.grid import break_long_words
 from tasks.publish.exhibits.pdf.tables import PrintedTable, listing_table, worksheet_table
+from tasks.publish.exhibits.pdf.typesetting import typeset
 from tasks.publish.exhibits.references import list_keys
 
 _MOST_TITLES_NAMED = 4
 _LINES_OF_CONTENTS = 42  # of a page's 55, leaving room for the memorandum's sections
-_COMPILES_REMEMBERED = 10
 _PROSE_SIZE = 10.0
 
 
@@ -54,6 +51,11 @@ class _Section:
 
 def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
     """Render a report as a PDF. The same report always gives the same bytes."""
+    return typeset(plan_pdf(report, derivations))
+
+
+def plan_pdf(report: Report, derivations: Derivations | None = None) -> str:
+    """What the PDF says and what fits where, as JSON for `typeset`."""
     derivations = derivations or Derivations(report)
     headline = report.headline
     document = {
@@ -74,27 +76,13 @@ def render_pdf(report: Report, derivations: Derivations | None = None) -> bytes:
         "small": grid.SMALL_SIZE,
         "padding": grid.PADDING,
     }
-    # Text goes in as data and never as source, so no markup in it can take effect.
-    pdf = typst.compile(
-        files(__name__).joinpath("filing.typ").read_bytes(),
-        font_paths=typst_fonts(),
-        sys_inputs={"report": json.dumps(document, default=vars)},
-        pdf_tags=False,  # tags for every table cell would multiply the time and the size
-    )
-    _release_layout_cache()
-    return pdf
+    return json.dumps(document, default=vars)
 
 
 def _contents_fit(report: Report) -> bool:
     """Whether the contents can name every table on one page. The bookmarks always do."""
     tables = sum(sheet.printed for sheet in report.worksheets())
     return 1.7 * len(report.exhibits) + tables <= _LINES_OF_CONTENTS
-
-
-def _release_layout_cache() -> None:
-    """Free a layout, 120 MB for a filing, which Typst keeps until ten more have been compiled."""
-    for _ in range(_COMPILES_REMEMBERED + 1):
-        typst.compile(b" ", font_paths=typst_fonts(), format="svg")
 
 
 def _section(derivations: Derivations, name: str, exhibit: Exhibit) -> _Section:

@@ -5,6 +5,8 @@
 #let size = report.size * 1pt
 #let small = report.small * 1pt
 #let padding = report.padding * 1pt
+#let (top-edge, bottom-edge, row-padding) = (0.72, 0.2, 2.15pt)
+#let one-line = (top-edge + bottom-edge) * size + 2 * row-padding
 #let grey = luma(50)
 #let shade = luma(234)
 #let rule = 0.7pt + black
@@ -20,8 +22,8 @@
   region: "US",
   ligatures: false,
   hyphenate: false,
-  top-edge: 0.72em,
-  bottom-edge: -0.2em,
+  top-edge: top-edge * 1em,
+  bottom-edge: -bottom-edge * 1em,
 )
 #set par(leading: 0.28em, spacing: 0.8em)
 
@@ -138,10 +140,12 @@
     if note != none { cells.at(note) = text(small, fill: grey, baseline: 0.7pt, cells.at(note)) }
     cells
   }
+  let heights = given.one_line.map(is-short => if is-short { one-line } else { auto })
   let (shaded_rows, shaded_columns) = given
   grid(
     columns: given.widths.map(width => width * 1pt) + if notes != none { (0pt,) },
-    inset: given.indents.map(indent => (left: indent * 1pt, right: padding, y: 2.15pt)),
+    rows: (auto,) * top-rows + heights + if notes != none { (auto,) },
+    inset: given.indents.map(indent => (left: indent * 1pt, right: padding, y: row-padding)),
     align: given.kinds.map(kind => if kind == "figure" { right } else { left }),
     fill: if shaded_rows + shaded_columns != () {
       (x, y) => if y >= top-rows and (y - top-rows in shaded_rows or x in shaded_columns) { shade }
@@ -180,15 +184,15 @@
     block(above: 8pt, below: 5pt, breakable: not whole, sticky: sticky, {
       if n > 0 { block(below: 3pt, sticky: true, continued) }
       if whole { figures(part, true) } else {
-        context {
-          // The header repeats on each page. After the first, it names its table just above.
-          let first-page = here().page()
-          let overleaf = place(top + left, dx: -4pt, dy: -12.5pt, context {
-            if here().page() > first-page { box(width: report.width * 1pt, continued) }
-          })
-          let notes = if tied and n + 1 == given.grids.len() { beneath(given) }
-          figures(part, given.whole_rows, overleaf: overleaf, notes: notes)
-        }
+        // The header repeats on each page. After the first, it names its table just above.
+        // Only the header asks for pages, since whatever does is set again once they are known.
+        [#metadata(none)<long-grid>]
+        let overleaf = place(top + left, dx: -4pt, dy: -12.5pt, context {
+          let start = query(selector(<long-grid>).before(here())).last().location()
+          if here().page() > start.page() { box(width: report.width * 1pt, continued) }
+        })
+        let notes = if tied and n + 1 == given.grids.len() { beneath(given) }
+        figures(part, given.whole_rows, overleaf: overleaf, notes: notes)
       }
     })
   }

@@ -8,7 +8,7 @@ from itertools import count
 from math import ceil
 from typing import Literal, NamedTuple
 
-from tasks.publish.exhibits.pdf.fonts import ems, printable
+from tasks.publish.exhibits.pdf.fonts import ems, most_ems, printable
 
 # Lengths are in points. The template takes these from here.
 PAGE_WIDTH = 504.0
@@ -76,6 +76,8 @@ class Grid:
     spanner: str
     headings: Sequence[str]
     rows: Sequence[Sequence[GridEntry | str]]
+    one_line: Sequence[bool]
+    """Which rows are sure to take one line. Typst sets any other twice, first to measure it."""
     shaded_rows: Sequence[int]
     shaded_columns: Sequence[int]
     height: float
@@ -154,6 +156,11 @@ def _grid(
     ] or [[_LINE_HEIGHT] * len(columns[0].entries)]
     heights = [max(row) + _ROW_PADDING for row in zip(*wrapping, strict=True)]
     heights.append(max(map(text_height, headings, rooms)) + 2 * _ROW_PADDING)
+    unwrapped = [
+        [most_ems(entry.text, entry.bold) * column.size < room for entry in column.entries]
+        for column, room in zip(columns, rooms, strict=True)
+    ]
+    rows = list(zip(*entries, strict=True))
     return Grid(
         widths=[round(width, 2) for width in widths],
         indents=[column.indent for column in columns],
@@ -161,7 +168,8 @@ def _grid(
         stub=stub,
         spanner=break_long_words(spanner, sum(rooms[stub:]) / SMALL_SIZE, bold=True),
         headings=headings if any(headings) else [],
-        rows=list(zip(*entries, strict=True)),
+        rows=rows,
+        one_line=[bool(row[0]) and all(fit) for row, *fit in zip(rows, *unwrapped, strict=True)],
         shaded_rows=shaded_rows,
         shaded_columns=[n for n, column in enumerate(columns) if column.shaded],
         height=sum(heights) + _LINE_HEIGHT,

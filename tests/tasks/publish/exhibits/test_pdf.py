@@ -9,7 +9,16 @@ from pypdf import PdfReader
 from schemas.report import Chart, Exhibit, Heading, Listing, Part, Report, Series, Text, Waterfall
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.publish.exhibits.pdf import render_pdf
-from tasks.publish.exhibits.pdf.grid import break_long_words
+from tasks.publish.exhibits.pdf.fonts import ems, printable
+from tasks.publish.exhibits.pdf.grid import (
+    FONT_SIZE,
+    PADDING,
+    PAGE_WIDTH,
+    GridColumn,
+    GridEntry,
+    break_long_words,
+    grids,
+)
 from tests.sample_report import AGES, report_saying, sample_report
 
 
@@ -194,3 +203,15 @@ def test_a_signature_stays_with_the_opinion():
 
 def test_a_long_file_name_breaks_between_its_words():
     assert break_long_words("2025_homeowners_history.csv", 11) == "2025_homeowners_\nhistory.csv"
+
+
+def test_widths_and_coverage_are_those_of_the_fonts():
+    assert [ems("1,234"), ems("W"), ems("W", bold=True)] == pytest.approx([2.25, 0.944, 1])
+    assert printable("é ☃ 中") == "é ☃ [U+4E2D]"
+
+
+def test_a_row_is_given_one_line_only_if_it_cannot_wrap():
+    texts = ["Short", "", "Two\nlines", "☃ of another family", "Long " * 40, "fl " * 63]
+    assert ems(texts[-1]) * FONT_SIZE < PAGE_WIDTH - 2 * PADDING  # until it is kerned
+    [grid] = grids([GridColumn("", [*map(GridEntry, texts)], "text", 70)], [])
+    assert grid.one_line == [True, False, False, False, False, False]
