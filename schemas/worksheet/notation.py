@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, TypeAlias
 
 from schemas.worksheet.formula import Constant, Formula, FunctionCall, Operation, Operator
 from schemas.worksheet.sheet import Cell
@@ -19,17 +19,18 @@ class Binding(IntEnum):
     ATOM = 4
 
 
-class Spelling(NamedTuple):
-    text: str
-    binding: Binding = Binding.ATOM
+Spelling: TypeAlias = tuple[str, Binding]
 
 
-_BINDINGS: Mapping[Operator, Binding] = {
-    "+": Binding.SUM,
-    "-": Binding.SUM,
-    "*": Binding.PRODUCT,
-    "/": Binding.PRODUCT,
-    "^": Binding.POWER,
+# How tightly each operator binds, and how tightly its left and right operands must.
+# Spreadsheets read a^b^c from the left and mathematics from the right, so it is never left bare.
+# a + (b + c) keeps its brackets because the order moves the last digit.
+_BINDINGS: Mapping[Operator, tuple[Binding, Binding, Binding]] = {
+    "+": (Binding.SUM, Binding.SUM, Binding.PRODUCT),
+    "-": (Binding.SUM, Binding.SUM, Binding.PRODUCT),
+    "*": (Binding.PRODUCT, Binding.PRODUCT, Binding.POWER),
+    "/": (Binding.PRODUCT, Binding.PRODUCT, Binding.POWER),
+    "^": (Binding.POWER, Binding.ATOM, Binding.ATOM),
 }
 
 
@@ -50,30 +51,22 @@ class Notation(ABC):
 
     def spell(self, formula: Formula, at_least: Binding = Binding.LOOSE) -> str:
         """The formula's text, in brackets if it binds less tightly than its place needs."""
+        if type(formula) is Cell:
+            return self.cell(formula)
         text, binding = self._walk(formula)
         return text if binding >= at_least else f"{self.brackets[0]}{text}{self.brackets[1]}"
 
     def _walk(self, formula: Formula) -> Spelling:
-        match formula:
-            case Cell():
-                return Spelling(self.cell(formula))
-            case Operation():
-                return self._operation(formula)
-            case FunctionCall():
-                return self.call(formula)
-            case Constant(value=value):
-                # Spreadsheets read -2^2 as 4 and mathematics as -4; both agree on (-2)^2.
-                return Spelling(self.number(value), Binding.LOOSE if value < 0 else Binding.ATOM)
+        if type(formula) is Operation:
+            binding, on_left, on_right = _BINDINGS[formula.operator]
+            left, right = self.spell(formula.left, on_left), self.spell(formula.right, on_right)
+            return f"{left}{self.symbols[formula.operator]}{right}", binding
+        if type(formula) is FunctionCall:
+            return self.call(formula)
+        if type(formula) is Constant:
+            # Spreadsheets read -2^2 as 4 and mathematics as -4; both agree on (-2)^2.
+            return self.number(formula.value), Binding.LOOSE if formula.value < 0 else Binding.ATOM
         raise TypeError(f"{formula!r} is not part of the formula language")
-
-    def _operation(self, operation: Operation) -> Spelling:
-        binding = _BINDINGS[operation.operator]
-        tighter = Binding(binding + 1)
-        # Spreadsheets read a^b^c from the left and mathematics from the right, so it is never
-        # left bare. a + (b + c) keeps its brackets because the order moves the last digit.
-        left = self.spell(operation.left, tighter if binding is Binding.POWER else binding)
-        right = self.spell(operation.right, tighter)
-        return Spelling(f"{left}{self.symbols[operation.operator]}{right}", binding)
 
 
 class _Addresses(Notation):
@@ -84,8 +77,8 @@ class _Addresses(Notation):
         arguments = ", ".join(map(self.spell, call.arguments))
         constants = ", ".join(map(self.number, call.constants))
         if call.function == "growth":
-            return Spelling(f"growth({arguments}; at times {constants})")
-        return Spelling(f"{call.function}({arguments}{', ' if constants else ''}{constants})")
+            return f"growth({arguments}; at times {constants})", Binding.ATOM
+        return f"{call.function}({arguments}{', ' if constants else ''}{constants})", Binding.ATOM
 
 
 def exact_number(value: float) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from schemas.report import Report
 from schemas.worksheet import Formula, Input, Line, Origin, Source, Worksheet
@@ -31,13 +32,17 @@ class _Case:
     origin: Origin | None = None
 
 
-@dataclass(frozen=True)
-class _WordedCell:
+class _WordedCell(NamedTuple):
     """A computed cell: the slots of its pattern, and for each the ways to print it."""
 
     writer: ReferenceWriter
     slots: Sequence[Slot]
     choices: Sequence[Sequence[str]]
+
+
+class _Texts(NamedTuple):
+    brief: str
+    with_every_source: str
 
 
 class Derivations:
@@ -46,17 +51,14 @@ class Derivations:
     def __init__(self, report: Report) -> None:
         check_traceable(report)
         self.sheet_numbers = report.sheet_numbers
-        self._texts: dict[tuple[Line, bool], str] = {}
+        self._texts: dict[Line, _Texts] = {}
 
     def of(self, sheet: Worksheet, *, every_source: bool = False) -> list[str]:
         """The derivation of each of the sheet's lines."""
-        texts = []
         for line in sheet.lines.values():
-            key = line, every_source and any(isinstance(cell.content, Input) for cell in line)
-            if key not in self._texts:
-                self._texts[key] = derivation(line, self.sheet_numbers, every_source=every_source)
-            texts.append(self._texts[key])
-        return texts
+            if line not in self._texts:
+                self._texts[line] = _texts(line, self.sheet_numbers)
+        return [self._texts[line][every_source] for line in sheet.lines.values()]
 
 
 def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bool = False) -> str:
@@ -66,10 +68,27 @@ def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bo
     print, the rarest are left to the workbook, which shows each cell's formula and asks for
     `every_source`.
     """
+    return _texts(line, sheet_numbers)[every_source]
+
+
+def _texts(line: Line, sheet_numbers: Mapping[str, str]) -> _Texts:
     sources = _sources(line)
-    most = _MOST_CASES + (len(sources) if every_source else 0)
     groups = dict(_by_pattern(line, sheet_numbers))
     exact = [case for group in groups.items() for case in _exact_cases(*group)]
+    brief = _text(line, groups, exact, sources, _MOST_CASES)
+    if not sources or len(exact) + len(sources) <= _MOST_CASES:
+        return _Texts(brief, brief)
+    return _Texts(brief, _text(line, groups, exact, sources, _MOST_CASES + len(sources)))
+
+
+def _text(
+    line: Line,
+    groups: Mapping[str, list[_WordedCell]],
+    exact: list[_Case],
+    sources: list[_Case],
+    most: int,
+) -> str:
+    """The exact cases in words, or a summary of each pattern if they are too many or too long."""
     text = _join(line, exact + sources, most)
     has_rule = any(len(case.keys) > 1 for case in exact)
     too_many = len(exact) + len(sources) > most
@@ -106,10 +125,11 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
     formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
     alike = len({lines_used(formula) for formula in formulas.values()}) == 1
+    positions = {key: n for n, key in enumerate(line.sheet.keys)}
     groups = defaultdict(list)
     for cell, formula in formulas.items():
         pattern = FormulaPattern(formula, write_out=alike)
-        groups[pattern.text].append((ReferenceWriter(cell, numbers), pattern.slots))
+        groups[pattern.text].append((ReferenceWriter(cell, numbers, positions), pattern.slots))
     for text, members in groups.items():
         spans = [lines_spanned(peers) for peers in zip(*(s for _, s in members), strict=True)]
         worded = []
@@ -136,6 +156,8 @@ def _exact_cases(pattern: str, cells: Sequence[_WordedCell]) -> list[_Case]:
 
 
 def _commonest(choices: Sequence[Sequence[str]]) -> str:
+    if choices.count(choices[0]) == len(choices):
+        return choices[0][0]
     counts = Counter(words for choice in choices for words in dict.fromkeys(choice))
     return counts.most_common(1)[0][0]
 

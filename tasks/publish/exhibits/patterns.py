@@ -75,16 +75,16 @@ class FormulaPattern(Notation):
         terms = call.arguments
         if call.function == "round":
             step = _number(10.0 ** -call.constants[0])
-            return Spelling(f"{self._term(terms[0])} to the nearest {step}", Binding.LOOSE)
+            return f"{self._term(terms[0])} to the nearest {step}", Binding.LOOSE
         if _is_size(call):
-            return Spelling(f"size of {self._term(terms[0])}", Binding.LOOSE)
+            return f"size of {self._term(terms[0])}", Binding.LOOSE
         if self._write_out and call.function in _REPEATED and _are_few_lines(terms):
             return self._walk(reduce(_REPEATED[call.function], terms))
         name = _FUNCTIONS[call.function]
         if len(terms) == 2:
             name = _OF_TWO.get(call.function, name)
         operands = self._down(terms) or self._across(terms) or self._one_by_one(terms)
-        return Spelling(f"{name} {operands}", Binding.LOOSE)
+        return f"{name} {operands}", Binding.LOOSE
 
     def _slot(self, slot: Slot) -> str:
         self.slots.append(slot)

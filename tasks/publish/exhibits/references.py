@@ -5,7 +5,7 @@ method here gives them all, plainest first, so that a line can use the one its c
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Worksheet
@@ -14,23 +14,24 @@ _MOST_PARTS = 5
 _NOT_STRUCK = ", omitting struck figures"
 
 
-@dataclass(frozen=True)
-class ReferenceWriter:
+class ReferenceWriter(NamedTuple):
     """Writes references to other figures, as seen from `owner`, whose formula is printed."""
 
     owner: Cell
     sheet_numbers: Mapping[str, str]
+    positions: Mapping[str, int]
+    """The position of each key of the owner's sheet."""
 
     def line(self, line: Line) -> str:
         return f"{self.sheet(line.sheet)}({line.number})"
 
     def sheet(self, sheet: Worksheet) -> str:
-        return "" if sheet is self._home else f"{self.sheet_numbers[sheet.name]} "
+        return "" if sheet is self.owner.line.sheet else f"{self.sheet_numbers[sheet.name]} "
 
     def cell(self, cell: Cell) -> list[str]:
         name = self.line(cell.line)
         placed = [name + place for place in self._places(cell.line.sheet, cell.key)]
-        if self._are_matching([cell]):
+        if cell.key != self.owner.key and self._are_matching([cell]):
             placed.append(f"{name} at the matching {_step(cell.line.sheet)}")
         return [name, *placed] if len(cell.line.cells) == 1 else placed
 
@@ -47,7 +48,7 @@ class ReferenceWriter:
         if len(kept) < len(line.cells) and keys <= set(kept):
             wordings.append(f"over {list_keys(kept, keys)}{_NOT_STRUCK}")
         if line.sheet.keys == self._home.keys:
-            here = self._home.keys.index(self.owner.key)
+            here = self.positions[self.owner.key]
             step = _step(self._home)
             stretches = {
                 f"from this {step} on": self._home.keys[here:],
@@ -98,7 +99,7 @@ class ReferenceWriter:
         if key == self.owner.key:
             return ["", fixed]
         if sheet is self._home:
-            offset = sheet.keys.index(key) - sheet.keys.index(self.owner.key)
+            offset = self.positions[key] - self.positions[self.owner.key]
             if abs(offset) == 1:
                 return [fixed, f" of {'next' if offset > 0 else 'previous'} {_step(sheet)}"]
         return [fixed]

@@ -1,8 +1,9 @@
 """Where each worksheet and figure sits. A worksheet's tab is named by its number, such as B-2."""
 
+from functools import cache
 from typing import NamedTuple
 
-from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_col_to_name
 
 from schemas.report import Report
 from schemas.worksheet import Cell, Worksheet
@@ -13,6 +14,8 @@ HEADING_ROW = 3
 CAPTIONS = 3
 """A line's number, label and derivation come before its figures, whichever way it runs."""
 
+_column_letters = cache(xl_col_to_name)
+
 
 class CellPlace(NamedTuple):
     tab: str
@@ -21,10 +24,10 @@ class CellPlace(NamedTuple):
 
     @property
     def a1(self) -> str:
-        return str(xl_rowcol_to_cell(self.row, self.column))
+        return f"{_column_letters(self.column)}{self.row + 1}"
 
     def through(self, last: "CellPlace") -> str:
-        return str(xl_range(self.row, self.column, last.row, last.column))
+        return self.a1 if self == last else f"{self.a1}:{last.a1}"
 
 
 def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> CellPlace:

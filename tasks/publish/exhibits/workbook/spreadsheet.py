@@ -36,25 +36,26 @@ class Spreadsheet(Notation):
         return text
 
     def cell(self, cell: Cell) -> str:
-        return self._range([cell])
+        place = self._places[cell]
+        return self._on(place.tab, place.a1)
 
     def number(self, value: float) -> str:
         return exact_number(value).upper()
 
     def call(self, call: FunctionCall) -> Spelling:
         if call.function == "round":
-            return Spelling(f"ROUND({self.spell(call.arguments[0])},{int(call.constants[0])})")
+            return f"ROUND({self.spell(call.arguments[0])},{int(call.constants[0])})", Binding.ATOM
         if call.function == "growth":
             return self._growth(call)
         count = len(call.arguments)
         arguments = [self._range(run) for run in self._runs(call.arguments)]
         if call.function == "geomean":  # GEOMEAN would refuse a ratio of zero
-            return Spelling(f"{_nested('PRODUCT', arguments)}^(1/{count})", Binding.POWER)
+            return f"{_nested('PRODUCT', arguments)}^(1/{count})", Binding.POWER
         if call.function != "mean":
-            return Spelling(_nested(call.function.upper(), arguments))
+            return _nested(call.function.upper(), arguments), Binding.ATOM
         if len(arguments) > _MOST_ARGUMENTS:
-            return Spelling(f"{_nested('SUM', arguments)}/{count}", Binding.PRODUCT)
-        return Spelling(f"AVERAGE({','.join(arguments)})")
+            return f"{_nested('SUM', arguments)}/{count}", Binding.PRODUCT
+        return f"AVERAGE({','.join(arguments)})", Binding.ATOM
 
     def _growth(self, call: FunctionCall) -> Spelling:
         """exp(b) - 1, where the slope b is the sum of (t - mean t) ln y over that of (t - mean t)².
@@ -74,37 +75,38 @@ class Spreadsheet(Notation):
                 separator = "," if first and second and first.row == second.row else ";"
                 terms.append(f"SUMPRODUCT(LN({self._range(run)}),{{{separator.join(numbers)}}})")
         spread = self.number(fsum(offset**2 for offset in offsets))
-        return Spelling(f"EXP({_sum(terms)}/{spread})-1", Binding.SUM)
+        return f"EXP({_sum(terms)}/{spread})-1", Binding.SUM
 
     def _place(self, term: Formula) -> CellPlace | None:
-        return self._places[term] if isinstance(term, Cell) else None
+        return self._places[term] if type(term) is Cell else None
 
     def _runs(self, terms: Sequence[Formula]) -> list[list[Formula]]:
         """The terms in order, with cells that follow one another down or across grouped."""
         runs: list[list[Formula]] = []
+        below = beside = None  # the places that would extend the last run
         for term in terms:
-            if runs and self._extends(runs[-1], term):
+            place = self._place(term)
+            if place is None:
+                runs.append([term])
+                below = beside = None
+                continue
+            goes_down, goes_across = place == below, place == beside
+            if goes_down or goes_across:
                 runs[-1].append(term)
             else:
                 runs.append([term])
+            below = None if goes_across else (place.tab, place.row + 1, place.column)
+            beside = None if goes_down else (place.tab, place.row, place.column + 1)
         return runs
-
-    def _extends(self, run: Sequence[Formula], term: Formula) -> bool:
-        first, last, place = self._place(run[0]), self._place(run[-1]), self._place(term)
-        if not (first and last and place):
-            return False
-        below = CellPlace(last.tab, last.row + 1, first.column)
-        beside = CellPlace(last.tab, first.row, last.column + 1)
-        return (place == below and first.column == last.column) or (
-            place == beside and first.row == last.row
-        )
 
     def _range(self, run: Sequence[Formula]) -> str:
         first, last = self._place(run[0]), self._place(run[-1])
-        if not (first and last):
-            return self.spell(run[0])
-        cells = first.a1 if first is last else first.through(last)
-        return cells if first.tab == self._tab else f"'{first.tab}'!{cells}"
+        if first and last and first is not last:
+            return self._on(first.tab, first.through(last))
+        return self.spell(run[0])
+
+    def _on(self, tab: str, cells: str) -> str:
+        return cells if tab == self._tab else f"'{tab}'!{cells}"
 
 
 def _sum(terms: Sequence[str]) -> str:
