@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, overload
 
 from flows.calc.calculation import Calculation, checked_options, notes_of, one_exhibit
 from flows.calc.groups import ByGroup, for_each_group
@@ -65,6 +65,56 @@ class _Choices:
     mack: bool
     draws: tuple[int, int] | None
     may_be_increments: bool
+
+
+@overload
+def develop(
+    source: Source,
+    *,
+    origin: str,
+    age: str | None = ...,
+    valuation: str | None = ...,
+    value: str | None = ...,
+    by: None = ...,
+    average: Literal["volume", "simple", "geometric"] = ...,
+    latest: int | None = ...,
+    drop_high_low: bool = ...,
+    exclude: Iterable[tuple[str | int, int]] = ...,
+    select: Mapping[str, float] | None = ...,
+    tail: float | str | None = ...,
+    mack: bool = ...,
+    bootstrap: bool = ...,
+    trials: int | None = ...,
+    seed: int | None = ...,
+    incremental: bool = ...,
+    age_unit: Literal["months", "years"] | None = ...,
+    column_map: ColumnMap | None = ...,
+) -> Developed: ...
+
+
+@overload
+def develop(
+    source: Source,
+    *,
+    origin: str,
+    age: str | None = ...,
+    valuation: str | None = ...,
+    value: str | None = ...,
+    by: str | None,
+    average: Literal["volume", "simple", "geometric"] = ...,
+    latest: int | None = ...,
+    drop_high_low: bool = ...,
+    exclude: Iterable[tuple[str | int, int]] = ...,
+    select: Mapping[str, float] | None = ...,
+    tail: float | str | None = ...,
+    mack: bool = ...,
+    bootstrap: bool = ...,
+    trials: int | None = ...,
+    seed: int | None = ...,
+    incremental: bool = ...,
+    age_unit: Literal["months", "years"] | None = ...,
+    column_map: ColumnMap | None = ...,
+) -> Developed | ByGroup[Developed]: ...
 
 
 def develop(

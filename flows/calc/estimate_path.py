@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, overload
 
 import pandas as pd
 
@@ -56,6 +56,48 @@ class EstimatePath(Calculation):
     origins: Mapping[str, OriginPath]
     link_ratios: Mapping[str, Mapping[str, float]]
     unit: Unit
+
+
+@overload
+def estimate_path(
+    source: Source,
+    *,
+    origin: str,
+    age: str | None = ...,
+    valuation: str | None = ...,
+    value: str | None = ...,
+    premium: str | None = ...,
+    by: None = ...,
+    model: Literal["log-t", "lognormal"] = ...,
+    confidence: float = ...,
+    trials: int = ...,
+    seed: int = ...,
+    chart: str | None = ...,
+    incremental: bool = ...,
+    age_unit: Literal["months", "years"] | None = ...,
+    column_map: ColumnMap | None = ...,
+) -> EstimatePath: ...
+
+
+@overload
+def estimate_path(
+    source: Source,
+    *,
+    origin: str,
+    age: str | None = ...,
+    valuation: str | None = ...,
+    value: str | None = ...,
+    premium: str | None = ...,
+    by: str | None,
+    model: Literal["log-t", "lognormal"] = ...,
+    confidence: float = ...,
+    trials: int = ...,
+    seed: int = ...,
+    chart: str | None = ...,
+    incremental: bool = ...,
+    age_unit: Literal["months", "years"] | None = ...,
+    column_map: ColumnMap | None = ...,
+) -> EstimatePath | ByGroup[EstimatePath]: ...
 
 
 def estimate_path(
