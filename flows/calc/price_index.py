@@ -50,7 +50,7 @@ def price_index(
     """Fisher's ideal index, unrounded. The base is the latest period unless one is named."""
     if (amount := losses or pure_premium) is None or (losses and pure_premium):
         raise UsageError("Name the column of losses or that of pure premiums, but not both.")
-    columns = [Column(period, Kind.PERIOD, ""), Column(group, Kind.TEXT, "")]
+    columns = [Column(period, Kind.PERIOD, "", is_label=True), Column(group, Kind.TEXT, "")]
     columns += [Column(name, Kind.NUMBER, "", minimum=0) for name in (exposure, amount)]
     table, file = read_table(source, columns, column_map), source_name(source)
     table = without_subtotals(table, [group], exposure, file)

@@ -71,7 +71,10 @@ def trend(
         raise UsageError("A forecast of the regressor needs the regressor's own column too.")
     settings = checked_options(ModelOptions, dotted_table(options or {}))
     numbers = filter(None, (value, regressor, regressor_forecast))
-    columns = [Column(period, Kind.PERIOD, ""), *([Column(by, Kind.TEXT, "")] if by else [])]
+    columns = [
+        Column(period, Kind.PERIOD, "", is_label=True),
+        *([Column(by, Kind.TEXT, "")] if by else []),
+    ]
     columns += [Column(n, Kind.NUMBER, "", required=False, needs_header=True) for n in numbers]
     table = read_table(source, columns, column_map)
     left_out = _left_out(table.frame[period], exclude)

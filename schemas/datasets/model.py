@@ -38,6 +38,8 @@ class Column:
     """Whether a column that is not required must still be there, with blanks allowed."""
     is_users_own: bool = False
     """Whether this is one of a data set's open columns, whose text may well be numbers."""
+    is_label: bool = False
+    """Whether its periods only order and name results, and are not set against a filing's dates."""
 
     @property
     def is_ratio(self) -> bool:

@@ -12,6 +12,7 @@ from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.periods import PeriodColumn
 
 _CELL = ["group", "year_start", "end"]
+_JULY = 6  # months from January
 
 
 def by_year(
@@ -27,7 +28,7 @@ def by_year(
     if fault := _fault(cells, origins, first, has_valuations):
         raise log.refusal("origin", f"{dataset.name} is kept by year. {fault}", column="origin")
     if first.months < 12:
-        cells = _added_up(cells, first, amounts, log)
+        cells = _added_up(cells, first, _first_month_of_years(origins), amounts, log)
     years = (cells["start"] + 11) // 12
     valuations = cells["valued_on"]
     age = cells["stated_age"].fillna(cells["age_months"].where(valuations.isna()))
@@ -59,7 +60,7 @@ def _fault(
 
 
 def _note_fiscal(year: Period, origins: PeriodColumn, log: Log) -> None:
-    if origins.year_end_is_assumed:
+    if origins.year_end_is_assumed and min(origins.periods.values()).months == 12:
         stored = f"{year.year - 1}/{year.year % 100:02} is stored as {year.year}"
         month = "to the month in which they end, which the file does not say"
     else:
@@ -71,9 +72,23 @@ def _note_fiscal(year: Period, origins: PeriodColumn, log: Log) -> None:
     log.note("origin", message, column="origin")
 
 
-def _added_up(cells: pd.DataFrame, first: Period, amounts: Sequence[str], log: Log) -> pd.DataFrame:
-    """Sum shorter origins into calendar years or, if they straddle those, years from the first."""
-    offset = first.first_month % 12 if first.early else 0
+def _first_month_of_years(origins: PeriodColumn) -> int:
+    """Months from January to the start of the years that shorter origins make.
+
+    They start with the first origin if the origins straddle the calendar's periods, make whole
+    years from there, or run from July to any month but December.
+    """
+    if origins.year_end_is_assumed:
+        return _JULY
+    first, last = min(origins.periods.values()), max(origins.periods.values())
+    start, end = first.first_month % 12, last.end_month % 12
+    return start if first.early or start == end or (start == _JULY and end) else 0
+
+
+def _added_up(
+    cells: pd.DataFrame, first: Period, offset: int, amounts: Sequence[str], log: Log
+) -> pd.DataFrame:
+    """Sum shorter origins into years that start `offset` months after the calendar's."""
     cells = cells.dropna(subset=list(amounts), how="all")
     cells = cells.assign(
         year_start=cells["start"] - (cells["start"] - offset) % 12,

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from schemas.datasets import Dataset
-from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
 from schemas.findings import FindingsError
 from schemas.wording import counted
 from tasks.core.increments import origins_that_collapse
@@ -52,7 +52,13 @@ def read_triangles(part: FilePart) -> pa.Table | None:
     labels = [column for column in labels_of(dataset) if column.name in layout.names]
     try:
         cells, origins = arrange(
-            rows, labels, [] if is_wide else amounts, layout, log, to_store=True
+            rows,
+            labels,
+            [] if is_wide else amounts,
+            layout,
+            log,
+            to_store=True,
+            are_ratios=dataset is LINK_RATIOS,
         )
     except FindingsError as stop:
         if set(stop.findings) != set(log.findings):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,8 +22,17 @@ _AGE = re.compile(
     r"(?:@|x|d|m|dev(?:elopment)?|lag|age|dy|year|yr|month|report)?[-_ .]*(\d{1,4}(?:[.,]\d+)?)"
     r"(?:st|nd|rd|th)?[-_ ]*(m|mos?|mths?|months?|y|yrs?|years?|report)?\.?"
 )
+_SPAN = re.compile(r"(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3}) ?(m|mos?|mths?|months?|y|yrs?|years?)?")
 _MOST_YEARS = 100
 _SERIAL_ORIGIN = re.compile(r"\d{1,3}")
+
+
+class AgeSpan(NamedTuple):
+    """Two ages, as in '12-24 months'. The unit is as it is written, and may be empty."""
+
+    start: int
+    end: int
+    unit: str
 
 
 def date_order(texts: Iterable[str], setting: str | None, log: Log, column: str | None) -> str:
@@ -84,6 +93,8 @@ def is_valuation(text: str) -> bool:
 
 def rank(text: str) -> float:
     """A number that rises with the age or valuation, or NaN if the text is neither."""
+    if span := parse_span(text):
+        return span.end
     return _month_end(text) or (parse_age(text) if is_age(text) else math.nan)
 
 
@@ -99,6 +110,13 @@ def parse_age(text: str) -> float:
     if not age:
         raise ValueError("is not an age. Write it as a number of months, such as 12")
     return float(age[1].replace(",", "."))
+
+
+def parse_span(text: str) -> AgeSpan | None:
+    span = _SPAN.fullmatch(text.lower())
+    if not span or int(span[1]) >= int(span[2]):
+        return None
+    return AgeSpan(int(span[1]), int(span[2]), span[3] or "")
 
 
 def is_age(text: str) -> bool:

@@ -15,11 +15,26 @@ import pyarrow.compute as pc
 from schemas.datasets import Kind
 from tasks.core.periods import Period
 from tasks.intake.reader.cells import as_mask
-from tasks.intake.reader.dates import DATE_ORDERS, date_readings, depends_on_order, month_starts
+from tasks.intake.reader.dates import (
+    DATE_ORDERS,
+    date_readings,
+    depends_on_order,
+    is_shorthand,
+    month_starts,
+    parse_year,
+)
 from tasks.intake.reader.layout import NUMERIC, ColumnPlace, SheetLayout
 from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.numbers import readings
-from tasks.intake.reader.periods import PeriodColumn, named_period, order_of_periods, read_periods
+from tasks.intake.reader.periods import (
+    BY_THE_CALENDAR,
+    PeriodColumn,
+    named_period,
+    order_of_periods,
+    read_periods,
+    shorthand_note,
+    year_of_date,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,7 @@ class Conventions:
     def __init__(self, layout: SheetLayout, log: Log) -> None:
         self._layout = layout
         self._log = log
+        self._has_noted_a_name = False
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -94,16 +110,33 @@ class Conventions:
             self._log.error("date_order", message, row=cell.row, column=cell.column)
         return "month-first"
 
-    def period(self, text: str) -> Period:
+    def year(self, text: str) -> int:
+        year = parse_year(text)
+        if is_shorthand(text):
+            self._note_once(shorthand_note(text, Period(year, 1)))
+        return year
+
+    def _note_once(self, message: str) -> None:
+        if not self._has_noted_a_name:
+            self._has_noted_a_name = True
+            self._log.note("period", message)
+
+    def period(self, text: str, *, is_label: bool) -> Period:
         """The period that a text stands for, in the light of the rest of its column."""
-        if named := named_period(text):
+        if (named := named_period(text)) and not is_shorthand(text):
             return named
         column = self._periods
         if text not in column.periods and text not in column.faults:  # as from a column map
             column = read_periods([text], self._order_of([text]))
             for note in column.notes.values():
                 self._log.note("period", note)
-        return column.period(text)
+        period = column.period(text)
+        if column.year_end_is_assumed and period.months < 12 and not is_label:
+            raise ValueError(f"does not say when its fiscal year ends, so {BY_THE_CALENDAR}")
+        if is_label and (year := year_of_date(text, period)):
+            self._note_once(f"Results call each year by its date's: {quoted(text)} is {year}.")
+            return Period(year, 1)
+        return period
 
     @cached_property
     def _periods(self) -> PeriodColumn:

@@ -42,16 +42,19 @@ _PARTS_OF_YEARS = [
     (letter, re.compile(pattern))
     for letter, word, part in (
         ("Q", r"q(?:tr|uarter)?\.? ?", "(?P<part>[1-4])"),
-        ("H", r"h(?:alf)? ?", "(?P<part>[12])"),
+        ("H", r"(?:h(?:alf)?|s(?:em(?:ester)?)?) ?", "(?P<part>[12])"),
     )
     for pattern in (
         rf"(?P<year>\d{{4}})[-/:._ ]*{word}{part}",
+        rf"[acp]y[-' ]?{_YEAR}[-/:._ ]*{word}{part}",
         rf"{word}{part}[-/,_' ]*{_YEAR}",
         rf"{part}(?:st|nd|rd|th)? ?{word}[-/,_' ]*{_YEAR}",
         rf"(?P<year>\d{{4}})[-/:._ ]*{part}(?:st|nd|rd|th)? ?{word}",
     )
 ]
 _PLAIN_YEAR = re.compile(r"(?:(?:[acfpu]y|ye)[- ]?)?(\d{4}|[12][,. ]\d{3}$)(?:[.,]0{1,2})?")
+_SHORT_YEAR = re.compile(r"(?:[acfpu]y|ye)[- ]?'?(\d\d)")
+_SEMESTER = re.compile(r"(?<![a-z])s(?:em(?:ester)?)?(?![a-z])")
 _SCIENTIFIC = re.compile(r"\d(?:\.\d+)?e\+0?\d")
 _PRIOR = re.compile(
     r"(?:all )?prior(?: years?)?(?: to \d{4})?|\d{4} ?(?:and|&|\+) ?(?:prior|earlier|before)"
@@ -91,7 +94,14 @@ def in_digits(text: str) -> str:
     return f"{float(text):.15g}" if _SCIENTIFIC.fullmatch(text.lower()) else text.lower()
 
 
+def is_shorthand(text: str) -> bool:
+    """Whether a period's name leaves out its century, as FY22, or is a semester's, as 2018S1."""
+    return bool(_SHORT_YEAR.fullmatch(text.lower()) or _SEMESTER.search(text.lower()))
+
+
 def parse_year(text: str) -> int:
+    if short := _SHORT_YEAR.fullmatch(text.lower()):
+        return _date(short[1], "1", "1").year
     parts = _PLAIN_YEAR.fullmatch(in_digits(text))
     if not parts or not FIRST_YEAR <= (year := int(re.sub(r"\D", "", parts[1]))) <= LAST_YEAR:
         raise ValueError("is not a year. Write it as 2024")

@@ -205,11 +205,11 @@ class Parser:
             case Kind.DATE:
                 return self._date(text)
             case Kind.YEAR:
-                return dates.parse_year(text)
+                return self._conventions.year(text)
             case Kind.CALL_YEAR:
                 return dates.parse_call_year(text)
             case Kind.PERIOD:
-                return str(self._conventions.period(text))
+                return str(self._conventions.period(text, is_label=self._column.is_label))
             case Kind.STATE:
                 return _state(text)
             case Kind.CODE:

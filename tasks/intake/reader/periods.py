@@ -10,7 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise, product
 from typing import Literal, NamedTuple
@@ -22,7 +22,9 @@ from tasks.intake.reader.log import quoted
 _USUAL_YEAR_END = 6
 _FORMS = "2015, 2015H2, 2015Q3, 2015-07 or 2015-07 to 2016-06"
 _BOTH_ENDS = "Write both ends of each period, as 2015-07 to 2016-06"
+BY_THE_CALENDAR = "write each period by the calendar, as 2017Q3 or 2017-08 to 2017-10"
 _TWO_YEARS = re.compile(r"(?:[acfpu]y[- ]?)?(\d{4}) ?[-/\u2013] ?(\d\d|\d{4})")
+_FISCAL = re.compile(r"fy(?=[-' ]?\d)")
 _YEAR_AND_NUMBER = re.compile(r"((?:19|20)\d\d)([-/.]?)(0?[1-9]|1[0-2])")
 _BETWEEN_ENDS = re.compile(r" (?:to|through|thru) | ?[-/\u2013\u2014] ?")
 
@@ -63,12 +65,18 @@ def read_periods(
             rest.append(text)
     column = (
         _fiscal_years(rest, year_end_month)
+        or _fiscal_parts(rest, year_end_month)
         or _numbered_parts(rest, order)
         or _dated_periods(_months(rest, order), year_end_month)
     )
-    return PeriodColumn(
-        {**named, **column.periods}, column.notes, column.faults, column.year_end_is_assumed
-    )
+    notes = dict(column.notes)
+    if short := next(filter(dates.is_shorthand, named), None):
+        notes[short] = shorthand_note(short, named[short])
+    return replace(column, periods={**named, **column.periods}, notes=notes)
+
+
+def shorthand_note(text: str, period: Period) -> str:
+    return f"{quoted(text)} and its like are read as {period.name}s: it is {period}."
 
 
 def named_period(text: str) -> Period | None:
@@ -84,6 +92,12 @@ def named_period(text: str) -> Period | None:
             if 1 <= months <= 12:
                 spans.add(Period.starting(first.number, months))
     return spans.pop() if len(spans) == 1 else None
+
+
+def year_of_date(text: str, period: Period) -> int | None:
+    """The year in the date that stands for a fiscal year. Results of `calc` call it by that."""
+    days = dates.date_readings(text).values() if period.months == 12 and period.early else ()
+    return next((day.year for day in days), None)
 
 
 def periods_named(text: str, periods: Iterable[Period]) -> set[Period]:
@@ -124,6 +138,23 @@ def _fiscal_years(texts: Collection[str], year_end_month: int | None) -> PeriodC
     return PeriodColumn(periods, {first: note}, year_end_is_assumed=year_end_month is None)
 
 
+def _fiscal_parts(texts: Collection[str], year_end_month: int | None) -> PeriodColumn | None:
+    """Quarters or halves of fiscal years, as FY18 Q1 or Q1 FY18. FY18 ends in 2018."""
+    periods, early = {}, 12 - (year_end_month or _USUAL_YEAR_END)
+    for text in (text for text in texts if _FISCAL.search(text.lower())):
+        # With its year first it is named as a calendar year's is, and otherwise by its digits.
+        as_calendar = _FISCAL.sub("cy" if text.lower().startswith("fy") else "", text.lower())
+        if (part := named_period(as_calendar)) and part.months < 12:
+            periods[text] = Period.starting(part.first_month - early, part.months)
+    if not periods:
+        return None
+    first, period = next(iter(periods.items()))
+    note = shorthand_note(first, period)
+    if year_end_month is None:
+        note += f" That takes fiscal years to end in June. If they do not, {BY_THE_CALENDAR}."
+    return PeriodColumn(periods, {first: note}, year_end_is_assumed=year_end_month is None)
+
+
 def _numbered_parts(texts: Collection[str], order: str) -> PeriodColumn | None:
     """Parts of years written as 20221, 2022-1 or 2022.1. The highest number shows which parts."""
     found = {text: parts for text in texts if (parts := _YEAR_AND_NUMBER.fullmatch(text))}
@@ -151,8 +182,7 @@ def _numbered_parts(texts: Collection[str], order: str) -> PeriodColumn | None:
         for text, parts in found.items()
     }
     first, period = next(iter(periods.items()))
-    note = f"{quoted(first)} and its like are read as {period.name}s: it is {period}."
-    return PeriodColumn(periods, {first: note})
+    return PeriodColumn(periods, {first: shorthand_note(first, period)})
 
 
 def _dated_periods(found: Mapping[str, _Month], year_end_month: int | None) -> PeriodColumn:
@@ -160,6 +190,8 @@ def _dated_periods(found: Mapping[str, _Month], year_end_month: int | None) -> P
     if not found:
         return PeriodColumn()
     days = {month.day for month in found.values()}
+    if "other" in days and days <= {"other", "last"} and (column := _periods_around(found)):
+        return column
     if len(days) > 1 or days == {"other"}:
         fault = "is a date, and the column's dates do not all begin or all end months"
         return _refused(found, f"{fault}. Write periods as {_FORMS}")
@@ -188,6 +220,21 @@ def _dated_periods(found: Mapping[str, _Month], year_end_month: int | None) -> P
     if day == "unstated" and months == 1:
         return PeriodColumn(periods)
     note = f"Dates are read as {periods[first].name}s: {quoted(first)} is {periods[first]}."
+    return PeriodColumn(periods, {first: note})
+
+
+def _periods_around(found: Mapping[str, _Month]) -> PeriodColumn | None:
+    """The months that have one date each, or the calendar's quarters that have one mid-way."""
+    numbers = sorted(month.number for month in found.values())
+    months = _length(numbers) if len(set(numbers)) == len(numbers) else None
+    if months == 1:
+        periods = {text: Period(month.number, 12) for text, month in found.items()}
+    elif months == 3 and numbers[0] % 3 == 1:
+        periods = {text: Period(month.number // 3, 4) for text, month in found.items()}
+    else:
+        return None
+    first, period = next(iter(periods.items()))
+    note = f"Dates are read as the {period.name}s that they fall in: {quoted(first)} is {period}."
     return PeriodColumn(periods, {first: note})
 
 

@@ -19,7 +19,13 @@ from tasks.intake.reader.log import Log, quoted
 from tasks.intake.reader.periods import PeriodColumn
 from tasks.intake.reader.table import Table, as_frame, choose_sheet, read_rows
 from tasks.intake.reader.totals import SUMMARY_LABEL, is_total_label, note_summary
-from tasks.intake.reader.triangle_axes import column_for, origin_label, place_in_time, read_origins
+from tasks.intake.reader.triangle_axes import (
+    column_for,
+    origin_label,
+    place_in_time,
+    read_origins,
+    with_spans_as_ages,
+)
 from tasks.intake.reader.triangle_cells import (
     accumulate,
     refuse_repeats,
@@ -108,6 +114,7 @@ def arrange(
     log: Log,
     *,
     to_store: bool = False,
+    are_ratios: bool = False,
 ) -> tuple[pd.DataFrame, PeriodColumn]:
     """A sheet's rows as cumulative cells, in order of `group`, origin and age; and the origins.
 
@@ -132,6 +139,7 @@ def arrange(
     if cells["origin"].isna().all():
         log.stop_on_errors()
     origins = read_origins(cells, settings, log)
+    cells = with_spans_as_ages(cells, log, are_ratios=are_ratios)
     cells = place_in_time(cells, origins, amounts, settings, log, months_are_usual=to_store)
     cells["origin"] = cells["origin"].map({t: origin_label(t, origins) for t in origins.periods})
     first = min(origins.periods.values())

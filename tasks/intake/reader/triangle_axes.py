@@ -13,7 +13,7 @@ from schemas.spec.column_map import ColumnMap
 from tasks.core.periods import Period
 from tasks.intake.reader import ages, dates
 from tasks.intake.reader.log import Log, quoted
-from tasks.intake.reader.periods import PeriodColumn, order_of_periods, read_periods
+from tasks.intake.reader.periods import PeriodColumn, order_of_periods, read_periods, year_of_date
 
 _HALF_A_CENTURY = 600  # months
 _Value = TypeVar("_Value")
@@ -56,12 +56,37 @@ def read_origins(cells: pd.DataFrame, settings: ColumnMap, log: Log) -> PeriodCo
 def origin_label(text: str, origins: PeriodColumn) -> str:
     """What results call an origin. A fiscal year keeps the year or years that the file gave it."""
     period = origins.periods[text]
-    if period.months == 12 and period.early:
-        if origins.year_end_is_assumed:
-            return f"{period.year - 1}/{period.year % 100:02}"
-        for day in dates.date_readings(text).values():
-            return str(day.year)
-    return str(period)
+    if period.months == 12 and period.early and origins.year_end_is_assumed:
+        return f"{period.year - 1}/{period.year % 100:02}"
+    return str(year_of_date(text, period) or period)
+
+
+def with_spans_as_ages(cells: pd.DataFrame, log: Log, *, are_ratios: bool) -> pd.DataFrame:
+    """Read 12-24 as the age at which an amount is valued, 24, or from which a ratio runs, 12."""
+    texts, column = cells["age"].dropna().unique().tolist(), column_for("age", log)
+    spans = {text: span for text in texts if (span := ages.parse_span(text))}
+    if not spans:
+        return cells
+    first = min(spans, key=lambda text: spans[text].start)
+    fault = None
+    if plain := [text for text in texts if text not in spans]:
+        fault = f"The ages mix {quoted(first)} and {quoted(plain[0])}."
+    elif are_ratios and spans[first].start == 0:
+        fault = f"No link ratio can run over {quoted(first)}, since nothing is known at age 0."
+    elif not are_ratios and spans[first].start > 1:
+        fault = f"The ages start with {quoted(first)}, as those of link ratios do, and not from 0."
+    if fault:
+        raise log.refusal(
+            "unreadable", f"{fault} Write each as one age, such as 12.", column=column
+        )
+    read = {
+        text: f"{s.start if are_ratios else s.end} {s.unit}".strip() for text, s in spans.items()
+    }
+    message = f"{quoted(first)} and its like are read by one end: it is the age {read[first]}."
+    if not are_ratios:
+        message += " Amounts that arose within each span need --incremental."
+    log.note("age_span", message, column=column)
+    return cells.assign(age=cells["age"].map(read))
 
 
 def place_in_time(

@@ -100,7 +100,8 @@ def without_carried_forward(cells: pd.DataFrame, amounts: Sequence[str], log: Lo
         return cells
     message = f"Left out {repeats}. They only carry that diagonal forward, and are not yet valued."
     log.note("padding", message, row=first["source_row"])
-    return cells[cells["start"] + cells["age_months"] <= diagonal].reset_index(drop=True)
+    is_late = cells["start"] + cells["age_months"] > diagonal
+    return cells.drop(cells.index[is_late]).reset_index(drop=True)
 
 
 def refuse_repeats(cells: pd.DataFrame, amounts: Sequence[str], log: Log) -> None:

@@ -52,7 +52,11 @@ def lag_places(layout: SheetLayout) -> list[ColumnPlace]:
 
 
 def _lag_indexes(headers: Sequence[str]) -> list[int]:
-    return [at for at, text in enumerate(headers) if ages.is_age(text) or ages.is_valuation(text)]
+    return [
+        at
+        for at, text in enumerate(headers)
+        if ages.is_age(text) or ages.parse_span(text) or ages.is_valuation(text)
+    ]
 
 
 def _with_blank_corner(layout: SheetLayout, keys: Sequence[Column]) -> SheetLayout:

@@ -218,9 +218,45 @@ def test_shorter_origins_are_added_up_into_years(read):
 
 
 @pytest.mark.parametrize(
+    "origins",
+    [("2022H2", "2023H1", "2023H2", "2024H1"), ("FY23 H1", "FY23 H2", "FY24 H1", "FY24 H2")],
+)
+def test_halves_are_added_up_into_years_from_july(read, origins):
+    text = "origin,6,12,18,24\n{},10,15,16,17\n{},12,18,19,\n{},13,20,,\n{},14,,,\n"
+    candidate = read(text.format(*origins), constants=PAID)
+    found = stored(candidate, "year", "valuation", "age_months", "paid")
+    assert [row for row in found if row[1].month == 6] == [
+        (2023, date(2023, 6, 30), 12, 15 + 12),
+        (2023, date(2024, 6, 30), 24, 17 + 19),
+        (2024, date(2024, 6, 30), 12, 20 + 14),
+    ]
+    assert "year_end_month to 6" in said(candidate)
+
+
+def test_a_span_of_ages_is_the_end_of_an_amount_and_the_start_of_a_ratio(read, path):
+    wide = "year,0-12,12-24\nFY21,10,15\nFY22,12,\n"
+    long = "year,age,paid\nFY21,1-12 months,10\nFY21,13-24 months,15\nFY22,1-12 months,12\n"
+    for candidate in (read(wide, constants=PAID), read(long, constants=SCOPE)):
+        assert stored(candidate, "year", "age_months") == [(2021, 12), (2021, 24), (2022, 12)]
+        assert "it is the age 12" in said(candidate) and "it is 2021" in said(candidate)
+    assert ratefiling.develop(path(wide), origin="year").link_ratios == {"12-24": 1.5}
+    ratios = "year,12-24,24-36\n2021,1.5,1.1\n2022,1.4,\n"
+    candidate = read(ratios, dataset="link_ratios", constants=PAID)
+    assert stored(candidate, "age_months", "link_ratio") == [(12, 1.5), (24, 1.1), (12, 1.4)]
+    assert "link ratios" in refusal(read(ratios, constants=PAID)).message
+    assert "mix" in refusal(read("year,12,24,12-24\n2021,10,15,1.5\n", constants=PAID)).message
+
+
+def test_a_year_of_two_digits_is_read_with_a_note(read):
+    candidate = read("year,earned_premium\nFY99,5\nFY00,6\n", dataset=None, constants=SCOPE)
+    assert stored(candidate, "year") == [(1999,), (2000,)]
+    assert len(candidate.findings) == 1
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("origin,6,12\n2022H2,10,15\n2023H1,12,\n", "2022H1 has none"),
+        ("origin,6,12\n2022H2,10,15\n2023H1,12,17\n2023H2,13,\n", "2022H1 has none"),
         ("origin,12,24\n2022H1,10,15\n2022H2,12,16\n", "2022H2 has none"),
         ("origin,12,24\n1,10,15\n2,12,\n", "in full"),
     ],

@@ -102,3 +102,35 @@ def test_a_price_index_of_fiscal_years():
         rows, period="year", group="group", exposure="cars", losses="paid", base="2016"
     )
     assert found.index == approx({"2015-07 to 2016-06": 1, "2016-07 to 2017-06": 1.1})
+
+
+@pytest.mark.parametrize(
+    ("labels", "per_year", "following"),
+    [
+        ("FY18|FY19|FY20|FY21", 1, "2022"),
+        ("FY18 Q3|FY18 Q4|FY19 Q1|FY2019-Q2", 4, "2019Q1"),
+        ("Q3 FY18|4Q FY18|Q1FY19|Q2 FY2019", 4, "2019Q1"),
+        ("CY18 Q3|CY18 Q4|CY19 Q1|CY19 Q2", 4, "2019Q3"),
+        ("2018S1|2018-S2|S1 2019|2019 S2", 2, "2020H1"),
+        ("11/15/2021|12/15/2021|1/14/2022|2/28/2022", 12, "2022-03"),
+        ("2022-02-15|2022-05-15|2022-08-15|2022-11-15", 4, "2023Q1"),
+    ],
+)
+def test_labels_in_shorthand(labels, per_year, following):
+    costs = [1.05 ** (n / per_year) for n in range(4)]
+    frame = pd.DataFrame({"period": labels.split("|"), "cost": costs})
+    result = ratefiling.trend(frame, period="period", value="cost", model="exponential")
+    assert result.series["all"].annual_trend == approx(0.05)
+    assert result.series["all"].forecast_periods == [following]
+    assert labels.startswith("CY") or "read as" in result.notes[0]
+
+
+@pytest.mark.parametrize("day", ["07-01", "06-30"])
+def test_a_dated_year_is_called_by_the_year_of_its_date(day):
+    costs = [100 * 1.05**n * (9 if n == 2 else 1) for n in range(6)]
+    rows = pd.DataFrame({"period": [f"{y}-{day}" for y in range(2015, 2021)], "cost": costs})
+    found = trend(rows, exclude=[2017])
+    assert (found.annual_trend, found.forecast_periods) == (approx(0.05), ["2021"])
+    names = {"period": "period", "group": "group", "exposure": "cars", "losses": "cost"}
+    index = ratefiling.price_index(rows[:2].assign(group="a", cars=1), **names, base="2015")
+    assert (index.base, index.index) == ("2015", approx({"2015": 1, "2016": 1.05}))

@@ -81,11 +81,19 @@ def test_a_column_is_read_where_it_leaves_one_meaning(periods, texts, labels):
         ("Jun-15|Jun-16", "the first or the last month of a year"),
         ("2021-12-31|2022-12-31|2023-12-31|2024-09-30", "not evenly"),
         ("2022-01-01|2022-03-01|2022-05-01", "not evenly"),
-        ("2022-01-15|2022-02-15", "do not all begin or all end"),
+        ("2022-01-15|2022-01-29|2022-02-12", "do not all begin or all end"),
+        ("2022-01-15|2022-04-15", "do not all begin or all end"),
+        ("2021-07-15|2022-07-15", "do not all begin or all end"),
     ],
 )
 def test_two_meanings_are_refused(periods, errors, texts, cause):
     assert cause in errors(periods, *texts.split("|"))[0].message
+
+
+def test_quarters_of_an_unknown_fiscal_year_are_not_placed_in_time(file, errors):
+    columns = [Column("p", Kind.PERIOD, ""), Column("cost", Kind.NUMBER, "")]
+    found = errors(read_table, file("p,cost\nFY18 Q1,1\nFY18 Q2,2\n"), columns)
+    assert "does not say when its fiscal year ends" in found[0].message
 
 
 def test_a_year_is_named_for_the_year_in_which_it_ends():
