@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from schemas.datasets import Kind
 from tasks.core.periods import Period
-from tasks.intake.reader.cells import as_mask
+from tasks.intake.reader.cells import Cells, as_mask
 from tasks.intake.reader.dates import (
     DATE_ORDERS,
     date_readings,
@@ -246,22 +246,23 @@ class Conventions:
 
     def _candidates(
         self, columns: Sequence[tuple[int, str]], pattern: str
-    ) -> Iterator[list[_Cell]]:
+    ) -> Iterator[Iterator[_Cell]]:
         """For each chunk, the first cell with each distinct text that fits the pattern."""
         for cells in self._layout.body() if columns else ():
-            found = []
-            for index, name in columns:
-                texts = cells.column(index)
-                fits = as_mask(pc.match_substring_regex(texts, pattern))
-                encoded = texts.filter(fits).dictionary_encode()
-                _, firsts = np.unique(encoded.indices.to_numpy(), return_index=True)
-                found += [
-                    _Cell(text.strip(), int(row), name)
-                    for text, row in zip(
-                        encoded.dictionary.to_pylist(), cells.rows[fits][firsts], strict=True
-                    )
-                ]
-            yield found
+            yield _distinct_cells(cells, columns, pattern)
+
+
+def _distinct_cells(
+    cells: Cells, columns: Sequence[tuple[int, str]], pattern: str
+) -> Iterator[_Cell]:
+    """One at a time, since the first number with a point usually settles the matter."""
+    for index, name in columns:
+        texts = cells.column(index)
+        fits = as_mask(pc.match_substring_regex(texts, pattern))
+        encoded = texts.filter(fits).dictionary_encode()
+        _, firsts = np.unique(encoded.indices.to_numpy(), return_index=True)
+        for text, row in zip(encoded.dictionary.to_pylist(), cells.rows[fits][firsts], strict=True):
+            yield _Cell(text.strip(), int(row), name)
 
 
 def ask_for_order(text: str) -> str:

@@ -1,5 +1,6 @@
 """Frames, Parquet and workbook values as text, digit for digit, so all formats read alike."""
 
+import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -21,7 +22,7 @@ def cell_text(value: object, decimal_mark: str | None) -> str:
     if isinstance(value, float):
         if value.is_integer():
             return str(int(value))
-        return "" if np.isnan(value) else repr(float(value)).replace(".", decimal_mark or ".")
+        return "" if math.isnan(value) else repr(float(value)).replace(".", decimal_mark or ".")
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     return value.isoformat(" ") if isinstance(value, datetime) else str(value)
