@@ -24,6 +24,7 @@ from tasks.core.contribution import Contribution
 from tasks.core.counts import ask_about_counts
 from tasks.core.reasonableness import ask_about_reasonableness, oddities_in_spec
 from tasks.core.review import review_asked, reviewed
+from tasks.core.stored_factors import ask_about_stored_factors
 from tasks.core.unread import ask_about_unread_data
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
@@ -132,6 +133,7 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
 
 def _reviewed_draft(context: Context[FilingSpec], step: StepRunner) -> Draft:
     """The kind's draft, with every question reviewed and SERFF's rate information added."""
+    ask_about_stored_factors(context)
     try:
         draft = kind_for(context.spec).draft(context, step)
     except (DataError, SpecError) as error:

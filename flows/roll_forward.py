@@ -2,17 +2,19 @@
 
 import calendar
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from flows.kinds import kind_for
-from flows.project import Project, filing_name
-from schemas.errors import UsageError
+from flows.project import Project
+from schemas.errors import SpecError, UsageError
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.selections import awaiting_review, carried_forward
 from schemas.spec.toml_text import spec_text
+from schemas.spec.underwriting import Underwriting
 from tasks.core.context import PastFiling
 from tasks.core.dated_settings import unchanged_settings
 from warehouse.outputs import write_whole
@@ -72,11 +74,9 @@ def roll_forward(
             written[code] = path
             notes += (f"{code}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
-        specs = opened.folder.glob(f"filings/{year}/*.toml")
-        unfiled = sorted(
-            {filing_name(path.stem) for path in specs} - {row.filing for row in filings}
-        )
-        skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
+        with suppress(SpecError):  # the filed runs need no spec files, so these may be gone
+            unfiled = sorted(opened.spec_paths(year).keys() - {row.filing for row in filings})
+            skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
     return RolledForward(year + 1, written, skipped, notes)
 
 
@@ -106,6 +106,15 @@ def _to_review(
     carried = unchanged_settings(filed.spec, spec, kind_for(spec).dated)
     if carried and not hasattr(spec, "based_on"):
         yield f"last year's figures to bring up to date: {', '.join(carried)}."
+    categories = getattr(spec, "underwriting", Underwriting()).categories
+    if fixed := [name for name, category in categories.items() if category.names_its_level]:
+        yield (
+            "fixed expense ratios that the filing will restate to the approved rate level: "
+            f"{', '.join(fixed)}. With a new ratio, update its rates_as_of or average_premium."
+        )
+    dropped = [name for name in filed.spec.select if name not in spec.select]
+    if dropped and not hasattr(spec, "based_on"):
+        yield f"selections dropped, since they are of one year: {', '.join(dropped)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):
         yield "last year's notes and exclusions are carried. Review them."
     if selections := awaiting_review(spec):

@@ -30,6 +30,7 @@ _EXPERIENCE = (
 )
 # A file of rate changes is loaded as the one or the other, by whether it has a line.
 _TWINS = {RATE_CHANGES.name: LEVEL_CHANGES.name, LEVEL_CHANGES.name: RATE_CHANGES.name}
+_COUNTRYWIDE = "US"
 # A table with more states than this that have no experience was meant to cover the country.
 _MOST_STRAY_STATES = 2
 
@@ -95,7 +96,11 @@ def strays_near(
         unread = {holding for holding in unread if holding.dataset not in loaded}
     for holding in known:
         is_own_line = holding.dataset in own and holding.line == own[holding.dataset]
-        if holding.state != state:
+        if holding.state == _COUNTRYWIDE != state and twins and holding.dataset in _TWINS:
+            # Rate changes are approved state by state, so these may be any state's.
+            if holding in unread and may_be_line(holding.line or name, name):
+                yield holding
+        elif holding.state != state:
             is_near = holding.dataset not in loaded or are_near_states(holding.state, state)
             if is_own_line and is_near and holding in unread and _is_among_few(holding, unread):
                 yield holding

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import TypeVar
 
 from flows.attribution.drivers import Driver
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
+from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.levels import ApprovedChange, is_same_change
-from schemas.spec.multiplier import CarriedMultiplier, Multiplier
+from schemas.spec.multiplier import CarriedMultiplier, Multiplier, MultiplierSpec
 from schemas.worksheet import Unit
+
+_Multiplied = TypeVar("_Multiplied", AssignedRiskSpec, MultiplierSpec)
 
 DRIVERS = (
     Driver("underwriting", "Underwriting expense", ("underwriting",), (UNDERWRITING_EXPENSES,)),
@@ -26,10 +30,10 @@ TEMPLATE = {
 """Examples. A blank reason is refused, so none of them can be filed unseen."""
 
 
-def next_multiplier(
-    settings: Multiplier, figures: Mapping[str, float], approved: ApprovedChange | None
-) -> Multiplier:
-    """The filed multiplier as the current one.
+def with_filed_multiplier(
+    spec: _Multiplied, figures: Mapping[str, float], approved: ApprovedChange | None
+) -> _Multiplied:
+    """The spec with the filed multiplier as the current one.
 
     If another change was approved than the one proposed, only the order says what the multiplier
     is. It is then left out, and next year's filing asks for it.
@@ -41,7 +45,8 @@ def next_multiplier(
     carried = None
     if approved and approved.assumed:
         carried = CarriedMultiplier(effective_date=approved.effective_date, change=approved.change)
-    return settings.model_copy(update={"current": current, "carried": carried})
+    multiplier = spec.multiplier.model_copy(update={"current": current, "carried": carried})
+    return spec.model_copy(update={"multiplier": multiplier})
 
 
 def with_approved_multiplier(

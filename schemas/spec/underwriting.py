@@ -1,10 +1,11 @@
 """The `[underwriting]` table of a filing spec."""
 
+from collections.abc import Container
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Count, Name, Reason, Section, Share, Year
+from schemas.spec.section import Amount, Count, Day, Name, Positive, Reason, Section, Share, Year
 
 
 class ExpenseCategory(Section):
@@ -22,6 +23,16 @@ class ExpenseCategory(Section):
     """The fixed provision in dollars an exposure, for a category that has no history."""
     reason: Reason | None = None
     """Where `ratio` or `per_exposure` comes from. It is printed in the filing."""
+    rates_as_of: Day | None = None
+    """The day whose rates are in the premium that a given or selected ratio is to. Its fixed part
+    is divided by the rate changes since. If unset, the ratio is to premium at current rates."""
+    average_premium: Positive | None = None
+    """In a claims-made filing, in place of `rates_as_of`: the average premium that the ratio is
+    to. If unset, the current one."""
+
+    @property
+    def names_its_level(self) -> bool:
+        return self.rates_as_of is not None or self.average_premium is not None
 
     @property
     def is_given(self) -> bool:
@@ -52,3 +63,15 @@ class Underwriting(Section):
     """The year at whose middle dollars an exposure are stated. If unset, the history's last year,
     or else the last that is complete at the valuation."""
     categories: dict[Name, ExpenseCategory] = Field(default_factory=dict)
+
+    def typed_fixed_ratios(self, selected: Container[str]) -> dict[str, str]:
+        """The categories whose ratio is given or selected and has a fixed part, with its key."""
+        keys = {}
+        for name, category in self.categories.items():
+            if not category.fixed_share or (self.fixed_per == "exposure" and not category.is_given):
+                continue
+            if f"underwriting.{name}.ratio" in selected:
+                keys[name] = f"select.underwriting.{name}.ratio"
+            elif category.ratio:
+                keys[name] = f"underwriting.categories.{name}.ratio"
+        return keys

@@ -15,6 +15,13 @@ def unchanged_settings(last: FilingSpec, this: FilingSpec, patterns: Sequence[st
     return [key for key, value in now.items() if before.get(key) == value]
 
 
+def is_as_last_filed(context: Context[Spec], pattern: str) -> bool:
+    """Whether a setting, or a selection as `select.NAME`, has the value of the last filing."""
+    if not context.history:
+        return False
+    return bool(unchanged_settings(context.history[0].spec, context.spec, [pattern]))
+
+
 def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
     """Disclose the dated settings that are still the last filing's, and question such tails."""
     if not context.history:
@@ -30,7 +37,9 @@ def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
 
 
 def _dated_settings(spec: FilingSpec, patterns: Sequence[str]) -> dict[str, object]:
-    settings = _flattened(spec.model_dump(exclude_defaults=True, exclude={"select"}), "")
+    selected = {name: selection.value for name, selection in spec.select.items()}
+    table = spec.model_dump(exclude_defaults=True, exclude={"select"})
+    settings = _flattened(table | {"select": selected}, "")
     return {key: value for key, value in settings if any(fnmatchcase(key, p) for p in patterns)}
 
 

@@ -14,7 +14,7 @@ from tests.properties.months import (
     month,
     random_changes,
 )
-from tests.properties.project import because
+from tests.properties.project import because, fixed_expense
 from tests.toy import PAID, PREMIUM, REPORTED, SHARES, share
 
 FIRST_YEAR = 2017
@@ -151,11 +151,15 @@ class Overhead:
 class RateBook(LossCostBook):
     """Current rates may provide for other expense and profit than are now needed."""
 
-    def __init__(self, rng, *, is_adequate):
+    def __init__(self, rng, *, is_adequate, fixed_ratio=0):
         super().__init__(rng, is_adequate=is_adequate)
         self.overhead = Overhead(rng)
         self.provided_for = rng.uniform(0.6, 0.8)
-        self.target_cost_ratio = self.overhead.permissible
+        self.target_cost_ratio = self.overhead.permissible - fixed_ratio / self.need
+        dated = {"rates_as_of": day_before(self.valuation)} if is_adequate else {}
+        self.overhead.settings["underwriting"]["categories"] |= fixed_expense(fixed_ratio, **dated)
+        if fixed_ratio and not is_adequate:
+            self.trend, self.net_trend = 0, 1
 
     def specs(self):
         spec = super().specs()["IA"]

@@ -16,7 +16,7 @@ from tests.properties.months import (
     month,
     random_changes,
 )
-from tests.properties.project import because
+from tests.properties.project import because, fixed_expense
 
 FIRST_YEAR = 2018
 # The share of ultimate at a year's first valuation, its second, and so on; 1 thereafter.
@@ -39,7 +39,7 @@ class CoverageTruth:
 class CompanyBook:
     takes_another_change = True
 
-    def __init__(self, rng, *, is_adequate):
+    def __init__(self, rng, *, is_adequate, fixed_ratio=0):
         self.rng, self.years_on, self.in_spec = rng, 0, []
         self.year_end = rng.choice([12, 12, 3, 6, 9])
         self.valuation = month(2025, self.year_end) + 1 + rng.choice([0, 0, 3, 6])
@@ -48,6 +48,9 @@ class CompanyBook:
         self.basis = rng.choice(["accident_year", "policy_year"])
         self.future = Span(self.effective, self.period, self.term)
         self.loss_trend, self.premium_trend = rng.uniform(-0.03, 0.09), rng.uniform(-0.02, 0.04)
+        if fixed_ratio and not is_adequate:
+            self.loss_trend = self.premium_trend
+        self.fixed_ratio = fixed_ratio
         self.net_trend = (1 + self.loss_trend) / (1 + self.premium_trend)
         self.variable, self.profit = rng.uniform(0.1, 0.25), rng.uniform(-0.02, 0.08)
         self.unallocated = rng.uniform(0, 0.12)
@@ -59,6 +62,8 @@ class CompanyBook:
         self.fixed = rng.choice([0, rng.uniform(0.02, 0.05)]) * self.unit
         self.coverages = {name: self._coverage(is_adequate, len(names)) for name in names}
         self.settings = self._settings()
+        dated = {"rates_as_of": day_before(self.valuation)} if is_adequate else {}
+        self.settings["underwriting"]["categories"] |= fixed_expense(fixed_ratio, **dated)
 
     def _coverage(self, is_adequate, count):
         rng = self.rng
@@ -68,7 +73,9 @@ class CompanyBook:
         need = 1 if is_adequate else rng.randint(85, 125) / 100
         cost = rng.uniform(0.3, 0.9) * self.unit
         whole = cost * (1 + self.unallocated) + self.fixed / count
-        rate = whole / (1 - self.variable - self.profit) / need / level(changes)
+        rate = (
+            whole / ((1 - self.variable - self.profit) * need - self.fixed_ratio) / level(changes)
+        )
         exposures = {year: rng.uniform(1e8, 2e8) / self.unit for year in range(FIRST_YEAR, 2028)}
         return CoverageTruth(exposures, changes, need, cost, rate)
 

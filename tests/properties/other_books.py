@@ -7,7 +7,7 @@ import pandas as pd
 
 from tests.properties.call_books import Overhead
 from tests.properties.months import Change, first_day, grown, level, month, random_changes
-from tests.properties.project import because
+from tests.properties.project import because, fixed_expense
 
 VALUATION = month(2026)
 COMMON = {"valuation": date(2025, 12, 31), "rounding": {"enabled": False}}
@@ -119,8 +119,10 @@ class ClaimsMadeBook:
 
     takes_another_change = True
 
-    def __init__(self, rng, *, is_adequate):
+    def __init__(self, rng, *, is_adequate, fixed_ratio=0):
         self.years_on, self.trend = 0, rng.uniform(-0.02, 0.1)
+        if fixed_ratio and not is_adequate:
+            self.trend = 0
         self.net_trend = 1 + self.trend
         self.effective, self.period = VALUATION + rng.randint(3, 15), rng.choice([6, 12, 24])
         first, second, third = rng.randint(3, 6), rng.randint(1, 2), 1
@@ -132,6 +134,8 @@ class ClaimsMadeBook:
         self.asserted = [first / claims, (first + second * (1 + unreported)) / claims, 1.0]
         self.steps = [(first + second + third) / claims, 1 - third * unreported / claims, 1.0]
         self.exposure, self.severity = rng.choice([30, 200]), rng.uniform(2e5, 4e5)
+        if fixed_ratio:
+            self.exposure = 1  # so that rounding two carried rates to the dollar is as nothing
         self.free_tail, self.unallocated = rng.uniform(0, 0.06), rng.uniform(0.03, 0.12)
         self.variable, self.profit = rng.uniform(0.1, 0.2), rng.uniform(-0.03, 0.05)
 
@@ -139,7 +143,11 @@ class ClaimsMadeBook:
         cost = claims * self.severity / self.exposure * grown(self.trend, attached - month(2025, 7))
         loaded = cost * (1 + self.unallocated) * (1 + self.free_tail)
         self.need = 1 if is_adequate else rng.uniform(0.85, 1.25)
-        self.base_rate = loaded / (1 - self.variable - self.profit) / self.need
+        self.base_rate = loaded / ((1 - self.variable - self.profit) * self.need - fixed_ratio)
+        average = self.base_rate * (0.2 * self.steps[0] + 0.3 * self.steps[1] + 0.5)
+        pinned = {"average_premium": average} if is_adequate else {}
+        self.categories = {"commissions": because(ratio=self.variable)}
+        self.categories |= fixed_expense(fixed_ratio, **pinned)
         self.standard = rng.choice([None, rng.uniform(50, 500)])
         self.taken = 0.0
 
@@ -154,7 +162,7 @@ class ClaimsMadeBook:
             "lag": {"table": because(by_year=self.asserted)},
             "free_tail": because(load=self.free_tail),
             "current": {"base_rate": self.base_rate, "step_factors": self.steps},
-            "underwriting": {"categories": {"commissions": because(ratio=self.variable)}},
+            "underwriting": {"categories": self.categories},
             "profit": because(provision=self.profit),
             "select": {"adjustment_expense.unallocated": because(value=self.unallocated)},
         }
@@ -219,8 +227,10 @@ class WarrantyBook:
 
     takes_another_change = True
 
-    def __init__(self, rng, *, is_adequate):
+    def __init__(self, rng, *, is_adequate, fixed_ratio=0):
         self.rng, self.years_on, self.trend = rng, 0, rng.uniform(0, 0.08)
+        if fixed_ratio and not is_adequate:
+            self.trend = 0
         self.net_trend = 1 + self.trend
         self.effective, self.period = VALUATION + rng.choice([3, 6, 12]), rng.choice([6, 12, 24])
         self.term, self.miles = rng.choice([24, 36, 48]), rng.choice([9000, 12000])
@@ -233,7 +243,11 @@ class WarrantyBook:
         self.need = 1 if is_adequate else rng.uniform(0.85, 1.25)
         sold = self.effective + self.period / 2
         cost = sum(amount for _, amount in self._claims(sold, sold + self.term))
-        self.rate = cost / (1 - self.variable - self.profit) / self.need / level(self.changes)
+        for_losses = (1 - self.variable - self.profit) * self.need - fixed_ratio
+        self.rate = cost / for_losses / level(self.changes)
+        dated = {"rates_as_of": COMMON["valuation"]} if is_adequate else {}
+        self.categories = {"commissions": because(ratio=self.variable)}
+        self.categories |= fixed_expense(fixed_ratio, **dated)
 
     def specs(self):
         changes = [
@@ -248,7 +262,7 @@ class WarrantyBook:
             "rate_period_months": self.period,
             "driving": because(miles=[self.miles]),
             "premium": {"approved_changes": changes},
-            "underwriting": {"categories": {"commissions": because(ratio=self.variable)}},
+            "underwriting": {"categories": self.categories},
             "profit": because(provision=self.profit),
             "select": {name: because(value=value) for name, value in known.items()},
         }

@@ -22,6 +22,11 @@ def because(**keys):
     return {**keys, "reason": "Known."}
 
 
+def fixed_expense(ratio, **level):
+    """A category that is all fixed, as a ratio to premium, or none if the ratio is 0."""
+    return {"office": because(ratio=ratio, fixed_share=1, **level)} if ratio else {}
+
+
 class BookProject:
     def __init__(self, folder, book):
         self.folder, self.book = folder, book

@@ -13,8 +13,9 @@ The books are built by their own arithmetic, and go through ingest. Some cases h
   to their current multiplier or rates. The multiplier's net trend is the change in loss costs.
 - A multiplier filing or an assigned risk filing is approved only as proposed. Otherwise only the
   order says what the multiplier is, and roll-forward asks for it.
-- Fixed expense is in dollars or absent. As a given ratio to current premium it grows with each rate
-  change, and a complement given as a change or a loss ratio stands still, so 2 and 3 cannot hold.
+- A complement given as a change or a loss ratio stands still, so 2 and 3 cannot hold for it.
+- A fixed expense ratio trends with premium and not with losses, so its books for 3 have no net
+  trend. For 2 it names the rates that it is measured against, without which the filing asks.
 - A submission replaces an earlier one, so it is never split between files.
 """
 
@@ -44,6 +45,7 @@ BOOKS = {
     "claims_made": ClaimsMadeBook,
     "warranty": WarrantyBook,
 }
+WITH_FIXED_RATIO = ["company", "rate", "claims_made", "warranty"]
 TOLERANCE = 1e-6
 """Amounts are loaded to the cent, and the smallest are about $5,000."""
 
@@ -62,7 +64,8 @@ def assert_indicates(project, factor):
 @cases(company=3)
 def test_an_adequate_book_needs_no_change_and_a_further_change_is_taken_back(kind, seed, tmp_path):
     rng = Random(f"{kind} adequate {seed}")
-    book = BOOKS[kind](rng, is_adequate=True)
+    fixed = {"fixed_ratio": 0.11} if kind in WITH_FIXED_RATIO and seed % 2 == 0 else {}
+    book = BOOKS[kind](rng, is_adequate=True, **fixed)
     project = BookProject(tmp_path, book).load()
     assert_indicates(project, 1)
 
@@ -83,7 +86,16 @@ def test_short_policies_written_by_the_season_move_an_accident_years_middle(tmp_
 @cases()
 def test_a_year_that_turns_out_as_projected_leaves_only_the_net_trend(kind, seed, tmp_path):
     rng = Random(f"{kind} next year {seed}")
-    book = BOOKS[kind](rng, is_adequate=False)
+    assert_only_trend_is_left(rng, BOOKS[kind](rng, is_adequate=False), tmp_path)
+
+
+@pytest.mark.parametrize("kind", WITH_FIXED_RATIO)
+def test_a_fixed_expense_ratio_follows_the_approved_change(kind, tmp_path):
+    rng = Random(f"{kind} fixed expense")
+    assert_only_trend_is_left(rng, BOOKS[kind](rng, is_adequate=False, fixed_ratio=0.11), tmp_path)
+
+
+def assert_only_trend_is_left(rng, book, tmp_path):
     share = rng.choice([1, 0.97]) if book.takes_another_change else 1
     project = BookProject(tmp_path, book).load()
     runs = project.file()

@@ -17,6 +17,7 @@ from tasks.kinds.loss_cost_rates.assigned_risk import (
     assigned_risk_rates,
     disclose_assigned_risk,
     propose_loss_costs,
+    question_current_multiplier,
 )
 from tasks.kinds.loss_cost_rates.exhibits import describe_multiplier
 from tasks.kinds.loss_cost_rates.indication import Conclusion, rate_changes
@@ -49,6 +50,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
         )
         multipliers = find_multiplier(papers, spec.multiplier, added, "Assigned risk differential")
         change = rate_changes(papers, multipliers, indicated, proposed)
+        question_current_multiplier(context, costs.workings.premium.level)
         expenses = costs.workings.expenses
         disclose_assigned_risk(context, expenses.lae, expenses.assessments)
         contributions = [describe_multiplier(multipliers), *added.contributions]
@@ -76,8 +78,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
         approved: ApprovedChange | None,
     ) -> AssignedRiskSpec:
         """Carry the multiplier. The rest rolls forward with the filing that this is based on."""
-        multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
-        return spec.model_copy(update={"multiplier": multiplier})
+        return overhead.with_filed_multiplier(spec, filed.figures, approved)
 
     def with_base_approvals(
         self, spec: AssignedRiskSpec, approved: Mapping[date, ApprovedChange]

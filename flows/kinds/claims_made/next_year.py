@@ -5,9 +5,10 @@ from datetime import date
 
 from schemas.spec.claims_made import CarriedRates, ClaimsMadeSpec, CurrentRates
 from schemas.spec.levels import ApprovedChange
+from schemas.worksheet import significant_decimals
 from tasks.core.context import PastFiling
 from tasks.kinds.claims_made.sheets import dollar_decimals
-from tasks.methods.expenses.next_year import with_cost_year
+from tasks.methods.expenses.next_year import with_cost_year, with_level
 
 
 def next_spec(
@@ -35,6 +36,9 @@ def next_spec(
         credibility = credibility.model_copy(update=review)
     update = {"current": current, "credibility": credibility}
     underwriting = with_cost_year(spec.underwriting, figures)
+    if average := figures.get("current.premium"):
+        average = round(average, significant_decimals(average, 8))
+        underwriting = with_level(underwriting, filed.spec, average_premium=average)
     spec = spec.model_copy(update={**update, "underwriting": underwriting})
     return with_approvals(spec, {day: approved}) if approved else spec
 

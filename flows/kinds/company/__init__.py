@@ -24,7 +24,8 @@ from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_togethe
 from tasks.kinds.company.current_level import check_current_level
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
-from tasks.kinds.company.last_filing import last_revision
+from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
+from tasks.kinds.company.typed_ratios import question_typed_ratios
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
 
@@ -45,6 +46,7 @@ class CompanyKind(FilingKind[CompanySpec]):
         "catastrophe.*reinsurance.*",
         "credibility.*value",
         "credibility.*present_pure_premium",
+        "select.catastrophe.*load",
     )
     template: Mapping[str, object] = {"line": "auto", **overhead.TEMPLATE}
 
@@ -64,6 +66,8 @@ class CompanyKind(FilingKind[CompanySpec]):
         check_catastrophes(spec, coverages)
         for indication in rates.indications:
             check_current_level(indication)
+            question_typed_ratios(indication, rates.expenses)
+        question_replaced_approvals(rates.indications)
         disclose_unchanged(context, self.dated)
         questions = [q for work in workings for q in questions_on(work.coverage, work.years)]
         disclose_together(context.papers, coverages)

@@ -15,7 +15,7 @@ from tasks.core.context import PastFiling
 from tasks.core.timeline import day_at, time_of
 from tasks.kinds.company.combined import filed_coverages
 from tasks.kinds.company.coverage import Settings
-from tasks.methods.expenses.next_year import with_cost_year
+from tasks.methods.expenses.next_year import with_cost_year, with_rates_dated
 
 _Value = TypeVar("_Value")
 
@@ -27,6 +27,7 @@ def next_spec(
 ) -> CompanySpec:
     """Next year's spec, with the filing's change in its history and as the last review."""
     plan = spec.class_plan and spec.class_plan.a_year_on()
+    underwriting = with_cost_year(spec.underwriting, filed.figures)
     moved = {
         "class_plan": plan,
         "premium": _undated(spec.premium),
@@ -34,7 +35,7 @@ def next_spec(
         "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
         "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
         "development": _moved(spec.development, "given", _at_the_same_ages),
-        "underwriting": with_cost_year(spec.underwriting, filed.figures),
+        "underwriting": with_rates_dated(underwriting, filed.spec, approved),
     }
     spec = spec.model_copy(update=moved)
     if approved is None:

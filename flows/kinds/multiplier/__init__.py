@@ -83,8 +83,7 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         filed: PastFiling[MultiplierSpec],
         approved: ApprovedChange | None,
     ) -> MultiplierSpec:
-        multiplier = overhead.next_multiplier(spec.multiplier, filed.figures, approved)
-        return spec.model_copy(update={"multiplier": multiplier})
+        return overhead.with_filed_multiplier(spec, filed.figures, approved)
 
     def with_approvals(
         self, spec: MultiplierSpec, approved: Mapping[date, ApprovedChange]

@@ -8,6 +8,7 @@ from schemas.spec.rate import RateSpec
 from tasks.core.context import Context, PastFiling
 from tasks.kinds.loss_cost_rates.indication import Conclusion, indicate_full_rate
 from tasks.kinds.loss_cost_rates.overhead import DATASETS
+from tasks.methods.expenses.next_year import with_rates_dated
 
 
 class RateKind(CallBasedKind[RateSpec]):
@@ -27,6 +28,7 @@ class RateKind(CallBasedKind[RateSpec]):
             context,
             costs.indication.indicated,
             costs.workings.premium.target_cost_ratio,
+            costs.workings.premium.level,
             costs.workings.paid_development(),
             with_exhibits=with_exhibits,
         )
@@ -36,7 +38,9 @@ class RateKind(CallBasedKind[RateSpec]):
     ) -> RateSpec:
         spec = super().next_spec(spec, filed, approved)
         target = {"target_cost_ratio": filed.figures["summary.target_cost_ratio"]}
-        return spec.model_copy(update={"premium": spec.premium.model_copy(update=target)})
+        premium = spec.premium.model_copy(update=target)
+        underwriting = with_rates_dated(spec.underwriting, filed.spec, approved)
+        return spec.model_copy(update={"premium": premium, "underwriting": underwriting})
 
 
 KIND = RateKind()

@@ -15,6 +15,7 @@ from schemas.spec.levels import ApprovedChange
 from schemas.spec.warranty import WarrantySpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
+from tasks.core.dated_settings import disclose_unchanged
 from tasks.core.review import review_questions
 from tasks.kinds.loss_cost_rates.overhead import DATASETS as OVERHEAD_DATASETS
 from tasks.kinds.warranty.analysis import read_book
@@ -25,6 +26,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
     datasets = (*DATASETS, *OVERHEAD_DATASETS)
     experience = EXPERIENCE
     drivers = DRIVERS
+    dated = ("select.cost_per_mile.base",)
     template: Mapping[str, object] = {"variables.column": "condition", **overhead.TEMPLATE}
 
     def title(self, spec: WarrantySpec) -> str:
@@ -41,6 +43,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
         book = step("read contracts", lambda: read_book(context))
         review = review_questions(context, book.questions)
         found = calculate_rate(context, book, step, with_exhibits=True)
+        disclose_unchanged(context, self.dated)
         return Draft(
             change=found.change,
             rate=found.rate,
@@ -51,7 +54,7 @@ class WarrantyKind(FilingKind[WarrantySpec]):
     def next_spec(
         self, spec: WarrantySpec, filed: PastFiling[WarrantySpec], approved: ApprovedChange | None
     ) -> WarrantySpec:
-        return next_year.next_spec(spec, filed.figures, approved)
+        return next_year.next_spec(spec, filed, approved)
 
     def with_approvals(
         self, spec: WarrantySpec, approved: Mapping[date, ApprovedChange]

@@ -15,6 +15,7 @@ from tasks.kinds.claims_made.pure_premium import PurePremium
 from tasks.kinds.claims_made.relativities import AverageFactors
 from tasks.kinds.claims_made.sheets import dollar_decimals
 from tasks.methods.credibility.sheet import CredibilityWeighting
+from tasks.methods.expenses.typed_ratios import at_current_premium
 from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
@@ -139,7 +140,10 @@ def indicate_premium(
         data[UNDERWRITING_EXPENSES],
         last_year=spec.valuation.year,
         writing_time=pure_premium.writing_time,
+        level_key="average_premium",
     )
+    if current:
+        expenses = at_current_premium(context, expenses, current.average)
     fixed = add("fixed_expense", "Fixed expense for each insured", _fixed(expenses, current))
     profit = provide_for_profit(
         papers,

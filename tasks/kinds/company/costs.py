@@ -9,6 +9,7 @@ from tasks.kinds.company.credibility import weigh
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings, project_experience
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.credibility.sheet import CredibilityWeighting
+from tasks.methods.expenses.typed_ratios import at_current_rates
 from tasks.methods.expenses.underwriting import ExpenseProvisions
 
 
@@ -29,6 +30,8 @@ class CoverageCosts:
     fixed: Cell
     variable: Cell
     catastrophes: Exhibit | None
+    restated: Worksheet | None
+    """The fixed expense ratio, where it is restated for the coverage's rate changes."""
 
     @property
     def sheet(self) -> Worksheet:
@@ -64,15 +67,18 @@ def gather_costs(
         cells = [figure(name, label, load) for name, (label, load) in loads.items()]
         losses = figure("losses", "Losses and loads together", total([losses, *cells]))
 
+    name, title = coverage.address("restated_expense"), coverage.title("restated fixed expense")
+    own = at_current_rates(papers, expenses, workings.volume.level, name, title)
+    restated = None if own is expenses else own.fixed_ratio.line.sheet
     label = "Fixed expense ratio" if is_ratio else "Fixed expense"
-    decimals = expenses.fixed_ratio.line.decimals if is_ratio else like.decimals
-    amount = _fixed(workings, projection, expenses, sheet)
+    decimals = own.fixed_ratio.line.decimals if is_ratio else like.decimals
+    amount = _fixed(workings, projection, own, sheet)
     fixed = sheet.figure("fixed_expense", label, like.unit, amount, decimals=decimals)
     label, decimals = "Variable expense ratio", expenses.variable.line.decimals
     line = sheet.line("variable_expense", label, Unit.PERCENT, decimals=decimals)
     variable = papers.choose(line.address, line, "", expenses.variable)
     return CoverageCosts(
-        workings, projection, weighting, experience, losses, fixed, variable, exhibit
+        workings, projection, weighting, experience, losses, fixed, variable, exhibit, restated
     )
 
 

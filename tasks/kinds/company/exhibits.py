@@ -62,6 +62,8 @@ def _indication_exhibit(costs: CoverageCosts) -> Exhibit:
     blocks: list[Block] = [costs.sheet, costs.projection.cost.line.sheet]
     if costs.weighting:
         blocks.append(costs.weighting.credibility.line.sheet)
+    if costs.restated:
+        blocks.append(costs.restated)
     return Exhibit(costs.workings.coverage.title("indication"), blocks, Part.EXHIBIT)
 
 

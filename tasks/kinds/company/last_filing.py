@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 
+from schemas.datasets.company import RATE_CHANGES
 from tasks.core.contribution import Contribution
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
+from tasks.methods.onlevel.last_approval import question_unless_as_recorded
 from tasks.methods.onlevel.rate_level import RateChange, compounded, revision_of
 
 _DECIMALS = 5  # SERFF's percentage with three
+_SHIFT_IN_WEIGHTS = 0.005  # what a year's change in the coverages' premium may do to their average
 
 
 def changes_since_filing(workings: CoverageWorkings) -> list[RateChange]:
     """The changes that the last filing's current rates lacked."""
-    coverage = workings.coverage
-    if not coverage.context.history:
-        return []
-    last = coverage.context.history[0].spec
-    return workings.volume.level.since_filing(last, last.premium.approved_changes)
+    return workings.volume.level.since_last_filing(workings.coverage.context)
 
 
 def overall_since_filing(indications: Sequence[CoverageIndication]) -> float | None:
@@ -33,6 +32,24 @@ def last_revision(indications: Sequence[CoverageIndication]) -> Contribution:
     if day is None or (overall := _overall(indications, changes)) is None:
         return Contribution()
     return revision_of([change for own in changes for change in own], overall)
+
+
+def question_replaced_approvals(indications: Sequence[CoverageIndication]) -> None:
+    """Question loaded changes that, over the coverages, are not the approval they stand in for."""
+    levels = [indication.costs.workings.volume.level for indication in indications]
+    approvals = {day: size for level in levels for day, (size, _) in level.replaced.items()}
+    for day, approved in approvals.items():
+        used = [
+            [level.replaced[day][1]]
+            if day in level.replaced
+            else [change for change in level.changes if change.effective_date == day]
+            for level in levels
+        ]
+        is_average = len({compounded(own) for own in used}) > 1
+        loaded = _overall(indications, used)
+        if loaded is not None and not (is_average and abs(loaded - approved) < _SHIFT_IN_WEIGHTS):
+            context = indications[0].coverage.context
+            question_unless_as_recorded(context, RATE_CHANGES, day, approved, loaded)
 
 
 def _overall(

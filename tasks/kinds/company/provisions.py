@@ -29,6 +29,7 @@ def line_expenses(
         last_year=last.year,
         year_end_month=last.last_day.month,
         writing_time=future.writing,
+        level_key="rates_as_of",
     )
     shares = [coverage.settings(spec.indication).fixed_expense_share for coverage in coverages]
     if expenses.fixed_per_exposure is None and set(shares) != {None}:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from schemas.datasets import LEVEL_CHANGES
 from schemas.errors import SpecError
 from schemas.selections.workers_comp import LOSS_COST_CHANGE
 from schemas.spec.assigned_risk import AssignedRiskSpec
@@ -12,8 +13,11 @@ from tasks.core.contribution import Contribution
 from tasks.core.rate_pages import RateTable, filing_subtitle, rate_pages
 from tasks.kinds.loss_cost_rates.class_rates import class_costs, class_rates
 from tasks.kinds.loss_cost_rates.multiplier import Multipliers
+from tasks.methods.onlevel.last_approval import question_unless_approved
+from tasks.methods.onlevel.rate_level import RateLevel
 
 _TOPIC = "Assigned risk"
+_PROPOSED_COSTS = "summary.selected_costs"
 
 
 def propose_loss_costs(context: Context[AssignedRiskSpec], indicated: Cell) -> Cell:
@@ -24,6 +28,21 @@ def propose_loss_costs(context: Context[AssignedRiskSpec], indicated: Cell) -> C
             "loss costs to multiply. File assigned risk rates as a filing of the kind `rate`."
         )
     return context.papers.select(LOSS_COST_CHANGE, "Proposed change in loss costs", indicated)
+
+
+def question_current_multiplier(context: Context[AssignedRiskSpec], level: RateLevel) -> None:
+    """Question a multiplier that, on the loss costs approved, is not the change approved."""
+    if not context.history or not (current := context.spec.multiplier.current):
+        return
+    made, proposed = level.since_last_filing(context), context.history[0].figures[_PROPOSED_COSTS]
+    question_unless_approved(
+        context,
+        "multiplier.current",
+        current,
+        "multiplier.selected_multiplier",
+        LEVEL_CHANGES,
+        of_loss_costs=(1 + made[0].value) / (1 + proposed) if made else 1,
+    )
 
 
 def assigned_risk_rates(

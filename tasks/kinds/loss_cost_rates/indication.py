@@ -15,6 +15,7 @@ from tasks.kinds.loss_cost_rates.adoption import WeightedLossCosts
 from tasks.kinds.loss_cost_rates.memorandum import FULL_RATES
 from tasks.kinds.loss_cost_rates.multiplier import Multipliers
 from tasks.kinds.loss_cost_rates.overhead import provide_for_overhead
+from tasks.methods.onlevel.rate_level import RateLevel
 from tasks.methods.profit.payout import PaidDevelopment
 
 
@@ -33,6 +34,7 @@ def indicate_full_rate(
     context: Context[RateSpec],
     loss_cost_change: Cell,
     current_target: Cell,
+    level: RateLevel,
     paid: Sequence[PaidDevelopment],
     *,
     with_exhibits: bool,
@@ -40,7 +42,9 @@ def indicate_full_rate(
     """The change in full rates: (cost ratio + fixed expense) / (1 - variable - profit) - 1."""
     sheet = context.papers.sheet("summary", "The change in rates")
     cost_ratio = _cost_ratio(sheet, loss_cost_change, current_target)
-    overhead = provide_for_overhead(context, cost_ratio, paid, with_exhibits=with_exhibits)
+    overhead = provide_for_overhead(
+        context, cost_ratio, paid, with_exhibits=with_exhibits, level=level
+    )
 
     def share(name: str, label: str, content: Formula) -> Cell:
         return sheet.figure(name, label, Unit.PERCENT, content, decimals=overhead.decimals)

@@ -13,7 +13,9 @@ from schemas.worksheet import Cell, Term
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.timeline import time_of
+from tasks.methods.expenses.typed_ratios import for_rate_level
 from tasks.methods.expenses.underwriting import provide_for_expenses
+from tasks.methods.onlevel.rate_level import RateLevel
 from tasks.methods.profit.payout import TOPIC, PaidDevelopment
 from tasks.methods.profit.step import RateTerms, provide_for_profit
 
@@ -42,8 +44,12 @@ def provide_for_overhead(
     *,
     with_exhibits: bool,
     size_discount: float = 0,
+    level: RateLevel | None = None,
 ) -> Overhead:
-    """Provide for expense and profit. With no `loss_ratio` to current rates, all expense varies."""
+    """Provide for expense and profit. With no `loss_ratio` to current rates, all expense varies.
+
+    With one, `level` is the account of those rates.
+    """
     spec, papers = context.spec, context.papers
     expenses = provide_for_expenses(
         papers,
@@ -51,7 +57,10 @@ def provide_for_overhead(
         context.data[UNDERWRITING_EXPENSES],
         last_year=spec.valuation.year,
         writing_time=time_of(spec.effective_date) + spec.rate_period_months / 24,
+        level_key="rates_as_of" if level else None,
     )
+    if level:
+        expenses = for_rate_level(context, expenses, level)
     if expenses.fixed_per_exposure:
         raise SpecError(
             "underwriting: this kind of filing takes expense as a share of premium, not in dollars "

@@ -21,6 +21,7 @@ from tasks.kinds.warranty.analysis import Analysis
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.current_rate import find_current_rate
 from tasks.kinds.warranty.loss_cost import LossCost, average_sale_time
+from tasks.methods.expenses.typed_ratios import for_rate_level
 from tasks.methods.expenses.underwriting import provide_for_expenses
 from tasks.methods.onlevel.rate_level import rate_level
 from tasks.methods.profit.payout import PaidDevelopment
@@ -65,9 +66,11 @@ def indicate_rate(
         context.data[UNDERWRITING_EXPENSES],
         last_year=spec.valuation.year,
         writing_time=average_sale_time(spec).value,
+        level_key="rates_as_of",
     )
     # A spec may list a change of the effective date itself, which is then in the current rates.
     history = rate_level([], spec.premium.approved_changes, spec.effective_date + timedelta(days=1))
+    expenses = for_rate_level(context, expenses, history)
     level = find_current_rate(papers, book, analysis.plans, history, spec.valuation)
     current, adjustment = level.selected, _adjustment_expense(papers, level.sheets[0])
     refunded = analysis.plans.lines["refund_share"][TOTAL]

@@ -9,7 +9,7 @@ from schemas.datasets import Dataset
 from schemas.findings import Dimension, Severity
 from schemas.wording import counted
 from tasks.core.arrays import Floats, Mask
-from tasks.core.questions import DataQuestion
+from tasks.core.questions import DataQuestion, Fact
 
 DAYS_A_YEAR = 365.25
 MONTH = 32
@@ -56,13 +56,19 @@ class Rows:
     ) -> None:
         """Question any flagged rows. `fault` is about one: "The odometer runs backward"."""
         if count := int(where.sum()):
+            facts: dict[str, Fact] = {"count": count, "column": column}
+            if any(
+                (asked.edit, asked.facts.get("count")) == (edit, count) and asked.column != column
+                for asked in self.questions
+            ):
+                facts["variant"] = column  # a released id tells only the count, and is the first's
             question = DataQuestion(
                 edit=edit,
                 dimension=dimension,
                 dataset=self.dataset,
                 row_ids=self.frame["row_id"].to_numpy()[where].tolist(),
                 message=f"{fault} ({counted(count, self.noun)}). {treatment}",
-                facts={"count": count, "column": column},
+                facts=facts,
                 column=column,
                 dollars=round(float(self.numbers(self.money)[where].sum()), 2),
                 severity=severity,

@@ -4,8 +4,9 @@ These are the all-variable, premium-based and exposure-based projections of Wern
 Basic Ratemaking (2016), chapter 7. The first is the second with no fixed share.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import pandas as pd
 
@@ -37,6 +38,21 @@ from tasks.methods.trend.exponential import trend_factor
 
 TOPIC = "Underwriting expense"
 _PREMIUMS = ("written_premium", "earned_premium")
+LevelKey = Literal["rates_as_of", "average_premium"]
+
+
+@dataclass(frozen=True)
+class TypedRatio:
+    """The `fixed` part of a category's ratio, which the spec gives or selects as `key`."""
+
+    name: str
+    key: str
+    category: ExpenseCategory
+    fixed: Cell
+
+    @property
+    def table(self) -> str:
+        return f"underwriting.categories.{self.name}"
 
 
 @dataclass(frozen=True)
@@ -48,6 +64,8 @@ class ExpenseProvisions:
     fixed_per_exposure: Cell | None
     """In dollars, at the cost level of the proposed rates."""
     exhibit: Exhibit
+    typed: Sequence[TypedRatio]
+    level_key: LevelKey | None
 
     @property
     def contribution(self) -> Contribution:
@@ -87,12 +105,14 @@ def provide_for_expenses(
     last_year: int,
     year_end_month: int = 12,
     writing_time: Term,
+    level_key: LevelKey | None = None,
 ) -> ExpenseProvisions:
     """Select each category's provision, and split it into fixed and variable parts.
 
     `rows` are one line's `UNDERWRITING_EXPENSES`, of which none after `last_year` are used.
     Their years end with `year_end_month`.
     `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
+    `level_key` is the key by which this filing lets a typed ratio name its rate level.
     """
     rows = rows[rows["year"] <= last_year]
     histories = {str(name): history for name, history in rows.groupby("category")}
@@ -129,7 +149,27 @@ def provide_for_expenses(
     elif not fixed.value:
         papers.disclose(TOPIC, "All underwriting expense is taken to vary with premium.")
     exhibit = Exhibit("Underwriting expense", sheets)
-    return ExpenseProvisions(variable, fixed, per_exposure, exhibit)
+    keys = settings.typed_fixed_ratios(papers.selected_under("underwriting."))
+    _refuse_idle_levels(settings, keys, level_key)
+    typed = [
+        TypedRatio(name, key, categories[name], fixed.line[labels[name]])
+        for name, key in keys.items()
+    ]
+    return ExpenseProvisions(variable, fixed, per_exposure, exhibit, typed, level_key)
+
+
+def _refuse_idle_levels(
+    settings: Underwriting, typed: Mapping[str, str], level_key: LevelKey | None
+) -> None:
+    for name, category in settings.categories.items():
+        for key in get_args(LevelKey):
+            if getattr(category, key) is not None and (key != level_key or name not in typed):
+                why = "in this kind of filing"
+                if key == level_key:
+                    why = "without a given or selected ratio that has a fixed_share"
+                raise SpecError(
+                    f"underwriting.categories.{name}.{key} has no effect {why}. Remove it."
+                )
 
 
 def _label(name: str) -> str:

@@ -4,7 +4,7 @@ A run's spec already holds the approvals that `ratefiling file` recorded.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -13,10 +13,17 @@ import pandas as pd
 from schemas.datasets import Dataset
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_experience import CompanyChange
-from schemas.spec.filing import FilingSpec
-from schemas.spec.levels import DAYS_EARLY, ApprovedChange, could_be_the_same, is_same_change
+from schemas.spec.filing import Spec
+from schemas.spec.levels import (
+    DAYS_EARLY,
+    ApprovedChange,
+    Premium,
+    could_be_the_same,
+    is_same_change,
+)
 from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Unit, Worksheet, product
+from tasks.core.context import Context
 from tasks.core.contribution import Contribution, LastRevision, RateImpact
 from tasks.methods.onlevel.index import Change
 
@@ -75,16 +82,22 @@ class RateLevel:
     assumptions: Sequence[str]
     approved: Sequence[ApprovedChange]
     """The spec's entries, whether or not the loaded history has them too."""
+    replaced: Mapping[date, tuple[float, RateChange]]
+    """The approvals on record that the spec left out, by date: each, and the loaded change used."""
 
     def since(self, day: date) -> list[RateChange]:
         """The changes that rates in force on that day lack. A change of zero is none."""
         return [change for change in self.changes if change.effective_date > day and change.value]
 
-    def since_filing(self, last: FilingSpec, known: Iterable[ApprovedChange]) -> list[RateChange]:
-        """The changes, even of zero, that came after an earlier filing whose spec had `known`.
+    def since_last_filing(self, context: Context[Spec]) -> list[RateChange]:
+        """The changes, even of zero, that the last filing's current rates lacked.
 
         One of them may have been approved for a day before the one proposed.
         """
+        if not context.history:
+            return []
+        last = context.history[0].spec
+        known = getattr(last, "premium", Premium()).approved_changes
         added = {change.effective_date for change in self.approved}
         added -= {change.effective_date for change in known}
         return [
@@ -162,12 +175,14 @@ def rate_level(
     loaded: Sequence[RateChange], approved: Sequence[ApprovedChange], effective_date: date
 ) -> RateLevel:
     """Join the loaded history and the spec's changes. Where they conflict, stop."""
-    changes, assumptions = list(loaded), []
+    changes, assumptions, replaced = list(loaded), [], {}
     for given in approved:
         effect = Input.spec(given.change, "premium.approved_changes")
         change = RateChange(given.effective_date, effect, given.applies_to)
         shown = Unit.CHANGE.show(given.change)
         if known := _as_loaded(given, change, loaded):
+            if given.recorded and given.yields_to_history:
+                replaced[given.effective_date] = (given.change, known)
             if known.value != given.change and given.yields_to_history:
                 assumptions.append(
                     f"The loaded change of {known} is used in place of the {shown} carried from "
@@ -188,7 +203,7 @@ def rate_level(
             )
     changes.sort(key=lambda change: change.effective_date)
     past = [change for change in changes if change.effective_date < effective_date]
-    return RateLevel(effective_date, past, changes[len(past) :], assumptions, approved)
+    return RateLevel(effective_date, past, changes[len(past) :], assumptions, approved, replaced)
 
 
 def _as_loaded(

@@ -62,6 +62,9 @@ def strays(kind, line, loaded):
     [
         ("company", "auto", AUTO, ("company_premium", "IA", "personal_auto")),
         ("company", "auto", AUTO, ("rate_changes", "IN", "auto")),
+        ("company", "auto", AUTO, ("rate_changes", "US", "auto")),
+        ("company", "auto", AUTO, ("level_changes", "US", None)),
+        ("loss_cost", None, CALLS, ("level_changes", "US", None)),
         ("company", "auto", AUTO, ("underwriting_expenses", "US", "auto")),
         ("company", "auto", AUTO, ("level_changes", "IA", None)),
         ("company", "auto", AUTO, ("event_losses", "IA", None)),
@@ -85,6 +88,8 @@ def test_every_kind_of_filing_finds_its_strays(kind, line, own, stray):
         book("IA", "homeowners", "rate_changes"),
         book("IA", "commercial_auto", "rate_changes"),
         book("IN", "auto", "rate_changes"),
+        book("US", "auto", "rate_changes"),
+        [("rate_changes", "US", "homeowners")],
         [*CALLS, ("underwriting_expenses", "IA", "workers_compensation")],
         [("rate_changes", state, "auto") for state in ("IL", "IN", "LA")],
     ],

@@ -299,3 +299,13 @@ def test_a_states_filings_are_kept_apart_through_a_year(book):
     ratefiling.file_run("IA-pool", project=folder, approved=0.3)
     with pytest.raises(ratefiling.SpecError, match=r"\+30.0% was approved. Give the multiplier"):
         calculate_filing(project, project.spec("IA-pool"))
+
+    def asked(current):
+        spec = project.spec("IA-pool")
+        multiplier = spec.multiplier.model_copy(update={"current": current, "carried": None})
+        filing = calculate_filing(project, spec.model_copy(update={"multiplier": multiplier}))
+        return [found.id for found in filing.findings if found.edit == "rate_not_as_approved"]
+
+    # Rates rose 30% from a multiplier of 1.6, on loss costs that fell 12%.
+    assert not asked(1.6 * 1.3 / 0.88)
+    assert asked(1.2 / 0.72) == ["IA-ZYI45YVA"]

@@ -12,7 +12,7 @@ from schemas.wording import as_name, counted
 from tasks.core.questions import DataQuestion
 from tasks.kinds.workers_comp.classes.book import TOPIC
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.methods.onlevel.rate_level import RateChange, RateLevel, compounded
+from tasks.methods.onlevel.rate_level import RateLevel, compounded
 
 _TOLERANCE = 0.01
 
@@ -49,11 +49,6 @@ def edition_in_force(
     return rows.loc[dates.eq(pd.Timestamp(edition))]
 
 
-def _since_last_filing(context: LossCostContext, level: RateLevel) -> list[RateChange]:
-    last = context.history[0].spec
-    return level.since_filing(last, last.premium.approved_changes)
-
-
 def _check_against_last_filing(
     context: LossCostContext, level: RateLevel, rows: pd.DataFrame, noun: str
 ) -> None:
@@ -62,7 +57,7 @@ def _check_against_last_filing(
         return
     last, given = context.history[0], rows.dropna(subset=(column := f"current_{as_name(noun)}"))
     filed = [last.figures.get(f"classes.reported.current[{code}]") for code in given["class_code"]]
-    later = [change for change in _since_last_filing(context, level) if change.value]
+    later = [change for change in level.since_last_filing(context) if change.value]
     if later and filed and filed == given[column].tolist():
         raise NotPricedError(
             f"The class list has the same {noun}s as at the last filing, and the level changed on "
@@ -86,7 +81,7 @@ def question_unless_approved(
     rows = rows[(rows["filed"] > 0) & (rows[column] > 0)]
     if proposed is None or rows.empty:
         return
-    scale = compounded(_since_last_filing(context, level)) / (1 + proposed)
+    scale = compounded(level.since_last_filing(context)) / (1 + proposed)
     expected = rows["filed"] * scale
     gaps = pd.Series(np.log(rows[column] / expected))
     rounding = _TOLERANCE + 10.0**-context.spec.classes.decimals / expected

@@ -15,6 +15,7 @@ from tasks.kinds.workers_comp.onlevel.adjustments import expense_removal
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 from tasks.kinds.workers_comp.onlevel.premium_statistics import adjustments, choose_targets
 from tasks.methods.onlevel.index import LevelHistory, index_history, on_level_factors, year_periods
+from tasks.methods.onlevel.last_approval import question_unless_as_recorded
 from tasks.methods.onlevel.rate_level import LEVEL, TOPIC, RateLevel, loaded_history, rate_level
 
 
@@ -43,6 +44,8 @@ def on_level_premium(
 ) -> RestatedPremium:
     loaded = loaded_history(LEVEL_CHANGES, context.data[LEVEL_CHANGES])
     level = rate_level(loaded, context.spec.premium.approved_changes, context.spec.effective_date)
+    for day, (approved, used) in level.replaced.items():
+        question_unless_as_recorded(context, LEVEL_CHANGES, day, approved, used.value)
     history = _indexed(context, level, min(call.years[0] for call in experience.calls.values()))
     common = context.papers.sheet("premium", "Expense removal and targets")
     lae, assessments, removal = _expense_removal(context, common)

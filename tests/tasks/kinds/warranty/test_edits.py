@@ -3,6 +3,7 @@ import pytest
 
 from schemas.errors import DataError, SpecError
 from schemas.findings import Severity
+from schemas.spec.filing import FilingSpec
 from schemas.spec.models import Term
 from tests.tasks.kinds.warranty.books import small_book
 
@@ -75,6 +76,15 @@ def test_a_faulty_contract_is_found_with_its_row(contract, edit):
 def test_the_last_day_is_covered_and_the_next_is_not(contract, last_day, next_day, edit):
     book = small_book([contract], [{"repair_date": last_day}, {"repair_date": next_day}])
     assert found(book) == [(f"claim_after_{edit}", [3])]
+
+
+def test_two_columns_of_terms_in_years_are_two_questions():
+    basic = {"basic_months": 3, "basic_miles": 36_000}
+    power_train = {"power_train_months": 5, "power_train_miles": 60_000}
+    spec = FilingSpec.model_construct(state="IA")
+    [alone] = small_book([power_train]).questions
+    first, second = small_book([basic | power_train]).questions
+    assert alone.id(spec) == first.id(spec) != second.id(spec)
 
 
 def test_a_used_vehicle_has_what_is_left_of_each_warranty():
