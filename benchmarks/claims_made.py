@@ -18,7 +18,6 @@ import ratefiling
 from flows.filing import calculate
 from flows.filing_inputs import FilingInputs, gather
 from flows.project import Project
-from flows.steps import InProcess
 from ratefiling.demo import claims_made as demo
 from ratefiling.demo.liability_claims import ultimate_claims, valued_at
 from schemas.spec.uncertainty import RangeSettings
@@ -73,7 +72,7 @@ def score(
     scores = []
     for timing in ("first_year", "any_year"):
         spec = filing_inputs.spec.model_copy(update={"incidents_reported": timing})
-        filing = calculate(replace(filing_inputs, spec=spec, data=data), InProcess())
+        filing = calculate(replace(filing_inputs, spec=spec, data=data))
         at = {c.address: c.value for sheet in filing.report.worksheets() for c in sheet.cells()}
         ratio = at["indication.pure_premium"] / truth["pure_premium"]
         constant = at["indication.expense_constant"]

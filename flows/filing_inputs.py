@@ -1,13 +1,17 @@
 """Reading from the warehouse all that a filing is calculated from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 
 from flows.attribution.compared_run import ComparedRun
 from flows.kinds import kind_for
+from schemas.datasets import Dataset
 from schemas.errors import SpecError
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.spec.levels import ApprovedChange
@@ -15,9 +19,11 @@ from schemas.state_data import StateData
 from schemas.worksheet import Unit
 from tasks.core.context import PastFiling
 from tasks.core.guards import Guards
+from tasks.core.reuse import reused
+from warehouse.loads import load_stamp
 from warehouse.reporting import filings_by_year
 from warehouse.runs import figures, has_run, headline, run_inputs
-from warehouse.state_data import read_state
+from warehouse.state_data import latest_load, read_state
 from warehouse.store import Store
 
 
@@ -31,11 +37,18 @@ class FilingInputs:
 
 
 def gather(
-    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None = None
+    connection: DuckDBPyConnection,
+    spec: FilingSpec,
+    through_load: int | None = None,
+    *,
+    with_previous: bool = True,
 ) -> FilingInputs:
+    """`with_previous` also reads the last filing's data, which no indication needs."""
     data = _read_data(connection, spec, through_load)
     history = list(_history(connection, spec))
-    previous = stored_for_comparison(connection, history[0].run_id) if history else None
+    previous = None
+    if history and with_previous:
+        previous = stored_for_comparison(connection, history[0].run_id)
     return FilingInputs(spec, data, previous, history)
 
 
@@ -47,6 +60,15 @@ def ready_store(store: Store, spec: FilingSpec) -> Store:
     return store
 
 
+@contextmanager
+def reading(store: Store, spec: FilingSpec) -> Iterator[DuckDBPyConnection]:
+    """A connection that writes nothing, even for a filing that needs no data and has no store."""
+    with ExitStack() as stack:
+        if not store.exists and not kind_for(spec).needs_data:
+            store = ready_store(Store(Path(stack.enter_context(TemporaryDirectory()))), spec)
+        yield stack.enter_context(store.read())
+
+
 def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> ComparedRun[FilingSpec]:
     """A stored run, with the data as it saw it."""
     inputs, found = run_inputs(connection, run_id), headline(connection, run_id)
@@ -56,34 +78,59 @@ def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> Compar
     return ComparedRun(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
 
 
+@dataclass(frozen=True)
+class RecordedApprovals:
+    """What has been approved of a filing, and of the one that it is `based_on`."""
+
+    of_base: Mapping[date, ApprovedChange] | None
+    own: Mapping[date, ApprovedChange]
+    later: Sequence[tuple[PastFiling[FilingSpec], ApprovedChange]]
+    """Those from the spec's own year on, since its data may be restated for them."""
+
+    def applied_to(self, spec: FilingSpec) -> FilingSpec:
+        kind = kind_for(spec)
+        if self.of_base is not None:
+            spec = kind.with_base_approvals(spec, self.of_base)
+        spec = kind.with_approvals(spec, self.own)
+        for filed, approved in self.later:
+            spec = kind.with_later_approval(spec, filed, approved)
+        return spec
+
+
 def with_recorded_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:
     """Bring in approvals that were recorded after the spec was written. A run pins the result."""
-    kind = kind_for(spec)
-    if base := getattr(spec, "based_on", None):
-        spec = kind.with_base_approvals(spec, _approvals(connection, base))
-    spec = kind.with_approvals(spec, _approvals(connection, spec.name))
-    return _with_later_approvals(connection, spec)
+    return recorded_approvals(connection, spec).applied_to(spec)
 
 
-def _with_later_approvals(connection: DuckDBPyConnection, spec: FilingSpec) -> FilingSpec:
-    """Note the approvals from the spec's own year on, since its data may be restated for them.
+def recorded_approvals(
+    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None = None
+) -> RecordedApprovals:
+    base = getattr(spec, "based_on", None)
+    return RecordedApprovals(
+        _approvals(connection, base) if base else None,
+        _approvals(connection, spec.name),
+        _later_approvals(connection, spec, through_load),
+    )
 
-    On the data that was filed the spec is left alone, so that it is still the same run.
-    """
-    noted, own = spec, None
+
+def _later_approvals(
+    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
+) -> list[tuple[PastFiling[FilingSpec], ApprovedChange]]:
+    """There are none on the data that was filed, so that the spec is still the same run."""
+    later, own = [], None
     for row in filings_by_year(connection, spec.name).values():
         if row.effective_date.year < spec.effective_date.year or not (approved := row.approval):
             continue
         inputs = run_inputs(connection, row.run_id)
         if is_same_book(spec, inputs.spec):
             filed = PastFiling(row.run_id, inputs.spec, figures(connection, row.run_id))
-            noted = kind_for(spec).with_later_approval(noted, filed, approved)
+            later.append((filed, approved))
             if row.effective_date.year == spec.effective_date.year:
                 own = inputs
-    if noted is spec or own is None:
-        return noted
+    if own is None:
+        return later
     as_filed = _read_data(connection, own.spec, own.through_load)
-    return spec if as_filed.digest == _read_data(connection, spec, None).digest else noted
+    return [] if as_filed.digest == _read_data(connection, spec, through_load).digest else later
 
 
 def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:
@@ -106,10 +153,31 @@ def _line(spec: FilingSpec) -> str | None:
 def _read_data(
     connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
 ) -> StateData:
-    datasets = kind_for(spec).datasets
-    return read_state(
-        connection, spec.state, spec.valuation, through_load, datasets=datasets, line=_line(spec)
+    return read_checked(
+        connection, spec.state, spec.valuation, through_load, kind_for(spec).datasets, _line(spec)
     )
+
+
+def read_checked(
+    connection: DuckDBPyConnection,
+    state: str,
+    valuation: date,
+    through_load: int | None,
+    datasets: Sequence[Dataset],
+    line: str | None,
+) -> StateData:
+    """A state's frames, checked by pandera. Loads never change, so the result can be reused."""
+    last = latest_load(connection) if through_load is None else through_load
+
+    def read() -> StateData:
+        from schemas.datasets.frames import check_frames  # slow to import
+
+        data = read_state(connection, state, valuation, last, datasets=datasets, line=line)
+        check_frames(data.tables)
+        return data.with_digest()
+
+    names = [dataset.name for dataset in datasets]
+    return reused(("rows", last, load_stamp(connection, last), state, valuation, names, line), read)
 
 
 def _history(connection: DuckDBPyConnection, spec: FilingSpec) -> Iterator[PastFiling[FilingSpec]]:

@@ -1,7 +1,7 @@
 """A user's project folder: its settings, filing specs, store and outputs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -117,44 +117,16 @@ class Project:
         self, name: str, year: int | None = None, what_if: Mapping[str, object] | None = None
     ) -> FilingSpec:
         """A filing's spec over the project's defaults, under any what-if settings."""
+        return self.spec_files(name, year).spec(what_if or {})
+
+    def spec_files(self, name: str, year: int | None = None) -> "SpecFiles":
         name = self.find_filing(name, year)
         path = self.spec_paths(year)[name]
         where = path.relative_to(self.folder).as_posix()
         state, _, label = name.partition("-")
         own = read_toml(path)
         layers = [*self._base(own, name, year, where), {"state": state, "label": label}, own]
-        layers.append(what_if_layer(what_if or {}))
-        defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
-        others = [f"the defaults in {PROJECT_FILE}"] if defaults else []
-        if what_if:
-            others.append("--set")
-        where += f" (with {' and '.join(others)})" if others else ""
-        spec = resolve_filing([defaults, *layers], where)
-        if spec.name != name:
-            key = "state" if spec.state != state else "label"
-            raise SpecError(
-                f"{where}: {key} is '{getattr(spec, key)}', but the file is named for {name}."
-            )
-        return self._with_template(spec, where)
-
-    def _with_template(self, spec: FilingSpec, where: str) -> FilingSpec:
-        """The memorandum's template is read into the spec, so that a run pins its text."""
-        memorandum = spec.memorandum
-        if memorandum.template is None:
-            return spec
-        if memorandum.template_text:
-            raise SpecError(f"{where}: memorandum: give template or template_text, not both.")
-        fault = f"{where}: memorandum.template: {memorandum.template}"
-        try:
-            text = (self.folder / memorandum.template).read_text(encoding="utf-8-sig")
-        except OSError as error:
-            raise SpecError(f"{fault} cannot be read: {error.strerror}. {_TEMPLATE_MEND}") from None
-        except ValueError:
-            raise SpecError(f"{fault} is not UTF-8 text. Save it as plain text.") from None
-        if not text.strip():
-            raise SpecError(f"{fault} is empty. {_TEMPLATE_MEND}")
-        pinned = memorandum.model_copy(update={"template_text": text})
-        return spec.model_copy(update={"memorandum": pinned})
+        return SpecFiles(self, name, where, layers)
 
     def _base(self, own: Table, name: str, year: int | None, where: str) -> list[Table]:
         """The layer that a filing takes over from the one it is `based_on`."""
@@ -169,6 +141,51 @@ class Project:
                 f"{mend}"
             )
         return [inherited(table, self.spec(base, year), own, where)]
+
+
+@dataclass(frozen=True)
+class SpecFiles:
+    """One filing's spec as it was read, to which any what-if can be added."""
+
+    project: Project
+    name: str
+    where: str
+    layers: Sequence[Table]
+
+    def spec(self, what_if: Mapping[str, object]) -> FilingSpec:
+        name, where, settings = self.name, self.where, self.project.settings
+        layers = [*self.layers, what_if_layer(what_if)]
+        defaults = settings.defaults_for(kind_of([settings.defaults, *layers]), where)
+        others = [f"the defaults in {PROJECT_FILE}"] if defaults else []
+        if what_if:
+            others.append("--set")
+        where += f" (with {' and '.join(others)})" if others else ""
+        spec = resolve_filing([defaults, *layers], where)
+        if spec.name != name:
+            key = "state" if spec.state != name.partition("-")[0] else "label"
+            raise SpecError(
+                f"{where}: {key} is '{getattr(spec, key)}', but the file is named for {name}."
+            )
+        return self._with_template(spec, where)
+
+    def _with_template(self, spec: FilingSpec, where: str) -> FilingSpec:
+        """The memorandum's template is read into the spec, so that a run pins its text."""
+        memorandum = spec.memorandum
+        if memorandum.template is None:
+            return spec
+        if memorandum.template_text:
+            raise SpecError(f"{where}: memorandum: give template or template_text, not both.")
+        fault = f"{where}: memorandum.template: {memorandum.template}"
+        try:
+            text = (self.project.folder / memorandum.template).read_text(encoding="utf-8-sig")
+        except OSError as error:
+            raise SpecError(f"{fault} cannot be read: {error.strerror}. {_TEMPLATE_MEND}") from None
+        except ValueError:
+            raise SpecError(f"{fault} is not UTF-8 text. Save it as plain text.") from None
+        if not text.strip():
+            raise SpecError(f"{fault} is empty. {_TEMPLATE_MEND}")
+        pinned = memorandum.model_copy(update={"template_text": text})
+        return spec.model_copy(update={"memorandum": pinned})
 
 
 def _is_spec(path: Path) -> bool:

@@ -14,7 +14,6 @@ from flows.filing_inputs import gather
 from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.state_run import record_run
-from flows.steps import InProcess
 from flows.version import code_hash, versions
 from schemas.progress import Progress, silent
 from schemas.wording import counted, listed
@@ -177,9 +176,7 @@ def recalculate(store: Store, run_id: str, progress: Progress, *, final: bool) -
         inputs = run_inputs(connection, run_id)
         filing_inputs = gather(connection, inputs.spec, inputs.through_load)
         guards = Guards({row.question_id for row in questions(connection, run_id)})
-    record = record_run(
-        inputs, replace(filing_inputs, guards=guards), InProcess(progress), final=final
-    )
+    record = record_run(inputs, replace(filing_inputs, guards=guards), progress, final=final)
     with store.read() as connection:
         comparison = FigureComparison(connection, run_id, record.tables["run_figures"])
         used = versions_used(connection, run_id)

@@ -8,7 +8,6 @@ from flows.orchestration.settings import configured_server
 from flows.project import Project
 from flows.runs import Run
 from flows.state_run import RunRequest, commit, prepare
-from flows.steps import InProcess
 from schemas.progress import Progress, silent
 
 
@@ -37,4 +36,4 @@ def run(
         from flows.orchestration.states import run_under_prefect
 
         return run_under_prefect(opened, request, progress)
-    return commit(opened, prepare(request, InProcess(progress)))
+    return commit(opened, prepare(request, progress))

@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 
+from flows.cache import project_results
 from flows.corrections import corrections
-from flows.filing import calculate
+from flows.filing import Filing, assemble
 from flows.filing_inputs import FilingInputs, gather, with_recorded_approvals
+from flows.indication import find_indication, set_rates
 from flows.project import Project
 from flows.runs import Run, stored_run
-from flows.steps import StepRunner
 from flows.version import code_hash, package_version, versions
+from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
 from schemas.state_data import StateData
 from tasks.publish.exhibits.step import render_filing
@@ -44,49 +46,78 @@ class PreparedRun:
     record: RunRecord | None
 
 
-def prepare(request: RunRequest, step: StepRunner) -> PreparedRun:
-    def read() -> tuple[RunInputs, FilingInputs, bool]:
-        with request.store.read() as connection:
-            spec = with_recorded_approvals(connection, request.spec)
-            filing_inputs = gather(connection, spec, request.through_load)
-            inputs = _identify(replace(request, spec=spec), filing_inputs.data)
-            return inputs, filing_inputs, has_run(connection, inputs.run_id)
+@dataclass(frozen=True)
+class RunExperience:
+    """What a run is calculated from, and whether that run is stored already."""
 
-    inputs, filing_inputs, is_stored = step("read warehouse", read)
-    return PreparedRun(inputs, None if is_stored else record_run(inputs, filing_inputs, step))
+    inputs: RunInputs
+    filing_inputs: FilingInputs
+    is_stored: bool
+
+
+def prepare(request: RunRequest, progress: Progress = silent) -> PreparedRun:
+    with project_results(request.store).in_use():
+        progress("Reading the warehouse")
+        experience = read_experience(request)
+        if experience.is_stored:
+            return PreparedRun(experience.inputs, None)
+        record = record_run(experience.inputs, experience.filing_inputs, progress)
+    return PreparedRun(experience.inputs, record)
 
 
 def record_run(
-    inputs: RunInputs, filing_inputs: FilingInputs, step: StepRunner, *, final: bool = False
+    inputs: RunInputs, filing_inputs: FilingInputs, progress: Progress, *, final: bool = False
 ) -> RunRecord:
     """Calculate and render. The files depend on the inputs alone, never on the clock.
 
     They are marked as a draft unless `final`.
     """
-    filing = calculate(filing_inputs, step)
+    progress("Finding the indication")
+    indication = find_indication(filing_inputs)
+    progress("Setting the rates")
+    rates = set_rates(indication)
+    progress("Running the diagnostics")
+    filing = marked(assemble(rates, filing_inputs.previous), inputs, final=final)
+    progress("Writing the documents")
+    files = render_documents(filing, inputs, final=final)
+    return RunRecord(inputs, filing.headline, trace_lineage(filing), files)
+
+
+def read_experience(request: RunRequest) -> RunExperience:
+    with request.store.read() as connection:
+        spec = with_recorded_approvals(connection, request.spec)
+        filing_inputs = gather(connection, spec, request.through_load)
+        inputs = _identify(replace(request, spec=spec), filing_inputs.data)
+        return RunExperience(inputs, filing_inputs, has_run(connection, inputs.run_id))
+
+
+def marked(filing: Filing, inputs: RunInputs, *, final: bool = False) -> Filing:
+    """The filing with its run on the cover, and with the marks of a draft or a what-if."""
     facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
     marks = [] if final else ["Draft"]
     if inputs.what_if:
         marks.append("What-if, not for filing")
-    report = replace(
-        filing.report, facts=[*filing.report.facts, *facts], marks=[*marks, *filing.report.marks]
-    )
+    report = filing.report
+    report = replace(report, facts=[*report.facts, *facts], marks=[*marks, *report.marks])
+    return replace(filing, report=report)
+
+
+def render_documents(filing: Filing, inputs: RunInputs, *, final: bool = False) -> dict[str, bytes]:
     summary = {
         "run_id": inputs.run_id,
         "draft": not final,
         **filing.summary(),
         "what_if": inputs.what_if,
     }
-    load_ids = filing_inputs.data.loads["load_id"]
-    tables = run_tables(report, filing.context.papers, filing.findings, load_ids)
-    specs = [inputs.spec, *(last.spec for last in filing_inputs.history[:1])]
+    specs = [inputs.spec, *(last.spec for last in filing.context.history[:1])]
     written = [spec.model_dump() for spec in specs]
-    files = step(
-        "render exhibits",
-        lambda: render_filing(report, summary, filing.attachments, filing_inputs.data, written),
-    )
-    return RunRecord(inputs, filing.headline, tables | _program_tables(), files)
+    return render_filing(filing.report, summary, filing.attachments, filing.context.data, written)
+
+
+def trace_lineage(filing: Filing) -> dict[str, pa.Table]:
+    papers, load_ids = filing.context.papers, filing.context.data.loads["load_id"]
+    return run_tables(filing.report, papers, filing.findings, load_ids) | _program_tables()
 
 
 def commit(project: Project, prepared: PreparedRun) -> Run:

@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from flows.ingest import ingest as ingest
     from flows.ingest import withdraw as withdraw
     from flows.init import init as init
+    from flows.open_filing import indicate as indicate
+    from flows.open_filing import open_filing as open_filing
     from flows.orchestration.season import season as season
     from flows.package import package as package
     from flows.package import write_memorandum_template as write_memorandum_template
@@ -86,10 +88,12 @@ _HOMES = {
     "export": "flows.query",
     "file_run": "flows.submission",
     "harwayne": "flows.calc.harwayne",
+    "indicate": "flows.open_filing",
     "ingest": "flows.ingest",
     "init": "flows.init",
     "list_runs": "flows.runs",
     "onlevel": "flows.calc.onlevel",
+    "open_filing": "flows.open_filing",
     "package": "flows.package",
     "price_index": "flows.calc.price_index",
     "profit": "flows.calc.profit",

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -81,6 +82,11 @@ class StateData:
         load_id, row = split_row_id(row_id)
         load = self.loads[self.loads["load_id"] == load_id].iloc[0]
         return load["file_name"], load["sheet"] if isinstance(load["sheet"], str) else None, row
+
+    def with_digest(self) -> Self:
+        """The same data with its digest worked out, so that the two are saved together."""
+        vars(self)["digest"] = self.digest
+        return self
 
     @cached_property
     def digest(self) -> str:

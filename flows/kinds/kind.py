@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Generic
+from typing import Generic, TypeVar
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, Driver
 from flows.attribution.mixed_run import MixedRun
-from flows.steps import StepRunner
 from schemas.datasets import Dataset
+from schemas.findings import Finding
 from schemas.report import Block
 from schemas.spec.approvals import earlier_approvals
 from schemas.spec.filing import Spec
@@ -19,22 +19,24 @@ from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
+from warehouse.runs import Headline
 
 
 @dataclass(frozen=True, kw_only=True)
-class Draft:
-    """A filing's figures and exhibits, before they are assembled. It has a change, a rate or both.
+class Indicated:
+    """What a filing indicates and proposes, to which each kind adds its workings.
 
-    The change is the line `summary.indicated_change`, selected as `change`. The rate is an average
-    rate: `summary.indicated_rate`, selected as `rate` if there is no change to select.
+    It has a change, a rate or both. The change is the line `summary.indicated_change`, selected as
+    `change`. The rate is an average rate: `summary.indicated_rate`, selected as `rate` if there is
+    no change to select.
     """
 
     change: Proposal | None = None
     rate: Proposal | None = None
     summary: Sequence[Block]
     """The sheets of the summary page."""
-    contributions: Sequence[Contribution]
-    """In the order in which they are printed."""
+    findings: Sequence[Finding]
+    """The kind's own review of the data behind the indication."""
 
     @property
     def headline(self) -> Proposal:
@@ -42,8 +44,23 @@ class Draft:
             raise ValueError("A filing must find a change or a rate.")
         return proposal
 
+    @property
+    def figures(self) -> Headline:
+        return Headline(
+            self.change.indicated.value if self.change else None,
+            self.change.selected.value if self.change else None,
+            self.rate.indicated.value if self.rate else None,
+            self.rate.selected.value if self.rate else None,
+        )
 
-class FilingKind(ABC, Generic[Spec]):
+
+Found = TypeVar("Found", bound=Indicated)
+Priced = TypeVar("Priced")
+
+
+class FilingKind(ABC, Generic[Spec, Found, Priced]):
+    """A kind's three stages are `work_out`, `price` and `describe`, in that order."""
+
     datasets: Sequence[Dataset]
     """Every data set that the filing may read."""
     needs_data = True
@@ -53,8 +70,8 @@ class FilingKind(ABC, Generic[Spec]):
     drivers: Sequence[Driver]
     """What else moves the indication, in the order in which `diff` substitutes them."""
     dated: Sequence[str] = ()
-    """Patterns of the keys that hold one year's dollars or rates. `draft` discloses any that are
-    still the last filing's."""
+    """Patterns of the keys that hold one year's dollars or rates. `work_out` discloses any that
+    are still the last filing's."""
     template: Mapping[str, object] = {}
     """Dotted keys that `init` fills in, beside the dates."""
 
@@ -64,11 +81,21 @@ class FilingKind(ABC, Generic[Spec]):
 
     @abstractmethod
     def indicate(self, context: Context[Spec]) -> Cell:
-        """The draft's indicated headline and no more, since `diff` asks for it many times."""
+        """The indicated headline alone, unchecked, since `diff` asks for it many times."""
 
     @abstractmethod
-    def draft(self, context: Context[Spec], step: StepRunner) -> Draft:
-        """Run every step, each through `step`."""
+    def work_out(self, context: Context[Spec], *, with_exhibits: bool) -> Found:
+        """Check the data and find the indication. `with_exhibits` moves none of its figures."""
+
+    @abstractmethod
+    def price(self, context: Context[Spec], found: Found) -> Priced:
+        """Turn the proposal into rates."""
+
+    @abstractmethod
+    def describe(
+        self, context: Context[Spec], found: Found, priced: Priced
+    ) -> Sequence[Contribution | None]:
+        """Run the diagnostics, and give every exhibit in the order in which it is printed."""
 
     def change_experience(
         self, mixed: MixedRun[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]

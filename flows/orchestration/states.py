@@ -16,7 +16,7 @@ from prefect.futures import PrefectFuture
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.orchestration.flow import FlowResult, run_flow
-from flows.orchestration.steps import PrefectSteps, retried_task
+from flows.orchestration.steps import retried_task
 from flows.orchestration.worker_pool import WorkerPool
 from flows.project import Project
 from flows.runs import Run
@@ -49,7 +49,7 @@ def run_under_prefect(project: Project, request: RunRequest, progress: Progress)
         key = f"{'what-if' if request.what_if else 'filing'}-{name}"
         try:
             preparing = retried_task("prepare state", state)
-            done = _commit(project, preparing(partial(prepare, request, PrefectSteps(state))))
+            done = _commit(project, preparing(partial(prepare, request)))
         except Exception as error:
             publish_artifact(key, [Failure(state, describe_failure(error))], progress)
             raise

@@ -5,7 +5,6 @@ frame passed to it. What has been run before is known to the warehouse, not to P
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from prefect import Task, task
@@ -37,14 +36,3 @@ def retried_task(name: str, run_name: str) -> Task[[Callable[[], Any]], Any]:
         retry_delay_seconds=RETRY_DELAYS_SECONDS,
         retry_condition_fn=_can_pass,
     )
-
-
-@dataclass(frozen=True)
-class PrefectSteps:
-    """Runs each step of a state as a task, inside the state's own."""
-
-    state: str
-
-    def __call__(self, name: str, work: Callable[[], T]) -> T:
-        result: T = _perform.with_options(name=name, task_run_name=f"{self.state}: {name}")(work)
-        return result

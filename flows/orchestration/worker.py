@@ -14,7 +14,6 @@ from prefect.context import SettingsContext, get_settings_context
 from prefect.settings import Settings
 
 from flows.orchestration.server import ServiceError, server_fault
-from flows.orchestration.steps import PrefectSteps
 from flows.season_result import describe_failure
 from flows.state_run import PreparedRun, RunRequest, prepare
 from flows.version import LIBRARIES, code_hash
@@ -83,7 +82,7 @@ def prepare_on_worker(requirements: WorkerRequirements, request: RunRequest) -> 
             f"{requirements.store.snapshot}. Mount the project there; a copy will not do."
         )
     try:
-        return prepare(replace(request, store=requirements.store), PrefectSteps(request.spec.name))
+        return prepare(replace(request, store=requirements.store))
     except StoreBusyError:
         raise
     except Exception as error:  # as text, since a traceback does not survive the journey back

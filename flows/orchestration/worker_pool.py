@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from flows.orchestration.steps import PrefectSteps, retried_task
+from flows.orchestration.steps import retried_task
 from flows.state_run import PreparedRun, RunRequest, prepare
 from schemas.errors import UsageError
 from warehouse.store import Store
@@ -38,7 +38,7 @@ class Threads:
 
     def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
         state = request.spec.name
-        work = partial(prepare, request, PrefectSteps(state))
+        work = partial(prepare, request)
         return self.runner.submit(retried_task("prepare state", state), {"work": work})
 
     def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:

@@ -12,7 +12,7 @@ from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import say, warn
 from ratefiling.cli.explain import explain
-from ratefiling.cli.filing import run, selections
+from ratefiling.cli.filing import indicate, run, selections
 from ratefiling.cli.history import diff, file, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
@@ -58,6 +58,7 @@ app.command()(withdraw)
 app.command()(check)
 app.command()(answer)
 app.command()(selections)
+app.command()(indicate)
 app.command()(run)
 app.command()(season)
 app.command()(schedule)

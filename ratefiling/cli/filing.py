@@ -1,4 +1,4 @@
-"""The commands on one filing: `run` and `selections`."""
+"""The commands on one filing: `indicate`, `run` and `selections`."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +11,8 @@ from ratefiling.cli.targets import HERE, ProjectOption, YearOption
 if TYPE_CHECKING:
     from flows.runs import Run
 
+_QUESTIONS_SHOWN = 5
+
 FilingOption = Annotated[
     str,
     typer.Option(
@@ -20,18 +22,45 @@ FilingOption = Annotated[
         help="The state's postal code, or the name of one of its filings, such as IA-auto.",
     ),
 ]
+SettingsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A what-if, such as select.trend.medical=0.02. The spec is not changed.",
+    ),
+]
+
+
+def indicate(
+    state: FilingOption,
+    settings: SettingsOption = None,
+    project: ProjectOption = HERE,
+    year: YearOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find a filing's answer alone. No document is made, and no run is stored."""
+    from flows.open_filing import indicate as find_answer
+    from schemas.spec.parse import parse_setting
+
+    what_if = dict(map(parse_setting, settings or []))
+    answer = find_answer(state, project=project, year=year, what_if=what_if)
+    for text in answer.disclosures:
+        warn(f"Disclosed: {text}")
+    for question in answer.open_questions[:_QUESTIONS_SHOWN]:
+        warn(f"Open question {question.id}: {question.message}")
+    if len(answer.open_questions) > _QUESTIONS_SHOWN:
+        warn(f"`ratefiling check` lists all {len(answer.open_questions):,} open questions.")
+    if as_json:
+        print_json(answer.as_json())
+        return
+    headings = ["Filing", "Indicated", "Selected"]
+    print_table(headings, [[answer.filing, *answer.shown]], right=headings[1:])
 
 
 def run(
     state: FilingOption,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="A what-if, such as select.trend.medical=0.02. The spec is not changed.",
-        ),
-    ] = None,
+    settings: SettingsOption = None,
     prefect: Annotated[
         bool | None,
         typer.Option(help="Run under Prefect; the default if a Prefect server is configured."),

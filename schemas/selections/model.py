@@ -125,14 +125,19 @@ class Selectables:
 
     def __init__(self, *declared: Selectable) -> None:
         self._declared = declared
+        self._found: dict[str, Selectable | None] = {}
 
     def __iter__(self) -> Iterator[Selectable]:
         return iter(self._declared)
 
     def find(self, name: str) -> Selectable | None:
         """The declaration of a name. Of several that fit, the one that spells most of it out."""
-        fitting = [declared for declared in self._declared if declared.pattern.fullmatch(name)]
-        return max(fitting, key=lambda declared: len(_PART.sub("", declared.name)), default=None)
+        if name not in self._found:
+            fitting = [declared for declared in self._declared if declared.pattern.fullmatch(name)]
+            self._found[name] = max(
+                fitting, key=lambda declared: len(_PART.sub("", declared.name)), default=None
+            )
+        return self._found[name]
 
     def label_of(self, name: str) -> str:
         """A selection in words. One that only an earlier release had keeps its name."""

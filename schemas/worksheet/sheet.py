@@ -205,6 +205,11 @@ class Worksheet:
         line = self.line(name, label, unit, decimals=decimals, key_result=key_result)
         return line.put(self.keys[-1], content)
 
+    @property
+    def size(self) -> int:
+        """A count of its lines, cells and notes, which are only ever added."""
+        return len(self.notes) + sum(1 + len(line.cells) for line in self.lines.values())
+
     def cells(self) -> Iterator[Cell]:
         for line in self.lines.values():
             yield from line

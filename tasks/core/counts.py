@@ -13,6 +13,7 @@ from schemas.state_data import StateData
 from schemas.wording import dollars
 from tasks.core.context import Context
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 
 # Dollars taken for claims cost about $1 each, or some cents if little is paid yet. Far less than
 # that points to losses in the wrong units, which other edits question.
@@ -21,6 +22,7 @@ _SAME = 0.01
 _LOSS_WORDS = ("paid", "reported", "case", "incurred", "losses")
 
 
+@step
 def ask_about_counts(context: Context[FilingSpec]) -> None:
     """Ask where claims look like dollars, or exposures like claims or premium."""
     data = context.data

@@ -7,10 +7,12 @@ from schemas.wording import listed
 from schemas.worksheet import Unit
 from tasks.core.context import Context
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 
 _LEAST_FACTOR = 0.7
 
 
+@step
 def ask_about_stored_factors(context: Context[FilingSpec]) -> None:
     """Stop on a rate or benefit change such as 0.95, which is +95% and may be meant as -5%."""
     for name, rows in context.data.tables.items():

@@ -11,10 +11,12 @@ from schemas.state_data import StateData, StrayRows
 from schemas.wording import counted
 from tasks.core.context import Context
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 
 _MEND = "If it is this filing's, correct the file, withdraw its load and ingest it again."
 
 
+@step
 def ask_about_unread_data(context: Context[FilingSpec]) -> None:
     """Ask about rows under a state, line, coverage or component that has no experience."""
     data = context.data

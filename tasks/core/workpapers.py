@@ -1,9 +1,10 @@
 """What the steps of one calculation share: rounding, selections and disclosures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fnmatch import fnmatchcase
+from typing import NamedTuple, TypeAlias
 
 from schemas.errors import SpecError, suggestion
 from schemas.selections import OF_ANY_KIND
@@ -43,8 +44,48 @@ class Disclosure:
     text: str
 
 
+class _Offer(NamedTuple):
+    name: str
+    indicated: Cell | None
+
+
+class _SawSelection(NamedTuple):
+    name: str
+    selection: Selection | None
+
+
+class _SawNames(NamedTuple):
+    prefix: str
+    names: Sequence[str]
+
+
+class _SawChoice(NamedTuple):
+    name: str
+    selected: Cell
+
+
+class _SawAll(NamedTuple):
+    """A look at everything that earlier steps have entered."""
+
+
+Entry: TypeAlias = (
+    Worksheet
+    | Choice
+    | Disclosure
+    | DataQuestion
+    | _Offer
+    | _SawSelection
+    | _SawNames
+    | _SawChoice
+    | _SawAll
+)
+
+
 class Workpapers:
-    """Makes a calculation's worksheets, and records what was selected and assumed in them."""
+    """Makes a calculation's worksheets, and records what was selected and assumed in them.
+
+    Its `journal` has all that the steps put in or looked up, so that one can be entered again.
+    """
 
     def __init__(
         self,
@@ -55,12 +96,65 @@ class Workpapers:
         self.precision = precision
         self.selectable = selectable
         self.guards = Guards()
-        self.choices: dict[str, Choice] = {}
+        self.start(selections or {})
+
+    def start(self, selections: Mapping[str, Selection]) -> None:
+        """Clear the papers for a calculation with these selections."""
+        self.journal: list[Entry] = []
+        self.sheets: list[Worksheet] = []
         self.offers: dict[str, Cell | None] = {}
         self.disclosures: list[Disclosure] = []
-        self.questions: list[DataQuestion] = []
-        self._selections = dict(selections or {})
-        self._sheets: list[Worksheet] = []
+        self._choices: dict[str, Choice] = {}
+        self._questions: list[DataQuestion] = []
+        self._selections = dict(selections)
+
+    def enter(self, *entries: Entry) -> None:
+        self.journal += entries
+        for entry in entries:
+            if isinstance(entry, Choice):
+                self._choices[entry.name] = entry
+            elif isinstance(entry, Worksheet):
+                self.sheets.append(entry)
+            elif isinstance(entry, _Offer):
+                self.offers[entry.name] = entry.indicated
+            elif isinstance(entry, Disclosure) and entry not in self.disclosures:
+                self.disclosures.append(entry)
+            elif isinstance(entry, DataQuestion) and entry not in self._questions:
+                self._questions.append(entry)
+
+    def can_enter(self, entries: Sequence[Entry]) -> bool:
+        """Whether a step that made these entries would now find all that it found then."""
+        choices = dict(self._choices)
+        for entry in entries:
+            if isinstance(entry, Choice):
+                choices[entry.name] = entry
+            elif not self._still_holds(entry, choices):
+                return False
+        return True
+
+    def _still_holds(self, entry: Entry, choices: Mapping[str, Choice]) -> bool:
+        if isinstance(entry, _SawSelection):
+            return self._selections.get(entry.name) == entry.selection
+        if isinstance(entry, _SawNames):
+            return self._names_under(entry.prefix) == entry.names
+        if isinstance(entry, _SawChoice):
+            return entry.name in choices and choices[entry.name].selected is entry.selected
+        return not isinstance(entry, _SawAll)
+
+    @property
+    def choices(self) -> Mapping[str, Choice]:
+        """Every choice so far. A step that needs only one takes `choice`, and can then be kept."""
+        self.enter(_SawAll())
+        return self._choices
+
+    def choice(self, name: str) -> Choice:
+        self.enter(_SawChoice(name, self._choices[name].selected))
+        return self._choices[name]
+
+    @property
+    def questions(self) -> Sequence[DataQuestion]:
+        self.enter(_SawAll())
+        return self._questions
 
     def sheet(
         self,
@@ -81,17 +175,15 @@ class Workpapers:
             printed=printed,
             precision=self.precision,
         )
-        self._sheets.append(sheet)
+        self.enter(sheet)
         return sheet
 
     def disclose(self, topic: str, text: str) -> None:
-        if (disclosure := Disclosure(topic, text)) not in self.disclosures:
-            self.disclosures.append(disclosure)
+        self.enter(Disclosure(topic, text))
 
     def ask(self, question: DataQuestion) -> None:
         """Raise a question from any step. The filing's review matches it with its answer."""
-        if question not in self.questions:
-            self.questions.append(question)
+        self.enter(question)
 
     def choose(
         self,
@@ -108,7 +200,7 @@ class Workpapers:
         """
         if self.declaration(name).unit not in (line.unit, None):
             raise TypeError(f"The selection '{name}' is not declared in {line.unit}.")
-        selection = self._selections.get(name)
+        selection = self._selection(name)
         if selection is not None:
             source = Source(Origin.SELECTION, selection.reason)
             cell = line.put(key, Input(self._checked(name, line.unit, within), source))
@@ -121,7 +213,7 @@ class Workpapers:
                 f"The data gives no figure for '{name}'. Select one: add [select.{name}] with a "
                 "value and a reason."
             )
-        self.choices[name] = Choice(name, indicated, cell, selection)
+        self.enter(Choice(name, indicated, cell, selection))
         return cell
 
     def select(self, name: str, label: str, indicated: Cell, *, key_result: bool = False) -> Cell:
@@ -138,7 +230,7 @@ class Workpapers:
 
     def offer(self, name: str, indicated: Cell | None) -> None:
         """Record a figure that may be selected, but has no line of its own until it is."""
-        self.offers[name] = indicated
+        self.enter(_Offer(name, indicated))
 
     def add_selections(self, selections: Mapping[str, Selection]) -> None:
         """Take further selections, for a command that works them out from its data."""
@@ -150,11 +242,12 @@ class Workpapers:
         return declared
 
     def is_selected(self, name: str) -> bool:
-        return name in self._selections
+        return self._selection(name) is not None
 
     def selected_under(self, prefix: str) -> list[str]:
         """The names of the selections that start with the prefix."""
-        return [name for name in self._selections if name.startswith(prefix)]
+        self.enter(_SawNames(prefix, self._names_under(prefix)))
+        return self._names_under(prefix)
 
     def selected_value(self, name: str) -> float | None:
         """A selection's value, for a fit or a search that needs it before its cell is filled."""
@@ -162,22 +255,41 @@ class Workpapers:
             return None
         return self._checked(name, self.declaration(name).unit or Unit.FACTOR)
 
+    def unused_selections(self) -> list[str]:
+        return [name for name in self._selections if name not in self._choices]
+
+    def unused_rounding(self) -> list[str]:
+        """The patterns of `rounding.decimals` that match no line so far."""
+        return [
+            pattern
+            for pattern in self.precision.decimals
+            if not any(fnmatchcase(address, pattern) for address in self._line_addresses())
+        ]
+
     def check_all_used(self) -> None:
         """Refuse selections and rounding rules that name nothing, since they changed nothing."""
-        known = self.choices.keys() | self.offers.keys()
+        known = self._choices.keys() | self.offers.keys()
         faults = [
             f"select.{name} is not a figure of this filing. {suggestion(name, known - {name})}"
-            for name in self._selections
-            if name not in self.choices
+            for name in self.unused_selections()
         ]
-        addresses = [line.address for sheet in self._sheets for line in sheet.lines.values()]
         faults += [
-            f"rounding.decimals: '{pattern}' matches no line. {suggestion(pattern, addresses)}"
-            for pattern in self.precision.decimals
-            if not any(fnmatchcase(address, pattern) for address in addresses)
+            f"rounding.decimals: '{pattern}' matches no line. "
+            + suggestion(pattern, self._line_addresses())
+            for pattern in self.unused_rounding()
         ]
         if faults:
             raise SpecError("\n".join(faults))
+
+    def _line_addresses(self) -> list[str]:
+        return [line.address for sheet in self.sheets for line in sheet.lines.values()]
+
+    def _selection(self, name: str) -> Selection | None:
+        self.enter(_SawSelection(name, self._selections.get(name)))
+        return self._selections.get(name)
+
+    def _names_under(self, prefix: str) -> list[str]:
+        return [name for name in self._selections if name.startswith(prefix)]
 
     def _checked(self, name: str, unit: Unit, within: Range | None = None) -> float:
         value = self._selections[name].value

@@ -11,7 +11,6 @@ from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
 from flows.rerun import TOLERANCE, FigureComparison
-from flows.steps import InProcess
 from schemas.spec.kinds import KINDS
 from tasks.publish.lineage.tables import run_tables
 from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun
@@ -44,7 +43,7 @@ def replays(project):
     for run in ratefiling.list_runs(project=project.folder):
         with project.store.read() as connection:
             inputs = run_inputs(connection, run.run_id)
-            filing = calculate(gather(connection, inputs.spec, inputs.through_load), InProcess())
+            filing = calculate(gather(connection, inputs.spec, inputs.through_load))
             replayed = run_tables(filing.report, filing.context.papers, [], [])["run_figures"]
             comparison = FigureComparison(connection, run.run_id, replayed)
         found.append(ReplayedRun(run, filing, comparison))

@@ -64,7 +64,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
         conclusion: Conclusion,
         charges: Mapping[str, Cell],
     ) -> Contribution | None:
-        change = context.papers.choices[LOSS_COST_CHANGE].selected
+        change = context.papers.choice(LOSS_COST_CHANGE).selected
         priced = class_prices(context, change, costs.workings)
         if not priced or not conclusion.multipliers:
             return None

@@ -11,8 +11,7 @@ from flows.attribution.mixed_run import MixedRun
 from flows.kinds.call_based import next_year
 from flows.kinds.call_based.drivers import DRIVERS, EXPERIENCE, change_experience
 from flows.kinds.call_based.steps import LossCosts, calculate_loss_costs, check_exclusions
-from flows.kinds.kind import Draft, FilingKind
-from flows.steps import InProcess, StepRunner
+from flows.kinds.kind import FilingKind, Indicated
 from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.loss_cost import CallSpec
@@ -23,21 +22,21 @@ from tasks.core.dated_settings import disclose_unchanged
 from tasks.kinds.loss_cost_rates.indication import Conclusion
 from tasks.kinds.workers_comp import catastrophes
 from tasks.kinds.workers_comp.classes.step import Noun, price_classes
-from tasks.kinds.workers_comp.edits.step import audit
+from tasks.kinds.workers_comp.edits.step import Audit, audit
 from tasks.kinds.workers_comp.exhibits import describe_indication
 from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
-from tasks.kinds.workers_comp.indication.step import LossCostIndication, LossCostWorkings
 from tasks.kinds.workers_comp.trend.step import trend_exhibit
 from tasks.kinds.workers_comp.uncertainty import estimate_path, hindsight, indication_range
 
 
 @dataclass(frozen=True, kw_only=True)
-class CallDraft(Draft):
-    workings: LossCostWorkings
-    indication: LossCostIndication
+class IndicatedFromCalls(Indicated):
+    audited: Audit
+    costs: LossCosts
+    conclusion: Conclusion
 
 
-class CallBasedKind(FilingKind[CallSpec]):
+class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contribution | None]]):
     datasets: Sequence[Dataset] = (
         *CALL_DATASETS,
         *patterns.DATASETS,
@@ -82,52 +81,57 @@ class CallBasedKind(FilingKind[CallSpec]):
         )
 
     def indicate(self, context: Context[CallSpec]) -> Cell:
-        costs = calculate_loss_costs(context, InProcess(), self.loss_cost_sheet)
+        costs = calculate_loss_costs(context, self.loss_cost_sheet)
         return self.conclude(context, costs, with_exhibits=False).change.indicated
 
-    def draft(self, context: Context[CallSpec], step: StepRunner) -> CallDraft:
-        audited = step("audit data", lambda: audit(context.data, context.spec, context.papers))
-        costs = calculate_loss_costs(context, step, self.loss_cost_sheet)
-        workings, indication = costs.workings, costs.indication
-        check_exclusions(context, workings)
+    def work_out(self, context: Context[CallSpec], *, with_exhibits: bool) -> IndicatedFromCalls:
+        audited = audit(context)
+        costs = calculate_loss_costs(context, self.loss_cost_sheet)
+        check_exclusions(context, costs.workings)
         disclose_unchanged(context, self.dated)
-        found = step(
-            "propose the change", lambda: self.conclude(context, costs, with_exhibits=True)
+        conclusion = self.conclude(context, costs, with_exhibits=with_exhibits)
+        return IndicatedFromCalls(
+            change=conclusion.change,
+            summary=[*conclusion.summary, *costs.indication.summary],
+            findings=audited.findings,
+            audited=audited,
+            costs=costs,
+            conclusion=conclusion,
         )
-        provision = step(
-            "provide for catastrophes",
-            lambda: catastrophes.provide_for_catastrophes(
-                context, workings.expenses.load, found.loading
-            ),
+
+    def price(
+        self, context: Context[CallSpec], found: IndicatedFromCalls
+    ) -> Sequence[Contribution | None]:
+        costs, conclusion = found.costs, found.conclusion
+        provision = catastrophes.provide_for_catastrophes(
+            context, costs.workings.expenses.load, conclusion.loading
         )
-        charges = provision.charges
-        priced = step("price classes", lambda: self.price_classes(context, costs, found, charges))
-        other_choices = step("vary choices", lambda: sensitivity(context, workings, indication))
-        trend = step("backtest trends", lambda: trend_exhibit(context, workings.trends))
-        spread = step(
-            "simulate range", lambda: indication_range(context, workings, found.change.indicated)
-        )
-        path = step("simulate estimates", lambda: estimate_path(context, workings))
-        looking_back = step("look back", lambda: hindsight(context, workings))
-        contributions = [
-            found.change.sentence(context.spec, self.what),
+        classes = self.price_classes(context, costs, conclusion, provision.charges)
+        return [provision.contribution, classes]
+
+    def describe(
+        self,
+        context: Context[CallSpec],
+        found: IndicatedFromCalls,
+        priced: Sequence[Contribution | None],
+    ) -> Sequence[Contribution | None]:
+        workings, indication = found.costs.workings, found.costs.indication
+        other_choices = sensitivity(context, workings, indication)
+        trend = trend_exhibit(context, workings.trends)
+        spread = indication_range(context, workings, found.headline.indicated)
+        path = estimate_path(context, workings)
+        looking_back = hindsight(context, workings)
+        return [
+            found.headline.sentence(context.spec, self.what),
             describe_indication(context, workings, indication, other_choices, trend),
-            *found.contributions,
-            provision.contribution,
-            priced,
+            *found.conclusion.contributions,
+            *priced,
             spread,
             path,
             looking_back,
             workings.premium.level.last_revision() if self.has_own_history else None,
-            Contribution(exhibits=[audited.exhibit], findings=audited.findings),
+            Contribution(exhibits=[found.audited.exhibit], findings=found.findings),
         ]
-        return CallDraft(
-            change=found.change,
-            summary=[*found.summary, *indication.summary],
-            contributions=[contribution for contribution in contributions if contribution],
-            workings=workings,
-            indication=indication,
-        )
 
     def change_experience(
         self, mixed: MixedRun[CallSpec], first: ComparedRun[CallSpec], second: ComparedRun[CallSpec]

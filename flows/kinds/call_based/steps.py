@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from flows.steps import StepRunner
 from tasks.kinds.workers_comp.benefits import on_level_benefits
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.call_triangles import check_ratio_exclusions
@@ -29,38 +28,22 @@ def check_exclusions(context: LossCostContext, workings: LossCostWorkings) -> No
     check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
 
 
-def calculate_loss_costs(
-    context: LossCostContext, step: StepRunner, name: str = "summary"
-) -> LossCosts:
+def calculate_loss_costs(context: LossCostContext, name: str = "summary") -> LossCosts:
     """Run the steps up to the indicated change, which the sheet called `name` sums up.
 
     Premium comes before large losses, since it sets their threshold.
     """
-    experience = step("choose experience", lambda: choose_experience(context))
+    experience = choose_experience(context)
     calendar = build_calendar(context)
-    developed = step("develop premium", lambda: develop_premium(context, experience))
-    premium = step(
-        "on-level premium",
-        lambda: on_level_premium(context, experience, calendar, developed.ultimate),
-    )
+    developed = develop_premium(context, experience)
+    premium = on_level_premium(context, experience, calendar, developed.ultimate)
     available = premium.by_basis[experience.filed.basis].available
-    large_losses = step(
-        "limit large losses", lambda: treat_large_losses(context, experience, calendar, available)
-    )
-    benefits = step("on-level benefits", lambda: on_level_benefits(context, experience, calendar))
-    development = step(
-        "develop losses",
-        lambda: develop_losses(context, experience, large_losses, developed, premium, benefits),
-    )
-    trends = step(
-        "fit trends",
-        lambda: fit_trends(context, experience, calendar, premium, benefits, development),
-    )
-    expenses = step(
-        "change expenses",
-        lambda: change_expenses(context, premium.current_lae, premium.current_assessments),
-    )
+    large_losses = treat_large_losses(context, experience, calendar, available)
+    benefits = on_level_benefits(context, experience, calendar)
+    development = develop_losses(context, experience, large_losses, developed, premium, benefits)
+    trends = fit_trends(context, experience, calendar, premium, benefits, development)
+    expenses = change_expenses(context, premium.current_lae, premium.current_assessments)
     workings = LossCostWorkings(
         experience, premium, benefits, large_losses, development, trends, expenses
     )
-    return LossCosts(workings, step("indicate", lambda: indicate(context, workings, name)))
+    return LossCosts(workings, indicate(context, workings, name))

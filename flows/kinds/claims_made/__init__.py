@@ -1,22 +1,25 @@
 """A claims-made filing with incident reporting, such as medical professional liability."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from flows.kinds import overhead
 from flows.kinds.claims_made import drivers, next_year
-from flows.kinds.claims_made.steps import count_claims, price
-from flows.kinds.kind import Draft, FilingKind
-from flows.steps import StepRunner
+from flows.kinds.claims_made.steps import count_claims, price_base_class
+from flows.kinds.kind import FilingKind, Indicated
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.names import caption
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import PastFiling
+from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.review import review_questions
+from tasks.core.questions import DataQuestion
+from tasks.core.review import review_questions, reviewed
 from tasks.kinds.claims_made.answers import three_answers
+from tasks.kinds.claims_made.assignment import Counts
 from tasks.kinds.claims_made.book import ClaimsMadeContext, open_book
 from tasks.kinds.claims_made.development import LossLayer
 from tasks.kinds.claims_made.edits import questions_on
@@ -26,6 +29,7 @@ from tasks.kinds.claims_made.exhibits import (
     support_contribution,
 )
 from tasks.kinds.claims_made.impact import rate_impact
+from tasks.kinds.claims_made.indication import Pricing
 from tasks.kinds.claims_made.losses import hybrid_losses
 from tasks.kinds.claims_made.memorandum import opening
 from tasks.kinds.claims_made.simulation import simulate_answers
@@ -34,7 +38,14 @@ from tasks.methods.onlevel.last_approval import question_unless_approved
 from tasks.methods.uncertainty.step import range_on_indication
 
 
-class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
+@dataclass(frozen=True, kw_only=True)
+class IndicatedForClaimsMade(Indicated):
+    counts: Counts
+    pricing: Pricing
+    questions: Sequence[DataQuestion]
+
+
+class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, Contribution | None]):
     datasets = drivers.DATASETS
     experience = drivers.EXPERIENCE
     drivers = drivers.DRIVERS
@@ -51,22 +62,16 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
 
     def indicate(self, context: ClaimsMadeContext) -> Cell:
         counts = count_claims(context, open_book(context))
-        return price(context, counts, with_exhibits=False).rates.headline.indicated
+        return price_base_class(context, counts, with_exhibits=False).rates.headline.indicated
 
-    def draft(self, context: ClaimsMadeContext, step: StepRunner) -> Draft:
-        spec, papers = context.spec, context.papers
-        book = step("open loss runs", lambda: open_book(context))
-        counts = step("assign claims", lambda: count_claims(context, book))
-        pricing = step("indicate rates", lambda: price(context, counts, with_exhibits=True))
-        total = step(
-            "develop total limits",
-            lambda: hybrid_losses(context, book, counts.assignment, LossLayer("total")),
-        )
-        answers = three_answers(papers, counts.assignment, total, book.run.claims)
-        simulated = step("simulate claims", lambda: simulate_answers(context, counts, total))
+    def work_out(
+        self, context: ClaimsMadeContext, *, with_exhibits: bool
+    ) -> IndicatedForClaimsMade:
+        counts = count_claims(context, open_book(context))
+        pricing = price_base_class(context, counts, with_exhibits=with_exhibits)
         questions = questions_on(counts, pricing, context.data[CLAIMS_MADE_INSUREDS])
         disclose_unchanged(context, self.dated)
-        if current := spec.current:
+        if current := context.spec.current:
             question_unless_approved(
                 context,
                 "current.base_rate",
@@ -74,29 +79,42 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec]):
                 "rates.base_rate",
                 CLAIMS_MADE_INSUREDS,
             )
+        return IndicatedForClaimsMade(
+            change=pricing.rates.change,
+            rate=pricing.rates.premium,
+            summary=[pricing.rates.headline.indicated.line.sheet],
+            findings=reviewed(context, questions),
+            counts=counts,
+            pricing=pricing,
+            questions=questions,
+        )
 
-        rates, sources = pricing.rates, sources_of_error(book, pricing)
-        indicated = rates.headline.indicated
-        spread = step(
-            "draw range",
-            lambda: range_on_indication(papers, spec.range, indicated, sources, seed=spec.seed),
-        )
-        return Draft(
-            change=rates.change,
-            rate=rates.premium,
-            summary=[indicated.line.sheet],
-            contributions=[
-                opening(spec, rates),
-                rates_contribution(spec, pricing),
-                spread,
-                answers_contribution(counts, answers),
-                support_contribution(counts, pricing, total),
-                pricing.indication.profit.contribution,
-                rate_impact(context, pricing),
-                simulated,
-                review_questions(context, questions),
-            ],
-        )
+    def price(
+        self, context: ClaimsMadeContext, found: IndicatedForClaimsMade
+    ) -> Contribution | None:
+        return rate_impact(context, found.pricing)
+
+    def describe(
+        self, context: ClaimsMadeContext, found: IndicatedForClaimsMade, priced: Contribution | None
+    ) -> Sequence[Contribution | None]:
+        spec, papers = context.spec, context.papers
+        counts, pricing, book = found.counts, found.pricing, found.counts.book
+        total = hybrid_losses(context, book, counts.assignment, LossLayer("total"))
+        answers = three_answers(papers, counts.assignment, total, book.run.claims)
+        simulated = simulate_answers(context, counts, total)
+        sources, indicated = sources_of_error(book, pricing), found.headline.indicated
+        spread = range_on_indication(papers, spec.range, indicated, sources, seed=spec.seed)
+        return [
+            opening(spec, pricing.rates),
+            rates_contribution(spec, pricing),
+            spread,
+            answers_contribution(counts, answers),
+            support_contribution(counts, pricing, total),
+            pricing.indication.profit.contribution,
+            priced,
+            simulated,
+            review_questions(context, found.questions),
+        ]
 
     def next_spec(
         self,

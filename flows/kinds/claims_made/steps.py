@@ -34,7 +34,7 @@ def count_claims(context: ClaimsMadeContext, book: ClaimsMadeBook) -> Counts:
     return Counts(book, assertions, acceleration, pattern, occurrences, assignment)
 
 
-def price(context: ClaimsMadeContext, counts: Counts, *, with_exhibits: bool) -> Pricing:
+def price_base_class(context: ClaimsMadeContext, counts: Counts, *, with_exhibits: bool) -> Pricing:
     """Price the base class. `with_exhibits` adds the profit tables, and moves no figure."""
     spec, papers, book = context.spec, context.papers, counts.book
     limits = LossLayer("basic", spec.experience.basic_limit)

@@ -1,20 +1,20 @@
 """A class plan filed on its own, at an overall level that the spec gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flows.kinds.class_plan import next_year
 from flows.kinds.class_plan.drivers import DRIVERS, EXPERIENCE
-from flows.kinds.kind import Draft, FilingKind
-from flows.steps import StepRunner
+from flows.kinds.kind import FilingKind, Indicated
 from schemas.datasets.policies import DATASETS
 from schemas.names import caption
 from schemas.spec.class_plan import ClassPlanSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
 from tasks.core.review import review_questions
-from tasks.kinds.class_plan.indication import WHY_NO_RANGE, overall_level
+from tasks.kinds.class_plan.indication import WHY_NO_RANGE, OverallLevel, overall_level
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book
 from tasks.methods.onlevel.last_approval import last_approved
@@ -22,11 +22,12 @@ from tasks.methods.uncertainty.step import no_range
 
 
 @dataclass(frozen=True, kw_only=True)
-class ClassPlanDraft(Draft):
-    plan: ClassPlanResult
+class IndicatedForPlan(Indicated):
+    level: OverallLevel
+    review: Contribution
 
 
-class ClassPlanKind(FilingKind[ClassPlanSpec]):
+class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]):
     datasets = DATASETS
     experience = EXPERIENCE
     drivers = DRIVERS
@@ -43,32 +44,37 @@ class ClassPlanKind(FilingKind[ClassPlanSpec]):
     def indicate(self, context: Context[ClassPlanSpec]) -> Cell:
         return overall_level(context).headline.indicated
 
-    def draft(self, context: Context[ClassPlanSpec], step: StepRunner) -> ClassPlanDraft:
-        spec, papers = context.spec, context.papers
-        level = step("set overall level", lambda: overall_level(context))
+    def work_out(self, context: Context[ClassPlanSpec], *, with_exhibits: bool) -> IndicatedForPlan:
+        level = overall_level(context)
         base_rate = level.book.current.base_rate.value if level.book.current else None
         on_plan = questions_on_current_plan(context, base_rate, last_approved(context))
-        questions = [*level.book.questions, *on_plan]
-        review = review_questions(context, questions)
-        plan = step(
-            "plan classes",
-            lambda: plan_book(
-                papers,
-                spec,
-                spec.class_plan,
-                context.data,
-                level.book,
-                level.experience,
-                level.target,
-            ),
-        )
-        return ClassPlanDraft(
+        review = review_questions(context, [*level.book.questions, *on_plan])
+        return IndicatedForPlan(
             change=level.change,
             rate=level.rate,
             summary=[level.sheet],
-            contributions=[level.sentence(spec), plan.contribution, no_range(WHY_NO_RANGE), review],
-            plan=plan,
+            findings=review.findings,
+            level=level,
+            review=review,
         )
+
+    def price(self, context: Context[ClassPlanSpec], found: IndicatedForPlan) -> ClassPlanResult:
+        spec, level = context.spec, found.level
+        return plan_book(
+            context.papers,
+            spec,
+            spec.class_plan,
+            context.data,
+            level.book,
+            level.experience,
+            level.target,
+        )
+
+    def describe(
+        self, context: Context[ClassPlanSpec], found: IndicatedForPlan, priced: ClassPlanResult
+    ) -> Sequence[Contribution | None]:
+        opening = found.level.sentence(context.spec)
+        return [opening, priced.contribution, no_range(WHY_NO_RANGE), found.review]
 
     def next_spec(
         self, spec: ClassPlanSpec, filed: PastFiling[ClassPlanSpec], approved: ApprovedChange | None

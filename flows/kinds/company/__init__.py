@@ -1,23 +1,25 @@
 """An insurer's own rate filing, for any line of business."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
-from flows.kinds.kind import Draft, FilingKind
-from flows.steps import InProcess, StepRunner
+from flows.kinds.kind import FilingKind, Indicated
 from schemas.names import caption
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
-from tasks.core.review import review_questions
+from tasks.core.questions import DataQuestion
+from tasks.core.review import review_questions, reviewed
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.class_plan import plan_line_classes
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
@@ -33,11 +35,18 @@ _OF_A_MODEL_RUN = ("pure_premium", "loss_ratio", "exposures", "premium", "trend_
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompanyDraft(Draft):
+class IndicatedForCompany(Indicated):
     rates: CompanyRates
+    questions: Sequence[DataQuestion]
 
 
-class CompanyKind(FilingKind[CompanySpec]):
+class PricedForCompany(NamedTuple):
+    classes: Contribution
+    quality: Contribution
+    """The review of all the filing's questions, with the class plan's."""
+
+
+class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]):
     experience = drivers.EXPERIENCE
     datasets = tuple(data for driver in (experience, *drivers.DRIVERS) for data in driver.datasets)
     drivers = drivers.DRIVERS
@@ -54,12 +63,13 @@ class CompanyKind(FilingKind[CompanySpec]):
         return f"{caption(spec.line)} rate filing"
 
     def indicate(self, context: Context[CompanySpec]) -> Cell:
-        rates = calculate_rates(context, InProcess(), with_exhibits=False)
+        rates = calculate_rates(context, with_exhibits=False)
         return rates.combined.headline.indicated
 
-    def draft(self, context: Context[CompanySpec], step: StepRunner) -> CompanyDraft:
-        spec, rates = context.spec, calculate_rates(context, step, with_exhibits=True)
-        combined = rates.combined
+    def work_out(
+        self, context: Context[CompanySpec], *, with_exhibits: bool
+    ) -> IndicatedForCompany:
+        spec, rates = context.spec, calculate_rates(context, with_exhibits=with_exhibits)
         workings = [indication.costs.workings for indication in rates.indications]
         coverages = [work.coverage for work in workings]
         check_nothing_is_idle(spec, coverages)
@@ -71,36 +81,39 @@ class CompanyKind(FilingKind[CompanySpec]):
         disclose_unchanged(context, self.dated)
         questions = [q for work in workings for q in questions_on(work.coverage, work.years)]
         disclose_together(context.papers, coverages)
-        classes = step(
-            "plan classes",
-            lambda: plan_line_classes(context, combined, questions, rates.indications),
-        )
-        quality = step("audit data", lambda: review_questions(context, questions))
-        sources, indicated = sources_of_error(rates.indications), combined.headline.indicated
-        found = step(
-            "simulate the range",
-            lambda: range_on_indication(
-                context.papers, spec.range, indicated, sources, seed=spec.seed
-            ),
-        )
-        return CompanyDraft(
-            change=combined.change,
-            rate=combined.rate,
-            summary=combined.sheets,
-            contributions=[
-                describe_indications(spec, rates.indications, combined),
-                found,
-                appendices(spec, rates.indications, rates.future),
-                rates.expenses.contribution,
-                rates.profit.contribution,
-                classes,
-                last_revision(rates.indications),
-                *step("look back", lambda: hindsight(workings)),
-                *(path for work in workings for path in estimate_paths(work)),
-                quality,
-            ],
+        return IndicatedForCompany(
+            change=rates.combined.change,
+            rate=rates.combined.rate,
+            summary=rates.combined.sheets,
+            findings=reviewed(context, questions),
             rates=rates,
+            questions=questions,
         )
+
+    def price(self, context: Context[CompanySpec], found: IndicatedForCompany) -> PricedForCompany:
+        rates, questions = found.rates, list(found.questions)
+        classes = plan_line_classes(context, rates.combined, questions, rates.indications)
+        return PricedForCompany(classes, review_questions(context, questions))
+
+    def describe(
+        self, context: Context[CompanySpec], found: IndicatedForCompany, priced: PricedForCompany
+    ) -> Sequence[Contribution | None]:
+        spec, rates = context.spec, found.rates
+        workings = [indication.costs.workings for indication in rates.indications]
+        sources, indicated = sources_of_error(rates.indications), found.headline.indicated
+        spread = range_on_indication(context.papers, spec.range, indicated, sources, seed=spec.seed)
+        return [
+            describe_indications(spec, rates.indications, rates.combined),
+            spread,
+            appendices(spec, rates.indications, rates.future),
+            rates.expenses.contribution,
+            rates.profit.contribution,
+            priced.classes,
+            last_revision(rates.indications),
+            *hindsight(workings),
+            *(path for work in workings for path in estimate_paths(work)),
+            priced.quality,
+        ]
 
     def change_experience(
         self,

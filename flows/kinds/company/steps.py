@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flows.steps import StepRunner
 from schemas.spec.company import CompanySpec
 from tasks.core.context import Context
 from tasks.kinds.company.combined import CombinedIndication, combine
@@ -31,29 +30,22 @@ class CompanyRates:
     combined: CombinedIndication
 
 
-def calculate_rates(
-    context: Context[CompanySpec], step: StepRunner, *, with_exhibits: bool
-) -> CompanyRates:
+def calculate_rates(context: Context[CompanySpec], *, with_exhibits: bool) -> CompanyRates:
     """Find the indication. Profit comes last, since its model takes every coverage's costs."""
     coverages, future = find_coverages(context), future_dates(context.papers, context.spec)
-    workings = [_work(coverage, future, step) for coverage in coverages]
-    expenses = step("provide for expenses", lambda: line_expenses(context, coverages, future))
-    costs = step("project costs", lambda: [gather_costs(w, future, expenses) for w in workings])
-    profit = step(
-        "provide for profit", lambda: line_profit(context, costs, with_exhibits=with_exhibits)
-    )
-    indications = step("indicate", lambda: [indicate_coverage(c, profit.provision) for c in costs])
+    workings = [_work(coverage, future) for coverage in coverages]
+    expenses = line_expenses(context, coverages, future)
+    costs = [gather_costs(w, future, expenses) for w in workings]
+    profit = line_profit(context, costs, with_exhibits=with_exhibits)
+    indications = [indicate_coverage(c, profit.provision) for c in costs]
     return CompanyRates(future, expenses, profit, indications, combine(context.papers, indications))
 
 
-def _work(coverage: Coverage, future: ProspectivePeriod, step: StepRunner) -> CoverageWorkings:
-    of = "" if coverage.is_alone else f" ({coverage.name})"
+def _work(coverage: Coverage, future: ProspectivePeriod) -> CoverageWorkings:
     years = choose_years(coverage, future)
-    volume = step(f"on-level premium{of}", lambda: measure_volume(coverage, years))
-    premium = step(f"trend premium{of}", lambda: trend_premium(coverage, years, volume, future))
-    development = step(f"develop losses{of}", lambda: develop(coverage, years, volume))
-    losses = step(
-        f"trend losses{of}", lambda: trend_losses(coverage, years, volume, development, future)
-    )
+    volume = measure_volume(coverage, years)
+    premium = trend_premium(coverage, years, volume, future)
+    development = develop(coverage, years, volume)
+    losses = trend_losses(coverage, years, volume, development, future)
     excess = load_for_excess(coverage, years)
     return CoverageWorkings(coverage, years, volume, premium, development, losses, excess)

@@ -1,21 +1,22 @@
 """A carrier's loss cost multiplier filing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
-from flows.kinds.kind import Draft, FilingKind
+from flows.kinds.kind import FilingKind, Indicated
 from flows.kinds.multiplier.drivers import DRIVERS, FIRST_ADOPTION, LOSS_COSTS
-from flows.kinds.multiplier.steps import calculate_multiplier
-from flows.steps import InProcess, StepRunner
+from flows.kinds.multiplier.steps import MultiplierWorkings, calculate_multiplier
 from schemas.datasets.advisory import ADOPTED_LOSS_COSTS
 from schemas.names import caption
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.worksheet import Cell, Unit
 from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
 from tasks.core.review import review_questions
 from tasks.kinds.loss_cost_rates.adoption import questions_on_current_costs
 from tasks.kinds.loss_cost_rates.exhibits import (
@@ -30,7 +31,13 @@ from tasks.methods.onlevel.last_approval import question_unless_approved
 from tasks.methods.uncertainty.step import no_range
 
 
-class MultiplierKind(FilingKind[MultiplierSpec]):
+@dataclass(frozen=True, kw_only=True)
+class IndicatedForMultiplier(Indicated):
+    work: MultiplierWorkings
+    review: Contribution
+
+
+class MultiplierKind(FilingKind[MultiplierSpec, IndicatedForMultiplier, Contribution | None]):
     datasets = (ADOPTED_LOSS_COSTS, *DATASETS)
     needs_data = False
     experience = LOSS_COSTS
@@ -41,10 +48,12 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
         return f"{caption(line_in_words(spec))} loss cost multiplier filing"
 
     def indicate(self, context: Context[MultiplierSpec]) -> Cell:
-        return calculate_multiplier(context, InProcess(), with_exhibits=False).headline.indicated
+        return calculate_multiplier(context, with_exhibits=False).headline.indicated
 
-    def draft(self, context: Context[MultiplierSpec], step: StepRunner) -> Draft:
-        spec, work = context.spec, calculate_multiplier(context, step, with_exhibits=True)
+    def work_out(
+        self, context: Context[MultiplierSpec], *, with_exhibits: bool
+    ) -> IndicatedForMultiplier:
+        spec, work = context.spec, calculate_multiplier(context, with_exhibits=with_exhibits)
         headline = work.headline
         is_change = headline.indicated.line.unit is Unit.CHANGE
         if current := spec.multiplier.current:
@@ -52,19 +61,35 @@ class MultiplierKind(FilingKind[MultiplierSpec]):
             question_unless_approved(
                 context, "multiplier.current", current, filed_as, ADOPTED_LOSS_COSTS
             )
-        return Draft(
+        review = review_questions(context, questions_on_current_costs(context))
+        return IndicatedForMultiplier(
             change=headline if is_change else None,
             rate=None if is_change else headline,
             summary=[headline.indicated.line.sheet],
-            contributions=[
-                opening_sentence(spec, headline),
-                describe_multiplier(work.multipliers),
-                step("price classes", lambda: adopted_rates(spec, work.adoption, work.multipliers)),
-                *work.overhead.contributions,
-                no_range(WHY_NO_RANGE),
-                review_questions(context, questions_on_current_costs(context)),
-            ],
+            findings=review.findings,
+            work=work,
+            review=review,
         )
+
+    def price(
+        self, context: Context[MultiplierSpec], found: IndicatedForMultiplier
+    ) -> Contribution | None:
+        return adopted_rates(context.spec, found.work.adoption, found.work.multipliers)
+
+    def describe(
+        self,
+        context: Context[MultiplierSpec],
+        found: IndicatedForMultiplier,
+        priced: Contribution | None,
+    ) -> Sequence[Contribution | None]:
+        return [
+            opening_sentence(context.spec, found.headline),
+            describe_multiplier(found.work.multipliers),
+            priced,
+            *found.work.overhead.contributions,
+            no_range(WHY_NO_RANGE),
+            found.review,
+        ]
 
     def change_experience(
         self,

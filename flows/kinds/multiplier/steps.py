@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from flows.steps import StepRunner
 from schemas.spec.multiplier import MultiplierSpec
 from tasks.core.context import Context
 from tasks.core.proposal import Proposal
@@ -26,20 +25,14 @@ class MultiplierWorkings:
 
 
 def calculate_multiplier(
-    context: Context[MultiplierSpec], step: StepRunner, *, with_exhibits: bool
+    context: Context[MultiplierSpec], *, with_exhibits: bool
 ) -> MultiplierWorkings:
     papers, settings = context.papers, context.spec.multiplier
-    adoption = step("adopt loss costs", lambda: adopt_loss_costs(context))
-    added = step(
-        "provide for expense and profit",
-        lambda: provide_for_overhead(
-            context, None, (), with_exhibits=with_exhibits, size_discount=settings.size_discount
-        ),
+    adoption = adopt_loss_costs(context)
+    added = provide_for_overhead(
+        context, None, (), with_exhibits=with_exhibits, size_discount=settings.size_discount
     )
-    multipliers = step(
-        "find multiplier",
-        lambda: find_multiplier(papers, settings, added, "Loss cost modification"),
-    )
+    multipliers = find_multiplier(papers, settings, added, "Loss cost modification")
     if isinstance(basis := adoption.basis, WeightedLossCosts):
         headline = first_rate_level(papers, multipliers, basis)
     else:

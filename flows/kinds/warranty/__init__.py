@@ -1,28 +1,38 @@
 """An extended warranty filing: rates and reserves, with miles as the exposure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from flows.kinds import overhead
-from flows.kinds.kind import Draft, FilingKind
+from flows.kinds.kind import FilingKind, Indicated
 from flows.kinds.warranty import next_year
 from flows.kinds.warranty.drivers import DRIVERS, EXPERIENCE
 from flows.kinds.warranty.steps import calculate_rate
-from flows.steps import InProcess, StepRunner
 from schemas.datasets.warranty import DATASETS
 from schemas.findings import Severity
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.warranty import WarrantySpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
+from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
 from tasks.core.review import review_questions
 from tasks.kinds.loss_cost_rates.overhead import DATASETS as OVERHEAD_DATASETS
 from tasks.kinds.warranty.analysis import read_book
+from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.exhibits import describe_filing
+from tasks.kinds.warranty.indication import WarrantyIndication
 
 
-class WarrantyKind(FilingKind[WarrantySpec]):
+@dataclass(frozen=True, kw_only=True)
+class IndicatedForWarranty(Indicated):
+    book: WarrantyBook
+    indication: WarrantyIndication
+    review: Contribution
+
+
+class WarrantyKind(FilingKind[WarrantySpec, IndicatedForWarranty, None]):
     datasets = (*DATASETS, *OVERHEAD_DATASETS)
     experience = EXPERIENCE
     drivers = DRIVERS
@@ -37,19 +47,32 @@ class WarrantyKind(FilingKind[WarrantySpec]):
         errors = [question for question in book.questions if question.severity is Severity.ERROR]
         if errors:
             review_questions(context, errors)
-        return calculate_rate(context, book, InProcess(), with_exhibits=False).change.indicated
+        return calculate_rate(context, book, with_exhibits=False).change.indicated
 
-    def draft(self, context: Context[WarrantySpec], step: StepRunner) -> Draft:
-        book = step("read contracts", lambda: read_book(context))
+    def work_out(
+        self, context: Context[WarrantySpec], *, with_exhibits: bool
+    ) -> IndicatedForWarranty:
+        book = read_book(context)
         review = review_questions(context, book.questions)
-        found = calculate_rate(context, book, step, with_exhibits=True)
+        indication = calculate_rate(context, book, with_exhibits=with_exhibits)
         disclose_unchanged(context, self.dated)
-        return Draft(
-            change=found.change,
-            rate=found.rate,
-            summary=[found.change.indicated.line.sheet],
-            contributions=[*describe_filing(context, book, found), review],
+        return IndicatedForWarranty(
+            change=indication.change,
+            rate=indication.rate,
+            summary=[indication.change.indicated.line.sheet],
+            findings=review.findings,
+            book=book,
+            indication=indication,
+            review=review,
         )
+
+    def price(self, context: Context[WarrantySpec], found: IndicatedForWarranty) -> None:
+        """The rate is the indication's own."""
+
+    def describe(
+        self, context: Context[WarrantySpec], found: IndicatedForWarranty, priced: None
+    ) -> Sequence[Contribution | None]:
+        return [*describe_filing(context, found.book, found.indication), found.review]
 
     def next_spec(
         self, spec: WarrantySpec, filed: PastFiling[WarrantySpec], approved: ApprovedChange | None

@@ -1,6 +1,5 @@
 """The order of the steps that find an extended warranty's indicated rate."""
 
-from flows.steps import StepRunner
 from schemas.spec.warranty import WarrantySpec
 from tasks.core.context import Context
 from tasks.kinds.warranty.analysis import analyse
@@ -13,13 +12,10 @@ from tasks.kinds.warranty.loss_cost import average_sale_time, find_loss_cost
 
 
 def calculate_rate(
-    context: Context[WarrantySpec], book: WarrantyBook, step: StepRunner, *, with_exhibits: bool
+    context: Context[WarrantySpec], book: WarrantyBook, *, with_exhibits: bool
 ) -> WarrantyIndication:
     spec, papers = context.spec, context.papers
-    analysis = step("project miles and claims", lambda: analyse(papers, book, spec.driving))
+    analysis = analyse(papers, book, spec.driving)
     sale_time = average_sale_time(spec)
-    loss_cost = step("find loss cost", lambda: find_loss_cost(papers, book, analysis, sale_time))
-    return step(
-        "indicate rate",
-        lambda: indicate_rate(context, book, analysis, loss_cost, with_exhibits=with_exhibits),
-    )
+    loss_cost = find_loss_cost(papers, book, analysis, sale_time)
+    return indicate_rate(context, book, analysis, loss_cost, with_exhibits=with_exhibits)

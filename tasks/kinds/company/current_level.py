@@ -91,7 +91,7 @@ def _sets_the_level(indication: CoverageIndication) -> tuple[GivenLevel | None, 
     name = coverage.address("premium_trend")
     sheets = {sheet.name: sheet for sheet in workings.premium_trend.sheets}
     if f"{name}.latest" in sheets:
-        steps, trend = sheets[f"{name}.factors"].lines, papers.choices[f"{name}.average_premium"]
+        steps, trend = sheets[f"{name}.factors"].lines, papers.choice(f"{name}.average_premium")
         length = steps["pivot"][year].value - workings.years.calendar.writing_time(year)
         growth = (1 + (trend.indicated or trend.selected).value) ** length
         ratio = ratio and ratio * steps["first"][year].value / growth

@@ -83,7 +83,7 @@ def _trended(context: LossCostContext, workings: LossCostWorkings) -> Iterator[T
         if trend.annual_trend:
             yield TrendSource(trend.annual_trend, trend.study, trend.fit, _by_period(trend.series))
     for component, selected in trends.selected.projected.items():
-        if context.papers.choices[f"trend.{component}"].indicated is None:
+        if context.papers.choice(f"trend.{component}").indicated is None:
             series = _by_period(line := trends.loss_ratios[component])
             values = {period: cell.value for period, cell in series.items()}
             study = replace(trends.projections[0].study, title=line.label, values=values, points={})

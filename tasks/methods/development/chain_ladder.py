@@ -210,7 +210,7 @@ class Pattern:
                 raise NoRatioError(f"{self.triangle.title}: {why}", key)
             self.papers.choose(name, self.selected, key, indicated)
             return
-        theirs = self.papers.choices[f"{self.follows.sheet.name}.{key.lower()}"]
+        theirs = self.papers.choice(f"{self.follows.sheet.name}.{key.lower()}")
         self.selected.put(key, theirs.selected if theirs.selection or not indicated else indicated)
 
 

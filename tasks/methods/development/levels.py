@@ -141,7 +141,7 @@ class Levels:
             indicated = sheet.figure("indicated_expected_ratio", label, Unit.FACTOR, mean(earlier))
         line = sheet.line("expected_ratio", f"Expected {noun}", Unit.FACTOR, key_result=True)
         if self._follows:
-            theirs = self._papers.choices[f"development.{self._follows._name}.expected_ratio"]
+            theirs = self._papers.choice(f"development.{self._follows._name}.expected_ratio")
             if indicated and theirs.indicated and theirs.indicated.value:
                 return line.put("", indicated * (theirs.selected / theirs.indicated))
             return line.put("", theirs.selected)

@@ -9,7 +9,6 @@ from pytest import approx
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
-from flows.steps import InProcess
 from tasks.core.context import PastFiling
 from tests import claims_made_toy
 from tests.flows.kinds.company.book import Book, selected, spec_of
@@ -72,7 +71,7 @@ def after_filing(toy, then, now):
         toy.spec_path.write_text(text)
         with project.store.read() as connection:
             inputs = replace(gather(connection, project.spec("IA")), history=history)
-        figures = Figures(calculate(inputs, InProcess()))
+        figures = Figures(calculate(inputs))
         history = [PastFiling("run", inputs.spec, figures)]
     return figures
 

@@ -6,7 +6,6 @@ import ratefiling
 from flows.filing import calculate, calculate_filing
 from flows.kinds import kind_for
 from flows.project import Project
-from flows.steps import InProcess
 from schemas.errors import DataError
 from schemas.findings import Dimension, FindingsError, Status
 from schemas.report import Listing
@@ -46,15 +45,15 @@ def project(request, tmp_path):
 
 def ask_while_drafting(monkeypatch, project, asked, *, then_fail=False):
     kind = kind_for(project.spec("IA"))
-    draft = kind.draft
+    price = kind.price
 
-    def asking(context, step):
+    def asking(context, found):
         context.papers.ask(asked)
         if then_fail:
             raise DataError("A later step could not go on.")
-        return draft(context, step)
+        return price(context, found)
 
-    monkeypatch.setattr(type(kind), "draft", staticmethod(asking))
+    monkeypatch.setattr(type(kind), "price", staticmethod(asking))
 
 
 def calculated(project):
@@ -102,5 +101,5 @@ def test_one_that_blocks_is_told_in_place_of_the_failure_it_causes(project, monk
 def test_a_whole_filing_asks_about_data_that_it_does_not_read(tmp_path):
     copied = CopiedProject("tutorial", tmp_path)
     copied.load("claims_dept", "premium", other_line=(FOLDER / "other_line.csv").read_text())
-    findings = calculate(copied.inputs(), InProcess()).findings
+    findings = calculate(copied.inputs()).findings
     assert [f.id for f in findings if f.edit == "unread_data"] == ["IA-GG44YQQL"]

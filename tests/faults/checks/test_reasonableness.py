@@ -16,7 +16,6 @@ from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.kinds import kind_for
 from flows.project import Project
-from flows.steps import InProcess
 from schemas.errors import SpecError
 from schemas.selections import SELECTABLE
 from schemas.spec.keys import tables
@@ -50,7 +49,7 @@ def doubts(spec, data):
     """The findings of the reasonableness checks alone."""
     context = new_context(spec, data)
     headline = kind_for(spec).indicate(context)
-    context.papers.questions.clear()
+    context.papers._questions.clear()
     ask_about_reasonableness(context, headline)
     return reviewed(context, context.papers.questions)
 
@@ -93,9 +92,7 @@ def test_an_odd_spec_raises_one_question_that_names_the_key(
 def test_a_whole_filing_has_the_questions_under_ids_that_never_change(project, inputs):
     odd = {"serff.last_revision_date": date(2205, 1, 1), "select.change": 0.9}
     data = scaled(inputs.data, "company_premium", "earned_premium", 0.001, 2023)
-    filing = calculate(
-        replace(inputs, spec=project.spec("IA", what_if=odd), data=data), InProcess()
-    )
+    filing = calculate(replace(inputs, spec=project.spec("IA", what_if=odd), data=data))
     assert {f.edit: f.id for f in filing.findings if f.edit.startswith("implausible")} == {
         "implausible_setting": "IA-PLF3AJ3M",
         "implausible_selection": "IA-N44QYZAB",

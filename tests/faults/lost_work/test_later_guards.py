@@ -7,7 +7,6 @@ import pytest
 
 import ratefiling
 from flows.filing import calculate
-from flows.steps import InProcess
 from schemas.errors import DataError, SpecError
 from schemas.selections.model import Selectable
 from tasks.core.guards import Guards
@@ -64,8 +63,8 @@ def test_a_question_that_blocks_stops_only_a_new_run(project):
     rows = inputs.data.tables["company_losses"]
     rows["reported"] = rows.groupby("year")["reported"].diff().fillna(rows["reported"])
     with pytest.raises(DataError, match="increments"):
-        calculate(inputs, InProcess())
+        calculate(inputs)
     guards = Guards(stored_questions=set())
-    assert not any(f.id for f in calculate(replace(inputs, guards=guards), InProcess()).findings)
+    assert not any(f.id for f in calculate(replace(inputs, guards=guards)).findings)
     assert "would stop" in guards.objections[0]
     assert "increments" in guards.objections[0]

@@ -7,7 +7,6 @@ import ratefiling
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
-from flows.steps import InProcess
 from tests.toy import Figures
 
 FOLDER = Path(__file__).parent
@@ -37,7 +36,7 @@ class CopiedProject:
         self.spec_path.write_text(self.spec_path.read_text().replace(old, new))
 
     def figures(self, through_load=None):
-        return Figures(calculate(self.inputs(through_load), InProcess()))
+        return Figures(calculate(self.inputs(through_load)))
 
 
 def questions(figures, edit=None):

@@ -11,7 +11,6 @@ import ratefiling
 from flows.filing import calculate, calculate_filing
 from flows.filing_inputs import gather
 from flows.project import Project
-from flows.steps import InProcess
 from schemas.errors import DataError, SpecError
 from schemas.findings import FindingsError
 from tests import claims_made_toy as book
@@ -69,7 +68,7 @@ def file(tmp_path_factory):
         tables = dict(filing_inputs.data.tables)
         tables |= {name: change(tables[name].copy()) for name, change in changes.items()}
         spec, data = project.spec("IA", what_if=what_if), replace(filing_inputs.data, tables=tables)
-        return Figures(calculate(replace(filing_inputs, spec=spec, data=data), InProcess()))
+        return Figures(calculate(replace(filing_inputs, spec=spec, data=data)))
 
     return calculated
 
@@ -286,7 +285,7 @@ def test_a_filing_is_rolled_forward_and_compared_with_the_next(tmp_path):
     toy.load(liability_claims=book.loss_run(2026))
     project = Project.open(tmp_path)
     with project.store.read() as connection:
-        second = Figures(calculate(gather(connection, project.spec("IA")), InProcess()))
+        second = Figures(calculate(gather(connection, project.spec("IA"))))
     assert second["pure_premium.selected_pure_premium[Total]"] == close(1.1 * PURE_PREMIUM)
     [waterfall] = [
         b for e in second.filing.report.exhibits for b in e.blocks if hasattr(b, "steps")

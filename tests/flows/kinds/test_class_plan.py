@@ -185,7 +185,7 @@ def test_a_filing_runs_to_rate_pages_that_are_next_years_current_plan(tmp_path, 
     following = calculate_filing(project, project.spec("IA", 2028))
     assert "plan_not_as_filed" not in {each.edit for each in following.findings}
     assert following.headline.selected_change == 0  # the 5% is in the current rates
-    assert following.draft.plan.impact.current_premium.value == round(rates[:, 1].sum())
+    assert following.priced.impact.current_premium.value == round(rates[:, 1].sum())
 
 
 def test_a_slice_of_the_french_motor_book_reports_its_disagreeing_counts(public_data, tmp_path):

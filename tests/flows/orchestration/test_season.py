@@ -20,7 +20,6 @@ from flows.orchestration.server import flush_reports
 from flows.project import Project
 from flows.run import run
 from flows.state_run import RunRequest, prepare
-from flows.steps import InProcess
 from schemas.errors import DataError, StoreBusyError, StoreError
 from tests.processes.harness import (
     STATES,
@@ -105,9 +104,9 @@ def test_states_that_fail_are_named_and_do_not_stop_the_rest(project, cli, monke
     edit_spec(project, "NE", "current_lae = 0.1", "current_lae = 0.2")
     audit, audited = call_based.audit, []
 
-    def faulty(data, spec, papers):
-        audited.append(spec.state)
-        return 1 / 0 if spec.state == "KS" else audit(data, spec, papers)
+    def faulty(context):
+        audited.append(context.spec.state)
+        return 1 / 0 if context.spec.state == "KS" else audit(context)
 
     monkeypatch.setattr(call_based, "audit", faulty)
     outcome = cli("season", "--project", project.folder, "--json")
@@ -153,7 +152,7 @@ def test_only_a_busy_store_is_tried_again(fault, tries, project, monkeypatch):
 def test_a_season_lets_go_of_each_result(project, monkeypatch):
     for state in ("AK", "AL", "AR", "AZ", "CA", "CO", "CT", "DE", "FL"):
         shutil.copy(project.spec_path("IA", 2027), project.spec_path(state, 2027))
-    stored = prepare(RunRequest(project.store, 2027, project.spec("IA")), InProcess())
+    stored = prepare(RunRequest(project.store, 2027, project.spec("IA")))
     results, most_held = weakref.WeakValueDictionary(), 0
 
     def prepare_quickly(request, _step):

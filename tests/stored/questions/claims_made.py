@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from flows.kinds.claims_made.steps import count_claims, price
+from flows.kinds.claims_made.steps import count_claims, price_base_class
 from tasks.core.context import new_context
 from tasks.kinds.claims_made.book import open_book
 from tasks.kinds.claims_made.edits import questions_on
@@ -37,7 +37,7 @@ def cases(folder):
     def asked(spec=spec, **tables):
         context = new_context(spec, with_tables(data, **tables))
         counts = count_claims(context, open_book(context))
-        pricing = price(context, counts, with_exhibits=False)
+        pricing = price_base_class(context, counts, with_exhibits=False)
         return spec, questions_on(counts, pricing, context.data.tables["claims_made_insureds"])
 
     for case, count in {"one row of each": 1, "two rows of each": 2}.items():

@@ -7,10 +7,10 @@ from schemas.findings import Finding, FindingsError, Severity
 from schemas.report import Exhibit
 from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
-from schemas.spec.loss_cost import LossCostSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, dollars
-from tasks.core.workpapers import Workpapers
+from tasks.core.steps import step
+from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.edits.exhibit import data_quality_exhibit
 from tasks.kinds.workers_comp.edits.review import review
 
@@ -32,8 +32,10 @@ def find(data: StateData, edits: Edits) -> list[Finding]:
     return list(review(data, edits, Experience()).findings)
 
 
-def audit(data: StateData, spec: LossCostSpec, papers: Workpapers) -> Audit:
+@step
+def audit(context: LossCostContext) -> Audit:
     """Run the edits and disclose what is left open. An open question of a blocking edit raises."""
+    data, spec, papers = context.data, context.spec, context.papers
     reviewed = review(data, spec.edits, spec.experience)
     if errors := [finding for finding in reviewed.findings if finding.severity is Severity.ERROR]:
         raise FindingsError(errors)

@@ -13,7 +13,6 @@ import ratefiling
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
-from flows.steps import InProcess
 from schemas.datasets import DATASETS
 from schemas.spec.parse import resolve_filing
 from tests.toy import Figures
@@ -89,7 +88,7 @@ class Book:
         filing_inputs = replace(
             self.filing_inputs, spec=spec or spec_of(text), data=data, history=history
         )
-        return Figures(calculate(filing_inputs, InProcess()))
+        return Figures(calculate(filing_inputs))
 
     def _as_read(self, name, rows):
         like = self.filing_inputs.data[DATASETS[name]]

@@ -8,7 +8,6 @@ import pytest
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
-from flows.steps import InProcess
 from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import as_name
 from tasks.core.context import PastFiling
@@ -35,7 +34,7 @@ def filed(toy, year=2025, more="", history=()):
     ]
     with project.store.read() as connection:
         filing_inputs = replace(gather(connection, spec), history=past)
-    return Figures(calculate(filing_inputs, InProcess()))
+    return Figures(calculate(filing_inputs))
 
 
 def totals(figures):
@@ -81,7 +80,7 @@ def test_a_selection_that_proved_high_is_scored_and_its_revision_traced(regular)
 
 
 def sentences(figures):
-    return [s for each in figures.filing.draft.contributions for s in each.sentences]
+    return [s for each in figures.filing.contributions for s in each.sentences]
 
 
 def test_a_surprise_in_one_year_revises_the_tail_of_the_next(tmp_path):

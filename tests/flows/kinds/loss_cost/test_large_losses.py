@@ -147,7 +147,7 @@ def test_claims_are_not_limited_without_a_provision_for_the_excess(toy):
         wage_index=wages(),
     )
     figures = toy.calculate()
-    assert not figures.filing.draft.indication.unlimited
+    assert not figures.filing.indicated.costs.indication.unlimited
     assert "not limited: no excess ratios" in figures.disclosed
     selected = toy.calculate('select.large_losses.excess_ratio = {value = 0.2, reason = "Study."}')
     assert selected["large_losses.provision.factor"] == approx(1.25)

@@ -50,7 +50,7 @@ def test_a_carrier_that_misses_a_valuation_moves_no_ratio(toy):
     amounts = "development.policy_year.paid_medical.amounts"
     assert figures[f"{amounts}.later_2023[24-36]"] == 40e6
     assert figures[f"{amounts}.earlier_2024[36-48]"] == 30e6
-    [left_out] = figures.filing.draft.workings.experience.exhibit.blocks[1].rows
+    [left_out] = figures.filing.indicated.costs.workings.experience.exhibit.blocks[1].rows
     assert left_out == ("B", "Valuations of 2024", "It submitted no call.", 0.25)
 
 
@@ -217,7 +217,7 @@ def test_mid_year_valuations(toy):
     toy.load(accident_year_call=frame)
     figures = toy.calculate_with(valuation="2025-06-30")
     assert "development.accident_year.paid_medical.selected[18-30]" in figures
-    assert figures.filing.draft.workings.experience.filed.experience_years == [2023, 2024]
+    assert figures.filing.indicated.costs.workings.experience.filed.experience_years == [2023, 2024]
     assert figures.change == approx(-0.1)
 
 
@@ -268,7 +268,7 @@ def test_a_filing_from_loss_runs_never_takes_missing_premium_for_zero(toy):
     figures = toy.load(earned_premium=premium.assign(carrier="B", premium=30e6)).calculate()
     assert figures.change == approx(-0.1)
     source = (
-        figures.filing.draft.workings.premium.by_basis["accident_year"]
+        figures.filing.indicated.costs.workings.premium.by_basis["accident_year"]
         .developed[2025]
         .content.content.source
     )
@@ -294,7 +294,13 @@ def test_years_that_much_of_the_market_no_longer_lists_are_not_trended(toy):
     frame.loc[(frame.carrier == "A") & (age >= 5), "accident_year"] = "prior"
     keys = ["state", "carrier", "valuation", "accident_year"]
     figures = toy.load(accident_year_call=frame.groupby(keys, as_index=False).sum()).calculate()
-    assert figures.filing.draft.workings.experience.filed.years == [2021, 2022, 2023, 2024, 2025]
+    assert figures.filing.indicated.costs.workings.experience.filed.years == [
+        2021,
+        2022,
+        2023,
+        2024,
+        2025,
+    ]
     assert figures["trend.selected[Medical]"] == approx(0, abs=1e-9)
     assert "beyond 60 months and the tail rest on the carriers that do" in figures.disclosed
 

@@ -7,7 +7,6 @@ from flows.filing_inputs import gather
 from flows.ingest import ingest
 from flows.kinds.call_based.steps import calculate_loss_costs
 from flows.project import Project
-from flows.steps import InProcess
 from ratefiling.demo.synthetic import write_project
 from schemas.spec.development import Development
 from schemas.spec.trend import Trend
@@ -30,7 +29,7 @@ def errors_of(folder, seed):
         spec = project.spec(state).model_copy(update=defaults)
         with project.store.read() as connection:
             context = new_context(spec, gather(connection, spec).data)
-        indication = calculate_loss_costs(context, InProcess()).indication
+        indication = calculate_loss_costs(context).indication
         for basis, limited in indication.changes.items():
             yield str(basis), limited.value - required, indication.unlimited[basis].value - required
 

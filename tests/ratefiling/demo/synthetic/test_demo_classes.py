@@ -54,7 +54,7 @@ def test_classes_add_up_to_the_states_call(demo, state):
 def test_loss_costs_respect_the_swing_limits_and_balance_to_the_change(demo, state):
     project = Project.open(demo)
     filing = calculate_filing(project, project.spec(state, what_if={"trend.backtest": False}))
-    [step] = [each for each in filing.draft.contributions if "classes" in each.summary]
+    [step] = [each for each in filing.contributions if "classes" in each.summary]
     pages = pd.DataFrame(csv.DictReader(io.StringIO(step.attachments["rate_pages.csv"].decode())))
     pages = pages[pages.table.str.startswith("Loss costs")].set_index("code")
     current, proposed = pages.current.astype(float), pages.proposed.astype(float)
@@ -68,7 +68,7 @@ def test_loss_costs_respect_the_swing_limits_and_balance_to_the_change(demo, sta
 
     rows = read(demo, "class_experience", state).query("policy_year == '2024'")
     payroll = rows.set_index("class_code").payroll
-    changes = targets | {"": filing.draft.change.selected.value}
+    changes = targets | {"": filing.indicated.change.selected.value}
     for group, change in changes.items():
         weights = payroll.where(groups == group, 0) if group else payroll
         rounding = 0.0005 * weights.sum() / (weights @ current) + 0.0001

@@ -69,7 +69,7 @@ def test_levels_without_claims_keep_their_current_relativities(filing):
 
 
 def test_the_latest_year_is_in_force_if_no_row_is_marked(filing):
-    assert filing.draft.plan.impact.current_premium.value == 100 + 0.5 * 200
+    assert filing.priced.impact.current_premium.value == 100 + 0.5 * 200
     assert "those of 2025 are taken to be" in disclosures(filing)
 
 
@@ -78,9 +78,7 @@ def test_a_new_plan_must_select_for_a_level_without_claims(tmp_path):
     with pytest.raises(SpecError, match=r'\[select.class_plan.zone."z"\]'):
         filed(project, LOADING, SPEC)
     selection = '[select.class_plan.zone.z]\nvalue = 1.1\nreason = "As its neighbour."'
-    assert (
-        filed(project, LOADING, SPEC, selection).draft.plan.relativities["zone"]["z"].value == 1.1
-    )
+    assert filed(project, LOADING, SPEC, selection).priced.relativities["zone"]["z"].value == 1.1
 
     load(project, rating_plan=PLAN[:3])
     with pytest.raises(FindingsError, match=r"policies.csv, row 5.* no relativity for zone 'z'"):
@@ -111,6 +109,6 @@ def test_only_the_latest_files_marks_say_what_is_in_force(tmp_path):
         "zone": ["x", "x", "y", "x"],
     }
     filing = filed(load(project, policies=new), CHANGE, SPEC)
-    impact = filing.draft.plan.impact
+    impact = filing.priced.impact
     assert (impact.policyholders.value, impact.current_premium.value) == (2, 400)
     assert "mark is disregarded on 1 row" in disclosures(filing)

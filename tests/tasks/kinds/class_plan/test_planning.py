@@ -120,7 +120,7 @@ def test_buhlmann_straub_weighs_levels_against_their_current_relativities(book):
 
 
 def test_the_base_rate_is_off_balanced_and_each_policy_rerated(book):
-    plan = filed(book, CHANGE, SPEC).draft.plan
+    plan = filed(book, CHANGE, SPEC).priced
     # Exposure at the current relativities is 123, and at the proposed ones 155.
     assert plan.base_rate.value == round(200 * 1.05 * 123 / 155, 2) == 166.65
     assert plan.impact.current_premium.value == 24600
@@ -156,12 +156,12 @@ def test_a_selection_replaces_the_indication_and_is_balanced(book):
     filing = filed(book, CHANGE, SPEC, selection)
     assert proposed(filing) == (1.75, 1.5)
     assert filing.summary()["selections"]["class_plan.age.young"]["indicated"] == 2
-    assert filing.draft.plan.base_rate.value == round(210 * 123 / (60 + 15 + 17.5 + 52.5), 2)
+    assert filing.priced.base_rate.value == round(210 * 123 / (60 + 15 + 17.5 + 52.5), 2)
 
 
 def test_moving_the_base_level_changes_nobodys_premium(book):
-    usual = filed(book, CHANGE, SPEC).draft.plan
-    moved = filed(book, CHANGE, SPEC, 'class_plan.variables.age.base = "young"').draft.plan
+    usual = filed(book, CHANGE, SPEC).priced
+    moved = filed(book, CHANGE, SPEC, 'class_plan.variables.age.base = "young"').priced
     assert moved.relativities["age"]["old"].value == 0.5
     assert moved.impact.largest.value == pytest.approx(usual.impact.largest.value, abs=1e-4)
 
@@ -172,7 +172,7 @@ def test_caps_hold_the_levels_of_correlated_variables_at_once(book):
     )
     age, area = (figures(filing, f"relativities.{v}.premium_change") for v in ("age", "area"))
     assert (age["young"], area["city"]) == pytest.approx((0.15, 0.15), abs=1e-7)
-    assert filing.draft.plan.impact.change.value == pytest.approx(0.05)
+    assert filing.priced.impact.change.value == pytest.approx(0.05)
 
 
 @pytest.mark.parametrize(("minimum", "maximum"), [(-0.5, 0.15), (-0.5, 0.12), (0.02, 0.3)])
@@ -180,7 +180,7 @@ def test_rounding_takes_no_level_past_its_cap(book, minimum, maximum):
     caps = f"class_plan.caps = {{ minimum_change = {minimum}, maximum_change = {maximum} }}"
     filing = filed(book, CHANGE, SPEC, caps)
     young, city = proposed(filing)
-    new = filing.draft.plan.base_rate.value * np.array([[60, 10 * city], [10, 20 * city]])
+    new = filing.priced.base_rate.value * np.array([[60, 10 * city], [10, 20 * city]])
     new[1] *= young
     old = np.array([[12_000, 2400], [3000, 7200]])
     changes = np.concatenate([new.sum(axis) / old.sum(axis) - 1 for axis in (0, 1)])
@@ -206,14 +206,14 @@ def test_caps_on_policies_are_made_up_in_the_base_rate(book):
         book, CHANGE, SPEC, 'class_plan.caps = { maximum_change = 0.2, on = "policies" }'
     )
     # Policies 3 and 4 pay 1.2 times 3,000 and 7,200. The others have 75 units at the base rate.
-    assert filing.draft.plan.base_rate.value == round((1.05 * 24600 - 1.2 * 10200) / 75, 2)
-    assert filing.draft.plan.impact.largest.value == 0.2
+    assert filing.priced.base_rate.value == round((1.05 * 24600 - 1.2 * 10200) / 75, 2)
+    assert filing.priced.impact.largest.value == 0.2
     assert figures(filing, "dislocation.uncapped")["+35% to +40%"] == 1
 
 
 def test_the_max_rule_charges_only_the_larger_relativity(book):
     filing = filed(book, CHANGE, SPEC, 'class_plan.max_rule = ["age", "area"]')
-    assert filing.draft.plan.base_rate.value == round(210 * 123 / (60 + 15 + 20 + 40), 2)
+    assert filing.priced.base_rate.value == round(210 * 123 / (60 + 15 + 20 + 40), 2)
 
 
 def test_a_variable_is_rebanded_by_dropping_it_and_adding_another(book):
@@ -223,8 +223,8 @@ def test_a_variable_is_rebanded_by_dropping_it_and_adding_another(book):
     driver = { column = "years_old", bands = [25] }
     """
     filing = filed(book, CHANGE, SPEC, variables)
-    assert filing.draft.plan.relativities["driver"]["under 25"].value == 2
-    assert filing.draft.plan.base_rate.value == 166.65
+    assert filing.priced.relativities["driver"]["under 25"].value == 2
+    assert filing.priced.base_rate.value == 166.65
     pages = filing.attachments["rate_pages.csv"].decode()
     assert '"Age","young",,1.5000,,,"discontinued"' in pages
 
@@ -258,8 +258,8 @@ def test_a_rare_peril_weighs_no_more_than_its_own_losses(tmp_path):
 def test_a_new_plan_is_loaded_from_its_pure_premium_and_says_that_it_is_new(new_book):
     filing = filed(new_book, LOADING, SPEC, "[overall]\nloss_factor = 1.2\nfixed_expense = 9")
     assert filing.headline.selected_rate == (155 * 1.2 + 9) / 0.75 == 260
-    assert filing.draft.plan.base_rate.value == round(260 / 1.55, 2)
-    assert filing.draft.plan.impact is None
+    assert filing.priced.base_rate.value == round(260 / 1.55, 2)
+    assert filing.priced.impact is None
     assert "filed as a new plan" in disclosures(filing)
 
 

@@ -13,6 +13,7 @@ from schemas.report import Listing
 from schemas.spec.edits import Edits
 from schemas.spec.parse import resolve_filing
 from schemas.worksheet import Precision
+from tasks.core.context import Context
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.edits.step import audit, find
 from tests.call_book import AY, LARGE, PY, clean_book, rows, state_data, year_end
@@ -32,7 +33,7 @@ def audited(book, papers=None, *, edits=None, experience=None):
     settings = {"state": "IA", "valuation": year_end(2025), "effective_date": date(2027, 1, 1)}
     settings["expenses"] = {"current_lae": 0.2}
     spec = resolve_filing([settings, {"edits": edits or {}, "experience": experience or {}}], "IA")
-    return audit(state_data(book), spec, papers or Workpapers(Precision()))
+    return audit(Context(spec, state_data(book), papers or Workpapers(Precision())))
 
 
 def fall_in(findings):

@@ -1,0 +1,170 @@
+"""A filing held open in memory, which answers what-ifs without documents or a stored run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from pathlib import Path
+from threading import Lock
+
+from flows.cache import project_results
+from flows.filing_inputs import (
+    FilingInputs,
+    RecordedApprovals,
+    gather,
+    reading,
+    recorded_approvals,
+)
+from flows.indication import ask_of_any_kind, set_rates, work_out
+from flows.kinds.kind import Indicated
+from flows.project import Project
+from schemas.findings import Finding, ranked
+from schemas.spec.filing import FilingSpec
+from schemas.spec.section import Selection
+from schemas.worksheet import Worksheet
+from tasks.core.context import Context, new_context
+from tasks.core.review import reviewed
+from tasks.core.steps import KeptSteps
+from tasks.core.workpapers import Workpapers
+from warehouse.runs import Headline
+
+_KEYS_THAT_CHOOSE_THE_DATA = (
+    "kind",
+    "line",
+    "valuation",
+    "effective_date",
+    "based_on",
+    "previous_run",
+)
+
+
+@dataclass(frozen=True)
+class Indication(Headline):
+    """A filing's answer, as a run with the same what-if gives it. Changes are fractions.
+
+    `disclosures` and `open_questions` are those that bear on the figures worked out. A run also has
+    those of its rates and diagnostics.
+    """
+
+    filing: str
+    shown: tuple[str, str]
+    """The indicated and the selected headline, as an exhibit prints them."""
+    disclosures: Sequence[str] = field(repr=False)
+    open_questions: Sequence[Finding] = field(repr=False)
+    _sheets: Sequence[Worksheet] = field(repr=False, compare=False)
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        """Every figure that was worked out, by the address that `explain` takes."""
+        return {cell.address: cell.value for sheet in self._sheets for cell in sheet.cells()}
+
+    def as_json(self) -> dict[str, object]:
+        return {key.name: getattr(self, key.name) for key in fields(Headline)}
+
+
+class OpenFiling:
+    """A filing's spec and data as they were when it was opened. Open it again to see a change."""
+
+    def __init__(self, project: Project, filing: str, year: int | None) -> None:
+        self._store = project.store
+        self._files = project.spec_files(filing, project.filing_year(year))
+        self._results = project_results(project.store)
+        self._through_load: int | None = None
+        self._read: dict[object, tuple[FilingInputs, RecordedApprovals]] = {}
+        self._calculations: list[tuple[Context[FilingSpec], KeptSteps]] = []
+        self._used_later: dict[str, Selection] = {}
+        self._lock = Lock()
+
+    def indicate(self, what_if: Mapping[str, object] | None = None) -> Indication:
+        """The answer under these dotted spec keys. No what-if affects the next.
+
+        Only the steps that a changed selection reaches are redone. The rates, and then the
+        diagnostics, are worked out only for a selection that is theirs.
+        """
+        with self._lock, self._results.in_use():
+            inputs = self._inputs(self._files.spec(what_if or {}))
+            context, steps = self._calculation(inputs)
+            with steps.in_use():
+                indication = work_out(context, with_exhibits=False)
+                later = context.papers.unused_selections()
+                if self._needs_later_stage(context.papers, inputs.spec, what_if or {}):
+                    set_rates(indication)
+                ask_of_any_kind(context, indication.found)
+                asked = reviewed(context, context.papers.questions)
+            if self._needs_later_stage(context.papers, inputs.spec, what_if or {}):
+                answer = _from_whole_filing(inputs)
+            else:
+                answer = _answer(context, indication.found, [*indication.found.findings, *asked])
+            self._used_later = {name: inputs.spec.select[name] for name in later}
+            self._results.saved = None  # what-ifs are many, and each is seldom asked again
+            return answer
+
+    def _inputs(self, spec: FilingSpec) -> FilingInputs:
+        key = tuple(getattr(spec, name, None) for name in _KEYS_THAT_CHOOSE_THE_DATA)
+        if key not in self._read:
+            with reading(self._store, spec) as connection:
+                inputs = gather(connection, spec, self._through_load, with_previous=False)
+                self._through_load = inputs.data.through_load
+                self._read[key] = inputs, recorded_approvals(connection, spec, self._through_load)
+        inputs, approvals = self._read[key]
+        return replace(inputs, spec=approvals.applied_to(spec))
+
+    def _calculation(self, inputs: FilingInputs) -> tuple[Context[FilingSpec], KeptSteps]:
+        """The papers and steps of an earlier calculation that had these settings, or new ones."""
+        for context, steps in self._calculations:
+            spec = context.spec.model_copy(update={"select": inputs.spec.select})
+            if spec == inputs.spec:
+                context.papers.start(spec.select)
+                return replace(context, spec=spec), steps
+        context = new_context(inputs.spec, inputs.data, inputs.history)
+        self._calculations[1:] = []  # the first is kept, as most what-ifs return to its settings
+        self._calculations.append((context, KeptSteps(context.papers)))
+        return self._calculations[-1]
+
+    def _needs_later_stage(
+        self, papers: Workpapers, spec: FilingSpec, what_if: Mapping[str, object]
+    ) -> bool:
+        """Whether something is unused so far, that is asked about or is not known to be right."""
+        return bool(papers.unused_rounding()) or any(
+            self._used_later.get(name) != spec.select[name]
+            or any(key.startswith(f"select.{name}") for key in what_if)
+            for name in papers.unused_selections()
+        )
+
+
+def open_filing(filing: str, *, project: str | Path = ".", year: int | None = None) -> OpenFiling:
+    """Read a filing and find its indication, so that what-ifs on it are answered at once."""
+    opened = OpenFiling(Project.open(project), filing, year)
+    opened.indicate()
+    return opened
+
+
+def indicate(
+    filing: str,
+    *,
+    project: str | Path = ".",
+    year: int | None = None,
+    what_if: Mapping[str, object] | None = None,
+) -> Indication:
+    """Find a filing's answer, with no documents and no stored run. `what_if` is as for `run`."""
+    return OpenFiling(Project.open(project), filing, year).indicate(what_if)
+
+
+def _from_whole_filing(inputs: FilingInputs) -> Indication:
+    from flows.filing import calculate  # slow to import
+
+    filing = calculate(inputs)
+    return _answer(filing.context, filing.indicated, filing.findings)
+
+
+def _answer(
+    context: Context[FilingSpec], found: Indicated, findings: Sequence[Finding]
+) -> Indication:
+    papers, headline = context.papers, found.headline
+    return Indication(
+        **vars(found.figures),
+        filing=context.spec.name,
+        shown=(headline.indicated.text, headline.selected.text),
+        disclosures=[disclosure.text for disclosure in papers.disclosures],
+        open_questions=ranked(finding for finding in findings if finding.is_open_question),
+        _sheets=papers.sheets,
+    )
