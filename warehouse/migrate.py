@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
-from duckdb import DuckDBPyConnection
+from duckdb import CatalogException, DuckDBPyConnection
 
 from schemas.errors import StoreError
 
@@ -19,10 +19,18 @@ def migrations() -> dict[int, str]:
     }
 
 
+def has_table(connection: DuckDBPyConnection, name: str) -> bool:
+    """Whether a database of whatever format has a table. Listing them all takes far longer."""
+    try:
+        connection.table(name)
+    except CatalogException:
+        return False
+    return True
+
+
 def format_version(connection: DuckDBPyConnection) -> int:
     """The number of the last migration applied. A format newer than this program is refused."""
-    tables = connection.execute("SHOW TABLES").fetchall()
-    if ("migrations",) not in tables:
+    if not has_table(connection, "migrations"):
         return 0
     [(version,)] = connection.execute("SELECT max(version) FROM migrations").fetchall()
     if version > max(migrations()):

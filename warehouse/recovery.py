@@ -89,6 +89,7 @@ def mend_databases(store: Store, *, recover: bool) -> list[str]:
             if not recover:
                 raise StoreError(STORE_IS_NEWER)
             mended += _set_aside_later_work(store, connection)
+    store.spare.unlink(missing_ok=True)  # it has not been read through
     store.republish()
     return mended
 

@@ -13,11 +13,19 @@ from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
 from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
 from warehouse.restatements import BY_YEAR, replaced_premium, restated_rows
-from warehouse.row_files import no_rows, rows_in_files
-from warehouse.store import connect, same_values
+from warehouse.row_files import rows_in_files
+from warehouse.store import same_values
 from warehouse.strays import holdings, line_read, stray_rows, strays_near
 
 _ROW_ID = "(load_id::BIGINT << 32) + source_row"
+_DTYPES = {
+    Kind.DATE: "datetime64[us]",
+    Kind.INTEGER: "Int64",
+    Kind.YEAR: "Int64",
+    Kind.CALL_YEAR: "Int64",
+    Kind.NUMBER: "float64",
+    Kind.MONEY: "float64",
+}
 
 # Parameters: the last load to see, the last valuation, and the data sets.
 _PIN_SUBMISSIONS = """
@@ -208,8 +216,10 @@ def _read(
 @cache
 def _empty(name: str) -> pd.DataFrame:
     """A frame of no rows. Most data sets are not loaded, and querying them would slow a season."""
-    with connect() as connection:
-        return _frame(connection, DATASETS[name], no_rows(DATASETS[name]), {})
+    types = {column.name: _DTYPES.get(column.kind, "object") for column in DATASETS[name].columns}
+    ids = ["row_id", "premium_row_id"] if name in CALL_YEARS else ["row_id"]
+    types |= dict.fromkeys(ids, "int64")
+    return pd.DataFrame({column: pd.Series(dtype=dtype) for column, dtype in types.items()})
 
 
 def _frame(
@@ -233,6 +243,6 @@ def _frame(
     query = f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}"
     frame = connection.execute(query, parameters).df()
     for column in dataset.columns:
-        if column.kind in (Kind.YEAR, Kind.CALL_YEAR, Kind.INTEGER):
+        if _DTYPES.get(column.kind) == "Int64":
             frame[column.name] = frame[column.name].astype("Int64")
     return frame

@@ -27,6 +27,7 @@ from warehouse.files import (
     writing_to,
 )
 from warehouse.migrate import is_current, migrate
+from warehouse.snapshots import HEADER_BYTES, STORAGE_FORMAT, swap_in
 from warehouse.watermark import (
     STORE_IS_NEWER,
     Mark,
@@ -42,17 +43,19 @@ from warehouse.watermark import (
 _LOCK_TIMEOUT_SECONDS = 900
 # DuckDB reports a full disk as any of its three, depending on when it finds out.
 _DISK_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
-_HEADER_BYTES = 3 * 4096
 _HELD_OPEN = ("Could not set lock", "used by another process", "already open in")
 
 VERIFY_MEND = "`ratefiling verify` mends what can be made again; or else restore it from a backup."
 
 
 def connect() -> DuckDBPyConnection:
-    """An in-memory DuckDB that never downloads an extension."""
-    connection = duckdb.connect(
-        config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    """An in-memory DuckDB that never downloads an extension, nor takes a variable for a table."""
+    off = (
+        "autoinstall_known_extensions",
+        "autoload_known_extensions",
+        "python_enable_replacements",
     )
+    connection = duckdb.connect(config=dict.fromkeys(off, False))
     connection.execute("SET enable_progress_bar = false")
     return connection
 
@@ -89,6 +92,11 @@ class Store:
     @property
     def snapshot(self) -> Path:
         return self.folder / "snapshot.duckdb"
+
+    @property
+    def spare(self) -> Path:
+        """The snapshot before this one, from which the next is made."""
+        return self.folder / "snapshot.spare"
 
     @property
     def archive(self) -> Path:
@@ -150,11 +158,11 @@ class Store:
                 connection.execute("COMMIT")
                 if working == self.warehouse:
                     with self._already_saved():
-                        _checkpoint_and_close(connection)
+                        catalog = _checkpoint_and_close(connection)
                 else:
-                    _checkpoint_and_close(connection)
+                    catalog = _checkpoint_and_close(connection)
                     copy_whole(working, self.warehouse)
-            self._publish(reached)
+            self._publish(reached, catalog)
 
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
@@ -271,12 +279,11 @@ class Store:
                 f"{self.snapshot.name} to that name."
             )
         with replacing(self.warehouse) as draft:
-            # The oldest storage format, so that any DuckDB client from 1.1 on reads the snapshot.
-            self._attach(draft, "(STORAGE_VERSION 'v1.0.0')").close()
+            self._attach(draft, STORAGE_FORMAT).close()
 
-    def _publish(self, reached: Mark) -> None:
+    def _publish(self, reached: Mark, catalog: set[int]) -> None:
         with self._already_saved():
-            copy_whole(self.warehouse, self.snapshot)
+            swap_in(self.warehouse, self.snapshot, self.spare, catalog)
             sync_folder(self.folder)
             set_watermark(self.folder, reached)
             self._unpublished.unlink()
@@ -338,10 +345,12 @@ def _within_reach(warehouse: Path) -> Iterator[Path]:
 def _header(database: Path) -> bytes:
     """The start of a DuckDB file, which each checkpoint changes."""
     with suppress(OSError), database.open("rb") as file:
-        return file.read(_HEADER_BYTES)
+        return file.read(HEADER_BYTES)
     return b""
 
 
-def _checkpoint_and_close(committed: DuckDBPyConnection) -> None:
-    committed.execute("CHECKPOINT")
+def _checkpoint_and_close(committed: DuckDBPyConnection) -> set[int]:
+    """Put all that is committed in the file itself, and say which blocks hold its catalog."""
+    blocks = committed.execute("CHECKPOINT; SELECT block_id FROM pragma_metadata_info()").fetchall()
     committed.close()  # copying a file that this process has open would drop its lock
+    return {block for (block,) in blocks}

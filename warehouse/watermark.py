@@ -14,6 +14,8 @@ from secrets import token_hex
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.migrate import has_table
+
 _MARK_NAME = re.compile(r"watermark-(?P<entries>\d+)(-(?P<stamp>[0-9a-f]{16}))?")
 _COUNTED = ("loads", "runs", "run_files", "attempts", "filed_runs", "approvals")
 
@@ -35,8 +37,7 @@ class Mark:
 
 def entries(connection: DuckDBPyConnection) -> int:
     """How many loads, runs, files, attempts, filings and approvals are on record."""
-    tables = connection.execute("SHOW TABLES").fetchall()
-    counts = [f"(SELECT count(*) FROM {name})" for name in _COUNTED if (name,) in tables]
+    counts = [f"(SELECT count(*) FROM {name})" for name in _COUNTED if has_table(connection, name)]
     [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()
     return int(total)
 
@@ -93,7 +94,7 @@ def unrecorded_runs(connection: DuckDBPyConnection, runs: Path) -> list[Path]:
 
 
 def _stamp_at(connection: DuckDBPyConnection, count: int) -> str:
-    if ("commits",) not in connection.execute("SHOW TABLES").fetchall():
+    if not has_table(connection, "commits"):
         return ""
     found = connection.execute(f"SELECT stamp FROM commits WHERE entries = {count}").fetchall()
     return found[0][0] if found else ""
