@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from schemas.report import Block, Listing, Report, Text
 from schemas.state_data import StateData
@@ -99,12 +101,13 @@ def _without(text: str, numbers: Iterable[NumberInText]) -> str:
 def _among(data: StateData, keys: set[str]) -> set[str]:
     """The keys that are numbers in the data."""
     found: set[str] = set()
+    wanted = pa.array(keys, pa.large_string())
     for table in data.tables.values():
         for column in filter(holds_numbers, table.columns):
             numbers = pd.Series(table[column].dropna().unique(), dtype="string[pyarrow]")
             numbers = numbers.str.lower().str.replace(SEPARATORS, "-", regex=True).str.strip("-")
             numbers = numbers.mask(numbers.str.contains(LETTER), numbers.str.replace("-", ""))
-            found.update(numbers[numbers.isin(keys)])
+            found.update(numbers[pc.is_in(pa.array(numbers), wanted).to_numpy(False)])
     return found
 
 

@@ -10,6 +10,7 @@ from textwrap import wrap
 
 import xlsxwriter
 from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from schemas.errors import DataError
 from schemas.report import Report
@@ -29,6 +30,17 @@ _LANDSCAPE_LINES = 33
 _PROSE_WIDTH = 85
 _TALLEST_ROW = 409  # points
 _US_LETTER = 1
+
+
+class _PlainSheet(Worksheet):  # type: ignore[misc]
+    """xlsxwriter's sheet, spared two searches at each cell. Either would find nothing."""
+
+    def _prepare_formula(self, formula: str, *_: bool) -> str:
+        return formula.removeprefix("=")  # ours use no function that needs a prefix
+
+    def _escape_attributes(self, attribute: str | int) -> str | int:
+        is_plain = not isinstance(attribute, str) or attribute.isalnum()
+        return attribute if is_plain else super()._escape_attributes(attribute)
 
 
 class WorkbookWriter:
@@ -67,7 +79,7 @@ class Tab:
         self._pages_across = ceil(sum(widths) / _LANDSCAPE_WIDTH)
         self._lines: dict[int, int] = {}
         self._notation = Spreadsheet(book.places, name)
-        self._sheet = book.workbook.add_worksheet(name)
+        self._sheet = book.workbook.add_worksheet(name, _PlainSheet)
         for column, width in enumerate(widths):
             self._sheet.set_column(column, column, width)
         marks = " · ".join(book.report.marks)
