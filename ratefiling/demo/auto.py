@@ -1,9 +1,14 @@
 """A synthetic auto filing: four coverages by the loss ratio method, and a class plan."""
 
+from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
+from ratefiling.demo.filed import FiledRates, filed_before
 from ratefiling.demo.insurer import EXPENSES, DemoCoverage, Insurer
 from ratefiling.demo.policies import write_auto_book
+from schemas.datasets.policies import BASE_RATE
 
 LINE = "auto"
 # The coverages' exposure and premium are set to those that this many policies earn in a year.
@@ -103,9 +108,14 @@ reason = "The synthetic company's target, after investment income."
 def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | None) -> float:
     """Write the files and the spec, and return the change that is truly needed.
 
-    With no seed, the experience is at its expected values.
+    With no seed, the experience is at its expected values. In a project that has filed the year
+    before, the rates are those filed or approved, and the spec is left to roll-forward.
     """
-    folder, insurer = Path(folder), Insurer(state, LINE, _COVERS, 12, filing_year, seed)
+    folder = Path(folder)
+    filed = filed_before(folder, f"{state}-{LINE}", filing_year)
+    changes, last = {year: _charged(run) for year, run in filed.items()}, filed.get(filing_year - 1)
+    covers = [replace(cover, filed_changes=changes) for cover in _COVERS]
+    insurer = Insurer(state, LINE, covers, 12, filing_year, seed)
     plan = write_auto_book(
         folder / "inbox",
         state=state,
@@ -113,6 +123,7 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
         years=insurer.years[-3:],
         seed=seed or 0,
         policies_a_year=_POLICIES,
+        plan=_plan_in_force(last) if last else None,
     )
     spec = _SPEC.format(
         coverages=str([cover.name for cover in _COVERS]).replace("'", '"'),
@@ -121,7 +132,7 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
             f"[credibility.coverages.{cover.name}]\n"
             f"prior_indicated = {cover.rate_change(filing_year - 1)}\n"
             f"prior_taken = {cover.rate_change(filing_year - 1)}\n\n"
-            for cover in _COVERS
+            for cover in covers
         ),
         fixed_shares="".join(
             f"[underwriting.categories.{name}]\nfixed_share = {share}\n\n"
@@ -129,9 +140,21 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
         ).removesuffix("\n"),
         profit=_PROFIT,
     )
-    insurer.write(folder, LINE, spec + plan, {})
+    insurer.write(folder, LINE, "" if last else spec + plan, {})
 
     losses = sum(cover.exposure * insurer.future_pure_premium(cover) for cover in _COVERS)
-    premium = sum(cover.exposure * insurer.future_premium(cover) for cover in _COVERS)
+    premium = sum(cover.exposure * insurer.future_premium(cover) for cover in covers)
     fixed = sum(EXPENSES[name] * share for name, share in _FIXED_SHARES.items())
     return (losses / premium + fixed) / (1 - (sum(EXPENSES.values()) - fixed) - _PROFIT) - 1
+
+
+def _charged(run: FiledRates) -> float:
+    return run.approval.change if run.approval else run.proposed
+
+
+def _plan_in_force(run: FiledRates) -> pd.DataFrame:
+    """The filed plan, with its base rate moved to the approved change."""
+    plan = pd.read_csv(run.folder / "proposed_rating_plan.csv").drop(columns=["state", "line"])
+    is_base, scale = plan["variable"] == BASE_RATE, (1 + _charged(run)) / (1 + run.proposed)
+    plan.loc[is_base, "value"] = (plan.loc[is_base, "value"] * scale).round(2)
+    return plan

@@ -6,7 +6,7 @@ later filing sees the same history as an earlier one.
 
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -46,6 +46,8 @@ class DemoCoverage:
     severity_trend: float
     reported: Sequence[float]
     paid: Sequence[float]
+    filed_changes: Mapping[int, float] = field(default_factory=dict)
+    """The changes that a project has filed, by year, in place of the insurer's own."""
 
     def claims_at(self, time: float) -> float:
         return float(self.frequency * (1 + self.frequency_trend) ** (time - _BASE_YEAR))
@@ -55,6 +57,8 @@ class DemoCoverage:
 
     def rate_change(self, year: int) -> float:
         """The rate change of 1 January. Rates keep up with costs, now ahead and now behind."""
+        if year in self.filed_changes:
+            return self.filed_changes[year]
         net = (1 + self.frequency_trend) * (1 + self.severity_trend) / (1 + self.premium_trend)
         return round(net - 1 + _RATE_CYCLE[year % len(_RATE_CYCLE)], 3)
 
@@ -98,6 +102,7 @@ class Insurer:
         return float(np.mean([cover.premium_at(t, self.filing_year - 1) for t in times]))
 
     def write(self, folder: Path, label: str, spec: str, more: Mapping[str, list[Row]]) -> None:
+        """Write the data, with `more` data sets, and the spec unless it is empty."""
         header = (
             f'kind = "company"\nline = "{self.line}"\n'
             'filer = "A synthetic insurer"\nsynthetic = true\n'
@@ -105,7 +110,8 @@ class Insurer:
             f"policy_term_months = {self.term_months}\n"
         )
         path = folder / "filings" / str(self.filing_year) / f"{self.state}-{label}.toml"
-        write_settings(path, header + spec)
+        if spec:
+            write_settings(path, header + spec)
         by_cover = {
             company.COMPANY_PREMIUM.name: self._premium,
             company.COMPANY_LOSSES.name: self._triangle,

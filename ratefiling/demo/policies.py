@@ -66,6 +66,7 @@ def write_auto_book(
     years: Sequence[int],
     seed: int,
     policies_a_year: int = 4000,
+    plan: pd.DataFrame | None = None,
 ) -> str:
     """Write policies, claims and the current plan into `folder`; return their `[class_plan]`."""
     random = np.random.default_rng(seed)
@@ -77,7 +78,8 @@ def write_auto_book(
     policies["premium"] = (_CURRENT_BASE_RATE * current * policies["exposure"]).round(2)
     policies["claim_count"] = np.bincount(claims.index, minlength=len(policies))
     folder.mkdir(parents=True, exist_ok=True)
-    for dataset, rows in ((POLICIES, policies), (POLICY_CLAIMS, claims), (RATING_PLAN, _plan())):
+    plan = _plan() if plan is None else plan
+    for dataset, rows in ((POLICIES, policies), (POLICY_CLAIMS, claims), (RATING_PLAN, plan)):
         rows.insert(0, "line", line)
         rows.insert(0, "state", state)
         path = folder / f"{state}_{line}_{dataset.name}.csv"

@@ -45,6 +45,8 @@ def test_three_years(name, tmp_path):
         runs.append(ratefiling.run(state, project=folder))
 
     assert [run.filing_year for run in runs] == [first_year + n for n in (2, 3, 4)]
+    asked = ratefiling.sql("SELECT DISTINCT edit FROM reporting.questions", project=folder)
+    assert "classes_not_as_approved" not in set(asked["edit"])
     for before, after in [(runs[0], runs[1]), (runs[1], runs[2])]:
         moved = ratefiling.diff(after.run_id, project=folder)
         assert (moved.first, moved.notes) == (before.run_id, [])

@@ -3,6 +3,7 @@
 The classes divide up the state's own claims and premium, so they agree with its calls.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,6 +11,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ratefiling.demo.filed import FiledRates
 from ratefiling.demo.synthetic import days
 from ratefiling.demo.synthetic.claims import CATASTROPHE_NUMBER, SyntheticClaims
 from ratefiling.demo.synthetic.days import YEAR_OF, Floats, Integers
@@ -59,13 +61,16 @@ def draw_classes(state: SyntheticState) -> SyntheticClasses:
 
 
 def class_tables(
-    loss_costs: SyntheticLossCosts, claims: SyntheticClaims, valuation_year: int
+    loss_costs: SyntheticLossCosts,
+    claims: SyntheticClaims,
+    valuation_year: int,
+    filed: Mapping[int, FiledRates],
 ) -> dict[str, pd.DataFrame]:
     """The class experience and the class list, each under its data set's name."""
     classes = draw_classes(loss_costs.state)
     return {
         CLASS_EXPERIENCE.name: _experience(classes, claims, valuation_year),
-        CLASS_LIST.name: _class_list(classes, loss_costs, valuation_year),
+        CLASS_LIST.name: _class_list(classes, loss_costs, valuation_year, filed),
     }
 
 
@@ -85,14 +90,25 @@ def national_pure_premiums(valuation_year: int) -> pd.DataFrame:
 
 
 def _class_list(
-    classes: SyntheticClasses, loss_costs: SyntheticLossCosts, valuation_year: int
+    classes: SyntheticClasses,
+    loss_costs: SyntheticLossCosts,
+    valuation_year: int,
+    filed: Mapping[int, FiledRates],
 ) -> pd.DataFrame:
-    """The latest editions, each of which brings in the state's manual premium."""
+    """The latest editions, each of which brings in the state's manual premium.
+
+    An edition that was filed has the filed loss costs, moved to that year's level change.
+    """
     editions = []
     latest = effective_date(valuation_year).year - 1
     for year in range(latest - _EDITIONS + 1, latest + 1):
         year_end = date(year + 1, 1, 1)
         level = loss_costs.before(year_end) / (classes.payroll @ classes.charged / 100)
+        costs = classes.charged * level
+        if (run := filed.get(year)) and f"classes.proposed[{_CODES[0]}]" in run.figures:
+            made = loss_costs.before(year_end) / loss_costs.before(date(year, 1, 1))
+            costs = np.array([run.figures[f"classes.proposed[{code}]"] for code in _CODES])
+            costs *= made / (1 + run.proposed)
         changed = (step.effective_date for step in loss_costs.changes)
         editions.append(
             pd.DataFrame(
@@ -102,7 +118,7 @@ def _class_list(
                     "description": [trade.description for trade in TRADES],
                     "industry_group": [trade.industry_group for trade in TRADES],
                     "hazard_group": [trade.hazard_group for trade in TRADES],
-                    "current_loss_cost": np.round(classes.charged * level, 3),
+                    "current_loss_cost": np.round(costs, 3),
                 }
             )
         )

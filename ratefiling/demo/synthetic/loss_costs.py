@@ -1,6 +1,7 @@
 """A synthetic state's approved loss costs, which follow its true costs a few points out."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -24,6 +25,15 @@ class SyntheticLossCosts:
     state: SyntheticState
     first: float
     changes: tuple[LevelChange, ...]
+
+    def with_changes(self, approved: Mapping[int, float]) -> "SyntheticLossCosts":
+        """The loss costs with these changes in place of those years' own of 1 January."""
+        by_day = {date(year, 1, 1): change for year, change in approved.items()}
+        changes = (
+            replace(step, change=by_day.get(step.effective_date, step.change))
+            for step in self.changes
+        )
+        return replace(self, changes=tuple(changes))
 
     def before(self, when: date) -> float:
         """The loss cost in effect on the eve of a day."""

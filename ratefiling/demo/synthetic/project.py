@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ratefiling.demo.filed import filed_before
 from ratefiling.demo.project_files import Inbox, write_settings
 from ratefiling.demo.synthetic.aggregate_calls import aggregate_calls
 from ratefiling.demo.synthetic.carriers import draw_carriers
@@ -71,7 +72,8 @@ def write_inputs(
 ) -> Truth:
     """Put the latest `valuations` of the calls, and that year's reference data, in the inbox.
 
-    With a project's own seed and carriers, these are later files of the same world.
+    With a project's own seed and carriers, these are later files of the same world. They follow
+    the class loss costs that the project has filed, and the approvals that it has recorded.
     """
     _check(states, carriers, valuations, seed, valuation_year)
     inbox = Inbox(Path(folder), valuation_year)
@@ -80,14 +82,17 @@ def write_inputs(
     for code in STATE_CODES[:states]:
         progress(f"Simulating {code}")
         state = draw_state(code, seed)
-        loss_costs, market = approve_loss_costs(state), draw_carriers(state, carriers)
+        filed = filed_before(Path(folder), code, effective_date(valuation_year).year)
+        approved = {year: run.approval.change for year, run in filed.items() if run.approval}
+        loss_costs = approve_loss_costs(state).with_changes(approved)
+        market = draw_carriers(state, carriers)
         claims = draw_claims(state, valuation_year)
         calls = aggregate_calls(loss_costs, market, claims, valuation_years)
         calls[LARGE_LOSS_CALL.name] = large_loss_call(code, market, claims, valuation_years)
         for name, rows in calls.items():
             inbox.add_by_carrier(name, rows)
         tables = reference_tables(loss_costs, valuation_year)
-        tables |= class_tables(loss_costs, claims, valuation_year)
+        tables |= class_tables(loss_costs, claims, valuation_year, filed)
         tables |= catastrophe_tables(state) if code == FEATURED_STATES[0] else {}
         for name, rows in tables.items():
             rows.insert(0, "state", code)
