@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean, linear_regression
@@ -16,12 +15,17 @@ Operator: TypeAlias = Literal["+", "-", "*", "/", "^"]
 Function: TypeAlias = Literal["sum", "product", "mean", "geomean", "min", "max", "round", "growth"]
 
 
-class Formula(ABC):
-    """Arithmetic that remembers its operands."""
+class Formula:
+    """Arithmetic that remembers its operands. It is never altered.
+
+    A filing makes some hundred thousand, so they are not frozen or abstract, which is much slower.
+    """
+
+    __slots__ = ()
 
     @property
-    @abstractmethod
-    def value(self) -> float: ...
+    def value(self) -> float:
+        raise NotImplementedError
 
     @property
     def operands(self) -> Sequence[Formula]:
@@ -29,10 +33,12 @@ class Formula(ABC):
 
     def leaves(self) -> Iterator[Formula]:
         """The cells and constants in this formula, left to right."""
-        if not self.operands:
-            yield self
-        for operand in self.operands:
-            yield from operand.leaves()
+        waiting = [self]
+        while waiting:
+            if operands := (term := waiting.pop()).operands:
+                waiting += reversed(operands)
+            else:
+                yield term
 
     def __add__(self, other: Term) -> Formula:
         return Operation("+", self, as_formula(other))
@@ -65,7 +71,7 @@ class Formula(ABC):
 Term: TypeAlias = Formula | float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Constant(Formula):
     number: float
 
@@ -74,7 +80,7 @@ class Constant(Formula):
         return float(self.number)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Operation(Formula):
     operator: Operator
     left: Formula
@@ -89,7 +95,7 @@ class Operation(Formula):
         return (self.left, self.right)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class FunctionCall(Formula):
     """A function of formulas. `constants` has the decimals of `round`, or the times of `growth`."""
 

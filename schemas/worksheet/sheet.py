@@ -32,6 +32,8 @@ class Cell(Formula):
         self.content = content
         self.left_out = False
         """Whether the figure is shown but kept out of an average."""
+        self.is_given: bool = _is_given(content)
+        """Whether the figure is data, a setting or a selection, or a plain copy of one."""
         self._value = self._evaluate()
 
     @property
@@ -42,13 +44,6 @@ class Cell(Formula):
     def address(self) -> str:
         """The figure's full name, such as `policy_year.indication.premium[2024]`."""
         return f"{self.line.address}[{self.key}]" if self.key else self.line.address
-
-    @property
-    def is_given(self) -> bool:
-        """Whether the figure is data, a setting or a selection, or a plain copy of one."""
-        if isinstance(self.content, Input):
-            return self.content.source.origin is not Origin.METHOD
-        return isinstance(self.content, Cell) and self.content.is_given
 
     @property
     def is_rounded(self) -> bool:
@@ -97,6 +92,12 @@ class Cell(Formula):
 
     def __repr__(self) -> str:
         return f"<Cell {self.address} = {self.text}>"
+
+
+def _is_given(content: Content) -> bool:
+    if isinstance(content, Input):
+        return content.source.origin is not Origin.METHOD
+    return isinstance(content, Cell) and content.is_given
 
 
 @dataclass(eq=False, repr=False)

@@ -1,4 +1,4 @@
-"""Inputs to a worksheet, and where each came from."""
+"""Inputs to a worksheet, and where each came from. Like formulas, they are never altered."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Origin(StrEnum):
     ASSUMPTION = "assumption"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Source:
     """Where an input came from. `text` is a data set, spec key, method or selection's reason."""
 
@@ -35,7 +35,7 @@ class Source:
     """The worksheet figures that a method read."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Input:
     value: float
     source: Source
