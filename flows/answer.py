@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from flows.check import review_state
-from flows.filing import calculate_filing
+from flows.filing import findings_of
 from flows.project import Project
 from schemas.errors import RateFilingError, SpecError, UsageError
 from schemas.findings import Finding, FindingsError
@@ -156,7 +156,7 @@ def _on_calls(project: Project, spec: FilingSpec) -> dict[str, Asked]:
 def _in_calculation(project: Project, spec: FilingSpec) -> dict[str, Asked]:
     """Every question of the filing, or as many as were raised before it was stopped."""
     try:
-        findings = calculate_filing(project, spec).findings
+        findings = findings_of(project, spec)
     except FindingsError as error:
         if not all(finding.id for finding in error.findings):
             raise

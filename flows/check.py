@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from flows.filing import calculate_filing
+from flows.cache import project_results
+from flows.filing import findings_of
+from flows.filing_inputs import read_checked
 from flows.ingest import LoadStatus, ingest
 from flows.project import PROJECT_FILE, Project, filing_name
+from schemas.datasets import CALL_DATASETS
 from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
 from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
 from schemas.progress import Progress, silent
@@ -23,7 +26,6 @@ from tasks.core.review import UNUSED_ANSWER
 from tasks.kinds.workers_comp.edits.question import CallQuestion
 from tasks.kinds.workers_comp.edits.review import Review, review
 from warehouse.loads import latest_valuations
-from warehouse.state_data import read_state
 
 
 @dataclass(frozen=True)
@@ -115,11 +117,12 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
 
 def review_state(project: Project, state: str, spec: FilingSpec | None, through: date) -> Review:
     """Run the edits on a state's calls up to a valuation, under its spec if it has one."""
-    with project.store.read() as connection:
-        data = read_state(connection, state, through)
-    if not isinstance(spec, LossCostSpec):
-        return review(data, _default_edits(project), Experience())
-    return review(data, spec.edits, spec.experience)
+    with project_results(project.store).in_use():
+        with project.store.read() as connection:
+            data = read_checked(connection, state, through, None, CALL_DATASETS, None)
+        if not isinstance(spec, LossCostSpec):
+            return review(data, _default_edits(project), Experience())
+        return review(data, spec.edits, spec.experience)
 
 
 def _default_edits(project: Project) -> Edits:
@@ -183,7 +186,7 @@ def _read_spec(
 
 def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
     try:
-        findings = calculate_filing(project, spec).findings
+        findings = findings_of(project, spec)
     except FindingsError as error:
         findings = error.findings
     except RateFilingError as error:

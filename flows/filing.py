@@ -27,6 +27,7 @@ from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
+from tasks.core.reuse import reusable
 from tasks.core.review import review_asked
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
@@ -92,9 +93,23 @@ def calculate(filing_inputs: FilingInputs) -> Filing:
 def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
     """Calculate on the project's current data, without rendering or storing anything."""
     with project_results(project.store).in_use():
-        with reading(project.store, spec) as connection:
-            filing_inputs = gather(connection, with_recorded_approvals(connection, spec))
-        return calculate(filing_inputs)
+        return calculate(_current_inputs(project, spec))
+
+
+def findings_of(project: Project, spec: FilingSpec) -> Sequence[Finding]:
+    """The findings of the whole calculation, which is not repeated while its inputs stand."""
+    with project_results(project.store).in_use():
+        return _findings(_current_inputs(project, spec))
+
+
+@reusable
+def _findings(filing_inputs: FilingInputs) -> Sequence[Finding]:
+    return calculate(filing_inputs).findings
+
+
+def _current_inputs(project: Project, spec: FilingSpec) -> FilingInputs:
+    with reading(project.store, spec) as connection:
+        return gather(connection, with_recorded_approvals(connection, spec))
 
 
 def assemble(rates: FoundRates, previous: ComparedRun[FilingSpec] | None) -> Filing:

@@ -1,7 +1,9 @@
 """Which program made a run."""
 
 import hashlib
+import os
 import platform
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
@@ -38,12 +40,15 @@ def code_hash() -> str:
     """A hash of the source, which tells edited code apart where the version cannot."""
     digest = hashlib.sha256()
     for package in _PACKAGES:
-        folder = Path(import_module(package).__path__[0])
-        sources = {
-            path.relative_to(folder).as_posix(): path
-            for path in folder.rglob("*")
-            if path.suffix in _SOURCE_SUFFIXES
-        }
-        for name, path in sorted(sources.items()):
-            digest.update(name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+        for name, path in sorted(_sources(import_module(package).__path__[0], "")):
+            digest.update(name.encode() + Path(path).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
+
+
+def _sources(folder: str, prefix: str) -> Iterator[tuple[str, str]]:
+    """Each source file's name within its package, and its path."""
+    for entry in list(os.scandir(folder)):
+        if entry.name.endswith(_SOURCE_SUFFIXES):
+            yield prefix + entry.name, entry.path
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from _sources(entry.path, f"{prefix}{entry.name}/")

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import os
 import sys
@@ -94,6 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
     # A filing makes a great many small, lasting objects. At Python's usual thresholds a sixth of
     # its time goes on scanning them for cycles.
     gc.set_threshold(200_000, 2, 2)
+    atexit.register(gc.freeze)  # so that they are not all scanned once more at the end
     # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _show_own_warnings_plainly()

@@ -1,8 +1,12 @@
 """The keys of a spec model, for the commented template and the manual."""
 
+import ast
 import inspect
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import pairwise
 from typing import get_args, get_origin
 
 from pydantic import BaseModel
@@ -55,7 +59,7 @@ def tables(
             inner += tables(models[0], place, repeats=container is tuple, optional=is_optional)
             continue
         default = None if info.is_required() else info.get_default(call_default_factory=True)
-        description = " ".join((info.description or "").split())
+        description = " ".join(_docstrings(model).get(name, "").split())
         choices = tuple(map(str, choices_of(info.annotation)))
         limits = next(iter(limits_of(info).values()), None)
         keys.append(Key(name, description, info.is_required(), default, choices, limits))
@@ -72,6 +76,21 @@ def distinct_tables(every: Iterable[TableOfKeys]) -> Iterator[TableOfKeys]:
             yield replace(table, description=f"The same keys as `{same.header}`.", keys=())
         else:
             yield table
+
+
+@cache
+def _docstrings(model: type[BaseModel]) -> dict[str, str]:
+    """The text under each key. Pydantic could read it, but would do so for every command."""
+    found: dict[str, str] = {}
+    for base in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        source = ast.parse(inspect.getsource(sys.modules[base.__module__]))
+        classes = (node for node in source.body if isinstance(node, ast.ClassDef))
+        body = next((node.body for node in classes if node.name == base.__name__), [])
+        for pair in pairwise(body):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(ast.Constant(str(text))):
+                    found[key] = text
+    return found
 
 
 def _members(annotation: object) -> list[type]:

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Annotated, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
@@ -75,7 +76,8 @@ def impossible_settings(spec: FilingSpec) -> Iterator[str]:
             yield f"{setting.key}: it must be {allowed}, and is {setting.shown}."
 
 
-def limits_of(field: FieldInfo) -> dict[Form, Limits]:
+@cache
+def limits_of(field: FieldInfo) -> Mapping[Form, Limits]:
     """The limits of each form that a key's numbers and dates can take."""
     return dict(_declared(field.annotation, _last_marker(field.metadata, Limits()), Form()))
 

@@ -29,9 +29,7 @@ _ANY_NUMBER = Range(-1e100, 1e100)
 class Section(BaseModel):
     """A frozen table of settings that refuses keys it does not know."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def is_default(self, key: str) -> bool:
         usual = type(self).model_fields[key].get_default(call_default_factory=True)

@@ -16,8 +16,9 @@ def test_the_public_names():
     names = """
         Classes ColumnMap CredibilityStandard DataError Driving RateFilingError Smoothing SpecError
         StoreError Term UsageError allocate answer build_demo cat check claims_made classes
-        credibility develop diff estimate_path explain export file_run harwayne ingest init
-        list_runs onlevel package price_index profit pure_premium relativities rerun roll_forward
+        credibility develop diff estimate_path explain export file_run harwayne indicate ingest init
+        list_runs onlevel open_filing
+        package price_index profit pure_premium relativities rerun roll_forward
         run season selections simulate sql trend trend_period ultimates verify warranty withdraw
         write_memorandum_template
     """
