@@ -16,7 +16,7 @@ from schemas.findings import Finding, FindingsError
 from schemas.spec.edits import question_id
 from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
-from schemas.spec.toml_text import toml_value
+from schemas.spec.toml_values import toml_value
 from schemas.wording import listed
 from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 

@@ -15,7 +15,9 @@ from flows.project import Project
 from flows.runs import Run, stored_run
 from flows.state_run import record_run
 from flows.version import code_hash, versions
+from schemas.errors import SpecError
 from schemas.progress import Progress, silent
+from schemas.spec.limits import impossible_settings
 from schemas.wording import counted, listed
 from tasks.core.guards import Guards
 from warehouse.outputs import hashes_of, replace_folder
@@ -176,6 +178,8 @@ def recalculate(store: Store, run_id: str, progress: Progress, *, final: bool) -
         inputs = run_inputs(connection, run_id)
         filing_inputs = gather(connection, inputs.spec, inputs.through_load)
         guards = Guards({row.question_id for row in questions(connection, run_id)})
+    for fault in impossible_settings(inputs.spec):
+        guards.stop(SpecError(fault))
     record = record_run(inputs, replace(filing_inputs, guards=guards), progress, final=final)
     with store.read() as connection:
         comparison = FigureComparison(connection, run_id, record.tables["run_figures"])

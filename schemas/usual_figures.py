@@ -58,6 +58,7 @@ USUAL_FIGURES = (
     UsualFigure("on-level factor", Unit.FACTOR, _ON_LEVEL, Range(0.15, 6), _CHANGES),
     UsualFigure("severity", Unit.DOLLARS, ["*.severity", "*_severity"], Range(5, 5e7), _SCALE),
     UsualFigure("annual trend", Unit.CHANGE, ["*trend*.selected"], Range(-0.4, 0.6), _SERIES),
+    UsualFigure("adjustment", Unit.FACTOR, ["factors.*.factor"], Range(0.1, 10), _CHANGES),
     UsualFigure("trend length", Unit.YEARS, _LENGTHS, Range(-5, 35), "a mistyped year"),
     UsualFigure("trend factor", Unit.FACTOR, _TREND_FACTORS, Range(0.1, 10), _SERIES),
     UsualFigure("expense ratio", Unit.PERCENT, _EXPENSES, Range(-0.5, 1), _SCALE),
@@ -77,6 +78,7 @@ USUAL_FIGURES = (
         _SCALE,
         is_by_year=True,
     ),
+    UsualFigure("catastrophe load", Unit.PERCENT, ["catastrophe.*.load"], Range(-1, 2), _SCALE),
     UsualFigure("frequency", Unit.FACTOR, ["frequency.selected_level"], Range(0, 20), _SCALE),
     UsualFigure(
         "loss ratio",

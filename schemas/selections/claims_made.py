@@ -1,7 +1,13 @@
 """The selections of a claims-made filing."""
 
 from schemas.selections import methods
-from schemas.selections.methods import EXPENSE_RATIOS, LINK_RATIOS, TAILS, TRENDS
+from schemas.selections.methods import (
+    EXPENSE_RATIOS,
+    LINK_RATIOS,
+    TAILS,
+    TRENDS,
+    UNALLOCATED_RATIOS,
+)
 from schemas.selections.model import (
     NOT_NEGATIVE,
     ZERO_TO_ONE,
@@ -12,6 +18,7 @@ from schemas.selections.model import (
 )
 from schemas.worksheet import Unit
 
+TAIL_FACTORS = Range(0, 5)
 _SEVERITIES = Range(500, 5e7)
 
 
@@ -59,7 +66,10 @@ CLAIMS_MADE = Selectables(
         "adjustment_expense",
         Selectable("incidents.basic", "Incident load, basic limits", Unit.PERCENT, EXPENSE_RATIOS),
         Selectable(
-            "adjustment_expense.unallocated", "Unallocated expense", Unit.PERCENT, EXPENSE_RATIOS
+            "adjustment_expense.unallocated",
+            "Unallocated expense",
+            Unit.PERCENT,
+            UNALLOCATED_RATIOS,
         ),
     ),
     *methods.OVERHEAD,
@@ -67,12 +77,13 @@ CLAIMS_MADE = Selectables(
         "rates",
         Selectable("factors.step.<year>", "Step factor", Unit.FACTOR, possible=Range(0.001, 1)),
         Selectable(
-            "factors.tail.<year>", "Tail factor", Unit.FACTOR, Range(0, 5), possible=NOT_NEGATIVE
+            "factors.tail.<year>", "Tail factor", Unit.FACTOR, TAIL_FACTORS, possible=NOT_NEGATIVE
         ),
     ),
     *driven_by(
         "credibility",
         Selectable("credibility.factor", "Credibility", Unit.FACTOR, possible=ZERO_TO_ONE),
+        needs=methods.COMPLEMENT,
     ),
     # Total limits are for the reserve and the funding, and do not enter the rates.
     *_pattern("total", "total limits losses"),

@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from schemas.selections import methods
-from schemas.selections.methods import CHANGES, EXPENSE_RATIOS, PROFITS, TRENDS
+from schemas.selections.methods import (
+    CHANGES,
+    EXPENSE_RATIOS,
+    LOSS_RATIOS,
+    PROFITS,
+    TRENDS,
+    UNALLOCATED_RATIOS,
+)
 from schemas.selections.model import (
     NOT_NEGATIVE,
     ZERO_TO_ONE,
@@ -69,6 +76,7 @@ COMPANY = Selectables(
         ),
         Selectable(f"{_CATASTROPHE}.amount_per_exposure", "Amount of insurance", Unit.DOLLARS),
         Selectable(f"{_CATASTROPHE}.load", "Non-modelled catastrophe load", None),
+        needs="a load to be part of. Add the table [catastrophe.non_modelled]",
     ),
     *driven_by(
         "adjustment_expense",
@@ -79,7 +87,9 @@ COMPANY = Selectables(
             Range(0, 1.5),
             possible=_UP_TO_THREE,
         ),
-        Selectable(f"{_EXPENSE}.unallocated", "Unallocated expense", Unit.PERCENT, EXPENSE_RATIOS),
+        Selectable(
+            f"{_EXPENSE}.unallocated", "Unallocated expense", Unit.PERCENT, UNALLOCATED_RATIOS
+        ),
     ),
     *methods.OVERHEAD,
     *driven_by(
@@ -96,6 +106,7 @@ COMPANY = Selectables(
         Selectable(
             f"{_CREDIBILITY}.premium_trend", "Complement's premium trend", Unit.CHANGE, TRENDS
         ),
+        needs=methods.COMPLEMENT,
     ),
     *driven_by(
         "indication",
@@ -103,7 +114,7 @@ COMPANY = Selectables(
             f"{_INDICATION}.loss_ratio",
             "Projected loss ratio",
             Unit.PERCENT,
-            Range(0.1, 2.5),
+            LOSS_RATIOS,
             possible=Range(0, 5),
             carried=False,
         ),

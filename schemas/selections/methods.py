@@ -8,8 +8,12 @@ CHANGES = Range(-0.5, 0.75)
 LINK_RATIOS = Range(0.5, 25)
 TAILS = Range(0.9, 3)
 EXPENSE_RATIOS = Range(0, 0.5)
+UNALLOCATED_RATIOS = Range(0, 0.4)
 PROFITS = Range(-0.15, 0.3)
+LOSS_RATIOS = Range(0.1, 2.5)
 RELATIVITIES = Range(0.05, 20)
+
+COMPLEMENT = "a complement to take the rest of the weight. Give `complement` under [credibility]"
 
 CHANGE = Selectable("change", "Proposed change", Unit.CHANGE, CHANGES, carried=False)
 RATE = Selectable("rate", "Proposed average rate", Unit.DOLLARS, carried=False)

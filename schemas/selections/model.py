@@ -5,14 +5,35 @@ import re
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 
 from schemas.names import caption
 from schemas.worksheet import Unit
 
 _AS_A_FRACTION = " A percentage is written as a fraction, such as 0.05 for 5%."
+_LARGE = {"trillion": 1e12, "billion": 1e9, "million": 1e6}
 _PART = re.compile(r"\.<(\w+\??)>")
 _BETWEEN_PARTS = re.compile(r"(?<!\d)\.(?! )|\.(?![\d ])")  # not the dot of 1.5 or of St. Paul
+
+
+def plain(number: float) -> str:
+    """Such as 0.000001, 12,000 or 10 trillion. Only what no filing could hold has an exponent."""
+    if number and not 1e-9 <= abs(number) < 1e16:
+        return f"{number:g}"
+    for word, size in _LARGE.items():
+        if number and number % size == 0:
+            return f"{number / size:,g} {word}"
+    return f"{Decimal(f'{number:.12g}'):,f}"
+
+
+def as_a_fraction(number: float) -> str:
+    """What to type for a ratio that was probably given as a percentage, or as a factor."""
+    percentage = f"{plain(number / 100)} for {plain(number)}%"
+    if 1 < number < 2:
+        factor = f"{plain(number - 1)} for a factor of {plain(number)}"
+        return f"It is written as a fraction: {factor}, or {percentage}."
+    return f"A percentage is written as a fraction: {percentage}."
 
 
 @dataclass(frozen=True)
@@ -30,12 +51,13 @@ class Range:
         return is_high_enough and (value < self.high if self.open_high else value <= self.high)
 
     def __str__(self) -> str:
-        start = f"above {self.low:g}" if self.open_low else f"from {self.low:g}"
+        low, high = plain(self.low), plain(self.high)
+        start = f"above {low}" if self.open_low else f"from {low}"
         if self.high == math.inf:
-            return start if self.open_low else f"{self.low:g} or more"
+            return start if self.open_low else f"{low} or more"
         if self.open_high:
-            return f"{start} and below {self.high:g}"
-        return f"{start} and up to {self.high:g}" if self.open_low else f"{start} to {self.high:g}"
+            return f"{start} and below {high}"
+        return f"{start} and up to {high}" if self.open_low else f"{start} to {high}"
 
 
 NOT_NEGATIVE = Range(0)
@@ -67,6 +89,8 @@ class Selectable:
     """The name of its driver in `diff`. None if it does not move the indication."""
     carried: bool = True
     """Whether it still means something next year, so that roll-forward keeps it."""
+    needs: str = ""
+    """What a spec must have for the filing to use it, and how to give that."""
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
@@ -116,7 +140,9 @@ class Selectable:
                     unit in (Unit.PERCENT, Unit.CHANGE, Unit.FACTOR) and 1 <= abs(value) < 1e4
                 )
                 hint = _AS_A_FRACTION if is_ratio else ""
-                return f"{value:g} is out of range. It must be {allowed}.{hint}"
+                if is_ratio and unit is not Unit.FACTOR and 1 < value < 2:
+                    hint = f" {as_a_fraction(value)}"
+                return f"{plain(value)} is out of range. It must be {allowed}.{hint}"
         return None
 
 
@@ -145,6 +171,9 @@ class Selectables:
         return declared.label_of(name) if declared else name
 
 
-def driven_by(driver: str, *declared: Selectable) -> list[Selectable]:
+def driven_by(driver: str, *declared: Selectable, needs: str = "") -> list[Selectable]:
     """The declarations, with their effect in `diff` given to the named driver."""
-    return [replace(selectable, driver=driver) for selectable in declared]
+    return [
+        replace(selectable, driver=driver, needs=needs or selectable.needs)
+        for selectable in declared
+    ]

@@ -51,7 +51,13 @@ _LOSSES = [
         "trend",
         Selectable("trend.<losses>", "Annual trend", Unit.CHANGE, TRENDS),
         Selectable("trend.historical.<losses>", "Historical trend", Unit.CHANGE, TRENDS),
-        Selectable("trend.credibility", "Credibility of trend", Unit.FACTOR, possible=ZERO_TO_ONE),
+        Selectable(
+            "trend.credibility",
+            "Credibility of trend",
+            Unit.FACTOR,
+            possible=ZERO_TO_ONE,
+            needs="a complement to take the rest of the weight. Add the table [trend.countrywide]",
+        ),
     ),
     *driven_by(
         "on_level",

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
+from schemas.selections.claims_made import TAIL_FACTORS
 from schemas.selections.model import Range
 from schemas.spec.by_coverage import refuse_set
 from schemas.spec.development import Averaging
@@ -17,6 +18,7 @@ from schemas.spec.section import (
     Count,
     Day,
     FullCredibility,
+    IndicatedChange,
     Limits,
     Name,
     Positive,
@@ -91,7 +93,7 @@ class AssertionLag(LagModel):
 class ClaimsMadeExperience(Section):
     """The experience behind the rates."""
 
-    basic_limit: Annotated[Positive, Limits(Range(10_000, 1e13))]
+    basic_limit: Annotated[Positive, Limits(Range(10_000))]
     """The limit of the base rate. Each claim's indemnity is capped at it; defense is not."""
     years: Count = 5
     """How many of the latest years give the frequency, the severity and the pure premium."""
@@ -130,7 +132,7 @@ class AssertedDevelopment(Averaging):
 class FreeTail(Section):
     """The cost of tails that are given free on death, disability or retirement."""
 
-    load: Share
+    load: Annotated[Share, Limits(Range(0, 0.2))]
     """As a share of the pure premium: 0.05 for 5%, or 0 if no tail is free."""
     reason: Reason
     """Its support. It is printed in the filing."""
@@ -152,7 +154,7 @@ class CarriedRates(Section):
 
     effective_date: Day
     """The date that was proposed."""
-    change: Annotated[float, Field(gt=-1, strict=True)]
+    change: IndicatedChange
     """The overall change that they hold."""
 
 
@@ -165,7 +167,7 @@ class CurrentRates(Section):
     """The flat charge for each insured."""
     step_factors: Cumulative
     """For each year of claims-made cover, up to the mature year's 1.0."""
-    tail_factors: tuple[Money, ...] = ()
+    tail_factors: tuple[Annotated[Money, Limits(TAIL_FACTORS)], ...] = ()
     """For the same years, as multiples of the mature rate. They are shown on the rate pages."""
     carried: CarriedRates | None = None
 
@@ -191,9 +193,7 @@ class ClaimsMadeCredibility(Section):
     """The claims for full credibility."""
     reason: Reason
     """Where the complement and the standard come from. It is printed in the filing."""
-    prior_indicated: Annotated[float, Field(gt=-1, strict=True), Limits(Range(-0.7, 2))] | None = (
-        None
-    )
+    prior_indicated: IndicatedChange | None = None
     """The change that the last review indicated."""
     prior_taken: Change | None = None
     """The change that was made then."""

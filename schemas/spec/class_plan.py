@@ -13,11 +13,11 @@ from schemas.spec.models import Family, MethodName, Term
 from schemas.spec.rating_variables import ComponentModel, Variable
 from schemas.spec.section import (
     Change,
+    ClaimCap,
     Factor,
     FullCredibility,
     Limits,
     Name,
-    Positive,
     Reason,
     Section,
     Selection,
@@ -84,7 +84,7 @@ class LevelCredibility(Section):
 class LargeClaims(Section):
     """Capping claims before relativities are estimated. The excess is spread back."""
 
-    cap: Positive | None = None
+    cap: ClaimCap | None = None
     """The most that one claim counts for."""
     share: Annotated[float, Field(gt=0, lt=1, strict=True), Limits(Range(0, 0.25))] | None = None
     """In place of `cap`: the share of the claims to cap, such as 0.01 for the largest 1%."""
@@ -102,7 +102,9 @@ class LargeClaims(Section):
 class Caps(Section):
     """Limits on the change in premium. What they give up is respread over the rest."""
 
-    maximum_change: Annotated[float, Field(gt=-1, le=5, strict=True)] | None = None
+    maximum_change: (
+        Annotated[float, Field(gt=-1, le=5, strict=True), Limits(Range(-0.5, 1.5))] | None
+    ) = None
     """The highest change, overall change included, such as 0.20."""
     minimum_change: Change | None = None
     """The lowest change, such as -0.20."""

@@ -9,6 +9,7 @@ from schemas.spec.section import Change, Count, FullCredibility, Limits, Positiv
 
 CredibilityMethod: TypeAlias = Literal["limited_fluctuation", "buhlmann_straub"]
 _Fraction = Annotated[float, Field(gt=0, le=1, strict=True)]
+_Exponent = Annotated[_Fraction, Limits(Range(0.2, 1))]
 
 
 class Classes(Section):
@@ -18,12 +19,12 @@ class Classes(Section):
     """Whether classes are priced when class experience is loaded."""
     years: Count = 5
     """How many of the latest complete policy years of class experience are used."""
-    claim_limit: Annotated[Positive, Limits(Range(10_000, 1e13))] | None = None
+    claim_limit: Annotated[Positive, Limits(Range(10_000))] | None = None
     """The per-claim limit already applied to the class losses, such as 500000. They are then
     loaded for excess by hazard group. If unset they are taken to be unlimited."""
     group_standard_claims: FullCredibility = 12_000
     """The lost-time claims that make an industry group fully credible."""
-    group_exponent: _Fraction = 0.5
+    group_exponent: _Exponent = 0.5
     """The power in an industry group's credibility."""
     credibility: CredibilityMethod | None = None
     """How a class's own experience is weighted. If unset, limited fluctuation, or Bühlmann-Straub
@@ -33,15 +34,17 @@ class Classes(Section):
     times the state's average cost of a lost-time claim."""
     national_standard_claims: FullCredibility = 1_082
     """The lost-time claims that make a national pure premium fully credible."""
-    exponent: _Fraction = 0.4
+    exponent: _Exponent = 0.4
     """The power in state and national credibility under limited fluctuation."""
     national_share: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.5
     """The most that national experience gets of the weight which the state's leaves."""
     limit_swings: bool = True
     """Whether each class is held within `swing_limit` of its industry group's change."""
-    swing_limit: _Fraction = 0.25
+    swing_limit: Annotated[_Fraction, Limits(Range(0.01, 1))] = 0.25
     """How far a class's change may be from its group's: 0.25 is 25 points either way."""
-    maximum_change: Annotated[float, Field(gt=-1, le=10, strict=True)] | None = None
+    maximum_change: (
+        Annotated[float, Field(gt=-1, le=10, strict=True), Limits(Range(-0.5, 1.5))] | None
+    ) = None
     """A ceiling on every class's change, whatever its group's, such as 0.3."""
     minimum_change: Change | None = None
     """A floor under every class's change, such as -0.3."""

@@ -13,7 +13,7 @@ from pydantic import (
 from schemas.spec.by_coverage import ByCoverage, GivenFactors, YearKey, refuse_set
 from schemas.spec.experience import Basis
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.section import Change, Count, Day, Name, Positive, Reason, Section, Year
+from schemas.spec.section import Change, Count, Day, Factor, Name, Positive, Reason, Section, Year
 
 Weight = Annotated[float, Field(ge=0, le=1, strict=True)]
 Row: TypeAlias = YearKey | Literal["projected"]
@@ -130,7 +130,7 @@ class NamedFactors(Section):
     """The coverage; every one if unset."""
     component: Name | None = None
     """The component of losses; every one if unset."""
-    by_year: dict[YearKey, Positive] = Field(default_factory=dict)
+    by_year: dict[YearKey, Factor] = Field(default_factory=dict)
     """Year to factor."""
     levels: dict[Row, Positive] = Field(default_factory=dict)
     """Year to its level, and `projected` to that under the proposed rates, such as average mods."""

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from schemas.selections.methods import CHANGES, LOSS_RATIOS
 from schemas.selections.model import Range
 from schemas.spec.by_coverage import ByCoverage, refuse_set
 from schemas.spec.section import Change, Day, FullCredibility, Limits, Positive, Reason
@@ -61,6 +62,10 @@ class CompanyCredibility(ByCoverage):
     present_pure_premium: Positive | None = None
     """The pure premium in the present rates, without catastrophes. The pure premium method needs
     it for trended present rates or a change."""
+
+    def limits_beside_others(self, key: str) -> Limits | None:
+        usual = {"change": CHANGES, "loss_ratio": LOSS_RATIOS}.get(self.complement or "")
+        return Limits(usual) if usual and key == "value" else None
 
     def check(self) -> None:
         if self.complement is None:

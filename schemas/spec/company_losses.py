@@ -5,17 +5,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.selections.model import Range
+from schemas.selections.methods import LOSS_RATIOS, UNALLOCATED_RATIOS
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
 from schemas.spec.development import Averaging, PeerWeighting
 from schemas.spec.section import (
     AgeInMonths,
     Amount,
+    ClaimCap,
     Count,
     Limits,
     LinkRatio,
     Name,
-    Positive,
     Reason,
     Section,
     Share,
@@ -25,7 +25,7 @@ from schemas.spec.section import (
 from schemas.spec.ultimates import UltimateMethods
 
 Age = Annotated[int, Field(ge=1)]
-LossRatio = Annotated[float, Field(gt=0, le=5, strict=True), Limits(Range(0.1, 2.5))]
+LossRatio = Annotated[float, Field(gt=0, le=5, strict=True), Limits(LOSS_RATIOS)]
 _FIRST_YEAR = 1900
 
 
@@ -133,7 +133,7 @@ class AdjustmentExpense(ByCoverage):
     to ultimate or to projected losses. Both ratios are then to losses alone, and add up."""
     years: Count = 3
     """How many of the latest years of unallocated expense are averaged, if it has that many."""
-    unallocated: Share | None = None
+    unallocated: Annotated[Share, Limits(UNALLOCATED_RATIOS)] | None = None
     """The unallocated ratio, where there is no history of it."""
     reason: Reason | None = None
     """Where that ratio comes from. It is printed in the filing."""
@@ -148,7 +148,7 @@ class AdjustmentExpense(ByCoverage):
 class Excess(ByCoverage):
     """A long-term load for large losses, from `excess_losses` or selected."""
 
-    limit: Positive | None = None
+    limit: ClaimCap | None = None
     """The amount at which each claim in the triangles is capped. There is no load if unset."""
     years: Count | None = None
     """How many of the history's latest years are averaged; all if unset."""

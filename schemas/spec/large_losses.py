@@ -7,13 +7,15 @@ from pydantic import Field
 from schemas.selections.model import Range
 from schemas.spec.section import Limits, Positive, Section, Share
 
+_Threshold = Annotated[Positive, Limits(Range(10_000))]
+
 
 class FiledThresholds(Section):
     """Thresholds of earlier filings, which keep their dollar amounts."""
 
-    accident_year: dict[int, Positive] = Field(default_factory=dict)
+    accident_year: dict[int, _Threshold] = Field(default_factory=dict)
     """Year to threshold. Later years and the base threshold are trended from the latest."""
-    policy_year: dict[int, Positive] = Field(default_factory=dict)
+    policy_year: dict[int, _Threshold] = Field(default_factory=dict)
     """Year to threshold."""
 
 
@@ -22,7 +24,14 @@ class LargeLosses(Section):
 
     limit: bool = True
     """Whether large claims are limited. Catastrophes are removed either way."""
-    catastrophe_threshold: Annotated[Positive, Limits(Range(100_000, 1e13))] = 50_000_000
+    catastrophe_threshold: Annotated[
+        Positive,
+        Limits(
+            Range(
+                100_000,
+            )
+        ),
+    ] = 50_000_000
     """An occurrence that costs more, over all states and carriers, is removed ground-up."""
     catastrophe_numbers: tuple[Annotated[int, Field(ge=11, le=99)], ...] = ()
     """Industry-wide events, numbered 11 to 99, to remove whatever their size."""
@@ -30,7 +39,7 @@ class LargeLosses(Section):
     """The base threshold as a share of the experience period's premium, net of expenses."""
     prior_premium: Positive | None = None
     """That premium in the last approved filing; this filing's own if unset."""
-    minimum_threshold: Positive = 500_000
+    minimum_threshold: _Threshold = 500_000
     """The floor of the large loss call, below which no threshold may fall."""
     recalibrate: bool = False
     """Set the filed thresholds aside, and de-trend every year's from a new base threshold."""

@@ -5,9 +5,23 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Change, Count, Day, Positive, Reason, Section, Share
+from schemas.selections.model import Range
+from schemas.spec.section import (
+    Amount,
+    Change,
+    Count,
+    Day,
+    ExpenseRatio,
+    Limits,
+    Positive,
+    Reason,
+    Section,
+    Share,
+)
 
 DAYS_EARLY, _DAYS_LATE = 90, 365  # how far from its proposed date a change may take effect
+
+_MostOf = Annotated[float, Field(gt=0, le=1, strict=True), Limits(Range(0.3, 1))]
 
 
 class ApprovedChange(Section):
@@ -44,9 +58,9 @@ def could_be_the_same(expected: date, loaded: date) -> bool:
 class Premium(Section):
     """Bringing premium to the current level."""
 
-    target_cost_ratio: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    target_cost_ratio: _MostOf = 1.0
     """The share of premium that is for losses and loss-based expense; 1 for loss costs."""
-    assigned_risk_differential: Positive | None = None
+    assigned_risk_differential: Annotated[Positive, Limits(Range(0.8, 4))] | None = None
     """The assigned risk price level over the voluntary one, for the market share adjustment."""
     approved_changes: tuple[ApprovedChange, ...] = ()
 
@@ -54,7 +68,7 @@ class Premium(Section):
 class WeeklyBenefit(Section):
     """A weekly indemnity benefit."""
 
-    rate: Annotated[float, Field(gt=0, le=1, strict=True)]
+    rate: _MostOf
     """The share of the wage that is replaced."""
     minimum: Amount = 0
     """The least weekly benefit."""
@@ -114,9 +128,9 @@ class Benefits(Section):
 class Expenses(Section):
     """Loss-based expense, as ratios to losses."""
 
-    current_lae: Share
+    current_lae: ExpenseRatio
     """The loss adjustment expense provision in current loss costs; 0 if they hold none."""
-    current_assessments: Share = 0.0
+    current_assessments: Annotated[Share, Limits(Range(0, 0.4))] = 0.0
     """The provision for loss-based assessments in current loss costs."""
     years: Count = 3
     """How many of the latest years' adjustment expense ratios are averaged."""

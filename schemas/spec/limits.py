@@ -9,9 +9,10 @@ from typing import Annotated, NamedTuple, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from schemas.selections.model import plain
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.filing import FilingSpec
-from schemas.spec.section import Limits
+from schemas.spec.section import Limits, Section
 
 _DAYS_A_YEAR = 365.25
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
@@ -45,7 +46,7 @@ class Setting:
     def shown(self) -> str:
         """The value, with its distance from the valuation where that is what is judged."""
         if not self.limits.from_valuation:
-            return f"{self.value:g}" if isinstance(self.value, float) else str(self.value)
+            return plain(self.value) if isinstance(self.value, float) else str(self.value)
         side = "before" if self._measure < 0 else "after"
         return f"{self.value}, {abs(self._measure):,.0f} years {side} the valuation"
 
@@ -110,6 +111,8 @@ def _in_section(
         if isinstance(section, ByCoverage) and name == "coverages":
             for coverage, own in section.coverages.items():
                 yield from _in_section(section.of(coverage), f"{prefix}{name}.{coverage}.", own)
+        elif isinstance(section, Section) and (limits := section.limits_beside_others(name)):
+            yield prefix + name, value, limits
         else:
             yield from _in_value(value, prefix + name, field)
 

@@ -7,7 +7,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.keys import Key, TableOfKeys, distinct_tables, tables
 from schemas.spec.kinds import KINDS, spec_class
 from schemas.spec.section import Limits
-from schemas.spec.toml_text import toml_value
+from schemas.spec.toml_values import toml_value
 
 _INTRODUCTION = """\
 # Spec keys
@@ -18,8 +18,8 @@ is generated from the code.
 
 A value that is not *plausible* raises a [question](../guides/edits.md#reasonableness), and one
 that is not *possible* is refused. A range in *years* counts from the valuation. These ranges are
-the program's own judgment. Where none is given, a number is questioned above 1e13 and refused above
-1e100. A key also refuses what its meaning rules out, such as a share above 1."""
+the program's own judgment. Where none is given, a number is questioned above 10 trillion and
+refused above 1e100. A key also refuses what its meaning rules out, such as a share above 1."""
 
 
 def manual() -> str:

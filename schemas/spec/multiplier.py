@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from schemas.selections.model import Range
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
-from schemas.spec.section import Day, Limits, Name, Reason, Section, Share
+from schemas.spec.section import Day, IndicatedChange, Limits, Name, Reason, Section, Share
 from schemas.spec.underwriting import Underwriting
 
 _Factor = Annotated[float, Field(gt=0.1, lt=10, strict=True)]
@@ -19,7 +19,7 @@ class CarriedMultiplier(Section):
 
     effective_date: Day
     """The date that was proposed."""
-    change: Annotated[float, Field(gt=-1, strict=True)]
+    change: IndicatedChange
     """The change in rates that was proposed."""
 
 
@@ -33,9 +33,11 @@ class Multiplier(Section):
     assigned risk filing, the differential."""
     loadings: dict[Name, Annotated[_Factor, Limits(Range(0.5, 2))]] = Field(default_factory=dict)
     """Factors for what the loss costs leave out, by name: `{ assessments = 1.02 }`."""
-    size_discount: Share = 0.0
+    size_discount: Annotated[Share, Limits(Range(0, 0.3))] = 0.0
     """The average premium discount, if the expense provisions are net of it."""
-    expense_constant_effect: Annotated[float, Field(ge=1, lt=2, strict=True)] = 1.0
+    expense_constant_effect: Annotated[
+        float, Field(ge=1, lt=2, strict=True), Limits(Range(1, 1.3))
+    ] = 1.0
     """The factor by which expense constants and minimum premiums raise premium."""
     reason: Reason | None = None
     """The support for the four keys above. It is needed if any is set, and is printed."""

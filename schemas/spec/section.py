@@ -17,7 +17,7 @@ from pydantic import (
     field_validator,
 )
 
-from schemas.selections.methods import CHANGES, LINK_RATIOS, TRENDS
+from schemas.selections.methods import CHANGES, EXPENSE_RATIOS, LINK_RATIOS, TRENDS
 from schemas.selections.model import Range
 from schemas.wording import as_name
 
@@ -34,6 +34,10 @@ class Section(BaseModel):
     def is_default(self, key: str) -> bool:
         usual = type(self).model_fields[key].get_default(call_default_factory=True)
         return bool(getattr(self, key) == usual)
+
+    def limits_beside_others(self, key: str) -> "Limits | None":
+        """A key's limits, where its meaning depends on another key. None if its type has them."""
+        return None
 
     @field_validator("*", mode="before")
     @classmethod
@@ -101,14 +105,17 @@ Name = Annotated[Reason, AfterValidator(as_name)]
 Number = Annotated[float, Field(strict=True)]
 Amount = Annotated[float, Field(ge=0, strict=True)]
 Share = Annotated[float, Field(ge=0, lt=1, strict=True), Limits(Range(0, 0.6))]
+ExpenseRatio = Annotated[Share, Limits(EXPENSE_RATIOS)]
 Change = Annotated[float, Field(gt=-1, lt=1, strict=True), Limits(CHANGES)]
 AnnualTrend = Annotated[Change, Limits(TRENDS)]
+IndicatedChange = Annotated[float, Field(gt=-1, strict=True), Limits(Range(-0.7, 2))]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 _FACTORS = Range(1e-6, 1e6)
 Factor = Annotated[Positive, Limits(Range(0.2, 5), _FACTORS)]
 LinkRatio = Annotated[Positive, Limits(LINK_RATIOS, _FACTORS)]
 ToUltimate = Annotated[Positive, Limits(Range(0.5, 500), _FACTORS)]
-FullCredibility = Annotated[Positive, Limits(Range(10, 1e13))]
+FullCredibility = Annotated[Positive, Limits(Range(10))]
+ClaimCap = Annotated[Positive, Limits(Range(100))]
 Count = Annotated[int, Field(ge=1, strict=True), Limits(possible=Range(1, 1e15))]
 AgeInMonths = Annotated[Count, Limits(Range(3, 1200), Range(1, 12_000))]
 Year = Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
+from schemas.selections.model import Range
 from schemas.spec.filing import Rounding
 from schemas.spec.section import (
     AnnualTrend,
@@ -54,7 +55,7 @@ class LagModel(Section):
 
     family: LagFamily = LagFamily.WEIBULL
     """exponential, rayleigh, weibull or lognormal."""
-    scale_days: Annotated[Positive, Field(le=36_500)] | None = None
+    scale_days: Annotated[Positive, Field(le=36_500), Limits(Range(5, 7500))] | None = None
     """The exponential's mean, the Rayleigh's b, the Weibull's scale or the lognormal's median."""
     shape: Annotated[float, Field(ge=0.1, le=20, strict=True)] | None = None
     """The Weibull's shape or the lognormal's sigma, with `scale_days`."""

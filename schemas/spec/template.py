@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.keys import Key, TableOfKeys, distinct_tables, tables
 from schemas.spec.kinds import spec_class
-from schemas.spec.toml_text import toml_value
+from schemas.spec.toml_values import toml_value
 
 _FROM_FILE_NAME = ("state", "label")
 _LEFT_TO_THE_MANUAL = ("select", "trend.options")

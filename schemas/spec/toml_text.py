@@ -1,29 +1,13 @@
-"""Specs and values as TOML."""
+"""A spec as TOML."""
 
-import json
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel
 
 from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of
-
-
-def toml_value(value: object) -> str:
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return f"[{', '.join(map(toml_value, value))}]"
-    if isinstance(value, float) and value.is_integer() and abs(value) >= 1000:
-        return f"{int(value):_}"
-    # JSON writes strings, numbers and booleans as TOML does, but leaves DEL unescaped.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+from schemas.spec.toml_values import toml_key, toml_value
 
 
 def spec_text(spec: FilingSpec, defaults: Table) -> str:
@@ -37,7 +21,7 @@ def spec_text(spec: FilingSpec, defaults: Table) -> str:
         table = {"kind": spec.kind, **table}
     lines = list(_lines(table, ""))
     for name, selection in spec.select.items():
-        path = ".".join(map(_key, ["select", *name.split(".")]))
+        path = ".".join(map(toml_key, ["select", *name.split(".")]))
         lines += ["", f"[{path}]", *_lines(_beyond(selection, {}), path)]
     return "\n".join(lines) + "\n"
 
@@ -79,7 +63,7 @@ def _lines(table: Table, path: str) -> Iterator[str]:
     """A table's own keys, and then the tables inside it."""
     nested: list[str] = []
     for key, value in table.items():
-        inner = f"{path}.{_key(key)}".removeprefix(".")
+        inner = f"{path}.{toml_key(key)}".removeprefix(".")
         if isinstance(value, Mapping):
             lines = list(_lines(value, inner))
             nested += lines if lines[:1] == [""] else ["", f"[{inner}]", *lines]
@@ -87,9 +71,5 @@ def _lines(table: Table, path: str) -> Iterator[str]:
             for entry in value:
                 nested += ["", f"[[{inner}]]", *_lines(entry, inner)]
         else:
-            yield f"{_key(key)} = {toml_value(value)}"
+            yield f"{toml_key(key)} = {toml_value(value)}"
     yield from nested
-
-
-def _key(key: object) -> str:
-    return str(key) if re.fullmatch(r"[A-Za-z0-9_-]+", str(key)) else toml_value(str(key))

@@ -3,11 +3,19 @@
 import json
 import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 
 from pydantic_core import ErrorDetails
 
+from schemas.selections.model import as_a_fraction
+from schemas.spec.toml_values import toml_value
+
+_SHAPES = {
+    "tuple_type": "should be a list, with each of its tables headed [[in double brackets]]",
+    "model_type": "should be a table of keys",
+    "dict_type": "should be a table of keys",
+}
 _FORMS = 'Values are written as "text" in straight quotes, 0.04, 1_000, 2027-01-01 or true.'
 _AS_TYPED = str.maketrans(
     {"“": '"', "”": '"', "„": '"', "\u2018": "'", "’": "'", "−": "-", "–": "-", "\xa0": " "}
@@ -70,14 +78,27 @@ def in_plain_words(fault: ErrorDetails) -> str:
     given = fault["input"]
     if fault["type"] == "value_error":
         return fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
-    words = f"{fault['msg'].replace('Input should', 'should')}, not {given!r}."
+    shown = repr(str(given)) if isinstance(given, str) else _as_toml(given)
+    if fault["type"] == "tuple_type" and not isinstance(given, Mapping):
+        item = (isinstance(given, str) and _what_to_type(given)) or _as_toml(given)
+        return f"should be a list, not {shown}. Type `[{item.strip('[]')}]`."
+    should = _SHAPES.get(fault["type"]) or fault["msg"].replace("Input should", "should")
+    words = f"{should}, not {shown}."
     if isinstance(given, str) and (meant := _what_to_type(given)):
         return f"{words} Type `{meant}`."
     if fault["type"].startswith("date_"):
-        return f"write a date as year-month-day, such as 2027-01-01, not {given!r}."
+        return f"write a date as year-month-day, such as 2027-01-01, not {shown}."
     if fault.get("ctx") in ({"lt": 1}, {"le": 1}, {"gt": -1}) and abs(given) <= 100:
-        return f"{words} A percentage is written as a fraction: {given / 100:g} for {given:g}%."
+        return f"{words} {as_a_fraction(given)}"
     return words
+
+
+def _as_toml(value: object) -> str:
+    """A value as a spec would have it. One from Python may have no such form."""
+    try:
+        return toml_value(value)
+    except TypeError:
+        return str(value)
 
 
 def _retyped(line: str) -> str | None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Count, Day, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import Amount, Count, Day, ExpenseRatio, Name, Positive, Reason, Section, Share, Year
 
 
 class ExpenseCategory(Section):
@@ -17,7 +17,7 @@ class ExpenseCategory(Section):
     measured_to: Literal["written_premium", "earned_premium"] | None = None
     """The premium of the history's ratios. If unset, the only one loaded; with both, earned for
     `general` and written for the rest."""
-    ratio: Share | None = None
+    ratio: ExpenseRatio | None = None
     """The provision as a ratio to premium, for a category that has no history."""
     per_exposure: Amount | None = None
     """The fixed provision in dollars an exposure, for a category that has no history."""

@@ -1,12 +1,12 @@
 """The input that most likely made a figure implausible, found from the figure's own operands."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 
 from schemas.selections.model import Range
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Origin, RowId, Source, Unit
-from schemas.worksheet.formula import Operation
+from schemas.worksheet.formula import FunctionCall, Operation
 
 _AMOUNTS = (Unit.DOLLARS, Unit.COUNT)
 _OUT_OF_STEP = 200
@@ -60,6 +60,39 @@ def likeliest_inputs(figure: Cell, *, is_too_high: bool) -> list[list[GivenFigur
         return [_side(odd, divides=odd[0].divides)]
     sides = (_side(inputs, divides=is_too_high), _side(inputs, divides=not is_too_high))
     return [side for side in sides if side]
+
+
+def unchecked_judgment(
+    figure: Cell, is_unchecked: Callable[[Cell], bool], is_experience: Callable[[Cell], bool]
+) -> GivenFigure | None:
+    """A setting or selection that no range holds, and on which most of the figure rests.
+
+    The search takes only the greater part of a sum, and does not enter the experience, which rests
+    on the data.
+    """
+    seen: set[Formula] = set()
+    waiting: list[Formula] = [figure]
+    while waiting:
+        if (term := waiting.pop()) in seen:
+            continue
+        seen.add(term)
+        if not isinstance(term, Cell):
+            waiting += reversed(_main_operands(term))
+        elif isinstance(term.content, Input):
+            if is_unchecked(term):
+                return GivenFigure(term, term.content.source, divides=False)
+        elif term is figure or not is_experience(term):
+            waiting.append(term.content)
+    return None
+
+
+def _main_operands(term: Formula) -> Sequence[Formula]:
+    if isinstance(term, Operation) and term.operator == "-":
+        return [term.left]
+    is_addition = isinstance(term, Operation) and term.operator == "+"
+    if is_addition or (isinstance(term, FunctionCall) and term.function == "sum"):
+        return [max(term.operands, key=lambda operand: operand.value)]
+    return term.operands
 
 
 def _side(inputs: Sequence[GivenFigure], *, divides: bool) -> list[GivenFigure]:

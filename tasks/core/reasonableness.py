@@ -1,23 +1,35 @@
 """Questions on settings, selections and an indication that are unlike any seen in practice."""
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from schemas.datasets import DATASETS, Dataset
 from schemas.findings import Dimension
-from schemas.selections.model import Range
+from schemas.selections.model import Range, plain
 from schemas.spec.filing import FilingSpec
 from schemas.spec.limits import given_settings
 from schemas.state_data import StateData
 from schemas.usual_figures import UsualFigure, usual_for
 from schemas.worksheet import TOTAL, Cell, Input, Line, Origin, Unit, split_row_id
 from tasks.core.context import Context
-from tasks.core.likeliest_input import GivenFigure, in_step_with, likeliest_inputs, read_by, rows_of
-from tasks.core.questions import DataQuestion
+from tasks.core.likeliest_input import (
+    GivenFigure,
+    in_step_with,
+    likeliest_inputs,
+    read_by,
+    rows_of,
+    unchecked_judgment,
+)
+from tasks.core.questions import DataQuestion, Fact
 from tasks.core.review import is_answered
 from tasks.core.workpapers import Choice, Workpapers
 
 _AS_IT_STANDS = "The filing uses it as it stands."
+_FAR_APART = 30
+"""A selection that is so many times its indicated figure, or so many less, is in other units."""
+_NEAR = 2
+_IN_SPEC = "a percentage that is not a fraction, or an amount in other units"
 _OF_ALL_DATES = {"effective_date", "rate_period_months", "policy_term_months"}
 """Settings that reach the indication through dates, and so have no cell of their own."""
 
@@ -28,9 +40,11 @@ def ask_about_reasonableness(context: Context[FilingSpec], headline: Cell) -> No
     on_spec = dict([*_on_settings(context.spec), *_on_selections(papers)])
     for question in on_spec.values():
         papers.ask(question)
-    questioned = [
-        key for key, question in on_spec.items() if not is_answered(context.spec, question)
-    ]
+    questioned = {
+        key: question.facts["value"]
+        for key, question in on_spec.items()
+        if not is_answered(context.spec, question)
+    }
     if _OF_ALL_DATES.isdisjoint(questioned) and (
         found := _on_indication(context, headline, questioned)
     ):
@@ -66,19 +80,41 @@ def _on_settings(spec: FilingSpec) -> Iterator[tuple[str, DataQuestion]]:
 
 def _on_selections(papers: Workpapers) -> Iterator[tuple[str, DataQuestion]]:
     for name, choice in papers.choices.items():
-        if not choice.selection or not (usual := papers.declaration(name).plausible):
-            continue
-        if choice.selected.value not in _widened(usual, choice):
+        if choice.selection and (why := _doubt(papers, choice)):
             selected, indicated = choice.selected, choice.indicated
             beside = f", where the data gives {indicated.text}" if indicated else ""
             question = DataQuestion(
                 edit="implausible_selection",
                 dimension=Dimension.REASONABLENESS,
-                message=f"select.{name} is {selected.text}{beside}. In practice it is "
-                f"{_in_words(usual, selected.line.unit)}. {_AS_IT_STANDS}",
+                message=f"select.{name} is {selected.text}{beside}. {why} {_AS_IT_STANDS}",
                 facts={"name": name, "value": selected.value},
             )
             yield f"select.{name}", question
+
+
+def _doubt(papers: Workpapers, choice: Choice) -> str | None:
+    """Why a selection is implausible: by its range or, if it has none, by its indicated figure."""
+    if usual := papers.declaration(choice.name).plausible:
+        if choice.selected.value in _widened(usual, choice):
+            return None
+        return f"In practice it is {_in_words(usual, choice.selected.line.unit)}."
+    if _has_no_range(papers, choice) and _times_apart(choice) > _FAR_APART:
+        return f"That suggests {_IN_SPEC}."
+    return None
+
+
+def _has_no_range(papers: Workpapers, choice: Choice) -> bool:
+    """Whether it depends on the size of the book, as dollars do and a share does not."""
+    declared, unit = papers.declaration(choice.name), choice.selected.line.unit
+    if declared.unit is Unit.DATE or declared.plausible:
+        return False
+    return declared.unit is None or declared.possible_in(unit).high > 1
+
+
+def _times_apart(choice: Choice) -> float:
+    """The larger of the selected and indicated figures over the smaller. 0 if either is lacking."""
+    low, high = sorted([choice.selected.value, choice.indicated.value if choice.indicated else 0])
+    return high / low if low > 0 else 0
 
 
 def _widened(usual: Range, choice: Choice) -> Range:
@@ -89,7 +125,7 @@ def _widened(usual: Range, choice: Choice) -> Range:
 
 
 def _on_indication(
-    context: Context[FilingSpec], headline: Cell, questioned: Collection[str]
+    context: Context[FilingSpec], headline: Cell, questioned: Mapping[str, Fact]
 ) -> DataQuestion | None:
     """A question on the earliest implausible figure that no other question accounts for."""
     papers = context.papers
@@ -97,9 +133,7 @@ def _on_indication(
     accounted_for: set[Cell] = set()
     usual_by_line: dict[Line, UsualFigure | None] = {}
     for cell, operands in _earliest_first(headline):
-        key = _spec_key(papers, cell)
-        is_questioned = key is not None and any(other.startswith(key) for other in questioned)
-        if is_questioned or not accounted_for.isdisjoint(operands):
+        if _is_questioned(papers, cell, questioned) or not accounted_for.isdisjoint(operands):
             accounted_for.add(cell)
             continue
         if cell.line not in usual_by_line:
@@ -111,8 +145,37 @@ def _on_indication(
         if sides and (rows := rows_of(sides[0])) and asked_rows.issuperset(rows):
             accounted_for.add(cell)
             continue
+        is_traced = sides and sides[0][0].is_out_of_step(raising=odd.content.value > usual.high)
+        if not (is_traced or figure.is_by_year) and (judgment := _judgment_behind(papers, odd)):
+            sides = [[judgment], *sides]
         return _question(context, odd, figure, usual, sides)
     return None
+
+
+def _is_questioned(papers: Workpapers, cell: Cell, questioned: Mapping[str, Fact]) -> bool:
+    """A cell may cite a setting loosely, so one with its value and its section is taken for it."""
+    if not questioned or (key := _spec_key(papers, cell)) is None:
+        return False
+    section = re.split(r"\W", key)[0]
+    return any(
+        other.startswith(key) or (other.startswith(section) and value == cell.content.value)
+        for other, value in questioned.items()
+    )
+
+
+def _judgment_behind(papers: Workpapers, odd: Cell) -> GivenFigure | None:
+    choices = {choice.selected: choice for choice in papers.choices.values() if choice.selection}
+
+    def is_unchecked(cell: Cell) -> bool:
+        if choice := choices.get(cell):
+            return _has_no_range(papers, choice) and not 0 < _times_apart(choice) <= _NEAR
+        return _is_from_spec(cell) and cell.line.unit is Unit.DOLLARS
+
+    def is_experience(cell: Cell) -> bool:
+        figure = usual_for(cell.line)
+        return figure is not None and figure.is_by_year
+
+    return unchecked_judgment(odd, is_unchecked, is_experience)
 
 
 def _earliest_first(headline: Cell) -> Iterator[tuple[Cell, list[Cell]]]:
@@ -171,16 +234,23 @@ def _question(
     if usual is figure.usual:
         why = f"In practice it is {_in_words(usual, odd.line.unit)}."
     first, *others = dict.fromkeys(names)
+    slip = _IN_SPEC if sides and not rows and odd.line.unit is not Unit.YEARS else figure.slip
     after_that = f", and after that {others[0]}" if others else ""
     return DataQuestion(
         edit="implausible_indication",
         dimension=Dimension.REASONABLENESS,
         dataset=_dataset(context.data, rows[0]) if rows else None,
         row_ids=rows,
-        message=f"The {figure.noun} {odd.address} is {odd.text}. {why} The likeliest cause is "
-        f"{first}{after_that}: look for {figure.slip}. {_AS_IT_STANDS}",
+        message=f"The {figure.noun}{_place(odd)} is {odd.text}. {why} The likeliest cause is "
+        f"{first}{after_that}: look for {slip}. {_AS_IT_STANDS}",
         facts={"figure": odd.address, "value": f"{odd.content.value:.3g}"},
     )
+
+
+def _place(cell: Cell) -> str:
+    """Where a figure stands, in its exhibit's words."""
+    key = {"": "", TOTAL: " in total"}.get(cell.key, f" for {cell.key}")
+    return f"{key}, on the line '{cell.line.label}' of '{cell.line.sheet.title}',"
 
 
 def _named(context: Context[FilingSpec], inputs: Sequence[GivenFigure]) -> str:
@@ -201,4 +271,4 @@ def _in_words(usual: Range, unit: Unit) -> str:
     """Such as 'from -25% to 25%'."""
     if unit in (Unit.PERCENT, Unit.CHANGE):
         return f"from {usual.low * 100:,g}% to {usual.high * 100:,g}%"
-    return f"from {usual.low:,.10g} to {usual.high:,.10g}"
+    return f"from {plain(usual.low)} to {plain(usual.high)}"

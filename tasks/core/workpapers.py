@@ -268,11 +268,7 @@ class Workpapers:
 
     def check_all_used(self) -> None:
         """Refuse selections and rounding rules that name nothing, since they changed nothing."""
-        known = self._choices.keys() | self.offers.keys()
-        faults = [
-            f"select.{name} is not a figure of this filing. {suggestion(name, known - {name})}"
-            for name in self.unused_selections()
-        ]
+        faults = [self._why_unused(name) for name in self.unused_selections()]
         faults += [
             f"rounding.decimals: '{pattern}' matches no line. "
             + suggestion(pattern, self._line_addresses())
@@ -290,6 +286,15 @@ class Workpapers:
 
     def _names_under(self, prefix: str) -> list[str]:
         return [name for name in self._selections if name.startswith(prefix)]
+
+    def _why_unused(self, name: str) -> str:
+        known = (self._choices.keys() | self.offers.keys()) - {name}
+        declared = self.selectable.find(name)
+        if declared and declared.needs:
+            used = filter(None, map(self.selectable.find, known))
+            if all(other.needs != declared.needs for other in used):
+                return f"select.{name} needs {declared.needs}, or remove the selection."
+        return f"select.{name} is not a figure of this filing. {suggestion(name, known)}"
 
     def _checked(self, name: str, unit: Unit, within: Range | None = None) -> float:
         value = self._selections[name].value

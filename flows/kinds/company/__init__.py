@@ -28,6 +28,7 @@ from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
 from tasks.kinds.company.typed_ratios import question_typed_ratios
+from tasks.kinds.company.missing_parts import refuse_missing_parts
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
 
@@ -69,6 +70,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     def work_out(
         self, context: Context[CompanySpec], *, with_exhibits: bool
     ) -> IndicatedForCompany:
+        refuse_missing_parts(context)
         spec, rates = context.spec, calculate_rates(context, with_exhibits=with_exhibits)
         workings = [indication.costs.workings for indication in rates.indications]
         coverages = [work.coverage for work in workings]

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 
+from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import SpecError
+from schemas.findings import Dimension
 from schemas.report import Exhibit
 from schemas.spec.company import CompanySpec
-from schemas.wording import listed
+from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Unit
+from tasks.core.questions import DataQuestion
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.catastrophe.book import LoadBasis
+from tasks.methods.catastrophe.loaded import of_coverage
 from tasks.methods.catastrophe.model_output import TOPIC
 from tasks.methods.catastrophe.property_loads import DATASETS, load_for_catastrophes
 
@@ -46,12 +50,36 @@ def catastrophe_loads(
         section=f"catastrophe.coverages.{coverage.name}" if is_own else "catastrophe",
     )
     found = load_for_catastrophes(coverage.papers, settings, coverage.context.data, book)
+    if settings.non_modelled:
+        _ask_about_stale_history(workings, book)
     loads = {
         "non_modelled": ("Non-modelled catastrophes", found.non_modelled),
         "modelled": ("Modelled catastrophes", found.modelled),
         "reinsurance": ("Net cost of reinsurance", found.reinsurance),
     }
     return {name: (label, load) for name, (label, load) in loads.items() if load}, found.exhibit
+
+
+def _ask_about_stale_history(workings: CoverageWorkings, book: LoadBasis) -> None:
+    """Question a history that ends before the experience, whose catastrophes are then nowhere."""
+    coverage = workings.coverage
+    rows = of_coverage(coverage.context.data[CATASTROPHE_HISTORY], book.coverage)
+    rows = rows[rows["year"] <= book.last_year]
+    if rows.empty:
+        return
+    last = int(rows["year"].max())
+    if lacking := [year for year in workings.years.experience if last < year <= book.last_year]:
+        question = DataQuestion(
+            edit="catastrophe_history_ends_early",
+            dimension=Dimension.COMPLETENESS,
+            dataset=CATASTROPHE_HISTORY,
+            row_ids=list(rows.loc[rows["year"] == last, "row_id"]),
+            message=f"{coverage.title('the catastrophe history')} ends in {last}, so any "
+            f"catastrophe of {spans(lacking)} is in neither the experience nor the load. Ingest "
+            "what it lacks, with 0 losses for a year that had none.",
+            facts={"coverage": coverage.name, "years": lacking},
+        )
+        coverage.papers.ask(question)
 
 
 def check_catastrophes(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:

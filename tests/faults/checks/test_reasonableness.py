@@ -154,7 +154,8 @@ def test_increments_are_found_at_the_link_ratios_and_not_at_the_change(inputs):
     data = replace(inputs.data, tables={**inputs.data.tables, "company_losses": table})
     [found] = doubts(inputs.spec, data)
     assert found.file == "claims_dept.csv"
-    assert "[48-60] is 0.167" in found.message  # (5,185 - 5,160) / (5,160 - 5,010)
+    assert found.message.startswith("The link ratio for 48-60, on the line 'Selected")
+    assert " is 0.167." in found.message  # (5,185 - 5,160) / (5,160 - 5,010)
     assert "increments" in found.message
 
 
