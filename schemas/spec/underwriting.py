@@ -5,7 +5,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.spec.section import Amount, Count, Day, ExpenseRatio, Name, Positive, Reason, Section, Share, Year
+from schemas.spec.section import (
+    Amount,
+    Count,
+    Day,
+    ExpenseRatio,
+    Name,
+    Positive,
+    Reason,
+    Section,
+    Year,
+)
 
 
 class ExpenseCategory(Section):

@@ -27,8 +27,8 @@ from tasks.kinds.company.current_level import check_current_level
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
-from tasks.kinds.company.typed_ratios import question_typed_ratios
 from tasks.kinds.company.missing_parts import refuse_missing_parts
+from tasks.kinds.company.typed_ratios import question_typed_ratios
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
 

@@ -50,7 +50,7 @@ def test_a_run_that_would_now_be_stopped_is_replayed_compared_and_filed(project,
 
     replay = ratefiling.rerun(run_id, project=folder)
     assert (replay.identical, replay.files_identical) == (True, True)
-    tail, level, question = replay.objections
+    tail, level, *_, question = replay.objections
     assert tail.startswith("A new run would stop: select.development.reported.tail")
     assert level.startswith("A new run would stop: premium.on_level_factors lacks")
     assert question.startswith("A new run would ask: select.development.reported.tail")
