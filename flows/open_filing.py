@@ -21,7 +21,7 @@ from schemas.findings import Finding, ranked
 from schemas.spec.filing import FilingSpec
 from schemas.spec.section import Selection
 from schemas.worksheet import Worksheet
-from tasks.core.context import Context, new_context
+from tasks.core.context import Context, new_context, started_again
 from tasks.core.review import reviewed
 from tasks.core.steps import KeptSteps
 from tasks.core.workpapers import Workpapers
@@ -86,15 +86,15 @@ class OpenFiling:
             with steps.in_use():
                 indication = work_out(context, with_exhibits=False)
                 later = context.papers.unused_selections()
-                if self._needs_later_stage(context.papers, inputs.spec, what_if or {}):
+                if self._needs_later_stage(context.papers, what_if or {}):
                     set_rates(indication)
                 ask_of_any_kind(context, indication.found)
                 asked = reviewed(context, context.papers.questions)
-            if self._needs_later_stage(context.papers, inputs.spec, what_if or {}):
+            if self._needs_later_stage(context.papers, what_if or {}):
                 answer = _from_whole_filing(inputs)
             else:
                 answer = _answer(context, indication.found, [*indication.found.findings, *asked])
-            self._used_later = {name: inputs.spec.select[name] for name in later}
+            self._used_later = later
             self._results.saved = None  # what-ifs are many, and each is seldom asked again
             return answer
 
@@ -111,23 +111,19 @@ class OpenFiling:
     def _calculation(self, inputs: FilingInputs) -> tuple[Context[FilingSpec], KeptSteps]:
         """The papers and steps of an earlier calculation that had these settings, or new ones."""
         for context, steps in self._calculations:
-            spec = context.spec.model_copy(update={"select": inputs.spec.select})
-            if spec == inputs.spec:
-                context.papers.start(spec.select)
-                return replace(context, spec=spec), steps
+            if again := started_again(context, inputs.spec):
+                return again, steps
         context = new_context(inputs.spec, inputs.data, inputs.history)
         self._calculations[1:] = []  # the first is kept, as most what-ifs return to its settings
         self._calculations.append((context, KeptSteps(context.papers)))
         return self._calculations[-1]
 
-    def _needs_later_stage(
-        self, papers: Workpapers, spec: FilingSpec, what_if: Mapping[str, object]
-    ) -> bool:
+    def _needs_later_stage(self, papers: Workpapers, what_if: Mapping[str, object]) -> bool:
         """Whether something is unused so far, that is asked about or is not known to be right."""
         return bool(papers.unused_rounding()) or any(
-            self._used_later.get(name) != spec.select[name]
+            self._used_later.get(name) != selection
             or any(key.startswith(f"select.{name}") for key in what_if)
-            for name in papers.unused_selections()
+            for name, selection in papers.unused_selections().items()
         )
 
 

@@ -12,7 +12,7 @@ from flows.project import Project
 from schemas.errors import SpecError, UsageError
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
-from schemas.spec.selections import awaiting_review, carried_forward
+from schemas.spec.selections import awaiting_review, carried_forward, selected_values
 from schemas.spec.toml_text import spec_text
 from schemas.spec.underwriting import Underwriting
 from tasks.core.context import PastFiling
@@ -112,7 +112,7 @@ def _to_review(
             "fixed expense ratios that the filing will restate to the approved rate level: "
             f"{', '.join(fixed)}. With a new ratio, update its rates_as_of or average_premium."
         )
-    dropped = [name for name in filed.spec.select if name not in spec.select]
+    dropped = [name for name in selected_values(filed.spec) if name not in selected_values(spec)]
     if dropped and not hasattr(spec, "based_on"):
         yield f"selections dropped, since they are of one year: {', '.join(dropped)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):

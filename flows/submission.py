@@ -152,7 +152,7 @@ def _final_copies(
         "The program has changed since the run was made. Every figure is the same, but the final "
         "copies may be worded differently from the drafts. Read them."
     )
-    return again.record.files, [] if again.same_code else [changed_program]
+    return again.record.files, [*again.objections, *([] if again.same_code else [changed_program])]
 
 
 def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:

@@ -1,6 +1,7 @@
 """A spec's selections: checked, compared, exchanged and carried to the next year."""
 
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 
 from pydantic import ValidationError
 
@@ -34,6 +35,11 @@ def carried_forward(spec: Spec) -> Spec:
     return spec.model_copy(update={"select": marked})
 
 
+def selected_values(spec: FilingSpec) -> dict[str, float | date]:
+    """By name. A calculation asks its workpapers instead, which note that it did."""
+    return {name: selection.value for name, selection in spec.select.items()}
+
+
 def awaiting_review(spec: FilingSpec) -> list[str]:
     return [name for name, selection in spec.select.items() if selection.review]
 
@@ -44,6 +50,10 @@ def with_selections_of(spec: Spec, other: Spec, driver: str) -> Spec:
     dropped = _those(spec, lambda declared: declared.driver == driver)
     kept = {name: selection for name, selection in spec.select.items() if name not in dropped}
     return spec.model_copy(update={"select": kept | taken})
+
+
+def with_every_selection_of(spec: Spec, other: Spec) -> Spec:
+    return spec.model_copy(update={"select": other.select})
 
 
 def with_values_held(spec: Spec, values: Mapping[str, float]) -> Spec:

@@ -1,7 +1,7 @@
 """What every step of a filing is given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from schemas.datasets import Dataset
 from schemas.selections import SELECTABLE
 from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.selections import with_every_selection_of
 from schemas.state_data import StateData
 from schemas.worksheet import Input, Precision
 from tasks.core.workpapers import Workpapers
@@ -39,6 +40,15 @@ def new_context(
 ) -> Context[Spec]:
     precision = Precision(spec.rounding.enabled, spec.rounding.decimals)
     return Context(spec, data, Workpapers(precision, spec.select, SELECTABLE[spec.kind]), history)
+
+
+def started_again(context: Context[Spec], spec: Spec) -> Context[Spec] | None:
+    """The context with its papers cleared, for a spec that differs at most in its selections."""
+    own = with_every_selection_of(context.spec, spec)
+    if own != spec:
+        return None
+    context.papers.start(spec.select)
+    return replace(context, spec=own)
 
 
 def column_inputs(dataset: Dataset, rows: pd.DataFrame, key: str, column: str) -> dict[str, Input]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
 from schemas.spec.filing import FilingSpec, Spec
+from schemas.spec.selections import selected_values
 from schemas.wording import listed
 from tasks.core.carried_tails import question_moved_tails
 from tasks.core.context import Context
@@ -11,7 +12,16 @@ from tasks.core.context import Context
 
 def unchanged_settings(last: FilingSpec, this: FilingSpec, patterns: Sequence[str]) -> list[str]:
     """The dotted keys that both specs set alike. In a pattern, `*` stands for any text."""
-    before, now = _dated_settings(last, patterns), _dated_settings(this, patterns)
+    return _unchanged(last, _dated_settings(this, selected_values(this), patterns))
+
+
+def _as_last_filed(context: Context[Spec], patterns: Sequence[str]) -> list[str]:
+    now = _dated_settings(context.spec, context.papers.selected_values(), patterns)
+    return _unchanged(context.history[0].spec, now)
+
+
+def _unchanged(last: FilingSpec, now: Mapping[str, object]) -> list[str]:
+    before = _dated_settings(last, selected_values(last), ["*"])
     return [key for key, value in now.items() if before.get(key) == value]
 
 
@@ -19,7 +29,7 @@ def is_as_last_filed(context: Context[Spec], pattern: str) -> bool:
     """Whether a setting, or a selection as `select.NAME`, has the value of the last filing."""
     if not context.history:
         return False
-    return bool(unchanged_settings(context.history[0].spec, context.spec, [pattern]))
+    return bool(_as_last_filed(context, [pattern]))
 
 
 def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
@@ -28,7 +38,7 @@ def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
         return
     question_moved_tails(context)
     last = context.history[0].spec
-    if same := unchanged_settings(last, context.spec, patterns):
+    if same := _as_last_filed(context, patterns):
         context.papers.disclose(
             "Last filing",
             f"These figures are the same as in the filing effective {last.effective_date}, and are "
@@ -36,8 +46,9 @@ def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
         )
 
 
-def _dated_settings(spec: FilingSpec, patterns: Sequence[str]) -> dict[str, object]:
-    selected = {name: selection.value for name, selection in spec.select.items()}
+def _dated_settings(
+    spec: FilingSpec, selected: Mapping[str, object], patterns: Sequence[str]
+) -> dict[str, object]:
     table = spec.model_dump(exclude_defaults=True, exclude={"select"})
     settings = _flattened(table | {"select": selected}, "")
     return {key: value for key, value in settings if any(fnmatchcase(key, p) for p in patterns)}

@@ -249,14 +249,19 @@ class Workpapers:
         self.enter(_SawNames(prefix, self._names_under(prefix)))
         return self._names_under(prefix)
 
+    def selected_values(self) -> dict[str, float | date]:
+        """Every selection's value as it was typed, to compare with another filing's."""
+        found = {name: self._selection(name) for name in self.selected_under("")}
+        return {name: selection.value for name, selection in found.items() if selection}
+
     def selected_value(self, name: str) -> float | None:
         """A selection's value, for a fit or a search that needs it before its cell is filled."""
         if not self.is_selected(name):
             return None
         return self._checked(name, self.declaration(name).unit or Unit.FACTOR)
 
-    def unused_selections(self) -> list[str]:
-        return [name for name in self._selections if name not in self._choices]
+    def unused_selections(self) -> dict[str, Selection]:
+        return {name: s for name, s in self._selections.items() if name not in self._choices}
 
     def unused_rounding(self) -> list[str]:
         """The patterns of `rounding.decimals` that match no line so far."""

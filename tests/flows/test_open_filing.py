@@ -51,7 +51,10 @@ def test_indicate_gives_the_headline_of_a_run_and_stores_nothing(toy, tmp_path, 
     [
         ({"select.trend.medicl": 0.03}, "trend.medical"),
         ({"select.trend.medical": 3}, "out of range"),
-        ({"select.development.policy_year.paid_medical.900-912": 1.0}, "not a figure of this filing"),
+        (
+            {"select.development.policy_year.paid_medical.900-912": 1.0},
+            "not a figure of this filing",
+        ),
         ({"rounding.decimals.nothing": 2}, "matches no line"),
     ],
 )

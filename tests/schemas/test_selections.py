@@ -126,6 +126,7 @@ def test_only_the_spec_s_own_code_reads_the_raw_mapping():
         calls = [node for node in nodes if isinstance(node, ast.Call)]
         allowed = [call.func for call in calls]
         allowed += [a for c in calls if getattr(c.func, "id", "") == "Workpapers" for a in c.args]
+        allowed += [a for c in calls if getattr(c.func, "attr", "") == "start" for a in c.args]
         readers += [
             f"{path.relative_to(ROOT)}:{node.lineno}"
             for node in nodes

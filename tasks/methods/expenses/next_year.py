@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from schemas.spec.filing import FilingSpec
 from schemas.spec.levels import ApprovedChange
+from schemas.spec.selections import selected_values
 from schemas.spec.underwriting import Underwriting
 
 
@@ -27,7 +28,7 @@ def with_level(settings: Underwriting, filed: FilingSpec, **level: object) -> Un
     """Give the key that names its rate level to each typed fixed ratio that has none."""
     named = {
         name: settings.categories[name].model_copy(update=level)
-        for name in settings.typed_fixed_ratios(filed.select)
+        for name in settings.typed_fixed_ratios(selected_values(filed))
         if not settings.categories[name].names_its_level
     }
     return settings.model_copy(update={"categories": settings.categories | named})

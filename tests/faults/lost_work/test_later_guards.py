@@ -55,7 +55,9 @@ def test_a_run_that_would_now_be_stopped_is_replayed_compared_and_filed(project,
     assert level.startswith("A new run would stop: premium.on_level_factors lacks")
     assert question.startswith("A new run would ask: select.development.reported.tail")
     assert ratefiling.diff(run_id, run_id, project=folder).total == 0
-    assert ratefiling.file_run(run_id, project=folder).run.final
+    filed = ratefiling.file_run(run_id, project=folder)
+    assert filed.run.final
+    assert set(replay.objections) <= set(filed.warnings)
 
 
 def test_a_question_that_blocks_stops_only_a_new_run(project):
