@@ -6,8 +6,9 @@ from pathlib import Path
 from flows.project import Project
 from schemas.worksheet import Unit
 from warehouse import reporting
-from warehouse.outputs import copies, finish_export
+from warehouse.outputs import commit_run, copies, finish_export
 from warehouse.reporting import RunSummary, run_summaries
+from warehouse.runs import RunRecord
 
 FILES = {"pdf": "filing.pdf", "xlsx": "filing.xlsx", "summary": "summary.json"}
 
@@ -55,6 +56,10 @@ def list_runs(
     with opened.store.read() as connection:
         summaries = run_summaries(connection, filing=filing, year=year)
     return [_with_folder(opened, summary) for summary in summaries]
+
+
+def store_run(project: Project, record: RunRecord) -> Run:
+    return _with_folder(project, commit_run(project.store, record, project.out))
 
 
 def stored_run(project: Project, run_id: str) -> Run:

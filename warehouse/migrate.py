@@ -28,17 +28,22 @@ def has_table(connection: DuckDBPyConnection, name: str) -> bool:
     return True
 
 
-def format_version(connection: DuckDBPyConnection) -> int:
-    """The number of the last migration applied. A format newer than this program is refused."""
+def last_migration(connection: DuckDBPyConnection) -> int:
     if not has_table(connection, "migrations"):
         return 0
     [(version,)] = connection.execute("SELECT max(version) FROM migrations").fetchall()
+    return int(version)
+
+
+def format_version(connection: DuckDBPyConnection) -> int:
+    """The number of the last migration applied. A format newer than this program is refused."""
+    version = last_migration(connection)
     if version > max(migrations()):
         raise StoreError(
             f"This warehouse has format {version}, and this ratefiling reads formats up to "
             f"{max(migrations())}. Upgrade ratefiling; the warehouse was not changed."
         )
-    return int(version)
+    return version
 
 
 def is_current(connection: DuckDBPyConnection) -> bool:

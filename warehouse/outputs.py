@@ -25,6 +25,7 @@ from warehouse.files import (
     sync_folder,
     writing_to,
 )
+from warehouse.reporting import RunSummary, run_summaries
 from warehouse.runs import RunRecord, file_hashes, has_run, insert_attempt, insert_run
 from warehouse.store import VERIFY_MEND, Store
 from warehouse.watermark import STORE_IS_NEWER
@@ -54,7 +55,7 @@ def read_originals(store: Store, run_id: str, *, final: bool = False) -> dict[st
     return _checked(originals(store, run_id, final=final), hashes)
 
 
-def commit_run(store: Store, record: RunRecord, out: Path) -> None:
+def commit_run(store: Store, record: RunRecord, out: Path) -> RunSummary:
     """Store a run and export its files. If another process stored it first, that one stands."""
     inputs = record.inputs
     with store.lock():
@@ -63,14 +64,19 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> None:
             out.mkdir(exist_ok=True)  # so that a folder that cannot be made stops the commit
         with store.write() as connection:
             store.unexported.write_text(inputs.run_id)
-            if not has_run(connection, inputs.run_id):
+            if is_new := not has_run(connection, inputs.run_id):
                 _store_originals(store, originals(store, inputs.run_id), record.files)
                 insert_run(connection, record)
             if not inputs.what_if:
                 name, year = inputs.spec.name, inputs.filing_year
                 insert_attempt(connection, name, year, inputs.run_id, None)
-        export(store, inputs.run_id, out)
+            [summary] = run_summaries(connection, run_id=inputs.run_id)
+        if is_new:
+            _export_missing(store, inputs.run_id, copies(out, inputs.run_id), record.files)
+        else:
+            export(store, inputs.run_id, out)
         store.unexported.unlink()
+    return summary
 
 
 @contextmanager
@@ -111,13 +117,7 @@ def finish_export(store: Store, out: Path) -> None:
 def export(store: Store, run_id: str, out: Path) -> None:
     """Copy whichever of a run's files are missing from `out`. One that is there is not touched."""
     for final, files in _all_originals(store, run_id).items():
-        folder = copies(out, run_id, final=final)
-        if missing := {name: files[name] for name in files if not (folder / name).exists()}:
-            with (
-                store.lock(),
-                _warning_if_held(f"The run is stored, in {originals(store, run_id)}."),
-            ):
-                _add_files(store, folder, missing)
+        _export_missing(store, run_id, copies(out, run_id, final=final), files)
 
 
 def write_folder(store: Store, folder: Path, files: Mapping[str, bytes]) -> None:
@@ -144,6 +144,12 @@ def write_whole(path: Path, content: bytes) -> None:
     """Write one file by a rename, so that it is whole or as it was."""
     with writing_to(path), replacing(path) as draft:
         draft.write_bytes(content)
+
+
+def _export_missing(store: Store, run_id: str, folder: Path, files: Mapping[str, bytes]) -> None:
+    if missing := {name: files[name] for name in files if not (folder / name).exists()}:
+        with store.lock(), _warning_if_held(f"The run is stored, in {originals(store, run_id)}."):
+            _add_files(store, folder, missing)
 
 
 def _all_originals(store: Store, run_id: str) -> dict[bool, dict[str, bytes]]:

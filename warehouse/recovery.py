@@ -23,6 +23,8 @@ from warehouse.watermark import (
     watermarks,
 )
 
+_TABLES = "SELECT table_name FROM duckdb_tables() WHERE database_name = 'store'"
+
 
 @dataclass(frozen=True)
 class RecordedLoad:
@@ -126,7 +128,7 @@ def _read_through(store: Store, connection: DuckDBPyConnection) -> _Contents:
     query = "SELECT count(*), sum(hash(whole_row)) FROM {} AS whole_row"
     digests: dict[str, object] = {
         table: connection.execute(query.format(identifier(table))).fetchall()
-        for (table,) in connection.execute("SHOW TABLES").fetchall()
+        for (table,) in connection.execute(_TABLES).fetchall()
     }
     return _Contents(entries(connection), has_passed(connection, watermarks(store.folder)), digests)
 

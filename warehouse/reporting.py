@@ -138,13 +138,14 @@ def run_summaries(
     filing: str | None = None,
 ) -> list[RunSummary]:
     """The runs that match whatever is given, oldest first. `filing` may name a whole state."""
+    one = "AND run_id = $run_id" if run_id else ""  # which DuckDB can apply before it joins
     query = f"""
         reporting.runs JOIN (
             SELECT run_id, final, list(file_name ORDER BY file_name) AS file_names
             FROM run_files GROUP BY run_id, final
             QUALIFY final = max(final) OVER (PARTITION BY run_id)
         ) USING (run_id)
-        WHERE {_CHOSEN} ORDER BY created_at
+        WHERE {_CHOSEN} {one} ORDER BY created_at
     """
     rows = _rows(connection, RunSummary, query, run_id=run_id, year=year, filing=filing)
     # The view holds the what-if settings as JSON, or null.

@@ -12,7 +12,9 @@ from duckdb import DuckDBPyConnection
 from schemas.errors import UsageError, suggestion
 from schemas.spec.filing import FilingSpec
 from schemas.spec.kinds import spec_class
+from warehouse.parts import share_rows
 
+_SPEC_PIECE = 200  # characters
 _NAMED = """
 SELECT run_id FROM attempts
 WHERE run_id IS NOT NULL AND upper($name) IN (upper(filing), upper(filing) || '-' || filing_year)
@@ -63,7 +65,6 @@ def has_run(connection: DuckDBPyConnection, run_id: str) -> bool:
 def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
     inputs, spec = record.inputs, record.inputs.spec
     row = {
-        "run_id": inputs.run_id,
         "filing": spec.name,
         "kind": spec.kind,
         "state": spec.state,
@@ -73,22 +74,24 @@ def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
         **vars(record.headline),
         "synthetic": spec.synthetic,
         "what_if": json.dumps(inputs.what_if, default=str) if inputs.what_if else None,
-        "spec": spec.model_dump_json(),
         "through_load": inputs.through_load,
         "version": inputs.version,
         "code_hash": inputs.code_hash,
         "created_at": now(),
     }
-    marks = ", ".join("?" * len(row))
-    connection.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({marks})", list(row.values()))
     hashes = [hashlib.sha256(content).hexdigest() for content in record.files.values()]
-    files = pa.table({"file_name": list(record.files), "sha256": hashes})
-    for name, rows in {**record.tables, "run_files": files}.items():
+    text = spec.model_dump_json()
+    pieces = [text[start : start + _SPEC_PIECE] for start in range(0, len(text), _SPEC_PIECE)]
+    tables = {
+        **record.tables,
+        "runs": pa.Table.from_pylist([row]),
+        "run_files": pa.table({"file_name": list(record.files), "sha256": hashes}),
+        "run_specs": pa.table({"position": range(len(pieces)), "piece": pieces}),
+    }
+    for name, rows in share_rows(connection, inputs.run_id, tables).items():
         if rows.num_rows:
             connection.register("new_rows", rows)
-            connection.execute(
-                f"INSERT INTO {name} BY NAME SELECT ? AS run_id, * FROM new_rows", [inputs.run_id]
-            )
+            connection.execute(f"INSERT INTO {name} BY NAME FROM new_rows")
 
 
 def insert_attempt(
@@ -142,11 +145,12 @@ def find_run(connection: DuckDBPyConnection, name: str, *, filed: bool = False) 
 
 
 def run_inputs(connection: DuckDBPyConnection, run_id: str) -> RunInputs:
-    [(year, spec, what_if, through_load, version, code_hash)] = connection.execute(
-        "SELECT filing_year, spec, what_if, through_load, version, code_hash FROM runs "
-        "WHERE run_id = ?",
+    [(year, what_if, through_load, version, code_hash)] = connection.execute(
+        "SELECT filing_year, what_if, through_load, version, code_hash FROM runs WHERE run_id = ?",
         [run_id],
     ).fetchall()
+    query = "SELECT string_agg(piece, '' ORDER BY position) FROM run_specs WHERE run_id = ?"
+    [(spec,)] = connection.execute(query, [run_id]).fetchall()
     table = json.loads(spec)
     resolved = spec_class(table["kind"]).model_validate(table)
     return RunInputs(
@@ -156,7 +160,7 @@ def run_inputs(connection: DuckDBPyConnection, run_id: str) -> RunInputs:
 
 def figures(connection: DuckDBPyConnection, run_id: str) -> dict[str, float]:
     """Every figure of a run, by address."""
-    query = "SELECT address, value FROM run_figures WHERE run_id = ?"
+    query = "SELECT address, value FROM run_figures WHERE run_id = ? ORDER BY place"
     return dict(connection.execute(query, [run_id]).fetchall())
 
 

@@ -14,11 +14,18 @@ from secrets import token_hex
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.migrate import has_table
+from warehouse.migrate import has_table, last_migration
 
 _MARK_NAME = re.compile(r"watermark-(?P<entries>\d+)(-(?P<stamp>[0-9a-f]{16}))?")
-_COUNTED = ("loads", "runs", "run_files", "attempts", "filed_runs", "approvals")
-
+# Each count, and the format that brought its table.
+_COUNTS = {
+    "count(*) FROM loads": 1,
+    "count(*) FROM runs": 2,
+    "count(*) FROM run_files": 2,
+    "count(*) FROM attempts": 2,
+    "count(*) FROM filed_runs": 2,
+    "count(*) FROM approvals": 2,
+}
 
 STORE_IS_NEWER = (
     "The store is newer than the warehouse: it has work that the warehouse lacks, as when a backup "
@@ -37,7 +44,8 @@ class Mark:
 
 def entries(connection: DuckDBPyConnection) -> int:
     """How many loads, runs, files, attempts, filings and approvals are on record."""
-    counts = [f"(SELECT count(*) FROM {name})" for name in _COUNTED if has_table(connection, name)]
+    version = last_migration(connection)
+    counts = [f"(SELECT {count})" for count, since in _COUNTS.items() if since <= version]
     [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()
     return int(total)
 

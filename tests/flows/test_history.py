@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import ratefiling
-from flows.project import Project
+from tests.tampering import alter_figures
 from tests.toy import call, claim, including, table, wages
 
 REASON = 'select.trend.medical = {value = 0.02, reason = "The fee schedule rises."}\n'
@@ -33,8 +33,7 @@ def test_a_replay_ignores_later_loads_and_spec_edits(book, cli):
 
 def test_a_replay_names_the_figures_that_differ(book):
     run = book.run()
-    with Project.open(book.folder).store.write() as connection:
-        connection.execute("UPDATE run_figures SET value = 7 WHERE address = 'expenses.factor'")
+    alter_figures(book.folder, 7, "address = 'expenses.factor'")
     replay = ratefiling.rerun(run.run_id, project=book.folder)
     assert (replay.identical, replay.differences) == (False, {"expenses.factor": (7, 1)})
 

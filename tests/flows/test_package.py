@@ -13,6 +13,7 @@ from flows.package import package
 from flows.project import Project
 from schemas.errors import DataError, StoreError
 from tests.small_filing import Small, pdf_pages, workbook_tabs
+from tests.tampering import alter_figures
 from tests.toy import call, claim, including, with_nil_reports
 from warehouse import outputs
 
@@ -71,8 +72,7 @@ def test_filing_turns_drafts_into_final_copies(small, cli):
 
 def test_a_run_that_no_longer_replays_keeps_its_drafts(small):
     run = small.run()
-    with Project.open(small.folder).store.write() as connection:
-        connection.execute("UPDATE run_figures SET value = 7 WHERE address = 'serff.indication'")
+    alter_figures(small.folder, 7, "address = 'serff.indication'")
     filed = ratefiling.file_run("IA", project=small.folder)
     assert (filed.run.status, filed.run.files) == ("filed", run.files)
     assert "differs in 1 figure, such as serff.indication" in filed.warnings[-1]

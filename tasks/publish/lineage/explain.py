@@ -18,9 +18,9 @@ _CALL_DATA = {"loss_runs", *(call.name for call in CALLS.values())}
 _FIGURES = """
 SELECT address, line, key, sheet_number || ' (' || line_number || ')', label, value, shown, formula,
     coalesce(operands, []), origin, source, row_set
-FROM run_figures AS f JOIN run_lines USING (run_id, line)
+FROM run_figures JOIN run_lines USING (run_id, line)
 WHERE run_id = ?
-ORDER BY f.rowid
+ORDER BY place
 """
 
 

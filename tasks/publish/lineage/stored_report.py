@@ -25,7 +25,7 @@ SELECT sheet, sheet_number, line, line_number, label, unit FROM run_lines
 WHERE run_id = ? ORDER BY line_number
 """
 _FIGURES = """
-SELECT line, key, shown, value, address, origin FROM run_figures WHERE run_id = ? ORDER BY rowid
+SELECT line, key, shown, value, address, origin FROM run_figures WHERE run_id = ? ORDER BY place
 """
 
 

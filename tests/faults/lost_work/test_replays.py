@@ -7,6 +7,7 @@ from flows import corrections as listed
 from flows.corrections import Correction, applied
 from flows.project import Project
 from schemas.spec.kinds import KINDS
+from tests.tampering import alter_figures
 
 TREND = Correction("trend-years", "The trend ran a year too long.", ["company"], ["trend.*[2024]"])
 LINEAGE = {
@@ -27,7 +28,7 @@ def explained(moved, added=(), lineages=(LINEAGE,)):
 
 def test_last_digits_do_not_cost_a_filing_its_final_copies(project, cli):
     run = ratefiling.run("IA", project=project)
-    alter(project, "UPDATE run_figures SET value = value * (1 + 1e-13)")
+    alter_figures(project, "value * (1 + 1e-13)")
     alter(project, "UPDATE run_versions SET version = '3.0.0' WHERE name = 'Python'")
     replay = cli("rerun", run.run_id, "--project", project, "--json").json
     assert (replay["identical"], replay["tolerance"], replay["corrections"]) == (True, 1e-9, [])
@@ -35,7 +36,7 @@ def test_last_digits_do_not_cost_a_filing_its_final_copies(project, cli):
     assert "made with Python 3.0.0" in cli("rerun", run.run_id, "--project", project).out
     assert ratefiling.file_run("IA", project=project).run.final
 
-    alter(project, "UPDATE run_figures SET value = value * (1 + 1e-8)")
+    alter_figures(project, "value * (1 + 1e-8)")
     assert not ratefiling.rerun("IA", project=project).identical
 
 
@@ -50,7 +51,7 @@ def test_a_replay_names_the_correction_that_its_run_lacked(project, monkeypatch,
     having(correction("had"))
     ratefiling.run("IA", project=project)
     moved = "('summary.indicated_change', 'summary.selected_change')"
-    alter(project, f"UPDATE run_figures SET value = 7 WHERE address IN {moved}")
+    alter_figures(project, 7, f"address IN {moved}")
     assert len(ratefiling.rerun("IA", project=project).unexplained) == 2
 
     others = correction("had"), correction("other", "company"), correction("idle", figure="x.*")
