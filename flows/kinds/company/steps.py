@@ -32,7 +32,7 @@ class CompanyRates:
 
 def calculate_rates(context: Context[CompanySpec], *, with_exhibits: bool) -> CompanyRates:
     """Find the indication. Profit comes last, since its model takes every coverage's costs."""
-    coverages, future = find_coverages(context), future_dates(context.papers, context.spec)
+    coverages, future = find_coverages(context), future_dates(context)
     workings = [_work(coverage, future) for coverage in coverages]
     expenses = line_expenses(context, coverages, future)
     costs = [gather_costs(w, future, expenses) for w in workings]

@@ -1,11 +1,13 @@
 """One coverage of a line: its rows, its names and its part of the spec."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, TypeVar, cast
+from typing import NamedTuple, Protocol, TypeVar, cast
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, COVERAGE, DATASETS
 from schemas.datasets.model import Dataset
@@ -17,12 +19,15 @@ from schemas.spec.company_experience import CompanyChange
 from schemas.wording import listed, spans
 from schemas.worksheet import TOTAL, Cell, Input, Key, Line, Worksheet, total
 from tasks.core.context import Context
-from tasks.core.workpapers import Disclosure, Workpapers
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
+from tasks.core.workpapers import Disclosure, Entry, Workpapers
 from tasks.kinds.company.dated_premium import premium_by_year
 from tasks.kinds.company.year_basis import YearBasis
 
 _NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
 Settings = TypeVar("Settings", bound=ByCoverage)
+Note = TypeVar("Note")
 
 
 class Scoped(Protocol):
@@ -35,6 +40,19 @@ class Scoped(Protocol):
     def component(self) -> str | None: ...
 
 
+class _Used(NamedTuple):
+    """An entry of the spec that has had an effect."""
+
+    entry: Scoped
+
+
+class _Said(NamedTuple):
+    """A disclosure that other coverages may share."""
+
+    coverage: str
+    disclosure: Disclosure
+
+
 @dataclass(frozen=True)
 class Coverage:
     """One coverage's view of the data and the spec. `name` is empty where the data names none."""
@@ -42,10 +60,6 @@ class Coverage:
     context: Context[CompanySpec]
     name: str
     is_alone: bool
-    used: list[Scoped] = field(default_factory=list)
-    """The spec's entries that have had an effect on this coverage."""
-    disclosures: list[Disclosure] = field(default_factory=list)
-    _settings: dict[type, ByCoverage] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -72,6 +86,14 @@ class Coverage:
             settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
         )
 
+    @cached_property
+    def _settings(self) -> dict[type, ByCoverage]:
+        return {}
+
+    @cached_property
+    def _loaded(self) -> dict[str, pd.DataFrame]:
+        return {}
+
     def settings(self, section: Settings) -> Settings:
         if type(section) not in self._settings:
             self._settings[type(section)] = section.of(self.name)
@@ -87,9 +109,9 @@ class Coverage:
 
     def loaded(self, dataset: Dataset) -> pd.DataFrame:
         """The same, with any premium that is for another date."""
-        rows = self.context.data[dataset]
-        names = names_in(rows, "coverage")
-        return rows[names == (self.name if self.name in set(names) else "")]
+        if dataset.name not in self._loaded:
+            self._loaded[dataset.name] = own_rows(self.context.data[dataset], "coverage", self.name)
+        return self._loaded[dataset.name]
 
     def covers(self, entry: Scoped, component: str = "") -> bool:
         return entry.coverage in (None, self.name) and entry.component in (None, component)
@@ -99,9 +121,7 @@ class Coverage:
         return ".".join(filter(None, [step, self.name, *parts]))
 
     def title(self, text: str, component: str = "") -> str:
-        """A title such as 'Collision: loss trend', from 'loss trend'."""
-        subject = ", ".join(filter(None, [self.label, component.replace("_", " ")]))
-        return caption(f"{subject}: {text}" if subject else text)
+        return title_of(self.name, text, component)
 
     def year_sheet(
         self, name: str, title: str, years: Iterable[Key], *, of_premium: bool = False
@@ -113,19 +133,46 @@ class Coverage:
 
     def disclose(self, topic: str, text: str) -> None:
         """Keep a disclosure for `disclose_together`, so that coverages do not each repeat it."""
-        self.disclosures.append(Disclosure(topic, text))
+        self._note(_Said(self.name, Disclosure(topic, text)))
+
+    def use(self, *entries: Scoped) -> None:
+        """Record that these entries of the spec have had an effect."""
+        self._note(*map(_Used, entries))
+
+    def _note(self, *notes: _Used | _Said) -> None:
+        """The journal has it again when a kept step is not redone."""
+        self.papers.enter(*cast(Sequence[Entry], notes))
+
+
+def title_of(coverage: str, text: str, component: str = "") -> str:
+    """A title such as 'Collision: loss trend', from 'loss trend'."""
+    subject = ", ".join(filter(None, [caption(coverage), component.replace("_", " ")]))
+    return caption(f"{subject}: {text}" if subject else text)
 
 
 def disclose_together(papers: Workpapers, coverages: Sequence[Coverage]) -> None:
-    for said in dict.fromkeys(said for coverage in coverages for said in coverage.disclosures):
-        labels = [coverage.label for coverage in coverages if said in coverage.disclosures]
+    notes = _noted(papers, _Said)
+    in_order = (n.disclosure for own in coverages for n in notes if n.coverage == own.name)
+    for said in dict.fromkeys(in_order):
+        labels = [coverage.label for coverage in coverages if (coverage.name, said) in notes]
         which = f" This applies to {listed(labels)}." if len(labels) < len(coverages) else ""
         papers.disclose(said.topic, said.text + which)
 
 
-def names_in(rows: pd.DataFrame, column: str) -> "pd.Series[str]":
+def _noted(papers: Workpapers, kind: type[Note]) -> list[Note]:
+    return [entry for entry in papers.journal if isinstance(entry, kind)]
+
+
+def names_in(rows: pd.DataFrame, column: str) -> NDArray[np.object_]:
     """A column of coverages or components, with blanks as empty text."""
-    return rows[column].astype(object).fillna("").astype(str)
+    return rows[column].to_numpy(object, na_value="")
+
+
+@reusable
+def own_rows(rows: pd.DataFrame, column: str, name: str) -> pd.DataFrame:
+    """The rows of a coverage or component, or else those that name none."""
+    names = names_in(rows, column)
+    return rows[names == (name if name in names else "")]
 
 
 def decimals_of(cells: Iterable[Cell]) -> int:
@@ -152,6 +199,12 @@ def given_by_year(
 
 def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
     """The coverages with premium or exposure, in the spec's order or else by name."""
+    names = _coverage_names(context)
+    return [Coverage(context, name, len(names) == 1) for name in names]
+
+
+@step
+def _coverage_names(context: Context[CompanySpec]) -> list[str]:
     loaded = sorted(set(names_in(context.data.require(COMPANY_PREMIUM), "coverage")))
     if "" in loaded and len(loaded) > 1:
         raise DataError(
@@ -167,7 +220,7 @@ def find_coverages(context: Context[CompanySpec]) -> list[Coverage]:
     names = list(dict.fromkeys(context.spec.coverages)) or loaded
     if left_out := [caption(name) for name in loaded if name not in names]:
         context.papers.disclose("Experience", f"This filing leaves out {listed(left_out)}.")
-    return [Coverage(context, name, len(names) == 1) for name in names]
+    return names
 
 
 def _check_names(context: Context[CompanySpec], loaded: list[str]) -> None:
@@ -195,7 +248,7 @@ def _check_names(context: Context[CompanySpec], loaded: list[str]) -> None:
 
 def check_nothing_is_idle(spec: CompanySpec, coverages: Sequence[Coverage]) -> None:
     """Refuse factors, exclusions and given development that changed nothing."""
-    used = [entry for coverage in coverages for entry in coverage.used]
+    used = [note.entry for note in _noted(coverages[0].papers, _Used)]
     names = [coverage.name for coverage in coverages]
     for key, entry in _entries(spec, coverages):
         is_left_out = bool(spec.coverages) and entry.coverage not in (None, *names)

@@ -4,6 +4,7 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
 from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Unit, Worksheet, total
+from tasks.core.steps import step
 from tasks.kinds.company.last_review import made_since_review, question_on_present_cost
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.trend_fits import CoverageTrend
@@ -27,6 +28,7 @@ _VOLUMES = {
 }
 
 
+@step
 def weigh(workings: CoverageWorkings, projection: CostProjection) -> CredibilityWeighting | None:
     coverage = workings.coverage
     settings = coverage.settings(coverage.spec.credibility)

@@ -9,9 +9,11 @@ import pandas as pd
 from schemas.datasets.company import COMPANY_PREMIUM
 from schemas.errors import DataError
 from schemas.wording import spans
+from tasks.core.reuse import reusable
 from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
 
 
+@reusable
 def premium_by_year(rows: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
     """One coverage's row for each year: the latest dated up to the valuation, or the undated."""
     if rows["valuation"].isna().all():

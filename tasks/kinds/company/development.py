@@ -11,7 +11,9 @@ from schemas.report import Block
 from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
-from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
+from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year, names_in
 from tasks.kinds.company.expected_losses import expected_losses, on_expected_losses
 from tasks.kinds.company.factors import NamedAdjustments, named_factors
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
@@ -20,6 +22,7 @@ from tasks.kinds.company.triangles import (
     TOPIC,
     CumulativeAmounts,
     cumulative,
+    has_any,
     latest_amounts,
     loss_rows,
 )
@@ -50,7 +53,7 @@ class Ultimate:
     pattern: Pattern | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CoverageDevelopment:
     """A coverage's ultimates, with `alae` and `claims` only where the filing needs them.
 
@@ -64,22 +67,21 @@ class CoverageDevelopment:
     blocks: Sequence[Block]
 
 
+@step
 def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> CoverageDevelopment:
     spec, rows = coverage.spec, loss_rows(coverage, years.calendar)
     is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
     blocks: list[Block] = []
     losses = {
-        part: _losses(coverage, years, volume, rows[rows["part"] == part], part, blocks)
+        part: _losses(coverage, years, volume, _of_part(rows, part), part, blocks)
         for part in _components(coverage, rows, is_apart=is_apart)
     }
     alae = claims = None
     is_selected = coverage.papers.is_selected(coverage.address("adjustment_expense", "allocated"))
-    has_alae = rows[list(_ALAE)].notna().any(axis=None) or given_development(
-        coverage, "", [LossSeries.ALAE]
-    )
+    has_alae = has_any(rows, *_ALAE) or given_development(coverage, "", [LossSeries.ALAE])
     if is_apart and (has_alae or not is_selected):
         columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
-        column = next((name for name in columns if rows[name].notna().any()), "paid_alae")
+        column = next((name for name in columns if has_any(rows, name)), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
         alae = _alone(
             coverage, years, cumulative(rows, LossSeries.ALAE, "", label, [column]), blocks
@@ -91,8 +93,14 @@ def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> Cover
     return CoverageDevelopment(losses, alae, claims, counts, blocks)
 
 
+@reusable
+def _of_part(rows: pd.DataFrame, part: str) -> pd.DataFrame:
+    return rows[names_in(rows, "part") == part]
+
+
 def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
-    parts = set(rows.loc[rows[[*map(str, _MEASURES)]].notna().any(axis=1), "part"])
+    loaded = set(names_in(rows, "part"))
+    parts = {part for part in loaded if has_any(_of_part(rows, part), *_MEASURES)}
     if not parts:
         given = coverage.settings(coverage.spec.development).given
         own = [entry for entry in given if coverage.covers(entry, entry.component or "")]
@@ -102,7 +110,7 @@ def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> li
             f"{coverage.title('some losses')} name a component ({listed(sorted(parts - {''}))}) "
             "and some do not. Name it on every row of losses, so that none is counted twice."
         )
-    if not is_apart and rows.loc[~rows["part"].isin(parts), list(_ALAE)].notna().any(axis=None):
+    if not is_apart and any(has_any(_of_part(rows, part), *_ALAE) for part in loaded - parts):
         raise DataError(
             f"{coverage.title('allocated expense')} is on rows without losses, so it cannot be "
             "developed with them. Move it, or set adjustment_expense.allocated to a ratio."
@@ -124,7 +132,7 @@ def _losses(
         coverage.address("ultimate", part), coverage.title("ultimate losses", part), years.worked
     )
     sheet.notes += years.notes
-    loaded = [series for series in _MEASURES if rows[str(series)].notna().any()]
+    loaded = [series for series in _MEASURES if has_any(rows, series)]
     choice = settings.losses or (loaded or _MEASURES)[0]
     used = [series for series in _MEASURES if choice in (series, "mean")]
     given = given_development(coverage, part, [None])
@@ -172,7 +180,7 @@ def _losses(
     blend = {year: mean(line[year] for line in lines) for year in sheet.keys}
     ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
     blocks.append(sheet)
-    if not rows[list(_ALAE)].notna().any(axis=None) and _is_with_losses(coverage):
+    if not has_any(rows, *_ALAE) and _is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
     return ComponentLosses(ultimate, factors, measures, patterns.get(LossSeries.PAID))
@@ -186,7 +194,7 @@ def _amounts(
     coverage: Coverage, rows: pd.DataFrame, measure: LossSeries, part: str
 ) -> CumulativeAmounts:
     """A measure's amounts. Paid expense goes with either, since many insurers do not reserve it."""
-    loaded = [name for name in _ALAE if rows[name].notna().any()]
+    loaded = [name for name in _ALAE if has_any(rows, name)]
     if not loaded or not _is_with_losses(coverage):
         return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
     column = loaded[0] if measure is LossSeries.REPORTED else "paid_alae"
@@ -240,7 +248,7 @@ def _given_ultimates(
     given: GivenDevelopment,
     unit: Unit,
 ) -> Line:
-    coverage.used.append(given)
+    coverage.use(given)
     coverage.disclose(TOPIC, f"Ultimates are given, not derived here: {given.reason}")
     sheet.notes.append(f"The ultimates are given: {given.reason}")
     inputs = given_by_year(given.ultimates, years.worked, "development.given", "ultimate")

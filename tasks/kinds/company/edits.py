@@ -1,10 +1,15 @@
 """Questions on a coverage's data. Each says how the filing treats what it found."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
+from statistics import median
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from schemas.datasets import DATASETS
 from schemas.datasets.company import (
@@ -20,6 +25,8 @@ from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion, Fact
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import STEP, loss_rows
@@ -33,11 +40,24 @@ _UNITS_APART = 100  # thousands written for dollars move a figure ten times as f
 _NEARLY_WHOLE = 0.8  # of the year before's volume
 
 
-def questions_on(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
+@step
+def questions_on(coverage: Coverage, years: ExperienceYears) -> list[DataQuestion]:
+    return list(_questions(coverage, years))
+
+
+@reusable
+def _in_order(losses: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """The losses in order of part, year and age: all together, and by part."""
+    losses = losses.sort_values(["part", "year", "age"])
+    parts = names_in(losses, "part")
+    return losses, {part: losses[parts == part] for part in dict.fromkeys(parts)}
+
+
+def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     calendar = years.calendar
-    losses = loss_rows(coverage, calendar).sort_values(["part", "year", "age"])
-    for part, rows in losses.groupby("part"):
-        subject = _Subject(coverage, COMPANY_LOSSES, str(part))
+    losses, by_part = _in_order(loss_rows(coverage, calendar))
+    for part, rows in by_part.items():
+        subject = _Subject(coverage, COMPANY_LOSSES, part)
         for question in _increments(subject, rows):
             coverage.papers.ask(question)
         yield from _falling_paid(subject, rows)
@@ -91,19 +111,29 @@ class _Subject:
 
 
 def _cells(rows: pd.DataFrame) -> list[tuple[int, int]]:
-    return list(zip(rows["year"], rows["age"], strict=True))
+    return list(zip(rows["year"].tolist(), rows["age"].tolist(), strict=True))
 
 
 def _in_words(cells: list[tuple[int, int]]) -> str:
     return listed((f"{year} at {age} months" for year, age in cells), 4)
 
 
+def _years(rows: pd.DataFrame) -> NDArray[np.int64]:
+    return rows["year"].to_numpy("int64")
+
+
+def _before(years: NDArray[np.int64], amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each row's amount at the age before, which is blank at a year's first."""
+    earlier = np.full(len(amounts), np.nan)
+    earlier[1:] = np.where(years[1:] == years[:-1], amounts[:-1], np.nan)
+    return earlier
+
+
 def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     mend = "withdraw the load, and ingest the file again with --incremental"
-    cells = rows.assign(origin=rows["year"], age_months=rows["age"])
     for column in (*_AMOUNTS, "claims"):
-        filled = cells[cells[column].notna()]
-        for note in increment_notes(filled, column, mend) if len(filled) else ():
+        for note in _increment_notes(rows, column, mend):
+            filled = rows[rows[column].notna()]
             message = f"{subject.losses}, {column}: {note}"
             question = subject.question(
                 "increments",
@@ -116,11 +146,23 @@ def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]
             yield replace(question, blocking=column in ("paid", "reported"))
 
 
+@reusable
+def _increment_notes(rows: pd.DataFrame, column: str, mend: str) -> list[str]:
+    amounts = rows[column].to_numpy()
+    is_filled = ~np.isnan(amounts)
+    filled = amounts[is_filled]
+    if not (filled < _before(_years(rows)[is_filled], filled)).any():
+        return []
+    cells = rows[is_filled].rename(columns={"year": "origin", "age": "age_months"})
+    return increment_notes(cells, column, mend)
+
+
 def _falling_paid(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     edit, dimension = "falling_paid", Dimension.REASONABLENESS
     for column in ("paid", "paid_alae"):
-        fall = -rows.groupby("year")[column].diff()
-        if len(fallen := rows[fall > 0]):
+        paid = rows[column].to_numpy()
+        if ((fall := _before(_years(rows), paid) - paid) > 0).any():
+            fallen = rows[fall > 0]
             amount, cells = float(fall[fall > 0].sum()), _cells(fallen)
             message = (
                 f"{subject.losses}: {column} falls by {dollars(amount)} in all, for "
@@ -131,12 +173,14 @@ def _falling_paid(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestio
 
 def _negative_balances(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     edit, dimension = "negative_balance", Dimension.VALIDITY
-    balances = {column: (f"{column} is negative", rows[column]) for column in ("paid", "paid_alae")}
+    amounts = {column: rows[column].to_numpy() for column in _AMOUNTS}
+    balances = {name: (f"{name} is negative", amounts[name]) for name in ("paid", "paid_alae")}
     for paid, reported in (("paid", "reported"), ("paid_alae", "reported_alae")):
-        case = rows[reported] - rows[paid].fillna(0)
+        case = amounts[reported] - np.nan_to_num(amounts[paid])
         balances[reported] = (f"{reported} is below {paid}, or below zero,", case)
     for column, (fault, balance) in balances.items():
-        if len(negative := rows[balance < 0]):
+        if (balance < 0).any():
+            negative = rows[balance < 0]
             amount, cells = -float(balance[balance < 0].sum()), _cells(negative)
             message = (
                 f"{subject.losses}: {fault} by {dollars(amount)} in all, for {_in_words(cells)}. "
@@ -150,9 +194,11 @@ def _negative_balances(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQu
 def _changes_of_unit(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
     edit, dimension = "units_changed", Dimension.ACCURACY
     for column in _AMOUNTS:
-        ratio = rows[column] / rows[rows[column] > 0].groupby("year")[column].shift()
-        if (is_odd := (ratio > _UNITS_APART) | ((ratio > 0) & (ratio < 1 / _UNITS_APART))).any():
-            odd = rows[is_odd]
+        amounts = rows[column].to_numpy()
+        positive = np.flatnonzero(amounts > 0)
+        ratio = amounts[positive] / _before(_years(rows)[positive], amounts[positive])
+        if (is_odd := (ratio > _UNITS_APART) | (ratio < 1 / _UNITS_APART)).any():
+            odd = rows.iloc[positive[is_odd]]
             amount, cells = float(odd[column].sum()), _cells(odd)
             message = (
                 f"{subject.losses}: {column} moves more than {_UNITS_APART}-fold from the age "
@@ -166,10 +212,14 @@ def _missing_cells(
 ) -> Iterator[DataQuestion]:
     """Gaps within a triangle, which may lack only its oldest diagonals and its oldest ages."""
     # Loading a fixed number of years each year leaves behind the first cell of each year dropped.
-    ages_given = rows.groupby("year")["age"].transform("nunique")
-    if (ages_given > 1).any():
-        rows = rows[rows["year"] >= rows.loc[ages_given > 1, "year"].min()]
-    years, oldest = set(rows["year"]), rows["age"].max()
+    row_years = _years(rows)
+    if (
+        len(repeated := row_years[1:][row_years[1:] == row_years[:-1]])
+        and repeated[0] > row_years[0]
+    ):
+        rows = rows[row_years >= repeated[0]]
+    cells = _cells(rows)
+    years, oldest = {year for year, _ in cells}, max(age for _, age in cells)
     dimension = Dimension.COMPLETENESS
     if missing := sorted(set(range(min(years), max(years))) - years):
         message = (
@@ -178,14 +228,17 @@ def _missing_cells(
         after = rows[rows["year"].isin([year + 1 for year in missing])].drop_duplicates("year")
         yield subject.question("missing_year", dimension, after, message, "year", years=missing)
     for column in (*_AMOUNTS, "claims"):
-        filled = rows[rows[column].notna()]
+        by_year = defaultdict(set)
+        for year, age in compress(cells, ~np.isnan(rows[column].to_numpy())):
+            by_year[year].add(age)
         holes = [
-            (int(str(year)), age)
-            for year, ages in filled.groupby("year")["age"].agg(set).items()
-            for age in range(min(ages), min(calendar.age(int(str(year))), oldest) + 1, STEP)
+            (year, age)
+            for year, ages in by_year.items()
+            for age in range(min(ages), min(calendar.age(year), oldest) + 1, STEP)
             if age not in ages
         ]
         if holes:
+            filled = rows[rows[column].notna()]
             absent = pd.DataFrame(holes, columns=["year", "age"])
             before = filled.merge(absent.assign(age=absent["age"] - STEP))
             message = (
@@ -201,14 +254,17 @@ def _missing_cells(
 def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[DataQuestion]:
     """Losses that do not go with their premium. Years older than any premium raise no question."""
     subject, dimension = _Subject(coverage, COMPANY_LOSSES), Dimension.COMPLETENESS
-    volume = coverage.rows(COMPANY_PREMIUM).set_index("year", drop=False)
-    premium = volume["earned_premium"].fillna(volume["current_level_premium"])
-    written = volume.index[(premium > 0) | (volume["earned_exposure"] > 0)]
-    latest = losses.drop_duplicates(["part", "year"], keep="last")
-    latest = latest.assign(amount=latest["reported"].fillna(latest["paid"]))
-    within = latest["year"].between(volume.index.min(), volume.index.max())
-    if len(rows := latest[within & ~latest["year"].isin(written) & (latest["amount"] > 0)]):
-        amount, years = float(rows["amount"].sum()), rows["year"].tolist()
+    volume = coverage.rows(COMPANY_PREMIUM)
+    premium = _either(volume, "earned_premium", "current_level_premium")
+    given, of_losses, parts = _years(volume), _years(losses), names_in(losses, "part")
+    written = given[(premium > 0) | (volume["earned_exposure"].to_numpy() > 0)]
+    amounts, is_written = _either(losses, "reported", "paid"), np.isin(of_losses, written)
+    is_latest = np.ones(len(losses), bool)
+    is_latest[:-1] = (of_losses[1:] != of_losses[:-1]) | (parts[1:] != parts[:-1])
+    within = (given.min() <= of_losses) & (of_losses <= given.max())
+    if (is_odd := is_latest & within & ~is_written & (amounts > 0)).any():
+        rows = losses[is_odd]
+        amount, years = float(amounts[is_odd].sum()), rows["year"].tolist()
         message = (
             f"{subject.losses} of {dollars(amount)} in {spans(years)} have no premium or "
             "exposure. They enter only the link ratios."
@@ -216,30 +272,43 @@ def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[DataQ
         yield subject.question(
             "losses_without_premium", dimension, rows, message, at_stake=amount, years=years
         )
-    by_year = latest.groupby("year")["amount"].sum(min_count=1)
-    if len(rows := latest[latest["year"].isin(written) & (latest["year"].map(by_year) == 0)]):
+    by_year: dict[int, float] = defaultdict(float)
+    for year, amount in compress(
+        zip(of_losses, amounts, strict=True), is_latest & ~np.isnan(amounts)
+    ):
+        by_year[year] += amount
+    zero = [year for year, amount in by_year.items() if not amount]
+    if (is_odd := is_latest & is_written & np.isin(of_losses, zero)).any():
+        rows = losses[is_odd]
         years = rows["year"].tolist()
         message = (
             f"{subject.losses} of {spans(years)} are zero, though there is premium or exposure. "
             f"A zero may stand for a missing figure. {_USED}"
         )
         yield subject.question("premium_without_losses", dimension, rows, message, years=years)
-    ratios = (by_year / premium[premium > 0]).dropna()
-    if len(ratios) and not 1 / _UNITS_APART < (usual := ratios.median()) < _UNITS_APART / 10:
+    has_ratio = (premium > 0) & np.isin(given, list(by_year))
+    ratios = [by_year[year] for year in given[has_ratio]] / premium[has_ratio]
+    if len(ratios) and not 1 / _UNITS_APART < (usual := median(ratios)) < _UNITS_APART / 10:
         message = (
             f"{subject.losses} are {Unit.PERCENT.show(usual)} of premium in the median year. "
             f"The two may be in different units. {_USED}"
         )
-        subject, rows = _Subject(coverage, COMPANY_PREMIUM), volume.loc[ratios.index]
+        subject, rows = _Subject(coverage, COMPANY_PREMIUM), volume[has_ratio]
         yield subject.question("units_differ", Dimension.ACCURACY, rows, message, ratio=usual)
+
+
+def _either(rows: pd.DataFrame, column: str, fallback: str) -> NDArray[np.float64]:
+    amounts = rows[column].to_numpy()
+    return np.where(np.isnan(amounts), rows[fallback].to_numpy(), amounts)
 
 
 def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     """Premium that may be left at last year's rates, since a load replaces only its own years."""
     settings, rows = coverage.settings(coverage.spec.premium), coverage.rows(COMPANY_PREMIUM)
-    rows = rows[rows["year"].isin(years.experience) & rows["current_level_premium"].notna()]
-    if rows.empty or settings.on_level not in (None, "given") or settings.on_level_factors:
+    is_given = np.isin(_years(rows), years.experience) & rows["current_level_premium"].notna()
+    if not is_given.any() or settings.on_level not in (None, "given") or settings.on_level_factors:
         return
+    rows = rows[is_given]
     loads = rows["row_id"] // 2**32
     if len(older := rows[loads < loads.max()]):
         message = (
@@ -354,7 +423,7 @@ def _undated_passed_over(coverage: Coverage, years: ExperienceYears) -> Iterator
 def _length_of_quarters(coverage: Coverage) -> Iterator[DataQuestion]:
     """Years ending each quarter, read as single quarters or the reverse, would misdate a trend."""
     settings = coverage.settings(coverage.spec.premium_trend)
-    rows = known_rows(coverage, coverage.rows(PREMIUM_TREND_DATA)).tail(4)
+    rows = known_rows(coverage.rows(PREMIUM_TREND_DATA), coverage.spec.valuation).tail(4)
     earned = coverage.rows(COMPANY_PREMIUM)["earned_exposure"].dropna().tail(2).max()
     is_own = coverage.is_alone or rows["coverage"].notna().all()
     months = min((Period.parse(text).months for text in rows["period"]), default=12)
@@ -373,13 +442,13 @@ def _length_of_quarters(coverage: Coverage) -> Iterator[DataQuestion]:
 
 
 def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[DataQuestion]:
-    known = known_rows(coverage, coverage.rows(dataset))
-    parts = names_in(known, "component") if "component" in known else [""] * len(known)
+    known = known_rows(coverage.rows(dataset), coverage.spec.valuation)
+    parts = names_in(known, "component") if "component" in known else np.full(len(known), "")
     for part in sorted(set(parts)):
-        rows = known[[name == part for name in parts]]
-        periods = [Period.parse(text) for text in rows["period"]]
+        periods = [Period.parse(text) for text in known["period"].to_numpy()[parts == part]]
         span = (periods[0].after(n) for n in range(periods[-1].number - periods[0].number))
         if len({p.per_year for p in periods}) == 1 and (gaps := sorted(set(span) - set(periods))):
+            rows = known[parts == part]
             after = rows[rows["period"].isin([str(gap.after(1)) for gap in gaps])]
             message = (
                 f"{coverage.title(dataset.title.lower(), part)} is missing {listed(gaps)}. The "

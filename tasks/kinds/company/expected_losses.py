@@ -43,7 +43,7 @@ def on_expected_losses(
     """Add each measure's ultimates to the sheet that holds its chain ladder."""
     if volume.earned_premium is None:
         raise SpecError(f"{sheet.title}: {_KEY} needs each year's earned_premium. Ingest it.")
-    coverage.used.append(given)
+    coverage.use(given)
     text = (
         "Losses are brought to ultimate by the Bornhuetter-Ferguson method, on given loss ratios "
         f"to the premium as it was earned: {given.reason}"

@@ -31,7 +31,7 @@ def named_factors(
         for entry in coverage.spec.factors
         if entry.applies_to == applies_to and coverage.covers(entry, component)
     ]
-    coverage.used.extend(entries)
+    coverage.use(*entries)
     address = coverage.address("factors", component, applies_to)
     if len({entry.name for entry in entries}) < len(entries):
         raise SpecError(

@@ -22,6 +22,7 @@ from schemas.worksheet import (
     total,
 )
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.year_labels import year_heading, year_notes
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
 from tasks.kinds.company.years import ExperienceYears
@@ -40,6 +41,7 @@ class AdjustmentLoad(LossLoad):
     unallocated: Cell
 
 
+@step
 def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | None:
     """Load by excess over non-excess losses: Werner and Modlin, Basic Ratemaking, chapter 6."""
     settings = coverage.settings(coverage.spec.excess)

@@ -11,7 +11,8 @@ from schemas.names import caption
 from schemas.spec.company_trend import LossTrend
 from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.periods import Period
-from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.core.steps import step
+from tasks.kinds.company.coverage import Coverage, names_in, own_rows
 from tasks.kinds.company.development import CoverageDevelopment
 from tasks.kinds.company.factors import apply_factors
 from tasks.kinds.company.premium import Volume
@@ -41,20 +42,20 @@ def trend_losses(
             f"{coverage.title(LOSS_TREND_DATA.name)} has the component '{strays[0]}', and the "
             f"losses do not. {suggestion(strays[0], filter(None, development.losses))}"
         )
-    return {
-        part: _trend(coverage, years, volume, development, future, part)
-        for part in development.losses
-    }
+    is_own = coverage.settings(coverage.spec.loss_trend).source == "experience"
+    experience = (volume, development) if is_own else None
+    return {part: _trend(coverage, years, experience, future, part) for part in development.losses}
 
 
+@step
 def _trend(
     coverage: Coverage,
     years: ExperienceYears,
-    volume: Volume,
-    development: CoverageDevelopment,
+    experience: tuple[Volume, CoverageDevelopment] | None,
     future: ProspectivePeriod,
     part: str,
 ) -> CoverageTrend:
+    """A trend that is not fitted to the `experience` is kept when the development changes."""
     settings = coverage.settings(coverage.spec.loss_trend)
     name, title = coverage.address("loss_trend", part), coverage.title("loss trend", part)
     if not settings.is_worked_out:
@@ -68,9 +69,9 @@ def _trend(
             f"{name}.pure_premium."
         )
     series: Mapping[str, Averages | None]
-    if settings.source == "experience":
+    if experience:
         sheet = coverage.year_sheet(f"{name}.data", f"{title} data", years.worked)
-        series = _from_experience(coverage, settings, years, sheet, volume, development, part)
+        series = _from_experience(coverage, settings, years, sheet, *experience, part)
     else:
         series = _from_data(coverage, settings, name, title, part)
     known = [averages for averages in series.values() if averages]
@@ -97,16 +98,14 @@ def _decimals(coverage: Coverage, series: str) -> int:
     return {"frequency": _FREQUENCY_DECIMALS, "severity": 2}.get(series, usual)
 
 
+@step
 def _from_data(
     coverage: Coverage, settings: LossTrend, name: str, title: str, part: str
 ) -> Mapping[str, Averages | None]:
     """The series to fit, from the component's own rows or else from those that name none."""
     ratios = _SPLIT if settings.split else _WHOLE
-    rows = coverage.rows(LOSS_TREND_DATA)
-    parts = names_in(rows, "component")
-    rows = rows_to_fit(
-        coverage, LOSS_TREND_DATA, rows[parts == (part if part in set(parts) else "")]
-    )
+    rows = own_rows(coverage.rows(LOSS_TREND_DATA), "component", part)
+    rows = rows_to_fit(coverage, LOSS_TREND_DATA, rows)
     if rows.empty:
         return dict.fromkeys(ratios)
     data = TrendData(coverage, settings, LOSS_TREND_DATA, rows, f"{name}.data", f"{title} data")

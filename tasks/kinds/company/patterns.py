@@ -54,7 +54,7 @@ def given_development(
 def from_given(
     coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, given: GivenDevelopment
 ) -> ToUltimate:
-    coverage.used.append(given)
+    coverage.use(given)
     coverage.disclose(TOPIC, f"Development factors are given, not derived here: {given.reason}")
     name = coverage.address("development", amounts.component, amounts.series)
     title = coverage.title(f"{amounts.label}, given development", amounts.component)

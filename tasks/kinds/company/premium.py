@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
@@ -10,6 +11,7 @@ from schemas.errors import DataError, SpecError
 from schemas.wording import spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
@@ -37,7 +39,7 @@ class Amounts:
     adjusted: Line
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Volume:
     """A coverage's premium, its exposure, or both."""
 
@@ -56,6 +58,7 @@ class Volume:
         return self.premium.current.sheet.lines.get("earned") if self.premium else None
 
 
+@step
 def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     rows = coverage.rows(COMPANY_PREMIUM)
     rows = rows[rows["year"].isin(years.worked)]
@@ -66,7 +69,7 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     restating = _restating(coverage, level)
     sheets: list[Worksheet] = [restating.line.sheet] if restating else []
     premium = exposure = on_level = None
-    if method == "loss_ratio" or is_asked or rows[_PREMIUMS].notna().any(axis=None):
+    if method == "loss_ratio" or is_asked or any(rows[name].notna().any() for name in _PREMIUMS):
         is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
         on_level = settings.on_level or ("given" if is_given else "parallelogram")
         current = _on_level(coverage, years, rows, on_level, level, restating, sheets)
@@ -91,7 +94,7 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
 def _rate_level(coverage: Coverage) -> RateLevel:
     """The account of the coverage's own rate changes, and those of every coverage."""
     rows = coverage.context.data[RATE_CHANGES]
-    rows = rows[names_in(rows, "coverage").isin(["", coverage.name])]
+    rows = rows[np.isin(names_in(rows, "coverage"), ["", coverage.name])]
     loaded = loaded_history(RATE_CHANGES, rows)
     return rate_level(loaded, coverage.approved_changes, coverage.spec.effective_date)
 
@@ -115,7 +118,7 @@ def _adjusted(
 
 
 def _column(coverage: Coverage, rows: pd.DataFrame, name: str) -> dict[str, Input]:
-    if blank := rows.loc[~(rows[name] > 0), "year"].tolist():
+    if blank := rows["year"].array[~(rows[name].to_numpy() > 0)].tolist():
         raise DataError(
             f"{coverage.title(COMPANY_PREMIUM.name)} has no {name} above zero for {spans(blank)}. "
             "Fill it in, or change experience.years, premium.on_level or indication.method."

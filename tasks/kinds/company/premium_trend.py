@@ -7,6 +7,7 @@ from schemas.datasets.company import PREMIUM_TREND_DATA
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_trend import PremiumTrend
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
+from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
@@ -19,6 +20,7 @@ from tasks.methods.trend.two_step import TrendSteps
 _SERIES = "average_premium"
 
 
+@step
 def trend_premium(
     coverage: Coverage, years: ExperienceYears, volume: Volume, future: ProspectivePeriod
 ) -> CoverageTrend:
@@ -63,6 +65,7 @@ def trend_premium(
     return CoverageTrend(factors, annual, [*sheets, sheet], selector.fitted)
 
 
+@step
 def _written_premium(
     coverage: Coverage, settings: PremiumTrend, name: str, title: str
 ) -> tuple[TrendData | None, Averages | None]:

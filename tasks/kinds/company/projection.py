@@ -8,6 +8,7 @@ from operator import mul
 from schemas.errors import SpecError
 from schemas.names import caption
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, mean, total
+from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
 from tasks.kinds.company.development import ComponentLosses, CoverageDevelopment
 from tasks.kinds.company.loads import AdjustmentLoad, LossLoad, load_for_adjustment_expense
@@ -32,7 +33,7 @@ class CoverageWorkings:
     excess: LossLoad | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CostProjection:
     """The experience at the level of the proposed rates.
 
@@ -64,6 +65,7 @@ class CostProjection:
         return amount * average if is_ratio else amount / average
 
 
+@step
 def project_experience(workings: CoverageWorkings) -> CostProjection:
     coverage, years = workings.coverage, [str(year) for year in workings.years.experience]
     settings = coverage.settings(coverage.spec.indication)

@@ -9,6 +9,7 @@ from schemas.spec.company import CompanySpec
 from schemas.spec.experience import Basis
 from schemas.worksheet import TOTAL, Formula, total
 from tasks.core.context import Context
+from tasks.core.steps import step
 from tasks.kinds.company.costs import CoverageCosts
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.years import ProspectivePeriod
@@ -17,6 +18,7 @@ from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
 
+@step
 def line_expenses(
     context: Context[CompanySpec], coverages: Sequence[Coverage], future: ProspectivePeriod
 ) -> ExpenseProvisions:

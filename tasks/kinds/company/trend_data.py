@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from schemas.worksheet import Line, Unit, Worksheet, total
 from tasks.core.context import column_inputs
 from tasks.core.periods import Period, mixture_in
 from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.kinds.company.coverage import Coverage
 from tasks.methods.trend.exponential import ObservedSeries
 
@@ -64,7 +66,8 @@ class TrendData:
             self.sheet.notes.append(f"Averages are of the {parts} that end with each row.")
 
     def column(self, name: str, label: str, unit: Unit) -> Line:
-        if blank := self.rows.loc[self.rows[name].isna(), "period"].tolist():
+        if self.rows[name].hasnans:
+            blank = self.rows.loc[self.rows[name].isna(), "period"].tolist()
             raise DataError(
                 f"{self.sheet.title}: there are no {name} for {listed(blank)}. Fill them in, or "
                 "turn loss_trend.split off."
@@ -83,21 +86,23 @@ class TrendData:
         }
         unit = Unit.FACTOR if base.name == "exposure" and amount.unit is Unit.COUNT else amount.unit
         line = self.sheet.line(name, label, unit, ratios, decimals=decimals)
-        excluded = {last for last in whole if self.excluded & set(map(Period.parse, whole[last]))}
-        for cell in line:
-            cell.left_out = Period.parse(cell.key) in excluded
+        left_out = set(map(str, self.excluded))
+        excluded = {last for last, span in whole.items() if left_out.intersection(span)}
+        for last in excluded:
+            if str(last) in line:
+                line[str(last)].left_out = True
         lag = 0.5 / self.per_year if self.is_single and not self.is_summed else 0.5
         return Averages(line, frozenset(excluded), lag=lag)
 
     def span(self, last: Period, count: int) -> list[str]:
         """The keys of the periods that end with `last`, or none if any is not loaded."""
         keys = [str(last.after(-n)) for n in reversed(range(count))]
-        return keys if set(keys) <= set(self.sheet.keys) else []
+        return keys if self.sheet.key_set.issuperset(keys) else []
 
 
-def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+@reusable
+def known_rows(rows: pd.DataFrame, valuation: date) -> pd.DataFrame:
     """The rows whose period has ended by the valuation, in order."""
-    valuation = coverage.spec.valuation
     end = 12 * valuation.year + valuation.month
     has_ended = [Period.parse(text).end_month <= end for text in rows["period"]]
     return rows.loc[has_ended].sort_values("period")
@@ -105,12 +110,14 @@ def known_rows(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
 
 def rows_to_fit(coverage: Coverage, dataset: Dataset, rows: pd.DataFrame) -> pd.DataFrame:
     """The known rows. Trend data often runs later than the losses, so the rest are disclosed."""
-    known = known_rows(coverage, rows)
-    if len(later := rows["period"].drop(known.index)):
+    valuation = coverage.spec.valuation
+    known = known_rows(rows, valuation)
+    if len(known) < len(rows):
+        later = rows["period"].drop(known.index)
         text = f"{dataset.title} from {later.min()} on is not used: it ends after the valuation."
         coverage.disclose("Trend", text)
     if len(known):
-        last, valuation = Period.parse(known["period"].iloc[-1]), coverage.spec.valuation
+        last = Period.parse(known["period"].iloc[-1])
         if last.end_month + 12 <= 12 * valuation.year + valuation.month:
             text = f"{dataset.title} ends with {last}, a year or more before the valuation."
             coverage.disclose("Trend", text)

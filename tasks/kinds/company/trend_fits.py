@@ -25,7 +25,7 @@ _USUAL_YEARS = 5
 _WINDOWS = {1: (3, 5, 8), 2: (4, 6, 8, 10), 4: (4, 8, 12, 16, 20), 12: (12, 24, 36, 48, 60)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CoverageTrend:
     """A premium or loss trend's factors by year, which are None where no trend is applied.
 

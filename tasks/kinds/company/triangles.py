@@ -1,9 +1,11 @@
 """A coverage's rows of losses, as triangles of amounts and of link ratios."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
@@ -12,7 +14,8 @@ from schemas.spec.company_losses import LossSeries
 from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
-from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.core.reuse import reusable
+from tasks.kinds.company.coverage import Coverage, names_in, title_of
 from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Triangle
@@ -34,45 +37,60 @@ def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     Each amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years
     before the valuation are kept.
     """
-    rows = coverage.rows(COMPANY_LOSSES)
-    refuse_rows_before_their_year(rows, calendar, COMPANY_LOSSES.name)
-    ages = []
-    for year, valuation, stated in zip(
-        rows["year"], rows["valuation"], rows["age_months"], strict=True
-    ):
-        age = stated if pd.isna(valuation) else calendar.age(year, valuation.date())
-        if pd.notna(stated) and stated != age:
-            raise DataError(
-                f"{coverage.title(COMPANY_LOSSES.name)} gives {year} the age {stated} at "
-                f"{valuation.date()}, when it is {age} months old. Correct the row, or "
-                "experience.year_end_month."
-            )
-        ages.append(age)
-    rows = rows.assign(age=pd.array(ages, dtype="int64"), part=names_in(rows, "component"))
-    before = rows["year"].map(calendar.age).astype("int64") - rows["age"]
-    if (between := (before > 0) & (before % STEP != 0)).any():
+    rows, between = _by_age(coverage.rows(COMPANY_LOSSES), calendar, coverage.name)
+    if between:
         coverage.disclose(
             TOPIC,
-            f"Losses at {listed(sorted(set(rows.loc[between, 'age'])))} months are not used: link "
-            "ratios run between anniversaries of the valuation.",
+            f"Losses at {listed(between)} months are not used: link ratios run between "
+            "anniversaries of the valuation.",
         )
-    return _side_by_side(coverage, rows[(before >= 0) & ~between & (rows["age"] > 0)])
+    return rows
 
 
-def _side_by_side(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+@reusable
+def _by_age(rows: pd.DataFrame, calendar: YearBasis, name: str) -> tuple[pd.DataFrame, list[int]]:
+    """The rows that are kept, and the ages that fall between anniversaries."""
+    refuse_rows_before_their_year(rows, calendar, COMPANY_LOSSES.name)
+    years, ages = rows["year"].tolist(), np.array(calendar.ages_of(rows), "int64")
+    for n, stated in enumerate(rows["age_months"]):
+        if pd.notna(stated) and stated != ages[n]:
+            raise DataError(
+                f"{title_of(name, COMPANY_LOSSES.name)} gives {years[n]} the age {stated} at "
+                f"{rows['valuation'].iloc[n].date()}, when it is {ages[n]} months old. Correct "
+                "the row, or experience.year_end_month."
+            )
+    before = np.array([calendar.age(year) for year in years], "int64") - ages
+    between = (before > 0) & (before % STEP != 0)
+    ids = rows["row_id"].to_numpy()
+    amounts = {column: rows[column].to_numpy() for column in AMOUNTS}
+    sources = {
+        f"{column}_row_id": pd.arrays.IntegerArray(ids, np.isnan(amounts[column]))
+        for column in AMOUNTS
+    }
+    keys = {"part": names_in(rows, "component"), "year": rows["year"], "age": ages}
+    cells = pd.DataFrame({**keys, **amounts, "row_id": ids, **sources})
+    kept = cells[(before >= 0) & ~between & (ages > 0)]
+    return _side_by_side(kept, name), sorted(set(ages[between].tolist()))
+
+
+def _side_by_side(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     """Triangles with ages across the page give each amount of a cell in a row of its own."""
+    if not cells.duplicated(_CELL).any():
+        return cells
     for column in AMOUNTS:
-        filled = rows.dropna(subset=[column])
+        filled = cells.dropna(subset=[column])
         for row in filled[filled.duplicated(_CELL)].to_dict("records"):
             raise DataError(
-                f"{coverage.title(COMPANY_LOSSES.name, row['part'])} has {column} for "
+                f"{title_of(name, COMPANY_LOSSES.name, row['part'])} has {column} for "
                 f"{row['year']} at {row['age']} months in two rows. Repeats are never added up: "
                 "withdraw one load, or lay both out alike so that the later replaces the earlier."
             )
-    ids = rows["row_id"].astype("Int64")
-    sources = {f"{column}_row_id": ids.where(rows[column].notna()) for column in AMOUNTS}
-    cells = rows[[*_CELL, *AMOUNTS, "row_id"]].assign(**sources)
-    return cells.groupby(_CELL, as_index=False).first() if cells.duplicated(_CELL).any() else cells
+    return cells.groupby(_CELL, as_index=False).first()
+
+
+def has_any(rows: pd.DataFrame, *columns: str) -> bool:
+    """Whether any of these amounts is given in any row."""
+    return not all(np.isnan(rows[column].to_numpy()).all() for column in columns)
 
 
 @dataclass(frozen=True)
@@ -93,28 +111,37 @@ def cumulative(
     rows: pd.DataFrame, series: LossSeries, component: str, label: str, columns: Sequence[str]
 ) -> CumulativeAmounts:
     """The sum of the columns, over all the components that report them."""
-    rows = rows.dropna(subset=list(columns))
-    cells = defaultdict(list)
-    ids = rows[[f"{column}_row_id" for column in columns]].to_numpy("int64").tolist()
-    for year, age, amount, row_ids in zip(
-        rows["year"], rows["age"], rows[list(columns)].sum(axis=1), ids, strict=True
-    ):
-        cells[int(year), int(age)].append((amount, row_ids))
-    source, parts = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}", rows["part"].nunique()
+    source = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}"
     amounts = {
-        cell: Input.data(
-            sum(amount for amount, _ in found), source, sorted({r for _, rs in found for r in rs})
-        )
-        for cell, found in sorted(cells.items())
-        if len(found) == parts
+        cell: Input.data(amount, source, row_ids)
+        for cell, (amount, row_ids) in _sums(rows, list(columns)).items()
     }
     return CumulativeAmounts(series, component, label, amounts)
+
+
+def _sums(rows: pd.DataFrame, columns: list[str]) -> dict[tuple[int, int], tuple[float, list[int]]]:
+    """The amount and the source rows of each year and age that every component has."""
+    amounts = sum(rows[column].to_numpy() for column in columns)
+    ids = zip(*(rows[f"{column}_row_id"].tolist() for column in columns), strict=True)
+    keys = zip(*(rows[column].tolist() for column in _CELL), strict=True)
+    cells, parts = defaultdict(list), set()
+    for (part, year, age), amount, row_ids in zip(
+        keys, np.ravel(amounts).tolist(), ids, strict=True
+    ):
+        if not math.isnan(amount):
+            cells[year, age].append((amount, row_ids))
+            parts.add(part)
+    return {
+        cell: (sum(amount for amount, _ in found), sorted({r for _, rs in found for r in rs}))
+        for cell, found in sorted(cells.items())
+        if len(found) == len(parts)
+    }
 
 
 def latest_amounts(
     coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts, years: Sequence[int]
 ) -> dict[str, Input]:
-    if given.series in AMOUNTS and coverage.rows(COMPANY_LOSSES)[str(given.series)].isna().all():
+    if given.series in AMOUNTS and not has_any(coverage.rows(COMPANY_LOSSES), given.series):
         raise DataError(
             f"{coverage.title(COMPANY_LOSSES.name, given.component)} has no {given.label}. Ingest "
             "them under the data set's own headers, change development.losses, or give the "
@@ -206,5 +233,5 @@ def _reason_excluded(
         and exclusion.year in (None, year)
         and exclusion.age_months in (None, age)
     ]
-    coverage.used.extend(matches)
+    coverage.use(*matches)
     return matches[0].reason if matches else None

@@ -45,6 +45,14 @@ class YearBasis:
         end = time_of((valuation or self.valuation) + timedelta(days=1))
         return round((end - self.start(year)) * 12)
 
+    def ages_of(self, losses: pd.DataFrame) -> list[int]:
+        """Each row's age: at its valuation if it has one, and otherwise as it is stated."""
+        columns = losses["year"].tolist(), losses["valuation"].dt.date, losses["age_months"]
+        return [
+            age if pd.isna(day) else self.age(year, day)
+            for year, day, age in zip(*columns, strict=True)
+        ]
+
     def is_complete(self, year: int) -> bool:
         return self.age(year) >= 12 + (self.term_months if self.basis is Basis.POLICY_YEAR else 0)
 
@@ -82,9 +90,8 @@ class YearBasis:
 
 def refuse_rows_before_their_year(rows: pd.DataFrame, calendar: YearBasis, dataset: str) -> None:
     """Ingest lets these pass, since only the filing knows when a year begins."""
-    ahead = rows[rows["year"].astype(float) > rows["valuation"].dt.year]
-    for year, day in zip(ahead["year"], ahead["valuation"].dt.date, strict=True):
-        if day < (first_day := calendar.year(year).first_day):
+    for year, day in zip(rows["year"].tolist(), rows["valuation"].dt.date, strict=True):
+        if pd.notna(day) and year > day.year and day < (first_day := calendar.year(year).first_day):
             raise DataError(
                 f"{dataset} has a row for {year} valued at {day}, before that year began on "
                 f"{first_day}. Correct experience.year_end_month, or withdraw the load and ingest "

@@ -3,9 +3,11 @@
 Times are in years, with every month a twelfth: 1 July 2025 is 2025.5. Policies are written evenly.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, RATE_CHANGES
@@ -13,8 +15,10 @@ from schemas.errors import DataError, SpecError
 from schemas.spec.company import CompanySpec
 from schemas.wording import counted, spans
 from schemas.worksheet import Cell, Input, Unit
+from tasks.core.context import Context
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.timeline import day_at, time_of
-from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.year_basis import YearBasis
 
@@ -53,7 +57,9 @@ class ExperienceYears:
         ]
 
 
-def future_dates(papers: Workpapers, spec: CompanySpec) -> ProspectivePeriod:
+@step
+def future_dates(context: Context[CompanySpec]) -> ProspectivePeriod:
+    papers, spec = context.papers, context.spec
     sheet = papers.sheet("calendar", "Average dates under the proposed rates, in years")
     sheet.notes.append("2025.500 is 1 July 2025. Policies are taken to be written evenly.")
 
@@ -74,11 +80,13 @@ def future_dates(papers: Workpapers, spec: CompanySpec) -> ProspectivePeriod:
     )
 
 
+@step
 def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYears:
     spec = coverage.spec
     settings, calendar = coverage.settings(spec.experience), coverage.calendar
     with_premium = set(coverage.rows(COMPANY_PREMIUM)["year"])
-    first = max(min(with_premium), min(coverage.rows(COMPANY_LOSSES)["year"], default=0))
+    losses = coverage.rows(COMPANY_LOSSES)
+    first = max(min(with_premium), min(losses["year"], default=0))
     last = calendar.last_complete
     count, named = (settings.years, ()) if isinstance(settings.years, int) else (0, settings.years)
     count = count or len(settings.weights) or min(_USUAL_YEARS, last - first + 1)
@@ -105,7 +113,7 @@ def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYea
     )
     if trend.source == "experience":
         # Years older than the triangle's last age give link ratios, and have no latest amount.
-        first = max(first, min(_at_the_valuation(coverage, calendar)["year"], default=0))
+        first = max(first, min(_at_the_valuation(losses, calendar)["year"], default=0))
         is_limited = trend.points and trend.method == "one_step"
         earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
     elif earliest == years[0]:
@@ -123,27 +131,35 @@ def _earliest_usable(coverage: Coverage, calendar: YearBasis, years: Sequence[in
     is_given = spec.factors or development.given or development.expected or premium.on_level_factors
     if is_given or premium.on_level == "rerating" or len(years) <= years[-1] - years[0]:
         return years[0]
-    volume, latest = coverage.rows(COMPANY_PREMIUM), _at_the_valuation(coverage, calendar)
-
-    def filled(year: int) -> list[int]:
-        amounts = volume.loc[volume["year"] == year, _VOLUMES].gt(0)
-        return [*amounts.sum(), *latest.loc[latest["year"] == year, _LOSSES].count()]
-
+    filled = _filled(coverage.rows(COMPANY_PREMIUM), coverage.rows(COMPANY_LOSSES), calendar)
     changes = coverage.context.data[RATE_CHANGES]["effective_date"]
     floor = max(years[-1] - _MOST_YEARS + 1, changes.min().year + 1 if len(changes) else 0)
-    earliest, complete = years[0], filled(years[-1])
-    while earliest > floor and filled(earliest - 1) == complete:
+    earliest, complete = years[0], filled.get(years[-1])
+    while earliest > floor and filled.get(earliest - 1) == complete:
         earliest -= 1
     return earliest
 
 
-def _at_the_valuation(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
-    losses = coverage.rows(COMPANY_LOSSES)
-    ages = [
-        age if pd.isna(day) else calendar.age(year, day.date())
-        for year, day, age in losses[["year", "valuation", "age_months"]].itertuples(index=False)
-    ]
-    return losses[losses["year"].map(calendar.age) == pd.Series(ages, losses.index, "int64")]
+@reusable
+def _filled(
+    volume: pd.DataFrame, losses: pd.DataFrame, calendar: YearBasis
+) -> dict[int, Counter[str]]:
+    """How many rows of a year give each volume, and each amount of losses at the valuation."""
+    latest = _at_the_valuation(losses, calendar)
+    filled: dict[int, Counter[str]] = {}
+    for rows, columns in ((volume, _VOLUMES), (latest, _LOSSES)):
+        years = rows["year"].to_numpy("int64")
+        for column in columns:
+            amounts = rows[column].to_numpy()
+            for year in years[amounts > 0 if rows is volume else ~np.isnan(amounts)].tolist():
+                filled.setdefault(year, Counter())[column] += 1
+    return filled
+
+
+@reusable
+def _at_the_valuation(losses: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
+    latest = [calendar.age(year) for year in losses["year"].tolist()]
+    return losses[np.equal(latest, calendar.ages_of(losses))]
 
 
 def _check(coverage: Coverage, calendar: YearBasis, years: Sequence[int], known: set[int]) -> None:
