@@ -16,6 +16,7 @@ from schemas.wording import counted, listed, spans
 from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion, Fact
 from tasks.core.review import refusal
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.claims import (
     ambiguous_claims,
@@ -31,7 +32,7 @@ from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_
 _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PolicyBook:
     """A plan's checked data. `policies` and `claims` are the experience years' rows, as loaded."""
 
@@ -46,10 +47,17 @@ class PolicyBook:
 def open_book(
     papers: Workpapers, spec: LineSpec, section: ClassPlan, data: StateData
 ) -> PolicyBook:
+    return _open_book(papers, section, data, spec.valuation.year, spec.policy_term_months)
+
+
+@step
+def _open_book(
+    papers: Workpapers, section: ClassPlan, data: StateData, last_year: int, term_months: int
+) -> PolicyBook:
     loaded, current = data.require(POLICIES), current_rates(data, section)
     _check_against(current, section)
-    in_years = _in_years(loaded, section.years, spec.valuation.year)
-    is_in_force = rows_in_force(papers, loaded, spec.valuation.year)
+    in_years = _in_years(loaded, section.years, last_year)
+    is_in_force = rows_in_force(papers, loaded, last_year)
     is_read = in_years | is_in_force
     claims = _claims(data, loaded, in_years, is_read)
     policies = loaded[is_read].reset_index(drop=True)
@@ -58,13 +66,13 @@ def open_book(
     columns = model_columns(policies, _columns_read(section))
     terms = [variable.term(name) for name, variable in section.variables.items()]
     levels = read_levels(columns, terms, current.relativities.tables if current else {}, data)
-    exposure = _exposure(policies, section, spec.policy_term_months)
+    exposure = _exposure(policies, section, term_months)
     matched = claims[claims["position"] >= 0]
     listed_counts = pd.Series(np.bincount(matched["position"], minlength=len(policies)))
     rows = policies[in_years]
     questions = [
         disagreeing_counts(rows, listed_counts[in_years], section.claim_counts),
-        *_exposure_questions(rows, section, spec.policy_term_months),
+        *_exposure_questions(rows, section, term_months),
         *lookalike_levels(levels, policies["row_id"]),
         *claim_questions(claims, policies["exposure"]),
     ]

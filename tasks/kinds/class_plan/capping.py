@@ -150,7 +150,7 @@ def cap_levels(
         title = caption(name)
         before = level_sheet(papers, f"changes.{name}", f"{title}: changes before caps", levels)
         after = level_sheet(papers, f"caps.{name}", f"{title}: caps", levels)
-        amounts = {k: current.rerated(v) for k, v in sums_by_level(levels, premium).items()}
+        amounts = current.rerated_by_level(name, sums_by_level(levels, premium))
         change = uncapped_changes(
             before, amounts, old, selected[name].cells, limits.overall, effects
         )

@@ -16,7 +16,6 @@ from schemas.spec.models import SantMethod, Term
 from schemas.spec.rating_variables import ComponentModel
 from schemas.wording import counted, listed
 from tasks.core.arrays import Floats
-from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.rating import sums_by_level
 from tasks.methods.glm import GlmFit, Tariff, fit_glm
@@ -65,7 +64,7 @@ class Modeller:
         policies = self.experience.policies.rename(columns=_APART)
         return policies.assign(**{EXPOSURE: self.experience.exposure}, **amounts)
 
-    def expected_losses(self, current: CurrentPlan | None) -> Floats:
+    def expected_losses(self, current_rates: Floats | None) -> Floats:
         method, experience = self.section.method, self.experience
         if method is RelativityMethod.FREQUENCY_SEVERITY:
             losses = sum(self._peril(which, own) for which, own in self._perils().items())
@@ -75,8 +74,8 @@ class Modeller:
             return experience.exposure * self._fit(
                 "Pure premium", "losses", frame, LOSSES, EXPOSURE
             )
-        if method is RelativityMethod.LOSS_RATIO and current:
-            frame[PREMIUM] = premium = experience.exposure * current.of(experience.levels)
+        if method is RelativityMethod.LOSS_RATIO and current_rates is not None:
+            frame[PREMIUM] = premium = experience.exposure * current_rates
             return premium * self._fit("Loss ratio", "losses", frame, LOSSES, PREMIUM)
         fit = fit_sant(frame, self.sant_terms, SantMethod(method), amount=LOSSES, exposure=EXPOSURE)
         if fit.glm:

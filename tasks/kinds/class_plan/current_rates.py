@@ -1,5 +1,6 @@
 """The rating plan now in force, and premium rerated on it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -19,8 +20,10 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.levels import model_columns, read_levels
 from tasks.kinds.class_plan.rating import RelativityTables
 
+_RERATED = "Each policy, rerated on the current plan"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class CurrentPlan:
     base_rate: Input
     relativities: RelativityTables
@@ -31,7 +34,17 @@ class CurrentPlan:
         return self.base_rate.value * self.relativities.of(levels)
 
     def rerated(self, amount: float) -> Input:
-        return Input.method(amount, "Each policy, rerated on the current plan", self.rows)
+        return Input.method(amount, _RERATED, self.rows)
+
+    def rerated_by_level(self, variable: str, amounts: Mapping[str, float]) -> dict[str, Input]:
+        """Each level's premium, which rests on no other level's row of the plan."""
+        table = self.relativities.tables.get(variable, {})
+        own = {level: x.source.rows for level, x in table.items() if isinstance(x, Input)}
+        shared = set(self.rows).difference(*own.values())
+        return {
+            level: Input.method(amount, _RERATED, sorted({*shared, *own.get(level, ())}))
+            for level, amount in amounts.items()
+        }
 
 
 def current_rates(data: StateData, section: ClassPlan | None) -> CurrentPlan | None:

@@ -1,6 +1,6 @@
 """A class plan's exhibits, with what a reviewer asks for: its data, variables and models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,12 @@ from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Input, Unit, Worksheet
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.components import EXPOSURE, LOSSES, Modeller
+from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.indicated_relativities import (
     IndicatedRelativities,
     RelativityInputs,
@@ -30,8 +33,6 @@ from tasks.kinds.class_plan.validation import (
     indicated_plan,
     subsidy,
 )
-from tasks.methods.glm import all_tests
-from tasks.methods.glm.exhibit import model_blocks
 from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings
 
@@ -43,6 +44,7 @@ _USES = {
 }
 
 
+@step
 def experience_sheet(papers: Workpapers, book: PolicyBook) -> Worksheet:
     """The experience by year, before any claim is capped."""
     experience = book.experience
@@ -93,16 +95,20 @@ def plan_exhibits(
     for line in rates.relativities.values():
         relativities += [line.sheet, relativity_chart(line)]
     section, impact = inputs.section, " and rate impact" if rates.impact else ""
-    data = [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT),
         Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT),
         Exhibit("Class plan: caps", rates.cap_sheets),
-        Exhibit("Class plan: data", [*data_sheets, *data]),
+        Exhibit("Class plan: data", [*data_sheets, *_data(book, section)]),
         _models(inputs, indication),
-        Exhibit("Class plan: tests", list(_tests(papers, inputs, indication, book, holdout))),
+        Exhibit("Class plan: tests", _tests(papers, inputs, indication, book, holdout)),
     ]
     return [exhibit for exhibit in exhibits if exhibit.blocks]
+
+
+@step
+def _data(book: PolicyBook, section: ClassPlan) -> list[Listing]:
+    return [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
 
 
 def _reconciliation(book: PolicyBook) -> Listing:
@@ -176,32 +182,38 @@ def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
     return [Listing("Cramér's V between the variables", headings, rows, [note])]
 
 
+@step
 def _models(inputs: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
-    blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.sheets]
-    for title, fit in indication.fits.items():
-        blocks += model_blocks(fit, title, all_tests(fit))
+    blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.blocks]
     if inputs.section.compare_methods:
-        modeller = Modeller(inputs.section, inputs.experience, inputs.bases)
-        frame = modeller.frame(**{LOSSES: inputs.experience.losses})
-        fits = compare_methods(frame, modeller.sant_terms, amount=LOSSES, exposure=EXPOSURE)
-        blocks += comparison_listings(fits, [interaction_test(fit) for fit in fits])
+        blocks += _compared(inputs.section, inputs.experience, inputs.bases)
     return Exhibit("Class plan: models", blocks)
 
 
+@reusable
+def _compared(
+    section: ClassPlan, experience: PolicyExperience, bases: Mapping[str, str]
+) -> Sequence[Block]:
+    modeller = Modeller(section, experience, bases)
+    frame = modeller.frame(**{LOSSES: experience.losses})
+    fits = compare_methods(frame, modeller.sant_terms, amount=LOSSES, exposure=EXPOSURE)
+    return comparison_listings(fits, [interaction_test(fit) for fit in fits])
+
+
+@step
 def _tests(
     papers: Workpapers,
     inputs: RelativityInputs,
     indication: IndicatedRelativities,
     book: PolicyBook,
     holdout: Holdout | None,
-) -> Iterator[Block]:
-    if holdout:
-        yield from holdout.blocks
-    yield from consistency(inputs, indication)
+) -> list[Block]:
+    blocks = [*(holdout.blocks if holdout else ()), *consistency(inputs, indication)]
     if book.current:
         indicated = indicated_plan(inputs, indication, free=True)
         width = inputs.section.histogram_width
-        yield from subsidy(papers, book.in_force, book.current, indicated, width)
+        blocks += subsidy(papers, book.in_force, book.current, indicated, width)
+    return blocks
 
 
 def cramers_v(first: "pd.Series[str]", second: "pd.Series[str]", exposure: Floats) -> float | None:

@@ -7,11 +7,14 @@ import numpy as np
 
 from schemas.errors import SpecError, suggestion
 from schemas.names import caption
+from schemas.report import Block
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.models import Family, Model
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.components import EXPOSURE, Modeller
 from tasks.kinds.class_plan.current_rates import CurrentPlan
@@ -26,7 +29,8 @@ from tasks.kinds.class_plan.one_way import (
     square_root_credibility,
 )
 from tasks.kinds.class_plan.rating import ByLevel, RelativityTables, sums_by_level
-from tasks.methods.glm import GlmFit, fit_glm
+from tasks.methods.glm import GlmFit, all_tests, fit_glm
+from tasks.methods.glm.exhibit import model_blocks
 
 _MODELLED, _OFFSET = "Modelled losses", "Kept relativities"
 _LOSS_RATIOS = (
@@ -54,7 +58,7 @@ class RelativityInputs:
         return self.current_of(name) or dict.fromkeys(levels, flat)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class IndicatedRelativities:
     """The indicated relativities of each variable that is charged for.
 
@@ -65,13 +69,14 @@ class IndicatedRelativities:
 
     free: ByLevel
     offset: ByLevel = field(default_factory=dict)
-    fits: Mapping[str, GlmFit] = field(default_factory=dict)
-    sheets: Sequence[Worksheet] = ()
+    blocks: Sequence[Block] = ()
+    """The sheets or the models behind them."""
 
     def of(self, name: str) -> Mapping[str, Content]:
         return self.offset.get(name, self.free[name])
 
 
+@step
 def base_levels(
     section: ClassPlan, experience: PolicyExperience, current: CurrentPlan | None
 ) -> dict[str, str]:
@@ -93,9 +98,12 @@ def base_levels(
     return bases
 
 
-def indicate_relativities(papers: Workpapers, inputs: RelativityInputs) -> IndicatedRelativities:
+@step
+def indicate_relativities(
+    papers: Workpapers, inputs: RelativityInputs, *, with_exhibits: bool
+) -> IndicatedRelativities:
     if not inputs.section.method.is_one_way:
-        return _by_models(papers, inputs)
+        return _by_models(papers, inputs, with_exhibits)
     credibility, standard = inputs.section.credibility, None
     sheets: list[Worksheet] = []
     if credibility.method == "limited_fluctuation":
@@ -108,7 +116,7 @@ def indicate_relativities(papers: Workpapers, inputs: RelativityInputs) -> Indic
         line, basis = _one_way(papers, inputs, name, standard)
         tables[name] = line.cells
         sheets += [line.sheet, *basis]
-    return IndicatedRelativities(tables, sheets=sheets)
+    return IndicatedRelativities(tables, blocks=sheets)
 
 
 def _one_way(
@@ -130,7 +138,7 @@ def _one_way(
     premium = None
     if by_loss_ratio and current:
         weights = experience.exposure * current.of(experience.levels)
-        sources = {k: current.rerated(v) for k, v in sums_by_level(levels, weights).items()}
+        sources = current.rerated_by_level(name, sums_by_level(levels, weights))
         premium = totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
     else:
         weights = experience.exposure * RelativityTables({name: table}).of(experience.levels)
@@ -155,24 +163,66 @@ def _at_current(exposure: Line, current: Line) -> Line:
     return totalled(exposure.sheet, "weight", "Exposure times current", Unit.COUNT, amounts, 2)
 
 
-def _by_models(papers: Workpapers, inputs: RelativityInputs) -> IndicatedRelativities:
+def _by_models(
+    papers: Workpapers, inputs: RelativityInputs, with_exhibits: bool
+) -> IndicatedRelativities:
     section, experience = inputs.section, inputs.experience
-    modeller = Modeller(section, experience, inputs.bases)
-    losses = modeller.expected_losses(inputs.current)
-    held = [name for name in section.used_as("keep") if section.variables[name].offset]
-    free = _rating_model(modeller, losses, section.charged, None)
-    offset: ByLevel = {}
-    if held and (rated := section.used_as("rate")):
-        kept = RelativityTables({name: inputs.current_or_flat(name) for name in held})
-        others = [name for name in section.charged if name not in held]
-        fit = _rating_model(modeller, losses, others, kept.of(experience.levels))
-        offset = _tables(fit, rated, experience, f"Rating model, with {listed(held)} as an offset")
-    if section.method is RelativityMethod.LOSS_RATIO:
+    held = _held(section)
+    kept = RelativityTables({name: inputs.current_or_flat(name) for name in held})
+    by_loss_ratio = section.method is RelativityMethod.LOSS_RATIO
+    fitted = _fit_models(
+        section.model_copy(update={"caps": None}),
+        experience,
+        inputs.bases,
+        inputs.current.of(experience.levels) if inputs.current and by_loss_ratio else None,
+        kept.of(experience.levels) if held and section.used_as("rate") else None,
+        with_exhibits,
+    )
+    if by_loss_ratio:
         papers.disclose(TOPIC, _LOSS_RATIOS)
-    for note in (*modeller.notes, *free.notes):
+    for note in fitted.notes:
         papers.disclose(TOPIC, note)
-    tables = _tables(free, section.charged, experience, "Rating model")
-    return IndicatedRelativities(tables, offset, modeller.fits)
+    source = f"Rating model, with {listed(held)} as an offset"
+    free = _tables(fitted.free, experience, "Rating model")
+    return IndicatedRelativities(free, _tables(fitted.offset, experience, source), fitted.blocks)
+
+
+def _held(section: ClassPlan) -> list[str]:
+    return [name for name in section.used_as("keep") if section.variables[name].offset]
+
+
+@dataclass(frozen=True)
+class _FittedModels:
+    """What the plan takes from its models. The fits hold every row, and are not kept."""
+
+    free: Mapping[str, Mapping[str, float]]
+    offset: Mapping[str, Mapping[str, float]]
+    notes: Sequence[str]
+    blocks: Sequence[Block]
+
+
+@reusable
+def _fit_models(
+    section: ClassPlan,
+    experience: PolicyExperience,
+    bases: Mapping[str, str],
+    current_rates: Floats | None,
+    kept: Floats | None,
+    with_exhibits: bool,
+) -> _FittedModels:
+    """Fit the plan freely, and again with each row's `kept` relativities as an offset."""
+    modeller = Modeller(section, experience, bases)
+    losses = modeller.expected_losses(current_rates)
+    fit = _rating_model(modeller, losses, section.charged, None)
+    free, offset = {name: fit.relativities[name] for name in section.charged}, {}
+    if kept is not None:
+        others = [name for name in section.charged if name not in _held(section)]
+        found = _rating_model(modeller, losses, others, kept).relativities
+        offset = {name: found[name] for name in section.used_as("rate")}
+    blocks: list[Block] = []
+    for title, model in modeller.fits.items() if with_exhibits else ():
+        blocks += model_blocks(model, title, all_tests(model))
+    return _FittedModels(free, offset, [*modeller.notes, *fit.notes], blocks)
 
 
 def _rating_model(
@@ -187,13 +237,13 @@ def _rating_model(
     return fit_glm(frame, model, amount=_MODELLED, exposure=EXPOSURE, offset=_OFFSET)
 
 
-def _tables(fit: GlmFit, names: list[str], experience: PolicyExperience, source: str) -> ByLevel:
-    relativities, tables = fit.relativities, {}
-    for name in names:
+def _tables(
+    relativities: Mapping[str, Mapping[str, float]], experience: PolicyExperience, source: str
+) -> ByLevel:
+    tables = {}
+    for name, values in relativities.items():
         claims = sums_by_level(experience.levels[name], experience.listed_counts)
         tables[name] = {
-            level: Input.method(value, source)
-            for level, value in relativities[name].items()
-            if claims[level]
+            level: Input.method(value, source) for level, value in values.items() if claims[level]
         }
     return tables

@@ -6,12 +6,14 @@ import numpy as np
 
 from schemas.spec.class_plan import LargeClaims
 from schemas.worksheet import Input, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.methods.glm.columns import numbers_of
 from tasks.methods.relativities.large_claims import cap_large_claims, threshold_for_share
 
 
+@step
 def with_claims_capped(
     papers: Workpapers, section: LargeClaims, experience: PolicyExperience
 ) -> tuple[PolicyExperience, Worksheet]:

@@ -53,7 +53,8 @@ def read_levels(
         rated = current.get(term.label, {})
         if rated and (lacking := [level for level in found.cat.categories if level not in rated]):
             questions.append(_not_rated(term, lacking, list(rated), columns[found.isin(lacking)]))
-        unused = [level for level in rated if level not in found.cat.categories]
+        present = set(found.cat.categories)
+        unused = [level for level in rated if level not in present]
         levels[term.label] = found.cat.add_categories(unused)
         if TOTAL in levels[term.label].cat.categories:
             raise DataError(

@@ -71,7 +71,7 @@ def plan_book(
         data_sheets.append(sheet)
     bases = base_levels(section, experience, book.current)
     inputs = RelativityInputs(section, experience, book.current, bases)
-    indication = indicate_relativities(papers, inputs)
+    indication = indicate_relativities(papers, inputs, with_exhibits=True)
     selected = {
         name: select_relativities(papers, inputs, indication, name) for name in section.charged
     }

@@ -6,10 +6,12 @@ from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
 from tasks.core.csv_files import Field, csv_file
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 
 ROWS_FILE = "policy_findings.csv"
 
 
+@step
 def rows_csv(questions: Iterable[DataQuestion], data: StateData) -> bytes:
     """Every row of every question. A finding names only the first few."""
     places = {load: data.place(load << 32)[:2] for load in map(int, data.loads["load_id"])}

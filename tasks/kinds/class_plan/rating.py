@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import Self, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -43,8 +43,13 @@ class RelativityTables:
         return whole
 
     def part(self, levels: pd.DataFrame, variable: str) -> Floats:
-        column, table = levels[variable].cat, self.tables[variable]
-        return np.array([table[level].value for level in column.categories], float)[column.codes]
+        (names, codes), table = _coded(levels[variable]), self.tables[variable]
+        return np.array([table[level].value for level in names], float).take(codes)
+
+
+def _coded(levels: "pd.Series[str]") -> tuple[list[str], NDArray[np.integer]]:
+    column = cast("pd.Categorical[str]", levels.array)
+    return column.categories.tolist(), column.codes
 
 
 def numbered_levels(numbers: NDArray[np.intp]) -> "pd.Series[str]":
@@ -55,6 +60,6 @@ def numbered_levels(numbers: NDArray[np.intp]) -> "pd.Series[str]":
 
 def sums_by_level(levels: "pd.Series[str]", amounts: Floats) -> dict[str, float]:
     """The total of each level of a categorical column, with zero for a level that has no rows."""
-    names = levels.cat.categories
-    sums = np.bincount(levels.cat.codes, amounts, minlength=len(names))
+    names, codes = _coded(levels)
+    sums = np.bincount(codes, amounts, minlength=len(names))
     return dict(zip(names, map(float, sums), strict=True))

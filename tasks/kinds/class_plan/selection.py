@@ -47,7 +47,7 @@ def select_relativities(
             sheet,
             "held",
             "Current, to base",
-            lambda level: current[level] / current[base] if level in silent else None,
+            lambda level: current[level] / current[base] if level not in default else None,
         ).cells
     selected = by_level(sheet, "selected", "Selected", lambda _: None, key_result=True)
     _choose(papers, selected, name, {**default.cells, **held})

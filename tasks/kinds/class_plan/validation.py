@@ -8,6 +8,7 @@ from schemas.names import caption
 from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Precision, Unit
 from tasks.core.arrays import Floats
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.current_rates import CurrentPlan
 from tasks.kinds.class_plan.experience import PolicyExperience
@@ -26,7 +27,7 @@ _BANDS = 10
 _STYLES: dict[str, Literal["points", "line"]] = {"actual": "points", "expected": "line"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Holdout:
     gini: Cell
     current_gini: Cell | None
@@ -53,6 +54,7 @@ def indicated_plan(
     return RelativityTables(tables, inputs.section.max_rule)
 
 
+@step
 def holdout_test(papers: Workpapers, inputs: RelativityInputs, seed: int) -> Holdout | None:
     """Refit without a share of the policies, and compare those with what the refit expects."""
     share, experience = inputs.section.holdout, inputs.experience
@@ -96,7 +98,9 @@ def _refitted(inputs: RelativityInputs, held: PolicyExperience) -> RelativityTab
     for name, base in inputs.bases.items():
         if not sums_by_level(rest.levels[name], rest.listed_counts)[base]:
             raise DataError(f"Without them, the base level of {name} has no claims.")
-    indication = indicate_relativities(Workpapers(Precision(rounded=False)), inputs)
+    indication = indicate_relativities(
+        Workpapers(Precision(rounded=False)), inputs, with_exhibits=False
+    )
     return indicated_plan(inputs, indication, free=False)
 
 

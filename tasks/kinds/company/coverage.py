@@ -96,7 +96,7 @@ class Coverage:
 
     def settings(self, section: Settings) -> Settings:
         if type(section) not in self._settings:
-            self._settings[type(section)] = section.of(self.name)
+            self._settings[type(section)] = _settings_of(section, self.name)
         return cast(Settings, self._settings[type(section)])
 
     def rows(self, dataset: Dataset) -> pd.DataFrame:
@@ -142,6 +142,11 @@ class Coverage:
     def _note(self, *notes: _Used | _Said) -> None:
         """The journal has it again when a kept step is not redone."""
         self.papers.enter(*cast(Sequence[Entry], notes))
+
+
+@step
+def _settings_of(section: ByCoverage, coverage: str) -> ByCoverage:
+    return section.of(coverage)
 
 
 def title_of(coverage: str, text: str, component: str = "") -> str:

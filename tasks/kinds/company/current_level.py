@@ -15,6 +15,7 @@ from schemas.spec.levels import DAYS_EARLY
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
@@ -131,6 +132,7 @@ def _selected(name: str) -> GivenLevel:
     return GivenLevel(name=f"select.{name}", dataset=RATE_CHANGES, mend=mend, is_judgment=True)
 
 
+@step
 def _charged_at_current_rates(workings: CoverageWorkings) -> float | None:
     """The latest year's earned premium, brought to current rates by the parallelogram."""
     coverage, changes = workings.coverage, workings.volume.level.changes

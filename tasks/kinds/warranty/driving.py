@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from tasks.core.arrays import Floats
 
@@ -55,16 +55,18 @@ class LognormalMiles:
         return np.minimum(first + first_rise * part, cap), second + second_rise * part
 
     def share_below(self, miles: Floats) -> Floats:
-        return np.asarray(ndtr(self._score(miles)))
+        return np.asarray(scipy.special.ndtr(self._score(miles)))
 
     @cached_property
     def _table(self) -> Floats:
         """A row a cap: each mean, and its rise to the next row."""
         cap = np.exp(np.arange(_STEPS + 2) * _LOG_STEP)
         score = self._score(cap)
-        below = self.mean * ndtr(score - self.sigma)
-        inverse_above = math.exp(self.sigma**2) / self.mean * ndtr(-score - self.sigma)
-        means = below + cap * ndtr(-score), below + cap**2 * inverse_above
+        below = self.mean * scipy.special.ndtr(score - self.sigma)
+        inverse_above = (
+            math.exp(self.sigma**2) / self.mean * scipy.special.ndtr(-score - self.sigma)
+        )
+        means = below + cap * scipy.special.ndtr(-score), below + cap**2 * inverse_above
         return np.column_stack([part for mean in means for part in (mean[:-1], np.diff(mean))])
 
     def _score(self, miles: Floats) -> Floats:

@@ -13,8 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import ndtr
+import scipy
 
 from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
@@ -87,7 +86,11 @@ def fit_lognormal(readings: Readings) -> LognormalMiles:
         centre = mu + sigma**2 * is_claim
         low, high = ((bound * _LOG_STEP - centre) / sigma for bound in (least, most))
         # The upper tail is taken by symmetry, where a difference near 1 would lose its digits.
-        inside = np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low))
+        inside = np.where(
+            low > 0,
+            scipy.special.ndtr(-low) - scipy.special.ndtr(-high),
+            scipy.special.ndtr(high) - scipy.special.ndtr(low),
+        )
         spread = (squares - 2 * centre * sums + count * centre**2) / (2 * sigma**2)
         return float(
             (spread + count * np.log(sigma * np.maximum(inside, 1e-300))).sum() / len(logs)
@@ -96,7 +99,9 @@ def fit_lognormal(readings: Readings) -> LognormalMiles:
     bounds = [(math.log(FEWEST_MILES), math.log(MOST_MILES)), _SIGMAS]
     start = [logs.mean(), min(logs.std(), 1)]
     options = {"xatol": 1e-7, "fatol": 1e-12, "maxiter": 2000}
-    found = minimize(loss, start, method="Nelder-Mead", bounds=bounds, options=options)
+    found = scipy.optimize.minimize(
+        loss, start, method="Nelder-Mead", bounds=bounds, options=options
+    )
     if not found.success or np.isclose(found.x[:, None], bounds).any():
         raise DataError(f"The odometer readings do not settle on a lognormal. {_GIVE_THEM}")
     mu, sigma = map(float, settle(loss, found.x))

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from tasks.core.arrays import Floats
 from tasks.methods.claim_simulation.groups import Expected
@@ -30,7 +30,7 @@ def gamma_factors(uniforms: Floats, uncertainty: float) -> Floats:
     """Factors with a mean of 1 and this coefficient of variation."""
     if uncertainty < 1e-6:
         return np.ones(len(uniforms))
-    return np.asarray(special.gammaincinv(uncertainty**-2, uniforms) * uncertainty**2)
+    return np.asarray(scipy.special.gammaincinv(uncertainty**-2, uniforms) * uncertainty**2)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from schemas.errors import DataError
 from schemas.spec.simulation import TrendDate
@@ -39,8 +39,8 @@ class DefenseCosts:
         if above is not None and self.sigma:
             has_cost |= above > 0
             with np.errstate(divide="ignore"):
-                beyond = beyond * special.ndtr((center - np.log(above)) / self.sigma)
-        score = -special.ndtri(np.clip(beyond, _TINY, 1 - 1e-16))
+                beyond = beyond * scipy.special.ndtr((center - np.log(above)) / self.sigma)
+        score = -scipy.special.ndtri(np.clip(beyond, _TINY, 1 - 1e-16))
         return np.asarray(np.exp(center + self.sigma * score) * has_cost)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from scipy import special
+import scipy
 
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
@@ -16,8 +16,8 @@ _UNLIKELY = 0.0005  # a Poisson tail: about one filing in a hundred, over ten ye
 
 
 def is_unlikely(claims: int, expected: float) -> bool:
-    at_least = special.pdtrc(claims - 1, expected) if claims else 1
-    return bool(min(special.pdtr(claims, expected), at_least) < _UNLIKELY)
+    at_least = scipy.special.pdtrc(claims - 1, expected) if claims else 1
+    return bool(min(scipy.special.pdtr(claims, expected), at_least) < _UNLIKELY)
 
 
 def without_exposure(run: LossRun, years: set[int]) -> Iterator[DataQuestion]:

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from schemas.errors import DataError
 from schemas.spec.simulation import LagFamily
@@ -154,7 +154,7 @@ def fit_lag(lags: ExactLags | DatedLags, family: LagFamily) -> LagFit:
 
     size = 2 if family.has_shape else 1
     start = np.array([math.log(max(float(lags.days.mean()), 0.5)), 0.0])[:size]
-    best = optimize.minimize(
+    best = scipy.optimize.minimize(
         loss,
         start,
         method="Nelder-Mead",

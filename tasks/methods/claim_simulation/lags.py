@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from schemas.spec.simulation import LagFamily
 from tasks.core.arrays import Floats
@@ -45,12 +45,12 @@ class Lag:
 
     def cdf(self, days: ArrayLike) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
-            return np.asarray(special.ndtr(self._normal_score(days)))
+            return np.asarray(scipy.special.ndtr(self._normal_score(days)))
         return -np.expm1(-self._hazard(days))
 
     def survival(self, days: ArrayLike) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
-            return np.asarray(special.ndtr(-self._normal_score(days)))
+            return np.asarray(scipy.special.ndtr(-self._normal_score(days)))
         return np.exp(-self._hazard(days))
 
     def density(self, days: Floats) -> Floats:
@@ -63,7 +63,9 @@ class Lag:
         """The inverse of `survival`."""
         probability = np.maximum(probability, np.finfo(float).tiny)
         if self.family is LagFamily.LOGNORMAL:
-            return np.asarray(self.scale_days * np.exp(-self.shape * special.ndtri(probability)))
+            return np.asarray(
+                self.scale_days * np.exp(-self.shape * scipy.special.ndtri(probability))
+            )
         scale, shape = self._weibull
         return np.asarray(scale * np.abs(np.log(probability)) ** (1 / shape))
 

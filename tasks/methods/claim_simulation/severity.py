@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special
+import scipy
 
 from schemas.spec.simulation import SeverityComponent
 from tasks.core.arrays import Floats
@@ -28,21 +28,23 @@ class Lognormal:
 
     def survival(self, amounts: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            beyond = special.ndtr((self.mu - np.log(amounts)) / self.sigma)
+            beyond = scipy.special.ndtr((self.mu - np.log(amounts)) / self.sigma)
         return np.asarray(np.maximum(beyond - self._cut_off, 0) / (1 - self._cut_off))
 
     def exceeded_with(self, probability: Floats) -> Floats:
         beyond = np.maximum(self._cut_off + probability * (1 - self._cut_off), _TINY)
-        return np.asarray(np.exp(self.mu - self.sigma * special.ndtri(beyond)))
+        return np.asarray(np.exp(self.mu - self.sigma * scipy.special.ndtri(beyond)))
 
     def moment(self, power: float) -> float:
         whole = math.exp(power * self.mu + (power * self.sigma) ** 2 / 2)
-        share = special.ndtr((math.log(self.maximum) - self.mu) / self.sigma - power * self.sigma)
+        share = scipy.special.ndtr(
+            (math.log(self.maximum) - self.mu) / self.sigma - power * self.sigma
+        )
         return whole * float(share) / (1 - self._cut_off)
 
     @property
     def _cut_off(self) -> float:
-        return float(special.ndtr((self.mu - math.log(self.maximum)) / self.sigma))
+        return float(scipy.special.ndtr((self.mu - math.log(self.maximum)) / self.sigma))
 
 
 @dataclass(frozen=True)

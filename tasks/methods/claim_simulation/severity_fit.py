@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from schemas.errors import DataError
 from schemas.wording import counted
@@ -62,7 +62,7 @@ def _fit(exact: Floats, bounds: Floats, size: int) -> SeverityFit | None:
     for _ in range(_MOST_STEPS):
         score = (logs - mu) / sigma
         log_height = -(score**2) / 2 - _LOG_ROOT_TWO_PI
-        log_beyond = special.log_ndtr(-score[:, known:])
+        log_beyond = scipy.special.log_ndtr(-score[:, known:])
         joint = np.log(weight) + np.hstack([log_height[:, :known] - np.log(sigma), log_beyond])
         peak = joint.max(axis=0)
         share = np.exp(joint - peak)

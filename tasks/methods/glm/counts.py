@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma, xlogy
+import scipy
 
 from schemas.spec.models import Family
 from tasks.core.arrays import Floats
@@ -76,7 +76,7 @@ class NegativeBinomialQuadratic(CountDistribution):
         a = self.excess
         if a == 0:
             return ((y - mu) ** 2 - y) / 2
-        rise = digamma(y + 1 / a) - digamma(1 / a)
+        rise = scipy.special.digamma(y + 1 / a) - scipy.special.digamma(1 / a)
         return np.asarray((np.log1p(a * mu) - rise) / a**2 + (y - mu) / (a * (1 + a * mu)))
 
 
@@ -93,8 +93,8 @@ class NegativeBinomialLinear(CountDistribution):
         a, some = self.excess, y > 0
         size = mu[some] / a
         rise, bend = np.zeros(len(y)), np.zeros(len(y))
-        rise[some] = digamma(y[some] + size) - digamma(size)
-        bend[some] = polygamma(1, size) - polygamma(1, y[some] + size)
+        rise[some] = scipy.special.digamma(y[some] + size) - scipy.special.digamma(size)
+        bend[some] = scipy.special.polygamma(1, size) - scipy.special.polygamma(1, y[some] + size)
         return (rise - np.log1p(a)) / a, bend / a**2
 
     def in_excess(self, y: Floats, mu: Floats) -> Floats:
@@ -106,8 +106,12 @@ class NegativeBinomialLinear(CountDistribution):
 
 def _negative_binomial(y: Floats, size: Floats, odds: Floats) -> Floats:
     ways, some = np.zeros(len(y)), y > 0
-    ways[some] = gammaln(y[some] + size[some]) - gammaln(size[some]) - gammaln(y[some] + 1)
-    return np.asarray(ways + xlogy(y, odds) - (y + size) * np.log1p(odds))
+    ways[some] = (
+        scipy.special.gammaln(y[some] + size[some])
+        - scipy.special.gammaln(size[some])
+        - scipy.special.gammaln(y[some] + 1)
+    )
+    return np.asarray(ways + scipy.special.xlogy(y, odds) - (y + size) * np.log1p(odds))
 
 
 class GeneralizedPoissonCubic(CountDistribution):
@@ -119,7 +123,7 @@ class GeneralizedPoissonCubic(CountDistribution):
     def log_probability(self, y: Floats, mu: Floats) -> Floats:
         a, damped = self.excess, mu / (1 + self.excess * mu)
         kernel = y * np.log(damped) - damped * (1 + a * y)
-        return np.asarray(kernel + (y - 1) * np.log1p(a * y) - gammaln(y + 1))
+        return np.asarray(kernel + (y - 1) * np.log1p(a * y) - scipy.special.gammaln(y + 1))
 
     def in_mean(self, y: Floats, mu: Floats) -> tuple[Floats, Floats]:
         a, variance = self.excess, self.count_variance(mu)
@@ -145,7 +149,7 @@ class GeneralizedPoissonLinear(CountDistribution):
     def log_probability(self, y: Floats, mu: Floats) -> Floats:
         a, shifted = 1 + self.excess, mu + self.excess * y
         kernel = np.log(mu) + (y - 1) * np.log(shifted) - shifted / a
-        return np.asarray(kernel - y * np.log(a) - gammaln(y + 1))
+        return np.asarray(kernel - y * np.log(a) - scipy.special.gammaln(y + 1))
 
     def in_mean(self, y: Floats, mu: Floats) -> tuple[Floats, Floats]:
         a, shifted = 1 + self.excess, mu + self.excess * y

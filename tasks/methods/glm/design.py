@@ -10,29 +10,47 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
-from scipy import sparse
+import scipy
+from numpy.typing import NDArray
 
 from tasks.core.arrays import Floats, Mask
 from tasks.methods.glm.columns import Codes
+from tasks.methods.glm.cross_products import CrossProducts
 from tasks.methods.glm.effects import Effect
 from tasks.methods.glm.observations import Observations
 
+Coding: TypeAlias = "scipy.sparse.csr_array"
+"""Levels down, and coefficients across."""
+
 _LARGEST_BLOCK = 300
 """The cross table of two such blocks still fits in the cache."""
+
+
+def selecting(size: int, levels: Sequence[int]) -> Coding:
+    """The coding that gives each of these levels, which are in order, a coefficient of its own."""
+    starts = np.searchsorted(levels, np.arange(size + 1))
+    entries = np.ones(len(levels)), np.arange(len(levels)), starts
+    return scipy.sparse.csr_array(entries, shape=(size, len(levels)))
 
 
 @dataclass(frozen=True)
 class _Block:
     codes: Codes
     multiplier: Floats | None
-    coding: sparse.csr_array
+    coding: Coding
 
     @property
     def size(self) -> int:
         return int(self.coding.shape[0])
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it has many levels, no two of which share a coefficient."""
+        is_large = self.size > _LARGEST_BLOCK and self.multiplier is None
+        return is_large and len(np.unique(self.coding.indices)) == self.coding.nnz
 
     def merged(self, other: "_Block") -> "_Block":
         mine, theirs = np.divmod(np.arange(self.size * other.size), other.size)
@@ -40,41 +58,52 @@ class _Block:
         return _Block(self.codes * other.size + other.codes, None, coding)
 
 
+class _Split(NamedTuple):
+    """The `wide` columns with their `levels`, and the `narrow` with their part of C, transposed."""
+
+    wide: NDArray[np.intp]
+    levels: NDArray[np.intp]
+    narrow: NDArray[np.intp]
+    transposed: Coding
+
+
 @dataclass(frozen=True)
 class Design:
     """The design matrix, held as each row's levels and the coding C.
 
     `levels` holds each row's level in each block, numbered across the blocks as C's rows are.
-    The blocks without a multiplier come first, and have `plain_levels` in all.
+    The blocks without a multiplier come first, and have `plain_levels` in all. The very first has
+    `wide_levels`, if it has so many that their table with one another is not formed.
     """
 
     levels: Sequence[Codes]
     multipliers: Sequence[Floats | None]
-    coding: sparse.csr_array
+    coding: Coding
     plain_levels: int
+    wide_levels: int
 
     @classmethod
-    def of(
-        cls, cells: Observations, effects: Sequence[Effect], codings: Sequence[sparse.csr_array]
-    ) -> Self:
-        """The cells' design. `codings` has each effect's matrix: levels down, columns across."""
-        whole = sparse.block_diag(codings, format="csr")
-        ends = np.cumsum([effect.size for effect in effects])
+    def of(cls, cells: Observations, effects: Sequence[Effect], codings: Sequence[Coding]) -> Self:
+        """The cells' design, from each effect's coding."""
+        *firsts, columns = np.cumsum([0, *(coding.shape[1] for coding in codings)]).tolist()
         parts = [
             _Block(
                 effect.codes(cells.values, len(cells)),
                 effect.multiplier(cells.values),
-                whole[end - effect.size : end],
+                scipy.sparse.csr_array(
+                    (coding.data, coding.indices + first, coding.indptr), (effect.size, columns)
+                ),
             )
-            for effect, end in zip(effects, ends, strict=True)
+            for effect, coding, first in zip(effects, codings, firsts, strict=True)
         ]
         blocks = _merged(parts, min(_LARGEST_BLOCK, math.isqrt(len(cells) // 8)))
         starts = np.cumsum([0, *(block.size for block in blocks[:-1])]).tolist()
         return cls(
             [block.codes + start for block, start in zip(blocks, starts, strict=True)],
             [block.multiplier for block in blocks],
-            sparse.vstack([block.coding for block in blocks], format="csr"),
+            scipy.sparse.vstack([block.coding for block in blocks], format="csr"),
             sum(block.size for block in blocks if block.multiplier is None),
+            blocks[0].size if blocks[0].is_wide else 0,
         )
 
     @property
@@ -82,8 +111,18 @@ class Design:
         return int(self.coding.shape[1])
 
     @cached_property
-    def transposed(self) -> sparse.csr_array:
+    def transposed(self) -> Coding:
         return self.coding.T.tocsr()
+
+    @cached_property
+    def split(self) -> _Split:
+        starts = self.coding.indptr[: self.wide_levels + 1]
+        wide = self.coding.indices[: starts[-1]].astype(np.intp)
+        narrow = np.delete(np.arange(self.columns), wide)
+        rest = (
+            self.transposed[narrow][:, self.wide_levels :] if self.wide_levels else self.transposed
+        )
+        return _Split(wide, np.flatnonzero(np.diff(starts)), narrow, rest)
 
     @cached_property
     def reach(self) -> Floats:
@@ -92,9 +131,14 @@ class Design:
         for levels, multiplier in zip(self.levels, self.multipliers, strict=True):
             if multiplier is not None:
                 largest[levels.min() : levels.max() + 1] = np.abs(multiplier).max()
-        return np.asarray((abs(self.transposed) * largest).max(axis=1).toarray()).ravel()
+        entries = np.abs(self.coding.data) * np.repeat(largest, np.diff(self.coding.indptr))
+        reach = np.zeros(self.columns)
+        np.maximum.at(reach, self.coding.indices, entries)
+        return reach
 
     def keeping(self, columns: Mask) -> Self:
+        if columns.all():
+            return self
         return replace(self, coding=self.coding[:, np.flatnonzero(columns)])
 
     def batch(self, rows: slice) -> "Batch":
@@ -135,14 +179,13 @@ class Sums:
     """Adds up X'v and X'WX, a batch at a time."""
 
     def __init__(self, design: Design) -> None:
-        self._transposed = design.transposed
-        self._size = design.coding.shape[0]
-        self._by_level = np.zeros(self._size)
-        self._by_pair = np.zeros(self._size**2)
+        self._design, levels = design, design.coding.shape[0]
+        self._width = levels - design.wide_levels
+        self._by_level = np.zeros(levels)
+        self._by_pair = np.zeros(levels * self._width)
         # A plain block's own table is the margin of its table with another, and needs no pass.
         plain = sum(multiplier is None for multiplier in design.multipliers)
         self._by_margin = plain if plain > 1 else 0
-        self._plain = slice(design.plain_levels)
 
     def add_vector(self, batch: Batch, vector: Floats) -> None:
         for levels, multiplier in zip(batch.levels, batch.multipliers, strict=True):
@@ -151,28 +194,35 @@ class Sums:
     def add_weights(self, batch: Batch, weights: Floats) -> None:
         blocks = list(zip(batch.levels, batch.multipliers, strict=True))
         for number, (levels, multiplier) in enumerate(blocks):
-            table_rows, scaled = levels * self._size, _scaled(weights, multiplier)
+            table_rows = levels * self._width - self._design.wide_levels
+            scaled = _scaled(weights, multiplier)
             first = number + 1 if number < self._by_margin else number
             for other_levels, other in blocks[first:]:
                 np.add.at(self._by_pair, table_rows + other_levels, _scaled(scaled, other))
 
     @property
     def vector(self) -> Floats:
-        return np.asarray(self._transposed @ self._by_level)
+        return np.asarray(self._design.transposed @ self._by_level)
 
     @property
-    def matrix(self) -> Floats:
-        upper = self._by_pair.reshape(self._size, self._size)
+    def matrix(self) -> CrossProducts:
+        wide, plain = self._design.wide_levels, self._design.plain_levels
+        table, split = self._by_pair.reshape(-1, self._width), self._design.split
+        upper = table[wide:]
         added = upper.diagonal().copy()
-        diagonal = added.copy()
+        diagonal = np.concatenate([np.zeros(wide), added])
         if self._by_margin:
-            crossed = upper[self._plain, self._plain]
-            margins = crossed.sum(axis=0) + crossed.sum(axis=1)
-            diagonal[self._plain] = margins / (self._by_margin - 1)
-        np.fill_diagonal(upper, diagonal / 2)  # adding the transpose counts it twice
-        half = self._transposed @ (self._transposed @ upper).T
+            crossed = table[:plain, : plain - wide]
+            margins = crossed.sum(axis=1)
+            margins[wide:] += crossed.sum(axis=0)
+            diagonal[:plain] = margins / (self._by_margin - 1)
+        np.fill_diagonal(upper, diagonal[wide:] / 2)  # adding the transpose counts it twice
+        half = split.transposed @ (split.transposed @ upper).T
         np.fill_diagonal(upper, added)
-        return np.asarray(half + half.T)
+        between = (split.transposed @ table[split.levels].T).T
+        return CrossProducts(
+            split.wide, split.narrow, diagonal[split.levels], half + half.T, between
+        )
 
 
 def _scaled(values: Floats, multiplier: Floats | None) -> Floats:

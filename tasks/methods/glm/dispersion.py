@@ -7,11 +7,12 @@ refitted at each trial a, which leaves one equation, with the same root, that ca
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from schemas.spec.models import Estimator
 from tasks.core.arrays import Floats
 from tasks.methods.glm.counts import CountDistribution
+from tasks.methods.glm.cross_products import CrossProducts
 from tasks.methods.glm.design import Sums
 from tasks.methods.glm.irls import ConvergenceError, Iterate, Problem, evaluate, solve
 
@@ -65,7 +66,9 @@ def fit_excess(
         bracket = _bracket_below(profile, kind.least_excess(problem.cells.amount, mu))
     if bracket is None:
         return 0.0, poisson
-    excess = float(brentq(profile, *bracket, xtol=1e-12 * max(map(abs, bracket)), rtol=1e-10))
+    excess = float(
+        scipy.optimize.brentq(profile, *bracket, xtol=1e-12 * max(map(abs, bracket)), rtol=1e-10)
+    )
     return excess, profile.point(excess)
 
 
@@ -102,8 +105,10 @@ def _bracket_below(profile: _Profile, least: float) -> tuple[float, float] | Non
     return None
 
 
-def joint_information(problem: Problem, family: CountDistribution, coefficients: Floats) -> Floats:
-    """The observed information on the coefficients, less what estimating a takes from it.
+def joint_information(
+    problem: Problem, family: CountDistribution, coefficients: Floats
+) -> CrossProducts:
+    """The observed information on the coefficients and, in its last column, on a.
 
     Where the variance is linear in the mean, the two estimates are correlated, and holding a fixed
     would understate the standard errors. The derivatives in a are central differences.
@@ -119,5 +124,4 @@ def joint_information(problem: Problem, family: CountDistribution, coefficients:
         problem.design.batch(slice(None)),
         cells.weight * mixed * (mean if problem.multiplies else 1),
     )
-    shared = np.outer(sums.vector, sums.vector) / own
-    return np.asarray(evaluate(problem, family, coefficients).information - shared)
+    return evaluate(problem, family, coefficients).information.bordered(sums.vector, float(own))

@@ -18,6 +18,8 @@ from tasks.methods.glm.variables import CodedTerm
 INTERCEPT = "intercept"
 _MOST_LEVELS = 5_000
 """The solver holds a table with a row and a column for each level: 200 MB at this size."""
+_MOST_WITH_A_WIDE_FACTOR = 20_000
+"""A factor that is the largest effect has rows in that table, and no columns."""
 
 
 @dataclass(frozen=True)
@@ -90,11 +92,14 @@ def effects_of(model: Model, variables: Sequence[CodedTerm]) -> list[Effect]:
     named = {variable.name: variable for variable in variables}
     members = [(), *((name,) for name in named), *sorted(model.interactions, key=len)]
     effects = [Effect(tuple(named[name] for name in names)) for names in members]
-    if sum(effect.size for effect in effects) > _MOST_LEVELS:
-        largest = max(effects, key=lambda effect: effect.size)
+    largest = max(effects, key=lambda effect: effect.size)
+    rows = sum(effect.size for effect in effects)
+    columns = rows - largest.size if len(largest.variables) == 1 else rows
+    if rows * columns > _MOST_LEVELS**2 or rows > _MOST_WITH_A_WIDE_FACTOR:
         raise DataError(
             f"{largest.name} has {largest.size:,} levels, and a model may have {_MOST_LEVELS:,} in "
-            "all. Band it, group it or make it continuous."
+            f"all, or {_MOST_WITH_A_WIDE_FACTOR:,} if nearly all are of one term. Band it, group "
+            "it or make it continuous."
         )
     if len({effect.name for effect in effects}) < len(effects):
         raise DataError(f"A term cannot be called '{INTERCEPT}', or as an interaction is. Name it.")

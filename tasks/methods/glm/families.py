@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import gammaln, log_wright_bessel, xlogy
+import scipy
 
 from tasks.core.arrays import Floats
 from tasks.methods.glm.observations import Observations, is_whole
@@ -58,7 +58,7 @@ class PowerVariance:
         if power == 0:
             return (rate - mean) ** 2
         if power == 1:
-            return np.asarray(2 * (xlogy(rate, rate / mean) - rate + mean))
+            return np.asarray(2 * (scipy.special.xlogy(rate, rate / mean) - rate + mean))
         if power == 2:
             return 2 * (rate / mean - 1 - np.log(rate / mean))
         return 2 * (self.loss(rows, mean) - rate ** (2 - power) / ((2 - power) * (power - 1)))
@@ -70,11 +70,18 @@ class PowerVariance:
             density = (np.log(precision / (2 * np.pi)) - precision * (rate - mean) ** 2) / 2
         elif self.power == 1:
             count, expected = rows.amount, mean * rows.exposure
-            density = xlogy(count, expected) - expected - gammaln(count + 1)
+            density = (
+                scipy.special.xlogy(count, expected) - expected - scipy.special.gammaln(count + 1)
+            )
             density = np.where(is_whole(count), density * rows.weight / rows.exposure, np.nan)
         elif self.power == 2:
             scaled = precision * rate / mean
-            density = precision * np.log(scaled) - scaled - np.log(rate) - gammaln(precision)
+            density = (
+                precision * np.log(scaled)
+                - scaled
+                - np.log(rate)
+                - scipy.special.gammaln(precision)
+            )
         else:
             density = -precision * self.loss(rows, mean)
             paid = rate > 0
@@ -86,4 +93,4 @@ def _tweedie_series(rate: Floats, precision: Floats, power: float) -> Floats:
     """The logarithm of the sum, over numbers of claims, in the compound Poisson-gamma density."""
     shape = (2 - power) / (power - 1)
     argument = (rate / (power - 1)) ** shape * precision ** (1 + shape) / (2 - power)
-    return np.asarray(log_wright_bessel(shape, 0, argument) - np.log(rate))
+    return np.asarray(scipy.special.log_wright_bessel(shape, 0, argument) - np.log(rate))

@@ -12,6 +12,7 @@ from schemas.spec.models import Family, Model
 from tasks.core.arrays import Floats
 from tasks.methods.glm.cells import sum_to_cells
 from tasks.methods.glm.counts import COUNT_DISTRIBUTIONS, CountDistribution
+from tasks.methods.glm.cross_products import Factored
 from tasks.methods.glm.dispersion import fit_excess, joint_information
 from tasks.methods.glm.effects import Effect, effects_of
 from tasks.methods.glm.families import Distribution, PowerVariance
@@ -21,7 +22,6 @@ from tasks.methods.glm.irls import (
     Problem,
     evaluate,
     solve,
-    solve_positive,
 )
 from tasks.methods.glm.layout import LevelStatus, ModelLayout, Slot, lay_out
 from tasks.methods.glm.notes import (
@@ -93,22 +93,23 @@ def fit_cells(
     tariff = Tariff(model.structure, effects, tables, roles.offset)
     deviance, pearson, balance = row_sums(rows, tariff, family, cells)
     dispersion = _dispersion(model, family, pearson, freedom)
-    covariance = _covariance(model, layout.problem, family, point) * (dispersion.scale or 0)
+    information = _information(model, layout.problem, family, point)
     null = solve(lay_out(cells, effects[:1], tariff.multiplies).problem, family)
-    errors = None if dispersion.scale is None else np.sqrt(covariance.diagonal())
+    scale = dispersion.scale
+    errors = None if scale is None else np.sqrt(information.inverse_diagonal() * scale)
     return GlmFit(
         model=model,
         roles=roles,
         tariff=tariff,
         estimates=[_estimate(slot, point.coefficients, errors) for slot in layout.slots],
-        covariance=covariance if errors is not None else np.empty((0, 0)),
+        information=information,
         rows=len(rows),
         parameters=layout.parameters,
         deviance=deviance,
         null_deviance=max(deviance + 2 * (null.loss - point.loss), deviance),
         pearson=pearson,
         balance=balance,
-        scale=dispersion.scale,
+        scale=scale,
         scale_is_estimated=dispersion.is_estimated,
         a=dispersion.a,
         notes=[
@@ -183,21 +184,20 @@ def _a_at_poisson(model: Model) -> int:
     return 1 if model.family is Family.GENERALIZED_POISSON_LINEAR else 0
 
 
-def _covariance(model: Model, problem: Problem, family: Distribution, point: Iterate) -> Floats:
-    """Invert the expected information, or for a linear family's own likelihood the observed."""
+def _information(model: Model, problem: Problem, family: Distribution, point: Iterate) -> Factored:
+    """The expected information, or for a linear family's own likelihood the observed."""
     if isinstance(family, CountDistribution) and model.family in _LINEAR:
         information = joint_information(problem, family, point.coefficients)
     elif family == PowerVariance(1 if problem.multiplies else 0):  # the observed is the expected
         information = point.information
     else:
         information = evaluate(problem, family, point.coefficients, expected=True).information
-    covariance = solve_positive(information, np.eye(len(information)))
-    if covariance is None:
+    if (factored := information.factored()) is None:
         raise ConvergenceError(
             "The model did not converge: its likelihood is flat at the estimates. Group thin "
             "levels, or drop a term."
         )
-    return covariance
+    return factored
 
 
 def _estimate(slot: Slot, coefficients: Floats, errors: Floats | None) -> LevelEstimate:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_solve, cholesky
 
 from schemas.errors import DataError
 from schemas.wording import listed
 from tasks.core.arrays import Floats
+from tasks.methods.glm.cross_products import CrossProducts
 from tasks.methods.glm.design import Design, Sums
 from tasks.methods.glm.families import Distribution, PowerVariance
 from tasks.methods.glm.observations import Observations
@@ -21,7 +21,6 @@ _NEAR = 1e-5
 """A step this small changes the loss by less than rounding does, so the loss cannot judge it."""
 _LONGEST = 3.0
 """No step moves a rate by more than e to this power, lest a thin level be thrown far off."""
-_SINGULAR = 1e-13
 
 
 class ConvergenceError(DataError):
@@ -76,7 +75,7 @@ class Iterate:
     coefficients: Floats
     loss: float
     score: Floats
-    information: Floats
+    information: CrossProducts
 
 
 def solve(problem: Problem, family: Distribution, start: Floats | None = None) -> Iterate:
@@ -131,7 +130,7 @@ def evaluate(
             mean = problem.mean_of(batch.times(by_level), cells)
             loss += float(cells.weight @ family.loss(cells, mean))
             if not np.isfinite(loss) or (_needs_positive(family) and mean.min() <= 0):
-                return Iterate(coefficients, np.inf, sums.vector * np.nan, sums.matrix * np.nan)
+                return Iterate(coefficients, np.inf, sums.vector * np.nan, sums.matrix)
             slope, curvature = family.derivatives(cells, mean)
             if expected:
                 curvature = 1 / family.variance(cells, mean)
@@ -143,22 +142,9 @@ def evaluate(
         return Iterate(coefficients, loss, sums.vector, sums.matrix)
 
 
-def solve_positive(matrix: Floats, right: Floats) -> Floats | None:
-    """Solve by Cholesky. None if the matrix is not positive definite, as far as rounding tells."""
-    diagonal = matrix.diagonal()
-    if not (np.isfinite(matrix).all() and np.isfinite(right).all() and (diagonal > 0).all()):
-        return None
-    try:
-        factor = cholesky(matrix, lower=True, check_finite=False)
-    except LinAlgError:
-        return None
-    if (factor.diagonal() ** 2 < _SINGULAR * diagonal).any():
-        return None
-    return np.asarray(cho_solve((factor, True), right, check_finite=False))
-
-
 def _step(point: Iterate) -> Floats | None:
-    return solve_positive(point.information, point.score)
+    factored = point.information.factored() if np.isfinite(point.score).all() else None
+    return factored.solve(point.score) if factored else None
 
 
 def _cautious_step(problem: Problem, family: Distribution, point: Iterate) -> Floats | None:

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import solve_triangular
+import scipy
 
 from tasks.core.arrays import Floats, Mask
-from tasks.methods.glm.design import Design, Sums
+from tasks.methods.glm.cross_products import CrossProducts
+from tasks.methods.glm.design import Design, Sums, selecting
 from tasks.methods.glm.effects import Effect, LevelTotals, base_level
 from tasks.methods.glm.irls import Problem
 from tasks.methods.glm.observations import Observations
 
 _ALIASED = 1e-10
 """A column is aliased if earlier columns explain all but this share of its sum of squares."""
+_NO_SHARE = 1e-6
 
 
 class LevelStatus(StrEnum):
@@ -62,7 +63,7 @@ def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) ->
         for factor in effect.factors
     }
     free = {effect.name: _off_base(effect, bases) for effect in effects}
-    codings = [sparse.eye_array(e.size, format="csr")[:, free[e.name]] for e in effects]
+    codings = [selecting(e.size, free[e.name]) for e in effects]
     owners = [(effect, position) for effect in effects for position in free[effect.name]]
     design = Design.of(cells, effects, codings)
     aliases = find_aliases(design, cells)
@@ -83,29 +84,48 @@ def lay_out(cells: Observations, effects: Sequence[Effect], multiplies: bool) ->
 
 
 def find_aliases(design: Design, cells: Observations) -> dict[int, list[int]]:
-    """Each column that is a combination of earlier ones, with those: Cholesky's method in order."""
+    """Each column that is a combination of earlier ones, with those."""
     sums = Sums(design)
     for rows in cells.batches():
         sums.add_weights(design.batch(rows), np.ones(len(cells.rate[rows])))
     crossed = sums.matrix
-    size = np.sqrt(crossed.diagonal())
-    size[size == 0] = 1
-    products = crossed / np.outer(size, size)
-    factor = np.zeros_like(products)
-    aliases: dict[int, list[int]] = {}
-    for column in range(design.columns):
-        rest = products[column:, column] - factor[column:, :column] @ factor[column, :column]
-        if rest[0] > _ALIASED:
-            factor[column:, column] = rest / np.sqrt(rest[0])
-        else:
-            aliases[column] = _combined_from(factor, column) if products[column, column] else []
+    own = crossed.square.diagonal()
+    empty = [*crossed.narrow[own == 0].tolist(), *crossed.wide[crossed.diagonal == 0].tolist()]
+    aliases: dict[int, list[int]] = {column: [] for column in empty}
+    combinations, lasts = _combinations_to_zero(crossed), []
+    for row in combinations:  # Gauss-Jordan from the right, so each ends in a column of its own
+        lasts.append(last := int(np.flatnonzero(np.abs(row) > _NO_SHARE)[-1]))
+        unit, others = row / row[last], np.flatnonzero(combinations[:, last])
+        combinations[others] -= np.outer(combinations[others, last], unit)
+        row[:] = unit
+    for row, last in zip(combinations, lasts, strict=True):
+        aliases[last] = np.flatnonzero(np.abs(row[:last]) > _NO_SHARE).tolist()
     return aliases
 
 
-def _combined_from(factor: Floats, column: int) -> list[int]:
-    kept = np.flatnonzero(factor.diagonal()[:column])
-    shares = solve_triangular(factor[np.ix_(kept, kept)].T, factor[column, kept])
-    return [int(earlier) for earlier in kept[np.abs(shares) > 1e-6]]
+def _combinations_to_zero(crossed: CrossProducts) -> Floats:
+    """The ways to add up columns of unit length to nothing, but for empty ones.
+
+    They are found by Cholesky's method: first on any wide columns, then on the others in order.
+    """
+    own = crossed.square.diagonal()
+    size, wide_size = (np.sqrt(np.where(x == 0, 1, x)) for x in (own, crossed.diagonal))
+    between = crossed.between / np.outer(wide_size, size)
+    products = crossed.square / np.outer(size, size) - between.T @ between
+    factor, found = np.zeros_like(products), []
+    for column in np.flatnonzero(own):
+        rest = products[column:, column] - factor[column:, :column] @ factor[column, :column]
+        if rest[0] > _ALIASED:
+            factor[column:, column] = rest / np.sqrt(rest[0])
+            continue
+        kept, shares = np.flatnonzero(factor.diagonal()[:column]), np.zeros(len(own))
+        if len(kept):
+            upper = factor[np.ix_(kept, kept)].T
+            shares[kept] = scipy.linalg.solve_triangular(upper, factor[column, kept])
+        shares[column] = -1
+        found.append(np.zeros(crossed.size))
+        found[-1][crossed.narrow], found[-1][crossed.wide] = shares, -between @ shares
+    return np.array(found)
 
 
 def _off_base(effect: Effect, bases: Mapping[str, int]) -> list[int]:

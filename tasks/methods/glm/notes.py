@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from scipy.special import chdtrc
+import scipy
 
 from schemas.wording import listed
 from tasks.methods.glm.effects import INTERCEPT
@@ -103,7 +103,7 @@ def overdispersion_notes(pearson: float, degrees_of_freedom: int) -> Iterator[st
     if degrees_of_freedom < 1:
         return
     ratio = pearson / degrees_of_freedom
-    if ratio > 1.2 and chdtrc(degrees_of_freedom, pearson) < 0.05:
+    if ratio > 1.2 and scipy.special.chdtrc(degrees_of_freedom, pearson) < 0.05:
         yield (
             f"Pearson's statistic is {ratio:,.2f} times its degrees of freedom, so the Poisson's "
             "standard errors and p-values are likely too small. Consider quasi-poisson or a "

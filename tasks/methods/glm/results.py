@@ -7,10 +7,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+import scipy
 
 from schemas.spec.models import Family, Model
 from tasks.core.arrays import Floats
+from tasks.methods.glm.cross_products import Factored
 from tasks.methods.glm.families import Distribution
 from tasks.methods.glm.layout import LevelStatus
 from tasks.methods.glm.observations import Observations, Roles
@@ -38,13 +39,13 @@ class LevelEstimate:
         """The two-sided normal p-value against no difference from the base."""
         if self.coefficient is None or not self.standard_error:
             return None
-        return float(2 * ndtr(-abs(self.coefficient) / self.standard_error))
+        return float(2 * scipy.special.ndtr(-abs(self.coefficient) / self.standard_error))
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float] | None:
         """Wald's interval for the coefficient."""
         if self.coefficient is None or self.standard_error is None:
             return None
-        reach = float(ndtri((1 + confidence) / 2)) * self.standard_error
+        reach = float(scipy.special.ndtri((1 + confidence) / 2)) * self.standard_error
         return self.coefficient - reach, self.coefficient + reach
 
 
@@ -72,8 +73,7 @@ class GlmFit:
     roles: Roles
     tariff: Tariff
     estimates: Sequence[LevelEstimate]
-    covariance: Floats = field(repr=False)
-    """Of the coefficients that have a standard error, in their order."""
+    information: Factored = field(repr=False)
     rows: int
     parameters: int
     deviance: float
@@ -86,6 +86,13 @@ class GlmFit:
     a: float | None
     notes: Sequence[str]
     workings: RefitInputs = field(repr=False)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the coefficients that have a standard error, in their order."""
+        count = sum(estimate.standard_error is not None for estimate in self.estimates)
+        inverse = self.information.solve(np.eye(self.information.matrix.size, count))
+        return inverse[:count] * (self.scale or 0)
 
     @property
     def base(self) -> float:

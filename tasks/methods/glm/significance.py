@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.special import chdtrc, fdtrc
+import scipy
 
 from schemas.errors import UsageError
 from schemas.spec.models import Family
-from tasks.methods.glm.design import Design
+from tasks.methods.glm.design import Coding, Design, selecting
 from tasks.methods.glm.effects import Effect
 from tasks.methods.glm.fit import fit_cells, has_own_likelihood
 from tasks.methods.glm.irls import ConvergenceError, Problem, solve
@@ -122,7 +121,7 @@ def likelihood_ratio(poisson: float, wider: float, family: Family) -> Significan
     """Test two log-likelihoods. A negative binomial's a cannot fall below zero, which halves p."""
     ratio = max(2 * (wider - poisson), 0.0)
     on_the_edge = family.startswith("negative-binomial") and ratio > 0
-    p_value = float(chdtrc(1, ratio)) / (2 if on_the_edge else 1)
+    p_value = float(scipy.special.chdtrc(1, ratio)) / (2 if on_the_edge else 1)
     return Significance(f"Poisson against {family}", 1, ratio, ratio, p_value)
 
 
@@ -156,10 +155,14 @@ def _refit_on_averages(fit: GlmFit, effects: Sequence[Effect]) -> _Refit | None:
     return _solved(fit, problem, parameters)
 
 
-def _summing_to_zero(effect: Effect) -> sparse.csr_array:
-    coding = sparse.csr_array(np.ones((1, 1)))
+def _summing_to_zero(effect: Effect) -> Coding:
+    if len(effect.variables) == len(effect.factors) == 1:  # the intercept makes any coding alike
+        return selecting(effect.size, range(1, effect.size))
+    coding = scipy.sparse.csr_array(np.ones((1, 1)))
     for others in (len(factor.levels) - 1 for factor in effect.factors):
-        coding = sparse.kron(coding, np.vstack([np.eye(others), -np.ones(others)]), format="csr")
+        coding = scipy.sparse.kron(
+            coding, np.vstack([np.eye(others), -np.ones(others)]), format="csr"
+        )
     return coding
 
 
@@ -178,9 +181,11 @@ def _compare(fit: GlmFit, name: str, smaller: _Refit | None, larger: _Refit | No
         return Significance(name, 0, 0.0, None, None, "Other terms already say all that it does")
     change = max(2 * (smaller.loss - larger.loss), 0.0)
     if not fit.scale_is_estimated:
-        return Significance(name, freedom, change, change, float(chdtrc(freedom, change)))
+        return Significance(
+            name, freedom, change, change, float(scipy.special.chdtrc(freedom, change))
+        )
     if not fit.scale:
         return Significance(name, freedom, change, None, None, "The model fits exactly")
     ratio = change / freedom / fit.scale
-    p_value = float(fdtrc(freedom, fit.degrees_of_freedom, ratio))
+    p_value = float(scipy.special.fdtrc(freedom, fit.degrees_of_freedom, ratio))
     return Significance(name, freedom, change, ratio, p_value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, chdtri, fdtrc
+import scipy
 
 from schemas.errors import UsageError
 from schemas.spec.models import Family, Model, SantMethod, Term
@@ -177,14 +177,18 @@ def interaction_test(fit: SantFit, within_variance: float | None = None) -> Inte
     freedom, spare = len(exposure) - fit.parameters, len(rows) - len(exposure)
     if freedom < 1:
         return InteractionTest(fit.method, lack_of_fit, 0, None, None, None, None)
-    break_even = lack_of_fit / float(chdtri(freedom, _LEVEL))
+    break_even = lack_of_fit / float(scipy.special.chdtri(freedom, _LEVEL))
     variance = within_variance
     if variance is None and spare:
         variance = float(rows.exposure @ (rows.rate - means[cell]) ** 2) / spare
     if not variance:
         return InteractionTest(fit.method, lack_of_fit, freedom, break_even, None, None, None)
     ratio = lack_of_fit / freedom / variance
-    p_value = chdtrc(freedom, ratio * freedom) if within_variance else fdtrc(freedom, spare, ratio)
+    p_value = (
+        scipy.special.chdtrc(freedom, ratio * freedom)
+        if within_variance
+        else scipy.special.fdtrc(freedom, spare, ratio)
+    )
     return InteractionTest(
         fit.method, lack_of_fit, freedom, break_even, variance, ratio, float(p_value)
     )

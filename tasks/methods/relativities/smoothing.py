@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import isotonic_regression
+import scipy
 
 from schemas.errors import DataError, UsageError, suggestion
 from schemas.spec.models import Family, Model, Shape, Term
@@ -75,7 +75,9 @@ def smooth_levels(
     if shape in ("rising", "falling"):
         if knots:
             raise UsageError(f"Knots are for a linear or log-linear shape, not a {shape} one.")
-        smoothed = isotonic_regression(values, weights=weight, increasing=shape == "rising").x
+        smoothed = scipy.optimize.isotonic_regression(
+            values, weights=weight, increasing=shape == "rising"
+        ).x
     else:
         smoothed = _line(values, weight, _slopes(levels, knots), shape)
     return dict(zip(levels, map(float, smoothed), strict=True))

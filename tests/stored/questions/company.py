@@ -19,7 +19,7 @@ def cases(folder):
         tables = {name: insurer._as_read(name, rows) for name, rows in frames.items()}
         spec = spec_of("experience.years = 1", text)
         context = new_context(spec, with_tables(insurer.filing_inputs.data, **tables))
-        future, questions = future_dates(context.papers, spec), []
+        future, questions = future_dates(context), []
         for coverage in find_coverages(context):
             questions += questions_on(coverage, choose_years(coverage, future))
         yield case, spec, questions

@@ -13,6 +13,7 @@ from tasks.methods.glm import (
     ConvergenceError,
     LevelStatus,
     cells,
+    design,
     fit_glm,
     levels_of,
 )
@@ -284,8 +285,28 @@ def test_bad_terms_are_refused():
         fit(data, Term(column="a", base="x"))
     with pytest.raises(DataError, match="The base 'w' is not a level of a"):
         fit(data, Term(column="a", base="w"))
-    with pytest.raises(DataError, match="policy has 6,000 levels"):
-        fit({"policy": range(6_000), "claims": 1}, "policy")
+    with pytest.raises(DataError, match="policy has 21,000 levels"):
+        fit({"policy": range(21_000), "claims": 1}, "policy")
+    with pytest.raises(DataError, match="a has 6,000 levels"):
+        fit({"a": range(6_000), "b": range(6_000), "claims": 1}, "a", "b")
+
+
+@pytest.mark.parametrize("terms", [("region", "place", "age"), ("age", "place", "region")])
+def test_a_factor_of_many_levels_is_eliminated_to_the_same_fit(monkeypatch, terms):
+    random = np.random.default_rng(3)
+    place, age = random.integers(40, size=600), random.integers(3, size=600)
+    claims = random.poisson(2 + place % 3 + age) * (place != 7)
+    data = {"place": place, "region": place // 10, "age": age, "claims": claims}
+    whole = fit(data, *terms, family="quasi-poisson")
+    whole_tests = [test.change for test in type_three_tests(whole)]
+    monkeypatch.setattr(design, "_LARGEST_BLOCK", 20)
+    split = fit(data, *terms, family="quasi-poisson")
+    assert len(split.information.matrix.wide) > 30 > len(whole.information.matrix.wide)
+    assert [each.status for each in split.estimates] == [each.status for each in whole.estimates]
+    assert split.notes == whole.notes
+    assert numbers(split) == pytest.approx(numbers(whole))
+    assert split.covariance == pytest.approx(whole.covariance)
+    assert [test.change for test in type_three_tests(split)] == pytest.approx(whole_tests)
 
 
 @pytest.mark.parametrize(
