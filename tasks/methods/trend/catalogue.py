@@ -33,7 +33,8 @@ TAKE_NO_INDEX = (
 )
 
 
-def catalogue(options: ModelOptions) -> dict[ModelName, Model]:
+def catalogue(options: ModelOptions, *, as_rivals: bool = False) -> dict[ModelName, Model]:
+    """The models. As rivals they need give only their forecasts, and some then work faster."""
     regression, state_space = options.regression, options.state_space
     return {
         ModelName.COMBINED: fit_combined,
@@ -46,9 +47,9 @@ def catalogue(options: ModelOptions) -> dict[ModelName, Model]:
         ModelName.AUTOREGRESSIVE: partial(fit_autoregressive, options=regression),
         ModelName.GLEJSER_ONE: partial(fit_glejser_one, options=regression),
         ModelName.GLEJSER_TWO: partial(fit_glejser_two, options=regression),
-        ModelName.LOCAL_LEVEL: partial(fit_local_level, options=state_space),
-        ModelName.LOCAL_LINEAR: partial(fit_local_linear, options=state_space),
-        ModelName.SMOOTH_TREND: partial(fit_smooth_trend, options=state_space),
+        ModelName.LOCAL_LEVEL: partial(fit_local_level, options=state_space, is_rival=as_rivals),
+        ModelName.LOCAL_LINEAR: partial(fit_local_linear, options=state_space, is_rival=as_rivals),
+        ModelName.SMOOTH_TREND: partial(fit_smooth_trend, options=state_space, is_rival=as_rivals),
         ModelName.POLYNOMIAL: partial(fit_polynomial, options=options.polynomial),
         ModelName.GUIDE_LINES: partial(fit_guide_lines, options=options.polynomial),
         ModelName.LAGGED_INDEX: partial(fit_lagged_index, options=options.lagged_index),

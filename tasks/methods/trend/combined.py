@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from schemas.report import Heading, Listing
 from schemas.spec.trend_regression import AutoregressionOptions
@@ -17,8 +16,9 @@ from tasks.methods.trend.adaptive import fit_adaptive_trend
 from tasks.methods.trend.curves import fit_exponential_trend, latest_values
 from tasks.methods.trend.econometric.autoregression import autoregression_on
 from tasks.methods.trend.econometric.index_path import index_path
+from tasks.methods.trend.growth_factor import NORMAL_BOUND
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import COVERAGE, Fit, NotApplicableError, Statistic, TrendHistory
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
 
 _CUSTOMARY_POINTS = {1: 8, 2: 8, 4: 12, 12: 36}
 _NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
@@ -106,7 +106,7 @@ def _margin(weights: Floats, widths: Floats, apart: Floats) -> Floats:
     """Half the interval, in logarithms. The members see the same data, so their errors are not
     taken to offset each other, and their disagreement adds to them."""
     own = np.arcsinh(widths / 2)
-    disagreement = ndtri((1 + COVERAGE) / 2) * apart
+    disagreement = NORMAL_BOUND * apart
     return np.asarray(np.sqrt(np.sum(weights * (own**2 + disagreement**2), axis=0)))
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from scipy.special import stdtrit
 
 from schemas.errors import UsageError
 from tasks.core.arrays import Floats
 from tasks.methods.trend.model import COVERAGE, Fit
+from tasks.methods.trend.student import t_quantile
 
 NORMAL_BOUND = NormalDist().inv_cdf((1 + COVERAGE) / 2)
 
@@ -35,7 +35,7 @@ def growth_factor(fit: Fit, periods: float) -> GrowthFactor:
     if fit.growth_covariance is None:
         return GrowthFactor(math.exp(growth))
     freedom = fit.degrees_of_freedom
-    bound = float(stdtrit(freedom, (1 + COVERAGE) / 2)) if freedom else NORMAL_BOUND
+    bound = t_quantile(freedom, (1 + COVERAGE) / 2) if freedom else NORMAL_BOUND
     margin = bound * math.sqrt(max(weights @ fit.growth_covariance @ weights, 0))
     return GrowthFactor(math.exp(growth), math.exp(growth - margin), math.exp(growth + margin))
 

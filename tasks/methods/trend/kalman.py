@@ -8,50 +8,31 @@ plus any season. Without gaps that is the same model; with one, the growth acros
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.core.arrays import Floats
-from tasks.methods.trend.model import NotApplicableError
+from tasks.core.arrays import Floats, Mask
+from tasks.methods.trend.growth_likelihood import GrowthLikelihood, StatePart
 
-if TYPE_CHECKING:
-    from statsmodels.tsa.statespace.kalman_filter import FilterResults
+__all__ = ["Filtered", "GrowthFilter", "Likelihood", "StatePart", "gain", "steady_state_gain"]
 
 # The states, then any seasons. _TOTAL is of the periods before; _DRIFT is the coefficient's.
 _TOTAL, _NOISE, _DRIFT, _LEVEL, _SLOPE = range(5)
-_DIFFUSE = 1e-10  # statsmodels' own test of whether an observation went to fix a starting state
-_LEAST_VARIANCE = 1e-24  # keeps the likelihood finite for a series that the model fits exactly
+_DIFFUSE = 1e-10  # a forecast with less diffuse variance no longer rests on the unknown start
 _ROUNDING = 1e-20
-_LEAST_INFORMATION = 1e-8  # of a regressor whose values are about 1
-
-
-class StatePart(StrEnum):
-    """A state that may drift. Its Q-ratio is its shocks' variance over that of the noise."""
-
-    LEVEL = "level"
-    SLOPE = "slope"
-    COEFFICIENT = "coefficient"
-
-
 _PLACES = {StatePart.LEVEL: _LEVEL, StatePart.SLOPE: _SLOPE, StatePart.COEFFICIENT: _DRIFT}
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """A likelihood at its peak over the noise's variance, less observations that fix the start.
-
-    The start is plain if those are the first ones, as gaps may prevent, and there is no regressor.
-    """
+    """A likelihood at its peak over the noise's variance, less observations that fix the start."""
 
     log: float
     noise_variance: float
     observations: int
-    plain_start: bool
 
     @property
     def exact(self) -> bool:
@@ -87,21 +68,23 @@ class Filtered:
 
 
 @dataclass(frozen=True)
-class _Errors:
-    """The one-step errors that count, net of the starting coefficient, which has `variance`."""
+class _Pass:
+    """A pass of the filter and back, with a row a period. Variances are in units of the noise's."""
 
-    counted: NDArray[np.bool_]
-    standardized: Floats
-    log_determinant: float
-    coefficient: float = 0.0
-    variance: float = 0.0
+    forecasts: NDArray[np.complex128]
+    forecast_variances: Floats
+    started: Mask
+    predicted_covariances: Floats
+    filtered: NDArray[np.complex128]
+    filtered_variances: Floats
+    smoothed: NDArray[np.complex128]
 
 
 class GrowthFilter:
     """The Kalman filter for one series.
 
-    `totals` are NaN in gaps, and in any periods to forecast. One thread uses one filter. A diffuse
-    start loses all precision on a regressor whose first values are nearly equal, as a wage index's
+    `totals` are NaN in gaps, and in any periods to forecast. A diffuse start
+    loses all precision on a regressor whose first values are nearly equal, as a wage index's
     changes often are. So the coefficient's starting value is found by generalized least squares,
     from the errors of the totals and of the running regressor under one filter (Durbin and
     Koopman's augmented filter). The filter is linear, so one run serves both: the regressor rides
@@ -116,16 +99,14 @@ class GrowthFilter:
         regressor: Floats | None = None,
         seasons: Floats | None = None,
     ) -> None:
-        from statsmodels.tsa.statespace.initialization import Initialization
-        from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, KalmanSmoother
-
         length = len(totals)
-        self._has_regressor = regressor is not None
+        self.has_regressor = regressor is not None
         self._parts = [StatePart.LEVEL, StatePart.SLOPE] if slope else [StatePart.LEVEL]
-        if self._has_regressor:
+        if self.has_regressor:
             self._parts.append(StatePart.COEFFICIENT)
         self._observed = ~np.isnan(totals)
         self._seasons = np.empty((length, 0)) if seasons is None else seasons
+        self._likelihood = GrowthLikelihood(totals, slope, regressor, self._seasons)
         self._first_season = _SLOPE + slope
         size = self._first_season + self._seasons.shape[1]
 
@@ -133,129 +114,143 @@ class GrowthFilter:
         self._growth_loadings[[_NOISE, _LEVEL]] = 1
         self._growth_loadings[_DRIFT] = 0 if regressor is None else regressor
         self._running = self._growth_loadings[_DRIFT].cumsum()
-        self._transition = np.eye(size)
-        self._transition[_TOTAL, [_NOISE, _LEVEL]], self._transition[_NOISE] = 1, 0
+        self.transition = np.eye(size)
+        self.transition[_TOTAL, [_NOISE, _LEVEL]], self.transition[_NOISE] = 1, 0
         if slope:
-            self._transition[_LEVEL, _SLOPE] = 1
-        design = np.ones((size, length))
-        design[_SLOPE:], design[self._first_season :] = 0, self._seasons.T
-        # statsmodels' diffuse smoother is wrong where the transition varies, so the drift's share
-        # of the total is summed by parts: the drift times the running regressor, less each shock
-        # to it times what had run before.
-        selection = np.repeat(np.eye(size)[:, :, None], length, axis=2)
-        design[_DRIFT], selection[_TOTAL, _DRIFT] = self._running, -self._running
+            self.transition[_LEVEL, _SLOPE] = 1
+        # So that the transition is constant, the drift's share of the total is summed by parts: the
+        # drift times the running regressor, less each shock to it times what had run before.
+        self.design = np.ones((length, size))
+        self.design[:, _SLOPE:], self.design[:, self._first_season :] = 0, self._seasons
+        self.design[:, _DRIFT] = self._running
+        self.spread = np.repeat(np.eye(size)[None], length, axis=0)
+        self.spread[:, _TOTAL, _DRIFT] = -self._running
+        self.totals = totals + 1j * self._running
+        self.is_diffuse = np.arange(size) >= _LEVEL
+        self.counted = self._likelihood.counted
+        self.start_length = int(np.flatnonzero(self._observed & ~self.counted)[-1]) + 1
 
-        start = Initialization(size)
-        start.set((0, _LEVEL), "known", constant=np.zeros(3), stationary_cov=np.diag([0, 1.0, 0]))
-        start.set((_LEVEL, size), "diffuse")
-        self._model = KalmanSmoother(1, size, tolerance=0, smoother_output=SMOOTHER_STATE)
-        self._model.bind(totals + 1j * self._running if self._has_regressor else totals.copy())
-        self._model["design"] = design[None]
-        self._model["transition"] = self._transition
-        self._model["selection"] = selection
-        self._model.initialize(start)
+    def variances(self, ratios: Mapping[StatePart, float]) -> Floats:
+        """The variance of each state's shock, in units of the noise's."""
+        variances = np.zeros(len(self.transition))
+        variances[[_NOISE, *(_PLACES[part] for part in ratios)]] = [1, *ratios.values()]
+        return variances
 
     def likelihood(self, ratios: Mapping[StatePart, float]) -> Likelihood:
         """The likelihood of equation 2.2.9, with the noise's variance concentrated out."""
-        self._set(ratios)
-        result = self._model.filter()
-        errors = self._errors(result)
-        count = len(errors.standardized) - self._has_regressor
-        scale = max(float(errors.standardized @ errors.standardized) / count, _LEAST_VARIANCE)
-        log = -(count * (math.log(2 * math.pi * scale) + 1) + errors.log_determinant) / 2
-        plain = not (self._has_regressor or errors.counted[: result.nobs_diffuse].any())
-        return Likelihood(log, scale, count, plain)
+        errors = self._likelihood.errors(list(ratios), np.array([list(ratios.values())]))
+        log, scale = float(errors.log_likelihood[0]), float(errors.noise_variance[0])
+        return Likelihood(log, scale, self._likelihood.observations)
 
-    def quick_log_likelihood(self, ratios: Mapping[StatePart, float]) -> float:
-        """The log likelihood but for a constant, by statsmodels' concentration, with no results.
-
-        It is right only for a plain start.
-        """
-        self._set(ratios)
-        self._model.filter_concentrated = True
-        try:
-            return float(self._model.loglike())
-        finally:
-            self._model.filter_concentrated = False
+    def log_likelihoods(self, parts: Sequence[StatePart], ratios: Floats) -> Floats:
+        """The log likelihood at each row of Q-ratios, which has a column for each of the parts."""
+        return self._likelihood.errors(parts, ratios).log_likelihood
 
     def run(self, ratios: Mapping[StatePart, float], noise_variance: float) -> Filtered:
-        self._set(ratios)
-        result = self._model.smooth()
-        errors, end = self._errors(result), int(np.flatnonzero(self._observed)[-1]) + 1
+        result, end = self._pass(ratios), int(np.flatnonzero(self._observed)[-1]) + 1
+        errors = self._likelihood.errors(list(ratios), np.array([list(ratios.values())]))
+        coefficient, doubt = errors.coefficient[0], errors.variance[0]
 
         def whole(
             filtered: NDArray[np.complex128], direct: Floats | float = 0
         ) -> tuple[Floats, Floats]:
             """An estimate with the starting coefficient's share, and its slope in that."""
             slope = direct - filtered.imag
-            return filtered.real + errors.coefficient * slope, slope
+            return filtered.real + coefficient * slope, slope
 
         states = {}
         for part in self._parts:
             place, direct = _PLACES[part], float(part is StatePart.COEFFICIENT)
-            filtered, slope = whole(result.filtered_state[place], direct)
-            variance = result.filtered_state_cov[place, place].real + errors.variance * slope**2
+            filtered, slope = whole(result.filtered[:, place], direct)
             states[part] = Track(
-                result.predicted_state_cov[place, place, :-1].real * noise_variance,
+                result.predicted_covariances[:, place, place] * noise_variance,
                 filtered,
-                variance * noise_variance,
-                whole(result.smoothed_state[place], direct)[0],
+                (result.filtered_variances[:, place] + doubt * slope**2) * noise_variance,
+                whole(result.smoothed[:, place], direct)[0],
             )
-        started = result.forecasts_error_diffuse_cov[0, 0].real <= _DIFFUSE
-        expected, slope = whole(result.forecasts[0], self._running)
-        variance = result.forecasts_error_cov[0, 0].real + errors.variance * slope**2
+        expected, slope = whole(result.forecasts, self._running)
+        variance = result.forecast_variances + doubt * slope**2
         residuals = np.full(len(expected), np.nan)
-        residuals[errors.counted] = errors.standardized / math.sqrt(noise_variance)
-        growths = (self._growth_loadings * result.smoothed_state).sum(axis=0)
+        residuals[self.counted] = errors.standardized[0] / math.sqrt(noise_variance)
+        growths = (self._growth_loadings * result.smoothed.T).sum(axis=0)
         growth, slope = whole(growths, self._growth_loadings[_DRIFT])
-        covariance = self._growth_covariance(result.predicted_state_cov.real, end)
-        covariance += errors.variance * np.outer(slope[end:], slope[end:])
+        covariance = self._growth_covariance(result.predicted_covariances, end)
+        covariance += doubt * np.outer(slope[end:], slope[end:])
         return Filtered(
             states,
-            expected=np.where(started, expected, np.nan),
-            variance=np.where(started, variance * noise_variance, np.nan),
+            expected=np.where(result.started, expected, np.nan),
+            variance=np.where(result.started, variance * noise_variance, np.nan),
             residuals=residuals,
             growth=growth,
             growth_covariance=covariance * noise_variance,
-            season=self._seasons @ whole(result.filtered_state[self._first_season :, -1])[0],
+            season=self._seasons @ whole(result.filtered[-1, self._first_season :])[0],
         )
 
-    def _set(self, ratios: Mapping[StatePart, float]) -> None:
-        variances = np.zeros(self._model.k_states)
-        variances[_NOISE] = 1
-        for part, ratio in ratios.items():
-            variances[_PLACES[part]] = ratio
-        self._model["state_cov"] = np.diag(variances)
+    def _pass(self, ratios: Mapping[StatePart, float]) -> _Pass:
+        """The exact diffuse filter and smoother. Variance is `finite` plus infinity x `diffuse`."""
+        move, size = self.transition, len(self.transition)
+        shocks = self.spread * self.variances(ratios) @ self.spread.transpose(0, 2, 1)
+        state = np.zeros(size, complex)
+        finite, diffuse = np.diag(self.variances({})), np.diag(self.is_diffuse.astype(float))
+        unknowns, predicted, filtered, updates = size - _LEVEL, [], [], []
+        for total, loading, shock in zip(self.totals.tolist(), self.design, shocks, strict=True):
+            forecast, with_state = loading @ state, finite @ loading
+            variance = loading @ with_state
+            doubt = loading @ diffuse @ loading if unknowns else 0
+            predicted.append((forecast, variance, doubt <= _DIFFUSE, state, finite, diffuse))
+            error, update = total - forecast, None
+            if math.isnan(total.real):
+                pass
+            elif doubt > _DIFFUSE:
+                weights = diffuse @ loading / doubt
+                rest = with_state - weights * variance
+                finite = finite - weights[:, None] * with_state - rest[:, None] * weights
+                unknowns -= 1
+                diffuse = (diffuse - doubt * weights[:, None] * weights) * bool(unknowns)
+                state, update = state + weights * error, (weights, error / doubt, rest / doubt)
+            else:
+                weights = with_state / variance
+                finite = finite - weights[:, None] * with_state
+                state, update = state + weights * error, (weights, error / variance, None)
+            filtered.append((state, finite.diagonal()))
+            updates.append(update)
+            state, finite = move @ state, move @ finite @ move.T + shock
+            diffuse = move @ diffuse @ move.T if unknowns else diffuse
 
-    def _errors(self, result: "FilterResults") -> _Errors:
-        starting = self._observed & (result.forecasts_error_diffuse_cov[0, 0].real > _DIFFUSE)
-        if starting.sum() != self._model.k_states - _LEVEL:
-            raise NotApplicableError("it cannot tell the trend from the season, for the gaps")
-        counted = self._observed & ~starting
-        variances = result.forecasts_error_cov[0, 0, counted].real
-        errors = result.forecasts_error[0, counted] / np.sqrt(variances)
-        log_determinant = float(np.log(variances).sum())
-        if not self._has_regressor:
-            return _Errors(counted, errors, log_determinant)
-        information = float(errors.imag @ errors.imag)
-        if information * variances.max() < _LEAST_INFORMATION:
-            raise NotApplicableError("the index moves too evenly to be told from the trend")
-        coefficient = float(errors.real @ errors.imag) / information
-        left = errors.real - coefficient * errors.imag
-        return _Errors(
-            counted, left, log_determinant + math.log(information), coefficient, 1 / information
+        # What later errors say of each period's state, through its finite and diffuse variance.
+        scores, later = np.zeros((len(updates), 2, size), complex), np.zeros((2, size), complex)
+        for period, update in reversed(list(enumerate(updates))):
+            later = later @ move
+            if update:
+                weights, scaled, correction = update
+                moves = -later @ weights
+                if correction is None:
+                    moves = np.array([moves[0] + scaled, 0])
+                else:
+                    moves[1] += scaled - later[0] @ correction
+                later += moves[:, None] * self.design[period]
+            scores[period] = later
+        forecasts, forecast_variances, started, states, finites, diffuses = map(
+            np.array, zip(*predicted, strict=True)
+        )
+        smoothed = (
+            states + (finites @ scores[:, 0, :, None] + diffuses @ scores[:, 1, :, None])[..., 0]
+        )
+        updated, updated_variances = map(np.array, zip(*filtered, strict=True))
+        return _Pass(
+            forecasts, forecast_variances, started, finites, updated, updated_variances, smoothed
         )
 
     def _growth_covariance(self, state_covariances: Floats, end: int) -> Floats:
         future = range(end, len(self._observed))
         covariance = np.zeros((len(future), len(future)))
         # Column i is the covariance of the current state with the growth of future period i.
-        with_state = np.zeros((self._model.k_states, len(future)))
+        with_state = np.zeros((len(self.transition), len(future)))
         for step, period in enumerate(future):
             loading = self._growth_loadings[:, period]
-            with_state[:, step] = state_covariances[:, :, period] @ loading
+            with_state[:, step] = state_covariances[period] @ loading
             covariance[step] = loading @ with_state
-            with_state = self._transition @ with_state
+            with_state = self.transition @ with_state
         return covariance + np.tril(covariance, -1).T
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import chdtrc, fdtr, stdtr
 
 from schemas.report import Heading, Listing
 from schemas.worksheet import Unit
 from tasks.core.arrays import Floats
 from tasks.core.periods import Period
 from tasks.methods.trend.model import Statistic
+from tasks.methods.trend.student import t_tail
 
 _LAGS = 3
 _LEAST_RESIDUALS = 6
@@ -24,7 +24,7 @@ def t_statistic(value: float, standard_error: float) -> float:
 
 def tested(label: str, value: float, standard_error: float, degrees_of_freedom: int) -> Statistic:
     """An estimate, with the two-sided p-value of its being zero."""
-    p_value = 2 * stdtr(degrees_of_freedom, -abs(t_statistic(value, standard_error)))
+    p_value = 2 * t_tail(degrees_of_freedom, abs(t_statistic(value, standard_error)))
     return Statistic(label, float(value), float(standard_error), float(p_value))
 
 
@@ -34,6 +34,8 @@ def residual_diagnostics(residuals: Floats) -> list[Statistic]:
     count = len(present)
     if count < _LEAST_RESIDUALS or not present.std():
         return []
+    from scipy.special import chdtrc, fdtr  # slow to import
+
     scores = np.nan_to_num((residuals - present.mean()) / present.std())
     lags = np.arange(1, _LAGS + 1)
     correlations = np.array([scores[lag:] @ scores[:-lag] / count for lag in lags])

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
 from tasks.core.arrays import Floats
 from tasks.methods.trend.model import COVERAGE, NotApplicableError, Statistic
+from tasks.methods.trend.student import t_quantile, t_tail
 
 _COLLINEAR = 1e-9
 _ROUNDING = 1e-10
@@ -48,7 +48,7 @@ class LeastSquares:
         if self.exact or not self.degrees_of_freedom:
             return Statistic(label, value)
         error = float(np.sqrt(self.covariance[position, position]))
-        p_value = 2 * float(stdtr(self.degrees_of_freedom, -abs(value) / error))
+        p_value = 2 * t_tail(self.degrees_of_freedom, abs(value) / error)
         return Statistic(label, value, error, p_value)
 
 
@@ -79,5 +79,5 @@ def r_squared(response: Floats, residuals: Floats) -> list[Statistic]:
 
 def margin(variance: Floats, degrees_of_freedom: int) -> Floats:
     """Half the width of Student's interval."""
-    quantile = float(stdtrit(degrees_of_freedom, (1 + COVERAGE) / 2))
+    quantile = t_quantile(degrees_of_freedom, (1 + COVERAGE) / 2)
     return quantile * np.sqrt(np.maximum(variance, 0))

@@ -33,24 +33,38 @@ _NOISELESS = 1e3  # above this the likelihood is flat, and the ratio's size mean
 
 
 def fit_local_level(
-    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+    history: TrendHistory,
+    horizon: int,
+    options: StateSpaceOptions = _DEFAULTS,
+    *,
+    is_rival: bool = False,
 ) -> Fit:
     """Fit growth as a random walk seen through noise, so that its forecast is flat."""
-    return _fit("Local level", [StatePart.LEVEL], history, horizon, options)
+    return _fit("Local level", [StatePart.LEVEL], history, horizon, options, is_rival)
 
 
 def fit_local_linear(
-    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+    history: TrendHistory,
+    horizon: int,
+    options: StateSpaceOptions = _DEFAULTS,
+    *,
+    is_rival: bool = False,
 ) -> Fit:
     """Fit growth as a random walk with a slope, which is a random walk of its own."""
-    return _fit("Local linear", [StatePart.LEVEL, StatePart.SLOPE], history, horizon, options)
+    return _fit(
+        "Local linear", [StatePart.LEVEL, StatePart.SLOPE], history, horizon, options, is_rival
+    )
 
 
 def fit_smooth_trend(
-    history: TrendHistory, horizon: int, options: StateSpaceOptions = _DEFAULTS
+    history: TrendHistory,
+    horizon: int,
+    options: StateSpaceOptions = _DEFAULTS,
+    *,
+    is_rival: bool = False,
 ) -> Fit:
     """The local linear model in which only the slope takes shocks."""
-    return _fit("Smooth trend", [StatePart.SLOPE], history, horizon, options)
+    return _fit("Smooth trend", [StatePart.SLOPE], history, horizon, options, is_rival)
 
 
 @dataclass(frozen=True)
@@ -82,9 +96,11 @@ def _fit(
     history: TrendHistory,
     horizon: int,
     options: StateSpaceOptions,
+    is_rival: bool,
 ) -> Fit:
+    """A rival is only compared. Its backtest is itself a holdout, so it needs no other test."""
     regressor = _regressor(history, horizon, options)
-    solution = _solve(parts, history, horizon, regressor, options)
+    solution = _solve(parts, history, horizon, regressor, options, is_rival=is_rival)
     filtered, known = solution.filtered, len(history.values) - 1
     from_index = np.zeros((horizon, horizon))
     if regressor:
@@ -97,8 +113,7 @@ def _fit(
     covariance = widened(filtered.growth_covariance.cumsum(0).cumsum(1), freedom) + from_index
     season = filtered.season[known - 1] - filtered.season[: history.per_year].mean()
     growth = np.cumsum([-season, *filtered.growth[known:]])
-    holdout, holdout_notes = _holdout(parts, history, regressor, options)
-    return Fit(
+    fit = Fit(
         description=f"{name} model of log growth"
         + (f", with a {options.coefficient} coefficient on {regressor.label}" if regressor else ""),
         fitted=antilogarithms(np.array([np.nan, *expected[:known]])),
@@ -107,6 +122,12 @@ def _fit(
         high=antilogarithms(expected[known:] + width),
         path=antilogarithms(math.log(history.values[-1]) + growth),
         growth_covariance=covariance,
+    )
+    if is_rival:
+        return fit
+    holdout, holdout_notes = _holdout(parts, history, regressor, options)
+    return replace(
+        fit,
         parameters=_parameters(solution, known - 1, regressor),
         diagnostics=_diagnostics(solution, history),
         notes=[
@@ -149,6 +170,8 @@ def _solve(
     horizon: int,
     regressor: _Regressor | None,
     options: StateSpaceOptions,
+    *,
+    is_rival: bool = False,
 ) -> _Solution:
     given = {} if options.q_ratio is None else {parts[0]: options.q_ratio}
     free = [part for part in parts if part not in given]
@@ -163,7 +186,7 @@ def _solve(
         regressor=regressor.values if regressor else None,
         seasons=seasons[1:] - seasons[0],
     )
-    estimate = estimate_ratios(model, free, given, options.max_iterations)
+    estimate = estimate_ratios(model, free, given, options.max_iterations, is_rival=is_rival)
     likelihood = model.likelihood(estimate.ratios)
     return _Solution(estimate, likelihood, model.run(estimate.ratios, likelihood.noise_variance))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from schemas.spec.trend import ModelName, ModelOptions
 from tasks.core.periods import Period
+from tasks.core.reuse import reusable
 from tasks.methods.trend.backtest import Backtest, backtest
 from tasks.methods.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue
 from tasks.methods.trend.growth_factor import GrowthFactor, growth_factor
@@ -60,9 +61,10 @@ class TrendStudy:
     def periods_fitted(self) -> list[Period]:
         return latest_periods(self.values, self.points.get(self.model), self.excluded)
 
+    @reusable
     def fit(self) -> Fit:
         history = self.history()
-        fit = self._models(self.options)[self.model](history, self.horizon)
+        fit = self._models()[self.model](history, self.horizon)
         notes = list(fit.notes)
         if self.index and self.model in TAKE_NO_INDEX:
             notes.append(f"The {self.model} model does not use the index, {self.index.name}.")
@@ -93,6 +95,7 @@ class TrendStudy:
                 refusals[name] = str(error)
         return trends, refusals
 
+    @reusable
     def compare(self) -> ModelComparison:
         """Backtest every model, as far ahead as the study looks or as half its data allows."""
         trends, refusals = self.try_every_model()
@@ -103,16 +106,15 @@ class TrendStudy:
         return ModelComparison(trends, refusals, backtest(history, models, horizon, origins))
 
     def _rivals(self) -> dict[ModelName, Model]:
-        # The backtest is itself a holdout, so the state space models need not run their own.
-        state_space = self.options.state_space.model_copy(update={"holdout_years": 0})
-        models = self._models(self.options.model_copy(update={"state_space": state_space}))
+        models = self._models(as_rivals=True)
         return {n: model for n, model in models.items() if self.index or n not in NEED_AN_INDEX}
 
-    def _models(self, options: ModelOptions) -> dict[ModelName, Model]:
-        models = catalogue(options)
+    def _models(self, *, as_rivals: bool = False) -> dict[ModelName, Model]:
+        models = catalogue(self.options, as_rivals=as_rivals)
         return {name: on_latest(model, self.points.get(name)) for name, model in models.items()}
 
 
+@reusable
 def no_fit_message(study: TrendStudy, error: NotApplicableError) -> str:
     """Why the chosen model gives no trend, and which others do."""
     others = ", ".join(study.try_every_model()[0])

@@ -5,11 +5,10 @@ Ratio Estimate" (2007), with the log-t distribution for the error in its paramet
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
-
-from scipy.special import ndtri, stdtrit
+from statistics import NormalDist, fmean, stdev
 
 from schemas.errors import DataError
+from tasks.methods.trend.student import t_quantile
 
 LEAST_FREEDOM = 3
 """Below this, Student's t has no variance (section 4.1)."""
@@ -25,7 +24,7 @@ class LognormalFactor:
         return math.exp(self.mu + self.sigma**2 / 2)
 
     def quantile(self, probability: float) -> float:
-        return math.exp(self.mu + self.sigma * float(ndtri(probability)))
+        return math.exp(self.mu + self.sigma * NormalDist().inv_cdf(probability))
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class LinkRatio(LognormalFactor):
         return self.sigma * math.sqrt((self.count + 1) / self.count)
 
     def t_quantile(self, probability: float) -> float:
-        return float(stdtrit(self.degrees_of_freedom, probability))
+        return t_quantile(self.degrees_of_freedom, probability)
 
     def log_t_quantile(self, probability: float) -> float:
         """A quantile, with mu and sigma as uncertain as their sample leaves them (section 4.1)."""

@@ -14,7 +14,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from schemas.spec.trend import ModelName
 from schemas.worksheet import Cell
@@ -23,6 +22,7 @@ from tasks.core.periods import Period
 from tasks.methods.trend.growth_factor import NORMAL_BOUND
 from tasks.methods.trend.least_squares import least_squares, straight_line
 from tasks.methods.trend.model import COVERAGE, LEAST_POINTS, NotApplicableError
+from tasks.methods.trend.student import t_quantile
 from tasks.methods.uncertainty.recalculation import Drawn, Recalculation, slope_weights
 from tasks.methods.uncertainty.shocks import correlated_normals, correlations, variance_multiples
 from tasks.methods.uncertainty.sources import NoRangeError, ObservedYears, TrendSource
@@ -145,7 +145,7 @@ def draw_trends(
         explained = float(np.nanquantile(np.abs(chance), COVERAGE))
         reach = error.trended.reach_years
         rest = math.sqrt(max(error.margin**2 - explained**2, 0) * reach / max(length, reach))
-        drawn.append(chance + rest / float(stdtrit(error.freedom, _UPPER)) * shock)
+        drawn.append(chance + rest / t_quantile(error.freedom, _UPPER) * shock)
     return drawn
 
 

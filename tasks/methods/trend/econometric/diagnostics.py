@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import fdtrc
 
 from tasks.methods.trend.least_squares import LeastSquares, least_squares
 from tasks.methods.trend.model import NotApplicableError, Statistic
@@ -59,6 +58,8 @@ def goldfeld_quandt(regression: LeastSquares) -> list[Statistic]:
         return []
     if early.exact:
         return []
+    from scipy.special import fdtrc  # slow to import
+
     ratio = late.squared_error / early.squared_error
     return [
         Statistic("Goldfeld-Quandt", ratio, p_value=float(fdtrc(freedom, freedom, ratio))),

@@ -250,3 +250,15 @@ def test_threads_give_the_same_figures():
 def test_refusals(history, message):
     with pytest.raises(NotApplicableError, match=message):
         fit_local_level(history, 2)
+
+
+@pytest.mark.parametrize("fit", [fit_local_level, fit_local_linear, fit_smooth_trend])
+@pytest.mark.parametrize("per_year", [1, 4])
+def test_a_rival_forecasts_as_the_fit_searched_with_statsmodels_does(fit, per_year):
+    shocks = np.random.default_rng(per_year).normal(0, 0.01, (2, 24))
+    values = np.exp(np.cumsum(0.02 + shocks[0].cumsum() + shocks[1]))
+    values[9] = np.nan
+    series = TrendHistory(Period(2000 * per_year, per_year), values)
+    filed, rival = fit(series, 3), fit(series, 3, is_rival=True)
+    for part in ("path", "low", "high"):
+        assert getattr(rival, part) == pytest.approx(getattr(filed, part), rel=1e-6)
