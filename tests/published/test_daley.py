@@ -15,7 +15,7 @@ from schemas.worksheet import Constant, Input, Precision, Unit, date_serial
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.catastrophe_charges import catastrophe_charge, charge_basis
 from tasks.kinds.workers_comp.large_losses import capped_tail
-from tasks.kinds.workers_comp.large_losses.limit_claims import limit_claims
+from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS, limit_claims
 from tasks.kinds.workers_comp.large_losses.thresholds import (
     de_trend,
     threshold_dates,
@@ -46,7 +46,8 @@ def illustrations():
         claim[f"paid_{row['benefit']}"] = float(row["paid_millions"])
         claim[f"case_{row['benefit']}"] = float(row["case_millions"])
     frame = pd.DataFrame(claims).T
-    for name, limited in limit_claims(frame, frame["threshold"]).iterrows():
+    frame[AMOUNTS] = limit_claims(frame[AMOUNTS].to_numpy().T, frame["threshold"].to_numpy()).T
+    for name, limited in frame.iterrows():
         both = ("indemnity", "medical")
         for case, benefits in {"indemnity": both[:1], "medical": both[1:], "total": both}.items():
             paid, reserve = (sum(limited[f"{k}_{b}"] for b in benefits) for k in ("paid", "case"))

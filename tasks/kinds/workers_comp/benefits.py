@@ -18,6 +18,7 @@ from schemas.spec.levels import (
 )
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.step import CallExperience
@@ -35,7 +36,7 @@ _FUTURE = "Proposed"
 _ALL = "All bands"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BenefitFactors:
     """Benefit factors by component, past and proposed. They are empty where there is no change."""
 
@@ -44,6 +45,7 @@ class BenefitFactors:
     exhibit: Exhibit | None
 
 
+@step
 def on_level_benefits(
     context: LossCostContext, experience: CallExperience, calendar: AverageDates
 ) -> BenefitFactors:

@@ -12,6 +12,7 @@ from schemas.spec.catastrophe import Catastrophe
 from schemas.wording import dollars, listed
 from schemas.worksheet import Cell, Formula
 from tasks.core.contribution import Contribution
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.catastrophe_charges import (
     catastrophe_charge,
     charge_basis,
@@ -28,6 +29,7 @@ from tasks.methods.catastrophe.model_output import (
     disclose_tables,
     model_output,
 )
+from tasks.methods.catastrophe.peril import Peril
 
 DATASETS = tuple(dataset for dataset in catastrophe.DATASETS if dataset is not CATASTROPHE_HISTORY)
 """What the step may read, beside the large loss call."""
@@ -73,7 +75,7 @@ def provide_for_catastrophes(
             papers.offer(f"{name}.charge", None)
     if multiplier:
         charges = {n: multiplied_charge(papers, n, cell, multiplier) for n, cell in charges.items()}
-    _disclose_treatment(context, charges)
+    _disclose_treatment(context, list(charges))
     if not charges:
         return Provision(Contribution(), charges)
     shown = listed(f"${cell.text} for {name}" for name, cell in charges.items())
@@ -93,9 +95,7 @@ def _modelled(
     rate_load: Cell | None,
 ) -> tuple[dict[str, Cell], list[Block]]:
     papers, threshold = context.papers, context.spec.large_losses.catastrophe_threshold
-    loaded = loaded_perils(context.data, scenarios=True)
-    ordinary, terror = _peril_names(settings, loaded, context.spec.state)
-    perils = read_perils(context.data, loaded, [*ordinary, *terror], settings.tables, "catastrophe")
+    loaded, ordinary, terror, perils = _perils(context, settings)
     basis = charge_basis(papers, settings, threshold, expense_load, rate_load)
     parts = {}
     if ordinary:
@@ -104,7 +104,7 @@ def _modelled(
         covered = perils[len(ordinary) :]
         parts["terrorism"] = terrorism_charge(papers, covered, basis, settings.terrorism)
 
-    disclose_tables(papers, perils, list(loaded), threshold)
+    disclose_tables(papers, perils, loaded, threshold)
     if idle := [peril.name for peril in perils if not peril.expected_loss(threshold)]:
         papers.disclose(
             TOPIC,
@@ -120,6 +120,17 @@ def _modelled(
     sheets = [sheet for _, sheets in parts.values() for sheet in sheets]
     charges = {name: charge for name, (charge, _) in parts.items()}
     return charges, [basis.sheet, *sheets, *model_output(perils)]
+
+
+@step
+def _perils(
+    context: LossCostContext, settings: Catastrophe
+) -> tuple[list[str], list[str], list[str], list[Peril]]:
+    """The names of the perils that are loaded, ordinary and terror, and the last two's tables."""
+    loaded = loaded_perils(context.data, scenarios=True)
+    ordinary, terror = _peril_names(settings, loaded, context.spec.state)
+    perils = read_perils(context.data, loaded, [*ordinary, *terror], settings.tables, "catastrophe")
+    return list(loaded), ordinary, terror, perils
 
 
 def _peril_names(
@@ -151,6 +162,7 @@ def _peril_names(
     return ordinary, terror
 
 
+@step
 def _disclose_treatment(context: LossCostContext, charges: Collection[str]) -> None:
     """Disclose whether the events that leave the experience are those that are charged for."""
     settings, data, papers = context.spec.large_losses, context.data, context.papers

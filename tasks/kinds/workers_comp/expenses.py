@@ -8,6 +8,7 @@ from schemas.report import Exhibit
 from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Line, Unit, mean
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 
 _TOPIC = "Expenses"
@@ -28,6 +29,7 @@ class ExpenseChange:
         return 1 + self.lae + self.assessments
 
 
+@step
 def change_expenses(
     context: LossCostContext, current_lae: Cell, current_assessments: Cell
 ) -> ExpenseChange:
@@ -52,6 +54,7 @@ def change_expenses(
     return ExpenseChange(factor, proposed_lae, proposed, exhibit)
 
 
+@step
 def _adjustment_expense_ratios(context: LossCostContext) -> Line | None:
     spec, rows = context.spec, context.data[ADJUSTMENT_EXPENSE]
     rows = rows[rows["year"] <= spec.valuation.year]

@@ -9,6 +9,7 @@ from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.spec.catastrophe import ModelUse
 from schemas.wording import listed
 from schemas.worksheet import Unit
+from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
 from tasks.methods.catastrophe.exceedance import AggregateCurve, OccurrenceCurve
 from tasks.methods.catastrophe.peril import Peril
@@ -25,6 +26,7 @@ _CHART_PERIODS = (2, 3, 7, 15, 30, 40, 70, 150, 200, 350, 700)
 _FEW_POINTS = 20
 
 
+@reusable
 def model_output(perils: Sequence[Peril], years: Sequence[float] = USUAL_PERIODS) -> list[Block]:
     between = [*_CHART_PERIODS, *(n for peril in perils for n in _own_periods(peril))]
     charted = sorted({*years, *(n for n in between if min(years) < n < max(years))})

@@ -38,7 +38,7 @@ class RatingClass:
         return (self.code, *self.predecessors)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClassBook:
     """The classes to be priced, with their experience. `noun` is "loss cost" or "rate".
 

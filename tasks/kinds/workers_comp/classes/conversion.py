@@ -13,7 +13,11 @@ from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, product
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.book import TOPIC, ClassBook, named
-from tasks.kinds.workers_comp.large_losses.interpolation import bracket, interpolator
+from tasks.kinds.workers_comp.large_losses.interpolation import (
+    bracket,
+    by_hazard_group,
+    interpolator,
+)
 
 
 class Adjustment(StrEnum):
@@ -80,7 +84,7 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
             f"for {named(blank)}. Give hazard_group in the class list."
         )
     groups = sorted({entry.hazard_group for entry in book.classes.values()})
-    tables = {str(group): rows for group, rows in ratios.groupby("hazard_group")}
+    tables = by_hazard_group(ratios)
     names = {group: f"classes.excess_ratio.{group}" for group in groups}
     if missing := [g for g in groups if g not in tables and not papers.is_selected(names[g])]:
         raise DataError(
@@ -89,8 +93,8 @@ def excess_factors(papers: Workpapers, book: ClassBook, ratios: pd.DataFrame, li
         )
     brackets = {}
     for group in (group for group in groups if group in tables):
-        limits = tables[group]["threshold"]
-        if limits.min() <= limit.value <= limits.max() or not papers.is_selected(names[group]):
+        least, most = (tables[group][end]["threshold"] for end in (0, -1))
+        if least <= limit.value <= most or not papers.is_selected(names[group]):
             what = f"The excess ratios of hazard group {group}"
             brackets[group] = bracket(EXCESS_RATIOS, tables[group], limit.value, what)
     sheet = papers.sheet(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from schemas.datasets.classes import CLASS_EXPERIENCE
 from schemas.wording import spans
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, mean, total
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.book import TOPIC, ClassBook, RatingClass, named
 from tasks.kinds.workers_comp.classes.conversion import Conversion
@@ -80,6 +81,7 @@ def class_experience(
     return experience
 
 
+@step
 def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
     codes = [code for code, entry in book.listed.items() if code in book.classes or entry.successor]
     sheet = papers.sheet(
@@ -93,25 +95,21 @@ def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
     source = CLASS_EXPERIENCE.title
     nothing = Input.data(0, source)
     columns = {"payroll": "payroll"} | {name: f"{name}_losses" for name in book.components}
-    by_year = dict(iter(book.experience.groupby("policy_year")))
+    rows = book.experience
+    classes, years, ids = (rows[name].tolist() for name in ("class_code", "policy_year", "row_id"))
     for name, column in columns.items():
+        amounts = {year: dict.fromkeys(codes, nothing) for year in book.years}
+        for code, year, amount, row in zip(classes, years, rows[column].tolist(), ids, strict=True):
+            amounts[year][code] = Input.data(amount, source, row_ids(row))
         for year in book.years:
-            rows = by_year[year]
-            amounts = dict.fromkeys(codes, nothing) | {
-                code: Input.data(amount, source, row_ids(row_id))
-                for code, amount, row_id in zip(
-                    rows["class_code"], rows[column], rows["row_id"], strict=True
-                )
-            }
             label = f"{column.replace('_', ' ').capitalize()} of {year}"
-            sheet.line(f"{name}_{year}", label, Unit.DOLLARS, amounts)
+            sheet.line(f"{name}_{year}", label, Unit.DOLLARS, amounts[year])
     if book.has_claims:
-        by_class = book.experience.groupby("class_code")
-        sources = by_class["row_id"].agg(list)
-        counts = dict.fromkeys(codes, nothing) | {
-            str(code): Input.data(count, source, row_ids(*sources[str(code)]))
-            for code, count in by_class["claims"].sum().items()
-        }
+        counts = dict.fromkeys(codes, nothing)
+        for code, count, row in zip(classes, rows["claims"].tolist(), ids, strict=True):
+            earlier = counts.get(code, nothing)
+            behind = row_ids(*earlier.source.rows, row)
+            counts[code] = Input.data(earlier.value + count, source, behind)
         sheet.line("claims", "Lost-time claims", Unit.COUNT, counts)
     if current := {code: entry.current for code, entry in book.listed.items() if entry.current}:
         sheet.line("current", f"Current {book.noun}", Unit.FACTOR, current, decimals=decimals)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from schemas.datasets.classes import NATIONAL_PURE_PREMIUMS
 from schemas.errors import DataError
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.book import SPLIT, TOPIC, ClassBook, named
 from tasks.kinds.workers_comp.classes.experience import PURE_PREMIUM_DECIMALS, losses_label, row_ids
@@ -45,7 +46,9 @@ class National:
         return {cell.key: cell * factor for cell in given}
 
 
-def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
+@step
+def _given(papers: Workpapers, book: ClassBook) -> dict[str, dict[str, Input]]:
+    """The national figures by column and class. The parts are there only if all are split."""
     rows = book.national[book.national["class_code"].isin(book.classes)]
     if rows.empty:
         papers.disclose(
@@ -53,7 +56,7 @@ def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
             "There are no national pure premiums for these classes, so the present pure premium "
             "takes all the weight that state experience leaves.",
         )
-        return None
+        return {}
     covered = set(rows["class_code"])
     if lacking := [code for code in book.classes if code not in covered]:
         papers.disclose(
@@ -63,25 +66,33 @@ def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
         )
     split = rows["indemnity_pure_premium"] + rows["medical_pure_premium"]
     rows = rows.assign(total_pure_premium=split.fillna(rows["total_pure_premium"]))
+    names = ["total", *(SPLIT if split.notna().all() else ())]
+    codes, ids = rows["class_code"].tolist(), rows["row_id"].tolist()
+    return {
+        column: {
+            code: Input.data(value, NATIONAL_PURE_PREMIUMS.title, row_ids(row_id))
+            for code, value, row_id in zip(codes, rows[column].tolist(), ids, strict=True)
+        }
+        for column in ("claims", *(f"{name}_pure_premium" for name in names))
+    }
+
+
+def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
+    if not (columns := _given(papers, book)):
+        return None
     sheet = papers.sheet(
         "classes.national",
         "National experience",
-        [code for code in book.classes if code in covered],
+        [code for code in book.classes if code in columns["claims"]],
         key_label="Class",
         lines_across=True,
         printed=False,
     )
 
     def given(column: str, unit: Unit) -> Line:
-        inputs = {
-            code: Input.data(value, NATIONAL_PURE_PREMIUMS.title, row_ids(row_id))
-            for code, value, row_id in zip(
-                rows["class_code"], rows[column], rows["row_id"], strict=True
-            )
-        }
-        return sheet.line(column, column.replace("_", " ").capitalize(), unit, inputs)
+        return sheet.line(column, column.replace("_", " ").capitalize(), unit, columns[column])
 
-    if book.components == SPLIT and split.notna().all():
+    if book.components == SPLIT and "indemnity_pure_premium" in columns:
         pure_premiums = {name: given(f"{name}_pure_premium", Unit.FACTOR) for name in SPLIT}
     else:
         pure_premiums = dict.fromkeys(book.components, given("total_pure_premium", Unit.FACTOR))

@@ -16,7 +16,14 @@ from schemas.wording import as_name, counted, spans
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution, RateImpact
 from tasks.core.rate_pages import RateRow, RateTable, filing_subtitle, rate_pages
-from tasks.kinds.workers_comp.classes.book import TOPIC, RatingClass, build_book, rating_class
+from tasks.core.steps import step
+from tasks.kinds.workers_comp.classes.book import (
+    TOPIC,
+    ClassBook,
+    RatingClass,
+    build_book,
+    rating_class,
+)
 from tasks.kinds.workers_comp.classes.edition import (
     NotPricedError,
     edition_in_force,
@@ -79,8 +86,7 @@ def class_prices(
     """
     papers, settings, expense_load = context.papers, context.spec.classes, workings.expenses.load
     try:
-        valuation, rows = _experience(context, settings)
-        listing = _listing(context, workings.premium.level, noun)
+        valuation, book = _book(context, workings.premium.level, noun)
     except NotPricedError as reason:
         if papers.selected_under("classes."):
             raise DataError(
@@ -88,7 +94,6 @@ def class_prices(
             ) from None
         papers.disclose(TOPIC, f"There are no class {noun}s or rate pages. {reason}")
         return None
-    book = build_book(papers, noun, listing, rows, context.data[NATIONAL_PURE_PREMIUMS])
     prices = price_book(
         papers,
         book,
@@ -116,6 +121,14 @@ def class_prices(
         summary={"classes": _summary(prices)},
     )
     return contribution, prices.rate_table(settings.decimals)
+
+
+@step
+def _book(context: LossCostContext, level: RateLevel, noun: str) -> tuple[date, ClassBook]:
+    """The classes and their experience, with the date at which that is valued."""
+    valuation, rows = _experience(context, context.spec.classes)
+    listing, national = _listing(context, level, noun), context.data[NATIONAL_PURE_PREMIUMS]
+    return valuation, build_book(context.papers, noun, listing, rows, national)
 
 
 def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.DataFrame]:

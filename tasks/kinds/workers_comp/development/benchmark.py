@@ -4,6 +4,7 @@ from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.experience import Basis
 from schemas.wording import listed
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Measure
 from tasks.kinds.workers_comp.experience.step import CallExperience
@@ -12,6 +13,7 @@ from tasks.methods.development.levels import TOPIC
 from tasks.methods.development.peers import Peers, peers_from
 
 
+@step
 def check_benchmark(context: LossCostContext, experience: CallExperience) -> None:
     """Say what the benchmark covers. One with nothing for the filed call is a slip."""
     if (name := context.spec.development.peers.benchmark) is None:

@@ -8,9 +8,12 @@ from itertools import groupby, pairwise
 from schemas.errors import SpecError, suggestion
 from schemas.spec.development import Averaging, RatioExclusion
 from schemas.spec.experience import Basis
-from schemas.worksheet import Input, Origin, Source, Unit
-from tasks.kinds.workers_comp.development.matched_carriers import MatchedTotals, matched_totals
+from schemas.worksheet import Input, Source, Unit
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.cells import (
+    Match,
+)
 from tasks.methods.development.averages import Link, interval, is_usable
 from tasks.methods.development.chain_ladder import Triangle
 
@@ -31,8 +34,9 @@ class CallTriangles:
         self.call = call
         self.series = series
         self.exclusions = exclusions
-        self.totals = matched_totals(call.rows, series)
-        self._source = f"{source}, carriers present at both valuations"
+        self._matched = call.cells.matched
+        self._text = f"{source}, carriers present at both valuations"
+        self._sources: dict[int, tuple[Source, Source]] = {}
 
     def triangle(
         self,
@@ -47,15 +51,24 @@ class CallTriangles:
         """The latest valuations' links: those the average needs and `spare` more; at least five."""
         ages = [age for age in self.call.ages if last_age is None or age <= last_age]
         ages = ages or [self.call.ages[0]]
-        by_valuation = groupby(reversed(self.totals), key=lambda totals: totals.valuation)
+        matches, (earlier, later) = (
+            self._matched.matches,
+            self._matched.totals(self.call.amounts[series]),
+        )
+        by_valuation = groupby(reversed(range(len(matches))), key=lambda n: matches[n].valuation)
+        intervals = {age: interval(age, next_age) for age, next_age in pairwise(ages)}
         links: list[Link] = []
         used: Counter[str] = Counter()
         wanted = math.inf if averaging.latest == "all" else averaging.latest + spare
         for shown, (_, diagonal) in enumerate(by_valuation):
-            is_full = all(used[interval(*pair)] >= wanted for pair in pairwise(ages))
+            is_full = all(used[key] >= wanted for key in intervals.values())
             if is_full and shown >= _LEAST_VALUATIONS_SHOWN:
                 break
-            newest = [self._link(series, t) for t in diagonal if t.age_months in ages[:-1]]
+            newest = [
+                self._link(series, n, earlier[n], later[n])
+                for n in diagonal
+                if matches[n].age_months in intervals
+            ]
             links[:0] = newest
             used.update(link.interval for link in newest if is_usable(link, averaging))
         years = sorted({link.row for link in links})
@@ -70,21 +83,26 @@ class CallTriangles:
             no_ratio=_NO_RATIO,
         )
 
-    def _link(self, series: str, totals: MatchedTotals) -> Link:
-        basis, text = self.call.basis, self._source
-        reasons = (rule.reason for rule in self.exclusions if _matches(rule, basis, series, totals))
+    def _link(self, series: str, position: int, earlier: float, later: float) -> Link:
+        call, matched, match = self.call, self._matched, self._matched.matches[position]
+        if position not in self._sources:
+            self._sources[position] = (
+                call.source(matched.earlier[match.pairs], self._text),
+                call.source(matched.later[match.pairs], self._text),
+            )
+        start, end = self._sources[position]
+        reasons = [r.reason for r in self.exclusions if _matches(r, call.basis, series, match)]
         return Link(
-            row=str(totals.valuation.year),
-            interval=interval(totals.age_months, totals.age_months + 12),
-            earlier=Input(
-                totals.earlier.amounts[series], Source(Origin.DATA, text, totals.earlier.rows)
-            ),
-            later=Input(totals.later.amounts[series], Source(Origin.DATA, text, totals.later.rows)),
-            excluded=next(reasons, None),
-            origin=str(totals.year),
+            row=str(match.valuation.year),
+            interval=interval(match.age_months, match.age_months + 12),
+            earlier=Input(earlier, start),
+            later=Input(later, end),
+            excluded=reasons[0] if reasons else None,
+            origin=str(match.year),
         )
 
 
+@step
 def check_ratio_exclusions(
     exclusions: Sequence[RatioExclusion], triangles: Sequence[CallTriangles]
 ) -> None:
@@ -97,10 +115,10 @@ def check_ratio_exclusions(
             mend = suggestion(exclusion.series, known)
             raise SpecError(f"{where}: there is no series '{exclusion.series}'. {mend}")
         if exclusion.basis in (None, *bases) and not any(
-            _matches(exclusion, built.call.basis, series, totals)
+            _matches(exclusion, built.call.basis, series, match)
             for built in triangles
             for series in built.series
-            for totals in built.totals
+            for match in built.call.cells.matched.matches
         ):
             raise SpecError(
                 f"{where} matches no link ratio. Check its year, its valuation (the later of the "
@@ -108,11 +126,11 @@ def check_ratio_exclusions(
             )
 
 
-def _matches(exclusion: RatioExclusion, basis: Basis, series: str, totals: MatchedTotals) -> bool:
+def _matches(exclusion: RatioExclusion, basis: Basis, series: str, match: Match) -> bool:
     return (
         exclusion.basis in (None, basis)
         and exclusion.series in (None, series)
-        and exclusion.year in (None, totals.year)
-        and exclusion.valuation in (None, totals.valuation)
-        and exclusion.age_months in (None, totals.age_months)
+        and exclusion.year in (None, match.year)
+        and exclusion.valuation in (None, match.valuation)
+        and exclusion.age_months in (None, match.age_months)
     )

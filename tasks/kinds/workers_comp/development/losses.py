@@ -3,16 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from schemas.spec.development import Averaging
 from schemas.spec.ultimates import UltimateMethod
 from schemas.worksheet import Cell, Line, Unit, Worksheet, mean
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import UnlimitedTail, close_patterns
-from tasks.kinds.workers_comp.experience.call import Measure
+from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
-from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.development.estimates import Estimates, LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import OriginYears
 
@@ -31,6 +33,14 @@ class CallUltimates:
     estimates: dict[str, Estimates] = field(default_factory=dict)
     patterns: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
     sheets: list[Worksheet] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Ultimates:
+    chosen: Line
+    by_measure: dict[Measure, Line]
+    estimates: Estimates
+    sheets: Sequence[Worksheet]
 
 
 @dataclass(frozen=True)
@@ -59,96 +69,127 @@ class CallDevelopment:
         prefix = f"unlimited.{call.basis}" if follows else call.basis
         for component in self.components:
             title = f"{call.basis.label} {word}{component}"
-            patterns = result.patterns[component] = {
-                m: self._pattern(triangles, prefix, title, component, m, follows) for m in Measure
-            }
             tail = self.tails.get(component)
-            tail_sheet = self.context.papers.sheet(
-                f"development.{prefix}.{component}_tail", f"{title}: tails", printed=not follows
+            theirs = follows.patterns[component] if follows else None
+            patterns, tail_sheet = _closed_patterns(
+                self.context, triangles, prefix, title, component, tail, adjustment, theirs
             )
-            close_patterns(self.context, tail_sheet, call, component, patterns, tail, adjustment)
+            result.patterns[component] = patterns
             result.sheets += [sheet for pattern in patterns.values() for sheet in pattern.sheets]
             result.sheets += [*(tail.sheets if tail and not follows else ()), tail_sheet]
-            self._add_ultimates(result, losses, f"{prefix}.{component}", title, component, follows)
+            ultimates = _ultimates(
+                self.context,
+                call,
+                f"{prefix}.{component}",
+                title,
+                {m: (losses.latest[m.of(component)], patterns[m]) for m in Measure},
+                self.premium,
+                self.benefit_factors.get(component),
+                follows.estimates[component] if follows else None,
+            )
+            result.losses[component] = ultimates.chosen
+            result.by_measure[component] = ultimates.by_measure
+            result.estimates[component] = ultimates.estimates
+            result.sheets += ultimates.sheets
         return result
 
-    def _pattern(
-        self,
-        triangles: CallTriangles,
-        prefix: str,
-        title: str,
-        component: str,
-        measure: Measure,
-        follows: CallUltimates | None,
-    ) -> Pattern:
-        settings, series = self.context.spec.development, measure.of(component)
+
+@step
+def _closed_patterns(
+    context: LossCostContext,
+    triangles: CallTriangles,
+    prefix: str,
+    title: str,
+    component: str,
+    tail: UnlimitedTail | None,
+    adjustment: Cell | None,
+    follows: dict[Measure, Pattern] | None,
+) -> tuple[dict[Measure, Pattern], Worksheet]:
+    """A component's patterns, and the sheet of their tails."""
+    settings, call, patterns = context.spec.development, triangles.call, {}
+    for measure in Measure:
+        series = measure.of(component)
         averaging = settings.paid if measure is Measure.PAID else settings.paid_plus_case
-        looks_back = UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.ultimates.methods
-        triangle = triangles.triangle(
-            series, f"{prefix}.{series}", f"{title}, {measure.label}", averaging, spare=looks_back
+        triangle = _triangle(
+            context, triangles, series, prefix, f"{title}, {measure.label}", averaging
         )
-        return Pattern(
-            self.context.papers,
+        patterns[measure] = Pattern(
+            context.papers,
             triangle,
             averaging,
-            follows=follows.patterns[component][measure] if follows else None,
-            peers=benchmark_peers(self.context, triangles.call.basis, series, triangle),
+            follows=follows[measure] if follows else None,
+            peers=benchmark_peers(context, call.basis, series, triangle),
+        )
+    name = f"development.{prefix}.{component}_tail"
+    sheet = context.papers.sheet(name, f"{title}: tails", printed=not follows)
+    close_patterns(context, sheet, call, component, patterns, tail, adjustment)
+    return patterns, sheet
+
+
+@step
+def _triangle(
+    context: LossCostContext,
+    triangles: CallTriangles,
+    series: str,
+    prefix: str,
+    title: str,
+    averaging: Averaging,
+) -> Triangle:
+    methods = context.spec.development.ultimates.methods
+    looks_back = UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods
+    return triangles.triangle(series, f"{prefix}.{series}", title, averaging, spare=looks_back)
+
+
+@step
+def _ultimates(
+    context: LossCostContext,
+    call: Call,
+    name: str,
+    title: str,
+    latest: dict[Measure, tuple[Line, Pattern]],
+    premium: Line,
+    level: Line | None,
+    follows: Estimates | None,
+) -> _Ultimates:
+    papers, settings = context.papers, context.spec.development
+
+    def new_sheet(address: str, subject: str) -> Worksheet:
+        return papers.sheet(
+            address,
+            f"{title}: {subject}",
+            call.years,
+            key_label=call.basis.label,
+            lines_across=True,
+            printed=not follows,
         )
 
-    def _add_ultimates(
-        self,
-        result: CallUltimates,
-        losses: LatestLosses,
-        name: str,
-        title: str,
-        component: str,
-        follows: CallUltimates | None,
-    ) -> None:
-        papers, settings, call = self.context.papers, self.context.spec.development, losses.call
+    sheet = ladder = new_sheet(f"ultimate.{name}", "ultimate losses")
+    measures: dict[str, LossMeasure] = {}
+    sheets = []
+    if not settings.ultimates.is_chain_ladder:
+        ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
+        sheets.append(ladder)
+    for m, (amounts, pattern) in latest.items():
+        developed = project(ladder, m, m.label, Unit.DOLLARS, amounts.cells, call, pattern)
+        lines = ladder.lines[m], ladder.lines[f"{m}_factor"], developed
+        measures[m] = LossMeasure(m.label, *lines, pattern)
 
-        def new_sheet(address: str, subject: str) -> Worksheet:
-            return papers.sheet(
-                address,
-                f"{title}: {subject}",
-                call.years,
-                key_label=call.basis.label,
-                lines_across=True,
-                printed=not follows,
-            )
-
-        sheet = ladder = new_sheet(f"ultimate.{name}", "ultimate losses")
-        measures: dict[str, LossMeasure] = {}
-        if not settings.ultimates.is_chain_ladder:
-            ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
-            result.sheets.append(ladder)
-        for m, pattern in result.patterns[component].items():
-            latest = losses.latest[m.of(component)].cells
-            developed = project(ladder, m, m.label, Unit.DOLLARS, latest, call, pattern)
-            lines = ladder.lines[m], ladder.lines[f"{m}_factor"], developed
-            measures[m] = LossMeasure(m.label, *lines, pattern)
-
-        level = self.benefit_factors.get(component)
-        ages = {str(year): call.age_of(year) for year in call.years}
-        estimates = result.estimates[component] = estimate_ultimates(
-            papers,
-            settings.ultimates,
-            name,
-            title,
-            OriginYears(call.basis.label, ages, self.premium.cells, level.cells if level else None),
-            measures,
-            follows=follows.estimates[component] if follows else None,
-        )
-        by_measure = result.by_measure[component] = {m: estimates.blended[m] for m in Measure}
-        if sheet is not ladder:
-            for m, line in by_measure.items():
-                label = f"From {m.label}"
-                by_measure[m] = sheet.line(f"developed_{m}", label, Unit.DOLLARS, line.cells)
-        used = [line for m, line in by_measure.items() if settings.losses in (m, "mean")]
-        result.losses[component] = sheet.line(
-            "ultimate",
-            f"Ultimate, {_LABELS[settings.losses]}",
-            Unit.DOLLARS,
-            {year: mean(line[year] for line in used) for year in call.years},
-            key_result=True,
-        )
-        result.sheets += [*estimates.sheets, sheet]
+    ages = {str(year): call.age_of(year) for year in call.years}
+    years = OriginYears(call.basis.label, ages, premium.cells, level.cells if level else None)
+    estimates = estimate_ultimates(
+        papers, settings.ultimates, name, title, years, measures, follows=follows
+    )
+    by_measure = {m: estimates.blended[m] for m in Measure}
+    if sheet is not ladder:
+        for m, line in by_measure.items():
+            label = f"From {m.label}"
+            by_measure[m] = sheet.line(f"developed_{m}", label, Unit.DOLLARS, line.cells)
+    used = [line for m, line in by_measure.items() if settings.losses in (m, "mean")]
+    chosen = sheet.line(
+        "ultimate",
+        f"Ultimate, {_LABELS[settings.losses]}",
+        Unit.DOLLARS,
+        {year: mean(line[year] for line in used) for year in call.years},
+        key_result=True,
+    )
+    return _Ultimates(chosen, by_measure, estimates, [*sheets, *estimates.sheets, sheet])

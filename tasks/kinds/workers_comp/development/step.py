@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import check_benchmark
@@ -17,13 +20,12 @@ from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import TOPIC, choose_tail_volume, prior_years_tail
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.experience.step import CallExperience
-from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
 from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
 from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.methods.development.chain_ladder import Pattern
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DevelopedCalls:
     """The calls' ultimates: as `filed`, and `unlimited` for comparison if claims are limited."""
 
@@ -36,6 +38,7 @@ class DevelopedCalls:
     claims_pattern: Pattern | None
 
 
+@step
 def develop_losses(
     context: LossCostContext,
     experience: CallExperience,
@@ -59,8 +62,10 @@ def develop_losses(
             if volume and basis in has_rows
         }
         losses = large.limited.get(basis, unlimited)
-        with_claims = is_first and _has_claims(context, losses.call)
-        triangles = _triangles(context, losses, with_claims=with_claims)
+        with_claims = is_first and _has_claims(context, experience.filed)
+        triangles = _triangles(
+            context, losses.call, [*losses.latest, *(["claims"] if with_claims else [])]
+        )
         all_triangles.append(triangles)
         adjustment = large.limits.tail_adjustment.get(basis) if large.limits else None
         word = "limited " if large.limits else ""
@@ -77,9 +82,10 @@ def develop_losses(
         blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
         blocks += filed[basis].sheets
         if with_claims:
-            claims, claims_pattern = _develop_claims(context, triangles, blocks)
+            claims, claims_pattern = _develop_claims(context, triangles)
+            blocks += [*claims_pattern.sheets, claims.sheet]
         if large.limits:
-            triangles = _triangles(context, unlimited, with_claims=False)
+            triangles = _triangles(context, unlimited.call, list(unlimited.latest))
             compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
@@ -102,29 +108,25 @@ def _uses_prior_row(context: LossCostContext, call: Call) -> bool:
 
 
 def _has_claims(context: LossCostContext, call: Call) -> bool:
-    rows = call.rows[~call.rows["excluded"]]
-    if not (uncounted := rows["claims"].isna()).any():
+    included = ~call.cells.excluded
+    if not (uncounted := included & np.isnan(call.amounts["claims"])).any():
         return True
-    carriers = listed(sorted(set(rows.loc[uncounted, "carrier"])))
-    whose = "the calls have" if uncounted.all() else f"some calls of carrier {carriers} have"
+    some = f"some calls of carrier {listed(call.cells.names(uncounted))} have"
+    whose = "the calls have" if uncounted[included].all() else some
     context.papers.disclose(
         TOPIC, f"Claims, frequency and severity are left out: {whose} no claim counts."
     )
     return False
 
 
-def _triangles(
-    context: LossCostContext, losses: LatestLosses, *, with_claims: bool
-) -> CallTriangles:
-    call = losses.call
-    series = [*losses.latest, *(["claims"] if with_claims else [])]
-    source = call.dataset.title + (" less removals" if any(call.rows["adjusted_by"]) else "")
+@step
+def _triangles(context: LossCostContext, call: Call, series: Sequence[str]) -> CallTriangles:
+    source = call.dataset.title + ("" if call.adjusted_by is None else " less removals")
     return CallTriangles(call, series, context.spec.development.exclusions, source)
 
 
-def _develop_claims(
-    context: LossCostContext, triangles: CallTriangles, blocks: list[Block]
-) -> tuple[Line, Pattern]:
+@step
+def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> tuple[Line, Pattern]:
     call, averaging = triangles.call, context.spec.development.claims
     title = f"{call.basis.label} lost-time claims"
     triangle = triangles.triangle("claims", f"{call.basis}.claims", title, averaging)
@@ -137,7 +139,6 @@ def _develop_claims(
         key_label=call.basis.label,
         lines_across=True,
     )
-    blocks += [*pattern.sheets, sheet]
     latest = call.latest_totals("claims")
     return project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern), pattern
 

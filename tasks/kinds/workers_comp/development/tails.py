@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from schemas.errors import DataError
 from schemas.spec.development import Curve, Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, mean
 from tasks.core.carried_tails import question_moved_tail
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.prior_years import prior_years, tail_observation
-from tasks.kinds.workers_comp.experience.call import Call, Measure, source_rows
+from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.large_losses.capped_tail import paid_tail, state_capped_tail
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.tail_curve import curve_tail
@@ -28,6 +31,7 @@ class UnlimitedTail:
     sheets: Sequence[Worksheet]
 
 
+@step
 def choose_tail_volume(papers: Workpapers) -> Cell:
     sheet = papers.sheet("development.tail_volume", "Size of the prior years")
     same = Input.assumed(1, "No difference in size")
@@ -43,6 +47,7 @@ def choose_tail_volume(papers: Workpapers) -> Cell:
     return volume
 
 
+@step
 def prior_years_tail(
     context: LossCostContext, call: Call, component: str, volume: Cell
 ) -> UnlimitedTail:
@@ -138,13 +143,16 @@ def _ratio_at_last_age(
     sheet: Worksheet, call: Call, settings: Tail, series: str, component: str, measure: str
 ) -> Cell:
     """A series over paid plus case, for the latest years to have reached the last age."""
-    rows, age = call.rows, call.ages[-1]
-    rows = rows[(rows["age_months"] == age) & ~rows["excluded"] & rows[series].notna()]
-    rows = rows[rows["year"] > rows["year"].max() - settings.latest]
+    cells, age = call.cells, call.ages[-1]
+    used = np.flatnonzero(
+        (cells.age_months == age) & ~cells.excluded & ~np.isnan(call.amounts[series])
+    )
+    used = used[cells.year[used] > cells.year[used].max(initial=0) - settings.latest]
+    years, source = spans(cells.year[used].tolist()), call.source(used, call.dataset.title)
 
     def amount(name: str, column: str) -> Cell:
-        label = f"{name.replace('_', ' ').capitalize()} at {age} months, {spans(rows['year'])}"
-        given = Input.data(rows[column].sum(), call.dataset.title, source_rows(rows))
+        label = f"{name.replace('_', ' ').capitalize()} at {age} months, {years}"
+        given = Input(float(np.nansum(call.amounts[column][used])), source)
         return sheet.figure(f"{name}_at_last_age", label, Unit.DOLLARS, given)
 
     ratio = amount(measure, series) / amount("paid_plus_case", Measure.PAID_PLUS_CASE.of(component))

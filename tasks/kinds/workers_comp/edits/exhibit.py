@@ -17,7 +17,7 @@ from schemas.datasets import (
 from schemas.findings import Dimension, Finding, Status
 from schemas.report import Block, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Edit, Edits
-from schemas.spec.loss_cost import LossCostSpec
+from schemas.spec.experience import Experience
 from schemas.state_data import StateData
 from schemas.wording import counted, dollars
 from schemas.worksheet import Unit
@@ -31,15 +31,17 @@ _MOST_PRINTED = 15
 _PROFILED = (POLICY_YEAR_CALL, ACCIDENT_YEAR_CALL, LARGE_LOSS_CALL, ANNUAL_STATEMENT)
 
 
-def data_quality_exhibit(data: StateData, spec: LossCostSpec, review: Review) -> Exhibit:
+def data_quality_exhibit(
+    data: StateData, edits: Edits, experience: Experience, review: Review
+) -> Exhibit:
     questions = [finding for finding in review.findings if finding.id]
     blocks: list[Block] = [
         _summary(data, questions),
         _by_dimension(data, review, questions),
-        _by_edit(review, questions, spec.edits),
+        _by_edit(review, questions, edits),
         *_questions("Open questions", [q for q in questions if not q.is_resolved]),
         *_questions("Resolved questions", [q for q in questions if q.is_resolved]),
-        *_exclusions(spec),
+        *_exclusions(experience),
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
         *source_listings(data),
     ]
@@ -150,7 +152,7 @@ def _questions(title: str, questions: Sequence[Finding]) -> Iterator[Listing]:
     )
 
 
-def _exclusions(spec: LossCostSpec) -> Iterator[Listing]:
+def _exclusions(experience: Experience) -> Iterator[Listing]:
     """Every exclusion, whether or not a question led to it."""
     rows = [
         [
@@ -160,7 +162,7 @@ def _exclusions(spec: LossCostSpec) -> Iterator[Listing]:
             str(exclusion.valuation or "All"),
             exclusion.reason,
         ]
-        for exclusion in spec.experience.exclusions
+        for exclusion in experience.exclusions
     ]
     if rows:
         headings = [*map(Heading, ("Carrier", "Call", "Year", "Valuation", "Reason"))]

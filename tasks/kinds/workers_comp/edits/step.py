@@ -9,6 +9,7 @@ from schemas.spec.edits import Edits
 from schemas.spec.experience import Experience
 from schemas.state_data import StateData
 from schemas.wording import counted, dollars
+from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.edits.exhibit import data_quality_exhibit
@@ -35,16 +36,20 @@ def find(data: StateData, edits: Edits) -> list[Finding]:
 @step
 def audit(context: LossCostContext) -> Audit:
     """Run the edits and disclose what is left open. An open question of a blocking edit raises."""
-    data, spec, papers = context.data, context.spec, context.papers
-    reviewed = review(data, spec.edits, spec.experience)
-    if errors := [finding for finding in reviewed.findings if finding.severity is Severity.ERROR]:
-        raise FindingsError(errors)
-    result = Audit(reviewed.findings, data_quality_exhibit(data, spec, reviewed))
+    result = _audit(context.data, context.spec.edits, context.spec.experience)
     if still_open := result.open_questions:
-        papers.disclose(
+        context.papers.disclose(
             "Data quality",
             f"The data is used as reported, with {counted(len(still_open), 'question')} on it "
             f"unanswered. The most at stake in any one is {dollars(still_open[0].dollars or 0)}. "
             "The data quality exhibit lists them.",
         )
     return result
+
+
+@reusable
+def _audit(data: StateData, edits: Edits, experience: Experience) -> Audit:
+    reviewed = review(data, edits, experience)
+    if errors := [finding for finding in reviewed.findings if finding.severity is Severity.ERROR]:
+        raise FindingsError(errors)
+    return Audit(reviewed.findings, data_quality_exhibit(data, edits, experience, reviewed))

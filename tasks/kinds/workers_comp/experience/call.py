@@ -1,21 +1,25 @@
 """An aggregate call in the form that the steps use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
 from itertools import chain
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
 
 from schemas.datasets import Dataset
 from schemas.spec.experience import Basis
 from schemas.spec.loss_cost import CALLS
-from schemas.worksheet import Input, RowId
-
-PRIOR = 0
-"""The year given to a prior-years row, which so sorts before every listed year."""
+from schemas.worksheet import Input, Origin, Source
+from tasks.core.arrays import Floats, Mask
+from tasks.kinds.workers_comp.experience.cells import (
+    PRIOR,
+    CallCells,
+    Ints,
+)
 
 
 class Measure(StrEnum):
@@ -31,16 +35,20 @@ class Measure(StrEnum):
         return f"{self}_{component}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Call:
-    """A call's rows, with the complete `years` to develop and the `ages` of its triangles.
+    """A call's cells, with the complete `years` to develop and the `ages` of its triangles.
 
-    `rows` has carrier, valuation, year, age_months, row_id, excluded and a column a series. Its
+    Each array has an entry for each cell. `amounts` are by series, and NaN where not reported.
     `adjusted_by` holds the rows of any claims taken out of a cell.
     """
 
     basis: Basis
-    rows: pd.DataFrame
+    cells: CallCells
+    amounts: Mapping[str, Floats]
+    row_id: Ints
+    premium_row_id: Ints
+    adjusted_by: NDArray[np.object_] | None
     valuation: date
     years: Sequence[int]
     experience_years: Sequence[int]
@@ -52,34 +60,40 @@ class Call:
 
     @property
     def has_prior_row(self) -> bool:
-        return bool((self.rows["year"] == PRIOR).any())
+        return bool((self.cells.year == PRIOR).any())
 
     def age_of(self, year: int | str) -> int:
         return age_months(int(year), self.valuation)
 
-    def latest(self) -> pd.DataFrame:
-        """The rows of `years` at the filing's valuation that are not excluded."""
-        rows = self.rows
-        is_latest = rows["valuation"] == pd.Timestamp(self.valuation)
-        return rows[is_latest & ~rows["excluded"] & rows["year"].isin(self.years)]
+    @cached_property
+    def latest(self) -> Mask:
+        """The cells of `years` at the filing's valuation that are not excluded."""
+        cells = self.cells
+        of_years = (cells.year >= self.years[0]) & (cells.year <= self.years[-1])
+        return cells.at(self.valuation) & cells.listed & of_years
 
     def latest_totals(self, series: str) -> dict[str, Input]:
         """A series at the filing's valuation, by year, added up over carriers."""
+        amounts = np.nan_to_num(self.amounts[series][self.latest])
         return {
-            year: Input.data(rows[series].sum(), self.dataset.title, sources)
-            for year, (rows, sources) in self._latest_by_year.items()
+            year: Input(float(amounts[among].sum()), source)
+            for year, (among, source) in self._latest_by_year.items()
         }
 
     @cached_property
-    def _latest_by_year(self) -> dict[str, tuple[pd.DataFrame, list[RowId]]]:
+    def _latest_by_year(self) -> dict[str, tuple[Mask, Source]]:
+        latest = np.flatnonzero(self.latest)
+        years = self.cells.year[latest]
         return {
-            str(year): (rows, source_rows(rows)) for year, rows in self.latest().groupby("year")
+            str(year): (among, self.source(latest[among], self.dataset.title))
+            for year in self.years
+            if (among := years == year).any()
         }
 
-
-def source_rows(rows: pd.DataFrame) -> list[RowId]:
-    """The file rows behind some of a call's cells, with any claims taken out of them."""
-    return [*rows["row_id"].tolist(), *chain.from_iterable(rows["adjusted_by"])]
+    def source(self, cells: Ints, text: str) -> Source:
+        """The file rows behind some cells, with any claims taken out of them."""
+        claims = () if self.adjusted_by is None else filter(None, self.adjusted_by[cells].tolist())
+        return Source(Origin.DATA, text, (*self.row_id[cells].tolist(), *chain(*claims)))
 
 
 def age_months(year: int, valuation: date) -> int:

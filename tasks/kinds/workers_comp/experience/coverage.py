@@ -3,24 +3,30 @@
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError, SpecError
 from schemas.spec.experience import Basis
 from schemas.spec.loss_cost import CALLS, LossCostSpec
 from schemas.wording import listed, spans
-from tasks.kinds.workers_comp.experience.call import PRIOR, Call, age_months
+from tasks.core.arrays import Floats
+from tasks.kinds.workers_comp.experience.call import Call, age_months
+from tasks.kinds.workers_comp.experience.cells import (
+    PRIOR,
+    CallCells,
+    years_by,
+)
 
 USUAL_TREND_POINTS = 8
 _LEAST_YEARS_DEVELOPED = 5
 _MOST_SHARE_UNLISTED = 0.05
 
 
-def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> None:
+def check_no_holes(cells: CallCells, basis: Basis, spec: LossCostSpec) -> None:
     """Refuse a call that lacks a valuation since its first, or a year since one's oldest."""
     call = f"The {CALLS[basis].title.lower()} for {spec.state}"
-    years_by_valuation = rows[rows["year"] != PRIOR].groupby("valuation")["year"].unique()
-    present = {pd.Timestamp(str(day)).year: years for day, years in years_by_valuation.items()}
+    present = years_by(cells.valuation_year[cells.listed], cells.year[cells.listed])
     if spec.valuation.year not in present:
         raise DataError(f"{call} has no rows left at {spec.valuation}. Check the exclusions.")
     if len(present) < 2:
@@ -38,7 +44,7 @@ def check_no_holes(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> None
         )
     for valuation_year, years in present.items():
         newest = latest_complete_year(basis, spec) - (spec.valuation.year - valuation_year)
-        if missing := set(range(min(min(years), newest + 1), newest + 1)) - set(years):
+        if missing := set(range(min(min(years), newest + 1), newest + 1)) - years:
             raise DataError(
                 f"{call} valued in {valuation_year} has no rows for {basis.label.lower()} "
                 f"{spans(missing)}, or all of them are excluded. Resubmit the calls with "
@@ -52,12 +58,12 @@ def latest_complete_year(basis: Basis, spec: LossCostSpec) -> int:
     return spec.valuation.year - -(-(needed - spec.valuation.month) // 12)
 
 
-def triangle_ages(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> list[int]:
+def triangle_ages(cells: CallCells, basis: Basis, spec: LossCostSpec) -> list[int]:
     """The ages from a year's first complete one to where the tail begins."""
     first = age_months(latest_complete_year(basis, spec), spec.valuation)
-    years = rows[rows["year"] != PRIOR]
-    oldest = int(years.loc[years["valuation"] > years["valuation"].min(), "age_months"].max())
-    if spec.development.tail.method == "prior_years" and len(years) < len(rows):
+    valued, ages_listed = cells.valuation[cells.listed], cells.age_months[cells.listed]
+    oldest = int(ages_listed[valued > valued.min()].max())
+    if spec.development.tail.method == "prior_years" and (~cells.excluded & ~cells.listed).any():
         oldest -= 12  # the tail's own first step is taken from the last year listed
     if oldest < first:
         raise DataError(
@@ -74,30 +80,29 @@ def triangle_ages(rows: pd.DataFrame, basis: Basis, spec: LossCostSpec) -> list[
     return [age for age in ages if last is None or age <= last]
 
 
-def first_common_year(rows: pd.DataFrame, valuation: date) -> int:
+def first_common_year(cells: CallCells, premium: Floats, valuation: date) -> int:
     """The oldest year that nearly the whole market still lists at the valuation.
 
     A carrier has stopped listing its older years if it has a prior-years row, or listed them once.
     One that has neither simply began later.
     """
-    latest = rows[rows["valuation"] == pd.Timestamp(valuation)]
-    listed_years = latest[latest["year"] != PRIOR].groupby("carrier")
-    first, size = listed_years["year"].min(), listed_years["premium"].max().clip(lower=0)
-    cut_short = first[rows.groupby("carrier")["year"].min()[first.index] < first].sort_values()
-    share_missing = size[cut_short.index][::-1].cumsum() / size.sum()
-    return int(
-        max(cut_short[share_missing.index[share_missing > _MOST_SHARE_UNLISTED]], default=PRIOR)
-    )
+    latest = cells.at(valuation) & cells.listed
+    first, size = cells.first_years(latest), np.zeros(len(cells.carriers))
+    np.fmax.at(size, cells.carrier[latest], premium[latest])
+    cut_short = np.flatnonzero((cells.first_years(~cells.excluded) < first) & (size > 0))
+    newest_first = cut_short[np.argsort(-first[cut_short])]
+    too_many = np.cumsum(size[newest_first]) / size.sum() > _MOST_SHARE_UNLISTED
+    return int(first[newest_first[too_many]].max(initial=PRIOR))
 
 
 def choose_years(
-    rows: pd.DataFrame, ages: Sequence[int], basis: Basis, spec: LossCostSpec
+    cells: CallCells, premium: Floats, ages: Sequence[int], basis: Basis, spec: LossCostSpec
 ) -> tuple[list[int], list[int]]:
     """The years to bring to ultimate, and among them the experience years."""
     newest = latest_complete_year(basis, spec)
-    priced = rows[(rows["valuation"] == pd.Timestamp(spec.valuation)) & rows["premium"].notna()]
-    oldest = min(set(priced["year"]) - {PRIOR}, default=newest + 1)
-    oldest = max(oldest, first_common_year(rows, spec.valuation))
+    priced = cells.at(spec.valuation) & cells.listed & ~np.isnan(premium)
+    oldest = min(cells.year[priced].tolist(), default=newest + 1)
+    oldest = max(oldest, first_common_year(cells, premium, spec.valuation))
     usable = list(range(max(oldest, newest - len(ages) + 1), newest + 1))
     settings = spec.experience
     named = settings.policy_years if basis is Basis.POLICY_YEAR else settings.accident_years
@@ -117,15 +122,14 @@ def choose_years(
 
 def check_premium(call: Call, spec: LossCostSpec) -> None:
     """Refuse missing premium, as in a call from loss runs, which in a sum would pass for zero."""
-    rows = call.rows[~call.rows["excluded"]]
-    is_needed = rows.index.isin(call.latest().index)
+    cells, is_needed = call.cells, call.latest
     if call.basis is Basis.POLICY_YEAR:
-        is_needed |= rows["age_months"].between(
-            call.ages[0], spec.development.premium.last_age_months
-        )
-    if not (lacking := rows[is_needed & rows["premium"].isna()]).empty:
+        last_age = spec.development.premium.last_age_months
+        is_needed = is_needed | (cells.age_months >= call.ages[0]) & (cells.age_months <= last_age)
+    if (lacking := is_needed & ~cells.excluded & np.isnan(call.amounts["premium"])).any():
         raise DataError(
-            f"The loss runs of carrier {listed(lacking['carrier'].unique())} have no premium for "
-            f"{call.basis.label.lower()} {spans(lacking['year'])}, at one valuation or more. "
-            f"Ingest it as earned_premium with basis {call.basis}; write 0 for a year with none."
+            f"The loss runs of carrier {listed(cells.names(lacking))} have no premium for "
+            f"{call.basis.label.lower()} {spans(cells.year[lacking].tolist())}, at one valuation "
+            f"or more. Ingest it as earned_premium with basis {call.basis}; write 0 for a year "
+            "with none."
         )

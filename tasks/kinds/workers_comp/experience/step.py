@@ -1,8 +1,9 @@
 """The experience step: the calls, years, carriers and loss components of a filing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError, SpecError, suggestion
@@ -11,8 +12,15 @@ from schemas.spec.experience import Basis
 from schemas.spec.loss_cost import CALLS
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Unit
+from tasks.core.arrays import Floats, Mask
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.experience.call import PRIOR, Call, Measure
+from tasks.kinds.workers_comp.experience.call import Call, Measure
+from tasks.kinds.workers_comp.experience.cells import (
+    ABSENT,
+    CallCells,
+    calendar_years,
+)
 from tasks.kinds.workers_comp.experience.coverage import (
     check_no_holes,
     check_premium,
@@ -20,14 +28,14 @@ from tasks.kinds.workers_comp.experience.coverage import (
     first_common_year,
     triangle_ages,
 )
-from tasks.kinds.workers_comp.experience.left_out import LeftOut, carriers_left_out, is_excluded
+from tasks.kinds.workers_comp.experience.left_out import LeftOut, carriers_left_out
 
 SPLIT = ("indemnity", "medical")
 UNSPLIT = ("total",)
 _TOPIC = "Data"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CallExperience:
     """The calls and loss components that a filing uses. The filed basis comes first."""
 
@@ -40,6 +48,17 @@ class CallExperience:
         return next(iter(self.calls.values()))
 
 
+@dataclass(frozen=True)
+class _RowsInUse:
+    cells: CallCells
+    rows: pd.DataFrame
+    is_used: Mask
+
+    def column(self, name: str) -> Floats:
+        return self.rows[name].to_numpy(np.float64, na_value=np.nan)[self.is_used]
+
+
+@step
 def choose_experience(context: LossCostContext) -> CallExperience:
     loaded = {basis: _rows_in_use(context, basis) for basis in _bases(context)}
     components = _components(context, list(loaded.values()))
@@ -91,38 +110,33 @@ def _bases(context: LossCostContext) -> list[Basis]:
     return [filed]
 
 
-def _rows_in_use(context: LossCostContext, basis: Basis) -> pd.DataFrame:
-    spec = context.spec
-    rows = context.data[CALLS[basis]]
-    if spec.experience.first_valuation:
-        rows = rows[rows["valuation"] >= pd.Timestamp(spec.experience.first_valuation)]
-    valued = rows["valuation"].dt
-    on_anniversary = (valued.month == spec.valuation.month) & (valued.day >= 28)
-    if not on_anniversary.all():
-        others = listed(sorted(set(valued.date[~on_anniversary])))
+def _rows_in_use(context: LossCostContext, basis: Basis) -> _RowsInUse:
+    spec, rows = context.spec, context.data[CALLS[basis]]
+    cells, first = CallCells.of(rows, basis), spec.experience.first_valuation
+    days = [day for day in cells.valuations.tolist() if not first or day >= first]
+    if others := [day for day in days if day.month != spec.valuation.month or day.day < 28]:
         context.papers.disclose(
             _TOPIC,
-            f"Calls valued at {others} are not used: they fall between year-apart valuations.",
+            f"Calls valued at {listed(others)} are not used: they fall between year-apart "
+            "valuations.",
         )
-    rows = rows[on_anniversary]
-    year = rows[basis].fillna(PRIOR).astype("int64")
-    age = (rows["valuation"].dt.year - year) * 12 + spec.valuation.month
-    dated: pd.DataFrame = rows.assign(year=year, age_months=age, excluded=False)
-    for exclusion in spec.experience.exclusions:
-        dated["excluded"] |= is_excluded(dated, basis, exclusion)
-    return dated
+    used = np.array([day for day in days if day not in others], "datetime64[D]")
+    is_used = np.isin(cells.valuation.astype(np.int64), used.astype(np.int64))
+    named = [cells.named_by(exclusion, basis) for exclusion in spec.experience.exclusions]
+    cells = replace(cells, excluded=np.logical_or.reduce([cells.excluded, *named]))
+    return _RowsInUse(cells.where(is_used), rows, is_used)
 
 
+@step
 def check_carrier_exclusions(context: LossCostContext) -> None:
     """Refuse an exclusion that matches nothing, since such a slip would leave the data in."""
-    for exclusion in context.spec.experience.exclusions:
-        calls = {basis: context.data[CALLS[basis]] for basis in Basis}
-        if any(
-            is_excluded(rows.assign(year=rows[basis].fillna(PRIOR)), basis, exclusion).any()
-            for basis, rows in calls.items()
-        ):
+    if not (exclusions := context.spec.experience.exclusions):
+        return
+    calls = {basis: CallCells.of(context.data[CALLS[basis]], basis) for basis in Basis}
+    for exclusion in exclusions:
+        if any(cells.named_by(exclusion, basis).any() for basis, cells in calls.items()):
             continue
-        carriers = {carrier for rows in calls.values() for carrier in rows["carrier"].unique()}
+        carriers = {carrier for cells in calls.values() for carrier in cells.carriers}
         mend = (
             "Check its basis, year and valuation."
             if exclusion.carrier in carriers
@@ -134,18 +148,22 @@ def check_carrier_exclusions(context: LossCostContext) -> None:
         )
 
 
-def _components(context: LossCostContext, calls: Sequence[pd.DataFrame]) -> Sequence[str]:
+def _components(context: LossCostContext, calls: Sequence[_RowsInUse]) -> Sequence[str]:
     columns = [f"{kind}_{component}" for kind in ("paid", "case") for component in SPLIT]
-    rows = pd.concat([call.loc[~call["excluded"], ["carrier", *columns]] for call in calls])
-    is_split = rows[columns].notna().all(axis="columns")
+    unsplit: set[str] = set()
+    is_any_split = False
+    for call in calls:
+        is_blank = np.isnan([call.column(name) for name in columns]).any(axis=0)
+        unsplit.update(call.cells.names(is_blank & ~call.cells.excluded))
+        is_any_split |= bool((~is_blank & ~call.cells.excluded).any())
     if context.spec.experience.combine_components:
         why = "experience.combine_components is on"
-    elif is_split.all():
+    elif not unsplit:
         return SPLIT
-    elif is_split.any():
+    elif is_any_split:
         raise DataError(
             f"Some calls split indemnity from medical, and those of carrier "
-            f"{listed(sorted(set(rows.loc[~is_split, 'carrier'])))} do not. Resubmit or exclude "
+            f"{listed(sorted(unsplit))} do not. Resubmit or exclude "
             "them, or set experience.combine_components = true."
         )
     else:
@@ -155,39 +173,34 @@ def _components(context: LossCostContext, calls: Sequence[pd.DataFrame]) -> Sequ
 
 
 def _call(
-    context: LossCostContext, basis: Basis, rows: pd.DataFrame, components: Sequence[str]
+    context: LossCostContext, basis: Basis, used: _RowsInUse, components: Sequence[str]
 ) -> Call:
-    def amount(kind: str, component: str) -> "pd.Series[float]":
-        given = rows[f"{kind}_{component}"]
+    def amount(kind: str, component: str) -> Floats:
+        given = used.column(f"{kind}_{component}")
         if component in SPLIT:
             return given
-        return given.fillna(rows[f"{kind}_indemnity"] + rows[f"{kind}_medical"])
+        parts = used.column(f"{kind}_indemnity") + used.column(f"{kind}_medical")
+        return np.where(np.isnan(given), parts, given)
 
-    series = {"claims": rows["claims"].astype("float64")}
+    series = {name: used.column(name) for name in ("premium", "claims")}
     for component in components:
         paid = series[Measure.PAID.of(component)] = amount("paid", component)
         reported = series[Measure.PAID_PLUS_CASE.of(component)] = paid + amount("case", component)
         series[f"incurred_{component}"] = reported + amount("ibnr", component)
-    kept = [
-        "carrier",
-        "valuation",
-        "year",
-        "age_months",
-        "row_id",
-        "premium_row_id",
-        "excluded",
-        "premium",
-    ]
-    no_claims = pd.Series([()] * len(rows), rows.index, dtype=object)
-    rows = rows[kept].assign(**series, adjusted_by=no_claims).reset_index(drop=True)
+    row_id, premium_row_id = (
+        used.rows[name].to_numpy(np.int64, na_value=ABSENT)[used.is_used]
+        for name in ("row_id", "premium_row_id")
+    )
 
-    spec, included = context.spec, rows[~rows["excluded"]]
-    check_no_holes(included, basis, spec)
-    ages = triangle_ages(included, basis, spec)
-    years, experience_years = choose_years(included, ages, basis, spec)
-    call = Call(basis, rows, spec.valuation, years, experience_years, ages)
+    spec, cells = context.spec, used.cells
+    check_no_holes(cells, basis, spec)
+    ages = triangle_ages(cells, basis, spec)
+    years, experience = choose_years(cells, series["premium"], ages, basis, spec)
+    call = Call(
+        basis, cells, series, row_id, premium_row_id, None, spec.valuation, years, experience, ages
+    )
     check_premium(call, spec)
-    common = first_common_year(included, spec.valuation)
+    common = first_common_year(cells, series["premium"], spec.valuation)
     if common and (age := call.age_of(common)) < ages[-1]:
         context.papers.disclose(
             _TOPIC,
@@ -203,11 +216,11 @@ def _calls_listing(calls: Sequence[Call]) -> Listing:
     rows: list[list[str | float]] = [
         [
             call.dataset.title,
-            spans(call.rows["valuation"].dt.year.unique()),
+            spans(calendar_years(call.cells.valuations).tolist()),
             spans(call.experience_years),
             spans(call.years),
             f"{call.ages[0]} to {call.ages[-1]}",
-            call.latest()["carrier"].nunique(),
+            len(call.cells.names(call.latest)),
         ]
         for call in calls
     ]

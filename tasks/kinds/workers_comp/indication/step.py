@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
 from tasks.kinds.workers_comp.expenses import ExpenseChange
-from tasks.kinds.workers_comp.experience.call import Measure
+from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.indication.cost_ratio import LossComponent, indicated_factors
 from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
-from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
+from tasks.kinds.workers_comp.onlevel.step import OnLevelPremium, RestatedPremium
+from tasks.kinds.workers_comp.trend.lengths import Lengths
 from tasks.kinds.workers_comp.trend.step import Trends
 from tasks.methods.profit.payout import PaidDevelopment
 
@@ -116,15 +118,27 @@ def indicate(
 def _by_year(
     context: LossCostContext, workings: LossCostWorkings, basis: Basis, *, unlimited: bool
 ) -> Line:
+    call, premium = workings.experience.calls[basis], workings.premium.by_basis[basis]
+    components = workings.components(basis, unlimited=unlimited)
+    return _factors(context, call, premium, workings.trends.lengths[basis], components, unlimited)
+
+
+@step
+def _factors(
+    context: LossCostContext,
+    call: Call,
+    premium: OnLevelPremium,
+    length: Lengths,
+    components: dict[str, LossComponent],
+    unlimited: bool,
+) -> Line:
+    basis = call.basis
     sheet = context.papers.sheet(
         f"indication.unlimited.{basis}" if unlimited else f"indication.{basis}",
         f"{basis.label} experience" + (", unlimited" if unlimited else ""),
-        workings.experience.calls[basis].experience_years,
+        call.experience_years,
         key_label=basis.label,
     )
-    premium = workings.premium.by_basis[basis]
-    components = workings.components(basis, unlimited=unlimited)
-    length = workings.trends.lengths[basis]
     return indicated_factors(sheet, premium.developed, premium.factor, length, components)
 
 

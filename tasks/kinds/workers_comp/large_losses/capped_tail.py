@@ -5,7 +5,7 @@ import pandas as pd
 from schemas.datasets import EXCESS_TAILS
 from schemas.errors import DataError
 from schemas.worksheet import Cell, Formula, Term, Unit, Worksheet, larger, smaller
-from tasks.kinds.workers_comp.large_losses.interpolation import bracket, interpolator
+from tasks.kinds.workers_comp.large_losses.interpolation import bracket, by_threshold, interpolator
 
 
 def countrywide_capped_tail(uncapped: Formula, excess_ratio: Formula, excess_tail: Term) -> Formula:
@@ -32,7 +32,7 @@ def tail_adjustment(sheet: Worksheet, table: pd.DataFrame, threshold: Cell) -> C
     """Fill a sheet with the countrywide adjustment at the threshold of the year at the last age."""
     label = f"Threshold of {threshold.key}, the year at the last age"
     limit = sheet.figure("threshold", label, Unit.DOLLARS, threshold)
-    rows = bracket(EXCESS_TAILS, table, limit.value, "The excess tail factors")
+    rows = bracket(EXCESS_TAILS, by_threshold(table), limit.value, "The excess tail factors")
     read = interpolator(sheet, {"": rows}, limit)
     excess_ratio = read("excess_ratio", "Countrywide excess ratio", Unit.PERCENT)[""]
     excess_tail = read("excess_tail", "Countrywide excess tail", Unit.FACTOR)[""]

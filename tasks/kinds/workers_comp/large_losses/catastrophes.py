@@ -3,12 +3,16 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from tasks.core.arrays import Mask
+from tasks.core.reuse import reusable
 from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS
 
 _LAST_POLICY_NUMBER = 10
-_CLAIM = ["carrier", "claim_number"]
+# The accident date keeps apart two accidents whose policies are not named.
+_ACCIDENT = ["carrier", "policy_number", "catastrophe_number", "accident_date"]
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,11 @@ class Occurrence:
 @dataclass(frozen=True)
 class Catastrophes:
     occurrences: list[Occurrence]
-    is_removed: "pd.Series[bool]"
+    is_removed: Mask
     """For each row of the claims, at every valuation."""
 
 
+@reusable
 def find_catastrophes(
     claims: pd.DataFrame, industry_events: pd.DataFrame, threshold: float, listed: Collection[int]
 ) -> Catastrophes:
@@ -36,8 +41,15 @@ def find_catastrophes(
     start again on each policy, so they are never added up across policies. A single claim is not
     an occurrence in this sense, however large: it is limited instead.
     """
-    latest = claims.sort_values("valuation", kind="stable").drop_duplicates(_CLAIM, keep="last")
-    number = latest["catastrophe_number"].fillna(0).astype("int64")
+    carrier, (named, names) = (
+        pd.factorize(claims["carrier"])[0],
+        pd.factorize(claims["claim_number"]),
+    )
+    claim = carrier * len(names) + named
+    by_date = np.argsort(claims["valuation"].to_numpy(), kind="stable")
+    last = by_date[~pd.Index(claim[by_date]).duplicated(keep="last")]
+    latest = claims.iloc[last[claims["catastrophe_number"].notna().to_numpy()[last]]]
+    number = latest["catastrophe_number"].astype("int64")
     occurrences, removed = [], pd.Series(False, index=latest.index)
     over = f"Over ${threshold:,.0f}"
 
@@ -49,17 +61,15 @@ def find_catastrophes(
         occurrences.append(Occurrence(f"Catastrophe {event}", losses, states, why))
         removed |= (number == event) & (why is not None)
 
-    on_one_policy = latest[number.between(1, _LAST_POLICY_NUMBER)]
-    # The accident date keeps apart two accidents whose policies are not named.
-    accident = ["carrier", "policy_number", "catastrophe_number", "accident_date"]
-    totals = on_one_policy[AMOUNTS].sum(axis="columns")
-    grouped = on_one_policy.assign(losses=totals).groupby(accident, dropna=False)["losses"]
-    large = on_one_policy.assign(losses=grouped.transform("sum")).query("losses > @threshold")
-    for _, row in large.drop_duplicates(accident).iterrows():
-        name = f"Accident of {row['accident_date'].date()} on one policy of {row['carrier']}"
-        occurrences.append(Occurrence(name, row["losses"], 1, over))
-    removed[large.index] = True
+    if len(on_one_policy := latest[number.between(1, _LAST_POLICY_NUMBER)]):
+        totals = on_one_policy[AMOUNTS].sum(axis="columns")
+        grouped = on_one_policy.assign(losses=totals).groupby(_ACCIDENT, dropna=False)["losses"]
+        accidents = on_one_policy.assign(losses=grouped.transform("sum"))
+        large = accidents[accidents["losses"] > threshold]
+        for _, row in large.drop_duplicates(_ACCIDENT).iterrows():
+            name = f"Accident of {row['accident_date'].date()} on one policy of {row['carrier']}"
+            occurrences.append(Occurrence(name, row["losses"], 1, over))
+        removed[large.index] = True
 
-    removed_claims = pd.MultiIndex.from_frame(latest.loc[removed, _CLAIM])
-    is_removed = pd.MultiIndex.from_frame(claims[_CLAIM]).isin(removed_claims)
-    return Catastrophes(occurrences, pd.Series(is_removed, index=claims.index))
+    is_removed = np.isin(claim, claim[claims.index.get_indexer(latest.index[removed])])
+    return Catastrophes(occurrences, is_removed)

@@ -1,18 +1,25 @@
 """The provision for losses above the threshold (Daley 2007, section 2.6)."""
 
+from itertools import pairwise
+
 import pandas as pd
 
 from schemas.datasets import EXCESS_RATIOS
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Unit, Worksheet, total
-from tasks.core.context import column_inputs
+from schemas.worksheet import Cell, Input, Unit, Worksheet, total
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.workers_comp.large_losses.interpolation import bracket, interpolator
+from tasks.kinds.workers_comp.large_losses.interpolation import (
+    bracket,
+    by_hazard_group,
+    interpolator,
+)
 
 SELECTION = "large_losses.excess_ratio"
 _ALL = "All groups"
 
 
+@step
 def unlimited_factor(
     papers: Workpapers, ratios: pd.DataFrame, threshold: Cell
 ) -> tuple[list[Worksheet], Cell]:
@@ -34,14 +41,14 @@ def unlimited_factor(
 
 
 def _weighted_ratio(papers: Workpapers, ratios: pd.DataFrame, threshold: Cell) -> Cell:
-    brackets = {}
-    for group, rows in ratios.sort_values("threshold").groupby("hazard_group"):
+    brackets, tables = {}, by_hazard_group(ratios)
+    for group, rows in tables.items():
         what = f"The excess ratios of hazard group {group}"
-        if not rows["excess_ratio"].is_monotonic_decreasing:
+        if any(above["excess_ratio"] > below["excess_ratio"] for below, above in pairwise(rows)):
             raise DataError(f"{what} rise with the threshold. Correct and resubmit them.")
-        if rows["expected_losses"].nunique() > 1:
+        if len({row["expected_losses"] for row in rows}) > 1:
             raise DataError(f"{what} have differing expected_losses. Give each row the group's.")
-        brackets[str(group)] = bracket(EXCESS_RATIOS, rows, threshold.value, what)
+        brackets[group] = bracket(EXCESS_RATIOS, rows, threshold.value, what)
     sheet = papers.sheet(
         "large_losses.hazard_groups",
         "Excess ratios by hazard group",
@@ -50,7 +57,10 @@ def _weighted_ratio(papers: Workpapers, ratios: pd.DataFrame, threshold: Cell) -
         lines_across=True,
     )
     ratio = interpolator(sheet, brackets, threshold)("excess_ratio", "Excess ratio", Unit.PERCENT)
-    weights = column_inputs(EXCESS_RATIOS, ratios, "hazard_group", "expected_losses")
+    weights = {
+        group: Input.data(rows[-1]["expected_losses"], EXCESS_RATIOS.title, [rows[-1]["row_id"]])
+        for group, rows in tables.items()
+    }
     expected = sheet.line("expected_losses", "Expected losses", Unit.DOLLARS, weights)
     excess = sheet.line(
         "excess_losses",
@@ -58,6 +68,6 @@ def _weighted_ratio(papers: Workpapers, ratios: pd.DataFrame, threshold: Cell) -
         Unit.DOLLARS,
         {group: ratio[group] * expected[group] for group in brackets},
         # Weights given as shares would otherwise round to nothing.
-        decimals=0 if ratios["expected_losses"].max() >= 1e6 else 6,
+        decimals=0 if max(weight.value for weight in weights.values()) >= 1e6 else 6,
     )
     return ratio.put(_ALL, excess.put(_ALL, total(excess)) / expected.put(_ALL, total(expected)))

@@ -1,13 +1,20 @@
 """Reading a table by threshold, along the straight line between its two nearest rows."""
 
-from collections.abc import Callable, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from schemas.datasets import Dataset
 from schemas.errors import DataError
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet
+from tasks.core.reuse import reusable
+
+Row: TypeAlias = Mapping[Hashable, Any]
 
 
 @dataclass(frozen=True)
@@ -15,26 +22,37 @@ class Bracket:
     """The rows of a table on either side of a threshold. They are one row if it is listed."""
 
     dataset: Dataset
-    below: "pd.Series[float]"
-    above: "pd.Series[float]"
+    below: Row
+    above: Row
 
     def given(self, side: str, column: str) -> Input:
         row = self.below if side == "below" else self.above
         return Input.data(row[column], self.dataset.title, [int(row["row_id"])])
 
 
-def bracket(dataset: Dataset, table: pd.DataFrame, threshold: float, what: str) -> Bracket:
+@reusable
+def by_threshold(table: pd.DataFrame) -> list[Row]:
+    return sorted(table.to_dict("records"), key=itemgetter("threshold"))
+
+
+@reusable
+def by_hazard_group(ratios: pd.DataFrame) -> dict[str, list[Row]]:
+    """The excess ratios of each hazard group, by threshold."""
+    rows = sorted(by_threshold(ratios), key=itemgetter("hazard_group"))
+    return {group: list(own) for group, own in groupby(rows, itemgetter("hazard_group"))}
+
+
+def bracket(dataset: Dataset, table: Sequence[Row], threshold: float, what: str) -> Bracket:
     """The rows around a threshold. One outside the table is refused: the curve bends too much."""
-    table = table.sort_values("threshold").astype(object)
-    limits = table["threshold"]
-    if not limits.iloc[0] <= threshold <= limits.iloc[-1]:
+    limits = [row["threshold"] for row in table]
+    if not limits[0] <= threshold <= limits[-1]:
         raise DataError(
-            f"{what} run from ${limits.iloc[0]:,.0f} to ${limits.iloc[-1]:,.0f}, and are needed at "
+            f"{what} run from ${limits[0]:,.0f} to ${limits[-1]:,.0f}, and are needed at "
             f"${threshold:,.0f}. Ingest a table that spans it."
         )
     # The rows differ wherever they can, so that the workbook follows a change of threshold.
-    upper = min(int((limits <= threshold).sum()), len(table) - 1)
-    return Bracket(dataset, table.iloc[max(upper - 1, 0)], table.iloc[upper])
+    upper = min(bisect_right(limits, threshold), len(table) - 1)
+    return Bracket(dataset, table[max(upper - 1, 0)], table[upper])
 
 
 def interpolator(

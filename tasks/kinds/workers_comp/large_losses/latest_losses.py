@@ -3,21 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from schemas.worksheet import Input, Line, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.experience.call import Call, Measure
-from tasks.kinds.workers_comp.large_losses.subtraction import subtract
-
-
-@dataclass(frozen=True)
-class Removal:
-    """Placed claims, and what comes out of each series for each."""
-
-    claims: pd.DataFrame
-    amounts: pd.DataFrame
-    thresholds: Line | None = None
+from tasks.kinds.workers_comp.large_losses.subtraction import Removal
 
 
 @dataclass(frozen=True)
@@ -28,12 +18,14 @@ class LatestLosses:
     latest: Mapping[str, Line]
 
 
+@step
 def latest_losses(
     papers: Workpapers,
     call: Call,
     components: Sequence[str],
     catastrophes: Removal | None,
     excess: Removal | None,
+    thresholds: Line | None,
 ) -> tuple[list[Worksheet], LatestLosses, LatestLosses | None]:
     """The sheets, the losses less catastrophes, and the limited losses if there is an `excess`."""
     sheets, unlimited, limited = [], {}, {}
@@ -56,29 +48,29 @@ def latest_losses(
                 )
             unlimited[series] = line
             if excess:
-                removed = _totals(call, excess, series, "Large claims, above their thresholds")
+                removed = _totals(
+                    call, excess, series, "Large claims, above their thresholds", thresholds
+                )
                 limited[series] = _less(
                     line, removed, f"{measure}_excess", "Excess", measure, "limited"
                 )
 
-    if catastrophes:
-        call = subtract(call, catastrophes.claims, catastrophes.amounts)
-    capped = (
-        LatestLosses(subtract(call, excess.claims, excess.amounts), limited) if excess else None
-    )
-    return sheets, LatestLosses(call, unlimited), capped
+    capped = LatestLosses(excess.left, limited) if excess else None
+    return sheets, LatestLosses(catastrophes.left if catastrophes else call, unlimited), capped
 
 
-def _totals(call: Call, removal: Removal, series: str, text: str) -> dict[int, Input]:
-    counts = removal.claims["cell"].isin(call.latest().index).to_numpy()
-    years, row_ids = (removal.claims[column].to_numpy()[counts] for column in ("year", "row_id"))
-    amounts = removal.amounts[series].to_numpy()[counts]
-    limits = removal.thresholds
+def _totals(
+    call: Call, removal: Removal, series: str, text: str, limits: Line | None = None
+) -> dict[int, Input]:
+    claims = removal.claims
+    counts = call.latest[claims.cell]
+    years, row_ids = claims.year[counts], claims.row_id[counts]
+    amounts = removal.amounts[series][counts]
     return {
         year: Input.method(
-            amounts[years == year].sum(),
+            amounts[among := years == year].sum(),
             text,
-            row_ids[years == year],
+            row_ids[among].tolist(),
             cells=[limits[year]] if limits and year in limits else [],
         )
         for year in call.years

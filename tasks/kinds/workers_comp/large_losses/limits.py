@@ -11,12 +11,17 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, date_serial, larger
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.timeline import day_at
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.experience.call import PRIOR, Call
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.cells import (
+    PRIOR,
+)
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses.capped_tail import tail_adjustment
 from tasks.kinds.workers_comp.large_losses.excess_ratio import unlimited_factor
+from tasks.kinds.workers_comp.large_losses.interpolation import by_threshold
 from tasks.kinds.workers_comp.large_losses.thresholds import (
     Dates,
     de_trend,
@@ -30,7 +35,7 @@ from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 TOPIC = "Large losses"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClaimLimits:
     """Thresholds and the excess load. `tail_adjustment` is empty if not needed or not known."""
 
@@ -46,22 +51,7 @@ def set_limits(
 ) -> ClaimLimits:
     """Set the thresholds and the excess load. `premium` is the filed basis's, net of expenses."""
     spec, papers = context.spec, context.papers
-    base_day = date_serial(day_at(calendar.future_accident_time.value))
-    dates = threshold_dates(
-        papers,
-        Input.method(base_day, "Average accident date, to the day"),
-        calendar.policy_year_accident_delay - 0.5,
-    )
-    listed_years = [
-        call.rows["year"][call.rows["year"] != PRIOR] for call in experience.calls.values()
-    ]
-    wage_sheets, wage_change = wage_changes(
-        papers,
-        column_inputs(WAGE_INDEX, context.data[WAGE_INDEX], "year", "wage"),
-        first_year=min(dates.base_year, *(int(years.min()) for years in listed_years)),
-        last_year=max(dates.base_year, spec.valuation.year + 1),
-        known_to=max(call.years[-1] for call in experience.calls.values()),
-    )
+    dates, wage_sheets, wage_change = _wages(context, experience, calendar)
     base, minimum = _base_threshold(context, experience.filed, premium, wage_change, dates)
     trended = de_trend(
         papers, base, minimum, wage_change, dates, spec.large_losses.thresholds_in_force
@@ -75,6 +65,28 @@ def set_limits(
     sheets = [dates.sheet, base.line.sheet, *wage_sheets, trended.sheet, *provision_sheets]
     sheets += [cell.line.sheet for cell in adjustments.values()]
     return ClaimLimits(base, thresholds, factor, adjustments, sheets)
+
+
+@step
+def _wages(
+    context: LossCostContext, experience: CallExperience, calendar: AverageDates
+) -> tuple[Dates, list[Worksheet], Line]:
+    """The dates of the thresholds, and the wage changes that carry a threshold between years."""
+    base_day = date_serial(day_at(calendar.future_accident_time.value))
+    dates = threshold_dates(
+        context.papers,
+        Input.method(base_day, "Average accident date, to the day"),
+        calendar.policy_year_accident_delay - 0.5,
+    )
+    years = [call.cells.year for call in experience.calls.values()]
+    sheets, changes = wage_changes(
+        context.papers,
+        column_inputs(WAGE_INDEX, context.data[WAGE_INDEX], "year", "wage"),
+        first_year=min(dates.base_year, *(int(year[year != PRIOR].min()) for year in years)),
+        last_year=max(dates.base_year, context.spec.valuation.year + 1),
+        known_to=max(call.years[-1] for call in experience.calls.values()),
+    )
+    return dates, sheets, changes
 
 
 def _base_threshold(
@@ -141,7 +153,7 @@ def _check_one_base(context: LossCostContext) -> None:
 def _check_report(context: LossCostContext, call: Call, table: pd.DataFrame) -> None:
     """Disclose tail factors of another report. The first is at 12 months, or 24 by policy year."""
     report = -(-call.ages[-1] // 12) - (call.basis is Basis.POLICY_YEAR)
-    stated = set(table["from_report"].dropna())
+    stated = {row["from_report"] for row in by_threshold(table) if pd.notna(row["from_report"])}
     if stated != {report}:
         start = f"start from report {listed(sorted(stated))}" if stated else "state no report"
         context.papers.disclose(
@@ -150,6 +162,7 @@ def _check_report(context: LossCostContext, call: Call, table: pd.DataFrame) -> 
         )
 
 
+@step
 def _tail_adjustments(
     context: LossCostContext, calls: Sequence[Call], thresholds: Mapping[Basis, Line]
 ) -> dict[Basis, Cell]:

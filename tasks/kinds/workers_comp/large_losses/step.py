@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets import EXCESS_RATIOS, LARGE_LOSS_CALL, WAGE_INDEX
@@ -11,24 +12,36 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
 from schemas.wording import counted, dollars, listed, spans
 from schemas.worksheet import Line, Unit
+from tasks.core.arrays import Mask
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
-from tasks.kinds.workers_comp.experience.call import PRIOR, Call
+from tasks.kinds.workers_comp.experience.call import Call
+from tasks.kinds.workers_comp.experience.cells import (
+    ABSENT,
+    PRIOR,
+)
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses import excess_ratio
 from tasks.kinds.workers_comp.large_losses.catastrophes import Catastrophes, find_catastrophes
-from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses, Removal, latest_losses
-from tasks.kinds.workers_comp.large_losses.limit_claims import AMOUNTS, limit_claims
+from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses, latest_losses
+from tasks.kinds.workers_comp.large_losses.limit_claims import limit_claims
 from tasks.kinds.workers_comp.large_losses.limits import (
     TOPIC,
     ClaimLimits,
     set_limits,
     threshold_of,
 )
-from tasks.kinds.workers_comp.large_losses.subtraction import as_series, place_claims
+from tasks.kinds.workers_comp.large_losses.subtraction import (
+    PlacedClaims,
+    Removal,
+    as_series,
+    place_claims,
+    subtract,
+)
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LimitedLosses:
     """Losses less catastrophes, unlimited and limited. With no `limits`, `limited` is empty."""
 
@@ -38,15 +51,42 @@ class LimitedLosses:
     exhibit: Exhibit
 
 
+@step
 def treat_large_losses(
     context: LossCostContext, experience: CallExperience, calendar: AverageDates, premium: Line
 ) -> LimitedLosses:
     """Remove catastrophes and limit claims. `premium` is the filed basis's, net of expenses."""
-    settings, claims = context.spec.large_losses, context.data[LARGE_LOSS_CALL]
-    submissions = context.data.submissions.query("dataset == @LARGE_LOSS_CALL.name")
+    catastrophes, has_call, is_limited = _check_claims(context, experience)
+    limits = set_limits(context, experience, calendar, premium) if is_limited else None
+    blocks: list[Block] = [*_occurrences(context, catastrophes), *(limits.sheets if limits else ())]
+    unlimited, limited, components = {}, {}, experience.components
+    for basis, call in experience.calls.items():
+        removal, others = _remove_catastrophes(context, call, components, catastrophes, is_limited)
+        thresholds, excess = limits.thresholds[basis] if limits else None, None
+        if thresholds:
+            years = np.unique(others.year).tolist()
+            by_year = {year: threshold_of(thresholds, year).value for year in years}
+            excess = _remove_excess(removal.left if removal else call, others, by_year, components)
+        sheets, unlimited[basis], capped = latest_losses(
+            context.papers, call, components, removal, excess, thresholds
+        )
+        blocks += sheets
+        if capped:
+            limited[basis] = capped
+    title = "Large losses and catastrophes" if has_call else "Reported losses"
+    return LimitedLosses(unlimited, limited, limits, Exhibit(title, blocks))
+
+
+@step
+def _check_claims(
+    context: LossCostContext, experience: CallExperience
+) -> tuple[Catastrophes, bool, bool]:
+    """The catastrophes, whether there is a large loss call, and whether its claims are limited."""
+    data, settings = context.data, context.spec.large_losses
+    submissions = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]
     catastrophes = find_catastrophes(
-        claims,
-        context.data.industry_events,
+        data[LARGE_LOSS_CALL],
+        data.industry_events,
         settings.catastrophe_threshold,
         settings.catastrophe_numbers,
     )
@@ -54,29 +94,7 @@ def treat_large_losses(
     if is_limited or catastrophes.is_removed.any():
         for call in experience.calls.values():
             _check_submitted(context, call, submissions)
-    limits = set_limits(context, experience, calendar, premium) if is_limited else None
-    blocks: list[Block] = [*_occurrences(context, catastrophes), *(limits.sheets if limits else ())]
-
-    # Large deductible business is not in the aggregates, so its claims cannot come out of them.
-    in_aggregates = claims.assign(is_catastrophe=catastrophes.is_removed)
-    in_aggregates = in_aggregates[claims["market"] != "large_deductible"]
-    if not limits:
-        in_aggregates = in_aggregates[in_aggregates["is_catastrophe"]]
-    unlimited, limited = {}, {}
-    for basis, call in experience.calls.items():
-        placed = _in_cells(context, call, place_claims(in_aggregates, call))
-        removal = _catastrophe_removal(placed, experience.components)
-        excess = (
-            _excess(placed, limits.thresholds[basis], experience.components) if limits else None
-        )
-        sheets, unlimited[basis], capped = latest_losses(
-            context.papers, call, experience.components, removal, excess
-        )
-        blocks += sheets
-        if capped:
-            limited[basis] = capped
-    title = "Large losses and catastrophes" if len(submissions) else "Reported losses"
-    return LimitedLosses(unlimited, limited, limits, Exhibit(title, blocks))
+    return catastrophes, len(submissions) > 0, is_limited
 
 
 def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
@@ -103,60 +121,82 @@ def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
 
 def _check_submitted(context: LossCostContext, call: Call, submissions: pd.DataFrame) -> None:
     """Refuse a missing large loss call, which would put unlimited losses in a limited triangle."""
-    cells = call.rows.loc[~call.rows["excluded"], ["carrier", "valuation"]].drop_duplicates()
-    if missing := set(cells["valuation"]) - set(submissions["valuation"]):
+    cells, claims = call.cells, context.data[LARGE_LOSS_CALL]
+    used = pd.unique(cells.valuation[~cells.excluded]).astype("datetime64[D]").tolist()
+    if missing := set(used) - set(submissions["valuation"].to_numpy("datetime64[D]").tolist()):
         raise DataError(
             f"The large loss call for {context.spec.state} is missing its valuation of "
             f"{spans(day.year for day in missing)}. Ingest it (a nil report will do where "
             "there are no such claims), or set experience.first_valuation to a later date."
         )
-    submitted = pd.MultiIndex.from_frame(submissions[["carrier", "valuation"]])
-    unsent = cells[~pd.MultiIndex.from_frame(cells).isin(submitted)]
-    claims = context.data[LARGE_LOSS_CALL].query("market != 'large_deductible'")
-    first_claims = claims.groupby("carrier")["valuation"].min().reindex(unsent["carrier"])
-    if (lapsed := unsent[unsent["valuation"].to_numpy() > first_claims.to_numpy()]).size:
-        carrier, valuation = lapsed.iloc[0]
+    is_sent = pd.Index(cells.submission).isin(cells.submissions_of(submissions))
+    if not (unsent := ~cells.excluded & ~is_sent).any():
+        return
+    first_claims = claims[_in_aggregates(claims)].groupby("carrier")["valuation"].min()
+    since = first_claims.reindex(cells.carriers).to_numpy("datetime64[D]")[cells.carrier]
+    if len(lapsed := np.flatnonzero(unsent & (cells.valuation > since))):
+        carrier, valuation = cells.carriers[cells.carrier[lapsed[0]]], cells.valuation[lapsed[0]]
         raise DataError(
-            f"Carrier {carrier} has no large loss call at {valuation.date()}, though an earlier "
+            f"Carrier {carrier} has no large loss call at {valuation}, though an earlier "
             "one lists claims, which would so go back into its losses. Ingest the call or a nil "
             "report, or exclude the carrier at that valuation."
         )
-    if silent := set(unsent["carrier"]):
-        context.papers.disclose(
-            TOPIC,
-            f"There is no large loss call at some or all valuations from carrier "
-            f"{listed(sorted(silent))}. It is taken to have had no large claims at those.",
-        )
+    context.papers.disclose(
+        TOPIC,
+        f"There is no large loss call at some or all valuations from carrier "
+        f"{listed(cells.names(unsent))}. It is taken to have had no large claims at those.",
+    )
 
 
-def _in_cells(context: LossCostContext, call: Call, placed: pd.DataFrame) -> pd.DataFrame:
-    unplaced = placed[(placed["cell"] < 0) & (placed["year"] != PRIOR)]
-    if len(unplaced):
+def _in_aggregates(claims: pd.DataFrame) -> Mask:
+    """Large deductible business is not in the aggregates, so its claims cannot come out of them."""
+    return ~claims["market"].isin(["large_deductible"]).to_numpy()
+
+
+@step
+def _remove_catastrophes(
+    context: LossCostContext,
+    call: Call,
+    components: Sequence[str],
+    catastrophes: Catastrophes,
+    is_limited: bool,
+) -> tuple[Removal | None, PlacedClaims]:
+    """What comes out for catastrophes, and the other claims, which a threshold may limit."""
+    claims = context.data[LARGE_LOSS_CALL]
+    placed = place_claims(
+        claims, _in_aggregates(claims) & (catastrophes.is_removed | is_limited), call
+    )
+    if len(unplaced := placed.position[(placed.cell == ABSENT) & (placed.year != PRIOR)]):
         context.papers.disclose(
             TOPIC,
             f"Nothing is taken out for {counted(len(unplaced), 'row')} of the large loss call, of "
-            f"carrier {listed(sorted(set(unplaced['carrier'])))}: the {call.dataset.title.lower()} "
-            "has no cell that would hold them.",
+            f"carrier {listed(sorted(set(claims['carrier'].iloc[unplaced])))}: the "
+            f"{call.dataset.title.lower()} has no cell that would hold them.",
         )
-    return placed[placed["cell"] >= 0]
+    placed = placed.where(placed.cell != ABSENT)
+    is_removed = catastrophes.is_removed[placed.position]
+    others = placed.where(~is_removed & (placed.year != PRIOR))
+    if not is_removed.any():
+        return None, others
+    removed = placed.where(is_removed)
+    paid_indemnity, _, case_indemnity, _ = removed.amounts
+    lost_time = (paid_indemnity + case_indemnity > 0).astype(float)
+    amounts = as_series(removed.amounts, components) | {"claims": lost_time}
+    return subtract(call, removed, amounts), others
 
 
-def _catastrophe_removal(placed: pd.DataFrame, components: Sequence[str]) -> Removal | None:
-    claims = placed[placed["is_catastrophe"]]
-    if claims.empty:
-        return None
-    is_lost_time = claims["paid_indemnity"] + claims["case_indemnity"] > 0
-    return Removal(claims, as_series(claims, components).assign(claims=is_lost_time.astype(float)))
+@step
+def _remove_excess(
+    call: Call, claims: PlacedClaims, thresholds: dict[int, float], components: Sequence[str]
+) -> Removal:
+    """`thresholds` are in the order of their years. Only a change in them limits claims afresh."""
+    by_claim = np.array(list(thresholds.values()))[np.searchsorted(list(thresholds), claims.year)]
+    excess = claims.amounts - limit_claims(claims.amounts, by_claim)
+    is_limited = (excess != 0).any(axis=0)
+    return subtract(call, claims.where(is_limited), as_series(excess[:, is_limited], components))
 
 
-def _excess(placed: pd.DataFrame, thresholds: Line, components: Sequence[str]) -> Removal:
-    claims = placed[~placed["is_catastrophe"] & (placed["year"] != PRIOR)]
-    by_year = {year: threshold_of(thresholds, year).value for year in sorted(set(claims["year"]))}
-    excess = claims[AMOUNTS] - limit_claims(claims, claims["year"].map(by_year).astype("float64"))
-    is_limited = (excess != 0).any(axis="columns")
-    return Removal(claims[is_limited], as_series(excess[is_limited], components), thresholds)
-
-
+@step
 def _occurrences(context: LossCostContext, catastrophes: Catastrophes) -> list[Listing]:
     occurrences = catastrophes.occurrences
     present = set(context.data[LARGE_LOSS_CALL]["catastrophe_number"].dropna())

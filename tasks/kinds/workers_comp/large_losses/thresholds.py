@@ -22,6 +22,7 @@ from schemas.worksheet import (
     serial_date,
     total,
 )
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 
 _DAYS_IN_YEAR = 365
@@ -96,6 +97,7 @@ def threshold_from_filed(
     return product([latest, *whole_years, _part_year_change(wage_change, dates)])
 
 
+@step
 def de_trend(
     papers: Workpapers,
     base: Cell,

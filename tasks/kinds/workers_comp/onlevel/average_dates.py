@@ -10,12 +10,13 @@ from schemas.report import Block
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Input, Term, Unit
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at, time_of
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.methods.onlevel.parallelogram import PremiumSpan
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AverageDates:
     """Average writing and accident dates. `future` holds the policies at the proposed level."""
 
@@ -33,6 +34,7 @@ class AverageDates:
         return self.accident_year_delay
 
 
+@step
 def build_calendar(context: LossCostContext) -> AverageDates:
     spec, papers = context.spec, context.papers
     rows = context.data[PREMIUM_DISTRIBUTION]

@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from schemas.datasets import PREMIUM_STATISTICS
 from schemas.errors import DataError
 from schemas.spec.experience import Basis
 from schemas.wording import spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
-from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.onlevel.adjustments import (
@@ -58,6 +60,7 @@ def choose_targets(
     return PremiumTargets(mod, share, differential)
 
 
+@step
 def adjustments(
     context: LossCostContext, call: Call, premium: Line, targets: PremiumTargets
 ) -> tuple[list[Worksheet], Mapping[str, Line]]:
@@ -116,7 +119,14 @@ def adjustments(
     return [sheet] if sheet.lines else [], factors
 
 
+@step
 def _column(context: LossCostContext, basis: Basis, column: str) -> dict[str, Input]:
     rows = context.data[PREMIUM_STATISTICS]
-    rows = rows[(rows["basis"] == basis) & (rows["year"] <= context.spec.valuation.year)]
-    return column_inputs(PREMIUM_STATISTICS, rows, "year", column)
+    if rows.empty:
+        return {}
+    columns = (rows[name].tolist() for name in ("basis", "year", column, "row_id"))
+    return {
+        str(year): Input.data(value, PREMIUM_STATISTICS.title, [row_id])
+        for of_basis, year, value, row_id in zip(*columns, strict=True)
+        if of_basis == basis and year <= context.spec.valuation.year and not pd.isna(value)
+    }

@@ -1,20 +1,31 @@
 """The premium on-level step: developed premium, restated as premium available for benefits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from schemas.datasets import LEVEL_CHANGES
 from schemas.report import Block, Exhibit
 from schemas.spec.experience import Basis
-from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, product
+from schemas.worksheet import Cell, Input, Line, Unit, product
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.onlevel.adjustments import expense_removal
 from tasks.kinds.workers_comp.onlevel.average_dates import AverageDates
-from tasks.kinds.workers_comp.onlevel.premium_statistics import adjustments, choose_targets
-from tasks.methods.onlevel.index import LevelHistory, index_history, on_level_factors, year_periods
+from tasks.kinds.workers_comp.onlevel.premium_statistics import (
+    PremiumTargets,
+    adjustments,
+    choose_targets,
+)
+from tasks.methods.onlevel.index import (
+    LevelHistory,
+    OnLevel,
+    index_history,
+    on_level_factors,
+    year_periods,
+)
 from tasks.methods.onlevel.last_approval import question_unless_as_recorded
 from tasks.methods.onlevel.rate_level import LEVEL, TOPIC, RateLevel, loaded_history, rate_level
 
@@ -26,7 +37,7 @@ class OnLevelPremium:
     available: Line
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RestatedPremium:
     by_basis: Mapping[Basis, OnLevelPremium]
     current_lae: Cell
@@ -36,34 +47,22 @@ class RestatedPremium:
     level: RateLevel
 
 
+@step
 def on_level_premium(
     context: LossCostContext,
     experience: CallExperience,
     calendar: AverageDates,
     developed: Mapping[Basis, Line],
 ) -> RestatedPremium:
-    loaded = loaded_history(LEVEL_CHANGES, context.data[LEVEL_CHANGES])
-    level = rate_level(loaded, context.spec.premium.approved_changes, context.spec.effective_date)
-    for day, (approved, used) in level.replaced.items():
-        question_unless_as_recorded(context, LEVEL_CHANGES, day, approved, used.value)
-    history = _indexed(context, level, min(call.years[0] for call in experience.calls.values()))
-    common = context.papers.sheet("premium", "Expense removal and targets")
-    lae, assessments, removal = _expense_removal(context, common)
-    targets = choose_targets(context, common, list(experience.calls))
+    level, history = _level_history(context, experience)
+    lae, assessments, removal, targets = _common_factors(context, list(experience.calls))
+    common = removal.line.sheet
     blocks: list[Block] = [*calendar.blocks, *([history.sheet] if history else []), common]
     by_basis = {}
     for basis, call in experience.calls.items():
         factors: dict[str, Line] = {}
         if history:
-            indexed = on_level_factors(
-                context.papers,
-                f"on_level.{basis}.index",
-                f"{basis.label} premium index",
-                history,
-                year_periods(call.years, by_policy=basis is Basis.POLICY_YEAR),
-                calendar.writings,
-                key_label="Policy year" if basis is Basis.POLICY_YEAR else "Calendar year",
-            )
+            indexed = _index_factors(context, call, history, calendar)
             blocks += indexed.sheets
             factors["index_factor"] = indexed.factors[LEVEL]
         sheets, adjusted = adjustments(context, call, developed[basis], targets)
@@ -75,7 +74,41 @@ def on_level_premium(
     return RestatedPremium(by_basis, lae, assessments, target, exhibit, level)
 
 
-def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, Cell, Cell]:
+@step
+def _level_history(
+    context: LossCostContext, experience: CallExperience
+) -> tuple[RateLevel, LevelHistory | None]:
+    loaded = loaded_history(LEVEL_CHANGES, context.data[LEVEL_CHANGES])
+    level = rate_level(loaded, context.spec.premium.approved_changes, context.spec.effective_date)
+    for day, (approved, used) in level.replaced.items():
+        question_unless_as_recorded(context, LEVEL_CHANGES, day, approved, used.value)
+    history = _indexed(context, level, min(call.years[0] for call in experience.calls.values()))
+    return level, history
+
+
+@step
+def _index_factors(
+    context: LossCostContext, call: Call, history: LevelHistory, calendar: AverageDates
+) -> OnLevel:
+    by_policy = call.basis is Basis.POLICY_YEAR
+    return on_level_factors(
+        context.papers,
+        f"on_level.{call.basis}.index",
+        f"{call.basis.label} premium index",
+        history,
+        year_periods(call.years, by_policy=by_policy),
+        calendar.writings,
+        key_label="Policy year" if by_policy else "Calendar year",
+    )
+
+
+@step
+def _common_factors(
+    context: LossCostContext, bases: Sequence[Basis]
+) -> tuple[Cell, Cell, Cell, PremiumTargets]:
+    """The current adjustment expense and assessments, the removal of expense, and the targets."""
+    sheet = context.papers.sheet("premium", "Expense removal and targets")
+
     def given(key: str, label: str, value: float) -> Cell:
         return sheet.figure(key.partition(".")[2], label, Unit.PERCENT, Input.spec(value, key))
 
@@ -84,14 +117,12 @@ def _expense_removal(context: LossCostContext, sheet: Worksheet) -> tuple[Cell, 
     label = "Current loss-based assessments"
     assessments = given("expenses.current_assessments", label, expenses.current_assessments)
     target = given("premium.target_cost_ratio", "Target cost ratio", premium.target_cost_ratio)
-    removal = expense_removal(lae, assessments, target)
-    return (
-        lae,
-        assessments,
-        sheet.figure("expense_removal", "Expense removal", Unit.FACTOR, removal),
-    )
+    formula = expense_removal(lae, assessments, target)
+    removal = sheet.figure("expense_removal", "Expense removal", Unit.FACTOR, formula)
+    return lae, assessments, removal, choose_targets(context, sheet, bases)
 
 
+@step
 def _available(
     context: LossCostContext,
     call: Call,

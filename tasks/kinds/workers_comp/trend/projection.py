@@ -7,6 +7,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.trend import ModelName, Trend
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
 from tasks.methods.trend.exponential import ObservedSeries
@@ -15,7 +16,7 @@ from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model
 from tasks.methods.trend.study import TrendStudy
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SeriesProjection:
     """A series' model. Where that does not apply, `refusal` says why and there is no trend."""
 
@@ -26,6 +27,7 @@ class SeriesProjection:
     refusal: str = ""
 
 
+@step
 def fit_windows(context: LossCostContext, series: Sequence[ObservedSeries]) -> Worksheet:
     """A line of exponential trends by window for each series, under the series' own name."""
     settings, available = context.spec.trend, len(series[0].cells)
@@ -54,6 +56,7 @@ def fit_windows(context: LossCostContext, series: Sequence[ObservedSeries]) -> W
     return sheet
 
 
+@step
 def project_series(
     context: LossCostContext, series: Sequence[ObservedSeries], lengths: Line
 ) -> tuple[Worksheet, dict[str, SeriesProjection]]:

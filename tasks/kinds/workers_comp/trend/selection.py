@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import SpecError
 from schemas.spec.trend import Countrywide
 from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
 from tasks.kinds.workers_comp.trend.projection import SeriesProjection, series_settings
@@ -26,6 +27,7 @@ class SelectedTrends:
     """Each countrywide trend, and the state's own that it is weighted with."""
 
 
+@step
 def select_trends(
     context: LossCostContext,
     loss_ratios: Mapping[str, ObservedSeries],

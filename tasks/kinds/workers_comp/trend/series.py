@@ -7,6 +7,7 @@ from schemas.datasets import WAGE_INDEX
 from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.methods.trend.selection import TOPIC
@@ -23,6 +24,7 @@ class TrendSeries:
     sheets: list[Worksheet]
 
 
+@step
 def trend_series(
     context: LossCostContext,
     call: Call,

@@ -9,6 +9,7 @@ from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
 from tasks.core.periods import Period
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.step import DevelopedCalls
@@ -27,7 +28,7 @@ from tasks.methods.trend.study_exhibit import study_blocks
 _LONG_TREND_YEARS = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trends:
     """The filing's trends. `windows` has each component's exponential fits, by number of years."""
 
@@ -39,6 +40,7 @@ class Trends:
     sheets: Sequence[Worksheet]
 
 
+@step
 def fit_trends(
     context: LossCostContext,
     experience: CallExperience,
@@ -62,15 +64,7 @@ def fit_trends(
     others = [ObservedSeries(line, excluded) for line in series.others]
     fits = fit_windows(context, [*ratios.values(), *others])
 
-    lengths = {call.basis: trend_lengths(context, call, calendar, None)}
-    pivot = lengths[call.basis].accident_time[call.years[-1]]
-    for other in list(experience.calls.values())[1:]:
-        lengths[other.basis] = trend_lengths(context, other, calendar, pivot)
-
-    if (shortest := lengths[call.basis].whole[call.years[-1]]).value > _LONG_TREND_YEARS:
-        text = f"The latest year is trended for {shortest.text} years, which is unusually long."
-        context.papers.disclose(TOPIC, text)
-
+    lengths = _lengths(context, experience, calendar)
     modelled = others if context.spec.trend.split else list(ratios.values())
     if not modelled:
         raise DataError(
@@ -85,6 +79,21 @@ def fit_trends(
     return Trends(
         selected, series.loss_ratios, windows, lengths, list(projections.values()), sheets
     )
+
+
+@step
+def _lengths(
+    context: LossCostContext, experience: CallExperience, calendar: AverageDates
+) -> dict[Basis, Lengths]:
+    call, *others = experience.calls.values()
+    lengths = {call.basis: trend_lengths(context, call, calendar, None)}
+    pivot = lengths[call.basis].accident_time[call.years[-1]]
+    for other in others:
+        lengths[other.basis] = trend_lengths(context, other, calendar, pivot)
+    if (shortest := lengths[call.basis].whole[call.years[-1]]).value > _LONG_TREND_YEARS:
+        text = f"The latest year is trended for {shortest.text} years, which is unusually long."
+        context.papers.disclose(TOPIC, text)
+    return lengths
 
 
 def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
