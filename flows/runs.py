@@ -8,7 +8,7 @@ from schemas.worksheet import Unit
 from warehouse import reporting
 from warehouse.outputs import commit_run, copies, finish_export
 from warehouse.reporting import RunSummary, run_summaries
-from warehouse.runs import RunRecord
+from warehouse.runs import RunRecord, require_run
 
 FILES = {"pdf": "filing.pdf", "xlsx": "filing.xlsx", "summary": "summary.json"}
 
@@ -64,6 +64,7 @@ def store_run(project: Project, record: RunRecord) -> Run:
 
 def stored_run(project: Project, run_id: str) -> Run:
     with project.store.read() as connection:
+        require_run(connection, run_id)
         [summary] = run_summaries(connection, run_id=run_id)
     return _with_folder(project, summary)
 

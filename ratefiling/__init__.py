@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from flows.orchestration.season import season as season
     from flows.package import package as package
     from flows.package import write_memorandum_template as write_memorandum_template
+    from flows.prune import prune as prune
     from flows.query import export as export
     from flows.query import sql as sql
     from flows.rerun import rerun as rerun
@@ -97,6 +98,7 @@ _HOMES = {
     "package": "flows.package",
     "price_index": "flows.calc.price_index",
     "profit": "flows.calc.profit",
+    "prune": "flows.prune",
     "pure_premium": "flows.calc.pure_premium",
     "relativities": "flows.calc.relativities",
     "rerun": "flows.rerun",

@@ -26,7 +26,7 @@ from warehouse.files import (
     writing_to,
 )
 from warehouse.reporting import RunSummary, run_summaries
-from warehouse.runs import RunRecord, file_hashes, has_run, insert_attempt, insert_run
+from warehouse.runs import RunRecord, file_hashes, has_run, insert_attempt, insert_run, require_run
 from warehouse.store import VERIFY_MEND, Store
 from warehouse.watermark import STORE_IS_NEWER
 
@@ -63,6 +63,8 @@ def commit_run(store: Store, record: RunRecord, out: Path) -> RunSummary:
         with writing_to(out):
             out.mkdir(exist_ok=True)  # so that a folder that cannot be made stops the commit
         with store.write() as connection:
+            if inputs.spec.previous_run:
+                require_run(connection, inputs.spec.previous_run)
             store.unexported.write_text(inputs.run_id)
             if is_new := not has_run(connection, inputs.run_id):
                 _store_originals(store, originals(store, inputs.run_id), record.files)
@@ -155,6 +157,7 @@ def _export_missing(store: Store, run_id: str, folder: Path, files: Mapping[str,
 def _all_originals(store: Store, run_id: str) -> dict[bool, dict[str, bytes]]:
     """A run's checked files: the drafts under False, and any final copies under True."""
     with store.read() as connection:
+        require_run(connection, run_id)
         hashes = {final: file_hashes(connection, run_id, final=final) for final in (False, True)}
     return {
         final: _checked(originals(store, run_id, final=final), hashes[final]) for final in hashes

@@ -158,7 +158,8 @@ def runs(connection: DuckDBPyConnection) -> list[RunRow]:
         reporting.runs JOIN (
             SELECT run_id, map(list(split_part(address, '.', 2)), list(shown)) AS printed
             FROM run_figures
-            WHERE address SIMILAR TO 'summary[.](indicated|selected)_(change|rate)'
+            WHERE starts_with(address, 'summary.')  -- which DuckDB applies before it joins
+                AND address SIMILAR TO 'summary[.](indicated|selected)_(change|rate)'
             GROUP BY run_id
         ) USING (run_id)
         ORDER BY filing_year DESC, filing, created_at DESC

@@ -9,7 +9,7 @@ from datetime import UTC, date, datetime
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from schemas.errors import UsageError, suggestion
+from schemas.errors import StoreError, UsageError, suggestion
 from schemas.spec.filing import FilingSpec
 from schemas.spec.kinds import spec_class
 from warehouse.parts import share_rows
@@ -62,6 +62,20 @@ def has_run(connection: DuckDBPyConnection, run_id: str) -> bool:
     return bool(connection.execute("FROM runs WHERE run_id = ?", [run_id]).fetchall())
 
 
+def pruned_runs(connection: DuckDBPyConnection) -> dict[str, datetime]:
+    """When each run was last pruned, unless it has been made again since."""
+    query = (
+        "SELECT run_id, max(pruned_at) FROM pruned_runs ANTI JOIN runs USING (run_id) GROUP BY 1"
+    )
+    return dict(connection.execute(query).fetchall())
+
+
+def require_run(connection: DuckDBPyConnection, run_id: str) -> None:
+    """Stop if a run that a command had found is no longer there."""
+    if not has_run(connection, run_id):
+        raise StoreError(f"{run_id} was pruned while this command ran. Give the command again.")
+
+
 def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
     inputs, spec = record.inputs, record.inputs.spec
     row = {
@@ -97,6 +111,8 @@ def insert_run(connection: DuckDBPyConnection, record: RunRecord) -> None:
 def insert_attempt(
     connection: DuckDBPyConnection, filing: str, year: int, run_id: str | None, error: str | None
 ) -> None:
+    if run_id:
+        require_run(connection, run_id)
     connection.execute(
         "INSERT INTO attempts SELECT coalesce(max(attempt_id), 0) + 1, ?, ?, ?, ?, ? FROM attempts",
         [filing, year, run_id, error, now()],
@@ -141,6 +157,8 @@ def find_run(connection: DuckDBPyConnection, name: str, *, filed: bool = False) 
         return str(matches[0])
     if matches:
         raise UsageError(f"'{name}' starts several runs: {', '.join(sorted(matches)[:10])}.")
+    if pruned_at := pruned_runs(connection).get(name):
+        raise UsageError(f"There is no run '{name}': it was pruned on {pruned_at.date()}.")
     raise UsageError(f"There is no run '{name}'. {suggestion(name, known)}")
 
 

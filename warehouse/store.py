@@ -189,6 +189,22 @@ class Store:
         with self.write():
             pass
 
+    def compact(self) -> None:
+        """Write the warehouse anew, since DuckDB never hands back the space of deleted rows."""
+        with self.lock():
+            self.spare.unlink(missing_ok=True)  # which makes room
+            with replacing(self.warehouse) as draft, self.open_warehouse() as (connection, working):
+                fresh = working.with_name(draft.name)
+                connection.execute(
+                    f"CHECKPOINT store; ATTACH {literal(fresh)} AS fresh {STORAGE_FORMAT};"
+                    "COPY FROM DATABASE store TO fresh; CHECKPOINT fresh; DETACH fresh"
+                )
+                if fresh != draft:
+                    copyfile(fresh, draft)
+            sync_folder(self.folder)
+            self.republish()
+            self.spare.unlink(missing_ok=True)  # the snapshot from before, at its old size
+
     def check_warehouse(self) -> None:
         """Stop as a writer would if the warehouse was swapped, which no reader can notice."""
         self._republish_if(lambda: _header(self.warehouse) != _header(self.snapshot))

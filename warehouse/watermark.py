@@ -1,9 +1,9 @@
 """Telling that a store has had commits that the warehouse now in it lacks.
 
-Tables only gain rows, so the number of entries says how far a warehouse has got, and a random stamp
-on each commit says by which way. After each commit the two become the name of an empty file. Since
-it is a name and not content, a backup or another copy that is copied over the store adds its own
-mark and cannot remove this one.
+The number of entries never falls, since pruned ones still count. So it says how far a warehouse has
+got, and a random stamp on each commit says by which way. After each commit the two become the name
+of an empty file. Since it is a name and not content, a backup or another copy that is copied over
+the store adds its own mark and cannot remove this one.
 """
 
 import re
@@ -25,6 +25,7 @@ _COUNTS = {
     "count(*) FROM attempts": 2,
     "count(*) FROM filed_runs": 2,
     "count(*) FROM approvals": 2,
+    "coalesce(sum(entries + 1), 0) FROM pruned_runs": 20,
 }
 
 STORE_IS_NEWER = (
@@ -43,7 +44,7 @@ class Mark:
 
 
 def entries(connection: DuckDBPyConnection) -> int:
-    """How many loads, runs, files, attempts, filings and approvals are on record."""
+    """How many loads, runs, files, attempts, filings, approvals and prunings there have been."""
     version = last_migration(connection)
     counts = [f"(SELECT {count})" for count, since in _COUNTS.items() if since <= version]
     [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()
@@ -90,7 +91,10 @@ def unrecorded_runs(connection: DuckDBPyConnection, runs: Path) -> list[Path]:
     """The folders of runs, and of final copies, that the warehouse does not know."""
     if not runs.exists():
         return []
-    query = "SELECT run_id, bool_or(final) FROM run_files GROUP BY ALL"
+    known = "SELECT run_id, final FROM run_files"
+    if has_table(connection, "pruned_runs"):  # whose folders a prune that died may have left
+        known += " UNION ALL SELECT run_id, false FROM pruned_runs"
+    query = f"SELECT run_id, bool_or(final) FROM ({known}) GROUP BY ALL"
     has_finals = dict(connection.execute(query).fetchall())
     unknown = []
     for folder in sorted(filter(Path.is_dir, runs.glob("[!.]*"))):

@@ -17,6 +17,7 @@ from ratefiling.cli.filing import indicate, run, selections
 from ratefiling.cli.history import diff, file, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
+from ratefiling.cli.prune import prune
 from ratefiling.cli.rerun import rerun
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
@@ -75,6 +76,7 @@ app.command()(dashboard)
 app.command()(sql)
 app.command()(export)
 app.command()(verify)
+app.command()(prune)
 app.add_typer(calc, name="calc")
 
 

@@ -18,7 +18,7 @@ def test_the_public_names():
         StoreError Term UsageError allocate answer build_demo cat check claims_made classes
         credibility develop diff estimate_path explain export file_run harwayne indicate ingest init
         list_runs onlevel open_filing
-        package price_index profit pure_premium relativities rerun roll_forward
+        package price_index profit prune pure_premium relativities rerun roll_forward
         run season selections simulate sql trend trend_period ultimates verify warranty withdraw
         write_memorandum_template
     """
