@@ -57,7 +57,7 @@ def load(folder, frame):
 
 def as_anyones(member):
     member.uid, member.gid, member.uname, member.gname = 0, 0, "", ""
-    return None if member.name.endswith(("snapshot.duckdb", ".lock")) else member
+    return None if member.name.endswith(("snapshot.duckdb", ".spare", ".lock")) else member
 
 
 if __name__ == "__main__":
