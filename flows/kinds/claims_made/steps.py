@@ -2,7 +2,8 @@
 
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.worksheet import Input
-from tasks.kinds.claims_made.acceleration import check_timing, measure_acceleration
+from tasks.core.steps import step
+from tasks.kinds.claims_made.acceleration import Acceleration, check_timing, measure_acceleration
 from tasks.kinds.claims_made.assignment import Counts, assign_claims
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
 from tasks.kinds.claims_made.credibility import weigh
@@ -15,23 +16,33 @@ from tasks.kinds.claims_made.indication import (
     indicate_premium,
     propose_rates,
 )
-from tasks.kinds.claims_made.lag import study_assertions
+from tasks.kinds.claims_made.lag import Assertions, study_assertions
 from tasks.kinds.claims_made.losses import hybrid_losses
-from tasks.kinds.claims_made.pattern import hybrid_pattern
+from tasks.kinds.claims_made.pattern import HybridPattern, hybrid_pattern
 from tasks.kinds.claims_made.pure_premium import project_pure_premium
 from tasks.kinds.claims_made.relativities import average_factors
 
 
+@step
 def count_claims(context: ClaimsMadeContext, book: ClaimsMadeBook) -> Counts:
+    papers = context.papers
+    assertions, acceleration, pattern = _find_pattern(context, book)
+    occurrences = expected_occurrences(papers, book, pattern)
+    assignment = assign_claims(papers, pattern, occurrences.exposure, occurrences.claims)
+    return Counts(book, assertions, acceleration, pattern, occurrences, assignment)
+
+
+@step
+def _find_pattern(
+    context: ClaimsMadeContext, book: ClaimsMadeBook
+) -> tuple[Assertions, Acceleration, HybridPattern]:
     papers = context.papers
     assertions = study_assertions(papers, context.spec.lag, book.run, book.first_year)
     acceleration = measure_acceleration(papers, assertions.asserted, book.run, book.first_year)
     timing = context.spec.incidents_reported
     pattern = hybrid_pattern(papers, assertions.asserted, acceleration.selected, timing)
     check_timing(papers, pattern, book.run, book.first_year)
-    occurrences = expected_occurrences(papers, book, pattern)
-    assignment = assign_claims(papers, pattern, occurrences.exposure, occurrences.claims)
-    return Counts(book, assertions, acceleration, pattern, occurrences, assignment)
+    return assertions, acceleration, pattern
 
 
 def price_base_class(context: ClaimsMadeContext, counts: Counts, *, with_exhibits: bool) -> Pricing:

@@ -10,6 +10,8 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.spec.development import Averaging
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.book import counted_rows
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
@@ -103,12 +105,13 @@ def check_timing(papers: Workpapers, pattern: HybridPattern, run: LossRun, first
     """Say so if first-year incidents were asserted at another pace than the pattern has them."""
     at_first, at_second = pattern.rbna(1, 1), pattern.rbna(1, 2)
     claims = _first_year_claims(run, first_year)
-    ages = run.valuation.year - claims["accident_year"] + 1
-    delays = (claims["assertion_year"] - claims["accident_year"])[ages > 2]
+    occurred = claims["accident_year"].to_numpy(int)
+    ages = run.valuation.year - occurred + 1
+    delays = (claims["assertion_year"].to_numpy(int) - occurred)[ages > 2]
     if not (at_first and at_second) or (count := int((delays > 0).sum())) < _FEWEST_INCIDENTS:
         return
     # A younger year has not yet shown its slowest assertions, so neither may the pattern.
-    left = [pattern.rbna(1, age) for age in ages[ages > 2][delays > 0]]
+    left = [pattern.rbna(1, age) for age in ages[ages > 2][delays > 0].tolist()]
     seen = [at_first.value - (cell.value if cell else 0) for cell in left]
     if min(seen) <= 0:
         return
@@ -125,20 +128,23 @@ def check_timing(papers: Workpapers, pattern: HybridPattern, run: LossRun, first
         )
 
 
+@reusable
 def _first_year_claims(run: LossRun, first_year: int) -> pd.DataFrame:
     claims = run.claims[run.claims["accident_year"] >= first_year]
     return claims[claims["hybrid_year"] == claims["accident_year"]]
 
 
+@step
 def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern | None:
     """Develop the counts to the age of the latest assertion, since every later ratio is 1."""
     if len(years) < 2:
         return None
-    delay = claims["assertion_year"] - claims["accident_year"]
-    delays = range(max([1, *delay]) + 1)
+    occurred = claims["accident_year"].to_numpy(int)
+    delay = claims["assertion_year"].to_numpy(int) - occurred
+    delays = range(delay.max(initial=1) + 1)
 
     def asserted(year: int, within: int) -> Input:
-        return counted_rows(claims[(claims["accident_year"] == year) & (delay <= within)])
+        return counted_rows(claims, (occurred == year) & (delay <= within))
 
     links = [
         Link(str(y), interval(12 * (a + 1), 12 * (b + 1)), asserted(y, a), asserted(y, b))

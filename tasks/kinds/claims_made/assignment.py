@@ -13,7 +13,7 @@ from tasks.kinds.claims_made.pattern import HybridPattern
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assignment:
     """Exposure and claims by hybrid year. `year` is the one that ends at the valuation.
 
@@ -135,7 +135,7 @@ def _by_occurrence(papers: Workpapers, pattern: HybridPattern, claims: Line) -> 
     return sheet
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Counts:
     """The claims of every year, and where they attach."""
 

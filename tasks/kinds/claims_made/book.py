@@ -1,6 +1,6 @@
 """The loss runs and exposure that a claims-made filing rests on, and the years they cover."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import TypeAlias
@@ -13,9 +13,12 @@ from schemas.findings import Severity
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Input
+from tasks.core.arrays import Mask
 from tasks.core.context import Context, column_inputs
 from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.core.review import review_questions
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.late_start import late_start
 from tasks.methods.claim_simulation.loss_run import Flags, LossRun, loss_run
@@ -24,7 +27,7 @@ ClaimsMadeContext: TypeAlias = Context[ClaimsMadeSpec]
 TOPIC = "Experience"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClaimsMadeBook:
     """The loss runs, by the year at whose end they are valued, and the exposure by year.
 
@@ -55,11 +58,8 @@ class ClaimsMadeBook:
     def experience(self) -> range:
         return self.years[-self.experience_years :]
 
-    def exposed(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows whose occurrence year has its exposure loaded."""
-        return rows[rows["accident_year"] >= min(self.exposure)]
 
-
+@step
 def open_book(context: ClaimsMadeContext) -> ClaimsMadeBook:
     spec, year = context.spec, context.spec.valuation.year
     runs = _runs(context)
@@ -122,8 +122,15 @@ def among(claims: pd.DataFrame, run: LossRun) -> Flags:
     return claims["claim_number"].astype(object).isin(run.rows["claim_number"].to_numpy(object))
 
 
-def counted_rows(rows: pd.DataFrame) -> Input:
-    return Input.data(len(rows), LIABILITY_CLAIMS.title, rows["row_id"].tolist())
+def counted_rows(rows: pd.DataFrame, which: Mask) -> Input:
+    row_ids = rows["row_id"].to_numpy()[which].tolist()
+    return Input.data(len(row_ids), LIABILITY_CLAIMS.title, row_ids)
+
+
+def counted_by(rows: pd.DataFrame, column: str, years: Iterable[int]) -> dict[int, Input]:
+    """The number of rows in each of these years of a column."""
+    of_row = rows[column].to_numpy(int)
+    return {year: counted_rows(rows, of_row == year) for year in years}
 
 
 def _runs(context: ClaimsMadeContext) -> dict[int, LossRun]:
@@ -133,7 +140,12 @@ def _runs(context: ClaimsMadeContext) -> dict[int, LossRun]:
     if others := sorted(valued - year_ends):
         text = f"Only year-end loss runs are used, and not those valued at {listed(others)}."
         context.papers.disclose(TOPIC, text)
-    return {day.year: with_years(loss_run(rows, day)) for day in sorted({*year_ends, valuation})}
+    return {day.year: _run_at(rows, day) for day in sorted({*year_ends, valuation})}
+
+
+@reusable
+def _run_at(rows: pd.DataFrame, valuation: date) -> LossRun:
+    return with_years(loss_run(rows, valuation))
 
 
 def _given_first_year(spec: ClaimsMadeSpec) -> int | None:

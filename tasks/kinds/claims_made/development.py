@@ -8,14 +8,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
 from schemas.spec.claims_made import AssertedDevelopment, GivenToUltimate
 from schemas.worksheet import Cell, Input, Worksheet
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
+from tasks.methods.claim_simulation.loss_run import AMOUNTS, LossRun
 from tasks.methods.development.averages import Link, interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
 
@@ -41,8 +45,8 @@ class LossLayer:
 
     def reported(self, rows: pd.DataFrame, year: str) -> dict[int, Input]:
         """The rows' reported losses, by the years in that column. A year with none has 0."""
-        indemnity = (rows["paid_indemnity"] + rows["case_indemnity"]).clip(upper=self.cap)
-        amounts = (indemnity + rows["paid_defense"] + rows["case_defense"]).to_numpy()
+        paid, case, paid_defense, case_defense = (rows[column].to_numpy() for column in AMOUNTS)
+        amounts = np.minimum(paid + case, self.cap or np.inf) + paid_defense + case_defense
         years, row_ids = rows[year].to_numpy(int), rows["row_id"].to_numpy()
         text = f"{LIABILITY_CLAIMS.title}, at {self.label}"
         found = {
@@ -56,7 +60,7 @@ def paid(rows: pd.DataFrame) -> Input:
     return Input.data(rows[PAID].to_numpy().sum(), LIABILITY_CLAIMS.title, rows["row_id"].tolist())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AssertedFactors:
     """Factors to ultimate, by age in months. There is no `pattern` if they were given."""
 
@@ -68,6 +72,7 @@ class AssertedFactors:
         return self.factors[min(age_months, max(self.factors))]
 
 
+@step
 def develop(
     papers: Workpapers, settings: AssertedDevelopment, book: ClaimsMadeBook, limits: LossLayer
 ) -> AssertedFactors:
@@ -98,12 +103,16 @@ def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Ite
     for year, run in book.runs.items():
         if (following := book.runs.get(year + 1)) is None:
             continue
-        kept = run.claims[among(run.claims, following)]
         later = limits.reported(following.claims, "assertion_year")
-        for origin, earlier in limits.reported(kept, "assertion_year").items():
+        for origin, earlier in limits.reported(_kept(run, following), "assertion_year").items():
             if (age := 12 * (year - origin + 1)) < last_age_months:
                 name, ages = str(origin), interval(age, age + 12)
                 yield Link(name, ages, earlier, later[origin], origin=name)
+
+
+@reusable
+def _kept(run: LossRun, following: LossRun) -> pd.DataFrame:
+    return run.claims[among(run.claims, following)]
 
 
 def _given(papers: Workpapers, given: GivenToUltimate, name: str, title: str) -> AssertedFactors:

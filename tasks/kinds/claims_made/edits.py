@@ -1,6 +1,6 @@
 """Questions that only a claims-made filing can raise. The loss run's own edits come with it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -9,12 +9,13 @@ from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
 from schemas.wording import counted, spans
 from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.kinds.claims_made.assignment import Counts
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.kinds.claims_made.indication import Pricing
 from tasks.kinds.claims_made.relativities import FACTOR_COLUMNS
 from tasks.methods.claim_simulation.count_edits import is_unlikely
-from tasks.methods.claim_simulation.loss_run import question_on_claims
+from tasks.methods.claim_simulation.loss_run import LossRun, question_on_claims
 
 _EXPOSURE_GAP = 0.2
 
@@ -23,8 +24,7 @@ def questions_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> li
     book = counts.book
     return [
         *book.questions,
-        *_without_exposure(book),
-        *_changed_between_runs(book),
+        *_on_runs(book.runs, book.years[0], min(book.exposure)),
         *_unlikely_counts(counts),
         *_too_few_incidents(counts),
         *_on_insureds(insureds),
@@ -32,23 +32,28 @@ def questions_on(counts: Counts, pricing: Pricing, insureds: pd.DataFrame) -> li
     ]
 
 
-def _without_exposure(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
-    claims = book.run.claims
-    claims = claims[claims["hybrid_year"] >= book.years[0]]
+@reusable
+def _on_runs(runs: Mapping[int, LossRun], first_year: int, exposed: int) -> list[DataQuestion]:
+    claims = runs[max(runs)].claims
+    early = claims[(claims["hybrid_year"] >= first_year) & (claims["accident_year"] < exposed)]
+    return [*_without_exposure(early, exposed), *_changed_between_runs(runs)]
+
+
+def _without_exposure(claims: pd.DataFrame, exposed: int) -> Iterator[DataQuestion]:
     yield from question_on_claims(
         "claim_before_exposure",
-        claims.drop(book.exposed(claims).index),
+        claims,
         "accident_date",
-        f"the claim occurred before the exposure starts, in {min(book.exposure)}. It is in the "
+        f"the claim occurred before the exposure starts, in {exposed}. It is in the "
         "reserve and not in the rates, and nothing is provided for those years' future claims.",
         Dimension.COMPLETENESS,
-        year=min(book.exposure),
+        year=exposed,
     )
 
 
-def _changed_between_runs(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
-    for year, run in book.runs.items():
-        if (following := book.runs.get(year + 1)) is None:
+def _changed_between_runs(runs: Mapping[int, LossRun]) -> Iterator[DataQuestion]:
+    for year, run in runs.items():
+        if (following := runs.get(year + 1)) is None:
             continue
         claims, later = run.claims, following.rows.set_index("claim_number")["assertion_year"]
         is_there = among(claims, following)
@@ -75,12 +80,12 @@ def _changed_between_runs(book: ClaimsMadeBook) -> Iterator[DataQuestion]:
 
 def _unlikely_counts(counts: Counts) -> Iterator[DataQuestion]:
     """Years far from their expected count, by a gap in the loss run or a slip in the exposure."""
-    book, claims = counts.book, counts.book.run.claims
+    book, occurred = counts.book, counts.book.run.claims["accident_year"].to_numpy(int)
     odd = []
     for year in book.years:
         share = counts.pattern.asserted_by(book.year - year + 1).value
         expected = counts.occurrences.claims[year].value * share
-        actual = int((claims["accident_year"] == year).sum())
+        actual = int((occurred == year).sum())
         if is_unlikely(actual, expected):
             odd.append((year, actual, expected))
     if years := [year for year, _, _ in odd]:
@@ -112,7 +117,12 @@ def _too_few_incidents(counts: Counts) -> Iterator[DataQuestion]:
         )
 
 
-def _on_insureds(insureds: pd.DataFrame) -> Iterator[DataQuestion]:
+@reusable
+def _on_insureds(insureds: pd.DataFrame) -> list[DataQuestion]:
+    return list(_odd_factors(insureds))
+
+
+def _odd_factors(insureds: pd.DataFrame) -> Iterator[DataQuestion]:
     def flagged(edit: str, rows: pd.DataFrame, column: str, fault: str) -> Iterator[DataQuestion]:
         if len(rows):
             yield DataQuestion(

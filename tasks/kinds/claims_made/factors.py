@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 
@@ -10,7 +11,7 @@ TOPIC = "Step and tail factors"
 _NEARLY_MATURE = 0.95
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StepAndTailFactors:
     """The factors by year of cover. The last is the mature year, and stands for all later ones."""
 
@@ -30,6 +31,7 @@ class StepAndTailFactors:
         return self.tails[min(year, self.mature_year)]
 
 
+@step
 def step_and_tail_factors(
     papers: Workpapers, pattern: HybridPattern, mature_year: int, trend: Content, interest: Input
 ) -> StepAndTailFactors:

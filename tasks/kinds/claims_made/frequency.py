@@ -7,7 +7,7 @@ from schemas.errors import DataError
 from schemas.wording import spans
 from schemas.worksheet import TOTAL, Cell, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.claims_made.book import ClaimsMadeBook, counted_rows
+from tasks.kinds.claims_made.book import ClaimsMadeBook, counted_by
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, decimals_for, with_total, years_of
 from tasks.methods.trend.exponential import trend_factor
@@ -106,7 +106,7 @@ def _measure(
         key_label="Occurrence year",
         lines_across=True,
     )
-    counts = {year: counted_rows(claims[claims["accident_year"] == year]) for year in years}
+    counts = counted_by(claims, "accident_year", years)
     asserted = with_total(sheet.line("asserted", "Asserted claims", Unit.COUNT, counts))
     shares = {year: pattern.asserted_by(book.year - year + 1) for year in years}
     share = sheet.line("share", "Share asserted", Unit.FACTOR, shares, decimals=SHARE_DECIMALS)

@@ -8,7 +8,8 @@ import numpy as np
 
 from schemas.report import Block
 from schemas.spec.claims_made import LONGEST_PATTERN_YEARS, AssertionLag, LagTable
-from schemas.worksheet import Input, Line
+from schemas.worksheet import Cell, Input, Line
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.pattern import asserted_line, yearly_shares
 from tasks.methods.claim_simulation.lag_study import LagStudy, study_report_lag
@@ -41,10 +42,17 @@ def study_assertions(
     """
     if settings.table:
         return _given(papers, settings.table)
+    study, shares = _fitted(papers, settings, run, first_year)
+    return Assertions(asserted_line(papers, shares), [*study.blocks, shares[0].line.sheet], study)
+
+
+@step
+def _fitted(
+    papers: Workpapers, settings: AssertionLag, run: LossRun, first_year: int
+) -> tuple[LagStudy, list[Cell]]:
     whole = replace(run, rows=run.rows[run.rows["accident_year"] >= first_year])
     study = study_report_lag(papers, settings, whole, name="lag")
-    found = from_months(papers, _by_month(papers, study))
-    return Assertions(found.asserted, [*study.blocks, *found.blocks], study)
+    return study, yearly_shares(papers, _by_month(papers, study))
 
 
 def from_months(papers: Workpapers, by_month: Sequence[Input]) -> Assertions:

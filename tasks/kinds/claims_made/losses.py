@@ -8,9 +8,11 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.wording import dollars, spans
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.assignment import Assignment
-from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_rows
+from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_by
 from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer, develop, paid
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
 from tasks.kinds.claims_made.trend import select_trend
@@ -29,7 +31,7 @@ class ClaimCost:
         return self.severity * trend_factor(self.trend, year - self.year)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class HybridLosses:
     """Losses by hybrid year. `incidents` is what unasserted incidents cost, over losses."""
 
@@ -44,6 +46,7 @@ class HybridLosses:
     sheets: Sequence[Worksheet]
 
 
+@step
 def hybrid_losses(
     context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, limits: LossLayer
 ) -> HybridLosses:
@@ -54,12 +57,11 @@ def hybrid_losses(
     """
     papers, rows = context.papers, book.run.rows
     if limits.cap:
-        rows, years = book.exposed(rows), book.years
+        years = book.years
     else:
         starts = int(rows["hybrid_year"].min()), book.years[0], years_of(assignment.rbna)[0]
         years = range(min(starts), book.year + 1)
-    is_asserted = rows["assertion_date"].notna()
-    claims = rows[is_asserted & (rows["hybrid_year"] >= years[0])]
+    claims, unasserted = _claims_and_incidents(rows, years, min(book.exposure) if limits.cap else 0)
     development = develop(papers, context.spec.development, book, limits)
     grid = _by_assertion_year(papers, limits, claims, years, development)
 
@@ -70,7 +72,7 @@ def hybrid_losses(
     def amounts(name: str, label: str, contents: dict[int, Formula]) -> Line:
         return with_total(sheet.line(name, label, Unit.DOLLARS, contents))
 
-    counts = {year: counted_rows(claims[claims["hybrid_year"] == year]) for year in years}
+    counts = counted_by(claims, "hybrid_year", years)
     asserted = with_total(sheet.line("claims", "Asserted claims", Unit.COUNT, counts))
     reported = amounts("reported", "Reported losses", {y: grid.lines["reported"][y] for y in years})
     developed = amounts("developed", "Developed", {y: grid.lines["developed"][y] for y in years})
@@ -84,13 +86,29 @@ def hybrid_losses(
     rbna = amounts("rbna", "Their cost", {y: count[y] * cost.in_year(y) for y in pending})
     whole = {y: developed[y] + rbna[y] if y in rbna else developed[y] for y in years}
     ultimate = amounts("ultimate", "Ultimate losses", whole)
-    incidents = _incident_load(papers, limits, rows[~is_asserted], ultimate, book.experience)
+    incidents = _incident_load(papers, limits, unasserted, ultimate, book.experience)
     sheets = [sheet, *cost_sheets, incidents.line.sheet, grid]
     return HybridLosses(
         asserted, reported, developed, rbna, ultimate, cost, incidents, development, sheets
     )
 
 
+@reusable
+def _claims_and_incidents(
+    rows: pd.DataFrame, hybrid_years: range, first_occurred: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = rows[rows["accident_year"] >= first_occurred]
+    is_asserted = rows["assertion_date"].notna()
+    return rows[is_asserted & (rows["hybrid_year"] >= hybrid_years[0])], rows[~is_asserted]
+
+
+@reusable
+def _by_year_asserted(claims: pd.DataFrame) -> dict[int, pd.DataFrame]:
+    years = claims["assertion_year"].to_numpy(int)
+    return {year: claims[years == year] for year in sorted(set(years.tolist()))}
+
+
+@step
 def _by_assertion_year(
     papers: Workpapers,
     limits: LossLayer,
@@ -107,10 +125,9 @@ def _by_assertion_year(
         printed=False,
     )
     parts: dict[int, list[tuple[Cell, Cell]]] = {year: [] for year in years}
-    for asserted in sorted(set(claims["assertion_year"])):
+    for asserted, own in _by_year_asserted(claims).items():
         line = sheet.line(f"in_{asserted}", f"Asserted in {asserted}", Unit.DOLLARS)
         factor = development.to_ultimate(12 * (years[-1] - asserted + 1))
-        own = claims[claims["assertion_year"] == asserted]
         for year, amount in limits.reported(own, "hybrid_year").items():
             parts[year].append((line.put(year, amount), factor))
     reported = {year: total(amount for amount, _ in pairs) for year, pairs in parts.items()}
@@ -151,6 +168,11 @@ def _claim_cost(
     return ClaimCost(book.year, selected, trend.selected), [trend.sheet, sheet]
 
 
+@reusable
+def _reported_from(incidents: pd.DataFrame, year: int) -> pd.DataFrame:
+    return incidents[incidents["hybrid_year"] >= year]
+
+
 def _incident_load(
     papers: Workpapers, limits: LossLayer, incidents: pd.DataFrame, ultimate: Line, years: range
 ) -> Cell:
@@ -163,7 +185,7 @@ def _incident_load(
         )
     name = f"incidents.{limits.name}"
     sheet = papers.sheet(name, f"Expense on unasserted incidents, to losses at {limits.label}")
-    spent: Input = paid(incidents[incidents["hybrid_year"] >= years[0]])
+    spent: Input = paid(_reported_from(incidents, years[0]))
     expense = sheet.figure("paid", f"Paid on the incidents of {spans(years)}", Unit.DOLLARS, spent)
     losses = sheet.figure(
         "losses", "Ultimate losses", Unit.DOLLARS, total(ultimate[year] for year in years)

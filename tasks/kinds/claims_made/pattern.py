@@ -15,7 +15,7 @@ SHARE_DECIMALS = 5
 _MONTHS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class HybridPattern:
     """Shares of an occurrence year's claims. `unasserted` has a line for each hybrid year: its
     claims that are reported but not asserted (RBNA) at the end of each year."""

@@ -8,6 +8,7 @@ from schemas.errors import DataError
 from schemas.wording import spans
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
+from tasks.core.steps import step
 from tasks.core.timeline import time_of
 from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
@@ -20,7 +21,7 @@ _UNALLOCATED = "adjustment_expense.unallocated"
 _UNALLOCATED_YEARS = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PurePremium:
     """The pure premium: a `series` by hybrid year, and `selected` with trend and loads added."""
 
@@ -34,6 +35,7 @@ class PurePremium:
     expense_sheets: Sequence[Worksheet]
 
 
+@step
 def project_pure_premium(
     context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, losses: HybridLosses
 ) -> PurePremium:
@@ -136,6 +138,7 @@ def _adjustment_expense(
     return factor, [sheet, *([history.line.sheet] if history else [])]
 
 
+@step
 def _unallocated_history(context: ClaimsMadeContext) -> Cell | None:
     rows = context.data[UNALLOCATED_EXPENSES]
     rows = rows[rows["year"] <= context.spec.valuation.year]

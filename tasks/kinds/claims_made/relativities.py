@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.errors import DataError
 from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Unit, Worksheet, product
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.factors import StepAndTailFactors
 from tasks.kinds.claims_made.sheets import decimals_for, with_total
@@ -36,6 +37,7 @@ class AverageFactors:
     sheets: Sequence[Worksheet]
 
 
+@step
 def average_factors(
     papers: Workpapers,
     insureds: pd.DataFrame,
@@ -84,6 +86,7 @@ def average_factors(
     return AverageFactors(whole.cells.get("Current"), whole["Proposed"], equivalents[TOTAL], sheets)
 
 
+@step
 def _in_turn(papers: Workpapers, insureds: pd.DataFrame, last: int) -> list[Line]:
     """The head count by year of cover, and then with each factor but the step in turn."""
     years = insureds["claims_made_year"].clip(upper=last)
@@ -95,19 +98,20 @@ def _in_turn(papers: Workpapers, insureds: pd.DataFrame, last: int) -> list[Line
         lines_across=True,
     )
     sheet.notes.append(f"Year {last} includes all later years.")
-    weights, decimals = insureds["insureds"], decimals_for(insureds["insureds"].sum()) + 2
+    weights, row_ids = insureds["insureds"].to_numpy(float), insureds["row_id"].to_numpy()
+    groups, decimals = insureds.groupby(years).indices, decimals_for(weights.sum()) + 2
 
     def line(name: str, label: str, source: Callable[[float, str, list[int]], Input]) -> Line:
         sums = {
-            str(year): source(weights[rows.index].sum(), title, rows["row_id"].tolist())
-            for year, rows in insureds.groupby(years)
+            str(year): source(weights[own].sum(), title, row_ids[own].tolist())
+            for year, own in groups.items()
         }
         return with_total(sheet.line(name, label, Unit.COUNT, sums, decimals=decimals))
 
     title = CLAIMS_MADE_INSUREDS.title
     lines = [line("insureds", "Insureds", Input.data)]
     for column, noun in FACTOR_COLUMNS.items():
-        weights = weights * insureds[column].fillna(1)
+        weights = weights * insureds[column].to_numpy(float, na_value=1)
         lines.append(line(column.removesuffix("_factor"), f"With {noun}", Input.method))
     return lines
 

@@ -15,19 +15,29 @@ from schemas.spec.warranty import Driving, WarrantySpec
 from schemas.wording import counted, dollars
 from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet
 from tasks.core.context import Context
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.age_changes import check_on_trends
 from tasks.kinds.warranty.book import WarrantyBook, from_claims, open_book
 from tasks.kinds.warranty.cancellations import Cancellations, find_cancellations
 from tasks.kinds.warranty.cost_per_mile import CostPerMile, check_levels, find_cost_per_mile
+from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.earning import EarningCurve, earning_curve, worked_contract
-from tasks.kinds.warranty.experience import gather_experience
+from tasks.kinds.warranty.experience import ContractExperience, gather_experience
 from tasks.kinds.warranty.exposure import COVERS, NO_LIMIT
-from tasks.kinds.warranty.factors import BASIS, MileageFactors, select_factors
+from tasks.kinds.warranty.factors import BASIS, MileageFactors, MileWeights, select_factors
 from tasks.kinds.warranty.habits import DrivingHabits, find_habits
 from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.plans import RecentSales, plans_sheet, recent_positions, recent_sales
-from tasks.kinds.warranty.projection import future_miles, lifetime_miles, past_miles
+from tasks.kinds.warranty.projection import (
+    FutureMiles,
+    PastMiles,
+    future_miles,
+    lifetime_miles,
+    past_miles,
+)
+from tasks.kinds.warranty.refunds import CancellationRates
 from tasks.kinds.warranty.reserve import claims_sheet, miles_sheet, reserve_sheets
 from tasks.kinds.warranty.rows import DAYS_A_YEAR
 
@@ -50,7 +60,7 @@ class WarrantyFigures:
     future_refunds: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Analysis:
     """The study of a book. `period` says when the contracts of `plans` and `earning` were sold."""
 
@@ -89,6 +99,7 @@ class Analysis:
         )
 
 
+@step
 def read_book(context: Context[WarrantySpec]) -> WarrantyBook:
     """The contracts and claims that are loaded at the filing's valuation."""
     context.data.require(WARRANTY_CONTRACTS)
@@ -111,6 +122,7 @@ def _at_valuation(context: Context[WarrantySpec], dataset: Dataset) -> pd.DataFr
     return rows if is_current.all() else rows[is_current]
 
 
+@step
 def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analysis:
     contracts = book.contracts
     check_levels(book)
@@ -127,16 +139,14 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
         )
     driving = find_habits(papers, settings, book)
     habits, lag = driving.habits, _reporting_lag(papers, book)
-    in_force = ContractsInForce(contracts, habits)
+    in_force = _in_force(book, habits)
     experience = gather_experience(book, habits, in_force, lag.value / DAYS_A_YEAR)
     factors = select_factors(papers, book, experience, [*driving.cells, lag])
     adjusting = [*driving.cells, *factors.cells]
 
     cancellations = find_cancellations(papers, book, driving, in_force)
-    with ThreadPoolExecutor(1) as pool:  # on a large book, each takes a core
-        to_date = pool.submit(past_miles, contracts, habits, in_force, factors, experience.periods)
-        future = future_miles(contracts, habits, in_force, factors, cancellations.rates)
-    past = to_date.result()
+    weights = factors.weights
+    past, future = _miles(book, habits, in_force, weights, experience, cancellations.rates)
     cost = find_cost_per_mile(papers, book, past.reported, [*adjusting, lag])
     everything = [*adjusting, *cost.cells, *cancellations.cells]
     miles = miles_sheet(papers, book, driving, past, future)
@@ -146,7 +156,7 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
     )
 
     recent, period = recent_positions(book)
-    lifetime = lifetime_miles(contracts, recent, habits, factors, cancellations.rates)
+    lifetime = lifetime_miles(contracts, recent, habits, weights, cancellations.rates)
     sales = recent_sales(book, recent, period, cost.relativity, lifetime)
     earning = earning_curve(papers, sales, everything)
     example = _example(papers, sales, driving, factors)
@@ -181,6 +191,27 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
     )
 
 
+@reusable
+def _in_force(book: WarrantyBook, habits: Habits) -> ContractsInForce:
+    return ContractsInForce(book.contracts, habits)
+
+
+@step
+def _miles(
+    book: WarrantyBook,
+    habits: Habits,
+    in_force: ContractsInForce,
+    weights: MileWeights,
+    experience: ContractExperience,
+    rates: CancellationRates,
+) -> tuple[PastMiles, FutureMiles]:
+    with ThreadPoolExecutor(1) as pool:  # on a large book, each takes a core
+        to_come = pool.submit(future_miles, book.contracts, habits, in_force, weights, rates)
+        past = past_miles(book.contracts, habits, in_force, weights, experience.periods)
+    return past, to_come.result()
+
+
+@step
 def _reporting_lag(papers: Workpapers, book: WarrantyBook) -> Cell:
     """The mean days to report, leaving out recent repairs, which show only their short lags."""
     claims = book.claims

@@ -16,16 +16,18 @@ from schemas.spec.models import Term
 from schemas.worksheet import Input, RowId
 from tasks.core.arrays import Floats
 from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.core.timeline import time_of
 from tasks.kinds.warranty.claims import RepairClaims, read_claims, sound_cancel_miles
 from tasks.kinds.warranty.contracts import Contracts, read_contracts
 from tasks.kinds.warranty.exposure import Positions
+from tasks.methods.glm import levels_of
 
 _MOST_ROWS_TRACED = 50_000
 _FEWEST_MISSED = 20  # claims that a gap would have held, below which it may be chance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class WarrantyBook:
     """The contracts and claims that can be used, with the questions raised on them.
 
@@ -54,24 +56,34 @@ class WarrantyBook:
     def sale_years(self) -> list[int]:
         return np.flatnonzero(np.bincount(self.sale_year)).tolist()
 
+    @cached_property
+    def levels(self) -> "dict[str, pd.Categorical[str]]":
+        """Each contract's level of each variable, by the variable's label."""
+        return {term.label: levels_of(self.rating, term) for term in self.variables}
+
     def by_sale_year(self, values: Floats) -> dict[str, float]:
         sums = np.bincount(self.sale_year, values)
         return {str(year): float(sums[year]) for year in self.sale_years}
 
-    def contract_rows(self, year: int) -> Iterable[RowId]:
-        """The rows of a year's sales, for lineage. Those of a large book are not listed."""
+    @cached_property
+    def contract_rows(self) -> dict[str, tuple[RowId, ...]]:
+        """The rows of each year's sales, for lineage. Those of a large book are not listed."""
         if len(self.contracts) > _MOST_ROWS_TRACED:
-            return ()
-        return list(self.contracts.frame["row_id"][self.sale_year == year])
+            return dict.fromkeys(map(str, self.sale_years), ())
+        rows = self.contracts.frame["row_id"].to_numpy()
+        return {str(year): tuple(rows[self.sale_year == year].tolist()) for year in self.sale_years}
 
     def claim_rows(self, year: int | None = None) -> Iterable[RowId]:
         """The rows of the claims on a year's sales, or on all. Not listed for a large book."""
         rows = self.claims.row_id
         if len(rows) > _MOST_ROWS_TRACED:
             return ()
-        return list(rows if year is None else rows[self.sale_year[self.claims.contract] == year])
+        return (
+            rows if year is None else rows[self.sale_year[self.claims.contract] == year]
+        ).tolist()
 
 
+@reusable
 def open_book(
     contract_rows: pd.DataFrame,
     claim_rows: pd.DataFrame,

@@ -8,6 +8,7 @@ import numpy as np
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet
 from tasks.core.arrays import Floats
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.contracts import Contracts
@@ -19,7 +20,7 @@ _TOPIC = "Cancellations"
 _PERIODS = {"first_year": "First year", "later_years": "Later years"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cancellations:
     """The selected rates of cancellation, and what each contract has been refunded."""
 
@@ -29,6 +30,7 @@ class Cancellations:
     sheet: Worksheet
 
 
+@step
 def find_cancellations(
     papers: Workpapers, book: WarrantyBook, driving: DrivingHabits, in_force: ContractsInForce
 ) -> Cancellations:

@@ -13,9 +13,11 @@ from schemas.spec.models import Family, Model, Term
 from schemas.wording import as_name, dollars, listed
 from schemas.worksheet import Cell, Input, Line, Unit
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims
-from tasks.methods.glm import GlmFit, fit_glm, levels_of
+from tasks.methods.glm import GlmFit, fit_glm
 from tasks.methods.glm.exhibit import model_blocks
 
 _TITLE = "Cost per mile"
@@ -25,7 +27,7 @@ _MOST_LEVELS = 500
 _LOOSE = 0.2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CostPerMile:
     """The base cost per mile, and each contract's `relativity`: the product of its levels'."""
 
@@ -39,11 +41,12 @@ class CostPerMile:
         return [cell for line in self.selected.values() for cell in line]
 
 
+@step
 def find_cost_per_mile(
     papers: Workpapers, book: WarrantyBook, miles: Floats, sources: Sequence[Cell]
 ) -> CostPerMile:
     """Fit and select the cost per mile, from adjusted `miles` that rest on the `sources`."""
-    fit = _fit(book, miles)
+    fit, fit_blocks = _fit(book, miles)
     for note in fit.notes if fit else ():
         papers.disclose(_TITLE, note)
     if fit and (idle := book.losses[miles <= 0]).any():
@@ -62,24 +65,26 @@ def find_cost_per_mile(
     cells = [cell for line in selected.values() for cell in line]
     base = _base(papers, book, float(miles @ relativity), [*sources, *cells])
     blocks: list[Block] = [base.line.sheet, *(line.sheet for line in selected.values())]
-    blocks += model_blocks(fit, _TITLE, with_notes=False) if fit else []
+    blocks += fit_blocks
     return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks))
 
 
 def check_levels(book: WarrantyBook) -> None:
     for term in book.variables:
-        if (count := len(levels_of(book.rating, term).categories)) > _MOST_LEVELS:
+        if (count := len(book.levels[term.label].categories)) > _MOST_LEVELS:
             raise SpecError(f"variables: '{term.label}' has {count:,} levels. Band or group it.")
 
 
-def _fit(book: WarrantyBook, miles: Floats) -> GlmFit | None:
+@reusable
+def _fit(book: WarrantyBook, miles: Floats) -> tuple[GlmFit | None, list[Block]]:
     """Fit the relativities, on contracts with miles. The cost of any other is in the base."""
     is_used = miles > 0
     if not (book.variables and book.losses[is_used].any()):
-        return None
+        return None, []
     frame = book.rating.assign(**{_LOSSES: book.losses, _MILES: miles})[is_used]
     model = Model(family=Family.QUASI_POISSON, terms=tuple(book.variables))
-    return fit_glm(frame, model, amount=_LOSSES, exposure=_MILES)
+    fit = fit_glm(frame, model, amount=_LOSSES, exposure=_MILES)
+    return fit, model_blocks(fit, _TITLE, with_notes=False)
 
 
 def _select_levels(
@@ -90,7 +95,7 @@ def _select_levels(
     fit: GlmFit | None,
     sources: Sequence[Cell],
 ) -> tuple[Line, Floats]:
-    levels = levels_of(book.rating, term).remove_unused_categories()
+    levels = book.levels[term.label].remove_unused_categories()
     keys, codes = list(levels.categories), levels.codes
     name = f"cost_per_mile.{as_name(term.label)}"
     label = caption(as_name(term.label))

@@ -9,6 +9,8 @@ import numpy as np
 import scipy
 
 from tasks.core.arrays import Floats
+from tasks.core.normal import normal_below
+from tasks.core.reuse import reusable
 
 _LOG_STEP, _STEPS = 2e-4, 125_000  # the table's caps, from 1 mile a year to 70 billion
 
@@ -55,10 +57,14 @@ class LognormalMiles:
         return np.minimum(first + first_rise * part, cap), second + second_rise * part
 
     def share_below(self, miles: Floats) -> Floats:
-        return np.asarray(scipy.special.ndtr(self._score(miles)))
+        return np.vectorize(normal_below, [float])(self._score(miles))
 
     @cached_property
     def _table(self) -> Floats:
+        return self._tabulate()
+
+    @reusable
+    def _tabulate(self) -> Floats:
         """A row a cap: each mean, and its rise to the next row."""
         cap = np.exp(np.arange(_STEPS + 2) * _LOG_STEP)
         score = self._score(cap)

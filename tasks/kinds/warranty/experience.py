@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.exposure import COVERS, Positions, contract_years, cover_at
 from tasks.kinds.warranty.in_force import ContractsInForce
-from tasks.methods.glm import levels_of
 
 _ROUNDS = 30
 _A_TRIFLE = 0.01  # dollars, so that a cover without claims divides nothing by zero
@@ -30,7 +30,7 @@ class ReportedPeriod:
     share: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ContractExperience:
     """Miles and losses, in `cells` for each group of like contracts, contract year and cover.
 
@@ -47,6 +47,7 @@ class ContractExperience:
     claims: Positions
 
 
+@reusable
 def gather_experience(
     book: WarrantyBook, habits: Habits, in_force: ContractsInForce, lag_years: float
 ) -> ContractExperience:
@@ -135,7 +136,7 @@ def _shares_of_cost(miles: Floats, losses: Floats) -> Floats:
 
 def _groups(book: WarrantyBook) -> tuple[Positions, Positions]:
     """Each contract's group by month of sale, vehicle age and levels, and a member of each."""
-    parts = [levels_of(book.rating, term).codes for term in book.variables]
+    parts = [levels.codes for levels in book.levels.values()]
     group = (book.contracts.sale * 12 + 1e-6).astype(np.intp)
     for part in (book.contracts.age.astype(np.intp), *parts):
         group, _ = pd.factorize(group * (int(part.max()) + 1) + part, sort=True)

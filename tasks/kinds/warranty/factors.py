@@ -10,6 +10,7 @@ from schemas.report import Text
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.arrays import Floats
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims
 from tasks.kinds.warranty.experience import ContractExperience
@@ -44,19 +45,34 @@ class MileageFactors:
     def cells(self) -> list[Cell]:
         return [*self.coverage, self.repair_cost, self.ageing]
 
+    @property
+    def weights(self) -> "MileWeights":
+        coverage = tuple(cell.value for cell in self.coverage)
+        return MileWeights(coverage, self.repair_cost.value, self.ageing.value)
+
+
+@dataclass(frozen=True)
+class MileWeights:
+    """The figures of the `MileageFactors`."""
+
+    coverage: tuple[float, ...]
+    repair_cost: float
+    ageing: float
+
     def adjusted(self, span: ContractSpan, sale: Floats, age: Floats) -> tuple[Floats, Floats]:
         """The span's miles as those of a new vehicle with no other warranty, at valuation prices.
 
         Their mean time from the sale comes with them. `sale` is each contract's time from the
         valuation, and `age` its vehicle's at the sale.
         """
-        coverage = [cell.value for cell in self.coverage]
+        coverage = np.array(self.coverage)
         miles = coverage @ span.miles
         when = np.divide(coverage @ span.mile_years, miles, out=span.middle.copy(), where=miles > 0)
-        prices, wear = np.log1p([self.repair_cost.value, self.ageing.value])
+        prices, wear = np.log1p([self.repair_cost, self.ageing])
         return miles * np.exp(prices * (sale[span.at] + when) + wear * (age[span.at] + when)), when
 
 
+@step
 def select_factors(
     papers: Workpapers, book: WarrantyBook, experience: ContractExperience, driving: Sequence[Cell]
 ) -> MileageFactors:

@@ -11,6 +11,7 @@ from schemas.spec.warranty import FEWEST_MILES, MOST_MILES, Driving
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit, Worksheet, total
 from tasks.core.arrays import Floats
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims, from_contracts
 from tasks.kinds.warranty.driving import Buckets, Habits, LognormalMiles
@@ -37,7 +38,7 @@ _UNCORRECTED = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DrivingHabits:
     """The distribution of miles a year. `habits` holds the figures of the `cells`, as printed."""
 
@@ -47,6 +48,7 @@ class DrivingHabits:
     exhibit: Exhibit
 
 
+@step
 def find_habits(papers: Workpapers, settings: Driving, book: WarrantyBook) -> DrivingHabits:
     papers.disclose(
         _TOPIC,

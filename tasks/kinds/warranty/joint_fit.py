@@ -14,6 +14,7 @@ import pandas as pd
 
 from schemas.spec.models import Model, Term
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
 from tasks.kinds.warranty.book import WarrantyBook
 from tasks.kinds.warranty.experience import ContractExperience
 from tasks.kinds.warranty.exposure import BASIC, NONE, POWER_TRAIN
@@ -32,6 +33,7 @@ class FittedMultiple:
     error: float
 
 
+@reusable
 def fit_jointly(
     book: WarrantyBook, experience: ContractExperience, held: Mapping[str, float]
 ) -> dict[str, FittedMultiple]:

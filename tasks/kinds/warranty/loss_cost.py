@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from schemas.spec.warranty import WarrantySpec
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Unit, Worksheet
+from tasks.core.steps import step
 from tasks.core.timeline import time_of
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.analysis import Analysis
@@ -24,6 +25,7 @@ def average_sale_time(spec: WarrantySpec) -> Input:
     return Input.spec(time, "effective_date and rate_period_months")
 
 
+@step
 def find_loss_cost(
     papers: Workpapers, book: WarrantyBook, analysis: Analysis, sale_time: Input
 ) -> LossCost:

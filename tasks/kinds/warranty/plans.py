@@ -9,6 +9,7 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet, total
 from tasks.core.arrays import Floats, Mask
+from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_contracts
 from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
@@ -58,7 +59,22 @@ def recent_sales(
     book: WarrantyBook, at: Positions, period: str, relativity: Floats, lifetime: Lifetime
 ) -> RecentSales:
     contracts = book.contracts
-    rows = contracts.frame[_COLUMNS].iloc[at]
+    plan, plans, is_used = _plans(contracts.frame, at, period)
+    if not contracts.premium[at].any():
+        raise DataError(f"The contracts sold {period} have no premium. Fill it in.")
+    if not lifetime.net.any():
+        raise DataError(
+            f"The contracts sold {period} have no expected cost. Check their terms against the "
+            "manufacturer's, and the coverage factors."
+        )
+    terms, premium = contracts.terms[at], contracts.premium[at]
+    return RecentSales(period, terms, is_used, premium, relativity[at], lifetime, plan, plans)
+
+
+@reusable
+def _plans(frame: pd.DataFrame, at: Positions, period: str) -> tuple[Positions, list[str], Mask]:
+    """Each contract's plan, the plans' names, and which contracts are on used vehicles."""
+    rows = frame[_COLUMNS].iloc[at]
     for warranty in ("basic", "power_train"):
         rows[f"{warranty}_miles"] = rows[f"{warranty}_miles"].where(rows[f"{warranty}_months"] > 0)
     plan = np.asarray(rows.groupby(_COLUMNS, dropna=False).ngroup(), np.intp)
@@ -69,17 +85,8 @@ def recent_sales(
             "Give terms as they are sold: miles added in term_miles, a final reading in "
             "expiry_odometer, and the manufacturer's full terms, not what was left of them."
         )
-    if not contracts.premium[at].any():
-        raise DataError(f"The contracts sold {period} have no premium. Fill it in.")
-    if not lifetime.net.any():
-        raise DataError(
-            f"The contracts sold {period} have no expected cost. Check their terms against the "
-            "manufacturer's, and the coverage factors."
-        )
-    plans = [_plan_name(row) for _, row in rows.iloc[firsts].iterrows()]
-    is_used = (rows["condition"] == "used").to_numpy(bool)
-    terms, premium = contracts.terms[at], contracts.premium[at]
-    return RecentSales(period, terms, is_used, premium, relativity[at], lifetime, plan, plans)
+    names = [_plan_name(row) for _, row in rows.iloc[firsts].iterrows()]
+    return plan, names, (rows["condition"] == "used").to_numpy(bool)
 
 
 def _plan_name(row: pd.Series) -> str:

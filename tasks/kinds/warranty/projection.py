@@ -11,11 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
 from tasks.kinds.warranty.contracts import Contracts
 from tasks.kinds.warranty.driving import Habits
 from tasks.kinds.warranty.experience import ReportedPeriod
 from tasks.kinds.warranty.exposure import COVERS, ContractSpan, Limit, Positions, contract_years
-from tasks.kinds.warranty.factors import MileageFactors
+from tasks.kinds.warranty.factors import MileWeights
 from tasks.kinds.warranty.in_force import ContractsInForce
 from tasks.kinds.warranty.refunds import CancellationRates, mean_refund_share
 
@@ -54,11 +55,12 @@ class Lifetime:
     refund_share: Floats
 
 
+@reusable
 def past_miles(
     contracts: Contracts,
     habits: Habits,
     in_force: ContractsInForce,
-    factors: MileageFactors,
+    factors: MileWeights,
     periods: Sequence[ReportedPeriod],
 ) -> PastMiles:
     count, sale = len(contracts), -contracts.elapsed
@@ -80,7 +82,7 @@ def future_miles(
     contracts: Contracts,
     habits: Habits,
     in_force: ContractsInForce,
-    factors: MileageFactors,
+    factors: MileWeights,
     rates: CancellationRates,
 ) -> FutureMiles:
     count, now, sale = len(contracts), contracts.elapsed, -contracts.elapsed
@@ -103,11 +105,12 @@ def future_miles(
     return FutureMiles(exposed, on_curve, net, waiting, refund_share, refundable)
 
 
+@reusable
 def lifetime_miles(
     contracts: Contracts,
     at: Positions,
     habits: Habits,
-    factors: MileageFactors,
+    factors: MileWeights,
     rates: CancellationRates,
 ) -> Lifetime:
     terms, age, start = contracts.terms[at], contracts.age[at], np.zeros(len(at))

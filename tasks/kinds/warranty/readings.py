@@ -19,6 +19,7 @@ from schemas.errors import DataError
 from schemas.spec.warranty import FEWEST_MILES, MOST_MILES
 from tasks.core.arrays import Floats, Mask
 from tasks.core.optimum import settle
+from tasks.core.reuse import reusable
 from tasks.kinds.warranty.driving import Buckets, LognormalMiles
 from tasks.kinds.warranty.exposure import Positions, WarrantyTerms
 
@@ -74,6 +75,7 @@ def latest_of_each(contract: Positions, elapsed: Floats) -> Positions:
     return position[position >= 0]
 
 
+@reusable
 def fit_lognormal(readings: Readings) -> LognormalMiles:
     """Fit a lognormal by truncated likelihood. Drawn by size, its mu rises by sigma²."""
     logs = np.log(readings.rate)
@@ -120,6 +122,7 @@ def _pooled(readings: Readings, logs: Floats) -> Floats:
     return np.array([least + first, most + first, is_claim, *sums])[:, most > least]
 
 
+@reusable
 def fit_buckets(readings: Readings, buckets: int) -> Buckets:
     """Equal groups of drivers, each at its mean, with no form assumed for the distribution."""
     if not readings.is_claim.any() and readings.most.min() >= readings.rate.max():

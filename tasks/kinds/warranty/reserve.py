@@ -1,13 +1,25 @@
 """Exposed miles, future claims and the unearned premium reserve, by year of sale."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from schemas.wording import counted, dollars
-from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Content,
+    Formula,
+    Input,
+    Line,
+    Source,
+    Unit,
+    Worksheet,
+    total,
+)
 from tasks.core.arrays import Floats
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.warranty.book import WarrantyBook, from_claims, from_contracts
 from tasks.kinds.warranty.cancellations import Cancellations
@@ -42,24 +54,22 @@ class ByYear:
         return self.add(name, label, unit, {year: of(year) for year in self.sheet.keys[:-1]})
 
     def data(self, name: str, label: str, unit: Unit, values: Floats) -> Line:
-        sums = self.book.by_sale_year(values)
-        cells = {
-            year: from_contracts(amount, "by year of sale", self.book.contract_rows(int(year)))
-            for year, amount in sums.items()
-        }
-        return self.add(name, label, unit, cells)
+        return self._summed(name, label, unit, values, from_contracts(0, "by year of sale").source)
 
     def method(
         self, name: str, label: str, unit: Unit, values: Floats, text: str, sources: Sequence[Cell]
     ) -> Line:
-        sums = self.book.by_sale_year(values)
+        return self._summed(name, label, unit, values, Input.method(0, text, cells=sources).source)
+
+    def _summed(self, name: str, label: str, unit: Unit, values: Floats, source: Source) -> Line:
         cells = {
-            year: Input.method(amount, text, self.book.contract_rows(int(year)), cells=sources)
-            for year, amount in sums.items()
+            year: Input(amount, replace(source, rows=self.book.contract_rows[year]))
+            for year, amount in self.book.by_sale_year(values).items()
         }
         return self.add(name, label, unit, cells)
 
 
+@step
 def miles_sheet(
     papers: Workpapers,
     book: WarrantyBook,

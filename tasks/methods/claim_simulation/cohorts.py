@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ Stream: TypeAlias = Callable[[str], np.random.Generator]
 
 HORIZON_YEARS = 50
 """Later reports and closings are brought in to this. A heavy tail under trend has no mean."""
+_GUIDE_STEPS = 2**17  # a power of two, by which a uniform multiplies exactly
 
 
 def horizon(valuation: date) -> float:
@@ -75,14 +77,14 @@ class OpenCohort:
     def counts(self, common: Floats, stream: Stream) -> Integers:
         return np.full(len(common), len(self._accident))
 
-    def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
-        repeated, paid = np.tile(np.arange(len(self._accident)), len(counts)), self._paid
+    def repeated(self, trials: int) -> TrialClaims:
+        paid = Paid(*(np.tile(amounts, trials) for amounts in vars(self._paid).values()))
         return TrialClaims(
-            self._accident[repeated],
-            self._report[repeated],
-            self._report_year[repeated],
-            self._still_open[repeated],
-            Paid(paid.indemnity[repeated], paid.defense[repeated], paid.limit[repeated]),
+            np.tile(self._accident, trials),
+            np.tile(self._report, trials),
+            np.tile(self._report_year, trials),
+            np.tile(self._still_open, trials),
+            paid,
         )
 
 
@@ -115,16 +117,29 @@ class NewClaims:
         means = self.expected * gamma_factors(common, self._uncertainty)
         return np.asarray(stream("count").poisson(means))
 
-    def draw(self, counts: Integers, stream: Stream) -> TrialClaims:
-        claims = int(counts.sum())
-        day = np.searchsorted(self._bounds, stream("accident").random(claims), side="right")
+    def draw(self, claims: int, kept: Integers, stream: Stream) -> TrialClaims:
+        """Draw so many claims, and date those at the positions `kept`."""
+        day = self._day_at(stream("accident").random(claims)[kept])
         accident, high = self.accident[day], self._high[day]
-        survival = high - stream("report").random(claims) * (high - self._low[day])
+        survival = high - stream("report").random(claims)[kept] * (high - self._low[day])
         report = np.maximum(accident + self._lag.exceeded_with(survival), self._opens[day])
         report = np.minimum(report, self._horizon)
         given = self._report_year[day]
         own_year = self._year_of_day[report.astype(np.int64) - self._first_day]
         return TrialClaims(accident, report, np.where(given > 0, given, own_year))
+
+    def _day_at(self, uniforms: Floats) -> Integers:
+        """The count of bounds at or below each uniform. A table spares most of them a search."""
+        day = self._guide[(uniforms * _GUIDE_STEPS).astype(np.int64)]
+        unsure = np.flatnonzero(day < 0)
+        day[unsure] = np.searchsorted(self._bounds, uniforms[unsure], side="right")
+        return day
+
+    @cached_property
+    def _guide(self) -> Integers:
+        """The day for each equal step of the uniforms, or -1 if it holds more than one."""
+        days = np.searchsorted(self._bounds, np.linspace(0, 1, _GUIDE_STEPS + 1), side="right")
+        return np.where(days[:-1] == days[1:], days[:-1], -1)
 
 
 Cohort: TypeAlias = OpenCohort | NewClaims

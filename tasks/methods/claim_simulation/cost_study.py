@@ -12,6 +12,8 @@ from schemas.report import Block, Chart, Series
 from schemas.spec.simulation import ClaimSize, Defense, Simulation
 from schemas.wording import counted, dollars
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet, total
+from tasks.core.arrays import Floats, Mask
+from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.costs import (
     SLOPES,
@@ -163,7 +165,7 @@ def _size(
     else:
         amounts, at_limit = claims[name].to_numpy(float), claims["at_limit"].to_numpy(bool)
         try:
-            mixture = fit_severity(amounts, at_limit, severity.lognormals).mixture
+            mixture, chart = _fitted(title, amounts, at_limit, severity.lognormals)
         except DataError as error:
             fewer = ", or fewer lognormals" if (severity.lognormals or 1) > 1 else ""
             raise DataError(
@@ -173,7 +175,7 @@ def _size(
         names = [f"Type {number}" for number in range(1, len(mixture.sizes) + 1)]
         source = Input.method(0, "Mixed lognormal, by likelihood", claims["row_id"]).source
         note = f"Fitted to {len(claims):,} closed claims, trended to the cost level date."
-        blocks.append(_fit_chart(title, amounts, at_limit, mixture))
+        blocks.append(chart)
     if _ALL in names:
         raise SpecError(f"{key}.components: '{_ALL}' names the whole mixture. Choose another name.")
     sheet = papers.sheet(key, title, [*names, _ALL], key_label="Type of claim")
@@ -192,6 +194,14 @@ def _size(
     mean = means.put(_ALL, total(weights[n] * means[n] for n in names))
     sheet.notes.append(note)
     return _Sized(mixture, mean, [sheet, *blocks])
+
+
+@reusable
+def _fitted(
+    title: str, amounts: Floats, at_limit: Mask, lognormals: int | None
+) -> tuple[Mixture, Chart]:
+    mixture = fit_severity(amounts, at_limit, lognormals).mixture
+    return mixture, _fit_chart(title, amounts, at_limit, mixture)
 
 
 def _fit_chart(title: str, amounts: np.ndarray, at_limit: np.ndarray, mixture: Mixture) -> Chart:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-import scipy
+import numpy as np
 
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
 from schemas.findings import Dimension
@@ -16,8 +16,12 @@ _UNLIKELY = 0.0005  # a Poisson tail: about one filing in a hundred, over ten ye
 
 
 def is_unlikely(claims: int, expected: float) -> bool:
-    at_least = scipy.special.pdtrc(claims - 1, expected) if claims else 1
-    return bool(min(scipy.special.pdtr(claims, expected), at_least) < _UNLIKELY)
+    """Whether so many claims or more, or so few or fewer, have almost no Poisson chance."""
+    if expected <= 0:
+        return claims > 0
+    ratios = np.log(expected / np.arange(1, claims + 1))  # of each count's chance to the last's
+    chances = np.exp(np.cumsum(np.append(-expected, ratios)))
+    return bool(min(chances.sum(), 1 - chances[:-1].sum()) < _UNLIKELY)
 
 
 def without_exposure(run: LossRun, years: set[int]) -> Iterator[DataQuestion]:

@@ -83,8 +83,8 @@ class DatedLags:
         self.days: Floats = ((earliest + latest - start - start_ends) / 2)[~pending]
 
     def likelihoods(self, lag: Lag) -> Floats:
-        below = (lag.cdf(self._points) @ _WEIGHTS / 2)[self._positions]
-        above = (lag.survival(self._points) @ _WEIGHTS / 2)[self._positions]
+        tails = lag.both_tails(self._points)
+        below, above = ((tail @ _WEIGHTS / 2)[self._positions] for tail in tails)
 
         def between(low: int, high: int) -> Floats:
             """The chance between two bounds, from the nearer tail, to keep its digits."""

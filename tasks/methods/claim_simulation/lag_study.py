@@ -13,6 +13,7 @@ from schemas.report import Block, Heading, Listing
 from schemas.spec.simulation import ClosingLagModel, LagFamily, LagModel
 from schemas.wording import counted
 from schemas.worksheet import Cell, Input, Unit
+from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
 from tasks.methods.claim_simulation.lag_fit import (
     DatedLags,
@@ -29,7 +30,7 @@ _SHOWN_YEARS = (1, 2, 3, 5)
 _CLEAR_AIC_GAP = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LagStudy:
     """A lag and its exhibits. `fit` is None if it was given, and `cells` hold its parameters."""
 
@@ -89,13 +90,13 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
         shape = Input.spec(lag.shape, f"{subject.name}.shape")
         sheet.notes.append(f"Given: {model.reason}")
     else:
-        lags = _observed(papers, model, subject)
-        fit = _fit(lags, model.family, subject)
+        fit, blocks, cautions = _fitted(model, subject)
         lag = fit.lag
-        blocks = [_families(papers, subject, lags, fit), _by_lag_year(subject, lag)]
+        for caution in cautions:
+            papers.disclose("Lags", f"{subject.title}: {caution}")
         method = f"{'Censored' if subject.censored else 'Truncated'} maximum likelihood"
         scale, shape = (
-            Input.method(value, method, subject.rows["row_id"])
+            Input.method(value, method, subject.rows["row_id"].tolist())
             for value in (lag.scale_days, lag.shape)
         )
         errors = " and ".join(f"{error:,.3g}" for error in fit.standard_errors)
@@ -108,7 +109,16 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
     return LagStudy(lag, fit, cells, [sheet, *blocks])
 
 
-def _observed(papers: Workpapers, model: LagModel, subject: _Subject) -> ExactLags | DatedLags:
+@reusable
+def _fitted(model: LagModel, subject: _Subject) -> tuple[LagFit, list[Listing], list[str]]:
+    """The fit, its exhibits, and what is to be disclosed of it."""
+    cautions: list[str] = []
+    lags = _observed(model, subject, cautions)
+    fit = _fit(lags, model.family, subject)
+    return fit, [_families(subject, lags, fit, cautions), _by_lag_year(subject, fit.lag)], cautions
+
+
+def _observed(model: LagModel, subject: _Subject, cautions: list[str]) -> ExactLags | DatedLags:
     first, second = subject.rows[subject.first], subject.rows[subject.second]
     if model.dates_known_to == "exact":
         days = starts_of(second) - starts_of(first)
@@ -122,10 +132,9 @@ def _observed(papers: Workpapers, model: LagModel, subject: _Subject) -> ExactLa
     if model.dates_known_to:
         spans = model.dates_known_to, model.dates_known_to
     elif "month" in spans:
-        papers.disclose(
-            "Lags",
-            f"{subject.title}: dates that all fall on the same day of the month are taken to be "
-            "known only to the month.",
+        cautions.append(
+            "dates that all fall on the same day of the month are taken to be known only to the "
+            "month."
         )
     return DatedLags(
         first,
@@ -148,7 +157,7 @@ def _fit(lags: ExactLags | DatedLags, family: LagFamily, subject: _Subject) -> L
 
 
 def _families(
-    papers: Workpapers, subject: _Subject, lags: ExactLags | DatedLags, chosen: LagFit
+    subject: _Subject, lags: ExactLags | DatedLags, chosen: LagFit, cautions: list[str]
 ) -> Listing:
     def determined() -> Iterator[LagFit]:
         for family in LagFamily:
@@ -158,10 +167,9 @@ def _families(
     fits = list(determined())
     best = min(fits, key=lambda fit: fit.aic)
     if (gap := chosen.aic - best.aic) > _CLEAR_AIC_GAP:
-        papers.disclose(
-            "Lags",
-            f"{subject.title}: the {best.lag.family} family fits better than the "
-            f"{chosen.lag.family} that is used, by {gap:,.0f} in AIC. See {subject.name}.family.",
+        cautions.append(
+            f"the {best.lag.family} family fits better than the {chosen.lag.family} that is used, "
+            f"by {gap:,.0f} in AIC. See {subject.name}.family."
         )
     headings = [Heading("Family"), Heading("AIC", Unit.COUNT, 1), Heading("Mean days", Unit.COUNT)]
     headings += [Heading(f"Within {counted(n, 'year')}", Unit.PERCENT) for n in _SHOWN_YEARS]

@@ -53,6 +53,14 @@ class Lag:
             return np.asarray(scipy.special.ndtr(-self._normal_score(days)))
         return np.exp(-self._hazard(days))
 
+    def both_tails(self, days: Floats) -> tuple[Floats, Floats]:
+        """`cdf` and `survival`, for little more than the work of one."""
+        if self.family is LagFamily.LOGNORMAL:
+            score = self._normal_score(days)
+            return scipy.special.ndtr(score), scipy.special.ndtr(-score)
+        log_survival = -self._hazard(days)
+        return -np.expm1(log_survival), np.exp(log_survival)
+
     def density(self, days: Floats) -> Floats:
         if self.family is LagFamily.LOGNORMAL:
             height = np.exp(-(self._normal_score(days) ** 2) / 2) / math.sqrt(2 * math.pi)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS
@@ -61,11 +62,10 @@ def study_outcomes(papers: Workpapers, run: LossRun, closing_years: int | None =
 
 
 def _tabulate(papers: Workpapers, closed: pd.DataFrame, basis: str, dates: str) -> Worksheet:
-    year = closed[dates].dt.strftime("%Y").fillna(UNDATED)
-    outcome = pd.Series("no_payment", closed.index)
-    outcome = outcome.mask(closed["paid_defense"] > 0, "expense_only")
-    outcome = outcome.mask(closed["paid_indemnity"] > 0, "indemnity")
-    years = sorted(set(year))
+    codes, numbers = pd.factorize(closed[dates].dt.year, sort=True, use_na_sentinel=False)
+    years = [UNDATED if pd.isna(year) else str(int(year)) for year in numbers]
+    paid = [closed[column].to_numpy() > 0 for column in ("paid_indemnity", "paid_defense")]
+    outcome = np.select(paid, ["indemnity", "expense_only"], "no_payment")
     sheet = papers.sheet(
         f"simulation.outcomes_by_{basis}_year",
         f"Closed claims by {basis} year",
@@ -78,8 +78,8 @@ def _tabulate(papers: Workpapers, closed: pd.DataFrame, basis: str, dates: str) 
     counts: dict[str, Line] = {}
     for name, label in _LABELS.items():
         line = counts[name] = sheet.line(name, label, Unit.COUNT)
-        for key in years:
-            rows = closed["row_id"][(year == key) & (outcome == name)]
+        for code, key in enumerate(years):
+            rows = closed["row_id"].to_numpy()[(codes == code) & (outcome == name)].tolist()
             line.put(key, Input.data(len(rows), LIABILITY_CLAIMS.title, rows))
         line.put(TOTAL, total(list(line)))
     all_closed = sheet.line(

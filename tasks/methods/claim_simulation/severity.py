@@ -14,6 +14,7 @@ import scipy
 
 from schemas.spec.simulation import SeverityComponent
 from tasks.core.arrays import Floats
+from tasks.core.normal import normal_below
 
 _TINY = np.finfo(float).tiny
 
@@ -37,14 +38,12 @@ class Lognormal:
 
     def moment(self, power: float) -> float:
         whole = math.exp(power * self.mu + (power * self.sigma) ** 2 / 2)
-        share = scipy.special.ndtr(
-            (math.log(self.maximum) - self.mu) / self.sigma - power * self.sigma
-        )
-        return whole * float(share) / (1 - self._cut_off)
+        share = normal_below((math.log(self.maximum) - self.mu) / self.sigma - power * self.sigma)
+        return whole * share / (1 - self._cut_off)
 
     @property
     def _cut_off(self) -> float:
-        return float(scipy.special.ndtr((self.mu - math.log(self.maximum)) / self.sigma))
+        return normal_below((self.mu - math.log(self.maximum)) / self.sigma)
 
 
 @dataclass(frozen=True)
@@ -119,13 +118,16 @@ class Mixture:
         floors = np.zeros(1) if above is None else above
         beyond = np.array([size.survival(floors) for size in self.sizes])
         bounds = np.cumsum(np.array(self.weights)[:, None] * beyond, axis=0)
-        types = (uniforms[:, 0] * bounds[-1] >= bounds[:-1]).sum(axis=0)
-        beyond = np.broadcast_to(beyond, (len(self.sizes), len(uniforms)))
-        amounts = np.empty(len(uniforms))
-        for number, size in enumerate(self.sizes):
-            own = np.flatnonzero(types == number)
-            amounts[own] = size.exceeded_with((1 - uniforms[own, 1]) * beyond[number, own])
-        return np.where(bounds[-1] > 0, amounts, floors)
+        if len(self.sizes) == 1:
+            amounts = self.sizes[0].exceeded_with((1 - uniforms[:, 1]) * beyond[0])
+        else:
+            types = sum(uniforms[:, 0] * bounds[-1] >= bound for bound in bounds[:-1])
+            amounts, chances = np.empty(len(uniforms)), 1 - uniforms[:, 1]
+            for number, size in enumerate(self.sizes):
+                own = np.flatnonzero(types == number)
+                share = beyond[number] if above is None else beyond[number, own]
+                amounts[own] = size.exceeded_with(chances[own] * share)
+        return amounts if bounds[-1].all() else np.where(bounds[-1] > 0, amounts, floors)
 
 
 def given_mixture(components: Mapping[str, SeverityComponent]) -> Mixture:

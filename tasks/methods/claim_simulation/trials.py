@@ -18,9 +18,11 @@ import numpy as np
 from schemas.errors import SpecError
 from schemas.spec.simulation import PaidToDate
 from tasks.core.arrays import Floats
+from tasks.core.reuse import reusable
 from tasks.methods.claim_simulation.cohorts import (
     Cohort,
     Integers,
+    NewClaims,
     Stream,
     TrialClaims,
     gamma_factors,
@@ -30,7 +32,7 @@ from tasks.methods.claim_simulation.costs import ClaimCosts
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.lags import DAYS_A_YEAR, Lag, end_of
 
-_CLAIMS_A_CHUNK = 50_000
+_CLAIMS_A_CHUNK = 100_000
 _MOST_A_TRIAL = 1_000_000
 _MOST_IN_ALL = 2_000_000_000
 
@@ -82,6 +84,7 @@ class _Settled:
     defense_discount: Floats
 
 
+@reusable
 def run_trials(
     model: TrialModel,
     cohorts: Mapping[str, Cohort],
@@ -113,8 +116,7 @@ def run_trials(
         used = np.tile(cover.used if cover else [], (len(levels[chunk]), 1))
         for name, cohort in cohorts.items():
             counts = totals[name].claims[chunk]
-            claims = cohort.draw(counts, streams[name])
-            settled = _settle(model, claims, counts, levels[chunk], streams[name])
+            settled = _settle(model, cohort, counts, levels[chunk], streams[name])
             _add_gross(settled, totals[name], chunk)
             if cover:
                 used = _add_insured(cover, settled, used, totals[name], chunk)
@@ -134,10 +136,18 @@ def _stream(seed: int, cohort: str) -> Stream:
 
 
 def _settle(
-    model: TrialModel, claims: TrialClaims, counts: Integers, levels: Floats, stream: Stream
+    model: TrialModel, cohort: Cohort, counts: Integers, levels: Floats, stream: Stream
 ) -> _Settled:
     trial, now = np.repeat(np.arange(len(counts)), counts), end_of(model.valuation)
-    survival = claims.still_open * (1 - stream("closing").random(len(trial)))
+    uniforms, costs = stream("closing").random(len(trial)), None
+    if isinstance(cohort, NewClaims):  # one that costs nothing needs no dates
+        indemnity, defense = model.costs.draw(len(trial), stream)
+        kept = np.flatnonzero(indemnity + defense > 0)
+        claims = cohort.draw(len(trial), kept, stream)
+        trial, uniforms, costs = trial[kept], uniforms[kept], (indemnity[kept], defense[kept])
+    else:
+        claims = cohort.repeated(len(counts))
+    survival = claims.still_open * (1 - uniforms)
     closing = claims.report + model.closing_lag.exceeded_with(survival)
     closing = np.clip(closing, now, horizon(model.valuation))
     trend = model.costs.trend
@@ -146,7 +156,8 @@ def _settle(
     paid, above = claims.paid, None
     if paid and model.paid_to_date == "truncate":
         above = paid.indemnity / level, paid.defense / level
-    indemnity, defense = (cost * level for cost in model.costs.draw(len(trial), stream, above))
+    costs = costs or model.costs.draw(len(trial), stream, above)
+    indemnity, defense = (cost * level for cost in costs)
     if paid and model.paid_to_date != "ignore":
         # Indemnity is never offset: one large settlement says nothing of the other claims.
         indemnity = np.maximum(indemnity, paid.indemnity)
@@ -167,8 +178,9 @@ def _offset(drawn: Floats, paid: Floats, trial: Integers) -> Floats:
     A draw is of a claim's whole cost, so the total is right on average as it stands, and raising
     the draws that fall short overstates it. What is added comes out of the other unpaid amounts.
     """
-    unpaid = np.maximum(drawn - paid, 0)
-    net, raised = np.bincount(trial, drawn - paid), np.bincount(trial, unpaid)
+    left = drawn - paid
+    unpaid = np.maximum(left, 0)
+    net, raised = np.bincount(trial, left), np.bincount(trial, unpaid)
     kept = np.divide(net, raised, out=np.zeros(len(net)), where=net > 0)
     return np.asarray(paid + unpaid * kept[trial])
 
@@ -199,7 +211,7 @@ def _add_insured(
     cell = settled.trial * used.shape[1] + year
 
     def by_year(amounts: Floats) -> Floats:
-        return np.bincount(cell, amounts, used.size).reshape(used.shape).astype(float)
+        return np.bincount(cell, amounts, used.size).reshape(used.shape).astype(float, copy=False)
 
     losses = by_year(in_layer)
     covered = np.minimum(used + losses, cover.aggregate) - np.minimum(used, cover.aggregate)
