@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS
 from warehouse.row_files import expose_row_files
+from warehouse.store import identifier
 
 _KEYS_AMONG = """
 SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,
@@ -31,7 +32,7 @@ def numbers_among(
     found: set[str] = set()
     for dataset in DATASETS.values():
         for column in filter(holds_numbers, dataset.column_names):
-            query = _KEYS_AMONG.format(column=column, table=dataset.name)
+            query = _KEYS_AMONG.format(column=identifier(column), table=dataset.name)
             rows = connection.execute(query, [separators, letter, keys]).fetchall()
             found.update(key for _, key in rows)
     return found

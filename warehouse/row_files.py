@@ -47,6 +47,12 @@ def keep_row_file(
     move(draft, path)
 
 
+def file_stamp(path: Path) -> str:
+    """A file's size and time of writing, which a rename keeps and any writing changes."""
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns}"
+
+
 def parquet_scan(paths: Iterable[Path]) -> str:
     """SQL that reads just these files, whatever characters their folders' names have."""
     names = ", ".join(literal(glob.escape(str(path))) for path in paths)
@@ -99,7 +105,8 @@ def same_rows(first: Path, second: Path) -> bool:
 
 def no_rows(dataset: Dataset) -> str:
     """SQL for the data set's columns alone."""
-    nulls = [f"NULL::{_SQL_TYPES.get(c.kind, 'VARCHAR')} AS {c.name}" for c in dataset.columns]
+    types = {identifier(c.name): _SQL_TYPES.get(c.kind, "VARCHAR") for c in dataset.columns}
+    nulls = [f"NULL::{sql_type} AS {name}" for name, sql_type in types.items()]
     return f"SELECT 0 AS load_id, {', '.join(nulls)}, 0::BIGINT AS source_row WHERE false"
 
 

@@ -164,7 +164,7 @@ def read_state(
         through_load=through_load,
         tables={
             dataset.name: _read(connection, dataset, state, has_runs=LOSS_RUNS.name in loaded)
-            if dataset.name in loaded
+            if dataset.name in loaded and not dataset.is_extract
             else _empty(dataset.name).copy()
             for dataset in datasets
             if dataset is not LOSS_RUNS  # a filing reads the calls derived from them

@@ -10,6 +10,7 @@ from schemas.datasets import (
     patterns,
     policies,
     risk,
+    transactions,
     warranty,
 )
 from schemas.datasets.calls import (
@@ -62,6 +63,7 @@ DATASETS = {
         *catastrophe.DATASETS,
         *patterns.DATASETS,
         *company.DATASETS,
+        *transactions.DATASETS,
         *policies.DATASETS,
         *risk.DATASETS,
         *warranty.DATASETS,

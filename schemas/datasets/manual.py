@@ -26,14 +26,16 @@ def _section(dataset: Dataset) -> str:
         f"- Key: {_names(dataset.key) or 'none, so rows may repeat'}.",
         f"- Replaced by: {_names(dataset.submission) or 'the whole table'}.",
     ]
-    if dataset.alternatives:
+    if dataset.is_extract:
+        lines[-1] = "- A later extract [adds or replaces](../guides/files.md#a-later-extract)."
+    elif dataset.alternatives:
         lines.append(f"- Each row fills: {'; or '.join(map(_names, dataset.alternatives))}.")
     if dataset.open_columns:
         lines.append("- Every other column is kept too, as text under its own header.")
     lines += ["", "| Column | Holds | Meaning | Other headers |", "|---|---|---|---|"]
     for column in dataset.columns:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-        cells = (name, _holds(column), column.description, ", ".join(column.synonyms))
+        cells = (name, _holds(column), column.description, ", ".join(column.headers[1:]))
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines) + "\n"
 

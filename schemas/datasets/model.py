@@ -40,6 +40,12 @@ class Column:
     """Whether this is one of a data set's open columns, whose text may well be numbers."""
     is_label: bool = False
     """Whether its periods only order and name results, and are not set against a filing's dates."""
+    last_resorts: tuple[str, ...] = ()
+    """Headers of which the first is taken if no synonym is there, and no other column has it."""
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return (self.name, *self.synonyms, *self.last_resorts)
 
     @property
     def is_ratio(self) -> bool:
@@ -76,7 +82,8 @@ class Dataset:
     one submission, which a later load replaces whole. Each row fills every column of at least one
     of the `alternatives`, if there are any. A data set of claims, policies or contracts is kept
     `in_files` beside the warehouse, not in a table. With `open_columns` it also keeps every other
-    column of the user's file, as text under the file's own header.
+    column of the user's file, as text under the file's own header. The loads of one that
+    `is_extract` add to one another or replace one another's dates, and are never read into frames.
     """
 
     name: str
@@ -88,6 +95,7 @@ class Dataset:
     alternatives: tuple[tuple[str, ...], ...] = ()
     in_files: bool = False
     open_columns: bool = False
+    is_extract: bool = False
 
     @property
     def column_names(self) -> list[str]:

@@ -1,7 +1,8 @@
 """What must hold between the cells of a row, and between the rows of a sheet.
 
 The rules see a frame of the data set's columns with `source_row`, `part` (which sheet a row is
-from) and `unit` (what one unit of that sheet's money is worth). A call's prior row has year 0.
+from) and `money_unit` (what one unit of that sheet's money is worth). A call's prior row has
+year 0.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +27,9 @@ _DATES_IN_ORDER = (
     ("report_date", "before", "accident_date"),
     ("report_date", "after", "valuation"),
     ("closed_date", "before", "accident_date"),
+    ("transaction_date", "before", "accident_date"),
+    ("term_expiry", "before", "term_effective"),
+    ("transaction_effective", "before", "term_effective"),
 )
 _SHARES_TOLERANCE = 12 * 0.0005  # twelve shares, each rounded to a tenth of a percent
 
@@ -46,8 +50,10 @@ class Rule:
 
 def rules(dataset: Dataset) -> Iterator[Rule]:
     names = set(dataset.column_names)
-    if dataset.alternatives:
+    if dataset.alternatives and not dataset.is_extract:  # in which a row may change no amount
         yield _alternatives(dataset)
+    if "transaction_type" in names:
+        yield _typed_amount()
     if "incurred_total" in names:
         yield from _call_footing()
     for column, relation, other in _DATES_IN_ORDER:
@@ -77,6 +83,20 @@ def _alternatives(dataset: Dataset) -> Rule:
 
     needs = [name for names in dataset.alternatives for name in names]
     return Rule("blank", Dimension.COMPLETENESS, None, is_broken, explain, needs=needs)
+
+
+def _typed_amount() -> Rule:
+    def is_broken(frame: pd.DataFrame) -> Flags:
+        return frame["transaction_type"].isna() & (frame["transaction_amount"].abs() > 0)
+
+    def explain(frame: pd.DataFrame) -> Callable[[int], str]:
+        return lambda _: (
+            "The amount has no transaction type. Fill it in or, if every amount is a payment, map "
+            "the column to paid_loss."
+        )
+
+    column = "transaction_type"
+    return Rule("blank", Dimension.COMPLETENESS, column, is_broken, explain, needs=(column,))
 
 
 def _call_footing() -> Iterator[Rule]:
@@ -113,7 +133,7 @@ def _footing(total: str, what: str, parts: Callable[[pd.DataFrame], Figures], sl
         )
 
     def is_broken(frame: pd.DataFrame) -> Flags:
-        return gap(frame) > slack * frame["unit"]
+        return gap(frame) > slack * frame["money_unit"]
 
     return Rule("footing", Dimension.ACCURACY, total, is_broken, explain, gap if slack else None)
 

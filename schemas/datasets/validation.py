@@ -25,7 +25,8 @@ _DTYPES = {
 
 def broken_rules(dataset: Dataset, frame: pd.DataFrame) -> Iterator[tuple[Rule, NDArray[np.int64]]]:
     """Each rule that rows break, with their positions. See `rules` for what the frame holds."""
-    schema, by_name = _schema(dataset.name)
+    required = frozenset(column.name for column in dataset.columns if column.required)
+    schema, by_name = _schema(dataset.name, required)
     try:
         schema.validate(frame, lazy=True, inplace=True)
     except SchemaErrors as errors:
@@ -40,7 +41,7 @@ def broken_rules(dataset: Dataset, frame: pd.DataFrame) -> Iterator[tuple[Rule, 
 
 
 @cache
-def _schema(name: str) -> tuple[pandera.DataFrameSchema, dict[str, Rule]]:
+def _schema(name: str, required: frozenset[str]) -> tuple[pandera.DataFrameSchema, dict[str, Rule]]:
     dataset = DATASETS[name]
     by_name: dict[str, Rule] = {}
     columns = {}
@@ -52,7 +53,7 @@ def _schema(name: str) -> tuple[pandera.DataFrameSchema, dict[str, Rule]]:
             high = np.inf if bounded.maximum is None else bounded.maximum
             checks.append(pandera.Check.in_range(bounded.minimum, high, name=label))
         columns[column.name] = pandera.Column(
-            _DTYPES[column.kind], checks, nullable=not column.required
+            _DTYPES[column.kind], checks, nullable=column.name not in required
         )
     across = {f"{rule.edit} {number}": rule for number, rule in enumerate(rules(dataset))}
     checks = [_check(label, rule) for label, rule in across.items()]

@@ -65,13 +65,19 @@ class ColumnMap(Section):
     date_order: Literal["month-first", "day-first"] | None = None
     """Whether 01/07/2024 is in January or in July."""
     incremental: bool | None = None
-    """Whether a triangle of losses holds increments (true) or cumulative amounts (false)."""
+    """Whether a triangle or a claim extract holds increments (true) or amounts to date (false)."""
     age_unit: Literal["months", "years"] | None = None
     """What a triangle's ages count, if that is not to be inferred."""
     repeated_claims: Literal["refuse", "add", "separate", "last"] = "refuse"
-    """How to treat rows of a loss run that share a claim number at one valuation."""
+    """How to treat rows of a loss run or a snapshot that share a claim number at one valuation."""
     large_loss_floor: Positive = 500_000
     """Claims of a loss run with at least this much paid plus case go on its large loss list."""
+    each_row_a_claim: bool = False
+    """Whether claim transactions have no claim number, since each row is a whole claim."""
+    recoveries: Literal["positive", "negative"] | None = None
+    """How claim transactions write the salvage and subrogation that was received."""
+    absent_claims: Literal["unchanged", "closed"] | None = None
+    """What has become of a claim with a reserve that the next snapshot leaves out."""
 
     @field_validator("encoding")
     @classmethod

@@ -13,14 +13,12 @@ from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.datasets.reference import LEVEL_CHANGES
-from schemas.errors import suggestion
 from schemas.findings import Finding
-from schemas.names import folded
 from schemas.progress import Progress
 from tasks.intake.ingest.claims import settle_repeats, write_claims
 from tasks.intake.ingest.derived_calls import derive_reports
 from tasks.intake.ingest.parts import FilePart, submissions_in, validate
-from tasks.intake.ingest.recognition import Match, recognise
+from tasks.intake.ingest.recognition import Match, check_map_names, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
 from tasks.intake.ingest.sources import SourceFile
 from tasks.intake.ingest.triangle_sheets import TRIANGLES, as_triangle
@@ -189,9 +187,4 @@ def _check_map(file: SourceFile, datasets: Sequence[Dataset], log: Log) -> None:
             "--incremental with the triangles' files alone."
         )
         log.error("column_map", message)
-    known = {name for dataset in datasets for name in dataset.column_names}
-    for name in file.settings.names:
-        if folded(name) not in map(folded, known):
-            where = " or ".join(dict.fromkeys(dataset.name for dataset in datasets))
-            message = f"The column map names '{name}', which {where} does not have."
-            log.error("column_map", f"{message} {suggestion(name, known)}")
+    check_map_names(file.settings, datasets, log)

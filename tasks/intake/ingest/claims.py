@@ -1,8 +1,5 @@
-"""A loss run's rows, validated and written to Parquet a chunk at a time."""
+"""A loss run's rows, written to Parquet, and those that repeat a claim number."""
 
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,17 +12,16 @@ from schemas.datasets import LOSS_RUNS, Kind
 from schemas.findings import Finding, Severity
 from schemas.progress import Progress
 from schemas.wording import counted
-from tasks.intake.ingest.parts import FilePart, validate
+from tasks.intake.ingest.parts import FilePart
+from tasks.intake.ingest.row_writer import open_rows, write_rows
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
 from warehouse.files import move
-from warehouse.row_files import parquet_scan
-from warehouse.store import connect, literal
+from warehouse.store import literal
 
 _MONEY = [column.name for column in LOSS_RUNS.columns if column.kind is Kind.MONEY]
 _KEY = ", ".join(LOSS_RUNS.key)
 _REPEATING = [c.name for c in LOSS_RUNS.columns if c.kind in (Kind.CODE, Kind.STATE)] + ["carrier"]
-_PROGRESS_ROWS = 1_000_000
 
 _SUMS = ", ".join(f"(sum({name}) OVER claim)::DECIMAL(18, 4) AS {name}" for name in _MONEY)
 _TREATMENTS = {
@@ -60,56 +56,15 @@ _TREATMENTS = {
 
 
 def write_claims(part: FilePart, path: Path, progress: Progress) -> None:
-    """Validate a loss run's rows and write them to Parquet, reading the next chunk meanwhile."""
-    chunks = part.chunks()
-    writer = pyarrow.parquet.ParquetWriter(
-        path,
-        _with_decimals(next(chunks)).schema,
-        use_dictionary=_REPEATING,
-        write_statistics=list(LOSS_RUNS.submission[-1:]),
-        store_decimal_as_integer=True,
-    )
-
-    def keep(table: pa.Table) -> None:
-        validate(LOSS_RUNS, [(part, table)])
-        writer.write_table(_with_decimals(table))
-
-    with writer, ThreadPoolExecutor(1) as worker:
-        pending: Future[None] = worker.submit(lambda: None)
-        for table in chunks:
-            pending.result()
-            pending = worker.submit(keep, table)
-            if part.row_count % _PROGRESS_ROWS < table.num_rows < part.row_count:
-                progress(f"Reading {part.log.file}: {part.row_count:,} rows")
-        pending.result()
-
-
-def _with_decimals(table: pa.Table) -> pa.Table:
-    for name in _MONEY:
-        amounts = floats(table[name])
-        is_null = ~(np.abs(amounts) < 1e14)  # blank, or too large and already an error
-        ten_thousandths = np.rint(np.where(is_null, 0, amounts) * 10_000).astype(np.int64)
-        decimals = pa.array(ten_thousandths, mask=is_null).view(pa.decimal64(18, 4))
-        table = table.set_column(table.column_names.index(name), name, decimals)
-    return table
-
-
-@contextmanager
-def open_claims(path: Path) -> Iterator[DuckDBPyConnection]:
-    """A connection on which `claims` is the file's rows. Large work spills to disk beside it."""
-    with connect() as connection:
-        connection.execute(
-            f"SET memory_limit = '400MB'; SET temp_directory = {literal(path.with_suffix('.tmp'))};"
-            f"CREATE VIEW claims AS FROM {parquet_scan([path])}"
-        )
-        yield connection
+    """Validate a loss run's rows and write them to Parquet."""
+    write_rows(part, path, progress, repeating=_REPEATING, indexed=["valuation"])
 
 
 def settle_repeats(part: FilePart, path: Path) -> None:
     """Report rows that repeat a claim number, and treat them as the column map says."""
     treatment = _TREATMENTS.get(part.layout.settings.repeated_claims)
     draft = path.with_suffix(".treated")
-    with open_claims(path) as connection:
+    with open_rows(path, "claims") as connection:
         if not _find_repeats(connection):
             return
         _report_repeats(connection, part, treatment[0] if treatment else None)

@@ -35,7 +35,7 @@ def refuse_respelt_carriers(parts: Sequence[FilePart], stored: Sequence[str]) ->
 def refuse_conflicts(parts: Sequence[FilePart]) -> None:
     """Refuse sheets that give one submission with different rows, since neither is the later."""
     makers: dict[tuple[str, Submission], list[tuple[FilePart, ReportedRows]]] = defaultdict(list)
-    for part in parts:
+    for part in (part for part in parts if not part.dataset.is_extract):
         for report in part.reports:
             for submission in report.submissions:
                 makers[report.dataset.name, submission].append((part, report))

@@ -17,8 +17,8 @@ from schemas.datasets import (
     Dataset,
 )
 from schemas.wording import counted
-from tasks.intake.ingest.claims import open_claims
 from tasks.intake.ingest.parts import FilePart, Submission, shaped_as
+from tasks.intake.ingest.row_writer import open_rows
 from tasks.intake.reader.rows import row_schema
 from warehouse.loads import ReportedRows
 
@@ -80,7 +80,7 @@ ORDER BY source_row
 
 def derive_reports(part: FilePart, path: Path) -> list[ReportedRows]:
     """What a loss run reports: its own rows, then the large loss list and the calls."""
-    with open_claims(path) as connection:
+    with open_rows(path, "claims") as connection:
         connection.execute(_CELLS)
         with_claims = connection.execute(
             "SELECT DISTINCT state, carrier, valuation FROM cells ORDER BY ALL"

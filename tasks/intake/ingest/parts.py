@@ -123,9 +123,17 @@ def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> N
     table = pa.concat_tables([rows for _, rows in chunks]).combine_chunks()
     owners = np.repeat(np.arange(len(chunks)), [rows.num_rows for _, rows in chunks])
     units = np.array([part.layout.money_unit for part, _ in chunks])
-    frame = table.to_pandas(
-        date_as_object=False, types_mapper=_PANDAS_TYPES.get, split_blocks=True, use_threads=False
-    ).assign(part=owners, unit=units[owners])
+    known = [column.name for column in dataset.columns if not column.is_users_own]
+    frame = (
+        table.select([*known, "source_row"])
+        .to_pandas(
+            date_as_object=False,
+            types_mapper=_PANDAS_TYPES.get,
+            split_blocks=True,
+            use_threads=False,
+        )
+        .assign(part=owners, money_unit=units[owners])
+    )
     source_rows = table["source_row"].to_numpy()
 
     def describe(

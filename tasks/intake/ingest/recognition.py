@@ -1,15 +1,16 @@
 """Which data set a sheet holds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Column, Dataset, Kind
 from schemas.datasets.rules import alternatives_text
+from schemas.datasets.transactions import CONTROL_TOTALS
 from schemas.errors import UsageError, suggestion
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.reader.cells import Sheet
-from tasks.intake.reader.layout import SheetLayout, find_header, lay_out
+from tasks.intake.reader.layout import SheetLayout, find_header, find_layout, lay_out
 from tasks.intake.reader.log import Log
 
 _RESERVED = ("load_id", "source_row", "row_id", "filename")
@@ -18,7 +19,7 @@ _EVERY_HEADER = frozenset(
     folded(name)
     for dataset in DATASETS.values()
     for column in dataset.columns
-    for name in (column.name, *column.synonyms)
+    for name in column.headers
 )
 
 
@@ -38,6 +39,8 @@ class Match:
     is_named: bool
     """Whether the user, or the name of the file or sheet, says that it is this data set."""
     equals: Sequence[Dataset] = ()
+    passed_over: Sequence[Dataset] = ()
+    """Data sets that fit better, and are read only by name where another fits too."""
 
     @property
     def lacks_amounts(self) -> bool:
@@ -68,6 +71,12 @@ class Match:
         else:
             log.dataset = self.dataset.name
             layout.report_faults(log, f" for the data set {self.dataset.name}")
+            for other in self.passed_over:
+                message = (
+                    f"Read as {self.dataset.name}, though the columns also fit {other.name}. If it "
+                    f"is that, withdraw this load, and give --as {other.name}."
+                )
+                log.note("recognised", message, row=layout.header_row)
             if self.lacks_amounts:
                 message = (
                     f"The data set {self.dataset.name} needs {alternatives_text(self.dataset)}. "
@@ -78,7 +87,8 @@ class Match:
 
 def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
     row, headers = find_header(sheet, _EVERY_HEADER, settings)
-    candidates = [dataset_named(settings.dataset)] if settings.dataset else DATASETS.values()
+    named = [dataset_named(settings.dataset)] if settings.dataset else DATASETS.values()
+    candidates = [_as_mapped(dataset, settings) for dataset in named]
     label = folded(f"{sheet.file} {sheet.name or ''}")
     matches = [
         _by_year(
@@ -90,7 +100,8 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
         )
         for dataset in candidates
     ]
-    best, *others = sorted(matches, key=_merit, reverse=True)
+    reserved = _only_by_name(matches)
+    best, *others = sorted((m for m in matches if m not in reserved), key=_merit, reverse=True)
     # A loss run has every column of the large loss call, which is the safer to assume.
     equals = [
         other.dataset
@@ -98,11 +109,70 @@ def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
         if _merit(other) == _merit(best)
         and (best.dataset.name, other.dataset.name) != (LARGE_LOSS_CALL.name, LOSS_RUNS.name)
     ]
-    if not best.dataset.open_columns:
-        return Match(best.dataset, best.layout, best.is_named, equals)
-    widened = _with_other_columns(best.dataset, best.layout)
-    layout = lay_out(sheet, widened.columns, settings, row, headers)
-    return Match(widened, layout, best.is_named, equals)
+    passed_over = [m.dataset for m in reserved if m.is_complete and _merit(m) > _merit(best)]
+    return _widened(replace(best, equals=equals, passed_over=passed_over))
+
+
+def match_extract(
+    sheet: Sheet, dataset: Dataset, settings: ColumnMap, optional: Collection[str]
+) -> Match:
+    """Lay a sheet out as the data set, without needing the `optional` columns."""
+    dataset = _without_need_of(_as_mapped(dataset, settings), optional)
+    return _widened(Match(dataset, find_layout(sheet, dataset.columns, settings), is_named=True))
+
+
+def check_map_names(settings: ColumnMap, datasets: Sequence[Dataset], log: Log) -> None:
+    known = {name for dataset in datasets for name in dataset.column_names}
+    for name in settings.names:
+        if folded(name) not in map(folded, known):
+            where = " or ".join(dict.fromkeys(dataset.name for dataset in datasets))
+            message = f"The column map names '{name}', which {where} does not have."
+            log.error("column_map", f"{message} {suggestion(name, known)}")
+
+
+def _only_by_name(matches: Sequence[Match]) -> list[Match]:
+    """The matches that do not count unless they are named.
+
+    Control totals have the columns of a company's premium or losses. A list of policies or of
+    their claims may well have an extract's.
+    """
+    has_other = any(
+        m.is_complete and not m.dataset.is_extract
+        for m in matches
+        if m.dataset is not CONTROL_TOTALS
+    )
+    return [
+        match
+        for match in matches
+        if not match.is_named
+        and (match.dataset is CONTROL_TOTALS or (has_other and match.dataset.is_extract))
+    ]
+
+
+def _as_mapped(dataset: Dataset, settings: ColumnMap) -> Dataset:
+    is_unnumbered = dataset.is_extract and settings.each_row_a_claim
+    return _without_need_of(dataset, ["claim"]) if is_unnumbered else dataset
+
+
+def _without_need_of(dataset: Dataset, names: Collection[str]) -> Dataset:
+    columns = [replace(c, required=False) if c.name in names else c for c in dataset.columns]
+    return replace(dataset, columns=tuple(columns))
+
+
+def _widened(match: Match) -> Match:
+    """The match with the columns that its data set keeps besides its own, or does without."""
+    old, dataset = match.layout, match.dataset
+    mapped = set(map(folded, old.settings.names))
+    if dataset.open_columns:
+        dataset = _with_other_columns(dataset, old)
+        layout = lay_out(old.sheet, dataset.columns, old.settings, old.header_row, old.headers)
+        return replace(match, dataset=dataset, layout=layout)
+    if "transaction_type" in old.names and not (
+        "transaction_amount" in old.names or "transactiontype" in mapped
+    ):  # beside a column for each amount, the types are only labels
+        placed = [place for place in old.placed if place.column.name != "transaction_type"]
+        return replace(match, layout=replace(old, placed=placed))
+    return match
 
 
 def _by_year(match: Match) -> Match:
@@ -121,7 +191,8 @@ def _by_year(match: Match) -> Match:
 def _with_other_columns(dataset: Dataset, layout: SheetLayout) -> Dataset:
     taken = set(map(folded, [*dataset.column_names, *_RESERVED]))
     others = []
-    for header in layout.unused:
+    mapped = [name for name in layout.settings.columns if dataset.is_extract]
+    for header in (*mapped, *layout.unused):
         if folded(header) not in taken:
             taken.add(folded(header))
             others.append(Column(header, Kind.TEXT, "", required=False, is_users_own=True))

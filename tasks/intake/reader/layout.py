@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise, zip_longest
 
@@ -171,6 +171,8 @@ class SheetLayout:
                     " What is the same in every row can be added as a column, or given in a map "
                     f"as constants = {{ {values} }}."
                 )
+            if "claim" in self.missing and "transaction_date" in self.names:
+                mend += " If each row is a whole claim, give each_row_a_claim = true in a map."
             log.error(
                 "missing_column",
                 f"There is no column {', '.join(map(quoted, self.missing))}{purpose}. "
@@ -224,7 +226,7 @@ def find_header(sheet: Sheet, names: Set[str], settings: ColumnMap) -> tuple[int
 
 
 def find_layout(sheet: Sheet, columns: Sequence[Column], settings: ColumnMap) -> SheetLayout:
-    names = {folded(name) for column in columns for name in (column.name, *column.synonyms)}
+    names = {folded(name) for column in columns for name in column.headers}
     return lay_out(sheet, columns, settings, *find_header(sheet, names, settings))
 
 
@@ -272,12 +274,20 @@ def lay_out(
             placed.append(ColumnPlace(column, constant=text, is_from_title=True))
         elif column.required or column.needs_header:
             missing.append(column.name)
+    for column in columns:
+        if column.last_resorts and all(place.column is not column for place in placed):
+            used = {index for place in placed for index, _ in place.terms}
+            free = (set(unitless.get(folded(name), ())) - used for name in column.last_resorts)
+            if found_at := sorted(next(filter(None, free), ())):
+                placed.append(ColumnPlace(column, ((found_at[0], 1),)))
+                missing = [name for name in missing if name != column.name]
+                rivals += [(column.name, found_at)] if len(found_at) > 1 else []
     return SheetLayout(sheet, settings, row, headers, placed, missing, rivals)
 
 
 def _stated_above(column: Column, records: Sequence[Sequence[str]]) -> str | None:
     """The one state, carrier or valuation given above a table, as `State: IA` in a cell or two."""
-    if column not in (STATE, CARRIER, VALUATION):
+    if replace(column, last_resorts=()) not in (STATE, CARRIER, VALUATION):
         return None
     names = (column.name, *column.synonyms)
     labels = {folded(name + ending) for name in names for ending in ("", " as of")}

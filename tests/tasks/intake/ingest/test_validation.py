@@ -141,12 +141,13 @@ def test_a_filled_template_is_recognised_and_stored(desk, dataset):
     row |= {
         c.name: "1" for c in dataset.columns if c.kind is Kind.NUMBER and (c.minimum or 0) > 0.5
     }
-    # Its columns are also those of company_premium, so the file's name must tell them apart.
-    name = "liability_exposures.csv" if dataset.name == "liability_exposures" else "data.csv"
+    # Their columns are also those of company_premium, so the file's name must tell them apart.
+    is_twin = dataset.name in ("liability_exposures", "control_totals")
+    name = f"{dataset.name}.csv" if is_twin else "data.csv"
     months = [{"month": month, "share": 1 / 12} for month in range(1, 13)]
     text = table(row, *(months if "month" in row else [{}]))
     assert text.startswith(template(dataset))
     assert desk.errors(template(dataset), name)[0].edit == "no_rows"
     assert desk.load(text, name).loads[0].dataset == dataset.name
     view = dataset.name if dataset.in_files else f"current.{dataset.name}"
-    assert None not in desk.sql(f"SELECT {', '.join(row)} FROM {view}")[0]
+    assert None not in desk.sql(f"SELECT COLUMNS({list(row)}) FROM {view}")[0]
