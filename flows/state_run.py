@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
+from duckdb import DuckDBPyConnection
 
 from flows.cache import project_results
 from flows.corrections import corrections
@@ -17,11 +18,13 @@ from flows.runs import Run, stored_run
 from flows.version import code_hash, package_version, versions
 from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
-from schemas.state_data import StateData
+from tasks.core.reuse import reused
 from tasks.publish.exhibits.step import render_filing
 from tasks.publish.lineage.tables import run_tables
+from warehouse.loads import load_stamp
 from warehouse.outputs import commit_run, export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
+from warehouse.state_data import latest_load
 from warehouse.store import Store
 
 _ID_DIGITS = 10
@@ -85,9 +88,8 @@ def record_run(
 
 def read_experience(request: RunRequest) -> RunExperience:
     with request.store.read() as connection:
-        spec = with_recorded_approvals(connection, request.spec)
-        filing_inputs = gather(connection, spec, request.through_load)
-        inputs = _identify(replace(request, spec=spec), filing_inputs.data)
+        inputs = identify(connection, request)
+        filing_inputs = gather(connection, inputs.spec, inputs.through_load)
         return RunExperience(inputs, filing_inputs, has_run(connection, inputs.run_id))
 
 
@@ -144,11 +146,21 @@ def _program_tables() -> dict[str, pa.Table]:
     }
 
 
-def _identify(request: RunRequest, data: StateData) -> RunInputs:
-    """Name the run by a hash of its inputs, so that the same inputs are the same run."""
-    spec, version, code = request.spec, package_version(), code_hash()
+def identify(connection: DuckDBPyConnection, request: RunRequest) -> RunInputs:
+    """Name the run by a hash of its inputs, so that the same inputs are the same run.
+
+    The data's digest is kept apart from its rows, so that a season need not load those to find
+    that nothing has changed.
+    """
+    spec = with_recorded_approvals(connection, request.spec)
+    last = latest_load(connection) if request.through_load is None else request.through_load
+    data_digest = reused(
+        ("digest", last, load_stamp(connection, last), spec.model_dump_json()),
+        lambda: gather(connection, spec, last, with_previous=False).data.digest,
+    )
+    version, code = package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
-    parts = [spec.model_dump(mode="json"), what_if, data.digest, version, code]
+    parts = [spec.model_dump(mode="json"), what_if, data_digest, version, code]
     digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
     run_id = f"{spec.name}-{request.year}-{digest[:_ID_DIGITS]}"
-    return RunInputs(run_id, request.year, spec, what_if, data.through_load, version, code)
+    return RunInputs(run_id, request.year, spec, what_if, last, version, code)

@@ -25,6 +25,7 @@ LIBRARIES = (
 _SOURCE_SUFFIXES = (".py", ".sql", ".toml", ".typ")
 
 
+@cache
 def package_version() -> str:
     return version("ratefiling")
 

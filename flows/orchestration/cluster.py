@@ -10,12 +10,13 @@ from functools import partial
 import dask.config
 from dask.system import CPU_COUNT
 from distributed import KilledWorker, LocalCluster
+from prefect.client.schemas.objects import State
 from prefect.futures import PrefectFuture
 from prefect.settings import get_current_settings
 from prefect_dask.task_runners import DaskTaskRunner
 
-from flows.orchestration.server import ServiceError, flush_reports
-from flows.orchestration.steps import retried_task
+from flows.orchestration.child_process import ServiceError
+from flows.orchestration.server import flush_reports
 from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
 from flows.state_run import PreparedRun, RunRequest
 from schemas.errors import RateFilingError
@@ -43,13 +44,15 @@ class Cluster:
             ) from error
 
     def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
-        work = partial(prepare_on_worker, self.requirements, request)
-        return self.runner.submit(retried_task("prepare state", request.spec.name), {"work": work})
+        name, requirements = request.spec.name, self.requirements
+        parameters = {"name": name, "requirements": requirements, "request": request}
+        return self.runner.submit(prepare_on_worker, parameters)
 
-    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
+    def collect(self, ended: PrefectFuture[PreparedRun]) -> State[PreparedRun]:
         try:
             # If its worker has died since, the state is prepared again, if anyone is left to.
-            return ended.result(timeout=5 * WAIT_FOR_WORKERS_SECONDS)
+            ended.result(timeout=5 * WAIT_FOR_WORKERS_SECONDS)
+            return ended.state
         except KilledWorker:
             raise ServiceError(
                 "Each Dask worker that took this state died, often a sign of too little memory. "

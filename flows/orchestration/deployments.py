@@ -8,7 +8,7 @@ from prefect import flow, get_run_logger
 from prefect.client.schemas.objects import State
 from prefect.states import Completed, Failed
 
-from flows.orchestration.season import file_from_inbox
+from flows.orchestration.season_flow import file_from_inbox
 from flows.project import Project
 from flows.season_result import failure_messages, failures_of, headline
 from schemas.errors import RateFilingError

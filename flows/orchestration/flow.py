@@ -10,7 +10,8 @@ from prefect.client.schemas.objects import State
 from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed
 
-from flows.orchestration.server import ServiceError, prefect_server
+from flows.orchestration.child_process import ServiceError
+from flows.orchestration.server import prefect_server
 
 T = TypeVar("T")
 

@@ -1,17 +1,10 @@
 """Which Prefect server a flow reports to: the user's, or else one started on 127.0.0.1."""
 
-import atexit
 import re
-import subprocess
-import sys
-import tempfile
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager, suppress
 from queue import Empty
-from typing import IO, Any, Literal
 
 import httpx
 from prefect.client.orchestration import get_client
@@ -19,22 +12,16 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+from flows.orchestration.child_process import STOP_SECONDS, ServiceError
+from flows.orchestration.local_server import embedded_server
 from flows.orchestration.proxy import bypass_proxy
-from flows.orchestration.settings import configured_server, prefect_home
-from schemas.errors import RateFilingError
-
-_START_SECONDS = 300
-_STOP_SECONDS = 30
-
-
-class ServiceError(RateFilingError):
-    """A Prefect server or a Dask cluster cannot be started, reached or trusted."""
+from flows.orchestration.settings import configured_server
 
 
 @contextmanager
 def prefect_server(url: str | None = None) -> Iterator[None]:
     """Point Prefect at this API, else the configured one, else this process's embedded server."""
-    url = url or configured_server() or embedded_server()
+    url = url or configured_server() or _embedded_url()
     with temporary_settings({PREFECT_API_URL: url}):
         if fault := server_fault():
             raise ServiceError(
@@ -75,7 +62,7 @@ def flush_reports() -> None:
     senders = list(getattr(EventsWorker, "_instances", {}).values())
     with ThreadPoolExecutor() as apart:  # under an event loop, as in a notebook, it would not wait
         for kind in (EventsWorker, APILogWorker):
-            apart.submit(kind.drain_all, timeout=_STOP_SECONDS)
+            apart.submit(kind.drain_all, timeout=STOP_SECONDS)
     for sender in senders:
         with suppress(AttributeError, Empty):
             while sender._queue.get_nowait() is not None:
@@ -83,60 +70,12 @@ def flush_reports() -> None:
             sender._queue.put_nowait(None)  # its signal to stop
 
 
-@contextmanager
-def local_server(kind: Literal["embedded", "scheduling"], ports: Sequence[int]) -> Iterator[str]:
-    """Run a server on the first free port, where 0 is any, and give its API's address."""
-    bypass_proxy("http://127.0.0.1")  # before the server inherits the environment
-    command = [sys.executable, "-P", "-m", "flows.orchestration.server_process", kind]
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
-            [*command, *map(str, ports)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            **_beyond_ctrl_c(),
-        )
-        try:
-            yield f"http://127.0.0.1:{_await_port(process, log)}/api"
-        finally:
-            with suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=_STOP_SECONDS)  # closes its input, which stops it
-            process.kill()
-            process.wait()
-
-
-@cache
-def embedded_server() -> str:
-    """This process's own server, kept to the end since starting it is slower than a filing."""
-    running = ExitStack()
-    atexit.register(running.close)
-    return running.enter_context(local_server("embedded", [0]))
-
-
-def _await_port(process: "subprocess.Popen[bytes]", log: IO[bytes]) -> int:
-    deadline = threading.Timer(_START_SECONDS, process.kill)
-    deadline.daemon = True
-    deadline.start()
+def _embedded_url() -> str:
     try:
-        for line in process.stdout or ():
-            if line.strip().isdigit():
-                return int(line)
-    finally:
-        deadline.cancel()
-    log.seek(0)
-    lines = log.read().decode(errors="replace").strip().splitlines()
-    reasons = [line for line in lines if "Error" in line or "--port" in line] or ["it timed out"]
-    raise ServiceError(
-        f"The local Prefect server did not start: {reasons[-1].strip().rstrip('.')}. It keeps its "
-        f"files in {prefect_home()}; if they are at fault, set PREFECT_HOME to a new folder."
-    )
-
-
-def _beyond_ctrl_c() -> dict[str, Any]:
-    """How to start a process that Ctrl-C does not reach, so that it can record how a run ended."""
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-    return {"start_new_session": True}
+        return embedded_server().url
+    except ServiceError:
+        embedded_server.cache_clear()
+        raise
 
 
 def _shown(url: str) -> str:

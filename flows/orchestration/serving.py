@@ -5,8 +5,8 @@ import hashlib
 import os
 import re
 import signal
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -20,9 +20,10 @@ from prefect.server.schemas.schedules import CronSchedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.orchestration import deployments
-from flows.orchestration.server import local_server, prefect_server
+from flows.orchestration.local_server import LocalServer
+from flows.orchestration.server import prefect_server
 from flows.orchestration.settings import configured_server
-from flows.orchestration.worker_pool import require_dask
+from flows.orchestration.worker_choice import check_worker_options
 from flows.project import PROJECT_FILE, Project
 from schemas.errors import SpecError, StoreBusyError, UsageError
 from schemas.progress import Progress
@@ -55,15 +56,14 @@ def serve_schedule(
     project = Project.open(folder)
     schedule = _schedule_of(project)
     project.filing_year(year)
-    if dask is not None:
-        require_dask()
+    check_worker_options(dask)
     configured = configured_server()
     if configured and port is not None:
         raise UsageError("--port is for a local server, but PREFECT_API_URL names another.")
     server: AbstractContextManager[str] = nullcontext(configured or "")
     if not configured:
         progress("Starting Prefect")
-        server = local_server("scheduling", _USUAL_PORTS if port is None else [port])
+        server = _scheduling_server(_USUAL_PORTS if port is None else [port])
     # Runs start with `python -m`, which would let a tasks.py in the working folder shadow ours.
     os.environ["PYTHONSAFEPATH"] = "1"
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -82,6 +82,12 @@ def next_run(schedule: Schedule, after: datetime | None = None) -> datetime:
     calendar = CronSchedule(cron=schedule.cron, timezone=schedule.timezone)
     [moment] = asyncio.run(calendar.get_dates(n=1, start=after))
     return datetime.fromtimestamp(moment.timestamp(), ZoneInfo(schedule.timezone))
+
+
+@contextmanager
+def _scheduling_server(ports: Sequence[int]) -> Iterator[str]:
+    with closing(LocalServer("scheduling", ports)) as server:
+        yield server.url
 
 
 def _schedule_of(project: Project) -> Schedule:

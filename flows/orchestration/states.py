@@ -1,4 +1,4 @@
-"""States as Prefect tasks, with their steps nested inside.
+"""States as Prefect tasks, with their stages nested inside.
 
 A subflow for each state would be tidier, and is fifteen times slower.
 """
@@ -9,19 +9,20 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from queue import Empty, SimpleQueue
+from typing import cast
 
 import httpx
 from prefect.artifacts import create_markdown_artifact
-from prefect.futures import PrefectFuture
+from prefect.client.schemas.objects import State
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.orchestration.flow import FlowResult, run_flow
-from flows.orchestration.steps import retried_task
-from flows.orchestration.worker_pool import WorkerPool
+from flows.orchestration.stages import commit_run, prepare_state, whole
+from flows.orchestration.worker_pool import Submitted, WorkerPool
 from flows.project import Project
 from flows.runs import Run
-from flows.season_result import Failure, Outcome, Success, describe_failure, headline, markdown
-from flows.state_run import PreparedRun, RunRequest, commit, prepare
+from flows.season_result import Failure, Outcome, describe_failure, headline, markdown
+from flows.state_run import PreparedRun, RunRequest
 from schemas.progress import Progress
 
 _CHECK_POOL_SECONDS = 5
@@ -34,7 +35,8 @@ def file_states(
     for state, result in _Dispatch(pool, requests).finished():
         outcome: Outcome
         try:
-            outcome = _commit(project, result())
+            prepared = cast(PreparedRun, result())  # Prefect takes the result from the task run
+            outcome = commit_run(state, whole(project), whole(prepared))
         except Exception as error:  # one state's failure must not stop the rest
             outcome = Failure(state, describe_failure(error))
         yield outcome
@@ -48,8 +50,8 @@ def run_under_prefect(project: Project, request: RunRequest, progress: Progress)
         # A what-if must not become the latest word on the state.
         key = f"{'what-if' if request.what_if else 'filing'}-{name}"
         try:
-            preparing = retried_task("prepare state", state)
-            done = _commit(project, preparing(partial(prepare, request)))
+            prepared = prepare_state(state, whole(request))
+            done = commit_run(state, whole(project), whole(prepared))
         except Exception as error:
             publish_artifact(key, [Failure(state, describe_failure(error))], progress)
             raise
@@ -69,14 +71,8 @@ def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) 
         progress(f"Prefect did not take the artifact {key}: {error}")
 
 
-def _commit(project: Project, prepared: PreparedRun) -> Success:
-    committing = retried_task("commit run", f"{prepared.inputs.spec.name}: commit run")
-    run = committing(partial(commit, project, prepared))
-    return Success(run, is_new=prepared.record is not None)
-
-
 class _Dispatch:
-    """Hands out no more states than the worker pool can work on at once.
+    """Hands out no more states than the worker pool should hold at once.
 
     So results never pile up in memory, and Dask cannot blame a state for a worker's death merely
     for having been queued there.
@@ -85,11 +81,11 @@ class _Dispatch:
     def __init__(self, pool: WorkerPool, requests: Sequence[RunRequest]) -> None:
         self._pool = pool
         self._waiting = deque(requests)
-        self._running: dict[str, PrefectFuture[PreparedRun]] = {}
+        self._running: dict[str, Submitted] = {}
         self._done: SimpleQueue[str] = SimpleQueue()
-        self._ended: deque[tuple[str, Callable[[], PreparedRun]]] = deque()
+        self._ended: deque[tuple[str, Callable[[], State[PreparedRun]]]] = deque()
 
-    def finished(self) -> Iterator[tuple[str, Callable[[], PreparedRun]]]:
+    def finished(self) -> Iterator[tuple[str, Callable[[], State[PreparedRun]]]]:
         """Each state as it ends, with a call that gives its result or raises its error."""
         collect = self._pool.collect
         while self._waiting or self._running:
@@ -117,7 +113,7 @@ class _Dispatch:
         self._running[state].add_done_callback(lambda _: self._done.put(state))
 
     def _give_up(self, error: Exception) -> None:
-        def fail() -> PreparedRun:
+        def fail() -> State[PreparedRun]:
             raise error
 
         states = [*self._running, *(request.spec.name for request in self._waiting)]

@@ -1,21 +1,26 @@
-"""What a Dask worker does with a state. It proves itself first, and never writes the store.
+"""What a worker does with a state. It proves itself first, and never writes the store.
 
-Workers and the scheduler preload this module, which turns Prefect's telemetry off.
+Dask's workers and scheduler preload this module, which turns Prefect's telemetry off.
 """
 
+import pickle
 import socket
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
 from typing import Self
 
-from prefect.context import SettingsContext, get_settings_context
+from prefect.client.schemas.objects import State
+from prefect.context import FlowRunContext, SettingsContext, get_settings_context, hydrated_context
 from prefect.settings import Settings
 
-from flows.orchestration.server import ServiceError, server_fault
+from flows.orchestration.child_process import ServiceError
+from flows.orchestration.server import server_fault
+from flows.orchestration.stages import retried_task, run_stages, whole
 from flows.season_result import describe_failure
-from flows.state_run import PreparedRun, RunRequest, prepare
+from flows.state_run import PreparedRun, RunRequest
 from flows.version import LIBRARIES, code_hash
 from schemas.errors import RateFilingError, StoreBusyError
 from warehouse.loads import load_stamp
@@ -56,7 +61,8 @@ class WorkerRequirements:
         if differences:
             raise ServiceError(
                 f"{worker} runs different code: {'; '.join(differences)}. Install the "
-                "coordinator's versions there, and restart the worker."
+                "coordinator's versions there, and restart the worker. If ratefiling has been "
+                "changed since this command or notebook started, restart that."
             )
         if not self.store.snapshot.is_file():
             raise ServiceError(
@@ -74,7 +80,10 @@ def check_server(settings: Settings) -> None:
         )
 
 
-def prepare_on_worker(requirements: WorkerRequirements, request: RunRequest) -> PreparedRun:
+@retried_task(name="prepare state", task_run_name="{name}")
+def prepare_on_worker(
+    name: str, requirements: WorkerRequirements, request: RunRequest
+) -> PreparedRun:
     requirements.check()  # each time, since a worker can join or restart during a season
     if _load_stamp(requirements.store, requirements.through_load) != requirements.load_stamp:
         raise StoreBusyError(  # a file server's cache can be a minute behind
@@ -82,11 +91,31 @@ def prepare_on_worker(requirements: WorkerRequirements, request: RunRequest) -> 
             f"{requirements.store.snapshot}. Mount the project there; a copy will not do."
         )
     try:
-        return prepare(replace(request, store=requirements.store))
+        return run_stages(name, replace(request, store=requirements.store))
     except StoreBusyError:
         raise
     except Exception as error:  # as text, since a traceback does not survive the journey back
         raise RateFilingError(describe_failure(error)) from error
+
+
+def prepare_in_flow_run(
+    context: bytes, requirements: WorkerRequirements, request: RunRequest
+) -> State[PreparedRun]:
+    """In a worker process, run the state's task as part of the coordinator's flow run."""
+    _join_flow_run(context)
+    ended = prepare_on_worker(request.spec.name, requirements, whole(request), return_state=True)
+    if flow_run := FlowRunContext.get():
+        flow_run.run_results.clear()  # it knows results by addresses that the next state reuses
+    ended.result()  # raises its error
+    return ended
+
+
+@cache
+def _join_flow_run(context: bytes) -> ExitStack:
+    """Enter the coordinator's Prefect context and stay in it, since entering it is slow."""
+    joined = ExitStack()
+    joined.enter_context(hydrated_context(pickle.loads(context)))
+    return joined
 
 
 def _load_stamp(store: PublishedStore, load_id: int) -> str:

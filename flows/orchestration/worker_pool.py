@@ -1,69 +1,92 @@
-"""Who prepares a season's states: threads of this process, or a Dask cluster."""
+"""Who prepares a season's states: a thread, this machine's processes, or a Dask cluster."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from importlib.util import find_spec
 from typing import Any, Protocol
 
+import cloudpickle
+from prefect.client.schemas.objects import State
+from prefect.context import serialize_context
 from prefect.futures import PrefectFuture
+from prefect.results import get_result_store
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from flows.orchestration.steps import retried_task
-from flows.state_run import PreparedRun, RunRequest, prepare
-from schemas.errors import UsageError
+from flows.orchestration.stages import prepare_state, whole
+from flows.orchestration.worker import WorkerRequirements, prepare_in_flow_run
+from flows.orchestration.worker_processes import WorkerProcesses
+from flows.state_run import PreparedRun, RunRequest
 from warehouse.store import Store
 
-# DuckDB, Typst and the disk release the GIL for part of a state. More threads only add memory.
-_THREADS = 2
+
+class Submitted(Protocol):
+    def add_done_callback(self, callback: Callable[[Any], None], /) -> None: ...
 
 
 class WorkerPool(Protocol):
     def capacity(self) -> int:
-        """How many states can be prepared at once. Raises if none ever will be."""
+        """How many states it should hold at once. Raises if none will ever be prepared."""
 
-    def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]: ...
+    def submit(self, request: RunRequest) -> Submitted: ...
 
-    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
-        """The state's result. Raises its error, or the worker pool's own in a user's words."""
+    def collect(self, ended: Any) -> State[PreparedRun]:
+        """The state's completed task run. Raises its error, or the pool's in a user's words."""
 
 
 @dataclass(frozen=True)
-class Threads:
+class OneThread:
     runner: ThreadPoolTaskRunner[Any]
 
     def capacity(self) -> int:
-        return _THREADS
+        return 1
 
     def submit(self, request: RunRequest) -> PrefectFuture[PreparedRun]:
-        state = request.spec.name
-        work = partial(prepare, request)
-        return self.runner.submit(retried_task("prepare state", state), {"work": work})
+        parameters = {"name": request.spec.name, "request": whole(request)}
+        return self.runner.submit(prepare_state, parameters)
 
-    def collect(self, ended: PrefectFuture[PreparedRun]) -> PreparedRun:
+    def collect(self, ended: PrefectFuture[PreparedRun]) -> State[PreparedRun]:
+        ended.result()
+        return ended.state
+
+
+@dataclass(frozen=True)
+class Processes:
+    workers: WorkerProcesses
+    context: bytes
+    requirements: WorkerRequirements
+
+    def capacity(self) -> int:
+        return self.workers.count + 1  # one waits, for a worker that comes free during a commit
+
+    def submit(self, request: RunRequest) -> Future[State[PreparedRun]]:
+        call = partial(prepare_in_flow_run, self.context, self.requirements, request)
+        return self.workers.submit(call)
+
+    def collect(self, ended: Future[State[PreparedRun]]) -> State[PreparedRun]:
         return ended.result()
 
 
-def require_dask() -> None:
-    if not find_spec("prefect_dask"):
-        raise UsageError(
-            '--dask needs the dask extra. From the ratefiling folder: pip install ".[dask]"'
-        )
-
-
-def open_pool(
-    dask: str | None, store: Store, through_load: int, states: int
-) -> AbstractContextManager[WorkerPool]:
-    """Threads, or a cluster if `dask` is a scheduler's address, or `local` for processes here."""
-    if dask is None or not states:
-        return _threads()
-    from flows.orchestration.cluster import open_cluster
-
-    return open_cluster(dask, store, through_load, states)
-
-
 @contextmanager
-def _threads() -> Iterator[WorkerPool]:
-    with ThreadPoolTaskRunner[Any](max_workers=_THREADS) as runner:
-        yield Threads(runner)
+def open_pool(
+    workers: WorkerProcesses | str | None, store: Store, through_load: int, states: int
+) -> Iterator[WorkerPool]:
+    """`workers` are processes, a Dask scheduler's address or `local`, or None for a thread."""
+    if workers is None:
+        with ThreadPoolTaskRunner[Any](max_workers=1) as runner:
+            yield OneThread(runner)
+    elif isinstance(workers, WorkerProcesses):
+        yield Processes(workers, _flow_run_context(), WorkerRequirements.of(store, through_load))
+    else:
+        from flows.orchestration.cluster import open_cluster
+
+        with open_cluster(workers, store, through_load, states) as cluster:
+            yield cluster
+
+
+def _flow_run_context() -> bytes:
+    context = serialize_context()
+    # As it is, since to rebuild it a worker would import every Prefect plugin, and Dask with them.
+    context["flow_run_context"]["result_store"] = get_result_store()
+    return bytes(cloudpickle.dumps(context))

@@ -24,6 +24,10 @@ DaskOption = Annotated[
 
 def season(
     dask: DaskOption = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, help="How many filings to make at once; by default, one for a core."),
+    ] = None,
     project: ProjectOption = HERE,
     year: YearOption = None,
     as_json: JsonOption = False,
@@ -32,7 +36,7 @@ def season(
     from flows.orchestration.season import season as file_season
 
     with progress() as show:
-        result = file_season(project=project, year=year, dask=dask, progress=show)
+        result = file_season(project=project, year=year, dask=dask, workers=workers, progress=show)
     print_season(result, as_json=as_json)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from flows.ingest import ingest
+from flows.orchestration.local_server import start_server_early
 from flows.orchestration.season import season
 from flows.project import PROJECT_FILE
 from flows.season_result import Season
@@ -45,6 +46,7 @@ def build_demo(
 
     By default it has every kind of filing in `DEMO_KINDS`; given `states`, loss costs alone.
     """
+    start_server_early()
     options = {"states": states, "carriers": carriers, "valuations": valuations, "seed": seed}
     given = {name: value for name, value in options.items() if value is not None}
     if not schedule_p:

@@ -74,9 +74,9 @@ def rows(project, query, *parameters):
 
 def shared_server():
     """The API address of the server that this process's flows report to."""
-    from flows.orchestration.server import embedded_server
+    from flows.orchestration.local_server import embedded_server
 
-    return embedded_server()
+    return embedded_server().url
 
 
 def ask(api_url, path, body=None):

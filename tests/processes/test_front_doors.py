@@ -18,13 +18,17 @@ from tests.processes.harness import (
 
 pytestmark = pytest.mark.prefect
 
+# It has no `if __name__ == "__main__"`, and stops with its workers still at work.
 SCRIPT = """
 import sys, time
 import ratefiling
 
-assert ratefiling.season(project=sys.argv[1]).ok
-print("filed", flush=True)
-time.sleep(600)
+def progress(message):
+    print(message, flush=True)
+    if message.startswith("1 of"):
+        time.sleep(600)
+
+ratefiling.season(project=sys.argv[1], workers=2, progress=progress)
 """
 
 SERVER_SCRIPT = """
@@ -72,9 +76,12 @@ def test_the_demo_on_schedule_p(tmp_path):
     check_filed(command(*arguments, PREFECT_API_URL=shared_server()).finish(), ["US"])
 
 
-def test_a_script_has_telemetry_off_and_its_server_dies_with_it(tmp_path):
-    started = Started("-c", SCRIPT, new_project(tmp_path / "project").folder)
-    started.await_text("out", "filed")
+def test_a_script_has_telemetry_off_and_its_server_and_workers_die_with_it(tmp_path):
+    (script := tmp_path / "script.py").write_text(SCRIPT)
+    started = Started(script, new_project(tmp_path / "project", states=3).folder)
+    started.await_text("out", "indicates")
+    assert started.text("out").count("Starting Prefect") == 1
+    assert len(started.descendants()) == 3
     [server] = [each for each in started.descendants() if "embedded" in each.cmdline()]
     assert server.environ()["DO_NOT_TRACK"] == "1"
     assert server.environ()["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
@@ -87,7 +94,7 @@ def test_a_script_has_telemetry_off_and_its_server_dies_with_it(tmp_path):
 def test_a_season_that_loses_its_server_files_every_state_and_ends(tmp_path):
     project = new_project(tmp_path / "project", states=3)
     script = (
-        "from flows.orchestration import server; server._STOP_SECONDS = 1\n"
+        "from flows.orchestration import child_process; child_process.STOP_SECONDS = 1\n"
         "from ratefiling.cli import main; main()"
     )
     arguments = ["season", "--project", project.folder]

@@ -21,7 +21,8 @@ from typer.main import get_command
 from websockets.proxy import get_proxy
 from websockets.uri import parse_uri
 
-from flows.orchestration import server
+from flows.orchestration import child_process, server
+from flows.orchestration.local_server import LocalServer
 from ratefiling.cli import app, console
 from tasks.intake.ingest.scratch import scratch_folder
 
@@ -64,9 +65,8 @@ def started(monkeypatch):
 
     def start():
         with mock.patch("subprocess.Popen") as popen:
-            popen.return_value.stdout = [b"1\n"]
-            with server.local_server("embedded", [0]):
-                return popen.call_args.kwargs
+            LocalServer("embedded", [0]).close()
+            return popen.call_args.kwargs
 
     return start
 
@@ -86,7 +86,8 @@ def test_nor_those_for_the_users_own_server_on_this_machine(system_proxy):
 
 
 def test_ctrl_c_on_windows_does_not_reach_the_server(monkeypatch, started):
-    monkeypatch.setattr(server, "sys", SimpleNamespace(platform="win32", executable="python"))
+    windows = SimpleNamespace(platform="win32", executable="python", path=[])
+    monkeypatch.setattr(child_process, "sys", windows)
     monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
     assert started()["creationflags"] == 0x200
 

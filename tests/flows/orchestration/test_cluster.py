@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from flows.ingest import ingest
+from flows.orchestration.child_process import ServiceError
 from flows.orchestration.season import season
-from flows.orchestration.server import ServiceError
 from flows.orchestration.worker import WorkerRequirements, check_server, prepare_on_worker
 from flows.state_run import RunRequest
 from schemas.errors import StoreBusyError
@@ -33,22 +33,22 @@ pytestmark = pytest.mark.prefect
 # Makes a worker die on a state for which the project has a file such as `KS.fatal`.
 FATAL = """
 import os
+from flows import state_run
 from flows.orchestration import worker
-from flows.state_run import prepare
 
-def prepare_or_die(request, step):
+def read_or_die(request, read=state_run.read_experience):
     if (request.store.folder.parent / f"{request.spec.state}.fatal").exists():
         os._exit(1)
-    return prepare(request, step)
+    return read(request)
 
-worker.prepare = prepare_or_die
+state_run.read_experience = read_or_die
 """
 
 
 @pytest.fixture(scope="module")
 def threaded(tmp_path_factory):
     project = new_project(tmp_path_factory.mktemp("threaded") / "project", states=3)
-    assert season(project=project.folder).ok
+    assert season(project=project.folder, workers=1).ok
     return project
 
 
@@ -107,7 +107,7 @@ def test_two_workers_give_the_bytes_that_threads_give(cluster, threaded, tmp_pat
     flow_run = latest_flow_run(shared_server())
     eventually(
         lambda: (
-            {"IA: indicate", "KS: indicate", "NE: indicate"}
+            {"IA: set rates", "KS: set rates", "NE: set rates"}
             <= {task["name"] for task in of_flow_run(shared_server(), "task_runs", flow_run)}
         )
     )
@@ -156,7 +156,7 @@ def test_a_worker_that_joins_late_is_checked_with_each_state(tmp_path):
         ({"store": behind}, StoreBusyError, "an older or a different"),
     ]:
         with pytest.raises(error, match=message):
-            prepare_on_worker(replace(requirements, **changes), request)
+            prepare_on_worker.fn("IA", replace(requirements, **changes), request)
 
 
 def test_a_worker_that_cannot_reach_the_coordinators_server_says_so(cluster, dead_port):

@@ -1,4 +1,4 @@
-"""Seasons against a real Prefect server, on threads."""
+"""Seasons against a real Prefect server."""
 
 import asyncio
 import gc
@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from flows import state_run
 from flows.ingest import ingest
 from flows.kinds import call_based
-from flows.orchestration import states, steps
-from flows.orchestration import worker_pool as pool
+from flows.orchestration import stages, worker_choice
 from flows.orchestration.season import season
 from flows.orchestration.server import flush_reports
 from flows.project import Project
@@ -23,6 +23,7 @@ from flows.state_run import RunRequest, prepare
 from schemas.errors import DataError, StoreBusyError, StoreError
 from tests.processes.harness import (
     STATES,
+    Started,
     eventually,
     filed_bytes,
     latest_flow_run,
@@ -34,17 +35,30 @@ from tests.processes.harness import (
 
 pytestmark = pytest.mark.prefect
 
+# Each stage, with those whose results it takes. "" is the state's own task.
+STAGES = {
+    "read experience": set(),
+    "find indication": {"read experience"},
+    "set rates": {"find indication"},
+    "assemble filing": {"read experience", "set rates"},
+    "render documents": {"read experience", "assemble filing"},
+    "trace lineage": {"assemble filing"},
+    "commit run": {""},
+}
+
 
 @pytest.fixture(scope="module")
 def filed(tmp_path_factory):
-    """A project after one season, and the season's flow run."""
+    """A project after one season in two worker processes, and the season's flow run."""
     project = new_project(tmp_path_factory.mktemp("filed") / "project", states=3)
-    assert season(project=project.folder).ok
+    assert season(project=project.folder, workers=2).ok
     return project, latest_flow_run(shared_server())
 
 
 @pytest.fixture
-def project(filed, tmp_path):
+def project(filed, tmp_path, monkeypatch):
+    """A copy, whose seasons stay in this process."""
+    monkeypatch.setattr(worker_choice, "_usable_workers", lambda: 1)
     return Project.open(shutil.copytree(filed[0].folder, tmp_path / "project"))
 
 
@@ -54,22 +68,34 @@ def edit_spec(project, state, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
-def test_prefect_shows_each_step_and_an_artifact_for_each_state(filed, tmp_path):
+def test_worker_processes_give_the_bytes_of_a_plain_run(filed, tmp_path):
+    alone = new_project(tmp_path / "alone", states=3)
+    run("IA", project=alone.folder, prefect=False)
+    assert set() < filed_bytes(alone).items() < filed_bytes(filed[0]).items()
+
+
+@pytest.mark.parametrize("state", STATES)
+def test_prefect_records_each_stage_and_what_it_depends_on(state, filed):
+    def completed():
+        tasks = {
+            task["name"].removeprefix(state).removeprefix(": "): task
+            for task in of_flow_run(shared_server(), "task_runs", filed[1])
+            if task["name"].startswith(state) and task["state_type"] == "COMPLETED"
+        }
+        return tasks.keys() == {"", *STAGES} and tasks
+
+    tasks = eventually(completed)
+    names = {task["id"]: name for name, task in tasks.items()}
+    for name, upstream in STAGES.items():
+        inputs = tasks[name]["task_inputs"]
+        parents = [names[parent["id"]] for parent in inputs.pop("__parents__", [])]
+        assert parents == ([] if name == "commit run" else [""])
+        assert {names[source["id"]] for given in inputs.values() for source in given} == upstream
+
+
+def test_prefect_has_an_artifact_for_each_state(filed):
     _, flow_run = filed
     assert flow_run["state"]["type"] == "COMPLETED"
-    in_process = []
-    alone = new_project(tmp_path / "alone", states=3)
-    run("IA", project=alone.folder, prefect=False, progress=in_process.append)
-    assert filed_bytes(alone).items() < filed_bytes(filed[0]).items()
-    names = [*map(str.lower, in_process), "commit run"]
-    expected = {f"{state}: {name}" for state in STATES for name in names} | set(STATES)
-
-    def completed():
-        tasks = of_flow_run(shared_server(), "task_runs", flow_run)
-        return {task["name"] for task in tasks if task["state_type"] == "COMPLETED"}
-
-    assert "IA: develop losses" in expected
-    eventually(lambda: completed() >= expected)
     artifacts = {a["key"]: a["data"] for a in of_flow_run(shared_server(), "artifacts", flow_run)}
     assert set(artifacts) == {"season-2027", *(f"filing-2027-{each.lower()}" for each in STATES)}
     for state, run_id in rows(filed[0], "SELECT state, run_id FROM runs"):
@@ -77,12 +103,48 @@ def test_prefect_shows_each_step_and_an_artifact_for_each_state(filed, tmp_path)
         assert run_id in artifacts["season-2027"]
 
 
-def test_a_second_season_redoes_only_what_changed(project, monkeypatch):
+def test_an_unchanged_season_needs_no_prefect_and_mends_its_copies(project):
+    before, summary = filed_bytes(project), project.out / "season-2027"
+    pdf = (summary / "season.pdf").read_bytes()
+    shutil.rmtree(summary)
+    next(project.out.glob("KS-*/filing.pdf")).unlink()
+    script = (
+        "import ratefiling, sys\n"
+        "print(*ratefiling.season(project=sys.argv[1]).unchanged, 'prefect' in sys.modules)"
+    )
+    assert Started("-c", script, project.folder).finish().out.split() == [*STATES, "False"]
+    assert filed_bytes(project) == before
+    assert (summary / "season.pdf").read_bytes() == pdf
+    assert json.loads((summary / "summary.json").read_text())["unchanged"] == STATES
+
+
+def test_an_unchanged_season_reports_to_a_configured_server(filed, project, monkeypatch):
     async def as_in_a_notebook():
         return season(project=project.folder)
 
+    monkeypatch.setenv("PREFECT_API_URL", shared_server())
+    shutil.rmtree(project.folder / "cache")
     assert asyncio.run(as_in_a_notebook()).unchanged == STATES
+    flow_run = latest_flow_run(shared_server())
+    assert flow_run["id"] != filed[1]["id"]
+    assert len(of_flow_run(shared_server(), "artifacts", flow_run)) == len(STATES) + 1
 
+
+def test_an_unchanged_run_is_the_latest_word_again_unless_it_is_damaged(project):
+    spec = project.spec_path("IA", 2027)
+    text = spec.read_text()
+    spec.write_text("unreadable")
+    assert not season(project=project.folder).ok
+    spec.write_text(text)
+    next(project.store.runs.glob("NE-*/filing.pdf")).write_text("damaged")
+    result = season(project=project.folder)
+    assert result.unchanged == ["IA", "KS"]
+    assert "not as the run wrote it" in result.failures[0].error
+    statuses = rows(project, "SELECT status FROM reporting.season ORDER BY filing")
+    assert statuses == [("draft",), ("draft",), ("failed",)]
+
+
+def test_a_second_season_redoes_only_what_changed(project, monkeypatch):
     edit_spec(project, "KS", "current_lae = 0.1", "current_lae = 0.2")
     wages = pd.read_csv(next(project.inbox.glob("*wage_index.csv")))
     wages.loc[wages["state"] == "NE", wages.columns[-1]] *= 1.01
@@ -134,8 +196,8 @@ def test_states_that_fail_are_named_and_do_not_stop_the_rest(project, cli, monke
 
 
 @pytest.mark.parametrize(("fault", "tries"), [(StoreBusyError, 2), (StoreError, 1)])
-def test_only_a_busy_store_is_tried_again(fault, tries, project, monkeypatch):
-    commit, calls = states.commit, []
+def test_only_a_busy_store_is_tried_again(fault, tries, project, monkeypatch, without_documents):
+    commit, calls = state_run.commit, []
 
     def failing_once(project, prepared):
         calls.append(prepared.inputs.spec.state)
@@ -143,8 +205,9 @@ def test_only_a_busy_store_is_tried_again(fault, tries, project, monkeypatch):
             raise fault("Not now.")
         return commit(project, prepared)
 
-    monkeypatch.setattr(states, "commit", failing_once)
-    monkeypatch.setattr(steps, "RETRY_DELAYS_SECONDS", [0.01] * 3)
+    edit_spec(project, "KS", "current_lae = 0.1", "current_lae = 0.2")
+    monkeypatch.setattr(state_run, "commit", failing_once)
+    monkeypatch.setattr(stages.commit_run, "retry_delay_seconds", 0.01)
     assert season(project=project.folder).ok == (tries == 2)
     assert calls.count("KS") == tries
 
@@ -155,8 +218,8 @@ def test_a_season_lets_go_of_each_result(project, monkeypatch):
     stored = prepare(RunRequest(project.store, 2027, project.spec("IA")))
     results, most_held = weakref.WeakValueDictionary(), 0
 
-    def prepare_quickly(request, _step):
-        results[request.spec.state] = result = replace(stored)
+    def prepare_quickly(name, _request):
+        results[name] = result = replace(stored)
         return result
 
     def count_held(_message):
@@ -165,7 +228,7 @@ def test_a_season_lets_go_of_each_result(project, monkeypatch):
         gc.collect()
         most_held = max(most_held, len(results))
 
-    monkeypatch.setattr(pool, "prepare", prepare_quickly)
+    monkeypatch.setattr(stages, "run_stages", prepare_quickly)
     assert len(season(project=project.folder, progress=count_held).runs) == 12
     assert 0 < most_held <= 5
 
