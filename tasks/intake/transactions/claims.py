@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from duckdb import DuckDBPyConnection
 
 from tasks.intake.transactions.premium import BY_DAYS
 from tasks.intake.transactions.sql import alike, constant, days_before, leading
+
+Origin: TypeAlias = Literal["accident", "policy", "report"]
+CappedPer: TypeAlias = Literal["claim", "occurrence"]
 
 CLAIM = ("state", "line", "claim", "coverage")
 """What tells claims apart. One with several coverages counts under each."""
@@ -64,7 +67,7 @@ class Cap:
 
     amount: float | Mapping[tuple[str | None, int], float]
     """One amount, or one for each coverage and origin year. A coverage of None is any other."""
-    per: Literal["claim", "occurrence"] = "claim"
+    per: CappedPer = "claim"
     year_end_month: int = 12
     """How the years of `amount` are counted."""
 
@@ -73,7 +76,7 @@ class Cap:
 class LossRules:
     """What `paid` and `reported` hold, where a claim belongs, and what is set apart."""
 
-    basis: Literal["accident", "policy", "report"] = "accident"
+    basis: Origin = "accident"
     net_of_recoveries: bool = False
     with_alae: bool = False
     """Whether allocated expense is part of the losses, and so under the cap."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Literal
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -19,6 +18,7 @@ from tasks.intake.transactions.claims import (
 )
 from tasks.intake.transactions.premium import (
     BY_DAYS,
+    Basis,
     Earning,
     covers,
     full_term,
@@ -48,7 +48,7 @@ def policy_years(
     valuation: date,
     variables: Sequence[str],
     earning: Earning = BY_DAYS,
-    basis: Literal["calendar", "policy"] = "calendar",
+    basis: Basis = "calendar",
 ) -> pd.DataFrame:
     """A row for each policy, unit and set of levels in each year in which it earned.
 
@@ -81,7 +81,7 @@ def policy_years(
         WITH spread AS (
             SELECT {kept} {_record(variables, "seen")} AS record, start, finish, span, term_span,
                 term_expiry, written_premium, written_exposure, {origin} AS place
-            FROM ({earning.seen(rows, valuation)}) AS seen),
+            FROM ({earning.seen(rows, valuation, variables)}) AS seen),
         shared AS (
             SELECT {kept} record, year, span, term_span,
                 written_premium * {share} AS earned_premium,
@@ -124,13 +124,14 @@ def policy_claims(
     rules = replace(rules, premium_rows=premium_rows)
     listed = f"""SELECT *, {place_among("origin_date", years)} AS origin
         FROM ({claim_list(rows, valuation, rules)}) WHERE origin IS NOT NULL"""
+    premium = Earning(late="exposure").seen(premium_rows, valuation, variables)
     has_reserves = columns_given(connection, booked(rows, valuation), ["reserve_change"])
     with temporary(connection, listed) as claims:
         return connection.execute(f"""
             WITH covering AS (
                 SELECT claim_id, {_record(variables, "p")} AS record, p.coverage,
                     c.coverage IS NOT DISTINCT FROM p.coverage AS is_own
-                FROM ({Earning(late="exposure").seen(premium_rows, valuation)}) AS p
+                FROM ({premium}) AS p
                 JOIN {claims} AS c ON {same_policy("c", "p")} AND {covers("accident_date")}
                     AND coalesce(c.unit = p.unit, true)
                 GROUP BY ALL HAVING {is_not_cancelled()}),

@@ -4,14 +4,15 @@ A transaction is earned evenly from the day that it takes effect to its term's e
 NaN in every result if no row gives any.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from schemas.errors import DataError
 from schemas.worksheet import RowId
 from tasks.core.periods import Period
 from tasks.intake.transactions.sql import (
@@ -31,7 +32,16 @@ BY = ("state", "coverage")
 TERM = ("state", "line", "policy", "unit", "coverage", "term_effective")
 """What tells apart the terms of cover. A term's endorsements and audits share these."""
 
+Basis: TypeAlias = Literal["calendar", "policy"]
+Method: TypeAlias = Literal["daily", "monthly"]
+Late: TypeAlias = Literal["effective", "exposure", "booked"]
+
 _MEASURES = ("premium", "exposure")
+_COLUMNS = ("row_id", *TERM, "term_expiry", "written_premium", "written_exposure")
+_WORKING_NAMES = {
+    *("start", "finish", "known", "span", "origin", "step", "time", "place", "since", "until"),
+    *("period", "valuation", "year", "month", "day", "record", "policies", "in_force", *_MEASURES),
+}
 _DAY = timedelta(1)
 _LEFT_BY_CANCELLING = 0.02  # refunds are rounded, and systems count days in several ways
 
@@ -40,9 +50,9 @@ _LEFT_BY_CANCELLING = 0.02  # refunds are rounded, and systems count days in sev
 class Earning:
     """How premium is earned, and which calendar period takes a late transaction."""
 
-    method: Literal["daily", "monthly"] = "daily"
+    method: Method = "daily"
     """By months, every month is as long as any other."""
-    late: Literal["effective", "exposure", "booked"] = "effective"
+    late: Late = "effective"
     """`effective` puts a transaction where it takes effect, however late it is booked. One that
     has no days of its term left is earned when it is booked. `exposure` spreads that one over its
     term, to match accident periods. `booked` changes no closed period: what was earned before the
@@ -54,12 +64,16 @@ class Earning:
             return f"({day} - DATE '2000-01-01')"
         return f"(30 * ({month_of(day)} - 24000) + day({day}) - 1)"
 
-    def seen(self, rows: str, valuation: date) -> str:
+    def seen(self, rows: str, valuation: date, keep: Iterable[str] = ()) -> str:
         """The rows that are booked and in effect by a valuation, with when and how they earn.
 
         Each is `known` from one day, counts as written on `written_on`, and earns from `start` to
-        just before `finish`. That is `span` on the clock, of a term of `term_span`.
+        just before `finish`. That is `span` on the clock, of a term of `term_span`. Of the other
+        columns, such as rating variables, it has only those to `keep`.
         """
+        columns = list(dict.fromkeys([*_COLUMNS, *keep]))
+        if taken := [name for name in columns if name.lower() in _WORKING_NAMES]:
+            raise DataError(f"A column named '{taken[0]}' cannot be grouped by. Rename it.")
         start = "greatest(transaction_effective, term_effective)"
         known = f"greatest({start}, booked_date)"
         if_expired = "term_effective" if self.late == "exposure" else known
@@ -70,7 +84,7 @@ class Earning:
                 {self.clock("term_expiry")} - {self.clock("term_effective")} AS term_span
             FROM (
                 SELECT *, greatest(term_expiry, start + 1) AS finish
-                FROM (SELECT *, {start} AS start, {known} AS known FROM ({rows}))
+                FROM (SELECT {leading(columns)} {start} AS start, {known} AS known FROM ({rows}))
                 WHERE known <= {constant(valuation)})"""
 
 
@@ -107,6 +121,17 @@ def first_term(connection: DuckDBPyConnection, rows: str, valuation: date) -> da
     return day
 
 
+def late_premium(
+    connection: DuckDBPyConnection, rows: str, periods: Sequence[Period], valuation: date
+) -> tuple[int, float]:
+    """The count and premium of the rows that `Earning.late` could put in another period."""
+    seen = Earning(late="exposure").seen(rows, valuation)
+    ((count, premium),) = connection.execute(f"""
+        SELECT count(*), coalesce(sum(written_premium), 0)::DOUBLE FROM ({seen})
+        WHERE {place_among("start", periods)} < {place_among("known", periods)}""").fetchall()
+    return count, premium
+
+
 def calendar_premium(
     connection: DuckDBPyConnection,
     rows: str,
@@ -121,7 +146,7 @@ def calendar_premium(
     periods follow one another, and have begun by the valuation.
     """
     days = [periods[0].first_day - _DAY, *(min(p.last_day, valuation) for p in periods)]
-    seen = earning.seen(rows, valuation)
+    seen = earning.seen(rows, valuation, by)
     found = _to_date(connection, seen, "0", "written_on", days, earning, by).drop(columns="origin")
     steps = pd.DataFrame({"step": range(len(days)), "period": [None, *periods]})
     frame = without_holes(found, found[list(by)], steps, ["step"])
@@ -143,7 +168,7 @@ def policy_premium(
     It has the columns of `calendar_premium`, with `valuation` and `age_months`.
     """
     days = sorted(set(valuations))
-    seen = earning.seen(rows, days[-1])
+    seen = earning.seen(rows, days[-1], by)
     origin = place_among("term_effective", periods)
     found = _to_date(connection, seen, origin, "known", days, earning, by)
     cells = triangle_cells(periods, days)
@@ -217,7 +242,7 @@ def in_force(
     `in_force_premium` is that of whole terms, as endorsed. `in_force_exposure` is the units
     insured, so that a car on a six-month policy is one. `policies` counts them.
     """
-    seen = earning.seen(rows, valuation)
+    seen = earning.seen(rows, valuation, by)
     months = Earning("monthly").clock
     terms_a_year = f"360 / greatest({months('term_expiry')} - {months('term_effective')}, 1)"
     terms = f"""
@@ -249,7 +274,7 @@ def written_by_term_start(
         SELECT {leading(by)} term_effective, date_trunc('month', written_on)::DATE AS month,
             sum(written_premium)::DOUBLE AS written_premium,
             sum(CAST(written_exposure AS {EXACT}))::DOUBLE AS written_exposure
-        FROM ({earning.seen(rows, valuation)}) GROUP BY ALL ORDER BY ALL""").df()
+        FROM ({earning.seen(rows, valuation, by)}) GROUP BY ALL ORDER BY ALL""").df()
 
 
 def premium_row_ids(
@@ -259,7 +284,7 @@ def premium_row_ids(
     valuation: date,
     *,
     stage: Literal["written", "earned", "unearned", "in_force"] = "earned",
-    basis: Literal["calendar", "policy"] = "calendar",
+    basis: Basis = "calendar",
     earning: Earning = BY_DAYS,
     where: Mapping[str, str | None] | None = None,
     most: int | None = None,
@@ -278,5 +303,6 @@ def premium_row_ids(
         test += f" AND finish - 1 > {last}"
     elif stage == "in_force":
         test += f" AND {covers(last)}"
-    query = f"FROM ({earning.seen(rows, valuation)}) WHERE {test} AND {matching(where or {})}"
+    seen = earning.seen(rows, valuation, where or ())
+    query = f"FROM ({seen}) WHERE {test} AND {matching(where or {})}"
     return row_ids_of(connection, query, most)

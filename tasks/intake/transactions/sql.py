@@ -80,6 +80,19 @@ def columns_given(connection: DuckDBPyConnection, rows: str, names: Sequence[str
     return {name for name, is_given in zip(names, found, strict=True) if is_given}
 
 
+def text_columns(connection: DuckDBPyConnection, rows: str) -> list[str]:
+    """The columns of text that any row fills."""
+    described = connection.execute(f"DESCRIBE {rows}").fetchall()
+    names = [name for name, kind, *_ in described if kind == "VARCHAR"]
+    given = columns_given(connection, rows, names)
+    return [name for name in names if name in given]
+
+
+def values_of(connection: DuckDBPyConnection, rows: str, name: str) -> list[str]:
+    found = connection.execute(f"SELECT DISTINCT {quoted(name)} FROM ({rows}) ORDER BY 1")
+    return [value for (value,) in found.fetchall() if value is not None]
+
+
 def row_ids_of(connection: DuckDBPyConnection, query: str, most: int | None) -> list[RowId]:
     limit = "" if most is None else f"LIMIT {most}"
     found = connection.execute(f"SELECT DISTINCT row_id FROM ({query}) ORDER BY 1 {limit}")

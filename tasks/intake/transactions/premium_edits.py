@@ -1,0 +1,111 @@
+"""Questions on premium transactions. They see only what is booked by the valuation."""
+
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from schemas.datasets.transactions import PREMIUM_TRANSACTIONS
+from schemas.findings import Dimension
+from tasks.core.questions import DataQuestion
+from tasks.intake.transactions.faults import Edit, repeats
+from tasks.intake.transactions.gaps import missing_months
+from tasks.intake.transactions.premium import BY_DAYS, TERM, covers, is_not_cancelled
+from tasks.intake.transactions.sql import alike, constant, leading, month_of
+
+_ROUNDING = 1  # dollars: systems round each refund
+
+
+def premium_questions(
+    connection: DuckDBPyConnection, rows: str, valuation: date
+) -> list[DataQuestion]:
+    """Every fault that is found, each with its count, its dollars and its largest cases' rows."""
+    booked = f"SELECT * FROM ({rows}) WHERE booked_date <= {constant(valuation)}"
+    size = "abs(written_premium) + abs(coalesce(written_exposure, 0))"
+    edits = [
+        _refunds_above_premium(booked),
+        _overlapping_terms(BY_DAYS.seen(rows, valuation)),
+        _before_the_term(booked),
+        repeats(connection, booked, "written_premium", size),
+    ]
+    found = [asked for edit in edits for asked in edit.questions(connection, PREMIUM_TRANSACTIONS)]
+    gaps = missing_months(connection, booked, "booked_date", valuation, PREMIUM_TRANSACTIONS)
+    return [*found, *gaps]
+
+
+def _refunds_above_premium(rows: str) -> Edit:
+    term = f"hash({', '.join(TERM)})"
+    below_zero = f"sum(written_premium) < -{_ROUNDING}"
+    return Edit(
+        name="refund_above_premium",
+        dimension=Dimension.VALIDITY,
+        noun="policy term",
+        finding="more premium is returned than was written. The negative premium is counted. "
+        "Check that the extract has each term's first transaction, and that each refund has its "
+        "term's dates.",
+        query=f"""
+            WITH suspects AS (
+                SELECT {term} AS term FROM ({rows})
+                WHERE {term} IN (SELECT {term} FROM ({rows}) WHERE written_premium < 0)
+                GROUP BY ALL HAVING {below_zero})
+            SELECT sum(written_premium) AS amount, list(row_id) AS row_ids
+            FROM ({rows}) WHERE {term} IN (FROM suspects)
+            GROUP BY {", ".join(TERM)} HAVING {below_zero}""",
+        column="written_premium",
+    )
+
+
+def _overlapping_terms(seen: str) -> Edit:
+    """Terms that start while an earlier one, of the same unit and coverage, is still in force.
+
+    Terms of one length that keep to one cycle cannot overlap, which clears most policies at once.
+    A term that is cancelled and rewritten is no overlap.
+    """
+    start = month_of("term_effective")
+    months = f"({month_of('term_expiry')} - {start})"
+    cycle = f"""if(day(term_effective) = day(term_expiry) AND {months} > 0,
+        hash({months}, {start} % {months}, day(term_effective)), hash(term_effective))"""
+    risk = TERM[:-1]
+    return Edit(
+        name="overlapping_terms",
+        dimension=Dimension.VALIDITY,
+        noun="policy term",
+        finding="cover starts before the same policy's earlier term has ended or been cancelled. "
+        "Both are earned, so premium and exposure may count twice.",
+        query=f"""
+            WITH cycles AS (
+                SELECT hash(policy) AS policy, min({cycle}) <> max({cycle}) AS has_several
+                FROM ({seen}) GROUP BY ALL),
+            suspects AS MATERIALIZED (
+                SELECT row_id, {leading(TERM)} term_expiry, start, span, term_span,
+                    written_premium, written_exposure, hash({", ".join(risk)}) AS risk
+                FROM ({seen}) WHERE hash(policy) IN (SELECT policy FROM cycles WHERE has_several)),
+            starts AS (
+                SELECT risk, term_effective AS day FROM suspects
+                GROUP BY risk, day QUALIFY day < max(max(term_expiry)) OVER (
+                    PARTITION BY risk ORDER BY day
+                    ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)),
+            in_force AS (
+                SELECT {leading(TERM)} day, sum(written_premium) AS amount, list(row_id) AS row_ids
+                FROM suspects JOIN starts USING (risk) WHERE {covers("day")}
+                GROUP BY ALL HAVING {is_not_cancelled()})
+            SELECT later.amount,
+                list_concat(later.row_ids, flatten(list(earlier.row_ids))) AS row_ids
+            FROM in_force AS later
+            JOIN in_force AS earlier ON {alike("later", "earlier", [*risk, "day"])}
+            WHERE later.term_effective = later.day AND earlier.term_effective < later.day
+            GROUP BY later.amount, later.row_ids""",
+        column="term_effective",
+    )
+
+
+def _before_the_term(rows: str) -> Edit:
+    return Edit(
+        name="effective_before_term",
+        dimension=Dimension.VALIDITY,
+        noun="transaction",
+        finding="the date of effect is before the term starts. They are written and earned from "
+        "the term's start. If these are dates of entry, load them as booked_date.",
+        query=f"""SELECT written_premium AS amount, [row_id] AS row_ids FROM ({rows})
+            WHERE transaction_effective < term_effective""",
+        column="transaction_effective",
+    )
