@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from flows.calc.credibility import CredibilityStandard as CredibilityStandard
     from flows.calc.credibility import credibility as credibility
     from flows.calc.develop import develop as develop
+    from flows.calc.earn import earn as earn
     from flows.calc.estimate_path import estimate_path as estimate_path
     from flows.calc.harwayne import harwayne as harwayne
     from flows.calc.onlevel import onlevel as onlevel
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from flows.calc.simulate import simulate as simulate
     from flows.calc.trend import trend as trend
     from flows.calc.trend_period import trend_period as trend_period
+    from flows.calc.triangle import triangle as triangle
     from flows.calc.ultimates import ultimates as ultimates
     from flows.calc.warranty import warranty as warranty
     from flows.check import check as check
@@ -60,6 +62,7 @@ if TYPE_CHECKING:
     from schemas.spec.column_map import ColumnMap as ColumnMap
     from schemas.spec.models import Term as Term
     from schemas.spec.warranty import Driving as Driving
+    from tasks.intake.transactions.claims import Event as Event
     from tasks.methods.relativities.smoothing import Smoothing as Smoothing
 
 _HOMES = {
@@ -68,6 +71,7 @@ _HOMES = {
     "CredibilityStandard": "flows.calc.credibility",
     "DataError": "schemas.errors",
     "Driving": "schemas.spec.warranty",
+    "Event": "tasks.intake.transactions.claims",
     "RateFilingError": "schemas.errors",
     "Smoothing": "tasks.methods.relativities.smoothing",
     "SpecError": "schemas.errors",
@@ -84,6 +88,7 @@ _HOMES = {
     "credibility": "flows.calc.credibility",
     "develop": "flows.calc.develop",
     "diff": "flows.diff",
+    "earn": "flows.calc.earn",
     "estimate_path": "flows.calc.estimate_path",
     "explain": "flows.explain",
     "export": "flows.query",
@@ -110,6 +115,7 @@ _HOMES = {
     "sql": "flows.query",
     "trend": "flows.calc.trend",
     "trend_period": "flows.calc.trend_period",
+    "triangle": "flows.calc.triangle",
     "ultimates": "flows.calc.ultimates",
     "verify": "flows.verify",
     "warranty": "flows.calc.warranty",

@@ -10,6 +10,7 @@ from ratefiling.cli.calc import (
     profit,
     relativities,
     simulate,
+    transactions,
     trend,
     triangles,
     warranty,
@@ -18,6 +19,8 @@ from ratefiling.cli.calc.options import with_shared_options
 
 calc = typer.Typer(help="Run one method on one file, with no project.", no_args_is_help=True)
 for command in (
+    transactions.earn,
+    transactions.triangle,
     triangles.develop,
     triangles.ultimates,
     triangles.estimate_path,
