@@ -23,7 +23,9 @@ def policy_positions(policies: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series
     narrowing = [name for name in ("year", "record") if policies[name].notna().any()]
     given = claims[narrowing].notna().to_numpy(bool).reshape(len(claims), len(narrowing))
     candidates = policies[["policy", *narrowing]].assign(position=np.arange(len(policies)))
-    candidates = candidates[candidates["policy"].isin(claims["policy"].unique())]
+    candidates = candidates[
+        pd.Index(claims["policy"].unique()).get_indexer(candidates["policy"]) >= 0
+    ]
     for pattern in np.unique(given, axis=0):
         on = ["policy", *(name for name, used in zip(narrowing, pattern, strict=True) if used)]
         rows = candidates[[*on, "position"]].copy()

@@ -186,7 +186,7 @@ def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
 def _models(inputs: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
     blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.blocks]
     if inputs.section.compare_methods:
-        blocks += _compared(inputs.section, inputs.experience, inputs.bases)
+        blocks += _compared(inputs.section, inputs.experience.for_models, inputs.bases)
     return Exhibit("Class plan: models", blocks)
 
 

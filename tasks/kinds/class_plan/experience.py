@@ -1,6 +1,6 @@
 """The policies and claims that relativities are estimated from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -51,6 +51,12 @@ class PolicyExperience:
         if year.nunique() < 2:
             return None
         return numbered_levels(year.to_numpy(np.intp))
+
+    @property
+    def for_models(self) -> Self:
+        """Only what a model reads, in plain types, so that equal experience hashes alike."""
+        policies = self.policies.astype({"year": float})
+        return replace(self, policies=policies, claims=self.claims[["amount", "peril", "position"]])
 
     def subset(self, kept: NDArray[np.bool_]) -> Self:
         position = self.claims["position"].to_numpy()

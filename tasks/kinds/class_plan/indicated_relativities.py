@@ -172,7 +172,7 @@ def _by_models(
     by_loss_ratio = section.method is RelativityMethod.LOSS_RATIO
     fitted = _fit_models(
         section.model_copy(update={"caps": None}),
-        experience,
+        experience.for_models,
         inputs.bases,
         inputs.current.of(experience.levels) if inputs.current and by_loss_ratio else None,
         kept.of(experience.levels) if held and section.used_as("rate") else None,

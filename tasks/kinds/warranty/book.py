@@ -96,7 +96,8 @@ def open_book(
     Nothing may be calculated from a book that has an error among its questions.
     """
     end = time_of(valuation + timedelta(days=1))
-    contracts, questions = read_contracts(contract_rows, end)
+    # A frame of its own, so that the book hashes alike whether it is fresh or from the cache.
+    contracts, questions = read_contracts(contract_rows.copy(deep=False), end)
     if not len(contracts):
         raise DataError(
             f"No contract was sold by {valuation} and not cancelled before its sale. Check the "

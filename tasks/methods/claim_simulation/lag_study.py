@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -90,7 +90,8 @@ def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
         shape = Input.spec(lag.shape, f"{subject.name}.shape")
         sheet.notes.append(f"Given: {model.reason}")
     else:
-        fit, blocks, cautions = _fitted(model, subject)
+        dates = subject.rows[[subject.first, subject.second]]
+        fit, blocks, cautions = _fitted(model, replace(subject, rows=dates))
         lag = fit.lag
         for caution in cautions:
             papers.disclose("Lags", f"{subject.title}: {caution}")
