@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -9,12 +10,12 @@ import pandas as pd
 from flows.project import Project
 from schemas.errors import UsageError
 from schemas.progress import Progress, silent
-from schemas.spec.column_map import ColumnMap
+from schemas.spec.column_map import ColumnMap, ExtractRole
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
 from tasks.intake.ingest.sources import MapChoice, gather
 from tasks.intake.ingest.step import ingest_deliveries
 from tasks.intake.reader.files import Source
-from warehouse.withdrawals import Withdrawal, withdraw_load
+from warehouse.withdrawals import Withdrawal, refuse_part_of_extract, withdraw_load
 
 __all__ = ["IngestResult", "Load", "LoadStatus", "ingest", "withdraw"]
 
@@ -27,6 +28,8 @@ def ingest(
     column_map: str | ColumnMap | None = None,
     overrides: ColumnMap | None = None,
     incremental: bool | None = None,
+    extract: ExtractRole | None = None,
+    extracted_through: date | None = None,
     reinstate: bool = False,
     dry_run: bool = False,
     progress: Progress = silent,
@@ -36,13 +39,19 @@ def ingest(
     Bad data raises nothing: see the result's `ok` and `findings`. `column_map` is a map or the name
     of a saved one; without it, a file gets the saved map whose pattern fits its name. The settings
     given in `overrides` are laid over each file's map. `incremental` says whether triangles of
-    losses hold increments or cumulative amounts. `reinstate` loads a file even if it has been
-    loaded before, or lacks cells of the triangle that it replaces. A `dry_run` reports the same
-    and writes nothing.
+    losses hold increments or cumulative amounts. `extract` says whether transactions add to those
+    stored or replace them, and `extracted_through` is the last day that they cover. `reinstate`
+    loads a file even if it has been loaded before, or lacks cells of the triangle that it replaces.
+    A `dry_run` reports the same and writes nothing.
     """
     opened = Project.open(project)
     overrides = (overrides or ColumnMap()).overlaid(
-        ColumnMap(dataset=dataset, incremental=incremental)
+        ColumnMap(
+            dataset=dataset,
+            incremental=incremental,
+            extract=extract,
+            extracted_through=extracted_through,
+        )
     )
     deliveries, notes = gather(
         [sources] if isinstance(sources, str | Path | pd.DataFrame) else sources,
@@ -63,4 +72,5 @@ def withdraw(loads: Iterable[int], *, reason: str, project: str | Path = ".") ->
     if not store.exists:
         raise UsageError("Nothing has been loaded, so there is nothing to withdraw.")
     with store.write() as connection:
-        return [withdraw_load(connection, load, reason.strip()) for load in sorted(set(loads))]
+        refuse_part_of_extract(connection, chosen := sorted(set(loads)))
+        return [withdraw_load(connection, load, reason.strip()) for load in chosen]

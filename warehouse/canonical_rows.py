@@ -92,8 +92,8 @@ def _claims(stored: str, columns: Sequence[str], loads: Sequence[Contents]) -> s
         FROM ({stored})
     """
     if snapshots := [load.load_id for load in loads if load.form is not Form.TRANSACTIONS]:
-        closing = [load.load_id for load in loads if load.form is Form.OPEN_CLAIMS]
-        rows = _with_snapshots(rows, snapshots, closing)
+        closing = any(load.form is Form.OPEN_CLAIMS for load in loads)
+        rows = _with_snapshots(rows, snapshots, closing=closing)
     sources = amount_sources(columns)
     moves = {name: _movement(source) for name, source in sources.items()}
     if sources.get("reserve_change", "").startswith("incurred"):
@@ -125,12 +125,12 @@ def _movement(source: str) -> str:
     return f"coalesce(r.{source} - coalesce({before}, 0), 0)"
 
 
-def _with_snapshots(rows: str, snapshots: Sequence[int], closing: Sequence[int]) -> str:
+def _with_snapshots(rows: str, snapshots: Sequence[int], *, closing: bool) -> str:
     """The rows, with one for each part of a claim at each evaluation. There a blank is zero."""
     sums = [f"coalesce(sum({name}), 0)::{_MONEY} AS {name}" for name in CLAIM_AMOUNTS]
     firsts = [
         f"arg_min({name}, row_id) AS {name}"
-        for name in ("load_id", "policy", '"limit"', "deductible", *_RESTATED)
+        for name in ("policy", '"limit"', "deductible", *_RESTATED)
     ]
     latest = [f"first_value({name}) OVER latest AS {name}" for name in _RESTATED]
     closed = f"""
@@ -139,7 +139,7 @@ def _with_snapshots(rows: str, snapshots: Sequence[int], closing: Sequence[int])
             next_date AS transaction_date, 'closed' AS status, 0 AS case_reserve, 0 AS alae_reserve,
             paid_to_date AS incurred_to_date, {", ".join(f"0 AS {name}" for name in BALANCES)}
         )
-        FROM ({left_out("evaluated")}) WHERE load_id IN {list(closing)}
+        FROM ({left_out("evaluated")})
     """
     return f"""
         WITH given AS NOT MATERIALIZED ({rows}),

@@ -55,6 +55,15 @@ class Replacement:
     def is_whole(self) -> bool:
         return not (self.first_date or self.last_date or self.coverages or self.same_in)
 
+    def meets(self, other: "Replacement") -> bool:
+        """Whether a row could lie within the bounds of both."""
+        first = max(self.first_date or date.min, other.first_date or date.min)
+        last = min(self.last_date or date.max, other.last_date or date.max)
+        are_apart = (
+            self.coverages and other.coverages and not {*self.coverages} & {*other.coverages}
+        )
+        return first <= last and not are_apart
+
     def condition(self, dataset: Dataset) -> str:
         """SQL for a stored row lying within the bounds."""
         bounds = ["true"]

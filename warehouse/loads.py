@@ -10,7 +10,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS, Dataset, Kind
-from warehouse.row_files import expose_row_files, keep_row_file, parquet_scan
+from warehouse.row_files import keep_row_file, parquet_scan
+from warehouse.row_views import expose_row_files
 from warehouse.runs import now
 from warehouse.state_data import latest_load
 from warehouse.store import Store, same_values
@@ -82,6 +83,10 @@ def stored_loads(connection: DuckDBPyConnection) -> Mapping[str, Sequence[Stored
             SELECT s.load_id, list(DISTINCT c.load_id ORDER BY c.load_id) AS superseded_by
             FROM submissions AS s JOIN current.submissions AS c
                 ON {same_values(("dataset", *_SUBMISSION), "s", "c")} AND c.load_id > s.load_id
+            GROUP BY ALL
+            UNION ALL
+            SELECT replaced_load, list(DISTINCT load_id ORDER BY load_id) FROM replacements
+            WHERE has_rows AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals)
             GROUP BY ALL
         )
         SELECT sha256, load_id, dataset, file_name, sheet, reading, row_count,
@@ -184,7 +189,12 @@ def record_loads(connection: DuckDBPyConnection, store: Store, loads: Sequence[N
     connection.execute("INSERT INTO loads BY NAME FROM new_loads")
     connection.register("new_submissions", _submissions(loads))
     numbered = f"BY NAME SELECT * EXCLUDE (position), position + {first} AS load_id FROM"
-    connection.execute(f"INSERT INTO submissions {numbered} new_submissions")
+    # Each extract's submissions are named for its load, so that a later one does not displace them.
+    extracts = [name for name, dataset in DATASETS.items() if dataset.is_extract]
+    named = f"if(dataset IN {extracts}, (position + {first})::VARCHAR, name) AS name"
+    connection.execute(
+        f"INSERT INTO submissions {numbered} (SELECT * REPLACE ({named}) FROM new_submissions)"
+    )
     for dataset in _datasets(loads):
         if not dataset.in_files:
             _register_rows(connection, dataset, loads)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS
-from warehouse.row_files import expose_row_files
+from warehouse.row_views import expose_row_files
 from warehouse.store import identifier
 
 _KEYS_AMONG = """

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from schemas.errors import UsageError
 from warehouse.files import replacing, write_fault
 from warehouse.read_only import lock_settings, refuse_writing
-from warehouse.row_files import expose_row_files
+from warehouse.row_views import expose_row_files
 from warehouse.store import literal
 
 _VIEWS = """

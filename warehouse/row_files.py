@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import DATASETS, Dataset, Kind
+from schemas.datasets import Dataset, Kind
 from schemas.errors import StoreError
 from warehouse.files import move, sha256_of, sync_file
 from warehouse.store import (
@@ -108,15 +108,3 @@ def no_rows(dataset: Dataset) -> str:
     types = {identifier(c.name): _SQL_TYPES.get(c.kind, "VARCHAR") for c in dataset.columns}
     nulls = [f"NULL::{sql_type} AS {name}" for name, sql_type in types.items()]
     return f"SELECT 0 AS load_id, {', '.join(nulls)}, 0::BIGINT AS source_row WHERE false"
-
-
-def expose_row_files(connection: DuckDBPyConnection) -> list[str]:
-    """Add a temporary view of each such data set's current rows, and return the views' names."""
-    names = [name for name, dataset in DATASETS.items() if dataset.in_files]
-    for name in names:
-        rows = rows_in_files(connection, DATASETS[name], "current.submissions", check=False)
-        try:
-            connection.execute(f"CREATE OR REPLACE TEMP VIEW {name} AS {rows}")
-        except duckdb.Error as error:
-            raise StoreError(f"The rows of {name} cannot be read: {error}. {VERIFY_MEND}") from None
-    return names

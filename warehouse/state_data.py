@@ -37,6 +37,14 @@ WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2) AND dataset IN $3
 GROUP BY ALL
 """
 
+# An extract is pinned beside the earlier ones, unless a later one has replaced all of its rows.
+_UNPIN_REPLACED = """
+DELETE FROM pinned WHERE (load_id, state, line) IN (
+    SELECT (replaced_load, state, line) FROM replacements SEMI JOIN pinned USING (load_id)
+    WHERE first_date IS NULL AND same_in IS NULL
+)
+"""
+
 # Parameter: further loads, to which a question points.
 _LOADS = """
 FROM loads
@@ -127,6 +135,8 @@ def read_state(
     connection.execute(_PIN_SUBMISSIONS, [through_load, valuation, [d.name for d in datasets]])
     industry_events = connection.execute(_INDUSTRY_EVENTS).df()
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
+    if any(dataset.is_extract for dataset in datasets):
+        connection.execute(_UNPIN_REPLACED)
     other_lines = _keep_line(connection, datasets, line)
     submissions = connection.execute("FROM pinned ORDER BY ALL").df()
     loaded = set(submissions["dataset"])

@@ -16,12 +16,17 @@ from schemas.datasets.company import RATE_CHANGES, UNDERWRITING_EXPENSES
 from schemas.names import folded
 from schemas.resemblance import are_near_states, may_be_line
 from schemas.state_data import StrayRows
+from warehouse.extracts import loaded_extracts, stored_rows
 from warehouse.row_files import rows_in_files
 from warehouse.store import same_values
+from warehouse.transactions import check_row_files
 
 # Any one of these sets of data sets is experience that a filing can rest on.
 _EXPERIENCE = (
     {"company_premium", "company_losses"},
+    {"premium_transactions", "claim_transactions"},
+    {"premium_transactions", "company_losses"},
+    {"company_premium", "claim_transactions"},
     {"policies"},
     {"warranty_contracts"},
     {"liability_claims"},
@@ -137,7 +142,11 @@ def stray_rows(
     dataset = DATASETS[holding.dataset]
     parameters = [through_load, valuation, holding.dataset, holding.state, holding.line]
     connection.execute(_PIN_STRAY, parameters)
-    if dataset.in_files:
+    if dataset.is_extract:
+        extracts = loaded_extracts(connection, dataset, holding.state, holding.line, through_load)
+        check_row_files(connection, extracts)
+        rows = stored_rows(dataset, extracts)
+    elif dataset.in_files:
         rows = rows_in_files(connection, dataset, "stray")
     else:
         same = same_values(("load_id", *dataset.submission), "r", "s")

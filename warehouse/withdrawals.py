@@ -5,10 +5,27 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError
+from schemas.wording import listed
 from warehouse.runs import now
 from warehouse.state_data import latest_load
 
 _WITHDRAWAL = "withdrawal"
+# Parameter: a load of transactions.
+_REPLACED = """
+SELECT replaced_load FROM replacements
+WHERE load_id = ? AND has_rows AND replaced_load NOT IN (SELECT withdrawn_load FROM withdrawals)
+"""
+# Parameter: the loads to be withdrawn.
+_LEFT_BEHIND = """
+SELECT DISTINCT other FROM (
+    SELECT unnest(together_with) AS other FROM replacements
+    WHERE list_contains($1::INTEGER[], load_id) AND has_rows
+        AND NOT list_contains($1::INTEGER[], replaced_load)
+        AND replaced_load NOT IN (SELECT withdrawn_load FROM withdrawals)
+)
+WHERE NOT list_contains($1::INTEGER[], other)
+ORDER BY other
+"""
 
 
 @dataclass(frozen=True)
@@ -34,7 +51,17 @@ def withdraw_load(connection: DuckDBPyConnection, load_id: int, reason: str) -> 
     )
     connection.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", [number, load_id, reason])
     restored = {submission[0] for submission in _current(connection) - before}
+    restored.update(load for (load,) in connection.execute(_REPLACED, [load_id]).fetchall())
     return Withdrawal(load_id, found[0], tuple(sorted(restored)))
+
+
+def refuse_part_of_extract(connection: DuckDBPyConnection, loads: list[int]) -> None:
+    """Refuse to withdraw only some of the files that together replaced earlier transactions."""
+    if others := [load for (load,) in connection.execute(_LEFT_BEHIND, [loads]).fetchall()]:
+        raise UsageError(
+            f"That is part of one extract with load {listed(others)}. They replaced earlier "
+            "transactions together, so withdraw them together. Nothing was changed."
+        )
 
 
 def _current(connection: DuckDBPyConnection) -> set[tuple[int, ...]]:

@@ -1,6 +1,7 @@
 """The `ingest` and `withdraw` commands, and the reader's options, which `calc` shares."""
 
 from dataclasses import asdict
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -95,9 +96,19 @@ def ingest(
     column_map: MapOption = None,
     incremental: Annotated[
         bool | None,
-        typer.Option("--incremental/--cumulative", help="What the triangles of losses hold."),
+        typer.Option("--incremental/--cumulative", help="What triangles or claim extracts hold."),
     ] = None,
     age_unit: AgeUnitOption = None,
+    extract: Annotated[
+        Literal["add", "replace", "replace-dates"] | None,
+        typer.Option(help="What transactions do to those already loaded, if that is in doubt."),
+    ] = None,
+    extracted_through: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="The last day that transactions cover."
+        ),
+    ] = None,
     reinstate: Annotated[
         bool,
         typer.Option(
@@ -138,6 +149,8 @@ def ingest(
                 age_unit=age_unit,
             ),
             incremental=incremental,
+            extract=extract,
+            extracted_through=extracted_through.date() if extracted_through else None,
             reinstate=reinstate,
             dry_run=dry_run,
             progress=show,

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from schemas.errors import UsageError, suggestion
-from schemas.spec.section import Count, Positive, Section
+from schemas.spec.section import Count, Day, Positive, Section
 
 
 class Combination(Section):
@@ -30,6 +30,7 @@ def _as_text(value: object) -> object:
     return str(value) if is_plain else value
 
 
+ExtractRole = Literal["add", "replace", "replace-dates"]
 _Text = Annotated[str, BeforeValidator(_as_text)]
 
 
@@ -78,6 +79,10 @@ class ColumnMap(Section):
     """How claim transactions write the salvage and subrogation that was received."""
     absent_claims: Literal["unchanged", "closed"] | None = None
     """What has become of a claim with a reserve that the next snapshot leaves out."""
+    extract: ExtractRole | None = None
+    """Whether transactions add to those stored, replace all, or replace their own dates."""
+    extracted_through: Day | None = None
+    """The last day that transactions cover; otherwise the end of the last one's month."""
 
     @field_validator("encoding")
     @classmethod

@@ -17,6 +17,7 @@ from schemas.findings import Finding
 from schemas.progress import Progress
 from tasks.intake.ingest.claims import settle_repeats, write_claims
 from tasks.intake.ingest.derived_calls import derive_reports
+from tasks.intake.ingest.extracts import read_extract
 from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, check_map_names, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
@@ -142,6 +143,9 @@ def _read_part(
                 )
                 part.log.error("unrecognised", message)
         return
+    if dataset.is_extract:
+        read_extract(part, scratch() / f"{uuid4().hex}.parquet", progress)
+        return
     rows = pa.concat_tables(part.chunks())
     if dataset is BENCHMARK_PATTERNS:
         rows = with_ages_in_months(rows, part.layout, part.log)
@@ -181,10 +185,12 @@ def _is_mostly_small(claims: pa.Table) -> bool:
 
 
 def _check_map(file: SourceFile, datasets: Sequence[Dataset], log: Log) -> None:
-    if file.settings.incremental and COMPANY_LOSSES.name not in (d.name for d in datasets):
+    if file.settings.incremental and not any(
+        d.name == COMPANY_LOSSES.name or d.is_extract for d in datasets
+    ):
         message = (
-            f"Only {COMPANY_LOSSES.name} can be incremental, and this is {datasets[0].name}. Give "
-            "--incremental with the triangles' files alone."
+            f"Only {COMPANY_LOSSES.name} can be incremental, or an extract of transactions, and "
+            f"this is {datasets[0].name}. Give --incremental with those files alone."
         )
         log.error("column_map", message)
     check_map_names(file.settings, datasets, log)

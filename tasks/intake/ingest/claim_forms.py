@@ -1,12 +1,12 @@
 """Whether claim rows are transactions or snapshots, and signs that they were read the wrong way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets.model import VALUATION
 from schemas.datasets.transactions import BALANCES
-from schemas.findings import Dimension, Severity
+from schemas.findings import Dimension, Finding, Severity
 from schemas.names import folded
 from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart
@@ -48,7 +48,13 @@ def settle_form(connection: DuckDBPyConnection, part: FilePart, columns: Sequenc
     if settings.repeated_claims == "last":
         return Form.TRANSACTIONS  # in which a day's last balance is the one that stands
     _check_repeats(connection, part)
-    return Form.OPEN_CLAIMS if settings.absent_claims == "closed" else Form.SNAPSHOTS
+    if settings.absent_claims != "closed":
+        return Form.SNAPSHOTS
+    if "incurred_to_date" in balances and "paid_to_date" not in balances:
+        log.error(
+            "column_map", "A claim that closes keeps what was paid, so give paid_to_date too."
+        )
+    return Form.OPEN_CLAIMS
 
 
 def _check_payments(connection: DuckDBPyConnection, part: FilePart, *, is_headed_so: bool) -> None:
@@ -179,8 +185,10 @@ def _check_repeats(connection: DuckDBPyConnection, part: FilePart) -> None:
         part.log.note("repeated_claims", f"{cause} They are added up.", row=row, column="claim")
 
 
-def check_absent_claims(connection: DuckDBPyConnection, snapshots: str, part: FilePart) -> None:
-    """Report claims that drop out of the snapshots, from SQL for all the rows that would count.
+def absent_claims(
+    connection: DuckDBPyConnection, snapshots: str, part: FilePart, *, are_closed: bool
+) -> Iterator[Finding]:
+    """Find claims that drop out of the snapshots, from SQL for all the rows that would count.
 
     One that had a reserve, or that goes on under another state or coverage, cannot simply be kept.
     """
@@ -209,15 +217,15 @@ def check_absent_claims(connection: DuckDBPyConnection, snapshots: str, part: Fi
         """
     ).fetchall()
     connection.execute("DROP TABLE evaluated")
-    is_settled = part.layout.settings.absent_claims is not None
+    are_kept = part.layout.settings.absent_claims == "unchanged"
     for fate, count, dollars, (day, claim) in found:
         message = (
             f"An evaluation leaves out {counted(count, 'claim')} that the one before it has, such "
             f"as {quoted(claim)} at {day}. "
         )
-        is_error = fate != "closed" and not is_settled
+        is_error = not are_kept and (fate == "moved" or (fate == "open" and not are_closed))
         if not is_error:
-            message += "Each stays as it last stood."
+            message += "Each is taken to have closed." if are_closed else "Each stays as it was."
         elif fate == "open":
             message += (
                 f"Their reserves were {dollars:,.0f}. Give every claim at every evaluation, or set "
@@ -231,11 +239,10 @@ def check_absent_claims(connection: DuckDBPyConnection, snapshots: str, part: Fi
                 'evaluation, or, if those are other losses, set absent_claims = "unchanged" in a '
                 "column map."
             )
-        finding = part.log.finding(
+        yield part.log.finding(
             "absent_claims",
             message,
             severity=Severity.ERROR if is_error else Severity.NOTE,
             dimension=Dimension.COMPLETENESS,
             dollars=dollars,
         )
-        part.log.add(finding)

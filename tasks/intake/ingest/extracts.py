@@ -19,7 +19,7 @@ from schemas.progress import Progress, silent
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted
 from tasks.core.arrays import Mask
-from tasks.intake.ingest.claim_forms import check_absent_claims, settle_form
+from tasks.intake.ingest.claim_forms import absent_claims, settle_form
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.recognition import check_map_names, match_extract
 from tasks.intake.ingest.row_writer import open_rows, with_column, write_rows
@@ -29,7 +29,9 @@ from tasks.intake.reader.files import Source
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.table import choose_sheet
-from warehouse.canonical_rows import Contents, Form, canonical_rows
+from warehouse.canonical_rows import Contents, Form, booking_date, canonical_rows
+from warehouse.extracts import LoadedExtract
+from warehouse.loads import ReportedRows
 from warehouse.row_files import parquet_scan
 from warehouse.store import connect, literal
 
@@ -78,19 +80,39 @@ def open_extract(
     log.stop_on_errors()
     part = FilePart(match.dataset, match.layout, log)
     with scratch_folder(None) as scratch, connect() as connection:
-        contents = write_extract(part, path := scratch() / "rows.parquet", silent)
+        contents = _write_extract(part, path := scratch() / "rows.parquet", silent)
         if not part.row_count:
             log.error("no_rows", "There are no rows under the headers. Add the data.")
         log.stop_on_errors()
         connection.execute(f"SET temp_directory = {literal(path.with_suffix('.tmp'))}")
         stored = f"SELECT 0 AS load_id, * FROM {parquet_scan([path])}"
-        if contents.form is Form.SNAPSHOTS:
-            check_absent_claims(connection, stored, part)
+        if contents.form is not Form.TRANSACTIONS:
+            are_closed = contents.form is Form.OPEN_CLAIMS
+            for finding in absent_claims(connection, stored, part, are_closed=are_closed):
+                log.add(finding)
             log.stop_on_errors()
         yield Extract(connection, canonical_rows(dataset, stored, [contents]), tuple(log.findings))
 
 
-def write_extract(part: FilePart, path: Path, progress: Progress) -> Contents:
+def read_extract(part: FilePart, path: Path, progress: Progress) -> None:
+    """Write a sheet's rows for loading, and find what it holds for each state and line."""
+    contents = _write_extract(part, path, progress)
+    if not part.log.ok:
+        return
+    day = booking_date(part.dataset)
+    with open_rows(path, "given") as connection:
+        books = connection.execute(
+            f"SELECT state, line, min({day}), max({day}) FROM given GROUP BY ALL ORDER BY ALL"
+        ).fetchall()
+    through = part.layout.settings.extracted_through
+    part.extracts = [
+        LoadedExtract(contents, path, state, line, first, last, through)
+        for state, line, first, last in books
+    ]
+    part.reports = [ReportedRows(part.dataset, path, [book[:2] for book in books])]
+
+
+def _write_extract(part: FilePart, path: Path, progress: Progress) -> Contents:
     """Validate an extract and write its rows. The result says what they hold, as load 0."""
     _note_headers(part)
     restater = _Restater(part)

@@ -19,6 +19,7 @@ from tasks.intake.reader.layout import SheetLayout
 from tasks.intake.reader.log import Amounts, Log, quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.rows import NIL_WORDS, RowReader, about_row, row_schema
+from warehouse.extracts import LoadedExtract
 from warehouse.loads import ReportedRows
 
 Submission = tuple[object, ...]
@@ -40,6 +41,8 @@ class FilePart:
     edits_made: tuple[str, ...] = ()
     """Edits that were made in reading, in place of the data set's own rules."""
     reports: Sequence[ReportedRows] = ()
+    extracts: Sequence[LoadedExtract] = ()
+    """What a sheet of transactions holds for each state and line, before it has a load."""
     superseded: tuple[int, ...] = ()
     load_id: int | None = None
     _rounded: dict[str, list[tuple[int, int, float]]] = field(default_factory=dict)

@@ -16,7 +16,7 @@ from warehouse.loads import Dropped, StoredLoad
 from warehouse.lost_cells import lost_cells
 
 _NO_SETTINGS = "{}"
-_ABOUT_A_TRIANGLE = ("incremental", "age_unit")
+_GIVEN_ONCE = ("incremental", "age_unit", "extract", "extracted_through")
 
 
 def earlier_loads(file: SourceFile, stored: Mapping[str, Sequence[StoredLoad]]) -> list[StoredLoad]:
@@ -36,7 +36,7 @@ def earlier_loads(file: SourceFile, stored: Mapping[str, Sequence[StoredLoad]]) 
 
 def _is_read_alike(file: SourceFile, load: StoredLoad) -> bool:
     asked, used = json.loads(file.reading), json.loads(load.reading)
-    kept = {key: used[key] for key in _ABOUT_A_TRIANGLE if key in used}
+    kept = {key: used[key] for key in _GIVEN_ONCE if key in used}
     return bool(kept | asked == used)
 
 

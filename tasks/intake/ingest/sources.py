@@ -36,7 +36,7 @@ class SourceFile:
     def reading(self) -> str:
         """What decides how the content is read, other than its data set."""
         settings = self.settings.model_dump(exclude_defaults=True, exclude={"files", "dataset"})
-        return json.dumps(settings, sort_keys=True)
+        return json.dumps(settings, sort_keys=True, default=str)
 
     @cached_property
     def sha256(self) -> str:

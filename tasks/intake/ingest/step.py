@@ -7,13 +7,15 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from schemas.datasets import POLICY_YEAR_CALL
-from schemas.findings import ranked
+from schemas.datasets import DATASETS, POLICY_YEAR_CALL
+from schemas.datasets.transactions import EXTRACTS
+from schemas.findings import Severity, ranked
 from schemas.progress import Progress
 from schemas.wording import counted
 from tasks.intake.ingest.candidates import Candidate, read_candidate, validate_candidates
 from tasks.intake.ingest.conflicts import refuse_conflicts, refuse_respelt_carriers
 from tasks.intake.ingest.derived_calls import withdraw_stale_call
+from tasks.intake.ingest.later_extracts import Placement, place
 from tasks.intake.ingest.resubmissions import (
     earlier_loads,
     note_dropped,
@@ -26,6 +28,7 @@ from tasks.intake.ingest.scratch import scratch_folder
 from tasks.intake.ingest.sources import SourceFile
 from tasks.intake.reader.log import Log
 from warehouse.archive import archive
+from warehouse.extracts import record_extracts
 from warehouse.loads import (
     StoredLoad,
     current_carriers,
@@ -35,6 +38,7 @@ from warehouse.loads import (
     stored_loads,
     superseded,
 )
+from warehouse.state_data import latest_load
 from warehouse.store import Store
 
 _PROGRESS_LINES = 20
@@ -54,8 +58,11 @@ def ingest_deliveries(
         if batch.accepted() and dry_run and batch.has_warehouse:
             with store.read() as connection:
                 batch.protect_triangles(connection)
+                batch.place_extracts(connection)
                 batch.compare(connection)
-        elif batch.accepted() and not dry_run:
+        elif dry_run:
+            batch.place_extracts(None)
+        elif batch.accepted():
             progress(f"Loading {counted(len(batch.accepted()), 'file')}")
             with store.write() as connection:
                 batch.commit(connection)
@@ -110,6 +117,29 @@ class _Batch:
                 for part in candidate.parts:
                     refuse_lost_cells(part, connection)
 
+    def place_extracts(self, connection: DuckDBPyConnection | None) -> dict[str, Placement]:
+        """Decide what each extract replaces. Once a file is refused, the rest are decided again."""
+        while True:
+            parts = [part for candidate in self.accepted() for part in candidate.parts]
+            numbered = dict(enumerate(parts, latest_load(connection) + 1 if connection else 1))
+            placements = {
+                dataset.name: place(connection, dataset, own)
+                for dataset in EXTRACTS
+                if (own := {n: p for n, p in numbered.items() if p.dataset.name == dataset.name})
+            }
+            found = [pair for placement in placements.values() for pair in placement.findings]
+            errors = [
+                (part, finding) for part, finding in found if finding.severity is Severity.ERROR
+            ]
+            for part, finding in errors or found:
+                part.log.add(finding)
+            if not errors:
+                break
+        for load_id, part in numbered.items():
+            if part.dataset.is_extract:
+                part.superseded = placements[part.dataset.name].replaced_by(load_id)
+        return placements
+
     def compare(self, connection: DuckDBPyConnection) -> None:
         """Find what the accepted files replace, and what they leave out of it."""
         parts = [(candidate, part) for candidate in self.accepted() for part in candidate.parts]
@@ -132,6 +162,7 @@ class _Batch:
                 self._known[at] = earlier
                 del self._candidates[at]
         self.protect_triangles(connection)
+        placements = self.place_extracts(connection)
         if not (accepted := self.accepted()):
             return
         for file in (candidate.file for candidate in accepted):
@@ -142,6 +173,8 @@ class _Batch:
         ids = record_loads(connection, self._store, [c.new_load(part) for c, part in parts])
         for (_, part), load_id in zip(parts, ids, strict=True):
             part.load_id = load_id
+        for name, placement in placements.items():
+            record_extracts(connection, DATASETS[name], placement.extracts, ids.start)
         stored = stored_loads(connection)
         for candidate, part in parts:
             note_other_readings(part, stored[candidate.file.sha256])

@@ -4,7 +4,7 @@ import pytest
 
 from flows.ingest import ingest
 from schemas.findings import Severity
-from warehouse.row_files import expose_row_files
+from warehouse.row_views import expose_row_files
 from warehouse.state_data import read_state
 from warehouse.store import Store
 
