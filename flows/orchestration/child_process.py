@@ -30,12 +30,13 @@ def start_child(
 ) -> "subprocess.Popen[bytes]":
     """Run a module, which finds its imports where this process does."""
     bypass_proxy("http://127.0.0.1")  # before the child inherits the environment
+    paths = [str(path) for path in sys.path if path]  # not the working folder, which can change
     return subprocess.Popen(
         [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=stderr,
-        env={**_SETTINGS, **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        env={**_SETTINGS, **os.environ, "PYTHONPATH": os.pathsep.join(paths)},
         **_beyond_ctrl_c(),
     )
 

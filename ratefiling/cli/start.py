@@ -72,6 +72,9 @@ def demo(
     as_json: JsonOption = False,
 ) -> None:
     """Build an example project with filings of several kinds, ingest its files and file it."""
+    from flows.orchestration.local_server import start_server_early
+
+    start_server_early()  # before the slow imports, since the filings will wait for it
     from ratefiling.demo.build import build_demo
 
     with progress() as show:
