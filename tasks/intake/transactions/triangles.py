@@ -44,6 +44,7 @@ MEASURES = (*DOLLARS, *COUNTS)
 Layer = Literal["gross", "catastrophe", "excess", "capped"]
 LAYERS: tuple[Layer, ...] = ("gross", "catastrophe", "excess", "capped")
 
+_DECIMALS = 8  # hides the last bits that a subtraction leaves
 _NO_CAP = Cap(float(10**20))
 
 
@@ -113,7 +114,8 @@ def loss_triangles(
         )
     )
     capped, measures = gross.copy(), list(MEASURES)
-    capped[measures] -= catastrophe[measures] + excess_losses[measures]
+    kept = gross[measures] - catastrophe[measures] - excess_losses[measures]
+    capped[measures] = kept.round(_DECIMALS)
     large, events = (_blanked(_with_periods(frame, periods), unknown) for frame in (large, events))
     return Triangles(
         gross, catastrophe, excess_losses, capped, large, events, unplaced, unplaced_losses
@@ -258,7 +260,7 @@ def calendar_losses(
     for layer in LAYERS:
         cells = getattr(triangles, layer).groupby([*by, "valuation"], dropna=False)
         to_date = cells[list(MEASURES)].sum(min_count=1)
-        frame = to_date.diff().reset_index()  # each group's first row is its opening balance
+        frame = to_date.diff().round(_DECIMALS).reset_index()  # a group's first row only opens it
         frame = frame[frame["valuation"].isin(list(ends))].reset_index(drop=True)
         frame["valuation"] = frame["valuation"].map(ends)
         changes[layer] = frame.rename(columns={"valuation": "period"})
