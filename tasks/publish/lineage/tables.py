@@ -11,17 +11,31 @@ from schemas.worksheet.notation import formula_text
 from tasks.core.workpapers import Workpapers
 from tasks.publish.lineage.blocks import block_rows
 
+_FIGURES = pa.schema(
+    {
+        "address": pa.string(),
+        "line": pa.string(),
+        "key": pa.string(),
+        "value": pa.float64(),
+        "shown": pa.string(),
+        "formula": pa.string(),
+        "operands": pa.list_(pa.string()),
+        "origin": pa.string(),
+        "source": pa.string(),
+        "row_set": pa.int64(),
+    }
+)
+
 
 def run_tables(
     report: Report, papers: Workpapers, questions: Sequence[Finding], load_ids: Iterable[int]
 ) -> dict[str, pa.Table]:
     row_sets: dict[tuple[RowId, ...], int] = {}
-    figures = [_figure(cell, row_sets) for sheet in report.worksheets() for cell in sheet.cells()]
+    figures = _figures(report, row_sets)
     rows: dict[str, Sequence[dict[str, object]]] = {
         "run_loads": [{"load_id": load_id} for load_id in load_ids],
         "run_blocks": block_rows(report),
         "run_lines": _lines(report),
-        "run_figures": figures,
         "run_row_sets": [{"row_set": n, "row_ids": row_ids} for row_ids, n in row_sets.items()],
         "run_selections": [
             {
@@ -40,7 +54,8 @@ def run_tables(
         ],
         "run_questions": [_question(finding) for finding in questions],
     }
-    return {name: pa.Table.from_pylist(table) for name, table in rows.items()}
+    tables = {name: pa.Table.from_pylist(table) for name, table in rows.items()}
+    return tables | {"run_figures": figures}
 
 
 def _lines(report: Report) -> list[dict[str, object]]:
@@ -61,25 +76,28 @@ def _lines(report: Report) -> list[dict[str, object]]:
     ]
 
 
-def _figure(cell: Cell, row_sets: dict[tuple[RowId, ...], int]) -> dict[str, object]:
-    row: dict[str, object] = {
-        "address": cell.address,
-        "line": cell.line.address,
-        "key": cell.key,
-        "value": cell.value,
-        "shown": cell.text,
-        **dict.fromkeys(("formula", "operands", "origin", "source", "row_set")),
-    }
-    if isinstance(cell.content, Input):
-        source = cell.content.source
-        row_set = row_sets.setdefault(source.rows, len(row_sets)) if source.rows else None
-        row |= {"origin": source.origin.value, "source": source.text, "row_set": row_set}
-        return row | {"operands": _addresses(source.cells)}
-    return row | {"formula": formula_text(cell), "operands": _addresses(cell.content.leaves())}
+def _figures(report: Report, row_sets: dict[tuple[RowId, ...], int]) -> pa.Table:
+    """A row for each cell. The source rows that inputs cite are numbered in `row_sets`."""
+    rows = [
+        (cell.address, line.address, cell.key, cell.value, cell.text, *_derivation(cell, row_sets))
+        for sheet in report.worksheets()
+        for line in sheet.lines.values()
+        for cell in line
+    ]
+    return pa.table(list(zip(*rows, strict=True)), schema=_FIGURES)
+
+
+def _derivation(cell: Cell, row_sets: dict[tuple[RowId, ...], int]) -> tuple[object, ...]:
+    """A figure's formula, operands, origin, source and row set."""
+    if not isinstance(cell.content, Input):
+        return formula_text(cell), _addresses(cell.content.leaves()), None, None, None
+    source = cell.content.source
+    row_set = row_sets.setdefault(source.rows, len(row_sets)) if source.rows else None
+    return None, _addresses(source.cells), source.origin.value, source.text, row_set
 
 
 def _addresses(terms: Iterable[Formula]) -> list[str]:
-    return list(dict.fromkeys(term.address for term in terms if isinstance(term, Cell)))
+    return list({term.address: None for term in terms if isinstance(term, Cell)})
 
 
 def _question(finding: Finding) -> dict[str, object]:
