@@ -94,7 +94,7 @@ def _words_in_specs(project: Project) -> dict[str, str]:
 
     The text is searched and not parsed, so that a spec that is half written still keeps its run.
     """
-    words = {}
+    words: dict[str, str] = {}
     for path in [project.folder / PROJECT_FILE, *sorted(project.folder.glob("filings/**/*"))]:
         name = path.relative_to(project.folder).as_posix()
         try:
