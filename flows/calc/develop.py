@@ -27,6 +27,7 @@ from tasks.methods.development.single_triangle import (
     Cells,
     ages_of,
     links_between,
+    on_the_cycle,
     project_ultimates,
 )
 
@@ -178,7 +179,13 @@ def develop(
 def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -> Developed:
     if not (cells := triangle_cells(table.frame, column, source_name(source))):
         raise DataError(f"{source_name(source)}: the column '{column}' has no values.")
-    triangle = _triangle(cells, choices.excluded)
+    regular = on_the_cycle(cells, choices.selected)
+    if regular and (choices.mack or choices.draws):
+        raise DataError(
+            "The latest valuation falls between the regular ones, and --mack and --bootstrap need "
+            "whole intervals. Leave its rows out, or leave out those options."
+        )
+    triangle = _triangle(regular or cells, choices.excluded)
     papers = Workpapers(_UNROUNDED, _selections(choices.selected, triangle))
     try:
         pattern = Pattern(papers, triangle, choices.averaging)
@@ -186,8 +193,8 @@ def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -
         raise DataError(
             f"There is no {error.interval} link ratio: no origin that is used has values at both "
             "ages, or they start from zero. Add the data, or select a factor with "
-            f"--select {error.interval}=FACTOR. If a valuation falls between the regular ones, "
-            "leave its rows out."
+            f"--select {error.interval}=FACTOR. If an earlier valuation falls between the "
+            "regular ones, leave its rows out."
         ) from None
     except SpecError as error:
         raise UsageError(str(error)) from None

@@ -41,6 +41,17 @@ _CREDIBILITY = "credibility.<coverage?>"
 _INDICATION = "indication.<coverage?>"
 
 COMPANY = Selectables(
+    *driven_by(
+        "new_experience",
+        Selectable(
+            "experience.<coverage?>.exposed_share",
+            "Share of a partial year's losses",
+            Unit.FACTOR,
+            possible=Range(0, 1, open_low=True),
+            carried=False,
+        ),
+        needs="a partial year. List it in experience.years",
+    ),
     *methods.DEVELOPMENT,
     *driven_by(
         "trend",

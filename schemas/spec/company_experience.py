@@ -29,7 +29,7 @@ class CompanyExperience(ByCoverage):
     """The last month of a year of data: with 6, the year 2025 ends on 30 June 2025."""
     years: Count | tuple[Year, ...] = ()
     """How many of the latest complete years are used, or a list of the years; if unset, as many of
-    the latest as there are, up to 5."""
+    the latest as there are, up to 5. A list may end with the year in progress."""
     average: Literal["volume", "simple"] = "volume"
     """Whether the years are weighted by their premium or exposure, or equally."""
     weights: tuple[Weight, ...] = ()

@@ -68,7 +68,11 @@ class GivenDevelopment(_ForTriangles):
     to_ultimate: dict[Age, ToUltimate] = Field(default_factory=dict)
     """Age in months, or year, to the factor that takes its amount to ultimate."""
     ultimates: dict[YearKey, Amount] = Field(default_factory=dict)
-    """Year to its ultimate amount."""
+    """Year to its ultimate amount. A partial year's is that of the part earned."""
+    partial_year: Literal["exposed_part", "whole_year"] | None = None
+    """What a factor from under twelve months leads to: the ultimate of the accidents that have
+    happened, or that of the whole year, which is then scaled. If unset, the first, and the filing
+    asks."""
 
     @property
     def is_by_year(self) -> bool:
@@ -83,6 +87,8 @@ class GivenDevelopment(_ForTriangles):
             raise ValueError("`to_ultimate` mixes ages and years. Use one or the other")
         if self.ultimates and self.series in (LossSeries.PAID, LossSeries.REPORTED):
             raise ValueError("ultimate losses are neither paid nor reported. Remove `series`")
+        if self.ultimates:
+            refuse_set(self, ["partial_year"], "on `ultimates`")
         return self
 
 
@@ -115,6 +121,12 @@ class CompanyDevelopment(Averaging, ByCoverage):
 
     losses: Literal["paid", "reported", "mean"] | None = None
     """Which projection gives ultimate losses; if unset, reported where that is loaded."""
+    step_months: Literal[1, 3, 6, 12] = 12
+    """The months between a link ratio's two ages: 3 for quarterly link ratios."""
+    cycle_month: Annotated[int, Field(ge=1, le=12, strict=True)] | None = None
+    """The month of the valuations between which link ratios run, such as 12. Factors are then
+    interpolated to the filing's ages. If unset, the filing's own month, unless only another gives
+    link ratios."""
     last_age_months: AgeInMonths | None = None
     """The age at which link ratios end and the tail begins; as late as the data allows if unset."""
     tail: CurveTail = CurveTail()

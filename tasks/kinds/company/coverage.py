@@ -82,8 +82,9 @@ class Coverage:
     @cached_property
     def calendar(self) -> YearBasis:
         spec, settings = self.spec, self.settings(self.spec.experience)
+        named = () if isinstance(settings.years, int) else settings.years
         return YearBasis(
-            settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation
+            settings.basis, settings.year_end_month, spec.policy_term_months, spec.valuation, named
         )
 
     @cached_property

@@ -9,6 +9,7 @@ from schemas.datasets.company import COMPANY_LOSSES
 from schemas.errors import DataError, SpecError
 from schemas.report import Block
 from schemas.spec.company_losses import GivenDevelopment, LossSeries
+from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
 from tasks.core.reuse import reusable
@@ -16,6 +17,7 @@ from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year, names_in
 from tasks.kinds.company.expected_losses import expected_losses, on_expected_losses
 from tasks.kinds.company.factors import NamedAdjustments, named_factors
+from tasks.kinds.company.partial_year import question_given_factor
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
 from tasks.kinds.company.premium import Volume
 from tasks.kinds.company.triangles import (
@@ -83,13 +85,12 @@ def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> Cover
         columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
         column = next((name for name in columns if has_any(rows, name)), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
-        alae = _alone(
-            coverage, years, cumulative(rows, LossSeries.ALAE, "", label, [column]), blocks
-        )
+        amounts = cumulative(rows, LossSeries.ALAE, "", label, [column])
+        alae = _alone(coverage, years, volume, amounts, blocks)
     counts = cumulative(rows, LossSeries.CLAIMS, "", "reported claims", ["claims"])
     trend, credibility = coverage.settings(spec.loss_trend), coverage.settings(spec.credibility)
     if credibility.volume == "ultimate_claims" or (trend.source == "experience" and trend.split):
-        claims = _alone(coverage, years, counts, blocks)
+        claims = _alone(coverage, years, volume, counts, blocks)
     return CoverageDevelopment(losses, alae, claims, counts, blocks)
 
 
@@ -161,7 +162,9 @@ def _losses(
     for series in used:
         label = amounts[series].label
         amount = sheet.line(series, label.capitalize(), Unit.DOLLARS, latest[series])
-        measures[series] = _developed(amount, patterns[series], label)
+        measures[series] = _developed(coverage, years, volume, amount, patterns[series], label)
+        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.ultimates.methods:
+            _check_has_a_year_ago(years, patterns[series].pattern)
     blocks += [block for pattern in patterns.values() for block in pattern.blocks]
     by_name = {str(series): measure for series, measure in measures.items()}
     if expected := expected_losses(coverage, part):
@@ -229,7 +232,28 @@ def _patterns(
     return patterns
 
 
-def _developed(amount: Line, factors: ToUltimate, label: str) -> LossMeasure:
+def is_yearly(years: ExperienceYears, pattern: Pattern) -> bool:
+    """Whether the link ratios run between anniversaries of the valuation."""
+    own = years.calendar.age(years.worked[-1])
+    return all((age - own) % 12 == 0 for age in pattern.triangle.ages)
+
+
+def _check_has_a_year_ago(years: ExperienceYears, pattern: Pattern | None) -> None:
+    if years.exposed or (pattern and not is_yearly(years, pattern)):
+        raise SpecError(
+            "The updated Bornhuetter-Ferguson method needs whole years, and link ratios between "
+            "anniversaries of the valuation. Use another method."
+        )
+
+
+def _developed(
+    coverage: Coverage,
+    years: ExperienceYears,
+    volume: Volume,
+    amount: Line,
+    factors: ToUltimate,
+    label: str,
+) -> LossMeasure:
     sheet, name = amount.sheet, amount.name
     cells, decimals = factors.by_year, decimals_of(factors.by_year.values())
     factor = sheet.line(
@@ -238,6 +262,8 @@ def _developed(amount: Line, factors: ToUltimate, label: str) -> LossMeasure:
     developed = sheet.line(
         f"developed_{name}", "Developed", amount.unit, lambda year: amount[year] * factor[year]
     )
+    if years.exposed and factors.given:
+        question_given_factor(coverage, years, factors.given, developed, volume.base)
     return LossMeasure(label, amount, factor, developed, factors.pattern)
 
 
@@ -256,7 +282,11 @@ def _given_ultimates(
 
 
 def _alone(
-    coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, blocks: list[Block]
+    coverage: Coverage,
+    years: ExperienceYears,
+    volume: Volume,
+    amounts: CumulativeAmounts,
+    blocks: list[Block],
 ) -> Ultimate:
     """Develop allocated expense or claims, of all the components together."""
     noun = amounts.label.partition(" ")[2]
@@ -279,16 +309,20 @@ def _alone(
     )
     blocks += [*factors.blocks, sheet]
     amount = sheet.line(amounts.series, amounts.label.capitalize(), amounts.unit, latest)
-    return Ultimate(_developed(amount, factors, amounts.label).developed, factors.pattern)
+    measure = _developed(coverage, years, volume, amount, factors, amounts.label)
+    return Ultimate(measure.developed, factors.pattern)
 
 
 def _level_years(years: ExperienceYears, volume: Volume, factors: NamedAdjustments) -> LevelYears:
-    base = volume.premium or volume.exposure
-    assert base is not None
+    calendar, latest = years.calendar, years.worked[-1]
+    lags = {
+        str(y): calendar.accident_time(latest) - calendar.accident_time(y) for y in years.worked
+    }
     return LevelYears(
         label=years.calendar.heading,
         ages={str(year): years.calendar.age(year) for year in years.worked},
-        premium=base.adjusted.cells,
+        premium=volume.base.cells,
         loss_level=factors.combined.cells if factors.combined else None,
         per_exposure=volume.premium is None,
+        lags=lags if years.exposed else None,
     )

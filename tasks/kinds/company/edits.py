@@ -29,7 +29,7 @@ from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.trend_data import known_rows
-from tasks.kinds.company.triangles import STEP, loss_rows
+from tasks.kinds.company.triangles import loss_rows
 from tasks.kinds.company.year_basis import YearBasis
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.increments import increment_notes
@@ -221,6 +221,7 @@ def _missing_cells(
     cells = _cells(rows)
     years, oldest = {year for year, _ in cells}, max(age for _, age in cells)
     dimension = Dimension.COMPLETENESS
+    step = subject.coverage.settings(subject.coverage.spec.development).step_months
     if missing := sorted(set(range(min(years), max(years))) - years):
         message = (
             f"{subject.losses}: there are no rows for {spans(missing)}, which gives no link ratios."
@@ -234,13 +235,13 @@ def _missing_cells(
         holes = [
             (year, age)
             for year, ages in by_year.items()
-            for age in range(min(ages), min(calendar.age(year), oldest) + 1, STEP)
+            for age in range(min(ages), min(calendar.age(year), oldest) + 1, step)
             if age not in ages
         ]
         if holes:
             filled = rows[rows[column].notna()]
             absent = pd.DataFrame(holes, columns=["year", "age"])
-            before = filled.merge(absent.assign(age=absent["age"] - STEP))
+            before = filled.merge(absent.assign(age=absent["age"] - step))
             message = (
                 f"{subject.losses}: {column} is missing for {_in_words(holes)}. Nothing is filled "
                 f"in, so the link ratios on either side of {counted(len(holes), 'gap')} are left "
@@ -371,7 +372,7 @@ def _whole_year_left_out(coverage: Coverage, years: ExperienceYears) -> Iterator
     """A year in progress with a whole year's volume, as when the years end in another month."""
     calendar, rows = years.calendar, coverage.rows(COMPANY_PREMIUM)
     year = calendar.last_ended.year + 1
-    if not 0 < (months := calendar.age(year)) < 12:
+    if years.exposed or not 0 < (months := calendar.age(year)) < 12:
         return
     for column in ("earned_exposure", "earned_premium", "current_level_premium"):
         volume = rows[rows[column] > 0].set_index("year")[column]

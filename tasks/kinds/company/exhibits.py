@@ -44,6 +44,8 @@ def appendices(
     for indication in indications:
         workings, settings = indication.costs.workings, indication.coverage.settings
         steps["Dates, premium and exposure"] += workings.volume.sheets
+        if exposed := workings.years.exposed:
+            steps["Dates, premium and exposure"].append(exposed.line.sheet)
         backtest = settings(spec.premium_trend).backtest
         steps["Premium trend"] += workings.premium_trend.blocks(backtest=backtest)
         steps["Loss development"] += workings.development.blocks
@@ -96,8 +98,8 @@ def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iter
         years = indication.costs.workings.years
         method = indication.coverage.settings(spec.indication).method
         basis = years.calendar.basis.label.lower() + ("s" if len(years.experience) > 1 else "")
-        first, last = (years.calendar.year(years.experience[end]) for end in (0, -1))
-        ends = f" ({first.first_day} to {last.last_day})" if last.early else ""
+        first, last = (years.calendar.elapsed(years.experience[end]) for end in (0, -1))
+        ends = f" ({first.first_day} to {last.last_day})" if last.early or last.missing else ""
         text = (
             f"by the {method.replace('_', ' ')} method, on {basis} {spans(years.experience)}{ends} "
             f"valued at {spec.valuation}."

@@ -31,10 +31,11 @@ class CoverageIndication:
     @property
     def latest_premium(self) -> Formula | None:
         """The latest year's premium, projected at current rates, which weights the coverages."""
-        projection, year = self.costs.projection, self.costs.workings.years.experience[-1]
+        projection, years = self.costs.projection, self.costs.workings.years
+        year = years.experience[-1]
         if self.current_rate and projection.exposure:
-            return self.current_rate * projection.exposure[year]
-        return projection.premium[year] if projection.premium else None
+            return years.for_twelve_months(self.current_rate * projection.exposure[year])
+        return years.for_twelve_months(projection.premium[year]) if projection.premium else None
 
 
 def indicate_coverage(costs: CoverageCosts, profit: Cell) -> CoverageIndication:

@@ -70,7 +70,7 @@ def _trend(
         )
     series: Mapping[str, Averages | None]
     if experience:
-        sheet = coverage.year_sheet(f"{name}.data", f"{title} data", years.worked)
+        sheet = coverage.year_sheet(f"{name}.data", f"{title} data", years.whole)
         series = _from_experience(coverage, settings, years, sheet, *experience, part)
     else:
         series = _from_data(coverage, settings, name, title, part)
@@ -137,24 +137,31 @@ def _from_experience(
             f"{sheet.title}: a trend from the experience needs earned_exposure. Ingest it, or "
             "change loss_trend.source."
         )
+    if not years.whole:
+        raise SpecError(
+            f"{sheet.title}: a trend from the experience needs whole years. Ingest them, or change "
+            "loss_trend.source."
+        )
+    if years.exposed:
+        coverage.disclose("Trend", "The partial year is left out of the fit to the experience.")
     losses = development.losses[part]
     columns: dict[str, Line] = {
         "exposure": sheet.line(
             "exposure",
             "Exposure",
             Unit.COUNT,
-            volume.exposure.adjusted.cells,
+            volume.exposure.adjusted.cells.get,
             decimals=volume.exposure.adjusted.decimals,
         )
     }
     if settings.split and development.claims:
-        claims = development.claims.line.cells
+        claims = development.claims.line.cells.get
         columns["claims"] = sheet.line("claims", "Ultimate claims", Unit.COUNT, claims)
-    ultimate = sheet.line("losses", "Ultimate losses", Unit.DOLLARS, losses.ultimate.cells)
+    ultimate = sheet.line("losses", "Ultimate losses", Unit.DOLLARS, losses.ultimate.cells.get)
     columns["losses"] = apply_factors(ultimate, losses.factors, "Adjusted losses")
-    periods = [Period(year, 1) for year in years.worked]
+    periods = [Period(year, 1) for year in years.whole]
     excluded = frozenset(excluded_periods(coverage, settings, periods, sheet.title))
-    lag = years.worked[-1] + 1 - years.calendar.accident_time(years.worked[-1])
+    lag = years.whole[-1] + 1 - years.calendar.accident_time(years.whole[-1])
     averages = {}
     for series, (amount, base) in (_SPLIT if settings.split else _WHOLE).items():
         ratios = {c.key: columns[amount][c.key] / c for c in columns[base] if c.value}

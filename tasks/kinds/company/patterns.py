@@ -1,7 +1,7 @@
 """Each series' factors to ultimate: from its triangle and tail, or as given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from schemas.datasets.company import COMPANY_LOSSES
@@ -13,10 +13,12 @@ from schemas.spec.development import Tail
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
 from tasks.kinds.company.coverage import Coverage, given_by_year
+from tasks.kinds.company.partial_year import for_exposed_part
 from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts, triangle_of
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
+from tasks.methods.development.interpolation import METHOD, extrapolation_note, interpolate
 from tasks.methods.development.peers import Peers, peers_from
 from tasks.methods.development.tail_curve import curve_tail
 
@@ -32,6 +34,7 @@ class ToUltimate:
     by_age: Mapping[int, Cell]
     blocks: Sequence[Block]
     pattern: Pattern | None = None
+    given: GivenDevelopment | None = None
 
 
 def given_development(
@@ -64,11 +67,19 @@ def from_given(
         sheet.notes.append(given.reason)
         inputs = given_by_year(given.to_ultimate, years.worked, _KEY, "factor to ultimate")
         line = sheet.line("to_ultimate", "Factor to ultimate", Unit.FACTOR, inputs)
-        return ToUltimate(line.cells, {age: line[year] for year, age in ages.items()}, [sheet])
+        by_age = {age: line[year] for year, age in ages.items()}
+        return _for_each_year(coverage, years, amounts, by_age, [sheet], given)
 
     table = given.link_ratios or given.to_ultimate
     known = sorted(table)
-    if missing := sorted(set(ages.values()) - set(known)):
+    # An age on the table's own cycle has been left out, and is not to be guessed.
+    cycle = {age % 12 for age in known}
+    ends_at_ultimate = table[known[-1]] == 1
+    if missing := [
+        age
+        for age in sorted(set(ages.values()) - set(known))
+        if age % 12 in cycle or (age > known[-1] and not ends_at_ultimate)
+    ]:
         raise SpecError(
             f"{_KEY} has no factor from {listed(missing)} months, which is the age of an "
             "experience year. Add it; write 1.0 for no development."
@@ -81,7 +92,50 @@ def from_given(
         coverage.papers, name, title, inputs, given.reason, are_link_ratios=bool(given.link_ratios)
     )
     by_age = dict(zip(known, line, strict=True))
-    return ToUltimate({year: by_age[age] for year, age in ages.items()}, by_age, [line.sheet])
+    return _for_each_year(coverage, years, amounts, by_age, [line.sheet], given)
+
+
+def _for_each_year(
+    coverage: Coverage,
+    years: ExperienceYears,
+    amounts: CumulativeAmounts,
+    by_age: Mapping[int, Cell],
+    blocks: list[Block],
+    given: GivenDevelopment | None = None,
+) -> ToUltimate:
+    """Each year's factor: interpolated if its age is not known, and scaled if it is partial.
+
+    A year that is older than the last known age takes that age's factor.
+    """
+    of_whole_year = given is None or given.partial_year == "whole_year"
+    ages = {str(year): min(years.calendar.age(year), max(by_age)) for year in years.worked}
+    factors = dict(by_age)
+    if between := sorted(set(ages.values()) - set(by_age)):
+        sheet = coverage.papers.sheet(
+            coverage.address("interpolated", amounts.component, amounts.series),
+            coverage.title(f"{amounts.label}, interpolated factors", amounts.component),
+            between,
+            key_label="Age in months",
+            lines_across=True,
+        )
+        line = interpolate(sheet, by_age, years.calendar.maturity, of_whole_period=of_whole_year)
+        factors |= {age: line[age] for age in between}
+        blocks.append(sheet)
+        text = f"Factors to ultimate at {listed(between)} months are interpolated: {METHOD}."
+        for sentence in filter(None, [text, extrapolation_note(between, min(by_age))]):
+            coverage.disclose(TOPIC, sentence)
+    by_year = {year: factors[age] for year, age in ages.items()}
+    if years.exposed:
+        year = str(years.worked[-1])
+        if of_whole_year:
+            by_year[year] = for_exposed_part(coverage, years, amounts, by_year[year])
+            blocks.append(by_year[year].line.sheet)
+        else:
+            text = f"The given factor for {year} is taken to be for the part that has happened."
+            coverage.disclose(TOPIC, text)
+        # A payout is read from whole years' factors, and these may be of either kind.
+        by_age = {age: factor for age, factor in by_age.items() if age >= 12} or by_age
+    return ToUltimate(by_year, by_age, blocks, given=given)
 
 
 def from_triangle(
@@ -107,16 +161,13 @@ def from_triangle(
     if tail is None and pattern.tail.content is pattern.indicated[pattern.tail.key]:
         text = f"{amounts.label.capitalize()} are taken not to develop beyond {last} months."
         coverage.disclose(TOPIC, text)
-    return ToUltimate(
-        {str(year): pattern.to_ultimate(calendar.age(year)) for year in years.worked},
-        {age: pattern.to_ultimate(age) for age in triangle.ages},
-        [
-            *_amounts_listing(coverage, years, amounts, triangle),
-            *pattern.sheets,
-            *([sheet] if sheet.lines else []),
-        ],
-        pattern,
-    )
+    blocks: list[Block] = [
+        *_amounts_listing(coverage, years, amounts, triangle),
+        *pattern.sheets,
+        *([sheet] if sheet.lines else []),
+    ]
+    by_age = {age: pattern.to_ultimate(age) for age in triangle.ages}
+    return replace(_for_each_year(coverage, years, amounts, by_age, blocks), pattern=pattern)
 
 
 def _amounts_listing(

@@ -53,6 +53,13 @@ class Volume:
     """The factor for the changes since `premium.rates_as_of`, which given amounts take."""
 
     @property
+    def base(self) -> Line:
+        """What losses are a ratio to: the adjusted premium, or else the exposure."""
+        amounts = self.premium or self.exposure
+        assert amounts is not None
+        return amounts.adjusted
+
+    @property
     def earned_premium(self) -> Line | None:
         """The premium at the rates that were charged."""
         return self.premium.current.sheet.lines.get("earned") if self.premium else None

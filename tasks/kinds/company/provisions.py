@@ -74,7 +74,8 @@ def line_profit(
 def _latest_volume(costs: CoverageCosts) -> Formula:
     line = costs.projection.premium if costs.is_ratio else costs.projection.exposure
     assert line is not None
-    return line[costs.workings.years.experience[-1]]
+    years = costs.workings.years
+    return years.for_twelve_months(line[years.experience[-1]])
 
 
 def _payouts(costs: Sequence[CoverageCosts], losses: Sequence[Formula]) -> list[PaidDevelopment]:

@@ -1,7 +1,9 @@
 """A coverage's rows of losses, as triangles of amounts and of link ratios."""
 
 import math
-from collections import defaultdict
+import re
+from calendar import month_name
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -24,9 +26,9 @@ TOPIC = "Development"
 _NO_RATIO = (
     "there is none for {interval} months. No year has both ages, or the ratios are excluded or "
     "start from zero. Ingest the earlier valuations, lower development.last_age_months, add "
-    "[select.{selection}], or give the factors under [[development.given]]."
+    "[select.{selection}], or give the factors under [[development.given]]. If the history is "
+    "valued in another month, set development.cycle_month."
 )
-STEP = 12
 AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
 _CELL = ["part", "year", "age"]
 
@@ -34,22 +36,66 @@ _CELL = ["part", "year", "age"]
 def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     """A coverage's losses, with a row for each `part` (the component, or empty), `year` and `age`.
 
-    Each amount has its source's id beside it, as `paid_row_id`. Only ages that are whole years
-    before the valuation are kept.
+    Each amount has its source's id beside it, as `paid_row_id`. Only the latest amounts are kept,
+    and those of the valuations between which link ratios run.
     """
-    rows, between = _by_age(coverage.rows(COMPANY_LOSSES), calendar, coverage.name)
+    step, lag = coverage.settings(coverage.spec.development).step_months, _lag(coverage, calendar)
+    rows, between = _by_age(coverage.rows(COMPANY_LOSSES), calendar, coverage.name, step, lag)
     if between:
-        coverage.disclose(
-            TOPIC,
-            f"Losses at {listed(between)} months are not used: link ratios run between "
-            "anniversaries of the valuation.",
-        )
+        cycle = "anniversaries of the valuation"
+        if lag or step != 12:
+            cycle = f"valuations {step} months apart, up to that of {_month(calendar, lag)}"
+        text = f"Losses at {listed(between)} months are not used: link ratios run between {cycle}."
+        coverage.disclose(TOPIC, text)
     return rows
 
 
+def _month(calendar: YearBasis, lag: int) -> str:
+    return month_name[(calendar.valuation.month - lag - 1) % 12 + 1]
+
+
+def _lag(coverage: Coverage, calendar: YearBasis) -> int:
+    """The months from the last valuation at which link ratios end, to the filing's."""
+    settings = coverage.settings(coverage.spec.development)
+    step = settings.step_months
+    links = _links_by_lag(coverage.rows(COMPANY_LOSSES), coverage.rows(LINK_RATIOS), calendar, step)
+    if settings.cycle_month:
+        lag = (calendar.valuation.month - settings.cycle_month) % step
+        if lag and lag not in links:
+            raise DataError(
+                f"{coverage.title(COMPANY_LOSSES.name)} gives no link ratio between valuations of "
+                f"{_month(calendar, lag)}. Ingest those, or remove development.cycle_month and "
+                "bring any ages in the spec to the filing's own."
+            )
+        return lag
+    if not links or 0 in links or settings.given:
+        return 0
+    # A spec that names the filing's own ages supplies their factors itself.
+    names = " ".join(coverage.papers.selected_under(f"{coverage.address('development')}."))
+    ages = [*map(int, re.findall(r"\.(\d+)-\d+\b", names)), settings.last_age_months]
+    own = calendar.age(calendar.valuation.year)
+    if any(age and (own - age) % step == 0 for age in ages):
+        return 0
+    return max(sorted(links), key=lambda lag: links[lag])
+
+
 @reusable
-def _by_age(rows: pd.DataFrame, calendar: YearBasis, name: str) -> tuple[pd.DataFrame, list[int]]:
-    """The rows that are kept, and the ages that fall between anniversaries."""
+def _links_by_lag(
+    losses: pd.DataFrame, ratios: pd.DataFrame, calendar: YearBasis, step: int
+) -> Counter[int]:
+    """How many link ratios each cycle of valuations gives, by its months before the filing's."""
+    cells = set(zip(losses["year"].tolist(), calendar.ages_of(losses), strict=True))
+    links = {(year, age) for year, age in cells if age > 0 and (year, age + step) in cells}
+    links |= set(zip(ratios["year"].tolist(), ratios["age_months"].tolist(), strict=True))
+    before = (calendar.age(year) - age - step for year, age in links)
+    return Counter(lag % step for lag in before if lag >= 0)
+
+
+@reusable
+def _by_age(
+    rows: pd.DataFrame, calendar: YearBasis, name: str, step: int, lag: int
+) -> tuple[pd.DataFrame, list[int]]:
+    """The rows that are kept, and the ages that fall between the cycle's valuations."""
     refuse_rows_before_their_year(rows, calendar, COMPANY_LOSSES.name)
     years, ages = rows["year"].tolist(), np.array(calendar.ages_of(rows), "int64")
     for n, stated in enumerate(rows["age_months"]):
@@ -60,7 +106,7 @@ def _by_age(rows: pd.DataFrame, calendar: YearBasis, name: str) -> tuple[pd.Data
                 "the row, or experience.year_end_month."
             )
     before = np.array([calendar.age(year) for year in years], "int64") - ages
-    between = (before > 0) & (before % STEP != 0)
+    between = (before > 0) & (before % step != lag)
     ids = rows["row_id"].to_numpy()
     amounts = {column: rows[column].to_numpy() for column in AMOUNTS}
     sources = {
@@ -161,12 +207,16 @@ def latest_amounts(
 def triangle_of(
     coverage: Coverage, calendar: YearBasis, given: CumulativeAmounts, first: int
 ) -> Triangle:
-    """A series' links from the age `first` to the oldest loaded, so that a gap is never passed."""
+    """A series' links from the age `first` to the oldest loaded, so that a gap is never passed.
+
+    Off the cycle of valuations, they start at the age before `first`, or else at the one after.
+    """
     settings = coverage.settings(coverage.spec.development)
+    step, lag = settings.step_months, _lag(coverage, calendar)
     pairs = {
-        (year, age): (amount, given.amounts[year, age + STEP])
+        (year, age): (amount, given.amounts[year, age + step])
         for (year, age), amount in given.amounts.items()
-        if (year, age + STEP) in given.amounts
+        if (year, age + step) in given.amounts
     }
     unit = given.unit
     if ratios := _loaded_ratios(coverage, calendar, given):
@@ -176,18 +226,28 @@ def triangle_of(
                 'Those need development.average = "simple" or "geometric", and only the latest '
                 f"amounts in {COMPANY_LOSSES.name}."
             )
+        if step != 12:
+            raise SpecError(
+                f"{LINK_RATIOS.name} are for twelve months, and development.step_months is {step}. "
+                "Remove that key, or load the triangle itself."
+            )
         pairs, unit = ratios, Unit.FACTOR
-    oldest = max([first, *(age for _, age in given.amounts), *(age + STEP for _, age in pairs)])
+    if lag:
+        first -= lag
+        if not any(age <= first for _, age in pairs):
+            first += step
+    on_cycle = (age for _, age in given.amounts if (age - first) % step == 0)
+    oldest = max([first, *on_cycle, *(age + step for _, age in pairs)])
     if settings.last_age_months and not first <= settings.last_age_months <= oldest:
         raise SpecError(
             f"development.last_age_months is {settings.last_age_months}, and the ages in use run "
             f"from {first} to {oldest} months. Choose one of them."
         )
-    ages = range(first, (settings.last_age_months or oldest) + 1, STEP)
+    ages = range(first, (settings.last_age_months or oldest) + 1, step)
     links = [
         Link(
             str(year),
-            interval(age, age + STEP),
+            interval(age, age + step),
             earlier,
             later,
             excluded=_reason_excluded(coverage, given, year, age),
@@ -218,7 +278,7 @@ def _loaded_ratios(
             Input.data(row["link_ratio"], LINK_RATIOS.title, [row["row_id"]]),
         )
         for row in rows.to_dict("records")
-        if row["age_months"] + STEP <= calendar.age(row["year"])
+        if row["age_months"] + 12 <= calendar.age(row["year"])
     }
 
 

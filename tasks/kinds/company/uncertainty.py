@@ -10,7 +10,7 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Unit
 from tasks.core.contribution import Contribution
 from tasks.kinds.company.coverage import Coverage
-from tasks.kinds.company.development import ComponentLosses
+from tasks.kinds.company.development import ComponentLosses, is_yearly
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.development.chain_ladder import Pattern
@@ -26,6 +26,7 @@ def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
     workings = [indication.costs.workings for indication in indications]
     unmeasured = [phrase for work in workings for phrase in _unmeasured(work)]
     loads = "on-level and named factors, the first of two trend steps, any loads"
+    is_partial = any(work.years.exposed for work in workings)
     return Sources(
         developed=[found for work in workings for found in _developed(work)],
         observed=[found for work in workings for found in _observed(work)],
@@ -34,6 +35,7 @@ def sources_of_error(indications: Sequence[CoverageIndication]) -> Sources:
         left_out=[
             f"any error in {loads}, expenses and profit",
             *([f"any error in {listed(unmeasured)}, for want of data"] if unmeasured else []),
+            *(["the greater chance in a partial year than in a whole one"] if is_partial else []),
         ],
     )
 
@@ -58,7 +60,16 @@ def _developed(workings: CoverageWorkings) -> Iterator[DevelopedSeries]:
     age = workings.years.calendar.age
     for title, line, patterns in _ultimates(workings):
         if patterns and all(pattern.triangle.unit is not Unit.FACTOR for pattern in patterns):
-            yield DevelopedSeries(title, patterns, {cell: age(int(cell.key)) for cell in line})
+            # A year between two of the triangle's ages has that whole interval's error ahead.
+            known = patterns[0].triangle.ages
+            own = {cell: age(int(cell.key)) for cell in line}
+            if min(own.values()) >= max(pattern.triangle.ages[0] for pattern in patterns):
+                ages = {cell: _age_on_cycle(months, known) for cell, months in own.items()}
+                yield DevelopedSeries(title, patterns, ages)
+
+
+def _age_on_cycle(age: int, known: Sequence[int]) -> int:
+    return age if age > known[-1] else max(earlier for earlier in known if earlier <= age)
 
 
 def _unmeasured(workings: CoverageWorkings) -> Iterator[str]:
@@ -81,10 +92,9 @@ def _subject(workings: CoverageWorkings, part: str, noun: str) -> str:
 
 def _exposure(workings: CoverageWorkings, losses: ComponentLosses) -> dict[int, float]:
     """Premium at current rates, or else exposure, at each year's own level of benefits."""
-    base, factors = workings.volume.premium or workings.volume.exposure, losses.factors.combined
-    assert base is not None
+    base, factors = workings.volume.base, losses.factors.combined
     return {
-        year: base.adjusted[year].value / (factors[year].value if factors else 1)
+        year: base[year].value / (factors[year].value if factors else 1)
         for year in workings.years.worked
     }
 
@@ -94,7 +104,8 @@ def _observed(workings: CoverageWorkings) -> Iterator[ObservedYears]:
         ultimates, exposure = by_year(losses.ultimate), _exposure(workings, losses)
         fitted = workings.loss_trends[part].fitted.values()
         shocks = {p.number for model in fitted for p in model.study.excluded if p.per_year == 1}
-        ratios = {y: cell.value / exposure[y] for y, cell in ultimates.items() if y not in shocks}
+        usual = [year for year in workings.years.whole if year not in shocks]
+        ratios = {year: ultimates[year].value / exposure[year] for year in usual}
         yield ObservedYears(_subject(workings, part, "losses"), ultimates, ratios)
 
 
@@ -145,17 +156,22 @@ def _look_back(workings: CoverageWorkings) -> Contribution:
     if not (has_triangles and is_regular):
         why = "it needs loss triangles of the same measures, for consecutive years"
         return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
+    if not (years.whole and all(is_yearly(years, pattern) for own in patterns for pattern in own)):
+        why = "it needs whole years, and link ratios between anniversaries of the valuation"
+        return no_hindsight(coverage.papers, why, coverage.title("hindsight"))
     losses = [_loss_history(workings, part, component) for part, component in components.items()]
     filings, notes = earlier_filings(
         coverage.context, losses, lambda past: _on_other_years(coverage, past.spec)
     )
+    if years.exposed:
+        notes.append(f"The partial year, {years.worked[-1]}, is left out.")
     found = look_back(
         coverage.papers,
         spec.hindsight,
         losses,
         filings,
         valuation=spec.valuation,
-        experience_years=len(years.experience),
+        experience_years=max(len(set(years.experience) & set(years.whole)), 1),
         notes=notes,
         name=coverage.address("hindsight"),
         title=coverage.title("hindsight"),
@@ -177,7 +193,7 @@ def _loss_history(workings: CoverageWorkings, part: str, losses: ComponentLosses
     return LossHistory(
         name=part or "losses",
         title=_subject(workings, part, "losses"),
-        ages={year: years.calendar.age(year) for year in years.worked},
+        ages={year: years.calendar.age(year) for year in years.whole},
         measures={
             str(series): MeasureHistory(
                 str(series),
@@ -188,7 +204,7 @@ def _loss_history(workings: CoverageWorkings, part: str, losses: ComponentLosses
             for series, measure in losses.measures.items()
             if measure.pattern
         },
-        ultimates=by_year(losses.ultimate),
+        ultimates={year: losses.ultimate[year] for year in years.whole},
         exposure=_exposure(workings, losses),
     )
 
@@ -203,6 +219,10 @@ def estimate_paths(workings: CoverageWorkings) -> Iterator[Contribution]:
         title = coverage.title("path of the estimates", part)
         if measure is None or measure.pattern is None:
             coverage.papers.disclose("Range", f"'{title}' is left out: there is no triangle.")
+            continue
+        if workings.years.exposed or not is_yearly(workings.years, measure.pattern):
+            why = "it needs whole years, and link ratios between anniversaries of the valuation"
+            coverage.papers.disclose("Range", f"'{title}' is left out: {why}.")
             continue
         triangle, age = measure.pattern.triangle, workings.years.calendar.age
         years = {c.key: Year(min(age(int(c.key)), triangle.ages[-1]), c) for c in measure.latest}

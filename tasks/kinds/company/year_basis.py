@@ -4,7 +4,7 @@ Times are in years, with every month a twelfth: 1 July 2025 is 2025.5. Policies 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -14,6 +14,7 @@ from schemas.spec.experience import Basis
 from tasks.core.periods import Period
 from tasks.core.timeline import time_of
 from tasks.core.year_labels import year_heading, year_notes
+from tasks.methods.development.maturity import Maturity
 from tasks.methods.onlevel.parallelogram import PremiumSpan
 
 
@@ -23,6 +24,8 @@ class YearBasis:
     year_end_month: int
     term_months: int
     valuation: date
+    listed_years: tuple[int, ...] = ()
+    """Any that the spec names, since only so does a partial year enter the experience."""
 
     def year(self, year: int) -> Period:
         return Period.year_ending(year, self.year_end_month)
@@ -30,14 +33,34 @@ class YearBasis:
     def start(self, year: int) -> float:
         return self.year(year).start
 
+    def is_partial(self, year: int) -> bool:
+        return 0 < self.age(year) < 12
+
+    def elapsed(self, year: int) -> Period:
+        """The year, or the part of it up to the valuation."""
+        missing = 12 - self.age(year) if self.is_partial(year) else 0
+        return replace(self.year(year), missing=missing)
+
+    @property
+    def maturity(self) -> Maturity:
+        return Maturity(term_months=self.term_months if self.basis is Basis.POLICY_YEAR else 0)
+
     def period(self, year: int) -> PremiumSpan:
-        return PremiumSpan(self.start(year), self.start(year) + 1, self.basis is Basis.POLICY_YEAR)
+        start, by_policy = self.start(year), self.basis is Basis.POLICY_YEAR
+        if self.is_partial(year):
+            end = self.elapsed(year).end
+            return PremiumSpan(start, end, by_policy, earned_by=end)
+        return PremiumSpan(start, start + 1, by_policy)
 
     def accident_time(self, year: int) -> float:
+        if self.is_partial(year):
+            return self.start(year) + self.maturity.accident_month(self.age(year)) / 12
         delay = self.term_months / 24 if self.basis is Basis.POLICY_YEAR else 0
         return self.start(year) + 0.5 + delay
 
     def writing_time(self, year: int) -> float:
+        if self.is_partial(year) and self.basis is Basis.POLICY_YEAR:
+            return self.start(year) + self.maturity.writing_month(self.age(year)) / 12
         return self.accident_time(year) - self.term_months / 24
 
     def age(self, year: int, valuation: date | None = None) -> int:
@@ -77,15 +100,29 @@ class YearBasis:
     @property
     def heading(self) -> str:
         """The heading over years of losses."""
-        return year_heading(self.last_ended, self.basis.label)
+        return year_heading(self.last_ended, self.basis.label) + self._partial_ends
 
     @property
     def premium_heading(self) -> str:
-        return self.heading if self.basis is Basis.POLICY_YEAR else year_heading(self.last_ended)
+        if self.basis is Basis.POLICY_YEAR:
+            return self.heading
+        return year_heading(self.last_ended) + self._partial_ends
 
     @property
     def notes(self) -> list[str]:
-        return year_notes(self.last_ended)
+        notes = year_notes(self.last_ended)
+        if part := self._listed_part:
+            notes.append(f"{part.year} is a partial year: {part.first_day} to {part.last_day}.")
+        return notes
+
+    @property
+    def _listed_part(self) -> Period | None:
+        return next((self.elapsed(y) for y in self.listed_years if self.is_partial(y)), None)
+
+    @property
+    def _partial_ends(self) -> str:
+        part = self._listed_part
+        return f" ({part.year}: {part.first_day:%b} to {part.last_day:%b})" if part else ""
 
 
 def refuse_rows_before_their_year(rows: pd.DataFrame, calendar: YearBasis, dataset: str) -> None:

@@ -12,10 +12,12 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, RATE_CHANGES
 from schemas.errors import DataError, SpecError
+from schemas.findings import Dimension
 from schemas.spec.company import CompanySpec
 from schemas.wording import counted, spans
-from schemas.worksheet import Cell, Input, Unit
+from schemas.worksheet import Cell, Formula, Input, Unit
 from tasks.core.context import Context
+from tasks.core.questions import DataQuestion
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.timeline import day_at, time_of
@@ -28,6 +30,7 @@ _MOST_YEARS = 10
 _VOLUMES = ["earned_premium", "current_level_premium", "earned_exposure"]
 _LOSSES = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
 _LONG_TREND_YEARS = 5
+_USUAL_PACE = 1.3  # of a partial year's volume to the year before's, either way, beyond any growth
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,19 @@ class ExperienceYears:
     calendar: YearBasis
     experience: Sequence[int]
     worked: Sequence[int]
+    exposed: Cell | None = None
+    """If the latest year is partial, the share of its losses that have happened."""
+
+    @property
+    def whole(self) -> Sequence[int]:
+        """The worked years without a partial one."""
+        return self.worked[:-1] if self.exposed else self.worked
+
+    def for_twelve_months(self, latest: Formula) -> Formula:
+        """The latest year's volume, scaled up if that year is partial."""
+        if self.exposed is None:
+            return latest
+        return latest / self.exposed.line.sheet.lines["indicated_share"][""]
 
     @property
     def notes(self) -> list[str]:
@@ -107,6 +123,8 @@ def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYea
         text = f"The latest year is projected {length:.1f} years, which is unusually long."
         coverage.disclose(TOPIC, text)
 
+    exposed = _partial_year(coverage, years[-1]) if calendar.is_partial(years[-1]) else None
+
     trend, earliest = (
         coverage.settings(spec.loss_trend),
         _earliest_usable(coverage, calendar, years),
@@ -117,10 +135,69 @@ def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYea
         is_limited = trend.points and trend.method == "one_step"
         earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
     elif earliest == years[0]:
-        return ExperienceYears(calendar, years, years)
+        return ExperienceYears(calendar, years, years, exposed)
     worked = range(min(earliest, years[0]), years[-1] + 1)
     _check(coverage, calendar, worked, with_premium)
-    return ExperienceYears(calendar, years, worked)
+    return ExperienceYears(calendar, years, worked, exposed)
+
+
+def _partial_year(coverage: Coverage, year: int) -> Cell:
+    """Show a partial year's own dates, and select the share of it that is exposed."""
+    calendar, part = coverage.calendar, coverage.calendar.elapsed(year)
+    ends = f"{part.first_day} to {part.last_day}"
+    text = (
+        f"{calendar.basis.label} {year} is partial, {ends}. Its premium, exposure and ultimate "
+        "losses are those of the part earned by the valuation, with that part's average dates."
+    )
+    coverage.disclose(TOPIC, f"{text} No allowance is made for the season.")
+    name = coverage.address("experience", "exposed_share")
+    sheet = coverage.papers.sheet(
+        coverage.address("partial_year"), coverage.title(f"the partial year, {ends}")
+    )
+    sheet.notes.append(text)
+    sheet.figure("months", "Months", Unit.COUNT, Input.method(part.months, "To the valuation"))
+    for noun, time in (("writing", calendar.writing_time), ("accident", calendar.accident_time)):
+        label = f"Average {noun} date, {day_at(time(year))}"
+        sheet.figure(noun, label, Unit.YEARS, Input.method(time(year), "Even writing"))
+    even = calendar.maturity.exposed(part.months)
+    label, share = "Share of the whole year's exposure", Input.method(even, "Even writing")
+    indicated = sheet.figure("indicated_share", label, Unit.FACTOR, share, decimals=4)
+    _check_partial_premium(coverage, year, even)
+    return coverage.papers.select(name, "Selected share of the whole year's losses", indicated)
+
+
+def _check_partial_premium(coverage: Coverage, year: int, share: float) -> None:
+    """Refuse premium that is dated before the valuation, and question any of another size."""
+    rows, valuation = coverage.rows(COMPANY_PREMIUM), coverage.spec.valuation
+    own = rows[rows["year"] == year]
+    if pd.notna(day := own["valuation"].iloc[0]) and day.date() != valuation:
+        raise DataError(
+            f"{coverage.title(COMPANY_PREMIUM.name)} for {year} runs to {day.date()}, and its "
+            f"losses to {valuation}. Ingest the premium earned by the valuation."
+        )
+    for column in reversed(_VOLUMES):
+        volume = rows[rows[column] > 0].set_index("year")[column]
+        if year in volume and year - 1 in volume:
+            break
+    else:
+        return
+    pace = float(volume[year] / volume[year - 1]) / share
+    growth = volume[year - 1] / volume.get(year - 2, volume[year - 1])
+    if not min(growth, 1) / _USUAL_PACE < pace < max(growth, 1) * _USUAL_PACE:
+        coverage.papers.ask(
+            DataQuestion(
+                edit="partial_year_volume",
+                dimension=Dimension.REASONABLENESS,
+                dataset=COMPANY_PREMIUM,
+                row_ids=own["row_id"].tolist(),
+                column=column,
+                message=f"{coverage.title(column.replace('_', ' '))} of {year} is "
+                f"{Unit.PERCENT.show(pace * share)} of {year - 1}'s, and "
+                f"{Unit.PERCENT.show(share)} of the year is earned at {valuation}. It is used as "
+                "the part earned by then. Check that it is not written, or of another date.",
+                facts={"coverage": coverage.name, "year": year, "share": share, "pace": pace},
+            )
+        )
 
 
 def _earliest_usable(coverage: Coverage, calendar: YearBasis, years: Sequence[int]) -> int:
@@ -163,12 +240,12 @@ def _at_the_valuation(losses: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame
 
 
 def _check(coverage: Coverage, calendar: YearBasis, years: Sequence[int], known: set[int]) -> None:
-    if early := [year for year in years if not calendar.is_complete(year)]:
-        if calendar.age(early[-1]) < 12:
-            raise SpecError(
-                f"experience.years: {early[-1]} has not ended by the valuation, "
-                f"{calendar.valuation}. Remove it, or correct the valuation."
-            )
+    if calendar.age(years[-1]) <= 0:
+        raise SpecError(
+            f"experience.years: {years[-1]} has not begun by the valuation, "
+            f"{calendar.valuation}. Remove it, or correct the valuation."
+        )
+    if early := [y for y in years if not (calendar.is_complete(y) or calendar.is_partial(y))]:
         coverage.disclose(
             TOPIC,
             f"Policy year {spans(early)} is not fully earned at the valuation. Its losses are "

@@ -47,6 +47,8 @@ class OriginYears:
     premium: Mapping[str, Cell]
     loss_level: Mapping[str, Cell] | None = None
     per_exposure: bool = False
+    lags: Mapping[str, float] | None = None
+    """The years from each average accident date to the latest's, where the ages do not tell."""
 
     @property
     def base(self) -> str:
@@ -61,6 +63,8 @@ class OriginYears:
         return "pure premium" if self.per_exposure else "loss ratio"
 
     def before_latest(self, year: str) -> float:
+        if self.lags:
+            return self.lags[year]
         return (self.ages[year] - min(self.ages.values())) / 12
 
 

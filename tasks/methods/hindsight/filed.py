@@ -7,6 +7,7 @@ from schemas.worksheet import Cell, Line
 from tasks.core.context import Context, PastFiling
 from tasks.methods.development.chain_ladder import TAIL, Pattern
 from tasks.methods.hindsight.emergence import (
+    YEAR,
     EarlierEstimates,
     FiledEstimate,
     LossHistory,
@@ -38,6 +39,8 @@ def earlier_filings(
         why = why_not(past)
         if len(estimated) < len(losses):
             why = "it did not develop the same kinds of loss on the same basis"
+        elif any(_is_off_cycle(estimated[loss.name], loss) for loss in losses):
+            why = "its factors were interpolated"
         if past.spec.valuation.month != valuation.month:
             why = "its valuation is not a whole number of years before this one"
         if why:
@@ -45,6 +48,11 @@ def earlier_filings(
         else:
             filings[years_ago] = EarlierEstimates(past.run_id, years_ago, estimated)
     return [filings[years_ago] for years_ago in sorted(filings)], notes
+
+
+def _is_off_cycle(filed: FiledEstimate, losses: LossHistory) -> bool:
+    own = losses.ages[losses.latest_year]
+    return any(all((age - own) % YEAR for age in ages) for ages in filed.to_ultimate.values())
 
 
 def stored_years(past: PastFiling[Spec], cells: Mapping[int, Cell]) -> dict[int, float]:

@@ -33,6 +33,8 @@ class PremiumSpan:
     start: float
     end: float
     by_policy: bool
+    earned_by: float = math.inf
+    """For policies, the time after which their exposure is not counted."""
 
 
 def level_shares(
@@ -42,6 +44,7 @@ def level_shares(
     term = writings.term
     if period.by_policy:
         written, earned = (period.start, period.end), (period.start, period.end + term)
+        earned = (earned[0], min(earned[1], period.earned_by))
     else:
         written, earned = (period.start - term, period.end), (period.start, period.end)
 
