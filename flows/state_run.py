@@ -14,7 +14,7 @@ from flows.filing import Filing, assemble
 from flows.filing_inputs import FilingInputs, gather, with_recorded_approvals
 from flows.indication import find_indication, set_rates
 from flows.project import Project
-from flows.runs import Run, stored_run
+from flows.runs import Run, store_run, stored_run
 from flows.version import code_hash, package_version, versions
 from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
@@ -22,7 +22,7 @@ from tasks.core.reuse import reused
 from tasks.publish.exhibits.step import render_filing
 from tasks.publish.lineage.tables import run_tables
 from warehouse.loads import load_stamp
-from warehouse.outputs import commit_run, export, finish_export
+from warehouse.outputs import export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
 from warehouse.state_data import latest_load
 from warehouse.store import Store
@@ -125,8 +125,7 @@ def trace_lineage(filing: Filing) -> dict[str, pa.Table]:
 def commit(project: Project, prepared: PreparedRun) -> Run:
     inputs, store = prepared.inputs, project.store
     if prepared.record:
-        commit_run(store, prepared.record, project.out)
-        return stored_run(project, inputs.run_id)
+        return store_run(project, prepared.record)
     store.check_warehouse()
     finish_export(store, project.out)
     export(store, inputs.run_id, project.out)
