@@ -1,8 +1,9 @@
 """Which of a season's filings are to be calculated. It is known before anything is started."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeVar
 
 from duckdb import DuckDBPyConnection
 
@@ -13,10 +14,13 @@ from flows.season_result import Failure, Success, describe_failure
 from flows.state_run import PreparedRun, RunRequest, commit, identify
 from flows.version import code_hash
 from schemas.errors import RateFilingError
+from tasks.core.reuse import Results
 from warehouse import reporting
 from warehouse.outputs import changed, copies, originals
 from warehouse.runs import RunInputs, file_hashes, run_inputs
 from warehouse.state_data import latest_load
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -58,15 +62,17 @@ def _standing_runs(project: Project, year: int, requests: Sequence[RunRequest]) 
     project.store.check_warehouse()
     runs = {run.run_id: run for run in list_runs(project=project.folder, year=year)}
     last_runs = {run.filing: run for run in runs.values()}
-    standing, unsettled = {}, []
+    standing, unsettled, may_read = {}, [], True
     with project.store.read() as connection:
         latest_attempts = {row.run_id for row in reporting.season(connection)}
         for request in requests:
-            inputs = _identified(connection, request, last_runs.get(request.spec.name))
+            inputs = _identified(connection, request, last_runs.get(request.spec.name), may_read)
             if inputs and (run := runs.get(inputs.run_id)):
                 standing[run.filing] = run
                 if run.run_id not in latest_attempts or not _is_whole(connection, project, run):
                     unsettled.append(inputs)
+            else:
+                may_read = False  # workers are needed now, and they can read side by side
     for inputs in unsettled:
         try:
             commit(project, PreparedRun(inputs, None))
@@ -76,13 +82,24 @@ def _standing_runs(project: Project, year: int, requests: Sequence[RunRequest]) 
 
 
 def _identified(
-    connection: DuckDBPyConnection, request: RunRequest, last_run: Run | None
+    connection: DuckDBPyConnection, request: RunRequest, last_run: Run | None, may_read: bool
 ) -> RunInputs | None:
-    """What the run would be. Where it is all but sure to be new, a worker does the reading."""
-    with suppress(Exception), project_results(request.store).in_use():  # a worker reports a fault
+    """What the run would be, or None to leave that to a worker, which also reports any fault."""
+    results = project_results(request.store)
+    with suppress(Exception), (results if may_read else _SavedOnly(results.saved)).in_use():
         if last_run and run_inputs(connection, last_run.run_id).code_hash == code_hash():
             return identify(connection, request)
     return None
+
+
+class _SavedOnly(Results):
+    """Results that raise KeyError rather than work out one that is not saved."""
+
+    def get(self, inputs: object, work: Callable[[], T]) -> T:
+        def refuse() -> T:
+            raise KeyError(inputs)
+
+        return super().get(inputs, refuse)
 
 
 def _is_whole(connection: DuckDBPyConnection, project: Project, run: Run) -> bool:

@@ -19,6 +19,7 @@ from flows.orchestration.season import season
 from flows.orchestration.server import flush_reports
 from flows.project import Project
 from flows.run import run
+from flows.season_plan import plan_season
 from flows.state_run import RunRequest, prepare
 from schemas.errors import DataError, StoreBusyError, StoreError
 from tests.processes.harness import (
@@ -142,6 +143,17 @@ def test_an_unchanged_run_is_the_latest_word_again_unless_it_is_damaged(project)
     assert "not as the run wrote it" in result.failures[0].error
     statuses = rows(project, "SELECT status FROM reporting.season ORDER BY filing")
     assert statuses == [("draft",), ("draft",), ("failed",)]
+
+
+def test_once_a_filing_has_changed_the_reading_is_left_to_the_workers(project):
+    edit_spec(project, "IA", "current_lae = 0.2", "current_lae = 0.1")
+
+    def for_workers():
+        return [request.spec.name for request in plan_season(project, 2027, STATES).requests]
+
+    assert for_workers() == ["IA"]
+    shutil.rmtree(project.folder / "cache")
+    assert for_workers() == STATES
 
 
 def test_a_second_season_redoes_only_what_changed(project, monkeypatch):
