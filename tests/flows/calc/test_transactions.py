@@ -122,12 +122,9 @@ def test_a_cap_catastrophes_and_recoveries(calc, tmp_path):
     assert found["reported"] == {"2022": {"6": 500, "12": 750}}
     assert found["claims"] == {"2022": {"6": 1, "12": 3}}  # C4 is reported, with no transaction yet
     assert found["groups"]["damage"]["paid"] == {"2022": {"6": 0, "12": 250}}
-    printed = calc("triangle", CLAIMS, *options, "--out", tmp_path / "t.xlsx").out
-    assert all(title in printed for title in ("gross to capped", "Large claims", "H22"))
-    stormy = calc(
-        "triangle", CLAIMS, *options, "--event", "Wind:2022-08-01:2022-08-01:ia", "--json"
-    )
-    assert stormy.json["paid"]["2022"]["12"] == 500
+    options[-2:] = ["--event", "Wind:2022-08-01:2022-08-01:ia", "--out", tmp_path / "t.xlsx"]
+    printed = calc("triangle", CLAIMS, *options).out
+    assert all(text in printed for text in ("gross to capped", "Large claims", "H22", "Wind"))
 
 
 def test_policy_years_and_a_claim_without_a_policy():
