@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from flows.attribution.compared_run import ComparedRun
 from flows.kinds import kind_for
-from schemas.datasets import Dataset
+from schemas.datasets import DATASETS, Dataset
 from schemas.errors import SpecError
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.spec.levels import ApprovedChange
@@ -20,7 +20,10 @@ from schemas.worksheet import Unit
 from tasks.core.context import PastFiling
 from tasks.core.guards import Guards
 from tasks.core.reuse import reused
+from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers
+from tasks.publish.exhibits.withholding import written_keys
 from warehouse.loads import load_stamp
+from warehouse.numbers import numbers_in_loads
 from warehouse.reporting import filings_by_year
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import latest_load, read_state
@@ -34,6 +37,8 @@ class FilingInputs:
     previous: ComparedRun[FilingSpec] | None
     history: Sequence[PastFiling[FilingSpec]]
     guards: Guards = field(default_factory=Guards)
+    numbers: frozenset[str] = frozenset()
+    """The transactions' claim and policy numbers that the user wrote, which documents withhold."""
 
 
 def gather(
@@ -43,13 +48,28 @@ def gather(
     *,
     with_previous: bool = True,
 ) -> FilingInputs:
-    """`with_previous` also reads the last filing's data, which no indication needs."""
+    """`with_previous` also reads what only the documents need, such as the last filing's data."""
     data = _read_data(connection, spec, through_load)
     history = list(_history(connection, spec))
     previous = None
     if history and with_previous:
         previous = stored_for_comparison(connection, history[0].run_id)
-    return FilingInputs(spec, data, previous, history)
+    specs = [spec, *(last.spec for last in history[:1])]
+    numbers = _numbers_written(connection, data, specs) if with_previous else frozenset()
+    return FilingInputs(spec, data, previous, history, numbers=numbers)
+
+
+def _numbers_written(
+    connection: DuckDBPyConnection, data: StateData, specs: Sequence[FilingSpec]
+) -> frozenset[str]:
+    listed = zip(data.loads["load_id"], data.loads["dataset"], strict=True)
+    loads = {int(load): name for load, name in listed if DATASETS[name].is_extract}
+    if not loads or not (keys := written_keys(data, [spec.model_dump() for spec in specs])):
+        return frozenset()
+    return reused(
+        ("numbers", list(loads), load_stamp(connection, max(loads)), keys),
+        lambda: numbers_in_loads(connection, loads, keys, holds_numbers, SEPARATORS, LETTER),
+    )
 
 
 def ready_store(store: Store, spec: FilingSpec) -> Store:

@@ -82,7 +82,7 @@ def record_run(
     progress("Running the diagnostics")
     filing = marked(assemble(rates, filing_inputs.previous), inputs, final=final)
     progress("Writing the documents")
-    files = render_documents(filing, inputs, final=final)
+    files = render_documents(filing, inputs, filing_inputs.numbers, final=final)
     return RunRecord(inputs, filing.headline, trace_lineage(filing), files)
 
 
@@ -105,7 +105,9 @@ def marked(filing: Filing, inputs: RunInputs, *, final: bool = False) -> Filing:
     return replace(filing, report=report)
 
 
-def render_documents(filing: Filing, inputs: RunInputs, *, final: bool = False) -> dict[str, bytes]:
+def render_documents(
+    filing: Filing, inputs: RunInputs, numbers: frozenset[str], *, final: bool = False
+) -> dict[str, bytes]:
     summary = {
         "run_id": inputs.run_id,
         "draft": not final,
@@ -114,7 +116,9 @@ def render_documents(filing: Filing, inputs: RunInputs, *, final: bool = False) 
     }
     specs = [inputs.spec, *(last.spec for last in filing.context.history[:1])]
     written = [spec.model_dump() for spec in specs]
-    return render_filing(filing.report, summary, filing.attachments, filing.context.data, written)
+    return render_filing(
+        filing.report, summary, filing.attachments, filing.context.data, written, numbers
+    )
 
 
 def trace_lineage(filing: Filing) -> dict[str, pa.Table]:

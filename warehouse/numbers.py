@@ -1,12 +1,13 @@
 """Searching the loaded data for claim, policy and contract numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS
+from warehouse.row_files import parquet_scan, row_file
 from warehouse.row_views import expose_row_files
-from warehouse.store import identifier
+from warehouse.store import identifier, literal, store_folder
 
 _KEYS_AMONG = """
 SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,
@@ -36,3 +37,26 @@ def numbers_among(
             rows = connection.execute(query, [separators, letter, keys]).fetchall()
             found.update(key for _, key in rows)
     return found
+
+
+def numbers_in_loads(
+    connection: DuckDBPyConnection,
+    loads: Mapping[int, str],
+    keys: list[str],
+    holds_numbers: Callable[[str], bool],
+    separators: str,
+    letter: str,
+) -> frozenset[str]:
+    """The same search in the row files of these loads, each given with its data set's name."""
+    # Comparing the digits alone first is several times faster than finding every number's key.
+    digits = {r"\D*".join(filter(str.isdecimal, key)) for key in keys}
+    pattern = literal(rf"\D*({'|'.join(sorted(digits))})\D*")
+    found: set[str] = set()
+    for load_id, name in loads.items():
+        rows = parquet_scan([row_file(store_folder(connection), DATASETS[name], load_id)])
+        for column in filter(holds_numbers, DATASETS[name].column_names):
+            alike = f"(SELECT {column} FROM {rows} WHERE regexp_full_match({column}, {pattern}))"
+            query = _KEYS_AMONG.format(column=column, table=alike)
+            matches = connection.execute(query, [separators, letter, keys]).fetchall()
+            found.update(key for _, key in matches)
+    return frozenset(found)

@@ -80,7 +80,9 @@ def assemble(name: str, experience: RunExperience, rates: FoundRates) -> Filing:
 
 @stage(name="render documents")
 def render_documents(name: str, experience: RunExperience, assembled: Filing) -> dict[str, bytes]:
-    return state_run.render_documents(assembled, experience.inputs)
+    return state_run.render_documents(
+        assembled, experience.inputs, experience.filing_inputs.numbers
+    )
 
 
 @stage(name="trace lineage")

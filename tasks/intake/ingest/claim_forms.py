@@ -16,6 +16,8 @@ from warehouse.canonical_rows import FEATURE, Form, amount_sources, left_out
 _EVALUATION_HEADERS = {folded(h) for h in (VALUATION.name, *VALUATION.synonyms, "snapshot date")}
 _LEAST_CLAIMS = 3  # fewer show no pattern
 _NEARLY_ALL = 0.9
+_STRAY_SHARE = 0.01  # of the reserves set, which a few corrections could take down
+_EITHER_RESERVE = ("reserve", "lossreserve")  # headers that a change may have too
 _IN_ORDER = f"PARTITION BY {FEATURE} ORDER BY transaction_date, source_row"
 
 
@@ -61,9 +63,11 @@ def _check_payments(connection: DuckDBPyConnection, part: FilePart, *, is_headed
     """Refuse payments at evaluation dates that may be totals to date."""
     [(claims, rising)] = connection.execute(
         f"""
-        SELECT count(*), count(*) FILTER (never_falls) FROM (
-            SELECT bool_and(paid >= before) AS never_falls FROM (
-                SELECT {FEATURE}, coalesce(paid_loss, 0) AS paid,
+        SELECT count(*), count(*) FILTER (never_falls AND ({is_headed_so} OR is_carried_on)) FROM (
+            SELECT bool_and(paid >= before) AS never_falls,
+                max(transaction_date) = (SELECT max(transaction_date) FROM claims) AS is_carried_on
+            FROM (
+                SELECT {FEATURE}, transaction_date, coalesce(paid_loss, 0) AS paid,
                     lag(paid_loss) OVER ({_IN_ORDER}) AS before
                 FROM claims
             )
@@ -92,7 +96,8 @@ def _check_reserve_changes(
 ) -> None:
     """Refuse changes of reserve that never take a reserve down, though claims are paid or close."""
     [(falls,)] = connection.execute(
-        "SELECT count(*) FROM claims WHERE reserve_change < 0"
+        "SELECT sum(-least(reserve_change, 0)) > ? * sum(greatest(reserve_change, 0)) FROM claims",
+        [_STRAY_SHARE],
     ).fetchall()
     if falls:
         return
@@ -110,7 +115,7 @@ def _check_reserve_changes(
     ).fetchall()
     if claims >= _LEAST_CLAIMS:
         message = (
-            f"No reserve ever falls, though {counted(claims, 'claim')} with one are paid or "
+            f"Reserves hardly ever fall, though {counted(claims, 'claim')} with one are paid or "
             "closed. If this is the reserve that is left, map it to case_reserve. If payments "
             "draw the reserve down with no row of their own, map it to incurred_change. If it is "
             "the reserve's whole change, give --incremental, or incremental = true in a column map."
@@ -129,11 +134,13 @@ def _check_reserve_balances(connection: DuckDBPyConnection, part: FilePart) -> N
         FROM claims
         """
     ).fetchall()
-    if below > above / 4:
+    is_named = "casereserve" in map(folded, part.layout.settings.columns)
+    is_vague = not is_named and folded(part.log.headers.get("case_reserve", "")) in _EITHER_RESERVE
+    if below > (0 if is_vague else above / 4):
         message = (
             f"This is read as the reserve that is left, but its negative amounts come to "
             f"{below:,.0f}, against {above:,.0f} of positive ones. If it is the change in the "
-            "reserve, map it to reserve_change. Otherwise correct them."
+            "reserve, map it to reserve_change. Otherwise map it to case_reserve, and check them."
         )
         part.log.error("cumulative", message, row=row, column="case_reserve")
 

@@ -37,6 +37,7 @@ from warehouse.store import connect, literal
 
 _RECOVERIES = ("salvage", "subrogation", "salvage_to_date", "subrogation_to_date")
 _NUMBERS = ("policy", "claim", "occurrence")
+_CODES = (*_NUMBERS, "unit", "claimant", "catastrophe")
 _ROW_NOTES = {
     "inclusive_expiry": (
         "term_expiry",
@@ -161,6 +162,11 @@ class _Restater:
     def __call__(self, table: pa.Table) -> pa.Table:
         is_premium = self._part.dataset.name == PREMIUM_TRANSACTIONS.name
         table = self._premium(table) if is_premium else self._claims(table)
+        for name in (name for name in _CODES if name in self._part.layout.names):
+            # A spreadsheet or a frame with blanks writes 2231 as 2231.0, which is the same code.
+            if pc.any(pc.ends_with(table[name], ".0")).as_py():
+                whole = pc.replace_substring_regex(table[name], r"^(\d+)\.0$", r"\1")
+                table = with_column(table, name, whole)
         self.filled.update(n for n in table.column_names if table[n].null_count < len(table))
         return table
 

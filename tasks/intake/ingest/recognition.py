@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Column, Dataset, Kind
 from schemas.datasets.rules import alternatives_text
-from schemas.datasets.transactions import CONTROL_TOTALS
+from schemas.datasets.transactions import CLAIM_AMOUNTS, CONTROL_TOTALS
 from schemas.errors import UsageError, suggestion
 from schemas.names import folded
 from schemas.spec.column_map import ColumnMap
@@ -160,19 +160,34 @@ def _without_need_of(dataset: Dataset, names: Collection[str]) -> Dataset:
 
 
 def _widened(match: Match) -> Match:
-    """The match with the columns that its data set keeps besides its own, or does without."""
+    """The match with the other columns that its data set keeps, or with its types settled."""
     old, dataset = match.layout, match.dataset
-    mapped = set(map(folded, old.settings.names))
     if dataset.open_columns:
         dataset = _with_other_columns(dataset, old)
         layout = lay_out(old.sheet, dataset.columns, old.settings, old.header_row, old.headers)
         return replace(match, dataset=dataset, layout=layout)
-    if "transaction_type" in old.names and not (
-        "transaction_amount" in old.names or "transactiontype" in mapped
-    ):  # beside a column for each amount, the types are only labels
-        placed = [place for place in old.placed if place.column.name != "transaction_type"]
-        return replace(match, layout=replace(old, placed=placed))
-    return match
+    return replace(match, layout=_with_types(old, dataset)) if dataset.is_extract else match
+
+
+def _with_types(layout: SheetLayout, dataset: Dataset) -> SheetLayout:
+    """Settle a transaction type that has no amount of its own, or an amount that has no type.
+
+    A lone column of payments is the types' amount, since some of it may be expense or salvage.
+    Beside a column for each amount, the types are only labels.
+    """
+    places = {place.column.name: place for place in layout.placed}
+    mapped = set(map(folded, layout.settings.names))
+    pair = [name for name in ("transaction_type", "transaction_amount") if name in places]
+    if len(pair) != 1:
+        return layout
+    is_lone = places.keys() & set(CLAIM_AMOUNTS) == {"paid_loss"} and "paidloss" not in mapped
+    has_types = pair == ["transaction_type"] and folded(layout.header(places[pair[0]])) != "type"
+    if is_lone and has_types:
+        [amount] = [column for column in dataset.columns if column.name == "transaction_amount"]
+        places[amount.name] = replace(places.pop("paid_loss"), column=amount)
+    elif folded(pair[0]) not in mapped:
+        del places[pair[0]]
+    return replace(layout, placed=list(places.values()))
 
 
 def _by_year(match: Match) -> Match:

@@ -33,17 +33,19 @@ def render_filing(
     attachments: Mapping[str, Report | bytes],
     data: StateData,
     written: object,
+    known: frozenset[str] = frozenset(),
 ) -> dict[str, bytes]:
     """A run's files, with claim, policy and contract numbers withheld.
 
-    `written` holds whatever the user wrote, as plain data.
+    `written` holds whatever the user wrote, as plain data, and `known` the numbers in it that are
+    among the transactions.
     """
     pages = {
         name: replace(attachment, marks=report.marks)
         for name, attachment in attachments.items()
         if isinstance(attachment, Report)
     }
-    redactor = Redactor(data, [report, *pages.values()], written)
+    redactor = Redactor(data, [report, *pages.values()], written, known)
     report, shown = redactor.report(report), redactor.json(summary)
     attached = {}  # first, since a document set after the filing would wait for its memory
     for name, attachment in attachments.items():

@@ -4,7 +4,7 @@ The program prints none. They come in through users' reasons, notes and file nam
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -33,16 +33,24 @@ class Redactor:
     A number in the data is removed wherever it is distinctive, or follows a word such as "claim".
     One of a few digits is also removed where the user wrote it, in a file's name or in `written`,
     the spec's dump. One that heads a row or a column stays, since the exhibits depend on that code.
+    Transactions are not among the data's frames, so their numbers are given as `known` keys.
     """
 
-    def __init__(self, data: StateData, reports: Sequence[Report], written: object) -> None:
+    def __init__(
+        self,
+        data: StateData,
+        reports: Sequence[Report],
+        written: object,
+        known: Set[str] = frozenset(),
+    ) -> None:
         self._shown: dict[str, str] = {}
-        own = {*_composed(written), *data.loads["file_name"], *data.loads["sheet"].dropna()}
+        own = _users_texts(data, written)
         self._mentions = {text: list(mentions(text)) for text in own.union(*map(_texts, reports))}
         self._written = {number.key for text in own for number in self._mentions[text]}
         keys = {key for report in reports for sheet in report.worksheets() for key in sheet.keys}
         self._codes = {number.key for key in keys for number in mentions(key)}
         self._known = _among(data, {m.key for found in self._mentions.values() for m in found})
+        self._known |= known
 
     def text(self, text: str) -> str:
         if text not in self._shown:
@@ -87,6 +95,21 @@ class Redactor:
             and number.is_announced(text)
             and bool(_LIKE_A_NUMBER.fullmatch(text, number.start, number.end))
         )
+
+
+def written_keys(data: StateData, written: object) -> list[str]:
+    """The keys of what the user wrote that would be withheld if it were a number in the data."""
+    keys = {
+        number.key
+        for text in _users_texts(data, written)
+        for number in mentions(text)
+        if not number.is_commonplace or number.is_announced(text)
+    }
+    return sorted(keys)
+
+
+def _users_texts(data: StateData, written: object) -> set[str]:
+    return {*_composed(written), *data.loads["file_name"], *data.loads["sheet"].dropna()}
 
 
 def _without(text: str, numbers: Iterable[NumberInText]) -> str:

@@ -76,6 +76,12 @@ def test_balances_and_changes_are_not_taken_for_each_other(text, column):
     assert (error.edit, error.column) == ("cumulative", column)
 
 
+def test_a_lone_amount_goes_by_its_type_and_a_code_loses_a_spreadsheets_point():
+    text = claims("trans type,paid,cat", "Payment,400,31.0", "Expense,30,31", "Salvage,50,0")
+    sums = "SELECT catastrophe, sum(paid_loss), sum(paid_alae), sum(salvage) FROM rows GROUP BY 1"
+    assert read(text, sums)[0] == [("31", 400, 30, 0), (None, 0, 0, 50)]
+
+
 def test_a_claim_that_drops_out_of_the_snapshots():
     text = (
         claims("paid to date,case reserve", "100,900", names="AB")

@@ -8,6 +8,9 @@ from flows.ingest import withdraw
 from flows.verify import verify
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, EXTRACTS, PREMIUM_TRANSACTIONS
 from schemas.errors import StoreError, UsageError
+from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers
+from tasks.publish.exhibits.withholding import Redactor, written_keys
+from warehouse.numbers import numbers_among, numbers_in_loads
 from warehouse.state_data import read_state
 from warehouse.transactions import claim_rows, premium_rows, reaches
 
@@ -96,6 +99,18 @@ def test_snapshots_come_a_file_an_evaluation_and_a_damaged_row_file_is_mended(de
         rows = claim_rows(connection, None, "auto")
         query = f"SELECT row_id >> 32, paid_loss, reserve_change FROM ({rows}) ORDER BY 1"
         assert connection.execute(query).fetchall() == [(1, 300, -200), (2, 100, 800)]
+
+
+def test_a_number_in_a_reason_is_found_among_the_transactions_and_withheld(desk):
+    desk.load(premium([1], ["PA-7700", "PA-8800"]))
+    written = {"reason": "An audit of pa 77001, unlike PA-99001"}
+    with desk.store.read() as connection:
+        data = read_state(connection, "IA", date(2024, 9, 30), datasets=EXTRACTS, line="auto")
+        search = (written_keys(data, written), holds_numbers, SEPARATORS, LETTER)
+        known = numbers_in_loads(connection, {1: PREMIUM_TRANSACTIONS.name}, *search)
+        assert known == numbers_among(connection, *search)
+    shown = Redactor(data, [], written, known).text(written["reason"])
+    assert shown == "An audit of [number withheld], unlike PA-99001"
 
 
 def test_a_list_of_policies_is_not_taken_for_an_extract(desk):
