@@ -147,7 +147,8 @@ def stored_rows(dataset: Dataset, extracts: Sequence[LoadedExtract]) -> str:
 
 
 def _rows_of_load(dataset: Dataset, extracts: Sequence[LoadedExtract]) -> str:
-    kept, joins = [], []
+    kept: list[str] = []
+    joins: list[str] = []
     for extract in extracts:
         conditions = [extract.condition]
         for later in extract.replacements:

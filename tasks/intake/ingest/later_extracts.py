@@ -255,7 +255,7 @@ class Placement:
         others = f"With {counted(len(delivery) - 1, 'other file')}, it" if delivery[1:] else "It"
         first, last = min(e.first_date for e in delivery), max(e.last_date for e in delivery)
         message = (
-            f"{others} brings {counted(rows, 'row')} from {first} to {last}, with {amount} of "
+            f"{others} brings {counted(rows, 'row')} from {first} to {last}, whose {amount} sums to "
             f"{dollars:,.0f}. "
         )
         if gone:
