@@ -7,6 +7,7 @@ an input, such as amounts in thousands, and to pass any real book, however bad i
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import lru_cache
 
 from schemas.selections.model import Range
 from schemas.worksheet import Line, Unit
@@ -99,7 +100,12 @@ USUAL_FIGURES = (
 
 def usual_for(line: Line) -> UsualFigure | None:
     """What is usual on this line, if anything is declared."""
+    return _usual_at(line.address, line.unit)
+
+
+@lru_cache(maxsize=10_000)
+def _usual_at(address: str, unit: Unit) -> UsualFigure | None:
     for figure in USUAL_FIGURES:
-        if figure.unit is line.unit and any(fnmatchcase(line.address, p) for p in figure.lines):
+        if figure.unit is unit and any(fnmatchcase(address, p) for p in figure.lines):
             return figure
     return None

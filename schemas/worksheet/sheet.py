@@ -123,6 +123,7 @@ class Line:
         if key not in self.sheet.key_set or key in self.cells:
             raise KeyError(f"{self.address} has no empty cell '{key}'")
         cell = self.cells[key] = Cell(self, key, content)
+        self.sheet.cell_count += 1
         return cell
 
     def __getitem__(self, key: Key) -> Cell:
@@ -165,6 +166,7 @@ class Worksheet:
         self.precision = precision or Precision()
         self.lines: dict[str, Line] = {}
         self.notes: list[str] = []
+        self.cell_count = 0
 
     def line(
         self,
@@ -209,7 +211,7 @@ class Worksheet:
     @property
     def size(self) -> int:
         """A count of its lines, cells and notes, which are only ever added."""
-        return len(self.notes) + sum(1 + len(line.cells) for line in self.lines.values())
+        return len(self.notes) + len(self.lines) + self.cell_count
 
     def cells(self) -> Iterator[Cell]:
         for line in self.lines.values():

@@ -11,7 +11,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.spec.limits import given_settings
 from schemas.state_data import StateData
 from schemas.usual_figures import UsualFigure, usual_for
-from schemas.worksheet import TOTAL, Cell, Input, Line, Origin, Unit, split_row_id
+from schemas.worksheet import TOTAL, Cell, Input, Origin, Unit, Worksheet, split_row_id
 from tasks.core.context import Context
 from tasks.core.likeliest_input import (
     GivenFigure,
@@ -23,6 +23,7 @@ from tasks.core.likeliest_input import (
 )
 from tasks.core.questions import DataQuestion, Fact
 from tasks.core.review import is_answered
+from tasks.core.steps import step
 from tasks.core.workpapers import Choice, Workpapers
 
 _AS_IT_STANDS = "The filing uses it as it stands."
@@ -129,16 +130,15 @@ def _on_indication(
 ) -> DataQuestion | None:
     """A question on the earliest implausible figure that no other question accounts for."""
     papers = context.papers
+    if not any(_has_odd_figure(sheet, sheet.size) for sheet in papers.sheets):
+        return None  # as is usual, and far quicker to find than by following the headline back
     asked_rows = {row for question in papers.questions for row in question.row_ids}
     accounted_for: set[Cell] = set()
-    usual_by_line: dict[Line, UsualFigure | None] = {}
     for cell, operands in _earliest_first(headline):
         if _is_questioned(papers, cell, questioned) or not accounted_for.isdisjoint(operands):
             accounted_for.add(cell)
             continue
-        if cell.line not in usual_by_line:
-            usual_by_line[cell.line] = usual_for(cell.line)
-        if not (figure := usual_by_line[cell.line]) or not (found := _odd(cell, figure)):
+        if not (figure := usual_for(cell.line)) or not (found := _odd(cell, figure)):
             continue
         odd, usual = found
         sides = likeliest_inputs(odd, is_too_high=odd.content.value > usual.high)
@@ -150,6 +150,13 @@ def _on_indication(
             sides = [[judgment], *sides]
         return _question(context, odd, figure, usual, sides)
     return None
+
+
+@step
+def _has_odd_figure(sheet: Worksheet, size: int) -> bool:
+    """`size` tells the sheet from itself before it was added to."""
+    judged = ((line, figure) for line in sheet.lines.values() if (figure := usual_for(line)))
+    return any(_odd(cell, figure) for line, figure in judged for cell in line)
 
 
 def _is_questioned(papers: Workpapers, cell: Cell, questioned: Mapping[str, Fact]) -> bool:

@@ -16,7 +16,7 @@ from tasks.core.workpapers import Entry, Workpapers
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_MOST_STEPS = 1000
+_MOST_STEPS = 2000
 
 
 @dataclass(frozen=True)
