@@ -87,7 +87,7 @@ def test_the_examples_use_real_commands_and_options(path, options):
 def test_the_public_names_are_listed(rows):
     functions = {name for name in ratefiling.__all__ if name.islower()}
     listed = [re.search(r"\| (?:`(\w+)` )?\|$", row)[1] for row in rows.values()]
-    assert set(filter(None, listed)) == functions
+    assert set(filter(None, listed)) == functions - {"open_filing"}  # it has no command
     classes = set(ratefiling.__all__) - functions
     assert set(re.findall(r"`([A-Z][a-z]\w+)[`(]", reference("commands.md"))) == classes
 

@@ -5,14 +5,21 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from schemas.selections.model import Range
-from schemas.spec.section import Change, Count, FullCredibility, Limits, Positive, Section
+from schemas.spec.section import (
+    Change,
+    Count,
+    FullCredibility,
+    Limits,
+    Positive,
+    PublicSection,
+)
 
 CredibilityMethod: TypeAlias = Literal["limited_fluctuation", "buhlmann_straub"]
 _Fraction = Annotated[float, Field(gt=0, le=1, strict=True)]
 _Exponent = Annotated[_Fraction, Limits(Range(0.2, 1))]
 
 
-class Classes(Section):
+class Classes(PublicSection):
     """Spreading the filing's change over industry groups and classes."""
 
     enabled: bool = True

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from schemas.errors import UsageError, suggestion
-from schemas.spec.section import Count, Day, Positive, Section
+from schemas.spec.section import Count, Day, Positive, PublicSection, Section
 
 
 class Combination(Section):
@@ -34,7 +34,7 @@ ExtractRole = Literal["add", "replace", "replace-dates"]
 _Text = Annotated[str, BeforeValidator(_as_text)]
 
 
-class ColumnMap(Section):
+class ColumnMap(PublicSection):
     """How to read files that have their own layout, codes or units."""
 
     files: str | None = None

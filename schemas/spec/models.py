@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 
 from schemas.errors import suggestion
-from schemas.spec.section import Number, Section
+from schemas.spec.section import Number, PublicSection, Section
 from schemas.wording import as_name
 
 
@@ -61,7 +61,7 @@ class SantMethod(MethodName):
     ADDITIVE = "additive"
 
 
-class Term(Section):
+class Term(PublicSection):
     """A rating variable of a model. Each value is a level, unless a key here says otherwise."""
 
     column: Label

@@ -46,6 +46,12 @@ class Section(BaseModel):
         return _respelled(value, cls.model_fields[str(info.field_name)].annotation)
 
 
+class PublicSection(Section):
+    """One that the Python API takes. It is built at once, so that `help` lists its arguments."""
+
+    model_config = ConfigDict(defer_build=False)
+
+
 def _respelled(value: object, annotation: object) -> object:
     if isinstance(value, list):
         return [_respelled(item, annotation) for item in value]

@@ -9,7 +9,7 @@ from schemas.spec.filing import LineSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.spec.models import Term
 from schemas.spec.profit import Profit
-from schemas.spec.section import Name, Positive, Reason, Section
+from schemas.spec.section import Name, Positive, PublicSection, Reason, Section
 from schemas.spec.underwriting import Underwriting
 from schemas.wording import as_name
 
@@ -20,7 +20,7 @@ _Miles = Annotated[float, Field(ge=FEWEST_MILES, le=MOST_MILES, strict=True)]
 _OF_AN_ESTIMATE = ("model", "buckets", "correct_bias", "least_days")
 
 
-class Driving(Section):
+class Driving(PublicSection):
     """Miles driven a year: estimated from odometer readings, or given as `miles` or `mean`."""
 
     model: Literal["lognormal", "buckets"] = "lognormal"
