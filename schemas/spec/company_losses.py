@@ -3,8 +3,9 @@
 from enum import StrEnum
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from schemas.errors import suggestion
 from schemas.selections.methods import LOSS_RATIOS, UNALLOCATED_RATIOS
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
 from schemas.spec.development import Averaging, PeerWeighting
@@ -16,13 +17,14 @@ from schemas.spec.section import (
     Limits,
     LinkRatio,
     Name,
+    Positive,
     Reason,
     Section,
     Share,
     ToUltimate,
     Year,
 )
-from schemas.spec.ultimates import UltimateMethods
+from schemas.spec.ultimates import UltimateMethod, UltimateMethods
 
 Age = Annotated[int, Field(ge=1)]
 LossRatio = Annotated[float, Field(gt=0, le=5, strict=True), Limits(LOSS_RATIOS)]
@@ -36,6 +38,14 @@ class LossSeries(StrEnum):
     REPORTED = "reported"
     ALAE = "alae"
     CLAIMS = "claims"
+
+
+ESTIMATES = {
+    f"{series}_{method}": (series, method)
+    for method in UltimateMethod
+    for series in (LossSeries.PAID, LossSeries.REPORTED)
+}
+"""The estimates of ultimate losses, by the names that a spec gives them."""
 
 
 class _ForTriangles(Section):
@@ -99,6 +109,41 @@ class ExpectedLosses(_ForTriangles):
     """Year to its expected ratio of losses to premium as it was earned. Neither is trended."""
 
 
+class MethodsForYears(_ForTriangles):
+    """The estimates that give some years' ultimate losses. Other years take `ultimates`."""
+
+    years: Annotated[tuple[Year, ...], Field(min_length=1)]
+    """The years, which may be earlier than the experience."""
+    methods: Annotated[dict[str, Positive], Field(min_length=1)]
+    """Estimates to their relative weights, or a list of those to average. Each is a measure and a
+    method, as `paid_chain_ladder` or `reported_bornhuetter_ferguson`."""
+
+    @field_validator("methods", mode="before")
+    @classmethod
+    def _equal_if_listed(cls, methods: object) -> object:
+        names = [methods] if isinstance(methods, str) else methods
+        return dict.fromkeys(map(str, names), 1.0) if isinstance(names, list) else methods
+
+    @field_validator("methods")
+    @classmethod
+    def _are_estimates(cls, methods: dict[str, float]) -> dict[str, float]:
+        for name in (name for name in methods if name not in ESTIMATES):
+            raise ValueError(f"'{name}' is no measure and method. {suggestion(name, ESTIMATES)}")
+        return methods
+
+
+class ExpectedFrom(Section):
+    """The chain ladder ratios whose mean is the expected loss ratio or pure premium."""
+
+    years: tuple[Year, ...] = ()
+    """The years, which may be earlier than the experience; if unset, five before the latest."""
+    losses: Literal["paid", "reported", "mean"] | None = None
+    """Whose chain ladder; if unset, the mean of those that the ultimates use."""
+    trend: Literal["fitted", "filing"] = "fitted"
+    """A trend fitted to the ratios, to the latest year; or the filing's own loss and premium
+    trends, to the period of the proposed rates. The expected ratio is at that level."""
+
+
 class CurveTail(Section):
     """Development beyond the triangles. A tail can also be selected."""
 
@@ -131,6 +176,8 @@ class CompanyDevelopment(Averaging, ByCoverage):
     """The age at which link ratios end and the tail begins; as late as the data allows if unset."""
     tail: CurveTail = CurveTail()
     ultimates: UltimateMethods = UltimateMethods()
+    by_year: tuple[MethodsForYears, ...] = ()
+    expected_from: ExpectedFrom = ExpectedFrom()
     peers: PeerWeighting = PeerWeighting()
     exclusions: tuple[LinkExclusion, ...] = ()
     given: tuple[GivenDevelopment, ...] = ()

@@ -21,6 +21,20 @@ class PeriodExclusion(Section):
     """Why. It is printed in the filing."""
 
 
+class TrendWindow(Section):
+    """The points that are fitted. A point is in it if its period ends within it."""
+
+    start: PeriodName | None = None
+    """The first, such as "2021Q1"; if unset, as far back from the last as `points` says."""
+    end: PeriodName | None = None
+    """The last, such as "2024Q3"; the latest if unset."""
+    short_first_points: bool = False
+    """Whether the data's first quarters, with no whole year behind them, are points too. Each is
+    then the average of the quarters that there are."""
+    reason: Reason
+    """Why. It is printed in the filing."""
+
+
 class _Trend(ByCoverage):
     method: Literal["one_step", "two_step", "none"] = "one_step"
     """One trend all the way; one step to the latest data and another from there; or no trend."""
@@ -34,6 +48,7 @@ class _Trend(ByCoverage):
     points: Points | None = None
     """How many of the latest points the model sees; if unset, five years' for `exponential`, else
     all."""
+    window: TrendWindow | None = None
     historical_points: Points | None = None
     """How many of the latest points the first of two trends is fitted to; all if unset."""
     pivot_date: Day | None = None
@@ -48,7 +63,12 @@ class _Trend(ByCoverage):
     def is_worked_out(self) -> bool:
         return self.method != "none" and self.factors is None
 
+    def window_of(self, series: str) -> TrendWindow | None:
+        return self.window
+
     def check(self) -> None:
+        if self.window and self.window.start:
+            refuse_set(self, ["points"], "beside a window's `start`")
         others = [key for key in type(self).model_fields if key not in ("method", "factors")]
         if self.factors:
             refuse_set(self, ["method", *others], "beside `factors`")
@@ -82,8 +102,20 @@ class LossTrend(_Trend):
     """What is fitted: `loss_trend_data`, or the filing's own ultimate losses and exposure."""
     split: bool = False
     """Whether frequency and severity are fitted apart, and compounded."""
+    frequency_window: TrendWindow | None = None
+    severity_window: TrendWindow | None = None
+
+    def window_of(self, series: str) -> TrendWindow | None:
+        own = {"frequency": self.frequency_window, "severity": self.severity_window}
+        return own.get(series) or self.window
 
     def check(self) -> None:
         super().check()
+        if not self.split:
+            refuse_set(self, ["frequency_window", "severity_window"], "without `split`")
+        if self.frequency_window and self.severity_window:
+            refuse_set(self, ["window"], "beside a window for each series")
+        if any(own and own.start for own in (self.frequency_window, self.severity_window)):
+            refuse_set(self, ["points"], "beside a window's `start`")
         if self.source == "experience":
             refuse_set(self, ["quarters"], "on the experience")

@@ -9,6 +9,7 @@ from tasks.kinds.company.combined import CombinedIndication, combine
 from tasks.kinds.company.costs import gather_costs
 from tasks.kinds.company.coverage import Coverage, find_coverages
 from tasks.kinds.company.development import develop
+from tasks.kinds.company.expected_losses import FilingTrends
 from tasks.kinds.company.indication import CoverageIndication, indicate_coverage
 from tasks.kinds.company.loads import load_for_excess
 from tasks.kinds.company.loss_trend import trend_losses
@@ -45,7 +46,12 @@ def _work(coverage: Coverage, future: ProspectivePeriod) -> CoverageWorkings:
     years = choose_years(coverage, future)
     volume = measure_volume(coverage, years)
     premium = trend_premium(coverage, years, volume, future)
-    development = develop(coverage, years, volume)
-    losses = trend_losses(coverage, years, volume, development, future)
+    if coverage.trends_expected_losses:
+        losses = trend_losses(coverage, years, volume, None, future)
+        trends = FilingTrends(premium.factors, {part: own.factors for part, own in losses.items()})
+        development = develop(coverage, years, volume, trends)
+    else:
+        development = develop(coverage, years, volume)
+        losses = trend_losses(coverage, years, volume, development, future)
     excess = load_for_excess(coverage, years)
     return CoverageWorkings(coverage, years, volume, premium, development, losses, excess)

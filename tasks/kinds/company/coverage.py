@@ -79,6 +79,11 @@ class Coverage:
         changes = self.settings(self.spec.premium).approved_changes
         return [change for change in changes if change.coverage in (None, self.name)]
 
+    @property
+    def trends_expected_losses(self) -> bool:
+        """Whether expected losses take the filing's own trends, which must then come first."""
+        return self.settings(self.spec.development).expected_from.trend == "filing"
+
     @cached_property
     def calendar(self) -> YearBasis:
         spec, settings = self.spec, self.settings(self.spec.experience)
@@ -272,3 +277,4 @@ def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple
         yield from (("development.exclusions", entry) for entry in settings.exclusions)
         yield from (("development.given", entry) for entry in settings.given)
         yield from (("development.expected", entry) for entry in settings.expected)
+        yield from (("development.by_year", entry) for entry in settings.by_year)

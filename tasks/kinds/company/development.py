@@ -14,8 +14,15 @@ from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
+from tasks.kinds.company.blends import Estimate, blend, blends_by_year
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year, names_in
-from tasks.kinds.company.expected_losses import expected_losses, on_expected_losses
+from tasks.kinds.company.expected_losses import (
+    FilingTrends,
+    check_expected_from,
+    expected_losses,
+    on_expected_losses,
+    origin_years,
+)
 from tasks.kinds.company.factors import NamedAdjustments, named_factors
 from tasks.kinds.company.partial_year import question_given_factor
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
@@ -31,7 +38,7 @@ from tasks.kinds.company.triangles import (
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
-from tasks.methods.development.levels import OriginYears as LevelYears
+from tasks.methods.development.levels import Projection
 
 _MEASURES = (LossSeries.REPORTED, LossSeries.PAID)
 _ALAE = ("reported_alae", "paid_alae")
@@ -45,6 +52,8 @@ class ComponentLosses:
     factors: NamedAdjustments
     measures: Mapping[LossSeries, LossMeasure] = field(default_factory=dict)
     paid: ToUltimate | None = None
+    is_by_year: bool = False
+    """Whether the methods are chosen year by year."""
 
 
 @dataclass(frozen=True)
@@ -70,12 +79,15 @@ class CoverageDevelopment:
 
 
 @step
-def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> CoverageDevelopment:
+def develop(
+    coverage: Coverage, years: ExperienceYears, volume: Volume, trends: FilingTrends | None = None
+) -> CoverageDevelopment:
+    """Develop a coverage's amounts. `trends` are for expected losses that take the filing's."""
     spec, rows = coverage.spec, loss_rows(coverage, years.calendar)
     is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
     blocks: list[Block] = []
     losses = {
-        part: _losses(coverage, years, volume, _of_part(rows, part), part, blocks)
+        part: _losses(coverage, years, volume, _of_part(rows, part), part, trends, blocks)
         for part in _components(coverage, rows, is_apart=is_apart)
     }
     alae = claims = None
@@ -97,6 +109,12 @@ def develop(coverage: Coverage, years: ExperienceYears, volume: Volume) -> Cover
 @reusable
 def _of_part(rows: pd.DataFrame, part: str) -> pd.DataFrame:
     return rows[names_in(rows, "part") == part]
+
+
+def components_of(coverage: Coverage, years: ExperienceYears) -> list[str]:
+    """The components that `develop` will find."""
+    rows = loss_rows(coverage, years.calendar)
+    return _components(coverage, rows, is_apart=not _is_with_losses(coverage))
 
 
 def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
@@ -125,6 +143,7 @@ def _losses(
     volume: Volume,
     rows: pd.DataFrame,
     part: str,
+    trends: FilingTrends | None,
     blocks: list[Block],
 ) -> ComponentLosses:
     settings = coverage.settings(coverage.spec.development)
@@ -134,15 +153,21 @@ def _losses(
     )
     sheet.notes += years.notes
     loaded = [series for series in _MEASURES if has_any(rows, series)]
-    choice = settings.losses or (loaded or _MEASURES)[0]
-    used = [series for series in _MEASURES if choice in (series, "mean")]
+    usual = _named(settings.losses or (loaded or _MEASURES)[0])
+    blends = blends_by_year(coverage, years, part, usual)
+    chosen = {estimate for weights in blends.values() for estimate in weights}
+    methods = {method for _, method in chosen} or set(settings.ultimates.methods)
+    blended = {series for series, _ in chosen} or set(usual)
+    used = [m for m in _MEASURES if m in blended or m in _named(settings.expected_from.losses)]
     given = given_development(coverage, part, [None])
     if given and given.ultimates:
-        if settings.losses or not settings.ultimates.is_chain_ladder:
+        if settings.losses or blends or not settings.ultimates.is_chain_ladder:
             raise SpecError(
                 "development.losses and development.ultimates have no effect on ultimates that are "
-                "given. Remove them, or set them for the other coverages alone."
+                "given, nor has development.by_year. Remove them, or set them for the other "
+                "coverages alone."
             )
+        check_expected_from(coverage, part, (), is_given=True)
         blocks.append(sheet)
         return ComponentLosses(
             _given_ultimates(coverage, years, sheet, given, Unit.DOLLARS), factors
@@ -163,30 +188,51 @@ def _losses(
         label = amounts[series].label
         amount = sheet.line(series, label.capitalize(), Unit.DOLLARS, latest[series])
         measures[series] = _developed(coverage, years, volume, amount, patterns[series], label)
-        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.ultimates.methods:
+        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods:
             _check_has_a_year_ago(years, patterns[series].pattern)
     blocks += [block for pattern in patterns.values() for block in pattern.blocks]
-    by_name = {str(series): measure for series, measure in measures.items()}
-    if expected := expected_losses(coverage, part):
+    by_name = {str(series): measures[series] for series in used if series in blended}
+    expected = expected_losses(coverage, part, methods if blends else ())
+    check_expected_from(coverage, part, methods, is_given=bool(expected))
+    found: dict[Estimate, Line] = {
+        (series, UltimateMethod.CHAIN_LADDER): own.developed for series, own in measures.items()
+    }
+    if expected:
         lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
+        for name, line in zip(by_name, lines, strict=True):
+            found[LossSeries(name), UltimateMethod.BORNHUETTER_FERGUSON] = line
     else:
+        projection = Projection(trends.losses[part], trends.premium) if trends else None
         estimates = estimate_ultimates(
             coverage.papers,
             settings.ultimates,
             ".".join(filter(None, [coverage.name, part])) or "losses",
             coverage.title("losses", part),
-            _level_years(years, volume, factors),
+            origin_years(coverage, years, volume, factors, projection),
             by_name,
+            unblended=methods if blends else (),
+            basis=[measures[series] for series in _named(settings.expected_from.losses)],
         )
         lines = list(estimates.blended.values())
         blocks += estimates.sheets
-    blend = {year: mean(line[year] for line in lines) for year in sheet.keys}
-    ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, blend, key_result=True)
+        for name, by_method in estimates.by_method.items():
+            found |= {(LossSeries(name), method): line for method, line in by_method.items()}
+    if blends:
+        lines = [blend(coverage, part, blends, found)]
+        blocks.append(lines[0].sheet)
+    means = {year: mean(line[year] for line in lines) for year in sheet.keys}
+    ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, means, key_result=True)
     blocks.append(sheet)
     if not has_any(rows, *_ALAE) and _is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
-    return ComponentLosses(ultimate, factors, measures, patterns.get(LossSeries.PAID))
+    measures = {series: measures[series] for series in used if series in blended}
+    return ComponentLosses(ultimate, factors, measures, patterns.get(LossSeries.PAID), bool(blends))
+
+
+def _named(choice: str | None) -> list[LossSeries]:
+    """The measures that "paid", "reported" or "mean" stands for."""
+    return [series for series in _MEASURES if choice in (series, "mean")]
 
 
 def _is_with_losses(coverage: Coverage) -> bool:
@@ -311,18 +357,3 @@ def _alone(
     amount = sheet.line(amounts.series, amounts.label.capitalize(), amounts.unit, latest)
     measure = _developed(coverage, years, volume, amount, factors, amounts.label)
     return Ultimate(measure.developed, factors.pattern)
-
-
-def _level_years(years: ExperienceYears, volume: Volume, factors: NamedAdjustments) -> LevelYears:
-    calendar, latest = years.calendar, years.worked[-1]
-    lags = {
-        str(y): calendar.accident_time(latest) - calendar.accident_time(y) for y in years.worked
-    }
-    return LevelYears(
-        label=years.calendar.heading,
-        ages={str(year): years.calendar.age(year) for year in years.worked},
-        premium=volume.base.cells,
-        loss_level=factors.combined.cells if factors.combined else None,
-        per_exposure=volume.premium is None,
-        lags=lags if years.exposed else None,
-    )

@@ -13,12 +13,18 @@ from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.periods import Period
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in, own_rows
-from tasks.kinds.company.development import CoverageDevelopment
+from tasks.kinds.company.development import CoverageDevelopment, components_of
 from tasks.kinds.company.factors import apply_factors
 from tasks.kinds.company.premium import Volume
-from tasks.kinds.company.trend_data import Averages, TrendData, excluded_periods, rows_to_fit
+from tasks.kinds.company.trend_data import (
+    Averages,
+    TrendData,
+    excluded_periods,
+    rows_to_fit,
+    within,
+)
 from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
-from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
+from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod, trended_years
 from tasks.methods.trend.two_step import TrendSteps
 
 _FREQUENCY_DECIMALS = 6
@@ -32,19 +38,28 @@ def trend_losses(
     coverage: Coverage,
     years: ExperienceYears,
     volume: Volume,
-    development: CoverageDevelopment,
+    development: CoverageDevelopment | None,
     future: ProspectivePeriod,
 ) -> dict[str, CoverageTrend]:
-    """Select each component's loss trend, and work out its factors."""
+    """Select each component's loss trend, and work out its factors.
+
+    There is no `development` yet where that takes these trends.
+    """
+    components = list(development.losses) if development else components_of(coverage, years)
     parts = set(names_in(coverage.rows(LOSS_TREND_DATA), "component"))
-    if strays := sorted(parts - {"", *development.losses}):
+    if strays := sorted(parts - {"", *components}):
         raise DataError(
             f"{coverage.title(LOSS_TREND_DATA.name)} has the component '{strays[0]}', and the "
-            f"losses do not. {suggestion(strays[0], filter(None, development.losses))}"
+            f"losses do not. {suggestion(strays[0], filter(None, components))}"
         )
     is_own = coverage.settings(coverage.spec.loss_trend).source == "experience"
-    experience = (volume, development) if is_own else None
-    return {part: _trend(coverage, years, experience, future, part) for part in development.losses}
+    if is_own and development is None:
+        raise SpecError(
+            'development.expected_from.trend = "filing" needs the loss trend before the ultimates, '
+            'and loss_trend.source = "experience" fits it to them. Change one of the two.'
+        )
+    experience = (volume, development) if is_own and development else None
+    return {part: _trend(coverage, years, experience, future, part) for part in components}
 
 
 @step
@@ -58,8 +73,9 @@ def _trend(
     """A trend that is not fitted to the `experience` is kept when the development changes."""
     settings = coverage.settings(coverage.spec.loss_trend)
     name, title = coverage.address("loss_trend", part), coverage.title("loss trend", part)
+    trended = trended_years(coverage, years)
     if not settings.is_worked_out:
-        return trend_not_worked_out(coverage, settings, name, title, years.experience)
+        return trend_not_worked_out(coverage, settings, name, title, trended)
 
     if not settings.split and (
         apart := [s for s in _SPLIT if coverage.papers.is_selected(f"{name}.{s}")]
@@ -77,10 +93,9 @@ def _trend(
     known = [averages for averages in series.values() if averages]
     selector = Selector(coverage, settings, name, title, series)
 
-    sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", years.experience)
+    sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", trended)
     times = {
-        year: Input.method(years.calendar.accident_time(year), "Even writing")
-        for year in years.experience
+        year: Input.method(years.calendar.accident_time(year), "Even writing") for year in trended
     }
     steps = TrendSteps(sheet.line("from", "Average accident date", Unit.YEARS, times))
     if settings.method == "two_step":
@@ -169,5 +184,7 @@ def _from_experience(
         line = sheet.line(
             series, caption(series), unit, ratios, decimals=_decimals(coverage, series)
         )
-        averages[series] = Averages(line, excluded, lag=lag)
+        averages[series] = within(
+            coverage, settings.window_of(series), Averages(line, excluded, lag=lag)
+        )
     return averages

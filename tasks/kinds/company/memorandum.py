@@ -75,6 +75,9 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
                 f"Link ratios of {listed(measures)} losses are the {settings.average} average of "
                 f"{years}, unless they are selected."
             )
+        if losses.is_by_year:
+            yield "The method of finding ultimate losses is chosen for each year."
+            continue
         if losses.measures and settings.ultimates.is_chain_ladder:
             yield "Ultimate losses are the latest amounts times their factors to ultimate."
         if set(losses.measures) == {LossSeries.PAID, LossSeries.REPORTED}:

@@ -13,7 +13,7 @@ from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
 from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
-from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod
+from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod, trended_years
 from tasks.methods.trend.selection import TOPIC
 from tasks.methods.trend.two_step import TrendSteps
 
@@ -30,15 +30,14 @@ def trend_premium(
         if settings not in (PremiumTrend(), PremiumTrend(method="none")):
             raise SpecError(f"{title}: there is no premium to trend. Remove [premium_trend].")
         return CoverageTrend(None)
+    trended = trended_years(coverage, years)
     if not settings.is_worked_out:
-        return trend_not_worked_out(coverage, settings, name, title, years.experience)
+        return trend_not_worked_out(coverage, settings, name, title, trended)
 
     data, averages = _written_premium(coverage, settings, name, title)
     selector = Selector(coverage, settings, name, title, {_SERIES: averages})
     sheets = [*([data.sheet] if data else []), *selector.sheets]
-    sheet = coverage.year_sheet(
-        f"{name}.factors", f"{title} factors", years.experience, of_premium=True
-    )
+    sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", trended, of_premium=True)
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)
         if volume.restating:
@@ -51,10 +50,7 @@ def trend_premium(
         dates = sheet.line("pivot", "Its average writing date", Unit.YEARS, lambda _: time)
         steps = TrendSteps(dates, first)
     else:
-        times = {
-            y: Input.method(years.calendar.writing_time(y), "Even writing")
-            for y in years.experience
-        }
+        times = {y: Input.method(years.calendar.writing_time(y), "Even writing") for y in trended}
         steps = TrendSteps(sheet.line("from", "Average writing date", Unit.YEARS, times))
         if settings.method == "two_step":
             last = averages.time_of(averages.used[-1]) if averages and averages.used else None

@@ -1,8 +1,9 @@
 """Trend data as series of averages, such as frequency or average written premium."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import pandas as pd
 
@@ -10,16 +11,17 @@ from schemas.datasets.model import Dataset
 from schemas.datasets.reference import MONTH_NAMES
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
-from schemas.spec.company_trend import LossTrend, PremiumTrend
+from schemas.spec.company_trend import LossTrend, PremiumTrend, TrendWindow
 from schemas.spec.trend import ModelName
 from schemas.wording import listed
-from schemas.worksheet import Line, Unit, Worksheet, total
+from schemas.worksheet import Cell, Line, Unit, Worksheet, total
 from tasks.core.context import column_inputs
 from tasks.core.periods import Period, mixture_in
 from tasks.core.questions import DataQuestion
 from tasks.core.reuse import reusable
 from tasks.kinds.company.coverage import Coverage
 from tasks.methods.trend.exponential import ObservedSeries
+from tasks.methods.trend.model import LEAST_POINTS
 
 _WHOLE_YEARS = {2: "two half years", 4: "four quarters", 12: "twelve months"}
 
@@ -29,9 +31,47 @@ class Averages(ObservedSeries):
     """A series to fit. A point's average date is `lag` years before the end of its period."""
 
     lag: float
+    outside: frozenset[Period] = frozenset()
+    """The points before or after the spec's window, which no fit or chart sees."""
+    has_start: bool = False
+
+    @cached_property
+    def cells(self) -> dict[Period, Cell]:
+        cells = {Period.parse(cell.key): cell for cell in self.line}
+        return {period: cell for period, cell in cells.items() if period not in self.outside}
 
     def time_of(self, period: Period) -> float:
         return period.end - self.lag
+
+
+def within(coverage: Coverage, window: TrendWindow | None, averages: Averages) -> Averages:
+    """The series without the points that are outside a window, which are marked on its sheet."""
+    if window is None or not averages.cells:
+        return averages
+    line, periods = averages.line, list(averages.cells)
+    subject = f"{line.sheet.title}, {line.label.lower()}"
+    start = Period.parse(window.start) if window.start else periods[0]
+    end = Period.parse(window.end) if window.end else periods[-1]
+    inside = [p for p in periods if start.first_month < p.end_month <= end.end_month]
+    if end.first_month >= periods[-1].end_month or len(inside) < LEAST_POINTS:
+        raise SpecError(
+            f"{subject}: the window from {start} to {end} must end within the data and hold "
+            f"{LEAST_POINTS} points. The points run from {periods[0]} to {periods[-1]}."
+        )
+    outside = frozenset(periods) - frozenset(inside)
+    for period in outside:
+        averages.cells[period].left_out = True
+    text = f"{subject}: only the points from {inside[0]} to {inside[-1]} are fitted."
+    if start.end_month < periods[0].end_month:
+        text += f" There is none as early as {start}."
+    coverage.papers.disclose("Trend", f"{text} {window.reason}")
+    line.sheet.notes.append(f"{line.label}: {inside[0]} to {inside[-1]} are fitted.")
+    return replace(
+        averages,
+        excluded=averages.excluded - outside,
+        outside=outside,
+        has_start=bool(window.start),
+    )
 
 
 class TrendData:
@@ -47,6 +87,7 @@ class TrendData:
         name: str,
         title: str,
     ) -> None:
+        self.coverage, self.settings = coverage, settings
         self.dataset, self.rows = dataset, rows
         self.periods = _periods(rows, title)
         self.per_year = self.periods[0].per_year
@@ -78,6 +119,14 @@ class TrendData:
     def averages(self, name: str, label: str, amount: Line, base: Line, decimals: int) -> Averages:
         count = self.per_year if self.is_summed else 1
         spans = {last: self.span(last, count) for last in self.periods}
+        window = self.settings.window_of(name)
+        if window and window.short_first_points and self.is_summed:
+            first = self.periods[0]
+            for last in (last for last in self.periods if last.number - first.number < count - 1):
+                spans[last] = self.span(last, last.number - first.number + 1)
+            text = f"{label}: the first {count - 1} points are of less than a year each."
+            self.sheet.notes.append(text)
+            self.coverage.papers.disclose("Trend", f"{self.sheet.title}. {text}")
         whole = {last: span for last, span in spans.items() if span}
         ratios = {
             str(last): total(amount[key] for key in span) / divisor
@@ -92,7 +141,7 @@ class TrendData:
             if str(last) in line:
                 line[str(last)].left_out = True
         lag = 0.5 / self.per_year if self.is_single and not self.is_summed else 0.5
-        return Averages(line, frozenset(excluded), lag=lag)
+        return within(self.coverage, window, Averages(line, frozenset(excluded), lag=lag))
 
     def span(self, last: Period, count: int) -> list[str]:
         """The keys of the periods that end with `last`, or none if any is not loaded."""

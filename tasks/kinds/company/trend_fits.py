@@ -122,13 +122,14 @@ class Selector:
         self._check_settings(averages)
         self._disclose_index_years(averages)
         per_year = used[-1].per_year
+        usual = averages.span if averages.has_start else _USUAL_YEARS * per_year
         model = fit_model(
             self.coverage.context,
             self.settings,
             averages,
             title=f"{self.title}, {averages.line.label.lower()}",
             reach=(future.value - averages.time_of(used[-1])) * per_year,
-            usual_points=min(_USUAL_YEARS * per_year, averages.span),
+            usual_points=min(usual, averages.span),
         )
         if isinstance(model, NoFit):
             require_selection(papers, f"{self.name}.{name}", model.reason, "Change the model")

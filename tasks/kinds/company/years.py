@@ -129,16 +129,39 @@ def choose_years(coverage: Coverage, future: ProspectivePeriod) -> ExperienceYea
         coverage.settings(spec.loss_trend),
         _earliest_usable(coverage, calendar, years),
     )
+    asked = _asked_by_development(coverage, years[-1])
     if trend.source == "experience":
         # Years older than the triangle's last age give link ratios, and have no latest amount.
         first = max(first, min(_at_the_valuation(losses, calendar)["year"], default=0))
         is_limited = trend.points and trend.method == "one_step"
         earliest = max(first, years[-1] - (trend.points or 0) + 1) if is_limited else first
-    elif earliest == years[0]:
+    elif earliest == years[0] and asked <= set(years):
         return ExperienceYears(calendar, years, years, exposed)
-    worked = range(min(earliest, years[0]), years[-1] + 1)
+    worked = range(min(earliest, years[0], *asked), years[-1] + 1)
     _check(coverage, calendar, worked, with_premium)
     return ExperienceYears(calendar, years, worked, exposed)
+
+
+def _asked_by_development(coverage: Coverage, latest: int) -> set[int]:
+    """The years that are named for a method, or for the expected ratio."""
+    settings = coverage.settings(coverage.spec.development)
+    own = (entry for entry in settings.by_year if entry.coverage in (None, coverage.name))
+    named = {
+        "by_year": {year for entry in own for year in entry.years},
+        "expected_from": set(settings.expected_from.years),
+    }
+    for key, years in named.items():
+        if later := [year for year in years if year > latest]:
+            raise SpecError(
+                f"development.{key} names {spans(later)}, and the experience ends with {latest}. "
+                "Remove it there, or list it in experience.years."
+            )
+    return named["by_year"] | named["expected_from"]
+
+
+def trended_years(coverage: Coverage, years: ExperienceYears) -> Sequence[int]:
+    """The years that need trend factors, which are all if expected losses take the filing's."""
+    return years.worked if coverage.trends_expected_losses else years.experience
 
 
 def _partial_year(coverage: Coverage, year: int) -> Cell:

@@ -1,6 +1,6 @@
 """A filing's ultimates by each chosen method, and their blend, as worksheets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import SpecError
@@ -46,34 +46,41 @@ def estimate_ultimates(
     measures: Mapping[str, LossMeasure],
     *,
     follows: Estimates | None = None,
+    unblended: Collection[UltimateMethod] = (),
+    basis: Sequence[LossMeasure] = (),
 ) -> Estimates:
     """Apply the methods to each measure. With the chain ladder alone, nothing is added.
 
     The measures share one trend and one a priori loss ratio: see `Levels`. Estimates that follow
-    others are a comparison, which is not printed.
+    others are a comparison, which is not printed. Any `unblended` methods replace those of the
+    settings, for a caller that blends them itself. The a priori ratio is from the chain ladders of
+    the `basis`, or else of the measures.
     """
+    methods = [method for method in UltimateMethod if method in unblended] or settings.methods
     by_method = {
         key: {UltimateMethod.CHAIN_LADDER: measure.developed} for key, measure in measures.items()
     }
-    if settings.is_chain_ladder:
+    if set(methods) == {UltimateMethod.CHAIN_LADDER}:
         return Estimates({key: measure.developed for key, measure in measures.items()}, by_method)
 
-    papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
-    developed = [measure.developed for measure in measures.values()]
+    if not unblended:
+        papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
+    developed = [measure.developed for measure in basis or measures.values()]
     levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
-    ratio = levels.choose_expected_ratio() if _A_PRIORI & set(settings.methods) else None
+    ratio = levels.choose_expected_ratio() if _A_PRIORI & set(methods) else None
     sheets, blended = list(levels.sheets), {}
     for key, measure in measures.items():
         work = _Workings(
             papers, f"ultimate.{name}.{key}", title, years, measure, levels, not follows
         )
         if ratio:
-            by_method[key] |= work.a_priori(ratio, settings.methods)
-        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in settings.methods:
+            by_method[key] |= work.a_priori(ratio, methods)
+        if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods:
             by_method[key][UltimateMethod.UPDATED_BORNHUETTER_FERGUSON] = work.updated()
-        if UltimateMethod.CAPE_COD in settings.methods:
+        if UltimateMethod.CAPE_COD in methods:
             by_method[key][UltimateMethod.CAPE_COD] = work.cape_cod(settings.decay)
-        blended[key] = work.blend(by_method[key], settings)
+        if not unblended:
+            blended[key] = work.blend(by_method[key], settings)
         sheets += work.sheets
     return Estimates(blended, by_method, sheets, levels)
 

@@ -1,6 +1,6 @@
 """Loss ratios at one level across the years, from which expected losses come.
 
-The level is the latest year's costs, with current rates and benefits.
+The level is the latest year's costs, or the proposed period's, with current rates and benefits.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from schemas.errors import DataError
 from schemas.selections.model import Range
-from schemas.wording import listed
+from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, growth, mean
 from tasks.core.workpapers import Workpapers
 
@@ -35,6 +35,14 @@ def a_priori_years(ratios: Sequence[_Ratio]) -> Sequence[_Ratio]:
 
 
 @dataclass(frozen=True)
+class Projection:
+    """A filing's own trend factors by year, to its proposed period. None is no trend."""
+
+    losses: Line | None
+    premium: Line | None
+
+
+@dataclass(frozen=True)
 class OriginYears:
     """The years to estimate, oldest first: each one's age in months, and its on-level premium.
 
@@ -49,6 +57,10 @@ class OriginYears:
     per_exposure: bool = False
     lags: Mapping[str, float] | None = None
     """The years from each average accident date to the latest's, where the ages do not tell."""
+    a_priori: Sequence[str] = ()
+    """The years that give the a priori ratio, if they are chosen."""
+    projection: Projection | None = None
+    """Trend factors that stand in for a trend fitted to the ratios."""
 
     @property
     def base(self) -> str:
@@ -93,9 +105,10 @@ class Levels:
             )
         self._papers, self._name, self._title, self._follows = papers, name, title, follows
         self._years = years
+        period = "the proposed period's" if years.projection else "the latest year's"
         by_year = papers.sheet(
             f"development.{name}.levels",
-            f"{title}: {years.ratio}s at the latest year's level",
+            f"{title}: {years.ratio}s at {period} level",
             years.ages,
             key_label=years.label,
             lines_across=True,
@@ -121,13 +134,18 @@ class Levels:
         untrended = by_year.line(
             "untrended", f"On-level {years.ratio}", Unit.FACTOR, lambda y: ultimate[y] / base[y]
         )
-        self.trend = self._choose_trend(untrended, years)
-        trend = by_year.line(
-            "trend_factor",
-            "Trend to the latest year",
-            Unit.FACTOR,
-            lambda year: (1 + self.trend) ** years.before_latest(year),
-        )
+        if years.projection:
+            trend = _net_trend(by_year, years.projection)
+            text = f"Expected {years.ratio}s are at {period} level, by the filing's own trends."
+            papers.disclose(TOPIC, text)
+        else:
+            self.trend = self._choose_trend(untrended, years)
+            trend = by_year.line(
+                "trend_factor",
+                "Trend to the latest year",
+                Unit.FACTOR,
+                lambda year: (1 + self.trend) ** years.before_latest(year),
+            )
         self.ratios = by_year.line(
             "ratio", f"Trended {years.ratio}", Unit.FACTOR, lambda y: untrended[y] * trend[y]
         )
@@ -137,11 +155,13 @@ class Levels:
     def choose_expected_ratio(self) -> Cell:
         """Select the a priori loss ratio, or pure premium."""
         sheet, earlier = self._selections, a_priori_years(list(self.ratios))
-        noun = self._years.ratio
+        noun, chosen = self._years.ratio, self._years.a_priori
+        if chosen:
+            earlier = [self.ratios[year] for year in chosen]
         name, indicated = f"development.{self._name}.expected_ratio", None
         if earlier:
             span = " to ".join(dict.fromkeys([earlier[0].key, earlier[-1].key]))
-            label = f"Average trended {noun}, {span}"
+            label = f"Average trended {noun}, {spans(map(int, chosen)) if chosen else span}"
             indicated = sheet.figure("indicated_expected_ratio", label, Unit.FACTOR, mean(earlier))
         line = sheet.line("expected_ratio", f"Expected {noun}", Unit.FACTOR, key_result=True)
         if self._follows:
@@ -152,10 +172,11 @@ class Levels:
         possible = None if self._years.per_exposure else _LOSS_RATIOS
         ratio = self._papers.choose(name, line, "", indicated, within=possible)
         if ratio.content is indicated:
+            source = f"up to {EXPECTED_YEARS} years before the latest"
             self._papers.disclose(
                 TOPIC,
                 f"Where no expected {noun} is selected, it is the average by the chain ladder of "
-                f"up to {EXPECTED_YEARS} years before the latest, and so is not independent of "
+                f"{spans(map(int, chosen)) if chosen else source}, and so is not independent of "
                 "the experience.",
             )
         return ratio
@@ -181,6 +202,24 @@ class Levels:
                 f"since a fit needs {_LEAST_TREND_YEARS} years, all with losses above zero.",
             )
         return trend
+
+
+def _net_trend(sheet: Worksheet, projection: Projection) -> Line:
+    """The filing's trend in losses over its trend in premium."""
+
+    def factors(name: str, line: Line | None) -> Line:
+        none = dict.fromkeys(sheet.keys, Input.method(1, "No trend is applied"))
+        label = f"{name.capitalize()} trend factor"
+        cells: Mapping[str, Content] = line.cells if line else none
+        return sheet.line(f"{name}_trend", label, Unit.FACTOR, cells, decimals=4)
+
+    losses = factors("loss", projection.losses)
+    if projection.premium is None:
+        return losses
+    premium = factors("premium", projection.premium)
+    return sheet.line(
+        "trend_factor", "Net trend", Unit.FACTOR, lambda y: losses[y] / premium[y], decimals=4
+    )
 
 
 def _indicated_trend(sheet: Worksheet, ratios: Line, years: OriginYears, *, can_fit: bool) -> Cell:
