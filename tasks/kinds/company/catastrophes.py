@@ -10,6 +10,7 @@ from schemas.spec.company import CompanySpec
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Unit
 from tasks.core.questions import DataQuestion
+from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.years import ProspectivePeriod
@@ -94,8 +95,13 @@ def check_catastrophes(spec: CompanySpec, coverages: Sequence[Coverage]) -> None
             f"catastrophe.{key}definition says what is left out of the experience, and no load "
             "stands in for it. Add `non_modelled` or `modelled`, or remove the definition."
         )
+    _disclose_unused_data(unloaded, with_unnamed=len(unloaded) == len(coverages))
+
+
+@step
+def _disclose_unused_data(unloaded: Sequence[Coverage], *, with_unnamed: bool) -> None:
     for coverage in unloaded:
-        names = {coverage.name, ""} if len(unloaded) == len(coverages) else {coverage.name}
+        names = {coverage.name, ""} if with_unnamed else {coverage.name}
         if loaded := [
             dataset.name
             for dataset in DATASETS

@@ -27,7 +27,7 @@ from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion, Fact
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
-from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.coverage import Coverage, names_in, title_of
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import loss_rows
 from tasks.kinds.company.year_basis import YearBasis
@@ -45,47 +45,53 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> list[DataQuestio
     return list(_questions(coverage, years))
 
 
-@reusable
-def _in_order(losses: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """The losses in order of part, year and age: all together, and by part."""
-    losses = losses.sort_values(["part", "year", "age"])
-    parts = names_in(losses, "part")
-    return losses, {part: losses[parts == part] for part in dict.fromkeys(parts)}
-
-
 def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
-    calendar = years.calendar
-    losses, by_part = _in_order(loss_rows(coverage, calendar))
-    for part, rows in by_part.items():
-        subject = _Subject(coverage, COMPANY_LOSSES, part)
-        for question in _increments(subject, rows):
-            coverage.papers.ask(question)
-        yield from _falling_paid(subject, rows)
-        yield from _negative_balances(subject, rows)
-        yield from _changes_of_unit(subject, rows)
-        if coverage.rows(LINK_RATIOS).empty:
-            yield from _missing_cells(subject, rows, calendar)
-    yield from _against_premium(coverage, losses)
+    losses, premium = loss_rows(coverage, years.calendar), coverage.rows(COMPANY_PREMIUM)
+    has_ratios = not coverage.rows(LINK_RATIOS).empty
+    asked, found = _on_losses(coverage.name, losses, premium, years.calendar, has_ratios)
+    for question in asked:
+        coverage.papers.ask(question)
+    yield from found
     yield from _length_of_quarters(coverage)
     yield from _restated_apart(coverage, years)
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
-        yield from _missing_periods(coverage, dataset)
+        known = known_rows(coverage.rows(dataset), coverage.spec.valuation)
+        yield from _missing_periods(coverage.name, dataset, known)
     for edit in (_restated_later, _undated_passed_over, _whole_year_left_out):
         for question in edit(coverage, years):
             coverage.papers.ask(question)
+
+
+@reusable
+def _on_losses(
+    coverage: str, losses: pd.DataFrame, volume: pd.DataFrame, calendar: YearBasis, has_ratios: bool
+) -> tuple[list[DataQuestion], list[DataQuestion]]:
+    """The questions on increments, and the others."""
+    losses = losses.sort_values(["part", "year", "age"])
+    parts = names_in(losses, "part")
+    increments: list[DataQuestion] = []
+    others: list[DataQuestion] = []
+    for part in dict.fromkeys(parts):
+        subject, rows = _Subject(coverage, COMPANY_LOSSES, part), losses[parts == part]
+        increments += _increments(subject, rows)
+        for edit in (_falling_paid, _negative_balances, _changes_of_unit):
+            others += edit(subject, rows)
+        if not has_ratios:
+            others += _missing_cells(subject, rows, calendar)
+    return increments, [*others, *_against_premium(coverage, losses, volume)]
 
 
 @dataclass(frozen=True)
 class _Subject:
     """The data that a question is about: a coverage's, or one of its components'."""
 
-    coverage: Coverage
+    coverage: str
     dataset: Dataset
     component: str = ""
 
     @property
     def losses(self) -> str:
-        return self.coverage.title("losses", self.component)
+        return title_of(self.coverage, "losses", self.component)
 
     def question(
         self,
@@ -97,7 +103,7 @@ class _Subject:
         at_stake: float | None = None,
         **facts: Fact,
     ) -> DataQuestion:
-        own, subject = f"{column}_row_id", (self.coverage.name, self.component)
+        own, subject = f"{column}_row_id", (self.coverage, self.component)
         return DataQuestion(
             edit=edit,
             dimension=dimension,
@@ -146,7 +152,6 @@ def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]
             yield replace(question, blocking=column in ("paid", "reported"))
 
 
-@reusable
 def _increment_notes(rows: pd.DataFrame, column: str, mend: str) -> list[str]:
     amounts = rows[column].to_numpy()
     is_filled = ~np.isnan(amounts)
@@ -252,10 +257,11 @@ def _missing_cells(
             )
 
 
-def _against_premium(coverage: Coverage, losses: pd.DataFrame) -> Iterator[DataQuestion]:
+def _against_premium(
+    coverage: str, losses: pd.DataFrame, volume: pd.DataFrame
+) -> Iterator[DataQuestion]:
     """Losses that do not go with their premium. Years older than any premium raise no question."""
     subject, dimension = _Subject(coverage, COMPANY_LOSSES), Dimension.COMPLETENESS
-    volume = coverage.rows(COMPANY_PREMIUM)
     premium = _either(volume, "earned_premium", "current_level_premium")
     given, of_losses, parts = _years(volume), _years(losses), names_in(losses, "part")
     written = given[(premium > 0) | (volume["earned_exposure"].to_numpy() > 0)]
@@ -306,7 +312,8 @@ def _either(rows: pd.DataFrame, column: str, fallback: str) -> NDArray[np.float6
 def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     """Premium that may be left at last year's rates, since a load replaces only its own years."""
     settings, rows = coverage.settings(coverage.spec.premium), coverage.rows(COMPANY_PREMIUM)
-    is_given = np.isin(_years(rows), years.experience) & rows["current_level_premium"].notna()
+    has_amount = ~np.isnan(rows["current_level_premium"].to_numpy())
+    is_given = np.isin(_years(rows), years.experience) & has_amount
     if not is_given.any() or settings.on_level not in (None, "given") or settings.on_level_factors:
         return
     rows = rows[is_given]
@@ -316,7 +323,7 @@ def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[Data
             f"{coverage.title('premium at current rates')} of {spans(older['year'])} was loaded "
             f"before the other years', and may lack the rate changes since. {_USED}"
         )
-        subject, column = _Subject(coverage, COMPANY_PREMIUM), "current_level_premium"
+        subject, column = _Subject(coverage.name, COMPANY_PREMIUM), "current_level_premium"
         yield subject.question(
             "restated_apart", Dimension.ACCURACY, older, message, column, years=list(older["year"])
         )
@@ -389,7 +396,7 @@ def _whole_year_left_out(coverage: Coverage, years: ExperienceYears) -> Iterator
             f"{calendar.valuation}. The year is left out as incomplete. If the data's years do "
             f"not end in {calendar.last_ended.last_day:%B}, set experience.year_end_month."
         )
-        subject, latest = _Subject(coverage, COMPANY_PREMIUM), rows[rows["year"] == year]
+        subject, latest = _Subject(coverage.name, COMPANY_PREMIUM), rows[rows["year"] == year]
         yield subject.question(
             "whole_year_left_out",
             Dimension.REASONABLENESS,
@@ -416,7 +423,7 @@ def _undated_passed_over(coverage: Coverage, years: ExperienceYears) -> Iterator
             f"{coverage.title('premium')} of {spans(rows['year'])} was loaded again with other "
             "amounts and no date. The dated premium is used. To replace it, date the new rows."
         )
-        yield _Subject(coverage, COMPANY_PREMIUM).question(
+        yield _Subject(coverage.name, COMPANY_PREMIUM).question(
             "undated_premium", Dimension.ACCURACY, rows, message, years=list(rows["year"])
         )
 
@@ -436,14 +443,15 @@ def _length_of_quarters(coverage: Coverage) -> Iterator[DataQuestion]:
             f"{coverage.title('premium trend data')} has {years:.2f} of a year's earned exposure "
             f'in a row, and premium_trend.quarters is "{settings.quarters}". It is read so.'
         )
-        subject, dimension = _Subject(coverage, PREMIUM_TREND_DATA), Dimension.REASONABLENESS
+        subject, dimension = _Subject(coverage.name, PREMIUM_TREND_DATA), Dimension.REASONABLENESS
         yield subject.question(
             "length_of_period", dimension, rows, message, share=years, quarters=settings.quarters
         )
 
 
-def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[DataQuestion]:
-    known = known_rows(coverage.rows(dataset), coverage.spec.valuation)
+def _missing_periods(
+    coverage: str, dataset: Dataset, known: pd.DataFrame
+) -> Iterator[DataQuestion]:
     parts = names_in(known, "component") if "component" in known else np.full(len(known), "")
     for part in sorted(set(parts)):
         periods = [Period.parse(text) for text in known["period"].to_numpy()[parts == part]]
@@ -452,7 +460,7 @@ def _missing_periods(coverage: Coverage, dataset: Dataset) -> Iterator[DataQuest
             rows = known[parts == part]
             after = rows[rows["period"].isin([str(gap.after(1)) for gap in gaps])]
             message = (
-                f"{coverage.title(dataset.title.lower(), part)} is missing {listed(gaps)}. The "
+                f"{title_of(coverage, dataset.title.lower(), part)} is missing {listed(gaps)}. The "
                 "points that need it are left out of the fits."
             )
             yield _Subject(coverage, dataset, part).question(

@@ -22,6 +22,7 @@ from schemas.worksheet import (
     total,
 )
 from tasks.core.context import column_inputs
+from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.year_labels import year_heading, year_notes
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
@@ -45,8 +46,8 @@ class AdjustmentLoad(LossLoad):
 def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | None:
     """Load by excess over non-excess losses: Werner and Modlin, Basic Ratemaking, chapter 6."""
     settings = coverage.settings(coverage.spec.excess)
-    rows = coverage.rows(EXCESS_LOSSES)
-    rows = rows[rows["year"] <= max(years.calendar.last_complete, years.experience[-1])]
+    last_year = max(years.calendar.last_complete, years.experience[-1])
+    rows = _through(coverage.rows(EXCESS_LOSSES), last_year)
     name = coverage.address("excess")
     if settings.limit is None:
         if coverage.papers.is_selected(f"{name}.ratio"):
@@ -142,7 +143,7 @@ def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Work
     settings = coverage.settings(coverage.spec.adjustment_expense)
     rows = coverage.rows(UNALLOCATED_EXPENSES)
     last_whole = years.calendar.last_of_expenses(rows["year"])
-    rows = rows[rows["year"] <= last_whole.year]
+    rows = _through(rows, last_whole.year)
     name = coverage.address("adjustment_expense", "unallocated")
     if settings.unallocated is not None:
         if len(rows):
@@ -174,6 +175,11 @@ def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Work
     return sheet.line("ratio", "Ratio", Unit.PERCENT, lambda y: expense[y] / losses[y])[TOTAL]
 
 
+@reusable
+def _through(rows: pd.DataFrame, last_year: int) -> pd.DataFrame:
+    return rows[rows["year"] <= last_year]
+
+
 def _latest(
     coverage: Coverage, dataset: Dataset, rows: pd.DataFrame, count: int | None, key: str
 ) -> pd.DataFrame:
@@ -184,7 +190,7 @@ def _latest(
             f"{coverage.title(dataset.name)} is missing {spans(missing)}. Ingest it, or "
             f"lower {key}."
         )
-    return rows[rows["year"] >= first]
+    return rows[rows["year"].to_numpy(int) >= first]
 
 
 def _column(sheet: Worksheet, dataset: Dataset, rows: pd.DataFrame, name: str, label: str) -> Line:

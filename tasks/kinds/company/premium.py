@@ -11,15 +11,18 @@ from schemas.errors import DataError, SpecError
 from schemas.wording import spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
+from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
+from tasks.kinds.company.triangles import has_any
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.onlevel.index import index_history, on_level_factors
 from tasks.methods.onlevel.rate_level import (
     LEVEL,
     TOPIC,
+    RateChange,
     RateLevel,
     factor_of,
     loaded_history,
@@ -67,8 +70,7 @@ class Volume:
 
 @step
 def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
-    rows = coverage.rows(COMPANY_PREMIUM)
-    rows = rows[rows["year"].isin(years.worked)]
+    rows = _of_years(coverage.rows(COMPANY_PREMIUM), years.worked)
     settings = coverage.settings(coverage.spec.premium)
     method = coverage.settings(coverage.spec.indication).method
     is_asked = settings.on_level or settings.on_level_factors
@@ -76,14 +78,14 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     restating = _restating(coverage, level)
     sheets: list[Worksheet] = [restating.line.sheet] if restating else []
     premium = exposure = on_level = None
-    if method == "loss_ratio" or is_asked or any(rows[name].notna().any() for name in _PREMIUMS):
-        is_given = rows["current_level_premium"].notna().any() and not settings.on_level_factors
+    if method == "loss_ratio" or is_asked or has_any(rows, *_PREMIUMS):
+        is_given = has_any(rows, "current_level_premium") and not settings.on_level_factors
         on_level = settings.on_level or ("given" if is_given else "parallelogram")
         current = _on_level(coverage, years, rows, on_level, level, restating, sheets)
         if on_level == "parallelogram" and (settings.on_level_factors or not level.changes):
             on_level = "given"
         premium = _adjusted(coverage, years, current, "premium", sheets)
-    if method == "pure_premium" or rows["earned_exposure"].notna().any():
+    if method == "pure_premium" or has_any(rows, "earned_exposure"):
         title = coverage.title("earned exposure")
         sheet = coverage.year_sheet(
             coverage.address("exposure"), title, years.worked, of_premium=True
@@ -98,11 +100,19 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     return Volume(premium, exposure, sheets, on_level, level, restating)
 
 
+@reusable
+def _of_years(rows: pd.DataFrame, years: Sequence[int]) -> pd.DataFrame:
+    return rows[rows["year"].isin(years)]
+
+
+@reusable
+def _loaded_changes(rows: pd.DataFrame, coverage: str) -> list[RateChange]:
+    return loaded_history(RATE_CHANGES, rows[np.isin(names_in(rows, "coverage"), ["", coverage])])
+
+
 def _rate_level(coverage: Coverage) -> RateLevel:
     """The account of the coverage's own rate changes, and those of every coverage."""
-    rows = coverage.context.data[RATE_CHANGES]
-    rows = rows[np.isin(names_in(rows, "coverage"), ["", coverage.name])]
-    loaded = loaded_history(RATE_CHANGES, rows)
+    loaded = _loaded_changes(coverage.context.data[RATE_CHANGES], coverage.name)
     return rate_level(loaded, coverage.approved_changes, coverage.spec.effective_date)
 
 

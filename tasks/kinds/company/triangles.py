@@ -165,6 +165,7 @@ def cumulative(
     return CumulativeAmounts(series, component, label, amounts)
 
 
+@reusable
 def _sums(rows: pd.DataFrame, columns: list[str]) -> dict[tuple[int, int], tuple[float, list[int]]]:
     """The amount and the source rows of each year and age that every component has."""
     amounts = sum(rows[column].to_numpy() for column in columns)

@@ -32,6 +32,8 @@ from schemas.worksheet import (
 from tasks.core.context import column_inputs
 from tasks.core.contribution import Contribution
 from tasks.core.periods import Period
+from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.core.year_labels import year_heading, year_notes
 from tasks.methods.trend.exponential import trend_factor
@@ -114,8 +116,7 @@ def provide_for_expenses(
     `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
     `level_key` is the key by which this filing lets a typed ratio name its rate level.
     """
-    rows = rows[rows["year"] <= last_year]
-    histories = {str(name): history for name, history in rows.groupby("category")}
+    rows, histories = _by_category(rows, last_year)
     categories = _categories(settings, histories)
     latest = Period.year_ending(int(rows["year"].max()) if histories else last_year, year_end_month)
     level = _cost_level(papers, settings, categories, latest)
@@ -156,6 +157,14 @@ def provide_for_expenses(
         for name, key in keys.items()
     ]
     return ExpenseProvisions(variable, fixed, per_exposure, exhibit, typed, level_key)
+
+
+@reusable
+def _by_category(
+    rows: pd.DataFrame, last_year: int
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    rows = rows[rows["year"] <= last_year]
+    return rows, {str(name): history for name, history in rows.groupby("category")}
 
 
 def _refuse_idle_levels(
@@ -244,6 +253,7 @@ def _given(name: str, category: ExpenseCategory) -> _Indicated:
     )
 
 
+@step
 def _from_history(
     papers: Workpapers,
     settings: Underwriting,
@@ -269,7 +279,8 @@ def _from_history(
     sheet.notes += year_notes(latest)
 
     def column(header: str, unit: Unit) -> Line:
-        if blank := rows.loc[rows[header].isna(), "year"].tolist():
+        if rows[header].hasnans:
+            blank = rows.loc[rows[header].isna(), "year"].tolist()
             raise DataError(
                 f"The {name} expense history has no {header} for {spans(blank)}. Fill it in, or "
                 "change underwriting.years, underwriting.fixed_per or the category's measured_to."
@@ -312,6 +323,7 @@ def _decimals(amounts: Iterable[Formula | Input]) -> int:
     return significant_decimals(max(largest, 0), 3, least=2)
 
 
+@reusable
 def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
     last = int(rows["year"].max())
     years = range(max(last - count + 1, int(rows["year"].min())), last + 1)

@@ -10,6 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -41,6 +42,13 @@ def level_shares(
     cuts: Sequence[Cut], period: PremiumSpan, writings: Writings
 ) -> dict[tuple[int, ...], float]:
     """The period's share of exposure at each level. A level is the positions of its changes."""
+    return dict(_level_shares(tuple(cuts), period, writings))
+
+
+@lru_cache(maxsize=256)  # coverages, and what-ifs, ask for the same again
+def _level_shares(
+    cuts: tuple[Cut, ...], period: PremiumSpan, writings: Writings
+) -> dict[tuple[int, ...], float]:
     term = writings.term
     if period.by_policy:
         written, earned = (period.start, period.end), (period.start, period.end + term)
