@@ -86,7 +86,7 @@ def time_run(project: Path) -> Cost:
         copy = shutil.copytree(project, Path(folder, "project"))
         start, used = time.perf_counter(), cpu_seconds()
         command = [sys.executable, "-m", "ratefiling", "run", "--filing", "IA"]
-        subprocess.run(command, cwd=copy, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, cwd=copy, check=True, capture_output=True)
         return Cost(time.perf_counter() - start, cpu_seconds() - used)
 
 

@@ -15,7 +15,7 @@ def calculate_rate(
     context: Context[WarrantySpec], book: WarrantyBook, *, with_exhibits: bool
 ) -> WarrantyIndication:
     spec, papers = context.spec, context.papers
-    analysis = analyse(papers, book, spec.driving)
+    analysis = analyse(papers, book, spec.driving, with_exhibits=with_exhibits)
     sale_time = average_sale_time(spec)
     loss_cost = find_loss_cost(papers, book, analysis, sale_time)
     return indicate_rate(context, book, analysis, loss_cost, with_exhibits=with_exhibits)

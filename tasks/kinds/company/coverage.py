@@ -18,6 +18,7 @@ from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange
 from schemas.wording import listed, spans
 from schemas.worksheet import TOTAL, Cell, Input, Key, Line, Worksheet, total
+from tasks.core.arrays import Mask
 from tasks.core.context import Context
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
@@ -183,7 +184,8 @@ def names_in(rows: pd.DataFrame, column: str) -> NDArray[np.object_]:
 def own_rows(rows: pd.DataFrame, column: str, name: str) -> pd.DataFrame:
     """The rows of a coverage or component, or else those that name none."""
     names = names_in(rows, column)
-    return rows[names == (name if name in names else "")]
+    is_own: Mask = names == (name if name in names else "")
+    return rows[is_own]
 
 
 def decimals_of(cells: Iterable[Cell]) -> int:

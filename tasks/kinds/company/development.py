@@ -12,6 +12,7 @@ from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
+from tasks.core.arrays import Mask
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.company.blends import Estimate, blend, blends_by_year
@@ -108,7 +109,8 @@ def develop(
 
 @reusable
 def _of_part(rows: pd.DataFrame, part: str) -> pd.DataFrame:
-    return rows[names_in(rows, "part") == part]
+    is_own: Mask = names_in(rows, "part") == part
+    return rows[is_own]
 
 
 def components_of(coverage: Coverage, years: ExperienceYears) -> list[str]:

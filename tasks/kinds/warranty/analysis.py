@@ -123,7 +123,10 @@ def _at_valuation(context: Context[WarrantySpec], dataset: Dataset) -> pd.DataFr
 
 
 @step
-def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analysis:
+def analyse(
+    papers: Workpapers, book: WarrantyBook, settings: Driving, *, with_exhibits: bool = True
+) -> Analysis:
+    """Study the book. `with_exhibits` adds a worked contract and a check, and moves no figure."""
     contracts = book.contracts
     check_levels(book)
     if unlimited := int((contracts.terms.contract.miles == NO_LIMIT).sum()):
@@ -159,9 +162,11 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
     lifetime = lifetime_miles(contracts, recent, habits, weights, cancellations.rates)
     sales = recent_sales(book, recent, period, cost.relativity, lifetime)
     earning = earning_curve(papers, sales, everything)
-    example = _example(papers, sales, driving, factors)
+    examples = [_example(papers, sales, driving, factors)] if with_exhibits else []
     fitted = [factors.coverage[0].line.sheet, factors.repair_cost.line.sheet]
-    checks = check_on_trends(papers, book, experience, factors, cost.relativity)
+    checks = []
+    if with_exhibits:
+        checks = check_on_trends(papers, book, experience, factors, cost.relativity)
     return Analysis(
         driving=driving,
         factors=factors,
@@ -179,7 +184,7 @@ def analyse(papers: Workpapers, book: WarrantyBook, settings: Driving) -> Analys
                 "Unearned premium and future claims", [reserve, adequacy, claims], Part.EXHIBIT
             ),
             Exhibit(
-                "Earning curve", [earning.earned.sheet, *earning.charts, example], Part.EXHIBIT
+                "Earning curve", [earning.earned.sheet, *earning.charts, *examples], Part.EXHIBIT
             ),
             driving.exhibit,
             Exhibit(

@@ -78,9 +78,9 @@ class WarrantyBook:
         rows = self.claims.row_id
         if len(rows) > _MOST_ROWS_TRACED:
             return ()
-        return (
-            rows if year is None else rows[self.sale_year[self.claims.contract] == year]
-        ).tolist()
+        if year is not None:
+            rows = rows[self.sale_year[self.claims.contract] == year]
+        return list(rows.tolist())
 
 
 @reusable

@@ -57,7 +57,7 @@ class LognormalMiles:
         return np.minimum(first + first_rise * part, cap), second + second_rise * part
 
     def share_below(self, miles: Floats) -> Floats:
-        return np.vectorize(normal_below, [float])(self._score(miles))
+        return np.asarray(np.vectorize(normal_below, [float])(self._score(miles)))
 
     @cached_property
     def _table(self) -> Floats:

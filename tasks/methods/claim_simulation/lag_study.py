@@ -84,6 +84,7 @@ def study_closing_lag(papers: Workpapers, model: ClosingLagModel, run: LossRun) 
 
 def _study(papers: Workpapers, model: LagModel, subject: _Subject) -> LagStudy:
     sheet = papers.sheet(subject.name, f"{subject.title}: {model.family.title()}")
+    blocks: Sequence[Block]
     if model.scale_days is not None:
         lag, fit, blocks = Lag(model.family, model.scale_days, model.shape or 1.0), None, []
         scale = Input.spec(lag.scale_days, f"{subject.name}.scale_days")
