@@ -23,7 +23,7 @@ _NO_CODE = "('n', 'no', 'none', 'false', 'f', 'na', 'n/a', 'null', 'nan', 'non-c
 _RESTATED = ("accident_date", "report_date", "occurrence", "catastrophe")
 
 
-class Form(StrEnum):
+class RowForm(StrEnum):
     """What the rows of a file are."""
 
     TRANSACTIONS = "transactions"
@@ -37,7 +37,7 @@ class Contents:
 
     load_id: int
     columns: Sequence[str]
-    form: Form = Form.TRANSACTIONS
+    form: RowForm = RowForm.TRANSACTIONS
 
 
 def booking_date(dataset: Dataset) -> str:
@@ -91,8 +91,8 @@ def _claims(stored: str, columns: Sequence[str], loads: Sequence[Contents]) -> s
         )
         FROM ({stored})
     """
-    if snapshots := [load.load_id for load in loads if load.form is not Form.TRANSACTIONS]:
-        closing = any(load.form is Form.OPEN_CLAIMS for load in loads)
+    if snapshots := [load.load_id for load in loads if load.form is not RowForm.TRANSACTIONS]:
+        closing = any(load.form is RowForm.OPEN_CLAIMS for load in loads)
         rows = _with_snapshots(rows, snapshots, closing=closing)
     sources = amount_sources(columns)
     moves = {name: _movement(source) for name, source in sources.items()}

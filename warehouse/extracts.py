@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset
 from schemas.datasets.transactions import CLAIM_AMOUNTS
-from warehouse.canonical_rows import Contents, Form, booking_date
+from warehouse.canonical_rows import Contents, RowForm, booking_date
 from warehouse.row_files import file_stamp, no_rows, parquet_scan, row_file
 from warehouse.store import identifier, literal, store_folder
 
@@ -126,7 +126,7 @@ def loaded_extracts(
     folder = store_folder(connection)
     found = {
         (load_id, *fields[:2]): LoadedExtract(
-            Contents(load_id, columns, Form(form)), row_file(folder, dataset, load_id), *fields
+            Contents(load_id, columns, RowForm(form)), row_file(folder, dataset, load_id), *fields
         )
         for load_id, columns, form, *fields in rows
     }

@@ -16,7 +16,7 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import Dataset
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, PREMIUM_TRANSACTIONS
 from schemas.errors import StoreError
-from warehouse.canonical_rows import Form, amount_sources, canonical_rows
+from warehouse.canonical_rows import RowForm, amount_sources, canonical_rows
 from warehouse.extracts import LoadedExtract, loaded_extracts, stored_rows
 from warehouse.files import sha256_of
 from warehouse.row_files import file_stamp, no_rows
@@ -80,7 +80,7 @@ def reaches(
             through=max(extract.reaches for extract in extracts),
             loads=tuple(extract.load_id for extract in extracts),
             columns=frozenset(columns | amount_sources(columns).keys()),
-            has_snapshots=any(e.contents.form is not Form.TRANSACTIONS for e in extracts),
+            has_snapshots=any(e.contents.form is not RowForm.TRANSACTIONS for e in extracts),
         )
     return found
 

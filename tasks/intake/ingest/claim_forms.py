@@ -11,7 +11,7 @@ from schemas.names import folded
 from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.reader.log import quoted
-from warehouse.canonical_rows import FEATURE, Form, amount_sources, left_out
+from warehouse.canonical_rows import FEATURE, RowForm, amount_sources, left_out
 
 _EVALUATION_HEADERS = {folded(h) for h in (VALUATION.name, *VALUATION.synonyms, "snapshot date")}
 _LEAST_CLAIMS = 3  # fewer show no pattern
@@ -21,12 +21,12 @@ _EITHER_RESERVE = ("reserve", "lossreserve")  # headers that a change may have t
 _IN_ORDER = f"PARTITION BY {FEATURE} ORDER BY transaction_date, source_row"
 
 
-def settle_form(connection: DuckDBPyConnection, part: FilePart, columns: Sequence[str]) -> Form:
+def settle_form(connection: DuckDBPyConnection, part: FilePart, columns: Sequence[str]) -> RowForm:
     """Find the form of the view `claims`, and log what contradicts the way that it is read."""
     log, settings = part.log, part.layout.settings
     if not (sources := amount_sources(columns)):
         log.error("blank", "Every amount is blank. Fill them in, or name them in a column map.")
-        return Form.TRANSACTIONS
+        return RowForm.TRANSACTIONS
     changes = [name for name in sources.values() if name in BALANCES]
     balances = [name for name in sources.values() if name not in BALANCES]
     [(are_month_ends, dates)] = connection.execute(
@@ -43,20 +43,20 @@ def settle_form(connection: DuckDBPyConnection, part: FilePart, columns: Sequenc
     if "case_reserve" in balances:
         _check_reserve_balances(connection, part)
     if not balances:
-        return Form.TRANSACTIONS
+        return RowForm.TRANSACTIONS
     if not is_evaluated or (changes and not is_headed_so) or "transaction_type" in columns:
         _check_order(connection, part)
-        return Form.TRANSACTIONS
+        return RowForm.TRANSACTIONS
     if settings.repeated_claims == "last":
-        return Form.TRANSACTIONS  # in which a day's last balance is the one that stands
+        return RowForm.TRANSACTIONS  # in which a day's last balance is the one that stands
     _check_repeats(connection, part)
     if settings.absent_claims != "closed":
-        return Form.SNAPSHOTS
+        return RowForm.SNAPSHOTS
     if "incurred_to_date" in balances and "paid_to_date" not in balances:
         log.error(
             "column_map", "A claim that closes keeps what was paid, so give paid_to_date too."
         )
-    return Form.OPEN_CLAIMS
+    return RowForm.OPEN_CLAIMS
 
 
 def _check_payments(connection: DuckDBPyConnection, part: FilePart, *, is_headed_so: bool) -> None:

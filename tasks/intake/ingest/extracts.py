@@ -29,7 +29,7 @@ from tasks.intake.reader.files import Source
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
 from tasks.intake.reader.table import choose_sheet
-from warehouse.canonical_rows import Contents, Form, booking_date, canonical_rows
+from warehouse.canonical_rows import Contents, RowForm, booking_date, canonical_rows
 from warehouse.extracts import LoadedExtract
 from warehouse.loads import ReportedRows
 from warehouse.row_files import parquet_scan
@@ -87,8 +87,8 @@ def open_extract(
         log.stop_on_errors()
         connection.execute(f"SET temp_directory = {literal(path.with_suffix('.tmp'))}")
         stored = f"SELECT 0 AS load_id, * FROM {parquet_scan([path])}"
-        if contents.form is not Form.TRANSACTIONS:
-            are_closed = contents.form is Form.OPEN_CLAIMS
+        if contents.form is not RowForm.TRANSACTIONS:
+            are_closed = contents.form is RowForm.OPEN_CLAIMS
             for finding in absent_claims(connection, stored, part, are_closed=are_closed):
                 log.add(finding)
             log.stop_on_errors()

@@ -18,7 +18,7 @@ from tasks.intake.ingest.claim_forms import absent_claims
 from tasks.intake.ingest.overlaps import Overlaps, Tally
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.row_writer import open_rows
-from warehouse.canonical_rows import Form
+from warehouse.canonical_rows import RowForm
 from warehouse.extracts import LoadedExtract, Replacement, loaded_extracts, stored_rows
 from warehouse.store import literal
 from warehouse.transactions import check_row_files
@@ -255,8 +255,8 @@ class Placement:
         others = f"With {counted(len(delivery) - 1, 'other file')}, it" if delivery[1:] else "It"
         first, last = min(e.first_date for e in delivery), max(e.last_date for e in delivery)
         message = (
-            f"{others} brings {counted(rows, 'row')} from {first} to {last}, whose {amount} sums to "
-            f"{dollars:,.0f}. "
+            f"{others} brings {counted(rows, 'row')} from {first} to {last}, whose {amount} sums "
+            f"to {dollars:,.0f}. "
         )
         if gone:
             loads = listed([self._name(e) for e in held if before[e.load_id] != after[e.load_id]])
@@ -298,12 +298,14 @@ class Placement:
 
     def _check_snapshots(self) -> None:
         snapshots = [
-            extract for extract in self.extracts if extract.contents.form is not Form.TRANSACTIONS
+            extract
+            for extract in self.extracts
+            if extract.contents.form is not RowForm.TRANSACTIONS
         ]
         if new := [extract for extract in snapshots if extract.load_id in self._parts]:
             part = self._parts[max(new, key=lambda extract: extract.last_date).load_id]
             rows = stored_rows(self._overlaps.dataset, snapshots)
-            are_closed = any(e.contents.form is Form.OPEN_CLAIMS for e in snapshots if e.counts)
+            are_closed = any(e.contents.form is RowForm.OPEN_CLAIMS for e in snapshots if e.counts)
             found = absent_claims(self._overlaps.connection, rows, part, are_closed=are_closed)
             self.findings += [(part, finding) for finding in found]
 

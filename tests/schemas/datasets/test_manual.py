@@ -28,10 +28,12 @@ def test_the_page_on_files_states_every_setting_and_limit():
     ] == []
 
 
-def test_the_example_column_map_is_valid():
-    [example] = re.findall(r"```toml\n(.*?)```", FILES, re.DOTALL)
-    [settings] = ProjectSettings.model_validate(tomllib.loads(example)).column_maps.values()
-    assert set(settings.names) <= set(DATASETS[settings.dataset].column_names)
+def test_the_example_column_maps_are_valid():
+    examples = "\n".join(re.findall(r"```toml\n(.*?)```", FILES, re.DOTALL))
+    maps = ProjectSettings.model_validate(tomllib.loads(examples)).column_maps
+    assert len(maps) == 3
+    for settings in maps.values():
+        assert set(settings.names) <= set(DATASETS[settings.dataset].column_names)
 
 
 @pytest.mark.parametrize("dataset", DATASETS.values(), ids=DATASETS)
