@@ -47,8 +47,9 @@ def questions_on(coverage: Coverage, years: ExperienceYears) -> list[DataQuestio
 
 def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
     losses, premium = loss_rows(coverage, years.calendar), coverage.rows(COMPANY_PREMIUM)
-    has_ratios = not coverage.rows(LINK_RATIOS).empty
-    asked, found = _on_losses(coverage.name, losses, premium, years.calendar, has_ratios)
+    settings = coverage.settings(coverage.spec.development)
+    months = settings.step_months if coverage.rows(LINK_RATIOS).empty else None
+    asked, found = _on_losses(coverage.name, losses, premium, years.calendar, months)
     for question in asked:
         coverage.papers.ask(question)
     yield from found
@@ -64,9 +65,16 @@ def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuest
 
 @reusable
 def _on_losses(
-    coverage: str, losses: pd.DataFrame, volume: pd.DataFrame, calendar: YearBasis, has_ratios: bool
+    coverage: str,
+    losses: pd.DataFrame,
+    volume: pd.DataFrame,
+    calendar: YearBasis,
+    months: int | None,
 ) -> tuple[list[DataQuestion], list[DataQuestion]]:
-    """The questions on increments, and the others."""
+    """The questions on increments, and the others.
+
+    Ages should be `months` apart. That is None where link ratios are loaded in their place.
+    """
     losses = losses.sort_values(["part", "year", "age"])
     parts = names_in(losses, "part")
     increments: list[DataQuestion] = []
@@ -76,8 +84,8 @@ def _on_losses(
         increments += _increments(subject, rows)
         for edit in (_falling_paid, _negative_balances, _changes_of_unit):
             others += edit(subject, rows)
-        if not has_ratios:
-            others += _missing_cells(subject, rows, calendar)
+        if months:
+            others += _missing_cells(subject, rows, calendar, months)
     return increments, [*others, *_against_premium(coverage, losses, volume)]
 
 
@@ -213,7 +221,7 @@ def _changes_of_unit(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQues
 
 
 def _missing_cells(
-    subject: _Subject, rows: pd.DataFrame, calendar: YearBasis
+    subject: _Subject, rows: pd.DataFrame, calendar: YearBasis, months: int
 ) -> Iterator[DataQuestion]:
     """Gaps within a triangle, which may lack only its oldest diagonals and its oldest ages."""
     # Loading a fixed number of years each year leaves behind the first cell of each year dropped.
@@ -226,7 +234,6 @@ def _missing_cells(
     cells = _cells(rows)
     years, oldest = {year for year, _ in cells}, max(age for _, age in cells)
     dimension = Dimension.COMPLETENESS
-    step = subject.coverage.settings(subject.coverage.spec.development).step_months
     if missing := sorted(set(range(min(years), max(years))) - years):
         message = (
             f"{subject.losses}: there are no rows for {spans(missing)}, which gives no link ratios."
@@ -240,13 +247,13 @@ def _missing_cells(
         holes = [
             (year, age)
             for year, ages in by_year.items()
-            for age in range(min(ages), min(calendar.age(year), oldest) + 1, step)
+            for age in range(min(ages), min(calendar.age(year), oldest) + 1, months)
             if age not in ages
         ]
         if holes:
             filled = rows[rows[column].notna()]
             absent = pd.DataFrame(holes, columns=["year", "age"])
-            before = filled.merge(absent.assign(age=absent["age"] - step))
+            before = filled.merge(absent.assign(age=absent["age"] - months))
             message = (
                 f"{subject.losses}: {column} is missing for {_in_words(holes)}. Nothing is filled "
                 f"in, so the link ratios on either side of {counted(len(holes), 'gap')} are left "
