@@ -1,7 +1,10 @@
 """The indicated change in rates, from that in loss costs: as full rates, or by a multiplier."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from schemas.errors import SpecError
 from schemas.report import Block
@@ -11,12 +14,13 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal, propose_change
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.loss_cost_rates.adoption import WeightedLossCosts
 from tasks.kinds.loss_cost_rates.memorandum import FULL_RATES
-from tasks.kinds.loss_cost_rates.multiplier import Multipliers
-from tasks.kinds.loss_cost_rates.overhead import provide_for_overhead
 from tasks.methods.onlevel.rate_level import RateLevel
-from tasks.methods.profit.payout import PaidDevelopment
+
+if TYPE_CHECKING:
+    from tasks.kinds.loss_cost_rates.adoption import WeightedLossCosts
+    from tasks.kinds.loss_cost_rates.multiplier import Multipliers
+    from tasks.methods.profit.payout import PaidDevelopment
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,9 @@ def indicate_full_rate(
     with_exhibits: bool,
 ) -> Conclusion:
     """The change in full rates: (cost ratio + fixed expense) / (1 - variable - profit) - 1."""
+    # A loss cost filing imports this module too, and needs none of the profit models.
+    from tasks.kinds.loss_cost_rates.overhead import provide_for_overhead
+
     sheet = context.papers.sheet("summary", "The change in rates")
     cost_ratio = _cost_ratio(sheet, loss_cost_change, current_target)
     overhead = provide_for_overhead(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.polynomial.polynomial import polyroots, polyval
+from numpy.polynomial.polynomial import polyroots
 from numpy.typing import NDArray
 
 from schemas.errors import DataError
@@ -12,6 +12,7 @@ from tasks.methods.profit.policy import annualized
 
 _NOISE = 1e-12  # of the largest flow: what is left of a balance that has run off
 _SAME_ROOT = 1e-6
+_CLOSE = 1e-15
 
 
 class NoReturnError(DataError):
@@ -63,13 +64,23 @@ def _significant(flows: Sequence[float]) -> NDArray[np.float64]:
 
 def _only_root(amounts: NDArray[np.float64]) -> float:
     """The one discount factor that is a root. It, or its reciprocal, is sought between 0 and 1."""
-    from scipy.optimize import brentq
+    if amounts[0] * amounts.sum() <= 0:
+        return _root_below_one(amounts.tolist())
+    return 1 / _root_below_one(amounts[::-1].tolist())
 
-    if amounts[0] * polyval(1.0, amounts) <= 0:
-        return float(brentq(polyval, 0, 1, args=(amounts,), xtol=1e-300))
-    if amounts[-1] * polyval(1.0, amounts[::-1]) > 0:  # the sum is zero, but for rounding
-        return 1.0
-    return 1 / float(brentq(polyval, 0, 1, args=(amounts[::-1],), xtol=1e-300))
+
+def _root_below_one(amounts: Sequence[float]) -> float:
+    """Newton's method from 1, halving the bracket wherever a step would leave it."""
+    low, high, factor = 0.0, 1.0, 1.0
+    while True:
+        value = slope = 0.0
+        for amount in reversed(amounts):
+            value, slope = value * factor + amount, slope * factor + value
+        low, high = (factor, high) if (value > 0) == (amounts[0] > 0) else (low, factor)
+        newton = factor - value / slope if slope else -1
+        if not value or min(abs(newton - factor), high - low) <= _CLOSE * factor:
+            return factor
+        factor = newton if low < newton < high else (low + high) / 2
 
 
 def _positive_roots(amounts: NDArray[np.float64]) -> list[float]:

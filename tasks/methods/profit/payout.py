@@ -21,6 +21,7 @@ from schemas.worksheet import (
     smaller,
     total,
 )
+from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.methods.profit.ledger import UNROUNDED, by_time
 from tasks.methods.profit.policy import PERIOD, value_of
@@ -76,6 +77,7 @@ class _Curve:
         return self.paid[at - 1] + (self.paid[at] - self.paid[at - 1]) * part
 
 
+@step
 def payout_of_one_policy(
     papers: Workpapers,
     name: str,

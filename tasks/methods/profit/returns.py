@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from schemas.spec.profit import ReturnMeasure
+from tasks.core.reuse import reusable
 from tasks.methods.profit.accounts import single_policy_company
 from tasks.methods.profit.irr import NoReturnError, irr
 from tasks.methods.profit.ledger import Ledger
@@ -56,6 +57,7 @@ def returns(policy: Policy[float]) -> ByMeasure:
     return _by_measure(lambda measure: _return(policy, accounts, measure))
 
 
+@reusable
 def indicated_premiums(policy: Policy[float]) -> ByMeasure:
     return _by_measure(lambda measure: indicated_premium(policy, measure))
 

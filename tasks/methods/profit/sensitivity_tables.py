@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from schemas.report import Heading, Listing
 from schemas.spec.profit import ReturnMeasure, Sensitivity
 from schemas.worksheet import Unit
+from tasks.core.reuse import reusable
 from tasks.methods.profit.growth import premium_to_surplus
 from tasks.methods.profit.irr import NoReturnError
 from tasks.methods.profit.listings import MEASURES
@@ -51,6 +52,7 @@ def sensitivity_of_returns(
     }
 
 
+@reusable
 def sensitivity_of_provisions(
     policy: Policy[float], given: Sensitivity
 ) -> dict[str, SensitivityTable]:

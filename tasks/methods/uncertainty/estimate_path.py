@@ -78,10 +78,14 @@ class EstimatePaths:
             compound(own).mean,
             self._product(tail, revisions[position + horizon :]),
         )
-        return list(map(float, np.quantile(estimates, probabilities)))
+        # As np.quantile reads them, which takes several times as long as a sort.
+        ranks = np.multiply(probabilities, self.draws - 1)
+        return list(map(float, np.interp(ranks, np.arange(self.draws), np.sort(estimates))))
 
     def _product(self, factors: Sequence[LinkRatio], shocks: Floats) -> Floats:
         scales = np.array([f.log_t_scale if self.log_t else f.sigma for f in factors])
+        if not factors:
+            return np.ones(self.draws)
         logs = compound(factors).mu + scales @ shocks[: len(factors)]
         return np.asarray(np.exp(np.minimum(logs, _LARGEST_LOG)))
 

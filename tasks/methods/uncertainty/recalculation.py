@@ -73,7 +73,7 @@ class Recalculation:
 
     def _arithmetic(self, formula: Formula) -> Drawn:
         operands = [self(operand) for operand in formula.operands]
-        if not any(isinstance(operand, np.ndarray) for operand in operands):
+        if np.ndarray not in map(type, operands):
             return formula.value
         if isinstance(formula, Operation):
             return np.asarray(_OPERATORS[formula.operator](*operands))

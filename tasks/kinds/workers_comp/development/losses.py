@@ -10,6 +10,7 @@ from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
+from tasks.kinds.workers_comp.development.comparison import ComparedPattern
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import UnlimitedTail, close_patterns
 from tasks.kinds.workers_comp.experience.call import Call, Measure
@@ -66,11 +67,13 @@ class CallDevelopment:
         `word` goes in the titles, and is "limited ", "unlimited " or nothing.
         """
         call, result = losses.call, CallUltimates()
+        settings = self.context.spec.development
+        is_plain = settings.ultimates.is_chain_ladder and settings.peers.benchmark is None
         prefix = f"unlimited.{call.basis}" if follows else call.basis
         for component in self.components:
             title = f"{call.basis.label} {word}{component}"
             tail = self.tails.get(component)
-            theirs = follows.patterns[component] if follows else None
+            theirs = follows.patterns[component] if follows and not is_plain else None
             patterns, tail_sheet = _closed_patterns(
                 self.context, triangles, prefix, title, component, tail, adjustment, theirs
             )
@@ -105,14 +108,24 @@ def _closed_patterns(
     adjustment: Cell | None,
     follows: dict[Measure, Pattern] | None,
 ) -> tuple[dict[Measure, Pattern], Worksheet]:
-    """A component's patterns, and the sheet of their tails."""
-    settings, call, patterns = context.spec.development, triangles.call, {}
+    """A component's patterns, and the sheet of their tails.
+
+    A comparison needs the patterns that it `follows` only for peers, or for other methods than
+    the chain ladder.
+    """
+    settings, call = context.spec.development, triangles.call
+    patterns: dict[Measure, Pattern] = {}
+    is_comparison = prefix != call.basis
     for measure in Measure:
         series = measure.of(component)
         averaging = settings.paid if measure is Measure.PAID else settings.paid_plus_case
         triangle = _triangle(
             context, triangles, series, prefix, f"{title}, {measure.label}", averaging
         )
+        if is_comparison and not follows:
+            filed = f"{call.basis}.{series}"
+            patterns[measure] = ComparedPattern(context.papers, triangle, averaging, filed)
+            continue
         patterns[measure] = Pattern(
             context.papers,
             triangle,
@@ -121,7 +134,7 @@ def _closed_patterns(
             peers=benchmark_peers(context, call.basis, series, triangle),
         )
     name = f"development.{prefix}.{component}_tail"
-    sheet = context.papers.sheet(name, f"{title}: tails", printed=not follows)
+    sheet = context.papers.sheet(name, f"{title}: tails", printed=not is_comparison)
     close_patterns(context, sheet, call, component, patterns, tail, adjustment)
     return patterns, sheet
 

@@ -45,13 +45,11 @@ def prior_years(call: Call, series: str) -> Iterator[PriorYears]:
     realigns the row when it has absorbed another year.
     """
     cells, amounts = call.cells, call.amounts[series]
-    is_old = cells.age_months >= call.ages[-1]
+    old = np.flatnonzero(cells.age_months >= call.ages[-1])
     is_unknown = cells.excluded | np.isnan(amounts)
     for valued in reversed(calendar_years(cells.valuations).tolist()):
         year = valued - 1 - (call.ages[-1] - call.valuation.month) // 12
-        then, now = (
-            np.flatnonzero(is_old & (cells.valuation_year == y)) for y in (valued - 1, valued)
-        )
+        then, now = (old[cells.valuation_year[old] == y] for y in (valued - 1, valued))
         both = sorted(set(cells.carrier[then].tolist()) & set(cells.carrier[now].tolist()))
         now = now[cells.year[now] <= year]
         before, after = (years_by(cells.carrier[end], cells.year[end]) for end in (then, now))
@@ -59,7 +57,9 @@ def prior_years(call: Call, series: str) -> Iterator[PriorYears]:
         kept = [
             n for n in both if n not in unknown and _is_alike(before[n], after.get(n, set()), year)
         ]
-        then, now = (end[np.isin(cells.carrier[end], kept)] for end in (then, now))
+        is_kept = np.zeros(len(cells.carriers), bool)
+        is_kept[kept] = True
+        then, now = (end[is_kept[cells.carrier[end]]] for end in (then, now))
         earlier, later, older_earlier, older_later = (
             Input(math.fsum(amounts[part].tolist()), call.source(part, call.dataset.title))
             for older in (False, True)

@@ -83,7 +83,9 @@ def run_edits(data: StateData, edits: Edits) -> Iterator[EditOutcome]:
     tables = {basis: data.tables[f"{basis}_call"] for basis in Basis}
     calls = [AggregateCall.of(basis, table) for basis, table in tables.items() if len(table)]
     reports = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]
-    reported = list(zip(reports["carrier"], reports["valuation"].dt.date, strict=True))
+    reported = list(
+        zip(reports["carrier"].tolist(), reports["valuation"].dt.date.tolist(), strict=True)
+    )
     claims = LargeLossCall.of(data[LARGE_LOSS_CALL], reported)
 
     yield missing_carrier(calls, edits)

@@ -72,7 +72,7 @@ def reconcile(
 def _stated(statement: pd.DataFrame) -> dict[_Key, _Stated]:
     if statement.empty:
         return {}
-    keys = zip(statement["carrier"], statement["valuation"].dt.date, strict=True)
+    keys = zip(statement["carrier"].tolist(), statement["valuation"].dt.date.tolist(), strict=True)
     amounts = statement[list(_STATEMENT_COLUMNS.values())].to_numpy().tolist()
     return {
         key: _Stated(row_id, dict(zip(_STATEMENT_COLUMNS, row, strict=True)))
@@ -107,7 +107,8 @@ def _changes(call: AggregateCall, column: str) -> Floats:
 
 
 def _differ(one: float, other: float, share: float, edits: Edits) -> bool:
-    return abs(one - other) > max(edits.tolerance_dollars, share * max(abs(one), abs(other)))
+    apart = abs(one - other)
+    return apart > edits.tolerance_dollars and apart > share * max(abs(one), abs(other))
 
 
 def _calls_differ(

@@ -80,8 +80,8 @@ def split_submissions(
     carriers, valuations = pd.factorize(table["carrier"])[0], table["valuation"].to_numpy()
     changes = (carriers[1:] != carriers[:-1]) | (valuations[1:] != valuations[:-1])
     starts = np.flatnonzero(np.append(True, changes)[: len(table)])
-    first = table[["carrier", "valuation"]].iloc[starts]
-    keys = zip(first["carrier"], first["valuation"].dt.date, strict=True)
+    days = valuations[starts].astype("datetime64[D]").tolist()
+    keys = zip(table["carrier"].iloc[starts].tolist(), days, strict=True)
     spans = map(range, starts.tolist(), [*starts[1:].tolist(), len(table)])
     rows = dict.fromkeys(nil_reports, range(0)) | dict(zip(keys, spans, strict=True))
     submissions: list[Submission] = []
@@ -121,16 +121,17 @@ def read_amounts(table: pd.DataFrame, dataset: Dataset) -> dict[str, Floats]:
 
 def carried_forward(values: Floats, later: Ints) -> Floats:
     """For each row, the sum of the earlier rows that it continues; NaN if it continues none."""
-    continued = later != ABSENT
-    sums = np.bincount(later[continued], values[continued], len(later)).astype(float)
-    reached = np.zeros(len(later), bool)
-    reached[later[continued]] = True
-    return np.where(reached, sums, np.nan)
+    places = later + 1  # so that the rows that nothing continues add up in a place of their own
+    sums = np.bincount(places, values, len(later) + 1).astype(float, copy=False)
+    is_new = np.ones(len(sums), bool)
+    is_new[places] = False
+    sums[is_new] = np.nan
+    return sums[1:]
 
 
 def where(flags: Flags) -> list[int]:
     """The positions that are flagged."""
-    return [int(position) for position in np.flatnonzero(flags)]
+    return np.flatnonzero(flags).tolist()
 
 
 def known(values: Floats) -> int:

@@ -34,6 +34,33 @@ class _Measure:
     large: Floats
 
 
+class _PeerGroups:
+    """The cells that share a key, which is NaN for a cell without peers."""
+
+    def __init__(self, keys: Floats, edits: Edits) -> None:
+        self._least = edits.minimum_peers
+        self._group = pd.factorize(keys)[0] + 1
+        sizes = np.bincount(self._group)
+        sizes[0] = 0
+        order = np.argsort(self._group, kind="stable")[len(keys) - sizes.sum() :]
+        self._members = np.split(order, sizes.cumsum()[:-1])
+
+    def median(self, values: Floats) -> Floats:
+        """Each value's group's median, or NaN where the group is too small."""
+        is_known = ~np.isnan(values)
+        medians = np.full(len(self._members), np.nan)
+        counts = np.bincount(self._group, is_known).astype(int).tolist()
+        for group, count in enumerate(counts):
+            if group and count >= self._least:
+                ranked = np.sort(values[self._members[group]])  # with any NaN last
+                medians[group] = (ranked[(count - 1) // 2] + ranked[count // 2]) / 2
+        return np.where(is_known, medians[self._group], np.nan)
+
+    def spread(self, residuals: Floats) -> Floats:
+        """The robust standard deviation of residuals about zero."""
+        return self.median(abs(residuals)) / _NORMAL_MAD
+
+
 def link_ratios(
     call: AggregateCall, large: dict[str, Floats], asked: Floats, edits: Edits
 ) -> EditOutcome:
@@ -42,18 +69,20 @@ def link_ratios(
     A ratio's variance is taken as inversely proportional to the amount that it starts from, as in
     Mack (1993), so a small carrier may stray further than a large one.
     """
-    ages = call.previous_age_months * _MONTHS_BEYOND_ANY_AGE + call.age_months
+    ages = _PeerGroups(call.previous_age_months * _MONTHS_BEYOND_ANY_AGE + call.age_months, edits)
     asked = np.fmax(asked, carried_forward(asked, call.later))
     questions: dict[int, CallQuestion] = {}
     checks = 0
     for measure in _measures(call, large):
         start = np.where((measure.before > 0) & (call.year != PRIOR), measure.before, np.nan)
         ratio = measure.now / start
-        usual = _peer_median(ratio, ages, edits)
+        if not known(ratio):
+            continue
+        usual = ages.median(ratio)
         excess = measure.now - usual * start
         large_before = np.nan_to_num(carried_forward(measure.large, call.later))
         left = _unexplained(excess, measure.large - usual * large_before)
-        spread = _spread(excess / np.sqrt(start), ages, edits)
+        spread = ages.spread(excess / np.sqrt(start))
         failed = (
             (abs(left) / np.sqrt(start) > edits.outlier_deviations * spread)
             & _beyond(usual + left / start, usual, edits.link_ratio_factor)
@@ -111,12 +140,13 @@ def severities(
     tested = (call.year != PRIOR) & (claims > 0) & (losses > 0)
     claims = np.where(tested, claims, np.nan)
     severity = losses / claims
-    same_year = _peer_median(severity, call.year * _MONTHS_BEYOND_ANY_AGE + ages, edits)
-    usual = np.where(np.isnan(same_year), _peer_median(severity, ages, edits), same_year)
+    same_age = _PeerGroups(ages, edits)
+    same_year = _PeerGroups(call.year * _MONTHS_BEYOND_ANY_AGE + ages, edits).median(severity)
+    usual = np.where(np.isnan(same_year), same_age.median(severity), same_year)
     excess = losses - usual * claims
     left = _unexplained(excess, large["paid_total"] + large["case_total"])
     without_large = usual + left / claims
-    spread = _spread(np.log(severity / usual) * np.sqrt(claims), ages, edits)
+    spread = same_age.spread(np.log(severity / usual) * np.sqrt(claims))
     failed = (
         (abs(np.log(without_large / usual)) * np.sqrt(claims) > edits.outlier_deviations * spread)
         & _beyond(without_large, usual, edits.severity_factor)
@@ -141,23 +171,6 @@ def severities(
                 )
             )
     return EditOutcome(Edit.SEVERITY, known(excess), questions)
-
-
-def _peer_median(values: Floats, peer_group: Floats, edits: Edits) -> Floats:
-    """Each value's group's median, or NaN where the group is too small."""
-    medians = np.full(len(values), np.nan)
-    present = ~np.isnan(values + peer_group)
-    if present.any():
-        group, _ = pd.factorize(peer_group[present])
-        by_group = pd.Series(values[present]).groupby(group).median().to_numpy()
-        enough = np.bincount(group) >= edits.minimum_peers
-        medians[present] = np.where(enough, by_group, np.nan)[group]
-    return medians
-
-
-def _spread(residual: Floats, peer_group: Floats, edits: Edits) -> Floats:
-    """The robust standard deviation of residuals about zero."""
-    return _peer_median(abs(residual), peer_group, edits) / _NORMAL_MAD
 
 
 def _is_covered(excess: Floats, asked: Floats) -> Flags:

@@ -43,9 +43,10 @@ def _profile(column: Column, series: pd.Series) -> Iterator[str | float | None]:
         yield from (len(values), len(series) - len(values))
     is_amount = column.kind is Kind.MONEY or column.name.endswith("claims")
     if is_amount and len(values):
-        amounts = values.to_numpy(float)
+        amounts = np.sort(values.to_numpy(float))
         yield from (int((amounts == 0).sum()), int((amounts < 0).sum()))
-        yield from (float(amounts.min()), float(np.median(amounts)), float(amounts.max()), None)
+        median = (amounts[(len(amounts) - 1) // 2] + amounts[len(amounts) // 2]) / 2
+        yield from (float(amounts[0]), float(median), float(amounts[-1]), None)
     else:
         yield from (None, None, None, None, None, _values(column, values, len(series)))
 

@@ -46,7 +46,7 @@ def _column_steps(call: CallHistory, columns: Sequence[str]) -> Ints:
         rose = (now > before * _LEAST_FACTOR) & (now < before * _GREATEST_FACTOR)
         fell = (before > now * _LEAST_FACTOR) & (before < now * _GREATEST_FACTOR)
         compared.append(call.totals(both))
-        net_votes.append(call.totals(rose) - call.totals(fell))
+        net_votes.append(call.totals(rose.astype(float) - fell))
     cells, votes = np.array(compared).T, np.array(net_votes).T
     all_votes = abs(votes.sum(axis=1, keepdims=True))
     whole = (all_votes >= _FEWEST_CELLS) & (all_votes > cells.sum(axis=1, keepdims=True) / 2)

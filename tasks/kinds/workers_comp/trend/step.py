@@ -23,7 +23,6 @@ from tasks.kinds.workers_comp.trend.selection import SelectedTrends, select_tren
 from tasks.kinds.workers_comp.trend.series import trend_series
 from tasks.methods.trend.exponential import ObservedSeries
 from tasks.methods.trend.selection import TOPIC
-from tasks.methods.trend.study_exhibit import study_blocks
 
 _LONG_TREND_YEARS = 5
 
@@ -98,6 +97,8 @@ def _lengths(
 
 def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
     """The trend exhibit. Its backtests inform the selection, and do not enter the indication."""
+    from tasks.methods.trend.study_exhibit import study_blocks  # an indication does without it
+
     blocks: list[Block] = [*trends.sheets]
     for projection in trends.projections:
         study = projection.study
