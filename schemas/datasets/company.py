@@ -166,6 +166,13 @@ RATE_CHANGES = Dataset(
             for column in LEVEL_CHANGES.columns
             if column is not STATE
         ),
+        Column(
+            "renewal_date",
+            Kind.DATE,
+            "The day it reached renewals, if `effective_date` is for new business alone",
+            required=False,
+            synonyms=("renewal effective date", "renewal business date"),
+        ),
     ),
     key=("state", "line", "coverage", "effective_date", "applies_to"),
     submission=("state", "line", "coverage"),

@@ -64,6 +64,8 @@ class CompanyChange(ApprovedChange):
 
     coverage: Name | None = None
     """The coverage; every one if unset."""
+    renewal_date: Day | None = None
+    """The day it reached renewals, if `effective_date` is for new business alone."""
     overall: Change | None = None
     """The filing's overall change, of which this is one coverage's part. If another is recorded as
     approved, this one is moved in proportion. A loaded change of the same date replaces it,
@@ -93,6 +95,9 @@ class CompanyPremium(ByCoverage):
     later_approvals: tuple[CompanyChange, ...] = ()
     """Set by a run whose data has changed since it was filed: what was approved of that filing and
     of later ones. These are not counted, and amounts that seem to hold them are questioned."""
+    new_business_share: Weight | None = None
+    """New business's share of the premium written, for a change with a `renewal_date`. If unset,
+    20% is assumed, and the filing says so."""
     rates_as_of: Day | None = None
     """The day whose rates are in the amounts that you give at current rates: premium, on-level
     factors, the rating plan, trend data and a selected average. Later changes are applied to them.

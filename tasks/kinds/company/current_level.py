@@ -19,9 +19,10 @@ from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
+from tasks.kinds.company.premium import new_business_share
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level, check_not_restated
-from tasks.methods.onlevel.parallelogram import level_shares
+from tasks.methods.onlevel.index import shares_by_business
 from tasks.methods.onlevel.rate_level import RateChange, compounded
 
 _OR_DATE_IT = "or give the day whose rates it is at as premium.rates_as_of"
@@ -140,12 +141,17 @@ def _charged_at_current_rates(workings: CoverageWorkings) -> float | None:
     earned = float(rows.loc[rows["year"] == year, "earned_premium"].sum())
     if not earned or not changes:
         return None
-    shares = level_shares(
-        [change.indexed.cut for change in changes],
+    shares = shares_by_business(
+        [change.indexed for change in changes],
         workings.years.calendar.period(year),
         Writings(coverage.spec.policy_term_months),
     )
-    average = sum(share * compounded(changes[n] for n in held) for held, share in shares.items())
+    given = new_business_share(coverage, workings.volume.level)
+    mix = given.value if given else 1
+    average = sum(
+        (mix * new + (1 - mix) * renewed) * compounded(changes[n] for n in held)
+        for held, (new, renewed) in shares.items()
+    )
     return earned * compounded(changes) / average
 
 

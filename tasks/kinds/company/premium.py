@@ -8,7 +8,7 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
 from schemas.errors import DataError, SpecError
-from schemas.wording import spans
+from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
 from tasks.core.reuse import reusable
@@ -30,6 +30,7 @@ from tasks.methods.onlevel.rate_level import (
 )
 
 FACTOR_DECIMALS = 4
+_USUAL_NEW_BUSINESS = 0.2
 _PREMIUMS = ["earned_premium", "current_level_premium"]
 
 
@@ -114,6 +115,15 @@ def _rate_level(coverage: Coverage) -> RateLevel:
     """The account of the coverage's own rate changes, and those of every coverage."""
     loaded = _loaded_changes(coverage.context.data[RATE_CHANGES], coverage.name)
     return rate_level(loaded, coverage.approved_changes, coverage.spec.effective_date)
+
+
+def new_business_share(coverage: Coverage, level: RateLevel) -> Input | None:
+    """Its share of the premium written, if any change reached renewals on another day."""
+    if not any(change.renewal_date for change in level.changes):
+        return None
+    if (given := coverage.settings(coverage.spec.premium).new_business_share) is None:
+        return Input.assumed(_USUAL_NEW_BUSINESS, "premium.new_business_share is not set")
+    return Input.spec(given, "premium.new_business_share")
 
 
 def _restating(coverage: Coverage, level: RateLevel) -> Cell | None:
@@ -215,8 +225,16 @@ def _factors(
         coverage.disclose(TOPIC, text)
     if not (changes := [change.indexed for change in level.changes]):
         return dict.fromkeys(sheet.keys, Input.assumed(1, "No rate changes are loaded"))
+    if share := new_business_share(coverage, level):
+        apart = listed(change.key for change in changes if change.renewal_date)
+        verb = "assumed" if settings.new_business_share is None else "given"
+        coverage.disclose(
+            TOPIC,
+            f"The rate change of {apart} reached renewals on another day. New business is {verb} "
+            f"to be {Unit.PERCENT.show(share.value)} of the premium written.",
+        )
     name, title = coverage.address("on_level"), coverage.title("rate changes")
-    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate level"})
+    history = index_history(papers, f"{name}.changes", title, changes, {LEVEL: "Rate level"}, share)
     indexed = on_level_factors(
         papers,
         name,

@@ -24,6 +24,8 @@ class Change:
     by_policy: bool
     effects: Mapping[str, Content]
     qualifier: str = ""
+    renewal_date: date | None = None
+    """The day it reached renewals, if `effective_date` is for new business alone."""
 
     @property
     def key(self) -> str:
@@ -32,6 +34,10 @@ class Change:
     @property
     def cut(self) -> Cut:
         return Cut(time_of(self.effective_date), self.by_policy)
+
+    @property
+    def renewal_cut(self) -> Cut:
+        return Cut(time_of(self.renewal_date or self.effective_date), self.by_policy)
 
 
 @dataclass(frozen=True)
@@ -45,13 +51,21 @@ class LevelHistory:
     sheet: Worksheet
     changes: Sequence[Change]
     labels: Mapping[str, str]
+    new_business: Input | None = None
+    """Its share of what is written, where a change reached renewals on another day."""
 
     def index_at(self, name: str, level: tuple[int, ...]) -> Formula:
         """The index with the changes at those positions applied."""
         latest = {_CHAINS[change.by_policy]: _BASE for change in self.changes}
         latest |= {_CHAINS[self.changes[n].by_policy]: self.changes[n].key for n in level}
         lines = self.sheet.lines
-        return product(lines[f"{name}_{chain}_index"][key] for chain, key in latest.items())
+        index = product(lines[f"{name}_{chain}_index"][key] for chain, key in latest.items())
+        # Renewals may take a change before they take an earlier one.
+        last = max((n for n in level if self.changes[n].by_policy), default=0)
+        for n, change in enumerate(self.changes[:last]):
+            if change.by_policy and n not in level:
+                index /= 1 + lines[f"{name}_change"][change.key]
+        return index
 
     def describe(self, level: tuple[int, ...]) -> str:
         if not level:
@@ -68,7 +82,12 @@ class OnLevel:
 
 
 def index_history(
-    papers: Workpapers, name: str, title: str, changes: Sequence[Change], labels: Mapping[str, str]
+    papers: Workpapers,
+    name: str,
+    title: str,
+    changes: Sequence[Change],
+    labels: Mapping[str, str],
+    new_business: Input | None = None,
 ) -> LevelHistory:
     """Compound the changes into a cumulative index."""
     changes = sorted(changes, key=lambda change: (change.effective_date, change.by_policy))
@@ -93,7 +112,23 @@ def index_history(
             for change in changes:
                 if change.by_policy is by_policy:
                     level = index.put(change.key, level * (1 + effect[change.key]))
-    return LevelHistory(sheet, changes, labels)
+    sheet.notes += [
+        f"The change of {change.key} is for new business. Renewals took it from {day}."
+        for change in changes
+        if (day := change.renewal_date)
+    ]
+    return LevelHistory(sheet, changes, labels, new_business)
+
+
+def shares_by_business(
+    changes: Sequence[Change], period: PremiumSpan, writings: Writings
+) -> dict[tuple[int, ...], tuple[float, float]]:
+    """The shares of new business's exposure, and of renewals', that are at each level."""
+    new = renewed = level_shares([change.cut for change in changes], period, writings)
+    if any(change.renewal_date for change in changes):
+        renewed = level_shares([change.renewal_cut for change in changes], period, writings)
+    levels = sorted({*new, *renewed}, key=lambda level: (len(level), level))
+    return {level: (new.get(level, 0), renewed.get(level, 0)) for level in levels}
 
 
 def average_indices(
@@ -107,11 +142,10 @@ def average_indices(
     key_label: str,
 ) -> OnLevel:
     """Each period's average index: each level weighted by its share of the period's exposure."""
-    cuts = [change.cut for change in history.changes]
     rows = {
         f"{key} at {history.describe(level)}": (key, level, share)
         for key, period in periods.items()
-        for level, share in level_shares(cuts, period, writings).items()
+        for level, share in shares_by_business(history.changes, period, writings).items()
     }
     weights = papers.sheet(
         f"{name}_weights",
@@ -121,8 +155,18 @@ def average_indices(
         lines_across=True,
     )
     method = f"Parallelogram area, {writings.term_months}-month policies"
-    shares = {row: Input.method(share, method) for row, (_, _, share) in rows.items()}
-    weight = weights.line("weight", "Share of exposure", Unit.FACTOR, shares, decimals=5)
+
+    def areas(line: str, label: str, business: int) -> Line:
+        shares = {row: Input.method(both[business], method) for row, (_, _, both) in rows.items()}
+        return weights.line(line, label, Unit.FACTOR, shares, decimals=5)
+
+    if given := history.new_business:
+        new, renewed = areas("new", "Share of new", 0), areas("renewed", "Share of renewals", 1)
+        mix = weights.line("new_business", "New business", Unit.PERCENT, lambda _: given)
+        both = {row: new[row] * mix[row] + renewed[row] * (1 - mix[row]) for row in rows}
+        weight = weights.line("weight", "Share of exposure", Unit.FACTOR, both, decimals=5)
+    else:
+        weight = areas("weight", "Share of exposure", 0)
     sheet = papers.sheet(name, title, periods, key_label=key_label, lines_across=True)
 
     def average(indexed: str, label: str) -> Line:

@@ -29,6 +29,7 @@ from tasks.methods.onlevel.index import Change
 
 LEVEL = "level"
 TOPIC = "On-level"
+_A_YEAR = 366
 _STALE_AFTER_DAYS = 400  # levels usually change each year
 
 
@@ -47,6 +48,18 @@ class RateChange:
     is_assumed: bool = False
     overall: float | None = None
     """The change of the whole filing, of which this is one coverage's part."""
+    renewal_date: date | None = None
+    """The day it reached renewals, if `effective_date` is for new business alone."""
+
+    def with_renewals_from(self, day: date | None, source: str) -> "RateChange":
+        if day is None or day == self.effective_date:
+            return self
+        if self.applies_to == "in_force" or abs((day - self.effective_date).days) > _A_YEAR:
+            raise DataError(
+                f"{source}: the change of {self.key} has the renewal_date {day}. That must be "
+                "within a year of it, and is not for a change to policies in force. Correct it."
+            )
+        return replace(self, renewal_date=day)
 
     @property
     def value(self) -> float:
@@ -54,7 +67,8 @@ class RateChange:
 
     @property
     def indexed(self) -> Change:
-        return level_change(self.effective_date, self.effect, self.applies_to)
+        change = level_change(self.effective_date, self.effect, self.applies_to)
+        return replace(change, renewal_date=self.renewal_date) if self.renewal_date else change
 
     @property
     def key(self) -> str:
@@ -167,7 +181,8 @@ def loaded_history(dataset: Dataset, rows: pd.DataFrame) -> list[RateChange]:
         change = RateChange(row["effective_date"].date(), effect, str(row["applies_to"]))
         if change.key in changes:
             raise DataError(f"{dataset.name} has two rows for {change.key}. Combine them.")
-        changes[change.key] = change
+        renewal = row["renewal_date"].date() if pd.notna(row.get("renewal_date")) else None
+        changes[change.key] = change.with_renewals_from(renewal, dataset.name)
     return list(changes.values())
 
 
@@ -180,7 +195,12 @@ def rate_level(
         effect = Input.spec(given.change, "premium.approved_changes")
         change = RateChange(given.effective_date, effect, given.applies_to)
         shown = Unit.CHANGE.show(given.change)
-        if known := _as_loaded(given, change, loaded):
+        if isinstance(given, CompanyChange):
+            change = change.with_renewals_from(given.renewal_date, "premium.approved_changes")
+        # Filings a quarter apart are near enough to be taken for each other.
+        others = {entry.effective_date for entry in approved} - {given.effective_date}
+        unclaimed = [own for own in loaded if given.recorded or own.effective_date not in others]
+        if known := _as_loaded(given, change, unclaimed):
             if given.recorded and given.yields_to_history:
                 replaced[given.effective_date] = (given.change, known)
             if known.value != given.change and given.yields_to_history:
@@ -220,6 +240,12 @@ def _as_loaded(
                 f"The approved change for {change.key} is {given.change:g}, and the loaded history "
                 f"has {known.value:g}. Correct the history, or the change under "
                 "premium.approved_changes or recorded by `ratefiling file --approved`."
+            )
+        if change.renewal_date not in (None, known.renewal_date):
+            raise SpecError(
+                f"premium.approved_changes has renewals take the change of {change.key} from "
+                f"{change.renewal_date}, and the loaded history from "
+                f"{known.renewal_date or known.effective_date}. Correct one of the two."
             )
         return known
     for other in loaded:
