@@ -9,14 +9,18 @@ from duckdb import DuckDBPyConnection
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.substitution import attribute
 from flows.calc.calculation import Calculation
-from flows.filing_inputs import is_same_book, stored_for_comparison
+from flows.filing_inputs import (
+    filed_in_series,
+    is_of_earlier_quarter,
+    is_same_book,
+    stored_for_comparison,
+)
 from flows.kinds import kind_for
 from flows.project import Project
 from schemas.errors import UsageError
 from schemas.report import Report
 from schemas.states import STATES
 from schemas.worksheet import Unit
-from warehouse.reporting import filings_by_year
 from warehouse.runs import find_run, run_inputs
 from warehouse.store import Store
 
@@ -38,7 +42,7 @@ class Difference(Calculation):
 
 
 def diff(first: str, second: str | None = None, *, project: str | Path = ".") -> Difference:
-    """Split the move from one run to another. Given one run, start from the last year's filing."""
+    """Split the move from one run to another. Given one run, start from the filing before it."""
     return compare(Project.open(project).store, first, second)
 
 
@@ -72,11 +76,14 @@ def compare(store: Store, first: str, second: str | None = None) -> Difference:
 
 def _last_filing(connection: DuckDBPyConnection, run_id: str) -> str:
     inputs = run_inputs(connection, run_id)
-    filed = filings_by_year(connection, inputs.spec.name)
-    earlier_years = [year for year in filed if year < inputs.filing_year]
-    if not earlier_years:
+    earlier = [
+        row
+        for row in filed_in_series(connection, inputs.spec)
+        if row.filing_year < inputs.filing_year or is_of_earlier_quarter(row, inputs.spec)
+    ]
+    if not earlier:
         raise UsageError(
             f"No earlier year's run is marked as filed for {run_id}'s filing. Name two runs, or "
             "mark one with `ratefiling file RUN`."
         )
-    return filed[max(earlier_years)].run_id
+    return earlier[-1].run_id

@@ -24,7 +24,7 @@ from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers
 from tasks.publish.exhibits.withholding import written_keys
 from warehouse.loads import load_stamp
 from warehouse.numbers import numbers_in_loads
-from warehouse.reporting import filings_by_year
+from warehouse.reporting import FilingRow, filings_by_year, filings_in_series
 from warehouse.runs import figures, has_run, headline, run_inputs
 from warehouse.state_data import latest_load, read_state
 from warehouse.store import Store
@@ -126,26 +126,59 @@ def recorded_approvals(
     connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None = None
 ) -> RecordedApprovals:
     base = getattr(spec, "based_on", None)
+    filings = filed_in_series(connection, spec)
     return RecordedApprovals(
         _approvals(connection, base) if base else None,
-        _approvals(connection, spec.name),
-        _later_approvals(connection, spec, through_load),
+        _own_approvals(spec, filings),
+        _later_approvals(connection, spec, filings, through_load),
     )
 
 
+def filed_in_series(connection: DuckDBPyConnection, spec: FilingSpec) -> list[FilingRow]:
+    """What was submitted under the filing's name, and in its book's other quarters, in order."""
+    return [
+        row
+        for row in filings_in_series(connection, spec.series)
+        if row.filing == spec.name
+        or (
+            kind_for(spec).rolls_by_quarter
+            and is_same_book(spec, run_inputs(connection, row.run_id).spec)
+        )
+    ]
+
+
+def is_of_earlier_quarter(row: FilingRow, spec: FilingSpec) -> bool:
+    """Whether a filing of the same series, under another name, came before the spec."""
+    return row.filing != spec.name and row.effective_date < spec.effective_date
+
+
+def _own_approvals(spec: FilingSpec, filings: Sequence[FilingRow]) -> dict[date, ApprovedChange]:
+    return {
+        row.effective_date: approved.model_copy(update={"recorded": True})
+        if is_of_earlier_quarter(row, spec)
+        else approved
+        for row in filings
+        if (approved := row.approval)
+    }
+
+
 def _later_approvals(
-    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
+    connection: DuckDBPyConnection,
+    spec: FilingSpec,
+    filings: Sequence[FilingRow],
+    through_load: int | None,
 ) -> list[tuple[PastFiling[FilingSpec], ApprovedChange]]:
     """There are none on the data that was filed, so that the spec is still the same run."""
     later, own = [], None
-    for row in filings_by_year(connection, spec.name).values():
-        if row.effective_date.year < spec.effective_date.year or not (approved := row.approval):
+    for row in filings:
+        is_of_earlier_year = row.effective_date.year < spec.effective_date.year
+        if is_of_earlier_year or is_of_earlier_quarter(row, spec) or not (approved := row.approval):
             continue
         inputs = run_inputs(connection, row.run_id)
         if is_same_book(spec, inputs.spec):
             filed = PastFiling(row.run_id, inputs.spec, figures(connection, row.run_id))
             later.append((filed, approved))
-            if row.effective_date.year == spec.effective_date.year:
+            if row.filing == spec.name and row.effective_date.year == spec.effective_date.year:
                 own = inputs
     if own is None:
         return later

@@ -1,22 +1,22 @@
-"""Writing next year's specs from the runs that were filed."""
+"""Writing next year's specs, or next quarter's, from the runs that were filed."""
 
-import calendar
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 
+from flows.filing_inputs import filed_in_series
 from flows.kinds import kind_for
 from flows.project import Project
 from schemas.errors import SpecError, UsageError
-from schemas.spec.filing import Spec
+from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.selections import awaiting_review, carried_forward, selected_values
 from schemas.spec.toml_text import spec_text
 from schemas.spec.underwriting import Underwriting
 from tasks.core.context import PastFiling
 from tasks.core.dated_settings import unchanged_settings
+from tasks.core.timeline import months_later
 from warehouse.outputs import write_whole
 from warehouse.reporting import FilingRow, latest_filings
 from warehouse.runs import figures, find_run, run_inputs
@@ -24,7 +24,7 @@ from warehouse.runs import figures, find_run, run_inputs
 _HEADER = """\
 # Rolled forward from run {run_id}.
 # Review each selection marked `review = true`, then remove that line. Any notes, reasons and
-# exclusions are last year's too.
+# exclusions are the last filing's too.
 """
 
 
@@ -44,14 +44,20 @@ def roll_forward(
     project: str | Path = ".",
     year: int | None = None,
     filing: str | None = None,
+    months: int = 12,
 ) -> RolledForward:
     """Start the next year from one filed run, or from all those of a year, the latest by default.
 
     `filing` keeps to one filing, or to a state's. An existing spec is never overwritten.
+    A company filing can also move by 3, 6 or 9 `months`. If its effective date then stays in the
+    same year, its name takes that date's quarter, as `IA-auto-q3`.
     """
+    if months not in (3, 6, 9, 12):
+        raise UsageError(f"A filing moves on by 3, 6, 9 or 12 months, and not by {months}.")
     opened = Project.open(project)
     written, skipped = {}, {}
     notes: list[str] = []
+    new_years = []
     with opened.store.read() as connection:
         run_id = run and find_run(connection, run, filed=True)
         filings = latest_filings(connection, run_id=run_id, year=year, filing=filing)
@@ -61,35 +67,60 @@ def roll_forward(
         year = filings[0].filing_year
         for row in filings:
             code, run_id, approved = row.filing, row.run_id, _approved_or_assumed(row)
-            path = opened.spec_path(code, year + 1)
+            last = run_inputs(connection, run_id).spec
+            later = [] if run else filed_in_series(connection, last)
+            if why := _why_not(last, row, later, months):
+                skipped[code] = why
+                continue
+            name, new_year = _next_place(last, year, months)
+            new_years.append(new_year)
+            path = opened.spec_path(name, new_year)
             if path.exists():
                 skipped[code] = f"{path.relative_to(opened.folder).as_posix()} already exists."
                 continue
-            filed = PastFiling(
-                run_id, run_inputs(connection, run_id).spec, figures(connection, run_id)
-            )
-            spec = _next_spec(filed, approved)
+            filed = PastFiling(run_id, last, figures(connection, run_id))
+            spec = _next_spec(filed, approved, months)
             text = spec_text(spec, opened.settings.defaults_for(spec.kind))
             write_whole(path, (_HEADER.format(run_id=run_id) + text).encode())
-            written[code] = path
-            notes += (f"{code}: {note}" for note in _to_review(spec, filed, approved))
+            written[name] = path
+            notes += (f"{name}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
         with suppress(SpecError):  # the filed runs need no spec files, so these may be gone
             unfiled = sorted(opened.spec_paths(year).keys() - {row.filing for row in filings})
             skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
-    return RolledForward(year + 1, written, skipped, notes)
+    return RolledForward(max(new_years, default=year + months // 12), written, skipped, notes)
 
 
-def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None) -> Spec:
+def _why_not(
+    spec: FilingSpec, row: FilingRow, series: Sequence[FilingRow], months: int
+) -> str | None:
+    if months != 12 and not kind_for(spec).rolls_by_quarter:
+        return f"A {spec.kind} filing moves on only by 12 months."
+    for other in reversed(series):
+        if other.filing_year == row.filing_year and other.effective_date > row.effective_date:
+            return f"{other.filing} was filed after it, and is the one to move on."
+    return None
+
+
+def _next_place(spec: FilingSpec, year: int, months: int) -> tuple[str, int]:
+    """The next filing's name and year. A name is filed once a year, so a second takes another."""
+    effective = months_later(spec.effective_date, months)
+    if effective.year > spec.effective_date.year:
+        is_rolled = kind_for(spec).rolls_by_quarter and spec.previous_run
+        return spec.series if is_rolled else spec.name, year + 1
+    return f"{spec.series}-q{(effective.month + 2) // 3}", year
+
+
+def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None, months: int) -> Spec:
     spec = filed.spec
-    a_year_on = {
-        "effective_date": _a_year_on(spec.effective_date),
-        "valuation": _a_year_on(spec.valuation),
+    dates = {
+        "effective_date": months_later(spec.effective_date, months),
+        "valuation": months_later(spec.valuation, months),
         "previous_run": filed.run_id,
         "memorandum": spec.memorandum.a_year_on(),
         "serff": spec.serff.a_year_on(),
     }
-    moved = carried_forward(spec).model_copy(update=a_year_on)
+    moved = carried_forward(spec).model_copy(update=dates)
     return kind_for(spec).next_spec(moved, filed, approved)
 
 
@@ -102,6 +133,11 @@ def _to_review(
         yield (
             "another change was approved than was proposed. Take current rates and multipliers "
             "from the approval, not from the filed pages."
+        )
+    if spec.valuation.month != filed.spec.valuation.month:
+        yield (
+            "the years are now of other ages. Review any tail, and give again any ultimates, "
+            "on-level factors or trend factors by year."
         )
     carried = unchanged_settings(filed.spec, spec, kind_for(spec).dated)
     if carried and not hasattr(spec, "based_on"):
@@ -128,9 +164,3 @@ def _approved_or_assumed(row: FilingRow) -> ApprovedChange | None:
     return row.approval or ApprovedChange(
         effective_date=row.effective_date, change=row.selected_change, assumed=True
     )
-
-
-def _a_year_on(day: date) -> date:
-    """The same day a year later. A month's last day stays its last."""
-    last, next_last = (calendar.monthrange(day.year + n, day.month)[1] for n in (0, 1))
-    return date(day.year + 1, day.month, next_last if day.day == last else day.day)

@@ -10,6 +10,7 @@ from typing import TypeVar
 from duckdb import DuckDBPyConnection
 
 from schemas.spec.approvals import CoverageApproval
+from schemas.spec.filing import QUARTER_SUFFIX
 from schemas.spec.levels import ApprovedChange
 
 Row = TypeVar("Row")
@@ -175,6 +176,15 @@ def filings_by_year(connection: DuckDBPyConnection, filing: str) -> dict[int, Fi
     """What was submitted for a filing in each year, the earliest first."""
     query = f"{_FILINGS} WHERE filing = $filing ORDER BY filing_year"
     return {row.filing_year: row for row in _rows(connection, FilingRow, query, filing=filing)}
+
+
+def filings_in_series(connection: DuckDBPyConnection, series: str) -> list[FilingRow]:
+    """What was submitted under a name, with or without a quarter after it, the earliest first."""
+    query = f"""
+        {_FILINGS} WHERE regexp_replace(filing, '{QUARTER_SUFFIX}$', '') = $series
+        ORDER BY filing_year, effective_date
+    """
+    return _rows(connection, FilingRow, query, series=series)
 
 
 def latest_filings(

@@ -65,6 +65,8 @@ class FilingKind(ABC, Generic[Spec, Found, Priced]):
     """Every data set that the filing may read."""
     needs_data = True
     """Whether the filing is impossible until something has been ingested."""
+    rolls_by_quarter = False
+    """Whether it can be filed again a quarter later, and so more than once in a year."""
     experience: Driver
     """`NEW_EXPERIENCE`, with the settings and data sets that a new valuation changes."""
     drivers: Sequence[Driver]
@@ -109,7 +111,7 @@ class FilingKind(ABC, Generic[Spec, Found, Priced]):
     def next_spec(
         self, spec: Spec, filed: PastFiling[Spec], approved: ApprovedChange | None
     ) -> Spec:
-        """Next year's spec, given the filed one with its dates and selections already moved on."""
+        """The next spec, given the filed one with its dates and selections already moved on."""
         return spec
 
     def with_later_approval(

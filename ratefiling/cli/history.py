@@ -114,13 +114,16 @@ def roll_forward(
     year: Annotated[
         int | None, typer.Option(help="The year that was filed; the latest by default.")
     ] = None,
+    months: Annotated[
+        int, typer.Option(help="How far to move: 12, or for a company filing 3, 6 or 9.")
+    ] = 12,
     project: ProjectOption = HERE,
     as_json: JsonOption = False,
 ) -> None:
-    """Write next year's specs from the runs that were filed."""
+    """Write next year's specs, or next quarter's, from the runs that were filed."""
     from flows.roll_forward import roll_forward as roll
 
-    result = roll(run, project=project, year=year, filing=state)
+    result = roll(run, project=project, year=year, filing=state, months=months)
     for note in result.notes:
         warn(f"Note: {note}")
     for code, why in result.skipped.items():

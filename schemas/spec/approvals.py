@@ -57,11 +57,15 @@ def check_agrees(change: ApprovedChange, day: date, actual: float) -> None:
 
 
 def earlier_approvals(approved: Approvals, effective_date: date) -> list[ApprovedChange]:
-    """The approvals of earlier years' filings that took effect before that date, in order."""
+    """The approvals of earlier filings that took effect before that date, in order.
+
+    One of the same year is the filing's own, unless it is marked `recorded`.
+    """
     return [
         actual
         for day, actual in sorted(approved.items())
-        if day.year < effective_date.year and actual.effective_date < effective_date
+        if (day.year < effective_date.year or actual.recorded)
+        and actual.effective_date < effective_date
     ]
 
 

@@ -1,5 +1,6 @@
 """What every kind of filing spec has. A spec is the judgment for one state and effective date."""
 
+import re
 from calendar import monthrange
 from datetime import date
 from typing import Annotated, Self, TypeVar
@@ -15,6 +16,7 @@ from schemas.spec.serff import Serff
 from schemas.states import STATES
 
 LABEL = "[a-z][a-z0-9_-]*"
+QUARTER_SUFFIX = "-q[2-4]"
 
 
 class Rounding(Section):
@@ -65,6 +67,11 @@ class FilingSpec(Section):
     def name(self) -> str:
         """The filing's name in its project, such as `IA` or `IA-auto`."""
         return f"{self.state}-{self.label}" if self.label else self.state
+
+    @property
+    def series(self) -> str:
+        """The name without any quarter, such as `-q3`, that marks a later filing in one year."""
+        return re.sub(f"{QUARTER_SUFFIX}$", "", self.name)
 
     @field_validator("state")
     @classmethod

@@ -26,6 +26,14 @@ def day_at(time: float) -> date:
     return date(year, month + 1, 1) + timedelta(round(time * 12 % 1 * days_in_month))
 
 
+def months_later(day: date, months: int) -> date:
+    """The same day some months later. A month's last day stays its last."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    last = calendar.monthrange(year, month + 1)[1]
+    is_last = day.day == calendar.monthrange(day.year, day.month)[1]
+    return date(year, month + 1, last if is_last else min(day.day, last))
+
+
 class Stretch(NamedTuple):
     """A span of time over which policies are written at a steady rate."""
 

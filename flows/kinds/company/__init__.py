@@ -51,6 +51,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     experience = drivers.EXPERIENCE
     datasets = tuple(data for driver in (experience, *drivers.DRIVERS) for data in driver.datasets)
     drivers = drivers.DRIVERS
+    rolls_by_quarter = True
     dated = (
         *(f"catastrophe.*modelled.{key}" for key in _OF_A_MODEL_RUN),
         "catastrophe.*reinsurance.*",

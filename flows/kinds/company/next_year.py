@@ -1,23 +1,17 @@
 """What a company filing settles for the next one."""
 
-from collections.abc import Callable
 from datetime import date
-from typing import TypeVar
 
+from flows.kinds.company.next_dates import with_dates_moved
 from schemas.spec.approvals import Approvals, CoverageApproval, check_agrees, left_out, proposed_day
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange, CompanyPremium
 from schemas.spec.company_indication import CompanyCredibility
-from schemas.spec.company_losses import GivenDevelopment
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import significant_decimals
 from tasks.core.context import PastFiling
-from tasks.core.timeline import day_at, time_of
 from tasks.kinds.company.combined import filed_coverages
-from tasks.kinds.company.coverage import Settings
 from tasks.methods.expenses.next_year import with_cost_year, with_rates_dated
-
-_Value = TypeVar("_Value")
 
 _DECIMALS = 4
 
@@ -25,16 +19,11 @@ _DECIMALS = 4
 def next_spec(
     spec: CompanySpec, filed: PastFiling[CompanySpec], approved: ApprovedChange | None
 ) -> CompanySpec:
-    """Next year's spec, with the filing's change in its history and as the last review."""
-    plan = spec.class_plan and spec.class_plan.a_year_on()
+    """The next spec, with the filing's change in its history and as the last review."""
+    spec = with_dates_moved(spec, filed.spec)
     underwriting = with_cost_year(spec.underwriting, filed.figures)
     moved = {
-        "class_plan": plan,
         "premium": _undated(spec.premium),
-        "experience": _moved(spec.experience, "years", _the_next_years),
-        "premium_trend": _moved(spec.premium_trend, "pivot_date", _a_year_later),
-        "loss_trend": _moved(spec.loss_trend, "pivot_date", _a_year_later),
-        "development": _moved(spec.development, "given", _at_the_same_ages),
         "underwriting": with_rates_dated(underwriting, filed.spec, approved),
     }
     spec = spec.model_copy(update=moved)
@@ -115,14 +104,6 @@ def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange
     )
 
 
-def _moved(section: Settings, key: str, move: Callable[[_Value], _Value]) -> Settings:
-    """Move a key on a year, in the shared table and for each coverage that has its own."""
-    for name in [name for name, own in section.coverages.items() if key in own]:
-        moved = section.model_copy(update={key: move(getattr(section.of(name), key))})
-        section = section.changed(name, **moved.model_dump(include={key}, exclude_none=True))
-    return section.changed(None, **{key: move(getattr(section, key))})
-
-
 def _undated(premium: CompanyPremium) -> CompanyPremium:
     """Without `rates_as_of` and `later_approvals`, which describe one year's data."""
     coverages = {
@@ -131,25 +112,6 @@ def _undated(premium: CompanyPremium) -> CompanyPremium:
     }
     undated = {"rates_as_of": None, "later_approvals": (), "coverages": coverages}
     return premium.model_copy(update=undated)
-
-
-def _the_next_years(years: int | tuple[int, ...]) -> int | tuple[int, ...]:
-    """A count of the latest years moves on by itself."""
-    return years if isinstance(years, int) else tuple(year + 1 for year in years)
-
-
-def _a_year_later(day: date | None) -> date | None:
-    return day and day_at(time_of(day) + 1)
-
-
-def _at_the_same_ages(given: tuple[GivenDevelopment, ...]) -> tuple[GivenDevelopment, ...]:
-    """A year's factor to ultimate passes to the year that is now of that age."""
-    return tuple(
-        entry.model_copy(update={"to_ultimate": {y + 1: f for y, f in entry.to_ultimate.items()}})
-        if entry.is_by_year
-        else entry
-        for entry in given
-    )
 
 
 def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
