@@ -133,7 +133,7 @@ def _check_submitted(context: LossCostContext, call: Call, submissions: pd.DataF
     if not (unsent := ~cells.excluded & ~is_sent).any():
         return
     first_claims = claims[_in_aggregates(claims)].groupby("carrier")["valuation"].min()
-    since = first_claims.reindex(cells.carriers).to_numpy("datetime64[D]")[cells.carrier]
+    since = first_claims.reindex([*cells.carriers]).to_numpy("datetime64[D]")[cells.carrier]
     if len(lapsed := np.flatnonzero(unsent & (cells.valuation > since))):
         carrier, valuation = cells.carriers[cells.carrier[lapsed[0]]], cells.valuation[lapsed[0]]
         raise DataError(
