@@ -266,3 +266,60 @@ class CompanyBook:
         for period, middle in self._periods().items():
             losses = round(exposure * self._cost_at(truth, middle), 2)
             yield {"period": period, "exposure": exposure, "claims": 5000, "losses": losses}
+
+
+class PartialYearBook(CompanyBook):
+    """An adequate book whose experience ends with the part of 2026 that has passed.
+
+    With trend, the first months of a year cost less than their share of it, and that is selected.
+    """
+
+    def __init__(self, rng, *, has_trend):
+        self.months, self.has_trend = rng.choice([3, 6, 8, 9]), has_trend
+        super().__init__(rng, is_adequate=True)
+
+    def _coverage(self, is_adequate, count):
+        self.basis, self.start = "accident_year", month(2025, self.year_end) + 1
+        self.valuation = self.start + self.months
+        self.effective = self.valuation + 5
+        self.future = Span(self.effective, self.period, self.term)
+        self.loss_trend *= self.has_trend
+        self.net_trend = (1 + self.loss_trend) / (1 + self.premium_trend)
+        return super()._coverage(is_adequate, count)
+
+    def _settings(self):
+        settings = super()._settings()
+        settings["experience"]["years"] = [2024, 2025, 2026]
+        share = self.months / 12 * grown(self.loss_trend, (self.months - 12) / 2)
+        for name in self.coverages if self.has_trend else ():
+            key = ".".join(filter(None, ["experience", name, "exposed_share"]))
+            settings["select"][key] = because(value=share)
+        return settings
+
+    def _premium(self, truth):
+        yield from super()._premium(truth)
+        span = Span(self.start, self.months, self.term, earned=True)
+        rate = self._rate_at(truth, span.writing_time) * span.average_level(truth.changes)
+        exposure = truth.exposures[2025] * self.months / 12
+        yield {
+            "year": 2026,
+            "earned_premium": round(exposure * rate, 2),
+            "earned_exposure": exposure,
+        }
+
+    def _losses(self, truth):
+        yield from super()._losses(truth)
+        for year in range(FIRST_YEAR, 2027):
+            start = month(year - 1, self.year_end) + 1
+            exposure = truth.exposures[min(year, 2025)] * self.months / 12
+            losses = exposure * self._cost_at(truth, start + self.months / 2)
+            when = {"valuation": day_before(start + self.months)}
+            for part, size in self.parts.items():
+                yield {
+                    "component": part,
+                    "year": year,
+                    **({"age_months": self.months} if self.is_by_age else when),
+                    "paid": round(losses * size * 0.2, 2),
+                    "reported": round(losses * size * 0.5, 2),
+                    "claims": exposure * self.unit / 2e4 * size * 0.8,
+                }

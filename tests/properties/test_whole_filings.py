@@ -28,7 +28,7 @@ from pytest import approx
 import ratefiling
 from schemas.datasets import DATASETS, Kind
 from tests.properties.call_books import AssignedRiskBook, LossCostBook, RateBook
-from tests.properties.company_book import CompanyBook
+from tests.properties.company_book import CompanyBook, PartialYearBook
 from tests.properties.months import Span
 from tests.properties.other_books import ClaimsMadeBook, ClassPlanBook, MultiplierBook, WarrantyBook
 from tests.properties.project import BookProject
@@ -73,6 +73,12 @@ def test_an_adequate_book_needs_no_change_and_a_further_change_is_taken_back(kin
     book.change_rates(factor)
     project.write_specs()
     assert_indicates(project.load(), 1 / factor)
+
+
+@pytest.mark.parametrize("seed", range(2 * int(os.environ.get("PROPERTY_SEEDS", "1"))))
+def test_an_adequate_book_with_a_partial_year_needs_no_change(seed, tmp_path):
+    book = PartialYearBook(Random(f"partial {seed}"), has_trend=seed % 2 == 0)
+    assert_indicates(BookProject(tmp_path, book).load(), 1)
 
 
 def test_short_policies_written_by_the_season_move_an_accident_years_middle(tmp_path):
