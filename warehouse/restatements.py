@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import Dataset, Kind
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.datasets.company import (
+    COMPANY_LOSSES,
     COMPANY_PREMIUM,
     EXCESS_LOSSES,
     UNALLOCATED_EXPENSES,
@@ -28,12 +29,26 @@ BY_YEAR = (
     UNDERWRITING_EXPENSES,
 )
 
-# Files that are ingested together share their `loaded_at`.
+_SAME_LOSSES = same_values(COMPANY_LOSSES.submission, "sent", "own")
+
+# Files that are ingested together share their `loaded_at`. Losses sent again beside a later
+# valuation's keep the time at which they came without it.
 _LATER_AND_EARLIER = """
-WITH losses AS (
-    FROM pinned JOIN loads USING (load_id)
-    WHERE pinned.dataset = 'company_losses'
+WITH own AS (
+    FROM pinned WHERE dataset = 'company_losses'
     QUALIFY valuation IS NOT DISTINCT FROM max(valuation) OVER ()
+),
+sent AS (
+    SELECT s.*, loaded_at, valuation < max(valuation) OVER (PARTITION BY loaded_at) AS has_later
+    FROM submissions AS s JOIN loads USING (load_id)
+    WHERE s.dataset = 'company_losses' AND state = $state AND line IN (SELECT line FROM own)
+        AND load_id <= $through_load
+        AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE load_id <= $through_load)
+),
+losses AS (
+    SELECT coalesce(max(loaded_at) FILTER (has_later IS NOT true), min(loaded_at)) AS loaded_at
+    FROM sent SEMI JOIN own ON {same_losses}
+    GROUP BY coverage, component, series
 ),
 later AS (
     FROM ({rows}) SEMI JOIN (FROM loads WHERE loaded_at > (SELECT min(loaded_at) FROM losses))
@@ -88,6 +103,7 @@ def restated_rows(
     amounts = [c.name for c in dataset.columns if c.kind in (Kind.MONEY, Kind.NUMBER)]
     query = (_LATER_AND_EARLIER + _RESTATED).format(
         rows=rows,
+        same_losses=_SAME_LOSSES,
         table=dataset.name,
         same_key=same_values(dataset.key, "earlier", "later"),
         # A column that was blank before has been added, and not restated.
@@ -105,6 +121,7 @@ def replaced_premium(
     """Those of a filing's `rows` of premium that differ from what first went with its losses."""
     query = (_LATER_AND_EARLIER + _PREMIUM_REPLACED).format(
         rows=rows,
+        same_losses=_SAME_LOSSES,
         table=COMPANY_PREMIUM.name,
         key=", ".join(COMPANY_PREMIUM.key),
         same_key=same_values(COMPANY_PREMIUM.key, "original", "later"),

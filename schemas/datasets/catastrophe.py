@@ -241,7 +241,13 @@ CATASTROPHE_HISTORY = Dataset(
         STATE,
         LINE,
         _COVERAGE,
-        Column("year", Kind.YEAR, "The year", synonyms=("calendar year", "accident year")),
+        Column(
+            "year",
+            Kind.YEAR,
+            "The year",
+            synonyms=("calendar year", "accident year"),
+            may_be_fiscal=True,
+        ),
         Column(
             "catastrophe_losses",
             Kind.MONEY,

@@ -38,6 +38,7 @@ _YEAR = Column(
     Kind.YEAR,
     "The accident or policy year, as the filing's `experience.basis` says",
     synonyms=("accident year", "ay", "policy year", "py", "calendar year", "cy", "origin"),
+    may_be_fiscal=True,
 )
 _AGE = Column(
     "age_months",
@@ -243,7 +244,7 @@ UNDERWRITING_EXPENSES = Dataset(
         STATE,
         LINE,
         Column("category", Kind.NAME, "Such as commissions, other acquisition, general or taxes"),
-        CALENDAR_YEAR,
+        replace(CALENDAR_YEAR, may_be_fiscal=True),
         Column("expense", Kind.MONEY, "The expense incurred", synonyms=("expenses",), minimum=0),
         _money("written_premium", "Direct written premium", least=1),
         _money("earned_premium", "Direct earned premium", least=1),
@@ -262,7 +263,7 @@ UNALLOCATED_EXPENSES = Dataset(
         STATE,
         LINE,
         COVERAGE,
-        CALENDAR_YEAR,
+        replace(CALENDAR_YEAR, may_be_fiscal=True),
         Column(
             "paid_losses",
             Kind.MONEY,

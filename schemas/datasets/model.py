@@ -40,6 +40,8 @@ class Column:
     """Whether this is one of a data set's open columns, whose text may well be numbers."""
     is_label: bool = False
     """Whether its periods only order and name results, and are not set against a filing's dates."""
+    may_be_fiscal: bool = False
+    """Whether its years may be written as 2025/26, and are then named for their ends."""
     last_resorts: tuple[str, ...] = ()
     """Headers of which the first is taken if no synonym is there, and no other column has it."""
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from schemas.datasets import DATASETS, LARGE_LOSS_CALL, LOSS_RUNS, Dataset
-from schemas.datasets.company import COMPANY_LOSSES
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.datasets.reference import LEVEL_CHANGES
 from schemas.findings import Finding
@@ -18,6 +18,7 @@ from schemas.progress import Progress
 from tasks.intake.ingest.claims import settle_repeats, write_claims
 from tasks.intake.ingest.derived_calls import derive_reports
 from tasks.intake.ingest.extracts import read_extract
+from tasks.intake.ingest.implied_dates import with_titled_valuation, with_year_ends
 from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, check_map_names, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
@@ -93,6 +94,7 @@ def read_candidate(file: SourceFile, scratch: Callable[[], Path], progress: Prog
                 if sheet.head:
                     log.note("skipped_sheet", "Skipped, since its columns fit no data set.")
                 continue
+            match = with_titled_valuation(match, log)
             match.report_faults(log)
             if log.ok:
                 candidate.parts.append(part := FilePart(match.dataset, match.layout, log))
@@ -149,6 +151,8 @@ def _read_part(
     rows = pa.concat_tables(part.chunks())
     if dataset is BENCHMARK_PATTERNS:
         rows = with_ages_in_months(rows, part.layout, part.log)
+    if dataset is COMPANY_PREMIUM:
+        rows = with_year_ends(rows, part.layout, part.log)
     submissions = part.with_nil_reports(submissions_in(dataset, rows))
     if dataset.in_files:
         validate(DATASETS[dataset.name], [(part, rows)])

@@ -21,6 +21,7 @@ from tasks.intake.ingest.resubmissions import (
     note_dropped,
     note_other_readings,
     refuse_lost_cells,
+    refuse_lost_history,
     repeat_note,
 )
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
@@ -57,7 +58,7 @@ def ingest_deliveries(
         batch.read(scratch, progress)
         if batch.accepted() and dry_run and batch.has_warehouse:
             with store.read() as connection:
-                batch.protect_triangles(connection)
+                batch.protect_stored_rows(connection)
                 batch.place_extracts(connection)
                 batch.compare(connection)
         elif dry_run:
@@ -111,11 +112,12 @@ class _Batch:
         refuse_respelt_carriers(parts, carriers)
         refuse_conflicts(parts)
 
-    def protect_triangles(self, connection: DuckDBPyConnection) -> None:
+    def protect_stored_rows(self, connection: DuckDBPyConnection) -> None:
         if not self._reinstate:
             for candidate in self.accepted():
                 for part in candidate.parts:
                     refuse_lost_cells(part, connection)
+                    refuse_lost_history(part, connection)
 
     def place_extracts(self, connection: DuckDBPyConnection | None) -> dict[str, Placement]:
         """Decide what each extract replaces. Once a file is refused, the rest are decided again."""
@@ -161,7 +163,7 @@ class _Batch:
             if candidate.ok and (earlier := earlier_loads(candidate.file, stored)):
                 self._known[at] = earlier
                 del self._candidates[at]
-        self.protect_triangles(connection)
+        self.protect_stored_rows(connection)
         placements = self.place_extracts(connection)
         if not (accepted := self.accepted()):
             return

@@ -13,6 +13,7 @@ from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
 from schemas.findings import FindingsError
 from schemas.wording import counted
 from tasks.core.increments import origins_that_collapse
+from tasks.intake.ingest.implied_dates import dated_by_title
 from tasks.intake.ingest.origin_years import by_year
 from tasks.intake.ingest.parts import FilePart, shaped_as
 from tasks.intake.ingest.triangle_sheets import ROLES, TRIANGLES, labels_of, with_times_as_text
@@ -70,6 +71,8 @@ def read_triangles(part: FilePart) -> pa.Table | None:
         _refuse_increments(cells, amounts, layout, log)
     elif layout.settings.incremental:
         log.note("incremental", "The amounts are increments, and are stored added up by age.")
+    if dataset is COMPANY_LOSSES:
+        cells = dated_by_title(cells, layout, log)
     cells = by_year(cells, origins, amounts, dataset, log)
     cells = cells.sort_values("source_row", kind="stable")
     # The reader has judged the dates by when each origin really begins.

@@ -5,6 +5,7 @@ or by cells that can be read in one way alone. Otherwise the user is asked.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -110,11 +111,29 @@ class Conventions:
             self._log.error("date_order", message, row=cell.row, column=cell.column)
         return "month-first"
 
-    def year(self, text: str) -> int:
+    def year(self, text: str, *, may_be_fiscal: bool) -> int:
+        if may_be_fiscal and (period := self.fiscal_years.periods.get(text)):
+            self._note_once(
+                f"A year is named for the year in which it ends: {quoted(text)} is stored as "
+                f"{period.year}. The filing's experience.year_end_month must say when that is."
+            )
+            return period.year
         year = parse_year(text)
         if is_shorthand(text):
             self._note_once(shorthand_note(text, Period(year, 1)))
         return year
+
+    @cached_property
+    def fiscal_years(self) -> PeriodColumn:
+        """The years, if all are written as 2025/26, by both ends or by a date, and end alike."""
+        texts = self._dated_cells(self._columns((Kind.YEAR,)))
+        for text in texts:
+            with suppress(ValueError):
+                parse_year(text)
+                return PeriodColumn()
+        column = read_periods(texts, self._order_of(texts))
+        shapes = {(period.months, period.early) for period in column.periods.values()}
+        return column if [months for months, _ in shapes] == [12] else PeriodColumn()
 
     def _note_once(self, message: str) -> None:
         if not self._has_noted_a_name:

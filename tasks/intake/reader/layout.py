@@ -289,6 +289,11 @@ def _stated_above(column: Column, records: Sequence[Sequence[str]]) -> str | Non
     """The one state, carrier or valuation given above a table, as `State: IA` in a cell or two."""
     if replace(column, last_resorts=()) not in (STATE, CARRIER, VALUATION):
         return None
+    return labelled_value(column, records)
+
+
+def labelled_value(column: Column, records: Sequence[Sequence[str]]) -> str | None:
+    """What the rows give after one of the column's names, if they give just one thing."""
     names = (column.name, *column.synonyms)
     labels = {folded(name + ending) for name in names for ending in ("", " as of")}
     values = {

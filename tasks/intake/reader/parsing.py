@@ -205,7 +205,7 @@ class Parser:
             case Kind.DATE:
                 return self._date(text)
             case Kind.YEAR:
-                return self._conventions.year(text)
+                return self._conventions.year(text, may_be_fiscal=self._column.may_be_fiscal)
             case Kind.CALL_YEAR:
                 return dates.parse_call_year(text)
             case Kind.PERIOD:

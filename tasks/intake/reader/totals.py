@@ -24,6 +24,7 @@ SUMMARY_LABEL = r"(?i)\b(?:averages?|avg|mean|median|selected|cumulative)\b"
 _SUBTOTAL = r"(?i)^(?P<name>.+) (?:sub-?)?totals?$"
 _LOOSE_LABEL = re.compile(r"\b(?:sub)?totals?\b|^(?:sum|all|all years|combined)\W*$", re.IGNORECASE)
 _CALL_LINE = re.compile(r"(?:line\s*)?\(?([xyz])\b", re.IGNORECASE)
+_TIMES = (Kind.DATE, Kind.YEAR, Kind.PERIOD)
 _MOST_ROWS_KEPT = 500_000
 
 
@@ -69,6 +70,7 @@ class TotalsCheck:
         columns = [place.column for place in layout.placed if place.terms]
         self._amounts = [column for column in columns if column.kind in NUMERIC]
         self._labels = [column.name for column in columns if column.kind not in NUMERIC]
+        self._times = [c.name for c in columns if c.kind in _TIMES or c.name == "year"]
         self._layout = layout
         self._log = log
         self._totals: list[TotalRow] = []
@@ -130,7 +132,7 @@ class TotalsCheck:
         # Rates and averages do not add up, and a plain number may be either.
         additive = [column.kind is not Kind.NUMBER for column in self._amounts] & ~np.isnan(stated)
         if not len(sums) or not additive.any():
-            return self._skip(total, "")
+            return self._refuse(total) if self._stands_alone(total) else self._skip(total, "")
         misses = np.nan_to_num(np.abs(sums[:, :-1] - stated)) * additive
         rounding = np.array([self._rounding(column) for column in self._amounts])
         is_off = misses > rounding * np.sqrt(sums[:, -1:]) + 1e-12 * np.nan_to_num(np.abs(stated))
@@ -150,6 +152,20 @@ class TotalsCheck:
             )
             self._log.add(finding)
         return None
+
+    def _stands_alone(self, total: TotalRow) -> bool:
+        """Whether it has a figure for a date or year of its own, and so totals no other row."""
+        is_dated = any(total.values[name] is not None for name in self._times)
+        has_figure = bool(np.nan_to_num(self._stated(total)).any())
+        return is_dated and has_figure and any(sums[-1] == 0 for sums in self._alike(total))
+
+    def _refuse(self, total: TotalRow) -> None:
+        message = (
+            f"The row {quoted(total.label)} totals nothing, since no other row has its date or "
+            "year. If it is data, name what it is for, or leave a coverage blank to mean every "
+            "one. Otherwise remove it."
+        )
+        self._log.error("total_row", message, row=total.row)
 
     def _rounding(self, column: Column) -> float:
         return self._layout.unit(column) if column.kind is Kind.MONEY else 0
