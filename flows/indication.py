@@ -13,8 +13,10 @@ from schemas.findings import FindingsError
 from schemas.spec.filing import FilingSpec
 from tasks.core.context import Context, new_context
 from tasks.core.counts import ask_about_counts
+from tasks.core.mistyped_changes import ask_about_mistyped_changes
 from tasks.core.reasonableness import ask_about_reasonableness, oddities_in_spec
 from tasks.core.review import reviewed
+from tasks.core.slips import ask_about_slips
 from tasks.core.stored_factors import ask_about_stored_factors
 from tasks.core.unread import ask_about_unread_data
 
@@ -54,6 +56,8 @@ def ask_of_any_kind(context: Context[FilingSpec], found: Indicated) -> None:
     """Raise the questions that every kind of filing shares."""
     ask_about_unread_data(context)
     ask_about_counts(context)
+    ask_about_mistyped_changes(context)
+    ask_about_slips(context)
     ask_about_reasonableness(context, found.headline.indicated)
 
 

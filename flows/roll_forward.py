@@ -5,9 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from flows.filing_inputs import filed_in_series
 from flows.kinds import kind_for
 from flows.project import Project
+from schemas.datasets import LEVEL_CHANGES
+from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import SpecError, UsageError
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
@@ -20,6 +24,7 @@ from tasks.core.timeline import months_later
 from warehouse.outputs import write_whole
 from warehouse.reporting import FilingRow, latest_filings
 from warehouse.runs import figures, find_run, run_inputs
+from warehouse.state_data import read_state
 
 _HEADER = """\
 # Rolled forward from run {run_id}.
@@ -78,7 +83,7 @@ def roll_forward(
             if path.exists():
                 skipped[code] = f"{path.relative_to(opened.folder).as_posix()} already exists."
                 continue
-            filed = PastFiling(run_id, last, figures(connection, run_id))
+            filed = _filed(connection, run_id)
             spec = _next_spec(filed, approved, months)
             text = spec_text(spec, opened.settings.defaults_for(spec.kind))
             write_whole(path, (_HEADER.format(run_id=run_id) + text).encode())
@@ -109,6 +114,25 @@ def _next_place(spec: FilingSpec, year: int, months: int) -> tuple[str, int]:
         is_rolled = kind_for(spec).rolls_by_quarter and spec.previous_run
         return spec.series if is_rolled else spec.name, year + 1
     return f"{spec.series}-q{(effective.month + 2) // 3}", year
+
+
+def _filed(connection: DuckDBPyConnection, run_id: str) -> PastFiling[FilingSpec]:
+    """A stored run, with the dates of its rate history if a fixed ratio is to be dated by them."""
+    inputs = run_inputs(connection, run_id)
+    spec, days = inputs.spec, []
+    histories = [data for data in (RATE_CHANGES, LEVEL_CHANGES) if data in kind_for(spec).datasets]
+    underwriting = getattr(spec, "underwriting", Underwriting())
+    if histories and underwriting.typed_fixed_ratios(selected_values(spec)):
+        data = read_state(
+            connection,
+            spec.state,
+            spec.valuation,
+            inputs.through_load,
+            datasets=histories,
+            line=getattr(spec, "line", None),
+        )
+        days = [day.date() for history in histories for day in data[history]["effective_date"]]
+    return PastFiling(run_id, spec, figures(connection, run_id), days)
 
 
 def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None, months: int) -> Spec:

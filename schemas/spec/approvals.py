@@ -74,15 +74,38 @@ def left_out(
 ) -> list[ApprovedChange]:
     """The earlier approvals that a spec does not have, as when it was written by hand."""
 
-    def stands_for(change: ApprovedChange, actual: ApprovedChange) -> bool:
-        if abs((change.effective_date - actual.effective_date).days) < DAYS_EARLY:
-            return True
-        is_near = could_be_the_same(actual.effective_date, change.effective_date)
-        return is_near and is_same_change(change.change, actual.change)
+    def is_in_spec(actual: ApprovedChange) -> bool:
+        day = actual.effective_date
+        close = [c for c in changes if abs((c.effective_date - day).days) < DAYS_EARLY]
+        if close and not any(_may_be(change, actual, approved) for change in close):
+            raise SpecError(
+                f"premium.approved_changes has {Unit.CHANGE.show(close[0].change)} on "
+                f"{close[0].effective_date}, and {Unit.CHANGE.show(actual.change)} on {day} is on "
+                "record as approved. If they are one change, correct the spec, or the record with "
+                "`ratefiling file RUN --approved`. If they are two, list both in the spec."
+            )
+        return bool(close) or any(
+            could_be_the_same(day, change.effective_date)
+            and is_same_change(change.change, actual.change)
+            for change in changes
+        )
 
     return [
         actual
         for actual in earlier_approvals(approved, effective_date)
-        if (actual.change or isinstance(actual, CoverageApproval))
-        and not any(stands_for(change, actual) for change in changes)
+        if (actual.change or isinstance(actual, CoverageApproval)) and not is_in_spec(actual)
     ]
+
+
+def _may_be(change: ApprovedChange, actual: ApprovedChange, approved: Approvals) -> bool:
+    """Whether a spec's change of about an approval's date is that approval, or a part of it."""
+    if (day := proposed_day(change, approved)) is not None and approved[day] is actual:
+        return True
+    parts = actual.coverages if isinstance(actual, CoverageApproval) else {}
+    coverage, overall = getattr(change, "coverage", None), getattr(change, "overall", None)
+    if coverage in parts:
+        return is_same_change(change.change, parts[coverage])
+    if coverage and overall is None:
+        return True  # an overall approval does not say what one coverage's part is
+    sizes = [actual.change, *parts.values()]
+    return any(is_same_change(change.change if overall is None else overall, s) for s in sizes)

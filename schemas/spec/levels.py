@@ -65,6 +65,14 @@ class Premium(Section):
     approved_changes: tuple[ApprovedChange, ...] = ()
 
 
+def spec_changes(spec: Section) -> list[ApprovedChange]:
+    """The changes that a spec of any kind lists, for the whole book or for any coverage."""
+    premium = getattr(spec, "premium", None)
+    tables = [premium, *(premium.of(name) for name in getattr(premium, "coverages", ()) if premium)]
+    changes = (change for table in tables for change in getattr(table, "approved_changes", ()))
+    return list(dict.fromkeys(changes))
+
+
 class WeeklyBenefit(Section):
     """A weekly indemnity benefit."""
 

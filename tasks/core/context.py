@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Generic, TypeVar
 
 import pandas as pd
@@ -24,6 +25,8 @@ class PastFiling(Generic[Spec_co]):
     run_id: str
     spec: Spec_co
     figures: Mapping[str, float]
+    change_days: Sequence[date] = ()
+    """The dates in the rate history that it read. Only roll-forward gives them."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from datetime import date
 
 from schemas.datasets import DATASETS, Dataset
 from schemas.findings import Dimension
+from schemas.selections.methods import LINK_RATIOS, TAILS
 from schemas.selections.model import Range, plain
 from schemas.spec.filing import FilingSpec
 from schemas.spec.limits import given_settings
@@ -30,6 +31,9 @@ _AS_IT_STANDS = "The filing uses it as it stands."
 _FAR_APART = 30
 """A selection that is so many times its indicated figure, or so many less, is in other units."""
 _NEAR = 2
+_LINKS_APART = 1.5
+_TAIL_AGES = 20
+"""No tail holds more development than the last link ratio would give at so many more ages."""
 _IN_SPEC = "a percentage that is not a fraction, or an amount in other units"
 _OF_ALL_DATES = {"effective_date", "rate_period_months", "policy_term_months"}
 """Settings that reach the indication through dates, and so have no cell of their own."""
@@ -97,10 +101,26 @@ def _doubt(papers: Workpapers, choice: Choice) -> str | None:
     """Why a selection is implausible: by its range or, if it has none, by its indicated figure."""
     if usual := papers.declaration(choice.name).plausible:
         if choice.selected.value in _widened(usual, choice):
-            return None
+            return _beyond_the_triangle(choice) if usual in (LINK_RATIOS, TAILS) else None
         return f"In practice it is {_in_words(usual, choice.selected.line.unit)}."
     if _has_no_range(papers, choice) and _times_apart(choice) > _FAR_APART:
         return f"That suggests {_IN_SPEC}."
+    return None
+
+
+def _beyond_the_triangle(choice: Choice) -> str | None:
+    """Why a link ratio or a tail is implausible for its own triangle, though not for every one."""
+    if not choice.name.startswith("development."):
+        return None
+    cells, selected = list(choice.selected.line), choice.selected.value
+    before = [cell.value for cell in cells[: cells.index(choice.selected)]][-1:]
+    indicated = [choice.indicated.value] if choice.indicated else []
+    if not choice.name.endswith("tail"):
+        known = indicated or before
+        if known and not min(1, *known) / _LINKS_APART <= selected <= max(1, *known) * _NEAR:
+            return "That is far from the development that the triangle shows."
+    elif before and selected > max(_LINKS_APART * max([1, *indicated]), before[0] ** _TAIL_AGES):
+        return f"The last link ratio is only {before[0]:.3f}, so development has all but stopped."
     return None
 
 

@@ -24,7 +24,7 @@ def next_spec(
     underwriting = with_cost_year(spec.underwriting, filed.figures)
     moved = {
         "premium": _undated(spec.premium),
-        "underwriting": with_rates_dated(underwriting, filed.spec, approved),
+        "underwriting": with_rates_dated(underwriting, filed, approved),
     }
     spec = spec.model_copy(update=moved)
     if approved is None:

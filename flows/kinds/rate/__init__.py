@@ -39,7 +39,7 @@ class RateKind(CallBasedKind[RateSpec]):
         spec = super().next_spec(spec, filed, approved)
         target = {"target_cost_ratio": filed.figures["summary.target_cost_ratio"]}
         premium = spec.premium.model_copy(update=target)
-        underwriting = with_rates_dated(spec.underwriting, filed.spec, approved)
+        underwriting = with_rates_dated(spec.underwriting, filed, approved)
         return spec.model_copy(update={"premium": premium, "underwriting": underwriting})
 
 

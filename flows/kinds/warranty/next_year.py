@@ -19,7 +19,7 @@ def next_spec(
     return spec.model_copy(
         update={
             "premium": WarrantyPremium(approved_changes=changes),
-            "underwriting": with_rates_dated(underwriting, filed.spec, approved),
+            "underwriting": with_rates_dated(underwriting, filed, approved),
         }
     )
 

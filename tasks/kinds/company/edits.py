@@ -28,6 +28,7 @@ from tasks.core.questions import DataQuestion, Fact
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in, title_of
+from tasks.kinds.company.slips import look_like_increments, odd_links, slips_in_premium
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import loss_rows
 from tasks.kinds.company.year_basis import YearBasis
@@ -50,7 +51,7 @@ def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuest
     settings = coverage.settings(coverage.spec.development)
     months = settings.step_months if coverage.rows(LINK_RATIOS).empty else None
     asked, found = _on_losses(coverage.name, losses, premium, years.calendar, months)
-    for question in asked:
+    for question in asked or odd_links(coverage, losses):
         coverage.papers.ask(question)
     yield from found
     yield from _length_of_quarters(coverage)
@@ -58,7 +59,7 @@ def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuest
     for dataset in (PREMIUM_TREND_DATA, LOSS_TREND_DATA):
         known = known_rows(coverage.rows(dataset), coverage.spec.valuation)
         yield from _missing_periods(coverage.name, dataset, known)
-    for edit in (_restated_later, _undated_passed_over, _whole_year_left_out):
+    for edit in (_restated_later, _undated_passed_over, slips_in_premium, _whole_year_left_out):
         for question in edit(coverage, years):
             coverage.papers.ask(question)
 
@@ -81,7 +82,7 @@ def _on_losses(
     others: list[DataQuestion] = []
     for part in dict.fromkeys(parts):
         subject, rows = _Subject(coverage, COMPANY_LOSSES, part), losses[parts == part]
-        increments += _increments(subject, rows)
+        increments += _increments(subject, rows, volume)
         for edit in (_falling_paid, _negative_balances, _changes_of_unit):
             others += edit(subject, rows)
         if months:
@@ -143,10 +144,22 @@ def _before(years: NDArray[np.int64], amounts: NDArray[np.float64]) -> NDArray[n
     return earlier
 
 
-def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]:
+def _increments(subject: _Subject, rows: pd.DataFrame, volume: pd.DataFrame) -> Iterator[DataQuestion]:
     mend = "withdraw the load, and ingest the file again with --incremental"
     for column in (*_AMOUNTS, "claims"):
-        for note in _increment_notes(rows, column, mend):
+        notes = _increment_notes(rows, column, mend)
+        is_loss = column in ("paid", "reported")
+        if (
+            is_loss
+            and not subject.component
+            and not notes
+            and look_like_increments(rows, column, volume)
+        ):
+            notes = [
+                "The oldest years fall as they age, and are too small for their premium unless "
+                f"they are added up. If these are increments, {mend}."
+            ]
+        for note in notes:
             filled = rows[rows[column].notna()]
             message = f"{subject.losses}, {column}: {note}"
             question = subject.question(
@@ -157,7 +170,7 @@ def _increments(subject: _Subject, rows: pd.DataFrame) -> Iterator[DataQuestion]
                 column,
                 total=filled[column].sum(),
             )
-            yield replace(question, blocking=column in ("paid", "reported"))
+            yield replace(question, blocking=is_loss)
 
 
 def _increment_notes(rows: pd.DataFrame, column: str, mend: str) -> list[str]:

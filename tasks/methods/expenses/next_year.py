@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from datetime import timedelta
 
 from schemas.spec.filing import FilingSpec
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, spec_changes
 from schemas.spec.selections import selected_values
 from schemas.spec.underwriting import Underwriting
+from tasks.core.context import PastFiling
 
 
 def with_cost_year(settings: Underwriting, figures: Mapping[str, float]) -> Underwriting:
@@ -17,11 +18,17 @@ def with_cost_year(settings: Underwriting, figures: Mapping[str, float]) -> Unde
 
 
 def with_rates_dated(
-    settings: Underwriting, filed: FilingSpec, approved: ApprovedChange | None
+    settings: Underwriting, filed: PastFiling[FilingSpec], approved: ApprovedChange | None
 ) -> Underwriting:
-    """Date typed fixed ratios by the filing's current rates, so that its change restates them."""
-    changed = min(filed.effective_date, (approved or filed).effective_date)
-    return with_level(settings, filed, rates_as_of=changed - timedelta(days=1))
+    """Date typed fixed ratios by the last change that the filing knew, or else by its valuation.
+
+    Its own change then restates them, and so does one that it was filed without.
+    """
+    spec = filed.spec
+    changed = min(spec.effective_date, (approved or spec).effective_date)
+    known = [*filed.change_days, *(change.effective_date for change in spec_changes(spec))]
+    last = max([spec.valuation, *(day for day in known if day < spec.effective_date)])
+    return with_level(settings, spec, rates_as_of=min(last, changed - timedelta(days=1)))
 
 
 def with_level(settings: Underwriting, filed: FilingSpec, **level: object) -> Underwriting:

@@ -74,7 +74,9 @@ def test_next_years_ratio_is_questioned_if_it_and_its_date_disagree(insurer):
     dated = f", rates_as_of = {rolled.rates_as_of}"
     assert not next_year(office(more=dated))
     assert next_year(office(0.18, dated)) == {"level_not_as_dated": "IA-KI7WSUAL"}
-    assert list(next_year(office(more=dated), date(2026, 12, 1))) == ["level_not_shown"]
+    early = date(2026, 12, 1)
+    assert not next_year(office(more=dated), early)
+    assert list(next_year(office(more=", rates_as_of = 2026-12-31"), early)) == ["level_not_shown"]
 
 
 @pytest.mark.parametrize(
