@@ -16,6 +16,7 @@ HISTORIES = {
 }
 """The data sets of which one submission holds many dates, and the column that has them."""
 
+# A window may move on, if it is as long as before and overlaps. A change lapses only when old.
 _LOST = """
 WITH old AS (
     SELECT *, count(*) OVER series AS length, max({time}) OVER series AS latest
@@ -30,16 +31,13 @@ SELECT old.load_id, count(*), list(DISTINCT {label} ORDER BY {label})
 FROM old
 SEMI JOIN new ON {same_submission}
 ANTI JOIN new_history AS kept ON {same_row}
-{unless_moved_on}
+ANTI JOIN new AS moved ON {same_series} AND {has_lapsed}
+    AND moved.length >= old.length AND moved.earliest <= old.latest AND moved.latest > old.latest
 GROUP BY old.load_id
 ORDER BY old.load_id
 """
 
-# A window of periods may move on, if it is as long as before and overlaps. A change never lapses.
-_UNLESS_MOVED_ON = """
-ANTI JOIN new AS moved ON {same_series}
-    AND moved.length >= old.length AND moved.earliest <= old.latest AND moved.latest > old.latest
-"""
+_IS_OLD_CHANGE = "old.effective_date < least(moved.earliest, moved.latest - INTERVAL 10 YEAR)"
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,6 @@ def lost_history(
     time = HISTORIES[dataset.name]
     series = [name for name in dataset.key if name not in (time, "applies_to")]
     named = [f"old.{name}" for name in (*series, time) if name not in dataset.submission]
-    moved_on = _UNLESS_MOVED_ON.format(same_series=same_values(series, "moved", "old"))
     query = _LOST.format(
         table=dataset.name,
         time=time,
@@ -65,7 +62,8 @@ def lost_history(
         label=f"concat_ws(' ', {', '.join(named)})",
         same_submission=same_values(dataset.submission, "new", "old"),
         same_row=same_values(dataset.key, "kept", "old"),
-        unless_moved_on="" if time == "effective_date" else moved_on,
+        same_series=same_values(series, "moved", "old"),
+        has_lapsed=_IS_OLD_CHANGE if time == "effective_date" else "true",
     )
     connection.register("new_history", rows)
     return [LostHistory(*found) for found in connection.execute(query).fetchall()]

@@ -43,6 +43,11 @@ def test_part_of_a_history_does_not_replace_the_whole(desk, headers, row, may_mo
     desk.load(table(headers, row, [2025]), reinstate=True)
 
 
+def test_a_change_lapses_after_ten_years(desk):
+    desk.load(table(CHANGES.strip(), "IA,auto,,{}-01-01,5%", [2015, 2024]))
+    desk.load(table(CHANGES.strip(), "IA,auto,,{}-01-01,5%", [2024, 2026]))
+
+
 def test_a_total_of_nothing_is_not_skipped(desk):
     rows = "IA,auto,bi,2025-01-01,5%\nIA,auto,Total,2025-01-01,3%\nIA,auto,Total,2026-09-01,8%\n"
     [error] = desk.errors(CHANGES + rows)
