@@ -144,7 +144,9 @@ def _before(years: NDArray[np.int64], amounts: NDArray[np.float64]) -> NDArray[n
     return earlier
 
 
-def _increments(subject: _Subject, rows: pd.DataFrame, volume: pd.DataFrame) -> Iterator[DataQuestion]:
+def _increments(
+    subject: _Subject, rows: pd.DataFrame, volume: pd.DataFrame
+) -> Iterator[DataQuestion]:
     mend = "withdraw the load, and ingest the file again with --incremental"
     for column in (*_AMOUNTS, "claims"):
         notes = _increment_notes(rows, column, mend)

@@ -149,7 +149,9 @@ def _odd_links(amounts: Mapping[_Cell, float], months: int) -> dict[_Cell, float
     }
 
 
-def _stands_apart(logs: Mapping[int, Mapping[int, float]], year: int, age: int, months: int) -> bool:
+def _stands_apart(
+    logs: Mapping[int, Mapping[int, float]], year: int, age: int, months: int
+) -> bool:
     """Whether a link is outside the other years', by far more than they differ among themselves.
 
     Where few years have reached its age, it should be between no development and the age before's.
