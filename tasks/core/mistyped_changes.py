@@ -81,7 +81,7 @@ def _far_from_the_others(
             continue
         if own:
             message = f"a change of {own[0]}, {where}. If its year is mistyped, correct it"
-            yield _question("change_far_from_others", dataset, own, message)
+            yield _on_changes("change_far_from_others", dataset, own, message)
 
 
 def _repeated(dataset: Dataset | None, entries: Sequence[_Entry]) -> Iterator[DataQuestion]:
@@ -101,10 +101,10 @@ def _repeated(dataset: Dataset | None, entries: Sequence[_Entry]) -> Iterator[Da
             f"{listed(dict.fromkeys(map(str, repeats)))}. Each is counted. If they are one change "
             "under two dates, remove one"
         )
-        yield _question("change_repeated", dataset, list(dict.fromkeys(repeats)), message)
+        yield _on_changes("change_repeated", dataset, list(dict.fromkeys(repeats)), message)
 
 
-def _question(
+def _on_changes(
     edit: str, dataset: Dataset | None, entries: Sequence[_Entry], message: str
 ) -> DataQuestion:
     reload = ", and ingest the history with --reinstate" if dataset else ""
