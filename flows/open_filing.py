@@ -95,7 +95,7 @@ class OpenFiling:
             else:
                 answer = _answer(context, indication.found, [*indication.found.findings, *asked])
             self._used_later = later
-            self._results.saved = None  # what-ifs are many, and each is seldom asked again
+            self._results.is_saving = False  # what-ifs are many, and each is seldom asked again
             return answer
 
     def _inputs(self, spec: FilingSpec) -> FilingInputs:

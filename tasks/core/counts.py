@@ -13,6 +13,7 @@ from schemas.state_data import StateData
 from schemas.wording import dollars
 from tasks.core.context import Context
 from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.core.steps import step
 
 # Dollars taken for claims cost about $1 each, or some cents if little is paid yet. Far less than
@@ -25,14 +26,19 @@ _LOSS_WORDS = ("paid", "reported", "case", "incurred", "losses")
 @step
 def ask_about_counts(context: Context[FilingSpec]) -> None:
     """Ask where claims look like dollars, or exposures like claims or premium."""
-    data = context.data
+    for question in _questions(context.data):
+        context.papers.ask(question)
+
+
+@reusable
+def _questions(data: StateData) -> list[DataQuestion]:
+    questions: list[DataQuestion] = []
     for name, rows in data.tables.items():
         if len(rows) and "claims" in DATASETS[name].column_names:
-            for question in _dollars_as_claims(DATASETS[name], rows):
-                context.papers.ask(question)
+            questions += _dollars_as_claims(DATASETS[name], rows)
     if COMPANY_PREMIUM.name in data.tables:
-        for question in _copied_exposures(data):
-            context.papers.ask(question)
+        questions += _copied_exposures(data)
+    return questions
 
 
 def _by(rows: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass
 from types import SimpleNamespace
 from typing import Any
 
+from pandas import Int64Dtype
 from pydantic import BaseModel
 
 from schemas.worksheet import Formula, Line, Worksheet
@@ -37,6 +38,8 @@ class _Hasher(pickle.Pickler):
         if isinstance(value, WORKSHEET_PARTS):
             raise TypeError(f"A {type(value).__name__} is not plain data. Pass its figures.")
         # Without cached properties, and without sets, whose order differs by process.
+        if isinstance(value, Int64Dtype):
+            return Int64Dtype, ()
         if isinstance(value, BaseModel):
             values = [getattr(value, name) for name in type(value).model_fields]
             return type(value), (values, sorted(value.model_fields_set))

@@ -34,6 +34,7 @@ class Results:
     """The latest results of `reusable` functions, for one thread."""
 
     def __init__(self, saved: SavedResults | None = None) -> None:
+        self.is_saving = True
         self.saved = saved
         self._held: OrderedDict[str, tuple[Any, list[object]]] = OrderedDict()
         self._known: dict[int, str] = {}
@@ -66,7 +67,8 @@ class Results:
                 return result
         start = time.perf_counter()
         result = work()
-        if self.saved is not None and time.perf_counter() - start > _WORTH_SAVING_SECONDS:
+        is_worth_saving = self.is_saving and time.perf_counter() - start > _WORTH_SAVING_SECONDS
+        if self.saved is not None and is_worth_saving:
             self.saved[key] = result
         return result
 

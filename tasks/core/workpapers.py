@@ -68,8 +68,13 @@ class _SawAll(NamedTuple):
     """A look at everything that earlier steps have entered."""
 
 
+class KindsNote:
+    """The base of what a kind enters in the journal for its own later use."""
+
+
 Entry: TypeAlias = (
     Worksheet
+    | KindsNote
     | Choice
     | Disclosure
     | DataQuestion

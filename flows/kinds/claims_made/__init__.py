@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from flows.kinds import overhead
 from flows.kinds.claims_made import drivers, next_year
@@ -30,7 +31,7 @@ from tasks.kinds.claims_made.exhibits import (
 )
 from tasks.kinds.claims_made.impact import rate_impact
 from tasks.kinds.claims_made.indication import Pricing
-from tasks.kinds.claims_made.losses import hybrid_losses
+from tasks.kinds.claims_made.losses import HybridLosses, hybrid_losses
 from tasks.kinds.claims_made.memorandum import opening
 from tasks.kinds.claims_made.simulation import simulate_answers
 from tasks.kinds.claims_made.uncertainty import sources_of_error
@@ -45,7 +46,14 @@ class IndicatedForClaimsMade(Indicated):
     questions: Sequence[DataQuestion]
 
 
-class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, Contribution | None]):
+class PricedForClaimsMade(NamedTuple):
+    total: HybridLosses
+    """At total limits, which the reserve needs and the rates do not."""
+    answers: Contribution
+    impact: Contribution | None
+
+
+class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, PricedForClaimsMade]):
     datasets = drivers.DATASETS
     experience = drivers.EXPERIENCE
     drivers = drivers.DRIVERS
@@ -91,27 +99,29 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, Contribu
 
     def price(
         self, context: ClaimsMadeContext, found: IndicatedForClaimsMade
-    ) -> Contribution | None:
-        return rate_impact(context, found.pricing)
+    ) -> PricedForClaimsMade:
+        counts, book = found.counts, found.counts.book
+        total = hybrid_losses(context, book, counts.assignment, LossLayer("total"))
+        answers = three_answers(context.papers, counts.assignment, total, book.run.claims)
+        impact = rate_impact(context, found.pricing)
+        return PricedForClaimsMade(total, answers_contribution(counts, answers), impact)
 
     def describe(
-        self, context: ClaimsMadeContext, found: IndicatedForClaimsMade, priced: Contribution | None
+        self, context: ClaimsMadeContext, found: IndicatedForClaimsMade, priced: PricedForClaimsMade
     ) -> Sequence[Contribution | None]:
         spec, papers = context.spec, context.papers
         counts, pricing, book = found.counts, found.pricing, found.counts.book
-        total = hybrid_losses(context, book, counts.assignment, LossLayer("total"))
-        answers = three_answers(papers, counts.assignment, total, book.run.claims)
-        simulated = simulate_answers(context, counts, total)
+        simulated = simulate_answers(context, counts, priced.total)
         sources, indicated = sources_of_error(book, pricing), found.headline.indicated
         spread = range_on_indication(papers, spec.range, indicated, sources, seed=spec.seed)
         return [
             opening(spec, pricing.rates),
             rates_contribution(spec, pricing),
             spread,
-            answers_contribution(counts, answers),
-            support_contribution(counts, pricing, total),
+            priced.answers,
+            support_contribution(counts, pricing, priced.total),
             pricing.indication.profit.contribution,
-            priced,
+            priced.impact,
             simulated,
             review_questions(context, found.questions),
         ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar, cast
+from typing import Protocol, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from tasks.core.arrays import Mask
 from tasks.core.context import Context
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
-from tasks.core.workpapers import Disclosure, Entry, Workpapers
+from tasks.core.workpapers import Disclosure, KindsNote, Workpapers
 from tasks.kinds.company.dated_premium import premium_by_year
 from tasks.kinds.company.year_basis import YearBasis
 
@@ -41,13 +41,15 @@ class Scoped(Protocol):
     def component(self) -> str | None: ...
 
 
-class _Used(NamedTuple):
+@dataclass(frozen=True)
+class _Used(KindsNote):
     """An entry of the spec that has had an effect."""
 
     entry: Scoped
 
 
-class _Said(NamedTuple):
+@dataclass(frozen=True)
+class _Said(KindsNote):
     """A disclosure that other coverages may share."""
 
     coverage: str
@@ -148,7 +150,7 @@ class Coverage:
 
     def _note(self, *notes: _Used | _Said) -> None:
         """The journal has it again when a kept step is not redone."""
-        self.papers.enter(*cast(Sequence[Entry], notes))
+        self.papers.enter(*notes)
 
 
 @step
@@ -166,7 +168,7 @@ def disclose_together(papers: Workpapers, coverages: Sequence[Coverage]) -> None
     notes = _noted(papers, _Said)
     in_order = (n.disclosure for own in coverages for n in notes if n.coverage == own.name)
     for said in dict.fromkeys(in_order):
-        labels = [coverage.label for coverage in coverages if (coverage.name, said) in notes]
+        labels = [coverage.label for coverage in coverages if _Said(coverage.name, said) in notes]
         which = f" This applies to {listed(labels)}." if len(labels) < len(coverages) else ""
         papers.disclose(said.topic, said.text + which)
 
