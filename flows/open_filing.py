@@ -1,6 +1,8 @@
 """A filing held open in memory, which answers what-ifs without documents or a stored run."""
 
-from collections.abc import Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -80,7 +82,7 @@ class OpenFiling:
         Only the steps that a changed selection reaches are redone. The rates, and then the
         diagnostics, are worked out only for a selection that is theirs.
         """
-        with self._lock, self._results.in_use():
+        with self._lock, self._results.in_use(), _without_collecting():
             inputs = self._inputs(self._files.spec(what_if or {}))
             context, steps = self._calculation(inputs)
             with steps.in_use():
@@ -143,6 +145,18 @@ def indicate(
 ) -> Indication:
     """Find a filing's answer, with no documents and no stored run. `what_if` is as for `run`."""
     return OpenFiling(Project.open(project), filing, year).indicate(what_if)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would scan the new cells for cycles many times over. Once, afterwards, is enough."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _from_whole_filing(inputs: FilingInputs) -> Indication:
