@@ -9,7 +9,7 @@ import pytest
 from schemas.spec.kinds import KINDS
 
 FLOWS = Path(__file__).parents[1] / "flows"
-PARTS_OF_A_KIND = {"__init__.py", "steps.py", "drivers.py", "next_year.py"}
+PARTS_OF_A_KIND = {"__init__.py", "steps.py", "drivers.py", "next_year.py", "next_dates.py"}
 
 
 def files_with(text, folder):

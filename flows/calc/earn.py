@@ -52,7 +52,7 @@ _WHERE_LATE = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Premium:
+class PremiumByPeriod:
     """Figures by name, such as `earned_premium`. Exposure is None if the file has none."""
 
     years: Mapping[int, Figures]
@@ -63,10 +63,10 @@ class Premium:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Earned(Calculation, Premium):
+class Earned(Calculation, PremiumByPeriod):
     """The whole file's figures, and those of any `groups`."""
 
-    groups: Mapping[str, Premium]
+    groups: Mapping[str, PremiumByPeriod]
     listings: Sequence[Listing]
 
 
@@ -171,7 +171,7 @@ class _Study:
 
 def _described(
     frames: Sequence[pd.DataFrame], study: _Study, suffix: str
-) -> tuple[Premium, list[Listing]]:
+) -> tuple[PremiumByPeriod, list[Listing]]:
     """One group's figures, and its tables."""
     *by_period, in_force = frames
     series = [
@@ -198,7 +198,7 @@ def _described(
     listings.append(_listing(f"In force{suffix}", "Day", days, note))
     shorter = {label_of(period): row for figures in series[1:] for period, row in figures.items()}
     years = {period.year: row for period, row in series[0].items()}
-    return Premium(years=years, periods=shorter, in_force=days), listings
+    return PremiumByPeriod(years=years, periods=shorter, in_force=days), listings
 
 
 def _figures(row: Mapping[Hashable, Any], names: Sequence[str]) -> Figures:

@@ -14,13 +14,12 @@ def python(code, folder=None):
 def test_the_public_names():
     """These must keep working in every later release. Add to the list; never take from it."""
     names = """
-        Classes ColumnMap CredibilityStandard DataError Driving RateFilingError Smoothing SpecError
-        StoreError Term UsageError allocate answer build_demo cat check claims_made classes
-        credibility develop diff estimate_path explain export file_run harwayne indicate ingest init
-        list_runs onlevel open_filing
-        package price_index profit prune pure_premium relativities rerun roll_forward
-        run season selections simulate sql trend trend_period ultimates verify warranty withdraw
-        write_memorandum_template
+        Classes ColumnMap CredibilityStandard DataError Driving Event RateFilingError Smoothing
+        SpecError StoreError Term UsageError allocate answer build_demo cat check claims_made
+        classes credibility develop diff earn estimate_path explain export file_run harwayne
+        indicate ingest init list_runs onlevel open_filing package price_index profit prune
+        pure_premium relativities rerun roll_forward run season selections simulate sql trend
+        trend_period triangle ultimates verify warranty withdraw write_memorandum_template
     """
     assert ratefiling.__all__ == names.split()
     assert [getattr(ratefiling, name).__name__ for name in ratefiling.__all__] == names.split()

@@ -8,7 +8,7 @@ from schemas.datasets.transactions import CLAIM_TRANSACTIONS
 from schemas.findings import Dimension
 from tasks.core.questions import DataQuestion
 from tasks.intake.transactions.claims import AMOUNTS, CLAIM, booked, claim_list, same_policy
-from tasks.intake.transactions.faults import Edit, repeats
+from tasks.intake.transactions.faults import RowEdit, repeats
 from tasks.intake.transactions.gaps import missing_months
 from tasks.intake.transactions.premium import Earning, covers, first_term, is_not_cancelled
 from tasks.intake.transactions.sql import alike, columns_given, constant, leading
@@ -31,12 +31,14 @@ def claim_questions(
         *(_negative_reserves(seen, name) for name in sorted(given) if "reserve" in name),
         _negative_payments(seen),
         _differing(
+            "accident_date_differs",
             seen,
             "accident_date",
             "the rows give more than one accident date. That of the latest transaction is used, "
             "at every age.",
         ),
         _differing(
+            "coverage_differs",
             seen,
             "coverage",
             "the rows give more than one coverage. Each amount stays under its own, and the claim "
@@ -77,7 +79,7 @@ def _of_claims(rows: str, chosen: str, key: tuple[str, ...] = CLAIM) -> str:
         GROUP BY {", ".join(key)}"""
 
 
-def _without_policy(rows: str, claims: str, premium: str) -> Edit:
+def _without_policy(rows: str, claims: str, premium: str) -> RowEdit:
     uncovered = f"""
         WITH listed AS MATERIALIZED ({claims})
         FROM listed ANTI JOIN (
@@ -85,8 +87,8 @@ def _without_policy(rows: str, claims: str, premium: str) -> Edit:
             JOIN listed AS c ON {same_policy("c", "p")} AND {covers("accident_date")}
             GROUP BY claim_id, p.unit, p.coverage, term_effective HAVING {is_not_cancelled()}
         ) USING (claim_id)"""
-    return Edit(
-        name="claim_without_policy",
+    return RowEdit(
+        edit="claim_without_policy",
         dimension=Dimension.ACCURACY,
         noun="claim",
         finding="no policy of that number was in force on the day of the accident. They are in "
@@ -97,14 +99,14 @@ def _without_policy(rows: str, claims: str, premium: str) -> Edit:
     )
 
 
-def _without_coverage(rows: str, claims: str, premium: str) -> Edit:
+def _without_coverage(rows: str, claims: str, premium: str) -> RowEdit:
     uncovered = f"""
         WITH written AS (SELECT DISTINCT state, coverage FROM ({premium}))
         FROM ({claims}) AS c WHERE NOT EXISTS (
             FROM written AS p WHERE coalesce(c.state = p.state, true)
                 AND (p.coverage IS NULL OR p.coverage = c.coverage))"""
-    return Edit(
-        name="coverage_without_premium",
+    return RowEdit(
+        edit="coverage_without_premium",
         dimension=Dimension.COMPLETENESS,
         noun="claim",
         finding="the coverage has no premium, so no loss ratio can hold them. Give the coverages "
@@ -114,10 +116,10 @@ def _without_coverage(rows: str, claims: str, premium: str) -> Edit:
     )
 
 
-def _negative_reserves(rows: str, column: str) -> Edit:
+def _negative_reserves(rows: str, column: str) -> RowEdit:
     """Reserves that were below zero at the end of any day."""
-    return Edit(
-        name="negative_reserve",
+    return RowEdit(
+        edit="negative_reserve",
         dimension=Dimension.VALIDITY,
         noun="claim",
         finding=f"the sum of {column} falls below zero. It is counted as it stands, which lowers "
@@ -136,10 +138,10 @@ def _negative_reserves(rows: str, column: str) -> Edit:
     )
 
 
-def _negative_payments(rows: str) -> Edit:
+def _negative_payments(rows: str) -> RowEdit:
     below_zero = f"SELECT {_KEY} FROM ({rows}) GROUP BY ALL HAVING sum(paid_loss) < -{_ROUNDING}"
-    return Edit(
-        name="negative_paid",
+    return RowEdit(
+        edit="negative_paid",
         dimension=Dimension.VALIDITY,
         noun="claim",
         finding="the payments add up to less than zero. They are counted as they stand. Check "
@@ -150,11 +152,11 @@ def _negative_payments(rows: str) -> Edit:
     )
 
 
-def _differing(rows: str, column: str, finding: str) -> Edit:
+def _differing(edit: str, rows: str, column: str, finding: str) -> RowEdit:
     several = f"""SELECT {leading(_NUMBER)} FROM ({rows}) GROUP BY ALL
         HAVING min({column}) <> max({column}) OR count({column}) NOT IN (0, count(*))"""
-    return Edit(
-        name=f"{column}_differs",
+    return RowEdit(
+        edit=edit,
         dimension=Dimension.ACCURACY,
         noun="claim",
         finding=finding,
@@ -163,14 +165,14 @@ def _differing(rows: str, column: str, finding: str) -> Edit:
     )
 
 
-def _before_the_history(rows: str) -> Edit:
+def _before_the_history(rows: str) -> RowEdit:
     """Many accidents from over a year before the first transaction: the extract starts late."""
     old = f"""
         SELECT {_KEY} FROM ({rows})
         WHERE accident_date < (SELECT min(transaction_date) - INTERVAL 1 YEAR FROM ({rows}))
         GROUP BY {_KEY} QUALIFY count(*) OVER () >= {_TOO_MANY_TO_BE_LATE}"""
-    return Edit(
-        name="history_starts_late",
+    return RowEdit(
+        edit="history_starts_late",
         dimension=Dimension.COMPLETENESS,
         noun="claim",
         finding="the accident is over a year before the extract's first transaction. Their periods "
@@ -181,10 +183,10 @@ def _before_the_history(rows: str) -> Edit:
     )
 
 
-def _before_the_accident(rows: str) -> Edit:
+def _before_the_accident(rows: str) -> RowEdit:
     early = f"FROM ({rows}) WHERE least(transaction_date, report_date) < accident_date"
-    return Edit(
-        name="before_accident",
+    return RowEdit(
+        edit="before_accident",
         dimension=Dimension.VALIDITY,
         noun="claim",
         finding="a transaction or the report is dated before the accident. The dates are used as "

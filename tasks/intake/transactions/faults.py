@@ -15,10 +15,10 @@ MOST_ROWS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Edit:
+class RowEdit:
     """One kind of fault, and the query that finds it."""
 
-    name: str
+    edit: str
     dimension: Dimension
     noun: str
     """What the query's rows are, such as claims."""
@@ -37,7 +37,7 @@ class Edit:
             largest = f"FROM {cases} ORDER BY abs(amount) DESC, row_ids LIMIT {MOST_ROWS}"
             rows = f"SELECT unnest(row_ids) AS row_id FROM ({largest})"
             question = DataQuestion(
-                edit=self.name,
+                edit=self.edit,
                 dimension=self.dimension,
                 dataset=dataset,
                 row_ids=row_ids_of(connection, rows, MOST_ROWS),
@@ -50,7 +50,7 @@ class Edit:
         return [question]
 
 
-def repeats(connection: DuckDBPyConnection, rows: str, amount: str, size: str) -> Edit:
+def repeats(connection: DuckDBPyConnection, rows: str, amount: str, size: str) -> RowEdit:
     """Rows that are alike in every column, and have some `size`.
 
     Their hashes are sorted apart from the rows, which takes little memory however many there are.
@@ -62,8 +62,8 @@ def repeats(connection: DuckDBPyConnection, rows: str, amount: str, size: str) -
     hashes.sort()
     repeated = ",".join(map(str, set(hashes[1:][hashes[1:] == hashes[:-1]].tolist())))
     suspect = f"hash({columns}) IN (SELECT unnest('[{repeated}]'::UBIGINT[]))"
-    return Edit(
-        name="repeated_transaction",
+    return RowEdit(
+        edit="repeated_transaction",
         dimension=Dimension.VALIDITY,
         noun="transaction",
         finding="another row is the same in every column. Each is counted. If they are copies, "

@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets.transactions import PREMIUM_TRANSACTIONS
 from schemas.findings import Dimension
 from tasks.core.questions import DataQuestion
-from tasks.intake.transactions.faults import Edit, repeats
+from tasks.intake.transactions.faults import RowEdit, repeats
 from tasks.intake.transactions.gaps import missing_months
 from tasks.intake.transactions.premium import BY_DAYS, TERM, covers, is_not_cancelled
 from tasks.intake.transactions.sql import alike, constant, leading, month_of
@@ -32,11 +32,11 @@ def premium_questions(
     return [*found, *gaps]
 
 
-def _refunds_above_premium(rows: str) -> Edit:
+def _refunds_above_premium(rows: str) -> RowEdit:
     term = f"hash({', '.join(TERM)})"
     below_zero = f"sum(written_premium) < -{_ROUNDING}"
-    return Edit(
-        name="refund_above_premium",
+    return RowEdit(
+        edit="refund_above_premium",
         dimension=Dimension.VALIDITY,
         noun="policy term",
         finding="more premium is returned than was written. The negative premium is counted. "
@@ -54,7 +54,7 @@ def _refunds_above_premium(rows: str) -> Edit:
     )
 
 
-def _overlapping_terms(seen: str) -> Edit:
+def _overlapping_terms(seen: str) -> RowEdit:
     """Terms that start while an earlier one, of the same unit and coverage, is still in force.
 
     Terms of one length that keep to one cycle cannot overlap, which clears most policies at once.
@@ -65,8 +65,8 @@ def _overlapping_terms(seen: str) -> Edit:
     cycle = f"""if(day(term_effective) = day(term_expiry) AND {months} > 0,
         hash({months}, {start} % {months}, day(term_effective)), hash(term_effective))"""
     risk = TERM[:-1]
-    return Edit(
-        name="overlapping_terms",
+    return RowEdit(
+        edit="overlapping_terms",
         dimension=Dimension.VALIDITY,
         noun="policy term",
         finding="cover starts before the same policy's earlier term has ended or been cancelled. "
@@ -98,9 +98,9 @@ def _overlapping_terms(seen: str) -> Edit:
     )
 
 
-def _before_the_term(rows: str) -> Edit:
-    return Edit(
-        name="effective_before_term",
+def _before_the_term(rows: str) -> RowEdit:
+    return RowEdit(
+        edit="effective_before_term",
         dimension=Dimension.VALIDITY,
         noun="transaction",
         finding="the date of effect is before the term starts. They are written and earned from "

@@ -28,7 +28,7 @@ def edits_by_package():
     packages = {_package(path) for path, text in texts.items() if "DataQuestion(" in text}
     trees = {path: ast.parse(text) for path, text in texts.items() if _package(path) in packages}
     found = {package: set() for package in packages}
-    anywhere = {"DataQuestion": 0} | _positions(trees.values())
+    anywhere = {"DataQuestion": 0, "RowEdit": 0} | _positions(trees.values())
     # Function names repeat between packages, so a package's own come before the others'.
     by_package = {
         package: _positions(tree for path, tree in trees.items() if _package(path) == package)
@@ -94,6 +94,8 @@ def _texts(node, function, module):
             return list(getattr(import_module(module), name))
         case ast.Name(name) if sources := list(_assigned(name, function)):
             return [text for source in sources for text in _texts(source, function, module)]
+        case ast.Attribute(ast.Name("self"), "edit"):
+            return []  # read where the object is made
         case ast.Name("edit") if any("edit" in _parameters(f) for f in _functions(function)):
             return []  # passed on, and so read where this function is called
     raise AssertionError(f"{module}, line {node.lineno}: write the edit's name as plain text")

@@ -12,7 +12,7 @@ from schemas.worksheet import Input, Source, Unit
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.experience.cells import (
-    Match,
+    MatchedYear,
 )
 from tasks.methods.development.averages import Link, interval, is_usable
 from tasks.methods.development.chain_ladder import Triangle
@@ -126,7 +126,7 @@ def check_ratio_exclusions(
             )
 
 
-def _matches(exclusion: RatioExclusion, basis: Basis, series: str, match: Match) -> bool:
+def _matches(exclusion: RatioExclusion, basis: Basis, series: str, match: MatchedYear) -> bool:
     return (
         exclusion.basis in (None, basis)
         and exclusion.series in (None, series)

@@ -22,7 +22,7 @@ _BEYOND_ANY_YEAR = 10_000
 _BEYOND_ANY_DAY = 10_000_000
 
 
-class Match(NamedTuple):
+class MatchedYear(NamedTuple):
     """One year at an age and twelve months on. `valuation` is the later one."""
 
     year: int
@@ -42,7 +42,7 @@ class MatchedCells:
     earlier: Ints
     later: Ints
     match_of_pair: Ints
-    matches: Sequence[Match]
+    matches: Sequence[MatchedYear]
 
     def totals(self, amounts: Floats) -> tuple[list[float], list[float]]:
         """Each match's earlier amount, and its later one."""
@@ -162,7 +162,7 @@ class CallCells:
         is_first = np.diff(match, prepend=0) != 0
         starts = np.flatnonzero(is_first)
         matches = map(
-            Match,
+            MatchedYear,
             self.year[earlier[starts]].tolist(),
             self.age_months[earlier[starts]].tolist(),
             self.valuation[later[starts]].tolist(),

@@ -25,7 +25,7 @@ class Occurrence:
 
 
 @dataclass(frozen=True)
-class Catastrophes:
+class FoundCatastrophes:
     occurrences: list[Occurrence]
     is_removed: Mask
     """For each row of the claims, at every valuation."""
@@ -34,7 +34,7 @@ class Catastrophes:
 @reusable
 def find_catastrophes(
     claims: pd.DataFrame, industry_events: pd.DataFrame, threshold: float, listed: Collection[int]
-) -> Catastrophes:
+) -> FoundCatastrophes:
     """Judge each occurrence on its latest values, and remove its claims at every valuation.
 
     Numbers 11 to 99 are industry-wide, and `industry_events` has their totals. Numbers 1 to 10
@@ -72,4 +72,4 @@ def find_catastrophes(
         removed[large.index] = True
 
     is_removed = np.isin(claim, claim[claims.index.get_indexer(latest.index[removed])])
-    return Catastrophes(occurrences, is_removed)
+    return FoundCatastrophes(occurrences, is_removed)

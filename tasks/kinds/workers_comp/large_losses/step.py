@@ -22,7 +22,7 @@ from tasks.kinds.workers_comp.experience.cells import (
 )
 from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses import excess_ratio
-from tasks.kinds.workers_comp.large_losses.catastrophes import Catastrophes, find_catastrophes
+from tasks.kinds.workers_comp.large_losses.catastrophes import FoundCatastrophes, find_catastrophes
 from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses, latest_losses
 from tasks.kinds.workers_comp.large_losses.limit_claims import limit_claims
 from tasks.kinds.workers_comp.large_losses.limits import (
@@ -80,7 +80,7 @@ def treat_large_losses(
 @step
 def _check_claims(
     context: LossCostContext, experience: CallExperience
-) -> tuple[Catastrophes, bool, bool]:
+) -> tuple[FoundCatastrophes, bool, bool]:
     """The catastrophes, whether there is a large loss call, and whether its claims are limited."""
     data, settings = context.data, context.spec.large_losses
     submissions = data.submissions[data.submissions["dataset"] == LARGE_LOSS_CALL.name]
@@ -158,7 +158,7 @@ def _remove_catastrophes(
     context: LossCostContext,
     call: Call,
     components: Sequence[str],
-    catastrophes: Catastrophes,
+    catastrophes: FoundCatastrophes,
     is_limited: bool,
 ) -> tuple[Removal | None, PlacedClaims]:
     """What comes out for catastrophes, and the other claims, which a threshold may limit."""
