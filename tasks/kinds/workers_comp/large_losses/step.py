@@ -197,7 +197,7 @@ def _remove_excess(
 
 
 @step
-def _occurrences(context: LossCostContext, catastrophes: Catastrophes) -> list[Listing]:
+def _occurrences(context: LossCostContext, catastrophes: FoundCatastrophes) -> list[Listing]:
     occurrences = catastrophes.occurrences
     present = set(context.data[LARGE_LOSS_CALL]["catastrophe_number"].dropna())
     if absent := [n for n in context.spec.large_losses.catastrophe_numbers if n not in present]:
