@@ -12,7 +12,7 @@ from pydantic import (
 
 from schemas.spec.by_coverage import ByCoverage, GivenFactors, YearKey, refuse_set
 from schemas.spec.experience import Basis
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, LevelChange
 from schemas.spec.section import Change, Count, Day, Factor, Name, Positive, Reason, Section, Year
 
 Weight = Annotated[float, Field(ge=0, le=1, strict=True)]
@@ -66,7 +66,7 @@ class CompanyChange(ApprovedChange):
     """The coverage; every one if unset."""
     renewal_date: Day | None = None
     """The day it reached renewals, if `effective_date` is for new business alone."""
-    overall: Change | None = None
+    overall: LevelChange | None = None
     """The filing's overall change, of which this is one coverage's part. If another is recorded as
     approved, this one is moved in proportion. A loaded change of the same date replaces it,
     unless it is `approved_by_coverage`."""

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.selections.model import Range
+from schemas.selections.methods import CHANGES
+from schemas.selections.model import Range, as_a_fraction
 from schemas.spec.section import (
     Amount,
     Change,
@@ -21,6 +22,7 @@ from schemas.spec.section import (
 
 DAYS_EARLY, _DAYS_LATE = 90, 365  # how far from its proposed date a change may take effect
 
+LevelChange = Annotated[float, Field(gt=-1, strict=True), Limits(CHANGES)]
 _MostOf = Annotated[float, Field(gt=0, le=1, strict=True), Limits(Range(0.3, 1))]
 
 
@@ -29,8 +31,8 @@ class ApprovedChange(Section):
 
     effective_date: Day
     """The day it took effect."""
-    change: Change
-    """The approved change."""
+    change: LevelChange
+    """The approved change. Only one that is `assumed` may be 100% or more."""
     applies_to: Literal["new_policies", "in_force"] = "new_policies"
     """New and renewal policies, or also the unexpired part of those in force."""
     assumed: bool = False
@@ -38,6 +40,12 @@ class ApprovedChange(Section):
     recorded: bool = False
     """Whether a run added it, as an approval on record that the spec left out. A loaded change of
     about that date replaces it."""
+
+    @model_validator(mode="after")
+    def _is_a_fraction(self) -> Self:
+        if self.change >= 1 and not self.assumed:
+            raise ValueError(f"`change` must be less than 1. {as_a_fraction(self.change)}")
+        return self
 
     @property
     def yields_to_history(self) -> bool:

@@ -28,7 +28,7 @@ def project(tmp_path_factory):
 def test_the_filed_indication_is_worked_out_and_its_half_year_factor_questioned(
     project, is_rounded
 ):
-    spec = project.spec("TX", what_if={"rounding.enabled": is_rounded})
+    spec = project.spec("TX", 2025, what_if={"rounding.enabled": is_rounded})
     assert list(spec.select) == ["excess.ratio"]
     figures = Figures(calculate_filing(project, spec))
     assert figures.change == approx(1.162, abs=0.003)
@@ -42,8 +42,20 @@ def test_the_filed_indication_is_worked_out_and_its_half_year_factor_questioned(
     assert (question.edit, question.id(spec)) == ("partial_year_factor", "TX-IITOQVWN")
 
 
+@pytest.mark.usefixtures("without_documents")
+def test_a_change_of_over_100_percent_rolls_forward_by_a_quarter(project):
+    run = ratefiling.run("TX", project=project.folder)
+    ratefiling.file_run(run.run_id, project=project.folder)
+    ratefiling.roll_forward(project=project.folder, months=3)
+    spec = project.spec("TX", 2026)
+    assert str(spec.effective_date) == "2026-02-01"
+    assert spec.loss_trend.severity_window.end == "2024Q4"
+    [carried] = spec.premium.approved_changes
+    assert (carried.change, carried.assumed) == (run.selected_change, True)
+
+
 def test_the_factor_as_one_for_the_whole_year_is_halved(project):
-    spec = project.spec("TX")
+    spec = project.spec("TX", 2025)
     reported, paid = spec.development.given
     given = (reported.model_copy(update={"partial_year": "whole_year"}), paid)
     spec = spec.model_copy(update={"development": spec.development.changed(None, given=given)})

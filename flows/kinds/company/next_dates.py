@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 from schemas.spec.by_coverage import GivenFactors
 from schemas.spec.company import CompanySpec
@@ -82,10 +82,13 @@ class _Move:
         return {y: figure for y, figure in by_year.items() if self.years or y != self.latest}
 
 
+_Mover: TypeAlias = Callable[[_Move, Any], object]
+
+
 def with_dates_moved(spec: CompanySpec, filed: CompanySpec) -> CompanySpec:
     """The spec with its years, windows and pivots moved as far as its valuation has been."""
 
-    def moved(section: Settings, **keys: Callable[[_Move, Any], object]) -> Settings:
+    def moved(section: Settings, **keys: _Mover) -> Settings:
         """Move keys in the shared table, and for each coverage that has its own or own years."""
         before = section
         for key, move in keys.items():
@@ -100,7 +103,11 @@ def with_dates_moved(spec: CompanySpec, filed: CompanySpec) -> CompanySpec:
             section = section.changed(None, **{key: shared})
         return section
 
-    trend = {"pivot_date": _Move.day, "window": _Move.window, "factors": _Move.factors}
+    trend: dict[str, _Mover] = {
+        "pivot_date": _Move.day,
+        "window": _Move.window,
+        "factors": _Move.factors,
+    }
     windows = dict.fromkeys(["frequency_window", "severity_window"], _Move.window)
     move, plan = _move(filed, spec.valuation, ""), spec.class_plan
     if plan:

@@ -43,7 +43,7 @@ def catastrophe_loads(
         future_accident_time=future.accident.value,
         non_catastrophe=losses,
         ulae_factor=1 + projection.adjustment.unallocated,
-        exposures={int(cell.key): cell for cell in exposure.current} if exposure else {},
+        exposures={y: exposure.current[y] for y in workings.years.whole} if exposure else {},
         average_premium=projection.average_premium,
         coverage=coverage.name or None,
         name=coverage.name,
