@@ -73,7 +73,7 @@ def from_given(
     table = given.link_ratios or given.to_ultimate
     known = sorted(table)
     # An age on the table's own cycle has been left out, and is not to be guessed.
-    cycle = {age % 12 for age in known}
+    cycle = {age % 12 for age in known if age > 12 or age == known[-1]}
     ends_at_ultimate = table[known[-1]] == 1
     if missing := [
         age

@@ -152,6 +152,13 @@ def test_factors_are_interpolated_to_ages_off_the_cycle(insurer, factors):
     assert not asked(figures)
 
 
+def test_quarterly_factors_in_the_first_year_do_not_set_the_tables_cycle(insurer):
+    factors = given({6: 1 / 0.6, 12: 1.25, 24: 1, 36: 1}, "exposed_part")
+    figures = insurer(JUNE + factors, **june_book())
+    assert figures["ultimate.reported_factor[2024]"] == approx(1 / 0.9)
+    assert figures["ultimate.reported_factor[2025]"] == approx(1 / 0.6)
+
+
 def test_an_age_before_the_first_is_extrapolated_and_scaled(insurer):
     figures = insurer("valuation = 2026-08-31\nexperience.years = [2025, 2026]", **august_book())
     assert figures["ultimate.reported_factor[2026]"] == approx(1 / (1 - 0.2 ** (4 / 6)))
