@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from flows.attribution.exhibit import attribution_exhibit
 from flows.attribution.substitution import attribute
+from flows.cache import project_results
 from flows.calc.calculation import Calculation
 from flows.filing_inputs import (
     filed_in_series,
@@ -47,7 +48,7 @@ def diff(first: str, second: str | None = None, *, project: str | Path = ".") ->
 
 
 def compare(store: Store, first: str, second: str | None = None) -> Difference:
-    with store.read() as connection:
+    with project_results(store).in_use(), store.read() as connection:
         later = stored_for_comparison(connection, find_run(connection, second or first))
         start = find_run(connection, first) if second else _last_filing(connection, later.name)
         earlier = stored_for_comparison(connection, start)

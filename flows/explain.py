@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from flows.project import Project
+from schemas.derived import is_derived
 from tasks.publish.lineage.explain import Explanation, trace
 from warehouse.runs import find_run, headline
 
@@ -18,4 +19,9 @@ def explain(run: str, line: str | None = None, *, project: str | Path = ".") -> 
         run_id = find_run(connection, run)
         has_change = headline(connection, run_id).indicated_change is not None
         default = "indicated_change" if has_change else "indicated_rate"
-        return trace(connection, run_id, default if line is None else line)
+        found = trace(connection, run_id, default if line is None else line)
+        if not any(is_derived(source.rows[-1]) for source in found.sources):
+            return found
+        from flows.explain_transactions import down_to_transactions  # slow to import
+
+        return down_to_transactions(connection, found)

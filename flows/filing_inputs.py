@@ -206,9 +206,14 @@ def _line(spec: FilingSpec) -> str | None:
 def _read_data(
     connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
 ) -> StateData:
-    return read_checked(
+    data = read_checked(
         connection, spec.state, spec.valuation, through_load, kind_for(spec).datasets, _line(spec)
     )
+    if not data.has_transactions:
+        return data
+    from flows.derived_data import with_derived  # slow to import
+
+    return with_derived(connection, spec, data)
 
 
 def read_checked(

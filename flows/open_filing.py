@@ -17,6 +17,7 @@ from flows.filing_inputs import (
     recorded_approvals,
 )
 from flows.indication import ask_of_any_kind, set_rates, work_out
+from flows.kinds import kind_for
 from flows.kinds.kind import Indicated
 from flows.project import Project
 from schemas.findings import Finding, ranked
@@ -102,11 +103,15 @@ class OpenFiling:
 
     def _inputs(self, spec: FilingSpec) -> FilingInputs:
         key = tuple(getattr(spec, name, None) for name in _KEYS_THAT_CHOOSE_THE_DATA)
+        if (known := self._read.get(key)) and known[0].data.has_transactions:
+            key = (*key, kind_for(spec).data_request(spec))
         if key not in self._read:
             with reading(self._store, spec) as connection:
                 inputs = gather(connection, spec, self._through_load, with_previous=False)
                 self._through_load = inputs.data.through_load
                 self._read[key] = inputs, recorded_approvals(connection, spec, self._through_load)
+            if inputs.data.has_transactions and not known:
+                self._read[*key, kind_for(spec).data_request(spec)] = self._read[key]
         inputs, approvals = self._read[key]
         return replace(inputs, spec=approvals.applied_to(spec))
 

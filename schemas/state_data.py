@@ -2,14 +2,15 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from schemas.datasets import Dataset
+from schemas.datasets import DATASETS, Dataset, transactions
+from schemas.derived import Derivation, is_derived
 from schemas.errors import DataError
 from schemas.wording import listed
 from schemas.worksheet import split_row_id
@@ -57,9 +58,15 @@ class StateData:
     """The lines of business, other than the filing's, that the state has such data for."""
     strays: Sequence[StrayRows] = ()
     restated: Sequence[RestatedRow] = ()
+    derivations: Mapping[str, Derivation] = field(default_factory=dict)
+    """How data sets came from transactions, by name. Their rows have derived ids."""
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
+
+    @cached_property
+    def has_transactions(self) -> bool:
+        return any(DATASETS[name].is_extract for name in self.submissions["dataset"].tolist())
 
     @property
     def on_other_lines(self) -> str:
@@ -77,11 +84,12 @@ class StateData:
             )
         return self[dataset]
 
-    def place(self, row_id: int) -> tuple[str, str | None, int]:
-        """A row's file, its sheet if it has one, and its number there."""
+    def place(self, row_id: int) -> tuple[str, str | None, int | None]:
+        """A row's file, its sheet if it has one, and its number there unless it is derived."""
         load_id, row = split_row_id(row_id)
         load = self.loads[self.loads["load_id"] == load_id].iloc[0]
-        return load["file_name"], load["sheet"] if isinstance(load["sheet"], str) else None, row
+        sheet = load["sheet"] if isinstance(load["sheet"], str) else None
+        return load["file_name"], sheet, None if is_derived(row_id) else row
 
     def with_digest(self) -> Self:
         """The same data with its digest worked out, so that the two are saved together."""
@@ -93,12 +101,17 @@ class StateData:
         """A hash of the values that the filing reads, whichever files they came in.
 
         So a carrier's resubmitted file changes the hash only of the states whose figures moved.
+        Transactions count only by what is derived from them, so a later extract changes nothing.
         """
+        apart = [dataset.name for dataset in transactions.DATASETS]
+        tables = [rows for name, rows in self.tables.items() if len(rows) or name not in apart]
+        tables += [rows for own in self.derivations.values() for rows in own.details.values()]
         frames = [
-            frame.drop(columns=["row_id", "premium_row_id"], errors="ignore")
-            for frame in self.tables.values()
+            rows.drop(columns=[name for name in rows.columns if name.endswith("row_id")])
+            for rows in tables
         ]
-        frames += [self.submissions.drop(columns="load_id"), self.industry_events]
+        submissions = self.submissions[~self.submissions["dataset"].isin(apart)]
+        frames += [submissions.drop(columns="load_id"), self.industry_events]
         digest = hashlib.sha256()
         for frame in frames:
             rows = np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy())
@@ -107,4 +120,7 @@ class StateData:
             digest.update(repr((stray.dataset, stray.state, stray.line, stray.count)).encode())
         for row in self.restated:
             digest.update(repr((row.dataset, row.year, row.has_later_losses)).encode())
+        for derivation in self.derivations.values():
+            asked = [question.message for question in derivation.questions]
+            digest.update(repr((derivation.notes, asked)).encode())
         return digest.hexdigest()

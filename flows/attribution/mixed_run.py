@@ -70,4 +70,6 @@ def with_tables(data: StateData, other: StateData, datasets: Iterable[Dataset]) 
     if not (tables := {dataset.name: other[dataset] for dataset in datasets}):
         return data
     loads = pd.concat([data.loads, other.loads]).drop_duplicates("load_id")
-    return replace(data, tables={**data.tables, **tables}, loads=loads)
+    derivations = {name: own for name, own in data.derivations.items() if name not in tables}
+    derivations |= {name: own for name, own in other.derivations.items() if name in tables}
+    return replace(data, tables={**data.tables, **tables}, loads=loads, derivations=derivations)

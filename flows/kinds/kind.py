@@ -10,6 +10,7 @@ from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, Driver
 from flows.attribution.mixed_run import MixedRun
 from schemas.datasets import Dataset
+from schemas.derived import DataRequest
 from schemas.findings import Finding
 from schemas.report import Block
 from schemas.spec.approvals import earlier_approvals
@@ -98,6 +99,10 @@ class FilingKind(ABC, Generic[Spec, Found, Priced]):
         self, context: Context[Spec], found: Found, priced: Priced
     ) -> Sequence[Contribution | None]:
         """Run the diagnostics, and give every exhibit in the order in which it is printed."""
+
+    def data_request(self, spec: Spec) -> DataRequest | None:
+        """What to derive from any transactions that are loaded."""
+        return None
 
     def change_experience(
         self, mixed: MixedRun[Spec], first: ComparedRun[Spec], second: ComparedRun[Spec]

@@ -92,6 +92,10 @@ def _files(sources: Sequence["SourceRows"], indent: str, *, show_all: bool) -> I
         sheet = f", sheet {source.sheet}" if source.sheet else ""
         rows = spans(source.rows, most=len(source.rows) if show_all else 8)
         where = f"row {rows}"
+        if not source.is_whole:
+            where = (
+                f"{where} and later rows" if source.rows else "rows that its own `explain` lists"
+            )
         if source.dataset == "loss_runs":
             # A year's figure adds up many claims, and only its first is recorded (0 if none).
             firsts = [row for row in source.rows if row]

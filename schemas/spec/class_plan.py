@@ -24,6 +24,7 @@ from schemas.spec.section import (
     Share,
     Year,
 )
+from schemas.spec.transactions import PolicyTransactions
 
 USUAL_FAMILIES = {"frequency": Family.POISSON, "severity": Family.GAMMA, "losses": Family.TWEEDIE}
 # A selection's own keys would be mistaken for the variable in [select.class_plan.NAME.LEVEL].
@@ -176,6 +177,16 @@ class ClassPlan(Section):
             return []
         return list(dict.fromkeys(self.caps.variables)) or self.used_as("rate")
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The policies' columns that the plan reads."""
+        names = [variable.column or name for name, variable in self.variables.items()]
+        for component in (self.frequency, self.severity, self.losses):
+            names += [term.column for term in component.terms]
+        if self.large_claims and self.large_claims.spread_by:
+            names.append(self.large_claims.spread_by)
+        return tuple(names)
+
     def used_as(self, *uses: str) -> list[str]:
         return [name for name, variable in self.variables.items() if variable.use in uses]
 
@@ -276,6 +287,7 @@ class ClassPlanSpec(LineSpec):
     """The kind of filing."""
     overall: Overall
     class_plan: ClassPlan
+    transactions: PolicyTransactions = PolicyTransactions()
 
 
 SPEC = ClassPlanSpec

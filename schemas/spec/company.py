@@ -12,6 +12,7 @@ from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
 from schemas.spec.section import Name
+from schemas.spec.transactions import CompanyTransactions
 from schemas.spec.uncertainty import Hindsight, RangeSettings
 from schemas.spec.underwriting import Underwriting
 
@@ -41,6 +42,7 @@ class CompanySpec(LineSpec):
     """The coverages to file, in order; if empty, all that have premium or exposure."""
     indication: CompanyIndication = CompanyIndication()
     experience: CompanyExperience = CompanyExperience()
+    transactions: CompanyTransactions = CompanyTransactions()
     premium: CompanyPremium = CompanyPremium()
     premium_trend: PremiumTrend = PremiumTrend()
     development: CompanyDevelopment = CompanyDevelopment()

@@ -12,6 +12,7 @@ from schemas.spec.development import Averaging, PeerWeighting
 from schemas.spec.section import (
     AgeInMonths,
     Amount,
+    AnnualTrend,
     ClaimCap,
     Count,
     Limits,
@@ -208,7 +209,13 @@ class Excess(ByCoverage):
     """A long-term load for large losses, from `excess_losses` or selected."""
 
     limit: ClaimCap | None = None
-    """The amount at which each claim in the triangles is capped. There is no load if unset."""
+    """The amount at which each claim is capped: by the filing in transactions, and by you in
+    triangles that you load. There is no load if unset."""
+    per: Literal["claim", "occurrence"] = "claim"
+    """Whether the limit is for each claim, or for a coverage's claims of one occurrence."""
+    trend: AnnualTrend | None = None
+    """The yearly change in the cost of a claim. If it is set, `limit` is that at the average
+    accident date under the proposed rates, and is de-trended to each year."""
     years: Count | None = None
     """How many of the history's latest years are averaged; all if unset."""
     average: Literal["volume", "simple"] = "volume"
@@ -216,4 +223,4 @@ class Excess(ByCoverage):
 
     def check(self) -> None:
         if self.limit is None:
-            refuse_set(self, ["years", "average"], "without a `limit`")
+            refuse_set(self, ["per", "trend", "years", "average"], "without a `limit`")

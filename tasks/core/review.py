@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from schemas.derived import is_derived
 from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
 from schemas.report import Block, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Answers, Edits
@@ -156,7 +157,9 @@ def _placed(question: DataQuestion, data: StateData) -> Finding:
     file, sheet, _ = data.place(row_ids[0])
     first_load, _ = split_row_id(row_ids[0])
     rows = [number for load, number in map(split_row_id, row_ids) if load == first_load]
-    finding = in_file(replace(question, row_ids=rows), file)
+    if is_derived(row_ids[0]):  # it adds up many transactions, which `explain` lists
+        return replace(in_file(replace(question, row_ids=()), file), file=file, sheet=sheet)
+    finding = in_file(replace(question, row_ids=[n for n in rows if not is_derived(n)]), file)
     elsewhere = len(row_ids) - len(rows)
     more = f" Other files have {counted(elsewhere, 'such row')}." if elsewhere else ""
     return replace(finding, sheet=sheet, message=finding.message + more)

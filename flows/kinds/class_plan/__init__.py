@@ -7,12 +7,16 @@ from flows.kinds.class_plan import next_year
 from flows.kinds.class_plan.drivers import DRIVERS, EXPERIENCE
 from flows.kinds.kind import FilingKind, Indicated
 from schemas.datasets.policies import DATASETS
+from schemas.datasets.transactions import EXTRACTS
+from schemas.derived import DataRequest, PolicyRequest
 from schemas.names import caption
 from schemas.spec.class_plan import ClassPlanSpec
 from schemas.spec.levels import ApprovedChange
+from schemas.spec.transactions import CompanyTransactions
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
+from tasks.core.derived import disclose_derivations
 from tasks.core.review import review_questions
 from tasks.kinds.class_plan.indication import WHY_NO_RANGE, OverallLevel, overall_level
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
@@ -28,7 +32,7 @@ class IndicatedForPlan(Indicated):
 
 
 class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]):
-    datasets = DATASETS
+    datasets = (*DATASETS, *EXTRACTS)
     experience = EXPERIENCE
     drivers = DRIVERS
     template: Mapping[str, object] = {
@@ -41,6 +45,11 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
     def title(self, spec: ClassPlanSpec) -> str:
         return f"{caption(spec.line)} class plan filing"
 
+    def data_request(self, spec: ClassPlanSpec) -> DataRequest:
+        settings, plan = CompanyTransactions(**dict(spec.transactions)), spec.class_plan
+        policies = PolicyRequest(plan.columns, plan.years)
+        return DataRequest(settings, spec.policy_term_months, policies=policies)
+
     def indicate(self, context: Context[ClassPlanSpec]) -> Cell:
         return overall_level(context).headline.indicated
 
@@ -48,7 +57,8 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
         level = overall_level(context)
         base_rate = level.book.current.base_rate.value if level.book.current else None
         on_plan = questions_on_current_plan(context, base_rate, last_approved(context))
-        review = review_questions(context, [*level.book.questions, *on_plan])
+        on_extracts = disclose_derivations(context)
+        review = review_questions(context, [*level.book.questions, *on_plan, *on_extracts])
         return IndicatedForPlan(
             change=level.change,
             rate=level.rate,

@@ -5,7 +5,9 @@ from dataclasses import replace
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
 
-EXPERIENCE = replace(NEW_EXPERIENCE, datasets=(POLICIES, POLICY_CLAIMS))
+EXPERIENCE = replace(
+    NEW_EXPERIENCE, settings=("valuation", "transactions"), datasets=(POLICIES, POLICY_CLAIMS)
+)
 DRIVERS = (
     Driver(
         "class_plan",

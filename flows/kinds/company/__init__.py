@@ -11,6 +11,7 @@ from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
 from flows.kinds.kind import FilingKind, Indicated
+from schemas.derived import DataRequest
 from schemas.names import caption
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
@@ -18,16 +19,24 @@ from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.dated_settings import disclose_unchanged
+from tasks.core.derived import disclose_derivations
 from tasks.core.questions import DataQuestion
 from tasks.core.review import review_questions, reviewed
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.class_plan import plan_line_classes
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
 from tasks.kinds.company.current_level import check_current_level
+from tasks.kinds.company.data_request import company_request
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.exhibits import appendices, describe_indications
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
 from tasks.kinds.company.missing_parts import refuse_missing_parts
+from tasks.kinds.company.reconciliation import (
+    questions_on_first_year,
+    questions_on_totals,
+    reconciliation_exhibit,
+)
+from tasks.kinds.company.set_apart import review_catastrophes, set_apart_exhibit
 from tasks.kinds.company.typed_ratios import question_typed_ratios
 from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
 from tasks.methods.uncertainty.step import range_on_indication
@@ -64,6 +73,9 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     def title(self, spec: CompanySpec) -> str:
         return f"{caption(spec.line)} rate filing"
 
+    def data_request(self, spec: CompanySpec) -> DataRequest:
+        return company_request(spec)
+
     def indicate(self, context: Context[CompanySpec]) -> Cell:
         rates = calculate_rates(context, with_exhibits=False)
         return rates.combined.headline.indicated
@@ -83,6 +95,10 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         question_replaced_approvals(rates.indications)
         disclose_unchanged(context, self.dated)
         questions = [q for work in workings for q in questions_on(work.coverage, work.years)]
+        questions += [*disclose_derivations(context), *questions_on_totals(context)]
+        for work in workings if context.data.derivations else ():
+            questions += review_catastrophes(work.coverage)
+            questions += questions_on_first_year(work.coverage, work.years)
         disclose_together(context.papers, coverages)
         return IndicatedForCompany(
             change=rates.combined.change,
@@ -109,6 +125,8 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
             describe_indications(spec, rates.indications, rates.combined),
             spread,
             appendices(spec, rates.indications, rates.future),
+            set_apart_exhibit([work.coverage for work in workings]),
+            reconciliation_exhibit(context),
             rates.expenses.contribution,
             rates.profit.contribution,
             priced.classes,

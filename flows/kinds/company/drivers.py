@@ -6,21 +6,23 @@ from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
 from flows.attribution.mixed_run import MixedRun, with_settings
 from flows.kinds import overhead
-from schemas.datasets import ECONOMIC_INDEX, company, policies
+from schemas.datasets import ECONOMIC_INDEX, company, policies, transactions
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.spec.company import CompanySpec
 from schemas.spec.selections import with_values_held
+from tasks.kinds.company.data_request import is_derived_alike
 from tasks.methods.catastrophe import property_loads
 
 EXPERIENCE = replace(
     NEW_EXPERIENCE,
-    settings=("valuation", "experience", "coverages"),
+    settings=("valuation", "experience", "coverages", "transactions"),
     datasets=(
         company.COMPANY_PREMIUM,
         company.COMPANY_LOSSES,
         company.LINK_RATIOS,
         policies.POLICIES,
         policies.POLICY_CLAIMS,
+        *transactions.DATASETS,
     ),
 )
 
@@ -54,12 +56,22 @@ DRIVERS = (
     Driver("indication", "Method and final selections", ("indication",)),
 )
 
+# Losses that are capped anew, or lose other catastrophes, make sense only with their new loads.
+_TREATMENT = Driver(
+    "treatment",
+    "Treatment of transactions, with any corrections",
+    ("transactions", "excess", "catastrophe"),
+    (*EXPERIENCE.datasets, company.EXCESS_LOSSES, *property_loads.DATASETS),
+)
+
 
 def change_experience(
     mixed: MixedRun[CompanySpec], first: ComparedRun[CompanySpec], second: ComparedRun[CompanySpec]
 ) -> None:
     """Bring in the second run's experience: its corrections first, under the first's valuation."""
-    mixed.substitute(replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets), second)
+    is_alike = is_derived_alike(first.spec, first.data, second.spec, second.data)
+    corrections = replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets)
+    mixed.substitute(corrections if is_alike else _TREATMENT, second)
     spec = with_settings(mixed.spec, second.spec, EXPERIENCE)
     if first.spec.valuation != second.spec.valuation:
         # Hold the old link ratios, so that what the new data does to them shows as development.

@@ -7,9 +7,11 @@ from schemas.spec.approvals import Approvals, CoverageApproval, check_agrees, le
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange, CompanyPremium
 from schemas.spec.company_indication import CompanyCredibility
+from schemas.spec.company_losses import Excess
 from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import significant_decimals
 from tasks.core.context import PastFiling
+from tasks.core.timeline import time_of
 from tasks.kinds.company.combined import filed_coverages
 from tasks.methods.expenses.next_year import with_cost_year, with_rates_dated
 
@@ -25,6 +27,7 @@ def next_spec(
     moved = {
         "premium": _undated(spec.premium),
         "underwriting": with_rates_dated(underwriting, filed, approved),
+        "excess": _at_later_costs(spec.excess, spec.effective_date, filed.spec.effective_date),
     }
     spec = spec.model_copy(update=moved)
     if approved is None:
@@ -102,6 +105,17 @@ def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange
             "approved_by_coverage": change.coverage in parts,
         }
     )
+
+
+def _at_later_costs(excess: Excess, effective_date: date, filed_for: date) -> Excess:
+    """A de-trended limit rises by its trend, so that each past year keeps its threshold."""
+    moved, years = excess, time_of(effective_date) - time_of(filed_for)
+    for name in (None, *excess.coverages):
+        own = excess.of(name) if name else excess
+        if own.limit and (own.trend or excess.trend):
+            limit = own.limit * (1 + (own.trend or 0)) ** years
+            moved = moved.changed(name, limit=float(round(limit)))
+    return moved
 
 
 def _undated(premium: CompanyPremium) -> CompanyPremium:

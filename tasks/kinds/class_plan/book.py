@@ -63,7 +63,7 @@ def _open_book(
     policies = loaded[is_read].reset_index(drop=True)
     in_years, is_in_force = in_years[is_read], is_in_force[is_read]
 
-    columns = model_columns(policies, _columns_read(section))
+    columns = model_columns(policies, section.columns)
     terms = [variable.term(name) for name, variable in section.variables.items()]
     levels = read_levels(columns, terms, current.relativities.tables if current else {}, data)
     exposure = _exposure(policies, section, term_months)
@@ -157,14 +157,6 @@ def _claims(data: StateData, policies: pd.DataFrame, in_years: Mask, is_read: Ma
     if question := ambiguous_claims(claims):
         raise refusal([question], data)
     return claims
-
-
-def _columns_read(section: ClassPlan) -> Iterator[str]:
-    yield from (variable.column or name for name, variable in section.variables.items())
-    for component in (section.frequency, section.severity, section.losses):
-        yield from (term.column for term in component.terms)
-    if section.large_claims and section.large_claims.spread_by:
-        yield section.large_claims.spread_by
 
 
 def _exposure(policies: pd.DataFrame, section: ClassPlan, term_months: int) -> Floats:

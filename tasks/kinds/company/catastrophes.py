@@ -13,6 +13,7 @@ from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
+from tasks.kinds.company.set_apart import has_derived_losses
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.catastrophe.book import LoadBasis
 from tasks.methods.catastrophe.loaded import of_coverage
@@ -45,6 +46,7 @@ def catastrophe_loads(
         ulae_factor=1 + projection.adjustment.unallocated,
         exposures={y: exposure.current[y] for y in workings.years.whole} if exposure else {},
         average_premium=projection.average_premium,
+        is_taken_out=has_derived_losses(coverage),
         coverage=coverage.name or None,
         name=coverage.name,
         title=coverage.label,

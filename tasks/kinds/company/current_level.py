@@ -99,6 +99,8 @@ def _sets_the_level(indication: CoverageIndication) -> tuple[GivenLevel | None, 
         ratio = ratio and ratio * steps["first"][year].value / growth
         if papers.is_selected(f"{name}.latest_average"):
             given, line = _selected(f"{name}.latest_average"), None
+        elif "charged" in sheets[f"{name}.data"].lines and not volume.restating:
+            given, line = None, None  # the filing brought the transactions to current rates
         else:
             mend = "Ingest every period of it at the rates now in force"
             given = GivenLevel(name=PREMIUM_TREND_DATA.name, dataset=PREMIUM_TREND_DATA, mend=mend)

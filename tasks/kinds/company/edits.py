@@ -28,6 +28,7 @@ from tasks.core.questions import DataQuestion, Fact
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in, title_of
+from tasks.kinds.company.set_apart import is_net_of_recoveries
 from tasks.kinds.company.slips import look_like_increments, odd_links, slips_in_premium
 from tasks.kinds.company.trend_data import known_rows
 from tasks.kinds.company.triangles import loss_rows
@@ -43,7 +44,10 @@ _NEARLY_WHOLE = 0.8  # of the year before's volume
 
 @step
 def questions_on(coverage: Coverage, years: ExperienceYears) -> list[DataQuestion]:
-    return list(_questions(coverage, years))
+    expected = ("falling_paid", "paid") if is_net_of_recoveries(coverage) else None
+    return [
+        asked for asked in _questions(coverage, years) if (asked.edit, asked.column) != expected
+    ]
 
 
 def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.datasets.company import EXCESS_LOSSES, UNALLOCATED_EXPENSES
+from schemas.datasets.company import COMPANY_LOSSES, EXCESS_LOSSES, UNALLOCATED_EXPENSES
 from schemas.datasets.model import Dataset
 from schemas.errors import DataError, SpecError
 from schemas.wording import dollars, spans
@@ -26,6 +26,8 @@ from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.year_labels import year_heading, year_notes
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
+from tasks.kinds.company.set_apart import has_derived_losses, is_given
+from tasks.kinds.company.thresholds import de_trended_limits
 from tasks.kinds.company.years import ExperienceYears
 
 _EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"
@@ -58,12 +60,11 @@ def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | No
         if len(rows):
             coverage.disclose(_EXCESS, "A history is loaded, and is not used: no limit is set.")
         return None
-    coverage.disclose(
-        _EXCESS,
-        f"Each claim in the experience is taken to be capped at {dollars(settings.limit)}, and a "
-        "long-term load stands in for the rest.",
-    )
+    coverage.disclose(_EXCESS, _capping(coverage, settings.limit))
     sheets, indicated = [], None
+    if settings.trend is not None:
+        first_year = min([*coverage.rows(COMPANY_LOSSES)["year"], *years.worked])
+        sheets += de_trended_limits(coverage, first_year)
     sheet = coverage.papers.sheet(name, coverage.title("excess loss load"))
     if len(rows):
         rows = _latest(coverage, EXCESS_LOSSES, rows, settings.years, "excess.years")
@@ -73,6 +74,22 @@ def load_for_excess(coverage: Coverage, years: ExperienceYears) -> LossLoad | No
     line = sheet.line("selected", "Selected ratio of excess to capped losses", Unit.PERCENT)
     ratio = coverage.papers.choose(f"{name}.ratio", line, "", indicated)
     return LossLoad(_factor(sheet, "Excess loss factor", [ratio]), [*sheets, sheet])
+
+
+def _capping(coverage: Coverage, limit: float) -> str:
+    settings, amount = coverage.settings(coverage.spec.excess), dollars(limit)
+    if settings.trend is not None:
+        amount += f", de-trended to its year at {Unit.CHANGE.show(settings.trend)} a year"
+    verb = "is" if has_derived_losses(coverage) else "is taken to be"
+    text = (
+        f"Each {settings.per} in the experience {verb} capped at {amount}, and a long-term load "
+        "stands in for the rest."
+    )
+    if has_derived_losses(coverage):
+        text += " The cap applies at every valuation, to payments first, and not to expense."
+        if settings.per == "occurrence" and not is_given(coverage, "occurrence"):
+            text += " The claim transactions name no occurrence, so each claim is its own."
+    return text
 
 
 def _factor(sheet: Worksheet, label: str, ratios: Sequence[Cell]) -> Cell:

@@ -4,6 +4,7 @@ It runs between average writing dates, since a policy's premium is fixed when it
 """
 
 from schemas.datasets.company import PREMIUM_TREND_DATA
+from schemas.derived import is_derived
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_trend import PremiumTrend
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
@@ -13,7 +14,9 @@ from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
 from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
+from tasks.kinds.company.written_premium import at_current_rates
 from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod, trended_years
+from tasks.methods.onlevel.rate_level import RateLevel
 from tasks.methods.trend.selection import TOPIC
 from tasks.methods.trend.two_step import TrendSteps
 
@@ -34,7 +37,7 @@ def trend_premium(
     if not settings.is_worked_out:
         return trend_not_worked_out(coverage, settings, name, title, trended)
 
-    data, averages = _written_premium(coverage, settings, name, title)
+    data, averages = _written_premium(coverage, settings, name, title, volume.level)
     selector = Selector(coverage, settings, name, title, {_SERIES: averages})
     sheets = [*([data.sheet] if data else []), *selector.sheets]
     sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", trended, of_premium=True)
@@ -63,13 +66,16 @@ def trend_premium(
 
 @step
 def _written_premium(
-    coverage: Coverage, settings: PremiumTrend, name: str, title: str
+    coverage: Coverage, settings: PremiumTrend, name: str, title: str, level: RateLevel
 ) -> tuple[TrendData | None, Averages | None]:
     rows = rows_to_fit(coverage, PREMIUM_TREND_DATA, coverage.rows(PREMIUM_TREND_DATA))
     if rows.empty:
         return None, None
     data = TrendData(coverage, settings, PREMIUM_TREND_DATA, rows, f"{name}.data", f"{title} data")
-    premium = data.column("written_premium", "Written premium at current rates", Unit.DOLLARS)
+    if is_derived(rows["row_id"].iloc[0]):
+        premium = at_current_rates(coverage, data, level)
+    else:
+        premium = data.column("written_premium", "Written premium at current rates", Unit.DOLLARS)
     exposure = data.column("written_exposure", "Written exposure", Unit.COUNT)
     decimals = coverage.settings(coverage.spec.indication).decimals
     return data, data.averages(_SERIES, "Average written premium", premium, exposure, decimals)

@@ -29,6 +29,8 @@ class LoadBasis:
     """Earned, by year."""
     average_premium: Formula | None = None
     """Projected premium per exposure at current rates."""
+    is_taken_out: bool = False
+    """Whether the filing itself takes catastrophes out of the experience, and says which."""
     coverage: str | None = None
     """Whose rows to read, where the data has a coverage column."""
     name: str = ""

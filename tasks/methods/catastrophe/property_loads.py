@@ -197,7 +197,7 @@ def _disclose_definition(
     topic = "Treatment of catastrophes (ASOP No. 39)"
     if not (settings.non_modelled or settings.modelled):
         papers.disclose(topic, "Reinsurance is charged for, and there is no load for catastrophes.")
-    else:
+    elif not book.is_taken_out:
         has_both = settings.non_modelled and settings.modelled
         apart = ", and the catastrophe history to leave out the modelled perils" if has_both else ""
         papers.disclose(

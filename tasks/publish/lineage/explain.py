@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
@@ -50,6 +50,8 @@ class SourceRows:
     sheet: str | None
     sha256: str
     rows: Sequence[int]
+    is_whole: bool = True
+    """False for transactions that are too many to list, of which `rows` has the first or none."""
 
 
 @dataclass(frozen=True)
@@ -84,17 +86,7 @@ def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation
     wanted = {figure.row_set for figure in reached.values()}
     query = "SELECT row_set, row_ids FROM run_row_sets WHERE run_id = ?"
     row_ids = {n: ids for n, ids in connection.execute(query, [run_id]).fetchall() if n in wanted}
-    query = "SELECT load_id, dataset, file_name, sheet, sha256 FROM loads"
-    loads = {row[0]: row for row in connection.execute(query).fetchall()}
-
-    def by_file(ids: Sequence[int]) -> list[SourceRows]:
-        rows = defaultdict(list)
-        for load_id, row in map(split_row_id, sorted(set(ids))):
-            rows[load_id].append(row)
-        return [
-            SourceRows(n, loads[n][1], loads[n][2], loads[n][3], loads[n][4], rows[n]) for n in rows
-        ]
-
+    by_file = rows_by_file(connection)
     sources = by_file([row_id for ids in row_ids.values() for row_id in ids])
     on_calls = any(source.dataset in _CALL_DATA for source in sources)
     return Explanation(
@@ -106,6 +98,22 @@ def trace(connection: DuckDBPyConnection, run_id: str, name: str) -> Explanation
         selection_names={address: selection for selection, address in selections.items()},
         exclusions=list(_exclusions(run_inputs(connection, run_id).spec)) if on_calls else [],
     )
+
+
+def rows_by_file(connection: DuckDBPyConnection) -> Callable[[Iterable[int]], list[SourceRows]]:
+    """A function that sorts the ids of rows into their files."""
+    query = "SELECT load_id, dataset, file_name, sheet, sha256 FROM loads"
+    loads = {row[0]: row for row in connection.execute(query).fetchall()}
+
+    def by_file(ids: Iterable[int]) -> list[SourceRows]:
+        rows = defaultdict(list)
+        for load_id, row in map(split_row_id, sorted(set(ids))):
+            rows[load_id].append(row)
+        return [
+            SourceRows(n, loads[n][1], loads[n][2], loads[n][3], loads[n][4], rows[n]) for n in rows
+        ]
+
+    return by_file
 
 
 def _exclusions(spec: FilingSpec) -> Iterator[str]:

@@ -24,6 +24,7 @@ from schemas.worksheet import (
 )
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
+from tasks.methods.large_losses.de_trending import carry_threshold
 
 _DAYS_IN_YEAR = 365
 _NEAREST_MILLION = -6
@@ -116,11 +117,8 @@ def de_trend(
     )
     change = sheet.line("wage_change", "Wage change", Unit.FACTOR, lambda y: wage_change[y])
     trended = sheet.line("de_trended", "De-trended threshold", Unit.DOLLARS)
-    trended.put(dates.base_year, base / _part_year_change(change, dates))
-    for year in range(dates.base_year - 1, years[0] - 1, -1):
-        trended.put(year, trended[year + 1] / change[year])
-    for year in range(dates.base_year + 1, years[-1] + 1):
-        trended.put(year, trended[year - 1] * change[year - 1])
+    latest = base / _part_year_change(change, dates)
+    carry_threshold(latest, dates.base_year, years, change.__getitem__, trended.put)
 
     def frozen(amounts: Mapping[int, float], year: int) -> Input | None:
         if amounts.get(year, minimum.value) < minimum.value:

@@ -1,0 +1,1 @@
+"""What every kind of filing shares of limiting large losses."""

@@ -1,0 +1,253 @@
+"""A company filing from extracts of premium and claims."""
+
+import shutil
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ratefiling
+from flows.filing import calculate
+from flows.filing_inputs import gather
+from flows.project import Project
+from schemas.errors import DataError, SpecError
+from schemas.spec.parse import resolve_filing
+from tasks.core.reuse import Results
+from tests.flows.kinds.company import extracts
+from tests.toy import Figures
+
+SPEC = """
+kind = "company"
+line = "auto"
+effective_date = 2026-07-01
+valuation = 2025-12-31
+rounding.enabled = false
+range.enabled = false
+hindsight.enabled = false
+premium_trend.method = "two_step"
+excess.limit = 2000
+catastrophe.coverages.collision.non_modelled.base = "non_catastrophe_losses"
+catastrophe.coverages.liability.non_modelled.base = "non_catastrophe_losses"
+transactions.events = [{ name = "May storm", first_day = 2023-05-01, last_day = 2023-05-20 }]
+underwriting.categories.all = { ratio = 0.25, reason = "Test." }
+profit = { provision = 0.05, reason = "Test." }
+"""
+RNG = np.random.default_rng(17)
+PREMIUM = extracts.premium_transactions(RNG)
+CLAIMS = extracts.claim_transactions(RNG, PREMIUM)
+CHANGES = pd.DataFrame(extracts.CHANGES.items(), columns=["effective_date", "rate_change"])
+RESULTS = Results()
+
+
+def load(folder, prefix="", options=None, **tables):
+    paths = [folder / f"{prefix}{name}.csv" for name in tables]
+    for path, rows in zip(paths, tables.values(), strict=True):
+        rows.assign(state="IA", line="auto").to_csv(path, index=False)
+    result = ratefiling.ingest(paths, project=folder, **options or {})
+    assert result.ok, result.findings
+
+
+def booked(first, last):
+    return {
+        "premium_transactions": PREMIUM[PREMIUM["booked_date"].between(first, last)],
+        "claim_transactions": CLAIMS[CLAIMS["transaction_date"].between(first, last)],
+    }
+
+
+def start(folder, **tables):
+    (folder / "ratefiling.toml").write_text("")
+    (folder / "filings/2026").mkdir(parents=True)
+    (folder / "filings/2026/IA.toml").write_text(SPEC)
+    load(folder, rate_changes=CHANGES, **tables)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def insurer(tmp_path_factory):
+    return start(tmp_path_factory.mktemp("extracts"), **booked("2019-01-01", "2025-12-31"))
+
+
+@pytest.fixture
+def copy(insurer, tmp_path):
+    return shutil.copytree(insurer, tmp_path / "copy")
+
+
+def filed(folder, text="", spec=SPEC):
+    spec = resolve_filing([{"state": "IA"}, *map(tomllib.loads, (spec, text))], "The spec")
+    with RESULTS.in_use(), Project.open(folder).store.read() as connection:
+        return Figures(calculate(gather(connection, spec)))
+
+
+def asked(figures):
+    return {f.edit: f for f in figures.filing.findings if f.id}
+
+
+def test_the_answer_is_that_of_summaries_made_apart(insurer, tmp_path):
+    own = filed(insurer)
+    # Exposure is whole from 2020, and the last payments come 13 months after their accidents.
+    tables = extracts.summaries(PREMIUM, CLAIMS, lambda _: 2000, "2021Q2")
+    other = filed(start(tmp_path, **tables))
+    assert own.change == pytest.approx(other.change, abs=1e-7)
+    assert {address: own[address] for address in other} == pytest.approx(other, rel=1e-5, abs=1e-6)
+    assert not asked(own)
+    assert "Each claim in the experience is capped at $2,000" in own.disclosed
+    assert "is taken to leave out" not in own.disclosed
+    assert "is taken to leave out" in other.disclosed
+
+
+def test_the_exhibit_goes_from_gross_to_capped_losses(insurer):
+    own = filed(insurer)
+    claims = extracts.claims_at(CLAIMS, "2025-12-31", lambda _: 2000).query(
+        "coverage == 'liability'"
+    )
+    kept = claims[~claims["is_storm"]]
+    sheet = "transactions.liability"
+    assert own[f"{sheet}.losses.gross[Total]"] == pytest.approx(claims["unlimited"].sum())
+    assert own[f"{sheet}.losses.capped[Total]"] == pytest.approx(kept["reported"].sum())
+    assert own[f"{sheet}.events.claims[Total]"] == claims["is_storm"].sum()
+    excess = (kept["unlimited"] - kept["reported"]).sum()
+    assert own[f"{sheet}.large_claims.excess[Total]"] == pytest.approx(excess)
+    assert not any("C0" in address for address in own)
+
+
+def test_a_threshold_is_de_trended_to_each_year(insurer):
+    own = filed(insurer, "excess.trend = 0.06")
+    # The proposed rates' average accident date is 1 July 2027.
+    limits = {year: 2000 / 1.06 ** (2027 - year) for year in range(2019, 2027)}
+    shown = {y: own[f"excess.collision.threshold.by_year.threshold[{y}]"] for y in limits}
+    assert shown == pytest.approx(limits, abs=1.5)
+    claims = extracts.claims_at(CLAIMS, "2025-12-31", shown.get)
+    kept = claims.query("coverage == 'collision' and not is_storm")["reported"].sum()
+    assert own["transactions.collision.losses.capped[Total]"] == pytest.approx(kept)
+
+
+def test_policy_years_and_a_partial_year_take_their_own_premium(insurer):
+    own = filed(insurer, 'experience.basis = "policy_year"\nloss_trend.method = "none"')
+    terms = PREMIUM[
+        (PREMIUM["term_effective"].dt.year == 2024) & (PREMIUM["coverage"] == "collision")
+    ]
+    written = terms.loc[terms["booked_date"] <= "2025-12-31", "written_premium"].sum()
+    assert own["premium.collision.earned[2024]"] == pytest.approx(written)
+
+    text = "valuation = 2025-09-30\nexperience.years = [2023, 2024, 2025]\n"
+    own = filed(insurer, f"{text}development.step_months = 3\nloss_trend.method = 'none'")
+    earned = extracts.earned(PREMIUM, "2025-01-01", "2025-09-30", "2025-09-30")
+    assert own["premium.collision.earned[2025]"] == pytest.approx(
+        earned.loc[earned["coverage"] == "collision", "written_premium"].sum()
+    )
+
+
+def test_losses_taken_out_with_no_load_are_questioned(insurer):
+    bare = "".join(line for line in SPEC.splitlines(True) if not line.startswith("catastrophe"))
+    own = filed(insurer, "policy_term_months = 6", bare)
+    assert "(May storm)" in asked(own)["catastrophes_without_load"].message
+    assert "whatever their catastrophe code" in own.disclosed
+    assert {edit: finding.id for edit, finding in asked(own).items()} == {
+        "catastrophes_without_load": "IA-CZIQ4WIY",
+        "policy_term_differs": "IA-5XSYETUX",
+    }
+
+
+def test_a_valuation_beyond_the_extract_stops(insurer):
+    with pytest.raises(DataError, match="reach 2025-12-31, and the valuation is 2026-03-31"):
+        filed(insurer, "valuation = 2026-03-31")
+
+
+def test_summaries_beside_the_transactions_are_never_used_in_silence(copy):
+    years = pd.DataFrame({"year": [2017, 2018, 2019], "coverage": "collision"})
+    premium = extracts.summaries(PREMIUM, CLAIMS, lambda _: 2000, "2025Q4")["company_premium"]
+    older = years.assign(losses=50_000, excess_losses=5_000)
+    load(copy, company_premium=premium.assign(earned_premium=90_000), excess_losses=older)
+    with pytest.raises(SpecError, match="Both company_premium and premium_transactions are loaded"):
+        filed(copy)
+    own = filed(copy, 'transactions.premium = "transactions"')
+    assert own["premium.collision.earned[2025]"] < 60_000
+    assert own["excess.collision.history.excess_losses[2018]"] == 5_000
+    assert own["excess.collision.history.excess_losses[2019]"] != 5_000
+    assert "That of 2017-2018 is as loaded" in own.disclosed
+    assert "The loaded losses of 2019 are not used" in own.disclosed
+
+
+def test_control_totals_are_reconciled_and_edits_name_their_rows(copy):
+    paid = (
+        (CLAIMS["paid_loss"] - CLAIMS["salvage"]).groupby(CLAIMS["transaction_date"].dt.year).sum()
+    )
+    written = PREMIUM["written_premium"].groupby(PREMIUM["booked_date"].dt.year).sum()
+    totals = pd.DataFrame({"paid_losses": paid, "written_premium": written}).loc[2023:]
+    totals.loc[2024, "paid_losses"] += 9_000
+    load(copy, control_totals=totals.rename_axis("year").reset_index())
+    stray = CLAIMS.query("transaction_date < '2025-12-31'").tail(1).assign(claim="X1", policy="P9")
+    stray = stray.assign(paid_loss=500, reserve_change=0, salvage=0, transaction_date="2025-12-31")
+    load(copy, "late_", {"extract": "add"}, claim_transactions=stray)
+    own = filed(copy)
+    assert own["reconciliation.written_premium.difference[2025]"] == pytest.approx(0, abs=1e-6)
+    assert own["reconciliation.paid_losses.difference[2024]"] == pytest.approx(-9_000)
+    assert "reconciliation.paid_losses.difference[2026]" not in own
+    questions = asked(own)
+    assert "$9,000 less in 2024" in questions["control_totals_differ"].message
+    found = questions["claim_without_policy"]
+    assert (found.file, found.row) == ("late_claim_transactions.csv", 2)
+    assert {edit: finding.id for edit, finding in questions.items()} == {
+        "claim_without_policy": "IA-WN7IDTZJ",
+        "control_totals_differ": "IA-C6KUJ64S",
+    }
+
+
+def test_a_pending_filing_stands_and_rolls_into_the_next_year(copy, without_documents):
+    quick = SPEC.replace('"two_step"', '"none"\nloss_trend.method = "none"\nexcess.trend = 0.04')
+    (copy / "filings/2026/IA.toml").write_text(quick)
+    first = ratefiling.run("IA", project=copy)
+    load(copy, "next_", **booked("2026-01-01", "2026-12-31"))
+    assert ratefiling.run("IA", project=copy).run_id == first.run_id
+
+    rows = CLAIMS[CLAIMS["transaction_date"] <= "2025-12-31"]
+    is_behind = (rows["accident_date"].dt.year == 2024) & (rows["coverage"] == "collision")
+    found = ratefiling.explain(
+        first.run_id, "transactions.collision.losses.gross[2024]", project=copy
+    )
+    assert [(source.file, source.rows) for source in found.sources] == [
+        ("claim_transactions.csv", (rows.index[is_behind] + 2).tolist())
+    ]
+    files = {source.file for source in ratefiling.explain(first.run_id, project=copy).sources}
+    assert files == {"premium_transactions.csv", "claim_transactions.csv", "rate_changes.csv"}
+
+    ratefiling.file_run(first.run_id, project=copy)
+    ratefiling.roll_forward(project=copy)
+    second = ratefiling.run("IA", project=copy, year=2027)
+    moved = ratefiling.diff(first.run_id, second.run_id, project=copy)
+    effects = moved.drivers
+    assert not moved.notes
+    assert "other" not in effects
+    assert effects["new_experience"]
+    # Only the endorsements of 2025 that were booked in 2026 correct the old years.
+    assert 0 <= -effects["data_corrections"] < 0.002
+
+
+def test_an_open_filing_derives_again_only_for_another_request(insurer, monkeypatch):
+    monkeypatch.setattr("flows.open_filing.project_results", lambda _: RESULTS)
+    opened = ratefiling.open_filing("IA", project=insurer)
+    capped = opened.indicate({"excess.trend": 0.06}).indicated_change
+    assert capped == pytest.approx(filed(insurer, "excess.trend = 0.06").change)
+    assert opened.indicate().indicated_change == pytest.approx(filed(insurer).change) != capped
+
+
+def test_a_class_plan_takes_its_policies_from_the_transactions(insurer):
+    plan = 'method = "one_way_pure_premium"\nyears = [2024, 2025]\nvariables.area.use = "rate"'
+    spec = f"""
+        kind = "class_plan"
+        line = "auto"
+        effective_date = 2026-07-01
+        valuation = 2025-12-31
+        rounding.enabled = false
+        overall = {{ expense_ratio = 0.3, reason = "Test." }}
+        [class_plan]
+        {plan}
+    """
+    own = filed(insurer, spec=spec)
+    earned = extracts.earned(PREMIUM, "2024-01-01", "2025-12-31", "2025-12-31")
+    exposure = earned.loc[earned["coverage"] == "collision", "written_exposure"].sum()
+    claims = extracts.claims_at(CLAIMS, "2025-12-31", lambda _: 0).query("year >= 2024")
+    rate = claims["unlimited"].sum() / exposure / 0.7
+    assert own.filing.headline.indicated_rate == pytest.approx(rate, abs=0.01)
+    assert not asked(own)
