@@ -25,6 +25,8 @@ class StrayRows:
     line: str | None
     count: int
     first_row: int
+    was_dropped: bool = False
+    """Whether they are instead the filing's own, and a later file of their history lacks them."""
 
 
 @dataclass(frozen=True)

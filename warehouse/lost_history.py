@@ -1,69 +1,70 @@
-"""The rows of a stored history that a later file, which replaces it whole, would take away."""
+"""The rows of a history that a later file took away, since each replaces the history whole."""
 
-from dataclasses import dataclass
+from datetime import date
 
-import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset
+from schemas.state_data import StrayRows
 from warehouse.store import same_values
 
 HISTORIES = {
     **dict.fromkeys(("rate_changes", "level_changes", "benefit_changes"), "effective_date"),
     **dict.fromkeys(("premium_trend_data", "loss_trend_data"), "period"),
-    **dict.fromkeys(("underwriting_expenses", "excess_losses", "economic_index"), "year"),
+    **dict.fromkeys(("underwriting_expenses", "excess_losses"), "year"),
     "liability_exposures": "accident_year",
 }
 """The data sets of which one submission holds many dates, and the column that has them."""
 
-# A window may move on, if it is as long as before and overlaps. A change lapses only when old.
-_LOST = """
-WITH old AS (
-    SELECT *, count(*) OVER series AS length, max({time}) OVER series AS latest
-    FROM current.{table}
-    WINDOW series AS (PARTITION BY {series})
-),
-new AS (
-    SELECT {series}, count(*) AS length, min({time}) AS earliest, max({time}) AS latest
-    FROM new_history GROUP BY ALL
+_DROPPED = """
+WITH kept AS ({current}),
+old AS (
+    FROM {table} AS old
+    SEMI JOIN kept ON {same_submission} AND kept.load_id > old.load_id
+    WHERE load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE load_id <= {through_load})
 )
-SELECT old.load_id, count(*), list(DISTINCT {label} ORDER BY {label})
-FROM old
-SEMI JOIN new ON {same_submission}
-ANTI JOIN new_history AS kept ON {same_row}
-ANTI JOIN new AS moved ON {same_series} AND {has_lapsed}
-    AND moved.length >= old.length AND moved.earliest <= old.latest AND moved.latest > old.latest
-GROUP BY old.load_id
-ORDER BY old.load_id
+SELECT count(DISTINCT {time}), min((load_id::BIGINT << 32) + source_row) FROM ({dropped})
 """
 
-_IS_OLD_CHANGE = "old.effective_date < least(moved.earliest, moved.latest - INTERVAL 10 YEAR)"
+# A change that is still there, with its date or its size mended, is not dropped.
+_CHANGES = """
+FROM old
+ANTI JOIN kept ON {same_submission} AND (kept.effective_date = old.effective_date OR {same_size})
+WHERE effective_date > DATE '{valuation}' - INTERVAL 10 YEAR
+"""
+
+# A window of periods may move on or shrink. A file that only follows the last was meant to add.
+_PERIODS = """
+FROM (
+    FROM old QUALIFY load_id = max(load_id) OVER (PARTITION BY {submission})
+) AS old
+QUALIFY max({time}) OVER (PARTITION BY {submission})
+    < (SELECT min(kept.{time}) FROM kept WHERE {same_submission})
+"""
 
 
-@dataclass(frozen=True)
-class LostHistory:
-    load_id: int
-    count: int
-    labels: list[str]
-    """Each date or period, after its category or index if the history has several."""
-
-
-def lost_history(
-    connection: DuckDBPyConnection, dataset: Dataset, rows: pa.Table
-) -> list[LostHistory]:
-    """For each current load, the rows that `rows` would replace with nothing."""
-    time = HISTORIES[dataset.name]
-    series = [name for name in dataset.key if name not in (time, "applies_to")]
-    named = [f"old.{name}" for name in (*series, time) if name not in dataset.submission]
-    query = _LOST.format(
-        table=dataset.name,
-        time=time,
-        series=", ".join(series),
-        label=f"concat_ws(' ', {', '.join(named)})",
-        same_submission=same_values(dataset.submission, "new", "old"),
-        same_row=same_values(dataset.key, "kept", "old"),
-        same_series=same_values(series, "moved", "old"),
-        has_lapsed=_IS_OLD_CHANGE if time == "effective_date" else "true",
+def dropped_rows(
+    connection: DuckDBPyConnection,
+    dataset: Dataset,
+    current: str,
+    *,
+    state: str,
+    line: str | None,
+    through_load: int,
+    valuation: date,
+) -> list[StrayRows]:
+    """What an earlier load had, that the `current` rows lack and probably should not."""
+    sizes = [column.name for column in dataset.columns if column.is_change]
+    parts = {
+        "time": HISTORIES[dataset.name],
+        "submission": ", ".join(dataset.submission),
+        "same_submission": same_values(dataset.submission, "kept", "old"),
+        "same_size": same_values(sizes, "kept", "old"),
+        "valuation": valuation,
+    }
+    dropped = (_CHANGES if sizes else _PERIODS).format(**parts)
+    query = _DROPPED.format(
+        current=current, table=dataset.name, through_load=through_load, dropped=dropped, **parts
     )
-    connection.register("new_history", rows)
-    return [LostHistory(*found) for found in connection.execute(query).fetchall()]
+    [(count, first_row)] = connection.execute(query, {"state": state}).fetchall()
+    return [StrayRows(dataset.name, state, line, count, first_row, True)] if count else []

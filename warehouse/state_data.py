@@ -12,6 +12,7 @@ from schemas.datasets.calls import CALL_YEARS
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
 from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
+from warehouse.lost_history import HISTORIES, dropped_rows
 from warehouse.restatements import BY_YEAR, replaced_premium, restated_rows
 from warehouse.row_files import rows_in_files
 from warehouse.store import same_values
@@ -50,6 +51,10 @@ _LOADS = """
 FROM loads
 WHERE load_id IN (SELECT load_id FROM pinned) OR list_contains($1::INTEGER[], load_id)
 ORDER BY load_id
+"""
+
+_REPLACED = """
+SELECT dataset FROM submissions WHERE state = ? GROUP BY ALL HAVING min(load_id) < max(load_id)
 """
 
 # Each carrier's latest report in each state counts, so one that has left still adds its share.
@@ -144,6 +149,17 @@ def read_state(
     near = strays_near(held, datasets, state, line)
     counted = (stray_rows(connection, holding, through_load, valuation) for holding in near)
     strays = [stray for stray in counted if stray.count]
+    replaced = {name for (name,) in connection.execute(_REPLACED, [state]).fetchall()}
+    for dataset in (DATASETS[name] for name in HISTORIES if name in loaded and name in replaced):
+        strays += dropped_rows(
+            connection,
+            dataset,
+            _pinned_rows(dataset),
+            state=state,
+            line=line,
+            through_load=through_load,
+            valuation=valuation,
+        )
     stray_loads = [split_row_id(stray.first_row)[0] for stray in strays]
     losses = (COMPANY_LOSSES.name, state, line)
     is_overtaken = COMPANY_LOSSES.name in loaded and any(

@@ -21,10 +21,26 @@ def ask_about_unread_data(context: Context[FilingSpec]) -> None:
     """Ask about rows under a state, line, coverage or component that has no experience."""
     data = context.data
     for stray in data.strays:
-        context.papers.ask(_on_another_book(stray, context.spec.state))
+        if stray.was_dropped:
+            context.papers.ask(_on_dropped_rows(stray))
+        else:
+            context.papers.ask(_on_another_book(stray, context.spec.state))
     for column, experience in (("coverage", COMPANY_PREMIUM), ("component", COMPANY_LOSSES)):
         for question in _on_other_parts(data, column, experience):
             context.papers.ask(question)
+
+
+def _on_dropped_rows(stray: StrayRows) -> DataQuestion:
+    return DataQuestion(
+        edit="history_dropped",
+        dimension=Dimension.COMPLETENESS,
+        dataset=DATASETS[stray.dataset],
+        row_ids=[stray.first_row],
+        message=f"A later file of {stray.dataset} replaced the whole history, and lacks "
+        f"{counted(stray.count, 'date')} that an earlier one had. The filing leaves that out. If "
+        "that is not meant, ingest one file with every row; if it is, answer this.",
+        facts={"dates": stray.count},
+    )
 
 
 def _on_another_book(stray: StrayRows, state: str) -> DataQuestion:

@@ -7,14 +7,13 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.findings import Dimension, Finding, Severity
-from schemas.wording import counted, listed, spans
+from schemas.wording import counted, spans
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.sources import SourceFile
 from tasks.intake.ingest.triangle_sheets import TRIANGLES
 from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad
 from warehouse.lost_cells import lost_cells
-from warehouse.lost_history import HISTORIES, lost_history
 
 _NO_SETTINGS = "{}"
 _GIVEN_ONCE = ("incremental", "age_unit", "extract", "extracted_through")
@@ -99,20 +98,6 @@ def refuse_lost_cells(part: FilePart, connection: DuckDBPyConnection) -> None:
             f"{mend} To replace the triangle all the same, give --reinstate."
         )
         part.log.add(part.log.finding("lost_cells", message, dimension=Dimension.COMPLETENESS))
-
-
-def refuse_lost_history(part: FilePart, connection: DuckDBPyConnection) -> None:
-    """Refuse part of a history, such as the latest change, that would replace the whole of it."""
-    if part.dataset.name not in HISTORIES or part.rows is None:
-        return
-    for lost in lost_history(connection, part.dataset, part.rows):
-        message = (
-            f"A file of {part.dataset.name} replaces the whole stored history, and this one lacks "
-            f"{counted(lost.count, 'row')} that load {lost.load_id} has: {listed(lost.labels)}. To "
-            "add to the history, ingest one file with the old rows and the new. To replace it all "
-            "the same, as when a date was wrong, give --reinstate."
-        )
-        part.log.add(part.log.finding("lost_history", message, dimension=Dimension.COMPLETENESS))
 
 
 def note_dropped(dropped: Dropped, log: Log) -> None:

@@ -21,7 +21,6 @@ from tasks.intake.ingest.resubmissions import (
     note_dropped,
     note_other_readings,
     refuse_lost_cells,
-    refuse_lost_history,
     repeat_note,
 )
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
@@ -117,7 +116,6 @@ class _Batch:
             for candidate in self.accepted():
                 for part in candidate.parts:
                     refuse_lost_cells(part, connection)
-                    refuse_lost_history(part, connection)
 
     def place_extracts(self, connection: DuckDBPyConnection | None) -> dict[str, Placement]:
         """Decide what each extract replaces. Once a file is refused, the rest are decided again."""

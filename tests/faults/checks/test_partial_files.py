@@ -4,8 +4,11 @@ from datetime import date
 
 import pytest
 
+from flows.project import Project
+from schemas.datasets.company import DATASETS
 from tests.faults.years.project import CopiedProject, questions
 from tests.tasks.intake.ingest.conftest import Desk
+from warehouse.state_data import read_state
 
 CHANGES = "state,line,coverage,effective_date,rate_change\n"
 PREMIUM = "state,line,year,earned_premium\n"
@@ -24,28 +27,33 @@ def table(headers, row, years):
 
 
 @pytest.mark.parametrize(
-    ("headers", "row", "may_move_on"),
+    ("headers", "row"),
     [
-        (CHANGES.strip(), "IA,auto,,{}-01-01,5%", False),
-        ("state,effective_date,total_change", "IA,{}-01-01,5%", False),
-        ("state,line,period,exposure,losses", "IA,auto,{}Q1,1,2", True),
-        ("state,line,category,year,expense,written_premium", "IA,auto,tax,{},1,9", True),
+        ("state,line,period,exposure,losses", "IA,auto,{}Q1,1,2"),
+        ("state,line,category,year,expense,written_premium", "IA,auto,tax,{},1,9"),
     ],
 )
-def test_part_of_a_history_does_not_replace_the_whole(desk, headers, row, may_move_on):
-    desk.load(table(headers, row, [2023, 2024]))
-    [error] = desk.errors(table(headers, row, [2025]))
-    assert error.edit == "lost_history"
-    assert "lacks 2 rows that load 1 has" in error.message
-    moved = desk.write(table(headers, row, [2024, 2025]))
-    assert desk.ingest(moved, dry_run=True).ok == may_move_on
-    desk.load(table(headers, row, [2023, 2024, 2025]))
-    desk.load(table(headers, row, [2025]), reinstate=True)
+def test_a_file_that_only_follows_a_history_is_noticed(desk, tmp_path, headers, row):
+    def dropped(years):
+        desk.load(table(headers, row, years))
+        with Project.open(tmp_path).store.read() as connection:
+            data = read_state(connection, "IA", date(2026, 12, 31), datasets=DATASETS, line="auto")
+        return [stray.count for stray in data.strays if stray.was_dropped]
+
+    moving_on = [dropped(years) for years in ([2020, 2021], [2021, 2022], [2022, 2023])]
+    assert (moving_on, dropped([2024]), dropped([2023, 2024])) == ([[], [], []], [2], [])
 
 
-def test_a_change_lapses_after_ten_years(desk):
-    desk.load(table(CHANGES.strip(), "IA,auto,,{}-01-01,5%", [2015, 2024]))
-    desk.load(table(CHANGES.strip(), "IA,auto,,{}-01-01,5%", [2024, 2026]))
+def test_a_dropped_change_is_questioned_and_a_mended_or_lapsed_one_is_not(tmp_path):
+    def asked(**changes):
+        rows = "".join(f"IA,auto,,{day[1:]}-01-01,{size}%\n" for day, size in changes.items())
+        project.load(**{f"changes{len(changes)}{sum(changes.values())}": CHANGES + rows})
+        return [found.id for found in questions(project.figures(), "history_dropped")]
+
+    project = CopiedProject("next_quarter", tmp_path).load("premium", "losses")
+    assert asked(y2005=1, y2021=2, y2022=3, y2024=4) == []
+    assert asked(y2020=2, y2022=5, y2024=4) == []
+    assert asked(y2020=2, y2022=5) == ["IA-OA6NHUBO"]
 
 
 def test_a_total_of_nothing_is_not_skipped(desk):

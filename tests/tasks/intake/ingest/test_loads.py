@@ -64,7 +64,7 @@ def test_a_resubmission_supersedes_and_can_be_undone(desk):
 def test_rows_that_a_resubmission_drops_are_named(desk):
     headers = "state,effective_date,rate_change\n"
     desk.load(headers + "IA,2020-01-01,1%\nIA,2021-01-01,2%\nKS,2020-01-01,1%\n")
-    [note] = notes(desk.load(headers + "IA,2022-01-01,3%\n", reinstate=True), "dropped_rows")
+    [note] = notes(desk.load(headers + "IA,2022-01-01,3%\n"), "dropped_rows")
     assert "lacks 2 rows that load 1 had: IA 2020-01-01, IA 2021-01-01." in note.message
 
 
