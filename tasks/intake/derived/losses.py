@@ -21,6 +21,7 @@ from tasks.intake.transactions.timing import month_number, valuations_back
 from tasks.intake.transactions.triangles import Triangles, loss_triangles
 
 _AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+_A_YEAR = 366
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,12 @@ def coverage_losses(books: Books, coverage: str | None, rules: LossRules) -> Cov
     own, rows = books.request.of(coverage), of_coverage(books.claims.rows, coverage)
     first = books.claims.first_day
     if rules.basis == "policy":
-        first = books.query(first_origin, books.claims.rows, books.valuation, rules) or first
+        if not (placed := books.query(first_origin, books.claims.rows, books.valuation, rules)):
+            raise DataError(
+                "No claim matches a policy's term, so none is in a policy year. Give the policy's "
+                'number alike in both extracts, or set experience.basis = "accident_year".'
+            )
+        first = placed
     if books.premium and coverage in books.premium.first_days:  # a coverage may be newer
         first = max(
             first, min(books.premium.first_days[coverage], _first_accident(books, coverage))
@@ -109,6 +115,7 @@ def triangle_rows(losses: Sequence[CoverageLosses]) -> tuple[pd.DataFrame, Deriv
         "layers": joined([_layers(own) for own in losses]),
         "large_claims": joined([_large_claims(own) for own in losses]),
         "events": joined([_events(own) for own in losses]),
+        "start": pd.DataFrame({"first_month": [month_number(books.claims.first_day)]}),
         "given": pd.DataFrame({"column": sorted(given)}, dtype="str"),
     }
     questions = [*claim_edits(books), *(q for own in losses for q in _unplaced(own))]
@@ -120,6 +127,8 @@ def claim_edits(books: Books) -> list[DataQuestion]:
     assert books.claims is not None
     rows, valuation = books.claims.rows, books.valuation
     questions = list(books.query(claim_questions, rows, valuation))
+    if books.has_snapshots:  # they hold all that was paid before, and no earlier cell is used
+        questions = [asked for asked in questions if asked.edit != "history_starts_late"]
     if books.premium:
         first_year = books.request.settings.first_year
         year_end_month = books.request.of(None).year_end_month
@@ -140,8 +149,15 @@ def _notes(losses: Sequence[CoverageLosses], given: set[str]) -> Iterator[str]:
     )
     if all(own.measure == "paid" for own in losses):
         yield "The claim transactions have no case reserves, so they give no reported losses."
-    if losses[0].coverage is None and (names := [*filter(None, books.claims.first_days)]):
+    names = list(filter(None, books.claims.first_days))
+    if losses[0].coverage is None and len(names) > 1:
         yield f"The premium names no coverage, so the claims of {listed(names)} are taken together."
+    requests = [books.request.of(own.coverage) for own in losses]
+    if any(own.limits and own.with_expense for own in requests):
+        yield (
+            "The losses of the excess history hold any allocated expense, uncapped, as do those "
+            "that its load is applied to."
+        )
     if first_year := books.request.settings.first_year:
         yield f"The transactions of years before {first_year} are left out of the experience."
 
@@ -194,6 +210,17 @@ def _unplaced(own: CoverageLosses) -> Iterator[DataQuestion]:
         )
 
 
+def _is_whole(books: Books, rows: pd.DataFrame) -> "pd.Series[bool]":
+    """An extract of what was booked from some day on has only scraps of the years before."""
+    assert books.claims is not None
+    start = books.claims.first_booked
+    starts_late = not books.has_snapshots and (start - books.claims.first_day).days > _A_YEAR
+    is_whole = [
+        not starts_late or year.first_month >= month_number(start) for year in rows["period"]
+    ]
+    return pd.Series(is_whole, index=rows.index, dtype=bool)
+
+
 def excess_history(own: CoverageLosses) -> pd.DataFrame:
     """Rows of `excess_losses`. Its losses hold what the load is applied to, with the excess."""
     capped, excess = own.latest(own.found.capped), own.latest(own.found.excess)[own.measure]
@@ -205,7 +232,7 @@ def excess_history(own: CoverageLosses) -> pd.DataFrame:
         excess_losses=excess,
         excess_losses_row_id=own.row_ids(Summed.EXCESS, capped["period"]),
     )
-    return rows[losses.cumsum() > 0]
+    return rows[_is_whole(own.books, capped) & (losses.cumsum() > 0)]
 
 
 def catastrophe_history(own: CoverageLosses) -> pd.DataFrame:
@@ -229,4 +256,4 @@ def catastrophe_history(own: CoverageLosses) -> pd.DataFrame:
         catastrophe_losses_row_id=own.row_ids(summed, gross["period"]),
         non_catastrophe_losses=other.where(other > 0),
     )
-    return rows[(gross["age_months"] >= 12) & (other.cumsum() > 0)]
+    return rows[_is_whole(books, gross) & (gross["age_months"] >= 12) & (other.cumsum() > 0)]

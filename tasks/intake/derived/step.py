@@ -1,6 +1,6 @@
 """Which of a filing's data sets come from transactions, and how they join what is loaded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -18,15 +18,18 @@ from schemas.datasets.company import (
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, CONTROL_TOTALS, PREMIUM_TRANSACTIONS
 from schemas.derived import Derivation, PolicyRequest
-from schemas.errors import DataError, SpecError
+from schemas.errors import DataError, SpecError, suggestion
+from schemas.findings import Dimension
 from schemas.state_data import StateData
-from schemas.wording import spans
+from schemas.wording import dollars, spans
+from tasks.core.questions import DataQuestion
 from tasks.intake.derived import losses, policies, trend
 from tasks.intake.derived.books import Books, as_table, joined
 from tasks.intake.derived.control import compared_totals, known_totals
 from tasks.intake.derived.premium import own_rows, premium_by_year
 from tasks.intake.transactions.premium_edits import premium_questions
 
+_NEARLY_WHOLE = 0.8  # of a loaded year's losses
 _Rows = Callable[[Books, Sequence[str | None]], tuple[pd.DataFrame, Derivation]]
 
 
@@ -138,7 +141,7 @@ class DerivedData:
         )
 
     def _coverages_of_losses(self) -> list[str | None]:
-        """The premium's coverages, and any others that claims have, which the filing refuses."""
+        """The premium's coverages. An edit questions the claims of any other."""
         assert self._books.claims is not None
         premium = self._tables.get(COMPANY_PREMIUM.name, self._loaded[COMPANY_PREMIUM])
         names, claimed = set(premium["coverage"].dropna()), set(self._books.claims.first_days)
@@ -149,7 +152,14 @@ class DerivedData:
                 "Some claim transactions name no coverage, and the premium is by coverage. Ingest "
                 "them with a coverage on every row. A column map can give one as a constant."
             )
-        return sorted(names | claimed, key=str)
+        strays, unclaimed = sorted(map(str, claimed - names)), sorted(names - claimed)
+        if strays and (unclaimed or PREMIUM_TRANSACTIONS.name not in self._used):
+            raise DataError(
+                f"The claim transactions have the coverage '{strays[0]}', and the premium does "
+                f"not. {suggestion(strays[0], unclaimed or sorted(names))} Name the coverages "
+                "alike, as a column map can, and ingest them again."
+            )
+        return sorted(names)
 
     def _marks_catastrophes(self, own: losses.CoverageLosses) -> bool:
         """Without any mark, a history of zeros would pass for years with no catastrophe."""
@@ -194,6 +204,7 @@ class DerivedData:
         if not derived:
             return
         loaded, frames, notes = self._loaded[dataset], [], []
+        questions: list[DataQuestion] = []
         for coverage, rows in derived.items():
             own, first = _history_of(loaded, coverage), rows["year"].min()
             older = own[own["year"] < first].assign(coverage=coverage)
@@ -206,10 +217,11 @@ class DerivedData:
                 note += f" That of {spans(older['year'])} is as loaded, and is taken to be alike."
             if len(replaced := own[own["year"].isin(rows["year"])]):
                 note += f" The loaded losses of {spans(replaced['year'])} are not used."
+                questions += _larger_as_loaded(dataset, coverage, replaced, rows)
             notes.append(note)
         names = loaded["coverage"].astype(object).where(loaded["coverage"].notna(), None)
         others = loaded[[name not in derived for name in names]] if len(loaded) else loaded
-        self._put(dataset, _beside(others, *frames), Derivation(notes))
+        self._put(dataset, _beside(others, *frames), Derivation(notes, questions))
 
     def _control_totals(self) -> None:
         totals = known_totals(self._loaded[CONTROL_TOTALS], self._books.valuation)
@@ -251,6 +263,29 @@ class DerivedData:
 
 def _in_place_of(used: Dataset, other: Dataset) -> str:
     return f"Both {used.name} and {other.name} are loaded. The filing uses {used.name}."
+
+
+def _larger_as_loaded(
+    dataset: Dataset, coverage: str | None, loaded: pd.DataFrame, derived: pd.DataFrame
+) -> Iterator[DataQuestion]:
+    """Question the years of which the transactions seem to hold only a part."""
+    column = "losses" if dataset is EXCESS_LOSSES else "catastrophe_losses"
+    own = loaded["year"].astype("int64").map(derived.set_index("year")[column])
+    if len(rows := loaded[own < _NEARLY_WHOLE * loaded[column]]):
+        amount = round(float((rows[column] - own[rows.index]).sum()), 2)
+        yield DataQuestion(
+            edit="history_larger_as_loaded",
+            dimension=Dimension.COMPLETENESS,
+            dataset=dataset,
+            row_ids=rows["row_id"].tolist(),
+            message=f"The {dataset.title.lower()}{f' of {coverage}' if coverage else ''} that is "
+            f"loaded has {dollars(amount)} more {column.replace('_', ' ')} in "
+            f"{spans(rows['year'])} than the claim transactions, which are used. If the extract "
+            "holds only a part of those years, set transactions.first_year after them.",
+            facts={"coverage": coverage, "years": rows["year"].tolist(), "amount": amount},
+            column=column,
+            dollars=amount,
+        )
 
 
 def _history_of(loaded: pd.DataFrame, coverage: str | None) -> pd.DataFrame:

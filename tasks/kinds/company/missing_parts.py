@@ -8,6 +8,7 @@ from schemas.datasets.company import (
     PREMIUM_TREND_DATA,
     UNDERWRITING_EXPENSES,
 )
+from schemas.derived import Derivation
 from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
 from tasks.core.context import Context
@@ -29,8 +30,10 @@ def _missing(context: Context[CompanySpec]) -> Iterator[str]:
     ]
     for key, dataset, series, setting in trends:
         if spec.is_default(key) and data[dataset].empty and not context.papers.selected_under(key):
+            notes = data.derivations.get(dataset.name, Derivation()).notes
+            why = "".join(f" {note}" for note in notes)
             yield (
-                f"{key}: there is no trend data. Ingest {dataset.name}; or add "
+                f"{key}: there is no trend data.{why} Ingest {dataset.name}; or add "
                 f"[select.{key}.{series}] with a value and a reason; or set {key}.{setting}."
             )
     if not spec.underwriting.categories and data[UNDERWRITING_EXPENSES].empty:

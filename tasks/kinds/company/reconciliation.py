@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from schemas.datasets.company import COMPANY_PREMIUM
+from schemas.datasets import Dataset
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, CONTROL_TOTALS, PREMIUM_TRANSACTIONS
 from schemas.findings import Dimension
 from schemas.names import caption
@@ -22,6 +23,7 @@ from tasks.kinds.company.set_apart import is_given
 from tasks.kinds.company.years import ExperienceYears
 
 _NEARLY_WHOLE = 0.8  # of the next year's premium
+_FEWEST_EXPECTED = 12  # claims, of which none would come by chance about once in 160,000 times
 _ROUNDING = 1  # dollars
 
 
@@ -106,15 +108,47 @@ def _sheet(
 
 @step
 def questions_on_first_year(coverage: Coverage, years: ExperienceYears) -> list[DataQuestion]:
+    return [*_premium_starts_late(coverage, years), *_claims_start_late(coverage, years)]
+
+
+def _first_month(coverage: Coverage, dataset: Dataset) -> int | None:
+    """Where the extract behind a data set starts, if there is one."""
+    derivation = coverage.context.data.derivations.get(dataset.name)
+    if derivation and derivation.details:
+        return int(derivation.details["start"]["first_month"].iloc[0])
+    return None
+
+
+def _claims_start_late(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
+    """The experience's first months, if they have exposure and too few claims to be chance."""
+    if (start := _first_month(coverage, COMPANY_LOSSES)) is None:
+        return
+    year, written = years.experience[0], _first_month(coverage, COMPANY_PREMIUM)
+    exposed = 0 if written is None else written + coverage.spec.policy_term_months
+    months = start - max(years.calendar.year(year).first_month, exposed)
+    rows = coverage.rows(COMPANY_LOSSES)
+    claims = rows.loc[rows["year"] == year, "claims"].max()
+    if months > 0 and claims * months / max(12 - months, 1) >= _FEWEST_EXPECTED:
+        yield DataQuestion(
+            edit="claims_start_late",
+            dimension=Dimension.COMPLETENESS,
+            dataset=CLAIM_TRANSACTIONS,
+            message=f"The first accident in the claim transactions is of {Period(start, 12)}, so "
+            f"{coverage.title('losses').lower()} of {year} seem to lack its first months. They are "
+            f"used as they stand. To leave the year out, set transactions.first_year = {year + 1}.",
+            facts={"coverage": coverage.name, "month": str(Period(start, 12))},
+            column="accident_date",
+        )
+
+
+def _premium_starts_late(coverage: Coverage, years: ExperienceYears) -> list[DataQuestion]:
     """An extract of the terms from some day on lacks what earlier terms earned after that day.
 
     Claims that name their policies are checked against them, and need no such question.
     """
-    derivation = coverage.context.data.derivations.get(COMPANY_PREMIUM.name)
-    if not (derivation and derivation.details):
+    if (start := _first_month(coverage, COMPANY_PREMIUM)) is None:
         return []
-    start, year = int(derivation.details["start"]["first_month"].iloc[0]), years.worked[0]
-    calendar, rows = years.calendar, coverage.rows(COMPANY_PREMIUM)
+    calendar, rows, year = years.calendar, coverage.rows(COMPANY_PREMIUM), years.worked[0]
     whole_from = start + coverage.spec.policy_term_months - calendar.maturity.term_months
     earned = dict(zip(rows["year"].tolist(), rows["earned_premium"].tolist(), strict=True))
     first_month = calendar.year(year).first_month

@@ -11,7 +11,7 @@ from schemas.derived import MOST_YEARS
 from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_losses import Excess
-from schemas.worksheet import Formula, Input, Unit, Worksheet, larger, round_to
+from schemas.worksheet import Formula, Input, Unit, Worksheet, round_to
 from tasks.core.timeline import time_of
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.year_basis import YearBasis
@@ -65,7 +65,7 @@ def de_trended_limits(coverage: Coverage, first_year: int) -> list[Worksheet]:
     line = sheet.line("threshold", "De-trended threshold", Unit.DOLLARS, key_result=True)
 
     def put(year: int, amount: Formula) -> Formula:
-        return line.put(year, larger(round_to(amount, 0), 1))
+        return line.put(year, round_to(amount, 0))
 
     carry_threshold(limit / (1 + trend) ** years, last, shown, lambda _: 1 + trend, put)
     used = limits_by_year(coverage.spec, settings, calendar)

@@ -2,6 +2,7 @@
 
 import shutil
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -149,6 +150,53 @@ def test_losses_taken_out_with_no_load_are_questioned(insurer):
     }
 
 
+def test_extracts_that_start_late_or_mark_nothing_are_questioned(tmp_path):
+    premium, claims = booked("2022-01-01", "2024-12-31").values()
+    premium = premium.query("coverage == 'collision' and term_effective >= '2022'")
+    claims = claims[claims["accident_date"] >= "2023-07-01"].drop(columns=["catastrophe"])
+    claims = claims.assign(policy=claims["policy"].mask(claims.index % 9 == 0, "P9"))
+    start(
+        tmp_path, premium_transactions=premium.drop(columns="coverage"), claim_transactions=claims
+    )
+    spec = "".join(
+        line for line in SPEC.splitlines(True) if not line.startswith(("cat", "trans", "excess"))
+    )
+    text = """
+        valuation = 2024-12-31
+        loss_trend.method = "none"
+        catastrophe.modelled.loss_ratio = 0.05
+        premium.approved_changes = [
+            { effective_date = 2024-05-01, change = 0.02, applies_to = "in_force" },
+        ]
+    """
+    own = filed(tmp_path, text, spec)
+    assert "claims of collision and liability are taken together" in own.disclosed
+    ids = {edit: finding.id for edit, finding in asked(own).items()}
+    text += 'experience = { basis = "policy_year", years = [2022, 2023] }'
+    ids["claims_in_no_policy_year"] = asked(filed(tmp_path, text, spec))[
+        "claims_in_no_policy_year"
+    ].id
+    assert ids["catastrophes_not_taken_out"] == "IA-DHKYTJLD"
+    assert ids["claims_in_no_policy_year"] == "IA-6HB6QZOK"
+    assert ids["claims_start_late"] == "IA-GOMSTFV6"
+    assert ids["mid_term_change_in_trend"] == "IA-V4WARNJZ"
+
+
+def test_a_first_year_with_part_of_its_premium_is_questioned(insurer):
+    spec = resolve_filing(
+        [{"state": "IA"}, tomllib.loads(f"{SPEC}experience.years = 7")], "The spec"
+    )
+    with RESULTS.in_use(), Project.open(insurer).store.read() as connection:
+        inputs = gather(connection, spec)
+    assert "first_year_incomplete" not in asked(Figures(calculate(inputs)))
+    # Claims that name no policy cannot show that they go with the premium.
+    losses = inputs.data.derivations["company_losses"]
+    details = {**losses.details, "given": pd.DataFrame({"column": ["catastrophe", "salvage"]})}
+    derivations = {**inputs.data.derivations, "company_losses": replace(losses, details=details)}
+    inputs = replace(inputs, data=replace(inputs.data, derivations=derivations))
+    assert asked(Figures(calculate(inputs)))["first_year_incomplete"].id == "IA-3BNK3LIE"
+
+
 def test_a_valuation_beyond_the_extract_stops(insurer):
     with pytest.raises(DataError, match="reach 2025-12-31, and the valuation is 2026-03-31"):
         filed(insurer, "valuation = 2026-03-31")
@@ -167,6 +215,7 @@ def test_summaries_beside_the_transactions_are_never_used_in_silence(copy):
     assert own["excess.collision.history.excess_losses[2019]"] != 5_000
     assert "That of 2017-2018 is as loaded" in own.disclosed
     assert "The loaded losses of 2019 are not used" in own.disclosed
+    assert asked(own)["history_larger_as_loaded"].id == "IA-NEUWNW5C"
 
 
 def test_control_totals_are_reconciled_and_edits_name_their_rows(copy):
