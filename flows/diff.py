@@ -15,6 +15,7 @@ from flows.filing_inputs import (
     is_of_earlier_quarter,
     is_same_book,
     stored_for_comparison,
+    with_corrections,
 )
 from flows.kinds import kind_for
 from flows.project import Project
@@ -52,6 +53,8 @@ def compare(store: Store, first: str, second: str | None = None) -> Difference:
         later = stored_for_comparison(connection, find_run(connection, second or first))
         start = find_run(connection, first) if second else _last_filing(connection, later.name)
         earlier = stored_for_comparison(connection, start)
+        earlier = with_corrections(connection, earlier, later.spec, later.data)
+        later = with_corrections(connection, later, earlier.spec, earlier.data)
     if earlier.spec.state != later.spec.state:
         raise UsageError(f"{earlier.name} and {later.name} are for different states.")
     if not is_same_book(earlier.spec, later.spec):

@@ -1,8 +1,8 @@
 """Reading from the warehouse all that a filing is calculated from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from flows.attribution.compared_run import ComparedRun
 from flows.kinds import kind_for
 from schemas.datasets import DATASETS, Dataset
-from schemas.errors import SpecError
+from schemas.errors import DataError, SpecError
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.state_data import StateData
@@ -54,6 +54,7 @@ def gather(
     previous = None
     if history and with_previous:
         previous = stored_for_comparison(connection, history[0].run_id)
+        previous = with_corrections(connection, previous, spec, data)
     specs = [spec, *(last.spec for last in history[:1])]
     numbers = _numbers_written(connection, data, specs) if with_previous else frozenset()
     return FilingInputs(spec, data, previous, history, numbers=numbers)
@@ -96,6 +97,18 @@ def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> Compar
     if found.indicated_change is not None:
         return ComparedRun(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
     return ComparedRun(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
+
+
+def with_corrections(
+    connection: DuckDBPyConnection, run: ComparedRun[FilingSpec], later: FilingSpec, data: StateData
+) -> ComparedRun[FilingSpec]:
+    """The run with its valuation derived anew, which is off the cycle of a later spec's `data`."""
+    valuation = run.spec.valuation
+    is_off_cycle = valuation < later.valuation and valuation.month != later.valuation.month
+    if is_off_cycle and run.data.derivations and data.derivations:
+        with suppress(DataError, SpecError):  # the comparison then says that it cannot tell
+            return replace(run, corrected=_read_data(connection, run.spec, data.through_load))
+    return run
 
 
 @dataclass(frozen=True)

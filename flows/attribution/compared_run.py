@@ -17,3 +17,5 @@ class ComparedRun(Generic[Spec]):
     data: StateData
     indicated: float
     unit: Unit
+    corrected: StateData | None = None
+    """What its spec derives from the later run's transactions, where that run's data cannot say."""

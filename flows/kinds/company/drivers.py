@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
-from flows.attribution.mixed_run import MixedRun, with_settings
+from flows.attribution.mixed_run import MixedRun, with_settings, with_tables
 from flows.kinds import overhead
 from schemas.datasets import ECONOMIC_INDEX, company, policies, transactions
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
@@ -71,7 +71,10 @@ def change_experience(
     """Bring in the second run's experience: its corrections first, under the first's valuation."""
     is_alike = is_derived_alike(first.spec, first.data, second.spec, second.data)
     corrections = replace(DATA_CORRECTIONS, datasets=EXPERIENCE.datasets)
-    mixed.substitute(corrections if is_alike else _TREATMENT, second)
+    if is_alike:
+        mixed.substitute(corrections, replace(second, data=first.corrected or second.data))
+    else:
+        mixed.substitute(_TREATMENT, second)
     spec = with_settings(mixed.spec, second.spec, EXPERIENCE)
     if first.spec.valuation != second.spec.valuation:
         # Hold the old link ratios, so that what the new data does to them shows as development.
@@ -81,4 +84,4 @@ def change_experience(
             if name.startswith("development.") and choice.selected.value > 0
         }
         spec = with_values_held(spec, held)
-    mixed.turn(EXPERIENCE, spec, mixed.data)
+    mixed.turn(EXPERIENCE, spec, with_tables(mixed.data, second.data, EXPERIENCE.datasets))

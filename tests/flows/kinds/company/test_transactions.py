@@ -9,11 +9,15 @@ import pandas as pd
 import pytest
 
 import ratefiling
+from flows.attribution.compared_run import ComparedRun
+from flows.attribution.substitution import attribute
 from flows.filing import calculate
-from flows.filing_inputs import gather
+from flows.filing_inputs import gather, with_corrections
+from flows.kinds import kind_for
 from flows.project import Project
 from schemas.errors import DataError, SpecError
 from schemas.spec.parse import resolve_filing
+from schemas.worksheet import Unit
 from tasks.core.reuse import Results
 from tests.flows.kinds.company import extracts
 from tests.toy import Figures
@@ -74,8 +78,12 @@ def copy(insurer, tmp_path):
     return shutil.copytree(insurer, tmp_path / "copy")
 
 
+def spec_of(text, spec=SPEC):
+    return resolve_filing([{"state": "IA"}, *map(tomllib.loads, (spec, text))], "The spec")
+
+
 def filed(folder, text="", spec=SPEC):
-    spec = resolve_filing([{"state": "IA"}, *map(tomllib.loads, (spec, text))], "The spec")
+    spec = spec_of(text, spec)
     with RESULTS.in_use(), Project.open(folder).store.read() as connection:
         return Figures(calculate(gather(connection, spec)))
 
@@ -183,9 +191,7 @@ def test_extracts_that_start_late_or_mark_nothing_are_questioned(tmp_path):
 
 
 def test_a_first_year_with_part_of_its_premium_is_questioned(insurer):
-    spec = resolve_filing(
-        [{"state": "IA"}, tomllib.loads(f"{SPEC}experience.years = 7")], "The spec"
-    )
+    spec = spec_of("experience.years = 7")
     with RESULTS.in_use(), Project.open(insurer).store.read() as connection:
         inputs = gather(connection, spec)
     assert "first_year_incomplete" not in asked(Figures(calculate(inputs)))
@@ -271,6 +277,29 @@ def test_a_pending_filing_stands_and_rolls_into_the_next_year(copy, without_docu
     assert effects["new_experience"]
     # Only the endorsements of 2025 that were booked in 2026 correct the old years.
     assert 0 <= -effects["data_corrections"] < 0.002
+
+
+def test_a_quarter_on_the_corrections_are_told_from_new_experience(copy):
+    text = 'loss_trend.method = "none"\n'
+    first, second = spec_of(text), spec_of(f"{text}valuation = 2026-03-31")
+    with RESULTS.in_use(), Project.open(copy).store.read() as connection:
+        before = gather(connection, first)
+    later = booked("2026-01-01", "2026-03-31")
+    load(copy, "next_", **later)
+    missed = CLAIMS.query("transaction_date < '2025' and catastrophe.isna()").tail(1)
+    missed = missed.assign(paid_loss=100, reserve_change=0, transaction_date="2025-12-15")
+    load(copy, "missed_", {"extract": "add"}, claim_transactions=missed)
+    with RESULTS.in_use(), Project.open(copy).store.read() as connection:
+        runs = [
+            ComparedRun("run", own.spec, own.data, Figures(calculate(own)).change, Unit.CHANGE)
+            for own in (before, gather(connection, second))
+        ]
+        runs[0] = with_corrections(connection, runs[0], second, runs[1].data)
+        moved = attribute(kind_for(first), *runs)
+    effects = {driver.name: effect for driver, effect in moved.effects.items()}
+    assert not moved.notes
+    assert 0 < effects["data_corrections"] < 0.002
+    assert "other" not in effects
 
 
 def test_an_open_filing_derives_again_only_for_another_request(insurer, monkeypatch):
