@@ -111,11 +111,14 @@ class Checkout:
 
     @cached_property
     def demo(self) -> Path:
-        """The demo, filed."""
+        return self.copy_of_demo("demo")
+
+    def copy_of_demo(self, name: str = "copy") -> Path:
+        """The demo, filed. Its cache serves only the code that filed it."""
         if not (template := self.kept / "demo").exists():
             self.command("demo", draft := self._empty("draft"))
             shutil.move(draft, template)
-        return shutil.copytree(template, self._empty("demo"))
+        return shutil.copytree(template, self._empty(name))
 
     def market(self, states: int, carriers: int, valuations: int) -> Path:
         """A new copy of an ingested project of loss cost filings, which has no runs."""

@@ -74,6 +74,8 @@ class Bench:
         if self._other:
             other = self._on_demo(self._other, "check", None)
             _report(f"check, at {self._other.name}", other)
+        first = self._this.command("check", "--project", self._this.copy_of_demo())
+        _report("check, first after the season", first, _ratio("check", first.seconds, other))
         self._warm_and_cold("check", None, other)
 
     def season(self) -> None:

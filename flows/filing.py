@@ -27,7 +27,7 @@ from schemas.states import STATES
 from schemas.worksheet import Unit
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
-from tasks.core.reuse import reusable
+from tasks.core.reuse import reused, save_for_reuse
 from tasks.core.review import review_asked
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
@@ -87,7 +87,7 @@ class Filing:
 
 def calculate(filing_inputs: FilingInputs) -> Filing:
     """The three stages of a calculation, one after the other."""
-    return assemble(set_rates(find_indication(filing_inputs)), filing_inputs.previous)
+    return assemble(set_rates(find_indication(filing_inputs)), filing_inputs)
 
 
 def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
@@ -99,12 +99,8 @@ def calculate_filing(project: Project, spec: FilingSpec) -> Filing:
 def findings_of(project: Project, spec: FilingSpec) -> Sequence[Finding]:
     """The findings of the whole calculation, which is not repeated while its inputs stand."""
     with project_results(project.store).in_use():
-        return _findings(_current_inputs(project, spec))
-
-
-@reusable
-def _findings(filing_inputs: FilingInputs) -> Sequence[Finding]:
-    return calculate(filing_inputs).findings
+        inputs = _current_inputs(project, spec)
+        return reused(("findings", inputs), lambda: calculate(inputs).findings)
 
 
 def _current_inputs(project: Project, spec: FilingSpec) -> FilingInputs:
@@ -112,7 +108,7 @@ def _current_inputs(project: Project, spec: FilingSpec) -> FilingInputs:
         return gather(connection, with_recorded_approvals(connection, spec))
 
 
-def assemble(rates: FoundRates, previous: ComparedRun[FilingSpec] | None) -> Filing:
+def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
     """The third stage: run the diagnostics, review every question, and draft the report."""
     context, found = rates.context, rates.found
     spec, kind, template = context.spec, kind_for(context.spec), Template(context.spec.memorandum)
@@ -123,6 +119,7 @@ def assemble(rates: FoundRates, previous: ComparedRun[FilingSpec] | None) -> Fil
     contributions = [*review_asked(context, described), _rate_information(spec, found, described)]
     exhibits = [summary_exhibit(context.papers, contributions, found.summary)]
     exhibits += [exhibit for part in contributions for exhibit in part.exhibits]
+    previous = filing_inputs.previous
     move = _since(previous, context, found) if previous else None
     exhibits += [move.exhibit] if move else []
     facts = {
@@ -145,7 +142,9 @@ def assemble(rates: FoundRates, previous: ComparedRun[FilingSpec] | None) -> Fil
     )
     summary, *support = report.exhibits
     exhibits = [summary, draft_memorandum(subject, template), *support]
-    return Filing(context, found, rates.priced, contributions, replace(report, exhibits=exhibits))
+    filing = Filing(context, found, rates.priced, contributions, replace(report, exhibits=exhibits))
+    save_for_reuse(("findings", filing_inputs), filing.findings)
+    return filing
 
 
 def _rate_information(

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Self
 
 from schemas.errors import SpecError, UsageError, suggestion
-from schemas.spec.based_on import inherited
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of, read_toml, resolve_filing, validate, what_if_layer
 from schemas.spec.project import ProjectSettings
@@ -132,6 +131,8 @@ class Project:
         """The layer that a filing takes over from the one it is `based_on`."""
         if "based_on" not in own:
             return []
+        from schemas.spec.based_on import inherited  # slow to import
+
         base, paths = str(own["based_on"]), self.spec_paths(year)
         others = [other for other in paths if other != name and other[:2] == name[:2]]
         if base not in others or "based_on" in (table := read_toml(paths[base])):

@@ -80,7 +80,7 @@ def record_run(
     progress("Setting the rates")
     rates = set_rates(indication)
     progress("Running the diagnostics")
-    filing = marked(assemble(rates, filing_inputs.previous), inputs, final=final)
+    filing = marked(assemble(rates, filing_inputs), inputs, final=final)
     progress("Writing the documents")
     files = render_documents(filing, inputs, filing_inputs.numbers, final=final)
     return RunRecord(inputs, filing.headline, trace_lineage(filing), files)

@@ -74,7 +74,7 @@ def set_rates(name: str, found: FoundIndication) -> FoundRates:
 
 @stage(name="assemble filing")
 def assemble(name: str, experience: RunExperience, rates: FoundRates) -> Filing:
-    assembled = filing.assemble(rates, experience.filing_inputs.previous)
+    assembled = filing.assemble(rates, experience.filing_inputs)
     return state_run.marked(assembled, experience.inputs)
 
 

@@ -100,6 +100,7 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)  # so that they are not all scanned once more at the end
     # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it searches every installed package
     _show_own_warnings_plainly()
     try:
         app(arguments, prog_name="ratefiling")

@@ -1,6 +1,6 @@
 """What every part of a spec shares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
 from enum import StrEnum
@@ -13,8 +13,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
-    ValidationInfo,
-    field_validator,
+    model_validator,
 )
 
 from schemas.selections.methods import CHANGES, EXPENSE_RATIOS, LINK_RATIOS, TRENDS
@@ -39,11 +38,17 @@ class Section(BaseModel):
         """A key's limits, where its meaning depends on another key. None if its type has them."""
         return None
 
-    @field_validator("*", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _spell_as_the_choice(cls, value: object, info: ValidationInfo) -> object:
+    def _spell_as_the_choices(cls, table: object) -> object:
         """In a choice such as `inverse_power`, a hyphen and an underscore are alike."""
-        return _respelled(value, cls.model_fields[str(info.field_name)].annotation)
+        if not isinstance(table, Mapping):
+            return table
+        known = cls.model_fields
+        return {
+            key: _respelled(value, known[key].annotation) if key in known else value
+            for key, value in table.items()
+        }
 
 
 class PublicSection(Section):

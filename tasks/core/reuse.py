@@ -56,6 +56,11 @@ class Results:
         result: T = self._held[key][0]
         return result
 
+    def save(self, inputs: object, result: object) -> None:
+        """Leave for a later command what was worked out on the way to something else."""
+        if self.saved is not None and self.is_saving:
+            self.saved[fingerprint(inputs, self._known)] = result
+
     def _load_or_work(self, key: str, work: Callable[[], T]) -> T:
         result: T
         if self.saved is not None:
@@ -106,6 +111,12 @@ def reused(inputs: object, work: Callable[[], T]) -> T:
     """The result of `work`, which `inputs` must name and determine."""
     results = _IN_USE.get()
     return results.get(inputs, work) if results else work()
+
+
+def save_for_reuse(inputs: object, result: object) -> None:
+    """Give a later `reused` with these inputs its result."""
+    if results := _IN_USE.get():
+        results.save(inputs, result)
 
 
 def _tables_in(result: object) -> Iterator[object]:

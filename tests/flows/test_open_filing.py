@@ -94,6 +94,14 @@ def test_a_lost_or_damaged_cache_costs_only_time(toy, tmp_path, reads):
         assert (figures(), len(reads)) == (first, count)
 
 
+def test_check_takes_the_findings_of_a_run_with_the_same_inputs(toy, tmp_path, monkeypatch):
+    toy.write_spec('select.trend.medical = { value = 0.3, reason = "Known." }')
+    ratefiling.run("IA", project=tmp_path)
+    monkeypatch.setattr("flows.filing.calculate", None)
+    asked = ratefiling.check(project=tmp_path).open_questions
+    assert "implausible_selection" in [question.edit for question in asked]
+
+
 def test_a_result_is_not_used_by_another_user_or_another_program(tmp_path, monkeypatch):
     def saved():
         try:

@@ -23,10 +23,7 @@ from tasks.kinds.loss_cost_rates.indication import Conclusion
 from tasks.kinds.workers_comp import catastrophes
 from tasks.kinds.workers_comp.classes.step import Noun, price_classes
 from tasks.kinds.workers_comp.edits.step import Audit, audit
-from tasks.kinds.workers_comp.exhibits import describe_indication
-from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
 from tasks.kinds.workers_comp.trend.step import trend_exhibit
-from tasks.kinds.workers_comp.uncertainty import estimate_path, hindsight, indication_range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +112,11 @@ class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contributi
         found: IndicatedFromCalls,
         priced: Sequence[Contribution | None],
     ) -> Sequence[Contribution | None]:
+        # Imported here, since an indication alone needs none of them.
+        from tasks.kinds.workers_comp.exhibits import describe_indication
+        from tasks.kinds.workers_comp.indication.sensitivity import sensitivity
+        from tasks.kinds.workers_comp.uncertainty import estimate_path, hindsight, indication_range
+
         workings, indication = found.costs.workings, found.costs.indication
         other_choices = sensitivity(context, workings, indication)
         trend = trend_exhibit(context, workings.trends)

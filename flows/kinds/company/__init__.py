@@ -28,7 +28,6 @@ from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_togethe
 from tasks.kinds.company.current_level import check_current_level
 from tasks.kinds.company.data_request import company_request
 from tasks.kinds.company.edits import questions_on
-from tasks.kinds.company.exhibits import appendices, describe_indications
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
 from tasks.kinds.company.missing_parts import refuse_missing_parts
 from tasks.kinds.company.reconciliation import (
@@ -38,8 +37,6 @@ from tasks.kinds.company.reconciliation import (
 )
 from tasks.kinds.company.set_apart import review_catastrophes, set_apart_exhibit
 from tasks.kinds.company.typed_ratios import question_typed_ratios
-from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
-from tasks.methods.uncertainty.step import range_on_indication
 
 _OF_A_MODEL_RUN = ("pure_premium", "loss_ratio", "exposures", "premium", "trend_factor")
 
@@ -117,6 +114,11 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     def describe(
         self, context: Context[CompanySpec], found: IndicatedForCompany, priced: PricedForCompany
     ) -> Sequence[Contribution | None]:
+        # Imported here, since an indication alone needs none of them.
+        from tasks.kinds.company.exhibits import appendices, describe_indications
+        from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
+        from tasks.methods.uncertainty.step import range_on_indication
+
         spec, rates = context.spec, found.rates
         workings = [indication.costs.workings for indication in rates.indications]
         sources, indicated = sources_of_error(rates.indications), found.headline.indicated
