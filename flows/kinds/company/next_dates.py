@@ -15,6 +15,7 @@ from schemas.spec.company_losses import (
     MethodsForYears,
 )
 from schemas.spec.company_trend import TrendWindow
+from schemas.spec.selections import selected_values
 from tasks.core.periods import Period
 from tasks.core.timeline import day_at, time_of
 from tasks.kinds.company.coverage import Settings
@@ -148,7 +149,9 @@ def _on_the_same_cycle(
     development: CompanyDevelopment, spec: CompanySpec, move: _Move
 ) -> CompanyDevelopment:
     """Keep the link ratios at the ages that the spec names, and interpolate from those."""
-    ages = [int(found[1]) for name in spec.select if (found := _LINK_RATIO.fullmatch(name))]
+    ages = [
+        int(found[1]) for name in selected_values(spec) if (found := _LINK_RATIO.fullmatch(name))
+    ]
     for own in (development, *map(development.of, development.coverages)):
         ages += filter(None, [own.last_age_months, *(entry.age_months for entry in own.exclusions)])
     if not ages or development.cycle_month or move.months % development.step_months == 0:
