@@ -112,9 +112,10 @@ class Books:
     def years(self, first_day: date, year_end_month: int) -> list[Period]:
         """The years from a day, or from `first_year`, to the valuation's, which may be partial."""
         if first_year := self.request.settings.first_year:
-            first_day = max(first_day, Period.year_ending(first_year, year_end_month).first_day)
-            if first_day > self.valuation:
+            start = Period.year_ending(first_year, year_end_month).first_day
+            if start > self.valuation:
                 raise SpecError(f"transactions.first_year: {first_year} is after the valuation.")
+            first_day = max(first_day, start)
         if first_day.year <= self.valuation.year - MOST_YEARS:
             raise DataError(
                 f"The transactions go back to {first_day}, which is {MOST_YEARS} years or more. "

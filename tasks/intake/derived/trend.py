@@ -26,10 +26,7 @@ def _quarters(books: Books, first_month: int) -> list[Period]:
     settings = books.request.settings
     if settings.trend_from:
         first_month = max(month_number(settings.trend_from), whole_from(books))
-    first_year = (
-        books.years(Period(first_month, 12).first_day, 12)[0] if settings.first_year else None
-    )
-    first = -(-max(first_month, first_year.first_month if first_year else 0) // 3)
+    first = -(-max(first_month, 12 * (settings.first_year or 0)) // 3)
     quarters = [Period(n, 4) for n in range(first, (month_number(books.valuation) + 1) // 3)]
     return quarters if len(quarters) >= _FEWEST_QUARTERS else []
 

@@ -203,6 +203,16 @@ def test_a_first_year_with_part_of_its_premium_is_questioned(insurer):
     assert asked(Figures(calculate(inputs)))["first_year_incomplete"].id == "IA-3BNK3LIE"
 
 
+def test_years_before_the_first_whole_one_are_left_out(insurer):
+    own = filed(insurer, "transactions.first_year = 2022")
+    assert "premium.collision.earned[2021]" not in own
+    assert "transactions.collision.losses.gross[2021]" not in own
+    assert "loss_trend.collision.data.losses[2021Q4]" not in own
+    base = filed(insurer)
+    for address in ("premium.collision.earned[2022]", "loss_trend.collision.data.losses[2022Q1]"):
+        assert own[address] == pytest.approx(base[address])
+
+
 def test_a_valuation_beyond_the_extract_stops(insurer):
     with pytest.raises(DataError, match="reach 2025-12-31, and the valuation is 2026-03-31"):
         filed(insurer, "valuation = 2026-03-31")
