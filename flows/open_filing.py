@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from threading import Lock
 
+from duckdb import DuckDBPyConnection
+
 from flows.cache import project_results
 from flows.filing_inputs import (
     FilingInputs,
@@ -20,6 +22,7 @@ from flows.indication import ask_of_any_kind, set_rates, work_out
 from flows.kinds import kind_for
 from flows.kinds.kind import Indicated
 from flows.project import Project
+from schemas.errors import StoreError
 from schemas.findings import Finding, ranked
 from schemas.spec.filing import FilingSpec
 from schemas.spec.section import Selection
@@ -28,7 +31,9 @@ from tasks.core.context import Context, new_context, started_again
 from tasks.core.review import reviewed
 from tasks.core.steps import KeptSteps
 from tasks.core.workpapers import Workpapers
+from warehouse.loads import load_stamp
 from warehouse.runs import Headline
+from warehouse.state_data import latest_load
 
 _KEYS_THAT_CHOOSE_THE_DATA = (
     "kind",
@@ -72,6 +77,7 @@ class OpenFiling:
         self._files = project.spec_files(filing, project.filing_year(year))
         self._results = project_results(project.store)
         self._through_load: int | None = None
+        self._first_found: dict[object, object] = {}
         self._read: dict[object, tuple[FilingInputs, RecordedApprovals]] = {}
         self._calculations: list[tuple[Context[FilingSpec], KeptSteps]] = []
         self._used_later: dict[str, Selection] = {}
@@ -107,13 +113,31 @@ class OpenFiling:
             key = (*key, kind_for(spec).data_request(spec))
         if key not in self._read:
             with reading(self._store, spec) as connection:
-                inputs = gather(connection, spec, self._through_load, with_previous=False)
-                self._through_load = inputs.data.through_load
-                self._read[key] = inputs, recorded_approvals(connection, spec, self._through_load)
+                self._read[key] = self._read_as_opened(connection, spec)
+            inputs, _ = self._read[key]
             if inputs.data.has_transactions and not known:
                 self._read[*key, kind_for(spec).data_request(spec)] = self._read[key]
         inputs, approvals = self._read[key]
         return replace(inputs, spec=approvals.applied_to(spec))
+
+    def _read_as_opened(
+        self, connection: DuckDBPyConnection, spec: FilingSpec
+    ) -> tuple[FilingInputs, RecordedApprovals]:
+        """Later loads can be passed over. A later approval or a restored store cannot."""
+        if self._through_load is None:
+            self._through_load = latest_load(connection)
+        self._expect("store", load_stamp(connection, self._through_load))
+        approvals = recorded_approvals(connection, spec, self._through_load)
+        self._expect("approvals", approvals.own)
+        self._expect(("based_on", getattr(spec, "based_on", None)), approvals.of_base)
+        return gather(connection, spec, self._through_load, with_previous=False), approvals
+
+    def _expect(self, name: object, found: object) -> None:
+        if self._first_found.setdefault(name, found) != found:
+            raise StoreError(
+                "This what-if reads the store again, and an approval has been recorded or the "
+                "store restored since the filing was opened. Open it again."
+            )
 
     def _calculation(self, inputs: FilingInputs) -> tuple[Context[FilingSpec], KeptSteps]:
         """The papers and steps of an earlier calculation that had these settings, or new ones."""

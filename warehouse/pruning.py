@@ -25,7 +25,8 @@ from warehouse.store import Store
 _LATEST = """
 SELECT arg_max(run_id, attempt_id) FROM attempts WHERE run_id IS NOT NULL
 GROUP BY filing, filing_year
-UNION
+"""
+_NEWEST = """
 SELECT arg_max(run_id, created_at) FROM runs WHERE what_if IS NULL GROUP BY filing, filing_year
 """
 _SPECS = "SELECT run_id, string_agg(piece, '' ORDER BY position) FROM run_specs GROUP BY run_id"
@@ -46,8 +47,9 @@ WHERE database_name = 'store' AND (table_name = 'runs' OR starts_with(table_name
 
 def needed_runs(connection: DuckDBPyConnection) -> dict[str, str]:
     """The runs that the warehouse itself needs, each with the reason."""
-    latest = connection.execute(_LATEST).fetchall()
-    needed = {run_id: "it is the latest run of its filing and year" for (run_id,) in latest}
+    newest, latest = (connection.execute(query).fetchall() for query in (_NEWEST, _LATEST))
+    needed = {run_id: "it is the newest draft of its filing and year" for (run_id,) in newest}
+    needed |= {run_id: "it is the latest run of its filing and year" for (run_id,) in latest}
     for run_id, spec in sorted(connection.execute(_SPECS).fetchall()):
         if previous := json.loads(spec).get("previous_run"):
             needed[previous] = f"it is the previous_run of {run_id}"

@@ -1,6 +1,7 @@
 """`indicate`, the open filing and the cache, on the toy book."""
 
 import pickle
+import shutil
 
 import pandas as pd
 import pytest
@@ -74,6 +75,20 @@ def test_an_open_filing_keeps_the_spec_and_data_that_it_was_opened_on(toy, tmp_p
     assert ratefiling.indicate("IA", project=tmp_path, what_if=later) != expected
     toy.spec_path.write_text("broken")
     assert opened.indicate(later) == expected
+
+
+def test_an_open_filing_never_mixes_in_an_approval_or_another_store(toy, tmp_path):
+    later = {"effective_date": "2027-02-01"}
+    shutil.copytree(tmp_path / "store", tmp_path / "backup")
+    toy.load(policy_year_call=call("policy_year", growth=0.05))
+    first, second = (ratefiling.open_filing("IA", project=tmp_path) for _ in range(2))
+    ratefiling.file_run(toy.run().run_id, project=tmp_path, approved=0.0)
+    with pytest.raises(StoreError, match="Open it again"):
+        first.indicate(later)
+    shutil.rmtree(tmp_path / "store")
+    (tmp_path / "backup").rename(tmp_path / "store")
+    with pytest.raises(StoreError, match="Open it again"):
+        second.indicate(later)
 
 
 def test_a_lost_or_damaged_cache_costs_only_time(toy, tmp_path, reads):
