@@ -50,8 +50,14 @@ def test_falling_to_zero():
     ],
 )
 def test_increments_that_fall_slowly_are_questioned(oldest, second, is_noted):
-    notes = develop(triangle(oldest, second, second[:-1])).notes
+    frame = triangle(oldest, second, second[:-1]).rename(columns={"paid": "reported"})
+    notes = ratefiling.develop(frame, origin="year", age="age", value="reported").notes
     assert any("give --incremental" in note for note in notes) is is_noted
+
+
+def test_a_gentle_fall_at_the_oldest_ages_is_no_saving_if_the_losses_are_paid():
+    notes = develop(triangle([100, 92, 85, 79], [100, 92, 85], [100, 92])).notes
+    assert any("give --incremental" in note for note in notes)
 
 
 def test_increments_given_as_cumulative_are_questioned():

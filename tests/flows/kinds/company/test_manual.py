@@ -28,6 +28,6 @@ def test_the_worked_example_gives_the_exams_answer(tmp_path):
 
 def test_the_other_examples_are_valid():
     _, *fragments = re.findall(r"```toml\n(.*?)```", PAGE, re.S)
-    spec = spec_of(*fragments)
+    spec = spec_of('loss_trend.method = "one_step"', *fragments)
     assert spec.development.of("bodily_injury").losses == "mean"
     assert spec.factors[0].name == "wage_level"
