@@ -4,42 +4,40 @@ These are the all-variable, premium-based and exposure-based projections of Wern
 Basic Ratemaking (2016), chapter 7. The first is the second with no fixed share.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import pandas as pd
 
 from schemas.datasets.company import UNDERWRITING_EXPENSES
-from schemas.errors import DataError, SpecError, suggestion
-from schemas.names import caption
+from schemas.errors import SpecError, suggestion
 from schemas.report import Exhibit
 from schemas.spec.underwriting import ExpenseCategory, Underwriting
-from schemas.wording import spans
 from schemas.worksheet import (
     TOTAL,
     Cell,
-    Formula,
     Input,
-    Line,
     Term,
     Unit,
     Worksheet,
-    mean,
-    significant_decimals,
     total,
 )
-from tasks.core.context import column_inputs
 from tasks.core.contribution import Contribution
 from tasks.core.periods import Period
 from tasks.core.reuse import reusable
-from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
-from tasks.core.year_labels import year_heading, year_notes
+from tasks.methods.expenses.category import (
+    TOPIC,
+    CostLevel,
+    IndicatedExpense,
+    category_label,
+    dollar_decimals,
+    expense_from_history,
+    given_expense,
+)
 from tasks.methods.trend.exponential import trend_factor
 
-TOPIC = "Underwriting expense"
-_PREMIUMS = ("written_premium", "earned_premium")
 LevelKey = Literal["rates_as_of", "average_premium"]
 
 
@@ -81,24 +79,6 @@ class ExpenseProvisions:
         return Contribution(exhibits=[self.exhibit], methods={TOPIC: method})
 
 
-@dataclass(frozen=True)
-class _Indicated:
-    """A category before selection. With `per_exposure`, `ratio` is its variable part alone."""
-
-    ratio: Formula | Input
-    fixed_share: float
-    per_exposure: Formula | Input | None = None
-    sheet: Worksheet | None = None
-
-
-@dataclass(frozen=True)
-class _CostLevel:
-    year: int
-    trend: Cell
-    to_middle: float
-    """From the start of the calendar year to the middle of the year of that name."""
-
-
 def provide_for_expenses(
     papers: Workpapers,
     settings: Underwriting,
@@ -123,13 +103,13 @@ def provide_for_expenses(
     if histories and rows["year"].max() < last_year - 1:
         papers.disclose(TOPIC, f"The expense history ends in {rows['year'].max()}.")
     indicated = {
-        name: _from_history(papers, settings, name, category, histories[name], level, latest)
+        name: expense_from_history(papers, settings, name, category, histories[name], level, latest)
         if name in histories
-        else _given(name, category)
+        else given_expense(name, category)
         for name, category in categories.items()
     }
 
-    labels = {name: _label(name) for name in indicated}
+    labels = {name: category_label(name) for name in indicated}
     sheet = papers.sheet(
         "underwriting",
         "Expense provisions",
@@ -181,11 +161,6 @@ def _refuse_idle_levels(
                 )
 
 
-def _label(name: str) -> str:
-    label = caption(name)
-    return "All categories" if label == TOTAL else label
-
-
 def _categories(
     settings: Underwriting, histories: Mapping[str, pd.DataFrame]
 ) -> dict[str, ExpenseCategory]:
@@ -221,7 +196,7 @@ def _cost_level(
     settings: Underwriting,
     categories: Mapping[str, ExpenseCategory],
     year: Period,
-) -> _CostLevel | None:
+) -> CostLevel | None:
     """The year and trend of fixed dollars, if any category has them."""
     if not any(
         category.per_exposure is not None
@@ -241,117 +216,20 @@ def _cost_level(
     trend = papers.select("underwriting.trend", "Selected annual trend", assumed)
     if trend.content is assumed:
         papers.disclose(TOPIC, "Fixed expense an exposure is not trended: no trend is selected.")
-    return _CostLevel(settings.cost_year or year.year, trend, year.middle - year.year)
-
-
-def _given(name: str, category: ExpenseCategory) -> _Indicated:
-    key, dollars = f"underwriting.categories.{name}", category.per_exposure
-    return _Indicated(
-        Input.spec(category.ratio or 0, f"{key}.ratio"),
-        category.fixed_share,
-        None if dollars is None else Input.spec(dollars, f"{key}.per_exposure"),
-    )
-
-
-@step
-def _from_history(
-    papers: Workpapers,
-    settings: Underwriting,
-    name: str,
-    category: ExpenseCategory,
-    rows: pd.DataFrame,
-    level: _CostLevel | None,
-    latest: Period,
-) -> _Indicated:
-    rows = _latest_years(name, rows, settings.years)
-    if len(rows) < settings.years:
-        papers.disclose(
-            TOPIC, f"The {caption(name).lower()} history has only {spans(rows['year'])}."
-        )
-    years = [str(year) for year in rows["year"]]
-    sheet = papers.sheet(
-        f"underwriting.history.{name}",
-        f"{_label(name)}: expense history",
-        [*years, TOTAL],
-        key_label=year_heading(latest),
-        lines_across=True,
-    )
-    sheet.notes += year_notes(latest)
-
-    def column(header: str, unit: Unit) -> Line:
-        if rows[header].hasnans:
-            blank = rows.loc[rows[header].isna(), "year"].tolist()
-            raise DataError(
-                f"The {name} expense history has no {header} for {spans(blank)}. Fill it in, or "
-                "change underwriting.years, underwriting.fixed_per or the category's measured_to."
-            )
-        inputs = column_inputs(UNDERWRITING_EXPENSES, rows, "year", header)
-        line = sheet.line(header, _label(header), unit, inputs)
-        line.put(TOTAL, total(line))
-        return line
-
-    def averaged(line: Line, amount: Line, base: Line) -> Cell:
-        by_volume = settings.average == "volume"
-        return line.put(TOTAL, amount[TOTAL] / base[TOTAL] if by_volume else mean(line))
-
-    expense = column("expense", Unit.DOLLARS)
-    premium = column(category.measured_to or _usual_premium(name, rows), Unit.DOLLARS)
-    ratios = {year: expense[year] / premium[year] for year in years}
-    ratio = averaged(sheet.line("ratio", "Ratio", Unit.PERCENT, ratios), expense, premium)
-    sheet.notes.append(f"Ratios in the total row are the {settings.average} average of the years.")
-    if level is None or settings.fixed_per == "premium" or not category.fixed_share:
-        return _Indicated(ratio, category.fixed_share, sheet=sheet)
-
-    given = Input.spec(category.fixed_share, f"underwriting.categories.{name}.fixed_share")
-    share = sheet.line("fixed_share", "Fixed share", Unit.PERCENT, lambda _: given)
-    at_level = {
-        year: expense[year] * share[year] * trend_factor(level.trend, level.year - int(year))
-        for year in years
-    }
-    fixed = sheet.line("fixed", f"Fixed expense at {level.year} costs", Unit.DOLLARS, at_level)
-    fixed.put(TOTAL, total(fixed))
-    exposure = column("exposure", Unit.COUNT)
-    amounts = {year: fixed[year] / exposure[year] for year in years}
-    decimals = _decimals(amounts.values())
-    dollars = sheet.line("per_exposure", "Per exposure", Unit.DOLLARS, amounts, decimals=decimals)
-    return _Indicated(ratio * (1 - share[TOTAL]), 0, averaged(dollars, fixed, exposure), sheet)
-
-
-def _decimals(amounts: Iterable[Formula | Input]) -> int:
-    """Cents, or three digits where an exposure is as small as a dollar of payroll."""
-    largest = max((amount.value for amount in amounts), default=0)
-    return significant_decimals(max(largest, 0), 3, least=2)
-
-
-@reusable
-def _latest_years(name: str, rows: pd.DataFrame, count: int) -> pd.DataFrame:
-    last = int(rows["year"].max())
-    years = range(max(last - count + 1, int(rows["year"].min())), last + 1)
-    if missing := set(years) - set(rows["year"]):
-        raise DataError(
-            f"The {name} expense history is missing {spans(missing)}. Ingest it, or lower "
-            "underwriting.years."
-        )
-    return rows[rows["year"] >= years[0]].sort_values("year")
-
-
-def _usual_premium(name: str, rows: pd.DataFrame) -> str:
-    """Earned premium for general expense, which is incurred as a policy runs; else written."""
-    preferred = _PREMIUMS[::-1] if name.startswith("general") else _PREMIUMS
-    return next((column for column in preferred if rows[column].notna().all()), preferred[0])
+    return CostLevel(settings.cost_year or year.year, trend, year.middle - year.year)
 
 
 def _split_ratios(
-    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
+    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, IndicatedExpense]
 ) -> tuple[Cell, Cell]:
     """Select each category's ratio, and give the totals of the fixed and the variable parts."""
-    own = {_label(name): category.ratio for name, category in indicated.items()}
+    own = {category_label(name): category.ratio for name, category in indicated.items()}
     ratio = sheet.line("indicated", "Indicated ratio to premium", Unit.PERCENT, own)
     selected = sheet.line("selected", "Selected ratio", Unit.PERCENT)
     for name, key in zip(indicated, own, strict=True):
         papers.choose(f"underwriting.{name}.ratio", selected, key, ratio[key])
     shares = {
-        _label(name): Input.spec(category.fixed_share, "underwriting.categories")
+        category_label(name): Input.spec(category.fixed_share, "underwriting.categories")
         for name, category in indicated.items()
     }
     share = sheet.line("fixed_share", "Fixed share of the ratio", Unit.PERCENT, shares)
@@ -374,22 +252,24 @@ def _split_ratios(
 
 
 def _fixed_dollars(
-    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, _Indicated]
+    papers: Workpapers, sheet: Worksheet, indicated: Mapping[str, IndicatedExpense]
 ) -> Cell:
-    decimals = _decimals(filter(None, (category.per_exposure for category in indicated.values())))
+    decimals = dollar_decimals(
+        filter(None, (category.per_exposure for category in indicated.values()))
+    )
     own, selected = (
         sheet.line(name, f"{label} fixed, an exposure", Unit.DOLLARS, decimals=decimals)
         for name, label in (("indicated_dollars", "Indicated"), ("dollars", "Selected"))
     )
     for name, category in indicated.items():
         if category.per_exposure is not None:
-            cell = own.put(_label(name), category.per_exposure)
+            cell = own.put(category_label(name), category.per_exposure)
             papers.choose(f"underwriting.{name}.per_exposure", selected, cell.key, cell)
     sheet.notes.append("Where fixed expense is in dollars, the ratio is the variable part alone.")
     return selected.put(TOTAL, total(selected))
 
 
-def _trended(papers: Workpapers, level: _CostLevel, dollars: Cell, writing_time: Term) -> Cell:
+def _trended(papers: Workpapers, level: CostLevel, dollars: Cell, writing_time: Term) -> Cell:
     sheet, decimals = level.trend.line.sheet, dollars.line.decimals
     middle = Input.method(level.year + level.to_middle, f"The middle of {level.year}")
     start = sheet.figure("from", "Date of the cost level", Unit.YEARS, middle)
