@@ -1,17 +1,37 @@
-"""A document before it is rendered: exhibits made of worksheets, listings, charts and text."""
+"""A document before it is rendered: exhibits made of worksheets, listings, charts and text.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+One `Report` holds all of a run. The filing, the workpapers and the confidential exhibits are views
+of it: see `Report.only`.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import count
 from string import ascii_uppercase
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 from schemas.worksheet import Cell, Unit, Worksheet
 
 
+class Document(StrEnum):
+    FILING = "filing"
+    """What supports the rate, for the regulator."""
+    WORKPAPERS = "workpapers"
+    """Diagnostics, for the filer and a peer reviewer. They never leave in a package."""
+    CONFIDENTIAL = "confidential"
+    """What goes to the regulator apart, and not into the public record."""
+
+
 @dataclass(frozen=True)
-class Text:
+class _Placed:
+    in_workpapers: bool = field(default=False, kw_only=True)
+    """Whether the block is for the workpapers only, though its exhibit is filed."""
+
+
+@dataclass(frozen=True)
+class Text(_Placed):
     """Prose. It is always set literally, whatever markup it seems to hold."""
 
     heading: str
@@ -29,7 +49,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Listing(_Placed):
     """A table that feeds no calculation. A `Cell` in it shows in its own unit, and stays live."""
 
     title: str
@@ -50,7 +70,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Chart:
+class Chart(_Placed):
     title: str
     x_label: str
     y_label: str
@@ -64,7 +84,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Waterfall:
+class Waterfall(_Placed):
     """Labelled steps that add up to a total."""
 
     title: str
@@ -74,6 +94,15 @@ class Waterfall:
 
 
 Block: TypeAlias = Worksheet | Listing | Chart | Waterfall | Text
+AnyBlock = TypeVar("AnyBlock", bound=Block)
+
+
+def for_workpapers(block: AnyBlock) -> AnyBlock:
+    """Mark one block as a diagnostic. A worksheet is marked in place, so do it where it is made."""
+    if isinstance(block, _Placed):
+        return replace(block, in_workpapers=True)
+    block.in_workpapers = True
+    return block
 
 
 class Part(StrEnum):
@@ -90,6 +119,12 @@ class Exhibit:
     part: Part = Part.APPENDIX
     starts_page: bool = False
     """Whether it begins a new page of the PDF. Otherwise it follows the exhibit before it."""
+    name: str = ""
+    """What a spec calls it, such as `trend`. Exhibits on one subject share it, in every kind."""
+    document: Document = Document.FILING
+
+    def document_of(self, block: Block) -> Document:
+        return Document.WORKPAPERS if block.in_workpapers else self.document
 
     def worksheets(self) -> Iterator[Worksheet]:
         return (block for block in self.blocks if isinstance(block, Worksheet))
@@ -106,28 +141,75 @@ class Report:
     marks: Sequence[str] = ()
     headline: Cell | None = None
     cover: bool = True
+    document: Document | None = None
+    """Which document this is, if it is a view."""
+    elsewhere: Mapping[str, str] = field(default_factory=dict)
+    """In a view, the other documents' worksheets: each one's number, by name."""
+
+    def only(self, document: Document) -> "Report":
+        """The view for one document, which may have no exhibit. Sheets keep their numbers."""
+        exhibits = self._exhibits_in(document)
+        held = {sheet.name for exhibit in exhibits for sheet in exhibit.worksheets()}
+        elsewhere = {name: n for name, n in self.sheet_numbers.items() if name not in held}
+        return replace(self, exhibits=exhibits, document=document, elsewhere=elsewhere)
 
     def worksheets(self) -> Iterator[Worksheet]:
         return (sheet for exhibit in self.exhibits for sheet in exhibit.worksheets())
 
     @cached_property
     def exhibit_numbers(self) -> list[str]:
-        """Each exhibit's short number: S for the summary, 1, 2 for exhibits, A, B for the rest."""
-        letters = ascii_uppercase.replace("S", "")
-        numbers = {
-            Part.SUMMARY: iter(["S"]),
-            Part.MEMORANDUM: iter(["Memo"]),
-            Part.EXHIBIT: map(str, range(1, len(self.exhibits) + 1)),
-            Part.APPENDIX: iter([*letters, *(a + b for a in letters for b in letters)]),
-        }
-        return [next(numbers[exhibit.part]) for exhibit in self.exhibits]
+        """Each exhibit's short number.
+
+        In the filing: S for the summary, 1, 2 for exhibits, and A, B for appendices. In the
+        workpapers W1, W2, and among confidential exhibits C1, C2.
+        """
+        numbers = {document: iter(_numbers(self._exhibits_in(document))) for document in Document}
+        found = []
+        for exhibit in self.exhibits:
+            shares = {document: next(numbers[document]) for document in _documents(exhibit)}
+            found.append(shares.get(exhibit.document) or shares[Document.WORKPAPERS])
+        return found
 
     @cached_property
     def sheet_numbers(self) -> dict[str, str]:
         """Each worksheet's number, such as B-2, by name. Printed sheets are numbered first."""
-        numbers = {}
-        for exhibit, prefix in zip(self.exhibits, self.exhibit_numbers, strict=True):
-            sheets = sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed)
-            for position, sheet in enumerate(sheets, 1):
-                numbers[sheet.name] = f"{prefix}-{position}"
+        numbers = dict(self.elsewhere)
+        for document in Document:
+            exhibits = self._exhibits_in(document)
+            for exhibit, prefix in zip(exhibits, _numbers(exhibits), strict=True):
+                sheets = sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed)
+                for position, sheet in enumerate(sheets, 1):
+                    numbers[sheet.name] = f"{prefix}-{position}"
         return numbers
+
+    def _exhibits_in(self, document: Document) -> list[Exhibit]:
+        """The exhibits that have something for a document, each cut down to that."""
+        return [
+            replace(
+                exhibit,
+                blocks=[b for b in exhibit.blocks if exhibit.document_of(b) is document],
+                document=document,
+            )
+            for exhibit in self.exhibits
+            if document in _documents(exhibit)
+        ]
+
+
+def _documents(exhibit: Exhibit) -> set[Document]:
+    return set(map(exhibit.document_of, exhibit.blocks)) or {exhibit.document}
+
+
+def _numbers(exhibits: Sequence[Exhibit]) -> list[str]:
+    letters = ascii_uppercase.replace("S", "")
+    series: dict[Part | Document, Iterator[str]] = {
+        Part.SUMMARY: iter(["S"]),
+        Part.MEMORANDUM: iter(["Memo"]),
+        Part.EXHIBIT: map(str, count(1)),
+        Part.APPENDIX: iter([*letters, *(a + b for a in letters for b in letters)]),
+        Document.WORKPAPERS: (f"W{number}" for number in count(1)),
+        Document.CONFIDENTIAL: (f"C{number}" for number in count(1)),
+    }
+    return [
+        next(series[exhibit.part if exhibit.document is Document.FILING else exhibit.document])
+        for exhibit in exhibits
+    ]

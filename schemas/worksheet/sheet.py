@@ -163,6 +163,8 @@ class Worksheet:
         self.key_label = key_label
         self.lines_across = lines_across
         self.printed = printed
+        self.in_workpapers = False
+        """Whether it is for the workpapers only, though its exhibit is filed."""
         self.precision = precision or Precision()
         self.lines: dict[str, Line] = {}
         self.notes: list[str] = []

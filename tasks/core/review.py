@@ -111,7 +111,7 @@ def _with_asked(
 
 def _exhibit(data: StateData, findings: Sequence[Finding]) -> Exhibit:
     blocks = [*_listings("Findings on the data", findings), *source_listings(data)]
-    return Exhibit(DATA_QUALITY, blocks)
+    return Exhibit(DATA_QUALITY, blocks, name="data_quality")
 
 
 def refusal(questions: Iterable[DataQuestion], data: StateData) -> FindingsError:

@@ -40,4 +40,4 @@ def move_exhibit(
     sheet.notes += notes
     chart = Waterfall(f"The move in the indicated {what}", unit, effects, end)
     blocks: list[Block] = [sheet, chart, Text("Method", method)]
-    return Exhibit("Why the indication moved", blocks, Part.EXHIBIT)
+    return Exhibit("Why the indication moved", blocks, Part.EXHIBIT, name="attribution")

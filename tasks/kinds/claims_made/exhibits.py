@@ -39,9 +39,11 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
     }
     return Contribution(
         exhibits=[
-            Exhibit("Rate indication", blocks, Part.EXHIBIT),
-            Exhibit("Pure premium", pure_premium, Part.EXHIBIT),
-            Exhibit("Step and tail factors", pricing.factors.sheets, Part.EXHIBIT),
+            Exhibit("Rate indication", blocks, Part.EXHIBIT, name="indication"),
+            Exhibit("Pure premium", pure_premium, Part.EXHIBIT, name="pure_premium"),
+            Exhibit(
+                "Step and tail factors", pricing.factors.sheets, Part.EXHIBIT, name="step_factors"
+            ),
         ],
         sentences=[sentence],
         methods=describe_methods(pricing),
@@ -72,7 +74,9 @@ def answers_contribution(counts: Counts, answers: ReserveAndFunding) -> Contribu
         "tail": answers.tail.value,
     }
     return Contribution(
-        exhibits=[Exhibit("Reserve, funding and tail", answers.sheets, Part.EXHIBIT)],
+        exhibits=[
+            Exhibit("Reserve, funding and tail", answers.sheets, Part.EXHIBIT, name="reserves")
+        ],
         sentences=[sentence],
         summary={"claims_made": figures},
     )
@@ -83,13 +87,19 @@ def support_contribution(counts: Counts, pricing: Pricing, total: HybridLosses) 
     attachment: list[Block] = [*counts.acceleration.sheets, *pattern.sheets, chart_of(pattern)]
     claims = [*counts.occurrences.sheets, *counts.assignment.sheets]
     exhibits = [
-        Exhibit("Lag to assertion", counts.assertions.blocks),
-        Exhibit("Acceleration and attachment", attachment),
-        Exhibit("Claims by occurrence and hybrid year", claims),
-        Exhibit("Losses at basic limits", [*basic.sheets, *basic.development.sheets]),
-        Exhibit("Losses at total limits", [*total.sheets, *total.development.sheets]),
-        Exhibit("Average rating factors", pricing.averages.sheets),
-        Exhibit("Adjustment expense", pricing.pure_premium.expense_sheets),
+        Exhibit("Lag to assertion", counts.assertions.blocks, name="assertion_lag"),
+        Exhibit("Acceleration and attachment", attachment, name="acceleration"),
+        Exhibit("Claims by occurrence and hybrid year", claims, name="claim_counts"),
+        Exhibit(
+            "Losses at basic limits", [*basic.sheets, *basic.development.sheets], name="development"
+        ),
+        Exhibit(
+            "Losses at total limits", [*total.sheets, *total.development.sheets], name="development"
+        ),
+        Exhibit("Average rating factors", pricing.averages.sheets, name="average_factors"),
+        Exhibit(
+            "Adjustment expense", pricing.pure_premium.expense_sheets, name="adjustment_expense"
+        ),
         pricing.indication.expenses.exhibit,
     ]
     return Contribution(exhibits=[exhibit for exhibit in exhibits if exhibit.blocks])

@@ -51,4 +51,4 @@ def rate_impact(context: ClaimsMadeContext, pricing: Pricing) -> Contribution:
         maximum_change=figure("largest", "Largest change", Unit.CHANGE, changes.max()),
         minimum_change=figure("smallest", "Smallest change", Unit.CHANGE, changes.min()),
     )
-    return Contribution(exhibits=[Exhibit(_TITLE, [sheet])], impact=impact)
+    return Contribution(exhibits=[Exhibit(_TITLE, [sheet], name="impact")], impact=impact)

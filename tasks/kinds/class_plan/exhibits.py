@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.names import caption
-from schemas.report import Block, Exhibit, Heading, Listing, Part, Text
+from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Text
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
@@ -96,12 +96,17 @@ def plan_exhibits(
         relativities += [line.sheet, relativity_chart(line)]
     section, impact = inputs.section, " and rate impact" if rates.impact else ""
     exhibits = [
-        Exhibit("Class plan: relativities", relativities, Part.EXHIBIT),
-        Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT),
-        Exhibit("Class plan: caps", rates.cap_sheets),
-        Exhibit("Class plan: data", [*data_sheets, *_data(book, section)]),
+        Exhibit("Class plan: relativities", relativities, Part.EXHIBIT, name="relativities"),
+        Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT, name="impact"),
+        Exhibit("Class plan: caps", rates.cap_sheets, name="caps"),
+        Exhibit("Class plan: data", [*data_sheets, *_data(book, section)], name="class_data"),
         _models(inputs, indication),
-        Exhibit("Class plan: tests", _tests(papers, inputs, indication, book, holdout)),
+        Exhibit(
+            "Class plan: tests",
+            _tests(papers, inputs, indication, book, holdout),
+            name="class_tests",
+            document=Document.WORKPAPERS,
+        ),
     ]
     return [exhibit for exhibit in exhibits if exhibit.blocks]
 
@@ -187,7 +192,7 @@ def _models(inputs: RelativityInputs, indication: IndicatedRelativities) -> Exhi
     blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.blocks]
     if inputs.section.compare_methods:
         blocks += _compared(inputs.section, inputs.experience.for_models, inputs.bases)
-    return Exhibit("Class plan: models", blocks)
+    return Exhibit("Class plan: models", blocks, name="class_models")
 
 
 @reusable

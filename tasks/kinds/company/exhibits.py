@@ -14,6 +14,16 @@ from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.memorandum import describe_methods
 from tasks.kinds.company.years import ProspectivePeriod
 
+_STEPS = {
+    "on_level": "Dates, premium and exposure",
+    "premium_trend": "Premium trend",
+    "development": "Loss development",
+    "loss_adjustments": "Adjustments to losses",
+    "trend": "Loss trend",
+    "large_losses": "Excess losses",
+    "adjustment_expense": "Loss adjustment expense",
+}
+
 
 def describe_indications(
     spec: CompanySpec, indications: Sequence[CoverageIndication], combined: CombinedIndication
@@ -32,30 +42,25 @@ def appendices(
     spec: CompanySpec, indications: Sequence[CoverageIndication], future: ProspectivePeriod
 ) -> Contribution:
     """The supporting exhibits: one for each step, which holds every coverage."""
-    steps: dict[str, list[Block]] = {
-        "Dates, premium and exposure": [future.writing.line.sheet],
-        "Premium trend": [],
-        "Loss development": [],
-        "Adjustments to losses": [],
-        "Loss trend": [],
-        "Excess losses": [],
-        "Loss adjustment expense": [],
-    }
+    steps: dict[str, list[Block]] = {name: [] for name in _STEPS}
+    steps["on_level"].append(future.writing.line.sheet)
     for indication in indications:
         workings, settings = indication.costs.workings, indication.coverage.settings
-        steps["Dates, premium and exposure"] += workings.volume.sheets
+        steps["on_level"] += workings.volume.sheets
         if exposed := workings.years.exposed:
-            steps["Dates, premium and exposure"].append(exposed.line.sheet)
+            steps["on_level"].append(exposed.line.sheet)
         backtest = settings(spec.premium_trend).backtest
-        steps["Premium trend"] += workings.premium_trend.blocks(backtest=backtest)
-        steps["Loss development"] += workings.development.blocks
+        steps["premium_trend"] += workings.premium_trend.blocks(backtest=backtest)
+        steps["development"] += workings.development.blocks
         for part, losses in workings.development.losses.items():
-            steps["Adjustments to losses"] += losses.factors.sheets
+            steps["loss_adjustments"] += losses.factors.sheets
             backtest = settings(spec.loss_trend).backtest
-            steps["Loss trend"] += workings.loss_trends[part].blocks(backtest=backtest)
-        steps["Excess losses"] += workings.excess.sheets if workings.excess else []
-        steps["Loss adjustment expense"] += indication.costs.projection.adjustment.sheets
-    exhibits = [Exhibit(title, blocks) for title, blocks in steps.items() if blocks]
+            steps["trend"] += workings.loss_trends[part].blocks(backtest=backtest)
+        steps["large_losses"] += workings.excess.sheets if workings.excess else []
+        steps["adjustment_expense"] += indication.costs.projection.adjustment.sheets
+    exhibits = [
+        Exhibit(_STEPS[name], blocks, name=name) for name, blocks in steps.items() if blocks
+    ]
     exhibits += filter(None, (indication.costs.catastrophes for indication in indications))
     return Contribution(exhibits=exhibits)
 
@@ -66,7 +71,9 @@ def _indication_exhibit(costs: CoverageCosts) -> Exhibit:
         blocks.append(costs.weighting.credibility.line.sheet)
     if costs.restated:
         blocks.append(costs.restated)
-    return Exhibit(costs.workings.coverage.title("indication"), blocks, Part.EXHIBIT)
+    return Exhibit(
+        costs.workings.coverage.title("indication"), blocks, Part.EXHIBIT, name="indication"
+    )
 
 
 def _proposal(

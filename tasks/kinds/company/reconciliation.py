@@ -80,7 +80,9 @@ def reconciliation_exhibit(context: Context[CompanySpec]) -> Contribution | None
         f"catastrophes and excess, are {context.spec.transactions.recoveries} of any recoveries, "
         "and have no expense. Totals before the extracts, or after the valuation, are left out."
     )
-    return Contribution(exhibits=[Exhibit("Reconciliation to control totals", sheets)])
+    return Contribution(
+        exhibits=[Exhibit("Reconciliation to control totals", sheets, name="reconciliation")]
+    )
 
 
 def _sheet(

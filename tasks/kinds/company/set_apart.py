@@ -119,7 +119,9 @@ def set_apart_exhibit(coverages: Sequence[Coverage]) -> Contribution | None:
     if not has_derived_losses(coverages[0]):
         return None
     sheets = [sheet for coverage in coverages for sheet in _sheets(coverage)]
-    return Contribution(exhibits=[Exhibit("Losses from claim transactions", sheets)])
+    return Contribution(
+        exhibits=[Exhibit("Losses from claim transactions", sheets, name="transactions")]
+    )
 
 
 def _sheets(coverage: Coverage) -> Iterator[Worksheet]:

@@ -63,7 +63,7 @@ def class_rates(costs: ClassCosts, multipliers: Multipliers) -> tuple[Contributi
         if cell.key in current and current[cell.key].value
     }
     contribution = Contribution(
-        exhibits=[Exhibit(_TITLE, [sheet], Part.EXHIBIT)],
+        exhibits=[Exhibit(_TITLE, [sheet], Part.EXHIBIT, name="rates")],
         impact=RateImpact.of_classes(sheet.line("change", "Change", Unit.CHANGE, changes)),
         summary={"class_rates": {cell.key: cell.value for cell in proposed}},
     )

@@ -25,7 +25,9 @@ def describe_multiplier(multipliers: Multipliers) -> Contribution:
         move = "stays at" if current.value == selected.value else f"goes from {current.text} to"
     figures = {name: cell and cell.value for name, cell in vars(multipliers).items()}
     return Contribution(
-        exhibits=[Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT)],
+        exhibits=[
+            Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT, name="multiplier")
+        ],
         sentences=[f"The multiplier {move} {selected.text}.{differs}"],
         methods={"Multiplier": f"{MULTIPLIER} {COMPOUNDING}" if current else MULTIPLIER},
         summary={"multiplier": figures},
@@ -47,7 +49,7 @@ def adopted_rates(
     spec: MultiplierSpec, adoption: Adoption, multipliers: Multipliers
 ) -> Contribution:
     """The loss costs adopted and, if they are loaded by class, the class rates and their pages."""
-    loss_costs = Exhibit("Loss costs", adoption.sheets, Part.EXHIBIT)
+    loss_costs = Exhibit("Loss costs", adoption.sheets, Part.EXHIBIT, name="loss_costs")
     if not adoption.classes:
         return Contribution(exhibits=[loss_costs])
     rates, table = class_rates(adoption.classes, multipliers)

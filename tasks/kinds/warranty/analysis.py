@@ -181,16 +181,24 @@ def analyse(
         plans=plans_sheet(papers, sales, everything),
         exhibits=[
             Exhibit(
-                "Unearned premium and future claims", [reserve, adequacy, claims], Part.EXHIBIT
+                "Unearned premium and future claims",
+                [reserve, adequacy, claims],
+                Part.EXHIBIT,
+                name="reserves",
             ),
             Exhibit(
-                "Earning curve", [earning.earned.sheet, *earning.charts, *examples], Part.EXHIBIT
+                "Earning curve",
+                [earning.earned.sheet, *earning.charts, *examples],
+                Part.EXHIBIT,
+                name="earning",
             ),
             driving.exhibit,
             Exhibit(
-                "Exposed miles and cancellations", [miles, lag.line.sheet, cancellations.sheet]
+                "Exposed miles and cancellations",
+                [miles, lag.line.sheet, cancellations.sheet],
+                name="exposure",
             ),
-            Exhibit("Coverage factors and trends", [BASIS, *fitted, *checks]),
+            Exhibit("Coverage factors and trends", [BASIS, *fitted, *checks], name="trend"),
             cost.exhibit,
         ],
     )

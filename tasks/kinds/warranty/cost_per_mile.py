@@ -66,7 +66,7 @@ def find_cost_per_mile(
     base = _base(papers, book, float(miles @ relativity), [*sources, *cells])
     blocks: list[Block] = [base.line.sheet, *(line.sheet for line in selected.values())]
     blocks += fit_blocks
-    return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks))
+    return CostPerMile(base, selected, relativity, Exhibit(_TITLE, blocks, name="cost_per_mile"))
 
 
 def check_levels(book: WarrantyBook) -> None:

@@ -56,8 +56,8 @@ def _rates(context: Context[WarrantySpec], indication: WarrantyIndication) -> Co
             f"{analysis.period}."
         ],
         exhibits=[
-            Exhibit("Loss cost", indication.loss_cost.sheets, Part.EXHIBIT),
-            Exhibit("Rates by plan", [analysis.plans, rates], Part.EXHIBIT),
+            Exhibit("Loss cost", indication.loss_cost.sheets, Part.EXHIBIT, name="indication"),
+            Exhibit("Rates by plan", [analysis.plans, rates], Part.EXHIBIT, name="rates"),
         ],
         attachments=rate_pages(title, subtitle, _rate_tables(analysis, rates)),
     )

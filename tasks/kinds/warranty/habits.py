@@ -79,7 +79,7 @@ def find_habits(papers: Workpapers, settings: Driving, book: WarrantyBook) -> Dr
         mean.line.sheet,
         _chart(habits, latest),
     ]
-    return DrivingHabits(habits, mean, cells, Exhibit(_TOPIC, blocks))
+    return DrivingHabits(habits, mean, cells, Exhibit(_TOPIC, blocks, name="driving_habits"))
 
 
 def _given(papers: Workpapers, settings: Driving) -> DrivingHabits:
@@ -95,7 +95,7 @@ def _given(papers: Workpapers, settings: Driving) -> DrivingHabits:
         habits, mean, cells = _buckets(papers, miles, shares)
     papers.disclose(_TOPIC, f"Driving habits are given, not estimated: {settings.reason}")
     blocks: list[Block] = [Text("Basis", [str(settings.reason)]), mean.line.sheet]
-    return DrivingHabits(habits, mean, cells, Exhibit(_TOPIC, blocks))
+    return DrivingHabits(habits, mean, cells, Exhibit(_TOPIC, blocks, name="driving_habits"))
 
 
 def _readings(book: WarrantyBook, settings: Driving) -> tuple[Readings, Floats]:

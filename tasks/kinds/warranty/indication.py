@@ -104,7 +104,7 @@ def indicate_rate(
         "Expense and profit are shares of premium net of refunds. Fixed expense is spread over "
         "the plans in proportion to their cost.",
     )
-    given = Exhibit("Current rates and adjustment expense", level.sheets)
+    given = Exhibit("Current rates and adjustment expense", level.sheets, name="on_level")
     more = [Contribution(exhibits=[given]), expenses.contribution, profit.contribution]
     more.append(history.last_revision())
     return WarrantyIndication(analysis, loss_cost, now, Proposal(rate, proposed), change, more)

@@ -103,7 +103,9 @@ def on_level_benefits(
         )
         blocks += [history.sheet, *averaged.sheets]
         factors = {component: line[_FUTURE] for component, line in averaged.factors.items()}
-    return BenefitFactors(on_level, factors, Exhibit("Benefit changes", blocks) if blocks else None)
+    return BenefitFactors(
+        on_level, factors, Exhibit("Benefit changes", blocks, name="benefits") if blocks else None
+    )
 
 
 def _spec_changes(

@@ -80,7 +80,7 @@ def provide_for_catastrophes(
         return Provision(Contribution(), charges)
     shown = listed(f"${cell.text} for {name}" for name, cell in charges.items())
     contribution = Contribution(
-        exhibits=[Exhibit("Catastrophe provisions", blocks)],
+        exhibits=[Exhibit("Catastrophe provisions", blocks, name="catastrophes")],
         sentences=[f"Apart from the change, the charges per $100 of payroll are {shown}."],
         methods={TOPIC: _METHOD if spec.catastrophe else "The charges are given, not modelled."},
         summary={"charges_per_100": {name: cell.value for name, cell in charges.items()}},

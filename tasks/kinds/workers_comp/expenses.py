@@ -50,7 +50,11 @@ def change_expenses(
         (1 + proposed_lae + proposed) / (1 + lae + assessments),
         key_result=True,
     )
-    exhibit = Exhibit("Loss-based expense", [ratios.sheet, sheet] if ratios else [sheet])
+    exhibit = Exhibit(
+        "Loss-based expense",
+        [ratios.sheet, sheet] if ratios else [sheet],
+        name="adjustment_expense",
+    )
     return ExpenseChange(factor, proposed_lae, proposed, exhibit)
 
 

@@ -65,7 +65,10 @@ def load_for_catastrophes(
         blocks.append(reinsurance.line.sheet)
     _disclose_definition(papers, settings, book)
     return PropertyLoads(
-        non_modelled, modelled, reinsurance, Exhibit(book.titled("Catastrophe loads"), blocks)
+        non_modelled,
+        modelled,
+        reinsurance,
+        Exhibit(book.titled("Catastrophe loads"), blocks, name="catastrophes"),
     )
 
 

@@ -114,8 +114,13 @@ def simulate_claims(
         gross = {labels[name]: figures[name]["gross"] for name in new}
         blocks.append(workings.against_formula(papers, study, claims, checked, gross))
     support = [*(() if report_lag else lag.blocks), *counts.blocks, *closing.blocks]
-    exhibits = [Exhibit("Claim simulation", blocks), Exhibit("Claim lags and counts", support)]
-    exhibits += [] if costs else [Exhibit("Claim outcomes and costs", study.blocks)]
+    exhibits = [
+        Exhibit("Claim simulation", blocks, name="simulation"),
+        Exhibit("Claim lags and counts", support, name="simulation"),
+    ]
+    exhibits += (
+        [] if costs else [Exhibit("Claim outcomes and costs", study.blocks, name="simulation")]
+    )
     for note in caveats(section, run, study.costs, cover, own_counts=groups is None):
         papers.disclose(_TOPIC, note)
     summary = {g: {m: found.as_json() for m, found in by.items()} for g, by in figures.items()}

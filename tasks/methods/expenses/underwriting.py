@@ -129,7 +129,7 @@ def provide_for_expenses(
         sheets.append(per_exposure.line.sheet)
     elif not fixed.value:
         papers.disclose(TOPIC, "All underwriting expense is taken to vary with premium.")
-    exhibit = Exhibit("Underwriting expense", sheets)
+    exhibit = Exhibit("Underwriting expense", sheets, name="expenses")
     keys = settings.typed_fixed_ratios(papers.selected_under("underwriting."))
     _refuse_idle_levels(settings, keys, level_key)
     typed = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from schemas.report import Block, Exhibit, Text
+from schemas.report import Block, Document, Exhibit, Text
 from schemas.spec.uncertainty import Hindsight
 from schemas.wording import as_name, dollars, listed, spans
 from schemas.worksheet import TOTAL
@@ -58,7 +58,7 @@ def look_back(
     blocks += [scores.errors, scores.estimates, scores.outcomes] if scores else []
     blocks += [revision.actual_to_expected, revision.parts, *revision.workings] if revision else []
     return Contribution(
-        exhibits=[Exhibit(title, blocks)],
+        exhibits=[Exhibit(title, blocks, name="hindsight", document=Document.WORKPAPERS)],
         sentences=[_sentence(revision)] if revision and filings else [],
         methods={TOPIC: _METHOD},
         summary={name: _summary(scores, revision, last)},

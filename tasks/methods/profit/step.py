@@ -94,7 +94,7 @@ def provide_for_profit(
         found = _given(papers, sheet, costs, spec)
     figures = {"provision": found.selected.value, "indicated_provision": found.indicated.value}
     contribution = Contribution(
-        exhibits=[Exhibit(_TITLE, found.blocks), *([risk.exhibit] if risk else [])],
+        exhibits=[Exhibit(_TITLE, found.blocks, name="profit"), *([risk.exhibit] if risk else [])],
         sentences=[found.sentence],
         methods={TOPIC: _method(spec)},
         summary={name: figures},

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schemas.errors import DataError
-from schemas.report import Block, Exhibit, Part, Text
+from schemas.report import Block, Document, Exhibit, Part, Text
 from schemas.spec.uncertainty import RangeSettings
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
@@ -64,7 +64,9 @@ def range_on_indication(
         "sources": {c.split()[0].lower(): {e: ends[e][c].value for e in ends} for c in causes},
         "left_out": omissions,
     }
-    exhibit = Exhibit(f"Range on {subject}", blocks, Part.EXHIBIT)
+    exhibit = Exhibit(
+        f"Range on {subject}", blocks, Part.EXHIBIT, name="range", document=Document.WORKPAPERS
+    )
     method = (
         f"The filing's formulas are worked again for {settings.trials:,} seeded draws of error. "
         f"The range holds the middle {settings.confidence * 100:g}% of the results, and does not "
@@ -100,4 +102,13 @@ def path_of_estimates(
     except DataError as error:
         papers.disclose(TOPIC, f"'{title}' is left out: {error}.")
         return Contribution()
-    return Contribution(exhibits=[Exhibit(title, [Text("Basis", introduction), *exhibit.blocks])])
+    return Contribution(
+        exhibits=[
+            Exhibit(
+                title,
+                [Text("Basis", introduction), *exhibit.blocks],
+                name="estimate_paths",
+                document=Document.WORKPAPERS,
+            )
+        ]
+    )

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from schemas.report import Heading, Listing, Part, Report, Text
+from schemas.report import Document, Exhibit, Heading, Listing, Part, Report, Text
 from schemas.worksheet import Cell, Input, Origin, Unit, Worksheet
 from schemas.worksheet.notation import exact_number
 
@@ -16,11 +16,16 @@ class Topic(Text):
 
 
 def exhibit_names(report: Report) -> list[str]:
-    """Each exhibit's name, such as Summary, Exhibit 1 or Appendix A."""
-    return [
-        exhibit.part.title() + (f" {number}" if exhibit.part in _NUMBERED else "")
-        for exhibit, number in zip(report.exhibits, report.exhibit_numbers, strict=True)
-    ]
+    """Each exhibit's name, such as Summary, Exhibit 1, Appendix A or Workpaper W1."""
+    return list(map(_exhibit_name, report.exhibits, report.exhibit_numbers))
+
+
+def _exhibit_name(exhibit: Exhibit, number: str) -> str:
+    if exhibit.document is Document.WORKPAPERS:
+        return f"Workpaper {number}"
+    if exhibit.document is Document.CONFIDENTIAL:
+        return f"Exhibit {number}"
+    return exhibit.part.title() + (f" {number}" if exhibit.part in _NUMBERED else "")
 
 
 def runs_across(sheet: Worksheet) -> bool:
@@ -55,7 +60,8 @@ def check_traceable(report: Report) -> None:
     if repeated := [name for name, count in names.items() if count > 1]:
         raise ValueError(f"The report holds more than one worksheet named {', '.join(repeated)}.")
     used = {cell.line.sheet for cell in _cells_used(report)}
-    if missing := sorted(sheet.name for sheet in used.difference(report.worksheets())):
+    absent = {sheet.name for sheet in used.difference(report.worksheets())}
+    if missing := sorted(absent.difference(report.elsewhere)):
         raise ValueError(
             f"The report uses figures from worksheets that it does not hold: {', '.join(missing)}. "
             "Add them to an exhibit, with printed=False to keep them out of the PDF."

@@ -111,7 +111,7 @@ def rate_information(
         "total": table.row(sheet.keys[-1]),
     }
     blocks: list[Block] = [_header_listing(spec, header), sheet]
-    exhibit = Exhibit("SERFF rate information", blocks, starts_page=True)
+    exhibit = Exhibit("SERFF rate information", blocks, starts_page=True, name="serff")
     return Contribution(exhibits=[exhibit], summary={"serff": data})
 
 

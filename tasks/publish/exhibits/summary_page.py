@@ -19,7 +19,7 @@ def summary_exhibit(
         f"{_any(questions, 'open question')} on the data. The memorandum gives its data, "
         "methods and assumptions."
     )
-    return Exhibit("Summary", [Text("", [*opening, guide]), *sheets], Part.SUMMARY)
+    return Exhibit("Summary", [Text("", [*opening, guide]), *sheets], Part.SUMMARY, name="summary")
 
 
 def _any(number: int, noun: str) -> str:

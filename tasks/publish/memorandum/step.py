@@ -39,7 +39,9 @@ def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
         "sections": list(_own_sections(inputs)),
         "standards": list(describe_standards(inputs)),
     }
-    return Exhibit("Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM)
+    return Exhibit(
+        "Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM, name="memorandum"
+    )
 
 
 def _own_sections(inputs: MemorandumInputs) -> Iterator[Passage]:

@@ -112,8 +112,8 @@ def class_prices(
     )
     contribution = Contribution(
         exhibits=[
-            Exhibit(f"Class {noun}s", prices.results, Part.EXHIBIT),
-            Exhibit("Class experience and pure premiums", prices.support),
+            Exhibit(f"Class {noun}s", prices.results, Part.EXHIBIT, name="classes"),
+            Exhibit("Class experience and pure premiums", prices.support, name="class_data"),
         ],
         sentences=[_sentence(prices)],
         methods={TOPIC: _method(prices)},

@@ -89,7 +89,7 @@ def develop_losses(
             compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
-        exhibits.append(Exhibit(f"{basis.label} development", blocks))
+        exhibits.append(Exhibit(f"{basis.label} development", blocks, name="development"))
     return DevelopedCalls(
         filed, compared, claims, all_triangles, exhibits, premium.patterns, claims_pattern
     )

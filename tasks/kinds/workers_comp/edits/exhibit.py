@@ -45,7 +45,7 @@ def data_quality_exhibit(
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
         *source_listings(data),
     ]
-    return Exhibit(DATA_QUALITY, blocks)
+    return Exhibit(DATA_QUALITY, blocks, name="data_quality")
 
 
 def _summary(data: StateData, questions: Sequence[Finding]) -> Text:

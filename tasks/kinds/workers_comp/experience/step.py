@@ -75,7 +75,9 @@ def choose_experience(context: LossCostContext) -> CallExperience:
             f"Some or all data of {counted(len(absent), 'carrier')} is left out. The appendix on "
             "experience and carriers gives the names and reasons.",
         )
-    return CallExperience(calls, components, Exhibit("Experience and carriers", blocks))
+    return CallExperience(
+        calls, components, Exhibit("Experience and carriers", blocks, name="experience")
+    )
 
 
 def _bases(context: LossCostContext) -> list[Basis]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from schemas.report import Exhibit, Part
+from schemas.report import Document, Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.wording import spans
 from schemas.worksheet import Formula, Line, Unit, mean
@@ -56,7 +56,13 @@ def sensitivity(
         "Each row changes one choice. The selected trends and thresholds stay as filed, except in "
         "the rows that change the trend."
     )
-    return Exhibit("Sensitivity", [sheet, *(line.sheet for line in factors.values())], Part.EXHIBIT)
+    return Exhibit(
+        "Sensitivity",
+        [sheet, *(line.sheet for line in factors.values())],
+        Part.EXHIBIT,
+        name="sensitivity",
+        document=Document.WORKPAPERS,
+    )
 
 
 def _variants(context: LossCostContext, workings: LossCostWorkings) -> Iterator[_Variant]:

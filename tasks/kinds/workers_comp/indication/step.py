@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.report import Exhibit, Part
+from schemas.report import Document, Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
 from tasks.core.steps import step
@@ -96,7 +96,7 @@ def indicate(
     indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
 
     exhibits = [
-        Exhibit(f"{basis.label} indication", [line.sheet], Part.EXHIBIT)
+        Exhibit(f"{basis.label} indication", [line.sheet], Part.EXHIBIT, name="indication")
         for basis, line in filed.items()
     ]
     if compared:
@@ -105,7 +105,15 @@ def indicate(
             "share the limited ones' trends, selections and removal of catastrophes."
         )
         sheets = [line.sheet for line in compared.values()]
-        exhibits.append(Exhibit("Unlimited indications, for comparison", sheets, Part.EXHIBIT))
+        exhibits.append(
+            Exhibit(
+                "Unlimited indications, for comparison",
+                sheets,
+                Part.EXHIBIT,
+                name="unlimited",
+                document=Document.WORKPAPERS,
+            )
+        )
     return LossCostIndication(
         indicated,
         dict(zip(filed, changes, strict=False)),

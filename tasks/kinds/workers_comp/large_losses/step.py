@@ -74,7 +74,7 @@ def treat_large_losses(
         if capped:
             limited[basis] = capped
     title = "Large losses and catastrophes" if has_call else "Reported losses"
-    return LimitedLosses(unlimited, limited, limits, Exhibit(title, blocks))
+    return LimitedLosses(unlimited, limited, limits, Exhibit(title, blocks, name="large_losses"))
 
 
 @step

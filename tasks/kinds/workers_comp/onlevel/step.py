@@ -70,7 +70,7 @@ def on_level_premium(
         by_basis[basis] = premium
         blocks += [*sheets, premium.available.sheet]
     target = common.lines["target_cost_ratio"][""]
-    exhibit = Exhibit("Premium on-level", blocks)
+    exhibit = Exhibit("Premium on-level", blocks, name="on_level")
     return RestatedPremium(by_basis, lae, assessments, target, exhibit, level)
 
 

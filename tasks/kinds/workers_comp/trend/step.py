@@ -109,7 +109,7 @@ def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
             "The backtests use these ultimates as they are estimated today. At each origin the "
             "latest years were less mature, so real forecasts would have been less accurate."
         )
-    return Exhibit("Trend", blocks)
+    return Exhibit("Trend", blocks, name="trend")
 
 
 def _excluded_years(context: LossCostContext, call: Call) -> frozenset[Period]:

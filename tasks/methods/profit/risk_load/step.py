@@ -86,4 +86,4 @@ def allocate_risk(
         "to_loss", f"{noun} to expected loss", Unit.PERCENT, amount / expected, key_result=True
     )
     blocks = [Text("Basis", [spec.reason]), sheet, *allocations.blocks]
-    return AllocatedRisk(to_loss, Exhibit("Allocation of risk", blocks))
+    return AllocatedRisk(to_loss, Exhibit("Allocation of risk", blocks, name="risk_load"))
