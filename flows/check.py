@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flows.cache import project_results
 from flows.filing import findings_of
-from flows.filing_inputs import read_checked
+from flows.filing_data import read_checked
 from flows.ingest import LoadStatus, ingest
 from flows.project import PROJECT_FILE, Project, filing_name
 from schemas.datasets import CALL_DATASETS

@@ -1,9 +1,12 @@
 """The part of the read stage that derives a filing's data sets from loaded transactions."""
 
+from dataclasses import replace
+
 from duckdb import DuckDBPyConnection
 
 from flows.kinds import kind_for
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, EXTRACTS, PREMIUM_TRANSACTIONS
+from schemas.derived import DataRequest
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.state_data import StateData
 from tasks.core.reuse import reused
@@ -13,16 +16,18 @@ from warehouse.loads import load_stamp
 from warehouse.transactions import claim_rows, premium_rows, reaches
 
 
-def with_derived(connection: DuckDBPyConnection, spec: FilingSpec, loaded: StateData) -> StateData:
-    """The data, with all that the spec asks of its transactions, checked by pandera."""
-    if not isinstance(spec, LineSpec) or (request := kind_for(spec).data_request(spec)) is None:
+def with_derived(
+    connection: DuckDBPyConnection, spec: FilingSpec, loaded: StateData, state: str
+) -> StateData:
+    """A state's data, with all that the spec asks of its transactions, checked by pandera."""
+    if not isinstance(spec, LineSpec) or (request := _request(spec, state)) is None:
         return loaded
-    last, state, line = loaded.through_load, spec.state, spec.line
+    last, line = loaded.through_load, spec.line
 
     def derive() -> StateData:
         from schemas.datasets.frames import check_frames  # slow to import
 
-        data = DerivedData(open_books(connection, spec, last), loaded, state, line).derive()
+        data = DerivedData(open_books(connection, spec, last, state), loaded, state, line).derive()
         check_frames({name: data.tables[name] for name in data.derivations})
         return data.with_digest()
 
@@ -30,14 +35,22 @@ def with_derived(connection: DuckDBPyConnection, spec: FilingSpec, loaded: State
     return reused(("derived", last, load_stamp(connection, last), book, request), derive)
 
 
-def open_books(connection: DuckDBPyConnection, spec: LineSpec, through_load: int) -> Books:
-    """A filing's transactions as they stood after a load."""
-    request, book = kind_for(spec).data_request(spec), (spec.state, spec.line, through_load)
+def _request(spec: LineSpec, state: str) -> DataRequest | None:
+    """Another state's transactions are treated as the filing's own are, but give no policies."""
+    request = kind_for(spec).data_request(spec)
+    return replace(request, policies=None) if request and state != spec.state else request
+
+
+def open_books(
+    connection: DuckDBPyConnection, spec: LineSpec, through_load: int, state: str
+) -> Books:
+    """A state's transactions as they stood after a load."""
+    request, book = _request(spec, state), (state, spec.line, through_load)
     assert request is not None
     found = {
         dataset.name: reach
         for dataset in EXTRACTS
-        if (reach := reaches(connection, dataset, *book).get(spec.state))
+        if (reach := reaches(connection, dataset, *book).get(state))
     }
     claims = found.get(CLAIM_TRANSACTIONS.name)
     return Books(

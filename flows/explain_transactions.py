@@ -1,12 +1,14 @@
 """Following an explanation's derived rows down to their transactions, which no run stores."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from duckdb import DuckDBPyConnection
 
 from flows.derived_data import open_books
-from schemas.derived import DerivedCell, is_derived
+from schemas.derived import DerivedCell, is_derived, marked_state
 from schemas.spec.filing import LineSpec
 from tasks.intake.derived.rows_behind import rows_behind
 from tasks.publish.lineage.explain import Explanation, SourceRows, rows_by_file
@@ -21,16 +23,19 @@ MOST_FIGURES = 30
 def down_to_transactions(connection: DuckDBPyConnection, found: Explanation) -> Explanation:
     """The explanation with the rows that the stored run's spec and loads give for each figure."""
     inputs, by_file = run_inputs(connection, found.run_id), rows_by_file(connection)
-    assert isinstance(inputs.spec, LineSpec)
-    books = open_books(connection, inputs.spec, inputs.through_load)
+    spec = inputs.spec
+    assert isinstance(spec, LineSpec)
+    books_of = cache(partial(open_books, connection, spec, inputs.through_load))
 
     def listed(sources: Sequence[SourceRows]) -> list[SourceRows]:
         ids = [(source.load_id << 32) + row for source in sources for row in source.rows]
         row_ids, cut = {row_id for row_id in ids if not is_derived(row_id)}, set()
-        cells = [DerivedCell.of_row(row_id) for row_id in ids if is_derived(row_id)]
-        for is_premium in (True, False):
-            own = [cell for cell in cells if cell.amounts.is_premium == is_premium]
-            behind = rows_behind(books, own, MOST_ROWS + 1)
+        by_extract = defaultdict(list)
+        for row_id in filter(is_derived, ids):
+            cell = DerivedCell.of_row(row_id)
+            by_extract[marked_state(row_id) or spec.state, cell.amounts.is_premium].append(cell)
+        for (state, _), cells in by_extract.items():
+            behind = rows_behind(books_of(state), cells, MOST_ROWS + 1)
             row_ids.update(behind[:MOST_ROWS])
             if len(behind) > MOST_ROWS:
                 cut.add(behind[MOST_ROWS - 1] >> 32)

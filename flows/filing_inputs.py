@@ -10,10 +10,11 @@ from tempfile import TemporaryDirectory
 from duckdb import DuckDBPyConnection
 
 from flows.attribution.compared_run import ComparedRun
+from flows.filing_data import line_of, read_data
 from flows.kinds import kind_for
-from schemas.datasets import DATASETS, Dataset
+from schemas.datasets import DATASETS
 from schemas.errors import DataError, SpecError
-from schemas.spec.filing import FilingSpec, LineSpec
+from schemas.spec.filing import FilingSpec
 from schemas.spec.levels import ApprovedChange
 from schemas.state_data import StateData
 from schemas.worksheet import Unit
@@ -26,7 +27,6 @@ from warehouse.loads import load_stamp
 from warehouse.numbers import numbers_in_loads
 from warehouse.reporting import FilingRow, filings_by_year, filings_in_series
 from warehouse.runs import figures, has_run, headline, run_inputs
-from warehouse.state_data import latest_load, read_state
 from warehouse.store import Store
 
 
@@ -49,7 +49,7 @@ def gather(
     with_previous: bool = True,
 ) -> FilingInputs:
     """`with_previous` also reads what only the documents need, such as the last filing's data."""
-    data = _read_data(connection, spec, through_load)
+    data = read_data(connection, spec, through_load)
     history = list(_history(connection, spec))
     previous = None
     if history and with_previous:
@@ -93,7 +93,7 @@ def reading(store: Store, spec: FilingSpec) -> Iterator[DuckDBPyConnection]:
 def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> ComparedRun[FilingSpec]:
     """A stored run, with the data as it saw it."""
     inputs, found = run_inputs(connection, run_id), headline(connection, run_id)
-    data = _read_data(connection, inputs.spec, inputs.through_load)
+    data = read_data(connection, inputs.spec, inputs.through_load)
     if found.indicated_change is not None:
         return ComparedRun(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
     return ComparedRun(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
@@ -107,7 +107,7 @@ def with_corrections(
     is_off_cycle = valuation < later.valuation and valuation.month != later.valuation.month
     if is_off_cycle and run.data.derivations and data.derivations:
         with suppress(DataError, SpecError):  # the comparison then says that it cannot tell
-            return replace(run, corrected=_read_data(connection, run.spec, data.through_load))
+            return replace(run, corrected=read_data(connection, run.spec, data.through_load))
     return run
 
 
@@ -195,8 +195,8 @@ def _later_approvals(
                 own = inputs
     if own is None:
         return later
-    as_filed = _read_data(connection, own.spec, own.through_load)
-    return [] if as_filed.digest == _read_data(connection, spec, through_load).digest else later
+    as_filed = read_data(connection, own.spec, own.through_load)
+    return [] if as_filed.digest == read_data(connection, spec, through_load).digest else later
 
 
 def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, ApprovedChange]:
@@ -209,46 +209,7 @@ def _approvals(connection: DuckDBPyConnection, filing: str) -> dict[date, Approv
 
 
 def is_same_book(spec: FilingSpec, other: FilingSpec) -> bool:
-    return (spec.state, spec.kind, _line(spec)) == (other.state, other.kind, _line(other))
-
-
-def _line(spec: FilingSpec) -> str | None:
-    return spec.line if isinstance(spec, LineSpec) else None
-
-
-def _read_data(
-    connection: DuckDBPyConnection, spec: FilingSpec, through_load: int | None
-) -> StateData:
-    data = read_checked(
-        connection, spec.state, spec.valuation, through_load, kind_for(spec).datasets, _line(spec)
-    )
-    if not data.has_transactions:
-        return data
-    from flows.derived_data import with_derived  # slow to import
-
-    return with_derived(connection, spec, data)
-
-
-def read_checked(
-    connection: DuckDBPyConnection,
-    state: str,
-    valuation: date,
-    through_load: int | None,
-    datasets: Sequence[Dataset],
-    line: str | None,
-) -> StateData:
-    """A state's frames, checked by pandera. Loads never change, so the result can be reused."""
-    last = latest_load(connection) if through_load is None else through_load
-
-    def read() -> StateData:
-        from schemas.datasets.frames import check_frames  # slow to import
-
-        data = read_state(connection, state, valuation, last, datasets=datasets, line=line)
-        check_frames(data.tables)
-        return data.with_digest()
-
-    names = [dataset.name for dataset in datasets]
-    return reused(("rows", last, load_stamp(connection, last), state, valuation, names, line), read)
+    return (spec.state, spec.kind, line_of(spec)) == (other.state, other.kind, line_of(other))
 
 
 def _history(connection: DuckDBPyConnection, spec: FilingSpec) -> Iterator[PastFiling[FilingSpec]]:

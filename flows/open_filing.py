@@ -26,6 +26,7 @@ from schemas.errors import StoreError
 from schemas.findings import Finding, ranked
 from schemas.spec.filing import FilingSpec
 from schemas.spec.section import Selection
+from schemas.state_data import StateData
 from schemas.worksheet import Worksheet
 from tasks.core.context import Context, new_context, started_again
 from tasks.core.review import reviewed
@@ -109,13 +110,14 @@ class OpenFiling:
 
     def _inputs(self, spec: FilingSpec) -> FilingInputs:
         key = tuple(getattr(spec, name, None) for name in _KEYS_THAT_CHOOSE_THE_DATA)
-        if (known := self._read.get(key)) and known[0].data.has_transactions:
+        key = (*key, kind_for(spec).other_states(spec))
+        if (known := self._read.get(key)) and _follows_request(known[0].data):
             key = (*key, kind_for(spec).data_request(spec))
         if key not in self._read:
             with reading(self._store, spec) as connection:
                 self._read[key] = self._read_as_opened(connection, spec)
             inputs, _ = self._read[key]
-            if inputs.data.has_transactions and not known:
+            if _follows_request(inputs.data) and not known:
                 self._read[*key, kind_for(spec).data_request(spec)] = self._read[key]
         inputs, approvals = self._read[key]
         return replace(inputs, spec=approvals.applied_to(spec))
@@ -174,6 +176,11 @@ def indicate(
 ) -> Indication:
     """Find a filing's answer, with no documents and no stored run. `what_if` is as for `run`."""
     return OpenFiling(Project.open(project), filing, year).indicate(what_if)
+
+
+def _follows_request(data: StateData) -> bool:
+    """Whether any of the data is derived from transactions, and so depends on the settings."""
+    return any(own.has_transactions for own in (data, *data.others.values()))
 
 
 @contextmanager

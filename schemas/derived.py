@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from schemas.spec.transactions import CompanyTransactions
+from schemas.states import STATES
 from schemas.worksheet import RowId, split_row_id
+from schemas.worksheet.sources import STATE_BIT
 
 FIRST_DERIVED_ROW = 2**30
 """Row numbers from here on are no file's. Each holds a `DerivedCell`."""
@@ -121,3 +123,14 @@ class DerivedCell(NamedTuple):
 
 def is_derived(row_id: RowId) -> bool:
     return split_row_id(row_id)[1] >= FIRST_DERIVED_ROW
+
+
+def state_mark(state: str) -> int:
+    """What is added to the id of a derived row, when a filing of another state reads it."""
+    return int(state, 36) << STATE_BIT
+
+
+def marked_state(row_id: RowId) -> str | None:
+    """The other state from whose transactions a row is derived, or None for the filing's own."""
+    mark = row_id >> STATE_BIT << STATE_BIT
+    return next(state for state in STATES if state_mark(state) == mark) if mark else None

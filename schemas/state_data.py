@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -41,6 +41,15 @@ class RestatedRow:
 
 
 @dataclass(frozen=True)
+class OtherStatesRequest:
+    """The rows of other states that a filing reads, of its own line and up to its valuation."""
+
+    datasets: tuple[str, ...]
+    states: tuple[str, ...] | None = None
+    """None for every state that has any. `US` holds the states, so it is read only if listed."""
+
+
+@dataclass(frozen=True)
 class StateData:
     """One state's current rows. Nothing valued after the filing's valuation is here.
 
@@ -62,6 +71,11 @@ class StateData:
     restated: Sequence[RestatedRow] = ()
     derivations: Mapping[str, Derivation] = field(default_factory=dict)
     """How data sets came from transactions, by name. Their rows have derived ids."""
+    others: Mapping[str, "StateData"] = field(default_factory=dict)
+    """The other states that the spec asks for and that have rows, in order of their codes.
+
+    Each has only the data sets that were asked for, unedited. `loads` has their files too.
+    """
 
     def __getitem__(self, dataset: Dataset) -> pd.DataFrame:
         return self.tables[dataset.name]
@@ -93,6 +107,20 @@ class StateData:
         sheet = load["sheet"] if isinstance(load["sheet"], str) else None
         return load["file_name"], sheet, None if is_derived(row_id) else row
 
+    def with_others(self, others: Mapping[str, "StateData"]) -> Self:
+        """The same data beside other states', whose rows are then no longer strays."""
+        loads = pd.concat([self.loads, *(other.loads for other in others.values())])
+        strays = [
+            stray
+            for stray in self.strays
+            if stray.state not in others or stray.dataset not in others[stray.state].tables
+        ]
+        loads = loads.drop_duplicates("load_id").sort_values("load_id", ignore_index=True)
+        data = replace(self, others=others, loads=loads, strays=strays)
+        if len(strays) == len(self.strays):
+            vars(data)["_own_digest"] = self._own_digest
+        return data
+
     def with_digest(self) -> Self:
         """The same data with its digest worked out, so that the two are saved together."""
         vars(self)["digest"] = self.digest
@@ -105,6 +133,13 @@ class StateData:
         So a carrier's resubmitted file changes the hash only of the states whose figures moved.
         Transactions count only by what is derived from them, so a later extract changes nothing.
         """
+        if not self.others:
+            return self._own_digest
+        others = [(state, other.digest) for state, other in self.others.items()]
+        return hashlib.sha256(repr((self._own_digest, others)).encode()).hexdigest()
+
+    @cached_property
+    def _own_digest(self) -> str:
         apart = [dataset.name for dataset in transactions.DATASETS]
         tables = [rows for name, rows in self.tables.items() if len(rows) or name not in apart]
         tables += [rows for own in self.derivations.values() for rows in own.details.values()]

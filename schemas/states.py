@@ -9,6 +9,8 @@ class State(NamedTuple):
     ncci_number: int | None
 
 
+COUNTRYWIDE = "US"
+
 STATES = {
     state.code: state
     for state in (
@@ -63,6 +65,6 @@ STATES = {
         State("WY", "Wyoming", 49),
         State("HI", "Hawaii", 52),
         State("AK", "Alaska", 54),
-        State("US", "Countrywide", None),
+        State(COUNTRYWIDE, "Countrywide", None),
     )
 }

@@ -204,6 +204,22 @@ def read_state(
     )
 
 
+def states_with(
+    connection: DuckDBPyConnection,
+    datasets: Sequence[Dataset],
+    line: str | None,
+    through_load: int,
+    valuation: date,
+) -> dict[str, list[str]]:
+    """Each state that has any of these data sets for a line and valuation, with their names."""
+    lines = {dataset.name: line_read(dataset, line) for dataset in datasets}
+    found: dict[str, list[str]] = {}
+    for held in holdings(connection, through_load, valuation):
+        if held.is_known and held.dataset in lines and held.line == lines[held.dataset]:
+            found.setdefault(held.state, []).append(held.dataset)
+    return found
+
+
 def _keep_line(
     connection: DuckDBPyConnection, datasets: Sequence[Dataset], line: str | None
 ) -> list[str]:

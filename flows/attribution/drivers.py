@@ -16,6 +16,8 @@ class Driver:
     label: str
     settings: tuple[str, ...] = ()
     datasets: tuple[Dataset, ...] = ()
+    has_other_states: bool = False
+    """Whether its data includes all that is read of other states."""
 
 
 DATA_CORRECTIONS = Driver("data_corrections", "Data corrections")

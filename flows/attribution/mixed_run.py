@@ -34,7 +34,10 @@ class MixedRun(Generic[Spec]):
     def substitute(self, driver: Driver, other: ComparedRun[Spec]) -> None:
         """Take the driver's settings, selections and data from the other run."""
         spec = with_settings(self.spec, other.spec, driver)
-        self.turn(driver, spec, with_tables(self.data, other.data, driver.datasets))
+        data = with_tables(self.data, other.data, driver.datasets)
+        if driver.has_other_states and (data.others or other.data.others):
+            data = data.with_others(other.data.others)
+        self.turn(driver, spec, data)
 
     def turn(self, driver: Driver, spec: Spec, data: StateData) -> None:
         is_same = spec == self.spec and data.digest == self.data.digest

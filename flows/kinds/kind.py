@@ -16,6 +16,7 @@ from schemas.report import Block
 from schemas.spec.approvals import earlier_approvals
 from schemas.spec.filing import Spec
 from schemas.spec.levels import ApprovedChange
+from schemas.state_data import OtherStatesRequest
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
@@ -102,6 +103,10 @@ class FilingKind(ABC, Generic[Spec, Found, Priced]):
 
     def data_request(self, spec: Spec) -> DataRequest | None:
         """What to derive from any transactions that are loaded."""
+        return None
+
+    def other_states(self, spec: Spec) -> OtherStatesRequest | None:
+        """What to read of other states, which comes as `StateData.others`."""
         return None
 
     def change_experience(

@@ -10,10 +10,14 @@ from schemas.worksheet.formula import Formula
 RowId: TypeAlias = int
 """A row of a source file: its load's id times 2**32, plus its row number in the file."""
 
+STATE_BIT = 52
+"""The bits from here up name the state of a row that is derived from another's transactions."""
+
 
 def split_row_id(row_id: RowId) -> tuple[int, int]:
-    """The load's id and the row number."""
-    return divmod(row_id, 2**32)
+    """The load's id and the row number, which keeps any state's bits."""
+    load_id = row_id % 2**STATE_BIT >> 32
+    return load_id, row_id - (load_id << 32)
 
 
 class Origin(StrEnum):
