@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from flows.calc.earn import earn as earn
     from flows.calc.estimate_path import estimate_path as estimate_path
     from flows.calc.harwayne import harwayne as harwayne
+    from flows.calc.limits import limits as limits
     from flows.calc.onlevel import onlevel as onlevel
     from flows.calc.price_index import price_index as price_index
     from flows.calc.profit import profit as profit
@@ -97,6 +98,7 @@ _HOMES = {
     "indicate": "flows.open_filing",
     "ingest": "flows.ingest",
     "init": "flows.init",
+    "limits": "flows.calc.limits",
     "list_runs": "flows.runs",
     "onlevel": "flows.calc.onlevel",
     "open_filing": "flows.open_filing",

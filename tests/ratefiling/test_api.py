@@ -17,7 +17,8 @@ def test_the_public_names():
         Classes ColumnMap CredibilityStandard DataError Driving Event RateFilingError Smoothing
         SpecError StoreError Term UsageError allocate answer build_demo cat check claims_made
         classes credibility develop diff earn estimate_path explain export file_run harwayne
-        indicate ingest init list_runs onlevel open_filing package price_index profit prune
+        indicate ingest init limits list_runs
+        onlevel open_filing package price_index profit prune
         pure_premium relativities rerun roll_forward run season selections simulate sql trend
         trend_period triangle ultimates verify warranty withdraw write_memorandum_template
     """
