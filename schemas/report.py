@@ -145,6 +145,8 @@ class Report:
     """Which document this is, if it is a view."""
     elsewhere: Mapping[str, str] = field(default_factory=dict)
     """In a view, the other documents' worksheets: each one's number, by name."""
+    indicated: Cell | None = None
+    """What the data indicates, where the `headline` is what is proposed."""
 
     def only(self, document: Document) -> "Report":
         """The view for one document, which may have no exhibit. Sheets keep their numbers."""

@@ -56,7 +56,8 @@ class Redactor:
         if text not in self._shown:
             found = self._mentions[text] if text in self._mentions else mentions(text)
             self._shown[text] = _without(text, [m for m in found if self._is_number(m, text)])
-        return self._shown[text]
+        shown = self._shown[text]
+        return text if shown == text else shown  # a sentence that is left alone keeps its figures
 
     def report(self, report: Report) -> Report:
         """The report, redacted. Its worksheets are changed in place."""
