@@ -1,8 +1,9 @@
 """Recalculate a workbook from its formulas with the `formulas` package, ignoring cached values.
 
-Cells are found through the workbook's own Index tab, as a reviewer would find them.
+Cells are found by the numbers of their tables and lines, as a reviewer would find them.
 """
 
+import re
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
@@ -27,42 +28,84 @@ def _spreadsheet_round(value, decimals):
 formulas.get_functions()["ROUND"] = wrap_ufunc(_spreadsheet_round)
 
 
-def locations(book):
-    """Each filled cell's tab and A1 reference, by address, from an openpyxl workbook."""
-    rows = list(book["Index"].iter_rows(max_col=4, values_only=True))
-    start = rows.index(("Address", "Tab", "Figures", "Keys")) + 1
+def locations(book, addresses=None):
+    """Each figure's tab and A1 reference, by address, from an openpyxl workbook.
+
+    `addresses` has each line's by its printed number, such as "B-2 (3)". It is the Index's, if the
+    workbook has one.
+    """
+    if addresses is None:
+        addresses = dict(book["Index"].iter_rows(min_row=6, max_col=2, values_only=True))
     found = {}
-    for line, name, figures, keys in rows[start:]:
-        tab = book[name]
-        for a1, key_a1 in zip(_cells(figures), _cells(keys), strict=True):
-            if tab[a1].value is not None:
-                key = tab[key_a1].value
-                found[f"{line}[{key}]" if key else line] = (name, a1)
+    for tab in book:
+        for table, line, key, cell in _figures(tab):
+            address = addresses[f"{table} {line}"]
+            found[f"{address}[{key}]" if key else address] = (tab.title, cell.coordinate)
     return found
 
 
-def recalculate(workbook_bytes, changes):
-    """Every figure by address, after the cells in `changes` are typed over."""
-    book = openpyxl.load_workbook(BytesIO(workbook_bytes))
-    where = locations(book)
-    for address, value in changes.items():
-        tab, a1 = where[address]
-        book[tab][a1] = value
+def _figures(tab):
+    """The table's number, the line's number and the key of each figure on a tab."""
+    table = top = None
+    for row in tab.iter_rows(min_row=5, max_col=max(tab.max_column, 3)):
+        first, label, *rest = (cell.value for cell in row)
+        if title := re.match(r"(\w+-\d+)  ", str(first)):
+            table, top = title[1], None
+        elif all(cell.value is None and not cell.has_style for cell in row):
+            table = None
+        elif table and top is None:
+            top = [first, *rest] if first == "Line" or rest[0] == "(1)" else None
+        elif table:
+            for heading, cell in zip(top[1:], row[2:], strict=True):
+                if cell.value is not None and cell.data_type != "s":
+                    yield (table, first, heading, cell) if top[0] else (table, heading, label, cell)
 
-    @cache
-    def value(tab, a1):
-        content = book[tab][a1].value
-        if isinstance(content, datetime):
-            return to_excel(content)
-        if not isinstance(content, str):
-            return content
-        shape, operands = _shape(content, tab)
+
+def recalculate(workbook_bytes, changes, addresses=None):
+    """Every figure by address, after the cells in `changes` are typed over."""
+    return TypedOver(workbook_bytes, changes, addresses).figures()
+
+
+class TypedOver:
+    """A workbook in which the figures in `changes` have been typed over."""
+
+    def __init__(self, workbook_bytes, changes, addresses=None):
+        self.book = openpyxl.load_workbook(BytesIO(workbook_bytes))
+        self.where = locations(self.book, addresses)
+        self.value = cache(self._value)
+        for address, value in changes.items():
+            tab, a1 = self.where[address]
+            self.book[tab][a1] = value
+
+    def figures(self):
+        return {address: self.value(*place) for address, place in self.where.items()}
+
+    def words(self, tab):
+        """The tab's sentences and other text, as a reader would now see them."""
+        cells = [cell for row in self.book[tab] for cell in row if isinstance(cell.value, str)]
+        texts = [cell for cell in cells if cell.data_type == "s" or '"' in cell.value]
+        return [self.value(tab, cell.coordinate) for cell in texts]
+
+    def _value(self, tab, a1):
+        cell = self.book[tab][a1]
+        if isinstance(cell.value, datetime):
+            return to_excel(cell.value)
+        if cell.data_type != "f":
+            return cell.value
+        shape, operands = _shape(cell.value, tab)
         function = _compiled(shape)
         ranges = (operands[name] for name in function.inputs)
-        grids = [[[value(t, c) for c in row] for row in rows_from_range(r)] for t, r in ranges]
-        return float(np.ravel(function(*(np.array(grid, float) for grid in grids)))[0])
+        grids = [
+            [[self.value(t, c) for c in r] for r in rows_from_range(span)] for t, span in ranges
+        ]
+        result = np.ravel(function(*map(_array, grids)))[0]
+        return result if '"' in shape else float(result)
 
-    return {address: value(*place) for address, place in where.items()}
+
+def _array(grid):
+    if any(isinstance(value, str) for row in grid for value in row):
+        return np.array([["" if value is None else value for value in row] for row in grid], object)
+    return np.array(grid, float)
 
 
 def _shape(formula, tab):
@@ -87,7 +130,3 @@ def _shape(formula, tab):
 @cache
 def _compiled(formula):
     return formulas.Parser().ast(formula)[1].compile()
-
-
-def _cells(span):
-    return [a1 for row in rows_from_range(span) for a1 in row]

@@ -34,6 +34,15 @@ def stored(folder, run):
     return dict(ratefiling.sql(query, project=folder).values.tolist())
 
 
+def addresses(folder, run):
+    """Each line's address by its printed number, which is all that a filed workbook shows."""
+    query = (
+        "SELECT sheet_number || ' (' || line_number || ')', line FROM run_lines "
+        f"WHERE run_id = '{run.run_id}'"
+    )
+    return dict(ratefiling.sql(query, project=folder).values.tolist())
+
+
 def test_changed_inputs_flow_through_every_sheet(tmp_path):
     synthetic.write_project(tmp_path, states=1, carriers=3, valuations=4)
     ratefiling.ingest(tmp_path / "inbox", project=tmp_path)
@@ -53,7 +62,9 @@ def test_changed_inputs_flow_through_every_sheet(tmp_path):
         "expenses.history.dcce[2024]": 30_000_000,
         f"{RATIO}.selected[36-48]": 1.4,
     }
-    recalculated = recalculate(before.files["xlsx"].read_bytes(), typed)
+    recalculated = recalculate(
+        before.files["xlsx"].read_bytes(), typed, addresses(tmp_path, before)
+    )
 
     assert abs(after.indicated_change - before.indicated_change) > 0.02
     assert recalculated["summary.indicated_change"] == pytest.approx(after.indicated_change)
@@ -72,6 +83,10 @@ def test_a_default_filing_follows_a_typed_selection(tmp_path):
     before = ratefiling.run("IA", project=tmp_path, what_if=NOT_SIMULATED)
     selected = {**NOT_SIMULATED, "select.trend.medical": 0.03}
     after = ratefiling.run("IA", project=tmp_path, what_if=selected)
-    recalculated = recalculate(before.files["xlsx"].read_bytes(), {"trend.selected[Medical]": 0.03})
+    recalculated = recalculate(
+        before.files["xlsx"].read_bytes(),
+        {"trend.selected[Medical]": 0.03},
+        addresses(tmp_path, before),
+    )
     assert after.indicated_change - before.indicated_change > 0.02
     assert recalculated == pytest.approx(stored(tmp_path, after), rel=1e-9)

@@ -1,135 +1,132 @@
-"""A report as a workbook with live formulas: contents, a tab for each table, and an index."""
+"""A report as a workbook with live formulas: its contents, and a tab for each exhibit."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from schemas.report import Chart, Exhibit, Listing, Report, Text, Waterfall
-from schemas.worksheet import Worksheet
+from schemas.report import Document, Report
+from schemas.sentence import Sentence, quoting
+from schemas.worksheet import Unit
 from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.outline import exhibit_names
 from tasks.publish.exhibits.workbook import styles
 from tasks.publish.exhibits.workbook.blocks import (
-    ListingLink,
-    chart_listing,
+    WrittenTable,
     column_width,
-    write_listing,
-    write_prose,
-    write_worksheet,
+    shared_widths,
+    write_blocks,
 )
-from tasks.publish.exhibits.workbook.layout import CAPTIONS, HEADING_ROW, CellPlace, place_in
-from tasks.publish.exhibits.workbook.tab import CONTENTS, Tab, WorkbookWriter
+from tasks.publish.exhibits.workbook.layout import (
+    LABELS,
+    CellPlace,
+    NumberedExhibit,
+    grouped,
+    tab_name,
+)
+from tasks.publish.exhibits.workbook.spreadsheet import LongFormulaError
+from tasks.publish.exhibits.workbook.tab import Tab, WorkbookWriter
 
+MOST_TABS = 40
+_CONTENTS = "Contents"
 _INDEX = "Index"
-
-
-@dataclass(frozen=True)
-class _PlannedTab:
-    name: str
-    title: str
-    content: Worksheet | Listing | Sequence[Text | ListingLink]
+_WARNINGS = 2  # the column of the contents that says which tables are out of date
+_OUT_OF_DATE = "Some fitted or solved figures are out of date. The contents says which."
 
 
 def render_workbook(report: Report, derivations: Derivations | None = None) -> bytes:
     """Render a report as a workbook. The same report always gives the same bytes."""
     derivations = derivations or Derivations(report)
+    try:
+        return _render(report, derivations, brief_names=False)
+    except LongFormulaError:  # a formula repeats a tab's name for each cell that it takes there
+        return _render(report, derivations, brief_names=True)
+
+
+def _render(report: Report, derivations: Derivations, *, brief_names: bool) -> bytes:
     book = WorkbookWriter(report)
-    numbered = zip(report.exhibits, report.exhibit_numbers, strict=True)
-    plan = [list(_plan_tabs(report, exhibit, number)) for exhibit, number in numbered]
-    _write_contents(book, plan)
-    for tab in (tab for tabs in plan for tab in tabs):
-        if isinstance(tab.content, Worksheet):
-            notes = derivations.of(tab.content, every_source=True)
-            write_worksheet(book, tab.name, tab.content, notes)
-        elif isinstance(tab.content, Listing):
-            write_listing(book, tab.name, tab.content)
-        else:
-            write_prose(book, tab.name, tab.title, tab.content)
-    _write_index(book)
+    contents = Tab(book, _CONTENTS, report.title, [32, 72, 14])
+    contents.text(2, 0, report.subtitle)
+    _write_facts(contents)
+    _write_legend(contents)
+    first_entry = CellPlace(_CONTENTS, contents.row, _WARNINGS)
+    numbered = map(NumberedExhibit, report.exhibits, report.exhibit_numbers, exhibit_names(report))
+    for group in grouped(list(numbered), MOST_TABS - len([_CONTENTS, _INDEX])):
+        title = group[0].heading if len(group) == 1 else f"{group[0].name} to {group[-1].name}"
+        widths = shared_widths([block for member in group for block in member.exhibit.blocks])
+        tab = Tab(book, tab_name(group, brief=brief_names), title, widths)
+        for member in group:
+            is_alone = len(group) == 1
+            top = CellPlace(tab.name, 0, 0) if is_alone else tab.start(member.heading, styles.TITLE)
+            tables = list(write_blocks(tab, member.exhibit.blocks, derivations))
+            _enter(contents, member, top, tables)
+    if book.has_warnings:
+        warnings = first_entry.through(first_entry._replace(row=contents.row))
+        any_warning = f'IF(SUMPRODUCT(LEN({_CONTENTS}!{warnings}))>0,"{_OUT_OF_DATE}","")'
+        for tab in book.tabs:
+            tab.warning(3, 0, any_warning)
+    if report.document in (None, Document.WORKPAPERS):
+        _write_index(book, derivations)
+    for tab in book.tabs[1:]:
+        tab.link(2, 0, _CONTENTS, CellPlace(_CONTENTS, 0, 0))
+        tab.text(2, LABELS, _answer(book), styles.ANSWER)
     return book.finish()
 
 
-def _plan_tabs(report: Report, exhibit: Exhibit, number: str) -> Iterator[_PlannedTab]:
-    """An exhibit's prose, then its worksheets by number, then its listings and charts."""
-    listings = [block for block in exhibit.blocks if isinstance(block, Listing)]
-    lists = [
-        _PlannedTab(f"{number} list {n}", listing.title, listing)
-        for n, listing in enumerate(listings, 1)
-    ]
-    if any(isinstance(block, Text) for block in exhibit.blocks):
-        links = (ListingLink(tab.name, tab.title) for tab in lists)
-        prose = [
-            block if isinstance(block, Text) else next(links)
-            for block in exhibit.blocks
-            if isinstance(block, Text | Listing)
-        ]
-        yield _PlannedTab(f"{number} text", exhibit.title, prose)
-    for sheet in sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed):
-        yield _PlannedTab(report.sheet_numbers[sheet.name], sheet.title, sheet)
-    yield from lists
-    charts = [block for block in exhibit.blocks if isinstance(block, Chart | Waterfall)]
-    for position, chart in enumerate(charts, 1):
-        yield _PlannedTab(f"{number} chart {position}", chart.title, chart_listing(chart))
+def _answer(book: WorkbookWriter) -> Sentence:
+    """The indication and the proposal, for every tab's heading."""
+    answer = Sentence()
+    for cell in filter(None, dict.fromkeys([book.report.indicated, book.report.headline])):
+        sign = "$" if cell.line.unit is Unit.DOLLARS else ""
+        is_fixed = "" if book.holds(cell) else " as run"
+        answer += quoting("{}{}: {}{}     ", cell.line.label, is_fixed, sign, cell)
+    return answer
 
 
-def _write_contents(book: WorkbookWriter, plan: Sequence[Sequence[_PlannedTab]]) -> None:
-    report = book.report
-    tab = Tab(book, CONTENTS, report.title, [32, 72])
-    tab.text(2, 0, report.subtitle)
-    row = _write_legend(tab, _write_facts(tab, report, HEADING_ROW + 1) + 1)
-    for name, exhibit, tabs in zip(exhibit_names(report), report.exhibits, plan, strict=True):
-        _write_headings(tab, row + 1, [name, exhibit.title])
-        row += 2
-        for planned in tabs:
-            tab.link(row, 0, planned.name, CellPlace(planned.name, 0, 0))
-            tab.text(row, 1, planned.title, styles.PROSE)
-            row += 1
-    tab.link(row + 1, 0, _INDEX, CellPlace(_INDEX, 0, 0))
-    tab.text(row + 1, 1, "Where to find each line, by the address that the warehouse gives it")
-    tab.freeze(HEADING_ROW)
+def _write_facts(tab: Tab) -> None:
+    report = tab.book.report
+    for cell in filter(None, dict.fromkeys([report.indicated, report.headline])):
+        tab.text(tab.row, 0, cell.line.label, styles.KEY_LABEL)
+        style = styles.reference_style(cell)._replace(bold=True, align="left")
+        tab.reference(tab.row, 1, cell, style)
+        tab.row += 1
+    for fact in report.facts:
+        _write_row(tab, fact, styles.PROSE)
+    tab.row += 1
 
 
-def _write_facts(tab: Tab, report: Report, row: int) -> int:
-    """Write from this row, and return the next free one."""
-    if headline := report.headline:
-        tab.text(row, 0, headline.line.label, styles.PROSE._replace(bold=True))
-        style = styles.reference_style(headline)._replace(bold=True, align="left")
-        tab.reference(row, 1, headline, style)
-        row += 1
-    for at, fact in enumerate(report.facts, row):
-        for column, text in enumerate(fact):
-            tab.text(at, column, text, styles.PROSE)
-    return row + len(report.facts)
+def _write_legend(tab: Tab) -> None:
+    _write_row(tab, ["A figure shown as", "Is"], styles.HEADING)
+    for style, meaning in styles.LEGEND:
+        tab.text(tab.row, 0, "1.234", style._replace(align="left"))
+        tab.text(tab.row, 1, meaning)
+        tab.row += 1
 
 
-def _write_legend(tab: Tab, row: int) -> int:
-    _write_headings(tab, row, ["A figure shown as", "Is"])
-    for at, (style, meaning) in enumerate(styles.LEGEND, row + 1):
-        tab.text(at, 0, "1.234", style._replace(align="left"))
-        tab.text(at, 1, meaning)
-    return row + 1 + len(styles.LEGEND)
+def _enter(
+    contents: Tab, member: NumberedExhibit, top: CellPlace, tables: Sequence[WrittenTable]
+) -> None:
+    """Enter an exhibit in the contents, with a link to its tab and to each of its tables."""
+    contents.row += 1
+    contents.link(contents.row, 0, top.tab, top, styles.HEADING_LINK)
+    contents.text(contents.row, 1, member.heading, styles.HEADING)
+    for row, table in enumerate(tables, contents.row + 1):
+        contents.text(row, 0, table.number)
+        contents.link(row, 1, table.title, table.place, styles.LINK._replace(text_wrap=True))
+        if at := table.warning:
+            contents.warning(row, _WARNINGS, f'IF(\'{at.tab}\'!{at.a1}="","","Out of date")')
+    contents.row += len(tables) + 1
 
 
-def _write_index(book: WorkbookWriter) -> None:
-    """Index the lines. `address[key]` is the one of Figures that lines up with its key in Keys."""
+def _write_index(book: WorkbookWriter, derivations: Derivations) -> None:
+    """List each line's address, for the filer. No workbook that leaves has this tab."""
     lines = [line for sheet in book.report.worksheets() for line in sheet.lines.values()]
     addresses = column_width((line.address for line in lines), 20, 80)
-    tab = Tab(book, _INDEX, "Index of lines", [addresses, 8, 12, 12, 6, 60])
-    _write_headings(tab, HEADING_ROW, ["Address", "Tab", "Figures", "Keys", "Line", "Label"])
-    for row, line in enumerate(lines, HEADING_ROW + 1):
-        sheet = line.sheet
-        name = book.report.sheet_numbers[sheet.name]
-        ends = (CAPTIONS, CAPTIONS + len(sheet.keys) - 1)
-        first, last = (place_in(name, sheet, line.number, end) for end in ends)
-        first_key, last_key = (place_in(name, sheet, 0, end) for end in ends)
-        tab.text(row, 0, line.address)
-        tab.text(row, 1, name)
-        tab.link(row, 2, first.through(last), first)
-        tab.text(row, 3, first_key.through(last_key))
-        tab.text(row, 4, f"({line.number})")
-        tab.text(row, 5, line.label)
-    tab.freeze(HEADING_ROW + 1)
+    tab = Tab(book, _INDEX, "Index of lines", [12, addresses, 60])
+    _write_row(tab, ["Line", "Address", "Label"], styles.HEADING)
+    for line in lines:
+        printed = f"{derivations.sheet_numbers[line.sheet.name]} ({line.number})"
+        _write_row(tab, [printed, line.address, line.label], styles.PLAIN)
 
 
-def _write_headings(tab: Tab, row: int, headings: Sequence[str]) -> None:
-    for column, heading in enumerate(headings):
-        tab.text(row, column, heading, styles.HEADING)
+def _write_row(tab: Tab, texts: Sequence[str], style: styles.Style) -> None:
+    for column, text in enumerate(texts):
+        tab.text(tab.row, column, text, style)
+    tab.row += 1

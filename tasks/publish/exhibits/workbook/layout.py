@@ -1,20 +1,23 @@
-"""Where each worksheet and figure sits. A worksheet's tab is named by its number, such as B-2."""
+"""Which exhibits share a tab, what each tab is called, and the columns that its tables share."""
 
+import re
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from schemas.report import Report
-from schemas.worksheet import Cell, Worksheet
-from tasks.publish.exhibits.outline import runs_across
+from schemas.report import Exhibit, Part
 
-# Rows and columns count from zero. Above the heading row are the title, the marks and a gap.
-HEADING_ROW = 3
-CAPTIONS = 3
-"""A line's number, label and derivation come before its figures, whichever way it runs."""
+# Columns count from zero. A line's number is in the first.
+LABELS = 1
+FIGURES = 2
 
-_column_letters = cache(xl_col_to_name)
+_LONGEST_NAME = 31
+_NOT_IN_A_NAME = re.compile(r"[\[\]*?/\\'\"!\s\x00-\x1f\ud800-\udfff\ufffe-\U0010ffff]+")
+_LOOSE_END = re.compile(r"(,| (a|and|at|by|for|from|in|of|on|the|to|with))+$")
+
+column_letters = cache(xl_col_to_name)
 
 
 class CellPlace(NamedTuple):
@@ -24,24 +27,61 @@ class CellPlace(NamedTuple):
 
     @property
     def a1(self) -> str:
-        return f"{_column_letters(self.column)}{self.row + 1}"
+        return f"{column_letters(self.column)}{self.row + 1}"
 
     def through(self, last: "CellPlace") -> str:
         return self.a1 if self == last else f"{self.a1}:{last.a1}"
 
 
-def place_in(tab: str, sheet: Worksheet, line_number: int, position: int) -> CellPlace:
-    """Where a position on a line is. Line 0 holds the keys; captions come before figures."""
-    if runs_across(sheet):
-        return CellPlace(tab, HEADING_ROW + position, line_number)
-    return CellPlace(tab, HEADING_ROW + line_number, position)
+class NumberedExhibit(NamedTuple):
+    """An exhibit with its number, such as B, and its name, such as Appendix B."""
+
+    exhibit: Exhibit
+    number: str
+    name: str
+
+    @property
+    def is_lettered(self) -> bool:
+        """Whether it is known by its number or letter, as the summary and memorandum are not."""
+        return self.exhibit.part not in (Part.SUMMARY, Part.MEMORANDUM)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name}. {self.exhibit.title}" if self.is_lettered else self.exhibit.title
+
+    @property
+    def subject(self) -> str:
+        """The title without its coverage: "Collision: indication" is an indication."""
+        return self.exhibit.title.rpartition(": ")[2]
 
 
-def cell_places(report: Report) -> dict[Cell, CellPlace]:
-    places = {}
-    for sheet in report.worksheets():
-        tab = report.sheet_numbers[sheet.name]
-        positions = {key: position for position, key in enumerate(sheet.keys, CAPTIONS)}
-        for cell in sheet.cells():
-            places[cell] = place_in(tab, sheet, cell.line.number, positions[cell.key])
-    return places
+def grouped(exhibits: Sequence[NumberedExhibit], most: int) -> list[list[NumberedExhibit]]:
+    """Give each exhibit a tab. If that is too many, join neighbours, first those on one subject."""
+    tabs = [[exhibit] for exhibit in exhibits]
+
+    def unlikeness(n: int) -> tuple[bool, bool, int]:
+        joined = tabs[n] + tabs[n + 1]
+        parts = {member.exhibit.part for member in joined}
+        return len(parts) > 1, len({member.subject for member in joined}) > 1, len(joined)
+
+    while len(tabs) > most:
+        n = min(range(len(tabs) - 1), key=unlikeness)
+        tabs[n] += tabs.pop(n + 1)
+    return tabs
+
+
+def tab_name(group: Sequence[NumberedExhibit], *, brief: bool = False) -> str:
+    """A name that a spreadsheet accepts, such as "C Loss development" or "1 to 4 Indication"."""
+    first, last = group[0], group[-1]
+    number = first.number if first is last else f"{first.number} to {last.number}"
+    if brief:
+        return number
+    if not last.is_lettered:
+        return first.name
+    title = first.exhibit.title
+    if first is not last and first.subject == last.subject:
+        title = first.subject[:1].upper() + first.subject[1:]
+    name = _NOT_IN_A_NAME.sub(" ", f"{number} {title}".replace(":", ",")).strip()
+    if len(name) > _LONGEST_NAME:
+        name = _LOOSE_END.sub("", name[: _LONGEST_NAME + 1].rpartition(" ")[0])
+    return name

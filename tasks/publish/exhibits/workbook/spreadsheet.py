@@ -1,18 +1,27 @@
 """Formulas as spreadsheets write them, using nothing that needs array entry."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import fsum
 from statistics import fmean
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Formula, FunctionCall
+from schemas.sentence import Proviso, Sentence
+from schemas.worksheet import Cell, Formula, FunctionCall, Unit
 from schemas.worksheet.formula import Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling, exact_number
 from tasks.publish.exhibits.workbook.layout import CellPlace
+from tasks.publish.exhibits.workbook.styles import number_format
 
 _MOST_ARGUMENTS = 255
-_LONGEST_FORMULA = 8192
+_LONGEST_FORMULA = 8191  # after the equals sign
+_LITERAL = 127  # a literal holds 255 characters, and a quotation mark or an emoji counts twice
+_NOISE = 1e-10  # of a sum, by which a spreadsheet's arithmetic may differ from ours
+
+
+class LongFormulaError(DataError):
+    """A formula has more characters than a spreadsheet takes."""
 
 
 class Spreadsheet(Notation):
@@ -24,16 +33,69 @@ class Spreadsheet(Notation):
         self._places = places
         self._tab = tab
 
-    def formula(self, cell: Cell, content: Formula) -> str:
+    def formula(self, cell: Cell) -> str:
         """The formula of a computed cell, with its line's rounding."""
-        text = self.spell(content)
-        text = f"=ROUND({text},{cell.line.decimals})" if cell.is_rounded else f"={text}"
+        text = self.spell(cast(Formula, cell.content))
+        text = f"ROUND({text},{cell.line.decimals})" if cell.is_rounded else text
         if len(text) > _LONGEST_FORMULA:
-            raise DataError(
+            raise LongFormulaError(
                 f"The formula of {cell.address} has {len(text):,} characters, and a spreadsheet "
                 f"allows {_LONGEST_FORMULA:,}. Work its terms out on a line of their own."
             )
         return text
+
+    def sentence(self, text: Sentence) -> str | None:
+        """A formula for the text, unless it quotes nothing in this workbook or is too long."""
+        pieces = list(self._pieces(text))
+        formula = "&".join(pieces)
+        is_fixed = all(piece.startswith('"') for piece in pieces)
+        return (
+            None
+            if is_fixed or len(formula.encode("utf-16-le", "replace")) > 2 * _LONGEST_FORMULA
+            else formula
+        )
+
+    def _pieces(self, part: str | Cell | Proviso) -> Iterator[str]:
+        """What is joined to make the text. Words are always literals, whoever wrote them."""
+        if isinstance(part, Sentence):
+            for inner in part.parts:
+                yield from self._pieces(inner)
+        elif isinstance(part, str):
+            for start in range(0, len(part), _LITERAL):
+                yield '"' + part[start : start + _LITERAL].replace('"', '""') + '"'
+        elif isinstance(part, Proviso):
+            if not (changed := self._changed(part.cells)):
+                yield from self._pieces(part.words)
+                return
+            now, then = ("&".join(self._pieces(x)) or '""' for x in (part.otherwise, part.words))
+            yield f"IF({changed},{now},{then})"
+        elif part in self._places:
+            unit, decimals = part.line.unit, part.decimals_shown
+            rounded = f"ROUND({self.cell(part)},{decimals})"  # or a small fall would read as -0.0%
+            if unit is Unit.CHANGE:  # not every reader of TEXT prints a format's plus sign
+                yield f'IF({rounded}>0,"+","")'
+                unit = Unit.PERCENT
+            yield f'TEXT({rounded},"{number_format(unit, decimals)}")'
+        else:
+            yield from self._pieces(part.text)
+
+    def _changed(self, cells: Iterable[Cell]) -> str | None:
+        """A test of whether any of the cells has changed, by the sum of those in each unit."""
+        by_unit: dict[Unit, list[Cell]] = defaultdict(list)
+        for cell in dict.fromkeys(cells):
+            if cell in self._places:
+                by_unit[cell.line.unit].append(cell)
+        tests = []
+        for alike in by_unit.values():
+            alike.sort(key=self._reading_order)
+            now = _nested("SUM", [self._range(run) for run in self._runs(alike)])
+            then = self.number(fsum(cell.value for cell in alike))
+            noise = _NOISE * (1 + fsum(abs(cell.value) for cell in alike))
+            tests.append(f"ABS({now}-({then}))>{noise:.0E}")
+        return f"OR({','.join(tests)})" if tests else None
+
+    def _reading_order(self, cell: Cell) -> tuple[str, int, CellPlace]:
+        return cell.line.sheet.name, cell.line.number, self._places[cell]
 
     def cell(self, cell: Cell) -> str:
         place = self._places[cell]

@@ -30,17 +30,22 @@ class Style(NamedTuple):
 
 
 PLAIN = Style()
-BOLD = Style(bold=True)
 TITLE = Style(bold=True, font_size=13)
+TABLE_TITLE = Style(bold=True, font_size=11, font_color="#1F3552")
+ANSWER = Style(bold=True, font_color="#1F3552")
 MARKS = Style(bold=True, font_color="#A61C00")
 PROSE = Style(text_wrap=True)
 KEY_LABEL = PROSE._replace(bold=True)
-TOPIC = Style(bold=True, italic=True, text_wrap=True)
+TOPIC = Style(bold=True, italic=True)
 NOTE = Style(text_wrap=True, font_size=9, font_color="#555555")
 LINK = Style(underline=True, font_color="#0B4F9E")
 HEADING = Style(bold=True, bg_color="#D9DEE6", text_wrap=True, valign="bottom")
+HEADING_LINK = HEADING._replace(underline=True, font_color=LINK.font_color)
 FIGURE_HEADING = HEADING._replace(align="right")
-NOTE_HEADING = NOTE._replace(bg_color=HEADING.bg_color, align="right")
+# Words are indented where there may be figures on their left.
+LISTED_HEADING, LISTED_WORDS, NOTE_BESIDE = (
+    style._replace(align="left", indent=1) for style in (HEADING, PROSE, NOTE)
+)
 
 _FORMULA = Style(align="right")
 _GIVEN = _FORMULA._replace(font_color="#0000FF")
@@ -59,7 +64,10 @@ LEGEND = (
     (_FORMULA, "A formula. It follows any change to the figures it uses."),
     (_GIVEN, "An input: data, or a setting of the filing."),
     (_BY_ORIGIN[Origin.METHOD], "An input worked out outside the workbook, such as a fit."),
-    (_BY_ORIGIN[Origin.SELECTION], "Selected by the actuary, for the reason given on its tab."),
+    (
+        _BY_ORIGIN[Origin.SELECTION],
+        "Selected by the actuary, for the reason given under its table.",
+    ),
     (_BY_ORIGIN[Origin.ASSUMPTION], "Assumed."),
     (_LISTED, "Listed for reference. No formula uses it."),
     (_FORMULA._replace(font_strikeout=True), "Left out of the average."),
@@ -67,10 +75,11 @@ LEGEND = (
 )
 
 
-def figure_style(cell: Cell) -> Style:
-    """The style of a cell on its own worksheet."""
+def figure_style(cell: Cell, *, is_held: bool = False) -> Style:
+    """The style of a cell on its own worksheet. A formula that is held at its value is an input."""
     shown = number_format(cell.line.unit, cell.decimals_shown)
-    return _figure_style(origin_of(cell), cell.line.key_result, cell.left_out, shown)
+    origin = Origin.METHOD if is_held else origin_of(cell)
+    return _figure_style(origin, cell.line.key_result, cell.left_out, shown)
 
 
 @cache
@@ -85,11 +94,12 @@ def _figure_style(origin: Origin | None, key: bool, left_out: bool, shown: str) 
 
 
 def reference_style(cell: Cell) -> Style:
-    """The style of a cell quoted on another tab, where it is always a formula."""
+    """The style of a cell quoted elsewhere, where it is always a formula."""
     shown = number_format(cell.line.unit, cell.decimals_shown)
     return _FORMULA._replace(font_strikeout=cell.left_out, num_format=shown)
 
 
+@cache
 def listed_style(unit: Unit, decimals: int | None) -> Style:
     shown = number_format(unit, unit.decimals if decimals is None else decimals)
     return _LISTED._replace(num_format=shown)

@@ -1,5 +1,6 @@
 import random
 import re
+from dataclasses import replace
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -7,7 +8,8 @@ import openpyxl
 import pytest
 
 from schemas.errors import DataError
-from schemas.report import Exhibit, Report, Text
+from schemas.report import Document, Exhibit, Heading, Listing, Part, Report, Text
+from schemas.sentence import Proviso, quoting
 from schemas.worksheet import (
     Constant,
     Input,
@@ -25,14 +27,8 @@ from schemas.worksheet import (
 )
 from tasks.publish.exhibits.pdf import render_pdf
 from tasks.publish.exhibits.workbook import render_workbook
-from tasks.publish.exhibits.workbook.layout import cell_places
-from tests.recalculate import locations, recalculate
+from tests.recalculate import TypedOver, locations, recalculate
 from tests.sample_report import report_saying, sample_report
-
-
-def cell_locations(report):
-    """Each cell's tab and A1 reference, by its address."""
-    return {cell.address: (place.tab, place.a1) for cell, place in cell_places(report).items()}
 
 
 def load(report, **options):
@@ -70,7 +66,7 @@ def book():
 
 @pytest.fixture(scope="module")
 def at(book):
-    where = cell_locations(sample_report())
+    where = locations(book)
     return lambda address: book[where[address][0]][where[address][1]]
 
 
@@ -85,19 +81,21 @@ def test_a_changed_input_reaches_every_tab(rounded):
 def test_every_formula_has_its_value_cached():
     report = sample_report(rounded=False)
     cached = load(report, data_only=True)
-    for address, (tab, a1) in cell_locations(report).items():
+    for address, (tab, a1) in locations(cached).items():
         if address not in ("trend.start", "trend.end"):  # openpyxl reads these as dates
             assert cached[tab][a1].value == pytest.approx(values(report)[address], rel=1e-14)
 
 
-def test_the_index_finds_every_cell(book):
-    assert locations(book) == cell_locations(sample_report())
+def test_every_figure_has_one_place(book):
+    where = locations(book)
+    assert where.keys() == values(sample_report()).keys()
+    assert len(set(where.values())) == len(where)
 
 
 def test_formulas_round_use_ranges_and_cross_tabs(at):
-    assert at("links.average[12-24]").value == "=ROUND(AVERAGE(D5:D8),3)"
-    assert at("links.average[36-48]").value == "=ROUND(AVERAGE(F5,F7:F8),3)"
-    assert at("years.factor[2024]").value == "=ROUND('A-1'!D11,3)"
+    assert at("links.average[12-24]").value == "=ROUND(AVERAGE(C7:C10),3)"
+    assert at("links.average[36-48]").value == "=ROUND(AVERAGE(E7,E9:E10),3)"
+    assert at("years.factor[2024]").value == "=ROUND('A Development'!C13,3)"
 
 
 def test_inputs_selections_assumptions_and_formulas_look_different(at):
@@ -122,37 +120,105 @@ def test_number_formats_follow_the_unit(at, address, expected):
     assert at(address).number_format == expected
 
 
-def test_every_tab_is_linked_marked_frozen_and_ready_to_print(book):
-    links = [cell.hyperlink.location for cell in book["Contents"]["A"] if cell.hyperlink]
-    assert links == [f"'{name}'!A1" for name in book.sheetnames[1:]]
+def test_every_exhibit_has_a_tab_that_is_marked_frozen_and_ready_to_print(book):
+    exhibits = ["Summary", "1 Indication", "A Development", "B Experience and trend"]
+    assert book.sheetnames == ["Contents", *exhibits, "Index"]
     for tab in book:
         assert tab["A2"].value == tab.oddFooter.left.text == "Synthetic data"
         assert tab.freeze_panes and tab.sheet_properties.pageSetUpPr
+        assert tab.print_title_rows == "$1:$4"
+    assert [tab.title for tab in book if tab.print_title_cols == "$A:$B"] == ["A Development"]
 
 
-@pytest.mark.parametrize(
-    ("keys", "across", "repeated"),
-    [(3, True, (None, None)), (60, True, ("$1:$6", None)), (60, False, (None, "$A:$B"))],
-)
-def test_headings_repeat_where_a_tab_has_several_pages(keys, across, repeated):
-    sheet = Worksheet("long", "Long", range(keys), lines_across=across)
-    sheet.line("payroll", "Payroll", Unit.DOLLARS, lambda key: Input.data(int(key), "Audit"))
-    content = render_workbook(Report("Title", "", [Exhibit("Title", [sheet])]))
-    tab = openpyxl.load_workbook(BytesIO(content))["A-1"]
-    assert (tab.print_title_rows, tab.print_title_cols) == repeated
+def test_the_contents_links_to_every_table(book):
+    links = [cell for cell in book["Contents"]["B"] if cell.hyperlink]
+    assert len(links) == 8
+    for link in links:
+        tab, a1 = link.hyperlink.location.rsplit("!")
+        assert book[tab.strip("'")][a1].value.endswith(link.value)
 
 
-def test_a_line_has_its_printed_formula_beside_it(book):
-    assert [cell.value for cell in book["1-1"][7][:3]] == [
-        "(3)",
-        "Trended ratio",
-        "(3) = (1) × (2)",
-    ]
+def test_any_number_of_coverages_fits_in_forty_tabs():
+    subjects = ["indication", "hindsight of the years before [*/?] all others"]
+    titles = [f"Driver's cover {n}: {subject}" for subject in subjects for n in range(45)]
+    sheets = [Worksheet(f"s{n}", "Sheet") for n in range(90)]
+    for sheet in sheets:
+        sheet.figure("x", "X", Unit.FACTOR, Input.data(1, "Call"))
+    parts = [Part.EXHIBIT] * 45 + [Part.APPENDIX] * 45
+    book = load(Report("Title", "", list(map(Exhibit, titles, zip(sheets), parts))))
+    assert len(book.sheetnames) == 40 and len(locations(book)) == 90
+    assert book.sheetnames[1] == "1 to 4 Indication"
+    assert book.sheetnames[-2] == "AR to AU Hindsight of the years"
+
+
+def test_a_line_has_its_printed_formula_beside_it_or_under_its_table(book):
+    row = [cell.value for cell in book["1 Indication"][9]]
+    assert [*row[:2], row[4]] == ["(3)", "Trended ratio", "(3) = (1) × (2)"]
+    notes = [cell.value for cell in book["B Experience and trend"]["A"]]
+    assert {"(1) and (2): Policy year call", "(4) = (2) × (3) ÷ (1)"} <= set(notes)
 
 
 def test_listings_and_the_headline_are_live(book):
-    assert book["S list 1"]["B5"].value == "='A-1'!E10"
-    assert book["Contents"]["B5"].value == "='1-1'!E8"
+    assert book["Summary"]["C10"].value == "='A Development'!D12"
+    assert book["Contents"]["B5"].value == "='1 Indication'!D10"
+
+
+def test_every_heading_and_a_sentence_follow_what_is_typed_over():
+    report, after = sample_report(), sample_report(900e6).headline.text
+    assert report.headline.text[0] + after[0] == "+-"
+    long = 'A "quoted" =1+1 & <b> ' * 30
+    said = quoting("{}It is {}{}.", long, report.headline, Proviso([report.headline], ", as run"))
+    report = replace(report, exhibits=[*report.exhibits, Exhibit("Words", [Text("", [said])])])
+    content = render_workbook(report)
+    assert said in TypedOver(content, {}).words("C Words")
+    assert load(report, data_only=True)["C Words"]["A5"].value == said
+    typed = TypedOver(content, {"years.premium[2024]": 900e6})
+    assert f"{long}It is {after}." in typed.words("C Words")
+    assert max(map(len, re.findall(r'"((?:[^"]|"")*)"', typed.book["C Words"]["A5"].value))) < 256
+    headings = {typed.value(tab, "B3").strip() for tab in typed.book.sheetnames[1:]}
+    assert headings == {f"Indicated change: {after}"}
+
+
+def test_a_solved_figure_says_when_it_is_out_of_date():
+    data, cells = inputs([2e9, 3.0, 4.0])
+    solved = results([Input.method(1.5, "Solved", cells=cells[:2])])
+    content = render_workbook(holding(data, solved))
+
+    def warnings(changes):
+        typed = TypedOver(content, changes)
+        said = [*typed.words("Contents"), *typed.words("A Exhibit")]
+        return [words for words in said if "out of date" in words.lower()]
+
+    assert warnings({}) == warnings({"data.x[2]": 5}) == []
+    assert len(warnings({"data.x[1]": 4})) == 4  # both headings, the contents and the table
+
+
+def test_a_view_holds_nothing_of_another_document():
+    secret = Worksheet("secret", "Secret commissions")
+    rate = secret.figure("rate", "Secret rate", Unit.FACTOR, Input.data(0.1234, "Secret deal"))
+    data, (premium,) = inputs([1000.0])
+    net = results([premium * (1 - rate), premium * 2])
+    shown = Listing("Listed", [Heading("Figure")], [[net.lines["r0"][""]]])
+    exhibits = [Exhibit("Open", [data, net, shown])]
+    exhibits.append(Exhibit("Secret", [secret], document=Document.CONFIDENTIAL))
+    content = render_workbook(Report("Title", "", exhibits).only(Document.FILING))
+    files = ZipFile(BytesIO(content))
+    everything = b"".join(map(files.read, files.namelist())).lower()
+    assert not any(word in everything for word in (b"secret", b"1234", b"results.r0"))
+
+    addresses = {"A-1 (1)": "premium", "A-2 (1)": "net", "A-2 (2)": "double"}
+    typed = TypedOver(content, {"premium[0]": 500}, addresses)
+    assert typed.book.sheetnames == ["Contents", "A Open"]
+    assert typed.figures() == pytest.approx({"premium[0]": 500, "net": 876.6, "double": 1000})
+    said = " ".join(typed.words("A Open"))
+    assert "rest on C1-1, outside this workbook" in said and "Out of date: (1)" in said
+
+
+def test_tabs_take_short_names_where_a_formula_has_no_room_for_long_ones():
+    data, cells = inputs([1.0] * 500, lines_across=True)
+    exhibits = [Exhibit("Experience of every class", [data])]
+    exhibits.append(Exhibit("Total", [results([total(cells[::2])])]))
+    assert load(Report("Title", "", exhibits)).sheetnames == ["Contents", "A", "B", "Index"]
 
 
 def test_rendering_is_repeatable_and_holds_no_clock():
@@ -170,7 +236,7 @@ def test_users_text_stays_text(words):
     sheet.figure("a", words, Unit.FACTOR, Input.data(1, words))
     sheet.notes.append(words)
     book = load(Report(words, words, [Exhibit(words, [sheet])], [(words, words)], [words]))
-    cells = [cell for row in book["A-1"] for cell in row if cell.value == words]
+    cells = [cell for row in book.worksheets[1] for cell in row if cell.value == words]
     assert len(cells) == 6
     assert all(cell.data_type == "s" and not cell.hyperlink for cell in cells)
     for report in (book, load(report_saying(words))):
@@ -209,8 +275,8 @@ def test_growth_is_the_rate_of_an_exact_curve_however_its_points_lie(across):
 def test_no_function_gets_more_than_255_arguments():
     data, cells = inputs([1 + n / 1e5 for n in range(600)], lines_across=True)
     report = holding(data, results([total(cells), total(cells[::2]), mean(cells[::2])]))
-    adjacent, *scattered = (cell.value for cell in load(report)["A-2"]["D"][4:])
-    assert adjacent == "=SUM('A-1'!B7:B606)"
+    adjacent, *scattered = (cell.value for cell in load(report)["A Exhibit"]["C"][-3:])
+    assert adjacent == "=SUM(C8:C607)"
     calls = re.findall(r"\(([^()]*)\)", "".join(scattered))
     assert [len(call.split(",")) for call in calls] == [255, 45, 255, 45]
     assert_recalculates(report)
