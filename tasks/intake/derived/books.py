@@ -17,6 +17,7 @@ from schemas.worksheet import RowId, split_row_id
 from tasks.core.periods import Period
 from tasks.core.reuse import reused
 from tasks.intake.transactions.claims import Cap, Catastrophes, Event, LossRules, booked
+from tasks.intake.transactions.once import Once
 from tasks.intake.transactions.premium import BY_DAYS
 from tasks.intake.transactions.sql import constant, month_of
 from tasks.intake.transactions.timing import month_number, periods_through
@@ -88,8 +89,14 @@ class Books:
     def premium(self) -> SeenExtract | None:
         if (rows := self.premium_rows) is None:
             return None
-        known = BY_DAYS.seen(rows, self.valuation)
+        known = BY_DAYS.seen(self.premium_totals, self.valuation)
         return self.query(_seen, rows, known, "term_effective", "known")
+
+    @cached_property
+    def premium_totals(self) -> str:
+        """The premium rows without their policies, for whatever only adds them up."""
+        assert self.premium_rows is not None
+        return Once(self.connection, self.stamp).premium_totals(self.premium_rows)
 
     @cached_property
     def claims(self) -> SeenExtract | None:

@@ -17,7 +17,7 @@ from tasks.intake.derived.books import Books, joined, of_coverage
 from tasks.intake.transactions.claim_edits import claim_questions, matching_questions
 from tasks.intake.transactions.claims import LossRules, booked, first_origin
 from tasks.intake.transactions.sql import columns_given
-from tasks.intake.transactions.timing import month_number, valuations_back
+from tasks.intake.transactions.timing import month_number, periods_through, valuations_back
 from tasks.intake.transactions.triangles import Triangles, loss_triangles
 
 _AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
@@ -31,6 +31,8 @@ class CoverageLosses:
     books: Books
     coverage: str | None
     found: Triangles
+    by_quarter: pd.DataFrame | None = None
+    """Every claim's capped losses at each quarter's end, where the same query could give them."""
 
     @property
     def measure(self) -> str:
@@ -72,9 +74,14 @@ def coverage_losses(books: Books, coverage: str | None, rules: LossRules) -> Cov
         )
     years = books.years(first, own.year_end_month)
     days = _valuations(books, years[0], own.step_months, own.cycle_month)
-    return CoverageLosses(
-        books, coverage, books.query(loss_triangles, rows, years, days, rules, ())
-    )
+    has_every_claim = rules.basis == "accident" and years[0].first_day <= books.claims.first_day
+    if not (own.loss_quarters and has_every_claim):
+        found = books.query(loss_triangles, rows, years, days, rules, ())
+        return CoverageLosses(books, coverage, found)
+    quarters = periods_through(years[0].first_day, books.valuation, 3)
+    ends = [min(quarter.last_day, books.valuation) for quarter in quarters]
+    found = books.query(loss_triangles, rows, years, [*days, *ends], rules, ())
+    return CoverageLosses(books, coverage, found.at(days), found.capped)
 
 
 def _first_accident(books: Books, coverage: str | None) -> date:
@@ -126,14 +133,16 @@ def triangle_rows(losses: Sequence[CoverageLosses]) -> tuple[pd.DataFrame, Deriv
 def claim_edits(books: Books) -> list[DataQuestion]:
     assert books.claims is not None
     rows, valuation = books.claims.rows, books.valuation
-    questions = list(books.query(claim_questions, rows, valuation))
+    questions = list(books.query(claim_questions, rows, valuation, books.stamp))
     if books.has_snapshots:  # they hold all that was paid before, and no earlier cell is used
         questions = [asked for asked in questions if asked.edit != "history_starts_late"]
     if books.premium:
         first_year = books.request.settings.first_year
         year_end_month = books.request.of(None).year_end_month
         since = Period.year_ending(first_year, year_end_month).first_day if first_year else None
-        questions += books.query(matching_questions, rows, books.premium.rows, valuation, since)
+        questions += books.query(
+            matching_questions, rows, books.premium.rows, valuation, since, books.stamp
+        )
     return questions
 
 

@@ -43,7 +43,9 @@ def monthly_premium(books: Books, late: Late | None = None) -> pd.DataFrame:
     first = books.years(books.premium.first_day, 1)[0].after(-1).first_day
     months = periods_through(first, books.valuation, 1)
     earning = Earning(settings.earning, late or settings.late)
-    found = books.query(calendar_premium, books.premium.rows, months, books.valuation, earning, _BY)
+    found = books.query(
+        calendar_premium, books.premium_totals, months, books.valuation, earning, _BY
+    )
     return found.assign(month=[period.first_month for period in found["period"]])
 
 
@@ -76,7 +78,7 @@ def premium_by_year(books: Books) -> tuple[pd.DataFrame, Derivation]:
     ]
     if any(books.request.of(name).by_policy_year for name in books.premium.first_days):
         notes.append("A policy year whose twelve months have passed is taken at all that it wrote.")
-    edits = books.query(premium_questions, books.premium.rows, books.valuation)
+    edits = books.query(premium_questions, books.premium.rows, books.valuation, books.stamp)
     start = pd.DataFrame({"first_month": [whole_from(books)]})
     return joined(frames), Derivation(notes, [*edits, *_other_terms(books)], {"start": start})
 
@@ -107,7 +109,7 @@ def _policy_years(books: Books, coverage: str | None, years: list[Period]) -> pd
     every_year = books.years(books.premium.first_day, books.request.of(coverage).year_end_month)
     days = valuations_back(books.valuation, 12, every_year[0])
     earning = Earning(books.request.settings.earning, "exposure")
-    found = books.query(policy_premium, books.premium.rows, every_year, days, earning, _BY)
+    found = books.query(policy_premium, books.premium_totals, every_year, days, earning, _BY)
     rows = []
     for cell in own_rows(found, coverage).to_dict("records"):
         year, day = cell["period"], cell["valuation"]

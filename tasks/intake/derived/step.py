@@ -243,7 +243,7 @@ class DerivedData:
         edits = []
         if PREMIUM_TRANSACTIONS.name not in self._used:
             self._use(PREMIUM_TRANSACTIONS)
-            edits = books.query(premium_questions, books.premium.rows, books.valuation)
+            edits = books.query(premium_questions, books.premium.rows, books.valuation, books.stamp)
         rows, derivation = policies.policy_rows(books, asked, plan)
         self._put(POLICIES, rows, Derivation([*derivation.notes, *notes], edits))
         if not asked.with_claims:

@@ -10,12 +10,13 @@ from duckdb import DuckDBPyConnection
 from schemas.derived import Derivation, Summed
 from tasks.core.periods import Period
 from tasks.intake.derived.books import Books, joined, of_coverage
+from tasks.intake.derived.losses import coverage_losses
 from tasks.intake.derived.premium import monthly_premium, own_rows, total_in, whole_from
 from tasks.intake.transactions.claims import booked
 from tasks.intake.transactions.premium import Earning, written_by_term_start
 from tasks.intake.transactions.sql import constant, month_of
 from tasks.intake.transactions.timing import month_number
-from tasks.intake.transactions.triangles import calendar_losses
+from tasks.intake.transactions.triangles import calendar_changes, calendar_losses
 
 _FEWEST_QUARTERS = 8
 _NEARLY_ALL = 0.99  # of payments
@@ -59,7 +60,7 @@ def premium_trend_rows(
     settings = books.request.settings
     earning = Earning(settings.earning, settings.late)
     found = books.query(
-        written_by_term_start, books.premium.rows, books.valuation, earning, ["coverage"]
+        written_by_term_start, books.premium_totals, books.valuation, earning, ["coverage"]
     )
     found = found.assign(month=12 * found["month"].dt.year + found["month"].dt.month - 1)
     rows, starts = [], []
@@ -142,8 +143,13 @@ def _paid_by_quarter(books: Books, coverage: str | None) -> pd.DataFrame:
     ends = {quarter.end_month - 1 for quarter in quarters} | {q.first_month - 1 for q in quarters}
     if not quarters or (books.has_snapshots and not ends <= claims.months):
         return pd.DataFrame()
-    rules = replace(books.loss_rules(coverage), premium_rows=None)
-    paid = books.query(calendar_losses, rows, quarters, books.valuation, rules, ())["capped"]
+    rules = books.loss_rules(coverage)
+    cells = coverage_losses(books, coverage, rules).by_quarter
+    if cells is not None and cells["valuation"].min() < quarters[0].first_day:
+        paid = calendar_changes(cells, quarters, books.valuation)
+    else:
+        rules = replace(rules, premium_rows=None)
+        paid = books.query(calendar_losses, rows, quarters, books.valuation, rules, ())["capped"]
     paid = paid.assign(month=[quarter.first_month for quarter in paid["period"]])
     months = own_rows(monthly_premium(books), coverage)
     if paid["paid"].isna().all():

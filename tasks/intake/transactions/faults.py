@@ -8,6 +8,7 @@ from schemas.datasets import Dataset
 from schemas.findings import Dimension
 from schemas.wording import counted, dollars
 from tasks.core.questions import DataQuestion
+from tasks.intake.transactions.once import Once
 from tasks.intake.transactions.sql import quoted, row_ids_of, temporary
 
 MOST_ROWS = 2000
@@ -50,18 +51,13 @@ class RowEdit:
         return [question]
 
 
-def repeats(connection: DuckDBPyConnection, rows: str, amount: str, size: str) -> RowEdit:
-    """Rows that are alike in every column, and have some `size`.
-
-    Their hashes are sorted apart from the rows, which takes little memory however many there are.
-    """
-    described = connection.execute(f"DESCRIBE {rows}").fetchall()
+def repeats(once: Once, rows: str, seen: str, amount: str, size: str) -> RowEdit:
+    """The rows that are `seen`, are alike in every column, and have some `size`."""
+    described = once.connection.execute(f"DESCRIBE {rows}").fetchall()
     columns = ", ".join(quoted(name) for name, *_ in described if name != "row_id")
-    sized = f"FROM ({rows}) WHERE {size} > 0"
-    hashes = connection.execute(f"SELECT hash({columns}) AS hash {sized}").fetchnumpy()["hash"]
-    hashes.sort()
-    repeated = ",".join(map(str, set(hashes[1:][hashes[1:] == hashes[:-1]].tolist())))
-    suspect = f"hash({columns}) IN (SELECT unnest('[{repeated}]'::UBIGINT[]))"
+    hashes = f"SELECT hash({columns}) AS hash FROM ({rows}) WHERE {size} > 0"
+    repeated = f"SELECT hash FROM ({hashes}) GROUP BY hash HAVING count(*) > 1"
+    suspects = once.among(seen, f"hash({columns})", repeated)
     return RowEdit(
         edit="repeated_transaction",
         dimension=Dimension.VALIDITY,
@@ -70,6 +66,5 @@ def repeats(connection: DuckDBPyConnection, rows: str, amount: str, size: str) -
         "load the extract without them.",
         query=f"""
             SELECT (count(*) - 1) * any_value({amount}) AS amount, list(row_id) AS row_ids
-            {sized} AND {suspect if repeated else "false"}
-            GROUP BY {columns} HAVING count(*) > 1""",
+            FROM ({suspects}) WHERE {size} > 0 GROUP BY {columns} HAVING count(*) > 1""",
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, Self
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -69,6 +69,12 @@ class Triangles:
     unplaced_claims: int
     """Claims since the first period began that no term holds, and so no policy period."""
     unplaced_losses: float
+
+    def at(self, valuations: Sequence[date]) -> Self:
+        """The same at fewer valuations, which include the last."""
+        frames = {layer: getattr(self, layer) for layer in LAYERS}
+        kept = self.gross["valuation"].isin(valuations)
+        return replace(self, **{k: v[kept].reset_index(drop=True) for k, v in frames.items()})
 
 
 def loss_triangles(
@@ -250,21 +256,28 @@ def calendar_losses(
     so a cap by year needs them all. A reopened claim is taken off those closed.
     """
     rules = replace(rules, basis="accident")
-    ends = {min(period.last_day, valuation): period for period in periods}
     opening = periods[0].first_day - timedelta(1)
     first = min(first_origin(connection, rows, valuation) or opening, opening)
     origins = periods_through(first, valuation)
-    days = [opening, *ends, valuation]
+    days = [opening, *(min(period.last_day, valuation) for period in periods), valuation]
     triangles = loss_triangles(connection, rows, origins, days, rules, by, groups)
-    changes = {}
-    for layer in LAYERS:
-        cells = getattr(triangles, layer).groupby([*by, "valuation"], dropna=False)
-        to_date = cells[list(MEASURES)].sum(min_count=1)
-        frame = to_date.diff().round(_DECIMALS).reset_index()  # a group's first row only opens it
-        frame = frame[frame["valuation"].isin(list(ends))].reset_index(drop=True)
-        frame["valuation"] = frame["valuation"].map(ends)
-        changes[layer] = frame.rename(columns={"valuation": "period"})
-    return changes
+    return {
+        layer: calendar_changes(getattr(triangles, layer), periods, valuation, by)
+        for layer in LAYERS
+    }
+
+
+def calendar_changes(
+    cells: pd.DataFrame, periods: Sequence[Period], valuation: date, by: Sequence[str] = ()
+) -> pd.DataFrame:
+    """One layer's changes, from its cells at the periods' ends and on the eve of the first."""
+    ends = {min(period.last_day, valuation): period for period in periods}
+    cells = cells[cells["valuation"].isin([periods[0].first_day - timedelta(1), *ends])]
+    to_date = cells.groupby([*by, "valuation"], dropna=False)[list(MEASURES)].sum(min_count=1)
+    frame = to_date.diff().round(_DECIMALS).reset_index()  # a group's first row only opens it
+    frame = frame[frame["valuation"].isin(list(ends))].reset_index(drop=True)
+    frame["valuation"] = frame["valuation"].map(ends)
+    return frame.rename(columns={"valuation": "period"})
 
 
 def claim_row_ids(

@@ -1,5 +1,6 @@
 """Each fault is found with its rows, and sound transactions raise no question."""
 
+import random
 from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
@@ -7,11 +8,14 @@ from types import SimpleNamespace
 import pytest
 
 from tasks.core.periods import Period
+from tasks.intake.transactions import claim_edits
 from tasks.intake.transactions.claim_edits import claim_questions, matching_questions
+from tasks.intake.transactions.once import Once
 from tasks.intake.transactions.premium_edits import premium_questions
 from tests.tasks.intake.transactions.books import (
     ClaimRow,
     PremiumRow,
+    after,
     as_sql,
     claim_book,
     premium_book,
@@ -114,3 +118,28 @@ def test_an_extract_that_starts_long_after_its_accidents(connection):
     book = [replace(CLAIM, claim=f"C{n}", accident_date=date(2015, 1, 1)) for n in range(10)]
     found = claim_questions(connection, as_sql(connection, book), VALUATION)
     assert summary(found) == [("history_starts_late", list(range(1, 11)), 1000, "IA-EQOU42PR")]
+
+
+def test_looking_only_at_suspects_loses_no_fault_at_any_valuation(connection, monkeypatch):
+    draw, terms, claims = random.Random(3), premium_book(3), []
+    terms = [replace(row, booked_date=after(row.booked_date, draw.randrange(400))) for row in terms]
+    terms += [replace(row, policy=draw.choice(terms).policy) for row in draw.sample(terms, 20)]
+    for row in claim_book(3):
+        term = random.Random(row.claim).choice(terms)
+        day = after(term.term_effective, 150 + draw.choice([0] * 9 + [300]))
+        booked = after(day, draw.randrange(-20, 500))
+        paid = row.paid_loss * draw.choice([1] * 9 + [-1])
+        dates = {"accident_date": day, "transaction_date": booked, "report_date": None}
+        claims.append(replace(row, policy=term.policy, paid_loss=paid, **dates))
+    premium, rows = as_sql(connection, terms + terms[:3]), as_sql(connection, claims + claims[:3])
+
+    def asked(day):
+        found = premium_questions(connection, premium, day) + claim_questions(connection, rows, day)
+        return summary(found + matching_questions(connection, rows, premium, day))
+
+    days = [date(2021, 3, 31), date(2022, 6, 30), date(2024, 12, 31)]
+    among_suspects = [asked(day) for day in days]
+    monkeypatch.setattr(Once, "among", lambda self, rows, key, suspects: rows)
+    monkeypatch.setattr(claim_edits, "_terms_around", lambda rows, premium_rows: premium_rows)
+    assert among_suspects == [asked(day) for day in days]
+    assert len({edit for found in among_suspects for edit, *_ in found}) >= 8
