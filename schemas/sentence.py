@@ -58,6 +58,12 @@ def listed_quotes(phrases: Iterable[str]) -> Sentence:
     return quoting(listed(["{}"] * len(items), most=len(items)), *items)
 
 
+def spaced(sentences: Iterable[str]) -> Sentence:
+    """Sentences as one paragraph, each still remembering its figures."""
+    items = list(sentences)
+    return quoting(" ".join(["{}"] * len(items)), *items)
+
+
 def _as_printed(part: str | Cell | Proviso) -> str:
     if isinstance(part, str):
         return part

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from schemas.sentence import quoting
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Cell
@@ -22,15 +23,13 @@ class Proposal:
         self, spec: FilingSpec, what: str, sold: str = "new and renewal policies"
     ) -> Contribution:
         """The summary's opening for a change in `what`, such as "homeowners rates"."""
-        differs = self.selected.value != self.indicated.value
-        indicated = f" The indicated change is {self.indicated.text}." if differs else ""
-        return Contribution(
-            sentences=[
-                f"This filing proposes a change of {self.selected.text} in {what} "
-                f"({STATES[spec.state].name}), for {sold} effective on or after "
-                f"{spec.effective_date}.{indicated}"
-            ]
+        text = quoting("This filing proposes a change of {} in ", self.selected) + (
+            f"{what} ({STATES[spec.state].name}), for {sold} effective on or after "
+            f"{spec.effective_date}."
         )
+        if self.selected.value != self.indicated.value:
+            text += quoting(" The indicated change is {}.", self.indicated)
+        return Contribution(sentences=[text])
 
 
 def propose_change(papers: Workpapers, indicated: Cell) -> Proposal:

@@ -5,7 +5,7 @@ import pytest
 
 import ratefiling
 from ratefiling.demo import synthetic
-from tests.recalculate import recalculate
+from tests.recalculate import TypedOver, recalculate
 
 # Simulations, refits and the solved test correction of classes enter the workbook as values.
 NOT_SIMULATED = {"range.enabled": False, "hindsight.enabled": False, "classes.enabled": False}
@@ -83,10 +83,14 @@ def test_a_default_filing_follows_a_typed_selection(tmp_path):
     before = ratefiling.run("IA", project=tmp_path, what_if=NOT_SIMULATED)
     selected = {**NOT_SIMULATED, "select.trend.medical": 0.03}
     after = ratefiling.run("IA", project=tmp_path, what_if=selected)
-    recalculated = recalculate(
-        before.files["xlsx"].read_bytes(),
-        {"trend.selected[Medical]": 0.03},
-        addresses(tmp_path, before),
-    )
+    changes = {"trend.selected[Medical]": 0.03}
+    typed = TypedOver(before.files["xlsx"].read_bytes(), changes, addresses(tmp_path, before))
     assert after.indicated_change - before.indicated_change > 0.02
-    assert recalculated == pytest.approx(stored(tmp_path, after), rel=1e-9)
+    assert typed.figures() == pytest.approx(stored(tmp_path, after), rel=1e-9)
+
+    was, now = (f"{run.indicated_change:+.1%}" for run in (before, after))
+    for tab in ("Summary", "Memorandum"):
+        words = " ".join(typed.words(tab))
+        assert f"proposes a change of {now} in" in words and f"change of {was}" not in words
+    [development] = [tab for tab in typed.book.sheetnames if "Policy year development" in tab]
+    assert now in typed.value(development, "B3")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from schemas.sentence import quoting
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.states import STATES
 from tasks.core.contribution import Contribution
@@ -53,7 +54,11 @@ def opening(spec: ClaimsMadeSpec, rates: indication.Rates) -> Contribution:
         return rates.change.sentence(spec, what)
     sentence = (
         f"This filing proposes {what} ({STATES[spec.state].name}) with an average premium of "
-        f"${rates.premium.selected.text}, for policies effective on or after {spec.effective_date}."
+        + quoting(
+            "${}, for policies effective on or after {}.",
+            rates.premium.selected,
+            spec.effective_date,
+        )
     )
     return Contribution(sentences=[sentence])
 

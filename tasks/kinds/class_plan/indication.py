@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from schemas.datasets.policies import RATING_PLAN
 from schemas.errors import SpecError
+from schemas.sentence import quoting
 from schemas.spec.class_plan import ClassPlanSpec
 from schemas.worksheet import TOTAL, Cell, Content, Input, Unit, Worksheet
 from tasks.core.context import Context
@@ -43,12 +44,11 @@ class OverallLevel:
 
     def sentence(self, spec: ClassPlanSpec) -> Contribution:
         """The summary's opening."""
-        proposed = self.headline.selected.text
-        overall = (
-            f"an overall change of {proposed}" if self.change else f"an average rate of ${proposed}"
+        overall = "an overall change of {}" if self.change else "an average rate of ${}"
+        wording = (
+            f"This filing proposes a class plan with {overall}, effective {spec.effective_date}."
         )
-        text = f"This filing proposes a class plan with {overall}, effective {spec.effective_date}."
-        return Contribution(sentences=[text])
+        return Contribution(sentences=[quoting(wording, self.headline.selected)])
 
 
 def overall_level(context: Context[ClassPlanSpec]) -> OverallLevel:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from schemas.sentence import quoting
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
-from schemas.wording import dollars, listed
-from schemas.worksheet import Unit
+from schemas.wording import listed
 from tasks.kinds.class_plan.indicated_relativities import (
     RelativityInputs,
 )
@@ -37,13 +37,14 @@ def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str
         which = listed(name.replace("_", " ") for name in section.capped)
         held = f"The average change in a level of {which}" if which else "A policy's change"
         yield f"{held} is {caps.in_words}."
-    yield f"The proposed base rate is ${rates.base_rate.text}."
+    yield quoting("The proposed base rate is ${}.", rates.base_rate)
     if impact := rates.impact:
-        least, most = (Unit.CHANGE.show(cell.value) for cell in (impact.smallest, impact.largest))
-        yield (
-            f"Over the policies in force ({impact.policyholders.text}, with "
-            f"{dollars(impact.current_premium.value)} of premium), changes run from {least} to "
-            f"{most}."
+        yield quoting(
+            "Over the policies in force ({}, with ${} of premium), changes run from {} to {}.",
+            impact.policyholders,
+            impact.current_premium,
+            impact.smallest,
+            impact.largest,
         )
 
 

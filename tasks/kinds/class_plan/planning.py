@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from schemas.sentence import spaced
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
@@ -83,7 +84,7 @@ def plan_book(
         attachments[ROWS_FILE] = rows_csv(book.questions, data)
     contribution = Contribution(
         exhibits=exhibits,
-        sentences=[" ".join(proposal_sentences(section, rates))],
+        sentences=[spaced(proposal_sentences(section, rates))],
         methods={TOPIC: describe_method(section, rates)},
         impact=_rate_impact(rates.impact) if rates.impact else None,
         summary={"class_plan": _summary(section, rates, holdout)},

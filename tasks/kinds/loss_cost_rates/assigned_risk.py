@@ -6,6 +6,7 @@ from dataclasses import replace
 from schemas.datasets import LEVEL_CHANGES
 from schemas.errors import SpecError
 from schemas.selections.workers_comp import LOSS_COST_CHANGE
+from schemas.sentence import quoting
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context
@@ -85,8 +86,12 @@ def disclose_assigned_risk(
     )
     papers.disclose(
         _TOPIC,
-        f"The loss costs hold {lae.text} of losses for adjustment expense and {assessments.text} "
-        "for assessments. The underwriting expense and any loadings are taken to hold neither.",
+        quoting(
+            "The loss costs hold {} of losses for adjustment expense and {} for assessments. "
+            "The underwriting expense and any loadings are taken to hold neither.",
+            lae,
+            assessments,
+        ),
     )
     proposed, on_level = spec.multiplier.modification, spec.premium.assigned_risk_differential
     text = (

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schemas.report import Exhibit, Part
+from schemas.sentence import Proviso, quoting
 from schemas.spec.multiplier import MultiplierSpec
 from schemas.states import STATES
 from schemas.worksheet import Unit
@@ -19,16 +20,19 @@ WHY_NO_RANGE = "its uncertainty is in the loss costs, which another filing suppo
 
 def describe_multiplier(multipliers: Multipliers) -> Contribution:
     current, formula, selected = multipliers.current, multipliers.formula, multipliers.selected
-    differs = f" The formula gives {formula.text}." if formula.value != selected.value else ""
-    move = "is"
-    if current:
-        move = "stays at" if current.value == selected.value else f"goes from {current.text} to"
+    differs = quoting(" The formula gives {}.", formula) if formula.value != selected.value else ""
+    goes = quoting("goes from {} to", current) if current else "is"
+    stays = (
+        current
+        and current.value == selected.value
+        and Proviso([current, selected], "stays at", goes)
+    )
     figures = {name: cell and cell.value for name, cell in vars(multipliers).items()}
     return Contribution(
         exhibits=[
             Exhibit("Loss cost multiplier", [selected.line.sheet], Part.EXHIBIT, name="multiplier")
         ],
-        sentences=[f"The multiplier {move} {selected.text}.{differs}"],
+        sentences=[quoting("The multiplier {} {}.{}", stays or goes, selected, differs)],
         methods={"Multiplier": f"{MULTIPLIER} {COMPOUNDING}" if current else MULTIPLIER},
         summary={"multiplier": figures},
     )
@@ -40,8 +44,7 @@ def opening_sentence(spec: MultiplierSpec, headline: Proposal) -> Contribution:
     sentence = (
         f"This filing proposes the carrier's first {line_in_words(spec)} rates "
         f"({STATES[spec.state].name}), for policies effective on or after {spec.effective_date}. "
-        f"They average ${headline.selected.text} on its expected exposure."
-    )
+    ) + quoting("They average ${} on its expected exposure.", headline.selected)
     return Contribution(sentences=[sentence])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.names import caption
 from schemas.report import Exhibit, Part
+from schemas.sentence import quoting
 from schemas.spec.warranty import WarrantySpec
 from schemas.wording import as_name
 from schemas.worksheet import TOTAL, Worksheet
@@ -52,8 +53,11 @@ def _rates(context: Context[WarrantySpec], indication: WarrantyIndication) -> Co
     title, subtitle = "Proposed extended warranty rates", filing_subtitle(context.spec)
     return Contribution(
         sentences=[
-            f"The proposed average rate is ${rate.text} a contract, on the mix sold "
-            f"{analysis.period}."
+            quoting(
+                "The proposed average rate is ${} a contract, on the mix sold {}.",
+                rate,
+                analysis.period,
+            )
         ],
         exhibits=[
             Exhibit("Loss cost", indication.loss_cost.sheets, Part.EXHIBIT, name="indication"),
@@ -81,9 +85,14 @@ def _reserves(analysis: Analysis, loss_cost: LossCost) -> Contribution:
     claims, refunds = (analysis.adequacy.lines[f"future_{n}"][TOTAL] for n in ("claims", "refunds"))
     return Contribution(
         sentences=[
-            f"The unearned premium reserve is ${unearned.text}, where pro rata would give "
-            f"${pro_rata.text}. The contracts in force are expected to cost ${claims.text} more "
-            f"in claims and ${refunds.text} in refunds."
+            quoting(
+                "The unearned premium reserve is ${}, where pro rata would give ${}. The contracts "
+                "in force are expected to cost ${} more in claims and ${} in refunds.",
+                unearned,
+                pro_rata,
+                claims,
+                refunds,
+            )
         ],
         exhibits=analysis.exhibits,
         summary={

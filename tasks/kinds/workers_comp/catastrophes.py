@@ -7,6 +7,7 @@ from schemas.datasets import LARGE_LOSS_CALL, catastrophe
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import DataError, SpecError
 from schemas.report import Block, Exhibit
+from schemas.sentence import listed_quotes, quoting
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.catastrophe import Catastrophe
 from schemas.wording import dollars, listed
@@ -78,10 +79,12 @@ def provide_for_catastrophes(
     _disclose_treatment(context, list(charges))
     if not charges:
         return Provision(Contribution(), charges)
-    shown = listed(f"${cell.text} for {name}" for name, cell in charges.items())
+    shown = listed_quotes(quoting("${} for {}", cell, name) for name, cell in charges.items())
     contribution = Contribution(
         exhibits=[Exhibit("Catastrophe provisions", blocks, name="catastrophes")],
-        sentences=[f"Apart from the change, the charges per $100 of payroll are {shown}."],
+        sentences=[
+            quoting("Apart from the change, the charges per $100 of payroll are {}.", shown)
+        ],
         methods={TOPIC: _METHOD if spec.catastrophe else "The charges are given, not modelled."},
         summary={"charges_per_100": {name: cell.value for name, cell in charges.items()}},
     )

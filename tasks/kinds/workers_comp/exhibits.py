@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from schemas.report import Exhibit
+from schemas.sentence import listed_quotes, quoting
 from schemas.spec.experience import Basis
-from schemas.wording import listed, spans
+from schemas.wording import spans
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
 from tasks.kinds.workers_comp.context import LossCostContext
@@ -23,7 +24,9 @@ def describe_indication(
     sheet = indication.indicated.line.sheet
     parts = {name: sheet.lines[name][""] for name in PARTS}
     years = call.basis.label.lower() + ("s" if len(call.experience_years) > 1 else "")
-    effects = listed(f"{cell.text} for {cell.line.label.lower()}" for cell in parts.values())
+    effects = listed_quotes(
+        quoting("{} for {}", cell, cell.line.label.lower()) for cell in parts.values()
+    )
     exhibits = [
         *indication.exhibits,
         sensitivity,
@@ -39,8 +42,12 @@ def describe_indication(
         exhibits=[exhibit for exhibit in exhibits if exhibit],
         sentences=[
             f"It rests on {years} {spans(call.experience_years)}, valued at "
-            f"{context.spec.valuation}. The indicated change in loss costs, "
-            f"{indication.indicated.text}, compounds {effects}."
+            f"{context.spec.valuation}. "
+            + quoting(
+                "The indicated change in loss costs, {}, compounds {}.",
+                indication.indicated,
+                effects,
+            )
         ],
         methods=dict(describe_methods(context, workings)),
         summary={

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from schemas.sentence import listed_quotes, quoting
 from schemas.spec.development import Averaging, Development
 from schemas.spec.trend import Trend
 from schemas.wording import listed
@@ -44,20 +45,19 @@ def describe_methods(
     yield "Indication", _INDICATION
     yield "On-level", _ON_LEVEL
     if limits := workings.large_losses.limits:
-        limiting = (
-            f"Large claims are limited at ${limits.base.text}, de-trended to each year by wages, "
-            f"and a factor of {limits.unlimited_factor.text} provides for the excess."
+        limiting = quoting(
+            "Large claims are limited at ${}, de-trended to each year by wages, and a factor of {} "
+            "provides for the excess.",
+            limits.base,
+            limits.unlimited_factor,
         )
         yield "Large losses", limiting
     yield "Development", _development(spec.development)
     if workings.benefits.exhibit:
         yield "Benefits", _BENEFITS
     yield "Trend", _trend(spec.trend, workings.trends.selected.projected)
-    provisions = (
-        f"The provisions are {expenses.lae.text} of losses for adjustment expense and "
-        f"{expenses.assessments.text} for assessments."
-    )
-    yield "Expenses", provisions
+    provisions = "The provisions are {} of losses for adjustment expense and {} for assessments."
+    yield "Expenses", quoting(provisions, expenses.lae, expenses.assessments)
 
 
 def _development(settings: Development) -> str:
@@ -85,7 +85,9 @@ def _average(averaging: Averaging) -> str:
 
 def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
     fitted = "frequency and severity" if settings.split else "on-level ultimate loss ratios"
-    rates = listed(f"{trend.text} for {name} losses" for name, trend in trends.items())
+    rates = listed_quotes(
+        quoting("{} for {} losses", trend, name) for name, trend in trends.items()
+    )
     text = (
         "Trend carries each year's cost ratio from its average accident date to that of the "
         f"proposal. It is fitted to {fitted} by the {settings.model.replace('_', ' ')} model"
@@ -96,4 +98,4 @@ def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
         text += ", and weighted by credibility with a countrywide trend"
     if settings.two_step:
         text += ". A historical trend first brings each year to the latest"
-    return f"{text}. The selected annual trend, relative to payroll, is {rates}."
+    return text + quoting(". The selected annual trend, relative to payroll, is {}.", rates)

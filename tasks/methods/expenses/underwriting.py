@@ -13,6 +13,7 @@ import pandas as pd
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.errors import SpecError, suggestion
 from schemas.report import Exhibit
+from schemas.sentence import quoting
 from schemas.spec.underwriting import ExpenseCategory, Underwriting
 from schemas.worksheet import (
     TOTAL,
@@ -70,11 +71,13 @@ class ExpenseProvisions:
     @property
     def contribution(self) -> Contribution:
         amount = self.fixed_per_exposure
-        per_exposure = f", with ${amount.text} an exposure" if amount else ""
-        method = (
+        per_exposure = quoting(", with ${} an exposure", amount) if amount else ""
+        method = quoting(
             "Each category is taken from its history where one is loaded, and is otherwise given, "
-            f"as the exhibit shows. In all, {self.variable.text} of premium varies with it, and "
-            f"{self.fixed_ratio.text} is fixed{per_exposure}."
+            "as the exhibit shows. In all, {} of premium varies with it, and {} is fixed{}.",
+            self.variable,
+            self.fixed_ratio,
+            per_exposure,
         )
         return Contribution(exhibits=[self.exhibit], methods={TOPIC: method})
 

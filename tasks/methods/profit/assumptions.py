@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from schemas.sentence import quoting
 from schemas.spec.profit import Finances
 from schemas.worksheet import Cell, Content, Formula, Input, Term, Unit, Worksheet, as_formula
 from tasks.methods.profit.ledger import CENTS, MOST_TIMES_PRINTED, UNROUNDED, by_time
@@ -106,7 +107,8 @@ def _short_patterns(shares: Worksheet, period: str) -> list[str]:
     """The patterns that fit in a note, for a reader who has no workbook."""
     used = {line.label: list(line)[: length_in_use(list(line))] for line in shares.lines.values()}
     return [
-        f"{label}, at inception and then by {period}: {', '.join(cell.text for cell in cells)}."
+        f"{label}, at inception and then by {period}: "
+        + quoting(", ".join(["{}"] * len(cells)) + ".", *cells)
         for label, cells in used.items()
         if len(cells) <= MOST_TIMES_PRINTED
     ]

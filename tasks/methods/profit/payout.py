@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from schemas.errors import DataError
+from schemas.sentence import quoting
 from schemas.wording import as_name, listed
 from schemas.worksheet import (
     Cell,
@@ -214,8 +215,14 @@ def _tail_years(papers: Workpapers, name: str, label: str, paid: Line) -> Cell:
     if unpaid.value:
         papers.disclose(
             TOPIC,
-            f"{label}: the {unpaid.text} of loss that is unpaid at {last.key} months is taken to "
-            f"be paid evenly over {selected.text} more years.",
+            quoting(
+                "{}: the {} of loss that is unpaid at {} months is taken to be paid evenly over "
+                "{} more years.",
+                label,
+                unpaid,
+                last.key,
+                selected,
+            ),
         )
     return selected
 

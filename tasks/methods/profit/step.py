@@ -7,6 +7,7 @@ import pandas as pd
 
 from schemas.errors import SpecError
 from schemas.report import Block, Exhibit, Text
+from schemas.sentence import Proviso, Sentence, quoting
 from schemas.spec.profit import Profit, ProfitModel, Sensitivity
 from schemas.worksheet import Cell, Input, Term, Unit, Worksheet
 from tasks.core.contribution import Contribution
@@ -47,12 +48,13 @@ class _Found:
 
     @property
     def sentence(self) -> str:
-        opening = f"The underwriting profit provision is {self.selected.text} of premium"
+        opening = quoting("The underwriting profit provision is {} of premium", self.selected)
         if not self.aim:
-            return f"{opening}."
+            return opening + "."
         if self.selected.value == self.indicated.value:
-            return f"{opening}, set to earn {self.aim}."
-        return f"{opening}. To earn {self.aim} it would be {self.indicated.text}."
+            aim = Proviso([self.selected, self.indicated], f", set to earn {self.aim}")
+            return Sentence(opening, aim, ".")
+        return opening + quoting(". To earn {} it would be {}.", self.aim, self.indicated)
 
 
 def provide_for_profit(

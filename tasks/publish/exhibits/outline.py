@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from schemas.report import Document, Exhibit, Heading, Listing, Part, Report, Text
+from schemas.sentence import quoting
 from schemas.worksheet import Cell, Input, Origin, Unit, Worksheet
 from schemas.worksheet.notation import exact_number
 
@@ -35,7 +36,7 @@ def runs_across(sheet: Worksheet) -> bool:
 
 def headline_text(cell: Cell) -> str:
     """A change or a rate as it reads outside a table, where dollars need their sign."""
-    return f"${cell.text}" if cell.line.unit is Unit.DOLLARS else cell.text
+    return quoting("${}" if cell.line.unit is Unit.DOLLARS else "{}", cell)
 
 
 def item_text(heading: Heading, item: str | float | Cell | None) -> str:

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from schemas.errors import SpecError, suggestion
 from schemas.report import Listing, Text
+from schemas.sentence import Sentence
 from schemas.spec.memorandum import Memorandum
 from tasks.publish.exhibits.outline import Topic
 
@@ -86,6 +87,9 @@ Date: {signed_date}
 """
 
 _BRACES = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
+# Splitting text into paragraphs would forget its figures, so they are put in afterwards.
+_STAND_INS = {name: f"\0{name}\0" for name in ("indicated", "proposed")}
+_STAND_IN = re.compile(f"\0({'|'.join(_STAND_INS)})\0")
 _PARAGRAPH_BREAK = re.compile(r"\n\s*\n|\n(?=\s*- )")
 
 
@@ -129,8 +133,12 @@ class Template:
         for name in STATEMENTS:
             words[name] = str(getattr(self._settings, name) or blank(f"memorandum.{name}"))
 
-        def filled(text: str) -> str:
-            return _BRACES.sub(lambda m: words[m[1].strip()] if m[1] else m[0][0], text)
+        def filled(text: str, values: Mapping[str, str] = words) -> str:
+            return _BRACES.sub(lambda m: values[m[1].strip()] if m[1] else m[0][0], text)
+
+        def with_figures(paragraph: str) -> str:
+            pieces = _STAND_IN.split(paragraph)
+            return Sentence(*(words[piece] if n % 2 else piece for n, piece in enumerate(pieces)))
 
         passages: list[Passage] = []
         for item in self._items:
@@ -139,7 +147,7 @@ class Template:
             elif isinstance(item, Title):
                 passages.append(Title(filled(item.text)))
             else:
-                passages += paragraphs(filled(item))
+                passages += map(with_figures, paragraphs(filled(item, words | _STAND_INS)))
         if left_out := [passage for n in DISCLOSED if n not in self._used for passage in parts[n]]:
             if not isinstance(left_out[0], Title):
                 passages.append(Title("Further disclosures"))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import SpecError
+from schemas.sentence import Proviso, Sentence
 from schemas.worksheet import (
     Cell,
     Content,
@@ -33,6 +34,11 @@ from tasks.kinds.workers_comp.classes.swing_limits import SwingLimits, swing_lim
 
 SELECTION = "classes.proposed"
 _FACTOR_DECIMALS = 5
+_BALANCED = "The change achieved differs from the target by rounding alone."
+_UNBALANCED = (
+    "The test correction was solved before figures were typed over, so the change achieved may "
+    "miss the target. Run the filing again to balance the classes."
+)
 
 
 @dataclass(frozen=True)
@@ -99,7 +105,7 @@ def balance_to_targets(
     groups.notes += [
         f"The test correction turns pure premiums into {book.noun}s. So it takes in the expense "
         "that they hold and the ratio of manual to standard premium, as well as the limits.",
-        "The change achieved differs from the target by rounding alone.",
+        Sentence(Proviso([*target, *achieved], _BALANCED, _UNBALANCED)),
     ]
     free = [code for code in book.classes if not papers.is_selected(f"{SELECTION}.{code}")]
     return BalancedClasses(

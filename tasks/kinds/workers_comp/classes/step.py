@@ -11,6 +11,7 @@ from schemas.datasets import EXCESS_RATIOS
 from schemas.datasets.classes import CLASS_EXPERIENCE, CLASS_LIST, NATIONAL_PURE_PREMIUMS
 from schemas.errors import DataError
 from schemas.report import Exhibit, Part
+from schemas.sentence import Proviso, quoting
 from schemas.spec.classes import Classes
 from schemas.wording import as_name, counted, spans
 from schemas.worksheet import Cell
@@ -182,10 +183,13 @@ def _sentence(prices: ClassPrices) -> str:
         return f"The rate pages give a {noun} for {classes}, with no current ones to compare."
     changes = sorted(balanced.proposed.sheet.lines["change"], key=lambda cell: cell.value)
     limited = len(balanced.at_lower_limit) + len(balanced.at_upper_limit)
-    return (
-        f"The {noun}s of {classes} change by {prices.achieved_change.text} in all, from "
-        f"{changes[0].text} for class {changes[0].key} to {changes[-1].text} for class "
-        f"{changes[-1].key}, with {limited or 'none'} held at a limit."
+    extremes = Proviso(
+        changes,
+        f", from {changes[0].text} for class {changes[0].key} to {changes[-1].text} for class "
+        f"{changes[-1].key}, with {limited or 'none'} held at a limit",
+    )
+    return quoting(
+        "The {}s of {} change by {} in all{}.", noun, classes, prices.achieved_change, extremes
     )
 
 

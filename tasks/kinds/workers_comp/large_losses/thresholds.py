@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from schemas.errors import DataError, SpecError
+from schemas.sentence import quoting
 from schemas.spec.large_losses import FiledThresholds, LargeLosses
 from schemas.wording import spans
 from schemas.worksheet import (
@@ -195,6 +196,6 @@ def _projected_growth(papers: Workpapers, wage: Line, projected: list[int]) -> C
     papers.disclose(
         "Large losses",
         f"The wage index ends in {last}. Wages for {spans(projected)} are projected at "
-        f"{growth.text} a year.",
+        + quoting("{} a year.", growth),
     )
     return growth

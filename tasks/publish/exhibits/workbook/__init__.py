@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from schemas.report import Document, Report
 from schemas.sentence import Sentence, quoting
-from schemas.worksheet import Unit
 from tasks.publish.exhibits.derivation import Derivations
-from tasks.publish.exhibits.outline import exhibit_names
+from tasks.publish.exhibits.outline import exhibit_names, headline_text
 from tasks.publish.exhibits.workbook import styles
 from tasks.publish.exhibits.workbook.blocks import (
     WrittenTable,
@@ -74,9 +73,8 @@ def _answer(book: WorkbookWriter) -> Sentence:
     """The indication and the proposal, for every tab's heading."""
     answer = Sentence()
     for cell in filter(None, dict.fromkeys([book.report.indicated, book.report.headline])):
-        sign = "$" if cell.line.unit is Unit.DOLLARS else ""
-        is_fixed = "" if book.holds(cell) else " as run"
-        answer += quoting("{}{}: {}{}     ", cell.line.label, is_fixed, sign, cell)
+        as_run = "" if book.holds(cell) else " as run"
+        answer += quoting("{}{}: {}     ", cell.line.label, as_run, headline_text(cell))
     return answer
 
 
