@@ -31,9 +31,10 @@ from tasks.core.reuse import reused, save_for_reuse
 from tasks.core.review import review_asked
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
-from tasks.publish.memorandum.step import draft_memorandum
+from tasks.publish.memorandum.step import draft_memorandum, draft_notes
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs
 from tasks.publish.memorandum.template import Template
+from tasks.publish.placement import Placement, movable
 from warehouse.runs import Headline
 
 
@@ -80,6 +81,7 @@ class Filing:
                 for name, choice in papers.choices.items()
                 if choice.selection
             },
+            "documents": movable(self.report.exhibits),
             "open_questions": sum(finding.is_open_question for finding in self.findings),
             "disclosures": [*(disclosure.text for disclosure in papers.disclosures), *spec.notes],
         }
@@ -122,6 +124,8 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
     previous = filing_inputs.previous
     move = _since(previous, context, found) if previous else None
     exhibits += [move.exhibit] if move else []
+    exhibits.sort(key=lambda exhibit: list(Part).index(exhibit.part))
+    placement = Placement(exhibits, spec.documents)
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
@@ -131,17 +135,17 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
     report = Report(
         title=kind.title(spec),
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
-        exhibits=sorted(exhibits, key=lambda exhibit: list(Part).index(exhibit.part)),
+        exhibits=placement.exhibits,
         facts=[(name, fact) for name, fact in facts.items() if fact],
         marks=[*marks, spec.page_mark] if spec.page_mark else marks,
         headline=found.headline.selected,
     )
     proposal = found.headline
     subject = MemorandumInputs(
-        context, report, contributions, proposal.indicated, proposal.selected, move
+        context, report, contributions, proposal.indicated, proposal.selected, move, placement
     )
     summary, *support = report.exhibits
-    exhibits = [summary, draft_memorandum(subject, template), *support]
+    exhibits = [summary, draft_memorandum(subject, template), *draft_notes(subject), *support]
     filing = Filing(context, found, rates.priced, contributions, replace(report, exhibits=exhibits))
     save_for_reuse(("findings", filing_inputs), filing.findings)
     return filing

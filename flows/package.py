@@ -24,7 +24,8 @@ from warehouse.numbers import numbers_among
 from warehouse.outputs import hashes_of, read_originals, write_whole
 from warehouse.runs import RunInputs, find_run, run_inputs
 
-_SUBMITTED = ("filing.", "rate_pages.")
+_CONFIDENTIAL = "confidential.pdf"
+_SUBMITTED = ("filing.", "confidential.", "rate_pages.")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def package(
 
     The files come from the store: a filed run's final copies, or else the drafts. The same run
     gives the same bytes. Claim, policy and contract numbers go only with `include_numbers`.
+    Confidential exhibits go as files of their own, and the workpapers never do.
     """
     opened = Project.open(project)
     if out is not None and Path(out).suffix.lower() != ".zip":
@@ -69,7 +71,7 @@ def package(
     listing = [{"name": n, "bytes": len(files[n]), "sha256": hashes[n]} for n in files]
     content = _zipped({**files, "manifest.json": _json(about | {"files": listing})})
     suffix = "" if stored.final else "-draft"
-    if include_numbers:
+    if include_numbers or _CONFIDENTIAL in files:
         suffix += "-confidential"
     path = Path(out) if out else opened.out / "packages" / f"{stored.run_id}{suffix}.zip"
     write_whole(path, content)
@@ -101,6 +103,13 @@ def _warnings(
         copy = run.folder / name
         if name in kept and copy.is_file() and copy.read_bytes() != content:
             yield f"{copy} has been edited. The package holds the copy that is on record."
+    if _CONFIDENTIAL in files:
+        yield f"Submit {_CONFIDENTIAL} and its workbook apart, with a request for confidentiality."
+    if "workpapers.pdf" not in kept:
+        yield (
+            "This run was made before workpapers were kept apart, so its filing holds any range, "
+            "hindsight and review of the data. To leave them out, run again and file that run."
+        )
     if WITHHELD_FILE in files:
         yield f"{WITHHELD_FILE} holds claim, policy or contract numbers. Submit it as confidential."
 

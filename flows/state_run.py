@@ -117,7 +117,13 @@ def render_documents(
     specs = [inputs.spec, *(last.spec for last in filing.context.history[:1])]
     written = [spec.model_dump() for spec in specs]
     return render_filing(
-        filing.report, summary, filing.attachments, filing.context.data, written, numbers
+        filing.report,
+        summary,
+        filing.attachments,
+        filing.context.data,
+        written,
+        numbers,
+        workpapers_workbook=inputs.spec.workpapers_workbook,
     )
 
 

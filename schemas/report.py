@@ -122,9 +122,11 @@ class Exhibit:
     name: str = ""
     """What a spec calls it, such as `trend`. Exhibits on one subject share it, in every kind."""
     document: Document = Document.FILING
+    diagnostics: Document = Document.WORKPAPERS
+    """Where its blocks that are marked `for_workpapers` go."""
 
     def document_of(self, block: Block) -> Document:
-        return Document.WORKPAPERS if block.in_workpapers else self.document
+        return self.diagnostics if block.in_workpapers else self.document
 
     def worksheets(self) -> Iterator[Worksheet]:
         return (block for block in self.blocks if isinstance(block, Worksheet))
@@ -165,11 +167,11 @@ class Report:
         In the filing: S for the summary, 1, 2 for exhibits, and A, B for appendices. In the
         workpapers W1, W2, and among confidential exhibits C1, C2.
         """
-        numbers = {document: iter(_numbers(self._exhibits_in(document))) for document in Document}
+        numbers = {document: _numbers(self._exhibits_in(document)) for document in Document}
         found = []
         for exhibit in self.exhibits:
             shares = {document: next(numbers[document]) for document in _documents(exhibit)}
-            found.append(shares.get(exhibit.document) or shares[Document.WORKPAPERS])
+            found.append(shares.get(exhibit.document) or shares[exhibit.diagnostics])
         return found
 
     @cached_property
@@ -201,17 +203,18 @@ def _documents(exhibit: Exhibit) -> set[Document]:
     return set(map(exhibit.document_of, exhibit.blocks)) or {exhibit.document}
 
 
-def _numbers(exhibits: Sequence[Exhibit]) -> list[str]:
+def _numbers(exhibits: Sequence[Exhibit]) -> Iterator[str]:
     letters = ascii_uppercase.replace("S", "")
-    series: dict[Part | Document, Iterator[str]] = {
+    filed: dict[Part, Iterator[str]] = {
         Part.SUMMARY: iter(["S"]),
         Part.MEMORANDUM: iter(["Memo"]),
         Part.EXHIBIT: map(str, count(1)),
         Part.APPENDIX: iter([*letters, *(a + b for a in letters for b in letters)]),
-        Document.WORKPAPERS: (f"W{number}" for number in count(1)),
-        Document.CONFIDENTIAL: (f"C{number}" for number in count(1)),
     }
-    return [
-        next(series[exhibit.part if exhibit.document is Document.FILING else exhibit.document])
-        for exhibit in exhibits
-    ]
+    apart = count(1)
+    for exhibit in exhibits:
+        if exhibit.document is Document.FILING:
+            yield next(filed[exhibit.part])
+        else:  # a document's notes are its 0, since they cite its other exhibits by number
+            number = 0 if exhibit.part is Part.MEMORANDUM else next(apart)
+            yield f"{'W' if exhibit.document is Document.WORKPAPERS else 'C'}{number}"

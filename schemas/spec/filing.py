@@ -8,6 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import suggestion
+from schemas.report import Document
 from schemas.selections.model import Range
 from schemas.spec.edits import Answers
 from schemas.spec.memorandum import Memorandum
@@ -57,6 +58,10 @@ class FilingSpec(Section):
     """Further disclosures, printed in the memorandum."""
     seed: Annotated[int, Field(ge=0, strict=True), Limits(None)] = 0
     """The seed of every simulation and random split, so that a run can be replayed."""
+    documents: dict[str, Document] = Field(default_factory=dict)
+    """Exhibits to move, by name, to `filing`, `workpapers` or `confidential`."""
+    workpapers_workbook: bool = False
+    """Whether a run also writes the workpapers as a workbook, which takes longer."""
     rounding: Rounding = Rounding()
     memorandum: Memorandum = Memorandum()
     serff: Serff = Serff()

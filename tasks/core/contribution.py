@@ -43,6 +43,8 @@ class Contribution:
     exhibits: Sequence[Exhibit] = ()
     sentences: Sequence[str] = ()
     """Paragraphs on what is proposed, for the summary and the memorandum."""
+    about: str = ""
+    """The name of the exhibit whose document the sentences go in, if that is not the first."""
     methods: Mapping[str, str] = field(default_factory=dict)
     """How the step works, by topic. The memorandum follows it with that topic's disclosures."""
     impact: RateImpact | None = None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schemas.derived import is_derived
 from schemas.findings import Dimension, Finding, FindingsError, Severity, Status, ranked
-from schemas.report import Block, Exhibit, Heading, Listing, Text
+from schemas.report import Block, Document, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Answers, Edits
 from schemas.spec.filing import FilingSpec, LineSpec
 from schemas.state_data import StateData
@@ -86,7 +86,7 @@ def _disclose_open(papers: Workpapers, findings: Sequence[Finding], which: str) 
         papers.disclose(
             DATA_QUALITY,
             f"{counted(still_open, 'question')} {which} {'is' if still_open == 1 else 'are'} "
-            "unanswered. The data quality exhibit says how each was treated.",
+            "unanswered. The review of data quality says how each was treated.",
         )
 
 
@@ -111,7 +111,7 @@ def _with_asked(
 
 def _exhibit(data: StateData, findings: Sequence[Finding]) -> Exhibit:
     blocks = [*_listings("Findings on the data", findings), *source_listings(data)]
-    return Exhibit(DATA_QUALITY, blocks, name="data_quality")
+    return Exhibit(DATA_QUALITY, blocks, name="data_quality", document=Document.WORKPAPERS)
 
 
 def refusal(questions: Iterable[DataQuestion], data: StateData) -> FindingsError:

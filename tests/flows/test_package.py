@@ -131,13 +131,17 @@ def test_no_number_leaves_unless_asked_for(toy, tmp_path):
     )
     found = words(unzipped(package(run.run_id, project=toy.folder).path))
     found["summary.json"] = run.files["summary"].read_text()
+    found |= words({"workpapers.pdf": run.files["workpapers_pdf"].read_bytes()})
     for name, text in found.items():
         assert not [number for number in ("77123", "9055521", "4471902") if number in text], name
-    for passage in ("[number withheld] sways the fit", "resent for [number withheld].csv"):
-        assert passage in found["filing.pdf"] and passage in found["filing.xlsx"]
+    for name in ("filing.pdf", "filing.xlsx"):
+        assert "[number withheld] sways the fit" in found[name]
+    assert "resent for [number withheld].csv" in found["workpapers.pdf"]
 
     asked = package(run.run_id, project=toy.folder, include_numbers=True)
     assert b"ZQ 77123 X sways the fit." in unzipped(asked.path)["withheld.csv"]
+    assert b"resent for" not in unzipped(asked.path)["withheld.csv"]
+    assert "resent for zq_77123_x" in run.files["workpapers_withheld_csv"].read_text()
 
 
 def test_a_number_from_data_that_the_run_did_not_read_stops_the_package(small):

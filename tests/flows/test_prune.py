@@ -22,7 +22,7 @@ def made(tmp_path_factory):
     """A filed run, a draft that a what-if rests on, a superseded and a latest draft, a what-if."""
     small = Small(tmp_path_factory.mktemp("made"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("flows.state_run.render_filing", lambda *_: {"filing.pdf": b"A filing"})
+        patch.setattr("flows.state_run.render_filing", lambda *_, **__: {"filing.pdf": b"A filing"})
         filed = small.run().run_id
         ratefiling.file_run(filed, project=small.folder)
         base, old, latest = (small.run(f"notes = ['{note}']").run_id for note in "abc")

@@ -11,7 +11,9 @@ from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
 from flows.rerun import TOLERANCE, FigureComparison
+from schemas.report import Document
 from schemas.spec.kinds import KINDS
+from schemas.worksheet import Cell, Input
 from tasks.publish.lineage.tables import run_tables
 from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun
 from warehouse.migrate import migrations
@@ -99,13 +101,28 @@ def test_every_filing_reads_as_its_golden_text(archive, replays, request):
         assert text == (folder / name).read_text(encoding="utf-8"), f"{name}: run `make golden`"
 
 
+def test_all_that_a_rate_rests_on_is_filed_and_no_diagnostic_is(replays):
+    for replay in replays:
+        report = replay.filing.report
+        filed = report.only(Document.FILING)
+        reached = {report.headline, *(cell for s in filed.worksheets() for cell in s.cells())}
+        for cell in list(reached):  # every filed cell is here, so one step covers all its lineage
+            read = cell.content.source.cells if isinstance(cell.content, Input) else ()
+            reached.update(cell.cells_used(), (c for c in read if isinstance(c, Cell)))
+        assert not {cell.line.sheet.name for cell in reached} & filed.elsewhere.keys()
+        names = {exhibit.name for exhibit in filed.exhibits}
+        assert "" not in names
+        assert not names & {"range", "hindsight", "sensitivity", "simulation", "data_quality"}
+
+
 def test_the_commands_work_on_it(project):
     folder = project.folder
     assert ratefiling.rerun("IA-multiplier", project=folder).identical
     assert ratefiling.explain("IA", project=folder).sources
     moved = ratefiling.diff("NE", project=folder)
     assert sum(moved.drivers.values()) == pytest.approx(moved.total)
-    assert ratefiling.package("NE-2027", project=folder).path.is_file()
+    made = ratefiling.package("NE-2027", project=folder)
+    assert made.path.is_file() and "before workpapers were kept apart" in " ".join(made.warnings)
 
 
 def test_it_verifies_and_a_lost_row_file_is_made_again(project):

@@ -1,9 +1,11 @@
 """The three answers again, with each claim simulated, for their percentiles."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from schemas.datasets.liability import LIABILITY_EXPOSURES
+from schemas.report import Document
 from schemas.worksheet import Cell, Line
 from tasks.core.contribution import Contribution
 from tasks.kinds.claims_made.assignment import Counts
@@ -47,7 +49,7 @@ def simulate_answers(
     if counts.assertions.study is None:
         text = "The simulation dates its claims by simulation.report_lag, and not by the lag table."
         context.papers.disclose(TOPIC, text)
-    return simulate_claims(
+    simulated = simulate_claims(
         context.papers,
         spec.simulation,
         counts.book.run,
@@ -67,6 +69,8 @@ def simulate_answers(
             if expected
         ],
     ).contribution
+    exhibits = [replace(exhibit, document=Document.WORKPAPERS) for exhibit in simulated.exhibits]
+    return replace(simulated, exhibits=exhibits)
 
 
 def _parts(totals: Line) -> Iterator[tuple[int, int, Cell]]:

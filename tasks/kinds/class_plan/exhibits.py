@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.names import caption
-from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Text
+from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Text, for_workpapers
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
@@ -93,7 +93,7 @@ def plan_exhibits(
     """The plan's exhibits in their order, without any that is empty."""
     relativities: list[Block] = []
     for line in rates.relativities.values():
-        relativities += [line.sheet, relativity_chart(line)]
+        relativities += [line.sheet, for_workpapers(relativity_chart(line))]
     section, impact = inputs.section, " and rate impact" if rates.impact else ""
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT, name="relativities"),
@@ -135,7 +135,7 @@ def _reconciliation(book: PolicyBook) -> Listing:
         *(Heading(k, Unit.COUNT) for k in ("Policy rows", "Exposure", "Claims listed")),
     ]
     headings.append(Heading("Losses", Unit.DOLLARS))
-    note = "The data quality exhibit gives the reasons for what is left out."
+    note = "The review of data quality gives the reasons for what is left out."
     notes = [note] if book.questions else []
     return Listing("From the files to the experience", headings, rows, notes)
 

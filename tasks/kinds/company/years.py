@@ -69,7 +69,7 @@ class ExperienceYears:
             return []
         return [
             f"The experience period is {spans(self.experience)}. The figures of {spans(others)} "
-            "serve only any trend, expected losses, range or hindsight that draws on them."
+            "enter the rate only through any trend or expected losses that draw on them."
         ]
 
 

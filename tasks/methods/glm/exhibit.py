@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from schemas.report import Block, Heading, Listing, Text
+from schemas.report import Block, Heading, Listing, Text, for_workpapers
 from schemas.spec.models import Family, Term
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit, significant_decimals
@@ -30,8 +30,8 @@ def model_blocks(
     blocks: list[Block] = [
         Text(f"{title}: the model", describe(fit)),
         estimates_listing(fit, f"{title}: estimates"),
-        statistics_listing(fit, f"{title}: fit"),
-        *(significance_listings(fit, tests, title) if tests else ()),
+        for_workpapers(statistics_listing(fit, f"{title}: fit")),
+        *map(for_workpapers, significance_listings(fit, tests, title) if tests else ()),
     ]
     if with_notes and fit.notes:
         blocks.append(Text(f"{title}: notes", fit.notes, bullets=True))

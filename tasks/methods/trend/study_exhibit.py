@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from schemas.report import Block, Chart, Heading, Listing, Series
+from schemas.report import Block, Chart, Heading, Listing, Series, for_workpapers
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
@@ -21,9 +21,10 @@ def study_blocks(
     if fit:
         blocks += [_chart(study, fit), _forecast(study, fit)]
         if statistics := [*fit.parameters, *fit.diagnostics]:
-            blocks.append(_statistics(f"{study.title}: parameters and tests", statistics))
+            title = f"{study.title}: parameters and tests"
+            blocks.append(for_workpapers(_statistics(title, statistics)))
         blocks += fit.blocks
-    return [*blocks, _backtest(study, comparison)] if comparison else blocks
+    return [*blocks, for_workpapers(_backtest(study, comparison))] if comparison else blocks
 
 
 def decimals_for(study: TrendStudy) -> int:

@@ -25,7 +25,7 @@ def path_data(
         first = [row[ages[0]].value / earned[n].value for n, row in cells.items() if ages[0] in row]
         sheets.append(sheet)
         papers.disclose(
-            "Data",
+            "Range",
             "The year not yet written is taken to be like the past years at their first age. "
             "Their premium and losses should so be at that year's level.",
         )

@@ -80,7 +80,9 @@ def range_on_indication(
 def no_range(clause: str, name: str = "range", subject: str = "the indication") -> Contribution:
     """Say why there is no range, in the memorandum and in summary.json."""
     why = f"No range is given on {subject}: {clause}."
-    return Contribution(sentences=[why], summary={name: {"low": None, "high": None, "why": why}})
+    return Contribution(
+        sentences=[why], about="range", summary={name: {"low": None, "high": None, "why": why}}
+    )
 
 
 def path_of_estimates(

@@ -22,11 +22,21 @@ def exhibit_names(report: Report) -> list[str]:
 
 
 def _exhibit_name(exhibit: Exhibit, number: str) -> str:
+    if exhibit.part is Part.MEMORANDUM and exhibit.document is not Document.FILING:
+        return "Notes"
     if exhibit.document is Document.WORKPAPERS:
         return f"Workpaper {number}"
     if exhibit.document is Document.CONFIDENTIAL:
         return f"Exhibit {number}"
     return exhibit.part.title() + (f" {number}" if exhibit.part in _NUMBERED else "")
+
+
+def table_name(number: str) -> str:
+    """A table as it is cited, such as Exhibit 4-1, Appendix B-2 or Workpaper W1-3."""
+    exhibit = number.partition("-")[0]
+    if exhibit.isalpha():
+        return f"{'Summary' if exhibit == 'S' else 'Appendix'} {number}"
+    return f"{'Workpaper' if exhibit[0] == 'W' else 'Exhibit'} {number}"
 
 
 def runs_across(sheet: Worksheet) -> bool:

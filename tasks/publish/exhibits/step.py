@@ -1,30 +1,43 @@
 """The exhibits step: a report as the files of a run."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from schemas.report import Report
+from schemas.report import Document, Report
 from schemas.state_data import StateData
 from tasks.publish.exhibits.derivation import Derivations
+from tasks.publish.exhibits.documents import documents_of
 from tasks.publish.exhibits.pdf import plan_pdf, render_pdf
 from tasks.publish.exhibits.pdf.typesetting import typeset
-from tasks.publish.exhibits.withholding import Redactor
+from tasks.publish.exhibits.withholding import WITHHELD_FILE, Redactor
 from tasks.publish.exhibits.workbook import render_workbook
+
+WORKPAPERS_WITHHELD = f"workpapers_{WITHHELD_FILE}"
 
 
 def render(report: Report, name: str, summary: object) -> dict[str, bytes]:
     """The PDF, the workbook and `summary.json`, by file name."""
-    derivations = Derivations(report)
-    with ThreadPoolExecutor(1) as beside:
-        pdf = beside.submit(typeset, plan_pdf(report, derivations))
-        workbook = render_workbook(report, derivations)
-    return {
-        f"{name}.pdf": pdf.result(),
-        f"{name}.xlsx": workbook,
-        "summary.json": (json.dumps(summary, indent=2, default=str) + "\n").encode(),
-    }
+    return _rendered({name: report}, [name]) | _summary_file(summary)
+
+
+def _rendered(reports: Mapping[str, Report], workbooks: Sequence[str]) -> dict[str, bytes]:
+    """Each report's PDF, set on a thread while the next is planned and the workbooks written."""
+    derivations = {name: Derivations(report) for name, report in reports.items()}
+    with ThreadPoolExecutor(2) as beside:
+        pdfs = {
+            f"{name}.pdf": beside.submit(typeset, plan_pdf(report, derivations[name]))
+            for name, report in reports.items()
+        }
+        files = {
+            f"{name}.xlsx": render_workbook(reports[name], derivations[name]) for name in workbooks
+        }
+    return {name: pdf.result() for name, pdf in pdfs.items()} | files
+
+
+def _summary_file(summary: object) -> dict[str, bytes]:
+    return {"summary.json": (json.dumps(summary, indent=2, default=str) + "\n").encode()}
 
 
 def render_filing(
@@ -34,6 +47,8 @@ def render_filing(
     data: StateData,
     written: object,
     known: frozenset[str] = frozenset(),
+    *,
+    workpapers_workbook: bool = False,
 ) -> dict[str, bytes]:
     """A run's files, with claim, policy and contract numbers withheld.
 
@@ -46,11 +61,19 @@ def render_filing(
         if isinstance(attachment, Report)
     }
     redactor = Redactor(data, [report, *pages.values()], written, known)
-    report, shown = redactor.report(report), redactor.json(summary)
+    documents = documents_of(report)
+    workpapers = documents.pop(Document.WORKPAPERS, None)
+    reports = {document.value: redactor.report(view) for document, view in documents.items()}
+    workbooks = list(reports)
     attached = {}  # first, since a document set after the filing would wait for its memory
     for name, attachment in attachments.items():
         if isinstance(attachment, Report):
             attached[name] = render_pdf(redactor.report(pages[name]))
         else:
             attached[name] = redactor.csv(attachment) if name.endswith(".csv") else attachment
-    return render(report, "filing", shown) | attached | redactor.key_file()
+    attached |= redactor.key_file(WITHHELD_FILE)  # now, since a package may carry this file
+    if workpapers:
+        reports[Document.WORKPAPERS.value] = redactor.report(workpapers)
+        workbooks += [Document.WORKPAPERS.value] if workpapers_workbook else []
+    attached |= _summary_file(redactor.json(summary)) | redactor.key_file(WORKPAPERS_WITHHELD)
+    return _rendered(reports, workbooks) | attached

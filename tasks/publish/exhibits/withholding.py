@@ -75,12 +75,13 @@ class Redactor:
             return [self.json(item) for item in value]
         return self.text(value) if isinstance(value, str) else value
 
-    def key_file(self) -> dict[str, bytes]:
-        """A CSV file of each redacted passage as printed and as written, if there are any."""
+    def key_file(self, name: str) -> dict[str, bytes]:
+        """A CSV file of the passages redacted since the last one, as printed and as written."""
         rows = sorted(
             (shown, written) for written, shown in self._shown.items() if shown != written
         )
-        return {WITHHELD_FILE: csv_file(("printed", "written"), rows)} if rows else {}
+        self._shown = {written: shown for written, shown in self._shown.items() if shown == written}
+        return {name: csv_file(("printed", "written"), rows)} if rows else {}
 
     def _is_number(self, number: NumberInText, text: str) -> bool:
         if number.key in self._codes:

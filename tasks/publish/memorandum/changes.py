@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from schemas.report import Heading, Listing
+from schemas.report import Document, Heading, Listing
 from schemas.spec.filing import FilingSpec
 from schemas.spec.section import Selection
 from schemas.spec.selections import changed_selections
@@ -16,7 +16,7 @@ from tasks.publish.memorandum.template import Passage
 # These bear on no figure, or are compared apart.
 _NOT_COMPARED = (
     *("select.", "memorandum.", "serff.", "edits.answers"),
-    *("notes", "previous_run", "page_mark", "filer"),
+    *("notes", "previous_run", "page_mark", "filer", "documents", "workpapers_workbook"),
 )
 _MOST_ENTRIES = 10
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
@@ -33,17 +33,34 @@ def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
         if (proposed := last.figures.get("summary.selected_change")) is not None
         else ""
     )
-    if inputs.move:
-        yield _attribution(inputs, inputs.move)
-    compared = {
-        "Setting": list(_settings(last.spec, context.spec)),
-        "Selection": list(_selections(inputs, last.spec)),
-    }
-    for noun, rows in compared.items():
-        if rows:
-            yield from shortened(Listing(f"{noun}s changed", [Heading(noun), *_COLUMNS], rows))
-        else:
+    yield from describe_move(inputs)
+    for noun, rows in _compared(inputs).items():
+        if not rows:
             yield f"No {noun.lower()} has changed."
+    yield from changed_inputs(inputs)
+
+
+def describe_move(inputs: MemorandumInputs) -> Iterator[str]:
+    if inputs.move and inputs.covers("attribution"):
+        yield _attribution(inputs, inputs.move)
+
+
+def changed_inputs(inputs: MemorandumInputs) -> Iterator[Listing]:
+    """The settings and selections that have changed, of those that belong in the document."""
+    for noun, rows in _compared(inputs).items():
+        if own := [row for document, row in rows if document is inputs.document]:
+            yield from shortened(Listing(f"{noun}s changed", [Heading(noun), *_COLUMNS], own))
+
+
+def _compared(inputs: MemorandumInputs) -> dict[str, list[tuple[Document, list[str]]]]:
+    if not inputs.context.history:
+        return {}
+    last, placement = inputs.context.history[0].spec, inputs.placement
+    settings = _settings(last, inputs.context.spec)
+    return {
+        "Setting": [(placement.of_subject(*row[0].split(".")), row) for row in settings],
+        "Selection": list(_selections(inputs, last)),
+    }
 
 
 def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
@@ -58,12 +75,12 @@ def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
 
     by_size = sorted(move.effects.items(), key=lambda driver: -abs(driver[1]))
     drivers = [f"{name.lower()} ({effect(x)})" for name, x in by_size if effect(x) != effect(0)]
-    where = listed(inputs.exhibits_where(lambda exhibit: exhibit is move.exhibit))
+    where = listed(inputs.exhibits_where(lambda exhibit: exhibit.name == "attribution"))
     lead = "From the largest, the drivers are" if drivers[1:] else "The one driver is"
     return (
         f"The indication was {level(move.start)} and is {level(now.value)}. "
         + (f"{lead} {listed(drivers, len(drivers))}. " if drivers else "")
-        + f"{where} shows how the move is measured."
+        + f"{where or 'Its exhibit'} shows how the move is measured."
     )
 
 
@@ -86,11 +103,13 @@ def _apart_from(value: object, other: object) -> str:
     return in_words(own) if own else "no such entry"
 
 
-def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[list[str]]:
-    papers = inputs.context.papers
+def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[tuple[Document, list[str]]]:
+    papers, placement = inputs.context.papers, inputs.placement
     for name, old, new in changed_selections(last, inputs.context.spec):
         like = papers.choices[name].selected if name in papers.choices else None
-        yield [papers.selectable.label_of(name), _selected(old, like), _selected(new, like)]
+        document = placement.of_figure(like) if like else placement.of_subject(*name.split("."))
+        label = papers.selectable.label_of(name)
+        yield document, [label, _selected(old, like), _selected(new, like)]
 
 
 def _selected(selection: Selection | None, like: Cell | None) -> str:

@@ -26,6 +26,10 @@ def describe_data(inputs: MemorandumInputs) -> Iterator[Passage]:
     if context.spec.synthetic:
         yield "The data is synthetic, and describes no real business."
     yield from (note.text for note in context.papers.disclosures if note.topic in DATA_TOPICS)
+    yield from exclusions(inputs)
+
+
+def exclusions(inputs: MemorandumInputs) -> Iterator[Listing]:
     if rows := list(_exclusions(inputs)):
         headings = [*map(Heading, ("Left out of", "What", "Reason"))]
         yield from shortened(Listing("Exclusions", headings, rows))
@@ -35,16 +39,12 @@ def _sources(inputs: MemorandumInputs) -> str:
     loads = inputs.context.data.loads
     loaded = set(loads["dataset"])
     titles = [dataset.title.lower() for name, dataset in DATASETS.items() if name in loaded]
-    printed = inputs.exhibits_where(
-        lambda exhibit: any(
-            isinstance(block, Listing) and block.title == "Source files" and block.printed
-            for block in exhibit.blocks
-        )
-    )
+    printed = inputs.exhibits_where(lambda exhibit: exhibit.name == "data_quality")
     files = counted(loads["sha256"].nunique(), "source file")
-    hashes = f"{listed(printed) if printed else 'The workbook'} gives each file's name and hash."
+    where = f"is in {listed(printed)}" if printed else "is kept in the filer's workpapers"
+    review = f"The review of data quality, which names each file, {where}."
     # Some titles have an "and" of their own. A step may not need all that is loaded.
-    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {hashes}"
+    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {review}"
 
 
 def _review(inputs: MemorandumInputs) -> str:
@@ -63,7 +63,7 @@ def _review(inputs: MemorandumInputs) -> str:
 def _exclusions(inputs: MemorandumInputs) -> Iterator[list[str]]:
     for key, entries in settings_of(inputs.context.spec):
         table, _, name = key.rpartition(".")
-        if name == "exclusions" and isinstance(entries, tuple):
+        if name == "exclusions" and isinstance(entries, tuple) and inputs.covers(*key.split(".")):
             for entry in entries:
                 assert isinstance(entry, BaseModel)
                 what = entry.model_dump(exclude_defaults=True)

@@ -19,7 +19,7 @@ def describe_drivers(inputs: MemorandumInputs) -> Iterator[Passage]:
     cell = inputs.indicated
     while isinstance(cell.content, Cell):
         cell = cell.content
-    if used := _leading_to(cell):
+    if inputs.holds(cell) and (used := [*filter(inputs.holds, _leading_to(cell))]):
         rows: list[list[str | Cell]] = [
             [", ".join(filter(None, [figure.line.label, figure.key])), figure, inputs.place(figure)]
             for figure in used
@@ -41,6 +41,14 @@ def _leading_to(indication: Cell) -> list[Cell]:
 
 
 def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:
+    yield (
+        "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
+        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
+    )
+    yield from method_topics(inputs)
+
+
+def method_topics(inputs: MemorandumInputs) -> list[Topic]:
     """Each topic's method and then its assumptions. "Trend, medical" comes under "Trend"."""
     topics: dict[str, list[str]] = defaultdict(list)
     for contribution in inputs.contributions:
@@ -52,11 +60,7 @@ def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:
             topic, _, detail = disclosure.topic.partition(", ")
             lead = f"{detail[:1].upper()}{detail[1:]}: " if detail else ""
             topics[topic].append(lead + disclosure.text)
-    yield (
-        "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
-        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
-    )
-    yield from (Topic(topic, topics[topic]) for topic in _in_order(list(topics)))
+    return [Topic(topic, topics[topic]) for topic in _in_order([*filter(inputs.covers, topics)])]
 
 
 def _in_order(topics: list[str]) -> list[str]:
@@ -68,6 +72,17 @@ def _in_order(topics: list[str]) -> list[str]:
 
 
 def describe_selections(inputs: MemorandumInputs) -> Iterator[Passage]:
+    chosen = [c.selected for c in inputs.context.papers.choices.values() if c.selection]
+    if not chosen:
+        yield "No computed figure is overridden."
+    elif all(map(inputs.holds, chosen)):
+        yield "These figures are selected by the actuary. Every other stands as it was computed."
+    else:
+        yield "A selection in an exhibit that is not in this document is listed with that exhibit."
+    yield from selected_figures(inputs)
+
+
+def selected_figures(inputs: MemorandumInputs) -> list[Listing]:
     papers = inputs.context.papers
     rows: list[list[str | Cell | None]] = [
         [
@@ -78,14 +93,7 @@ def describe_selections(inputs: MemorandumInputs) -> Iterator[Passage]:
             selection.reason + (_UNREVIEWED if selection.review else ""),
         ]
         for choice in papers.choices.values()
-        if (selection := choice.selection)
+        if (selection := choice.selection) and inputs.holds(choice.selected)
     ]
-    if not rows:
-        yield "No computed figure is overridden."
-        return
-    yield "These figures are selected by the actuary. Every other stands as it was computed."
-    yield Listing(
-        "Figures selected",
-        [*map(Heading, ("Figure", "Line", "Indicated", "Selected", "Reason"))],
-        rows,
-    )
+    headings = [*map(Heading, ("Figure", "Line", "Indicated", "Selected", "Reason"))]
+    return [Listing("Figures selected", headings, rows)] if rows else []

@@ -27,6 +27,7 @@ class _Standard:
     sign: str = ""
 
 
+_ALWAYS = (23, 56)  # every filing rests on data and on a model, whichever exhibits are filed
 _METHODS, _STATEMENTS = "Methods", "the actuary's statements"
 _MODELS = _Standard(
     56,
@@ -110,7 +111,12 @@ def describe_standards(inputs: MemorandumInputs) -> Iterator[Passage]:
     rows, topics = [], {disclosure.topic for disclosure in inputs.context.papers.disclosures}
     for standard in _STANDARDS:
         exhibits = _exhibits_under(standard, inputs)
-        if exhibits or not standard.sign or standard is _MODELS or standard.subject in topics:
+        if (
+            exhibits
+            or not standard.sign
+            or standard.number in _ALWAYS
+            or standard.subject in topics
+        ):
             name = f"No. {standard.number}, {standard.subject}"
             rows.append([name, standard.asks, standard.sections, _named_together(exhibits)])
     headings = [*map(Heading, ("Standard", "Asks for", "In this memorandum", "Support"))]

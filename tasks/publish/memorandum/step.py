@@ -1,20 +1,27 @@
 """The memorandum step: each part drafted from the run, and set into the template."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from schemas.report import Exhibit, Part
+from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Text
 from schemas.states import STATES
+from schemas.wording import listed
 from tasks.publish.exhibits.outline import Topic, headline_text
-from tasks.publish.memorandum.changes import describe_changes
-from tasks.publish.memorandum.data import describe_data
+from tasks.publish.memorandum.changes import changed_inputs, describe_changes, describe_move
+from tasks.publish.memorandum.data import describe_data, exclusions
 from tasks.publish.memorandum.judgment import (
     describe_drivers,
     describe_methods,
     describe_selections,
+    method_topics,
+    selected_figures,
 )
 from tasks.publish.memorandum.standards import describe_standards
 from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage, Template, Title, blank, paragraphs
+from tasks.publish.placement import movable
+
+_CALLED = {Document.WORKPAPERS: "workpapers", Document.CONFIDENTIAL: "confidential exhibits"}
 
 
 def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
@@ -29,7 +36,7 @@ def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
         "proposed": headline_text(inputs.selected),
     }
     parts: dict[str, Sequence[Passage]] = {
-        "proposal": [sentence for step in inputs.contributions for sentence in step.sentences],
+        "proposal": [*inputs.sentences(), *_submitted_apart(inputs)],
         "drivers": list(describe_drivers(inputs)),
         "data": list(describe_data(inputs)),
         "methods": list(describe_methods(inputs)),
@@ -42,6 +49,41 @@ def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
     return Exhibit(
         "Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM, name="memorandum"
     )
+
+
+def draft_notes(inputs: MemorandumInputs) -> Iterator[Exhibit]:
+    """For each other document, what the memorandum would have said on its exhibits."""
+    for document in (Document.WORKPAPERS, Document.CONFIDENTIAL):
+        own = replace(inputs, document=document)
+        sentences = [*own.sentences(), *describe_move(own)]
+        blocks: list[Block] = [Text("", sentences)] if sentences else []
+        blocks += [*method_topics(own), *selected_figures(own), *exclusions(own)]
+        blocks += changed_inputs(own)
+        if document is Document.WORKPAPERS:
+            blocks.append(_where_exhibits_are(inputs))
+        if blocks:
+            yield Exhibit(
+                f"Notes to the {_CALLED[document]}", blocks, Part.MEMORANDUM, document=document
+            )
+
+
+def _where_exhibits_are(inputs: MemorandumInputs) -> Listing:
+    names = movable(inputs.report.exhibits)
+    rows = [
+        [document.capitalize(), ", ".join(name for name in names if names[name] is document)]
+        for document in Document
+        if document in names.values()
+    ]
+    note = "The spec's [documents] table moves an exhibit by this name."
+    return Listing(
+        "Where each exhibit is", [Heading("Document"), Heading("Exhibits")], rows, [note]
+    )
+
+
+def _submitted_apart(inputs: MemorandumInputs) -> Iterator[str]:
+    if numbers := inputs.report.only(Document.CONFIDENTIAL).exhibit_numbers:
+        subject = "Exhibits {} are" if numbers[1:] else "Exhibit {} is"
+        yield f"{subject.format(listed(numbers, len(numbers)))} submitted apart, as confidential."
 
 
 def _own_sections(inputs: MemorandumInputs) -> Iterator[Passage]:

@@ -15,7 +15,7 @@ from schemas.datasets import (
     POLICY_YEAR_CALL,
 )
 from schemas.findings import Dimension, Finding, Status
-from schemas.report import Block, Exhibit, Heading, Listing, Text
+from schemas.report import Block, Document, Exhibit, Heading, Listing, Text
 from schemas.spec.edits import Edit, Edits
 from schemas.spec.experience import Experience
 from schemas.state_data import StateData
@@ -45,7 +45,7 @@ def data_quality_exhibit(
         *(column_profile(dataset, data[dataset]) for dataset in _PROFILED if len(data[dataset])),
         *source_listings(data),
     ]
-    return Exhibit(DATA_QUALITY, blocks, name="data_quality")
+    return Exhibit(DATA_QUALITY, blocks, name="data_quality", document=Document.WORKPAPERS)
 
 
 def _summary(data: StateData, questions: Sequence[Finding]) -> Text:

@@ -42,7 +42,7 @@ def audit(context: LossCostContext) -> Audit:
             "Data quality",
             f"The data is used as reported, with {counted(len(still_open), 'question')} on it "
             f"unanswered. The most at stake in any one is {dollars(still_open[0].dollars or 0)}. "
-            "The data quality exhibit lists them.",
+            "The review of data quality lists them.",
         )
     return result
 

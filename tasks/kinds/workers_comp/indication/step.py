@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.report import Document, Exhibit, Part
+from schemas.report import Exhibit, Part
 from schemas.spec.experience import Basis
 from schemas.worksheet import Cell, Formula, Line, Unit, Worksheet, mean, product, total
 from tasks.core.steps import step
@@ -105,15 +105,8 @@ def indicate(
             "share the limited ones' trends, selections and removal of catastrophes."
         )
         sheets = [line.sheet for line in compared.values()]
-        exhibits.append(
-            Exhibit(
-                "Unlimited indications, for comparison",
-                sheets,
-                Part.EXHIBIT,
-                name="unlimited",
-                document=Document.WORKPAPERS,
-            )
-        )
+        title = "Unlimited indications, for comparison"
+        exhibits.append(Exhibit(title, sheets, Part.EXHIBIT, name="unlimited"))
     return LossCostIndication(
         indicated,
         dict(zip(filed, changes, strict=False)),

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import DataError, SpecError
-from schemas.report import Block, Exhibit
+from schemas.report import Block, Exhibit, Text, for_workpapers
 from schemas.spec.experience import Basis
 from schemas.wording import listed, spans
 from schemas.worksheet import Line, Worksheet
@@ -105,10 +105,11 @@ def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
         is_compared = context.spec.trend.backtest and set(study.values) - study.excluded
         blocks += study_blocks(study, projection.fit, study.compare() if is_compared else None)
     if context.spec.trend.backtest:
-        trends.sheets[0].notes.append(
-            "The backtests use these ultimates as they are estimated today. At each origin the "
+        caution = (
+            "The backtests use the ultimates as they are estimated today. At each origin the "
             "latest years were less mature, so real forecasts would have been less accurate."
         )
+        blocks.append(for_workpapers(Text("", [caution])))
     return Exhibit("Trend", blocks, name="trend")
 
 

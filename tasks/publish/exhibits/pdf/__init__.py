@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.report import Block, Chart, Exhibit, Listing, Part, Report, Text, Waterfall
+from schemas.report import Block, Chart, Document, Exhibit, Listing, Part, Report, Text, Waterfall
 from schemas.wording import listed
 from schemas.worksheet import Worksheet
 from tasks.publish.exhibits.derivation import Derivations
@@ -127,4 +127,7 @@ def _left_to_workbook(numbers: Mapping[str, str], exhibit: Exhibit) -> Iterator[
         named = [f"{number} ({title})" for number, title in sheets.items()]
     named += [f"“{block.title}”" for block in unprinted if isinstance(block, Listing)]
     if named:
-        yield f"In the workbook, and not printed here: {listed(named)}."
+        on_request = (
+            ", which is written on request" if exhibit.document is Document.WORKPAPERS else ""
+        )
+        yield f"In the workbook{on_request}, and not printed here: {listed(named)}."

@@ -1,0 +1,45 @@
+"""The filing, the workpapers and the confidential exhibits, and what must not pass between them."""
+
+import pytest
+
+from schemas.errors import SpecError
+from schemas.report import Document
+from tests.small_filing import Small, exhibit_text
+
+
+@pytest.fixture
+def small(tmp_path):
+    return Small(tmp_path)
+
+
+def test_each_document_is_numbered_without_gaps(small):
+    report = small.calculate(
+        'documents = {multiplier = "confidential", expenses = "workpapers"}'
+    ).report
+    numbers = {document: report.only(document).exhibit_numbers for document in Document}
+    assert numbers[Document.FILING] == ["S", "Memo", "1", "A", "B"]
+    assert numbers[Document.WORKPAPERS] == ["W0", "W1", "W2"]
+    assert numbers[Document.CONFIDENTIAL] == ["C0", "C1"]
+    for document in Document:
+        assert report.only(document).sheet_numbers == report.sheet_numbers
+
+
+@pytest.mark.parametrize(
+    ("move", "fault"),
+    [
+        ('proffit = "confidential"', "no such exhibit. Its exhibits are .*expenses.* and profit"),
+        ('memorandum = "workpapers"', "part of every filing"),
+        ('profit = "secret"', "'filing', 'workpapers' or 'confidential'"),
+    ],
+)
+def test_a_move_that_cannot_be_made_is_refused(small, move, fault):
+    with pytest.raises(SpecError, match=fault):
+        small.calculate(f"documents.{move}")
+
+
+def test_the_words_on_the_range_go_with_its_exhibit(book):
+    for more, memorandum_has_it in (("", False), ('documents.range = "filing"', True)):
+        filing = book.calculate(more).filing
+        assert (
+            "range" in exhibit_text(filing, "Actuarial memorandum").lower()
+        ) == memorandum_has_it
