@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 from schemas.wording import listed
 from schemas.worksheet import Cell
@@ -18,6 +18,20 @@ class Proviso(NamedTuple):
     otherwise: str = ""
 
 
+class Rounded(NamedTuple):
+    """A figure quoted with fewer decimals than its table shows. A percentage is a fraction."""
+
+    cell: Cell
+    decimals: int
+
+    @property
+    def text(self) -> str:
+        return self.cell.line.unit.show(self.cell.value, self.decimals)
+
+
+SentencePart: TypeAlias = str | Cell | Rounded | Proviso
+
+
 class Sentence(str):
     """Text that remembers its `parts`. To all but the workbook it is a string like any other.
 
@@ -25,9 +39,9 @@ class Sentence(str):
     text, so that a stored sentence never carries worksheets with it.
     """
 
-    parts: tuple[str | Cell | Proviso, ...]
+    parts: tuple[SentencePart, ...]
 
-    def __new__(cls, *parts: str | Cell | Proviso) -> Self:
+    def __new__(cls, *parts: SentencePart) -> Self:
         text = super().__new__(cls, "".join(map(_as_printed, parts)))
         text.parts = parts
         return text
@@ -43,12 +57,12 @@ class Sentence(str):
 
 
 def quoting(wording: str, *quoted: object) -> Sentence:
-    """Fill each `{}` of our own wording with a cell, a proviso, a sentence, or anything as text.
+    """Fill each `{}` of our own wording with a part of a sentence, or with anything else as text.
 
     A user's text goes in `quoted` and never in `wording`, since it may hold braces.
     """
     first, *rest = wording.split("{}")
-    parts = [part if isinstance(part, str | Cell | Proviso) else str(part) for part in quoted]
+    parts = [part if isinstance(part, SentencePart) else str(part) for part in quoted]
     return Sentence(first, *chain.from_iterable(zip(parts, rest, strict=True)))
 
 
@@ -64,7 +78,7 @@ def spaced(sentences: Iterable[str]) -> Sentence:
     return quoting(" ".join(["{}"] * len(items)), *items)
 
 
-def _as_printed(part: str | Cell | Proviso) -> str:
+def _as_printed(part: SentencePart) -> str:
     if isinstance(part, str):
         return part
-    return part.text if isinstance(part, Cell) else part.words
+    return part.words if isinstance(part, Proviso) else part.text

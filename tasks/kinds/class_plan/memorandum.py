@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from schemas.sentence import quoting
+from schemas.sentence import Rounded, quoting
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.wording import listed
+from schemas.worksheet import Unit
 from tasks.kinds.class_plan.indicated_relativities import (
     RelativityInputs,
 )
@@ -43,8 +44,8 @@ def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str
             "Over the policies in force ({}, with ${} of premium), changes run from {} to {}.",
             impact.policyholders,
             impact.current_premium,
-            impact.smallest,
-            impact.largest,
+            Rounded(impact.smallest, Unit.CHANGE.decimals),
+            Rounded(impact.largest, Unit.CHANGE.decimals),
         )
 
 

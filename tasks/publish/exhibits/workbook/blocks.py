@@ -36,7 +36,10 @@ def shared_widths(blocks: Sequence[Block]) -> list[float]:
     for block in blocks:
         if isinstance(block, Worksheet):
             lines = block.lines.values()
-            labels += block.keys if runs_across(block) else [line.label for line in lines]
+            names = [line.label for line in lines]
+            side, top = (block.keys, names) if runs_across(block) else (names, block.keys)
+            labels += side
+            figures += " ".join(top).split()  # headings wrap between words
             figures += [cell.text for line in lines for cell in line.cells.values()]
         elif isinstance(block, Listing):
             for row in block.rows:

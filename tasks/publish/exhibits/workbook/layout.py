@@ -15,7 +15,8 @@ FIGURES = 2
 
 _LONGEST_NAME = 31
 _NOT_IN_A_NAME = re.compile(r"[\[\]*?/\\'\"!\s\x00-\x1f\ud800-\udfff\ufffe-\U0010ffff]+")
-_LOOSE_END = re.compile(r"(,| (a|and|at|by|for|from|in|of|on|the|to|with))+$")
+# What is left of a phrase that was cut short: "Class experience and pure" ends at "experience".
+_LOOSE_END = re.compile(r"( and( \S+)?|,| (a|at|by|for|from|in|of|on|the|to|with))+$")
 
 column_letters = cache(xl_col_to_name)
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import ClassVar, cast
 
 from schemas.errors import DataError
-from schemas.sentence import Proviso, Sentence
+from schemas.sentence import Proviso, Rounded, Sentence, SentencePart
 from schemas.worksheet import Cell, Formula, FunctionCall, Unit
 from schemas.worksheet.formula import Operator
 from schemas.worksheet.notation import Binding, Notation, Spelling, exact_number
@@ -55,7 +55,7 @@ class Spreadsheet(Notation):
             else formula
         )
 
-    def _pieces(self, part: str | Cell | Proviso) -> Iterator[str]:
+    def _pieces(self, part: SentencePart) -> Iterator[str]:
         """What is joined to make the text. Words are always literals, whoever wrote them."""
         if isinstance(part, Sentence):
             for inner in part.parts:
@@ -69,15 +69,17 @@ class Spreadsheet(Notation):
                 return
             now, then = ("&".join(self._pieces(x)) or '""' for x in (part.otherwise, part.words))
             yield f"IF({changed},{now},{then})"
-        elif part in self._places:
-            unit, decimals = part.line.unit, part.decimals_shown
-            rounded = f"ROUND({self.cell(part)},{decimals})"  # or a small fall would read as -0.0%
-            if unit is Unit.CHANGE:  # not every reader of TEXT prints a format's plus sign
-                yield f'IF({rounded}>0,"+","")'
-                unit = Unit.PERCENT
-            yield f'TEXT({rounded},"{number_format(unit, decimals)}")'
         else:
-            yield from self._pieces(part.text)
+            figure = part if isinstance(part, Rounded) else Rounded(part, part.decimals_shown)
+            yield self._shown(*figure) if figure.cell in self._places else f'"{part.text}"'
+
+    def _shown(self, cell: Cell, decimals: int) -> str:
+        rounded = f"ROUND({self.cell(cell)},{decimals})"  # or a small fall would read as -0.0%
+        if cell.line.unit is Unit.CHANGE:  # not every reader of TEXT prints a format's plus sign
+            return (
+                f'IF({rounded}>0,"+","")&TEXT({rounded},"{number_format(Unit.PERCENT, decimals)}")'
+            )
+        return f'TEXT({rounded},"{number_format(cell.line.unit, decimals)}")'
 
     def _changed(self, cells: Iterable[Cell]) -> str | None:
         """A test of whether any of the cells has changed, by the sum of those in each unit."""

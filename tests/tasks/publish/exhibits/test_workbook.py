@@ -9,7 +9,7 @@ import pytest
 
 from schemas.errors import DataError
 from schemas.report import Document, Exhibit, Heading, Listing, Part, Report, Text
-from schemas.sentence import Proviso, quoting
+from schemas.sentence import Proviso, Rounded, quoting
 from schemas.worksheet import (
     Constant,
     Input,
@@ -164,19 +164,20 @@ def test_listings_and_the_headline_are_live(book):
 
 
 def test_every_heading_and_a_sentence_follow_what_is_typed_over():
-    report, after = sample_report(), sample_report(900e6).headline.text
-    assert report.headline.text[0] + after[0] == "+-"
+    report, after = sample_report(), sample_report(900e6).headline
+    assert report.headline.text[0] + after.text[0] == "+-"
     long = 'A "quoted" =1+1 & <b> ' * 30
-    said = quoting("{}It is {}{}.", long, report.headline, Proviso([report.headline], ", as run"))
+    change, as_run = report.headline, Proviso([report.headline], ", as run")
+    said = quoting("{}It is {}{}, or {}.", long, change, as_run, Rounded(change, 2))
     report = replace(report, exhibits=[*report.exhibits, Exhibit("Words", [Text("", [said])])])
     content = render_workbook(report)
     assert said in TypedOver(content, {}).words("C Words")
     assert load(report, data_only=True)["C Words"]["A5"].value == said
     typed = TypedOver(content, {"years.premium[2024]": 900e6})
-    assert f"{long}It is {after}." in typed.words("C Words")
+    assert f"{long}It is {after.text}, or {after.value:.0%}." in typed.words("C Words")
     assert max(map(len, re.findall(r'"((?:[^"]|"")*)"', typed.book["C Words"]["A5"].value))) < 256
     headings = {typed.value(tab, "B3").strip() for tab in typed.book.sheetnames[1:]}
-    assert headings == {f"Indicated change: {after}"}
+    assert headings == {f"Indicated change: {after.text}"}
 
 
 def test_a_solved_figure_says_when_it_is_out_of_date():

@@ -2,7 +2,9 @@ import pytest
 
 from schemas.errors import SpecError
 from schemas.report import Text
+from schemas.sentence import quoting
 from schemas.spec.memorandum import Memorandum
+from schemas.worksheet import Input, Unit, Worksheet
 from tasks.publish.memorandum.template import PARTS, STATEMENTS, Template, starting_template
 
 
@@ -24,6 +26,14 @@ def test_headings_are_numbered_and_lines_join_into_paragraphs():
 def test_a_statement_is_literal_and_keeps_its_paragraphs():
     [block] = filled("Opinion: {opinion}", opinion="# {state}\n\nSecond.")
     assert block.paragraphs == ["Opinion: # {state}", "Second."]
+
+
+def test_the_proposal_in_a_users_paragraph_keeps_its_figure():
+    cell = Worksheet("s", "Sheet").figure("c", "Change", Unit.CHANGE, Input.data(0.071, "Call"))
+    proposed = quoting("{}", cell)
+    template = Template(Memorandum(template_text="We ask\nfor {proposed}."))
+    [block] = template.fill({"proposed": proposed}, dict.fromkeys(PARTS, ()))
+    assert block.paragraphs == ["We ask for +7.1%."] and block.paragraphs[0].parts[1] is proposed
 
 
 def test_what_is_printed_nowhere_else_is_added():
