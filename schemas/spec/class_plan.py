@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.errors import suggestion
+from schemas.errors import SpecError, suggestion
 from schemas.selections.model import Range
 from schemas.spec.classes import CredibilityMethod
 from schemas.spec.filing import LineSpec
@@ -22,6 +22,7 @@ from schemas.spec.section import (
     Section,
     Selection,
     Share,
+    ToUltimate,
     Year,
 )
 from schemas.spec.transactions import PolicyTransactions
@@ -60,7 +61,7 @@ class RelativityMethod(MethodName):
 
 
 class LevelCredibility(Section):
-    """For the one-way methods: the weight of a level's experience against its current rate."""
+    """The weight of a level's experience against its current rate."""
 
     method: CredibilityMethod = "limited_fluctuation"
     """The square root of a level's share of `standard`; or Bühlmann-Straub, estimated from how
@@ -69,6 +70,9 @@ class LevelCredibility(Section):
     """Under limited fluctuation, the volume that is fully credible."""
     volume: Literal["claims", "exposure"] = "claims"
     """What the standard counts."""
+    weight_models: bool = False
+    """Whether modelled relativities, limits and deductibles are weighted toward the current ones,
+    so that thin data moves little. The one-way methods and territories always are."""
 
     @property
     def counts_claims(self) -> bool:
@@ -97,6 +101,34 @@ class LargeClaims(Section):
     def _has_one_cap(self) -> Self:
         if (self.cap is None) == (self.share is None):
             raise ValueError("give either cap or share")
+        return self
+
+
+class GivenLossFactors(Section):
+    """Factors that develop and trend each year's claims, in a class plan filed on its own."""
+
+    coverage: Name | None = None
+    """The claims' peril that they are for; if unset, every one that has none of its own."""
+    years: Annotated[tuple[Year, ...], Field(min_length=1)]
+    """The years of experience."""
+    development: tuple[ToUltimate, ...]
+    """Each year's factor to ultimate."""
+    trend: tuple[Factor, ...]
+    """Each year's factor to the period of the proposed rates."""
+    reason: Reason
+    """Where the factors come from. It is printed in the filing."""
+    review: bool = False
+    """Whether they were carried over from last year and are still to be reviewed."""
+
+    def a_year_on(self) -> Self:
+        """The same factors for the years that will then be of the same ages."""
+        years = tuple(year + 1 for year in self.years)
+        return self.model_copy(update={"years": years, "review": True})
+
+    @model_validator(mode="after")
+    def _has_two_factors_a_year(self) -> Self:
+        if not len(set(self.years)) == len(self.years) == len(self.development) == len(self.trend):
+            raise ValueError("give each year once, with one development and one trend factor")
         return self
 
 
@@ -157,6 +189,10 @@ class ClassPlan(Section):
     """The same, for the current rates."""
     histogram_width: Annotated[float, Field(ge=0.001, le=0.5, strict=True)] = 0.05
     """The width of a band in the histograms of dislocation and subsidy."""
+    develop_and_trend: bool = False
+    """In a company filing: whether each claim is developed and trended by the filing's own factors
+    for its year and coverage. A class plan filed on its own gives `loss_factors` instead."""
+    loss_factors: tuple[GivenLossFactors, ...] = ()
     variables: Annotated[dict[Name, Variable], Field(min_length=1)]
     frequency: ComponentModel = ComponentModel()
     severity: ComponentModel = ComponentModel()
@@ -171,6 +207,23 @@ class ClassPlan(Section):
         return [name for name, variable in self.variables.items() if variable.is_charged]
 
     @property
+    def layered(self) -> list[str]:
+        """The variables that are priced as limits or deductibles."""
+        return [name for name, variable in self.variables.items() if variable.is_layer]
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether every new relativity is weighted by credibility."""
+        return self.credibility.weight_models or self.method.is_one_way
+
+    @property
+    def needs_standard(self) -> bool:
+        """Whether credibility weights anything that a one-way method does not."""
+        has_territory = any(own.priced_as == "territory" for own in self.variables.values())
+        weights_layers = self.is_weighted and bool(self.layered)
+        return self.credibility.weight_models or has_territory or weights_layers
+
+    @property
     def capped(self) -> list[str]:
         """The variables whose levels are capped."""
         if self.caps is None or self.caps.on == "policies":
@@ -181,6 +234,7 @@ class ClassPlan(Section):
     def columns(self) -> tuple[str, ...]:
         """The policies' columns that the plan reads."""
         names = [variable.column or name for name, variable in self.variables.items()]
+        names += filter(None, (variable.larger_group for variable in self.variables.values()))
         for component in (self.frequency, self.severity, self.losses):
             names += [term.column for term in component.terms]
         if self.large_claims and self.large_claims.spread_by:
@@ -190,13 +244,37 @@ class ClassPlan(Section):
     def used_as(self, *uses: str) -> list[str]:
         return [name for name, variable in self.variables.items() if variable.use in uses]
 
+    def priced_as(self, kind: str) -> str | None:
+        """The variable that is priced as a limit, a deductible or a territory, if there is one."""
+        names = [name for name, variable in self.variables.items() if variable.priced_as == kind]
+        if len(names) > 1:
+            raise SpecError(
+                f"class_plan.variables: {names[0]} and {names[1]} are both priced as a {kind} of "
+                "the same claims. Remove priced_as from one."
+            )
+        return names[0] if names else None
+
+    def keeping(self, names: Iterable[str]) -> Self:
+        """The plan with these variables only, as for one coverage."""
+        gone = self.variables.keys() - set(names)
+        update: dict[str, object] = {
+            "variables": {name: own for name, own in self.variables.items() if name not in gone},
+            **{key: getattr(self, key).without(gone) for key in USUAL_FAMILIES},
+        }
+        for key in ("max_rule", "current_max_rule"):
+            update[key] = tuple(name for name in getattr(self, key) if name not in gone)
+        return self.model_copy(update=update)
+
     def a_year_on(self) -> Self:
         """Next year's plan, for which the proposed rates are the current ones."""
         variables = {name: self.variables[name] for name in self.used_as("rate", "keep", "model")}
-        years = tuple(year + 1 for year in self.years)
-        return self.model_copy(
-            update={"variables": variables, "years": years, "current_max_rule": self.max_rule}
-        )
+        update = {
+            "variables": variables,
+            "years": tuple(year + 1 for year in self.years),
+            "current_max_rule": self.max_rule,
+            "loss_factors": tuple(entry.a_year_on() for entry in self.loss_factors),
+        }
+        return self.model_copy(update=update)
 
     @model_validator(mode="after")
     def _names_its_own_variables(self) -> Self:
@@ -222,7 +300,9 @@ class ClassPlan(Section):
     @model_validator(mode="after")
     def _has_only_settings_of_its_method(self) -> Self:
         terms: dict[str, Term] = {
-            name: self.variables[name].term(name) for name in self.used_as("rate", "keep", "model")
+            name: self.variables[name].term(name)
+            for name in self.used_as("rate", "keep", "model")
+            if name not in self.layered
         }
         for name, usual in USUAL_FAMILIES.items():
             component: ComponentModel = getattr(self, name)
@@ -234,12 +314,31 @@ class ClassPlan(Section):
                 raise ValueError(f"{name}: {error}") from None
         all_offset = all(variable.offset for variable in self.variables.values())
         if not self.method.is_one_way:
-            if self.credibility != LevelCredibility():
-                raise ValueError(f"credibility is for the one-way methods, not {self.method}")
+            if self.credibility != LevelCredibility() and not self.needs_standard:
+                raise ValueError(
+                    f"credibility is for the one-way methods, not {self.method}, unless "
+                    "credibility.weight_models is true"
+                )
         elif self.used_as("model") or not all_offset:
             raise ValueError('a one-way method has no model for use = "model" or offset to act on')
         if self.claim_counts == "policies" and not self._counts_claims:
             raise ValueError(f"the {self.method} method does not count claims. Remove claim_counts")
+        return self
+
+    @model_validator(mode="after")
+    def _can_weight_and_restate(self) -> Self:
+        if self.needs_standard and self.credibility.method != "limited_fluctuation":
+            raise ValueError(
+                "models, limits, deductibles and territories are weighted by limited fluctuation "
+                "only. Remove credibility.method"
+            )
+        if self.layered and self.is_weighted and self.credibility.volume != "claims":
+            raise ValueError('limits and deductibles need credibility.volume = "claims"')
+        if both := [name for name in self.layered if name in self.max_rule + self.current_max_rule]:
+            raise ValueError(f"{both[0]} is a limit or a deductible. Take it out of the MAX rule")
+        coverages = [entry.coverage for entry in self.loss_factors]
+        if len(set(coverages)) < len(coverages):
+            raise ValueError("loss_factors: two entries are for the same claims. Join them")
         return self
 
     @property
@@ -288,6 +387,15 @@ class ClassPlanSpec(LineSpec):
     overall: Overall
     class_plan: ClassPlan
     transactions: PolicyTransactions = PolicyTransactions()
+
+    @model_validator(mode="after")
+    def _has_no_factors_of_its_own(self) -> Self:
+        if self.class_plan.develop_and_trend:
+            raise ValueError(
+                "class_plan.develop_and_trend takes a company filing's factors, and this filing "
+                "has none. Give [[class_plan.loss_factors]] instead"
+            )
+        return self
 
 
 SPEC = ClassPlanSpec

@@ -1,13 +1,13 @@
 """The rating variables of a class plan, and the models that are fitted on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from schemas.errors import suggestion
 from schemas.spec.models import Estimator, Family, Level, Model, Shape, Structure, Term
-from schemas.spec.section import Name, Number, Reason, Section
+from schemas.spec.section import Amount, Name, Number, Reason, Section
 
 _Built = TypeVar("_Built", bound=BaseModel)
 _USUAL_POWER = 1.5
@@ -35,12 +35,30 @@ class Variable(Section):
     """For `rate`: smooth the levels, in their order, to a line or to steps that go one way."""
     knots: tuple[Level, ...] = ()
     """Levels at which a smoothing line may change its slope."""
+    priced_as: Literal["limit", "deductible", "territory"] | None = None
+    """For `rate`, in place of the plan's method: a limit by limited average severities, a
+    deductible by loss elimination, or a territory by the credibility of what the other variables
+    leave unexplained."""
+    amounts: dict[Reason, Amount] = Field(default_factory=dict)
+    """The dollars for one claim of any level of a limit or a deductible that is not written as an
+    amount, as { "100/300" = 100000 }."""
+    larger_group: Reason | None = None
+    """For a territory: the policies' column, such as a region, whose relativity is the complement
+    of credibility. If unset, the complement is the current relativity."""
+    more_cover: Literal["higher", "lower", "neither"] | None = None
+    """Which amounts give more cover, so that a lower premium for them is questioned. If unset, it
+    goes by `priced_as`, or by a name such as limit, deductible or amount_of_insurance."""
     rationale: Reason | None = None
     """Why the variable bears on risk. It is printed in the dictionary of variables."""
 
     @property
     def is_charged(self) -> bool:
         return self.use in ("rate", "keep")
+
+    @property
+    def is_layer(self) -> bool:
+        """Whether it is priced from the sizes of claims, outside the models."""
+        return self.priced_as in ("limit", "deductible")
 
     def term(self, name: str) -> Term:
         column = self.column or name
@@ -55,6 +73,14 @@ class Variable(Section):
             raise ValueError('smooth is for a variable with use = "rate"')
         if self.knots and self.smooth not in ("linear", "log-linear"):
             raise ValueError('knots are for smooth = "linear" or "log-linear"')
+        if self.priced_as and self.use != "rate":
+            raise ValueError('priced_as is for a variable with use = "rate"')
+        if self.is_layer and (self.bands or self.groups):
+            raise ValueError(
+                f"a {self.priced_as} is priced by its amounts. Remove bands and groups"
+            )
+        if self.larger_group and self.priced_as != "territory":
+            raise ValueError('larger_group is for a variable with priced_as = "territory"')
         if self.base and self.use == "drop":
             raise ValueError("a variable that is dropped has no base")
         return self
@@ -77,6 +103,14 @@ class ComponentModel(Section):
     """Further terms on the policies' columns, such as a curve in place of a variable's bands."""
     interactions: tuple[tuple[Reason, ...], ...] = ()
     """Variables or terms that act together, as [["age", "sex"]]."""
+
+    def without(self, names: Set[str]) -> Self:
+        """The model with no word of these variables."""
+        update = {
+            "leave_out": tuple(name for name in self.leave_out if name not in names),
+            "interactions": tuple(each for each in self.interactions if names.isdisjoint(each)),
+        }
+        return self.model_copy(update=update)
 
     def model(self, usual: Family, variables: Mapping[str, Term]) -> Model:
         if unknown := [name for name in self.leave_out if name not in variables]:

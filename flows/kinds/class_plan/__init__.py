@@ -40,6 +40,8 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
         "overall.change": 0.0,
         "overall.reason": next_year.NO_CHANGE,
         "class_plan.variables.territory.use": "rate",
+        "class_plan.variables.territory.priced_as": "territory",
+        "class_plan.credibility.weight_models": True,
     }
 
     def title(self, spec: ClassPlanSpec) -> str:

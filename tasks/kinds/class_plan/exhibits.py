@@ -1,6 +1,7 @@
 """A class plan's exhibits, with what a reviewer asks for: its data, variables and models."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Tex
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
-from schemas.worksheet import TOTAL, Input, Unit, Worksheet
+from schemas.worksheet import TOTAL, Input, Line, Unit, Worksheet
 from tasks.core.arrays import Floats
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
@@ -26,6 +27,7 @@ from tasks.kinds.class_plan.level_lines import money_decimals, summed, totalled
 from tasks.kinds.class_plan.memorandum import describe_models
 from tasks.kinds.class_plan.proposal import ProposedRates
 from tasks.kinds.class_plan.rating import sums_by_level
+from tasks.kinds.class_plan.relativities import FoundRelativities
 from tasks.kinds.class_plan.selection import relativity_chart
 from tasks.kinds.class_plan.validation import (
     Holdout,
@@ -36,6 +38,7 @@ from tasks.kinds.class_plan.validation import (
 from tasks.methods.relativities.sant import compare_methods, interaction_test
 from tasks.methods.relativities.sant_exhibit import comparison_listings
 
+_SUPPORT = "support for the relativities"
 _USES = {
     "rate": "Rated",
     "keep": "Rated as now",
@@ -83,32 +86,60 @@ def experience_sheet(papers: Workpapers, book: PolicyBook) -> Worksheet:
 
 def plan_exhibits(
     papers: Workpapers,
-    inputs: RelativityInputs,
+    found: FoundRelativities,
     book: PolicyBook,
-    data_sheets: Sequence[Worksheet],
-    indication: IndicatedRelativities,
+    experience_by_year: Worksheet,
     rates: ProposedRates,
     holdout: Holdout | None,
 ) -> list[Exhibit]:
     """The plan's exhibits in their order, without any that is empty."""
-    relativities: list[Block] = []
-    for line in rates.relativities.values():
-        relativities += [line.sheet, for_workpapers(relativity_chart(line))]
-    section, impact = inputs.section, " and rate impact" if rates.impact else ""
+    section, impact = found.inputs.section, " and rate impact" if rates.impact else ""
+    relativities = _relativities(rates.relativities)
+    data = [experience_by_year, *found.data_sheets, *_data(book, section)]
+    tests = [*_tests(found.modelled, found.fitted, holdout)]
+    tests += _subsidy(papers, found.inputs, found.indication, book)
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT, name="relativities"),
         Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT, name="impact"),
         Exhibit("Class plan: caps", rates.cap_sheets, name="caps"),
-        Exhibit("Class plan: data", [*data_sheets, *_data(book, section)], name="class_data"),
-        _models(inputs, indication),
+        Exhibit("Class plan: data", data, name="class_data"),
+        Exhibit(f"Class plan: {_SUPPORT}", found.indication.sheets, name="class_support"),
+        _models(found.modelled, found.fitted),
         Exhibit(
             "Class plan: tests",
-            _tests(papers, inputs, indication, book, holdout),
+            tests,
             name="class_tests",
             document=Document.WORKPAPERS,
         ),
     ]
     return [exhibit for exhibit in exhibits if exhibit.blocks]
+
+
+def coverage_exhibits(found: FoundRelativities, holdout: Holdout | None) -> list[Exhibit]:
+    """One coverage's exhibits, without any that is empty."""
+    title, tests = caption(found.inputs.coverage), _tests(found.modelled, found.fitted, holdout)
+    support = [*found.data_sheets, *found.indication.sheets]
+    exhibits = [
+        Exhibit(
+            f"{title}: relativities",
+            _relativities(found.selected),
+            Part.EXHIBIT,
+            name="relativities",
+        ),
+        Exhibit(f"{title}: {_SUPPORT}", support, name="class_support"),
+        replace(_models(found.modelled, found.fitted), title=f"{title}: models"),
+        Exhibit(f"{title}: tests", tests, name="class_tests", document=Document.WORKPAPERS),
+    ]
+    return [exhibit for exhibit in exhibits if exhibit.blocks]
+
+
+def _relativities(lines: Mapping[str, Line]) -> list[Block]:
+    """A table for each variable. Its chart adds no figure, and is for the workpapers."""
+    return [
+        block
+        for line in lines.values()
+        for block in (line.sheet, for_workpapers(relativity_chart(line)))
+    ]
 
 
 @step
@@ -184,13 +215,15 @@ def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
         "On exposure: 0 if two variables are independent, and 1 if one gives the other. The higher "
         "it is, the more their one-way relativities count the same risk twice."
     )
-    return [Listing("Cramér's V between the variables", headings, rows, [note])]
+    return [Listing("Cramér's V between the variables", headings, rows, [note], in_workpapers=True)]
 
 
 @step
 def _models(inputs: RelativityInputs, indication: IndicatedRelativities) -> Exhibit:
-    blocks: list[Block] = [Text("Method", describe_models(inputs)), *indication.blocks]
-    if inputs.section.compare_methods:
+    blocks: list[Block] = []
+    if inputs.section.charged:
+        blocks += [Text("Method", describe_models(inputs)), *indication.blocks]
+    if blocks and inputs.section.compare_methods:
         blocks += _compared(inputs.section, inputs.experience.for_models, inputs.bases)
     return Exhibit("Class plan: models", blocks, name="class_models")
 
@@ -207,18 +240,22 @@ def _compared(
 
 @step
 def _tests(
+    inputs: RelativityInputs, indication: IndicatedRelativities, holdout: Holdout | None
+) -> list[Block]:
+    return [*(holdout.blocks if holdout else ()), *consistency(inputs, indication)]
+
+
+@step
+def _subsidy(
     papers: Workpapers,
     inputs: RelativityInputs,
     indication: IndicatedRelativities,
     book: PolicyBook,
-    holdout: Holdout | None,
 ) -> list[Block]:
-    blocks = [*(holdout.blocks if holdout else ()), *consistency(inputs, indication)]
-    if book.current:
-        indicated = indicated_plan(inputs, indication, free=True)
-        width = inputs.section.histogram_width
-        blocks += subsidy(papers, book.in_force, book.current, indicated, width)
-    return blocks
+    if book.current is None:
+        return []
+    indicated = indicated_plan(inputs, indication, free=True)
+    return subsidy(papers, book.in_force, book.current, indicated, inputs.section.histogram_width)
 
 
 def cramers_v(first: "pd.Series[str]", second: "pd.Series[str]", exposure: Floats) -> float | None:

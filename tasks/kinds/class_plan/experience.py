@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from schemas.worksheet import Cell
 from tasks.core.arrays import Floats
 from tasks.kinds.class_plan.rating import numbered_levels
 
@@ -30,6 +31,14 @@ class PolicyExperience:
     """Each row's share of the excess of large claims, where that does not follow the claims."""
     is_capped: bool = False
     """Whether large claims have been capped, and their excess spread back."""
+    restated: str = ""
+    """What else has been done to the claims, in words."""
+    factors: tuple[Cell, ...] = ()
+    """The figures that they were developed and trended by."""
+    offset: Floats | None = None
+    """Each row's relativity for what is rated apart, which `with_offset` puts in exposure."""
+    is_adjusted: bool = False
+    """Whether the exposure is multiplied by an offset."""
 
     @cached_property
     def losses(self) -> Floats:
@@ -56,19 +65,27 @@ class PolicyExperience:
     def for_models(self) -> Self:
         """Only what a model reads, in plain types, so that equal experience hashes alike."""
         policies = self.policies.astype({"year": float})
-        return replace(self, policies=policies, claims=self.claims[["amount", "peril", "position"]])
+        claims = self.claims[["amount", "peril", "position"]]
+        return replace(self, policies=policies, claims=claims, factors=())
+
+    def with_offset(self, relativities: Floats) -> Self:
+        """The experience with each row's exposure times a relativity, scaled to the same total."""
+        adjusted = self.exposure * relativities
+        exposure = adjusted * float(self.exposure.sum() / adjusted.sum())
+        return replace(self, exposure=exposure, offset=None, is_adjusted=True)
 
     def subset(self, kept: NDArray[np.bool_]) -> Self:
         position = self.claims["position"].to_numpy()
         claims = self.claims.assign(position=(kept.cumsum() - 1)[position])[kept[position]]
-        return type(self)(
-            self.policies[kept].reset_index(drop=True),
-            self.levels[kept].reset_index(drop=True),
-            self.exposure[kept],
-            claims,
-            None if self.own_counts is None else self.own_counts[kept],
-            None if self.excess is None else self.excess[kept],
-            self.is_capped,
+        return replace(
+            self,
+            policies=self.policies[kept].reset_index(drop=True),
+            levels=self.levels[kept].reset_index(drop=True),
+            exposure=self.exposure[kept],
+            claims=claims,
+            own_counts=None if self.own_counts is None else self.own_counts[kept],
+            excess=None if self.excess is None else self.excess[kept],
+            offset=None if self.offset is None else self.offset[kept],
         )
 
     def _by_row(self, amounts: Floats) -> Floats:

@@ -48,6 +48,23 @@ class RelativityInputs:
     experience: PolicyExperience
     current: CurrentPlan | None
     bases: Mapping[str, str]
+    coverage: str = ""
+    """Empty where one plan rates the whole line."""
+
+    def named(self, variable: str) -> str:
+        """A variable as the names of sheets and selections have it."""
+        return f"{self.coverage}.{variable}" if self.coverage else variable
+
+    def title(self, variable: str) -> str:
+        if not self.coverage:
+            return caption(variable)
+        return f"{caption(self.coverage)}, {variable.replace('_', ' ')}"
+
+    def of_coverage(self, name: str, title: str) -> tuple[str, str]:
+        """The name and title of a sheet that each coverage has one of."""
+        if not self.coverage:
+            return name, title
+        return f"{name}.{self.coverage}", f"{title}: {caption(self.coverage)}"
 
     def current_of(self, name: str) -> Mapping[str, Content] | None:
         return self.current.relativities.tables.get(name) if self.current else None
@@ -56,6 +73,15 @@ class RelativityInputs:
         flat = Input.assumed(1, "not now rated")
         levels = self.experience.levels[name].cat.categories
         return self.current_of(name) or dict.fromkeys(levels, flat)
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """A variable's relativities after credibility, with the weights and a note on how."""
+
+    credibility: Line
+    relativities: Line
+    note: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +97,9 @@ class IndicatedRelativities:
     offset: ByLevel = field(default_factory=dict)
     blocks: Sequence[Block] = ()
     """The sheets or the models behind them."""
+    weighted: Mapping[str, Weighted] = field(default_factory=dict)
+    sheets: Sequence[Worksheet] = ()
+    """Those behind the limit, the deductible, the territories and the weights."""
 
     def of(self, name: str) -> Mapping[str, Content]:
         return self.offset.get(name, self.free[name])
@@ -107,7 +136,8 @@ def indicate_relativities(
     credibility, standard = inputs.section.credibility, None
     sheets: list[Worksheet] = []
     if credibility.method == "limited_fluctuation":
-        sheets.append(papers.sheet("class_plan.credibility", "Standard for full credibility"))
+        named = inputs.of_coverage("class_plan.credibility", "Standard for full credibility")
+        sheets.append(papers.sheet(*named))
         source = Input.spec(credibility.standard, "class_plan.credibility.standard")
         label = f"Fully credible {credibility.volume}"
         standard = sheets[0].figure("standard", label, Unit.COUNT, source)
@@ -126,8 +156,8 @@ def _one_way(
     section, experience, current = inputs.section, inputs.experience, inputs.current
     levels = experience.levels[name]
     by_loss_ratio = section.method is RelativityMethod.ONE_WAY_LOSS_RATIO
-    title = f"{caption(name)}: {'loss ratio' if by_loss_ratio else 'pure premium'} method"
-    sheet = level_sheet(papers, f"one_way.{name}", title, levels)
+    title = f"{inputs.title(name)}: {'loss ratio' if by_loss_ratio else 'pure premium'} method"
+    sheet = level_sheet(papers, f"one_way.{inputs.named(name)}", title, levels)
     lines = {
         key: summed(sheet, key, levels, experience)
         for key in ("exposure", "claims", "losses")
@@ -139,15 +169,17 @@ def _one_way(
     if by_loss_ratio and current:
         weights = experience.exposure * current.of(experience.levels)
         sources = current.rerated_by_level(name, sums_by_level(levels, weights))
-        premium = totalled(sheet, "premium", "Premium at current rates", Unit.DOLLARS, sources)
+        is_partial = experience.is_adjusted or experience.restated or inputs.coverage
+        label = "Premium at these variables' rates" if is_partial else "Premium at current rates"
+        premium = totalled(sheet, "premium", label, Unit.DOLLARS, sources)
     else:
         weights = experience.exposure * RelativityTables({name: table}).of(experience.levels)
     basis = []
     if standard:
         credibility = square_root_credibility(lines[section.credibility.volume], standard)
     else:
-        title = f"{caption(name)}: Bühlmann-Straub credibility"
-        basis.append(papers.sheet(f"class_plan.credibility.{name}", title))
+        title = f"{inputs.title(name)}: Bühlmann-Straub credibility"
+        basis.append(papers.sheet(f"class_plan.credibility.{inputs.named(name)}", title))
         weight = premium or _at_current(lines["exposure"], relativities)
         variances = level_variances(levels, experience.losses, weights)
         credibility = estimated_credibility(basis[0], weight, variances)
@@ -181,7 +213,8 @@ def _by_models(
     if by_loss_ratio:
         papers.disclose(TOPIC, _LOSS_RATIOS)
     for note in fitted.notes:
-        papers.disclose(TOPIC, note)
+        is_named = not inputs.coverage or inputs.coverage.replace("_", " ") in note
+        papers.disclose(TOPIC, note if is_named else f"{caption(inputs.coverage)}: {note}")
     source = f"Rating model, with {listed(held)} as an offset"
     free = _tables(fitted.free, experience, "Rating model")
     return IndicatedRelativities(free, _tables(fitted.offset, experience, source), fitted.blocks)
@@ -244,6 +277,8 @@ def _tables(
     for name, values in relativities.items():
         claims = sums_by_level(experience.levels[name], experience.listed_counts)
         tables[name] = {
-            level: Input.method(value, source) for level, value in values.items() if claims[level]
+            level: Input.method(value, source, cells=experience.factors)
+            for level, value in values.items()
+            if claims[level]
         }
     return tables

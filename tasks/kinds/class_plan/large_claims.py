@@ -9,18 +9,20 @@ from schemas.worksheet import Input, Unit, Worksheet
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.experience import PolicyExperience
+from tasks.kinds.class_plan.indicated_relativities import RelativityInputs
 from tasks.methods.glm.columns import numbers_of
 from tasks.methods.relativities.large_claims import cap_large_claims, threshold_for_share
 
 
 @step
 def with_claims_capped(
-    papers: Workpapers, section: LargeClaims, experience: PolicyExperience
+    papers: Workpapers, section: LargeClaims, inputs: RelativityInputs
 ) -> tuple[PolicyExperience, Worksheet]:
     """Cap each claim, and spread the excess so that total losses stay as they were."""
+    experience = inputs.experience
     claims = experience.claims
     amounts = claims["amount"].to_numpy(float)
-    sheet = papers.sheet("class_plan.large_claims", "Large claims")
+    sheet = papers.sheet(*inputs.of_coverage("class_plan.large_claims", "Large claims"))
     if section.share:
         text = f"Exceeded by no more than {100 * section.share:g}% of the claims"
         source = Input.method(threshold_for_share(amounts, section.share), text)

@@ -1,6 +1,7 @@
 """Lines of a worksheet that has a key for each level of a variable, and then a total."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -72,7 +73,12 @@ def level_sheet(papers: Workpapers, name: str, title: str, levels: "pd.Series[st
 
 
 def summed(
-    sheet: Worksheet, name: str, groups: "pd.Series[str]", experience: PolicyExperience
+    sheet: Worksheet,
+    name: str,
+    groups: "pd.Series[str]",
+    experience: PolicyExperience,
+    *,
+    as_line: str = "",
 ) -> Line:
     """The experience's `exposure`, `claims` or `losses`, for each category of `groups`.
 
@@ -85,9 +91,17 @@ def summed(
         "losses": (experience.losses, Unit.DOLLARS, POLICY_CLAIMS),
     }[name]
     sums, text = sums_by_level(groups, amounts), f"{dataset.title}, summed"
+    label, is_restated = name.capitalize(), name == "losses" and experience.restated
+    if name == "exposure" and experience.is_adjusted:
+        label, text = "Adjusted exposure", f"{text}, each times its other relativities"
+    if is_restated:
+        text += f", {experience.restated}"
+        sheet.notes.append(f"Losses are {experience.restated}.")
     if name == "losses" and experience.is_capped:
         text += ", with large ones capped and their excess spread back"
     # As the work of a method, a sum of fractions is rounded to the line's decimals.
-    source = Input.method if name == "exposure" else Input.data
+    source: Callable[[float, str], Input] = Input.method if name == "exposure" else Input.data
+    if is_restated:
+        source = partial(Input.method, cells=experience.factors)
     sources = {key: source(value, text) for key, value in sums.items()}
-    return totalled(sheet, name, name.capitalize(), unit, sources, 2 if name == "exposure" else 0)
+    return totalled(sheet, as_line or name, label, unit, sources, 2 if name == "exposure" else 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from schemas.names import caption
 from schemas.sentence import Rounded, quoting
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.wording import listed
@@ -24,14 +25,20 @@ _METHOD_WORDS = {
         "one-way loss ratios at current rates, weighted by credibility"
     ),
 }
+_PRICED_WORDS = {
+    "limit": "limited average severities, layer by layer",
+    "deductible": "the losses that each deductible eliminates",
+    "territory": "the credibility of each level's experience after the other variables",
+}
 
 
 def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str]:
     def names(use: str) -> str:
         return listed(name.replace("_", " ") for name in section.used_as(use))
 
-    if rated := names("rate"):
+    if rated := listed(name.replace("_", " ") for name in _by_method(section)):
         yield f"Relativities for {rated} are indicated by {_METHOD_WORDS[section.method]}."
+    yield from _priced_apart(section)
     if kept := names("keep"):
         yield f"Those for {kept} stay as they are."
     if caps := section.caps:
@@ -49,12 +56,27 @@ def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str
         )
 
 
+def _by_method(section: ClassPlan) -> list[str]:
+    return [name for name in section.used_as("rate") if not section.variables[name].priced_as]
+
+
+def _priced_apart(section: ClassPlan) -> Iterator[str]:
+    for name, variable in section.variables.items():
+        if variable.priced_as:
+            yield f"{caption(name)} is priced by {_PRICED_WORDS[variable.priced_as]}."
+    if section.credibility.weight_models:
+        yield "Indicated relativities are weighted by credibility toward the current ones."
+
+
 def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
-    text = "The relativities stay as they are."
-    if section.used_as("rate"):
+    text = "" if section.used_as("rate") else "The relativities stay as they are."
+    if _by_method(section):
         text = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
         if not section.method.is_one_way:
             text += " The variables charged for are then fitted to each policy's expected losses."
+    text = " ".join(filter(None, [text, *_priced_apart(section)]))
+    if section.develop_and_trend or section.loss_factors:
+        text += " Each claim is developed and trended by the factors of its year and coverage."
     if section.large_claims:
         text += " Large claims are capped first, and their excess is spread back."
     if rates.impact is None:
@@ -68,6 +90,13 @@ def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
 def describe_models(inputs: RelativityInputs) -> list[str]:
     section = inputs.section
     opening = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
+    if restated := inputs.experience.restated:
+        opening += f" Losses are {restated}."
+    if inputs.experience.is_adjusted:
+        opening += (
+            " Each policy's exposure is multiplied by its relativities for what is rated outside "
+            "these variables, such as a deductible, so that nothing is counted twice."
+        )
     if section.method.is_one_way:
         if section.credibility.method == "buhlmann_straub":
             opening += (

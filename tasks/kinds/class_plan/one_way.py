@@ -30,6 +30,10 @@ from tasks.methods.credibility.limited_fluctuation import credibility_weighted, 
 def pure_premium_method(
     exposure: Line, losses: Line, current: Line, credibility: Line, base: str
 ) -> Line:
+    return rebased(blended_pure_premiums(exposure, losses, current, credibility), base)
+
+
+def blended_pure_premiums(exposure: Line, losses: Line, current: Line, credibility: Line) -> Line:
     """Each level's pure premium over the total's, blended with its current relativity."""
     sheet = exposure.sheet
     pure_premium = sheet.line(
@@ -46,8 +50,9 @@ def pure_premium_method(
         lambda key: pure_premium[key] / pure_premium[TOTAL] if key in pure_premium else None,
     )
     average = current.put(TOTAL, weighted_average(current, exposure))
-    complement = by_level(sheet, "complement", "Current, to total", lambda k: current[k] / average)
-    blended = by_level(
+    label = f"{current.label}, to total"
+    complement = by_level(sheet, "complement", label, lambda k: current[k] / average)
+    return by_level(
         sheet,
         "blended",
         "Credibility weighted",
@@ -57,7 +62,6 @@ def pure_premium_method(
             else complement[key]
         ),
     )
-    return _rebased(blended, base)
 
 
 def loss_ratio_method(
@@ -85,14 +89,14 @@ def loss_ratio_method(
         "Credibility weighted",
         lambda key: current[key] * (1 + change[key]) if key in change else current[key],
     )
-    return _rebased(moved, base)
+    return rebased(moved, base)
 
 
-def _rebased(relativities: Line, base: str) -> Line:
+def rebased(relativities: Line, base: str, label: str = "Indicated relativity") -> Line:
     return by_level(
         relativities.sheet,
         "indicated",
-        "Indicated relativity",
+        label,
         lambda key: relativities[key] / relativities[base],
         key_result=True,
     )

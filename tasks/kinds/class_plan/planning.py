@@ -14,19 +14,15 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan import pages
 from tasks.kinds.class_plan.base_rate import AverageRate
 from tasks.kinds.class_plan.book import PolicyBook, open_book
+from tasks.kinds.class_plan.cover import question_cheaper_cover
 from tasks.kinds.class_plan.dislocation import Impact
 from tasks.kinds.class_plan.exhibits import experience_sheet, plan_exhibits
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.indicated_relativities import (
-    RelativityInputs,
-    base_levels,
-    indicate_relativities,
-)
-from tasks.kinds.class_plan.large_claims import with_claims_capped
+from tasks.kinds.class_plan.loss_factors import LossFactors, given_loss_factors
 from tasks.kinds.class_plan.memorandum import describe_method, proposal_sentences
 from tasks.kinds.class_plan.proposal import ProposedRates, propose_rates
 from tasks.kinds.class_plan.questioned_rows import ROWS_FILE, rows_csv
-from tasks.kinds.class_plan.selection import select_relativities
+from tasks.kinds.class_plan.relativities import find_relativities
 from tasks.kinds.class_plan.validation import (
     Holdout,
     holdout_test,
@@ -50,10 +46,12 @@ def plan_classes(
     section: ClassPlan,
     data: StateData,
     target: Cell | AverageRate,
+    loss_factors: Mapping[str, LossFactors] | None = None,
 ) -> ClassPlanResult:
     """Rates by class that come to `target`: an overall change, or an average rate."""
     book = open_book(papers, spec, section, data)
-    return plan_book(papers, spec, section, data, book, experience_sheet(papers, book), target)
+    by_year = experience_sheet(papers, book)
+    return plan_book(papers, spec, section, data, book, by_year, target, loss_factors)
 
 
 def plan_book(
@@ -64,21 +62,18 @@ def plan_book(
     book: PolicyBook,
     experience_by_year: Worksheet,
     target: Cell | AverageRate,
+    loss_factors: Mapping[str, LossFactors] | None = None,
 ) -> ClassPlanResult:
     """Plan the classes of a book that the filing has already opened, to find its target."""
-    experience, data_sheets = book.experience, [experience_by_year]
-    if section.large_claims:
-        experience, sheet = with_claims_capped(papers, section.large_claims, experience)
-        data_sheets.append(sheet)
-    bases = base_levels(section, experience, book.current)
-    inputs = RelativityInputs(section, experience, book.current, bases)
-    indication = indicate_relativities(papers, inputs, with_exhibits=True)
-    selected = {
-        name: select_relativities(papers, inputs, indication, name) for name in section.charged
-    }
-    rates = propose_rates(papers, inputs, book.in_force, selected, target)
-    holdout = holdout_test(papers, inputs, spec.seed)
-    exhibits = plan_exhibits(papers, inputs, book, data_sheets, indication, rates, holdout)
+    factors = loss_factors or given_loss_factors(papers, section.loss_factors, book.experience)
+    found = find_relativities(papers, section, book.experience, book.current, factors)
+    inputs = found.inputs
+    rates = propose_rates(papers, inputs, book.in_force, found.selected, target)
+    for name, line in rates.relativities.items():
+        if line is not found.selected[name]:
+            question_cheaper_cover(papers, inputs, name, "proposed", line.cells)
+    holdout = holdout_test(papers, found.modelled, spec.seed)
+    exhibits = plan_exhibits(papers, found, book, experience_by_year, rates, holdout)
     attachments = pages.attachments(spec, inputs, rates.base_rate, rates.relativities)
     if any(question.row_ids for question in book.questions):
         attachments[ROWS_FILE] = rows_csv(book.questions, data)

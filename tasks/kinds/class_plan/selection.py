@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Literal
 
 from schemas.errors import DataError, SpecError, UsageError
-from schemas.names import caption
 from schemas.report import Chart, Series
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.cover import question_cheaper_cover
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.indicated_relativities import IndicatedRelativities, RelativityInputs
 from tasks.kinds.class_plan.level_lines import by_level, level_keys, level_sheet, summed
+from tasks.kinds.class_plan.weighting import standard_in_words
 from tasks.methods.relativities.smoothing import smooth_levels
 
 
@@ -19,14 +20,16 @@ def select_relativities(
     papers: Workpapers, inputs: RelativityInputs, indication: IndicatedRelativities, name: str
 ) -> Line:
     variable, base = inputs.section.variables[name], inputs.bases[name]
-    sheet = _experience_sheet(papers, inputs, name)
+    sheet, key = _experience_sheet(papers, inputs, name), inputs.named(name)
     rated = inputs.current_of(name)
     current = rated and by_level(sheet, "current", "Current", rated.get)
-    if name in indication.offset:
+    if current:
+        question_cheaper_cover(papers, inputs, name, "current", current.cells)
+    if name in indication.offset and not _is_compact(inputs):
         by_level(sheet, "without_offsets", "Without offsets", indication.free[name].get)
     default = by_level(sheet, "indicated", "Indicated", indication.of(name).get)
     if current and variable.use == "keep":
-        if chosen := papers.selected_under(_key(name, "")):
+        if chosen := papers.selected_under(_key(key, "")):
             raise SpecError(
                 f"select.{chosen[0]}: {name} keeps its current relativities. Remove the selection, "
                 'or give the variable use = "rate".'
@@ -36,6 +39,13 @@ def select_relativities(
         return sheet.line(
             "selected", "Selected", Unit.FACTOR, current.cells, decimals=decimals, key_result=True
         )
+    if weighted := indication.weighted.get(name):
+        weights = weighted.credibility
+        sheet.line("credibility", "Credibility", Unit.FACTOR, weights.cells, decimals=2)
+        default = by_level(sheet, "weighted", "Weighted", weighted.relativities.cells.get)
+        if inputs.section.is_weighted or variable.priced_as == "territory":
+            sheet.notes.append(standard_in_words(inputs))
+        sheet.notes.append(weighted.note)
     if variable.smooth:
         default = _smoothed(default, inputs, name)
     if current and current[base].value != 1:
@@ -50,14 +60,32 @@ def select_relativities(
             lambda level: current[level] / current[base] if level not in default else None,
         ).cells
     selected = by_level(sheet, "selected", "Selected", lambda _: None, key_result=True)
-    _choose(papers, selected, name, {**default.cells, **held})
-    if unselected := [f"'{k}'" for k in silent if not papers.is_selected(_key(name, k))]:
+    _choose(papers, selected, key, {**default.cells, **held})
+    if unselected := [f"'{k}'" for k in silent if not papers.is_selected(_key(key, k))]:
         papers.disclose(
             TOPIC,
-            f"{caption(name)} has no claims at {listed(unselected)}, where the current relativity "
-            "to the base level is kept.",
+            f"{inputs.title(name)} has no claims at {listed(unselected)}, where the current "
+            "relativity to the base level is kept.",
         )
+    if current and _is_compact(inputs):
+        _add_change(selected, current, base)
+    question_cheaper_cover(papers, inputs, name, "selected", selected.cells)
     return selected
+
+
+def _is_compact(inputs: RelativityInputs) -> bool:
+    """Whether credibility and the change take the place of the losses and one-way relativities."""
+    return bool(inputs.coverage or inputs.section.needs_standard or inputs.section.layered)
+
+
+def _add_change(selected: Line, current: Line, base: str) -> None:
+    """The change in each relativity, with the current ones put on the same base level."""
+
+    def change(level: str) -> Content:
+        ratio = selected[level] / current[level]
+        return ratio - 1 if current[base].value == 1 else ratio * current[base] - 1
+
+    by_level(selected.sheet, "change", "Change", change, Unit.CHANGE)
 
 
 def _key(name: str, level: str) -> str:
@@ -85,10 +113,11 @@ def _choose(papers: Workpapers, line: Line, name: str, defaults: Mapping[str, Ce
 def _experience_sheet(papers: Workpapers, inputs: RelativityInputs, name: str) -> Worksheet:
     experience, base = inputs.experience, inputs.bases[name]
     levels = experience.levels[name]
-    sheet = level_sheet(papers, f"relativities.{name}", caption(name), levels)
-    exposure, _, losses = (
-        summed(sheet, key, levels, experience) for key in ("exposure", "claims", "losses")
-    )
+    sheet = level_sheet(papers, f"relativities.{inputs.named(name)}", inputs.title(name), levels)
+    exposure, _ = (summed(sheet, key, levels, experience) for key in ("exposure", "claims"))
+    if _is_compact(inputs):
+        return sheet
+    losses = summed(sheet, "losses", levels, experience)
 
     def one_way(level: str) -> Content | None:
         if not exposure[level].value:

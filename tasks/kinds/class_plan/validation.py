@@ -48,6 +48,8 @@ def indicated_plan(
         tables[name] = {k: Input.assumed(v.value / base, "as now") for k, v in current.items()}
         if free or inputs.section.variables[name].use == "rate":
             found = indication.free[name] if free else indication.of(name)
+            if not free and name in indication.weighted:
+                found = indication.weighted[name].relativities.cells
             tables[name] |= {level: figure for level, figure in found.items() if figure.value > 0}
         else:
             tables[name] = dict(current)
@@ -58,6 +60,8 @@ def indicated_plan(
 def holdout_test(papers: Workpapers, inputs: RelativityInputs, seed: int) -> Holdout | None:
     """Refit without a share of the policies, and compare those with what the refit expects."""
     share, experience = inputs.section.holdout, inputs.experience
+    if not inputs.section.charged:
+        return None
     if not share:
         papers.disclose(TOPIC, "The relativities are not tested on policies held out.")
         return None
@@ -66,15 +70,20 @@ def holdout_test(papers: Workpapers, inputs: RelativityInputs, seed: int) -> Hol
     try:
         plan = _refitted(replace(inputs, experience=rest), held)
     except DataError as error:
-        papers.disclose(TOPIC, f"The test on policies held out could not be made. {error}")
+        which = f" for {caption(inputs.coverage)}" if inputs.coverage else ""
+        papers.disclose(TOPIC, f"The test on policies held out could not be made{which}. {error}")
         return None
     rates = plan.of(held.levels) * rest.losses.sum() / (rest.exposure @ plan.of(rest.levels))
-    lift, chart = _lift(papers, held, rates)
+    lift, chart = _lift(papers, inputs, held, rates)
     lift.sheet.notes.append(
         f"{100 * share:g}% of the policies were drawn with seed {seed}. The indicated relativities "
         "were refitted without them, before any smoothing, selection or cap."
     )
-    sheet = papers.sheet("class_plan.gini", "Gini index on the policies held out")
+    if inputs.section.needs_standard:
+        lift.sheet.notes.append("The test is of the plan's method, before any further credibility.")
+    sheet = papers.sheet(
+        *inputs.of_coverage("class_plan.gini", "Gini index on the policies held out")
+    )
     sheet.notes.append(
         "Twice the area between the diagonal and the curve of losses against exposure, from the "
         "lowest rate up. A flat rate scores 0."
@@ -104,12 +113,17 @@ def _refitted(inputs: RelativityInputs, held: PolicyExperience) -> RelativityTab
     return indicated_plan(inputs, indication, free=False)
 
 
-def _lift(papers: Workpapers, held: PolicyExperience, rates: Floats) -> tuple[Line, Chart]:
+def _lift(
+    papers: Workpapers, inputs: RelativityInputs, held: PolicyExperience, rates: Floats
+) -> tuple[Line, Chart]:
     groups = numbered_levels(quantiles(rates, held.exposure, _BANDS) + 1)
     bands = list(groups.cat.categories)
     title = "Actual against expected on the policies held out, from the lowest rates up"
     sheet = papers.sheet(
-        "class_plan.lift", title, [*bands, TOTAL], key_label="Band", lines_across=True
+        *inputs.of_coverage("class_plan.lift", title),
+        [*bands, TOTAL],
+        key_label="Band",
+        lines_across=True,
     )
     exposure, actual = (summed(sheet, name, groups, held) for name in ("exposure", "losses"))
     sums = sums_by_level(groups, rates * held.exposure)
@@ -163,7 +177,9 @@ def consistency(inputs: RelativityInputs, indication: IndicatedRelativities) -> 
             Heading("Level"),
             *(Heading(k, Unit.FACTOR, RELATIVITY_DECIMALS) for k in labels),
         ]
-        listings.append(Listing(f"{caption(name)}: consistency over years", headings, rows, [note]))
+        listings.append(
+            Listing(f"{inputs.title(name)}: consistency over years", headings, rows, [note])
+        )
     return listings
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import is_same_change
 from tasks.core.context import Context
@@ -34,10 +35,18 @@ def plan_line_classes(
     from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
     from tasks.kinds.class_plan.last_filing import questions_on_current_plan
     from tasks.kinds.class_plan.planning import plan_classes
+    from tasks.kinds.company.claim_factors import filing_loss_factors
 
+    if section.loss_factors:
+        raise SpecError(
+            "class_plan.loss_factors are for a class plan filed on its own. Remove them, and set "
+            "class_plan.develop_and_trend = true for this filing's own factors."
+        )
+    workings = [indication.costs.workings for indication in indications]
+    factors = filing_loss_factors(context.papers, workings) if section.develop_and_trend else None
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)
-    result = plan_classes(context.papers, context.spec, section, context.data, target)
+    result = plan_classes(context.papers, context.spec, section, context.data, target, factors)
     questions += result.questions
     current = result.base_rate.line.sheet.lines.get("current")
     base_rate = current[""].value if current else None

@@ -1,0 +1,88 @@
+"""The filing's own development and trend, as factors for the claims of its class plan."""
+
+from collections.abc import Sequence
+from functools import reduce
+from operator import mul
+
+from schemas.spec.company_losses import LossSeries
+from schemas.worksheet import Formula, Input, Line, Unit, total
+from tasks.core.steps import step
+from tasks.core.workpapers import Workpapers
+from tasks.kinds.class_plan.loss_factors import ANY_COVERAGE, LossFactors, factor_sheet
+from tasks.kinds.company.projection import CoverageWorkings
+from tasks.kinds.company.triangles import cumulative, has_any, loss_rows
+
+_MEND = "The filing has factors only for experience years with losses to date. Widen experience"
+_DECIMALS = 4
+
+
+@step
+def filing_loss_factors(
+    papers: Workpapers, workings: Sequence[CoverageWorkings]
+) -> dict[str, LossFactors]:
+    """Each coverage's factors, and the whole line's for claims that name none of them."""
+    factors = {ANY_COVERAGE: _factors(papers, ANY_COVERAGE, workings)}
+    for work in workings if len(workings) > 1 else ():
+        factors[work.coverage.name] = _factors(papers, work.coverage.name, [work])
+    return factors
+
+
+def _factors(papers: Workpapers, name: str, workings: Sequence[CoverageWorkings]) -> LossFactors:
+    """Development is ultimate losses over those to date, so it serves any method or blend."""
+    to_date = [_to_date(work) for work in workings]
+    years = sorted(
+        year
+        for year in set.intersection(*(set(amounts) for _, amounts in to_date))
+        if sum(amounts[year].value for _, amounts in to_date) > 0
+    )
+    sheet = factor_sheet(papers, name, years)
+    latest: list[Line] = []
+    for work, (series, amounts) in zip(workings, to_date, strict=True):
+        label = f"{series.capitalize()} losses"
+        if len(workings) > 1:
+            label = f"{work.coverage.label}: {label.lower()}"
+        own = {year: amounts[year] for year in years}
+        latest.append(sheet.line(f"to_date_{len(latest) + 1}", label, Unit.DOLLARS, own))
+
+    def summed(key: str, label: str, *, trended: bool) -> Line:
+        amounts = {
+            year: total(part for work in workings for part in _ultimates(work, year, trended))
+            for year in years
+        }
+        return sheet.line(key, label, Unit.DOLLARS, amounts)
+
+    ultimate = summed("ultimate", "Ultimate losses", trended=False)
+    trended = summed("trended", "Trended", trended=True)
+    ratios = {year: ultimate[year] / total(line[year] for line in latest) for year in years}
+    development = sheet.line(
+        "development", "Development factor", Unit.FACTOR, ratios, decimals=_DECIMALS
+    )
+    ratios = {year: trended[year] / ultimate[year] for year in years}
+    trend = sheet.line("trend", "Trend factor", Unit.FACTOR, ratios, decimals=_DECIMALS)
+    sheet.notes.append(
+        "Ultimate losses are the indication's, with any adjustment factors. The policies' claims "
+        "are taken to be of the same years, valuation and measure as the losses to date."
+    )
+    return LossFactors(development, trend, _MEND)
+
+
+def _to_date(work: CoverageWorkings) -> tuple[LossSeries, dict[int, Input]]:
+    """The experience years' reported losses at the valuation, or else their paid losses."""
+    calendar = work.years.calendar
+    rows = loss_rows(work.coverage, calendar)
+    series = LossSeries.REPORTED if has_any(rows, LossSeries.REPORTED) else LossSeries.PAID
+    amounts = cumulative(rows, series, "", f"{series} losses", [str(series)]).amounts
+    latest = {year: amounts.get((year, calendar.age(year))) for year in work.years.experience}
+    return series, {year: amount for year, amount in latest.items() if amount}
+
+
+def _ultimates(work: CoverageWorkings, year: int, trended: bool) -> list[Formula]:
+    """Each component's ultimate losses for a year, times its factors."""
+    found: list[Formula] = []
+    for part, losses in work.development.losses.items():
+        lines = [losses.ultimate, losses.factors.combined]
+        if trended:
+            lines.append(work.loss_trends[part].factors)
+        cells: list[Formula] = [line[year] for line in lines if line]
+        found.append(reduce(mul, cells))
+    return found
