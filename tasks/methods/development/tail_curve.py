@@ -14,6 +14,10 @@ from tasks.methods.development.chain_ladder import Pattern
 
 _LARGE_TAIL = 1.25
 _LEAST_RATIOS = 3
+_WELL_ABOVE_ONE = 0.005  # a ratio with this much development is always fitted as it is
+_LEAST_SHARE = 0.25  # of the curve's development
+_NO_DEVELOPMENT = 1e-9
+_MOST_ROUNDS = 10_000
 
 
 @dataclass(frozen=True)
@@ -22,33 +26,45 @@ class FittedTail:
 
     intercept: float
     slope: float
-    ages_fitted: tuple[int, ...]
-    ages_skipped: tuple[int, ...]
+    raised: Mapping[int, float]
+    """The ratios that stand in for those too near 1, by age."""
     factor: float
 
 
 def fit_tail(ratios: Mapping[int, float], curve: Curve, future_ages: range) -> FittedTail:
     """Fit the ratios, given by their earlier age, and multiply the curve over `future_ages`.
 
-    A ratio of 1 or less has no logarithm, and is skipped.
+    A ratio of 1 has no logarithm, and that of one just above 1 would decide the fit alone. So a
+    ratio under 1.005 counts for at least a quarter of the curve's own development at its age, up to
+    0.005. This is a one-sided Huber fit: it has one solution, which is continuous in the ratios.
     """
 
     def x(age: int) -> float:
         return math.log(age) if curve is Curve.INVERSE_POWER else age
 
-    fitted = {age: ratio for age, ratio in ratios.items() if ratio > 1}
-    if len(fitted) < _LEAST_RATIOS:
+    if len(ratios) < _LEAST_RATIOS:
         raise DataError(
-            f"a tail curve needs {_LEAST_RATIOS} link ratios above 1, and there are {len(fitted)}"
+            f"a tail curve needs {_LEAST_RATIOS} link ratios, and there are {len(ratios)}"
         )
-    slope, intercept = linear_regression(
-        [x(age) for age in fitted], [math.log(ratio - 1) for ratio in fitted.values()]
-    )
-    if slope >= 0:
-        raise DataError("the link ratios do not fall with age, so no tail curve fits them")
+    xs = [x(age) for age in ratios]
+    own = [math.log(max(ratio - 1, _NO_DEVELOPMENT)) for ratio in ratios.values()]
+    highest, share = math.log(_WELL_ABOVE_ONE), math.log(_LEAST_SHARE)
+    logs = [max(log, highest) for log in own]
+    for _ in range(_MOST_ROUNDS):
+        slope, intercept = linear_regression(xs, logs)
+        floors = [min(intercept + slope * at + share, highest) for at in xs]
+        before, logs = logs, list(map(max, own, floors))
+        if math.dist(before, logs) < 1e-12:
+            break
+    if slope >= 0 or max(ratios.values()) <= 1:
+        raise DataError("the link ratios do not fall with age toward 1, so no tail curve fits them")
     factor = math.prod(1 + math.exp(intercept + slope * x(age)) for age in future_ages)
-    skipped = tuple(age for age in ratios if age not in fitted)
-    return FittedTail(intercept, slope, tuple(fitted), skipped, factor)
+    raised = {
+        age: 1 + math.exp(log)
+        for (age, ratio), log, given in zip(ratios.items(), logs, own, strict=True)
+        if log > given or ratio <= 1
+    }
+    return FittedTail(intercept, slope, raised, factor)
 
 
 def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
@@ -73,7 +89,7 @@ def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
             "the ages that the curve covers, or the tail method."
         ) from None
     x = "ln(age)" if curve is Curve.INVERSE_POWER else "age"
-    method = f"Least squares of ln(ratio − 1) on {x}, {fit.ages_fitted[0]} to {ages[-1]} months"
+    method = f"Least squares of ln(ratio − 1) on {x}, {min(ratios)} to {ages[-1]} months"
     sheet.figure(
         "intercept", "Intercept", Unit.FACTOR, Input.method(fit.intercept, method), decimals=5
     )
@@ -84,14 +100,13 @@ def curve_tail(sheet: Worksheet, pattern: Pattern, settings: Tail) -> Cell:
             f"{pattern.triangle.title}: the fitted tail is {fit.factor:.3f}, so much of the "
             "ultimate rests on a curve beyond the data.",
         )
-    if fit.ages_skipped:
+    if fit.raised:
+        taken = (f"{ratio:.6f} from {age} months" for age, ratio in fit.raised.items())
         sheet.notes.append(
-            f"The ratios from {listed(fit.ages_skipped)} months are 1 or less, and so are not in "
-            "the fit. Leaving them out raises the curve."
+            "A ratio near or below 1 counts for a quarter of the curve's development at its age, "
+            f"up to {_WELL_ABOVE_ONE}. So the fit takes {listed(taken, len(fit.raised))}."
         )
-    used = [
-        cell for age, cell in zip(ages, pattern.selected, strict=False) if age in fit.ages_fitted
-    ]
+    used = [cell for age, cell in zip(ages, pattern.selected, strict=False) if age in ratios]
     text = f"Product of the curve to {settings.final_age_months} months"
     tail = Input.method(fit.factor, text, cells=used)
     return sheet.figure("fitted", f"{curve.replace('_', ' ').capitalize()} tail", Unit.FACTOR, tail)
