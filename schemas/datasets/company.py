@@ -31,6 +31,10 @@ SERIES = Column(
         "paid_alae": ("paid dcce",),
         "reported_alae": ("reported dcce",),
         "claims": ("claim count", "claim counts"),
+        "closed_claims": ("closed claim count", "closed claim counts"),
+        "open_claims": ("open claim count", "open claim counts"),
+        "salvage": ("salvage and subrogation",),
+        "subrogation": (),
     },
 )
 _YEAR = Column(
@@ -124,6 +128,14 @@ COMPANY_LOSSES = Dataset(
         _money("paid_alae", "Paid allocated expense, unless it is in the losses", "paid dcce"),
         _money("reported_alae", "The same with case reserves", "reported dcce"),
         _number("claims", "Reported claims", "reported claims", "claim count", "claim counts"),
+        _number("closed_claims", "Those of them that are closed", "closed claim count"),
+        _number("open_claims", "Those of them that are open", "open claim count"),
+        _money(
+            "salvage",
+            "Salvage received, with subrogation if the two are not kept apart",
+            "salvage and subrogation",
+        ),
+        _money("subrogation", "Subrogation received"),
     ),
     key=("state", "line", "coverage", "component", "series", "year", "valuation", "age_months"),
     submission=("state", "line", "coverage", "component", "series", "valuation"),

@@ -57,6 +57,17 @@ CLAIMS_MADE = Selectables(
         *_pattern("assertions", "asserted claims"),
     ),
     *driven_by("development", *_pattern("basic", "basic limits losses")),
+    *(
+        Selectable(
+            f"development.{limits}.severity_trend",
+            f"Severity trend for case reserves at {limits} limits",
+            Unit.CHANGE,
+            TRENDS,
+            driver=driver,
+            needs="case reserves to restate. Add [development.berquist_sherman]",
+        )
+        for limits, driver in (("basic", "development"), ("total", None))
+    ),
     *driven_by(
         "trend",
         Selectable("severity.basic.trend", "Trend in basic limits severity", Unit.CHANGE, TRENDS),

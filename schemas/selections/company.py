@@ -53,6 +53,23 @@ COMPANY = Selectables(
         needs="a partial year. List it in experience.years",
     ),
     *methods.DEVELOPMENT,
+    Selectable(
+        "development.<losses>.severity_trend",
+        "Severity trend for case reserves",
+        Unit.CHANGE,
+        TRENDS,
+        driver="development",
+        needs="case reserves to restate. Add [[development.berquist_sherman]]",
+    ),
+    Selectable(
+        "development.<losses>.recovery_ratio.<year>",
+        "Ultimate ratio of salvage and subrogation",
+        Unit.PERCENT,
+        Range(0, 0.6),
+        driver="development",
+        carried=False,  # a year on, more of it is known
+        needs="recoveries to deduct. Add [[development.recoveries]]",
+    ),
     *driven_by(
         "trend",
         *_trends(_LOSS_TREND, "frequency", "frequency"),

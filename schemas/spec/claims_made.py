@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.selections.claims_made import TAIL_FACTORS
 from schemas.selections.model import Range
+from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.by_coverage import refuse_set
 from schemas.spec.development import Averaging
 from schemas.spec.filing import LineSpec
@@ -115,17 +116,31 @@ class GivenToUltimate(Section):
     """Where they come from. It is printed in the filing."""
 
 
+class AssertedExclusion(Section):
+    """A diagonal whose link ratios are left out of the averages."""
+
+    valuation: Day
+    """The later of the ratios' two valuations."""
+    reason: Reason
+    """Why. It is printed in the filing."""
+
+
 class AssertedDevelopment(Averaging):
     """The development of asserted claims' losses, from loss runs at successive year ends."""
 
     last_age_months: Annotated[AgeInMonths, Field(multiple_of=12, ge=24)] = 120
     """The age at which link ratios end and the tail begins, if the data goes so far."""
     given: GivenToUltimate | None = None
+    exclusions: tuple[AssertedExclusion, ...] = ()
+    berquist_sherman: BerquistSherman | None = None
 
     @model_validator(mode="after")
     def _is_a_triangle_or_given(self) -> Self:
         if self.given:
-            refuse_set(self, [*Averaging.model_fields, "last_age_months"], "beside `given`")
+            keys = [*Averaging.model_fields, "last_age_months", "exclusions", "berquist_sherman"]
+            refuse_set(self, keys, "beside `given`")
+        if self.berquist_sherman and not self.berquist_sherman.restates_reserves:
+            raise ValueError('reported losses are developed, so write adjust = "both"')
         return self
 
 

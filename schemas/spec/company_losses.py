@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import suggestion
 from schemas.selections.methods import LOSS_RATIOS, UNALLOCATED_RATIOS
+from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
 from schemas.spec.development import Averaging, PeerWeighting
 from schemas.spec.section import (
@@ -15,6 +16,7 @@ from schemas.spec.section import (
     AnnualTrend,
     ClaimCap,
     Count,
+    Day,
     Limits,
     LinkRatio,
     Name,
@@ -39,6 +41,7 @@ class LossSeries(StrEnum):
     REPORTED = "reported"
     ALAE = "alae"
     CLAIMS = "claims"
+    RECOVERIES = "recoveries"
 
 
 ESTIMATES = {
@@ -67,6 +70,19 @@ class LinkExclusion(_ForTriangles):
     """The accident or policy year."""
     age_months: Count | None = None
     """The earlier of the ratio's two ages."""
+    valuation: Day | None = None
+    """The later of the ratio's two valuations. Alone, it names a whole diagonal."""
+
+
+class RestatedTriangles(BerquistSherman, _ForTriangles):
+    """Earlier diagonals restated to the latest one's case reserves, speed of settlement or both."""
+
+
+class Recoveries(_ForTriangles):
+    """Salvage and subrogation, developed as a ratio to paid losses and deducted."""
+
+    losses_are: Literal["gross", "net"]
+    """Whether the losses are loaded before or after them. Nothing is deducted from net ones."""
 
 
 class GivenDevelopment(_ForTriangles):
@@ -181,6 +197,8 @@ class CompanyDevelopment(Averaging, ByCoverage):
     expected_from: ExpectedFrom = ExpectedFrom()
     peers: PeerWeighting = PeerWeighting()
     exclusions: tuple[LinkExclusion, ...] = ()
+    berquist_sherman: tuple[RestatedTriangles, ...] = ()
+    recoveries: tuple[Recoveries, ...] = ()
     given: tuple[GivenDevelopment, ...] = ()
     expected: tuple[ExpectedLosses, ...] = ()
 

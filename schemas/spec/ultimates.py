@@ -14,6 +14,7 @@ class UltimateMethod(StrEnum):
     UPDATED_BORNHUETTER_FERGUSON = "updated_bornhuetter_ferguson"
     BENKTANDER = "benktander"
     CAPE_COD = "cape_cod"
+    COUNTS_TIMES_SEVERITIES = "counts_times_severities"
 
     @property
     def label(self) -> str:
@@ -26,6 +27,7 @@ _LABELS = {
     UltimateMethod.UPDATED_BORNHUETTER_FERGUSON: "updated Bornhuetter-Ferguson",
     UltimateMethod.BENKTANDER: "Benktander",
     UltimateMethod.CAPE_COD: "Cape Cod",
+    UltimateMethod.COUNTS_TIMES_SEVERITIES: "counts times severities",
 }
 
 

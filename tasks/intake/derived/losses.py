@@ -21,6 +21,7 @@ from tasks.intake.transactions.timing import month_number, periods_through, valu
 from tasks.intake.transactions.triangles import Triangles, loss_triangles
 
 _AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+_AMOUNTS += ["closed_claims", "open_claims", "salvage", "subrogation"]
 _A_YEAR = 366
 
 

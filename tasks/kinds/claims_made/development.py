@@ -6,22 +6,28 @@ but not asserted, which are counted apart and must not be counted twice.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS
-from schemas.errors import DataError
-from schemas.spec.claims_made import AssertedDevelopment, GivenToUltimate
+from schemas.errors import DataError, SpecError
+from schemas.spec.claims_made import AssertedDevelopment, AssertedExclusion, GivenToUltimate
+from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Worksheet
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.book import ClaimsMadeBook, among
+from tasks.kinds.claims_made.diagnostics import examine_runs, history_of
 from tasks.methods.claim_simulation.loss_run import AMOUNTS, LossRun
 from tasks.methods.development.averages import Link, interval
+from tasks.methods.development.berquist_sherman import restate
 from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
+from tasks.methods.development.claim_history import Amounts
+from tasks.methods.development.diagnostics.findings import ExaminedTriangle
 
 TOPIC = "Development"
 PAID = ["paid_indemnity", "paid_defense"]
@@ -67,6 +73,7 @@ class AssertedFactors:
     factors: Mapping[int, Cell]
     pattern: Pattern | None
     sheets: Sequence[Worksheet]
+    examined: ExaminedTriangle | None = None
 
     def to_ultimate(self, age_months: int) -> Cell:
         return self.factors[min(age_months, max(self.factors))]
@@ -85,7 +92,17 @@ def develop(
             "The losses cannot be developed, since no two loss runs are valued at successive year "
             "ends. Ingest earlier valuations, or give the factors under [development.given]."
         )
-    last_age = max(int(link.interval.partition("-")[2]) for link in links)
+    examined, sheets = None, []
+    if limits.cap:  # one change shows at both limits, and gets one question
+        examined = examine_runs(papers, settings, book, limits.cap)
+    if settings.berquist_sherman:
+        history = history_of(book, limits.cap)
+        subject = f"Losses at {limits.label}"
+        found = restate(papers, settings.berquist_sherman, limits.name, subject, history)
+        papers.disclose(TOPIC, found.disclosure)
+        links, sheets = list(_restated(links, found.amounts["reported"])), [*found.sheets]
+    links = _with_exclusions(links, settings.exclusions)
+    last_age = max(map(_later_age, links))
     ages, rows = range(12, last_age + 1, 12), {link.row: link.row for link in links}
     triangle = Triangle(
         limits.name, title, ages, dict(sorted(rows.items())), links, no_ratio=_NO_RATIO
@@ -95,7 +112,30 @@ def develop(
     if pattern.tail.value == 1:
         text = f"No development on asserted claims is assumed after {last_age} months."
         papers.disclose(TOPIC, text)
-    return AssertedFactors({age: pattern.to_ultimate(age) for age in ages}, pattern, pattern.sheets)
+    factors = {age: pattern.to_ultimate(age) for age in ages}
+    return AssertedFactors(factors, pattern, [*sheets, *pattern.sheets], examined)
+
+
+def _later_age(link: Link) -> int:
+    return int(link.interval.partition("-")[2])
+
+
+def _restated(links: Sequence[Link], amounts: Amounts) -> Iterator[Link]:
+    for link in links:
+        origin, age = int(link.row), _later_age(link)
+        if (origin, age - 12) in amounts and (origin, age) in amounts:
+            yield replace(link, earlier=amounts[origin, age - 12], later=amounts[origin, age])
+
+
+def _with_exclusions(links: Sequence[Link], exclusions: Sequence[AssertedExclusion]) -> list[Link]:
+    days = [date(int(link.row) + _later_age(link) // 12 - 1, 12, 31) for link in links]
+    reasons = {exclusion.valuation: exclusion.reason for exclusion in exclusions}
+    if idle := sorted(reasons.keys() - set(days)):
+        raise SpecError(
+            f"development.exclusions: no link ratio ends at {listed(idle)}. Give the later of its "
+            "two valuations, which is a year's end."
+        )
+    return [replace(link, excluded=reasons.get(day)) for link, day in zip(links, days, strict=True)]
 
 
 def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Iterator[Link]:

@@ -13,6 +13,7 @@ from tasks.kinds.claims_made.memorandum import describe_methods
 from tasks.kinds.claims_made.pages import claims_made_pages
 from tasks.kinds.claims_made.pattern import HybridPattern
 from tasks.kinds.claims_made.uncertainty import trend_study
+from tasks.methods.development.diagnostics.exhibit import diagnostics_exhibits
 from tasks.methods.trend.study_exhibit import study_blocks
 
 
@@ -101,6 +102,7 @@ def support_contribution(counts: Counts, pricing: Pricing, total: HybridLosses) 
             "Adjustment expense", pricing.pure_premium.expense_sheets, name="adjustment_expense"
         ),
         pricing.indication.expenses.exhibit,
+        *diagnostics_exhibits([basic.development.examined]),
     ]
     return Contribution(exhibits=[exhibit for exhibit in exhibits if exhibit.blocks])
 

@@ -26,7 +26,16 @@ from tasks.core.workpapers import Disclosure, KindsNote, Workpapers
 from tasks.kinds.company.dated_premium import premium_by_year
 from tasks.kinds.company.year_basis import YearBasis
 
-_NAMING_KEYS = ("name", "applies_to", "coverage", "component", "series", "year", "age_months")
+_NAMING_KEYS = (
+    "name",
+    "applies_to",
+    "coverage",
+    "component",
+    "series",
+    "year",
+    "age_months",
+    "valuation",
+)
 Settings = TypeVar("Settings", bound=ByCoverage)
 Note = TypeVar("Note")
 
@@ -281,4 +290,6 @@ def _entries(spec: CompanySpec, coverages: Sequence[Coverage]) -> Iterator[tuple
         yield from (("development.exclusions", entry) for entry in settings.exclusions)
         yield from (("development.given", entry) for entry in settings.given)
         yield from (("development.expected", entry) for entry in settings.expected)
+        yield from (("development.berquist_sherman", entry) for entry in settings.berquist_sherman)
+        yield from (("development.recoveries", entry) for entry in settings.recoveries)
         yield from (("development.by_year", entry) for entry in settings.by_year)

@@ -1,19 +1,17 @@
 """A coverage's losses, allocated expense and claims at ultimate."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.errors import DataError, SpecError
-from schemas.report import Block
+from schemas.report import Block, Listing
 from schemas.spec.company_losses import GivenDevelopment, LossSeries
 from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
-from tasks.core.arrays import Mask
-from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.company.blends import Estimate, blend, blends_by_year
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year, names_in
@@ -28,21 +26,27 @@ from tasks.kinds.company.factors import NamedAdjustments, named_factors
 from tasks.kinds.company.partial_year import question_given_factor
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
 from tasks.kinds.company.premium import Volume
+from tasks.kinds.company.recoveries import net_of_recoveries
+from tasks.kinds.company.restatement import restated_amounts
 from tasks.kinds.company.triangles import (
+    ALAE,
     TOPIC,
     CumulativeAmounts,
     cumulative,
     has_any,
+    is_with_losses,
     latest_amounts,
+    loss_amounts,
     loss_rows,
+    rows_of_part,
 )
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import Projection
+from tasks.methods.development.severities import DevelopedClaims, counts_times_severities
 
 _MEASURES = (LossSeries.REPORTED, LossSeries.PAID)
-_ALAE = ("reported_alae", "paid_alae")
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,10 @@ class ComponentLosses:
     paid: ToUltimate | None = None
     is_by_year: bool = False
     """Whether the methods are chosen year by year."""
+    claims: "Ultimate | None" = None
+    """Its own claims, if they were developed for a method."""
+    gross: Line | None = None
+    """The ultimate before any salvage and subrogation that the filing deducts."""
 
 
 @dataclass(frozen=True)
@@ -88,14 +96,14 @@ def develop(
     is_apart = coverage.settings(spec.adjustment_expense).allocated != "with_losses"
     blocks: list[Block] = []
     losses = {
-        part: _losses(coverage, years, volume, _of_part(rows, part), part, trends, blocks)
+        part: _net_losses(coverage, years, volume, rows_of_part(rows, part), part, trends, blocks)
         for part in _components(coverage, rows, is_apart=is_apart)
     }
     alae = claims = None
     is_selected = coverage.papers.is_selected(coverage.address("adjustment_expense", "allocated"))
-    has_alae = has_any(rows, *_ALAE) or given_development(coverage, "", [LossSeries.ALAE])
+    has_alae = has_any(rows, *ALAE) or given_development(coverage, "", [LossSeries.ALAE])
     if is_apart and (has_alae or not is_selected):
-        columns = _ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else _ALAE
+        columns = ALAE[::-1] if coverage.settings(spec.development).losses == "paid" else ALAE
         column = next((name for name in columns if has_any(rows, name)), "paid_alae")
         label = f"{column.removesuffix('_alae')} allocated expenses"
         amounts = cumulative(rows, LossSeries.ALAE, "", label, [column])
@@ -103,25 +111,20 @@ def develop(
     counts = cumulative(rows, LossSeries.CLAIMS, "", "reported claims", ["claims"])
     trend, credibility = coverage.settings(spec.loss_trend), coverage.settings(spec.credibility)
     if credibility.volume == "ultimate_claims" or (trend.source == "experience" and trend.split):
-        claims = _alone(coverage, years, volume, counts, blocks)
+        claims = losses[""].claims if "" in losses else None
+        claims = claims or _alone(coverage, years, volume, counts, blocks)
     return CoverageDevelopment(losses, alae, claims, counts, blocks)
-
-
-@reusable
-def _of_part(rows: pd.DataFrame, part: str) -> pd.DataFrame:
-    is_own: Mask = names_in(rows, "part") == part
-    return rows[is_own]
 
 
 def components_of(coverage: Coverage, years: ExperienceYears) -> list[str]:
     """The components that `develop` will find."""
     rows = loss_rows(coverage, years.calendar)
-    return _components(coverage, rows, is_apart=not _is_with_losses(coverage))
+    return _components(coverage, rows, is_apart=not is_with_losses(coverage))
 
 
 def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> list[str]:
     loaded = set(names_in(rows, "part"))
-    parts = {part for part in loaded if has_any(_of_part(rows, part), *_MEASURES)}
+    parts = {part for part in loaded if has_any(rows_of_part(rows, part), *_MEASURES)}
     if not parts:
         given = coverage.settings(coverage.spec.development).given
         own = [entry for entry in given if coverage.covers(entry, entry.component or "")]
@@ -131,12 +134,26 @@ def _components(coverage: Coverage, rows: pd.DataFrame, *, is_apart: bool) -> li
             f"{coverage.title('some losses')} name a component ({listed(sorted(parts - {''}))}) "
             "and some do not. Name it on every row of losses, so that none is counted twice."
         )
-    if not is_apart and any(has_any(_of_part(rows, part), *_ALAE) for part in loaded - parts):
+    if not is_apart and any(has_any(rows_of_part(rows, part), *ALAE) for part in loaded - parts):
         raise DataError(
             f"{coverage.title('allocated expense')} is on rows without losses, so it cannot be "
             "developed with them. Move it, or set adjustment_expense.allocated to a ratio."
         )
     return sorted(parts)
+
+
+def _net_losses(
+    coverage: Coverage,
+    years: ExperienceYears,
+    volume: Volume,
+    rows: pd.DataFrame,
+    part: str,
+    trends: FilingTrends | None,
+    blocks: list[Block],
+) -> ComponentLosses:
+    losses = _losses(coverage, years, volume, rows, part, trends, blocks)
+    net = net_of_recoveries(coverage, years, rows, part, losses.ultimate, blocks)
+    return replace(losses, ultimate=net, gross=losses.ultimate) if net else losses
 
 
 def _losses(
@@ -180,11 +197,12 @@ def _losses(
             'factors are for. Add series = "paid" or "reported".'
         )
 
-    amounts = {series: _amounts(coverage, rows, series, part) for series in _MEASURES}
+    amounts = {series: loss_amounts(coverage, rows, series, part) for series in _MEASURES}
     latest = {m: latest_amounts(coverage, years.calendar, amounts[m], years.worked) for m in used}
     has_payout = LossSeries.PAID in loaded or given_development(coverage, part, [LossSeries.PAID])
     needed = {*used, *([LossSeries.PAID] if coverage.spec.profit.model and has_payout else [])}
-    patterns = _patterns(coverage, years, amounts, used, needed)
+    restated = restated_amounts(coverage, rows, amounts, used, blocks)
+    patterns = _patterns(coverage, years, {**amounts, **restated}, used, needed)
     measures = {}
     for series in used:
         label = amounts[series].label
@@ -192,13 +210,27 @@ def _losses(
         measures[series] = _developed(coverage, years, volume, amount, patterns[series], label)
         if UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods:
             _check_has_a_year_ago(years, patterns[series].pattern)
-    blocks += [block for pattern in patterns.values() for block in pattern.blocks]
+    for series, factors_of in patterns.items():  # a restated triangle has its own sheet already
+        blocks += [
+            b for b in factors_of.blocks if not (series in restated and isinstance(b, Listing))
+        ]
+    claims = None
+    if UltimateMethod.COUNTS_TIMES_SEVERITIES in methods:
+        counts = cumulative(rows, LossSeries.CLAIMS, part, "reported claims", ["claims"])
+        claims = _alone(coverage, years, volume, counts, blocks)
+        for series in (series for series in used if series in blended):
+            measures[series] = _by_counts(coverage, years, part, measures[series], claims, blocks)
     by_name = {str(series): measures[series] for series in used if series in blended}
     expected = expected_losses(coverage, part, methods if blends else ())
-    check_expected_from(coverage, part, methods, is_given=bool(expected))
+    check_expected_from(
+        coverage, part, methods - {UltimateMethod.COUNTS_TIMES_SEVERITIES}, is_given=bool(expected)
+    )
     found: dict[Estimate, Line] = {
         (series, UltimateMethod.CHAIN_LADDER): own.developed for series, own in measures.items()
     }
+    for series, own in measures.items():
+        if own.by_counts:
+            found[series, UltimateMethod.COUNTS_TIMES_SEVERITIES] = own.by_counts
     if expected:
         lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
         for name, line in zip(by_name, lines, strict=True):
@@ -225,32 +257,40 @@ def _losses(
     means = {year: mean(line[year] for line in lines) for year in sheet.keys}
     ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, means, key_result=True)
     blocks.append(sheet)
-    if not has_any(rows, *_ALAE) and _is_with_losses(coverage):
+    if not has_any(rows, *ALAE) and is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
     measures = {series: measures[series] for series in used if series in blended}
-    return ComponentLosses(ultimate, factors, measures, patterns.get(LossSeries.PAID), bool(blends))
+    paid = patterns.get(LossSeries.PAID)
+    return ComponentLosses(ultimate, factors, measures, paid, bool(blends), claims)
+
+
+def _by_counts(
+    coverage: Coverage,
+    years: ExperienceYears,
+    part: str,
+    measure: LossMeasure,
+    claims: Ultimate,
+    blocks: list[Block],
+) -> LossMeasure:
+    title = coverage.title(measure.label, part)
+    if not (measure.pattern and claims.pattern and claims.pattern.triangle.unit is Unit.COUNT):
+        raise SpecError(
+            f"{title}: counts_times_severities needs triangles of both losses and claims, and not "
+            "given factors or link ratios. Load them, or use another method."
+        )
+    ages = {str(year): years.calendar.age(year) for year in years.worked}
+    counts = DevelopedClaims(
+        claims.line.sheet.lines[LossSeries.CLAIMS], claims.line, claims.pattern
+    )
+    line, sheets = counts_times_severities(title, ages, measure.latest, measure.pattern, counts)
+    blocks += sheets
+    return replace(measure, by_counts=line)
 
 
 def _named(choice: str | None) -> list[LossSeries]:
     """The measures that "paid", "reported" or "mean" stands for."""
     return [series for series in _MEASURES if choice in (series, "mean")]
-
-
-def _is_with_losses(coverage: Coverage) -> bool:
-    return coverage.settings(coverage.spec.adjustment_expense).allocated == "with_losses"
-
-
-def _amounts(
-    coverage: Coverage, rows: pd.DataFrame, measure: LossSeries, part: str
-) -> CumulativeAmounts:
-    """A measure's amounts. Paid expense goes with either, since many insurers do not reserve it."""
-    loaded = [name for name in _ALAE if has_any(rows, name)]
-    if not loaded or not _is_with_losses(coverage):
-        return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
-    column = loaded[0] if measure is LossSeries.REPORTED else "paid_alae"
-    label = f"{measure} losses and {column.removesuffix('_alae')} allocated expense"
-    return cumulative(rows, measure, part, label, [str(measure), column])
 
 
 def _patterns(
@@ -336,11 +376,14 @@ def _alone(
     amounts: CumulativeAmounts,
     blocks: list[Block],
 ) -> Ultimate:
-    """Develop allocated expense or claims, of all the components together."""
-    noun = amounts.label.partition(" ")[2]
-    name, title = coverage.address("ultimate", amounts.series), coverage.title(f"ultimate {noun}")
+    """Develop allocated expense or claims, of one component or of all together."""
+    noun, part = amounts.label.partition(" ")[2], amounts.component
+    name, title = (
+        coverage.address("ultimate", part, amounts.series),
+        coverage.title(f"ultimate {noun}", part),
+    )
     sheet = coverage.year_sheet(name, title, years.worked)
-    given = given_development(coverage, "", [amounts.series])
+    given = given_development(coverage, part, [amounts.series])
     if given and given.ultimates:
         blocks.append(sheet)
         return Ultimate(_given_ultimates(coverage, years, sheet, given, amounts.unit))

@@ -21,6 +21,7 @@ from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
 from tasks.kinds.company.coverage import Coverage, names_in, title_of
+from tasks.kinds.company.diagnostics import changed_cells, questions_on_practice
 from tasks.kinds.company.loss_edits import questions_on_losses
 from tasks.kinds.company.questioned_data import USED_AS_THEY_ARE, QuestionedData, years_of
 from tasks.kinds.company.set_apart import is_net_of_recoveries
@@ -45,7 +46,13 @@ def _questions(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuest
     settings = coverage.settings(coverage.spec.development)
     months = settings.step_months if coverage.rows(LINK_RATIOS).empty else None
     asked, found = questions_on_losses(coverage.name, losses, premium, years.calendar, months)
-    for question in asked or odd_links(coverage, losses):
+    # A slip that has a question already is not also taken for a change in practice.
+    is_slip = asked or any(question.edit == "units_changed" for question in found)
+    changes = [] if is_slip else questions_on_practice(coverage, years)
+    for question in (
+        *(asked or odd_links(coverage, losses, changed_cells(coverage, years))),
+        *changes,
+    ):
         coverage.papers.ask(question)
     yield from found
     yield from _length_of_quarters(coverage)

@@ -10,9 +10,11 @@ from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
 from tasks.kinds.company.combined import CombinedIndication
 from tasks.kinds.company.costs import CoverageCosts
+from tasks.kinds.company.diagnostics import examined
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.memorandum import describe_methods
 from tasks.kinds.company.years import ProspectivePeriod
+from tasks.methods.development.diagnostics.exhibit import diagnostics_exhibits
 
 _STEPS = {
     "on_level": "Dates, premium and exposure",
@@ -62,6 +64,10 @@ def appendices(
         Exhibit(_STEPS[name], blocks, name=name) for name, blocks in steps.items() if blocks
     ]
     exhibits += filter(None, (indication.costs.catastrophes for indication in indications))
+    workings_of = (indication.costs.workings for indication in indications)
+    exhibits += diagnostics_exhibits(
+        triangle for own in workings_of for triangle in examined(own.coverage, own.years).values()
+    )
     return Contribution(exhibits=exhibits)
 
 

@@ -48,7 +48,7 @@ def questions_on_losses(
     for part in dict.fromkeys(parts):
         subject, rows = QuestionedData(coverage, COMPANY_LOSSES, part), losses[parts == part]
         increments += _increments(subject, rows, volume)
-        for edit in (_falling_paid, _negative_balances, _changes_of_unit):
+        for edit in (_falling_paid, _negative_balances, _changes_of_unit, _counts_that_differ):
             others += edit(subject, rows)
         if months:
             others += _missing_cells(subject, rows, calendar, months)
@@ -143,6 +143,21 @@ def _negative_balances(subject: QuestionedData, rows: pd.DataFrame) -> Iterator[
             yield subject.question(
                 edit, dimension, negative, message, column, amount, cells=cells, variant=column
             )
+
+
+def _counts_that_differ(subject: QuestionedData, rows: pd.DataFrame) -> Iterator[DataQuestion]:
+    closed, still_open = rows["closed_claims"].to_numpy(), rows["open_claims"].to_numpy()
+    left = rows["claims"].to_numpy() - np.nan_to_num(closed) - np.nan_to_num(still_open)
+    has_both = ~np.isnan(closed + still_open)
+    if (is_odd := (left < -0.5) | (has_both & (left > 0.5))).any():
+        cells = _cells(rows[is_odd])
+        message = (
+            f"{subject.losses}: closed and open claims do not add up to those reported, for "
+            f"{_in_words(cells)}. {USED_AS_THEY_ARE}"
+        )
+        yield subject.question(
+            "counts_differ", Dimension.VALIDITY, rows[is_odd], message, "claims", cells=cells
+        )
 
 
 def _changes_of_unit(subject: QuestionedData, rows: pd.DataFrame) -> Iterator[DataQuestion]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import median
 
 import pandas as pd
@@ -24,6 +24,7 @@ from tasks.core.slips import (
     on_small_share,
 )
 from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.triangles import names_link
 from tasks.kinds.company.years import ExperienceYears
 
 _Cell = tuple[int, int]
@@ -76,18 +77,24 @@ def _small_catastrophes(coverage: Coverage, premium: float) -> Iterator[DataQues
         yield on_small_share(CATASTROPHE_HISTORY, rows, column, coverage.name, ratio)
 
 
-def odd_links(coverage: Coverage, losses: pd.DataFrame) -> Iterator[DataQuestion]:
-    """Cells that move from the age before as no other year's do. An excluded link is known."""
+def odd_links(
+    coverage: Coverage, losses: pd.DataFrame, changed: Collection[tuple[str, int, int]] = ()
+) -> Iterator[DataQuestion]:
+    """Cells that move from the age before as no other year's do.
+
+    An excluded link is known, and so is a (part, year, age) on a diagonal that has `changed`.
+    """
     settings = coverage.settings(coverage.spec.development)
-    for (part, column), links in _odd_by_part(losses, settings.step_months).items():
+    step = settings.step_months
+    for (part, column), links in _odd_by_part(losses, step).items():
         odd = {
             (year, age): ratio
             for (year, age), ratio in links.items()
             if (ratio > 1 or column != "paid")  # any fall in paid has a question already
+            and (part, year, age) not in changed
             and not any(
                 coverage.covers(exclusion, part)
-                and exclusion.year in (None, year)
-                and exclusion.age_months in (None, age - settings.step_months)
+                and names_link(exclusion, coverage.calendar, year, age - step, step)
                 for exclusion in settings.exclusions
             )
         }

@@ -12,10 +12,11 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES, LINK_RATIOS
 from schemas.errors import DataError, SpecError
-from schemas.spec.company_losses import LossSeries
+from schemas.spec.company_losses import LinkExclusion, LossSeries
 from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
+from tasks.core.arrays import Mask
 from tasks.core.reuse import reusable
 from tasks.kinds.company.coverage import Coverage, names_in, title_of
 from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
@@ -30,6 +31,8 @@ _NO_RATIO = (
     "valued in another month, set development.cycle_month."
 )
 AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]
+AMOUNTS += ["closed_claims", "open_claims", "salvage", "subrogation"]
+ALAE = ("reported_alae", "paid_alae")
 _CELL = ["part", "year", "age"]
 
 
@@ -134,6 +137,12 @@ def _side_by_side(cells: pd.DataFrame, name: str) -> pd.DataFrame:
     return cells.groupby(_CELL, as_index=False).first()
 
 
+@reusable
+def rows_of_part(rows: pd.DataFrame, part: str) -> pd.DataFrame:
+    is_own: Mask = names_in(rows, "part") == part
+    return rows[is_own]
+
+
 def has_any(rows: pd.DataFrame, *columns: str) -> bool:
     """Whether any of these amounts is given in any row."""
     return not all(np.isnan(rows[column].to_numpy()).all() for column in columns)
@@ -183,6 +192,22 @@ def _sums(rows: pd.DataFrame, columns: list[str]) -> dict[tuple[int, int], tuple
         for cell, found in sorted(cells.items())
         if len(found) == len(parts)
     }
+
+
+def is_with_losses(coverage: Coverage) -> bool:
+    return coverage.settings(coverage.spec.adjustment_expense).allocated == "with_losses"
+
+
+def loss_amounts(
+    coverage: Coverage, rows: pd.DataFrame, measure: LossSeries, part: str
+) -> CumulativeAmounts:
+    """A measure's amounts. Paid expense goes with either, since many insurers do not reserve it."""
+    loaded = [name for name in ALAE if has_any(rows, name)]
+    if not loaded or not is_with_losses(coverage):
+        return cumulative(rows, measure, part, f"{measure} losses", [str(measure)])
+    column = loaded[0] if measure is LossSeries.REPORTED else "paid_alae"
+    label = f"{measure} losses and {column.removesuffix('_alae')} allocated expense"
+    return cumulative(rows, measure, part, label, [str(measure), column])
 
 
 def latest_amounts(
@@ -251,7 +276,7 @@ def triangle_of(
             interval(age, age + step),
             earlier,
             later,
-            excluded=_reason_excluded(coverage, given, year, age),
+            excluded=_reason_excluded(coverage, given, year, age, step),
             origin=str(year),
         )
         for (year, age), (earlier, later) in sorted(pairs.items())
@@ -283,16 +308,26 @@ def _loaded_ratios(
     }
 
 
+def names_link(
+    exclusion: LinkExclusion, calendar: YearBasis, year: int, age: int, step: int
+) -> bool:
+    """Whether an exclusion is for a year's link ratio from an age, whatever its triangle."""
+    return (
+        exclusion.year in (None, year)
+        and exclusion.age_months in (None, age)
+        and (not exclusion.valuation or calendar.age(year, exclusion.valuation) == age + step)
+    )
+
+
 def _reason_excluded(
-    coverage: Coverage, given: CumulativeAmounts, year: int, age: int
+    coverage: Coverage, given: CumulativeAmounts, year: int, age: int, step: int
 ) -> str | None:
     matches = [
         exclusion
         for exclusion in coverage.settings(coverage.spec.development).exclusions
         if coverage.covers(exclusion, given.component)
         and exclusion.series in (None, given.series)
-        and exclusion.year in (None, year)
-        and exclusion.age_months in (None, age)
+        and names_link(exclusion, coverage.calendar, year, age, step)
     ]
     coverage.use(*matches)
     return matches[0].reason if matches else None

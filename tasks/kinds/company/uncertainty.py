@@ -204,7 +204,7 @@ def _loss_history(workings: CoverageWorkings, part: str, losses: ComponentLosses
             for series, measure in losses.measures.items()
             if measure.pattern
         },
-        ultimates={year: losses.ultimate[year] for year in years.whole},
+        ultimates={year: (losses.gross or losses.ultimate)[year] for year in years.whole},
         exposure=_exposure(workings, losses),
     )
 

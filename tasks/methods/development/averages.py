@@ -6,12 +6,29 @@ many triangles at once, and takes the choice of links as a mask.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 from schemas.spec.development import Average, Averaging
-from schemas.worksheet import Formula, Input, Term, geometric_mean, mean, total
+from schemas.worksheet import Content, Formula, Input, Term, geometric_mean, mean, total
 
 LinkPart: TypeAlias = Literal["earlier", "later", "ratio"]
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class WorkedAmount(Input):
+    """An amount of a triangle that is worked out from others, and whose `formula` stays live."""
+
+    formula: Formula
+
+    @classmethod
+    def of(cls, formula: Formula, *data: Input) -> Self:
+        rows = sorted({row for figure in data for row in figure.source.rows})
+        source = Input.method(formula.value, "Worked from the data", rows, cells=[formula]).source
+        return cls(formula.value, source, formula)
+
+
+def content_of(amount: Input) -> Content:
+    return amount.formula if isinstance(amount, WorkedAmount) else amount
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from tasks.methods.development.averages import (
     LinkPart,
     average_ratio,
     averaged,
+    content_of,
     describe,
     interval,
     window,
@@ -46,6 +47,8 @@ class Triangle:
     unit: Unit = Unit.DOLLARS
     no_ratio: str = "there is no {interval} link ratio. Add [select.{selection}]."
     """What to tell the user of an interval with nothing to average: the cause, and the remedy."""
+    decimals: int | None = None
+    """Those of amounts that are worked out, if not their unit's."""
 
     @property
     def intervals(self) -> list[str]:
@@ -147,8 +150,14 @@ class Pattern:
             by_row[link.row].append(link)
         for end, when in (("earlier", "at the earlier age"), ("later", "at the later age")):
             for row, label in triangle.rows.items():
-                amounts: dict[str, Input] = {k.interval: getattr(k, end) for k in by_row[row]}
-                self.amounts.line(f"{end}_{row}", f"{label}, {when}", triangle.unit, amounts)
+                amounts = {k.interval: content_of(getattr(k, end)) for k in by_row[row]}
+                self.amounts.line(
+                    f"{end}_{row}",
+                    f"{label}, {when}",
+                    triangle.unit,
+                    amounts,
+                    decimals=triangle.decimals,
+                )
         for row, label in triangle.rows.items():
             ratios = {
                 link.interval: self.cell("later", link) / self.cell("earlier", link)

@@ -25,6 +25,8 @@ class LossMeasure:
     to_ultimate: Line
     developed: Line
     pattern: Pattern | None
+    by_counts: Line | None = None
+    """Its ultimate claims times ultimate severities, where that method is asked for."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,11 @@ def estimate_ultimates(
     if not unblended:
         papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
     developed = [measure.developed for measure in basis or measures.values()]
-    levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
-    ratio = levels.choose_expected_ratio() if _A_PRIORI & set(methods) else None
-    sheets, blended = list(levels.sheets), {}
+    levels = None
+    if set(methods) - {UltimateMethod.CHAIN_LADDER, UltimateMethod.COUNTS_TIMES_SEVERITIES}:
+        levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
+    ratio = levels.choose_expected_ratio() if levels and _A_PRIORI & set(methods) else None
+    sheets, blended = list(levels.sheets if levels else ()), {}
     for key, measure in measures.items():
         work = _Workings(
             papers, f"ultimate.{name}.{key}", title, years, measure, levels, not follows
@@ -79,6 +83,10 @@ def estimate_ultimates(
             by_method[key][UltimateMethod.UPDATED_BORNHUETTER_FERGUSON] = work.updated()
         if UltimateMethod.CAPE_COD in methods:
             by_method[key][UltimateMethod.CAPE_COD] = work.cape_cod(settings.decay)
+        if UltimateMethod.COUNTS_TIMES_SEVERITIES in methods:
+            if measure.by_counts is None:
+                raise SpecError(f"{title}: counts_times_severities needs claim counts. Load them.")
+            by_method[key][UltimateMethod.COUNTS_TIMES_SEVERITIES] = measure.by_counts
         if not unblended:
             blended[key] = work.blend(by_method[key], settings)
         sheets += work.sheets
@@ -106,11 +114,12 @@ class _Workings:
         title: str,
         years: OriginYears,
         measure: LossMeasure,
-        levels: Levels,
+        levels: Levels | None,
         printed: bool,
     ) -> None:
         self.papers, self.years, self.measure = papers, years, measure
-        self.premium, self.base = levels.premium, levels.base
+        if levels:
+            self.premium, self.base = levels.premium, levels.base
         self.name, self.title, self.printed = name, f"{title}, {measure.label}", printed
         self.sheets: list[Worksheet] = []
 

@@ -300,3 +300,31 @@ def test_a_filing_is_rolled_forward_and_compared_with_the_next(tmp_path):
 
     assert "rate_not_as_approved" not in questions(current["base_rate"])
     assert "rate_not_as_approved" in questions(current["base_rate"] / 1.05)
+
+
+def test_stronger_reserves_are_restated_to_the_usual_answer(file, usual):
+    def stronger(rows):
+        factor = 1 + 0.25 * (rows["valuation"].dt.year == 2025)
+        return rows.assign(
+            **{name: rows[name] * factor for name in ("case_indemnity", "case_defense")}
+        )
+
+    text = 'development.berquist_sherman = { adjust = "case_reserves", reason = "A new manual." }\n'
+    for limits in ("basic", "total"):
+        text += (
+            f'select.development.{limits}.severity_trend = {{ value = 0.1, reason = "Paid." }}\n'
+        )
+    figures, address = (
+        file(CURRENT + text, liability_claims=stronger),
+        "losses.basic.developed[2025]",
+    )
+    assert figures[address] == approx(usual[address], rel=1e-3)
+
+
+def test_a_diagonal_is_excluded_by_its_valuation(file):
+    text = 'development.exclusions = [{ valuation = 2024-12-31, reason = "A new system." }]\n'
+    sheets = {sheet.name: sheet for sheet in file(CURRENT + text).filing.report.worksheets()}
+    lines = sheets["development.basic"].lines
+    assert [lines[f"ratio_{year}"]["12-24"].left_out for year in (2023, 2024)] == [True, False]
+    with pytest.raises(SpecError, match="no link ratio ends at 2019-12-31"):
+        file(CURRENT + text.replace("2024", "2019"))

@@ -339,3 +339,11 @@ def test_a_class_plan_takes_its_policies_from_the_transactions(insurer):
     rate = claims["unlimited"].sum() / exposure / 0.7
     assert own.filing.headline.indicated_rate == pytest.approx(rate, abs=0.01)
     assert not asked(own)
+
+
+def test_recoveries_in_the_transactions_are_never_deducted_twice(insurer):
+    text = 'development.recoveries = [{ losses_are = "gross", reason = "Test." }]\n'
+    with pytest.raises(SpecError, match='recoveries is "net"'):
+        filed(insurer, text)
+    with pytest.raises(SpecError, match="claims are capped and their recoveries are not"):
+        filed(insurer, text + 'transactions.recoveries = "gross"')
