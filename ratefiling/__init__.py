@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from flows.calc.price_index import price_index as price_index
     from flows.calc.profit import profit as profit
     from flows.calc.pure_premium import pure_premium as pure_premium
+    from flows.calc.rate import rate as rate
     from flows.calc.relativities import relativities as relativities
     from flows.calc.simulate import simulate as simulate
     from flows.calc.trend import trend as trend
@@ -107,6 +108,7 @@ _HOMES = {
     "profit": "flows.calc.profit",
     "prune": "flows.prune",
     "pure_premium": "flows.calc.pure_premium",
+    "rate": "flows.calc.rate",
     "relativities": "flows.calc.relativities",
     "rerun": "flows.rerun",
     "roll_forward": "flows.roll_forward",

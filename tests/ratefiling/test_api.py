@@ -19,7 +19,7 @@ def test_the_public_names():
         classes credibility develop diff earn estimate_path explain export file_run harwayne
         indicate ingest init limits list_runs
         onlevel open_filing package price_index profit prune
-        pure_premium relativities rerun roll_forward run season selections simulate sql trend
+        pure_premium rate relativities rerun roll_forward run season selections simulate sql trend
         trend_period triangle ultimates verify warranty withdraw write_memorandum_template
     """
     assert ratefiling.__all__ == names.split()

@@ -1,0 +1,19 @@
+"""The one engine that rates risks by a manual, with the results of exact decimal arithmetic."""
+
+from tasks.methods.rating.engine import MatchedRisks, RatedRisks, match, rate
+from tasks.methods.rating.simplest import manual_from_plan
+from tasks.methods.rating.tracing import PremiumTrace, TraceLine, trace, trace_listing
+from tasks.methods.rating.writing import manual_files
+
+__all__ = [
+    "MatchedRisks",
+    "PremiumTrace",
+    "RatedRisks",
+    "TraceLine",
+    "manual_files",
+    "manual_from_plan",
+    "match",
+    "rate",
+    "trace",
+    "trace_listing",
+]
