@@ -1,6 +1,7 @@
 """What a claims-made filing prints, and puts in summary.json."""
 
 from schemas.report import Block, Chart, Exhibit, Part, Series
+from schemas.sentence import Rounded, quoting
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.wording import dollars
 from schemas.worksheet import Line, Unit
@@ -26,10 +27,12 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
     if pricing.pure_premium.trend.fitted:
         study = trend_study(pricing)
         pure_premium += study_blocks(study, study.fit(), None)[:1]
-    sentence = (
-        f"The proposed mature base rate is ${rates.base_rate.text} at a limit of "
-        f"{dollars(spec.experience.basic_limit)} a claim, with an expense constant of "
-        f"${rates.expense_constant.text}."
+    sentence = quoting(
+        "The proposed mature base rate is ${} at a limit of {} a claim, with an expense constant "
+        "of ${}.",
+        rates.base_rate,
+        dollars(spec.experience.basic_limit),
+        rates.expense_constant,
     )
     figures = {
         "base_rate": rates.base_rate.value,
@@ -55,13 +58,21 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
 
 def answers_contribution(counts: Counts, answers: ReserveAndFunding) -> Contribution:
     assignment, year = counts.assignment, counts.book.year
-    sentence = (
-        f"Incident reports bring forward {counts.acceleration.selected.value:.1%} of the claims "
-        f"not yet asserted. At the end of {year} the reserve is ${answers.reserve.text}, with "
-        f"{assignment.unasserted.value:,.0f} claims reported but not asserted. Hybrid year "
-        f"{year + 1} needs ${answers.funding.text} for {assignment.next_year.value:,.0f} claims, "
-        f"and leaves a tail of ${answers.tail.text} for {assignment.tail.value:,.0f} claims. These "
-        "are at total limits, undiscounted and without unallocated expense."
+    sentence = quoting(
+        "Incident reports bring forward {} of the claims not yet asserted. At the end of {} the "
+        "reserve is ${}, with {} claims reported but not asserted. ",
+        Rounded(counts.acceleration.selected, 3),
+        year,
+        answers.reserve,
+        Rounded(assignment.unasserted, 0),
+    ) + quoting(
+        "Hybrid year {} needs ${} for {} claims, and leaves a tail of ${} for {} claims. These are "
+        "at total limits, undiscounted and without unallocated expense.",
+        year + 1,
+        answers.funding,
+        Rounded(assignment.next_year, 0),
+        answers.tail,
+        Rounded(assignment.tail, 0),
     )
     figures = {
         "acceleration": counts.acceleration.selected.value,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from schemas.report import Block, Exhibit, Part
+from schemas.sentence import quoting
 from schemas.spec.company import CompanySpec
 from schemas.states import STATES
 from schemas.wording import listed, spans
@@ -88,20 +89,21 @@ def _proposal(
     change, rate = combined.change, combined.rate
     unit = indications[0].coverage.settings(spec.indication).exposure_unit
     rates = f"{spec.line.replace('_', ' ')} rates ({STATES[spec.state].name})"
-    average = f"an average of ${rate.selected.text} per {unit}" if rate else ""
-    what = f"{rates} at {average}"
+    average = quoting("an average of ${} per {}", rate.selected, unit) if rate else ""
+    what = quoting("{} at {}", rates, average)
     if change:
-        what = f"a change of {change.selected.text} in {rates}"
-        what += f", to {average}" if rate else ""
-    text = (
-        f"This filing proposes {what}, for new and renewal policies effective on or after "
-        f"{spec.effective_date}."
+        what = quoting("a change of {} in {}", change.selected, rates)
+        what += ", to " + average if rate else ""
+    text = quoting(
+        "This filing proposes {}, for new and renewal policies effective on or after {}.",
+        what,
+        spec.effective_date,
     )
     if change and change.selected.value != change.indicated.value:
-        text += f" The indicated change is {change.indicated.text}."
+        text += quoting(" The indicated change is {}.", change.indicated)
     if rate and rate.selected.value != rate.indicated.value:
-        text += f" The indicated rate is ${rate.indicated.text}."
-    return text if change else f"{text} No premium is loaded, so no change is given."
+        text += quoting(" The indicated rate is ${}.", rate.indicated)
+    return text if change else text + " No premium is loaded, so no change is given."
 
 
 def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iterator[str]:
