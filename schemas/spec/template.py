@@ -59,6 +59,19 @@ _EXAMPLES = {
     },
 }
 
+# Parts that are off until their data is loaded, with the settings to start from.
+_OPTIONAL_PARTS = {
+    "company": """
+# A class plan, from policies, policy_claims and rating_plan. See class-plans.md.
+# [class_plan]
+# develop_and_trend = true
+# credibility.weight_models = true
+# variables.territory.priced_as = "territory"
+# variables.limit.priced_as = "limit"
+# variables.deductible.priced_as = "deductible"
+"""
+}
+
 _SELECTIONS = """
 # Any computed figure can be overridden, with a reason that the filing prints.
 #   ratefiling selections --filing NAME
@@ -102,7 +115,7 @@ def spec_template(kind: str, heading: str, given: Mapping[str, object]) -> str:
     name, value = ("multiplier", 1.4) if "multiplier" in model.model_fields else ("change", 0.05)
     examples = _EXAMPLES.get(kind, {name: value}).items()
     selections = "#\n".join(_SELECTION.format(name=name, value=value) for name, value in examples)
-    return "\n".join(lines) + "\n" + _SELECTIONS + selections
+    return "\n".join(lines) + "\n" + _OPTIONAL_PARTS.get(kind, "") + _SELECTIONS + selections
 
 
 def _essential(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -172,12 +173,12 @@ def _levels(
 ) -> "pd.Series[str]":
     """The column with the levels of the coverage's policies and of its table, and no others."""
     present = list(column.cat.remove_unused_categories().cat.categories)
-    if table is None:
-        return column.cat.set_categories(present)
-    if lacking := [level for level in present if level not in table]:
+    rated = present if table is None else list(table)
+    if lacking := [level for level in present if level not in rated]:
         raise DataError(
             f"{caption(coverage)} has no current relativity for {column.name} "
             f"{listed(map(repr, lacking), most=6)}. Correct the policies or the manual."
         )
-    known = [level for level in column.cat.categories if level in table]
-    return column.cat.set_categories([*known, *(level for level in table if level not in known)])
+    known = [level for level in column.cat.categories if level in rated]
+    unused = [level for level in rated if level not in known]
+    return cast("pd.Series[str]", column.cat.set_categories([*known, *unused]))

@@ -95,7 +95,7 @@ def plan_exhibits(
     """The plan's exhibits in their order, without any that is empty."""
     section, impact = found.inputs.section, " and rate impact" if rates.impact else ""
     relativities = _relativities(rates.relativities)
-    data = [experience_by_year, *found.data_sheets, *_data(book, section)]
+    data: list[Block] = [experience_by_year, *found.data_sheets, *_data(book, section)]
     tests = [*_tests(found.modelled, found.fitted, holdout)]
     tests += _subsidy(papers, found.inputs, found.indication, book)
     exhibits = [

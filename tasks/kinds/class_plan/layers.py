@@ -223,9 +223,7 @@ def _by_steps(
         chained.put(high, chained[low] * blended[high])
     for high, low in pairwise(ladder.levels[at::-1]):
         chained.put(low, chained[high] / blended[high])
-    note = (
-        "Credibility is that of the step up to each level, on the claims that can show that step."
-    )
+    note = "A level's credibility is that of the step up to it, on the claims behind that step."
     return Weighted(credibility, chained, note)
 
 

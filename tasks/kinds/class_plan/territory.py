@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import cast
 
+import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError
@@ -92,8 +94,8 @@ def _year_levels(experience: PolicyExperience, relativities: Floats) -> Floats |
         return 1.0
     losses = sums_by_level(years, experience.losses)
     rated = sums_by_level(years, experience.exposure * relativities)
-    ratios = pd.Series([losses[year] / rated[year] for year in losses])
-    return ratios.to_numpy(float)[years.cat.codes]
+    ratios: Floats = np.array([losses[year] / rated[year] for year in losses])
+    return ratios.take(years.cat.codes.to_numpy())
 
 
 def _groups(
@@ -108,7 +110,7 @@ def _groups(
             f"class_plan.variables.{name}.larger_group: the policies put "
             f"{listed(map(repr, split))} in more than one {column}. Give each territory one."
         )
-    return groups, dict(zip(pairs["level"], pairs["group"], strict=True))
+    return cast("pd.Series[str]", groups), dict(zip(pairs["level"], pairs["group"], strict=True))
 
 
 def _averages(groups: "pd.Series[str]", exposure: Floats, relativities: Floats) -> dict[str, Input]:

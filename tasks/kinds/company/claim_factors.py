@@ -5,7 +5,7 @@ from functools import reduce
 from operator import mul
 
 from schemas.spec.company_losses import LossSeries
-from schemas.worksheet import Formula, Input, Line, Unit, total
+from schemas.worksheet import Content, Formula, Line, Unit, total
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.loss_factors import ANY_COVERAGE, LossFactors, factor_sheet
@@ -66,11 +66,15 @@ def _factors(papers: Workpapers, name: str, workings: Sequence[CoverageWorkings]
     return LossFactors(development, trend, _MEND)
 
 
-def _to_date(work: CoverageWorkings) -> tuple[LossSeries, dict[int, Input]]:
+def _to_date(work: CoverageWorkings) -> tuple[LossSeries, dict[int, Content]]:
     """The experience years' reported losses at the valuation, or else their paid losses."""
     calendar = work.years.calendar
     rows = loss_rows(work.coverage, calendar)
     series = LossSeries.REPORTED if has_any(rows, LossSeries.REPORTED) else LossSeries.PAID
+    measures = [part.measures.get(series) for part in work.development.losses.values()]
+    if lines := [measure.latest for measure in measures if measure and all(measures)]:
+        # The filing's own hold any allocated expense that its ultimates do.
+        return series, {y: total(line[y] for line in lines) for y in work.years.experience}
     amounts = cumulative(rows, series, "", f"{series} losses", [str(series)]).amounts
     latest = {year: amounts.get((year, calendar.age(year))) for year in work.years.experience}
     return series, {year: amount for year, amount in latest.items() if amount}

@@ -15,6 +15,7 @@ from flows.filing import calculate
 from flows.filing_inputs import gather, with_corrections
 from flows.kinds import kind_for
 from flows.project import Project
+from schemas.datasets.policies import POLICY_CLAIMS
 from schemas.errors import DataError, SpecError
 from schemas.spec.parse import resolve_filing
 from schemas.worksheet import Unit
@@ -347,3 +348,25 @@ def test_recoveries_in_the_transactions_are_never_deducted_twice(insurer):
         filed(insurer, text)
     with pytest.raises(SpecError, match="claims are capped and their recoveries are not"):
         filed(insurer, text + 'transactions.recoveries = "gross"')
+
+
+def test_a_class_plan_takes_the_filings_development_and_trend_by_coverage(copy):
+    levels = sorted(PREMIUM["area"].unique())
+    rates = [("base_rate", None, 500), *(("area", level, 1) for level in levels)]
+    load(copy, rating_plan=pd.DataFrame(rates, columns=["variable", "level", "value"]))
+    plan = """
+        [class_plan]
+        method = "one_way_pure_premium"
+        holdout = 0
+        years = [2024, 2025]
+        develop_and_trend = true
+        variables.area = {}
+    """
+    own, expected = filed(copy, plan), 0
+    claims = own.filing.context.data.require(POLICY_CLAIMS).query("year >= 2024")
+    for (coverage, year), amount in claims.groupby(["peril", "year"])["amount"].sum().items():
+        ultimate = own[f"experience.{coverage}.ultimate[{year}]"]
+        reported = own[f"ultimate.{coverage}.reported[{year}]"]
+        expected += amount * ultimate / reported * own[f"experience.{coverage}.loss_trend[{year}]"]
+    assert own["class_plan.one_way.area.losses[Total]"] == pytest.approx(expected)
+    assert expected != pytest.approx(claims["amount"].sum(), rel=0.01)
