@@ -4,14 +4,15 @@ One `Report` holds all of a run. The filing, the workpapers and the confidential
 of it: see `Report.only`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import count
-from string import ascii_uppercase
+from string import ascii_lowercase, ascii_uppercase
 from typing import Literal, TypeAlias, TypeVar
 
+from schemas.families import TableFamily, families
 from schemas.worksheet import Cell, Unit, Worksheet
 
 
@@ -124,6 +125,21 @@ class Exhibit:
     document: Document = Document.FILING
     diagnostics: Document = Document.WORKPAPERS
     """Where its blocks that are marked `for_workpapers` go."""
+    left_to_workbook: Collection[Worksheet] = ()
+    """Worksheets that this filing does not print, though another would."""
+
+    def prints(self, block: Block) -> bool:
+        if isinstance(block, Worksheet):
+            return block.printed and block not in self.left_to_workbook
+        return block.printed if isinstance(block, Listing) else True
+
+    def sheet_families(self, *, printed: bool = True) -> list[TableFamily[Worksheet]]:
+        """Its printed worksheets, or else the others, with those of the same lines together."""
+        return families(
+            [sheet for sheet in self.worksheets() if self.prints(sheet) == printed],
+            lambda sheet: sheet.title,
+            lambda sheet: (sheet.lines_across, sheet.keys == ("",), *sheet.lines),
+        )
 
     def document_of(self, block: Block) -> Document:
         return self.diagnostics if block.in_workpapers else self.document
@@ -176,14 +192,20 @@ class Report:
 
     @cached_property
     def sheet_numbers(self) -> dict[str, str]:
-        """Each worksheet's number, such as B-2, by name. Printed sheets are numbered first."""
+        """Each worksheet's number, such as B-2, by name. Printed sheets are numbered first.
+
+        Sheets that print as one table share its number, and are told apart as B-2a, B-2b.
+        """
         numbers = dict(self.elsewhere)
         for document in Document:
             exhibits = self._exhibits_in(document)
+            lettered: dict[str, str] = {}
             for exhibit, prefix in zip(exhibits, _numbers(exhibits), strict=True):
-                sheets = sorted(exhibit.worksheets(), key=lambda sheet: not sheet.printed)
-                for position, sheet in enumerate(sheets, 1):
-                    numbers[sheet.name] = f"{prefix}-{position}"
+                tables = [*exhibit.sheet_families(), *exhibit.sheet_families(printed=False)]
+                for position, table in enumerate(tables, 1):
+                    letters = _letters(table.labels, lettered)
+                    for sheet, letter in zip(table.members, letters, strict=True):
+                        numbers[sheet.name] = f"{prefix}-{position}{letter}"
         return numbers
 
     def _exhibits_in(self, document: Document) -> list[Exhibit]:
@@ -197,6 +219,15 @@ class Report:
             for exhibit in self.exhibits
             if document in _documents(exhibit)
         ]
+
+
+def _letters(labels: Sequence[str], lettered: dict[str, str]) -> list[str]:
+    """Letters for a family's tables. A coverage keeps its own where it can, through `lettered`."""
+    if len(labels) == 1:
+        return [""]
+    if len({lettered[label] for label in labels if label in lettered}) < len(labels):
+        lettered.update(zip(labels, ascii_lowercase, strict=False))
+    return [lettered[label] for label in labels]
 
 
 def _documents(exhibit: Exhibit) -> set[Document]:

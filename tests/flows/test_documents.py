@@ -1,10 +1,18 @@
 """The filing, the workpapers and the confidential exhibits, and what must not pass between them."""
 
+from zipfile import ZipFile
+
 import pytest
 
+from flows.package import package
 from schemas.errors import SpecError
 from schemas.report import Document
-from tests.small_filing import Small, exhibit_text
+from tests.small_filing import Small, exhibit_text, pdf_pages, workbook_tabs
+
+SECRET = """
+documents.profit = "confidential"
+select.profit.provision = { value = 0.04, reason = "A secret plan." }
+"""
 
 
 @pytest.fixture
@@ -43,3 +51,18 @@ def test_the_words_on_the_range_go_with_its_exhibit(book):
         assert (
             "range" in exhibit_text(filing, "Actuarial memorandum").lower()
         ) == memorandum_has_it
+
+
+def test_nothing_of_a_confidential_exhibit_is_in_the_filing(small):
+    run = small.run(SECRET)
+    made = package(run.run_id, project=small.folder)
+    with ZipFile(made.path) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    assert made.path.name.endswith("-confidential.zip")
+    assert "workpapers.pdf" in run.file_names and "workpapers.xlsx" not in run.file_names
+    assert not [name for name in files if name.startswith("workpapers")]
+    for suffix, read in (("pdf", pdf_pages), ("xlsx", workbook_tabs)):
+        filed, apart = (" ".join(read(files[f"{n}.{suffix}"])) for n in ("filing", "confidential"))
+        for words in ("A secret plan", "The target", "Provision given"):
+            assert words in apart and words not in filed
+        assert "C1-1" in filed and "Exhibit C1 is submitted apart" in filed

@@ -105,7 +105,13 @@ def develop(
     last_age = max(map(_later_age, links))
     ages, rows = range(12, last_age + 1, 12), {link.row: link.row for link in links}
     triangle = Triangle(
-        limits.name, title, ages, dict(sorted(rows.items())), links, no_ratio=_NO_RATIO
+        limits.name,
+        title,
+        ages,
+        dict(sorted(rows.items())),
+        links,
+        no_ratio=_NO_RATIO,
+        prints_amounts=True,
     )
     pattern = Pattern(papers, triangle, settings)
     pattern.close(Input.assumed(1, "No development is assumed beyond the triangle"))

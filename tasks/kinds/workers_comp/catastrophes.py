@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.datasets import LARGE_LOSS_CALL, catastrophe
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY
 from schemas.errors import DataError, SpecError
-from schemas.report import Block, Exhibit
+from schemas.report import Block, Exhibit, for_workpapers
 from schemas.sentence import listed_quotes, quoting
 from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.catastrophe import Catastrophe
@@ -122,7 +122,7 @@ def _modelled(
     disclose_model(papers, settings.model, "catastrophe", "for the charges per $100", adjustments)
     sheets = [sheet for _, sheets in parts.values() for sheet in sheets]
     charges = {name: charge for name, (charge, _) in parts.items()}
-    return charges, [basis.sheet, *sheets, *model_output(perils)]
+    return charges, [basis.sheet, *sheets, *map(for_workpapers, model_output(perils))]
 
 
 @step

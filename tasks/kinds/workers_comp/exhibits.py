@@ -1,8 +1,9 @@
 """A loss cost indication in a sentence and a few figures, and its exhibits in their order."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
-from schemas.report import Exhibit
+from schemas.report import Exhibit, Part
 from schemas.sentence import listed_quotes, quoting
 from schemas.spec.experience import Basis
 from schemas.wording import spans
@@ -39,7 +40,7 @@ def describe_indication(
         workings.expenses.exhibit,
     ]
     return Contribution(
-        exhibits=[exhibit for exhibit in exhibits if exhibit],
+        exhibits=[_without_comparison(e, call.basis) for e in exhibits if e],
         sentences=[
             f"It rests on {years} {spans(call.experience_years)}, valued at "
             f"{context.spec.valuation}. "
@@ -60,6 +61,14 @@ def describe_indication(
             "trends": _values(workings.trends.selected.projected),
         },
     )
+
+
+def _without_comparison(exhibit: Exhibit, filed: Basis) -> Exhibit:
+    """Leave the accident years' workings to the workbook, where the rate rests on policy years."""
+    if filed is not Basis.POLICY_YEAR or exhibit.part is not Part.APPENDIX:
+        return exhibit
+    compared = [sheet for sheet in exhibit.worksheets() if Basis.ACCIDENT_YEAR in sheet.name]
+    return replace(exhibit, left_to_workbook=compared)
 
 
 def _values(cells: Mapping[Basis, Cell] | Mapping[str, Cell]) -> dict[str, float]:

@@ -49,6 +49,8 @@ class Triangle:
     """What to tell the user of an interval with nothing to average: the cause, and the remedy."""
     decimals: int | None = None
     """Those of amounts that are worked out, if not their unit's."""
+    prints_amounts: bool = False
+    """Whether the amounts behind its link ratios are printed, as no other table shows them."""
 
     @property
     def intervals(self) -> list[str]:
@@ -87,7 +89,7 @@ class Pattern:
             f"{triangle.title}: amounts behind the link ratios",
             triangle.intervals,
             key_label="Age in months",
-            printed=False,
+            printed=triangle.prints_amounts and follows is None,
         )
         self.sheet = papers.sheet(
             f"development.{triangle.name}",

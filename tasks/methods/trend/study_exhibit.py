@@ -1,6 +1,7 @@
 """A trend study as an exhibit: the chart, the forecast, the model's figures and the backtest."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,8 +24,15 @@ def study_blocks(
         if statistics := [*fit.parameters, *fit.diagnostics]:
             title = f"{study.title}: parameters and tests"
             blocks.append(for_workpapers(_statistics(title, statistics)))
-        blocks += fit.blocks
+        blocks += [_of_series(study, block) for block in fit.blocks]
     return [*blocks, for_workpapers(_backtest(study, comparison))] if comparison else blocks
+
+
+def _of_series(study: TrendStudy, block: Block) -> Block:
+    """A model's own table, titled for the series that it was fitted to."""
+    if not isinstance(block, Listing):
+        return block
+    return replace(block, title=f"{study.title}: {block.title[:1].lower()}{block.title[1:]}")
 
 
 def decimals_for(study: TrendStudy) -> int:

@@ -1,13 +1,25 @@
 """What is printed beside a line: its formula or its source, worked out from its cells."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from schemas.report import Report
-from schemas.worksheet import Formula, Input, Line, Origin, Source, Worksheet
-from tasks.publish.exhibits.outline import check_traceable
+from schemas.wording import listed
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Formula,
+    FunctionCall,
+    Input,
+    Line,
+    Origin,
+    Source,
+    Worksheet,
+)
+from tasks.publish.exhibits.outline import check_traceable, table_name
 from tasks.publish.exhibits.patterns import (
     AcrossKeys,
     DownLines,
@@ -17,10 +29,11 @@ from tasks.publish.exhibits.patterns import (
     lines_used,
     wordings,
 )
-from tasks.publish.exhibits.references import ReferenceWriter, list_keys, list_lines
+from tasks.publish.exhibits.references import ReferenceWriter, key_noun, list_keys, list_lines
 
 _MOST_CASES = 4
-_LONG = 220  # characters
+_LONG = 110  # characters
+_COPIED = re.compile(r"(\w+-\d+[a-z]?)( \(\d+\)(?: at [^()×÷+−^]*)?)")
 
 
 @dataclass(frozen=True)
@@ -92,11 +105,18 @@ def _text(
     text = _join(line, exact + sources, most)
     has_rule = any(len(case.keys) > 1 for case in exact)
     too_many = len(exact) + len(sources) > most
-    if too_many or len(text) > _LONG or not has_rule:
+    if too_many or (not _is_running(line) and (len(text) > _LONG or not has_rule)):
         summary = _join(line, [_summary(*group) for group in groups.items()] + sources, most)
         if too_many or len(summary) < len(text):
             return summary
     return text
+
+
+def _is_running(line: Line) -> bool:
+    """Whether its figures follow from one another, so that only exact words say from which."""
+    return any(
+        used.line is line for cell in line if not _is_total(cell) for used in cell.cells_used()
+    )
 
 
 def _sources(line: Line) -> list[_Case]:
@@ -116,13 +136,17 @@ def _source_text(source: Source, notes: Sequence[str]) -> str:
             return f"selected: {source.text}"
         case Origin.ASSUMPTION:
             return f"assumed: {source.text}"
-        case Origin.SPEC:
-            return f"setting: {source.text}"
+        case Origin.SPEC if not source.text[:1].isupper():  # a spec's key, and not words
+            return "given"
     return source.text
 
 
 def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_WordedCell]]]:
-    formulas = {cell: cell.content for cell in line if isinstance(cell.content, Formula)}
+    formulas = {
+        cell: cell.content
+        for cell in line
+        if isinstance(cell.content, Formula) and not _is_total(cell)
+    }
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
     alike = len({lines_used(formula) for formula in formulas.values()}) == 1
     positions = {key: n for n, key in enumerate(line.sheet.keys)}
@@ -139,6 +163,14 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
             ]
             worded.append(_WordedCell(writer, slots, choices))
         yield text, worded
+
+
+def _is_total(cell: Cell) -> bool:
+    """Whether it is called a total and adds up the rest of its line, which needs no saying."""
+    content, is_named = cell.content, cell.key == TOTAL or cell.key.startswith("All ")
+    if not (is_named and isinstance(content, FunctionCall) and content.function == "sum"):
+        return False
+    return set(content.arguments) == set(cell.line) - {cell}
 
 
 def _exact_cases(pattern: str, cells: Sequence[_WordedCell]) -> list[_Case]:
@@ -173,9 +205,7 @@ def _summary(pattern: str, cells: Sequence[_WordedCell]) -> _Case:
         elif among := _among(cells, slot):
             words.append(among)
         else:
-            in_turn = _in_turn([choice[0] for choice in choices])
-            is_clear = pattern == "{}" or isinstance(cells[0].slots[slot], AcrossKeys)
-            words.append(in_turn if is_clear else f"[{in_turn}]")
+            words.append(_matched(cells, slot, is_alone=pattern == "{}"))
     return _Case(pattern.format(*words), _keys(cells))
 
 
@@ -189,20 +219,33 @@ def _among(cells: Sequence[_WordedCell], slot: int) -> str | None:
     return f"those used from {cells[0].writer.sheet(*sheets)}{list_lines(lines_spanned(slots))}"
 
 
-def _in_turn(words: Sequence[str]) -> str:
-    """Join references as "B-2 (9) at 12-24, …, 48-60 in turn", naming what they share once."""
-    line, at, _ = words[0].partition(" at ")
-    sheet, bracket, _ = words[0].partition("(")
-    stems = (at and line + at, bracket and sheet, "over ")
-    stem = next((s for s in stems if s and all(word.startswith(s) for word in words)), "")
-    shown = [word.removeprefix(stem) for word in words]
-    if len(shown) > _MOST_CASES:
-        shown = [shown[0], "…", shown[-1]]
-    return f"{stem}{', '.join(shown)} in turn"
+def _matched(cells: Sequence[_WordedCell], slot: int, *, is_alone: bool) -> str:
+    """Words for a slot that differs from cell to cell, such as "B-2 (9) at the matching age"."""
+    writer, slots = cells[0].writer, [cell.slots[slot] for cell in cells]
+    if isinstance(first := slots[0], AcrossKeys):
+        return f"over the matching {key_noun(first.cells[0].line.sheet) or 'row'}s"
+    words = [cell.choices[slot][0] for cell in cells]
+    stem = words[0].partition("(")[0]  # the sheet's number, which is said once if all share it
+    if isinstance(first, Cell) and all(isinstance(c, Cell) and c.line is first.line for c in slots):
+        noun, is_own = key_noun(first.line.sheet), first.line is writer.owner.line
+        if noun and not is_own and len(words) > _MOST_CASES:
+            return f"{writer.line(first.line)} at the matching {noun}"
+        stem = f"{writer.line(first.line)} at "
+    if stem != words[0] and all(word.startswith(stem) for word in words):
+        words[1:] = [word.removeprefix(stem) for word in words[1:]]
+    each = listed(words) if len(words) <= _MOST_CASES else f"{words[0]}, …, {words[-1]}"
+    return f"{each}, respectively" if is_alone else f"[{each}, respectively]"
 
 
 def _keys(cells: Sequence[_WordedCell]) -> list[str]:
     return [cell.writer.owner.key for cell in cells]
+
+
+def _equation(line: Line, formula: str) -> str:
+    """A formula as "(3) = (1) × (2)". A figure that is only copied names its table instead."""
+    if copied := _COPIED.fullmatch(formula):
+        return table_name(copied[1]) + copied[2]
+    return f"({line.number}) = {formula}"
 
 
 def _join(line: Line, cases: Sequence[_Case], most: int) -> str:
@@ -220,7 +263,7 @@ def _join(line: Line, cases: Sequence[_Case], most: int) -> str:
         parts.append("for the rest, see the workbook")
     elif len(cases) == 1 or len(first.keys) > len(cases[1].keys):
         # The rule needs no keys, since every exception to it is named.
-        parts[0] = first.text if first.origin else f"({line.number}) = {first.text}"
+        parts[0] = first.text if first.origin else _equation(line, first.text)
         if first.origin in (Origin.DATA, Origin.METHOD):
             return "; ".join(parts)  # a source's own words keep their case
     text = "; ".join(parts)

@@ -74,8 +74,9 @@ class FormulaPattern(Notation):
     def call(self, call: FunctionCall) -> Spelling:
         terms = call.arguments
         if call.function == "round":
-            step = _number(10.0 ** -call.constants[0])
-            return f"{self._term(terms[0])} to the nearest {step}", Binding.LOOSE
+            step = 10.0 ** -call.constants[0]
+            amount, how = _rounded(terms[0], step)
+            return f"{self._term(amount)} {how} {_number(step)}", Binding.LOOSE
         if _is_size(call):
             return f"size of {self._term(terms[0])}", Binding.LOOSE
         if self._write_out and call.function in _REPEATED and _are_few_lines(terms):
@@ -149,6 +150,14 @@ def lines_spanned(slots: Sequence[Slot]) -> range:
         cell.line.number for slot in slots if isinstance(slot, DownLines) for cell in slot.cells
     ]
     return range(min(numbers), max(numbers) + 1) if numbers else range(0)
+
+
+def _rounded(term: Formula, step: float) -> tuple[Formula, str]:
+    """What is rounded, and how. Adding just under half a step first is rounding up."""
+    match term:
+        case Operation("+" | "-" as sign, amount, Constant(nudge)) if 0.499 < nudge / step < 0.5:
+            return amount, f"rounded {'up' if sign == '+' else 'down'} to"
+    return term, "to the nearest"
 
 
 def _is_size(call: FunctionCall) -> bool:

@@ -11,6 +11,7 @@ from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Worksheet
 
 _MOST_PARTS = 5
+_NOUNS = ("level", "age", "year", "quarter", "group", "date")
 _NOT_STRUCK = ", omitting struck figures"
 
 
@@ -56,6 +57,9 @@ class ReferenceWriter(NamedTuple):
                 f"after this {step}": self._home.keys[here + 1 :],
                 f"before this {step}": self._home.keys[:here],
             }
+            stretches[f"over this {step} and the {len(keys) - 1} before"] = self._home.keys[
+                max(here + 1 - len(keys), 0) : here + 1
+            ]
             wordings += [
                 words for words, span in stretches.items() if keys == line.cells.keys() & span
             ]
@@ -107,6 +111,12 @@ class ReferenceWriter(NamedTuple):
 
 def _step(sheet: Worksheet) -> str:
     return "row" if sheet.lines_across else "column"
+
+
+def key_noun(sheet: Worksheet) -> str | None:
+    """What one of a sheet's keys is, such as an age or a year."""
+    words = sheet.key_label.lower().split()
+    return next((noun for noun in _NOUNS if noun in words), None)
 
 
 def _quoted(key: str) -> str:

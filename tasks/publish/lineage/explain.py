@@ -131,9 +131,11 @@ def _find(name: str, figures: Mapping[str, Figure], selections: Mapping[str, str
         return [address]
     match = re.fullmatch(r"(.*?)(?:\[(.*)\])?", name, re.DOTALL)
     line, key = match.groups() if match else (name, None)
-    printed = re.sub(r"^(\w+-\d+)\W+(\d+)\W*$", r"\1 (\2)", line.upper())
-    lines = {figure.line: figure.printed for figure in figures.values()}
+    printed = re.sub(r"^(\w+-\d+[A-Z]?)\W+(\d+)\W*$", r"\1 (\2)", line.upper())
+    lines = {figure.line: figure.printed.upper() for figure in figures.values()}
     found = [address for address, number in lines.items() if line == address or printed == number]
+    # Without its letter, the number of a table in several parts means the first.
+    found = found or [a for a, n in lines.items() if re.sub(r"[A-Z] ", " ", n) == printed][:1]
     found = found or [address for address in lines if address == f"summary.{line}"]
     found = found or [address for address in lines if address.endswith(f".{line}")]
     if len(found) > 1:

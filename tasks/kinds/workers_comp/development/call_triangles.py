@@ -81,6 +81,7 @@ class CallTriangles:
             links=links,
             unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
             no_ratio=_NO_RATIO,
+            prints_amounts=series != "claims",
         )
 
     def _link(self, series: str, position: int, earlier: float, later: float) -> Link:

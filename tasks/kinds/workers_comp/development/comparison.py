@@ -17,7 +17,7 @@ class ComparedPattern(Pattern):
     ) -> None:
         self._filed = filed
         super().__init__(papers, triangle, averaging)
-        self.sheet.printed = False
+        self.sheet.printed = self.amounts.printed = False
 
     def _select(self, key: str, computed: Content | None) -> None:
         own = None if computed is None else self.indicated.put(key, computed)

@@ -95,18 +95,24 @@ def indicate(
     changes = list(_changes_by_basis(context, columns, workings.expenses.factor))
     indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
 
-    exhibits = [
-        Exhibit(f"{basis.label} indication", [line.sheet], Part.EXHIBIT, name="indication")
-        for basis, line in filed.items()
-    ]
-    if compared:
+    own, *others = (line.sheet for line in filed.values())
+    exhibits = [Exhibit(f"{bases[0].label} indication", [own], Part.EXHIBIT, name="indication")]
+    unlimited = [line.sheet for line in compared.values()]
+    if unlimited:
         changes[0].line.sheet.notes.append(
             "The unlimited indications leave large claims whole and take no excess provision. They "
             "share the limited ones' trends, selections and removal of catastrophes."
         )
-        sheets = [line.sheet for line in compared.values()]
-        title = "Unlimited indications, for comparison"
-        exhibits.append(Exhibit(title, sheets, Part.EXHIBIT, name="unlimited"))
+    if others or unlimited:
+        exhibits.append(
+            Exhibit(
+                "Other indications, for comparison",
+                [*others, *unlimited],
+                Part.EXHIBIT,
+                name="comparison",
+                left_to_workbook=unlimited if others else (),
+            )
+        )
     return LossCostIndication(
         indicated,
         dict(zip(filed, changes, strict=False)),

@@ -1,16 +1,20 @@
 """A report as a PDF. Python decides what fits where; `filing.typ` sets it."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from string import ascii_lowercase
+from typing import TypeAlias, cast
 
-from schemas.report import Block, Chart, Document, Exhibit, Listing, Part, Report, Text, Waterfall
+from schemas.families import TableFamily, families
+from schemas.report import Chart, Document, Exhibit, Listing, Part, Report, Text, Waterfall
 from schemas.wording import listed
 from schemas.worksheet import Worksheet
 from tasks.publish.exhibits.derivation import Derivations
 from tasks.publish.exhibits.outline import Topic, exhibit_names, headline_text
 from tasks.publish.exhibits.pdf import grid
-from tasks.publish.exhibits.pdf.charts import chart_svg
+from tasks.publish.exhibits.pdf.charts import chart_svg, suits_half_page
 from tasks.publish.exhibits.pdf.fonts import FAMILIES, printable
 from tasks.publish.exhibits.pdf.grid import break_long_words
 from tasks.publish.exhibits.pdf.tables import PrintedTable, listing_table, worksheet_table
@@ -20,6 +24,10 @@ from tasks.publish.exhibits.references import list_keys
 _MOST_TITLES_NAMED = 4
 _LINES_OF_CONTENTS = 42  # of a page's 55, leaving room for the memorandum's sections
 _PROSE_SIZE = 10.0
+
+_Arranged: TypeAlias = (
+    TableFamily[Worksheet] | TableFamily[Listing] | Text | Sequence[Chart | Waterfall]
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,9 @@ class _Prose:
 
 @dataclass(frozen=True)
 class _Picture:
-    title: str
-    svg: str
+    """A row of charts, each a title and an SVG."""
+
+    charts: Sequence[tuple[str, str]]
     kind: str = "picture"
 
 
@@ -74,19 +83,18 @@ def plan_pdf(report: Report, derivations: Derivations | None = None) -> str:
         "width": grid.PAGE_WIDTH,
         "size": grid.FONT_SIZE,
         "small": grid.SMALL_SIZE,
-        "padding": grid.PADDING,
     }
     return json.dumps(document, default=vars)
 
 
 def _contents_fit(report: Report) -> bool:
     """Whether the contents can name every table on one page. The bookmarks always do."""
-    tables = sum(sheet.printed for sheet in report.worksheets())
+    tables = sum(len(exhibit.sheet_families()) for exhibit in report.exhibits)
     return 1.7 * len(report.exhibits) + tables <= _LINES_OF_CONTENTS
 
 
 def _section(derivations: Derivations, name: str, exhibit: Exhibit) -> _Section:
-    blocks = [_block(derivations, block) for block in exhibit.blocks if _is_printed(block)]
+    blocks = [_block(derivations, block) for block in _arranged(exhibit)]
     elsewhere = " ".join(_left_to_workbook(derivations.sheet_numbers, exhibit))
     return _Section(
         name,
@@ -98,34 +106,60 @@ def _section(derivations: Derivations, name: str, exhibit: Exhibit) -> _Section:
     )
 
 
-def _is_printed(block: Block) -> bool:
-    return block.printed if isinstance(block, Worksheet | Listing) else True
+def _arranged(exhibit: Exhibit) -> Iterator[_Arranged]:
+    """What to print: each family where its first table is, and small charts last, in pairs."""
+    blocks = [*filter(exhibit.prints, exhibit.blocks)]
+    found: list[TableFamily[Worksheet] | TableFamily[Listing]] = [*exhibit.sheet_families()]
+    for _, between_prose in groupby(blocks, key=lambda block: isinstance(block, Text)):
+        listings = [block for block in between_prose if isinstance(block, Listing)]
+        found += families(listings, lambda listing: listing.title, _shape)
+    first_of = {id(family.members[0]): family for family in found}
+    small = [block for block in blocks if isinstance(block, Chart) and suits_half_page(block)]
+    paired = small[: len(small) // 2 * 2]
+    for block in blocks:
+        if isinstance(block, Worksheet | Listing):
+            if id(block) in first_of:
+                yield first_of[id(block)]
+        elif not any(block is chart for chart in paired):
+            yield block if isinstance(block, Text) else [block]
+    yield from (paired[n : n + 2] for n in range(0, len(paired), 2))
 
 
-def _block(derivations: Derivations, block: Block) -> PrintedTable | _Prose | _Picture:
+def _shape(listing: Listing) -> Hashable:
+    """What listings must share to print as one. Rows and columns may differ, as triangles' do."""
+    return listing.headings[0] if listing.rows and listing.headings[1:] else id(listing)
+
+
+def _block(derivations: Derivations, block: _Arranged) -> PrintedTable | _Prose | _Picture:
     match block:
-        case Worksheet():
-            return worksheet_table(block, derivations)
-        case Listing():
-            return listing_table(block)
+        case TableFamily(members=[Worksheet(), *_]):
+            return worksheet_table(cast(TableFamily[Worksheet], block), derivations)
+        case TableFamily():
+            return listing_table(cast(TableFamily[Listing], block))
         case Text():
             paragraphs = [break_long_words(paragraph) for paragraph in block.paragraphs]
             heading = break_long_words(block.heading)
             height = sum(grid.text_height(text, size=_PROSE_SIZE) + 8 for text in paragraphs)
             is_lesser = isinstance(block, Topic)
             return _Prose(heading, paragraphs, block.bullets, is_lesser, grid.is_short(height))
-        case Chart() | Waterfall():
-            return _Picture(break_long_words(block.title), chart_svg(block))
+    is_half = len(block) > 1
+    return _Picture([(break_long_words(c.title, 22), chart_svg(c, half=is_half)) for c in block])
 
 
 def _left_to_workbook(numbers: Mapping[str, str], exhibit: Exhibit) -> Iterator[str]:
-    unprinted = [block for block in exhibit.blocks if not _is_printed(block)]
-    sheets = {numbers[b.name]: b.title for b in unprinted if isinstance(b, Worksheet)}
+    sheets = {
+        numbers[family.members[0].name].rstrip(ascii_lowercase): family.title
+        for family in exhibit.sheet_families(printed=False)
+    }
     if len(sheets) > _MOST_TITLES_NAMED:
         named = [f"worksheets {list_keys(list(sheets), set(sheets))}"]
     else:
         named = [f"{number} ({title})" for number, title in sheets.items()]
-    named += [f"“{block.title}”" for block in unprinted if isinstance(block, Listing)]
+    named += [
+        f"“{block.title}”"
+        for block in exhibit.blocks
+        if isinstance(block, Listing) and not block.printed
+    ]
     if named:
         on_request = (
             ", which is written on request" if exhibit.document is Document.WORKPAPERS else ""

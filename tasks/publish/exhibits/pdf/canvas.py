@@ -21,10 +21,10 @@ _STEPS = (1, 2, 5, 10)
 
 
 class Canvas:
-    """An SVG drawing as wide as the page. A grey runs from 0 for black to 1 for white."""
+    """An SVG drawing. A grey runs from 0 for black to 1 for white."""
 
-    def __init__(self, height: float) -> None:
-        self._height = height
+    def __init__(self, height: float, width: float = PAGE_WIDTH) -> None:
+        self._height, self._width = height, width
         self._shapes: list[str] = []
 
     def line(self, points: Iterable[Point], width: float, grey: float = 0, dash: str = "") -> None:
@@ -60,7 +60,7 @@ class Canvas:
     def svg(self) -> str:
         fonts = ", ".join(f"'{family}'" for family in FAMILIES)
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {PAGE_WIDTH} {self._height}" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self._width} {self._height}" '
             f'font-family="{fonts}" font-size="{FONT_SIZE}">{"".join(self._shapes)}</svg>'
         )
 

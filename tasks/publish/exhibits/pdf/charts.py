@@ -20,6 +20,7 @@ _BAND_GREYS = (0.84, 0.68)
 _BACK_TO_FRONT = ("band", "bars", "line", "points")
 _MOST_NAMES = 32
 _LEGEND_WIDTH = 140.0
+_HALF_WIDTH = PAGE_WIDTH / 2 - 6
 _TALLEST = 560.0
 _TOP = 6.0
 
@@ -46,11 +47,18 @@ class _Axes:
             self.canvas.text(place, label, "end" if upright else "middle", upright=upright)
 
 
-def chart_svg(chart: Chart | Waterfall) -> str:
-    return (_plot(chart) if isinstance(chart, Chart) else _waterfall(chart)).svg()
+def chart_svg(chart: Chart | Waterfall, *, half: bool = False) -> str:
+    """The chart across the page, or across `half` of it with its legend beneath."""
+    return (_plot(chart, half) if isinstance(chart, Chart) else _waterfall(chart)).svg()
 
 
-def _plot(chart: Chart) -> Canvas:
+def suits_half_page(chart: Chart) -> bool:
+    """Whether its legend and its categories would each fit in one line at half the width."""
+    legend = sum(_legend_width(series.label) for series in chart.series)
+    return legend <= _HALF_WIDTH and len(chart.categories) <= 6 and len(chart.x_label) <= 40
+
+
+def _plot(chart: Chart, half: bool) -> Canvas:
     every = [_drawable(series, chart.log_x) for series in chart.series]
     bars = [series for series in every if series.style == "bars"]
     places = sorted({x for series in bars for x in series.x})
@@ -65,15 +73,18 @@ def _plot(chart: Chart) -> Canvas:
         y_span = replace(y_span, low=0)
 
     y_ticks = y_span.ticks(chart.y_unit, 6, whole=chart.y_unit is Unit.COUNT and y_span.high > 3)
-    y_label, x_label = _wrap(chart.y_label, 36), _wrap(chart.x_label, 80)
-    left, right = _height(y_label) + _widest(y_ticks) + 16, PAGE_WIDTH - _LEGEND_WIDTH
+    y_label = "" if chart.y_label == chart.title else _wrap(chart.y_label, 24 if half else 36)
+    x_label = _wrap(chart.x_label, 80)
+    left = (_height(y_label) + 10 if y_label else 0) + _widest(y_ticks) + 6
+    right = _HALF_WIDTH - 10 if half else PAGE_WIDTH - _LEGEND_WIDTH
     x_ticks = _x_ticks(chart, x_span, xs, right - left)
     is_crowded = (_widest(x_ticks) + 4) * len(x_ticks) > right - left
     labels = [_wrap(series.label, 25) for series in every]
-    bottom = min(max(145, sum(_height(label) + 5 for label in labels)), _TALLEST)
+    bottom = 95 if half else min(max(130, sum(_height(label) + 5 for label in labels)), _TALLEST)
     below = bottom + (_widest(x_ticks) + 12 if is_crowded else 20)
 
-    canvas = Canvas(below + _height(x_label) + 2)
+    height = below + _height(x_label) + 2
+    canvas = Canvas(height + LINE_HEIGHT + 2, _HALF_WIDTH) if half else Canvas(height)
     axes = _Axes(canvas, x_span, y_span, left, right, bottom)
     for value, label in y_ticks:
         y = bottom - y_span.share(value) * (bottom - _TOP)
@@ -86,7 +97,7 @@ def _plot(chart: Chart) -> Canvas:
     axes.rule_x(x_ticks, upright=is_crowded)
     canvas.text(((left + right) / 2, below + _height(x_label) / 2), x_label, "middle")
     canvas.text((_height(y_label) / 2, (bottom + _TOP) / 2), y_label, "middle", upright=True)
-    _legend(canvas, every, labels, right + 10)
+    _legend(canvas, every, labels, (0, height) if half else (right + 10, _TOP), in_row=half)
     return canvas
 
 
@@ -141,13 +152,15 @@ def _marker(canvas: Canvas, at: Point, turn: int) -> None:
     canvas.shape([(at[0] + radius * cos(a), at[1] + radius * sin(a)) for a in angles], grey)
 
 
-def _legend(canvas: Canvas, every: Sequence[Series], labels: Sequence[str], x: float) -> None:
-    top = _TOP
+def _legend(
+    canvas: Canvas, every: Sequence[Series], labels: Sequence[str], corner: Point, *, in_row: bool
+) -> None:
+    x, top = corner
     for n, (series, label) in enumerate(zip(every, labels, strict=True)):
         turn = sum(earlier.style == series.style for earlier in every[:n])
         y = top + _height(label) / 2
         if series.style == "points":
-            _marker(canvas, (x + 11, y), turn)
+            _marker(canvas, (x + (20 if in_row else 11), y), turn)
         elif series.style == "line":
             canvas.line([(x, y), (x + 22, y)], 0.9, dash=_DASHES[turn % len(_DASHES)])
         else:
@@ -155,7 +168,14 @@ def _legend(canvas: Canvas, every: Sequence[Series], labels: Sequence[str], x: f
             grey = greys[turn % len(greys)]
             canvas.box((x, y - 3.5), (x + 22, y + 3.5), grey, grey if series.style == "band" else 0)
         canvas.text((x + 28, y), label)
-        top += _height(label) + 5
+        if in_row:
+            x += _legend_width(label)
+        else:
+            top += _height(label) + 5
+
+
+def _legend_width(label: str) -> float:
+    return 36 + FONT_SIZE * ems(label)
 
 
 def _waterfall(chart: Waterfall) -> Canvas:

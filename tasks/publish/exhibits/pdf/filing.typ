@@ -4,9 +4,7 @@
 #let report = json(bytes(sys.inputs.report))
 #let size = report.size * 1pt
 #let small = report.small * 1pt
-#let padding = report.padding * 1pt
-#let (top-edge, bottom-edge, row-padding) = (0.72, 0.2, 2.15pt)
-#let one-line = (top-edge + bottom-edge) * size + 2 * row-padding
+#let (top-edge, bottom-edge, row-padding) = (0.72, 0.2, 1.85pt)
 #let grey = luma(50)
 #let shade = luma(234)
 #let rule = 0.7pt + black
@@ -60,13 +58,13 @@
 
 #set page(
   paper: "us-letter",
-  margin: (x: (612 - report.width) / 2 * 1pt, top: 64pt, bottom: 60pt),
+  margin: (x: (612 - report.width) / 2 * 1pt, top: 58pt, bottom: 54pt),
   footer: running-footer,
 )
 
 // Headings
 
-#show heading.where(level: 1): it => block(below: 14pt, sticky: true, text(size: 15pt, it.body))
+#show heading.where(level: 1): it => block(below: 14pt, sticky: true, text(size: 14pt, it.body))
 #show heading.where(level: 3): it => block(
   below: 5pt,
   sticky: true,
@@ -98,20 +96,22 @@
 #let column-headings(given, overleaf) = {
   let set-heading(words) = text(size: small, strong(words))
   let headings = given.headings.map(set-heading)
-  let spanner = if given.spanner == "" { headings.first() = overleaf + headings.first() } else {
-    let spanned = given.widths.len() - given.stub
-    let cell = grid.cell.with(inset: (top: 3pt, bottom: 0pt))
-    let words = text(size: small, emph(given.spanner))
-    (
-      cell(x: 0, y: 0, colspan: given.stub, overleaf),
-      cell(colspan: spanned, align: if spanned == 1 { right } else { center }, words),
-    )
+  let groups = ()
+  let x = 0
+  for (words, span) in given.groups {
+    let body = if words == "" { if x == 0 { overleaf } } else {
+      block(width: 100%, stroke: (bottom: 0.3pt + grey), inset: (bottom: 2pt), set-heading(words))
+    }
+    let inset = (top: 3pt, bottom: 0pt, left: 6pt, right: 2pt)
+    groups.push(grid.cell(x: x, y: 0, colspan: span, inset: inset, align: center + bottom, body))
+    x += span
   }
-  let row = if given.spanner == "" { 0 } else { 1 }
+  if groups == () { headings.first() = overleaf + headings.first() }
+  let row = if groups == () { 0 } else { 1 }
   let under = grid.cell.with(y: row, align: bottom, stroke: (bottom: 0.4pt + black))
   grid.header(
     grid.hline(stroke: rule),
-    ..spanner,
+    ..groups,
     ..headings.enumerate().map(((x, words)) => under(x: x, words)),
   )
 }
@@ -131,9 +131,11 @@
 
 // Styles are given by column wherever they can be: a function would be called for every cell.
 #let figures(given, whole-rows, overleaf: none, notes: none) = {
+  let (size, padding) = (given.size * 1pt, given.padding * 1pt)
+  let one-line = (top-edge + bottom-edge) * size + 2 * row-padding
   set text(size: size)
   set grid.cell(breakable: not whole-rows)
-  let top-rows = if given.headings == () { 0 } else if given.spanner == "" { 1 } else { 2 }
+  let top-rows = if given.headings == () { 0 } else if given.groups == () { 1 } else { 2 }
   let note = given.kinds.position(kind => kind == "note")
   let cells(row) = {
     let cells = row.map(entry)
@@ -170,7 +172,7 @@
   for words in given.notes { par(words) }
 }
 
-#let exhibit-table(given, in-memorandum) = block(above: 16pt, breakable: not given.whole, {
+#let exhibit-table(given, in-memorandum) = block(above: 14pt, breakable: not given.whole, {
   let name = if given.number == "" { given.title } else { given.number }
   let continued = text(size: small, emph(name + ", continued"))
   // Notes follow their table's last row, and never start a page: a whole grid sticks to them,
@@ -221,10 +223,17 @@
   })
 }
 
-#let picture(given, _) = block(above: 18pt, breakable: false, {
-  subheading("", given.title, outlined: false)
-  image(bytes(given.svg), format: "svg", width: 100%, alt: given.title)
-})
+#let picture(given, _) = block(above: 14pt, breakable: false, grid(
+  columns: (1fr,) * given.charts.len(),
+  column-gutter: 12pt,
+  row-gutter: 5pt,
+  ..given.charts.map(((title, _)) => {
+    if given.charts.len() > 1 { text(size: size, strong(title)) } else {
+      subheading("", title, outlined: false)
+    }
+  }),
+  ..given.charts.map(((title, svg)) => image(bytes(svg), format: "svg", width: 100%, alt: title)),
+))
 
 // One line takes no height, and so hangs into the margin sooner than start a page of its own.
 #let closing-note(words) = context {
@@ -293,14 +302,15 @@
   page(header: running-header("Contents"), contents)
 } else if report.sections == () { title-block }
 
-// Each part starts a page. Within it the exhibits run on, so that a short one wastes no paper.
+// The summary and the memorandum have pages of their own. The exhibits run on,
+// so that a short one wastes no paper.
 #let alone = not report.cover and report.sections.len() == 1
 
 #let on-this-page = context if not alone {
   let page = here().page()
   let starts = query(<section>).filter(start => start.location().page() <= page)
   let own = starts.filter(start => start.location().page() == page)
-  let is-fresh = own != () and own.first().location().position().y < 70pt
+  let is-fresh = own != () and own.first().location().position().y < 64pt
   let shown = starts.slice(calc.max(starts.len() - own.len() - int(not is-fresh), 0))
   let names = shown.map(start => start.value)
   if names != () { (names.first(), names.last()).dedup().join(" to ") }
@@ -310,13 +320,14 @@
 
 #for (n, section) in report.sections.enumerate() {
   if n == 0 and not report.cover { title-block }
-  if n > 0 and (section.starts_page or section.part != report.sections.at(n - 1).part) {
+  let follows-prose = n > 0 and report.sections.at(n - 1).part in ("summary", "memorandum")
+  if n > 0 and (section.starts_page or follows-prose and report.cover) {
     pagebreak(weak: true)
   }
   if not alone {
     let named = section.title.starts-with(section.name) or section.part == "memorandum"
     let title = if named { section.title } else { section.name + ":\u{2002}" + section.title }
-    block(above: 30pt, below: 12pt, sticky: true, [#metadata(section.name)<section>#heading(title)])
+    block(above: 27pt, below: 10pt, sticky: true, [#metadata(section.name)<section>#heading(title)])
   } else if section.title != report.title { heading(section.title) }
   let setters = (table: exhibit-table, prose: prose, picture: picture)
   for given in section.blocks { setters.at(given.kind)(given, section.part == "memorandum") }

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
+from itertools import chain, count, groupby
 from math import ceil
 from typing import Literal, NamedTuple
 
@@ -15,9 +15,10 @@ PAGE_WIDTH = 504.0
 FONT_SIZE = 9.0
 SMALL_SIZE = 8.0
 PADDING = 4.0
-_ROW_PADDING = 1.9
+_TIGHT_PADDING = 2.5
+_ROW_PADDING = 1.3
 _LINE_HEIGHT = 10.8
-_SHORT_TABLE = 380.0  # of a page's 668; moving a taller one whole would leave too much blank
+_SHORT_TABLE = 270.0  # of a page's 680; moving a taller one whole would leave too much blank
 _LONGEST_WORD = 90.0  # a longer one may be broken
 _LEAST_AIR = 8.0  # beside a figure, before any text is spared from wrapping
 _ROOMY_FIGURE = 92.0
@@ -44,11 +45,20 @@ class GridColumn:
     kind: Literal["text", "note", "figure"] = "figure"
     least: float = 0.0
     shaded: bool = False
-    indent: float = PADDING
+    indent: float = 0.0
+    """Space on its left, beyond the padding."""
+    group: str = ""
+    """A heading that it shares with its neighbours."""
+    tight: bool = False
+    """Whether it is set smaller and closer, so that its table need not be split."""
 
     @property
     def size(self) -> float:
-        return SMALL_SIZE if self.kind == "note" else FONT_SIZE
+        return SMALL_SIZE if self.kind == "note" or self.tight else FONT_SIZE
+
+    @property
+    def padding(self) -> float:
+        return _TIGHT_PADDING if self.tight else PADDING
 
     @cached_property
     def widths(self) -> tuple[float, float]:
@@ -61,7 +71,7 @@ class GridColumn:
         unbroken = min(max([heading / 4, *words]), _LONGEST_WORD)
         narrow = max(min(body, self.least) if wraps else body, unbroken)
         wide = max(narrow, body, min(heading, _LONGEST_WORD)) if wraps else narrow + _LEAST_AIR
-        extra = self.indent + PADDING + _SLACK
+        extra = self.indent + 2 * self.padding + _SLACK
         return min(narrow + extra, PAGE_WIDTH / 2), min(wide + extra, PAGE_WIDTH)
 
 
@@ -72,8 +82,10 @@ class Grid:
     widths: Sequence[float]
     indents: Sequence[float]
     kinds: Sequence[str]
-    stub: int
-    spanner: str
+    size: float
+    padding: float
+    groups: Sequence[tuple[str, int]]
+    """Headings over the columns' own, each with the number of columns under it."""
     headings: Sequence[str]
     rows: Sequence[Sequence[GridEntry | str]]
     one_line: Sequence[bool]
@@ -102,22 +114,37 @@ def note_width(text: str) -> float:
 
 
 def fits(columns: Sequence[GridColumn]) -> bool:
-    return sum(column.widths[0] for column in columns) <= PAGE_WIDTH
+    return _least_width(columns) <= PAGE_WIDTH
+
+
+def abreast(stub: Sequence[GridColumn], tables: Sequence[Sequence[GridColumn]]) -> list[slice]:
+    """Which tables can stand side by side after one stub: all, if they fit when tight."""
+    if tables[1:] and fits(_tight([*stub, *chain(*tables)])):
+        return [slice(len(tables))]
+    return _blocks([*map(_least_width, tables)], PAGE_WIDTH - _least_width(stub))
+
+
+def _tight(columns: Sequence[GridColumn]) -> list[GridColumn]:
+    return [replace(column, tight=True) for column in columns]
+
+
+def _least_width(columns: Sequence[GridColumn]) -> float:
+    return sum(column.widths[0] for column in columns)
 
 
 def grids(
-    stub: Sequence[GridColumn],
-    body: Sequence[GridColumn],
-    shaded_rows: Sequence[int] = (),
-    spanner: str = "",
+    stub: Sequence[GridColumn], body: Sequence[GridColumn], shaded_rows: Sequence[int] = ()
 ) -> list[Grid]:
-    """The table in as few blocks of columns as fit the page.
+    """The table in as few blocks of columns as fit the page. Each block repeats the stub."""
 
-    Each block repeats the stub, and has the spanner as a heading over all its other columns.
-    """
-    room = PAGE_WIDTH - sum(column.widths[0] for column in stub)
-    blocks = _blocks([column.widths[0] for column in body], room)
-    return [_grid([*stub, *body[block]], len(stub), shaded_rows, spanner) for block in blocks]
+    def blocks(stub: Sequence[GridColumn], body: Sequence[GridColumn]) -> list[list[GridColumn]]:
+        widths = [column.widths[0] for column in body]
+        return [[*stub, *body[block]] for block in _blocks(widths, PAGE_WIDTH - _least_width(stub))]
+
+    found = blocks(stub, body)
+    if len(found) > 1:
+        found = min(found, blocks(_tight(stub), _tight(body)), key=len)
+    return [_grid(columns, shaded_rows) for columns in found]
 
 
 def _blocks(widths: Sequence[float], room: float) -> list[slice]:
@@ -136,11 +163,13 @@ def _fill(widths: Sequence[float], room: float, most: int) -> list[slice]:
     return [*blocks, slice(start, len(widths))]
 
 
-def _grid(
-    columns: Sequence[GridColumn], stub: int, shaded_rows: Sequence[int], spanner: str
-) -> Grid:
+def _grid(columns: Sequence[GridColumn], shaded_rows: Sequence[int]) -> Grid:
     widths = _share_out(columns)
-    rooms = [width - c.indent - PADDING for c, width in zip(columns, widths, strict=True)]
+    rooms = [width - c.indent - 2 * c.padding for c, width in zip(columns, widths, strict=True)]
+    groups = []
+    for group, under in groupby(zip(columns, rooms, strict=True), key=lambda pair: pair[0].group):
+        spanned = [room for _, room in under]
+        groups.append((break_long_words(group, sum(spanned) / SMALL_SIZE, True), len(spanned)))
     entries = [
         [_set(entry, room / column.size) for entry in column.entries]
         for column, room in zip(columns, rooms, strict=True)
@@ -163,11 +192,12 @@ def _grid(
     rows = list(zip(*entries, strict=True))
     return Grid(
         widths=[round(width, 2) for width in widths],
-        indents=[column.indent for column in columns],
+        indents=[column.indent + column.padding for column in columns],
         kinds=[column.kind for column in columns],
-        stub=stub,
-        spanner=break_long_words(spanner, sum(rooms[stub:]) / SMALL_SIZE, bold=True),
-        headings=headings if any(headings) else [],
+        size=SMALL_SIZE if columns[0].tight else FONT_SIZE,
+        padding=columns[0].padding,
+        groups=groups if any(column.group for column in columns) else [],
+        headings=headings if any(column.heading or column.group for column in columns) else [],
         rows=rows,
         one_line=[bool(row[0]) and all(fit) for row, *fit in zip(rows, *unwrapped, strict=True)],
         shaded_rows=shaded_rows,
@@ -191,7 +221,8 @@ def _share_out(columns: Sequence[GridColumn]) -> list[float]:
     _widen(widths, dict.fromkeys(sentences, 0.4 * PAGE_WIDTH))
     _widen(widths, wanted)
     figures = [n for n, column in enumerate(columns) if n and column.kind == "figure"]
-    prose = [n for n, column in enumerate(columns) if n and column.kind != "figure"]
+    is_folded = columns[0].heading and columns[0].heading == columns[len(columns) // 2].heading
+    prose = [n for n, c in enumerate(columns) if n and c.kind != "figure" and not is_folded]
     _widen(widths, dict.fromkeys(figures, _ROOMY_BESIDE_TEXT if prose else _ROOMY_FIGURE))
     nearly_full = sum(widths) > 0.7 * PAGE_WIDTH
     _widen(widths, dict.fromkeys(prose or (figures if nearly_full else []), PAGE_WIDTH))

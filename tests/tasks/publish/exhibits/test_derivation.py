@@ -1,6 +1,7 @@
 import pytest
 
 from schemas.worksheet import (
+    TOTAL,
     Input,
     Origin,
     Source,
@@ -36,6 +37,8 @@ def printed(sheet, contents, **options):
         (lambda a, b, y: (a[y] + b[y]) / 2 - 1, "[(1) + (2)] ÷ 2 − 1"),
         (lambda a, b, y: (1 + a[y]) ** -2, "[1 + (1)] ^ [−2]"),
         (lambda a, b, y: round_to(a[y], 5), "(1) to the nearest 0.00001"),
+        (lambda a, b, y: round_to(a[y] + 0.00049999, 3), "(1) rounded up to 0.001"),
+        (lambda a, b, y: round_to(a[y] - 0.00049999, 3), "(1) rounded down to 0.001"),
         (lambda a, b, y: larger(a[y], 0 - a[y]), "size of (1)"),
         (lambda a, b, y: larger(a[y], 0 - b[y]), "greater of (1) and [0 − (2)]"),
         (lambda a, b, y: a[y] / a[2024], "(1) ÷ (1) at 2024"),
@@ -53,7 +56,7 @@ def printed(sheet, contents, **options):
             "exponential trend of (1) over 2021 to 2024",
         ),
         (lambda a, b, y: total(a[k] * b[k] for k in YEARS), "sum of [(1) × (2)] over 2019 to 2024"),
-        (lambda a, b, y: a[y] ** (2025 - int(y)), "(1) ^ [6, …, 1 in turn]"),
+        (lambda a, b, y: a[y] ** (2025 - int(y)), "(1) ^ [6, …, 1, respectively]"),
         (
             lambda a, b, y: product(a[k] for k in YEARS if k >= y),
             "product of (1) from this column on; for 2024, (1)",
@@ -80,10 +83,21 @@ def test_another_sheet_is_named_by_its_number():
     assert printed(sheet, lambda year: a[year] * b[year]) == "(2) = (1) × B-2 (2)"
 
 
+def test_a_copied_figure_names_its_exhibit_and_a_total_needs_no_formula():
+    _, there = filled("there", 1)
+    sheet = Worksheet("here", "here", [*YEARS, TOTAL])
+    line = sheet.line("premium", "", Unit.DOLLARS, there.cells)
+    line.put(TOTAL, total(list(line)))
+    assert derivation(line, NUMBERS) == "Appendix B-2 (1)"
+    partial = sheet.line("partial", "", Unit.DOLLARS, there.cells)
+    partial.put(TOTAL, total(list(partial)[1:]))
+    assert derivation(partial, NUMBERS).endswith("for Total, sum of (2) over 2020 to 2024")
+
+
 def test_a_different_line_for_each_key():
     _, *lines = filled("there", 6, keys=[""])
     contents = {year: line[""] for year, line in zip(YEARS, lines, strict=True)}
-    assert printed(*filled("here", 0), contents) == "(1) = B-2 (1), …, (6) in turn"
+    assert printed(*filled("here", 0), contents) == "(1) = B-2 (1), …, (6), respectively"
 
 
 def test_rows_whose_keys_hold_the_year_are_called_matching():
@@ -92,14 +106,16 @@ def test_rows_whose_keys_hold_the_year_are_called_matching():
     assert printed(*filled("here", 0), by_year) == "(1) = sum of B-2 (1) over the matching rows"
     one_of_two = {year: areas[f"{year} at A"] for year in YEARS}
     assert printed(*filled("here", 0), one_of_two) == (
-        "(1) = B-2 (1) at “2019 at A”, …, “2024 at A” in turn"
+        "Appendix B-2 (1) at “2019 at A”, …, “2024 at A”, respectively"
     )
 
 
 def test_two_keys_that_differ_are_both_named():
     _, factors = filled("there", 1, keys=["12-24", "24-36"])
     contents = {2023: factors["24-36"], 2024: factors["12-24"]}
-    assert printed(*filled("here", 0), contents) == "(1) = B-2 (1) at 24-36, 12-24 in turn"
+    assert (
+        printed(*filled("here", 0), contents) == "Appendix B-2 (1) at 24-36 and 12-24, respectively"
+    )
 
 
 @pytest.mark.parametrize(
@@ -138,7 +154,7 @@ def test_sums_that_differ_at_every_key_say_where_they_draw_from():
     ("given", "expected"),
     [
         (Input.data(1, "wages.csv"), "wages.csv"),
-        (Input.spec(1, "trend.points"), "Setting: trend.points"),
+        (Input.spec(1, "trend.points"), "Given"),
         (Input.assumed(1, "no tail"), "Assumed: no tail"),
     ],
 )

@@ -36,13 +36,17 @@ def alone(*blocks):
 
 def column_of(name, rows):
     sheet = Worksheet(name, f"Table {name}", range(rows), key_label="Class", lines_across=True)
-    sheet.line("payroll", "Payroll", Unit.DOLLARS, lambda k: Input.data(7000 + int(k), "Audit"))
+    sheet.line(name, "Payroll", Unit.DOLLARS, lambda k: Input.data(7000 + int(k), "Audit"))
     return sheet
 
 
 @pytest.fixture(scope="module")
 def filing():
     return pages(sample_report())
+
+
+def development(filing):
+    return " ".join(filing[2:]).partition("A-1 Link ratios")[2].partition("B-1 Loss ratios")[0]
 
 
 def test_the_cover_gives_the_facts_and_the_headline(filing):
@@ -81,7 +85,7 @@ def test_every_printed_figure_appears_with_its_formula_and_legend(filing):
     assert "(3) = (1) × (2)" in text
     assert re.search(r"1\.125 ?\*", text)
     for legend in ("* Selected by the actuary", "† Assumed", "Struck figures", "Reform of 2022"):
-        assert legend in filing[4]
+        assert legend in development(filing)
 
 
 def test_an_unprinted_sheet_is_only_named(filing):
@@ -90,8 +94,9 @@ def test_an_unprinted_sheet_is_only_named(filing):
 
 
 def test_a_wide_table_splits_into_blocks_that_repeat_the_labels(filing):
-    assert all(age in filing[4] for age in AGES)
-    assert filing[4].count("To ultimate") == 1 + filing[4].count("A-1, continued") > 1
+    page = development(filing)
+    assert all(age in page for age in AGES)
+    assert page.count("To ultimate") == 1 + page.count("A-1, continued") > 1
 
 
 def test_a_long_table_repeats_its_header():
@@ -103,9 +108,39 @@ def test_a_long_table_repeats_its_header():
 
 
 def test_a_short_table_moves_whole_with_its_heading():
-    first, second = pages(alone(column_of("one", 32), column_of("two", 20)))
+    first, second = pages(alone(column_of("one", 42), column_of("two", 17)))
     assert "Table two" not in first
-    assert "Table two" in second and "7,000" in second and "7,019" in second
+    assert "Table two" in second and "7,000" in second and "7,016" in second
+
+
+def coverage(name, loss, loading=2):
+    """A coverage's losses, and its rate on a second sheet."""
+    losses = Worksheet(f"{name}.losses", f"{name}: losses")
+    given = losses.figure("loss", "Loss", Unit.DOLLARS, Input.data(loss, "Audit"))
+    losses.notes += ["Both say this.", f"Only {name} says this."]
+    rate = Worksheet(f"{name}.rate", f"{name}: rate")
+    copied = rate.figure("loss", "Loss again", Unit.DOLLARS, given)
+    rate.figure("rate", "Loaded", Unit.DOLLARS, copied * loading)
+    return losses, rate
+
+
+def test_coverages_are_the_columns_of_one_table():
+    report = alone(*coverage("Fire", 100), *coverage("Theft", 300, loading=3))
+    assert [*report.sheet_numbers.values()] == ["A-1a", "A-1b", "A-2a", "A-2b"]
+    (page,) = pages(report)
+    for once in (
+        "A-1 Losses (a) Fire (b) Theft",
+        "Loss again Appendix A-1 (1) 100 300",
+        "(2) = (a) (1) × 2; (b) (1) × 3",
+        "Both say this.",
+        "(b) Only Theft says this.",
+    ):
+        assert page.replace("Formula or source ", "").count(once) == 1, once
+
+
+def test_a_table_that_is_the_same_for_every_coverage_is_printed_once():
+    (page,) = pages(alone(*coverage("Fire", 123), *coverage("Theft", 123)))
+    assert page.count("246") == 1 and "the same for (a) Fire and (b) Theft" in page
 
 
 def test_notes_never_start_a_page_without_their_table():
