@@ -31,10 +31,11 @@ _STEPS = {
 def describe_indications(
     spec: CompanySpec, indications: Sequence[CoverageIndication], combined: CombinedIndication
 ) -> Contribution:
-    exhibits = [_indication_exhibit(indication.costs) for indication in indications]
+    sheets = [sheet for indication in indications for sheet in _indication_sheets(indication.costs)]
+    title = "Indication by coverage" if indications[1:] else "Indication"
     figures = {own.coverage.name or spec.line: _figures(own, combined) for own in indications}
     return Contribution(
-        exhibits=exhibits,
+        exhibits=[Exhibit(title, sheets, Part.EXHIBIT, name="indication")],
         sentences=[_proposal(spec, indications, combined), *_bases(spec, indications)],
         methods=describe_methods([indication.costs for indication in indications]),
         summary={"line": spec.line, "coverages": figures},
@@ -72,15 +73,13 @@ def appendices(
     return Contribution(exhibits=exhibits)
 
 
-def _indication_exhibit(costs: CoverageCosts) -> Exhibit:
+def _indication_sheets(costs: CoverageCosts) -> list[Block]:
     blocks: list[Block] = [costs.sheet, costs.projection.cost.line.sheet]
     if costs.weighting:
         blocks.append(costs.weighting.credibility.line.sheet)
     if costs.restated:
         blocks.append(costs.restated)
-    return Exhibit(
-        costs.workings.coverage.title("indication"), blocks, Part.EXHIBIT, name="indication"
-    )
+    return blocks
 
 
 def _proposal(
