@@ -33,6 +33,7 @@ from tasks.publish.exhibits.references import ReferenceWriter, key_noun, list_ke
 
 _MOST_CASES = 4
 _LONG = 110  # characters
+_LOOKED_UP = ("age", "date", "group", "level")  # "the matching year" would read as the same one
 _COPIED = re.compile(r"(\w+-\d+[a-z]?)( \(\d+\)(?: at [^()×÷+−^]*)?)")
 
 
@@ -228,7 +229,7 @@ def _matched(cells: Sequence[_WordedCell], slot: int, *, is_alone: bool) -> str:
     stem = words[0].partition("(")[0]  # the sheet's number, which is said once if all share it
     if isinstance(first, Cell) and all(isinstance(c, Cell) and c.line is first.line for c in slots):
         noun, is_own = key_noun(first.line.sheet), first.line is writer.owner.line
-        if noun and not is_own and len(words) > _MOST_CASES:
+        if noun in _LOOKED_UP and not is_own and len(words) > _MOST_CASES:
             return f"{writer.line(first.line)} at the matching {noun}"
         stem = f"{writer.line(first.line)} at "
     if stem != words[0] and all(word.startswith(stem) for word in words):

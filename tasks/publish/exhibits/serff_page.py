@@ -98,7 +98,7 @@ def rate_information(
         table.put("indicated_change", key, _indication(spec, indicated))
     sheet.notes += _bases(impacts, list(companies.values()))
     sheet.notes.append(
-        "A blank field is neither worked out by the run nor given in the spec's [serff] table. It "
+        "A blank field is neither worked out in this filing nor given by the filer. It "
         "does not mean zero."
     )
     header = _header(spec)
