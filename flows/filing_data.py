@@ -124,6 +124,8 @@ def _as_other(
     """Only what another state's filing asks for. The questions on it are its own filing's."""
     tables = {name: data.tables[name] for name in names}
     derivations = {name: Derivation() for name in names if name in data.derivations}
+    if (trend := PREMIUM_TREND_DATA.name) in derivations:  # its terms bring it to current rates
+        derivations[trend] = Derivation(details=data.derivations[trend].details)
     tables |= {name: _marked(tables[name], state) for name in derivations}
     sources = [dataset.name for dataset in (*asked, *(EXTRACTS if derivations else ()))]
     submissions = data.submissions[data.submissions["dataset"].isin(sources)]

@@ -125,7 +125,16 @@ class Project:
         state, _, label = name.partition("-")
         own = read_toml(path)
         layers = [*self._base(own, name, year, where), {"state": state, "label": label}, own]
-        return SpecFiles(self, name, where, layers)
+        defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
+        if kind_of([defaults, *layers]) != "company" or not {*own, *defaults} & {"countrywide"}:
+            return SpecFiles(self, name, where, layers)
+        from flows.shared_years import refuse_other_years  # slow to import
+        from schemas.spec.countrywide_file import shared_layers
+
+        shared = shared_layers(path.parent, own, defaults, where)
+        files = SpecFiles(self, name, where, [*shared, *layers])
+        refuse_other_years(self.spec_paths(year), files.spec({}), defaults)
+        return files
 
     def _base(self, own: Table, name: str, year: int | None, where: str) -> list[Table]:
         """The layer that a filing takes over from the one it is `based_on`."""
@@ -161,6 +170,11 @@ class SpecFiles:
         if what_if:
             others.append("--set")
         where += f" (with {' and '.join(others)})" if others else ""
+        if "countrywide.name" in what_if:
+            raise UsageError(
+                "A what-if cannot name another countrywide file. Set the keys that differ, such as "
+                "countrywide.source."
+            )
         spec = resolve_filing([defaults, *layers], where)
         if spec.name != name:
             key = "state" if spec.state != name.partition("-")[0] else "label"

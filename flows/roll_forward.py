@@ -10,9 +10,12 @@ from duckdb import DuckDBPyConnection
 from flows.filing_inputs import filed_in_series
 from flows.kinds import kind_for
 from flows.project import Project
+from flows.shared_file import carry_shared
 from schemas.datasets import LEVEL_CHANGES
 from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import SpecError, UsageError
+from schemas.spec.company import CompanySpec
+from schemas.spec.countrywide import is_countrywide
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.selections import awaiting_review, carried_forward, selected_values
@@ -85,7 +88,13 @@ def roll_forward(
                 continue
             filed = _filed(connection, run_id)
             spec = _next_spec(filed, approved, months)
-            text = spec_text(spec, opened.settings.defaults_for(spec.kind))
+            defaults = opened.settings.defaults_for(spec.kind)
+            if isinstance(spec, CompanySpec) and spec.countrywide and spec.countrywide.name:
+                spec, note = carry_shared(
+                    spec, path.parent, defaults, months, _HEADER.format(run_id=run_id)
+                )
+                notes += [f"{name}: {note}"] if note else []
+            text = spec_text(spec, defaults)
             write_whole(path, (_HEADER.format(run_id=run_id) + text).encode())
             written[name] = path
             notes += (f"{name}: {note}" for note in _to_review(spec, filed, approved))
@@ -172,7 +181,11 @@ def _to_review(
             "fixed expense ratios that the filing will restate to the approved rate level: "
             f"{', '.join(fixed)}. With a new ratio, update its rates_as_of or average_premium."
         )
-    dropped = [name for name in selected_values(filed.spec) if name not in selected_values(spec)]
+    dropped = [
+        name
+        for name in selected_values(filed.spec)
+        if name not in selected_values(spec) and not is_countrywide(name)
+    ]
     if dropped and not hasattr(spec, "based_on"):
         yield f"selections dropped, since they are of one year: {', '.join(dropped)}."
     if spec.notes or any(getattr(table, "exclusions", None) for _, table in spec):

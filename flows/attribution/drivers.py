@@ -18,10 +18,12 @@ class Driver:
     datasets: tuple[Dataset, ...] = ()
     has_other_states: bool = False
     """Whether its data includes all that is read of other states."""
+    is_optional: bool = False
+    """Whether it is listed only if it has an effect."""
 
 
 DATA_CORRECTIONS = Driver("data_corrections", "Data corrections")
 NEW_EXPERIENCE = Driver("new_experience", "New experience", ("valuation",))
-ROUNDING = Driver("rounding", "Rounding", ("rounding",))
-OTHER = Driver("other", "Other settings and data")
-PROGRAM = Driver("program", "Changes in the program")
+ROUNDING = Driver("rounding", "Rounding", ("rounding",), is_optional=True)
+OTHER = Driver("other", "Other settings and data", is_optional=True)
+PROGRAM = Driver("program", "Changes in the program", is_optional=True)

@@ -86,7 +86,7 @@ def attribute(
     offset = first.indicated - mixed.start
     levels: list[tuple[Driver, float]] = []
     for driver, level in [*((d, x + offset) for d, x in mixed.levels), (PROGRAM, second.indicated)]:
-        if driver not in (ROUNDING, OTHER, PROGRAM) or abs(level - levels[-1][1]) > _NEGLIGIBLE:
+        if not driver.is_optional or abs(level - levels[-1][1]) > _NEGLIGIBLE:
             levels.append((driver, level))
     return Attribution(first, second, levels, mixed.notes)
 

@@ -78,6 +78,9 @@ years = 3
 [experience.coverages.bodily_injury]
 years = 5
 
+[whose_data]
+loss_trend = "A synthetic industry in the state"
+
 [premium_trend]
 method = "two_step"
 

@@ -31,6 +31,9 @@ _SPEC = f"""
 method = "pure_premium"
 exposure_unit = "house year"
 
+[whose_data]
+loss_trend = "A synthetic industry in the state"
+
 [premium_trend]
 method = "two_step"
 

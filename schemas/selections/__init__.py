@@ -1,6 +1,6 @@
 """Every figure that the actuary may select, declared once for each kind of filing."""
 
-from schemas.selections import claims_made, company, warranty, workers_comp
+from schemas.selections import claims_made, company, countrywide, warranty, workers_comp
 from schemas.selections.model import Selectables
 
 SELECTABLE = {
@@ -8,7 +8,7 @@ SELECTABLE = {
     "rate": workers_comp.RATE,
     "assigned_risk": workers_comp.ASSIGNED_RISK,
     "multiplier": workers_comp.MULTIPLIER,
-    "company": company.COMPANY,
+    "company": Selectables(*company.COMPANY, *countrywide.COUNTRYWIDE),
     "class_plan": company.CLASS_PLAN,
     "warranty": warranty.WARRANTY,
     "claims_made": claims_made.CLAIMS_MADE,

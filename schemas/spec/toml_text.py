@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of
+from schemas.spec.section import Selection
 from schemas.spec.toml_values import toml_key, toml_value
 
 
@@ -19,8 +20,17 @@ def spec_text(spec: FilingSpec, defaults: Table) -> str:
         table = {k: v for k, v in table.items() if k not in TAKEN_OVER}
     if spec.kind != kind_of([defaults]):
         table = {"kind": spec.kind, **table}
+    return _text(table, spec.select)
+
+
+def table_text(section: BaseModel, defaults: Table, selections: Mapping[str, Selection]) -> str:
+    """A file that holds one table of a spec, with its selections."""
+    return _text(_beyond(section, defaults), selections)
+
+
+def _text(table: Table, selections: Mapping[str, Selection]) -> str:
     lines = list(_lines(table, ""))
-    for name, selection in spec.select.items():
+    for name, selection in selections.items():
         path = ".".join(map(toml_key, ["select", *name.split(".")]))
         lines += ["", f"[{path}]", *_lines(_beyond(selection, {}), path)]
     return "\n".join(lines) + "\n"

@@ -57,11 +57,13 @@ def started_again(context: Context[Spec], spec: Spec) -> Context[Spec] | None:
 def column_inputs(dataset: Dataset, rows: pd.DataFrame, key: str, column: str) -> dict[str, Input]:
     """A column of source rows as a line's inputs, by the `key` column. Blanks stay blank.
 
-    A column that has another source than its row's gives that beside it, as `paid_row_id`.
+    A column that has another source than its row's gives that beside it, as `paid_row_id`. A row
+    that adds up several has them as `row_ids`.
     """
     row_ids = rows[own if (own := f"{column}_row_id") in rows else "row_id"]
+    sources = rows["row_ids"].tolist() if "row_ids" in rows else [(row_id,) for row_id in row_ids]
     return {
-        str(name): Input.data(value, dataset.title, [row_id])
-        for name, value, row_id in zip(rows[key], rows[column], row_ids, strict=True)
+        str(name): Input.data(value, dataset.title, source)
+        for name, value, source in zip(rows[key], rows[column], sources, strict=True)
         if not pd.isna(value)
     }

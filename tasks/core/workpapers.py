@@ -241,6 +241,10 @@ class Workpapers:
         """Take further selections, for a command that works them out from its data."""
         self._selections.update(selections)
 
+    def set_aside(self, name: str) -> None:
+        """Drop an unused selection that is shared with other filings, and is meant for them."""
+        del self._selections[name]
+
     def declaration(self, name: str) -> Selectable:
         if (declared := self.selectable.find(name)) is None:
             raise KeyError(f"The selection '{name}' is not declared in schemas.selections.")

@@ -49,7 +49,7 @@ def test_a_change_of_over_100_percent_rolls_forward_by_a_quarter(project):
     ratefiling.roll_forward(project=project.folder, months=3)
     spec = project.spec("TX", 2026)
     assert str(spec.effective_date) == "2026-02-01"
-    assert spec.loss_trend.severity_window.end == "2024Q4"
+    assert spec.countrywide.loss_trend.severity_window.end == "2024Q4"
     [carried] = spec.premium.approved_changes
     assert (carried.change, carried.assumed) == (run.selected_change, True)
 

@@ -15,6 +15,7 @@ from schemas.derived import DataRequest
 from schemas.names import caption
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import ApprovedChange
+from schemas.state_data import OtherStatesRequest
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
@@ -24,6 +25,8 @@ from tasks.core.questions import DataQuestion
 from tasks.core.review import review_questions, reviewed
 from tasks.kinds.company.catastrophes import check_catastrophes
 from tasks.kinds.company.class_plan import plan_line_classes
+from tasks.kinds.company.countrywide import other_states
+from tasks.kinds.company.countrywide_checks import check_countrywide
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
 from tasks.kinds.company.current_level import check_current_level
 from tasks.kinds.company.data_request import company_request
@@ -73,6 +76,9 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     def data_request(self, spec: CompanySpec) -> DataRequest:
         return company_request(spec)
 
+    def other_states(self, spec: CompanySpec) -> OtherStatesRequest | None:
+        return other_states(spec)
+
     def indicate(self, context: Context[CompanySpec]) -> Cell:
         rates = calculate_rates(context, with_exhibits=False)
         return rates.combined.headline.indicated
@@ -80,11 +86,13 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     def work_out(
         self, context: Context[CompanySpec], *, with_exhibits: bool
     ) -> IndicatedForCompany:
-        refuse_missing_parts(context)
+        if context.spec.countrywide is None:  # which may stand in for what is missing
+            refuse_missing_parts(context)
         spec, rates = context.spec, calculate_rates(context, with_exhibits=with_exhibits)
         workings = [indication.costs.workings for indication in rates.indications]
         coverages = [work.coverage for work in workings]
         check_nothing_is_idle(spec, coverages)
+        check_countrywide(context, coverages)
         check_catastrophes(spec, coverages)
         for indication in rates.indications:
             check_current_level(indication)
@@ -117,6 +125,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         # Imported here, since an indication alone needs none of them.
         from tasks.kinds.company.exhibits import appendices, describe_indications
         from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
+        from tasks.kinds.company.whose_data import with_whose_data
         from tasks.methods.uncertainty.step import range_on_indication
 
         spec, rates = context.spec, found.rates
@@ -126,10 +135,10 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         return [
             describe_indications(spec, rates.indications, rates.combined),
             spread,
-            appendices(spec, rates.indications, rates.future),
+            with_whose_data(spec, appendices(spec, rates.indications, rates.future)),
             set_apart_exhibit([work.coverage for work in workings]),
             reconciliation_exhibit(context),
-            rates.expenses.contribution,
+            with_whose_data(spec, rates.expenses.contribution),
             rates.profit.contribution,
             priced.classes,
             last_revision(rates.indications),

@@ -52,6 +52,14 @@ DRIVERS = (
         (company.UNALLOCATED_EXPENSES,),
     ),
     *overhead.DRIVERS,
+    # After the state's own rows, which may be among those that it adds up.
+    Driver(
+        "countrywide",
+        "Countrywide data and weights",
+        ("countrywide",),
+        has_other_states=True,
+        is_optional=True,
+    ),
     Driver("credibility", "Credibility", ("credibility",)),
     Driver("indication", "Method and final selections", ("indication",)),
 )

@@ -116,8 +116,16 @@ def with_dates_moved(spec: CompanySpec, filed: CompanySpec) -> CompanySpec:
     development = moved(
         spec.development, given=_Move.given, by_year=_Move.blends, expected_from=_Move.expected_from
     )
+    if countrywide := spec.countrywide:
+        premium, losses = countrywide.premium_trend, countrywide.loss_trend
+        trends = {
+            "premium_trend": premium and moved(premium, window=_Move.window),
+            "loss_trend": losses and moved(losses, window=_Move.window, **windows),
+        }
+        countrywide = countrywide.model_copy(update=trends)
     sections = {
         "class_plan": plan,
+        "countrywide": countrywide,
         "experience": moved(spec.experience, years=_Move.listed),
         "premium": moved(spec.premium, on_level_factors=_Move.factors),
         "premium_trend": moved(spec.premium_trend, **trend),
@@ -152,7 +160,8 @@ def _on_the_same_cycle(
     ages = [
         int(found[1]) for name in selected_values(spec) if (found := _LINK_RATIO.fullmatch(name))
     ]
-    for own in (development, *map(development.of, development.coverages)):
+    tables = filter(None, [development, spec.countrywide.development if spec.countrywide else None])
+    for own in (own for table in tables for own in (table, *map(table.of, table.coverages))):
         ages += filter(None, [own.last_age_months, *(entry.age_months for entry in own.exclusions)])
     if not ages or development.cycle_month or move.months % development.step_months == 0:
         return development

@@ -35,7 +35,8 @@ def _of_coverage(spec: CompanySpec, name: str) -> CoverageRequest:
     premium_trend, loss_trend = _own(spec.premium_trend, name), _own(spec.loss_trend, name)
     month = experience.year_end_month
     calendar = YearBasis(experience.basis, month, spec.policy_term_months, spec.valuation)
-    fits_losses = loss_trend.is_worked_out and loss_trend.source == "trend_data"
+    is_countrywide = bool(spec.countrywide and spec.countrywide.loss_trend)
+    fits_losses = loss_trend.is_worked_out and (loss_trend.source == "trend_data" or is_countrywide)
     return CoverageRequest(
         by_policy_year=experience.basis is Basis.POLICY_YEAR,
         year_end_month=month,

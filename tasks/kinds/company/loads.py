@@ -22,13 +22,26 @@ from schemas.worksheet import (
     total,
 )
 from tasks.core.context import column_inputs
+from tasks.core.periods import Period
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.year_labels import year_heading, year_notes
+from tasks.kinds.company.countrywide import (
+    CountrywideCoverage,
+    added_up,
+    choose_weight,
+    naming_the_file,
+    nothing_loaded,
+    rows_by_state,
+    set_weight,
+    shared_settings,
+    whose,
+)
 from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
 from tasks.kinds.company.set_apart import has_derived_losses, is_given
 from tasks.kinds.company.thresholds import de_trended_limits
 from tasks.kinds.company.years import ExperienceYears
+from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 
 _EXPENSE, _EXCESS = "Adjustment expense", "Excess losses"
 
@@ -133,6 +146,8 @@ def load_for_adjustment_expense(
     source = _unallocated_ratio(coverage, years, sheet)
     if isinstance(source, Cell):
         sheets.append(source.line.sheet)
+    if weighted := _with_countrywide(coverage, years, source, sheet, sheets):
+        source = weighted
     own = sheet.figure("indicated_unallocated", "Unallocated expense ratio", Unit.PERCENT, source)
     ratios.append(papers.select(f"{name}.unallocated", "Selected unallocated expense ratio", own))
     if not ratios[-1].value:
@@ -172,9 +187,61 @@ def _unallocated_ratio(coverage: Coverage, years: ExperienceYears, summary: Work
         return Input.spec(settings.unallocated, "adjustment_expense.unallocated")
     if rows.empty:
         return Input.assumed(0, "No unallocated expense is loaded or given")
-    count = min(settings.years, int(rows["year"].max() - rows["year"].min()) + 1)
+    return _unallocated_history(coverage, years, rows, settings.years, last_whole)
+
+
+def _with_countrywide(
+    coverage: Coverage,
+    years: ExperienceYears,
+    own: Content,
+    summary: Worksheet,
+    sheets: list[Worksheet],
+) -> Formula | None:
+    """The state's ratio weighted with countrywide's. One that is given stands alone."""
+    spec, papers, view = coverage.spec, coverage.papers, CountrywideCoverage.of(coverage)
+    shared = shared_settings(
+        coverage, spec.countrywide.adjustment_expense if spec.countrywide else None
+    )
+    if shared is None or coverage.settings(spec.adjustment_expense).unallocated is not None:
+        return None
+    tables = rows_by_state(coverage, UNALLOCATED_EXPENSES)
+    loaded = [year for rows in tables.values() for year in rows["year"].tolist()]
+    last = years.calendar.last_of_expenses(loaded)
+    with naming_the_file(spec):
+        if not any(year <= last.year for year in loaded):
+            title = view.title("unallocated expense")
+            raise nothing_loaded(spec, UNALLOCATED_EXPENSES, title, "adjustment_expense")
+        rows = added_up(list(tables.values()), ["year"], ["paid_losses", "paid_ulae"])
+        ratio = _unallocated_history(view, years, _through(rows, last.year), shared.years, last)
+    ratio.line.sheet.notes.append(f"Data: {whose(tables)}.")
+    sheets.append(ratio.line.sheet)
+    label = "countrywide unallocated expense ratio"
+    found = summary.figure("indicated_countrywide", label.capitalize(), Unit.PERCENT, ratio)
+    theirs = papers.select(
+        view.address("adjustment_expense", "unallocated"), f"Selected {label}", found
+    )
+    usual = Input.method(0, "Unallocated expense is usually taken countrywide")
+    if shared.state_weight and isinstance(own, Cell):
+        usual = set_weight(shared.state_weight, "adjustment_expense")
+    name = coverage.address("adjustment_expense")
+    weight = choose_weight(papers, name, summary, usual)
+    if not weight.value:
+        coverage.disclose(_EXPENSE, "Unallocated expense is the countrywide ratio.")
+    if isinstance(own, Cell):
+        state = summary.figure("state_unallocated", "The state's own ratio", Unit.PERCENT, own)
+        return credibility_weighted(weight, state, theirs)
+    if weight.value:
+        raise SpecError(f"select.{name}.state_weight: the state has no such history. Ingest it.")
+    return theirs
+
+
+def _unallocated_history(
+    coverage: Coverage, years: ExperienceYears, rows: pd.DataFrame, most: int, last_whole: Period
+) -> Cell:
+    name = coverage.address("adjustment_expense", "unallocated")
+    count = min(most, int(rows["year"].max() - rows["year"].min()) + 1)
     rows = _latest(coverage, UNALLOCATED_EXPENSES, rows, count, "adjustment_expense.years")
-    if count < settings.years:
+    if count < most:
         text = f"The history of unallocated expense has only {spans(rows['year'])}."
         coverage.disclose(_EXPENSE, text)
     if (last := rows["year"].max()) < years.experience[-1] - 1:

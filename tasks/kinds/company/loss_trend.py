@@ -9,9 +9,12 @@ from schemas.datasets.company import LOSS_TREND_DATA
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.names import caption
 from schemas.spec.company_trend import LossTrend
+from schemas.spec.countrywide import CountrywideLossTrend
 from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.periods import Period
 from tasks.core.steps import step
+from tasks.kinds.company.countrywide import CountrywideCoverage, naming_the_file, shared_settings
+from tasks.kinds.company.countrywide_trend import countrywide_data, trend_weight
 from tasks.kinds.company.coverage import Coverage, names_in, own_rows
 from tasks.kinds.company.development import CoverageDevelopment, components_of
 from tasks.kinds.company.factors import apply_factors
@@ -23,7 +26,13 @@ from tasks.kinds.company.trend_data import (
     rows_to_fit,
     within,
 )
-from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
+from tasks.kinds.company.trend_fits import (
+    CoverageTrend,
+    Selector,
+    TrendWeighting,
+    pivot_time,
+    trend_not_worked_out,
+)
 from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod, trended_years
 from tasks.methods.trend.two_step import TrendSteps
 
@@ -90,8 +99,8 @@ def _trend(
         series = _from_experience(coverage, settings, years, sheet, *experience, part)
     else:
         series = _from_data(coverage, settings, name, title, part)
-    known = [averages for averages in series.values() if averages]
-    selector = Selector(coverage, settings, name, title, series)
+    weighting = _weighting(coverage, years, settings, part, has_own=any(series.values()))
+    selector = Selector(coverage, settings, name, title, series, weighting)
 
     sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", trended)
     times = {
@@ -99,13 +108,42 @@ def _trend(
     }
     steps = TrendSteps(sheet.line("from", "Average accident date", Unit.YEARS, times))
     if settings.method == "two_step":
-        ends = (averages.time_of(averages.used[-1]) for averages in known if averages.used)
-        pivot = pivot_time(settings, max(ends, default=None)) or times[years.experience[-1]]
+        pivot = pivot_time(settings, selector.latest_time) or times[years.experience[-1]]
         steps = steps.to_pivot(pivot, selector.historical())
     annual = selector.projected(future.accident)
     factors = steps.to_future(future.accident, "Future accident date", annual)
-    sheets = [*(averages.line.sheet for averages in known[:1]), *selector.sheets, sheet]
-    return CoverageTrend(factors, annual, sheets, selector.fitted)
+    return selector.result(factors, annual, [sheet])
+
+
+def _weighting(
+    coverage: Coverage, years: ExperienceYears, own: LossTrend, part: str, *, has_own: bool
+) -> TrendWeighting | None:
+    spec, view = coverage.spec, CountrywideCoverage.of(coverage)
+    if (
+        shared := shared_settings(
+            coverage, spec.countrywide.loss_trend if spec.countrywide else None
+        )
+    ) is None:
+        return None
+    name, title = view.address("loss_trend", part), view.title("loss trend", part)
+    with naming_the_file(spec):
+        if shared.split != own.split:
+            raise SpecError(
+                f"{title}: loss_trend.split and countrywide.loss_trend.split differ, and each "
+                "series is weighted with its like. Set the two alike."
+            )
+        data, series = _countrywide_series(coverage, own, shared, part)
+        selector = Selector(view, data.settings, name, title, series)
+    weight = trend_weight(coverage, years, shared, "loss_trend", part, has_own=has_own)
+    return TrendWeighting(selector, weight)
+
+
+@step
+def _countrywide_series(
+    coverage: Coverage, own: LossTrend, shared: CountrywideLossTrend, part: str
+) -> tuple[TrendData, Mapping[str, Averages]]:
+    data = countrywide_data(coverage, own, shared, LOSS_TREND_DATA, part)
+    return data, _series(data, _SPLIT if own.split else _WHOLE)
 
 
 def _decimals(coverage: Coverage, series: str) -> int:
@@ -124,10 +162,15 @@ def _from_data(
     if rows.empty:
         return dict.fromkeys(ratios)
     data = TrendData(coverage, settings, LOSS_TREND_DATA, rows, f"{name}.data", f"{title} data")
+    return _series(data, ratios)
+
+
+def _series(data: TrendData, ratios: Mapping[str, tuple[str, str]]) -> dict[str, Averages]:
+    coverage = data.coverage
     columns = {
         column: data.column(column, caption(column), unit)
         for column, unit in _UNITS.items()
-        if settings.split or column != "claims"
+        if any(column in pair for pair in ratios.values())
     }
     return {
         series: data.averages(

@@ -4,26 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.patterns import BENCHMARK_PATTERNS
 from schemas.errors import DataError, SpecError
-from schemas.report import Block, Heading, Listing
+from schemas.report import Block
 from schemas.spec.company_losses import GivenDevelopment, LossSeries
-from schemas.spec.development import Tail
-from schemas.wording import listed, spans
-from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
+from schemas.wording import listed
+from schemas.worksheet import Cell, Input, Unit
+from tasks.kinds.company.countrywide_patterns import countrywide_for, weighted_pattern
 from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.partial_year import for_exposed_part
+from tasks.kinds.company.pattern_parts import amounts_listing, close_with_tail
 from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts, triangle_of
 from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import interval
 from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
 from tasks.methods.development.interpolation import METHOD, extrapolation_note, interpolate
 from tasks.methods.development.peers import Peers, peers_from
-from tasks.methods.development.tail_curve import curve_tail
 
 _KEY = "development.given"
-_RATIO_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -147,45 +145,21 @@ def from_triangle(
     """Factors from a triangle. A paid tail is that which reaches the `reported` ultimate."""
     settings, calendar = coverage.settings(coverage.spec.development), years.calendar
     triangle = triangle_of(coverage, calendar, amounts, calendar.age(years.worked[-1]))
-    peers = _peers(coverage, years, amounts, triangle)
-    pattern = Pattern(coverage.papers, triangle, settings, peers=peers, round_once=True)
-    last = triangle.ages[-1]
-    title = coverage.title(f"{amounts.label}, tail", amounts.component)
-    sheet = coverage.papers.sheet(f"{pattern.sheet.name}.tail_basis", title)
-    tail: Content | None = None
-    if reported and reported[1].triangle.ages[-1] >= last:
-        tail = _paid_tail(sheet, amounts, *reported, last)
-    if tail is None and settings.tail.method != "none" and amounts.series is not LossSeries.CLAIMS:
-        tail = curve_tail(sheet, pattern, Tail(**settings.tail.model_dump()))
-    pattern.close(tail or Input.assumed(1, "No development beyond the triangle"))
-    if tail is None and pattern.tail.content is pattern.indicated[pattern.tail.key]:
-        text = f"{amounts.label.capitalize()} are taken not to develop beyond {last} months."
-        coverage.disclose(TOPIC, text)
-    blocks: list[Block] = [
-        *_amounts_listing(coverage, years, amounts, triangle),
-        *pattern.sheets,
-        *([sheet] if sheet.lines else []),
-    ]
+    blocks: list[Block] = []
+    leader = reported[1] if reported else None
+    if countrywide := countrywide_for(coverage, years, amounts, leader, blocks):
+        pattern = weighted_pattern(coverage, triangle, countrywide, blocks)
+        triangle, sheets = pattern.triangle, pattern.sheets
+    else:
+        peers = _benchmark(coverage, years, amounts, triangle)
+        pattern = Pattern(coverage.papers, triangle, settings, peers=peers, round_once=True)
+        sheets = close_with_tail(coverage, pattern, amounts, reported)
+    blocks += [*amounts_listing(coverage, years, amounts, triangle), *sheets]
     by_age = {age: pattern.to_ultimate(age) for age in triangle.ages}
     return replace(_for_each_year(coverage, years, amounts, by_age, blocks), pattern=pattern)
 
 
-def _amounts_listing(
-    coverage: Coverage, years: ExperienceYears, given: CumulativeAmounts, triangle: Triangle
-) -> list[Listing]:
-    """The triangle as a reviewer expects to see it, unless only its ratios are loaded."""
-    if triangle.unit is not given.unit:
-        return []
-    rows: list[list[str | float | None]] = []
-    for year in sorted({year for year, age in given.amounts if age in triangle.ages}):
-        amounts = (given.amounts.get((year, age)) for age in triangle.ages)
-        rows.append([str(year), *(amount.value if amount else None for amount in amounts)])
-    headings = [Heading(f"{age} months", given.unit) for age in triangle.ages]
-    title = coverage.title(given.label, given.component)
-    return [Listing(title, [Heading(years.calendar.heading), *headings], rows)]
-
-
-def _peers(
+def _benchmark(
     coverage: Coverage, years: ExperienceYears, amounts: CumulativeAmounts, triangle: Triangle
 ) -> Peers | None:
     settings = coverage.settings(coverage.spec.development).peers
@@ -204,28 +178,3 @@ def _peers(
     text = f"Link ratios of {amounts.label} are weighted toward the benchmark '{name}'.{gaps}"
     coverage.disclose(TOPIC, text)
     return peers
-
-
-def _paid_tail(
-    sheet: Worksheet,
-    paid: CumulativeAmounts,
-    reported: CumulativeAmounts,
-    pattern: Pattern,
-    age: int,
-) -> Cell | None:
-    both = sorted(cell for cell in paid.amounts if cell[1] == age and cell in reported.amounts)
-    both = both[-_RATIO_YEARS:]
-    if sum(paid.amounts[cell].value for cell in both) <= 0:
-        return None
-
-    def amount(given: CumulativeAmounts) -> Cell:
-        inputs = [given.amounts[cell] for cell in both]
-        rows = [row for figure in inputs for row in figure.source.rows]
-        whole = Input.data(sum(figure.value for figure in inputs), COMPANY_LOSSES.title, rows)
-        label = f"{given.series.capitalize()} at {age} months, {spans(year for year, _ in both)}"
-        return sheet.figure(given.series, label, Unit.DOLLARS, whole)
-
-    ratio = amount(reported) / amount(paid)
-    label = f"Reported factor to ultimate from {age} months"
-    factor = sheet.figure("reported_factor", label, Unit.FACTOR, pattern.to_ultimate(age))
-    return sheet.figure("tail", "Paid tail", Unit.FACTOR, ratio * factor)

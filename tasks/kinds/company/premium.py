@@ -30,7 +30,7 @@ from tasks.methods.onlevel.rate_level import (
 )
 
 FACTOR_DECIMALS = 4
-_USUAL_NEW_BUSINESS = 0.2
+USUAL_NEW_BUSINESS = 0.2
 _PREMIUMS = ["earned_premium", "current_level_premium"]
 
 
@@ -122,7 +122,7 @@ def new_business_share(coverage: Coverage, level: RateLevel) -> Input | None:
     if not any(change.renewal_date for change in level.changes):
         return None
     if (given := coverage.settings(coverage.spec.premium).new_business_share) is None:
-        return Input.assumed(_USUAL_NEW_BUSINESS, "premium.new_business_share is not set")
+        return Input.assumed(USUAL_NEW_BUSINESS, "premium.new_business_share is not set")
     return Input.spec(given, "premium.new_business_share")
 
 

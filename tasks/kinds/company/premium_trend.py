@@ -7,13 +7,22 @@ from schemas.datasets.company import PREMIUM_TREND_DATA
 from schemas.derived import is_derived
 from schemas.errors import DataError, SpecError
 from schemas.spec.company_trend import PremiumTrend
+from schemas.spec.countrywide import CountrywideTrend
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.core.steps import step
+from tasks.kinds.company.countrywide import CountrywideCoverage, naming_the_file, shared_settings
+from tasks.kinds.company.countrywide_trend import countrywide_data, trend_weight
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS, Volume
 from tasks.kinds.company.trend_data import Averages, TrendData, rows_to_fit
-from tasks.kinds.company.trend_fits import CoverageTrend, Selector, pivot_time, trend_not_worked_out
+from tasks.kinds.company.trend_fits import (
+    CoverageTrend,
+    Selector,
+    TrendWeighting,
+    pivot_time,
+    trend_not_worked_out,
+)
 from tasks.kinds.company.written_premium import at_current_rates
 from tasks.kinds.company.years import ExperienceYears, ProspectivePeriod, trended_years
 from tasks.methods.onlevel.rate_level import RateLevel
@@ -21,6 +30,7 @@ from tasks.methods.trend.selection import TOPIC
 from tasks.methods.trend.two_step import TrendSteps
 
 _SERIES = "average_premium"
+_AT_CURRENT = "Written premium at current rates"
 
 
 @step
@@ -38,8 +48,9 @@ def trend_premium(
         return trend_not_worked_out(coverage, settings, name, title, trended)
 
     data, averages = _written_premium(coverage, settings, name, title, volume.level)
-    selector = Selector(coverage, settings, name, title, {_SERIES: averages})
-    sheets = [*([data.sheet] if data else []), *selector.sheets]
+    weighting = _weighting(coverage, years, settings, has_own=data is not None)
+    selector = Selector(coverage, settings, name, title, {_SERIES: averages}, weighting)
+    sheets = []
     sheet = coverage.year_sheet(f"{name}.factors", f"{title} factors", trended, of_premium=True)
     if settings.method == "two_step" and settings.first_step != "trend":
         latest, time = _latest_average(coverage, settings, name, data)
@@ -56,12 +67,34 @@ def trend_premium(
         times = {y: Input.method(years.calendar.writing_time(y), "Even writing") for y in trended}
         steps = TrendSteps(sheet.line("from", "Average writing date", Unit.YEARS, times))
         if settings.method == "two_step":
-            last = averages.time_of(averages.used[-1]) if averages and averages.used else None
-            pivot = pivot_time(settings, last) or times[years.experience[-1]]
+            pivot = pivot_time(settings, selector.latest_time) or times[years.experience[-1]]
             steps = steps.to_pivot(pivot, selector.historical())
     annual = selector.projected(future.writing)
     factors = steps.to_future(future.writing, "Future writing date", annual)
-    return CoverageTrend(factors, annual, [*sheets, sheet], selector.fitted)
+    return selector.result(factors, annual, [*sheets, sheet])
+
+
+def _weighting(
+    coverage: Coverage, years: ExperienceYears, own: PremiumTrend, *, has_own: bool
+) -> TrendWeighting | None:
+    spec, view = coverage.spec, CountrywideCoverage.of(coverage)
+    shared = shared_settings(coverage, spec.countrywide.premium_trend if spec.countrywide else None)
+    if shared is None:
+        return None
+    name, title = view.address("premium_trend"), view.title("premium trend")
+    with naming_the_file(spec):
+        data, averages = _countrywide_premium(coverage, own, shared)
+        selector = Selector(view, data.settings, name, title, {_SERIES: averages})
+    weight = trend_weight(coverage, years, shared, "premium_trend", has_own=has_own)
+    return TrendWeighting(selector, weight)
+
+
+@step
+def _countrywide_premium(
+    coverage: Coverage, own: PremiumTrend, shared: CountrywideTrend
+) -> tuple[TrendData, Averages]:
+    data = countrywide_data(coverage, own, shared, PREMIUM_TREND_DATA)
+    return data, _average_premium(data, data.column("written_premium", _AT_CURRENT, Unit.DOLLARS))
 
 
 @step
@@ -75,10 +108,14 @@ def _written_premium(
     if is_derived(rows["row_id"].iloc[0]):
         premium = at_current_rates(coverage, data, level)
     else:
-        premium = data.column("written_premium", "Written premium at current rates", Unit.DOLLARS)
+        premium = data.column("written_premium", _AT_CURRENT, Unit.DOLLARS)
+    return data, _average_premium(data, premium)
+
+
+def _average_premium(data: TrendData, premium: Line) -> Averages:
     exposure = data.column("written_exposure", "Written exposure", Unit.COUNT)
-    decimals = coverage.settings(coverage.spec.indication).decimals
-    return data, data.averages(_SERIES, "Average written premium", premium, exposure, decimals)
+    decimals = data.coverage.settings(data.coverage.spec.indication).decimals
+    return data.averages(_SERIES, "Average written premium", premium, exposure, decimals)
 
 
 def _latest_average(

@@ -1,19 +1,25 @@
 """The expense and profit provisions, which are for the whole line and not by coverage."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
 
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
 from schemas.spec.company import CompanySpec
+from schemas.spec.countrywide import CountrywideUnderwriting
 from schemas.spec.experience import Basis
 from schemas.worksheet import TOTAL, Formula, total
 from tasks.core.context import Context
 from tasks.core.steps import step
 from tasks.kinds.company.costs import CoverageCosts
+from tasks.kinds.company.countrywide import added_up, nothing_loaded, sources, whose
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.years import ProspectivePeriod
-from tasks.methods.expenses.underwriting import ExpenseProvisions, provide_for_expenses
+from tasks.methods.expenses.countrywide import CountrywideExpenses
+from tasks.methods.expenses.underwriting import ExpenseProvisions, by_category, provide_for_expenses
 from tasks.methods.profit.payout import PaidDevelopment
 from tasks.methods.profit.step import ProfitProvision, RateTerms, provide_for_profit
 
@@ -23,7 +29,12 @@ def line_expenses(
     context: Context[CompanySpec], coverages: Sequence[Coverage], future: ProspectivePeriod
 ) -> ExpenseProvisions:
     spec, rows = context.spec, context.data[UNDERWRITING_EXPENSES]
-    last = min(coverage.calendar.last_of_expenses(rows["year"]) for coverage in coverages)
+    settings = spec.countrywide and spec.countrywide.underwriting
+    tables = (
+        {s: data[UNDERWRITING_EXPENSES] for s, data in sources(context).items()} if settings else {}
+    )
+    years = [year for table in (rows, *tables.values()) for year in table["year"].tolist()]
+    last = min(coverage.calendar.last_of_expenses(years) for coverage in coverages)
     expenses = provide_for_expenses(
         context.papers,
         spec.underwriting,
@@ -32,6 +43,7 @@ def line_expenses(
         year_end_month=last.last_day.month,
         writing_time=future.writing,
         level_key="rates_as_of",
+        countrywide=_countrywide(spec, settings, tables, last.year) if settings else None,
     )
     shares = [coverage.settings(spec.indication).fixed_expense_share for coverage in coverages]
     if expenses.fixed_per_exposure is None and set(shares) != {None}:
@@ -47,6 +59,28 @@ def line_expenses(
             "[indication.coverages.NAME]; they add up to 1."
         )
     return expenses
+
+
+def _countrywide(
+    spec: CompanySpec,
+    settings: CountrywideUnderwriting,
+    tables: Mapping[str, pd.DataFrame],
+    last_year: int,
+) -> CountrywideExpenses:
+    """Each row has its own premium, so a state that lacks a year does not misstate the ratio."""
+    found: dict[str, dict[str, pd.DataFrame]] = defaultdict(dict)
+    for state, rows in tables.items():
+        for name, history in by_category(rows, last_year).items():
+            found[name][state] = history
+    if not found:
+        subject = "Countrywide expense"
+        raise nothing_loaded(spec, UNDERWRITING_EXPENSES, subject, "underwriting")
+    amounts = ["expense", "written_premium", "earned_premium", "exposure"]
+    return CountrywideExpenses(
+        settings,
+        {name: added_up(list(found[name].values()), ["year"], amounts) for name in sorted(found)},
+        {name: whose(states) for name, states in found.items()},
+    )
 
 
 def line_profit(

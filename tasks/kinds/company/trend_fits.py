@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from schemas.errors import DataError, SpecError
 from schemas.names import caption
@@ -11,10 +12,12 @@ from schemas.spec.trend import ModelName
 from schemas.wording import counted
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.timeline import time_of
+from tasks.kinds.company.countrywide import naming_the_file
 from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS
 from tasks.kinds.company.trend_data import Averages
+from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.trend.catalogue import TAKE_NO_INDEX
 from tasks.methods.trend.exponential import compounded
 from tasks.methods.trend.model import LEAST_POINTS
@@ -37,15 +40,20 @@ class CoverageTrend:
     annual: Cell | None = None
     sheets: Sequence[Worksheet] = ()
     fitted: Mapping[Cell, ModelFit] = field(default_factory=dict)
+    models: Sequence[ModelFit] = ()
+    """Every model, the state's and countrywide. `fitted` has the one with the greater weight."""
 
     def blocks(self, *, backtest: bool) -> list[Block]:
-        """Its sheets and its models' exhibits. An exponential fit adds only its chart."""
+        """Its sheets and its models' exhibits. An exponential fit adds at most its chart."""
         blocks: list[Block] = [*self.sheets]
-        for model in self.fitted.values():
+        for model in self.models:
             study = model.study
             shown = study_blocks(study, model.fit, study.compare() if backtest else None)
             is_plain = study.model is ModelName.EXPONENTIAL and not backtest
-            blocks += shown[:1] if is_plain else shown
+            if not is_plain:
+                blocks += shown
+            elif any(model is main for main in self.fitted.values()):
+                blocks += shown[:1]
         return blocks
 
 
@@ -53,7 +61,8 @@ class Selector:
     """One premium or loss trend's fits and selections.
 
     `series` are compounded, and one that is None has no data. A selection is named for its series
-    under `name`, with `historical_` before it for the first of two trends.
+    under `name`, with `historical_` before it for the first of two trends. With `countrywide`, each
+    fit has the state's `weight` beside that one's selection.
     """
 
     def __init__(
@@ -63,9 +72,10 @@ class Selector:
         name: str,
         title: str,
         series: Mapping[str, Averages | None],
+        countrywide: "TrendWeighting | None" = None,
     ) -> None:
         self.coverage, self.settings, self.name, self.title = coverage, settings, name, title
-        self.series = series
+        self.series, self.countrywide = series, countrywide
         for averages in filter(None, series.values()):
             if averages.used and averages.line.unit is Unit.DOLLARS:
                 check_average(coverage, max(averages.line, key=lambda cell: cell.content.value))
@@ -74,14 +84,41 @@ class Selector:
         if len(series) > 1:
             keys.append("Combined")
         self.sheet = coverage.papers.sheet(name, f"{title}, selected", keys)
-        self.sheets = [*self._windows(), self.sheet]
+        data = [averages.line.sheet for averages in series.values() if averages][:1]
+        weight = [countrywide.weight.line.sheet] if countrywide else []
+        self.sheets = [*data, *self._windows(), *weight, self.sheet]
 
     @property
     def fitted(self) -> dict[Cell, ModelFit]:
         line = self.sheet.lines["selected"]
-        return {line[caption(name)]: model for name, model in self._models.items()}
+        models = self._models
+        if self.countrywide:
+            theirs, is_lighter = (
+                self.countrywide.selector._models,
+                self.countrywide.weight.value < 0.5,
+            )
+            models = models | theirs if is_lighter else theirs | models
+        return {line[caption(name)]: model for name, model in models.items()}
+
+    @property
+    def latest_time(self) -> float | None:
+        """The average date of the latest point: the state's, if its data has any weight."""
+        used = [series for series in self.series.values() if series and series.used]
+        if self.countrywide and not (used and self.countrywide.weight.value):
+            return self.countrywide.selector.latest_time
+        return max((series.time_of(series.used[-1]) for series in used), default=None)
+
+    def result(self, factors: Line, annual: Cell, after: Sequence[Worksheet]) -> CoverageTrend:
+        """The trend, with the sheets of the data and the fits, and then those that come `after`."""
+        selectors = [self.countrywide.selector, self] if self.countrywide else [self]
+        sheets = [sheet for selector in selectors for sheet in selector.sheets]
+        models = [model for selector in selectors for model in selector._models.values()]
+        return CoverageTrend(factors, annual, [*sheets, *after], self.fitted, models)
 
     def historical(self) -> Cell:
+        if self.countrywide:
+            with naming_the_file(self.coverage.spec):
+                self.countrywide.selector.historical()
         fits = {
             name: averages.exponential_trend(self.settings.historical_points) if averages else None
             for name, averages in self.series.items()
@@ -89,6 +126,9 @@ class Selector:
         return self._choose("historical_", "historical trend", fits)
 
     def projected(self, future: Cell) -> Cell:
+        if self.countrywide:
+            with naming_the_file(self.coverage.spec):
+                self.countrywide.selector.projected(future)
         fits = {
             name: self._fit(name, averages, future) if averages else None
             for name, averages in self.series.items()
@@ -101,6 +141,8 @@ class Selector:
         fitted: Mapping[str, Cell] = {}
         if known:
             fitted = sheet.line(f"{prefix}indicated", f"Fitted {noun}", Unit.CHANGE, known).cells
+        if self.countrywide:
+            fitted = self._weighted(self.countrywide, prefix, noun, fitted)
         line = sheet.line(f"{prefix}selected", f"Selected {noun}", Unit.CHANGE, key_result=True)
         for name in fits:
             key = f"{self.name}.{prefix}{name}"
@@ -114,6 +156,34 @@ class Selector:
             papers.choose(key, line, caption(name), fitted.get(caption(name)))
         selected = list(line)
         return selected[0] if len(selected) == 1 else line.put("Combined", compounded(selected))
+
+    def _weighted(
+        self, countrywide: "TrendWeighting", prefix: str, noun: str, own: Mapping[str, Cell]
+    ) -> Mapping[str, Cell]:
+        """A series with no fit takes countrywide alone, unless a weight is selected for it."""
+        sheet, papers, keys = self.sheet, self.coverage.papers, list(map(caption, self.series))
+        selected = countrywide.selector.sheet.lines[f"{prefix}selected"]
+        theirs = sheet.line(
+            f"{prefix}countrywide",
+            f"Countrywide {noun}",
+            Unit.CHANGE,
+            {k: selected[k] for k in keys},
+        )
+        weights: dict[str, Content] = {key: countrywide.weight for key in keys if key in own}
+        if not (countrywide.weight.value and papers.is_selected(f"{self.name}.state_weight")):
+            none = Input.method(0, "The state's data gives no fit")
+            weights |= {key: none for key in keys if key not in own}
+        z = sheet.line(f"{prefix}weight", "Weight of the state's own", Unit.FACTOR, weights)
+        weighted = {
+            key: credibility_weighted(z[key], own[key], theirs[key]) if key in own else theirs[key]
+            for key in weights
+        }
+        subject = self.name.partition(".")[0].replace("_", " ")
+        text = f"The state's {subject} is weighted with countrywide's, as the exhibit shows."
+        if not any(weight.value for weight in z):
+            text = f"The {subject} is countrywide's alone."
+        self.coverage.disclose(TOPIC, text)
+        return sheet.line(f"{prefix}weighted", f"Weighted {noun}", Unit.CHANGE, weighted).cells
 
     def _fit(self, name: str, averages: Averages, future: Cell) -> Content | None:
         papers, used = self.coverage.papers, averages.used
@@ -132,7 +202,8 @@ class Selector:
             usual_points=min(usual, averages.span),
         )
         if isinstance(model, NoFit):
-            require_selection(papers, f"{self.name}.{name}", model.reason, "Change the model")
+            if not self.countrywide:
+                require_selection(papers, f"{self.name}.{name}", model.reason, "Change the model")
             papers.disclose(TOPIC, model.reason)
             return None
         self._models[name] = model
@@ -177,6 +248,13 @@ class Selector:
         for name, series in known.items():
             sheet.line(name, series.line.label, Unit.CHANGE, series.exponential_trends(windows))
         return [sheet]
+
+
+class TrendWeighting(NamedTuple):
+    """The countrywide fits, and the weight of the state's own beside them."""
+
+    selector: Selector
+    weight: Cell
 
 
 def pivot_time(settings: LossTrend | PremiumTrend, latest: float | None) -> Input | None:

@@ -22,12 +22,20 @@ class Peers:
     """A benchmark's link ratios by interval, such as "12-24".
 
     `half_credibility` is the volume of losses at which a triangle's own average has half the
-    weight. If it is None, it is estimated.
+    weight. If it is None, it is estimated. A `weight` is the own average's at every age, in place
+    of either. `mend` says what to give if there is too little to estimate from.
     """
 
     label: str
     link_ratios: Mapping[str, Content]
     half_credibility: Content | None = None
+    weight: Content | None = None
+    unit: Unit = Unit.DOLLARS
+    mend: str = "Give half_credibility with the benchmark."
+
+    @property
+    def noun(self) -> str:
+        return "Claims" if self.unit is Unit.COUNT else "Losses"
 
 
 def toward_peers(
@@ -49,8 +57,10 @@ def toward_peers(
     weights: Mapping[str, Content]
     if credibility:
         weights = {key: credibility[key] for key in shared if key in credibility}
+    elif peers.weight:
+        weights = dict.fromkeys(shared, peers.weight)
     else:
-        volume = sheet.line("volume", "Losses behind the average", Unit.DOLLARS, volumes)
+        volume = sheet.line("volume", f"{peers.noun} behind the average", peers.unit, volumes)
         weights = _credibility(sheet, peers, shared, volume, links) if shared else {}
     z = sheet.line("credibility", "Credibility of the own average", Unit.PERCENT, weights)
     weighted = {key: z[key] * own[key] + (1 - z[key]) * theirs[key] for key in weights}
@@ -61,12 +71,12 @@ def _credibility(
     sheet: Worksheet, peers: Peers, keys: Sequence[str], volume: Line, links: Sequence[Link]
 ) -> dict[str, Content]:
     """Bühlmann's volume / (volume + K)."""
-    half = peers.half_credibility or _estimated_constant(sheet, keys, volume, links)
+    half = peers.half_credibility or _estimated_constant(sheet, peers, keys, volume, links)
     if half is None:
         sheet.notes.append("The own averages differ from the peers' by no more than chance.")
         return dict.fromkeys(keys, Input.method(0, "No difference beyond chance"))
-    label = "Losses for half credibility"
-    k = sheet.line("half_credibility", label, Unit.DOLLARS, dict.fromkeys(keys, half))
+    label = f"{peers.noun} for half credibility"
+    k = sheet.line("half_credibility", label, peers.unit, dict.fromkeys(keys, half))
     none = Input.method(0, "No losses above zero")
     return {
         key: volume[key] / (volume[key] + k[key]) if volume[key].value > 0 else none for key in keys
@@ -74,7 +84,7 @@ def _credibility(
 
 
 def _estimated_constant(
-    sheet: Worksheet, keys: Sequence[str], volume: Line, links: Sequence[Link]
+    sheet: Worksheet, peers: Peers, keys: Sequence[str], volume: Line, links: Sequence[Link]
 ) -> Input | None:
     """Solve E[(own - peers)^2] = sigma^2 (1/volume + 1/K) over the ages. None if K is infinite."""
     own, theirs = sheet.lines["own"], sheet.lines["peers"]
@@ -84,7 +94,7 @@ def _estimated_constant(
     if not measured:
         raise SpecError(
             f"{sheet.title}: credibility cannot be estimated, since no age has {_LEAST_LINKS} link "
-            "ratios. Give half_credibility with the benchmark."
+            f"ratios. {peers.mend}"
         )
     reciprocals = [
         (own[key].value - theirs[key].value) ** 2 * precision - 1 / volume[key].value

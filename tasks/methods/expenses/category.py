@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.errors import DataError
 from schemas.names import caption
+from schemas.spec.countrywide import MARK
 from schemas.spec.underwriting import ExpenseCategory, Underwriting
 from schemas.wording import spans
 from schemas.worksheet import (
@@ -75,28 +76,34 @@ def expense_from_history(
     rows: pd.DataFrame,
     level: CostLevel | None,
     latest: Period,
+    whose: str | None = None,
 ) -> IndicatedExpense:
-    rows = _latest_years(name, rows, settings.years)
+    """A category's history and its average. `whose` is given for a countrywide history."""
+    scope = f"{MARK} " if whose else ""
+    rows = _latest_years(f"{scope}{name}", rows, settings.years)
     if len(rows) < settings.years:
         papers.disclose(
-            TOPIC, f"The {caption(name).lower()} history has only {spans(rows['year'])}."
+            TOPIC, f"The {scope}{caption(name).lower()} history has only {spans(rows['year'])}."
         )
     years = [str(year) for year in rows["year"]]
     sheet = papers.sheet(
-        f"underwriting.history.{name}",
-        f"{category_label(name)}: expense history",
+        f"underwriting.{MARK if whose else 'history'}.{name}",
+        f"{category_label(name)}: {scope}expense history",
         [*years, TOTAL],
         key_label=year_heading(latest),
         lines_across=True,
     )
     sheet.notes += year_notes(latest)
+    if whose:
+        sheet.notes.append(f"Data: {whose}.")
 
     def column(header: str, unit: Unit) -> Line:
         if rows[header].hasnans:
             blank = rows.loc[rows[header].isna(), "year"].tolist()
             raise DataError(
-                f"The {name} expense history has no {header} for {spans(blank)}. Fill it in, or "
-                "change underwriting.years, underwriting.fixed_per or the category's measured_to."
+                f"The {scope}{name} expense history has no {header} for {spans(blank)}. Fill it "
+                "in, or change underwriting.years, underwriting.fixed_per or the category's "
+                "measured_to."
             )
         inputs = column_inputs(UNDERWRITING_EXPENSES, rows, "year", header)
         line = sheet.line(header, category_label(header), unit, inputs)

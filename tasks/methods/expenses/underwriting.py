@@ -37,6 +37,11 @@ from tasks.methods.expenses.category import (
     expense_from_history,
     given_expense,
 )
+from tasks.methods.expenses.countrywide import (
+    CountrywideExpenses,
+    histories_used,
+    weighted_expenses,
+)
 from tasks.methods.trend.exponential import trend_factor
 
 LevelKey = Literal["rates_as_of", "average_premium"]
@@ -91,6 +96,7 @@ def provide_for_expenses(
     year_end_month: int = 12,
     writing_time: Term,
     level_key: LevelKey | None = None,
+    countrywide: CountrywideExpenses | None = None,
 ) -> ExpenseProvisions:
     """Select each category's provision, and split it into fixed and variable parts.
 
@@ -98,19 +104,37 @@ def provide_for_expenses(
     Their years end with `year_end_month`.
     `writing_time` is the average writing date under the proposed rates, in years, such as 2027.5.
     `level_key` is the key by which this filing lets a typed ratio name its rate level.
+    With `countrywide`, each category's history is weighted with the countrywide one.
     """
-    rows, histories = _by_category(rows, last_year)
-    categories = _categories(settings, histories)
-    latest = Period.year_ending(int(rows["year"].max()) if histories else last_year, year_end_month)
+    histories = by_category(rows, last_year)
+    theirs = histories_used(papers, settings, countrywide, histories) if countrywide else {}
+    categories = _categories(settings, histories | theirs)
+    ends = [int(history["year"].max()) for history in (histories or theirs).values()]
+    latest = Period.year_ending(max(ends, default=last_year), year_end_month)
     level = _cost_level(papers, settings, categories, latest)
-    if histories and rows["year"].max() < last_year - 1:
-        papers.disclose(TOPIC, f"The expense history ends in {rows['year'].max()}.")
+    if latest.year < last_year - 1:
+        papers.disclose(TOPIC, f"The expense history ends in {latest.year}.")
     indicated = {
         name: expense_from_history(papers, settings, name, category, histories[name], level, latest)
         if name in histories
         else given_expense(name, category)
         for name, category in categories.items()
+        if name in histories or name not in theirs
     }
+    sheets = [category.sheet for category in indicated.values() if category.sheet]
+    if countrywide:
+        shared = settings.model_copy(
+            update=countrywide.settings.model_dump(include={"years", "average"})
+        )
+        whole = {
+            name: expense_from_history(
+                papers, shared, name, categories[name], rows, level, latest, countrywide.whose[name]
+            )
+            for name, rows in theirs.items()
+        }
+        weighted, weights = weighted_expenses(papers, countrywide, indicated, whole)
+        sheets += [*(category.sheet for category in whole.values() if category.sheet), *weights]
+        indicated |= weighted
 
     labels = {name: category_label(name) for name in indicated}
     sheet = papers.sheet(
@@ -124,7 +148,7 @@ def provide_for_expenses(
         if category.reason:
             sheet.notes.append(f"{labels[name]}: {category.reason}")
     fixed, variable = _split_ratios(papers, sheet, indicated)
-    sheets = [*filter(None, (category.sheet for category in indicated.values())), sheet]
+    sheets.append(sheet)
     per_exposure = None
     if level:
         dollars = _fixed_dollars(papers, sheet, indicated)
@@ -143,11 +167,9 @@ def provide_for_expenses(
 
 
 @reusable
-def _by_category(
-    rows: pd.DataFrame, last_year: int
-) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+def by_category(rows: pd.DataFrame, last_year: int) -> dict[str, pd.DataFrame]:
     rows = rows[rows["year"] <= last_year]
-    return rows, {str(name): history for name, history in rows.groupby("category")}
+    return {str(name): history for name, history in rows.groupby("category")}
 
 
 def _refuse_idle_levels(
