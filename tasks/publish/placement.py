@@ -31,6 +31,8 @@ _SUBJECTS = {
     "claim_counts": ("frequency",),
     "class_data": ("classes", "class plan"),
     "class_models": ("class plan",),
+    "class_support": ("class plan",),
+    "current_level_premium": ("on level",),
     "driving_habits": ("driving",),
     "expenses": ("underwriting", "underwriting expense"),
     "exposure": ("cancellations",),
@@ -53,7 +55,7 @@ class Placement:
 
     def __init__(self, exhibits: Sequence[Exhibit], moves: Mapping[str, Document]) -> None:
         self._moves = moves
-        self.exhibits = [self._moved(exhibit) for exhibit in exhibits]
+        self.exhibits = [self._moved(exhibit) for exhibit in _with_diagnostics_named(exhibits)]
         self._by_name = _OCCASIONAL | dict(moves) | {e.name: e.document for e in self.exhibits}
         self._by_sheet = {
             sheet: exhibit.document_of(sheet)
@@ -105,6 +107,17 @@ def movable(exhibits: Sequence[Exhibit]) -> dict[str, Document]:
             if any(block.in_workpapers for block in exhibit.blocks):
                 found[exhibit.name + _DIAGNOSTICS] = exhibit.diagnostics
     return found
+
+
+def _with_diagnostics_named(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
+    """Keep a workpaper on a filed exhibit's subject from moving with it, or speaking for it."""
+    filed = {exhibit.name for exhibit in exhibits if exhibit.document is Document.FILING}
+    return [
+        replace(exhibit, name=exhibit.name + _DIAGNOSTICS)
+        if exhibit.document is Document.WORKPAPERS and exhibit.name in filed
+        else exhibit
+        for exhibit in exhibits
+    ]
 
 
 def _plain(subject: str) -> str:

@@ -6,7 +6,8 @@ import pytest
 
 from flows.package import package
 from schemas.errors import SpecError
-from schemas.report import Document
+from schemas.report import Document, Exhibit
+from tasks.publish.placement import Placement, movable
 from tests.small_filing import Small, exhibit_text, pdf_pages, workbook_tabs
 
 SECRET = """
@@ -43,6 +44,19 @@ def test_each_document_is_numbered_without_gaps(small):
 def test_a_move_that_cannot_be_made_is_refused(small, move, fault):
     with pytest.raises(SpecError, match=fault):
         small.calculate(f"documents.{move}")
+
+
+def test_a_workpaper_on_a_filed_subject_stays_behind_and_takes_no_words_with_it():
+    exhibits = [
+        Exhibit("Development", [], name="development"),
+        Exhibit("Tests", [], name="development", document=Document.WORKPAPERS),
+    ]
+    assert Placement(exhibits, {}).of_subject("Development") is Document.FILING
+    moved = Placement(exhibits, {"development": Document.CONFIDENTIAL})
+    assert movable(moved.exhibits) == {
+        "development": Document.CONFIDENTIAL,
+        "development_diagnostics": Document.WORKPAPERS,
+    }
 
 
 def test_the_words_on_the_range_go_with_its_exhibit(book):
