@@ -1,13 +1,15 @@
 """The chain ladder on one triangle, or on each of several."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from typing import Literal, overload
 
 from flows.calc.calculation import Calculation, checked_options, notes_of, one_exhibit
+from flows.calc.diagnostics import Diagnostics
 from flows.calc.groups import ByGroup, for_each_group
+from flows.calc.practice import FilePractice, PracticeOptions, practice_options
 from flows.calc.reading import triangle_cells
 from schemas.errors import DataError, SpecError, UsageError, suggestion
 from schemas.spec.column_map import ColumnMap
@@ -42,7 +44,7 @@ class Developed(Calculation):
     """A triangle's link ratios, ultimates and reserve, which is ultimate less latest.
 
     Link ratios are keyed by ages in months, as "12-24".
-    `mack_se` is the standard error of the whole reserve. The last three are None unless asked for.
+    `mack_se` is the standard error of the whole reserve. What may be None is so unless asked for.
     """
 
     link_ratios: Mapping[str, float]
@@ -53,6 +55,10 @@ class Developed(Calculation):
     mack_se: float | None = None
     mack_se_by_origin: Mapping[str, float] | None = None
     bootstrap: SimulatedReserve | None = None
+    by_counts: Mapping[str, float] | None = None
+    """The ultimates by counts times severities."""
+    net_of_recoveries: Mapping[str, float] | None = None
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,7 @@ class _Choices:
     mack: bool
     draws: tuple[int, int] | None
     may_be_increments: bool
+    practice: PracticeOptions
 
 
 @overload
@@ -87,6 +94,17 @@ def develop(
     bootstrap: bool = ...,
     trials: int | None = ...,
     seed: int | None = ...,
+    paid: str | None = ...,
+    reported: str | None = ...,
+    claims: str | None = ...,
+    closed_claims: str | None = ...,
+    open_claims: str | None = ...,
+    recoveries: str | None = ...,
+    exclude_diagonal: Iterable[str] = ...,
+    berquist_sherman: str | None = ...,
+    severity_trend: float | None = ...,
+    interpolation: Literal["linear", "exponential"] | None = ...,
+    counts_times_severities: bool = ...,
     incremental: bool = ...,
     age_unit: Literal["months", "years"] | None = ...,
     column_map: ColumnMap | None = ...,
@@ -112,6 +130,17 @@ def develop(
     bootstrap: bool = ...,
     trials: int | None = ...,
     seed: int | None = ...,
+    paid: str | None = ...,
+    reported: str | None = ...,
+    claims: str | None = ...,
+    closed_claims: str | None = ...,
+    open_claims: str | None = ...,
+    recoveries: str | None = ...,
+    exclude_diagonal: Iterable[str] = ...,
+    berquist_sherman: str | None = ...,
+    severity_trend: float | None = ...,
+    interpolation: Literal["linear", "exponential"] | None = ...,
+    counts_times_severities: bool = ...,
     incremental: bool = ...,
     age_unit: Literal["months", "years"] | None = ...,
     column_map: ColumnMap | None = ...,
@@ -136,6 +165,17 @@ def develop(
     bootstrap: bool = False,
     trials: int | None = None,
     seed: int | None = None,
+    paid: str | None = None,
+    reported: str | None = None,
+    claims: str | None = None,
+    closed_claims: str | None = None,
+    open_claims: str | None = None,
+    recoveries: str | None = None,
+    exclude_diagonal: Iterable[str] = (),
+    berquist_sherman: str | None = None,
+    severity_trend: float | None = None,
+    interpolation: Literal["linear", "exponential"] | None = None,
+    counts_times_severities: bool = False,
     incremental: bool = False,
     age_unit: Literal["months", "years"] | None = None,
     column_map: ColumnMap | None = None,
@@ -147,15 +187,30 @@ def develop(
     `trials` and `seed` are the bootstrap's: 10,000 and 0 unless given.
     `by` names a column that tells several triangles apart. The result is then their `groups`,
     each developed with the same options.
+
+    `paid` to `recoveries` name a long file's other columns, for the tests of a change in practice
+    and its remedies. `exclude_diagonal` holds valuations, as the `diagnostics` name them.
+    `berquist_sherman` is "case_reserves", "settlement" or "both".
     """
     if not bootstrap and (trials, seed) != (None, None):
         raise UsageError("--trials and --seed are for the bootstrap. Add --bootstrap.")
+    columns = {"paid": paid, "reported": reported, "claims": claims, "closed": closed_claims}
+    columns |= {"open": open_claims, "recoveries": recoveries}
+    practice = practice_options(
+        value if age or valuation else None,
+        {series: name for series, name in columns.items() if name},
+        frozenset(map(str, exclude_diagonal)),
+        berquist_sherman,
+        severity_trend,
+        interpolation,
+        by_counts=counts_times_severities,
+    )
     table = read_triangle(
         source,
         origin=origin,
         age=age,
         valuation=valuation,
-        values=[value] if value else [],
+        values=[value, *practice.columns.values()] if value else [],
         by=by,
         incremental=incremental,
         age_unit=age_unit,
@@ -171,22 +226,34 @@ def develop(
         mack,
         _draws(trials, seed) if bootstrap else None,
         not incremental and (column_map is None or column_map.incremental is None),
+        practice,
     )
-    calculate = partial(_develop_one, column=column, choices=choices, source=source)
+    calculate = partial(
+        _develop_one, column=column, choices=choices, source=source, starts=table.starts
+    )
     return for_each_group(table, calculate) if by else calculate(table)
 
 
-def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -> Developed:
+def _develop_one(
+    table: Table, column: str, choices: _Choices, source: Source, starts: Mapping[str, int]
+) -> Developed:
+    cells: Cells
     if not (cells := triangle_cells(table.frame, column, source_name(source))):
         raise DataError(f"{source_name(source)}: the column '{column}' has no values.")
+    papers = Workpapers(_UNROUNDED)
+    practice = FilePractice(
+        papers, choices.practice, table.frame, column, starts, source_name(source)
+    )
+    diagnostics, findings, charts = practice.diagnose()
+    cells, restating = practice.restated(cells)
     regular = on_the_cycle(cells, choices.selected)
     if regular and (choices.mack or choices.draws):
         raise DataError(
             "The latest valuation falls between the regular ones, and --mack and --bootstrap need "
             "whole intervals. Leave its rows out, or leave out those options."
         )
-    triangle = _triangle(regular or cells, choices.excluded)
-    papers = Workpapers(_UNROUNDED, _selections(choices.selected, triangle))
+    triangle = _triangle(regular or cells, choices.excluded | practice.excluded(regular or cells))
+    papers.add_selections(_selections(choices.selected, triangle))
     try:
         pattern = Pattern(papers, triangle, choices.averaging)
     except NoRatioError as error:
@@ -199,6 +266,8 @@ def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -
     except SpecError as error:
         raise UsageError(str(error)) from None
     sheet, blocks = project_ultimates(papers, cells, pattern, choices.curve)
+    by_counts = practice.by_counts(cells, pattern, sheet, blocks)
+    net = practice.net_of_recoveries(cells, pattern, sheet, blocks)
     if empty := [name for name in table.frame["origin"].unique() if name not in cells]:
         papers.disclose("Data", f"Origin {listed(empty)} has no values, and so no ultimate.")
     errors = simulated = None
@@ -213,6 +282,7 @@ def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -
     notes = notes_of(table.findings, papers)
     if choices.may_be_increments:
         notes += increment_notes(table.frame, column, "give --incremental")
+    notes += findings
     return Developed(
         link_ratios={key: pattern.selected[key].value for key in triangle.intervals},
         tail=pattern.tail.value,
@@ -222,7 +292,10 @@ def _develop_one(table: Table, column: str, choices: _Choices, source: Source) -
         mack_se=errors[TOTAL].value if errors else None,
         mack_se_by_origin={name: errors[name].value for name in cells} if errors else None,
         bootstrap=simulated,
-        report=one_exhibit("Development", source, blocks, notes),
+        by_counts=by_counts,
+        net_of_recoveries=net,
+        diagnostics=diagnostics,
+        report=one_exhibit("Development", source, [*restating, *blocks, *charts], notes),
         notes=notes,
     )
 

@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from flows.calc.calculation import Calculation, one_exhibit
+from flows.calc.diagnostics import Diagnostics, diagnose_file, history_of
 from schemas.errors import DataError, UsageError
 from schemas.spec.column_map import ColumnMap
 from schemas.wording import counted
@@ -14,6 +15,7 @@ from tasks.intake.reader import read_triangle
 from tasks.intake.reader.files import Source, source_name
 from tasks.intake.reader.log import Log
 from tasks.intake.reader.triangle_cells import without_future
+from tasks.methods.development.arrays import ALL
 from tasks.methods.development.increments import increment_notes
 from tasks.methods.development.pooled.exhibit import pooled_blocks
 from tasks.methods.development.pooled.notes import pooled_notes
@@ -26,6 +28,7 @@ class Ultimates(Calculation):
 
     groups: Mapping[str, GroupUltimates]
     age_months: int
+    diagnostics: Mapping[str, Diagnostics]
 
 
 def ultimates(
@@ -73,7 +76,13 @@ def ultimates(
     notes += increment_notes(cells, "paid", "make paid and reported losses cumulative")
     study = study_triangles(cells, file, by=["group"] if by else [])
     notes += pooled_notes(study)
+    diagnostics = {}
+    for name, own in cells.groupby("group") if by else [(ALL, cells)]:
+        history = history_of(own, table.starts, {"paid": "paid", "reported": "reported"}, file)
+        diagnostics[str(name)], findings, _ = diagnose_file(history, None)
+        notes += [f"{name}: {finding}" if by else finding for finding in findings]
     return Ultimates(
+        diagnostics=diagnostics,
         groups=group_ultimates(study),
         age_months=int(study.triangles.ages[-1]),
         report=one_exhibit("Ultimates", source, pooled_blocks(study, file), notes),

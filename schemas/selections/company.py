@@ -54,14 +54,6 @@ COMPANY = Selectables(
     ),
     *methods.DEVELOPMENT,
     Selectable(
-        "development.<losses>.severity_trend",
-        "Severity trend for case reserves",
-        Unit.CHANGE,
-        TRENDS,
-        driver="development",
-        needs="case reserves to restate. Add [[development.berquist_sherman]]",
-    ),
-    Selectable(
         "development.<losses>.recovery_ratio.<year>",
         "Ultimate ratio of salvage and subrogation",
         Unit.PERCENT,

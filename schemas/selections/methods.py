@@ -25,6 +25,13 @@ DEVELOPMENT = driven_by(
     Selectable("development.<triangle>.tail", "Tail factor", Unit.FACTOR, TAILS),
     Selectable("development.<losses>.trend", "Trend for expected losses", Unit.CHANGE, TRENDS),
     Selectable(
+        "development.<losses>.severity_trend",
+        "Severity trend for case reserves",
+        Unit.CHANGE,
+        TRENDS,
+        needs="case reserves to restate. Add development.berquist_sherman",
+    ),
+    Selectable(
         "development.<losses>.expected_ratio",
         "Expected loss ratio or pure premium",
         Unit.FACTOR,

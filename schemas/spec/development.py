@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.experience import Basis
 from schemas.spec.section import AgeInMonths, Count, Day, Name, Positive, Reason, Section, Year
 from schemas.spec.ultimates import UltimateMethods
@@ -106,3 +107,4 @@ class Development(Section):
     tail: Tail = Tail()
     ultimates: UltimateMethods = UltimateMethods()
     exclusions: tuple[RatioExclusion, ...] = ()
+    berquist_sherman: BerquistSherman | None = None

@@ -68,6 +68,25 @@ def develop(
         int | None, typer.Option(help="The bootstrap's trials; 10,000 by default.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="The bootstrap's seed; 0 by default.")] = None,
+    paid: Annotated[str | None, column_of("paid losses, if --value is reported")] = None,
+    reported: Annotated[str | None, column_of("reported losses, if --value is paid")] = None,
+    claims: Annotated[str | None, column_of("reported claims")] = None,
+    closed_claims: Annotated[str | None, column_of("closed claims")] = None,
+    open_claims: Annotated[str | None, column_of("open claims")] = None,
+    recoveries: Annotated[str | None, column_of("salvage and subrogation, to deduct")] = None,
+    exclude_diagonal: Annotated[
+        list[str] | None, option("VALUATION", "Leave out the ratios to this date. Repeatable.")
+    ] = None,
+    berquist_sherman: Annotated[
+        str | None, option("WHAT", "Restate case_reserves, settlement or both.")
+    ] = None,
+    severity_trend: Annotated[float | None, typer.Option(help="For restating reserves.")] = None,
+    interpolation: Annotated[
+        Literal["linear", "exponential"] | None, typer.Option(help="For restating settlement.")
+    ] = None,
+    counts_times_severities: Annotated[
+        bool, typer.Option("--counts-times-severities", help="Add ultimates by that method.")
+    ] = False,
     incremental: Incremental = False,
     age_unit: AgeUnitOption = None,
 ) -> None:
@@ -93,6 +112,17 @@ def develop(
         bootstrap=bootstrap,
         trials=trials,
         seed=seed,
+        paid=paid,
+        reported=reported,
+        claims=claims,
+        closed_claims=closed_claims,
+        open_claims=open_claims,
+        recoveries=recoveries,
+        exclude_diagonal=exclude_diagonal or (),
+        berquist_sherman=berquist_sherman,
+        severity_trend=severity_trend,
+        interpolation=interpolation,
+        counts_times_severities=counts_times_severities,
         incremental=incremental,
         age_unit=age_unit,
         column_map=shared.column_map,
@@ -128,8 +158,10 @@ def _development_fields(result: "Developed") -> dict[str, object]:
     names = ["link_ratios", "tail", "latest", "ultimates", "reserve"]
     if result.mack_se is not None:
         names += ["mack_se", "mack_se_by_origin"]
-    simulated = {"bootstrap": result.bootstrap} if result.bootstrap else {}
-    return {name: getattr(result, name) for name in names} | simulated
+    names += [
+        name for name in ("bootstrap", "by_counts", "net_of_recoveries") if getattr(result, name)
+    ]
+    return {name: getattr(result, name) for name in (*names, "diagnostics")}
 
 
 def _print_development(result: "Developed") -> None:
@@ -143,6 +175,15 @@ def _print_development(result: "Developed") -> None:
         headings.append("Mack's error")
         errors = [*result.mack_se_by_origin.values(), result.mack_se]
         rows = [[*row, f"{error:,.2f}"] for row, error in zip(rows, errors, strict=True)]
+    others = {
+        "Counts x severities": result.by_counts,
+        "Net of recoveries": result.net_of_recoveries,
+    }
+    for heading, by_origin in others.items():
+        if by_origin:
+            headings.append(heading)
+            figures_of = [*by_origin.values(), sum(by_origin.values())]
+            rows = [[*row, f"{x:z,.2f}"] for row, x in zip(rows, figures_of, strict=True)]
     say("")
     print_table(headings, rows, right=headings[1:])
     if simulated := result.bootstrap:
@@ -186,7 +227,7 @@ def ultimates(
     )
     finish(result, shared.out)
     if shared.as_json:
-        print_fields(result, "groups", "age_months")
+        print_fields(result, "groups", "age_months", "diagnostics")
     else:
         _print_ultimates(result)
 

@@ -24,9 +24,8 @@ from tasks.kinds.claims_made.book import ClaimsMadeBook, among
 from tasks.kinds.claims_made.diagnostics import examine_runs, history_of
 from tasks.methods.claim_simulation.loss_run import AMOUNTS, LossRun
 from tasks.methods.development.averages import Link, interval
-from tasks.methods.development.berquist_sherman import restate
+from tasks.methods.development.berquist_sherman import restate, restated_links
 from tasks.methods.development.chain_ladder import Pattern, Triangle, given_pattern
-from tasks.methods.development.claim_history import Amounts
 from tasks.methods.development.diagnostics.findings import ExaminedTriangle
 
 TOPIC = "Development"
@@ -100,7 +99,7 @@ def develop(
         subject = f"Losses at {limits.label}"
         found = restate(papers, settings.berquist_sherman, limits.name, subject, history)
         papers.disclose(TOPIC, found.disclosure)
-        links, sheets = list(_restated(links, found.amounts["reported"])), [*found.sheets]
+        links, sheets = restated_links(links, found.amounts["reported"]), [*found.sheets]
     links = _with_exclusions(links, settings.exclusions)
     last_age = max(map(_later_age, links))
     ages, rows = range(12, last_age + 1, 12), {link.row: link.row for link in links}
@@ -124,13 +123,6 @@ def develop(
 
 def _later_age(link: Link) -> int:
     return int(link.interval.partition("-")[2])
-
-
-def _restated(links: Sequence[Link], amounts: Amounts) -> Iterator[Link]:
-    for link in links:
-        origin, age = int(link.row), _later_age(link)
-        if (origin, age - 12) in amounts and (origin, age) in amounts:
-            yield replace(link, earlier=amounts[origin, age - 12], later=amounts[origin, age])
 
 
 def _with_exclusions(links: Sequence[Link], exclusions: Sequence[AssertedExclusion]) -> list[Link]:

@@ -283,8 +283,8 @@ def _by_counts(
     counts = DevelopedClaims(
         claims.line.sheet.lines[LossSeries.CLAIMS], claims.line, claims.pattern
     )
-    line, sheets = counts_times_severities(title, ages, measure.latest, measure.pattern, counts)
-    blocks += sheets
+    line, severities = counts_times_severities(title, ages, measure.latest, measure.pattern, counts)
+    blocks += [*severities.sheets, line.sheet]
     return replace(measure, by_counts=line)
 
 

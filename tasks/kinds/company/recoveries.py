@@ -25,10 +25,10 @@ from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.averages import WorkedAmount
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.claim_history import lay_out
+from tasks.methods.development.recoveries import RATIO_DECIMALS, deduct_recoveries
 
 _KEY = "development.recoveries"
 _LABEL = "salvage and subrogation"
-_DECIMALS = 4
 
 
 def net_of_recoveries(
@@ -48,11 +48,6 @@ def net_of_recoveries(
     latest, latest_paid = (
         latest_amounts(coverage, years.calendar, own, years.worked) for own in (received, paid)
     )
-    if sum(amount.value for amount in latest.values()) < 0:
-        raise DataError(
-            f"{coverage.title(_LABEL, part)} add up to less than zero. Load what was received as "
-            "amounts above zero."
-        )
     names = {y: f"development.{selection_name(coverage, part)}.recovery_ratio.{y}" for y in latest}
     factors: dict[str, Cell] = {}
     if not all(map(coverage.papers.is_selected, names.values())):
@@ -61,33 +56,12 @@ def net_of_recoveries(
     title = coverage.title(f"ultimate losses less {_LABEL}", part)
     sheet = coverage.year_sheet(coverage.address("recoveries", part), title, years.worked)
     sheet.notes.append(reason)
-    so_far = sheet.line("received", "Received", Unit.DOLLARS, latest)
-    base = sheet.line("paid", paid.label.capitalize(), Unit.DOLLARS, latest_paid)
-    factor = sheet.line("factor", "Factor to ultimate", Unit.FACTOR, factors)
-    developed = {y: so_far[y] / base[y] * factor[y] for y in factors if base[y].value > 0}
-    indicated = sheet.line(
-        "indicated", "Developed ratio", Unit.PERCENT, developed, decimals=_DECIMALS
-    )
-    ratio = sheet.line("ratio", "Selected ratio", Unit.PERCENT, decimals=_DECIMALS)
-    for year, name in names.items():
-        coverage.papers.choose(name, ratio, year, indicated.cells.get(year))
-    if too_high := [cell for cell in ratio if not 0 <= cell.value < 1]:
-        raise DataError(
-            f"{coverage.title(_LABEL, part)} of {too_high[0].key} develop to {too_high[0].text} of "
-            f"the losses. Correct the data, or add [select.{names[too_high[0].key]}]."
-        )
-    before = sheet.line("gross", "Ultimate losses", Unit.DOLLARS, lambda y: gross[y])
-    whole = sheet.line(
-        "ultimate", "Ultimate recoveries", Unit.DOLLARS, lambda y: before[y] * ratio[y]
-    )
-    sheet.line("recoverable", "Still to be received", Unit.DOLLARS, lambda y: whole[y] - so_far[y])
     blocks.append(sheet)
     text = (
         f"Salvage and subrogation are developed as a ratio to paid losses, and deducted. {reason}"
     )
     coverage.disclose(TOPIC, text)
-    net = {year: before[year] - whole[year] for year in sheet.keys}
-    return sheet.line("net", "Net ultimate losses", Unit.DOLLARS, net, key_result=True)
+    return deduct_recoveries(coverage.papers, sheet, latest, latest_paid, factors, gross, names)
 
 
 def _reason_to_deduct(coverage: Coverage, part: str, *, is_loaded: bool) -> str | None:
@@ -148,7 +122,7 @@ def _factors(
     ratios = {at: WorkedAmount.of(over[at] / under[at], received.amounts[at]) for at in cells}
     amounts = replace(received, label=f"{_LABEL} to paid losses", amounts=ratios)
     triangle = triangle_of(coverage, calendar, amounts, calendar.age(years.worked[-1]))
-    triangle = replace(triangle, unit=Unit.FACTOR, decimals=_DECIMALS + 2)
+    triangle = replace(triangle, unit=Unit.FACTOR, decimals=RATIO_DECIMALS + 2)
     settings = coverage.settings(coverage.spec.development)
     pattern = Pattern(coverage.papers, triangle, settings, round_once=True)
     pattern.close(Input.assumed(1, "The ratio does not change beyond the triangle"))

@@ -81,6 +81,7 @@ def restated_amounts(
     name, title = selection_name(coverage, part), coverage.title("losses", part)
     found = restate(coverage.papers, entry, name, title, claim_history(coverage, rows, part))
     coverage.disclose(TOPIC, found.disclosure)
+    coverage.disclose(TOPIC, "Any range or hindsight rests on the triangles as they are restated.")
     blocks += found.sheets
     return {
         series: replace(own, label=f"restated {own.label}", amounts=found.amounts[series])

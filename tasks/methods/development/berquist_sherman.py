@@ -8,8 +8,8 @@ that age, and paid losses are read off the origin's own curve of paid against cl
 the restated paid losses and open claims go into the first formula. The latest diagonal stays.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -18,7 +18,7 @@ from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Formula, Unit, Worksheet, larger, product, total
 from tasks.core.workpapers import Workpapers
-from tasks.methods.development.averages import WorkedAmount
+from tasks.methods.development.averages import Link, WorkedAmount
 from tasks.methods.development.claim_history import Amounts, ClaimHistory, lay_out
 from tasks.methods.development.diagnostics.diagonals import by_diagonal
 
@@ -37,10 +37,18 @@ class Restatement:
 
 
 def restate(
-    papers: Workpapers, settings: BerquistSherman, name: str, title: str, history: ClaimHistory
+    papers: Workpapers,
+    settings: BerquistSherman,
+    name: str,
+    title: str,
+    history: ClaimHistory,
+    follows: str | None = None,
 ) -> Restatement:
-    """Restate a history. The trend is selected as `development.<name>.severity_trend`."""
-    work = _Restating(papers, name, title, history, _places(settings, title, history))
+    """Restate a history. The trend is selected as `development.<name>.severity_trend`.
+
+    One that `follows` another name is a comparison: it takes that one's trend, and is not printed.
+    """
+    work = _Restating(papers, name, title, history, _places(settings, title, history), follows)
     paid = work.given("paid", "paid losses", Unit.DOLLARS, history.paid)
     amounts, done = {}, []
     if settings.restates_settlement:
@@ -64,10 +72,20 @@ def restate(
         done.append("adequacy of case reserves")
     work.sheets[-1].notes.append(settings.reason)
     disclosure = (
-        f"{title} are restated by the Berquist-Sherman method, to the latest {listed(done)}. All "
-        f"that rests on their link ratios, any hindsight too, is as restated. {settings.reason}"
+        f"{title} are restated by the Berquist-Sherman method, to the latest {listed(done)}. "
+        f"{settings.reason}"
     )
     return Restatement(amounts, work.sheets, disclosure)
+
+
+def restated_links(links: Iterable[Link], amounts: Amounts) -> list[Link]:
+    """Links whose origins are years, with restated amounts. One that has none is left out."""
+    restated = []
+    for link in links:
+        start, end = ((int(link.origin or link.row), int(age)) for age in link.interval.split("-"))
+        if start in amounts and end in amounts:
+            restated.append(replace(link, earlier=amounts[start], later=amounts[end]))
+    return restated
 
 
 def _places(settings: BerquistSherman, title: str, history: ClaimHistory) -> list[_Place]:
@@ -118,10 +136,16 @@ class _Restating:
     """The sheets of one restatement. Each has the ages across, and a line for each origin."""
 
     def __init__(
-        self, papers: Workpapers, name: str, title: str, history: ClaimHistory, places: list[_Place]
+        self,
+        papers: Workpapers,
+        name: str,
+        title: str,
+        history: ClaimHistory,
+        places: list[_Place],
+        follows: str | None,
     ) -> None:
         self.papers, self.name, self.title = papers, name, title
-        self.history, self.places = history, places
+        self.history, self.places, self.follows = history, places, follows
         self.ages = sorted({age for _, age in places})
         self.newest = {age: (origin, age) for origin, age in places}
         self.earlier = [at for at in places if at != self.newest[at[1]]]
@@ -227,6 +251,8 @@ class _Restating:
 
     def _severity_trend(self) -> Cell:
         """Always selected: the reserves' own trend holds the very change that is to be removed."""
+        if self.follows:
+            return self.papers.choice(f"development.{self.follows}.severity_trend").selected
         sheet = self._sheet("severity", "trend in the cost of a claim", [""])
         line = sheet.line("trend", "Selected severity trend", Unit.CHANGE)
         return self.papers.choose(f"development.{self.name}.severity_trend", line, "", None)
@@ -237,6 +263,7 @@ class _Restating:
             f"{self.title}: {subject}",
             keys or self.ages,
             key_label="" if keys else "Age in months",
+            printed=not self.follows,
         )
         self.sheets.append(sheet)
         return sheet

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from schemas.errors import DataError
 from schemas.wording import listed
-from schemas.worksheet import Line, Unit, Worksheet
+from schemas.worksheet import Line, Unit
 from tasks.methods.development.averages import Link, LinkPart, WorkedAmount, interval
 from tasks.methods.development.chain_ladder import Pattern
 
@@ -20,14 +20,19 @@ class DevelopedClaims:
 
 
 def counts_times_severities(
-    title: str, ages: Mapping[str, int], latest: Line, losses: Pattern, claims: DevelopedClaims
-) -> tuple[Line, list[Worksheet]]:
-    """The ultimates of the years that `ages` names, and their sheets.
+    title: str,
+    ages: Mapping[str, int],
+    latest: Line,
+    losses: Pattern,
+    claims: DevelopedClaims,
+    follows: Pattern | None = None,
+) -> tuple[Line, Pattern]:
+    """The ultimates of the years that `ages` names, and the pattern of severities.
 
     Link ratios of severity are selected as those of the losses are, with `_severity` after the
-    triangle's name.
+    triangle's name. A comparison `follows` the filed severities, and takes their selections.
     """
-    pattern = _severity_pattern(title, losses, claims.pattern)
+    pattern = _severity_pattern(title, losses, claims.pattern, follows)
     known = pattern.triangle.ages
     if between := [year for year, age in ages.items() if min(age, known[-1]) not in known]:
         raise DataError(
@@ -59,10 +64,12 @@ def counts_times_severities(
     )
     ultimates = {year: count[year] * final[year] for year in ages}
     line = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, ultimates, key_result=True)
-    return line, [*pattern.sheets, sheet]
+    return line, pattern
 
 
-def _severity_pattern(title: str, losses: Pattern, counts: Pattern) -> Pattern:
+def _severity_pattern(
+    title: str, losses: Pattern, counts: Pattern, follows: Pattern | None
+) -> Pattern:
     """Its tail is what the losses' leaves, once the claims' own is taken out."""
     counted = {(link.row, link.interval): link for link in counts.triangle.links}
 
@@ -92,6 +99,8 @@ def _severity_pattern(title: str, losses: Pattern, counts: Pattern) -> Pattern:
         links=links,
         decimals=2,
     )
-    pattern = Pattern(losses.papers, triangle, losses.averaging, round_once=losses.round_once)
+    pattern = Pattern(
+        losses.papers, triangle, losses.averaging, follows=follows, round_once=losses.round_once
+    )
     pattern.close(losses.to_ultimate(ages[-1]) / counts.to_ultimate(ages[-1]))
     return pattern

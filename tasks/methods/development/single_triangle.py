@@ -6,12 +6,12 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from schemas.report import Block, Heading, Listing
-from schemas.spec.development import Tail
+from schemas.spec.development import Averaging, Tail
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Cell, Input, Unit, Worksheet, total
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.averages import Link, interval
-from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.development.interpolation import interpolate
 from tasks.methods.development.maturity import Maturity
 from tasks.methods.development.tail_curve import curve_tail
@@ -57,6 +57,20 @@ def links_between(cells: Cells, excluded: Mapping[tuple[str, int], str]) -> list
         for a, b in pairwise(ages)
         if a in row and b in row
     ]
+
+
+def pattern_of(
+    papers: Workpapers, name: str, title: str, cells: Cells, averaging: Averaging, unit: Unit
+) -> Pattern:
+    """The pattern of a triangle that goes with the losses, such as their claims. It has no tail."""
+    links = links_between(cells, {})
+    rows = {link.row: link.row for link in links}
+    no_ratio = "no origin has values above zero for {interval} months. Add the data."
+    pattern = Pattern(
+        papers, Triangle(name, title, ages_of(cells), rows, links, unit, no_ratio), averaging
+    )
+    pattern.close(Input.assumed(1, "No development beyond the triangle"))
+    return pattern
 
 
 def project_ultimates(

@@ -1,7 +1,7 @@
 """One call's losses brought to ultimate, component by component."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from schemas.spec.development import Averaging
 from schemas.spec.ultimates import UltimateMethod
@@ -11,13 +11,16 @@ from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.comparison import ComparedPattern
+from tasks.kinds.workers_comp.development.diagnostics import MEASURES, histories_of
 from tasks.kinds.workers_comp.development.projection import project
-from tasks.kinds.workers_comp.development.tails import UnlimitedTail, close_patterns
+from tasks.kinds.workers_comp.development.tails import TOPIC, UnlimitedTail, close_patterns
 from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
+from tasks.methods.development.berquist_sherman import Restatement, restate, restated_links
 from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.development.estimates import Estimates, LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import OriginYears
+from tasks.methods.development.severities import DevelopedClaims, counts_times_severities
 
 _LABELS = {"paid": "paid", "paid_plus_case": "paid plus case", "mean": "mean of the two"}
 
@@ -33,6 +36,7 @@ class CallUltimates:
     by_measure: dict[str, dict[Measure, Line]] = field(default_factory=dict)
     estimates: dict[str, Estimates] = field(default_factory=dict)
     patterns: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
+    severities: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
     sheets: list[Worksheet] = field(default_factory=list)
 
 
@@ -41,6 +45,7 @@ class _Ultimates:
     chosen: Line
     by_measure: dict[Measure, Line]
     estimates: Estimates
+    severities: dict[Measure, Pattern]
     sheets: Sequence[Worksheet]
 
 
@@ -53,6 +58,8 @@ class CallDevelopment:
     tails: Mapping[str, UnlimitedTail]
     premium: Line
     benefit_factors: Mapping[str, Line]
+    claims: DevelopedClaims | None = None
+    """The claims at ultimate, if they are to be multiplied by severities."""
 
     def develop(
         self,
@@ -74,9 +81,19 @@ class CallDevelopment:
             title = f"{call.basis.label} {word}{component}"
             tail = self.tails.get(component)
             theirs = follows.patterns[component] if follows and not is_plain else None
+            restated = _restated(self.context, call, self.components, component, prefix, title)
             patterns, tail_sheet = _closed_patterns(
-                self.context, triangles, prefix, title, component, tail, adjustment, theirs
+                self.context,
+                triangles,
+                prefix,
+                title,
+                component,
+                tail,
+                adjustment,
+                theirs,
+                restated,
             )
+            result.sheets += restated.sheets if restated else []
             result.patterns[component] = patterns
             result.sheets += [sheet for pattern in patterns.values() for sheet in pattern.sheets]
             result.sheets += [*(tail.sheets if tail and not follows else ()), tail_sheet]
@@ -89,12 +106,39 @@ class CallDevelopment:
                 self.premium,
                 self.benefit_factors.get(component),
                 follows.estimates[component] if follows else None,
+                self.claims,
+                follows.severities[component] if follows else {},
             )
+            result.severities[component] = ultimates.severities
             result.losses[component] = ultimates.chosen
             result.by_measure[component] = ultimates.by_measure
             result.estimates[component] = ultimates.estimates
             result.sheets += ultimates.sheets
         return result
+
+
+@step
+def _restated(
+    context: LossCostContext,
+    call: Call,
+    components: Sequence[str],
+    component: str,
+    prefix: str,
+    title: str,
+) -> Restatement | None:
+    if (settings := context.spec.development.berquist_sherman) is None:
+        return None
+    history, name = histories_of(call, components)[component], f"{prefix}.{component}"
+    filed = None if prefix == call.basis else f"{call.basis}.{component}"
+    found = restate(context.papers, settings, name, f"{title} losses", history, filed)
+    if not filed:
+        context.papers.disclose(TOPIC, found.disclosure)
+        text = (
+            "Restated triangles hold the carriers that report a year at all its ages, and count "
+            "lost-time claims. The tails and any hindsight rest on the calls as they were reported."
+        )
+        context.papers.disclose(TOPIC, text)
+    return found
 
 
 @step
@@ -107,6 +151,7 @@ def _closed_patterns(
     tail: UnlimitedTail | None,
     adjustment: Cell | None,
     follows: dict[Measure, Pattern] | None,
+    restated: Restatement | None,
 ) -> tuple[dict[Measure, Pattern], Worksheet]:
     """A component's patterns, and the sheet of their tails.
 
@@ -116,12 +161,16 @@ def _closed_patterns(
     settings, call = context.spec.development, triangles.call
     patterns: dict[Measure, Pattern] = {}
     is_comparison = prefix != call.basis
-    for measure in Measure:
+    for key, measure in MEASURES.items():
         series = measure.of(component)
         averaging = settings.paid if measure is Measure.PAID else settings.paid_plus_case
         triangle = _triangle(
             context, triangles, series, prefix, f"{title}, {measure.label}", averaging
         )
+        if restated and key in restated.amounts:
+            triangle = replace(
+                triangle, links=restated_links(triangle.links, restated.amounts[key])
+            )
         if is_comparison and not follows:
             filed = f"{call.basis}.{series}"
             patterns[measure] = ComparedPattern(context.papers, triangle, averaging, filed)
@@ -163,6 +212,8 @@ def _ultimates(
     premium: Line,
     level: Line | None,
     follows: Estimates | None,
+    claims: DevelopedClaims | None,
+    their_severities: dict[Measure, Pattern],
 ) -> _Ultimates:
     papers, settings = context.papers, context.spec.development
 
@@ -178,7 +229,8 @@ def _ultimates(
 
     sheet = ladder = new_sheet(f"ultimate.{name}", "ultimate losses")
     measures: dict[str, LossMeasure] = {}
-    sheets = []
+    ages = {str(year): call.age_of(year) for year in call.years}
+    sheets, severities = [], {}
     if not settings.ultimates.is_chain_ladder:
         ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
         sheets.append(ladder)
@@ -186,8 +238,13 @@ def _ultimates(
         developed = project(ladder, m, m.label, Unit.DOLLARS, amounts.cells, call, pattern)
         lines = ladder.lines[m], ladder.lines[f"{m}_factor"], developed
         measures[m] = LossMeasure(m.label, *lines, pattern)
+        if claims:
+            by_counts, severities[m] = counts_times_severities(
+                f"{title}, {m.label}", ages, lines[0], pattern, claims, their_severities.get(m)
+            )
+            measures[m] = replace(measures[m], by_counts=by_counts)
+            sheets += [*severities[m].sheets, by_counts.sheet]
 
-    ages = {str(year): call.age_of(year) for year in call.years}
     years = OriginYears(call.basis.label, ages, premium.cells, level.cells if level else None)
     estimates = estimate_ultimates(
         papers, settings.ultimates, name, title, years, measures, follows=follows
@@ -205,4 +262,6 @@ def _ultimates(
         {year: mean(line[year] for line in used) for year in call.years},
         key_result=True,
     )
-    return _Ultimates(chosen, by_measure, estimates, [*sheets, *estimates.sheets, sheet])
+    return _Ultimates(
+        chosen, by_measure, estimates, severities, [*sheets, *estimates.sheets, sheet]
+    )

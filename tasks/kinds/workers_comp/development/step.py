@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.experience import Basis
+from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
 from tasks.core.steps import step
@@ -14,6 +15,7 @@ from tasks.kinds.workers_comp.benefits import BenefitFactors
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import check_benchmark
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
+from tasks.kinds.workers_comp.development.diagnostics import examine_calls
 from tasks.kinds.workers_comp.development.losses import CallDevelopment, CallUltimates
 from tasks.kinds.workers_comp.development.premium import DevelopedPremium
 from tasks.kinds.workers_comp.development.projection import project
@@ -23,6 +25,7 @@ from tasks.kinds.workers_comp.experience.step import CallExperience
 from tasks.kinds.workers_comp.large_losses.step import LimitedLosses
 from tasks.kinds.workers_comp.onlevel.step import RestatedPremium
 from tasks.methods.development.chain_ladder import Pattern
+from tasks.methods.development.severities import DevelopedClaims
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,7 @@ def develop_losses(
     volume = choose_tail_volume(context.papers) if has_rows else None
     filed, compared, exhibits = {}, {}, []
     claims, claims_pattern = None, None
+    by_counts = UltimateMethod.COUNTS_TIMES_SEVERITIES in context.spec.development.ultimates.methods
     all_triangles = list(premium.triangles)
     for basis in experience.calls:
         is_first, unlimited = basis is experience.filed.basis, large.unlimited[basis]
@@ -62,34 +66,38 @@ def develop_losses(
             if volume and basis in has_rows
         }
         losses = large.limited.get(basis, unlimited)
-        with_claims = is_first and _has_claims(context, experience.filed)
+        with_claims = (is_first or by_counts) and _has_claims(context, experience.calls[basis])
         triangles = _triangles(
             context, losses.call, [*losses.latest, *(["claims"] if with_claims else [])]
         )
         all_triangles.append(triangles)
         adjustment = large.limits.tail_adjustment.get(basis) if large.limits else None
         word = "limited " if large.limits else ""
+        counts = _develop_claims(context, triangles) if with_claims else None
         work = CallDevelopment(
             context,
             components,
             tails,
             on_level.by_basis[basis].available,
             benefits.on_level[basis],
+            counts if by_counts else None,
         )
         filed[basis] = work.develop(losses, triangles, adjustment, word)
 
         blocks: list[Block] = [*premium.sheets[basis]]
         blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
         blocks += filed[basis].sheets
-        if with_claims:
-            claims, claims_pattern = _develop_claims(context, triangles)
-            blocks += [*claims_pattern.sheets, claims.sheet]
+        blocks += [*counts.pattern.sheets, counts.ultimate.sheet] if counts else []
+        if counts and is_first:
+            claims, claims_pattern = counts.ultimate, counts.pattern
         if large.limits:
             triangles = _triangles(context, unlimited.call, list(unlimited.latest))
             compared[basis] = work.develop(unlimited, triangles, None, "unlimited ", filed[basis])
             blocks += compared[basis].sheets
         blocks += _exclusions(context, basis)
         exhibits.append(Exhibit(f"{basis.label} development", blocks, name="development"))
+    calls = [large.unlimited[basis].call for basis in experience.calls]
+    exhibits += examine_calls(context, calls, components)
     return DevelopedCalls(
         filed, compared, claims, all_triangles, exhibits, premium.patterns, claims_pattern
     )
@@ -126,7 +134,7 @@ def _triangles(context: LossCostContext, call: Call, series: Sequence[str]) -> C
 
 
 @step
-def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> tuple[Line, Pattern]:
+def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> DevelopedClaims:
     call, averaging = triangles.call, context.spec.development.claims
     title = f"{call.basis.label} lost-time claims"
     triangle = triangles.triangle("claims", f"{call.basis}.claims", title, averaging)
@@ -140,7 +148,8 @@ def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> tuple
         lines_across=True,
     )
     latest = call.latest_totals("claims")
-    return project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern), pattern
+    ultimate = project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern)
+    return DevelopedClaims(sheet.lines["claims"], ultimate, pattern)
 
 
 def _exclusions(context: LossCostContext, basis: Basis) -> list[Listing]:

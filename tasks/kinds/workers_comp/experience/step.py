@@ -184,7 +184,9 @@ def _call(
         parts = used.column(f"{kind}_indemnity") + used.column(f"{kind}_medical")
         return np.where(np.isnan(given), parts, given)
 
-    series = {name: used.column(name) for name in ("premium", "claims")}
+    series = {
+        name: used.column(name) for name in ("premium", "claims", "closed_claims", "open_claims")
+    }
     for component in components:
         paid = series[Measure.PAID.of(component)] = amount("paid", component)
         reported = series[Measure.PAID_PLUS_CASE.of(component)] = paid + amount("case", component)

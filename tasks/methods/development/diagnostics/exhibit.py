@@ -15,18 +15,25 @@ _AGES_CHARTED = 3
 _HEADINGS = ("Triangle", "Case reserves", "Settlement", "Calendar year", "Mack's test")
 
 
-def diagnostics_exhibits(triangles: Iterable[ExaminedTriangle | None]) -> list[Exhibit]:
-    """One exhibit for the workpapers, or none if no triangle could be tested."""
+def diagnostics_exhibits(
+    triangles: Iterable[ExaminedTriangle | None], charted: int | None = None
+) -> list[Exhibit]:
+    """One exhibit for the workpapers, or none if no triangle could be tested.
+
+    With `charted`, only the first so many have charts, and any other in which a change is found.
+    """
     if not (tested := list(filter(None, triangles))):
         return []
-    blocks = diagnostic_blocks(tested)
+    blocks = diagnostic_blocks(tested, charted=charted)
     return [
         Exhibit("Tests of the triangles", blocks, name="development", document=Document.WORKPAPERS)
     ]
 
 
 def diagnostic_blocks(
-    triangles: list[ExaminedTriangle], name_of: Callable[[int], object] = month_end
+    triangles: list[ExaminedTriangle],
+    name_of: Callable[[int], object] = month_end,
+    charted: int | None = None,
 ) -> list[Block]:
     rows = [
         [own.title, *(_result(own, cause, name_of) for cause in Cause), _mack_results(own)]
@@ -42,7 +49,11 @@ def diagnostic_blocks(
         ),
     ]
     listing = Listing("Changes found, by diagonal", [*map(Heading, _HEADINGS)], rows, notes)
-    return [listing, *(chart for own in triangles for chart in _charts(own))]
+    charts: list[Chart] = []
+    for own in triangles:
+        if own in triangles[:charted] or own.diagnosis.changes:  # components may share their counts
+            charts += [new for new in _charts(own) if all(new.series != c.series for c in charts)]
+    return [listing, *charts]
 
 
 def _result(triangle: ExaminedTriangle, cause: Cause, name_of: Callable[[int], object]) -> str:
