@@ -163,8 +163,15 @@ class Report:
     """Which document this is, if it is a view."""
     elsewhere: Mapping[str, str] = field(default_factory=dict)
     """In a view, the other documents' worksheets: each one's number, by name."""
-    indicated: Cell | None = None
-    """What the data indicates, where the `headline` is what is proposed."""
+
+    @property
+    def indicated(self) -> Cell | None:
+        """What the data indicates, where the headline is the `selected_` line that follows it."""
+        if self.headline is None:
+            return None
+        line = self.headline.line
+        before = line.sheet.lines.get(line.name.replace("selected_", "indicated_"))
+        return before.cells.get(self.headline.key) if before else None
 
     def only(self, document: Document) -> "Report":
         """The view for one document, which may have no exhibit. Sheets keep their numbers."""

@@ -30,7 +30,11 @@ NOT_FOLLOWED = (
 
 
 def stored(folder, run):
-    query = f"SELECT address, value FROM reporting.figures WHERE run_id = '{run.run_id}'"
+    """The figures of the filing. The workpapers' tables are numbered W1-1 and so on."""
+    query = (
+        "SELECT address, value FROM run_figures JOIN run_lines USING (run_id, line) "
+        f"WHERE run_id = '{run.run_id}' AND NOT regexp_matches(sheet_number, '^W[0-9]')"
+    )
     return dict(ratefiling.sql(query, project=folder).values.tolist())
 
 
@@ -93,4 +97,4 @@ def test_a_default_filing_follows_a_typed_selection(tmp_path):
         words = " ".join(typed.words(tab))
         assert f"proposes a change of {now} in" in words and f"change of {was}" not in words
     [development] = [tab for tab in typed.book.sheetnames if "Policy year development" in tab]
-    assert now in typed.value(development, "B3")
+    assert f"Indicated change in loss cost level: {now}" in typed.value(development, "B3")
