@@ -49,7 +49,7 @@ def _figures(tab):
     table = top = None
     for row in tab.iter_rows(min_row=5, max_col=max(tab.max_column, 3)):
         first, label, *rest = (cell.value for cell in row)
-        if title := re.match(r"(\w+-\d+)  ", str(first)):
+        if title := re.match(r"(\w+-\d+[a-z]*)  ", str(first)):
             table, top = title[1], None
         elif all(cell.value is None and not cell.has_style for cell in row):
             table = None
