@@ -11,6 +11,7 @@ from flows.filing import findings_of
 from flows.filing_data import read_checked
 from flows.ingest import LoadStatus, ingest
 from flows.project import PROJECT_FILE, Project, filing_name
+from flows.requirements import CheckedRequirement, check_requirements, unread_requirements
 from schemas.datasets import CALL_DATASETS
 from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
 from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
@@ -25,15 +26,24 @@ from schemas.wording import counted
 from tasks.core.review import UNUSED_ANSWER
 from tasks.kinds.workers_comp.edits.question import CallQuestion
 from tasks.kinds.workers_comp.edits.review import Review, review
+from tasks.publish.requirements import Compliance
 from warehouse.loads import latest_valuations
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """The states checked, and all findings by rank, resolved questions among them."""
+    """The states checked, and all findings by rank, resolved questions among them.
+
+    `requirements` says how each filing stands against its state's. They are not legal advice.
+    """
 
     states: Sequence[str]
     findings: Sequence[Finding]
+    requirements: Sequence[CheckedRequirement] = ()
+
+    @property
+    def unmet(self) -> list[CheckedRequirement]:
+        return [checked for checked in self.requirements if checked.status is Compliance.NOT_MET]
 
     @property
     def errors(self) -> list[Finding]:
@@ -71,6 +81,10 @@ def check(
             raise UsageError("\n".join([*faults, *map(str, _unread_specs(opened, filing))]))
         names = wanted or [filing]
     findings = [*waiting, *_unread_specs(opened, filing)]
+    requirements: list[CheckedRequirement] = []
+    for file in unread_requirements(opened):
+        message = "It is not read. Name it for its state, as requirements/IA.toml."
+        findings += _from_message(message, None, file, Severity.NOTE, "requirements")
     if not specified and not loaded:
         message = "There is no spec to check. Add one as filings/YEAR/STATE.toml."
         findings += _from_message(message, None, "", Severity.ERROR)
@@ -82,9 +96,12 @@ def check(
         if spec and (latest or not has_files_waiting):
             # Only the whole calculation knows every question, and so which answers are unused.
             found = [finding for finding in found if finding.edit != UNUSED_ANSWER]
-            found += _calculate(opened, spec, specified[name])
+            checked, faults = _requirements(opened, spec, year)
+            found += [*_calculate(opened, spec, specified[name]), *faults]
+            requirements += checked
         findings += found
-    return CheckResult(sorted({name[:2] for name in names}), ranked(dict.fromkeys(findings)))
+    states = sorted({name[:2] for name in names})
+    return CheckResult(states, ranked(dict.fromkeys(findings)), requirements)
 
 
 def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -> list[Finding]:
@@ -193,6 +210,16 @@ def _calculate(project: Project, spec: FilingSpec, file: str) -> list[Finding]:
         return _from_message(str(error), spec.state, file, Severity.ERROR, "filing")
     # A question with no data set is on the spec.
     return [replace(f, file=file) if f.id and not f.dataset else f for f in findings]
+
+
+def _requirements(
+    project: Project, spec: FilingSpec, year: int | None
+) -> tuple[list[CheckedRequirement], list[Finding]]:
+    """How the filing stands against its state's requirements, or else the faults in their file."""
+    try:
+        return check_requirements(project, spec, year), []
+    except SpecError as error:
+        return [], _from_message(str(error), spec.state, "", Severity.ERROR, "requirements")
 
 
 def _from_message(

@@ -31,7 +31,8 @@ from warehouse.store import Store
 class Difference(Calculation):
     """The move from one run to another, split into `drivers` that add up to `total`.
 
-    The `measure` is the change, in fractions, or else the rate.
+    The `measure` is the change, in fractions, or else the rate. Those are of the indication, and
+    the `proposed_drivers` add up to the move in what is proposed.
     """
 
     first: str
@@ -41,6 +42,9 @@ class Difference(Calculation):
     second_indicated: float
     total: float
     drivers: Mapping[str, float]
+    first_proposed: float | None
+    second_proposed: float | None
+    proposed_drivers: Mapping[str, float]
 
 
 def diff(first: str, second: str | None = None, *, project: str | Path = ".") -> Difference:
@@ -73,6 +77,9 @@ def compare(store: Store, first: str, second: str | None = None) -> Difference:
         second_indicated=later.indicated,
         total=attribution.total,
         drivers={driver.name: effect for driver, effect in attribution.effects.items()},
+        first_proposed=earlier.proposed,
+        second_proposed=later.proposed,
+        proposed_drivers={driver.name: x for driver, x in attribution.proposed_effects.items()},
         report=Report("Comparison of two runs", subtitle, exhibits, marks=marks, cover=False),
         notes=attribution.notes,
     )

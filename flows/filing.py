@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from textwrap import shorten
 from typing import Any
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.exhibit import attribution_exhibit
+from flows.attribution.revision import ComparedVersion, revision_of
 from flows.attribution.substitution import attribute
 from flows.cache import project_results
 from flows.filing_inputs import FilingInputs, gather, reading, with_recorded_approvals
@@ -29,8 +31,10 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.reuse import reused, save_for_reuse
 from tasks.core.review import review_asked
+from tasks.publish.cover_letter import COVER_LETTER, cover_letter
 from tasks.publish.exhibits.serff_page import rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
+from tasks.publish.memorandum.revision import FilingRevision, FilingVersion
 from tasks.publish.memorandum.step import draft_memorandum, draft_notes
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs
 from tasks.publish.memorandum.template import Template
@@ -47,6 +51,8 @@ class Filing:
     contributions: Sequence[Contribution]
     """In the order in which they are printed."""
     report: Report
+    amended: FilingSpec | None = None
+    """The spec of the run that it amends, from which it may quote."""
 
     @property
     def headline(self) -> Headline:
@@ -110,8 +116,11 @@ def _current_inputs(project: Project, spec: FilingSpec) -> FilingInputs:
         return gather(connection, with_recorded_approvals(connection, spec))
 
 
-def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
-    """The third stage: run the diagnostics, review every question, and draft the report."""
+def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = False) -> Filing:
+    """The third stage: run the diagnostics, review every question, and draft the report.
+
+    A `final` copy leaves out whatever is still blank.
+    """
     context, found = rates.context, rates.found
     spec, kind, template = context.spec, kind_for(context.spec), Template(context.spec.memorandum)
     with naming_likelier_causes(context):
@@ -130,6 +139,8 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
         "Data valued at": str(spec.valuation),
+        "Amends": spec.amendment and f"The filing submitted as run {spec.amendment.run}",
+        "Reason": spec.amendment and shorten(spec.amendment.reason, 400, break_on_hyphens=False),
     }
     marks = ["Synthetic data"] if spec.synthetic else []
     report = Report(
@@ -141,12 +152,26 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs) -> Filing:
         headline=found.headline.selected,
     )
     proposal = found.headline
+    amended = filing_inputs.amended
+    revision = _amending(amended, context, found, report) if amended else None
     subject = MemorandumInputs(
-        context, report, contributions, proposal.indicated, proposal.selected, move, placement
+        context,
+        report,
+        contributions,
+        proposal.indicated,
+        proposal.selected,
+        move,
+        placement,
+        revision,
     )
     summary, *support = report.exhibits
-    exhibits = [summary, draft_memorandum(subject, template), *draft_notes(subject), *support]
-    filing = Filing(context, found, rates.priced, contributions, replace(report, exhibits=exhibits))
+    memorandum = draft_memorandum(subject, template, final=final)
+    exhibits = [summary, memorandum, *draft_notes(subject), *support]
+    attached = [name for part in contributions for name in part.attachments]
+    letter = cover_letter(spec, report, proposal, attached, final=final)
+    contributions.append(Contribution(attachments={COVER_LETTER: letter}))
+    report, earlier = replace(report, exhibits=exhibits), amended.run.spec if amended else None
+    filing = Filing(context, found, rates.priced, contributions, report, earlier)
     save_for_reuse(("findings", filing_inputs), filing.findings)
     return filing
 
@@ -159,6 +184,24 @@ def _rate_information(
         return rate_information(spec, None, None, impacts)
     indicated = None if found.change.is_given else found.change.indicated
     return rate_information(spec, indicated, found.change.selected, impacts)
+
+
+def _amending(
+    amended: ComparedVersion, context: Context[FilingSpec], found: Indicated, report: Report
+) -> FilingRevision:
+    spec, indicated, proposed = context.spec, found.headline.indicated, found.headline.selected
+    run = ComparedRun(
+        "this filing",
+        spec,
+        context.data,
+        indicated.value,
+        Unit.CHANGE if found.change else Unit.DOLLARS,
+        proposed=proposed.value,
+    )
+    figures = {cell.address: cell.value for sheet in report.worksheets() for cell in sheet.cells()}
+    used = {name: choice.selected.value for name, choice in context.papers.choices.items()}
+    revised = ComparedVersion(run, FilingVersion(spec, figures, used))
+    return revision_of(kind_for(spec), amended, revised)
 
 
 def _since(

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from duckdb import DuckDBPyConnection
 
 from flows.attribution.compared_run import ComparedRun
+from flows.attribution.revision import ComparedVersion
 from flows.filing_data import line_of, read_data
 from flows.kinds import kind_for
 from schemas.datasets import DATASETS
@@ -23,10 +24,11 @@ from tasks.core.guards import Guards
 from tasks.core.reuse import reused
 from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers
 from tasks.publish.exhibits.withholding import written_keys
+from tasks.publish.memorandum.revision import FilingVersion
 from warehouse.loads import load_stamp
 from warehouse.numbers import numbers_in_loads
-from warehouse.reporting import FilingRow, filings_by_year, filings_in_series
-from warehouse.runs import figures, has_run, headline, run_inputs
+from warehouse.reporting import FilingRow, filings_by_year, filings_in_series, selections
+from warehouse.runs import figures, has_run, headline, run_inputs, was_filed
 from warehouse.store import Store
 
 
@@ -39,6 +41,8 @@ class FilingInputs:
     guards: Guards = field(default_factory=Guards)
     numbers: frozenset[str] = frozenset()
     """The transactions' claim and policy numbers that the user wrote, which documents withhold."""
+    amended: ComparedVersion | None = None
+    """The filed run that this one amends."""
 
 
 def gather(
@@ -55,9 +59,27 @@ def gather(
     if history and with_previous:
         previous = stored_for_comparison(connection, history[0].run_id)
         previous = with_corrections(connection, previous, spec, data)
+    amended = _amended(connection, spec, data) if with_previous else None
     specs = [spec, *(last.spec for last in history[:1])]
+    specs += [amended.run.spec] if amended else []
     numbers = _numbers_written(connection, data, specs) if with_previous else frozenset()
-    return FilingInputs(spec, data, previous, history, numbers=numbers)
+    return FilingInputs(spec, data, previous, history, numbers=numbers, amended=amended)
+
+
+def _amended(
+    connection: DuckDBPyConnection, spec: FilingSpec, data: StateData
+) -> ComparedVersion | None:
+    if spec.amendment is None:
+        return None
+    run_id = spec.amendment.run
+    earlier = run_inputs(connection, run_id).spec if was_filed(connection, run_id) else None
+    if earlier is None or earlier.name != spec.name or not is_same_book(spec, earlier):
+        raise SpecError(
+            f"amendment.run: '{run_id}' is not a filed run of {spec.name}. Give a whole id from "
+            "`ratefiling correspondence`, or remove the [amendment] table."
+        )
+    run, version = stored_version(connection, run_id)
+    return ComparedVersion(with_corrections(connection, run, spec, data), version)
 
 
 def _numbers_written(
@@ -95,8 +117,16 @@ def stored_for_comparison(connection: DuckDBPyConnection, run_id: str) -> Compar
     inputs, found = run_inputs(connection, run_id), headline(connection, run_id)
     data = read_data(connection, inputs.spec, inputs.through_load)
     if found.indicated_change is not None:
-        return ComparedRun(run_id, inputs.spec, data, found.indicated_change, Unit.CHANGE)
-    return ComparedRun(run_id, inputs.spec, data, found.indicated_rate or 0.0, Unit.DOLLARS)
+        indicated, proposed, unit = found.indicated_change, found.selected_change, Unit.CHANGE
+    else:
+        indicated, proposed, unit = found.indicated_rate or 0.0, found.selected_rate, Unit.DOLLARS
+    return ComparedRun(run_id, inputs.spec, data, indicated, unit, proposed=proposed)
+
+
+def stored_version(connection: DuckDBPyConnection, run_id: str) -> ComparedVersion:
+    run = stored_for_comparison(connection, run_id)
+    used = {row.name: row.selected for row in selections(connection, run_id)}
+    return ComparedVersion(run, FilingVersion(run.spec, figures(connection, run_id), used))
 
 
 def with_corrections(

@@ -13,30 +13,35 @@ from zipfile import ZipFile, ZipInfo
 from duckdb import DuckDBPyConnection
 
 from flows.project import Project
+from flows.requirements import SUBMITTED, oversized
 from flows.runs import FILES, Run, stored_run
-from flows.submission import unsigned
+from flows.submission import still_blank
 from schemas.errors import DataError, UsageError
 from schemas.wording import counted, listed
 from tasks.publish.exhibits.numbers import LETTER, SEPARATORS, holds_numbers, mentions
 from tasks.publish.exhibits.withholding import WITHHELD_FILE
 from tasks.publish.memorandum.template import starting_template
+from warehouse.correspondence import find_response, read_response
 from warehouse.numbers import numbers_among
 from warehouse.outputs import hashes_of, read_originals, write_whole
-from warehouse.runs import RunInputs, find_run, run_inputs
+from warehouse.runs import find_run, run_inputs
 
 _CONFIDENTIAL = "confidential.pdf"
-_SUBMITTED = ("filing.", "confidential.", "rate_pages.")
 
 
 @dataclass(frozen=True)
 class Package:
-    """A run's zip, with its own `sha256`, and in `files` that of each file in it, by name."""
+    """A run's zip, with its own `sha256`, and in `files` that of each file in it, by name.
+
+    That of a `response` has the run that was objected to.
+    """
 
     run: Run
     path: Path
     sha256: str
     files: Mapping[str, str]
     warnings: tuple[str, ...]
+    response: str | None = None
 
 
 def package(
@@ -50,18 +55,27 @@ def package(
 
     The files come from the store: a filed run's final copies, or else the drafts. The same run
     gives the same bytes. Claim, policy and contract numbers go only with `include_numbers`.
-    Confidential exhibits go as files of their own, and the workpapers never do.
+    Confidential exhibits go as files of their own, and the workpapers never do. Given a final
+    response's name, it zips that.
     """
     opened = Project.open(project)
     if out is not None and Path(out).suffix.lower() != ".zip":
         raise UsageError(f"A package's name must end in .zip, and '{Path(out).name}' does not.")
     with opened.store.read() as connection:
-        inputs = run_inputs(connection, find_run(connection, run))
-    stored = stored_run(opened, inputs.run_id)
-    kept = read_originals(opened.store, inputs.run_id, final=stored.final)
-    files = {name: kept[name] for name in sorted(kept) if name.startswith(_SUBMITTED)}
-    about = {"run_id": stored.run_id, "draft": not stored.final}
-    files["serff.json"] = _json(about | json.loads(kept[FILES["summary"]])["serff"])
+        response, run_id = find_response(connection, run) or (None, find_run(connection, run))
+        spec = run_inputs(connection, run_id).spec
+    stored = stored_run(opened, run_id)
+    if response:
+        kept = read_response(opened.store, response)
+        files = {name: content for name, content in kept.items() if name != WITHHELD_FILE}
+        about = {"run_id": run_id, "response": response, "draft": False}
+        warnings = []
+    else:
+        kept = read_originals(opened.store, run_id, final=stored.final)
+        files = {name: kept[name] for name in sorted(kept) if name.startswith(SUBMITTED)}
+        about = {"run_id": run_id, "draft": not stored.final}
+        files["serff.json"] = _json(about | json.loads(kept[FILES["summary"]])["serff"])
+        warnings = [*_on_run(stored, kept, files), *still_blank(spec)]
     if not include_numbers:
         with opened.store.read() as connection:
             _refuse_numbers(connection, files)
@@ -70,13 +84,14 @@ def package(
     hashes = hashes_of(files)
     listing = [{"name": n, "bytes": len(files[n]), "sha256": hashes[n]} for n in files]
     content = _zipped({**files, "manifest.json": _json(about | {"files": listing})})
-    suffix = "" if stored.final else "-draft"
+    suffix = "-draft" if about["draft"] else ""
     if include_numbers or _CONFIDENTIAL in files:
         suffix += "-confidential"
-    path = Path(out) if out else opened.out / "packages" / f"{stored.run_id}{suffix}.zip"
+    path = Path(out) if out else opened.out / "packages" / f"{response or run_id}{suffix}.zip"
     write_whole(path, content)
-    warnings = tuple(_warnings(stored, inputs, kept, files))
-    return Package(stored, path, hashlib.sha256(content).hexdigest(), hashes, warnings)
+    warnings += [*oversized(opened, spec, files), *_on_confidence(files)]
+    sha256 = hashlib.sha256(content).hexdigest()
+    return Package(stored, path, sha256, hashes, tuple(warnings), response)
 
 
 def write_memorandum_template(path: str | Path) -> Path:
@@ -87,29 +102,27 @@ def write_memorandum_template(path: str | Path) -> Path:
     return path
 
 
-def _warnings(
-    run: Run, inputs: RunInputs, kept: Mapping[str, bytes], files: Mapping[str, bytes]
-) -> Iterator[str]:
+def _on_run(run: Run, kept: Mapping[str, bytes], files: Mapping[str, bytes]) -> Iterator[str]:
     if run.status == "amended":
         yield "A later run has been filed in place of this one."
     elif not run.final:
         how = "" if run.what_if else f" `ratefiling file {run.run_id}` makes final copies."
         yield f"Every page is marked as a draft.{how}"
-    yield from unsigned(inputs.spec)
-    limit = inputs.spec.serff.pdf_limit_mb
     for name, content in files.items():
-        if name.endswith(".pdf") and (size := len(content) / 1e6) > limit:
-            yield f"{name} is {size:.3g} MB, above the limit of {limit:g} MB (serff.pdf_limit_mb)."
         copy = run.folder / name
         if name in kept and copy.is_file() and copy.read_bytes() != content:
             yield f"{copy} has been edited. The package holds the copy that is on record."
-    if _CONFIDENTIAL in files:
-        yield f"Submit {_CONFIDENTIAL} and its workbook apart, with a request for confidentiality."
     if "workpapers.pdf" not in kept:
         yield (
             "This run was made before workpapers were kept apart, so its filing holds any range, "
             "hindsight and review of the data. To leave them out, run again and file that run."
         )
+
+
+def _on_confidence(files: Mapping[str, bytes]) -> Iterator[str]:
+    if _CONFIDENTIAL in files:
+        workbook = " and its workbook" if "confidential.xlsx" in files else ""
+        yield f"Submit {_CONFIDENTIAL}{workbook} apart, with a request for confidentiality."
     if WITHHELD_FILE in files:
         yield f"{WITHHELD_FILE} holds claim, policy or contract numbers. Submit it as confidential."
 

@@ -151,6 +151,8 @@ def _next_spec(filed: PastFiling[Spec], approved: ApprovedChange | None, months:
         "valuation": months_later(spec.valuation, months),
         "previous_run": filed.run_id,
         "memorandum": spec.memorandum.a_year_on(),
+        "cover_letter": spec.cover_letter.a_year_on(),
+        "amendment": None,
         "serff": spec.serff.a_year_on(),
     }
     moved = carried_forward(spec).model_copy(update=dates)

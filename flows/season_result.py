@@ -9,7 +9,7 @@ from typing import TypeAlias
 from flows.runs import Run
 from schemas.errors import RateFilingError
 from schemas.wording import counted
-from tasks.publish.season import SeasonLine, season_markdown
+from tasks.publish.season import OpenObjection, SeasonLine, season_markdown
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class Season:
     unchanged: Sequence[str]
     failures: Sequence[Failure]
     folder: Path
+    open_objections: Sequence[OpenObjection] = ()
 
     @property
     def ok(self) -> bool:
@@ -61,6 +62,7 @@ class Season:
             "failures": [
                 {"state": failure.filing[:2], **vars(failure)} for failure in self.failures
             ],
+            "open_objections": [objection._asdict() for objection in self.open_objections],
             "folder": str(self.folder),
         }
 

@@ -80,7 +80,7 @@ def record_run(
     progress("Setting the rates")
     rates = set_rates(indication)
     progress("Running the diagnostics")
-    filing = marked(assemble(rates, filing_inputs), inputs, final=final)
+    filing = marked(assemble(rates, filing_inputs, final=final), inputs, final=final)
     progress("Writing the documents")
     files = render_documents(filing, inputs, filing_inputs.numbers, final=final)
     return RunRecord(inputs, filing.headline, trace_lineage(filing), files)
@@ -115,7 +115,7 @@ def render_documents(
         "what_if": inputs.what_if,
     }
     specs = [inputs.spec, *(last.spec for last in filing.context.history[:1])]
-    written = [spec.model_dump() for spec in specs]
+    written = [spec.model_dump() for spec in (*specs, filing.amended) if spec]
     return render_filing(
         filing.report,
         summary,

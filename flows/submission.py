@@ -1,6 +1,5 @@
 """Marking the run that was submitted, making its final copies, and recording what was approved."""
 
-import stat
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -17,8 +16,10 @@ from schemas.spec.filing import FilingSpec
 from schemas.wording import as_name, counted, listed
 from schemas.worksheet import Unit
 from tasks.kinds.company.combined import filed_coverages, overall_change
+from tasks.publish.cover_letter import blanks_in_letter
 from tasks.publish.memorandum.template import Template
 from warehouse.approvals import insert_coverage_approvals
+from warehouse.files import make_read_only
 from warehouse.outputs import changed, committing_finals, copies, originals, read_originals
 from warehouse.reporting import FilingRow, filings_by_year, run_summaries, selections
 from warehouse.runs import (
@@ -35,7 +36,6 @@ from warehouse.store import Store
 
 _SURPRISING_GAP = 0.15
 _DECIMALS = 5  # of an overall change, as SERFF gives it
-_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,8 @@ def file_run(
     """Mark a run as the one submitted, and make read-only final copies without the draft mark.
 
     Call it again with `approved` once the change is approved: the overall change, or each
-    coverage's by its name. To submit another run for the same state and year, give the reason as
-    `amend`; the earlier one stays on record.
+    coverage's by its name. Another run for the same filing and year needs an `[amendment]` in its
+    spec, or the reason as `amend`. The earlier one stays on record.
     """
     if approved is None and approved_date is not None:
         raise UsageError("An approved date needs the approved change: give --approved too.")
@@ -82,8 +82,9 @@ def file_run(
             by_coverage = _by_coverage(approved, filed_coverages(filed_figures))
             approved = round(overall_change(filed_figures, by_coverage), _DECIMALS)
         spec = run_inputs(connection, run_id).spec
+        amend = (amend or "").strip() or (spec.amendment.reason if spec.amendment else None)
         is_new = _filed_already(connection, run_id, amend) is None
-        warnings = [*_loose_ends(connection, run_id), *unsigned(spec)] if is_new else []
+        warnings = [*_loose_ends(connection, run_id), *still_blank(spec)] if is_new else []
         has_finals = bool(file_hashes(connection, run_id, final=True))
     read_originals(store, run_id, final=has_finals)
     finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
@@ -124,13 +125,15 @@ def _by_coverage(approved: Mapping[str, float], filed: Sequence[str]) -> dict[st
     return dict(zip(names, approved.values(), strict=True))
 
 
-def unsigned(spec: FilingSpec) -> Iterator[str]:
-    """A warning, if the memorandum has statements that are still blank."""
+def still_blank(spec: FilingSpec) -> Iterator[str]:
+    """A warning for each document that lacks something which only the filer can give."""
     if blanks := Template(spec.memorandum).blanks:
         yield (
             f"The memorandum is blank for {listed(blanks)}. Give them under [memorandum] in the "
             "spec, and run again."
         )
+    if blanks := blanks_in_letter(spec):
+        yield f"The cover letter is blank for {listed(blanks)}. Give them, and run again."
 
 
 def _final_copies(
@@ -161,9 +164,7 @@ def _protect(project: Project, run_id: str, *, final: bool) -> list[str]:
         hashes = file_hashes(connection, run_id, final=final)
     kept = originals(project.store, run_id, final=final)
     folder = copies(project.out, run_id, final=final)
-    for path in (place / name for place in (kept, folder) for name in hashes):
-        if path.exists():
-            path.chmod(path.stat().st_mode & ~_WRITE_BITS)
+    make_read_only(place / name for place in (kept, folder) for name in hashes)
     if edited := changed(folder, hashes):
         return [f"{listed(edited)} in {folder} has been edited. What is on record is in {kept}."]
     return []
@@ -180,19 +181,33 @@ def _filed_already(
             "reasons, and run that."
         )
     filed = filings_by_year(connection, inputs.spec.name).get(inputs.filing_year)
-    if filed is None or filed.run_id == run_id:
+    if filed and filed.run_id == run_id:
         return filed
-    if not (amend or "").strip():
+    amendment = inputs.spec.amendment
+    if amendment and (filed is None or amendment.run != filed.run_id):
+        mend = f"Set it to {filed.run_id}" if filed else "Remove the [amendment] table"
         raise UsageError(
-            f"{filed.run_id} is already filed for that state and year. If {run_id} amends it, say "
-            "why with --amend REASON."
+            f"{run_id} says that it amends {amendment.run}, which is not the run now filed for "
+            f"{inputs.filing_year}. That is amendment.run. {mend}, and run again."
+        )
+    if filed and not amend:
+        raise UsageError(
+            f"{filed.run_id} is already filed for that state and year. If {run_id} amends it, add "
+            f'[amendment] to the spec, with run = "{filed.run_id}" and a reason, and run again. '
+            "To record the reason without printing it, give --amend REASON."
         )
     return None
 
 
 def _loose_ends(connection: DuckDBPyConnection, run_id: str) -> Iterator[str]:
-    """Warnings of open questions, unreviewed selections and a later run."""
+    """Warnings of open questions, unreviewed selections, a later run and a silent amendment."""
     [run] = run_summaries(connection, run_id=run_id)
+    filed = filings_by_year(connection, run.filing).get(run.filing_year)
+    if filed and run_inputs(connection, run_id).spec.amendment is None:
+        yield (
+            f"The run replaces {filed.run_id}, and its documents do not say so. For that, add "
+            "[amendment] to the spec, with the filed run and a reason, and run again."
+        )
     if run.open_questions:
         yield f"The run has {counted(run.open_questions, 'open data question')}."
     if carried := [row.name for row in selections(connection, run_id) if row.review]:

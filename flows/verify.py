@@ -1,7 +1,6 @@
 """Checking a whole store against its hashes, and mending what can be made again."""
 
 import json
-import stat
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,7 +17,8 @@ from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.candidates import read_candidate
 from tasks.intake.ingest.sources import SourceFile
 from warehouse.archive import archived_copies
-from warehouse.files import copy_whole, sha256_of
+from warehouse.correspondence import response_folder, response_hashes
+from warehouse.files import copy_whole, make_read_only, sha256_of
 from warehouse.outputs import changed, hashes_of, originals, write_whole
 from warehouse.recovery import RecordedLoad, mend_databases, recorded_loads
 from warehouse.reporting import run_summaries
@@ -45,7 +45,7 @@ class Verification:
 def verify(
     *, project: str | Path = ".", recover: bool = False, progress: Progress = silent
 ) -> Verification:
-    """Check the warehouse, the snapshot, and every source, row file, draft and final copy.
+    """Check the warehouse, the snapshot, and every source, row file, run and final response.
 
     A damaged or missing file is made again where that gives the hash on record. Nothing is deleted:
     what is replaced goes to `store/set-aside/`. If the store is newer than its warehouse, `recover`
@@ -80,7 +80,7 @@ class _Inspection:
     def check_all(self) -> None:
         """Sources come first, since rows are made from them, and runs from rows."""
         with self._store.read() as connection:
-            loads = recorded_loads(connection)
+            loads, responses = recorded_loads(connection), response_hashes(connection)
             hashes = {
                 (run.run_id, final): file_hashes(connection, run.run_id, final=final)
                 for run in run_summaries(connection)
@@ -95,6 +95,8 @@ class _Inspection:
         self._progress("Checking the runs")
         for (run_id, final), own in hashes.items():
             self._check_run(run_id, own, final=final)
+        for response_id, own in responses.items():
+            self._check_response(response_id, own)
 
     def _check_source(self, load: RecordedLoad) -> None:
         for path in archived_copies(self._store, load.sha256, load.file_name):
@@ -136,9 +138,18 @@ class _Inspection:
                     write_whole(folder / name, replayed[name])
             else:
                 self._give_up(folder / name, f"No replay gives the same bytes. {_RESTORE}")
-        for name in damaged:
-            if final and (folder / name).exists():
-                (folder / name).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+        if final:
+            make_read_only(folder / name for name in damaged)
+
+    def _check_response(self, response_id: str, hashes: Mapping[str, str]) -> None:
+        self.checked += len(hashes)
+        folder = response_folder(self._store.folder, response_id)
+        for name in changed(folder, hashes):
+            if self._mend_from_copy(folder / name, hashes[name]):
+                make_read_only([folder / name])
+            else:
+                mend = "Put the copy that was sent in inbox/ and verify again"
+                self._give_up(folder / name, f"{mend}, or restore it from a backup.")
 
     def _replay(self, run_id: str, *, final: bool) -> Mapping[str, bytes]:
         try:

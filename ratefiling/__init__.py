@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from flows.ingest import ingest as ingest
     from flows.ingest import withdraw as withdraw
     from flows.init import init as init
+    from flows.objections import correspondence as correspondence
+    from flows.objections import objection as objection
     from flows.open_filing import indicate as indicate
     from flows.open_filing import open_filing as open_filing
     from flows.orchestration.season import season as season
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
     from flows.query import export as export
     from flows.query import sql as sql
     from flows.rerun import rerun as rerun
+    from flows.response import respond as respond
     from flows.roll_forward import roll_forward as roll_forward
     from flows.run import run as run
     from flows.runs import list_runs as list_runs
@@ -87,6 +90,7 @@ _HOMES = {
     "check": "flows.check",
     "claims_made": "flows.calc.claims_made",
     "classes": "flows.calc.classes",
+    "correspondence": "flows.objections",
     "credibility": "flows.calc.credibility",
     "develop": "flows.calc.develop",
     "diff": "flows.diff",
@@ -101,6 +105,7 @@ _HOMES = {
     "init": "flows.init",
     "limits": "flows.calc.limits",
     "list_runs": "flows.runs",
+    "objection": "flows.objections",
     "onlevel": "flows.calc.onlevel",
     "open_filing": "flows.open_filing",
     "package": "flows.package",
@@ -111,6 +116,7 @@ _HOMES = {
     "rate": "flows.calc.rate",
     "relativities": "flows.calc.relativities",
     "rerun": "flows.rerun",
+    "respond": "flows.response",
     "roll_forward": "flows.roll_forward",
     "run": "flows.run",
     "season": "flows.orchestration.season",

@@ -3,8 +3,9 @@
 import hashlib
 import os
 import shutil
+import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _HELD_MEND = (
     "Another program, such as Excel or a virus scanner, may have it open, or it may be read-only. "
     "Close it there, and give the command again."
 )
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _ATTEMPTS = 50
 _PAUSE_SECONDS = 0.06
 
@@ -32,6 +34,11 @@ def move(source: Path, target: Path) -> None:
             return
         time.sleep(_PAUSE_SECONDS)
     source.replace(target)
+
+
+def make_read_only(paths: Iterable[Path]) -> None:
+    for path in filter(Path.exists, paths):
+        path.chmod(path.stat().st_mode & ~_WRITE_BITS)
 
 
 @contextmanager

@@ -52,7 +52,7 @@ def read_originals(store: Store, run_id: str, *, final: bool = False) -> dict[st
     """A run's files, checked against the hashes on record."""
     with store.read() as connection:
         hashes = file_hashes(connection, run_id, final=final)
-    return _checked(originals(store, run_id, final=final), hashes)
+    return checked_files(originals(store, run_id, final=final), hashes)
 
 
 def commit_run(store: Store, record: RunRecord, out: Path) -> RunSummary:
@@ -160,11 +160,12 @@ def _all_originals(store: Store, run_id: str) -> dict[bool, dict[str, bytes]]:
         require_run(connection, run_id)
         hashes = {final: file_hashes(connection, run_id, final=final) for final in (False, True)}
     return {
-        final: _checked(originals(store, run_id, final=final), hashes[final]) for final in hashes
+        final: checked_files(originals(store, run_id, final=final), hashes[final])
+        for final in hashes
     }
 
 
-def _checked(folder: Path, hashes: Mapping[str, str]) -> dict[str, bytes]:
+def checked_files(folder: Path, hashes: Mapping[str, str]) -> dict[str, bytes]:
     if damaged := changed(folder, hashes):
         raise StoreError(
             f"{listed(damaged)} in {folder} is missing, or not as the run wrote it. {VERIFY_MEND}"

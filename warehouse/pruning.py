@@ -30,6 +30,7 @@ _NEWEST = """
 SELECT arg_max(run_id, created_at) FROM runs WHERE what_if IS NULL GROUP BY filing, filing_year
 """
 _SPECS = "SELECT run_id, string_agg(piece, '' ORDER BY position) FROM run_specs GROUP BY run_id"
+_RESPONSES = "SELECT response_id, run_ids FROM responses ORDER BY recorded_at"
 _RECORD = """
 INSERT INTO pruned_runs BY NAME
 SELECT run_id, filing, filing_year, status, what_if, indicated_change, selected_change,
@@ -53,6 +54,8 @@ def needed_runs(connection: DuckDBPyConnection) -> dict[str, str]:
     for run_id, spec in sorted(connection.execute(_SPECS).fetchall()):
         if previous := json.loads(spec).get("previous_run"):
             needed[previous] = f"it is the previous_run of {run_id}"
+    for response_id, run_ids in connection.execute(_RESPONSES).fetchall():
+        needed |= dict.fromkeys(run_ids, f"the response {response_id} rests on it")
     filed = connection.execute("SELECT run_id FROM filed_runs").fetchall()
     return needed | {run_id: "it was filed" for (run_id,) in filed}
 

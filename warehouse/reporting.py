@@ -108,6 +108,27 @@ class FilingRow:
 
 
 @dataclass(frozen=True)
+class CorrespondenceRow:
+    """A `kind` of event: a filing, an amendment, an objection, a response or an approval.
+
+    `name` is what `package` takes, and `objection` a letter's number. `recorded_at` is in UTC.
+    """
+
+    filing: str
+    filing_year: int
+    kind: str
+    name: str | None
+    run_id: str
+    objection: int | None
+    dated: date | None
+    due: date | None
+    regulator: str | None
+    status: str
+    reason: str | None
+    recorded_at: datetime
+
+
+@dataclass(frozen=True)
 class SelectionRow:
     """A figure that can be selected. There is no reason where the computed default stood."""
 
@@ -196,6 +217,27 @@ def latest_filings(
         QUALIFY filing_year = max(filing_year) OVER () ORDER BY filing
     """
     return _rows(connection, FilingRow, query, run_id=run_id, year=year, filing=filing)
+
+
+def correspondence(
+    connection: DuckDBPyConnection, *, filing: str | None = None, year: int | None = None
+) -> list[CorrespondenceRow]:
+    """By filing and year, and then as recorded. `filing` may name a whole state."""
+    query = f"""
+        (SELECT *, left(filing, 2) AS state FROM reporting.correspondence) WHERE {_CHOSEN}
+        ORDER BY filing, filing_year, recorded_at, kind = 'approval'
+    """
+    return _rows(connection, CorrespondenceRow, query, run_id=None, year=year, filing=filing)
+
+
+def open_objections(connection: DuckDBPyConnection) -> list[CorrespondenceRow]:
+    """The objections of any year that await a final response, the first due first."""
+    if not connection.execute("FROM objections LIMIT 1").fetchall():  # which is far quicker
+        return []
+    query = """
+        reporting.correspondence WHERE status = 'open' ORDER BY due NULLS LAST, filing, objection
+    """
+    return _rows(connection, CorrespondenceRow, query)
 
 
 def selections(connection: DuckDBPyConnection, run_id: str) -> list[SelectionRow]:

@@ -62,6 +62,11 @@ def has_run(connection: DuckDBPyConnection, run_id: str) -> bool:
     return bool(connection.execute("FROM runs WHERE run_id = ?", [run_id]).fetchall())
 
 
+def was_filed(connection: DuckDBPyConnection, run_id: str) -> bool:
+    """Whether a run was submitted, even if it has been amended since."""
+    return bool(connection.execute("FROM filed_runs WHERE run_id = ?", [run_id]).fetchall())
+
+
 def pruned_runs(connection: DuckDBPyConnection) -> dict[str, datetime]:
     """When each run was last pruned, unless it has been made again since."""
     query = (

@@ -26,6 +26,8 @@ _COUNTS = {
     "count(*) FROM filed_runs": 2,
     "count(*) FROM approvals": 2,
     "coalesce(sum(entries + 1), 0) FROM pruned_runs": 20,
+    "count(*) FROM objections": 24,
+    "count(*) FROM responses": 24,
 }
 
 STORE_IS_NEWER = (
@@ -44,7 +46,7 @@ class Mark:
 
 
 def entries(connection: DuckDBPyConnection) -> int:
-    """How many loads, runs, files, attempts, filings, approvals and prunings there have been."""
+    """How many loads, runs, files, attempts, filings, approvals, prunings and letters there are."""
     version = last_migration(connection)
     counts = [f"(SELECT {count})" for count, since in _COUNTS.items() if since <= version]
     [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()

@@ -19,3 +19,5 @@ class ComparedRun(Generic[Spec]):
     unit: Unit
     corrected: StateData | None = None
     """What its spec derives from the later run's transactions, where that run's data cannot say."""
+    proposed: float | None = None
+    """What it proposes. If both runs give it, that move is split too."""

@@ -25,5 +25,6 @@ class Driver:
 DATA_CORRECTIONS = Driver("data_corrections", "Data corrections")
 NEW_EXPERIENCE = Driver("new_experience", "New experience", ("valuation",))
 ROUNDING = Driver("rounding", "Rounding", ("rounding",), is_optional=True)
+PROPOSAL = Driver("proposal", "Selection of what is proposed", is_optional=True)
 OTHER = Driver("other", "Other settings and data", is_optional=True)
 PROGRAM = Driver("program", "Changes in the program", is_optional=True)

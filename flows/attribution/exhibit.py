@@ -6,7 +6,7 @@ from schemas.report import Exhibit
 from schemas.spec.filing import Spec
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import listed
-from tasks.publish.attribution import move_exhibit
+from tasks.publish.attribution import FigureMove, move_exhibit
 
 _METHOD = (
     "Each driver's data, settings and selections are replaced in turn, in the order shown, and the "
@@ -32,13 +32,17 @@ def attribution_exhibit(attribution: Attribution[Spec]) -> Exhibit:
         method.append(_ON_CALLS)
     if first.spec.kind in ("claims_made", "warranty"):
         method.append(_REFITTED)
+    shown, moves = {"indicated": attribution.effects, "proposed": attribution.proposed_effects}, []
+    for figure, effects in shown.items():
+        if effects:
+            levels = [(d.label, getattr(x, figure)) for d, x in attribution.turns if d in effects]
+            steps = [(driver.label, effect) for driver, effect in effects.items()]
+            moves.append(FigureMove(figure, getattr(first, figure), levels, steps))
     return move_exhibit(
         first=first.name,
         second=attribution.second.name,
         unit=first.unit,
-        first_indicated=first.indicated,
-        levels=[(driver.label, level) for driver, level in attribution.levels],
-        effects=[(driver.label, effect) for driver, effect in attribution.effects.items()],
+        moves=moves,
         notes=notes,
         method=method,
     )

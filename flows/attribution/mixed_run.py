@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Generic
+from typing import Generic, NamedTuple
 
 import pandas as pd
 
@@ -19,13 +19,23 @@ from tasks.core.guards import Guards
 from tasks.core.workpapers import Choice
 
 
+class RunLevel(NamedTuple):
+    """Where a run or a mixture stands."""
+
+    indicated: float
+    proposed: float
+
+
 class MixedRun(Generic[Spec]):
-    """A mixture of two runs, with its indication after each turn and its latest `choices`."""
+    """A mixture of two runs, with its level after each turn and its latest `choices`.
+
+    `unmeasured` has the drivers at whose turn it could not be calculated, each with the error.
+    """
 
     def __init__(self, run: ComparedRun[Spec], indicate: Callable[[Context[Spec]], Cell]) -> None:
         self.spec, self.data = run.spec, run.data
-        self.levels: list[tuple[Driver, float]] = []
-        self.notes: list[str] = []
+        self.levels: list[tuple[Driver, RunLevel]] = []
+        self.unmeasured: dict[Driver, str] = {}
         self.choices: Mapping[str, Choice] = {}
         self._indicate, self._is_change = indicate, run.unit is Unit.CHANGE
         self._is_stale = False
@@ -47,20 +57,19 @@ class MixedRun(Generic[Spec]):
                 self.level, self._is_stale = self._calculate(), False
             except RateFilingError as error:
                 self._is_stale = True
-                self.notes.append(
-                    f"{driver.label} cannot be measured alone, so any effect is counted with the "
-                    f"next driver that can. The mixture of the two runs fails: {error}"
-                )
+                self.unmeasured[driver] = str(error)
         self.levels.append((driver, self.level))
 
-    def _calculate(self) -> float:
+    def _calculate(self) -> RunLevel:
         context = new_context(self.spec, self.data)
         context.papers.guards = Guards(stored_questions=set())  # each run was judged when made
         indicated = self._indicate(context)
         if (indicated.line.unit is Unit.CHANGE) != self._is_change:
             raise SpecError("It finds a change where the runs find a rate, or the reverse.")
         self.choices = context.papers.choices
-        return indicated.value
+        line = indicated.line
+        proposed = line.sheet.lines[line.name.replace("indicated", "selected")][indicated.key]
+        return RunLevel(indicated.value, proposed.value)
 
 
 def with_settings(spec: Spec, other: Spec, driver: Driver) -> Spec:

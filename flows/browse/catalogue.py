@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 
 from duckdb import DuckDBPyConnection
 
+from flows.objections import open_objections
 from flows.project import Project
 from schemas.errors import StoreError
+from tasks.publish.season import OpenObjection
 from warehouse import reporting
 from warehouse.migrate import is_current
 from warehouse.reporting import RunRow, SeasonRow
@@ -30,6 +32,7 @@ class Catalogue:
     has_data: bool = False
     runs: Mapping[str, RunRow] = field(default_factory=dict)
     season: Sequence[SeasonRow] = ()
+    objections: Sequence[OpenObjection] = ()
 
     def current_run(self, run: RunRow) -> RunRow | None:
         """The run that the latest attempt at the same filing gave, unless that failed."""
@@ -87,4 +90,5 @@ def read_catalogue(project: Project) -> Catalogue:
                 replace(row, error=row.error and public_error(row.error, row.filing))
                 for row in reporting.season(connection)
             ],
+            objections=open_objections(connection),
         )

@@ -12,6 +12,7 @@ import typer
 from ratefiling.cli.calc import calc
 from ratefiling.cli.check import answer, check
 from ratefiling.cli.console import say, warn
+from ratefiling.cli.correspondence import correspondence, objection, respond
 from ratefiling.cli.explain import explain
 from ratefiling.cli.filing import indicate, run, selections
 from ratefiling.cli.history import diff, file, roll_forward, runs
@@ -71,6 +72,9 @@ app.command()(diff)
 app.command()(file)
 app.command()(package)
 app.command()(memorandum_template)
+app.command()(objection)
+app.command()(respond)
+app.command()(correspondence)
 app.command()(roll_forward)
 app.command()(dashboard)
 app.command()(sql)

@@ -1,13 +1,16 @@
 """The `check` and `answer` commands."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ratefiling.cli.console import JsonOption, print_json, progress, say
 from ratefiling.cli.targets import HERE, ProjectOption, StateFilter, YearOption
 from schemas.errors import UsageError
+
+if TYPE_CHECKING:
+    from flows.requirements import CheckedRequirement
 
 
 def check(
@@ -24,11 +27,15 @@ def check(
         bool, typer.Option("--all", help="Print every finding, resolved ones too.")
     ] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on open questions too.")] = False,
+    require: Annotated[
+        bool, typer.Option("--requirements", help="Fail if a state's requirement is not met.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Check the inbox, the loaded calls and the specs, without filing."""
     from flows.check import check as check_project
     from ratefiling.cli.findings import print_findings, tally
+    from schemas.requirements import NOT_LEGAL_ADVICE
     from schemas.wording import counted
     from tasks.publish.findings_workbook import write_carrier_findings, write_findings
 
@@ -46,11 +53,16 @@ def check(
                 "errors": len(result.errors),
                 "open_questions": len(result.open_questions),
                 "findings": [finding.as_json() for finding in result.findings],
+                "requirements": [
+                    vars(checked) | {"notice": NOT_LEGAL_ADVICE} for checked in result.requirements
+                ],
                 "files": {"findings": workbook, "by_carrier": carriers},
             }
         )
     else:
         print_findings(result.findings, show_all=show_all)
+        if result.requirements:
+            say("\n".join([*map(_in_words, result.requirements), NOT_LEGAL_ADVICE, ""]))
         say(f"Checked {counted(len(result.states), 'state')}: {tally(result.findings)}.")
         if result.open_questions:
             say("Ingest corrected files, or: ratefiling answer ID --explanation TEXT")
@@ -58,8 +70,20 @@ def check(
             say(f"Wrote {workbook}")
         if by_carrier:
             say(f"Wrote {counted(len(carriers), 'workbook')} for carriers in {by_carrier}")
-    if result.errors or (strict and result.open_questions):
+    if result.errors or (strict and result.open_questions) or (require and result.unmet):
         raise typer.Exit(1)
+
+
+def _in_words(checked: "CheckedRequirement") -> str:
+    source = [checked.source, str(checked.source_date)]
+    if checked.applies_from:
+        source.append(f"applies from {checked.applies_from}")
+    if checked.applies_to:
+        source.append(f"applies until {checked.applies_to}")
+    return (
+        f"{checked.filing}, {checked.status}: {checked.requirement}\n"
+        f"  {checked.detail}\n  Source: {', '.join(source)}."
+    )
 
 
 def answer(

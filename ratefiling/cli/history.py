@@ -50,17 +50,24 @@ def diff(
     finish(result, out)
     if as_json:
         names = ["first", "second", "measure", "first_indicated", "second_indicated"]
-        names += ["total", "drivers", "notes"]
+        names += ["total", "drivers", "notes", "first_proposed", "second_proposed"]
+        names += ["proposed_drivers"]
         print_json({name: getattr(result, name) for name in names})
         return
+    indicated, proposed = result.drivers, result.proposed_drivers
     rows = [
-        (result.first, result.first_indicated),
-        *((f"  {name.replace('_', ' ')}", effect) for name, effect in result.drivers.items()),
-        (result.second, result.second_indicated),
-        ("Total move", result.total),
+        (result.first, result.first_indicated, result.first_proposed),
+        *(
+            (f"  {name.replace('_', ' ')}", indicated.get(name, 0), proposed.get(name, 0))
+            for name in {**indicated, **proposed}
+        ),
+        (result.second, result.second_indicated, result.second_proposed),
+        ("Total move", result.total, sum(proposed.values())),
     ]
-    heading, form = result.measure.title(), "+z.2%" if result.measure == "change" else "z,.2f"
-    print_table(["", heading], [[name, f"{x:{form}}"] for name, x in rows], right=[heading])
+    form = "+z.2%" if result.measure == "change" else "z,.2f"
+    headings = [f"{word} {result.measure}" for word in ("Indicated", "Proposed")]
+    shown = [[name, *(f"{x:{form}}" for x in figures)] for name, *figures in rows]
+    print_table(["", *headings], shown, right=headings)
     say("\nEach driver's inputs are substituted in this order, and the filing is recalculated.")
 
 
@@ -80,7 +87,10 @@ def file(
     ] = None,
     tracking_number: Annotated[str | None, typer.Option(help="The regulator's number.")] = None,
     amend: Annotated[
-        str | None, typer.Option(metavar="REASON", help="Why it replaces a run already filed.")
+        str | None,
+        typer.Option(
+            metavar="REASON", help="Why it replaces a filed run, if its spec has no [amendment]."
+        ),
     ] = None,
     project: ProjectOption = HERE,
     as_json: JsonOption = False,

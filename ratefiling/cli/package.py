@@ -22,7 +22,7 @@ def package(
     project: ProjectOption = HERE,
     as_json: JsonOption = False,
 ) -> None:
-    """Zip a run's PDF, workbook, rate pages and SERFF data, with a manifest of hashes."""
+    """Zip a run's documents and SERFF data, or a final response, with a manifest of hashes."""
     from flows.package import package as make_package
 
     made = make_package(run, project=project, out=out, include_numbers=include_numbers)
@@ -30,7 +30,8 @@ def package(
         warn(f"Warning: {warning}")
     if as_json:
         fields = {name: value for name, value in vars(made).items() if name != "run"}
-        print_json({"run_id": made.run.run_id, "draft": not made.run.final, **fields})
+        is_draft = not (made.run.final or made.response)
+        print_json({"run_id": made.run.run_id, "draft": is_draft, **fields})
         return
     print_table(["File", "SHA-256"], made.files.items())
     say(f"\nThe package is {made.path}")

@@ -75,6 +75,9 @@ def print_season(result: "Season", *, as_json: bool) -> None:
         if result.unchanged:
             say(f"\nUnchanged, so not redone: {', '.join(result.unchanged)}")
         say(f"\nThe filings and the season's summary are in {result.folder.parent}")
+        for letter in result.open_objections:
+            due = f", and due on {letter.due}" if letter.due else ""
+            say(f"Objection {letter.number} to {letter.filing}-{letter.filing_year} is open{due}.")
     sys.stdout.flush()  # so that in a log of both streams the failures come last
     for message in failure_messages(result.failures):
         warn(message)

@@ -9,7 +9,17 @@ from schemas.spec.loss_cost import LossCostSpec
 from schemas.spec.parse import Table, flatten_selections
 from schemas.wording import listed
 
-_NOT_INHERITED = ("kind", "state", "label", "previous_run", "notes", "memorandum", "serff")
+_NOT_INHERITED = (
+    "kind",
+    "state",
+    "label",
+    "previous_run",
+    "notes",
+    "memorandum",
+    "serff",
+    "cover_letter",
+    "amendment",
+)
 _MAY_DIFFER = ("filer", "page_mark", "rounding", "select", "documents", "workpapers_workbook")
 TAKEN_OVER = frozenset(LossCostSpec.model_fields) - {*_NOT_INHERITED, *_MAY_DIFFER}
 

@@ -49,6 +49,8 @@ class _Trend(ByCoverage):
     """How many of the latest points the model sees; if unset, five years' for `exponential`, else
     all."""
     window: TrendWindow | None = None
+    windows: tuple[Points, ...] = ()
+    """Further numbers of the latest points over which to print fits, as a state may require."""
     historical_points: Points | None = None
     """How many of the latest points the first of two trends is fitted to; all if unset."""
     pivot_date: Day | None = None

@@ -11,6 +11,7 @@ from schemas.errors import suggestion
 from schemas.report import Document
 from schemas.selections.model import Range
 from schemas.spec.edits import Answers
+from schemas.spec.letters import Amendment, CoverLetter
 from schemas.spec.memorandum import Memorandum
 from schemas.spec.section import Count, Day, Limits, Name, Reason, Section, Selection
 from schemas.spec.serff import Serff
@@ -64,6 +65,8 @@ class FilingSpec(Section):
     """Whether a run also writes the workpapers as a workbook, which takes longer."""
     rounding: Rounding = Rounding()
     memorandum: Memorandum = Memorandum()
+    cover_letter: CoverLetter = CoverLetter()
+    amendment: Amendment | None = None
     serff: Serff = Serff()
     select: dict[str, Selection] = Field(default_factory=dict)
     """Selections by name, each with a `value` and a `reason`: `[select.trend.medical]`."""

@@ -44,7 +44,7 @@ def awaiting_review(spec: FilingSpec) -> list[str]:
     return [name for name, selection in spec.select.items() if selection.review]
 
 
-def with_selections_of(spec: Spec, other: Spec, driver: str) -> Spec:
+def with_selections_of(spec: Spec, other: Spec, driver: str | None) -> Spec:
     """The spec with the other's selections in place of its own, for one driver of `diff`."""
     taken = _those(other, lambda declared: declared.driver == driver)
     dropped = _those(spec, lambda declared: declared.driver == driver)

@@ -49,6 +49,8 @@ class Contribution:
     """How the step works, by topic. The memorandum follows it with that topic's disclosures."""
     impact: RateImpact | None = None
     """Where several steps give a figure, the last one's stands."""
+    rate_history: Sequence[LastRevision] = ()
+    """Every overall change in the rate history, if each is known."""
     summary: Mapping[str, object] = field(default_factory=dict)
     """Keys of summary.json. Ratios are fractions."""
     attachments: Mapping[str, Report | bytes] = field(default_factory=dict)

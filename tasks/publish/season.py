@@ -1,9 +1,10 @@
 """The summary of a season, as a report and as Markdown."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
-from schemas.report import Exhibit, Heading, Listing, Part, Report, Text
+from schemas.report import Block, Exhibit, Heading, Listing, Part, Report, Text
 from schemas.worksheet import Unit
 
 
@@ -19,6 +20,18 @@ class SeasonLine(NamedTuple):
     run_id: str | None = None
 
 
+class OpenObjection(NamedTuple):
+    """A letter that awaits its response."""
+
+    filing: str
+    filing_year: int
+    number: int | None
+    regulator: str | None
+    dated: date | None
+    due: date | None
+
+
+OBJECTION_HEADINGS = ("Filing", "Year", "Objection", "From", "Dated", "Due")
 _HEADINGS = (
     Heading("Filing"),
     Heading("Status"),
@@ -31,11 +44,19 @@ _HEADINGS = (
 
 
 def season_report(
-    year: int, lines: Sequence[SeasonLine], paragraphs: Sequence[str], *, synthetic: bool
+    year: int,
+    lines: Sequence[SeasonLine],
+    paragraphs: Sequence[str],
+    objections: Sequence[OpenObjection],
+    *,
+    synthetic: bool,
 ) -> Report:
-    """The `paragraphs` on how the season came out, and then each filing's changes."""
-    listing = Listing("Changes by filing", _HEADINGS, lines)
-    exhibit = Exhibit("The season", [Text("Outcome", paragraphs), listing], Part.SUMMARY)
+    """The `paragraphs` on how the season came out, any open objections, and the changes."""
+    blocks: list[Block] = [Text("Outcome", paragraphs)]
+    if rows := [[str(entry or "") for entry in objection] for objection in objections]:
+        blocks.append(Listing("Open objections", [*map(Heading, OBJECTION_HEADINGS)], rows))
+    blocks.append(Listing("Changes by filing", _HEADINGS, lines))
+    exhibit = Exhibit("The season", blocks, Part.SUMMARY)
     marks = ["Synthetic data"] if synthetic else []
     if any(line.run_id is None for line in lines):
         marks.append("Incomplete")

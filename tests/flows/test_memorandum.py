@@ -10,7 +10,7 @@ from schemas.spec.serff import CompanyFigures
 from schemas.worksheet import Constant
 from tasks.core.contribution import RateImpact
 from tasks.publish.exhibits.serff_page import _bases
-from tasks.publish.memorandum.changes import _apart_from
+from tasks.publish.memorandum.settings import _apart_from
 from tests.class_plan_book import CHANGE, filed, load, project_in
 from tests.small_filing import Small, exhibit_text
 from tests.toy import call
@@ -51,7 +51,7 @@ def test_a_loss_cost_memorandum_gives_each_judgment_once(book):
 def test_what_only_the_actuary_can_say_is_blank_until_supplied(small):
     text = exhibit_text(small.calculate(), MEMORANDUM)
     for label in ("Responsible actuary", "Qualification", "Opinion", "Signature", "Later events"):
-        assert f"\n{label}: ____" in text
+        assert f"\n{label}: [To be supplied: " in text
     assert "excessive" not in text
     assert "\nCurrent multiplier | " in text  # which the indication uses through another line
     assert standards(text) == [23, 29, 30, 41, 53, 56]
@@ -101,7 +101,7 @@ def test_next_year_says_what_changed_and_is_not_signed(book):
     text = exhibit_text(book.calculate_with(**changes).filing, MEMORANDUM)
     assert "It proposed a change of -10.0%.\nThe indication was -10.0% and is" in text
     assert "the drivers are on-level" in text and "trend (+" in text
-    assert "\nexperience.years | 2 | 3\n" in text
+    assert "\nExperience: years | 2 | 3\n" in text
     assert "\nAnnual trend: Medical | 0.0% | +1.25%\n" in text
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from flows.project import Project
 from ratefiling.dashboard import charts
@@ -11,7 +12,9 @@ from ratefiling.dashboard.markup import Content, badge, cards, link, tag, with_c
 from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.tables import table
 from schemas.errors import SpecError
+from schemas.wording import counted
 from schemas.worksheet import Unit
+from tasks.publish.season import OBJECTION_HEADINGS, OpenObjection
 from warehouse.reporting import RunRow
 
 _MARKS: dict[str, tuple[str, charts.Spec]] = {
@@ -59,6 +62,7 @@ def show(view: PageView) -> None:
     if any(run.synthetic for run in runs):
         put(badge("Synthetic data"))
     put(_table(entries))
+    _show_objections(view.catalogue.objections)
     _show_failures(entries)
     if changing := [entry for entry in entries if any(map(entry.shown, _MARKS))]:
         plot("Changes by filing", _changes_spec(changing))
@@ -116,6 +120,21 @@ def _table(entries: Sequence[SeasonEntry]) -> Content:
 
     headings = ["Filing", "Kind", "Status", *labels, "Open questions"]
     return table(headings, map(row, entries), range(3, len(headings)))
+
+
+def _show_objections(objections: Sequence[OpenObjection]) -> None:
+    if objections:
+        heading("Open objections")
+        rows = [[*(str(entry or "") for entry in row), _time_left(row.due)] for row in objections]
+        put(table([*OBJECTION_HEADINGS, "Time left"], rows, range(0)))
+
+
+def _time_left(due: date | None) -> Content:
+    if due is None:
+        return ""
+    if (days := (due - date.today()).days) > 0:
+        return counted(days, "day")
+    return tag("b", f"{counted(-days, 'day')} overdue" if days else "Due today")
 
 
 def _show_failures(entries: Sequence[SeasonEntry]) -> None:

@@ -1,9 +1,10 @@
 """The rate changes since the last filing, and the last revision, over all the coverages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from schemas.datasets.company import RATE_CHANGES
-from tasks.core.contribution import Contribution
+from tasks.core.contribution import Contribution, LastRevision
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.onlevel.last_approval import question_unless_as_recorded
@@ -30,8 +31,21 @@ def last_revision(indications: Sequence[CoverageIndication]) -> Contribution:
     day = max((change.effective_date for change in lasts if change), default=None)
     changes = [[last] if last and last.effective_date == day else [] for last in lasts]
     if day is None or (overall := _overall(indications, changes)) is None:
-        return Contribution()
-    return revision_of([change for own in changes for change in own], overall)
+        return Contribution(rate_history=_history(indications))
+    revision = revision_of([change for own in changes for change in own], overall)
+    return replace(revision, rate_history=_history(indications))
+
+
+def _history(indications: Sequence[CoverageIndication]) -> list[LastRevision]:
+    """The overall change of each day on which any coverage had one, or none if any is unknown."""
+    levels = [indication.costs.workings.volume.level for indication in indications]
+    history = []
+    for day in sorted({change.effective_date for level in levels for change in level.changes}):
+        changes = [[own for own in level.changes if own.effective_date == day] for level in levels]
+        if (overall := _overall(indications, changes)) is None:
+            return []
+        history.append(LastRevision(day, overall))
+    return history
 
 
 def question_replaced_approvals(indications: Sequence[CoverageIndication]) -> None:

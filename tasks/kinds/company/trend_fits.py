@@ -241,7 +241,9 @@ class Selector:
             return []
         per_year = next(iter(known.values())).used[0].per_year
         windows: dict[str, int | None] = {"All": None}
-        windows |= {counted(n, "point"): n for n in reversed(_WINDOWS[per_year]) if n < most}
+        sizes = {n for n in _WINDOWS[per_year] if n < most}
+        sizes |= {n for n in self.settings.windows if n <= most}
+        windows |= {counted(n, "point"): n for n in sorted(sizes, reverse=True)}
         sheet = self.coverage.papers.sheet(
             f"{self.name}.fits", f"{self.title}, exponential fits", windows, key_label="Latest"
         )

@@ -149,10 +149,11 @@ class RateLevel:
             yield f"The last {noun} is of {last}. That level is taken as current."
 
     def last_revision(self) -> Contribution:
-        """SERFF's last rate revision, if there has been one."""
+        """The rate history, with SERFF's last rate revision if there has been one."""
+        history = [LastRevision(change.effective_date, change.value) for change in self.changes]
         if (last := self.last_change) is None:
-            return Contribution()
-        return revision_of([last], last.value)
+            return Contribution(rate_history=history)
+        return replace(revision_of([last], last.value), rate_history=history)
 
 
 def revision_of(changes: Sequence[RateChange], overall: float) -> Contribution:

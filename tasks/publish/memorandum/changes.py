@@ -1,6 +1,6 @@
-"""The memorandum on what has changed since the last filing."""
+"""The memorandum on what has changed since the last filing, and since the version it amends."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 
 from schemas.report import Document, Heading, Listing
@@ -9,27 +9,35 @@ from schemas.spec.section import Selection
 from schemas.spec.selections import changed_selections
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
-from tasks.publish.memorandum.settings import in_words, settings_of
+from tasks.publish.memorandum.revision import move_in_words, revision_tables
+from tasks.publish.memorandum.settings import changed_settings, exactly, in_words
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs, shortened
-from tasks.publish.memorandum.template import Passage
+from tasks.publish.memorandum.template import Passage, Title, paragraphs
 
-# These bear on no figure, or are compared apart.
-_NOT_COMPARED = (
-    *("select.", "memorandum.", "serff.", "edits.answers"),
-    *("notes", "previous_run", "page_mark", "filer", "documents", "workpapers_workbook"),
-)
-_MOST_ENTRIES = 10
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
+
+
+def describe_amendment(inputs: MemorandumInputs) -> Iterator[Passage]:
+    amendment, revision = inputs.context.spec.amendment, inputs.revision
+    if amendment and revision:
+        yield Title("What is amended, and why")
+        yield f"This filing amends and replaces the version submitted as run {amendment.run}."
+        yield from paragraphs(amendment.reason)
+        yield move_in_words(revision)
+        yield from revision_tables(revision)
 
 
 def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
     context = inputs.context
     if not context.history:
-        yield "No earlier filing is named, so this one is not compared with any."
+        if inputs.revision:
+            yield "This filing is compared only with the version that it amends."
+        else:
+            yield "No earlier filing is named, so this one is not compared with any."
         return
     last = context.history[0]
     yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}." + (
-        f" It proposed a change of {_exactly(proposed, Unit.CHANGE, Unit.CHANGE.decimals)}."
+        f" It proposed a change of {exactly(proposed, Unit.CHANGE, Unit.CHANGE.decimals)}."
         if (proposed := last.figures.get("summary.selected_change")) is not None
         else ""
     )
@@ -56,9 +64,9 @@ def _compared(inputs: MemorandumInputs) -> dict[str, list[tuple[Document, list[s
     if not inputs.context.history:
         return {}
     last, placement = inputs.context.history[0].spec, inputs.placement
-    settings = _settings(last, inputs.context.spec)
+    settings = changed_settings(last, inputs.context.spec)
     return {
-        "Setting": [(placement.of_subject(*row[0].split(".")), row) for row in settings],
+        "Setting": [(placement.of_subject(*key.split(".")), row) for key, row in settings],
         "Selection": list(_selections(inputs, last)),
     }
 
@@ -84,25 +92,6 @@ def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
     )
 
 
-def _settings(last: FilingSpec, this: FilingSpec) -> Iterator[list[str]]:
-    before, after = dict(settings_of(last)), dict(settings_of(this))
-    for key in {**after, **before}:
-        old, new = before.get(key), after.get(key)
-        if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
-            yield [key, _apart_from(old, new), _apart_from(new, old)]
-
-
-def _apart_from(value: object, other: object) -> str:
-    """A setting in words. Of a table by year, only the entries that the other does not share."""
-    if not isinstance(value, Mapping):
-        return in_words(value)
-    shared = other if isinstance(other, Mapping) else {}
-    own = {key: entry for key, entry in value.items() if shared.get(key) != entry}
-    if len(own) > _MOST_ENTRIES:
-        return f"{len(own)} entries, from {min(own)} to {max(own)}"
-    return in_words(own) if own else "no such entry"
-
-
 def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[tuple[Document, list[str]]]:
     papers, placement = inputs.context.papers, inputs.placement
     for name, old, new in changed_selections(last, inputs.context.spec):
@@ -118,10 +107,4 @@ def _selected(selection: Selection | None, like: Cell | None) -> str:
     value = selection.value
     if like is None or isinstance(value, date):
         return in_words(value)
-    return _exactly(value, like.line.unit, like.line.decimals)
-
-
-def _exactly(value: float, unit: Unit, usual: int) -> str:
-    """A figure with any further decimals that were typed. One never rounded has the usual."""
-    typed = (n for n in range(usual, 9) if round(value, n) == value)
-    return unit.show(value, next(typed, usual))
+    return exactly(value, like.line.unit, like.line.decimals)

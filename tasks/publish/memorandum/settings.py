@@ -4,6 +4,17 @@ from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel
 
+from schemas.names import caption
+from schemas.spec.filing import FilingSpec
+from schemas.worksheet import Unit
+
+# These bear on no figure, or are compared apart.
+_NOT_COMPARED = (
+    *("select.", "memorandum.", "serff.", "edits.answers", "cover_letter.", "amendment"),
+    *("notes", "previous_run", "page_mark", "filer", "documents", "workpapers_workbook"),
+)
+_MOST_ENTRIES = 10
+
 
 def settings_of(table: object, path: str = "") -> Iterator[tuple[str, object]]:
     """Every setting under a table. A list, or a table by year, is one setting."""
@@ -33,3 +44,36 @@ def in_words(value: object) -> str:
         case tuple() | list():
             return ("; " if isinstance(value[0], BaseModel) else ", ").join(map(in_words, value))
     return str(value)
+
+
+def changed_settings(last: FilingSpec, this: FilingSpec) -> Iterator[tuple[str, list[str]]]:
+    """Each setting that differs between two specs: its key, and its name and values in words."""
+    before, after = dict(settings_of(last)), dict(settings_of(this))
+    for key in {**after, **before}:
+        old, new = before.get(key), after.get(key)
+        if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
+            row = [_label(key), _apart_from(old, new), _apart_from(new, old)]
+            yield key, [words.replace("_", " ") for words in row]
+
+
+def _label(key: str) -> str:
+    """Such as "Loss trend: collision, points"."""
+    table, *rest = key.replace(".coverages.", ".").replace(".categories.", ".").split(".")
+    return caption(f"{table}: {', '.join(rest)}" if rest else table)
+
+
+def _apart_from(value: object, other: object) -> str:
+    """A setting in words. Of a table by year, only the entries that the other does not share."""
+    if not isinstance(value, Mapping):
+        return "not set" if value is None else in_words(value)
+    shared = other if isinstance(other, Mapping) else {}
+    own = {key: entry for key, entry in value.items() if shared.get(key) != entry}
+    if len(own) > _MOST_ENTRIES:
+        return f"{len(own)} entries, from {min(own)} to {max(own)}"
+    return in_words(own) if own else "no such entry"
+
+
+def exactly(value: float, unit: Unit, usual: int) -> str:
+    """A figure with any further decimals that were typed. One never rounded has the usual."""
+    typed = (n for n in range(usual, 9) if round(value, n) == value)
+    return unit.show(value, next(typed, usual))

@@ -7,7 +7,12 @@ from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Tex
 from schemas.states import STATES
 from schemas.wording import listed
 from tasks.publish.exhibits.outline import Topic, headline_text
-from tasks.publish.memorandum.changes import changed_inputs, describe_changes, describe_move
+from tasks.publish.memorandum.changes import (
+    changed_inputs,
+    describe_amendment,
+    describe_changes,
+    describe_move,
+)
 from tasks.publish.memorandum.data import describe_data, exclusions
 from tasks.publish.memorandum.judgment import (
     describe_drivers,
@@ -18,17 +23,19 @@ from tasks.publish.memorandum.judgment import (
 )
 from tasks.publish.memorandum.standards import describe_standards
 from tasks.publish.memorandum.subject import MemorandumInputs
-from tasks.publish.memorandum.template import Passage, Template, Title, blank, paragraphs
+from tasks.publish.memorandum.template import Passage, Template, Title, paragraphs
 from tasks.publish.placement import movable
 
 _CALLED = {Document.WORKPAPERS: "workpapers", Document.CONFIDENTIAL: "confidential exhibits"}
 
 
-def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
+def draft_memorandum(
+    inputs: MemorandumInputs, template: Template, *, final: bool = False
+) -> Exhibit:
     spec = inputs.context.spec
     facts = {
         "title": inputs.report.title,
-        "filer": spec.filer or blank("filer"),
+        "filer": spec.filer,
         "state": STATES[spec.state].name,
         "effective_date": str(spec.effective_date),
         "valuation": str(spec.valuation),
@@ -37,6 +44,7 @@ def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
     }
     parts: dict[str, Sequence[Passage]] = {
         "proposal": [*inputs.sentences(), *_submitted_apart(inputs)],
+        "amendment": list(describe_amendment(inputs)),
         "drivers": list(describe_drivers(inputs)),
         "data": list(describe_data(inputs)),
         "methods": list(describe_methods(inputs)),
@@ -47,7 +55,10 @@ def draft_memorandum(inputs: MemorandumInputs, template: Template) -> Exhibit:
         "standards": list(describe_standards(inputs)),
     }
     return Exhibit(
-        "Actuarial memorandum", template.fill(facts, parts), Part.MEMORANDUM, name="memorandum"
+        "Actuarial memorandum",
+        template.fill(facts, parts, final=final),
+        Part.MEMORANDUM,
+        name="memorandum",
     )
 
 

@@ -9,6 +9,7 @@ from schemas.worksheet import Cell
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.publish.exhibits.outline import exhibit_names
+from tasks.publish.memorandum.revision import FilingRevision
 from tasks.publish.placement import Placement
 
 _MOST_PRINTED = 25
@@ -37,6 +38,8 @@ class MemorandumInputs:
     selected: Cell
     move: IndicationMove | None
     placement: Placement
+    revision: FilingRevision | None = None
+    """The move from the filed run that this one amends."""
     document: Document = Document.FILING
 
     def covers(self, *subjects: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -16,9 +16,24 @@ STATEMENTS = tuple(
     name for name in Memorandum.model_fields if not name.startswith(("template", "sections"))
 )
 FACTS = ("title", "filer", "state", "effective_date", "valuation", "indicated", "proposed")
-DISCLOSED = ("data", "methods", "selections", "notes", "sections")
+DISCLOSED = ("amendment", "data", "methods", "selections", "notes", "sections")
 """The parts that are printed nowhere else, and so are added if a template leaves them out."""
 PARTS = ("proposal", "drivers", "changes", "standards", *DISCLOSED)
+
+LINE_TO_SIGN = "_" * 36
+
+_SIGNED = ("signature", "signed_date")
+_WANTED = {
+    "filer": "the filer",
+    "actuary": "the actuary's name and credentials",
+    "conflicts": "any conflict of interest",
+    "reliance": "any reliance on others",
+    "limitations": "the limitations",
+    "prescribed": "any assumptions set by others",
+    "later_events": "any later events",
+    "deviations": "any deviations",
+    "signed_date": "the date of signing",
+}
 
 STANDARD = """\
 # Purpose and scope
@@ -30,6 +45,8 @@ identifies this version, and the exhibits and the workbook are part of it.
 
 The filing estimates future costs. They depend on events that have not yet happened, so actual
 results will differ from the estimates, and may differ materially.
+
+{amendment}
 
 # The proposal and its drivers
 
@@ -91,6 +108,11 @@ _BRACES = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[{}]")
 _STAND_INS = {name: f"\0{name}\0" for name in ("indicated", "proposed")}
 _STAND_IN = re.compile(f"\0({'|'.join(_STAND_INS)})\0")
 _PARAGRAPH_BREAK = re.compile(r"\n\s*\n|\n(?=\s*- )")
+# A sentence ends at its stop, with its paragraph, or before a line such as "Opinion: ...".
+_SENTENCE_BREAK = re.compile(
+    rf"({_PARAGRAPH_BREAK.pattern}|\n(?=[^\n:.]{{1,60}}: )"
+    r"|(?<=[.!?])(?<!\b[DM]r\.)(?<!\bMs\.)(?<!\bMrs\.)\s+(?=[A-Z{]))"
+)
 
 
 @dataclass(frozen=True)
@@ -127,11 +149,18 @@ class Template:
         return [n for n in STATEMENTS if n in self._used and getattr(self._settings, n) is None]
 
     def fill(
-        self, facts: Mapping[str, str], parts: Mapping[str, Sequence[Passage]]
+        self,
+        facts: Mapping[str, str],
+        parts: Mapping[str, Sequence[Passage]],
+        *,
+        final: bool = False,
     ) -> list[Text | Listing]:
-        words = dict(facts)
-        for name in STATEMENTS:
-            words[name] = str(getattr(self._settings, name) or blank(f"memorandum.{name}"))
+        """A draft names each blank. A `final` copy leaves its sentence out, or a line to sign."""
+        words = dict(facts) | {n: str(getattr(self._settings, n) or "") for n in STATEMENTS}
+        missing = {name for name, given in words.items() if not given}
+        for name in missing:
+            words[name] = LINE_TO_SIGN if final else blank(_WANTED.get(name, f"the {name}"))
+        items = _without(self._items, missing) if final else self._items
 
         def filled(text: str, values: Mapping[str, str] = words) -> str:
             return _BRACES.sub(lambda m: values[m[1].strip()] if m[1] else m[0][0], text)
@@ -141,7 +170,7 @@ class Template:
             return Sentence(*(words[piece] if n % 2 else piece for n, piece in enumerate(pieces)))
 
         passages: list[Passage] = []
-        for item in self._items:
+        for item in items:
             if isinstance(item, _Slot):
                 passages += parts[item.part]
             elif isinstance(item, Title):
@@ -175,8 +204,9 @@ class Template:
                 )
 
 
-def blank(key: str) -> str:
-    return f"{'_' * 24} [to be supplied as {key}]"
+def blank(what: str) -> str:
+    """How a draft shows something that is not yet given."""
+    return f"[To be supplied: {what}]"
 
 
 def paragraphs(text: str) -> list[str]:
@@ -216,6 +246,33 @@ def _parse(lines: Sequence[str]) -> Iterator[str | Title | _Slot]:
         yield _Slot(name.strip()) if name else Title(line.lstrip("# "))
         prose = []
     yield "\n".join(prose)
+
+
+def _without(items: Sequence[str | Title | _Slot], missing: Set[str]) -> list[str | Title | _Slot]:
+    """The template without its sentences on what is missing, and any section that this empties.
+
+    A sentence stays if it is to be signed, or also prints a statement that is given.
+    """
+
+    def is_kept(sentence: str) -> bool:
+        names = {name.strip() for name in _BRACES.findall(sentence)}
+        return names.isdisjoint(missing) or bool(names & {*_SIGNED, *(set(STATEMENTS) - missing)})
+
+    def unless_missing(found: re.Match[str]) -> str:
+        return "" if (found[1] or "").strip() in missing else found[0]
+
+    kept: list[str | Title | _Slot] = []
+    for item, following in zip(items, [*items[1:], None], strict=True):
+        ends_section = not isinstance(following, _Slot)
+        if isinstance(item, Title):
+            kept.append(Title(_BRACES.sub(unless_missing, item.text).strip()))
+        elif isinstance(item, _Slot):
+            kept.append(item)
+        elif (text := "".join(filter(is_kept, _SENTENCE_BREAK.split(item)))).strip():
+            kept.append(text)
+        elif item.strip() and ends_section and kept and isinstance(kept[-1], Title):
+            kept.pop()
+    return kept
 
 
 def _blocks(passages: Sequence[Passage]) -> list[Text | Listing]:

@@ -73,3 +73,19 @@ def test_the_template_written_out_is_the_standard_one():
     parts = {name: [name] for name in PARTS}
     assert own.fill(facts, parts) == standard.fill(facts, parts)
     assert standard.blanks == list(STATEMENTS)
+
+
+def test_a_final_copy_leaves_out_a_blank_s_sentence_and_leaves_a_line_to_sign():
+    text = (
+        "# One\nIt is for {state}. Dr. {actuary} wrote\nit. It is short.\n"
+        "# Two\n{opinion}\n# Three\nConflicts: {conflicts}\nReliance: {reliance}\n\nBy {signature}"
+    )
+    template = Template(Memorandum(template_text=text, reliance="None."))
+    parts = dict.fromkeys(PARTS, ())
+    assert template.fill({"state": "Iowa"}, parts, final=True) == [
+        Text("1. One", ["It is for Iowa. It is short."]),
+        Text("2. Three", ["Reliance: None.", f"By {'_' * 36}"]),
+    ]
+    assert template.fill({"state": "Iowa"}, parts)[1].paragraphs == [
+        "[To be supplied: the opinion]"
+    ]
