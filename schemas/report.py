@@ -10,7 +10,7 @@ from enum import StrEnum
 from functools import cached_property
 from itertools import count
 from string import ascii_lowercase, ascii_uppercase
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar, cast
 
 from schemas.families import TableFamily, families
 from schemas.worksheet import Cell, Unit, Worksheet
@@ -101,7 +101,7 @@ AnyBlock = TypeVar("AnyBlock", bound=Block)
 def for_workpapers(block: AnyBlock) -> AnyBlock:
     """Mark one block as a diagnostic. A worksheet is marked in place, so do it where it is made."""
     if isinstance(block, _Placed):
-        return replace(block, in_workpapers=True)
+        return cast(AnyBlock, replace(block, in_workpapers=True))
     block.in_workpapers = True
     return block
 

@@ -34,6 +34,7 @@ from tasks.publish.exhibits.references import ReferenceWriter, key_noun, list_ke
 _MOST_CASES = 4
 _LONG = 110  # characters
 _LOOKED_UP = ("age", "date", "group", "level")  # "the matching year" would read as the same one
+_PART = re.compile(r"(?<=\d)[a-z](?= \()")
 _COPIED = re.compile(r"(\w+-\d+[a-z]?)( \(\d+\)(?: at [^()×÷+−^]*)?)")
 
 
@@ -106,7 +107,7 @@ def _text(
     text = _join(line, exact + sources, most)
     has_rule = any(len(case.keys) > 1 for case in exact)
     too_many = len(exact) + len(sources) > most
-    if too_many or (not _is_running(line) and (len(text) > _LONG or not has_rule)):
+    if too_many or ((len(text) > _LONG or not has_rule) and not _is_running(line)):
         summary = _join(line, [_summary(*group) for group in groups.items()] + sources, most)
         if too_many or len(summary) < len(text):
             return summary
@@ -226,6 +227,9 @@ def _matched(cells: Sequence[_WordedCell], slot: int, *, is_alone: bool) -> str:
     if isinstance(first := slots[0], AcrossKeys):
         return f"over the matching {key_noun(first.cells[0].line.sheet) or 'row'}s"
     words = [cell.choices[slot][0] for cell in cells]
+    in_parts = {_PART.sub("", word) for word in words}
+    if len(in_parts) == 1 and len(set(words)) == len(words) > 2:
+        return f"{in_parts.pop()}, part by part"
     stem = words[0].partition("(")[0]  # the sheet's number, which is said once if all share it
     if isinstance(first, Cell) and all(isinstance(c, Cell) and c.line is first.line for c in slots):
         noun, is_own = key_noun(first.line.sheet), first.line is writer.owner.line

@@ -43,7 +43,9 @@ def _leading_to(indication: Cell) -> list[Cell]:
 def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:
     yield (
         "Each line of an exhibit shows its formula or its source, and the workbook holds the same "
-        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed."
+        "formulas. In the PDF, a figure marked * is selected and one marked † is assumed. Where a "
+        "table has parts (a), (b) and so on, each draws on the same part of a table that is cited "
+        "without a letter."
     )
     yield from method_topics(inputs)
 
