@@ -40,7 +40,7 @@ def lay_out(
     for number, step in enumerate(steps, 1):
         try:
             line, running = _place(step, running, coverages, units)
-            if step.start and (line.begins or not step.when):
+            if step.start:
                 _check_nothing_is_lost(unsaved if line.begins else line.coverages, unsaved)
             _check_reading(line, subtotals)
             if step.subtotal in subtotals:
@@ -71,7 +71,7 @@ def _place(
             raise ValueError("an amount that is not by coverage takes no `coverages`. Remove them.")
         started = (step.coverages or coverages) if step.by_coverage else WHOLE
         is_alike = running.level == step.per and (running.coverages == WHOLE) == (started == WHOLE)
-        joins = is_alike and bool(running.coverages) and bool(step.coverages or step.when)
+        joins = is_alike and bool(running.coverages) and bool(step.coverages)
         kept = running.coverages if joins else ()
         after = _Running(step.per, tuple(dict.fromkeys((*kept, *started))))
         return GridLine(step, step.per, started, begins=not joins), after

@@ -1,10 +1,11 @@
 """A whole manual, and the faults that show only when its steps and tables are put together."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice, pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 from schemas.errors import UsageError, suggestion
 from schemas.manual.cells import ENDLESS
@@ -61,11 +62,17 @@ class Manual:
     def faults(self) -> list[str]:
         """Whatever would make a premium ambiguous or impossible, each with its mend."""
         tables = [*self.tables, *(table for tables in self.revisions for table in tables)]
+        order, uses = self.order, _uses(self.order)
         faults = [
             f"{table.source}: {fault}"
             for table in tables
-            for check in (_lacking_columns, _not_figures, _unusable_keys, _clashes)
-            for fault in islice(check(self.order, table), _MOST_FAULTS)
+            for found in (
+                _lacking_columns(order, table, uses[table.name]),
+                _not_figures(order, table, uses[table.name]),
+                _unusable_keys(order, table),
+                _clashes(order, table),
+            )
+            for fault in islice(found, _MOST_FAULTS)
         ]
         for count in range(len(self.revisions) + 1):
             try:
@@ -77,21 +84,30 @@ class Manual:
         return list(dict.fromkeys(faults))
 
 
-def _columns_read(
-    order: OrderOfCalculation, name: str
-) -> Iterator[tuple[str, str | None, str | None]]:
-    """Each step that reads a table, with the coverage and any column that it names."""
+class _Use(NamedTuple):
+    """A step's reading of a table."""
+
+    step: str
+    coverage: str | None
+    column: str | None
+
+
+def _uses(order: OrderOfCalculation) -> dict[str, list[_Use]]:
+    uses: dict[str, list[_Use]] = defaultdict(list)
     for line in order.grid:
         for operand in line.step.operands:
-            if name in (operand.table, operand.layers):
-                yield from ((line.step.name, x, operand.column) for x in line.coverages)
+            if table := operand.table or operand.layers:
+                uses[table] += [_Use(line.step.name, x, operand.column) for x in line.coverages]
+    return uses
 
 
-def _lacking_columns(order: OrderOfCalculation, table: ManualTable) -> Iterator[str]:
+def _lacking_columns(
+    order: OrderOfCalculation, table: ManualTable, uses: list[_Use]
+) -> Iterator[str]:
     for name in order.columns_named(table.name):
         if not table.column_for(None, name):
             yield f"there is no column '{name}'. Add it, or correct the manual's `column`."
-    for step, coverage, named in _columns_read(order, table.name):
+    for step, coverage, named in uses:
         if coverage is None and (table.is_long or not (named or table.column_for(None))):
             yield f"the step '{step}' is not by coverage, so it needs one column `value`."
         elif coverage and not named and not table.places(coverage):
@@ -107,8 +123,8 @@ def _lacking_columns(order: OrderOfCalculation, table: ManualTable) -> Iterator[
             yield f"tables.{table.name}: `add` needs a figure for each of {listed(table.columns)}."
 
 
-def _not_figures(order: OrderOfCalculation, table: ManualTable) -> Iterator[str]:
-    read = {table.column_for(x, named) for _, x, named in _columns_read(order, table.name)}
+def _not_figures(order: OrderOfCalculation, table: ManualTable, uses: list[_Use]) -> Iterator[str]:
+    read = {table.column_for(x, named) for _, x, named in uses}
     needs_all = order.is_layered(table.name)
     for at, column in enumerate(table.columns):
         for row in table.rows if column in read else ():

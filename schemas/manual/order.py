@@ -44,6 +44,8 @@ class TableSettings(Section):
     """For a header as written: the key or the coverage that it stands for."""
     ignore: tuple[Name, ...] = ()
     """Columns that are neither keys nor results."""
+    drop_repeats: bool = False
+    """Whether to leave out a row that repeats an earlier one in every cell, results included."""
     text_keys: tuple[Name, ...] = ()
     """Keys in which 100-300 is a name, and not a band of numbers."""
     ranges_exclude: Literal["from", "to"] | None = None
@@ -164,6 +166,8 @@ class OrderOfCalculation(Section):
     """The coverages or perils that are rated, each by itself."""
     units: tuple[Name, ...] = ()
     """What a policy may have several of, such as vehicle and driver."""
+    optional_units: tuple[Name, ...] = ()
+    """Those of which a policy may have none. Without one of any other, it is refused."""
     tables_in: Reason | None = None
     """The folder of files or the workbook that holds the tables, from this file's folder."""
     range_ends: tuple[Name, Name] = ("from", "to")
@@ -191,6 +195,7 @@ class OrderOfCalculation(Section):
             raise ValueError("buys: what a risk buys cannot depend on a subtotal. Name a key")
         units = [key.count or key.over or "" for key in self.derived.values()]
         _check_known("a derived key names no known unit", list(filter(None, units)), self.units)
+        _check_known("optional_units names no known unit", list(self.optional_units), self.units)
         named = [*self.tables, *filter(None, [self.base_rates, self.expense_fee])]
         named += [name for version in self.versions for name in version.tables]
         _check_known("no step reads a table that is named", named, tuple(self.table_names))

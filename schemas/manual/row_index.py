@@ -95,10 +95,19 @@ class RowIndex:
             others = [kind for at, kind in enumerate(kinds) if at != ladder]
             for rows in sorted(self._together(others)):
                 if not self.most_specific(rows):
-                    yield list(positions(rows))
+                    yield self._rivals(rows)
         for rows in sorted(self._together(kinds)):
-            if (best := self.most_specific(rows)).bit_count() != 1:
-                yield list(positions(best or rows))
+            if self.most_specific(rows).bit_count() != 1:
+                yield self._rivals(rows)
+
+    def _rivals(self, rows: int) -> list[int]:
+        """Those of the rows that give way to none of the others."""
+        loose = {
+            row: frozenset(key for key in self.keys if key.all_other >> row & 1)
+            for row in positions(rows)
+        }
+        kinds = set(loose.values())
+        return [row for row, own in loose.items() if not any(kind < own for kind in kinds)]
 
     def _together(self, kinds: Sequence[set[int]]) -> set[int]:
         """The sets of two or more rows that fit one risk, given the sets that fit each key."""

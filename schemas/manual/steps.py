@@ -210,6 +210,8 @@ class RatingStep(Section):
                 raise ValueError(f"{name} needs {needed}. Add that, or remove {name}")
         if self.add_up and (self.coverages or self.when):
             raise ValueError("add_up takes in every amount. Remove coverages and when")
+        if self.start and self.when:
+            raise ValueError("every risk needs a start. Start at 0, and put `when` on an `add`")
         if self.operand and self.operand.when:
             raise ValueError("only an item of a sum has its own `when`. Put it on the step")
         return self

@@ -52,6 +52,8 @@ def load_manual(
             f"{path}: does not say where its tables are. Set tables_in, or give --tables."
         )
     place = Path(tables) if tables is not None else path.parent / (order.tables_in or "")
+    if not order.table_names:
+        return LoadedManual(Manual(order, ()), (path,), ())
     shelf = _Shelf(place, settings or ColumnMap())
     faults: list[str] = []
     notes: list[str] = []
@@ -90,7 +92,7 @@ class _Shelf:
             names = [sheet.name or Path(sheet.file).stem for sheet in self._sheets]
             return self._sheets[self._one_named(name, names, "sheet")]
         path = self.place / name
-        if not path.resolve().is_relative_to(self.place.resolve()) and not path.is_symlink():
+        if Path(name).is_absolute() or ".." in Path(name).parts:
             raise DataError(
                 f"The table '{name}' is outside {self.place}. Move it into that folder."
             )
@@ -139,7 +141,10 @@ def _text_table(
             f"{suggestion(unknown, filter(None, names))}"
         )
     text = read_text_table(sheet, (row, [renamed.get(x, x) for x in names]), settings)
-    return TextTable(text.source, text.cells.drop(columns=list(own.ignore)), text.notes)
+    cells = text.cells.drop(columns=list(own.ignore))
+    return TextTable(
+        text.source, cells.drop_duplicates() if own.drop_repeats else cells, text.notes
+    )
 
 
 def _manual_table(text: TextTable, order: OrderOfCalculation, name: str) -> ManualTable:
@@ -157,7 +162,8 @@ def _manual_table(text: TextTable, order: OrderOfCalculation, name: str) -> Manu
             bands = header not in order.settings(name).text_keys
             keys[header] = _parsed(text, [header], partial(key_cell, bands=bands))
     columns = [header for header in cells.columns if header in results]
-    values = [_parsed(text, [header], _table_value) for header in columns]
+    gives_keys = {as_name(y.column or x) for x, y in order.derived.items() if name in y.look_up}
+    values = [_parsed(text, [x], partial(_table_value, is_key=x in gives_keys)) for x in columns]
     each_row = zip(cells.index.tolist(), *keys.values(), *values, strict=True)
     rows = [
         ManualRow(number, (*own[: len(keys)],), (*own[len(keys) :],)) for number, *own in each_row
@@ -180,15 +186,17 @@ def _parsed(text: TextTable, headers: list[str], parse: Callable[..., Parsed]) -
     return [parsed[cells] for cells in written]
 
 
-def _table_value(text: str) -> TableValue:
+def _table_value(text: str, *, is_key: bool) -> TableValue:
+    """A figure, or else the text. A percent that is looked up as a key stays as it is written."""
     amount = amount_of(key_value(text))
-    return text if amount is None else amount
+    return text if amount is None or (is_key and text.endswith("%")) else amount
 
 
 def _is_long(text: TextTable, cells: Sequence[KeyCell], coverages: Sequence[str]) -> bool:
     """Whether a `coverage` key lists the manual's coverages. If not, it is a risk's own column."""
     known = set(map(key_value, coverages))
-    if not any(cell.value in known for cell in cells):
+    named = {cell.value for cell in cells if not cell.is_all_other}
+    if not cells or (named and not named & known):
         return False
     for row, cell in zip(text.cells.index, cells, strict=True):
         if cell.value not in known and not cell.is_all_other:

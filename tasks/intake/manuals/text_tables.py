@@ -61,8 +61,8 @@ def read_text_table(sheet: Sheet, header: tuple[int, list[str]], settings: Colum
         codes = coded.indices.to_numpy()
         filled = np.array(list(map(bool, distinct)), bool)[codes]
         if index < len(names) and names[index]:
-            merged, levels = pd.factorize(pd.Index(_with_points(distinct, sheet, settings), object))
-            columns[names[index]] = pd.Categorical.from_codes(merged[codes], levels)
+            merged, levels = pd.factorize(np.array(_with_points(distinct, sheet, settings), object))
+            columns[names[index]] = pd.Categorical.from_codes(merged[codes], pd.Index(levels))
             is_filled |= filled
         elif filled.any():
             raise DataError(

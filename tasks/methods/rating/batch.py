@@ -42,7 +42,7 @@ class RiskBatch(Generic[Numbers]):
         self.rows: dict[str, Positions] = {POLICY: policies}
         self.owners: dict[str, Positions] = {POLICY: np.arange(len(policies))}
         for unit, owners in keys.owners.items():
-            first, end = (np.searchsorted(owners, policies, side) for side in ("left", "right"))
+            first, end = np.searchsorted(owners, policies), np.searchsorted(owners, policies + 1)
             self.owners[unit] = np.repeat(self.owners[POLICY], end - first)
             self.rows[unit] = first[self.owners[unit]] + places_in_groups(self.owners[unit])
         self.doubts = np.zeros(len(policies), bool)
@@ -67,9 +67,10 @@ class RiskBatch(Generic[Numbers]):
     def constant(self, figure: Decimal | Fraction | int) -> Numbers:
         return self._numbers(_constant(figure))
 
-    def counts(self, counts: Positions) -> Numbers:
-        listed = Ratios.of(range(counts.max(initial=0) + 1))
-        return self._numbers(CodedFigures(counts, listed, {})).take(counts)
+    def one_over(self, counts: Positions) -> Numbers:
+        distinct, codes = np.unique(counts, return_inverse=True)
+        shares = Ratios.of([Fraction(1, count) for count in distinct.tolist()])
+        return self._numbers(CodedFigures(codes, shares, {})).take(codes)
 
     def figures(self, figures: CodedFigures, level: str, needed: Mask | None) -> Numbers:
         """Each row's figure. A row that needs one and has none refuses its policy."""
@@ -125,7 +126,7 @@ class RiskBatch(Generic[Numbers]):
         return figures if level == POLICY else figures.take(self.owners[level])
 
     def _numbers(self, figures: CodedFigures) -> Numbers:
-        return figures.exact if issubclass(self.kind, Ratios) else figures.bounded  # type: ignore[return-value]
+        return figures.exact if issubclass(self.kind, Ratios) else figures.bounded
 
     def _newly_refused(self, rows: Mask, level: str, needed: Mask | None) -> list[int]:
         if not rows.any():

@@ -20,7 +20,9 @@ from tasks.methods.rating.interpreter import StepRunner
 from tasks.methods.rating.keys import RiskValue, Unusable, as_day, combined
 from tasks.methods.rating.matching import MissingKeyError, RiskKeys, owners_of
 
-BELOW_ZERO = "The steps give a premium below zero."
+MOST_PREMIUM = 1e13
+"""Above this, a float no longer holds every cent."""
+NO_PREMIUM = "The steps give an amount that is below zero, or too large to be a premium."
 _BATCH = 2**15
 """Policies at a time, so that the running amounts stay in the processor's cache."""
 
@@ -121,8 +123,9 @@ def match(manual: Manual, risks: Risks | MatchedRisks) -> MatchedRisks:
         return risks if risks.serves(manual) else match(manual, risks.risks)
     owners = owners_of(manual, risks)
     keys = RiskKeys(manual.after_versions(0), risks, owners)
+    undated: dict[int, str] = {}
     if not manual.revisions:
-        groups, undated = [VersionGroup(0, np.arange(len(risks.policies)), keys)], {}
+        groups = [VersionGroup(0, np.arange(len(risks.policies)), keys)]
     else:
         versions, undated = _versions(manual.order, keys)
         groups = [
@@ -226,8 +229,8 @@ def rate(manual: Manual, risks: Risks | MatchedRisks) -> RatedRisks:
                 reasons |= {rows[at]: why for at, why in exact.refused.items()}
                 exactly += len(rows)
             refused |= {int(group.policies[row]): why for row, why in reasons.items()}
-    for row in np.flatnonzero(premium < 0).tolist():
-        refused.setdefault(row, BELOW_ZERO)
+    for row in np.flatnonzero(~((premium >= 0) & (premium < MOST_PREMIUM))).tolist():
+        refused.setdefault(row, NO_PREMIUM)
     for parts in (by_coverage, uncapped_parts, subtotals):
         for figures in (premium, uncapped, fees, charges, *parts.values()):
             figures[list(refused)] = np.nan

@@ -67,8 +67,11 @@ class Ratios:
         return list(map(Fraction, *np.broadcast_arrays(self.tops, np.array(self.bottoms, object))))
 
     def floats(self) -> Floats:
-        """The nearest floats."""
-        return np.asarray(self.tops / self.bottoms, float)
+        """The nearest floats, or infinity for a figure that is beyond them."""
+        try:
+            return np.asarray(self.tops / self.bottoms, float)
+        except OverflowError:
+            return np.array([float(x) if abs(x) < 10**308 else np.inf for x in self.fractions()])
 
     def spread(self, size: int) -> "Ratios":
         bottoms = self.bottoms if self.shares_bottom else np.broadcast_to(self.bottoms, size)
@@ -102,7 +105,7 @@ class Ratios:
         """These where `keep` is true, and elsewhere the others."""
         if self.shares_bottom and other.shares_bottom:
             mine, theirs, common = self._beside(other)
-            return Ratios(np.where(keep, mine, theirs), common)
+            return Ratios(np.asarray(np.where(keep, mine, theirs), object), common)
         bottoms = np.where(keep, np.array(self.bottoms, object), np.array(other.bottoms, object))
         return _ratios(np.where(keep, self.tops, other.tops), bottoms)
 

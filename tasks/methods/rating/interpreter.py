@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
-from typing import Generic, NamedTuple
+from typing import Generic, NamedTuple, cast
 
 import numpy as np
 
@@ -54,6 +54,10 @@ class StepRunner(Generic[Numbers]):
         watch: "Callable[[GridLine, StepReach, Numbers | None], None] | None" = None,
     ) -> Numbers:
         """Each policy's premium. `watch` is called after each step, with its operand."""
+        batch, order = self.batch, self.manual.order
+        for unit in (unit for unit in order.units if unit not in order.optional_units):
+            has_none = np.bincount(batch.owners[unit], minlength=batch.size(POLICY)) == 0
+            batch.refuse(has_none, POLICY, None, f"The policy has no {unit}.")
         for line in grid:
             step, operation, operand = line.step, line.step.operation, line.step.operand
             if line.begins:
@@ -69,6 +73,11 @@ class StepRunner(Generic[Numbers]):
             if step.subtotal:
                 self.subtotals[step.subtotal] = self.level, dict(self.running)
         self._add_up("all")
+        # A coverage may have reached the premium only through a subtotal.
+        for level, amounts in reversed(self.subtotals.values()):
+            for name in amounts.keys() - self.by_coverage.keys():
+                if name:
+                    self.by_coverage[name] = batch.for_policies(amounts[name], level)
         return self.running[None]
 
     def _apply(
@@ -133,7 +142,7 @@ class StepRunner(Generic[Numbers]):
         batch = self.batch
         if what != "units" and None not in self.running:
             amounts = self.running.items()
-            self.by_coverage = {x: batch.for_policies(y, self.level) for x, y in amounts if x}
+            self.by_coverage |= {x: batch.for_policies(y, self.level) for x, y in amounts if x}
             self.running = {None: self.total(self.running)}
         if what != "coverages":
             self.running = {x: batch.for_policies(y, self.level) for x, y in self.running.items()}
@@ -210,7 +219,7 @@ class StepRunner(Generic[Numbers]):
         batch, table = self.batch, self.manual.table(name)
         amount, total = self.running[coverage], self.zero
         for position, row in enumerate(table.rows):
-            low, high = row.keys[0].span or ()
+            low, high = cast("tuple[Decimal, Decimal]", row.keys[0].span)
             rate = Decimal(table.value((position, table.column_for(coverage) or "")))
             reached = amount.at_most(batch.constant(high)) if high.is_finite() else amount
             inside = reached.minus(batch.constant(low)).at_least(self.zero)
@@ -236,7 +245,7 @@ class StepRunner(Generic[Numbers]):
             counts = np.bincount(owners, minlength=batch.size(POLICY))
             reason = f"The policy has no {level} for '{reach.step}'."
             batch.refuse((counts == 0)[batch.owners[reach.level]], reach.level, reach.rows, reason)
-            amount = amount.over(batch.counts(np.maximum(counts, 1)))
+            amount = amount.times(batch.one_over(np.maximum(counts, 1)))
         return batch.for_units(amount, reach.level)
 
     def _top_counts(self, top: int | str) -> Positions:

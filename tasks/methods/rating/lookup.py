@@ -59,6 +59,8 @@ class FittedRows:
         others = [at for at in range(len(columns)) if at != self._ladder]
         count = len(self._parts[0]) if columns else 1
         groups, candidates = self._candidates(index, others, count)
+        self.lower: Positions
+        self.upper: Positions
         if self._ladder is None:
             self.lower = np.array([rows.bit_length() - 1 for rows in candidates], np.intp)[groups]
             self.upper = self.lower
@@ -132,7 +134,8 @@ class FittedRows:
 
     def figures(self, table: ManualTable, column: str) -> CodedFigures:
         """A column's figures, from this table or from one with the same keys."""
-        cells = [row.values[at] for at in [table.columns.index(column)] for row in table.rows]
+        at = table.columns.index(column)
+        cells = [row.values[at] for row in table.rows]
         reasons = dict(self.reasons)
         is_blank = np.array([*(isinstance(cell, str) for cell in cells), False])
         for rows in (self.upper, self.lower) if is_blank.any() else ():
@@ -141,10 +144,9 @@ class FittedRows:
                 reasons[code] = f"The table {table.name} has no {column} in {where.rstrip(', ')}."
         figures = [1 if isinstance(cell, str) else cell for cell in cells]
         settings = self._settings
-        if len(set(figures)) == 1 and not (settings.above or settings.below):
-            same = Ratios.of(figures[:1])
-            if settings.round is None or (same.tops[0] * 10**settings.round) % same.bottoms == 0:
-                return CodedFigures(self.codes, same, reasons)
+        is_flat = len(set(figures)) == 1 and not (settings.above or settings.below)
+        if is_flat and (settings.round is None or round(figures[0], settings.round) == figures[0]):
+            return CodedFigures(self.codes, Ratios.of(figures[:1]), reasons)
         listed = Ratios.of(figures)
         exact = listed.take(self.lower)
         if self._ladder is not None:

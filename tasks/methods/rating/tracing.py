@@ -9,7 +9,7 @@ import numpy as np
 from schemas.manual import POLICY, GridLine, Manual, ManualTable, Operand, Risks
 from schemas.report import Heading, Listing
 from tasks.methods.rating.batch import RiskBatch
-from tasks.methods.rating.engine import BELOW_ZERO, MatchedRisks, match
+from tasks.methods.rating.engine import MOST_PREMIUM, NO_PREMIUM, MatchedRisks, match
 from tasks.methods.rating.exact import Ratios
 from tasks.methods.rating.interpreter import StepReach, StepRunner
 from tasks.methods.rating.keys import as_decimal
@@ -84,7 +84,7 @@ def trace(manual: Manual, risks: Risks | MatchedRisks, position: int) -> Premium
 
     premium = as_decimal(runner.run(manual.order.grid, watch).fractions()[0])
     version = manual.order.versions[group.version - 1].name if group.version else None
-    refused = batch.refused.get(0) or (BELOW_ZERO if premium < 0 else None)
+    refused = batch.refused.get(0) or (None if 0 <= premium < MOST_PREMIUM else NO_PREMIUM)
     return PremiumTrace(lines, None if refused else premium, refused, version)
 
 

@@ -18,7 +18,7 @@ def manual_files(manual: Manual) -> dict[str, bytes]:
     for key in ("tables_in", "range_ends", "tables"):
         order.pop(key, None)
     # What only served to read the first files has no place beside those that are written here.
-    as_read = {"file", "columns", "ignore"}
+    as_read = {"file", "columns", "ignore", "drop_repeats"}
     settings = {
         name: kept
         for name, table in manual.order.tables.items()
