@@ -38,7 +38,7 @@ from tasks.publish.memorandum.revision import FilingRevision, FilingVersion
 from tasks.publish.memorandum.step import draft_memorandum, draft_notes
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs
 from tasks.publish.memorandum.template import Template
-from tasks.publish.placement import Placement, movable
+from tasks.publish.placement import ExhibitPlacement, movable
 from warehouse.runs import Headline
 
 
@@ -134,7 +134,7 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
     move = _since(previous, context, found) if previous else None
     exhibits += [move.exhibit] if move else []
     exhibits.sort(key=lambda exhibit: list(Part).index(exhibit.part))
-    placement = Placement(exhibits, spec.documents)
+    placement = ExhibitPlacement(exhibits, spec.documents)
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),

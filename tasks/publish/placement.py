@@ -50,7 +50,7 @@ _SUBJECTS = {
 _MOST_PRIVATE_FIRST = (Document.CONFIDENTIAL, Document.WORKPAPERS, Document.FILING)
 
 
-class Placement:
+class ExhibitPlacement:
     """A run's exhibits, each in its usual document unless the spec `moves` it by name."""
 
     def __init__(self, exhibits: Sequence[Exhibit], moves: Mapping[str, Document]) -> None:

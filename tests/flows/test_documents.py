@@ -7,7 +7,7 @@ import pytest
 from flows.package import package
 from schemas.errors import SpecError
 from schemas.report import Document, Exhibit
-from tasks.publish.placement import Placement, movable
+from tasks.publish.placement import ExhibitPlacement, movable
 from tests.small_filing import Small, exhibit_text, pdf_pages, workbook_tabs
 
 SECRET = """
@@ -51,8 +51,8 @@ def test_a_workpaper_on_a_filed_subject_stays_behind_and_takes_no_words_with_it(
         Exhibit("Development", [], name="development"),
         Exhibit("Tests", [], name="development", document=Document.WORKPAPERS),
     ]
-    assert Placement(exhibits, {}).of_subject("Development") is Document.FILING
-    moved = Placement(exhibits, {"development": Document.CONFIDENTIAL})
+    assert ExhibitPlacement(exhibits, {}).of_subject("Development") is Document.FILING
+    moved = ExhibitPlacement(exhibits, {"development": Document.CONFIDENTIAL})
     assert movable(moved.exhibits) == {
         "development": Document.CONFIDENTIAL,
         "development_diagnostics": Document.WORKPAPERS,

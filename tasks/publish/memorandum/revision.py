@@ -13,7 +13,7 @@ from schemas.spec.selections import changed_selections
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Unit
 from tasks.publish.memorandum.settings import changed_settings, exactly, in_words
-from tasks.publish.placement import Placement
+from tasks.publish.placement import ExhibitPlacement
 
 _Pair = tuple[float | None, float | None]
 _GROUP_CHANGE = re.compile(r"classes\.groups\.change\[(.+)\]")
@@ -90,7 +90,7 @@ def revision_tables(
     changed = [*changed_settings(first.spec, second.spec), *_selections(first, second)]
     moves = [*first.spec.documents.items(), *second.spec.documents.items()]
     apart = {name: document for name, document in moves if document is not Document.FILING}
-    placement = Placement([Exhibit(name, [], name=name) for name in apart], apart)
+    placement = ExhibitPlacement([Exhibit(name, [], name=name) for name in apart], apart)
     rows = [row for key, row in changed if placement.of_subject(*key.split(".")) is Document.FILING]
     if rows:
         headings = [*map(Heading, ("Setting or selection", original, revised))]

@@ -10,7 +10,7 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.publish.exhibits.outline import exhibit_names
 from tasks.publish.memorandum.revision import FilingRevision
-from tasks.publish.placement import Placement
+from tasks.publish.placement import ExhibitPlacement
 
 _MOST_PRINTED = 25
 
@@ -37,7 +37,7 @@ class MemorandumInputs:
     indicated: Cell
     selected: Cell
     move: IndicationMove | None
-    placement: Placement
+    placement: ExhibitPlacement
     revision: FilingRevision | None = None
     """The move from the filed run that this one amends."""
     document: Document = Document.FILING
