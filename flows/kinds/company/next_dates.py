@@ -15,6 +15,7 @@ from schemas.spec.company_losses import (
     MethodsForYears,
 )
 from schemas.spec.company_trend import TrendWindow
+from schemas.spec.countrywide import CountrywideDevelopment
 from schemas.spec.selections import selected_values
 from tasks.core.periods import Period
 from tasks.core.timeline import day_at, time_of
@@ -160,8 +161,11 @@ def _on_the_same_cycle(
     ages = [
         int(found[1]) for name in selected_values(spec) if (found := _LINK_RATIO.fullmatch(name))
     ]
-    tables = filter(None, [development, spec.countrywide.development if spec.countrywide else None])
-    for own in (own for table in tables for own in (table, *map(table.of, table.coverages))):
+    tables: list[CompanyDevelopment | CountrywideDevelopment] = [development]
+    if spec.countrywide and spec.countrywide.development:
+        tables.append(spec.countrywide.development)
+    tables += [table.of(name) for table in tables for name in table.coverages]
+    for own in tables:
         ages += filter(None, [own.last_age_months, *(entry.age_months for entry in own.exclusions)])
     if not ages or development.cycle_month or move.months % development.step_months == 0:
         return development
