@@ -167,6 +167,8 @@ def _on_the_same_cycle(
     tables += [table.of(name) for table in tables for name in table.coverages]
     for own in tables:
         ages += filter(None, [own.last_age_months, *(entry.age_months for entry in own.exclusions)])
+        diagonals = filter(None, (entry.valuation for entry in own.exclusions))
+        ages += [day.month - move.then.year_end_month + 12 for day in diagonals]
     if not ages or development.cycle_month or move.months % development.step_months == 0:
         return development
     month = (move.then.year_end_month + ages[0] - 1) % 12 + 1

@@ -45,8 +45,9 @@ def history_of(book: ClaimsMadeBook, cap: float | None) -> ClaimHistory:
                 amount = Input(float(figure[is_own].sum()), source)
                 found[name][year, 12 * (valued - year + 1)] = amount
     starts = {year: 12 * year for year, _ in found["paid"]}
-    series = (found[name] for name in ("paid", "reported", "claims", "closed", "open"))
-    return ClaimHistory(starts, *series)
+    return ClaimHistory(
+        starts, found["paid"], found["reported"], found["claims"], found["closed"], found["open"]
+    )
 
 
 @step

@@ -166,7 +166,7 @@ def cumulative(
     rows: pd.DataFrame, series: LossSeries, component: str, label: str, columns: Sequence[str]
 ) -> CumulativeAmounts:
     """The sum of the columns, over all the components that report them."""
-    source = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}"
+    source = f"{COMPANY_LOSSES.title}, {' + '.join(columns)}".replace("_claims", " claims")
     amounts = {
         cell: Input.data(amount, source, row_ids)
         for cell, (amount, row_ids) in _sums(rows, list(columns)).items()

@@ -8,6 +8,7 @@ that age, and paid losses are read off the origin's own curve of paid against cl
 the restated paid losses and open claims go into the first formula. The latest diagonal stays.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -162,7 +163,7 @@ class _Restating:
             for age, at in self.newest.items()
             if ultimate[at[0]].value
         }
-        rate = sheet.line("rate", "Latest closed to ultimate", Unit.FACTOR, rates, decimals=5)
+        rate = sheet.line("rate", "Latest closed to ultimate", Unit.FACTOR, rates, decimals=6)
 
         def restated(at: _Place) -> Formula:
             origin, age = at
@@ -175,7 +176,7 @@ class _Restating:
         """By the chain ladder on all the origins. A tail would cancel out of the closure rates."""
         sheet = self._sheet("claim_ratios", "development of reported claims")
         ratios = sheet.line(
-            "ratio", "Volume-weighted ratio to the next age", Unit.FACTOR, decimals=4
+            "ratio", "Volume-weighted ratio to the next age", Unit.FACTOR, decimals=6
         )
         for age, later in pairwise(self.ages):
             origins = [o for o, at in self.places if at == age and (o, later) in claims]
@@ -203,7 +204,7 @@ class _Restating:
     def paid_losses(self, paid: _Grid, closed: _Grid, new_closed: _Grid, curve: str) -> _Grid:
         def restated(at: _Place) -> Formula:
             target = new_closed[at]
-            if at == self.newest[at[1]] or abs(target.value - closed[at].value) < 1e-9:
+            if math.isclose(target.value, closed[at].value, rel_tol=1e-5, abs_tol=0.01):  # rounding
                 return paid[at]
             own = [place for place in self.places if place[0] == at[0]]
             points: list[_Point] = [(closed[place], paid[place]) for place in own]
@@ -233,6 +234,10 @@ class _Restating:
         }
         average = sheet.line(
             "average", "Latest average reserve", Unit.DOLLARS, averages, decimals=2
+        )
+        sheet.notes.append(
+            "Each figure is paid losses, plus open claims times the latest average reserve at its "
+            "age, taken back to its own year by the severity trend."
         )
         if unknown := sorted({age for _, age in self.earlier if age not in average}):
             sheet.notes.append(

@@ -63,10 +63,15 @@ def histories_of(call: Call, components: Sequence[str]) -> dict[str, ClaimHistor
         return {cell: Input(amount, sources[cell]) for cell, amount in sums.items()}
 
     starts = {year: 12 * year for year, _ in groups}
-    counts = [totals(series) for series in ("claims", "closed_claims", "open_claims")]
+    claims, closed, still_open = map(totals, ("claims", "closed_claims", "open_claims"))
     return {
         component: ClaimHistory(
-            starts, *(totals(measure.of(component)) for measure in Measure), *counts
+            starts,
+            totals(Measure.PAID.of(component)),
+            totals(Measure.PAID_PLUS_CASE.of(component)),
+            claims,
+            closed,
+            still_open,
         ).with_all_counts()
         for component in components
     }
@@ -77,7 +82,8 @@ def _same_carriers(call: Call) -> dict[tuple[int, int], Ints]:
 
     So one that comes or goes is not taken for a change. An age that most carriers lack is left out.
     """
-    cells, groups = call.cells, {}
+    cells = call.cells
+    groups: dict[tuple[int, int], Ints] = {}
     is_used = cells.listed & (cells.age_months <= call.ages[-1])
     for year in np.unique(cells.year[is_used]).tolist():
         own = np.flatnonzero(is_used & (cells.year == year))
