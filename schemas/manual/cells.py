@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from typing import TypeAlias
+from unicodedata import normalize
 
 KeyValue: TypeAlias = Decimal | str
 """A number, or text in lower case. A blank is empty text."""
@@ -25,7 +26,7 @@ def key_value(text: str) -> KeyValue:
 
     A percent stays text, so that a deductible of 1% is neither 1 nor 0.01 dollars.
     """
-    plain = " ".join(text.casefold().replace("\u2212", "-").split())
+    plain = " ".join(normalize("NFC", text).casefold().replace("\u2212", "-").split())
     if (number := _number(plain)) is not None:
         return number
     if plain.endswith("%") and (number := _number(plain[:-1].rstrip())) is not None:

@@ -196,7 +196,7 @@ def _missing_columns(keys: RiskKeys) -> Iterator[str]:
                 if operand.key:
                     keys.column(operand.key, line.level)
             except MissingKeyError as fault:
-                yield str(fault)
+                yield f"{fault} It is needed for the step '{line.step.name}'."
 
 
 def rate(manual: Manual, risks: Risks | MatchedRisks) -> RatedRisks:

@@ -170,8 +170,11 @@ def _table_rows(
     places = [f"row {x.row} ({x.keys})" if x.keys else f"row {x.row}" for x in rows]
     if len(rows) == 1 and not fitted.is_extended(code):
         return f"{_spaced(table.name)}, {places[0]}"
-    key = runner.manual.order.settings(table.name).interpolate or ""
+    settings = runner.manual.order.settings(table.name)
+    key = settings.interpolate or ""
     ends = " and ".join(f"{x.value} in {place}" for x, place in zip(rows, places, strict=True))
+    if settings.round is not None:
+        ends += f", to {settings.round} decimals"
     way = "between" if len(rows) > 1 else "extended from"
     return f"{_spaced(table.name)}, {_key_shown(runner, key, reach, row)}, {way} {ends}"
 

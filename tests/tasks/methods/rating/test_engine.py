@@ -24,6 +24,11 @@ def test_keys_fit_as_people_write_them(tmp_path):
     ]
 
 
+def test_an_accent_fits_however_it_is_encoded(tmp_path):
+    manual = manual_of(tmp_path, LOOK_UP, rates="county,value / Do\u00f1a Ana,2 / *,1")
+    assert outcomes(manual, "county / Don\u0303a Ana") == [2]
+
+
 def test_the_all_other_row_serves_only_where_no_other_fits_and_never_a_blank(tmp_path):
     rates = "a,b,value / *,*,1 / x,All other,2 / *,y,3 / x,y,4 / z,y,"
     manual = manual_of(tmp_path, LOOK_UP, rates=rates)
