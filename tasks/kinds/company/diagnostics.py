@@ -36,15 +36,15 @@ def examined(coverage: Coverage, years: ExperienceYears) -> dict[str, ExaminedTr
     return {part: triangle for part, triangle in found.items() if triangle}
 
 
-def changed_cells(coverage: Coverage, years: ExperienceYears) -> set[tuple[str, int, int]]:
-    """The (part, year, age) of each cell that is on a diagonal with a change."""
-    cells: set[tuple[str, int, int]] = set()
-    for part, triangle in examined(coverage, years).items():
-        history = triangle.history
-        months = {month for change in triangle.diagnosis.changes for month in change.valuations}
-        known = {*history.paid, *history.reported}
-        cells |= {(part, *cell) for cell in known if history.valuation(cell) in months}
-    return cells
+def changed_cells(coverage: Coverage, years: ExperienceYears) -> set[tuple[str, str, int, int]]:
+    """The (part, measure, year, age) of each cell that a change in practice distorts."""
+    return {
+        (part, change.distorts, *cell)
+        for part, triangle in examined(coverage, years).items()
+        for change in triangle.diagnosis.changes
+        for cell in getattr(triangle.history, change.distorts)
+        if triangle.history.valuation(cell) in change.valuations
+    }
 
 
 def questions_on_practice(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:

@@ -78,11 +78,11 @@ def _small_catastrophes(coverage: Coverage, premium: float) -> Iterator[DataQues
 
 
 def odd_links(
-    coverage: Coverage, losses: pd.DataFrame, changed: Collection[tuple[str, int, int]] = ()
+    coverage: Coverage, losses: pd.DataFrame, changed: Collection[tuple[str, str, int, int]] = ()
 ) -> Iterator[DataQuestion]:
     """Cells that move from the age before as no other year's do.
 
-    An excluded link is known, and so is a (part, year, age) on a diagonal that has `changed`.
+    An excluded link is known, and so is a (part, column, year, age) that has `changed`.
     """
     settings = coverage.settings(coverage.spec.development)
     step = settings.step_months
@@ -91,7 +91,7 @@ def odd_links(
             (year, age): ratio
             for (year, age), ratio in links.items()
             if (ratio > 1 or column != "paid")  # any fall in paid has a question already
-            and (part, year, age) not in changed
+            and (part, column, year, age) not in changed
             and not any(
                 coverage.covers(exclusion, part)
                 and names_link(exclusion, coverage.calendar, year, age - step, step)

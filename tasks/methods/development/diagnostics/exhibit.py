@@ -87,4 +87,4 @@ def _charts(triangle: ExaminedTriangle) -> Iterator[Chart]:
             if (known := ~np.isnan(column)).sum() > 1
         ]
         if series:
-            yield Chart(f"{triangle.title}: {label.lower()}", "Valuation", label, unit, series)
+            yield Chart(f"{triangle.title}, {label.lower()}", "Valuation", label, unit, series)

@@ -15,9 +15,9 @@ from tasks.methods.development.diagnostics.changes import Cause, Diagnosis, Prac
 from tasks.methods.development.diagnostics.diagonals import Diagonals, by_diagonal
 
 _EDITS = {
-    Cause.CASE_RESERVES: "case_reserves_changed",
-    Cause.SETTLEMENT: "settlement_changed",
-    Cause.CALENDAR_YEAR: "calendar_year_effect",
+    "case_reserves_changed": Cause.CASE_RESERVES,
+    "settlement_changed": Cause.SETTLEMENT,
+    "calendar_year_effect": Cause.CALENDAR_YEAR,
 }
 _OTHER_MEASURE = {"paid": "reported", "reported": "paid"}
 
@@ -135,27 +135,37 @@ def questions_on_changes(
     tested: ExaminedTriangle, remedies: Remedies, dataset: Dataset, subject: tuple[str, ...]
 ) -> Iterator[DataQuestion]:
     """One question for each change that still distorts the filing. `subject` goes in its id."""
-    history = tested.history
-    for change in tested.diagnosis.changes:
-        if (measure := distorted(change, remedies)) is None:
-            continue
-        amounts = history.paid if change.distorts == "paid" else history.reported
-        cells = [a for cell, a in amounts.items() if history.valuation(cell) == change.valuation]
-        found = change.departure
-        at_stake = None if change.measure == "open" else abs(found.excess)
-        yield DataQuestion(
-            edit=_EDITS[change.cause],
-            dimension=Dimension.REASONABLENESS,
-            dataset=dataset,
-            row_ids=sorted({row for amount in cells for row in amount.source.rows}),
-            message=f"{tested.title}. {describe(change, history, month_end)} The amounts are used "
-            f"as they are. {advise(change, measure, remedies)}",
-            # Not what was expected, which moves with each later diagonal: an answer must last.
-            facts={
-                "subject": subject,
-                "valuation": str(month_end(change.valuation)),
-                "measure": change.measure,
-                "direction": "up" if found.excess > 0 else "down",
-            },
-            dollars=at_stake,
-        )
+    for edit, cause in _EDITS.items():
+        for change in tested.diagnosis.changes:
+            if change.cause is cause and (measure := distorted(change, remedies)):
+                advice = advise(change, measure, remedies)
+                yield _question(edit, tested, change, advice, dataset, subject)
+
+
+def _question(
+    edit: str,
+    tested: ExaminedTriangle,
+    change: PracticeChange,
+    advice: str,
+    dataset: Dataset,
+    subject: tuple[str, ...],
+) -> DataQuestion:
+    history, found = tested.history, change.departure
+    amounts = history.paid if change.distorts == "paid" else history.reported
+    cells = [a for cell, a in amounts.items() if history.valuation(cell) == change.valuation]
+    return DataQuestion(
+        edit=edit,
+        dimension=Dimension.REASONABLENESS,
+        dataset=dataset,
+        row_ids=sorted({row for amount in cells for row in amount.source.rows}),
+        message=f"{tested.title}. {describe(change, history, month_end)} The amounts are used as "
+        f"they are. {advice}",
+        # Not what was expected, which moves with each later diagonal: an answer must last.
+        facts={
+            "subject": subject,
+            "valuation": str(month_end(change.valuation)),
+            "measure": change.measure,
+            "direction": "up" if found.excess > 0 else "down",
+        },
+        dollars=None if change.measure == "open" else abs(found.excess),
+    )

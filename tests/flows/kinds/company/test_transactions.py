@@ -370,3 +370,12 @@ def test_a_class_plan_takes_the_filings_development_and_trend_by_coverage(copy):
         expected += amount * ultimate / reported * own[f"experience.{coverage}.loss_trend[{year}]"]
     assert own["class_plan.one_way.area.losses[Total]"] == pytest.approx(expected)
     assert expected != pytest.approx(claims["amount"].sum(), rel=0.01)
+
+
+def test_the_transactions_give_open_claims_and_salvage(insurer):
+    rows = filed(insurer).filing.context.data.tables["company_losses"]
+    latest = rows[rows["valuation"] == "2025-12-31"]
+    seen = CLAIMS[(CLAIMS["transaction_date"] <= "2025-12-31") & CLAIMS["catastrophe"].isna()]
+    seen = seen[~seen["accident_date"].between(*extracts.STORM)]
+    assert latest["open_claims"].sum() == (seen.groupby("claim").size() == 1).sum()
+    assert latest["salvage"].sum() == pytest.approx(seen["salvage"].sum())
