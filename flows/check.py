@@ -96,8 +96,8 @@ def check(
         if spec and (latest or not has_files_waiting):
             # Only the whole calculation knows every question, and so which answers are unused.
             found = [finding for finding in found if finding.edit != UNUSED_ANSWER]
-            checked, faults = _requirements(opened, spec, year)
-            found += [*_calculate(opened, spec, specified[name]), *faults]
+            checked, errors = _requirements(opened, spec, year)
+            found += [*_calculate(opened, spec, specified[name]), *errors]
             requirements += checked
         findings += found
     states = sorted({name[:2] for name in names})

@@ -176,7 +176,7 @@ def _impact(rule: ImpactThreshold, filing: JudgedFiling) -> _Judged:
         status, why = _exhibits(rule.exhibits, filing.report)
         return _with_rest(rule, (status, f"{said} {why}"))
     if None in (*extremes, known["policyholders_affected"]):
-        return Compliance.UNKNOWN, "No policy is rerated, so the largest change is not known."
+        return Compliance.UNKNOWN, "The filing does not give the largest change for a policyholder."
     return Compliance.MET, f"The largest change for a policyholder is {shown}."
 
 

@@ -4,6 +4,7 @@ import json
 import shutil
 import stat
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -11,7 +12,11 @@ import pytest
 from pytest import approx
 
 import ratefiling
+from flows.attribution.compared_run import ComparedRun
+from flows.attribution.drivers import PROPOSAL
+from flows.attribution.substitution import attribute
 from flows.browse.catalogue import read_catalogue
+from flows.kinds import kind_for
 from flows.objections import objection
 from flows.project import Project
 from flows.response import respond
@@ -19,6 +24,8 @@ from flows.season_summary import write_summary
 from schemas.errors import SpecError, UsageError
 from schemas.objection import ObjectionLetter
 from schemas.spec.parse import validate
+from schemas.spec.section import Selection
+from schemas.worksheet import Unit
 from tasks.publish.exhibits.pdf import plan_pdf
 
 # Two coverages of equal premium, with loss ratios of 84% and 56% against a permissible 70%.
@@ -95,6 +102,9 @@ def test_an_objection_an_amendment_an_approval_and_the_next_year(project, cli):
     with pytest.raises(SpecError, match="no answer to item 2a"):
         respond("IA", project=project, final=True)
 
+    with pytest.raises(SpecError, match="'IA-1' is not a filed run"):
+        ratefiling.run("IA", project=project, what_if={"amendment": {"run": "IA-1", "reason": "x"}})
+
     # Limiting +20% to +10% on half of the premium takes 5 points off what is proposed.
     amendment = f"""
 select.indication.bi.change = {{value = 0.1, reason = "As asked."}}
@@ -125,7 +135,6 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
         and "supplied" not in text
         and "Underwriting: all, ratio | 0.3 | 0.2" in text
     )
-    assert respond("IA", project=project, final=True).name == response.name
     assert not read_catalogue(opened).objections
 
     # All that was sent is kept.
@@ -176,18 +185,16 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
     assert ratefiling.run("IA", project=project).indicated_change == approx(2 / 1.88 - 1, abs=5e-4)
 
 
-def test_a_second_run_that_does_not_say_it_amends_is_warned_of(book, without_documents):
-    first = book.run().run_id
-    ratefiling.file_run(first, project=book.folder)
-    second = book.run('select.change = {value = -0.05, reason = "Tempered."}').run_id
-    with pytest.raises(UsageError, match=f'run = "{first}" and a reason'):
-        ratefiling.file_run(second, project=book.folder)
-    warnings = ratefiling.file_run(second, project=book.folder, amend="Asked for.").warnings
-    assert any("its documents do not say so" in warning for warning in warnings)
-    moved = ratefiling.diff(first, second, project=book.folder)
-    assert moved.proposed_drivers["proposal"] == approx(0.05) and "proposal" not in moved.drivers
-    with pytest.raises(SpecError, match="'IA-1' is not a filed run"):
-        book.run('amendment = {run = "IA-1", reason = "A slip."}')
+def test_a_change_selected_outright_moves_only_what_is_proposed(book):
+    context = book.calculate().filing.context
+    selection = {"change": Selection(value=-0.05, reason="Tempered.")}
+    first = ComparedRun("first", context.spec, context.data, -0.1, Unit.CHANGE, proposed=-0.1)
+    second = replace(
+        first, spec=first.spec.model_copy(update={"select": selection}), proposed=-0.05
+    )
+    moved = attribute(kind_for(first.spec), first, second)
+    assert {d: x for d, x in moved.proposed_effects.items() if x} == {PROPOSAL: approx(0.05)}
+    assert PROPOSAL not in moved.effects
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,8 @@ def test_filing_approving_and_amending(book, cli):
     assert not first.files["pdf"].stat().st_mode & stat.S_IWUSR
 
     assert "--amend" in cli("file", second.run_id, *options).err
-    cli("file", second.run_id, "--amend", "The regulator's objection.", *options)
+    amended = cli("file", second.run_id, "--amend", "The regulator's objection.", *options).json
+    assert any("its documents do not say so" in warning for warning in amended["warnings"])
     assert (
         cli("file", second.run_id, "--approved=-7.5%", *options).json["approved_change"] == -0.075
     )

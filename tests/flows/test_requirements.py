@@ -9,8 +9,9 @@ import pytest
 
 import ratefiling
 from flows.project import Project
-from flows.requirements import oversized
+from flows.requirements import oversized, rules_on
 from schemas import requirements
+from schemas.errors import SpecError
 from schemas.requirements import FlexBand, ImpactThreshold, StateRequirements
 from schemas.spec.parse import read_toml, validate
 from tasks.core.contribution import LastRevision
@@ -109,5 +110,5 @@ def test_check_reports_against_the_projects_own_file(tmp_path, cli):
     assert warning.startswith("filing.xlsx is 4.1 MB, above the limit of 4 MB (An invented")
 
     own.write_text(f"flex_bands = [{{{SOURCE}, band = 5}}]")
-    [error] = ratefiling.check(project=tmp_path).errors
-    assert "requirements/IA.toml: flex_bands[1].band" in error.message
+    with pytest.raises(SpecError, match=r"requirements/IA.toml: flex_bands\[1\].band"):
+        rules_on(project, project.spec("IA"))

@@ -125,7 +125,7 @@ def _parts(revision: FilingRevision, version: FilingVersion) -> dict[str, _Pair]
     parts: dict[str, _Pair] = {}
     for address, value in figures.items():
         if group := _GROUP_CHANGE.fullmatch(address):
-            parts[group[1]] = (None, value)
+            parts[TOTAL if group[1] == "All groups" else group[1]] = (None, value)
         elif (coverage := _COVERAGE.fullmatch(address)) and f"_{measure}[" in address:
             # A selected overall change is spread over the coverages, in a line of its own.
             lines = (address.replace("indicated", word, 1) for word in ("proposed", "selected"))

@@ -50,7 +50,7 @@ def test_class_losses_are_developed_and_loaded_and_balance_to_the_selected_chang
     # The first class rises to its limit of +20%, and the second has the rest of 3.00 less 5%.
     assert [figures[f"classes.proposed[{code}]"] for code in ("0005", "0008")] == [1.2, 1.65]
     assert "experience of 2025 is incomplete" in figures.disclosed
-    [pages] = [each.attachments for each in figures.filing.contributions if each.attachments]
+    pages = figures.filing.attachments
     rows = csv.DictReader(io.StringIO(pages["rate_pages.csv"].decode()))
     assert [(row["code"], row["change"]) for row in rows] == [("0005", "0.200"), ("0008", "-0.175")]
 
