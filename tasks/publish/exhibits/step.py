@@ -23,12 +23,15 @@ def render(report: Report, name: str, summary: object) -> dict[str, bytes]:
 
 
 def _rendered(reports: Mapping[str, Report], workbooks: Sequence[str]) -> dict[str, bytes]:
-    """Each report's PDF, set on a thread while the next is planned and the workbooks written."""
+    """Each report's PDF, set on a thread while the next is planned and the workbooks written.
+
+    The first and largest is set last, since a document set after it would wait for its memory.
+    """
     derivations = {name: Derivations(report) for name, report in reports.items()}
-    with ThreadPoolExecutor(2) as beside:
+    with ThreadPoolExecutor(1) as beside:
         pdfs = {
             f"{name}.pdf": beside.submit(typeset, plan_pdf(report, derivations[name]))
-            for name, report in reports.items()
+            for name, report in reversed(reports.items())
         }
         files = {
             f"{name}.xlsx": render_workbook(reports[name], derivations[name]) for name in workbooks
