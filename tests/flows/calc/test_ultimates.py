@@ -128,7 +128,7 @@ def test_increments_are_questioned():
 
 
 def test_an_ultimate_below_zero_from_losses_above_it_is_named():
-    frame = known(squares([((1, 0.1, 0.1, 0.1, 0.1),) * 2]))
+    frame = known(squares([((1, 0.1, 0.1, 0.1, 0.1),) * 2], noise=0.3))
     frame.loc[frame["origin"] == 2020, ["paid", "reported"]] = 10
     result = run(frame)
     assert result.groups["g0"].ultimates["2020"] < 0
@@ -140,6 +140,30 @@ def test_the_exhibit_shows_the_case_reserves_in_the_paid_factors():
     assert sheet.lines["expected_ratio"]["2020"].value == approx(0.7)
     assert sheet.lines["paid_factor"]["2020"].value == approx(0.8 / 0.05 * 1.25)
     assert "include 1.2500" in sheet.notes[0]
+
+
+def with_case_reserves(frame, multiple, valued):
+    is_changed = (frame["origin"] + frame["age"] // 12 - 1).isin(valued)
+    change = (multiple - 1) * (frame["reported"] - frame["paid"]) * is_changed
+    return frame.assign(reported=frame["reported"] + change)
+
+
+@pytest.mark.parametrize("multiple", [3, 2, 0.5])
+def test_a_change_in_the_latest_case_reserves_is_undone_and_named(multiple):
+    result = run(with_case_reserves(known(squares([SLOW])), multiple, [2020]))
+    oldest, *open_years = result.groups["g0"].ultimates.values()
+    assert oldest == result.groups["g0"].reported["2016"] == approx(560 + 140 * multiple)
+    assert open_years == approx([700] * 4)
+    assert any("far from their former level" in note for note in result.notes)
+    totals = next(result.report.worksheets()).lines["ultimate"]
+    assert totals["g0"].value == approx(result.groups["g0"].total)
+
+
+def test_faster_payment_is_not_taken_for_weaker_case_reserves():
+    frame = known(squares([SLOW]))
+    is_latest = frame["origin"] + frame["age"] // 12 == 2021
+    frame["paid"] += 0.7 * (frame["reported"] - frame["paid"]) * is_latest
+    assert not any("former level" in note for note in run(frame).notes)
 
 
 def test_refusals():

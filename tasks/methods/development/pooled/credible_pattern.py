@@ -1,17 +1,19 @@
 """Link ratios that lean on the peers' as far as a triangle's own are noisy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from tasks.core.arrays import Floats, Mask
-from tasks.methods.development.array_chain_ladder import LinkArrays, links_of
+from tasks.methods.development.array_chain_ladder import LinkArrays
 from tasks.methods.development.arrays import quotient
+from tasks.methods.development.pooled.diagonals import DiagonalWeights, judge_diagonals
+from tasks.methods.development.pooled.losses import LossArrays
 from tasks.methods.development.pooled.peers import PeerGroups, known_mean, known_median
 
-RECENCY = 0.65
-"""The weight of a link, relative to that of the origin a year younger."""
-_NOISE_WEIGHT = 2
+MOST_NOISE = 1.5
+"""The most links that half credibility can take."""
 _MOST_MEDIAN_DISTANCES = 4
 
 
@@ -24,37 +26,70 @@ class CrediblePattern:
     grew from nothing, which no factor describes, and stay NaN.
     """
 
+    diagonals: DiagonalWeights
     own: Floats
     peers: Floats
-    credibility: Floats
+    count: Floats
+    within: Floats
+    """The standard deviation of one of the group's own ratios."""
+    between: Floats
+    """The mean distance of the peers' averages from their median."""
     assumed: Mask
+    selected: Floats
 
-    @property
+    @cached_property
+    def half_credibility(self) -> Floats:
+        """By group, the links for half credibility. One age has too few, so all are used."""
+        is_measured = ~np.isnan(self.within + self.between)
+        own, peers = (np.where(is_measured, s, 0).sum(axis=1) for s in (self.within, self.between))
+        return np.minimum(quotient(own, peers, otherwise=1), MOST_NOISE)
+
+    @cached_property
+    def credibility(self) -> Floats:
+        share = quotient(self.count, self.count + self.half_credibility[:, None])
+        return np.where(np.isnan(self.own), 0, share)
+
+    @cached_property
     def link_ratios(self) -> Floats:
-        return self.peers + self.credibility * np.nan_to_num(self.own - self.peers)
+        weighted = self.peers + self.credibility * np.nan_to_num(self.own - self.peers)
+        return np.where(np.isnan(self.selected), weighted, self.selected)
+
+    @cached_property
+    def variance_to_ultimate(self) -> Floats:
+        """The relative variance of the development from each age, the last included.
+
+        A link ratio with no measure of scatter is as uncertain as it is far from 1.
+        """
+        ratios = self.link_ratios
+        scatter = np.where(np.isnan(self.within), ratios - 1, self.within)
+        squares = np.pad(quotient(scatter, ratios) ** 2, [(0, 0), (0, 1)])
+        return np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
 
 
 def credible_pattern(
-    cumulative: Floats, origin_years: Floats, peers: PeerGroups
+    losses: LossArrays, valued: Floats, decay: float, peers: PeerGroups
 ) -> CrediblePattern:
-    """Weight each group's link ratios with its peers'. n links have the credibility n / (n + k).
+    """Average each group's link ratios, by volume and by diagonal, and set them beside its peers'.
 
-    k is in proportion to the scatter of the triangle's own ratios from origin to origin, over the
-    scatter of its peers' averages. Both are added up over the ages, since one age has few links.
+    n links have the credibility n / (n + k), where k grows with the scatter of the triangle's own
+    ratios from origin to origin, over the scatter of its peers' averages.
     """
-    links = links_of(cumulative)
-    weights = (RECENCY ** (origin_years.max() - origin_years))[:, None]
+    links, diagonals = losses.links, judge_diagonals(losses, valued, decay)
+    weights = diagonals.link_weights
     earlier, later = ((weights * end).sum(axis=1) for end in (links.earlier, links.later))
     own = np.where((earlier > 0) & (later > 0), quotient(later, earlier), np.nan)
-
     count = (links.earlier != 0).sum(axis=1)
-    within, between = _scatter_within(links, own, count), scatter_between(own, peers)
-    is_measured = ~np.isnan(within + between)
-    within, between = (np.where(is_measured, spread, 0).sum(axis=1) for spread in (within, between))
-    noise = quotient(within, between, otherwise=1)[:, None]
-    credibility = np.where(np.isnan(own), 0, quotient(count, count + _NOISE_WEIGHT * noise))
     assumed = (np.isnan(own) & (later <= earlier)).all(axis=0) & links.used.any(axis=(0, 1))
-    return CrediblePattern(own, np.where(assumed, 1, peers.median(own)), credibility, assumed)
+    return CrediblePattern(
+        diagonals,
+        own,
+        np.where(assumed, 1, peers.median(own)),
+        count,
+        _scatter_within(links, own, count),
+        scatter_between(own, peers),
+        assumed,
+        losses.selected,
+    )
 
 
 def scatter_between(values: Floats, peers: PeerGroups) -> Floats:

@@ -1,38 +1,90 @@
 """Ultimates for many companies or segments at once, each borrowing strength from its peers.
 
-The estimate blends Bornhuetter-Ferguson on paid and on reported losses. The patterns are
-credibility-weighted, and the expected losses are a Cape Cod in which the peers' loss ratios stand
-in for the rate changes and trend that the data does not give. An ultimate is the reported amount
-at the oldest age.
+Paid and reported losses each give an estimate between the chain ladder and Bornhuetter-Ferguson,
+and the two are blended. The patterns are credibility-weighted, and the expected losses are a Cape
+Cod in which the peers' loss ratios stand in for the rate changes and trend that the data does not
+give. An ultimate is the reported amount at the oldest age.
 
-The constants here and in the modules this one uses were fixed on accident years 1988 to 1997 of
-Schedule P. `benchmarks/ultimates.py` measures the result.
+The constants here and in the modules this one uses were fixed on the valuations of Schedule P from
+1997 to 2001. `benchmarks/ultimates.py` measures the result.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tasks.core.arrays import Floats, Mask
-from tasks.methods.development.array_chain_ladder import ChainLadder, chain_ladder
-from tasks.methods.development.arrays import latest_position, quotient
-from tasks.methods.development.expected_losses import bornhuetter_ferguson
+from tasks.methods.development.array_chain_ladder import ChainLadder
+from tasks.methods.development.arrays import quotient
+from tasks.methods.development.expected_losses import Amount, bornhuetter_ferguson
 from tasks.methods.development.pooled.credible_pattern import (
     CrediblePattern,
     credible_pattern,
     scatter_between,
 )
+from tasks.methods.development.pooled.diagonals import CaseLevel, case_level
+from tasks.methods.development.pooled.losses import LossArrays
 from tasks.methods.development.pooled.peers import PeerGroups, find_peers, known_mean, known_median
 
-DECAY = 0.8
+PAID_RECENCY, REPORTED_RECENCY = 0.9, 0.6
+"""The weight of a diagonal, relative to the next year's. Reserving changes faster than paying."""
+DECAY = 0.85
 """The weight in a year's expected loss ratio of the year next to it."""
-PAID_WEIGHT = 0.5
+PAID_WEIGHT = 0.6
 """The weight on paid losses at the youngest age. It falls evenly to none at the oldest."""
-_PAID_WEIGHT_IN_EXPECTED = 0.25
-_HALF_CREDIBLE_PEERS = 3
-_LEVEL_NOISE = 0.25
+PAID_WEIGHT_IN_EXPECTED = 0.1
+DEVELOPMENT_NOISE = 2
+"""How much the variance of development counts, against that of the loss ratios."""
+LEAST_SHARE_OF_EXPECTED = 0.05
+LEVEL_NOISE = 0.1
 """The variance of a group's expected loss ratio, as a share of that of one year's ratio."""
+HALF_CREDIBLE_PEERS = 10
 _PREMIUM_JUMP = 2
+
+
+@dataclass(frozen=True)
+class SelectedFigures:
+    """What an actuary has selected for the first group, in place of the method's own figures."""
+
+    case_divisor: float | None = None
+    reported_over_paid: float | None = None
+
+
+@dataclass(frozen=True)
+class MeasureEstimate:
+    """The estimate from paid or from reported losses. `losses` are as restated."""
+
+    losses: LossArrays
+    pattern: CrediblePattern
+    ladder: ChainLadder
+    ladder_weight: Floats
+    ultimate: Floats
+
+
+@dataclass(frozen=True)
+class CapeCod:
+    """A Cape Cod's workings. `premium` is NaN where it cannot be used, and so is `amount`."""
+
+    premium: Floats
+    year_effects: Floats
+    paid_weight: Floats
+    developed: Floats
+    emerged: Floats
+    own_ratio: Floats
+    peers_ratio: Floats
+    credibility: Floats
+
+    @cached_property
+    def amount(self) -> Floats:
+        ratio = self.peers_ratio + self.credibility * (self.own_ratio - self.peers_ratio)
+        return self.premium * self.year_effects * ratio
+
+    @property
+    def scatter(self) -> Floats:
+        """By group, the mean size of the logarithm of developed over expected losses."""
+        shares = quotient(self.developed, self.amount)
+        return known_mean(np.abs(np.log(np.maximum(shares, LEAST_SHARE_OF_EXPECTED))))
 
 
 @dataclass(frozen=True)
@@ -40,71 +92,98 @@ class PooledUltimates:
     """Ultimates and their workings, shaped (groups, origins), and NaN where there is no figure.
 
     The paid factors develop paid losses to reported losses at the oldest age, since they include
-    each group's `reported_over_paid`. `premium` and `expected` are NaN for a year with no usable
-    premium, whose two estimates are then the chain ladder's.
+    each group's `reported_over_paid`. A year with no expected losses takes the chain ladders.
     """
 
     peers: PeerGroups
-    paid_pattern: CrediblePattern
-    reported_pattern: CrediblePattern
-    paid: ChainLadder
-    reported: ChainLadder
+    case: CaseLevel
+    paid: MeasureEstimate
+    reported: MeasureEstimate
+    indicated_over_paid: Floats
     reported_over_paid: Floats
-    premium: Floats
-    expected: Floats
-    from_paid: Floats
-    from_reported: Floats
+    expected: CapeCod
     paid_weight: Floats
 
     @property
-    def is_developed(self) -> Mask:
-        return ~np.isnan(self.from_paid) | ~np.isnan(self.from_reported)
+    def measures(self) -> dict[str, MeasureEstimate]:
+        return {"paid": self.paid, "reported": self.reported}
 
-    @property
+    @cached_property
+    def is_developed(self) -> Mask:
+        return ~np.isnan(self.paid.ultimate) | ~np.isnan(self.reported.ultimate)
+
+    @cached_property
     def ultimate(self) -> Floats:
-        """The blend. A year that neither pattern develops takes the more of expected and latest."""
-        blend = _blend(self.from_paid, self.from_reported, self.paid_weight)
-        latest = np.where(np.isnan(self.reported.latest), self.paid.latest, self.reported.latest)
-        undeveloped = np.where(np.isnan(latest), np.nan, np.fmax(latest, self.expected))
+        """The blend. A year that neither pattern develops takes the more of expected and latest.
+
+        A year at the oldest age keeps its reported losses, though they were restated for the rest.
+        """
+        blend = _blend(self.paid.ultimate, self.reported.ultimate, self.paid_weight)
+        blend += np.where(self.reported.losses.is_open, 0, self.case.removed)
+        latest = _blend(self.paid.losses.latest, self.reported.losses.latest, 0)
+        undeveloped = np.where(np.isnan(latest), np.nan, np.fmax(latest, self.expected.amount))
         return np.where(self.is_developed, blend, undeveloped)
 
 
 def pooled_ultimates(
     paid: Floats, reported: Floats, premium: Floats, origin_years: Floats
 ) -> PooledUltimates:
-    """Estimate ultimates from (groups, origins, ages) triangles of the `origin_years`."""
+    """Estimate ultimates from (groups, origins, ages) triangles whose ages are a year apart."""
+    ages = np.arange(paid.shape[-1], dtype=float)
+    return pool(LossArrays.of(paid), LossArrays.of(reported), premium, origin_years, ages)
+
+
+def pool(
+    paid: LossArrays,
+    reported: LossArrays,
+    premium: Floats,
+    origin_years: Floats,
+    age_years: Floats,
+    selected: SelectedFigures | None = None,
+) -> PooledUltimates:
+    """Estimate every group's ultimates. Origins and ages are in years, and need not be whole."""
+    valued = origin_years[:, None] + age_years
+    premium = np.where(is_usable_premium(premium), premium, np.nan)
+    selected = selected or SelectedFigures()
+    case = case_level(paid, reported, premium, valued, selected.case_divisor)
+    reported = case.restated(reported)
+
     peers = find_peers(paid, reported)
-    paid_pattern = credible_pattern(paid, origin_years, peers)
-    reported_pattern = credible_pattern(reported, origin_years, peers)
-    by_reported = chain_ladder(reported, reported_pattern.link_ratios)
-    by_paid = chain_ladder(paid, paid_pattern.link_ratios)
-    reported_over_paid = _reported_over_paid(by_paid, by_reported, peers)
+    paid_pattern = credible_pattern(paid, valued, PAID_RECENCY, peers)
+    reported_pattern = credible_pattern(reported, valued, REPORTED_RECENCY, peers)
+    by_reported = reported.developed(reported_pattern.link_ratios)
+    by_paid = paid.developed(paid_pattern.link_ratios)
+    indicated = _reported_over_paid(by_paid, by_reported, peers)
+    reported_over_paid = np.append(selected.reported_over_paid or indicated[0], indicated[1:])
     by_paid = replace(by_paid, to_ultimate=by_paid.to_ultimate * reported_over_paid[:, None])
-    usable = np.where(is_usable_premium(premium), premium, np.nan)
-    expected = _expected_losses(by_paid, by_reported, usable, origin_years, peers)
 
-    def estimate(ladder: ChainLadder) -> Floats:
-        leaning = bornhuetter_ferguson(ladder.latest, ladder.to_ultimate, expected)
-        return np.where(np.isnan(expected), ladder.ultimate, leaning)
+    odds = paid_pattern.diagonals.latest_reliance / reported_pattern.diagonals.latest_reliance
+    odds = odds[:, None]
+    weight = relied_on(np.array(PAID_WEIGHT_IN_EXPECTED), odds)
+    expected = _expected_losses(by_paid, by_reported, weight, premium, origin_years, peers)
+    from_paid = _estimate(paid, paid_pattern, by_paid, expected)
+    from_reported = _estimate(reported, reported_pattern, by_reported, expected)
 
-    from_paid, from_reported = estimate(by_paid), estimate(by_reported)
-    intervals = max(reported.shape[-1] - 1, 1)
-    to_go = (reported.shape[-1] - 1 - latest_position(reported)) / intervals
-    weight = PAID_WEIGHT * to_go
-    weight = np.where(np.isnan(from_reported), 1, np.where(np.isnan(from_paid), 0, weight))
+    intervals = len(age_years) - 1
+    weight = relied_on(PAID_WEIGHT * (intervals - reported.position) / max(intervals, 1), odds)
+    weight = np.where(np.isnan(from_paid.ultimate), 0, weight)
+    weight = np.where(np.isnan(from_reported.ultimate), 1, weight)
     return PooledUltimates(
-        peers,
-        paid_pattern,
-        reported_pattern,
-        by_paid,
-        by_reported,
-        reported_over_paid,
-        usable,
-        expected,
-        from_paid,
-        from_reported,
-        weight,
+        peers, case, from_paid, from_reported, indicated, reported_over_paid, expected, weight
     )
+
+
+def relied_on(paid_weight: Amount, odds: Amount) -> Amount:
+    """A weight on paid losses, moved by the reliance on their latest diagonal over reported's."""
+    return paid_weight * odds / (paid_weight * odds + 1 - paid_weight)
+
+
+def between_methods(
+    latest: Amount, to_ultimate: Amount, expected: Amount, ladder_weight: Amount
+) -> Amount:
+    """The weighted mean of the chain ladder and Bornhuetter-Ferguson."""
+    leaning = bornhuetter_ferguson(latest, to_ultimate, expected)
+    return ladder_weight * latest * to_ultimate + (1 - ladder_weight) * leaning
 
 
 def is_usable_premium(premium: Floats) -> Mask:
@@ -124,19 +203,35 @@ def _reported_over_paid(paid: ChainLadder, reported: ChainLadder, peers: PeerGro
     older = both & (2 * both.cumsum(axis=1) <= both.sum(axis=1, keepdims=True) + 1)
     above, below = (np.where(older, ladder.ultimate, 0).sum(axis=1) for ladder in (reported, paid))
     ratio = np.where((above > 0) & (below > 0), quotient(above, below), np.nan)
-    return np.where(np.isnan(ratio), peers.median(ratio), ratio)
+    alone = 1 if np.isnan(reported.latest).all() else np.nan
+    return np.nan_to_num(np.where(np.isnan(ratio), peers.median(ratio), ratio), nan=alone)
+
+
+def _estimate(
+    losses: LossArrays, pattern: CrediblePattern, ladder: ChainLadder, expected: CapeCod
+) -> MeasureEstimate:
+    """The chain ladder has weight as far as development is steadier than the loss ratios are."""
+    signal = expected.scatter[:, None] ** 2
+    noise = DEVELOPMENT_NOISE * losses.at_own_age(pattern.variance_to_ultimate)
+    weight = np.nan_to_num(quotient(signal, signal + noise))
+    weight = np.where(np.isnan(expected.amount), 1, weight)
+    amount = np.nan_to_num(expected.amount)
+    ultimate = between_methods(ladder.latest, ladder.to_ultimate, amount, weight)
+    return MeasureEstimate(losses, pattern, ladder, weight, ultimate)
 
 
 def _expected_losses(
     paid: ChainLadder,
     reported: ChainLadder,
+    paid_weight: Floats,
     premium: Floats,
     origin_years: Floats,
     peers: PeerGroups,
-) -> Floats:
-    developed = _blend(paid.ultimate, reported.ultimate, _PAID_WEIGHT_IN_EXPECTED)
+) -> CapeCod:
+    developed = _blend(paid.ultimate, reported.ultimate, paid_weight)
     emerged = np.minimum(_blend(1 / paid.to_ultimate, 1 / reported.to_ultimate, 0.5), 1)
-    base = premium * _year_effects(developed, premium, peers)
+    effects = _year_effects(developed, premium, peers)
+    base = premium * effects
     counts = ~np.isnan(developed + base)
     nearness = DECAY ** np.abs(origin_years[:, None] - origin_years)
 
@@ -146,8 +241,10 @@ def _expected_losses(
     own = np.maximum(quotient(pooled(developed), pooled(base)), 0)
     within = known_mean(np.abs(developed / base - own))[:, None] ** 2
     between = scatter_between(own, peers) ** 2
-    credibility = quotient(between, between + _LEVEL_NOISE * within, otherwise=1)
-    return base * (credibility * own + (1 - credibility) * peers.median(own))
+    credibility = quotient(between, between + LEVEL_NOISE * within, otherwise=1)
+    return CapeCod(
+        premium, effects, paid_weight, developed, emerged, own, peers.median(own), credibility
+    )
 
 
 def _year_effects(developed: Floats, premium: Floats, peers: PeerGroups) -> Floats:
@@ -159,7 +256,7 @@ def _year_effects(developed: Floats, premium: Floats, peers: PeerGroups) -> Floa
     others = peers.of(np.where(relative > 0, relative, np.nan))
     others[:, 0] = np.nan
     count = (~np.isnan(others)).sum(axis=1)
-    credibility: Floats = count / (count + _HALF_CREDIBLE_PEERS)
+    credibility: Floats = count / (count + HALF_CREDIBLE_PEERS)
     return np.power(np.nan_to_num(known_median(others), nan=1), credibility)
 
 

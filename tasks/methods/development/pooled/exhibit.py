@@ -9,28 +9,35 @@ import numpy as np
 
 from schemas.report import Block, Text
 from schemas.wording import listed
-from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Precision, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Input, Line, Precision, Unit, Worksheet, total
 from tasks.core.arrays import Floats
-from tasks.methods.development.array_chain_ladder import ChainLadder
-from tasks.methods.development.arrays import TriangleArrays
+from tasks.methods.development.arrays import TriangleArrays, latest_amounts
 from tasks.methods.development.averages import interval
-from tasks.methods.development.expected_losses import bornhuetter_ferguson
-from tasks.methods.development.pooled.estimate import PooledUltimates
+from tasks.methods.development.pooled.estimate import MeasureEstimate, PooledUltimates
 from tasks.methods.development.pooled.interval import Interval
+from tasks.methods.development.pooled.lines import (
+    LadderLines,
+    blended_estimates,
+    credible_ratios,
+    fitted,
+    known,
+)
 from tasks.methods.development.pooled.peers import MOST_PEERS
 
 _UNROUNDED = Precision(rounded=False)
 _METHOD = (
-    "An ultimate is the reported amount at {age} months, with no tail. It blends "
-    "Bornhuetter-Ferguson on paid and on reported losses. The paid factors include the case "
-    "reserves that remain at that age.",
-    "A group's link ratios are weighted by volume and toward recent origins, and then by "
+    "An ultimate is the reported amount at {age} months, with no tail. It blends estimates from "
+    "paid and from reported losses, each between the chain ladder and Bornhuetter-Ferguson. The "
+    "paid factors include the case reserves that remain at that age.",
+    "Where the latest case reserves are far from their former level, they are restated to it.",
+    "A group's link ratios are weighted by volume, toward recent diagonals and away from unusual "
+    "ones, and then by "
     f"credibility toward the median of its peers: up to {MOST_PEERS} groups, itself among them, "
     "that pay and reserve most like it.",
     "Expected losses come from a Cape Cod that favors nearby years. Premium is taken as given, not "
     "on level: the peers' loss ratios by year stand in for rate changes and trend.",
     "The interval combines Mack's error with a share of unpaid losses, and is calibrated on the "
-    "Schedule P outcomes of accident years 1988 to 1997. The groups' intervals cannot be added.",
+    "Schedule P valuations of 1997 to 2001. The groups' intervals cannot be added.",
 )
 
 
@@ -52,7 +59,7 @@ class PooledStudy:
         return [interval(*pair) for pair in pairwise(self.triangles.ages)]
 
     def by_origin(self, figures: Floats) -> dict[str, float]:
-        return _known(self.origins, figures)
+        return known(self.origins, figures)
 
 
 def pooled_blocks(study: PooledStudy, file: str) -> list[Block]:
@@ -60,82 +67,62 @@ def pooled_blocks(study: PooledStudy, file: str) -> list[Block]:
     totals: dict[str, Cell] = {}
     ultimate = study.pooled.ultimate
     for at, name in enumerate(study.groups):
-        if ultimates := study.by_origin(ultimate[at]):
-            line = _estimates(study, at, ultimates, file)
+        if study.by_origin(ultimate[at]):
+            line = _estimates(study, at, file)
             totals[name] = line.put(TOTAL, total(line))
             blocks += [line.sheet, *([_pattern(study, at)] if study.intervals else [])]
     summary = _sheet("ultimates", "Totals and their 90% intervals", list(totals), "Group")
     summary.line("ultimate", "Ultimate", Unit.DOLLARS, totals, key_result=True)
     for name, ends in (("low", study.interval.low), ("high", study.interval.high)):
-        inputs = _fitted(_known(study.groups, ends), "The calibrated interval")
+        inputs = fitted(study.groups, ends, "The calibrated interval")
         summary.line(name, name.capitalize(), Unit.DOLLARS, inputs.get)
     method = [text.format(age=study.triangles.ages[-1]) for text in _METHOD]
     return [Text("Method", method), summary, *blocks]
 
 
-def _estimates(study: PooledStudy, at: int, ultimates: dict[str, float], file: str) -> Line:
-    pooled, title = study.pooled, f"{study.groups[at]}: ultimates"
-    sheet = _sheet(f"group_{at + 1}.ultimates", title, [*ultimates, TOTAL], "Origin")
-
-    def fitted(name: str, label: str, unit: Unit, figures: Floats, source: str) -> Line:
-        return sheet.line(name, label, unit, _fitted(study.by_origin(figures[at]), source).get)
+def _estimates(study: PooledStudy, at: int, file: str) -> Line:
+    pooled, origins, title = study.pooled, study.origins, f"{study.groups[at]}: ultimates"
+    keys = [*study.by_origin(pooled.ultimate[at]), TOTAL]
+    sheet = _sheet(f"group_{at + 1}.ultimates", title, keys, "Origin")
 
     def given(name: str, figures: Floats) -> Line:
-        amounts = {k: Input.data(v, file) for k, v in study.by_origin(figures[at]).items()}
+        amounts = {k: Input.data(v, file) for k, v in study.by_origin(figures).items()}
         return sheet.line(name, name.capitalize(), Unit.DOLLARS, amounts.get)
 
-    premium = given("premium", pooled.premium)
-    ratios = pooled.expected / pooled.premium
-    ratio = fitted("expected_ratio", "Expected loss ratio", Unit.FACTOR, ratios, "Cape Cod")
+    def ladder(name: str, measure: MeasureEstimate) -> LadderLines:
+        actual = latest = given(name, latest_amounts(study.triangles.amounts[name][at]))
+        if name == "reported" and pooled.case.divisor[at] != 1:
+            restated = fitted(origins, measure.losses.latest[at], "Case reserves as formerly")
+            latest = sheet.line("restated", "Restated", Unit.DOLLARS, restated.get)
+        factors = fitted(origins, measure.ladder.to_ultimate[at], "The link ratios as used")
+        return LadderLines(
+            actual, latest, sheet.line(f"{name}_factor", "Factor", Unit.FACTOR, factors.get)
+        )
 
-    def estimate(name: str, ladder: ChainLadder) -> Line:
-        latest, source = given(name, ladder.latest), "The product of the link ratios as used"
-        factor = fitted(f"{name}_factor", "Factor", Unit.FACTOR, ladder.to_ultimate, source)
-
-        def developed(origin: str) -> Formula | None:
-            if origin not in latest or origin not in factor:
-                return None
-            amount: Formula = latest[origin]
-            if origin not in ratio:
-                return amount * factor[origin]
-            return bornhuetter_ferguson(amount, factor[origin], premium[origin] * ratio[origin])
-
-        return sheet.line(f"from_{name}", f"Estimate from {name}", Unit.DOLLARS, developed)
-
-    paid, reported = estimate("paid", pooled.paid), estimate("reported", pooled.reported)
+    premium = given("premium", pooled.expected.premium[at])
+    ratios = fitted(origins, pooled.expected.amount[at] / pooled.expected.premium[at], "Cape Cod")
+    ratio = sheet.line("expected_ratio", "Expected loss ratio", Unit.FACTOR, ratios.get)
+    ladders = {name: ladder(name, measure) for name, measure in pooled.measures.items()}
+    expected = {origin: premium[origin] * cell for origin, cell in ratio.cells.items()}
+    blend = blended_estimates(sheet, pooled, at, origins, ladders, expected)
     if not np.isnan(case_reserves := pooled.reported_over_paid[at]):
         sheet.notes.append(
             f"The paid factors include {case_reserves:.4f}, the ratio of reported to paid chain "
             "ladder ultimates in the older half of the years, or else the peers' median ratio."
         )
-    weight = fitted("weight", "Weight on paid", Unit.PERCENT, pooled.paid_weight, "By maturity")
-
-    def blend(origin: str) -> Formula | Input:
-        if origin in paid and origin in reported:
-            return weight[origin] * paid[origin] + (1 - weight[origin]) * reported[origin]
-        undeveloped = Input.method(ultimates[origin], "The more of expected and latest losses")
-        return paid.cells.get(origin) or reported.cells.get(origin) or undeveloped
-
-    blended = {origin: blend(origin) for origin in ultimates}
-    return sheet.line("ultimate", "Ultimate", Unit.DOLLARS, blended, key_result=True)
+    if "restated" in sheet.lines:
+        sheet.notes.append(
+            f"The latest case reserves are divided by {pooled.case.divisor[at]:.3f}."
+        )
+    return sheet.line("ultimate", "Ultimate", Unit.DOLLARS, blend, key_result=True)
 
 
 def _pattern(study: PooledStudy, at: int) -> Worksheet:
     pooled, keys, title = study.pooled, study.intervals, f"{study.groups[at]}: link ratios"
     sheet = _sheet(f"group_{at + 1}.pattern", title, keys, "Ages")
-    for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):
-        own, peers, credibility = (
-            sheet.line(f"{name}_{part}", label, unit, _fitted(_known(keys, figures[at]), source))
-            for part, label, unit, figures, source in (
-                ("own", f"Own {name}", Unit.FACTOR, pattern.own, "Weighted by volume and recency"),
-                ("peers", "Peers' median", Unit.FACTOR, pattern.peers, "The peers' own averages"),
-                ("credibility", "Credibility", Unit.PERCENT, pattern.credibility, "By scatter"),
-            )
-        )
-        used = {
-            key: peers[key] + credibility[key] * (own[key] - peers[key]) if key in own else cell
-            for key, cell in peers.cells.items()
-        }
+    for name, measure in pooled.measures.items():
+        own = fitted(keys, measure.pattern.own[at], "Weighted by volume and by diagonal")
+        used = credible_ratios(sheet, name, own, measure.pattern, at)
         sheet.line(f"{name}_used", f"{name.capitalize()}, as used", Unit.FACTOR, used)
     if others := [study.groups[peer] for peer in pooled.peers.members[at, 1:] if peer >= 0]:
         sheet.notes.append(f"Peers, nearest first: {listed(others, MOST_PEERS)}.")
@@ -146,11 +133,3 @@ def _sheet(name: str, title: str, keys: Sequence[str], key_label: str) -> Worksh
     return Worksheet(
         name, title, keys, key_label=key_label, lines_across=True, precision=_UNROUNDED
     )
-
-
-def _known(keys: Sequence[str], figures: Floats) -> dict[str, float]:
-    return {k: v for k, v in zip(keys, figures.tolist(), strict=True) if not np.isnan(v)}
-
-
-def _fitted(figures: dict[str, float], source: str) -> dict[str, Input]:
-    return {key: Input.method(figure, source) for key, figure in figures.items()}

@@ -13,10 +13,10 @@ from tasks.methods.development.arrays import latest_position, quotient
 from tasks.methods.development.mack import mack
 from tasks.methods.development.pooled.estimate import PooledUltimates
 
-_MACK_WEIGHT = 0.75
 _UNPAID_SHARE = 0.10
 _UNPAID_SHARE_ALONE = 0.16
-_SCALES_BELOW, _SCALES_ABOVE = 2.0, 2.4
+_RESTATED_SHARE = 0.5
+_SCALES_BELOW, _SCALES_ABOVE = 1.7, 2.7
 _WIDENING_ALONE = 0.15
 _CLAIM_SHARE_OF_A_YEAR = 0.5
 _SCALES_ABOVE_WITH_ZEROS = 3.6
@@ -41,11 +41,11 @@ def interval90(reported: Floats, pooled: PooledUltimates) -> Interval:
     total = np.nansum(ultimate, axis=1)
     is_open = latest_position(reported) < reported.shape[-1] - 1
     unpaid, unreported = (
-        np.abs(ultimate - ladder.latest) for ladder in (pooled.paid, pooled.reported)
+        np.abs(ultimate - ladder.latest) for ladder in (pooled.paid.ladder, pooled.reported.ladder)
     )
     at_risk = np.nansum(np.where(is_open, np.fmax(unpaid, unreported), 0), axis=1)
 
-    error = mack(reported, link_ratios=pooled.reported.link_ratios).total_standard_error
+    error = mack(reported, link_ratios=pooled.reported.ladder.link_ratios).total_standard_error
     has_zeros = (reported <= 0).any(axis=(1, 2))
     is_sparse = np.isnan(error) | has_zeros
     variance_per_dollar = pooled.peers.median(quotient(error**2, np.abs(total)))
@@ -53,8 +53,9 @@ def interval90(reported: Floats, pooled: PooledUltimates) -> Interval:
     scale = np.where(
         np.isnan(error),
         _UNPAID_SHARE_ALONE * at_risk,
-        np.hypot(_MACK_WEIGHT * error, _UNPAID_SHARE * at_risk),
+        np.hypot(error, _UNPAID_SHARE * at_risk),
     )
+    scale = np.hypot(scale, _RESTATED_SHARE * pooled.case.removed.sum(axis=1))
     usual_year = quotient(
         np.nansum(np.abs(ultimate), axis=1), (np.abs(ultimate) > 0).sum(axis=1), 0
     )

@@ -13,6 +13,7 @@ from tasks.methods.development.pooled.exhibit import PooledStudy
 
 _MOST_NAMED = 6
 _FEW_GROUPS = 5
+_LITTLE_RELIANCE = 0.5
 
 
 def pooled_notes(study: PooledStudy) -> list[str]:
@@ -37,7 +38,7 @@ def _about_the_file(study: PooledStudy) -> Iterator[str]:
             f"The losses of {_groups(study, is_earlier)} end at an earlier valuation than the "
             "file's, so the peers bring later knowledge. To use none, give --as-of YEAR."
         )
-    paid, reported = pooled.paid.latest, pooled.reported.latest
+    paid, reported = pooled.paid.losses.latest, pooled.reported.losses.latest
     if (paid > reported).sum() > (paid < reported).sum():
         yield "Paid losses mostly exceed reported losses. Check that the columns are not swapped."
     if (is_sparse := study.interval.is_sparse & ~np.isnan(pooled.ultimate).all(axis=1)).any():
@@ -60,9 +61,20 @@ def _is_valued_earlier(study: PooledStudy) -> Mask:
 
 def _about_patterns(study: PooledStudy) -> Iterator[str]:
     pooled = study.pooled
-    for name, pattern in (("paid", pooled.paid_pattern), ("reported", pooled.reported_pattern)):
+    if (is_restated := pooled.case.divisor != 1).any():
+        yield (
+            f"The latest case reserves of {_groups(study, is_restated)} are far from their former "
+            "level, and are brought back toward it. If the change is in the claims themselves, "
+            "and not in how they are reserved, the ultimates miss it."
+        )
+    for name, pattern in (("paid", pooled.paid.pattern), ("reported", pooled.reported.pattern)):
         if assumed := np.array(study.intervals)[pattern.assumed].tolist():
             yield f"No {name} link ratio at {listed(assumed)} is above zero, so 1 is assumed."
+        if (is_odd := (pattern.diagonals.reliance < _LITTLE_RELIANCE).any(axis=1)).any():
+            yield (
+                f"A diagonal of the {name} losses of {_groups(study, is_odd)} is far from the "
+                "usual link ratios, and has less than half its weight."
+            )
         borrowed = np.isnan(pattern.own) & ~np.isnan(pattern.peers) & ~pattern.assumed
         if borrowed.any():
             yield (
@@ -74,8 +86,8 @@ def _about_patterns(study: PooledStudy) -> Iterator[str]:
 def _about_origins(study: PooledStudy) -> Iterator[str]:
     pooled, amounts = study.pooled, study.triangles.amounts
     premium = latest_amounts(amounts["premium"])
-    has_losses = ~np.isnan(pooled.paid.latest) | ~np.isnan(pooled.reported.latest)
-    has_paid, has_reported = ~np.isnan(pooled.from_paid), ~np.isnan(pooled.from_reported)
+    has_losses = ~np.isnan(pooled.paid.losses.latest) | ~np.isnan(pooled.reported.losses.latest)
+    has_paid, has_reported = ~np.isnan(pooled.paid.ultimate), ~np.isnan(pooled.reported.ultimate)
     position = np.maximum(latest_position(amounts["paid"]), latest_position(amounts["reported"]))
     is_open = has_losses & (position < len(study.triangles.ages) - 1)
     is_unwritten = (premium == 0) & (pooled.ultimate == 0)
@@ -100,9 +112,10 @@ def _about_origins(study: PooledStudy) -> Iterator[str]:
             has_losses & ~pooled.is_developed
         ),
         "There are no losses, and so no ultimate": ~has_losses & ~np.isnan(premium),
-        "Reported losses are below zero, and are used as they are": pooled.reported.latest < 0,
+        "Reported losses are below zero, and are used as they are": pooled.reported.losses.latest
+        < 0,
         "The ultimate is below zero, since other years' losses fall so far, and is no guide": (
-            (pooled.ultimate < 0) & (pooled.reported.latest >= 0)
+            (pooled.ultimate < 0) & (pooled.reported.losses.latest >= 0)
         ),
     }
     for text, marked in cases.items():

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasks.core.arrays import Floats
-from tasks.methods.development.array_chain_ladder import factors_to_ultimate, links_of
+from tasks.methods.development.array_chain_ladder import factors_to_ultimate
 from tasks.methods.development.arrays import quotient
+from tasks.methods.development.pooled.losses import LossArrays
 
 MOST_PEERS = 30
 _EARLY_SHARE_OF_AGES = 0.4
@@ -32,20 +33,20 @@ class PeerGroups:
         return np.where(np.isnan(near), known_median(values[None]), near)
 
 
-def find_peers(paid: Floats, reported: Floats) -> PeerGroups:
+def find_peers(paid: LossArrays, reported: LossArrays) -> PeerGroups:
     """The nearest groups by two shares at the early ages: of reported paid, and of the last paid.
 
     A group with too few losses to have either share is no one's peer, and is taken as typical.
     """
-    both = ~np.isnan(paid + reported)
-    sums = [np.where(both, amounts, 0).sum(axis=1) for amounts in (paid, reported)]
-    emerged = quotient(1, factors_to_ultimate(links_of(paid).average))
-    early = max(round(_EARLY_SHARE_OF_AGES * paid.shape[-1]), 1)
-    shares = np.hstack([quotient(*sums)[:, :early], emerged[:, : early - 1]])
+    sums = _sums_by_age(paid, reported)
+    pattern = paid if paid.links.used.any() else reported
+    emerged = quotient(1, factors_to_ultimate(pattern.links.average))
+    early = max(round(_EARLY_SHARE_OF_AGES * emerged.shape[-1]), 1)
+    shares = np.hstack([quotient(*sums)[:, :early], emerged[:, : max(early - 1, 1)]])
     typical = np.where(
         np.isnan(shares).all(axis=1, keepdims=True), known_median(shares[None]), shares
     )
-    members = np.full((len(paid), min(MOST_PEERS, len(paid))), -1)
+    members = np.full((len(shares), min(MOST_PEERS, len(shares))), -1)
     for group, own in enumerate(typical):
         distance = known_mean(np.abs(shares - own))
         distance[group] = -1
@@ -54,8 +55,20 @@ def find_peers(paid: Floats, reported: Floats) -> PeerGroups:
     return PeerGroups(members)
 
 
+def _sums_by_age(*measures: LossArrays) -> list[Floats]:
+    """Each measure's amounts at each age, added over the origins that have all the measures."""
+    amounts = []
+    for losses in measures:
+        starts = np.pad(losses.earlier, [(0, 0), (0, 0), (0, 1)], constant_values=np.nan)
+        is_latest = losses.position[..., None] == np.arange(starts.shape[-1])
+        amounts.append(np.where(is_latest, losses.latest[..., None], starts))
+    return [np.where(np.isnan(sum(amounts)), 0, own).sum(axis=1) for own in amounts]
+
+
 def known_median(values: Floats) -> Floats:
     """The median along the second axis of the values that are not NaN; NaN if there are none."""
+    if not values.shape[1]:
+        return known_mean(values)
     ordered, count = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
     low, high = (np.take_along_axis(ordered, at, axis=1) for at in ((count - 1) // 2, count // 2))
     return np.asarray((low + high)[:, 0] / 2)

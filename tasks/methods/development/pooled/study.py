@@ -15,9 +15,10 @@ from tasks.methods.development.arrays import (
     latest_position,
     stack_triangles,
 )
-from tasks.methods.development.pooled.estimate import pooled_ultimates
+from tasks.methods.development.pooled.estimate import pool
 from tasks.methods.development.pooled.exhibit import PooledStudy
 from tasks.methods.development.pooled.interval import interval90
+from tasks.methods.development.pooled.losses import LossArrays
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,12 @@ def study_triangles(cells: pd.DataFrame, source: str, by: Sequence[str] = ()) ->
     _check_linked(triangles, source)
 
     amounts, labels = triangles.amounts, dict(zip(cells["start"], cells["origin"], strict=True))
-    pooled = pooled_ultimates(
-        amounts["paid"],
-        amounts["reported"],
+    pooled = pool(
+        LossArrays.of(amounts["paid"]),
+        LossArrays.of(amounts["reported"]),
         latest_amounts(amounts["premium"]),
         triangles.origins.to_numpy() / 12,
+        triangles.ages.to_numpy() / 12,
     )
     origins = [labels[start] for start in triangles.origins]
     return PooledStudy(triangles, origins, pooled, interval90(amounts["reported"], pooled))
@@ -68,11 +70,12 @@ def _check_linked(triangles: TriangleArrays, source: str) -> None:
 
 def group_ultimates(study: PooledStudy) -> dict[str, GroupUltimates]:
     ultimate, interval = study.pooled.ultimate, study.interval
+    reported = latest_amounts(study.triangles.amounts["reported"])
     return {
         name: GroupUltimates(
             study.by_origin(ultimate[at]),
             (float(interval.low[at]), float(interval.high[at])),
-            study.by_origin(study.pooled.reported.latest[at]),
+            study.by_origin(reported[at]),
         )
         for at, name in enumerate(study.groups)
         if not np.isnan(ultimate[at]).all()
