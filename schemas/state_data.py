@@ -1,7 +1,7 @@
 """The rows that one filing reads, as plain frames."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -12,6 +12,7 @@ import pandas as pd
 from schemas.datasets import DATASETS, Dataset, transactions
 from schemas.derived import Derivation, is_derived
 from schemas.errors import DataError
+from schemas.states import COUNTRYWIDE, STATES
 from schemas.wording import listed
 from schemas.worksheet import split_row_id
 
@@ -47,6 +48,16 @@ class OtherStatesRequest:
     datasets: tuple[str, ...]
     states: tuple[str, ...] | None = None
     """None for every state that has any. `US` holds the states, so it is read only if listed."""
+
+    @classmethod
+    def joined(cls, requests: Iterable[Self | None]) -> Self | None:
+        """One request for all that several ask, or None if they ask nothing."""
+        if not (asked := [request for request in requests if request]):
+            return None
+        datasets = dict.fromkeys(name for request in asked for name in request.datasets)
+        every = STATES.keys() - {COUNTRYWIDE}
+        states = {state for request in asked for state in request.states or every}
+        return cls(tuple(datasets), None if states == every else tuple(sorted(states)))
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,12 @@ from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
 from warehouse.runs import Headline
 
+DEVELOPMENT_TEMPLATE: Mapping[str, object] = {
+    "development.ultimates.methods": "pooled",
+    "development.expected_from.trend": "filing",
+}
+"""How a new filing develops losses. A spec without these keys takes the chain ladder."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Indicated:

@@ -56,7 +56,12 @@ CLAIMS_MADE = Selectables(
         Selectable("acceleration", "Acceleration", Unit.PERCENT, possible=ZERO_TO_ONE),
         *_pattern("assertions", "asserted claims"),
     ),
-    *driven_by("development", *_pattern("basic", "basic limits losses")),
+    *driven_by(
+        "development",
+        *_pattern("basic", "basic limits losses"),
+        *methods.of_ultimates("basic_losses"),
+    ),
+    *methods.of_ultimates("total_losses"),
     *(
         Selectable(
             f"development.{limits}.severity_trend",

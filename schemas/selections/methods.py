@@ -19,11 +19,34 @@ CHANGE = Selectable("change", "Proposed change", Unit.CHANGE, CHANGES, carried=F
 RATE = Selectable("rate", "Proposed average rate", Unit.DOLLARS, carried=False)
 RELATIVITY = Selectable("class_plan.<variable>.<level>", "Relativity", Unit.FACTOR, RELATIVITIES)
 
+
+def of_ultimates(losses: str) -> list[Selectable]:
+    """What the methods other than the chain ladder let the actuary select, for these losses."""
+    return [
+        Selectable(f"development.{losses}.trend", "Trend for expected losses", Unit.CHANGE, TRENDS),
+        Selectable(
+            f"development.{losses}.case_divisor",
+            "Divisor of the latest case reserves",
+            Unit.FACTOR,
+            carried=False,  # it is for one valuation
+        ),
+        Selectable(
+            f"development.{losses}.reported_over_paid", "Reported to paid losses", Unit.FACTOR
+        ),
+        Selectable(
+            f"development.{losses}.expected_ratio",
+            "Expected loss ratio or pure premium",
+            Unit.FACTOR,
+            possible=NOT_NEGATIVE,
+            carried=False,  # it is at one year's rates and costs
+        ),
+    ]
+
+
 DEVELOPMENT = driven_by(
     "development",
     Selectable("development.<triangle>.<ages>", "Link ratio", Unit.FACTOR, LINK_RATIOS),
     Selectable("development.<triangle>.tail", "Tail factor", Unit.FACTOR, TAILS),
-    Selectable("development.<losses>.trend", "Trend for expected losses", Unit.CHANGE, TRENDS),
     Selectable(
         "development.<losses>.severity_trend",
         "Severity trend for case reserves",
@@ -31,13 +54,7 @@ DEVELOPMENT = driven_by(
         TRENDS,
         needs="case reserves to restate. Add development.berquist_sherman",
     ),
-    Selectable(
-        "development.<losses>.expected_ratio",
-        "Expected loss ratio or pure premium",
-        Unit.FACTOR,
-        possible=NOT_NEGATIVE,
-        carried=False,  # it is at one year's rates and costs
-    ),
+    *of_ultimates("<losses>"),
 )
 
 OVERHEAD = [

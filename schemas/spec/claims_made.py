@@ -31,6 +31,7 @@ from schemas.spec.section import (
 )
 from schemas.spec.simulation import LagModel, Simulation
 from schemas.spec.trend import Points
+from schemas.spec.ultimates import ExpectedTrend, UltimateMethod, UltimateMethods
 from schemas.spec.uncertainty import RangeSettings
 from schemas.spec.underwriting import Underwriting
 
@@ -133,12 +134,20 @@ class AssertedDevelopment(Averaging):
     given: GivenToUltimate | None = None
     exclusions: tuple[AssertedExclusion, ...] = ()
     berquist_sherman: BerquistSherman | None = None
+    ultimates: UltimateMethods = UltimateMethods()
+    expected_from: ExpectedTrend = ExpectedTrend()
 
     @model_validator(mode="after")
     def _is_a_triangle_or_given(self) -> Self:
         if self.given:
             keys = [*Averaging.model_fields, "last_age_months", "exclusions", "berquist_sherman"]
+            # A new spec names the pooled method, and given factors then take its place.
+            if self.ultimates != UltimateMethods(methods=(UltimateMethod.POOLED,)):
+                keys.append("ultimates")
             refuse_set(self, keys, "beside `given`")
+        self.ultimates.check_peers()
+        if UltimateMethod.COUNTS_TIMES_SEVERITIES in self.ultimates.methods:
+            raise ValueError("a year of assertion gains no claims, so develop no counts")
         if self.berquist_sherman and not self.berquist_sherman.restates_reserves:
             raise ValueError('reported losses are developed, so write adjust = "both"')
         return self

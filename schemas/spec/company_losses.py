@@ -44,12 +44,17 @@ class LossSeries(StrEnum):
     RECOVERIES = "recoveries"
 
 
-ESTIMATES = {
-    f"{series}_{method}": (series, method)
-    for method in UltimateMethod
-    for series in (LossSeries.PAID, LossSeries.REPORTED)
+ESTIMATES: dict[str, tuple[LossSeries | None, UltimateMethod]] = {
+    **{
+        f"{series}_{method}": (series, method)
+        for method in UltimateMethod
+        for series in (LossSeries.PAID, LossSeries.REPORTED)
+        if method is not UltimateMethod.POOLED
+    },
+    UltimateMethod.POOLED: (None, UltimateMethod.POOLED),
 }
-"""The estimates of ultimate losses, by the names that a spec gives them."""
+"""The estimates of ultimate losses, by the names that a spec gives them. The pooled one reads
+both measures."""
 
 
 class _ForTriangles(Section):
@@ -133,7 +138,7 @@ class MethodsForYears(_ForTriangles):
     """The years, which may be earlier than the experience."""
     methods: Annotated[dict[str, Positive], Field(min_length=1)]
     """Estimates to their relative weights, or a list of those to average. Each is a measure and a
-    method, as `paid_chain_ladder` or `reported_bornhuetter_ferguson`."""
+    method, as `paid_chain_ladder` or `reported_bornhuetter_ferguson`, or is `pooled`."""
 
     @field_validator("methods", mode="before")
     @classmethod
@@ -182,7 +187,8 @@ class CompanyDevelopment(Averaging, ByCoverage):
     """How losses, allocated expense and claims are developed to ultimate."""
 
     losses: Literal["paid", "reported", "mean"] | None = None
-    """Which projection gives ultimate losses; if unset, reported where that is loaded."""
+    """Which projection gives ultimate losses; if unset, reported where that is loaded, and both
+    for the pooled method."""
     step_months: Literal[1, 3, 6, 12] = 12
     """The months between a link ratio's two ages: 3 for quarterly link ratios."""
     cycle_month: Annotated[int, Field(ge=1, le=12, strict=True)] | None = None
@@ -201,6 +207,18 @@ class CompanyDevelopment(Averaging, ByCoverage):
     recoveries: tuple[Recoveries, ...] = ()
     given: tuple[GivenDevelopment, ...] = ()
     expected: tuple[ExpectedLosses, ...] = ()
+
+    @property
+    def every_method(self) -> set[UltimateMethod]:
+        by_year = (ESTIMATES[name][1] for entry in self.by_year for name in entry.methods)
+        return {*self.ultimates.methods, *by_year}
+
+    @property
+    def has_pooled(self) -> bool:
+        return UltimateMethod.POOLED in self.every_method
+
+    def check(self) -> None:
+        self.ultimates.check_peers(is_used=self.has_pooled)
 
 
 class AdjustmentExpense(ByCoverage):

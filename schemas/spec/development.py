@@ -8,7 +8,7 @@ from pydantic import model_validator
 from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.experience import Basis
 from schemas.spec.section import AgeInMonths, Count, Day, Name, Positive, Reason, Section, Year
-from schemas.spec.ultimates import UltimateMethods
+from schemas.spec.ultimates import ExpectedTrend, UltimateMethods
 
 
 class Average(StrEnum):
@@ -106,5 +106,11 @@ class Development(Section):
     peers: PeerWeighting = PeerWeighting()
     tail: Tail = Tail()
     ultimates: UltimateMethods = UltimateMethods()
+    expected_from: ExpectedTrend = ExpectedTrend()
     exclusions: tuple[RatioExclusion, ...] = ()
     berquist_sherman: BerquistSherman | None = None
+
+    @model_validator(mode="after")
+    def _has_no_idle_peers(self) -> Self:
+        self.ultimates.check_peers()
+        return self

@@ -1,11 +1,12 @@
 """How developed losses become ultimates. Any kind of filing can hold this table."""
 
 from enum import StrEnum
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from schemas.spec.section import AgeInMonths, Positive, Section
+from schemas.spec.section import AgeInMonths, Name, Positive, Section
+from schemas.states import COUNTRYWIDE, STATES
 
 
 class UltimateMethod(StrEnum):
@@ -15,10 +16,16 @@ class UltimateMethod(StrEnum):
     BENKTANDER = "benktander"
     CAPE_COD = "cape_cod"
     COUNTS_TIMES_SEVERITIES = "counts_times_severities"
+    POOLED = "pooled"
 
     @property
     def label(self) -> str:
         return _LABELS[self]
+
+    @property
+    def is_on_level(self) -> bool:
+        """Whether it takes expected losses from loss ratios that are put on level and trended."""
+        return self not in (self.CHAIN_LADDER, self.COUNTS_TIMES_SEVERITIES, self.POOLED)
 
 
 _LABELS = {
@@ -28,6 +35,7 @@ _LABELS = {
     UltimateMethod.BENKTANDER: "Benktander",
     UltimateMethod.CAPE_COD: "Cape Cod",
     UltimateMethod.COUNTS_TIMES_SEVERITIES: "counts times severities",
+    UltimateMethod.POOLED: "pooled",
 }
 
 
@@ -42,12 +50,36 @@ class UltimateMethods(Section):
     """Years of this age or more take the chain ladder alone."""
     decay: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
     """In Cape Cod, a year n years away has this weight to the power n."""
+    peers: Literal["states", "none"] | tuple[str, ...] = "states"
+    """The pooled method's peers: the project's other states, unless a benchmark is named; none of
+    them; or a list of postal codes."""
+    benchmark: Name | None = None
+    """The name of loaded benchmark triangles, whose companies are the pooled method's peers."""
+    reserve_error: tuple[Literal["mack", "bootstrap"], ...] = ()
+    """Measures of the chain ladder reserve's error, for the workpapers. They move no figure."""
 
     @property
     def is_chain_ladder(self) -> bool:
         return self.methods == (UltimateMethod.CHAIN_LADDER,)
 
-    @field_validator("methods", mode="before")
+    @property
+    def is_on_level(self) -> bool:
+        return any(method.is_on_level for method in self.methods)
+
+    @property
+    def is_pooled(self) -> bool:
+        """Whether the pooled method gives every ultimate."""
+        return self.methods == (UltimateMethod.POOLED,) and not self.chain_ladder_from_months
+
+    @field_validator("peers")
+    @classmethod
+    def _are_states(cls, peers: str | tuple[str, ...]) -> str | tuple[str, ...]:
+        for state in () if isinstance(peers, str) else peers:
+            if state not in STATES or state == COUNTRYWIDE:
+                raise ValueError(f"'{state}' is not a state's postal code, such as NE")
+        return peers
+
+    @field_validator("methods", "reserve_error", mode="before")
     @classmethod
     def _one_or_several(cls, methods: object) -> object:
         return [methods] if isinstance(methods, str) else methods
@@ -63,3 +95,17 @@ class UltimateMethods(Section):
         if self.chain_ladder_from_months and self.is_chain_ladder:
             raise ValueError("chain_ladder_from_months needs a method other than chain_ladder")
         return self
+
+    def check_peers(self, *, is_used: bool = False) -> None:
+        """Refuse peers that nothing takes. `is_used` if the pooled method is chosen elsewhere."""
+        is_set = self.benchmark or isinstance(self.peers, tuple)
+        if is_set and not (is_used or UltimateMethod.POOLED in self.methods):
+            raise ValueError("peers and benchmark apply to pooled, which is not among the methods")
+
+
+class ExpectedTrend(Section):
+    """How the loss ratios behind Cape Cod and Bornhuetter-Ferguson are trended."""
+
+    trend: Literal["fitted", "filing"] = "fitted"
+    """An exponential fit to all the years; or the trend that the filing selects, which is then
+    fitted to chain ladder ultimates unless it is typed."""

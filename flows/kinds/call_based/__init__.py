@@ -11,10 +11,12 @@ from flows.attribution.mixed_run import MixedRun
 from flows.kinds.call_based import next_year
 from flows.kinds.call_based.drivers import DRIVERS, EXPERIENCE, change_experience
 from flows.kinds.call_based.steps import LossCosts, calculate_loss_costs, check_exclusions
-from flows.kinds.kind import FilingKind, Indicated
-from schemas.datasets import CALL_DATASETS, Dataset, classes, patterns
+from flows.kinds.kind import DEVELOPMENT_TEMPLATE, FilingKind, Indicated
+from schemas.datasets import CALL_DATASETS, LARGE_LOSS_CALL, Dataset, classes, patterns
 from schemas.spec.levels import ApprovedChange
-from schemas.spec.loss_cost import CallSpec
+from schemas.spec.loss_cost import CALLS, CallSpec
+from schemas.spec.ultimates import UltimateMethod
+from schemas.state_data import OtherStatesRequest
 from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
@@ -24,6 +26,7 @@ from tasks.kinds.workers_comp import catastrophes
 from tasks.kinds.workers_comp.classes.step import Noun, price_classes
 from tasks.kinds.workers_comp.edits.step import Audit, audit
 from tasks.kinds.workers_comp.trend.step import trend_exhibit
+from tasks.methods.development.pooled.peer_triangles import states_wanted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +49,7 @@ class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contributi
         *(f"catastrophe.{key}" for key in ("payroll", "workers", "annual_wage")),
         *(f"catastrophe.terrorism.{key}" for key in ("deductible", "subject_premium")),
     )
+    template: Mapping[str, object] = DEVELOPMENT_TEMPLATE
     what: str
     """What the filing changes, in words."""
     noun: Noun = "loss cost"
@@ -75,6 +79,13 @@ class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contributi
             noun=self.noun,
             rate_load=conclusion.loading,
             charges=charges,
+        )
+
+    def other_states(self, spec: CallSpec) -> OtherStatesRequest | None:
+        settings = spec.development.ultimates
+        names = (dataset.name for dataset in (*CALLS.values(), LARGE_LOSS_CALL))
+        return (
+            states_wanted(settings, *names) if UltimateMethod.POOLED in settings.methods else None
         )
 
     def indicate(self, context: Context[CallSpec]) -> Cell:

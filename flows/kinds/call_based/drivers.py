@@ -8,7 +8,7 @@ from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
 from flows.attribution.mixed_run import MixedRun, with_settings, with_tables
 from schemas import datasets
-from schemas.datasets.patterns import BENCHMARK_PATTERNS
+from schemas.datasets import patterns
 from schemas.spec.loss_cost import CallSpec
 from schemas.spec.selections import with_values_held
 from schemas.state_data import StateData
@@ -30,7 +30,9 @@ DRIVERS = (
         ("large_losses",),
         (datasets.EXCESS_RATIOS, datasets.EXCESS_TAILS, datasets.WAGE_INDEX),
     ),
-    Driver("development", "Development", ("development",), (BENCHMARK_PATTERNS,)),
+    Driver(
+        "development", "Development", ("development",), patterns.DATASETS, has_other_states=True
+    ),
     Driver(
         "trend",
         "Trend",

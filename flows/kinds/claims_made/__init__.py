@@ -8,11 +8,14 @@ from typing import NamedTuple
 from flows.kinds import overhead
 from flows.kinds.claims_made import drivers, next_year
 from flows.kinds.claims_made.steps import count_claims, price_base_class
-from flows.kinds.kind import FilingKind, Indicated
+from flows.kinds.kind import DEVELOPMENT_TEMPLATE, FilingKind, Indicated
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
+from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.names import caption
 from schemas.spec.claims_made import ClaimsMadeSpec
 from schemas.spec.levels import ApprovedChange
+from schemas.spec.ultimates import UltimateMethod
+from schemas.state_data import OtherStatesRequest
 from schemas.worksheet import Cell
 from tasks.core.context import PastFiling
 from tasks.core.contribution import Contribution
@@ -35,6 +38,7 @@ from tasks.kinds.claims_made.losses import HybridLosses, hybrid_losses
 from tasks.kinds.claims_made.memorandum import opening
 from tasks.kinds.claims_made.simulation import simulate_answers
 from tasks.kinds.claims_made.uncertainty import sources_of_error
+from tasks.methods.development.pooled.peer_triangles import states_wanted
 from tasks.methods.onlevel.last_approval import question_unless_approved
 from tasks.methods.uncertainty.step import range_on_indication
 
@@ -62,11 +66,17 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, PricedFo
         "experience.basic_limit": 500_000,
         "free_tail.load": 0.05,
         "free_tail.reason": "",
+        **DEVELOPMENT_TEMPLATE,
         **overhead.TEMPLATE,
     }
 
     def title(self, spec: ClaimsMadeSpec) -> str:
         return f"{caption(spec.line)} claims-made rate filing"
+
+    def other_states(self, spec: ClaimsMadeSpec) -> OtherStatesRequest | None:
+        settings = spec.development.ultimates
+        is_pooled = UltimateMethod.POOLED in settings.methods and not spec.development.given
+        return states_wanted(settings, LIABILITY_CLAIMS.name) if is_pooled else None
 
     def indicate(self, context: ClaimsMadeContext) -> Cell:
         counts = count_claims(context, open_book(context))

@@ -7,6 +7,7 @@ from flows.kinds import overhead
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.datasets.company import UNALLOCATED_EXPENSES, UNDERWRITING_EXPENSES
 from schemas.datasets.liability import LIABILITY_CLAIMS, LIABILITY_EXPOSURES
+from schemas.datasets.patterns import BENCHMARK_TRIANGLES
 from schemas.datasets.risk import LOSS_SCENARIOS
 
 DATASETS = (
@@ -16,6 +17,7 @@ DATASETS = (
     UNALLOCATED_EXPENSES,
     UNDERWRITING_EXPENSES,
     LOSS_SCENARIOS,
+    BENCHMARK_TRIANGLES,
 )
 EXPERIENCE = replace(
     NEW_EXPERIENCE,
@@ -24,7 +26,13 @@ EXPERIENCE = replace(
 )
 DRIVERS = (
     Driver("reporting", "Lag and acceleration", ("lag", "incidents_reported")),
-    Driver("development", "Development", ("development",)),
+    Driver(
+        "development",
+        "Development",
+        ("development",),
+        (BENCHMARK_TRIANGLES,),
+        has_other_states=True,
+    ),
     Driver("trend", "Trend", ("effective_date", "rate_period_months")),
     Driver("adjustment_expense", "Adjustment expense", datasets=(UNALLOCATED_EXPENSES,)),
     Driver("free_tail", "Free tails", ("free_tail",)),

@@ -10,7 +10,7 @@ from flows.attribution.mixed_run import MixedRun
 from flows.kinds import overhead
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
-from flows.kinds.kind import FilingKind, Indicated
+from flows.kinds.kind import DEVELOPMENT_TEMPLATE, FilingKind, Indicated
 from schemas.derived import DataRequest
 from schemas.names import caption
 from schemas.spec.company import CompanySpec
@@ -33,6 +33,7 @@ from tasks.kinds.company.data_request import company_request
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
 from tasks.kinds.company.missing_parts import refuse_missing_parts
+from tasks.kinds.company.pooled import peers_request
 from tasks.kinds.company.reconciliation import (
     questions_on_first_year,
     questions_on_totals,
@@ -68,7 +69,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         "credibility.*present_pure_premium",
         "select.catastrophe.*load",
     )
-    template: Mapping[str, object] = {"line": "auto", **overhead.TEMPLATE}
+    template: Mapping[str, object] = {"line": "auto", **DEVELOPMENT_TEMPLATE, **overhead.TEMPLATE}
 
     def title(self, spec: CompanySpec) -> str:
         return f"{caption(spec.line)} rate filing"
@@ -77,7 +78,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         return company_request(spec)
 
     def other_states(self, spec: CompanySpec) -> OtherStatesRequest | None:
-        return other_states(spec)
+        return OtherStatesRequest.joined([other_states(spec), peers_request(spec)])
 
     def indicate(self, context: Context[CompanySpec]) -> Cell:
         rates = calculate_rates(context, with_exhibits=False)

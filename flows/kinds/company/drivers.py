@@ -6,8 +6,7 @@ from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import DATA_CORRECTIONS, NEW_EXPERIENCE, Driver
 from flows.attribution.mixed_run import MixedRun, with_settings, with_tables
 from flows.kinds import overhead
-from schemas.datasets import ECONOMIC_INDEX, company, policies, transactions
-from schemas.datasets.patterns import BENCHMARK_PATTERNS
+from schemas.datasets import ECONOMIC_INDEX, company, patterns, policies, transactions
 from schemas.spec.company import CompanySpec
 from schemas.spec.selections import with_values_held
 from tasks.kinds.company.data_request import is_derived_alike
@@ -28,7 +27,7 @@ EXPERIENCE = replace(
 
 # Trend brings the new effective date, so it must come before the rate changes up to that date.
 DRIVERS = (
-    Driver("development", "Development", ("development",), (BENCHMARK_PATTERNS,)),
+    Driver("development", "Development", ("development",), patterns.DATASETS),
     Driver("factors", "Named factors", ("factors",)),
     Driver(
         "trend",
@@ -55,7 +54,7 @@ DRIVERS = (
     # After the state's own rows, which may be among those that it adds up.
     Driver(
         "countrywide",
-        "Countrywide data and weights",
+        "Other states' data, and its weights",
         ("countrywide",),
         has_other_states=True,
         is_optional=True,

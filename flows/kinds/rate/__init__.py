@@ -1,5 +1,7 @@
 """The workers' compensation filing of full rates."""
 
+from collections.abc import Mapping
+
 from flows.kinds import overhead
 from flows.kinds.call_based import CallBasedKind
 from flows.kinds.call_based.steps import LossCosts
@@ -16,7 +18,7 @@ class RateKind(CallBasedKind[RateSpec]):
     noun = "rate"
     datasets = (*CallBasedKind.datasets, *DATASETS)
     drivers = (*CallBasedKind.drivers, *overhead.DRIVERS)
-    template = overhead.TEMPLATE
+    template: Mapping[str, object] = {**CallBasedKind.template, **overhead.TEMPLATE}
 
     def title(self, spec: RateSpec) -> str:
         return "Workers' compensation rate filing"

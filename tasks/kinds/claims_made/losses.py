@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from schemas.errors import DataError
+from schemas.spec.ultimates import UltimateMethods
 from schemas.wording import dollars, spans
 from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, total
+from tasks.core.context import new_context
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_by
 from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer, develop, paid
+from tasks.kinds.claims_made.methods import by_methods
 from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
 from tasks.kinds.claims_made.trend import select_trend
 from tasks.methods.trend.exponential import trend_factor
@@ -63,6 +66,8 @@ def hybrid_losses(
         years = range(min(starts), book.year + 1)
     claims, unasserted = _claims_and_incidents(rows, years, min(book.exposure) if limits.cap else 0)
     development = develop(papers, context.spec.development, book, limits)
+    trend = _trend_for_expected_losses(context, book, assignment, limits)
+    development = by_methods(context, book, limits, development, trend)
     grid = _by_assertion_year(papers, limits, claims, years, development)
 
     title = f"Ultimate losses at {limits.label}"
@@ -91,6 +96,18 @@ def hybrid_losses(
     return HybridLosses(
         asserted, reported, developed, rbna, ultimate, cost, incidents, development, sheets
     )
+
+
+def _trend_for_expected_losses(
+    context: ClaimsMadeContext, book: ClaimsMadeBook, assignment: Assignment, limits: LossLayer
+) -> float | None:
+    """The severity trend is fitted to the ultimates, so this comes from the chain ladder's."""
+    spec, settings = context.spec, context.spec.development
+    if settings.expected_from.trend != "filing" or not settings.ultimates.is_on_level:
+        return None
+    by_ladder = settings.model_copy(update={"ultimates": UltimateMethods()})
+    first = new_context(spec.model_copy(update={"development": by_ladder}), context.data)
+    return hybrid_losses(first, book, assignment, limits).cost.trend.value
 
 
 @reusable

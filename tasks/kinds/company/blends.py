@@ -13,10 +13,11 @@ from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.triangles import TOPIC
 from tasks.kinds.company.years import ExperienceYears
 
-Estimate: TypeAlias = tuple[LossSeries, UltimateMethod]
+Estimate: TypeAlias = tuple[LossSeries | None, UltimateMethod]
 Blends: TypeAlias = Mapping[int, Mapping[Estimate, float]]
 """Each year's estimates, with their relative weights."""
 
+POOLED: Estimate = (None, UltimateMethod.POOLED)
 _KEY = "development.by_year"
 
 
@@ -43,6 +44,9 @@ def blends_by_year(
         if (mature := rule.chain_ladder_from_months) and years.calendar.age(year) >= mature:
             methods = {UltimateMethod.CHAIN_LADDER: 1}
         blends[year] = {(series, m): weight for series in usual for m, weight in methods.items()}
+        if weight := methods.get(UltimateMethod.POOLED):
+            others = {e: w for e, w in blends[year].items() if e[1] is not UltimateMethod.POOLED}
+            blends[year] = {**others, POOLED: weight * len(usual)}
     return dict(sorted(blends.items()))
 
 
@@ -56,7 +60,7 @@ def blend(
     used = {name: e for name, e in ESTIMATES.items() if any(e in own for own in blends.values())}
     amounts = {
         estimate: sheet.line(
-            name, caption(_label(estimate)), Unit.DOLLARS, estimates[estimate].cells
+            name, caption(_label(estimate)), Unit.DOLLARS, estimates[estimate].cells.get
         )
         for name, estimate in used.items()
     }
@@ -91,7 +95,7 @@ def _weights(sheet: Worksheet, name: str, estimate: Estimate, of: Line, blends: 
 
 def _label(estimate: Estimate) -> str:
     series, method = estimate
-    return f"{series} {method.label}"
+    return f"{series} {method.label}" if series else f"{method.label} method"
 
 
 def _in_words(weights: Mapping[Estimate, float]) -> str:

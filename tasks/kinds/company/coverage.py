@@ -94,7 +94,9 @@ class Coverage:
     @property
     def trends_expected_losses(self) -> bool:
         """Whether expected losses take the filing's own trends, which must then come first."""
-        return self.settings(self.spec.development).expected_from.trend == "filing"
+        settings = self.settings(self.spec.development)
+        is_on_level = any(method.is_on_level for method in settings.every_method)
+        return is_on_level and settings.expected_from.trend == "filing"
 
     @cached_property
     def calendar(self) -> YearBasis:

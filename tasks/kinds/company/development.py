@@ -13,7 +13,7 @@ from schemas.spec.ultimates import UltimateMethod
 from schemas.wording import listed
 from schemas.worksheet import Line, Unit, Worksheet, mean
 from tasks.core.steps import step
-from tasks.kinds.company.blends import Estimate, blend, blends_by_year
+from tasks.kinds.company.blends import POOLED, Estimate, blend, blends_by_year
 from tasks.kinds.company.coverage import Coverage, decimals_of, given_by_year, names_in
 from tasks.kinds.company.expected_losses import (
     FilingTrends,
@@ -25,9 +25,10 @@ from tasks.kinds.company.expected_losses import (
 from tasks.kinds.company.factors import NamedAdjustments, named_factors
 from tasks.kinds.company.partial_year import question_given_factor
 from tasks.kinds.company.patterns import ToUltimate, from_given, from_triangle, given_development
+from tasks.kinds.company.pooled import can_pool_paid, pooled_data
 from tasks.kinds.company.premium import Volume
 from tasks.kinds.company.recoveries import net_of_recoveries
-from tasks.kinds.company.restatement import restated_amounts
+from tasks.kinds.company.restatement import restated_amounts, selection_name
 from tasks.kinds.company.triangles import (
     ALAE,
     TOPIC,
@@ -44,6 +45,7 @@ from tasks.kinds.company.years import ExperienceYears
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import Projection
+from tasks.methods.development.pooled.filing import pooled_estimate
 from tasks.methods.development.severities import DevelopedClaims, counts_times_severities
 
 _MEASURES = (LossSeries.REPORTED, LossSeries.PAID)
@@ -173,11 +175,24 @@ def _losses(
     sheet.notes += years.notes
     loaded = [series for series in _MEASURES if has_any(rows, series)]
     usual = _named(settings.losses or (loaded or _MEASURES)[0])
+    is_given = any(given_development(coverage, part, [series]) for series in (None, *usual))
+    if is_given and settings.ultimates.is_pooled:
+        coverage.disclose(TOPIC, "Development that is given takes the place of the pooled method.")
+        ladder = settings.ultimates.model_copy(update={"methods": (UltimateMethod.CHAIN_LADDER,)})
+        settings = settings.model_copy(update={"ultimates": ladder})
     blends = blends_by_year(coverage, years, part, usual)
     chosen = {estimate for weights in blends.values() for estimate in weights}
     methods = {method for _, method in chosen} or set(settings.ultimates.methods)
-    blended = {series for series, _ in chosen} or set(usual)
-    used = [m for m in _MEASURES if m in blended or m in _named(settings.expected_from.losses)]
+    amounts = {series: loss_amounts(coverage, rows, series, part) for series in _MEASURES}
+    pooled_from = []
+    if UltimateMethod.POOLED in methods:
+        has_both = (
+            not settings.losses and len(loaded) > 1 and can_pool_paid(coverage, years, amounts)
+        )
+        pooled_from = list(_MEASURES) if has_both else usual
+    blended = {series for series, _ in chosen if series} or set(usual)
+    wanted = {*blended, *pooled_from, *_named(settings.expected_from.losses)}
+    used = [series for series in _MEASURES if series in wanted]
     given = given_development(coverage, part, [None])
     if given and given.ultimates:
         if settings.losses or blends or not settings.ultimates.is_chain_ladder:
@@ -197,7 +212,6 @@ def _losses(
             'factors are for. Add series = "paid" or "reported".'
         )
 
-    amounts = {series: loss_amounts(coverage, rows, series, part) for series in _MEASURES}
     latest = {m: latest_amounts(coverage, years.calendar, amounts[m], years.worked) for m in used}
     has_payout = LossSeries.PAID in loaded or given_development(coverage, part, [LossSeries.PAID])
     needed = {*used, *([LossSeries.PAID] if coverage.spec.profit.model and has_payout else [])}
@@ -220,12 +234,20 @@ def _losses(
         claims = _alone(coverage, years, volume, counts, blocks)
         for series in (series for series in used if series in blended):
             measures[series] = _by_counts(coverage, years, part, measures[series], claims, blocks)
+    name, title = selection_name(coverage, part), coverage.title("losses", part)
+    projection = Projection(trends.losses[part], trends.premium) if trends else None
+    origins = origin_years(coverage, years, volume, factors, projection)
+    found: dict[Estimate, Line] = {}
+    if pooled_from:
+        read = {str(series): measures[series] for series in pooled_from}
+        data = pooled_data(coverage, years, amounts)
+        found[POOLED], sheets = pooled_estimate(coverage.papers, name, title, origins, read, data)
+        measures = {series: replace(m, pooled=found[POOLED]) for series, m in measures.items()}
+        blocks += sheets
     by_name = {str(series): measures[series] for series in used if series in blended}
     expected = expected_losses(coverage, part, methods if blends else ())
-    check_expected_from(
-        coverage, part, methods - {UltimateMethod.COUNTS_TIMES_SEVERITIES}, is_given=bool(expected)
-    )
-    found: dict[Estimate, Line] = {
+    check_expected_from(coverage, part, methods, is_given=bool(expected))
+    found |= {
         (series, UltimateMethod.CHAIN_LADDER): own.developed for series, own in measures.items()
     }
     for series, own in measures.items():
@@ -233,24 +255,23 @@ def _losses(
             found[series, UltimateMethod.COUNTS_TIMES_SEVERITIES] = own.by_counts
     if expected:
         lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
-        for name, line in zip(by_name, lines, strict=True):
-            found[LossSeries(name), UltimateMethod.BORNHUETTER_FERGUSON] = line
+        for key, line in zip(by_name, lines, strict=True):
+            found[LossSeries(key), UltimateMethod.BORNHUETTER_FERGUSON] = line
     else:
-        projection = Projection(trends.losses[part], trends.premium) if trends else None
         estimates = estimate_ultimates(
             coverage.papers,
             settings.ultimates,
-            ".".join(filter(None, [coverage.name, part])) or "losses",
-            coverage.title("losses", part),
-            origin_years(coverage, years, volume, factors, projection),
+            name,
+            title,
+            origins,
             by_name,
             unblended=methods if blends else (),
             basis=[measures[series] for series in _named(settings.expected_from.losses)],
         )
-        lines = list(estimates.blended.values())
+        lines = list(dict.fromkeys(estimates.blended.values()))
         blocks += estimates.sheets
-        for name, by_method in estimates.by_method.items():
-            found |= {(LossSeries(name), method): line for method, line in by_method.items()}
+        for key, by_method in estimates.by_method.items():
+            found |= {(LossSeries(key), method): line for method, line in by_method.items()}
     if blends:
         lines = [blend(coverage, part, blends, found)]
         blocks.append(lines[0].sheet)
@@ -260,7 +281,7 @@ def _losses(
     if not has_any(rows, *ALAE) and is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
-    measures = {series: measures[series] for series in used if series in blended}
+    measures = {series: measures[series] for series in used if series in {*blended, *pooled_from}}
     paid = patterns.get(LossSeries.PAID)
     return ComponentLosses(ultimate, factors, measures, paid, bool(blends), claims)
 

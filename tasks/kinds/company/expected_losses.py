@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from schemas.errors import SpecError
-from schemas.spec.company_losses import ExpectedFrom, ExpectedLosses
+from schemas.spec.company_losses import ExpectedLosses
 from schemas.spec.ultimates import UltimateMethod, UltimateMethods
 from schemas.worksheet import Formula, Line, Unit, Worksheet
 from tasks.kinds.company.coverage import Coverage, given_by_year
@@ -55,12 +55,15 @@ def origin_years(
 def check_expected_from(
     coverage: Coverage, component: str, methods: Collection[UltimateMethod], *, is_given: bool
 ) -> None:
-    """Refuse `expected_from` where it would change nothing."""
+    """Refuse `expected_from` where it would change nothing.
+
+    Its `trend` may stand ready for a later choice of method, as it does in a new spec.
+    """
     basis = coverage.settings(coverage.spec.development).expected_from
     has_ratio = {UltimateMethod.BORNHUETTER_FERGUSON, UltimateMethod.BENKTANDER} & set(methods)
-    has_level = set(methods) - {UltimateMethod.CHAIN_LADDER}
+    has_level = any(method.is_on_level for method in methods)
     is_used = has_ratio if basis.years else has_level
-    if basis != ExpectedFrom() and (is_given or not is_used) and not component:
+    if (basis.years or basis.losses) and (is_given or not is_used) and not component:
         raise SpecError(
             f"{coverage.title('the table')} development.expected_from has no effect, since no "
             "method takes its expected ratio. Remove it, or choose such a method."

@@ -70,6 +70,14 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
     if settings.drop_high_low:
         years += ", without the highest and lowest"
     for losses in costs.workings.development.losses.values():
+        is_pooled = any(measure.pooled for measure in losses.measures.values())
+        if is_pooled and settings.ultimates.is_pooled and not losses.is_by_year:
+            yield (
+                f"Ultimates are found from {listed(losses.measures)} losses by the pooled method, "
+                "which weights recent link ratios most, leans on any peers', and blends the chain "
+                "ladder with Bornhuetter-Ferguson."
+            )
+            continue
         if measures := [str(name) for name, measure in losses.measures.items() if measure.pattern]:
             yield (
                 f"Link ratios of {listed(measures)} losses are the {settings.average} average of "
@@ -80,7 +88,8 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
             continue
         if losses.measures and settings.ultimates.is_chain_ladder:
             yield "Ultimate losses are the latest amounts times their factors to ultimate."
-        if set(losses.measures) == {LossSeries.PAID, LossSeries.REPORTED}:
+        is_mean = settings.losses == "mean" or not is_pooled
+        if is_mean and set(losses.measures) == {LossSeries.PAID, LossSeries.REPORTED}:
             yield "The paid and the reported estimates are averaged."
 
 

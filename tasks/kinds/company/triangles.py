@@ -53,6 +53,12 @@ def loss_rows(coverage: Coverage, calendar: YearBasis) -> pd.DataFrame:
     return rows
 
 
+def on_own_cycle(coverage: Coverage, rows: pd.DataFrame) -> pd.DataFrame:
+    """Another state's losses, laid out by this coverage's years and valuations."""
+    step, calendar = coverage.settings(coverage.spec.development).step_months, coverage.calendar
+    return _by_age(rows, calendar, coverage.name, step, _lag(coverage, calendar))[0]
+
+
 def _month(calendar: YearBasis, lag: int) -> str:
     return month_name[(calendar.valuation.month - lag - 1) % 12 + 1]
 

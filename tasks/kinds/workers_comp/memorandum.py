@@ -61,6 +61,12 @@ def describe_methods(
 
 
 def _development(settings: Development) -> str:
+    if settings.ultimates.is_pooled:
+        return (
+            "Ultimate losses are found by the pooled method, which weights recent link ratios "
+            "most, leans on any peers', and blends the chain ladder with Bornhuetter-Ferguson. "
+            f"Unless it is selected, the tail {_TAILS[settings.tail.method]}."
+        )
     averages = {"paid": settings.paid, "paid_plus_case": settings.paid_plus_case}
     used = [
         f"{_average(averaging)} for {_PROJECTIONS[measure]}"

@@ -10,6 +10,7 @@ from schemas.worksheet import Cell, Constant, Formula, Line, Unit, Worksheet, me
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.expected_losses import benktander, bornhuetter_ferguson
+from tasks.methods.development.filed_errors import reserve_errors
 from tasks.methods.development.levels import TOPIC, Levels, OriginYears
 from tasks.methods.development.updated_expectation import updated_expected_losses
 
@@ -27,6 +28,8 @@ class LossMeasure:
     pattern: Pattern | None
     by_counts: Line | None = None
     """Its ultimate claims times ultimate severities, where that method is asked for."""
+    pooled: Line | None = None
+    """The pooled ultimates, where they are asked for. Every measure has the same."""
 
 
 @dataclass(frozen=True)
@@ -62,17 +65,23 @@ def estimate_ultimates(
     by_method = {
         key: {UltimateMethod.CHAIN_LADDER: measure.developed} for key, measure in measures.items()
     }
+    sheets = [] if follows else _errors(papers, settings, name, title, years, measures)
     if set(methods) == {UltimateMethod.CHAIN_LADDER}:
-        return Estimates({key: measure.developed for key, measure in measures.items()}, by_method)
+        ladders = {key: measure.developed for key, measure in measures.items()}
+        return Estimates(ladders, by_method, sheets)
 
     if not unblended:
         papers.disclose(TOPIC, f"Losses are brought to ultimate by {describe(settings)}.")
+    if settings.is_pooled and not unblended:
+        pooled = {key: measure.pooled for key, measure in measures.items() if measure.pooled}
+        return Estimates(pooled, by_method, sheets)
     developed = [measure.developed for measure in basis or measures.values()]
     levels = None
-    if set(methods) - {UltimateMethod.CHAIN_LADDER, UltimateMethod.COUNTS_TIMES_SEVERITIES}:
+    if any(method.is_on_level for method in methods):
         levels = Levels(papers, name, title, years, developed, follows.levels if follows else None)
     ratio = levels.choose_expected_ratio() if levels and _A_PRIORI & set(methods) else None
-    sheets, blended = list(levels.sheets if levels else ()), {}
+    sheets += levels.sheets if levels else ()
+    blended = {}
     for key, measure in measures.items():
         work = _Workings(
             papers, f"ultimate.{name}.{key}", title, years, measure, levels, not follows
@@ -87,10 +96,29 @@ def estimate_ultimates(
             if measure.by_counts is None:
                 raise SpecError(f"{title}: counts_times_severities needs claim counts. Load them.")
             by_method[key][UltimateMethod.COUNTS_TIMES_SEVERITIES] = measure.by_counts
+        if measure.pooled:
+            by_method[key][UltimateMethod.POOLED] = measure.pooled
         if not unblended:
             blended[key] = work.blend(by_method[key], settings)
         sheets += work.sheets
     return Estimates(blended, by_method, sheets, levels)
+
+
+def _errors(
+    papers: Workpapers,
+    settings: UltimateMethods,
+    name: str,
+    title: str,
+    years: OriginYears,
+    measures: Mapping[str, LossMeasure],
+) -> list[Worksheet]:
+    sheets = []
+    for key, own in measures.items() if settings.reserve_error else ():
+        names = f"reserve_error.{name}.{key}", f"{title}, {own.label}"
+        sheets += reserve_errors(
+            papers, settings.reserve_error, *names, years.ages, own.latest, own.pattern
+        )
+    return sheets
 
 
 def describe(settings: UltimateMethods) -> str:
@@ -181,7 +209,7 @@ class _Workings:
     def blend(self, ultimates: Mapping[UltimateMethod, Line], settings: UltimateMethods) -> Line:
         sheet = self._sheet("methods", "the methods side by side")
         lines = {
-            method: sheet.line(method, _heading(method), Unit.DOLLARS, line.cells)
+            method: sheet.line(method, _heading(method), Unit.DOLLARS, line.cells.get)
             for method, line in ultimates.items()
         }
         chosen, mature = [lines[m] for m in settings.methods], settings.chain_ladder_from_months

@@ -61,10 +61,14 @@ class OriginYears:
     """The years that give the a priori ratio, if they are chosen."""
     projection: Projection | None = None
     """Trend factors that stand in for a trend fitted to the ratios."""
+    filing_trend: Input | None = None
+    """The filing's own annual trend, which stands in for that fit if there is no `projection`."""
+    exposure_nouns: tuple[str, str, str] = ("exposure", "pure premium", "pure premiums")
+    """What exposure is called, and the losses of one unit of it, in the singular and the plural."""
 
     @property
     def base(self) -> str:
-        return "exposure" if self.per_exposure else "premium"
+        return self.exposure_nouns[0] if self.per_exposure else "premium"
 
     @property
     def base_unit(self) -> Unit:
@@ -72,7 +76,11 @@ class OriginYears:
 
     @property
     def ratio(self) -> str:
-        return "pure premium" if self.per_exposure else "loss ratio"
+        return self.exposure_nouns[1] if self.per_exposure else "loss ratio"
+
+    @property
+    def ratios(self) -> str:
+        return self.exposure_nouns[2] if self.per_exposure else "loss ratios"
 
     def before_latest(self, year: str) -> float:
         if self.lags:
@@ -108,7 +116,7 @@ class Levels:
         period = "the proposed period's" if years.projection else "the latest year's"
         by_year = papers.sheet(
             f"development.{name}.levels",
-            f"{title}: {years.ratio}s at {period} level",
+            f"{title}: {years.ratios} at {period} level",
             years.ages,
             key_label=years.label,
             lines_across=True,
@@ -119,7 +127,7 @@ class Levels:
         )
         self.sheets = [by_year, self._selections]
 
-        label = "Exposure" if years.per_exposure else "On-level premium"
+        label = years.base.capitalize() if years.per_exposure else "On-level premium"
         premium = self.premium = by_year.line("premium", label, years.base_unit, years.premium.get)
         base: dict[str, Formula] = dict(premium.cells)
         if years.loss_level:
@@ -136,7 +144,7 @@ class Levels:
         )
         if years.projection:
             trend = _net_trend(by_year, years.projection)
-            text = f"Expected {years.ratio}s are at {period} level, by the filing's own trends."
+            text = f"Expected {years.ratios} are at {period} level, by the filing's own trends."
             papers.disclose(TOPIC, text)
         else:
             self.trend = self._choose_trend(untrended, years)
@@ -185,6 +193,17 @@ class Levels:
         sheet, label = self._selections, "Annual trend for expected losses"
         if self._follows:
             return sheet.figure("selected_trend", label, Unit.CHANGE, self._follows.trend)
+        if years.filing_trend:
+            own = sheet.figure(
+                "indicated_trend", "The filing's trend", Unit.CHANGE, years.filing_trend
+            )
+            self._papers.disclose(
+                TOPIC,
+                "Expected losses take the filing's own trend, unless another is selected for them. "
+                "Since that is fitted to the ultimates, it is here as selected, or else as fitted "
+                "to the chain ladder's.",
+            )
+            return self._papers.select(f"development.{self._name}.trend", label, own)
         can_fit = can_fit_trend([cell.value for cell in ratios])
         indicated = _indicated_trend(sheet, ratios, years, can_fit=can_fit)
         trend = self._papers.select(f"development.{self._name}.trend", label, indicated)
@@ -192,7 +211,7 @@ class Levels:
             self._papers.disclose(
                 TOPIC,
                 "Where no trend for expected losses is selected, one is fitted to all the years' "
-                f"on-level {years.ratio}s by the chain ladder. It is not the trend that projects "
+                f"on-level {years.ratios} by the chain ladder. It is not the trend that projects "
                 "the experience.",
             )
         elif trend.content is indicated:
@@ -226,4 +245,4 @@ def _indicated_trend(sheet: Worksheet, ratios: Line, years: OriginYears, *, can_
     trend: Content = Input.assumed(0, "No trend can be fitted")
     if can_fit:
         trend = growth(ratios, [-years.before_latest(year) for year in years.ages])
-    return sheet.figure("indicated_trend", f"Trend in the {years.ratio}s", Unit.CHANGE, trend)
+    return sheet.figure("indicated_trend", f"Trend in the {years.ratios}", Unit.CHANGE, trend)

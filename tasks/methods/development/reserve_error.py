@@ -35,7 +35,12 @@ class SimulatedReserve:
 
 
 def mack_error(
-    papers: Workpapers, cells: Cells, pattern: Pattern, ultimates: Worksheet, mend: str
+    papers: Workpapers,
+    cells: Cells,
+    pattern: Pattern,
+    ultimates: Worksheet,
+    mend: str,
+    name: str = "mack",
 ) -> tuple[Line, list[Worksheet]]:
     """Mack's standard error of each origin's reserve and of their total, and its sheets.
 
@@ -60,16 +65,18 @@ def mack_error(
         )
     _disclose_mack(papers, list(cells), pattern, fit)
 
-    sigmas = papers.sheet("mack.sigma", "Scatter of the link ratios", intervals, key_label="Ages")
-    for name, label, variances in (
+    sigmas = papers.sheet(
+        f"{name}.sigma", "Scatter of the link ratios", intervals, key_label="Ages"
+    )
+    for part, label, variances in (
         ("sigma", "Sigma", fit.sigma_squared),
         ("error", "Standard error of the average", fit.ratio_variance),
     ):
         known = {k: v for k, v in zip(intervals, variances, strict=True) if not np.isnan(v)}
         roots = {key: Input.method(variance**0.5, _MACK) for key, variance in known.items()}
-        sigmas.line(name, label, Unit.FACTOR, roots, decimals=4)
+        sigmas.line(part, label, Unit.FACTOR, roots, decimals=4)
     sheet = papers.sheet(
-        "mack", "Mack's standard error", ultimates.keys, key_label="Origin", lines_across=True
+        name, "Mack's standard error", ultimates.keys, key_label="Origin", lines_across=True
     )
 
     def error(name: str, by_origin: Floats, whole: Floats) -> Line:
@@ -88,15 +95,22 @@ def mack_error(
 
 
 def simulate_reserve(
-    papers: Workpapers, cells: Cells, pattern: Pattern, trials: int, seed: int, mend: str
+    papers: Workpapers,
+    cells: Cells,
+    pattern: Pattern,
+    trials: int,
+    seed: int,
+    mend: str | None,
+    name: str = "bootstrap",
 ) -> tuple[SimulatedReserve, Worksheet]:
     """The reserve's distribution by the over-dispersed Poisson bootstrap, and its sheet.
 
-    `mend` tells the user what to do if the pattern is not the plain chain ladder's.
+    `mend` tells the user what to do if the pattern is not the plain chain ladder's. With none,
+    the plain chain ladder is bootstrapped whatever the pattern.
     """
     cumulative = _as_array(cells, pattern)
     selected = [cell.value for cell in pattern.selected]
-    if not np.allclose(selected, [*links_of(cumulative).average, 1], rtol=1e-9, atol=0):
+    if mend and not np.allclose(selected, [*links_of(cumulative).average, 1], rtol=1e-9, atol=0):
         raise UsageError(
             "The bootstrap is of the volume-weighted average of all link ratios, with no tail. "
             f"{mend}"
@@ -121,7 +135,7 @@ def simulate_reserve(
 
     draws = np.column_stack([fit.reserves, fit.reserves.sum(axis=1)])
     title = "Reserves from the over-dispersed Poisson bootstrap"
-    sheet = papers.sheet("bootstrap", title, [*cells, TOTAL], key_label="Origin", lines_across=True)
+    sheet = papers.sheet(name, title, [*cells, TOTAL], key_label="Origin", lines_across=True)
     source = f"{trials:,} trials, with seed {seed}"
     sheet.notes.append(f"From {source}. The scale parameter is {float(fit.scale):,.2f}.")
 
@@ -157,7 +171,7 @@ def _averaged(cells: Cells, pattern: Pattern) -> Mask:
     used = np.zeros((len(origins), len(triangle.intervals)), dtype=bool)
     for column, key in enumerate(triangle.intervals):
         for link in averaged(pattern.links(key), pattern.averaging):
-            used[origins.index(link.row), column] = True
+            used[origins.index(link.origin or link.row), column] = True
     return used
 
 

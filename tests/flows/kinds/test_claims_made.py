@@ -328,3 +328,17 @@ def test_a_diagonal_is_excluded_by_its_valuation(file):
     assert [lines[f"ratio_{year}"]["12-24"].left_out for year in (2023, 2024)] == [True, False]
     with pytest.raises(SpecError, match="no link ratio ends at 2019-12-31"):
         file(CURRENT + text.replace("2024", "2019"))
+
+
+@pytest.mark.parametrize("method", ["pooled", "cape_cod", "bornhuetter_ferguson"])
+def test_other_methods_agree_with_the_chain_ladder_on_a_regular_book(file, method):
+    keys = f'development = {{ ultimates.methods = "{method}", expected_from.trend = "filing" }}\n'
+    ladder, figures = file(), file(CURRENT + keys)
+    name = "ultimate.basic_losses"
+    assert figures[f"{name}.implied[2025]"] == approx(
+        figures[f"{name}.ultimate[2025]"] / figures[f"{name}.reported[2025]"]
+    )
+    assert figures.change == approx(ladder.change, abs=0.005)
+    if method != "pooled":
+        trend = figures["development.basic_losses.selected_trend"]
+        assert trend == ladder["severity.basic.trend.selected[Selected]"]

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from schemas.spec.development import Averaging
 from schemas.spec.ultimates import UltimateMethod
-from schemas.worksheet import Cell, Line, Unit, Worksheet, mean
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.comparison import ComparedPattern
 from tasks.kinds.workers_comp.development.diagnostics import MEASURES, histories_of
+from tasks.kinds.workers_comp.development.peer_calls import POOLED_MEASURES, pooled_data
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import TOPIC, UnlimitedTail, close_patterns
 from tasks.kinds.workers_comp.experience.call import Call, Measure
@@ -20,6 +21,7 @@ from tasks.methods.development.berquist_sherman import Restatement, restate, res
 from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.development.estimates import Estimates, LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import OriginYears
+from tasks.methods.development.pooled.filing import pooled_estimate
 from tasks.methods.development.severities import DevelopedClaims, counts_times_severities
 
 _LABELS = {"paid": "paid", "paid_plus_case": "paid plus case", "mean": "mean of the two"}
@@ -58,6 +60,10 @@ class CallDevelopment:
     tails: Mapping[str, UnlimitedTail]
     premium: Line
     benefit_factors: Mapping[str, Line]
+    thresholds: Line | None
+    """Those of the filed losses, at which any peers' claims are limited too."""
+    trends: Mapping[str, float]
+    """The filing's annual trends by component, if expected losses take them."""
     claims: DevelopedClaims | None = None
     """The claims at ultimate, if they are to be multiplied by severities."""
 
@@ -108,6 +114,8 @@ class CallDevelopment:
                 follows.estimates[component] if follows else None,
                 self.claims,
                 follows.severities[component] if follows else {},
+                None if follows else self.thresholds,
+                self.trends.get(component),
             )
             result.severities[component] = ultimates.severities
             result.losses[component] = ultimates.chosen
@@ -198,8 +206,10 @@ def _triangle(
     averaging: Averaging,
 ) -> Triangle:
     methods = context.spec.development.ultimates.methods
-    looks_back = UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods
-    return triangles.triangle(series, f"{prefix}.{series}", title, averaging, spare=looks_back)
+    spare = int(UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods)
+    if UltimateMethod.POOLED in methods:  # which weighs every diagonal
+        spare = len(triangles.call.cells.valuations)
+    return triangles.triangle(series, f"{prefix}.{series}", title, averaging, spare=spare)
 
 
 @step
@@ -214,6 +224,8 @@ def _ultimates(
     follows: Estimates | None,
     claims: DevelopedClaims | None,
     their_severities: dict[Measure, Pattern],
+    thresholds: Line | None,
+    trend: float | None,
 ) -> _Ultimates:
     papers, settings = context.papers, context.spec.development
 
@@ -231,7 +243,7 @@ def _ultimates(
     measures: dict[str, LossMeasure] = {}
     ages = {str(year): call.age_of(year) for year in call.years}
     sheets, severities = [], {}
-    if not settings.ultimates.is_chain_ladder:
+    if not (settings.ultimates.is_chain_ladder or settings.ultimates.is_pooled):
         ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
         sheets.append(ladder)
     for m, (amounts, pattern) in latest.items():
@@ -246,6 +258,17 @@ def _ultimates(
             sheets += [*severities[m].sheets, by_counts.sheet]
 
     years = OriginYears(call.basis.label, ages, premium.cells, level.cells if level else None)
+    if trend is not None:
+        years = replace(years, filing_trend=Input.method(trend, "The loss ratio trend"))
+    if UltimateMethod.POOLED in settings.ultimates.methods:
+        data = pooled_data(context, call, name.rpartition(".")[2], thresholds)
+        own = {
+            key: measures[m] for key, m in POOLED_MEASURES.items() if settings.losses in (m, "mean")
+        }
+        filed = name.removeprefix("unlimited.") if follows else None
+        pooled, own_sheets = pooled_estimate(papers, name, title, years, own, data, filed)
+        measures = {key: replace(measure, pooled=pooled) for key, measure in measures.items()}
+        sheets += own_sheets
     estimates = estimate_ultimates(
         papers, settings.ultimates, name, title, years, measures, follows=follows
     )
@@ -255,9 +278,13 @@ def _ultimates(
             label = f"From {m.label}"
             by_measure[m] = sheet.line(f"developed_{m}", label, Unit.DOLLARS, line.cells)
     used = [line for m, line in by_measure.items() if settings.losses in (m, "mean")]
+    label = _LABELS[settings.losses]
+    if settings.ultimates.is_pooled:  # the chain ladders stand beside it, for comparison
+        used, label = used[:1], "pooled"
+        by_measure = {m: measures[m].developed for m in Measure}
     chosen = sheet.line(
         "ultimate",
-        f"Ultimate, {_LABELS[settings.losses]}",
+        f"Ultimate, {label}",
         Unit.DOLLARS,
         {year: mean(line[year] for line in used) for year in call.years},
         key_result=True,

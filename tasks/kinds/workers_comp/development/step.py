@@ -49,7 +49,9 @@ def develop_losses(
     premium: DevelopedPremium,
     on_level: RestatedPremium,
     benefits: BenefitFactors,
+    trends: Mapping[str, float],
 ) -> DevelopedCalls:
+    """Develop each call. `trends` are the filing's own, if expected losses take them."""
     components = experience.components
     check_benchmark(context, experience)
     has_rows = [call.basis for call in experience.calls.values() if _uses_prior_row(context, call)]
@@ -80,6 +82,8 @@ def develop_losses(
             tails,
             on_level.by_basis[basis].available,
             benefits.on_level[basis],
+            large.limits.thresholds[basis] if large.limits else None,
+            trends,
             counts if by_counts else None,
         )
         filed[basis] = work.develop(losses, triangles, adjustment, word)

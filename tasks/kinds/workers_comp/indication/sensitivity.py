@@ -74,8 +74,9 @@ def _variants(context: LossCostContext, workings: LossCostWorkings) -> Iterator[
             yield _Variant(f"years_{count}", f"{call.basis.label} {spans(latest)}", latest, filed)
 
     developed = workings.development.filed[call.basis].by_measure
+    settings = context.spec.development
     for measure in Measure:
-        if measure != context.spec.development.losses:
+        if measure != settings.losses or settings.ultimates.is_pooled:
             components = {c: replace(filed[c], ultimate=developed[c][measure]) for c in filed}
             yield _Variant(measure, f"{measure.label.capitalize()} development", years, components)
 

@@ -39,7 +39,7 @@ def test_every_method_finds_the_truth_through_changes_in_rates_benefits_and_tren
         for method in UltimateMethod:
             found = figures[f"ultimate.accident_year.{component}.paid.methods.{method}[2025]"]
             assert found == approx(truth), method
-    assert "Cape Cod and counts times severities methods" in figures.disclosed
+    assert "counts times severities and pooled methods" in figures.disclosed
 
 
 def test_a_selected_expected_ratio_moves_the_indication(changing):
