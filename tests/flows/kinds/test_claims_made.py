@@ -342,3 +342,13 @@ def test_other_methods_agree_with_the_chain_ladder_on_a_regular_book(file, metho
     if method != "pooled":
         trend = figures["development.basic_losses.selected_trend"]
         assert trend == ladder["severity.basic.trend.selected[Selected]"]
+
+
+def test_another_state_s_loss_runs_are_a_peer_at_the_same_limit(tmp_path):
+    runs = pd.concat(map(book.loss_run, (2023, 2024, 2025)))
+    toy = loaded(tmp_path).load(liability_claims=runs.assign(state="NE"))
+    toy.spec_path.write_text(SPEC + CURRENT + 'development.ultimates.methods = "pooled"')
+    figures, name = toy.calculate_with(), "ultimate.basic_losses.pooled"
+    own = figures[f"{name}.link_ratios.reported_own[12-24]"]
+    assert figures[f"{name}.peers.reported_1_nebraska[12-24]"] == approx(own)
+    assert "reported losses alone, as too little is paid" in figures.disclosed

@@ -14,6 +14,7 @@ from schemas.state_data import StateData
 from schemas.worksheet import Input, Line
 from tasks.core.arrays import Mask
 from tasks.core.reuse import reusable
+from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.experience.cells import ABSENT, PRIOR, CallCells
@@ -32,6 +33,7 @@ POOLED_MEASURES = {"paid": Measure.PAID, "reported": Measure.PAID_PLUS_CASE}
 _COMPONENTS = (*SPLIT, *UNSPLIT)
 
 
+@step
 def pooled_data(
     context: LossCostContext, call: Call, component: str, thresholds: Line | None
 ) -> PooledData:

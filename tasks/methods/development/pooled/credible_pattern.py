@@ -58,10 +58,12 @@ class CrediblePattern:
     def variance_to_ultimate(self) -> Floats:
         """The relative variance of the development from each age, the last included.
 
-        A link ratio with no measure of scatter is as uncertain as it is far from 1.
+        A ratio with no measure of scatter takes its distance from 1, or the scatter at the age
+        before if that is less.
         """
         ratios = self.link_ratios
-        scatter = np.where(np.isnan(self.within), ratios - 1, self.within)
+        before = np.pad(self.within, [(0, 0), (1, 0)], constant_values=np.nan)[:, :-1]
+        scatter = np.where(np.isnan(self.within), np.fmin(np.abs(ratios - 1), before), self.within)
         squares = np.pad(quotient(scatter, ratios) ** 2, [(0, 0), (0, 1)])
         return np.cumsum(squares[:, ::-1], axis=1)[:, ::-1]
 

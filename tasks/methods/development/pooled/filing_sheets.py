@@ -231,7 +231,7 @@ def _on_weights(work: PooledWork) -> list[str]:
             f"the chain ladder is s² ÷ (s² + {estimate.DEVELOPMENT_NOISE}v). s is "
             "the mean size of the logarithm of developed over expected losses. v adds up the "
             "square of scatter over link ratio, at the ages still to come; a ratio with no "
-            "scatter takes its distance from 1."
+            "scatter takes its distance from 1, or the scatter before it if that is less."
         )
         notes.append(f"s is {scatter:.4f}.")
     if len(work.own) > 1:

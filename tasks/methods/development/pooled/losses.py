@@ -62,7 +62,8 @@ class LossArrays:
     @property
     def is_open(self) -> Mask:
         """Whether each origin has yet to reach the oldest age."""
-        return np.logical_or(self.position < self.earlier.shape[-1], self.to_position != 1)
+        is_young: Mask = self.position < self.earlier.shape[-1]
+        return is_young | np.not_equal(self.to_position, 1)
 
     def at_own_age(self, by_age: Floats) -> Floats:
         """Each origin's figure, from figures shaped (groups, ages)."""

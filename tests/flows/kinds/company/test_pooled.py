@@ -156,6 +156,12 @@ def test_it_is_chosen_by_year_beside_other_methods(alone):
     assert filed(figures) == approx([*pooled[:-1], mean])
 
 
+def test_steady_development_is_trusted_however_the_loss_ratios_move(alone):
+    growing = [600 * 1.1**n for n in range(4)]
+    figures = alone(rows=small.losses(growing).assign(premium=1000))
+    assert [figures[f"ultimate.ultimate[{year}]"] for year in small.YEARS] == approx(growing)
+
+
 def test_given_factors_take_its_place(alone):
     factors = "{ 12 = 2, 24 = 1, 36 = 1, 48 = 1, 60 = 1 }"
     figures = alone(f'development.given = [{{ to_ultimate = {factors}, reason = "Given." }}]')
