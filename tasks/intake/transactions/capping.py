@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import DataError
 from tasks.intake.transactions.claims import Cap
-from tasks.intake.transactions.sql import EXACT, constant, month_of
+from tasks.intake.transactions.sql import EXACT, alike, constant, month_of
 
 
 def excess_by_claim(
@@ -25,14 +25,16 @@ def excess_by_claim(
         unit = f"coalesce('occurrence ' || occurrence, {unit})"
     amount = _amount_of_claim(connection, claims, cap)
     return f"""
-        WITH capped AS (
-            SELECT claim_id, state, line, {unit} AS unit, {amount} AS cap,
-                sum(greatest(paid, reported, 0)) AS most
-            FROM {claims} JOIN {steps} USING (claim_id) WHERE event IS NULL GROUP BY ALL),
+        WITH sizes AS (
+            SELECT claim_id, sum(greatest(paid, reported, 0)) AS most FROM {steps} GROUP BY ALL),
+        capped AS MATERIALIZED (
+            SELECT claim_id, state, line, {unit} AS unit, {amount} AS cap, most
+            FROM {claims} JOIN sizes USING (claim_id) WHERE event IS NULL),
         large AS (
-            SELECT claim_id, cap, min(claim_id) OVER shared AS shared_id FROM capped
-            WINDOW shared AS (PARTITION BY state, line, unit)
-            QUALIFY sum(most) OVER shared > min(cap) OVER shared),
+            SELECT claim_id, cap, shared_id FROM capped JOIN (
+                SELECT state, line, unit, min(claim_id) AS shared_id FROM capped
+                GROUP BY ALL HAVING sum(most) > min(cap)
+            ) AS shared ON {alike("capped", "shared", ["state", "line", "unit"])}),
         valued AS (
             SELECT claim_id, shared_id, cap, valued.step, sum(paid) AS paid,
                 sum(reported) AS reported

@@ -56,8 +56,7 @@ def repeats(once: Once, rows: str, seen: str, amount: str, size: str) -> RowEdit
     described = once.connection.execute(f"DESCRIBE {rows}").fetchall()
     columns = ", ".join(quoted(name) for name, *_ in described if name != "row_id")
     hashes = f"SELECT hash({columns}) AS hash FROM ({rows}) WHERE {size} > 0"
-    repeated = f"SELECT hash FROM ({hashes}) GROUP BY hash HAVING count(*) > 1"
-    suspects = once.among(seen, f"hash({columns})", repeated)
+    suspects = once.among(seen, f"hash({columns})", hashes, only_repeats=True)
     return RowEdit(
         edit="repeated_transaction",
         dimension=Dimension.VALIDITY,

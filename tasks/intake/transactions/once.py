@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
@@ -16,24 +17,28 @@ class Once:
     connection: DuckDBPyConnection
     stamp: object = None
 
-    def table(self, query: str) -> tuple[str, int]:
+    def table(self, query: str, *, only_repeats: bool = False) -> tuple[str, int]:
         """A name for the query's rows on this connection, and their count."""
 
         def find() -> pa.Table:
-            return self.connection.sql(query).to_arrow_table()
+            found = self.connection.sql(query).to_arrow_table()
+            if not only_repeats:
+                return found
+            keys = np.sort(found[0].to_numpy())  # sooner than grouping, and in less memory
+            return pa.table({"key": keys[1:][keys[1:] == keys[:-1]]})
 
         rows = find() if self.stamp is None else reused((query, self.stamp), find)
         name = f"kept_{fingerprint((query, self.stamp), {})}"
         self.connection.register(name, rows)
         return name, len(rows)
 
-    def among(self, rows: str, key: str, suspects: str) -> str:
-        """SQL for the rows whose `key` a query lists.
+    def among(self, rows: str, key: str, suspects: str, *, only_repeats: bool = False) -> str:
+        """SQL for the rows whose `key` a query lists, or with `only_repeats` lists twice.
 
         An edit first finds whatever could be at fault at any valuation. Each valuation then looks
         only at those rows, and mostly at none.
         """
-        name, count = self.table(suspects)
+        name, count = self.table(suspects, only_repeats=only_repeats)
         return f"SELECT * FROM ({rows}) WHERE {f'{key} IN (FROM {name})' if count else 'false'}"
 
     def premium_totals(self, rows: str) -> str:

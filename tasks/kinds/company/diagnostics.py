@@ -39,11 +39,11 @@ def examined(coverage: Coverage, years: ExperienceYears) -> dict[str, ExaminedTr
 def changed_cells(coverage: Coverage, years: ExperienceYears) -> set[tuple[str, str, int, int]]:
     """The (part, measure, year, age) of each cell that a change in practice distorts."""
     return {
-        (part, change.distorts, *cell)
+        (part, change.distorts, year, age)
         for part, triangle in examined(coverage, years).items()
         for change in triangle.diagnosis.changes
-        for cell in getattr(triangle.history, change.distorts)
-        if triangle.history.valuation(cell) in change.valuations
+        for year, age in getattr(triangle.history, change.distorts)
+        if triangle.history.valuation((year, age)) in change.valuations
     }
 
 

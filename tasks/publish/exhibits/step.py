@@ -31,7 +31,7 @@ def _rendered(reports: Mapping[str, Report], workbooks: Sequence[str]) -> dict[s
     with ThreadPoolExecutor(1) as beside:
         pdfs = {
             f"{name}.pdf": beside.submit(typeset, plan_pdf(report, derivations[name]))
-            for name, report in reversed(reports.items())
+            for name, report in reversed(list(reports.items()))
         }
         files = {
             f"{name}.xlsx": render_workbook(reports[name], derivations[name]) for name in workbooks

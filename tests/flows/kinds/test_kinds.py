@@ -8,9 +8,10 @@ from schemas.datasets import DATASETS
 from schemas.spec.kinds import KINDS, spec_class
 
 NO_EFFECT_ON_THE_INDICATION = {
+    *("amendment", "cover_letter", "documents", "workpapers_workbook"),
     *("kind", "state", "label", "line", "based_on", "filer", "synthetic", "notes", "page_mark"),
     *("previous_run", "edits", "select", "rounding", "seed", "range", "hindsight", "classes"),
-    *("memorandum", "serff"),
+    *("memorandum", "serff", "whose_data"),
 }
 NO_EFFECT_IN = {
     "multiplier": {"policy_term_months", "rate_period_months"},

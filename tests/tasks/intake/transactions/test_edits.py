@@ -139,7 +139,7 @@ def test_looking_only_at_suspects_loses_no_fault_at_any_valuation(connection, mo
 
     days = [date(2021, 3, 31), date(2022, 6, 30), date(2024, 12, 31)]
     among_suspects = [asked(day) for day in days]
-    monkeypatch.setattr(Once, "among", lambda self, rows, key, suspects: rows)
+    monkeypatch.setattr(Once, "among", lambda self, rows, *_, **__: rows)
     monkeypatch.setattr(claim_edits, "_terms_around", lambda rows, premium_rows: premium_rows)
     assert among_suspects == [asked(day) for day in days]
     assert len({edit for found in among_suspects for edit, *_ in found}) >= 8
