@@ -77,7 +77,11 @@ def init(
     wanted = {
         folder / PROJECT_FILE: _PROJECT_TEXT,
         spec: _spec_text(kind, state, year),
-        **{folder / "templates" / f"{name}.csv": template(name) for name in DATASETS},
+        **{
+            folder / "templates" / f"{name}.csv": template(name)
+            for name, dataset in DATASETS.items()
+            if dataset.is_one_table
+        },
         folder / "templates" / f"{kind}.txt": "\n".join(_column_guide(kind)),
         folder / ".gitignore": _IGNORED,
     }

@@ -15,7 +15,8 @@ from schemas.errors import RateFilingError, StoreBusyError, StoreError
 from schemas.progress import Progress, silent
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.candidates import read_candidate
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.manuals import ManualSource
+from tasks.intake.ingest.source_file import SourceFile
 from warehouse.archive import archived_copies
 from warehouse.correspondence import response_folder, response_hashes
 from warehouse.files import copy_whole, make_read_only, sha256_of
@@ -166,7 +167,8 @@ class _Inspection:
             return
         settings = ColumnMap.model_validate(json.loads(load.reading) | {"dataset": load.dataset})
         with TemporaryDirectory() as scratch:
-            file = SourceFile(source, load.file_name, settings)
+            kind = SourceFile if DATASETS[load.dataset].is_one_table else ManualSource
+            file = kind(source, load.file_name, settings)
             parts = read_candidate(file, lambda: Path(scratch), self._progress).parts
             own = [part for part in parts if part.log.sheet == load.sheet and part.log.ok]
             rows = own[0].reports[0].rows if own and own[0].reports else None

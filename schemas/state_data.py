@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from schemas.datasets import DATASETS, Dataset, transactions
+from schemas.datasets import DATASETS, Dataset, policies, transactions
 from schemas.derived import Derivation, is_derived
 from schemas.errors import DataError
 from schemas.states import COUNTRYWIDE, STATES
@@ -152,7 +152,8 @@ class StateData:
     @cached_property
     def _own_digest(self) -> str:
         apart = [dataset.name for dataset in transactions.DATASETS]
-        tables = [rows for name, rows in self.tables.items() if len(rows) or name not in apart]
+        if_any = [*apart, policies.RATE_MANUAL.name]  # so that earlier runs keep their hashes
+        tables = [rows for name, rows in self.tables.items() if len(rows) or name not in if_any]
         tables += [rows for own in self.derivations.values() for rows in own.details.values()]
         frames = [
             rows.drop(columns=[name for name in rows.columns if name.endswith("row_id")])

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import CALL_DATASETS, DATASETS, EARNED_PREMIUM, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.calls import CALL_YEARS
 from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
+from schemas.datasets.policies import RATE_MANUAL, RATING_PLAN
 from schemas.state_data import StateData
 from schemas.worksheet import split_row_id
 from warehouse.lost_history import HISTORIES, dropped_rows
@@ -145,6 +146,8 @@ def read_state(
     other_lines = _keep_line(connection, datasets, line)
     submissions = connection.execute("FROM pinned ORDER BY ALL").df()
     loaded = set(submissions["dataset"])
+    rates = submissions[submissions["dataset"].isin([RATING_PLAN.name, RATE_MANUAL.name])]
+    loaded -= set(rates.sort_values("load_id")["dataset"].iloc[:-1])  # the later load stands
     held = holdings(connection, through_load, valuation)
     near = strays_near(held, datasets, state, line)
     counted = (stray_rows(connection, holding, through_load, valuation) for holding in near)

@@ -98,6 +98,8 @@ class Dataset:
     in_files: bool = False
     open_columns: bool = False
     is_extract: bool = False
+    is_one_table: bool = True
+    """Whether the user's file has these columns. A rate manual's rows are made from its files."""
 
     @property
     def column_names(self) -> list[str]:

@@ -6,6 +6,8 @@ from schemas.datasets.model import LINE, STATE, Column, Dataset, Kind
 
 BASE_RATE = "base_rate"
 """The `variable` of a rating plan's row that holds the base rate."""
+TERM_START = "term_start"
+"""The column of the policies that has the first day of the term, unless a manual names another."""
 
 _POLICY = Column(
     "policy",
@@ -144,4 +146,24 @@ RATING_PLAN = Dataset(
     submission=("state", "line"),
 )
 
-DATASETS = (POLICIES, POLICY_CLAIMS, RATING_PLAN)
+RATE_MANUAL = Dataset(
+    name="rate_manual",
+    title="Current rate manual",
+    description="A [manual](../guides/rate-manuals.md) is ingested as its TOML file, and stored in "
+    "these columns. Of this and a rating plan, a filing reads the one that was loaded later.",
+    columns=(
+        STATE,
+        LINE,
+        Column("table_name", Kind.TEXT, "Blank for the order of calculation", required=False),
+        Column("version", Kind.INTEGER, "The number of the version that gives the table, or 0"),
+        Column("file", Kind.TEXT, "The table's file, and any sheet", required=False),
+        Column("file_row", Kind.INTEGER, "The row there; blank for the headings", required=False),
+        Column("cells", Kind.TEXT, "The row's keys and values, as JSON"),
+    ),
+    key=(),
+    submission=("state", "line"),
+    in_files=True,
+    is_one_table=False,
+)
+
+DATASETS = (POLICIES, POLICY_CLAIMS, RATING_PLAN, RATE_MANUAL)

@@ -22,6 +22,7 @@ from schemas.manual.steps import (
     one_of_these,
 )
 from schemas.spec.section import Day, Name, Reason, Section
+from schemas.states import STATES
 from schemas.wording import as_name, listed
 
 
@@ -162,6 +163,10 @@ class OrderOfCalculation(Section):
     """Everything of a manual but its tables."""
 
     title: Reason = "Rate manual"
+    state: str | None = None
+    """The postal code of the state whose rates these are. `ingest` needs it."""
+    line: Name | None = None
+    """The line of business, as a spec names it. `ingest` needs it."""
     coverages: Annotated[tuple[Reason, ...], Field(min_length=1)]
     """The coverages or perils that are rated, each by itself."""
     units: tuple[Name, ...] = ()
@@ -186,6 +191,7 @@ class OrderOfCalculation(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        _check_known("state is no postal code", list(filter(None, [self.state])), tuple(STATES))
         _check_distinct("coverages", [as_name(name) for name in self.coverages])
         _check_distinct("units", [POLICY, *self.units])
         _check_distinct("versions", [version.name for version in self.versions])

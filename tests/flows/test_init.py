@@ -14,7 +14,7 @@ from tests.toy import call
 def test_from_an_empty_folder_to_a_filing(cli, tmp_path):
     folder = tmp_path / "new"
     assert cli("init", folder, "--state", "ne", "--year", 2027).status == 0
-    assert {path.stem for path in folder.glob("templates/*.csv")} == set(DATASETS)
+    assert {path.stem for path in folder.glob("templates/*.csv")} == set(DATASETS) - {"rate_manual"}
     headers = (folder / "templates" / "policy_year_call.csv").read_text().strip().split(",")
     filled = call("policy_year", state="NE").reindex(columns=headers)
     filled.to_csv(folder / "inbox" / "call.csv", index=False)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
-from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATE_MANUAL, RATING_PLAN
 
 EXPERIENCE = replace(
     NEW_EXPERIENCE, settings=("valuation", "transactions"), datasets=(POLICIES, POLICY_CLAIMS)
@@ -13,7 +13,7 @@ DRIVERS = (
         "class_plan",
         "Current rates and class plan",
         ("class_plan", "policy_term_months"),
-        (RATING_PLAN,),
+        (RATING_PLAN, RATE_MANUAL),
     ),
     Driver("overall", "Overall level given", ("overall",)),
 )

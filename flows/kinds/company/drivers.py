@@ -40,7 +40,12 @@ DRIVERS = (
         "on_level",
         "Rate level and premium trend",
         ("premium", "premium_trend", "policy_term_months", "class_plan"),
-        (company.RATE_CHANGES, company.PREMIUM_TREND_DATA, policies.RATING_PLAN),
+        (
+            company.RATE_CHANGES,
+            company.PREMIUM_TREND_DATA,
+            policies.RATING_PLAN,
+            policies.RATE_MANUAL,
+        ),
     ),
     Driver("large_losses", "Excess losses", ("excess",), (company.EXCESS_LOSSES,)),
     Driver("catastrophe", "Catastrophes", ("catastrophe",), property_loads.DATASETS),

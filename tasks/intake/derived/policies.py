@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from schemas.datasets.policies import POLICIES
+from schemas.datasets.policies import POLICIES, RATE_MANUAL, RATING_PLAN, TERM_START
 from schemas.datasets.transactions import PREMIUM_TRANSACTIONS
 from schemas.derived import Derivation, PolicyRequest
 from schemas.errors import DataError, SpecError, suggestion
+from schemas.manual.columns import columns_read
+from schemas.manual.stored import stored_manual
+from schemas.state_data import StateData
 from schemas.wording import counted, dollars
 from tasks.core.periods import Period
 from tasks.intake.derived.books import Books
@@ -21,8 +24,11 @@ def _bare(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-def _variables(books: Books, asked: PolicyRequest, plan: pd.DataFrame) -> list[str]:
-    """The extract's columns that the spec or the current plan names, however they are spelt."""
+def _rated(books: Books, asked: PolicyRequest, loaded: StateData) -> tuple[str, list[str]]:
+    """The premium transactions, and their columns that the spec or the current rates name.
+
+    A manual rates a term at a time, so each term's first day is then among them.
+    """
     assert books.premium is not None
     described = books.connection.execute(f"DESCRIBE {books.premium.rows}").fetchall()
     own = {*PREMIUM_TRANSACTIONS.column_names, "row_id"} - {"company"}
@@ -33,8 +39,15 @@ def _variables(books: Books, asked: PolicyRequest, plan: pd.DataFrame) -> list[s
                 f"class_plan: the premium transactions have no rating variable '{name}'. "
                 f"{suggestion(name, columns.values())}"
             )
-    names = map(_bare, [*asked.columns, *plan["variable"]])
-    return sorted({columns[name] for name in names if name in columns})
+    rows, names = books.premium.rows, [*asked.columns, *loaded[RATING_PLAN]["variable"]]
+    if len(loaded[RATE_MANUAL]):
+        manual = stored_manual(loaded[RATE_MANUAL])
+        start = manual.order.columns.effective_date
+        names += [*columns_read(manual), start]
+        if _bare(start) not in columns:
+            columns[_bare(start)] = TERM_START
+            rows = f"SELECT *, term_effective::VARCHAR AS {TERM_START} FROM ({rows})"
+    return rows, sorted({columns[name] for name in map(_bare, names) if name in columns})
 
 
 def _years(books: Books, asked: PolicyRequest) -> list[Period]:
@@ -49,18 +62,21 @@ def _is_by_policy_year(books: Books, asked: PolicyRequest) -> bool:
 
 
 def policy_rows(
-    books: Books, asked: PolicyRequest, plan: pd.DataFrame
+    books: Books, asked: PolicyRequest, loaded: StateData
 ) -> tuple[pd.DataFrame, Derivation]:
     """Rows of `policies`. Each has the id of its first transaction."""
     assert books.premium is not None
+    premium, variables = _rated(books, asked, loaded)
+    coverages = sorted(filter(None, books.premium.first_days))
     rows = books.query(
         policy_years,
-        books.premium.rows,
+        premium,
         _years(books, asked),
         books.valuation,
-        _variables(books, asked, plan),
+        variables,
         Earning(books.request.settings.earning),
         "policy" if _is_by_policy_year(books, asked) else "calendar",
+        coverages if len(loaded[RATE_MANUAL]) else None,
     )
     if rows["exposure"].isna().all():
         raise DataError(
@@ -82,7 +98,7 @@ def policy_rows(
 
 
 def claim_rows_of_policies(
-    books: Books, asked: PolicyRequest, plan: pd.DataFrame
+    books: Books, asked: PolicyRequest, loaded: StateData
 ) -> tuple[pd.DataFrame, Derivation]:
     """Rows of `policy_claims`: those with a cost, but for any catastrophes that are taken out."""
     assert books.premium is not None
@@ -96,13 +112,14 @@ def claim_rows_of_policies(
         codes = any(
             books.request.of(name).has_catastrophe_load for name in (None, *books.coverages)
         )
+    premium, variables = _rated(books, asked, loaded)
     claims = books.query(
         policy_claims,
         books.claims.rows,
-        books.premium.rows,
+        premium,
         _years(books, asked),
         books.valuation,
-        _variables(books, asked, plan),
+        variables,
         replace(rules, catastrophes=replace(rules.catastrophes, codes=codes)),
     )
     if len(claims) and claims["policy"].isna().all():

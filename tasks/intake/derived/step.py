@@ -15,7 +15,7 @@ from schemas.datasets.company import (
     LOSS_TREND_DATA,
     PREMIUM_TREND_DATA,
 )
-from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, CONTROL_TOTALS, PREMIUM_TRANSACTIONS
 from schemas.derived import Derivation, PolicyRequest
 from schemas.errors import DataError, SpecError, suggestion
@@ -231,7 +231,7 @@ class DerivedData:
             self._derivations[CONTROL_TOTALS.name] = Derivation(details=details)
 
     def _policies(self, asked: PolicyRequest) -> None:
-        books, choice, plan = self._books, self._settings.policies, self._loaded[RATING_PLAN]
+        books, choice = self._books, self._settings.policies
         if books.premium is None or choice == "summaries":
             return
         has_own = len(self._loaded[POLICIES]) > 0
@@ -244,7 +244,7 @@ class DerivedData:
         if PREMIUM_TRANSACTIONS.name not in self._used:
             self._use(PREMIUM_TRANSACTIONS)
             edits = books.query(premium_questions, books.premium.rows, books.valuation, books.stamp)
-        rows, derivation = policies.policy_rows(books, asked, plan)
+        rows, derivation = policies.policy_rows(books, asked, self._loaded)
         self._put(POLICIES, rows, Derivation([*derivation.notes, *notes], edits))
         if not asked.with_claims:
             return
@@ -256,7 +256,7 @@ class DerivedData:
             )
         edits = [] if CLAIM_TRANSACTIONS.name in self._used else losses.claim_edits(books)
         self._use(CLAIM_TRANSACTIONS)
-        rows, derivation = policies.claim_rows_of_policies(books, asked, plan)
+        rows, derivation = policies.claim_rows_of_policies(books, asked, self._loaded)
         self._tables[POLICY_CLAIMS.name] = self._loaded[POLICY_CLAIMS].iloc[:0]
         self._put(POLICY_CLAIMS, rows, replace(derivation, questions=edits))
 

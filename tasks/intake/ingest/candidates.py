@@ -19,10 +19,11 @@ from tasks.intake.ingest.claims import settle_repeats, write_claims
 from tasks.intake.ingest.derived_calls import derive_reports
 from tasks.intake.ingest.extracts import read_extract
 from tasks.intake.ingest.implied_dates import with_titled_valuation, with_year_ends
+from tasks.intake.ingest.manuals import ManualSource, read_manual_part
 from tasks.intake.ingest.parts import FilePart, submissions_in, validate
 from tasks.intake.ingest.recognition import Match, check_map_names, recognise
 from tasks.intake.ingest.results import Load, LoadStatus
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.source_file import SourceFile
 from tasks.intake.ingest.triangle_sheets import TRIANGLES, as_triangle
 from tasks.intake.ingest.triangles import read_triangles, with_ages_in_months
 from tasks.intake.reader.files import open_sheets
@@ -80,6 +81,10 @@ def read_candidate(file: SourceFile, scratch: Callable[[], Path], progress: Prog
     candidate = Candidate(file, [whole])
     sheets = []
     with whole.catching():
+        if isinstance(file, ManualSource):
+            draft = scratch() / f"{uuid4().hex}.parquet"
+            candidate.parts.append(read_manual_part(file, whole, draft))
+            return candidate
         sheets = open_sheets(file.source, file.settings, file.name)
     for sheet in sheets:
         candidate.logs.append(log := sheet.new_log())

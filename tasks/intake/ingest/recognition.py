@@ -15,11 +15,9 @@ from tasks.intake.reader.log import Log
 
 _RESERVED = ("load_id", "source_row", "row_id", "filename")
 _YEAR_HEADERS = ("year", "calendar year", "cy")
+_TABLES = [dataset for dataset in DATASETS.values() if dataset.is_one_table]
 _EVERY_HEADER = frozenset(
-    folded(name)
-    for dataset in DATASETS.values()
-    for column in dataset.columns
-    for name in column.headers
+    folded(name) for dataset in _TABLES for column in dataset.columns for name in column.headers
 )
 
 
@@ -87,7 +85,10 @@ class Match:
 
 def recognise(sheet: Sheet, settings: ColumnMap) -> Match:
     row, headers = find_header(sheet, _EVERY_HEADER, settings)
-    named = [dataset_named(settings.dataset)] if settings.dataset else DATASETS.values()
+    named = [dataset_named(settings.dataset)] if settings.dataset else _TABLES
+    if not named[0].is_one_table:
+        message = f"A {named[0].name} is not one table. Ingest its TOML file, which names them."
+        raise sheet.new_log().refusal("unrecognised", message)
     candidates = [_as_mapped(dataset, settings) for dataset in named]
     label = folded(f"{sheet.file} {sheet.name or ''}")
     matches = [

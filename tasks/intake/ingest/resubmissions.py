@@ -9,7 +9,7 @@ from schemas.datasets.company import COMPANY_LOSSES
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted, spans
 from tasks.intake.ingest.parts import FilePart
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.source_file import SourceFile
 from tasks.intake.ingest.triangle_sheets import TRIANGLES
 from tasks.intake.reader.log import Log
 from warehouse.loads import Dropped, StoredLoad

@@ -1,81 +1,23 @@
 """What the user hands over: files, folders and frames, each with the way it is to be read."""
 
-import hashlib
-import io
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
-import pyarrow.parquet
 
 from schemas.errors import DataError, UsageError
 from schemas.findings import Finding
 from schemas.spec.column_map import ColumnMap, saved_map
+from tasks.intake.ingest.manuals import ManualSource, is_manual
 from tasks.intake.ingest.recognition import dataset_named
-from tasks.intake.reader.files import FRAME_NAME, Source, signature
+from tasks.intake.ingest.source_file import SourceFile
+from tasks.intake.reader.files import FRAME_NAME, Source
 from tasks.intake.reader.log import Log
-from tasks.intake.reader.typed_cells import frame_as_text
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".gz", ".xlsx", ".xlsm", ".xls", ".parquet")
 _SYSTEM_FILES = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
-
-
-@dataclass(frozen=True)
-class SourceFile:
-    """One file or frame. `name` is how findings and the warehouse refer to it."""
-
-    source: Path | pd.DataFrame
-    name: str
-    settings: ColumnMap
-
-    @cached_property
-    def reading(self) -> str:
-        """What decides how the content is read, other than its data set."""
-        settings = self.settings.model_dump(exclude_defaults=True, exclude={"files", "dataset"})
-        return json.dumps(settings, sort_keys=True, default=str)
-
-    @cached_property
-    def sha256(self) -> str:
-        if isinstance(self.source, Path):
-            signature(self.source, self.name)
-        with self.open() as content:
-            return hashlib.file_digest(content, "sha256").hexdigest()
-
-    def open(self) -> io.BufferedIOBase:
-        """The content. A file that has changed since it was first opened is refused."""
-        if isinstance(self.source, pd.DataFrame):
-            return io.BytesIO(self._parquet)
-        if self._first_stamp != self._stamp():
-            raise DataError(
-                f"{self.name} changed while it was being read, so nothing was loaded. Try again "
-                "when it is complete."
-            )
-        return self.source.open("rb")
-
-    @property
-    def archive_name(self) -> str:
-        return self.name if isinstance(self.source, Path) else f"{self.name}.parquet"
-
-    @cached_property
-    def _first_stamp(self) -> tuple[int, int] | None:
-        return self._stamp()
-
-    def _stamp(self) -> tuple[int, int] | None:
-        if isinstance(self.source, Path) and self.source.exists():
-            status = self.source.stat()
-            return status.st_size, status.st_mtime_ns
-        return None
-
-    @cached_property
-    def _parquet(self) -> bytes:
-        assert isinstance(self.source, pd.DataFrame)
-        content = io.BytesIO()
-        pyarrow.parquet.write_table(frame_as_text(self.source, self.settings.decimal_mark), content)
-        return content.getvalue()
 
 
 @dataclass(frozen=True)
@@ -122,13 +64,23 @@ def gather(
         else:
             for file in _files_in(path, set(ignored)):
                 name = file.relative_to(path).as_posix()
-                if file.suffix.lower() in _TABLE_ENDINGS:
+                if file.suffix.lower() in _TABLE_ENDINGS or is_manual(file):
                     found.append((file, name))
                 else:
                     notes.file = _storable(name)
                     notes.note("skipped_file", "Skipped, since its ending is not a table's.")
-    files = [SourceFile(source, _storable(name), maps.for_file(name)) for source, name in found]
+    files = [_file(source, name, maps) for source, name in found]
+    for manual in [file for file in files if isinstance(file, ManualSource)]:
+        files = [file for file in files if not manual.holds(file)]
     return files, notes.findings
+
+
+def _file(source: Path | pd.DataFrame, name: str, maps: MapChoice) -> SourceFile:
+    if isinstance(source, Path) and source.suffix.lower() == ".toml":
+        # A column map is for data sets. A manual's own file says how its tables are read.
+        settings = ColumnMap(decimal_mark=maps.for_file(name).decimal_mark)
+        return ManualSource(source, _storable(name), settings)
+    return SourceFile(source, _storable(name), maps.for_file(name))
 
 
 def _storable(name: str) -> str:

@@ -25,7 +25,7 @@ from tasks.intake.ingest.resubmissions import (
 )
 from tasks.intake.ingest.results import IngestResult, Load, LoadStatus
 from tasks.intake.ingest.scratch import scratch_folder
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.source_file import SourceFile
 from tasks.intake.reader.log import Log
 from warehouse.archive import archive
 from warehouse.extracts import record_extracts

@@ -41,6 +41,17 @@ def _record(variables: Sequence[str], table: str) -> str:
     return f"concat_ws('|', {', '.join(parts)})"
 
 
+def _of_coverage(name: str) -> str:
+    """SQL for one coverage's columns. A row in force buys only what is still in force."""
+    own = f"FILTER (coverage = {constant(name)})"
+    sums = (
+        f"coalesce(sum(by_coverage.{measure}) {own}, 0)::DOUBLE AS {quoted(f'{measure}_{name}')},"
+        for measure in ("premium", "exposure")
+    )
+    is_bought = f"bool_or(by_coverage.in_force) {own} = bool_or(by_coverage.in_force)"
+    return f"{' '.join(sums)} if({is_bought}, 'yes', 'no') AS {quoted(f'buys_{name}')},"
+
+
 def policy_years(
     connection: DuckDBPyConnection,
     rows: str,
@@ -49,6 +60,7 @@ def policy_years(
     variables: Sequence[str],
     earning: Earning = BY_DAYS,
     basis: Basis = "calendar",
+    coverages: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """A row for each policy, unit and set of levels in each year in which it earned.
 
@@ -56,6 +68,9 @@ def policy_years(
     and `premium`, `in_force` at the end of the last year or the valuation, `written_exposure`
     (that of a whole term, if in force) and a first `row_id`. Premium is added over coverages, and
     exposure is that of the coverage with the most.
+
+    For a rate manual, `coverages` are given. Each then has `premium_`, `exposure_` and `buys_`
+    before its name, and the rows that are not in force have `written_exposure` too.
     """
     earning = replace(earning, late="exposure")  # claims are matched to it
     last_day = min(years[-1].last_day, valuation)
@@ -77,13 +92,16 @@ def policy_years(
         ({clock("least(finish, until)")} - {clock("greatest(start, since)")}) / span)"""
     kept = f"row_id, state, line, policy, unit, coverage, {leading(variables)}"
     keys = f"state, line, policy, unit, record, year, {leading(variables)}"
+    whole_term = "max(whole_term) FILTER (in_force)"
+    if coverages is not None:
+        whole_term = f"coalesce({whole_term}, max(as_written))"
     return connection.execute(f"""
         WITH spread AS (
             SELECT {kept} {_record(variables, "seen")} AS record, start, finish, span, term_span,
                 term_expiry, written_premium, written_exposure, {origin} AS place
             FROM ({earning.seen(rows, valuation, variables)}) AS seen),
         shared AS (
-            SELECT {kept} record, year, span, term_span,
+            SELECT {kept} record, year, span, term_span, written_exposure,
                 written_premium * {share} AS earned_premium,
                 written_exposure * {share} AS earned_exposure,
                 {is_last} {covers(constant(last_day))} AS is_covering,
@@ -97,11 +115,12 @@ def policy_years(
                 round(sum(CAST(earned_exposure AS {EXACT})), 10) AS exposure,
                 bool_or(is_covering)
                     AND {is_not_cancelled("premium_in_force", "exposure_in_force")} AS in_force,
-                {full_term("exposure_in_force")} AS whole_term
+                {full_term("exposure_in_force")} AS whole_term,
+                round(max(written_exposure * term_span / span), 10) AS as_written
             FROM shared GROUP BY {keys} coverage)
         SELECT {keys} max(exposure)::DOUBLE AS exposure, sum(premium)::DOUBLE AS premium,
-            bool_or(in_force) AS in_force,
-            (max(whole_term) FILTER (in_force))::DOUBLE AS written_exposure, min(row_id) AS row_id
+            bool_or(in_force) AS in_force, {"".join(map(_of_coverage, coverages or ()))}
+            ({whole_term})::DOUBLE AS written_exposure, min(row_id) AS row_id
         FROM by_coverage WHERE premium <> 0 OR exposure <> 0 OR in_force
         GROUP BY ALL ORDER BY state, line, year, policy, record""").df()
 

@@ -10,7 +10,7 @@ import ratefiling
 from schemas.errors import DataError
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.candidates import read_candidate, validate_candidates
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.source_file import SourceFile
 from tasks.intake.reader import read_triangle
 
 HERE = Path(__file__).parent

@@ -130,7 +130,10 @@ def test_what_cannot_be_recognised(desk):
     assert desk.load(either, "IA Accident Year.csv").loads[0].dataset == "accident_year_call"
 
 
-@pytest.mark.parametrize("dataset", DATASETS.values(), ids=DATASETS)
+TABLES = {name: dataset for name, dataset in DATASETS.items() if dataset.is_one_table}
+
+
+@pytest.mark.parametrize("dataset", TABLES.values(), ids=TABLES)
 def test_a_filled_template_is_recognised_and_stored(desk, dataset):
     samples = {Kind.STATE: "IA", Kind.DATE: "2024-12-31", Kind.TEXT: "a", Kind.NUMBER: "0.5"}
     samples |= {Kind.YEAR: "2024", Kind.CALL_YEAR: "2024", Kind.PERIOD: "2024Q1"}

@@ -6,7 +6,7 @@ import pytest
 
 from schemas.spec.column_map import ColumnMap
 from tasks.intake.ingest.candidates import read_candidate, validate_candidates
-from tasks.intake.ingest.sources import SourceFile
+from tasks.intake.ingest.source_file import SourceFile
 
 CONSTANTS = {"state": "IA", "line": "auto"}
 
