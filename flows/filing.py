@@ -31,8 +31,9 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.reuse import reused, save_for_reuse
 from tasks.core.review import review_asked
+from tasks.methods.uncertainty.breakdown import break_down
 from tasks.publish.cover_letter import COVER_LETTER, cover_letter
-from tasks.publish.exhibits.serff_page import rate_information
+from tasks.publish.exhibits.serff_page import RateInformation, rate_information
 from tasks.publish.exhibits.summary_page import summary_exhibit
 from tasks.publish.memorandum.revision import FilingRevision, FilingVersion
 from tasks.publish.memorandum.step import draft_memorandum, draft_notes
@@ -127,14 +128,26 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
         described = [part for part in kind.describe(context, found, rates.priced) if part]
     context.papers.check_all_used()
     ask_of_any_kind(context, found)
-    contributions = [*review_asked(context, described), _rate_information(spec, found, described)]
-    exhibits = [summary_exhibit(context.papers, contributions, found.summary)]
-    exhibits += [exhibit for part in contributions for exhibit in part.exhibits]
+    serff = _rate_information(spec, found, described)
+    contributions = [*review_asked(context, described), serff.contribution]
+    exhibits = [exhibit for part in contributions for exhibit in part.exhibits]
     previous = filing_inputs.previous
     move = _since(previous, context, found) if previous else None
     exhibits += [move.exhibit] if move else []
     exhibits.sort(key=lambda exhibit: list(Part).index(exhibit.part))
     placement = ExhibitPlacement(exhibits, spec.documents)
+    proposal = found.headline
+    breakdown = break_down(context.papers, kind.story, proposal.indicated, placement.is_filed)
+    summary = summary_exhibit(
+        context.papers,
+        contributions,
+        found.summary,
+        proposal=proposal,
+        story=kind.story,
+        breakdown=breakdown,
+        serff=serff,
+        placement=placement,
+    )
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
@@ -146,12 +159,11 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
     report = Report(
         title=kind.title(spec),
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
-        exhibits=placement.exhibits,
+        exhibits=[summary, *placement.exhibits],
         facts=[(name, fact) for name, fact in facts.items() if fact],
         marks=[*marks, spec.page_mark] if spec.page_mark else marks,
         headline=found.headline.selected,
     )
-    proposal = found.headline
     amended = filing_inputs.amended
     revision = _amending(amended, context, found, report) if amended else None
     subject = MemorandumInputs(
@@ -163,10 +175,10 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
         move,
         placement,
         revision,
+        breakdown,
     )
-    summary, *support = report.exhibits
     memorandum = draft_memorandum(subject, template, final=final)
-    exhibits = [summary, memorandum, *draft_notes(subject), *support]
+    exhibits = [summary, memorandum, *draft_notes(subject), *placement.exhibits]
     attached = [name for part in contributions for name in part.attachments]
     letter = cover_letter(spec, report, proposal, attached, final=final)
     contributions.append(Contribution(attachments={COVER_LETTER: letter}))
@@ -178,7 +190,7 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
 
 def _rate_information(
     spec: FilingSpec, found: Indicated, contributions: Sequence[Contribution]
-) -> Contribution:
+) -> RateInformation:
     impacts = [part.impact for part in contributions if part.impact]
     if found.change is None:
         return rate_information(spec, None, None, impacts)

@@ -21,6 +21,7 @@ from schemas.worksheet import Cell
 from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
+from tasks.core.story import Story
 from warehouse.runs import Headline
 
 DEVELOPMENT_TEMPLATE: Mapping[str, object] = {
@@ -79,6 +80,8 @@ class FilingKind(ABC, Generic[Spec, Found, Priced]):
     """`NEW_EXPERIENCE`, with the settings and data sets that a new valuation changes."""
     drivers: Sequence[Driver]
     """What else moves the indication, in the order in which `diff` substitutes them."""
+    story: Story
+    """The causes by which the first page explains the indication."""
     dated: Sequence[str] = ()
     """Patterns of the keys that hold one year's dollars or rates. `work_out` discloses any that
     are still the last filing's."""

@@ -13,6 +13,8 @@ from schemas.worksheet import Cell, Formula, larger, smaller
 class LastRevision(NamedTuple):
     effective_date: date
     change: float
+    is_assumed: bool = False
+    """Whether it is only taken to have been approved as filed."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from schemas.errors import SpecError
-from schemas.report import Document, Exhibit
+from schemas.report import Block, Document, Exhibit
 from schemas.wording import listed
 from schemas.worksheet import Cell
 from tasks.core.contribution import Contribution
@@ -74,6 +74,14 @@ class ExhibitPlacement:
 
     def of_figure(self, cell: Cell) -> Document:
         return self._by_sheet.get(cell.line.sheet, Document.FILING)
+
+    def is_filed(self, cell: Cell) -> bool:
+        return self.of_figure(cell) is Document.FILING
+
+    def filed_blocks(self, name: str) -> list[Block]:
+        """What the filing itself holds of the exhibits of one name."""
+        named = (exhibit for exhibit in self.exhibits if exhibit.name == name)
+        return [b for e in named for b in e.blocks if e.document_of(b) is Document.FILING]
 
     def of_subject(self, *subjects: str) -> Document:
         """The document for words on a topic or a spec's table: that of its most private exhibit."""

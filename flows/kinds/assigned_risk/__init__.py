@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.call_based import CallBasedKind
 from flows.kinds.call_based.steps import LossCosts
 from flows.kinds.kind import FilingKind
@@ -30,6 +30,7 @@ class AssignedRiskKind(CallBasedKind[AssignedRiskSpec]):
     what = "workers' compensation assigned risk rates"
     datasets = (*CallBasedKind.datasets, *DATASETS)
     drivers = (*CallBasedKind.drivers, *overhead.DRIVERS, overhead.MULTIPLIER)
+    story = stories.ASSIGNED_RISK
     template = overhead.TEMPLATE
     has_own_history = False
 

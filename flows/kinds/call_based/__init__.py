@@ -8,6 +8,7 @@ from datetime import date
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.drivers import Driver
 from flows.attribution.mixed_run import MixedRun
+from flows.kinds import stories
 from flows.kinds.call_based import next_year
 from flows.kinds.call_based.drivers import DRIVERS, EXPERIENCE, change_experience
 from flows.kinds.call_based.steps import LossCosts, calculate_loss_costs, check_exclusions
@@ -45,6 +46,7 @@ class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contributi
     )
     experience = EXPERIENCE
     drivers: Sequence[Driver] = DRIVERS
+    story = stories.LOSS_COST
     dated: Sequence[str] = (
         *(f"catastrophe.{key}" for key in ("payroll", "workers", "annual_wage")),
         *(f"catastrophe.terrorism.{key}" for key in ("deductible", "subject_premium")),

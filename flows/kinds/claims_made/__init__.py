@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.claims_made import drivers, next_year
 from flows.kinds.claims_made.steps import count_claims, price_base_class
 from flows.kinds.kind import DEVELOPMENT_TEMPLATE, FilingKind, Indicated
@@ -61,6 +61,7 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, PricedFo
     datasets = drivers.DATASETS
     experience = drivers.EXPERIENCE
     drivers = drivers.DRIVERS
+    story = stories.CLAIMS_MADE
     dated = ("credibility.value",)
     template: Mapping[str, object] = {
         "experience.basic_limit": 500_000,

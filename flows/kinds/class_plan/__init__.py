@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from flows.kinds import stories
 from flows.kinds.class_plan import next_year
 from flows.kinds.class_plan.drivers import DRIVERS, EXPERIENCE
 from flows.kinds.kind import FilingKind, Indicated
@@ -35,6 +36,7 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
     datasets = (*DATASETS, *EXTRACTS)
     experience = EXPERIENCE
     drivers = DRIVERS
+    story = stories.CLASS_PLAN
     template: Mapping[str, object] = {
         "line": "auto",
         "overall.change": 0.0,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.mixed_run import MixedRun
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.company import drivers, next_year
 from flows.kinds.company.steps import CompanyRates, calculate_rates
 from flows.kinds.kind import DEVELOPMENT_TEMPLATE, FilingKind, Indicated
@@ -61,6 +61,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
     experience = drivers.EXPERIENCE
     datasets = tuple(data for driver in (experience, *drivers.DRIVERS) for data in driver.datasets)
     drivers = drivers.DRIVERS
+    story = stories.COMPANY
     rolls_by_quarter = True
     dated = (
         *(f"catastrophe.*modelled.{key}" for key in _OF_A_MODEL_RUN),

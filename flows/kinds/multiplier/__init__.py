@@ -6,7 +6,7 @@ from datetime import date
 
 from flows.attribution.compared_run import ComparedRun
 from flows.attribution.mixed_run import MixedRun
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.kind import FilingKind, Indicated
 from flows.kinds.multiplier.drivers import DRIVERS, FIRST_ADOPTION, LOSS_COSTS
 from flows.kinds.multiplier.steps import MultiplierWorkings, calculate_multiplier
@@ -42,6 +42,7 @@ class MultiplierKind(FilingKind[MultiplierSpec, IndicatedForMultiplier, Contribu
     needs_data = False
     experience = LOSS_COSTS
     drivers = DRIVERS
+    story = stories.MULTIPLIER
     template = overhead.TEMPLATE
 
     def title(self, spec: MultiplierSpec) -> str:

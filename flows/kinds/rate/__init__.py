@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.call_based import CallBasedKind
 from flows.kinds.call_based.steps import LossCosts
 from schemas.spec.levels import ApprovedChange
@@ -18,6 +18,7 @@ class RateKind(CallBasedKind[RateSpec]):
     noun = "rate"
     datasets = (*CallBasedKind.datasets, *DATASETS)
     drivers = (*CallBasedKind.drivers, *overhead.DRIVERS)
+    story = stories.RATE
     template: Mapping[str, object] = {**CallBasedKind.template, **overhead.TEMPLATE}
 
     def title(self, spec: RateSpec) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from flows.kinds import overhead
+from flows.kinds import overhead, stories
 from flows.kinds.kind import FilingKind, Indicated
 from flows.kinds.warranty import next_year
 from flows.kinds.warranty.drivers import DRIVERS, EXPERIENCE
@@ -36,6 +36,7 @@ class WarrantyKind(FilingKind[WarrantySpec, IndicatedForWarranty, None]):
     datasets = (*DATASETS, *OVERHEAD_DATASETS)
     experience = EXPERIENCE
     drivers = DRIVERS
+    story = stories.WARRANTY
     dated = ("select.cost_per_mile.base",)
     template: Mapping[str, object] = {"variables.column": "condition", **overhead.TEMPLATE}
 

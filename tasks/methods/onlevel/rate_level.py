@@ -159,9 +159,9 @@ class RateLevel:
 def revision_of(changes: Sequence[RateChange], overall: float) -> Contribution:
     """SERFF's last rate revision, from its changes of one day."""
     basis = "The last rate revision is the last change in the rate history."
-    if any(change.is_assumed for change in changes):
+    if is_assumed := any(change.is_assumed for change in changes):
         basis += " It is taken to have been approved as filed."
-    revision = LastRevision(changes[0].effective_date, overall)
+    revision = LastRevision(changes[0].effective_date, overall, is_assumed)
     return Contribution(impact=RateImpact(basis=basis, last_revision=revision))
 
 

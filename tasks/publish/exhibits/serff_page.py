@@ -71,9 +71,20 @@ class _Table:
         }
 
 
+@dataclass(frozen=True)
+class RateInformation:
+    """SERFF's page and data, with what the summary repeats of them."""
+
+    contribution: Contribution
+    totals: Mapping[str, Cell]
+    """The figures known for all the companies together, by field."""
+    last_revision: str
+    """A sentence on the last change in rates."""
+
+
 def rate_information(
     spec: FilingSpec, indicated: Cell | None, proposed: Cell | None, impacts: Sequence[RateImpact]
-) -> Contribution:
+) -> RateInformation:
     """SERFF's page and data. `indicated` and `proposed` are the filing's changes, if it has any."""
     companies = spec.serff.companies or {"": spec.serff}
     several = len(companies) > 1
@@ -101,10 +112,11 @@ def rate_information(
         "A blank field is neither worked out in this filing nor given by the filer. It "
         "does not mean zero."
     )
-    header = _header(spec)
+    header, is_assumed = _header(spec), False
     for impact in impacts:
         if impact.last_revision and _add_revision(header, impact.last_revision):
             sheet.notes.append(impact.basis)
+            is_assumed = impact.last_revision.is_assumed
     data = {
         **header,
         "companies": [{"name": c or spec.filer or None, **table.row(c)} for c in companies],
@@ -112,7 +124,23 @@ def rate_information(
     }
     blocks: list[Block] = [_header_listing(spec, header), sheet]
     exhibit = Exhibit("SERFF rate information", blocks, starts_page=True, name="serff")
-    return Contribution(exhibits=[exhibit], summary={"serff": data})
+    whole = sheet.keys[-1]
+    return RateInformation(
+        Contribution(exhibits=[exhibit], summary={"serff": data}),
+        {field: line[whole] for field, line in lines.items() if whole in line},
+        _last_revision(header, is_assumed=is_assumed),
+    )
+
+
+def _last_revision(header: Mapping[str, str | float | date | None], *, is_assumed: bool) -> str:
+    change, day = header["last_revision_change"], header["last_revision_date"]
+    facts = [f"was {Unit.CHANGE.show(change)}"] if isinstance(change, int | float) else []
+    if day:
+        facts.append(f"took effect on {day}")
+    if not facts:
+        return "No earlier revision is on record for this filing."
+    proviso = ", if it was approved as filed" if is_assumed else ""
+    return f"The last revision {' and '.join(facts)}{proviso}."
 
 
 def _indication(spec: FilingSpec, found: Cell | None) -> Content | None:
@@ -146,7 +174,7 @@ def _bases(impacts: Sequence[RateImpact], companies: Sequence[CompanyFigures]) -
         for impact in impacts
         if not impact.last_revision
     }
-    proviso = " That is not so of a figure whose source is a setting."
+    proviso = " That is not so of a figure that the filer gives."
     return [
         basis + proviso if own & replaced else basis
         for basis, own in found.items()

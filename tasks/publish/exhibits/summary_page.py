@@ -1,26 +1,118 @@
-"""A filing's first page: what is proposed, its key figures, and what a reader should look for."""
+"""A filing's first page: what is proposed, why, what came before, and who is affected."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from schemas.report import Block, Exhibit, Part, Text
-from schemas.wording import counted
+from schemas.report import Block, Chart, Exhibit, Part, Text, Waterfall
+from schemas.sentence import Proviso, Rounded, Sentence, listed_quotes, quoting, spaced
+from schemas.wording import counted, listed
+from schemas.worksheet import Line, Unit
 from tasks.core.contribution import Contribution
+from tasks.core.proposal import Proposal
+from tasks.core.story import Breakdown, Story
 from tasks.core.workpapers import Workpapers
+from tasks.publish.exhibits.outline import headline_text
+from tasks.publish.exhibits.serff_page import RateInformation
+from tasks.publish.placement import ExhibitPlacement
 
 
 def summary_exhibit(
-    papers: Workpapers, contributions: Sequence[Contribution], sheets: Sequence[Block]
+    papers: Workpapers,
+    contributions: Sequence[Contribution],
+    sheets: Sequence[Block],
+    *,
+    proposal: Proposal,
+    story: Story,
+    breakdown: Breakdown | None,
+    serff: RateInformation,
+    placement: ExhibitPlacement,
 ) -> Exhibit:
     opening = [sentence for step in contributions for sentence in step.sentences][:1]
-    selections = sum(bool(choice.selection) for choice in papers.choices.values())
-    questions = sum(f.is_open_question for step in contributions for f in step.findings)
-    guide = (
-        f"The filing has {_any(selections, 'selection')} in place of a computed figure, and "
-        f"{_any(questions, 'open question')} on the data. The memorandum gives its data, "
-        "methods and assumptions."
-    )
-    return Exhibit("Summary", [Text("", [*opening, guide]), *sheets], Part.SUMMARY, name="summary")
+    paragraphs = [
+        spaced([*opening, *_by_group(papers, story, placement)]),
+        spaced(why_rates_change(proposal, breakdown)),
+        spaced([serff.last_revision, *_effect_on_policyholders(serff)]),
+        _guide(papers, contributions),
+    ]
+    chart = _waterfall(proposal, breakdown) if breakdown else _impact_chart(placement)
+    blocks = [Text("", [*filter(None, paragraphs)]), *filter(None, [chart]), *sheets]
+    return Exhibit("Summary", blocks, Part.SUMMARY, name="summary")
 
 
-def _any(number: int, noun: str) -> str:
-    return counted(number, noun) if number else f"no {noun}"
+def _by_group(papers: Workpapers, story: Story, placement: ExhibitPlacement) -> Iterator[str]:
+    if story.groups is None:
+        return
+    address, lead = story.groups
+    lines = (line for sheet in papers.sheets for line in sheet.lines.values())
+    line: Line | None = next((line for line in lines if line.address == address), None)
+    groups = [cell for cell in line or () if placement.is_filed(cell)][:-1]  # less the total
+    if len(groups) > 1:
+        changes = (quoting("{} for {}", Rounded(c, Unit.CHANGE.decimals), c.key) for c in groups)
+        yield quoting("{} {}.", lead, listed_quotes(changes))
+
+
+def why_rates_change(proposal: Proposal, breakdown: Breakdown | None) -> Iterator[str]:
+    indicated, proposed = proposal.indicated, proposal.selected
+    if proposal.is_given:
+        yield "The overall change is set by the filer, and is not indicated by the experience here."
+    if breakdown:
+        parts = [f"{_size(breakdown, x)} for {name.lower()}" for name, x in breakdown.steps if x]
+        noun = "change" if breakdown.is_change else "rate"
+        words = f"The indicated {noun} of {headline_text(indicated)} is made up, in the order measured, of "
+        if parts:
+            yield Sentence(Proviso([indicated], f"{words}{listed(parts)}."))
+        if gap := _gap(proposal):
+            side = "above" if gap > 0 else "below"
+            words = f"The proposal is {_size(breakdown, abs(gap)).lstrip('+')} {side} that."
+            yield Sentence(Proviso([indicated, proposed], words))
+
+
+def _gap(proposal: Proposal) -> float:
+    indicated = proposal.indicated
+    return round(proposal.selected.value - indicated.value, indicated.line.decimals)
+
+
+def _size(breakdown: Breakdown, step: float) -> str:
+    decimals = breakdown.indicated.line.decimals
+    if breakdown.is_change:
+        return Unit.CHANGE.show(step, decimals).replace("%", " points")
+    return f"{'-' if step < 0 else ''}${Unit.DOLLARS.show(abs(step), decimals)}"
+
+
+def _waterfall(proposal: Proposal, breakdown: Breakdown) -> Waterfall | None:
+    if not breakdown.is_change:
+        return None
+    steps, end = list(breakdown.steps), "Indicated change"
+    if gap := _gap(proposal):
+        steps.append((f"Departure from the indicated {proposal.indicated.text}", gap))
+        end = "Proposed change"
+    return Waterfall("What drives the change, in points", Unit.CHANGE, steps, end)
+
+
+def _impact_chart(placement: ExhibitPlacement) -> Chart | None:
+    """Where no cause is measured, the spread of the policyholders' changes is the story."""
+    blocks = placement.filed_blocks("impact")
+    return next((block for block in blocks if isinstance(block, Chart)), None)
+
+
+def _effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
+    figures = serff.totals
+    if (change := figures.get("premium_change")) and (premium := figures.get("written_premium")):
+        verb = "falls" if change.value < 0 else "rises"
+        words = f"Written premium of ${premium.text} {verb} by ${change.text.lstrip('-')}."
+        yield Sentence(Proviso([premium, change], words))
+    if affected := figures.get("policyholders_affected"):
+        yield quoting("The number of policyholders affected is {}.", affected)
+    if (least := figures.get("minimum_change")) and (most := figures.get("maximum_change")):
+        span = (Rounded(cell, Unit.CHANGE.decimals) for cell in (least, most))
+        yield quoting("The smallest change is {}, and the largest {}.", *span)
+    elif figures.get("rate_impact"):
+        yield "The largest and smallest changes for a policyholder are not measured."
+
+
+def _guide(papers: Workpapers, contributions: Sequence[Contribution]) -> str:
+    text = "The memorandum gives the data, methods and assumptions"
+    if selections := sum(bool(choice.selection) for choice in papers.choices.values()):
+        text += f", and the reasons for {counted(selections, 'selection')} made by judgment"
+    if questions := sum(f.is_open_question for step in contributions for f in step.findings):
+        return f"{text}. The review of the data leaves {counted(questions, 'open question')}."
+    return f"{text}."

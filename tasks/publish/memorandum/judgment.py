@@ -4,40 +4,34 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from schemas.report import Heading, Listing
-from schemas.worksheet import Cell
+from schemas.worksheet import TOTAL, Cell
 from tasks.publish.exhibits.outline import Topic
 from tasks.publish.memorandum.data import DATA_TOPICS
-from tasks.publish.memorandum.subject import MemorandumInputs, shortened
+from tasks.publish.memorandum.subject import MemorandumInputs
 from tasks.publish.memorandum.template import Passage
 
 _UNREVIEWED = " (Carried from the last filing; not yet reviewed.)"
+_ORDER = (
+    "The first row is the indication without the drivers below it, and with every other provision "
+    "as proposed. The drivers are then added in the order shown, so the rows add up. Where two "
+    "compound, the later one takes the joint effect."
+)
 _AFTERWARD = ("Range", "Hindsight")
 
 
 def describe_drivers(inputs: MemorandumInputs) -> Iterator[Passage]:
-    """The figures that lead to the indication on its own worksheet, in that sheet's order."""
-    cell = inputs.indicated
-    while isinstance(cell.content, Cell):
-        cell = cell.content
-    if inputs.holds(cell) and (used := [*filter(inputs.holds, _leading_to(cell))]):
-        rows: list[list[str | Cell]] = [
-            [", ".join(filter(None, [figure.line.label, figure.key])), figure, inputs.place(figure)]
-            for figure in used
-        ]
-        title = f"What the indication in {inputs.place(cell)} is worked out from"
-        yield from shortened(Listing(title, [*map(Heading, ("Figure", "Value", "Line"))], rows))
-
-
-def _leading_to(indication: Cell) -> list[Cell]:
-    """The indication's operands, and theirs for as long as they are on its sheet."""
-    sheet, found = indication.line.sheet, dict.fromkeys(indication.cells_used())
-    waiting = [cell for cell in found if cell.line.sheet is sheet]
-    while waiting:
-        more = [c for c in waiting.pop().cells_used() if c.line.sheet is sheet and c not in found]
-        found |= dict.fromkeys(more)
-        waiting += more
-    elsewhere = [cell for cell in found if cell.line.sheet is not sheet]
-    return [*elsewhere, *(cell for cell in sheet.cells() if cell in found)]
+    """The indication by cause, for each coverage and in all."""
+    if (breakdown := inputs.breakdown) is None:
+        return
+    line = breakdown.indicated.line
+    columns = {**breakdown.by_part, TOTAL: [step for _, step in breakdown.steps]}
+    rows: list[list[str | float]] = [
+        [label, *(steps[n] for steps in columns.values())]
+        for n, (label, _) in enumerate(breakdown.steps)
+    ]
+    rows.append([line.label, *(round(sum(steps), 12) for steps in columns.values())])
+    headings = [Heading("Driver"), *(Heading(name, line.unit, line.decimals) for name in columns)]
+    yield Listing("What drives the indication", headings, rows, [_ORDER])
 
 
 def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:

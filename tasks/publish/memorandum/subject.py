@@ -8,6 +8,7 @@ from schemas.spec.filing import FilingSpec
 from schemas.worksheet import Cell
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
+from tasks.core.story import Breakdown
 from tasks.publish.exhibits.outline import exhibit_names
 from tasks.publish.memorandum.revision import FilingRevision
 from tasks.publish.placement import ExhibitPlacement
@@ -40,6 +41,7 @@ class MemorandumInputs:
     placement: ExhibitPlacement
     revision: FilingRevision | None = None
     """The move from the filed run that this one amends."""
+    breakdown: Breakdown | None = None
     document: Document = Document.FILING
 
     def covers(self, *subjects: str) -> bool:

@@ -1,0 +1,58 @@
+"""The causes by which each kind's first page explains its indication, in the order measured."""
+
+from tasks.core.story import Cause, Story
+
+_EXPERIENCE = "Experience at current rates before trend"
+_CREDIBILITY = Cause("Credibility", {"indication.*credibility": 1})
+_MULTIPLIER = Cause("The multiplier", {"summary.indicated_ratio": 1})
+_ON_LOSS_COSTS = (
+    Cause("Trend", {"summary.bases.average": "summary.levels.experience"}),
+    Cause("Proposed benefit changes", {"summary.bases.average": "summary.levels.trended"}),
+    Cause("Loss-based expense", {"summary.bases.expense": 1}),
+)
+_GROUPS = "classes.groups.change"
+
+LOSS_COST = Story(
+    "Experience and development", _ON_LOSS_COSTS, (_GROUPS, "By industry group, the change is")
+)
+RATE = Story(
+    LOSS_COST.start,
+    (
+        *_ON_LOSS_COSTS,
+        Cause(
+            "Underwriting expense and profit",
+            {"summary.fixed": 0, "summary.permissible": "summary.current_target"},
+        ),
+    ),
+    LOSS_COST.groups,
+)
+ASSIGNED_RISK = Story(
+    LOSS_COST.start,
+    (*_ON_LOSS_COSTS, _MULTIPLIER),
+    (_GROUPS, "By industry group, the change in the loss costs beneath the rates is"),
+)
+MULTIPLIER = Story("The loss costs adopted", [_MULTIPLIER])
+COMPANY = Story(
+    f"{_EXPERIENCE} and loads",
+    (
+        Cause("Adjustments to past losses", {"experience.*loss_factor": 1}),
+        Cause("Loss trend", {"experience.*loss_trend": 1}),
+        Cause("Premium trend", {"experience.*premium_trend": 1}),
+        Cause("Large losses", {"experience.*excess_factor": 1}),
+        Cause("Catastrophes", {"indication.*modelled": 0}),
+        Cause("The net cost of reinsurance", {"indication.*reinsurance": 0}),
+        _CREDIBILITY,
+    ),
+)
+CLAIMS_MADE = Story(_EXPERIENCE, (Cause("Loss trend", {"pure_premium.factor": 1}), _CREDIBILITY))
+WARRANTY = Story(
+    _EXPERIENCE,
+    (
+        Cause("Trend in repair costs", {"ultimate.trend": 1}),
+        Cause("The mix of contracts sold", {"loss_cost.mix": 1}),
+    ),
+)
+CLASS_PLAN = Story(
+    "Losses as reported",
+    [Cause("Development, trend and adjustment expense", {"summary.loss_factor": 1})],
+)

@@ -1,0 +1,45 @@
+"""Why rates must change: the causes that a kind of filing names, and what each one is worth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.worksheet import Cell, Unit
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One reason for a change in rates, and what the worksheets would hold `without` it.
+
+    Each key matches the addresses of lines, with `*` for any text. Its value is a number, or the
+    address of a line of one figure.
+    """
+
+    label: str
+    without: Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class Story:
+    """How a kind explains its indication. `start` names what is left without any cause.
+
+    The causes are put back in order, so one that is worked out from another must follow it.
+    """
+
+    start: str
+    causes: Sequence[Cause]
+    groups: tuple[str, str] | None = None
+    """The address of a line of changes by group, and the words that introduce them."""
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """An indication as `steps` that add up to it, as printed. The first is where it starts."""
+
+    indicated: Cell
+    steps: Sequence[tuple[str, float]]
+    by_part: Mapping[str, Sequence[float]]
+    """The same steps for each coverage, if there are several."""
+
+    @property
+    def is_change(self) -> bool:
+        return self.indicated.line.unit is Unit.CHANGE
