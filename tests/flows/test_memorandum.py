@@ -53,7 +53,7 @@ def test_what_only_the_actuary_can_say_is_blank_until_supplied(small):
     for label in ("Responsible actuary", "Qualification", "Opinion", "Signature", "Later events"):
         assert f"\n{label}: [To be supplied: " in text
     assert "excessive" not in text
-    assert "\nCurrent multiplier | " in text  # which the indication uses through another line
+    assert "\nThe loss costs adopted | " in text
     assert standards(text) == [23, 29, 30, 41, 53, 56]
 
     more = """

@@ -57,9 +57,9 @@ def why_rates_change(proposal: Proposal, breakdown: Breakdown | None) -> Iterato
     if breakdown:
         parts = [f"{_size(breakdown, x)} for {name.lower()}" for name, x in breakdown.steps if x]
         noun = "change" if breakdown.is_change else "rate"
-        words = f"The indicated {noun} of {headline_text(indicated)} is made up, in the order measured, of "
+        words = f"In the order measured, the indicated {noun} of {headline_text(indicated)} is "
         if parts:
-            yield Sentence(Proviso([indicated], f"{words}{listed(parts)}."))
+            yield Sentence(Proviso([indicated], f"{words}made up of {listed(parts)}."))
         if gap := _gap(proposal):
             side = "above" if gap > 0 else "below"
             words = f"The proposal is {_size(breakdown, abs(gap)).lstrip('+')} {side} that."
