@@ -179,7 +179,7 @@ def test_serff_takes_a_class_plan_s_rerated_policies(tmp_path):
         ({}, ["By class."]),
         (
             {"maximum_change": 0.3},
-            ["By class. That is not so of a figure whose source is a setting."],
+            ["By class. That is not so of a figure that the filer gives."],
         ),
         ({"maximum_change": 0.3, "minimum_change": 0.0}, []),
     ],
