@@ -152,7 +152,7 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
         "Data valued at": str(spec.valuation),
-        "Amends": spec.amendment and f"The filing submitted as run {spec.amendment.run}",
+        "Amends": spec.amendment and "The version submitted before",
         "Reason": spec.amendment and shorten(spec.amendment.reason, 400, break_on_hyphens=False),
     }
     marks = ["Synthetic data"] if spec.synthetic else []
@@ -223,7 +223,7 @@ def _since(
     if unit is not previous.unit:
         context.papers.disclose(
             "Last filing",
-            f"The move from run {previous.name} is not explained, since only one of the two "
+            "The move from the last filing is not explained, since only one of the two "
             "filings has a current rate.",
         )
         return None
@@ -231,4 +231,6 @@ def _since(
     current = ComparedRun("this filing", context.spec, context.data, indicated, unit)
     attribution = attribute(kind_for(previous.spec), previous, current)
     effects = {driver.label: effect for driver, effect in attribution.effects.items()}
-    return IndicationMove(previous.indicated, effects, attribution_exhibit(attribution))
+    return IndicationMove(
+        previous.indicated, effects, attribution_exhibit(attribution, "The last filing")
+    )

@@ -159,8 +159,8 @@ class _Sources:
             except (SpecError, DataError, UsageError) as error:
                 raise type(error)(f"{self._recorded.file_name}, item {number}: {error}") from None
         revision = self._revision(revised) if revised else None
-        title, run_id = kind_for(spec).title(spec), self._filed.run_id
-        return ResponseInputs(letter, spec, title, run_id, support, self._final, revised, revision)
+        title = kind_for(spec).title(spec)
+        return ResponseInputs(letter, spec, title, support, self._final, revised, revision)
 
     def render(self, inputs: ResponseInputs) -> dict[str, bytes]:
         """A letter may quote a number that the run never read, so all those loaded are sought."""
@@ -197,7 +197,7 @@ class _Sources:
         what_ifs = []
         for alternative in item.what_ifs:
             run_id = self._run_of(alternative)
-            own = self._attachments(run_id, alternative.exhibits, f"of run {run_id}")
+            own = self._attachments(run_id, alternative.exhibits, "of that calculation")
             what_ifs.append(WhatIfSupport(alternative.title, run_id, self._revision(run_id), own))
         return ItemSupport(attachments, what_ifs)
 

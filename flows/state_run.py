@@ -94,8 +94,9 @@ def read_experience(request: RunRequest) -> RunExperience:
 
 
 def marked(filing: Filing, inputs: RunInputs, *, final: bool = False) -> Filing:
-    """The filing with its run on the cover, and with the marks of a draft or a what-if."""
-    facts = [("Run", inputs.run_id), ("Prepared with", f"ratefiling {package_version()}")]
+    """The filing with the marks of a draft or a what-if. Only a draft's cover names its run."""
+    facts = [] if final else [("Run", inputs.run_id)]
+    facts.append(("Prepared with", f"ratefiling {package_version()}"))
     facts += [("What-if", f"{key} = {value}") for key, value in inputs.what_if.items()]
     marks = [] if final else ["Draft"]
     if inputs.what_if:

@@ -15,6 +15,13 @@ def caption(name: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def setting_in_words(key: str) -> str:
+    """A dotted key as a name: `loss_trend.collision.points` as 'Loss trend points (collision)'."""
+    table, *rest = key.replace(".coverages.", ".").replace(".categories.", ".").split(".")
+    scope = f" ({', '.join(rest[:-1])})" if rest[1:] else ""
+    return caption(" ".join([table, *rest[-1:]]) + scope)
+
+
 @lru_cache(maxsize=2**14)
 def folded(text: str) -> str:
     """Text without its case, spacing and punctuation, for comparing names."""

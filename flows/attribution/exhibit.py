@@ -9,7 +9,7 @@ from schemas.wording import listed
 from tasks.publish.attribution import FigureMove, move_exhibit
 
 _METHOD = (
-    "Each driver's data, settings and selections are replaced in turn, in the order shown, and the "
+    "Each driver's data and assumptions are brought up to date in the order shown, and the "
     "whole filing is recalculated. A driver's effect is the move in the indication at its turn, so "
     "the effects add up exactly. Where drivers interact, the later one takes the interaction."
 )
@@ -20,14 +20,14 @@ _ON_CALLS = (
 )
 _REFITTED = (
     "Whatever is fitted to the experience is fitted again with it, so that move is counted as new "
-    "experience. The later drivers hold changes in settings, selections, dates and other data."
+    "experience. The later drivers hold changes in assumptions, selections, dates and other data."
 )
 
 
-def attribution_exhibit(attribution: Attribution[Spec]) -> Exhibit:
+def attribution_exhibit(attribution: Attribution[Spec], label: str = "") -> Exhibit:
     first, notes, method = attribution.first, list(attribution.notes), [_METHOD]
     if same := [DATASETS[name].title.lower() for name in attribution.unchanged_data]:
-        notes.append(f"No new data was loaded between the runs for: {listed(same, len(same))}.")
+        notes.append(f"The data is unchanged for: {listed(same, len(same))}.")
     if isinstance(first.spec, LossCostSpec):
         method.append(_ON_CALLS)
     if first.spec.kind in ("claims_made", "warranty"):
@@ -45,4 +45,5 @@ def attribution_exhibit(attribution: Attribution[Spec]) -> Exhibit:
         moves=moves,
         notes=notes,
         method=method,
+        label=label,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
+from schemas.names import setting_in_words
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.selections import selected_values
 from schemas.wording import listed
@@ -39,10 +40,12 @@ def disclose_unchanged(context: Context[Spec], patterns: Sequence[str]) -> None:
     question_moved_tails(context)
     last = context.history[0].spec
     if same := _as_last_filed(context, patterns):
+        words = (setting_in_words(key.removeprefix("select.")).lower() for key in same)
         context.papers.disclose(
             "Last filing",
             f"These figures are the same as in the filing effective {last.effective_date}, and are "
-            f"not brought to a later year's costs, exposure or rates: {listed(same, len(same))}.",
+            f"not brought to a later year's costs, exposure or rates: {'; '.join(words)}.",
+            f"Review {listed(same, len(same))}.",
         )
 
 

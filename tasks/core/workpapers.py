@@ -42,6 +42,12 @@ class Disclosure:
 
     topic: str
     text: str
+    advice: str = ""
+    """The end of the text, where that tells the filer what to set. It is not filed."""
+
+    @property
+    def as_filed(self) -> str:
+        return self.text.removesuffix(self.advice).rstrip()
 
 
 class _Offer(NamedTuple):
@@ -183,8 +189,9 @@ class Workpapers:
         self.enter(sheet)
         return sheet
 
-    def disclose(self, topic: str, text: str) -> None:
-        self.enter(Disclosure(topic, text))
+    def disclose(self, topic: str, text: str, advice: str = "") -> None:
+        """Tell the filing's reader `text`. Only the filer sees `advice`, which may name keys."""
+        self.enter(Disclosure(topic, f"{text} {advice}" if advice else text, advice))
 
     def ask(self, question: DataQuestion) -> None:
         """Raise a question from any step. The filing's review matches it with its answer."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from schemas.report import Block, Exhibit, Part, Text, Waterfall
+from schemas.report import Block, Exhibit, Heading, Listing, Part, Text, Waterfall, for_workpapers
 from schemas.worksheet import Input, Precision, Unit, Worksheet, total
 
 
@@ -24,8 +24,13 @@ def move_exhibit(
     moves: Sequence[FigureMove],
     notes: Sequence[str],
     method: Sequence[str],
+    label: str = "",
 ) -> Exhibit:
-    """The moves between two named runs, that of the indication first."""
+    """The moves between two named runs, that of the indication first.
+
+    A filing prints no run's id. It gives the first run a `label`, for tables that stand in for the
+    worksheets, which go to the workpapers.
+    """
     what, decimals = ("change", None) if unit is Unit.CHANGE else ("rate", 2)
     start, end = f"Run {first}", "Total"
     blocks: list[Block] = []
@@ -48,9 +53,20 @@ def move_exhibit(
         steps = {key: level[key] - level[was] for was, key in zip(given, labels, strict=False)}
         effect = sheet.line("effect", "Effect", unit, steps, decimals=decimals, key_result=True)
         effect.put(end, total(effect))
-        blocks.append(sheet)
+        sheet.notes += notes if is_indicated else ()
+        blocks += [_labelled(sheet, label), for_workpapers(sheet)] if label else [sheet]
         if is_indicated:
-            sheet.notes += notes
             blocks.append(Waterfall(f"The move in the indicated {what}", unit, move.effects, end))
     blocks.append(Text("Method", method))
     return Exhibit("Why the indication moved", blocks, Part.EXHIBIT, name="attribution")
+
+
+def _labelled(sheet: Worksheet, start: str) -> Listing:
+    lines = sheet.lines.values()
+    rows: list[list[str | float | None]] = [
+        [key if n else start, *(line[key].value if key in line else None for line in lines)]
+        for n, key in enumerate(sheet.keys)
+    ]
+    headings = [Heading(line.label, line.unit, line.decimals) for line in lines]
+    title = f"{headings[0].label}, from {start.lower()} to this one"
+    return Listing(title, [Heading(sheet.key_label), *headings], rows, sheet.notes)

@@ -115,7 +115,7 @@ def _enclosures(filing: Report, attached: Sequence[str]) -> Iterator[str]:
 def _amendment(spec: FilingSpec) -> Iterator[str]:
     if spec.amendment:
         yield (
-            "This filing amends and replaces the version that we submitted as run "
-            f"{spec.amendment.run}. The memorandum compares the two. The reason is as follows."
+            "This filing amends and replaces the version that we submitted before. "
+            "The memorandum compares the two. The reason is as follows."
         )
         yield from paragraphs(spec.amendment.reason)

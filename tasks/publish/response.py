@@ -61,12 +61,11 @@ class ItemSupport:
 
 @dataclass(frozen=True)
 class ResponseInputs:
-    """A letter on the run `run_id`, with each item's `support` by its number."""
+    """A letter on a filing, with each item's `support` by its number."""
 
     letter: ObjectionLetter
     spec: FilingSpec
     filing_title: str
-    run_id: str
     support: Mapping[str, ItemSupport]
     final: bool
     revised_run: str | None = None
@@ -100,9 +99,7 @@ def response_report(inputs: ResponseInputs) -> Report:
     for number, item in letter.numbered.items():
         blocks += _item(inputs, number, item)
     if inputs.revision:
-        said = (
-            f"The filing is revised, as run {inputs.revised_run}. {move_in_words(inputs.revision)}"
-        )
+        said = f"The filing is revised. {move_in_words(inputs.revision)}"
         reason = inputs.revision.revised.spec.amendment
         blocks.append(
             Text("The revised filing", [said, *paragraphs(reason.reason if reason else "")])
@@ -115,7 +112,7 @@ def response_report(inputs: ResponseInputs) -> Report:
         "From": spec.filer,
         "Your letter": f"{long_date(letter.date)}, {letter.reference or ''}".removesuffix(", "),
         "SERFF tracking number": spec.serff.serff_tracking_number,
-        "Filing": f"Run {inputs.run_id}",
+        "Filing": f"Proposed to take effect on {long_date(spec.effective_date)}",
     }
     marks = [is_draft and "Draft", spec.synthetic and "Synthetic data", spec.page_mark]
     return Report(
@@ -179,9 +176,8 @@ def _item(inputs: ResponseInputs, number: str, item: ObjectionItem) -> Iterator[
     answer = paragraphs(item.answer) or [blank("the answer")]
     yield Topic("Our answer", [*answer, *_attached(inputs, support.attachments)])
     for what_if in support.what_ifs:
-        said = (
-            f"This calculation, run {what_if.run_id}, is for information and is not proposed. "
-            + move_in_words(what_if.revision, "would be")
+        said = "This calculation is for information and is not proposed. " + move_in_words(
+            what_if.revision, "would be"
         )
         see = [f"{sentence} {_OWN_TABLES}" for sentence in _attached(inputs, what_if.attachments)]
         yield Topic(what_if.title, [said, *see])

@@ -115,7 +115,7 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
     revised = ratefiling.file_run("IA", project=project).run
     by_coverage = "BI | +20.0% | +20.0% | +20.0% | +10.0% | -10.0%"
     memorandum = words(revised.files["pdf"]).replace("−", "-")
-    assert f"Amends | The filing submitted as run {original}" in memorandum
+    assert "Amends | The version submitted before" in memorandum
     assert by_coverage in memorandum
     assert "No earlier filing is named" not in memorandum
     moved = cli("diff", original, revised.run_id, "--project", project, "--json").json

@@ -61,7 +61,7 @@ def test_what_only_the_actuary_can_say_is_blank_until_supplied(small):
         memorandum.sections = [{heading = "Competition", text = "It is keen."}]
     """
     text = exhibit_text(small.calculate(more), MEMORANDUM)
-    assert "\nOpinion: The rates are adequate.\nSignature: ____" in text
+    assert "\nOpinion: The rates are adequate.\nSignature: [To be supplied" in text
     assert "\n7. Competition\nIt is keen.\n8. Standards" in text
 
 

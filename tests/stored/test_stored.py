@@ -7,14 +7,16 @@ import pandas as pd
 import pytest
 
 import ratefiling
-from flows.filing import calculate
+from flows.filing import assemble
 from flows.filing_inputs import gather
+from flows.indication import find_indication, set_rates
 from flows.project import Project
 from flows.rerun import TOLERANCE, FigureComparison
-from schemas.report import Document
+from schemas.report import Document, Waterfall
 from schemas.spec.kinds import KINDS
 from schemas.worksheet import Cell, Input
 from tasks.publish.lineage.tables import run_tables
+from tests.filed_text import internal_words_in
 from tests.stored.replay import ARCHIVES, FOLDER, ReplayedRun
 from warehouse.migrate import migrations
 from warehouse.runs import file_hashes, run_inputs
@@ -45,7 +47,8 @@ def replays(project):
     for run in ratefiling.list_runs(project=project.folder):
         with project.store.read() as connection:
             inputs = run_inputs(connection, run.run_id)
-            filing = calculate(gather(connection, inputs.spec, inputs.through_load))
+            read = gather(connection, inputs.spec, inputs.through_load)
+            filing = assemble(set_rates(find_indication(read)), read, final=True)
             replayed = run_tables(filing.report, filing.context.papers, [], [])["run_figures"]
             comparison = FigureComparison(connection, run.run_id, replayed)
         found.append(ReplayedRun(run, filing, comparison))
@@ -86,6 +89,18 @@ def test_every_run_replays_to_its_stored_figures(replays):
     assert {replay.run.status for replay in replays} == {"draft", "what-if", "approved"}
     unexplained = {replay.run.run_id: replay.comparison.unexplained for replay in replays}
     assert {run_id: moved for run_id, moved in unexplained.items() if moved} == {}
+
+
+def test_nothing_filed_holds_a_key_an_internal_name_or_a_placeholder(replays):
+    assert {text for replay in replays for text in internal_words_in(replay.filing)} == set()
+
+
+def test_every_first_page_adds_its_drivers_up_to_the_proposal(replays):
+    for replay in replays:
+        proposal, summary = replay.filing.indicated.headline, replay.filing.report.exhibits[0]
+        if not proposal.is_given:
+            [chart] = [block for block in summary.blocks if isinstance(block, Waterfall)]
+            assert sum(size for _, size in chart.steps) == pytest.approx(proposal.selected.value)
 
 
 def test_every_filing_reads_as_its_golden_text(archive, replays, request):

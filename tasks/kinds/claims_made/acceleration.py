@@ -123,8 +123,8 @@ def check_timing(papers: Workpapers, pattern: HybridPattern, run: LossRun, first
             f"Of the claims that came from first-year incident reports, {actual:.0%} were asserted "
             f"in the next year, where the pattern has {expected:.0%}. So it gives the latest "
             f"hybrid year too {'many' if actual < expected else 'few'} of the claims reported but "
-            "not asserted, which tilts the fitted trend. The other setting of incidents_reported "
-            "may suit the data better.",
+            "not asserted, which tilts the fitted trend.",
+            "The other setting of incidents_reported may suit the data better.",
         )
 
 

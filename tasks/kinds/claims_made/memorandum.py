@@ -35,16 +35,16 @@ _METHODS = {
     "The pure premium is trended from the middle of each hybrid year to the average date on which "
     "claims will attach under the proposed rates.",
     factors.TOPIC: "A step factor is the share of an occurrence year that has attached. A tail "
-    "factor adds up the shares not attached, with severity trend and any interest. Tail premium is "
-    "not part of the overall change.",
+    "factor adds up the shares not attached, with severity trend and the interest that its "
+    "exhibit shows. Tail premium is not part of the overall change.",
     indication.TOPIC: "The trended base pure premium is loaded for free tails and for variable "
     "expense and profit, to give the base rate. Fixed expense is charged as an expense constant. "
     "The change is that of the average premium of the insureds in force.",
 }
-_WEIGHTING = {
-    "Credibility": "The experience's weight is the square root of its asserted claims over the "
-    "standard for full credibility, and 1 at most. The complement takes the rest."
-}
+_WEIGHTING = (
+    "Credibility is indicated by the square root of the asserted claims over the standard for full "
+    "credibility, and is 1 at most. The experience's weight is {}, and the complement has the rest."
+)
 
 
 def opening(spec: ClaimsMadeSpec, rates: indication.Rates) -> Contribution:
@@ -64,4 +64,6 @@ def opening(spec: ClaimsMadeSpec, rates: indication.Rates) -> Contribution:
 
 
 def describe_methods(pricing: indication.Pricing) -> Mapping[str, str]:
-    return _METHODS | _WEIGHTING if pricing.weighting else _METHODS
+    if pricing.weighting is None:
+        return _METHODS
+    return _METHODS | {"Credibility": quoting(_WEIGHTING, pricing.weighting.credibility)}

@@ -49,7 +49,7 @@ def average_factors(
     sheet = papers.sheet("relativities", "Average rating factors", keys)
     if insureds.empty:
         text = "Every insured is taken to be mature, in the base class and at the basic limit"
-        papers.disclose(TOPIC, f"No {CLAIMS_MADE_INSUREDS.name} are loaded. {text}.")
+        papers.disclose(TOPIC, f"The data lists no insureds in force. {text}.")
         whole = sheet.line("whole", "All factors", Unit.FACTOR, lambda _: Input.assumed(1, text))
         return AverageFactors(whole.cells.get("Current"), whole["Proposed"], None, [sheet])
     if not insureds["insureds"].sum():

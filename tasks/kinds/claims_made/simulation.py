@@ -47,7 +47,9 @@ def simulate_answers(
         "incidents, and a claim still to attach is asserted in its hybrid year.",
     )
     if counts.assertions.study is None:
-        text = "The simulation dates its claims by simulation.report_lag, and not by the lag table."
+        text = (
+            "The simulation dates its claims by a report lag of its own, and not by the lag table."
+        )
         context.papers.disclose(TOPIC, text)
     simulated = simulate_claims(
         context.papers,

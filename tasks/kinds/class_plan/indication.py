@@ -108,7 +108,8 @@ def _loaded_rate(context: Context[ClassPlanSpec], sheet: Worksheet, pure_premium
         context.papers.disclose(
             _TOPIC,
             "The average rate takes the experience's losses as they stand, with no development, "
-            "trend or adjustment expense (overall.loss_factor).",
+            "trend or adjustment expense.",
+            "Give them as overall.loss_factor.",
         )
     rate = (losses * factor + fixed) / (1 - variable)
     label = "Indicated average rate"

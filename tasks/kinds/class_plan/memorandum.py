@@ -122,7 +122,8 @@ def describe_models(inputs: RelativityInputs) -> list[str]:
         "by exposure, so each level's expected losses are met in total. It is fitted to estimates "
         "and so has no standard errors of its own; those below are of the models of the data.",
     ]
-    if held := [name for name in section.used_as("keep") if section.variables[name].offset]:
+    kept = section.used_as("keep")
+    if held := [name.replace("_", " ") for name in kept if section.variables[name].offset]:
         paragraphs.append(
             f"The rating model takes the current relativities of {listed(held)} as an offset, so "
             "the other variables make up for them as far as they can. Relativities are shown with "

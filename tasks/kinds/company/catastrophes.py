@@ -105,12 +105,12 @@ def _disclose_unused_data(unloaded: Sequence[Coverage], *, with_unnamed: bool) -
     for coverage in unloaded:
         names = {coverage.name, ""} if with_unnamed else {coverage.name}
         if loaded := [
-            dataset.name
+            dataset.title.lower()
             for dataset in DATASETS
             if names & set(names_in(coverage.context.data[dataset], "coverage"))
         ]:
             coverage.disclose(
                 TOPIC,
-                f"No load is set under [catastrophe], so the data in {listed(loaded)} is not used "
+                f"No catastrophe load is made, so the {listed(loaded)} in the data is not used, "
                 "and the experience is taken to include catastrophes.",
             )

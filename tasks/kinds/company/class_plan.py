@@ -18,7 +18,7 @@ _ONE_BASE_RATE = (
     "They do not give each coverage its own proposed change."
 )
 _NOT_BY_COVERAGE = (
-    "The run gives no maximum or minimum change and no count of policyholders affected, since the "
+    "There is no maximum or minimum change and no count of policyholders affected, since the "
     "coverages take different changes and no policy can be rerated by coverage."
 )
 

@@ -1,10 +1,12 @@
 """How each step of a company filing was worked, in words for the memorandum."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from schemas.sentence import listed_quotes, quoting
 from schemas.spec.company_losses import LossSeries
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.wording import listed
+from schemas.worksheet import Cell
 from tasks.kinds.company.costs import CoverageCosts
 from tasks.kinds.company.trend_fits import CoverageTrend
 
@@ -41,7 +43,35 @@ def describe_methods(costs: Sequence[CoverageCosts]) -> dict[str, str]:
             " The coverages' changes are weighted by the latest year's premium, projected at "
             "current rates."
         )
+    paragraphs["Trend"] += _values(
+        costs, "The annual premium trend is", lambda own: {"": own.workings.premium_trend.annual}
+    ) + _values(
+        costs,
+        "The annual loss trend is",
+        lambda own: {part: trend.annual for part, trend in own.workings.loss_trends.items()},
+    )
+    paragraphs["Credibility"] += _values(
+        costs,
+        "The experience has a credibility of",
+        lambda own: {"": own.weighting.credibility if own.weighting else None},
+    )
     return {topic: text for topic, text in paragraphs.items() if text}
+
+
+def _values(
+    costs: Sequence[CoverageCosts],
+    lead: str,
+    figures: Callable[[CoverageCosts], Mapping[str, Cell | None]],
+) -> str:
+    """A further sentence that quotes each coverage's `figures`, which are by component."""
+    quotes = []
+    for own in costs:
+        label = own.workings.coverage.label if len(costs) > 1 else ""
+        for part, cell in figures(own).items():
+            whose = f"{label} {part.replace('_', ' ')}".strip()
+            if cell:
+                quotes.append(quoting("{} for {}", cell, whose) if whose else quoting("{}", cell))
+    return quoting(" {} {}.", lead, listed_quotes(quotes)) if quotes else ""
 
 
 def _paragraph(
@@ -49,12 +79,14 @@ def _paragraph(
 ) -> str:
     """A sentence names its coverages, unless it is true of all."""
     labels: dict[str, list[str]] = {}
+    places: dict[str, int] = {}
     for own in costs:
-        for sentence in dict.fromkeys(sentences(own)):
+        for place, sentence in enumerate(dict.fromkeys(sentences(own))):
+            places[sentence] = max(place, places.get(sentence, 0))
             labels.setdefault(sentence, []).append(own.workings.coverage.label)
     return " ".join(
         text if len(named) == len(costs) else f"For {listed(named)}, {text[0].lower()}{text[1:]}"
-        for text, named in labels.items()
+        for text, named in sorted(labels.items(), key=lambda said: places[said[0]])
     )
 
 
@@ -66,7 +98,10 @@ def _on_level(costs: CoverageCosts) -> Iterator[str]:
 def _development(costs: CoverageCosts) -> Iterator[str]:
     coverage = costs.workings.coverage
     settings = coverage.settings(coverage.spec.development)
-    years = "all years" if settings.latest == "all" else f"up to the latest {settings.latest}"
+    years = (
+        "all years" if settings.latest == "all" else f"the latest {settings.latest} years at most"
+    )
+    average = "volume-weighted" if settings.average == "volume" else settings.average
     if settings.drop_high_low:
         years += ", without the highest and lowest"
     for losses in costs.workings.development.losses.values():
@@ -74,14 +109,13 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
         if is_pooled and settings.ultimates.is_pooled and not losses.is_by_year:
             yield (
                 f"Ultimates are found from {listed(losses.measures)} losses by the pooled method, "
-                "which weights recent link ratios most, leans on any peers', and blends the chain "
-                "ladder with Bornhuetter-Ferguson."
+                "which weights recent link ratios most, and blends the chain ladder with "
+                "Bornhuetter-Ferguson."
             )
             continue
         if measures := [str(name) for name, measure in losses.measures.items() if measure.pattern]:
             yield (
-                f"Link ratios of {listed(measures)} losses are the {settings.average} average of "
-                f"{years}, unless they are selected."
+                f"Link ratios of {listed(measures)} losses are the {average} average of {years}."
             )
         if losses.is_by_year:
             yield "The method of finding ultimate losses is chosen for each year."
@@ -111,7 +145,7 @@ def _trend(
     steps = "two steps" if settings.method == "two_step" else "one step"
     series = listed(model.series.line.label.lower() for model in trend.fitted.values())
     source = (
-        f"is from the {settings.model.replace('_', ' ')} model of {series}, unless it is selected"
+        f"is from the {settings.model.replace('_', ' ')} model of {series}"
         if trend.fitted
         else "is selected"
     )
@@ -135,8 +169,8 @@ def _credibility(costs: CoverageCosts) -> Iterator[str]:
     settings = coverage.settings(coverage.spec.credibility)
     if settings.complement:
         yield (
-            f"Credibility is by the square root rule on {settings.volume.replace('_', ' ')}, "
-            f"unless it is selected. Its complement is {_COMPLEMENTS[settings.complement]}."
+            f"Credibility is by the square root rule on {settings.volume.replace('_', ' ')}. "
+            f"Its complement is {_COMPLEMENTS[settings.complement]}."
         )
 
 

@@ -56,8 +56,8 @@ def adopt_loss_costs(context: Context[MultiplierSpec]) -> Adoption:
                 f"is not known. Ingest them, or add [select.{LOSS_COST_CHANGE}] with a value and a "
                 f"reason.{context.data.on_other_lines}"
             )
-        text = f"No {ADOPTED_LOSS_COSTS.name} are loaded for {year}, so there are no rate pages."
-        papers.disclose(_TOPIC, text + context.data.on_other_lines)
+        text = f"The data has no adopted loss costs for {year}, so there are no rate pages."
+        papers.disclose(_TOPIC, text, context.data.on_other_lines.strip())
     else:
         _check_current_rates(papers, rows, context.spec.multiplier.current)
         classes = _classes(papers, rows, "current_loss_cost")
@@ -141,7 +141,7 @@ def _check_current_rates(papers: Workpapers, rows: pd.DataFrame, multiplier: flo
     if off := rows.loc[~agrees, "class_code"].tolist():
         papers.disclose(
             _TOPIC,
-            f"The current_rate loaded for class {listed(off, 10)} is not the current loss cost "
+            f"The current rate given for class {listed(off, 10)} is not the current loss cost "
             "times the current multiplier. This filing measures every change from that product.",
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets import Dataset
-from schemas.datasets.warranty import DATASETS, WARRANTY_CLAIMS, WARRANTY_CONTRACTS
+from schemas.datasets.warranty import DATASETS, WARRANTY_CONTRACTS
 from schemas.errors import DataError
 from schemas.report import Exhibit, Part
 from schemas.spec.warranty import Driving, WarrantySpec
@@ -105,7 +105,7 @@ def read_book(context: Context[WarrantySpec]) -> WarrantyBook:
     context.data.require(WARRANTY_CONTRACTS)
     contracts, claims = (_at_valuation(context, dataset) for dataset in DATASETS)
     if claims.empty:
-        text = f"No {WARRANTY_CLAIMS.name} are loaded, so every cost is selected, past and future."
+        text = "The data has no claims, so every cost is selected, past and future."
         context.papers.disclose("Claims", text)
     return open_book(contracts, claims, context.spec.valuation, context.spec.variables)
 

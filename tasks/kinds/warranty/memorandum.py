@@ -7,12 +7,12 @@ from schemas.wording import listed
 def describe_methods(spec: WarrantySpec) -> dict[str, str]:
     """The methods in words, by the topics under which the steps disclose their assumptions."""
     cost_per_mile = (
-        "Unless it is selected, the base cost per mile is the one at which the miles to date give "
+        "The indicated base cost per mile is the one at which the miles to date give "
         "the reported losses."
     )
     if variables := listed(term.label.replace("_", " ") for term in spec.variables):
         cost_per_mile += (
-            f" It varies by {variables}; relativities that are not selected come from a "
+            f" It varies by {variables}; the indicated relativities come from a "
             "quasi-Poisson model of each contract's losses."
         )
     return {
@@ -21,8 +21,8 @@ def describe_methods(spec: WarrantySpec) -> dict[str, str]:
         "warranty. Each warranty ends at its time or its miles, whichever comes first.",
         "Driving habits": _driving(spec.driving),
         "Coverage and trend": "Miles are weighted by a factor for the manufacturer's warranty then "
-        "in force, by the trend in repair costs and by the vehicle's ageing. Those that are not "
-        "selected come from one log-linear model of the cost per mile.",
+        "in force, by the trend in repair costs and by the vehicle's ageing. These are "
+        "indicated by one log-linear model of the cost per mile.",
         "Cost per mile": cost_per_mile,
         "Cancellations": "Contracts are cancelled at one annual rate in their first year, and at "
         "another afterward. A driver whose miles have run out does not cancel, so the miles of the "

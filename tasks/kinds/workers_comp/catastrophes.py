@@ -116,7 +116,9 @@ def _modelled(
         )
     for name, (charge, _) in parts.items():
         if not charge.value and charge.line.sheet.lines["loss_cost"][""].value:
-            papers.disclose(TOPIC, f"The {name} charge rounds to zero (catastrophe.decimals).")
+            papers.disclose(
+                TOPIC, f"The {name} charge rounds to zero.", "See catastrophe.decimals."
+            )
     net = ", and terrorism is taken net of the federal backstop" if terror else ""
     adjustments = f"Events that are not above the threshold are left out{net}."
     disclose_model(papers, settings.model, "catastrophe", "for the charges per $100", adjustments)

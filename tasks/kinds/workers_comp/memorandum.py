@@ -17,15 +17,15 @@ _PROJECTIONS = {
     "mean": "the mean of paid and paid plus case projections",
 }
 _TAILS = {
-    "prior_years": "is measured from the calls' prior-years row, where they have one",
+    "prior_years": "is measured from the development that the calls report for all earlier years",
     "exponential": "is an exponential curve through the link ratios",
     "inverse_power": "is an inverse power curve through the link ratios",
     "none": "is 1.000",
 }
 _INDICATION = (
     "For each year of experience, ultimate losses are divided by the on-level premium that is "
-    "available for benefits. That cost ratio is trended to the period of the proposal and adjusted "
-    "for any proposed benefit changes. The years are averaged equally, and the change in "
+    "available for benefits. That cost ratio is trended to the period of the proposal and put at "
+    "its benefit level. The years are averaged equally, and the change in "
     "loss-based expense is then applied."
 )
 _ON_LEVEL = (
@@ -64,8 +64,8 @@ def _development(settings: Development) -> str:
     if settings.ultimates.is_pooled:
         return (
             "Ultimate losses are found by the pooled method, which weights recent link ratios "
-            "most, leans on any peers', and blends the chain ladder with Bornhuetter-Ferguson. "
-            f"Unless it is selected, the tail {_TAILS[settings.tail.method]}."
+            "most, and blends the chain ladder with Bornhuetter-Ferguson. "
+            f"The indicated tail {_TAILS[settings.tail.method]}."
         )
     averages = {"paid": settings.paid, "paid_plus_case": settings.paid_plus_case}
     used = [
@@ -79,7 +79,7 @@ def _development(settings: Development) -> str:
     )
     if peers := settings.peers.benchmark:
         text += f"They are weighted by credibility with the benchmark {peers}. "
-    return f"{text}Unless it is selected, the tail {_TAILS[settings.tail.method]}."
+    return f"{text}The indicated tail {_TAILS[settings.tail.method]}."
 
 
 def _average(averaging: Averaging) -> str:
@@ -99,7 +99,7 @@ def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
         f"proposal. It is fitted to {fitted} by the {settings.model.replace('_', ' ')} model"
     )
     if any(series.model for series in settings.series.values()):
-        text += ", unless a series names its own"
+        text += ", except where the trend exhibit shows another"
     if settings.countrywide:
         text += ", and weighted by credibility with a countrywide trend"
     if settings.two_step:

@@ -85,9 +85,11 @@ def disclose_model(
     """Disclose the model's use: its purpose and adjustments, and what only the actuary can say."""
     words = [f"Model output is used {purpose}.", adjustments]
     words += [f"{key.capitalize()}: {text.rstrip('.')}." for key, text in model if text]
+    advice = ""
     if unsaid := [key for key, text in model if not text]:
-        words.append(f"The filing does not state the model's {listed(unsaid)} ({section}.model).")
-    papers.disclose(_MODEL_TOPIC, " ".join(words))
+        words.append(f"The filing does not state the model's {listed(unsaid)}.")
+        advice = f"See {section}.model."
+    papers.disclose(_MODEL_TOPIC, " ".join(words), advice)
 
 
 def disclose_tables(

@@ -199,9 +199,8 @@ class Levels:
             )
             self._papers.disclose(
                 TOPIC,
-                "Expected losses take the filing's own trend, unless another is selected for them. "
-                "Since that is fitted to the ultimates, it is here as selected, or else as fitted "
-                "to the chain ladder's.",
+                "The trend indicated for expected losses is the filing's own. Where that is "
+                "fitted, it is here fitted to the chain ladder's ultimates, to avoid a circle.",
             )
             return self._papers.select(f"development.{self._name}.trend", label, own)
         can_fit = can_fit_trend([cell.value for cell in ratios])

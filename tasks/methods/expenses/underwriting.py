@@ -78,8 +78,8 @@ class ExpenseProvisions:
         amount = self.fixed_per_exposure
         per_exposure = quoting(", with ${} an exposure", amount) if amount else ""
         method = quoting(
-            "Each category is taken from its history where one is loaded, and is otherwise given, "
-            "as the exhibit shows. In all, {} of premium varies with it, and {} is fixed{}.",
+            "Variable expense is {} of premium, and fixed expense {}{}. The exhibit gives the "
+            "history or the basis of each category.",
             self.variable,
             self.fixed_ratio,
             per_exposure,
@@ -237,7 +237,7 @@ def _cost_level(
         return None
     sheet = papers.sheet("underwriting.fixed", "Projected fixed expense an exposure")
     none = Input.assumed(0, "No trend")
-    assumed = sheet.figure("indicated_trend", "Annual trend, unless selected", Unit.CHANGE, none)
+    assumed = sheet.figure("indicated_trend", "Annual trend assumed", Unit.CHANGE, none)
     trend = papers.select("underwriting.trend", "Selected annual trend", assumed)
     if trend.content is assumed:
         papers.disclose(TOPIC, "Fixed expense an exposure is not trended: no trend is selected.")

@@ -46,7 +46,8 @@ def describe(fit: GlmFit) -> list[str]:
     link = "a logarithmic link" if fit.tariff.multiplies else "an identity link"
     weights = f"'{roles.exposure}'" + (f" times '{roles.weight}'" if roles.weight else "")
     offset = f"The offset is '{roles.offset}'." if roles.offset else "There is no offset."
-    terms = [*map(_describe_term, model.terms), *map(":".join, model.interactions)]
+    named = [*map(_describe_term, model.terms), *map(":".join, model.interactions)]
+    terms = [term.replace("_", " ") for term in named]
     family = model.family.replace("poisson", "Poisson").replace("tweedie", "Tweedie")
     return [
         f"The model is of '{roles.amount}' per unit of '{roles.exposure}'. It is "

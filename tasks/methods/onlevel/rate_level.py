@@ -220,7 +220,7 @@ def rate_level(
         elif given.recorded:
             assumptions.append(
                 f"The change of {change} is counted, since it is on record as approved. It is "
-                "neither in the loaded history nor written in the spec."
+                "not yet in the rate history."
             )
     changes.sort(key=lambda change: change.effective_date)
     past = [change for change in changes if change.effective_date < effective_date]

@@ -125,7 +125,8 @@ def _premium_and_expense(papers: Workpapers, model: ProfitModel) -> dict[str, Se
 
 def _given(papers: Workpapers, shares: Sequence[float], key: str) -> list[Content]:
     if note := scaling_note(shares, TABLE + key):
-        papers.disclose(TOPIC, note)
+        pattern = key.replace("_", " ")
+        papers.disclose(TOPIC, f"The shares of the {pattern} are scaled to add to 1.", note)
     return given_pattern(shares, TABLE + key)
 
 

@@ -113,7 +113,10 @@ def _method(spec: Profit) -> str:
         )
     if spec.risk_load:
         return "The provision is a load for risk, allocated from the loss scenarios."
-    return f"The provision is given, and not modelled. Its basis: {spec.reason}"
+    return (
+        "The provision is the filer's own. No investment income is modelled here, so it counts "
+        f"only as far as this basis allows for it: {spec.reason}"
+    )
 
 
 def _given(papers: Workpapers, sheet: Worksheet, costs: RateTerms, spec: Profit) -> _Found:

@@ -71,7 +71,7 @@ class TrendStudy:
         if history.per_year > 1 and self.model is ModelName.EXPONENTIAL:
             notes.append(
                 "The exponential model makes no allowance for season, and reads any as trend. The "
-                "four_quarter and combined models allow for it."
+                "four-quarter and combined models allow for it."
             )
         return replace(fit, notes=notes)
 

@@ -21,7 +21,7 @@ def describe_amendment(inputs: MemorandumInputs) -> Iterator[Passage]:
     amendment, revision = inputs.context.spec.amendment, inputs.revision
     if amendment and revision:
         yield Title("What is amended, and why")
-        yield f"This filing amends and replaces the version submitted as run {amendment.run}."
+        yield "This filing amends and replaces the version submitted before."
         yield from paragraphs(amendment.reason)
         yield move_in_words(revision)
         yield from revision_tables(revision)
@@ -33,10 +33,10 @@ def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
         if inputs.revision:
             yield "This filing is compared only with the version that it amends."
         else:
-            yield "No earlier filing is named, so this one is not compared with any."
+            yield "This filing is not compared with an earlier one."
         return
     last = context.history[0]
-    yield f"The last filing is run {last.run_id}, effective {last.spec.effective_date}." + (
+    yield f"The last filing was to take effect on {last.spec.effective_date}." + (
         f" It proposed a change of {exactly(proposed, Unit.CHANGE, Unit.CHANGE.decimals)}."
         if (proposed := last.figures.get("summary.selected_change")) is not None
         else ""
@@ -66,7 +66,7 @@ def _compared(inputs: MemorandumInputs) -> dict[str, list[tuple[Document, list[s
     last, placement = inputs.context.history[0].spec, inputs.placement
     settings = changed_settings(last, inputs.context.spec)
     return {
-        "Setting": [(placement.of_subject(*key.split(".")), row) for key, row in settings],
+        "Assumption": [(placement.of_subject(*key.split(".")), row) for key, row in settings],
         "Selection": list(_selections(inputs, last)),
     }
 
@@ -103,7 +103,7 @@ def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[tuple[Do
 
 def _selected(selection: Selection | None, like: Cell | None) -> str:
     if selection is None:
-        return "not overridden"
+        return "as calculated"
     value = selection.value
     if like is None or isinstance(value, date):
         return in_words(value)

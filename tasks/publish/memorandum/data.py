@@ -19,13 +19,13 @@ DATA_TOPICS = ("Data", "Data quality")
 def describe_data(inputs: MemorandumInputs) -> Iterator[Passage]:
     context = inputs.context
     if context.data.loads.empty:
-        yield "The filing reads no data file. Its inputs are settings, as each exhibit shows."
+        yield "The filing uses no experience data. Each exhibit shows the figures that it is given."
     else:
         yield _sources(inputs)
         yield _review(inputs)
     if context.spec.synthetic:
         yield "The data is synthetic, and describes no real business."
-    yield from (note.text for note in context.papers.disclosures if note.topic in DATA_TOPICS)
+    yield from (note.as_filed for note in context.papers.disclosures if note.topic in DATA_TOPICS)
     yield from exclusions(inputs)
 
 
@@ -44,7 +44,7 @@ def _sources(inputs: MemorandumInputs) -> str:
     where = f"is in {listed(printed)}" if printed else "is kept in the filer's workpapers"
     review = f"The review of data quality, which names each file, {where}."
     # Some titles have an "and" of their own. A step may not need all that is loaded.
-    return f"The data loaded for this filing is in {files}: {'; '.join(titles)}. {review}"
+    return f"The data for this filing comes from {files}: {'; '.join(titles)}. {review}"
 
 
 def _review(inputs: MemorandumInputs) -> str:
@@ -57,7 +57,7 @@ def _review(inputs: MemorandumInputs) -> str:
     }
     outcome = listed(f"{count:,} {words}" for words, count in tally.items() if count)
     raised = f"{counted(len(questions), 'question')}: {outcome}" if questions else "no question"
-    return f"The data was checked by the program, and not audited. The checks raised {raised}."
+    return f"The data was put through automated checks, and was not audited. They raised {raised}."
 
 
 def _exclusions(inputs: MemorandumInputs) -> Iterator[list[str]]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from schemas.report import Heading, Listing
+from schemas.wording import counted
 from schemas.worksheet import TOTAL, Cell
 from tasks.publish.exhibits.outline import Topic
 from tasks.publish.memorandum.data import DATA_TOPICS
@@ -55,8 +56,21 @@ def method_topics(inputs: MemorandumInputs) -> list[Topic]:
         if disclosure.topic not in DATA_TOPICS:
             topic, _, detail = disclosure.topic.partition(", ")
             lead = f"{detail[:1].upper()}{detail[1:]}: " if detail else ""
-            topics[topic].append(lead + disclosure.text)
+            topics[topic].append(lead + disclosure.as_filed)
+    for topic, texts in topics.items():
+        if count := _selections_on(topic, inputs):
+            texts.append(
+                f"Judgment takes the place of {counted(count, 'calculated figure')} here, as the "
+                "table of selections shows."
+            )
     return [Topic(topic, topics[topic]) for topic in _in_order([*filter(inputs.covers, topics)])]
+
+
+def _selections_on(topic: str, inputs: MemorandumInputs) -> int:
+    """How many selections are in the step that a topic describes, such as loss trend in "Trend"."""
+    chosen = (choice for choice in inputs.context.papers.choices.values() if choice.selection)
+    steps = [c.name.partition(".")[0].replace("_", " ") for c in chosen if inputs.holds(c.selected)]
+    return sum(step in topic.lower() or topic.lower() in step for step in steps)
 
 
 def _in_order(topics: list[str]) -> list[str]:
@@ -70,7 +84,7 @@ def _in_order(topics: list[str]) -> list[str]:
 def describe_selections(inputs: MemorandumInputs) -> Iterator[Passage]:
     chosen = [c.selected for c in inputs.context.papers.choices.values() if c.selection]
     if not chosen:
-        yield "No computed figure is overridden."
+        yield "Every figure is used as calculated, and none is replaced by judgment."
     elif all(map(inputs.holds, chosen)):
         yield "These figures are selected by the actuary. Every other stands as it was computed."
     else:

@@ -20,7 +20,7 @@ _GROUP_CHANGE = re.compile(r"classes\.groups\.change\[(.+)\]")
 _COVERAGE = re.compile(r"summary\.coverages\.indicated_(?:change|rate)\[(.+)\]")
 _NOT_ALL = "Those that concern exhibits outside the public filing are not listed."
 _METHOD = (
-    "Each driver's data, settings and selections are replaced in turn, in the order shown, and the "
+    "Each driver's data and assumptions are replaced in the order shown, and the "
     "filing is recalculated. A driver's effect is the move at its turn. One with no effect is not "
     "listed."
 )
@@ -93,7 +93,7 @@ def revision_tables(
     placement = ExhibitPlacement([Exhibit(name, [], name=name) for name in apart], apart)
     rows = [row for key, row in changed if placement.of_subject(*key.split(".")) is Document.FILING]
     if rows:
-        headings = [*map(Heading, ("Setting or selection", original, revised))]
+        headings = [*map(Heading, ("Assumption or selection", original, revised))]
         notes = [_NOT_ALL] if len(rows) < len(changed) else []
         yield Listing("What differs", headings, rows, notes)
 

@@ -44,7 +44,21 @@ _CATASTROPHE_MODELS = _Standard(
     _METHODS,
     "^catastroph",
 )
+_DISCOUNTING = _Standard(
+    20,
+    "Discounting",
+    "The discount rate and its basis, the timing of payments, and any margin for risk",
+    _METHODS,
+    "^annual interest$|discount rate|discounted",
+)
 _STANDARDS = (
+    _Standard(
+        12,
+        "Risk classification",
+        "The classes, how their costs are related to the rates, and the effect of changes to them",
+        "The proposal; methods",
+        r"^(classes|class_plan)\.",
+    ),
     _Standard(
         13,
         "Trend",
@@ -52,6 +66,7 @@ _STANDARDS = (
         _METHODS,
         r"^[^.]*trend|\.trend\.",
     ),
+    _DISCOUNTING,
     _Standard(
         23,
         "Data quality",
@@ -104,7 +119,7 @@ _STANDARDS = (
 
 def describe_standards(inputs: MemorandumInputs) -> Iterator[Passage]:
     yield (
-        "The table lists the actuarial standards of practice that this filing's steps touch, and "
+        "The table lists the actuarial standards of practice that bear on this filing, and "
         "where each one's disclosures are. It does not say that the standards are met: that is "
         "for the actuary."
     )
@@ -130,9 +145,10 @@ def _exhibits_under(standard: _Standard, inputs: MemorandumInputs) -> list[str]:
     ):
         return []
     sign = re.compile(standard.sign)
+    names = _labels_in_use if standard is _DISCOUNTING else _names_in
     return inputs.exhibits_where(
         lambda exhibit: (
-            any(map(sign.search, _names_in(exhibit)))
+            any(map(sign.search, names(exhibit)))
             or (standard is _MODELS and _has_fitted_figures(exhibit))
         )
     )
@@ -141,6 +157,12 @@ def _exhibits_under(standard: _Standard, inputs: MemorandumInputs) -> list[str]:
 def _names_in(exhibit: Exhibit) -> Iterator[str]:
     yield exhibit.title.lower()
     yield from (line.address for sheet in exhibit.worksheets() for line in sheet.lines.values())
+
+
+def _labels_in_use(exhibit: Exhibit) -> Iterator[str]:
+    """The labels of the lines that are not all zero, since a rate of zero discounts nothing."""
+    lines = (line for sheet in exhibit.worksheets() for line in sheet.lines.values())
+    return (line.label.lower() for line in lines if any(cell.value for cell in line))
 
 
 def _has_fitted_figures(exhibit: Exhibit) -> bool:

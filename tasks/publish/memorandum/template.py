@@ -40,8 +40,8 @@ STANDARD = """\
 
 This memorandum supports the filing for {state} that is proposed to take effect on
 {effective_date}. It is written for the filer and for the regulator who reviews the filing, and may
-not suit another reader or purpose. It uses data valued at {valuation}. The run named on the cover
-identifies this version, and the exhibits and the workbook are part of it.
+not suit another reader or purpose. It uses data valued at {valuation}. The exhibits and the
+workbook are part of it.
 
 The filing estimates future costs. They depend on events that have not yet happened, so actual
 results will differ from the estimates, and may differ materially.

@@ -2,7 +2,6 @@
 
 from schemas.errors import SpecError
 from schemas.spec.classes import Classes
-from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Unit
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.workers_comp.classes.book import TOPIC
@@ -58,13 +57,13 @@ class Constants:
 
     def disclose_defaults(self, papers: Workpapers) -> None:
         defaults = [
-            f"{key} {line[''].text}"
+            f"{line.label.lower()}, {line[''].text}"
             for key, line in self.sheet.lines.items()
             if self.settings.is_default(key)
         ]
         if defaults:
             papers.disclose(
                 TOPIC,
-                "These class settings stand at defaults that follow general practice, not any "
-                f"bureau's filed values: {listed(defaults)}.",
+                "These values follow general practice, and are not any bureau's filed ones: "
+                f"{'; '.join(defaults)}.",
             )

@@ -107,7 +107,7 @@ def class_prices(
     borne = "the weight of each year" if prices.targets else f"the level of the {noun}s"
     papers.disclose(
         TOPIC,
-        "Unless selected, class losses take the statewide policy year factors for paid plus case "
+        "Class losses take the statewide policy year factors for paid plus case "
         "development, benefits and trend, the same for every class. That development is not "
         f"adjusted to the class losses' own limit, or lack of one, which bears on {borne}.",
     )

@@ -213,8 +213,8 @@ def _occurrences(context: LossCostContext, catastrophes: FoundCatastrophes) -> l
         sizes = (f"{o.name} ({dollars(o.losses)} in {counted(o.states, 'state')})" for o in kept)
         context.papers.disclose(
             TOPIC,
-            f"Kept in the experience: {listed(sizes)}. Sizes cover the loaded states alone; an "
-            "event that is larger in all is removed by large_losses.catastrophe_numbers.",
+            f"Kept in the experience: {listed(sizes)}. Sizes cover only the states in the data.",
+            "An event that is larger in all is removed by large_losses.catastrophe_numbers.",
         )
     if not occurrences:
         return []

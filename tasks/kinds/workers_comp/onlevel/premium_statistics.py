@@ -49,8 +49,8 @@ def choose_targets(
         if any(_column(context, basis, "assigned_risk_share") for basis in bases):
             context.papers.disclose(
                 _TOPIC,
-                "Premium is not adjusted for the assigned risk market's share, since "
-                "premium.assigned_risk_differential is not set.",
+                "Premium is not adjusted for the assigned risk market's share.",
+                "That is because premium.assigned_risk_differential is not set.",
             )
         return PremiumTargets(mod, None, None)
     name = "target_assigned_risk_share"
@@ -79,7 +79,7 @@ def adjustments(
             on_other_basis = any(_column(context, basis, column) for basis in Basis)
             whose = f"{call.basis.label} premium" if on_other_basis else "Premium"
             context.papers.disclose(
-                _TOPIC, f"{whose} is not adjusted for {purpose}: no data on that is loaded."
+                _TOPIC, f"{whose} is not adjusted for {purpose}: the data has no figures for that."
             )
             return None
         if missing := [year for year in call.years if str(year) not in given]:
