@@ -109,8 +109,8 @@ def _development(costs: CoverageCosts) -> Iterator[str]:
         if is_pooled and settings.ultimates.is_pooled and not losses.is_by_year:
             yield (
                 f"Ultimates are found from {listed(losses.measures)} losses by the pooled method, "
-                "which weights recent link ratios most, and blends the chain ladder with "
-                "Bornhuetter-Ferguson."
+                "which weights recent link ratios most, leans on any peers', and blends the chain "
+                "ladder with Bornhuetter-Ferguson."
             )
             continue
         if measures := [str(name) for name, measure in losses.measures.items() if measure.pattern]:

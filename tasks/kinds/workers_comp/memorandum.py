@@ -64,7 +64,7 @@ def _development(settings: Development) -> str:
     if settings.ultimates.is_pooled:
         return (
             "Ultimate losses are found by the pooled method, which weights recent link ratios "
-            "most, and blends the chain ladder with Bornhuetter-Ferguson. "
+            "most, leans on any peers', and blends the chain ladder with Bornhuetter-Ferguson. "
             f"The indicated tail {_TAILS[settings.tail.method]}."
         )
     averages = {"paid": settings.paid, "paid_plus_case": settings.paid_plus_case}
