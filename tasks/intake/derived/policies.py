@@ -83,6 +83,8 @@ def policy_rows(
             "The premium transactions have no written_exposure, so their policies cannot be "
             f"rated. Ingest them with it, or ingest {POLICIES.name}."
         )
+    residues = int(rows["is_residue"].sum())
+    rows = rows[~rows["is_residue"]].drop(columns="is_residue")
     if negative := int((rows["exposure"] < 0).sum()):
         raise DataError(
             f"In {counted(negative, 'case')}, a policy gives back more exposure at some levels of "
@@ -93,6 +95,11 @@ def policy_rows(
         "The policies are worked out from the premium transactions: a row for each unit, year and "
         "set of rating levels. Its exposure is that of the coverage with the most."
     )
+    if residues:
+        note += (
+            f" In {counted(residues, 'case')}, a cancellation takes back slightly more exposure "
+            "than was left, as rounding does, and that remainder is left out."
+        )
     in_force = rows["in_force"].map({True: "yes", False: "no"})
     return rows.drop(columns="unit").assign(in_force=in_force), Derivation([note])
 

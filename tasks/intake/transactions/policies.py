@@ -34,6 +34,8 @@ from tasks.intake.transactions.sql import (
 )
 from tasks.intake.transactions.timing import place_among
 
+_ROUNDING = 0.02  # of the exposure that was written
+
 
 def _record(variables: Sequence[str], table: str) -> str:
     """SQL for what tells apart a policy's rows within a year: its unit and its levels."""
@@ -67,7 +69,8 @@ def policy_years(
     It has `state`, `line`, `policy`, `unit`, `record`, `year`, the variables, earned `exposure`
     and `premium`, `in_force` at the end of the last year or the valuation, `written_exposure`
     (that of a whole term, if in force) and a first `row_id`. Premium is added over coverages, and
-    exposure is that of the coverage with the most.
+    exposure is that of the coverage with the most. `is_residue` marks a row that is only a little
+    below zero, as is left where a cancellation's exposure was rounded.
 
     For a rate manual, `coverages` are given. Each then has `premium_`, `exposure_` and `buys_`
     before its name, and the rows that are not in force have `written_exposure` too.
@@ -113,6 +116,7 @@ def policy_years(
             SELECT {keys} coverage, min(row_id) AS row_id,
                 round(sum(CAST(earned_premium AS {EXACT})), 9) AS premium,
                 round(sum(CAST(earned_exposure AS {EXACT})), 10) AS exposure,
+                exposure < 0 AND -exposure < {_ROUNDING} * max(written_exposure) AS is_residue,
                 bool_or(is_covering)
                     AND {is_not_cancelled("premium_in_force", "exposure_in_force")} AS in_force,
                 {full_term("exposure_in_force")} AS whole_term,
@@ -120,6 +124,7 @@ def policy_years(
             FROM shared GROUP BY {keys} coverage)
         SELECT {keys} max(exposure)::DOUBLE AS exposure, sum(premium)::DOUBLE AS premium,
             bool_or(in_force) AS in_force, {"".join(map(_of_coverage, coverages or ()))}
+            coalesce(bool_and(is_residue), false) AS is_residue,
             ({whole_term})::DOUBLE AS written_exposure, min(row_id) AS row_id
         FROM by_coverage WHERE premium <> 0 OR exposure <> 0 OR in_force
         GROUP BY ALL ORDER BY state, line, year, policy, record""").df()

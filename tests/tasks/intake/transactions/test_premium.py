@@ -204,3 +204,16 @@ def test_a_claim_goes_to_the_levels_in_force_on_its_day(connection):
     records = dict(zip(found["claim"], found["record"].fillna(""), strict=True))
     assert records == {"C2": "|A", "C3": "", "C11": "|B"}
     assert set(found["reported"]) == {15}
+
+
+def test_a_cancellations_rounded_exposure_is_told_from_a_wrong_one(connection):
+    term = PremiumRow("P1", date(2020, 7, 1), date(2021, 7, 1), 365, 1)
+    refund = replace(term, written_premium=-273, transaction_effective=date(2020, 10, 1))
+    day, years = date(2021, 12, 31), [Period.year_ending(2020), Period.year_ending(2021)]
+
+    def residues(taken_back):
+        rows = as_sql(connection, [term, replace(refund, written_exposure=-taken_back)])
+        return policy_years(connection, rows, years, day, [])["is_residue"].tolist()
+
+    assert residues(0.75) == [False, True]  # 273 / 365 is 0.748
+    assert residues(0.9) == [False, False]
