@@ -5,10 +5,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from flows.project import PROJECT_FILE
+from ratefiling.demo.book import SyntheticBook
+from ratefiling.demo.book_claims import share_within_limits
+from ratefiling.demo.extracts import TRANSACTIONS, write_extracts
 from ratefiling.demo.filed import FiledRates, filed_before
 from ratefiling.demo.insurer import EXPENSES, DemoCoverage, Insurer
-from ratefiling.demo.policies import write_auto_book
-from schemas.datasets.policies import BASE_RATE
+from ratefiling.demo.policies import CLASS_PLAN, current_plan, draw_cars, write_auto_book
+from ratefiling.demo.project_files import FILES, reads_extracts, write_settings
+from schemas.datasets.policies import BASE_RATE, RATING_PLAN
+from schemas.errors import UsageError
+from schemas.wording import listed
 
 LINE = "auto"
 # The coverages' exposure and premium are set to those that this many policies earn in a year.
@@ -25,6 +32,8 @@ _COVERS = (
         severity_trend=0.06,
         reported=(0.68, 0.86, 0.94, 0.98, 0.995, 1),
         paid=(0.22, 0.56, 0.78, 0.91, 0.97, 0.99, 1),
+        spread=1.2,
+        limit="limit",
     ),
     DemoCoverage(
         name="property_damage",
@@ -65,10 +74,30 @@ _COVERS = (
 )
 _FIXED_SHARES = {"other_acquisition": 0.8, "general": 0.75}
 _PROFIT = 0.04
-_SPEC = """\
-coverages = {coverages}
+# The cars in each state's extracts, and the cost of its claims. The first has the class plan.
+_CARS = {"IA": 4_000, "NE": 1_500, "KS": 1_500}
+_COSTS = {"NE": 0.97, "KS": 1.03}
+_FROM_SUMMARIES = """\
 notes = ["The policies' claims are drawn apart from the triangles, and do not tie to them."]
 
+[development]
+last_age_months = 48
+
+[development.coverages.bodily_injury]
+losses = "mean"
+last_age_months = 84
+"""
+_FROM_EXTRACTS = f"""
+{TRANSACTIONS}[countrywide]
+name = "auto"
+
+[excess.coverages.bodily_injury]
+limit = 100_000
+trend = 0.06
+"""
+_SPEC = """\
+coverages = {coverages}
+{source}
 [indication]
 exposure_unit = "car year"
 
@@ -83,13 +112,6 @@ loss_trend = "A synthetic industry in the state"
 
 [premium_trend]
 method = "two_step"
-
-[development]
-last_age_months = 48
-
-[development.coverages.bodily_injury]
-losses = "mean"
-last_age_months = 84
 
 [loss_trend]
 split = true
@@ -111,31 +133,86 @@ reason = "The synthetic company's target, after investment income."
 def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | None) -> float:
     """Write the files and the spec, and return the change that is truly needed.
 
-    With no seed, the experience is at its expected values. In a project that has filed the year
-    before, the rates are those filed or approved, and the spec is left to roll-forward.
+    A project that has the demo's column maps gets extracts, of all three states at once. Any
+    other gets summaries, which with no seed are at their expected values. After a filed year, the
+    rates are those filed or approved, and the specs are left to roll-forward.
     """
     folder = Path(folder)
+    insurer, last = _insurer(folder, state, filing_year, seed)
+    plan = _plan_in_force(last) if last else None
+    if not reads_extracts(folder / PROJECT_FILE):
+        write_auto_book(
+            folder / "inbox",
+            state=state,
+            line=LINE,
+            years=insurer.years[-3:],
+            seed=seed or 0,
+            policies_a_year=_POLICIES,
+            plan=plan,
+        )
+        insurer.write(folder, "" if last else _spec(insurer, _FROM_SUMMARIES) + CLASS_PLAN, {})
+        return _needed(
+            sum(cover.exposure * insurer.future_pure_premium(cover) for cover in insurer.covers),
+            sum(cover.exposure * insurer.future_premium(cover) for cover in insurer.covers),
+        )
+    if state not in _CARS:
+        raise UsageError(f"The demo's auto extracts are of {listed(_CARS)}. Name one of those.")
+    if not last:
+        shared = (FILES / LINE / "countrywide.toml").read_text(encoding="utf-8")
+        write_settings(folder / "filings" / str(filing_year) / "countrywide/auto.toml", shared)
+    books = [book_of(_insurer(folder, code, filing_year, seed)[0]) for code in _CARS]
+    for book in books:
+        spec, more = _spec(book.insurer, _FROM_EXTRACTS), {}
+        if book is books[0]:
+            spec += CLASS_PLAN
+            more[RATING_PLAN.name] = (_plan_like(book) if plan is None else plan).to_dict("records")
+        write_extracts(folder, book)
+        book.to_scale().write(folder, "" if last else spec, more, summaries=False)
+    return true_change(books[list(_CARS).index(state)])
+
+
+def book_of(insurer: Insurer) -> SyntheticBook:
+    cars = draw_cars(insurer.draws("cars", 0), _CARS[insurer.state])
+    return SyntheticBook(insurer, cars, "cost_new")
+
+
+def true_change(book: SyntheticBook) -> float:
+    """The change that the book needs, from its manual and true costs, with no simulated claim."""
+    losses = premium = 0.0
+    for cover in book.insurer.covers:
+        cost = book.insurer.future_pure_premium(cover) * share_within_limits(book, cover)
+        losses += book.exposure(cover) * cost
+        premium += book.exposure(cover) * book.future_premium(cover)
+    return _needed(losses, premium)
+
+
+def _needed(losses: float, premium: float) -> float:
+    fixed = sum(EXPENSES[name] * share for name, share in _FIXED_SHARES.items())
+    return (losses / premium + fixed) / (1 - (sum(EXPENSES.values()) - fixed) - _PROFIT) - 1
+
+
+def _insurer(
+    folder: Path, state: str, filing_year: int, seed: int | None
+) -> tuple[Insurer, FiledRates | None]:
+    """The insurer with the changes that the project has filed, and last year's filing."""
     filed = filed_before(folder, f"{state}-{LINE}", filing_year)
-    changes, last = {year: _charged(run) for year, run in filed.items()}, filed.get(filing_year - 1)
-    covers = [replace(cover, filed_changes=changes) for cover in _COVERS]
-    insurer = Insurer(state, LINE, covers, 12, filing_year, seed)
-    plan = write_auto_book(
-        folder / "inbox",
-        state=state,
-        line=LINE,
-        years=insurer.years[-3:],
-        seed=seed or 0,
-        policies_a_year=_POLICIES,
-        plan=_plan_in_force(last) if last else None,
-    )
-    spec = _SPEC.format(
+    changes = {year: _charged(run) for year, run in filed.items()}
+    costs = _COSTS.get(state, 1)
+    covers = [replace(c, filed_changes=changes, severity=c.severity * costs) for c in _COVERS]
+    return Insurer(state, LINE, covers, 12, filing_year, seed), filed.get(filing_year - 1)
+
+
+def _spec(insurer: Insurer, source: str) -> str:
+    last_review = insurer.filing_year - 1
+    return _SPEC.format(
         coverages=str([cover.name for cover in _COVERS]).replace("'", '"'),
-        last_review=filing_year - 1,
+        source=source,
+        last_review=last_review,
         reviews="".join(
             f"[credibility.coverages.{cover.name}]\n"
-            f"prior_indicated = {cover.rate_change(filing_year - 1)}\n"
-            f"prior_taken = {cover.rate_change(filing_year - 1)}\n\n"
-            for cover in covers
+            f"prior_indicated = {cover.rate_change(last_review)}\n"
+            f"prior_taken = {cover.rate_change(last_review)}\n\n"
+            for cover in insurer.covers
         ),
         fixed_shares="".join(
             f"[underwriting.categories.{name}]\nfixed_share = {share}\n\n"
@@ -143,12 +220,13 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
         ).removesuffix("\n"),
         profit=_PROFIT,
     )
-    insurer.write(folder, LINE, "" if last else spec + plan, {})
 
-    losses = sum(cover.exposure * insurer.future_pure_premium(cover) for cover in _COVERS)
-    premium = sum(cover.exposure * insurer.future_premium(cover) for cover in covers)
-    fixed = sum(EXPENSES[name] * share for name, share in _FIXED_SHARES.items())
-    return (losses / premium + fixed) / (1 - (sum(EXPENSES.values()) - fixed) - _PROFIT) - 1
+
+def _plan_like(book: SyntheticBook) -> pd.DataFrame:
+    """The manual's class relativities, with one base rate that gives the same premium in all."""
+    rows = book.written(book.insurer.last_year, book.insurer.filing_year - 1)
+    premium = rows[[cover.name for cover in _COVERS]].sum(axis=1)
+    return current_plan(round(premium @ rows["share"] / (rows["current"] @ rows["share"]), 2))
 
 
 def _charged(run: FiledRates) -> float:

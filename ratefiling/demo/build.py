@@ -10,7 +10,7 @@ from flows.project import PROJECT_FILE
 from flows.season_result import Season
 from ratefiling.demo import auto, claims_made, homeowners, rates, synthetic, warranty
 from ratefiling.demo import schedule_p as real_data
-from ratefiling.demo.project_files import write_settings
+from ratefiling.demo.project_files import add_column_maps, write_settings
 from ratefiling.demo.synthetic.project import DEFAULT_SEED, VALUATION_YEAR
 from ratefiling.demo.synthetic.truth import effective_date
 from ratefiling.demo.synthetic.world import STATE_CODES
@@ -78,6 +78,8 @@ def write_synthetic(
         raise UsageError(f"--{idle[0]} applies only to the loss cost filings.")
     else:
         write_settings(folder / PROJECT_FILE, "[defaults]\nsynthetic = true\n")
+    if "company" in wanted:
+        add_column_maps(folder / PROJECT_FILE)
     for kind, writers in _OTHER_FILINGS.items():
         for write in writers if kind in wanted else ():
             write(folder, STATE_CODES[0], effective_date(VALUATION_YEAR).year, seed)

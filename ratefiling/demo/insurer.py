@@ -20,10 +20,9 @@ Row = dict[str, object]
 
 ULAE = 0.09
 EXPENSES = {"commissions": 0.105, "other_acquisition": 0.045, "general": 0.06, "taxes": 0.025}
-_BASE_YEAR = 2025
+BASE_YEAR = 2025
 _YEARS = 10
 _RATE_CYCLE = (0.02, -0.025, 0.005)
-_INDUSTRY_SIZE = 60
 _SEVERITY_SHAPE = 0.6
 _DEVELOPMENT_NOISE = 0.06
 _SLICES = 96
@@ -46,14 +45,18 @@ class DemoCoverage:
     severity_trend: float
     reported: Sequence[float]
     paid: Sequence[float]
+    spread: float = 0.8
+    """The standard deviation of the logarithm of a claim's size, in the extracts."""
+    limit: str = ""
+    """The key of the manual that limits a claim, in the extracts."""
     filed_changes: Mapping[int, float] = field(default_factory=dict)
     """The changes that a project has filed, by year, in place of the insurer's own."""
 
     def claims_at(self, time: float) -> float:
-        return float(self.frequency * (1 + self.frequency_trend) ** (time - _BASE_YEAR))
+        return float(self.frequency * (1 + self.frequency_trend) ** (time - BASE_YEAR))
 
     def severity_at(self, time: float) -> float:
-        return float(self.severity * (1 + self.severity_trend) ** (time - _BASE_YEAR))
+        return float(self.severity * (1 + self.severity_trend) ** (time - BASE_YEAR))
 
     def rate_change(self, year: int) -> float:
         """The rate change of 1 January. Rates keep up with costs, now ahead and now behind."""
@@ -64,10 +67,10 @@ class DemoCoverage:
 
     def premium_at(self, time: float, rates_of: int) -> float:
         """The average premium of a policy written at that time, at one year's rates."""
-        later, earlier = range(_BASE_YEAR + 1, rates_of + 1), range(rates_of + 1, _BASE_YEAR + 1)
+        later, earlier = range(BASE_YEAR + 1, rates_of + 1), range(rates_of + 1, BASE_YEAR + 1)
         level = np.prod([1 + self.rate_change(year) for year in later])
         level /= np.prod([1 + self.rate_change(year) for year in earlier])
-        return float(self.premium * level * (1 + self.premium_trend) ** (time - _BASE_YEAR))
+        return float(self.premium * level * (1 + self.premium_trend) ** (time - BASE_YEAR))
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ class Insurer:
     term_months: int
     filing_year: int
     seed: int | None
+    industry: float = 60
+    """How many times as large the industry is, whose losses give the trend data."""
 
     @property
     def last_year(self) -> int:
@@ -101,24 +106,30 @@ class Insurer:
         times = _slices(self.filing_year, self.filing_year + 1)
         return float(np.mean([cover.premium_at(t, self.filing_year - 1) for t in times]))
 
-    def write(self, folder: Path, label: str, spec: str, more: Mapping[str, list[Row]]) -> None:
-        """Write the data, with `more` data sets, and the spec unless it is empty."""
+    def write(
+        self, folder: Path, spec: str, more: Mapping[str, list[Row]], *, summaries: bool = True
+    ) -> None:
+        """Write the data, with `more` data sets, and the spec unless it is empty.
+
+        Without `summaries`, premium and losses are left to the extracts.
+        """
         header = (
             f'kind = "company"\nline = "{self.line}"\n'
             'filer = "A synthetic insurer"\nsynthetic = true\n'
             f"effective_date = {self.filing_year}-01-01\nvaluation = {self.last_year}-12-31\n"
             f"policy_term_months = {self.term_months}\n"
         )
-        path = folder / "filings" / str(self.filing_year) / f"{self.state}-{label}.toml"
+        path = folder / "filings" / str(self.filing_year) / f"{self.state}-{self.line}.toml"
         if spec:
             write_settings(path, header + spec)
         by_cover = {
-            company.COMPANY_PREMIUM.name: self._premium,
-            company.COMPANY_LOSSES.name: self._triangle,
             company.RATE_CHANGES.name: self._rate_changes,
-            company.PREMIUM_TREND_DATA.name: self._written_premium,
             company.LOSS_TREND_DATA.name: self._industry_losses,
         }
+        if summaries:
+            by_cover[company.COMPANY_PREMIUM.name] = self._premium
+            by_cover[company.COMPANY_LOSSES.name] = self._triangle
+            by_cover[company.PREMIUM_TREND_DATA.name] = self._written_premium
         tables = {
             dataset: [
                 {"coverage": cover.name, **row} if cover.name else row
@@ -132,11 +143,14 @@ class Insurer:
         inbox = Inbox(folder, self.last_year)
         for dataset, table in {**tables, **more}.items():
             frame = pd.DataFrame([{"state": self.state, "line": self.line, **r} for r in table])
-            inbox.add(f"{self.state}_{label}_{dataset}", frame)
+            inbox.add(f"{self.state}_{self.line}_{dataset}", frame)
 
     def random(self, subject: str, year: int) -> np.random.Generator | None:
+        return None if self.seed is None else self.draws(subject, year)
+
+    def draws(self, subject: str, year: int) -> np.random.Generator:
         key = zlib.crc32(f"{self.state} {self.line} {subject}".encode())
-        return None if self.seed is None else np.random.default_rng([self.seed, key, year])
+        return np.random.default_rng([self.seed or 0, key, year])
 
     def _earned(self, cover: DemoCoverage, year: int) -> float:
         term = self.term_months / 12
@@ -182,7 +196,7 @@ class Insurer:
             yield {"period": period, "written_premium": premium, "written_exposure": exposure}
 
     def _industry_losses(self, cover: DemoCoverage) -> Iterator[Row]:
-        exposure = cover.exposure * _INDUSTRY_SIZE / 4
+        exposure = cover.exposure * self.industry / 4
         for period, number, time in self._quarters():
             claims, losses = _losses(cover, exposure, time, self.random(cover.name, number))
             amounts = {"claims": round(claims), "losses": round(losses)}

@@ -40,7 +40,7 @@ _AGE_BANDS = (25, 40, 65)
 _PERILS = {"collision": (0.09, 2600.0), "liability": (0.04, 5200.0)}  # frequency and severity
 _SEVERITY_SHAPE = 2.0
 _CURRENT_BASE_RATE = 650.0
-_SPEC = """\
+CLASS_PLAN = """\
 [class_plan.variables.age]
 column = "driver_age"
 bands = [25, 40, 65]
@@ -71,20 +71,33 @@ def write_auto_book(
     """Write policies, claims and the current plan into `folder`; return their `[class_plan]`."""
     random = np.random.default_rng(seed)
     policies = _policies(random, years, policies_a_year)
-    bands = np.array(list(_LEVELS["age"]))[np.digitize(policies["driver_age"], _AGE_BANDS)]
-    levels = policies.assign(age=bands)
-    frequency, severity, current = (_relativity(levels, which) for which in range(3))
+    frequency, severity, current = (_relativity(policies, which) for which in range(3))
     claims = _claims(random, policies, frequency * policies["exposure"].to_numpy(), severity)
     policies["premium"] = (_CURRENT_BASE_RATE * current * policies["exposure"]).round(2)
     policies["claim_count"] = np.bincount(claims.index, minlength=len(policies))
     folder.mkdir(parents=True, exist_ok=True)
-    plan = _plan() if plan is None else plan
+    plan = current_plan() if plan is None else plan
     for dataset, rows in ((POLICIES, policies), (POLICY_CLAIMS, claims), (RATING_PLAN, plan)):
         rows.insert(0, "line", line)
         rows.insert(0, "state", state)
         path = folder / f"{state}_{line}_{dataset.name}.csv"
         rows.to_csv(path, index=False, lineterminator="\n")
-    return _SPEC
+    return CLASS_PLAN
+
+
+def draw_cars(random: np.random.Generator, count: int) -> pd.DataFrame:
+    """Cars with the auto manual's keys, and their true and `current` class relativities."""
+    cars = _policies(random, [0], count)
+    return cars[["driver_age", "territory", "vehicle", "multi_policy"]].assign(
+        use=random.choice(["Pleasure", "Commute"], count),
+        miles=1000 * random.integers(4, 20, count),
+        cost_new=random.lognormal(np.log(28_000), 0.35, count),
+        limit=random.choice([250_000, 500_000, 1_000_000], count, p=[0.45, 0.4, 0.15]),
+        deductible=random.choice(["250", "500", "1000", "none"], count, p=[0.1, 0.45, 0.23, 0.22]),
+        frequency=_relativity(cars, 0),
+        severity=_relativity(cars, 1),
+        current=_relativity(cars, 2),
+    )
 
 
 def _policies(random: np.random.Generator, years: Sequence[int], a_year: int) -> pd.DataFrame:
@@ -114,7 +127,9 @@ def _policies(random: np.random.Generator, years: Sequence[int], a_year: int) ->
     )
 
 
-def _relativity(levels: pd.DataFrame, which: int) -> np.typing.NDArray[np.float64]:
+def _relativity(policies: pd.DataFrame, which: int) -> np.typing.NDArray[np.float64]:
+    bands = np.array(list(_LEVELS["age"]))[np.digitize(policies["driver_age"], _AGE_BANDS)]
+    levels = policies.assign(age=bands)
     factors = [
         levels[variable].map({level: values[which] for level, values in by_level.items()})
         for variable, by_level in _LEVELS.items()
@@ -138,8 +153,8 @@ def _claims(
     return pd.concat(by_peril).sort_index(kind="stable")
 
 
-def _plan() -> pd.DataFrame:
-    rows = [(BASE_RATE, "", _CURRENT_BASE_RATE)]
+def current_plan(base_rate: float = _CURRENT_BASE_RATE) -> pd.DataFrame:
+    rows = [(BASE_RATE, "", base_rate)]
     for variable, levels in _LEVELS.items():
         rows += [(variable, level, current) for level, (_, _, current) in levels.items()]
     return pd.DataFrame(rows, columns=["variable", "level", "value"])

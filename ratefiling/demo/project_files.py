@@ -10,15 +10,33 @@ import pyarrow.csv
 
 from schemas.errors import StoreError, UsageError
 
+FILES = Path(__file__).with_name("files")
+
+
+def column_maps() -> str:
+    """The tables of ratefiling.toml that read the synthetic insurer's extracts."""
+    return (FILES / "column_maps.toml").read_text(encoding="utf-8")
+
+
+def reads_extracts(project_file: Path) -> bool:
+    return project_file.exists() and b"[column_maps.auto_policies]" in project_file.read_bytes()
+
+
+def add_column_maps(project_file: Path) -> None:
+    if not reads_extracts(project_file):
+        with _writing(project_file), project_file.open("a", encoding="utf-8", newline="\n") as file:
+            file.write(column_maps())
+
 
 def write_settings(path: Path, text: str) -> None:
     """Write a TOML file, unless that would replace one that says something else."""
     with _writing(path):
-        if path.exists() and path.read_text(encoding="utf-8", errors="replace") != text:
+        if not path.exists():
+            path.write_text(text, encoding="utf-8", newline="\n")
+        elif path.read_text(encoding="utf-8", errors="replace").removesuffix(column_maps()) != text:
             raise UsageError(
                 f"{path} already exists and is not this demo's. Name a new or empty folder."
             )
-        path.write_text(text, encoding="utf-8", newline="\n")
 
 
 class Inbox:

@@ -59,7 +59,7 @@ def demo(tmp_path_factory):
 
 def test_the_demo_starts_a_server_and_stops_it(demo):
     _, started, outcome = demo
-    check_filed(outcome, ["IA"] * 6 + STATES)
+    check_filed(outcome, sorted(["IA"] * 6 + STATES + ["KS", "NE"]))
     assert {run["kind"] for run in outcome.json["runs"]} == set(DEMO_KINDS)
     assert started.descendants()
 
