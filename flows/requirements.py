@@ -19,7 +19,7 @@ from tasks.publish.requirements import Compliance, JudgedFiling, judge
 from warehouse.outputs import read_originals
 from warehouse.runs import has_run
 
-SUBMITTED = ("cover_letter.", "filing.", "confidential.", "rate_pages.")
+SUBMITTED = ("cover_letter.", "filing.", "confidential.", "rate_pages.", "proposed_manual.")
 """How the names of a run's files begin, if they go to the regulator."""
 
 _FOLDER = "requirements"

@@ -78,6 +78,7 @@ COMPANY = Selectables(
             carried=False,
         ),
         methods.RELATIVITY,
+        methods.EXPENSE_FEE,
     ),
     *driven_by(
         "large_losses",
@@ -165,4 +166,6 @@ COMPANY = Selectables(
     methods.RATE,
 )
 
-CLASS_PLAN = Selectables(*driven_by("class_plan", methods.RELATIVITY), methods.CHANGE, methods.RATE)
+CLASS_PLAN = Selectables(
+    *driven_by("class_plan", methods.RELATIVITY, methods.EXPENSE_FEE), methods.CHANGE, methods.RATE
+)

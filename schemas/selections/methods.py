@@ -18,6 +18,12 @@ COMPLEMENT = "a complement to take the rest of the weight. Give `complement` und
 CHANGE = Selectable("change", "Proposed change", Unit.CHANGE, CHANGES, carried=False)
 RATE = Selectable("rate", "Proposed average rate", Unit.DOLLARS, carried=False)
 RELATIVITY = Selectable("class_plan.<variable>.<level>", "Relativity", Unit.FACTOR, RELATIVITIES)
+EXPENSE_FEE = Selectable(
+    "class_plan.expense_fee",
+    "Expense fee",
+    Unit.DOLLARS,
+    needs="a rate manual and class_plan.expense_fee = true",
+)
 
 
 def of_ultimates(losses: str) -> list[Selectable]:

@@ -193,7 +193,14 @@ class ClassPlan(Section):
     """In a company filing: whether each claim is developed and trended by the filing's own factors
     for its year and coverage. A class plan filed on its own gives `loss_factors` instead."""
     loss_factors: tuple[GivenLossFactors, ...] = ()
-    variables: Annotated[dict[Name, Variable], Field(min_length=1)]
+    expense_fee: bool = False
+    """With a rate manual: whether its expense fee is set from the filing's fixed expenses."""
+    coverages: dict[Name, tuple[Name, ...]] = Field(default_factory=dict)
+    """With a rate manual that is finer than the filing: its coverages or perils in each of the
+    filing's coverages, as { wind = ["hurricane", "hail"] }."""
+    unchanged: tuple[Name, ...] = ()
+    """With a rate manual: its coverages that this filing gives no change."""
+    variables: dict[Name, Variable] = Field(default_factory=dict)
     frequency: ComponentModel = ComponentModel()
     severity: ComponentModel = ComponentModel()
     losses: ComponentModel = ComponentModel()
@@ -205,6 +212,12 @@ class ClassPlan(Section):
     def charged(self) -> list[str]:
         """The variables of the proposed plan."""
         return [name for name, variable in self.variables.items() if variable.is_charged]
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """With a rate manual, the table of each variable that it rates on."""
+        rated = self.used_as("rate", "keep", "drop")
+        return {name: self.variables[name].table or name for name in rated}
 
     @property
     def layered(self) -> list[str]:
@@ -282,7 +295,7 @@ class ClassPlan(Section):
             raise ValueError(
                 f"a variable cannot be called '{reserved[0]}'. Rename it, and give its column"
             )
-        if not self.charged:
+        if self.used_as("model") and not self.charged:
             raise ValueError('no variable is charged for. Give one use = "rate" or "keep"')
         _check_among("max_rule", self.max_rule, self.charged, "charged for")
         _check_among("current_max_rule", self.current_max_rule, self.variables, "here")

@@ -18,6 +18,8 @@ class Variable(Section):
 
     column: Reason | None = None
     """The policies' column; if unset, the one of the variable's name."""
+    table: Reason | None = None
+    """With a rate manual: the table whose rows are the levels; if unset, the one of its name."""
     bands: tuple[Number, ...] = ()
     """Where each band after the first starts: [25, 65] gives "under 25", "25 to under 65" and
     "65 and over"."""
@@ -81,6 +83,8 @@ class Variable(Section):
             )
         if self.larger_group and self.priced_as != "territory":
             raise ValueError('larger_group is for a variable with priced_as = "territory"')
+        if self.table and self.use == "model":
+            raise ValueError('a variable with use = "model" reads a column, and has no table')
         if self.base and self.use == "drop":
             raise ValueError("a variable that is dropped has no base")
         return self

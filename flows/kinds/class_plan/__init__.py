@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from flows.kinds import stories
 from flows.kinds.class_plan import next_year
@@ -19,11 +20,19 @@ from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.derived import disclose_derivations
 from tasks.core.review import review_questions
-from tasks.kinds.class_plan.indication import WHY_NO_RANGE, OverallLevel, overall_level
+from tasks.kinds.class_plan.indication import (
+    WHY_NO_RANGE,
+    OverallLevel,
+    overall_level,
+    revise_at_level,
+)
 from tasks.kinds.class_plan.last_filing import questions_on_current_plan
 from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book
 from tasks.methods.onlevel.last_approval import last_approved
 from tasks.methods.uncertainty.step import no_range
+
+_Priced: TypeAlias = ClassPlanResult | Contribution
+"""The second is a revised rate manual's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +41,7 @@ class IndicatedForPlan(Indicated):
     review: Contribution
 
 
-class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]):
+class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, _Priced]):
     datasets = (*DATASETS, *EXTRACTS)
     experience = EXPERIENCE
     drivers = DRIVERS
@@ -72,8 +81,10 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
             review=review,
         )
 
-    def price(self, context: Context[ClassPlanSpec], found: IndicatedForPlan) -> ClassPlanResult:
+    def price(self, context: Context[ClassPlanSpec], found: IndicatedForPlan) -> _Priced:
         spec, level = context.spec, found.level
+        if level.book.manual:
+            return revise_at_level(context, level)
         return plan_book(
             context.papers,
             spec,
@@ -85,10 +96,11 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, ClassPlanResult]
         )
 
     def describe(
-        self, context: Context[ClassPlanSpec], found: IndicatedForPlan, priced: ClassPlanResult
+        self, context: Context[ClassPlanSpec], found: IndicatedForPlan, priced: _Priced
     ) -> Sequence[Contribution | None]:
         opening = found.level.sentence(context.spec)
-        return [opening, priced.contribution, no_range(WHY_NO_RANGE), found.review]
+        rates = priced if isinstance(priced, Contribution) else priced.contribution
+        return [opening, rates, no_range(WHY_NO_RANGE), found.review]
 
     def next_spec(
         self, spec: ClassPlanSpec, filed: PastFiling[ClassPlanSpec], approved: ApprovedChange | None

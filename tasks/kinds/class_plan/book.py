@@ -9,6 +9,7 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
+from schemas.manual import Manual
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
@@ -28,6 +29,7 @@ from tasks.kinds.class_plan.current_rates import CurrentPlan, current_rates
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import PoliciesInForce, in_force, rows_in_force
 from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_levels
+from tasks.kinds.class_plan.manual import current_manual
 
 _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 
@@ -42,6 +44,8 @@ class PolicyBook:
     in_force: PoliciesInForce
     current: CurrentPlan | None
     questions: list[DataQuestion]
+    manual: Manual | None = None
+    """The current rates, if they are a manual. Its tables' levels are then found by coverage."""
 
 
 def open_book(
@@ -54,8 +58,14 @@ def open_book(
 def _open_book(
     papers: Workpapers, section: ClassPlan, data: StateData, last_year: int, term_months: int
 ) -> PolicyBook:
-    loaded, current = data.require(POLICIES), current_rates(data, section)
-    _check_against(current, section)
+    loaded, manual, current = data.require(POLICIES), current_manual(data), None
+    groups = [own.larger_group for own in section.variables.values() if own.larger_group]
+    if manual:
+        manual = manual.latest()
+        section = section.keeping(section.used_as("model"))
+    else:
+        current = current_rates(data, section)
+        _check_against(current, section)
     in_years = _in_years(loaded, section.years, last_year)
     is_in_force = rows_in_force(papers, loaded, last_year)
     is_read = in_years | is_in_force
@@ -63,7 +73,7 @@ def _open_book(
     policies = loaded[is_read].reset_index(drop=True)
     in_years, is_in_force = in_years[is_read], is_in_force[is_read]
 
-    columns = model_columns(policies, section.columns)
+    columns = model_columns(policies, [*section.columns, *groups])
     terms = [variable.term(name) for name, variable in section.variables.items()]
     levels = read_levels(columns, terms, current.relativities.tables if current else {}, data)
     exposure = _exposure(policies, section, term_months)
@@ -85,12 +95,25 @@ def _open_book(
             "the two files write policy numbers and years alike, and check class_plan.years."
         )
     questions += _years_without_claims(experience)
-    renewing = in_force(papers, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
-    return PolicyBook(rows, claims, experience, renewing, current, list(filter(None, questions)))
+    told = Workpapers(papers.precision) if manual else papers  # a manual rerates whole terms
+    renewing = in_force(told, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
+    asked = list(filter(None, questions))
+    return PolicyBook(rows, claims, experience, renewing, current, asked, manual)
 
 
 def _check_against(current: CurrentPlan | None, section: ClassPlan) -> None:
     """No variable may leave the plan unremarked, and nothing may rest on rates that are missing."""
+    idle = [key for key in ("expense_fee", "coverages", "unchanged") if getattr(section, key)]
+    idle += [f"variables.{name}.table" for name, own in section.variables.items() if own.table]
+    if idle:
+        raise SpecError(
+            f"class_plan.{idle[0]} needs a rate manual, and none is loaded for this state and "
+            "line. Ingest it, or remove the key."
+        )
+    if not section.charged:
+        raise SpecError(
+            'class_plan.variables: no variable is charged for. Give one use = "rate" or "keep".'
+        )
     rated = current.relativities.tables if current else {}
     if unnamed := [name for name in rated if name not in section.variables]:
         raise SpecError(

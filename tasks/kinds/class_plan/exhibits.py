@@ -95,14 +95,13 @@ def plan_exhibits(
     """The plan's exhibits in their order, without any that is empty."""
     section, impact = found.inputs.section, " and rate impact" if rates.impact else ""
     relativities = _relativities(rates.relativities)
-    data: list[Block] = [experience_by_year, *found.data_sheets, *_data(book, section)]
     tests = [*_tests(found.modelled, found.fitted, holdout)]
     tests += _subsidy(papers, found.inputs, found.indication, book)
     exhibits = [
         Exhibit("Class plan: relativities", relativities, Part.EXHIBIT, name="relativities"),
         Exhibit(f"Class plan: base rate{impact}", rates.blocks, Part.EXHIBIT, name="impact"),
         Exhibit("Class plan: caps", rates.cap_sheets, name="caps"),
-        Exhibit("Class plan: data", data, name="class_data"),
+        data_exhibit(book, experience_by_year, section, found.data_sheets),
         Exhibit(f"Class plan: {_SUPPORT}", found.indication.sheets, name="class_support"),
         _models(found.modelled, found.fitted),
         Exhibit(
@@ -113,6 +112,12 @@ def plan_exhibits(
         ),
     ]
     return [exhibit for exhibit in exhibits if exhibit.blocks]
+
+
+def data_exhibit(
+    book: PolicyBook, by_year: Worksheet, section: ClassPlan, sheets: Sequence[Worksheet] = ()
+) -> Exhibit:
+    return Exhibit("Class plan: data", [by_year, *sheets, *_data(book, section)], name="class_data")
 
 
 def coverage_exhibits(found: FoundRelativities, holdout: Holdout | None) -> list[Exhibit]:
@@ -144,7 +149,8 @@ def _relativities(lines: Mapping[str, Line]) -> list[Block]:
 
 @step
 def _data(book: PolicyBook, section: ClassPlan) -> list[Listing]:
-    return [_reconciliation(book), _dictionary(book, section), *_association(book, section)]
+    dictionary = [_dictionary(book, section)] if section.variables else []
+    return [_reconciliation(book), *dictionary, *_association(book, section)]
 
 
 def _reconciliation(book: PolicyBook) -> Listing:
@@ -175,8 +181,7 @@ def _dictionary(book: PolicyBook, section: ClassPlan) -> Listing:
     rows: list[list[str | float]] = [
         [
             caption(name),
-            _definition(name, variable),
-            len(book.experience.levels[name].cat.categories),
+            *_defined(book, name, variable),
             _USES[variable.use],
             variable.rationale or "None is given.",
         ]
@@ -184,6 +189,16 @@ def _dictionary(book: PolicyBook, section: ClassPlan) -> Listing:
     ]
     headings = [Heading("Variable"), Heading("Definition"), Heading("Levels", Unit.COUNT)]
     return Listing("Variables", [*headings, Heading("Use"), Heading("Rationale")], rows)
+
+
+def _defined(book: PolicyBook, name: str, variable: Variable) -> tuple[str, int]:
+    """A variable's definition, and how many levels it has."""
+    if book.manual and variable.use != "model":
+        table = book.manual.table(variable.table or name)
+        keys = listed(key.replace("_", " ") for key in table.keys)
+        rows = max(len(table.places(coverage)) for coverage in book.manual.coverages)
+        return f"The manual's table, by {keys}", rows
+    return _definition(name, variable), len(book.experience.levels[name].cat.categories)
 
 
 def _definition(name: str, variable: Variable) -> str:
@@ -196,6 +211,7 @@ def _definition(name: str, variable: Variable) -> str:
 
 def _association(book: PolicyBook, section: ClassPlan) -> list[Listing]:
     names, experience = section.used_as("rate", "keep", "model"), book.experience
+    names = [name for name in names if name in experience.levels]
     if len(names) < 2:
         return []
     rows: list[list[str | float | None]] = [

@@ -1,5 +1,6 @@
 """Sorting changes into bands, for the histograms of dislocation and of subsidy."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +28,13 @@ class Bands:
         return dict(zip(self.labels, sums.tolist(), strict=True))
 
 
-def band_changes(changes: Floats, width: float, centre: float = 0.0) -> Bands:
+def _percent(fraction: float) -> str:
+    return f"{round(100 * fraction, 6):+g}%" if fraction else "0%"
+
+
+def band_changes(
+    changes: Floats, width: float, centre: float = 0.0, show: Callable[[float], str] = _percent
+) -> Bands:
     """Bands of one width, each holding its upper end. Far from `centre`, the last ones are open.
 
     So a change capped at +20% counts in +15% to +20%.
@@ -36,15 +43,11 @@ def band_changes(changes: Floats, width: float, centre: float = 0.0) -> Bands:
     middle = round(centre / width)
     kept = numbers.clip(middle - _MOST_EACH_SIDE - 1, middle + _MOST_EACH_SIDE)
     shown = range(int(kept.min()), int(kept.max()) + 1)
-    labels = [f"{_percent(n * width)} to {_percent((n + 1) * width)}" for n in shown]
+    labels = [f"{show(n * width)} to {show((n + 1) * width)}" for n in shown]
     if numbers.min() < shown[0]:
-        labels[0] = f"{_percent((shown[0] + 1) * width)} or less"
+        labels[0] = f"{show((shown[0] + 1) * width)} or less"
     if numbers.max() > shown[-1]:
-        labels[-1] = f"Over {_percent(shown[-1] * width)}"
+        labels[-1] = f"Over {show(shown[-1] * width)}"
     return Bands(
         labels, [(n + 0.5) * width for n in shown], kept - shown[0], bool((kept != numbers).any())
     )
-
-
-def _percent(fraction: float) -> str:
-    return f"{round(100 * fraction, 6):+g}%" if fraction else "0%"

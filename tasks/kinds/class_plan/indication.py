@@ -17,7 +17,12 @@ from tasks.kinds.class_plan.base_rate import AverageRate, current_average_rate
 from tasks.kinds.class_plan.book import PolicyBook, open_book
 from tasks.kinds.class_plan.exhibits import experience_sheet
 from tasks.kinds.class_plan.level_lines import exact_decimals, money_decimals
+from tasks.kinds.class_plan.loss_factors import given_loss_factors
+from tasks.kinds.class_plan.revision.book import RERATED, average_rate
+from tasks.kinds.class_plan.revision.fee import FixedExpense
+from tasks.kinds.class_plan.revision.step import revise_manual
 
+_ALL = "all_coverages"
 _TOPIC = "Overall level"
 WHY_NO_RANGE = "the overall level is given, or rests on given factors"
 
@@ -35,7 +40,7 @@ class OverallLevel:
 
     @property
     def change(self) -> Proposal | None:
-        return self.headline if self.book.current else None
+        return self.headline if self.book.current or self.book.manual else None
 
     @property
     def target(self) -> Cell | AverageRate:
@@ -60,7 +65,7 @@ def overall_level(context: Context[ClassPlanSpec]) -> OverallLevel:
     if spec.overall.review:
         papers.disclose(_TOPIC, "The overall level is last year's, and is still to be reviewed.")
     if spec.overall.change is not None:
-        if book.current is None:
+        if book.current is None and book.manual is None:
             raise SpecError(
                 f"overall.change needs current rates, and no {RATING_PLAN.name} is loaded for this "
                 "state and line. Ingest it; or, for a new plan, give overall.expense_ratio instead."
@@ -68,17 +73,36 @@ def overall_level(context: Context[ClassPlanSpec]) -> OverallLevel:
         given = Input.spec(spec.overall.change, "overall.change")
         return OverallLevel(book, experience, sheet, _change(context, sheet, given))
     rate = _loaded_rate(context, sheet, experience.lines["pure_premium"][TOTAL])
-    if book.current is None:
+    if book.manual:
+        source = Input.method(average_rate(book, context.data, spec.policy_term_months), RERATED)
+        label, decimals = "Current average rate", money_decimals(source.value)
+        current = sheet.figure("current_rate", label, Unit.DOLLARS, source, decimals=decimals)
+    elif book.current:
+        current = current_average_rate(sheet, book.experience, book.current)
+    else:
         selected = papers.select("rate", "Proposed average rate", rate, key_result=True)
         average = Proposal(rate, selected)
         return OverallLevel(book, experience, sheet, average, average)
-    current = current_average_rate(sheet, book.experience, book.current)
     change = _change(context, sheet, rate / current - 1)
     label, proposed = "Proposed average rate", current * (1 + change.selected)
     selected = sheet.figure(
         "selected_rate", label, Unit.DOLLARS, proposed, decimals=rate.line.decimals
     )
     return OverallLevel(book, experience, sheet, change, Proposal(rate, selected))
+
+
+def revise_at_level(context: Context[ClassPlanSpec], level: OverallLevel) -> Contribution:
+    """Revise the rate manual, with every coverage taking the overall change."""
+    spec, papers, lines = context.spec, context.papers, level.sheet.lines
+    section, expenses = spec.class_plan, {}
+    if "fixed_expense" in lines:
+        permissible = 1 - lines["expense_ratio"][""]
+        expenses[_ALL] = FixedExpense(lines["fixed_expense"][""], permissible)
+    factors = given_loss_factors(papers, section.loss_factors, level.book.experience)
+    changes, experience = {_ALL: level.headline.selected}, (level.book, level.experience)
+    return revise_manual(
+        papers, spec, section, context.data, changes, expenses, experience, factors
+    )
 
 
 def _change(context: Context[ClassPlanSpec], sheet: Worksheet, change: Content) -> Proposal:

@@ -7,6 +7,7 @@ from schemas.sentence import Rounded, quoting
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.wording import listed
 from schemas.worksheet import Unit
+from tasks.kinds.class_plan.dislocation import Impact
 from tasks.kinds.class_plan.indicated_relativities import (
     RelativityInputs,
 )
@@ -33,6 +34,13 @@ _PRICED_WORDS = {
 
 
 def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str]:
+    yield from relativity_sentences(section)
+    yield quoting("The proposed base rate is ${}.", rates.base_rate)
+    if rates.impact:
+        yield impact_sentence(rates.impact)
+
+
+def relativity_sentences(section: ClassPlan) -> Iterator[str]:
     def names(use: str) -> str:
         return listed(name.replace("_", " ") for name in section.used_as(use))
 
@@ -45,15 +53,16 @@ def proposal_sentences(section: ClassPlan, rates: ProposedRates) -> Iterator[str
         which = listed(name.replace("_", " ") for name in section.capped)
         held = f"The average change in a level of {which}" if which else "A policy's change"
         yield f"{held} is {caps.in_words}."
-    yield quoting("The proposed base rate is ${}.", rates.base_rate)
-    if impact := rates.impact:
-        yield quoting(
-            "Over the policies in force ({}, with ${} of premium), changes run from {} to {}.",
-            impact.policyholders,
-            impact.current_premium,
-            Rounded(impact.smallest, Unit.CHANGE.decimals),
-            Rounded(impact.largest, Unit.CHANGE.decimals),
-        )
+
+
+def impact_sentence(impact: Impact) -> str:
+    return quoting(
+        "Over the policies in force ({}, with ${} of premium), changes run from {} to {}.",
+        impact.policyholders,
+        impact.current_premium,
+        Rounded(impact.smallest, Unit.CHANGE.decimals),
+        Rounded(impact.largest, Unit.CHANGE.decimals),
+    )
 
 
 def _by_method(section: ClassPlan) -> list[str]:
@@ -68,7 +77,7 @@ def _priced_apart(section: ClassPlan) -> Iterator[str]:
         yield "Indicated relativities are weighted by credibility toward the current ones."
 
 
-def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
+def describe_relativities(section: ClassPlan) -> str:
     text = "" if section.used_as("rate") else "The relativities stay as they are."
     if _by_method(section):
         text = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
@@ -79,6 +88,11 @@ def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
         text += " Each claim is developed and trended by the factors of its year and coverage."
     if section.large_claims:
         text += " Large claims are capped first, and their excess is spread back."
+    return text
+
+
+def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
+    text = describe_relativities(section)
     if rates.impact is None:
         return f"{text} The base rate is the proposed average rate over the average relativity."
     return (

@@ -8,7 +8,7 @@ from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.worksheet import Cell, Line, Worksheet
-from tasks.core.contribution import Contribution, RateImpact
+from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan import pages
@@ -81,7 +81,7 @@ def plan_book(
         exhibits=exhibits,
         sentences=[spaced(proposal_sentences(section, rates))],
         methods={TOPIC: describe_method(section, rates)},
-        impact=_rate_impact(rates.impact) if rates.impact else None,
+        impact=rates.impact.for_serff if rates.impact else None,
         summary={"class_plan": _summary(section, rates, holdout)},
         attachments=attachments,
     )
@@ -90,24 +90,11 @@ def plan_book(
     )
 
 
-def _rate_impact(impact: Impact) -> RateImpact:
-    return RateImpact(
-        basis="Premium and changes come from rerating each policy in force in the class plan's "
-        "data, at the current and the proposed rates.",
-        change=impact.change,
-        written_premium=impact.current_premium,
-        premium_change=impact.premium_change,
-        policyholders_affected=impact.affected,
-        maximum_change=impact.largest,
-        minimum_change=impact.smallest,
-    )
-
-
 def _summary(
     section: ClassPlan, rates: ProposedRates, holdout: Holdout | None
 ) -> dict[str, object]:
     off_balance = rates.base_rate.line.sheet.lines.get("off_balance")
-    impact = rates.impact and {name: cell.value for name, cell in vars(rates.impact).items()}
+    impact = rates.impact and rates.impact.figures
     return {
         "method": section.method.value,
         "base_rate": rates.base_rate.value,

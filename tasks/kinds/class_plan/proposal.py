@@ -123,8 +123,12 @@ def _revised(
                 f"business, the rates come to {Unit.CHANGE.show(by_pages.sum() / old.sum() - 1)} "
                 "on the current ones.",
             )
-    rerating = Rerating(book, base_rate, old, new, uncapped)
+    rerating = Rerating(book, [base_rate], old, new, uncapped)
     for name, line in lines.items():
         add_premium_change(line, name, rerating)
     impact, blocks = dislocation(papers, rerating, section.histogram_width)
+    impact.change.line.sheet.notes.append(
+        "The impact differs from the overall change only by the rounding of the base rate and its "
+        "factors."
+    )
     return ProposedRates(base_rate, lines, impact, [*sheets, sheet, *blocks], capped.sheets)

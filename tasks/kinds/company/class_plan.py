@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from schemas.datasets.policies import POLICIES, RATE_MANUAL
 from schemas.errors import SpecError
+from schemas.spec.class_plan import ClassPlan
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import is_same_change
 from tasks.core.context import Context
@@ -16,6 +18,11 @@ from tasks.kinds.company.last_filing import overall_since_filing
 _ONE_BASE_RATE = (
     "The rate pages have one base rate for all the coverages, which takes their combined change. "
     "They do not give each coverage its own proposed change."
+)
+_NO_PLAN = ClassPlan()
+_NO_POLICIES = (
+    "A rate manual is loaded, but no policies to rerate by it. So the filing proposes no base "
+    "rates, and has no rate pages."
 )
 _NOT_BY_COVERAGE = (
     "There is no maximum or minimum change and no count of policyholders affected, since the "
@@ -30,18 +37,23 @@ def plan_line_classes(
     indications: Sequence[CoverageIndication],
 ) -> Contribution:
     """Revise any class plan. Its questions join the filing's, to be reviewed together."""
-    if (section := context.spec.class_plan) is None:
+    section, manuals = context.spec.class_plan, context.data.tables.get(RATE_MANUAL.name)
+    if section and section.loss_factors:
+        raise SpecError(
+            "class_plan.loss_factors are for a class plan filed on its own. Remove them, and set "
+            "class_plan.develop_and_trend = true for this filing's own factors."
+        )
+    if manuals is not None and not manuals.empty:
+        if section or not context.data[POLICIES].empty:
+            return _revise_manual(context, section or _NO_PLAN, combined, questions, indications)
+        context.papers.disclose("Class plan", _NO_POLICIES)
+    if section is None:
         return _as_far_as_known(Contribution(), combined)
     from tasks.kinds.class_plan.base_rate import AverageRate  # slow to import
     from tasks.kinds.class_plan.last_filing import questions_on_current_plan
     from tasks.kinds.class_plan.planning import plan_classes
     from tasks.kinds.company.claim_factors import filing_loss_factors
 
-    if section.loss_factors:
-        raise SpecError(
-            "class_plan.loss_factors are for a class plan filed on its own. Remove them, and set "
-            "class_plan.develop_and_trend = true for this filing's own factors."
-        )
     workings = [indication.costs.workings for indication in indications]
     factors = filing_loss_factors(context.papers, workings) if section.develop_and_trend else None
     proposed = combined.headline.selected
@@ -54,6 +66,43 @@ def plan_line_classes(
     if len(indications) > 1:
         context.papers.disclose("Class plan", _ONE_BASE_RATE)
     return _as_far_as_known(result.contribution, combined)
+
+
+def _revise_manual(
+    context: Context[CompanySpec],
+    section: ClassPlan,
+    combined: CombinedIndication,
+    questions: list[DataQuestion],
+    indications: Sequence[CoverageIndication],
+) -> Contribution:
+    from tasks.kinds.class_plan.book import open_book  # slow to import
+    from tasks.kinds.class_plan.exhibits import experience_sheet
+    from tasks.kinds.class_plan.revision.fee import FixedExpense
+    from tasks.kinds.class_plan.revision.step import revise_manual
+    from tasks.kinds.company.claim_factors import filing_loss_factors
+
+    spec, papers, data = context.spec, context.papers, context.data
+    if not combined.proposed:
+        raise SpecError(
+            "The rate manual is revised by each coverage's change, and this filing indicates only "
+            "a rate. Ingest the premium, or select each coverage's current rate."
+        )
+    experience, factors = None, {}
+    if section.used_as("rate"):
+        book = open_book(papers, spec, section, data)
+        experience = book, experience_sheet(papers, book)
+        questions += book.questions
+        if section.develop_and_trend:
+            factors = filing_loss_factors(papers, [own.costs.workings for own in indications])
+    names = {own.coverage.name: own.coverage.name or "all_coverages" for own in indications}
+    changes = {names[name]: change for name, change in combined.proposed.items()}
+    expenses = {
+        names[own.coverage.name]: FixedExpense(
+            own.costs.fixed, own.costs.sheet.lines["permissible"][""]
+        )
+        for own in indications
+    }
+    return revise_manual(papers, spec, section, data, changes, expenses, experience, factors)
 
 
 def _as_far_as_known(classes: Contribution, combined: CombinedIndication) -> Contribution:

@@ -15,7 +15,7 @@ from tasks.methods.rating.interpreter import StepReach, StepRunner
 from tasks.methods.rating.keys import as_decimal
 
 _SHOWN_DECIMALS = 8
-_WORDS = {
+OPERATION_WORDS = {
     "start": "Start with",
     "multiply": "Times",
     "divide": "Divided by",
@@ -205,7 +205,7 @@ def trace_listing(traced: PremiumTrace, title: str) -> Listing:
         [
             ", ".join(_spaced(name) for name in (line.unit, line.coverage) if name) or "policy",
             line.step,
-            f"{_WORDS[line.operation]} {_shown(line.figure)}".strip(),
+            f"{OPERATION_WORDS[line.operation]} {_shown(line.figure)}".strip(),
             _shown(line.amount),
             line.basis,
         ]
