@@ -15,6 +15,11 @@ def caption(name: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def in_plain_words(name: str) -> str:
+    """A name within a sentence or a table, as `multi_policy` is 'multi policy'."""
+    return name.replace("_", " ")
+
+
 def setting_in_words(key: str) -> str:
     """A dotted key as a name: `loss_trend.collision.points` as 'Loss trend points (collision)'."""
     table, *rest = key.replace(".coverages.", ".").replace(".categories.", ".").split(".")

@@ -7,6 +7,7 @@ from typing import get_args
 from pydantic import BaseModel
 
 from schemas.datasets import DATASETS
+from schemas.names import in_plain_words
 from schemas.report import Chart, Document, Listing, Report, Text, Waterfall
 from schemas.spec.kinds import KINDS, spec_class
 from tasks.publish.exhibits.derivation import Derivations
@@ -44,8 +45,9 @@ def _texts(block, derivations):
         case Waterfall():
             return [block.title, block.total_label, *(label for label, _ in block.steps)]
     labels = [line.label for line in block.lines.values()]
+    keys = map(in_plain_words, block.keys)  # as both documents print them
     sources = derivations.of(block, every_source=True)
-    return [block.title, block.key_label, *block.keys, *labels, *sources, *block.notes]
+    return [block.title, block.key_label, *keys, *labels, *sources, *block.notes]
 
 
 def _keys(annotation):

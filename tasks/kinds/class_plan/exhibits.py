@@ -202,7 +202,7 @@ def _defined(book: PolicyBook, name: str, variable: Variable) -> tuple[str, int]
 
 
 def _definition(name: str, variable: Variable) -> str:
-    column = f"Column '{variable.column or name}'"
+    column = f"{caption(variable.column or name)} on the policy"
     if variable.groups:
         groups = (f"{group} is {listed(of, len(of))}" for group, of in variable.groups.items())
         return f"{column}, where {'; '.join(groups)}"

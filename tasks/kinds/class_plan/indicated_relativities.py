@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.errors import SpecError, suggestion
-from schemas.names import caption
+from schemas.names import caption, in_plain_words
 from schemas.report import Block
 from schemas.spec.class_plan import ClassPlan, RelativityMethod
 from schemas.spec.models import Family, Model
@@ -215,7 +215,7 @@ def _by_models(
     for note in fitted.notes:
         is_named = not inputs.coverage or inputs.coverage.replace("_", " ") in note
         papers.disclose(TOPIC, note if is_named else f"{caption(inputs.coverage)}: {note}")
-    source = f"Rating model, with {listed(held)} as an offset"
+    source = f"Rating model, with {listed(map(in_plain_words, held))} as an offset"
     free = _tables(fitted.free, experience, "Rating model")
     return IndicatedRelativities(free, _tables(fitted.offset, experience, source), fitted.blocks)
 

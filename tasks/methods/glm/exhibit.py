@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from schemas.names import in_plain_words
 from schemas.report import Block, Heading, Listing, Text, for_workpapers
 from schemas.spec.models import Family, Term
 from schemas.wording import counted, listed
@@ -47,7 +48,7 @@ def describe(fit: GlmFit) -> list[str]:
     weights = f"'{roles.exposure}'" + (f" times '{roles.weight}'" if roles.weight else "")
     offset = f"The offset is '{roles.offset}'." if roles.offset else "There is no offset."
     named = [*map(_describe_term, model.terms), *map(":".join, model.interactions)]
-    terms = [term.replace("_", " ") for term in named]
+    terms = list(map(in_plain_words, named))
     family = model.family.replace("poisson", "Poisson").replace("tweedie", "Tweedie")
     return [
         f"The model is of '{roles.amount}' per unit of '{roles.exposure}'. It is "
@@ -114,8 +115,8 @@ def _row(estimate: LevelEstimate, multiplies: bool) -> list[str | float | None]:
     status = "" if estimate.status is LevelStatus.ESTIMATED else f" ({estimate.status})"
     value = 0.0 if estimate.status is LevelStatus.NO_CLAIMS else as_rate(estimate.coefficient)
     return [
-        estimate.term,
-        estimate.level + status,
+        in_plain_words(estimate.term),
+        in_plain_words(estimate.level) + status,
         estimate.exposure,
         estimate.amount,
         *([estimate.coefficient] if multiplies else []),

@@ -7,6 +7,7 @@ method here gives them all, plainest first, so that a line can use the one its c
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from schemas.names import in_plain_words
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Worksheet
 
@@ -121,7 +122,8 @@ def key_noun(sheet: Worksheet) -> str | None:
 
 def _quoted(key: str) -> str:
     """A key of several words is quoted, so that it does not run into the formula."""
-    return f"“{key}”" if " " in key else key
+    words = in_plain_words(key)
+    return f"“{words}”" if " " in words else words
 
 
 def _portions(taken: Sequence[int], available: Sequence[int], most: int) -> list[str]:

@@ -8,6 +8,7 @@ from math import ceil
 from string import ascii_lowercase
 
 from schemas.families import TableFamily
+from schemas.names import in_plain_words
 from schemas.report import Heading, Listing
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Origin, Worksheet
@@ -118,7 +119,7 @@ def _lines_down(
     tables = [
         [
             GridColumn(
-                key,
+                in_plain_words(key),
                 [_figure(line.cells.get(key), line.key_result) for line in sheet.lines.values()],
                 group=_over_keys(caption, sheet.key_label),
             )
@@ -156,7 +157,8 @@ def _lines_across(sheets: Sequence[Worksheet], captions: Sequence[str]) -> list[
 
     def columns(block: slice) -> tuple[GridColumn, list[list[GridColumn]]]:
         keys = max((sheet.keys for sheet in sheets[block]), key=len)
-        stub = GridColumn(sheets[block][0].key_label, [*map(GridEntry, keys)], "text", 110)
+        names = [GridEntry(in_plain_words(key)) for key in keys]
+        stub = GridColumn(sheets[block][0].key_label, names, "text", 110)
         return stub, [
             [_line_column(line, keys, caption) for line in sheet.lines.values()]
             for sheet, caption in zip(sheets[block], captions[block], strict=True)

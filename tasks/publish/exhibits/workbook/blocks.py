@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite
 from typing import NamedTuple
 
+from schemas.names import in_plain_words
 from schemas.report import Block, Chart, Heading, Listing, Text, Waterfall
 from schemas.sentence import Proviso, Sentence
 from schemas.wording import listed
@@ -94,7 +95,7 @@ def _write_down(tab: Tab, sheet: Worksheet, held: set[Cell]) -> None:
     tab.text(tab.row, LABELS, sheet.key_label, styles.FIGURE_HEADING)
     columns = {key: column for column, key in enumerate(sheet.keys, FIGURES)}
     for key, column in columns.items():
-        tab.text(tab.row, column, key, styles.FIGURE_HEADING)
+        tab.text(tab.row, column, in_plain_words(key), styles.FIGURE_HEADING)
     for row, line in enumerate(sheet.lines.values(), tab.row + 1):
         style = styles.KEY_LABEL if line.key_result else styles.PROSE
         tab.text(row, 0, f"({line.number})", style)
@@ -110,7 +111,7 @@ def _write_across(tab: Tab, sheet: Worksheet, held: set[Cell]) -> None:
         tab.text(row, LABELS, label, styles.HEADING)
     rows = {key: row for row, key in enumerate(sheet.keys, tab.row + 2)}
     for key, row in rows.items():
-        tab.text(row, LABELS, key, styles.KEY_LABEL)
+        tab.text(row, LABELS, in_plain_words(key), styles.KEY_LABEL)
     for column, line in enumerate(sheet.lines.values(), FIGURES):
         tab.text(tab.row, column, f"({line.number})", styles.FIGURE_HEADING)
         tab.text(tab.row + 1, column, line.label, styles.FIGURE_HEADING)
