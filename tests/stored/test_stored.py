@@ -100,7 +100,8 @@ def test_every_first_page_adds_its_drivers_up_to_the_proposal(replays):
         proposal, summary = replay.filing.indicated.headline, replay.filing.report.exhibits[0]
         if not proposal.is_given:
             [chart] = [block for block in summary.blocks if isinstance(block, Waterfall)]
-            assert sum(size for _, size in chart.steps) == pytest.approx(proposal.selected.value)
+            total = sum(size for _, size in chart.steps)
+            assert chart.unit.show(total) == chart.unit.show(proposal.selected.value)
 
 
 def test_every_filing_reads_as_its_golden_text(archive, replays, request):

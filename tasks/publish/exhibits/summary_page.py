@@ -6,6 +6,7 @@ from schemas.report import Block, Chart, Exhibit, Part, Text, Waterfall
 from schemas.sentence import Proviso, Rounded, Sentence, listed_quotes, quoting, spaced
 from schemas.wording import counted, listed
 from schemas.worksheet import Line, Unit
+from schemas.worksheet.units import round_half_up
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
 from tasks.core.story import Breakdown, Story
@@ -67,8 +68,12 @@ def why_rates_change(proposal: Proposal, breakdown: Breakdown | None) -> Iterato
 
 
 def _gap(proposal: Proposal) -> float:
-    indicated = proposal.indicated
-    return round(proposal.selected.value - indicated.value, indicated.line.decimals)
+    """The proposed figure less the indicated, as they are printed."""
+    decimals = proposal.indicated.line.decimals
+    proposed, indicated = (
+        round_half_up(cell.value, decimals) for cell in (proposal.selected, proposal.indicated)
+    )
+    return round(proposed - indicated, decimals)
 
 
 def _size(breakdown: Breakdown, step: float) -> str:

@@ -44,6 +44,7 @@ def test_nothing_is_said_without_a_cause_or_from_lines_that_are_not_filed(steps)
 def test_the_first_page_goes_from_the_causes_to_the_proposal_and_the_last_revision(tmp_path):
     more = """
         multiplier.modification = 1.1
+        multiplier.reason = "Heavier losses."
         select.multiplier = {value = 1.25, reason = "Competition."}
         serff = {last_revision_change = 0.02, last_revision_date = 2026-01-01}
     """
