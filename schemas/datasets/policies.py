@@ -8,6 +8,8 @@ BASE_RATE = "base_rate"
 """The `variable` of a rating plan's row that holds the base rate."""
 TERM_START = "term_start"
 """The column of the policies that has the first day of the term, unless a manual names another."""
+TERM_ELAPSED = "term_elapsed"
+"""The column of derived policies that has the part of the term gone by when the row starts."""
 
 _POLICY = Column(
     "policy",

@@ -88,8 +88,9 @@ class CompanyPremium(ByCoverage):
     """Bringing earned premium to the current rate level."""
 
     on_level: Literal["parallelogram", "rerating", "given"] | None = None
-    """From `rate_changes`; by rerating each year's policies under `[class_plan]`; or as the data's
-    `current_level_premium` gives it. If unset, given where that is loaded, else parallelogram."""
+    """From `rate_changes`; by rerating each year's policies by the rate manual or rating plan; or
+    as the data's `current_level_premium` gives it. If unset, given where that is loaded, else
+    parallelogram."""
     on_level_factors: GivenFactors | None = None
     approved_changes: tuple[CompanyChange, ...] = ()
     later_approvals: tuple[CompanyChange, ...] = ()

@@ -28,7 +28,7 @@ from tasks.kinds.company.class_plan import plan_line_classes
 from tasks.kinds.company.countrywide import other_states
 from tasks.kinds.company.countrywide_checks import check_countrywide
 from tasks.kinds.company.coverage import check_nothing_is_idle, disclose_together
-from tasks.kinds.company.current_level import check_current_level
+from tasks.kinds.company.current_level import check_current_level, check_manual
 from tasks.kinds.company.data_request import company_request
 from tasks.kinds.company.edits import questions_on
 from tasks.kinds.company.last_filing import last_revision, question_replaced_approvals
@@ -52,6 +52,7 @@ class IndicatedForCompany(Indicated):
 
 
 class PricedForCompany(NamedTuple):
+    rerated: Contribution | None
     classes: Contribution
     quality: Contribution
     """The review of all the filing's questions, with the class plan's."""
@@ -118,8 +119,9 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
 
     def price(self, context: Context[CompanySpec], found: IndicatedForCompany) -> PricedForCompany:
         rates, questions = found.rates, list(found.questions)
+        rerated = check_manual(context, rates.indications)
         classes = plan_line_classes(context, rates.combined, questions, rates.indications)
-        return PricedForCompany(classes, review_questions(context, questions))
+        return PricedForCompany(rerated, classes, review_questions(context, questions))
 
     def describe(
         self, context: Context[CompanySpec], found: IndicatedForCompany, priced: PricedForCompany
@@ -142,6 +144,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
             reconciliation_exhibit(context),
             with_whose_data(spec, rates.expenses.contribution),
             rates.profit.contribution,
+            priced.rerated,
             priced.classes,
             last_revision(rates.indications),
             *hindsight(workings),

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+import zlib
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -12,12 +13,14 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from schemas.datasets.policies import RATE_MANUAL
-from schemas.errors import RateFilingError
+from schemas.errors import DataError, RateFilingError
 from schemas.manual.stored import StoredRow, stored_rows
+from schemas.spec.column_map import ColumnMap
 from schemas.spec.parse import read_toml
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.source_file import SourceFile
 from tasks.intake.manuals import LoadedManual, load_manual
+from tasks.intake.reader import limits
 from tasks.intake.reader.files import open_sheets
 from tasks.intake.reader.layout import lay_out
 from tasks.intake.reader.log import Log
@@ -28,28 +31,46 @@ _STEPS = re.compile(rb"^\s*(\[\[\s*steps\s*\]\]|steps\s*=)", re.MULTILINE)
 
 
 def is_manual(path: Path) -> bool:
-    """Whether a TOML file has steps, as a spec does not. It may yet have faults."""
-    if path.suffix.lower() != ".toml" or not path.is_file():
-        return False
-    with suppress(OSError):
-        return bool(_STEPS.search(path.read_bytes().replace(b"\0", b"")))
+    """Whether a TOML file has steps, as a spec does not, or a zip has a manual's files."""
+    with suppress(OSError, zipfile.BadZipFile):
+        if path.suffix.lower() == ".toml" and path.is_file():
+            return bool(_STEPS.search(path.read_bytes().replace(b"\0", b"")))
+        if path.suffix.lower() == ".zip" and path.is_file():
+            with zipfile.ZipFile(path) as archive:
+                return _ORDER in archive.namelist()
     return False
 
 
+def load_zipped(content: bytes, settings: ColumnMap | None = None) -> LoadedManual:
+    """The manual in a zip of `manual.toml` and a folder `tables` or a workbook."""
+    with TemporaryDirectory() as folder:
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > limits.FILE_BYTES:
+                    raise DataError("The zip holds too much to be a manual. Ingest its TOML file.")
+                archive.extractall(folder)
+        except (zipfile.BadZipFile, zlib.error, RuntimeError) as fault:
+            raise DataError(f"The zip cannot be opened: {fault}. Get another copy.") from None
+        others = [path for path in Path(folder).iterdir() if path.name != _ORDER]
+        tables = others[0] if len(others) == 1 else Path(folder, _TABLES)
+        return load_manual(Path(folder, _ORDER), tables, settings)
+
+
 class ManualSource(SourceFile):
-    """A manual's TOML file, or its archived copy: a zip of every file that was read."""
+    """A manual's TOML file, or a zip of all its files, which is also how it is archived."""
 
     source: Path
+
+    @property
+    def _is_zip(self) -> bool:
+        return self.source.suffix.lower() == ".zip"
 
     @cached_property
     def loaded(self) -> LoadedManual:
         try:
-            if not zipfile.is_zipfile(self.source):
-                return load_manual(self.source, settings=self.settings)
-            with TemporaryDirectory() as folder, zipfile.ZipFile(self.source) as archive:
-                archive.extractall(folder)
-                tables = next((x for x in Path(folder).iterdir() if x.name != _ORDER), None)
-                return load_manual(Path(folder, _ORDER), tables, self.settings)
+            if self._is_zip:
+                return load_zipped(self.source.read_bytes(), self.settings)
+            return load_manual(self.source, settings=self.settings)
         except RateFilingError as fault:
             raise Log(self.name).refusal("rate_manual", str(fault)) from None
 
@@ -75,11 +96,11 @@ class ManualSource(SourceFile):
         return False
 
     def open(self) -> io.BufferedIOBase:
-        return io.BytesIO(self._zipped)
+        return super().open() if self._is_zip else io.BytesIO(self._zipped)
 
     @property
     def archive_name(self) -> str:
-        return f"{self.name}.zip"
+        return self.name if self._is_zip else f"{self.name}.zip"
 
     @cached_property
     def _zipped(self) -> bytes:

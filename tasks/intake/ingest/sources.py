@@ -76,7 +76,7 @@ def gather(
 
 
 def _file(source: Path | pd.DataFrame, name: str, maps: MapChoice) -> SourceFile:
-    if isinstance(source, Path) and source.suffix.lower() == ".toml":
+    if isinstance(source, Path) and (source.suffix.lower() == ".toml" or is_manual(source)):
         # A column map is for data sets. A manual's own file says how its tables are read.
         settings = ColumnMap(decimal_mark=maps.for_file(name).decimal_mark)
         return ManualSource(source, _storable(name), settings)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from schemas.datasets.policies import TERM_ELAPSED
 from tasks.core.periods import Period
 from tasks.intake.transactions.claims import (
     AS_BOOKED,
@@ -73,7 +74,8 @@ def policy_years(
     below zero, as is left where a cancellation's exposure was rounded.
 
     For a rate manual, `coverages` are given. Each then has `premium_`, `exposure_` and `buys_`
-    before its name, and the rows that are not in force have `written_exposure` too.
+    before its name, every row has `written_exposure`, and `term_elapsed` says where in its term
+    the row starts.
     """
     earning = replace(earning, late="exposure")  # claims are matched to it
     last_day = min(years[-1].last_day, valuation)
@@ -95,9 +97,10 @@ def policy_years(
         ({clock("least(finish, until)")} - {clock("greatest(start, since)")}) / span)"""
     kept = f"row_id, state, line, policy, unit, coverage, {leading(variables)}"
     keys = f"state, line, policy, unit, record, year, {leading(variables)}"
-    whole_term = "max(whole_term) FILTER (in_force)"
+    whole_term, for_manual = "max(whole_term) FILTER (in_force)", ""
     if coverages is not None:
         whole_term = f"coalesce({whole_term}, max(as_written))"
+        for_manual = f"min(elapsed) AS {TERM_ELAPSED}, {''.join(map(_of_coverage, coverages))}"
     return connection.execute(f"""
         WITH spread AS (
             SELECT {kept} {_record(variables, "seen")} AS record, start, finish, span, term_span,
@@ -105,6 +108,8 @@ def policy_years(
             FROM ({earning.seen(rows, valuation, variables)}) AS seen),
         shared AS (
             SELECT {kept} record, year, span, term_span, written_exposure,
+                1 - ({clock("term_expiry")} - {clock("greatest(start, since)")}) / term_span
+                    AS elapsed,
                 written_premium * {share} AS earned_premium,
                 written_exposure * {share} AS earned_exposure,
                 {is_last} {covers(constant(last_day))} AS is_covering,
@@ -120,10 +125,11 @@ def policy_years(
                 bool_or(is_covering)
                     AND {is_not_cancelled("premium_in_force", "exposure_in_force")} AS in_force,
                 {full_term("exposure_in_force")} AS whole_term,
-                round(max(written_exposure * term_span / span), 10) AS as_written
+                round(max(written_exposure * term_span / span), 10) AS as_written,
+                min(elapsed) AS elapsed
             FROM shared GROUP BY {keys} coverage)
         SELECT {keys} max(exposure)::DOUBLE AS exposure, sum(premium)::DOUBLE AS premium,
-            bool_or(in_force) AS in_force, {"".join(map(_of_coverage, coverages or ()))}
+            bool_or(in_force) AS in_force, {for_manual}
             coalesce(bool_and(is_residue), false) AS is_residue,
             ({whole_term})::DOUBLE AS written_exposure, min(row_id) AS row_id
         FROM by_coverage WHERE premium <> 0 OR exposure <> 0 OR in_force

@@ -3,27 +3,29 @@
 A stale input would have the filing ask again for a change that was already made.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
 from schemas.datasets.company import COMPANY_PREMIUM, PREMIUM_TREND_DATA, RATE_CHANGES
-from schemas.datasets.policies import RATING_PLAN
+from schemas.datasets.policies import RATE_MANUAL, RATING_PLAN
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
+from schemas.spec.company import CompanySpec
 from schemas.spec.levels import DAYS_EARLY
 from schemas.wording import listed
 from schemas.worksheet import Input, Line, Unit
+from tasks.core.context import Context
+from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
-from tasks.core.timeline import Writings, day_at
+from tasks.core.timeline import day_at
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
-from tasks.kinds.company.premium import new_business_share
+from tasks.kinds.company.premium import parallelogram_factor
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level, check_not_restated
-from tasks.methods.onlevel.index import shares_by_business
-from tasks.methods.onlevel.rate_level import RateChange, compounded
+from tasks.methods.onlevel.rate_level import RateChange
 
 _OR_DATE_IT = "or give the day whose rates it is at as premium.rates_as_of"
 _DATED_TOLERANCE = 0.02
@@ -37,6 +39,20 @@ def check_current_level(indication: CoverageIndication) -> None:
             papers.ask(question)
     except DataError as error:
         papers.guards.stop(error)
+
+
+def check_manual(
+    context: Context[CompanySpec], indications: Sequence[CoverageIndication]
+) -> Contribution | None:
+    """Set any rate manual against the premium charged, as far back as it holds the rate changes."""
+    if RATE_MANUAL.name not in context.data.submissions["dataset"].tolist():
+        return None
+    from tasks.kinds.class_plan.as_charged import rerated_against_charged  # slow to import
+
+    levels = [indication.costs.workings.volume.level for indication in indications]
+    changes = [change for level in levels for change in level.changes if change.value]
+    days = [day for own in changes for day in (own.effective_date, own.renewal_date) if day]
+    return rerated_against_charged(context, days)
 
 
 def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:
@@ -123,7 +139,8 @@ def _given_premium(workings: CoverageWorkings) -> GivenLevel | None:
         return GivenLevel(name="premium.on_level_factors", dataset=COMPANY_PREMIUM, mend=mend)
     if volume.on_level == "rerating":
         mend = "Ingest the plan now in force"
-        return GivenLevel(name=RATING_PLAN.name, dataset=RATING_PLAN, mend=mend)
+        rates = RATING_PLAN if coverage.context.data[RATE_MANUAL].empty else RATE_MANUAL
+        return GivenLevel(name=rates.name, dataset=rates, mend=mend)
     if volume.premium and "factor" not in volume.premium.current.sheet.lines:
         mend = "Ingest every year's at the rates now in force"
         return GivenLevel(name="current_level_premium", dataset=COMPANY_PREMIUM, mend=mend)
@@ -143,18 +160,7 @@ def _charged_at_current_rates(workings: CoverageWorkings) -> float | None:
     earned = float(rows.loc[rows["year"] == year, "earned_premium"].sum())
     if not earned or not changes:
         return None
-    shares = shares_by_business(
-        [change.indexed for change in changes],
-        workings.years.calendar.period(year),
-        Writings(coverage.spec.policy_term_months),
-    )
-    given = new_business_share(coverage, workings.volume.level)
-    mix = given.value if given else 1
-    average = sum(
-        (mix * new + (1 - mix) * renewed) * compounded(changes[n] for n in held)
-        for held, (new, renewed) in shares.items()
-    )
-    return earned * compounded(changes) / average
+    return earned * parallelogram_factor(coverage, workings.years, workings.volume.level, year)
 
 
 def _refuse_last_filings_amounts(
@@ -176,9 +182,10 @@ def _on_dated_input(workings: CoverageWorkings, given: GivenLevel) -> Iterator[D
     """Question a `rates_as_of` that the premium charged does not bear out."""
     coverage = workings.coverage
     day = coverage.settings(coverage.spec.premium).rates_as_of
-    if given.dataset is RATING_PLAN and workings.volume.restating and coverage.spec.class_plan:
+    is_plan = given.dataset in (RATING_PLAN, RATE_MANUAL)
+    if is_plan and workings.volume.restating and coverage.spec.class_plan:
         raise DataError(
-            f"The {RATING_PLAN.name} is of {day}, and rates have changed since, so the proposed "
+            f"The {given.name} is of {day}, and rates have changed since, so the proposed "
             f"rate pages cannot start from it. {given.mend}, and remove premium.rates_as_of."
         )
     if given.ratio and abs(given.ratio - 1) > _DATED_TOLERANCE:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_PREMIUM, RATE_CHANGES
-from schemas.errors import DataError, SpecError
+from schemas.errors import DataError
 from schemas.wording import listed, spans
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.context import column_inputs
@@ -18,12 +18,13 @@ from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
 from tasks.kinds.company.triangles import has_any
 from tasks.kinds.company.years import ExperienceYears
-from tasks.methods.onlevel.index import index_history, on_level_factors
+from tasks.methods.onlevel.index import index_history, on_level_factors, shares_by_business
 from tasks.methods.onlevel.rate_level import (
     LEVEL,
     TOPIC,
     RateChange,
     RateLevel,
+    compounded,
     factor_of,
     loaded_history,
     rate_level,
@@ -178,7 +179,9 @@ def _on_level(
         )
         current = {cell.key: cell * factor[cell.key] for cell in sheet.lines["earned"]}
     elif method == "rerating":
-        current = _rerated(coverage, years)
+        from tasks.kinds.company import extension  # slow to import
+
+        current = extension.rerated_premium(coverage, list(years.worked))
         sheet.notes.append("Each year's policies are rerated on the current rating plan.")
     else:
         current = _column(coverage, rows, "current_level_premium")
@@ -194,7 +197,11 @@ def _on_level(
                 "since", label, Unit.FACTOR, lambda _: restating, decimals=FACTOR_DECIMALS
             )
             current = {cell.key: cell * since[cell.key] for cell in given}
-    return sheet.line("current", "Premium at current rates", Unit.DOLLARS, current, key_result=True)
+    line = sheet.line("current", "Premium at current rates", Unit.DOLLARS, current, key_result=True)
+    if method == "rerating" and "earned" in sheet.lines:
+        usual = {str(x): parallelogram_factor(coverage, years, level, x) for x in years.worked}
+        extension.compare_with_parallelogram(coverage, line, usual)
+    return line
 
 
 def _disclose_given_level(coverage: Coverage, level: RateLevel) -> None:
@@ -249,20 +256,21 @@ def _factors(
     return indexed.factors[LEVEL].cells
 
 
-def _rerated(coverage: Coverage, years: ExperienceYears) -> dict[str, Input]:
-    from tasks.kinds.class_plan.current_rates import premium_at_current_rates  # slow to import
-
-    if not coverage.is_alone:
-        raise SpecError(
-            'premium.on_level = "rerating" gives one premium for a policy, and this filing has '
-            "several coverages. File each by itself, or load their current_level_premium."
-        )
-    rerated = premium_at_current_rates(
-        coverage.papers, coverage.spec.class_plan, coverage.context.data
+def parallelogram_factor(
+    coverage: Coverage, years: ExperienceYears, level: RateLevel, year: int
+) -> float:
+    """A year's on-level factor without its worksheets, to check another method by."""
+    if not (changes := level.changes):
+        return 1
+    shares = shares_by_business(
+        [change.indexed for change in changes],
+        years.calendar.period(year),
+        Writings(coverage.spec.policy_term_months),
     )
-    if missing := set(years.worked) - set(rerated):
-        raise DataError(
-            f"There are no policies of {spans(missing)} to rerate. Ingest them, or change "
-            "experience.years or premium.on_level."
-        )
-    return {str(year): rerated[year] for year in years.worked}
+    given = new_business_share(coverage, level)
+    mix = given.value if given else 1
+    average = sum(
+        (mix * new + (1 - mix) * renewed) * compounded(changes[n] for n in held)
+        for held, (new, renewed) in shares.items()
+    )
+    return compounded(changes) / average

@@ -1,15 +1,23 @@
 """A company filing whose synthetic policies are rerated by its manual."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 
 import ratefiling
+from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
 from schemas.datasets.policies import POLICIES
+from schemas.errors import DataError
+from schemas.findings import FindingsError
+from tasks.kinds.class_plan.earned import earned_premium
 from tasks.kinds.class_plan.manual import current_manual, risks_of
 from tasks.methods.rating import rate
-from tests.flows.kinds.company import book
+from tests.flows.kinds.company import book, extracts
+from tests.toy import Figures
 
 MANUAL = """
 state = "IA"
@@ -73,7 +81,9 @@ def inputs(tmp_path_factory):
     (inbox.parent / "manual.toml").write_text(MANUAL)
     tables = {
         "premium_transactions": transactions(),
-        "company_losses": book.two_coverages()["company_losses"],
+        "company_losses": pd.concat(
+            book.losses((7000,) * 4, coverage=name) for name in ("liability", "collision")
+        ),
         "rate_changes": pd.DataFrame({"effective_date": ["2024-01-01"], "rate_change": 0.095}),
     }
     for name, rows in tables.items():
@@ -91,3 +101,75 @@ def test_the_vehicles_in_force_come_from_the_transactions(inputs):
     rated = rate(manual, risks_of(manual, rows[rows["in_force"] == "yes"]))
     written = transactions().query("term_effective >= '2025-01-01'")
     assert rated.premium == pytest.approx(written.groupby("policy")["written_premium"].sum().array)
+
+
+def filed(inputs, change=lambda rows: rows):
+    tables = {**inputs.data.tables, POLICIES.name: change(inputs.data[POLICIES])}
+    return Figures(calculate(replace(inputs, data=replace(inputs.data, tables=tables))))
+
+
+def asked(figures):
+    return {x.edit: x for x in figures.filing.findings if x.id and "rerat" in x.edit + x.message}
+
+
+def test_each_year_earns_what_the_current_manual_would_have_charged(inputs):
+    own, current = filed(inputs), transactions(level=1.1)
+    current["transaction_effective"] = current["booked_date"] = current["term_effective"]
+    for year in range(2023, 2026):
+        earned = extracts.earned(current, f"{year}-01-01", f"{year}-12-31", "2025-12-31")
+        for name, premium in earned.groupby("coverage")["written_premium"].sum().items():
+            assert own[f"premium.{name}.current[{year}]"] == pytest.approx(premium, rel=1e-6)
+    assert own["premium.collision.usual_factor[2023]"] == pytest.approx(1.095)
+    # Each of 24 policies has five terms, of which all but the last run into a second year.
+    assert own["rerated.compared[Whole policy]"] == 24 * 9 - 4  # one starts on 1 January
+    assert own["rerated.share[Whole policy]"] == own["rerated.share[Collision]"] == 1
+    assert not asked(own)
+
+
+def test_a_second_car_has_its_discount_only_while_there_are_two(inputs):
+    manual = current_manual(inputs.data).after_versions(0)
+    rows = inputs.data[POLICIES].query("policy == 'P003' and term_start == '2023-02-15'").iloc[:2]
+    for elapsed, exposure, expected in [
+        ([0, 0.75], [1, 0.25], 0.75 * 824 + 0.25 * (1440 + 24)),
+        ([0, 0.5], [0.5, 0.5], 824),  # one replaces the other
+    ]:
+        shares = dict.fromkeys(["exposure", "exposure_liability", "exposure_collision"], exposure)
+        own = rows.assign(term_elapsed=elapsed, **shares)
+        assert earned_premium(manual, own, 12).premium == pytest.approx([expected])
+
+
+def test_loaded_policies_earn_a_part_of_the_minimum_for_their_term(inputs):
+    manual = current_manual(inputs.data).after_versions(0)
+    row = {"policy": "A", "year": 2025, "area": "A", "buys_collision": "no", "row_id": 1}
+    rows = pd.DataFrame([row]).assign(exposure=0.125, written_exposure=np.nan)
+    assert earned_premium(manual, rows, 6).premium == pytest.approx([600 / 4])
+
+
+def test_misses_and_refusals_are_questioned_and_listed(inputs):
+    def spoilt(rows):
+        rows = rows.assign(premium=rows["premium"].mask(rows["policy"] == "P003", 100))
+        return rows.assign(
+            area=rows["area"].mask(rows.eval("policy == 'P001' & year == 2021"), "C")
+        )
+
+    own = filed(inputs, spoilt)
+    assert {edit: finding.id for edit, finding in asked(own).items()} == {
+        "refused_by_manual": "IA-SJ5STTK5",
+        "rerated_not_as_charged": "IA-JFZLUPD2",
+    }
+    assert own["rerated.compared[Whole policy]"] - own["rerated.matched[Whole policy]"] == 9
+    listed = own.filing.attachments["rerating_misses.csv"].decode()
+    assert (listed.count("P003"), listed.count("P001")) == (9, 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows: rows[rows["year"] != 2023], "no policies of 2023"),
+        (lambda rows: rows[rows["policy"] != "P003"], "is not the experience's"),
+        (lambda rows: rows.replace({"area": {"B": "C"}}), "cannot rate"),
+    ],
+)
+def test_policies_that_do_not_give_the_whole_premium_stop_the_filing(inputs, change, message):
+    with pytest.raises((DataError, FindingsError), match=message):
+        filed(inputs, change)
