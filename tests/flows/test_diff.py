@@ -88,7 +88,7 @@ def test_several_changes_add_up_and_make_an_exhibit(base, project, cli, tmp_path
     assert result["drivers"]["expenses"] == approx(level * 0.05)
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "diff.pdf").pages)
     assert "Data corrections" in text
-    assert "replaced in turn" in " ".join(text.split())
+    assert "brought up to date in the order shown" in " ".join(text.split())
 
 
 def test_a_new_valuation_splits_experience_from_what_it_does_to_development(toy):

@@ -31,8 +31,8 @@ def summary_exhibit(
     paragraphs = [
         spaced([*opening, *_by_group(papers, story, placement)]),
         spaced(why_rates_change(proposal, breakdown)),
-        spaced([serff.last_revision, *_effect_on_policyholders(serff)]),
-        _guide(papers, contributions),
+        spaced(_effect_on_policyholders(serff)),
+        f"{serff.last_revision} {_guide(papers, contributions)}",
     ]
     chart = _waterfall(proposal, breakdown) if breakdown else _impact_chart(placement)
     blocks = [Text("", [*filter(None, paragraphs)]), *filter(None, [chart]), *sheets]
@@ -90,7 +90,7 @@ def _waterfall(proposal: Proposal, breakdown: Breakdown) -> Waterfall | None:
     if gap := _gap(proposal):
         steps.append((f"Departure from the indicated {proposal.indicated.text}", gap))
         end = "Proposed change"
-    return Waterfall("What drives the change, in points", Unit.CHANGE, steps, end)
+    return Waterfall("What drives the change, in points that add up", Unit.CHANGE, steps, end)
 
 
 def _impact_chart(placement: ExhibitPlacement) -> Chart | None:
@@ -109,7 +109,7 @@ def _effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
         yield quoting("The number of policyholders affected is {}.", affected)
     if (least := figures.get("minimum_change")) and (most := figures.get("maximum_change")):
         span = (Rounded(cell, Unit.CHANGE.decimals) for cell in (least, most))
-        yield quoting("The smallest change is {}, and the largest {}.", *span)
+        yield quoting("Individual changes run from {} to {}.", *span)
     elif figures.get("rate_impact"):
         yield "The largest and smallest changes for a policyholder are not measured."
 
