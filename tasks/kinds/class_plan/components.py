@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import DataError, SpecError
+from schemas.names import in_plain_words
 from schemas.spec.class_plan import USUAL_FAMILIES, ClassPlan, RelativityMethod
 from schemas.spec.models import SantMethod, Term
 from schemas.spec.rating_variables import ComponentModel
@@ -155,8 +156,8 @@ class Modeller:
             lacking = [f"'{effect.levels[n]}'" for n in np.flatnonzero(~np.isfinite(table))]
             if lacking:
                 self.notes.append(
-                    f"{title}: {effect.name} has no claims at {listed(lacking)}, which that model "
-                    "prices as its base level."
+                    f"{title}: {in_plain_words(effect.name)} has no claims at {listed(lacking)}, "
+                    "which that model prices as its base level."
                 )
         tables = [np.where(np.isfinite(table), table, 0.0) for table in tariff.tables]
         rates = replace(tariff, tables=tables).predict(frame)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from schemas.names import caption
+from schemas.names import caption, in_plain_words
 from schemas.report import Block, Chart, Heading, Listing, Series
 from schemas.spec.catastrophe import ModelUse
 from schemas.wording import listed
@@ -102,4 +102,5 @@ def disclose_tables(
         if cautions := peril.cautions(threshold):
             papers.disclose(f"{TOPIC}, {caption(peril.name).lower()}", " ".join(cautions))
     if unused := [name for name in loaded if name not in {peril.name for peril in perils}]:
-        papers.disclose(TOPIC, f"A table is loaded for {listed(unused)}, and is not used.")
+        names = listed(map(in_plain_words, unused))
+        papers.disclose(TOPIC, f"A table is loaded for {names}, and is not used.")

@@ -212,5 +212,6 @@ def _disclose_definition(
         topic,
         f"Definition: {settings.definition}"
         if settings.definition
-        else f"The filing does not state what counts as a catastrophe ({book.section}.definition).",
+        else "The filing does not state what counts as a catastrophe.",
+        "" if settings.definition else f"See {book.section}.definition.",
     )

@@ -96,7 +96,7 @@ def test_years_ending_each_quarter_are_not_taken_for_quarters_unquestioned(insur
 
 def test_catastrophe_data_without_a_load_is_disclosed(insurer):
     found = insurer(catastrophe_history=[{"year": 2025, "catastrophe_losses": 50}])
-    assert "catastrophe_history is not used" in found.disclosed
+    assert "catastrophe history in the data is not used" in found.disclosed
 
 
 def test_premium_restated_in_two_loads_is_questioned(insurer):

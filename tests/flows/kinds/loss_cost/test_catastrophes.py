@@ -55,7 +55,7 @@ def test_the_threshold_is_the_one_that_removes_events(toy):
     )
     assert figures["catastrophe.selected_charge"] == 0.044
     assert "leaves out any events above $5,000,000" in figures.disclosed
-    assert "loaded for industrial_accident and terrorism, and is not used" in figures.disclosed
+    assert "loaded for industrial accident and terrorism, and is not used" in figures.disclosed
 
 
 def test_a_filing_with_no_charge_says_so_and_may_select_one(toy):
