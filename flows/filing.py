@@ -31,6 +31,7 @@ from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.reuse import reused, save_for_reuse
 from tasks.core.review import review_asked
+from tasks.core.whose_data import disclose_sources
 from tasks.methods.uncertainty.breakdown import break_down
 from tasks.publish.cover_letter import COVER_LETTER, cover_letter
 from tasks.publish.exhibits.serff_page import RateInformation, rate_information
@@ -126,6 +127,7 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
     spec, kind, template = context.spec, kind_for(context.spec), Template(context.spec.memorandum)
     with naming_likelier_causes(context):
         described = [part for part in kind.describe(context, found, rates.priced) if part]
+    disclose_sources(context.papers, spec, kind.datasets)
     context.papers.check_all_used()
     ask_of_any_kind(context, found)
     serff = _rate_information(spec, found, described)

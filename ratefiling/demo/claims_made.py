@@ -37,6 +37,9 @@ incidents_reported = "first_year"
 [experience]
 basic_limit = {basic_limit:_}
 
+[whose_data]
+liability_exposures = "The insureds are synthetic physicians, counted at full time."
+
 [free_tail]
 load = 0.05
 reason = "A synthetic provision for death, disability and retirement."

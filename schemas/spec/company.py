@@ -9,7 +9,7 @@ from schemas.spec.company_experience import CompanyExperience, CompanyPremium, N
 from schemas.spec.company_indication import CompanyCredibility, CompanyIndication
 from schemas.spec.company_losses import AdjustmentExpense, CompanyDevelopment, Excess
 from schemas.spec.company_trend import LossTrend, PremiumTrend
-from schemas.spec.countrywide import CountrywideSettings, WhoseData
+from schemas.spec.countrywide import CountrywideSettings
 from schemas.spec.filing import LineSpec
 from schemas.spec.profit import Profit
 from schemas.spec.section import Name
@@ -55,7 +55,6 @@ class CompanySpec(LineSpec):
     credibility: CompanyCredibility = CompanyCredibility()
     underwriting: Underwriting = Underwriting()
     countrywide: CountrywideSettings | None = None
-    whose_data: WhoseData = WhoseData()
     profit: Profit
     class_plan: ClassPlan | None = None
     range: CompanyRange = CompanyRange()

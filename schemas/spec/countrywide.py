@@ -1,4 +1,4 @@
-"""The `[countrywide]` and `[whose_data]` tables of a company filing."""
+"""The `[countrywide]` table of a company filing."""
 
 from typing import Annotated, Literal, Self
 
@@ -15,7 +15,6 @@ from schemas.spec.section import (
     FullCredibility,
     Name,
     Positive,
-    Reason,
     Section,
 )
 from schemas.spec.trend import ModelName, ModelOptions, Points
@@ -156,19 +155,3 @@ class CountrywideSettings(Section):
 def is_countrywide(name: str) -> bool:
     """Whether a selection is of a countrywide figure, as `development.countrywide.paid.tail`."""
     return name.split(".")[1:2] == [MARK]
-
-
-class WhoseData(Section):
-    """What an exhibit calls data that is loaded under the state and is not the filer's own there,
-    such as "Industry, Iowa". If unset, it gives the state's name."""
-
-    development: Reason | None = None
-    """Whose the triangles are."""
-    premium_trend: Reason | None = None
-    """Whose the premium trend data is."""
-    loss_trend: Reason | None = None
-    """Whose the loss trend data is."""
-    adjustment_expense: Reason | None = None
-    """Whose the history of unallocated expense is."""
-    underwriting: Reason | None = None
-    """Whose the history of underwriting expense is."""

@@ -68,7 +68,8 @@ class Tail(Section):
     method: Literal["prior_years", "exponential", "inverse_power", "none"] = "prior_years"
     """From the calls' prior-years row, from a curve through the link ratios, or 1.000."""
     losses: Literal["paid_plus_case", "incurred"] = "paid_plus_case"
-    """What the prior-years method measures; incurred includes IBNR."""
+    """What the prior-years method measures. `incurred` is Daley's own tail: it includes IBNR, and
+    is converted to paid plus case."""
     latest: Count = 10
     """How many of the latest prior-years observations are averaged."""
     fit_from_months: AgeInMonths = 36

@@ -15,6 +15,7 @@ from schemas.spec.letters import Amendment, CoverLetter
 from schemas.spec.memorandum import Memorandum
 from schemas.spec.section import Count, Day, Limits, Name, Reason, Section, Selection
 from schemas.spec.serff import Serff
+from schemas.spec.whose_data import WhoseData
 from schemas.states import STATES
 
 LABEL = "[a-z][a-z0-9_-]*"
@@ -57,6 +58,8 @@ class FilingSpec(Section):
     """The id of the last filing's run. The filing then explains its change from that one."""
     notes: tuple[Reason, ...] = ()
     """Further disclosures, printed in the memorandum."""
+    whose_data: WhoseData = Field(default_factory=dict)
+    """Data set to its source or description, such as "The industry in Iowa". It is printed."""
     seed: Annotated[int, Field(ge=0, strict=True), Limits(None)] = 0
     """The seed of every simulation and random split, so that a run can be replayed."""
     documents: dict[str, Document] = Field(default_factory=dict)

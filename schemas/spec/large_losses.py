@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.selections.model import Range
-from schemas.spec.section import Limits, Positive, Section, Share
+from schemas.spec.section import Limits, Positive, Reason, Section, Share
 
 _Threshold = Annotated[Positive, Limits(Range(10_000))]
 
@@ -35,6 +35,8 @@ class LargeLosses(Section):
     """An occurrence that costs more, over all states and carriers, is removed ground-up."""
     catastrophe_numbers: tuple[Annotated[int, Field(ge=11, le=99)], ...] = ()
     """Industry-wide events, numbered 11 to 99, to remove whatever their size."""
+    descriptions: dict[int, Reason] = Field(default_factory=dict)
+    """An industry-wide event's number to what it was. It is printed."""
     premium_share: Annotated[Share, Limits(Range(0, 0.2))] = 0.01
     """The base threshold as a share of the experience period's premium, net of expenses."""
     prior_premium: Positive | None = None

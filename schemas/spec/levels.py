@@ -139,6 +139,8 @@ class Benefits(Section):
     """Benefit changes beyond the loaded history."""
 
     proposed: tuple[ProposedBenefitChange, ...] = ()
+    descriptions: dict[str, Reason] = Field(default_factory=dict)
+    """The date of a loaded change, as `2023-10-01`, to what it was and the source of its effect."""
 
 
 class Expenses(Section):

@@ -96,5 +96,5 @@ def test_a_default_filing_follows_a_typed_selection(tmp_path):
     for tab in ("Summary", "Memorandum"):
         words = " ".join(typed.words(tab))
         assert f"proposes a change of {now} in" in words and f"change of {was}" not in words
-    [development] = [tab for tab in typed.book.sheetnames if "Policy year development" in tab]
+    [development] = [tab for tab in typed.book.sheetnames if "Development" in tab]
     assert f"Indicated change in loss cost level: {now}" in typed.value(development, "B3")

@@ -4,7 +4,7 @@ from ratefiling.demo.synthetic.carriers import LAST_REPORT_OF_LEAVER, leaver
 from ratefiling.demo.synthetic.catastrophes import catastrophe_text
 from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBER
 from ratefiling.demo.synthetic.classes import CLAIM_LIMIT
-from ratefiling.demo.synthetic.laws import HigherMaximum
+from ratefiling.demo.synthetic.laws import IN_FORCE_LAW_DATE, HigherMaximum
 from ratefiling.demo.synthetic.truth import effective_date
 from ratefiling.demo.synthetic.world import FEATURED_STATES, SyntheticState
 from schemas.states import STATES
@@ -55,6 +55,7 @@ claim_limit = {CLAIM_LIMIT}  # the class experience holds each claim to this
         if law.weekly and law.effective_date == effective
     ]
     if state.code == FEATURED_STATES[0]:
+        parts += [_DESCRIPTIONS] if valuation_year >= CATASTROPHE_DATE.year else []
         parts.append(catastrophe_text(state).lstrip())
     if state.code == FEATURED_STATES[2]:
         parts.append(_ECONOMETRIC_TREND)
@@ -73,6 +74,15 @@ _LISTED_CATASTROPHE = f"""\
 # This event passes $50M only with other states' claims, which this project does not hold.
 [large_losses]
 catastrophe_numbers = [{CATASTROPHE_NUMBER}]
+"""
+
+_DESCRIPTIONS = f"""\
+[whose_data]
+adjustment_expense = "A synthetic expense call, for all carriers in the state"
+[benefits.descriptions]
+{IN_FORCE_LAW_DATE} = "A synthetic law that raised indemnity and medical benefits."
+[large_losses.descriptions]
+{CATASTROPHE_NUMBER} = "A synthetic event of {CATASTROPHE_DATE}"
 """
 
 _KALMAN_TREND = """\

@@ -96,7 +96,18 @@ def _series(
         )
     ratios: dict[str, Formula] = {c.key: ultimate[c.key] / c for c in exposure if c.value}
     decimals = dollar_decimals(max(ratio.value for ratio in ratios.values()))
-    return sheet.line("pure_premium", "Pure premium", Unit.DOLLARS, ratios, decimals=decimals)
+    costs = sheet.line("pure_premium", "Pure premium", Unit.DOLLARS, ratios, decimals=decimals)
+    sheet.notes.append(
+        "A unit of exposure is one insured of the base class for one year of occurrences, before "
+        "any step factor. It is assigned to hybrid years in the shares in which its claims attach."
+    )
+    if current := context.spec.current:
+        given = dict.fromkeys(ratios, Input.spec(current.base_rate, "current.base_rate"))
+        rate = sheet.line("base_rate", "Current base rate", Unit.DOLLARS, given, decimals=decimals)
+        label = "Loss ratio at that rate"
+        sheet.line("loss_ratio", label, Unit.PERCENT, {c.key: c / rate[c.key] for c in costs})
+        sheet.notes.append("The loss ratios are untrended, and are not on the premium then earned.")
+    return costs
 
 
 def _future(context: ClaimsMadeContext) -> tuple[Cell, Cell]:

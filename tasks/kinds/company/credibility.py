@@ -34,6 +34,7 @@ def weigh(workings: CoverageWorkings, projection: CostProjection) -> Credibility
     settings = coverage.settings(coverage.spec.credibility)
     if settings.complement is None:
         coverage.disclose(TOPIC, NO_COMPLEMENT)
+        coverage.disclose(TOPIC, _against_the_standard(workings))
         return None
     name, title = coverage.address("credibility"), coverage.title("credibility and its complement")
     work = CredibilitySheet(coverage.papers, name, title, settings.reason)
@@ -54,6 +55,19 @@ def weigh(workings: CoverageWorkings, projection: CostProjection) -> Credibility
     label = "Complement of credibility"
     complement = sheet.figure("complement", label, unit, found, decimals=decimals, key_result=True)
     return CredibilityWeighting(credibility, complement, of_change)
+
+
+def _against_the_standard(workings: CoverageWorkings) -> str:
+    """The claims behind experience that is given full credibility without a test."""
+    years, counts = workings.years, workings.development.counts.amounts
+    latest = [counts.get((year, years.calendar.age(year))) for year in years.experience]
+    if not all(latest):
+        return "The data has no count of the experience's claims by which to test that."
+    claims = sum(count.value for count in latest if count)
+    return (
+        f"There are {claims:,.0f} reported claims in {spans(years.experience)}. The customary "
+        "standard for full credibility is 1,082."
+    )
 
 
 def _indicated(

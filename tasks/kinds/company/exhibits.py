@@ -16,6 +16,7 @@ from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.memorandum import describe_methods
 from tasks.kinds.company.years import ProspectivePeriod
 from tasks.methods.development.diagnostics.exhibit import diagnostics_exhibits
+from tasks.methods.trend.filed_model import explained
 
 _STEPS = {
     "on_level": "Dates, premium and exposure",
@@ -50,20 +51,23 @@ def appendices(
     steps["on_level"].append(future.writing.line.sheet)
     for indication in indications:
         workings, settings = indication.costs.workings, indication.coverage.settings
+        papers = indication.coverage.papers
         steps["on_level"] += workings.volume.sheets
         if exposed := workings.years.exposed:
             steps["on_level"].append(exposed.line.sheet)
         backtest = settings(spec.premium_trend).backtest
-        steps["premium_trend"] += workings.premium_trend.blocks(backtest=backtest)
+        steps["premium_trend"] += workings.premium_trend.blocks(papers, backtest=backtest)
         steps["development"] += workings.development.blocks
         for part, losses in workings.development.losses.items():
             steps["loss_adjustments"] += losses.factors.sheets
             backtest = settings(spec.loss_trend).backtest
-            steps["trend"] += workings.loss_trends[part].blocks(backtest=backtest)
+            steps["trend"] += workings.loss_trends[part].blocks(papers, backtest=backtest)
         steps["large_losses"] += workings.excess.sheets if workings.excess else []
         steps["adjustment_expense"] += indication.costs.projection.adjustment.sheets
     exhibits = [
-        Exhibit(_STEPS[name], blocks, name=name) for name, blocks in steps.items() if blocks
+        Exhibit(_STEPS[name], explained(blocks), name=name)
+        for name, blocks in steps.items()
+        if blocks
     ]
     exhibits += filter(None, (indication.costs.catastrophes for indication in indications))
     workings_of = (indication.costs.workings for indication in indications)
@@ -88,7 +92,7 @@ def _proposal(
     change, rate = combined.change, combined.rate
     unit = indications[0].coverage.settings(spec.indication).exposure_unit
     rates = f"{spec.line.replace('_', ' ')} rates ({STATES[spec.state].name})"
-    average = quoting("an average of ${} per {}", rate.selected, unit) if rate else ""
+    average = quoting("a projected average of ${} per {}", rate.selected, unit) if rate else ""
     what = quoting("{} at {}", rates, average)
     if change:
         what = quoting("a change of {} in {}", change.selected, rates)
@@ -98,6 +102,10 @@ def _proposal(
         what,
         spec.effective_date,
     )
+    if rate and change and (current := indications[0].current_rate):
+        if not indications[1:]:
+            text += quoting(" At current rates the projected average is ${}.", current)
+        text += " A projected average includes any premium trend, and so may differ from today's."
     if change and change.selected.value != change.indicated.value:
         text += quoting(" The indicated change is {}.", change.indicated)
     if rate and rate.selected.value != rate.indicated.value:

@@ -12,6 +12,7 @@ from schemas.spec.trend import ModelName
 from schemas.wording import counted
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet
 from tasks.core.timeline import time_of
+from tasks.core.workpapers import Workpapers
 from tasks.kinds.company.countrywide import naming_the_file
 from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.precision import check_average
@@ -20,9 +21,9 @@ from tasks.kinds.company.trend_data import Averages
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.trend.catalogue import TAKE_NO_INDEX
 from tasks.methods.trend.exponential import compounded
+from tasks.methods.trend.filed_model import filed_model_blocks
 from tasks.methods.trend.model import LEAST_POINTS
 from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model, require_selection
-from tasks.methods.trend.study_exhibit import study_blocks
 
 _USUAL_YEARS = 5
 _WINDOWS = {1: (3, 5, 8), 2: (4, 6, 8, 10), 4: (4, 8, 12, 16, 20), 12: (12, 24, 36, 48, 60)}
@@ -43,12 +44,13 @@ class CoverageTrend:
     models: Sequence[ModelFit] = ()
     """Every model, the state's and countrywide. `fitted` has the one with the greater weight."""
 
-    def blocks(self, *, backtest: bool) -> list[Block]:
+    def blocks(self, papers: Workpapers, *, backtest: bool) -> list[Block]:
         """Its sheets and its models' exhibits. An exponential fit adds at most its chart."""
         blocks: list[Block] = [*self.sheets]
         for model in self.models:
             study = model.study
-            shown = study_blocks(study, model.fit, study.compare() if backtest else None)
+            comparison = study.compare() if backtest else None
+            shown = filed_model_blocks(papers, model.series, study, model.fit, comparison)
             is_plain = study.model is ModelName.EXPONENTIAL and not backtest
             if not is_plain:
                 blocks += shown

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
-from schemas.report import Exhibit, Text
+from schemas.report import Exhibit
 from schemas.spec.company import CompanySpec
 from schemas.spec.countrywide import is_countrywide
+from schemas.spec.whose_data import STEPS
 from schemas.states import COUNTRYWIDE, STATES
 from schemas.worksheet import Unit
 from tasks.core.contribution import Contribution
+from tasks.core.whose_data import opened_with, whose
 
 _KEYS = {
     "development": "development",
@@ -34,13 +36,11 @@ def _labelled(spec: CompanySpec, exhibit: Exhibit) -> Exhibit:
     own = [line for s in sheets if not is_countrywide(s.name) for line in s.lines.values()]
     sentences = []
     if any(line.unit in _AMOUNTS for line in own):
-        name = getattr(spec.whose_data, _KEYS[exhibit.name]) or STATES[spec.state].name
-        sentences.append(f"Data: {name.removesuffix('.')}.")
+        step = _KEYS[exhibit.name]
+        sentences.append(whose(spec, [step, *STEPS[step]], STATES[spec.state].name))
     if any(is_countrywide(sheet.name) for sheet in sheets):
         marked = "Tables whose titles say so are of countrywide data."
         sentences.append(marked if sentences else "Data: Countrywide.")
         if spec.countrywide and spec.countrywide.source != COUNTRYWIDE:
             sentences.append("The states that are added together are named under each history.")
-    if not sentences:
-        return exhibit
-    return replace(exhibit, blocks=[Text("", [" ".join(sentences)]), *exhibit.blocks])
+    return opened_with(exhibit, *sentences) if sentences else exhibit

@@ -8,7 +8,7 @@ import pandas as pd
 
 from schemas.datasets import BENEFIT_CHANGES, WAGE_DISTRIBUTION
 from schemas.errors import DataError, SpecError
-from schemas.report import Block, Exhibit, Text
+from schemas.report import Block, Exhibit, Heading, Listing, Text
 from schemas.spec.experience import Basis
 from schemas.spec.levels import (
     ProposedBenefitChange,
@@ -16,6 +16,7 @@ from schemas.spec.levels import (
     WeeklyBenefitChange,
     could_be_the_same,
 )
+from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from tasks.core.context import column_inputs
 from tasks.core.steps import step
@@ -58,7 +59,7 @@ def on_level_benefits(
     past = [change for change in enacted + carried if change.effective_date < spec.effective_date]
     proposed += [change for change in enacted + carried if change not in past]
 
-    blocks: list[Block] = []
+    blocks: list[Block] = [*_descriptions(context, enacted)]
     on_level: dict[Basis, Mapping[str, Line]] = {basis: {} for basis in experience.calls}
     if past:
         history = index_history(papers, "benefits.changes", "Past benefit changes", past, labels)
@@ -106,6 +107,16 @@ def on_level_benefits(
     return BenefitFactors(
         on_level, factors, Exhibit("Benefit changes", blocks, name="benefits") if blocks else None
     )
+
+
+def _descriptions(context: LossCostContext, loaded: Sequence[Change]) -> list[Listing]:
+    described, days = context.spec.benefits.descriptions, {str(c.effective_date) for c in loaded}
+    if stray := sorted(described.keys() - days):
+        text = f"A benefit change of {listed(stray)} is described, and the data has none that day."
+        context.papers.disclose(_TOPIC, text)
+    rows = sorted((day, text) for day, text in described.items() if day in days)
+    headings = [Heading("Effective date"), Heading("Description")]
+    return [Listing("What the changes were", headings, rows)] if rows else []
 
 
 def _spec_changes(

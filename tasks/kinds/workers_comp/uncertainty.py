@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import spans
-from schemas.worksheet import Cell, Input, Line, Unit, total
+from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, total
 from tasks.core.context import PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.periods import Period
@@ -202,9 +202,26 @@ def estimate_path(context: LossCostContext, workings: LossCostWorkings) -> Contr
         "years, at current benefits and the selected trends, which are taken as known.",
     ]
     data = replace(data, tail=tail) if all(w.value > 0 for w in weights) else data
-    return path_of_estimates(
+    found = path_of_estimates(
         context.papers, spec.range, data, seed=spec.seed, introduction=introduction
     )
+    for exhibit in found.exhibits:
+        _reconcile(next(exhibit.worksheets()), losses, premium)
+    return found
+
+
+def _reconcile(sheet: Worksheet, losses: Sequence[LossHistory], premium: Line) -> None:
+    """Set the filed ultimates beside the model's estimates, and explain any outside an interval."""
+    ratios = {y: total(h.ultimates[y] for h in losses) / premium[y] for y in losses[0].ultimates}
+    filed = sheet.line("filed", "Filed ultimate", Unit.PERCENT, ratios)
+    low, high = sheet.lines["ultimate_low"], sheet.lines["ultimate_high"]
+    years = [cell.key for cell in filed if cell.key in low]
+    if outside := [int(y) for y in years if not low[y].value <= filed[y].value <= high[y].value]:
+        sheet.notes.append(
+            f"The filed ultimate of {spans(outside)} is outside its interval. That allows for "
+            "chance in paid link ratios alone, and not for the filing's other averages and "
+            "methods, or for any weight that it gives to case reserves."
+        )
 
 
 def _added_links(losses: Sequence[LossHistory]) -> list[Link]:

@@ -10,6 +10,11 @@ from tasks.methods.trend.model import LEAST_POINTS, Fit, Statistic, TrendHistory
 
 _MOST_POINTS = 40  # the work grows with the cube, and older values have little left to say
 _LEAST_YEARS = 5  # forty months would show each season only three times
+_WORDING = {
+    "Steady trend": "Weight on a steady trend",
+    "Shifting level": "Weight on a trend with lasting shifts in level",
+    "Swinging growth": "Weight on a rate of growth that varies",
+}
 
 
 def fit_adaptive_trend(history: TrendHistory, horizon: int) -> Fit:
@@ -34,7 +39,8 @@ def fit_adaptive_trend(history: TrendHistory, horizon: int) -> Fit:
         growth_covariance=growth @ blend.level_covariance @ growth.T,
         degrees_of_freedom=freedom,
         parameters=[
-            Statistic(f"Probability of {name.lower()}", weight)
+            Statistic(f"Probability of {name.lower()}", weight, wording=_WORDING[name])
             for name, weight in zip(families, weights, strict=True)
         ],
+        growth_weights=growth @ blend.level_weights,
     )

@@ -4,7 +4,7 @@ docs/methods/default-trend.md gives the reasons for the rule, and its record.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,18 +18,10 @@ from tasks.methods.trend.econometric.autoregression import autoregression_on
 from tasks.methods.trend.econometric.index_path import index_path
 from tasks.methods.trend.growth_factor import NORMAL_BOUND
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
+from tasks.methods.trend.model import BlendMember, Fit, NotApplicableError, Statistic, TrendHistory
 
 _CUSTOMARY_POINTS = {1: 8, 2: 8, 4: 12, 12: 36}
-_NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
-
-
-@dataclass(frozen=True)
-class _Member:
-    name: str
-    share: float
-    """Its weight if all the members' intervals were equally wide."""
-    fit: Fit
+NARROWEST = 1e-9  # an interval narrower than this share of its forecast is only rounding
 
 
 def fit_combined(history: TrendHistory, horizon: int) -> Fit:
@@ -39,16 +31,16 @@ def fit_combined(history: TrendHistory, horizon: int) -> Fit:
     relative to its forecast. So one that fits badly, or on few points, counts for little.
     """
     members = [
-        _Member("Adaptive trend", 1 / 3, fit_adaptive_trend(history, horizon)),
-        _Member("Exponential trend", 1 / 6, _fit_customary(history, horizon)),
+        BlendMember("Adaptive trend", 1 / 3, fit_adaptive_trend(history, horizon)),
+        BlendMember("Exponential trend", 1 / 6, _fit_customary(history, horizon)),
     ]
     regressions, notes = _on_index(history, horizon)
     members += regressions
 
     fits = [member.fit for member in members]
     forecasts = np.array([fit.forecast for fit in fits])
-    widths = np.array([(fit.high - fit.low) / fit.forecast for fit in fits])
-    weights = np.array([[member.share] for member in members]) / np.maximum(widths, _NARROWEST) ** 2
+    widths = np.array([member.widths for member in members])
+    weights = np.array([[member.share] for member in members]) / np.maximum(widths, NARROWEST) ** 2
     weights /= weights.sum(axis=0)
 
     forecast = np.sum(weights * forecasts, axis=0)
@@ -70,6 +62,7 @@ def fit_combined(history: TrendHistory, horizon: int) -> Fit:
         diagnostics=fits[0].parameters,
         notes=notes,
         blocks=[_listing(history, members, weights, forecast)],
+        members=members,
     )
 
 
@@ -80,7 +73,7 @@ def _fit_customary(history: TrendHistory, horizon: int) -> Fit:
     return replace(fit, fitted=np.r_[earlier, fit.fitted])
 
 
-def _on_index(history: TrendHistory, horizon: int) -> tuple[list[_Member], list[str]]:
+def _on_index(history: TrendHistory, horizon: int) -> tuple[list[BlendMember], list[str]]:
     """The autoregression with and without a constant, which a short series pins down poorly."""
     if history.index is None:
         return [], []
@@ -97,7 +90,7 @@ def _on_index(history: TrendHistory, horizon: int) -> tuple[list[_Member], list[
         except NotApplicableError as error:
             notes.append(f"The regression on the {name.lower()} is left out: {error}.")
         else:
-            members.append(_Member(name, 1 / 4, fit))
+            members.append(BlendMember(name, 1 / 4, fit, index.values))
             notes += [f"{name}: {note}" for note in fit.notes if note not in index.notes]
     return members, [*index.notes, *notes] if members else notes
 
@@ -130,7 +123,7 @@ def _fitted(fits: Sequence[Fit], weights: Floats) -> Floats:
 
 
 def _listing(
-    history: TrendHistory, members: Sequence[_Member], weights: Floats, forecast: Floats
+    history: TrendHistory, members: Sequence[BlendMember], weights: Floats, forecast: Floats
 ) -> Listing:
     decimals = int(np.clip(4 - np.floor(np.log10(forecast.max())), 0, 10))  # five digits
     headings, columns = [Heading("Period")], []

@@ -44,13 +44,17 @@ FAMILIES = {
 
 @dataclass(frozen=True)
 class LogForecast:
-    """A forecast in logarithms. `level` runs from the last period, and the rest from the next."""
+    """A forecast in logarithms. `level` runs from the last period, and the rest from the next.
+
+    `level_weights` has a row for each level, with the weight that it puts on each past logarithm.
+    """
 
     fitted: Floats
     mean: Floats
     covariance: Floats
     level: Floats
     level_covariance: Floats
+    level_weights: Floats
 
 
 def mix(forecasts: Sequence[LogForecast], weights: Sequence[float] | Floats) -> LogForecast:
@@ -65,7 +69,8 @@ def mix(forecasts: Sequence[LogForecast], weights: Sequence[float] | Floats) -> 
         np.array([f.level_covariance for f in forecasts]),
     )
     fitted = shares @ np.array([f.fitted for f in forecasts])
-    return LogForecast(fitted, mean, covariance, level, level_covariance)
+    level_weights = np.einsum("k,kij->ij", shares, np.array([f.level_weights for f in forecasts]))
+    return LogForecast(fitted, mean, covariance, level, level_covariance, level_weights)
 
 
 def _moments(shares: Floats, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
@@ -137,9 +142,11 @@ def smooth(
     signal[3] = 0
     fitted = curve[:count] + np.einsum("kc,ckj->kj", ratios, scores @ signal.transpose(0, 2, 1))
     ahead, levels = slice(horizon), slice(horizon, None)
+    corrections = solved[:, :, 1 + horizon :].transpose(0, 2, 1) @ contrasts[:, :count]
+    weights = line[count - 1 :, :count] + corrections
     return likelihoods, [
-        LogForecast(past, mean[ahead], spread[ahead, ahead], mean[levels], spread[levels, levels])
-        for past, mean, spread in zip(fitted, means, covariances, strict=True)
+        LogForecast(past, mean[ahead], cov[ahead, ahead], mean[levels], cov[levels, levels], weight)
+        for past, mean, cov, weight in zip(fitted, means, covariances, weights, strict=True)
     ]
 
 

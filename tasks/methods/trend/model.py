@@ -71,6 +71,8 @@ class Statistic:
     value: float
     standard_error: float | None = None
     p_value: float | None = None
+    wording: str = ""
+    """What an exhibit calls it, if not by the label that is its key in results."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,9 @@ class Fit:
 
     `notes` are whole sentences that a reader must see: a fallback, how the index was extended.
     `blocks` are any tables or charts peculiar to the model.
+
+    A blend has its `members`. A filter has `growth_weights`: row h - 1 gives ln(path[h] / path[0])
+    as a weighted sum of the logarithms of the history's latest periods.
     """
 
     description: str
@@ -101,6 +106,25 @@ class Fit:
     diagnostics: Sequence[Statistic] = ()
     notes: Sequence[str] = ()
     blocks: Sequence[Block] = ()
+    members: Sequence["BlendMember"] = ()
+    growth_weights: Floats | None = None
+
+
+@dataclass(frozen=True)
+class BlendMember:
+    """One of the fits in a blend."""
+
+    name: str
+    share: float
+    """Its weight if all the members' intervals were equally wide."""
+    fit: Fit
+    index: Floats | None = None
+    """What a regression took for its index, over the history and then the horizon."""
+
+    @property
+    def widths(self) -> Floats:
+        """Each interval's width, as a share of its forecast."""
+        return (self.fit.high - self.fit.low) / self.fit.forecast
 
 
 Model: TypeAlias = Callable[[TrendHistory, int], Fit]

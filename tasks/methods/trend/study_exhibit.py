@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.report import Block, Chart, Heading, Listing, Series, for_workpapers
+from schemas.spec.trend import ModelName
 from schemas.wording import counted, listed
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
@@ -20,11 +21,14 @@ def study_blocks(
 ) -> list[Block]:
     blocks: list[Block] = []
     if fit:
-        blocks += [_chart(study, fit), _forecast(study, fit)]
+        tables = [_forecast(study, fit), *(_of_series(study, block) for block in fit.blocks)]
+        if fit.members:  # a filing trends by the members' growth, and not by these forecasts
+            tables = [for_workpapers(table) for table in tables]
+        blocks += [_chart(study, fit), tables[0]]
         if statistics := [*fit.parameters, *fit.diagnostics]:
             title = f"{study.title}: parameters and tests"
             blocks.append(for_workpapers(_statistics(title, statistics)))
-        blocks += [_of_series(study, block) for block in fit.blocks]
+        blocks += tables[1:]
     return [*blocks, for_workpapers(_backtest(study, comparison))] if comparison else blocks
 
 
@@ -79,7 +83,13 @@ def _statistics(title: str, statistics: Sequence[Statistic]) -> Listing:
     filled = {label: cells for label, cells in columns.items() if set(cells) != {None}}
     headings = [Heading("Figure"), *(Heading(label, Unit.FACTOR, 4) for label in filled)]
     shown = [[x if x is not None and np.isfinite(x) else None for x in c] for c in filled.values()]
-    return Listing(title, headings, list(zip((s.label for s in statistics), *shown, strict=True)))
+    labels = [statistic.wording or statistic.label for statistic in statistics]
+    return Listing(title, headings, list(zip(labels, *shown, strict=True)))
+
+
+def is_shown(study: TrendStudy, model: str) -> bool:
+    """Whether a comparison prints a model. Four-quarter averages mean nothing on annual data."""
+    return model != ModelName.FOUR_QUARTER or model == study.model or min(study.values).per_year > 1
 
 
 def _backtest(study: TrendStudy, comparison: ModelComparison) -> Listing:
@@ -95,6 +105,8 @@ def _backtest(study: TrendStudy, comparison: ModelComparison) -> Listing:
     ]
     rows: list[list[str | float | None]] = []
     for name, trend in comparison.annual_trends.items():
+        if not is_shown(study, name):
+            continue
         label = name.replace("_", " ").capitalize()
         label += f", latest {study.points[name]}" if name in study.points else ""
         label += " (used)" if name is study.model else ""
@@ -119,7 +131,8 @@ def _backtest(study: TrendStudy, comparison: ModelComparison) -> Listing:
         )
     reasons: dict[str, list[str]] = {}
     for model, why in (*comparison.refusals.items(), *tested.left_out.items()):
-        reasons.setdefault(why, []).append(model.replace("_", " "))
+        if is_shown(study, model):
+            reasons.setdefault(why, []).append(model.replace("_", " "))
     notes += [f"No score for {listed(models)}: {why}." for why, models in reasons.items()]
     if study.index is None:
         notes.append("The models that need an economic index are left out, since none is given.")

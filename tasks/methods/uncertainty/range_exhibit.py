@@ -82,9 +82,12 @@ def drawn_listing(simulation: IndicationDraws, settings: RangeSettings) -> Listi
         cell = trend.annual_trend
         ends = [(1 + cell.value) * end for end in _shares(simulation.errors[cell], settings)]
         rows.append([f"{trend.study.title}: annual trend", cell, *ends])
-    headings = [Heading("Figure"), Heading("As filed")]
+    headings = [Heading("Figure"), Heading("Estimate")]
     headings += [Heading(f"Error, {end}", Unit.CHANGE) for end in ("low", "high")]
-    notes = ["A trend's error is in points a year. The others are shares of the figure."]
+    notes = [
+        "A trend's error is in points a year. The others are shares of the figure.",
+        "A trend's estimate is the fitted one. Where a trend is selected, the filing uses that.",
+    ]
     return Listing("The errors that were drawn", headings, rows, notes)
 
 

@@ -12,6 +12,7 @@ from schemas.worksheet import Unit
 _NOT_COMPARED = (
     *("select.", "memorandum.", "serff.", "edits.answers", "cover_letter.", "amendment"),
     *("notes", "previous_run", "page_mark", "filer", "documents", "workpapers_workbook"),
+    *("whose_data", "benefits.descriptions", "large_losses.descriptions"),
 )
 _MOST_ENTRIES = 10
 

@@ -11,7 +11,7 @@ NO_EFFECT_ON_THE_INDICATION = {
     *("amendment", "cover_letter", "documents", "workpapers_workbook"),
     *("kind", "state", "label", "line", "based_on", "filer", "synthetic", "notes", "page_mark"),
     *("previous_run", "edits", "select", "rounding", "seed", "range", "hindsight", "classes"),
-    *("memorandum", "serff", "whose_data"),
+    *("memorandum", "serff", "whose_data", "whose_data"),
 }
 NO_EFFECT_IN = {
     "multiplier": {"policy_term_months", "rate_period_months"},

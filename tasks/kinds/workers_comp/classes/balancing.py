@@ -27,6 +27,7 @@ from tasks.kinds.workers_comp.classes.correction import (
     correction_factor,
     premium_range,
 )
+from tasks.kinds.workers_comp.classes.correction_parts import correction_parts
 from tasks.kinds.workers_comp.classes.differentials import GroupTargets
 from tasks.kinds.workers_comp.classes.experience import PURE_PREMIUM_DECIMALS, ClassExperience
 from tasks.kinds.workers_comp.classes.sheets import by_group, class_sheet, group_sheet
@@ -51,6 +52,8 @@ class BalancedClasses:
     achieved: Line | None = None
     at_lower_limit: Sequence[str] = ()
     at_upper_limit: Sequence[str] = ()
+    parts: Sequence[Worksheet] = ()
+    """What the test correction is made of."""
 
 
 def balance_to_targets(
@@ -60,6 +63,7 @@ def balance_to_targets(
     experience: ClassExperience,
     pure_premiums: Sequence[Line],
     targets: GroupTargets,
+    loading: Content | None,
 ) -> BalancedClasses:
     """Propose values by class, so that each group meets its target on the latest year's payroll.
 
@@ -103,10 +107,13 @@ def balance_to_targets(
         key_result=True,
     )
     groups.notes += [
-        f"The test correction turns pure premiums into {book.noun}s. So it takes in the expense "
-        "that they hold and the ratio of manual to standard premium, as well as the limits.",
+        f"The test correction turns pure premiums into {book.noun}s. Its parts follow. "
+        f"A class's premium is its payroll times its {book.noun}, over 100.",
         Sentence(Proviso([*target, *achieved], _BALANCED, _UNBALANCED)),
     ]
+    losses = {cell.key: payroll[cell.key] * formula[cell.key] / 100 for cell in current}
+    expected = amounts.sheet.line("losses", "Losses at formula pure premiums", Unit.DOLLARS, losses)
+    parts = correction_parts(papers, book, targets, factor, expected, loading)
     free = [code for code in book.classes if not papers.is_selected(f"{SELECTION}.{code}")]
     return BalancedClasses(
         proposed,
@@ -115,6 +122,7 @@ def balance_to_targets(
         achieved,
         [c for c in free if c in limits.lower and before[c].value < limits.lower[c].value],
         [c for c in free if c in limits.upper and before[c].value > limits.upper[c].value],
+        [parts],
     )
 
 

@@ -142,7 +142,10 @@ def _totals(
     title = f"Premium at current {book.noun}s"
     by_class = class_sheet(papers, book, "classes.current_premium", title, printed=False)
     sheet = group_sheet(papers, book, "classes.totals", "Experience by industry group", across=True)
-    sheet.notes.append(f"These add up the classes that have a current {book.noun}.")
+    sheet.notes.append(
+        f"These add up the classes that have a current {book.noun}. A class's premium is its "
+        f"payroll times that {book.noun}, over 100."
+    )
 
     def added(line: Line) -> Line:
         return by_group(sheet, book, line, current.cells)

@@ -90,7 +90,6 @@ def _reported(papers: Workpapers, book: ClassBook, decimals: int) -> Worksheet:
         book.listed,
         key_label="Class",
         lines_across=True,
-        printed=False,
     )
     source = CLASS_EXPERIENCE.title
     nothing = Input.data(0, source)

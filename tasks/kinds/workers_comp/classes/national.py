@@ -86,7 +86,6 @@ def national_experience(papers: Workpapers, book: ClassBook) -> National | None:
         [code for code in book.classes if code in columns["claims"]],
         key_label="Class",
         lines_across=True,
-        printed=False,
     )
 
     def given(column: str, unit: Unit) -> Line:

@@ -109,7 +109,9 @@ def price_book(
     weighted = {name: weighting.formula_pure_premiums(name) for name in book.components}
     formula = [component.pure_premium for component in weighted.values()]
     if present.targets:
-        balanced = balance_to_targets(papers, book, constants, experience, formula, present.targets)
+        balanced = balance_to_targets(
+            papers, book, constants, experience, formula, present.targets, loading
+        )
     else:
         balanced = balance_to_losses(papers, book, experience, formula, loading, settings.decimals)
     constants.refuse_unused()
@@ -138,7 +140,7 @@ def price_book(
         {name: component.credibility for name, component in weighted.items()},
         present.targets,
         balanced,
-        [present.by_group, balanced.balance, balanced.proposed.sheet],
+        [present.by_group, balanced.balance, *balanced.parts, balanced.proposed.sheet],
         [block for block in support if block],
     )
 

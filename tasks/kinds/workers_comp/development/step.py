@@ -153,6 +153,9 @@ def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> Devel
     )
     latest = call.latest_totals("claims")
     ultimate = project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern)
+    trend, methods = context.spec.trend, context.spec.development.ultimates.methods
+    if not (trend.split or trend.countrywide or UltimateMethod.COUNTS_TIMES_SEVERITIES in methods):
+        sheet.printed = pattern.sheet.printed = False  # no part of the rate rests on them
     return DevelopedClaims(sheet.lines["claims"], ultimate, pattern)
 
 

@@ -21,6 +21,13 @@ from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.tail_curve import curve_tail
 
 TOPIC = "Development"
+_DALEY = "Daley (2007, section 2.5.3)"
+_HIS_WAY = "measures the tail on incurred losses with IBNR, and converts it to paid plus case"
+_TAIL_BASIS = {
+    "incurred": f"This follows {_DALEY}, who {_HIS_WAY}.",
+    "paid_plus_case": "The tail is measured on paid plus case directly, and so does not rest on "
+    f"the carriers' IBNR. That departs from {_DALEY}, who {_HIS_WAY}.",
+}
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,7 @@ def prior_years_tail(
             "tail", "Tail", Unit.FACTOR, lambda y: tail_observation(a[y], b[y], c[y], d[y], volume)
         )
         indicated = sheet.figure("average", "Average of the observations", Unit.FACTOR, mean(tails))
+        sheet.notes.append(_TAIL_BASIS[settings.losses])
         if settings.losses == "incurred":
             with_ibnr = _ratio_at_last_age(sheet, call, settings, series, component, "incurred")
             label = "Paid plus case tail"
@@ -131,6 +139,8 @@ def close_patterns(
     else:
         tail = Input.assumed(1, "No development beyond the triangle")
     reported.close(tail)
+    if not unlimited:
+        sheet.notes.append(f"This departs from {_DALEY}, who {_HIS_WAY}.")
 
     label = "Selected paid plus case tail"
     selected = sheet.figure("paid_plus_case_tail", label, Unit.FACTOR, reported.tail)

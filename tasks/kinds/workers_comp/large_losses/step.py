@@ -198,12 +198,15 @@ def _remove_excess(
 
 @step
 def _occurrences(context: LossCostContext, catastrophes: FoundCatastrophes) -> list[Listing]:
-    occurrences = catastrophes.occurrences
+    occurrences, settings = catastrophes.occurrences, context.spec.large_losses
     present = set(context.data[LARGE_LOSS_CALL]["catastrophe_number"].dropna())
-    if absent := [n for n in context.spec.large_losses.catastrophe_numbers if n not in present]:
+    if absent := [n for n in settings.catastrophe_numbers if n not in present]:
         context.papers.disclose(
             TOPIC, f"Catastrophe {listed(absent)} is listed for removal and has no claims here."
         )
+    described = {f"Catastrophe {n}": text for n, text in settings.descriptions.items()}
+    if stray := sorted(described.keys() - {event.name for event in occurrences}):
+        context.papers.disclose(TOPIC, f"{listed(stray)} is described, and has no claims here.")
     if removed := [event.name for event in occurrences if event.removed_because]:
         context.papers.disclose(
             TOPIC,
@@ -226,7 +229,7 @@ def _occurrences(context: LossCostContext, catastrophes: FoundCatastrophes) -> l
     ]
     rows: list[list[str | float]] = [
         [
-            o.name,
+            f"{o.name}: {described[o.name]}" if o.name in described else o.name,
             o.losses,
             o.states,
             f"{o.removed_because}: removed" if o.removed_because else "Kept",

@@ -97,20 +97,23 @@ def _lengths(
 
 def trend_exhibit(context: LossCostContext, trends: Trends) -> Exhibit:
     """The trend exhibit. Its backtests inform the selection, and do not enter the indication."""
-    from tasks.methods.trend.study_exhibit import study_blocks  # an indication does without it
+    # Imported here, since an indication alone does without it.
+    from tasks.methods.trend.filed_model import explained, filed_model_blocks
 
     blocks: list[Block] = [*trends.sheets]
     for projection in trends.projections:
         study = projection.study
         is_compared = context.spec.trend.backtest and set(study.values) - study.excluded
-        blocks += study_blocks(study, projection.fit, study.compare() if is_compared else None)
+        comparison = study.compare() if is_compared else None
+        series = ObservedSeries(projection.series)
+        blocks += filed_model_blocks(context.papers, series, study, projection.fit, comparison)
     if context.spec.trend.backtest:
         caution = (
             "The backtests use the ultimates as they are estimated today. At each origin the "
             "latest years were less mature, so real forecasts would have been less accurate."
         )
         blocks.append(for_workpapers(Text("", [caution])))
-    return Exhibit("Trend", blocks, name="trend")
+    return Exhibit("Trend", explained(blocks), name="trend")
 
 
 def _excluded_years(context: LossCostContext, call: Call) -> frozenset[Period]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import pandas as pd
 import pytest
@@ -47,6 +48,9 @@ def test_class_losses_are_developed_and_loaded_and_balance_to_the_selected_chang
     figures = classes.calculate(SPEC + more)
     # 96% is reported at 36 months and 80% at 24. Hazard group B has 10% above the limit.
     assert figures["classes.experience.indemnity_losses[0008]"] == pytest.approx(220_000 / 0.9)
+    names = ("expense", "level", "credibility", "limits")
+    parts = [figures[f"classes.correction_parts.{name}[Farms]"] for name in names]
+    assert math.prod(parts) == pytest.approx(figures["classes.balance.correction[Farms]"])
     # The first class rises to its limit of +20%, and the second has the rest of 3.00 less 5%.
     assert [figures[f"classes.proposed[{code}]"] for code in ("0005", "0008")] == [1.2, 1.65]
     assert "experience of 2025 is incomplete" in figures.disclosed
