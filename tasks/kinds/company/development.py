@@ -240,7 +240,7 @@ def _losses(
     found: dict[Estimate, Line] = {}
     if pooled_from:
         read = {str(series): measures[series] for series in pooled_from}
-        data = pooled_data(coverage, years, amounts)
+        data = pooled_data(coverage, years, amounts, volume, origins)
         found[POOLED], sheets = pooled_estimate(coverage.papers, name, title, origins, read, data)
         measures = {series: replace(m, pooled=found[POOLED]) for series, m in measures.items()}
         blocks += sheets

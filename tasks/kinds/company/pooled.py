@@ -3,20 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, RATE_CHANGES
 from schemas.errors import DataError
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_losses import LossSeries
 from schemas.state_data import OtherStatesRequest, StateData
-from schemas.worksheet import Unit
+from schemas.worksheet import Content, Input, Unit
 from tasks.core.arrays import Mask
 from tasks.core.context import column_inputs
 from tasks.core.reuse import reusable
+from tasks.core.timeline import Writings
 from tasks.kinds.company.coverage import Coverage, names_in
 from tasks.kinds.company.dated_premium import premium_by_year
 from tasks.kinds.company.patterns import given_development
+from tasks.kinds.company.premium import Volume, new_business_share
 from tasks.kinds.company.triangles import (
     TOPIC,
     CumulativeAmounts,
@@ -25,6 +28,7 @@ from tasks.kinds.company.triangles import (
     rows_of_part,
 )
 from tasks.kinds.company.years import ExperienceYears
+from tasks.methods.development.levels import OriginYears
 from tasks.methods.development.pooled.peer_triangles import (
     PeerTriangle,
     benchmark_triangles,
@@ -33,6 +37,8 @@ from tasks.methods.development.pooled.peer_triangles import (
     states_wanted,
 )
 from tasks.methods.development.pooled.work import PooledData
+from tasks.methods.onlevel.index import shares_by_business
+from tasks.methods.onlevel.rate_level import RateLevel, compounded, loaded_history, rate_level
 
 _BASES = {
     "earned_premium": ("Earned premium", Unit.DOLLARS),
@@ -44,7 +50,7 @@ _BASES = {
 def peers_request(spec: CompanySpec) -> OtherStatesRequest | None:
     """What the pooled method reads of other states, for any of the coverages."""
     every = [spec.development, *map(spec.development.of, spec.development.coverages)]
-    names = COMPANY_LOSSES.name, COMPANY_PREMIUM.name
+    names = COMPANY_LOSSES.name, COMPANY_PREMIUM.name, RATE_CHANGES.name
     return OtherStatesRequest.joined(
         states_wanted(own.ultimates, *names) for own in every if own.has_pooled
     )
@@ -73,7 +79,11 @@ def can_pool_paid(
 
 
 def pooled_data(
-    coverage: Coverage, years: ExperienceYears, amounts: Mapping[LossSeries, CumulativeAmounts]
+    coverage: Coverage,
+    years: ExperienceYears,
+    amounts: Mapping[LossSeries, CumulativeAmounts],
+    volume: Volume,
+    origins: OriginYears,
 ) -> PooledData:
     """The base is the premium as earned, if every year has it. Peers must have the same kind."""
     rows, context = coverage.rows(COMPANY_PREMIUM), coverage.context
@@ -93,7 +103,46 @@ def pooled_data(
     peers = [replace(p, premium={y: x for y, x in p.premium.items() if y <= last}) for p in peers]
     by_year = {int(year): amount for year, amount in base.items()}
     own = {str(series): found.amounts for series, found in amounts.items()}
-    return PooledData(by_year, peers, *_BASES[column], own)
+    factors = _own_factors(coverage, rows, volume, origins) if column == "earned_premium" else {}
+    return PooledData(by_year, peers, *_BASES[column], own, factors)
+
+
+def _own_factors(
+    coverage: Coverage, rows: pd.DataFrame, volume: Volume, origins: OriginYears
+) -> dict[int, Content]:
+    """The filing's on-level factors. Any other year's is scaled from the nearest of them."""
+    if (earned := volume.earned_premium) is None:
+        return {}
+    filed = {int(cell.key): origins.premium[cell.key] / cell for cell in earned}
+    if origins.loss_level:
+        filed = {year: factor / origins.loss_level[str(year)] for year, factor in filed.items()}
+    by_history = _on_level_factors(coverage, rows, volume.level)
+
+    def scaled(year: int) -> Content:
+        nearest = min(filed, key=lambda other: abs(other - year))
+        factor = filed[nearest].value * by_history[year] / by_history[nearest]
+        return Input.method(factor, f"That of {nearest}, with the rate changes between")
+
+    return {year: filed[year] if year in filed else scaled(year) for year in by_history}
+
+
+def _on_level_factors(coverage: Coverage, rows: pd.DataFrame, level: RateLevel) -> dict[int, float]:
+    """As every year's premium at current rates gives them, or else by the parallelogram."""
+    earned = rows[rows["earned_premium"].notna()].set_index("year")
+    if (earned[["earned_premium", "current_level_premium"]] > 0).all(axis=None):
+        return known_amounts(earned["current_level_premium"] / earned["earned_premium"])
+    changes = [change.indexed for change in level.changes]
+    writings = Writings(coverage.spec.policy_term_months)
+    mix = share.value if (share := new_business_share(coverage, level)) else 1
+
+    def average_index(year: int) -> float:
+        shares = shares_by_business(changes, coverage.calendar.period(year), writings)
+        return sum(
+            (mix * new + (1 - mix) * renewed) * compounded(level.changes[n] for n in taken)
+            for taken, (new, renewed) in shares.items()
+        )
+
+    return {year: compounded(level.changes) / average_index(year) for year in earned.index.tolist()}
 
 
 def _peer(coverage: Coverage, name: str, data: StateData, part: str, column: str) -> PeerTriangle:
@@ -102,6 +151,9 @@ def _peer(coverage: Coverage, name: str, data: StateData, part: str, column: str
     try:
         rows = rows_of_part(on_own_cycle(coverage, _of(data[COMPANY_LOSSES], coverage.name)), part)
         premium = premium_by_year(_of(data[COMPANY_PREMIUM], coverage.name), coverage.calendar)
+        changes = data[RATE_CHANGES]
+        changes = changes[np.isin(names_in(changes, "coverage"), ["", coverage.name])]
+        level = rate_level(loaded_history(RATE_CHANGES, changes), (), coverage.spec.effective_date)
     except DataError:
         return PeerTriangle(name, {}, {}, ())
     losses = {
@@ -112,7 +164,8 @@ def _peer(coverage: Coverage, name: str, data: StateData, part: str, column: str
         for series in (LossSeries.PAID, LossSeries.REPORTED)
     }
     by_year = known_amounts(premium.set_index("year")[column])
-    return PeerTriangle(name, losses, by_year, rows["row_id"].tolist())
+    factors = _on_level_factors(coverage, premium, level) if column == "earned_premium" else {}
+    return PeerTriangle(name, losses, by_year, rows["row_id"].tolist(), factors)
 
 
 @reusable

@@ -12,7 +12,11 @@ from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
 from tasks.kinds.workers_comp.development.call_triangles import CallTriangles
 from tasks.kinds.workers_comp.development.comparison import ComparedPattern
 from tasks.kinds.workers_comp.development.diagnostics import MEASURES, histories_of
-from tasks.kinds.workers_comp.development.peer_calls import POOLED_MEASURES, pooled_data
+from tasks.kinds.workers_comp.development.peer_calls import (
+    POOLED_MEASURES,
+    pooled_data,
+    with_levels,
+)
 from tasks.kinds.workers_comp.development.projection import project
 from tasks.kinds.workers_comp.development.tails import TOPIC, UnlimitedTail, close_patterns
 from tasks.kinds.workers_comp.experience.call import Call, Measure
@@ -262,6 +266,7 @@ def _ultimates(
         years = replace(years, filing_trend=Input.method(trend, "The loss ratio trend"))
     if UltimateMethod.POOLED in settings.ultimates.methods:
         data = pooled_data(context, call, name.rpartition(".")[2], thresholds)
+        data = with_levels(data, premium.sheet.lines.get("index_factor"), level)
         own = {
             key: measures[m] for key, m in POOLED_MEASURES.items() if settings.losses in (m, "mean")
         }

@@ -1,6 +1,7 @@
 """The pooled method's premium and peers: other states' calls, treated as this filing's are."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -64,6 +65,14 @@ def pooled_data(
         for key, measure in POOLED_MEASURES.items()
     }
     return PooledData(base, peers, "Premium as reported", amounts=amounts)
+
+
+def with_levels(data: PooledData, loss_costs: Line | None, benefits: Line | None) -> PooledData:
+    """Add the state's factors to current loss costs, over those to current benefits."""
+    if loss_costs is None:
+        return data
+    factors = {int(f.key): f / benefits[f.key] if benefits else f for f in loss_costs}
+    return replace(data, on_level=factors)
 
 
 def _has_large_claims(data: StateData, rows: pd.DataFrame) -> bool:

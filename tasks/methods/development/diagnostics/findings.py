@@ -158,8 +158,8 @@ def _question(
         dimension=Dimension.REASONABLENESS,
         dataset=dataset,
         row_ids=sorted({row for amount in cells for row in amount.source.rows}),
-        message=f"{tested.title}. {describe(change, history, month_end)} The amounts are used as "
-        f"they are. {advice}",
+        message=f"{tested.title}. {describe(change, history, month_end)} No remedy is selected "
+        f"for it. {advice}",
         # Not what was expected, which moves with each later diagonal: an answer must last.
         facts={
             "subject": subject,

@@ -12,10 +12,11 @@ from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers
 from tasks.methods.development.estimates import LossMeasure
 from tasks.methods.development.levels import TOPIC, OriginYears
-from tasks.methods.development.pooled.estimate import SelectedFigures, pool
+from tasks.methods.development.pooled.estimate import PooledUltimates, SelectedFigures, pool
 from tasks.methods.development.pooled.filed_losses import FiledLosses
 from tasks.methods.development.pooled.filing_sheets import pooled_lines
 from tasks.methods.development.pooled.losses import LossArrays, stacked
+from tasks.methods.development.pooled.on_level import on_level
 from tasks.methods.development.pooled.work import PooledData, PooledWork
 
 _MEASURES = ("paid", "reported")
@@ -23,8 +24,9 @@ _METHOD = (
     "The pooled method blends estimates from paid and reported losses, where both are used, each "
     "between the chain ladder and Bornhuetter-Ferguson. It averages link ratios by its own "
     "weights, and keeps any that are selected or excluded; the plain chain ladder is shown for "
-    "comparison. Its expected losses are not put on level or trended: they rest on nearby years, "
-    "and on how any peers' loss ratios moved."
+    "comparison. Its expected losses rest on nearby years, and on how any peers' loss ratios "
+    "moved. They allow for changes in the rate level, and for no more trend than those kept pace "
+    "with."
 )
 
 
@@ -80,18 +82,21 @@ def pooled_estimate(
         theirs = (LossArrays.of(amounts[key][None]) for _, amounts in peers.values())
         return stacked([own[key].as_arrays(papers, origins), *theirs])
 
-    bases = [{year: cell.value for year, cell in data.base.items()}]
-    bases += [dict(peer.premium) for peer, _ in peers.values()]
-    pooled = pool(
-        arrays("paid"),
-        arrays("reported"),
-        np.array([[base.get(year, np.nan) for year in reached] for base in bases], dtype=float),
-        np.array(list(reached), dtype=float),
-        np.array(ages) / 12,
-        _selected(papers, f"development.{follows or name}", own),
-    )
+    paid, reported = arrays("paid"), arrays("reported")
+    selected = _selected(papers, f"development.{follows or name}", own)
+
+    def estimate(data: PooledData) -> PooledUltimates:
+        bases = [{year: cell.value for year, cell in data.base.items()}]
+        bases += [dict(peer.premium) for peer in data.peers]
+        premium = np.array([[base.get(y, np.nan) for y in reached] for base in bases], dtype=float)
+        origin_years = np.array(list(reached), dtype=float)
+        return pool(paid, reported, premium, origin_years, np.array(ages) / 12, selected)
+
     usable = replace(data, peers=[peer for peer, _ in peers.values()])
+    pooled = estimate(usable)
     work = PooledWork(papers, name, title, follows, years.label, origins, own, usable, pooled)
+    if restated := on_level(work):
+        work = replace(work, data=restated, pooled=estimate(restated))
     if not follows:
         _disclose(papers, title, work, [peer.name for peer in data.peers if peer.name not in peers])
     return pooled_lines(work), [*unlinked, *work.sheets]

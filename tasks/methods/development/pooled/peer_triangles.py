@@ -1,7 +1,7 @@
 """The triangles that a filing's pooled estimate borrows from, and the benchmark's among them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ class PeerTriangle:
     losses: Mapping[str, Mapping[tuple[int, int], float]]
     premium: Mapping[int, float]
     rows: Sequence[RowId]
+    on_level: Mapping[int, float] = field(default_factory=dict)
+    """The factor to its own current rates for each year of `premium`, if that is known."""
 
     def as_array(self, measure: str, oldest: Mapping[int, int], ages: Sequence[int]) -> Floats:
         """The amounts at these ages, up to the age that each year of `oldest` has now reached."""

@@ -20,6 +20,8 @@ class PooledData:
     unit: Unit = Unit.DOLLARS
     amounts: Mapping[str, Mapping[tuple[int, int], Input]] = field(default_factory=dict)
     """Each measure's losses by year and age, for any older year that has no link."""
+    on_level: Mapping[int, Content] = field(default_factory=dict)
+    """The factor to current rates for the years that have one, over any to current benefits."""
 
 
 @dataclass(frozen=True)

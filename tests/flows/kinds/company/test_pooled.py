@@ -59,8 +59,8 @@ def filed(figures, line="ultimate.ultimate"):
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):
     book = small.Book(tmp_path_factory.mktemp("alone"))
-    return lambda text="", rows=None: book(
-        ALONE + text, **tables(triangle(0) if rows is None else rows)
+    return lambda text="", rows=None, **more: book(
+        ALONE + text, **more, **tables(triangle(0) if rows is None else rows)
     )
 
 
@@ -160,6 +160,61 @@ def test_steady_development_is_trusted_however_the_loss_ratios_move(alone):
     growing = [600 * 1.1**n for n in range(4)]
     figures = alone(rows=small.losses(growing).assign(premium=1000))
     assert [figures[f"ultimate.ultimate[{year}]"] for year in small.YEARS] == approx(growing)
+
+
+def repriced(changes):
+    """The first triangle, with premium at changes that reach policies in force each 1 January."""
+    rows = triangle(0)
+    level = [np.prod([1 + c for at, c in changes.items() if at <= year]) for year in rows["year"]]
+    rows = rows.assign(premium=1e6 * np.array(level))
+    history = {
+        "effective_date": pd.to_datetime([f"{year}-01-01" for year in changes]),
+        "rate_change": list(changes.values()),
+        "applies_to": "in_force",
+    }
+    return rows, pd.DataFrame(history)
+
+
+@pytest.mark.parametrize(
+    ("changes", "trend"),
+    [
+        ({2025: 0.3}, 0),
+        ({2024: -0.25}, 0),
+        (dict.fromkeys(range(2019, 2026), 0.05), 0.05),
+        (dict.fromkeys(range(2019, 2025), 0.05) | {2025: 0.35}, 0.05),
+    ],
+)
+def test_expected_losses_follow_costs_and_not_rate_changes(alone, changes, trend):
+    rows, history = repriced(changes)
+    costs, at = 6e5 * (1 + trend) ** (rows["year"] - 2018), rows["age_months"] // 12 - 1
+    rows = rows.assign(paid=costs * np.take(PAID, at), reported=costs * np.take(REPORTED, at))
+    figures = alone(rows=rows, rate_changes=history)
+    assert figures["ultimate.losses.pooled.ultimates.expected[2025]"] == approx(costs.iloc[-1])
+
+
+def test_the_printed_premium_gives_the_ultimates_of_calc(alone):
+    rows, history = repriced({2025: 0.3})
+    figures = alone(rows=rows, rate_changes=history)
+    printed = [figures[f"ultimate.losses.pooled.premium.used[{year}]"] for year in rows["year"]]
+    assert filed(figures) == approx(by_calc(rows.assign(premium=printed)), rel=1e-9)
+    assert filed(figures)[-1] < by_calc(rows)[-1]
+
+
+def test_a_peer_is_put_on_level_by_its_own_rate_changes(tmp_path):
+    (tmp_path / "ratefiling.toml").write_text("")
+    rows, history = repriced({2025: 0.3})
+    at = rows["age_months"] // 12 - 1
+    rows = rows.assign(paid=6e5 * np.take(PAID, at), reported=6e5 * np.take(REPORTED, at))
+    for name, theirs in {**tables(rows), "rate_changes": history}.items():
+        own = [
+            table.assign(state="IA") for key, table in tables(triangle(1)).items() if key == name
+        ]
+        both = pd.concat([*own, theirs.assign(state="KS")])
+        both.assign(line="auto").to_csv(tmp_path / f"{name}.csv", index=False)
+    assert ratefiling.ingest(sorted(tmp_path.glob("*.csv")), project=tmp_path).ok
+    with Project.open(tmp_path).store.read() as connection:
+        figures = Figures(calculate(gather(connection, small.spec_of(POOLED))))
+    assert filed(figures) == approx(by_calc(triangle(1), rows.assign(premium=1.3e6)), rel=1e-9)
 
 
 def test_given_factors_take_its_place(alone):

@@ -57,6 +57,16 @@ def test_peers_are_limited_as_the_state_is_and_give_the_ultimates_of_calc(book):
     assert "Nebraska cannot be a peer" in figures.disclosed
 
 
+def test_a_change_in_loss_costs_does_not_move_expected_losses(tmp_path):
+    rows = toy.call("accident_year")
+    rows.loc[rows["accident_year"] == "2025", "premium"] *= 1.3
+    change = toy.table(effective_date=["2025-01-01"], rate_change=[0.3], applies_to=["in_force"])
+    book = toy.Toy(tmp_path / "project").load(accident_year_call=rows, level_changes=change)
+    figures = book.calculate(POOLED + "large_losses.limit = false")
+    expected = "ultimate.accident_year.medical.pooled.ultimates.expected[{}]"
+    assert figures[expected.format(2025)] == approx(figures[expected.format(2024)], rel=1e-3)
+
+
 def test_expected_losses_take_the_trend_that_is_typed_or_else_that_of_the_chain_ladder(book):
     spec = LEAN + 'select.trend.indemnity = { value = -0.03, reason = "Test." }\n'
     ladder = book.calculate(spec)
