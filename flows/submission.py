@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from flows.project import Project
 from flows.rerun import recalculate
 from flows.runs import Run, stored_run
-from schemas.errors import DataError, SpecError, UsageError, suggestion
+from schemas.errors import DataError, RateFilingError, SpecError, UsageError, suggestion
 from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
 from schemas.wording import as_name, counted, listed
@@ -44,6 +44,8 @@ class Filed:
 
     run: Run
     warnings: tuple[str, ...]
+    approved_manual: Path | None = None
+    """With an approval of a run that proposed a rate manual: the one to ingest for next year."""
 
 
 def file_run(
@@ -86,7 +88,7 @@ def file_run(
         is_new = _filed_already(connection, run_id, amend) is None
         warnings = [*_loose_ends(connection, run_id), *still_blank(spec)] if is_new else []
         has_finals = bool(file_hashes(connection, run_id, final=True))
-    read_originals(store, run_id, final=has_finals)
+    files = read_originals(store, run_id, final=has_finals)
     finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
     with committing_finals(store, run_id, finals, opened.out) as connection:
         filed = _filed_already(connection, run_id, amend)  # again, now that the lock is held
@@ -105,7 +107,15 @@ def file_run(
             "record the right figure in the same way."
         )
     remarks += _protect(opened, run_id, final=False) + _protect(opened, run_id, final=True)
-    return Filed(stored, (*warnings, *remarks))
+    manual = None
+    if approved is not None and any(name.startswith("proposed_manual.") for name in files):
+        from flows.approved_manual import write_approved_manual  # slow to import
+
+        try:
+            manual = write_approved_manual(opened, run_id, approved, by_coverage)
+        except RateFilingError as fault:  # the approval is on record all the same
+            remarks.append(str(fault))
+    return Filed(stored, (*warnings, *remarks), manual)
 
 
 def _by_coverage(approved: Mapping[str, float], filed: Sequence[str]) -> dict[str, float]:

@@ -111,9 +111,12 @@ def file(
     for warning in result.warnings:
         warn(f"Warning: {warning}")
     if as_json:
-        print_json(result.run.as_json() | {"warnings": result.warnings})
+        manual = {"approved_manual": str(result.approved_manual)} if result.approved_manual else {}
+        print_json(result.run.as_json() | {"warnings": result.warnings} | manual)
     else:
         print_runs([result.run])
+        if result.approved_manual:
+            say(f"Once its rates take effect, ingest {result.approved_manual}.")
 
 
 def roll_forward(

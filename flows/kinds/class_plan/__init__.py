@@ -20,13 +20,14 @@ from tasks.core.context import Context, PastFiling
 from tasks.core.contribution import Contribution
 from tasks.core.derived import disclose_derivations
 from tasks.core.review import review_questions
+from tasks.kinds.class_plan.as_charged import rerated_against_charged
 from tasks.kinds.class_plan.indication import (
     WHY_NO_RANGE,
     OverallLevel,
     overall_level,
     revise_at_level,
 )
-from tasks.kinds.class_plan.last_filing import questions_on_current_plan
+from tasks.kinds.class_plan.last_filing import questions_on_current_plan, review_base_rates
 from tasks.kinds.class_plan.planning import ClassPlanResult, plan_book
 from tasks.methods.onlevel.last_approval import last_approved
 from tasks.methods.uncertainty.step import no_range
@@ -39,6 +40,7 @@ _Priced: TypeAlias = ClassPlanResult | Contribution
 class IndicatedForPlan(Indicated):
     level: OverallLevel
     review: Contribution
+    on_manual: Sequence[Contribution | None]
 
 
 class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, _Priced]):
@@ -79,6 +81,10 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, _Priced]):
             findings=review.findings,
             level=level,
             review=review,
+            on_manual=[
+                rerated_against_charged(context),
+                review_base_rates(context, context.spec.class_plan, {"": last_approved(context)}),
+            ],
         )
 
     def price(self, context: Context[ClassPlanSpec], found: IndicatedForPlan) -> _Priced:
@@ -100,7 +106,7 @@ class ClassPlanKind(FilingKind[ClassPlanSpec, IndicatedForPlan, _Priced]):
     ) -> Sequence[Contribution | None]:
         opening = found.level.sentence(context.spec)
         rates = priced if isinstance(priced, Contribution) else priced.contribution
-        return [opening, rates, no_range(WHY_NO_RANGE), found.review]
+        return [opening, rates, *found.on_manual, no_range(WHY_NO_RANGE), found.review]
 
     def next_spec(
         self, spec: ClassPlanSpec, filed: PastFiling[ClassPlanSpec], approved: ApprovedChange | None

@@ -52,7 +52,7 @@ class IndicatedForCompany(Indicated):
 
 
 class PricedForCompany(NamedTuple):
-    rerated: Contribution | None
+    on_manual: Sequence[Contribution | None]
     classes: Contribution
     quality: Contribution
     """The review of all the filing's questions, with the class plan's."""
@@ -119,9 +119,9 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
 
     def price(self, context: Context[CompanySpec], found: IndicatedForCompany) -> PricedForCompany:
         rates, questions = found.rates, list(found.questions)
-        rerated = check_manual(context, rates.indications)
+        on_manual = check_manual(context, rates.indications)
         classes = plan_line_classes(context, rates.combined, questions, rates.indications)
-        return PricedForCompany(rerated, classes, review_questions(context, questions))
+        return PricedForCompany(on_manual, classes, review_questions(context, questions))
 
     def describe(
         self, context: Context[CompanySpec], found: IndicatedForCompany, priced: PricedForCompany
@@ -144,7 +144,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
             reconciliation_exhibit(context),
             with_whose_data(spec, rates.expenses.contribution),
             rates.profit.contribution,
-            priced.rerated,
+            *priced.on_manual,
             priced.classes,
             last_revision(rates.indications),
             *hindsight(workings),

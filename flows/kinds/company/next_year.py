@@ -129,17 +129,18 @@ def _undated(premium: CompanyPremium) -> CompanyPremium:
 
 
 def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
-    """The change that each coverage is charged. A class plan's rate pages give them all one."""
+    """The change that each coverage is charged. A plan of one base rate gives them all one."""
     day, overall = filed.spec.effective_date, filed.figures["summary.selected_change"]
     names = filed_coverages(filed.figures)
     if len(names) <= 1:
         only = names[0] if names else None
         return [CompanyChange(effective_date=day, change=overall, assumed=True, coverage=only)]
+    has_manual = any(key.startswith("class_plan.base_rates.") for key in filed.figures)
     return [
         CompanyChange(
             effective_date=day,
             change=overall
-            if filed.spec.class_plan
+            if filed.spec.class_plan and not has_manual
             else filed.figures[f"indication.{name}.proposed_change"],
             assumed=True,
             coverage=name,

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -39,6 +40,16 @@ def is_manual(path: Path) -> bool:
             with zipfile.ZipFile(path) as archive:
                 return _ORDER in archive.namelist()
     return False
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip with no dates and no compression, so that the same files have the same hash."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, file in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 0
+            archive.writestr(entry, file)
+    return content.getvalue()
 
 
 def load_zipped(content: bytes, settings: ColumnMap | None = None) -> LoadedManual:
@@ -104,19 +115,13 @@ class ManualSource(SourceFile):
 
     @cached_property
     def _zipped(self) -> bytes:
-        """With no dates and no compression, so that the same files have the same hash."""
         order, *tables = self.loaded.files
         place = order.parent / (self.loaded.manual.order.tables_in or "")
         names = {
             file: f"{_TABLES}/{file.relative_to(place).as_posix()}" if file != place else file.name
             for file in tables
         }
-        with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-            for file, name in {order: _ORDER, **names}.items():
-                entry = zipfile.ZipInfo(name)
-                entry.create_system = 0
-                archive.writestr(entry, file.read_bytes())
-        return content.getvalue()
+        return zipped({name: file.read_bytes() for file, name in {order: _ORDER, **names}.items()})
 
 
 def read_manual_part(file: ManualSource, log: Log, draft: Path) -> FilePart:

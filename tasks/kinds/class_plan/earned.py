@@ -54,7 +54,8 @@ def earned_premium(manual: Manual, rows: pd.DataFrame, term_months: int) -> Earn
     written = rows["written_exposure"].to_numpy(float, na_value=0)
     whole = np.where(written > 0, written, usual)
     shares = np.divide(exposure, whole, out=np.zeros(len(rows)), where=whole > 0)
-    parts = _parts(numbers, shares, rows[TERM_ELAPSED].to_numpy() if TERM_ELAPSED in rows else 0)
+    elapsed = amounts_in(rows, TERM_ELAPSED)
+    parts = _parts(numbers, shares, 0 if elapsed is None else elapsed)
     blanks = {name: "" for name in expiring_columns(manual) if not column_named(rows, name)}
     rated_rows = rows.assign(written_exposure=whole, **blanks).iloc[parts["row"]]
     rated = rate(manual, risks_of(manual, rated_rows, parts["part"].to_numpy()))
@@ -99,8 +100,12 @@ def _share_covered(rows: pd.DataFrame, numbers: Positions, coverage: str) -> Flo
 
 def of_coverage(rows: pd.DataFrame, measure: str, coverage: str) -> Floats | None:
     """A coverage's own `premium` or `exposure`, if the rows have it. A blank is none."""
-    header = column_named(rows, f"{measure}_{coverage}", f"{coverage}_{measure}")
-    if header is None:
+    return amounts_in(rows, f"{measure}_{coverage}", f"{coverage}_{measure}")
+
+
+def amounts_in(rows: pd.DataFrame, *names: str) -> Floats | None:
+    """A further column of the policies, which a file gives as text."""
+    if (header := column_named(rows, *names)) is None:
         return None
     column = rows[header]
     if not pd.api.types.is_numeric_dtype(column):

@@ -1,15 +1,27 @@
-"""Whether the current rating plan has moved on since the last filing."""
+"""Whether the current rating plan or manual has moved on since the last filing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from statistics import fmean
 
-from schemas.datasets.policies import RATING_PLAN
+from schemas.datasets.policies import RATE_MANUAL, RATING_PLAN
 from schemas.findings import Dimension
+from schemas.manual import Manual
+from schemas.names import caption
+from schemas.report import Document, Exhibit
+from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import Spec
+from schemas.spec.levels import is_same_change
+from schemas.wording import as_name, listed
+from schemas.worksheet import Input, Unit
 from tasks.core.context import Context
+from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
+from tasks.kinds.class_plan.manual import current_manual, manual_source
 from tasks.kinds.class_plan.pages import PLAN_FILE
 
+APPROVED_ARCHIVE = "approved_manual.zip"
 _TOLERANCE = 1e-3
 _LAST_BIT = 1e-9
 
@@ -23,7 +35,9 @@ def questions_on_current_plan(
     `base_rate` is the loaded plan's, and `approved` the last filing's overall change, if known.
     """
     figures = context.history[0].figures if context.history else {}
-    if (filed := figures.get("class_plan.base_rate.proposed")) is None:
+    if (filed := figures.get("class_plan.base_rate.proposed")) is None or current_manual(
+        context.data
+    ):
         return
     said, mend = f"proposed a base rate of {filed:,.2f}", f"its {PLAN_FILE}"
     expected, basis = filed, "proposed"
@@ -43,3 +57,75 @@ def questions_on_current_plan(
             f"loaded. If that filing's rates took effect, ingest {mend}.",
             facts={"variant": variant, "filed": filed, "expected": expected, "loaded": base_rate},
         )
+
+
+def proposed_change(figures: Mapping[str, float], coverage: str) -> float:
+    """What a stored run proposed for a coverage, or else overall."""
+    return figures.get(f"indication.{coverage}.proposed_change", figures["summary.selected_change"])
+
+
+def review_base_rates(
+    context: Context[Spec], section: ClassPlan | None, approved: Mapping[str, float | None]
+) -> Contribution | None:
+    """Record a manual's base rates, and question any that are not those that the last filing set.
+
+    `approved` has each of the filing's coverages, with its change since then if that is known.
+    """
+    manual = current_manual(context.data)
+    if manual is None or not (rates := _average_base_rates(manual.latest())):
+        return None
+    source = ("The mean of the manual's base rates", manual_source(context.data))
+    inputs = {name: Input.method(rate, *source) for name, rate in rates.items()}
+    sheet = context.papers.sheet(
+        "manual", "Current base rates", rates, key_label="Coverage", lines_across=True
+    )
+    sheet.line("base_rate", "Mean of the manual's rows", Unit.DOLLARS, inputs, decimals=4)
+    figures = context.history[0].figures if context.history else {}
+    groups = section.coverages if section else {}
+    owners = {own: name for name in approved for own in groups.get(name, [name])}
+    wrong = {}
+    for label, rate in rates.items():
+        was = figures.get(f"manual.base_rate[{label}]")
+        if was is None or (factor := figures.get(f"class_plan.base_rates.factor[{label}]")) is None:
+            continue
+        expected = filed = was * factor
+        is_revised = not (section and as_name(label) in section.unchanged)
+        name = owners.get(as_name(label), next(iter(approved)))
+        change, proposed = approved[name] if is_revised else None, proposed_change(figures, name)
+        if change is not None and not is_same_change(change, proposed):
+            expected *= (1 + change) / (1 + proposed)
+        # Fees, minimums and caps keep a base rate from following its change in proportion.
+        slack = _TOLERANCE * expected + abs(expected - filed) / 2
+        is_stale = math.isclose(rate, was, abs_tol=1e-4) and abs(change or 0) > _TOLERANCE
+        if abs(rate - expected) > (_TOLERANCE * expected if is_stale else slack):
+            wrong[label] = (round(rate, 2), round(expected, 2))
+    if wrong:
+        context.papers.ask(_not_as_filed(wrong))
+    title = "The current rate manual"
+    return Contribution(
+        exhibits=[Exhibit(title, [sheet], name="manual", document=Document.WORKPAPERS)]
+    )
+
+
+def _average_base_rates(manual: Manual) -> dict[str, float]:
+    if manual.order.base_rates is None:
+        return {}
+    table = manual.table(manual.order.base_rates)
+    rates = {
+        caption(name): [x for x in map(table.value, table.places(name)) if isinstance(x, Decimal)]
+        for name in manual.coverages
+    }
+    return {name: fmean(own) for name, own in rates.items() if own}
+
+
+def _not_as_filed(wrong: Mapping[str, tuple[float, float]]) -> DataQuestion:
+    each = (f"{x} has {rate:,.2f} for about {due:,.2f}" for x, (rate, due) in wrong.items())
+    return DataQuestion(
+        edit="manual_not_as_filed",
+        dimension=Dimension.ACCURACY,
+        dataset=RATE_MANUAL,
+        message="The current manual's base rates are not those that the last filing set, at any "
+        f"approved change: {listed(each)}. The proposed rates rest on what is loaded. If that "
+        f"filing's rates took effect, ingest its {APPROVED_ARCHIVE} or its proposed manual.",
+        facts={"rates": [[name, *own] for name, own in wrong.items()]},
+    )

@@ -25,7 +25,7 @@ from tasks.kinds.company.last_filing import changes_since_filing
 from tasks.kinds.company.premium import parallelogram_factor
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.onlevel.given_levels import GivenLevel, check_given_level, check_not_restated
-from tasks.methods.onlevel.rate_level import RateChange
+from tasks.methods.onlevel.rate_level import RateChange, compounded
 
 _OR_DATE_IT = "or give the day whose rates it is at as premium.rates_as_of"
 _DATED_TOLERANCE = 0.02
@@ -43,16 +43,22 @@ def check_current_level(indication: CoverageIndication) -> None:
 
 def check_manual(
     context: Context[CompanySpec], indications: Sequence[CoverageIndication]
-) -> Contribution | None:
-    """Set any rate manual against the premium charged, as far back as it holds the rate changes."""
+) -> Sequence[Contribution | None]:
+    """Set any rate manual against the premium charged, and against the last filing's rates."""
     if RATE_MANUAL.name not in context.data.submissions["dataset"].tolist():
-        return None
+        return ()
     from tasks.kinds.class_plan.as_charged import rerated_against_charged  # slow to import
+    from tasks.kinds.class_plan.last_filing import review_base_rates
 
     levels = [indication.costs.workings.volume.level for indication in indications]
     changes = [change for level in levels for change in level.changes if change.value]
     days = [day for own in changes for day in (own.effective_date, own.renewal_date) if day]
-    return rerated_against_charged(context, days)
+    since = {own.coverage.name: changes_since_filing(own.costs.workings) for own in indications}
+    approved = {name: compounded(own) - 1 if own else None for name, own in since.items()}
+    return [
+        rerated_against_charged(context, days),
+        review_base_rates(context, context.spec.class_plan, approved),
+    ]
 
 
 def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:

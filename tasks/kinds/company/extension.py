@@ -58,27 +58,31 @@ def rerated_premium(coverage: Coverage, years: list[int]) -> dict[str, Input]:
     if manual is None:
         premium = premium_at_current_rates(coverage.papers, spec.class_plan, data)
     else:
-        name, source = _rated_as(coverage, manual), manual_source(data)
+        names, source = _rated_as(coverage, manual), manual_source(data)
         found = {year: _year(manual, rows, year, spec.policy_term_months) for year in years}
         if len(refused := pd.concat(refused for _, refused in found.values())):
             raise refusal([_refused(refused)], data)
-        exposure = pd.Series({year: found[year][0]["exposure"][name] for year in years})
+        own = {year: totals.loc[names] for year, (totals, _) in found.items()}
+        exposure = pd.Series({year: own[year]["exposure"].max() for year in years})
         text = "Each policy, rerated by the current manual"
-        premium = {x: Input.method(found[x][0]["premium"][name], text, source) for x in years}
+        premium = {x: Input.method(own[x]["premium"].sum(), text, source) for x in years}
         coverage.disclose("Premium", _METHOD)
     _question_exposure(coverage, {year: exposure[year] for year in years}, blocking=bool(manual))
     return {str(year): premium[year] for year in years}
 
 
-def _rated_as(coverage: Coverage, manual: Manual) -> str:
-    """The manual's name for a coverage. One that is filed alone may take the whole premium."""
-    names = {as_name(name): name for name in manual.coverages}
-    if coverage.name not in names and not coverage.is_alone:
+def _rated_as(coverage: Coverage, manual: Manual) -> list[str]:
+    """The manual's coverages in one of the filing's. One filed alone may take the whole premium."""
+    names, plan = {as_name(name): name for name in manual.coverages}, coverage.spec.class_plan
+    perils = plan.coverages.get(coverage.name) if plan else None
+    if not perils and coverage.is_alone and coverage.name not in names:
+        return [_WHOLE]
+    for name in (name for name in perils or [coverage.name] if name not in names):
         raise DataError(
-            f"The manual has no coverage '{coverage.name}', so its premium cannot be rerated. "
-            f"{suggestion(coverage.name, names)} Name them alike in the manual and the premium."
+            f"The manual has no coverage '{name}', so its premium cannot be rerated. "
+            f"{suggestion(name, names)} Name them alike, or list perils in class_plan.coverages."
         )
-    return names.get(coverage.name, _WHOLE)
+    return [names[name] for name in perils or [coverage.name]]
 
 
 @reusable

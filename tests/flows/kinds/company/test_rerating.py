@@ -1,5 +1,6 @@
 """A company filing whose synthetic policies are rerated by its manual."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,10 @@ from flows.project import Project
 from schemas.datasets.policies import POLICIES
 from schemas.errors import DataError
 from schemas.findings import FindingsError
+from tasks.core.context import new_context
+from tasks.intake.ingest.manuals import load_zipped
 from tasks.kinds.class_plan.earned import earned_premium
+from tasks.kinds.class_plan.last_filing import review_base_rates
 from tasks.kinds.class_plan.manual import current_manual, risks_of
 from tasks.methods.rating import rate
 from tests.flows.kinds.company import book, extracts
@@ -72,7 +76,7 @@ def transactions(level=None):
 
 
 @pytest.fixture(scope="module")
-def inputs(tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manual")
     (folder / "ratefiling.toml").write_text("")
     (inbox := folder / "inbox/tables").mkdir(parents=True)
@@ -92,6 +96,11 @@ def inputs(tmp_path_factory):
         inbox.parent, project=folder, extracted_through=book.spec_of().valuation
     )
     assert result.ok, result.findings
+    return folder
+
+
+@pytest.fixture(scope="module")
+def inputs(folder):
     with Project.open(folder).store.read() as connection:
         return gather(connection, book.spec_of(RERATING))
 
@@ -173,3 +182,41 @@ def test_misses_and_refusals_are_questioned_and_listed(inputs):
 def test_policies_that_do_not_give_the_whole_premium_stop_the_filing(inputs, change, message):
     with pytest.raises((DataError, FindingsError), match=message):
         filed(inputs, change)
+
+
+@pytest.mark.usefixtures("without_documents")
+def test_an_approval_by_coverage_gives_next_years_manual(folder, inputs, tmp_path):
+    project = shutil.copytree(folder, tmp_path / "copy")
+    (spec := project / "filings/2027/IA.toml").parent.mkdir(parents=True)
+    changes = [book.selected(f"indication.{x}.change", 0.1) for x in ("liability", "collision")]
+    spec.write_text(book.SPEC + RERATING + "".join(changes))
+    run = ratefiling.run("IA", project=project)
+    approved = {"liability": 0.04, "collision": 0.1}
+    written = ratefiling.file_run(run.run_id, project=project, approved=approved).approved_manual
+
+    old, rows = current_manual(inputs.data), inputs.data[POLICIES].query("in_force == 'yes'")
+    before, after = (
+        rate(manual, risks_of(manual, rows)).allocated()
+        for manual in (old, load_zipped(written.read_bytes()).manual)
+    )
+    for name, change in approved.items():
+        ratio = after[name.title()].sum() / before[name.title()].sum()
+        assert ratio - 1 == pytest.approx(change, abs=0.0005)
+
+    ratefiling.roll_forward(project=project)
+    opened = Project.open(project)
+    rolled = opened.spec("IA", 2028).model_copy(update={"valuation": inputs.spec.valuation})
+    assert {own.coverage: own.change for own in rolled.premium.approved_changes} == approved
+
+    def questions():
+        with opened.store.read() as connection:
+            later = gather(connection, rolled)
+        context = new_context(later.spec, later.data, later.history)
+        review_base_rates(context, None, approved)
+        return [question.id(later.spec) for question in context.papers.questions]
+
+    assert questions() == ["IA-DZVUBAFT"]
+    assert ratefiling.ingest(written.with_name("proposed_manual.zip"), project=project).ok
+    assert len(questions()) == 1
+    assert ratefiling.ingest(written, project=project).ok
+    assert not questions()
