@@ -53,7 +53,7 @@ def open_books(
         if (reach := reaches(connection, dataset, *book).get(state))
     }
     claims = found.get(CLAIM_TRANSACTIONS.name)
-    return Books(
+    books = Books(
         connection,
         stamp=[load_stamp(connection, max(reach.loads)) for reach in found.values()],
         valuation=spec.valuation,
@@ -65,3 +65,6 @@ def open_books(
         through={name: reach.through for name, reach in found.items()},
         has_snapshots=bool(claims and claims.has_snapshots),
     )
+    # A state that began late must not cut the others' history down to its own.
+    is_cut = state != spec.state and request.settings.first_year is not None
+    return books.from_first_whole_year() if is_cut else books

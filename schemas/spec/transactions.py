@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from schemas.selections.model import Range
 from schemas.spec.section import Day, Limits, Name, Reason, Section, Year
+from schemas.states import STATES
 
 DataSource: TypeAlias = Literal["transactions", "summaries"]
 EventCode = Annotated[Reason, Field(coerce_numbers_to_str=True)]
@@ -25,6 +26,18 @@ class DatedEvent(Section):
     coverages: tuple[Name, ...] = ()
     """The coverages whose claims are its own; every one if unset."""
 
+    @field_validator("states")
+    @classmethod
+    def _are_postal_codes(cls, states: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [name for name in states if name.upper() not in STATES]:
+            raise ValueError(f"'{unknown[0]}' is not a state's postal code, such as IA")
+        return states
+
+    def struck(self, state: str, coverage: str | None = None) -> bool:
+        """Whether it can hold claims of a state's coverage, or with None of any."""
+        in_state = not self.states or state in map(str.upper, self.states)
+        return in_state and (not coverage or not self.coverages or coverage in self.coverages)
+
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
         if self.last_day < self.first_day:
@@ -38,7 +51,7 @@ class PolicyTransactions(Section):
     policies: DataSource | None = None
     """Where a class plan's policies and claims come from; if unset, `policies` where loaded."""
     first_year: Year | None = None
-    """The first year that the extracts hold in full; if unset, the first that they have."""
+    """The first year that the state's extracts hold in full; if unset, the first that they have."""
     earning: Literal["daily", "monthly"] = "daily"
     """Whether premium is earned by days, or by months of equal length."""
     recoveries: Literal["net", "gross"] = "net"

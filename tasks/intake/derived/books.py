@@ -1,7 +1,7 @@
 """A state's two extracts as a valuation sees them, and the frames that are made from them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
@@ -129,6 +129,20 @@ class Books:
                 "Correct the dates, or set transactions.first_year."
             )
         return periods_through(min(first_day, self.valuation), self.valuation, 12, year_end_month)
+
+    def from_first_whole_year(self) -> "Books":
+        """The books with the `first_year` that their own dates give, in place of the spec's."""
+        own, starts = self.request.of(None), []
+        if premium := self.premium:
+            written = month_number(max(premium.first_day, premium.first_booked))
+            starts.append(written + (0 if own.by_policy_year else self.request.term_months))
+        if claims := self.claims:
+            day = claims.first_day if self.has_snapshots else claims.first_booked
+            starts.append(month_number(day))
+        month = min(max(starts, default=0) + 11, month_number(self.valuation))
+        year = (month - own.year_end_month) // 12 + 1
+        settings = self.request.settings.model_copy(update={"first_year": year})
+        return replace(self, request=replace(self.request, settings=settings))
 
     def loss_rules(self, coverage: str | None) -> LossRules:
         settings, own = self.request.settings, self.request.of(coverage)

@@ -124,6 +124,7 @@ def triangle_rows(losses: Sequence[CoverageLosses]) -> tuple[pd.DataFrame, Deriv
         "large_claims": joined([_large_claims(own) for own in losses]),
         "events": joined([_events(own) for own in losses]),
         "start": pd.DataFrame({"first_month": [month_number(books.claims.first_day)]}),
+        "coverages": pd.DataFrame({"name": books.coverages}, dtype="str"),
         "given": pd.DataFrame({"column": sorted(given)}, dtype="str"),
     }
     questions = [*claim_edits(books), *(q for own in losses for q in _unplaced(own))]

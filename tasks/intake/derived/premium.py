@@ -65,12 +65,18 @@ def total_in(months: pd.DataFrame, column: str, period: Period) -> float:
 def premium_by_year(books: Books) -> tuple[pd.DataFrame, Derivation]:
     """The rows of `company_premium`."""
     assert books.premium is not None
-    settings, frames = books.request.settings, []
+    settings, frames, late = books.request.settings, [], []
+    year_ago = Period(month_number(books.valuation) - 12, 12).last_day
     for coverage, first_day in books.premium.first_days.items():
         own = books.request.of(coverage)
         years = books.years(first_day, own.year_end_month)
         add_up = _policy_years if own.by_policy_year else _calendar_years
         frames.append(add_up(books, coverage, years).assign(coverage=coverage))
+        if own.by_policy_year:
+            since = _late_in_policy_years(frames[-1], year_ago, own.year_end_month)
+        else:
+            since = _late_in_calendar_years(books, coverage, year_ago)
+        late.append(since.assign(coverage=coverage))
     unit = "days" if settings.earning == "daily" else "months"
     notes = [
         "Premium and exposure are worked out from the premium transactions that were booked by the "
@@ -80,7 +86,37 @@ def premium_by_year(books: Books) -> tuple[pd.DataFrame, Derivation]:
         notes.append("A policy year whose twelve months have passed is taken at all that it wrote.")
     edits = books.query(premium_questions, books.premium.rows, books.valuation, books.stamp)
     start = pd.DataFrame({"first_month": [whole_from(books)]})
-    return joined(frames), Derivation(notes, [*edits, *_other_terms(books)], {"start": start})
+    details = {"start": start, "late": joined(late)}
+    return joined(frames), Derivation(notes, [*edits, *_other_terms(books)], details)
+
+
+def _late_in_calendar_years(books: Books, coverage: str | None, day: date) -> pd.DataFrame:
+    """Each recent year's `earned_premium` as it stood on a day, and what has been `added` to it."""
+    settings, last = books.request.settings, month_number(day)
+    later = f"""
+        SELECT * FROM ({books.premium_totals}) WHERE term_effective <= {constant(day)}
+            AND greatest(booked_date, transaction_effective) > {constant(day)}"""
+    months = periods_through(Period(last - 23, 12).first_day, day, 1)
+    earning = Earning(settings.earning, settings.late)
+    found = books.query(calendar_premium, later, months, books.valuation, earning, _BY)
+    late = own_rows(found, coverage).assign(month=lambda f: [p.first_month for p in f["period"]])
+    now = own_rows(monthly_premium(books), coverage)
+    end = books.request.of(coverage).year_end_month
+    rows = []
+    for year in periods_through(months[11].first_day, day, 12, end):
+        added = total_in(late, "earned_premium", year)
+        whole = total_in(now[now["month"] <= last], "earned_premium", year)
+        rows.append({"year": year.year, "earned_premium": whole - added, "added": added})
+    return pd.DataFrame(rows)
+
+
+def _late_in_policy_years(rows: pd.DataFrame, day: date, year_end_month: int) -> pd.DataFrame:
+    """The same of the policy years that had been written by that day."""
+    last_ended = day.year - (day.month < year_end_month)
+    then = rows[(rows["valuation"] == day) & (rows["year"] <= last_ended)]
+    now = rows.sort_values("valuation").groupby("year")["earned_premium"].last()
+    added = then["year"].map(now) - then["earned_premium"]
+    return then[["year", "earned_premium"]].assign(added=added)
 
 
 def whole_from(books: Books) -> int:

@@ -20,6 +20,7 @@ from schemas.datasets.transactions import CLAIM_TRANSACTIONS, CONTROL_TOTALS, PR
 from schemas.derived import Derivation, PolicyRequest
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
+from schemas.names import caption
 from schemas.state_data import StateData
 from schemas.wording import dollars, spans
 from tasks.core.questions import DataQuestion
@@ -164,8 +165,9 @@ class DerivedData:
     def _marks_catastrophes(self, own: losses.CoverageLosses) -> bool:
         """Without any mark, a history of zeros would pass for years with no catastrophe."""
         given = self._derivations[COMPANY_LOSSES.name].details["given"]["column"]
-        rules = self._books.loss_rules(own.coverage).catastrophes
-        return bool(rules.events or (rules.codes and "catastrophe" in set(given)))
+        codes = self._books.loss_rules(own.coverage).catastrophes.codes
+        is_struck = any(e.struck(self._keys["state"], own.coverage) for e in self._settings.events)
+        return is_struck or bool(codes and "catastrophe" in set(given))
 
     def _trend_data(self, dataset: Dataset, coverages: Sequence[str | None], derive: _Rows) -> None:
         """Loaded trend data serves the coverages that it is for, unless the spec says otherwise."""
@@ -210,8 +212,8 @@ class DerivedData:
             older = own[own["year"] < first].assign(coverage=coverage)
             frames.append(_beside(older, rows))
             note = (
-                f"The {dataset.title.lower()}{f' of {coverage}' if coverage else ''} from {first} "
-                "on is from the claim transactions, as they stand at the valuation."
+                f"The {dataset.title.lower()}{f' of {caption(coverage)}' if coverage else ''} "
+                f"from {first} on is from the claim transactions, as they stand at the valuation."
             )
             if len(older):
                 note += f" That of {spans(older['year'])} is as loaded, and is taken to be alike."

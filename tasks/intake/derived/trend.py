@@ -124,7 +124,7 @@ def loss_trend_rows(
         "and excess that are taken out. "
     )
     if day := books.request.settings.trend_from:
-        note += f"It starts at {day}, as the spec says."
+        note += f"It is chosen to start at {day}."
     else:
         note += "It leaves out the first quarters, which lack the payments on earlier accidents."
     return rows, Derivation([note])

@@ -24,6 +24,10 @@ def check_countrywide(context: Context[CompanySpec], coverages: Sequence[Coverag
         return
     papers, filed = context.papers, {coverage.name for coverage in coverages}
     chosen = [name for name in papers.choices if is_countrywide(name)]
+    has_extracts = any(other.derivations for other in context.data.others.values())
+    if has_extracts and context.spec.transactions.first_year:
+        text = "Each other state's transactions count from the first year that they hold whole."
+        papers.disclose("Data", text)
     with naming_the_file(context.spec):
         for step, table in settings.steps.items():
             named = set(table.coverages) - filed if isinstance(table, ByCoverage) else set()

@@ -166,7 +166,11 @@ def _changes_of_unit(subject: QuestionedData, rows: pd.DataFrame) -> Iterator[Da
         amounts = rows[column].to_numpy()
         positive = np.flatnonzero(amounts > 0)
         ratio = amounts[positive] / _before(years_of(rows)[positive], amounts[positive])
-        if (is_odd := (ratio > _UNITS_APART) | (ratio < 1 / _UNITS_APART)).any():
+        is_odd = (ratio > _UNITS_APART) | (ratio < 1 / _UNITS_APART)
+        # Next to nothing may be paid in a year's first months.
+        is_young = _before(years_of(rows)[positive], rows["age"].to_numpy(float)[positive]) < 12
+        is_natural = is_young & (ratio > 1) & column.startswith("paid")
+        if (is_odd & ~is_natural).any():
             odd = rows.iloc[positive[is_odd]]
             amount, cells = float(odd[column].sum()), _cells(odd)
             message = (

@@ -123,7 +123,7 @@ def new_business_share(coverage: Coverage, level: RateLevel) -> Input | None:
     if not any(change.renewal_date for change in level.changes):
         return None
     if (given := coverage.settings(coverage.spec.premium).new_business_share) is None:
-        return Input.assumed(USUAL_NEW_BUSINESS, "premium.new_business_share is not set")
+        return Input.assumed(USUAL_NEW_BUSINESS, "No share is given")
     return Input.spec(given, "premium.new_business_share")
 
 

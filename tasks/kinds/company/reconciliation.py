@@ -1,4 +1,4 @@
-"""Checks that the extracts are whole: against control totals, and in their first year."""
+"""Checks that the extracts are whole: against control totals, and in their first and last years."""
 
 from collections.abc import Iterator
 
@@ -18,12 +18,13 @@ from tasks.core.contribution import Contribution
 from tasks.core.periods import Period
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
-from tasks.kinds.company.coverage import Coverage, title_of
+from tasks.kinds.company.coverage import Coverage, own_rows, title_of
 from tasks.kinds.company.set_apart import is_given
 from tasks.kinds.company.years import ExperienceYears
 
 _NEARLY_WHOLE = 0.8  # of the next year's premium
 _FEWEST_EXPECTED = 12  # claims, of which none would come by chance about once in 160,000 times
+_MUCH_LATE = 0.02  # of a year's premium
 _ROUNDING = 1  # dollars
 
 
@@ -110,7 +111,35 @@ def _sheet(
 
 @step
 def questions_on_first_year(coverage: Coverage, years: ExperienceYears) -> list[DataQuestion]:
-    return [*_premium_starts_late(coverage, years), *_claims_start_late(coverage, years)]
+    edits = (_premium_starts_late, _claims_start_late, _premium_to_come)
+    return [question for edit in edits for question in edit(coverage, years)]
+
+
+def _premium_to_come(coverage: Coverage, years: ExperienceYears) -> Iterator[DataQuestion]:
+    """The latest year's premium, if audits and the like moved the year before's after that age."""
+    derivation = coverage.context.data.derivations.get(COMPANY_PREMIUM.name)
+    if not (derivation and derivation.details):
+        return
+    year, rows = (
+        years.experience[-1],
+        own_rows(derivation.details["late"], "coverage", coverage.name),
+    )
+    rows = rows[rows["year"] == year - 1]
+    then, added = float(rows["earned_premium"].sum()), round(float(rows["added"].sum()), 2)
+    if then > 0 and abs(added) > _MUCH_LATE * then:
+        yield DataQuestion(
+            edit="premium_still_developing",
+            dimension=Dimension.COMPLETENESS,
+            dataset=PREMIUM_TRANSACTIONS,
+            message=f"{coverage.title('premium')} of {year - 1} has moved by "
+            f"{Unit.CHANGE.show(added / then)} since it was as old as that of {year} is now, from "
+            f"audits, endorsements and cancellations. That of {year} and the latest premium trend "
+            f"data are used as booked, so they may be too {'low' if added > 0 else 'high'}. "
+            "Develop it under [[factors]], and end premium_trend.window before those quarters.",
+            facts={"coverage": coverage.name, "year": year, "amount": added},
+            column="booked_date",
+            dollars=abs(added),
+        )
 
 
 def _first_month(coverage: Coverage, dataset: Dataset) -> int | None:

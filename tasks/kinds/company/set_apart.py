@@ -6,6 +6,7 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS
+from schemas.errors import SpecError, suggestion
 from schemas.findings import Dimension
 from schemas.report import Exhibit
 from schemas.wording import counted, dollars, listed
@@ -63,8 +64,8 @@ def review_catastrophes(coverage: Coverage) -> list[DataQuestion]:
         coverage.disclose(
             TOPIC, "Claims are left in the experience whatever their catastrophe code."
         )
-    if rules.events:
-        ways.append(f"an accident within {listed(event.name for event in rules.events)}")
+    if names := _events_that_struck(coverage):
+        ways.append(f"an accident within {listed(names)}")
     if ways:
         text = f"Claims with {', or '.join(ways)} are taken out of the experience, whole."
         coverage.disclose(TOPIC, text)
@@ -82,6 +83,22 @@ def review_catastrophes(coverage: Coverage) -> list[DataQuestion]:
     else:
         bare = events[:0] if settings.non_modelled else events[~is_modelled]
     return [_removal_without_load(coverage, bare)] if bare["losses"].sum() else []
+
+
+def _events_that_struck(coverage: Coverage) -> list[str]:
+    """The names of the events of this state and coverage. One of no known coverage is a slip."""
+    spec, details = coverage.spec, coverage.context.data.derivations[COMPANY_LOSSES.name].details
+    known = details["coverages"]["name"].tolist()
+    events = [event for event in spec.transactions.events if event.struck(spec.state)]
+    for event in events:
+        if event.coverages and set(event.coverages).isdisjoint(known):
+            name = event.coverages[0]
+            mend = suggestion(name, known) if known else "Remove its `coverages`."
+            raise SpecError(
+                f"transactions.events: '{event.name}' is for the coverage '{name}', which the "
+                f"transactions of {spec.state} do not have. {mend}"
+            )
+    return [event.name for event in events if event.struck(spec.state, coverage.name)]
 
 
 def _load_without_removal(coverage: Coverage) -> DataQuestion:

@@ -363,6 +363,34 @@ def test_a_second_year(copy, without_documents):
     assert "other" not in effects
 
 
+def test_a_state_that_began_late_takes_the_same_countrywide_figures(tmp_path):
+    rng = np.random.default_rng(17)
+    premium = extracts.premium_transactions(rng).query("coverage == 'liability'")
+    late = premium.query("term_effective >= '2022'")
+    books = {"IA": premium, "KS": late}
+    tables = {
+        "premium_transactions": pd.concat(rows.assign(state=s) for s, rows in books.items()),
+        "claim_transactions": pd.concat(
+            extracts.claim_transactions(rng, rows).assign(state=s) for s, rows in books.items()
+        ),
+    }
+    tables = {name: rows.assign(line="auto") for name, rows in tables.items()}
+    own = f"""{STATE}
+        underwriting.categories.all = {{ ratio = 0.25, reason = "Test." }}
+        loss_trend.method = "none"
+        premium_trend.method = "none"
+    """
+    folder = start(tmp_path, tables, books, "[development]\nhalf_credibility = 4000", own)
+    iowa, kansas = (
+        filed(folder, state, transactions__first_year=year)
+        for state, year in (("IA", 2020), ("KS", 2023))
+    )
+    shared = [address for address in iowa if address.startswith("development.countrywide")]
+    assert "development.countrywide.liability.reported.selected[60-72]" in shared
+    assert [kansas[address] for address in shared] == [iowa[address] for address in shared]
+    assert "from the first year that they hold whole" in kansas.disclosed
+
+
 def test_transactions_give_the_same_as_each_state_by_itself(tmp_path, without_documents):
     """Nebraska is Iowa's book at twice the amounts, after a rate change of its own."""
     rng = np.random.default_rng(17)

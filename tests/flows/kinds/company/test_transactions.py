@@ -15,11 +15,14 @@ from flows.filing import calculate
 from flows.filing_inputs import gather, with_corrections
 from flows.kinds import kind_for
 from flows.project import Project
+from schemas.datasets.company import COMPANY_LOSSES
 from schemas.datasets.policies import POLICY_CLAIMS
 from schemas.errors import DataError, SpecError
 from schemas.spec.parse import resolve_filing
 from schemas.worksheet import Unit
 from tasks.core.reuse import Results
+from tasks.kinds.company.loss_edits import _changes_of_unit
+from tasks.kinds.company.questioned_data import QuestionedData
 from tests.flows.kinds.company import extracts
 from tests.toy import Figures
 
@@ -212,6 +215,63 @@ def test_years_before_the_first_whole_one_are_left_out(insurer):
     base = filed(insurer)
     for address in ("premium.collision.earned[2022]", "loss_trend.collision.data.losses[2022Q1]"):
         assert own[address] == pytest.approx(base[address])
+
+
+@pytest.mark.parametrize(
+    ("text", "then", "question"),
+    [
+        ("", "2024-12-31", "IA-QHCWRQBY"),
+        (
+            "valuation = 2025-09-30\nexperience.years = [2023, 2024, 2025]",
+            "2024-09-30",
+            "IA-AW4SYPIQ",
+        ),
+    ],
+)
+def test_audits_that_are_still_to_come_are_questioned(tmp_path, text, then, question):
+    terms = PREMIUM.query("written_exposure > 0 and coverage == 'liability'")
+    audits = terms.assign(written_premium=60.0, written_exposure=0.0)
+    audits["booked_date"] = audits["term_expiry"] + 60 * extracts.DAY
+    premium = pd.concat([terms, audits]).query("booked_date <= '2025-12-31'")
+    claims = booked("2019-01-01", "2025-12-31")["claim_transactions"]
+    start(
+        tmp_path,
+        premium_transactions=premium,
+        claim_transactions=claims.query("coverage == 'liability'"),
+    )
+    spec = SPEC.replace("catastrophe.coverages.collision", "#") + "loss_trend.method = 'none'\n"
+    found = asked(filed(tmp_path, text, spec))["premium_still_developing"]
+    before, after = (
+        extracts.earned(premium, "2024-01-01", then, day)["written_premium"].sum()
+        for day in (then, then.replace("2024", "2025"))
+    )
+    assert f"of 2024 has moved by {after / before - 1:+.1%}" in found.message
+    assert found.id == question
+    if not text:
+        own = filed(tmp_path, 'experience = { basis = "policy_year", years = [2024, 2025] }', spec)
+        assert "of 2024 has moved by" in asked(own)["premium_still_developing"].message
+        assert not asked(filed(tmp_path, 'transactions.late = "booked"', spec))
+
+
+def test_an_event_counts_only_in_its_own_states_and_coverages(insurer):
+    def with_event(keys):
+        return filed(insurer, spec=SPEC.replace("2023-05-20 }", f"2023-05-20, {keys} }}"))
+
+    assert "May storm" not in with_event('states = ["NE"]').disclosed
+    said = with_event('coverages = ["collision"]').disclosed
+    assert "May storm are taken out of the experience, whole. This applies to Collision." in said
+    with pytest.raises(SpecError, match="'Iowa' is not a state's postal code"):
+        with_event('states = ["Iowa"]')
+    with pytest.raises(SpecError, match="the coverage 'colision', which the transactions of IA"):
+        with_event('coverages = ["colision"]')
+
+
+def test_little_paid_in_a_years_first_months_is_no_change_of_units():
+    cells = {"part": "", "year": 2024, "age": [3, 15, 27], "row_id": [1, 2, 3]}
+    subject, blank = QuestionedData("", COMPANY_LOSSES), pd.DataFrame(cells)
+    blank[["paid", "reported", "paid_alae", "reported_alae"]] = np.nan
+    assert not list(_changes_of_unit(subject, blank.assign(paid=[5, 900, 1000])))
+    assert list(_changes_of_unit(subject, blank.assign(paid=[5, 9, 10_000])))
 
 
 def test_a_valuation_beyond_the_extract_stops(insurer):
