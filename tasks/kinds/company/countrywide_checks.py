@@ -1,18 +1,30 @@
-"""Countrywide settings that a state does not use: slips are refused, and the rest set aside."""
+"""Checks on countrywide settings that a state does not use, and on the `US` triangles."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
+from schemas.datasets.company import COMPANY_LOSSES, COMPANY_PREMIUM, LINK_RATIOS
 from schemas.errors import SpecError, suggestion
 from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_losses import LossSeries
 from schemas.spec.countrywide import MARK, is_countrywide
+from schemas.states import COUNTRYWIDE
 from tasks.core.context import Context
 from tasks.core.reuse import reusable
-from tasks.kinds.company.countrywide import DATASETS, UsedExclusion, naming_the_file, sources
+from tasks.kinds.company.countrywide import (
+    DATASETS,
+    CountrywideCoverage,
+    UsedExclusion,
+    naming_the_file,
+    rows_by_state,
+    shared_settings,
+    sources,
+)
 from tasks.kinds.company.coverage import Coverage, names_in
+from tasks.kinds.company.loss_edits import questions_on_losses
+from tasks.kinds.company.triangles import loss_rows
 
 _SERIES = set(map(str, LossSeries))
 _OF_ALL_COMPONENTS = {LossSeries.ALAE, LossSeries.CLAIMS}
@@ -41,6 +53,24 @@ def check_countrywide(context: Context[CompanySpec], coverages: Sequence[Coverag
             papers.set_aside(name)
         for coverage in coverages:
             _check_exclusions(coverage, filed, chosen)
+    if settings.source == COUNTRYWIDE:
+        for coverage in coverages:
+            if shared_settings(coverage, settings.development):
+                _question_losses(coverage)
+
+
+def _question_losses(coverage: Coverage) -> None:
+    """`US` rows have no filing of their own to question them, so each state's does."""
+    if (rows := rows_by_state(coverage, COMPANY_LOSSES).get(COUNTRYWIDE)) is None:
+        return
+    name, calendar = f"{MARK} {coverage.name}".strip(), coverage.calendar
+    months = coverage.settings(coverage.spec.development).step_months
+    tables = {COMPANY_LOSSES.name: rows, LINK_RATIOS.name: coverage.context.data[LINK_RATIOS][:0]}
+    losses = loss_rows(CountrywideCoverage.of(coverage, **tables), calendar)
+    no_premium = coverage.context.data[COMPANY_PREMIUM].iloc[:0]
+    increments, others = questions_on_losses(name, losses, no_premium, calendar, months, False)
+    for question in (*increments, *others):
+        coverage.papers.ask(question)
 
 
 def _loaded(context: Context[CompanySpec], column: str) -> set[str]:

@@ -36,10 +36,12 @@ def questions_on_losses(
     volume: pd.DataFrame,
     calendar: YearBasis,
     months: int | None,
+    with_premium: bool = True,
 ) -> tuple[list[DataQuestion], list[DataQuestion]]:
     """The questions on increments, and the others.
 
     Ages should be `months` apart. That is None where link ratios are loaded in their place.
+    Countrywide losses come without premium, and are not questioned for the want of it.
     """
     losses = losses.sort_values(["part", "year", "age"])
     parts = names_in(losses, "part")
@@ -52,7 +54,9 @@ def questions_on_losses(
             others += edit(subject, rows)
         if months:
             others += _missing_cells(subject, rows, calendar, months)
-    return increments, [*others, *_against_premium(coverage, losses, volume)]
+    if with_premium:
+        others += _against_premium(coverage, losses, volume)
+    return increments, others
 
 
 def _cells(rows: pd.DataFrame) -> list[tuple[int, int]]:

@@ -363,6 +363,17 @@ def test_a_second_year(copy, without_documents):
     assert "other" not in effects
 
 
+def test_a_slip_in_the_us_triangle_is_questioned(copy):
+    rows = rows_of("company_losses", ["US"]).query("valuation == '2024-12-31'")
+    slip = rows["reported"].mask(rows["year"] == 2022, 1000 * rows["reported"])
+    rows.assign(reported=slip).to_csv(copy / "us_company_losses.csv", index=False)
+    assert ratefiling.ingest(copy / "us_company_losses.csv", project=copy).ok
+    findings = filed(copy, countrywide__source="US").filing.findings
+    (found,) = (f for f in findings if f.edit == "units_changed")
+    assert found.message.startswith("Countrywide: losses: reported moves more than 100-fold")
+    assert found.id == "IA-BUMJ4UQK"
+
+
 def test_a_state_that_began_late_takes_the_same_countrywide_figures(tmp_path):
     rng = np.random.default_rng(17)
     premium = extracts.premium_transactions(rng).query("coverage == 'liability'")
