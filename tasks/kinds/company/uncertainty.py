@@ -9,8 +9,8 @@ from schemas.spec.company_losses import LossSeries
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line, Unit
 from tasks.core.contribution import Contribution
+from tasks.kinds.company.component_losses import ComponentLosses, is_yearly
 from tasks.kinds.company.coverage import Coverage
-from tasks.kinds.company.development import ComponentLosses, is_yearly
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.projection import CoverageWorkings
 from tasks.methods.development.chain_ladder import Pattern
