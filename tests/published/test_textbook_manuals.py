@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from tasks.methods.rating import match, rate, trace
+from tasks.methods.rating import PremiumTarget, match, rate, solve_base_rates, trace
 from tests.manuals import book, manual_of, outcomes
 
 HOMEOWNERS = """
@@ -111,7 +111,8 @@ def test_the_premium_discount_of_table_11_10(tmp_path):
 
 def test_the_minimum_premium_of_fall_2015_question_11(tmp_path):
     """The sample answer's base rate is 1,684.45 before the minimum. With it, 1,664.34 is exact."""
-    order = """steps = [
+    order = """base_rates = "base"
+    steps = [
       { name = "Base rate", start = "base" }, { name = "Amount", multiply = "amount" },
       { name = "Territory", multiply = "territory", subtotal = "before" },
       { name = "Minimum", minimum = 800 }]"""
@@ -127,9 +128,8 @@ def test_the_minimum_premium_of_fall_2015_question_11(tmp_path):
     target = 1.15 * 1250 * exposure @ [0.75 * 0.8, 0.75, 0.8, 1]
     half_a_cent = 0.005 / 1664
     assert rate(manual, risks).subtotals["before"] @ exposure == pytest.approx(target, half_a_cent)
-    solved = manual.with_tables(
-        manual.table("base").with_values({(0, "value"): Decimal("1664.34")})
-    )
+    solved = solve_base_rates(manual, risks, exposure, [PremiumTarget(("all",), target)]).manual
+    assert solved.table("base").value((0, "value")) == Decimal("1664.34")
     assert rate(solved, risks).premium[0] == 800
     assert rate(solved, risks).premium @ exposure == pytest.approx(target, half_a_cent)
 
@@ -160,3 +160,17 @@ def test_the_cap_of_fall_2017_question_13(tmp_path):
     others = rated.premium[[0, 2]] * (715 - 339) / rated.premium[[0, 2]].sum()
     relativities = others / current[[0, 2]] / 1.13 * [0.8, 1.15]
     assert relativities == pytest.approx([0.7113, 1.1178], abs=1e-4)
+
+
+def test_the_base_rate_makes_up_the_cap_of_fall_2017_question_13(tmp_path):
+    """Solved with the cap in the steps, the premiums give the published relativities."""
+    order = """base_rates = "base"
+    steps = [{ name = "Base", start = "base" }, { name = "Indicated", multiply = { key = "new" } },
+      { name = "Cap", cap = { expiring = "current", increase = 0.13 } }]"""
+    manual = manual_of(tmp_path, order, base="value / 1.000000")
+    risks = book(f"current,new / 90,78.75 / 300,300 / 260,{260 * 1.1 / 1.15}")
+    solved = solve_base_rates(manual, risks, np.ones(3), [PremiumTarget(("all",), 715)])
+    relativities = rate(solved.manual, risks).premium / [90, 300, 260] / 1.13 * [0.8, 1, 1.15]
+    assert relativities == pytest.approx([0.7113, 1, 1.1178], abs=1e-4)
+    beyond = PremiumTarget(("all",), 650 * 1.14)
+    assert solve_base_rates(manual, risks, np.ones(3), [beyond]).out_of_reach == [beyond]

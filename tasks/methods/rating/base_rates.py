@@ -19,7 +19,7 @@ from tasks.methods.rating.engine import MatchedRisks, RatedRisks, match, rate
 TOLERANCE = 0.0005
 """How near its change a coverage must come: 0.05 point."""
 FACTOR_DECIMALS = 6
-_NEAR_ENOUGH = 2e-5
+_NEAR_ENOUGH = 3e-6
 _MOST_TRIALS = 40
 _PATIENCE = 8
 _LONGEST_STEP = 0.25

@@ -18,8 +18,8 @@ def step_in_words(step: RatingStep) -> str:
     if step.operand:
         parts.append(f"{OPERATION_WORDS[step.operation]} {_operand(step.operand)}")
     if cap := step.cap:
-        limits = [("-", cap.decrease), ("+", cap.increase)]
-        within = [f"{sign}{(x * 100).normalize():f}%" for sign, x in limits if x is not None]
+        limits = [("at least -", cap.decrease), ("at most +", cap.increase)]
+        within = [f"{bound}{(x * 100).normalize():f}%" for bound, x in limits if x is not None]
         parts.append(f"Hold a renewal's change from its expiring premium to {listed(within)}")
     if step.add_up:
         parts.append("Add up" if step.add_up == "all" else f"Add up the {step.add_up}")

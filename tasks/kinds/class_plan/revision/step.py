@@ -146,13 +146,13 @@ def _sentences(proposed: ProposedManual, fee: ProposedFee | None) -> Iterator[st
 
 
 def _joined(found: Sequence[CoverageRelativities]) -> list[Exhibit]:
-    """The coverages' exhibits on each subject as one, with what they share shown once."""
+    """The coverages' exhibits. Those of worksheets, which name their coverage, become one."""
     joined: dict[str, Exhibit] = {}
     for exhibit in (exhibit for own in found for exhibit in own.exhibits):
-        blocks = joined[exhibit.name].blocks if exhibit.name in joined else []
-        joined[exhibit.name] = replace(
-            exhibit,
-            title=f"Class plan: {exhibit.title.rpartition(': ')[2]}",
-            blocks=[*blocks, *(block for block in exhibit.blocks if block not in blocks)],
-        )
+        title = exhibit.title
+        if exhibit.name in ("relativities", "class_support"):
+            title = f"Class plan: {title.rpartition(': ')[2]}"
+        blocks = joined[title].blocks if title in joined else []
+        new = [block for block in exhibit.blocks if not any(block is own for own in blocks)]
+        joined[title] = replace(exhibit, title=title, blocks=[*blocks, *new])
     return list(joined.values())

@@ -209,10 +209,11 @@ def _levels(table: ManualTable, coverage: str) -> dict[str, Place]:
     found: dict[str, Place] = {}
     for place in table.places(coverage):
         cells = table.rows[place[0]].keys
-        level = ", ".join(str(cell) or "blank" for at, cell in enumerate(cells) if at != own)
+        keys = (cell for at, cell in enumerate(cells) if at != own)
+        level = ", ".join("all other" if key.is_all_other else str(key) or "blank" for key in keys)
         is_overridden = level in found and own is not None and cells[own].is_all_other
         if isinstance(table.value(place), Decimal) and not is_overridden:
-            found["all other" if level == "*" else level] = place
+            found[level] = place
     return found
 
 
