@@ -82,7 +82,8 @@ def solve_base_rates(
             reason = next(iter(rated.refused.values()))
             raise DataError(f"A policy cannot be rated at the proposed base rates. {reason}")
         premium = premium_of(rated, weights, groups)
-        return np.divide(premium, wanted, out=np.ones(len(wanted)), where=wanted > 0) - 1
+        ratios: Floats = np.divide(premium, wanted, out=np.ones(len(wanted)), where=wanted > 0)
+        return ratios - 1
 
     logs, missed = _nearest_root(misses, len(targets))
     is_stuck = np.abs(missed) > TOLERANCE / 2
@@ -129,7 +130,8 @@ def _nearest_root(misses: Callable[[Floats], Floats], size: int) -> tuple[Floats
     missed = misses(at)
     best, since_best = (at, missed), 0
     for _ in range(_MOST_TRIALS):
-        if np.abs(best[1]).max() < _NEAR_ENOUGH or since_best > _PATIENCE:
+        worst = np.abs(best[1]).max()
+        if worst < _NEAR_ENOUGH or since_best > (_PATIENCE if worst > TOLERANCE / 5 else 0):
             break
         move = -np.linalg.lstsq(slopes, missed, rcond=None)[0]
         if not move.any():
