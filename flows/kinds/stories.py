@@ -1,14 +1,14 @@
 """The causes by which each kind's first page explains its indication, in the order measured."""
 
-from tasks.core.story import Cause, Story
+from tasks.core.story import RateDriver, Story
 
 _EXPERIENCE = "Experience at current rates before trend"
-_CREDIBILITY = Cause("Credibility", {"indication.*credibility": 1})
-_MULTIPLIER = Cause("The multiplier", {"summary.indicated_ratio": 1})
+_CREDIBILITY = RateDriver("Credibility", {"indication.*credibility": 1})
+_MULTIPLIER = RateDriver("The multiplier", {"summary.indicated_ratio": 1})
 _ON_LOSS_COSTS = (
-    Cause("Trend", {"summary.bases.average": "summary.levels.experience"}),
-    Cause("Proposed benefit changes", {"summary.bases.average": "summary.levels.trended"}),
-    Cause("Loss-based expense", {"summary.bases.expense": 1}),
+    RateDriver("Trend", {"summary.bases.average": "summary.levels.experience"}),
+    RateDriver("Proposed benefit changes", {"summary.bases.average": "summary.levels.trended"}),
+    RateDriver("Loss-based expense", {"summary.bases.expense": 1}),
 )
 _GROUPS = "classes.groups.change"
 
@@ -19,7 +19,7 @@ RATE = Story(
     LOSS_COST.start,
     (
         *_ON_LOSS_COSTS,
-        Cause(
+        RateDriver(
             "Underwriting expense and profit",
             {"summary.fixed": 0, "summary.permissible": "summary.current_target"},
         ),
@@ -35,24 +35,26 @@ MULTIPLIER = Story("The loss costs adopted", [_MULTIPLIER])
 COMPANY = Story(
     f"{_EXPERIENCE} and loads",
     (
-        Cause("Adjustments to past losses", {"experience.*loss_factor": 1}),
-        Cause("Loss trend", {"experience.*loss_trend": 1}),
-        Cause("Premium trend", {"experience.*premium_trend": 1}),
-        Cause("Large losses", {"experience.*excess_factor": 1}),
-        Cause("Catastrophes", {"indication.*modelled": 0}),
-        Cause("The net cost of reinsurance", {"indication.*reinsurance": 0}),
+        RateDriver("Adjustments to past losses", {"experience.*loss_factor": 1}),
+        RateDriver("Loss trend", {"experience.*loss_trend": 1}),
+        RateDriver("Premium trend", {"experience.*premium_trend": 1}),
+        RateDriver("Large losses", {"experience.*excess_factor": 1}),
+        RateDriver("Catastrophes", {"indication.*modelled": 0}),
+        RateDriver("The net cost of reinsurance", {"indication.*reinsurance": 0}),
         _CREDIBILITY,
     ),
 )
-CLAIMS_MADE = Story(_EXPERIENCE, (Cause("Loss trend", {"pure_premium.factor": 1}), _CREDIBILITY))
+CLAIMS_MADE = Story(
+    _EXPERIENCE, (RateDriver("Loss trend", {"pure_premium.factor": 1}), _CREDIBILITY)
+)
 WARRANTY = Story(
     _EXPERIENCE,
     (
-        Cause("Trend in repair costs", {"ultimate.trend": 1}),
-        Cause("The mix of contracts sold", {"loss_cost.mix": 1}),
+        RateDriver("Trend in repair costs", {"ultimate.trend": 1}),
+        RateDriver("The mix of contracts sold", {"loss_cost.mix": 1}),
     ),
 )
 CLASS_PLAN = Story(
     "Losses as reported",
-    [Cause("Development, trend and adjustment expense", {"summary.loss_factor": 1})],
+    [RateDriver("Development, trend and adjustment expense", {"summary.loss_factor": 1})],
 )

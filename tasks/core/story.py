@@ -7,7 +7,7 @@ from schemas.worksheet import Cell, Unit
 
 
 @dataclass(frozen=True)
-class Cause:
+class RateDriver:
     """One reason for a change in rates, and what the worksheets would hold `without` it.
 
     Each key matches the addresses of lines, with `*` for any text. Its value is a number, or the
@@ -26,7 +26,7 @@ class Story:
     """
 
     start: str
-    causes: Sequence[Cause]
+    causes: Sequence[RateDriver]
     groups: tuple[str, str] | None = None
     """The address of a line of changes by group, and the words that introduce them."""
 

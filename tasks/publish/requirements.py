@@ -147,7 +147,9 @@ def _flex_band(rule: FlexBand, filing: JudgedFiling) -> _Judged:
     total = math.prod(1 + revision.change for revision in earlier) * (1 + proposed) - 1
     said = f"The proposed change is {Unit.CHANGE.show(proposed, 4)}."
     if earlier:
-        changes = (f"{Unit.CHANGE.show(change, 4)} on {day}" for day, change in earlier)
+        changes = (
+            f"{Unit.CHANGE.show(past.change, 4)} on {past.effective_date}" for past in earlier
+        )
         said += f" With {listed(changes)}, it comes to {Unit.CHANGE.show(total, 4)}."
     is_beyond = abs(total) > rule.band + _LAST_BITS
     is_known = is_alone or filing.history is not None

@@ -133,7 +133,7 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
     assert (
         "Draft" not in text
         and "supplied" not in text
-        and "Underwriting: all, ratio | 0.3 | 0.2" in text
+        and "Underwriting ratio (all) | 30.0% | 20.0%" in text
     )
     assert not read_catalogue(opened).objections
 

@@ -10,7 +10,7 @@ from schemas.spec.serff import CompanyFigures
 from schemas.worksheet import Constant
 from tasks.core.contribution import RateImpact
 from tasks.publish.exhibits.serff_page import _bases
-from tasks.publish.memorandum.settings import _apart_from
+from tasks.publish.memorandum.settings import _apart_from, changed_settings
 from tests.class_plan_book import CHANGE, filed, load, project_in
 from tests.small_filing import Small, exhibit_text
 from tests.toy import call
@@ -101,8 +101,16 @@ def test_next_year_says_what_changed_and_is_not_signed(book):
     text = exhibit_text(book.calculate_with(**changes).filing, MEMORANDUM)
     assert "It proposed a change of -10.0%.\nThe indication was -10.0% and is" in text
     assert "the drivers are on-level" in text and "trend (+" in text
-    assert "\nExperience: years | 2 | 3\n" in text
+    assert "\nExperience years | 2 | 3\n" in text
     assert "\nAnnual trend: Medical | 0.0% | +1.25%\n" in text
+
+
+def test_a_changed_assumption_is_named_in_words_and_a_ratio_is_a_percentage(small):
+    last = small.calculate().context.spec
+    this = last.model_copy(update={"profit": last.profit.model_copy(update={"provision": 0.04})})
+    assert dict(changed_settings(last, this)) == {
+        "profit.provision": ["Profit provision", "5.0%", "4.0%"]
+    }
 
 
 def test_a_table_by_year_is_compared_by_its_entries():

@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.worksheet import TOTAL, Cell, Formula, Line
 from schemas.worksheet.units import round_half_up
-from tasks.core.story import Breakdown, Cause, Story
+from tasks.core.story import Breakdown, RateDriver, Story
 from tasks.core.workpapers import Workpapers
 from tasks.methods.uncertainty.recalculation import Drawn, Recalculation
 
@@ -47,7 +47,7 @@ def break_down(
     )
 
 
-def _without(cause: Cause, lines: Mapping[str, Line]) -> dict[Cell, float]:
+def _without(cause: RateDriver, lines: Mapping[str, Line]) -> dict[Cell, float]:
     return {
         cell: lines[instead][""].value if isinstance(instead, str) else instead
         for pattern, instead in cause.without.items()

@@ -1,10 +1,12 @@
 """A spec's settings by their dotted keys, as a reader sees them."""
 
 from collections.abc import Iterator, Mapping
+from typing import get_args
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
-from schemas.names import caption
+from schemas.names import setting_in_words
 from schemas.spec.filing import FilingSpec
 from schemas.worksheet import Unit
 
@@ -32,7 +34,7 @@ def in_words(value: object) -> str:
         case None | ():
             return "none"
         case bool():
-            return str(value).lower()
+            return "yes" if value else "no"
         case int() | float():
             return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:.12g}"
         case BaseModel():
@@ -53,20 +55,33 @@ def changed_settings(last: FilingSpec, this: FilingSpec) -> Iterator[tuple[str, 
     for key in {**after, **before}:
         old, new = before.get(key), after.get(key)
         if not key.startswith(_NOT_COMPARED) and in_words(old) != in_words(new):
-            row = [_label(key), _apart_from(old, new), _apart_from(new, old)]
+            if _is_ratio(last, key) or _is_ratio(this, key):
+                old, new = (
+                    exactly(x, Unit.PERCENT, Unit.PERCENT.decimals) if isinstance(x, float) else x
+                    for x in (old, new)
+                )
+            row = [setting_in_words(key), _apart_from(old, new), _apart_from(new, old)]
             yield key, [words.replace("_", " ") for words in row]
 
 
-def _label(key: str) -> str:
-    """Such as "Loss trend: collision, points"."""
-    table, *rest = key.replace(".coverages.", ".").replace(".categories.", ".").split(".")
-    return caption(f"{table}: {', '.join(rest)}" if rest else table)
+def _is_ratio(table: object, key: str) -> bool:
+    """Whether the key is declared to be under 1, as shares and changes are."""
+    *path, name = key.split(".")
+    for part in path:
+        table = table.get(part) if isinstance(table, Mapping) else getattr(table, part, None)
+    return isinstance(table, BaseModel) and _is_under_one(type(table).model_fields.get(name))
+
+
+def _is_under_one(declared: object) -> bool:
+    if isinstance(declared, FieldInfo):
+        return any(map(_is_under_one, [*declared.metadata, declared.annotation]))
+    return getattr(declared, "lt", None) == 1 or any(map(_is_under_one, get_args(declared)))
 
 
 def _apart_from(value: object, other: object) -> str:
     """A setting in words. Of a table by year, only the entries that the other does not share."""
     if not isinstance(value, Mapping):
-        return "not set" if value is None else in_words(value)
+        return "none" if value is None else in_words(value)
     shared = other if isinstance(other, Mapping) else {}
     own = {key: entry for key, entry in value.items() if shared.get(key) != entry}
     if len(own) > _MOST_ENTRIES:

@@ -3,13 +3,13 @@
 import pytest
 
 from schemas.worksheet import Input, Unit
-from tasks.core.story import Cause, Story
+from tasks.core.story import RateDriver, Story
 from tasks.methods.uncertainty.breakdown import break_down
 from tests.small_filing import Small, exhibit_text
 
-TREND = Cause("Trend", {"toy.*trend": 1})
-LOAD = Cause("Load", {"toy.load": 0})
-IDLE = Cause("Idle", {"toy.idle": 1})
+TREND = RateDriver("Trend", {"toy.*trend": 1})
+LOAD = RateDriver("Load", {"toy.load": 0})
+IDLE = RateDriver("Idle", {"toy.idle": 1})
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_each_cause_is_worth_its_step_and_the_steps_add_up(steps):
 
 
 def test_nothing_is_said_without_a_cause_or_from_lines_that_are_not_filed(steps):
-    assert steps(Cause("Absent", {"toy.absent": 1})) is None
+    assert steps(RateDriver("Absent", {"toy.absent": 1})) is None
     assert steps(TREND, is_filed=False) is None
 
 
