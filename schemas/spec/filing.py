@@ -84,6 +84,10 @@ class FilingSpec(Section):
         """The name without any quarter, such as `-q3`, that marks a later filing in one year."""
         return re.sub(f"{QUARTER_SUFFIX}$", "", self.name)
 
+    def selection(self, name: str) -> Selection | None:
+        """What is selected under a name, for a report. A calculation asks its workpapers."""
+        return self.select.get(name)
+
     @field_validator("state")
     @classmethod
     def _is_a_state(cls, state: str) -> str:

@@ -130,7 +130,7 @@ def _parts(revision: FilingRevision, version: FilingVersion) -> dict[str, _Pair]
             # A selected overall change is spread over the coverages, in a line of its own.
             lines = (address.replace("indicated", word, 1) for word in ("proposed", "selected"))
             proposed = next((figures[line] for line in lines if line in figures), None)
-            if proposed is None and "rate" not in version.spec.select:
+            if proposed is None and version.spec.selection("rate") is None:
                 proposed = value
             parts[coverage[1]] = (value, proposed)
     return parts | {TOTAL: revision.overall(version)}
@@ -157,7 +157,7 @@ def _selections(first: FilingVersion, second: FilingVersion) -> Iterator[tuple[s
     selectable = SELECTABLE[second.spec.kind]
 
     def shown(version: FilingVersion, name: str) -> str:
-        own, declared = version.spec.select.get(name), selectable.find(name)
+        own, declared = version.spec.selection(name), selectable.find(name)
         unit = declared.unit if declared else None
         value = own.value if own else version.used.get(name)
         if value is None or (own is None and unit is Unit.DATE):
