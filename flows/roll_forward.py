@@ -100,7 +100,8 @@ def roll_forward(
             notes += (f"{name}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
         with suppress(SpecError):  # the filed runs need no spec files, so these may be gone
-            unfiled = sorted(opened.spec_paths(year).keys() - {row.filing for row in filings})
+            known = {*written, *(row.filing for row in filings)}
+            unfiled = sorted(opened.spec_paths(year).keys() - known)
             skipped |= dict.fromkeys(unfiled, "No run is marked as filed.")
     return RolledForward(max(new_years, default=year + months // 12), written, skipped, notes)
 
