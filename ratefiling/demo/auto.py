@@ -6,14 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from flows.project import PROJECT_FILE
-from ratefiling.demo.book import SyntheticBook
+from ratefiling.demo.book import SyntheticBook, open_book
 from ratefiling.demo.book_claims import share_within_limits
-from ratefiling.demo.extracts import TRANSACTIONS, write_extracts
+from ratefiling.demo.extracts import TRANSACTIONS, write_extracts, write_manual
 from ratefiling.demo.filed import FiledRates, filed_before
 from ratefiling.demo.insurer import EXPENSES, DemoCoverage, Insurer
-from ratefiling.demo.policies import CLASS_PLAN, current_plan, draw_cars, write_auto_book
+from ratefiling.demo.policies import draw_cars, write_auto_book
 from ratefiling.demo.project_files import FILES, reads_extracts, write_settings
-from schemas.datasets.policies import BASE_RATE, RATING_PLAN
+from schemas.datasets.policies import BASE_RATE
 from schemas.errors import UsageError
 from schemas.wording import listed
 
@@ -74,9 +74,9 @@ _COVERS = (
 )
 _FIXED_SHARES = {"other_acquisition": 0.8, "general": 0.75}
 _PROFIT = 0.04
-# The cars in each state's extracts, and the cost of its claims. The first has the class plan.
+# The cars in each state's extracts, and the cost of its claims.
 _CARS = {"IA": 4_000, "NE": 1_500, "KS": 1_500}
-_COSTS = {"NE": 0.97, "KS": 1.03}
+_COSTS = {"IA": 1, "NE": 0.97, "KS": 1.03}
 _FROM_SUMMARIES = """\
 notes = ["The policies' claims are drawn apart from the triangles, and do not tie to them."]
 
@@ -138,42 +138,54 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
     rates are those filed or approved, and the specs are left to roll-forward.
     """
     folder = Path(folder)
-    insurer, last = _insurer(folder, state, filing_year, seed)
-    plan = _plan_in_force(last) if last else None
-    if not reads_extracts(folder / PROJECT_FILE):
-        write_auto_book(
-            folder / "inbox",
-            state=state,
-            line=LINE,
-            years=insurer.years[-3:],
-            seed=seed or 0,
-            policies_a_year=_POLICIES,
-            plan=plan,
-        )
-        insurer.write(folder, "" if last else _spec(insurer, _FROM_SUMMARIES) + CLASS_PLAN, {})
-        return _needed(
-            sum(cover.exposure * insurer.future_pure_premium(cover) for cover in insurer.covers),
-            sum(cover.exposure * insurer.future_premium(cover) for cover in insurer.covers),
-        )
-    if state not in _CARS:
+    filed = filed_before(folder, f"{state}-{LINE}", filing_year)
+    last = filed.get(filing_year - 1)
+    if reads_extracts(folder / PROJECT_FILE):
+        return _write_states(folder, state, filing_year, seed, with_specs=not last)
+    changes = {year: run.charged() for year, run in filed.items()}
+    covers = [replace(cover, filed_changes=changes) for cover in _COVERS]
+    insurer = Insurer(state, LINE, covers, 12, filing_year, seed)
+    plan = write_auto_book(
+        folder / "inbox",
+        state=state,
+        line=LINE,
+        years=insurer.years[-3:],
+        seed=seed or 0,
+        policies_a_year=_POLICIES,
+        plan=_plan_in_force(last) if last else None,
+    )
+    insurer.write(folder, "" if last else _spec(insurer, _FROM_SUMMARIES) + plan, {})
+    losses = sum(cover.exposure * insurer.future_pure_premium(cover) for cover in covers)
+    return _needed(losses, sum(cover.exposure * insurer.future_premium(cover) for cover in covers))
+
+
+def _write_states(
+    folder: Path, asked: str, filing_year: int, seed: int | None, *, with_specs: bool
+) -> float:
+    if asked not in _CARS:
         raise UsageError(f"The demo's auto extracts are of {listed(_CARS)}. Name one of those.")
-    if not last:
-        shared = (FILES / LINE / "countrywide.toml").read_text(encoding="utf-8")
+    if with_specs:
+        shared = _text("countrywide.toml")
         write_settings(folder / "filings" / str(filing_year) / "countrywide/auto.toml", shared)
-    books = [book_of(_insurer(folder, code, filing_year, seed)[0]) for code in _CARS]
-    for book in books:
-        spec, more = _spec(book.insurer, _FROM_EXTRACTS), {}
-        if book is books[0]:
-            spec += CLASS_PLAN
-            more[RATING_PLAN.name] = (_plan_like(book) if plan is None else plan).to_dict("records")
+    books = {state: book_of(folder, state, filing_year, seed) for state in _CARS}
+    for state, book in books.items():
+        spec = _spec(book.insurer, _FROM_EXTRACTS)
         write_extracts(folder, book)
-        book.to_scale().write(folder, "" if last else spec, more, summaries=False)
-    return true_change(books[list(_CARS).index(state)])
+        if state == "IA":
+            spec += _text("class_plan.toml").format(years=list(book.years[-3:]))
+            write_manual(folder, book)
+        book.to_scale().write(folder, spec if with_specs else "", {}, summaries=False)
+    return true_change(books[asked])
 
 
-def book_of(insurer: Insurer) -> SyntheticBook:
-    cars = draw_cars(insurer.draws("cars", 0), _CARS[insurer.state])
-    return SyntheticBook(insurer, cars, "cost_new")
+def _text(name: str) -> str:
+    return (FILES / LINE / name).read_text(encoding="utf-8")
+
+
+def book_of(folder: Path, state: str, filing_year: int, seed: int | None) -> SyntheticBook:
+    covers = [replace(cover, severity=cover.severity * _COSTS[state]) for cover in _COVERS]
+    insurer = Insurer(state, LINE, covers, 12, filing_year, seed)
+    return open_book(folder, insurer, draw_cars(insurer.draws("cars", 0), _CARS[state]), "cost_new")
 
 
 def true_change(book: SyntheticBook) -> float:
@@ -189,17 +201,6 @@ def true_change(book: SyntheticBook) -> float:
 def _needed(losses: float, premium: float) -> float:
     fixed = sum(EXPENSES[name] * share for name, share in _FIXED_SHARES.items())
     return (losses / premium + fixed) / (1 - (sum(EXPENSES.values()) - fixed) - _PROFIT) - 1
-
-
-def _insurer(
-    folder: Path, state: str, filing_year: int, seed: int | None
-) -> tuple[Insurer, FiledRates | None]:
-    """The insurer with the changes that the project has filed, and last year's filing."""
-    filed = filed_before(folder, f"{state}-{LINE}", filing_year)
-    changes = {year: _charged(run) for year, run in filed.items()}
-    costs = _COSTS.get(state, 1)
-    covers = [replace(c, filed_changes=changes, severity=c.severity * costs) for c in _COVERS]
-    return Insurer(state, LINE, covers, 12, filing_year, seed), filed.get(filing_year - 1)
 
 
 def _spec(insurer: Insurer, source: str) -> str:
@@ -222,20 +223,9 @@ def _spec(insurer: Insurer, source: str) -> str:
     )
 
 
-def _plan_like(book: SyntheticBook) -> pd.DataFrame:
-    """The manual's class relativities, with one base rate that gives the same premium in all."""
-    rows = book.written(book.insurer.last_year, book.insurer.filing_year - 1)
-    premium = rows[[cover.name for cover in _COVERS]].sum(axis=1)
-    return current_plan(round(premium @ rows["share"] / (rows["current"] @ rows["share"]), 2))
-
-
-def _charged(run: FiledRates) -> float:
-    return run.approval.change if run.approval else run.proposed
-
-
 def _plan_in_force(run: FiledRates) -> pd.DataFrame:
     """The filed plan, with its base rate moved to the approved change."""
     plan = pd.read_csv(run.folder / "proposed_rating_plan.csv").drop(columns=["state", "line"])
-    is_base, scale = plan["variable"] == BASE_RATE, (1 + _charged(run)) / (1 + run.proposed)
+    is_base, scale = plan["variable"] == BASE_RATE, (1 + run.charged()) / (1 + run.proposed)
     plan.loc[is_base, "value"] = (plan.loc[is_base, "value"] * scale).round(2)
     return plan

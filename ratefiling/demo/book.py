@@ -4,17 +4,22 @@ The same risks renew every year, and only their values grow. A year's draws depe
 and the year, so a later extract repeats an earlier one.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ratefiling.demo.filed import FiledRates, filed_before
 from ratefiling.demo.insurer import BASE_YEAR, DemoCoverage, Insurer
 from ratefiling.demo.project_files import FILES
 from schemas.manual import Manual, Risks
+from tasks.intake.ingest.manuals import load_zipped
 from tasks.intake.manuals.manual_files import read_manual
+from tasks.kinds.class_plan.revision.pages import MANUAL_ARCHIVE
 from tasks.methods.rating import rate
 
 FIRST_YEAR = 2019
@@ -33,6 +38,8 @@ class SyntheticBook:
     """The manual's keys, and each risk's true relativities of `frequency` and `severity`."""
     value: str
     """The key that grows each year, and that an endorsement raises."""
+    filed: Mapping[int, FiledRates]
+    """What the project has filed for it, by year."""
 
     @property
     def years(self) -> range:
@@ -43,15 +50,19 @@ class SyntheticBook:
         return read_manual(FILES / self.insurer.line / "manual.toml")
 
     def manual(self, year: int) -> Manual:
-        """The manual of a year: its base rates and fees take the rate changes since 2025."""
-        manual = self._base_manual
-        levels = {
-            name: Decimal(cover.premium_at(BASE_YEAR, year) / cover.premium)
-            for cover in self.insurer.covers
+        """The manual of a year: the one filed, or else 2025's after the changes since."""
+        manual, covers = self._base_manual, self.insurer.covers
+        levels = [cover.premium_at(BASE_YEAR, year) / cover.premium for cover in covers]
+        if (run := self.filed.get(year)) and (proposed := run.folder / MANUAL_ARCHIVE).exists():
+            manual = load_zipped(proposed.read_bytes()).manual
+            levels = [(1 + run.charged(c.name)) / (1 + run.proposed_for(c.name)) for c in covers]
+        factors = {
+            name: Decimal(level)
+            for cover, level in zip(covers, levels, strict=True)
             for name in ([cover.name] if cover.name else manual.coverages)
         }
         names = filter(None, (manual.order.base_rates, manual.order.expense_fee))
-        return manual.with_tables(*(manual.table(name).scaled(levels, 2) for name in names))
+        return manual.with_tables(*(manual.table(name).scaled(factors, 2) for name in names))
 
     def written(self, year: int, rates_of: int) -> pd.DataFrame:
         """A year's transactions, with each coverage's annual premium under its name.
@@ -126,3 +137,13 @@ class SyntheticBook:
         covers = [replace(cover, exposure=self.exposure(cover)) for cover in self.insurer.covers]
         shrunk = self.insurer.covers[0].exposure / covers[0].exposure
         return replace(self.insurer, covers=covers, industry=self.insurer.industry * shrunk)
+
+
+def open_book(folder: Path, insurer: Insurer, risks: pd.DataFrame, value: str) -> SyntheticBook:
+    """The book, under the rate changes that the project has filed."""
+    filed = filed_before(folder, f"{insurer.state}-{insurer.line}", insurer.filing_year)
+    covers = [
+        replace(cover, filed_changes={year: run.charged(cover.name) for year, run in filed.items()})
+        for cover in insurer.covers
+    ]
+    return SyntheticBook(replace(insurer, covers=covers), risks, value, filed)

@@ -1,6 +1,7 @@
 """Writing a synthetic book as its policy and claim systems would, by the demo's column maps."""
 
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from ratefiling.demo.book import FIRST_YEAR, SyntheticBook
 from ratefiling.demo.book_claims import claims_of
 from ratefiling.demo.project_files import Inbox, column_maps
 from schemas.datasets.transactions import CONTROL_TOTALS
+from tasks.methods.rating import manual_files
 
 TRANSACTIONS = f"[transactions]\nfirst_year = {FIRST_YEAR}\n\n"
 
@@ -31,6 +33,17 @@ def write_extracts(folder: Path, book: SyntheticBook, *storms: pd.DataFrame) -> 
     inbox.add(f"{name}_polsys", _in_own_names(premium.assign(**keys), f"{insurer.line}_policies"))
     inbox.add(f"{name}_clmsys", _in_own_names(claims.assign(**keys), "claims"))
     inbox.add(f"{name}_{CONTROL_TOTALS.name}", ledger.assign(**keys, source="General ledger"))
+
+
+def write_manual(folder: Path, book: SyntheticBook) -> None:
+    """Write the manual that is current when the filing is made."""
+    insurer = book.insurer
+    manual = book.manual(insurer.filing_year - 1)
+    order = manual.order.model_copy(update={"state": insurer.state, "line": insurer.line})
+    place = folder / "inbox" / f"{insurer.last_year}_{insurer.state}_{insurer.line}_manual"
+    for name, content in manual_files(replace(manual, order=order)).items():
+        (place / name).parent.mkdir(parents=True, exist_ok=True)
+        (place / name).write_bytes(content)
 
 
 def _booked(rows: pd.DataFrame, day: str, last_year: int) -> pd.DataFrame:

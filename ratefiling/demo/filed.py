@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from schemas.spec.approvals import CoverageApproval
 from schemas.spec.levels import ApprovedChange
 from warehouse.outputs import originals
 from warehouse.reporting import filings_by_year
@@ -19,6 +20,16 @@ class FiledRates:
     approval: ApprovedChange | None
     figures: Mapping[str, float]
     folder: Path
+
+    def proposed_for(self, coverage: str) -> float:
+        return self.figures.get(f"indication.{coverage}.proposed_change", self.proposed)
+
+    def charged(self, coverage: str = "") -> float:
+        """A coverage's change, or the overall one: as approved, or else as proposed."""
+        if isinstance(self.approval, CoverageApproval) and coverage in self.approval.coverages:
+            return self.approval.coverages[coverage]
+        scale = (1 + self.approval.change) / (1 + self.proposed) if self.approval else 1
+        return round((1 + self.proposed_for(coverage)) * scale - 1, 6)
 
 
 def filed_before(project_folder: Path, filing: str, year: int) -> dict[int, FiledRates]:

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from flows.project import PROJECT_FILE
-from ratefiling.demo.book import SyntheticBook
+from ratefiling.demo.book import open_book
 from ratefiling.demo.book_claims import storm_claims
-from ratefiling.demo.extracts import TRANSACTIONS, write_extracts
+from ratefiling.demo.extracts import TRANSACTIONS, write_extracts, write_manual
 from ratefiling.demo.insurer import EXPENSES, ULAE, DemoCoverage, Insurer, Row
 from ratefiling.demo.project_files import reads_extracts
 from schemas.datasets.catastrophe import CATASTROPHE_HISTORY, EVENT_LOSSES
@@ -84,7 +84,7 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
     folder, insurer = Path(folder), Insurer(state, LINE, [_COVER], 12, filing_year, seed)
     premium, book = insurer.future_premium(_COVER), None
     if reads_extracts(folder / PROJECT_FILE):
-        book = SyntheticBook(insurer, _homes(insurer), "amount_of_insurance")
+        book = open_book(folder, insurer, _homes(insurer), "amount_of_insurance")
         premium, insurer = book.future_premium(_COVER), book.to_scale()
     homes = insurer.covers[0].exposure
     scale, history = homes / _COVER.exposure, list(_storms(insurer))
@@ -93,16 +93,19 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
         for number, (loss, rate) in enumerate(_QUAKES.items(), 1)
     ]
     spec = _SPEC.format(
-        transactions=TRANSACTIONS if book else "",
+        transactions=f"{TRANSACTIONS}[class_plan]\n\n" if book else "",
         homes=round(homes),
         ceded=round(_CEDED_PREMIUM * scale),
         recoveries=round(_RECOVERIES * scale),
     )
     catastrophes = {CATASTROPHE_HISTORY.name: history, EVENT_LOSSES.name: events}
+    if book and filing_year - 1 in book.filed:
+        spec = ""  # it is left to roll-forward
     insurer.write(folder, spec, catastrophes, summaries=not book)
     if book:
         by_year = {year: _storm_losses(insurer, year) for year in book.years[1:]}
         write_extracts(folder, book, storm_claims(book, by_year))
+        write_manual(folder, book)
 
     storms = _STORM_LOSS_PER_THOUSAND * _thousands_insured(filing_year + 1)
     quakes = sum(loss * rate for loss, rate in _QUAKES.items()) / _COVER.exposure

@@ -40,7 +40,7 @@ _AGE_BANDS = (25, 40, 65)
 _PERILS = {"collision": (0.09, 2600.0), "liability": (0.04, 5200.0)}  # frequency and severity
 _SEVERITY_SHAPE = 2.0
 _CURRENT_BASE_RATE = 650.0
-CLASS_PLAN = """\
+_SPEC = """\
 [class_plan.variables.age]
 column = "driver_age"
 bands = [25, 40, 65]
@@ -76,17 +76,17 @@ def write_auto_book(
     policies["premium"] = (_CURRENT_BASE_RATE * current * policies["exposure"]).round(2)
     policies["claim_count"] = np.bincount(claims.index, minlength=len(policies))
     folder.mkdir(parents=True, exist_ok=True)
-    plan = current_plan() if plan is None else plan
+    plan = _plan() if plan is None else plan
     for dataset, rows in ((POLICIES, policies), (POLICY_CLAIMS, claims), (RATING_PLAN, plan)):
         rows.insert(0, "line", line)
         rows.insert(0, "state", state)
         path = folder / f"{state}_{line}_{dataset.name}.csv"
         rows.to_csv(path, index=False, lineterminator="\n")
-    return CLASS_PLAN
+    return _SPEC
 
 
 def draw_cars(random: np.random.Generator, count: int) -> pd.DataFrame:
-    """Cars with the auto manual's keys, and their true and `current` class relativities."""
+    """Cars with the auto manual's keys, and their true relativities."""
     cars = _policies(random, [0], count)
     return cars[["driver_age", "territory", "vehicle", "multi_policy"]].assign(
         use=random.choice(["Pleasure", "Commute"], count),
@@ -96,7 +96,6 @@ def draw_cars(random: np.random.Generator, count: int) -> pd.DataFrame:
         deductible=random.choice(["250", "500", "1000", "none"], count, p=[0.1, 0.45, 0.23, 0.22]),
         frequency=_relativity(cars, 0),
         severity=_relativity(cars, 1),
-        current=_relativity(cars, 2),
     )
 
 
@@ -153,8 +152,8 @@ def _claims(
     return pd.concat(by_peril).sort_index(kind="stable")
 
 
-def current_plan(base_rate: float = _CURRENT_BASE_RATE) -> pd.DataFrame:
-    rows = [(BASE_RATE, "", base_rate)]
+def _plan() -> pd.DataFrame:
+    rows = [(BASE_RATE, "", _CURRENT_BASE_RATE)]
     for variable, levels in _LEVELS.items():
         rows += [(variable, level, current) for level, (_, _, current) in levels.items()]
     return pd.DataFrame(rows, columns=["variable", "level", "value"])

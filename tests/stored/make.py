@@ -36,7 +36,7 @@ def build(folder):
     specs = folder / "filings" / "2027"
     (specs / "NE.toml").write_text(SPEC + RATE)
     auto = (specs / "IA-auto.toml").read_text()
-    variables = auto[auto.index("[class_plan") :]
+    variables = auto[auto.index("[class_plan.variables") :]
     plan = CLASS_PLAN.format(line=tomllib.loads(auto)["line"], variables=variables)
     (specs / "IA-plan.toml").write_text(plan)
     assert ratefiling.ingest(folder / "inbox", project=folder).ok

@@ -33,7 +33,8 @@ def _rated(books: Books, asked: PolicyRequest, loaded: StateData) -> tuple[str, 
     described = books.connection.execute(f"DESCRIBE {books.premium.rows}").fetchall()
     own = {*PREMIUM_TRANSACTIONS.column_names, "row_id"} - {"company"}
     columns = {_bare(name): name for name, *_ in described if name not in own}
-    for name in asked.columns:
+    # With a manual, a variable is named for its table, which need not be a column.
+    for name in () if len(loaded[RATE_MANUAL]) else asked.columns:
         if _bare(name) not in columns and name not in POLICIES.column_names:
             raise SpecError(
                 f"class_plan: the premium transactions have no rating variable '{name}'. "
