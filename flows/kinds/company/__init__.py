@@ -136,13 +136,16 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         workings = [indication.costs.workings for indication in rates.indications]
         sources, indicated = sources_of_error(rates.indications), found.headline.indicated
         spread = range_on_indication(context.papers, spec.range, indicated, sources, seed=spec.seed)
+        on_the_data = [
+            appendices(spec, rates.indications, rates.future),
+            set_apart_exhibit([work.coverage for work in workings]),
+            reconciliation_exhibit(context),
+            rates.expenses.contribution,
+        ]
         return [
             describe_indications(spec, rates.indications, rates.combined),
             spread,
-            with_whose_data(spec, appendices(spec, rates.indications, rates.future)),
-            set_apart_exhibit([work.coverage for work in workings]),
-            reconciliation_exhibit(context),
-            with_whose_data(spec, rates.expenses.contribution),
+            *(with_whose_data(spec, part) for part in on_the_data if part),
             rates.profit.contribution,
             *priced.on_manual,
             priced.classes,

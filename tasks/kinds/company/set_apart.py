@@ -82,7 +82,31 @@ def review_catastrophes(coverage: Coverage) -> list[DataQuestion]:
         bare = events[events["event"].astype("str").str.lower().isin(unloaded)]
     else:
         bare = events[:0] if settings.non_modelled else events[~is_modelled]
-    return [_removal_without_load(coverage, bare)] if bare["losses"].sum() else []
+    asked = [_removal_without_load(coverage, bare)] if bare["losses"].sum() else []
+    if settings.modelled and settings.non_modelled and not is_modelled.all():
+        asked += _unknown_modelled_events(coverage)
+    return asked
+
+
+def _unknown_modelled_events(coverage: Coverage) -> list[DataQuestion]:
+    """A misspelt name would leave its event in the history, beside the modelled load."""
+    rules, derived = coverage.spec.transactions, coverage.context.data.derivations
+    found = derived[COMPANY_LOSSES.name].details["events"]["event"].astype("str")
+    known = {name.lower() for name in [*found, *(event.name for event in rules.events)]}
+    return [
+        DataQuestion(
+            edit="modelled_event_unknown",
+            dimension=Dimension.ACCURACY,
+            dataset=CLAIM_TRANSACTIONS,
+            message=f"transactions.modelled_events names '{name}', which no claim of this state "
+            "has. If that event goes by another name, it counts in both the catastrophe history "
+            f"and the modelled load. {suggestion(name, sorted(set(found)))}",
+            facts={"event": name},
+            column="catastrophe",
+        )
+        for name in rules.modelled_events
+        if name.lower() not in known
+    ]
 
 
 def _events_that_struck(coverage: Coverage) -> list[str]:

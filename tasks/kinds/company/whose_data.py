@@ -1,4 +1,4 @@
-"""The line that opens each development, trend and expense exhibit, on whose data it shows."""
+"""The line that opens each supporting exhibit, on whose data it shows."""
 
 from dataclasses import replace
 
@@ -12,9 +12,14 @@ from tasks.core.contribution import Contribution
 from tasks.core.whose_data import opened_with, whose
 
 _KEYS = {
-    "development": "development",
+    "on_level": "company_premium",
     "premium_trend": "premium_trend",
+    "development": "development",
+    "transactions": "claim_transactions",
+    "reconciliation": "control_totals",
     "trend": "loss_trend",
+    "large_losses": "excess_losses",
+    "catastrophes": "catastrophe_history",
     "adjustment_expense": "adjustment_expense",
     "expenses": "underwriting",
 }
@@ -37,7 +42,7 @@ def _labelled(spec: CompanySpec, exhibit: Exhibit) -> Exhibit:
     sentences = []
     if any(line.unit in _AMOUNTS for line in own):
         step = _KEYS[exhibit.name]
-        sentences.append(whose(spec, [step, *STEPS[step]], STATES[spec.state].name))
+        sentences.append(whose(spec, [step, *STEPS.get(step, ())], STATES[spec.state].name))
     if any(is_countrywide(sheet.name) for sheet in sheets):
         marked = "Tables whose titles say so are of countrywide data."
         sentences.append(marked if sentences else "Data: Countrywide.")

@@ -162,6 +162,16 @@ def test_losses_taken_out_with_no_load_are_questioned(insurer):
     }
 
 
+def test_a_modelled_event_that_no_claim_has_is_questioned(insurer):
+    text = """transactions.modelled_events = ["May strom"]
+    [catastrophe.coverages.collision.modelled]
+    loss_ratio = 0.02
+    model = { name = "Synthetic.", inputs = "None.", validation = "None.", reliance = "None." }"""
+    question = asked(filed(insurer, text))["modelled_event_unknown"]
+    assert "'May storm'" in question.message
+    assert question.id == "IA-6DOT2PXW"
+
+
 def test_extracts_that_start_late_or_mark_nothing_are_questioned(tmp_path):
     premium, claims = booked("2022-01-01", "2024-12-31").values()
     premium = premium.query("coverage == 'collision' and term_effective >= '2022'")
