@@ -50,6 +50,8 @@ class PolicyRequest:
     with_claims: bool = True
     as_experience: bool = False
     """Whether their years are the experience's, and not the calendar's."""
+    only_for_manual: bool = False
+    """Whether they are needed only if a rate manual is loaded."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from schemas.datasets.company import (
     LOSS_TREND_DATA,
     PREMIUM_TREND_DATA,
 )
-from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATE_MANUAL
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, CONTROL_TOTALS, PREMIUM_TRANSACTIONS
 from schemas.derived import Derivation, PolicyRequest
 from schemas.errors import DataError, SpecError, suggestion
@@ -51,7 +51,8 @@ class DerivedData:
             self._premium()
             self._losses()
             self._control_totals()
-        if request.policies:
+        has_manual = len(self._loaded[RATE_MANUAL]) > 0
+        if request.policies and (has_manual or not request.policies.only_for_manual):
             self._policies(request.policies)
         tables = {**self._loaded.tables, **self._tables}
         return replace(self._loaded, tables=tables, derivations=self._derivations)

@@ -182,7 +182,8 @@ def _sheet(papers: Workpapers, found: _Comparison, data: StateData) -> Worksheet
     sheet = papers.sheet("rerated", title, keys, key_label="Coverage", lines_across=True)
 
     def line(name: str, label: str, unit: Unit) -> Line:
-        source = ("The policies, rerated by the manual", manual_source(data))
+        text = "The policies" if name == "charged" else "The policies, rerated by the manual"
+        source = (text, manual_source(data))
         return sheet.line(
             name, label, unit, {x: Input.method(totals[name][x], *source) for x in keys}
         )
@@ -223,7 +224,7 @@ def _questions(found: _Comparison) -> Iterator[DataQuestion]:
             facts={"count": len(refused)},
             dollars=float(refused["charged"].sum()),
         )
-    misses, whole = found.misses[~is_refused], found.totals.loc[_WHOLE]
+    misses, whole = found.misses[~is_refused], found.totals.T[_WHOLE]
     missed = round(float((misses["rerated"] - misses["charged"]).abs().sum()), 2)
     if missed > _MATERIAL * whole["charged"]:
         yield DataQuestion(

@@ -52,12 +52,14 @@ def _of_coverage(spec: CompanySpec, name: str) -> CoverageRequest:
     )
 
 
-def _policies(spec: CompanySpec, names: list[str]) -> PolicyRequest | None:
+def _policies(spec: CompanySpec, names: list[str]) -> PolicyRequest:
     plan, sections = spec.class_plan, [spec.premium, *(_own(spec.premium, name) for name in names)]
     if any(section.on_level == "rerating" for section in sections):
         columns = plan.columns if plan else ()
         return PolicyRequest(columns, with_claims=bool(plan), as_experience=True)
-    return PolicyRequest(plan.columns, plan.years) if plan else None
+    if plan:
+        return PolicyRequest(plan.columns, plan.years)
+    return PolicyRequest(with_claims=False, only_for_manual=True)
 
 
 def is_derived_alike(

@@ -189,7 +189,7 @@ def test_an_approval_by_coverage_gives_next_years_manual(folder, inputs, tmp_pat
     project = shutil.copytree(folder, tmp_path / "copy")
     (spec := project / "filings/2027/IA.toml").parent.mkdir(parents=True)
     changes = [book.selected(f"indication.{x}.change", 0.1) for x in ("liability", "collision")]
-    spec.write_text(book.SPEC + RERATING + "".join(changes))
+    spec.write_text(book.SPEC + "".join(changes))
     run = ratefiling.run("IA", project=project)
     approved = {"liability": 0.04, "collision": 0.1}
     written = ratefiling.file_run(run.run_id, project=project, approved=approved).approved_manual
