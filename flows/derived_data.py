@@ -36,9 +36,15 @@ def with_derived(
 
 
 def _request(spec: LineSpec, state: str) -> DataRequest | None:
-    """Another state's transactions are treated as the filing's own are, but give no policies."""
+    """Another state's transactions are treated as the filing's own are.
+
+    They give no policies, and their trend data starts when their own quarters are whole.
+    """
     request = kind_for(spec).data_request(spec)
-    return replace(request, policies=None) if request and state != spec.state else request
+    if request is None or state == spec.state:
+        return request
+    settings = request.settings.model_copy(update={"trend_from": None})
+    return replace(request, policies=None, settings=settings)
 
 
 def open_books(

@@ -224,7 +224,7 @@ def _questions(found: _Comparison) -> Iterator[DataQuestion]:
             facts={"count": len(refused)},
             dollars=float(refused["charged"].sum()),
         )
-    misses, whole = found.misses[~is_refused], found.totals.T[_WHOLE]
+    misses, whole = found.misses[~is_refused], found.totals.T[_WHOLE].to_dict()
     missed = round(float((misses["rerated"] - misses["charged"]).abs().sum()), 2)
     if missed > _MATERIAL * whole["charged"]:
         yield DataQuestion(

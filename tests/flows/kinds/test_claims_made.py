@@ -288,7 +288,7 @@ def test_a_filing_is_rolled_forward_and_compared_with_the_next(tmp_path):
         second = Figures(calculate(gather(connection, project.spec("IA"))))
     assert second["pure_premium.selected_pure_premium[Total]"] == close(1.1 * PURE_PREMIUM)
     [waterfall] = [
-        b for e in second.filing.report.exhibits for b in e.blocks if hasattr(b, "steps")
+        b for e in second.filing.report.exhibits[1:] for b in e.blocks if hasattr(b, "steps")
     ]
     effects = {label: effect for label, effect in waterfall.steps if abs(effect) > 1e-5}
     assert effects.keys() == {"Trend", "Current rates and step factors"}
