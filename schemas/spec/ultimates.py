@@ -27,6 +27,11 @@ class UltimateMethod(StrEnum):
         """Whether it takes expected losses from loss ratios that are put on level and trended."""
         return self not in (self.CHAIN_LADDER, self.COUNTS_TIMES_SEVERITIES, self.POOLED)
 
+    @property
+    def takes_trend(self) -> bool:
+        """Whether its expected losses can take the filing's own trends."""
+        return self.is_on_level or self is self.POOLED
+
 
 _LABELS = {
     UltimateMethod.CHAIN_LADDER: "chain ladder",
@@ -63,8 +68,8 @@ class UltimateMethods(Section):
         return self.methods == (UltimateMethod.CHAIN_LADDER,)
 
     @property
-    def is_on_level(self) -> bool:
-        return any(method.is_on_level for method in self.methods)
+    def takes_trend(self) -> bool:
+        return any(method.takes_trend for method in self.methods)
 
     @property
     def is_pooled(self) -> bool:
@@ -104,8 +109,9 @@ class UltimateMethods(Section):
 
 
 class ExpectedTrend(Section):
-    """How the loss ratios behind Cape Cod and Bornhuetter-Ferguson are trended."""
+    """How the loss ratios behind expected losses are trended."""
 
     trend: Literal["fitted", "filing"] = "fitted"
     """An exponential fit to all the years; or the trend that the filing selects, which is then
-    fitted to chain ladder ultimates unless it is typed."""
+    fitted to chain ladder ultimates unless it is typed. The pooled method takes the filing's
+    trend, or else no more than rate changes kept pace with."""

@@ -43,7 +43,7 @@ def calculate_loss_costs(context: LossCostContext, name: str = "summary") -> Los
 def _trends_for_expected_losses(context: LossCostContext) -> Mapping[str, float]:
     """The filing's trends are fitted to its ultimates, so these come from the chain ladder's."""
     spec, settings = context.spec, context.spec.development
-    if settings.expected_from.trend != "filing" or not settings.ultimates.is_on_level:
+    if settings.expected_from.trend != "filing" or not settings.ultimates.takes_trend:
         return _NO_TRENDS
     by_ladder = settings.model_copy(update={"ultimates": UltimateMethods()})
     first = new_context(spec.model_copy(update={"development": by_ladder}), context.data)

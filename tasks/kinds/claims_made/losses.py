@@ -103,7 +103,7 @@ def _trend_for_expected_losses(
 ) -> float | None:
     """The severity trend is fitted to the ultimates, so this comes from the chain ladder's."""
     spec, settings = context.spec, context.spec.development
-    if settings.expected_from.trend != "filing" or not settings.ultimates.is_on_level:
+    if settings.expected_from.trend != "filing" or not settings.ultimates.takes_trend:
         return None
     by_ladder = settings.model_copy(update={"ultimates": UltimateMethods()})
     first = new_context(spec.model_copy(update={"development": by_ladder}), context.data)

@@ -93,10 +93,16 @@ class Coverage:
 
     @property
     def trends_expected_losses(self) -> bool:
-        """Whether expected losses take the filing's own trends, which must then come first."""
+        """Whether expected losses take the filing's own trends, which must then come first.
+
+        Where the loss trend is fitted to the ultimates, the pooled method fits its own instead.
+        """
         settings = self.settings(self.spec.development)
         is_on_level = any(method.is_on_level for method in settings.every_method)
-        return is_on_level and settings.expected_from.trend == "filing"
+        is_pooled = (
+            settings.has_pooled and self.settings(self.spec.loss_trend).source != "experience"
+        )
+        return (is_on_level or is_pooled) and settings.expected_from.trend == "filing"
 
     @cached_property
     def calendar(self) -> YearBasis:

@@ -89,7 +89,10 @@ def pooled_data(
     rows, context = coverage.rows(COMPANY_PREMIUM), coverage.context
     part = amounts[LossSeries.PAID].component
     worked = rows[rows["year"].isin(years.worked)]
-    column = max(_BASES, key=lambda name: worked[name].count())
+    bases = list(_BASES)
+    if origins.projection:  # the trends are those of the filing's own base
+        bases = [name for name in bases if (name == "earned_exposure") == origins.per_exposure]
+    column = max(bases, key=lambda name: worked[name].count())
     base = column_inputs(COMPANY_PREMIUM, rows, "year", column)
     settings = coverage.settings(coverage.spec.development).ultimates
     losses = "_".join(filter(None, [coverage.name, part]))
@@ -104,7 +107,8 @@ def pooled_data(
     by_year = {int(year): amount for year, amount in base.items()}
     own = {str(series): found.amounts for series, found in amounts.items()}
     factors = _own_factors(coverage, rows, volume, origins) if column == "earned_premium" else {}
-    return PooledData(by_year, peers, *_BASES[column], own, factors)
+    is_trended = coverage.settings(coverage.spec.development).expected_from.trend == "filing"
+    return PooledData(by_year, peers, *_BASES[column], own, factors, is_trended)
 
 
 def _own_factors(

@@ -3,7 +3,7 @@
 The level is the latest year's costs, or the proposed period's, with current rates and benefits.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -143,7 +143,7 @@ class Levels:
             "untrended", f"On-level {years.ratio}", Unit.FACTOR, lambda y: ultimate[y] / base[y]
         )
         if years.projection:
-            trend = _net_trend(by_year, years.projection)
+            trend = net_trend(by_year, years.projection, years.ages)
             text = f"Expected {years.ratios} are at {period} level, by the filing's own trends."
             papers.disclose(TOPIC, text)
         else:
@@ -222,11 +222,11 @@ class Levels:
         return trend
 
 
-def _net_trend(sheet: Worksheet, projection: Projection) -> Line:
+def net_trend(sheet: Worksheet, projection: Projection, years: Collection[str]) -> Line:
     """The filing's trend in losses over its trend in premium."""
 
     def factors(name: str, line: Line | None) -> Line:
-        none = dict.fromkeys(sheet.keys, Input.method(1, "No trend is applied"))
+        none = dict.fromkeys(years, Input.method(1, "No trend is applied"))
         label = f"{name.capitalize()} trend factor"
         cells: Mapping[str, Content] = line.cells if line else none
         return sheet.line(f"{name}_trend", label, Unit.FACTOR, cells, decimals=4)
@@ -235,9 +235,8 @@ def _net_trend(sheet: Worksheet, projection: Projection) -> Line:
     if projection.premium is None:
         return losses
     premium = factors("premium", projection.premium)
-    return sheet.line(
-        "trend_factor", "Net trend", Unit.FACTOR, lambda y: losses[y] / premium[y], decimals=4
-    )
+    net = {year: losses[year] / premium[year] for year in years}
+    return sheet.line("trend_factor", "Net trend", Unit.FACTOR, net, decimals=4)
 
 
 def _indicated_trend(sheet: Worksheet, ratios: Line, years: OriginYears, *, can_fit: bool) -> Cell:

@@ -25,8 +25,7 @@ _METHOD = (
     "between the chain ladder and Bornhuetter-Ferguson. It averages link ratios by its own "
     "weights, and keeps any that are selected or excluded; the plain chain ladder is shown for "
     "comparison. Its expected losses rest on nearby years, and on how any peers' loss ratios "
-    "moved. They allow for changes in the rate level, and for no more trend than those kept pace "
-    "with."
+    "moved."
 )
 
 
@@ -95,7 +94,7 @@ def pooled_estimate(
     usable = replace(data, peers=[peer for peer, _ in peers.values()])
     pooled = estimate(usable)
     work = PooledWork(papers, name, title, follows, years.label, origins, own, usable, pooled)
-    if restated := on_level(work):
+    if restated := on_level(work, years):
         work = replace(work, data=restated, pooled=estimate(restated))
     if not follows:
         _disclose(papers, title, work, [peer.name for peer in data.peers if peer.name not in peers])

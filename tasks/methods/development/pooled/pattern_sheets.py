@@ -125,6 +125,7 @@ def _average(
 def _peers_ratios(work: PooledWork) -> list[Cell]:
     intervals = work.primary.intervals
     sheet = work.sheet("peers", "the peers' own link ratios", intervals, "Age in months")
+    sheet.in_workpapers = True
     sheet.printed &= len(work.peers) * len(intervals) <= _MOST_RATIOS_PRINTED
     sheet.notes.append("Each is averaged as this filing's is, by the weights of its own diagonals.")
     for name in work.own:

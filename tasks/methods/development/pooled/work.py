@@ -22,6 +22,8 @@ class PooledData:
     """Each measure's losses by year and age, for any older year that has no link."""
     on_level: Mapping[int, Content] = field(default_factory=dict)
     """The factor to current rates for the years that have one, over any to current benefits."""
+    is_trended: bool = False
+    """Whether expected losses take a whole trend, even if the filing has selected none yet."""
 
 
 @dataclass(frozen=True)

@@ -232,3 +232,55 @@ def test_mack_and_the_bootstrap_are_of_the_whole_triangle(alone):
     draws = bootstrap(square, trials=10_000, seed=0).reserves
     assert figures[f"{name}.bootstrap.mean[Total]"] == approx(draws.sum(axis=1).mean())
     assert filed(figures) == approx(filed(alone()))
+
+
+def rising_costs(rate_change):
+    """Costs rise 5% a year. Case reserves vary by year, so that expected losses have weight."""
+    rows, history = repriced(dict.fromkeys(range(2019, 2026), rate_change))
+    costs, at = 6e5 * 1.05 ** (rows["year"] - 2018), rows["age_months"] // 12 - 1
+    wobble = 1 + 0.06 * rows["year"].map({2019: 1, 2020: -1, 2021: -1, 2022: 1}).fillna(0) * (
+        at == 0
+    )
+    amounts = {"paid": np.take(PAID, at), "reported": np.take(REPORTED, at)}
+    return rows.assign(**{k: costs * wobble * v for k, v in amounts.items()}), history
+
+
+@pytest.mark.parametrize("rate_change", [0, 0.08])
+@pytest.mark.parametrize("peers", ['peers = "none"', 'peers = "states"', 'benchmark = "industry"'])
+def test_with_the_filing_s_trend_expected_losses_do_not_lag(tmp_path, rate_change, peers):
+    (tmp_path / "ratefiling.toml").write_text("")
+    rows, history = rising_costs(rate_change)
+    for name, table in {**tables(rows), "rate_changes": history}.items():
+        every = pd.concat(table.assign(state=state, line="auto") for state in ("IA", "KS", "NE"))
+        every.to_csv(tmp_path / f"{name}.csv", index=False)
+    members = pd.concat(rows.assign(name="industry", company=name) for name in "AB")
+    members.to_csv(tmp_path / "benchmark_triangles.csv", index=False)
+    assert ratefiling.ingest(sorted(tmp_path.glob("*.csv")), project=tmp_path).ok
+    spec = small.spec_of(
+        f'{POOLED}development.ultimates.{peers}\ndevelopment.expected_from.trend = "filing"',
+        'loss_trend.method = "one_step"\n' + selected("loss_trend.pure_premium", 0.05),
+    )
+    with Project.open(tmp_path).store.read() as connection:
+        figures = Figures(calculate(gather(connection, spec)))
+    name, truth = "ultimate.losses.pooled", 6e5 * 1.05**7
+    assert figures[f"{name}.ultimates.expected[2025]"] == approx(truth, rel=0.005)
+    assert filed(figures)[-1] == approx(truth, rel=0.005)
+
+    def printed(line):
+        return rows.assign(premium=[figures[f"{name}.{line}[{year}]"] for year in rows["year"]])
+
+    others = ("1_a", "2_b") if "industry" in peers else ("1_kansas", "2_nebraska")
+    theirs = [printed(f"peers_premium.peer_{own}") for own in others if "none" not in peers]
+    assert filed(figures) == approx(by_calc(printed("premium.used"), *theirs), rel=1e-9)
+
+
+def test_a_trend_that_waits_on_ultimates_is_fitted_and_a_lag_is_disclosed(alone, tmp_path):
+    rows, expected = rising_costs(0)[0], "ultimate.losses.pooled.ultimates.expected[2025]"
+    plain = alone(rows=rows)
+    assert plain[expected] < 0.9 * 6e5 * 1.05**7
+    assert "do not take the filing's trends" in plain.disclosed
+    keys = 'loss_trend = { method = "one_step", source = "experience" }\n'
+    spec = small.spec_of(ALONE + 'development.expected_from.trend = "filing"', keys)
+    given = tables(rows)["company_premium"].assign(earned_exposure=10)
+    figures = small.Book(tmp_path)(spec=spec, **{**tables(rows), "company_premium": given})
+    assert figures[expected] == approx(6e5 * 1.05**7, rel=0.005)

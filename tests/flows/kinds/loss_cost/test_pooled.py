@@ -74,3 +74,13 @@ def test_expected_losses_take_the_trend_that_is_typed_or_else_that_of_the_chain_
     figures, name = book.calculate(spec), "development.accident_year.{}.selected_trend"
     assert figures[name.format("indemnity")] == -0.03
     assert figures[name.format("medical")] == ladder["trend.selected[Medical]"]
+
+
+def test_with_the_filing_s_trend_pooled_expected_losses_do_not_lag(tmp_path):
+    calls = pd.concat(toy.call("accident_year", state=state, growth=0.05) for state in ("IA", "KS"))
+    book = toy.Toy(tmp_path / "project").load(accident_year_call=calls)
+    keys = 'large_losses.limit = false\ndevelopment.expected_from.trend = "filing"'
+    figures, name = book.calculate(POOLED + keys), "ultimate.accident_year.medical.pooled"
+    developed = figures[f"{name}.expected.developed[2025]"]
+    assert figures[f"{name}.premium.trend[2024]"] == approx(1 / 1.05, rel=1e-3)
+    assert figures[f"{name}.ultimates.expected[2025]"] == approx(developed, rel=0.005)
