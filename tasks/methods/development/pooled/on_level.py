@@ -110,8 +110,9 @@ def _own_premium(
 ) -> PooledData:
     """With a whole trend, a year whose level is unknown has no premium, lest it bias the rest."""
     data, latest = work.data, int(work.origins[-1])
-    sheet = work.year_sheet("premium", f"{years.base if is_whole else 'premium'} on level")
-    keys = [y for y in map(int, sheet.keys) if y in data.base and (y in factors or not is_whole)]
+    only = [year for year in work.origins if is_whole and int(year) in factors]
+    sheet = work.year_sheet("premium", f"{years.base if is_whole else 'premium'} on level", only)
+    keys = [year for year in map(int, sheet.keys) if year in data.base]
     like = {str(year): at for year, at in _nearest(keys, factors).items()}
     earned = sheet.line("earned", data.label, data.unit, {y: data.base[int(y)] for y in like})
     levels = {year: factors[at] for year, at in like.items()}

@@ -70,8 +70,11 @@ class PooledWork:
         self.sheets.append(sheet)
         return sheet
 
-    def year_sheet(self, name: str, subject: str) -> Worksheet:
-        years = (y for y in self.origins if any(y in own.latest for own in self.own.values()))
+    def year_sheet(self, name: str, subject: str, only: Iterable[str] = ()) -> Worksheet:
+        """A sheet of the years that have losses, or of those among `only`."""
+        years = (
+            y for y in only or self.origins if any(y in own.latest for own in self.own.values())
+        )
         sheet = self.sheet(name, subject, years, self.year_label)
         sheet.lines_across = True
         return sheet
