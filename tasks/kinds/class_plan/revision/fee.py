@@ -73,7 +73,7 @@ def propose_fee(
     sheet = papers.sheet(_NAME, "Expense fee")
     source = Input.method(count, "The policies in force, rerated")
     fees = sheet.figure(
-        "count", "Fees charged on the book in force", Unit.COUNT, source, decimals=2
+        "count", "Number of fees in the book in force", Unit.COUNT, source, decimals=2
     )
     source = Input.method(average if shape is cells else 0, "The policies in force, rerated")
     sheet.figure("current", "Current average fee", Unit.DOLLARS, source, decimals=2)
