@@ -89,7 +89,7 @@ def figures(project):
 def test_two_workers_give_the_bytes_that_threads_give(cluster, threaded, tmp_path):
     project = new_project(tmp_path / "project", states=3)
     assert season(project=project.folder, dask=cluster.scheduler.address).ok
-    assert len(filed_bytes(project)) == 3 * 5  # with the rate pages
+    assert len(filed_bytes(project)) == 3 * 7  # with the rate pages, letter and workpapers
     assert filed_bytes(project) == filed_bytes(threaded)
     assert figures(project) == figures(threaded)
     for name in ("season.pdf", "season.xlsx"):
