@@ -67,8 +67,13 @@ def _title(before: str, labels: Sequence[str], after: str) -> str:
     if not before and after.startswith(": "):
         return _capital(after.removeprefix(": "))
     first, *others = labels
-    names = labels if before else [first, *(name[:1].lower() + name[1:] for name in others)]
+    names = labels if before else [first, *map(_within_sentence, others)]
     return f"{before}{listed(names, len(names))}{after}"
+
+
+def _within_sentence(label: str) -> str:
+    """The label without its opening capital, unless it opens with an abbreviation such as PD."""
+    return label if label[1:2].isupper() else label[:1].lower() + label[1:]
 
 
 def _capital(words: str) -> str:
