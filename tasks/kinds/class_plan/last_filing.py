@@ -14,7 +14,7 @@ from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import Spec
 from schemas.spec.levels import is_same_change
 from schemas.wording import as_name, listed
-from schemas.worksheet import Input, Unit
+from schemas.worksheet import TOTAL, Input, Unit
 from tasks.core.context import Context
 from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
@@ -83,28 +83,53 @@ def review_base_rates(
     figures = context.history[0].figures if context.history else {}
     groups = section.coverages if section else {}
     owners = {own: name for name in approved for own in groups.get(name, [name])}
-    wrong = {}
-    for label, rate in rates.items():
+    filed, expected, changes = {}, {}, {}
+    for label in rates:
         was = figures.get(f"manual.base_rate[{label}]")
         if was is None or (factor := figures.get(f"class_plan.base_rates.factor[{label}]")) is None:
             continue
-        expected = filed = was * factor
+        expected[label] = filed[label] = was * factor
         is_revised = not (section and as_name(label) in section.unchanged)
         name = owners.get(as_name(label), next(iter(approved)))
         change, proposed = approved[name] if is_revised else None, proposed_change(figures, name)
+        changes[label] = change or 0
         if change is not None and not is_same_change(change, proposed):
-            expected *= (1 + change) / (1 + proposed)
+            expected[label] *= (1 + change) / (1 + proposed)
+    wrong, shared = {}, _shared_slack(figures, rates, filed, expected)
+    for label, due in expected.items():
+        rate, was = rates[label], figures[f"manual.base_rate[{label}]"]
         # Fees, minimums and caps keep a base rate from following its change in proportion.
-        slack = _TOLERANCE * expected + abs(expected - filed) / 2
-        is_stale = math.isclose(rate, was, abs_tol=1e-4) and abs(change or 0) > _TOLERANCE
-        if abs(rate - expected) > (_TOLERANCE * expected if is_stale else slack):
-            wrong[label] = (round(rate, 2), round(expected, 2))
+        slack = _TOLERANCE * due + max(abs(due - filed[label]) / 2, shared * due)
+        is_stale = math.isclose(rate, was, abs_tol=1e-4) and abs(changes[label]) > _TOLERANCE
+        if abs(rate - due) > (_TOLERANCE * due if is_stale else slack):
+            wrong[label] = (round(rate, 2), round(due, 2))
     if wrong:
         context.papers.ask(_not_as_filed(wrong))
     title = "The current rate manual"
     return Contribution(
         exhibits=[Exhibit(title, [sheet], name="manual", document=Document.WORKPAPERS)]
     )
+
+
+def _shared_slack(
+    figures: Mapping[str, float],
+    rates: Mapping[str, float],
+    filed: Mapping[str, float],
+    expected: Mapping[str, float],
+) -> float:
+    """How far, as a share, an approval of other changes than those proposed may move any base rate.
+
+    The coverages share each policy's fees and cap, so a cut in one moves the others' base rates
+    too. And the proposed rates made up the cost of the cap, which the approved ones may not need.
+    """
+    move = max((abs(expected[x] / rate - 1) for x, rate in filed.items() if rate), default=0)
+    if not move or all(math.isclose(rates[x], filed[x], rel_tol=_TOLERANCE) for x in filed):
+        return 0  # nothing was to be solved again, or nothing was
+    capped, uncapped = (
+        figures.get(f"class_plan.by_coverage.{name}_premium[{TOTAL}]")
+        for name in ("proposed", "uncapped")
+    )
+    return move / 2 + (abs(uncapped / capped - 1) if capped and uncapped else 0)
 
 
 def _average_base_rates(manual: Manual) -> dict[str, float]:

@@ -185,13 +185,19 @@ def test_policies_that_do_not_give_the_whole_premium_stop_the_filing(inputs, cha
 
 
 @pytest.mark.usefixtures("without_documents")
-def test_an_approval_by_coverage_gives_next_years_manual(folder, inputs, tmp_path):
+@pytest.mark.parametrize(
+    ("liability", "stale"), [(0.04, "IA-SYVT3EZK"), (-0.1, "IA-Q6AOQDSR")], ids=["cut", "deep_cut"]
+)
+def test_an_approval_by_coverage_gives_next_years_manual(
+    folder, inputs, tmp_path, liability, stale
+):
+    """A deep cut in one coverage shifts fees and minimums to the other, whose base rate moves."""
     project = shutil.copytree(folder, tmp_path / "copy")
     (spec := project / "filings/2027/IA.toml").parent.mkdir(parents=True)
     changes = [book.selected(f"indication.{x}.change", 0.1) for x in ("liability", "collision")]
     spec.write_text(book.SPEC + "".join(changes))
     run = ratefiling.run("IA", project=project)
-    approved = {"liability": 0.04, "collision": 0.1}
+    approved = {"liability": liability, "collision": 0.1}
     written = ratefiling.file_run(run.run_id, project=project, approved=approved).approved_manual
 
     old, rows = current_manual(inputs.data), inputs.data[POLICIES].query("in_force == 'yes'")
@@ -215,7 +221,7 @@ def test_an_approval_by_coverage_gives_next_years_manual(folder, inputs, tmp_pat
         review_base_rates(context, None, approved)
         return [question.id(later.spec) for question in context.papers.questions]
 
-    assert questions() == ["IA-DZVUBAFT"]
+    assert questions() == [stale]
     assert ratefiling.ingest(written.with_name("proposed_manual.zip"), project=project).ok
     assert len(questions()) == 1
     assert ratefiling.ingest(written, project=project).ok
