@@ -20,6 +20,7 @@ from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce, in_force, rows_in_force
 from tasks.kinds.class_plan.manual import current_manual, manual_source, risk_numbers, risks_of
+from tasks.kinds.class_plan.revision.last_rows import last_rows
 from tasks.methods.rating import MatchedRisks, RatedRisks, match, rate
 from tasks.methods.rating.exact import Positions
 from tasks.methods.rating.renewals import as_new_business, at_renewal, with_renewal_cap
@@ -86,8 +87,9 @@ def renewing_book(
             for cap in (caps.maximum_change, caps.minimum_change)
         )
         manual = with_renewal_cap(filed, increase, decrease)
+        _disclose_lifted_limits(papers, filed, {"increase": increase, "decrease": decrease})
     rows = data.require(POLICIES)
-    rows = rows[rows_in_force(papers, rows, last_year)]
+    rows = last_rows(papers, manual, rows[rows_in_force(papers, rows, last_year)])
     if "exposure" in columns_read(manual):  # only then can earned exposure stand in for written
         in_force(papers, rows, rows[[]], rows["exposure"].to_numpy(float))
     rows = rows[rows["written_exposure"].fillna(rows["exposure"]) > 0]
@@ -110,6 +112,21 @@ def renewing_book(
         )
     risks = match(manual, at_renewal(manual, now.risks.risks))
     return RenewingBook(filed, manual, policies, risks, now, manual_source(data))
+
+
+def _disclose_lifted_limits(
+    papers: Workpapers, filed: Manual, proposed: dict[str, Decimal | None]
+) -> None:
+    """A spec's caps replace both of the manual's limits, even if they state only one."""
+    caps = [own.cap for own in filed.order.steps if own.cap]
+    for side, limit in proposed.items():
+        for was in dict.fromkeys(getattr(cap, side) for cap in caps):
+            if limit is None and was is not None:
+                papers.disclose(
+                    TOPIC,
+                    f"The current manual holds a renewal's {side} to {100 * float(was):g}%. The "
+                    "proposed manual has no such limit.",
+                )
 
 
 def rated_rows(manual: Manual, rows: pd.DataFrame, data: StateData) -> RatedRows:

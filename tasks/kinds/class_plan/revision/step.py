@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schemas.report import Block, Exhibit, Part
 from schemas.sentence import Rounded, listed_quotes, quoting, spaced
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan import Caps, ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import as_name
@@ -14,7 +14,7 @@ from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.by_coverage import CoverageRelativities
-from tasks.kinds.class_plan.dislocation import Rerating, dislocation, in_dollars
+from tasks.kinds.class_plan.dislocation import Impact, Rerating, dislocation, in_dollars
 from tasks.kinds.class_plan.exhibits import data_exhibit
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.loss_factors import LossFactors
@@ -32,6 +32,7 @@ from tasks.kinds.class_plan.revision.impact import by_table, extremes, premium_b
 from tasks.kinds.class_plan.revision.settings import check_settings, coverage_changes
 from tasks.kinds.class_plan.revision.tables import revise_tables
 
+_SERFF_DECIMALS = 5
 _METHOD = (
     "Each policy in force is rerated by the rate manual, and the base rates are solved so that "
     "each coverage takes its own proposed change."
@@ -79,6 +80,8 @@ def revise_manual(
     impact.change.line.sheet.notes.append(
         "The impact weights each coverage's change by its premium in force."
     )
+    if section.caps:
+        _disclose_changes_beyond(papers, section.caps, impact)
     stages = premium_by_stage(renewing, tables, proposed)
     effects = by_table(papers, renewing, stages, changes, proposed)
     blocks: list[Block] = [*(fee.sheets if fee else ()), proposed.factors.sheet]
@@ -124,6 +127,19 @@ def revise_manual(
         summary={"class_plan": summary},
         attachments=attachments,
     )
+
+
+def _disclose_changes_beyond(papers: Workpapers, caps: Caps, impact: Impact) -> None:
+    """The memorandum states the caps, and SERFF's fields must not seem to contradict it."""
+    low, high = caps.minimum_change, caps.maximum_change
+    is_above = high is not None and round(impact.largest.value, _SERFF_DECIMALS) > high
+    is_below = low is not None and round(impact.smallest.value, _SERFF_DECIMALS) < low
+    if is_above or is_below:
+        papers.disclose(
+            TOPIC,
+            "The renewal cap holds at its own step in the order of calculation. Rounding, and any "
+            "later step, take some policies' changes beyond it.",
+        )
 
 
 def _figures(sheet: Worksheet, key: str) -> dict[str, float]:
