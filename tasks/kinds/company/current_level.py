@@ -48,13 +48,17 @@ def check_manual(
     if RATE_MANUAL.name not in context.data.submissions["dataset"].tolist():
         return ()
     from tasks.kinds.class_plan.as_charged import rerated_against_charged  # slow to import
-    from tasks.kinds.class_plan.last_filing import review_base_rates
+    from tasks.kinds.class_plan.last_filing import questions_on_lapsed_cap, review_base_rates
 
     levels = [indication.costs.workings.volume.level for indication in indications]
     changes = [change for level in levels for change in level.changes if change.value]
     days = [day for own in changes for day in (own.effective_date, own.renewal_date) if day]
     since = {own.coverage.name: changes_since_filing(own.costs.workings) for own in indications}
     approved = {name: compounded(own) - 1 if own else None for name, own in since.items()}
+    methods = {own.costs.workings.volume.on_level for own in indications}
+    if context.history and any(since.values()) and "parallelogram" in methods:
+        for question in questions_on_lapsed_cap(context.history[0].figures):
+            context.papers.ask(question)
     return [
         rerated_against_charged(context, days),
         review_base_rates(context, context.spec.class_plan, approved),
