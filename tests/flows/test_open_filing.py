@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ratefiling
-from flows import filing_inputs
+from flows import filing_data
 from flows.cache import CacheFolder
 from schemas.datasets.frames import check_frames
 from schemas.errors import SpecError, StoreError
@@ -30,7 +30,7 @@ def toy(tmp_path):
 def reads(monkeypatch):
     made = []
     monkeypatch.setattr(
-        filing_inputs, "read_state", lambda *a, **k: made.append(a) or read_state(*a, **k)
+        filing_data, "read_state", lambda *a, **k: made.append(a) or read_state(*a, **k)
     )
     return made
 

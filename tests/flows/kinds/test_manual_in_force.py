@@ -73,4 +73,7 @@ def test_a_change_that_a_cap_held_back_is_questioned_in_next_years_parallelogram
     assert not asked(proposed=1000, uncapped=1001)
     (question,) = asked(proposed=1000, uncapped=1016)
     assert "are +1.6% from that" in question.message
-    assert question.id(spec_of(CHANGE)) == "IA-EPHKB2HJ"
+    assert (question.edit, question.id(spec_of(CHANGE))) == (
+        "capped_change_on_level",
+        "IA-EPHKB2HJ",
+    )

@@ -186,7 +186,7 @@ def test_stray_claims_are_questioned_and_a_risk_with_no_row_stops_the_filing(tmp
     project = load(project_in(tmp_path), policies=policies, policy_claims=claims)
     ingest_manual(tmp_path, WHOLE, **TABLES)
     [question] = [x for x in filed(project, CHANGE, AGE).findings if x.is_open_question]
-    assert question.id == "IA-TE7KRJZL"
+    assert (question.edit, question.id) == ("claim_of_no_coverage", "IA-TE7KRJZL")
     ingest_manual(tmp_path, WHOLE, **{**TABLES, "age": "age_from,age_to,value / 25,,1"})
     with pytest.raises(DataError, match=r"cannot rate .* has no row for age"):
         filed(project, CHANGE, AGE)

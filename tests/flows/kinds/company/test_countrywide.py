@@ -275,9 +275,9 @@ def labels(figures):
 
 
 def test_exhibits_say_whose_data_they_show(folder, insurer):
-    assert labels(insurer()) == {"development": "Data: Iowa."}
+    assert labels(insurer()) == {"on_level": "Data: Iowa.", "development": "Data: Iowa."}
     found = labels(filed(folder, countrywide__source="US", whose_data__loss_trend="Industry"))
-    assert len(found) == 5
+    assert len(found) == 6
     assert found["trend"] == "Data: Industry. Tables whose titles say so are of countrywide data."
     sheets = {sheet.name: sheet for sheet in filed(folder).filing.report.worksheets()}
     assert "Data: Iowa and Nebraska together." in sheets["loss_trend.countrywide.data"].notes

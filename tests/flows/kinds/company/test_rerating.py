@@ -11,6 +11,7 @@ import ratefiling
 from flows.filing import calculate
 from flows.filing_inputs import gather
 from flows.project import Project
+from schemas.datasets.company import RATE_CHANGES
 from schemas.datasets.policies import POLICIES
 from schemas.errors import DataError
 from schemas.findings import FindingsError
@@ -184,6 +185,20 @@ def test_policies_that_do_not_give_the_whole_premium_stop_the_filing(inputs, cha
         filed(inputs, change)
 
 
+def test_too_little_exposure_and_a_wrong_rate_change_are_questioned(inputs):
+    with pytest.raises(FindingsError) as stop:
+        filed(inputs, lambda rows: rows[rows["policy"] != "P003"])
+    assert (stop.value.findings[0].edit, stop.value.findings[0].id) == (
+        "rerated_exposure",
+        "IA-BSVXLZ3R",
+    )
+
+    changes = inputs.data[RATE_CHANGES]
+    tables = {**inputs.data.tables, RATE_CHANGES.name: changes.assign(rate_change=0.25)}
+    own = filed(replace(inputs, data=replace(inputs.data, tables=tables)))
+    assert asked(own)["rerated_far_from_parallelogram"].id == "IA-LGIB5ORY"
+
+
 @pytest.mark.usefixtures("without_documents")
 @pytest.mark.parametrize(
     ("liability", "stale"), [(0.04, "IA-SYVT3EZK"), (-0.1, "IA-Q6AOQDSR")], ids=["cut", "deep_cut"]
@@ -219,9 +234,9 @@ def test_an_approval_by_coverage_gives_next_years_manual(
             later = gather(connection, rolled)
         context = new_context(later.spec, later.data, later.history)
         review_base_rates(context, None, approved)
-        return [question.id(later.spec) for question in context.papers.questions]
+        return [(asked.edit, asked.id(later.spec)) for asked in context.papers.questions]
 
-    assert questions() == [stale]
+    assert questions() == [("manual_not_as_filed", stale)]
     assert ratefiling.ingest(written.with_name("proposed_manual.zip"), project=project).ok
     assert len(questions()) == 1
     assert ratefiling.ingest(written, project=project).ok

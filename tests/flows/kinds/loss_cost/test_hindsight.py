@@ -100,7 +100,8 @@ def test_each_refit_is_what_a_filing_then_would_have_found(tmp_path):
     noise = np.random.default_rng(1).uniform(0.9, 1.1, frame[LOSSES].shape)
     noise[frame["paid_indemnity"].isin([30e6, 10e6]) | (frame["accident_year"] == "prior")] = 1
     toy = loaded(tmp_path, frame.assign(**(frame[LOSSES] * noise).round()))
-    methods = [method.value for method in UltimateMethod]
+    not_refitted = (UltimateMethod.COUNTS_TIMES_SEVERITIES, UltimateMethod.POOLED)
+    methods = [method.value for method in UltimateMethod if method not in not_refitted]
     same_years = "development.last_age_months = 72"
     then = filed(toy, 2024, f"development.ultimates.methods = {methods}\n{same_years}")
     now = filed(toy, history=[then])
