@@ -103,10 +103,12 @@ def _delimiter(sample: str) -> str:
     lines = sample.split("\n")[: 2 * limits.HEADER_ROWS]
 
     def evenness(delimiter: str) -> tuple[int, int]:
-        records: list[list[str]] = []
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        widths: Counter[int] = Counter()
         with suppress(csv.Error):
-            records.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        widths = Counter(len(record) for record in records if len(record) > 1)
+            for record in reader:  # one with line breaks in its cells counts for all its lines
+                widths[len(record)] += reader.line_num - widths.total()
+        del widths[0], widths[1]
         return widths.total(), max(widths.values(), default=0)
 
     return max((d for d in _DELIMITERS if d in sample), key=evenness, default=",")

@@ -66,7 +66,7 @@ def test_any_exhibit_can_be_browsed_and_its_figures_lead_to_their_explanations(d
 def test_a_long_table_is_searched_by_row(demo, monkeypatch):
     for module in (elements, tables):
         monkeypatch.setattr(module, "MOST_ROWS", 30)
-    view = View(demo, page="exhibits", run="IA-assigned-risk", exhibit="4")
+    view = View(demo, page="exhibits", run="IA-assigned-risk", exhibit="6")
     assert "The first 30 of 36 rows" in view.text
     assert " 8100 " not in view.text
     view.app.text_input[0].set_value("8100")

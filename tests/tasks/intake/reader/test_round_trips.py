@@ -154,3 +154,9 @@ def test_frames_and_parquet(tmp_path_factory, rows):
     frame.to_parquet(path := tmp_path_factory.getbasetemp() / "round_trip.parquet")
     assert_reads_back(frame, rows)
     assert_reads_back(path, rows)
+
+
+def test_line_breaks_in_cells_do_not_make_a_decimal_comma_the_delimiter(tmp_path):
+    (path := tmp_path / "notes.csv").write_text("name;amount\n" + '"1,A\nz";1,5\n' * 3)
+    columns = [Column("name", Kind.TEXT, ""), Column("amount", Kind.NUMBER, "")]
+    assert read_table(path, columns).frame["amount"].tolist() == [1.5] * 3
