@@ -1,0 +1,14 @@
+"""Where a spec records a judgment that is not a selection, such as a ratio that is left out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class SpecList:
+    """A list of tables in a spec, with the `keys` that confine an entry to one subject."""
+
+    path: tuple[str, ...]
+    keys: Mapping[str, object] = field(default_factory=dict)
+    replaces: Sequence[Mapping[str, object]] = ()
+    """The entries that apply while the spec has no such list. A new one must repeat them."""
