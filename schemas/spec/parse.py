@@ -28,14 +28,26 @@ _NO_EXPENSES = (
 
 
 def read_toml(path: Path) -> Table:
+    _, text = read_text(path)
+    return parse_toml(text, path)
+
+
+def read_text(path: Path) -> tuple[bytes, str]:
+    """A file's bytes, and its text without any byte order mark."""
     try:
         raw = path.read_bytes()
-        is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return raw, raw.decode(encoding_of(raw)).removeprefix("\ufeff")
     except OSError as error:
         raise SpecError(f"{path}: cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise SpecError(f"{path}: is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def encoding_of(raw: bytes) -> str:
+    return {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}.get(raw[:2], "utf-8")
+
+
+def parse_toml(text: str, path: Path) -> Table:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:

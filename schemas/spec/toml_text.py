@@ -1,6 +1,6 @@
 """A spec as TOML."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from pydantic import BaseModel
 
@@ -8,7 +8,7 @@ from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.filing import FilingSpec
 from schemas.spec.parse import Table, kind_of
 from schemas.spec.section import Selection
-from schemas.spec.toml_values import toml_key, toml_value
+from schemas.spec.toml_values import toml_key, toml_lines
 
 
 def spec_text(spec: FilingSpec, defaults: Table) -> str:
@@ -29,10 +29,10 @@ def table_text(section: BaseModel, defaults: Table, selections: Mapping[str, Sel
 
 
 def _text(table: Table, selections: Mapping[str, Selection]) -> str:
-    lines = list(_lines(table, ""))
+    lines = list(toml_lines(table, ""))
     for name, selection in selections.items():
         path = ".".join(map(toml_key, ["select", *name.split(".")]))
-        lines += ["", f"[{path}]", *_lines(_beyond(selection, {}), path)]
+        lines += ["", f"[{path}]", *toml_lines(_beyond(selection, {}), path)]
     return "\n".join(lines) + "\n"
 
 
@@ -67,19 +67,3 @@ def _beyond(model: BaseModel, defaults: Table) -> dict[str, object]:
 
 def _like(example: object, entry: object) -> object:
     return type(example).model_validate(entry) if isinstance(example, BaseModel) else entry
-
-
-def _lines(table: Table, path: str) -> Iterator[str]:
-    """A table's own keys, and then the tables inside it."""
-    nested: list[str] = []
-    for key, value in table.items():
-        inner = f"{path}.{toml_key(key)}".removeprefix(".")
-        if isinstance(value, Mapping):
-            lines = list(_lines(value, inner))
-            nested += lines if lines[:1] == [""] else ["", f"[{inner}]", *lines]
-        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
-            for entry in value:
-                nested += ["", f"[[{inner}]]", *_lines(entry, inner)]
-        else:
-            yield f"{toml_key(key)} = {toml_value(value)}"
-    yield from nested
