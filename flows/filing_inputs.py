@@ -66,6 +66,14 @@ def gather(
     return FilingInputs(spec, data, previous, history, numbers=numbers, amended=amended)
 
 
+def data_digest(connection: DuckDBPyConnection, spec: FilingSpec, through_load: int) -> str:
+    """The hash of a filing's data. It is kept apart, so that the rows need not be read again."""
+    return reused(
+        ("digest", through_load, load_stamp(connection, through_load), spec.model_dump_json()),
+        lambda: gather(connection, spec, through_load, with_previous=False).data.digest,
+    )
+
+
 def _amended(
     connection: DuckDBPyConnection, spec: FilingSpec, data: StateData
 ) -> ComparedVersion | None:

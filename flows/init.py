@@ -16,6 +16,9 @@ from schemas.states import STATES
 from tasks.intake.ingest.templates import template
 
 _PROJECT_TEXT = """\
+# Whether `ratefiling file` warns of a run that no reviewer has signed off.
+# peer_review = true
+
 # Any key of a filing spec can go under [defaults]. A filing's own file overrides it.
 [defaults]
 # filer = "The name on the cover"

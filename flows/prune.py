@@ -50,8 +50,9 @@ def prune(
     """Remove runs for good: those named, all `what_ifs`, all `superseded` drafts, or any mix.
 
     `filing`, which may be a state, `year` and `before` narrow the choice. A run is never removed if
-    it was filed, if a stored run, a final response or a spec names it, or if it is the latest of
-    its filing and year. Naming such a run is an error. `reporting.pruned_runs` records what went.
+    it was filed, signed off or commented on, if a stored run, a final response or a spec names it,
+    or if it is the latest of its filing and year. Naming such a run is an error.
+    `reporting.pruned_runs` records what went.
     """
     names = [runs] if isinstance(runs, str) else runs
     if not all(names):

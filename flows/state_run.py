@@ -11,17 +11,15 @@ from duckdb import DuckDBPyConnection
 from flows.cache import project_results
 from flows.corrections import corrections
 from flows.filing import Filing, assemble
-from flows.filing_inputs import FilingInputs, gather, with_recorded_approvals
+from flows.filing_inputs import FilingInputs, data_digest, gather, with_recorded_approvals
 from flows.indication import find_indication, set_rates
 from flows.project import Project
 from flows.runs import Run, store_run, stored_run
 from flows.version import code_hash, package_version, versions
 from schemas.progress import Progress, silent
 from schemas.spec.filing import FilingSpec
-from tasks.core.reuse import reused
 from tasks.publish.exhibits.step import render_filing
 from tasks.publish.lineage.tables import run_tables
-from warehouse.loads import load_stamp
 from warehouse.outputs import export, finish_export
 from warehouse.runs import RunInputs, RunRecord, has_run, insert_attempt, is_latest_attempt
 from warehouse.state_data import latest_load
@@ -157,20 +155,18 @@ def _program_tables() -> dict[str, pa.Table]:
 
 
 def identify(connection: DuckDBPyConnection, request: RunRequest) -> RunInputs:
-    """Name the run by a hash of its inputs, so that the same inputs are the same run.
-
-    The data's digest is kept apart from its rows, so that a season need not load those to find
-    that nothing has changed.
-    """
+    """Name the run by a hash of its inputs, so that the same inputs are the same run."""
     spec = with_recorded_approvals(connection, request.spec)
     last = latest_load(connection) if request.through_load is None else request.through_load
-    data_digest = reused(
-        ("digest", last, load_stamp(connection, last), spec.model_dump_json()),
-        lambda: gather(connection, spec, last, with_previous=False).data.digest,
-    )
     version, code = package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
-    parts = [spec.model_dump(mode="json"), what_if, data_digest, version, code]
+    parts = [
+        spec.model_dump(mode="json"),
+        what_if,
+        data_digest(connection, spec, last),
+        version,
+        code,
+    ]
     digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
     run_id = f"{spec.name}-{request.year}-{digest[:_ID_DIGITS]}"
     return RunInputs(run_id, request.year, spec, what_if, last, version, code)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from flows.peer_review import peer_review
 from flows.project import Project
 from flows.rerun import recalculate
 from flows.runs import Run, stored_run
@@ -88,6 +89,9 @@ def file_run(
         is_new = _filed_already(connection, run_id, amend) is None
         warnings = [*_loose_ends(connection, run_id), *still_blank(spec)] if is_new else []
         has_finals = bool(file_hashes(connection, run_id, final=True))
+    is_asked = is_new and opened.settings.peer_review
+    if is_asked and (unsigned := peer_review(run_id, project=project).warning):
+        warnings.append(unsigned)
     files = read_originals(store, run_id, final=has_finals)
     finals, remarks = ({}, []) if has_finals else _final_copies(store, run_id, progress)
     with committing_finals(store, run_id, finals, opened.out) as connection:

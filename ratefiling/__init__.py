@@ -46,6 +46,9 @@ if TYPE_CHECKING:
     from flows.orchestration.season import season as season
     from flows.package import package as package
     from flows.package import write_memorandum_template as write_memorandum_template
+    from flows.peer_review import comment as comment
+    from flows.peer_review import peer_review as peer_review
+    from flows.peer_review import sign_off as sign_off
     from flows.prune import prune as prune
     from flows.query import export as export
     from flows.query import sql as sql
@@ -90,6 +93,7 @@ _HOMES = {
     "check": "flows.check",
     "claims_made": "flows.calc.claims_made",
     "classes": "flows.calc.classes",
+    "comment": "flows.peer_review",
     "correspondence": "flows.objections",
     "credibility": "flows.calc.credibility",
     "develop": "flows.calc.develop",
@@ -109,6 +113,7 @@ _HOMES = {
     "onlevel": "flows.calc.onlevel",
     "open_filing": "flows.open_filing",
     "package": "flows.package",
+    "peer_review": "flows.peer_review",
     "price_index": "flows.calc.price_index",
     "profit": "flows.calc.profit",
     "prune": "flows.prune",
@@ -121,6 +126,7 @@ _HOMES = {
     "run": "flows.run",
     "season": "flows.orchestration.season",
     "selections": "flows.selections",
+    "sign_off": "flows.peer_review",
     "simulate": "flows.calc.simulate",
     "sql": "flows.query",
     "trend": "flows.calc.trend",

@@ -31,6 +31,7 @@ SELECT arg_max(run_id, created_at) FROM runs WHERE what_if IS NULL GROUP BY fili
 """
 _SPECS = "SELECT run_id, string_agg(piece, '' ORDER BY position) FROM run_specs GROUP BY run_id"
 _RESPONSES = "SELECT response_id, run_ids FROM responses ORDER BY recorded_at"
+_REVIEWS = "SELECT run_id, reviewer, kind FROM review_entries ORDER BY kind, entry_id"
 _RECORD = """
 INSERT INTO pruned_runs BY NAME
 SELECT run_id, filing, filing_year, status, what_if, indicated_change, selected_change,
@@ -56,6 +57,8 @@ def needed_runs(connection: DuckDBPyConnection) -> dict[str, str]:
             needed[previous] = f"it is the previous_run of {run_id}"
     for response_id, run_ids in connection.execute(_RESPONSES).fetchall():
         needed |= dict.fromkeys(run_ids, f"the response {response_id} rests on it")
+    for run_id, reviewer, kind in connection.execute(_REVIEWS).fetchall():
+        needed[run_id] = f"it has a {kind} by {reviewer}"
     filed = connection.execute("SELECT run_id FROM filed_runs").fetchall()
     return needed | {run_id: "it was filed" for (run_id,) in filed}
 

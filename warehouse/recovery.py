@@ -155,7 +155,7 @@ def _set_aside_later_work(store: Store, connection: DuckDBPyConnection) -> list[
     set_watermark(store.folder, latest_mark(connection))
     said.append(
         "The project now goes on from the older warehouse. Make again any ingest, withdrawal, run, "
-        "filing or approval that came after it."
+        "comment, sign-off, filing or approval that came after it."
     )
     return said
 

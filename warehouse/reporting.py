@@ -54,6 +54,8 @@ class RunSummary(RunFacts):
     what_if: Mapping[str, object]
     final: bool
     file_names: Sequence[str]
+    signed_by: Sequence[str]
+    """Who has signed off this very run, whatever has changed since."""
 
 
 @dataclass(frozen=True)
@@ -166,12 +168,18 @@ def run_summaries(
             SELECT run_id, final, list(file_name ORDER BY file_name) AS file_names
             FROM run_files GROUP BY run_id, final
             QUALIFY final = max(final) OVER (PARTITION BY run_id)
+        ) USING (run_id) LEFT JOIN (
+            SELECT run_id, list(DISTINCT reviewer ORDER BY reviewer) AS signed_by
+            FROM review_entries WHERE kind = 'sign-off' GROUP BY run_id
         ) USING (run_id)
         WHERE {_CHOSEN} {one} ORDER BY created_at
     """
     rows = _rows(connection, RunSummary, query, run_id=run_id, year=year, filing=filing)
     # The view holds the what-if settings as JSON, or null.
-    return [replace(row, what_if=json.loads(str(row.what_if or "{}"))) for row in rows]
+    return [
+        replace(row, what_if=json.loads(str(row.what_if or "{}")), signed_by=row.signed_by or [])
+        for row in rows
+    ]
 
 
 def runs(connection: DuckDBPyConnection) -> list[RunRow]:

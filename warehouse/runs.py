@@ -142,6 +142,13 @@ def is_latest_attempt(connection: DuckDBPyConnection, run_id: str) -> bool:
     return bool(connection.execute("FROM reporting.season WHERE run_id = ?", [run_id]).fetchall())
 
 
+def latest_run(connection: DuckDBPyConnection, filing: str, year: int) -> str | None:
+    """The run that a filing's name stands for in a year, if it has any that is not a what-if."""
+    query = "SELECT arg_max(run_id, attempt_id) FROM attempts WHERE filing = ? AND filing_year = ?"
+    [(run_id,)] = connection.execute(query, [filing, year]).fetchall()
+    return str(run_id) if run_id else None
+
+
 def find_run(connection: DuckDBPyConnection, name: str, *, filed: bool = False) -> str:
     """The id of a run named by its id, the start of its id, or as `IA`, `IA-auto` or `IA-2027`.
 

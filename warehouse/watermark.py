@@ -28,6 +28,7 @@ _COUNTS = {
     "coalesce(sum(entries + 1), 0) FROM pruned_runs": 20,
     "count(*) FROM objections": 24,
     "count(*) FROM responses": 24,
+    "count(*) FROM review_entries": 25,
 }
 
 STORE_IS_NEWER = (
@@ -46,7 +47,7 @@ class Mark:
 
 
 def entries(connection: DuckDBPyConnection) -> int:
-    """How many loads, runs, files, attempts, filings, approvals, prunings and letters there are."""
+    """How many loads, runs, files, filings, letters, reviews and other entries there are."""
     version = last_migration(connection)
     counts = [f"(SELECT {count})" for count, since in _COUNTS.items() if since <= version]
     [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()

@@ -18,6 +18,7 @@ from ratefiling.cli.filing import indicate, run, selections
 from ratefiling.cli.history import diff, file, roll_forward, runs
 from ratefiling.cli.ingest import ingest, withdraw
 from ratefiling.cli.package import memorandum_template, package
+from ratefiling.cli.peer_review import comment, peer_review, sign_off
 from ratefiling.cli.prune import prune
 from ratefiling.cli.rerun import rerun
 from ratefiling.cli.season import schedule, season
@@ -69,6 +70,9 @@ app.command()(runs)
 app.command()(rerun)
 app.command()(explain)
 app.command()(diff)
+app.command()(comment)
+app.command()(sign_off)
+app.command()(peer_review)
 app.command()(file)
 app.command()(package)
 app.command()(memorandum_template)

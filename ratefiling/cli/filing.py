@@ -128,4 +128,8 @@ def print_runs(runs: Sequence["Run"]) -> None:
         ]
         for run in runs
     ]
-    print_table(headings, rows, right=headings[2:])
+    figures = headings[2:]
+    if any(run.signed_by for run in runs):
+        headings.append("Signed by")
+        rows = [[*row, ", ".join(run.signed_by)] for row, run in zip(rows, runs, strict=True)]
+    print_table(headings, rows, right=figures)

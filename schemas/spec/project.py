@@ -54,6 +54,8 @@ class Schedule(Section):
 class ProjectSettings(Section):
     """What all of a project's filings share."""
 
+    peer_review: bool = False
+    """Whether `file` warns of a run that has no reviewer's sign-off that stands."""
     defaults: dict[str, object] = Field(default_factory=dict)
     """Any keys of a filing spec. A filing's own file overrides them."""
     column_maps: dict[str, ColumnMap] = Field(default_factory=dict)
