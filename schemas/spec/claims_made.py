@@ -30,7 +30,7 @@ from schemas.spec.section import (
     Year,
 )
 from schemas.spec.simulation import LagModel, Simulation
-from schemas.spec.trend import Points
+from schemas.spec.trend import Points, TrendExclusion
 from schemas.spec.ultimates import ExpectedTrend, UltimateMethod, UltimateMethods
 from schemas.spec.uncertainty import RangeSettings
 from schemas.spec.underwriting import Underwriting
@@ -101,6 +101,9 @@ class ClaimsMadeExperience(Section):
     """How many of the latest years give the frequency, the severity and the pure premium."""
     trend_years: Points = 8
     """How many of the latest years the trends are fitted to, where the data has them."""
+    trend_reason: Reason | None = None
+    """Why that many. It is printed in the filing."""
+    trend_exclusions: tuple[TrendExclusion, ...] = ()
     first_report_year: Year | None = None
     """The first year from which the loss run holds every report. If unset, the first whole year
     from `simulation.reported_since`, or else that of the earliest report; the next, if the run
@@ -118,12 +121,22 @@ class GivenToUltimate(Section):
 
 
 class AssertedExclusion(Section):
-    """A diagonal whose link ratios are left out of the averages."""
+    """Link ratios to leave out of the averages: those that match every key given."""
 
-    valuation: Day
-    """The later of the ratios' two valuations."""
+    valuation: Day | None = None
+    """The later of the ratios' two valuations. Alone, it names a whole diagonal."""
+    year: Year | None = None
+    """The year of assertion."""
+    age_months: Count | None = None
+    """The earlier of the ratio's two ages."""
     reason: Reason
     """Why. It is printed in the filing."""
+
+    @model_validator(mode="after")
+    def _names_some_ratios(self) -> Self:
+        if not (self.valuation or self.year):
+            raise ValueError("give the `valuation` or the `year` of the ratios")
+        return self
 
 
 class AssertedDevelopment(Averaging):

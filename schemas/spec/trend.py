@@ -75,13 +75,15 @@ class SeriesSettings(Section):
     points: Points | None = None
     """How many of the latest years the model sees."""
     options: ModelOptions | None = None
+    reason: Reason | None = None
+    """Why the series has settings of its own. It is printed in the filing."""
 
 
 class TrendExclusion(Section):
     """Years to leave out of every trend fit, such as a shock. They stay in the experience."""
 
     years: Annotated[tuple[Year, ...], Field(min_length=1)]
-    """The policy or accident years, on the filed basis."""
+    """The years, on the filed basis."""
     reason: Reason
     """Why. It is printed in the filing."""
 

@@ -75,7 +75,7 @@ class _SawAll(NamedTuple):
 
 
 class KindsNote:
-    """The base of what a kind enters in the journal for its own later use."""
+    """The base of what a step enters in the journal for a later one, or for the workbench."""
 
 
 Entry: TypeAlias = (

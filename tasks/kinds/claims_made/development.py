@@ -15,8 +15,8 @@ import pandas as pd
 from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError, SpecError
 from schemas.spec.claims_made import AssertedDevelopment, AssertedExclusion, GivenToUltimate
-from schemas.wording import listed
 from schemas.worksheet import Cell, Input, Worksheet
+from tasks.core.places import SpecList
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
@@ -111,6 +111,7 @@ def develop(
         links,
         no_ratio=_NO_RATIO,
         prints_amounts=True,
+        exclusions=SpecList(("development", "exclusions")),
     )
     pattern = Pattern(papers, triangle, settings)
     pattern.close(Input.assumed(1, "No development is assumed beyond the triangle"))
@@ -126,14 +127,29 @@ def _later_age(link: Link) -> int:
 
 
 def _with_exclusions(links: Sequence[Link], exclusions: Sequence[AssertedExclusion]) -> list[Link]:
-    days = [date(int(link.row) + _later_age(link) // 12 - 1, 12, 31) for link in links]
-    reasons = {exclusion.valuation: exclusion.reason for exclusion in exclusions}
-    if idle := sorted(reasons.keys() - set(days)):
-        raise SpecError(
-            f"development.exclusions: no link ratio ends at {listed(idle)}. Give the later of its "
-            "two valuations, which is a year's end."
-        )
-    return [replace(link, excluded=reasons.get(day)) for link, day in zip(links, days, strict=True)]
+    reasons: dict[Link, str] = {}
+    for exclusion in exclusions:
+        if not (named := [link for link in links if _names(exclusion, link)]):
+            if exclusion.year or exclusion.age_months:
+                raise SpecError(
+                    "development.exclusions: an entry matches no link ratio. Check its year, its "
+                    "valuation (the later of the two) and its age_months (the earlier of the two)."
+                )
+            raise SpecError(
+                f"development.exclusions: no link ratio ends at {exclusion.valuation}. Give the "
+                "later of its two valuations, which is a year's end."
+            )
+        reasons |= dict.fromkeys(named, exclusion.reason)
+    return [replace(link, excluded=reasons.get(link)) for link in links]
+
+
+def _names(exclusion: AssertedExclusion, link: Link) -> bool:
+    year, age = int(link.row), _later_age(link)
+    return (
+        exclusion.valuation in (None, date(year + age // 12 - 1, 12, 31))
+        and exclusion.year in (None, year)
+        and exclusion.age_months in (None, age - 12)
+    )
 
 
 def _links(book: ClaimsMadeBook, limits: LossLayer, last_age_months: int) -> Iterator[Link]:

@@ -73,7 +73,8 @@ class _AssertedRemedies:
         return restated_by(self.settings.berquist_sherman, cause)
 
     def is_excluded(self, measure: str, valuation: int) -> bool:
-        return any(entry.valuation == month_end(valuation) for entry in self.settings.exclusions)
+        diagonals = (e for e in self.settings.exclusions if not (e.year or e.age_months))
+        return any(entry.valuation == month_end(valuation) for entry in diagonals)
 
     def to_exclude(self, measure: str, valuation: int) -> str:
         return f"[[development.exclusions]] valuation = {month_end(valuation)} and a reason"

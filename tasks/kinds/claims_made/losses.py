@@ -169,8 +169,8 @@ def _claim_cost(
             f"The hybrid years {spans(years)} have no losses on asserted claims, so they give no "
             "severity. Check the loss run, or raise experience.years."
         )
-    title, points = f"Severity at {limits.label}", context.spec.experience.trend_years
-    trend = select_trend(papers, f"{name}.trend", f"{title}: annual trend", severity, points)
+    title, settings = f"Severity at {limits.label}", context.spec.experience
+    trend = select_trend(papers, f"{name}.trend", f"{title}: annual trend", severity, settings)
     sheet = by_year(papers, name, title, [*years, TOTAL])
     counts = with_total(
         sheet.line("claims", "Asserted claims", Unit.COUNT, {y: claims[y] for y in years})

@@ -45,8 +45,8 @@ def project_pure_premium(
     """
     papers, years = context.papers, book.experience
     series = _series(context, book, assignment, losses)
-    title, points = "Pure premium: annual trend", context.spec.experience.trend_years
-    trend = select_trend(papers, "pure_premium.trend", title, series, points)
+    title, settings = "Pure premium: annual trend", context.spec.experience
+    trend = select_trend(papers, "pure_premium.trend", title, series, settings)
     written, future = _future(context)
     loading, expense_sheets = _adjustment_expense(context, losses.incidents)
 

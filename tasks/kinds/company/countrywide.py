@@ -10,6 +10,7 @@ import pandas as pd
 from schemas.datasets import company
 from schemas.datasets.model import Dataset
 from schemas.errors import DataError, SpecError
+from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
 from schemas.spec.countrywide import MARK, CountrywideStep
 from schemas.state_data import OtherStatesRequest, StateData
@@ -155,6 +156,9 @@ class CountrywideCoverage(Coverage):
 
     def address(self, step: str, *parts: str) -> str:
         return super().address(f"{step}.{MARK}", *parts)
+
+    def table(self, step: str) -> tuple[tuple[str, ...], ByCoverage]:
+        return (MARK, step), getattr(self.spec.countrywide, step)
 
     def title(self, text: str, component: str = "") -> str:
         return super().title(f"{MARK} {text}", component)

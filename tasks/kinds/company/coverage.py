@@ -146,6 +146,10 @@ class Coverage:
         """The name of a sheet or a selection, such as `loss_trend.collision.frequency`."""
         return ".".join(filter(None, [step, self.name, *parts]))
 
+    def table(self, step: str) -> tuple[tuple[str, ...], ByCoverage]:
+        """A step's table in the spec: its path, and its settings for every coverage."""
+        return (step,), getattr(self.spec, step)
+
     def title(self, text: str, component: str = "") -> str:
         return title_of(self.name, text, component)
 

@@ -62,10 +62,13 @@ def within(coverage: Coverage, window: TrendWindow | None, averages: Averages) -
     for period in outside:
         averages.cells[period].left_out = True
     text = f"{subject}: only the points from {inside[0]} to {inside[-1]} are fitted."
+    if not window.start:  # the number of points then says how far back the fit goes
+        text = f"{subject}: the points that are fitted end with {inside[-1]}."
     if start.end_month < periods[0].end_month:
         text += f" There is none as early as {start}."
     coverage.papers.disclose("Trend", f"{text} {window.reason}")
-    line.sheet.notes.append(f"{line.label}: {inside[0]} to {inside[-1]} are fitted.")
+    fitted = f"{inside[0]} to {inside[-1]} are" if window.start else f"none after {inside[-1]} is"
+    line.sheet.notes.append(f"{line.label}: {fitted} fitted.")
     return replace(
         averages,
         excluded=averages.excluded - outside,

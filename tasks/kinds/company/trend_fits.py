@@ -18,10 +18,12 @@ from tasks.kinds.company.coverage import Coverage, given_by_year
 from tasks.kinds.company.precision import check_average
 from tasks.kinds.company.premium import FACTOR_DECIMALS
 from tasks.kinds.company.trend_data import Averages
+from tasks.kinds.company.trend_places import trend_places
 from tasks.methods.credibility.limited_fluctuation import credibility_weighted
 from tasks.methods.trend.catalogue import TAKE_NO_INDEX
 from tasks.methods.trend.exponential import compounded
 from tasks.methods.trend.filed_model import filed_model_blocks
+from tasks.methods.trend.fitted_series import FittedSeries
 from tasks.methods.trend.model import LEAST_POINTS
 from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model, require_selection
 
@@ -135,7 +137,27 @@ class Selector:
             name: self._fit(name, averages, future) if averages else None
             for name, averages in self.series.items()
         }
-        return self._choose("", "projected trend" if self.sheet.lines else "annual trend", fits)
+        trend = self._choose("", "projected trend" if self.sheet.lines else "annual trend", fits)
+        for name, averages in self.series.items():
+            if averages and averages.used:
+                self.coverage.papers.enter(self._as_fitted(name, averages))
+        return trend
+
+    def _as_fitted(self, name: str, averages: Averages) -> FittedSeries:
+        model, indicated = self._models.get(name), self.sheet.lines.get("indicated")
+        window, exclusions = trend_places(self.coverage, self.name.partition(".")[0], name)
+        return FittedSeries(
+            title=f"{self.title}, {averages.line.label.lower()}",
+            series=averages,
+            fitted=model.study.periods_fitted() if model else [],
+            trend=indicated.cells.get(caption(name)) if indicated else None,
+            selection=f"{self.name}.{name}",
+            sheet=self.sheet.name,
+            windows=sorted({*_WINDOWS[averages.used[0].per_year], *self.settings.windows}),
+            window=window,
+            exclusions=exclusions,
+            excluded_as="periods",
+        )
 
     def _choose(self, prefix: str, noun: str, fits: Mapping[str, Content | None]) -> Cell:
         papers, sheet = self.coverage.papers, self.sheet

@@ -17,6 +17,7 @@ from schemas.spec.development import Average
 from schemas.wording import listed, spans
 from schemas.worksheet import Input, Unit
 from tasks.core.arrays import Mask
+from tasks.core.places import SpecList
 from tasks.core.reuse import reusable
 from tasks.kinds.company.coverage import Coverage, names_in, title_of
 from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
@@ -290,9 +291,16 @@ def triangle_of(
     ]
     name = ".".join(filter(None, [coverage.name, given.component, given.series]))
     title = coverage.title(f"{given.label}, link ratios", given.component)
-    return Triangle(
-        name, title, ages, {link.row: link.row for link in links}, links, unit, _NO_RATIO
-    )
+    rows, exclusions = {link.row: link.row for link in links}, _exclusions(coverage, given)
+    return Triangle(name, title, ages, rows, links, unit, _NO_RATIO, exclusions=exclusions)
+
+
+def _exclusions(coverage: Coverage, given: CumulativeAmounts) -> SpecList:
+    path, shared = coverage.table("development")
+    if "exclusions" in shared.coverages.get(coverage.name, {}):
+        path = (*path, "coverages", coverage.name)
+    keys = {"coverage": coverage.name, "component": given.component, "series": str(given.series)}
+    return SpecList((*path, "exclusions"), {key: name for key, name in keys.items() if name})
 
 
 def _loaded_ratios(

@@ -8,7 +8,8 @@ from schemas.errors import DataError
 from schemas.spec.development import Average, Averaging
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Formula, Input, Line, Unit, Worksheet, product, total
-from tasks.core.workpapers import Workpapers
+from tasks.core.places import SpecList
+from tasks.core.workpapers import KindsNote, Workpapers
 from tasks.methods.development.averages import (
     Link,
     LinkPart,
@@ -51,13 +52,15 @@ class Triangle:
     """Those of amounts that are worked out, if not their unit's."""
     prints_amounts: bool = False
     """Whether the amounts behind its link ratios are printed, as no other table shows them."""
+    exclusions: SpecList | None = None
+    """Where a spec leaves out one of its ratios, by `year` and `age_months`."""
 
     @property
     def intervals(self) -> list[str]:
         return [interval(earlier, later) for earlier, later in pairwise(self.ages)]
 
 
-class Pattern:
+class Pattern(KindsNote):
     """A triangle's selected link ratios. `close` adds the tail and the factors to ultimate.
 
     The selections are named `development.<triangle>.<interval>`. A pattern that `follows` another
@@ -111,6 +114,7 @@ class Pattern:
         self.selected = self.sheet.line("selected", "Selected", Unit.FACTOR)
         for key in triangle.intervals:
             self._select(key, averages.get(key))
+        papers.enter(self)
 
     @property
     def sheets(self) -> list[Worksheet]:

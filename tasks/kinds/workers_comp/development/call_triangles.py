@@ -9,6 +9,7 @@ from schemas.errors import SpecError, suggestion
 from schemas.spec.development import Averaging, RatioExclusion
 from schemas.spec.experience import Basis
 from schemas.worksheet import Input, Source, Unit
+from tasks.core.places import SpecList
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.experience.call import Call
 from tasks.kinds.workers_comp.experience.cells import (
@@ -82,6 +83,9 @@ class CallTriangles:
             unit=Unit.COUNT if series == "claims" else Unit.DOLLARS,
             no_ratio=_NO_RATIO,
             prints_amounts=series != "claims",
+            exclusions=SpecList(
+                ("development", "exclusions"), {"basis": str(self.call.basis), "series": series}
+            ),
         )
 
     def _link(self, series: str, position: int, earlier: float, later: float) -> Link:

@@ -7,10 +7,12 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.spec.trend import ModelName, Trend
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet
+from tasks.core.places import SpecList, SpecWindow
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.experience.coverage import USUAL_TREND_POINTS
 from tasks.methods.trend.exponential import ObservedSeries
+from tasks.methods.trend.fitted_series import FittedSeries
 from tasks.methods.trend.model import COVERAGE, Fit
 from tasks.methods.trend.selection import TOPIC, ModelFit, NoFit, fit_model
 from tasks.methods.trend.study import TrendStudy
@@ -84,6 +86,7 @@ def project_series(
         line, model = observed.line, _fit(context, observed, reach.value)
         if isinstance(model, NoFit):
             projections[line.name] = SeriesProjection(line, model.study, refusal=model.reason)
+            _enter(context, observed, projections[line.name])
             continue
         model.disclose_notes(context.papers)
         if model.study.model is ModelName.GUIDE_LINES:
@@ -98,14 +101,39 @@ def project_series(
                 target.put(key, model.figure(value))
         trend = annual.put(key, model.live_trend or factor[key] ** (1 / length[key]) - 1)
         projections[line.name] = SeriesProjection(line, model.study, model.fit, trend)
+        _enter(context, observed, projections[line.name])
     return sheet, projections
+
+
+def _enter(context: LossCostContext, series: ObservedSeries, projection: SeriesProjection) -> None:
+    """Record how a series is fitted, and disclose any reason that the spec gives for it."""
+    line, settings = series.line, context.spec.trend
+    fitted, own = projection.study.periods_fitted(), ("trend", "series", line.name)
+    for name, keys in settings.series.items():
+        if name == line.name and keys.reason:
+            years = spans(period.number for period in fitted)
+            context.papers.disclose(TOPIC, f"{line.label} is fitted to {years}. {keys.reason}")
+    context.papers.enter(
+        FittedSeries(
+            title=line.label,
+            series=series,
+            fitted=fitted,
+            trend=projection.annual_trend,
+            selection=None if settings.split else f"trend.{line.name.partition('_')[0]}",
+            sheet="trend",
+            windows=settings.windows,
+            window=SpecWindow((*own, "reason"), points=(*own, "points")),
+            exclusions=SpecList(("trend", "exclusions")),
+            excluded_as="years",
+        )
+    )
 
 
 def series_settings(context: LossCostContext, series: Line) -> Trend:
     """The `[trend]` table, with any keys that the series sets for itself."""
     shared = context.spec.trend
     own = next((keys for name, keys in shared.series.items() if name == series.name), ())
-    return shared.model_copy(update={key: value for key, value in own if value})
+    return shared.model_copy(update={key: value for key, value in own if value and key != "reason"})
 
 
 def _fit(context: LossCostContext, series: ObservedSeries, reach: float) -> ModelFit | NoFit:
