@@ -23,8 +23,8 @@ from warehouse.runs import file_hashes, run_inputs
 
 RELEASED_FORMATS = {14: "accbb46c365b2873ad9baef1ccea0f71bc6379d3f1df12bd4a23ab521efaeb12"}
 """Each with the hash of its migrations."""
-EMPTY_VIEWS = ("questions", "coverage_approvals", "pruned_runs")
-"""The project raises no question, and its format had no approvals by coverage and no pruning."""
+EMPTY_VIEWS = ("questions", "coverage_approvals", "pruned_runs", "peer_review")
+"""The project raises no question. Its format had no approvals by coverage, pruning or review."""
 
 
 @pytest.fixture(scope="module", params=ARCHIVES)
