@@ -1,22 +1,24 @@
 """Recording the answer to a question in its filing's spec file."""
 
-import codecs
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from flows.check import review_state
 from flows.filing import findings_of
 from flows.project import Project
-from schemas.errors import RateFilingError, SpecError, UsageError
+from flows.spec_file import SpecFile
+from schemas.errors import RateFilingError, UsageError
 from schemas.findings import Finding, FindingsError
 from schemas.spec.edits import question_id
 from schemas.spec.filing import FilingSpec
 from schemas.spec.loss_cost import LossCostSpec
-from schemas.spec.toml_values import toml_value
+from schemas.spec.rewriting import rewritten
+from schemas.spec.toml_values import toml_lines
 from schemas.wording import listed
 from tasks.kinds.workers_comp.edits.question import CallCell, CallQuestion
 
@@ -55,20 +57,57 @@ def answer(
     `explanation` keeps the data and says why it is right. `exclude` leaves it out and says why, and
     `scope` is then how much goes: `cell` (the default), `year` or `carrier`.
     """
-    ids = [ids] if isinstance(ids, str) else ids
+    _check_answer(explanation, exclude, scope)
+    wanted, opened = _wanted(ids), Project.open(project)
+    state = wanted[0][:2]
+    names = [name for name in opened.spec_paths(year) if name[:2] == state]
+    spec, found = _look_up(opened, [opened.spec(name, year) for name in names or [state]], wanted)
+    name, entries = _tables(found, explanation, exclude, scope)
+
+    file = SpecFile.read(opened.spec_paths(year)[spec.name])
+    section, key = name.split(".")
+    table = tomllib.loads(file.text)
+    table.setdefault(section, {}).setdefault(key, []).extend(entries)
+    file.write(rewritten(file.text, table))
+    added = "\n".join(toml_lines({key: entries}, section)).lstrip() + "\n"
+    return Recorded(file.path, added, [finding for finding, _ in found])
+
+
+def answer_tables(
+    project: Project,
+    spec: FilingSpec,
+    ids: str | Sequence[str],
+    *,
+    explanation: str | None = None,
+    exclude: str | None = None,
+    scope: str | None = None,
+) -> tuple[str, list[dict[str, Any]]]:
+    """What `answer` would add to this spec: a list's dotted name, and its new entries."""
+    _check_answer(explanation, exclude, scope)
+    _, found = _look_up(project, [spec], _wanted(ids))
+    return _tables(found, explanation, exclude, scope)
+
+
+def _check_answer(explanation: str | None, exclude: str | None, scope: str | None) -> None:
     if scope is not None and scope not in list(Scope):
         raise UsageError(f"There is no scope '{scope}'. Choose from: {', '.join(Scope)}.")
     if explanation is not None and exclude is None and scope is None:
         _check_words(explanation)
-        path, found = _look_up(Project.open(project), ids, year)
-        keys = {"ids": [finding.id for finding, _ in found], "explanation": explanation}
-        return _record(path, "edits.answers", [keys], found)
-    if exclude is not None and explanation is None:
+    elif exclude is not None and explanation is None:
         _check_words(exclude)
-        path, found = _look_up(Project.open(project), ids, year)
-        tables = _exclusions(found, exclude, Scope(scope or Scope.CELL))
-        return _record(path, "experience.exclusions", tables, found)
-    raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
+    else:
+        raise UsageError("Give either --explanation TEXT, or --exclude REASON with any --scope.")
+
+
+def _tables(
+    found: Sequence[Asked], explanation: str | None, exclude: str | None, scope: str | None
+) -> tuple[str, list[dict[str, Any]]]:
+    if exclude is None:
+        ids = [finding.id for finding, _ in found]
+        return "edits.answers", [{"ids": ids, "explanation": explanation}]
+    exclusions = _exclusions(found, exclude, Scope(scope or Scope.CELL))
+    given = [{k: v for k, v in entry.items() if v is not None} for entry in exclusions]
+    return "experience.exclusions", given
 
 
 def _exclusions(found: Sequence[Asked], reason: str, scope: Scope) -> list[dict[str, object]]:
@@ -110,17 +149,20 @@ def _check_words(words: str) -> None:
         raise UsageError("The text holds bytes that are not characters. Type it again.") from None
 
 
-def _look_up(project: Project, ids: Sequence[str], year: int | None) -> tuple[Path, list[Asked]]:
+def _wanted(ids: str | Sequence[str]) -> list[str]:
     try:
-        wanted = list(dict.fromkeys(map(question_id, ids)))
+        wanted = list(dict.fromkeys(map(question_id, [ids] if isinstance(ids, str) else ids)))
     except ValueError as error:
         raise UsageError(f"{error}.") from None
-    if len(states := {key[:2] for key in wanted}) != 1:
+    if len({key[:2] for key in wanted}) != 1:
         raise UsageError("Give the ids of one state's questions: each state has its own spec.")
-    state, unknown = states.pop(), wanted
-    names = [name for name in project.spec_paths(year) if name[:2] == state]
-    specs = [project.spec(name, year) for name in names or [state]]
-    resolved, fault = None, None
+    return wanted
+
+
+def _look_up(
+    project: Project, specs: Sequence[FilingSpec], wanted: Sequence[str]
+) -> tuple[FilingSpec, list[Asked]]:
+    unknown, resolved, fault = wanted, None, None
     # The calls' edits are quick, and raise most questions. The rest take a whole calculation.
     for find, spec in product((_on_calls, _in_calculation), specs):
         try:
@@ -129,7 +171,7 @@ def _look_up(project: Project, ids: Sequence[str], year: int | None) -> tuple[Pa
             fault = fault or error
             continue
         if asked.keys() >= set(wanted):
-            found = project.spec_paths(year)[spec.name], [asked[key] for key in wanted]
+            found = spec, [asked[key] for key in wanted]
             if not all(asked[key][0].is_resolved for key in wanted):
                 return found
             resolved = resolved or found  # another filing may have the same questions open
@@ -162,37 +204,3 @@ def _in_calculation(project: Project, spec: FilingSpec) -> dict[str, Asked]:
             raise
         findings = error.findings
     return {f.id: (f, None) for f in findings if f.id} | _on_calls(project, spec)
-
-
-def _record(
-    path: Path, name: str, tables: Iterable[Mapping[str, object]], found: Sequence[Asked]
-) -> Recorded:
-    text = "\n".join(_table(name, keys) for keys in tables)
-    _append(path, text)
-    return Recorded(path, text, [finding for finding, _ in found])
-
-
-def _table(name: str, keys: Mapping[str, object]) -> str:
-    lines = [f"{key} = {toml_value(value)}\n" for key, value in keys.items() if value is not None]
-    return f"[[{name}]]\n" + "".join(lines)
-
-
-def _append(path: Path, tables: str) -> None:
-    """Add to the end of the file in its own encoding and line ending, and change no other byte."""
-    marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-    try:
-        raw = path.read_bytes()
-        encoding = marks.get(raw[:2], "utf-8")
-        old = raw.decode(encoding).removeprefix("\ufeff")
-        added = ("\n" if old.endswith("\n") or not old else "\n\n") + tables
-        added = added.replace("\n", "\r\n") if "\r\n" in old else added
-        tomllib.loads(old + added)
-        with path.open("ab") as file:
-            file.write(added.encode(encoding))
-    except tomllib.TOMLDecodeError:
-        raise SpecError(
-            f"{path} writes this list inline, so a table cannot be added to it. Write each of its "
-            f"entries as a table, like this new one:\n{tables}"
-        ) from None
-    except OSError as error:
-        raise SpecError(f"{path}: cannot be written: {error.strerror}.") from None

@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from flows.answer import answer_tables
 from flows.check import review_state
 from flows.ingest import ingest
 from flows.project import Project
@@ -131,9 +132,19 @@ def test_an_exclusion_is_appended_and_the_filing_accepts_it(cli, spec, scope, ke
     assert [f["status"] for f in checked["findings"] if f["edit"] == "falling_paid"] == ["excluded"]
 
 
-def test_a_list_written_inline_is_left_alone(cli, spec):
-    spec.write_text(spec.read_text() + "\n[edits]\nanswers = []\n")
-    before = spec.read_bytes()
-    outcome = cli("answer", fall()["id"], "--explanation", "Why.")
-    assert (outcome.status, spec.read_bytes()) == (1, before)
-    assert "[[edits.answers]]" in outcome.err
+def test_a_list_written_inline_is_added_to(cli, spec):
+    before = spec.read_text() + "\n[edits]\nanswers = [%s]  # mine\n"
+    spec.write_text(before.replace("%s", ""))
+    asked = fall()["id"]
+    assert cli("answer", asked, "--explanation", "Why.").status == 0
+    assert spec.read_text() == before.replace(
+        "%s", f'{{ ids = ["{asked}"], explanation = "Why." }}'
+    )
+
+
+def test_an_answer_can_be_had_without_writing_it(spec):
+    before, project = spec.read_bytes(), Project.open(".")
+    tables = answer_tables(project, project.spec("IA"), [fall()["id"]], exclude="No.", scope="year")
+    entry = {"carrier": "SYN001", "basis": "accident_year", "year": 2010, "reason": "No."}
+    assert tables == ("experience.exclusions", [entry])
+    assert spec.read_bytes() == before
