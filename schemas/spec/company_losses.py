@@ -3,9 +3,8 @@
 from enum import StrEnum
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from schemas.errors import suggestion
 from schemas.selections.methods import LOSS_RATIOS, UNALLOCATED_RATIOS
 from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.by_coverage import ByCoverage, YearKey, refuse_set
@@ -20,14 +19,13 @@ from schemas.spec.section import (
     Limits,
     LinkRatio,
     Name,
-    Positive,
     Reason,
     Section,
     Share,
     ToUltimate,
     Year,
 )
-from schemas.spec.ultimates import UltimateMethod, UltimateMethods
+from schemas.spec.ultimates import UltimateMethod, UltimateMethods, YearsEstimates, estimates_of
 
 Age = Annotated[int, Field(ge=1)]
 LossRatio = Annotated[float, Field(gt=0, le=5, strict=True), Limits(LOSS_RATIOS)]
@@ -44,17 +42,7 @@ class LossSeries(StrEnum):
     RECOVERIES = "recoveries"
 
 
-ESTIMATES: dict[str, tuple[LossSeries | None, UltimateMethod]] = {
-    **{
-        f"{series}_{method}": (series, method)
-        for method in UltimateMethod
-        for series in (LossSeries.PAID, LossSeries.REPORTED)
-        if method is not UltimateMethod.POOLED
-    },
-    UltimateMethod.POOLED: (None, UltimateMethod.POOLED),
-}
-"""The estimates of ultimate losses, by the names that a spec gives them. The pooled one reads
-both measures."""
+ESTIMATES = estimates_of(LossSeries.PAID, LossSeries.REPORTED)
 
 
 class _ForTriangles(Section):
@@ -131,27 +119,10 @@ class ExpectedLosses(_ForTriangles):
     """Year to its expected ratio of losses to premium as it was earned. Neither is trended."""
 
 
-class MethodsForYears(_ForTriangles):
+class MethodsForYears(YearsEstimates, _ForTriangles):
     """The estimates that give some years' ultimate losses. Other years take `ultimates`."""
 
-    years: Annotated[tuple[Year, ...], Field(min_length=1)]
-    """The years, which may be earlier than the experience."""
-    methods: Annotated[dict[str, Positive], Field(min_length=1)]
-    """Estimates to their relative weights, or a list of those to average. Each is a measure and a
-    method, as `paid_chain_ladder` or `reported_bornhuetter_ferguson`, or is `pooled`."""
-
-    @field_validator("methods", mode="before")
-    @classmethod
-    def _equal_if_listed(cls, methods: object) -> object:
-        names = [methods] if isinstance(methods, str) else methods
-        return dict.fromkeys(map(str, names), 1.0) if isinstance(names, list) else methods
-
-    @field_validator("methods")
-    @classmethod
-    def _are_estimates(cls, methods: dict[str, float]) -> dict[str, float]:
-        for name in (name for name in methods if name not in ESTIMATES):
-            raise ValueError(f"'{name}' is no measure and method. {suggestion(name, ESTIMATES)}")
-        return methods
+    known = ESTIMATES
 
 
 class ExpectedFrom(Section):
@@ -210,8 +181,7 @@ class CompanyDevelopment(Averaging, ByCoverage):
 
     @property
     def every_method(self) -> set[UltimateMethod]:
-        by_year = (ESTIMATES[name][1] for entry in self.by_year for name in entry.methods)
-        return {*self.ultimates.methods, *by_year}
+        return self.ultimates.with_those_of(self.by_year)
 
     @property
     def has_pooled(self) -> bool:

@@ -1,11 +1,13 @@
 """How developed losses become ultimates. Any kind of filing can hold this table."""
 
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from schemas.spec.section import AgeInMonths, Name, Positive, Section
+from schemas.errors import suggestion
+from schemas.spec.section import AgeInMonths, Name, Positive, Reason, Section, Year
 from schemas.states import COUNTRYWIDE, STATES
 
 
@@ -44,6 +46,64 @@ _LABELS = {
 }
 
 
+class LossEstimate(NamedTuple):
+    """A method applied to one measure of losses. The pooled method reads them together."""
+
+    measure: str
+    method: UltimateMethod
+
+    @property
+    def name(self) -> str:
+        return f"{self.measure}_{self.method}".removeprefix("_")
+
+    @property
+    def label(self) -> str:
+        measure, method = self.measure.replace("_", " "), self.method.label
+        return f"{measure} {method}" if measure else f"{method} method"
+
+
+POOLED = LossEstimate("", UltimateMethod.POOLED)
+
+
+def estimates_of(*measures: str) -> dict[str, LossEstimate]:
+    """The estimates that these measures give, by the names that a spec has for them."""
+    methods = (method for method in UltimateMethod if method is not POOLED.method)
+    own = (LossEstimate(measure, method) for method in methods for measure in measures)
+    return {estimate.name: estimate for estimate in (*own, POOLED)}
+
+
+class YearsEstimates(Section):
+    """An entry of `development.by_year`. Each kind says which estimates are `known` to it."""
+
+    known: ClassVar[Mapping[str, LossEstimate]]
+
+    reason: Reason
+    """Why. It is printed in the filing."""
+    years: Annotated[tuple[Year, ...], Field(min_length=1)]
+    """The years, which may be earlier than the experience. A later entry, with a reason of its
+    own, takes a year from an earlier one."""
+    methods: Annotated[dict[str, Positive], Field(min_length=1)]
+    """Estimates to their relative weights, or a list of those to average. Each is a measure and a
+    method, as `paid_chain_ladder` or `paid_bornhuetter_ferguson`, or is `pooled`."""
+
+    @property
+    def weights(self) -> dict[LossEstimate, float]:
+        return {self.known[name]: weight for name, weight in self.methods.items()}
+
+    @field_validator("methods", mode="before")
+    @classmethod
+    def _equal_if_listed(cls, methods: object) -> object:
+        names = [methods] if isinstance(methods, str) else methods
+        return dict.fromkeys(map(str, names), 1.0) if isinstance(names, list) else methods
+
+    @field_validator("methods")
+    @classmethod
+    def _are_estimates(cls, methods: dict[str, float]) -> dict[str, float]:
+        for name in (name for name in methods if name not in cls.known):
+            raise ValueError(f"'{name}' is no measure and method. {suggestion(name, cls.known)}")
+        return methods
+
+
 class UltimateMethods(Section):
     """The method that brings losses to ultimate, or the methods that are blended."""
 
@@ -75,6 +135,10 @@ class UltimateMethods(Section):
     def is_pooled(self) -> bool:
         """Whether the pooled method gives every ultimate."""
         return self.methods == (UltimateMethod.POOLED,) and not self.chain_ladder_from_months
+
+    def with_those_of(self, by_year: Iterable[YearsEstimates]) -> set[UltimateMethod]:
+        """These methods, and any that are chosen for some years."""
+        return {*self.methods, *(e.method for entry in by_year for e in entry.weights)}
 
     @field_validator("peers")
     @classmethod

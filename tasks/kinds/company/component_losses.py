@@ -8,9 +8,9 @@ import pandas as pd
 from schemas.errors import SpecError
 from schemas.report import Block, Listing
 from schemas.spec.company_losses import LossSeries
-from schemas.spec.ultimates import UltimateMethod
+from schemas.spec.ultimates import POOLED, LossEstimate, UltimateMethod
 from schemas.worksheet import Line, Unit, mean
-from tasks.kinds.company.blends import POOLED, Estimate, blend, blends_by_year
+from tasks.kinds.company.blends import blend, chosen_blends, offer_blends
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.expected_losses import (
     FilingTrends,
@@ -99,8 +99,8 @@ def _losses(
         coverage.disclose(TOPIC, "Development that is given takes the place of the pooled method.")
         ladder = settings.ultimates.model_copy(update={"methods": (UltimateMethod.CHAIN_LADDER,)})
         settings = settings.model_copy(update={"ultimates": ladder})
-    blends = blends_by_year(coverage, years, part, usual)
-    chosen = {estimate for weights in blends.values() for estimate in weights}
+    blends = chosen_blends(coverage, years, part, settings.ultimates, usual)
+    chosen = blends.estimates if blends.named else []
     methods = {method for _, method in chosen} or set(settings.ultimates.methods)
     amounts = {series: loss_amounts(coverage, rows, series, part) for series in MEASURES}
     pooled_from = []
@@ -114,7 +114,7 @@ def _losses(
     used = [series for series in MEASURES if series in wanted]
     given = given_development(coverage, part, [None])
     if given and given.ultimates:
-        if settings.losses or blends or not settings.ultimates.is_chain_ladder:
+        if settings.losses or chosen or not settings.ultimates.is_chain_ladder:
             raise SpecError(
                 "development.losses and development.ultimates have no effect on ultimates that are "
                 "given, nor has development.by_year. Remove them, or set them for the other "
@@ -158,7 +158,7 @@ def _losses(
     name, title = selection_name(coverage, part), coverage.title("losses", part)
     projection = Projection(trends.losses[part], trends.premium) if trends else None
     origins = origin_years(coverage, years, volume, factors, projection)
-    found: dict[Estimate, Line] = {}
+    found: dict[LossEstimate, Line] = {}
     if pooled_from:
         read = {str(series): measures[series] for series in pooled_from}
         data = pooled_data(coverage, years, amounts, volume, origins)
@@ -166,18 +166,14 @@ def _losses(
         measures = {series: replace(m, pooled=found[POOLED]) for series, m in measures.items()}
         blocks += sheets
     by_name = {str(series): measures[series] for series in used if series in blended}
-    expected = expected_losses(coverage, part, methods if blends else ())
+    expected = expected_losses(coverage, part, methods if chosen else ())
     check_expected_from(coverage, part, methods, is_given=bool(expected))
-    found |= {
-        (series, UltimateMethod.CHAIN_LADDER): own.developed for series, own in measures.items()
-    }
     for series, own in measures.items():
-        if own.by_counts:
-            found[series, UltimateMethod.COUNTS_TIMES_SEVERITIES] = own.by_counts
+        found[LossEstimate(series, UltimateMethod.CHAIN_LADDER)] = own.developed
     if expected:
         lines = on_expected_losses(coverage, expected, volume, sheet, by_name)
         for key, line in zip(by_name, lines, strict=True):
-            found[LossSeries(key), UltimateMethod.BORNHUETTER_FERGUSON] = line
+            found[LossEstimate(key, UltimateMethod.BORNHUETTER_FERGUSON)] = line
     else:
         estimates = estimate_ultimates(
             coverage.papers,
@@ -186,25 +182,25 @@ def _losses(
             title,
             origins,
             by_name,
-            unblended=methods if blends else (),
+            unblended=methods if chosen else (),
             basis=[measures[series] for series in _named(settings.expected_from.losses)],
         )
         lines = list(dict.fromkeys(estimates.blended.values()))
         blocks += estimates.sheets
-        for key, by_method in estimates.by_method.items():
-            found |= {(LossSeries(key), method): line for method, line in by_method.items()}
-    if blends:
+        found |= estimates.found
+    if chosen:
         lines = [blend(coverage, part, blends, found)]
         blocks.append(lines[0].sheet)
     means = {year: mean(line[year] for line in lines) for year in sheet.keys}
     ultimate = sheet.line("ultimate", "Ultimate losses", Unit.DOLLARS, means, key_result=True)
     blocks.append(sheet)
+    offer_blends(coverage, part, blends, ultimate, loaded)
     if not has_any(rows, *ALAE) and is_with_losses(coverage):
         text = "No allocated expense is loaded apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
     measures = {series: measures[series] for series in used if series in {*blended, *pooled_from}}
     paid = patterns.get(LossSeries.PAID)
-    return ComponentLosses(ultimate, factors, measures, paid, bool(blends), claims)
+    return ComponentLosses(ultimate, factors, measures, paid, bool(chosen), claims)
 
 
 def _by_counts(

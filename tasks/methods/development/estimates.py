@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import SpecError
-from schemas.spec.ultimates import UltimateMethod, UltimateMethods
+from schemas.spec.ultimates import POOLED, LossEstimate, UltimateMethod, UltimateMethods
 from schemas.wording import listed
 from schemas.worksheet import Cell, Constant, Formula, Line, Unit, Worksheet, mean, total
 from tasks.core.workpapers import Workpapers
@@ -40,6 +40,14 @@ class Estimates:
     by_method: Mapping[str, Mapping[UltimateMethod, Line]]
     sheets: Sequence[Worksheet] = ()
     levels: Levels | None = None
+
+    @property
+    def found(self) -> dict[LossEstimate, Line]:
+        return {
+            POOLED if method is POOLED.method else LossEstimate(measure, method): line
+            for measure, lines in self.by_method.items()
+            for method, line in lines.items()
+        }
 
 
 def estimate_ultimates(

@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 
 from schemas.errors import SpecError
-from tests.flows.kinds.company.book import losses, selected
+from tasks.core.places import SpecList
+from tasks.methods.development.by_year import UltimatesByYear
+from tests.flows.kinds.company.book import losses, selected, two_coverages
 
 UNEVEN = {"company_losses": losses((500, 700, 600, 900))}
 BORNHUETTER_FERGUSON = 'development.ultimates.methods = "bornhuetter_ferguson"\n'
@@ -23,6 +25,29 @@ def test_each_year_takes_its_own_blend_and_the_rest_the_usual_method(insurer):
     expected = [500, 700, 576 + 0.04 * 600, (360 + 0.6 * 600 + 3 * 900) / 4]
     assert [figures[f"ultimate.ultimate[{y}]"] for y in range(2022, 2026)] == approx(expected)
     assert "2022-2023 by the reported chain ladder; 2024 by the reported Born" in figures.disclosed
+
+
+def offered(figures):
+    return [e for e in figures.filing.context.papers.journal if isinstance(e, UltimatesByYear)]
+
+
+def test_a_later_entry_with_its_own_reason_takes_a_year_from_an_earlier(insurer):
+    text = by_year([2024, 2025], '"paid_chain_ladder"')
+    text += by_year([2025], '"reported_chain_ladder"').replace("Test.", "Later.")
+    (note,) = offered(insurer(text))
+    assert note.chosen["2024"] == {"paid_chain_ladder": 1}
+    assert note.chosen["2023"] == note.chosen["2025"] == {"reported_chain_ladder": 1}
+    assert note.entries == SpecList(("development", "by_year"))
+
+
+def test_the_choice_is_offered_where_each_coverage_records_it(insurer):
+    tables = two_coverages()
+    tables["company_losses"] = tables["company_losses"].drop(columns="paid")
+    own, shared = offered(insurer("development.coverages.collision.by_year = []", **tables))
+    assert own.entries == SpecList(("development", "coverages", "collision", "by_year"))
+    assert shared.entries == SpecList(("development", "by_year"), {"coverage": "liability"})
+    assert shared.ultimate.address == "ultimate.liability.ultimate"
+    assert not any(name.startswith("paid") for name in shared.estimates)
 
 
 def test_a_year_can_take_given_expected_losses(insurer):
