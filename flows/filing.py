@@ -23,7 +23,8 @@ from flows.kinds import kind_for
 from flows.kinds.kind import Indicated
 from flows.project import Project
 from schemas.findings import Finding
-from schemas.report import Part, Report
+from schemas.names import caption
+from schemas.report import Exhibit, Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
 from schemas.worksheet import Unit
@@ -35,8 +36,8 @@ from tasks.core.whose_data import disclose_sources
 from tasks.methods.uncertainty.breakdown import break_down
 from tasks.publish.cover_letter import COVER_LETTER, cover_letter
 from tasks.publish.exhibits.serff_page import RateInformation, rate_information
-from tasks.publish.exhibits.summary_page import summary_exhibit
-from tasks.publish.memorandum.revision import FilingRevision, FilingVersion
+from tasks.publish.exhibits.summary_page import by_group, effect_on_policyholders, summary_exhibit
+from tasks.publish.memorandum.revision import FilingRevision, FilingVersion, version_amended
 from tasks.publish.memorandum.step import draft_memorandum, draft_notes
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs
 from tasks.publish.memorandum.template import Template
@@ -139,7 +140,8 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
     exhibits.sort(key=lambda exhibit: list(Part).index(exhibit.part))
     placement = ExhibitPlacement(exhibits, spec.documents)
     proposal = found.headline
-    breakdown = break_down(context.papers, kind.story, proposal.indicated, placement.is_filed)
+    last = context.history[0].figures if context.history else None
+    breakdown = break_down(context.papers, kind.story, proposal.indicated, placement.is_filed, last)
     summary = summary_exhibit(
         context.papers,
         contributions,
@@ -150,24 +152,25 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
         serff=serff,
         placement=placement,
     )
+    exhibits, amended = [summary, *placement.exhibits], filing_inputs.amended
+    revision = _amending(amended, context, found, exhibits) if amended else None
+    amends = version_amended(revision) if revision else "the version submitted before"
     facts = {
         "Filer": spec.filer,
         "Effective date": str(spec.effective_date),
         "Data valued at": str(spec.valuation),
-        "Amends": spec.amendment and "The version submitted before",
+        "Amends": spec.amendment and caption(amends),
         "Reason": spec.amendment and shorten(spec.amendment.reason, 400, break_on_hyphens=False),
     }
     marks = ["Synthetic data"] if spec.synthetic else []
     report = Report(
         title=kind.title(spec),
         subtitle=f"{STATES[spec.state].name}, effective {spec.effective_date}",
-        exhibits=[summary, *placement.exhibits],
+        exhibits=exhibits,
         facts=[(name, fact) for name, fact in facts.items() if fact],
         marks=[*marks, spec.page_mark] if spec.page_mark else marks,
         headline=found.headline.selected,
     )
-    amended = filing_inputs.amended
-    revision = _amending(amended, context, found, report) if amended else None
     subject = MemorandumInputs(
         context,
         report,
@@ -178,11 +181,15 @@ def assemble(rates: FoundRates, filing_inputs: FilingInputs, *, final: bool = Fa
         placement,
         revision,
         breakdown,
+        serff.last_revision,
     )
     memorandum = draft_memorandum(subject, template, final=final)
     exhibits = [summary, memorandum, *draft_notes(subject), *placement.exhibits]
     attached = [name for part in contributions for name in part.attachments]
-    letter = cover_letter(spec, report, proposal, attached, final=final)
+    effects = [*by_group(context.papers, kind.story, placement), *effect_on_policyholders(serff)]
+    letter = cover_letter(
+        spec, report, proposal, attached, effects=effects, amends=amends, final=final
+    )
     contributions.append(Contribution(attachments={COVER_LETTER: letter}))
     report, earlier = replace(report, exhibits=exhibits), amended.run.spec if amended else None
     filing = Filing(context, found, rates.priced, contributions, report, earlier)
@@ -201,7 +208,10 @@ def _rate_information(
 
 
 def _amending(
-    amended: ComparedVersion, context: Context[FilingSpec], found: Indicated, report: Report
+    amended: ComparedVersion,
+    context: Context[FilingSpec],
+    found: Indicated,
+    exhibits: Sequence[Exhibit],
 ) -> FilingRevision:
     spec, indicated, proposed = context.spec, found.headline.indicated, found.headline.selected
     run = ComparedRun(
@@ -212,7 +222,8 @@ def _amending(
         Unit.CHANGE if found.change else Unit.DOLLARS,
         proposed=proposed.value,
     )
-    figures = {cell.address: cell.value for sheet in report.worksheets() for cell in sheet.cells()}
+    sheets = (sheet for exhibit in exhibits for sheet in exhibit.worksheets())
+    figures = {cell.address: cell.value for sheet in sheets for cell in sheet.cells()}
     used = {name: choice.selected.value for name, choice in context.papers.choices.items()}
     revised = ComparedVersion(run, FilingVersion(spec, figures, used))
     return revision_of(kind_for(spec), amended, revised)

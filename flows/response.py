@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from flows.attribution.revision import revision_of
 from flows.cache import project_results
 from flows.filing import assemble
@@ -148,9 +150,11 @@ class _Sources:
         with self._store.read() as connection:
             self._filed = run_inputs(connection, recorded.run_id)
             self._original = stored_version(connection, recorded.run_id)
+            self._revised = self._revised_run(connection)
+            self._standing = run_inputs(connection, self._revised or recorded.run_id).spec
 
     def inputs(self) -> ResponseInputs:
-        letter, spec, revised = self._recorded.letter, self._filed.spec, self._revised_run()
+        letter, spec, revised = self._recorded.letter, self._filed.spec, self._revised
         support = {}
         for number, item in letter.numbered.items():
             self._progress(f"Item {number}")
@@ -178,17 +182,16 @@ class _Sources:
         redactor = Redactor(data, [report, *views.values()], written, known)
         return render_response(report, inputs.names, redactor) | redactor.key_file(WITHHELD_FILE)
 
-    def _revised_run(self) -> str | None:
+    def _revised_run(self, connection: DuckDBPyConnection) -> str | None:
         """The run that the response names, or else any that has been filed in the first's place."""
         recorded = self._recorded
-        with self._store.read() as connection:
-            run_id = filings_by_year(connection, recorded.filing)[recorded.filing_year].run_id
-            if named := recorded.letter.response.revised_run:
-                run_id = find_run(connection, named)
-            if self._final and not was_filed(connection, run_id):
-                raise UsageError(
-                    f"response.revised_run, {run_id}, is not filed. First: ratefiling file {run_id}"
-                )
+        run_id = filings_by_year(connection, recorded.filing)[recorded.filing_year].run_id
+        if named := recorded.letter.response.revised_run:
+            run_id = find_run(connection, named)
+        if self._final and not was_filed(connection, run_id):
+            raise UsageError(
+                f"response.revised_run, {run_id}, is not filed. First: ratefiling file {run_id}"
+            )
         return None if run_id == recorded.run_id else run_id
 
     def _support(self, item: ObjectionItem, revised: str | None) -> ItemSupport:
@@ -197,7 +200,7 @@ class _Sources:
         what_ifs = []
         for alternative in item.what_ifs:
             run_id = self._run_of(alternative)
-            own = self._attachments(run_id, alternative.exhibits, "of that calculation")
+            own = self._attachments(run_id, alternative.exhibits, f"under “{alternative.title}”")
             what_ifs.append(WhatIfSupport(alternative.title, run_id, self._revision(run_id), own))
         return ItemSupport(attachments, what_ifs)
 
@@ -227,7 +230,7 @@ class _Sources:
         if not names:
             return []
         if run_id not in self._exhibits:
-            self._exhibits[run_id] = attachable(self._report(run_id), source)
+            self._exhibits[run_id] = attachable(self._report(run_id), source, self._standing)
         every, attachments = self._exhibits[run_id], []
         for name in dict.fromkeys(names):
             if name not in every:

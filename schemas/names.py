@@ -6,6 +6,10 @@ from functools import lru_cache
 _SYMBOLS = str.maketrans({"#": "number", "%": "percent", "&": "and", "+": "plus"})
 
 _ABBREVIATIONS = frozenset({"bi", "csl", "ho", "otc", "pd", "pip", "uim", "um"})
+_SETTINGS = {
+    "credibility value": "complement of credibility",
+    "premium approved_changes": "rate changes approved",
+}
 
 
 def caption(name: str) -> str:
@@ -24,7 +28,8 @@ def setting_in_words(key: str) -> str:
     """A dotted key as a name: `loss_trend.collision.points` as 'Loss trend points (collision)'."""
     table, *rest = key.replace(".coverages.", ".").replace(".categories.", ".").split(".")
     scope = f" ({', '.join(rest[:-1])})" if rest[1:] else ""
-    return caption(" ".join([table, *rest[-1:]]) + scope)
+    name = " ".join([table, *rest[-1:]])
+    return caption(_SETTINGS.get(name, name) + scope)
 
 
 @lru_cache(maxsize=2**14)

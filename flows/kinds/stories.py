@@ -1,6 +1,6 @@
 """The causes by which each kind's first page explains its indication, in the order measured."""
 
-from tasks.core.story import RateDriver, Story
+from tasks.core.story import AS_LAST_FILED, RateDriver, Story
 
 _EXPERIENCE = "Experience at current rates before trend"
 _CREDIBILITY = RateDriver("Credibility", {"indication.*credibility": 1})
@@ -10,6 +10,7 @@ _ON_LOSS_COSTS = (
     RateDriver("Proposed benefit changes", {"summary.bases.average": "summary.levels.trended"}),
     RateDriver("Loss-based expense", {"summary.bases.expense": 1}),
 )
+_PROVISIONS = ("indication.*fixed_expense", "indication.*variable_expense", "indication.*profit")
 _GROUPS = "classes.groups.change"
 
 LOSS_COST = Story(
@@ -38,11 +39,15 @@ COMPANY = Story(
         RateDriver("Adjustments to past losses", {"experience.*loss_factor": 1}),
         RateDriver("Loss trend", {"experience.*loss_trend": 1}),
         RateDriver("Premium trend", {"experience.*premium_trend": 1}),
-        RateDriver("Large losses", {"experience.*excess_factor": 1}),
+        RateDriver("The load for large losses", {"experience.*excess_factor": 1}),
         RateDriver("Catastrophes", {"indication.*modelled": 0}),
         RateDriver("The net cost of reinsurance", {"indication.*reinsurance": 0}),
+        RateDriver(
+            "Expense and profit since the last filing", dict.fromkeys(_PROVISIONS, AS_LAST_FILED)
+        ),
         _CREDIBILITY,
     ),
+    ("summary.coverages.*ed_change", "By coverage, the change is"),  # selected, or then proposed
 )
 CLAIMS_MADE = Story(
     _EXPERIENCE, (RateDriver("Loss trend", {"pure_premium.factor": 1}), _CREDIBILITY)

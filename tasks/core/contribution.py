@@ -15,6 +15,8 @@ class LastRevision(NamedTuple):
     change: float
     is_assumed: bool = False
     """Whether it is only taken to have been approved as filed."""
+    by_coverage: Sequence[tuple[str, float]] = ()
+    """Each coverage's name and change, where they are not all alike."""
 
 
 @dataclass(frozen=True, kw_only=True)

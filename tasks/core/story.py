@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 from schemas.worksheet import Cell, Unit
 
+AS_LAST_FILED = "as last filed"
+"""A figure's own value in the last filing. Without that filing, its cause is not measured."""
+
 
 @dataclass(frozen=True)
 class RateDriver:
     """One reason for a change in rates, and what the worksheets would hold `without` it.
 
     Each key matches the addresses of lines, with `*` for any text. Its value is a number, or the
-    address of a line of one figure.
+    address of a line of one figure, or `AS_LAST_FILED`.
     """
 
     label: str
@@ -28,7 +31,7 @@ class Story:
     start: str
     causes: Sequence[RateDriver]
     groups: tuple[str, str] | None = None
-    """The address of a line of changes by group, and the words that introduce them."""
+    """A pattern whose last match is a line of changes by group, and the words that lead them."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Breakdown:
     steps: Sequence[tuple[str, float]]
     by_part: Mapping[str, Sequence[float]]
     """The same steps for each coverage, if there are several."""
+    remark: str = ""
+    """A further sentence, on what the first step holds."""
 
     @property
     def is_change(self) -> bool:

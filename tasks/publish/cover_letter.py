@@ -29,10 +29,18 @@ def blanks_in_letter(spec: FilingSpec) -> list[str]:
 
 
 def cover_letter(
-    spec: FilingSpec, filing: Report, proposal: Proposal, attached: Sequence[str], *, final: bool
+    spec: FilingSpec,
+    filing: Report,
+    proposal: Proposal,
+    attached: Sequence[str],
+    *,
+    effects: Sequence[str],
+    amends: str,
+    final: bool,
 ) -> Report:
     """The letter for a filing and the files `attached` to it, by name.
 
+    `effects` are sentences on whom it affects, and `amends` names any version that it replaces.
     A draft shows each blank, and a `final` copy leaves its line out.
     """
 
@@ -55,7 +63,8 @@ def cover_letter(
         line("cover_letter.addressee"),
         _lines(subject),
         " ".join(_request(spec, proposal)),
-        *_amendment(spec),
+        " ".join(effects),
+        *_amendment(spec, amends),
         *paragraphs(own.text or ""),
         line("cover_letter.contact", "Questions may be sent to: {}"),
         closing(own.signature, own.signer, final=final),
@@ -112,10 +121,10 @@ def _enclosures(filing: Report, attached: Sequence[str]) -> Iterator[str]:
         yield "Further exhibits in a separate file, which we ask you to keep confidential"
 
 
-def _amendment(spec: FilingSpec) -> Iterator[str]:
+def _amendment(spec: FilingSpec, amends: str) -> Iterator[str]:
     if spec.amendment:
         yield (
-            "This filing amends and replaces the version that we submitted before. "
+            f"This filing amends and replaces {amends}. "
             "The memorandum compares the two. The reason is as follows."
         )
         yield from paragraphs(spec.amendment.reason)

@@ -106,6 +106,12 @@ class ExhibitPlacement:
         )
 
 
+def as_moved(*moves: Mapping[str, Document]) -> ExhibitPlacement:
+    """The subjects that any of several specs' `[documents]` tables keeps out of the filing."""
+    apart = {name: to for own in moves for name, to in own.items() if to is not Document.FILING}
+    return ExhibitPlacement([Exhibit(name, [], name=name) for name in apart], apart)
+
+
 def movable(exhibits: Sequence[Exhibit]) -> dict[str, Document]:
     """Each name that a spec can move, with the document that it is in."""
     found = {}

@@ -12,7 +12,7 @@ from schemas.states import STATES
 from schemas.wording import listed
 from tasks.publish.cover_letter import closing, long_date
 from tasks.publish.exhibits.documents import documents_of
-from tasks.publish.exhibits.outline import Topic, exhibit_names
+from tasks.publish.exhibits.outline import Topic, exhibit_names, sheets_used
 from tasks.publish.exhibits.pdf import plan_pdf
 from tasks.publish.exhibits.pdf.typesetting import typeset
 from tasks.publish.exhibits.withholding import Redactor
@@ -31,6 +31,7 @@ class Attachment:
     view: Report
     position: int
     source: str
+    is_confidential: bool
 
     @property
     def exhibit(self) -> Exhibit:
@@ -39,10 +40,6 @@ class Attachment:
     @property
     def title(self) -> str:
         return f"{self.exhibit.title} ({exhibit_names(self.view)[self.position]} {self.source})"
-
-    @property
-    def is_confidential(self) -> bool:
-        return self.exhibit.document is Document.CONFIDENTIAL
 
 
 @dataclass(frozen=True)
@@ -77,17 +74,27 @@ class ResponseInputs:
         return self.names.setdefault(attachment, f"Attachment {len(self.names) + 1}")
 
 
-def attachable(report: Report, source: str) -> dict[str, list[Attachment]]:
-    """A run's exhibits by name. The part of one that is in the workpapers has a name of its own."""
+def attachable(report: Report, source: str, standing: FilingSpec) -> dict[str, list[Attachment]]:
+    """A run's exhibits by name. The part of one that is in the workpapers has a name of its own.
+
+    One is confidential if its own run or the filing now `standing` has it so. So is a workpaper on
+    such a subject, or one that draws on a confidential table.
+    """
     found: dict[str, list[Attachment]] = {}
     submitted = {e.name for e in report.exhibits if e.document is not Document.WORKPAPERS}
+    places = [*standing.documents.items(), *((e.name, e.document) for e in report.exhibits)]
+    private = {name for name, document in places if document is Document.CONFIDENTIAL}
+    secret = {sheet for e in report.exhibits if e.name in private for sheet in e.worksheets()}
     for document, view in documents_of(report).items():
         for position, exhibit in enumerate(view.exhibits):
-            if name := exhibit.name:
-                name += (
-                    "_diagnostics" if document is Document.WORKPAPERS and name in submitted else ""
-                )
-                found.setdefault(name, []).append(Attachment(view, position, source))
+            name, is_workpaper = exhibit.name, document is Document.WORKPAPERS
+            is_private = document is Document.CONFIDENTIAL or name in private
+            if is_workpaper:
+                name += "_diagnostics" if name in submitted else ""
+                is_private = not private.isdisjoint([name, name.removesuffix("_diagnostics")])
+                is_private |= not secret.isdisjoint(sheets_used(exhibit))
+            if name:
+                found.setdefault(name, []).append(Attachment(view, position, source, is_private))
     return found
 
 
@@ -172,16 +179,18 @@ def _opening(inputs: ResponseInputs) -> Iterator[str]:
 
 def _item(inputs: ResponseInputs, number: str, item: ObjectionItem) -> Iterator[Block]:
     support = inputs.support[number]
+    standing = inputs.revision.revised.spec if inputs.revision else None
+    before = "Original" if standing else "Filed"
     yield Text(f"Item {number}", paragraphs(item.text))
     answer = paragraphs(item.answer) or [blank("the answer")]
     yield Topic("Our answer", [*answer, *_attached(inputs, support.attachments)])
     for what_if in support.what_ifs:
-        said = "This calculation is for information and is not proposed. " + move_in_words(
-            what_if.revision, "would be"
-        )
+        said = "This calculation is for information and is not proposed. "
+        said += "It starts from the original filing, and not the revised. " if standing else ""
+        said += move_in_words(what_if.revision, "would be")
         see = [f"{sentence} {_OWN_TABLES}" for sentence in _attached(inputs, what_if.attachments)]
         yield Topic(what_if.title, [said, *see])
-        yield from revision_tables(what_if.revision, "Filed", "Alternative")
+        yield from revision_tables(what_if.revision, before, "Alternative", standing)
 
 
 def _attached(inputs: ResponseInputs, attachments: Sequence[Attachment]) -> Iterator[str]:

@@ -115,7 +115,8 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
     revised = ratefiling.file_run("IA", project=project).run
     by_coverage = "BI | +20.0% | +20.0% | +20.0% | +10.0% | -10.0%"
     memorandum = words(revised.files["pdf"]).replace("−", "-")
-    assert "Amends | The version submitted before" in memorandum
+    assert "Amends | The version submitted before, which proposed 0.0%" in memorandum
+    assert "+10.0% for BI and -20.0% for Coll" in words(revised.files["cover_letter_pdf"])
     assert by_coverage in memorandum
     assert "No earlier filing is named" not in memorandum
     moved = cli("diff", original, revised.run_id, "--project", project, "--json").json
@@ -182,7 +183,11 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
         (path := project / f"{name}.csv").write_text("\n".join(rows))
         assert ratefiling.ingest(path, project=project).ok
     # Premium is now 1.08 and 0.8 million, and needs to be 1.4 million / 0.7.
-    assert ratefiling.run("IA", project=project).indicated_change == approx(2 / 1.88 - 1, abs=5e-4)
+    run = ratefiling.run("IA", project=project)
+    assert run.indicated_change == approx(2 / 1.88 - 1, abs=5e-4)
+    text = words(run.files["pdf"])
+    assert "That is the average of +8.0% for BI and -20.0% for Coll." in text
+    assert "+8.0% for bi from 2027-01-01; -20.0% for coll from 2027-01-01" in text
 
 
 def test_a_change_selected_outright_moves_only_what_is_proposed(book):

@@ -1,5 +1,6 @@
 """The filing, the workpapers and the confidential exhibits, and what must not pass between them."""
 
+from types import SimpleNamespace
 from zipfile import ZipFile
 
 import pytest
@@ -7,9 +8,14 @@ import pytest
 from flows.package import package
 from schemas.errors import SpecError
 from schemas.report import Document, Exhibit
+from schemas.worksheet import Unit
+from tasks.publish.memorandum.changes import _placed
+from tasks.publish.memorandum.revision import FilingRevision, FilingVersion, revision_tables
 from tasks.publish.placement import ExhibitPlacement, movable
+from tasks.publish.response import attachable
 from tests.small_filing import Small, exhibit_text, pdf_pages, workbook_tabs
 
+HEADLINE = ("summary.indicated_change", "summary.selected_change")
 SECRET = """
 documents.profit = "confidential"
 select.profit.provision = { value = 0.04, reason = "A secret plan." }
@@ -65,6 +71,31 @@ def test_the_words_on_the_range_go_with_its_exhibit(book):
         assert (
             "range" in exhibit_text(filing, "Actuarial memorandum").lower()
         ) == memorandum_has_it
+
+
+def test_a_response_keeps_what_the_revised_filing_holds_in_confidence(small):
+    original, standing = small.calculate(), small.calculate(SECRET).context.spec
+    found = attachable(original.report, "of a what-if", standing)
+    assert [name for name, [own, *_] in found.items() if own.is_confidential] == ["profit"]
+
+    spec, figures = original.context.spec, dict.fromkeys(HEADLINE, 0.05)
+    profit = spec.profit.model_copy(update={"reason": "A secret plan."})
+    versions = [
+        FilingVersion(own, figures, {})
+        for own in (spec, spec.model_copy(update={"profit": profit}))
+    ]
+    what_if = FilingRevision(*versions, Unit.CHANGE, {}, [])
+    assert "A secret plan." in str(list(revision_tables(what_if)))
+    assert "A secret plan." not in str(list(revision_tables(what_if, standing=standing)))
+
+
+def test_last_year_s_confidential_figures_stay_so_when_this_year_s_are_public(small):
+    inputs = SimpleNamespace(placement=ExhibitPlacement([], {}))
+    last, row = small.calculate(SECRET).context.spec, ["Profit reason", "A secret plan.", "Plain."]
+    assert _placed(inputs, last, "profit.reason", row) == (
+        Document.FILING,
+        ["Profit reason", "not in the public filing", "Plain."],
+    )
 
 
 def test_nothing_of_a_confidential_exhibit_is_in_the_filing(small):

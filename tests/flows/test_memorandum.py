@@ -99,7 +99,8 @@ def test_next_year_says_what_changed_and_is_not_signed(book):
     book.load(policy_year_call=call("policy_year", valuations=[2026]))
     changes = {"experience.years": 3, "select.trend.medical": 0.0125}
     text = exhibit_text(book.calculate_with(**changes).filing, MEMORANDUM)
-    assert "It proposed a change of -10.0%.\nThe indication was -10.0% and is" in text
+    assert "It proposed a change of -10.0%.\nThe last revision was -10.0%" in text
+    assert "\nThe indication was -10.0% and is" in text
     assert "the drivers are on-level" in text and "trend (+" in text
     assert "\nExperience years | 2 | 3\n" in text
     assert "\nAnnual trend: Medical | 0.0% | +1.25%\n" in text

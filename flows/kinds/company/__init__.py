@@ -127,7 +127,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
         self, context: Context[CompanySpec], found: IndicatedForCompany, priced: PricedForCompany
     ) -> Sequence[Contribution | None]:
         # Imported here, since an indication alone needs none of them.
-        from tasks.kinds.company.exhibits import appendices, describe_indications
+        from tasks.kinds.company.exhibits import appendices, describe_indications, expense_exhibits
         from tasks.kinds.company.uncertainty import estimate_paths, hindsight, sources_of_error
         from tasks.kinds.company.whose_data import with_whose_data
         from tasks.methods.uncertainty.step import range_on_indication
@@ -140,7 +140,7 @@ class CompanyKind(FilingKind[CompanySpec, IndicatedForCompany, PricedForCompany]
             appendices(spec, rates.indications, rates.future),
             set_apart_exhibit([work.coverage for work in workings]),
             reconciliation_exhibit(context),
-            rates.expenses.contribution,
+            expense_exhibits(rates.expenses.contribution, rates.indications),
         ]
         return [
             describe_indications(spec, rates.indications, rates.combined),

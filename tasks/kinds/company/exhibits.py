@@ -1,6 +1,7 @@
 """A company filing's exhibits in their order, and its summary."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from schemas.report import Block, Exhibit, Part
 from schemas.sentence import quoting
@@ -81,9 +82,16 @@ def _indication_sheets(costs: CoverageCosts) -> list[Block]:
     blocks: list[Block] = [costs.sheet, costs.projection.cost.line.sheet]
     if costs.weighting:
         blocks.append(costs.weighting.credibility.line.sheet)
-    if costs.restated:
-        blocks.append(costs.restated)
     return blocks
+
+
+def expense_exhibits(
+    expenses: Contribution, indications: Sequence[CoverageIndication]
+) -> Contribution:
+    """Restated ratios name the categories, so they go wherever the expense exhibit does."""
+    restated = [sheet for indication in indications if (sheet := indication.costs.restated)]
+    first, *rest = expenses.exhibits
+    return replace(expenses, exhibits=[replace(first, blocks=[*first.blocks, *restated]), *rest])
 
 
 def _proposal(
@@ -110,7 +118,7 @@ def _proposal(
         text += quoting(" The indicated change is {}.", change.indicated)
     if rate and rate.selected.value != rate.indicated.value:
         text += quoting(" The indicated rate is ${}.", rate.indicated)
-    return text if change else text + " No premium is loaded, so no change is given."
+    return text if change else text + " The data has no premium, so no change is given."
 
 
 def _bases(spec: CompanySpec, indications: Sequence[CoverageIndication]) -> Iterator[str]:

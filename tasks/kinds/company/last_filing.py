@@ -32,7 +32,10 @@ def last_revision(indications: Sequence[CoverageIndication]) -> Contribution:
     changes = [[last] if last and last.effective_date == day else [] for last in lasts]
     if day is None or (overall := _overall(indications, changes)) is None:
         return Contribution(rate_history=_history(indications))
-    revision = revision_of([change for own in changes for change in own], overall)
+    sizes = [round(compounded(own) - 1, 12) for own in changes]
+    labels = [indication.coverage.label for indication in indications]
+    by_coverage = list(zip(labels, sizes, strict=True)) if len(set(sizes)) > 1 else []
+    revision = revision_of([change for own in changes for change in own], overall, by_coverage)
     return replace(revision, rate_history=_history(indications))
 
 

@@ -156,12 +156,14 @@ class RateLevel:
         return replace(revision_of([last], last.value), rate_history=history)
 
 
-def revision_of(changes: Sequence[RateChange], overall: float) -> Contribution:
+def revision_of(
+    changes: Sequence[RateChange], overall: float, by_coverage: Sequence[tuple[str, float]] = ()
+) -> Contribution:
     """SERFF's last rate revision, from its changes of one day."""
     basis = "The last rate revision is the last change in the rate history."
     if is_assumed := any(change.is_assumed for change in changes):
         basis += " It is taken to have been approved as filed."
-    revision = LastRevision(changes[0].effective_date, overall, is_assumed)
+    revision = LastRevision(changes[0].effective_date, overall, is_assumed, by_coverage)
     return Contribution(impact=RateImpact(basis=basis, last_revision=revision))
 
 

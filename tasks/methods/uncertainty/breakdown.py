@@ -7,20 +7,30 @@ import numpy as np
 
 from schemas.worksheet import TOTAL, Cell, Formula, Line
 from schemas.worksheet.units import round_half_up
-from tasks.core.story import Breakdown, RateDriver, Story
+from tasks.core.story import AS_LAST_FILED, Breakdown, RateDriver, Story
 from tasks.core.workpapers import Workpapers
 from tasks.methods.uncertainty.recalculation import Drawn, Recalculation
 
+_AS_PROPOSED = " The first of these already bears the proposed expense and profit provisions."
+
 
 def break_down(
-    papers: Workpapers, story: Story, indicated: Cell, is_filed: Callable[[Cell], bool]
+    papers: Workpapers,
+    story: Story,
+    indicated: Cell,
+    is_filed: Callable[[Cell], bool],
+    last_figures: Mapping[str, float] | None = None,
 ) -> Breakdown | None:
     """Take every cause out, put them back one by one, and measure each step.
 
     There is none if no cause applies, or if one would show a figure that is not filed.
     """
     lines = {line.address: line for sheet in papers.sheets for line in sheet.lines.values()}
-    found = [(cause.label, cells) for cause in story.causes if (cells := _without(cause, lines))]
+    sought = [(cause, _without(cause, lines, last_figures or {})) for cause in story.causes]
+    found = [(cause.label, cells) for cause, cells in sought if cells]
+    lacks_last = any(
+        AS_LAST_FILED in cause.without.values() for cause, cells in sought if not cells
+    )
     if not found or not all(is_filed(cell) for _, cells in found for cell in cells):
         return None
     stages = len(found) + 1
@@ -44,17 +54,26 @@ def break_down(
         indicated,
         [(labels[n], overall[n]) for n in kept],
         {part: [own[n] for n in kept] for part, own in parts.items()},
+        _AS_PROPOSED if lacks_last else "",
     )
 
 
-def _without(cause: RateDriver, lines: Mapping[str, Line]) -> dict[Cell, float]:
-    return {
-        cell: lines[instead][""].value if isinstance(instead, str) else instead
+def _without(
+    cause: RateDriver, lines: Mapping[str, Line], last: Mapping[str, float]
+) -> dict[Cell, float]:
+    matched = {
+        cell: instead
         for pattern, instead in cause.without.items()
         for address, line in lines.items()
         if fnmatchcase(address, pattern)
         for cell in line
     }
+    if AS_LAST_FILED not in cause.without.values():
+        return {c: lines[x][""].value if isinstance(x, str) else x for c, x in matched.items()}
+    # A sheet's first figure tells its method, and under another the units would differ.
+    needed = [*matched, *(next(iter(cell.line.sheet.cells())) for cell in matched)]
+    is_alike = all(cell.address in last for cell in needed)
+    return {cell: last[cell.address] for cell in matched} if is_alike else {}
 
 
 def _by_stage(causes: Sequence[Mapping[Cell, float]]) -> dict[Cell, Drawn]:

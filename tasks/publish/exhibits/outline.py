@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 
 from schemas.report import Document, Exhibit, Heading, Listing, Part, Report, Text
 from schemas.sentence import quoting
@@ -70,7 +69,8 @@ def check_traceable(report: Report) -> None:
     names = Counter(sheet.name for sheet in report.worksheets())
     if repeated := [name for name, count in names.items() if count > 1]:
         raise ValueError(f"The report holds more than one worksheet named {', '.join(repeated)}.")
-    used = {cell.line.sheet for cell in _cells_used(report)}
+    used = {sheet for exhibit in report.exhibits for sheet in sheets_used(exhibit)}
+    used |= {report.headline.line.sheet} if report.headline else set()
     absent = {sheet.name for sheet in used.difference(report.worksheets())}
     if missing := sorted(absent.difference(report.elsewhere)):
         raise ValueError(
@@ -79,13 +79,10 @@ def check_traceable(report: Report) -> None:
         )
 
 
-def _cells_used(report: Report) -> Iterator[Cell]:
-    if report.headline is not None:
-        yield report.headline
-    for exhibit in report.exhibits:
-        for block in exhibit.blocks:
-            if isinstance(block, Listing):
-                yield from (item for row in block.rows for item in row if isinstance(item, Cell))
-    for sheet in report.worksheets():
-        for cell in sheet.cells():
-            yield from cell.cells_used()
+def sheets_used(exhibit: Exhibit) -> set[Worksheet]:
+    """The worksheets whose figures an exhibit lists, or has in its formulas."""
+    listings = (block for block in exhibit.blocks if isinstance(block, Listing))
+    cells = [x for listing in listings for row in listing.rows for x in row if isinstance(x, Cell)]
+    for sheet in exhibit.worksheets():
+        cells += (used for cell in sheet.cells() for used in cell.cells_used())
+    return {cell.line.sheet for cell in cells}

@@ -10,6 +10,7 @@ from schemas.report import Block, Exhibit, Heading, Listing
 from schemas.spec.filing import FilingSpec
 from schemas.spec.serff import ALL_COMPANIES, CompanyFigures
 from schemas.states import STATES
+from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet, larger, smaller, total
 from schemas.worksheet.formula import Formula, round_to
 from tasks.core.contribution import Contribution, LastRevision, RateImpact
@@ -79,7 +80,9 @@ class RateInformation:
     totals: Mapping[str, Cell]
     """The figures known for all the companies together, by field."""
     last_revision: str
-    """A sentence on the last change in rates."""
+    """A sentence on the last change in rates, if it is known."""
+    is_rerated: bool
+    """Whether the totals come from rerating policies, and so follow no formula."""
 
 
 def rate_information(
@@ -112,11 +115,11 @@ def rate_information(
         "A blank field is neither worked out in this filing nor given by the filer. It "
         "does not mean zero."
     )
-    header, is_assumed = _header(spec), False
+    header, revision = _header(spec), None
     for impact in impacts:
         if impact.last_revision and _add_revision(header, impact.last_revision):
             sheet.notes.append(impact.basis)
-            is_assumed = impact.last_revision.is_assumed
+            revision = impact.last_revision
     data = {
         **header,
         "companies": [{"name": c or spec.filer or None, **table.row(c)} for c in companies],
@@ -128,19 +131,26 @@ def rate_information(
     return RateInformation(
         Contribution(exhibits=[exhibit], summary={"serff": data}),
         {field: line[whole] for field, line in lines.items() if whole in line},
-        _last_revision(header, is_assumed=is_assumed),
+        _last_revision(header, revision),
+        any(impact.change for impact in impacts),
     )
 
 
-def _last_revision(header: Mapping[str, str | float | date | None], *, is_assumed: bool) -> str:
+def _last_revision(
+    header: Mapping[str, str | float | date | None], found: LastRevision | None
+) -> str:
     change, day = header["last_revision_change"], header["last_revision_date"]
     facts = [f"was {Unit.CHANGE.show(change)}"] if isinstance(change, int | float) else []
     if day:
         facts.append(f"took effect on {day}")
     if not facts:
-        return "No earlier revision is on record for this filing."
-    proviso = ", if it was approved as filed" if is_assumed else ""
-    return f"The last revision {' and '.join(facts)}{proviso}."
+        return ""
+    proviso = ", if it was approved as filed" if found and found.is_assumed else ""
+    text = f"The last revision {' and '.join(facts)}{proviso}."
+    if found and found.by_coverage:
+        parts = [f"{Unit.CHANGE.show(size)} for {name}" for name, size in found.by_coverage]
+        text += f" That is the average of {listed(parts, len(parts))}."
+    return text
 
 
 def _indication(spec: FilingSpec, found: Cell | None) -> Content | None:

@@ -1,11 +1,12 @@
 """A filing's first page: what is proposed, why, what came before, and who is affected."""
 
 from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
 
 from schemas.report import Block, Chart, Exhibit, Part, Text, Waterfall
 from schemas.sentence import Proviso, Rounded, Sentence, listed_quotes, quoting, spaced
 from schemas.wording import counted, listed
-from schemas.worksheet import Line, Unit
+from schemas.worksheet import Unit
 from schemas.worksheet.units import round_half_up
 from tasks.core.contribution import Contribution
 from tasks.core.proposal import Proposal
@@ -29,22 +30,23 @@ def summary_exhibit(
 ) -> Exhibit:
     opening = [sentence for step in contributions for sentence in step.sentences][:1]
     paragraphs = [
-        spaced([*opening, *_by_group(papers, story, placement)]),
+        spaced([*opening, *by_group(papers, story, placement)]),
         spaced(why_rates_change(proposal, breakdown)),
-        spaced(_effect_on_policyholders(serff)),
-        f"{serff.last_revision} {_guide(papers, contributions)}",
+        spaced(_effect_while_true(serff, proposal)),
+        serff.last_revision or "The last revision of these rates is not stated in this filing.",
+        _guide(papers, contributions, placement),
     ]
     chart = _waterfall(proposal, breakdown) if breakdown else _impact_chart(placement)
     blocks = [Text("", [*filter(None, paragraphs)]), *filter(None, [chart]), *sheets]
     return Exhibit("Summary", blocks, Part.SUMMARY, name="summary")
 
 
-def _by_group(papers: Workpapers, story: Story, placement: ExhibitPlacement) -> Iterator[str]:
+def by_group(papers: Workpapers, story: Story, placement: ExhibitPlacement) -> Iterator[str]:
     if story.groups is None:
         return
-    address, lead = story.groups
-    lines = (line for sheet in papers.sheets for line in sheet.lines.values())
-    line: Line | None = next((line for line in lines if line.address == address), None)
+    pattern, lead = story.groups
+    lines = [line for sheet in papers.sheets for line in sheet.lines.values()]
+    line = next((line for line in reversed(lines) if fnmatchcase(line.address, pattern)), None)
     groups = [cell for cell in line or () if placement.is_filed(cell)][:-1]  # less the total
     if len(groups) > 1:
         changes = (quoting("{} for {}", Rounded(c, Unit.CHANGE.decimals), c.key) for c in groups)
@@ -60,7 +62,11 @@ def why_rates_change(proposal: Proposal, breakdown: Breakdown | None) -> Iterato
         noun = "change" if breakdown.is_change else "rate"
         words = f"In the order measured, the indicated {noun} of {headline_text(indicated)} is "
         if parts:
-            yield Sentence(Proviso([indicated], f"{words}made up of {listed(parts)}."))
+            yield Sentence(
+                Proviso(
+                    [indicated], f"{words}made up of {listed(parts, len(parts))}.{breakdown.remark}"
+                )
+            )
         if gap := _gap(proposal):
             side = "above" if gap > 0 else "below"
             words = f"The proposal is {_size(breakdown, abs(gap)).lstrip('+')} {side} that."
@@ -99,7 +105,15 @@ def _impact_chart(placement: ExhibitPlacement) -> Chart | None:
     return next((block for block in blocks if isinstance(block, Chart)), None)
 
 
-def _effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
+def _effect_while_true(serff: RateInformation, proposal: Proposal) -> list[str]:
+    """A workbook rerates no policy, so it drops such figures once the proposal is typed over."""
+    sentences = list(effect_on_policyholders(serff))
+    if serff.is_rerated:
+        return [Sentence(Proviso([proposal.selected, *serff.totals.values()], " ".join(sentences)))]
+    return sentences
+
+
+def effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
     figures = serff.totals
     if (change := figures.get("premium_change")) and (premium := figures.get("written_premium")):
         verb = "falls" if change.value < 0 else "rises"
@@ -114,9 +128,12 @@ def _effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
         yield "The largest and smallest changes for a policyholder are not measured."
 
 
-def _guide(papers: Workpapers, contributions: Sequence[Contribution]) -> str:
+def _guide(
+    papers: Workpapers, contributions: Sequence[Contribution], placement: ExhibitPlacement
+) -> str:
     text = "The memorandum gives the data, methods and assumptions"
-    if selections := sum(bool(choice.selection) for choice in papers.choices.values()):
+    chosen = [choice.selected for choice in papers.choices.values() if choice.selection]
+    if selections := sum(map(placement.is_filed, chosen)):
         text += f", and the reasons for {counted(selections, 'selection')} made by judgment"
     if questions := sum(f.is_open_question for step in contributions for f in step.findings):
         return f"{text}. The review of the data leaves {counted(questions, 'open question')}."

@@ -9,10 +9,11 @@ from schemas.spec.section import Selection
 from schemas.spec.selections import changed_selections
 from schemas.wording import listed
 from schemas.worksheet import Cell, Unit
-from tasks.publish.memorandum.revision import move_in_words, revision_tables
+from tasks.publish.memorandum.revision import differences, move_in_words, revision_tables
 from tasks.publish.memorandum.settings import changed_settings, exactly, in_words
 from tasks.publish.memorandum.subject import IndicationMove, MemorandumInputs, shortened
 from tasks.publish.memorandum.template import Passage, Title, paragraphs
+from tasks.publish.placement import as_moved
 
 _COLUMNS = (Heading("Last filing"), Heading("This filing"))
 
@@ -25,6 +26,16 @@ def describe_amendment(inputs: MemorandumInputs) -> Iterator[Passage]:
         yield from paragraphs(amendment.reason)
         yield move_in_words(revision)
         yield from revision_tables(revision)
+
+
+def amended_inputs(inputs: MemorandumInputs) -> Iterator[Listing]:
+    """For another document than the filing, what the amendment changes on its subjects."""
+    if revision := inputs.revision:
+        last = revision.original.spec
+        changed = (_placed(inputs, last, key, row) for key, row in differences(revision))
+        if rows := [row for document, row in changed if document is inputs.document]:
+            headings = [*map(Heading, ("Assumption or selection", "Original", "Revised"))]
+            yield Listing("What is amended", headings, rows)
 
 
 def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
@@ -41,6 +52,8 @@ def describe_changes(inputs: MemorandumInputs) -> Iterator[Passage]:
         if (proposed := last.figures.get("summary.selected_change")) is not None
         else ""
     )
+    if inputs.last_revision:
+        yield inputs.last_revision
     yield from describe_move(inputs)
     for noun, rows in _compared(inputs).items():
         if not rows:
@@ -63,12 +76,25 @@ def changed_inputs(inputs: MemorandumInputs) -> Iterator[Listing]:
 def _compared(inputs: MemorandumInputs) -> dict[str, list[tuple[Document, list[str]]]]:
     if not inputs.context.history:
         return {}
-    last, placement = inputs.context.history[0].spec, inputs.placement
+    last = inputs.context.history[0].spec
     settings = changed_settings(last, inputs.context.spec)
     return {
-        "Assumption": [(placement.of_subject(*key.split(".")), row) for key, row in settings],
+        "Assumption": [_placed(inputs, last, key, row) for key, row in settings],
         "Selection": list(_selections(inputs, last)),
     }
+
+
+def _placed(
+    inputs: MemorandumInputs, last: FilingSpec, key: str, row: list[str], like: Cell | None = None
+) -> tuple[Document, list[str]]:
+    """A changed input with its document, which is not told a value that the `last` kept from it."""
+    placement, subjects = inputs.placement, key.split(".")
+    document = placement.of_figure(like) if like else placement.of_subject(*subjects)
+    before = as_moved(last.documents).of_subject(*subjects)
+    if document is Document.WORKPAPERS or before in (Document.FILING, document):
+        return document, row
+    name, _, now = row
+    return document, [name, "not in the public filing", now]
 
 
 def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
@@ -93,12 +119,11 @@ def _attribution(inputs: MemorandumInputs, move: IndicationMove) -> str:
 
 
 def _selections(inputs: MemorandumInputs, last: FilingSpec) -> Iterator[tuple[Document, list[str]]]:
-    papers, placement = inputs.context.papers, inputs.placement
+    papers = inputs.context.papers
     for name, old, new in changed_selections(last, inputs.context.spec):
         like = papers.choices[name].selected if name in papers.choices else None
-        document = placement.of_figure(like) if like else placement.of_subject(*name.split("."))
-        label = papers.selectable.label_of(name)
-        yield document, [label, _selected(old, like), _selected(new, like)]
+        row = [papers.selectable.label_of(name), _selected(old, like), _selected(new, like)]
+        yield _placed(inputs, last, name, row, like)
 
 
 def _selected(selection: Selection | None, like: Cell | None) -> str:

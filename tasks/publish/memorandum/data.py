@@ -44,7 +44,8 @@ def _sources(inputs: MemorandumInputs) -> str:
     where = f"is in {listed(printed)}" if printed else "is kept in the filer's workpapers"
     review = f"The review of data quality, which names each file, {where}."
     # Some titles have an "and" of their own. A step may not need all that is loaded.
-    return f"The data for this filing comes from {files}: {'; '.join(titles)}. {review}"
+    held = f"The data at hand for this filing is in {files}: {'; '.join(titles)}."
+    return f"{held} Each exhibit cites what it uses of them. {review}"
 
 
 def _review(inputs: MemorandumInputs) -> str:

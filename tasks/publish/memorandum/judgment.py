@@ -17,6 +17,8 @@ _ORDER = (
     "as proposed. The drivers are then added in the order shown, so the rows add up. Where two "
     "compound, the later one takes the joint effect."
 )
+_ROUNDED = " A computed figure is rounded as it is printed, and later lines use it so rounded."
+_UNROUNDED = " Figures are printed rounded and carried in full, so a last digit may not foot."
 _AFTERWARD = ("Range", "Hindsight")
 
 
@@ -41,7 +43,7 @@ def describe_methods(inputs: MemorandumInputs) -> Iterator[Passage]:
         "formulas. In the PDF, a figure marked * is selected and one marked † is assumed. Where a "
         "table has parts (a), (b) and so on, each draws on the same part of a table that is cited "
         "without a letter."
-    )
+    ) + (_ROUNDED if inputs.context.spec.rounding.enabled else _UNROUNDED)
     yield from method_topics(inputs)
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from schemas.names import caption
-from schemas.report import Document, Exhibit, Heading, Listing
+from schemas.report import Document, Heading, Listing
 from schemas.selections import SELECTABLE
 from schemas.spec.filing import FilingSpec
 from schemas.spec.selections import changed_selections
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Unit
 from tasks.publish.memorandum.settings import changed_settings, exactly, in_words
-from tasks.publish.placement import ExhibitPlacement
+from tasks.publish.placement import as_moved
 
 _Pair = tuple[float | None, float | None]
 _GROUP_CHANGE = re.compile(r"classes\.groups\.change\[(.+)\]")
@@ -64,38 +64,64 @@ class FilingRevision:
         figures = (*self.overall(self.original), *self.overall(self.revised))
         return Heading(label, self.unit, 3 if all(round(x, 3) == x for x in figures) else 4)
 
+    def shown(self, value: float) -> str:
+        sign = "" if self.unit is Unit.CHANGE else "$"
+        return sign + self.unit.show(value, self.heading("").decimals)
+
+
+def version_amended(revision: FilingRevision) -> str:
+    """Such as: the version submitted before, which proposed +7.1%."""
+    _, proposed = revision.overall(revision.original)
+    return f"the version submitted before, which proposed {revision.shown(proposed)}"
+
 
 def move_in_words(revision: FilingRevision, verb: str = "is now") -> str:
     """Such as: The proposed change was +7.1%, and is now +5.0%."""
-    decimals = revision.heading("").decimals
-    sign = "" if revision.unit is Unit.CHANGE else "$"
     sentences = []
     pairs = zip(
         revision.overall(revision.original), revision.overall(revision.revised), strict=True
     )
     for figure, pair in zip(("indicated", "proposed"), pairs, strict=True):
-        was, now = (sign + revision.unit.show(value, decimals) for value in pair)
+        was, now = map(revision.shown, pair)
         move = f"is unchanged at {was}" if was == now else f"was {was}, and {verb} {now}"
         sentences.append(f"The {figure} {revision.measure} {move}.")
     return " ".join(sentences)
 
 
 def revision_tables(
-    revision: FilingRevision, original: str = "Original", revised: str = "Revised"
+    revision: FilingRevision,
+    original: str = "Original",
+    revised: str = "Revised",
+    standing: FilingSpec | None = None,
 ) -> Iterator[Listing]:
-    """The two versions by coverage, the drivers of the move, and the inputs that differ."""
+    """The two versions by coverage, the drivers of the move, and the inputs that differ.
+
+    No input is listed that either version, or the one now `standing`, keeps out of the filing.
+    """
     yield _by_coverage(revision, original, revised)
     yield _drivers(revision, original, revised)
-    first, second = revision.original, revision.revised
-    changed = [*changed_settings(first.spec, second.spec), *_selections(first, second)]
-    moves = [*first.spec.documents.items(), *second.spec.documents.items()]
-    apart = {name: document for name, document in moves if document is not Document.FILING}
-    placement = ExhibitPlacement([Exhibit(name, [], name=name) for name in apart], apart)
+    specs = filter(None, (revision.original.spec, revision.revised.spec, standing))
+    changed, placement = differences(revision), as_moved(*(spec.documents for spec in specs))
     rows = [row for key, row in changed if placement.of_subject(*key.split(".")) is Document.FILING]
     if rows:
         headings = [*map(Heading, ("Assumption or selection", original, revised))]
         notes = [_NOT_ALL] if len(rows) < len(changed) else []
         yield Listing("What differs", headings, rows, notes)
+
+
+def differences(revision: FilingRevision) -> list[tuple[str, list[str]]]:
+    """Each setting and selection that differs: its key, and its name and two values in words."""
+    first, second = revision.original, revision.revised
+    settings = list(changed_settings(first.spec, second.spec))
+    names = [name for name, _, _ in changed_selections(first.spec, second.spec)]
+    # A window or a model says little without the trend that it gives.
+    refitted = tuple(f"{table}." for key, _ in settings if "trend" in (table := key.split(".")[0]))
+    names += [
+        name
+        for name, value in second.used.items()
+        if name.startswith(refitted) and first.used.get(name, value) != value
+    ]
+    return [*settings, *_selections(first, second, list(dict.fromkeys(names)))]
 
 
 def _by_coverage(revision: FilingRevision, original: str, revised: str) -> Listing:
@@ -153,7 +179,9 @@ def _drivers(revision: FilingRevision, original: str, revised: str) -> Listing:
     return Listing("The drivers of the difference", headings, rows, notes)
 
 
-def _selections(first: FilingVersion, second: FilingVersion) -> Iterator[tuple[str, list[str]]]:
+def _selections(
+    first: FilingVersion, second: FilingVersion, names: Sequence[str]
+) -> Iterator[tuple[str, list[str]]]:
     selectable = SELECTABLE[second.spec.kind]
 
     def shown(version: FilingVersion, name: str) -> str:
@@ -168,5 +196,5 @@ def _selections(first: FilingVersion, second: FilingVersion) -> Iterator[tuple[s
             words = exactly(value, unit, unit.decimals)
         return f"{words}, {'selected' if own else 'as calculated'}"
 
-    for name, _, _ in changed_selections(first.spec, second.spec):
+    for name in names:
         yield name, [selectable.label_of(name), shown(first, name), shown(second, name)]

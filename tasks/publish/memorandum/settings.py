@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 
 from schemas.names import setting_in_words
 from schemas.spec.filing import FilingSpec
+from schemas.spec.levels import ApprovedChange
 from schemas.worksheet import Unit
 
 # These bear on no figure, or are compared apart.
@@ -37,6 +38,11 @@ def in_words(value: object) -> str:
             return "yes" if value else "no"
         case int() | float():
             return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:.12g}"
+        case ApprovedChange():
+            whose = f" for {name}" if (name := getattr(value, "coverage", None)) else ""
+            change = exactly(value.change, Unit.CHANGE, Unit.CHANGE.decimals)
+            proviso = ", if approved as filed" if value.assumed else ""
+            return f"{change}{whose} from {value.effective_date}{proviso}"
         case BaseModel():
             return in_words(value.model_dump(exclude_defaults=True))
         case Mapping() if not all(isinstance(key, str) for key in value):
@@ -81,7 +87,7 @@ def _is_under_one(declared: object) -> bool:
 def _apart_from(value: object, other: object) -> str:
     """A setting in words. Of a table by year, only the entries that the other does not share."""
     if not isinstance(value, Mapping):
-        return "none" if value is None else in_words(value)
+        return "not specified" if value is None else in_words(value)
     shared = other if isinstance(other, Mapping) else {}
     own = {key: entry for key, entry in value.items() if shared.get(key) != entry}
     if len(own) > _MOST_ENTRIES:

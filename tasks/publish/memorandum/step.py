@@ -8,6 +8,7 @@ from schemas.states import STATES
 from schemas.wording import listed
 from tasks.publish.exhibits.outline import Topic, headline_text
 from tasks.publish.memorandum.changes import (
+    amended_inputs,
     changed_inputs,
     describe_amendment,
     describe_changes,
@@ -69,7 +70,7 @@ def draft_notes(inputs: MemorandumInputs) -> Iterator[Exhibit]:
         sentences = [*own.sentences(), *describe_move(own)]
         blocks: list[Block] = [Text("", sentences)] if sentences else []
         blocks += [*method_topics(own), *selected_figures(own), *exclusions(own)]
-        blocks += changed_inputs(own)
+        blocks += [*amended_inputs(own), *changed_inputs(own)]
         if document is Document.WORKPAPERS:
             blocks.append(_where_exhibits_are(inputs))
         if blocks:

@@ -42,6 +42,8 @@ class MemorandumInputs:
     revision: FilingRevision | None = None
     """The move from the filed run that this one amends."""
     breakdown: Breakdown | None = None
+    last_revision: str = ""
+    """A sentence on the last change in rates."""
     document: Document = Document.FILING
 
     def covers(self, *subjects: str) -> bool:

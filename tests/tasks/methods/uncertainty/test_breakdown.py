@@ -3,7 +3,7 @@
 import pytest
 
 from schemas.worksheet import Input, Unit
-from tasks.core.story import RateDriver, Story
+from tasks.core.story import AS_LAST_FILED, RateDriver, Story
 from tasks.methods.uncertainty.breakdown import break_down
 from tests.small_filing import Small, exhibit_text
 
@@ -24,8 +24,8 @@ def steps(tmp_path):
     )
     change = sheet.figure("change", "Change", Unit.CHANGE, (ratio * trend + load) * idle / 0.64 - 1)
 
-    def measured(*causes, is_filed=True):
-        found = break_down(papers, Story("Start", causes), change, lambda _: is_filed)
+    def measured(*causes, is_filed=True, last=None):
+        found = break_down(papers, Story("Start", causes), change, lambda _: is_filed, last)
         return found and found.steps
 
     return measured
@@ -34,6 +34,15 @@ def steps(tmp_path):
 def test_each_cause_is_worth_its_step_and_the_steps_add_up(steps):
     # The levels are 0.56, 0.672 and 0.8 over 0.64, less 1: -12.5%, +5.0% and +25.0%.
     assert steps(TREND, IDLE, LOAD) == [("Start", -0.125), ("Trend", 0.175), ("Load", 0.2)]
+
+
+def test_a_provision_is_measured_against_the_last_filing_if_that_had_the_same_lines(steps):
+    since = RateDriver("Since", {"toy.load": AS_LAST_FILED})
+    # Half of the load was there before, and the other 0.064 over 0.64 is 10 points.
+    last = {"toy.ratio": 0.5, "toy.load": 0.064}
+    assert steps(TREND, since, last=last) == [("Start", -0.025), ("Trend", 0.175), ("Since", 0.1)]
+    for other in (None, {"toy.pure_premium": 300, "toy.load": 40}):
+        assert steps(TREND, since, last=other) == [("Start", 0.075), ("Trend", 0.175)]
 
 
 def test_nothing_is_said_without_a_cause_or_from_lines_that_are_not_filed(steps):
