@@ -31,7 +31,13 @@ from schemas.spec.section import (
 )
 from schemas.spec.simulation import LagModel, Simulation
 from schemas.spec.trend import Points, TrendExclusion
-from schemas.spec.ultimates import ExpectedTrend, UltimateMethod, UltimateMethods
+from schemas.spec.ultimates import (
+    ExpectedTrend,
+    UltimateMethod,
+    UltimateMethods,
+    YearsEstimates,
+    estimates_of,
+)
 from schemas.spec.uncertainty import RangeSettings
 from schemas.spec.underwriting import Underwriting
 
@@ -139,6 +145,12 @@ class AssertedExclusion(Section):
         return self
 
 
+class AssertedYearsEstimates(YearsEstimates):
+    """The estimates that give some years of assertion their ultimates, at both limits."""
+
+    known = estimates_of("reported")
+
+
 class AssertedDevelopment(Averaging):
     """The development of asserted claims' losses, from loss runs at successive year ends."""
 
@@ -148,7 +160,12 @@ class AssertedDevelopment(Averaging):
     exclusions: tuple[AssertedExclusion, ...] = ()
     berquist_sherman: BerquistSherman | None = None
     ultimates: UltimateMethods = UltimateMethods()
+    by_year: tuple[AssertedYearsEstimates, ...] = ()
     expected_from: ExpectedTrend = ExpectedTrend()
+
+    @property
+    def every_method(self) -> set[UltimateMethod]:
+        return self.ultimates.with_those_of(self.by_year)
 
     @model_validator(mode="after")
     def _is_a_triangle_or_given(self) -> Self:
@@ -157,9 +174,9 @@ class AssertedDevelopment(Averaging):
             # A new spec names the pooled method, and given factors then take its place.
             if self.ultimates != UltimateMethods(methods=(UltimateMethod.POOLED,)):
                 keys.append("ultimates")
-            refuse_set(self, keys, "beside `given`")
-        self.ultimates.check_peers()
-        if UltimateMethod.COUNTS_TIMES_SEVERITIES in self.ultimates.methods:
+            refuse_set(self, [*keys, "by_year"], "beside `given`")
+        self.ultimates.check_peers(self.by_year)
+        if UltimateMethod.COUNTS_TIMES_SEVERITIES in self.every_method:
             raise ValueError("a year of assertion gains no claims, so develop no counts")
         if self.berquist_sherman and not self.berquist_sherman.restates_reserves:
             raise ValueError('reported losses are developed, so write adjust = "both"')

@@ -188,7 +188,7 @@ class CompanyDevelopment(Averaging, ByCoverage):
         return UltimateMethod.POOLED in self.every_method
 
     def check(self) -> None:
-        self.ultimates.check_peers(is_used=self.has_pooled)
+        self.ultimates.check_peers(self.by_year)
 
 
 class AdjustmentExpense(ByCoverage):

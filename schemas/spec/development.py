@@ -8,7 +8,13 @@ from pydantic import model_validator
 from schemas.spec.berquist_sherman import BerquistSherman
 from schemas.spec.experience import Basis
 from schemas.spec.section import AgeInMonths, Count, Day, Name, Positive, Reason, Section, Year
-from schemas.spec.ultimates import ExpectedTrend, UltimateMethods
+from schemas.spec.ultimates import (
+    ExpectedTrend,
+    UltimateMethod,
+    UltimateMethods,
+    YearsEstimates,
+    estimates_of,
+)
 
 
 class Average(StrEnum):
@@ -93,6 +99,20 @@ class PeerWeighting(Section):
         return self
 
 
+class CallYearsEstimates(YearsEstimates):
+    """The estimates that give some years' ultimate losses. Other years take `ultimates`."""
+
+    known = estimates_of("paid", "paid_plus_case")
+
+    basis: Basis | None = None
+    """The call; each that has the year if unset."""
+    component: Literal["indemnity", "medical", "total"] | None = None
+    """The losses; all if unset. `total` is for calls that do not split them."""
+
+    def covers(self, basis: Basis, component: str) -> bool:
+        return self.basis in (None, basis) and self.component in (None, component)
+
+
 class Development(Section):
     """How premium, losses and claims are developed to ultimate."""
 
@@ -107,11 +127,21 @@ class Development(Section):
     peers: PeerWeighting = PeerWeighting()
     tail: Tail = Tail()
     ultimates: UltimateMethods = UltimateMethods()
+    by_year: tuple[CallYearsEstimates, ...] = ()
     expected_from: ExpectedTrend = ExpectedTrend()
     exclusions: tuple[RatioExclusion, ...] = ()
     berquist_sherman: BerquistSherman | None = None
 
+    @property
+    def every_method(self) -> set[UltimateMethod]:
+        return self.ultimates.with_those_of(self.by_year)
+
+    def develops(self, measure: str, basis: Basis, component: str) -> bool:
+        """Whether a measure is named for these losses, as the usual one or for some year."""
+        named = (e for own in self.by_year if own.covers(basis, component) for e in own.weights)
+        return self.losses in (measure, "mean") or any(e.measure == measure for e in named)
+
     @model_validator(mode="after")
     def _has_no_idle_peers(self) -> Self:
-        self.ultimates.check_peers()
+        self.ultimates.check_peers(self.by_year)
         return self

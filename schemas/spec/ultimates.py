@@ -83,12 +83,17 @@ class YearsEstimates(Section):
     """The years, which may be earlier than the experience. A later entry, with a reason of its
     own, takes a year from an earlier one."""
     methods: Annotated[dict[str, Positive], Field(min_length=1)]
-    """Estimates to their relative weights, or a list of those to average. Each is a measure and a
-    method, as `paid_chain_ladder` or `paid_bornhuetter_ferguson`, or is `pooled`."""
+    """Estimates to their relative weights, or a list of those to average. Each is `pooled`, or a
+    measure and a method, as `paid_chain_ladder`. The measures are a company's `paid` and
+    `reported`, the calls' `paid` and `paid_plus_case`, and claims-made `reported`."""
 
     @property
     def weights(self) -> dict[LossEstimate, float]:
         return {self.known[name]: weight for name, weight in self.methods.items()}
+
+    def moved(self, years: int) -> Self:
+        """The same choice for later years, so that it stays with their ages."""
+        return self.model_copy(update={"years": tuple(year + years for year in self.years)})
 
     @field_validator("methods", mode="before")
     @classmethod
@@ -128,10 +133,6 @@ class UltimateMethods(Section):
         return self.methods == (UltimateMethod.CHAIN_LADDER,)
 
     @property
-    def takes_trend(self) -> bool:
-        return any(method.takes_trend for method in self.methods)
-
-    @property
     def is_pooled(self) -> bool:
         """Whether the pooled method gives every ultimate."""
         return self.methods == (UltimateMethod.POOLED,) and not self.chain_ladder_from_months
@@ -165,10 +166,10 @@ class UltimateMethods(Section):
             raise ValueError("chain_ladder_from_months needs a method other than chain_ladder")
         return self
 
-    def check_peers(self, *, is_used: bool = False) -> None:
-        """Refuse peers that nothing takes. `is_used` if the pooled method is chosen elsewhere."""
+    def check_peers(self, by_year: Iterable[YearsEstimates]) -> None:
+        """Refuse peers that nothing takes."""
         is_set = self.benchmark or isinstance(self.peers, tuple)
-        if is_set and not (is_used or UltimateMethod.POOLED in self.methods):
+        if is_set and UltimateMethod.POOLED not in self.with_those_of(by_year):
             raise ValueError("peers and benchmark apply to pooled, which is not among the methods")
 
 

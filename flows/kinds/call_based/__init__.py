@@ -84,11 +84,9 @@ class CallBasedKind(FilingKind[CallSpec, IndicatedFromCalls, Sequence[Contributi
         )
 
     def other_states(self, spec: CallSpec) -> OtherStatesRequest | None:
-        settings = spec.development.ultimates
+        is_pooled = UltimateMethod.POOLED in spec.development.every_method
         names = (dataset.name for dataset in (*CALLS.values(), LARGE_LOSS_CALL))
-        return (
-            states_wanted(settings, *names) if UltimateMethod.POOLED in settings.methods else None
-        )
+        return states_wanted(spec.development.ultimates, *names) if is_pooled else None
 
     def indicate(self, context: Context[CallSpec]) -> Cell:
         costs = calculate_loss_costs(context, self.loss_cost_sheet)

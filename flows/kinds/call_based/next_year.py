@@ -25,6 +25,7 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
         "current_lae": figure["expenses.selected_lae"],
         "current_assessments": figure["expenses.selected_assessments"],
     }
+    by_year = tuple(entry.moved(1) for entry in filed.development.by_year)
     history = (*filed.premium.approved_changes, approved)
     benefits = tuple(
         _carried(
@@ -40,6 +41,7 @@ def next_spec(filed: CallSpec, figure: Mapping[str, float], approved: ApprovedCh
             "large_losses": large.model_copy(
                 update={"filed_thresholds": thresholds, "prior_premium": None, "recalibrate": False}
             ),
+            "development": filed.development.model_copy(update={"by_year": by_year}),
             "premium": filed.premium.model_copy(update={"approved_changes": history}),
             "benefits": filed.benefits.model_copy(update={"proposed": benefits}),
             "expenses": filed.expenses.model_copy(update=provisions),

@@ -17,6 +17,7 @@ from tasks.kinds.workers_comp.large_losses.step import treat_large_losses
 from tasks.kinds.workers_comp.onlevel.average_dates import build_calendar
 from tasks.kinds.workers_comp.onlevel.step import on_level_premium
 from tasks.kinds.workers_comp.trend.step import fit_trends
+from tasks.methods.development.by_year import check_years
 
 _NO_TRENDS: Mapping[str, float] = {}
 """Always the same object, so that an open filing keeps its development."""
@@ -29,9 +30,13 @@ class LossCosts:
 
 
 def check_exclusions(context: LossCostContext, workings: LossCostWorkings) -> None:
-    """Refuse exclusions that name nothing in this filing."""
+    """Refuse exclusions, and choices by year, that name nothing in this filing."""
     check_carrier_exclusions(context)
     check_ratio_exclusions(context.spec.development.exclusions, workings.development.triangles)
+    calls, components = workings.experience.calls.values(), workings.experience.components
+    for entry in context.spec.development.by_year:
+        covered = (call for call in calls if any(entry.covers(call.basis, c) for c in components))
+        check_years(entry, [year for call in covered for year in call.years])
 
 
 def calculate_loss_costs(context: LossCostContext, name: str = "summary") -> LossCosts:
@@ -43,9 +48,10 @@ def calculate_loss_costs(context: LossCostContext, name: str = "summary") -> Los
 def _trends_for_expected_losses(context: LossCostContext) -> Mapping[str, float]:
     """The filing's trends are fitted to its ultimates, so these come from the chain ladder's."""
     spec, settings = context.spec, context.spec.development
-    if settings.expected_from.trend != "filing" or not settings.ultimates.takes_trend:
+    takes_trend = any(method.takes_trend for method in settings.every_method)
+    if settings.expected_from.trend != "filing" or not takes_trend:
         return _NO_TRENDS
-    by_ladder = settings.model_copy(update={"ultimates": UltimateMethods()})
+    by_ladder = settings.model_copy(update={"ultimates": UltimateMethods(), "by_year": ()})
     first = new_context(spec.model_copy(update={"development": by_ladder}), context.data)
     selected = _work(first).trends.selected
     return {

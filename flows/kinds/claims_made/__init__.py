@@ -75,9 +75,9 @@ class ClaimsMadeKind(FilingKind[ClaimsMadeSpec, IndicatedForClaimsMade, PricedFo
         return f"{caption(spec.line)} claims-made rate filing"
 
     def other_states(self, spec: ClaimsMadeSpec) -> OtherStatesRequest | None:
-        settings = spec.development.ultimates
-        is_pooled = UltimateMethod.POOLED in settings.methods and not spec.development.given
-        return states_wanted(settings, LIABILITY_CLAIMS.name) if is_pooled else None
+        settings = spec.development
+        is_pooled = UltimateMethod.POOLED in settings.every_method and not settings.given
+        return states_wanted(settings.ultimates, LIABILITY_CLAIMS.name) if is_pooled else None
 
     def indicate(self, context: ClaimsMadeContext) -> Cell:
         counts = count_claims(context, open_book(context))

@@ -34,7 +34,9 @@ def next_spec(
             "prior_effective_date": day,
         }
         credibility = credibility.model_copy(update=review)
-    update = {"current": current, "credibility": credibility}
+    by_year = tuple(entry.moved(1) for entry in spec.development.by_year)
+    development = spec.development.model_copy(update={"by_year": by_year})
+    update = {"current": current, "credibility": credibility, "development": development}
     underwriting = with_cost_year(spec.underwriting, figures)
     if average := figures.get("current.premium"):
         average = round(average, significant_decimals(average, 8))

@@ -58,7 +58,7 @@ class _Move:
         return str(period.after(ended))
 
     def blends(self, entries: tuple[MethodsForYears, ...]) -> tuple[MethodsForYears, ...]:
-        return tuple(e.model_copy(update={"years": self.listed(e.years)}) for e in entries)
+        return tuple(entry.moved(self.years) for entry in entries)
 
     def expected_from(self, basis: ExpectedFrom) -> ExpectedFrom:
         return basis.model_copy(update={"years": self.listed(basis.years)})

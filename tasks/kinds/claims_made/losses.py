@@ -103,9 +103,10 @@ def _trend_for_expected_losses(
 ) -> float | None:
     """The severity trend is fitted to the ultimates, so this comes from the chain ladder's."""
     spec, settings = context.spec, context.spec.development
-    if settings.expected_from.trend != "filing" or not settings.ultimates.takes_trend:
+    takes_trend = any(method.takes_trend for method in settings.every_method)
+    if settings.expected_from.trend != "filing" or not takes_trend:
         return None
-    by_ladder = settings.model_copy(update={"ultimates": UltimateMethods()})
+    by_ladder = settings.model_copy(update={"ultimates": UltimateMethods(), "by_year": ()})
     first = new_context(spec.model_copy(update={"development": by_ladder}), context.data)
     return hybrid_losses(first, book, assignment, limits).cost.trend.value
 

@@ -11,15 +11,17 @@ import pandas as pd
 
 from schemas.datasets.liability import LIABILITY_CLAIMS
 from schemas.errors import DataError
-from schemas.spec.ultimates import UltimateMethod
+from schemas.spec.ultimates import UltimateMethod, estimates_of
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit, Worksheet
+from tasks.core.places import SpecList
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
 from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer
 from tasks.kinds.claims_made.diagnostics import history_of
 from tasks.methods.claim_simulation.loss_run import AMOUNTS
+from tasks.methods.development.by_year import blends_by_year, check_years
 from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.estimates import LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import OriginYears
@@ -33,6 +35,11 @@ from tasks.methods.development.pooled.peer_triangles import (
 from tasks.methods.development.pooled.work import PooledData
 
 _YEAR, _CLAIMS = "Year of assertion", "asserted claims"
+_OFFERED = [
+    estimate
+    for estimate in estimates_of("reported").values()
+    if estimate.method is not UltimateMethod.COUNTS_TIMES_SEVERITIES
+]
 
 
 @step
@@ -49,17 +56,22 @@ def by_methods(
         if settings.is_pooled:
             papers.disclose(TOPIC, "The given factors take the place of the pooled method.")
         return ladder
-    if settings.is_chain_ladder and not settings.reserve_error:
+    entries = context.spec.development.by_year
+    is_plain = settings.is_chain_ladder and not entries
+    if is_plain and not (settings.reserve_error or limits.cap):
         return ladder
     history = history_of(book, limits.cap)
     ages = {str(y): age for y, age in history.claims if age == 12 * (book.year - y + 1)}
+    for entry in entries:
+        check_years(entry, [*map(int, ages)])
     if not ages:
         return ladder
     name, title = f"{limits.name}_losses", f"Losses at {limits.label}"
     sheet = papers.sheet(
         f"ultimate.{name}", f"{title}, by year of assertion", ages, key_label=_YEAR
     )
-    sheet.lines_across, sheet.printed = True, not settings.is_chain_ladder
+    sheet.lines_across, sheet.printed = True, not is_plain
+    blends = blends_by_year(title, entries, settings, ages, ["reported"])
 
     def latest(amounts: Mapping[tuple[int, int], Input]) -> dict[str, Input]:
         return {year: amounts[int(year), age] for year, age in ages.items()}
@@ -70,7 +82,7 @@ def by_methods(
     years = replace(years, exposure_nouns=(_CLAIMS, "severity", "severities"))
     reported = _measure(sheet, "reported", latest(history.reported), ladder.pattern, ages)
     sheets = [*ladder.sheets]
-    if UltimateMethod.POOLED in settings.methods:
+    if UltimateMethod.POOLED in (blends.methods if entries else settings.methods):
         measures = {"reported": reported}
         if paid := _paid_pattern(context, ladder.pattern, history.paid, limits):
             measures["paid"] = _measure(sheet, "paid", latest(history.paid), paid, ages)
@@ -79,18 +91,29 @@ def by_methods(
         data = PooledData(base, _peers(context, limits), claims.label, Unit.COUNT)
         pooled, own = pooled_estimate(papers, name, title, years, measures, data)
         reported, sheets = replace(reported, pooled=pooled), [*sheets, *own]
-    estimates = estimate_ultimates(papers, settings, name, title, years, {"reported": reported})
-    sheets += [*estimates.sheets, sheet]
-    if settings.is_chain_ladder:
-        return replace(ladder, sheets=sheets)
-    ultimate = sheet.line(
-        "ultimate", "Ultimate", Unit.DOLLARS, estimates.blended["reported"].cells.get
+    unblended = blends.methods if entries else ()
+    estimates = estimate_ultimates(
+        papers, settings, name, title, years, {"reported": reported}, unblended=unblended
     )
+    sheets += estimates.sheets
+    if entries:
+        subject = f"{title}: ultimates by year"
+        side = papers.sheet(f"blend.{name}", subject, ages, key_label=_YEAR, lines_across=True)
+        papers.disclose(TOPIC, blends.disclosure(subject))
+        chosen, sheets = blends.blend(side, estimates.found), [*sheets, side]
+    else:
+        chosen = estimates.blended["reported"]
+    sheets.append(sheet)
+    ultimate = sheet.line("ultimate", "Ultimate", Unit.DOLLARS, chosen.cells.get)
+    if limits.cap:  # the rates rest on these, and an entry serves both limits
+        papers.enter(blends.offer(ultimate, _OFFERED, SpecList(("development", "by_year"))))
+    if is_plain:
+        return replace(ladder, sheets=sheets) if settings.reserve_error else ladder
     if unspread := [y for y in ages if not reported.latest[y].value and ultimate[y].value]:
         raise DataError(
             f"{title}: the claims asserted in {listed(unspread)} have no reported losses, so their "
             "expected losses cannot be spread over the hybrid years. Enter their case reserves, or "
-            'set development.ultimates.methods = "chain_ladder".'
+            "give those years the chain ladder, under development.ultimates or development.by_year."
         )
     ratios = {y: ultimate[y] / reported.latest[y] for y in ages if reported.latest[y].value}
     implied = sheet.line("implied", "Factor as used", Unit.FACTOR, ratios, decimals=6)

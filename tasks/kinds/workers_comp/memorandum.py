@@ -61,23 +61,26 @@ def describe_methods(
 
 
 def _development(settings: Development) -> str:
+    named = {estimate.measure for entry in settings.by_year for estimate in entry.weights}
     if settings.ultimates.is_pooled:
-        return (
+        text = (
             "Ultimate losses are found by the pooled method, which weights recent link ratios "
             "most, leans on any peers', and blends the chain ladder with Bornhuetter-Ferguson. "
-            f"The indicated tail {_TAILS[settings.tail.method]}."
         )
+    else:
+        methods = describe(settings.ultimates)
+        text = f"Ultimate losses are developed from {_PROJECTIONS[settings.losses]}, by {methods}. "
+    if settings.by_year:
+        text += "Some years take other estimates instead, as the development exhibit shows. "
     averages = {"paid": settings.paid, "paid_plus_case": settings.paid_plus_case}
     used = [
         f"{_average(averaging)} for {_PROJECTIONS[measure]}"
         for measure, averaging in averages.items()
-        if settings.losses in (measure, "mean")
+        if measure in named
+        or (settings.losses in (measure, "mean") and not settings.ultimates.is_pooled)
     ]
-    text = (
-        f"Ultimate losses are developed from {_PROJECTIONS[settings.losses]}, by "
-        f"{describe(settings.ultimates)}. Link ratios are {listed(used)}. "
-    )
-    if peers := settings.peers.benchmark:
+    text += f"Link ratios are {listed(used)}. " if used else ""
+    if used and (peers := settings.peers.benchmark):
         text += f"They are weighted by credibility with the benchmark {peers}. "
     return f"{text}The indicated tail {_TAILS[settings.tail.method]}."
 

@@ -66,9 +66,9 @@ def _developed(context: LossCostContext, workings: LossCostWorkings) -> Iterator
     def developed(title: str, patterns: Sequence[Pattern], ultimates: Line) -> DevelopedSeries:
         return DevelopedSeries(title, patterns, {cell: call.age_of(cell.key) for cell in ultimates})
 
-    filed, used = development.filed[call.basis], context.spec.development.losses
+    filed, settings = development.filed[call.basis], context.spec.development
     for component, patterns in filed.patterns.items():
-        chosen = [pattern for measure, pattern in patterns.items() if used in (measure, "mean")]
+        chosen = [own for m, own in patterns.items() if settings.develops(m, call.basis, component)]
         yield developed(f"{component.title()} losses", chosen, filed.losses[component])
     if pattern := development.premium_patterns.get(call.basis):
         yield developed("Premium", [pattern], workings.premium.by_basis[call.basis].developed)
@@ -138,7 +138,7 @@ def _emerging_losses(
         links = triangles.triangle(
             series, series, series, pattern.averaging, spare=years_back
         ).links
-        is_used = context.spec.development.losses in (measure, "mean")
+        is_used = context.spec.development.develops(measure, call.basis, component)
         sheet = filed.losses[component].sheet.name
         stored_as = f"{sheet}.{measure}", f"{sheet}.chain_ladder.{measure}"
         to_date = by_year(latest.latest[series])

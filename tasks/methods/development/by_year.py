@@ -58,7 +58,7 @@ class YearlyBlends:
 
     @property
     def methods(self) -> set[UltimateMethod]:
-        return {estimate.method for estimate in self.estimates}
+        return {estimate.method for own in self.weights.values() for estimate in own}
 
     def offer(
         self, ultimate: Line, estimates: Iterable[LossEstimate], entries: SpecList
@@ -119,6 +119,15 @@ def blends_by_year(
         for year, age in ages.items()
     }
     return YearlyBlends(weights, named)
+
+
+def check_years(entry: YearsEstimates, developed: Collection[int]) -> None:
+    """Refuse a year for which the entry would change nothing."""
+    if idle := set(entry.years) - set(developed):
+        raise SpecError(
+            f"{_KEY} names {spans(idle)}, and the years of those losses that this filing develops "
+            f"are {spans(developed) or 'none'}. Correct the entry, or remove it."
+        )
 
 
 def _by_rule(rule: UltimateMethods, age: int, usual: Collection[str]) -> EstimateWeights:

@@ -13,6 +13,7 @@ from flows.filing_inputs import gather
 from flows.project import Project
 from schemas.errors import DataError, SpecError
 from schemas.findings import FindingsError
+from tasks.methods.development.by_year import UltimatesByYear
 from tests import claims_made_toy as book
 from tests.toy import Figures, Toy
 
@@ -342,6 +343,26 @@ def test_other_methods_agree_with_the_chain_ladder_on_a_regular_book(file, metho
     if method != "pooled":
         trend = figures["development.basic_losses.selected_trend"]
         assert trend == ladder["severity.basic.trend.selected[Selected]"]
+
+
+def test_a_year_of_assertion_takes_its_own_blend(file, usual):
+    entry = '[[development.by_year]]\nyears = [2025]\nreason = "Test."\nmethods = '
+    entry += "{ reported_chain_ladder = 1, reported_bornhuetter_ferguson = 3 }"
+    plan = 'select.development.basic_losses.expected_ratio = { value = 20_000, reason = "Plan." }\n'
+    figures = file(CURRENT + plan + entry)
+    # The 100 claims of 2025 are 80% reported, and 10 are of the two hybrid years before.
+    truth = 10_000 * (90 + 6 / 1.1 + 4 / 1.1**2)
+    added = 0.75 * 0.2 * (100 * 20_000 - truth)
+    assert figures["ultimate.basic_losses.ultimate[2025]"] == close(truth + added)
+    developed = "losses.basic.developed[Total]"
+    assert figures[developed] == close(usual[developed] + added)
+    assert "2020-2024 by the reported chain ladder; 2025 by" in figures.disclosed
+
+    [note] = (e for e in usual.filing.context.papers.journal if isinstance(e, UltimatesByYear))
+    assert note.ultimate.address == "ultimate.basic_losses.ultimate"
+    assert note.ultimate[2025].value == close(truth)
+    with pytest.raises(SpecError, match="by_year names 2026"):
+        file(CURRENT + entry.replace("2025", "2026"))
 
 
 def test_another_state_s_loss_runs_are_a_peer_at_the_same_limit(tmp_path):

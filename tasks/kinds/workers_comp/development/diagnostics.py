@@ -104,7 +104,7 @@ class _CallRemedies:
     history: ClaimHistory
 
     def develops(self, measure: str) -> bool:
-        return self.settings.losses in (MEASURES[measure], "mean")
+        return self.settings.develops(MEASURES[measure], self.call.basis, self.component)
 
     def is_restated(self, cause: Cause) -> bool:
         return restated_by(self.settings.berquist_sherman, cause)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from schemas.spec.development import Averaging
+from schemas.spec.development import Averaging, CallYearsEstimates
 from schemas.spec.ultimates import UltimateMethod
 from schemas.worksheet import Cell, Input, Line, Unit, Worksheet, mean
+from tasks.core.places import SpecList
 from tasks.core.steps import step
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.development.benchmark import benchmark_peers
@@ -22,6 +23,7 @@ from tasks.kinds.workers_comp.development.tails import TOPIC, UnlimitedTail, clo
 from tasks.kinds.workers_comp.experience.call import Call, Measure
 from tasks.kinds.workers_comp.large_losses.latest_losses import LatestLosses
 from tasks.methods.development.berquist_sherman import Restatement, restate, restated_links
+from tasks.methods.development.by_year import UltimatesByYear, blends_by_year
 from tasks.methods.development.chain_ladder import Pattern, Triangle
 from tasks.methods.development.estimates import Estimates, LossMeasure, estimate_ultimates
 from tasks.methods.development.levels import OriginYears
@@ -43,12 +45,13 @@ class CallUltimates:
     estimates: dict[str, Estimates] = field(default_factory=dict)
     patterns: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
     severities: dict[str, dict[Measure, Pattern]] = field(default_factory=dict)
+    offers: list[UltimatesByYear] = field(default_factory=list)
     sheets: list[Worksheet] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class _Ultimates:
-    chosen: Line
+    offer: UltimatesByYear
     by_measure: dict[Measure, Line]
     estimates: Estimates
     severities: dict[Measure, Pattern]
@@ -85,7 +88,8 @@ class CallDevelopment:
         """
         call, result = losses.call, CallUltimates()
         settings = self.context.spec.development
-        is_plain = settings.ultimates.is_chain_ladder and settings.peers.benchmark is None
+        is_ladder = settings.every_method == {UltimateMethod.CHAIN_LADDER}
+        is_plain = is_ladder and settings.peers.benchmark is None
         prefix = f"unlimited.{call.basis}" if follows else call.basis
         for component in self.components:
             title = f"{call.basis.label} {word}{component}"
@@ -122,7 +126,8 @@ class CallDevelopment:
                 self.trends.get(component),
             )
             result.severities[component] = ultimates.severities
-            result.losses[component] = ultimates.chosen
+            result.losses[component] = ultimates.offer.ultimate
+            result.offers.append(ultimates.offer)
             result.by_measure[component] = ultimates.by_measure
             result.estimates[component] = ultimates.estimates
             result.sheets += ultimates.sheets
@@ -209,7 +214,7 @@ def _triangle(
     title: str,
     averaging: Averaging,
 ) -> Triangle:
-    methods = context.spec.development.ultimates.methods
+    methods = context.spec.development.every_method
     spare = int(UltimateMethod.UPDATED_BORNHUETTER_FERGUSON in methods)
     if UltimateMethod.POOLED in methods:  # which weighs every diagonal
         spare = len(triangles.call.cells.valuations)
@@ -247,14 +252,19 @@ def _ultimates(
     measures: dict[str, LossMeasure] = {}
     ages = {str(year): call.age_of(year) for year in call.years}
     sheets, severities = [], {}
-    if not (settings.ultimates.is_chain_ladder or settings.ultimates.is_pooled):
+    component = name.rpartition(".")[2]
+    entries = [entry for entry in settings.by_year if entry.covers(call.basis, component)]
+    usual = [m for m in Measure if settings.losses in (m, "mean")]
+    blends = blends_by_year(title, entries, settings.ultimates, ages, usual)
+    methods = blends.methods if blends.named else set(settings.ultimates.methods)
+    if not (blends.named or settings.ultimates.is_chain_ladder or settings.ultimates.is_pooled):
         ladder = new_sheet(f"ultimate.{name}.chain_ladder", "chain ladder")
         sheets.append(ladder)
     for m, (amounts, pattern) in latest.items():
         developed = project(ladder, m, m.label, Unit.DOLLARS, amounts.cells, call, pattern)
         lines = ladder.lines[m], ladder.lines[f"{m}_factor"], developed
         measures[m] = LossMeasure(m.label, *lines, pattern)
-        if claims:
+        if claims and UltimateMethod.COUNTS_TIMES_SEVERITIES in methods:
             by_counts, severities[m] = counts_times_severities(
                 f"{title}, {m.label}", ages, lines[0], pattern, claims, their_severities.get(m)
             )
@@ -264,36 +274,43 @@ def _ultimates(
     years = OriginYears(call.basis.label, ages, premium.cells, level.cells if level else None)
     if trend is not None:
         years = replace(years, filing_trend=Input.method(trend, "The loss ratio trend"))
-    if UltimateMethod.POOLED in settings.ultimates.methods:
-        data = pooled_data(context, call, name.rpartition(".")[2], thresholds)
+    if UltimateMethod.POOLED in methods:
+        data = pooled_data(context, call, component, thresholds)
         data = with_levels(data, premium.sheet.lines.get("index_factor"), level)
-        own = {
-            key: measures[m] for key, m in POOLED_MEASURES.items() if settings.losses in (m, "mean")
-        }
+        own = {key: measures[m] for key, m in POOLED_MEASURES.items() if m in usual}
         filed = name.removeprefix("unlimited.") if follows else None
         pooled, own_sheets = pooled_estimate(papers, name, title, years, own, data, filed)
         measures = {key: replace(measure, pooled=pooled) for key, measure in measures.items()}
         sheets += own_sheets
+    unblended = methods if blends.named else ()
     estimates = estimate_ultimates(
-        papers, settings.ultimates, name, title, years, measures, follows=follows
+        papers,
+        settings.ultimates,
+        name,
+        title,
+        years,
+        measures,
+        follows=follows,
+        unblended=unblended,
     )
-    by_measure = {m: estimates.blended[m] for m in Measure}
+    sheets += estimates.sheets
+    by_measure = ladders = {m: measures[m].developed for m in Measure}
     if sheet is not ladder:
-        for m, line in by_measure.items():
-            label = f"From {m.label}"
-            by_measure[m] = sheet.line(f"developed_{m}", label, Unit.DOLLARS, line.cells)
-    used = [line for m, line in by_measure.items() if settings.losses in (m, "mean")]
-    label = _LABELS[settings.losses]
-    if settings.ultimates.is_pooled:  # the chain ladders stand beside it, for comparison
-        used, label = used[:1], "pooled"
-        by_measure = {m: measures[m].developed for m in Measure}
-    chosen = sheet.line(
-        "ultimate",
-        f"Ultimate, {label}",
-        Unit.DOLLARS,
-        {year: mean(line[year] for line in used) for year in call.years},
-        key_result=True,
-    )
-    return _Ultimates(
-        chosen, by_measure, estimates, severities, [*sheets, *estimates.sheets, sheet]
-    )
+        by_measure = {
+            m: sheet.line(f"developed_{m}", f"From {m.label}", Unit.DOLLARS, line.cells)
+            for m, line in zip(Measure, estimates.blended.values(), strict=True)
+        }
+    used, label = [by_measure[m] for m in usual], _LABELS[settings.losses]
+    if blends.named:
+        sheets.append(new_sheet(f"blend.{name}", "ultimates by year"))
+        used, label = [blends.blend(sheets[-1], estimates.found)], "as chosen by year"
+        if not follows:
+            papers.disclose(TOPIC, blends.disclosure(sheets[-1].title))
+    elif settings.ultimates.is_pooled:
+        used, label = [estimates.blended[usual[0]]], "pooled"
+    means = {year: mean(line[year] for line in used) for year in call.years}
+    chosen = sheet.line("ultimate", f"Ultimate, {label}", Unit.DOLLARS, means, key_result=True)
+    place = SpecList(("development", "by_year"), {"basis": str(call.basis), "component": component})
+    offer = blends.offer(chosen, CallYearsEstimates.known.values(), place)
+    compared = ladders if settings.by_year else by_measure
+    return _Ultimates(offer, compared, estimates, severities, [*sheets, sheet])

@@ -58,7 +58,7 @@ def develop_losses(
     volume = choose_tail_volume(context.papers) if has_rows else None
     filed, compared, exhibits = {}, {}, []
     claims, claims_pattern = None, None
-    by_counts = UltimateMethod.COUNTS_TIMES_SEVERITIES in context.spec.development.ultimates.methods
+    by_counts = UltimateMethod.COUNTS_TIMES_SEVERITIES in context.spec.development.every_method
     all_triangles = list(premium.triangles)
     for basis in experience.calls:
         is_first, unlimited = basis is experience.filed.basis, large.unlimited[basis]
@@ -87,6 +87,8 @@ def develop_losses(
             counts if by_counts else None,
         )
         filed[basis] = work.develop(losses, triangles, adjustment, word)
+        if is_first:
+            context.papers.enter(*filed[basis].offers)
 
         blocks: list[Block] = [*premium.sheets[basis]]
         blocks += [volume.line.sheet] if volume and basis is has_rows[0] else []
@@ -153,7 +155,7 @@ def _develop_claims(context: LossCostContext, triangles: CallTriangles) -> Devel
     )
     latest = call.latest_totals("claims")
     ultimate = project(sheet, "claims", "claims", Unit.COUNT, latest, call, pattern)
-    trend, methods = context.spec.trend, context.spec.development.ultimates.methods
+    trend, methods = context.spec.trend, context.spec.development.every_method
     if not (trend.split or trend.countrywide or UltimateMethod.COUNTS_TIMES_SEVERITIES in methods):
         sheet.printed = pattern.sheet.printed = False  # no part of the rate rests on them
     return DevelopedClaims(sheet.lines["claims"], ultimate, pattern)

@@ -76,7 +76,7 @@ def _variants(context: LossCostContext, workings: LossCostWorkings) -> Iterator[
     developed = workings.development.filed[call.basis].by_measure
     settings = context.spec.development
     for measure in Measure:
-        if measure != settings.losses or settings.ultimates.is_pooled:
+        if measure != settings.losses or settings.ultimates.is_pooled or settings.by_year:
             components = {c: replace(filed[c], ultimate=developed[c][measure]) for c in filed}
             yield _Variant(measure, f"{measure.label.capitalize()} development", years, components)
 
