@@ -116,7 +116,8 @@ def file_run(
         from flows.approved_manual import write_approved_manual  # slow to import
 
         try:
-            manual = write_approved_manual(opened, run_id, approved, by_coverage)
+            manual, on_caps = write_approved_manual(opened, run_id, approved, by_coverage)
+            remarks += on_caps
         except RateFilingError as fault:  # the approval is on record all the same
             remarks.append(str(fault))
     return Filed(stored, (*warnings, *remarks), manual)

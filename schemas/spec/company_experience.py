@@ -73,6 +73,9 @@ class CompanyChange(ApprovedChange):
     approved_by_coverage: bool = False
     """Whether this coverage's own change is on record as approved. A loaded change of the same date
     must then agree with it."""
+    beyond_cap: Change | None = None
+    """How far the rates went beyond `change`, if that was measured with a cap on renewals: the
+    premium without the cap over that with it, less 1. `roll-forward` writes it."""
 
     @property
     def follows_record(self) -> bool:

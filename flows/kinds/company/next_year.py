@@ -8,10 +8,11 @@ from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange, CompanyPremium
 from schemas.spec.company_indication import CompanyCredibility
 from schemas.spec.company_losses import Excess
-from schemas.spec.levels import ApprovedChange
+from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.worksheet import significant_decimals
 from tasks.core.context import PastFiling
 from tasks.core.timeline import time_of
+from tasks.kinds.company.capped_changes import filed_beyond_cap
 from tasks.kinds.company.combined import filed_coverages
 from tasks.methods.expenses.next_year import with_cost_year, with_rates_dated
 
@@ -96,8 +97,11 @@ def _as_approved(change: CompanyChange, actual: ApprovedChange) -> CompanyChange
         if change.coverage is None or change.coverage in parts:
             check_agrees(change, actual.effective_date, taken)
         return change
+    sizes = [(taken, change.change), (actual.change, change.overall or actual.change)]
+    is_as_listed = all(is_same_change(*pair) for pair in sizes)  # else the cap holds more or less
     return change.model_copy(
         update={
+            "beyond_cap": change.beyond_cap if is_as_listed else None,
             "effective_date": actual.effective_date,
             "change": taken,
             "overall": None if change.overall is None else actual.change,
@@ -132,21 +136,20 @@ def _proposed_changes(filed: PastFiling[CompanySpec]) -> list[CompanyChange]:
     """The change that each coverage is charged. A plan of one base rate gives them all one."""
     day, overall = filed.spec.effective_date, filed.figures["summary.selected_change"]
     names = filed_coverages(filed.figures)
-    if len(names) <= 1:
-        only = names[0] if names else None
-        return [CompanyChange(effective_date=day, change=overall, assumed=True, coverage=only)]
+    is_alone = len(names) <= 1
     has_manual = any(key.startswith("class_plan.base_rates.") for key in filed.figures)
     return [
         CompanyChange(
             effective_date=day,
             change=overall
-            if filed.spec.class_plan and not has_manual
+            if is_alone or (filed.spec.class_plan and not has_manual)
             else filed.figures[f"indication.{name}.proposed_change"],
             assumed=True,
-            coverage=name,
-            overall=overall,
+            coverage=name or None,
+            overall=None if is_alone else overall,
+            beyond_cap=filed_beyond_cap(filed.figures, name),
         )
-        for name in names
+        for name in names or [""]
     ]
 
 

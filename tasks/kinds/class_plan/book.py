@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN, TERM_START
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
 from schemas.manual import Manual
@@ -28,8 +28,9 @@ from tasks.kinds.class_plan.claims import (
 from tasks.kinds.class_plan.current_rates import CurrentPlan, current_rates
 from tasks.kinds.class_plan.experience import PolicyExperience
 from tasks.kinds.class_plan.in_force import PoliciesInForce, in_force, rows_in_force
+from tasks.kinds.class_plan.last_rows import last_rows
 from tasks.kinds.class_plan.levels import lookalike_levels, model_columns, read_levels
-from tasks.kinds.class_plan.manual import current_manual
+from tasks.kinds.class_plan.manual import column_named, current_manual
 
 _LEAP_YEAR = 366 / 365  # its exposure, where a year is counted as 365 days
 
@@ -68,6 +69,8 @@ def _open_book(
         _check_against(current, section)
     in_years = _in_years(loaded, section.years, last_year)
     is_in_force = rows_in_force(papers, loaded, last_year)
+    if not manual:
+        is_in_force = _without_replaced(papers, loaded, is_in_force)
     is_read = in_years | is_in_force
     claims = _claims(data, loaded, in_years, is_read)
     policies = loaded[is_read].reset_index(drop=True)
@@ -99,6 +102,13 @@ def _open_book(
     renewing = in_force(told, policies[is_in_force], levels[is_in_force], exposure[is_in_force])
     asked = list(filter(None, questions))
     return PolicyBook(rows, claims, experience, renewing, current, asked, manual)
+
+
+def _without_replaced(papers: Workpapers, policies: pd.DataFrame, is_in_force: Mask) -> Mask:
+    """A row with no written exposure counts only for its own time, so no later one replaces it."""
+    is_whole = is_in_force & policies["written_exposure"].notna().to_numpy()
+    last = last_rows(papers, policies[is_whole], column_named(policies, TERM_START))
+    return is_in_force & (~is_whole | policies.index.isin(last.index))
 
 
 def _check_against(current: CurrentPlan | None, section: ClassPlan) -> None:

@@ -23,7 +23,6 @@ from tasks.kinds.class_plan.pages import PLAN_FILE
 
 APPROVED_ARCHIVE = "approved_manual.zip"
 _TOLERANCE = 1e-3
-_MATERIAL = 0.002
 _LAST_BIT = 1e-9
 
 
@@ -136,20 +135,6 @@ def _beyond_cap(figures: Mapping[str, float]) -> float:
         for name in ("proposed", "uncapped")
     )
     return uncapped / capped - 1 if capped and uncapped else 0
-
-
-def questions_on_lapsed_cap(figures: Mapping[str, float]) -> Iterator[DataQuestion]:
-    """Question a parallelogram that has the last filing's change only as its cap held it."""
-    if abs(gap := round(_beyond_cap(figures), 3)) > _MATERIAL:
-        yield DataQuestion(
-            edit="capped_change_on_level",
-            dimension=Dimension.ACCURACY,
-            message="The last filing's change was measured with its renewal cap. Without the cap, "
-            f"its proposed rates are {gap:+.1%} from that. The parallelogram has only the capped "
-            "change, so premium at current rates may be off by as much, and the indication the "
-            'other way. Set premium.on_level = "rerating".',
-            facts={"gap": gap},
-        )
 
 
 def _average_base_rates(manual: Manual) -> dict[str, float]:

@@ -68,7 +68,7 @@ def gather_costs(
         losses = figure("losses", "Losses and loads together", total([losses, *cells]))
 
     name, title = coverage.address("restated_expense"), coverage.title("restated fixed expense")
-    own = at_current_rates(papers, expenses, workings.volume.level, name, title)
+    own = at_current_rates(papers, expenses, workings.volume.uncapped_level, name, title)
     restated = None if own is expenses else own.fixed_ratio.line.sheet
     label = "Fixed expense ratio" if is_ratio else "Fixed expense"
     decimals = own.fixed_ratio.line.decimals if is_ratio else like.decimals

@@ -5,6 +5,7 @@ from schemas.spec.company_indication import CompanyCredibility
 from schemas.wording import spans
 from schemas.worksheet import TOTAL, Cell, Content, Formula, Input, Unit, Worksheet, total
 from tasks.core.steps import step
+from tasks.kinds.company.capped_changes import beyond_caps_since
 from tasks.kinds.company.last_review import made_since_review, question_on_present_cost
 from tasks.kinds.company.projection import CostProjection, CoverageWorkings
 from tasks.kinds.company.trend_fits import CoverageTrend
@@ -187,8 +188,9 @@ def _last_review(
     made, later = made_since_review(workings, settings, prior)
     indicated = _given(sheet, settings, "prior_indicated", "Change last indicated", Unit.CHANGE)
     taken = sheet.figure("prior_taken", "Change then made", Unit.CHANGE, made)
-    if later and with_later:
-        since = (1 + taken) * factor_of(sheet, later, "Later rate changes") - 1
+    held_back = beyond_caps_since(workings.volume.uncapped_level, prior)
+    if with_later and (later or held_back):
+        since = (1 + taken) * factor_of(sheet, [*later, *held_back], "Later rate changes") - 1
         taken = sheet.figure("taken", "Change made then and since", Unit.CHANGE, since, decimals=4)
     elif later:
         coverage.papers.ask(question_on_present_cost(coverage.name, later))

@@ -20,6 +20,7 @@ from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
 from tasks.core.timeline import day_at
+from tasks.kinds.company.capped_changes import questions_on_caps
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
 from tasks.kinds.company.premium import parallelogram_factor
@@ -45,20 +46,18 @@ def check_manual(
     context: Context[CompanySpec], indications: Sequence[CoverageIndication]
 ) -> Sequence[Contribution | None]:
     """Set any rate manual against the premium charged, and against the last filing's rates."""
+    accounts = [(own.coverage, own.costs.workings.volume.level) for own in indications]
+    for question in questions_on_caps(context.history, accounts):
+        context.papers.ask(question)
     if RATE_MANUAL.name not in context.data.submissions["dataset"].tolist():
         return ()
     from tasks.kinds.class_plan.as_charged import rerated_against_charged  # slow to import
-    from tasks.kinds.class_plan.last_filing import questions_on_lapsed_cap, review_base_rates
+    from tasks.kinds.class_plan.last_filing import review_base_rates
 
-    levels = [indication.costs.workings.volume.level for indication in indications]
-    changes = [change for level in levels for change in level.changes if change.value]
+    changes = [change for _, level in accounts for change in level.changes if change.value]
     days = [day for own in changes for day in (own.effective_date, own.renewal_date) if day]
     since = {own.coverage.name: changes_since_filing(own.costs.workings) for own in indications}
     approved = {name: compounded(own) - 1 if own else None for name, own in since.items()}
-    methods = {own.costs.workings.volume.on_level for own in indications}
-    if context.history and any(since.values()) and "parallelogram" in methods:
-        for question in questions_on_lapsed_cap(context.history[0].figures):
-            context.papers.ask(question)
     return [
         rerated_against_charged(context, days),
         review_base_rates(context, context.spec.class_plan, approved),
@@ -84,6 +83,8 @@ def _on_premium(indication: CoverageIndication) -> Iterator[DataQuestion]:
         return
     given = replace(given, mend=f"{given.mend}, {_OR_DATE_IT}")
     _refuse_last_filings_amounts(workings, given, line)
+    if given.dataset not in (RATING_PLAN, RATE_MANUAL):  # rates cannot lack only what a cap held
+        level = workings.volume.uncapped_level
     recent = level.since(day_at(years.calendar.start(years.experience[-1])) - timedelta(days=1))
     yield from check_given_level(given, recent, level.since(coverage.spec.valuation))
 
@@ -165,12 +166,12 @@ def _selected(name: str) -> GivenLevel:
 @step
 def _charged_at_current_rates(workings: CoverageWorkings) -> float | None:
     """The latest year's earned premium, brought to current rates by the parallelogram."""
-    coverage, changes = workings.coverage, workings.volume.level.changes
+    coverage, level = workings.coverage, workings.volume.uncapped_level
     rows, year = coverage.rows(COMPANY_PREMIUM), workings.years.experience[-1]
     earned = float(rows.loc[rows["year"] == year, "earned_premium"].sum())
-    if not earned or not changes:
+    if not earned or not level.changes:
         return None
-    return earned * parallelogram_factor(coverage, workings.years, workings.volume.level, year)
+    return earned * parallelogram_factor(coverage, workings.years, level, year)
 
 
 def _refuse_last_filings_amounts(

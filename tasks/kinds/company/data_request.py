@@ -56,9 +56,9 @@ def _policies(spec: CompanySpec, names: list[str]) -> PolicyRequest:
     plan, sections = spec.class_plan, [spec.premium, *(_own(spec.premium, name) for name in names)]
     if any(section.on_level == "rerating" for section in sections):
         columns = plan.columns if plan else ()
-        return PolicyRequest(columns, with_claims=bool(plan), as_experience=True)
+        return PolicyRequest(columns, with_claims=bool(plan and plan.variables), as_experience=True)
     if plan:
-        return PolicyRequest(plan.columns, plan.years)
+        return PolicyRequest(plan.columns, plan.years, with_claims=bool(plan.variables))
     return PolicyRequest(with_claims=False, only_for_manual=True)
 
 

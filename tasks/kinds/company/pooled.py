@@ -120,7 +120,7 @@ def _own_factors(
     filed = {int(cell.key): origins.premium[cell.key] / cell for cell in earned}
     if origins.loss_level:
         filed = {year: factor / origins.loss_level[str(year)] for year, factor in filed.items()}
-    by_history = _on_level_factors(coverage, rows, volume.level)
+    by_history = _on_level_factors(coverage, rows, volume.uncapped_level)
 
     def scaled(year: int) -> Content:
         nearest = min(filed, key=lambda other: abs(other - year))

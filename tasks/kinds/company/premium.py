@@ -14,6 +14,7 @@ from tasks.core.context import column_inputs
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.timeline import Writings, day_at
+from tasks.kinds.company.capped_changes import without_caps
 from tasks.kinds.company.coverage import Coverage, given_by_year, names_in
 from tasks.kinds.company.factors import apply_factors, named_factors
 from tasks.kinds.company.triangles import has_any
@@ -54,6 +55,8 @@ class Volume:
     on_level: str | None
     """How premium came to current rates: parallelogram, rerating or given."""
     level: RateLevel
+    uncapped_level: RateLevel
+    """With what renewal caps held back of those changes. Amounts are restated by this one."""
     restating: Cell | None
     """The factor for the changes since `premium.rates_as_of`, which given amounts take."""
 
@@ -77,13 +80,14 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
     method = coverage.settings(coverage.spec.indication).method
     is_asked = settings.on_level or settings.on_level_factors
     level = _rate_level(coverage)
-    restating = _restating(coverage, level)
+    uncapped = without_caps(coverage, level)
+    restating = _restating(coverage, uncapped)
     sheets: list[Worksheet] = [restating.line.sheet] if restating else []
     premium = exposure = on_level = None
     if method == "loss_ratio" or is_asked or has_any(rows, *_PREMIUMS):
         is_given = has_any(rows, "current_level_premium") and not settings.on_level_factors
         on_level = settings.on_level or ("given" if is_given else "parallelogram")
-        current = _on_level(coverage, years, rows, on_level, level, restating, sheets)
+        current = _on_level(coverage, years, rows, on_level, uncapped, restating, sheets)
         if on_level == "parallelogram" and (settings.on_level_factors or not level.changes):
             on_level = "given"
         premium = _adjusted(coverage, years, current, "premium", sheets)
@@ -99,7 +103,7 @@ def measure_volume(coverage: Coverage, years: ExperienceYears) -> Volume:
         sheet.printed = exposure.adjusted is not line
     if premium and years.calendar.period(0).by_policy and premium.adjusted is premium.current:
         coverage.disclose(TOPIC, "Policy year premium is taken as final, and is not developed.")
-    return Volume(premium, exposure, sheets, on_level, level, restating)
+    return Volume(premium, exposure, sheets, on_level, level, uncapped, restating)
 
 
 @reusable

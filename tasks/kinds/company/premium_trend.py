@@ -47,7 +47,7 @@ def trend_premium(
     if not settings.is_worked_out:
         return trend_not_worked_out(coverage, settings, name, title, trended)
 
-    data, averages = _written_premium(coverage, settings, name, title, volume.level)
+    data, averages = _written_premium(coverage, settings, name, title, volume.uncapped_level)
     weighting = _weighting(coverage, years, settings, has_own=data is not None)
     selector = Selector(coverage, settings, name, title, {_SERIES: averages}, weighting)
     sheets = []

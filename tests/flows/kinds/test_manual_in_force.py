@@ -3,8 +3,7 @@
 import pandas as pd
 import pytest
 
-from tasks.kinds.class_plan.last_filing import questions_on_lapsed_cap
-from tests.class_plan_book import CHANGE, disclosures, filed, load, project_in, spec_of
+from tests.class_plan_book import CHANGE, disclosures, filed, load, project_in
 from tests.flows.kinds.test_manual_revision import SIMPLE, ingest_manual
 
 CAPPED = """steps = [
@@ -40,8 +39,8 @@ def test_rows_that_follow_one_another_are_not_both_in_force(tmp_path):
         columns=["policy", "effective_date", "term_elapsed", "exposure"],
     )
     filing = filing_of(tmp_path, rows.assign(record=rows.index))
-    assert filing.summary()["class_plan"]["impact"]["current_premium"] == 6 * (320 + 220)
-    assert "leaves out 2 rows that a renewal" in disclosures(filing)
+    assert filing.summary()["class_plan"]["impact"]["current_premium"] == 5 * (320 + 220)
+    assert "leaves out 3 rows that a renewal" in disclosures(filing)
     assert [x.id for x in filing.findings if x.edit == "successive_rows_in_force"] == [
         "IA-YH26EKTE"
     ]
@@ -62,18 +61,3 @@ def test_a_lifted_limit_and_a_change_rounded_past_the_cap_are_disclosed(tmp_path
     assert "take some policies' changes beyond it" in disclosures(filing)
     assert "holds a renewal's decrease to 25%" in disclosures(filing)
     assert "holds a renewal's increase" not in disclosures(filing)
-
-
-def test_a_change_that_a_cap_held_back_is_questioned_in_next_years_parallelogram():
-    def asked(**premiums):
-        figures = {f"class_plan.by_coverage.{x}_premium[Total]": y for x, y in premiums.items()}
-        return list(questions_on_lapsed_cap(figures))
-
-    assert not asked(proposed=1000)
-    assert not asked(proposed=1000, uncapped=1001)
-    (question,) = asked(proposed=1000, uncapped=1016)
-    assert "are +1.6% from that" in question.message
-    assert (question.edit, question.id(spec_of(CHANGE))) == (
-        "capped_change_on_level",
-        "IA-EPHKB2HJ",
-    )

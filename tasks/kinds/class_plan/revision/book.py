@@ -19,8 +19,14 @@ from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce, in_force, rows_in_force
-from tasks.kinds.class_plan.manual import current_manual, manual_source, risk_numbers, risks_of
-from tasks.kinds.class_plan.revision.last_rows import last_rows
+from tasks.kinds.class_plan.last_rows import last_rows
+from tasks.kinds.class_plan.manual import (
+    current_manual,
+    manual_source,
+    risk_numbers,
+    risks_of,
+    term_column,
+)
 from tasks.methods.rating import MatchedRisks, RatedRisks, match, rate
 from tasks.methods.rating.exact import Positions
 from tasks.methods.rating.renewals import as_new_business, at_renewal, with_renewal_cap
@@ -89,7 +95,9 @@ def renewing_book(
         manual = with_renewal_cap(filed, increase, decrease)
         _disclose_lifted_limits(papers, filed, {"increase": increase, "decrease": decrease})
     rows = data.require(POLICIES)
-    rows = last_rows(papers, manual, rows[rows_in_force(papers, rows, last_year)])
+    rows = last_rows(
+        papers, rows[rows_in_force(papers, rows, last_year)], term_column(manual, rows)
+    )
     if "exposure" in columns_read(manual):  # only then can earned exposure stand in for written
         in_force(papers, rows, rows[[]], rows["exposure"].to_numpy(float))
     rows = rows[rows["written_exposure"].fillna(rows["exposure"]) > 0]

@@ -1,5 +1,6 @@
 """A company filing whose synthetic policies are rerated by its manual."""
 
+import re
 import shutil
 from dataclasses import replace
 
@@ -241,3 +242,44 @@ def test_an_approval_by_coverage_gives_next_years_manual(
     assert len(questions()) == 1
     assert ratefiling.ingest(written, project=project).ok
     assert not questions()
+
+
+@pytest.mark.usefixtures("without_documents")
+@pytest.mark.parametrize("liability", [0.1, 0.08], ids=["as_filed", "cut"])
+def test_next_years_parallelogram_has_what_the_cap_held_back(folder, inputs, tmp_path, liability):
+    """Rerating by the approved manual is the independent account of the current rates."""
+    project = shutil.copytree(folder, tmp_path / "copy")
+    (spec := project / "filings/2027/IA.toml").parent.mkdir(parents=True)
+    text = 'class_plan.caps = { on = "policies", maximum_change = 0.055 }\n'
+    text += book.selected("indication.liability.change", 0.1)
+    spec.write_text(
+        book.SPEC + RERATING + text + book.selected("indication.collision.change", -0.1)
+    )
+    approved = {"liability": liability, "collision": -0.1}
+    run = ratefiling.run("IA", project=project)
+    record = ratefiling.file_run(run.run_id, project=project, approved=approved)
+    assert ratefiling.ingest(record.approved_manual, project=project).ok
+    ratefiling.roll_forward(project=project)
+    opened = Project.open(project)
+    rolled = opened.spec("IA", 2028)
+    with opened.store.read() as connection:
+        later = gather(connection, rolled.model_copy(update={"valuation": inputs.spec.valuation}))
+    if liability != 0.1:
+        with pytest.raises(FindingsError, match="with its beyond_cap") as stop:
+            calculate(later)
+        assert [(x.edit, x.id) for x in stop.value.findings] == [
+            ("capped_change_on_level", "IA-P7N54TJT")
+        ]
+        told = dict(re.findall(r"(\w+) has [^;]* beyond_cap = (-?0\.\d+)", record.warnings[-1]))
+        changes = tuple(
+            own.model_copy(update={"beyond_cap": float(told[own.coverage.title()])})
+            for own in later.spec.premium.approved_changes
+        )
+        premium = later.spec.premium.model_copy(update={"approved_changes": changes})
+        later = replace(later, spec=later.spec.model_copy(update={"premium": premium}))
+    assert max(own.beyond_cap for own in later.spec.premium.approved_changes) > 0.005
+    before, after = filed(inputs), filed(later)
+    for name in approved:
+        gap = f"premium.{name}.gap[2025]"
+        assert after[gap] == pytest.approx(before[gap], abs=0.001)
+    assert not [x for x in after.filing.findings if x.edit == "level_not_shown"]
