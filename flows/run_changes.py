@@ -71,16 +71,19 @@ def _inputs_apart(
 ) -> list[str]:
     keys = list(_changed_keys(run.spec.model_dump(mode="json"), spec.model_dump(mode="json")))
     apart = [f"the spec, at {listed(keys)}"] if keys else []
-    if through_load != run.through_load and not _is_same_data(connection, run, through_load):
+    # A changed setting must not be taken for new data. An equal spec shares its cached rows.
+    reader = run.spec if keys else spec
+    if not _is_same_data(connection, reader, run.through_load, through_load):
         apart.append("the data that the filing reads")
     return apart
 
 
-def _is_same_data(connection: DuckDBPyConnection, run: RunInputs, through_load: int) -> bool:
-    """Both are read by the run's own spec, so that a changed setting is not taken for new data."""
+def _is_same_data(connection: DuckDBPyConnection, spec: FilingSpec, then: int, now: int) -> bool:
+    """Whether a spec reads the same values after each of two loads."""
+    if then == now:
+        return True
     try:
-        then = data_digest(connection, run.spec, run.through_load)
-        return then == data_digest(connection, run.spec, through_load)
+        return data_digest(connection, spec, then) == data_digest(connection, spec, now)
     except (DataError, SpecError):  # such as when a file that the run needed has been withdrawn
         return False
 

@@ -18,11 +18,19 @@ PICK = f'\nselect.{BI} = {{value = 0.1, reason = "Tempered."}}\n'
 REVIEWER = "The reviewer"
 
 
+@pytest.fixture(scope="module")
+def loaded(tmp_path_factory):
+    """The project without its class plan, which only takes time here."""
+    folder = shutil.copytree(PROJECT, tmp_path_factory.mktemp("review") / "project")
+    spec_of(folder).write_text(spec_of(folder).read_text().partition("class_plan")[0])
+    files = [folder / "inbox" / f"{name}.csv" for name in ("premium", "losses", "rate_changes")]
+    assert ratefiling.ingest(files, project=folder).ok
+    return folder
+
+
 @pytest.fixture
-def project(tmp_path, without_documents):
-    shutil.copytree(PROJECT, tmp_path, dirs_exist_ok=True)
-    assert ratefiling.ingest(tmp_path / "inbox", project=tmp_path).ok
-    return tmp_path
+def project(loaded, tmp_path, without_documents):
+    return shutil.copytree(loaded, tmp_path / "project")
 
 
 def spec_of(project):
