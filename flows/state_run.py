@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -80,8 +81,9 @@ def record_run(
     progress("Running the diagnostics")
     filing = marked(assemble(rates, filing_inputs, final=final), inputs, final=final)
     progress("Writing the documents")
-    files = render_documents(filing, inputs, filing_inputs.numbers, final=final)
-    return RunRecord(inputs, filing.headline, trace_lineage(filing), files)
+    lineage = cache(partial(trace_lineage, filing))
+    files = render_documents(filing, inputs, filing_inputs.numbers, final=final, meanwhile=lineage)
+    return RunRecord(inputs, filing.headline, lineage(), files)
 
 
 def read_experience(request: RunRequest) -> RunExperience:
@@ -105,7 +107,12 @@ def marked(filing: Filing, inputs: RunInputs, *, final: bool = False) -> Filing:
 
 
 def render_documents(
-    filing: Filing, inputs: RunInputs, numbers: frozenset[str], *, final: bool = False
+    filing: Filing,
+    inputs: RunInputs,
+    numbers: frozenset[str],
+    *,
+    final: bool = False,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> dict[str, bytes]:
     summary = {
         "run_id": inputs.run_id,
@@ -123,6 +130,7 @@ def render_documents(
         written,
         numbers,
         workpapers_workbook=inputs.spec.workpapers_workbook,
+        meanwhile=meanwhile,
     )
 
 

@@ -16,6 +16,7 @@ from schemas.worksheet import split_row_id
 from warehouse.lost_history import HISTORIES, dropped_rows
 from warehouse.restatements import BY_YEAR, replaced_premium, restated_rows
 from warehouse.row_files import rows_in_files
+from warehouse.scans import few_of_many_rows
 from warehouse.store import same_values
 from warehouse.strays import holdings, line_read, stray_rows, strays_near
 
@@ -29,12 +30,14 @@ _DTYPES = {
     Kind.MONEY: "float64",
 }
 
-# Parameters: the last load to see, the last valuation, and the data sets.
+# Parameters: the last load to see, the last valuation, the data sets and the state. Other states'
+# large losses are pinned too, for the industry's events.
 _PIN_SUBMISSIONS = """
 CREATE OR REPLACE TEMP TABLE pinned AS
 SELECT max(load_id) AS load_id, * EXCLUDE (load_id)
 FROM submissions
 WHERE load_id <= $1 AND (valuation IS NULL OR valuation <= $2) AND dataset IN $3
+    AND (state IS NULL OR state = $4 OR dataset = 'large_loss_call')
     AND load_id NOT IN (SELECT withdrawn_load FROM withdrawals WHERE withdrawals.load_id <= $1)
 GROUP BY ALL
 """
@@ -138,7 +141,8 @@ def read_state(
 ) -> StateData:
     """Read a state's data as it stood after `through_load`, or as it stands now."""
     through_load = latest_load(connection) if through_load is None else through_load
-    connection.execute(_PIN_SUBMISSIONS, [through_load, valuation, [d.name for d in datasets]])
+    names = [dataset.name for dataset in datasets]
+    connection.execute(_PIN_SUBMISSIONS, [through_load, valuation, names, state])
     industry_events = connection.execute(_INDUSTRY_EVENTS).df()
     connection.execute("DELETE FROM pinned WHERE state <> ?", [state])
     if any(dataset.is_extract for dataset in datasets):
@@ -286,7 +290,10 @@ def _frame(
         columns.append(f"{premium_row_id} AS premium_row_id")
     order = ", ".join([*(f"{name} NULLS FIRST" for name in dataset.key), "row_id"])
     query = f"SELECT {', '.join(columns)} FROM ({rows}) ORDER BY {order}"
-    frame = connection.execute(query, parameters).df()
+    if dataset.name in CALL_YEARS:
+        frame = few_of_many_rows(connection, query, parameters)
+    else:
+        frame = connection.execute(query, parameters).df()
     for column in dataset.columns:
         if _DTYPES.get(column.kind) == "Int64":
             frame[column.name] = frame[column.name].astype("Int64")

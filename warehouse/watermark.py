@@ -49,9 +49,9 @@ class Mark:
 def entries(connection: DuckDBPyConnection) -> int:
     """How many loads, runs, files, filings, letters, reviews and other entries there are."""
     version = last_migration(connection)
-    counts = [f"(SELECT {count})" for count, since in _COUNTS.items() if since <= version]
-    [(total,)] = connection.execute(f"SELECT {' + '.join(counts) or 0}").fetchall()
-    return int(total)
+    counts = [f"SELECT {count}" for count, since in _COUNTS.items() if since <= version]
+    query = " UNION ALL ".join(["SELECT 0", *counts])  # a sum would be planned as a slow join
+    return sum(int(count) for (count,) in connection.execute(query).fetchall())
 
 
 def stamp_commit(connection: DuckDBPyConnection, entries_before: int) -> Mark:

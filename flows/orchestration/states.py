@@ -14,7 +14,7 @@ from typing import cast
 import httpx
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.objects import State
-from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+from prefect.context import SettingsContext, get_settings_context
 
 from flows.orchestration.flow import FlowResult, run_flow
 from flows.orchestration.stages import commit_run, prepare_state, whole
@@ -65,10 +65,18 @@ def run_under_prefect(project: Project, request: RunRequest, progress: Progress)
 def publish_artifact(key: str, outcomes: Sequence[Outcome], progress: Progress) -> None:
     key = re.sub("[^a-z0-9]+", "-", key.lower())  # a stray file in filings/ can have any name
     try:
-        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):  # five would take a minute
+        with _retrying_once():
             create_markdown_artifact(markdown(outcomes), key=key, description=headline(outcomes))
     except httpx.HTTPError as error:  # the warehouse is the record, so the filings go on
         progress(f"Prefect did not take the artifact {key}: {error}")
+
+
+def _retrying_once() -> SettingsContext:
+    """Five retries would take a minute, and `temporary_settings` reads every setting again."""
+    usual = get_settings_context()
+    client = usual.settings.client.model_copy(update={"max_retries": 1})
+    settings = usual.settings.model_copy(update={"client": client})
+    return SettingsContext(profile=usual.profile, settings=settings)
 
 
 class _Dispatch:

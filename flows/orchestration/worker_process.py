@@ -22,15 +22,16 @@ def main() -> None:
     calls: SimpleQueue[bytes | None] = SimpleQueue()
     threading.Thread(target=_listen, args=[requests, calls], daemon=True).start()
 
-    gc.set_threshold(200_000, 2, 2)  # as the command line does, and for its reason
+    gc.disable()  # it is run once after each call, when there is something to find
     import flows.orchestration.worker  # noqa: F401
     from flows.orchestration.server import flush_reports
 
-    gc.freeze()
-    while call := calls.get():
+    for done, call in enumerate(iter(calls.get, None)):
         pickle.dump(_answer(call), answers)
         answers.flush()
         gc.collect()  # a filing's worksheets refer to each other, and would outlast the next
+        if not done:
+            gc.freeze()  # what is left is the modules, some of which the first call imported
     flush_reports()
     os._exit(0)  # freeing everything would only take time
 

@@ -103,8 +103,8 @@ def _show_own_warnings_plainly() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on bad data or a failed filing, and 2 on bad usage."""
     # A filing makes a great many small, lasting objects. At Python's usual thresholds a sixth of
-    # its time goes on scanning them for cycles.
-    gc.set_threshold(200_000, 2, 2)
+    # its time goes on scanning them for cycles. At these, one filing ends before the first scan.
+    gc.set_threshold(1_000_000, 2, 2)
     atexit.register(gc.freeze)  # so that they are not all scanned once more at the end
     # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -14,8 +14,6 @@ _held: list[int] = []
 
 def typeset(plan: str) -> bytes:
     """The PDF of a report's plan."""
-    if sum(_held) > _MOST_HELD:
-        _release_layouts()
     _held.append(len(plan))
     # Text goes in as data and never as source, so no markup in it can take effect.
     return typst.compile(
@@ -26,11 +24,13 @@ def typeset(plan: str) -> bytes:
     )
 
 
-def _release_layouts() -> None:
+def release_layouts() -> None:
     """Free earlier layouts, each of which Typst keeps until ten more have been compiled.
 
-    It is put off until the room is needed, so that a command that sets one filing never waits.
+    It is called before a set of documents, so that a command that sets one filing never waits.
     """
+    if sum(_held) <= _MOST_HELD:
+        return
     _held.clear()
     for _ in range(_COMPILES_REMEMBERED + 1):
         typst.compile(b" ", font_paths=typst_fonts(), format="svg")
