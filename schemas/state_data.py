@@ -152,7 +152,8 @@ class StateData:
     @cached_property
     def _own_digest(self) -> str:
         apart = [dataset.name for dataset in transactions.DATASETS]
-        if_any = [*apart, policies.RATE_MANUAL.name]  # so that earlier runs keep their hashes
+        # The later data sets count only if loaded, so that earlier runs keep their hashes.
+        if_any = [*apart, policies.RATE_MANUAL.name, policies.POLICY_UNITS.name]
         tables = [rows for name, rows in self.tables.items() if len(rows) or name not in if_any]
         tables += [rows for own in self.derivations.values() for rows in own.details.values()]
         frames = [

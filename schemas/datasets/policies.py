@@ -115,6 +115,24 @@ POLICY_CLAIMS = Dataset(
     in_files=True,
 )
 
+POLICY_UNITS = Dataset(
+    name="policy_units",
+    title="Further units of policies",
+    description="A row for each driver, or other unit that a [manual](../guides/rate-manuals.md) "
+    "rates beside the rows of the policies. Every other column of the file is kept, as its keys.",
+    columns=(
+        STATE,
+        LINE,
+        _POLICY,
+        replace(_YEAR, description="The `year` of the policy's rows. If blank, every year"),
+        Column("rated_unit", Kind.NAME, "The manual's name for the unit, such as driver"),
+    ),
+    key=(),
+    submission=_SUBMISSION,
+    in_files=True,
+    open_columns=True,
+)
+
 RATING_PLAN = Dataset(
     name="rating_plan",
     title="Current rating plan",
@@ -168,4 +186,4 @@ RATE_MANUAL = Dataset(
     is_one_table=False,
 )
 
-DATASETS = (POLICIES, POLICY_CLAIMS, RATING_PLAN, RATE_MANUAL)
+DATASETS = (POLICIES, POLICY_CLAIMS, POLICY_UNITS, RATING_PLAN, RATE_MANUAL)

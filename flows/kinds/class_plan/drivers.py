@@ -3,10 +3,18 @@
 from dataclasses import replace
 
 from flows.attribution.drivers import NEW_EXPERIENCE, Driver
-from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATE_MANUAL, RATING_PLAN
+from schemas.datasets.policies import (
+    POLICIES,
+    POLICY_CLAIMS,
+    POLICY_UNITS,
+    RATE_MANUAL,
+    RATING_PLAN,
+)
 
 EXPERIENCE = replace(
-    NEW_EXPERIENCE, settings=("valuation", "transactions"), datasets=(POLICIES, POLICY_CLAIMS)
+    NEW_EXPERIENCE,
+    settings=("valuation", "transactions"),
+    datasets=(POLICIES, POLICY_CLAIMS, POLICY_UNITS),
 )
 DRIVERS = (
     Driver(

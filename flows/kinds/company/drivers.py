@@ -21,6 +21,7 @@ EXPERIENCE = replace(
         company.LINK_RATIOS,
         policies.POLICIES,
         policies.POLICY_CLAIMS,
+        policies.POLICY_UNITS,
         *transactions.DATASETS,
     ),
 )

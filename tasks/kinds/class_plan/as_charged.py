@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from schemas.datasets.policies import POLICIES
+from schemas.datasets.policies import POLICIES, POLICY_UNITS
 from schemas.findings import Dimension
 from schemas.manual import Manual
 from schemas.names import caption
@@ -75,7 +75,9 @@ def _exhibit(
 ) -> Contribution | None:
     manual = current_manual(data)
     assert manual is not None
-    found = _compare(manual, data[POLICIES], changes, last_year, term_months, latest_only)
+    found = _compare(
+        manual, data[POLICIES], data[POLICY_UNITS], changes, last_year, term_months, latest_only
+    )
     if found is None:
         papers.disclose(
             _TOPIC,
@@ -99,6 +101,7 @@ def _exhibit(
 def _compare(
     manual: Manual,
     rows: pd.DataFrame,
+    units: pd.DataFrame,
     changes: tuple[date, ...],
     last_year: int,
     term_months: int,
@@ -110,7 +113,7 @@ def _compare(
     manual, rows, which = _written_by(manual, rows, changes, last_year, term_months)
     if not (rows["exposure"] > 0).any():
         return None
-    earned = earned_premium(manual, rows, term_months)
+    earned = earned_premium(manual, rows, term_months, units)
     charged, rerated = earned.summed(rows["premium"].to_numpy(float)), earned.premium
     is_match = _is_within(charged, rerated, rerated)
     policys_own = rerated - np.sum(list(earned.alone.values()), axis=0)

@@ -43,7 +43,9 @@ class EarnedPremium:
         return np.bincount(self.numbers, amounts).astype(np.float64)
 
 
-def earned_premium(manual: Manual, rows: pd.DataFrame, term_months: int) -> EarnedPremium:
+def earned_premium(
+    manual: Manual, rows: pd.DataFrame, term_months: int, units: pd.DataFrame | None = None
+) -> EarnedPremium:
     """Rate whole terms, and earn them pro rata, so that half a term has half a fee or a minimum.
 
     A renewal is capped only if the rows have its expiring premium.
@@ -58,7 +60,7 @@ def earned_premium(manual: Manual, rows: pd.DataFrame, term_months: int) -> Earn
     parts = _parts(numbers, shares, 0 if elapsed is None else elapsed)
     blanks = {name: "" for name in expiring_columns(manual) if not column_named(rows, name)}
     rated_rows = rows.assign(written_exposure=whole, **blanks).iloc[parts["row"]]
-    rated = rate(manual, risks_of(manual, rated_rows, parts["part"].to_numpy()))
+    rated = rate(manual, risks_of(manual, rated_rows, parts["part"].to_numpy(), units))
     owners, lengths = (
         parts.drop_duplicates("part")[name].to_numpy() for name in ("risk", "length")
     )

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from schemas.datasets.policies import RATE_MANUAL, RATING_PLAN, TERM_START
+from schemas.datasets.policies import POLICY_UNITS, RATE_MANUAL, RATING_PLAN, TERM_START
 from schemas.errors import DataError
-from schemas.manual import Manual, Risks
+from schemas.manual import POLICY, Manual, Risks
 from schemas.manual.columns import columns_read
 from schemas.manual.stored import stored_manual
 from schemas.state_data import StateData
-from schemas.wording import listed
+from schemas.wording import listed, spans
 from schemas.worksheet import RowId
 from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
@@ -71,19 +71,38 @@ def risk_numbers(manual: Manual, rows: pd.DataFrame) -> Positions:
     return groups.ngroup().to_numpy(np.intp)
 
 
-def risks_of(manual: Manual, rows: pd.DataFrame, numbers: Positions | None = None) -> Risks:
+def row_unit(manual: Manual, units: pd.DataFrame | None) -> str:
+    """What a row of `policies` is: the one kind of the manual's units that `units` do not list."""
+    kinds = manual.order.units
+    if len(kinds) < 2:
+        return kinds[0] if kinds else POLICY
+    given = [] if units is None else sorted(units["rated_unit"].unique())
+    left = [kind for kind in kinds if kind not in given]
+    if len(left) > 1:
+        left = [kind for kind in left if kind not in manual.order.optional_units]
+    if len(left) != 1 or not set(given) <= set(kinds):
+        raise DataError(
+            f"The manual rates {listed(kinds)}, and {POLICY_UNITS.name} has "
+            f"{listed(given) if given else 'none'}. A row of the policies stands for one kind, "
+            f"such as the vehicle. Ingest the others in one file of {POLICY_UNITS.name}, with each "
+            "row's kind under rated_unit."
+        )
+    return left[0]
+
+
+def risks_of(
+    manual: Manual,
+    rows: pd.DataFrame,
+    numbers: Positions | None = None,
+    units: pd.DataFrame | None = None,
+) -> Risks:
     """Rows of `policies` as risks, each to be rated for a whole term.
 
     They have the columns that the manual reads, and `row_id`. A manual that reads `exposure` gets
     the written exposure where that is given. `numbers` groups the rows, as `risk_numbers` does.
+    `units` are the rows of `policy_units`, for a manual with several kinds.
     """
     order, name = manual.order, manual.order.columns.policy
-    if len(order.units) > 1:
-        raise DataError(
-            f"The manual rates {listed(order.units)}, and a row of the policies can stand for only "
-            "one of them. Keep one in the manual's `units`, and put the keys of the others on its "
-            "rows: a vehicle's row can have the age of its driver."
-        )
     rows = rows.assign(exposure=rows["written_exposure"].fillna(rows["exposure"]))
     headers = {key: column_named(rows, key) for key in sorted(columns_read(manual))}
     headers[order.columns.effective_date] = term_column(manual, rows)
@@ -106,4 +125,38 @@ def risks_of(manual: Manual, rows: pd.DataFrame, numbers: Positions | None = Non
             del policies[key]
         else:
             policies[key] = policies[key].mask(differs)
-    return Risks(policies, {order.units[0]: keys.assign(**{name: policies[name].array[numbers]})})
+    own = row_unit(manual, units)
+    frames = {own: keys.assign(**{name: policies[name].array[numbers]})}
+    for kind in (kind for kind in order.units if kind != own):
+        assert units is not None
+        owners, found = _units_of(manual, kind, rows.iloc[firsts], units)
+        # In a file of several kinds, a column that one leaves blank is the policy's.
+        found = found.drop(columns=[x for x in found if x in columns and found[x].isna().all()])
+        frames[kind] = found.assign(**{name: policies[name].array[owners]})
+    return Risks(policies, frames)
+
+
+def _units_of(
+    manual: Manual, kind: str, risks: pd.DataFrame, units: pd.DataFrame
+) -> tuple[Positions, pd.DataFrame]:
+    """Each risk's units of one kind, by policy and any year and term: their risks, and keys."""
+    units = units[units["rated_unit"] == kind].reset_index(drop=True)
+    shared, years = {"policy": "policy"}, units["year"]
+    if years.notna().any():
+        if years.isna().any():
+            raise DataError(
+                f"Some rows of {POLICY_UNITS.name} have a year and some have none. Give every row "
+                "a year, and withdraw the load that has none."
+            )
+        lacking = set(risks["year"].dropna()) - set(years)
+        if lacking and kind in manual.order.optional_units:  # or else each risk is refused
+            raise DataError(f"{POLICY_UNITS.name} has no {kind} of {spans(lacking)}. Ingest them.")
+        shared["year"] = "year"
+    if (term := term_column(manual, risks)) and (own := term_column(manual, units)):
+        shared[term] = own
+    left = risks[list(shared)].astype(str).assign(risk=np.arange(len(risks)))
+    right = units[list(shared.values())].astype(str).set_axis(list(shared), axis=1)
+    pairs = left.merge(right.reset_index(names="unit"))
+    headers = {key: column_named(units, key) for key in sorted(columns_read(manual))}
+    keys = pd.DataFrame({key: units[x] for key, x in headers.items() if x}, units.index)
+    return pairs["risk"].to_numpy(np.intp), keys.iloc[pairs["unit"]].reset_index(drop=True)

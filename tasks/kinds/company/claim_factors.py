@@ -1,11 +1,19 @@
-"""The filing's own development and trend, as factors for the claims of its class plan."""
+"""The filing's own development and trend, as factors and a check for its class plan's claims."""
 
 from collections.abc import Sequence
 from functools import reduce
 from operator import mul
 
+import pandas as pd
+
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS
+from schemas.findings import Dimension
 from schemas.spec.company_losses import LossSeries
+from schemas.state_data import StateData
+from schemas.wording import dollars, spans
 from schemas.worksheet import Content, Formula, Line, Unit, total
+from tasks.core.questions import DataQuestion
+from tasks.core.reuse import reusable
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.loss_factors import ANY_COVERAGE, LossFactors, factor_sheet
@@ -14,6 +22,7 @@ from tasks.kinds.company.triangles import cumulative, has_any, loss_rows
 
 _MEND = "The filing has factors only for experience years with losses to date. Widen experience"
 _DECIMALS = 4
+_FAR_ABOVE = 1.5
 
 
 @step
@@ -64,6 +73,52 @@ def _factors(papers: Workpapers, name: str, workings: Sequence[CoverageWorkings]
         "are taken to be of the same years, valuation and measure as the losses to date."
     )
     return LossFactors(development, trend, _MEND)
+
+
+def question_claims_above_losses(
+    papers: Workpapers, workings: Sequence[CoverageWorkings], data: StateData
+) -> None:
+    """Question claims of the policies that, in most years, are far above the filing's losses.
+
+    One year's may hold a catastrophe or a large claim that the filing's losses leave out.
+    """
+    names = [work.coverage.name for work in workings]
+    listed_by_year = _by_year(data[POLICY_CLAIMS], data[POLICIES])
+    is_by_coverage = set(names) <= set(listed_by_year.columns)
+    for group in [[work] for work in workings] if is_by_coverage else [workings]:
+        name = group[0].coverage.name if is_by_coverage else ""
+        own = listed_by_year[name] if is_by_coverage else listed_by_year.sum(axis=1)
+        years = [x for x in own.index if all(x in work.years.experience for work in group)]
+        ultimates = {year: sum(_ultimate(work, year) for work in group) for year in years}
+        above = [year for year in years if own[year] > _FAR_ABOVE * ultimates[year]]
+        if len(above) > len(years) / 2:
+            amounts = [round(float(sum(x[year] for year in above))) for x in (own, ultimates)]
+            question = DataQuestion(
+                edit="claims_above_losses",
+                dimension=Dimension.ACCURACY,
+                dataset=POLICY_CLAIMS,
+                message=f"The policies' claims{f' for {name}' if name else ''} of {spans(above)} "
+                f"come to {dollars(amounts[0])}, and the indication's ultimate losses to "
+                f"{dollars(amounts[1])}. The relativities rest on the first, and the rate level on "
+                "the second. Check that both are of the same book and in the same units.",
+                facts={"coverage": name, "years": above, "amounts": amounts},
+                dollars=amounts[0] - amounts[1],
+            )
+            papers.ask(question)
+
+
+@reusable
+def _by_year(claims: pd.DataFrame, policies: pd.DataFrame) -> pd.DataFrame:
+    """The claims' amounts, with a row for each year and a column for each peril."""
+    years = claims["year"]
+    if years.isna().any():
+        years = years.fillna(claims["policy"].map(policies.groupby("policy")["year"].max()))
+    by_peril = claims["amount"].groupby([years, claims["peril"].fillna("no peril")])
+    return by_peril.sum().unstack(fill_value=0)
+
+
+def _ultimate(work: CoverageWorkings, year: int) -> float:
+    return sum(losses.ultimate[year].value for losses in work.development.losses.values())
 
 
 def _to_date(work: CoverageWorkings) -> tuple[LossSeries, dict[int, Content]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from schemas.datasets.policies import POLICIES, RATE_MANUAL
+from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATE_MANUAL
 from schemas.errors import SpecError
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.company import CompanySpec
@@ -43,6 +43,11 @@ def plan_line_classes(
             "class_plan.loss_factors are for a class plan filed on its own. Remove them, and set "
             "class_plan.develop_and_trend = true for this filing's own factors."
         )
+    workings = [indication.costs.workings for indication in indications]
+    if section and section.used_as("rate") and POLICY_CLAIMS.name not in context.data.derivations:
+        from tasks.kinds.company.claim_factors import question_claims_above_losses  # slow to import
+
+        question_claims_above_losses(context.papers, workings, context.data)
     if manuals is not None and not manuals.empty:
         if section or not context.data[POLICIES].empty:
             return _revise_manual(context, section or _NO_PLAN, combined, questions, indications)
@@ -54,7 +59,6 @@ def plan_line_classes(
     from tasks.kinds.class_plan.planning import plan_classes
     from tasks.kinds.company.claim_factors import filing_loss_factors
 
-    workings = [indication.costs.workings for indication in indications]
     factors = filing_loss_factors(context.papers, workings) if section.develop_and_trend else None
     proposed = combined.headline.selected
     target = proposed if combined.change else AverageRate(proposed)

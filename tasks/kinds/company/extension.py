@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets.company import COMPANY_PREMIUM
-from schemas.datasets.policies import POLICIES
+from schemas.datasets.policies import POLICIES, POLICY_UNITS
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
-from schemas.manual import POLICY, Manual
+from schemas.manual import Manual
 from schemas.manual.cells import YES
 from schemas.manual.columns import expiring_columns
 from schemas.wording import as_name, counted, spans
@@ -23,7 +23,13 @@ from tasks.core.reuse import reusable
 from tasks.core.review import refusal
 from tasks.kinds.class_plan.current_rates import premium_at_current_rates
 from tasks.kinds.class_plan.earned import earned_premium, of_coverage
-from tasks.kinds.class_plan.manual import column_named, current_manual, manual_source, risks_of
+from tasks.kinds.class_plan.manual import (
+    column_named,
+    current_manual,
+    manual_source,
+    risks_of,
+    row_unit,
+)
 from tasks.kinds.company.coverage import Coverage
 from tasks.methods.rating import match
 
@@ -59,7 +65,8 @@ def rerated_premium(coverage: Coverage, years: list[int]) -> dict[str, Input]:
         premium = premium_at_current_rates(coverage.papers, spec.class_plan, data)
     else:
         names, source = _rated_as(coverage, manual), manual_source(data)
-        found = {year: _year(manual, rows, year, spec.policy_term_months) for year in years}
+        units = data[POLICY_UNITS]
+        found = {year: _year(manual, rows, units, year, spec.policy_term_months) for year in years}
         if len(refused := pd.concat(refused for _, refused in found.values())):
             raise refusal([_refused(refused)], data)
         own = {year: totals.loc[names] for year, (totals, _) in found.items()}
@@ -87,16 +94,16 @@ def _rated_as(coverage: Coverage, manual: Manual) -> list[str]:
 
 @reusable
 def _year(
-    manual: Manual, rows: pd.DataFrame, year: int, term_months: int
+    manual: Manual, rows: pd.DataFrame, units: pd.DataFrame, year: int, term_months: int
 ) -> tuple[pd.DataFrame, "pd.Series[str]"]:
     """A year's premium and exposure by coverage, and the reason for each refusal by its row."""
     expiring = filter(None, (column_named(rows, name) for name in expiring_columns(manual)))
     manual, rows = manual.latest(), rows[rows["year"] == year].drop(columns=list(expiring))
-    earned, totals = earned_premium(manual, rows, term_months), {}
+    earned, totals = earned_premium(manual, rows, term_months, units), {}
     for name, premium in earned.by_coverage.items():
         exposure, charged = (of_coverage(rows, own, name) for own in ("exposure", "premium"))
         if exposure is None:
-            exposure = _exposure_bought(manual, rows, name)
+            exposure = _exposure_bought(manual, rows, units, name)
         elif charged is not None:  # a risk with neither did not have the coverage
             premium = premium[earned.summed(exposure + np.abs(charged)) > 0]
         totals[name] = (premium.sum(), exposure.sum())
@@ -106,15 +113,15 @@ def _year(
     return pd.DataFrame(totals, ["premium", "exposure"]).T, reasons
 
 
-def _exposure_bought(manual: Manual, rows: pd.DataFrame, coverage: str) -> Floats:
+def _exposure_bought(
+    manual: Manual, rows: pd.DataFrame, units: pd.DataFrame, coverage: str
+) -> Floats:
     """The exposure of the rows that buy a coverage, by the manual's own rule."""
     exposure = rows["exposure"].to_numpy(float)
     if coverage not in manual.order.buys:
         return exposure
-    keys, level = (
-        match(manual, risks_of(manual, rows)).groups[0].keys,
-        (*manual.order.units, POLICY)[0],
-    )
+    keys = match(manual, risks_of(manual, rows, units=units)).groups[0].keys
+    level = row_unit(manual, units)
     buyers = keys.buyers(coverage, level)
     is_bought = np.array([value == YES for value in buyers.values])[buyers.codes]
     return np.asarray(exposure[keys.unit_rows.get(level, slice(None))][is_bought])

@@ -167,12 +167,11 @@ def _table_rows(
     positions = dict.fromkeys((fitted.lower[code], fitted.upper[code]))
     rows = [_row_used(table, position, column) for position in positions]
     used += rows
-    places = [f"row {x.row} ({x.keys})" if x.keys else f"row {x.row}" for x in rows]
     if len(rows) == 1 and not fitted.is_extended(code):
-        return f"{_spaced(table.name)}, {places[0]}"
+        return f"{_spaced(table.name)} ({rows[0].keys})" if rows[0].keys else _spaced(table.name)
     settings = runner.manual.order.settings(table.name)
     key = settings.interpolate or ""
-    ends = " and ".join(f"{x.value} in {place}" for x, place in zip(rows, places, strict=True))
+    ends = " and ".join(f"{x.value} ({x.keys})" for x in rows)
     if settings.round is not None:
         ends += f", to {settings.round} decimals"
     way = "between" if len(rows) > 1 else "extended from"
@@ -193,8 +192,11 @@ def _spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
-def trace_listing(traced: PremiumTrace, title: str) -> Listing:
-    """A trace as a table, in which each amount is followed through its steps before the next."""
+def trace_listing(traced: PremiumTrace, title: str, *, with_files: bool = True) -> Listing:
+    """A trace as a table, in which each amount is followed through its steps before the next.
+
+    `with_files` adds each row's place in the manual's files, which rate pages do not have.
+    """
     notes = [f"The manual's version is {traced.version}."] if traced.version else []
     if traced.premium is None:
         notes.append(f"The policy is refused. {traced.refused}")
@@ -207,7 +209,7 @@ def trace_listing(traced: PremiumTrace, title: str) -> Listing:
             line.step,
             f"{OPERATION_WORDS[line.operation]} {_shown(line.figure)}".strip(),
             _shown(line.amount),
-            line.basis,
+            "; ".join([line.basis, *(f"{x.source}, row {x.row}" for x in line.rows if with_files)]),
         ]
         for line in _by_amount(traced.lines)
     ]

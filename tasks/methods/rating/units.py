@@ -10,14 +10,14 @@ from tasks.methods.rating.engine import MatchedRisks
 from tasks.methods.rating.interpreter import StepReach, StepRunner
 
 
-def unit_shares(manual: Manual, risks: MatchedRisks) -> dict[str, Floats]:
+def unit_shares(manual: Manual, risks: MatchedRisks, unit: str) -> dict[str, Floats]:
     """Each unit's share, as the amounts last stood by unit. Without any, the shares are equal.
 
-    The manual has no versions and at most one kind of unit. With none, there are no shares.
+    The manual has no versions. If it has no such unit, there are no shares.
     """
-    if not manual.order.units:
+    if unit not in manual.order.units:
         return {}
-    [unit], [group] = manual.order.units, risks.groups
+    [group] = risks.groups
     batch = RiskBatch(Bounded, group.keys, group.policies)
     runner, owners = StepRunner(manual, batch), batch.owners[unit]
     amounts = dict.fromkeys(manual.coverages, np.ones(len(owners)))

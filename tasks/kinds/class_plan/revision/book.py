@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from schemas.datasets.policies import POLICIES
+from schemas.datasets.policies import POLICIES, POLICY_UNITS
 from schemas.errors import DataError
 from schemas.manual import Manual
 from schemas.manual.columns import columns_read
@@ -25,6 +25,7 @@ from tasks.kinds.class_plan.manual import (
     manual_source,
     risk_numbers,
     risks_of,
+    row_unit,
     term_column,
 )
 from tasks.methods.rating import MatchedRisks, RatedRisks, match, rate
@@ -40,13 +41,15 @@ class RatedRows:
     """Rows of the policies, rated for a whole term with no cap. `numbers` has each one's risk."""
 
     rows: pd.DataFrame
+    unit: str
+    """What each row is: a policy, or one kind of its units."""
     numbers: Positions
     risks: MatchedRisks
     rated: RatedRisks
 
     def by_row(self, manual: Manual) -> dict[str, Floats]:
         """Each row's premium by coverage, before its policy's own fees and minimum."""
-        rated, shares = rate(manual, self.risks), unit_shares(manual, self.risks)
+        rated, shares = rate(manual, self.risks), unit_shares(manual, self.risks, self.unit)
         whole = (
             rated.by_coverage if any(map(np.any, rated.by_coverage.values())) else rated.allocated()
         )
@@ -140,7 +143,9 @@ def _disclose_lifted_limits(
 def rated_rows(manual: Manual, rows: pd.DataFrame, data: StateData) -> RatedRows:
     """Rate every row, or stop: rates that are found on part of a book would not fit the whole."""
     numbers = risk_numbers(manual, rows)
-    risks = match(manual, as_new_business(manual, risks_of(manual, rows, numbers)))
+    risks = match(
+        manual, as_new_business(manual, risks_of(manual, rows, numbers, data[POLICY_UNITS]))
+    )
     rated = rate(manual, risks)
     if rated.refused:
         position, reason = next(iter(rated.refused.items()))
@@ -149,7 +154,7 @@ def rated_rows(manual: Manual, rows: pd.DataFrame, data: StateData) -> RatedRows
             f"The current manual cannot rate {counted(len(rated.refused), 'risk')}. The first is "
             f"in {file}{f', row {row}' if row else ''}. {reason} Correct it or the manual."
         )
-    return RatedRows(rows, numbers, risks, rated)
+    return RatedRows(rows, row_unit(manual, data[POLICY_UNITS]), numbers, risks, rated)
 
 
 @step

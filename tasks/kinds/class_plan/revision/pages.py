@@ -110,7 +110,7 @@ def _samples(book: RenewingBook, proposed: ProposedManual) -> Iterator[Listing]:
     samples = {int(rises.argmax()): "the highest change", typical: "the median premium"}
     for position, which in reversed(samples.items()):
         traced = trace(proposed.manual, book.risks, position)
-        yield trace_listing(traced, f"A renewal with {which}")
+        yield trace_listing(traced, f"A renewal with {which}", with_files=False)
 
 
 def _archive(manual: Manual) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from schemas.errors import SpecError, suggestion
-from schemas.manual import Manual, Operand
+from schemas.manual import POLICY, Manual, Operand
 from schemas.names import caption
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.rating_variables import Variable
@@ -60,7 +60,7 @@ def coverage_changes(
     return found
 
 
-def check_settings(manual: Manual, section: ClassPlan) -> None:
+def check_settings(manual: Manual, section: ClassPlan, row_unit: str) -> None:
     """Refuse whatever would have no effect on a manual, or could not be written into it."""
     for key in ("max_rule", "current_max_rule"):
         if getattr(section, key):
@@ -83,11 +83,11 @@ def check_settings(manual: Manual, section: ClassPlan) -> None:
     for name, table in tables.items():
         if list(tables.values()).count(table) > 1:
             raise SpecError(f"class_plan.variables: two name the table {table}. Remove one.")
-        if fault := _fault(manual, table, section.variables[name]):
+        if fault := _fault(manual, table, section.variables[name], row_unit):
             raise SpecError(f"class_plan.variables.{name}: {fault}")
 
 
-def _fault(manual: Manual, table: str, variable: Variable) -> str | None:
+def _fault(manual: Manual, table: str, variable: Variable, row_unit: str) -> str | None:
     order = manual.order
     if table not in order.table_names:
         return (
@@ -105,6 +105,12 @@ def _fault(manual: Manual, table: str, variable: Variable) -> str | None:
         return (
             "only a table that one step simply multiplies into each coverage, for every risk, has "
             "relativities. Remove the variable, and the table stays as it is."
+        )
+    others = [line.level for line in lines if line.level not in (POLICY, row_unit)]
+    if others and variable.use != "drop":
+        return (
+            f"the table is read for each {others[0]}, and exposure and claims are by {row_unit}, "
+            "so they have no one level of it. Remove the variable, and the table stays as it is."
         )
     if order.settings(table).interpolate and variable.use != "drop":
         return (

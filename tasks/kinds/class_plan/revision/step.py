@@ -54,7 +54,7 @@ def revise_manual(
     `experience` is the opened book with its sheet by year, which only new relativities need.
     """
     renewing = renewing_book(papers, data, section.caps, spec.valuation.year)
-    check_settings(renewing.filed, section)
+    check_settings(renewing.filed, section, renewing.now.unit)
     changes = coverage_changes(renewing.filed, section, proposed_changes)
     book = experience[0] if experience else None
     tables, found = revise_tables(

@@ -133,7 +133,7 @@ def test_a_trace_leads_to_each_row(tmp_path):
         "Deductible",
         "Times 0.8",
         "216",
-        "deductibles, row 3 (deductible 1000); rounded half up to 0.01",
+        "deductibles (deductible 1000); rounded half up to 0.01; deductibles.csv, row 3",
     ] in trace_listing(traced, "Policy A").rows
     assert trace(manual, risks, 3).refused == rate(manual, risks).refused[3]
 
