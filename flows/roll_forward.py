@@ -1,8 +1,9 @@
 """Writing next year's specs, or next quarter's, from the runs that were filed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -10,30 +11,25 @@ from duckdb import DuckDBPyConnection
 from flows.filing_inputs import filed_in_series
 from flows.kinds import kind_for
 from flows.project import Project
+from flows.rolled_file import RolledFile
 from flows.shared_file import carry_shared
 from schemas.datasets import LEVEL_CHANGES
 from schemas.datasets.company import RATE_CHANGES
 from schemas.errors import SpecError, UsageError
+from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.company import CompanySpec
-from schemas.spec.countrywide import is_countrywide
+from schemas.spec.countrywide import MARK, is_countrywide
 from schemas.spec.filing import FilingSpec, Spec
 from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.selections import awaiting_review, carried_forward, selected_values
-from schemas.spec.toml_text import spec_text
+from schemas.spec.toml_text import meaning_of, spec_text
 from schemas.spec.underwriting import Underwriting
 from tasks.core.context import PastFiling
 from tasks.core.dated_settings import unchanged_settings
 from tasks.core.timeline import months_later
-from warehouse.outputs import write_whole
 from warehouse.reporting import FilingRow, latest_filings
 from warehouse.runs import figures, find_run, run_inputs
 from warehouse.state_data import read_state
-
-_HEADER = """\
-# Rolled forward from run {run_id}.
-# Review each selection marked `review = true`, then remove that line. Any notes, reasons and
-# exclusions are the last filing's too.
-"""
 
 
 @dataclass(frozen=True)
@@ -56,6 +52,7 @@ def roll_forward(
 ) -> RolledForward:
     """Start the next year from one filed run, or from all those of a year, the latest by default.
 
+    The values are the filed run's, and the comments and layout are those of its spec's file.
     `filing` keeps to one filing, or to a state's. An existing spec is never overwritten.
     A company filing can also move by 3, 6 or 9 `months`. If its effective date then stays in the
     same year, its name takes that date's quarter, as `IA-auto-q3`.
@@ -89,13 +86,17 @@ def roll_forward(
             filed = _filed(connection, run_id)
             spec = _next_spec(filed, approved, months)
             defaults = opened.settings.defaults_for(spec.kind)
+            last_path = _last_path(opened, row)
+            barred: Collection[str] = TAKEN_OVER if hasattr(spec, "based_on") else ()
+            on_files: list[str] = []
             if isinstance(spec, CompanySpec) and spec.countrywide and spec.countrywide.name:
-                spec, note = carry_shared(
-                    spec, path.parent, defaults, months, _HEADER.format(run_id=run_id)
-                )
-                notes += [f"{name}: {note}"] if note else []
-            text = spec_text(spec, defaults)
-            write_whole(path, (_HEADER.format(run_id=run_id) + text).encode())
+                folders = last_path.parent, path.parent
+                spec, on_files = carry_shared(spec, folders, defaults, months, run_id)
+                barred = [MARK]
+            meaning = partial(meaning_of, spec, name, defaults)
+            file = RolledFile(spec_text(spec, defaults), meaning, barred)
+            on_files += file.write(path, last_path, run_id)
+            notes += (f"{name}: {note}" for note in on_files)
             written[name] = path
             notes += (f"{name}: {note}" for note in _to_review(spec, filed, approved))
     if not (run or filing):
@@ -124,6 +125,13 @@ def _next_place(spec: FilingSpec, year: int, months: int) -> tuple[str, int]:
         is_rolled = kind_for(spec).rolls_by_quarter and spec.previous_run
         return spec.series if is_rolled else spec.name, year + 1
     return f"{spec.series}-q{(effective.month + 2) // 3}", year
+
+
+def _last_path(project: Project, row: FilingRow) -> Path:
+    """The filed spec's file, in whatever case it is named, or where it would be."""
+    with suppress(SpecError, KeyError):
+        return project.spec_paths(row.filing_year)[row.filing]
+    return project.spec_path(row.filing, row.filing_year)
 
 
 def _filed(connection: DuckDBPyConnection, run_id: str) -> PastFiling[FilingSpec]:

@@ -34,11 +34,7 @@ def shared_layers(folder: Path, own: Table, defaults: Table, where: str) -> list
         raise SpecError(f"{where}: {MARK}.name: there is no {shared}. {mend}")
     _refuse_own_keys(own, where, shared)
 
-    table = dict(read_toml(folder / named.file))
-    selections = {
-        _marked(key): selection
-        for key, selection in flatten_selections(table.pop("select", {}), "", shared)
-    }
+    table, selections = _parts(read_toml(folder / named.file), shared)
     if "name" in table:
         raise SpecError(f"{shared}: name: the file's own name gives this. Remove it.")
     steps = validate(CountrywideSettings, table, shared).steps
@@ -55,6 +51,18 @@ def shared_layers(folder: Path, own: Table, defaults: Table, where: str) -> list
     if faults:
         raise SpecError("\n".join(f"{shared}: {fault}" for fault in faults))
     return [{MARK: table, "select": selections}]
+
+
+def _parts(file: Table, where: str) -> tuple[Table, Table]:
+    """A shared file's settings, and its selections by their full names."""
+    selections = flatten_selections(file.get("select", {}), "", where)
+    settings = {key: value for key, value in file.items() if key != "select"}
+    return settings, {_marked(key): selection for key, selection in selections}
+
+
+def as_layer(file: Table) -> Table:
+    settings, selections = _parts(file, MARK)
+    return {MARK: settings, "select": selections}
 
 
 def _marked(name: str) -> str:

@@ -71,7 +71,7 @@ class _Document:
             self._add(path, new)
 
     def _change_entries(self, path: KeyPath, old: Sequence[object], new: Sequence[object]) -> None:
-        sources = _sources(old, new)
+        sources = sources_of(old, new)
         at = self._top(self._under(path)[0])
         for position, entry in enumerate(new):
             if position in sources:
@@ -198,7 +198,7 @@ def _edited(item: Any, old: object, new: object) -> Any:
     import tomlkit
 
     if isinstance(old, list) and isinstance(new, list):
-        sources = _sources(old, new)
+        sources = sources_of(old, new)
         for position in reversed(range(len(old))):
             if position not in sources.values():
                 del item[position]
@@ -222,7 +222,7 @@ def _edited(item: Any, old: object, new: object) -> Any:
     return item
 
 
-def _sources(old: Sequence[object], new: Sequence[object]) -> dict[int, int]:
+def sources_of(old: Sequence[object], new: Sequence[object]) -> dict[int, int]:
     """The position in `old` that each entry of `new` comes from, by the likest match in order."""
     best: list[tuple[float, dict[int, int]]] = [(0, {})] * (len(new) + 1)
     for source, was in enumerate(old):

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from schemas.spec.based_on import TAKEN_OVER
 from schemas.spec.filing import FilingSpec
-from schemas.spec.parse import Table, kind_of
+from schemas.spec.parse import Table, kind_of, resolve_filing
 from schemas.spec.section import Selection
 from schemas.spec.toml_values import toml_key, toml_lines
 
@@ -21,6 +21,15 @@ def spec_text(spec: FilingSpec, defaults: Table) -> str:
     if spec.kind != kind_of([defaults]):
         table = {"kind": spec.kind, **table}
     return _text(table, spec.select)
+
+
+def meaning_of(spec: FilingSpec, name: str, defaults: Table, table: Table) -> object:
+    """Every value that a table would give as this spec's file, under the filing's next `name`."""
+    state, _, label = name.partition("-")
+    under: dict[str, object] = {"state": state, "label": label}
+    if hasattr(spec, "based_on"):
+        under |= {key: value for key, value in _beyond(spec, defaults).items() if key in TAKEN_OVER}
+    return resolve_filing([defaults, under, table], name).model_dump()
 
 
 def table_text(section: BaseModel, defaults: Table, selections: Mapping[str, Selection]) -> str:

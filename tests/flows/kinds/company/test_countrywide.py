@@ -344,14 +344,17 @@ def test_a_second_year(copy, without_documents):
     runs = {state: ratefiling.run(state, project=copy).run_id for state in ("IA", "MN")}
     for run in runs.values():
         ratefiling.file_run(run, project=copy)
+    last = copy / "filings/2026/countrywide/auto.toml"
+    last.write_text(last.read_text().replace("= 4000", "= 9000  # edited since the filing"))
     rolled = ratefiling.roll_forward(project=copy)
     assert sum("countrywide/auto.toml" in note for note in rolled.notes) == 1
     assert "tail" not in rolled.written["MN"].read_text()
     shared = (copy / "filings/2027/countrywide/auto.toml").read_text()
     assert 'end = "2026"' in shared
-    assert shared.count("\nreview = true") == 2
+    assert 'half_credibility = 4000  # edited since the filing\nlatest = "all"\n' in shared
+    assert shared.count(", review = true }") == 2
 
-    (copy / "filings/2026/countrywide/auto.toml").unlink()
+    last.unlink()
     assert not ratefiling.rerun(runs["IA"], project=copy).differences
     second = ratefiling.run("IA", project=copy).run_id
     found = ratefiling.explain(second, "development.countrywide.reported.12-24", project=copy)
