@@ -43,6 +43,8 @@ class _Trend(ByCoverage):
     model: ModelName = ModelName.EXPONENTIAL
     """The model that gives the projected trend. `exponential` is fitted to years ending each
     quarter, which have no season."""
+    reason: Reason | None = None
+    """Why that model is chosen. It is printed in the filing."""
     index: str | None = None
     """The name of a loaded economic index, for the models that take one and yearly data."""
     points: Points | None = None

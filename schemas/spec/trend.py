@@ -108,6 +108,8 @@ class Trend(Section):
 
     model: ModelName = ModelName.COMBINED
     """The model that gives the indicated trend."""
+    reason: Reason | None = None
+    """Why that model is chosen. It is printed in the filing."""
     index: str | None = None
     """The name of a loaded economic index, for the models that take one."""
     points: Points | None = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from schemas.errors import DataError, SpecError
 from schemas.names import caption
-from schemas.report import Block
+from schemas.report import Block, Chart
 from schemas.spec.company_trend import LossTrend, PremiumTrend
 from schemas.spec.trend import ModelName
 from schemas.wording import counted
@@ -57,7 +57,7 @@ class CoverageTrend:
             if not is_plain:
                 blocks += shown
             elif any(model is main for main in self.fitted.values()):
-                blocks += shown[:1]
+                blocks += [block for block in shown if isinstance(block, Chart)]
         return blocks
 
 
@@ -228,7 +228,7 @@ class Selector:
         if isinstance(model, NoFit):
             if not self.countrywide:
                 require_selection(papers, f"{self.name}.{name}", model.reason, "Change the model")
-            papers.disclose(TOPIC, model.reason)
+            papers.disclose(TOPIC, model.disclosure)
             return None
         self._models[name] = model
         self.sheet.notes.append(f"{caption(name)}: {model.fit.description}.")
@@ -253,7 +253,7 @@ class Selector:
         if self.settings.index and self.settings.model not in TAKE_NO_INDEX and months:
             self.coverage.papers.disclose(
                 TOPIC,
-                f"{self.title}: each year is set against the same year of {self.settings.index}, "
+                f"{self.title}: each year is set against the same year of the index, "
                 f"though its average date is {abs(months):g} months "
                 f"{'before' if months < 0 else 'after'} the middle of that calendar year.",
             )

@@ -1,15 +1,16 @@
 """A loss cost filing's methods in words, by topic, for the actuarial memorandum."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from schemas.sentence import listed_quotes, quoting
 from schemas.spec.development import Averaging, Development
 from schemas.spec.trend import Trend
 from schemas.wording import listed
-from schemas.worksheet import Cell
 from tasks.kinds.workers_comp.context import LossCostContext
 from tasks.kinds.workers_comp.indication.step import LossCostWorkings
+from tasks.kinds.workers_comp.trend.step import Trends
 from tasks.methods.development.estimates import describe
+from tasks.methods.trend.model_words import WORDS
 
 _PROJECTIONS = {
     "paid": "paid losses",
@@ -55,7 +56,7 @@ def describe_methods(
     yield "Development", _development(spec.development)
     if workings.benefits.exhibit:
         yield "Benefits", _BENEFITS
-    yield "Trend", _trend(spec.trend, workings.trends.selected.projected)
+    yield "Trend", _trend(spec.trend, workings.trends)
     provisions = "The provisions are {} of losses for adjustment expense and {} for assessments."
     yield "Expenses", quoting(provisions, expenses.lae, expenses.assessments)
 
@@ -82,7 +83,16 @@ def _development(settings: Development) -> str:
     text += f"Link ratios are {listed(used)}. " if used else ""
     if used and (peers := settings.peers.benchmark):
         text += f"They are weighted by credibility with the benchmark {peers}. "
-    return f"{text}The indicated tail {_TAILS[settings.tail.method]}."
+    return f"{text}The indicated tail {_tail(settings)}."
+
+
+def _tail(settings: Development) -> str:
+    text = _TAILS[settings.tail.method]
+    if settings.tail.method != "prior_years":
+        return text
+    if settings.tail.losses == "incurred":
+        return f"{text}, on incurred losses with IBNR, as in Daley (2007)"
+    return f"{text}, on paid plus case losses, where Daley (2007) uses incurred losses with IBNR"
 
 
 def _average(averaging: Averaging) -> str:
@@ -92,17 +102,20 @@ def _average(averaging: Averaging) -> str:
     return f"the {kind} average of {which}{without}"
 
 
-def _trend(settings: Trend, trends: Mapping[str, Cell]) -> str:
+def _trend(settings: Trend, trends: Trends) -> str:
     fitted = "frequency and severity" if settings.split else "on-level ultimate loss ratios"
     rates = listed_quotes(
-        quoting("{} for {} losses", trend, name) for name, trend in trends.items()
+        quoting("{} for {} losses", trend, name)
+        for name, trend in trends.selected.projected.items()
     )
+    models = {p.series.label.lower(): WORDS[p.study.model].name for p in trends.projections}
+    used = [f"the {model} model for the {series}" for series, model in models.items()]
+    if len(set(models.values())) == 1:
+        used = [f"the {model} model" for model in set(models.values())]
     text = (
         "Trend carries each year's cost ratio from its average accident date to that of the "
-        f"proposal. It is fitted to {fitted} by the {settings.model.replace('_', ' ')} model"
+        f"proposal. It is fitted to {fitted} by {listed(used)}"
     )
-    if any(series.model for series in settings.series.values()):
-        text += ", except where the trend exhibit shows another"
     if settings.countrywide:
         text += ", and weighted by credibility with a countrywide trend"
     if settings.two_step:

@@ -90,7 +90,7 @@ def _on_index(history: TrendHistory, horizon: int) -> tuple[list[BlendMember], l
         except NotApplicableError as error:
             notes.append(f"The regression on the {name.lower()} is left out: {error}.")
         else:
-            members.append(BlendMember(name, 1 / 4, fit, index.values))
+            members.append(BlendMember(name, 1 / 4, fit))
             notes += [f"{name}: {note}" for note in fit.notes if note not in index.notes]
     return members, [*index.notes, *notes] if members else notes
 

@@ -105,4 +105,6 @@ def fit_four_quarter_trend(
         parameters=[line.parameter(0, "Constant"), line.parameter(1, "Slope, a quarter")],
         diagnostics=r_squared(line.response, line.residuals),
         notes=notes,
+        rule=f"The level is multiplied by {1 + slope:.6f} each quarter: 1 plus the quarterly "
+        f"least-squares slope of the logarithms of the latest {points} averages.",
     )

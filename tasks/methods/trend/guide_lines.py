@@ -112,6 +112,10 @@ def fit_guide_lines(
         low=forecast - margins,
         high=forecast + margins,
         path=path,
+        rule=f"{plain.rule} The latest value is {cycle.deviation:+.4g} from it, and heading "
+        f"{'away from' if cycle.outward else 'toward'} it, with guide lines {cycle.width:.4g} to "
+        f"either side. Each level after the base adds {cycle.adjustment:+.6g} for the cycle "
+        f"({cycle.rule}).",
         parameters=[*plain.parameters, Statistic("Cyclical adjustment", cycle.adjustment)],
         notes=[*plain.notes, *_notes(history, cycle)],
         blocks=[_chart(history, curve, cycle), _listing(history, later, cycle), *plain.blocks],

@@ -17,7 +17,7 @@ from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.index_path import index_over, index_path
 from tasks.methods.trend.least_squares import least_squares, margin, r_squared, straight_line
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, in_terms
 from tasks.methods.trend.seasons import season_terms
 
 _DEFAULTS = LaggedIndexOptions()
@@ -100,6 +100,9 @@ def fit_lagged_index(
             Statistic("Standard error of the logarithm, a year ahead", math.sqrt(variance)),
         ],
         notes=notes,
+        rule="The base is the latest value. The level then moves in proportion to "
+        f"{in_terms({'': line.intercept, 'the lagged index': line.slope})}.",
+        inputs={f"Index, lagged {lag}": lagged},
     )
 
 

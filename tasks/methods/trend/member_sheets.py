@@ -1,6 +1,6 @@
-"""The combined trend worked again on worksheets, unrounded so as to end at the model's figure."""
+"""A model's trend worked again on worksheets, unrounded so as to end at the model's figure."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,12 +11,40 @@ from tasks.core.periods import Period
 from tasks.core.workpapers import Workpapers
 from tasks.methods.trend.combined import NARROWEST
 from tasks.methods.trend.exponential import ObservedSeries
-from tasks.methods.trend.model import COVERAGE, BlendMember, Fit
+from tasks.methods.trend.model import COVERAGE, Fit
+from tasks.methods.trend.student import t_quantile
 from tasks.methods.trend.study import TrendStudy
 
 _ALL = "Combined"
+_PROJECTED = "Projected"
 _DECIMALS = 4
 _NO_PART = 1e-9  # of a period, left by floating point
+
+
+def path_sheet(
+    papers: Workpapers, series: ObservedSeries, study: TrendStudy, fit: Fit
+) -> Worksheet:
+    """One model's way to its trend: by its weights if it is a filter, or else by its rule."""
+    history, like = study.history(), series.line
+    future, is_filter = history.future(study.horizon), fit.growth_weights is not None
+    past = _seen(study, fit) if is_filter else study.periods_fitted()
+    keys = [*(past if is_filter or fit.inputs else [history.last]), *future, _PROJECTED]
+    sheet = _sheet(papers, series, study, "path", "from the model to the trend", keys)
+    values = _values(sheet, series, past)
+    if is_filter:
+        changes = _changes(values, past)
+        grown = {h: _filtered(changes, study, fit, h) for h in _parts(study)}
+    else:
+        _inputs(sheet, study, fit)
+        sheet.notes.append(f"{fit.description}. {fit.rule}")
+        path = zip(map(str, [history.last, *future]), fit.path.tolist(), strict=True)
+        levels = {key: Input.method(x, "See the note", cells=list(values)) for key, x in path}
+        base, *later = sheet.line("level", "Level", like.unit, levels, decimals=like.decimals)
+        grown = {h: level / base for h, level in enumerate(later, 1)}
+    by_period = {str(history.last.after(h)): formula for h, formula in grown.items()}
+    line = _factors(sheet, "growth", f"Growth from the base, {history.last}", by_period)
+    _annual_trend(sheet, study, {h: line[str(history.last.after(h))] for h in grown})
+    return sheet
 
 
 def member_sheets(
@@ -24,43 +52,29 @@ def member_sheets(
 ) -> list[Worksheet]:
     """The series with the adaptive trend's weights, and then the members' growth and weights."""
     history, (adaptive, exponential, *regressions) = study.history(), fit.members
-    last, per_year = history.last, history.per_year
-    # A part of a period is shared between the whole periods on either side of it.
-    parts = {h: 1 - abs(h - study.reach) for h in range(1, study.horizon + 1)}
-    parts = {h: part for h, part in parts.items() if part > _NO_PART}
-
-    def new_sheet(name: str, title: str, keys: Iterable[object], across: bool) -> Worksheet:
-        address, label = f"{series.line.address}.{name}", "Period" if across else ""
-        title = f"{study.title}: {title}"
-        sheet = papers.sheet(address, title, map(str, keys), key_label=label, lines_across=across)
-        sheet.precision = Precision(rounded=False)
-        return sheet
-
-    periods = study.periods_fitted() if regressions else _seen(study, adaptive)
+    last, per_year, like = history.last, history.per_year, series.line
+    periods = study.periods_fitted() if regressions else _seen(study, adaptive.fit)
     future = history.future(study.horizon) if regressions else []
-    past = new_sheet("changes", "changes and their weights", [*periods, *future], True)
-    like, given = series.line, {str(period): series.cells[period] for period in periods}
-    values = past.line("value", "Value", like.unit, given, decimals=like.decimals)
-    past.notes.append(
-        "The weights are the adaptive trend's. Each ratio is raised to its weight, and the results "
-        "are multiplied. With no gap in the series, they add to the number of periods ahead."
-    )
-    ratios = {str(b): values[str(b)] / values[str(a)] for a, b in pairwise(_seen(study, adaptive))}
-    changes = past.line("change", "Ratio to the one before", Unit.FACTOR, ratios, decimals=5)
+    past = _sheet(papers, series, study, "changes", "changes and their weights", periods + future)
+    values = _values(past, series, periods)
+    changes = _changes(values, _seen(study, adaptive.fit))
 
     names = [member.name for member in fit.members]
-    sheet = new_sheet("members", "from the members to the trend", [*names, _ALL], False)
+    sheet = _sheet(
+        papers, series, study, "members", "from the members to the trend", [*names, _ALL]
+    )
+    sheet.key_label, sheet.lines_across = "", False
     fitted = {member.name: _fitted(member.fit.path[0], values) for member in fit.members}
     label = f"Base: the fitted level of {last}"
     base = sheet.line("base", label, like.unit, fitted, decimals=like.decimals)
     shares = {member.name: Input.method(member.share, "Fixed") for member in fit.members}
     share = _factors(sheet, "share", "Share before weighting", shares)
-    window = _seen(study, exponential)
+    window = _seen(study, exponential.fit)
     slope = growth((values[str(p)] for p in window), (p.number / per_year for p in window))
 
     def blend(h: int) -> Cell:
         grown: dict[str, Formula] = {
-            adaptive.name: _filtered(changes, study, adaptive, h),
+            adaptive.name: _filtered(changes, study, adaptive.fit, h),
             exponential.name: (1 + slope) ** (h / per_year),
         }
         if regressions:
@@ -76,21 +90,72 @@ def member_sheets(
         label = f"Combined growth to {last.after(h)}"
         return sheet.figure(f"combined_{h}", label, Unit.FACTOR, together, decimals=_DECIMALS)
 
-    blended = {h: blend(h) for h in parts}
-    factor = blended[max(parts)]
-    if min(parts.values()) < 1 - _NO_PART:
-        between = product(blended[h] ** round(part, 9) for h, part in parts.items())
-        label = f"Growth over {study.reach / per_year:.3f} years"
-        factor = sheet.figure("factor", label, Unit.FACTOR, between, decimals=_DECIMALS)
-    annual = factor ** (1 / as_formula(round(study.reach / per_year, 9))) - 1
-    sheet.figure("annual_trend", "Annual trend", Unit.CHANGE, annual, decimals=_DECIMALS)
-    sheet.notes.append("Growth is measured from each member's base, and not from the latest value.")
-    if regressions and (index := regressions[0].index) is not None and study.index:
-        taken = zip([*history.periods, *future][::-1], index[::-1].tolist(), strict=False)
-        shown = {str(p): Input.method(x, "Economic index") for p, x in taken}
-        _factors(past, "index", "Index", {key: shown[key] for key in past.keys})
-        sheet.notes += [_equation(member) for member in regressions]
+    _annual_trend(sheet, study, {h: blend(h) for h in _parts(study)})
+    sheet.notes += [
+        "Growth is measured from each member's base, and not from the latest value. Only the "
+        "shares' proportions matter.",
+        _exponential_width(study, window),
+    ]
+    if regressions:
+        _inputs(past, study, regressions[0].fit)
+        sheet.notes += [f"{member.name}: {member.fit.rule}" for member in regressions]
     return [past, sheet]
+
+
+def _sheet(
+    papers: Workpapers,
+    series: ObservedSeries,
+    study: TrendStudy,
+    name: str,
+    title: str,
+    keys: Iterable[object],
+) -> Worksheet:
+    address, title = f"{series.line.address}.{name}", f"{study.title}: {title}"
+    sheet = papers.sheet(address, title, map(str, keys), key_label="Period", lines_across=True)
+    sheet.precision = Precision(rounded=False)
+    return sheet
+
+
+def _values(sheet: Worksheet, series: ObservedSeries, periods: Sequence[Period]) -> Line:
+    given = {str(period): series.cells[period] for period in periods if str(period) in sheet.keys}
+    return sheet.line("value", "Value", series.line.unit, given, decimals=series.line.decimals)
+
+
+def _changes(values: Line, periods: Sequence[Period]) -> Line:
+    values.sheet.notes.append(
+        "The weights are the adaptive trend's. Each ratio is raised to its weight, and the results "
+        "are multiplied. With no gap in the series, they add to the number of periods ahead."
+    )
+    ratios = {str(b): values[str(b)] / values[str(a)] for a, b in pairwise(periods)}
+    return values.sheet.line("change", "Ratio to the one before", Unit.FACTOR, ratios, decimals=5)
+
+
+def _inputs(sheet: Worksheet, study: TrendStudy, fit: Fit) -> None:
+    """The columns that a fit's rule reads, of which the first is the economic index."""
+    history = study.history()
+    periods = [*map(str, [*history.periods, *history.future(study.horizon)])]
+    for (label, column), name in zip(fit.inputs.items(), ("index", "ratio"), strict=False):
+        taken = dict(zip(periods[::-1], column[::-1].tolist(), strict=False))
+        source = "Economic index" if name == "index" else "From the fit"
+        known = [key for key in sheet.keys if np.isfinite(taken.get(key, np.nan))]
+        _factors(sheet, name, label, {key: Input.method(taken[key], source) for key in known})
+
+
+def _parts(study: TrendStudy) -> dict[int, float]:
+    """The whole periods on either side of the study's reach, with their shares of it."""
+    parts = {h: 1 - abs(h - study.reach) for h in range(1, study.horizon + 1)}
+    return {h: part for h, part in parts.items() if part > _NO_PART}
+
+
+def _annual_trend(sheet: Worksheet, study: TrendStudy, grown: Mapping[int, Cell]) -> None:
+    parts, years = _parts(study), study.reach / study.history().per_year
+    factor = grown[max(parts)]
+    if min(parts.values()) < 1 - _NO_PART:
+        between = product(grown[h] ** round(part, 9) for h, part in parts.items())
+        label = f"Growth over {years:.3f} years"
+        factor = sheet.figure("factor", label, Unit.FACTOR, between, decimals=_DECIMALS)
+    annual = factor ** (1 / as_formula(round(years, 9))) - 1
+    sheet.figure("annual_trend", "Annual trend", Unit.CHANGE, annual, decimals=_DECIMALS)
 
 
 def _factors(sheet: Worksheet, name: str, label: str, contents: Mapping[str, Content]) -> Line:
@@ -101,20 +166,20 @@ def _fitted(figure: float, values: Line) -> Input:
     return Input.method(float(figure), "From the fit", cells=list(values))
 
 
-def _seen(study: TrendStudy, member: BlendMember) -> list[Period]:
-    """The periods whose values a member was fitted to."""
-    latest = zip(study.history().periods[::-1], member.fit.fitted[::-1], strict=False)
+def _seen(study: TrendStudy, fit: Fit) -> list[Period]:
+    """The periods whose values a curve or a filter was fitted to."""
+    latest = zip(study.history().periods[::-1], fit.fitted[::-1], strict=False)
     covered = {period for period, fitted in latest if np.isfinite(fitted)}
     return [period for period in study.periods_fitted() if period in covered]
 
 
-def _filtered(changes: Line, study: TrendStudy, member: BlendMember, h: int) -> Formula:
+def _filtered(changes: Line, study: TrendStudy, fit: Fit, h: int) -> Formula:
     """The adaptive trend's growth over h periods, as a product of powers of the changes.
 
     Its weights on the logarithms add to 0, so that on a change is the sum of those from there on.
     """
-    assert member.fit.growth_weights is not None
-    history, backward = study.history(), member.fit.growth_weights[h - 1, ::-1].cumsum()
+    assert fit.growth_weights is not None
+    history, backward = study.history(), fit.growth_weights[h - 1, ::-1].cumsum()
     values = changes.sheet.lines["value"]
     sums = dict(zip(map(str, history.periods[::-1]), backward.tolist(), strict=False))
     given = {cell.key: _fitted(sums[cell.key], values) for cell in changes}
@@ -133,17 +198,15 @@ def _weights(fit: Fit, share: Line, values: Line, h: int) -> Line:
     return _factors(sheet, f"weight_{h}", "Weight", {key: score[key] / whole for key in scores})
 
 
-def _equation(member: BlendMember) -> str:
-    """A regression on the index in words, with its coefficients. An index in a filing is annual."""
-    *constant, slope, rho = (parameter.value for parameter in member.fit.parameters)
-    line = f"{slope:.6g} × the index" + "".join(f" {term:+.6g}" for term in constant)
-    text = f"{member.name}: a least-squares line, {line}, with a carry-over of {rho:.4f}."
-    if rho < 0:
-        return (
-            f"{text} A year's level is its line, less the carry-over times the line of the year "
-            "before, over 1 less the carry-over."
-        )
+def _exponential_width(study: TrendStudy, window: Sequence[Period]) -> str:
+    """The textbook prediction interval, with the figures that go into it."""
+    count, times = len(window), np.array([period.number for period in window], float)
+    logs, apart = np.log([study.values[period] for period in window]), times - times.mean()
+    errors = logs - np.polyval(np.polyfit(apart, logs, 1), apart)
+    student, error = t_quantile(count - 2, (1 + COVERAGE) / 2), errors.std(ddof=2)
     return (
-        f"{text} A year's level is its line, plus the carry-over times the gap from the line in "
-        "the year before. The base is the level so expected, plus the carry-over times its error."
+        f"The exponential trend's width is e ^ m - e ^ -m, where m = {student:.3f} × {error:.5f} × "
+        f"[1 + 1 ÷ {count} + [{apart[-1]:.6g} + the periods ahead] ^ 2 ÷ {apart @ apart:.6g}] ^ "
+        "0.5: Student's t, the standard error of the logarithms about the fit, and the allowance "
+        "for distance from its middle."
     )

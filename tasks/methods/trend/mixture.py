@@ -18,7 +18,7 @@ from tasks.methods.trend.least_squares import straight_line
 PERSISTENCE = 0.8
 """The share of a swing in growth that is left a year later."""
 
-_SEASONS = (0.0, 1.0, 100.0)
+SEASONS = (0.0, 1.0, 100.0)
 _ROUNDING = 1e-12
 
 
@@ -83,7 +83,7 @@ def forecast_by_family(
     logs: Floats, per_year: int, horizon: int
 ) -> dict[str, tuple[float, LogForecast]]:
     """Each family's probability given the series, and its forecast."""
-    seasons = _SEASONS if per_year > 1 else _SEASONS[:1]
+    seasons = SEASONS if per_year > 1 else SEASONS[:1]
     names, hypotheses, priors = [], [], []
     for name, family in FAMILIES.items():
         for hypothesis, season in product(family, seasons):

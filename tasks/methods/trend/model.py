@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
+import numpy as np
+
 from schemas.errors import DataError
 from schemas.report import Block
 from tasks.core.arrays import Floats
@@ -90,6 +92,9 @@ class Fit:
     `notes` are whole sentences that a reader must see: a fallback, how the index was extended.
     `blocks` are any tables or charts peculiar to the model.
 
+    `rule` tells how a calculator gets the path, from any `inputs`: named columns that end with the
+    horizon.
+
     A blend has its `members`. A filter has `growth_weights`: row h - 1 gives ln(path[h] / path[0])
     as a weighted sum of the logarithms of the history's latest periods.
     """
@@ -108,6 +113,20 @@ class Fit:
     blocks: Sequence[Block] = ()
     members: Sequence["BlendMember"] = ()
     growth_weights: Floats | None = None
+    rule: str = ""
+    inputs: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def in_terms(terms: Mapping[str, float]) -> str:
+    """A sum for a rule, of each named term times its coefficient. The constant has no name."""
+    words = [
+        f"{'-' if x < 0 else '+'} {np.format_float_positional(abs(x), 6, False, False, '-')}"
+        + (name and f" × {name}")
+        for name, x in terms.items()
+        if x
+    ]
+    text = " ".join(words).removeprefix("+ ") or "0"
+    return f"-{text[2:]}" if text.startswith("- ") else text
 
 
 @dataclass(frozen=True)
@@ -118,8 +137,6 @@ class BlendMember:
     share: float
     """Its weight if all the members' intervals were equally wide."""
     fit: Fit
-    index: Floats | None = None
-    """What a regression took for its index, over the history and then the horizon."""
 
     @property
     def widths(self) -> Floats:

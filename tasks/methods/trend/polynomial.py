@@ -14,7 +14,7 @@ from schemas.worksheet import Unit, significant_decimals
 from tasks.core.arrays import Floats
 from tasks.methods.trend.growth_factor import widened
 from tasks.methods.trend.least_squares import least_squares, margin
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, in_terms
 from tasks.methods.trend.seasons import season_terms
 
 LEAST_YEARS = 10
@@ -83,6 +83,8 @@ def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
     covariance = gradient @ curve.covariance[:size, :size] @ gradient.T
     step = curve.terms[length, :size] - curve.terms[length - 1, :size]
     step_error = math.sqrt(step @ curve.covariance[:size, :size] @ step)
+    powers = np.polyfit(np.arange(1 - length, horizon + 1), curve.trend, curve.degree)[::-1]
+    terms = dict(zip(["", "t", "t ^ 2", "t ^ 3", "t ^ 4"], powers.tolist(), strict=False))
     return Fit(
         description=f"{_SHAPES[curve.degree]} trend by least squares",
         fitted=values[:length],
@@ -98,6 +100,7 @@ def curve_fit(history: TrendHistory, curve: PolynomialCurve) -> Fit:
         diagnostics=[Statistic("Standard error of estimate", curve.standard_error)],
         notes=_notes(history, curve),
         blocks=[_degrees(history), *_stability(history, curve)],
+        rule=f"At t periods after the base, the trend line is {in_terms(terms)}.",
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from schemas.datasets import ECONOMIC_INDEX
 from schemas.errors import DataError, suggestion
+from schemas.names import in_plain_words
 from schemas.spec.filing import FilingSpec
 from schemas.spec.trend import ModelName, ModelOptions
 from schemas.worksheet import Formula, Input, RowId
@@ -17,6 +18,7 @@ from tasks.core.workpapers import Workpapers
 from tasks.methods.trend.exponential import ObservedSeries
 from tasks.methods.trend.growth_factor import GrowthFactor
 from tasks.methods.trend.model import EconomicIndex, Fit, NotApplicableError
+from tasks.methods.trend.model_words import WORDS
 from tasks.methods.trend.study import TrendStudy, no_fit_message
 
 TOPIC = "Trend"
@@ -29,6 +31,7 @@ class ModelSettings(Protocol):
     index: str | None
     points: int | None
     options: ModelOptions
+    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -60,10 +63,14 @@ class ModelFit:
 
 @dataclass(frozen=True)
 class NoFit:
-    """A model that gives a series no trend. `reason` says why, and which other models do."""
+    """A model that gives a series no trend. `reason` tells the user why, and which others do.
+
+    `disclosure` tells the filing's reader.
+    """
 
     study: TrendStudy
     reason: str
+    disclosure: str
 
 
 def fit_model(
@@ -80,6 +87,9 @@ def fit_model(
     Unless the settings give a window, an exponential fit takes the latest `usual_points`, and
     every other model takes all.
     """
+    if settings.reason:
+        text = f"The {WORDS[settings.model].name} model is chosen for this reason."
+        context.papers.disclose(TOPIC, f"{text} {settings.reason}")
     index, rows = economic_index(context, settings.index, next(iter(series.cells), None))
     usual = {ModelName.EXPONENTIAL: usual_points}
     study = TrendStudy(
@@ -96,7 +106,8 @@ def fit_model(
         fit = study.fit()
         return ModelFit(series, study, fit, study.growth(fit), rows)
     except NotApplicableError as error:
-        return NoFit(study, no_fit_message(study, error))
+        text = f"{title}: the {WORDS[study.model].name} model gives no trend, since {error}."
+        return NoFit(study, no_fit_message(study, error), text)
 
 
 def require_selection(papers: Workpapers, name: str, reason: str, remedy: str) -> None:
@@ -127,4 +138,4 @@ def economic_index(
         {year: x for year, x in zip(years, rows[column], strict=True) if pd.notna(x)}
         for column in ("actual", "forecast")
     )
-    return EconomicIndex(name, actual, forecast), rows["row_id"].tolist()
+    return EconomicIndex(f"“{in_plain_words(name)}”", actual, forecast), rows["row_id"].tolist()

@@ -23,7 +23,7 @@ from tasks.methods.trend.kalman import (
 )
 from tasks.methods.trend.kalman_checks import holdout_listing, residual_diagnostics, tested
 from tasks.methods.trend.logarithms import antilogarithms, logarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, TrendHistory, in_terms
 from tasks.methods.trend.q_ratios import LARGEST_Q_RATIO, QRatios, estimate_ratios
 from tasks.methods.trend.seasons import season_terms
 
@@ -79,6 +79,7 @@ class _Regressor:
     unit: float
     covariance: Floats
     notes: Sequence[str]
+    index: Floats
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,18 @@ def _fit(
     if is_rival:
         return fit
     holdout, holdout_notes = _holdout(parts, history, regressor, options)
+    parameters = _parameters(solution, known - 1, regressor)
+    names = {StatePart.LEVEL: "", StatePart.SLOPE: "the periods since the base"}
+    names |= {StatePart.COEFFICIENT: regressor.label} if regressor else {}
+    terms = {
+        names[part]: state.value for part, state in zip(filtered.states, parameters, strict=False)
+    }
     return replace(
         fit,
-        parameters=_parameters(solution, known - 1, regressor),
+        rule="The base is the latest value, less any season. Each period, the natural logarithm "
+        f"of the level changes by {in_terms(terms)}.",
+        inputs={"Index": regressor.index} if regressor else {},
+        parameters=parameters,
         diagnostics=_diagnostics(solution, history),
         notes=[
             *_notes(solution, history, options),
@@ -161,7 +171,7 @@ def _regressor(
     if not unit:
         raise NotApplicableError(f"it needs the index, {name}, to change, and it never does")
     label = f"the {options.regressor.replace('_', ' ')} in {name}"
-    return _Regressor(label, changes / unit, unit, covariance / unit**2, path.notes)
+    return _Regressor(label, changes / unit, unit, covariance / unit**2, path.notes, path.values)
 
 
 def _solve(

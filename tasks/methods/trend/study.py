@@ -13,6 +13,7 @@ from tasks.methods.trend.backtest import Backtest, backtest
 from tasks.methods.trend.catalogue import NEED_AN_INDEX, TAKE_NO_INDEX, catalogue
 from tasks.methods.trend.growth_factor import GrowthFactor, growth_factor
 from tasks.methods.trend.model import EconomicIndex, Fit, Model, NotApplicableError, TrendHistory
+from tasks.methods.trend.model_words import WORDS
 from tasks.methods.trend.window import latest_periods, on_latest
 
 _BACKTEST_YEARS = 5
@@ -67,7 +68,9 @@ class TrendStudy:
         fit = self._models()[self.model](history, self.horizon)
         notes = list(fit.notes)
         if self.index and self.model in TAKE_NO_INDEX:
-            notes.append(f"The {self.model} model does not use the index, {self.index.name}.")
+            notes.append(
+                f"The {WORDS[self.model].name} model does not use the index, {self.index.name}."
+            )
         if history.per_year > 1 and self.model is ModelName.EXPONENTIAL:
             notes.append(
                 "The exponential model makes no allowance for season, and reads any as trend. The "

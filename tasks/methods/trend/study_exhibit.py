@@ -22,12 +22,10 @@ def study_blocks(
     blocks: list[Block] = []
     if fit:
         tables = [_forecast(study, fit), *(_of_series(study, block) for block in fit.blocks)]
-        if fit.members:  # a filing trends by the members' growth, and not by these forecasts
-            tables = [for_workpapers(table) for table in tables]
         blocks += [_chart(study, fit), tables[0]]
         if statistics := [*fit.parameters, *fit.diagnostics]:
             title = f"{study.title}: parameters and tests"
-            blocks.append(for_workpapers(_statistics(title, statistics)))
+            blocks.append(for_workpapers(statistics_listing(title, statistics)))
         blocks += tables[1:]
     return [*blocks, for_workpapers(_backtest(study, comparison))] if comparison else blocks
 
@@ -74,7 +72,7 @@ def _forecast(study: TrendStudy, fit: Fit) -> Listing:
     return Listing(f"{study.title}: forecast", headings, rows, [f"{fit.description}.", *fit.notes])
 
 
-def _statistics(title: str, statistics: Sequence[Statistic]) -> Listing:
+def statistics_listing(title: str, statistics: Sequence[Statistic]) -> Listing:
     columns: dict[str, list[float | None]] = {
         "Value": [statistic.value for statistic in statistics],
         "Standard error": [statistic.standard_error for statistic in statistics],

@@ -20,13 +20,13 @@ from tasks.methods.trend.study import TrendStudy
 
 @dataclass(frozen=True, eq=False)
 class SeriesProjection:
-    """A series' model. Where that does not apply, `refusal` says why and there is no trend."""
+    """A series' model. Where that does not apply, `refusal` says why, and there is no trend."""
 
     series: Line
     study: TrendStudy
     fit: Fit | None = None
     annual_trend: Cell | None = None
-    refusal: str = ""
+    refusal: NoFit | None = None
 
 
 @step
@@ -85,7 +85,7 @@ def project_series(
     for observed in series:
         line, model = observed.line, _fit(context, observed, reach.value)
         if isinstance(model, NoFit):
-            projections[line.name] = SeriesProjection(line, model.study, refusal=model.reason)
+            projections[line.name] = SeriesProjection(line, model.study, refusal=model)
             _enter(context, observed, projections[line.name])
             continue
         model.disclose_notes(context.papers)
@@ -133,7 +133,10 @@ def series_settings(context: LossCostContext, series: Line) -> Trend:
     """The `[trend]` table, with any keys that the series sets for itself."""
     shared = context.spec.trend
     own = next((keys for name, keys in shared.series.items() if name == series.name), ())
-    return shared.model_copy(update={key: value for key, value in own if value and key != "reason"})
+    update = {key: value for key, value in own if value and key != "reason"}
+    if update.get("model", shared.model) is not shared.model:
+        update["reason"] = None  # it is the reason for the other model
+    return shared.model_copy(update=update)
 
 
 def _fit(context: LossCostContext, series: ObservedSeries, reach: float) -> ModelFit | NoFit:

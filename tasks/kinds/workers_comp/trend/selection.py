@@ -82,8 +82,8 @@ def _indicate(
         line.put(component.title(), compounded(trends))
         return
     refusal = next(part.refusal for part in parts if part.refusal)
-    require_selection(context.papers, f"trend.{component}", refusal, "Change trend.model")
-    context.papers.disclose(TOPIC, refusal)
+    require_selection(context.papers, f"trend.{component}", refusal.reason, "Change trend.model")
+    context.papers.disclose(TOPIC, refusal.disclosure)
 
 
 def _credibility(

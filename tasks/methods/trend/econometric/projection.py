@@ -8,7 +8,9 @@ from tasks.core.arrays import Floats
 from tasks.methods.trend.econometric.equation import FittedEquation
 from tasks.methods.trend.least_squares import margin
 from tasks.methods.trend.logarithms import antilogarithms
-from tasks.methods.trend.model import Fit, NotApplicableError, Statistic
+from tasks.methods.trend.model import Fit, NotApplicableError, Statistic, in_terms
+
+_RATIO = "Ratio of error sizes"
 
 
 def project(
@@ -67,7 +69,35 @@ def project(
         parameters=parameters,
         diagnostics=diagnostics,
         notes=[*equation.index.notes, *notes],
+        rule=_rule(estimate),
+        inputs={"Index": equation.index.values}
+        | ({_RATIO: equation.ratio} if (equation.ratio != 1).any() else {}),
     )
+
+
+def _rule(estimate: FittedEquation) -> str:
+    """`_path` in words. It is for years, since a filing's index is annual."""
+    equation, carry = estimate.equation, estimate.carry or 0.0
+    *constant, slope = estimate.coefficients[: equation.index_column + 1].tolist()
+    lagged = carry if equation.lagged_terms.any() else 0.0
+    scaled = f"the {_RATIO.lower()} × " if (equation.ratio != 1).any() else ""
+    terms = {
+        "": sum(constant) * (1 - lagged),
+        "the index": slope,
+        f"{scaled}the index of the year before": -slope * lagged,
+    }
+    if carry < 0:
+        text = f"A year's level is [{in_terms(terms)}] ÷ {1 - carry:.6g}."
+    else:
+        terms[f"{scaled}the level of the year before"] = carry
+        text = f"A year's level is {in_terms(terms)}."
+    if carry > 0:
+        text += (
+            " Where the year before has an actual value, that stands for its level. The base is "
+            f"the level so found, moved {min(carry, 1):.6g} of the way to its own year's value."
+        )
+    logs = " Levels, values and the index enter as natural logarithms."
+    return text + logs if equation.logarithmic else text
 
 
 def _path(estimate: FittedEquation, terms: Floats, forecast: Floats) -> Floats:

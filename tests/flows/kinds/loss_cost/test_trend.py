@@ -166,4 +166,4 @@ def test_credibility_counts_the_claims_of_the_years_fitted(growing):
 
 def test_an_index_that_goes_unused_is_disclosed(growing):
     figures = growing.calculate('trend.index = "prices"\ntrend.model = "exponential"')
-    assert "does not use the index, prices" in figures.disclosed
+    assert "does not use the index, “prices”" in figures.disclosed
