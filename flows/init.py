@@ -46,7 +46,7 @@ _START_WITH = {
     "claims_made_insureds",
 }
 
-_IGNORED = "store/\nout/\ninbox/\n.*.toml.lock\n"
+_IGNORED = "store/\nout/\ninbox/\n.unsaved/\n.*.toml.lock\n"
 
 
 def init(

@@ -22,6 +22,7 @@ from flows.indication import ask_of_any_kind, set_rates, work_out
 from flows.kinds import kind_for
 from flows.kinds.kind import Indicated
 from flows.project import Project
+from flows.worked_filing import Stage, WorkedFiling
 from schemas.errors import StoreError
 from schemas.findings import Finding, ranked
 from schemas.spec.filing import FilingSpec
@@ -108,6 +109,35 @@ class OpenFiling:
             self._results.is_saving = False  # what-ifs are many, and each is seldom asked again
             return answer
 
+    def work(self, spec: FilingSpec, stage: Stage, *, is_trial: bool = False) -> WorkedFiling:
+        """The workings of any version of the spec, as far as a stage.
+
+        A trial is not expected again, so its steps do not displace those of the last version.
+        """
+        with self._lock, self._results.in_use(), _without_collecting():
+            inputs = self._inputs(spec)
+            if stage is Stage.DOCUMENTS:
+                return WorkedFiling.whole(inputs)
+            context, steps = self._calculation(inputs, is_kept=not is_trial)
+            with steps.in_use():
+                indication = work_out(context, with_exhibits=False)
+                if stage is Stage.RATES:
+                    set_rates(indication)
+                ask_of_any_kind(context, indication.found)
+                asked = reviewed(context, context.papers.questions)
+            self._results.is_saving = False
+            found = indication.found
+            return WorkedFiling.of(context, found, [*found.findings, *asked])
+
+    def is_current(self) -> bool:
+        """Whether no data has been loaded, and no approval recorded, since it was opened."""
+        for inputs, approvals in list(self._read.values())[:1]:
+            with reading(self._store, inputs.spec) as connection:
+                last = latest_load(connection)
+                now = load_stamp(connection, last), recorded_approvals(connection, inputs.spec)
+            return now == (self._first_found["store"], approvals)
+        return self._through_load is None
+
     def _inputs(self, spec: FilingSpec) -> FilingInputs:
         key = tuple(getattr(spec, name, None) for name in _KEYS_THAT_CHOOSE_THE_DATA)
         key = (*key, kind_for(spec).other_states(spec))
@@ -141,15 +171,18 @@ class OpenFiling:
                 "store restored since the filing was opened. Open it again."
             )
 
-    def _calculation(self, inputs: FilingInputs) -> tuple[Context[FilingSpec], KeptSteps]:
+    def _calculation(
+        self, inputs: FilingInputs, *, is_kept: bool = True
+    ) -> tuple[Context[FilingSpec], KeptSteps]:
         """The papers and steps of an earlier calculation that had these settings, or new ones."""
         for context, steps in self._calculations:
             if again := started_again(context, inputs.spec):
                 return again, steps
         context = new_context(inputs.spec, inputs.data, inputs.history)
-        self._calculations[1:] = []  # the first is kept, as most what-ifs return to its settings
-        self._calculations.append((context, KeptSteps(context.papers)))
-        return self._calculations[-1]
+        calculation = context, KeptSteps(context.papers)
+        if is_kept:  # with the first, as most what-ifs return to its settings
+            self._calculations[1:] = [calculation]
+        return calculation
 
     def _needs_later_stage(self, papers: Workpapers, what_if: Mapping[str, object]) -> bool:
         """Whether something is unused so far, that is asked about or is not known to be right."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -26,6 +26,8 @@ _TEMPLATE_MEND = "`ratefiling memorandum-template` writes one to start from."
 class Project:
     folder: Path
     settings: ProjectSettings
+    unsaved: Mapping[Path, Table] = field(default_factory=dict)
+    """Tables that are read in place of these spec files."""
 
     @classmethod
     def open(cls, folder: str | Path) -> Self:
@@ -123,7 +125,7 @@ class Project:
         path = self.spec_paths(year)[name]
         where = path.relative_to(self.folder).as_posix()
         state, _, label = name.partition("-")
-        own = read_toml(path)
+        own = self._read(path)
         layers = [*self._base(own, name, year, where), {"state": state, "label": label}, own]
         defaults = self.settings.defaults_for(kind_of([self.settings.defaults, *layers]), where)
         if kind_of([defaults, *layers]) != "company" or not {*own, *defaults} & {"countrywide"}:
@@ -131,10 +133,13 @@ class Project:
         from flows.shared_years import refuse_other_years  # slow to import
         from schemas.spec.countrywide_file import shared_layers
 
-        shared = shared_layers(path.parent, own, defaults, where)
+        shared = shared_layers(path.parent, own, defaults, where, self._read)
         files = SpecFiles(self, name, where, [*shared, *layers])
         refuse_other_years(self.spec_paths(year), files.spec({}), defaults)
         return files
+
+    def _read(self, path: Path) -> Table:
+        return self.unsaved[path] if path in self.unsaved else read_toml(path)
 
     def _base(self, own: Table, name: str, year: int | None, where: str) -> list[Table]:
         """The layer that a filing takes over from the one it is `based_on`."""
@@ -144,7 +149,7 @@ class Project:
 
         base, paths = str(own["based_on"]), self.spec_paths(year)
         others = [other for other in paths if other != name and other[:2] == name[:2]]
-        if base not in others or "based_on" in (table := read_toml(paths[base])):
+        if base not in others or "based_on" in (table := self._read(paths[base])):
             mend = suggestion(base, others) if others else _BASE_MEND
             raise SpecError(
                 f"{where}: based_on: '{base}' is not a loss cost filing of this state and year. "

@@ -61,6 +61,7 @@ if TYPE_CHECKING:
     from flows.submission import file_run as file_run
     from flows.verify import verify as verify
     from ratefiling.demo.build import build_demo as build_demo
+    from ratefiling.workbench.server import review as review
     from schemas.errors import DataError as DataError
     from schemas.errors import RateFilingError as RateFilingError
     from schemas.errors import SpecError as SpecError
@@ -122,6 +123,7 @@ _HOMES = {
     "relativities": "flows.calc.relativities",
     "rerun": "flows.rerun",
     "respond": "flows.response",
+    "review": "ratefiling.workbench.server",
     "roll_forward": "flows.roll_forward",
     "run": "flows.run",
     "season": "flows.orchestration.season",

@@ -21,6 +21,7 @@ from ratefiling.cli.package import memorandum_template, package
 from ratefiling.cli.peer_review import comment, peer_review, sign_off
 from ratefiling.cli.prune import prune
 from ratefiling.cli.rerun import rerun
+from ratefiling.cli.review import review
 from ratefiling.cli.season import schedule, season
 from ratefiling.cli.start import demo, init
 from ratefiling.cli.verify import verify
@@ -80,6 +81,7 @@ app.command()(objection)
 app.command()(respond)
 app.command()(correspondence)
 app.command()(roll_forward)
+app.command()(review)
 app.command()(dashboard)
 app.command()(sql)
 app.command()(export)

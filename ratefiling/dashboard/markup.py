@@ -20,9 +20,11 @@ def joined(*contents: Content) -> Html:
     return Html("".join(map(_markup, contents)))
 
 
-def tag(name: str, *contents: Content, css: str = "", **attributes: str) -> Html:
+def tag(name: str, /, *contents: Content, css: str = "", **attributes: str) -> Html:
     given = {"class": css, **attributes}
-    written = "".join(f' {key}="{escape(value)}"' for key, value in given.items() if value)
+    written = "".join(
+        f' {key.replace("_", "-")}="{escape(value)}"' for key, value in given.items() if value
+    )
     return Html(f"<{name}{written}>{joined(*contents)}</{name}>")
 
 

@@ -7,6 +7,7 @@ import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from threading import current_thread, main_thread
 
 import uvicorn
 from starlette.datastructures import Headers, MutableHeaders
@@ -31,7 +32,6 @@ _SETTINGS = {
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,
     "server.address": HOST,
-    "server.baseUrlPath": "",
     "server.enableAgentApi": False,
     "server.fileWatcherType": "none",
     "server.headless": True,
@@ -43,12 +43,23 @@ _SETTINGS = {
 _CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 
 
-def serve(folder: str | Path, port: int, announce: Callable[[str], None]) -> None:
-    """Serve until interrupted or terminated. `announce` gets the address once it will answer."""
+def serve(
+    folder: str | Path,
+    port: int,
+    announce: Callable[[str], None],
+    *,
+    under: str = "",
+    within: Callable[[ASGIApp], ASGIApp] = lambda app: app,
+) -> None:
+    """Serve until interrupted or terminated. `announce` gets the address once it will answer.
+
+    The dashboard may be `under` a path, `within` an app that answers the others.
+    """
     project = Project.open(folder)
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         os.environ[PROJECT_VARIABLE] = str(project.folder)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if current_thread() is main_thread():
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
         import streamlit
         from streamlit.web.bootstrap import load_config_options
 
@@ -57,8 +68,8 @@ def serve(folder: str | Path, port: int, announce: Callable[[str], None]) -> Non
             announce(f"http://{HOST}:{listener.getsockname()[1]}")
             yield
 
-        load_config_options(_SETTINGS)
-        app = kept_local(streamlit.App(SCRIPT, lifespan=lifespan))
+        load_config_options(_SETTINGS | {"server.baseUrlPath": under})
+        app = kept_local(within(streamlit.App(SCRIPT, lifespan=lifespan)))
         config = uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=3)
         uvicorn.Server(config).run([listener])
 
@@ -73,7 +84,7 @@ def kept_local(app: ASGIApp) -> ASGIApp:
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_policy(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message)["Content-Security-Policy"] = _CONTENT_POLICY
+                MutableHeaders(scope=message).setdefault("Content-Security-Policy", _CONTENT_POLICY)
             await send(message)
 
         if scope["type"] == "lifespan" or _is_own(Headers(scope=scope)):
@@ -81,7 +92,7 @@ def kept_local(app: ASGIApp) -> ASGIApp:
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})
         else:
-            await PlainTextResponse(f"Open the dashboard at {HOST}.", 403)(scope, receive, send)
+            await PlainTextResponse(f"Open this page at {HOST}.", 403)(scope, receive, send)
 
     return guarded
 

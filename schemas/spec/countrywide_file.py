@@ -1,6 +1,6 @@
 """The file of countrywide settings and selections that several states' specs share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from schemas.errors import SpecError, suggestion
@@ -17,7 +17,9 @@ class _Selections(Section):
     select: dict[str, Selection]
 
 
-def shared_layers(folder: Path, own: Table, defaults: Table, where: str) -> list[Table]:
+def shared_layers(
+    folder: Path, own: Table, defaults: Table, where: str, read: Callable[[Path], Table] = read_toml
+) -> list[Table]:
     """Any file that a spec names in its year's `folder`, checked by itself, as a layer under it.
 
     `own` is the state's file, which may set nothing that the shared one could.
@@ -34,7 +36,7 @@ def shared_layers(folder: Path, own: Table, defaults: Table, where: str) -> list
         raise SpecError(f"{where}: {MARK}.name: there is no {shared}. {mend}")
     _refuse_own_keys(own, where, shared)
 
-    table, selections = _parts(read_toml(folder / named.file), shared)
+    table, selections = _parts(read(folder / named.file), shared)
     if "name" in table:
         raise SpecError(f"{shared}: name: the file's own name gives this. Remove it.")
     steps = validate(CountrywideSettings, table, shared).steps

@@ -73,7 +73,7 @@ def _excluded(
     papers: Workpapers, series: Line, settings: ClaimsMadeExperience
 ) -> frozenset[Period]:
     """The years left out of the fits. One that has aged out does no harm; a later one is a slip."""
-    known, years = {int(key) for key in series.sheet.keys if key.isdecimal()}, set()
+    known, years = {int(key) for key in series.sheet.keys if key.isdecimal()}, set[int]()
     for exclusion in settings.trend_exclusions:
         if late := [year for year in exclusion.years if year > max(known)]:
             raise SpecError(

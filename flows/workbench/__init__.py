@@ -1,0 +1,1 @@
+"""What the workbench does to a filing: picks that are tried at once, and saved in its spec."""

@@ -1,0 +1,1 @@
+"""The workbench in the browser: pages drawn on the server, and a small script for the keyboard."""
