@@ -21,6 +21,7 @@ TOTAL = "Total"
 """The key of a sheet's total."""
 
 _MOST_DECIMALS_SHOWN = 6
+_LEAST_VOLUME = 100  # from here on, two decimals of a count are five digits
 
 
 class Cell(Formula):
@@ -56,8 +57,9 @@ class Cell(Formula):
         usual = self.line.decimals
         if not self.is_given or self.line.unit is Unit.DOLLARS:
             return usual
-        exact = (n for n in range(usual, _MOST_DECIMALS_SHOWN) if self._has_decimals(n))
-        return next(exact, max(usual, _MOST_DECIMALS_SHOWN))
+        is_volume = self.line.unit is Unit.COUNT and abs(self.value) >= _LEAST_VOLUME
+        most = 2 if is_volume else _MOST_DECIMALS_SHOWN
+        return next((n for n in range(usual, most) if self._has_decimals(n)), max(usual, most))
 
     @cached_property
     def text(self) -> str:
@@ -165,6 +167,8 @@ class Worksheet:
         self.printed = printed
         self.in_workpapers = False
         """Whether it is for the workpapers only, though its exhibit is filed."""
+        self.cited_as = ""
+        """What the PDF says for a formula that rests on it, if the page has it in another form."""
         self.precision = precision or Precision()
         self.lines: dict[str, Line] = {}
         self.notes: list[str] = []

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from schemas.names import in_plain_words
 from schemas.report import Exhibit, Heading, Listing, Part, Report
 from schemas.spec.filing import FilingSpec
 from schemas.states import STATES
@@ -123,7 +124,7 @@ def _listing(table: RateTable) -> Listing:
         return "; ".join(filter(None, [printed.status.capitalize(), printed.row.note]))
 
     columns = [
-        (Heading(table.code_label), [printed.row.code for printed in rows]),
+        (Heading(table.code_label), [in_plain_words(printed.row.code) for printed in rows]),
         (Heading("Description"), [printed.row.description for printed in rows]),
         (Heading(f"Current {table.value_label}", Unit.FACTOR), [shown(r.current) for r in rows]),
         (Heading(f"Proposed {table.value_label}", Unit.FACTOR), [shown(r.proposed) for r in rows]),

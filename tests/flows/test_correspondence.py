@@ -186,7 +186,7 @@ amendment = {{run = "{original}", reason = "Bodily injury is limited."}}
     run = ratefiling.run("IA", project=project)
     assert run.indicated_change == approx(2 / 1.88 - 1, abs=5e-4)
     text = words(run.files["pdf"])
-    assert "That is the average of +8.0% for BI and -20.0% for Coll." in text
+    assert "That is the weighted average of +8.0% for BI and -20.0% for Coll." in text
     assert "+8.0% for bi from 2027-01-01; -20.0% for coll from 2027-01-01" in text
 
 

@@ -144,7 +144,7 @@ def claim_rows_of_policies(
     ]
     if is_apart.any():
         notes.append(
-            f"The relativities leave out catastrophes: {counted(int(is_apart.sum()), 'claim')}, "
+            f"Those claims leave out catastrophes: {counted(int(is_apart.sum()), 'claim')}, "
             f"with {dollars(amounts[is_apart].sum())} of losses."
         )
     rows = claims[["state", "line", "year", "row_id"]].assign(

@@ -177,10 +177,10 @@ class DerivedData:
             return
         notes = []
         if len(loaded) and choice == "transactions":
-            notes.append(f"{dataset.title} is loaded, and is not used.")
+            notes.append(f"{dataset.title} from outside the transactions is not used.")
             self._tables[dataset.name] = loaded = loaded.iloc[:0]
         elif len(loaded):
-            notes.append(f"{dataset.title} that is loaded is used in place of the transactions'.")
+            notes.append(f"{dataset.title} is supplied apart, and not drawn from the transactions.")
             is_for_all = loaded["coverage"].isna().any()
             coverages = [
                 n for n in coverages if not is_for_all and n not in set(loaded["coverage"])
@@ -217,9 +217,11 @@ class DerivedData:
                 f"from {first} on is from the claim transactions, as they stand at the valuation."
             )
             if len(older):
-                note += f" That of {spans(older['year'])} is as loaded, and is taken to be alike."
+                note += (
+                    f" That of {spans(older['year'])} is from earlier records, taken to be alike."
+                )
             if len(replaced := own[own["year"].isin(rows["year"])]):
-                note += f" The loaded losses of {spans(replaced['year'])} are not used."
+                note += f" Other records of {spans(replaced['year'])} are not used."
                 questions += _larger_as_loaded(dataset, coverage, replaced, rows)
             notes.append(note)
         names = loaded["coverage"].astype(object).where(loaded["coverage"].notna(), None)

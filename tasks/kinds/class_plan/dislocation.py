@@ -120,7 +120,9 @@ def _histogram(
     """`bands` has each policy's change, and then each one's without caps if there are any."""
     keys = [*bands.labels, TOTAL]
     sheet = papers.sheet(f"class_plan.{name}", title, keys, key_label="Change", lines_across=True)
-    sheet.notes.append("A band includes its upper end.")
+    sheet.notes.append(
+        "A band includes its upper end, so an unchanged premium is in the one up to zero."
+    )
     old, new = (rerating.book.by_policy(x) for x in (rerating.current, rerating.proposed))
 
     def line(name: str, label: str, unit: Unit, amounts: Floats, first: int = 0) -> Line:

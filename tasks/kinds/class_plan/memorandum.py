@@ -104,12 +104,15 @@ def describe_method(section: ClassPlan, rates: ProposedRates) -> str:
 def describe_models(inputs: RelativityInputs) -> list[str]:
     section = inputs.section
     opening = f"Relativities are indicated by {_METHOD_WORDS[section.method]}."
+    if section.method is RelativityMethod.FREQUENCY_SEVERITY:
+        opening += " Their product is scaled, for each peril, to that peril's actual losses."
     if restated := inputs.experience.restated:
         opening += f" Losses are {restated}."
     if inputs.experience.is_adjusted:
         opening += (
             " Each policy's exposure is multiplied by its relativities for what is rated outside "
-            "these variables, such as a deductible, so that nothing is counted twice."
+            "these variables, such as a deductible, so that nothing is counted twice. The models' "
+            "tables show exposure so adjusted."
         )
     if section.method.is_one_way:
         if section.credibility.method == "buhlmann_straub":
@@ -122,8 +125,6 @@ def describe_models(inputs: RelativityInputs) -> list[str]:
             "twice. The complement of credibility is the current relativity, which is 1 for a "
             "variable not now rated."
         ]
-    if section.method is RelativityMethod.FREQUENCY_SEVERITY:
-        opening += " Their product is scaled, for each peril, to that peril's actual losses."
     if inputs.experience.years is not None:
         opening += (
             " The year is a term of every model, so that trend and immature losses do not pass for "

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from schemas.datasets.policies import BASE_RATE, RATING_PLAN
-from schemas.names import caption
+from schemas.names import caption, in_plain_words
 from schemas.report import Report
 from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
@@ -27,7 +27,8 @@ def attachments(
         if name in proposed or inputs.current_of(name):
             rows = list(_rows(inputs, name, proposed.get(name)))
             notes = [
-                f"{k} is {listed(values, len(values))}." for k, values in variable.groups.items()
+                in_plain_words(f"{k} is {listed(values, len(values))}.")
+                for k, values in variable.groups.items()
             ]
             table = RateTable(
                 caption(name), "Level", "relativity", rows, RELATIVITY_DECIMALS, notes

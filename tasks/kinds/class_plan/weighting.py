@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from schemas.report import for_workpapers
 from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Unit, total
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
@@ -41,7 +40,8 @@ def toward_current(
     """
     experience, base = inputs.experience, inputs.bases[name]
     levels, title = experience.levels[name], f"{inputs.title(name)}: credibility"
-    sheet = for_workpapers(level_sheet(papers, f"weighting.{inputs.named(name)}", title, levels))
+    sheet = level_sheet(papers, f"weighting.{inputs.named(name)}", title, levels)
+    sheet.printed, sheet.cited_as = False, "As the notes below say"
     volumes = {key: summed(sheet, key, levels, experience) for key in ("exposure", "claims")}
     exposure = volumes["exposure"]
     current = by_level(sheet, "current", "Current", inputs.current_or_flat(name).get)

@@ -196,7 +196,7 @@ def _losses(
     blocks.append(sheet)
     offer_blends(coverage, part, blends, ultimate, loaded)
     if not has_any(rows, *ALAE) and is_with_losses(coverage):
-        text = "No allocated expense is loaded apart, so the losses are taken to include it."
+        text = "The data gives no allocated expense apart, so the losses are taken to include it."
         coverage.disclose(TOPIC, text)
     measures = {series: measures[series] for series in used if series in {*blended, *pooled_from}}
     paid = patterns.get(LossSeries.PAID)

@@ -90,7 +90,7 @@ def _pattern(
     pattern.sheet.notes.append(f"Data: {whose(sums.by_state)}.")
     listing = []
     if amounts := sums.amounts:
-        listing = amounts_listing(view, years, amounts, sums.triangle)
+        listing = amounts_listing(view, years, amounts, pattern)
     else:
         pattern.amounts.printed = True
         pattern.amounts.notes.append("Each ratio has only the states that have both of its ages.")
@@ -140,7 +140,10 @@ def weighted_pattern(
     pattern.close(theirs.tail)
     text = "The tail, and any ratio of which the state has no average, are countrywide's alone."
     pattern.sheet.notes.append(text)
-    coverage.disclose(TOPIC, f"The state's link ratios are weighted with countrywide's. {text}")
+    text = f"The state's link ratios are weighted with countrywide's, as the exhibit shows. {text}"
+    if peers.weight and peers.weight.value == 0:
+        text = "The link ratios and the tail are countrywide's, and the state's own have no weight."
+    coverage.disclose(TOPIC, text)
     return pattern
 
 

@@ -9,7 +9,7 @@ from schemas.worksheet import Cell, Content, Input, Unit, Worksheet
 from tasks.kinds.company.coverage import Coverage
 from tasks.kinds.company.triangles import TOPIC, CumulativeAmounts
 from tasks.kinds.company.years import ExperienceYears
-from tasks.methods.development.chain_ladder import Pattern, Triangle
+from tasks.methods.development.chain_ladder import Pattern
 from tasks.methods.development.tail_curve import curve_tail
 
 _RATIO_YEARS = 5
@@ -38,11 +38,13 @@ def close_with_tail(
 
 
 def amounts_listing(
-    coverage: Coverage, years: ExperienceYears, given: CumulativeAmounts, triangle: Triangle
+    coverage: Coverage, years: ExperienceYears, given: CumulativeAmounts, pattern: Pattern
 ) -> list[Listing]:
     """The triangle as a reviewer expects to see it, unless only its ratios are loaded."""
+    triangle = pattern.triangle
     if triangle.unit is not given.unit:
         return []
+    pattern.amounts.cited_as = "From the amounts in the triangle"
     rows: list[list[str | float | None]] = []
     for year in sorted({year for year, age in given.amounts if age in triangle.ages}):
         amounts = (given.amounts.get((year, age)) for age in triangle.ages)

@@ -154,7 +154,7 @@ def from_triangle(
         peers = _benchmark(coverage, years, amounts, triangle)
         pattern = Pattern(coverage.papers, triangle, settings, peers=peers, round_once=True)
         sheets = close_with_tail(coverage, pattern, amounts, reported)
-    blocks += [*amounts_listing(coverage, years, amounts, triangle), *sheets]
+    blocks += [*amounts_listing(coverage, years, amounts, pattern), *sheets]
     by_age = {age: pattern.to_ultimate(age) for age in triangle.ages}
     return replace(_for_each_year(coverage, years, amounts, by_age, blocks), pattern=pattern)
 

@@ -185,8 +185,11 @@ def _gross_to_capped(coverage: Coverage, rows: pd.DataFrame, label: str) -> Work
     name = coverage.address("transactions", "losses")
     title = coverage.title("from gross to capped losses")
     sheet = coverage.year_sheet(name, title, [*rows["year"], TOTAL])
-    net = ", net of recoveries," if is_net_of_recoveries(coverage) else ""
-    sheet.notes.append(f"Losses are at {coverage.spec.valuation}{net} without allocated expense.")
+    net = ", net of recoveries" if is_net_of_recoveries(coverage) else ""
+    sheet.notes.append(
+        f"Losses are at {coverage.spec.valuation}{net}. Any allocated expense that is recorded "
+        "apart is not in this table."
+    )
     gross = _column(sheet, rows, "year", "gross", label)
     catastrophe = _column(sheet, rows, "year", "catastrophe", "Catastrophes taken out")
     other = sheet.line(

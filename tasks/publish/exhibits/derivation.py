@@ -1,5 +1,6 @@
 """What is printed beside a line: its formula or its source, worked out from its cells."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -87,8 +88,49 @@ def derivation(line: Line, sheet_numbers: Mapping[str, str], *, every_source: bo
 
 
 def _texts(line: Line, sheet_numbers: Mapping[str, str]) -> _Texts:
+    formulas = [c for c in line if isinstance(c.content, Formula) and not _is_total(c)]
     sources = _sources(line)
-    groups = dict(_by_pattern(line, sheet_numbers))
+    if weights := _weights(line):
+        formulas.remove(line[TOTAL])
+        sources.append(_Case(f"the average weighted by ({weights.number})", [TOTAL], Origin.METHOD))
+    texts = _worded(line, formulas, sources, sheet_numbers)
+    cited = {cell: words for cell in formulas if (words := _cited_as(cell))}
+    if not cited:
+        return texts
+    for words in dict.fromkeys(cited.values()):
+        sources.append(_Case(words, [c.key for c in cited if cited[c] == words], Origin.METHOD))
+    rest = [cell for cell in formulas if cell not in cited]
+    return texts._replace(brief=_worded(line, rest, sources, sheet_numbers).brief)
+
+
+def _cited_as(cell: Cell) -> str:
+    """Words for a formula that rests wholly on a table that the PDF shows in another form."""
+    assert isinstance(cell.content, Formula)
+    sheets = (leaf.line.sheet for leaf in cell.content.leaves() if isinstance(leaf, Cell))
+    first = next(sheets, cell.line.sheet)
+    is_cited = first.cited_as and first is not cell.line.sheet
+    return first.cited_as if is_cited and all(sheet is first for sheet in sheets) else ""
+
+
+def _weights(line: Line) -> Line | None:
+    """The line of the same sheet by which this one's total is a weighted average, if it is one."""
+    whole = line.cells.get(TOTAL)
+    others = {used.line for used in whole.cells_used()} - {line} if whole else set()
+    if whole is None or len(others) != 1 or (weights := others.pop()).sheet is not line.sheet:
+        return None
+    parts = [cell for cell in line if cell is not whole]
+    if not (
+        parts and set(parts) < set(whole.cells_used()) and line.cells.keys() <= weights.cells.keys()
+    ):
+        return None
+    weighted = sum(cell.value * weights[cell.key].value for cell in parts)
+    return weights if math.isclose(whole.content.value * weights[TOTAL].value, weighted) else None
+
+
+def _worded(
+    line: Line, formulas: Sequence[Cell], sources: list[_Case], sheet_numbers: Mapping[str, str]
+) -> _Texts:
+    groups = dict(_by_pattern(line, formulas, sheet_numbers))
     exact = [case for group in groups.items() for case in _exact_cases(*group)]
     brief = _text(line, groups, exact, sources, _MOST_CASES)
     if not sources or len(exact) + len(sources) <= _MOST_CASES:
@@ -143,12 +185,10 @@ def _source_text(source: Source, notes: Sequence[str]) -> str:
     return source.text
 
 
-def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, list[_WordedCell]]]:
-    formulas = {
-        cell: cell.content
-        for cell in line
-        if isinstance(cell.content, Formula) and not _is_total(cell)
-    }
+def _by_pattern(
+    line: Line, cells: Sequence[Cell], numbers: Mapping[str, str]
+) -> Iterator[tuple[str, list[_WordedCell]]]:
+    formulas = {cell: cell.content for cell in cells if isinstance(cell.content, Formula)}
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
     alike = len({lines_used(formula) for formula in formulas.values()}) == 1
     positions = {key: n for n, key in enumerate(line.sheet.keys)}
@@ -170,9 +210,10 @@ def _by_pattern(line: Line, numbers: Mapping[str, str]) -> Iterator[tuple[str, l
 def _is_total(cell: Cell) -> bool:
     """Whether it is called a total and adds up the rest of its line, which needs no saying."""
     content, is_named = cell.content, cell.key == TOTAL or cell.key.startswith("All ")
-    if not (is_named and isinstance(content, FunctionCall) and content.function == "sum"):
+    is_sum = isinstance(content, FunctionCall) and content.function == "sum"
+    if not (is_named and isinstance(content, Formula)):
         return False
-    return set(content.arguments) == set(cell.line) - {cell}
+    return set(content.operands if is_sum else [content]) == set(cell.line) - {cell}
 
 
 def _exact_cases(pattern: str, cells: Sequence[_WordedCell]) -> list[_Case]:

@@ -149,7 +149,7 @@ def _last_revision(
     text = f"The last revision {' and '.join(facts)}{proviso}."
     if found and found.by_coverage:
         parts = [f"{Unit.CHANGE.show(size)} for {name}" for name, size in found.by_coverage]
-        text += f" That is the average of {listed(parts, len(parts))}."
+        text += f" That is the weighted average of {listed(parts, len(parts))}."
     return text
 
 

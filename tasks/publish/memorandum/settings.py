@@ -16,6 +16,7 @@ _NOT_COMPARED = (
     *("select.", "memorandum.", "serff.", "edits.answers", "cover_letter.", "amendment"),
     *("notes", "previous_run", "page_mark", "filer", "documents", "workpapers_workbook"),
     *("whose_data", "benefits.descriptions", "large_losses.descriptions"),
+    "premium.later_approvals",
 )
 _MOST_ENTRIES = 10
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.manual import POLICY, GridLine, Manual, ManualTable
 from schemas.manual.tables import VALUE, TableValue
-from schemas.names import caption
+from schemas.names import caption, in_plain_words
 from schemas.report import Exhibit, Heading, Listing, Part, Report
 from schemas.spec.filing import LineSpec
 from schemas.worksheet import Unit
@@ -76,7 +76,7 @@ def _table(manual: Manual, old: ManualTable, new: ManualTable) -> Listing:
 
     rows, is_changed = [], False
     for position, row in enumerate(new.rows):
-        cells = [str(cell) if not cell.is_all_other else "All other" for cell in row.keys]
+        cells = ["All other" if key.is_all_other else in_plain_words(str(key)) for key in row.keys]
         for _, was, now in _cells(old, new, position):
             cells.append(shown(now) if was == now else f"{shown(now)}{_MARK} ({shown(was)})")
             is_changed |= was != now

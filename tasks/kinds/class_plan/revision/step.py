@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from schemas.report import Block, Exhibit, Part
+from schemas.report import Block, Exhibit, Part, Text
 from schemas.sentence import Rounded, listed_quotes, quoting, spaced
 from schemas.spec.class_plan import Caps, ClassPlan
 from schemas.spec.filing import LineSpec
@@ -149,10 +149,11 @@ def _figures(sheet: Worksheet, key: str) -> dict[str, float]:
 def _sentences(proposed: ProposedManual, fee: ProposedFee | None) -> Iterator[str]:
     lines, decimals = proposed.by_coverage.lines, Unit.CHANGE.decimals
     *coverages, _ = lines["change"]
-    changes = (quoting("{} for {}", Rounded(cell, decimals), cell.key) for cell in coverages)
-    yield quoting("On the policies in force, the proposed manual gives {}.", listed_quotes(changes))
+    changes = [quoting("{} for {}", Rounded(cell, decimals), cell.key) for cell in coverages]
+    gives = listed_quotes(changes) if changes[1:] else Rounded(coverages[0], decimals)
+    yield quoting("On the policies in force, the proposed manual gives {}.", gives)
     if fee:
-        yield quoting("The proposed expense fee is ${}.", fee.selected)
+        yield quoting("The proposed expense fee averages ${}.", fee.selected)
     if uncapped := lines.get("uncapped_change"):
         yield quoting(
             "As the renewal caps lapse, and on new business, the rates come to {} on the current "
@@ -164,10 +165,17 @@ def _sentences(proposed: ProposedManual, fee: ProposedFee | None) -> Iterator[st
 def _joined(found: Sequence[CoverageRelativities]) -> list[Exhibit]:
     """The coverages' exhibits. Those of worksheets, which name their coverage, become one."""
     joined: dict[str, Exhibit] = {}
+    methods: list[Block] = []
     for exhibit in (exhibit for own in found for exhibit in own.exhibits):
         title = exhibit.title
         if exhibit.name in ("relativities", "class_support"):
             title = f"Class plan: {title.rpartition(': ')[2]}"
+        elif exhibit.name == "class_models":
+            method, *estimates = exhibit.blocks
+            methods.append(method)
+            if methods[1:] and method == methods[0]:
+                same = Text("", ["The method is that of the first coverage's models."])
+                exhibit = replace(exhibit, blocks=[same, *estimates])
         blocks = joined[title].blocks if title in joined else []
         new = [block for block in exhibit.blocks if not any(block is own for own in blocks)]
         joined[title] = replace(exhibit, title=title, blocks=[*blocks, *new])

@@ -150,6 +150,7 @@ def _left_to_workbook(numbers: Mapping[str, str], exhibit: Exhibit) -> Iterator[
     sheets = {
         numbers[family.members[0].name].rstrip(ascii_lowercase): family.title
         for family in exhibit.sheet_families(printed=False)
+        if not family.members[0].cited_as
     }
     if len(sheets) > _MOST_TITLES_NAMED:
         named = [f"worksheets {list_keys(list(sheets), set(sheets))}"]

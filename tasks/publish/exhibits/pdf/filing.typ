@@ -205,11 +205,12 @@
 
 // Prose and charts
 
-#let prose(given, in-memorandum) = {
+#let prose(given, in-memorandum, sticky: false) = {
   let above = if given.lesser or given.title == "" { 11pt } else { 16pt }
   // A short section stays on one page, so that a signature is not parted from what it signs.
   let whole = in-memorandum and given.short and not given.lesser
-  block(above: above, width: 100%, sticky: given.paragraphs == (), breakable: not whole, {
+  let sticky = sticky or given.paragraphs == ()
+  block(above: above, width: 100%, sticky: sticky, breakable: not whole, {
     if given.lesser { lesser-heading(given.title) } else {
       show heading: it => block(below: 7pt, sticky: true, {
         text(if in-memorandum { 12pt } else { 10.5pt }, it.body)
@@ -330,6 +331,12 @@
     block(above: 27pt, below: 10pt, sticky: true, [#metadata(section.name)<section>#heading(title)])
   } else if section.title != report.title { heading(section.title) }
   let setters = (table: exhibit-table, prose: prose, picture: picture)
-  for given in section.blocks { setters.at(given.kind)(given, section.part == "memorandum") }
+  for (place, given) in section.blocks.enumerate() {
+    // A line that opens an exhibit stays with its first table, and so the title does too.
+    let opens = place == 0 and section.blocks.len() > 1 and given.kind == "prose"
+    if opens and given.title == "" and section.part in ("exhibit", "appendix") {
+      prose(given, false, sticky: true)
+    } else { setters.at(given.kind)(given, section.part == "memorandum") }
+  }
   if section.elsewhere != "" { closing-note(section.elsewhere) }
 }

@@ -300,8 +300,8 @@ def test_summaries_beside_the_transactions_are_never_used_in_silence(copy):
     assert own["premium.collision.earned[2025]"] < 60_000
     assert own["excess.collision.history.excess_losses[2018]"] == 5_000
     assert own["excess.collision.history.excess_losses[2019]"] != 5_000
-    assert "That of 2017-2018 is as loaded" in own.disclosed
-    assert "The loaded losses of 2019 are not used" in own.disclosed
+    assert "That of 2017-2018 is from earlier records" in own.disclosed
+    assert "Other records of 2019 are not used" in own.disclosed
     assert asked(own)["history_larger_as_loaded"].id == "IA-NEUWNW5C"
 
 

@@ -94,6 +94,26 @@ def test_a_copied_figure_names_its_exhibit_and_a_total_needs_no_formula():
     assert derivation(partial, NUMBERS).endswith("for Total, sum of (2) over 2020 to 2024")
 
 
+def test_a_weighted_total_names_its_weights_and_a_lone_row_s_total_says_nothing():
+    sheet = Worksheet("here", "here", ["A", "B", TOTAL])
+    given = {"A": Input.data(1, "Data"), "B": Input.data(3, "Data")}
+    weights, line = (sheet.line(name, "", Unit.FACTOR, given) for name in "wx")
+    weights.put(TOTAL, total(list(weights)))
+    line.put(TOTAL, total(cell * weights[cell.key] for cell in line) / weights[TOTAL])
+    assert derivation(line, NUMBERS) == "Data; for Total, the average weighted by (1)"
+    lone = sheet.line("lone", "", Unit.FACTOR, {"A": given["A"]})
+    lone.put(TOTAL, total(list(lone)))
+    assert derivation(lone, NUMBERS) == "Data"
+
+
+def test_a_table_that_the_page_has_in_another_form_is_cited_in_words():
+    there, amounts = filled("there", 1)
+    there.cited_as = "From the triangle"
+    line = filled("here", 0)[0].line("ratio", "", Unit.FACTOR, lambda year: amounts[year] / 2)
+    assert derivation(line, NUMBERS) == "From the triangle"
+    assert derivation(line, NUMBERS, every_source=True) == "(1) = B-2 (1) ÷ 2"
+
+
 def test_a_different_line_for_each_key():
     _, *lines = filled("there", 6, keys=[""])
     contents = {year: line[""] for year, line in zip(YEARS, lines, strict=True)}
