@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,8 @@ from ratefiling.demo.book import FIRST_YEAR, SyntheticBook
 from ratefiling.demo.book_claims import claims_of
 from ratefiling.demo.project_files import Inbox, column_maps
 from schemas.datasets.transactions import CONTROL_TOTALS
+from schemas.manual import Manual
+from schemas.manual.order import ManualVersion
 from tasks.methods.rating import manual_files
 
 TRANSACTIONS = f"[transactions]\nfirst_year = {FIRST_YEAR}\n\n"
@@ -35,11 +38,19 @@ def write_extracts(folder: Path, book: SyntheticBook, *storms: pd.DataFrame) -> 
     inbox.add(f"{name}_{CONTROL_TOTALS.name}", ledger.assign(**keys, source="General ledger"))
 
 
-def write_manual(folder: Path, book: SyntheticBook) -> None:
-    """Write the manual that is current when the filing is made."""
+def write_manual(folder: Path, book: SyntheticBook, *, with_version: bool = False) -> None:
+    """Write the manual that is current when the filing is made.
+
+    `with_version` makes it a version of the year before's, by which that year's premium is checked.
+    """
     insurer = book.insurer
     manual = book.manual(insurer.filing_year - 1)
     order = manual.order.model_copy(update={"state": insurer.state, "line": insurer.line})
+    if with_version:
+        day, names = date(insurer.filing_year - 1, 1, 1), {x.name: x.name for x in manual.tables}
+        version = ManualVersion(name=f"{day.year} rates", new_business=day, tables=names)
+        order = order.model_copy(update={"versions": (version,)})
+        manual = Manual(order, book.manual(insurer.last_year).tables, (manual.tables,))
     place = folder / "inbox" / f"{insurer.last_year}_{insurer.state}_{insurer.line}_manual"
     for name, content in manual_files(replace(manual, order=order)).items():
         (place / name).parent.mkdir(parents=True, exist_ok=True)

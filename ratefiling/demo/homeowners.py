@@ -105,7 +105,7 @@ def write_filing(folder: str | Path, state: str, filing_year: int, seed: int | N
     if book:
         by_year = {year: _storm_losses(insurer, year) for year in book.years[1:]}
         write_extracts(folder, book, storm_claims(book, by_year))
-        write_manual(folder, book)
+        write_manual(folder, book, with_version=True)
 
     storms = _STORM_LOSS_PER_THOUSAND * _thousands_insured(filing_year + 1)
     quakes = sum(loss * rate for loss, rate in _QUAKES.items()) / _COVER.exposure

@@ -51,15 +51,14 @@ def coverage_relativities(
     *,
     exposure: Floats | None = None,
     offset: Floats | None = None,
-    new_variables: Sequence[str] = (),
     perils: Sequence[str] | None = None,
     loss_factors: Mapping[str, LossFactors] | None = None,
     seed: int = 0,
 ) -> CoverageRelativities:
     """Indicate and select one coverage's relativities, as `class_plan.COVERAGE.VARIABLE.LEVEL`.
 
-    Its variables are those of `current`, any `new_variables`, and those that the section only
-    models. Its claims are those whose peril is its name, or one of `perils`; all, if that is empty.
+    Its variables are those of `current`, and those that the section only models.
+    Its claims are those whose peril is its name, or one of `perils`; all, if that is empty.
 
     `exposure` and `offset` have a figure for each row of `book.experience`. The first is 0 where
     the row does not buy the coverage. The second is the row's current rate, on any scale, for all
@@ -67,7 +66,7 @@ def coverage_relativities(
     """
     perils = [coverage] if perils is None else perils
     own, experience, plan = _narrowed(
-        papers, section, book, coverage, current, exposure, offset, new_variables, perils
+        papers, section, book, coverage, current, exposure, offset, perils
     )
     found = find_relativities(papers, own, experience, plan, loss_factors or {}, coverage)
     holdout = holdout_test(papers, found.modelled, seed)
@@ -83,21 +82,15 @@ def _narrowed(
     current: Mapping[str, Mapping[str, float | Content]],
     exposure: Floats | None,
     offset: Floats | None,
-    new_variables: Sequence[str],
     perils: Sequence[str],
 ) -> tuple[ClassPlan, PolicyExperience, CurrentPlan]:
     """The section, the experience and the current rates, each cut down to the coverage."""
-    if unknown := [name for name in (*current, *new_variables) if name not in section.variables]:
+    if unknown := [name for name in current if name not in section.variables]:
         raise SpecError(
             f"{caption(coverage)} is rated on {unknown[0]}, which class_plan.variables does not "
             f"name. {suggestion(unknown[0], section.variables)}"
         )
-    own = section.keeping([*current, *new_variables, *section.used_as("model")])
-    if unrated := [name for name in own.used_as("keep") if name not in current]:
-        raise SpecError(
-            f"class_plan.variables.{unrated[0]}: {caption(coverage)} is not now rated on it, so "
-            'there is nothing to keep. Give it use = "rate".'
-        )
+    own = section.keeping([*current, *section.used_as("model")])
     experience = _experience(papers, book.experience, coverage, perils, exposure, offset)
     tables = {
         name: {level: _figure(figure) for level, figure in table.items()}

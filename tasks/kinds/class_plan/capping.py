@@ -90,7 +90,7 @@ def rounding_allowance(
         plan, sheet = RelativityTables.on_lines(lines), trial.sheet("class_plan.base_rate", "")
         base_rate = rebalanced_base_rate(sheet, book, current, plan, overall, None)
         new = book.exposure * base_rate.value * plan.of(book.levels)
-        past = max(_past_caps(book.levels[n], old, new, caps) for n in inputs.section.capped)
+        past = max(past_caps(book.levels[n], old, new, caps) for n in inputs.section.capped)
         if past < _UNSEEN:
             return allowance
         steps = math.ceil(past * 10**_CAP_DECIMALS)
@@ -108,12 +108,12 @@ def _copied(trial: Workpapers, line: Line) -> Line:
     return sheet.line(line.name, line.label, line.unit, line.cells, decimals=line.decimals)
 
 
-def _past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -> float:
-    """How far the worst level's change is past a cap."""
+def past_caps(levels: "pd.Series[str]", old: Floats, new: Floats, caps: Caps) -> float:
+    """How far the worst level's change is past a cap. It is below 0 if all are inside."""
     before, after = sums_by_level(levels, old), sums_by_level(levels, new)
     changes = [after[level] / amount - 1 for level, amount in before.items() if amount]
-    above = 0 if caps.maximum_change is None else max(changes) - caps.maximum_change
-    below = 0 if caps.minimum_change is None else caps.minimum_change - min(changes)
+    above = -math.inf if caps.maximum_change is None else max(changes) - caps.maximum_change
+    below = -math.inf if caps.minimum_change is None else caps.minimum_change - min(changes)
     return max(above, below)
 
 

@@ -105,8 +105,6 @@ def premium_at_current_rates(
             f"Policies cannot be rerated, since no {RATING_PLAN.name} is loaded for this state and "
             "line. Ingest the current base rate and relativities."
         )
-    if policies["year"].isna().any():
-        raise DataError("Policies cannot be rerated by year, since some have none. Give each one.")
     defined = section.variables if section else {}
     terms = [defined.get(name, Variable()).term(name) for name in current.relativities.tables]
     columns = model_columns(policies, [term.column for term in terms])

@@ -2,7 +2,6 @@
 
 from tasks.methods.rating.base_rates import PremiumTarget, premium_of, solve_base_rates
 from tasks.methods.rating.engine import MatchedRisks, RatedRisks, match, rate
-from tasks.methods.rating.simplest import manual_from_plan
 from tasks.methods.rating.tracing import PremiumTrace, TraceLine, trace, trace_listing
 from tasks.methods.rating.writing import manual_files
 
@@ -13,7 +12,6 @@ __all__ = [
     "RatedRisks",
     "TraceLine",
     "manual_files",
-    "manual_from_plan",
     "match",
     "premium_of",
     "rate",

@@ -11,7 +11,7 @@ from decimal import Decimal
 import numpy as np
 
 from schemas.errors import DataError
-from schemas.manual import Manual, ManualTable, Risks
+from schemas.manual import VALUE, Manual, ManualTable, Risks
 from schemas.wording import listed
 from tasks.core.arrays import Floats
 from tasks.methods.rating.engine import MatchedRisks, RatedRisks, match, rate
@@ -103,7 +103,9 @@ def base_rate_table(manual: Manual, targets: Sequence[PremiumTarget]) -> ManualT
     table = manual.table(manual.order.base_rates)
     lacking = [x for t in targets if not any(map(table.places, t.coverages)) for x in t.coverages]
     is_whole = any(
-        operand.table == table.name and line.coverages == (None,)
+        operand.table == table.name
+        and line.coverages == (None,)
+        and operand.column in (None, VALUE)
         for line in manual.order.grid
         for operand in line.step.operands
     )

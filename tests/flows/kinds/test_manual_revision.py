@@ -160,6 +160,25 @@ def test_a_specs_cap_replaces_the_manuals_and_perils_move_together(project, tmp_
     assert "any earlier cap lapsed" in disclosures(filing)
 
 
+def test_caps_on_levels_hold_after_fees_minimums_and_rounding(tmp_path):
+    """Without caps, the young would pass +10% in BI, and -3% in COLL."""
+    vehicles, claims = synthetic_book()
+    project = load(project_in(tmp_path), policies=vehicles, policy_claims=claims)
+    order = WHOLE.replace('units = ["vehicle"]', "").replace(', per = "vehicle"', "")
+    ingest_manual(tmp_path, order.replace("0.12", "0.9").replace("400", "200"), **TABLES)
+    filing = filed(project, CHANGE, AGE + "caps = { maximum_change = 0.1, minimum_change = -0.03 }")
+    old = rate(read_manual(tmp_path / "manual/manual.toml"), Risks(vehicles.assign(expiring="")))
+    new = rate(written_manual(filing, tmp_path / "new"), Risks(vehicles.assign(expiring="")))
+    young = (vehicles["age"] < 25).to_numpy()
+    for coverage in ("BI", "COLL"):
+        before, after = old.allocated()[coverage], new.allocated()[coverage]
+        changes = [after[level].sum() / before[level].sum() - 1 for level in (young, ~young)]
+        assert 0 <= min(min(changes) + 0.03, 0.1 - max(changes)) < 0.001  # inside, and at a cap
+        shown = figures(filing, f"relativities.{coverage.lower()}.age.premium_change")
+        assert list(shown.values()) == pytest.approx(changes, abs=5e-5)
+    assert new.premium.sum() / old.premium.sum() == pytest.approx(1.05, abs=0.0005)
+
+
 def test_a_change_that_the_cap_forbids_is_refused(project):
     with pytest.raises(SpecError, match=r"No base rate gives BI its proposed change of .20"):
         company(project, changes=(0.2, 0.2))
@@ -171,7 +190,7 @@ def test_a_change_that_the_cap_forbids_is_refused(project):
         ("variables.age.bands = [25]", "bands has no effect with a manual"),
         ("variables.aeg = {}", "no table 'aeg'"),
         ("variables.fee = {}", "simply multiplies"),
-        ("variables.age = {}\ncaps.maximum_change = 0.2", 'Set on = "policies"'),
+        ('caps = { on = "policies", minimum_change = 0.01 }', "cannot force a change"),
         ('coverages.all_coverages = ["bi"]', "The manual rates bi and coll"),
     ],
 )

@@ -1,8 +1,11 @@
 """Filings whose manual rates both drivers and vehicles. The book is synthetic."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
+import ratefiling
 from flows.filing import calculate_filing
 from schemas.errors import DataError, SpecError
 from tests.class_plan_book import CHANGE, figures, filed, load, project_in
@@ -19,9 +22,10 @@ steps = [
   { name = "Area", multiply = "area" },
   { name = "Policy", add_up = "all" },
   { name = "Fee", fee = "fee" },
+  { name = "No coverage's rate", add = { table = "base", column = "other" } },
 ]"""
 TABLES = {
-    "base": "BI,COLL / 300,200",
+    "base": "BI,COLL,other / 300,200,0",
     "age": "age_from,age_to,value / ,24,2 / 25,,1",
     "area": "area,value / A,1 / B,1.5",
     "fee": "value / 20",
@@ -72,3 +76,18 @@ def test_a_company_filing_rerates_each_year_with_its_own_drivers(project):
     assert [found[f"premium.current[{year}]"] for year in (2024, 2025)] == [BEFORE, NOW]
     assert found["class_plan.impact.change"] == pytest.approx(found.change, abs=0.0005)
     assert [x.id for x in filing.findings if x.edit == "claims_above_losses"] == ["IA-K7QUTM3C"]
+
+
+@pytest.mark.usefixtures("without_documents")
+def test_diff_gives_a_new_manual_to_the_rate_level(project, tmp_path):
+    folder = shutil.copytree(project.folder, tmp_path / "copy")
+    (spec := folder / "filings/2027/IA.toml").parent.mkdir(parents=True)
+    spec.write_text(book.SPEC + 'premium.on_level = "rerating"')
+    first = ratefiling.run("IA", project=folder)
+    ingest_manual(
+        folder, ORDER, **{**TABLES, "base": "BI,COLL,other / 315,210,0", "fee": "value / 21"}
+    )
+    second = ratefiling.run("IA", project=folder)
+    drivers = ratefiling.diff(first.run_id, second.run_id, project=folder).drivers
+    expected = (1 + first.indicated_change) * (1 / 1.05 - 1)
+    assert {name: x for name, x in drivers.items() if x} == {"on_level": pytest.approx(expected)}

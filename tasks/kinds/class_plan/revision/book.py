@@ -55,6 +55,11 @@ class RatedRows:
         )
         return {name: own[self.numbers] * shares.get(name, 1) for name, own in whole.items()}
 
+    def allocated(self, manual: Manual, rated: RatedRisks) -> dict[str, Floats]:
+        """Each row's premium by coverage, with its part of its policy's fees, minimum and cap."""
+        shares = unit_shares(manual, match(manual, self.risks), self.unit)
+        return {x: own[self.numbers] * shares.get(x, 1) for x, own in rated.allocated().items()}
+
     def term_exposure(self, term_months: int) -> Floats:
         """The exposure that each row's premium is for."""
         written = self.rows["written_exposure"].to_numpy(float, na_value=0)
@@ -90,7 +95,7 @@ def renewing_book(
     loaded = current_manual(data)
     assert loaded is not None
     filed = manual = loaded.latest()
-    if caps:
+    if caps and caps.on == "policies":
         increase, decrease = (
             None if cap is None else abs(Decimal(repr(cap)))
             for cap in (caps.maximum_change, caps.minimum_change)

@@ -68,17 +68,12 @@ def check_settings(manual: Manual, section: ClassPlan, row_unit: str) -> None:
                 f"class_plan.{key} has no effect with a manual, whose steps say how its tables "
                 "combine. Remove it."
             )
-    if caps := section.caps:
-        if caps.on == "levels":
-            raise SpecError(
-                'class_plan.caps: with a manual, caps act on renewals. Set on = "policies", or '
-                "hold a level by selecting its relativity."
-            )
-        if (caps.maximum_change or 0) < 0 or (caps.minimum_change or 0) > 0:
-            raise SpecError(
-                "class_plan.caps: a renewal cap cannot force a change. Give a maximum of 0 or "
-                "more, and a minimum of 0 or less."
-            )
+    caps = None if section.capped else section.caps
+    if caps and ((caps.maximum_change or 0) < 0 or (caps.minimum_change or 0) > 0):
+        raise SpecError(
+            "class_plan.caps: a renewal cap cannot force a change. Give a maximum of 0 or more, "
+            "and a minimum of 0 or less."
+        )
     tables = section.tables
     for name, table in tables.items():
         if list(tables.values()).count(table) > 1:
@@ -112,7 +107,8 @@ def _fault(manual: Manual, table: str, variable: Variable, row_unit: str) -> str
             f"the table is read for each {others[0]}, and exposure and claims are by {row_unit}, "
             "so they have no one level of it. Remove the variable, and the table stays as it is."
         )
-    if order.settings(table).interpolate and variable.use != "drop":
+    settings = order.settings(table)
+    if settings.interpolate and (variable.use != "drop" or settings.above or settings.below):
         return (
             "the table is interpolated, so its rows are not levels. Remove the variable, and the "
             "table stays as it is."

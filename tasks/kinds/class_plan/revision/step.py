@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
+from schemas.manual import ManualTable
 from schemas.report import Block, Exhibit, Part, Text
 from schemas.sentence import Rounded, listed_quotes, quoting, spaced
 from schemas.spec.class_plan import Caps, ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import as_name
-from schemas.worksheet import Cell, Unit, Worksheet
+from schemas.worksheet import Cell, Line, Unit, Worksheet
 from tasks.core.contribution import Contribution
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
@@ -29,8 +31,13 @@ from tasks.kinds.class_plan.revision.base_rates import ProposedManual, propose_b
 from tasks.kinds.class_plan.revision.book import renewing_book
 from tasks.kinds.class_plan.revision.fee import FixedExpense, ProposedFee, propose_fee
 from tasks.kinds.class_plan.revision.impact import by_table, extremes, premium_by_stage
+from tasks.kinds.class_plan.revision.level_caps import within_level_caps
 from tasks.kinds.class_plan.revision.settings import check_settings, coverage_changes
-from tasks.kinds.class_plan.revision.tables import revise_tables
+from tasks.kinds.class_plan.revision.tables import (
+    Relativities,
+    relativities_by_coverage,
+    revised_tables,
+)
 
 _SERFF_DECIMALS = 5
 _METHOD = (
@@ -57,16 +64,27 @@ def revise_manual(
     check_settings(renewing.filed, section, renewing.now.unit)
     changes = coverage_changes(renewing.filed, section, proposed_changes)
     book = experience[0] if experience else None
-    tables, found = revise_tables(
-        papers, spec, section, data, renewing, book, changes, loss_factors
-    )
+    found = relativities_by_coverage(papers, spec, section, data, book, changes, loss_factors)
+    relativities: Mapping[str, Relativities] = {
+        coverage: {name: _as_printed(line) for name, line in own.selected.items()}
+        for coverage, own in found.items()
+    }
     read = [cell for own in found.values() for line in own.selected.values() for cell in line]
     fee = None
     if section.expense_fee:
         fee = propose_fee(papers, renewing, changes, expenses, spec.policy_term_months)
-        tables, read = [*tables, fee.table], [*read, fee.selected]
-    revised = renewing.manual.with_tables(*tables)
-    proposed = propose_base_rates(papers, renewing, revised, changes, read)
+        read.append(fee.selected)
+
+    def tables_of(own: Mapping[str, Relativities]) -> list[ManualTable]:
+        return revised_tables(renewing.manual, section, own) + ([fee.table] if fee else [])
+
+    def propose(on: Workpapers, own: Mapping[str, Relativities]) -> ProposedManual:
+        revised = renewing.manual.with_tables(*tables_of(own))
+        return propose_base_rates(on, renewing, revised, changes, read)
+
+    if section.capped:
+        relativities = within_level_caps(papers, section, renewing, found, relativities, propose)
+    tables, proposed = tables_of(relativities), propose(papers, relativities)
 
     policies, rated = renewing.policies, proposed.rated
     rerating = Rerating(
@@ -80,7 +98,7 @@ def revise_manual(
     impact.change.line.sheet.notes.append(
         "The impact weights each coverage's change by its premium in force."
     )
-    if section.caps:
+    if section.caps and not section.capped:
         _disclose_changes_beyond(papers, section.caps, impact)
     stages = premium_by_stage(renewing, tables, proposed)
     effects = by_table(papers, renewing, stages, changes, proposed)
@@ -106,13 +124,14 @@ def revise_manual(
         "coverages": {own.name: _figures(proposed.by_coverage, own.label) for own in changes},
         "base_rates": {
             as_name(name): _figures(proposed.factors.sheet, cell.key)
-            for name, cell in zip(revised.coverages, proposed.factors, strict=True)
+            for name, cell in zip(proposed.manual.coverages, proposed.factors, strict=True)
         },
         "expense_fee": fee and fee.selected.value,
         "by_table": {as_name(key): effects.lines["change"][key].value for key in stages},
         "relativities_by_coverage": {
             as_name(coverage): {
-                name: {cell.key: cell.value for cell in line} for name, line in own.selected.items()
+                name: {cell.key: cell.value for cell in line.sheet.lines.get("capped", line)}
+                for name, line in own.selected.items()
             }
             for coverage, own in found.items()
         },
@@ -127,6 +146,10 @@ def revise_manual(
         summary={"class_plan": summary},
         attachments=attachments,
     )
+
+
+def _as_printed(line: Line) -> dict[str, Decimal]:
+    return {cell.key: Decimal(cell.text.replace(",", "")) for cell in line}
 
 
 def _disclose_changes_beyond(papers: Workpapers, caps: Caps, impact: Impact) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,12 @@ from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.by_coverage import CoverageRelativities, coverage_relativities
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.loss_factors import LossFactors
-from tasks.kinds.class_plan.revision.book import RatedRows, RenewingBook, rated_experience
+from tasks.kinds.class_plan.revision.book import RatedRows, rated_experience
 from tasks.kinds.class_plan.revision.settings import CoverageChange
-from tasks.methods.rating.exact import Positions
 from tasks.methods.rating.renewals import with_steps
+
+Relativities: TypeAlias = dict[str, dict[str, Decimal]]
+"""One coverage's, by variable and level."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +46,16 @@ class _CoverageInputs:
     perils: Sequence[str]
 
 
-def revise_tables(
+def relativities_by_coverage(
     papers: Workpapers,
     spec: LineSpec,
     section: ClassPlan,
     data: StateData,
-    renewing: RenewingBook,
     book: PolicyBook | None,
     changes: Sequence[CoverageChange],
     loss_factors: Mapping[str, LossFactors],
-) -> tuple[list[ManualTable], dict[str, CoverageRelativities]]:
-    """The tables that change, in the manual's order, and each coverage's work by its name."""
-    manual, found = renewing.manual, {}
+) -> dict[str, CoverageRelativities]:
+    found = {}
     if book and section.used_as("rate"):
         groups = {own.name: own.coverages for own in changes}
         rows = rated_experience(book, data)
@@ -74,22 +75,29 @@ def revise_tables(
                 loss_factors={**{k: loss_factors[g] for k, g in shared.items()}, **loss_factors},
                 seed=spec.seed,
             )
+    return found
+
+
+def revised_tables(
+    manual: Manual, section: ClassPlan, by_coverage: Mapping[str, Relativities]
+) -> list[ManualTable]:
+    """The tables that change, in the manual's order."""
     tables = {
         section.tables[name]: _flat(manual, section.tables[name])
         for name in section.used_as("drop")
     }
     for name in section.used_as("rate"):
         table = manual.table(section.tables[name])
-        lines = {key: own.selected[name] for key, own in found.items() if name in own.selected}
         table = table.by_coverage(list(_readers(manual, table.name)))
         tables[table.name] = table.with_values(
             {
-                place: Decimal(line[level].text.replace(",", ""))
-                for coverage, line in lines.items()
+                place: own[name][level]
+                for coverage, own in by_coverage.items()
+                if name in own
                 for level, place in _levels(table, coverage).items()
             }
         )
-    return [tables[name] for name in manual.order.table_names if name in tables], found
+    return [tables[name] for name in manual.order.table_names if name in tables]
 
 
 @step
@@ -126,10 +134,7 @@ def _inputs(
             current[name] = {level: float(table.value(place)) for level, place in places.items()}
             if min(current[name].values()) <= 0:
                 raise DataError(f"{table.source}: a relativity must be above zero. Correct it.")
-            codes = np.full(len(table.rows) + 1, -1)
-            codes[[position for position, _ in places.values()]] = range(len(places))
-            codes = np.where(buys, codes[_fitted(rows, table.name, coverage)], -1)
-            levels[name] = pd.Categorical.from_codes(codes, pd.Index(places))
+            levels[name] = pd.Categorical(row_levels(rows, table.name, coverage).where(buys))
         read = {columns[name]: own.remove_unused_categories() for name, own in levels.items()}
         own_experience = replace(
             experience,
@@ -143,11 +148,14 @@ def _inputs(
     return found
 
 
-def _fitted(rows: RatedRows, table: str, coverage: str) -> Positions:
-    """The table's row that each row of the policies takes."""
-    level = _readers(rows.risks.manual, table)[coverage]
-    fitted = rows.risks.table_rows(table, level, coverage)
-    return fitted[rows.numbers] if level == POLICY else fitted
+def row_levels(rows: RatedRows, name: str, coverage: str) -> "pd.Series[str]":
+    """The level of a table that each row of the policies takes."""
+    table, level = rows.risks.manual.table(name), _readers(rows.risks.manual, name)[coverage]
+    places, fitted = _levels(table, coverage), rows.risks.table_rows(name, level, coverage)
+    codes = np.full(len(table.rows) + 1, -1)
+    codes[[position for position, _ in places.values()]] = range(len(places))
+    codes = codes[fitted[rows.numbers] if level == POLICY else fitted]
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(places)))
 
 
 def _without(manual: Manual, tables: list[str]) -> Manual:

@@ -6,9 +6,12 @@ import pytest
 
 from schemas.errors import DataError
 from schemas.manual import Risks
+from schemas.worksheet import Input
 from tasks.intake.manuals import read_manual
-from tasks.methods.rating import manual_files, manual_from_plan, match, rate, trace, trace_listing
+from tasks.kinds.class_plan.rating import RelativityTables
+from tasks.methods.rating import manual_files, match, rate, trace, trace_listing
 from tests.manuals import book, frame, manual_of, outcomes
+from tests.tasks.methods.rating.simplest import manual_from_plan
 
 LOOK_UP = 'steps = [{ name = "Rate", start = "rates" }]\n'
 
@@ -262,6 +265,12 @@ def test_a_rating_plan_is_the_simplest_manual():
     manual = manual_from_plan(rows, max_rule=["age", "points"], exposure="years")
     risks = "coverage,age,points,years / all,18-25,0,0.5 / all,20-30,0,1"
     assert outcomes(manual, risks) == [150.75, 241.2]
+    tables = {
+        name: {row.level: Input.assumed(float(row.value), "") for row in own.itertuples()}
+        for name, own in rows[1:].groupby("variable")
+    }
+    whole = RelativityTables(tables, ["age", "points"]).of(frame(risks).astype("category"))
+    assert 100.5 * whole * [0.5, 1] == pytest.approx(outcomes(manual, risks))
 
 
 def test_typed_columns_and_an_empty_book(tmp_path):

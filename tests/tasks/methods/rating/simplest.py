@@ -1,4 +1,4 @@
-"""The simplest manual: one base rate, times a relativity for each variable."""
+"""A rating plan as the simplest manual, by which the engine checks the plan's own product."""
 
 from collections.abc import Sequence
 from decimal import Decimal
