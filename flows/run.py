@@ -1,8 +1,10 @@
 """Making one filing."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 
+from flows.failed_runs import noting_failure
 from flows.filing_inputs import ready_store
 from flows.orchestration.settings import configured_server
 from flows.project import Project
@@ -30,10 +32,11 @@ def run(
     """
     opened = Project.open(project)
     year = opened.filing_year(year)
-    spec = opened.spec(filing, year, what_if)
-    request = RunRequest(ready_store(opened.store, spec), year, spec, what_if or {})
-    if configured_server() if prefect is None else prefect:
-        from flows.orchestration.states import run_under_prefect
+    with nullcontext() if what_if else noting_failure(opened, filing, year):
+        spec = opened.spec(filing, year, what_if)
+        request = RunRequest(ready_store(opened.store, spec), year, spec, what_if or {})
+        if configured_server() if prefect is None else prefect:
+            from flows.orchestration.states import run_under_prefect
 
-        return run_under_prefect(opened, request, progress)
-    return commit(opened, prepare(request, progress))
+            return run_under_prefect(opened, request, progress)
+        return commit(opened, prepare(request, progress))

@@ -8,6 +8,7 @@ from typing import TypeVar
 from duckdb import DuckDBPyConnection
 
 from flows.cache import project_results
+from flows.failed_runs import forget_failure
 from flows.project import Project
 from flows.runs import Run, list_runs
 from flows.season_result import Failure, Success, describe_failure
@@ -41,6 +42,7 @@ def plan_season(project: Project, year: int, filings: Iterable[str]) -> SeasonPl
         through_load = latest_load(connection)
     requests, unreadable = [], []
     for filing in filings:
+        forget_failure(project, filing, year)  # the season records its own
         try:
             spec = project.spec(filing, year)
             requests.append(RunRequest(project.store, year, spec, through_load=through_load))
