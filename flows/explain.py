@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from flows.project import Project
 from schemas.derived import is_derived
 from tasks.publish.lineage.explain import Explanation, trace
@@ -19,9 +21,14 @@ def explain(run: str, line: str | None = None, *, project: str | Path = ".") -> 
         run_id = find_run(connection, run)
         has_change = headline(connection, run_id).indicated_change is not None
         default = "indicated_change" if has_change else "indicated_rate"
-        found = trace(connection, run_id, default if line is None else line)
-        if not any(is_derived(source.rows[-1]) for source in found.sources):
-            return found
-        from flows.explain_transactions import down_to_transactions  # slow to import
+        return trace_to_rows(connection, run_id, default if line is None else line)
 
-        return down_to_transactions(connection, found)
+
+def trace_to_rows(connection: DuckDBPyConnection, run_id: str, line: str) -> Explanation:
+    """A figure's trace, with any rows that were derived followed on to their transactions."""
+    found = trace(connection, run_id, line)
+    if not any(is_derived(source.rows[-1]) for source in found.sources):
+        return found
+    from flows.explain_transactions import down_to_transactions  # slow to import
+
+    return down_to_transactions(connection, found)

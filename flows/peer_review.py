@@ -156,17 +156,24 @@ def peer_review(
     """
     opened = Project.open(project)
     filing, year, run_id = _subject(opened, filing_or_run, year)
-    review = PeerReview(filing, year, run_id, opened.settings.peer_review)
     if not opened.store.exists:
-        return review
+        return PeerReview(filing, year, run_id, opened.settings.peer_review)
     with _reading(opened) as connection:
         run_id = run_id or latest_run(connection, filing, year)
-        if not (entries := review_entries(connection, filing, year)):
-            return replace(review, run_id=run_id)
-        now = _FilingNow(connection, opened, filing, year)
-        comments = [now.comment(entry) for entry in entries if entry.kind == COMMENT]
-        sign_offs = [now.sign_off(entry, run_id) for entry in entries if entry.kind == SIGN_OFF]
-    return replace(review, run_id=run_id, comments=comments, sign_offs=sign_offs)
+        return review_of(connection, opened, filing, year, run_id)
+
+
+def review_of(
+    connection: DuckDBPyConnection, project: Project, filing: str, year: int, run_id: str | None
+) -> PeerReview:
+    """A filing's review as one connection sees it, with its sign-offs judged for a run."""
+    review = PeerReview(filing, year, run_id, project.settings.peer_review)
+    if not (entries := review_entries(connection, filing, year)):
+        return review
+    now = _FilingNow(connection, project, filing, year)
+    comments = [now.comment(entry) for entry in entries if entry.kind == COMMENT]
+    sign_offs = [now.sign_off(entry, run_id) for entry in entries if entry.kind == SIGN_OFF]
+    return replace(review, comments=comments, sign_offs=sign_offs)
 
 
 class _FilingNow:

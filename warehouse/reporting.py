@@ -9,9 +9,11 @@ from typing import TypeVar
 
 from duckdb import DuckDBPyConnection
 
+from schemas.datasets import Dataset
 from schemas.spec.approvals import CoverageApproval
 from schemas.spec.filing import QUARTER_SUFFIX
 from schemas.spec.levels import ApprovedChange
+from warehouse.row_files import rows_in_files
 
 Row = TypeVar("Row")
 
@@ -290,6 +292,20 @@ def rows_behind(connection: DuckDBPyConnection, run_id: str, lines: str) -> set[
         WHERE run_id = ? AND regexp_matches(line, ?)
     """
     return {row_id for (row_id,) in connection.execute(query, [run_id, lines]).fetchall()}
+
+
+def loaded_rows(
+    connection: DuckDBPyConnection, dataset: Dataset, load_id: int, rows: Sequence[int]
+) -> list[dict[str, object]]:
+    """What a load made of some rows of its file. One row of a triangle gives several."""
+    source = f"FROM {dataset.name}"
+    if dataset.in_files:
+        own = f"(FROM submissions WHERE load_id = {load_id:d})"
+        source = rows_in_files(connection, dataset, own, check=False)
+    query = f"FROM ({source}) WHERE load_id = ? AND source_row IN ? ORDER BY source_row"
+    found = connection.execute(query, [load_id, list(rows)])
+    names = [column[0] for column in found.description]
+    return [dict(zip(names, row, strict=True)) for row in found.fetchall()]
 
 
 def _rows(

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from duckdb import DuckDBPyConnection
 
+from flows.failed_runs import failure_notes
 from flows.objections import open_objections
-from flows.project import Project
+from flows.project import Project, filing_name
 from schemas.errors import StoreError
+from tasks.publish.exhibits.withholding import WITHHELD
 from tasks.publish.season import OpenObjection
 from warehouse import reporting
 from warehouse.migrate import is_current
@@ -46,13 +48,15 @@ def published(project: Project) -> PublishedStore:
     return PublishedStore(project.store.folder)
 
 
-def snapshot_stamp(project: Project) -> tuple[int, ...]:
-    """A stamp that differs after each commit, and is found without opening the snapshot."""
-    try:
-        status = project.store.snapshot.stat()
-    except FileNotFoundError:
-        return ()
-    return status.st_ino, status.st_mtime_ns, status.st_size
+def project_stamp(project: Project) -> tuple[int, ...]:
+    """A stamp that differs after each commit, each failed run, and any change among the specs."""
+    stamp: list[int] = []
+    settings = [*project.folder.glob("*.toml"), *project.folder.glob("filings/**/*")]
+    for path in (project.store.snapshot, *sorted(settings), *failure_notes(project)):
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            stamp += status.st_ino, status.st_mtime_ns, status.st_size
+    return tuple(stamp)
 
 
 @contextmanager
@@ -74,6 +78,10 @@ def public_error(error: str, filing: str) -> str:
     return error
 
 
+def without_named_numbers(text: str) -> str:
+    return _NAMES_A_NUMBER.sub(rf"\1 {WITHHELD}", text)
+
+
 def read_catalogue(project: Project) -> Catalogue:
     if not project.store.snapshot.exists():
         if project.store.exists:
@@ -86,9 +94,27 @@ def read_catalogue(project: Project) -> Catalogue:
         return Catalogue(
             has_data=latest_load(connection) > 0,
             runs={run.run_id: run for run in reporting.runs(connection)},
-            season=[
-                replace(row, error=row.error and public_error(row.error, row.filing))
-                for row in reporting.season(connection)
-            ],
+            season=list(_standing(project, reporting.season(connection))),
             objections=open_objections(connection),
         )
+
+
+def _standing(project: Project, season: Sequence[SeasonRow]) -> Iterator[SeasonRow]:
+    """Each filing's outcome. A failure goes with its spec, and leaves only what was filed."""
+    specs = {
+        (path.parent.name, filing_name(path.stem))
+        for path in project.folder.glob("filings/*/*.[tT][oO][mM][lL]")
+    }
+    rows = {(row.filing_year, row.filing): row for row in season}
+    for note in failure_notes(project):
+        key = int(note.parent.name), note.stem
+        filed = rows[key].filed_run_id if key in rows else None
+        with suppress(OSError):  # a run may just have removed it
+            rows[key] = SeasonRow(*key, None, filed, note.read_text("utf-8", "replace"))
+    for row in sorted(rows.values(), key=lambda row: (-row.filing_year, row.filing)):
+        if row.error is None:
+            yield row
+        elif (str(row.filing_year), row.filing) in specs:
+            yield replace(row, error=public_error(row.error, row.filing))
+        elif row.filed_run_id:
+            yield replace(row, run_id=row.filed_run_id, error=None)

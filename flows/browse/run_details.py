@@ -6,14 +6,16 @@ from pathlib import Path
 
 from flows.browse.catalogue import read_snapshot
 from flows.browse.withheld import redactor
+from flows.explain import trace_to_rows
 from flows.project import Project
 from tasks.publish.exhibits.withholding import WITHHELD_FILE
-from tasks.publish.lineage.explain import Explanation, SourceRows, trace
+from tasks.publish.lineage.explain import Explanation, SourceRows
 from tasks.publish.lineage.stored_report import StoredReport, stored_report
+from tasks.publish.memorandum.settings import changed_settings
 from warehouse import reporting
 from warehouse.outputs import originals
 from warehouse.reporting import QuestionRow, SelectionRow
-from warehouse.runs import file_hashes
+from warehouse.runs import file_hashes, operands, run_inputs
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class RunDetails:
     """A stored run's report, judgment, questions and files, with numbers withheld.
 
     `disclosures` are topics with their texts. `files` are the hashes, by name, of those in
-    `folder`: the final copies, or else the drafts.
+    `folder`: the final copies, or else the drafts. `operands` are each figure's, by address.
     """
 
     report: StoredReport
@@ -31,6 +33,7 @@ class RunDetails:
     carriers: Sequence[str]
     folder: Path
     files: Mapping[str, str]
+    operands: Mapping[str, Sequence[str]]
 
 
 def read_details(project: Project, run_id: str) -> RunDetails:
@@ -58,14 +61,23 @@ def read_details(project: Project, run_id: str) -> RunDetails:
             ],
             carriers=reporting.carriers(connection, run_id),
             folder=originals(project.store, run_id, final=bool(finals)),
-            files={name: files[name] for name in sorted(files) if name != WITHHELD_FILE},
+            files={name: files[name] for name in sorted(files) if not name.endswith(WITHHELD_FILE)},
+            operands=operands(connection, run_id),
         )
+
+
+def read_changed_settings(project: Project, first: str, second: str) -> list[list[str]]:
+    """Each setting that differs between two runs: its name, and its value in each, in words."""
+    with read_snapshot(project) as connection:
+        before, after = (run_inputs(connection, run_id).spec for run_id in (first, second))
+    of_first, of_second = redactor(project, first), redactor(project, second)
+    return [[of_first(of_second(x)) for x in row] for _, row in changed_settings(before, after)]
 
 
 def read_explanation(project: Project, run_id: str, figure: str) -> Explanation:
     public = redactor(project, run_id)
     with read_snapshot(project) as connection:
-        found = trace(connection, run_id, figure)
+        found = trace_to_rows(connection, run_id, figure)
 
     def named(sources: Sequence[SourceRows]) -> list[SourceRows]:
         return [replace(s, file=public(s.file), sheet=s.sheet and public(s.sheet)) for s in sources]

@@ -6,6 +6,7 @@ The warehouse holds text as the user wrote it. A run's files say which numbers t
 import csv
 import re
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from flows.browse.catalogue import read_snapshot
 from flows.project import Project
@@ -27,17 +28,21 @@ def redactor(project: Project, run_id: str) -> Callable[[str], str]:
 
 def _withheld_numbers(project: Project, run_id: str) -> Iterator[str]:
     with read_snapshot(project) as connection:
-        digest = file_hashes(connection, run_id).get(WITHHELD_FILE)
-    if digest is None:
-        return
+        hashes = file_hashes(connection, run_id)
+    keys = {name: digest for name, digest in hashes.items() if name.endswith(WITHHELD_FILE)}
     folder = originals(project.store, run_id)
-    if changed(folder, {WITHHELD_FILE: digest}):
+    if damaged := changed(folder, keys):
         raise StoreError(
-            f"The run is not shown, since {WITHHELD_FILE} in {folder} is not as the run wrote it, "
+            f"The run is not shown, since {damaged[0]} in {folder} is not as the run wrote it, "
             "and it says which claim, policy and contract numbers to hide. Restore it from a "
             "backup."
         )
-    with (folder / WITHHELD_FILE).open(encoding="utf-8", newline="") as file:
+    for name in keys:
+        yield from _numbers_in(folder / name)
+
+
+def _numbers_in(key_file: Path) -> Iterator[str]:
+    with key_file.open(encoding="utf-8", newline="") as file:
         for passage in csv.DictReader(file):
             printed, written = unguarded(passage["printed"]), unguarded(passage["written"])
             gaps = "(.+?)".join(map(re.escape, printed.split(WITHHELD)))

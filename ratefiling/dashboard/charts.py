@@ -5,7 +5,7 @@ Names and titles enter as data or as plain strings, never as fields or expressio
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, cycle, pairwise
 from typing import TypeAlias
 
 from schemas.report import Chart, Series, Waterfall
@@ -14,9 +14,13 @@ from schemas.worksheet import Unit
 Spec: TypeAlias = dict[str, object]
 Row: TypeAlias = Mapping[str, object]
 
-BLUE, ORANGE, GREEN, RED = "#1f5fa8", "#d9822b", "#2e8b6f", "#b8403a"
-GREY, INK = "#98a2ad", "#26313c"
-PALETTE = (BLUE, ORANGE, GREEN, RED, "#7a5aa6", "#8a6d3b", "#c2629b", GREY)
+BLUE, PALE_BLUE, VIOLET = "#1f5fa8", "#8db4de", "#7a5aa6"
+GREY, MUTED, INK = "#98a2ad", "#5c6874", "#26313c"
+AMBER = "#d9822b"
+"""The actuary's selection, or what needs attention, and nothing else."""
+GREEN, RED = "#2e8b6f", "#b8403a"
+PALETTE = (BLUE, VIOLET, "#2f9bb3", INK, "#c2629b", PALE_BLUE, MUTED)
+_BY_FIRST_WORD = {"Selected": AMBER, "Proposed": AMBER, "Current": GREY, "Excluded": GREY}
 LEGEND = {"orient": "bottom", "title": None, "labelLimit": 320}
 LABEL = {"type": "text", "align": "left", "dx": 5, "color": INK}
 
@@ -49,7 +53,8 @@ def names(field: str, order: Sequence[str], title: str | None = None, **axis: ob
 
 def colours(field: str, by_name: Mapping[str, str], *, legend: bool = True) -> Spec:
     scale = {"domain": list(by_name), "range": list(by_name.values())}
-    return {"field": field, "type": "nominal", "scale": scale, "legend": LEGEND if legend else None}
+    key = LEGEND | {"columns": 2 if sum(map(len, by_name)) > 48 else 0}  # or it would be cut off
+    return {"field": field, "type": "nominal", "scale": scale, "legend": key if legend else None}
 
 
 def tips(**titles: str) -> list[Spec]:
@@ -94,7 +99,7 @@ def chart_spec(chart: Chart) -> Spec:
     least = min((y for series in chart.series for y in (*series.y, *series.lower)), default=0)
     from_zero = has_bars or least == 0  # padding would add a negative loss to the axis
     y = quantity("y", y_title, chart.y_unit, zero=from_zero, padding=0 if from_zero else 8)
-    by_name = {series.label: _colour(chart, n) for n, series in enumerate(chart.series)}
+    by_name = _series_colours(chart)
     colour = colours("series", by_name, legend=len(by_name) > 1)
     tooltip = tips(series="Series", at=chart.x_label or "At", figure=chart.y_label)
     behind_first = sorted(enumerate(chart.series), key=lambda pair: pair[1].style != "band")
@@ -120,7 +125,7 @@ def waterfall_spec(waterfall: Waterfall, start: tuple[str, float] | None = None)
         for name, a, b, kind in bars
     ]
     y = names("name", [name for name, *_ in bars])
-    kinds = colours("kind", {"level": BLUE, "up": ORANGE, "down": GREEN}, legend=False)
+    kinds = colours("kind", {"level": BLUE, "up": VIOLET, "down": PALE_BLUE}, legend=False)
     tooltip = tips(name="Step", figure="Size", level="Level after it")
     x, bar = quantity("from", None, unit, padding=45), {"type": "bar", "height": 16}
     layers = [
@@ -137,11 +142,15 @@ def _step(size: float, unit: Unit, *, is_level: bool) -> str:
     return f"+{shown(size, unit)}" if size > 0 and not is_level else shown(size, unit)
 
 
-def _colour(chart: Chart, position: int) -> str:
-    """A series' colour. A band is a pale ground for the lines, which take the palette in turn."""
-    if chart.series[position].style == "band":
-        return "#f0cfa8"
-    return PALETTE[sum(other.style != "band" for other in chart.series[:position]) % len(PALETTE)]
+def _series_colours(chart: Chart) -> dict[str, str]:
+    """A band is a pale ground. Series with no colour of their own take the palette in turn."""
+    in_turn = cycle(PALETTE)
+    return {
+        series.label: "#c9dbf0"
+        if series.style == "band"
+        else _BY_FIRST_WORD.get(series.label.partition(" ")[0]) or next(in_turn)
+        for series in chart.series
+    }
 
 
 def _mark(chart: Chart, series: Series, position: int) -> tuple[Spec, Spec]:

@@ -82,7 +82,7 @@ def show_charts(charts: Iterable[Chart | None]) -> None:
 
 def show_one_of(label: str, blocks: Iterable[StoredBlock], run_id: str) -> None:
     """Show the block chosen from a list, since all would be too long. Charts are left out."""
-    titled = by_title([block for block in blocks if not isinstance(block, Chart | Waterfall)])
+    titled = by_title([x for x in blocks if title_of(x) and not isinstance(x, Chart | Waterfall)])
     if titled:
         st.divider()
         show_block(titled[choose(label, "table", list(titled))], run_id)

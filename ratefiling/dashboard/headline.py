@@ -1,5 +1,9 @@
-"""A run's headline figures, as the pages show them."""
+"""A run's name and headline figures, as the pages show them."""
 
+import json
+
+from schemas.names import setting_in_words
+from schemas.selections import SELECTABLE
 from schemas.worksheet import Unit
 from warehouse.reporting import RunRow
 
@@ -18,6 +22,26 @@ def headline(run: RunRow) -> dict[str, str]:
         label: _shown(field, value, run.printed.get(field))
         for label, field in FIELDS.items()
         if (value := getattr(run, field)) is not None
+    }
+
+
+def run_label(run: RunRow) -> str:
+    """A run in words, with what a what-if set. Its id's hash keeps any two labels apart."""
+    shown = headline(run)
+    figure = shown.get("Selected change") or shown.get("Selected rate", "")
+    about = f"{run.filing} {run.filing_year} {run.status}, {figure}"
+    if settings := what_if_settings(run):
+        about += f": {'; '.join(settings)}"
+    return f"{about} ({run.run_id.rpartition('-')[2]})"
+
+
+def what_if_settings(run: RunRow) -> dict[str, object]:
+    """What a what-if set, by its name in words."""
+    return {
+        SELECTABLE[run.kind].label_of(key.removeprefix("select.").removesuffix(".value"))
+        if key.startswith("select.")
+        else setting_in_words(key): value.get("value", value) if isinstance(value, dict) else value
+        for key, value in json.loads(run.what_if or "{}").items()
     }
 
 

@@ -7,6 +7,7 @@ if (!window.followsOwnLinks) {
     event.preventDefault();
     history.pushState(null, "", link.href);
     dispatchEvent(new PopStateEvent("popstate"));
-    document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
+    if (link.search.includes("&load=")) document.querySelector(".rows")?.scrollIntoView();
+    else document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
   });
 }

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from flows.browse.catalogue import Catalogue, read_catalogue, read_snapshot, snapshot_stamp
+from flows.browse.catalogue import Catalogue, project_stamp, read_catalogue, read_snapshot
 from flows.browse.run_details import RunDetails, read_details
 from flows.project import Project
 from tasks.publish.lineage.stored_report import StoredReport
@@ -51,7 +51,7 @@ class PageView:
 
 
 def catalogue_of(project: Project) -> Catalogue:
-    return _catalogue(project, snapshot_stamp(project))
+    return _catalogue(project, project_stamp(project))
 
 
 @st.cache_resource(max_entries=2, show_spinner=False, hash_funcs=BY_FOLDER)
@@ -93,11 +93,9 @@ def offer(
     key = key or parameter
 
     def write() -> None:
-        st.query_params[parameter] = st.session_state[key]
+        # A label that changes under an open page, as a run's status does, is no choice.
+        if (picked := st.session_state[key]) != chosen and picked in options:
+            st.query_params[parameter] = picked
 
     st.session_state[key] = chosen
     st.selectbox(label, options, format_func=shown, key=key, on_change=write)
-
-
-def run_label(run: RunRow) -> str:
-    return f"{run.run_id} ({run.status})"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ratefiling.dashboard.charts import (
+    AMBER,
     BLUE,
-    GREY,
     INK,
     LABEL,
-    ORANGE,
+    PALE_BLUE,
     Spec,
     colours,
     height_for,
@@ -30,19 +30,18 @@ Styles: TypeAlias = Mapping[str, Literal["points", "line", "bars"]]
 
 _TOTALS = ("Total", "All", "All groups")
 _MOST_COLUMNS_NAMED = 8  # of more, names are skipped where they would overlap
-_DIVERGING = ("#5b93cf", "#f7f7f4", "#e39a4f")
+_DIVERGING = ("#5b93cf", "#f7f7f4", "#a98fcf")
 _SEQUENTIAL = ("#f3f7fb", "#6ea3d8")
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A cell of a heat map. Its `heat` sets its colour, and one with none is grey."""
+    """A cell of a heat map. Its `heat` sets its colour."""
 
     row: str
     column: str
     shown: str
-    heat: float | None
-    note: str = ""
+    heat: float
 
 
 def sheet_chart(sheet: StoredSheet, styles: Styles, y_label: str, title: str = "") -> Chart | None:
@@ -73,7 +72,7 @@ def ranking_spec(
     with_room_for_labels = [min(ends), max(ends) + 0.18 * ((max(ends) - min(ends)) or 1)]
     x = quantity("value", title, unit, domain=with_room_for_labels, nice=False)
     y = names("name", list(figures))
-    kinds = colours("kind", {"marked": ORANGE, "other": BLUE}, legend=False)
+    kinds = colours("kind", {"marked": AMBER, "other": BLUE}, legend=False)
     tooltip = tips(name="Name", figure=title)
     layers = [
         zero_line("x"),
@@ -93,7 +92,7 @@ def range_spec(by_source: StoredSheet, indicated: StoredEntry) -> Spec:
     ]
     y, x = names("name", by_source.keys), quantity("low", None, lows.unit, padding=50)
     tooltip = tips(name="Source", **{"from": "Low", "to": "High"})
-    bar = {"type": "bar", "height": 16, "color": "#8db4de", "cornerRadius": 3}
+    bar = {"type": "bar", "height": 16, "color": PALE_BLUE, "cornerRadius": 3}
     centre = [{"low": indicated.value, "figure": indicated.shown}]
     layers = [
         layer(rows, bar, y=y, x=x, x2={"field": "high"}, tooltip=tooltip),
@@ -121,9 +120,8 @@ def heat_map_spec(
     *,
     diverging: bool = False,
 ) -> Spec:
-    """A heat map in shades of blue, or if `diverging` blue below zero and orange above it."""
-    heats = [tile.heat for tile in tiles if tile.heat is not None]
-    most = max(map(abs, heats), default=0) or 1
+    """A heat map in shades of blue, or if `diverging` blue below zero and violet above it."""
+    most = max((abs(tile.heat) for tile in tiles), default=0) or 1
     if diverging:
         scale = {"domain": [-most, 0, most], "range": _DIVERGING, "interpolate": "lab"}
     else:
@@ -133,18 +131,13 @@ def heat_map_spec(
     place = {
         "x": names("column", columns, column_label or None, **axis),
         "y": names("row", rows),
-        "tooltip": tips(row="Row", column=column_label or "Column", shown="Figure", note="Note"),
+        "tooltip": tips(row="Row", column=column_label or "Column", shown="Figure"),
     }
-    warm = [vars(tile) for tile in tiles if tile.heat is not None]
-    cold = [vars(tile) for tile in tiles if tile.heat is None]
+    cells = list(map(vars, tiles))
     heat = {"field": "heat", "type": "quantitative", "scale": scale, "legend": None}
     box, text = {"type": "rect", "stroke": "white"}, {"type": "text", "fontSize": 11}
     layers = [
-        layer(warm, box, color=heat, **place),
-        layer(cold, box | {"color": "#e4e7ea"}, **place),
-        layer(warm, text | {"color": INK}, text={"field": "shown"}, **place),
-        layer(
-            cold, text | {"color": GREY, "fontStyle": "italic"}, text={"field": "shown"}, **place
-        ),
+        layer(cells, box, color=heat, **place),
+        layer(cells, text | {"color": INK}, text={"field": "shown"}, **place),
     ]
     return layered(layers, height_for(len(rows)) - 30)

@@ -8,11 +8,13 @@ from importlib.resources import files
 
 import streamlit as st
 
-from flows.browse.catalogue import snapshot_stamp
+from flows.browse.catalogue import project_stamp
 from flows.project import Project
 from ratefiling.dashboard.elements import notice, put
+from ratefiling.dashboard.headline import run_label
 from ratefiling.dashboard.markup import Content, Html, badge, link, tag
-from ratefiling.dashboard.page_view import PageView, catalogue_of, offer, run_label
+from ratefiling.dashboard.page_view import PageView, catalogue_of, offer
+from ratefiling.dashboard.review import review_badge
 from ratefiling.dashboard.server import PROJECT_VARIABLE
 from ratefiling.dashboard.subjects import PageSubject
 from ratefiling.dashboard.views import (
@@ -62,7 +64,7 @@ PAGES = {
 
 
 def show_dashboard() -> None:
-    st.set_page_config("ratefiling", layout="wide")
+    st.set_page_config("ratefiling", layout="wide", initial_sidebar_state=270)
     own = files("ratefiling.dashboard")
     st.html(f"<style>{own.joinpath('style.css').read_text('utf-8')}</style>")
     with st.sidebar:
@@ -71,7 +73,7 @@ def show_dashboard() -> None:
     try:
         project = Project.open(os.environ[PROJECT_VARIABLE])
         with st.sidebar:
-            _watch(project, snapshot_stamp(project))
+            _watch(project, project_stamp(project))
         _show_page(PageView(project, catalogue_of(project)))
     except RateFilingError as error:
         notice(str(error), tag("p", link("Back to the season", "season")))
@@ -79,7 +81,7 @@ def show_dashboard() -> None:
 
 @st.fragment(run_every=_WATCH_SECONDS)
 def _watch(project: Project, stamp: tuple[int, ...]) -> None:
-    if snapshot_stamp(project) != stamp:
+    if project_stamp(project) != stamp:
         st.rerun()
 
 
@@ -132,9 +134,10 @@ def _byline(view: PageView, run: RunRow, page: str) -> Html:
     kind = run.kind.replace("_", " ")
     facts = f"{STATES[run.state].name}, {kind} filing {run.filing}, effective {run.effective_date}"
     parts: list[Content] = [f"{facts}, on data valued at {run.valuation} ", badge(run.status)]
+    parts.append(review_badge(view.project, run))
     if run.synthetic:
         parts.append(badge("Synthetic data"))
     current = view.catalogue.current_run(run)
     if current and current.run_id != run.run_id:
-        parts.append([" The current run is ", link(current.run_id, page, run=current.run_id)])
+        parts.append([" The current run is ", link(run_label(current), page, run=current.run_id)])
     return tag("p", parts, css="byline")

@@ -1,10 +1,12 @@
 """The parts of a filing that have pages of their own, and that a run may be without."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from flows.browse.catalogue import read_snapshot
 from ratefiling.dashboard.elements import notice
+from ratefiling.dashboard.headline import run_label
 from ratefiling.dashboard.markup import link, tag
 from ratefiling.dashboard.page_view import PageView
 from schemas.report import Chart
@@ -17,6 +19,7 @@ from tasks.publish.lineage.stored_report import (
 from warehouse.reporting import runs_with_sheets
 
 _MOST_OFFERED = 40
+_ADOPTED = {"multiplier": "It adopts loss costs, and leaves this to the filing that set them."}
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,13 @@ class PageSubject:
     """A page's part of a filing, known by its worksheets' names, which last as titles may not.
 
     `sheets` is a regular expression. `topics` start those of the disclosures that bear on it.
+    `why_by_kind` replaces `why_absent` for the kinds of filing of which that would be untrue.
     """
 
     sheets: str
     why_absent: str
     topics: tuple[str, ...] = ()
+    why_by_kind: Mapping[str, str] = field(default_factory=dict)
 
     def exhibits(self, report: StoredReport) -> list[StoredExhibit]:
         return [exhibit for exhibit in report.exhibits if any(map(self._is_own, exhibit.blocks))]
@@ -47,11 +52,13 @@ class PageSubject:
         said = [text for topic, text in view.details.disclosures if topic.startswith(self.topics)]
         with read_snapshot(view.project) as connection:
             having = runs_with_sheets(connection, self.sheets)
-        others = [run_id for run_id in view.catalogue.runs if run_id in having]
-        links = (tag("li", link(other, page, run=other)) for other in others[:_MOST_OFFERED])
+        others = [run for run in view.catalogue.runs.values() if run.run_id in having]
+        others.sort(key=lambda run: bool(run.what_if))
+        links = (tag("li", link(run_label(x), page, run=x.run_id)) for x in others[:_MOST_OFFERED])
+        why = (_ADOPTED | dict(self.why_by_kind)).get(view.run.kind, self.why_absent)
         which = "The latest of the runs" if len(others) > _MOST_OFFERED else "Runs"
         notice(
-            f"{view.run.run_id} has nothing for this page. {self.why_absent}",
+            f"{view.run.filing} has nothing for this page. {why}",
             [tag("p", f"The filing says: {text}") for text in said],
             tag("p", f"{which} that have:" if others else "No run in this project has any."),
             tag("ul", links),

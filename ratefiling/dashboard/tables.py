@@ -1,7 +1,7 @@
 """Worksheets, listings and prose as HTML. Every stored figure links to its explanation."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from ratefiling.dashboard.markup import Content, Html, figure_link, joined, tag
 from schemas.report import Text
@@ -11,7 +11,9 @@ MOST_ROWS = 150
 _SHORT_HEADING = 12
 
 
-def table(headings: Sequence[str], rows: Iterable[Iterable[Content]], figures: range) -> Html:
+def table(
+    headings: Sequence[str], rows: Iterable[Iterable[Content]], figures: Container[int]
+) -> Html:
     """A table whose columns in `figures` align right."""
 
     def cells(name: str, row: Iterable[Content]) -> Html:
@@ -27,8 +29,13 @@ def row_count(block: StoredSheet | StoredListing) -> int:
     return len(block.keys if _runs_across(block) else block.lines)
 
 
-def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
-    """A worksheet as the filing lays it out, with only the rows whose names contain some text."""
+def sheet_table(
+    sheet: StoredSheet, run_id: str, containing: str = "", styles: Mapping[str, str] | None = None
+) -> Html:
+    """A worksheet as the filing lays it out, with only the rows whose names contain some text.
+
+    `styles` gives figures a further class of the style sheet, by address.
+    """
 
     def name(line: StoredLine) -> str:
         return f"({line.number}) {line.label}"
@@ -36,7 +43,7 @@ def sheet_table(sheet: StoredSheet, run_id: str, containing: str = "") -> Html:
     def cell(line: StoredLine, key: str) -> Html:
         if (entry := line.figures.get(key)) is None:
             return tag("td")
-        marks = ["figure", entry.origin]
+        marks = ["figure", entry.origin, (styles or {}).get(str(entry.address))]
         if line.address in sheet.key_results:
             marks.append("key")
         if entry.address in sheet.left_out:

@@ -13,7 +13,9 @@ from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from tasks.publish.lineage.stored_report import StoredListing, StoredSheet
 
 SUBJECT = PageSubject(
-    r"^(catastrophe|terrorism)(\.|$)", "It makes no provision for catastrophes.", ("Catastrophe",)
+    r"^(catastrophe|terrorism)(\.|$)",
+    "It makes no separate provision for catastrophes.",
+    ("Catastrophe",),
 )
 
 

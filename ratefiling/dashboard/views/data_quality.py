@@ -19,7 +19,7 @@ from warehouse.reporting import QuestionRow
 _EVERY, _NO_CARRIER = "All carriers", "No one carrier"
 _MOST_CHARTED = 15
 _COLOURS = {
-    Status.OPEN.value: charts.ORANGE,
+    Status.OPEN.value: charts.AMBER,
     Status.EXPLAINED.value: charts.BLUE,
     Status.EXCLUDED.value: charts.GREY,
 }

@@ -6,12 +6,18 @@ from collections.abc import Iterator, Sequence
 import streamlit as st
 
 from flows.browse.run_details import read_explanation
+from flows.browse.source_rows import read_rows
+from flows.project import Project
 from ratefiling.dashboard.elements import heading, notice, put, title_of
-from ratefiling.dashboard.markup import Content, Html, badge, cards, figure_link, joined, tag
-from ratefiling.dashboard.page_view import PageView, offer
-from ratefiling.dashboard.tables import notes, table
+from ratefiling.dashboard.markup import Content, Html, badge, cards, figure_link, joined, link, tag
+from ratefiling.dashboard.page_view import BY_FOLDER, PageView, choose, offer
+from ratefiling.dashboard.tables import MOST_ROWS, notes, table
+from schemas.datasets import DATASETS
 from schemas.errors import UsageError
+from schemas.names import setting_in_words
+from schemas.selections import SELECTABLE
 from schemas.wording import counted, spans
+from schemas.worksheet import Origin
 from tasks.publish.lineage.explain import Explanation, Figure, SourceRows
 from tasks.publish.lineage.stored_report import StoredReport
 
@@ -25,11 +31,17 @@ def show(view: PageView) -> None:
     default = "indicated_rate" if run.indicated_change is None else "indicated_change"
     name = st.query_params.get("figure") or f"summary.{default}"
     try:
-        found = read_explanation(view.project, run.run_id, name)
+        found = _explanation(view.project, run.run_id, name)
     except UsageError as error:
+        if st.session_state.pop("explained", None) == name:  # of the run that was chosen before
+            del st.query_params["figure"]
+            put(notes(["This run lacks the figure that you were following, so here is its own."]))
+            show(view)
+            return
         _offer_figures(view.report, None)
         notice(str(error))
         return
+    st.session_state["explained"] = st.query_params.get("figure")
     roots = [found.figures[address] for address in found.roots]
     _offer_figures(view.report, roots)
     if len(roots) == 1:
@@ -38,11 +50,32 @@ def show(view: PageView) -> None:
     seen: set[str] = set()
     depth = 0 if len(roots) == 1 else _OPEN_DEPTH
     put(tag("div", [_tree(found, root, depth, seen) for root in roots], css="tree"))
-    _show_judgment(found)
+    _show_judgment(found, run.kind)
+    _show_sources(view, found.sources)
+
+
+@st.cache_resource(max_entries=4, show_spinner="Tracing the figure", hash_funcs=BY_FOLDER)
+def _explanation(project: Project, run_id: str, name: str) -> Explanation:
+    return read_explanation(project, run_id, name)
+
+
+def _show_sources(view: PageView, sources: Sequence[SourceRows]) -> None:
     heading("Source rows that it rests on")
-    rows = [[file.dataset, _file(file), _rows(file), file.sha256[:12]] for file in found.sources]
-    headings = ["Data set", "File", "Rows", "SHA-256"]
+    rows = [[DATASETS[x.dataset].title, _file(x), _rows(x), x.sha256[:12]] for x in sources]
+    headings = ["Data", "File", "Rows", "SHA-256"]
     put(table(headings, rows, range(0)) if rows else notes(["It rests on no file's rows."]))
+    if not (files := {str(source.load_id): source for source in sources if any(source.rows)}):
+        return
+    put(tag("h3", "The rows themselves", css="rows"))
+    names = {load: f"{_file(source)} (load {load})" for load, source in files.items()}
+    source = files[choose("File", "load", list(files), shown=names.__getitem__)]
+    pages = {
+        str(source.rows[n]): source.rows[n : n + MOST_ROWS]
+        for n in range(0, len(source.rows), MOST_ROWS)
+    }
+    page = pages[choose("Starting at row", "row", list(pages))]
+    found = read_rows(view.project, view.run.run_id, source, page)
+    put(table(found.headings, found.rows, found.figures), notes([found.note]))
 
 
 def _offer_figures(report: StoredReport, roots: Sequence[Figure] | None) -> None:
@@ -82,23 +115,28 @@ def _tree(found: Explanation, figure: Figure, depth: int, seen: set[str]) -> Htm
         return tag("div", title, working, css="leaf")
     # A line that only repeats another is no step deeper.
     deeper = depth if figure.formula in found.figures else depth + 1
-    operands = [found.figures[address] for address in figure.operands[:_MOST_OPERANDS]]
-    parts: list[Content] = [_tree(found, operand, deeper, seen) for operand in operands]
-    if rest := len(figure.operands) - len(operands):
-        parts.append(tag("div", f"and {counted(rest, 'more figure')}", css="leaf where"))
+    operands = [found.figures[address] for address in figure.operands]
+    parts = [_tree(found, operand, deeper, seen) for operand in operands[:_MOST_OPERANDS]]
+    if rest := [_tree(found, operand, _DEPTH, seen) for operand in operands[_MOST_OPERANDS:]]:
+        parts.append(_folded(rest, "more figure"))
     state = "open" if depth < _OPEN_DEPTH else ""
     return tag("details", tag("summary", title), working, parts, open=state)
+
+
+def _folded(parts: Sequence[Html], noun: str) -> Html:
+    return tag("details", tag("summary", f"and {counted(len(parts), noun)}", css="where"), parts)
 
 
 def _working(found: Explanation, figure: Figure) -> Iterator[Content]:
     """The formula with its operands' values in place, or where an input came from."""
     if figure.formula is None:
-        yield [badge(str(figure.origin)), figure.source]
-        sources = found.sources_of(figure)
-        for source in sources[:_MOST_FILES]:
-            yield tag("div", f"{_file(source)}: {_rows(source)}")
-        if len(sources) > _MOST_FILES:
-            yield tag("div", f"and {counted(len(sources) - _MOST_FILES, 'more file')}")
+        is_setting = figure.origin == Origin.SPEC and " " not in str(figure.source)
+        said = setting_in_words(str(figure.source)) if is_setting else figure.source
+        yield [badge(str(figure.origin)), said]
+        files = [tag("div", f"{_file(x)}: ", _rows(x)) for x in found.sources_of(figure)]
+        yield files[:_MOST_FILES]
+        if rest := files[_MOST_FILES:]:
+            yield _folded(rest, "more file")
         return
     yield "= "
     longest_first = sorted(figure.operands, key=len, reverse=True)
@@ -112,18 +150,24 @@ def _working(found: Explanation, figure: Figure) -> Iterator[Content]:
             yield _SYMBOLS.get(part, part)
 
 
-def _show_judgment(found: Explanation) -> None:
+def _show_judgment(found: Explanation, kind: str) -> None:
     if found.selections:
         heading("Selections that it rests on")
         rows = [
-            [name, figure_link(figure.shown, found.run_id, figure.address), figure.source]
+            [
+                SELECTABLE[kind].label_of(name),
+                figure_link(figure.shown, found.run_id, figure.address),
+                figure.source,
+            ]
             for figure in found.selections
             for name in [found.selection_names.get(figure.address, figure.address)]
         ]
         put(table(["Figure", "Selected", "Reason"], rows, range(1, 2)))
     if found.exclusions:
         heading("The filing's exclusions")
-        put(tag("ul", (tag("li", text) for text in found.exclusions), css="prose"))
+        keyed = (text.partition(",") for text in found.exclusions)
+        texts = (f"{setting_in_words(key)},{rest.replace('_', ' ')}" for key, _, rest in keyed)
+        put(tag("ul", (tag("li", text) for text in texts), css="prose"))
 
 
 def _name(figure: Figure) -> str:
@@ -134,7 +178,14 @@ def _file(source: SourceRows) -> str:
     return f"{source.file}, sheet {source.sheet}" if source.sheet else source.file
 
 
-def _rows(source: SourceRows) -> str:
+def _rows(source: SourceRows) -> Content:
+    """Which rows of a file are used, leading to their contents."""
+    if not source.rows:
+        return "transactions, which are listed when you click this figure"
+    text = f"{'rows' if len(source.rows) > 1 else 'row'} {spans(source.rows)}"
     if source.dataset == "loss_runs":  # only the first claim of each year is recorded
-        return "all the claims of each year used"
-    return f"{'rows' if len(source.rows) > 1 else 'row'} {spans(source.rows)}"
+        text = "all the claims of each year used, of which the first are listed"
+    elif not source.is_whole:
+        text += ", and later rows"
+    held = {key: st.query_params[key] for key in ("run", "figure") if key in st.query_params}
+    return link(text, "figure", **held, load=str(source.load_id))

@@ -1,50 +1,63 @@
 """A filing: what it proposes, how sure that is, why it moved, and what was selected."""
 
-import json
 from collections.abc import Iterator
 from mimetypes import guess_type
+from pathlib import PurePath
 
 import streamlit as st
 
 from flows.browse.run_details import RunDetails
 from flows.browse.withheld import redactor
 from ratefiling.dashboard.elements import heading, notice, plot, put, show_block
-from ratefiling.dashboard.headline import FIELDS, headline
-from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag, with_commands
+from ratefiling.dashboard.headline import FIELDS, headline, what_if_settings
+from ratefiling.dashboard.markup import Content, badge, cards, figure_link, link, tag
 from ratefiling.dashboard.page_view import PageView
+from ratefiling.dashboard.review import show_review
 from ratefiling.dashboard.sheet_charts import move_spec, range_spec, ranking_spec
 from ratefiling.dashboard.tables import notes, prose, table
-from schemas.report import Text
+from schemas.names import caption
+from schemas.report import Text, Waterfall
+from schemas.selections import SELECTABLE
 from schemas.wording import listed
 from tasks.publish.lineage.stored_report import StoredReport, StoredSheet
+from tasks.publish.memorandum.settings import in_words
 from warehouse.outputs import changed
 from warehouse.reporting import RunRow
+
+_FORMATS = {".xlsx": "Excel"}
 
 
 def show(view: PageView) -> None:
     run, details = view.run, view.details
     put(cards(_headline(run, details.report)))
     if run.what_if:
-        settings = (f"{key} = {value}" for key, value in json.loads(run.what_if).items())
+        settings = (f"{name}: {in_words(value)}" for name, value in what_if_settings(run).items())
         public = redactor(view.project, run.run_id)
-        notice("A what-if, not for filing. It was run with:", public("; ".join(settings)))
+        notice(
+            "A what-if, not for filing. It was run with:",
+            tag("ul", (tag("li", public(x)) for x in settings)),
+        )
     summary = [b for part in details.report.exhibits if part.number == "S" for b in part.blocks]
     put([prose(block) for block in summary if isinstance(block, Text)][:1])
     _show_downloads(run, details)
     sheets = [block for block in summary if isinstance(block, StoredSheet)]
     left, right = st.columns(2, gap="large")
     with left:
+        for block in summary:
+            if isinstance(block, Waterfall):
+                show_block(block, run.run_id)
         _show_move(run, details)
-        if sheets and "attribution" not in details.report.sheets:  # there is room
-            show_block(sheets.pop(0), run.run_id)
     with right:
         _show_range(run, details.report)
     _show_selections(run, details)
+    show_review(view.project, run)
     for block in sheets:
         show_block(block, run.run_id)
     if sheet := details.report.sheets.get("sensitivity"):
         line = sheet.lines["change"]
-        plot(sheet.title, ranking_spec(line.figures, line.unit, line.label, marked=sheet.keys[0]))
+        own, *others = sheet.keys  # the first is "As filed", even in a draft
+        bars = {"This run": line.figures[own], **{key: line.figures[key] for key in others}}
+        plot(sheet.title, ranking_spec(bars, line.unit, line.label, marked="This run"))
     heading("Assumptions and disclosures")
     said = [[tag("b", topic), text] for topic, text in details.disclosures]
     put(table(["Topic", "Disclosure"], said, range(0)) if said else notes(["None."]))
@@ -67,11 +80,23 @@ def _show_downloads(run: RunRow, details: RunDetails) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         for name in (file for file in details.files if file not in damaged):
             read, saved = (details.folder / name).read_bytes, f"{run.run_id}-{name}"
-            st.download_button(f"`{name}`", read, saved, guess_type(name)[0], on_click="ignore")
+            st.download_button(
+                _file_label(name),
+                read,
+                saved,
+                guess_type(name)[0],
+                on_click="ignore",
+                icon=":material/download:",
+            )
         put(link("Read the memorandum", "exhibits", run=run.run_id, exhibit="Memo"))
     if damaged:
         where = f"{listed(damaged)} in {details.folder}"
         notice(f"{where} is not as the run wrote it, and is withdrawn. Restore it from a backup.")
+
+
+def _file_label(name: str) -> str:
+    path = PurePath(name)
+    return f"{caption(path.stem)} ({_FORMATS.get(path.suffix, path.suffix[1:].upper())})"
 
 
 def _show_move(run: RunRow, details: RunDetails) -> None:
@@ -81,7 +106,7 @@ def _show_move(run: RunRow, details: RunDetails) -> None:
         plot(title, spec, "The indication, with each driver replaced in turn.")
         return
     said = [text for topic, text in details.disclosures if topic == "Last filing"]
-    why = said or [with_commands("Its spec has no `previous_run`, which `roll-forward` sets.")]
+    why = said or ["It names no earlier filing to start from."]
     heading(title, [*why, " ", link("Compare it with any run.", "compare", run=run.run_id)])
 
 
@@ -105,7 +130,7 @@ def _show_selections(run: RunRow, details: RunDetails) -> None:
             indicated = "" if choice.indicated is None else line.show_like(entry, choice.indicated)
             selected = figure_link(tag("b", entry.shown), run.run_id, choice.address)
             reason = [choice.reason, " ", badge("not yet reviewed") if choice.review else None]
-            rows.append([choice.name, indicated, selected, reason])
+            rows.append([SELECTABLE[run.kind].label_of(choice.name), indicated, selected, reason])
     others = f"The computed figure stands at {len(details.selections) - len(rows):,} other points."
     heading("Selections", others if rows else "No computed figure is overridden.")
     if rows:

@@ -9,8 +9,11 @@ from tasks.publish.lineage.stored_report import StoredSheet
 
 SUBJECT = PageSubject(
     r"^hindsight\.",
-    "It has no triangles to look back on, or its hindsight is turned off.",
+    "Its hindsight is turned off, or it has no triangles of earlier valuations to look back on.",
     ("Hindsight",),
+    dict.fromkeys(
+        ("claims_made", "class_plan", "warranty"), "Hindsight is not made for this kind of filing."
+    ),
 )
 
 
@@ -38,7 +41,7 @@ def _show_errors(sheet: StoredSheet) -> None:
     plot(
         sheet.title,
         heat_map_spec(tiles, sheet.keys, [x.label for x in lines], "Valuation", diverging=True),
-        "Orange estimates proved too high and blue ones too low. The outcome is today's ultimate.",
+        "Violet estimates proved too high and blue ones too low. The outcome is today's ultimate.",
     )
 
 

@@ -1,5 +1,8 @@
 """Large claims against the thresholds that limit them."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import pandas as pd
 
 from flows.browse.large_claims import Treatment, read_large_claims
@@ -12,18 +15,19 @@ from schemas.spec.experience import Basis
 from schemas.worksheet import Unit
 from tasks.publish.lineage.stored_report import StoredLine, StoredReport, StoredSheet
 
+_AT_LIMITS = r"losses\.(basic|total)"
 SUBJECT = PageSubject(
-    r"^large_losses\.|^excess(\.|$)|^class_plan\.large_claims$",
+    rf"^large_losses\.|^excess(\.|$)|\.large_claims$|^{_AT_LIMITS}$",
     "It neither limits large claims nor loads for their excess.",
     ("Large losses", "Excess losses"),
 )
 _KEY_SELECTIONS = ("large_losses.base_threshold", "large_losses.excess_ratio")
 _COLOURS = {
-    "Threshold": charts.INK,
-    Treatment.LIMITED.value: charts.ORANGE,
-    Treatment.REMOVED.value: charts.RED,
-    Treatment.UNTOUCHED.value: charts.BLUE,
-    Treatment.LEFT_OUT.value: charts.GREEN,
+    "Threshold": charts.AMBER,
+    Treatment.LIMITED.value: charts.BLUE,
+    Treatment.REMOVED.value: charts.VIOLET,
+    Treatment.UNTOUCHED.value: charts.PALE_BLUE,
+    Treatment.LEFT_OUT.value: charts.INK,
     Treatment.DEDUCTIBLE.value: charts.GREY,
 }
 
@@ -38,8 +42,18 @@ def show(view: PageView) -> None:
         sheet_chart(sheet, {"ratio": "bars"}, "Excess over capped losses")
         for sheet in sheets_named(report, r"excess(\..*)?\.history")
     )
-    loads = sheets_named(report, r"excess(\..*)?|class_plan\.large_claims")
+    if at_limits := sheets_named(report, _AT_LIMITS):
+        _show_limits(at_limits)
+    loads = sheets_named(report, rf"excess(\..*)?|.*\.large_claims|{_AT_LIMITS}")
     show_one_of("Tables on large losses", loads or SUBJECT.blocks(report), run_id)
+
+
+def _show_limits(sheets: Sequence[StoredSheet]) -> None:
+    """A liability filing limits each claim by pricing at basic limits."""
+    title = "Ultimate losses, by the limit on each claim"
+    drawn = [chart for x in sheets if (chart := sheet_chart(x, {"ultimate": "bars"}, "Losses"))]
+    chart = replace(drawn[0], series=[replace(x.series[0], label=x.title) for x in drawn])
+    plot(title, charts.chart_spec(chart), "The rate rests on losses at basic limits.")
 
 
 def _show_claims(view: PageView, thresholds: StoredSheet) -> None:

@@ -1,17 +1,19 @@
 """The profit provision, and how it moves with each assumption."""
 
-from ratefiling.dashboard.elements import show_charts, show_figures, show_one_of
+from ratefiling.dashboard.elements import put, show_block, show_charts, show_figures, show_one_of
 from ratefiling.dashboard.page_view import PageView
 from ratefiling.dashboard.subjects import PageSubject
+from ratefiling.dashboard.tables import notes
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
 from tasks.methods.profit.listings import MEASURES
 from tasks.publish.lineage.stored_report import StoredListing
 
 SUBJECT = PageSubject(
-    r"^profit\.indications$",
-    "It has no profit provision, or one that is selected without the model of returns.",
+    r"^profit$",
+    "It has no profit provision.",
     ("Profit",),
+    {"loss_cost": "Loss costs hold no profit. Each insurer adds its own, in its multiplier."},
 )
 
 
@@ -19,8 +21,14 @@ def show(view: PageView) -> None:
     report, run_id = view.report, view.run.run_id
     show_figures(report, (line.address for line in report.sheets["profit"].lines.values()), run_id)
     blocks = SUBJECT.blocks(report)
+    if "profit.indications" not in report.sheets:
+        put(notes(["This provision is given. It does not come from the model of returns."]))
+        for block in blocks:
+            show_block(block, run_id)
+        return
     show_charts(sensitivity_chart(block) for block in blocks if isinstance(block, StoredListing))
-    show_one_of("Tables on profit", SUBJECT.own_first(report), run_id)
+    rest = [block for block in blocks if block is not report.sheets["profit.indications"]]
+    show_one_of("Tables on profit", [report.sheets["profit.indications"], *rest], run_id)
 
 
 def sensitivity_chart(listing: StoredListing) -> Chart | None:

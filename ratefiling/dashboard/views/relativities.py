@@ -1,23 +1,24 @@
 """Relativities, and how far they move those who pay them."""
 
 import math
+import re
 from collections import Counter
 
 import streamlit as st
 
 from ratefiling.dashboard import charts
 from ratefiling.dashboard.elements import plot, show_block, show_charts, show_one_of
-from ratefiling.dashboard.page_view import PageView
+from ratefiling.dashboard.page_view import PageView, choose
 from ratefiling.dashboard.sheet_charts import Styles, sheet_chart
 from ratefiling.dashboard.subjects import PageSubject, sheets_named
 from schemas.report import Chart, Series
 from schemas.worksheet import Unit
-from tasks.publish.lineage.stored_report import StoredLine, StoredSheet
+from tasks.publish.lineage.stored_report import StoredLine, StoredReport, StoredSheet
 
 SUBJECT = PageSubject(
-    r"^class_plan\.(relativities|dislocation|impact|lift|subsidy)|^(classes|rates|factors)$"
+    r"^class_plan\.(relativities|dislocation|dollar_changes|impact|lift|subsidy)|^(classes|rates|factors)$"
     r"|^cost_per_mile\.",
-    "It proposes an overall level alone, with no classes or rating variables.",
+    "It changes the rate level alone, and revises no classes or rating variables.",
     ("Classes", "Class plan"),
 )
 _BAND = 0.025
@@ -30,25 +31,45 @@ def show(view: PageView) -> None:
         if current and "change" in sheet.lines and len(current.figures) > 1:
             _show_changes(sheet, current, sheet.lines["change"])
     compared: Styles = {"indicated": "bars", "selected": "bars"}
-    steps: Styles = {
-        "indicated_step": "points",
-        "step": "line",
-        "indicated_tail": "points",
-        "tail": "line",
-    }
     show_charts(
         [
-            *SUBJECT.charts(report),
+            *_of_one_coverage(report),
             *(
                 sheet_chart(sheet, compared, "Relativity")
                 for sheet in sheets_named(report, r"cost_per_mile\..*|classes\.groups")
             ),
-            *(sheet_chart(sheet, steps, "Factor") for sheet in sheets_named(report, "factors")),
+            *(
+                sheet_chart(
+                    sheet, {f"indicated_{x}": "points", x: "line"}, "Factor", f"{x.title()} factors"
+                )
+                for sheet in sheets_named(report, "factors")
+                for x in ("step", "tail")
+            ),
         ]
     )
-    for sheet in sheets_named(report, r"class_plan\.impact"):
-        show_block(sheet, run_id)
-    show_one_of("Tables on relativities", SUBJECT.own_first(report), run_id)
+    if impact := report.sheets.get("class_plan.impact"):
+        show_block(impact, run_id)
+    tables = sorted(SUBJECT.own_first(report), key=lambda block: block is impact)
+    show_one_of("Tables on relativities", tables, run_id)
+
+
+def _of_one_coverage(report: StoredReport) -> list[Chart]:
+    """The filing's charts. Of those by coverage, such as a test's lift, only the chosen one's."""
+    owners = []
+    for exhibit in SUBJECT.exhibits(report):
+        for chart in (block for block in exhibit.blocks if isinstance(block, Chart)):
+            named = re.match("(.+?), .+: relativities$", chart.title) or re.match(
+                "(.+): tests$", exhibit.title
+            )
+            owners.append((named[1] if named else "", chart))
+    coverages = list(dict.fromkeys(owner for owner, _ in owners if owner))
+    chosen = choose("Coverage", "coverage", coverages) if coverages else ""
+    return [
+        chart
+        for wanted in dict.fromkeys([chosen, ""])
+        for owner, chart in owners
+        if owner == wanted
+    ]
 
 
 def dislocation(sheet: StoredSheet, changes: StoredLine) -> Chart:

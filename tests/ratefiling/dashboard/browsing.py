@@ -5,11 +5,18 @@ import os
 import re
 from html import unescape
 from unittest import mock
+from urllib.parse import parse_qsl
 
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from ratefiling.dashboard.server import PROJECT_VARIABLE, SCRIPT
+
+BRIEF = """
+experience = {basis = "accident_year", compare_bases = false}
+hindsight.enabled = false
+range.enabled = false
+"""
 
 
 class View:
@@ -40,6 +47,24 @@ class View:
     def text(self):
         body = re.sub("<style>.*?</style>", "", self.markup, flags=re.DOTALL)
         return " ".join(unescape(re.sub("<[^>]*>", " ", body)).split())
+
+    def follow(self, text):
+        """Click the link whose text starts so."""
+        [address, *_] = re.findall(rf'<a href="\?([^"]*)">{re.escape(text)}', self.markup)
+        self.app.query_params.clear()
+        self.app.query_params.update(parse_qsl(unescape(address)))
+        return self.refresh()
+
+    @property
+    def downloads(self):
+        return [button.proto.label for button in self.app.get("download_button")]
+
+    @property
+    def ratios(self):
+        """Each link ratio's text and classes, by its row's name and its ages."""
+        cell = r'<td class="figure ([^"]*)"><a href="[^"]*\.ratio_(\w+)%5B([\d-]+)%5D">([^<]*)'
+        found = re.findall(cell, self.markup)
+        return {(row, ages): (shown, css.split()) for css, row, ages, shown in found}
 
     @property
     def charts(self):

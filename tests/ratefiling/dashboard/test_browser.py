@@ -14,7 +14,9 @@ from playwright.sync_api import expect, sync_playwright
 
 import ratefiling
 from ratefiling.dashboard.shell import PAGES
+from tests import toy
 from tests.processes.harness import command
+from tests.ratefiling.dashboard.browsing import BRIEF
 
 OFFLINE = [
     "--disable-background-networking",
@@ -36,10 +38,16 @@ def page():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=found, args=OFFLINE)
-        opened = browser.new_page()
+        opened = browser.new_context().new_page()
         opened.set_default_timeout(PATIENCE_MS)
         yield opened
         browser.close()
+
+
+def serve(folder):
+    server = command("dashboard", "--project", folder, "--port", 0)
+    server.await_text("out", "Ctrl-C")
+    return server, re.search(r"http://127\.0\.0\.1:\d+", server.text("out"))[0]
 
 
 def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
@@ -51,13 +59,11 @@ def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda said: "Content Security" in said.text and faults.append(said.text))
 
-    server = command("dashboard", "--project", folder, "--port", 0)
-    server.await_text("out", "Ctrl-C")
-    address = re.search(r"http://127\.0\.0\.1:\d+", server.text("out"))[0]
+    server, address = serve(folder)
     page.goto(f"{address}/?run={run.run_id}")
     expect(page.locator(".cards strong").first).to_have_text(f"{run.indicated_change:+.1%}")
     with page.expect_download() as download:
-        page.get_by_role("button", name="filing.pdf").click()
+        page.get_by_role("button", name="Filing (PDF)").click()
     kept = folder / "store" / "runs" / run.run_id / "filing.pdf"
     assert download.value.path().read_bytes() == kept.read_bytes()
 
@@ -85,6 +91,36 @@ def test_a_visit_to_every_page_while_a_run_arrives(page, demo, tmp_path):
     server.process.send_signal(signal.SIGINT)
     stopped = server.finish()  # which also finds any child left, or socket to another host
     assert (stopped.status, stopped.err) == (0, "")
+
+
+def test_open_pages_stay_and_follow_a_change_of_status(page, tmp_path):
+    book = toy.Toy(tmp_path).load(accident_year_call=toy.call("accident_year"))
+    book.run(BRIEF)
+    ratefiling.run("IA", project=tmp_path, what_if={"experience.years": 3})
+    server, address = serve(tmp_path)
+    filing = page.context.new_page()
+    views = [(page, f"{address}/", "The season"), (filing, f"{address}/?run=IA", "The filing")]
+    for tab, url, _ in views:
+        tab.goto(url)
+
+    def expect_status(status):
+        for tab, url, title in views:
+            expect(tab.locator(f".badge.{status}")).to_be_visible()
+            expect(tab.locator("[data-test-script-state=notRunning]")).to_be_attached()
+            assert (tab.locator("h1").inner_text(), tab.url) == (title, url)
+
+    expect_status("draft")
+    ratefiling.file_run("IA", project=tmp_path)
+    expect_status("filed")
+    ratefiling.file_run("IA", project=tmp_path, approved=-0.02)
+    expect_status("approved")
+    expect(filing.locator(".cards")).to_contain_text("Approved change-2.0%")
+
+    page.get_by_role("combobox", name="Run").click()  # a choice of the user's own is still taken
+    page.get_by_role("option", name="what-if").click()
+    expect(page.locator(".byline .badge.what-if")).to_be_visible()
+    server.process.send_signal(signal.SIGINT)
+    assert server.finish().err == ""
 
 
 def test_a_taken_port_and_a_missing_project_are_explained(cli, tmp_path):

@@ -1,6 +1,8 @@
 """Every page, for every kind of filing."""
 
 import json
+import re
+from urllib.parse import urlencode
 
 import pytest
 
@@ -14,13 +16,13 @@ SUBJECTS = {name for name, page in PAGES.items() if page.subject}
 WITHOUT = {
     "IA": {"profit"},
     "IA-assigned-risk": set(),
-    "IA-auto": {"large-losses", "catastrophes", "profit"},
-    "IA-homeowners": {"large-losses", "relativities", "profit"},
-    "IA-medical": {"large-losses", "catastrophes", "profit", "hindsight"},
-    "IA-multiplier": SUBJECTS - {"relativities"},
+    "IA-auto": {"large-losses", "catastrophes"},
+    "IA-homeowners": {"large-losses", "relativities"},
+    "IA-medical": {"catastrophes", "hindsight"},
+    "IA-multiplier": SUBJECTS - {"relativities", "profit"},
     "IA-plan": SUBJECTS - {"relativities"},
-    "IA-warranty": {"large-losses", "catastrophes", "profit", "hindsight"},
-    "NE": {"large-losses", "relativities", "catastrophes", "profit"},
+    "IA-warranty": {"large-losses", "catastrophes", "hindsight"},
+    "NE": {"large-losses", "relativities", "catastrophes"},
 }
 
 
@@ -31,10 +33,13 @@ def test_each_page_shows_its_subject_or_names_the_runs_that_have_it(demo, filing
         view.app.query_params["page"] = name
         view.refresh()
         assert view.text.startswith(PAGES[name].title)
+        assert all(all(box.options) for box in view.app.selectbox), name
         if name in WITHOUT[filing]:
             _, offered = view.text.split("Runs that have:")
             having = [each for each in WITHOUT if name not in WITHOUT[each]]
-            assert sorted({run.rsplit("-", 2)[0] for run in offered.split()}) == having
+            assert sorted(set(re.findall(r"(\S+) 20\d\d ", offered))) == having
+        elif name == "profit" and filing != "IA-assigned-risk":
+            assert re.search(r"Selected provision -?\d.*This provision is given", view.text)
         elif PAGES[name].subject:
             assert view.charts, name
             assert all(any(layers) for layers in view.charts), name
@@ -77,7 +82,39 @@ def test_a_long_table_is_searched_by_row(demo, monkeypatch):
 def test_only_triangles_are_offered_as_triangles(demo):
     view = View(demo, page="triangles", run="IA-homeowners")
     assert "Triangle" not in [box.label for box in view.app.selectbox]  # there is just one
-    assert {tile["column"] for tile in view.charts[0][0]} >= {"12-24", "Tail"}
+    assert "12-24" in {ages for _, ages in view.ratios}
+
+
+@pytest.mark.parametrize(
+    ("filing", "series", "address"),
+    [
+        ("IA-auto", "Collision: loss trend, severity", "loss_trend.collision.selected[Severity]"),
+        ("IA", "Medical loss ratio", "trend.selected[Medical]"),
+        ("IA-medical", "Pure premium", "pure_premium.trend.selected[Selected]"),
+    ],
+)
+def test_a_trend_chart_has_its_own_selected_trend_and_table(demo, filing, series, address):
+    view = View(demo, page="trend", run=filing, series=series)
+    trend = ratefiling.explain(filing, address, project=demo).figures[address]
+    *_, fit, (first, *_, last) = view.charts[0]
+    assert first["series"] == f"Selected trend, {trend.shown} a year"
+    assert first["y"] in [point["y"] for point in fit]
+    assert last["y"] / first["y"] == pytest.approx((1 + trend.value) ** (last["x"] - first["x"]))
+    assert urlencode({"figure": address}) in view.markup
+    assert "premium_trend" not in view.markup
+
+
+def test_a_figure_that_the_next_run_lacks_gives_way_to_its_indication(demo):
+    view = View(demo, run="IA-auto", figure="loss_trend.collision.selected[Severity]")
+    other, *_ = ratefiling.list_runs("IA-multiplier", project=demo)
+    assert "How it is worked out" in view.choose("Run", other.run_id).text
+    assert "has no line" not in view.text
+
+
+def test_a_draft_s_sensitivity_is_not_called_filed(demo):
+    names = [bar["name"] for bar in View(demo, run="NE").charts[-1][1]]
+    assert names[0] == "This run"
+    assert "As filed" not in names
 
 
 def test_runs_of_different_kinds_are_set_side_by_side_without_drivers(demo):

@@ -10,19 +10,14 @@ from flows.browse.catalogue import public_error
 from flows.project import Project
 from tests import toy
 from tests.headline import headline_figures
-from tests.ratefiling.dashboard.browsing import View
+from tests.ratefiling.dashboard.browsing import BRIEF, View
 from warehouse import migrate
 from warehouse.runs import insert_attempt
 from warehouse.store import Store
 
 CLAIM = "WC-7741902"
 MARKUP = "<b>bold</b> **stars** ![x](picture.png) :red[red] $x$"
-SHORT = """
-experience = {basis = "accident_year", compare_bases = false}
-hindsight.enabled = false
-range.enabled = false
-select.large_losses.base_threshold = {value = 2_000_000, reason = "Round."}
-"""
+SHORT = BRIEF + 'select.large_losses.base_threshold = {value = 2_000_000, reason = "Round."}\n'
 SELECTIONS = f"""
 notes = ["See claim {CLAIM}."]
 
@@ -70,19 +65,21 @@ def test_waterfalls_join_the_two_indications_and_take_no_lock(book, monkeypatch,
         (View(book, page="compare", run="IA"), forward),
         (View(book, page="compare", run="IA-2026", against="IA"), back),  # which is recalculated
     ]:
-        start, *steps, end = view.charts[0][1]
+        [(start, *steps, end)] = [x[1] for x in view.charts if x[1][0].get("kind") == "level"]
         assert start["to"] == pytest.approx(last.indicated_change)
         assert end["to"] == pytest.approx(this.indicated_change)
         moved = math.fsum(step["to"] - step["from"] for step in steps)
         assert moved == pytest.approx(this.indicated_change - last.indicated_change)
 
 
-def test_the_heat_map_holds_the_link_ratios(book):
+def test_the_triangle_shades_the_link_ratios_that_are_averaged(book):
     name = "development.unlimited.accident_year.paid_medical"
     view = View(book, page="triangles", run="IA", triangle=name)
-    tiles = {(tile["row"], tile["column"]): tile["shown"] for tile in view.charts[0][0]}
-    assert tiles["Dec 2024 to Dec 2025", "12-24"] == "2.500"  # 0.5 / 0.2 of ultimate
-    assert tiles["Dec 2024 to Dec 2025", "24-36"] == "1.566"  # (40 + 1.5) / (25 + 1.5)
+    assert view.ratios["2025", "12-24"][0] == "2.500"  # 0.5 / 0.2 of ultimate
+    assert view.ratios["2025", "24-36"][0] == "1.566"  # (40 + 1.5) / (25 + 1.5)
+    assert "average of the latest 2" in view.text
+    for (row, _), (_, styles) in view.ratios.items():
+        assert ("averaged" if row in ("2024", "2025") else "unaveraged") in styles
 
 
 def test_large_claims_stand_against_their_thresholds(book):
@@ -105,9 +102,26 @@ def test_an_excluded_carrier_s_large_claim_is_not_shown_as_kept_whole(tmp_path):
 def test_a_figure_is_explained_down_to_its_rows(book):
     view = View(book, run="IA", figure="losses.accident_year.medical.paid_excess[2023]")
     assert "Excess, 2023 300,000" in view.text  # 3/5 of the 500,000 paid above the threshold
-    assert "large_loss_call" in view.text
+    assert "Large loss and catastrophe call" in view.text
+    assert "A 2025-12-31 2023-02-01 2023-06-15 1,000,000 1,500,000 0 500,000" in view.text
+    assert "Withheld: claim number" in view.text
+    assert CLAIM not in view.markup
     view.choose("Line", "losses.accident_year.medical.limited_paid")
     assert "= 41,500,000 − 300,000" in view.text  # 80% of 50 million, and the claim
+
+
+def test_the_rows_of_each_file_can_be_opened(book):
+    view = View(book, run="IA", figure="losses.accident_year.medical.limited_paid[2023]")
+    assert "Accident year" in view.follow("rows ").text
+    assert "Withheld" not in view.text
+    assert "Withheld: claim number" in view.follow("row ").text
+
+
+def test_selections_are_named_in_words(book):
+    for page in ("filing", "figure"):
+        text = View(book, run="IA", page=page).text
+        assert "Base threshold" in text
+        assert "large_losses.base_threshold" not in text
 
 
 def test_users_text_is_literal_and_names_no_claim(book):
@@ -123,9 +137,7 @@ def test_users_text_is_literal_and_names_no_claim(book):
         assert CLAIM not in view.markup
         assert not view.app.markdown
     assert CLAIM not in str(View(book, run="IA", page="large-losses").charts)
-    assert "`withheld.csv`" not in [
-        each.proto.label for each in views[0].app.get("download_button")
-    ]
+    assert not [label for label in views[0].downloads if "withheld" in label.lower()]
 
 
 @pytest.mark.parametrize(
@@ -157,9 +169,8 @@ def test_a_changed_file_is_withdrawn(book, tmp_path):
     [pdf] = folder.glob("store/runs/IA-2027-*/filing.pdf")
     pdf.write_bytes(b"changed")
     view = View(folder, run="IA")
-    offered = [each.proto.label for each in view.app.get("download_button")]
-    assert "`filing.xlsx`" in offered
-    assert "`filing.pdf`" not in offered
+    assert "Filing (Excel)" in view.downloads
+    assert "Filing (PDF)" not in view.downloads
     assert "is not as the run wrote it" in view.text
 
 
